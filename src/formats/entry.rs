@@ -1,0 +1,55 @@
+//! What every reader hands to the importer, one record or row at a time.
+
+use crate::model::description::Description;
+
+/// How an entry's kept bytes are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Syntax {
+    Iso2709,
+    /// One `record` element in UTF-8 that parses by itself.
+    MarcXml,
+    /// One JSON object.
+    MarcJson,
+    /// One record of MarcEdit's text form.
+    Mrk,
+    /// The header and one row, as comma-separated UTF-8.
+    Table,
+}
+
+#[derive(Debug)]
+pub struct Entry {
+    /// The record's number in its file, or the row's as a spreadsheet shows it. From 1.
+    pub position: u64,
+    pub syntax: Syntax,
+    /// The record as it came.
+    pub bytes: Vec<u8>,
+    /// MARC 001 or the `id` column, trimmed. A rejected entry has it too, wherever it can be read.
+    pub control_number: Option<String>,
+    /// Each repair or loss, as a clause that names the field.
+    pub warnings: Vec<String>,
+    pub content: Content,
+}
+
+#[derive(Debug)]
+pub enum Content {
+    Title(Box<TitleRecord>),
+    /// Each end is an identifier or a record's own number.
+    Citation { citing: String, cited: String },
+    /// Sound, but not something that the catalog takes: `authority record`.
+    Skipped(&'static str),
+    /// The cause.
+    Rejected(String),
+}
+
+#[derive(Debug)]
+pub struct TitleRecord {
+    /// MARC 003.
+    pub agency: Option<String>,
+    /// MARC 005 as the number `yyyymmddhhmmssf`.
+    pub stamp: Option<i64>,
+    /// A digest of what the record says, the same in every syntax and encoding. It is stored, so it must never change.
+    pub digest: i64,
+    /// Marked as deleted. Such a record may lack a title, and then has no description.
+    pub deleted: bool,
+    pub description: Option<Description>,
+}

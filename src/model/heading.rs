@@ -1,0 +1,103 @@
+//! A heading is one record's way of naming something that many records share.
+
+use serde::{Deserialize, Serialize};
+
+use super::is_default;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AgentKind {
+    Person,
+    Family,
+    Jurisdiction,
+    Meeting,
+    Organization,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SubjectKind {
+    Person,
+    Family,
+    Place,
+    Event,
+    Organization,
+    Work,
+    Period,
+    Topic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum HeadingKind {
+    Agent(AgentKind),
+    Subject(SubjectKind),
+    Series,
+    Genre,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Heading {
+    pub kind: HeadingKind,
+    /// The whole heading before any subdivision: `Austen, Jane, 1775-1817`.
+    pub label: String,
+    /// A subject's subdivisions, in order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub subdivisions: Vec<String>,
+    /// A person's name without dates or qualifiers, inverted or not: `Austen, Jane`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub personal_name: Option<String>,
+    /// A person's dates as given: `1775-1817`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub dates: Option<String>,
+    /// Normalized URIs that identify this whole heading, sorted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub authorities: Vec<String>,
+    /// The same heading in other scripts.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub variants: Vec<String>,
+    /// The code of the thesaurus: `lcsh`, `fast`, `mesh`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vocabulary: Option<String>,
+    /// Copied from the item or typed into a table, and not chosen under authority control.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub transcribed: bool,
+}
+
+impl Default for Heading {
+    fn default() -> Self {
+        Self::new(HeadingKind::Subject(SubjectKind::Topic), "")
+    }
+}
+
+impl Heading {
+    pub fn new(kind: HeadingKind, label: impl Into<String>) -> Self {
+        Self {
+            kind,
+            label: label.into(),
+            subdivisions: Vec::new(),
+            personal_name: None,
+            dates: None,
+            authorities: Vec::new(),
+            variants: Vec::new(),
+            vocabulary: None,
+            transcribed: false,
+        }
+    }
+
+    /// The label with its subdivisions: `Rivers -- Guam -- Maps`.
+    pub fn full_label(&self) -> String {
+        self.subdivisions.iter().fold(self.label.clone(), |line, part| line + " -- " + part)
+    }
+
+    /// The heading that this one extends by its last subdivision.
+    pub fn broader(&self) -> Option<Self> {
+        let (_, kept) = self.subdivisions.split_last()?;
+        Some(Self {
+            subdivisions: kept.to_vec(),
+            vocabulary: self.vocabulary.clone(),
+            transcribed: self.transcribed,
+            ..Self::new(self.kind, self.label.clone())
+        })
+    }
+}

@@ -1,0 +1,137 @@
+//! One way to compare text, shared by matching, searching and filing.
+
+use icu_normalizer::DecomposingNormalizerBorrowed;
+use icu_properties::CodePointMapData;
+use icu_properties::props::CanonicalCombiningClass;
+use sha2::{Digest, Sha256};
+
+/// A 64-bit digest of a list of texts. Digests are stored, so this must never change.
+pub fn digest<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> i64 {
+    let mut hasher = Sha256::new();
+    for part in parts {
+        let part = part.as_ref();
+        hasher.update((part.len() as u32).to_le_bytes());
+        hasher.update(part);
+    }
+    let mut first = [0; 8];
+    first.copy_from_slice(&hasher.finalize()[..8]);
+    i64::from_le_bytes(first)
+}
+
+/// Lower-case words without accents or punctuation, one space apart.
+///
+/// Apostrophes vanish, `&` is `and`, and the signs of `C++` and `C#` stay.
+pub fn fold(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len());
+    let mut push = |letter: char| match letter {
+        'a'..='z' | '0'..='9' => folded.push(letter),
+        'A'..='Z' => folded.push(letter.to_ascii_lowercase()),
+        _ => push_unusual(&mut folded, letter),
+    };
+    if text.is_ascii() {
+        text.chars().for_each(&mut push);
+    } else {
+        DecomposingNormalizerBorrowed::new_nfkd().normalize_iter(text.chars()).for_each(&mut push);
+    }
+    folded.truncate(folded.trim_end().len());
+    folded
+}
+
+pub fn is_apostrophe(letter: char) -> bool {
+    matches!(letter, '\'' | '`' | '’' | '‘' | 'ʼ' | 'ʻ' | 'ʹ' | 'ʺ' | 'ʾ' | 'ʿ' | '׳')
+}
+
+fn push_unusual(folded: &mut String, letter: char) {
+    let end_word = |folded: &mut String| {
+        if !folded.is_empty() && !folded.ends_with(' ') {
+            folded.push(' ');
+        }
+    };
+    match letter {
+        '&' => {
+            end_word(folded);
+            folded.push_str("and ");
+        }
+        '+' | '#' | '♯' if takes_sign(folded) => folded.push(if letter == '+' { '+' } else { '#' }),
+        _ if is_apostrophe(letter) => {}
+        _ if letter.is_ascii() => end_word(folded),
+        _ if is_accent(letter) => {}
+        _ if letter.is_alphanumeric() || is_spelling_mark(letter) => {
+            for lower in letter.to_lowercase() {
+                match plain_spelling(lower) {
+                    Some(plain) => folded.push_str(plain),
+                    None => folded.push(lower),
+                }
+            }
+        }
+        _ => end_word(folded),
+    }
+}
+
+/// A sign belongs to a word of one letter, as in the names of programming languages and musical keys.
+fn takes_sign(folded: &str) -> bool {
+    let word = folded.rsplit(' ').next().unwrap_or_default().trim_end_matches('+');
+    word.len() == 1 && word.bytes().all(|letter| letter.is_ascii_lowercase())
+}
+
+/// Marks that readers leave out when they type, and characters that do not show.
+fn is_accent(letter: char) -> bool {
+    matches!(letter,
+        '\u{300}'..='\u{36f}' | '\u{1ab0}'..='\u{1aff}' | '\u{1dc0}'..='\u{1dff}' | '\u{fe00}'..='\u{fe2f}'
+        | '\u{591}'..='\u{5bd}' | '\u{5bf}' | '\u{5c1}' | '\u{5c2}' | '\u{5c7}'
+        | '\u{610}'..='\u{61a}' | '\u{640}' | '\u{64b}'..='\u{65f}' | '\u{670}'
+        | '\u{ad}' | '\u{200c}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
+}
+
+/// Other combining marks, such as a virama or a kana voicing mark, are part of the spelling.
+fn is_spelling_mark(letter: char) -> bool {
+    CodePointMapData::<CanonicalCombiningClass>::new().get(letter) != CanonicalCombiningClass::NotReordered
+}
+
+/// Letters that Unicode does not decompose, as they are typed on a plain keyboard.
+fn plain_spelling(letter: char) -> Option<&'static str> {
+    Some(match letter {
+        'æ' => "ae",
+        'œ' => "oe",
+        'ß' => "ss",
+        'þ' => "th",
+        'ø' => "o",
+        'ł' => "l",
+        'đ' | 'ð' => "d",
+        'ħ' => "h",
+        'ı' => "i",
+        'ς' => "σ",
+        'ى' | 'ی' => "ي",
+        'ک' => "ك",
+        'ة' => "ه",
+        'ٱ' => "ا",
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn folding_leaves_what_a_plain_keyboard_types() {
+        for (text, folded) in [
+            ("Été à Łódź", "ete a lodz"),
+            ("E\u{301}te\u{301}", "ete"),
+            ("The Baker’s Daughter :", "the bakers daughter"),
+            ("Salt & stone", "salt and stone"),
+            ("C++ (Computer program language)", "c++ computer program language"),
+            ("C#", "c#"),
+            ("Issue #4 + more", "issue 4 more"),
+            ("ΟΔΥΣΣΕΎΣ", "οδυσσευσ"),
+            ("?!", ""),
+        ] {
+            assert_eq!(fold(text), folded);
+        }
+    }
+
+    #[test]
+    fn a_digest_tells_where_its_parts_end() {
+        assert_ne!(digest(["ab", "c"]), digest(["a", "bc"]));
+    }
+}
