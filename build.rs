@@ -1,0 +1,159 @@
+//! Embeds GraphiQL, the example queries and the demo library, so that the binary is the whole product.
+//!
+//! It writes `$OUT_DIR/embedded.rs`, which defines `ASSETS`, `EXAMPLES` and `SEED`.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, fs, io};
+
+type Result<T> = std::result::Result<T, String>;
+
+/// What the bundle is made from. Watching all of `web/` would have cargo scan a developer's `node_modules`.
+const WEB_INPUTS: [&str; 6] = [".npmrc", "bundle.js", "package-lock.json", "package.json", "src", "tsconfig.json"];
+
+const NPM: &str = if cfg!(windows) { "npm.cmd" } else { "npm" };
+
+const NPM_MISSING: &str = "npm was not found on the PATH. Stemma's build uses it to fetch and bundle GraphiQL.
+Install Node.js 18 or later with npm, then build again:
+  Debian or Ubuntu: sudo apt-get install nodejs npm
+  macOS:            brew install node
+  elsewhere:        https://nodejs.org/";
+
+fn main() -> ExitCode {
+    match embed() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            eprintln!("error: {message}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn embed() -> Result<()> {
+    let root = cargo_folder("CARGO_MANIFEST_DIR")?;
+    let out = cargo_folder("OUT_DIR")?;
+
+    let examples = files_in(&watched(root.join("graphql/examples")))?;
+    let seed = files_in(&watched(root.join("seed")))?;
+    let assets = files_in(&bundle(&root.join("web"), &out.join("web"))?)?;
+
+    let code = [
+        "/// GraphiQL's files: name and gzipped bytes.\n",
+        &table("ASSETS", "&[u8]", "include_bytes", &assets, |name| name.strip_suffix(".gz")),
+        "/// The example queries: file stem and text.\n",
+        &table("EXAMPLES", "&str", "include_str", &examples, |name| name.strip_suffix(".graphql")),
+        "/// The demo library: file name and bytes.\n",
+        &table("SEED", "&[u8]", "include_bytes", &seed, |name| (!name.ends_with(".md")).then_some(name)),
+    ];
+    let target = out.join("embedded.rs");
+    fs::write(&target, code.concat()).map_err(cannot("write", &target))
+}
+
+/// A constant that lists, in order of their keys, the files to which `key` gives one.
+fn table(constant: &str, content: &str, include: &str, files: &[PathBuf], key: fn(&str) -> Option<&str>) -> String {
+    let mut rows: Vec<_> = files.iter().filter_map(|path| Some((key(path.file_name()?.to_str()?)?, path))).collect();
+    rows.sort();
+    let rows: String = rows.iter().map(|(key, path)| format!("    ({key:?}, {include}!({path:?})),\n")).collect();
+    format!("pub const {constant}: &[(&str, {content})] = &[\n{rows}];\n")
+}
+
+/// Bundles a copy of `web` in `workspace`, unless that was done for the same sources, and gives the assets' folder.
+fn bundle(web: &Path, workspace: &Path) -> Result<PathBuf> {
+    let mut sources = Vec::new();
+    for input in WEB_INPUTS {
+        watched(web.join(input));
+        read_tree(web, Path::new(input), &mut sources)?;
+    }
+    let mut hasher = DefaultHasher::new();
+    sources.hash(&mut hasher);
+    let fingerprint = hasher.finish().to_string();
+
+    let assets = workspace.join("dist");
+    let stamp = workspace.join("fingerprint");
+    if fs::read_to_string(&stamp).is_ok_and(|bundled| bundled == fingerprint) {
+        return Ok(assets);
+    }
+
+    remove_folder(workspace)?;
+    for (relative, bytes) in &sources {
+        let copy = workspace.join(relative);
+        let folder = copy.parent().unwrap_or(workspace);
+        fs::create_dir_all(folder).map_err(cannot("create", folder))?;
+        fs::write(&copy, bytes).map_err(cannot("write", &copy))?;
+    }
+    npm(workspace, &["ci", "--omit=dev", "--ignore-scripts", "--prefer-offline"])?;
+    npm(workspace, &["run", "build"])?;
+    // Cargo keeps an OUT_DIR for each profile, and the packages are hundreds of times the size of the bundle.
+    remove_folder(&workspace.join("node_modules"))?;
+    fs::write(&stamp, fingerprint).map_err(cannot("write", &stamp))?;
+    Ok(assets)
+}
+
+fn npm(folder: &Path, arguments: &[&str]) -> Result<()> {
+    let command = format!("npm {}", arguments.join(" "));
+    let output =
+        Command::new(NPM).args(arguments).current_dir(folder).output().map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => NPM_MISSING.to_owned(),
+            _ => format!("cannot run `{command}`: {error}"),
+        })?;
+    if output.status.success() {
+        return Ok(());
+    }
+    Err(format!(
+        "GraphiQL could not be bundled: `{command}` failed in {} ({})\n{}{}",
+        folder.display(),
+        output.status,
+        String::from_utf8_lossy(&output.stdout),
+        String::from_utf8_lossy(&output.stderr),
+    ))
+}
+
+/// Collects the file at `relative`, or all the files below it.
+fn read_tree(base: &Path, relative: &Path, files: &mut Vec<(PathBuf, Vec<u8>)>) -> Result<()> {
+    let path = base.join(relative);
+    if path.is_dir() {
+        return names_in(&path)?.iter().try_for_each(|name| read_tree(base, &relative.join(name), files));
+    }
+    files.push((relative.to_owned(), fs::read(&path).map_err(cannot("read", &path))?));
+    Ok(())
+}
+
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    Ok(names_in(folder)?.iter().map(|name| folder.join(name)).filter(|path| path.is_file()).collect())
+}
+
+/// Sorted, and without the hidden files and backups that editors leave. A missing folder has none.
+fn names_in(folder: &Path) -> Result<Vec<String>> {
+    if !folder.exists() {
+        return Ok(Vec::new());
+    }
+    let mut names = Vec::new();
+    for entry in fs::read_dir(folder).map_err(cannot("list", folder))? {
+        let name = entry.map_err(cannot("list", folder))?.file_name();
+        let name = name.into_string().map_err(|name| format!("{name:?} in {} is not UTF-8", folder.display()))?;
+        if !name.starts_with('.') && !name.ends_with('~') {
+            names.push(name);
+        }
+    }
+    names.sort();
+    Ok(names)
+}
+
+fn remove_folder(folder: &Path) -> Result<()> {
+    if folder.exists() { fs::remove_dir_all(folder).map_err(cannot("remove", folder)) } else { Ok(()) }
+}
+
+/// Has cargo run this script again when `path` changes.
+fn watched(path: PathBuf) -> PathBuf {
+    println!("cargo::rerun-if-changed={}", path.display());
+    path
+}
+
+fn cargo_folder(variable: &str) -> Result<PathBuf> {
+    env::var_os(variable).map(PathBuf::from).ok_or_else(|| format!("{variable} is not set: build with cargo"))
+}
+
+fn cannot(action: &str, path: &Path) -> impl FnOnce(io::Error) -> String {
+    move |error| format!("cannot {action} {}: {error}", path.display())
+}

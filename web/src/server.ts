@@ -1,0 +1,32 @@
+// Addresses are relative to the page, so that the server can sit behind a path prefix.
+
+import type { ExecutionResultPayload, Fetcher } from "@graphiql/toolkit";
+
+export interface Example {
+  name: string;
+  query: string;
+}
+
+export async function fetchExamples(): Promise<Example[]> {
+  return readJson(await fetch("graphiql/examples.json"));
+}
+
+export const fetcher: Fetcher = async (operation, options) => {
+  const headers = new Headers({
+    accept: "application/graphql-response+json, application/json;q=0.9",
+    "content-type": "application/json",
+  });
+  for (const [name, value] of Object.entries(options?.headers ?? {})) {
+    headers.set(name, String(value));
+  }
+  const response = await fetch("graphql", { method: "POST", headers, body: JSON.stringify(operation) });
+  return readJson<ExecutionResultPayload>(response);
+};
+
+/** A refused query still has a JSON body that says why. A proxy's error page has only its status. */
+async function readJson<T>(response: Response): Promise<T> {
+  if (!response.headers.get("content-type")?.includes("json")) {
+    throw new Error(`${response.url} answered with status ${response.status} and no JSON`);
+  }
+  return (await response.json()) as T;
+}

@@ -1,0 +1,58 @@
+import { DOC_EXPLORER_PLUGIN, DocExplorerContextProvider } from "@graphiql/plugin-doc-explorer";
+import { HISTORY_PLUGIN, HistoryContextProvider } from "@graphiql/plugin-history";
+import { EditorContext, useEditorContext } from "@graphiql/react";
+import { GraphiQL, GraphiQLInterface, GraphiQLProvider } from "graphiql";
+import { type ReactNode, useMemo } from "react";
+
+import { type Example, fetcher } from "./server";
+import { openStorage } from "./storage";
+
+const PLUGINS = [DOC_EXPLORER_PLUGIN, HISTORY_PLUGIN];
+
+/** GraphiQL, put together from its parts so that `ExampleTitles` can sit between its state and its view. */
+export function Workbench({ examples }: { examples: Example[] }) {
+  const storage = useMemo(() => openStorage(examples[0]?.query), [examples]);
+  return (
+    <GraphiQLProvider
+      fetcher={fetcher}
+      storage={storage}
+      defaultTabs={examples.length > 0 ? examples : undefined}
+      plugins={PLUGINS}
+      referencePlugin={DOC_EXPLORER_PLUGIN}
+    >
+      <HistoryContextProvider>
+        <DocExplorerContextProvider>
+          <ExampleTitles examples={examples}>
+            <GraphiQLInterface showPersistHeadersSettings defaultEditorToolsVisibility={false}>
+              <GraphiQL.Logo>Stemma</GraphiQL.Logo>
+            </GraphiQLInterface>
+          </ExampleTitles>
+        </DocExplorerContextProvider>
+      </HistoryContextProvider>
+    </GraphiQLProvider>
+  );
+}
+
+/** GraphiQL titles a tab by its operation's name, and has no setting for another title. */
+function ExampleTitles({ examples, children }: { examples: Example[]; children: ReactNode }) {
+  const editor = useEditorContext({ nonNull: true });
+  const tabs = useMemo(
+    () => editor.tabs.map((tab) => ({ ...tab, title: exampleOf(tab.query, examples)?.name ?? tab.title })),
+    [editor.tabs, examples],
+  );
+  return <EditorContext value={{ ...editor, tabs }}>{children}</EditorContext>;
+}
+
+/** An edited example is still that example while its operation keeps its name. */
+function exampleOf(query: string | null, examples: Example[]): Example | undefined {
+  const name = operationName(query ?? "");
+  return (
+    examples.find((example) => example.query === query) ??
+    examples.find((example) => name !== undefined && operationName(example.query) === name)
+  );
+}
+
+// Not the GraphQL parser, because a query that is being typed seldom parses.
+function operationName(query: string): string | undefined {
+  return /^\s*(?:query|mutation|subscription)\s+(\w+)/m.exec(query)?.[1];
+}

@@ -1,0 +1,110 @@
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+
+import { chromium } from "playwright-core";
+
+import { startDemoServer } from "./demo-server.js";
+
+let server;
+let browser;
+let examples;
+
+before(async () => {
+  server = await startDemoServer();
+  examples = await (await fetch(new URL("graphiql/examples.json", server.graphiql))).json();
+  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
+});
+
+after(async () => {
+  await browser?.close();
+  await server?.stop();
+});
+
+/** A test on a fresh page, which also fails on any console error or any request to another origin. */
+function pageTest(name, steps) {
+  test(name, async (t) => {
+    const page = await browser.newPage();
+    t.after(() => page.close());
+    const problems = [];
+    page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
+    page.on("pageerror", (error) => problems.push(error.message));
+    const isElsewhere = (url) => url.origin !== server.graphiql.origin;
+    await page.route(isElsewhere, (route) => {
+      problems.push(`a request to ${route.request().url()}`);
+      return route.abort();
+    });
+
+    await page.goto(server.graphiql.href);
+    await queryEditor(page).waitFor();
+    await steps(page);
+    assert.deepEqual(problems, []);
+  });
+}
+
+const queryEditor = (page) => page.locator(".graphiql-query-editor .CodeMirror");
+const tabs = (page) => page.locator(".graphiql-tab-button");
+const textOf = (editor) => editor.evaluate((element) => element.CodeMirror.getValue());
+const exampleNames = () => examples.map((example) => example.name);
+
+async function openDocs(page) {
+  await page.getByRole("button", { name: "Show Documentation Explorer" }).click();
+  const docs = page.locator(".graphiql-doc-explorer");
+  await docs.getByText("Root Types").waitFor();
+  return docs;
+}
+
+pageTest("it opens with a named tab for each example", async (page) => {
+  assert.notEqual(examples.length, 0);
+  assert.deepEqual(await tabs(page).allTextContents(), exampleNames());
+  assert.equal(await textOf(queryEditor(page)), examples[0].query);
+
+  await tabs(page).last().click();
+  assert.equal(await textOf(queryEditor(page)), examples.at(-1).query);
+});
+
+pageTest("the first example gives data and no errors", async (page) => {
+  await page.getByRole("button", { name: /^Execute query/ }).click();
+  const pane = page.locator(".result-window .CodeMirror");
+  await pane.getByText(/"(data|errors)"/).first().waitFor();
+
+  const result = JSON.parse(await textOf(pane));
+  assert.equal(result.errors, undefined);
+  assert.ok(Object.values(result.data).some((value) => value !== null));
+});
+
+pageTest("the docs pane describes the schema", async (page) => {
+  const docs = await openDocs(page);
+  await docs.getByRole("link", { name: "Query", exact: true }).first().click();
+  assert.equal(await docs.getByRole("link", { name: "works", exact: true }).textContent(), "works");
+});
+
+pageTest("the editor completes field names", async (page) => {
+  // Completion needs the schema, and the docs show when it has come.
+  await openDocs(page);
+  await page.locator(".graphiql-tab-add").click();
+  await queryEditor(page).click();
+  await page.keyboard.type("{ wor");
+  const hints = page.locator(".CodeMirror-hint");
+  await hints.first().waitFor();
+  assert.ok((await hints.allTextContents()).includes("works"));
+});
+
+pageTest("a reload keeps the tabs and what was typed in them", async (page) => {
+  const reloadOnceStored = async (text) => {
+    const isStored = (part) =>
+      ["query", "tabState"].every((key) => globalThis.sessionStorage[`stemma:graphiql:${key}`]?.includes(part));
+    await page.waitForFunction(isStored, text);
+    await page.reload();
+    await queryEditor(page).waitFor();
+  };
+
+  await reloadOnceStored("{");
+  assert.deepEqual(await tabs(page).allTextContents(), exampleNames());
+
+  await queryEditor(page).click();
+  await page.keyboard.press("ControlOrMeta+End");
+  await page.keyboard.insertText("\n# my own note");
+  await reloadOnceStored("# my own note");
+  assert.equal(await tabs(page).count(), examples.length);
+  assert.match(await textOf(queryEditor(page)), /# my own note$/);
+});
