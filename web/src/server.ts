@@ -1,6 +1,8 @@
 // Addresses are relative to the page, so that the server can sit behind a path prefix.
 
-import type { ExecutionResultPayload, Fetcher } from "@graphiql/toolkit";
+import type { ExecutionResultPayload, Fetcher, FetcherParams } from "@graphiql/toolkit";
+
+import { operationNames } from "./operations";
 
 export interface Example {
   name: string;
@@ -19,9 +21,17 @@ export const fetcher: Fetcher = async (operation, options) => {
   for (const [name, value] of Object.entries(options?.headers ?? {})) {
     headers.set(name, String(value));
   }
-  const response = await fetch("graphql", { method: "POST", headers, body: JSON.stringify(operation) });
-  return readJson<ExecutionResultPayload>(response);
+  const body = JSON.stringify(withoutStaleName(operation));
+  return readJson<ExecutionResultPayload>(await fetch("graphql", { method: "POST", headers, body }));
 };
+
+/** For a moment after a change of tab, GraphiQL still names the operation of the tab before. */
+function withoutStaleName(operation: FetcherParams): FetcherParams {
+  const { query, operationName } = operation;
+  return operationName && operationNames(query).includes(operationName)
+    ? operation
+    : { ...operation, operationName: undefined };
+}
 
 /** A refused query still has a JSON body that says why. A proxy's error page has only its status. */
 async function readJson<T>(response: Response): Promise<T> {

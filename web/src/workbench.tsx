@@ -4,6 +4,7 @@ import { EditorContext, useEditorContext } from "@graphiql/react";
 import { GraphiQL, GraphiQLInterface, GraphiQLProvider } from "graphiql";
 import { type ReactNode, useMemo } from "react";
 
+import { operationNames } from "./operations";
 import { type Example, fetcher } from "./server";
 import { openStorage } from "./storage";
 
@@ -45,14 +46,9 @@ function ExampleTitles({ examples, children }: { examples: Example[]; children: 
 
 /** An edited example is still that example while its operation keeps its name. */
 function exampleOf(query: string | null, examples: Example[]): Example | undefined {
-  const name = operationName(query ?? "");
+  const [name] = operationNames(query ?? "");
   return (
     examples.find((example) => example.query === query) ??
-    examples.find((example) => name !== undefined && operationName(example.query) === name)
+    examples.find((example) => name !== undefined && operationNames(example.query)[0] === name)
   );
-}
-
-// Not the GraphQL parser, because a query that is being typed seldom parses.
-function operationName(query: string): string | undefined {
-  return /^\s*(?:query|mutation|subscription)\s+(\w+)/m.exec(query)?.[1];
 }

@@ -53,6 +53,16 @@ async function openDocs(page) {
   return docs;
 }
 
+async function runGivesData(page) {
+  await page.getByRole("button", { name: /^Execute query/ }).click();
+  const pane = page.locator(".result-window .CodeMirror");
+  await pane.getByText(/"(data|errors)"/).first().waitFor();
+
+  const result = JSON.parse(await textOf(pane));
+  assert.equal(result.errors, undefined);
+  assert.ok(Object.values(result.data).some((value) => value !== null));
+}
+
 pageTest("it opens with a named tab for each example", async (page) => {
   assert.notEqual(examples.length, 0);
   assert.deepEqual(await tabs(page).allTextContents(), exampleNames());
@@ -62,14 +72,11 @@ pageTest("it opens with a named tab for each example", async (page) => {
   assert.equal(await textOf(queryEditor(page)), examples.at(-1).query);
 });
 
-pageTest("the first example gives data and no errors", async (page) => {
-  await page.getByRole("button", { name: /^Execute query/ }).click();
-  const pane = page.locator(".result-window .CodeMirror");
-  await pane.getByText(/"(data|errors)"/).first().waitFor();
+pageTest("the first example gives data and no errors", runGivesData);
 
-  const result = JSON.parse(await textOf(pane));
-  assert.equal(result.errors, undefined);
-  assert.ok(Object.values(result.data).some((value) => value !== null));
+pageTest("so does another, run straight after its tab is chosen", async (page) => {
+  await tabs(page).last().click();
+  await runGivesData(page);
 });
 
 pageTest("the docs pane describes the schema", async (page) => {
@@ -81,8 +88,9 @@ pageTest("the docs pane describes the schema", async (page) => {
 pageTest("the editor completes field names", async (page) => {
   // Completion needs the schema, and the docs show when it has come.
   await openDocs(page);
-  await page.locator(".graphiql-tab-add").click();
   await queryEditor(page).click();
+  await page.keyboard.press("ControlOrMeta+a");
+  await page.keyboard.press("Delete");
   await page.keyboard.type("{ wor");
   const hints = page.locator(".CodeMirror-hint");
   await hints.first().waitFor();
