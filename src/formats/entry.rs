@@ -16,12 +16,36 @@ pub enum Syntax {
     Table,
 }
 
+impl Syntax {
+    /// The name under which it is stored, so it must never change.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Iso2709 => "iso2709",
+            Self::MarcXml => "marcxml",
+            Self::MarcJson => "marc-json",
+            Self::Mrk => "mrk",
+            Self::Table => "table",
+        }
+    }
+
+    /// The usual ending of a file's name, without its dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Iso2709 => "mrc",
+            Self::MarcXml => "xml",
+            Self::MarcJson => "json",
+            Self::Mrk => "mrk",
+            Self::Table => "csv",
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Entry {
     /// The record's number in its file, or the row's as a spreadsheet shows it. From 1.
     pub position: u64,
     pub syntax: Syntax,
-    /// The record as it came.
+    /// The record as it came. Empty if it is past the size limit, or if the entry only reports a failure to read on.
     pub bytes: Vec<u8>,
     /// MARC 001 or the `id` column, trimmed. A rejected entry has it too, wherever it can be read.
     pub control_number: Option<String>,
