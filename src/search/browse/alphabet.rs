@@ -1,0 +1,84 @@
+//! Agents, subjects, series and titles in filing order, from any starting point.
+
+use std::sync::Arc;
+
+use super::kept::Name;
+use super::{Entry, Side, Window, cut};
+use crate::model::filing::natural_key;
+use crate::model::id::Id;
+use crate::model::title::Title;
+use crate::search::read::{Snapshot, Span};
+use crate::search::schema::Order;
+use crate::search::{Index, Limits, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BrowseList {
+    Agents,
+    Subjects,
+    Series,
+    /// The entry of a title that several works have gives the oldest of them.
+    Titles,
+}
+
+impl Index {
+    /// One side of the place where `from` would file. A heading that no work uses is left out.
+    pub fn browse(
+        &self,
+        (list, from, side): (BrowseList, &str, Side),
+        first: usize,
+        after: Option<&str>,
+        limits: Limits,
+    ) -> Result<Window<Entry>> {
+        limits.check_length(from.chars().count())?;
+        let snapshot = self.snapshot();
+        let order = match list {
+            BrowseList::Agents => Order::Agents,
+            BrowseList::Subjects => Order::Subjects,
+            BrowseList::Series => Order::Series,
+            BrowseList::Titles => Order::Titles,
+        };
+        let entries = snapshot.sorted(Name::Whole(order), || {
+            if list == BrowseList::Titles { titles(&snapshot) } else { headings(&snapshot, order) }
+        })?;
+        let mut key = subdivided_key(from);
+        // A reader types the article that a title is not filed under, unless a title really files so.
+        if list == BrowseList::Titles && !cut(&entries, &key).1.first().is_some_and(|it| it.key().starts_with(&key)) {
+            key = natural_key(Title { main: from.trim().to_owned(), ..Title::default() }.filed());
+        }
+        side.window(&entries, &key, order.name(), first, after)
+    }
+
+    /// The works that have the title of an entry, on an edition or as their own.
+    pub fn titled(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Window<Entry>> {
+        let snapshot = self.snapshot();
+        let titles = snapshot.entries(Order::Titles, &Span::only(entry.key()))?;
+        let mut works: Vec<_> = titles.iter().map(|(_, doc)| Entry::single(None, snapshot.row(*doc).owner)).collect();
+        works.sort();
+        works.dedup();
+        super::window(&works, "works", false, first, after)
+    }
+}
+
+/// The key of a heading that was typed with `--` before its subdivisions.
+pub(super) fn subdivided_key(text: &str) -> String {
+    text.split("--").map(natural_key).filter(|key| !key.is_empty()).collect::<Vec<_>>().join("  ")
+}
+
+fn headings(snapshot: &Snapshot, order: Order) -> Result<Vec<Entry>> {
+    let works = snapshot.works_by_heading();
+    let entry = |(key, doc): (&Arc<str>, _)| {
+        let id = snapshot.row(doc).owner;
+        Some(Entry { key: Some(key.clone()), id, count: *works.get(&id)? })
+    };
+    Ok(snapshot.entries(order, &Span::default())?.into_iter().filter_map(entry).collect())
+}
+
+fn titles(snapshot: &Snapshot) -> Result<Vec<Entry>> {
+    let all = snapshot.entries(Order::Titles, &Span::default())?.into_iter();
+    let mut all: Vec<(&Arc<str>, Id)> = all.map(|(key, doc)| (key, snapshot.row(doc).owner)).collect();
+    all.sort();
+    all.dedup();
+    let entry =
+        |works: &[(&Arc<str>, Id)]| Entry { count: works.len() as u32, ..Entry::single(Some(works[0].0), works[0].1) };
+    Ok(all.chunk_by(|one, next| one.0 == next.0).map(entry).collect())
+}

@@ -1,0 +1,88 @@
+//! Counts of hits by value.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::Results;
+use super::results::Grouped;
+use crate::model::codes::Format;
+use crate::model::id::Id;
+use crate::search::Result;
+use crate::search::schema::{Key, Tag};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Facet {
+    Language,
+    Format,
+    Agent,
+    Subject,
+    Genre,
+    Publisher,
+    Series,
+    Year,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FacetValue {
+    Language(String),
+    Format(Format),
+    Heading(Id),
+    Year(i32),
+}
+
+impl Facet {
+    fn tag(self) -> Option<Tag> {
+        Some(match self {
+            Self::Language => Tag::Language,
+            Self::Format => Tag::Format,
+            Self::Agent => Tag::Agent,
+            Self::Subject => Tag::Subject,
+            Self::Genre => Tag::Genre,
+            Self::Publisher => Tag::Publisher,
+            Self::Series => Tag::Series,
+            Self::Year => return None,
+        })
+    }
+
+    fn value(self, counted: u64) -> Option<FacetValue> {
+        match self {
+            Self::Language => Some(FacetValue::Language(Key(counted).to_language())),
+            Self::Format => Key(counted).to_format().map(FacetValue::Format),
+            Self::Year => Some(FacetValue::Year((!counted as u32).cast_signed())),
+            _ => Key(counted).to_id().map(FacetValue::Heading),
+        }
+    }
+}
+
+impl Results {
+    /// The commonest values, each with the total that this search has when its own part of the filter is that value.
+    pub fn facet(&self, facet: Facet, first: usize) -> Result<Vec<(FacetValue, usize)>> {
+        let wider = self.filter.without(facet).map(|rest| rest.apply(&self.snapshot, self.matches.found.as_deref()));
+        let wider = wider.transpose()?.map(|passed| Grouped::new(&self.snapshot, &passed));
+        // Each count remembers its last hit, so a second edition of that hit adds nothing.
+        let mut counts = FxHashMap::<u64, (u32, u32)>::default();
+        for (editions, hit) in wider.as_ref().unwrap_or(&self.passed).hits().zip(1..) {
+            let mut count = |value: u64| {
+                let (count, last_hit) = counts.entry(value).or_default();
+                *count += u32::from(std::mem::replace(last_hit, hit) != hit);
+            };
+            for found in editions {
+                match facet.tag() {
+                    Some(tag) => {
+                        self.snapshot.facets(found.doc).iter().filter(|it| it.is(tag)).for_each(|it| count(it.0))
+                    }
+                    // Inverted, so that of two years with one count the later is first.
+                    None => self.snapshot.row(found.doc).year.iter().for_each(|it| count((!it.cast_unsigned()).into())),
+                }
+            }
+        }
+        let mut counts: Vec<_> = counts.into_iter().map(|(value, (count, _))| (Reverse(count), value)).collect();
+        if first < counts.len() {
+            counts.select_nth_unstable(first);
+            counts.truncate(first);
+        }
+        counts.sort_unstable();
+        Ok(counts.into_iter().filter_map(|(count, value)| Some((facet.value(value)?, count.0 as usize))).collect())
+    }
+}

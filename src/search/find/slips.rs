@@ -1,0 +1,182 @@
+//! Typing slips. Near matches are looked for only where the words as typed find little, and always rank after them.
+//!
+//! The filter plays no part in this, so narrowing a search never brings in a hit that it did not have.
+
+use std::cmp::Reverse;
+
+use super::ranking::{AS_TYPED, TITLE_AND_AUTHOR, near_preferences, ranked};
+use super::typed::{EVERYWHERE, Shape, Typed, phrase_plan, word_plan};
+use crate::model::distinct;
+use crate::search::Result;
+use crate::search::read::{Plan, Scored, Snapshot};
+use crate::search::schema::Text;
+
+/// With more editions than this, a search is taken at its word.
+pub const FEW: usize = 3;
+const MOST_SUSPECTS: usize = 6;
+const MOST_STAND_INS: usize = 6;
+/// How much commoner another word must be to stand in for one that does find something.
+const COMMONER: u32 = 20;
+const LONGEST_MENDED_RUN: usize = 24;
+/// The words that a reader adds between those that they remember.
+const LINKING_WORDS: &[&str] = &["a", "an", "and", "about", "by", "for", "in", "of", "on", "the", "to"];
+/// The same as [`EVERYWHERE`] without `Title`, whose words are all in `Titles`.
+const VOCABULARY: &[Text] = EVERYWHERE.split_at(1).1;
+
+/// A word as it was typed, with what may have been meant, the likeliest first. A stand-in may be two words.
+#[derive(Clone)]
+pub struct Slip {
+    pub typed: String,
+    pub stand_ins: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Matches {
+    /// `None` where nothing was asked, which every edition matches.
+    pub found: Option<Vec<Scored>>,
+    pub slips: Vec<Slip>,
+}
+
+impl Matches {
+    pub fn find(snapshot: &Snapshot, typed: &Typed) -> Result<Self> {
+        let mut found = snapshot.run(&ranked(typed), None)?;
+        let is_settled = found.len() > FEW || found.iter().any(|it| it.score >= TITLE_AND_AUTHOR);
+        let (near, slips) = match (is_settled, found.is_empty()) {
+            (true, _) => Default::default(),
+            (false, true) => mend(snapshot, typed)?,
+            (false, false) => widen(snapshot, typed)?,
+        };
+        found.iter_mut().for_each(|it| it.score = it.score.saturating_add(AS_TYPED));
+        if !near.is_empty() {
+            found.extend(near);
+            found.sort_by_key(|it| it.doc);
+            found.dedup_by_key(|it| it.doc);
+        }
+        Ok(Self { found: Some(found), slips })
+    }
+}
+
+type Near = (Vec<Scored>, Vec<Slip>);
+
+/// For a search that found a little: the catalog itself may have the reader's slip.
+fn widen(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
+    let mut slips = Vec::new();
+    for (uses, word) in suspects(snapshot, typed)?.into_iter().take(1).filter(|(uses, _)| *uses <= FEW as u32) {
+        slips.extend(slip(snapshot, word, COMMONER * uses.max(1))?);
+    }
+    let near = if slips.is_empty() { Vec::new() } else { snapshot.run(&near_plan(typed, &slips), None)? };
+    Ok((near, slips))
+}
+
+/// For a search that found nothing: mends the unknown words, then one known word too, then drops linking words.
+fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
+    let suspects = suspects(snapshot, typed)?;
+    let (unknown, known) = suspects.split_at(suspects.partition_point(|(uses, _)| *uses == 0));
+    let mut slips = Vec::new();
+    for (_, word) in unknown {
+        let Some(slip) = slip(snapshot, word, 1)? else { return Ok(Near::default()) };
+        slips.push(slip);
+    }
+    if !slips.is_empty() || typed.parts.iter().any(|part| part.shape == Shape::Run) {
+        let near = snapshot.run(&near_plan(typed, &slips), None)?;
+        if !near.is_empty() {
+            return Ok((near, slips));
+        }
+    }
+    let mut shorter = typed.clone();
+    shorter
+        .parts
+        .retain(|it| it.shape == Shape::Quoted || !it.words.iter().all(|word| LINKING_WORDS.contains(&&**word)));
+    if shorter.parts.len() < typed.parts.len() {
+        let near = snapshot.run(&near_plan(&shorter, &slips), None)?;
+        if !near.is_empty() {
+            return Ok((near, slips));
+        }
+    }
+    for (_, word) in known.iter().filter(|(_, word)| word.chars().count() > 3) {
+        let Some(slip) = slip(snapshot, word, 1)? else { continue };
+        let slips = [&slips[..], &[slip]].concat();
+        let near = snapshot.run(&near_plan(typed, &slips), None)?;
+        if !near.is_empty() {
+            return Ok((near, slips));
+        }
+    }
+    Ok(Near::default())
+}
+
+/// The words that could be slips, with their uses, the rarest first. A number is never one.
+fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &'a str)>> {
+    let could_be = |word: &&str| word.chars().count() >= 3 && !word.contains(|letter: char| letter.is_ascii_digit());
+    let with_uses = |word| Ok((snapshot.size(&word_plan(word, VOCABULARY, 100))?, word));
+    let mut suspects =
+        distinct(typed.free_words().filter(could_be)).into_iter().map(with_uses).collect::<Result<Vec<_>>>()?;
+    suspects.sort_unstable();
+    suspects.truncate(MOST_SUSPECTS);
+    Ok(suspects)
+}
+
+/// One slip away, or else a space left out, or else two slips in a long word.
+fn slip(snapshot: &Snapshot, word: &str, least_uses: u32) -> Result<Option<Slip>> {
+    let within = |slips| -> Result<Vec<_>> {
+        let near = snapshot.words_near(word, slips, VOCABULARY)?.into_iter();
+        Ok(near.filter(|(other, uses)| other != word && *uses >= least_uses).collect())
+    };
+    let mut near = within(1)?;
+    if near.is_empty() && least_uses == 1 {
+        near = halves(snapshot, word)?;
+        if near.is_empty() && word.chars().count() >= 8 {
+            near = within(2)?;
+        }
+    }
+    near.sort_unstable_by(|a, b| (Reverse(a.1), &a.0).cmp(&(Reverse(b.1), &b.0)));
+    let stand_ins: Vec<_> = near.into_iter().take(MOST_STAND_INS).map(|(word, _)| word).collect();
+    Ok((!stand_ins.is_empty()).then(|| Slip { typed: word.to_owned(), stand_ins }))
+}
+
+fn halves(snapshot: &Snapshot, word: &str) -> Result<Vec<(String, u32)>> {
+    let mut pairs = Vec::new();
+    for (at, _) in word.char_indices().skip(2) {
+        let pair = format!("{} {}", &word[..at], &word[at..]);
+        let plan = stand_in_plan(&pair, 100);
+        if snapshot.size(&plan)? > 0 {
+            pairs.push((pair, snapshot.run(&plan, None)?.len() as u32));
+        }
+    }
+    pairs.retain(|(_, uses)| *uses > 0);
+    Ok(pairs)
+}
+
+pub fn stand_in_plan(stand_in: &str, percent: u32) -> Plan {
+    match stand_in.split_once(' ') {
+        Some((one, other)) => Plan::Phrase { words: vec![one.into(), other.into()], fields: EVERYWHERE, percent },
+        None => Plan::Word { word: stand_in.into(), fields: EVERYWHERE, percent },
+    }
+}
+
+fn near_plan(typed: &Typed, slips: &[Slip]) -> Plan {
+    let slip_of = |word: &str| slips.iter().find(|slip| slip.typed == word);
+    let of_word = |word: &str| {
+        let stand_ins = slip_of(word).into_iter().flat_map(|slip| slip.stand_ins.iter().enumerate());
+        let stand_ins = stand_ins.map(|(rank, other)| stand_in_plan(other, if rank == 0 { 100 } else { 50 }));
+        Plan::Any(stand_ins.chain([word_plan(word, EVERYWHERE, 100)]).collect())
+    };
+    // Each stand-in is tried as part of a title, beside the likeliest one for every other slip.
+    let reading = |changed: &str, to: &str| {
+        let meant = |word| slip_of(word).map_or(word, |slip| if word == changed { to } else { &slip.stand_ins[0] });
+        near_preferences(&typed.words().flat_map(|word| meant(word).split(' ')).collect::<Vec<_>>())
+    };
+    let others = slips.iter().flat_map(|slip| slip.stand_ins.iter().skip(1).map(|to| reading(&slip.typed, to)));
+    let readings = Plan::Any(others.chain([reading("", "")]).collect());
+    typed.plan_with(EVERYWHERE, of_word, near_run).preferring(vec![readings])
+}
+
+/// The characters in any order, or in order but for one that is wrong.
+fn near_run(run: &[String]) -> Plan {
+    let phrase = |words: &[String]| phrase_plan(words, EVERYWHERE);
+    let scattered = run.iter().map(|word| Plan::Word { word: word.clone(), fields: EVERYWHERE, percent: 20 });
+    let mut ways = vec![phrase(run), Plan::All(scattered.collect())];
+    if (4..=LONGEST_MENDED_RUN).contains(&run.len()) {
+        ways.extend((0..run.len()).map(|wrong| Plan::All(vec![phrase(&run[..wrong]), phrase(&run[wrong + 1..])])));
+    }
+    Plan::Any(ways)
+}

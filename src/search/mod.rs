@@ -1,0 +1,69 @@
+//! The search index: text, facets and order. It is derived from the tables, and reads neither them nor the graph.
+//!
+//! There is one document for each edition and one for each heading. `write` makes them, `read` answers questions
+//! about one commit, `find` turns what a reader types into hits, and `browse` keeps the counted, sorted lists.
+
+mod analysis;
+mod browse;
+mod cursor;
+mod find;
+mod index;
+mod read;
+mod schema;
+#[cfg(test)]
+mod tests;
+mod texts;
+mod write;
+
+pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window};
+pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Likeness, Match, Request, Results, Sort};
+pub use index::Index;
+pub use schema::Text;
+pub use write::{Update, named_digest, work_digest};
+
+/// Raised whenever the same work would be indexed differently, so that older indexes are rebuilt.
+pub const VERSION: u32 = 1;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The request is at fault. The text is safe to show to a client.
+    #[error("{0}")]
+    Refused(String),
+    #[error("the search index failed: {0}")]
+    Index(#[from] tantivy::TantivyError),
+    #[error("the search index cannot be read or written: {0}")]
+    Io(#[from] std::io::Error),
+}
+
+type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// The setting `max-query-length`: the characters in all the texts of one search.
+    pub query_chars: usize,
+    /// The setting `max-query-clauses`: the words, conditions and filter values of one search.
+    pub clauses: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { query_chars: 2000, clauses: 400 }
+    }
+}
+
+impl Limits {
+    fn check_length(self, chars: usize) -> Result<()> {
+        within(chars, self.query_chars, "characters", "max-query-length")
+    }
+
+    fn check_clauses(self, clauses: usize) -> Result<()> {
+        within(clauses, self.clauses, "words, conditions and filter values", "max-query-clauses")
+    }
+}
+
+fn within(count: usize, limit: usize, what: &str, setting: &str) -> Result<()> {
+    if count > limit {
+        return Err(Error::Refused(format!("the search has {count} {what}, and the limit is {limit} ({setting})")));
+    }
+    Ok(())
+}

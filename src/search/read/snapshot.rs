@@ -1,0 +1,73 @@
+//! The index as one commit left it.
+
+use std::sync::Arc;
+
+use tantivy::{DocId, Searcher};
+
+use super::segment::Segment;
+use super::{Doc, Plan, Row, Scored, Span};
+use crate::model::id::Id;
+use crate::search::Result;
+use crate::search::browse::Kept;
+use crate::search::schema::{Key, Order, Tag};
+
+pub struct Snapshot {
+    pub(super) segments: Vec<Segment>,
+    /// The long lists that have been asked for since the commit.
+    pub kept: Kept,
+}
+
+impl Snapshot {
+    pub fn new(searcher: &Searcher, earlier: Option<&Self>) -> Result<Self> {
+        let mut segments: Vec<Segment> = Vec::new();
+        for reader in searcher.segment_readers() {
+            let known =
+                earlier.iter().flat_map(|it| &it.segments).find(|it| it.reader.segment_id() == reader.segment_id());
+            segments.push(Segment::open(reader, segments.last().map_or(0, Segment::end), known)?);
+        }
+        Ok(Self { segments, kept: Kept::default() })
+    }
+
+    pub fn row(&self, doc: Doc) -> &Row {
+        let (segment, doc) = self.locate(doc);
+        segment.row(doc)
+    }
+
+    /// Every live document, in order.
+    pub fn rows(&self) -> impl Iterator<Item = (Doc, &Row)> {
+        self.segments.iter().flat_map(|segment| {
+            let live = (0..segment.reader.max_doc()).filter(|doc| !segment.reader.is_deleted(*doc));
+            live.map(|doc| (segment.base + doc, segment.row(doc)))
+        })
+    }
+
+    pub fn facets(&self, doc: Doc) -> &[Key] {
+        let (segment, doc) = self.locate(doc);
+        segment.facets(doc)
+    }
+
+    /// The key under which the document's work files.
+    pub fn title(&self, doc: Doc) -> Result<Option<&Arc<str>>> {
+        let (segment, doc) = self.locate(doc);
+        Ok(segment.order(Order::WorkTitle)?.of(doc))
+    }
+
+    /// The sort keys in a span with their live documents, in order within each segment.
+    pub fn entries(&self, order: Order, span: &Span) -> Result<Vec<(&Arc<str>, Doc)>> {
+        let mut entries = Vec::new();
+        for segment in &self.segments {
+            let live = segment.order(order)?.within(span).filter(|(_, doc)| !segment.reader.is_deleted(*doc));
+            entries.extend(live.map(|(key, doc)| (key, segment.base + doc)));
+        }
+        Ok(entries)
+    }
+
+    pub fn documents_of(&self, owner: Id) -> Result<Vec<Scored>> {
+        self.run(&Plan::keys([Key::id(Tag::Owner, owner)]), None)
+    }
+
+    fn locate(&self, doc: Doc) -> (&Segment, DocId) {
+        let segment = &self.segments[self.segments.partition_point(|segment| segment.base <= doc) - 1];
+        (segment, doc - segment.base)
+    }
+}

@@ -1,0 +1,107 @@
+//! What only the index's own interface shows. Searching is tested from outside, in `tests/discovery/`.
+
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::*;
+use crate::catalog::view::WorkViews;
+use crate::model::entity::{Document, Entity, Named};
+use crate::model::id::{Id, Kind};
+
+fn id(kind: Kind, sequence: i64) -> Id {
+    Id::new(kind, sequence)
+}
+
+/// Work `number`, by agent 1, with editions `10 * number` and the one after.
+fn work(number: i64, title: &str, author: &str) -> WorkViews {
+    let (work, agent) = (id(Kind::Work, number), id(Kind::Agent, 1));
+    let editions = [0, 1].map(|nth| id(Kind::Instance, 10 * number + nth));
+    let titles = json!([{ "main": title }]);
+    let description = json!({ "titles": titles, "contributions": [{ "agent": agent, "primary": true }] });
+    let summaries = editions.map(|id| json!({ "id": id, "formats": ["book"] }));
+    let mut documents = vec![
+        (work, json!({ "description": description, "editions": summaries })),
+        (agent, json!({ "preferred": { "kind": { "agent": "person" }, "label": author } })),
+    ];
+    documents
+        .extend(editions.map(|id| (id, json!({ "work": work, "description": { "titles": titles }, "records": [] }))));
+    let entity = |(id, document): (Id, serde_json::Value)| {
+        (id, Arc::new(Entity::from_document(id, &document.to_string()).unwrap()))
+    };
+    WorkViews { works: vec![work], entities: documents.into_iter().map(entity).collect(), ..WorkViews::default() }
+}
+
+fn author(views: &WorkViews) -> (Id, &Named) {
+    let agent = id(Kind::Agent, 1);
+    (agent, Named::of(&views.entities[&agent]).unwrap())
+}
+
+/// Returns the works that the author's name has made stale.
+fn put(index: &Index, views: &WorkViews) -> Vec<Id> {
+    let mut update = index.update().unwrap();
+    let (agent, named) = author(views);
+    let stale = update.put_named(agent, named).unwrap();
+    views.iter().for_each(|view| update.put_work(view).unwrap());
+    update.commit("7").unwrap();
+    stale
+}
+
+fn empty() -> (tempfile::TempDir, Index) {
+    let folder = tempfile::tempdir().unwrap();
+    let index = Index::open(folder.path()).unwrap();
+    (folder, index)
+}
+
+#[test]
+fn a_commit_outlasts_the_process_and_a_dropped_update_leaves_nothing() {
+    let (folder, index) = empty();
+    assert_eq!(index.checkpoint().unwrap(), None);
+    put(&index, &work(1, "Harbors", "Marsh, Lena"));
+    index.update().unwrap().remove(id(Kind::Work, 1));
+    drop(index);
+
+    let index = Index::open(folder.path()).unwrap();
+    assert_eq!(index.checkpoint().unwrap().as_deref(), Some("7"));
+    assert_eq!(index.list(&List::Works, 5, None).unwrap().ids, [id(Kind::Work, 1)]);
+}
+
+#[test]
+fn digests_follow_what_was_put_last() {
+    let (_folder, index) = empty();
+    let (before, after) = (work(1, "Harbors", "Marsh, Lena"), work(1, "Harbours", "Marsh, Lena"));
+    put(&index, &before);
+    let mut update = index.update().unwrap();
+    [&after, &before, &after].into_iter().flat_map(WorkViews::iter).for_each(|view| update.put_work(view).unwrap());
+    update.commit("8").unwrap();
+
+    let digest = |views: &WorkViews| work_digest(views.iter().next().unwrap());
+    let (agent, named) = author(&after);
+    let expected = [(id(Kind::Work, 1), digest(&after)), (agent, named_digest(agent, named))];
+    assert_eq!(index.digests().unwrap(), expected.into_iter().collect());
+    assert_ne!(digest(&before), digest(&after));
+}
+
+#[test]
+fn only_a_changed_heading_makes_works_stale() {
+    let (_folder, index) = empty();
+    assert_eq!(put(&index, &work(1, "Harbors", "Marsh, Lena")), []);
+    assert_eq!(put(&index, &work(2, "Rivers", "Marsh, Lena")), []);
+    let mut stale = put(&index, &work(3, "Lakes", "Marsh, Lena T."));
+    stale.sort();
+    assert_eq!(stale, [id(Kind::Work, 1), id(Kind::Work, 2)]);
+}
+
+#[test]
+fn a_set_of_editions_from_outside_narrows_hits_and_facets() {
+    let (_folder, index) = empty();
+    put(&index, &work(1, "Harbors", "Marsh, Lena"));
+    put(&index, &work(2, "Rivers", "Marsh, Lena"));
+    let on_shelf = id(Kind::Instance, 21);
+    let filter = Filter { editions: Some(Arc::new([on_shelf].into_iter().collect())), ..Filter::default() };
+    let results = index.search(Request { query: "marsh".into(), filter, condition: None }, Limits::default()).unwrap();
+
+    let page = results.page(Sort::Relevance, 5, None).unwrap();
+    assert_eq!((page.total, &page.items[0].editions[..]), (1, &[on_shelf][..]));
+    assert_eq!(results.facet(Facet::Agent, 5).unwrap(), [(FacetValue::Heading(id(Kind::Agent, 1)), 1)]);
+}
