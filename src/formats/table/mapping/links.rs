@@ -1,0 +1,68 @@
+//! The series, journal or book that a row's title is in.
+
+use super::Column;
+use super::row::Row;
+use crate::formats::marc::mapping::punctuation::{Style, element};
+use crate::model::codes::Format;
+use crate::model::description::{Description, Note};
+use crate::model::heading::{Heading, HeadingKind};
+use crate::model::identifier::{Identifier, Scheme};
+use crate::model::link::{RelationKind, StatedLink, Target};
+
+fn link(kind: RelationKind, label: String, enumeration: Option<String>) -> StatedLink {
+    let target = Target { title: Some(label.clone()), ..Target::default() };
+    StatedLink { kind, label, designation: None, enumeration, target, series: None }
+}
+
+pub fn series(row: &Row, in_title: Option<[String; 2]>, description: &mut Description) {
+    let in_column = row.known(Column::Series).and_then(|cell| {
+        let (name, number) = cell.split_once(" ; ").or_else(|| cell.split_once(" #")).unwrap_or((cell, ""));
+        Some((element(name, Style::Phrase)?, row.number(Column::SeriesNumber).or(element(number, Style::Phrase))))
+    });
+    let Some((name, number)) = in_column.or(in_title.map(|[name, number]| (name, Some(number)))) else { return };
+    let statement = number.as_ref().map_or(name.clone(), |number| format!("{name} ; {number}"));
+    description.edition.series_statements.push(statement);
+    let series = Heading { transcribed: true, ..Heading::new(HeadingKind::Series, name.clone()) };
+    let mut link = StatedLink { series: Some(series), ..link(RelationKind::InSeries, name, number) };
+    // An ISSN beside a book's series is the series' own.
+    if !matches!(description.edition.formats[..], [Format::Journal | Format::Article]) {
+        link.target.identifiers = take_numbers(description, &[Scheme::Issn]);
+    }
+    description.links.push(link);
+}
+
+/// The journal or book that an article is in. For anything else, a volume is a part of the title.
+pub fn container(row: &Row, description: &mut Description) {
+    let is_article = description.edition.formats == [Format::Article];
+    let name = row.known(Column::Journal).and_then(|name| element(name, Style::Phrase));
+    let numbered = |column, word: &str| {
+        let number = row.number(column)?;
+        Some(if number.starts_with(|first: char| first.is_ascii_digit()) { format!("{word} {number}") } else { number })
+    };
+    let pages = description.edition.extent.as_deref().and_then(|extent| extent.strip_prefix("pages "));
+    let place =
+        [numbered(Column::Volume, "Vol."), numbered(Column::Issue, "no."), pages.map(|range| format!("p. {range}"))];
+    let place = place.into_iter().flatten().reduce(|line, next| line + ", " + &next);
+    // Every article would share these, and so pass for the same edition.
+    let identifiers = if is_article { take_numbers(description, &[Scheme::Issn, Scheme::Isbn]) } else { Vec::new() };
+    let number = identifiers.first().map(|first| format!("{} {}", first.scheme.name().to_uppercase(), first.value));
+    match name.clone().or(number) {
+        Some(label) => {
+            let target = Target { identifiers, title: name, ..Target::default() };
+            description.links.push(StatedLink { target, ..link(RelationKind::PartOf, label, place) });
+        }
+        None if is_article => {
+            description.edition.notes.extend(place.map(|text| Note { kind: Some("Numbering".into()), text }))
+        }
+        None => {
+            if let Some(proper) = description.edition.titles.first_mut() {
+                proper.part_number = place.filter(|_| row.known(Column::Volume).or(row.known(Column::Issue)).is_some());
+            }
+        }
+    }
+}
+
+fn take_numbers(description: &mut Description, schemes: &[Scheme]) -> Vec<Identifier> {
+    let is_taken = |identifier: &mut Identifier| identifier.valid && schemes.contains(&identifier.scheme);
+    description.edition.identifiers.extract_if(.., is_taken).collect()
+}
