@@ -58,7 +58,10 @@ pub struct Entry {
 pub enum Content {
     Title(Box<TitleRecord>),
     /// Each end is an identifier or a record's own number.
-    Citation { citing: String, cited: String },
+    Citation {
+        citing: String,
+        cited: String,
+    },
     /// Sound, but not something that the catalog takes: `authority record`.
     Skipped(&'static str),
     /// The cause.

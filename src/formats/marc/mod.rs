@@ -1,0 +1,12 @@
+//! MARC 21 in four syntaxes. Each reader fills a `Draft`, so a record is repaired alike whichever it came in.
+
+mod draft;
+pub(super) mod iso2709;
+pub(super) mod json;
+mod leader;
+pub mod mapping;
+pub(super) mod marc8;
+pub(super) mod mrk;
+mod outcome;
+pub mod record;
+pub(super) mod xml;
