@@ -1,0 +1,20 @@
+//! Stemma, a library catalog server. It is used through its commands and its GraphQL API, and `run` is all that this
+//! crate promises to other Rust code.
+
+mod api;
+mod catalog;
+mod cli;
+mod db;
+mod formats;
+mod graph;
+mod http;
+mod model;
+mod projections;
+mod search;
+
+/// GraphiQL, the example queries and the demo library, as `build.rs` gathers them.
+mod embedded {
+    include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
+}
+
+pub use cli::run;

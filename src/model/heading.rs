@@ -36,7 +36,7 @@ pub enum HeadingKind {
     Genre,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Heading {
     pub kind: HeadingKind,
     /// The whole heading before any subdivision: `Austen, Jane, 1775-1817`.
@@ -88,6 +88,11 @@ impl Heading {
     /// The label with its subdivisions: `Rivers -- Guam -- Maps`.
     pub fn full_label(&self) -> String {
         self.subdivisions.iter().fold(self.label.clone(), |line, part| line + " -- " + part)
+    }
+
+    /// The first year in a person's dates, which is mostly that of birth.
+    pub fn first_year(&self) -> Option<u32> {
+        self.dates.as_ref()?.split(|letter: char| !letter.is_ascii_digit()).find_map(|digits| digits.parse().ok())
     }
 
     /// The heading that this one extends by its last subdivision.

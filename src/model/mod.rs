@@ -1,8 +1,10 @@
 //! Values and descriptions. Nothing here does I/O.
 
+pub mod call_number;
 pub mod codes;
 pub mod description;
 pub mod entity;
+pub mod filing;
 pub mod heading;
 pub mod id;
 pub mod identifier;
@@ -14,4 +16,10 @@ pub mod year_range;
 /// Lets serde leave out a field that says nothing, which halves a stored description.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
+}
+
+/// The items in order, without repeats.
+pub fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    items.into_iter().filter(|item| seen.insert(item.clone())).collect()
 }

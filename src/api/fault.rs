@@ -1,0 +1,69 @@
+//! Why a field has no value. What went wrong inside goes to the log, and never to the client.
+
+use std::fmt::Display;
+
+use async_graphql::{ErrorExtensions, Pos, ServerError};
+
+use super::Limits;
+use crate::{db, graph, search};
+
+pub type Result<T, E = Fault> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug)]
+pub enum Fault {
+    BadInput(String),
+    /// The text names the setting.
+    PastLimit(String),
+    Internal,
+}
+
+impl Fault {
+    pub fn internal(cause: impl Display) -> Self {
+        tracing::error!("{cause}");
+        Self::Internal
+    }
+
+    pub fn out_of_time(limits: &Limits) -> Self {
+        let seconds = limits.time.as_secs_f64();
+        Self::PastLimit(format!("The request took more than {seconds} s, the limit set by max-request-seconds."))
+    }
+
+    /// As an error of the whole request.
+    pub fn into_error(self) -> ServerError {
+        ServerError { locations: Vec::new(), ..async_graphql::Error::from(self).into_server_error(Pos::default()) }
+    }
+}
+
+impl From<Fault> for async_graphql::Error {
+    fn from(fault: Fault) -> Self {
+        let (code, message) = match fault {
+            Fault::BadInput(message) => ("BAD_USER_INPUT", message),
+            Fault::PastLimit(message) => ("LIMIT_EXCEEDED", message),
+            Fault::Internal => {
+                ("INTERNAL_SERVER_ERROR", "The catalog could not be read. The server's log says why.".into())
+            }
+        };
+        Self::new(message).extend_with(|_, extensions| extensions.set("code", code))
+    }
+}
+
+impl From<db::Error> for Fault {
+    fn from(cause: db::Error) -> Self {
+        Self::internal(cause)
+    }
+}
+
+impl From<graph::Error> for Fault {
+    fn from(cause: graph::Error) -> Self {
+        Self::internal(cause)
+    }
+}
+
+impl From<search::Error> for Fault {
+    fn from(cause: search::Error) -> Self {
+        match cause {
+            search::Error::Refused(message) => Self::BadInput(message),
+            cause => Self::internal(cause),
+        }
+    }
+}

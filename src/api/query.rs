@@ -1,0 +1,173 @@
+//! The ways into the catalog.
+
+use async_graphql::{Context, ID, MergedObject, Object};
+
+use super::connection::{Connection, Paging};
+use super::discovery::DiscoveryQuery;
+use super::fault::{Fault, Result};
+use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
+use super::visit::{FromEntity, Loaded, Visit};
+use crate::catalog::{find, store};
+use crate::model::entity;
+use crate::model::id::Id;
+use crate::search::List;
+
+const DEFAULT_PATH_STEPS: i32 = 6;
+
+/// The catalog, as anyone may read it.
+#[derive(Default, MergedObject)]
+pub struct Query(CatalogQuery, DiscoveryQuery);
+
+#[derive(Default)]
+pub struct CatalogQuery;
+
+// A field that may be null returns `Option<Result<_>>`, so that its failure leaves its siblings standing.
+#[Object]
+impl CatalogQuery {
+    /// Anything that has an id. An id that was merged away leads to the survivor.
+    async fn node(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The id of anything.")] id: ID,
+    ) -> Option<Result<Node>> {
+        by_id(context, &id).await
+    }
+
+    /// One work. Give `id` or `identifier`.
+    async fn work(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The work's id.")] id: Option<ID>,
+        #[graphql(desc = "An edition's ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")]
+        identifier: Option<String>,
+    ) -> Option<Result<Work>> {
+        let visit = Visit::of(context);
+        let work = async {
+            let named = named(visit, id, identifier.as_deref()).await?;
+            match identifier {
+                Some(_) => visit.one(visit.one::<Loaded<entity::Instance>>(named).await?.map(|it| it.work)).await,
+                None => visit.one(named).await,
+            }
+        };
+        work.await.transpose()
+    }
+
+    /// One edition. Give `id` or `identifier`.
+    async fn instance(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The edition's id.")] id: Option<ID>,
+        #[graphql(desc = "An ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")] identifier: Option<String>,
+    ) -> Option<Result<Instance>> {
+        let visit = Visit::of(context);
+        async { visit.one(named(visit, id, identifier.as_deref()).await?).await }.await.transpose()
+    }
+
+    /// One hub: a creation with its translations and recordings.
+    async fn hub(&self, context: &Context<'_>, #[graphql(desc = "The hub's id.")] id: ID) -> Option<Result<Hub>> {
+        by_id(context, &id).await
+    }
+
+    /// One person, family, organization or meeting.
+    async fn agent(&self, context: &Context<'_>, #[graphql(desc = "The agent's id.")] id: ID) -> Option<Result<Agent>> {
+        by_id(context, &id).await
+    }
+
+    /// One subject.
+    async fn subject(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The subject's id.")] id: ID,
+    ) -> Option<Result<Subject>> {
+        by_id(context, &id).await
+    }
+
+    /// One series.
+    async fn series(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The series' id.")] id: ID,
+    ) -> Option<Result<Series>> {
+        by_id(context, &id).await
+    }
+
+    /// One genre or form.
+    async fn genre(&self, context: &Context<'_>, #[graphql(desc = "The genre's id.")] id: ID) -> Option<Result<Genre>> {
+        by_id(context, &id).await
+    }
+
+    /// What became of something that was merged away or withdrawn. Null if the id is in use, or never was.
+    async fn retirement(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The id that it had.")] id: ID,
+    ) -> Option<Result<Retirement>> {
+        let id = Id::parse(&id)?;
+        let retirements = store::retirements(Visit::of(context).database().reader(), &[id]).await;
+        retirements.map(|found| found.get(&id).copied().map(Retirement)).map_err(Fault::from).transpose()
+    }
+
+    /// Every work, in the order that they entered the catalog.
+    async fn works(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Work>> {
+        Paging::new(first, after)?.of_list(Visit::of(context), &List::Works)
+    }
+
+    /// Every edition, in the order that they entered the catalog.
+    async fn instances(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "Only those imported under this `--source` name.")] source: Option<String>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Instance>> {
+        Paging::new(first, after)?.of_list(Visit::of(context), &List::Instances { source })
+    }
+
+    /// A shortest chain in which each work cites the next, both ends included. Null if there is none.
+    async fn citation_path(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The id of the work, or of an edition, that the chain starts at.")] from: ID,
+        #[graphql(desc = "The id of the work, or of an edition, that the chain ends at.")] to: ID,
+        #[graphql(desc = "The most citations that the chain may have. The default is 6.")] max_depth: Option<i32>,
+    ) -> Option<Result<Vec<Work>>> {
+        let visit = Visit::of(context);
+        let path = async {
+            let steps = usize::try_from(max_depth.unwrap_or(DEFAULT_PATH_STEPS));
+            let steps = steps.map_err(|_| Fault::BadInput("`maxDepth` must not be negative.".into()))?;
+            let (Some(from), Some(to)) = (work_of(visit, &from).await?, work_of(visit, &to).await?) else {
+                return Ok(None);
+            };
+            match visit.long_walk(|graph, deadline| graph.citation_path(from, to, steps, deadline))? {
+                Some(path) => visit.many(&path).await.map(Some),
+                None => Ok(None),
+            }
+        };
+        path.await.transpose()
+    }
+}
+
+async fn by_id<T: FromEntity>(context: &Context<'_>, id: &ID) -> Option<Result<T>> {
+    Visit::of(context).one(Id::parse(id)).await.transpose()
+}
+
+/// The id that was given, or that of the edition with the identifier.
+async fn named(visit: &Visit, id: Option<ID>, identifier: Option<&str>) -> Result<Option<Id>> {
+    match (id, identifier) {
+        (Some(id), None) => Ok(Id::parse(&id)),
+        (None, Some(identifier)) => Ok(find::instance_by_identifier(visit.database().reader(), identifier).await?),
+        _ => Err(Fault::BadInput("Give either `id` or `identifier`.".into())),
+    }
+}
+
+async fn work_of(visit: &Visit, id: &ID) -> Result<Option<Id>> {
+    if let Some(instance) = visit.one::<Loaded<entity::Instance>>(Id::parse(id)).await? {
+        return Ok(Some(instance.work));
+    }
+    Ok(visit.one::<Loaded<entity::Work>>(Id::parse(id)).await?.map(|work| work.id))
+}

@@ -1,0 +1,99 @@
+//! Agents.
+
+use async_graphql::{Context, Enum, ID, Object};
+use chrono::{DateTime, Utc};
+
+use super::values::Identifier;
+use super::{Work, entity_type};
+use crate::api::connection::{Connection, Paging};
+use crate::api::fault::Result;
+use crate::api::visit::{Loaded, Visit};
+use crate::model::codes::CodeList;
+use crate::model::entity::Named;
+use crate::model::heading::HeadingKind;
+use crate::model::id::Kind;
+use crate::search::List;
+
+entity_type! {
+    /// A person, family, organization or meeting. Publishers are agents too.
+    Agent: Kind::Agent => AgentFields
+}
+
+pub struct AgentFields(Loaded<Named>);
+
+/// What sort of agent one is.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "crate::model::heading::AgentKind")]
+pub enum AgentKind {
+    /// One person.
+    Person,
+    /// A family or dynasty.
+    Family,
+    /// A company, society, institution or other body.
+    Organization,
+    /// A government, or one of its bodies.
+    Jurisdiction,
+    /// A conference or other named meeting.
+    Meeting,
+}
+
+#[Object]
+impl AgentFields {
+    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
+    async fn id(&self) -> ID {
+        self.0.public_id()
+    }
+
+    /// Its name in the BIBFRAME graph: the base URL and the id.
+    async fn uri(&self, context: &Context<'_>) -> String {
+        self.0.uri(context)
+    }
+
+    /// When its description last changed.
+    async fn changed_at(&self) -> DateTime<Utc> {
+        self.0.changed_at()
+    }
+
+    /// The name as a catalog files it: `Austen, Jane, 1775-1817`.
+    async fn name(&self) -> String {
+        self.0.label()
+    }
+
+    /// Other spellings and scripts of the name that records use.
+    async fn variant_names(&self) -> Vec<String> {
+        self.0.variants()
+    }
+
+    /// What sort of agent it is.
+    async fn kind(&self) -> AgentKind {
+        if let HeadingKind::Agent(kind) = self.0.preferred.kind { kind.into() } else { AgentKind::Organization }
+    }
+
+    /// A person's dates as the catalog gives them: `1775-1817`.
+    async fn dates(&self) -> Option<&str> {
+        self.0.preferred.dates.as_deref()
+    }
+
+    /// Its numbers in authority files.
+    async fn identifiers(&self) -> Vec<Identifier> {
+        self.0.authorities().into_iter().map(Identifier::of_authority).collect()
+    }
+
+    /// Its URIs in authority files.
+    async fn authority_uris(&self) -> Vec<&str> {
+        self.0.authorities()
+    }
+
+    /// The works that it contributed to or published, by title.
+    async fn works(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "Only those in this role, by its code or name: `trl` or `translator`. `pbl` is publisher.")]
+        role: Option<String>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Work>> {
+        let role = role.map(|role| CodeList::Relator.code(&role).map_or(role, String::from));
+        Paging::new(first, after)?.of_list(Visit::of(context), &List::ByAgent { agent: self.0.id, role })
+    }
+}

@@ -1,0 +1,227 @@
+//! The smaller parts of a work's or an edition's description.
+
+use async_graphql::{Context, Enum, Object, SimpleObject};
+
+use super::values::{Term, YearRange};
+use super::{Agent, Series};
+use crate::api::fault::Result;
+use crate::api::visit::Visit;
+use crate::model::codes::CodeList;
+use crate::model::id::Id;
+use crate::model::{description, entity};
+
+pub struct Publication<'a>(pub &'a description::Provision<Id>);
+
+/// How an edition came to be available.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "description::ProvisionKind")]
+pub enum ProvisionKind {
+    /// It was published.
+    Publication,
+    /// It was made, and not published.
+    Production,
+    /// It was distributed.
+    Distribution,
+    /// It was printed or pressed.
+    Manufacture,
+}
+
+/// Who issued an edition, where and when.
+#[Object]
+impl Publication<'_> {
+    /// Whether this is its publication or another step.
+    async fn kind(&self) -> ProvisionKind {
+        self.0.kind.into()
+    }
+
+    /// The publishers, or those who took the other step.
+    async fn publishers(&self, context: &Context<'_>) -> Result<Vec<Agent>> {
+        Visit::of(context).many(&self.0.agents).await
+    }
+
+    /// The places, as the edition gives them.
+    async fn places(&self) -> &[String] {
+        &self.0.places
+    }
+
+    /// When.
+    async fn date(&self) -> Option<YearRange<'_>> {
+        self.0.date.as_ref().map(YearRange)
+    }
+}
+
+pub struct SeriesPlace<'a>(pub &'a entity::SeriesPlace);
+
+/// An edition's place in a series.
+#[Object]
+impl SeriesPlace<'_> {
+    /// The series.
+    async fn series(&self, context: &Context<'_>) -> Result<Series> {
+        Visit::of(context).required(self.0.series).await
+    }
+
+    /// Its number there, such as `no. 30`.
+    async fn enumeration(&self) -> Option<&str> {
+        self.0.enumeration.as_deref()
+    }
+}
+
+/// A system of class numbers.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "description::ClassScheme")]
+pub enum ClassScheme {
+    /// Library of Congress Classification.
+    Lcc,
+    /// Dewey Decimal Classification.
+    Ddc,
+    /// Universal Decimal Classification.
+    Udc,
+    /// National Library of Medicine Classification.
+    Nlm,
+    /// United States Superintendent of Documents Classification.
+    Sudoc,
+    /// Another, named in `source`.
+    Other,
+}
+
+/// A class number.
+#[derive(SimpleObject)]
+pub struct Classification {
+    /// The system that it belongs to.
+    scheme: ClassScheme,
+    /// The class, such as `PR4034` or `823.7`.
+    number: String,
+    /// What tells the book from others in its class, such as `.P7 1813`.
+    item: Option<String>,
+    /// The name of an `OTHER` scheme.
+    source: Option<String>,
+}
+
+impl From<&description::Classification> for Classification {
+    fn from(stated: &description::Classification) -> Self {
+        let description::Classification { scheme, number, item, source } = stated.clone();
+        Self { scheme: scheme.into(), number, item, source }
+    }
+}
+
+/// The degree that a work was written for.
+#[derive(SimpleObject)]
+pub struct Thesis {
+    /// The whole dissertation note.
+    note: String,
+    /// Such as `Ph. D.`
+    degree: Option<String>,
+    /// The institution that granted it.
+    institution: Option<String>,
+    /// The year that it was granted.
+    year: Option<i32>,
+}
+
+impl From<&description::Thesis> for Thesis {
+    fn from(stated: &description::Thesis) -> Self {
+        let description::Thesis { note, degree, institution, year } = stated.clone();
+        Self { note, degree, institution, year }
+    }
+}
+
+/// The part of an edition that is in some language.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "description::LanguageUse")]
+pub enum LanguageUse {
+    /// Subtitles or intertitles.
+    Subtitles,
+    /// Captions for the deaf.
+    Captions,
+    /// A summary or abstract.
+    Summary,
+    /// The printed words of a vocal work.
+    Libretto,
+    /// The table of contents.
+    Contents,
+    /// A booklet or other material that comes with it.
+    AccompanyingMaterial,
+    /// A spoken description of what is shown.
+    AudioDescription,
+}
+
+/// A language that only part of an edition is in.
+#[derive(SimpleObject)]
+pub struct ExtraLanguage {
+    /// The language.
+    language: Term,
+    /// The part.
+    used_for: LanguageUse,
+}
+
+impl From<&description::ExtraLanguage> for ExtraLanguage {
+    fn from(stated: &description::ExtraLanguage) -> Self {
+        Self { language: Term::of_code(CodeList::Language, &stated.code), used_for: stated.used_for.into() }
+    }
+}
+
+/// A cataloger's note.
+#[derive(SimpleObject)]
+pub struct Note {
+    /// What it is about, such as `Bibliography`. A general note has no kind.
+    kind: Option<String>,
+    /// The note.
+    text: String,
+}
+
+impl From<&description::Note> for Note {
+    fn from(stated: &description::Note) -> Self {
+        Self { kind: stated.kind.clone(), text: stated.text.clone() }
+    }
+}
+
+/// An address on the web.
+#[derive(SimpleObject)]
+pub struct OnlineLink {
+    /// Always `http`, `https` or `ftp`.
+    url: String,
+    /// The text to show for it.
+    label: Option<String>,
+    /// Such as who may use it.
+    note: Option<String>,
+    /// Whether it is the thing itself, and not a table of contents, cover or other page about it.
+    is_copy: bool,
+}
+
+impl From<&description::OnlineLink> for OnlineLink {
+    fn from(stated: &description::OnlineLink) -> Self {
+        let description::OnlineLink { url, label, note, is_copy } = stated.clone();
+        Self { url, label, note, is_copy }
+    }
+}
+
+/// A statement that catalogers copy from an edition.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "description::Statement")]
+pub enum StatementKind {
+    /// Who made it.
+    Responsibility,
+    /// Which edition it is.
+    Edition,
+    /// Who published it, where and when.
+    Publication,
+    /// Its series.
+    Series,
+}
+
+/// A statement in its original script.
+#[derive(SimpleObject)]
+pub struct OriginalScript {
+    /// Which statement it is.
+    kind: StatementKind,
+    /// The statement.
+    text: String,
+    /// The script.
+    script: Option<Term>,
+}
+
+impl From<&description::OtherScript> for OriginalScript {
+    fn from(stated: &description::OtherScript) -> Self {
+        let script = stated.script.as_deref().map(|code| Term::of_code(CodeList::Script, code));
+        Self { kind: stated.of.into(), text: stated.text.clone(), script }
+    }
+}

@@ -1,0 +1,215 @@
+//! Subjects, series and genres.
+
+use async_graphql::{Context, Enum, ID, Object};
+use chrono::{DateTime, Utc};
+
+use super::{Work, entity_type};
+use crate::api::connection::{Connection, Paging};
+use crate::api::fault::Result;
+use crate::api::visit::{Loaded, Visit};
+use crate::model::distinct;
+use crate::model::entity::Named;
+use crate::model::filing::natural_key;
+use crate::model::heading::HeadingKind;
+use crate::model::id::{Id, Kind};
+use crate::search::List;
+
+entity_type! {
+    /// What works are about: one heading, however many records use it.
+    Subject: Kind::Subject => SubjectFields
+}
+
+entity_type! {
+    /// A publisher's or an author's series.
+    Series: Kind::Series => SeriesFields
+}
+
+entity_type! {
+    /// A kind or form of work, such as detective fiction or topographic maps.
+    Genre: Kind::Genre => GenreFields
+}
+
+pub struct SubjectFields(pub Loaded<Named>);
+pub struct SeriesFields(Loaded<Named>);
+pub struct GenreFields(Loaded<Named>);
+
+/// What the first part of a subject heading names.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "crate::model::heading::SubjectKind")]
+pub enum SubjectKind {
+    /// A thing or an idea.
+    Topic,
+    /// A person.
+    Person,
+    /// A family.
+    Family,
+    /// A company, government or other body.
+    Organization,
+    /// A country, town, river or other place.
+    Place,
+    /// A war, meeting or other event.
+    Event,
+    /// A span of time.
+    Period,
+    /// Another work.
+    Work,
+}
+
+#[Object]
+impl SubjectFields {
+    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
+    async fn id(&self) -> ID {
+        self.0.public_id()
+    }
+
+    /// Its name in the BIBFRAME graph: the base URL and the id.
+    async fn uri(&self, context: &Context<'_>) -> String {
+        self.0.uri(context)
+    }
+
+    /// When its description last changed.
+    async fn changed_at(&self) -> DateTime<Utc> {
+        self.0.changed_at()
+    }
+
+    /// The heading with its subdivisions: `Rivers -- Guam -- Maps`.
+    async fn label(&self) -> String {
+        self.0.label()
+    }
+
+    /// The heading's parts in order: `Rivers`, `Guam`, `Maps`.
+    async fn components(&self) -> Vec<&String> {
+        std::iter::once(&self.0.preferred.label).chain(&self.0.preferred.subdivisions).collect()
+    }
+
+    /// Other spellings and scripts of the heading that records use.
+    async fn variant_labels(&self) -> Vec<String> {
+        self.0.variants()
+    }
+
+    /// What its first part names.
+    async fn kind(&self) -> SubjectKind {
+        if let HeadingKind::Subject(kind) = self.0.preferred.kind { kind.into() } else { SubjectKind::Topic }
+    }
+
+    /// The codes of the thesauri that records take it from, such as `lcsh`, `fast` or `mesh`.
+    async fn vocabularies(&self) -> Vec<&str> {
+        distinct(self.0.forms().filter_map(|form| form.vocabulary.as_deref()))
+    }
+
+    /// Its URIs in authority files.
+    async fn authority_uris(&self) -> Vec<&str> {
+        self.0.authorities()
+    }
+
+    /// The subjects just above it. A subdivided heading is narrower than the heading that it extends.
+    async fn broader(&self, context: &Context<'_>) -> Result<Vec<Subject>> {
+        let visit = Visit::of(context);
+        visit.many(&visit.walk(|graph| graph.broader(self.0.id))?).await
+    }
+
+    /// The subjects just below it, by label.
+    async fn narrower(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Subject>> {
+        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let mut subjects = visit.peek::<Named>(&visit.walk(|graph| graph.narrower(self.0.id))?).await?;
+        subjects.sort_by_cached_key(|subject| natural_key(&subject.label()));
+        paging.of(&subjects.iter().map(|subject| subject.id).collect::<Vec<Id>>())
+    }
+
+    /// The works about it, by title.
+    async fn works(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "Also those about any subject below it, at any depth.")] include_narrower: Option<bool>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Work>> {
+        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let mut subjects = vec![self.0.id];
+        if include_narrower == Some(true) {
+            subjects = visit.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;
+        }
+        paging.of_list(visit, &List::OnSubjects(subjects))
+    }
+}
+
+#[Object]
+impl SeriesFields {
+    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
+    async fn id(&self) -> ID {
+        self.0.public_id()
+    }
+
+    /// Its name in the BIBFRAME graph: the base URL and the id.
+    async fn uri(&self, context: &Context<'_>) -> String {
+        self.0.uri(context)
+    }
+
+    /// When its description last changed.
+    async fn changed_at(&self) -> DateTime<Utc> {
+        self.0.changed_at()
+    }
+
+    /// Its title, after its author's name if it has one.
+    async fn title(&self) -> String {
+        self.0.label()
+    }
+
+    /// Its URIs in authority files.
+    async fn authority_uris(&self) -> Vec<&str> {
+        self.0.authorities()
+    }
+
+    /// Its works, in the order of their numbers.
+    async fn works(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Work>> {
+        Paging::new(first, after)?.of_list(Visit::of(context), &List::InSeries(self.0.id))
+    }
+}
+
+#[Object]
+impl GenreFields {
+    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
+    async fn id(&self) -> ID {
+        self.0.public_id()
+    }
+
+    /// Its name in the BIBFRAME graph: the base URL and the id.
+    async fn uri(&self, context: &Context<'_>) -> String {
+        self.0.uri(context)
+    }
+
+    /// When its description last changed.
+    async fn changed_at(&self) -> DateTime<Utc> {
+        self.0.changed_at()
+    }
+
+    /// Its name.
+    async fn label(&self) -> String {
+        self.0.label()
+    }
+
+    /// Its URIs in authority files.
+    async fn authority_uris(&self) -> Vec<&str> {
+        self.0.authorities()
+    }
+
+    /// The works of this kind, by title.
+    async fn works(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Work>> {
+        Paging::new(first, after)?.of_list(Visit::of(context), &List::InGenre(self.0.id))
+    }
+}

@@ -1,0 +1,46 @@
+//! The catalog's GraphQL types.
+
+mod agent;
+mod details;
+mod headings;
+mod hub;
+mod instance;
+mod links;
+mod node;
+mod source_record;
+mod values;
+mod work;
+
+pub use agent::Agent;
+pub use headings::{Genre, Series, Subject};
+pub use hub::Hub;
+pub use instance::Instance;
+pub use links::{Reference, Relation};
+pub use node::{Node, Retirement};
+pub use work::Work;
+
+/// Declares the GraphQL type of one kind of entity, from objects that each wrap its loaded document.
+macro_rules! entity_type {
+    ($(#[$doc:meta])* $name:ident: $kind:pat => $($fields:ident),+) => {
+        $(#[$doc])*
+        #[derive(async_graphql::MergedObject)]
+        pub struct $name($(pub $fields),+);
+
+        impl $crate::api::visit::FromEntity for $name {
+            fn from_entity(found: $crate::api::loaders::Found) -> Option<Self> {
+                if !matches!(found.0.kind(), $kind) {
+                    return None;
+                }
+                Some(Self($($fields($crate::api::visit::Loaded::from_entity(found.clone())?)),+))
+            }
+        }
+
+        impl $name {
+            /// For the `Node` interface.
+            pub async fn id(&self, _: &async_graphql::Context<'_>) -> async_graphql::Result<async_graphql::ID> {
+                Ok(self.0.0.public_id())
+            }
+        }
+    };
+}
+use entity_type;

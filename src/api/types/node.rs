@@ -1,0 +1,62 @@
+//! What all entities have in common.
+
+use async_graphql::{Context, ID, Interface, Object};
+use chrono::{DateTime, Utc};
+
+use super::{Agent, Genre, Hub, Instance, Reference, Relation, Series, Subject, Work};
+use crate::api::fault::Result;
+use crate::api::loaders::Found;
+use crate::api::visit::{FromEntity, Visit};
+use crate::catalog::store;
+use crate::model::id::Kind;
+
+/// Anything that has an id.
+#[derive(Interface)]
+#[graphql(field(
+    name = "id",
+    ty = "ID",
+    desc = "Opaque, global, and never reused. It survives edits, re-imports and rebuilds."
+))]
+pub enum Node {
+    Hub(Hub),
+    Work(Work),
+    Instance(Instance),
+    Agent(Agent),
+    Subject(Subject),
+    Series(Series),
+    Genre(Genre),
+    Relation(Relation),
+    Reference(Reference),
+}
+
+impl FromEntity for Node {
+    fn from_entity(found: Found) -> Option<Self> {
+        match found.0.kind() {
+            Kind::Hub => Hub::from_entity(found).map(Self::Hub),
+            Kind::Work => Work::from_entity(found).map(Self::Work),
+            Kind::Instance => Instance::from_entity(found).map(Self::Instance),
+            Kind::Agent => Agent::from_entity(found).map(Self::Agent),
+            Kind::Subject => Subject::from_entity(found).map(Self::Subject),
+            Kind::Series => Series::from_entity(found).map(Self::Series),
+            Kind::Genre => Genre::from_entity(found).map(Self::Genre),
+            Kind::Relation | Kind::InverseRelation => Relation::from_entity(found).map(Self::Relation),
+            Kind::Reference => Reference::from_entity(found).map(Self::Reference),
+        }
+    }
+}
+
+pub struct Retirement(pub store::Retirement);
+
+/// The trace that is left of something merged away or withdrawn.
+#[Object]
+impl Retirement {
+    /// When it happened.
+    async fn at(&self) -> DateTime<Utc> {
+        self.0.at
+    }
+
+    /// What it was merged into. Null if it was withdrawn.
+    async fn successor(&self, context: &Context<'_>) -> Result<Option<Node>> {
+        Visit::of(context).one(self.0.successor).await
+    }
+}

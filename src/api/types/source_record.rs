@@ -1,0 +1,63 @@
+//! Imported records and their history.
+
+use async_graphql::{Context, Object, SimpleObject};
+use chrono::{DateTime, NaiveDateTime, Utc};
+
+use crate::api::fault::Result;
+use crate::api::visit::Visit;
+use crate::catalog::records::Version;
+use crate::model::entity::RecordLabel;
+use crate::model::id::Id;
+
+pub struct SourceRecord<'a> {
+    pub instance: Id,
+    pub label: &'a RecordLabel,
+}
+
+/// An imported MARC record, or a row of a table.
+#[Object]
+impl SourceRecord<'_> {
+    /// The name given to `stemma import --source`.
+    async fn source(&self) -> &str {
+        &self.label.source
+    }
+
+    /// MARC 001, or the `id` column of a table.
+    async fn control_number(&self) -> Option<&str> {
+        self.label.control_number.as_deref()
+    }
+
+    /// Every version that has been imported, the latest import first.
+    async fn versions(&self, context: &Context<'_>) -> Result<Vec<RecordVersion>> {
+        let history = Visit::of(context).history(self.instance).await?;
+        Ok(history.iter().filter(|version| version.label == *self.label).map(RecordVersion::from).collect())
+    }
+}
+
+/// One version of an imported record. Its bytes may hold staff-only notes, and are not served.
+#[derive(SimpleObject)]
+pub struct RecordVersion {
+    /// Whether the edition is made from this version.
+    is_current: bool,
+    /// When it was first imported.
+    imported_at: DateTime<Utc>,
+    /// MARC 005: when it was last changed at its source, in that system's local time.
+    changed_at_source: Option<String>,
+    /// MARC 003: whose number the control number is.
+    agency: Option<String>,
+    /// How it was written: `iso2709`, `marcxml`, `marc-json`, `mrk` or `table`.
+    syntax: String,
+}
+
+impl From<&Version> for RecordVersion {
+    fn from(version: &Version) -> Self {
+        let time = |stamp: i64| NaiveDateTime::parse_from_str(&(stamp / 10).to_string(), "%Y%m%d%H%M%S").ok();
+        Self {
+            is_current: version.is_current,
+            imported_at: version.imported_at,
+            changed_at_source: version.stamp.and_then(time).map(|time| time.format("%FT%T").to_string()),
+            agency: version.agency.clone(),
+            syntax: version.syntax.clone(),
+        }
+    }
+}

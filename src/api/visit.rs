@@ -1,0 +1,180 @@
+//! One request's way to the stores, and its budget.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use async_graphql::{Context, ID};
+use chrono::{DateTime, Utc};
+
+use super::fault::{Fault, Result};
+use super::loaders::{Found, Loaders};
+use super::{Cost, Limits};
+use crate::catalog::records::Version;
+use crate::catalog::store::Stored;
+use crate::db::Database;
+use crate::graph::{self, Graph, OutOfTime};
+use crate::model::entity::Document;
+use crate::model::id::Id;
+use crate::projections::Projections;
+use crate::search::{self, Index};
+
+/// A GraphQL type that stands for one kind of entity.
+pub trait FromEntity: Sized {
+    /// `None` if the entity is of another kind, or not public.
+    fn from_entity(found: Found) -> Option<Self>;
+}
+
+/// An entity's document, with its id.
+pub struct Loaded<D> {
+    pub id: Id,
+    stored: Stored,
+    document: PhantomData<D>,
+}
+
+impl<D: Document> FromEntity for Loaded<D> {
+    fn from_entity((id, stored): Found) -> Option<Self> {
+        D::of(&stored.entity).is_some().then_some(Self { id, stored, document: PhantomData })
+    }
+}
+
+impl<D: Document> Deref for Loaded<D> {
+    type Target = D;
+
+    fn deref(&self) -> &D {
+        D::of(&self.stored.entity).expect("its kind was checked when it was loaded")
+    }
+}
+
+impl<D> Clone for Loaded<D> {
+    fn clone(&self) -> Self {
+        Self { id: self.id, stored: self.stored.clone(), document: PhantomData }
+    }
+}
+
+impl<D> Loaded<D> {
+    pub fn public_id(&self) -> ID {
+        self.id.into()
+    }
+
+    pub fn uri(&self, context: &Context<'_>) -> String {
+        Visit::of(context).stores.graph.uri(self.id)
+    }
+
+    pub fn changed_at(&self) -> DateTime<Utc> {
+        self.stored.changed_at
+    }
+}
+
+pub struct Visit {
+    pub limits: Limits,
+    stores: Arc<Projections>,
+    loaders: Loaders,
+    deadline: Instant,
+    nodes: AtomicUsize,
+    graph_walks: AtomicUsize,
+    refusal: OnceLock<Fault>,
+}
+
+impl Visit {
+    pub fn new(stores: Arc<Projections>, limits: Limits) -> Self {
+        Self {
+            limits,
+            loaders: Loaders::new(&stores.database),
+            stores,
+            deadline: Instant::now() + limits.time,
+            nodes: AtomicUsize::new(0),
+            graph_walks: AtomicUsize::new(0),
+            refusal: OnceLock::new(),
+        }
+    }
+
+    pub fn of<'a>(context: &Context<'a>) -> &'a Self {
+        context.data_unchecked::<Arc<Self>>()
+    }
+
+    pub fn database(&self) -> &Database {
+        &self.stores.database
+    }
+
+    /// In the order of the ids, less those that are gone or of another kind.
+    pub async fn many<T: FromEntity>(&self, ids: &[Id]) -> Result<Vec<T>> {
+        Ok(self.each(ids).await?.into_iter().flatten().collect())
+    }
+
+    /// One answer for each id.
+    pub async fn each<T: FromEntity>(&self, ids: &[Id]) -> Result<Vec<Option<T>>> {
+        self.spend(ids.len())?;
+        let found = self.loaders.entities(ids).await?;
+        self.spend(0)?;
+        Ok(found.into_iter().map(|found| found.and_then(T::from_entity)).collect())
+    }
+
+    pub async fn one<T: FromEntity>(&self, id: Option<Id>) -> Result<Option<T>> {
+        Ok(self.each(id.as_slice()).await?.pop().flatten())
+    }
+
+    /// For a field that cannot be null.
+    pub async fn required<T: FromEntity>(&self, id: Id) -> Result<T> {
+        self.one(Some(id)).await?.ok_or_else(|| Fault::internal(format_args!("{id} went while it was being read")))
+    }
+
+    /// Loads what a list is sorted or filtered by. Only the page that is returned counts as nodes.
+    pub async fn peek<D: Document>(&self, ids: &[Id]) -> Result<Vec<Loaded<D>>> {
+        self.spend(0)?;
+        Ok(self.loaders.entities(ids).await?.into_iter().flatten().filter_map(Loaded::from_entity).collect())
+    }
+
+    pub async fn history(&self, instance: Id) -> Result<Arc<Vec<Version>>> {
+        let versions = self.loaders.history(instance).await?;
+        self.spend(versions.len())?;
+        Ok(versions)
+    }
+
+    /// A hop or two in the graph.
+    pub fn walk<T>(&self, walk: impl FnOnce(&Graph) -> graph::Result<T>) -> Result<T> {
+        self.spend(0)?;
+        self.graph_walks.fetch_add(1, Ordering::Relaxed);
+        Ok(walk(&self.stores.graph)?)
+    }
+
+    /// A walk that may be long. It blocks in place, since a field that fell behind its siblings would miss their batch.
+    pub fn long_walk<T>(&self, walk: impl FnOnce(&Graph, Instant) -> graph::Result<Result<T, OutOfTime>>) -> Result<T> {
+        let walked = tokio::task::block_in_place(|| self.walk(|graph| walk(graph, self.deadline)))?;
+        walked.map_err(|OutOfTime| self.refuse(Fault::out_of_time(&self.limits)))
+    }
+
+    pub fn ask_index<T>(&self, ask: impl FnOnce(&Index) -> Result<T, search::Error>) -> Result<T> {
+        self.spend(0)?;
+        Ok(tokio::task::block_in_place(|| ask(&self.stores.index))?)
+    }
+
+    /// The limit that ended the request, if one did.
+    pub fn refusal(&self) -> Option<Fault> {
+        self.refusal.get().cloned()
+    }
+
+    pub fn cost(&self, statements: usize) -> Cost {
+        Cost {
+            statements,
+            graph_walks: self.graph_walks.load(Ordering::Relaxed),
+            nodes: self.nodes.load(Ordering::Relaxed),
+        }
+    }
+
+    /// Charges for some nodes, and fails once the request is past its nodes or its time.
+    pub fn spend(&self, nodes: usize) -> Result<()> {
+        let limit = self.limits.nodes;
+        if self.nodes.fetch_add(nodes, Ordering::Relaxed) + nodes > limit {
+            let message = format!("The request loads more than {limit} nodes, the limit set by max-request-nodes.");
+            return Err(self.refuse(Fault::PastLimit(message)));
+        }
+        if Instant::now() > self.deadline { Err(self.refuse(Fault::out_of_time(&self.limits))) } else { Ok(()) }
+    }
+
+    fn refuse(&self, fault: Fault) -> Fault {
+        self.refusal.get_or_init(|| fault).clone()
+    }
+}

@@ -1,0 +1,156 @@
+//! Composes the documents of editions, works and hubs from what their records say.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::grouping::Family;
+use super::headings::Headings;
+use super::keys::{Key, title_words};
+use super::records::Edition;
+use crate::model::description::{Contribution, WorkDescription};
+use crate::model::distinct;
+use crate::model::entity::{EditionSummary, Hub, Instance, SeriesPlace, Work};
+use crate::model::heading::Heading;
+use crate::model::id::Id;
+use crate::model::title::{Title, TitleKind};
+
+pub fn instance(edition: &Edition, work: Id, headings: &Headings) -> Instance {
+    let description = &edition.description;
+    let series = description.links.iter().filter_map(|link| {
+        Some(SeriesPlace { series: headings.id(link.series.as_ref()?)?, enumeration: link.enumeration.clone() })
+    });
+    Instance {
+        work,
+        description: description.edition.resolve(&|heading| headings.id(heading)),
+        contributions: contributions(&[edition], headings),
+        series: series.collect(),
+        records: vec![edition.label.clone()],
+    }
+}
+
+/// `members` are oldest first.
+pub fn work(members: &[(Id, &Edition)], hub: Option<Id>, headings: &Headings) -> Work {
+    let editions: Vec<&Edition> = members.iter().map(|(_, edition)| *edition).collect();
+    let mut whole = WorkDescription {
+        titles: work_titles(&editions),
+        contributions: contributions(&editions, headings),
+        subjects: Vec::new(),
+        genres: Vec::new(),
+        ..editions[0].description.work.resolve(&|_| None)
+    };
+    for part in editions.iter().map(|edition| &edition.description.work) {
+        let ids = |stated: &[Heading]| stated.iter().filter_map(|heading| headings.id(heading)).collect::<Vec<Id>>();
+        add(&mut whole.subjects, &ids(&part.subjects));
+        add(&mut whole.genres, &ids(&part.genres));
+        add(&mut whole.languages, &part.languages);
+        add(&mut whole.original_languages, &part.original_languages);
+        add(&mut whole.scripts, &part.scripts);
+        add(&mut whole.origin_places, &part.origin_places);
+        add(&mut whole.classifications, &part.classifications);
+        add(&mut whole.summaries, &part.summaries);
+        add(&mut whole.audiences, &part.audiences);
+        whole.origin_date = whole.origin_date.or_else(|| part.origin_date.clone());
+        whole.thesis = whole.thesis.or_else(|| part.thesis.clone());
+    }
+    let summary = |(id, edition): &(Id, &Edition)| {
+        let stated = &edition.description.work.languages;
+        EditionSummary {
+            id: *id,
+            year: edition.description.edition.year(),
+            formats: edition.description.edition.formats.clone(),
+            languages: if stated.is_empty() { whole.languages.clone() } else { stated.clone() },
+        }
+    };
+    Work {
+        hub,
+        editions: members.iter().map(summary).collect(),
+        is_translation: editions.iter().any(|edition| edition.description.is_translation),
+        authorities: distinct(editions.iter().flat_map(|edition| edition.description.work_uris.iter().cloned())),
+        description: whole,
+    }
+}
+
+/// Named by the catalogers' uniform title, or else after the original.
+pub fn hub(family: &Family<'_>, headings: &Headings) -> Hub {
+    let mut editions: Vec<&Edition> = family.iter().flatten().map(|(_, edition)| *edition).collect();
+    editions.sort_by_key(|edition| edition.description.is_translation);
+    let named = editions.iter().filter(|edition| !edition.description.collective_title);
+    let uniform = commonest(named.filter_map(|edition| edition.description.work.titles.first()).collect());
+    let title = uniform.or(editions[0].description.edition.titles.first()).cloned().unwrap_or_default();
+    let creator = editions.iter().flat_map(|edition| &edition.description.work.contributions).find(|it| it.primary);
+    Hub {
+        title: Title { kind: TitleKind::Uniform, subtitle: None, ..title },
+        creator: creator.and_then(|creator| headings.id(&creator.agent)),
+        authorities: distinct(editions.iter().flat_map(|edition| edition.description.hub_uris.iter().cloned())),
+    }
+}
+
+fn add<T: Clone + PartialEq>(list: &mut Vec<T>, items: &[T]) {
+    for item in items {
+        if !list.contains(item) {
+            list.push(item.clone());
+        }
+    }
+}
+
+/// The title that most editions bear, then the uniform titles, then what other editions and scripts call it.
+fn work_titles(editions: &[&Edition]) -> Vec<Title> {
+    let own = editions.iter().flat_map(|edition| &edition.description.edition.titles);
+    let own = own.filter(|title| title.kind == TitleKind::Proper);
+    let first = commonest(editions.iter().filter_map(|edition| edition.description.edition.titles.first()).collect());
+    let uniform = editions.iter().flat_map(|edition| &edition.description.work.titles);
+    let mut titles: Vec<Title> = Vec::new();
+    let mut seen = Vec::new();
+    for title in first.into_iter().chain(uniform).chain(own) {
+        let identity = (title.kind == TitleKind::Uniform, title_words(&title.display()));
+        if !seen.contains(&identity) {
+            seen.push(identity);
+            let is_variant = !titles.is_empty() && title.kind == TitleKind::Proper && title.script.is_none();
+            titles.push(Title { kind: if is_variant { TitleKind::Variant } else { title.kind }, ..title.clone() });
+        }
+    }
+    titles
+}
+
+/// The first of the titles whose words occur most often.
+fn commonest(titles: Vec<&Title>) -> Option<&Title> {
+    let mut counts: FxHashMap<String, (usize, Reverse<usize>)> = FxHashMap::default();
+    for (place, title) in titles.iter().enumerate() {
+        counts.entry(title_words(&title.display())).or_insert((0, Reverse(place))).0 += 1;
+    }
+    counts.into_values().max().map(|(_, Reverse(place))| titles[place])
+}
+
+/// In the order of the records, each agent once with all its roles.
+fn contributions(editions: &[&Edition], headings: &Headings) -> Vec<Contribution<Id>> {
+    let mut merged: Vec<(&Heading, Contribution<Id>)> = Vec::new();
+    for edition in editions {
+        let from_earlier_editions = merged.len();
+        for stated in &edition.description.work.contributions {
+            let Some(agent) = headings.id(&stated.agent) else { continue };
+            let same = merged.iter().position(|(_, known)| known.agent == agent).or_else(|| {
+                merged[..from_earlier_editions].iter().position(|(heading, _)| is_same_name(heading, &stated.agent))
+            });
+            let primary = stated.primary && !merged.iter().any(|(_, known)| known.primary);
+            let Some(place) = same else {
+                merged.push((&stated.agent, Contribution { agent, roles: stated.roles.clone(), primary }));
+                continue;
+            };
+            let (heading, known) = &mut merged[place];
+            if heading.dates.is_none() && stated.agent.dates.is_some() {
+                (*heading, known.agent) = (&stated.agent, agent);
+            }
+            add(&mut known.roles, &stated.roles);
+            known.primary |= primary;
+        }
+    }
+    let mut contributions: Vec<Contribution<Id>> = merged.into_iter().map(|(_, contribution)| contribution).collect();
+    contributions.sort_by_key(|contribution| !contribution.primary);
+    contributions
+}
+
+/// On two editions of one work, a name with dates and the same name without are one person.
+fn is_same_name(one: &Heading, other: &Heading) -> bool {
+    one.dates.is_some() != other.dates.is_some() && Key::name(one) == Key::name(other)
+}

@@ -1,0 +1,144 @@
+//! The grouping itself: a clue joins two groups only if no mark of theirs disagrees.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::profile::{Clue, MOVING_IMAGE, Marks, Profile};
+use crate::catalog::keys::Key;
+use crate::catalog::union_find::UnionFind;
+use crate::model::distinct;
+
+struct Groups {
+    sets: UnionFind,
+    /// At each root, the marks of its whole group.
+    marks: Vec<Marks>,
+}
+
+/// The editions of each creation.
+pub fn families(profiles: &[&Profile]) -> Vec<Vec<usize>> {
+    let mut holders: FxHashMap<Key, Vec<usize>> = FxHashMap::default();
+    let mut meetings: BTreeMap<(Clue, Key), Vec<usize>> = BTreeMap::new();
+    for (index, profile) in profiles.iter().enumerate() {
+        profile.findable_keys().for_each(|key| holders.entry(key).or_default().push(index));
+        profile.clues.iter().for_each(|clue| meetings.entry(*clue).or_default().push(index));
+        profile.claims.iter().for_each(|key| meetings.entry((Clue::Link, *key)).or_default().push(index));
+    }
+
+    let marks = profiles.iter().map(|profile| profile.marks.clone()).collect();
+    let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks };
+    for ((clue, key), members) in meetings {
+        let holders = holders.get(&key).map_or(&[][..], Vec::as_slice);
+        match clue {
+            Clue::Link => {
+                // A number that several titles share, such as a set's, names none of them.
+                if let [target, rest @ ..] = holders
+                    && rest.iter().all(|other| profiles[*other].title == profiles[*target].title)
+                {
+                    members.iter().for_each(|member| _ = groups.join(*member, *target, clue));
+                }
+            }
+            Clue::Number => {
+                let mut by_title: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+                members.iter().for_each(|member| by_title.entry(&profiles[*member].title).or_default().push(*member));
+                by_title.values().for_each(|members| groups.join_all(members, clue));
+            }
+            // One record's title proper may be another's uniform title.
+            Clue::TitleProper => groups.join_all(holders, clue),
+            Clue::AuthorityUri | Clue::UniformTitle => groups.join_all(&members, clue),
+        }
+    }
+    groups.sets.sets()
+}
+
+impl Groups {
+    /// Each member joins the first earlier one that it can.
+    fn join_all(&mut self, members: &[usize], clue: Clue) {
+        let mut leaders: Vec<usize> = Vec::new();
+        for &member in members {
+            if !leaders.iter().any(|leader| self.join(*leader, member, clue)) {
+                leaders.push(member);
+            }
+        }
+    }
+
+    fn join(&mut self, one: usize, other: usize, clue: Clue) -> bool {
+        let (one, other) = (self.sets.root(one), self.sets.root(other));
+        if one == other {
+            return true;
+        }
+        if disagree(&self.marks[one], &self.marks[other], clue) {
+            return false;
+        }
+        let root = self.sets.join(one, other);
+        let joined = std::mem::take(&mut self.marks[one + other - root]);
+        let marks = &mut self.marks[root];
+        marks.creator_born = marks.creator_born.or(joined.creator_born);
+        marks.volume = marks.volume.take().or(joined.volume);
+        marks.uniform_title = marks.uniform_title.take().or(joined.uniform_title);
+        marks.article_doi = marks.article_doi.take().or(joined.article_doi);
+        if let Some(words) = joined.subtitle {
+            marks.subtitle.get_or_insert_default().extend(words);
+        }
+        true
+    }
+}
+
+fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
+    fn differ<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
+        one.is_some() && other.is_some() && one != other
+    }
+    // A cataloger's link outweighs a content type, which is often miscoded, but a film is never its book.
+    let realms_count = clue != Clue::Link || one.realm == MOVING_IMAGE || other.realm == MOVING_IMAGE;
+    let subtitles = one.subtitle.as_deref().zip(other.subtitle.as_deref());
+    (realms_count && one.realm != other.realm)
+        || differ(&one.volume, &other.volume)
+        || (clue >= Clue::UniformTitle && differ(&one.creator_born, &other.creator_born))
+        || (clue >= Clue::UniformTitle && differ(&one.article_doi, &other.article_doi))
+        || (clue == Clue::TitleProper && differ(&one.uniform_title, &other.uniform_title))
+        || (matches!(clue, Clue::Number | Clue::TitleProper)
+            && subtitles.is_some_and(|(a, b)| subtitles_disagree(a, b)))
+}
+
+/// They have no word in common, or they have numbers and none in common.
+fn subtitles_disagree(one: &[String], other: &[String]) -> bool {
+    let is_number = |word: &&String| word.starts_with(|it: char| it.is_ascii_digit());
+    let both_numbered = one.iter().any(|word| is_number(&word)) && other.iter().any(|word| is_number(&word));
+    !one.iter().filter(|word| !both_numbered || is_number(word)).any(|word| other.contains(word))
+}
+
+/// The works of one family: one for each content type, language, and translator or performer.
+pub fn works(profiles: &[&Profile], family: &[usize]) -> Vec<Vec<usize>> {
+    let members = || family.iter().map(|index| profiles[*index]);
+    // An edition that states no language is in the original's, where that is plain.
+    let originals = distinct(members().filter(|it| !it.is_translation).filter_map(|it| it.language.as_deref()));
+    let assumed = if let [only] = originals[..] { Some(only) } else { None };
+
+    let mut texts: BTreeMap<(&str, Option<&str>), Vec<usize>> = BTreeMap::new();
+    for (&index, profile) in family.iter().zip(members()) {
+        let language = profile.language.as_deref().or(assumed.filter(|_| !profile.is_translation));
+        texts.entry((&profile.content, language)).or_default().push(index);
+    }
+    let mut works: Vec<Vec<usize>> = texts.values().flat_map(|text| by_maker(profiles, text)).collect();
+    works.sort_unstable();
+    works
+}
+
+/// Editions that name no translator or performer go with those that do only if those all name the same.
+fn by_maker(profiles: &[&Profile], text: &[usize]) -> Vec<Vec<usize>> {
+    let mut sets = UnionFind::new(text.len());
+    let mut first_by: FxHashMap<&str, usize> = FxHashMap::default();
+    let mut unnamed = None;
+    for (place, index) in text.iter().enumerate() {
+        for maker in &profiles[*index].makers {
+            sets.join(place, *first_by.entry(maker).or_insert(place));
+        }
+        if profiles[*index].makers.is_empty() {
+            sets.join(place, *unnamed.get_or_insert(place));
+        }
+    }
+    if let (Some(unnamed), [only]) = (unnamed, &distinct(first_by.values().map(|place| sets.root(*place)))[..]) {
+        sets.join(unnamed, *only);
+    }
+    sets.sets().into_iter().map(|set| set.into_iter().map(|place| text[place]).collect()).collect()
+}

@@ -1,0 +1,211 @@
+//! What an edition is matched by: clues that join it to others, and marks that keep it apart.
+
+use super::words;
+use crate::catalog::keys::{Key, short_name, title_words};
+use crate::model::codes::{Format, Term};
+use crate::model::description::Description;
+use crate::model::entity::RecordLabel;
+use crate::model::heading::{AgentKind, Heading, HeadingKind};
+use crate::model::identifier::{Identifier, Scheme};
+use crate::model::link::RelationKind;
+use crate::model::text::fold;
+use crate::model::title::Title;
+
+/// Why two editions may be of one creation, the surest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Clue {
+    AuthorityUri,
+    /// One names the other by number as its other format, other edition, original or translation.
+    Link,
+    /// The same standard number and the same title.
+    Number,
+    UniformTitle,
+    TitleProper,
+}
+
+/// Where two editions both have one of these and they differ, they are not one creation.
+#[derive(Clone, Debug, Default)]
+pub struct Marks {
+    /// Words, music, moving images and so on. A text and its reading are both words.
+    pub realm: String,
+    pub creator_born: Option<u32>,
+    pub volume: Option<String>,
+    pub uniform_title: Option<String>,
+    pub subtitle: Option<Vec<String>>,
+    pub article_doi: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Profile {
+    pub clues: Vec<(Clue, Key)>,
+    /// What links and users can find it by, apart from its clues.
+    pub offers: Vec<Key>,
+    /// The keys that its links of the same creation name.
+    pub claims: Vec<Key>,
+    /// Its title and part, folded.
+    pub title: String,
+    pub marks: Marks,
+    pub language: Option<String>,
+    pub content: String,
+    pub is_translation: bool,
+    /// The translators of a text, or the performers of a recording.
+    pub makers: Vec<String>,
+}
+
+pub const MOVING_IMAGE: &str = "tdi";
+
+impl Profile {
+    pub fn of(label: &RecordLabel, description: &Description) -> Self {
+        let Description { work, edition, .. } = description;
+        let proper = edition.titles.first().cloned().unwrap_or_default();
+        let content = match work.content_types.first() {
+            Some(Term::Coded(code)) => code.clone(),
+            _ => "txt".into(),
+        };
+        let creator = work.contributions.iter().find(|it| it.primary).map(|it| &it.agent);
+        let doi = edition.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi);
+        let subtitle = words::distinguishing(&fold(proper.subtitle.as_deref().unwrap_or_default()));
+        let marks = Marks {
+            realm: realm(&content).into(),
+            creator_born: creator.and_then(Heading::first_year),
+            volume: volume(&proper),
+            uniform_title: work.titles.first().map(|title| title_words(&title.display())),
+            subtitle: Some(subtitle).filter(|words| !words.is_empty()),
+            article_doi: doi.filter(|_| edition.formats.contains(&Format::Article)).map(|doi| doi.value.clone()),
+        };
+        let same_creation = description.links.iter().filter(|link| is_same_creation(link.kind));
+        Self {
+            clues: clues(description, &proper, creator),
+            offers: offers(label, description),
+            claims: same_creation.flat_map(|link| Key::of_target(&label.source, &link.target)).collect(),
+            title: with_part(title_words(&proper.main), &proper),
+            marks,
+            language: work.languages.first().filter(|code| *code != "und").cloned(),
+            is_translation: description.is_translation,
+            makers: makers(description, &content),
+            content,
+        }
+    }
+
+    /// All that it can be found by.
+    pub fn findable_keys(&self) -> impl Iterator<Item = Key> {
+        self.clues.iter().map(|(_, key)| *key).chain(self.offers.iter().copied())
+    }
+
+    pub fn stored_keys(&self) -> impl Iterator<Item = Key> {
+        self.findable_keys().chain(self.claims.iter().map(|key| key.claimed()))
+    }
+
+    /// The keys of the editions that it may join, or that may join it.
+    pub fn sought_keys(&self) -> impl Iterator<Item = Key> {
+        let clues = self.clues.iter().map(|(_, key)| *key);
+        clues.chain(self.claims.iter().copied()).chain(self.findable_keys().map(Key::claimed))
+    }
+}
+
+fn is_same_creation(kind: RelationKind) -> bool {
+    use RelationKind::*;
+    matches!(kind, TranslationOf | TranslatedAs | OtherEdition | OtherFormat)
+}
+
+fn clues(description: &Description, proper: &Title, creator: Option<&Heading>) -> Vec<(Clue, Key)> {
+    let uris = description.hub_uris.iter().filter(|_| !description.collective_title).chain(&description.work_uris);
+    let mut clues: Vec<(Clue, Key)> = uris.map(|uri| (Clue::AuthorityUri, Key::uri(uri))).collect();
+    let numbers = description.edition.identifiers.iter().filter(|it| it.valid && is_its_own(it, description));
+    clues.extend(numbers.filter_map(Key::identifier).map(|key| (Clue::Number, key)));
+
+    if let Some(uniform) = description.work.titles.first().filter(|_| !description.collective_title) {
+        // A volume is not the whole that its uniform title names.
+        let has_part = uniform.part_number.is_some() || uniform.part_name.is_some();
+        let title = with_part(title_words(&uniform.main), if has_part { uniform } else { proper });
+        if !words::is_generic(&title) {
+            clues.push((Clue::UniformTitle, Key::creation(&creator.map(creator_name).unwrap_or_default(), &title)));
+        }
+    }
+    if !description.collective_title && description.work.titles.is_empty() && volume(proper).is_none() {
+        let originals = description.links.iter().filter(|link| link.kind == RelationKind::TranslationOf);
+        let named = originals.filter(|link| link.target.title.as_ref().is_some_and(|it| !words::is_generic(&fold(it))));
+        let keys = named.filter_map(|link| Key::of_named_target(&link.target).into_iter().next());
+        clues.extend(keys.map(|key| (Clue::UniformTitle, key)));
+    }
+    clues.extend(proper_title_key(description, proper, creator).map(|key| (Clue::TitleProper, key)));
+    clues
+}
+
+/// A person seldom gives two works one main title. A body often does, so there the whole title must agree.
+fn proper_title_key(description: &Description, proper: &Title, creator: Option<&Heading>) -> Option<Key> {
+    let named = creator.or(description.work.contributions.first().map(|first| &first.agent))?;
+    let (main, subtitle) = (title_words(&proper.main), fold(proper.subtitle.as_deref().unwrap_or_default()));
+    let needs_subtitle = !is_person(named) || words::is_generic(&main) || words::makes_another_work(&subtitle);
+    let title =
+        with_part(if needs_subtitle && !subtitle.is_empty() { format!("{main} {subtitle}") } else { main }, proper);
+    (!words::is_generic(&title)).then(|| Key::creation(&creator_name(named), &title))
+}
+
+fn offers(label: &RecordLabel, description: &Description) -> Vec<Key> {
+    let edition = &description.edition;
+    let joining_nothing = edition.identifiers.iter().filter(|it| !it.valid || !is_its_own(it, description));
+    let mut offers: Vec<Key> =
+        joining_nothing.filter_map(|it| Key::identifier(&Identifier { valid: false, ..it.clone() })).collect();
+    offers.extend(label.control_number.iter().map(|number| Key::control_number(&label.source, number)));
+    offers.extend(description.record_numbers.iter().map(|number| Key::record_number(&label.source, number)));
+    if edition.formats.contains(&Format::Journal) {
+        let titles = edition.titles.iter().take(1).chain(&description.work.titles).map(|it| title_words(&it.display()));
+        offers.extend(titles.filter(|title| !words::is_generic(title)).map(|title| Key::serial(&title)));
+    }
+    offers
+}
+
+/// An article may carry the number of its journal or book, and a book that of its series.
+fn is_its_own(identifier: &Identifier, description: &Description) -> bool {
+    let formats = &description.edition.formats;
+    match identifier.scheme {
+        Scheme::Issn if formats.contains(&Format::Journal) => true,
+        Scheme::Issn if description.edition.identifiers.iter().any(|it| it.scheme == Scheme::Isbn) => false,
+        Scheme::Issn | Scheme::Isbn => !formats.contains(&Format::Article),
+        _ => true,
+    }
+}
+
+fn makers(description: &Description, content: &str) -> Vec<String> {
+    let roles: &[&str] = match content {
+        "spw" | "prm" => &["nrt", "prf", "spk", "vac", "cnd", "sng", "itr"],
+        _ => &["trl"],
+    };
+    let is_maker = |role: &Term| matches!(role, Term::Coded(code) if roles.contains(&code.as_str()));
+    let makers = description.work.contributions.iter().filter(|it| it.roles.iter().any(is_maker));
+    makers.map(|maker| creator_name(&maker.agent)).collect()
+}
+
+fn realm(content: &str) -> &str {
+    match content {
+        "txt" | "spw" | "tct" => "words",
+        "ntm" | "prm" | "tcm" => "music",
+        other => other,
+    }
+}
+
+fn volume(title: &Title) -> Option<String> {
+    Some(words::numbers(&fold(title.part_number.as_deref()?))).filter(|numbers| !numbers.is_empty())
+}
+
+fn with_part(mut words: String, title: &Title) -> String {
+    let number = volume(title).or_else(|| title.part_number.as_deref().map(fold));
+    for part in number.into_iter().chain(title.part_name.as_deref().map(fold)) {
+        words.push(' ');
+        words.push_str(&part);
+    }
+    words
+}
+
+fn is_person(heading: &Heading) -> bool {
+    heading.kind == HeadingKind::Agent(AgentKind::Person)
+}
+
+fn creator_name(heading: &Heading) -> String {
+    if is_person(heading) {
+        short_name(heading.personal_name.as_deref().unwrap_or(&heading.label))
+    } else {
+        fold(&heading.label)
+    }
+}

@@ -1,0 +1,144 @@
+//! Which headings name one thing. The answer does not depend on the order that they came in.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::catalog::keys::{Key, direct_order};
+use crate::catalog::union_find::UnionFind;
+use crate::model::distinct;
+use crate::model::heading::{AgentKind, Heading, HeadingKind};
+use crate::model::text::fold;
+
+/// Each cluster has its preferred form first.
+pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
+    forms.sort_unstable_by(|one, other| preference(one).cmp(&preference(other)).then_with(|| one.cmp(other)));
+    let mut sets = UnionFind::new(forms.len());
+    let mut first_with_uri = FxHashMap::default();
+    let mut namesakes: BTreeMap<Key, Vec<usize>> = BTreeMap::new();
+    for (index, form) in forms.iter().enumerate() {
+        namesakes.entry(Key::name(form)).or_default().push(index);
+        for uri in &form.authorities {
+            sets.join(index, *first_with_uri.entry(Key::authority(form, uri)).or_insert(index));
+        }
+    }
+    for members in namesakes.values() {
+        if forms[members[0]].kind == HeadingKind::Agent(AgentKind::Person) {
+            join_people(&forms, members, &mut sets);
+        } else {
+            members.iter().for_each(|member| _ = sets.join(*member, members[0]));
+        }
+    }
+    sets.sets().into_iter().map(|set| set.into_iter().map(|index| forms[index]).collect()).collect()
+}
+
+/// A cataloger's form before a copied one, then the fullest, then one that does not shout or mumble.
+fn preference(form: &Heading) -> impl Ord {
+    let has_one_case = !(form.label.chars().any(char::is_uppercase) && form.label.chars().any(char::is_lowercase));
+    let dates = form.dates.as_ref().map_or(0, String::len);
+    (form.transcribed, Reverse(dates), form.authorities.is_empty(), has_one_case, form.label.is_ascii())
+}
+
+/// People of one name are told apart as catalogers do: by their dates or qualifiers, or else by their authority records.
+fn join_people(forms: &[&Heading], namesakes: &[usize], sets: &mut UnionFind) {
+    let mut by_mark: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for &index in namesakes {
+        by_mark.entry(distinguishing_mark(forms[index])).or_default().push(index);
+    }
+    for members in by_mark.values() {
+        let (identified, others): (Vec<usize>, Vec<usize>) =
+            members.iter().partition(|it| lc_name(forms[**it]).is_some());
+        let people = distinct(identified.iter().map(|index| sets.root(*index)));
+        let joined = if people.len() == 1 { members } else { &others };
+        joined.iter().for_each(|member| _ = sets.join(*member, joined[0]));
+    }
+
+    // A bare name that was only typed into a table means the one person of that name, if there is just one.
+    let Some(bare) = by_mark.remove("").filter(|bare| bare.iter().all(|index| forms[*index].transcribed)) else {
+        return;
+    };
+    if let [only] = distinct(by_mark.values().flatten().map(|index| sets.root(*index)))[..] {
+        sets.join(bare[0], only);
+    }
+}
+
+/// The first year of a person's dates, so that adding a year of death changes nothing, or else the qualifiers.
+fn distinguishing_mark(form: &Heading) -> String {
+    if let Some(year) = form.first_year() {
+        return year.to_string();
+    }
+    let name = direct_order(form.personal_name.as_deref().unwrap_or(&form.label));
+    let label = fold(&form.label);
+    label.split(' ').filter(|word| !name.split(' ').any(|part| part == *word)).collect::<Vec<_>>().join(" ")
+}
+
+fn lc_name(form: &Heading) -> Option<&String> {
+    form.authorities.iter().find(|uri| uri.contains("id.loc.gov/authorities/names/"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::heading::SubjectKind;
+
+    fn person(name: &str, dates: &str, number: &str) -> Heading {
+        let label = if dates.is_empty() { name.to_string() } else { format!("{name}, {dates}") };
+        let uri = (!number.is_empty()).then(|| format!("http://id.loc.gov/authorities/names/{number}"));
+        Heading {
+            personal_name: Some(name.into()),
+            dates: (!dates.is_empty()).then(|| dates.into()),
+            authorities: uri.into_iter().collect(),
+            ..Heading::new(HeadingKind::Agent(AgentKind::Person), label)
+        }
+    }
+
+    fn typed(name: &str) -> Heading {
+        Heading { transcribed: true, ..person(name, "", "") }
+    }
+
+    fn preferred(forms: &[Heading]) -> Vec<String> {
+        let clusters = partition(forms.iter().collect());
+        assert_eq!(clusters, partition(forms.iter().rev().collect()));
+        clusters.iter().map(|cluster| cluster[0].full_label()).collect()
+    }
+
+    #[test]
+    fn a_year_of_death_makes_no_new_person() {
+        let forms = [person("Marsh, Lena", "1920-", ""), person("Marsh, Lena", "1920-1999", "")];
+        assert_eq!(preferred(&forms), ["Marsh, Lena, 1920-1999"]);
+    }
+
+    #[test]
+    fn namesakes_stay_apart() {
+        let born =
+            [person("Marsh, Lena", "1820-", ""), person("Marsh, Lena", "1920-", ""), person("Marsh, Lena", "", "")];
+        assert_eq!(preferred(&born).len(), 3);
+        assert_eq!(preferred(&[person("Marsh, Lena", "", "n1"), person("Marsh, Lena", "", "n2")]).len(), 2);
+    }
+
+    #[test]
+    fn two_spellings_with_one_authority_are_one_person() {
+        let forms = [person("Okoro, Ada", "", "n1"), person("Okorho, Adaeze", "", "n1"), person("Okoro, Ada", "", "")];
+        assert_eq!(preferred(&forms).len(), 1);
+    }
+
+    #[test]
+    fn a_typed_name_joins_the_only_person_it_can_mean() {
+        let mut forms = vec![typed("Lena Marsh"), person("Marsh, Lena", "1920-", "")];
+        assert_eq!(preferred(&forms), ["Marsh, Lena, 1920-"]);
+        forms.push(person("Marsh, Lena", "1820-", ""));
+        assert_eq!(preferred(&forms).len(), 3);
+    }
+
+    #[test]
+    fn a_subject_is_one_in_any_case_or_thesaurus() {
+        let topic = |label: &str, vocabulary: &str| Heading {
+            vocabulary: Some(vocabulary.into()),
+            ..Heading::new(HeadingKind::Subject(SubjectKind::Topic), label)
+        };
+        let forms =
+            [topic("RIVER BIRDS", "local"), topic("River birds", "lcsh"), topic("C", "lcsh"), topic("C++", "lcsh")];
+        assert_eq!(preferred(&forms), ["River birds", "C", "C++"]);
+    }
+}

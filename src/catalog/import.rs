@@ -1,0 +1,159 @@
+//! Runs an import in short steps, so that other writers never wait long.
+
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+use tokio::sync::mpsc::Receiver;
+
+use super::headings::Headings;
+use super::records::{Incoming, Intake};
+use super::workspace::Workspace;
+use super::{citations, revise};
+use crate::db::log::{self, Mark};
+use crate::db::{Database, Result, Write};
+
+/// How long one step should take.
+const STEP: Duration = Duration::from_millis(50);
+const LARGEST_STEP: usize = 1_000;
+/// With nobody waiting, steps share a transaction for this long, which spares the disk most of its writes.
+const LONGEST_TRANSACTION: Duration = Duration::from_secs(3);
+
+pub enum Item {
+    Title(Box<Incoming>),
+    Citation { citing: String, cited: String },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Created,
+    Updated,
+    Unchanged,
+    Skipped,
+    Rejected,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Tally {
+    pub read: u64,
+    pub created: u64,
+    pub updated: u64,
+    pub unchanged: u64,
+    pub skipped: u64,
+    pub rejected: u64,
+}
+
+impl Tally {
+    pub fn count(&mut self, outcome: Outcome) {
+        self.add(outcome, 1);
+    }
+
+    pub fn add(&mut self, outcome: Outcome, entries: u64) {
+        self.read += entries;
+        *match outcome {
+            Outcome::Created => &mut self.created,
+            Outcome::Updated => &mut self.updated,
+            Outcome::Unchanged => &mut self.unchanged,
+            Outcome::Skipped => &mut self.skipped,
+            Outcome::Rejected => &mut self.rejected,
+        } += entries;
+    }
+}
+
+/// Takes an entry's place and a warning about it.
+pub type Warn = dyn Fn(&str, &str) + Send + Sync;
+
+pub struct Import<'a> {
+    pub database: &'a Database,
+    pub source: &'a str,
+    /// Commit after every step, since a large commit would keep the server's writers waiting.
+    pub is_beside_server: bool,
+    pub warn: &'a Warn,
+}
+
+#[derive(Default)]
+struct Progress {
+    open: Option<(Write, Instant)>,
+    /// Where the log ended at the last commit.
+    committed: Mark,
+    intake: Intake,
+    headings: Headings,
+    tally: Tally,
+}
+
+impl Import<'_> {
+    /// Takes in items until their sender is dropped.
+    pub async fn run(&self, mut items: Receiver<Item>) -> Result<Tally> {
+        let mut progress = Progress::default();
+        let mut size = 20;
+        loop {
+            let mut step = Vec::new();
+            if tokio::time::timeout(STEP, fill(&mut items, &mut step, size)).await.is_err() && step.is_empty() {
+                // The lock is never held while the input keeps us waiting.
+                progress.commit().await?;
+                items.recv_many(&mut step, size).await;
+            }
+            if step.is_empty() {
+                break;
+            }
+            size = self.step(&mut progress, step).await?.min(size * 2);
+        }
+        let mut reversions = progress.intake.finish().into_iter().map(|entry| Item::Title(Box::new(entry)));
+        while reversions.len() > 0 {
+            size = self.step(&mut progress, reversions.by_ref().take(size).collect()).await?;
+        }
+        progress.commit().await?;
+        Ok(progress.tally)
+    }
+
+    /// Returns how many items the next step should have.
+    async fn step(&self, progress: &mut Progress, items: Vec<Item>) -> Result<usize> {
+        let (mut write, opened) = match progress.open.take() {
+            Some(open) => open,
+            None => {
+                let write = self.database.write().await?;
+                if log::head(write.sql()).await? != progress.committed {
+                    progress.headings = Headings::default();
+                }
+                (write, Instant::now())
+            }
+        };
+        let (started, count) = (Instant::now(), items.len());
+        let (mut titles, mut edges) = (Vec::new(), Vec::new());
+        for item in items {
+            match item {
+                Item::Title(entry) => titles.push(*entry),
+                Item::Citation { citing, cited } => edges.push((citing, cited)),
+            }
+        }
+
+        let mut workspace = Workspace::new(&mut write);
+        progress.headings.trim();
+        let revisions = progress.intake.take_in(&mut workspace, titles, &mut progress.tally, self.warn).await?;
+        revise::apply(&mut workspace, &mut progress.headings, revisions).await?;
+        citations::take_in(&mut workspace, self.source, edges, &mut progress.tally).await?;
+        workspace.store().await?;
+
+        let must_yield = self.is_beside_server || write.may_be_wanted();
+        progress.open = Some((write, opened));
+        let mut spent = started.elapsed();
+        if must_yield || opened.elapsed() > LONGEST_TRANSACTION {
+            progress.commit().await?;
+        }
+        if self.is_beside_server {
+            spent = started.elapsed();
+        }
+        Ok(((count as f64 * STEP.div_duration_f64(spent)) as usize).clamp(10, LARGEST_STEP))
+    }
+}
+
+impl Progress {
+    async fn commit(&mut self) -> Result<()> {
+        let Some((write, _)) = self.open.take() else { return Ok(()) };
+        self.committed = log::head(write.sql()).await?;
+        write.commit().await
+    }
+}
+
+async fn fill(items: &mut Receiver<Item>, step: &mut Vec<Item>, size: usize) {
+    while step.len() < size && items.recv_many(step, size - step.len()).await > 0 {}
+}

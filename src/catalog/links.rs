@@ -1,0 +1,171 @@
+//! Relations and references: finding the works at their ends, now or whenever those arrive.
+
+use rustc_hash::FxHashMap;
+
+use super::grouping::Editions;
+use super::headings::Headings;
+use super::keys::Key;
+use super::lookup::Owners;
+use super::store::{self, Direction};
+use super::workspace::Workspace;
+use crate::db::Result;
+use crate::model::codes::Term;
+use crate::model::distinct;
+use crate::model::entity::{End, Entity, Instance, Reference, Relation, Work};
+use crate::model::id::{Id, Kind};
+use crate::model::identifier::{Identifier, Scheme};
+use crate::model::link::{RelationKind, StatedLink};
+use crate::model::text::fold;
+
+/// Makes the editions' relations those that their records state, and returns them. Others of `former_works` go.
+pub async fn restate(
+    workspace: &mut Workspace<'_>,
+    headings: &Headings,
+    editions: &Editions,
+    former_works: &[Id],
+) -> Result<Vec<Id>> {
+    let stored = store::links(workspace.write.sql(), Direction::From, former_works, Kind::Relation.only()).await?;
+    let stored: Vec<Id> = stored.into_iter().map(|link| link.id).collect();
+    workspace.load(&stored).await?;
+    let mut unmatched: FxHashMap<(Option<Id>, RelationKind, String), Vec<Id>> = FxHashMap::default();
+    for (id, relation) in stored.iter().rev().filter_map(|id| Some((*id, workspace.get::<Relation>(*id)?))) {
+        unmatched
+            .entry((relation.from.instance, relation.stated.kind, fold(&relation.stated.label)))
+            .or_default()
+            .push(id);
+    }
+
+    let mut relations = Vec::new();
+    for (&instance, edition) in editions {
+        let Some(work) = workspace.get::<Instance>(instance).map(|it| it.work) else { continue };
+        for stated in &edition.description.links {
+            let id = match unmatched.get_mut(&(Some(instance), stated.kind, fold(&stated.label))).and_then(Vec::pop) {
+                Some(id) => id,
+                None => workspace.mint(Kind::Relation).await?,
+            };
+            let old = workspace.get::<Relation>(id);
+            let relation = Relation {
+                source: edition.label.source.clone(),
+                stated: stated.clone(),
+                from: End { work, instance: Some(instance) },
+                to: old.and_then(|old| old.to),
+                series: stated.series.as_ref().and_then(|series| headings.id(series)),
+            };
+            if old.is_none_or(|old| old.stated != *stated) {
+                workspace.set_keys(id, relation_keys(&relation).concat());
+            }
+            workspace.put(id, Entity::Relation(Box::new(relation)));
+            relations.push(id);
+        }
+    }
+    unmatched.into_values().flatten().for_each(|id| workspace.retire(id, None));
+    Ok(relations)
+}
+
+/// Looks again for the ends of some links.
+pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> {
+    workspace.load(links).await?;
+    let keys_of = |id: &Id| match (workspace.get::<Relation>(*id), workspace.get::<Reference>(*id)) {
+        (Some(relation), _) => relation_keys(relation),
+        (_, Some(reference)) => reference_keys(reference),
+        _ => Default::default(),
+    };
+    let keys: Vec<[Vec<Key>; 2]> = links.iter().map(keys_of).collect();
+    let owners = workspace.owners(&keys.concat().concat(), Kind::Instance.only()).await?;
+    let editions = owners.all();
+    workspace.load(&editions).await?;
+    let works = editions.iter().filter_map(|id| workspace.get::<Instance>(*id)).map(|instance| instance.work);
+    let origins = links.iter().filter_map(|id| workspace.get::<Relation>(*id)).map(|relation| relation.from.work);
+    let works = distinct(works.chain(origins));
+    workspace.load(&works).await?;
+
+    for (&id, [first, second]) in links.iter().zip(&keys) {
+        let finder = Finder { workspace, owners: &owners };
+        if let Some(relation) = workspace.get::<Relation>(id) {
+            let to = finder.by_number(first, relation.from.instance).or_else(|| finder.by_name(second, relation));
+            if to != relation.to {
+                workspace.put(id, Entity::Relation(Box::new(Relation { to, ..relation.clone() })));
+            }
+        } else if let Some(reference) = workspace.get::<Reference>(id) {
+            let (citing, cited) = (finder.by_number(first, None), finder.by_number(second, None));
+            workspace.put(id, Entity::Reference(Reference { citing, cited, ..reference.clone() }));
+        }
+    }
+    Ok(())
+}
+
+/// The keys of the citing end, and those of the cited.
+pub fn reference_keys(reference: &Reference) -> [Vec<Key>; 2] {
+    [&reference.citing_text, &reference.cited_text].map(|text| Key::of_citation_end(&reference.source, text))
+}
+
+/// The keys of the numbers that a relation gives, and those of its words.
+fn relation_keys(relation: &Relation) -> [Vec<Key>; 2] {
+    let StatedLink { kind, target, .. } = &relation.stated;
+    let named = match kind {
+        // Its words are the work's own.
+        RelationKind::OtherFormat => Vec::new(),
+        // A series is often named after its first book.
+        RelationKind::InSeries => Key::of_named_serial(target).into_iter().collect(),
+        _ => Key::of_named_target(target),
+    };
+    [Key::of_target(&relation.source, target), named]
+}
+
+struct Finder<'a, 'w> {
+    workspace: &'a Workspace<'w>,
+    owners: &'a Owners,
+}
+
+impl Finder<'_, '_> {
+    fn editions(&self, key: Key) -> impl Iterator<Item = (Id, &Instance)> {
+        self.owners.of(key).iter().filter_map(|id| Some((*id, self.workspace.get::<Instance>(*id)?)))
+    }
+
+    /// The first number that names just one work.
+    fn by_number(&self, keys: &[Key], except: Option<Id>) -> Option<End> {
+        keys.iter().find_map(|key| {
+            let editions: Vec<(Id, &Instance)> = self.editions(*key).filter(|(id, _)| Some(*id) != except).collect();
+            let ((id, first), rest) = editions.split_first()?;
+            let end = End { work: first.work, instance: rest.is_empty().then_some(*id) };
+            rest.iter().all(|(_, other)| other.work == first.work).then_some(end)
+        })
+    }
+
+    /// An author and title name a whole family. The link leads to the work in it that fits best.
+    fn by_name(&self, keys: &[Key], relation: &Relation) -> Option<End> {
+        use RelationKind::*;
+        let StatedLink { kind, target, .. } = &relation.stated;
+        let from = self.workspace.get::<Work>(relation.from.work)?;
+        let stays_in_family = matches!(kind, TranslationOf | TranslatedAs | OtherEdition);
+        let fits = |(id, work): &(Id, &Work)| {
+            let is_kin = work.hub.is_some() && work.hub == from.hub;
+            *id != relation.from.work
+                && (stays_in_family || !is_kin)
+                && !(*kind == TranslationOf && work.is_translation)
+        };
+        let editions = keys.iter().flat_map(|key| self.editions(*key));
+        let editions = editions.filter(|(_, it)| !has_another_issn(&it.description.identifiers, &target.identifiers));
+        let works = distinct(editions.map(|(_, instance)| instance.work)).into_iter();
+        let works: Vec<(Id, &Work)> = works.filter_map(|id| Some((id, self.workspace.get(id)?))).filter(fits).collect();
+        if distinct(works.iter().map(|(id, work)| work.hub.unwrap_or(*id))).len() > 1 {
+            return None;
+        }
+        let best = works.into_iter().min_by_key(|(id, work)| {
+            let in_its_language = work.description.languages.first() == from.description.languages.first();
+            let is_text = matches!(work.description.content_types.first(), Some(Term::Coded(code)) if code == "txt");
+            let first_year = work.editions.first().and_then(|edition| edition.year).unwrap_or(i32::MAX);
+            (*kind == HasPart && !in_its_language, work.is_translation, !is_text, first_year, *id)
+        });
+        best.map(|(work, _)| End { work, instance: None })
+    }
+}
+
+/// Two journals may share a title, but not a number.
+fn has_another_issn(candidate: &[Identifier], named: &[Identifier]) -> bool {
+    fn issns(identifiers: &[Identifier]) -> Vec<&str> {
+        identifiers.iter().filter(|it| it.valid && it.scheme == Scheme::Issn).map(|it| it.value.as_str()).collect()
+    }
+    let (candidate, named) = (issns(candidate), issns(named));
+    !candidate.is_empty() && !named.is_empty() && !candidate.iter().any(|issn| named.contains(issn))
+}

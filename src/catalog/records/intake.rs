@@ -1,0 +1,267 @@
+//! Decides which record an imported entry is, and whether it changes that record.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use sea_orm::{EntityTrait, QueryFilter, QuerySelect};
+
+use super::{Edition, pack};
+use crate::catalog::import::{Outcome, Tally, Warn};
+use crate::catalog::keys::{Key, title_words};
+use crate::catalog::revise::Revision;
+use crate::catalog::tables::{record_version, source_record};
+use crate::catalog::workspace::Workspace;
+use crate::db::Result;
+use crate::db::batch::{self, among};
+use crate::formats::{Syntax, TitleRecord};
+use crate::model::entity::RecordLabel;
+use crate::model::id::{Id, Kind};
+use crate::model::identifier::Identifier;
+
+/// An entry with all the work done that needs no database.
+pub struct Incoming {
+    /// Where it stands in its file, as a message begins.
+    place: String,
+    label: RecordLabel,
+    key: Key,
+    digest: i64,
+    agency: Option<String>,
+    stamp: Option<i64>,
+    deleted: bool,
+    syntax: Syntax,
+    packed_bytes: Vec<u8>,
+    edition: Option<Arc<Edition>>,
+    packed_description: Option<Vec<u8>>,
+}
+
+impl Incoming {
+    pub fn new(place: String, label: RecordLabel, syntax: Syntax, bytes: &[u8], record: TitleRecord) -> Self {
+        let TitleRecord { agency, stamp, digest, deleted, description } = record;
+        let key = match &label.control_number {
+            Some(number) => Key::control_number(&label.source, number),
+            None => Key::content(&label.source, digest),
+        };
+        let packed_description =
+            description.as_ref().and_then(|it| serde_json::to_vec(it).ok()).map(|json| pack(&json));
+        let edition = description.map(|description| Arc::new(Edition::new(label.clone(), digest, description)));
+        let packed_bytes = pack(bytes);
+        Self { place, label, key, digest, agency, stamp, deleted, syntax, packed_bytes, edition, packed_description }
+    }
+}
+
+/// A record that some entry of this step may be.
+struct Candidate {
+    row: source_record::Model,
+    /// The digest and 003 of each version.
+    history: Vec<(i64, Option<String>)>,
+    /// What it last said, once that has been needed.
+    edition: Option<Arc<Edition>>,
+    is_changed: bool,
+}
+
+impl Candidate {
+    fn has_seen(&self, digest: i64) -> bool {
+        self.history.iter().any(|(seen, _)| *seen == digest)
+    }
+
+    fn edition(&mut self) -> Result<Option<Arc<Edition>>> {
+        if self.edition.is_none() {
+            self.edition = Edition::of_row(&self.row)?.map(Arc::new);
+        }
+        Ok(self.edition.clone())
+    }
+}
+
+/// The records of one import.
+#[derive(Default)]
+pub struct Intake {
+    /// Entries that would take a record back to an earlier version, by record. A file that holds two versions has
+    /// one on its second import, and the later version follows. So they wait for the end, and apply only if none did.
+    reversions: BTreeMap<i64, Incoming>,
+    is_finishing: bool,
+}
+
+/// What one step has decided, and not yet stored.
+#[derive(Default)]
+struct Decided {
+    versions: Vec<record_version::Model>,
+    revisions: BTreeMap<Id, Revision>,
+}
+
+impl Intake {
+    /// The entries that waited for the end. They no longer wait when they are taken in again.
+    pub fn finish(&mut self) -> Vec<Incoming> {
+        self.is_finishing = true;
+        std::mem::take(&mut self.reversions).into_values().collect()
+    }
+
+    pub(in crate::catalog) async fn take_in(
+        &mut self,
+        workspace: &mut Workspace<'_>,
+        entries: Vec<Incoming>,
+        tally: &mut Tally,
+        warn: &Warn,
+    ) -> Result<BTreeMap<Id, Revision>> {
+        let mut candidates = load_candidates(workspace, &entries).await?;
+        let mut decided = Decided::default();
+        for entry in entries {
+            let namesakes = candidates.entry(entry.key).or_default();
+            let index = match identify(&entry, namesakes)? {
+                Some(index) => index,
+                None => {
+                    namesakes.push(blank(workspace.write.next_number().await?, &entry));
+                    namesakes.len() - 1
+                }
+            };
+            let record = &mut namesakes[index];
+            let is_older = entry.stamp.zip(record.row.stamp).is_some_and(|(stamp, newest)| stamp < newest);
+            if !is_older && self.reversions.remove(&record.row.id).is_some() {
+                tally.count(Outcome::Unchanged);
+            }
+            let has_seen = record.has_seen(entry.digest);
+            let is_current = has_seen && entry.digest == record.row.digest;
+            if has_seen && !is_current && !is_older && !self.is_finishing {
+                self.reversions.insert(record.row.id, entry);
+                continue;
+            }
+            if !has_seen {
+                decided.remember(workspace, record, &entry).await?;
+            }
+            tally.count(match is_current || is_older {
+                true => Outcome::Unchanged,
+                false => decided.replace(workspace, record, entry, warn).await?,
+            });
+        }
+
+        let mut rows: Vec<_> = candidates.into_values().flatten().filter(|it| it.is_changed).map(|it| it.row).collect();
+        rows.sort_unstable_by_key(|row| row.id);
+        batch::upsert::<source_record::Entity>(workspace.write.sql(), rows).await?;
+        batch::insert::<record_version::Entity>(workspace.write.sql(), decided.versions).await?;
+        Ok(decided.revisions)
+    }
+}
+
+impl Decided {
+    async fn remember(
+        &mut self,
+        workspace: &mut Workspace<'_>,
+        record: &mut Candidate,
+        entry: &Incoming,
+    ) -> Result<()> {
+        record.history.push((entry.digest, entry.agency.clone()));
+        self.versions.push(record_version::Model {
+            id: workspace.write.next_number().await?,
+            record_id: record.row.id,
+            digest: entry.digest,
+            agency: entry.agency.clone(),
+            stamp: entry.stamp,
+            imported_at: workspace.write.at(),
+            syntax: entry.syntax.name().into(),
+            bytes: entry.packed_bytes.clone(),
+        });
+        Ok(())
+    }
+
+    /// Makes the entry the record's current version.
+    async fn replace(
+        &mut self,
+        workspace: &mut Workspace<'_>,
+        record: &mut Candidate,
+        entry: Incoming,
+        warn: &Warn,
+    ) -> Result<Outcome> {
+        let before = if record.row.deleted { None } else { record.edition()? };
+        let after = entry.edition.clone().filter(|_| !entry.deleted);
+        if let (Some(old), Some(new)) = (&before, &entry.edition)
+            && !agree(old, new)
+        {
+            let title = old.description.edition.titles.first().map(|title| title.display()).unwrap_or_default();
+            let cause = format!("shares neither title nor identifier with \"{title}\", which it replaces");
+            warn(&entry.place, &format!("{cause}: this may be another library's number"));
+        }
+        let row = &mut record.row;
+        (row.digest, row.stamp, row.deleted) = (entry.digest, row.stamp.max(entry.stamp), after.is_none());
+        record.is_changed = true;
+        if entry.edition.is_some() {
+            (record.edition, row.description) = (entry.edition, entry.packed_description);
+        }
+
+        let (outcome, instance) = match (row.instance_id, &before, &after) {
+            (None, _, None) => return Ok(Outcome::Skipped),
+            (Some(_), None, None) => return Ok(Outcome::Unchanged),
+            (None, _, Some(_)) => (Outcome::Created, workspace.mint(Kind::Instance).await?),
+            (Some(number), ..) => (Outcome::Updated, number.try_into()?),
+        };
+        row.instance_id = Some(instance.number());
+        self.revisions.entry(instance).or_insert(Revision { before, after: None }).after = after;
+        Ok(outcome)
+    }
+}
+
+/// A record that has had no version yet.
+fn blank(id: i64, entry: &Incoming) -> Candidate {
+    let RecordLabel { source, control_number } = entry.label.clone();
+    let row = source_record::Model {
+        id,
+        key: entry.key.0,
+        source,
+        control_number,
+        instance_id: None,
+        digest: entry.digest,
+        stamp: None,
+        deleted: true,
+        description: None,
+    };
+    Candidate { row, history: Vec::new(), edition: None, is_changed: true }
+}
+
+/// Which of the records with the entry's number it is. Under another 003, what they say must agree.
+fn identify(entry: &Incoming, namesakes: &mut [Candidate]) -> Result<Option<usize>> {
+    let has_agency = |record: &Candidate| record.history.iter().any(|(_, agency)| *agency == entry.agency);
+    let known = namesakes.iter().position(|record| record.has_seen(entry.digest));
+    if let Some(index) = known.or_else(|| namesakes.iter().position(has_agency)) {
+        return Ok(Some(index));
+    }
+    let Some(new) = &entry.edition else {
+        // A bare notice of deletion has nothing to compare.
+        return Ok((entry.agency.is_none() && namesakes.len() == 1).then_some(0));
+    };
+    for (index, record) in namesakes.iter_mut().enumerate() {
+        if record.edition()?.is_some_and(|old| agree(&old, new)) {
+            return Ok(Some(index));
+        }
+    }
+    Ok(None)
+}
+
+/// They have the same title, or share an identifier that at least one of them holds valid.
+fn agree(one: &Edition, other: &Edition) -> bool {
+    let (one, other) = (&one.description.edition, &other.description.edition);
+    let [title, other_title] = [one, other].map(|edition| edition.titles.first().map(|title| title_words(&title.main)));
+    let same = |a: &Identifier, b: &Identifier| a.scheme == b.scheme && a.value == b.value && (a.valid || b.valid);
+    title == other_title || one.identifiers.iter().any(|a| other.identifiers.iter().any(|b| same(a, b)))
+}
+
+async fn load_candidates(workspace: &Workspace<'_>, entries: &[Incoming]) -> Result<FxHashMap<Key, Vec<Candidate>>> {
+    use record_version::Column;
+    let sql = workspace.write.sql();
+    let keys = among(sql, source_record::Column::Key, entries.iter().map(|entry| entry.key));
+    let mut rows = source_record::Entity::find().filter(keys).all(sql).await?;
+    rows.sort_unstable_by_key(|row| row.id);
+
+    let versions =
+        record_version::Entity::find().select_only().columns([Column::RecordId, Column::Digest, Column::Agency]);
+    let versions = versions.filter(among(sql, Column::RecordId, rows.iter().map(|row| row.id)));
+    let mut histories: FxHashMap<i64, Vec<(i64, Option<String>)>> = FxHashMap::default();
+    for (record, digest, agency) in versions.into_tuple::<(i64, i64, Option<String>)>().all(sql).await? {
+        histories.entry(record).or_default().push((digest, agency));
+    }
+
+    let mut candidates: FxHashMap<Key, Vec<Candidate>> = FxHashMap::default();
+    for row in rows {
+        let history = histories.remove(&row.id).unwrap_or_default();
+        candidates.entry(Key(row.key)).or_default().push(Candidate { row, history, edition: None, is_changed: false });
+    }
+    Ok(candidates)
+}

@@ -1,0 +1,184 @@
+//! The commands and their flags. A flag that has an environment variable is a setting, and may also be in the file.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use encoding_rs::Encoding;
+use url::Url;
+
+use crate::{api, formats, search};
+
+/// A library catalog server: MARC in, a graph of works, editions and citations out through GraphQL.
+#[derive(Parser)]
+#[command(name = "stemma", version)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub common: Common,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Serve the GraphQL API and GraphiQL
+    Serve(Serve),
+    /// Import MARC 21 files, tables of titles and tables of citations
+    Import(Import),
+    /// Check that the database, the graph and the search index agree
+    Check,
+    /// Build the graph and the search index anew from the database
+    Rebuild(BaseUrl),
+    /// Print the GraphQL schema
+    Schema,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct Common {
+    /// The library's data folder [default: stemma-data, or stemma-demo with --demo]
+    #[arg(long, global = true, env = "STEMMA_DATA", value_name = "DIR")]
+    pub data: Option<PathBuf>,
+    /// A TOML file of settings [default: stemma.toml in the data folder, if it is there]
+    #[arg(long, global = true, env = "STEMMA_CONFIG", value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Keep the records in PostgreSQL, and not in the data folder: postgres://USER@HOST/NAME
+    #[arg(long, global = true, env = "STEMMA_DATABASE_URL", value_name = "URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+    /// How to write the log, which goes to standard error
+    #[arg(long, global = true, env = "STEMMA_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
+    pub log_format: LogFormat,
+    /// How much to log
+    #[arg(long, global = true, env = "STEMMA_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    #[arg(value_parser = ["error", "warn", "info", "debug"])]
+    pub log_level: String,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct BaseUrl {
+    /// The start of every URI. It is stored, and a new one rebuilds the graph [at first: http://127.0.0.1:8080/]
+    #[arg(long, env = "STEMMA_BASE_URL", value_name = "URL", value_parser = base_url)]
+    pub base_url: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Serve {
+    /// The address and port to listen on
+    #[arg(long, env = "STEMMA_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    pub listen: String,
+    /// Serve the demo library. It refuses a data folder that holds a real one
+    #[arg(long)]
+    pub demo: bool,
+    #[command(flatten)]
+    pub base_url: BaseUrl,
+    /// Sites whose pages may call the API, such as https://catalog.example.org, or * for all
+    #[arg(long, env = "STEMMA_CORS_ORIGINS", value_name = "ORIGINS", value_delimiter = ',', value_parser = origin)]
+    pub cors_origins: Vec<String>,
+    #[command(flatten)]
+    pub limits: RequestLimits,
+}
+
+#[derive(Parser)]
+#[command(next_help_heading = "Limits of one request")]
+pub struct RequestLimits {
+    /// Its size
+    #[arg(long, env = "STEMMA_MAX_REQUEST_BYTES", value_name = "N", default_value_t = 1 << 20)]
+    pub max_request_bytes: usize,
+    /// The works, editions, agents and other nodes that it loads
+    #[arg(long, env = "STEMMA_MAX_REQUEST_NODES", value_name = "N", default_value_t = 50_000)]
+    max_request_nodes: usize,
+    /// The time that it takes
+    #[arg(long, env = "STEMMA_MAX_REQUEST_SECONDS", value_name = "N", default_value = "10", value_parser = seconds)]
+    max_request_seconds: Duration,
+    /// The levels of fields within fields
+    #[arg(long, env = "STEMMA_MAX_QUERY_DEPTH", value_name = "N", default_value_t = 20)]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=60))]
+    max_query_depth: u8,
+    /// Its fields, with every fragment written out
+    #[arg(long, env = "STEMMA_MAX_QUERY_FIELDS", value_name = "N", default_value_t = 2_000)]
+    max_query_fields: u32,
+    /// The characters in the text of a search
+    #[arg(long, env = "STEMMA_MAX_QUERY_LENGTH", value_name = "N", default_value_t = search::Limits::default().query_chars)]
+    max_query_length: usize,
+    /// The clauses in a search
+    #[arg(long, env = "STEMMA_MAX_QUERY_CLAUSES", value_name = "N", default_value_t = search::Limits::default().clauses)]
+    max_query_clauses: usize,
+}
+
+impl RequestLimits {
+    pub fn of_api(&self) -> api::Limits {
+        api::Limits {
+            depth: self.max_query_depth.into(),
+            fields: self.max_query_fields as usize,
+            nodes: self.max_request_nodes,
+            time: self.max_request_seconds,
+            search: search::Limits { query_chars: self.max_query_length, clauses: self.max_query_clauses },
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// The files, in any known format and gzipped or not. - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Whose records these are. A record is known by its source and its number
+    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source)]
+    pub source: String,
+    /// Print the counts as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// The code page of a table or .mrk file, where the guess is wrong: windows-1251, shift_jis, ...
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// Where to keep rejected records [default: rejects in the data folder]
+    #[arg(long, env = "STEMMA_REJECTS", value_name = "DIR")]
+    pub rejects: Option<PathBuf>,
+    /// The size of one record or row
+    #[arg(long, env = "STEMMA_MAX_RECORD_BYTES", value_name = "N", default_value_t = formats::Limits::default().record_bytes)]
+    pub max_record_bytes: usize,
+    /// The levels of XML or JSON in one record
+    #[arg(long, env = "STEMMA_MAX_RECORD_DEPTH", value_name = "N", default_value_t = formats::Limits::default().nesting)]
+    pub max_record_depth: usize,
+}
+
+fn web_address(text: &str) -> Result<Url, String> {
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let url = url.ok_or("it must be a whole address that starts with http:// or https://")?;
+    if url.query().is_some() || url.fragment().is_some() || !url.username().is_empty() {
+        return Err("it must have no user name, query or fragment".into());
+    }
+    Ok(url)
+}
+
+fn base_url(text: &str) -> Result<String, String> {
+    let url = format!("{}/", web_address(text)?.as_str().trim_end_matches('/'));
+    oxigraph::model::NamedNode::new(url)
+        .map(|iri| iri.into_string())
+        .map_err(|cause| format!("it is not a valid IRI: {cause}"))
+}
+
+fn origin(text: &str) -> Result<String, String> {
+    if text.trim() == "*" { Ok("*".into()) } else { Ok(web_address(text)?.origin().ascii_serialization()) }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 86_400.0);
+    seconds.map(Duration::from_secs_f64).ok_or_else(|| "it must be a number above 0 and up to 86400".into())
+}
+
+fn source(text: &str) -> Result<String, String> {
+    let name = text.trim();
+    let is_sound = (1..=200).contains(&name.chars().count()) && !name.contains(char::is_control);
+    if is_sound { Ok(name.into()) } else { Err("it must be 1 to 200 printable characters".into()) }
+}
+
+fn encoding(text: &str) -> Result<&'static Encoding, String> {
+    Encoding::for_label_no_replacement(text.as_bytes()).ok_or_else(|| "no encoding has this name".into())
+}

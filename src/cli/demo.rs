@@ -1,0 +1,37 @@
+//! Loads the demo library, through the ordinary importer.
+
+use indicatif::ProgressBar;
+
+use super::Result;
+use super::import;
+use super::library::Library;
+use super::reading::{Input, Reading};
+use crate::db::log::{self, Mark};
+use crate::db::settings::{self, Setting};
+use crate::embedded::SEED;
+use crate::formats::Options;
+
+/// Only into a database that is empty, or that began as the demo.
+pub async fn load(library: &Library) -> Result<()> {
+    let write = library.database.write().await?;
+    if settings::get(write.sql(), Setting::Demo).await?.is_none() {
+        if log::head(write.sql()).await? != Mark::default() {
+            let folder = library.folder.display();
+            return Err(format!(
+                "{folder} holds a real library, and --demo never writes into one: give another --data"
+            )
+            .into());
+        }
+        settings::set(&write, Setting::Demo, "true").await?;
+    }
+    write.commit().await?;
+
+    let reading = Reading {
+        source: "demo".into(),
+        options: Options::default(),
+        rejects: library.folder.join("rejects"),
+        progress: ProgressBar::hidden(),
+    };
+    let inputs = SEED.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
+    import::take_in(library, reading, inputs, false).await.map(|_| ())
+}

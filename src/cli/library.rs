@@ -1,0 +1,64 @@
+//! Opening a library's data folder and its stores.
+
+use std::path::{Path, PathBuf};
+
+use super::Result;
+use super::arguments::{BaseUrl, Common};
+use crate::db::settings::{self, Setting};
+use crate::db::{Database, Location};
+use crate::projections::locks::ProjectionLock;
+use crate::projections::{self, Existing, Projections};
+
+/// Left in a data folder whose records are in PostgreSQL.
+const ON_POSTGRES: &str = "on-postgresql";
+
+pub struct Library {
+    pub folder: PathBuf,
+    pub database: Database,
+}
+
+pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
+    common.data.clone().unwrap_or_else(|| if is_demo { "stemma-demo" } else { "stemma-data" }.into())
+}
+
+impl Library {
+    /// Creates what is missing.
+    pub async fn open(common: &Common, folder: &Path) -> Result<Self> {
+        let unusable = |cause: std::io::Error| format!("the data folder {} cannot be used: {cause}", folder.display());
+        std::fs::create_dir_all(folder).map_err(unusable)?;
+        let location = match &common.database_url {
+            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => Location::Postgres(url),
+            Some(_) => return Err("database-url must start with postgres://".into()),
+            // Else a forgotten setting would start an empty library, and clear the real one's graph.
+            None if folder.join(ON_POSTGRES).exists() => {
+                return Err(
+                    format!("the records of {} are in PostgreSQL: give --database-url", folder.display()).into()
+                );
+            }
+            None => Location::Sqlite(folder),
+        };
+        let database = Database::open(location).await?;
+        if common.database_url.is_some() && !Location::has_sqlite(folder) {
+            std::fs::write(folder.join(ON_POSTGRES), "").map_err(unusable)?;
+        }
+        Ok(Self { folder: folder.into(), database })
+    }
+
+    pub async fn set_base_url(&self, wanted: &BaseUrl) -> Result<()> {
+        let Some(base_url) = &wanted.base_url else { return Ok(()) };
+        let write = self.database.write().await?;
+        settings::set(&write, Setting::BaseUrl, base_url).await?;
+        Ok(write.commit().await?)
+    }
+
+    /// Opens the graph and the index, off the async threads, and works with them there.
+    pub async fn with_projections<T: Send + 'static>(
+        &self,
+        lock: ProjectionLock,
+        existing: Existing,
+        work: impl FnOnce(Projections) -> projections::Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (folder, database) = (self.folder.clone(), self.database.clone());
+        Ok(tokio::task::spawn_blocking(move || work(Projections::open(&folder, database, lock, existing)?)).await??)
+    }
+}

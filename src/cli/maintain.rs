@@ -1,0 +1,60 @@
+//! `stemma check` and `stemma rebuild`.
+
+use std::process::ExitCode;
+
+use super::arguments::{BaseUrl, Common};
+use super::library::{self, Library};
+use super::{Result, complain, say};
+use crate::projections::Existing;
+use crate::projections::locks::ProjectionLock;
+
+const FAULTS_SHOWN: usize = 20;
+
+pub async fn check(common: &Common) -> Result<ExitCode> {
+    let (library, lock) = open_alone(common, "check").await?;
+    let findings = library.with_projections(lock, Existing::Keep, |projections| projections.check()).await;
+    let findings =
+        findings.map_err(|cause| format!("{cause}. If the graph or the index is at fault, run `stemma rebuild`"))?;
+    library.database.close().await?;
+
+    let faults = [&findings.in_database[..], &findings.in_projections].concat();
+    if faults.is_empty() {
+        let (works, editions, triples) = (findings.works, findings.editions, findings.triples);
+        say(&format!(
+            "The database, the graph and the index agree: {works} works, {editions} editions, {triples} triples."
+        ));
+        return Ok(ExitCode::SUCCESS);
+    }
+    faults.iter().take(FAULTS_SHOWN).for_each(|fault| complain(fault));
+    let advice = match findings.in_database.is_empty() {
+        true => "`stemma rebuild` mends the graph and the index.",
+        false => "The database itself is at fault, which a rebuild does not mend.",
+    };
+    say(&format!("Faults found: {}. {advice}", faults.len()));
+    Ok(ExitCode::FAILURE)
+}
+
+pub async fn rebuild(common: &Common, base_url: BaseUrl) -> Result<ExitCode> {
+    let (library, lock) = open_alone(common, "rebuild").await?;
+    library.set_base_url(&base_url).await?;
+    library.with_projections(lock, Existing::Discard, |projections| projections.catch_up()).await?;
+    library.database.close().await?;
+    say("The graph and the index have been rebuilt.");
+    Ok(ExitCode::SUCCESS)
+}
+
+async fn open_alone(common: &Common, command: &str) -> Result<(Library, ProjectionLock)> {
+    let folder = library::folder(common, false);
+    if common.database_url.is_none() && !folder.exists() {
+        return Err(format!("there is no library in {}: name its folder with --data", folder.display()).into());
+    }
+    let library = Library::open(common, &folder).await?;
+    let refusal = || {
+        let folder = folder.display();
+        format!(
+            "a server is running on {folder}, and only one process can open the graph: stop it, then run `stemma {command}`"
+        )
+    };
+    let lock = ProjectionLock::unless_served(&folder).await?.ok_or_else(refusal)?;
+    Ok((library, lock))
+}

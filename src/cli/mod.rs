@@ -1,0 +1,65 @@
+//! The commands, and the wiring of everything else.
+
+mod arguments;
+mod demo;
+mod import;
+mod library;
+mod maintain;
+mod reading;
+mod serve;
+mod settings_file;
+
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+
+use tracing_subscriber::EnvFilter;
+
+use arguments::{Arguments, Command, LogFormat};
+
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+type Result<T> = std::result::Result<T, Failure>;
+
+/// The exit status of a command that could not do its work. 1 is for one that did, and found fault.
+const FAILED: u8 = 2;
+
+/// Runs the `stemma` command with this process's arguments.
+pub fn run() -> ExitCode {
+    settings_file::parse_arguments().and_then(start).unwrap_or_else(|failure| {
+        complain(&format!("stemma: {failure}"));
+        ExitCode::from(FAILED)
+    })
+}
+
+fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
+    let filter = EnvFilter::try_new(format!("warn,tantivy=error,stemma={}", common.log_level))?;
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_target(false);
+    match common.log_format {
+        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).try_init()?,
+        LogFormat::Json => log.json().flatten_event(true).with_span_list(false).try_init()?,
+    }
+    // A deep query recurses through the parser and the resolvers.
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build()?;
+    let work = runtime.spawn(async move {
+        match command {
+            Command::Serve(options) => serve::run(&common, options).await,
+            Command::Import(options) => import::run(&common, options).await,
+            Command::Check => maintain::check(&common).await,
+            Command::Rebuild(options) => maintain::rebuild(&common, options).await,
+            Command::Schema => serve::print_schema(),
+        }
+    });
+    let outcome = runtime.block_on(work);
+    // A failed import may leave a thread that waits on standard input.
+    runtime.shutdown_background();
+    outcome?
+}
+
+/// Prints a result. A closed pipe is the reader's choice, and no reason to panic.
+fn say(line: &str) {
+    let _ = writeln!(std::io::stdout(), "{line}");
+}
+
+/// Prints a message. It may quote a record, whose control characters must not reach the terminal.
+fn complain(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{}", line.replace(char::is_control, " "));
+}

@@ -1,0 +1,175 @@
+//! Reads an import's files, reports on their entries, and keeps the rejected ones.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use chrono::Utc;
+use indicatif::ProgressBar;
+use tokio::sync::mpsc::Sender;
+
+use super::complain;
+use crate::catalog::import::Item;
+use crate::catalog::records::Incoming;
+use crate::formats::{self, Content, Entry, Options, Reader, RejectsWriter, Syntax};
+use crate::model::entity::RecordLabel;
+
+pub enum Input {
+    File(PathBuf),
+    Standard,
+    Embedded(&'static str, &'static [u8]),
+}
+
+impl From<PathBuf> for Input {
+    fn from(path: PathBuf) -> Self {
+        if path.as_os_str() == "-" { Self::Standard } else { Self::File(path) }
+    }
+}
+
+impl Input {
+    pub fn size(&self) -> Option<u64> {
+        match self {
+            Self::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
+            Self::Standard => None,
+            Self::Embedded(_, bytes) => Some(bytes.len() as u64),
+        }
+    }
+
+    fn name(&self) -> String {
+        match self {
+            Self::File(path) => path.display().to_string(),
+            Self::Standard => "standard input".into(),
+            Self::Embedded(name, _) => (*name).into(),
+        }
+    }
+
+    fn open(&self) -> io::Result<Box<dyn Read + Send>> {
+        Ok(match self {
+            Self::File(path) => Box::new(File::open(path)?),
+            Self::Standard => Box::new(io::stdin()),
+            Self::Embedded(_, bytes) => Box::new(*bytes),
+        })
+    }
+}
+
+pub struct Reading {
+    pub source: String,
+    pub options: Options,
+    /// The folder for rejected records.
+    pub rejects: PathBuf,
+    pub progress: ProgressBar,
+}
+
+/// What was read, and had no need of the catalog.
+#[derive(Default)]
+pub struct Unsent {
+    pub skipped: u64,
+    pub rejected: u64,
+    pub refused_files: usize,
+}
+
+impl Reading {
+    pub fn read_all(&self, inputs: Vec<Input>, items: &Sender<Item>) -> Unsent {
+        let mut unsent = Unsent::default();
+        for input in inputs.iter().take_while(|_| !items.is_closed()) {
+            let name = input.name();
+            self.progress.set_message(name.clone());
+            let bytes = input.open().map_err(formats::OpenError::Unreadable);
+            match bytes.and_then(|bytes| formats::open(Box::new(self.progress.wrap_read(bytes)), self.options)) {
+                Ok(reader) => self.read(&name, reader, items, &mut unsent),
+                Err(cause) => {
+                    self.report(&name, &cause.to_string());
+                    unsent.refused_files += 1;
+                }
+            }
+        }
+        unsent
+    }
+
+    fn read(&self, name: &str, mut reader: Reader, items: &Sender<Item>, unsent: &mut Unsent) {
+        let mut rejects = Rejects { folder: &self.rejects, of_file: name, open: None };
+        let mut skipped: BTreeMap<&str, u64> = BTreeMap::new();
+        for entry in reader.by_ref() {
+            let place = place(name, &entry);
+            entry.warnings.iter().for_each(|warning| self.report(&place, &format!("warning: {warning}")));
+            let item = match entry.content {
+                Content::Title(record) => {
+                    let label = RecordLabel { source: self.source.clone(), control_number: entry.control_number };
+                    Item::Title(Box::new(Incoming::new(place, label, entry.syntax, &entry.bytes, *record)))
+                }
+                Content::Citation { citing, cited } => Item::Citation { citing, cited },
+                Content::Skipped(kind) => {
+                    *skipped.entry(kind).or_default() += 1;
+                    continue;
+                }
+                Content::Rejected(cause) => {
+                    unsent.rejected += 1;
+                    self.report(&place, &format!("{cause}{}", rejects.keep(entry.syntax, &entry.bytes)));
+                    continue;
+                }
+            };
+            if items.blocking_send(item).is_err() {
+                break;
+            }
+        }
+        if let Some(Err(cause)) = rejects.open.map(|(writer, _)| writer.finish()) {
+            self.report(name, &format!("its rejects file is incomplete: {cause}"));
+        }
+        for (kind, count) in skipped {
+            unsent.skipped += count;
+            self.report(name, &format!("skipped {count}: {kind}"));
+        }
+        if !reader.ignored_columns().is_empty() {
+            self.report(name, &format!("ignored columns: {}", reader.ignored_columns().join(", ")));
+        }
+        reader.notices().iter().for_each(|notice| self.report(name, notice));
+    }
+
+    fn report(&self, place: &str, message: &str) {
+        self.progress.suspend(|| complain(&format!("{place}: {message}")));
+    }
+}
+
+/// `gifts.mrc, record 412 (001 b1839)`
+fn place(file: &str, entry: &Entry) -> String {
+    let (unit, field) = if entry.syntax == Syntax::Table { ("row", "id") } else { ("record", "001") };
+    let number = entry.control_number.as_ref().map(|number| format!(" ({field} {number:.60})")).unwrap_or_default();
+    format!("{file}, {unit} {}{number}", entry.position)
+}
+
+/// The rejects file of one input, made when it is first needed.
+struct Rejects<'a> {
+    folder: &'a Path,
+    of_file: &'a str,
+    open: Option<(RejectsWriter, PathBuf)>,
+}
+
+impl Rejects<'_> {
+    /// Returns the end of the message, which says where the bytes went.
+    fn keep(&mut self, syntax: Syntax, bytes: &[u8]) -> String {
+        if bytes.is_empty() {
+            return String::new();
+        }
+        let open = self.open.take().map_or_else(|| self.create(syntax), Ok).map(|open| self.open.insert(open));
+        match open.and_then(|(writer, path)| writer.write(bytes).map(|()| path)) {
+            Ok(path) => format!("; kept in {}", path.display()),
+            Err(cause) => format!("; it could not be kept in {}: {cause}", self.folder.display()),
+        }
+    }
+
+    /// Never over an earlier file.
+    fn create(&self, syntax: Syntax) -> io::Result<(RejectsWriter, PathBuf)> {
+        std::fs::create_dir_all(self.folder)?;
+        let stem = Path::new(self.of_file).file_prefix().unwrap_or_default().to_string_lossy().replace(' ', "-");
+        let mut number = 1;
+        loop {
+            let path =
+                self.folder.join(format!("{stem:.50}-{}-{number}.{}", Utc::now().date_naive(), syntax.extension()));
+            match File::create_new(&path) {
+                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => number += 1,
+                file => return Ok((RejectsWriter::new(file?, syntax)?, path)),
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Opening the database and bringing its format up to date.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
+use sea_orm::{ConnectOptions, DatabaseConnection};
+use sea_orm_migration::{MigratorTrait, SchemaManager};
+
+use super::migrations::Migrator;
+use super::settings::{self, Setting};
+use super::turn::Turnstile;
+use super::{Error, Result, Write, meter};
+
+const READERS: u32 = 8;
+const SQLITE_FILE: &str = "stemma.sqlite";
+
+pub enum Location<'a> {
+    /// The folder that holds the file.
+    Sqlite(&'a Path),
+    /// A connection URL.
+    Postgres(&'a str),
+}
+
+impl Location<'_> {
+    pub fn has_sqlite(folder: &Path) -> bool {
+        folder.join(SQLITE_FILE).exists()
+    }
+}
+
+#[derive(Clone)]
+pub struct Database {
+    readers: DatabaseConnection,
+    /// One connection, so that one page cache sees every write.
+    writer: DatabaseConnection,
+    turnstile: Arc<Turnstile>,
+}
+
+impl Database {
+    pub async fn open(location: Location<'_>) -> Result<Self> {
+        let database = match location {
+            Location::Sqlite(folder) => {
+                let turnstile = Arc::new(Turnstile::in_folder(folder));
+                let file = folder.join(SQLITE_FILE);
+                // Two processes cannot both switch a new file to write-ahead logging.
+                let _turn = turnstile.wait().await?;
+                let writer = connect(sqlite(file.clone(), 200_000), 1).await?;
+                Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, turnstile }
+            }
+            Location::Postgres(url) => Self {
+                writer: connect(ConnectOptions::new(url), 1).await?,
+                readers: connect(ConnectOptions::new(url), READERS).await?,
+                turnstile: Arc::default(),
+            },
+        };
+        database.migrate().await?;
+        Ok(database)
+    }
+
+    pub fn reader(&self) -> &DatabaseConnection {
+        &self.readers
+    }
+
+    /// Waits for every earlier writer, in any process.
+    pub async fn write(&self) -> Result<Write> {
+        Write::begin(&self.writer, self.turnstile.wait().await?).await
+    }
+
+    pub async fn close(self) -> Result<()> {
+        self.readers.close().await?;
+        Ok(self.writer.close().await?)
+    }
+
+    async fn migrate(&self) -> Result<()> {
+        let write = self.write().await?;
+        let known = Migrator::migrations().len();
+        let found = match SchemaManager::new(write.sql()).has_table("setting").await? {
+            true => settings::get(write.sql(), Setting::Format).await?.and_then(|it| it.parse().ok()).unwrap_or(0),
+            false => 0,
+        };
+        if found > known {
+            return Err(Error::NewerFormat { found, known });
+        }
+        if found < known {
+            Migrator::up(write.sql(), None).await?;
+            settings::set(&write, Setting::Format, &known.to_string()).await?;
+        }
+        write.commit().await
+    }
+}
+
+fn sqlite(file: PathBuf, cache_kibibytes: u32) -> ConnectOptions {
+    // The path is set apart from the URL, where `?` and `%` would be syntax.
+    let mut options = ConnectOptions::new("sqlite://stemma.sqlite");
+    options.map_sqlx_sqlite_opts(move |sqlite| {
+        sqlite
+            .filename(&file)
+            .create_if_missing(true)
+            .journal_mode(SqliteJournalMode::Wal)
+            .synchronous(SqliteSynchronous::Full)
+            .busy_timeout(Duration::from_secs(30))
+            .row_buffer_size(1_000)
+            .pragma("cache_size", format!("-{cache_kibibytes}"))
+            .pragma("temp_store", "memory")
+            .pragma("journal_size_limit", "67108864")
+    });
+    options.test_before_acquire(false).idle_timeout(None).max_lifetime(None);
+    options
+}
+
+async fn connect(mut options: ConnectOptions, connections: u32) -> Result<DatabaseConnection> {
+    options.max_connections(connections).acquire_timeout(Duration::from_secs(10)).sqlx_logging(false);
+    let mut connection = sea_orm::Database::connect(options).await?;
+    connection.set_metric_callback(|_| meter::count_statement());
+    Ok(connection)
+}

@@ -1,0 +1,56 @@
+//! The SQL database, which is the record: connections, transactions and the change log.
+
+pub mod batch;
+mod connect;
+pub mod log;
+pub mod meter;
+#[path = "../../migrations/mod.rs"]
+mod migrations;
+pub mod settings;
+mod turn;
+mod write;
+
+pub use connect::{Database, Location};
+pub use write::Write;
+
+use crate::model::id::NotAnId;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("the database failed: {0}")]
+    Sql(#[from] sea_orm::DbErr),
+    #[error("the database's lock files cannot be used: {0}")]
+    Lock(#[from] std::io::Error),
+    #[error("the database is damaged: {0}")]
+    Damaged(String),
+    #[error("the database has format {found}, and this Stemma reads up to format {known}: use a newer release")]
+    NewerFormat { found: usize, known: usize },
+}
+
+impl From<NotAnId> for Error {
+    fn from(cause: NotAnId) -> Self {
+        Self::Damaged(cause.to_string())
+    }
+}
+
+/// Declares a sea-orm entity in a module of its own.
+macro_rules! table {
+    ($(#[$doc:meta])* $module:ident $name:literal { $($columns:tt)* }) => {
+        $(#[$doc])*
+        pub mod $module {
+            use sea_orm::entity::prelude::*;
+
+            #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+            #[sea_orm(table_name = $name)]
+            pub struct Model { $($columns)* }
+
+            #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+            pub enum Relation {}
+
+            impl ActiveModelBehavior for ActiveModel {}
+        }
+    };
+}
+pub(crate) use table;

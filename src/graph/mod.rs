@@ -1,0 +1,98 @@
+//! The catalog as BIBFRAME in oxigraph, and the walks along its links.
+//!
+//! An entity owns the triples about its own IRI and about that IRI's fragments, and no others. Each link is stated
+//! once, and read backwards through the store's object index.
+
+mod describe;
+mod triples;
+mod update;
+mod vocabulary;
+mod walks;
+
+use std::hash::BuildHasher;
+use std::path::Path;
+
+use oxigraph::model::{GraphNameRef, NamedNode, NamedOrBlankNode, Quad, Term};
+use oxigraph::store::Store;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::catalog::store::Link;
+use crate::model::entity::Entity;
+use crate::model::id::Id;
+pub use oxigraph::store::StorageError as Error;
+pub use walks::OutOfTime;
+
+/// Raised whenever the same catalog would give other triples, which rebuilds the graph.
+pub const VERSION: u32 = 1;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+pub struct Graph {
+    store: Store,
+    base_url: String,
+}
+
+/// A digest of each entity's triples. Those that belong to no entity are under `None`.
+pub type Digests = FxHashMap<Option<Id>, u64>;
+
+impl Graph {
+    pub fn open(folder: &Path, base_url: &str) -> Result<Self> {
+        Ok(Self { store: Store::open(folder)?, base_url: base_url.into() })
+    }
+
+    pub fn uri(&self, id: Id) -> String {
+        format!("{}{id}", self.base_url)
+    }
+
+    pub fn base_url(&self) -> &str {
+        &self.base_url
+    }
+
+    /// What the last update was committed with.
+    pub fn checkpoint(&self) -> Result<Option<String>> {
+        let stated = self.store.quads_for_pattern(None, None, None, Some(vocabulary::CHECKPOINT.into())).next();
+        Ok(stated.transpose()?.and_then(|quad| match quad.object {
+            Term::Literal(text) => Some(text.value().into()),
+            _ => None,
+        }))
+    }
+
+    pub fn is_empty(&self) -> Result<bool> {
+        self.store.is_empty()
+    }
+
+    /// Reads the whole graph. Also returns the number of its triples.
+    pub fn digests(&self) -> Result<(Digests, usize)> {
+        let (mut digests, mut count) = (Digests::default(), 0);
+        for quad in self.store.quads_for_pattern(None, None, None, Some(GraphNameRef::DefaultGraph)) {
+            let quad = quad?;
+            let owner = match &quad.subject {
+                NamedOrBlankNode::NamedNode(node) => node.as_str().split('#').next().and_then(|iri| self.id(iri)),
+                NamedOrBlankNode::BlankNode(_) => None,
+            };
+            let digest = digests.entry(owner).or_default();
+            *digest = digest.wrapping_add(hash(&quad));
+            count += 1;
+        }
+        Ok((digests, count))
+    }
+
+    /// What an entity's digest should be. One that is not public has none.
+    pub fn expected_digest(&self, id: Id, entity: &Entity, links: &[Link]) -> Option<u64> {
+        let quads: rustc_hash::FxHashSet<Quad> =
+            describe::entity(&self.base_url, id, entity, links).into_iter().collect();
+        quads.iter().map(hash).reduce(u64::wrapping_add)
+    }
+
+    fn node(&self, id: Id) -> NamedNode {
+        NamedNode::new_unchecked(self.uri(id))
+    }
+
+    fn id(&self, iri: &str) -> Option<Id> {
+        Id::parse(iri.strip_prefix(&self.base_url)?)
+    }
+}
+
+fn hash(quad: &Quad) -> u64 {
+    FxBuildHasher.hash_one(quad)
+}

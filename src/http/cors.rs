@@ -1,0 +1,20 @@
+//! Lets pages from the listed origins read answers. poem's middleware would also refuse our own GraphiQL.
+
+use poem::Response;
+use poem::http::{HeaderValue, header};
+
+pub fn allow(origins: &[String], origin: Option<HeaderValue>, is_preflight: bool, response: &mut Response) {
+    let headers = response.headers_mut();
+    headers.insert(header::VARY, HeaderValue::from_static("Accept, Origin"));
+    let Some(origin) = origin.filter(|origin| origins.iter().any(|listed| listed == "*" || origin == listed)) else {
+        return;
+    };
+    headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
+    if is_preflight {
+        headers.insert(header::ACCESS_CONTROL_ALLOW_METHODS, HeaderValue::from_static("GET, POST"));
+        // A wildcard does not cover Authorization.
+        headers
+            .insert(header::ACCESS_CONTROL_ALLOW_HEADERS, HeaderValue::from_static("Authorization, Content-Type, *"));
+        headers.insert(header::ACCESS_CONTROL_MAX_AGE, HeaderValue::from_static("7200"));
+    }
+}

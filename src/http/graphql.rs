@@ -1,0 +1,152 @@
+//! `/graphql`, after the [GraphQL over HTTP](https://graphql.github.io/graphql-over-http/draft/) specification.
+
+use std::sync::Arc;
+
+use async_graphql::{ServerError, Variables};
+use poem::error::ReadBodyError;
+use poem::http::{HeaderValue, Method, StatusCode, header};
+use poem::web::Data;
+use poem::{Body, Request, Response, handler};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::media::{self, Media};
+use super::{Site, cors};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Parameters {
+    query: String,
+    operation_name: Option<String>,
+    variables: Option<Map<String, Value>>,
+    #[serde(rename = "extensions")]
+    _extensions: Option<Map<String, Value>>,
+}
+
+/// The answer to a request that never ran, which has no `data`.
+#[derive(Serialize)]
+struct Unexecuted<'a> {
+    errors: &'a [ServerError],
+}
+
+/// Why a request is not a GraphQL request that can be tried.
+struct Refusal(StatusCode, String);
+
+impl Refusal {
+    fn malformed(cause: impl std::fmt::Display) -> Self {
+        Self(StatusCode::BAD_REQUEST, format!("This is not a GraphQL request: {cause}."))
+    }
+
+    fn too_large(site: &Site) -> Self {
+        let message =
+            format!("The request is larger than {} bytes, the limit set by max-request-bytes.", site.request_bytes);
+        Self(StatusCode::PAYLOAD_TOO_LARGE, message)
+    }
+
+    fn response(self, media: Media) -> Response {
+        let code = match self.0 {
+            StatusCode::PAYLOAD_TOO_LARGE => "LIMIT_EXCEEDED",
+            StatusCode::SERVICE_UNAVAILABLE => "NOT_READY",
+            _ => "BAD_REQUEST",
+        };
+        let mut response =
+            reply(self.0, media, &json!({ "errors": [{ "message": self.1, "extensions": { "code": code } }] }));
+        match self.0 {
+            StatusCode::METHOD_NOT_ALLOWED => {
+                response.headers_mut().insert(header::ALLOW, HeaderValue::from_static("GET, POST"))
+            }
+            StatusCode::SERVICE_UNAVAILABLE => response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from(1)),
+            _ => None,
+        };
+        response
+    }
+}
+
+#[handler]
+pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Response {
+    let is_preflight = request.method() == Method::OPTIONS;
+    let mut response = match Media::accepted(request.header(header::ACCEPT)) {
+        _ if is_preflight => StatusCode::NO_CONTENT.into(),
+        Some(media) => answer(request, body, &site, media).await.unwrap_or_else(|refusal| refusal.response(media)),
+        None => {
+            let message = "Accept application/graphql-response+json or application/json.";
+            Refusal(StatusCode::NOT_ACCEPTABLE, message.into()).response(Media::Json)
+        }
+    };
+    cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), is_preflight, &mut response);
+    response
+}
+
+async fn answer(request: &Request, body: Body, site: &Site, media: Media) -> Result<Response, Refusal> {
+    let given = match *request.method() {
+        Method::GET => from_address(request, site)?,
+        Method::POST => from_body(request, body, site).await?,
+        _ => return Err(Refusal(StatusCode::METHOD_NOT_ALLOWED, "Use GET or POST.".into())),
+    };
+    let parameters: Parameters = serde_json::from_value(Value::Object(given)).map_err(Refusal::malformed)?;
+    let variables = Variables::from_json(Value::Object(parameters.variables.unwrap_or_default()));
+    let mut operation = async_graphql::Request::new(parameters.query).variables(variables);
+    operation.operation_name = parameters.operation_name.filter(|name| !name.is_empty());
+
+    let span = tracing::Span::current();
+    span.record("operation", operation.operation_name.as_deref().filter(|name| name.len() <= 100));
+    let response = match site.api.admit(operation) {
+        Err(response) => *response,
+        Ok(admitted) if admitted.is_mutation && request.method() == Method::GET => {
+            return Err(Refusal(StatusCode::METHOD_NOT_ALLOWED, "Send a mutation with POST.".into()));
+        }
+        Ok(admitted) => {
+            let unready =
+                || Refusal(StatusCode::SERVICE_UNAVAILABLE, "The server is catching up. Try again shortly.".into());
+            let (response, cost) = site.api.execute(site.stores.get().ok_or_else(unready)?.clone(), admitted).await;
+            span.record("statements", cost.statements)
+                .record("graph_walks", cost.graph_walks)
+                .record("nodes", cost.nodes);
+            response
+        }
+    };
+    if response.data != async_graphql::Value::Null || response.errors.iter().any(|error| !error.path.is_empty()) {
+        return Ok(reply(StatusCode::OK, media, &response));
+    }
+    let status = if media == Media::Json { StatusCode::OK } else { StatusCode::BAD_REQUEST };
+    Ok(reply(status, media, &Unexecuted { errors: &response.errors }))
+}
+
+fn from_address(request: &Request, site: &Site) -> Result<Map<String, Value>, Refusal> {
+    let query = request.uri().query().unwrap_or_default();
+    if query.len() > site.request_bytes {
+        return Err(Refusal::too_large(site));
+    }
+    let mut given = Map::new();
+    for (name, text) in url::form_urlencoded::parse(query.as_bytes()) {
+        let value = match &*name {
+            "variables" | "extensions" if text.is_empty() => Value::Null,
+            "variables" | "extensions" => serde_json::from_str(&text)
+                .map_err(|cause| Refusal::malformed(format_args!("`{name}` is not JSON: {cause}")))?,
+            _ => Value::String(text.into()),
+        };
+        given.insert(name.into(), value);
+    }
+    Ok(given)
+}
+
+async fn from_body(request: &Request, body: Body, site: &Site) -> Result<Map<String, Value>, Refusal> {
+    if !media::is_json_in_utf8(request.content_type()) {
+        return Err(Refusal(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            "Send the request as application/json, in UTF-8.".into(),
+        ));
+    }
+    match body.into_bytes_limit(site.request_bytes).await {
+        Ok(bytes) => serde_json::from_slice(&bytes).map_err(Refusal::malformed),
+        Err(ReadBodyError::PayloadTooLarge) => Err(Refusal::too_large(site)),
+        Err(cause) => Err(Refusal::malformed(cause)),
+    }
+}
+
+fn reply(status: StatusCode, media: Media, body: &impl Serialize) -> Response {
+    match serde_json::to_vec(body) {
+        Ok(bytes) => Response::builder().status(status).content_type(media.content_type()).body(bytes),
+        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into(),
+    }
+}

@@ -1,0 +1,82 @@
+//! The HTTP server's routes.
+
+mod cors;
+mod graphiql;
+mod graphql;
+mod media;
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use poem::http::{HeaderValue, StatusCode, header};
+use poem::middleware::CatchPanic;
+use poem::web::{Data, Redirect};
+use poem::{Endpoint, EndpointExt, Request, Response, Route, get, handler};
+use tracing::Instrument;
+use tracing::field::Empty;
+
+use crate::api::Api;
+use crate::projections::Projections;
+
+pub struct Site {
+    pub api: Api,
+    /// Set once the graph and the index have caught up.
+    pub stores: OnceLock<Arc<Projections>>,
+    pub request_bytes: usize,
+    pub cors_origins: Vec<String>,
+}
+
+pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
+    Route::new()
+        .at("/", get(home))
+        .at("/graphql", graphql::serve)
+        .at("/graphiql", get(graphiql::page))
+        .at("/graphiql/*name", get(graphiql::asset))
+        .at("/health", get(health))
+        .at("/ready", get(ready))
+        .data(site)
+        .with(CatchPanic::new())
+        .around(traced)
+}
+
+/// One span and one line in the log for each request. Neither has the query string, which may hold what a reader typed.
+async fn traced(next: Arc<impl Endpoint>, request: Request) -> poem::Result<Response> {
+    let (method, path) = (request.method().as_str(), request.uri().path());
+    let is_probe = matches!(path, "/health" | "/ready");
+    let span = tracing::info_span!(
+        "request",
+        method,
+        path,
+        operation = Empty,
+        statements = Empty,
+        graph_walks = Empty,
+        nodes = Empty
+    );
+    let started = Instant::now();
+    let mut response = next.get_response(request).instrument(span.clone()).await;
+    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    if !is_probe {
+        let milliseconds = started.elapsed().as_micros() as f64 / 1000.0;
+        tracing::info!(parent: &span, status = response.status().as_u16(), milliseconds, "answered");
+    }
+    Ok(response)
+}
+
+#[handler]
+fn home() -> Redirect {
+    Redirect::temporary("graphiql")
+}
+
+#[handler]
+fn health() -> &'static str {
+    "ok\n"
+}
+
+#[handler]
+fn ready(site: Data<&Arc<Site>>) -> (StatusCode, &'static str) {
+    if site.stores.get().is_some() {
+        (StatusCode::OK, "ready\n")
+    } else {
+        (StatusCode::SERVICE_UNAVAILABLE, "catching up\n")
+    }
+}

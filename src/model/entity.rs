@@ -1,0 +1,218 @@
+//! The things in the catalog, each as the one document that is stored for it.
+
+use serde::{Deserialize, Serialize};
+
+use super::codes::Format;
+use super::description::{Contribution, EditionDescription, WorkDescription};
+use super::heading::Heading;
+use super::id::{Id, Kind};
+use super::is_default;
+use super::link::StatedLink;
+use super::title::Title;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Entity {
+    Hub(Hub),
+    Work(Box<Work>),
+    Instance(Box<Instance>),
+    Named(Named),
+    Relation(Box<Relation>),
+    Reference(Reference),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Hub {
+    pub title: Title,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub creator: Option<Id>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub authorities: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Work {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hub: Option<Id>,
+    /// What its editions say, together. It has at least one title, and the one for display is first.
+    pub description: WorkDescription<Id>,
+    /// Oldest first, and undated ones last.
+    pub editions: Vec<EditionSummary>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_translation: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub authorities: Vec<String>,
+}
+
+/// Enough to sort and filter a work's editions without loading them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EditionSummary {
+    pub id: Id,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub year: Option<i32>,
+    pub formats: Vec<Format>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub languages: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Instance {
+    pub work: Id,
+    pub description: EditionDescription<Id>,
+    /// The contributors that this edition names, who are also among its work's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub contributions: Vec<Contribution<Id>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub series: Vec<SeriesPlace>,
+    pub records: Vec<RecordLabel>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SeriesPlace {
+    pub series: Id,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub enumeration: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RecordLabel {
+    pub source: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub control_number: Option<String>,
+}
+
+/// An agent, subject, series or genre: all the headings that name one thing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Named {
+    pub preferred: Heading,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub other_forms: Vec<Heading>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub broader: Vec<Id>,
+}
+
+/// One end of a link that has been found in the catalog.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct End {
+    pub work: Id,
+    /// Set where the link leads to one edition.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub instance: Option<Id>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Relation {
+    /// The source whose record numbers the link uses.
+    pub source: String,
+    pub stated: StatedLink,
+    pub from: End,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub to: Option<End>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub series: Option<Id>,
+}
+
+/// A row of a table of citations. It waits unseen until the citing work is in the catalog.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reference {
+    pub source: String,
+    pub citing_text: String,
+    pub cited_text: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub citing: Option<End>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cited: Option<End>,
+}
+
+impl Entity {
+    pub fn from_document(id: Id, document: &str) -> serde_json::Result<Self> {
+        match id.kind() {
+            Kind::Hub => serde_json::from_str(document).map(Self::Hub),
+            Kind::Work => serde_json::from_str(document).map(Self::Work),
+            Kind::Instance => serde_json::from_str(document).map(Self::Instance),
+            Kind::Agent | Kind::Subject | Kind::Series | Kind::Genre => serde_json::from_str(document).map(Self::Named),
+            Kind::Relation | Kind::InverseRelation => serde_json::from_str(document).map(Self::Relation),
+            Kind::Reference => serde_json::from_str(document).map(Self::Reference),
+        }
+    }
+
+    /// The works that a link runs from and to. Anything else has neither.
+    pub fn linked_works(&self) -> (Option<Id>, Option<Id>) {
+        let (from, to) = match self {
+            Self::Relation(relation) => (Some(relation.from), relation.to),
+            Self::Reference(reference) => (reference.citing, reference.cited),
+            _ => (None, None),
+        };
+        (from.map(|end| end.work), to.map(|end| end.work))
+    }
+
+    /// Every id that the document holds.
+    pub fn pointers(&self) -> Vec<Id> {
+        let ends = |ends: [Option<End>; 2]| {
+            ends.into_iter().flatten().flat_map(|end| [Some(end.work), end.instance]).flatten()
+        };
+        match self {
+            Self::Hub(hub) => hub.creator.into_iter().collect(),
+            Self::Work(work) => {
+                let editions = work.editions.iter().map(|edition| edition.id);
+                work.description.shared().copied().chain(work.hub).chain(editions).collect()
+            }
+            Self::Instance(instance) => instance.headings().chain([instance.work]).collect(),
+            Self::Named(named) => named.broader.clone(),
+            Self::Relation(relation) => ends([Some(relation.from), relation.to]).chain(relation.series).collect(),
+            Self::Reference(reference) => ends([reference.citing, reference.cited]).collect(),
+        }
+    }
+}
+
+/// One kind of document, which an [`Entity`] may turn out to be.
+pub trait Document: Send + Sync + 'static {
+    fn of(entity: &Entity) -> Option<&Self>;
+}
+
+macro_rules! documents {
+    ($($name:ident),*) => {$(
+        impl Document for $name {
+            fn of(entity: &Entity) -> Option<&Self> {
+                if let Entity::$name(document) = entity { Some(document) } else { None }
+            }
+        }
+    )*};
+}
+documents!(Hub, Work, Instance, Named, Relation, Reference);
+
+impl Work {
+    pub fn title(&self) -> String {
+        self.description.titles.first().map(Title::display).unwrap_or_default()
+    }
+}
+
+impl Instance {
+    /// Its contributors, publishers and series.
+    pub fn headings(&self) -> impl Iterator<Item = Id> {
+        let contributors = self.contributions.iter().map(|contribution| contribution.agent);
+        contributors.chain(self.description.shared().copied()).chain(self.series.iter().map(|place| place.series))
+    }
+}
+
+impl Named {
+    pub fn forms(&self) -> impl Iterator<Item = &Heading> {
+        std::iter::once(&self.preferred).chain(&self.other_forms)
+    }
+
+    pub fn label(&self) -> String {
+        self.preferred.full_label()
+    }
+
+    /// Its other spellings and scripts, without repeats.
+    pub fn variants(&self) -> Vec<String> {
+        let label = self.label();
+        let scripts = self.forms().flat_map(|form| form.variants.iter().cloned());
+        let all = self.other_forms.iter().map(Heading::full_label).chain(scripts);
+        super::distinct(all.filter(|variant| *variant != label))
+    }
+
+    pub fn authorities(&self) -> Vec<&str> {
+        super::distinct(self.forms().flat_map(|form| &form.authorities).map(String::as_str))
+    }
+}

@@ -1,0 +1,136 @@
+//! Ids. One number tells both what an entity is and which one.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+const SEQUENCE_BITS: u32 = 40;
+const LAST_SEQUENCE: i64 = (1 << SEQUENCE_BITS) - 1;
+
+/// The numbers are stored, so they must never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    Hub = 1,
+    Work = 2,
+    Instance = 3,
+    Agent = 4,
+    Subject = 5,
+    Series = 6,
+    Genre = 7,
+    Relation = 8,
+    Reference = 9,
+    /// A relation seen from its far end. It has its relation's sequence number, and is not stored.
+    InverseRelation = 10,
+}
+
+const LETTERS: [(Kind, char); 10] = [
+    (Kind::Hub, 'h'),
+    (Kind::Work, 'w'),
+    (Kind::Instance, 'i'),
+    (Kind::Agent, 'a'),
+    (Kind::Subject, 's'),
+    (Kind::Series, 'e'),
+    (Kind::Genre, 'g'),
+    (Kind::Relation, 'r'),
+    (Kind::Reference, 'c'),
+    (Kind::InverseRelation, 'v'),
+];
+
+/// Some kinds that are numbered next to each other, so that their ids are one range.
+pub type Kinds = RangeInclusive<Kind>;
+
+impl Kind {
+    pub const STORED: Kinds = Self::Hub..=Self::Reference;
+    pub const HEADINGS: Kinds = Self::Agent..=Self::Genre;
+    pub const LINKS: Kinds = Self::Relation..=Self::Reference;
+
+    pub fn only(self) -> Kinds {
+        self..=self
+    }
+}
+
+/// The kind is in the high bits, so the ids of one kind sort together, oldest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(into = "i64", try_from = "i64")]
+pub struct Id(i64);
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0} is not an id")]
+pub struct NotAnId(i64);
+
+impl Id {
+    pub fn new(kind: Kind, sequence: i64) -> Self {
+        Self((kind as i64) << SEQUENCE_BITS | sequence & LAST_SEQUENCE)
+    }
+
+    /// The lowest and highest number that an id of these kinds can have.
+    pub fn bounds(kinds: &Kinds) -> (i64, i64) {
+        (Self::new(*kinds.start(), 0).0, Self::new(*kinds.end(), LAST_SEQUENCE).0)
+    }
+
+    /// Reads exactly what `Display` writes.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (kind, digits) = LETTERS.iter().find_map(|(kind, letter)| Some((*kind, text.strip_prefix(*letter)?)))?;
+        let is_plain = !digits.starts_with('0') && digits.bytes().all(|digit| digit.is_ascii_digit());
+        digits.parse().ok().filter(|sequence| is_plain && *sequence <= LAST_SEQUENCE).map(|it| Self::new(kind, it))
+    }
+
+    pub fn number(self) -> i64 {
+        self.0
+    }
+
+    pub fn kind(self) -> Kind {
+        self.lettered().0
+    }
+
+    pub fn with_kind(self, kind: Kind) -> Self {
+        Self::new(kind, self.0)
+    }
+
+    fn lettered(self) -> (Kind, char) {
+        LETTERS[(self.0 >> SEQUENCE_BITS) as usize - 1]
+    }
+}
+
+impl From<Id> for i64 {
+    fn from(id: Id) -> Self {
+        id.0
+    }
+}
+
+impl TryFrom<i64> for Id {
+    type Error = NotAnId;
+
+    fn try_from(number: i64) -> Result<Self, NotAnId> {
+        let has_kind = (1..=LETTERS.len() as i64).contains(&(number >> SEQUENCE_BITS));
+        if has_kind { Ok(Self(number)) } else { Err(NotAnId(number)) }
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{}", self.lettered().1, self.0 & LAST_SEQUENCE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_id_of_any_kind_reads_back() {
+        for (kind, _) in LETTERS {
+            let id = Id::new(kind, 412);
+            assert_eq!(Id::parse(&id.to_string()).map(Id::kind), Some(kind));
+            assert_eq!(Id::try_from(id.number()).ok(), Some(id));
+        }
+    }
+
+    #[test]
+    fn an_id_has_one_spelling() {
+        for text in ["", "w", "w007", "w+7", "w-7", "W7", "x7", "w7 ", "é7", "w99999999999999"] {
+            assert_eq!(Id::parse(text), None, "{text}");
+        }
+    }
+}

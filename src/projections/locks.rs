@@ -1,0 +1,72 @@
+//! Which process has a data folder's graph and index. The system frees a lock when its process ends, however it ends.
+
+use std::fs::{File, TryLockError};
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+const RETRY: Duration = Duration::from_millis(50);
+
+/// Held by a server for as long as it runs.
+pub struct ServerLock {
+    _file: File,
+}
+
+/// Held by whatever has the graph and the index open.
+pub struct ProjectionLock {
+    _file: File,
+}
+
+fn open(folder: &Path, name: &str) -> io::Result<File> {
+    File::options().create(true).truncate(false).read(true).write(true).open(folder.join(name))
+}
+
+fn is_taken(attempt: Result<(), TryLockError>) -> io::Result<bool> {
+    match attempt {
+        Ok(()) => Ok(true),
+        Err(TryLockError::WouldBlock) => Ok(false),
+        Err(TryLockError::Error(cause)) => Err(cause),
+    }
+}
+
+pub fn is_server_running(folder: &Path) -> io::Result<bool> {
+    Ok(!is_taken(open(folder, "server.lock")?.try_lock_shared())?)
+}
+
+impl ServerLock {
+    /// `None` if another server has it.
+    pub async fn take(folder: &Path) -> io::Result<Option<Self>> {
+        let file = open(folder, "server.lock")?;
+        // A command that looks for a server holds the lock for a moment.
+        for _ in 0..10 {
+            if is_taken(file.try_lock())? {
+                return Ok(Some(Self { _file: file }));
+            }
+            tokio::time::sleep(RETRY).await;
+        }
+        Ok(None)
+    }
+
+    /// Waits for any command that still has the projections.
+    pub async fn projections(&self, folder: &Path) -> io::Result<ProjectionLock> {
+        let file = open(folder, "projections.lock")?;
+        while !is_taken(file.try_lock())? {
+            tokio::time::sleep(RETRY).await;
+        }
+        Ok(ProjectionLock { _file: file })
+    }
+}
+
+impl ProjectionLock {
+    /// Waits for other commands. `None` if a server is running.
+    pub async fn unless_served(folder: &Path) -> io::Result<Option<Self>> {
+        let file = open(folder, "projections.lock")?;
+        while !is_server_running(folder)? {
+            if is_taken(file.try_lock())? {
+                return Ok(Some(Self { _file: file }));
+            }
+            tokio::time::sleep(RETRY).await;
+        }
+        Ok(None)
+    }
+}

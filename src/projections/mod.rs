@@ -1,0 +1,141 @@
+//! Keeps the graph and the search index in step with the change log.
+
+mod check;
+mod follow;
+pub mod locks;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serde::{Deserialize, Serialize};
+use tokio::runtime::Handle;
+
+use crate::db::log::{self, Mark};
+use crate::db::{self, Database, settings};
+use crate::graph::{self, Graph};
+use crate::search::{self, Index};
+use locks::ProjectionLock;
+
+const GRAPH_FOLDER: &str = "graph";
+const INDEX_FOLDER: &str = "index";
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Database(#[from] db::Error),
+    #[error("the graph failed: {0}")]
+    Graph(#[from] graph::Error),
+    #[error("the search index failed: {0}")]
+    Index(#[from] search::Error),
+    #[error("the data folder cannot be used: {0}")]
+    Folder(#[from] std::io::Error),
+    #[error("stopped before catching up")]
+    Stopped,
+    #[error("the catalog changed during the check: run it again when no import is running")]
+    Changed,
+}
+
+/// What to do about a graph or index that is already there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    /// One that cannot be opened is an error.
+    Keep,
+    KeepUnlessDamaged,
+    Discard,
+}
+
+/// Every method blocks, and must be called off the async threads.
+pub struct Projections {
+    pub database: Database,
+    pub graph: Graph,
+    pub index: Index,
+    runtime: Handle,
+    is_stopping: AtomicBool,
+    _lock: ProjectionLock,
+}
+
+/// How far a projection has come, and what it was built for.
+#[derive(Serialize, Deserialize)]
+struct Checkpoint {
+    recipe: String,
+    mark: Mark,
+}
+
+impl Checkpoint {
+    fn read(text: Option<String>) -> Option<Self> {
+        serde_json::from_str(&text?).ok()
+    }
+
+    fn write(recipe: String, mark: Mark) -> String {
+        serde_json::json!(Self { recipe, mark }).to_string()
+    }
+}
+
+fn graph_recipe(base_url: &str) -> String {
+    format!("{} {base_url}", graph::VERSION)
+}
+
+fn index_recipe() -> String {
+    search::VERSION.to_string()
+}
+
+impl Projections {
+    /// Starts a projection afresh if it was built by another release, for another base URL or from another database.
+    pub fn open(folder: &Path, database: Database, lock: ProjectionLock, existing: Existing) -> Result<Self> {
+        let runtime = Handle::current();
+        let base_url = runtime.block_on(settings::base_url(database.reader()))?;
+        let fits = |checkpoint: Option<String>, recipe: String| -> Result<bool> {
+            match Checkpoint::read(checkpoint).filter(|checkpoint| checkpoint.recipe == recipe) {
+                Some(checkpoint) => Ok(runtime.block_on(log::contains(database.reader(), checkpoint.mark))?),
+                None => Ok(false),
+            }
+        };
+        let graph = open_fitting(
+            &folder.join(GRAPH_FOLDER),
+            existing,
+            |folder| Ok(Graph::open(folder, &base_url)?),
+            |graph| fits(graph.checkpoint()?, graph_recipe(&base_url)),
+        )?;
+        let index = open_fitting(
+            &folder.join(INDEX_FOLDER),
+            existing,
+            |folder| Ok(Index::open(folder)?),
+            |index| fits(index.checkpoint()?, index_recipe()),
+        )?;
+        Ok(Self { database, graph, index, runtime, is_stopping: AtomicBool::new(false), _lock: lock })
+    }
+
+    /// Makes a catching up that is under way give up soon. The next one starts from the same place.
+    pub fn stop(&self) {
+        self.is_stopping.store(true, Ordering::Relaxed);
+    }
+
+    fn wait<T>(&self, read: impl Future<Output = db::Result<T>>) -> Result<T> {
+        if self.is_stopping.load(Ordering::Relaxed) {
+            return Err(Error::Stopped);
+        }
+        Ok(self.runtime.block_on(read)?)
+    }
+}
+
+fn open_fitting<P>(
+    folder: &Path,
+    existing: Existing,
+    open: impl Fn(&Path) -> Result<P>,
+    fits: impl Fn(&P) -> Result<bool>,
+) -> Result<P> {
+    if folder.exists() {
+        if existing != Existing::Discard {
+            match open(folder).and_then(|opened| Ok(fits(&opened)?.then_some(opened))) {
+                Ok(Some(opened)) => return Ok(opened),
+                Ok(None) => tracing::info!("{} does not match the database, and is built anew", folder.display()),
+                Err(cause) if existing == Existing::Keep || matches!(cause, Error::Database(_)) => return Err(cause),
+                Err(cause) => tracing::warn!("{} is built anew, because {cause}", folder.display()),
+            }
+        }
+        std::fs::remove_dir_all(folder)?;
+    }
+    open(folder)
+}
