@@ -4,6 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use super::charset::UTF8_BOM;
 use super::input::{Input, find, is_line_end};
 use super::marc::{iso2709, json, mrk, xml};
 use super::scan::{Scan, Source};
@@ -13,7 +14,6 @@ const HEAD: usize = 128 << 10;
 const GZIP: &[u8] = b"\x1f\x8b";
 /// A download is now and then gzipped again on its way.
 const GZIP_LAYERS: usize = 3;
-pub const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
 const SIGNATURES: [(&[u8], &str); 11] = [
     (b"%PDF-", "a PDF document"),
@@ -123,7 +123,12 @@ fn refusal(head: &[u8]) -> OpenError {
     }
     let is_text = !first.contains(|letter: char| letter.is_control() && letter != '\t');
     let is_table = [',', ';', '\t'].iter().any(|&mark| lines.iter().take(3).all(|line| line.contains(mark)));
-    if is_text && is_table { OpenError::NoHeader(super::text::excerpt(first)) } else { OpenError::Unknown }
+    let is_header = table::mapping::Column::from_header(first).is_some();
+    if is_text && (is_table || is_header) {
+        OpenError::NoHeader(super::text::excerpt(first))
+    } else {
+        OpenError::Unknown
+    }
 }
 
 fn text_format(line: &str) -> Option<&'static str> {

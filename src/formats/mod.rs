@@ -60,7 +60,8 @@ pub enum OpenError {
     #[error("the file is {0}, which cannot be imported; export it as MARC 21, or as a CSV or TSV table")]
     Unsupported(String),
     #[error(
-        "the file is in an unknown format: it is not MARC 21 (ISO 2709, MARCXML, MARC-in-JSON or .mrk) or a CSV or TSV table"
+        "the file is in an unknown format: \
+         it is not MARC 21 (ISO 2709, MARCXML, MARC-in-JSON or .mrk) or a CSV or TSV table"
     )]
     Unknown,
     #[error("the table has no `title` column, nor the columns `citing` and `cited`; its first row is: {0}")]
@@ -86,6 +87,9 @@ pub fn open(input: Box<dyn Read + Send>, options: Options) -> Result<Reader, Ope
         if is_sound {
             return Ok(reader);
         }
+    }
+    if reader.read_ahead.is_empty() {
+        reader.scan.notice("the file holds no records".to_owned());
     }
     match reader.scan.foreign.take() {
         Some(foreign) if foreign.records * 2 > reader.read_ahead.len() => Err(OpenError::Unsupported(foreign.format)),

@@ -66,7 +66,7 @@ impl RejectsWriter {
             }
             None => {
                 // Without the mark, Excel opens UTF-8 as a legacy code page.
-                self.write_ended(super::detect::UTF8_BOM, header)?;
+                self.write_ended(super::charset::UTF8_BOM, header)?;
                 self.table_header = Some(header.to_vec());
             }
         }

@@ -58,7 +58,8 @@ impl Draft {
 
     /// Opens a field whose indicators are given as two texts, either of which may be missing.
     pub fn open_field_with(&mut self, tag: &str, indicators: [Option<&str>; 2]) {
-        if indicators.contains(&None) {
+        // A system's own fields, such as `HLD`, often have none.
+        if indicators.contains(&None) && is_data_tag(tag.as_bytes()) {
             self.warn(format_args!("field {} lacks an indicator, which was read as blank", text::excerpt(tag)));
         }
         let byte = |indicator: Option<&str>| match indicator.unwrap_or_default().trim().as_bytes() {

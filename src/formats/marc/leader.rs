@@ -32,6 +32,10 @@ pub fn repair(given: &[u8], warnings: &mut Warnings) -> [u8; LENGTH] {
 
 /// What gets lost is leading zeros, blanks in a run, or the end.
 fn align(given: &[u8], warnings: &mut Warnings) -> Vec<u8> {
+    if !given.iter().any(u8::is_ascii_digit) {
+        warnings.add("the leader is unreadable, so the record was read as a book");
+        return OF_A_BOOK.to_vec();
+    }
     let trimmed = given.trim_ascii();
     let digits = trimmed.iter().take_while(|byte| byte.is_ascii_digit()).count();
     let codes = &trimmed[digits..];

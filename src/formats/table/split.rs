@@ -3,10 +3,13 @@
 //! A general CSV reader follows an unclosed quote to the end of the file. This one looks ahead, and gives up only the
 //! line on which such a quote opens.
 
+use crate::formats::charset::UTF8_BOM;
 use crate::formats::input::{Input, is_line_end};
 
 const QUOTE: u8 = b'"';
 const FIRST_WINDOW: usize = 4 << 10;
+/// As many columns as a spreadsheet has. The rest of a longer line is one cell, which bounds a row's memory.
+const MOST_CELLS: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 pub struct Dialect {
@@ -45,6 +48,8 @@ enum Quoted {
 
 impl Dialect {
     pub fn next_row(self, input: &mut Input, limit: usize) -> Option<Row> {
+        // Files that were joined have a byte-order mark where each began.
+        input.eat(UTF8_BOM);
         input.peek()?;
         // Two bytes more show the line end of a row that is just within the limit.
         let reach = limit.saturating_add(2);
@@ -75,10 +80,11 @@ impl Dialect {
     }
 
     /// The row at the start of `bytes`. If more bytes may follow, an open quote takes all that there are.
-    pub fn row(self, bytes: &[u8], is_all: bool) -> Row {
+    pub fn row(mut self, bytes: &[u8], is_all: bool) -> Row {
         let mut row = Row::default();
         let mut at = 0;
         loop {
+            self.delimiter.take_if(|_| row.cells.len() >= MOST_CELLS);
             let padding = bytes[at..].iter().take_while(|&&byte| byte == b' ').count();
             let may_be_quoted = bytes.get(at + padding) == Some(&QUOTE) && row.fault.is_none();
             let (cell, end) = match may_be_quoted.then(|| self.quoted(bytes, at + padding + 1)) {

@@ -18,7 +18,7 @@ fn a_saved_spreadsheet_reads_like_a_clean_table() {
         CLEAN.replace("2008", "2008.0").replace("\n2,", "\n2.0,").into_bytes(),
         CLEAN.replace(",\"", ", \"").replace("id,title", " ID , Title ").into_bytes(),
         format!("Our books,,,\n,,,\n{}", CLEAN.replace('\n', "\n,,,\n\n")).into_bytes(),
-        CLEAN.replace("\n2,", "\nid,title,author,year\n2,").into_bytes(),
+        CLEAN.replace("\n2,", "\n\u{feff}\"id\",title,author,year\n2,").into_bytes(),
         format!("sep=;\r\n{semicolons}").into_bytes(),
         encoding_rs::WINDOWS_1252.encode(&semicolons).0.into_owned(),
         utf16(&format!("\u{feff}{tabs}"), u16::to_le_bytes),

@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::*;
-use crate::formats::text::nfc;
+use crate::formats::marc::marc8;
+use crate::formats::text::{Warnings, clean, nfc};
 
 /// What each syntax gives a meaning to.
 #[rustfmt::skip]
@@ -51,7 +52,7 @@ fn check(bytes: Vec<u8>, record_bytes: usize) {
         assert!(!entry.warnings.iter().chain(&entry.control_number).any(|text| text.contains('\0')));
         let outcome = outcome(entry);
         assert!(!outcome.contains('\0'), "{outcome:?}");
-        assert!(matches!(entry.content, Content::Rejected(_)) || nfc(&outcome) == outcome, "{outcome:?}");
+        assert!(entry.control_number.iter().all(|number| nfc(number) == *number));
     }
 }
 
@@ -59,7 +60,20 @@ proptest! {
     #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn arbitrary_bytes_are_read_or_refused(start in select(samples()), kept in 0..60_usize, rest in vec(any::<u8>(), 0..300)) {
+    fn decoded_text_is_composed_and_has_no_nul(parts in vec(prop_oneof![select(MARKS), Just(&b"e"[..])], 0..12)) {
+        let (bytes, mut warnings) = (parts.concat(), Warnings::default());
+        for text in [marc8::decode_field(&bytes, b"245", &mut warnings), String::from_utf8_lossy(&bytes).into()] {
+            let text = clean(&text, "field 245", &mut warnings);
+            prop_assert!(nfc(&text) == text && !text.contains('\0'), "{:?}", text);
+        }
+    }
+
+    #[test]
+    fn arbitrary_bytes_are_read_or_refused(
+        start in select(samples()),
+        kept in 0..60_usize,
+        rest in vec(any::<u8>(), 0..300),
+    ) {
         check(start.into_iter().take(kept).chain(rest).collect(), usize::MAX);
     }
 
@@ -84,7 +98,10 @@ proptest! {
     }
 
     #[test]
-    fn any_cells_come_back_whole(titles in vec("[a-z][a-z,;\"\t ]{0,9}[a-z]", 1..6), delimiter in select(&[b',', b';', b'\t'][..])) {
+    fn any_cells_come_back_whole(
+        titles in vec("[a-z][a-z,;\"\t ]{0,9}[a-z]", 1..6),
+        delimiter in select(&b",;\t"[..]),
+    ) {
         let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
         writer.write_record(["citing", "cited"]).unwrap();
         titles.iter().for_each(|title| writer.write_record([title, title]).unwrap());

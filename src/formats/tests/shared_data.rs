@@ -104,6 +104,7 @@ fn every_awkward_file_loads_or_is_refused_with_its_cause() {
     }
     let expected = [
         ("008008027.mrc 19", "ends inside"),
+        ("bad_records.mrc 4", "directory is damaged"),
         ("bad_records.mrc 5", "directory is damaged"),
         ("bad_records.mrc 7", "no fields"),
         ("test_marc8.txt", "unknown format"),

@@ -30,16 +30,14 @@ impl Coding {
             return if named == UTF_8 { Self::Utf8 } else { Self::CodePage(named) };
         } else if declared == Self::Utf8 && data.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
             Self::Utf8
-        } else if reads_as_marc8(data) {
-            if !is_sensible(data) {
-                warnings.add(
-                    "some diacritics make no sense in MARC-8; if the file has a code page, name it with --encoding",
-                );
-            }
+        } else if is_sensible(data) {
+            Self::Marc8
+        } else if declared == Self::Marc8 && has_few_slips(data) {
+            warnings
+                .add("some diacritics make no sense in MARC-8; if the file has a code page, name it with --encoding");
             Self::Marc8
         } else {
-            let values = data.split(|&byte| matches!(byte, FIELD_END | SUBFIELD_START)).filter(|part| !part.is_ascii());
-            Self::CodePage(charset::guess(values.map(|value| &value[usize::from(value[0].is_ascii())..])))
+            code_page(data).map_or(declared, Self::CodePage)
         };
         if found != declared {
             let advice = if matches!(found, Self::CodePage(_)) { " (a guess, which --encoding overrides)" } else { "" };
@@ -87,8 +85,18 @@ fn is_sensible(bytes: &[u8]) -> bool {
 }
 
 /// A slip or two does not make a record another encoding, unless that is all there is to go by.
-fn reads_as_marc8(data: &[u8]) -> bool {
+fn has_few_slips(data: &[u8]) -> bool {
     let senseless = marc8::senseless_bytes(data);
-    let beyond_ascii = data.iter().filter(|byte| !byte.is_ascii()).count();
-    senseless < beyond_ascii && (senseless < 3 || senseless * 3 < beyond_ascii)
+    senseless < beyond_ascii(data) && (senseless < 3 || senseless * 3 < beyond_ascii(data))
+}
+
+/// Any few damaged bytes pass for a character or two of an East Asian code page, so that guess needs more.
+fn code_page(data: &[u8]) -> Option<&'static Encoding> {
+    let parts = data.split(|&byte| matches!(byte, FIELD_END | SUBFIELD_START)).filter(|part| !part.is_ascii());
+    let without_codes = parts.map(|part| &part[usize::from(part[0].is_ascii())..]);
+    Some(charset::guess(without_codes)).filter(|guessed| guessed.is_single_byte() || beyond_ascii(data) >= 8)
+}
+
+fn beyond_ascii(data: &[u8]) -> usize {
+    data.iter().filter(|byte| !byte.is_ascii()).count()
 }

@@ -11,7 +11,7 @@ use self::coding::Coding;
 use self::layout::{Layout, number};
 use super::draft::{self, Draft};
 use super::leader;
-use crate::formats::detect::UTF8_BOM;
+use crate::formats::charset::UTF8_BOM;
 use crate::formats::entry::{Entry, Syntax};
 use crate::formats::input::{Input, Piece, find, is_line_end};
 use crate::formats::scan::{Scan, Source};

@@ -8,7 +8,7 @@ mod tests;
 mod tokens;
 
 use super::draft::Draft;
-use crate::formats::detect::UTF8_BOM;
+use crate::formats::charset::UTF8_BOM;
 use crate::formats::entry::{Entry, Syntax};
 use crate::formats::input::{Input, Piece, is_line_end};
 use crate::formats::scan::{Scan, Source};

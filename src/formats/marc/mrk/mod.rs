@@ -7,7 +7,7 @@ mod tests;
 use std::borrow::Cow;
 
 use super::draft::{self, Draft};
-use crate::formats::detect::UTF8_BOM;
+use crate::formats::charset::UTF8_BOM;
 use crate::formats::entry::{Entry, Syntax};
 use crate::formats::input::{Input, Piece, is_line_end};
 use crate::formats::scan::{Scan, Source};
@@ -23,7 +23,9 @@ pub fn begins(head: &[u8]) -> bool {
 
 fn tag(line: &[u8]) -> Option<[u8; 3]> {
     let (tag, rest) = line.strip_prefix(b"=")?.split_first_chunk::<3>()?;
-    (tag.iter().all(u8::is_ascii_alphanumeric) && rest.first().is_none_or(u8::is_ascii_whitespace)).then_some(*tag)
+    // Text that was pasted from a web page has no-break spaces, which start with one of these bytes.
+    let is_spaced = rest.first().is_none_or(|next| next.is_ascii_whitespace() || matches!(next, 0xa0 | 0xc2));
+    (tag.iter().all(u8::is_ascii_alphanumeric) && is_spaced).then_some(*tag)
 }
 
 fn is_leader(tag: &[u8; 3]) -> bool {
@@ -93,7 +95,7 @@ fn read(text: &str, draft: &mut Draft) {
         let is_continued = std::mem::take(&mut may_continue);
         if let Some(tag) = tag(line.as_bytes()) {
             let content = &line[4..];
-            let content = content.strip_prefix("  ").or_else(|| content.strip_prefix([' ', '\t'])).unwrap_or(content);
+            let content = content.strip_prefix('\t').unwrap_or_else(|| after_space(after_space(content)));
             fields.push((tag, content.into()));
             may_continue = true;
         } else if line.is_empty() {
@@ -107,6 +109,10 @@ fn read(text: &str, draft: &mut Draft) {
     for (tag, content) in fields {
         read_field(&tag, &content, draft);
     }
+}
+
+fn after_space(text: &str) -> &str {
+    text.strip_prefix([' ', '\u{a0}']).unwrap_or(text)
 }
 
 /// A backslash is a blank in the leader, the control fields and the indicators.

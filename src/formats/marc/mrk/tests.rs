@@ -27,7 +27,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
         |bytes: &[u8]| read(bytes).iter().map(|entry| (record(entry).digest, entry.warnings.len())).collect::<Vec<_>>();
     let files = [
         format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes(),
-        text.replace('\n', "\r").into_bytes(),
+        text.replace('\n', "\r").replace("245  ", "245\u{a0} ").into_bytes(),
         text.replace('\n', " \n\n").into_bytes(),
         text.replace("\n\n", "\n").trim_end().into(),
         utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),

@@ -56,6 +56,8 @@ pub enum Numbering {
 impl Numbering {
     pub fn learn(&mut self, identifier: &str, control_number: Option<&str>) {
         let prefix = control_number.and_then(|number| identifier.strip_suffix(number));
+        // `oai:library:112` does not name record 12.
+        let prefix = prefix.filter(|prefix| !prefix.ends_with(|last: char| last.is_ascii_digit()));
         *self = match (&*self, prefix) {
             (Self::Unrelated, _) | (_, None) => Self::Unrelated,
             (_, Some(prefix)) => Self::Prefixed(prefix.to_owned()),

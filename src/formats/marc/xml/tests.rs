@@ -150,7 +150,7 @@ fn a_response_without_marc_says_why() {
     );
     assert!(refusal("<OAI-PMH><error code='badVerb'>No such verb</error></OAI-PMH>").contains("No such verb"));
     assert!(read("<OAI-PMH><error code='noRecordsMatch'>None</error></OAI-PMH>").is_empty());
-    assert!(read("<collection/>").is_empty());
+    assert_eq!(notices("<collection/>"), "the file holds no records");
 }
 
 #[test]
