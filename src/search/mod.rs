@@ -15,10 +15,9 @@ mod tests;
 mod texts;
 mod write;
 
-pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window};
+pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window, title_under};
 pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Likeness, Match, Request, Results, Sort};
 pub use index::Index;
-pub use schema::Text;
 pub use write::{Update, named_digest, work_digest};
 
 /// Raised whenever the same work would be indexed differently, so that older indexes are rebuilt.
@@ -56,7 +55,7 @@ impl Limits {
         within(chars, self.query_chars, "characters", "max-query-length")
     }
 
-    fn check_clauses(self, clauses: usize) -> Result<()> {
+    pub fn check_clauses(self, clauses: usize) -> Result<()> {
         within(clauses, self.clauses, "words, conditions and filter values", "max-query-clauses")
     }
 }

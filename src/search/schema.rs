@@ -5,7 +5,7 @@ use tantivy::schema::{FAST, Field, IndexRecordOption, NumericOptions, Schema, Te
 use super::analysis::{split, words};
 use crate::model::codes::Format;
 use crate::model::id::Id;
-use crate::model::identifier::Identifier;
+use crate::model::identifier::{Identifier, Scheme};
 use crate::model::text::digest;
 
 pub const TOKENIZER: &str = "analyzed";
@@ -179,7 +179,16 @@ impl Key {
     }
 
     pub fn identifier(identifier: &Identifier) -> Self {
-        Self::text(Tag::Identifier, &format!("{} {}", identifier.scheme.name(), identifier.value))
+        match identifier.scheme {
+            Scheme::Isbn | Scheme::Issn | Scheme::Doi | Scheme::Lccn | Scheme::Oclc => {
+                Self::text(Tag::Identifier, &format!("{} {}", identifier.scheme.name(), identifier.value))
+            }
+            _ => Self::other_number(&identifier.value),
+        }
+    }
+
+    pub fn other_number(text: &str) -> Self {
+        Self::loose(Tag::OtherNumber, split(&words(text)))
     }
 
     /// Some folded words, however they were spaced, and with or without an `and`.

@@ -1,14 +1,16 @@
 //! Which texts of an edition are searched, and as what. Indexing and highlighting both read them here.
 
+use crate::model::call_number::{CallNumber, written};
 use crate::model::codes::Format;
-use crate::model::description::{Contribution, Statement};
+use crate::model::description::{ClassScheme, Classification, Contribution, Statement};
 use crate::model::distinct;
 use crate::model::entity::{Instance, Named, Work};
+use crate::model::filing::natural_key;
 use crate::model::id::Id;
 use crate::model::identifier::Scheme;
 use crate::model::title::{Title, TitleKind};
 
-use super::schema::Text;
+use super::schema::{Order, Text};
 
 /// An edition with its work. A work that has no edition is searched by what it says itself.
 #[derive(Clone, Copy)]
@@ -93,4 +95,16 @@ pub fn forms(named: &Named) -> Vec<String> {
         forms.extend(named.variants());
     }
     forms
+}
+
+/// The column that a class number is in, and its key there.
+pub fn class_place(class: &Classification) -> (Order, String) {
+    match CallNumber::of(class) {
+        Some(number) => (shelf_of(number.scheme), number.key),
+        None => (Order::OtherClasses, natural_key(&written(class))),
+    }
+}
+
+pub fn shelf_of(scheme: ClassScheme) -> Order {
+    if scheme == ClassScheme::Ddc { Order::Dewey } else { Order::Congress }
 }

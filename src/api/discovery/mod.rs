@@ -1,19 +1,105 @@
 //! Searching and browsing.
-//!
-//! `DiscoveryQuery` is merged into `Query`. To add fields to `Work` or `Agent`, write an `#[Object]` that wraps the same
-//! `Loaded` document and add it to that type's `entity_type!` line.
 
-use async_graphql::Object;
+mod agent;
+mod browse;
+mod citations;
+mod facets;
+mod inputs;
+mod issues;
+mod listed;
+mod results;
+mod suggestion;
+mod work;
 
+use async_graphql::{Context, Object};
+
+pub use self::agent::AgentDiscovery;
+use self::browse::{BrowseDirection, BrowseEntry, BrowseList, ShelfEntry};
+use self::inputs::{SearchCondition, SearchFilter, SearchSort};
+use self::listed::Listed;
+use self::results::SearchConnection;
+use self::suggestion::Suggestion;
+pub use self::work::WorkDiscovery;
+use super::connection::Paging;
 use super::fault::Result;
+use super::visit::Visit;
+use crate::search::{Request, Side, Sort};
+
+const DEFAULT_SUGGESTIONS: i32 = 10;
 
 #[derive(Default)]
 pub struct DiscoveryQuery;
 
 #[Object]
 impl DiscoveryQuery {
-    /// The longest text that `search` takes, in characters.
-    async fn longest_query(&self, context: &async_graphql::Context<'_>) -> Result<usize> {
-        Ok(super::visit::Visit::of(context).limits.search.query_chars)
+    /// Finds works, with one hit for each hub or for each work that has none. With no query, the rest alone selects.
+    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
+    async fn search(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "Plain text as a reader types it. Words in balanced quotes are a phrase.")] query: Option<
+            String,
+        >,
+        #[graphql(desc = "Texts in named fields, which must hold as well as `query`.")] advanced: Option<
+            SearchCondition,
+        >,
+        #[graphql(desc = "Only the editions that pass it.")] filter: Option<SearchFilter>,
+        #[graphql(desc = "The default is `RELEVANCE`.")] sort: Option<SearchSort>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<SearchConnection> {
+        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let filter = filter.unwrap_or_default().resolve(visit).await?;
+        let request = Request { query: query.unwrap_or_default(), condition: advanced.map(Into::into), filter };
+        let sort = sort.map_or(Sort::Relevance, Into::into);
+        SearchConnection::new(visit, sort, &paging, |index| index.search(request, visit.limits.search))
+    }
+
+    /// Completes titles, agents and subjects as a reader types. What starts with the prefix comes first.
+    async fn suggest(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "What has been typed so far.")] prefix: String,
+        #[graphql(desc = "How many: 10 by default, 100 at most.")] first: Option<i32>,
+    ) -> Result<Vec<Suggestion>> {
+        let (visit, paging) = (Visit::of(context), Paging::new(first.or(Some(DEFAULT_SUGGESTIONS)), None)?);
+        Suggestion::load(visit, visit.ask_index(|index| index.suggest(&prefix, paging.first, visit.limits.search))?)
+            .await
+    }
+
+    /// Agents, subjects, series or titles in filing order, each with its number of works.
+    async fn browse(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "Which list.")] list: BrowseList,
+        #[graphql(desc = "Any text: the list opens where it would file. By default, at the start.")] from: Option<
+            String,
+        >,
+        #[graphql(desc = "Which side of that place. The default is `FORWARD`.")] direction: Option<BrowseDirection>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Listed<BrowseEntry>> {
+        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let place = (list.into(), from.as_deref().unwrap_or_default(), direction.map_or(Side::After, Into::into));
+        let window =
+            visit.ask_index(|it| it.browse(place, paging.first, paging.after.as_deref(), visit.limits.search))?;
+        Ok(Listed::new(window.map(BrowseEntry), &paging))
+    }
+
+    /// The works that stand after a class number, or before it. Ask twice, under aliases, to see both sides.
+    async fn shelf(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "A Dewey or Library of Congress number, or the start of one: `823.7`, `PR4034 .P7`, `QA`.")]
+        call_number: String,
+        #[graphql(desc = "Which side of that place. The default is `FORWARD`.")] direction: Option<BrowseDirection>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Listed<ShelfEntry>> {
+        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let place = (call_number.as_str(), direction.map_or(Side::After, Into::into));
+        let window =
+            visit.ask_index(|it| it.shelf(place, paging.first, paging.after.as_deref(), visit.limits.search))?;
+        Ok(Listed::new(window.map(ShelfEntry), &paging))
     }
 }

@@ -34,8 +34,7 @@ impl Index {
             let editions = snapshot.run(&Plan::keys([Key::id(Tag::Agent, agent)]), None)?;
             let mut shared = snapshot.count_works(editions.iter().map(|it| it.doc), &[Tag::Agent]);
             shared.remove(&agent);
-            let entry = |(id, count): (Id, u32)| Entry { key: Some(format!("{:08x}", !count).into()), id, count };
-            Ok(shared.into_iter().map(entry).collect())
+            Ok(shared.into_iter().map(Entry::by_count).collect())
         })?;
         window(&list, "co-workers", false, first, after)
     }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::kept::Name;
-use super::{Entry, Side, Window, cut};
-use crate::model::filing::natural_key;
-use crate::model::id::Id;
+use super::{Entry, List, Page, Side, Window, cut};
+use crate::model::filing::{natural_key, title_key};
+use crate::model::id::{Id, Kind};
 use crate::model::title::Title;
 use crate::search::read::{Snapshot, Span};
 use crate::search::schema::Order;
@@ -48,15 +48,29 @@ impl Index {
         side.window(&entries, &key, order.name(), first, after)
     }
 
-    /// The works that have the title of an entry, on an edition or as their own.
-    pub fn titled(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Window<Entry>> {
+    /// The works that an entry of [`Self::browse`] counts.
+    pub fn works_under(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Page> {
+        let list = match entry.id.kind() {
+            Kind::Agent => List::ByAgent { agent: entry.id, role: None },
+            Kind::Subject => List::OnSubjects(vec![entry.id]),
+            Kind::Series => List::InSeries(entry.id),
+            _ => return Ok(self.titled(entry, first, after)?.into()),
+        };
+        self.list(&list, first, after)
+    }
+
+    fn titled(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Window<Entry>> {
         let snapshot = self.snapshot();
         let titles = snapshot.entries(Order::Titles, &Span::only(entry.key()))?;
-        let mut works: Vec<_> = titles.iter().map(|(_, doc)| Entry::single(None, snapshot.row(*doc).owner)).collect();
-        works.sort();
-        works.dedup();
-        super::window(&works, "works", false, first, after)
+        let works = titles.iter().map(|(_, doc)| Entry::single(None, snapshot.row(*doc).owner));
+        Window::of(works.collect(), "works", first, after)
     }
+}
+
+/// Of a work's or an edition's titles, the one that an entry or a suggestion has the key of.
+pub fn title_under<'a>(key: &str, titles: &'a [Title]) -> Option<&'a Title> {
+    let has_key = |title: &&Title| [title_key(title), natural_key(&title.display())].iter().any(|it| it == key);
+    titles.iter().find(has_key)
 }
 
 /// The key of a heading that was typed with `--` before its subdivisions.

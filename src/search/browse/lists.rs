@@ -22,7 +22,6 @@ pub enum List {
         agent: Id,
         role: Option<String>,
     },
-    ByPublisher(Id),
     OnSubjects(Vec<Id>),
     InGenre(Id),
     InSeries(Id),
@@ -40,8 +39,13 @@ impl Index {
     pub fn list(&self, list: &List, first: usize, after: Option<&str>) -> Result<Page> {
         let snapshot = self.snapshot();
         let entries = snapshot.sorted(Name::List(list.clone()), || list.entries(&snapshot))?;
-        let Window { items, cursors, total, has_more } = window(&entries, list.order(), false, first, after)?;
-        Ok(Page { ids: items.iter().map(|entry| entry.id).collect(), cursors, total, has_more })
+        Ok(window(&entries, list.order(), false, first, after)?.into())
+    }
+}
+
+impl From<Window<Entry>> for Page {
+    fn from(Window { items, cursors, total, has_more }: Window<Entry>) -> Self {
+        Self { ids: items.iter().map(|entry| entry.id).collect(), cursors, total, has_more }
     }
 }
 
@@ -65,7 +69,6 @@ impl List {
             Self::ByAgent { agent, role: Some(role) } => {
                 Plan::keys(CodeList::Relator.code(role).into_iter().chain([&**role]).map(|it| Key::role(*agent, it)))
             }
-            Self::ByPublisher(agent) => Plan::keys([Key::id(Tag::Publisher, *agent)]),
             Self::OnSubjects(subjects) => Plan::keys(subjects.iter().map(|subject| Key::id(Tag::Subject, *subject))),
             Self::InGenre(genre) => Plan::keys([Key::id(Tag::Genre, *genre)]),
             Self::InSeries(series) => return in_series(snapshot, *series),

@@ -9,7 +9,7 @@ mod suggest;
 
 use std::sync::Arc;
 
-pub use alphabet::BrowseList;
+pub use alphabet::{BrowseList, title_under};
 pub use kept::Kept;
 pub use lists::{List, Page};
 pub use shelf::Side;
@@ -42,8 +42,29 @@ impl Entry {
         Self { key: key.cloned(), id, count: 1 }
     }
 
+    /// For a list in which the highest count is first.
+    pub fn by_count((id, count): (Id, u32)) -> Self {
+        Self { key: Some(format!("{:08x}", !count).into()), id, count }
+    }
+
     pub fn key(&self) -> &str {
         self.key.as_deref().unwrap_or_default()
+    }
+}
+
+impl Window<Entry> {
+    /// A page of a list that was made outside the index. `order` is a name for how it is sorted.
+    pub fn of(mut list: Vec<Entry>, order: &str, first: usize, after: Option<&str>) -> Result<Self> {
+        list.sort();
+        list.dedup();
+        window(&list, order, false, first, after)
+    }
+}
+
+impl<T> Window<T> {
+    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Window<U> {
+        let Self { items, cursors, total, has_more } = self;
+        Window { items: items.into_iter().map(change).collect(), cursors, total, has_more }
     }
 }
 

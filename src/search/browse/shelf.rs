@@ -2,8 +2,9 @@
 
 use super::kept::Name;
 use super::{Entry, Window, cut, window};
-use crate::search::find::{call_number, shelf_of};
+use crate::search::find::call_number;
 use crate::search::read::Span;
+use crate::search::texts::shelf_of;
 use crate::search::{Index, Limits, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

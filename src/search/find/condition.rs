@@ -1,11 +1,11 @@
 //! The advanced search: texts in named fields, under AND, OR and NOT.
 
-use super::ranking::{class_number, identifier};
+use super::ranking::{class_number, identifier_keys};
 use super::typed::Typed;
 use crate::search::read::Plan;
 use crate::search::schema::{Key, Tag, Text};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Field {
     Title,
     Agent,
@@ -45,11 +45,26 @@ impl Field {
         }
     }
 
+    pub(super) fn holding(text: Text) -> Self {
+        match text {
+            Text::Title | Text::Titles => Self::Title,
+            Text::Agent | Text::Responsibility | Text::Heading => Self::Agent,
+            Text::Subject => Self::Subject,
+            Text::Genre => Self::Genre,
+            Text::Publisher => Self::Publisher,
+            Text::Series => Self::Series,
+            Text::Label => Self::Label,
+            Text::Description | Text::Contents => Self::Description,
+        }
+    }
+
     fn plan(self, text: &str) -> Plan {
         let typed = Typed::read(text);
         match self {
             Self::ClassNumber => class_number(text),
-            Self::Identifier => Plan::Any(vec![identifier(text), Plan::keys([Key::text(Tag::ControlNumber, text)])]),
+            Self::Identifier => {
+                Plan::keys(identifier_keys(text).into_iter().chain([Key::text(Tag::ControlNumber, text)]))
+            }
             Self::Title => {
                 let whole = Plan::keys([Key::exact_title(text), Key::loose(Tag::LooseTitle, typed.words())]);
                 typed.plan(self.texts()).preferring(vec![whole.plus(WHOLE_TITLE)])

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Facet;
-use super::ranking::shelf_of;
 use crate::model::call_number::CallNumber;
 use crate::model::codes::{CodeList, Format};
 use crate::model::id::Id;
 use crate::search::read::{Plan, Row, Scored, Snapshot, Span};
 use crate::search::schema::{Key, Tag};
+use crate::search::texts::shelf_of;
 use crate::search::{Error, Result};
 
 /// Any value of a list will do. `None` asks for nothing, and an empty list matches nothing.

@@ -2,17 +2,20 @@
 
 use std::ops::Range;
 
-use super::Results;
+use super::ranking::{as_class_number, as_identifier, class_starts, identifier_keys};
 use super::typed::{EVERYWHERE, Shape, Typed, pieces};
+use super::{Field, Results};
+use crate::model::call_number::written;
+use crate::model::distinct;
 use crate::model::entity::{Instance, Named, Work};
 use crate::model::id::Id;
 use crate::search::analysis::{alternates, inflections, joined, split, words};
-use crate::search::schema::Text;
-use crate::search::texts::Edition;
+use crate::search::schema::{Key, Tag, Text};
+use crate::search::texts::{Edition, class_place};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Match {
-    pub field: Text,
+    pub field: Field,
     pub text: String,
     /// In bytes, in order, and apart from each other.
     pub ranges: Vec<Range<usize>>,
@@ -38,16 +41,57 @@ impl Results {
 
         let mut texts = Edition { work, instance }.texts(named);
         texts.sort_by_key(|(field, _)| *field as usize);
-        let mut matches: Vec<Match> = Vec::new();
-        for (field, text) in texts {
-            let here: Vec<_> = wanted.iter().filter(|it| it.1.contains(&field)).map(|it| &it.0[..]).collect();
-            let ranges = if here.is_empty() { Vec::new() } else { ranges(&text, &here) };
-            let is_repeat = field == Text::Titles && matches.iter().any(|earlier| earlier.text == text);
-            if !ranges.is_empty() && !is_repeat {
-                matches.push(Match { field, text, ranges });
+        let mut matches = self.matching_numbers(work, instance);
+        for (place, text) in texts {
+            let here: Vec<_> = wanted.iter().filter(|it| it.1.contains(&place)).map(|it| &it.0[..]).collect();
+            let field = Field::holding(place);
+            if field == Field::Title && self.is_whole_title(&text) {
+                matches.push(Match::whole(field, text));
+            } else if !here.is_empty() {
+                matches.push(Match { field, ranges: ranges(&text, &here), text });
+            }
+        }
+        distinct(matches.into_iter().filter(|it| !it.ranges.is_empty()))
+    }
+
+    fn is_whole_title(&self, title: &str) -> bool {
+        match self.typed.words().next() {
+            Some(_) => {
+                Key::loose(Tag::LooseTitle, self.typed.words()) == Key::loose(Tag::LooseTitle, split(&words(title)))
+            }
+            None => !title.is_empty() && title == self.typed.text,
+        }
+    }
+
+    fn matching_numbers(&self, work: &Work, instance: Option<&Instance>) -> Vec<Match> {
+        let asked = |wanted: Field| {
+            let texts = self.condition.iter().flat_map(|condition| condition.texts(true));
+            texts.filter(move |(field, _)| *field == wanted).map(|(_, text)| text.trim())
+        };
+        let keys: Vec<_> =
+            asked(Field::Identifier).chain(as_identifier(&self.typed)).flat_map(identifier_keys).collect();
+        let identifiers = instance.iter().flat_map(|it| &it.description.identifiers);
+        let identifiers = identifiers.filter(|it| keys.contains(&Key::identifier(it))).map(|it| &it.value);
+        let records = instance.iter().flat_map(|it| &it.records).filter_map(|it| it.control_number.as_ref());
+        let records = records.filter(|number| asked(Field::Identifier).any(|text| text == *number));
+        let mut matches: Vec<_> =
+            identifiers.chain(records).map(|it| Match::whole(Field::Identifier, it.clone())).collect();
+
+        let starts: Vec<_> =
+            asked(Field::ClassNumber).chain(as_class_number(&self.typed)).flat_map(class_starts).collect();
+        for class in &work.description.classifications {
+            let (order, key) = class_place(class);
+            if starts.iter().any(|start| start.0 == order && key.starts_with(&start.1)) {
+                matches.push(Match::whole(Field::ClassNumber, written(class)));
             }
         }
         matches
+    }
+}
+
+impl Match {
+    fn whole(field: Field, text: String) -> Self {
+        Self { field, ranges: std::iter::once(0..text.len()).collect(), text }
     }
 }
 

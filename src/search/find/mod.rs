@@ -19,7 +19,6 @@ pub use highlight::Match;
 pub use results::{Hit, Results, Sort};
 
 pub(super) use self::filter::call_number;
-pub(super) use self::ranking::shelf_of;
 use self::slips::Matches;
 use self::typed::Typed;
 use super::{Index, Limits, Result};

@@ -2,12 +2,11 @@
 
 use super::typed::{EVERYWHERE, Shape, Typed};
 use crate::model::call_number::CallNumber;
-use crate::model::description::ClassScheme;
 use crate::model::filing::natural_key;
 use crate::model::identifier::{Identifier, Scheme};
-use crate::search::analysis::{split, words};
 use crate::search::read::{Plan, Span};
 use crate::search::schema::{Key, Order, Tag, Text};
+use crate::search::texts::shelf_of;
 
 const TIER: u32 = 1 << 22;
 /// Every match of the words as they were typed has this, and no near match has.
@@ -32,13 +31,8 @@ pub fn ranked(typed: &Typed) -> Plan {
     if !words.is_empty() && typed.parts.iter().all(|part| part.shape != Shape::Quoted || typed.parts.len() == 1) {
         ways.push(whole_title(&words));
     }
-    let text = typed.text.trim_matches(['"', '“', '”']);
-    if text.len() >= SHORTEST_BARE_NUMBER && text.contains(|letter: char| letter.is_ascii_digit()) {
-        ways.push(identifier(text).plus(IDENTIFIER));
-        if text.contains(['.', ':']) || text.starts_with(char::is_alphabetic) && !text.contains(' ') {
-            ways.push(class_number(text));
-        }
-    }
+    ways.extend(as_identifier(typed).map(|text| Plan::Keys(identifier_keys(text)).plus(IDENTIFIER)));
+    ways.extend(as_class_number(typed).map(class_number));
     Plan::Sum(ways)
 }
 
@@ -83,20 +77,30 @@ fn title_and_author(words: &[&str]) -> Plan {
     Plan::Any(splits.collect()).plus(TITLE_AND_AUTHOR)
 }
 
+/// The whole text, if it could be an identifier.
+pub fn as_identifier(typed: &Typed) -> Option<&str> {
+    let text = typed.text.trim_matches(['"', '“', '”']);
+    (text.len() >= SHORTEST_BARE_NUMBER && text.contains(|letter: char| letter.is_ascii_digit())).then_some(text)
+}
+
+/// The whole text, if it looks like `598.2`, `QA276` or `Y 4.2:S 5`.
+pub fn as_class_number(typed: &Typed) -> Option<&str> {
+    let is_one_word = |text: &str| text.starts_with(char::is_alphabetic) && !text.contains(' ');
+    as_identifier(typed).filter(|text| text.contains(['.', ':']) || is_one_word(text))
+}
+
 /// A standard number in any usual spelling, or a report's or publisher's number.
-pub fn identifier(text: &str) -> Plan {
-    let other = |text: &str| Key::loose(Tag::OtherNumber, split(&words(text)));
-    let music = Identifier::new(Scheme::Ismn, text).filter(|read| read.valid).map(|read| other(&read.value));
-    Plan::keys(Identifier::readings(text).iter().map(Key::identifier).chain([other(text)]).chain(music))
+pub fn identifier_keys(text: &str) -> Vec<Key> {
+    let music = Identifier::new(Scheme::Ismn, text).filter(|read| read.valid);
+    Identifier::readings(text).iter().chain(&music).map(Key::identifier).chain([Key::other_number(text)]).collect()
 }
 
 /// A class and all that stands in it, in any scheme.
 pub fn class_number(text: &str) -> Plan {
-    let shelved = CallNumber::parse(text).map(|number| (shelf_of(number.scheme), number.key));
-    let other = Some((Order::OtherClasses, natural_key(text))).filter(|(_, key)| !key.is_empty());
-    Plan::Any(shelved.into_iter().chain(other).map(|(order, key)| Plan::Sorted(order, Span::starting(key))).collect())
+    Plan::Any(class_starts(text).map(|(order, key)| Plan::Sorted(order, Span::starting(key))).collect())
 }
 
-pub fn shelf_of(scheme: ClassScheme) -> Order {
-    if scheme == ClassScheme::Ddc { Order::Dewey } else { Order::Congress }
+pub fn class_starts(text: &str) -> impl Iterator<Item = (Order, String)> {
+    let shelved = CallNumber::parse(text).map(|number| (shelf_of(number.scheme), number.key));
+    shelved.into_iter().chain(Some((Order::OtherClasses, natural_key(text))).filter(|(_, key)| !key.is_empty()))
 }

@@ -3,18 +3,17 @@
 use super::draft::Draft;
 use super::heading::{names, surname};
 use crate::catalog::view::WorkView;
-use crate::model::call_number::{CallNumber, written};
 use crate::model::codes::Term;
-use crate::model::description::ClassScheme;
 use crate::model::distinct;
 use crate::model::entity::{EditionSummary, Instance};
 use crate::model::filing::{natural_key, title_key};
-use crate::model::id::Id;
-use crate::model::identifier::Scheme;
 use crate::model::title::Title;
 use crate::search::analysis::{split, words};
 use crate::search::schema::{Key, Number, Order, Tag, under};
-use crate::search::texts::Edition;
+use crate::search::texts::{Edition, class_place};
+
+/// The relator code.
+const PUBLISHER: &str = "pbl";
 
 pub fn drafts(view: WorkView) -> Vec<Draft> {
     let mut drafts: Vec<_> = view.editions().map(|edition| draft(view, Some(edition))).collect();
@@ -93,9 +92,9 @@ fn add_names(draft: &mut Draft, view: WorkView, edition: Edition) {
     keys.extend(distinct(named.flat_map(names)).into_iter().map(|name| Key::name(&words(name))));
     let creators = edition.contributions().filter(|it| it.primary).filter_map(|it| view.named(it.agent));
     keys.extend(creators.filter_map(surname).map(|name| Key::text(Tag::Surname, &words(name))));
-    let roles = edition.contributions().flat_map(|it| it.roles.iter().map(|role| (it.agent, role)));
-    for (agent, role) in distinct::<(Id, &Term)>(roles) {
-        let (Term::Coded(role) | Term::Free(role)) = role;
+    let stated = edition.contributions().flat_map(|it| it.roles.iter().map(|role| (it.agent, role)));
+    let stated = stated.map(|(agent, Term::Coded(role) | Term::Free(role))| (agent, role.as_str()));
+    for (agent, role) in distinct(stated.chain(edition.publishers().map(|agent| (agent, PUBLISHER)))) {
         keys.push(Key::role(agent, role));
         draft.order(Order::Roles, &(under(agent) + role));
     }
@@ -103,11 +102,7 @@ fn add_names(draft: &mut Draft, view: WorkView, edition: Edition) {
 }
 
 fn add_classes(draft: &mut Draft, view: WorkView) {
-    let places = view.work.description.classifications.iter().map(|class| match CallNumber::of(class) {
-        Some(CallNumber { scheme: ClassScheme::Ddc, key }) => (Order::Dewey, key),
-        Some(CallNumber { key, .. }) => (Order::Congress, key),
-        None => (Order::OtherClasses, natural_key(&written(class))),
-    });
+    let places = view.work.description.classifications.iter().map(class_place);
     distinct(places).into_iter().for_each(|(order, key)| draft.order(order, &key));
 }
 
@@ -133,12 +128,7 @@ fn add_edition(draft: &mut Draft, edition: Edition, summary: &EditionSummary, in
     if description.online.iter().any(|link| link.is_copy) {
         draft.key(Key::ONLINE);
     }
-    for identifier in &description.identifiers {
-        draft.key(match identifier.scheme {
-            Scheme::Isbn | Scheme::Issn | Scheme::Doi | Scheme::Lccn | Scheme::Oclc => Key::identifier(identifier),
-            _ => Key::loose(Tag::OtherNumber, split(&words(&identifier.value))),
-        });
-    }
+    description.identifiers.iter().for_each(|identifier| draft.key(Key::identifier(identifier)));
     for record in &instance.records {
         draft.key(Key::text(Tag::Source, &record.source));
         record.control_number.iter().for_each(|number| draft.key(Key::text(Tag::ControlNumber, number)));

@@ -1,0 +1,106 @@
+//! The entries of the alphabetical lists and of the shelf.
+
+use async_graphql::{Context, Enum, Object};
+
+use crate::api::connection::{Connection, Paging};
+use crate::api::fault::Result;
+use crate::api::types::{Node, Work};
+use crate::api::visit::{Loaded, Visit};
+use crate::model::call_number::{CallNumber, written};
+use crate::model::entity;
+use crate::model::id::Kind;
+use crate::model::title::Title;
+use crate::search::{self, Entry, title_under};
+
+/// An alphabetical list.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "search::BrowseList")]
+pub enum BrowseList {
+    /// Contributors and publishers, by the name that a catalog files them under.
+    Agents,
+    /// Subjects, each followed by its subdivisions.
+    Subjects,
+    /// Series.
+    Series,
+    /// The titles of works and editions, without their articles.
+    Titles,
+}
+
+/// A side of a place in a list.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+pub enum BrowseDirection {
+    /// What stands at the place and after it.
+    Forward,
+    /// What stands before the place, the nearest first.
+    Backward,
+}
+
+impl From<BrowseDirection> for search::Side {
+    fn from(direction: BrowseDirection) -> Self {
+        if direction == BrowseDirection::Forward { Self::After } else { Self::Before }
+    }
+}
+
+#[derive(Clone)]
+pub struct BrowseEntry(pub Entry);
+
+/// A heading or a title in an alphabetical list.
+#[Object]
+impl BrowseEntry {
+    /// The heading or title, for display.
+    async fn label(&self, context: &Context<'_>) -> Result<String> {
+        let visit = Visit::of(context);
+        if self.0.id.kind() != Kind::Work {
+            return Ok(visit.required::<Loaded<entity::Named>>(self.0.id).await?.label());
+        }
+        let work: Loaded<entity::Work> = visit.required(self.0.id).await?;
+        if let Some(title) = title_under(self.0.key(), &work.description.titles) {
+            return Ok(title.display());
+        }
+        let editions: Vec<_> = work.editions.iter().map(|edition| edition.id).collect();
+        let editions = visit.peek::<entity::Instance>(&editions).await?;
+        let title = editions.iter().find_map(|edition| title_under(self.0.key(), &edition.description.titles));
+        Ok(title.map_or_else(|| work.title(), Title::display))
+    }
+
+    /// How many works have it: the `totalCount` of `works`.
+    async fn count(&self) -> u32 {
+        self.0.count
+    }
+
+    /// The `Agent`, `Subject` or `Series`. For a title, the first `Work` that has it.
+    async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
+        Visit::of(context).one(Some(self.0.id)).await
+    }
+
+    /// The works that have it.
+    async fn works(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Work>> {
+        let paging = Paging::new(first, after)?;
+        let page = Visit::of(context).ask_index(|it| it.works_under(&self.0, paging.first, paging.after.as_deref()))?;
+        Ok(paging.around(page))
+    }
+}
+
+#[derive(Clone)]
+pub struct ShelfEntry(pub Entry);
+
+/// A work at one of its class numbers.
+#[Object]
+impl ShelfEntry {
+    /// The number that it stands at, as its record gives it. Null if the work has just lost that number.
+    async fn call_number(&self, context: &Context<'_>) -> Result<Option<String>> {
+        let work: Loaded<entity::Work> = Visit::of(context).required(self.0.id).await?;
+        let mut classes = work.description.classifications.iter();
+        Ok(classes.find(|class| CallNumber::of(class).is_some_and(|number| number.key == self.0.key())).map(written))
+    }
+
+    /// The work.
+    async fn work(&self, context: &Context<'_>) -> Result<Work> {
+        Visit::of(context).required(self.0.id).await
+    }
+}

@@ -1,0 +1,118 @@
+//! Works that citations bring near to each other.
+
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
+use rustc_hash::FxHashMap;
+
+use super::listed::Listed;
+use crate::api::connection::Paging;
+use crate::api::fault::{Fault, Result};
+use crate::api::types::Work;
+use crate::api::visit::Visit;
+use crate::graph::{Along, Neighborhood};
+use crate::model::id::Id;
+use crate::search::{Entry, Window};
+
+const DEFAULT_NODES: i32 = 50;
+const MOST_NODES: i32 = 500;
+
+#[derive(Clone)]
+pub struct RelatedWork(Entry);
+
+impl RelatedWork {
+    pub fn page(counts: FxHashMap<Id, u32>, paging: &Paging) -> Result<Listed<Self>> {
+        let entries = counts.into_iter().map(Entry::by_count).collect();
+        Ok(Listed::new(Window::of(entries, "related", paging.first, paging.after.as_deref())?.map(Self), paging))
+    }
+}
+
+/// A work that has citations in common with another.
+#[Object]
+impl RelatedWork {
+    /// The work.
+    async fn work(&self, context: &Context<'_>) -> Result<Work> {
+        Visit::of(context).required(self.0.id).await
+    }
+
+    /// How many they have in common.
+    async fn count(&self) -> u32 {
+        self.0.count
+    }
+}
+
+/// Which way citations are followed.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "Along")]
+pub enum CitationDirection {
+    /// To the sources.
+    Cites,
+    /// To the works that cite.
+    CitedBy,
+    /// Either way at each step.
+    Both,
+}
+
+/// Some works and the citations between them.
+#[derive(SimpleObject)]
+pub struct CitationNeighborhood {
+    /// The work itself, then the others, the nearest first.
+    nodes: Vec<CitationNode>,
+    /// Every citation between two of the nodes.
+    edges: Vec<CitationEdge>,
+    /// Whether `maxNodes` left out works that are within the depth. The best connected were kept.
+    is_truncated: bool,
+}
+
+impl CitationNeighborhood {
+    pub fn walk(
+        visit: &Visit,
+        work: Id,
+        depth: Option<i32>,
+        direction: Option<CitationDirection>,
+        max_nodes: Option<i32>,
+    ) -> Result<Self> {
+        let depth =
+            depth.unwrap_or(1).try_into().map_err(|_| Fault::BadInput("`depth` must not be negative.".into()))?;
+        let cap = match max_nodes.unwrap_or(DEFAULT_NODES) {
+            cap @ 1..=MOST_NODES => cap as usize,
+            cap => return Err(Fault::BadInput(format!("`maxNodes` must be from 1 to {MOST_NODES}, and is {cap}."))),
+        };
+        let along = direction.map_or(Along::Both, Into::into);
+        let Neighborhood { works, citations, is_cut } =
+            visit.long_walk(|graph, deadline| graph.neighborhood(work, along, depth, cap, deadline))?;
+        visit.spend(works.len() + citations.len())?;
+        let edge = |(citing, cited): (Id, Id)| CitationEdge { citing_id: citing.into(), cited_id: cited.into() };
+        Ok(Self {
+            nodes: works.into_iter().map(|(work, depth)| CitationNode { work, depth }).collect(),
+            edges: citations.into_iter().map(edge).collect(),
+            is_truncated: is_cut,
+        })
+    }
+}
+
+struct CitationNode {
+    work: Id,
+    depth: u32,
+}
+
+/// A work in a neighborhood.
+#[Object]
+impl CitationNode {
+    /// The work. Edges name it by its id.
+    async fn work(&self, context: &Context<'_>) -> Result<Work> {
+        Visit::of(context).required(self.work).await
+    }
+
+    /// How many citations it is from the work in the middle.
+    async fn depth(&self) -> u32 {
+        self.depth
+    }
+}
+
+/// One work cites another.
+#[derive(SimpleObject)]
+struct CitationEdge {
+    /// The id of the work that cites.
+    citing_id: ID,
+    /// The id of the work that is cited.
+    cited_id: ID,
+}

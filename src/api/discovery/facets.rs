@@ -1,0 +1,82 @@
+//! Facets, with the labels of their values.
+
+use async_graphql::{Enum, SimpleObject};
+use rustc_hash::FxHashMap;
+
+use crate::api::fault::Result;
+use crate::api::visit::{Loaded, Visit};
+use crate::model::codes::CodeList;
+use crate::model::entity::Named;
+use crate::model::id::Id;
+use crate::search;
+
+/// What hits can be counted by.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Enum)]
+#[graphql(remote = "search::Facet")]
+pub enum FacetName {
+    /// Its values are for `SearchFilter.languages`.
+    Language,
+    /// Its values are for `SearchFilter.formats`.
+    Format,
+    /// Contributors. Its values are for `SearchFilter.agentIds`.
+    Agent,
+    /// Its values are for `SearchFilter.subjectIds`.
+    Subject,
+    /// Its values are for `SearchFilter.genreIds`.
+    Genre,
+    /// Its values are for `SearchFilter.publisherIds`.
+    Publisher,
+    /// Its values are for `SearchFilter.seriesIds`.
+    Series,
+    /// Its values are for `SearchFilter.yearFrom` and `yearTo` together.
+    Year,
+}
+
+/// One way to narrow a search.
+#[derive(SimpleObject)]
+pub struct Facet {
+    /// What is counted.
+    name: FacetName,
+    /// The commonest first. A value that is already chosen does not hide the others.
+    values: Vec<FacetValue>,
+}
+
+/// One choice in a facet.
+#[derive(SimpleObject)]
+pub struct FacetValue {
+    /// What the matching field of the filter takes.
+    value: String,
+    /// What to show a reader.
+    label: String,
+    /// The `totalCount` of this list with that field set to this value.
+    count: usize,
+}
+
+type Counts = Vec<(search::FacetValue, usize)>;
+
+impl Facet {
+    pub async fn label(visit: &Visit, counted: Vec<(FacetName, Counts)>) -> Result<Vec<Self>> {
+        let values = counted.iter().flat_map(|(_, counts)| counts);
+        let heading = |(value, _): &(_, _)| if let search::FacetValue::Heading(id) = value { Some(*id) } else { None };
+        let ids: Vec<_> = values.filter_map(heading).collect();
+        let headings = visit.each::<Loaded<Named>>(&ids).await?;
+        let labels = ids.into_iter().zip(headings).filter_map(|(id, heading)| Some((id, heading?.label()))).collect();
+        Ok(counted.into_iter().map(|(name, counts)| Self { name, values: FacetValue::all(counts, &labels) }).collect())
+    }
+}
+
+impl FacetValue {
+    /// Leaves out a heading that has no label, because it went after it was counted.
+    pub fn all(counts: Counts, labels: &FxHashMap<Id, String>) -> Vec<Self> {
+        let labeled = |(value, count)| {
+            let (label, value) = match value {
+                search::FacetValue::Language(code) => (CodeList::Language.label(&code).unwrap_or(&code).into(), code),
+                search::FacetValue::Format(format) => (format.label().into(), format.code().into()),
+                search::FacetValue::Heading(id) => (labels.get(&id)?.clone(), id.to_string()),
+                search::FacetValue::Year(year) => (year.to_string(), year.to_string()),
+            };
+            Some(Self { value, label, count })
+        };
+        counts.into_iter().filter_map(labeled).collect()
+    }
+}

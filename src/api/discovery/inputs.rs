@@ -1,0 +1,153 @@
+//! What a search is asked with.
+
+use async_graphql::{Enum, ID, InputObject};
+
+use crate::api::fault::Result;
+use crate::api::visit::Visit;
+use crate::model::entity::{Document, Named, Work};
+use crate::model::id::Id;
+use crate::search::{Condition, Field, Filter};
+
+/// The order of hits. Hits that are equal in it go by relevance, or for `TITLE` by age in the catalog.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "crate::search::Sort")]
+pub enum SearchSort {
+    /// An exact title first, then titles, names and subjects above notes.
+    Relevance,
+    /// By the title of the hit's work, as a library files it: without its article, and with `2` before `10`.
+    Title,
+    /// By the latest of the editions that matched. The undated come last.
+    Newest,
+    /// By the earliest of the editions that matched. The undated come last.
+    Oldest,
+    /// By how many works cite the most cited of the works that matched.
+    MostCited,
+}
+
+/// Fields combine with AND, the values of one field with OR. All must hold for the same edition. An empty list is no
+/// condition.
+#[derive(Default, InputObject)]
+pub struct SearchFilter {
+    /// Language codes, such as `fre` or `fr`.
+    languages: Option<Vec<String>>,
+    /// Codes from `Instance.formats`, such as `audiobook`.
+    formats: Option<Vec<String>>,
+    /// One of these agents contributed, in any role.
+    agent_ids: Option<Vec<ID>>,
+    /// It has one of these very subjects.
+    subject_ids: Option<Vec<ID>>,
+    /// It has one of these subjects, or any subject that is narrower.
+    subject_tree_ids: Option<Vec<ID>>,
+    /// It has one of these genres.
+    genre_ids: Option<Vec<ID>>,
+    /// One of these agents published it.
+    publisher_ids: Option<Vec<ID>>,
+    /// It is in one of these series.
+    series_ids: Option<Vec<ID>>,
+    /// It cites one of these works.
+    cites_ids: Option<Vec<ID>>,
+    /// One of these works cites it.
+    cited_by_ids: Option<Vec<ID>>,
+    /// Its `year` is this or later. For a value of the `YEAR` facet, set both this and `yearTo`.
+    year_from: Option<i32>,
+    /// Its `year` is this or earlier.
+    year_to: Option<i32>,
+    /// It has at least this many pages.
+    pages_from: Option<i32>,
+    /// It has at most this many pages.
+    pages_to: Option<i32>,
+    /// It stands at or after this Dewey or Library of Congress number.
+    class_from: Option<String>,
+    /// It stands before or within this class: `599` takes in `599.9`, and `QA` takes in `QA76`.
+    class_to: Option<String>,
+    /// Whether it has a link to a copy on the web.
+    online: Option<bool>,
+}
+
+impl SearchFilter {
+    pub async fn resolve(self, visit: &Visit) -> Result<Filter> {
+        let subject_trees = match current::<Named>(visit, self.subject_tree_ids).await? {
+            Some(tops) => Some(visit.long_walk(|graph, deadline| graph.with_all_narrower(&tops, deadline))?),
+            None => None,
+        };
+        Ok(Filter {
+            languages: self.languages.filter(|codes| !codes.is_empty()),
+            formats: self.formats.filter(|codes| !codes.is_empty()),
+            agents: current::<Named>(visit, self.agent_ids).await?,
+            subjects: current::<Named>(visit, self.subject_ids).await?,
+            subject_trees,
+            genres: current::<Named>(visit, self.genre_ids).await?,
+            publishers: current::<Named>(visit, self.publisher_ids).await?,
+            series: current::<Named>(visit, self.series_ids).await?,
+            cites: current::<Work>(visit, self.cites_ids).await?,
+            cited_by: current::<Work>(visit, self.cited_by_ids).await?,
+            years: (self.year_from, self.year_to),
+            pages: (self.pages_from, self.pages_to),
+            classes: (self.class_from, self.class_to),
+            online: self.online,
+            editions: None,
+        })
+    }
+}
+
+/// An id that was merged away becomes the survivor's, and one that names nothing is left out.
+async fn current<D: Document>(visit: &Visit, ids: Option<Vec<ID>>) -> Result<Option<Vec<Id>>> {
+    let Some(ids) = ids.filter(|ids| !ids.is_empty()) else { return Ok(None) };
+    visit.limits.search.check_clauses(ids.len())?;
+    let ids: Vec<_> = ids.iter().filter_map(|id| Id::parse(id)).collect();
+    Ok(Some(visit.peek::<D>(&ids).await?.iter().map(|found| found.id).collect()))
+}
+
+/// An advanced search. All the fields that are given must hold for the same edition, and blank ones are passed over.
+/// A text needs all its words, and may have phrases in quotes. Typing slips are not mended here.
+#[derive(InputObject)]
+pub struct SearchCondition {
+    /// In any title or subtitle.
+    title: Option<String>,
+    /// In a contributor's name, or in the statement of responsibility.
+    agent: Option<String>,
+    /// In a subject.
+    subject: Option<String>,
+    /// In a genre or form.
+    genre: Option<String>,
+    /// In the name of a publisher, distributor or printer.
+    publisher: Option<String>,
+    /// In the title of a series.
+    series: Option<String>,
+    /// A class number in any scheme, or its start: `598` finds `598.2`.
+    class_number: Option<String>,
+    /// In the label that issued a recording or a video, or in the label's number for it.
+    label: Option<String>,
+    /// In a summary, the contents or a note.
+    description: Option<String>,
+    /// A whole ISBN, ISSN, DOI or other number, in any usual spelling, or a record's control number.
+    identifier: Option<String>,
+    /// All of these hold.
+    and: Option<Vec<SearchCondition>>,
+    /// At least one of these holds.
+    or: Option<Vec<SearchCondition>>,
+    /// This does not hold.
+    not: Option<Box<SearchCondition>>,
+}
+
+impl From<SearchCondition> for Condition {
+    fn from(given: SearchCondition) -> Self {
+        let texts = [
+            (Field::Title, given.title),
+            (Field::Agent, given.agent),
+            (Field::Subject, given.subject),
+            (Field::Genre, given.genre),
+            (Field::Publisher, given.publisher),
+            (Field::Series, given.series),
+            (Field::ClassNumber, given.class_number),
+            (Field::Label, given.label),
+            (Field::Description, given.description),
+            (Field::Identifier, given.identifier),
+        ];
+        let mut parts: Vec<_> = texts.into_iter().filter_map(|(field, text)| Some(Self::Has(field, text?))).collect();
+        parts.extend(given.and.into_iter().flatten().map(Self::from));
+        parts.extend(given.or.map(|choices| Self::Or(choices.into_iter().map(Self::from).collect())));
+        parts.extend(given.not.map(|unwanted| Self::Not(Box::new(Self::from(*unwanted)))));
+        Self::And(parts)
+    }
+}

@@ -1,0 +1,58 @@
+//! Relay connections over entries that are not entities themselves.
+
+use std::borrow::Cow;
+
+use async_graphql::{Object, OutputType, TypeName};
+
+use crate::api::connection::{Edge, PageInfo, Paging};
+use crate::search::Window;
+
+pub struct Listed<T> {
+    pub window: Window<T>,
+    has_previous: bool,
+}
+
+impl<T: Clone> Listed<T> {
+    pub fn new(window: Window<T>, paging: &Paging) -> Self {
+        Self { window, has_previous: paging.after.is_some() }
+    }
+
+    pub fn to_edges(&self) -> Vec<Edge<T>> {
+        let entries = self.window.items.iter().zip(&self.window.cursors);
+        entries.map(|(node, cursor)| Edge { node: node.clone(), cursor: cursor.clone() }).collect()
+    }
+
+    pub fn to_page_info(&self) -> PageInfo {
+        PageInfo::new(&self.window.cursors, self.has_previous, self.window.has_more)
+    }
+}
+
+impl<T: OutputType> TypeName for Listed<T> {
+    fn type_name() -> Cow<'static, str> {
+        format!("{}Connection", T::type_name()).into()
+    }
+}
+
+/// One page of a list.
+#[Object(name_type)]
+impl<T: OutputType + Clone> Listed<T> {
+    /// How many entries the whole list has.
+    async fn total_count(&self) -> usize {
+        self.window.total
+    }
+
+    /// The page's entries.
+    async fn nodes(&self) -> &[T] {
+        &self.window.items
+    }
+
+    /// The page's entries, each with its cursor.
+    async fn edges(&self) -> Vec<Edge<T>> {
+        self.to_edges()
+    }
+
+    /// Where the page stands in the list.
+    async fn page_info(&self) -> PageInfo {
+        self.to_page_info()
+    }
+}

@@ -1,0 +1,50 @@
+//! Completions of what a reader is typing.
+
+use async_graphql::{Context, Object};
+
+use crate::api::fault::Result;
+use crate::api::types::Node;
+use crate::api::visit::Visit;
+use crate::model::entity::{Instance, Named, Work};
+use crate::model::id::Id;
+use crate::model::title::Title;
+use crate::search::{self, title_under};
+
+pub struct Suggestion {
+    id: Id,
+    text: String,
+}
+
+impl Suggestion {
+    pub async fn load(visit: &Visit, found: Vec<search::Suggestion>) -> Result<Vec<Self>> {
+        let ids: Vec<_> = found.iter().flat_map(|it| it.edition.into_iter().chain([it.id])).collect();
+        visit.spend(found.len())?;
+        // The first of these loads all three kinds.
+        let headings = visit.peek::<Named>(&ids).await?;
+        let (works, editions) = (visit.peek::<Work>(&ids).await?, visit.peek::<Instance>(&ids).await?);
+        let text = |suggestion: &search::Suggestion| {
+            let Some(work) = works.iter().find(|work| work.id == suggestion.id) else {
+                return headings.iter().find(|heading| heading.id == suggestion.id).map(|heading| heading.label());
+            };
+            let edition = editions.iter().find(|edition| Some(edition.id) == suggestion.edition);
+            let titles = edition.map_or(&work.description.titles, |edition| &edition.description.titles);
+            let completed = |key: &str| title_under(key, titles).or_else(|| title_under(key, &work.description.titles));
+            suggestion.key.as_deref().and_then(completed).or(titles.first()).map(Title::display)
+        };
+        Ok(found.iter().filter_map(|it| Some(Self { id: it.id, text: text(it)? })).collect())
+    }
+}
+
+/// A title, agent or subject that a reader may be typing.
+#[Object]
+impl Suggestion {
+    /// The whole title or heading. Searching for it finds something.
+    async fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The `Work`, `Agent` or `Subject` that it names.
+    async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
+        Visit::of(context).one(Some(self.id)).await
+    }
+}
