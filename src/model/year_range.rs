@@ -92,7 +92,8 @@ fn word(word: &str) -> Option<Token> {
 }
 
 fn tokens(text: &str) -> Vec<Token> {
-    let letters: Vec<char> = text.chars().map(plain).collect();
+    const LONGEST_DATE: usize = 200;
+    let letters: Vec<char> = text.chars().take(LONGEST_DATE).map(plain).collect();
     let mut tokens = Vec::new();
     let mut rest = letters.as_slice();
     while let [first, after @ ..] = rest {
@@ -223,7 +224,7 @@ fn spans(tokens: &[Token]) -> Vec<Span> {
             if joined > LAST_YEAR || joined < first || joined > last + CALENDAR_GAP {
                 break;
             }
-            last = last.max(joined);
+            last = if tokens[at] == Dash { joined } else { last.max(joined) };
             at += if tokens[at + 1] == Copyright { 3 } else { 2 };
         }
         if is_hijri && first > 0 && last < 1500 {
@@ -299,6 +300,7 @@ mod tests {
             ("c1982-c1990", "1982/1990"),
             ("[between 1810 and 1822?]", "1810/1822"),
             ("[1954 or 5]", "1954/1955"),
+            ("19uu-1991", "1900/1991"),
             ("[1954-196-?]", "1954/1969"),
             ("[1994]-", "1994/.."),
             ("[194-]-", "1940/.."),

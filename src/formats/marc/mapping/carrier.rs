@@ -140,9 +140,9 @@ fn formats(source: &Source, implied: Format, form: Form, is_thesis: bool) -> Vec
     let main = match (implied, source.level()) {
         (Format::Book, b'a' | b'b') => Some(Format::Article),
         (Format::Book | Format::Ebook, b's') => Some(Format::Journal),
-        // 008/21 tells a database or website from an updated book.
+        // 008/21 tells a database, website or blog from an updated book.
         (Format::Book, b'i') if source.fixed(21) == b'd' => Some(Format::Dataset),
-        (Format::Book, b'i') if is_digital && source.fixed(21) != b'l' => Some(Format::Website),
+        (Format::Book, b'i') if matches!(source.fixed(21), b'w' | b'h') => Some(Format::Website),
         (Format::Book, _) if is_digital => Some(Format::Ebook),
         (Format::Book, _) if is_thesis || is_manuscript => None,
         _ => Some(implied),

@@ -1,9 +1,11 @@
 //! Languages and scripts, and whether the text is a translation.
 
 use super::drop_repeats;
+use super::punctuation::append;
 use super::source::{Source, row};
 use super::tables::EXTRA_LANGUAGES;
 use super::wording::script_of;
+use crate::formats::text::excerpt;
 use crate::model::codes::{CodeList, Term};
 use crate::model::description::{Description, ExtraLanguage};
 use crate::model::link::{RelationKind, StatedLink, Target};
@@ -56,14 +58,22 @@ pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<St
 
 /// The codes in a subfield, which older records run together. `und` says nothing, and is left out.
 fn codes(tag: &str, text: &str, warnings: &mut Vec<String>) -> Vec<String> {
-    let letters: Vec<u8> = text.bytes().filter(u8::is_ascii_alphabetic).collect();
-    let run_together =
-        || letters.chunks(3).map(|code| CodeList::Language.code(std::str::from_utf8(code).ok()?)).collect();
-    let codes: Option<Vec<_>> = CodeList::Language.code(text).map(|code| vec![code]).or_else(run_together);
-    if codes.is_none() {
-        warnings.push(format!("field {tag} has \"{}\", which is no MARC language code and is left out", text.trim()));
-    }
-    codes.into_iter().flatten().filter(|code| *code != "und").map(str::to_owned).collect()
+    let text = text.trim_matches(|letter: char| !letter.is_alphanumeric());
+    let is_run = text.len().is_multiple_of(3) && text.bytes().all(|letter| letter.is_ascii_lowercase());
+    let given = match CodeList::Language.code(text) {
+        Some(code) => vec![code],
+        None if is_run => (0..text.len()).step_by(3).map(|at| &text[at..at + 3]).collect(),
+        None => text.split([' ', ',', ';']).filter(|word| !word.is_empty()).collect(),
+    };
+    let known = |text: &str| {
+        let code = CodeList::Language.code(text);
+        if code.is_none() {
+            warnings
+                .push(format!("field {tag} has \"{}\", which is no MARC language code and is left out", excerpt(text)));
+        }
+        code
+    };
+    given.into_iter().filter_map(known).filter(|code| *code != "und").map(str::to_owned).collect()
 }
 
 fn is_translation(source: &Source, description: &Description) -> bool {
@@ -72,10 +82,10 @@ fn is_translation(source: &Source, description: &Description) -> bool {
     if let (Some(main), false) = (work.languages.first(), work.original_languages.is_empty()) {
         return !work.original_languages.contains(main) && main != "zxx";
     }
-    let uniform = source.fields.iter().filter(|field| matches!(field.tag, 130 | 240 | 243));
+    let mut uniform = source.fields.iter().filter(|field| matches!(field.tag, 130 | 240 | 243));
     let mut roles = work.contributions.iter().flat_map(|contribution| &contribution.roles);
     let is_marked = source.tagged(041).any(|field| field.indicators[0] == b'1');
-    uniform.into_iter().any(|field| field.first('l').is_some())
+    uniform.any(|field| field.first('l').is_some())
         || description.links.iter().any(|link| link.kind == RelationKind::TranslationOf)
         || source.is_text() && (is_marked || roles.any(|role| matches!(role, Term::Coded(code) if code == "trl")))
 }
@@ -94,7 +104,7 @@ pub fn link_to_original(description: &mut Description) {
     let author =
         description.work.contributions.iter().find(|contribution| contribution.primary).map(|main| &main.agent);
     let mut label = author.map(|author| author.label.clone()).unwrap_or_default();
-    super::punctuation::append(&mut label, ".", &title);
+    append(&mut label, ".", &title);
     let author = author.map(|author| author.personal_name.as_ref().unwrap_or(&author.label).clone());
     let target = Target { author, title: Some(title), ..Target::default() };
     let kind = RelationKind::TranslationOf;

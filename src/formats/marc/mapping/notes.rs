@@ -2,11 +2,12 @@
 
 use super::address::web_address;
 use super::drop_repeats;
-use super::punctuation::{Style, append, clean, element};
+use super::punctuation::{Style, append, element};
 use super::source::{Source, Tagged, line, plain_line, row, select};
 use super::tables::{AUDIENCE_LEVELS, AUDIENCES, NOTES, Shown};
 use super::words::ABOUT_WORDS;
 use crate::formats::marc::record::Field;
+use crate::formats::text::excerpt;
 use crate::model::description::{Description, Note, OnlineLink, Thesis};
 use crate::model::text::fold;
 use crate::model::year_range::YearRange;
@@ -30,7 +31,7 @@ pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<St
             }
             520 => work.summaries.extend(texts(field, "3abc")),
             521 => work.audiences.extend(texts(field, "3ab").filter_map(|text| audience(field, &text))),
-            856 => edition.online.extend(field.all('u').filter_map(|address| online(field, address, warnings))),
+            856 => edition.online.extend(online(field, warnings)),
             250..=799 => {
                 if let Some((kind, codes, _)) = row(NOTES, field.tag).filter(|(.., shown)| is_public(field, *shown)) {
                     edition.notes.extend(texts(field, codes).map(|text| note(kind, text)));
@@ -116,19 +117,22 @@ fn thesis(field: &Field) -> Option<Thesis> {
     Some(thesis).filter(|thesis| !thesis.note.is_empty())
 }
 
-fn online(field: &Field, address: &str, warnings: &mut Vec<String>) -> Option<OnlineLink> {
-    let Some(url) = web_address(address) else {
-        if !address.trim().is_empty() {
-            warnings.push(format!("field 856 has \"{}\", which is no web address and is left out", clean(address)));
-        }
-        return None;
-    };
-    let label = field.first('y').or(field.first('3')).and_then(|label| element(label, Style::Statement));
-    let note = Some(plain_line(field, "z")).filter(|note| !note.is_empty());
+fn online(field: &Field, warnings: &mut Vec<String>) -> Vec<OnlineLink> {
     let is_about =
         |words: &str| fold(words).split(' ').any(|word| ABOUT_WORDS.iter().any(|about| word.starts_with(about)));
     // The second indicator says how the page is related. With both blank, the field says nothing at all.
     let is_copy = matches!(field.indicators, [_, b'0' | b'1'] | [b'0'..=b'9', b' '])
         && !field.first('3').into_iter().chain(field.first('y')).any(is_about);
-    Some(OnlineLink { url, label, note, is_copy })
+    // Further addresses are mirrors of the first, which has the label and note.
+    let mut label = field.first('y').or(field.first('3')).and_then(|label| element(label, Style::Statement));
+    let mut note = Some(plain_line(field, "z")).filter(|note| !note.is_empty());
+    let mut links = Vec::new();
+    for address in field.all('u').map(str::trim).filter(|address| !address.is_empty()) {
+        match web_address(address) {
+            Some(url) => links.push(OnlineLink { url, label: label.take(), note: note.take(), is_copy }),
+            None => warnings
+                .push(format!("field 856 has \"{}\", which is no web address and is left out", excerpt(address))),
+        }
+    }
+    links
 }

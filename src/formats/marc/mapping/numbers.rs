@@ -5,6 +5,7 @@ use super::punctuation::{Style, clean, element};
 use super::source::{Source, Tagged, row, select};
 use super::tables::{IDENTIFIERS, LINK_IDENTIFIERS, OTHER_IDENTIFIERS};
 use crate::formats::marc::record::Field;
+use crate::formats::text::excerpt;
 use crate::model::codes::Term;
 use crate::model::description::{Description, EditionDescription};
 use crate::model::heading::Heading;
@@ -60,13 +61,17 @@ fn read(field: &Tagged, rule: (Scheme, &str, &str), identifiers: &mut Vec<Identi
     let (scheme, current, cancelled) = rule;
     let qualifiers = select(&field.subfields, if scheme == Scheme::PublisherNumber { "bq" } else { "q" });
     let qualifiers = qualifiers.filter_map(|words| element(&words.value.replace(['(', ')'], ""), Style::Statement));
-    let qualifier = qualifiers.take(MOST_QUALIFIERS).reduce(|line, next| line + " ; " + &next);
+    let qualifier = qualifiers.reduce(|line, next| line + " ; " + &next).filter(|line| line.len() <= LONGEST_QUALIFIER);
     for subfield in select(&field.subfields, current) {
-        let identifier = Identifier::new(scheme, &subfield.value);
+        let mut identifier = Identifier::new(scheme, &subfield.value);
+        // A barcode is often filed as a UPC without counting its digits.
+        if scheme == Scheme::Upc {
+            identifier = Identifier::new(Scheme::Ean, &subfield.value).filter(|ean| ean.valid).or(identifier);
+        }
         let is_number = subfield.value.contains(|letter: char| letter.is_ascii_digit());
         if is_number && !identifier.as_ref().is_some_and(|identifier| identifier.valid) {
             let fate = if identifier.is_some() { "kept as mistyped" } else { "left out" };
-            let (tag, name, text) = (field.tag, scheme.name().to_uppercase(), clean(&subfield.value));
+            let (tag, name, text) = (field.tag, scheme.name().to_uppercase(), excerpt(subfield.value.trim()));
             warnings.push(format!("field {tag:03} has \"{text}\", which is no valid {name} and is {fate}"));
         }
         identifiers
@@ -80,8 +85,8 @@ fn read(field: &Tagged, rule: (Scheme, &str, &str), identifiers: &mut Vec<Identi
     }));
 }
 
-/// Binding, volume and publisher are all that a number is ever qualified by.
-const MOST_QUALIFIERS: usize = 4;
+/// A qualifier is copied to every number in its field.
+const LONGEST_QUALIFIER: usize = 500;
 
 /// One entry for an ISBN that is given in ten and in thirteen digits, or as both current and cancelled.
 fn merge_forms(identifiers: &mut Vec<Identifier>) {

@@ -1,6 +1,6 @@
 //! Edition, imprint and dates, and the statements that a record repeats in another script.
 
-use super::punctuation::{Style, finish};
+use super::punctuation::{Style, element, finish};
 use super::source::{Source, Tagged, line, plain_line, row, select};
 use super::tables::{ORIGIN_PLACES, PROVISIONS};
 use super::wording::{imprint_names, is_unknown, publisher, script_of};
@@ -28,9 +28,10 @@ pub fn map(source: &Source, description: &mut Description) {
         edition.copyright_date = edition.copyright_date.take().or_else(|| copyright_in(&dates));
         let kind = row(PROVISIONS, field.indicators[1]).filter(|_| field.tag == 264);
         let mut main = provision(field, kind.copied().unwrap_or(default_kind(source)), ["a", "b", "c"]);
+        let is_publication = main.kind == ProvisionKind::Publication;
+        let agents = main.agents.extract_if(.., |agent| as_distributor(agent) && is_publication).collect();
+        provisions.push(Provision { kind: ProvisionKind::Distribution, agents, places: Vec::new(), date: None });
         if field.tag == 260 {
-            let agents = main.agents.extract_if(.., |agent| as_distributor(agent)).collect();
-            provisions.push(Provision { kind: ProvisionKind::Distribution, agents, places: Vec::new(), date: None });
             provisions.push(provision(field, ProvisionKind::Manufacture, ["e", "f", "g"]));
         }
         provisions.push(main);
@@ -79,19 +80,22 @@ fn provision(field: &Tagged, kind: ProvisionKind, [places, agents, dates]: [&str
     Provision { kind, agents: publishers, places, date: date(dates) }
 }
 
-/// Whether the name is introduced as a distributor's. If so, the introduction is taken off.
+/// Whether the name is worded as a distributor's. If so, those words are taken off.
 fn as_distributor(agent: &mut Heading) -> bool {
-    let after = |words: &&str| {
-        let (start, rest) = agent.label.split_at_checked(words.len())?;
-        start.eq_ignore_ascii_case(words).then(|| rest.trim_start().trim_start_matches("the ").to_owned())
-    };
-    let name = DISTRIBUTOR_PHRASES.iter().find_map(after).filter(|name| !name.is_empty());
-    name.map(|name| agent.label = name).is_some()
+    let label = &agent.label;
+    let introduced = DISTRIBUTOR_PHRASES.iter().find_map(|(opening, preposition)| {
+        label.get(..opening.len()).filter(|start| start.eq_ignore_ascii_case(opening))?;
+        label.split_once(preposition).map(|(_, name)| name.trim_start_matches("the "))
+    });
+    let name = introduced.unwrap_or(label).strip_suffix(" distributor").or(introduced);
+    name.and_then(|name| element(name, Style::Statement)).map(|name| agent.label = name).is_some()
 }
 
 fn date(line: String) -> Option<YearRange> {
     let text = finish(line, Style::Statement)?;
-    YearRange::parse(&text).or_else(|| (!is_unknown(&text)).then_some(YearRange { text, earliest: None, latest: None }))
+    // In an imprint, `19` is a year that was left unfinished.
+    let dated = YearRange::parse(&text).filter(|date| !matches!(date.latest, Some(1..100)));
+    dated.or_else(|| (!is_unknown(&text)).then_some(YearRange { text, earliest: None, latest: None }))
 }
 
 /// The `c1980` of `1991, c1980`.
@@ -103,13 +107,16 @@ fn copyright_in(dates: &str) -> Option<YearRange> {
 
 /// The dates of the 008, read according to their type in position 06.
 fn coded_date(source: &Source) -> Option<YearRange> {
-    let four_places = |text: &'_ str| !text.contains([' ', '|']) && !text.is_empty();
+    // `1uuu` would file a serial of unknown age under the year 1000.
+    let is_telling = |text: &str| !text.contains([' ', '|']) && !text.ends_with("uuu");
     let (first, second) = (source.fixed_text(7, 4), source.fixed_text(11, 4));
-    let start = YearRange::parse(first).filter(|_| four_places(first));
-    let end = YearRange::parse(second).filter(|_| four_places(second));
+    let start = YearRange::parse(first).filter(|_| is_telling(first));
+    let end = YearRange::parse(second).filter(|_| is_telling(second));
     match (source.fixed(6), start, end) {
         (b'b' | b'n', ..) => None,
-        (b'c' | b'd' | b'i' | b'k' | b'm' | b'q' | b'u', Some(start), Some(end)) if start.earliest < end.latest => {
+        (b'c' | b'd' | b'i' | b'k' | b'm' | b'q' | b'u', Some(start), Some(end))
+            if first != second && start.earliest < end.latest =>
+        {
             Some(YearRange { text: format!("{first}-{second}"), earliest: start.earliest, latest: end.latest })
         }
         (date_type, Some(start), None) if b"cdu".contains(&date_type) || date_type == b'm' && second == "9999" => {

@@ -44,7 +44,7 @@ fn is_invisible(letter: char) -> bool {
 }
 
 fn is_separator(letter: char) -> bool {
-    matches!(letter, '/' | ':' | ';' | '=' | ',' | '،' | '؛' | '，' | '：' | '；' | '／')
+    matches!(letter, '/' | '\\' | ':' | ';' | '=' | ',' | '،' | '؛' | '，' | '：' | '；' | '／')
 }
 
 /// A value with single spaces and nothing invisible.

@@ -43,7 +43,8 @@ fn subject(field: &Tagged) -> Option<Heading> {
 }
 
 fn thesaurus(field: &Field) -> Option<String> {
-    element(field.first('2')?, Style::Phrase).map(|code| code.to_lowercase())
+    const LONGEST_CODE: usize = 40;
+    element(field.first('2')?, Style::Phrase).filter(|code| code.len() <= LONGEST_CODE).map(|code| code.to_lowercase())
 }
 
 /// The kind, label and subdivisions of a heading.
@@ -96,14 +97,16 @@ fn keywords(tag: u16, field: &Field) -> impl Iterator<Item = Heading> {
         (380, _) | (_, b'6') => HeadingKind::Genre,
         (_, indicator) => HeadingKind::Subject(row(KEYWORDS, indicator).copied().unwrap_or(SubjectKind::Topic)),
     };
+    let vocabulary = thesaurus(field);
     field.all('a').filter_map(move |term| {
         let heading = Heading::new(kind, element(term, Style::Phrase)?);
-        Some(Heading { vocabulary: thesaurus(field), transcribed: field.first('2').is_none(), ..heading })
+        Some(Heading { vocabulary: vocabulary.clone(), transcribed: vocabulary.is_none(), ..heading })
     })
 }
 
 fn classes(field: &Field, scheme: ClassScheme) -> impl Iterator<Item = Classification> {
     let scheme = if scheme == ClassScheme::Sudoc && field.indicators[0] != b'0' { ClassScheme::Other } else { scheme };
+    let source = if scheme == ClassScheme::Other { thesaurus(field) } else { None };
     // The item number goes with the first class number. The others are alternatives.
     let mut item = field.first('b').map(clean).filter(|item| !item.is_empty());
     field.all('a').filter_map(move |text| {
@@ -112,8 +115,8 @@ fn classes(field: &Field, scheme: ClassScheme) -> impl Iterator<Item = Classific
             // These show where a small library may cut the number short.
             number.retain(|letter| !matches!(letter, '/' | '\''));
         }
-        let source = if scheme == ClassScheme::Other { thesaurus(field) } else { None };
-        is_class_number(scheme, &number).then_some(Classification { scheme, number, item, source })
+
+        is_class_number(scheme, &number).then(|| Classification { scheme, number, item, source: source.clone() })
     })
 }
 

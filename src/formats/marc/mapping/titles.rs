@@ -185,7 +185,11 @@ impl Parts {
     }
 
     fn onto(self, title: Title) -> Title {
-        Title { part_number: finish(self.number, Style::Name), part_name: finish(self.name, Style::Phrase), ..title }
+        Title {
+            part_number: finish(self.number, Style::Name),
+            part_name: finish(self.name, Style::Phrase).map(without_carrier),
+            ..title
+        }
     }
 }
 
@@ -221,5 +225,7 @@ fn non_filing(main: &str, stated: usize) -> u8 {
         (Some(before), Some(first)) => (!before.is_alphanumeric() || matches!(before, 'ʻ' | 'ʼ')) && *first != ' ',
         _ => false,
     };
-    [count, count + 1, count.saturating_sub(1), stated].into_iter().find(starts_word).unwrap_or(0) as u8
+    // No article has more than three letters.
+    let with_space = if count <= 3 { count + 1 } else { count };
+    [count, with_space, count.saturating_sub(1), stated].into_iter().find(starts_word).unwrap_or(0) as u8
 }

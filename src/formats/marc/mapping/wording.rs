@@ -19,7 +19,7 @@ pub fn is_unknown(text: &str) -> bool {
 pub fn imprint_names(value: &str) -> Vec<String> {
     let mut text = clean(value);
     text.retain(|letter| !matches!(letter, '[' | ']'));
-    let names = text.split(" ; ").flat_map(|part| part.split(" : "));
+    let names = text.split("; ").flat_map(|part| part.split(" : "));
     let names = names.map(|name| trim(trim(name, Style::Statement).trim_end_matches('?'), Style::Statement));
     names.filter(|name| !is_unknown(name)).map(str::to_owned).collect()
 }
@@ -87,13 +87,14 @@ pub fn page_count(extent: &str) -> Option<u32> {
         let unit = word.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '-');
         let count = number(&word[..word.len() - unit.len()]);
         pending = pending.max(count);
-        if after_pages && word.contains('-') {
-            longest = longest.or(count);
+        if after_pages {
+            longest =
+                longest.or(count.filter(|_| word.contains('-') || extent.trim_end_matches([')', '.']).ends_with(word)));
         }
         after_pages = PAGE_WORDS.contains(&unit);
         if after_pages {
             longest = longest.max(pending.take());
-        } else if !is_roman(unit) && !PAGE_ADJECTIVES.contains(&unit) {
+        } else if !is_roman(unit) && !unit.contains('-') && !PAGE_ADJECTIVES.contains(&unit) {
             pending = None;
         }
     }
@@ -133,6 +134,7 @@ mod tests {
             ("28 unnumbered pages", Some(28)),
             ("2 v. (812p.)", Some(812)),
             ("p. [45]-67", Some(23)),
+            ("81, 32, a-j pages", Some(81)),
             ("12 volumes", None),
             ("1 videodisc (120 min.)", None),
         ] {

@@ -17,7 +17,7 @@ pub const STATEMENT_ABBREVIATIONS: &[&str] = &[
     // Editions and numbering
     "Aufl", "Ausg", "augm", "corr", "Ed", "éd", "enl", "izd", "no", "pt", "pts", "rev", "Rev", "ser", "sess", "suppl",
     // Extents
-    "Bd", "ca", "col", "Darst", "diagr", "diagrs", "facsim", "facsims", "fold", "front", "ft", "hr", "ill", "illus",
+    "Bd", "ca", "col", "Darst", "diagr", "diagrs", "facsim", "facsims", "fol", "fold", "front", "ft", "hr", "ill", "illus",
     "in", "min", "mono", "pl", "port", "ports", "pp", "sd", "sec", "si",
     // Places
     "Ala", "Alta", "Ariz", "Ark", "Calif", "Colo", "Conn", "Del", "Eng", "Fla", "Ga", "Ill", "Ind", "Kan", "Ky", "La",
@@ -35,8 +35,14 @@ pub const UNKNOWN: &[&str] = &[
 /// The same, wherever they stand in the text.
 pub const UNKNOWN_PHRASES: &[&str] = &["not identif", "non identifi", "no identifica", "nicht ermittelbar"];
 
-/// How a 260 `$b` starts that names a distributor. Case does not count.
-pub const DISTRIBUTOR_PHRASES: &[&str] = &["for sale by", "distributed by", "available from", "sold by"];
+/// The first words of an imprint's name for a distributor, and the word after which the name itself starts.
+pub const DISTRIBUTOR_PHRASES: &[(&str, &str)] = &[
+    ("for sale", " by "),
+    ("distributed", " by "),
+    ("sold", " by "),
+    ("available", " from "),
+    ("available", " through "),
+];
 
 /// Uniform titles that gather works, and name none unless a number, key or part follows.
 #[rustfmt::skip]
@@ -54,7 +60,7 @@ pub const COLLECTIVE_TITLES: &[&str] = &[
 pub const PAGE_WORDS: &[&str] = &["p", "pp", "page", "pages", "leaf", "leaves", "l", "s", "seiten", "ṣ", "ص", "صفحة"];
 
 /// What may stand between a number and its word for pages.
-pub const PAGE_ADJECTIVES: &[&str] = &["unnumbered", "numbered", "numb", "folded", "e", "that", "is"];
+pub const PAGE_ADJECTIVES: &[&str] = &["unnumbered", "numbered", "numb", "folded", "various", "e", "that", "is"];
 
 /// The start of a word that shows that a link leads to a page about the thing, and not to the thing.
 #[rustfmt::skip]

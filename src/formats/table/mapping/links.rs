@@ -14,21 +14,49 @@ fn link(kind: RelationKind, label: String, enumeration: Option<String>) -> State
     StatedLink { kind, label, designation: None, enumeration, target, series: None }
 }
 
-pub fn series(row: &Row, in_title: Option<[String; 2]>, description: &mut Description) {
-    let in_column = row.known(Column::Series).and_then(|cell| {
-        let (name, number) = cell.split_once(" ; ").or_else(|| cell.split_once(" #")).unwrap_or((cell, ""));
-        Some((element(name, Style::Phrase)?, row.number(Column::SeriesNumber).or(element(number, Style::Phrase))))
-    });
-    let Some((name, number)) = in_column.or(in_title.map(|[name, number]| (name, Some(number)))) else { return };
-    let statement = number.as_ref().map_or(name.clone(), |number| format!("{name} ; {number}"));
-    description.edition.series_statements.push(statement);
-    let series = Heading { transcribed: true, ..Heading::new(HeadingKind::Series, name.clone()) };
-    let mut link = StatedLink { series: Some(series), ..link(RelationKind::InSeries, name, number) };
-    // An ISSN beside a book's series is the series' own.
-    if !matches!(description.edition.formats[..], [Format::Journal | Format::Article]) {
-        link.target.identifiers = take_numbers(description, &[Scheme::Issn]);
+/// A series, and a title's number in it.
+pub struct Numbered {
+    name: String,
+    number: Option<String>,
+}
+
+/// `Harbor tales, #2` or `Harbor tales ; 2`.
+fn numbered(text: &str) -> Option<Numbered> {
+    let (name, number) = text.split_once(" ; ").or_else(|| text.split_once(" #")).unwrap_or((text, ""));
+    Some(Numbered { name: element(name, Style::Phrase)?, number: element(number, Style::Phrase) })
+}
+
+/// Takes off the series that shops put after a title: `The storm (Harbor tales, #2; Sea stories, #9)`.
+pub fn without_series(title: &str) -> (&str, Vec<Numbered>) {
+    let is_numbered = |series: &Numbered| {
+        let number = series.number.as_deref().unwrap_or_default();
+        number.starts_with(|first: char| first.is_ascii_digit()) && !number.contains('#')
+    };
+    let split = || {
+        let (text, note) = title.strip_suffix(')')?.rsplit_once(" (")?;
+        let series: Option<_> = note.split(';').map(|part| numbered(part).filter(is_numbered)).collect();
+        Some((text.trim_end(), series?))
+    };
+    split().unwrap_or((title, Vec::new()))
+}
+
+pub fn series(row: &Row, in_title: Vec<Numbered>, description: &mut Description) {
+    let in_column = row.known(Column::Series).and_then(numbered);
+    let in_column =
+        in_column.map(|series| Numbered { number: row.number(Column::SeriesNumber).or(series.number), ..series });
+    for Numbered { name, number } in in_column.map_or(in_title, |series| vec![series]) {
+        let statement = number.as_ref().map_or(name.clone(), |number| format!("{name} ; {number}"));
+        description.edition.series_statements.push(statement);
+        let series = Heading { transcribed: true, ..Heading::new(HeadingKind::Series, name.clone()) };
+        let mut link = StatedLink { series: Some(series), ..link(RelationKind::InSeries, name, number) };
+        // An ISSN beside a book's first series is that series' own.
+        if description.links.is_empty()
+            && !matches!(description.edition.formats[..], [Format::Journal | Format::Article])
+        {
+            link.target.identifiers = take_numbers(description, &[Scheme::Issn]);
+        }
+        description.links.push(link);
     }
-    description.links.push(link);
 }
 
 /// The journal or book that an article is in. For anything else, a volume is a part of the title.

@@ -16,6 +16,7 @@ use crate::formats::marc::mapping::address::web_address;
 use crate::formats::marc::mapping::punctuation::{Style, element, trim};
 use crate::formats::marc::mapping::wording::{is_collective_title, is_unknown, page_count, publisher, script_of};
 use crate::formats::marc::mapping::{drop_repeats, link_to_original};
+use crate::formats::text::excerpt;
 use crate::model::codes::{CodeList, Format, Term};
 use crate::model::description::{
     ClassScheme, Classification, Contribution, Description, Note, OnlineLink, Provision, ProvisionKind,
@@ -54,8 +55,12 @@ pub fn describe(cells: &[(Column, &str)], warnings: &mut Vec<String>) -> Result<
     Ok(description)
 }
 
-/// Returns the series and number that shops put after a title: `The storm (Harbor tales, #2)`.
-fn titles(row: &Row, description: &mut Description, warnings: &mut Vec<String>) -> Result<Option<[String; 2]>, String> {
+/// Returns the series that the title ends with.
+fn titles(
+    row: &Row,
+    description: &mut Description,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<links::Numbered>, String> {
     let with_text = |column| row.all(column).map(|cell| trim(cell, Style::Phrase)).filter(|cell| !cell.is_empty());
     let mut given = with_text(Column::Title);
     let original = with_text(Column::OriginalTitle).next();
@@ -67,13 +72,7 @@ fn titles(row: &Row, description: &mut Description, warnings: &mut Vec<String>) 
             original
         }
     };
-    let in_series = || {
-        let (text, note) = whole.strip_suffix(')')?.rsplit_once(" (")?;
-        let (series, number) = note.split_once(" #").filter(|(_, number)| !number.contains('#'))?;
-        let series = [element(series, Style::Phrase)?, element(number, Style::Phrase)?];
-        Some((text.trim_end(), series)).filter(|_| number.starts_with(|first: char| first.is_ascii_digit()))
-    };
-    let (text, series) = in_series().map_or((whole, None), |(text, series)| (text, Some(series)));
+    let (text, series) = links::without_series(whole);
     let mut proper = title(TitleKind::Proper, text);
     for subtitle in with_text(Column::Subtitle) {
         proper.subtitle = match proper.subtitle {
@@ -82,11 +81,11 @@ fn titles(row: &Row, description: &mut Description, warnings: &mut Vec<String>) 
         };
     }
     description.work.scripts.extend(script_of(&proper.main).filter(|script| *script != "Latn").map(str::to_owned));
-    let uniform = original.map(|original| title(TitleKind::Uniform, original));
+    let uniform = original.map(|original| title(TitleKind::Uniform, links::without_series(original).0));
     description.collective_title = uniform.as_ref().is_some_and(|uniform| is_collective_title(&uniform.main));
     description.work.titles.extend(uniform);
     // The title as it was typed stays searchable.
-    let variants = series.as_ref().map(|_| whole).into_iter().chain(given).map(|text| title(TitleKind::Variant, text));
+    let variants = series.first().map(|_| whole).into_iter().chain(given).map(|text| title(TitleKind::Variant, text));
     description.edition.titles = std::iter::once(proper).chain(variants).collect();
     Ok(series)
 }
@@ -174,7 +173,8 @@ fn publication(row: &Row, description: &mut Description, warnings: &mut Vec<Stri
         for text in if is_list { cell.split_whitespace().collect() } else { vec![cell] } {
             match web_address(text.trim_end_matches([';', ','])) {
                 Some(url) => edition.online.push(OnlineLink { url, label: None, note: None, is_copy: true }),
-                None => warnings.push(format!("column url has \"{text}\", which is no web address and is left out")),
+                None => warnings
+                    .push(format!("column url has \"{}\", which is no web address and is left out", excerpt(text))),
             }
         }
     }
@@ -198,8 +198,11 @@ fn form(row: &Row, description: &mut Description, warnings: &mut Vec<String>) {
     };
     let stated = row.all(Column::Type).find_map(Format::from_text);
     if let (None, Some(text)) = (stated, row.known(Column::Type)) {
-        warnings
-            .push(format!("column type has \"{text}\", which is no known format, so {} is assumed", implied.code()));
+        warnings.push(format!(
+            "column type has \"{}\", which is no known format, so {} is assumed",
+            excerpt(text),
+            implied.code()
+        ));
     }
     let format = stated.unwrap_or(implied);
     let content = match format {
@@ -227,9 +230,11 @@ fn languages(row: &Row, description: &mut Description, warnings: &mut Vec<String
             for text in entry.split(|letter| !is_one && matches!(letter, ',' | '/' | '&')).map(str::trim) {
                 match CodeList::Language.code(text) {
                     Some(code) => codes.extend(Some(code.to_owned()).filter(|code| code != "und")),
-                    None => {
-                        warnings.push(format!("column {} has \"{text}\", which is no known language", column.name()))
-                    }
+                    None => warnings.push(format!(
+                        "column {} has \"{}\", which is no known language",
+                        column.name(),
+                        excerpt(text)
+                    )),
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The people and bodies in a cell, however they are listed.
 
 use crate::formats::marc::mapping::punctuation::{Style, clean, trim};
-use crate::formats::marc::mapping::wording::{is_unknown, name_and_dates, roles};
+use crate::formats::marc::mapping::wording::{is_unknown, name_and_dates, roles, script_of};
 use crate::model::codes::Term;
 use crate::model::heading::{AgentKind, Heading, HeadingKind};
 use crate::model::text::fold;
@@ -21,6 +21,14 @@ const SUFFIXES: &[&str] = &["jr", "sr", "ii", "iii", "iv", "phd", "ph d", "md", 
 /// Words that start a surname, and never a name in direct order.
 const PARTICLES: &[&str] = &["da", "de", "del", "della", "di", "du", "la", "le", "st", "ten", "ter", "van", "von"];
 
+/// Authors who go by one name, and are mostly listed with a translator or editor.
+#[rustfmt::skip]
+const SINGLE_NAMES: &[&str] = &[
+    "aeschylus", "aesop", "anonymous", "aristophanes", "aristotle", "cicero", "confucius", "euripides", "herodotus",
+    "homer", "moliere", "ovid", "plato", "plutarch", "sappho", "seneca", "sophocles", "stendhal", "tacitus",
+    "thucydides", "unknown", "various", "virgil", "voltaire", "xenophon",
+];
+
 /// Each agent, with any roles that follow its name in parentheses.
 pub fn agents(cell: &str) -> Vec<(Heading, Vec<Term>)> {
     // Whoever separates names with one of these does not also do it with commas.
@@ -28,8 +36,12 @@ pub fn agents(cell: &str) -> Vec<(Heading, Vec<Term>)> {
         cell.split([';', '|', '\n']).map(clean).collect()
     } else {
         let cell = clean(cell);
-        let is_one_body = cell.split(',').next().is_some_and(is_body);
-        if is_one_body { vec![cell] } else { at_conjunctions(&cell).into_iter().flat_map(at_commas).collect() }
+        // A body's name may hold `and` and commas, and surely ends only at a word such as `Society`.
+        match cell.split(',').next().filter(|first| is_body(first)) {
+            Some(first) if first.rsplit(' ').next().is_some_and(is_body) => at_commas(&cell),
+            Some(_) => vec![cell],
+            None => at_conjunctions(&cell).into_iter().flat_map(at_commas).collect(),
+        }
     };
     names.iter().filter_map(|name| agent(name)).collect()
 }
@@ -109,7 +121,8 @@ fn is_inverted(surname: &str, (forenames, trailer): &(&str, String)) -> bool {
         |word: &str| word.chars().all(|letter| letter.is_uppercase() || ".-".contains(letter)) && word.len() <= 6;
     let is_initial = |word: &str| is_initials(word) && (word.ends_with('.') || word.chars().count() == 1);
     let first_word = surname.split(' ').next().unwrap_or_default();
-    if surname.split(' ').any(is_initial) || matches!(surname, "Anonymous" | "Unknown" | "Various") {
+    let stands_alone = forenames.contains(' ') && SINGLE_NAMES.contains(&&*fold(surname));
+    if stands_alone || surname.split(' ').any(is_initial) || script_of(surname) != script_of(forenames) {
         return false;
     }
     let (forenames, _) = with_roles(forenames);
@@ -140,6 +153,8 @@ mod tests {
             ("Okoro, Ada and Marsh, Lena T. and others", "Okoro, Ada | Marsh, Lena T."),
             ("Okoro, A., Marsh, L. T., & Reed, T.", "Okoro, A. | Marsh, L. T. | Reed, T."),
             ("Homer, Ada Okoro, Tom Reed", "Homer | Ada Okoro | Tom Reed"),
+            ("Homer, Ada Okoro", "Homer | Ada Okoro"),
+            ("Fish and Tide Society, Ada Okoro", "Fish and Tide Society | Ada Okoro"),
             ("L.T. Marsh, Homer", "L.T. Marsh | Homer"),
             ("Ada Okoro et al.", "Ada Okoro"),
         ] {
@@ -152,6 +167,7 @@ mod tests {
         for name in [
             "Austen, Jane",
             "Van Doren, Mark",
+            "Homer, Ada",
             "Le Guin, Ursula K.",
             "King, Martin Luther, Jr., 1929-1968",
             "Marsh Reed, L. T. (Lena Tarn)",

@@ -1,8 +1,11 @@
 //! Identifiers and years, as they are after a spreadsheet has taken them for quantities.
 
+use std::collections::BTreeSet;
+
 use super::Column;
 use super::row::{Row, whole_number};
 use crate::formats::marc::mapping::drop_repeats;
+use crate::formats::text::excerpt;
 use crate::model::identifier::{Identifier, Scheme};
 use crate::model::year_range::YearRange;
 
@@ -26,10 +29,15 @@ pub fn identifiers(row: &Row, warnings: &mut Vec<String>) -> Vec<Identifier> {
             }
         }
     }
-    for (column, scheme, text, digits) in rounded {
+    let whole: BTreeSet<_> =
+        identifiers.iter().filter(|read| read.valid).map(|read| (read.scheme, read.value.as_str())).collect();
+    for (column, scheme, text, digits) in &rounded {
+        let scheme = *scheme;
         // Nothing is lost if another cell has the whole number. The last digit is the rounded one.
         let sure = &digits[..digits.len() - 1];
-        if !identifiers.iter().any(|other| other.scheme == scheme && other.valid && other.value.starts_with(sure)) {
+        let mut next = whole.range((scheme, sure)..);
+        if !next.next().is_some_and(|(of, value)| *of == scheme && value.starts_with(sure)) {
+            let text = excerpt(text);
             warnings
                 .push(format!("column {} has {text}, which a spreadsheet has rounded, and is left out", column.name()));
         }
@@ -68,6 +76,7 @@ fn identifier(column: Column, scheme: Scheme, text: &str, warnings: &mut Vec<Str
     }
     let identifier = Identifier::new(scheme, text);
     if text.contains(|letter: char| letter.is_ascii_digit()) && !identifier.as_ref().is_some_and(|read| read.valid) {
+        let text = excerpt(text);
         let fate = if identifier.is_some() { "kept as mistyped" } else { "left out" };
         warnings.push(format!("column {name} has \"{text}\", which is no valid {} and is {fate}", name.to_uppercase()));
     }
@@ -101,7 +110,8 @@ pub fn year(row: &Row, column: Column, warnings: &mut Vec<String>) -> Option<Yea
         _ => YearRange::parse(whole_number(text)),
     };
     date.or_else(|| {
-        warnings.push(format!("column {} has \"{text}\", which gives no year", column.name()));
+        let quoted = excerpt(text);
+        warnings.push(format!("column {} has \"{quoted}\", which gives no year", column.name()));
         Some(YearRange { text: text.to_owned(), earliest: None, latest: None })
     })
 }

@@ -66,6 +66,7 @@ fn a_title_is_kept_whole_but_for_catalog_punctuation() {
 fn a_series_comes_from_its_column_or_from_the_end_of_the_title() {
     for cells in [
         &[(Title, "The storm (Harbor tales, #2)")][..],
+        &[(Title, "The storm (Harbor tales #2; Sea stories, #9)")],
         &[(Title, "The storm"), (Series, "Harbor tales"), (SeriesNumber, "2.0")],
     ] {
         let (description, _) = described(cells);

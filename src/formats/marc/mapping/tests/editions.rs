@@ -36,12 +36,26 @@ fn an_unknown_publisher_or_a_distributor_is_no_publisher() {
 }
 
 #[test]
+fn a_distributor_is_named_without_the_words_around_it() {
+    for field in [
+        "260 ## $bAcme; distributed in Europe by Shipper",
+        "264 #1 $bAcme :$bShipper [distributor]",
+        "264 #2 $bAvailable from Shipper",
+    ] {
+        let last = described(&[field]).edition.provisions.pop().unwrap();
+        assert_eq!((last.kind, last.agents[0].label.as_str()), (ProvisionKind::Distribution, "Shipper"));
+    }
+}
+
+#[test]
 fn a_date_is_read_according_to_its_type() {
     for (lines, years) in [
         (&["008/06 s19uu"][..], Some((Some(1900), Some(1999)))),
         (&["260 ## $c[199-?]"], Some((Some(1990), Some(1999)))),
         (&["008/06 suuuu"], None),
         (&["008/06 s9999"], None),
+        (&["008/06 d1uuu2001"], Some((None, Some(2001)))),
+        (&["260 ## $c19"], None),
         (&["008/06 c19909999"], Some((Some(1990), None))),
         (&["008/06 d19902001"], Some((Some(1990), Some(2001)))),
         (&["008/06 d19902001", "260 ## $c1990-"], Some((Some(1990), Some(2001)))),
@@ -113,6 +127,7 @@ fn the_format_is_what_a_reader_would_call_it() {
         (&["LDR as", "008/23 o"], &[Journal], "txt"),
         (&["LDR ab"], &[Article], "txt"),
         (&["LDR ai", "008/21 w o"], &[Website], "txt"),
+        (&["LDR ai", "008/23 o"], &[Ebook], "txt"),
         (&["LDR tm"], &[Manuscript], "txt"),
         (&["LDR im"], &[Audiobook], "spw"),
         (&["LDR gm"], &[Video], "tdi"),
@@ -146,8 +161,9 @@ fn subtitles_belong_to_the_edition_and_make_no_translation() {
 
 #[test]
 fn old_language_codes_are_understood_and_unknown_ones_named() {
-    let (description, warnings) = with_warnings(&["008/35 eng", "041 1# $aengscc$bxyz"]);
+    let (description, warnings) = with_warnings(&["008/35 eng", "041 1# $aengscc$bgerxyz"]);
     assert!(description.is_translation);
+    assert_eq!(description.edition.extra_languages[0].code, "ger");
     assert_eq!(
         (description.work.languages, description.work.original_languages),
         (vec!["eng".into()], vec!["srp".into()])
