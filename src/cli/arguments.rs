@@ -134,7 +134,7 @@ pub struct Import {
     /// Print the counts as one JSON object
     #[arg(long)]
     pub json: bool,
-    /// The code page of a table or .mrk file, where the guess is wrong: windows-1251, shift_jis, ...
+    /// The code page of a file that is in neither Unicode nor MARC-8, where the guess is wrong: windows-1251, shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
     /// Where to keep rejected records [default: rejects in the data folder]

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use chrono::Utc;
 use indicatif::ProgressBar;
 use tokio::sync::mpsc::Sender;
+use tracing::Level;
 
 use super::complain;
 use crate::catalog::import::Item;
@@ -90,9 +91,12 @@ impl Reading {
     fn read(&self, name: &str, mut reader: Reader, items: &Sender<Item>, unsent: &mut Unsent) {
         let mut rejects = Rejects { folder: &self.rejects, of_file: name, open: None };
         let mut skipped: BTreeMap<&str, u64> = BTreeMap::new();
+        let mut repeats = Repeats::default();
         for entry in reader.by_ref() {
             let place = place(name, &entry);
-            entry.warnings.iter().for_each(|warning| self.report(&place, &format!("warning: {warning}")));
+            for warning in entry.warnings.iter().filter(|warning| repeats.admits(warning)) {
+                self.report(&place, &format!("warning: {warning}"));
+            }
             let item = match entry.content {
                 Content::Title(record) => {
                     let label = RecordLabel { source: self.source.clone(), control_number: entry.control_number };
@@ -116,6 +120,12 @@ impl Reading {
         if let Some(Err(cause)) = rejects.open.map(|(writer, _)| writer.finish()) {
             self.report(name, &format!("its rejects file is incomplete: {cause}"));
         }
+        for (count, example) in repeats.held_back() {
+            self.report(
+                name,
+                &format!("{count} more warnings like this one, which --log-level debug shows: {example}"),
+            );
+        }
         for (kind, count) in skipped {
             unsent.skipped += count;
             self.report(name, &format!("skipped {count}: {kind}"));
@@ -136,6 +146,26 @@ fn place(file: &str, entry: &Entry) -> String {
     let (unit, field) = if entry.syntax == Syntax::Table { ("row", "id") } else { ("record", "001") };
     let number = entry.control_number.as_ref().map(|number| format!(" ({field} {number:.60})")).unwrap_or_default();
     format!("{file}, {unit} {}{number}", entry.position)
+}
+
+/// Keeps thousands of one warning from burying the others. Warnings are alike if only their numbers differ.
+#[derive(Default)]
+struct Repeats(BTreeMap<String, (usize, String)>);
+
+impl Repeats {
+    const SHOWN: usize = 20;
+
+    fn admits(&mut self, warning: &str) -> bool {
+        let words = warning.split(' ').filter(|word| !word.contains(|letter: char| letter.is_ascii_digit()));
+        let (count, _) = self.0.entry(words.collect()).or_insert_with(|| (0, warning.into()));
+        *count += 1;
+        *count <= Self::SHOWN || tracing::enabled!(Level::DEBUG)
+    }
+
+    fn held_back(self) -> impl Iterator<Item = (usize, String)> {
+        let many = self.0.into_values().filter(|(count, _)| *count > Self::SHOWN && !tracing::enabled!(Level::DEBUG));
+        many.map(|(count, example)| (count - Self::SHOWN, example))
+    }
 }
 
 /// The rejects file of one input, made when it is first needed.

@@ -3,11 +3,15 @@
 //! An entity owns the triples about its own IRI and about that IRI's fragments, and no others. Each link is stated
 //! once, and read backwards through the store's object index.
 
+mod citations_around;
 mod describe;
 mod triples;
 mod update;
 mod vocabulary;
 mod walks;
+
+#[cfg(test)]
+mod tests;
 
 use std::hash::BuildHasher;
 use std::path::Path;
@@ -19,6 +23,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::catalog::store::Link;
 use crate::model::entity::Entity;
 use crate::model::id::Id;
+pub use citations_around::{Along, Neighborhood};
 pub use oxigraph::store::StorageError as Error;
 pub use walks::OutOfTime;
 

@@ -15,16 +15,13 @@ use crate::model::text::fold;
 pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
     forms.sort_unstable_by(|one, other| preference(one).cmp(&preference(other)).then_with(|| one.cmp(other)));
     let mut sets = UnionFind::new(forms.len());
-    let mut first_with_uri = FxHashMap::default();
     let mut namesakes: BTreeMap<Key, Vec<usize>> = BTreeMap::new();
     for (index, form) in forms.iter().enumerate() {
         namesakes.entry(Key::name(form)).or_default().push(index);
-        for uri in &form.authorities {
-            sets.join(index, *first_with_uri.entry(Key::authority(form, uri)).or_insert(index));
-        }
     }
+    join_by_authority(&forms, &namesakes, &mut sets);
     for members in namesakes.values() {
-        if forms[members[0]].kind == HeadingKind::Agent(AgentKind::Person) {
+        if is_person(forms[members[0]]) {
             join_people(&forms, members, &mut sets);
         } else {
             members.iter().for_each(|member| _ = sets.join(*member, members[0]));
@@ -38,6 +35,30 @@ fn preference(form: &Heading) -> impl Ord {
     let has_one_case = !(form.label.chars().any(char::is_uppercase) && form.label.chars().any(char::is_lowercase));
     let dates = form.dates.as_ref().map_or(0, String::len);
     (form.transcribed, Reverse(dates), form.authorities.is_empty(), has_one_case, form.label.is_ascii())
+}
+
+fn is_person(form: &Heading) -> bool {
+    form.kind == HeadingKind::Agent(AgentKind::Person)
+}
+
+/// One URI makes two spellings one thing. But where records give one heading two URIs of the same authority file, one
+/// of them is likely wrong, and neither joins it to another heading.
+fn join_by_authority(forms: &[&Heading], namesakes: &BTreeMap<Key, Vec<usize>>, sets: &mut UnionFind) {
+    let file = |uri: &str| uri.rsplit_once('/').map_or(0, |(file, _)| file.len());
+    let mut first_with_uri = FxHashMap::default();
+    for (name, members) in namesakes {
+        let mark = |index: usize| is_person(forms[index]).then(|| distinguishing_mark(forms[index]));
+        let stated = members.iter().flat_map(|index| forms[*index].authorities.iter().map(move |uri| (*index, uri)));
+        let stated: Vec<(usize, &String, Option<String>)> =
+            stated.map(|(index, uri)| (index, uri, mark(index))).collect();
+        for (index, uri, mark) in &stated {
+            let is_disputed = stated.iter().any(|(_, other, other_mark)| {
+                other_mark == mark && other != uri && other[..file(other)] == uri[..file(uri)]
+            });
+            let reach = (Key::authority(forms[*index], uri), is_disputed.then_some(*name));
+            sets.join(*index, *first_with_uri.entry(reach).or_insert(*index));
+        }
+    }
 }
 
 /// People of one name are told apart as catalogers do: by their dates or qualifiers, or else by their authority records.
@@ -121,6 +142,15 @@ mod tests {
     fn two_spellings_with_one_authority_are_one_person() {
         let forms = [person("Okoro, Ada", "", "n1"), person("Okorho, Adaeze", "", "n1"), person("Okoro, Ada", "", "")];
         assert_eq!(preferred(&forms).len(), 1);
+    }
+
+    #[test]
+    fn a_uri_that_other_records_dispute_joins_nothing() {
+        let place = |label: &str, number: u32| Heading {
+            authorities: vec![format!("http://id.worldcat.org/fast/{number}")],
+            ..Heading::new(HeadingKind::Subject(SubjectKind::Place), label)
+        };
+        assert_eq!(preferred(&[place("Nevada", 1), place("Ohio", 2), place("Ohio", 1)]), ["Nevada", "Ohio"]);
     }
 
     #[test]

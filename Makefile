@@ -1,0 +1,42 @@
+# ccache lets the profiles share one build of RocksDB, which is half of a first build.
+export CC := ccache cc
+export CXX := ccache c++
+
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+
+.PHONY: run build test test-shared-data lint schema build-tools test-tools
+
+# Serves the demo library.
+run: build
+	$(TARGET)/release/stemma serve --demo
+
+build: build-tools
+	cargo build --release --locked
+
+test: test-tools
+	cargo test --locked
+	cd web && STEMMA=$(TARGET)/debug/stemma npm test
+
+# The tests that read real records from ../shared/data. They fail if it is missing.
+test-shared-data: test-tools
+	cargo test --locked shared_data -- --ignored
+
+lint: test-tools
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- --deny warnings
+	cd web && npm run lint && npm run typecheck
+
+# Rewrites the snapshot after a change to the API.
+schema:
+	cargo run --quiet -- schema > $(TARGET)/schema.graphql
+	mv $(TARGET)/schema.graphql graphql/schema.graphql
+
+build-tools:
+	@scripts/install-tools build
+
+test-tools: build-tools
+	@scripts/install-tools test
+	@$(MAKE) --no-print-directory --silent web/node_modules/.package-lock.json
+
+web/node_modules/.package-lock.json: web/package-lock.json
+	cd web && npm ci --ignore-scripts

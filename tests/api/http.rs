@@ -1,0 +1,57 @@
+//! The routes. `web/test` runs the GraphQL over HTTP audit, and GraphiQL in a browser.
+
+use crate::support::Library;
+
+const JSON: (&str, &str) = ("content-type", "application/json");
+const QUERY: &str = r#"{"query":"query Count { works { totalCount } }","operationName":"Count"}"#;
+
+#[test]
+fn what_another_site_could_send_unasked_is_refused() {
+    let library = Library::new();
+    let server = library.serve();
+    for content_type in ["text/plain", "application/x-www-form-urlencoded", "multipart/form-data; boundary=x"] {
+        assert_eq!(server.send("POST", "/graphql", &[("content-type", content_type)], QUERY).status, 415);
+    }
+    assert_eq!(server.get("/graphql?query=mutation%7B__typename%7D").status, 405);
+    assert_eq!(server.send("POST", "/graphql", &[JSON], &format!("[{QUERY}]")).status, 400);
+    assert_eq!(server.send("POST", "/graphql", &[JSON, ("accept", "text/html")], QUERY).status, 406);
+}
+
+#[test]
+fn only_listed_origins_may_read_answers() {
+    let library = Library::new();
+    let server = library.serve_with(&["--cors-origins", "https://a.example/,https://b.example"]);
+    let allowed = |method: &str, origin: &str, body: &str| {
+        let reply = server.send(method, "/graphql", &[JSON, ("origin", origin)], body);
+        assert!(reply.status < 300);
+        reply.headers.get("access-control-allow-origin").is_some_and(|allowed| allowed == origin)
+    };
+    assert!(allowed("OPTIONS", "https://a.example", "") && allowed("POST", "https://b.example", QUERY));
+    assert!(!allowed("OPTIONS", "https://c.example", "") && !allowed("POST", "https://a.example.net", QUERY));
+}
+
+#[test]
+fn a_request_is_one_line_of_the_log_and_sigterm_stops_cleanly() {
+    let library = Library::new();
+    let mut server = library.serve();
+    assert_eq!(server.get("/health").status, 200);
+    server.send("POST", "/graphql", &[JSON], QUERY);
+    assert_eq!(server.terminate(), Some(0));
+
+    let log = server.log();
+    let requests: Vec<_> = log.iter().filter(|line| line["span"]["name"] == "request").collect();
+    assert_eq!(requests.len(), 1);
+    assert_eq!((&requests[0]["status"], &requests[0]["span"]["operation"]), (&200.into(), &"Count".into()));
+    assert_eq!(log.last().unwrap()["message"], "stopped");
+    library.assert_sound();
+}
+
+#[test]
+fn the_root_leads_to_graphiql() {
+    let library = Library::new();
+    let server = library.serve();
+    assert_eq!(server.get("/").headers["location"], "graphiql");
+    assert_eq!(server.get("/graphiql/").headers["location"], "../graphiql");
+    assert!(server.get("/graphiql").body.contains("graphiql/main.js"));
+    assert_eq!(server.get("/graphiql/absent.js").status, 404);
+}

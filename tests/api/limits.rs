@@ -1,0 +1,85 @@
+//! Past a limit comes a refusal that names it, and the server lives on.
+
+use serde_json::json;
+
+use crate::support::{Library, book};
+
+/// A query with fields this many levels deep.
+fn nested(levels: usize) -> String {
+    let path =
+        ["instances", "nodes"].into_iter().chain(["work", "instances", "nodes"].into_iter().cycle()).take(levels - 1);
+    format!(
+        "{{ {} __typename {} }}",
+        path.map(|field| format!("{field} {{ ")).collect::<String>(),
+        "}".repeat(levels - 1)
+    )
+}
+
+#[test]
+fn depth_and_size_are_told_from_the_text() {
+    let library = Library::new();
+    library.load(&[book("b1", "", "Harbors")]);
+    let server = library.serve();
+    server.ask(&nested(20));
+    let doubling: String =
+        (0..25).map(|it| format!("fragment F{it} on Query {{ ...F{0} ...F{0} }} ", it + 1)).collect();
+    let chain: String = (0..20_000).map(|it| format!("fragment F{it} on Query {{ ...F{} }} ", it + 1)).collect();
+    for (query, cause) in [
+        (nested(21), "max-query-depth"),
+        (nested(50_000), "max-query-depth"),
+        (format!("{{ works(first: {}) }}", "[".repeat(500_000)), "max-query-depth"),
+        (format!("{{ ...F0 }} {chain}"), "max-query-depth"),
+        (format!("{{ __typename }} {chain}"), "never used"),
+        (format!("{{ ...F0 }} {doubling} fragment F25 on Query {{ __typename }}"), "max-query-fields"),
+        (format!("{{ {} }}", "__typename ".repeat(2_001)), "max-query-fields"),
+        (
+            format!("{{ __schema {{ types {{ {} name {} }} }} }}", "fields { type { ".repeat(5), "} }".repeat(5)),
+            "max-query-fields",
+        ),
+        ("{ ...A } fragment A on Query { ...A }".into(), "spreads itself"),
+    ] {
+        let refusal = server.refusal(&query);
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+    server.ask(&format!("{{ {} }}", "__typename ".repeat(2_000)));
+}
+
+#[test]
+fn a_body_is_capped() {
+    let library = Library::new();
+    let server = library.serve_with(&["--max-request-bytes", "1000"]);
+    let send = |size: usize| {
+        server.send(
+            "POST",
+            "/graphql",
+            &[("content-type", "application/json")],
+            &format!("{:size$}", r#"{"query":"{__typename}"}"#),
+        )
+    };
+    assert_eq!(send(1_000).status, 200);
+    let refused = send(1_001);
+    assert!(refused.status == 413 && refused.body.contains("max-request-bytes"));
+}
+
+#[test]
+fn nodes_are_counted_as_they_load_even_through_an_interface() {
+    let library = Library::new();
+    library.load(&(0..40).map(|it| book(&format!("b{it}"), "Marsh, Lena", "River birds")).collect::<Vec<_>>());
+    let server = library.serve();
+    let id = server.work("b1", "id")["id"].clone();
+    let query = |rounds: usize| {
+        let down = "instances(first: 40) { nodes { work { ".repeat(rounds);
+        format!("{{ node(id: {id}) {{ ... on Work {{ {down} id {} }} }} }}", "} } }".repeat(rounds))
+    };
+    assert_eq!(server.cost(&query(2))["nodes"], 1 + 2 * 40 + 2 * 40 * 40);
+    let refused = server.post(&query(5), json!({}));
+    let message = "The request loads more than 50000 nodes, the limit set by max-request-nodes.";
+    assert_eq!(refused, json!({ "errors": [{ "message": message, "extensions": { "code": "LIMIT_EXCEEDED" } }] }));
+}
+
+#[test]
+fn a_request_ends_at_its_deadline() {
+    let library = Library::new();
+    let server = library.serve_with(&["--max-request-seconds", "0.000000001"]);
+    assert!(server.refusal("{ works { totalCount } }").contains("max-request-seconds"));
+}

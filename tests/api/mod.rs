@@ -1,0 +1,6 @@
+mod batching;
+mod demo;
+mod http;
+mod limits;
+mod paging;
+mod schema;

@@ -1,0 +1,59 @@
+//! Tables of citations.
+
+use crate::support::{at, book};
+
+const PAPERS: &str =
+    "id,title,author,doi\n1,Alpha,Ann A,10.1000/A\n2,Beta,Bo B,\n3,Gamma,Cy C,\n4,Delta,Di D,\n5,Epsilon,Ed E,\n";
+
+on_both_databases! {
+    fn edges_wait_for_their_ends(library) {
+        let edges = "citing,cited\nhttps://doi.org/10.1000/a,2\ndoi:10.1000/A,2\n1,10.1000/elsewhere\n1,3\n";
+        assert_eq!(library.import(edges).counts(), "3 created, 1 unchanged");
+        library.assert_sound();
+        library.import(PAPERS);
+        assert_eq!(library.import(edges).counts(), "4 unchanged");
+
+        let work = library.serve().work("1", "cites { nodes { title } } references { nodes { text citing { title } cited { title } } }");
+        assert_eq!(at(&work, "cites.nodes.title"), ["Beta", "Gamma"]);
+        assert_eq!(at(&work, "references.nodes.text"), ["2", "10.1000/elsewhere", "3"]);
+        assert_eq!(at(&work, "references.nodes.cited.title"), ["Beta", "null", "Gamma"]);
+        library.assert_sound();
+    }
+
+    fn editions_roll_up_to_works_without_self_citations(library) {
+        library.load(&[
+            book("first", "Marsh, Lena", "River birds"),
+            book("second", "Marsh, Lena", "River birds").year(2005),
+            book("review", "Okoro, Ada", "On birds"),
+        ]);
+        library.import("citing,cited\nreview,first\nreview,second\nsecond,first\nsecond,review\n");
+        let server = library.serve();
+        let work = server.work("first", "cites { nodes { title } } citedBy { totalCount nodes { title } } instances { nodes { references { totalCount } } }");
+        assert_eq!(at(&work, "cites.nodes.title"), ["On birds"]);
+        assert_eq!(at(&work, "citedBy.nodes.title"), ["On birds"]);
+        assert_eq!(at(&work, "instances.nodes.references.totalCount"), ["0", "2"]);
+        let review = server.work("review", "references { nodes { citedInstance { year } } }");
+        assert_eq!(at(&review, "references.nodes.citedInstance.year"), ["2000", "2005"]);
+        drop(server);
+
+        // The second edition turns out to be another work, and takes its citations along.
+        library.load(&[book("second", "Marsh, Lena", "Sea birds")]);
+        assert_eq!(at(&library.serve().work("second", "cites { nodes { title } }"), "cites.nodes.title"), ["River birds", "On birds"]);
+        library.assert_sound();
+    }
+
+    fn a_path_is_the_shortest_within_its_depth_despite_cycles(library) {
+        library.import(PAPERS);
+        library.import("citing,cited\n1,2\n2,1\n2,3\n3,4\n2,4\n4,1\n5,1\n");
+        let server = library.serve();
+        let works = server.editions("work { id }");
+        let path = |from: &str, to: &str, depth: u32| {
+            let (from, to) = (&works[from]["work"]["id"], &works[to]["work"]["id"]);
+            at(&server.ask(&format!("{{ citationPath(from: {from}, to: {to}, maxDepth: {depth}) {{ title }} }}")), "citationPath.title")
+        };
+        assert_eq!(path("5", "4", 3), ["Epsilon", "Alpha", "Beta", "Delta"]);
+        assert_eq!(path("5", "4", 2), ["null"]);
+        assert_eq!(path("1", "5", 50), ["null"]);
+        assert_eq!(path("1", "1", 0), ["Alpha"]);
+    }
+}

@@ -1,0 +1,3 @@
+mod import;
+mod settings;
+mod stores;

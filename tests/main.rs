@@ -1,0 +1,9 @@
+//! Tests that use the built `stemma` from outside, as its users do.
+
+#[macro_use]
+mod support;
+
+mod api;
+mod catalog;
+mod commands;
+mod shared_data;

@@ -1,0 +1,152 @@
+//! A library in a temporary folder, its commands and its server.
+
+mod marc;
+mod postgres;
+mod server;
+
+use std::cell::Cell;
+use std::ffi::OsStr;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+pub use marc::{Marc, book};
+use serde_json::Value;
+pub use server::Server;
+use tempfile::TempDir;
+
+/// Makes each function two tests: one on SQLite and one on PostgreSQL.
+macro_rules! on_both_databases {
+    ($(fn $name:ident($library:ident) $body:block)*) => {$(
+        mod $name {
+            use super::*;
+
+            fn run($library: $crate::support::Library) $body
+
+            #[test]
+            fn sqlite() {
+                run($crate::support::Library::new());
+            }
+
+            #[test]
+            fn postgres() {
+                run($crate::support::Library::on_postgres());
+            }
+        }
+    )*};
+}
+
+pub struct Library {
+    folder: TempDir,
+    pub database_url: Option<String>,
+    files: Cell<usize>,
+}
+
+pub struct Ran {
+    pub status: i32,
+    pub out: String,
+    pub messages: String,
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, messages] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { status: output.status.code().unwrap_or_else(|| panic!("killed: {messages}")), out, messages }
+    }
+
+    /// An import's counts other than zero, such as `2 created, 1 skipped`.
+    pub fn counts(&self) -> String {
+        let report: Value = serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("no report: {}", self.messages));
+        let counts =
+            ["created", "updated", "unchanged", "skipped", "rejected"].map(|it| (report[it].as_u64().unwrap(), it));
+        assert_eq!(report["read"], counts.iter().map(|(count, _)| count).sum::<u64>());
+        let named = counts.iter().filter(|(count, _)| *count > 0).map(|(count, name)| format!("{count} {name}"));
+        named.collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Library {
+    pub fn new() -> Self {
+        Self { folder: TempDir::new().unwrap(), database_url: None, files: Cell::new(0) }
+    }
+
+    pub fn on_postgres() -> Self {
+        Self { database_url: Some(postgres::new_database()), ..Self::new() }
+    }
+
+    pub fn data(&self) -> PathBuf {
+        self.folder.path().join("data")
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.folder.path().join(name);
+        std::fs::write(&path, content).unwrap();
+        path
+    }
+
+    pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_stemma"));
+        command.env_clear().current_dir(self.folder.path()).args(arguments).arg("--data").arg(self.data());
+        command.args(self.database_url.iter().flat_map(|url| ["--database-url", url]));
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Ran {
+        Ran::of(&mut self.command(arguments))
+    }
+
+    /// The command that imports some text or bytes as a file.
+    pub fn importing(&self, source: &str, content: impl AsRef<[u8]>) -> Command {
+        self.files.set(self.files.get() + 1);
+        let name = format!("file{}", self.files.get());
+        self.write(&name, content);
+        self.command(["import", "--json", "--source", source, &name])
+    }
+
+    pub fn import(&self, content: impl AsRef<[u8]>) -> Ran {
+        Ran::of(&mut self.importing("test", content))
+    }
+
+    /// Imports records, and returns the counts.
+    pub fn load(&self, records: &[Marc]) -> String {
+        self.import(Marc::file(records)).counts()
+    }
+
+    pub fn serve(&self) -> Server {
+        self.serve_with(&[])
+    }
+
+    pub fn serve_with(&self, flags: &[&str]) -> Server {
+        Server::start(self.command([&["serve", "--listen", "127.0.0.1:0", "--log-format", "json"], flags].concat()))
+    }
+
+    #[track_caller]
+    pub fn assert_sound(&self) {
+        let check = self.run(&["check"]);
+        assert_eq!(check.status, 0, "{}{}", check.messages, check.out);
+    }
+}
+
+/// Waits for something that another process will do. The bound only keeps a failure from hanging.
+#[track_caller]
+pub fn eventually(mut holds: impl FnMut() -> bool) {
+    for _ in 0..6_000 {
+        if holds() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    panic!("it never came to hold");
+}
+
+/// The values at a path such as `work.cites.nodes.title`, through any lists on the way, as text.
+pub fn at(value: &Value, path: &str) -> Vec<String> {
+    match (value, path.split_once('.').unwrap_or((path, ""))) {
+        (Value::Array(items), _) => items.iter().flat_map(|item| at(item, path)).collect(),
+        (Value::Null, _) => vec!["null".into()],
+        (Value::String(text), ("", _)) => vec![text.clone()],
+        (_, ("", _)) => vec![value.to_string()],
+        (_, (name, rest)) => at(value.get(name).unwrap_or_else(|| panic!("no {name} in {value}")), rest),
+    }
+}

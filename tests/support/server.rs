@@ -1,0 +1,135 @@
+//! A running `stemma serve`, and a client for it.
+
+use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::NamedTempFile;
+use ureq::http::{HeaderMap, Request};
+
+use super::{at, eventually};
+
+pub struct Server {
+    pub url: String,
+    process: Child,
+    log: NamedTempFile,
+    client: ureq::Agent,
+}
+
+pub struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub body: String,
+}
+
+impl Server {
+    pub fn start(mut command: Command) -> Self {
+        let log = NamedTempFile::new().unwrap();
+        let process = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
+        let client =
+            ureq::Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0).build().into();
+        let mut server = Self { url: String::new(), process, log, client };
+        let mut line = String::new();
+        BufReader::new(server.process.stdout.take().unwrap()).read_line(&mut line).unwrap();
+        let address = line.trim().strip_prefix("GraphiQL: ").and_then(|address| address.strip_suffix("/graphiql"));
+        server.url = address.unwrap_or_else(|| panic!("it did not start: {}", server.log_text())).into();
+        eventually(|| server.get("/ready").status == 200);
+        server
+    }
+
+    pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Reply {
+        let request = Request::builder().method(method).uri(format!("{}{path}", self.url));
+        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
+        let sent = if body.is_empty() {
+            self.client.run(request.body(()).unwrap())
+        } else {
+            self.client.run(request.body(body).unwrap())
+        };
+        let (head, mut body) = sent.unwrap_or_else(|cause| panic!("{cause}: {}", self.log_text())).into_parts();
+        let body = body.with_config().limit(u64::MAX).read_to_string().unwrap();
+        Reply { status: head.status.as_u16(), headers: head.headers, body }
+    }
+
+    pub fn get(&self, path: &str) -> Reply {
+        self.send("GET", path, &[], "")
+    }
+
+    /// The whole response, with any errors.
+    pub fn post(&self, query: &str, variables: Value) -> Value {
+        let body = json!({ "query": query, "variables": variables }).to_string();
+        serde_json::from_str(&self.send("POST", "/graphql", &[("content-type", "application/json")], &body).body)
+            .unwrap()
+    }
+
+    /// The data of a query that must have no errors.
+    #[track_caller]
+    pub fn ask_with(&self, query: &str, variables: Value) -> Value {
+        let mut response = self.post(query, variables);
+        assert!(response.get("errors").is_none(), "{response}\n{}", self.log_text());
+        response["data"].take()
+    }
+
+    #[track_caller]
+    pub fn ask(&self, query: &str) -> Value {
+        self.ask_with(query, json!({}))
+    }
+
+    /// The message of a query's first error.
+    #[track_caller]
+    pub fn refusal(&self, query: &str) -> String {
+        at(&self.post(query, json!({})), "errors.message").remove(0)
+    }
+
+    /// Some fields of every edition, by control number.
+    pub fn editions(&self, fields: &str) -> BTreeMap<String, Value> {
+        let query = format!(
+            "query($after: String) {{ instances(first: 100, after: $after) {{
+                nodes {{ sourceRecords {{ controlNumber }} {fields} }} pageInfo {{ hasNextPage endCursor }} }} }}"
+        );
+        let (mut editions, mut after) = (BTreeMap::new(), Value::Null);
+        loop {
+            let page = self.ask_with(&query, json!({ "after": after }))["instances"].take();
+            for node in page["nodes"].as_array().unwrap() {
+                editions.insert(at(node, "sourceRecords.controlNumber").remove(0), node.clone());
+            }
+            if page["pageInfo"]["hasNextPage"] == false {
+                return editions;
+            }
+            after = page["pageInfo"]["endCursor"].clone();
+        }
+    }
+
+    /// Some fields of the work of the edition with a control number.
+    pub fn work(&self, number: &str, fields: &str) -> Value {
+        let id = self.editions("work { id }")[number]["work"]["id"].clone();
+        self.ask_with(&format!("query($id: ID) {{ work(id: $id) {{ {fields} }} }}"), json!({ "id": id }))["work"].take()
+    }
+
+    pub fn log(&self) -> Vec<Value> {
+        self.log_text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// What the log says that a query cost: its `statements`, `graph_walks` and `nodes`.
+    pub fn cost(&self, query: &str) -> Value {
+        self.ask(query);
+        self.log().pop().unwrap()["span"].take()
+    }
+
+    /// Sends SIGTERM, and returns the exit status.
+    pub fn terminate(&mut self) -> Option<i32> {
+        assert!(Command::new("sh").args(["-c", &format!("kill {}", self.process.id())]).status().unwrap().success());
+        self.process.wait().unwrap().code()
+    }
+
+    fn log_text(&self) -> String {
+        std::fs::read_to_string(self.log.path()).unwrap()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
