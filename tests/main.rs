@@ -6,4 +6,5 @@ mod support;
 mod api;
 mod catalog;
 mod commands;
+mod discovery;
 mod shared_data;

@@ -4,6 +4,7 @@ pub mod call_number;
 pub mod codes;
 pub mod description;
 pub mod entity;
+pub mod enumeration;
 pub mod filing;
 pub mod heading;
 pub mod id;

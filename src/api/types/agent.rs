@@ -6,6 +6,7 @@ use chrono::{DateTime, Utc};
 use super::values::Identifier;
 use super::{Work, entity_type};
 use crate::api::connection::{Connection, Paging};
+use crate::api::discovery::AgentDiscovery;
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
 use crate::model::codes::CodeList;
@@ -16,7 +17,7 @@ use crate::search::List;
 
 entity_type! {
     /// A person, family, organization or meeting. Publishers are agents too.
-    Agent: Kind::Agent => AgentFields
+    Agent: Kind::Agent => AgentFields, AgentDiscovery
 }
 
 pub struct AgentFields(Loaded<Named>);

@@ -17,6 +17,7 @@ pub use hub::Hub;
 pub use instance::Instance;
 pub use links::{Reference, Relation};
 pub use node::{Node, Retirement};
+pub use values::Term;
 pub use work::Work;
 
 /// Declares the GraphQL type of one kind of entity, from objects that each wrap its loaded document.

@@ -9,6 +9,7 @@ use super::links::{self, RelationKind};
 use super::values::{Contribution, Term, Title, YearRange};
 use super::{Genre, Hub, Instance, Reference, Relation, Subject, entity_type};
 use crate::api::connection::{Connection, Paging};
+use crate::api::discovery::WorkDiscovery;
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
 use crate::model::codes::CodeList;
@@ -18,7 +19,7 @@ use crate::model::id::{Id, Kind};
 
 entity_type! {
     /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
-    Work: Kind::Work => WorkFields
+    Work: Kind::Work => WorkFields, WorkDiscovery
 }
 
 pub struct WorkFields(Loaded<entity::Work>);

@@ -20,6 +20,19 @@ const COMMONER: u32 = 20;
 const LONGEST_MENDED_RUN: usize = 24;
 /// The words that a reader adds between those that they remember.
 const LINKING_WORDS: &[&str] = &["a", "an", "and", "about", "by", "for", "in", "of", "on", "the", "to"];
+const SHORTEST_MENDED_NUMBER: usize = 6;
+const NUMERALS: &[[&str; 3]] = &[
+    ["1", "i", "one"],
+    ["2", "ii", "two"],
+    ["3", "iii", "three"],
+    ["4", "iv", "four"],
+    ["5", "v", "five"],
+    ["6", "vi", "six"],
+    ["7", "vii", "seven"],
+    ["8", "viii", "eight"],
+    ["9", "ix", "nine"],
+    ["10", "x", "ten"],
+];
 /// The same as [`EVERYWHERE`] without `Title`, whose words are all in `Titles`.
 const VOCABULARY: &[Text] = EVERYWHERE.split_at(1).1;
 
@@ -68,7 +81,7 @@ fn widen(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
     Ok((near, slips))
 }
 
-/// For a search that found nothing: mends the unknown words, then one known word too, then drops linking words.
+/// For a search that found nothing: mends the unknown words, then drops linking words, then mends a known word too.
 fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
     let suspects = suspects(snapshot, typed)?;
     let (unknown, known) = suspects.split_at(suspects.partition_point(|(uses, _)| *uses == 0));
@@ -77,26 +90,33 @@ fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
         let Some(slip) = slip(snapshot, word, 1)? else { return Ok(Near::default()) };
         slips.push(slip);
     }
-    if !slips.is_empty() || typed.parts.iter().any(|part| part.shape == Shape::Run) {
-        let near = snapshot.run(&near_plan(typed, &slips), None)?;
-        if !near.is_empty() {
-            return Ok((near, slips));
-        }
+    let is_much_mended = !slips.is_empty() && typed.words().count() <= 3;
+    let has_run = typed.parts.iter().any(|part| part.shape == Shape::Run);
+    let numbers: Vec<_> = distinct(typed.free_words()).into_iter().filter_map(other_numerals).collect();
+    let mut tries = Vec::new();
+    if !slips.is_empty() || has_run {
+        tries.push((typed, slips.clone()));
     }
-    let mut shorter = typed.clone();
-    shorter
-        .parts
-        .retain(|it| it.shape == Shape::Quoted || !it.words.iter().all(|word| LINKING_WORDS.contains(&&**word)));
+    if !numbers.is_empty() && typed.parts.len() > 1 {
+        tries.push((typed, [slips.clone(), numbers].concat()));
+    }
+    let shorter = without_linking_words(typed);
     if shorter.parts.len() < typed.parts.len() {
-        let near = snapshot.run(&near_plan(&shorter, &slips), None)?;
+        tries.push((&shorter, slips.clone()));
+    }
+    for (typed, slips) in tries {
+        let near = snapshot.run(&near_plan(typed, &slips), None)?;
         if !near.is_empty() {
             return Ok((near, slips));
         }
     }
-    for (_, word) in known.iter().filter(|(_, word)| word.chars().count() > 3) {
+    for (_, word) in known.iter().filter(|(_, word)| word.chars().count() > 3 && !is_much_mended) {
         let Some(slip) = slip(snapshot, word, 1)? else { continue };
+        let in_context = beside_a_neighbor(typed, &slip);
         let slips = [&slips[..], &[slip]].concat();
-        let near = snapshot.run(&near_plan(typed, &slips), None)?;
+        let mut near = snapshot.run(&near_plan(typed, &slips), None)?;
+        let in_context = snapshot.run(&in_context, Some(&near))?;
+        near.retain(|it| it.score >= TITLE_AND_AUTHOR || in_context.binary_search_by_key(&it.doc, |it| it.doc).is_ok());
         if !near.is_empty() {
             return Ok((near, slips));
         }
@@ -104,9 +124,42 @@ fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
     Ok(Near::default())
 }
 
-/// The words that could be slips, with their uses, the rarest first. A number is never one.
+fn without_linking_words(typed: &Typed) -> Typed {
+    let mut shorter = typed.clone();
+    shorter
+        .parts
+        .retain(|it| it.shape == Shape::Quoted || !it.words.iter().all(|word| LINKING_WORDS.contains(&&**word)));
+    shorter
+}
+
+fn other_numerals(word: &str) -> Option<Slip> {
+    let numerals = NUMERALS.iter().find(|numerals| numerals.contains(&word))?;
+    let stand_ins = numerals.iter().filter(|other| **other != word).map(|other| (*other).to_owned()).collect();
+    Some(Slip { typed: word.to_owned(), stand_ins })
+}
+
+/// A word that the catalog knows is taken for a slip only where its stand-in reads on from the words around it.
+fn beside_a_neighbor(typed: &Typed, slip: &Slip) -> Plan {
+    let words: Vec<_> = typed.words().collect();
+    let pairs = words.windows(2).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]);
+    let phrases = pairs.filter(|(word, _)| *word == slip.typed).flat_map(|(_, neighbor)| {
+        slip.stand_ins.iter().flat_map(move |meant| [format!("{meant} {neighbor}"), format!("{neighbor} {meant}")])
+    });
+    Plan::Any(if words.len() == 1 {
+        vec![Plan::All(Vec::new())]
+    } else {
+        phrases.map(|it| stand_in_plan(&it, 0)).collect()
+    })
+}
+
+/// The words that could be slips, with their uses, the rarest first.
+///
+/// A year or a volume is never one, nor is a number that stands alone: a near ISBN is another book.
 fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &'a str)>> {
-    let could_be = |word: &&str| word.chars().count() >= 3 && !word.contains(|letter: char| letter.is_ascii_digit());
+    let could_be = |word: &&str| {
+        let letters = word.chars().filter(|letter| !letter.is_ascii_digit()).count();
+        letters >= 3 && !LINKING_WORDS.contains(word) || word.len() >= SHORTEST_MENDED_NUMBER && typed.parts.len() > 2
+    };
     let with_uses = |word| Ok((snapshot.size(&word_plan(word, VOCABULARY, 100))?, word));
     let mut suspects =
         distinct(typed.free_words().filter(could_be)).into_iter().map(with_uses).collect::<Result<Vec<_>>>()?;
@@ -128,7 +181,9 @@ fn slip(snapshot: &Snapshot, word: &str, least_uses: u32) -> Result<Option<Slip>
             near = within(2)?;
         }
     }
-    near.sort_unstable_by(|a, b| (Reverse(a.1), &a.0).cmp(&(Reverse(b.1), &b.0)));
+    let letters = |word: &str| word.chars().map(u32::from).sum::<u32>();
+    // Of equally common words, the one with the same letters is likelier: they were swapped.
+    near.sort_by_cached_key(|(other, uses)| (Reverse(*uses), letters(other) != letters(word), other.clone()));
     let stand_ins: Vec<_> = near.into_iter().take(MOST_STAND_INS).map(|(word, _)| word).collect();
     Ok((!stand_ins.is_empty()).then(|| Slip { typed: word.to_owned(), stand_ins }))
 }
@@ -147,9 +202,9 @@ fn halves(snapshot: &Snapshot, word: &str) -> Result<Vec<(String, u32)>> {
 }
 
 pub fn stand_in_plan(stand_in: &str, percent: u32) -> Plan {
-    match stand_in.split_once(' ') {
-        Some((one, other)) => Plan::Phrase { words: vec![one.into(), other.into()], fields: EVERYWHERE, percent },
-        None => Plan::Word { word: stand_in.into(), fields: EVERYWHERE, percent },
+    match stand_in.contains(' ') {
+        true => Plan::Phrase { words: stand_in.split(' ').map(Into::into).collect(), fields: EVERYWHERE, percent },
+        false => Plan::Word { word: stand_in.into(), fields: EVERYWHERE, percent },
     }
 }
 

@@ -1,0 +1,187 @@
+//! Times result pages and suggestions through a running server, on the real records.
+//!
+//! `cargo bench --bench search` imports `../shared/data/marc` into a temporary folder first.
+//! `cargo bench --bench search -- DIR` uses a library that is already there. `STEMMA` names another binary.
+
+use std::error::Error;
+use std::net::TcpListener;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const SAMPLES: usize = 1000;
+const PAGE: &str = "query($text: String) { search(query: $text, first: 20) { totalCount didYouMean
+  facets(names: [LANGUAGE, FORMAT, AGENT, SUBJECT], first: 10) { name values { value label count } }
+  nodes { work { id title contributions { agent { id name } } subjects { id label } }
+    instances(first: 3) { totalCount nodes { id publication { publishers { name } date { text } } } } } } }";
+const SUGGEST: &str = "query($text: String!) { suggest(prefix: $text, first: 10) { text node { id } } }";
+const AGENT: &str = "query($text: ID!) { agent(id: $text) { works(first: 5) { totalCount nodes { id title } } } }";
+const TITLES: &str = "query($text: String) { works(first: 100, after: $text) {
+  nodes { title contributions { agent { name } } } pageInfo { hasNextPage endCursor } } }";
+const LARGEST_AGENTS: &str = "{ search { totalCount facets(names: [AGENT], first: 1) { values { value count } } } }";
+const SOME_AGENTS: &str = "{ browse(list: AGENTS, from: \"m\", first: 100) { nodes { count node { id } } } }";
+
+fn main() -> Result<()> {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    // `cargo test --all-targets` runs this too, without the flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return Ok(());
+    }
+    let scratch = tempfile::tempdir()?;
+    let data = match arguments.iter().find(|argument| !argument.starts_with("--")) {
+        Some(folder) => Path::new(folder),
+        None => import(scratch.path())?,
+    };
+    let server = Server::start(data)?;
+    let works = server.sample()?;
+    let each = |text: fn(&Work) -> Option<String>| works.iter().filter_map(text).collect::<Vec<_>>();
+    let kinds = [
+        ("one word", each(|work| longest_word(&work.title))),
+        ("two words", each(|work| Some(work.title.split(' ').take(2).collect::<Vec<_>>().join(" ")))),
+        ("a pasted title", each(|work| Some(work.title.clone()))),
+        ("a title and a name", each(|work| Some(format!("{} {}", work.title, work.name.as_ref()?)))),
+        ("a title with a slip", each(|work| with_slip(&work.title))),
+    ];
+
+    println!("| Request | Count | Median, ms | 99th percentile, ms |\n| --- | ---: | ---: | ---: |");
+    let mut all = Vec::new();
+    for (kind, texts) in &kinds {
+        let times = server.time(PAGE, texts)?;
+        all.extend(&times);
+        report(&format!("Page: {kind}"), times);
+    }
+    report("**Page: all of these**", all);
+    report("Page: no query, so the whole catalog", server.time(PAGE, &vec![String::new(); 100])?);
+    let prefixes = works.iter().zip((1..=12).cycle()).map(|(work, length)| work.title.chars().take(length).collect());
+    report("**Suggestion: 1 to 12 letters**", server.time(SUGGEST, &prefixes.collect::<Vec<_>>())?);
+    for (id, works) in server.agents()? {
+        report(&format!("Five works of an agent who has {works}"), server.time(AGENT, &vec![id; SAMPLES])?);
+    }
+    Ok(())
+}
+
+fn report(request: &str, mut times: Vec<Duration>) {
+    times.sort_unstable();
+    let at = |percent: usize| times.get(times.len() * percent / 100).map_or(0.0, |time| time.as_secs_f64() * 1e3);
+    println!("| {request} | {} | {:.1} | {:.1} |", times.len(), at(50), at(99));
+}
+
+struct Work {
+    title: String,
+    name: Option<String>,
+}
+
+fn longest_word(title: &str) -> Option<String> {
+    title.split(|letter: char| !letter.is_alphabetic()).max_by_key(|word| word.len()).map(str::to_owned)
+}
+
+/// Swaps two letters of the longest word.
+fn with_slip(title: &str) -> Option<String> {
+    let word = longest_word(title)?;
+    let mut letters: Vec<_> = word.chars().collect();
+    letters.get_mut(..6)?.swap(2, 3);
+    Some(title.replacen(&word, &letters.into_iter().collect::<String>(), 1))
+}
+
+fn stemma(command: &str, data: &Path) -> Command {
+    let mut stemma = Command::new(std::env::var_os("STEMMA").unwrap_or_else(|| env!("CARGO_BIN_EXE_stemma").into()));
+    stemma.arg(command).arg("--data").arg(data).stdout(Stdio::null());
+    stemma
+}
+
+fn import(data: &Path) -> Result<&Path> {
+    let entries = |folder: &Path| -> Result<Vec<PathBuf>> {
+        let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+        paths.sort();
+        Ok(paths)
+    };
+    for folder in entries(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/marc"))? {
+        let source = folder.file_name().ok_or("a folder of records has no name")?;
+        // Its status is 1 where a record was rejected, and the others are loaded all the same.
+        stemma("import", data).arg("--source").arg(source).args(entries(&folder)?).status()?;
+    }
+    Ok(data)
+}
+
+struct Server {
+    process: Child,
+    url: String,
+    http: ureq::Agent,
+}
+
+impl Server {
+    fn start(data: &Path) -> Result<Self> {
+        let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
+        let process = stemma("serve", data).args(["--listen", &address]).stderr(Stdio::null()).spawn()?;
+        let http = ureq::Agent::config_builder().proxy(None).build().into();
+        let mut server = Self { process, url: format!("http://{address}"), http };
+        while server.http.get(format!("{}/ready", server.url)).call().is_err() {
+            if let Some(status) = server.process.try_wait()? {
+                return Err(format!("the server stopped: {status}").into());
+            }
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        Ok(server)
+    }
+
+    /// The one root field, and the time until the last byte of the answer.
+    fn ask(&self, query: &str, text: Option<&str>) -> Result<(Value, Duration)> {
+        let request = json!({ "query": query, "variables": { "text": text } }).to_string();
+        let start = Instant::now();
+        let post = self.http.post(format!("{}/graphql", self.url)).content_type("application/json");
+        let answer = post.send(request)?.body_mut().read_to_vec()?;
+        let time = start.elapsed();
+        let mut answer: Value = serde_json::from_slice(&answer)?;
+        if let Some(errors) = answer.get("errors") {
+            return Err(format!("{text:?} failed: {errors}").into());
+        }
+        let field = answer["data"].as_object_mut().and_then(|fields| fields.values_mut().next());
+        Ok((field.ok_or("an answer has no data")?.take(), time))
+    }
+
+    fn time(&self, query: &str, texts: &[String]) -> Result<Vec<Duration>> {
+        texts.iter().map(|text| Ok(self.ask(query, Some(text))?.1)).collect()
+    }
+
+    /// Works at even steps through the catalog.
+    fn sample(&self) -> Result<Vec<Work>> {
+        let (mut works, mut after) = (Vec::new(), None);
+        loop {
+            let (page, _) = self.ask(TITLES, after.as_deref())?;
+            works.extend(page["nodes"].as_array().into_iter().flatten().map(|work| Work {
+                title: work["title"].as_str().unwrap_or_default().to_owned(),
+                name: work["contributions"][0]["agent"]["name"].as_str().and_then(longest_word),
+            }));
+            after = page["pageInfo"]["endCursor"].as_str().map(str::to_owned);
+            if page["pageInfo"]["hasNextPage"] != true {
+                let step = (works.len() / SAMPLES).max(1);
+                return Ok(works.into_iter().step_by(step).take(SAMPLES).collect());
+            }
+        }
+    }
+
+    /// The agent with the most works and one with few, each with their number.
+    fn agents(&self) -> Result<Vec<(String, u64)>> {
+        let (largest, some) = (self.ask(LARGEST_AGENTS, None)?.0, self.ask(SOME_AGENTS, None)?.0);
+        let few = some["nodes"].as_array().into_iter().flatten();
+        let few = few.min_by_key(|agent| agent["count"].as_u64().unwrap_or(0).abs_diff(5)).map(|it| &it["node"]["id"]);
+        let with_total = |id: &str| {
+            let total = self.ask(AGENT, Some(id))?.0["works"]["totalCount"].as_u64();
+            Ok((id.to_owned(), total.unwrap_or(0)))
+        };
+        let ids = [&largest["facets"][0]["values"][0]["value"]].into_iter().chain(few);
+        ids.filter_map(Value::as_str).map(with_total).collect()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        // It may have stopped already, and then there is nothing to end.
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
