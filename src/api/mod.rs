@@ -75,8 +75,7 @@ impl Api {
 
     pub async fn execute(&self, stores: Arc<Projections>, admitted: Admitted) -> (Response, Cost) {
         let visit = Arc::new(Visit::new(stores, self.limits));
-        // Loads are batched by their order in a queue, which Tokio's pre-emption would upset.
-        let work = tokio::task::unconstrained(self.schema.execute(admitted.request.data(visit.clone())));
+        let work = visit.loaders.serve(self.schema.execute(admitted.request.data(visit.clone())));
         let (answer, statements) = meter::counting_statements(tokio::time::timeout(self.limits.time, work)).await;
         let response = match (visit.refusal(), answer) {
             (None, Ok(response)) => response,

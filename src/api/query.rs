@@ -7,7 +7,7 @@ use super::discovery::DiscoveryQuery;
 use super::fault::{Fault, Result};
 use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 use super::visit::{FromEntity, Loaded, Visit};
-use crate::catalog::{find, store};
+
 use crate::model::entity;
 use crate::model::id::Id;
 use crate::search::List;
@@ -102,9 +102,13 @@ impl CatalogQuery {
         context: &Context<'_>,
         #[graphql(desc = "The id that it had.")] id: ID,
     ) -> Option<Result<Retirement>> {
-        let id = Id::parse(&id)?;
-        let retirements = store::retirements(Visit::of(context).database().reader(), &[id]).await;
-        retirements.map(|found| found.get(&id).copied().map(Retirement)).map_err(Fault::from).transpose()
+        Visit::of(context)
+            .loaders
+            .retirements
+            .load_one(Id::parse(&id)?)
+            .await
+            .map(|found| found.map(Retirement))
+            .transpose()
     }
 
     /// Every work, in the order that they entered the catalog.
@@ -160,7 +164,7 @@ async fn by_id<T: FromEntity>(context: &Context<'_>, id: &ID) -> Option<Result<T
 async fn named(visit: &Visit, id: Option<ID>, identifier: Option<&str>) -> Result<Option<Id>> {
     match (id, identifier) {
         (Some(id), None) => Ok(Id::parse(&id)),
-        (None, Some(identifier)) => Ok(find::instance_by_identifier(visit.database().reader(), identifier).await?),
+        (None, Some(identifier)) => visit.loaders.identifiers.load_one(identifier.into()).await,
         _ => Err(Fault::BadInput("Give either `id` or `identifier`.".into())),
     }
 }

@@ -14,7 +14,7 @@ use super::loaders::{Found, Loaders};
 use super::{Cost, Limits};
 use crate::catalog::records::Version;
 use crate::catalog::store::Stored;
-use crate::db::Database;
+
 use crate::graph::{self, Graph, OutOfTime};
 use crate::model::entity::Document;
 use crate::model::id::Id;
@@ -71,7 +71,7 @@ impl<D> Loaded<D> {
 pub struct Visit {
     pub limits: Limits,
     stores: Arc<Projections>,
-    loaders: Loaders,
+    pub loaders: Loaders,
     deadline: Instant,
     nodes: AtomicUsize,
     graph_walks: AtomicUsize,
@@ -95,10 +95,6 @@ impl Visit {
         context.data_unchecked::<Arc<Self>>()
     }
 
-    pub fn database(&self) -> &Database {
-        &self.stores.database
-    }
-
     /// In the order of the ids, less those that are gone or of another kind.
     pub async fn many<T: FromEntity>(&self, ids: &[Id]) -> Result<Vec<T>> {
         Ok(self.each(ids).await?.into_iter().flatten().collect())
@@ -107,7 +103,7 @@ impl Visit {
     /// One answer for each id.
     pub async fn each<T: FromEntity>(&self, ids: &[Id]) -> Result<Vec<Option<T>>> {
         self.spend(ids.len())?;
-        let found = self.loaders.entities(ids).await?;
+        let found = self.loaders.entities.load(ids).await?;
         self.spend(0)?;
         Ok(found.into_iter().map(|found| found.and_then(T::from_entity)).collect())
     }
@@ -124,11 +120,11 @@ impl Visit {
     /// Loads what a list is sorted or filtered by. Only the page that is returned counts as nodes.
     pub async fn peek<D: Document>(&self, ids: &[Id]) -> Result<Vec<Loaded<D>>> {
         self.spend(0)?;
-        Ok(self.loaders.entities(ids).await?.into_iter().flatten().filter_map(Loaded::from_entity).collect())
+        Ok(self.loaders.entities.load(ids).await?.into_iter().flatten().filter_map(Loaded::from_entity).collect())
     }
 
     pub async fn history(&self, instance: Id) -> Result<Arc<Vec<Version>>> {
-        let versions = self.loaders.history(instance).await?;
+        let versions = self.loaders.histories.load_one(instance).await?.unwrap_or_default();
         self.spend(versions.len())?;
         Ok(versions)
     }
@@ -140,7 +136,7 @@ impl Visit {
         Ok(walk(&self.stores.graph)?)
     }
 
-    /// A walk that may be long. It blocks in place, since a field that fell behind its siblings would miss their batch.
+    /// A walk that may be long. It blocks in place, so that the field keeps up with its siblings' batch.
     pub fn long_walk<T>(&self, walk: impl FnOnce(&Graph, Instant) -> graph::Result<Result<T, OutOfTime>>) -> Result<T> {
         let walked = tokio::task::block_in_place(|| self.walk(|graph| walk(graph, self.deadline)))?;
         walked.map_err(|OutOfTime| self.refuse(Fault::out_of_time(&self.limits)))

@@ -5,8 +5,8 @@ use crate::support::Library;
 #[test]
 fn the_snapshot_is_true() {
     let printed = Library::new().run(&["schema"]).out;
-    assert!(
-        printed == include_str!("../../graphql/schema.graphql"),
+    let snapshot = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/graphql/schema.graphql")).unwrap();
+    assert!(printed == snapshot,
         "graphql/schema.graphql is out of date: run `make schema`"
     );
 }

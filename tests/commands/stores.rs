@@ -51,15 +51,17 @@ on_both_databases! {
         let server = library.serve();
         let mut slow = library.command(["import", "-"]).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
         let mut input = slow.stdin.take().unwrap();
-        input.write_all(Marc::file(&numbered(0..600)).as_bytes()).unwrap();
+        // Enough bytes that the format has been told from them.
+        let padded: Vec<Marc> = numbered(0..200).into_iter().map(|it| it.with(&format!("500 ##$a{}", "A note. ".repeat(300)))).collect();
+        input.write_all(Marc::file(&padded).as_bytes()).unwrap();
         eventually(|| count(&server) > 0);
 
         // This changes a heading that the first import has already met, and will meet again.
         assert_eq!(library.load(&[book("x", "Author1, Ann$0(DLC)n 00000001", "Harbors"), book("y", "Aardvark, Al$0(DLC)n 00000001", "Tides")]), "2 created");
-        input.write_all(Marc::file(&numbered(600..700)).as_bytes()).unwrap();
+        input.write_all(Marc::file(&numbered(200..300)).as_bytes()).unwrap();
         drop(input);
         assert!(slow.wait().unwrap().success());
-        eventually(|| count(&server) == 702);
+        eventually(|| count(&server) == 302);
         drop(server);
         library.assert_sound();
     }
@@ -118,7 +120,7 @@ on_both_databases! {
         // With the links gone from the tables and no entry in the log, only the graph can still know them.
         tamper(&library, "DELETE FROM entity WHERE document LIKE '%citing_text%'");
         let work = server.work("a", "cites { totalCount } citedBy { totalCount }");
-        assert_eq!(work.to_string(), r#"{"cites":{"totalCount":1},"citedBy":{"totalCount":1}}"#);
+        assert_eq!([&work["cites"]["totalCount"], &work["citedBy"]["totalCount"]], [1, 1]);
     }
 
     fn a_newer_format_is_refused_by_name(library) {

@@ -45,5 +45,8 @@ pub fn families(editions: &Editions) -> Vec<Family<'_>> {
     let profiles: Vec<&Profile> = members.iter().map(|(_, edition)| &edition.profile).collect();
     let work = |work: Vec<usize>| work.into_iter().map(|index| members[index]).collect();
     let family = |family: Vec<usize>| partition::works(&profiles, &family).into_iter().map(work).collect();
-    partition::families(&profiles).into_iter().map(family).collect()
+    let mut families: Vec<Family<'_>> = partition::families(&profiles).into_iter().map(family).collect();
+    // New works then get their ids in the order of the file.
+    families.sort_by_cached_key(|family| family.iter().flatten().map(|(id, _)| *id).min());
+    families
 }

@@ -1,0 +1,85 @@
+//! What each dataloader reads.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use dataloader::BatchFn;
+use rustc_hash::FxHashMap;
+
+use super::Found;
+use crate::api::fault::{Fault, Result};
+use crate::catalog::find;
+use crate::catalog::records::{self, Version};
+use crate::catalog::store::{self, Retirement, Stored};
+use crate::db::{self, Database};
+use crate::model::id::{Id, Kind};
+
+/// Redirects never loop, but a damaged database should not hang a request.
+const LONGEST_REDIRECT: usize = 100;
+
+type Answers<K, V> = HashMap<K, Result<Option<V>>>;
+
+pub struct Entities(pub Database);
+pub struct Histories(pub Database);
+pub struct Identifiers(pub Database);
+pub struct Retirements(pub Database);
+
+impl Entities {
+    async fn find(&self, ids: &[Id]) -> db::Result<FxHashMap<Id, Found>> {
+        let stored_as = |id: Id| if id.kind() == Kind::InverseRelation { id.with_kind(Kind::Relation) } else { id };
+        let mut sought: Vec<(Id, Id)> = ids.iter().map(|id| (*id, stored_as(*id))).collect();
+        let mut found = FxHashMap::default();
+        let targets = |sought: &[(Id, Id)]| sought.iter().map(|(_, target)| *target).collect::<Vec<Id>>();
+        for _ in 0..LONGEST_REDIRECT {
+            let live: FxHashMap<Id, Stored> =
+                store::load_dated(self.0.reader(), &targets(&sought)).await?.into_iter().collect();
+            sought.retain(|(asked, target)| {
+                let id = if asked.kind() == Kind::InverseRelation { *asked } else { *target };
+                found.extend(live.get(target).map(|stored| (*asked, (id, stored.clone()))));
+                !live.contains_key(target)
+            });
+            if sought.is_empty() {
+                break;
+            }
+            let retired = store::retirements(self.0.reader(), &targets(&sought)).await?;
+            sought = sought
+                .into_iter()
+                .filter_map(|(asked, target)| Some((asked, retired.get(&target)?.successor?)))
+                .collect();
+        }
+        Ok(found)
+    }
+}
+
+impl BatchFn<Id, Result<Option<Found>>> for Entities {
+    async fn load(&mut self, ids: &[Id]) -> Answers<Id, Found> {
+        answer_each(ids, self.find(ids).await)
+    }
+}
+
+impl BatchFn<Id, Result<Option<Arc<Vec<Version>>>>> for Histories {
+    async fn load(&mut self, ids: &[Id]) -> Answers<Id, Arc<Vec<Version>>> {
+        answer_each(ids, records::histories(self.0.reader(), ids).await)
+    }
+}
+
+impl BatchFn<String, Result<Option<Id>>> for Identifiers {
+    async fn load(&mut self, texts: &[String]) -> Answers<String, Id> {
+        answer_each(texts, find::instances_by_identifier(self.0.reader(), texts).await)
+    }
+}
+
+impl BatchFn<Id, Result<Option<Retirement>>> for Retirements {
+    async fn load(&mut self, ids: &[Id]) -> Answers<Id, Retirement> {
+        answer_each(ids, store::retirements(self.0.reader(), ids).await)
+    }
+}
+
+/// A loader has no channel for errors, so a failed batch is an answer for each of its keys.
+fn answer_each<K: Clone + Eq + Hash, T, V: From<T>>(keys: &[K], batch: db::Result<FxHashMap<K, T>>) -> Answers<K, V> {
+    match batch.map_err(Fault::from) {
+        Ok(mut found) => keys.iter().map(|key| (key.clone(), Ok(found.remove(key).map(V::from)))).collect(),
+        Err(fault) => keys.iter().map(|key| (key.clone(), Err(fault.clone()))).collect(),
+    }
+}

@@ -1,0 +1,146 @@
+//! The dataloaders of one request, and the rounds in which they run.
+//!
+//! A dataloader sends its batch after some yields, and how many fields have asked by then is luck. Here the query
+//! first runs until every field waits. So one level of a query is one batch, however wide it is.
+
+mod batches;
+
+use std::fmt::Debug;
+use std::future::poll_fn;
+use std::hash::Hash;
+use std::pin::pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::Poll;
+
+use dataloader::BatchFn;
+use dataloader::cached::Loader;
+use rustc_hash::FxHashMap;
+use tokio::sync::Notify;
+
+use super::fault::{Fault, Result};
+use crate::catalog::records::Version;
+use crate::catalog::store::{Retirement, Stored};
+use crate::db::Database;
+use crate::model::id::Id;
+use batches::{Entities, Histories, Identifiers, Retirements};
+
+/// An entity under the id that it now has.
+pub type Found = (Id, Stored);
+
+/// A query reads SQL only through these, since it stands still while they run.
+pub struct Loaders {
+    /// An id that was merged away leads to the survivor.
+    pub entities: Rounds<Id, Found, Entities>,
+    /// By the id of an edition.
+    pub histories: Rounds<Id, Arc<Vec<Version>>, Histories>,
+    /// The edition that a typed number names.
+    pub identifiers: Rounds<String, Id, Identifiers>,
+    pub retirements: Rounds<Id, Retirement, Retirements>,
+}
+
+impl Loaders {
+    pub fn new(database: &Database) -> Self {
+        Self {
+            entities: Rounds::new(Entities(database.clone())),
+            histories: Rounds::new(Histories(database.clone())),
+            identifiers: Rounds::new(Identifiers(database.clone())),
+            retirements: Rounds::new(Retirements(database.clone())),
+        }
+    }
+
+    /// Runs a query, and loads what its fields want whenever they all wait.
+    pub async fn serve<T>(&self, query: impl Future<Output = T>) -> T {
+        // Pre-emption would end a pass before every field had asked.
+        let mut query = pin!(tokio::task::unconstrained(query));
+        let is_wanted = || {
+            self.entities.is_wanted()
+                || self.histories.is_wanted()
+                || self.identifiers.is_wanted()
+                || self.retirements.is_wanted()
+        };
+        loop {
+            let pass = poll_fn(|context| match query.as_mut().poll(context) {
+                Poll::Pending if is_wanted() => Poll::Ready(None),
+                polled => polled.map(Some),
+            });
+            if let Some(answer) = pass.await {
+                return answer;
+            }
+            self.identifiers.run().await;
+            self.entities.run().await;
+            self.histories.run().await;
+            self.retirements.run().await;
+        }
+    }
+}
+
+pub struct Rounds<K: Eq + Hash + Clone, V: Clone, F: BatchFn<K, Result<Option<V>>>> {
+    loader: Loader<K, Result<Option<V>>, F>,
+    asked: Mutex<Asked<K>>,
+    round_over: Notify,
+}
+
+struct Asked<K> {
+    /// The round that loads each key.
+    rounds: FxHashMap<K, usize>,
+    next_round: usize,
+    wanted: Vec<K>,
+}
+
+impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Result<Option<V>>>> Rounds<K, V, F> {
+    fn new(batch: F) -> Self {
+        Self {
+            loader: Loader::new(batch).with_max_batch_size(usize::MAX).with_yield_count(0),
+            asked: Mutex::new(Asked { rounds: FxHashMap::default(), next_round: 0, wanted: Vec::new() }),
+            round_over: Notify::new(),
+        }
+    }
+
+    /// One answer for each key.
+    pub async fn load(&self, keys: &[K]) -> Result<Vec<Option<V>>> {
+        if self.want(keys) {
+            self.round_over.notified().await;
+        }
+        let mut answers = Vec::with_capacity(keys.len());
+        for key in keys {
+            answers.push(self.loader.try_load(key.clone()).await.map_err(Fault::internal)??);
+        }
+        Ok(answers)
+    }
+
+    pub async fn load_one(&self, key: K) -> Result<Option<V>> {
+        Ok(self.load(&[key]).await?.pop().flatten())
+    }
+
+    /// Whether any of the keys is still to be loaded.
+    fn want(&self, keys: &[K]) -> bool {
+        let Asked { rounds, next_round, wanted } = &mut *self.asked();
+        let mut must_wait = false;
+        for key in keys {
+            let round = rounds.entry(key.clone()).or_insert_with(|| {
+                wanted.push(key.clone());
+                *next_round
+            });
+            must_wait |= round == next_round;
+        }
+        must_wait
+    }
+
+    fn is_wanted(&self) -> bool {
+        !self.asked().wanted.is_empty()
+    }
+
+    async fn run(&self) {
+        let wanted = std::mem::take(&mut self.asked().wanted);
+        if !wanted.is_empty() {
+            // The answers stay in the loader, where each field finds its own or its error.
+            let _ = self.loader.try_load_many(wanted).await;
+            self.asked().next_round += 1;
+            self.round_over.notify_waiters();
+        }
+    }
+
+    fn asked(&self) -> MutexGuard<'_, Asked<K>> {
+        self.asked.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
