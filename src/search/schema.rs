@@ -175,7 +175,7 @@ impl Key {
     }
 
     pub fn role(agent: Id, role: &str) -> Self {
-        Self::text(Tag::Role, &format!("{agent} {}", words(role)))
+        Self::text(Tag::Role, &format!("{agent} {}", role.to_lowercase()))
     }
 
     pub fn identifier(identifier: &Identifier) -> Self {

@@ -156,6 +156,14 @@ fn an_exact_match_comes_before_near_ones_however_poor_it_is() {
 }
 
 #[test]
+fn a_slip_that_some_records_share_does_not_hide_the_rest() {
+    let catalog = Catalog::titled(&[vec!["Government accounts"; 400], vec!["Goverment accounts"; 4]].concat());
+    let asked = |query| catalog.search(query, "totalCount didYouMean");
+    assert_eq!(asked("accounts goverment"), json!({ "totalCount": 4, "didYouMean": "accounts government" }));
+    assert_eq!(asked("goverment acounts"), json!({ "totalCount": 404, "didYouMean": "government accounts" }));
+}
+
+#[test]
 fn only_balanced_quotes_are_syntax() {
     let catalog = Catalog::titled(&["River birds", "Birds of the river", "Title: war OR peace", "?!"]);
     assert_eq!(catalog.find("\"river birds\""), ["River birds"]);

@@ -7,7 +7,7 @@ use super::{Entry, List, Page, Side, Window, cut};
 use crate::model::filing::{natural_key, title_key};
 use crate::model::id::{Id, Kind};
 use crate::model::title::Title;
-use crate::search::read::{Snapshot, Span};
+use crate::search::read::{Doc, Snapshot, Span};
 use crate::search::schema::Order;
 use crate::search::{Index, Limits, Result};
 
@@ -79,10 +79,10 @@ pub(super) fn subdivided_key(text: &str) -> String {
 }
 
 fn headings(snapshot: &Snapshot, order: Order) -> Result<Vec<Entry>> {
-    let works = snapshot.works_by_heading();
-    let entry = |(key, doc): (&Arc<str>, _)| {
-        let id = snapshot.row(doc).owner;
-        Some(Entry { key: Some(key.clone()), id, count: *works.get(&id)? })
+    let works = snapshot.works_by_document();
+    let entry = |(key, doc): (&Arc<str>, Doc)| {
+        let count = works[doc as usize];
+        (count > 0).then(|| Entry { key: Some(key.clone()), id: snapshot.row(doc).owner, count })
     };
     Ok(snapshot.entries(order, &Span::default())?.into_iter().filter_map(entry).collect())
 }

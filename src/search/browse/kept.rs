@@ -26,7 +26,7 @@ pub(super) enum Name {
 #[derive(Default)]
 pub struct Kept {
     lists: Mutex<FxHashMap<Name, Arc<[Entry]>>>,
-    works_by_heading: OnceLock<FxHashMap<Id, u32>>,
+    works: OnceLock<Vec<u32>>,
 }
 
 impl Snapshot {
@@ -49,11 +49,17 @@ impl Snapshot {
         Ok(list)
     }
 
-    /// How many works each agent, subject, series and genre has.
-    pub(super) fn works_by_heading(&self) -> &FxHashMap<Id, u32> {
-        self.kept.works_by_heading.get_or_init(|| {
-            let tags = [Tag::Agent, Tag::Publisher, Tag::Subject, Tag::Series, Tag::Genre];
-            self.count_works(self.rows().map(|(doc, _)| doc), &tags)
+    /// For each document, the number of works of its heading, or 0 if it is not a heading's.
+    pub(super) fn works_by_document(&self) -> &[u32] {
+        self.kept.works.get_or_init(|| {
+            let editions = self.rows().filter(|(_, row)| row.hit.is_some()).map(|(doc, _)| doc);
+            let counts = self.count_works(editions, &[Tag::Agent, Tag::Publisher, Tag::Subject, Tag::Series]);
+            let mut works = Vec::new();
+            for (doc, row) in self.rows() {
+                works.resize(doc as usize, 0);
+                works.push(counts.get(&row.owner).copied().unwrap_or(0));
+            }
+            works
         })
     }
 

@@ -16,6 +16,8 @@ use crate::search::{Index, Limits, Result};
 /// How many ways to finish the last word are looked at, and how many of them are tried.
 const ENDINGS_SEEN: usize = 200;
 const ENDINGS_TRIED: usize = 12;
+/// Puts what is typed in full before all that is only begun.
+const TYPED_IN_FULL: u32 = 1000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Suggestion {
@@ -27,8 +29,8 @@ pub struct Suggestion {
     pub key: Option<Arc<str>>,
 }
 
-/// Lower is better.
-type Candidate<'a> = (Reverse<u32>, usize, Option<&'a Arc<str>>, Id, Doc);
+/// A document, the key by which it was found, and how well it fits apart from its own weight.
+type Candidate<'a> = (Doc, Option<&'a Arc<str>>, u32);
 
 impl Index {
     /// What starts with the prefix, the most used first. After that, what has its words anywhere.
@@ -43,32 +45,18 @@ impl Index {
         let mut starting = Vec::new();
         for order in [Order::Titles, Order::Agents, Order::Subjects, Order::Completions] {
             let entries = snapshot.entries(order, &Span::starting(&key))?;
-            // What is typed in full goes before what is only begun.
-            let whole = |found: &str| if found == key { 1000 } else { 0 };
-            starting.extend(
-                entries.into_iter().filter_map(|(found, doc)| candidate(&snapshot, doc, Some(found), whole(found))),
-            );
+            let fit = |found: &str| if found.len() == key.len() { TYPED_IN_FULL } else { 0 };
+            starting.extend(entries.into_iter().map(|(found, doc)| (doc, Some(found), fit(found))));
         }
-        chosen.take(starting)?;
+        chosen.take(&starting)?;
         for text in [Text::Heading, Text::Title] {
             if chosen.suggestions.len() < first {
                 let found = snapshot.run(&anywhere(&snapshot, &folded, text)?, None)?;
-                chosen
-                    .take(found.iter().filter_map(|it| candidate(&snapshot, it.doc, None, it.score / 100)).collect())?;
+                chosen.take(&found.iter().map(|it| (it.doc, None, it.score / 100)).collect::<Vec<_>>())?;
             }
         }
         Ok(chosen.suggestions)
     }
-}
-
-fn candidate<'a>(snapshot: &Snapshot, doc: Doc, key: Option<&'a Arc<str>>, bonus: u32) -> Option<Candidate<'a>> {
-    let row = snapshot.row(doc);
-    // A title weighs about as much as a heading of eight works, and more as it is reprinted and cited.
-    let weight = match row.hit {
-        Some(_) => row.standing.saturating_sub(40),
-        None => 20 * snapshot.works_by_heading().get(&row.owner)?.ilog2(),
-    };
-    Some((Reverse(weight + bonus), key.map_or(0, |key| key.len()), key, row.owner, doc))
 }
 
 /// Every finished word, and the commonest ways to finish the last.
@@ -96,15 +84,30 @@ impl<'a> Chosen<'a> {
         Self { snapshot, first, suggestions: Vec::new(), ids: FxHashSet::default(), titles: FxHashSet::default() }
     }
 
+    /// A title weighs as much as a heading of eight works, and more as it is reprinted and cited.
+    fn weight(&self, doc: Doc) -> Option<u32> {
+        match self.snapshot.works_by_document()[doc as usize] {
+            0 => {
+                Some(self.snapshot.row(doc)).filter(|row| row.hit.is_some()).map(|row| row.standing.saturating_sub(40))
+            }
+            works => Some(20 * works.ilog2()),
+        }
+    }
+
     /// Takes the best until there are enough, with each hub, heading and title once.
-    fn take(&mut self, candidates: Vec<Candidate<'a>>) -> Result<()> {
-        let mut candidates: BinaryHeap<_> = candidates.into_iter().map(Reverse).collect();
+    fn take(&mut self, candidates: &[Candidate<'a>]) -> Result<()> {
+        let rank = |(&(doc, key, fit), place): (&Candidate, u32)| {
+            let length = key.map_or(0, |key| key.len() as u32);
+            Some((self.weight(doc)? + fit, Reverse(length), Reverse(place)))
+        };
+        let mut ranks: BinaryHeap<_> = candidates.iter().zip(0..).filter_map(rank).collect();
         while self.suggestions.len() < self.first
-            && let Some(Reverse((_, _, key, id, doc))) = candidates.pop()
+            && let Some((.., Reverse(place))) = ranks.pop()
         {
+            let (doc, key, _) = candidates[place as usize];
             let (row, title) = (self.snapshot.row(doc), self.snapshot.title(doc)?);
-            if self.ids.insert(row.hit.unwrap_or(id)) && title.is_none_or(|title| self.titles.insert(title)) {
-                self.suggestions.push(Suggestion { id, edition: row.edition, key: key.cloned() });
+            if self.ids.insert(row.hit.unwrap_or(row.owner)) && title.is_none_or(|title| self.titles.insert(title)) {
+                self.suggestions.push(Suggestion { id: row.owner, edition: row.edition, key: key.cloned() });
             }
         }
         Ok(())

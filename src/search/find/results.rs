@@ -10,7 +10,7 @@ use crate::model::id::Id;
 use crate::search::read::{Doc, Scored, Snapshot};
 use crate::search::{Result, Window, cursor};
 
-/// Added to a hit's score each time the number of its matching editions doubles.
+/// Added to a hit's score each time the number of its matching editions doubles, up to eight.
 const MORE_EDITIONS: u32 = 120;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,7 +134,7 @@ impl Results {
             }
         };
         let best = editions.iter().map(|found| found.score).max().unwrap_or(0);
-        let score = best.saturating_add(MORE_EDITIONS * editions.len().ilog2());
+        let score = best.saturating_add(MORE_EDITIONS * editions.len().min(8).ilog2());
         Ok((u64::from(rank) << 32 | u64::from(!score), "", editions[0].hit))
     }
 

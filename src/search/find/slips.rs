@@ -12,14 +12,17 @@ use crate::search::read::{Plan, Scored, Snapshot};
 use crate::search::schema::Text;
 
 /// With more editions than this, a search is taken at its word.
-pub const FEW: usize = 3;
+const FEW: usize = 3;
+/// A word with no more uses than this may be a slip that some records share.
+pub const RARE: u32 = 30;
+const LONG_WORD: usize = 8;
 const MOST_SUSPECTS: usize = 6;
 const MOST_STAND_INS: usize = 6;
 /// How much commoner another word must be to stand in for one that does find something.
 const COMMONER: u32 = 20;
 const LONGEST_MENDED_RUN: usize = 24;
 /// The words that a reader adds between those that they remember.
-const LINKING_WORDS: &[&str] = &["a", "an", "and", "about", "by", "for", "in", "of", "on", "the", "to"];
+pub const LINKING_WORDS: &[&str] = &["a", "an", "and", "about", "by", "for", "in", "of", "on", "the", "to"];
 const SHORTEST_MENDED_NUMBER: usize = 6;
 const NUMERALS: &[[&str; 3]] = &[
     ["1", "i", "one"],
@@ -73,12 +76,27 @@ type Near = (Vec<Scored>, Vec<Slip>);
 
 /// For a search that found a little: the catalog itself may have the reader's slip.
 fn widen(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
-    let mut slips = Vec::new();
-    for (uses, word) in suspects(snapshot, typed)?.into_iter().take(1).filter(|(uses, _)| *uses <= FEW as u32) {
-        slips.extend(slip(snapshot, word, COMMONER * uses.max(1))?);
-    }
+    let slips = shared_slips(snapshot, &suspects(snapshot, typed)?)?;
     let near = if slips.is_empty() { Vec::new() } else { snapshot.run(&near_plan(typed, &slips), None)? };
     Ok((near, slips))
+}
+
+/// Those of the two rarest words that are rare and very like a far commoner one.
+pub fn shared_slips(snapshot: &Snapshot, suspects: &[(u32, &str)]) -> Result<Vec<Slip>> {
+    suspects.iter().take(2).filter_map(|(uses, word)| shared_slip(snapshot, word, *uses).transpose()).collect()
+}
+
+fn shared_slip(snapshot: &Snapshot, word: &str, uses: u32) -> Result<Option<Slip>> {
+    let least_uses = match uses {
+        _ if uses <= FEW as u32 => COMMONER * uses.max(1),
+        // Short words are one letter from many others, as `Keats` is from `seats`.
+        _ if uses <= RARE && word.chars().count() >= LONG_WORD => 5 * COMMONER * uses,
+        _ => return Ok(None),
+    };
+    // Every search for a rare word pays for this, so it looks only where a common word with that first letter would be.
+    let first_letter = &word[..word.ceil_char_boundary(1)];
+    let near = snapshot.words_near(word, 1, first_letter, &[Text::Titles, Text::Agent, Text::Subject])?;
+    Ok(likeliest(word, near.into_iter().filter(|(other, uses)| other != word && *uses >= least_uses).collect()))
 }
 
 /// For a search that found nothing: mends the unknown words, then drops linking words, then mends a known word too.
@@ -87,8 +105,11 @@ fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
     let (unknown, known) = suspects.split_at(suspects.partition_point(|(uses, _)| *uses == 0));
     let mut slips = Vec::new();
     for (_, word) in unknown {
-        let Some(slip) = slip(snapshot, word, 1)? else { return Ok(Near::default()) };
+        let Some(slip) = slip(snapshot, word)? else { return Ok(Near::default()) };
         slips.push(slip);
+    }
+    if !slips.is_empty() {
+        slips.extend(shared_slips(snapshot, known)?);
     }
     let is_much_mended = !slips.is_empty() && typed.words().count() <= 3;
     let has_run = typed.parts.iter().any(|part| part.shape == Shape::Run);
@@ -111,7 +132,7 @@ fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
         }
     }
     for (_, word) in known.iter().filter(|(_, word)| word.chars().count() > 3 && !is_much_mended) {
-        let Some(slip) = slip(snapshot, word, 1)? else { continue };
+        let Some(slip) = slip(snapshot, word)? else { continue };
         let in_context = beside_a_neighbor(typed, &slip);
         let slips = [&slips[..], &[slip]].concat();
         let mut near = snapshot.run(&near_plan(typed, &slips), None)?;
@@ -155,7 +176,7 @@ fn beside_a_neighbor(typed: &Typed, slip: &Slip) -> Plan {
 /// The words that could be slips, with their uses, the rarest first.
 ///
 /// A year or a volume is never one, nor is a number that stands alone: a near ISBN is another book.
-fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &'a str)>> {
+pub fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &'a str)>> {
     let could_be = |word: &&str| {
         let letters = word.chars().filter(|letter| !letter.is_ascii_digit()).count();
         letters >= 3 && !LINKING_WORDS.contains(word) || word.len() >= SHORTEST_MENDED_NUMBER && typed.parts.len() > 2
@@ -169,23 +190,26 @@ fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &'a s
 }
 
 /// One slip away, or else a space left out, or else two slips in a long word.
-fn slip(snapshot: &Snapshot, word: &str, least_uses: u32) -> Result<Option<Slip>> {
+fn slip(snapshot: &Snapshot, word: &str) -> Result<Option<Slip>> {
     let within = |slips| -> Result<Vec<_>> {
-        let near = snapshot.words_near(word, slips, VOCABULARY)?.into_iter();
-        Ok(near.filter(|(other, uses)| other != word && *uses >= least_uses).collect())
+        Ok(snapshot.words_near(word, slips, "", VOCABULARY)?.into_iter().filter(|(other, _)| other != word).collect())
     };
     let mut near = within(1)?;
-    if near.is_empty() && least_uses == 1 {
+    if near.is_empty() {
         near = halves(snapshot, word)?;
-        if near.is_empty() && word.chars().count() >= 8 {
-            near = within(2)?;
-        }
     }
+    if near.is_empty() && word.chars().count() >= LONG_WORD {
+        near = within(2)?;
+    }
+    Ok(likeliest(word, near))
+}
+
+fn likeliest(word: &str, mut near: Vec<(String, u32)>) -> Option<Slip> {
     let letters = |word: &str| word.chars().map(u32::from).sum::<u32>();
     // Of equally common words, the one with the same letters is likelier: they were swapped.
     near.sort_by_cached_key(|(other, uses)| (Reverse(*uses), letters(other) != letters(word), other.clone()));
     let stand_ins: Vec<_> = near.into_iter().take(MOST_STAND_INS).map(|(word, _)| word).collect();
-    Ok((!stand_ins.is_empty()).then(|| Slip { typed: word.to_owned(), stand_ins }))
+    (!stand_ins.is_empty()).then(|| Slip { typed: word.to_owned(), stand_ins })
 }
 
 fn halves(snapshot: &Snapshot, word: &str) -> Result<Vec<(String, u32)>> {

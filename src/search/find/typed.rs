@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::model::distinct;
 use crate::model::text::{fold, is_apostrophe};
 use crate::search::analysis::{inflections, is_attached, is_unspaced, joined, split, words};
 use crate::search::read::Plan;
@@ -31,13 +32,13 @@ pub struct Typed {
 }
 
 /// Something that every match must have.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Part {
     pub words: Vec<String>,
     pub shape: Shape,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     /// One word, or several that punctuation holds together and that may also be written as one.
     Words {
@@ -88,13 +89,21 @@ impl Typed {
         let plan = |part: &Part| match (&part.shape, &part.words[..]) {
             (Shape::Words { .. }, [word]) => of_word(word),
             (Shape::Words { joined }, words) => {
-                let apart = Plan::All(words.iter().map(|word| of_word(word)).collect());
+                // The numbers of `9/11` say nothing apart.
+                let apart = match words.iter().all(|word| word.bytes().all(|letter| letter.is_ascii_digit())) {
+                    true => phrase_plan(words, fields),
+                    false => Plan::All(words.iter().map(|word| of_word(word)).collect()),
+                };
                 Plan::Any(joined.iter().map(|word| word_plan(word, fields, 100)).chain([apart]).collect())
             }
             (Shape::Quoted, words) => phrase_plan(words, fields),
             (Shape::Run, words) => of_run(words),
         };
-        if self.parts.is_empty() { Plan::Any(Vec::new()) } else { Plan::All(self.parts.iter().map(plan).collect()) }
+        if self.parts.is_empty() {
+            Plan::Any(Vec::new())
+        } else {
+            Plan::All(distinct(&self.parts).into_iter().map(plan).collect())
+        }
     }
 
     /// The text with some of its words replaced, and the rest as the reader spelled them.

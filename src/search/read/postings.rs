@@ -75,15 +75,19 @@ impl Snapshot {
                 lists.sort_by_key(|(postings, _)| postings.doc_freq());
                 let Some(((rarest, offset), rest)) = lists.split_first_mut() else { continue };
                 visit(segment, rarest, among, |doc, rarest| {
-                    if !rest.iter_mut().all(|(postings, _)| reaches(postings, doc)) {
-                        return;
-                    }
-                    rarest.positions_with_offset(*offset, &mut starts);
-                    for (postings, offset) in rest.iter_mut() {
-                        postings.positions_with_offset(*offset, &mut others);
+                    starts.clear();
+                    let is_whole = rest.iter_mut().all(|(postings, their_offset)| {
+                        if !reaches(postings, doc) {
+                            return false;
+                        }
+                        if starts.is_empty() {
+                            rarest.positions_with_offset(*offset, &mut starts);
+                        }
+                        postings.positions_with_offset(*their_offset, &mut others);
                         starts.retain(|start| others.binary_search(start).is_ok());
-                    }
-                    if !starts.is_empty() {
+                        !starts.is_empty()
+                    });
+                    if is_whole {
                         let length = segment.length(text, doc) / words.len() as u32;
                         found.push(Scored { doc: segment.base + doc, score: score(text, length, 0, percent) });
                     }
@@ -114,12 +118,13 @@ impl Snapshot {
         uses(self.segments.iter().map(|segment| &*segment.keys), &key.0.to_be_bytes())
     }
 
-    /// The words within some slips of this one, with their uses. Swapping two letters is one slip.
-    pub fn words_near(&self, word: &str, slips: u8, fields: &[Text]) -> Result<FxHashMap<String, u32>> {
+    /// The words that have `start` and are within some slips of this one, with their uses. A swap is one slip.
+    pub fn words_near(&self, word: &str, slips: u8, start: &str, fields: &[Text]) -> Result<FxHashMap<String, u32>> {
+        let end = [start.as_bytes(), &[u8::MAX]].concat();
         let near = FuzzyTermQuery::new(Term::from_field_text(Text::Title.field(), word), slips, true).automaton()?;
         let mut words = FxHashMap::default();
         for (segment, text) in self.segments.iter().flat_map(|it| fields.iter().map(move |text| (it, *text))) {
-            let mut stream = segment.words(text).terms().search(&near).into_stream()?;
+            let mut stream = segment.words(text).terms().search(&near).ge(start).lt(&end).into_stream()?;
             while let Some((word, info)) = stream.next() {
                 *words.entry(String::from_utf8_lossy(word).into_owned()).or_default() += info.doc_freq;
             }

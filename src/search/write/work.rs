@@ -96,7 +96,7 @@ fn add_names(draft: &mut Draft, view: WorkView, edition: Edition) {
     let stated = stated.map(|(agent, Term::Coded(role) | Term::Free(role))| (agent, role.as_str()));
     for (agent, role) in distinct(stated.chain(edition.publishers().map(|agent| (agent, PUBLISHER)))) {
         keys.push(Key::role(agent, role));
-        draft.order(Order::Roles, &(under(agent) + role));
+        draft.order(Order::Roles, &(under(agent) + &role.to_lowercase()));
     }
     distinct(keys).into_iter().for_each(|key| draft.key(key));
 }
