@@ -48,9 +48,9 @@ impl Key {
         Self::of(&["uri", uri])
     }
 
-    /// A creator and title, both folded. An anonymous work's creator is empty.
+    /// A creator and title, both folded. An anonymous work's creator is empty. `heart-break` is `heartbreak`.
     pub fn creation(creator: &str, title: &str) -> Self {
-        Self::of(&["creation", creator, title])
+        Self::of(&["creation", creator, &title.replace(' ', "")])
     }
 
     /// The folded title of a serial, by which an article or a later title may name it.

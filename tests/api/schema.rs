@@ -6,9 +6,7 @@ use crate::support::Library;
 fn the_snapshot_is_true() {
     let printed = Library::new().run(&["schema"]).out;
     let snapshot = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/graphql/schema.graphql")).unwrap();
-    assert!(printed == snapshot,
-        "graphql/schema.graphql is out of date: run `make schema`"
-    );
+    assert!(printed == snapshot, "graphql/schema.graphql is out of date: run `make schema`");
 }
 
 #[test]

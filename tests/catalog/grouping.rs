@@ -87,6 +87,14 @@ fn volumes_films_guides_omnibuses_and_namesakes_stay_apart() {
 }
 
 #[test]
+fn parts_that_all_link_to_their_set_stay_apart() {
+    let part = |number, name: &str| book(number, "", &format!("Census.$p{name}")).with("776 08$tCensus$wc");
+    let library = Library::new();
+    library.load(&[part("a", "Maine"), part("b", "Ohio"), book("c", "", "Census.$pOhio")]);
+    assert_eq!(grouping(&library.serve()), ["a", "b+c"]);
+}
+
+#[test]
 fn a_cancelled_number_is_found_and_joins_nothing() {
     let library = Library::new();
     library.load(&[

@@ -2,6 +2,7 @@
 
 mod partition;
 mod profile;
+mod title_page;
 mod words;
 
 use std::collections::BTreeMap;

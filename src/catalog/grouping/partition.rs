@@ -75,6 +75,7 @@ impl Groups {
         let marks = &mut self.marks[root];
         marks.creator_born = marks.creator_born.or(joined.creator_born);
         marks.volume = marks.volume.take().or(joined.volume);
+        marks.part_name = marks.part_name.take().or(joined.part_name);
         marks.uniform_title = marks.uniform_title.take().or(joined.uniform_title);
         marks.article_doi = marks.article_doi.take().or(joined.article_doi);
         if let Some(words) = joined.subtitle {
@@ -93,11 +94,22 @@ fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
     let subtitles = one.subtitle.as_deref().zip(other.subtitle.as_deref());
     (realms_count && one.realm != other.realm)
         || differ(&one.volume, &other.volume)
+        || one
+            .part_name
+            .as_ref()
+            .zip(other.part_name.as_ref())
+            .is_some_and(|(a, b)| a.0 == b.0 && parts_disagree(&a.1, &b.1))
         || (clue >= Clue::UniformTitle && differ(&one.creator_born, &other.creator_born))
         || (clue >= Clue::UniformTitle && differ(&one.article_doi, &other.article_doi))
         || (clue == Clue::TitleProper && differ(&one.uniform_title, &other.uniform_title))
         || (matches!(clue, Clue::Number | Clue::TitleProper)
             && subtitles.is_some_and(|(a, b)| subtitles_disagree(a, b)))
+}
+
+/// Each has a word that the other lacks, so neither is just the other's short form.
+fn parts_disagree(one: &str, other: &str) -> bool {
+    let has_more = |a: &str, b: &str| a.split(' ').any(|word| !b.split(' ').any(|it| it == word));
+    has_more(one, other) && has_more(other, one)
 }
 
 /// They have no word in common, or they have numbers and none in common.

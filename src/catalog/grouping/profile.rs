@@ -1,6 +1,6 @@
 //! What an edition is matched by: clues that join it to others, and marks that keep it apart.
 
-use super::words;
+use super::{title_page, words};
 use crate::catalog::keys::{Key, short_name, title_words};
 use crate::model::codes::{Format, Term};
 use crate::model::description::Description;
@@ -30,6 +30,8 @@ pub struct Marks {
     pub realm: String,
     pub creator_born: Option<u32>,
     pub volume: Option<String>,
+    /// The language of a part's title, and its words.
+    pub part_name: Option<(Option<String>, String)>,
     pub uniform_title: Option<String>,
     pub subtitle: Option<Vec<String>>,
     pub article_doi: Option<String>,
@@ -57,7 +59,7 @@ pub const MOVING_IMAGE: &str = "tdi";
 impl Profile {
     pub fn of(label: &RecordLabel, description: &Description) -> Self {
         let Description { work, edition, .. } = description;
-        let proper = edition.titles.first().cloned().unwrap_or_default();
+        let proper = edition.titles.first().map(title_page::parsed).unwrap_or_default();
         let content = match work.content_types.first() {
             Some(Term::Coded(code)) => code.clone(),
             _ => "txt".into(),
@@ -69,6 +71,7 @@ impl Profile {
             realm: realm(&content).into(),
             creator_born: creator.and_then(Heading::first_year),
             volume: volume(&proper),
+            part_name: proper.part_name.as_deref().map(|name| (work.languages.first().cloned(), fold(name))),
             uniform_title: work.titles.first().map(|title| title_words(&title.display())),
             subtitle: Some(subtitle).filter(|words| !words.is_empty()),
             article_doi: doi.filter(|_| edition.formats.contains(&Format::Article)).map(|doi| doi.value.clone()),
@@ -136,10 +139,17 @@ fn clues(description: &Description, proper: &Title, creator: Option<&Heading>) -
 fn proper_title_key(description: &Description, proper: &Title, creator: Option<&Heading>) -> Option<Key> {
     let named = creator.or(description.work.contributions.first().map(|first| &first.agent))?;
     let (main, subtitle) = (title_words(&proper.main), fold(proper.subtitle.as_deref().unwrap_or_default()));
-    let needs_subtitle = !is_person(named) || words::is_generic(&main) || words::makes_another_work(&subtitle);
+    let names_another_title = proper.subtitle.as_deref().is_some_and(|subtitle| subtitle.contains(" ; "));
+    let needs_subtitle =
+        names_another_title || !is_person(named) || words::is_generic(&main) || words::makes_another_work(&subtitle);
     let title =
         with_part(if needs_subtitle && !subtitle.is_empty() { format!("{main} {subtitle}") } else { main }, proper);
-    (!words::is_generic(&title)).then(|| Key::creation(&creator_name(named), &title))
+    if !words::is_generic(&title) {
+        return Some(Key::creation(&creator_name(named), &title));
+    }
+    // `Poems` of the same year and length are one book, as in print and online.
+    let (year, pages) = description.edition.year().zip(description.edition.page_count)?;
+    Some(Key::creation(&creator_name(named), &format!("{title} {year}, {pages} pages")))
 }
 
 fn offers(label: &RecordLabel, description: &Description) -> Vec<Key> {

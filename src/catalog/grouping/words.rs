@@ -14,8 +14,10 @@ const GENERIC: &str = "annual anthology appendix ausgewahlte autobiography bienn
     stories tales theatre transactions untitled verse werke works writings yearbook";
 
 /// A subtitle of these alone only names the form.
-const FORMS: &str = "biography comedy drama erzahlung essay fiction memoir mystery novel novela novella novelle play poem \
-    roman romance romanzo story tale thriller tragedy";
+const FORMS: &str = "biography comedy drama erzahlung essay fiction memoir mystery novel novela novella novelle play poem reminiscence \
+    roman romance romanzo story tale thriller tragedy trilogy";
+
+const COLLECTIONS: &str = "essays plays poems stories tales";
 
 /// A subtitle with one of these describes the edition, and not the work.
 const OF_AN_EDITION: &str = "annotated authoritative edited edition illustrated illustrations text translated translation \
@@ -56,6 +58,18 @@ pub fn is_generic(title: &str) -> bool {
 pub fn makes_another_work(subtitle: &str) -> bool {
     ["and ", "und ", "et ", "suivi de "].iter().any(|start| subtitle.starts_with(start))
         || OF_ANOTHER_WORK.iter().any(|phrase| subtitle.contains(phrase))
+}
+
+/// After a comma, `a novel of the sea`, `short stories` or `or, The whale`.
+pub fn starts_like_a_subtitle(folded: &str) -> bool {
+    let names_a_form = |word: &str| is_in(FORMS, word) || is_in(COLLECTIONS, word);
+    let mut words = folded.split(' ');
+    match words.next() {
+        Some("or") => true,
+        Some("a" | "an") => words.take(2).any(names_a_form),
+        Some("and") => words.next() == Some("other"),
+        _ => telling(folded).next().is_some() && telling(folded).all(|word| word == "short" || names_a_form(word)),
+    }
 }
 
 /// The words of a subtitle that tell one work from another.

@@ -42,9 +42,13 @@ fn is_person(form: &Heading) -> bool {
 }
 
 /// One URI makes two spellings one thing. But where records give one heading two URIs of the same authority file, one
-/// of them is likely wrong, and neither joins it to another heading.
+/// of them is likely wrong, and neither joins it to another heading. Nor does a URI that a heading kept when it was subdivided.
 fn join_by_authority(forms: &[&Heading], namesakes: &BTreeMap<Key, Vec<usize>>, sets: &mut UnionFind) {
     let file = |uri: &str| uri.rsplit_once('/').map_or(0, |(file, _)| file.len());
+    let mut holders: FxHashMap<&str, Vec<&Heading>> = FxHashMap::default();
+    for form in forms {
+        form.authorities.iter().for_each(|uri| holders.entry(uri).or_default().push(form));
+    }
     let mut first_with_uri = FxHashMap::default();
     for (name, members) in namesakes {
         let mark = |index: usize| is_person(forms[index]).then(|| distinguishing_mark(forms[index]));
@@ -55,10 +59,15 @@ fn join_by_authority(forms: &[&Heading], namesakes: &BTreeMap<Key, Vec<usize>>, 
             let is_disputed = stated.iter().any(|(_, other, other_mark)| {
                 other_mark == mark && other != uri && other[..file(other)] == uri[..file(uri)]
             });
-            let reach = (Key::authority(forms[*index], uri), is_disputed.then_some(*name));
+            let is_inherited = holders[uri.as_str()].iter().any(|other| extends(forms[*index], other));
+            let reach = (Key::authority(forms[*index], uri), (is_disputed || is_inherited).then_some(*name));
             sets.join(*index, *first_with_uri.entry(reach).or_insert(*index));
         }
     }
+}
+
+fn extends(longer: &Heading, shorter: &Heading) -> bool {
+    longer.subdivisions.len() > shorter.subdivisions.len() && longer.label == shorter.label
 }
 
 /// People of one name are told apart as catalogers do: by their dates or qualifiers, or else by their authority records.
@@ -151,6 +160,8 @@ mod tests {
             ..Heading::new(HeadingKind::Subject(SubjectKind::Place), label)
         };
         assert_eq!(preferred(&[place("Nevada", 1), place("Ohio", 2), place("Ohio", 1)]), ["Nevada", "Ohio"]);
+        let maps = Heading { subdivisions: vec!["Maps".into()], ..place("Ohio", 2) };
+        assert_eq!(preferred(&[place("Ohio", 2), maps]), ["Ohio", "Ohio -- Maps"]);
     }
 
     #[test]

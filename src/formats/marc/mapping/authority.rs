@@ -1,12 +1,28 @@
 //! The identities in `$0` and `$1`, in one spelling each.
 
+use rustc_hash::FxHashMap;
+
 use super::address::web_address;
 use super::source::select;
 use super::tables::{AUTHORITY_FILES, LC_AUTHORITY_FILES};
 use crate::formats::marc::record::Subfield;
+use crate::model::heading::Heading;
+use crate::model::text::fold;
 
 const LC: &str = "http://id.loc.gov/authorities/";
 const FAST: &str = "http://id.worldcat.org/fast/";
+
+/// A URI that one record gives to several different headings was pasted, and identifies none of them.
+pub fn drop_pasted(mut headings: Vec<&mut Heading>) {
+    let mut labels: FxHashMap<String, Option<String>> = FxHashMap::default();
+    for heading in headings.iter().filter(|heading| !heading.authorities.is_empty()) {
+        let label = Some(fold(&heading.full_label()));
+        for uri in &heading.authorities {
+            labels.entry(uri.clone()).or_insert(label.clone()).take_if(|first| Some(&*first) != label.as_ref());
+        }
+    }
+    headings.iter_mut().for_each(|heading| heading.authorities.retain(|uri| labels[uri].is_some()));
+}
 
 /// The URIs that identify the whole of a heading whose text is in the subfields with these `codes`, sorted.
 pub fn of_heading(subfields: &[Subfield], codes: &str) -> Vec<String> {

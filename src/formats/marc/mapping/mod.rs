@@ -42,6 +42,8 @@ pub fn describe(record: &Record, warnings: &mut Vec<String>) -> Result<Descripti
     numbers::map(&source, &mut description, warnings);
     names::map(&source, &mut description, warnings);
     subjects::map(&source, &mut description);
+    authority::drop_pasted(description.work.contributions.iter_mut().map(|it| &mut it.agent).collect());
+    authority::drop_pasted(description.work.subjects.iter_mut().collect());
     publication::map(&source, &mut description);
     notes::map(&source, &mut description, warnings);
     carrier::map(&source, &mut description);

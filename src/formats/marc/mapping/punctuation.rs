@@ -1,6 +1,7 @@
 //! The punctuation that a catalog record puts between its elements, and that is no part of them.
 
 use super::words::{ABBREVIATIONS, STATEMENT_ABBREVIATIONS};
+use crate::formats::text::nfc;
 
 /// What kind of text a closing stop ends, which decides whether it marks an abbreviation.
 #[derive(Clone, Copy, PartialEq)]
@@ -96,7 +97,7 @@ fn balanced(text: &str) -> String {
         _ => true,
     };
     let kept: String = text.chars().filter(|letter| has_partner(letter)).collect();
-    kept + &"]".repeat(open)
+    nfc(&kept).into_owned() + &"]".repeat(open)
 }
 
 fn keeps_stop(before: &str, style: Style) -> bool {

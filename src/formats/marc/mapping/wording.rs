@@ -1,5 +1,6 @@
 //! Readings of the statements that records and tables word alike.
 
+use crate::formats::text::nfc;
 use icu_properties::props::Script;
 use icu_properties::{CodePointMapData, PropertyNamesShort};
 
@@ -17,8 +18,7 @@ pub fn is_unknown(text: &str) -> bool {
 
 /// The places or publishers in one element of an imprint, without the brackets of supplied text.
 pub fn imprint_names(value: &str) -> Vec<String> {
-    let mut text = clean(value);
-    text.retain(|letter| !matches!(letter, '[' | ']'));
+    let text = nfc(&clean(value).replace(['[', ']'], "")).into_owned();
     let names = text.split("; ").flat_map(|part| part.split(" : "));
     let names = names.map(|name| trim(trim(name, Style::Statement).trim_end_matches('?'), Style::Statement));
     names.filter(|name| !is_unknown(name)).map(str::to_owned).collect()

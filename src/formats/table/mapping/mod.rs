@@ -180,7 +180,7 @@ fn publication(row: &Row, description: &mut Description, warnings: &mut Vec<Stri
     }
     if let Some(pages) = row.number(Column::Pages).filter(|pages| pages != "0") {
         let extent = match pages.replace("--", "-") {
-            count if count.bytes().all(|digit| digit.is_ascii_digit()) => format!("{count} pages"),
+            _ if let Some(count) = row::count(&pages) => format!("{count} pages"),
             range if !range.contains(char::is_alphabetic) => format!("pages {}", range.replace(' ', "")),
             worded => worded,
         };

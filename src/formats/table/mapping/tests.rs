@@ -141,3 +141,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_page_count_is_read_however_a_spreadsheet_writes_it() {
+    for cell in ["1200", "1200.0", "1,200", "1.200", "1 200", "1.20E+03", "１２００"] {
+        assert_eq!(described(&[(Pages, cell)]).0.edition.page_count, Some(1200), "{cell}");
+    }
+    for cell in ["NaN", "#DIV/0!"] {
+        assert_eq!(described(&[(Pages, cell)]).0.edition.extent, None);
+    }
+}

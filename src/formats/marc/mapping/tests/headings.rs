@@ -107,3 +107,14 @@ fn class_numbers_leave_out_shelf_words() {
     ];
     assert_eq!(found, expected);
 }
+
+#[test]
+fn a_uri_pasted_onto_several_headings_identifies_none() {
+    let (description, _) = super::with_warnings(&[
+        "650 #0 $aRivers.$0http://id.loc.gov/authorities/subjects/sh85000001",
+        "650 #0 $aBirds.$0http://id.loc.gov/authorities/subjects/sh85000001",
+        "650 #0 $aTides.$0http://id.loc.gov/authorities/subjects/sh85000002",
+    ]);
+    let counts: Vec<_> = description.work.subjects.iter().map(|subject| subject.authorities.len()).collect();
+    assert_eq!(counts, [0, 0, 1]);
+}
