@@ -53,7 +53,9 @@ fn chinese_is_found_by_any_part_in_either_shape_and_any_field() {
     for query in ["圖書館", "图书馆"] {
         assert_eq!(catalog.find(query), ["中國圖書館史", "By author", "By publisher"]);
     }
-    assert_eq!(catalog.find("中国图画馆史")[0], "中國圖書館史");
+    let near = catalog.search("中国图画馆史", "nodes { matches { text ranges { start end } } }");
+    let ranges = json!([{ "start": 0, "end": 3 }, { "start": 4, "end": 6 }]);
+    assert_eq!(near["nodes"][0]["matches"], json!([{ "text": "中國圖書館史", "ranges": ranges }]));
 }
 
 #[test]

@@ -41,6 +41,12 @@ impl Results {
 
         let mut texts = Edition { work, instance }.texts(named);
         texts.sort_by_key(|(field, _)| *field as usize);
+        // A near match has the characters of a run, but not the run.
+        for run in self.typed.parts.iter().filter(|part| part.shape == Shape::Run) {
+            if texts.iter().all(|(_, text)| ranges(text, &[&run.words]).is_empty()) {
+                wanted.extend(distinct(&run.words).into_iter().map(|word| (vec![word.clone()], EVERYWHERE)));
+            }
+        }
         let mut matches = self.matching_numbers(work, instance);
         for (place, text) in texts {
             let here: Vec<_> = wanted.iter().filter(|it| it.1.contains(&place)).map(|it| &it.0[..]).collect();

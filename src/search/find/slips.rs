@@ -108,10 +108,8 @@ fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
         let Some(slip) = slip(snapshot, word)? else { return Ok(Near::default()) };
         slips.push(slip);
     }
-    if !slips.is_empty() {
-        slips.extend(shared_slips(snapshot, known)?);
-    }
-    let is_much_mended = !slips.is_empty() && typed.words().count() <= 3;
+    slips.extend(shared_slips(snapshot, known)?);
+    let is_much_mended = !unknown.is_empty() && typed.words().count() <= 3;
     let has_run = typed.parts.iter().any(|part| part.shape == Shape::Run);
     let numbers: Vec<_> = distinct(typed.free_words()).into_iter().filter_map(other_numerals).collect();
     let mut tries = Vec::new();
@@ -134,7 +132,7 @@ fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
     for (_, word) in known.iter().filter(|(_, word)| word.chars().count() > 3 && !is_much_mended) {
         let Some(slip) = slip(snapshot, word)? else { continue };
         let in_context = beside_a_neighbor(typed, &slip);
-        let slips = [&slips[..], &[slip]].concat();
+        let slips = [&[slip], &slips[..]].concat();
         let mut near = snapshot.run(&near_plan(typed, &slips), None)?;
         let in_context = snapshot.run(&in_context, Some(&near))?;
         near.retain(|it| it.score >= TITLE_AND_AUTHOR || in_context.binary_search_by_key(&it.doc, |it| it.doc).is_ok());

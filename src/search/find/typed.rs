@@ -92,7 +92,7 @@ impl Typed {
                 // The numbers of `9/11` say nothing apart.
                 let apart = match words.iter().all(|word| word.bytes().all(|letter| letter.is_ascii_digit())) {
                     true => phrase_plan(words, fields),
-                    false => Plan::All(words.iter().map(|word| of_word(word)).collect()),
+                    false => Plan::All(distinct(words).into_iter().map(|word| of_word(word)).collect()),
                 };
                 Plan::Any(joined.iter().map(|word| word_plan(word, fields, 100)).chain([apart]).collect())
             }
