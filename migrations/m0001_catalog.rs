@@ -1,12 +1,10 @@
 //! Settings, the change log and the catalog. `docs/architecture.md` says what each table is for.
 
-use sea_orm::DbBackend;
 use sea_orm_migration::prelude::*;
 
 #[derive(DeriveMigrationName)]
 pub struct Migration;
 
-/// `{id}` is a 64-bit primary key, `{bytes}` a binary column, and `{clustered}` keeps a table in its primary index.
 const STATEMENTS: &[&str] = &[
     "CREATE TABLE setting (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     "CREATE TABLE counter (name TEXT PRIMARY KEY, value BIGINT NOT NULL)",
@@ -45,14 +43,6 @@ const STATEMENTS: &[&str] = &[
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
-        let (id, bytes, clustered) = match manager.get_database_backend() {
-            DbBackend::Sqlite => ("INTEGER PRIMARY KEY", "BLOB", "WITHOUT ROWID"),
-            _ => ("BIGINT PRIMARY KEY", "BYTEA", ""),
-        };
-        for statement in STATEMENTS {
-            let sql = statement.replace("{id}", id).replace("{bytes}", bytes).replace("{clustered}", clustered);
-            manager.get_connection().execute_unprepared(&sql).await?;
-        }
-        Ok(())
+        super::run(manager, STATEMENTS).await
     }
 }

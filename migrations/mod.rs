@@ -1,13 +1,28 @@
 //! The steps that build the database. A released step never changes: a later one is added.
 
 mod m0001_catalog;
+mod m0002_accounts;
 
-use sea_orm_migration::{MigrationTrait, MigratorTrait};
+use sea_orm::{ConnectionTrait, DbBackend, DbErr};
+use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
 
 pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_catalog::Migration)]
+        vec![Box::new(m0001_catalog::Migration), Box::new(m0002_accounts::Migration)]
     }
+}
+
+/// `{id}` is a 64-bit primary key, `{bytes}` a binary column, and `{clustered}` keeps a table in its primary index.
+async fn run(manager: &SchemaManager<'_>, statements: &[&str]) -> Result<(), DbErr> {
+        let (id, bytes, clustered) = match manager.get_database_backend() {
+            DbBackend::Sqlite => ("INTEGER PRIMARY KEY", "BLOB", "WITHOUT ROWID"),
+            _ => ("BIGINT PRIMARY KEY", "BYTEA", ""),
+        };
+        for statement in statements {
+            let sql = statement.replace("{id}", id).replace("{bytes}", bytes).replace("{clustered}", clustered);
+            manager.get_connection().execute_unprepared(&sql).await?;
+        }
+        Ok(())
 }

@@ -1,6 +1,7 @@
 //! Stemma, a library catalog server. It is used through its commands and its GraphQL API, and `run` is all that this
 //! crate promises to other Rust code.
 
+mod accounts;
 mod api;
 mod catalog;
 mod cli;

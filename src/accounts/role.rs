@@ -1,0 +1,56 @@
+//! The roles, and what each includes.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Patron,
+    Clerk,
+    Cataloger,
+    Librarian,
+    Admin,
+}
+
+impl Role {
+    pub const ALL: [Self; 5] = [Self::Patron, Self::Clerk, Self::Cataloger, Self::Librarian, Self::Admin];
+
+    /// The codes are stored, so they must never change.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::Patron => "patron",
+            Self::Clerk => "clerk",
+            Self::Cataloger => "cataloger",
+            Self::Librarian => "librarian",
+            Self::Admin => "admin",
+        }
+    }
+
+    pub fn parse(code: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|role| role.code() == code)
+    }
+
+    pub fn is_staff(self) -> bool {
+        self != Self::Patron
+    }
+
+    /// Whether this role can do all that the other can. No staff role includes a patron's, which needs a card.
+    pub fn includes(self, other: Self) -> bool {
+        match self {
+            Self::Admin => other.is_staff(),
+            Self::Librarian => matches!(other, Self::Librarian | Self::Clerk | Self::Cataloger),
+            Self::Patron | Self::Clerk | Self::Cataloger => self == other,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_role_includes_those_under_it() {
+        let included = |role: Role| Role::ALL.into_iter().filter(move |it| role.includes(*it)).map(Role::code);
+        assert_eq!(
+            Role::ALL.map(|role| included(role).collect::<Vec<_>>().join(" ")),
+            ["patron", "clerk", "cataloger", "clerk cataloger librarian", "clerk cataloger librarian admin"]
+        );
+    }
+}

@@ -1,0 +1,31 @@
+//! A refusal by the library's rules. It is an answer, and no failure.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    Invalid,
+    NotFound,
+    Conflict,
+    InUse,
+    InvalidCredentials,
+    TooManyAttempts,
+    LastAdmin,
+}
+
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub code: Code,
+    /// A sentence for the person who asked.
+    pub message: String,
+    /// The input field at fault, as the API spells it.
+    pub field: Option<&'static str>,
+}
+
+impl Refusal {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Self { code, message: message.into(), field: None }
+    }
+
+    pub fn of_field(field: &'static str, code: Code, message: impl Into<String>) -> Self {
+        Self { field: Some(field), ..Self::new(code, message) }
+    }
+}
