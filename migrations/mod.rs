@@ -16,13 +16,13 @@ impl MigratorTrait for Migrator {
 
 /// `{id}` is a 64-bit primary key, `{bytes}` a binary column, and `{clustered}` keeps a table in its primary index.
 async fn run(manager: &SchemaManager<'_>, statements: &[&str]) -> Result<(), DbErr> {
-        let (id, bytes, clustered) = match manager.get_database_backend() {
-            DbBackend::Sqlite => ("INTEGER PRIMARY KEY", "BLOB", "WITHOUT ROWID"),
-            _ => ("BIGINT PRIMARY KEY", "BYTEA", ""),
-        };
-        for statement in statements {
-            let sql = statement.replace("{id}", id).replace("{bytes}", bytes).replace("{clustered}", clustered);
-            manager.get_connection().execute_unprepared(&sql).await?;
-        }
-        Ok(())
+    let (id, bytes, clustered) = match manager.get_database_backend() {
+        DbBackend::Sqlite => ("INTEGER PRIMARY KEY", "BLOB", "WITHOUT ROWID"),
+        _ => ("BIGINT PRIMARY KEY", "BYTEA", ""),
+    };
+    for statement in statements {
+        let sql = statement.replace("{id}", id).replace("{bytes}", bytes).replace("{clustered}", clustered);
+        manager.get_connection().execute_unprepared(&sql).await?;
+    }
+    Ok(())
 }

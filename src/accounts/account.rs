@@ -68,7 +68,8 @@ fn tidy(field: &'static str, called: &str, text: &mut String) -> Option<Refusal>
 /// Usernames that differ only in case, width, or characters that do not show are one.
 pub(super) fn username_key(username: &str) -> String {
     let invisible = CodePointSetData::new::<DefaultIgnorableCodePoint>();
-    let shown = username.trim().chars().take(LONGEST_NAME + 1).filter(|it| !it.is_control() && !invisible.contains(*it));
+    let shown =
+        username.trim().chars().take(LONGEST_NAME + 1).filter(|it| !it.is_control() && !invisible.contains(*it));
     ComposingNormalizerBorrowed::new_nfkc().normalize(&shown.collect::<String>()).trim().to_lowercase()
 }
 
@@ -104,7 +105,9 @@ impl Account {
     pub(super) async fn store(&self, write: &Write) -> Result<()> {
         let Profile { username, name, role, branch_code } = self.profile.clone();
         if Self::by_username(write.sql(), &username).await?.is_some_and(|holder| holder.id != self.id) {
-            return Err(Refusal::of_field("username", Code::Conflict, format!("The username {username} is taken.")).into());
+            return Err(
+                Refusal::of_field("username", Code::Conflict, format!("The username {username} is taken.")).into()
+            );
         }
         let row = Model {
             id: self.id.0,

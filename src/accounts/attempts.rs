@@ -38,8 +38,9 @@ impl Attempts {
         let times: Vec<i64> = recent.order_by_desc(Column::At).into_tuple().all(sql).await?;
         let Some(next_to_lapse) = times.get(limit as usize - 1) else { return Ok(()) };
         let minutes = next_to_lapse.abs_diff(start).div_ceil(MINUTE);
-        let message =
-            format!("Sign-in has failed {limit} times, the limit set by max-failed-sign-ins. Try again in {minutes} min.");
+        let message = format!(
+            "Sign-in has failed {limit} times, the limit set by max-failed-sign-ins. Try again in {minutes} min."
+        );
         Err(Refusal::new(Code::TooManyAttempts, message).into())
     }
 

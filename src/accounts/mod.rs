@@ -25,7 +25,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    #[error("{}", .0.iter().map(|refusal| refusal.message.as_str()).collect::<Vec<_>>().join(" "))]
+    #[error("{}", Refusal::sentences(.0))]
     Refused(Vec<Refusal>),
     #[error("The token is not valid. It may have expired or been revoked: sign in again.")]
     BadToken,

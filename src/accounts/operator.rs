@@ -6,12 +6,6 @@ use super::{Account, Accounts, Profile, Result, Role, password, token};
 use crate::db::Write;
 use crate::model::refusal::{Code, Refusal};
 
-pub struct DemoSignIn {
-    pub role: Role,
-    pub username: String,
-    pub password: String,
-}
-
 impl Accounts {
     pub async fn create_account(&self, profile: Profile, password: &str) -> Result<Account> {
         let profile = profile.checked(Some(password))?;
@@ -55,15 +49,15 @@ impl Accounts {
         Ok(issued.secret)
     }
 
-    /// Gives the demo's account of a role a new random password.
-    pub async fn demo_sign_in(&self, role: Role) -> Result<DemoSignIn> {
+    /// Gives the demo's account of a role a new random password. Returns its username and that password.
+    pub async fn demo_sign_in(&self, role: Role) -> Result<(String, String)> {
         let password = password::random()?;
         let password_hash = Some(self.hasher.hash(&password).await?);
         let mut write = self.database.write().await?;
         let account = Account { password_hash, is_demo: true, ..demo_account(&mut write, role).await? };
         account.store(&write).await?;
         write.commit().await?;
-        Ok(DemoSignIn { role, username: account.profile.username, password })
+        Ok((account.profile.username, password))
     }
 }
 

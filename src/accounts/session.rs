@@ -69,7 +69,12 @@ impl Accounts {
 
 impl Account {
     /// Also lifts the limit on its failed sign-ins, and revokes its tokens but for one caller's.
-    pub(super) async fn replace_password(&mut self, write: &Write, hash: String, spared: Option<&Caller>) -> Result<()> {
+    pub(super) async fn replace_password(
+        &mut self,
+        write: &Write,
+        hash: String,
+        spared: Option<&Caller>,
+    ) -> Result<()> {
         self.password_hash = Some(hash);
         self.save(write).await?;
         attempts::forgive_all(write, &self.profile.username).await?;

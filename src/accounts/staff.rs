@@ -2,7 +2,9 @@
 
 use sea_orm::ConnectionTrait;
 
-use super::{Account, AccountId, Accounts, Caller, Error, Profile, Result, Role, all_staff, live_tokens, password, token};
+use super::{
+    Account, AccountId, Accounts, Caller, Error, Profile, Result, Role, all_staff, live_tokens, password, token,
+};
 use crate::db::Write;
 use crate::model::refusal::{Code, Refusal};
 

@@ -5,7 +5,9 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chrono::{DateTime, TimeDelta, Utc};
 use rustc_hash::FxHashMap;
 use sea_orm::sea_query::IntoCondition;
-use sea_orm::{ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+};
 use sha2::{Digest, Sha256};
 
 use super::tables::account;
@@ -96,7 +98,10 @@ impl Accounts {
 }
 
 /// The tokens of each account, newest first.
-pub async fn live_tokens(sql: &impl ConnectionTrait, owners: &[AccountId]) -> db::Result<FxHashMap<AccountId, Vec<Token>>> {
+pub async fn live_tokens(
+    sql: &impl ConnectionTrait,
+    owners: &[AccountId],
+) -> db::Result<FxHashMap<AccountId, Vec<Token>>> {
     let theirs = batch::among(sql, Column::AccountId, owners.iter().map(|id| id.0));
     let mut tokens = FxHashMap::<AccountId, Vec<Token>>::default();
     for row in live().filter(theirs).order_by_desc(Column::Id).all(sql).await? {

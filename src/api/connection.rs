@@ -1,7 +1,9 @@
 //! Relay connections over lists of entities.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use async_graphql::{Context, Object, OutputType, SimpleObject, TypeName};
 use base64::Engine;
@@ -29,15 +31,25 @@ impl Paging {
         }
     }
 
-    /// A page of a list that is all at hand. If the cursor's entry has since gone, its place stands in for it.
+    /// A page of a list that is all at hand.
     pub fn of<T>(self, ids: &[Id]) -> Result<Connection<T>> {
-        let start = match self.after.as_deref().map(read_cursor).transpose()? {
+        let (span, cursors) = self.span(ids, Id::parse)?;
+        Ok(self.around(Page { has_more: span.end < ids.len(), ids: ids[span].to_vec(), cursors, total: ids.len() }))
+    }
+
+    /// The page's part of a list, and its cursors. If the cursor's entry has since gone, its place stands in for it.
+    pub fn span<K: Display + PartialEq>(
+        &self,
+        ids: &[K],
+        parse: fn(&str) -> Option<K>,
+    ) -> Result<(Range<usize>, Vec<String>)> {
+        let start = match self.after.as_deref().map(|cursor| read_cursor(cursor, parse)).transpose()? {
             Some((place, id)) => ids.iter().position(|it| *it == id).map_or(place, |found| found + 1).min(ids.len()),
             None => 0,
         };
-        let end = ids.len().min(start + self.first);
-        let cursors = (start..end).map(|place| URL_SAFE_NO_PAD.encode(format!("{place}:{}", ids[place]))).collect();
-        Ok(self.around(Page { ids: ids[start..end].to_vec(), cursors, total: ids.len(), has_more: end < ids.len() }))
+        let span = start..ids.len().min(start + self.first);
+        let cursors = span.clone().map(|place| URL_SAFE_NO_PAD.encode(format!("{place}:{}", ids[place]))).collect();
+        Ok((span, cursors))
     }
 
     /// A page of a list that the index counts and sorts.
@@ -51,11 +63,11 @@ impl Paging {
     }
 }
 
-fn read_cursor(cursor: &str) -> Result<(usize, Id)> {
+fn read_cursor<K>(cursor: &str, parse: fn(&str) -> Option<K>) -> Result<(usize, K)> {
     let read = || {
         let text = String::from_utf8(URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?;
         let (place, id) = text.split_once(':')?;
-        Some((place.parse().ok()?, Id::parse(id)?))
+        Some((place.parse().ok()?, parse(id)?))
     };
     read().ok_or_else(|| Fault::BadInput("`after` is not a cursor of this list.".into()))
 }

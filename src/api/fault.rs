@@ -5,7 +5,8 @@ use std::fmt::Display;
 use async_graphql::{ErrorExtensions, Pos, ServerError};
 
 use super::Limits;
-use crate::{db, graph, search};
+use crate::model::refusal::Refusal;
+use crate::{accounts, db, graph, search};
 
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
 
@@ -14,6 +15,10 @@ pub enum Fault {
     BadInput(String),
     /// The text names the setting.
     PastLimit(String),
+    Unauthenticated(String),
+    Forbidden(String),
+    /// A mutation's payload turns these into its `errors`.
+    Refused(Vec<Refusal>),
     Internal,
 }
 
@@ -39,11 +44,25 @@ impl From<Fault> for async_graphql::Error {
         let (code, message) = match fault {
             Fault::BadInput(message) => ("BAD_USER_INPUT", message),
             Fault::PastLimit(message) => ("LIMIT_EXCEEDED", message),
+            Fault::Unauthenticated(message) => ("UNAUTHENTICATED", message),
+            Fault::Forbidden(message) => ("FORBIDDEN", message),
+            Fault::Refused(refusals) => ("BAD_USER_INPUT", Refusal::sentences(&refusals)),
             Fault::Internal => {
-                ("INTERNAL_SERVER_ERROR", "The catalog could not be read. The server's log says why.".into())
+                ("INTERNAL_SERVER_ERROR", "The request could not be carried out. The server's log says why.".into())
             }
         };
         Self::new(message).extend_with(|_, extensions| extensions.set("code", code))
+    }
+}
+
+impl From<accounts::Error> for Fault {
+    fn from(cause: accounts::Error) -> Self {
+        match cause {
+            accounts::Error::Refused(refusals) => Self::Refused(refusals),
+            accounts::Error::BadToken => Self::Unauthenticated(cause.to_string()),
+            accounts::Error::Forbidden(reason) => Self::Forbidden(reason.into()),
+            cause => Self::internal(cause),
+        }
     }
 }
 

@@ -1,24 +1,32 @@
 //! The GraphQL schema: types, resolvers and loaders. No rule of the library lives here.
 
+mod access;
+mod accounts;
 mod connection;
 mod discovery;
 mod fault;
 mod guard;
+mod listed;
 mod loaders;
+mod mutation;
 mod query;
 mod types;
 mod visit;
 
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use async_graphql::parser::types::{DocumentOperations, ExecutableDocument, OperationType};
-use async_graphql::{EmptyMutation, EmptySubscription, Request, Response, Schema};
+use async_graphql::{EmptySubscription, Request, Response, Schema};
 
+use crate::accounts::Accounts;
 use crate::db::meter;
 use crate::projections::Projections;
 use crate::search;
+use access::Root;
 use fault::Fault;
+use mutation::Mutation;
 use query::Query;
 use visit::Visit;
 
@@ -34,7 +42,7 @@ pub struct Limits {
 }
 
 pub struct Api {
-    schema: Schema<Query, EmptyMutation, EmptySubscription>,
+    schema: Schema<Root<Query>, Root<Mutation>, EmptySubscription>,
     limits: Limits,
 }
 
@@ -42,6 +50,12 @@ pub struct Api {
 pub struct Admitted {
     request: Request,
     pub is_mutation: bool,
+}
+
+/// Who sent a request.
+pub struct Client {
+    pub token: Option<String>,
+    pub address: IpAddr,
 }
 
 /// The work that a request took.
@@ -54,9 +68,10 @@ pub struct Cost {
 
 impl Api {
     pub fn new(limits: Limits) -> Self {
-        let schema = Schema::build(Query::default(), EmptyMutation, EmptySubscription)
-            .limit_recursive_depth(guard::deepest_nesting(&limits))
-            .limit_directives(guard::DIRECTIVES_ON_FIELD);
+        let schema =
+            Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), EmptySubscription)
+                .limit_recursive_depth(guard::deepest_nesting(&limits))
+                .limit_directives(guard::DIRECTIVES_ON_FIELD);
         Self { schema: schema.finish(), limits }
     }
 
@@ -73,9 +88,20 @@ impl Api {
         Ok(Admitted { request, is_mutation })
     }
 
-    pub async fn execute(&self, stores: Arc<Projections>, admitted: Admitted) -> (Response, Cost) {
-        let visit = Arc::new(Visit::new(stores, self.limits));
-        let work = visit.loaders.serve(self.schema.execute(admitted.request.data(visit.clone())));
+    pub async fn execute(
+        &self,
+        stores: Arc<Projections>,
+        accounts: Arc<Accounts>,
+        client: Client,
+        admitted: Admitted,
+    ) -> (Response, Cost) {
+        let visit = Arc::new(Visit::new(stores, accounts, client.address, self.limits));
+        let work = async {
+            match visit.authenticate(client.token.as_deref()).await {
+                Ok(()) => visit.loaders.serve(self.schema.execute(admitted.request.data(visit.clone()))).await,
+                Err(fault) => Response::from_errors(vec![fault.into_error()]),
+            }
+        };
         let (answer, statements) = meter::counting_statements(tokio::time::timeout(self.limits.time, work)).await;
         let response = match (visit.refusal(), answer) {
             (None, Ok(response)) => response,

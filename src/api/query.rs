@@ -2,6 +2,7 @@
 
 use async_graphql::{Context, ID, MergedObject, Object};
 
+use super::accounts::AccountQuery;
 use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::fault::{Fault, Result};
@@ -14,9 +15,9 @@ use crate::search::List;
 
 const DEFAULT_PATH_STEPS: i32 = 6;
 
-/// The catalog, as anyone may read it.
+/// The catalog, which anyone may read, and what else the caller has the right to.
 #[derive(Default, MergedObject)]
-pub struct Query(CatalogQuery, DiscoveryQuery);
+pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery);
 
 #[derive(Default)]
 pub struct CatalogQuery;

@@ -1,9 +1,10 @@
 //! One request's way to the stores, and its budget.
 
 use std::marker::PhantomData;
+use std::net::IpAddr;
 use std::ops::Deref;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use async_graphql::{Context, ID};
@@ -12,6 +13,7 @@ use chrono::{DateTime, Utc};
 use super::fault::{Fault, Result};
 use super::loaders::{Found, Loaders};
 use super::{Cost, Limits};
+use crate::accounts::{self, Accounts, Caller};
 use crate::catalog::records::Version;
 use crate::catalog::store::Stored;
 
@@ -72,6 +74,10 @@ pub struct Visit {
     pub limits: Limits,
     stores: Arc<Projections>,
     pub loaders: Loaders,
+    pub accounts: Arc<Accounts>,
+    pub address: IpAddr,
+    caller: Mutex<Option<Arc<Caller>>>,
+    has_mutated: AtomicBool,
     deadline: Instant,
     nodes: AtomicUsize,
     graph_walks: AtomicUsize,
@@ -79,11 +85,15 @@ pub struct Visit {
 }
 
 impl Visit {
-    pub fn new(stores: Arc<Projections>, limits: Limits) -> Self {
+    pub fn new(stores: Arc<Projections>, accounts: Arc<Accounts>, address: IpAddr, limits: Limits) -> Self {
         Self {
             limits,
             loaders: Loaders::new(&stores.database),
             stores,
+            accounts,
+            address,
+            caller: Mutex::default(),
+            has_mutated: AtomicBool::new(false),
             deadline: Instant::now() + limits.time,
             nodes: AtomicUsize::new(0),
             graph_walks: AtomicUsize::new(0),
@@ -93,6 +103,40 @@ impl Visit {
 
     pub fn of<'a>(context: &Context<'a>) -> &'a Self {
         context.data_unchecked::<Arc<Self>>()
+    }
+
+    /// With no token it costs nothing.
+    pub async fn authenticate(&self, token: Option<&str>) -> Result<()> {
+        let Some(token) = token else { return Ok(()) };
+        let caller = self.accounts.authenticate(token).await?;
+        *self.held_caller() = Some(Arc::new(caller));
+        Ok(())
+    }
+
+    /// Fails if nobody is signed in.
+    pub fn caller(&self) -> Result<Arc<Caller>> {
+        let advice = "Sign in first, and send the token as `Authorization: Bearer TOKEN`.";
+        self.held_caller().clone().ok_or_else(|| Fault::Unauthenticated(advice.into()))
+    }
+
+    /// Forgets what the request's earlier mutations may have made stale: all that is loaded, and the caller's rights.
+    pub async fn begin_mutation(&self) -> Result<()> {
+        if !self.has_mutated.swap(true, Ordering::Relaxed) {
+            return Ok(());
+        }
+        self.spend(0)?;
+        self.loaders.clear().await;
+        let Ok(caller) = self.caller() else { return Ok(()) };
+        let current = match caller.confirmed(self.stores.database.reader()).await {
+            Err(accounts::Error::BadToken) => None,
+            confirmed => Some(Arc::new(confirmed?)),
+        };
+        *self.held_caller() = current;
+        Ok(())
+    }
+
+    fn held_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {
+        self.caller.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// In the order of the ids, less those that are gone or of another kind.

@@ -5,8 +5,11 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use encoding_rs::Encoding;
+use poem::http::HeaderName;
 use url::Url;
 
+use super::accounts::{AccountCommand, TokenCommand};
+use crate::accounts::Policy;
 use crate::{api, formats, search};
 
 /// A library catalog server: MARC in, a graph of works, editions and citations out through GraphQL.
@@ -25,6 +28,12 @@ pub enum Command {
     Serve(Serve),
     /// Import MARC 21 files, tables of titles and tables of citations
     Import(Import),
+    /// Make accounts and set their passwords
+    #[command(subcommand)]
+    Account(AccountCommand),
+    /// Make tokens for programs
+    #[command(subcommand)]
+    Token(TokenCommand),
     /// Check that the database, the graph and the search index agree
     Check,
     /// Build the graph and the search index anew from the database
@@ -82,6 +91,43 @@ pub struct Serve {
     pub cors_origins: Vec<String>,
     #[command(flatten)]
     pub limits: RequestLimits,
+    #[command(flatten)]
+    pub signing_in: SigningIn,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Signing in")]
+pub struct SigningIn {
+    /// How long a session lasts
+    #[arg(long, env = "STEMMA_SESSION_HOURS", value_name = "N", default_value_t = Policy::DEFAULT.session_hours)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=8_760))]
+    session_hours: u32,
+    /// The failed sign-ins allowed for one username from one address
+    #[arg(long, env = "STEMMA_MAX_FAILED_SIGN_INS", value_name = "N", default_value_t = Policy::DEFAULT.failed_sign_ins)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    max_failed_sign_ins: u32,
+    /// How long a failed sign-in counts
+    #[arg(long, env = "STEMMA_FAILED_SIGN_IN_MINUTES", value_name = "N")]
+    #[arg(default_value_t = Policy::DEFAULT.failed_sign_in_minutes, value_parser = clap::value_parser!(u32).range(1..=10_080))]
+    failed_sign_in_minutes: u32,
+    /// The passwords that are hashed at once. Each takes a core and 19 MiB
+    #[arg(long, env = "STEMMA_MAX_PASSWORD_HASHES", value_name = "N", default_value_t = Policy::DEFAULT.password_hashes)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=256))]
+    max_password_hashes: u32,
+    /// The header in which a trusted proxy gives the client's address, such as X-Forwarded-For
+    #[arg(long, env = "STEMMA_CLIENT_ADDRESS_HEADER", value_name = "NAME")]
+    pub client_address_header: Option<HeaderName>,
+}
+
+impl SigningIn {
+    pub fn policy(&self) -> Policy {
+        Policy {
+            session_hours: self.session_hours,
+            failed_sign_ins: self.max_failed_sign_ins,
+            failed_sign_in_minutes: self.failed_sign_in_minutes,
+            password_hashes: self.max_password_hashes,
+        }
+    }
 }
 
 #[derive(Parser)]

@@ -6,6 +6,7 @@ use super::Result;
 use super::import;
 use super::library::Library;
 use super::reading::{Input, Reading};
+use crate::accounts::{Accounts, Role};
 use crate::db::log::{self, Mark};
 use crate::db::settings::{self, Setting};
 use crate::embedded::SEED;
@@ -34,4 +35,17 @@ pub async fn load(library: &Library) -> Result<()> {
     };
     let inputs = SEED.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
     import::take_in(library, reading, inputs, false).await.map(|_| ())
+}
+
+/// A line for each role, with a password that is new at every start.
+pub async fn sign_ins(accounts: &Accounts) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    for role in Role::ALL {
+        let (username, password) = accounts.demo_sign_in(role).await?;
+        lines.push(format!(
+            "Sign in as {:<10} username {username:<15} password {password}",
+            format!("{}:", role.code())
+        ));
+    }
+    Ok(lines)
 }

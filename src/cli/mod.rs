@@ -1,5 +1,6 @@
 //! The commands, and the wiring of everything else.
 
+mod accounts;
 mod arguments;
 mod demo;
 mod import;
@@ -43,6 +44,8 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
         match command {
             Command::Serve(options) => serve::run(&common, options).await,
             Command::Import(options) => import::run(&common, options).await,
+            Command::Account(command) => accounts::account(&common, command).await,
+            Command::Token(command) => accounts::token(&common, command).await,
             Command::Check => maintain::check(&common).await,
             Command::Rebuild(options) => maintain::rebuild(&common, options).await,
             Command::Schema => serve::print_schema(),

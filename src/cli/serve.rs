@@ -13,6 +13,7 @@ use tokio::sync::watch;
 use super::arguments::{Common, RequestLimits, Serve};
 use super::library::{self, Library};
 use super::{Result, demo, say};
+use crate::accounts::Accounts;
 use crate::api::Api;
 use crate::http::{self, Site};
 use crate::projections::locks::ServerLock;
@@ -37,8 +38,11 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     let lock = ServerLock::take(&library.folder).await?.ok_or_else(taken)?;
     let listener = TcpListener::bind(&options.listen).await;
     let listener = listener.map_err(|cause| format!("cannot listen on {}: {cause}", options.listen))?;
+    let accounts = Arc::new(Accounts::new(library.database.clone(), options.signing_in.policy()));
+    let mut greeting = vec![format!("GraphiQL: http://{}/graphiql", listener.local_addr()?)];
     if options.demo {
         demo::load(&library).await?;
+        greeting.extend(demo::sign_ins(&accounts).await?);
     }
     library.set_base_url(&options.base_url).await?;
 
@@ -46,10 +50,12 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     let site = Arc::new(Site {
         api: Api::new(limits),
         stores: OnceLock::new(),
+        accounts,
+        address_header: options.signing_in.client_address_header,
         request_bytes: options.limits.max_request_bytes,
         cors_origins: options.cors_origins,
     });
-    say(&format!("GraphiQL: http://{}/graphiql", listener.local_addr()?));
+    say(&greeting.join("\n"));
     let (stopper, stop) = watch::channel(false);
     let server = Server::new_with_acceptor(TcpAcceptor::from_tokio(listener)?);
     let stopping = async {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::media::{self, Media};
-use super::{Site, cors};
+use super::{Site, client, cors};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -73,6 +73,10 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
             Refusal(StatusCode::NOT_ACCEPTABLE, message.into()).response(Media::Json)
         }
     };
+    // An answer to a POST is not cached in any case.
+    if request.headers().contains_key(header::AUTHORIZATION) {
+        response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    }
     cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), is_preflight, &mut response);
     response
 }
@@ -98,7 +102,9 @@ async fn answer(request: &Request, body: Body, site: &Site, media: Media) -> Res
         Ok(admitted) => {
             let unready =
                 || Refusal(StatusCode::SERVICE_UNAVAILABLE, "The server is catching up. Try again shortly.".into());
-            let (response, cost) = site.api.execute(site.stores.get().ok_or_else(unready)?.clone(), admitted).await;
+            let stores = site.stores.get().ok_or_else(unready)?.clone();
+            let client = client::of(request, site.address_header.as_ref());
+            let (response, cost) = site.api.execute(stores, site.accounts.clone(), client, admitted).await;
             span.record("statements", cost.statements)
                 .record("graph_walks", cost.graph_walks)
                 .record("nodes", cost.nodes);
@@ -108,8 +114,23 @@ async fn answer(request: &Request, body: Body, site: &Site, media: Media) -> Res
     if response.data != async_graphql::Value::Null || response.errors.iter().any(|error| !error.path.is_empty()) {
         return Ok(reply(StatusCode::OK, media, &response));
     }
-    let status = if media == Media::Json { StatusCode::OK } else { StatusCode::BAD_REQUEST };
-    Ok(reply(status, media, &Unexecuted { errors: &response.errors }))
+    Ok(unexecuted(&response.errors, media))
+}
+
+fn unexecuted(errors: &[ServerError], media: Media) -> Response {
+    let mut codes = errors.iter().filter_map(|error| error.extensions.as_ref()?.get("code"));
+    let has_bad_token = codes.any(|code| *code == "UNAUTHENTICATED".into());
+    let status = match media {
+        Media::Json => StatusCode::OK,
+        Media::GraphqlResponse if has_bad_token => StatusCode::UNAUTHORIZED,
+        Media::GraphqlResponse => StatusCode::BAD_REQUEST,
+    };
+    let mut response = reply(status, media, &Unexecuted { errors });
+    if has_bad_token {
+        let challenge = HeaderValue::from_static(r#"Bearer error="invalid_token""#);
+        response.headers_mut().insert(header::WWW_AUTHENTICATE, challenge);
+    }
+    response
 }
 
 fn from_address(request: &Request, site: &Site) -> Result<Map<String, Value>, Refusal> {

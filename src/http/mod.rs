@@ -1,5 +1,6 @@
 //! The HTTP server's routes.
 
+mod client;
 mod cors;
 mod graphiql;
 mod graphql;
@@ -8,13 +9,14 @@ mod media;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use poem::http::{HeaderValue, StatusCode, header};
+use poem::http::{HeaderName, HeaderValue, StatusCode, header};
 use poem::middleware::CatchPanic;
 use poem::web::{Data, Redirect};
 use poem::{Endpoint, EndpointExt, Request, Response, Route, get, handler};
 use tracing::Instrument;
 use tracing::field::Empty;
 
+use crate::accounts::Accounts;
 use crate::api::Api;
 use crate::projections::Projections;
 
@@ -22,6 +24,9 @@ pub struct Site {
     pub api: Api,
     /// Set once the graph and the index have caught up.
     pub stores: OnceLock<Arc<Projections>>,
+    pub accounts: Arc<Accounts>,
+    /// Where a trusted proxy puts the client's address.
+    pub address_header: Option<HeaderName>,
     pub request_bytes: usize,
     pub cors_origins: Vec<String>,
 }

@@ -10,8 +10,8 @@ pub mod heading;
 pub mod id;
 pub mod identifier;
 pub mod link;
-pub mod text;
 pub mod refusal;
+pub mod text;
 pub mod title;
 pub mod year_range;
 

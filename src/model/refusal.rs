@@ -28,4 +28,8 @@ impl Refusal {
     pub fn of_field(field: &'static str, code: Code, message: impl Into<String>) -> Self {
         Self { field: Some(field), ..Self::new(code, message) }
     }
+
+    pub fn sentences(refusals: &[Self]) -> String {
+        refusals.iter().map(|refusal| refusal.message.as_str()).collect::<Vec<_>>().join(" ")
+    }
 }

@@ -3,8 +3,6 @@
 use std::io::Write;
 use std::process::Stdio;
 
-use sea_orm::ConnectionTrait;
-
 use crate::support::{Library, Marc, Server, book, eventually};
 
 fn numbered(numbers: std::ops::Range<usize>) -> Vec<Marc> {
@@ -18,16 +16,6 @@ fn numbered(numbers: std::ops::Range<usize>) -> Vec<Marc> {
 
 fn count(server: &Server) -> u64 {
     server.ask("{ instances { totalCount } }")["instances"]["totalCount"].as_u64().unwrap()
-}
-
-/// Changes the database behind Stemma's back.
-fn tamper(library: &Library, statement: &str) {
-    let url = library.database_url.clone().unwrap_or(format!("sqlite://{}/stemma.sqlite", library.data().display()));
-    tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let database = sea_orm::Database::connect(url).await.unwrap();
-        assert!(database.execute_unprepared(statement).await.unwrap().rows_affected() > 0);
-        database.close().await.unwrap();
-    });
 }
 
 on_both_databases! {
@@ -89,14 +77,14 @@ on_both_databases! {
 
     fn check_finds_what_differs_and_rebuild_mends_it(library) {
         library.load(&[book("a", "Marsh, Lena", "River birds")]);
-        tamper(&library, "UPDATE entity SET document = replace(document, 'River birds', 'Sea birds')");
+        library.tamper("UPDATE entity SET document = replace(document, 'River birds', 'Sea birds')");
         let check = library.run(&["check"]);
         assert_eq!(check.status, 1);
         assert!(check.messages.contains("differs in the graph") && check.messages.contains("differs in the index"), "{}", check.messages);
         assert_eq!(library.run(&["rebuild"]).status, 0);
         library.assert_sound();
 
-        tamper(&library, "DELETE FROM entity WHERE document LIKE '%preferred%'");
+        library.tamper("DELETE FROM entity WHERE document LIKE '%preferred%'");
         let check = library.run(&["check"]);
         assert!(check.messages.contains("which does not exist") && check.messages.contains("should not be in the graph"));
     }
@@ -118,14 +106,14 @@ on_both_databases! {
         assert_eq!(walks("subjects { broader { narrower { totalCount } } }"), 2);
 
         // With the links gone from the tables and no entry in the log, only the graph can still know them.
-        tamper(&library, "DELETE FROM entity WHERE document LIKE '%citing_text%'");
+        library.tamper("DELETE FROM entity WHERE document LIKE '%citing_text%'");
         let work = server.work("a", "cites { totalCount } citedBy { totalCount }");
         assert_eq!([&work["cites"]["totalCount"], &work["citedBy"]["totalCount"]], [1, 1]);
     }
 
     fn a_newer_format_is_refused_by_name(library) {
         library.load(&numbered(0..1));
-        tamper(&library, "UPDATE setting SET value = '999' WHERE name = 'format'");
+        library.tamper("UPDATE setting SET value = '999' WHERE name = 'format'");
         let check = library.run(&["check"]);
         assert!(check.status == 2 && check.messages.contains("format 999"), "{}", check.messages);
     }
@@ -133,7 +121,7 @@ on_both_databases! {
     fn a_failing_database_shows_a_client_no_sql(library) {
         library.load(&numbered(0..1));
         let server = library.serve();
-        tamper(&library, "UPDATE entity SET document = '{'");
+        library.tamper("UPDATE entity SET document = '{'");
         assert_eq!(server.refusal("{ works { nodes { title } } }"), "The catalog could not be read. The server's log says why.");
         assert!(server.log().iter().any(|line| line["message"].as_str().unwrap().contains("damaged")));
     }

@@ -3,6 +3,7 @@
 mod marc;
 mod postgres;
 mod server;
+mod user;
 
 use std::cell::Cell;
 use std::ffi::OsStr;
@@ -11,9 +12,11 @@ use std::process::Command;
 use std::time::Duration;
 
 pub use marc::{Marc, book};
+use sea_orm::ConnectionTrait;
 use serde_json::Value;
 pub use server::Server;
 use tempfile::TempDir;
+pub use user::User;
 
 /// Makes each function two tests: one on SQLite and one on PostgreSQL.
 macro_rules! on_both_databases {
@@ -119,6 +122,16 @@ impl Library {
 
     pub fn serve_with(&self, flags: &[&str]) -> Server {
         Server::start(self.command([&["serve", "--listen", "127.0.0.1:0", "--log-format", "json"], flags].concat()))
+    }
+
+    /// Changes the database behind Stemma's back. The statement must find a row.
+    pub fn tamper(&self, statement: &str) {
+        let url = self.database_url.clone().unwrap_or(format!("sqlite://{}/stemma.sqlite", self.data().display()));
+        tokio::runtime::Runtime::new().unwrap().block_on(async {
+            let database = sea_orm::Database::connect(url).await.unwrap();
+            assert!(database.execute_unprepared(statement).await.unwrap().rows_affected() > 0);
+            database.close().await.unwrap();
+        });
     }
 
     #[track_caller]

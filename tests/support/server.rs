@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 use tempfile::NamedTempFile;
@@ -13,6 +13,7 @@ use super::{at, eventually};
 pub struct Server {
     pub url: String,
     process: Child,
+    printed: BufReader<ChildStdout>,
     log: NamedTempFile,
     client: ureq::Agent,
 }
@@ -26,16 +27,23 @@ pub struct Reply {
 impl Server {
     pub fn start(mut command: Command) -> Self {
         let log = NamedTempFile::new().unwrap();
-        let process = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
+        let mut process = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
         let client =
             ureq::Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0).build().into();
-        let mut server = Self { url: String::new(), process, log, client };
-        let mut line = String::new();
-        BufReader::new(server.process.stdout.take().unwrap()).read_line(&mut line).unwrap();
+        let printed = BufReader::new(process.stdout.take().unwrap());
+        let mut server = Self { url: String::new(), process, printed, log, client };
+        let line = server.next_line();
         let address = line.trim().strip_prefix("GraphiQL: ").and_then(|address| address.strip_suffix("/graphiql"));
         server.url = address.unwrap_or_else(|| panic!("it did not start: {}", server.log_text())).into();
         eventually(|| server.get("/ready").status == 200);
         server
+    }
+
+    /// Waits for a line of standard output.
+    pub fn next_line(&mut self) -> String {
+        let mut line = String::new();
+        self.printed.read_line(&mut line).unwrap();
+        line
     }
 
     pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Reply {
@@ -57,9 +65,7 @@ impl Server {
 
     /// The whole response, with any errors.
     pub fn post(&self, query: &str, variables: Value) -> Value {
-        let body = json!({ "query": query, "variables": variables }).to_string();
-        serde_json::from_str(&self.send("POST", "/graphql", &[("content-type", "application/json")], &body).body)
-            .unwrap()
+        self.stranger().post(query, variables)
     }
 
     /// The data of a query that must have no errors.

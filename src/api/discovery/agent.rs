@@ -2,9 +2,9 @@
 
 use async_graphql::{Context, Object};
 
-use super::listed::Listed;
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
+use crate::api::listed::Listed;
 use crate::api::types::{Agent, Term, Work};
 use crate::api::visit::{Loaded, Visit};
 use crate::model::codes::CodeList;

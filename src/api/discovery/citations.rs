@@ -3,9 +3,9 @@
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use rustc_hash::FxHashMap;
 
-use super::listed::Listed;
 use crate::api::connection::Paging;
 use crate::api::fault::{Fault, Result};
+use crate::api::listed::Listed;
 use crate::api::types::Work;
 use crate::api::visit::Visit;
 use crate::graph::{Along, Neighborhood};

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use async_graphql::Object;
 use rustc_hash::FxHashMap;
 
-use super::listed::Listed;
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
+use crate::api::listed::Listed;
 use crate::api::types::Work;
 use crate::api::visit::Visit;
 use crate::model::entity::Relation;

@@ -6,9 +6,9 @@ use async_graphql::{Context, Enum, Object, SimpleObject};
 use rustc_hash::FxHashMap;
 
 use super::facets::{Facet, FacetName};
-use super::listed::Listed;
 use crate::api::connection::{Connection, Edge, PageInfo, Paging};
 use crate::api::fault::Result;
+use crate::api::listed::Listed;
 use crate::api::types::{Instance, Work};
 use crate::api::visit::{Loaded, Visit};
 use crate::model::{distinct, entity};

@@ -8,6 +8,7 @@ use dataloader::BatchFn;
 use rustc_hash::FxHashMap;
 
 use super::Found;
+use crate::accounts::{self, Account, AccountId, Token};
 use crate::api::fault::{Fault, Result};
 use crate::catalog::find;
 use crate::catalog::records::{self, Version};
@@ -24,6 +25,8 @@ pub struct Entities(pub Database);
 pub struct Histories(pub Database);
 pub struct Identifiers(pub Database);
 pub struct Retirements(pub Database);
+pub struct Staff(pub Database);
+pub struct Tokens(pub Database);
 
 impl Entities {
     async fn find(&self, ids: &[Id]) -> db::Result<FxHashMap<Id, Found>> {
@@ -73,6 +76,18 @@ impl BatchFn<String, Result<Option<Id>>> for Identifiers {
 impl BatchFn<Id, Result<Option<Retirement>>> for Retirements {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Retirement> {
         answer_each(ids, store::retirements(self.0.reader(), ids).await)
+    }
+}
+
+impl BatchFn<(), Result<Option<Arc<Vec<Account>>>>> for Staff {
+    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<Account>>> {
+        answer_each(keys, accounts::all_staff(self.0.reader()).await.map(|staff| FxHashMap::from_iter([((), staff)])))
+    }
+}
+
+impl BatchFn<AccountId, Result<Option<Arc<Vec<Token>>>>> for Tokens {
+    async fn load(&mut self, owners: &[AccountId]) -> Answers<AccountId, Arc<Vec<Token>>> {
+        answer_each(owners, accounts::live_tokens(self.0.reader(), owners).await)
     }
 }
 

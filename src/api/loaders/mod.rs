@@ -18,11 +18,12 @@ use rustc_hash::FxHashMap;
 use tokio::sync::Notify;
 
 use super::fault::{Fault, Result};
+use crate::accounts::{Account, AccountId, Token};
 use crate::catalog::records::Version;
 use crate::catalog::store::{Retirement, Stored};
 use crate::db::Database;
 use crate::model::id::Id;
-use batches::{Entities, Histories, Identifiers, Retirements};
+use batches::{Entities, Histories, Identifiers, Retirements, Staff, Tokens};
 
 /// An entity under the id that it now has.
 pub type Found = (Id, Stored);
@@ -36,6 +37,20 @@ pub struct Loaders {
     /// The edition that a typed number names.
     pub identifiers: Rounds<String, Id, Identifiers>,
     pub retirements: Rounds<Id, Retirement, Retirements>,
+    /// Every staff account. It is short, and one key loads it.
+    pub staff: Rounds<(), Arc<Vec<Account>>, Staff>,
+    pub tokens: Rounds<AccountId, Arc<Vec<Token>>, Tokens>,
+}
+
+/// Does something with each loader, in the order in which they run. One that is left out here does not compile.
+macro_rules! each_loader {
+    ($loaders:expr, $loader:ident => $work:expr) => {
+        each_loader!($loaders, $loader => $work; identifiers, entities, histories, retirements, staff, tokens)
+    };
+    ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
+        let Loaders { $($name),+ } = $loaders;
+        [$({ let $loader = $name; $work }),+]
+    }};
 }
 
 impl Loaders {
@@ -45,19 +60,20 @@ impl Loaders {
             histories: Rounds::new(Histories(database.clone())),
             identifiers: Rounds::new(Identifiers(database.clone())),
             retirements: Rounds::new(Retirements(database.clone())),
+            staff: Rounds::new(Staff(database.clone())),
+            tokens: Rounds::new(Tokens(database.clone())),
         }
+    }
+
+    pub async fn clear(&self) {
+        each_loader!(self, loader => loader.clear().await);
     }
 
     /// Runs a query, and loads what its fields want whenever they all wait.
     pub async fn serve<T>(&self, query: impl Future<Output = T>) -> T {
         // Pre-emption would end a pass before every field had asked.
         let mut query = pin!(tokio::task::unconstrained(query));
-        let is_wanted = || {
-            self.entities.is_wanted()
-                || self.histories.is_wanted()
-                || self.identifiers.is_wanted()
-                || self.retirements.is_wanted()
-        };
+        let is_wanted = || each_loader!(self, loader => loader.is_wanted()).contains(&true);
         loop {
             let pass = poll_fn(|context| match query.as_mut().poll(context) {
                 Poll::Pending if is_wanted() => Poll::Ready(None),
@@ -66,10 +82,7 @@ impl Loaders {
             if let Some(answer) = pass.await {
                 return answer;
             }
-            self.identifiers.run().await;
-            self.entities.run().await;
-            self.histories.run().await;
-            self.retirements.run().await;
+            each_loader!(self, loader => loader.run().await);
         }
     }
 }
@@ -138,6 +151,11 @@ impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Result<Option<V>>>> R
             self.asked().next_round += 1;
             self.round_over.notify_waiters();
         }
+    }
+
+    async fn clear(&self) {
+        self.loader.clear_all().await;
+        self.asked().rounds.clear();
     }
 
     fn asked(&self) -> MutexGuard<'_, Asked<K>> {

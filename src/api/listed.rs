@@ -1,10 +1,13 @@
 //! Relay connections over entries that are not entities themselves.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use async_graphql::{Object, OutputType, TypeName};
 
-use crate::api::connection::{Edge, PageInfo, Paging};
+use super::connection::{Edge, PageInfo, Paging};
+use super::fault::Result;
+use super::visit::Visit;
 use crate::search::Window;
 
 pub struct Listed<T> {
@@ -15,6 +18,20 @@ pub struct Listed<T> {
 impl<T: Clone> Listed<T> {
     pub fn new(window: Window<T>, paging: &Paging) -> Self {
         Self { window, has_previous: paging.after.is_some() }
+    }
+
+    /// A page of a list that is all at hand, each entry with its id.
+    pub fn page<K: Display + PartialEq>(
+        visit: &Visit,
+        paging: &Paging,
+        entries: impl Iterator<Item = (K, T)>,
+        parse: fn(&str) -> Option<K>,
+    ) -> Result<Self> {
+        let (ids, mut items): (Vec<K>, Vec<T>) = entries.unzip();
+        let (span, cursors) = paging.span(&ids, parse)?;
+        visit.spend(span.len())?;
+        let (total, has_more) = (ids.len(), span.end < ids.len());
+        Ok(Self::new(Window { items: items.drain(span).collect(), cursors, total, has_more }, paging))
     }
 
     pub fn to_edges(&self) -> Vec<Edge<T>> {

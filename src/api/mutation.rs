@@ -1,0 +1,92 @@
+//! The mutations, and what their payloads have in common.
+
+use async_graphql::{Enum, MergedObject, SimpleObject};
+
+use super::accounts::{SessionMutation, StaffMutation};
+use super::fault::{Fault, Result};
+use crate::model::refusal::{self, Refusal};
+
+/// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
+#[derive(Default, MergedObject)]
+pub struct Mutation(SessionMutation, StaffMutation);
+
+/// A refusal by the library's rules. A caller without the right gets a top-level error instead.
+#[derive(SimpleObject)]
+pub struct UserError {
+    /// The kind of refusal, for a program to act on.
+    code: UserErrorCode,
+    /// The reason, for a person to read.
+    message: String,
+    /// The path to the input field at fault.
+    field: Option<Vec<String>>,
+}
+
+/// A kind of refusal.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "refusal::Code")]
+pub enum UserErrorCode {
+    /// A value is not allowed.
+    Invalid,
+    /// An id names nothing.
+    NotFound,
+    /// It clashes with what is already there.
+    Conflict,
+    /// Something else depends on it.
+    InUse,
+    /// The username or the password is wrong.
+    InvalidCredentials,
+    /// Sign-in has failed too often. The message says when to try again.
+    TooManyAttempts,
+    /// It would leave the library with no admin.
+    LastAdmin,
+}
+
+impl From<Refusal> for UserError {
+    fn from(Refusal { code, message, field }: Refusal) -> Self {
+        Self { code: code.into(), message, field: field.map(|name| vec!["input".into(), name.into()]) }
+    }
+}
+
+pub trait Payload: Sized {
+    /// A value for each field but `errors`.
+    type Values;
+
+    fn done(values: Self::Values) -> Self;
+    fn refused(errors: Vec<UserError>) -> Self;
+
+    /// A refusal becomes `errors`, and any other fault a top-level error.
+    fn of(outcome: Result<Self::Values, impl Into<Fault>>) -> Result<Self> {
+        match outcome.map_err(Into::into) {
+            Ok(values) => Ok(Self::done(values)),
+            Err(Fault::Refused(refusals)) => Ok(Self::refused(refusals.into_iter().map(UserError::from).collect())),
+            Err(fault) => Err(fault),
+        }
+    }
+}
+
+/// Declares a mutation's payload. It gains `errors`, and its own fields are null when there are any.
+macro_rules! payload {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)+ })+) => {$(
+        $(#[$doc])*
+        #[derive(async_graphql::SimpleObject)]
+        pub struct $name {
+            $($(#[$field_doc])* $field: Option<$type>,)+
+            /// Why it was refused. Empty if it was done.
+            errors: Vec<$crate::api::mutation::UserError>,
+        }
+
+        #[allow(unused_parens, reason = "one value stands alone, and several make a tuple")]
+        impl $crate::api::mutation::Payload for $name {
+            type Values = ($($type),+);
+
+            fn done(($($field),+): Self::Values) -> Self {
+                Self { $($field: Some($field),)+ errors: Vec::new() }
+            }
+
+            fn refused(errors: Vec<$crate::api::mutation::UserError>) -> Self {
+                Self { $($field: None,)+ errors }
+            }
+        }
+    )+};
+}
+pub(super) use payload;

@@ -1,0 +1,54 @@
+//! Who a request says it is from.
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+
+use poem::Request;
+use poem::http::{HeaderName, header};
+
+use crate::api::Client;
+
+pub fn of(request: &Request, address_header: Option<&HeaderName>) -> Client {
+    let authorizations = request.headers().get_all(header::AUTHORIZATION).into_iter();
+    let token = authorizations.filter_map(|value| token(&String::from_utf8_lossy(value.as_bytes()))).next();
+    let forwarded = address_header.and_then(|name| request.headers().get_all(name).into_iter().next_back());
+    let forwarded = forwarded.and_then(|value| last_address(&String::from_utf8_lossy(value.as_bytes())));
+    let peer = request.remote_addr().as_socket_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), SocketAddr::ip);
+    Client { token, address: forwarded.unwrap_or(peer) }
+}
+
+/// Anything else that is sent is a bad token, but for `Basic`, which is meant for a proxy in front.
+fn token(authorization: &str) -> Option<String> {
+    let (scheme, rest) = authorization.trim().split_once(' ').unwrap_or((authorization, ""));
+    match scheme.to_ascii_lowercase().as_str() {
+        "" | "basic" => None,
+        "bearer" => Some(rest.trim().into()),
+        _ => Some(String::new()),
+    }
+}
+
+/// The proxy adds the last entry. The client may have written those before it.
+fn last_address(list: &str) -> Option<IpAddr> {
+    let entry = list.rsplit(',').next()?.to_ascii_lowercase();
+    let node = entry.split(';').find_map(|pair| pair.trim().strip_prefix("for=")).unwrap_or(&entry);
+    let node = node.trim().trim_matches('"');
+    node.parse().map(|with_port: SocketAddr| with_port.ip()).or_else(|_| node.trim_matches(['[', ']']).parse()).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_address_is_read_as_proxies_write_it() {
+        for (header, address) in [
+            ("192.0.2.1, 192.0.2.7", Some("192.0.2.7")),
+            ("192.0.2.7:4711", Some("192.0.2.7")),
+            ("2001:db8::7", Some("2001:db8::7")),
+            ("for=192.0.2.1, proto=https;For=\"[2001:db8::7]:4711\"", Some("2001:db8::7")),
+            ("for=\"[2001:db8::7]\"", Some("2001:db8::7")),
+            ("192.0.2.1, unknown", None),
+        ] {
+            assert_eq!(last_address(header).map(|it| it.to_string()).as_deref(), address, "{header}");
+        }
+    }
+}
