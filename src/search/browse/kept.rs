@@ -27,6 +27,7 @@ pub(super) enum Name {
 pub struct Kept {
     lists: Mutex<FxHashMap<Name, Arc<[Entry]>>>,
     works: OnceLock<Vec<u32>>,
+    pub(super) suggestion_weights: OnceLock<Vec<u16>>,
 }
 
 impl Snapshot {

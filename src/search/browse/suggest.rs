@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::alphabet::subdivided_key;
 use crate::model::id::Id;
 use crate::search::analysis::{split, words};
-use crate::search::read::{Doc, Plan, Snapshot, Span};
+use crate::search::read::{Doc, Plan, Scored, Snapshot, Span};
 use crate::search::schema::{Order, Text};
 use crate::search::{Index, Limits, Result};
 
@@ -18,6 +18,8 @@ const ENDINGS_SEEN: usize = 200;
 const ENDINGS_TRIED: usize = 12;
 /// Puts what is typed in full before all that is only begun.
 const TYPED_IN_FULL: u32 = 1000;
+/// Candidates kept for each suggestion, since a title is a candidate once for each of its editions.
+const REPEATS_ALLOWED: usize = 100;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Suggestion {
@@ -29,8 +31,8 @@ pub struct Suggestion {
     pub key: Option<Arc<str>>,
 }
 
-/// A document, the key by which it was found, and how well it fits apart from its own weight.
-type Candidate<'a> = (Doc, Option<&'a Arc<str>>, u32);
+/// The greatest is the best: by weight, then the shortest key.
+type Candidate<'a> = (u32, Reverse<usize>, Reverse<Doc>, Option<&'a Arc<str>>);
 
 impl Index {
     /// What starts with the prefix, the most used first. After that, what has its words anywhere.
@@ -38,24 +40,68 @@ impl Index {
         limits.check_length(prefix.chars().count())?;
         let (snapshot, key, folded) = (self.snapshot(), subdivided_key(prefix), words(prefix));
         limits.check_clauses(split(&folded).count())?;
-        let mut chosen = Chosen::new(&snapshot, first);
         if key.is_empty() {
             return Ok(Vec::new());
         }
-        let mut starting = Vec::new();
+        let (weights, mut chosen) = (weights(&snapshot), Chosen::new(&snapshot, first));
+        let weigh = |doc: Doc, fit: u32| Some(u32::from(weights[doc as usize])).filter(|it| *it > 0).map(|it| it + fit);
+        let mut starting = Best::new(first);
         for order in [Order::Titles, Order::Agents, Order::Subjects, Order::Completions] {
-            let entries = snapshot.entries(order, &Span::starting(&key))?;
-            let fit = |found: &str| if found.len() == key.len() { TYPED_IN_FULL } else { 0 };
-            starting.extend(entries.into_iter().map(|(found, doc)| (doc, Some(found), fit(found))));
+            snapshot.for_each_entry(order, &Span::starting(&key), |found, doc| {
+                let fit = if found.len() == key.len() { TYPED_IN_FULL } else { 0 };
+                if let Some(weight) = weigh(doc, fit) {
+                    starting.offer((weight, Reverse(found.len()), Reverse(doc), Some(found)));
+                }
+            })?;
         }
-        chosen.take(&starting)?;
+        chosen.take(starting.kept.into())?;
         for text in [Text::Heading, Text::Title] {
             if chosen.suggestions.len() < first {
                 let found = snapshot.run(&anywhere(&snapshot, &folded, text)?, None)?;
-                chosen.take(&found.iter().map(|it| (it.doc, None, it.score / 100)).collect::<Vec<_>>())?;
+                let candidate = |it: &Scored| Some((weigh(it.doc, it.score / 100)?, Reverse(0), Reverse(it.doc), None));
+                chosen.take(found.iter().filter_map(candidate).collect())?;
             }
         }
         Ok(chosen.suggestions)
+    }
+}
+
+/// A title weighs as much as a heading of eight works, and more as it is reprinted and cited. An unused heading is 0.
+fn weights(snapshot: &Snapshot) -> &[u16] {
+    snapshot.kept.suggestion_weights.get_or_init(|| {
+        let works = snapshot.works_by_document();
+        let mut weights = vec![0; works.len()];
+        for (doc, row) in snapshot.rows() {
+            let weight = match row.hit {
+                Some(_) => Some(row.standing.saturating_sub(40)),
+                None => works[doc as usize].checked_ilog2().map(|doublings| 20 * doublings),
+            };
+            weights[doc as usize] = weight.map_or(0, |weight| (weight + 1).try_into().unwrap_or(u16::MAX));
+        }
+        weights
+    })
+}
+
+/// One letter starts tens of thousands of keys, and most of them fail a single comparison here.
+struct Best<'a> {
+    kept: Vec<Candidate<'a>>,
+    room: usize,
+    floor: Option<Candidate<'a>>,
+}
+
+impl<'a> Best<'a> {
+    fn new(first: usize) -> Self {
+        Self { kept: Vec::new(), room: first * REPEATS_ALLOWED, floor: None }
+    }
+
+    fn offer(&mut self, candidate: Candidate<'a>) {
+        if self.floor.is_none_or(|floor| candidate > floor) {
+            self.kept.push(candidate);
+        }
+        if self.kept.len() > 2 * self.room {
+            self.floor = Some(*self.kept.select_nth_unstable_by_key(self.room, |it| Reverse(*it)).1);
+            self.kept.truncate(self.room);
+        }
     }
 }
 
@@ -84,27 +130,11 @@ impl<'a> Chosen<'a> {
         Self { snapshot, first, suggestions: Vec::new(), ids: FxHashSet::default(), titles: FxHashSet::default() }
     }
 
-    /// A title weighs as much as a heading of eight works, and more as it is reprinted and cited.
-    fn weight(&self, doc: Doc) -> Option<u32> {
-        match self.snapshot.works_by_document()[doc as usize] {
-            0 => {
-                Some(self.snapshot.row(doc)).filter(|row| row.hit.is_some()).map(|row| row.standing.saturating_sub(40))
-            }
-            works => Some(20 * works.ilog2()),
-        }
-    }
-
     /// Takes the best until there are enough, with each hub, heading and title once.
-    fn take(&mut self, candidates: &[Candidate<'a>]) -> Result<()> {
-        let rank = |(&(doc, key, fit), place): (&Candidate, u32)| {
-            let length = key.map_or(0, |key| key.len() as u32);
-            Some((self.weight(doc)? + fit, Reverse(length), Reverse(place)))
-        };
-        let mut ranks: BinaryHeap<_> = candidates.iter().zip(0..).filter_map(rank).collect();
+    fn take(&mut self, mut candidates: BinaryHeap<Candidate<'a>>) -> Result<()> {
         while self.suggestions.len() < self.first
-            && let Some((.., Reverse(place))) = ranks.pop()
+            && let Some((_, _, Reverse(doc), key)) = candidates.pop()
         {
-            let (doc, key, _) = candidates[place as usize];
             let (row, title) = (self.snapshot.row(doc), self.snapshot.title(doc)?);
             if self.ids.insert(row.hit.unwrap_or(row.owner)) && title.is_none_or(|title| self.titles.insert(title)) {
                 self.suggestions.push(Suggestion { id: row.owner, edition: row.edition, key: key.cloned() });

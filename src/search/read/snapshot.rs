@@ -55,11 +55,21 @@ impl Snapshot {
     /// The sort keys in a span with their live documents, in order within each segment.
     pub fn entries(&self, order: Order, span: &Span) -> Result<Vec<(&Arc<str>, Doc)>> {
         let mut entries = Vec::new();
+        self.for_each_entry(order, span, |key, doc| entries.push((key, doc)))?;
+        Ok(entries)
+    }
+
+    pub fn for_each_entry<'a>(
+        &'a self,
+        order: Order,
+        span: &Span,
+        mut each: impl FnMut(&'a Arc<str>, Doc),
+    ) -> Result<()> {
         for segment in &self.segments {
             let live = segment.order(order)?.within(span).filter(|(_, doc)| !segment.reader.is_deleted(*doc));
-            entries.extend(live.map(|(key, doc)| (key, segment.base + doc)));
+            live.for_each(|(key, doc)| each(key, segment.base + doc));
         }
-        Ok(entries)
+        Ok(())
     }
 
     pub fn documents_of(&self, owner: Id) -> Result<Vec<Scored>> {
