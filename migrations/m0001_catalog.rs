@@ -15,7 +15,7 @@ const STATEMENTS: &[&str] = &[
     "CREATE TABLE entity (id {id}, from_work BIGINT, to_work BIGINT, changed_at BIGINT NOT NULL, document TEXT NOT NULL)",
     "CREATE INDEX links_from_work ON entity (from_work, id, to_work) WHERE from_work IS NOT NULL",
     "CREATE INDEX links_to_work ON entity (to_work, id, from_work) WHERE to_work IS NOT NULL",
-    "CREATE TABLE retired (id {id}, successor_id BIGINT, at BIGINT NOT NULL)",
+    "CREATE TABLE retired (id {id}, successor_id BIGINT, at BIGINT NOT NULL, document TEXT NOT NULL)",
     "CREATE TABLE lookup (key BIGINT NOT NULL, owner_id BIGINT NOT NULL, PRIMARY KEY (key, owner_id)) {clustered}",
     "CREATE INDEX keys_of_owner ON lookup (owner_id)",
     "CREATE TABLE source_record (

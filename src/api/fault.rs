@@ -63,6 +63,7 @@ impl From<search::Error> for Fault {
     fn from(cause: search::Error) -> Self {
         match cause {
             search::Error::Refused(message) => Self::BadInput(message),
+            search::Error::PastLimit(message) => Self::PastLimit(message),
             cause => Self::internal(cause),
         }
     }

@@ -12,8 +12,10 @@ mod visit;
 use std::sync::Arc;
 use std::time::Duration;
 
-use async_graphql::parser::types::{DocumentOperations, ExecutableDocument, OperationType};
-use async_graphql::{EmptyMutation, EmptySubscription, Request, Response, Schema};
+use async_graphql::parser::types::{
+    DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, VariableDefinition,
+};
+use async_graphql::{EmptyMutation, EmptySubscription, Request, Response, Schema, Value, Variables};
 
 use crate::db::meter;
 use crate::projections::Projections;
@@ -68,7 +70,12 @@ impl Api {
     pub fn admit(&self, mut request: Request) -> Result<Admitted, Box<Response>> {
         let document =
             guard::parse(&request.query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
-        let is_mutation = is_mutation(&document, request.operation_name.as_deref());
+        let operation = operation(&document, request.operation_name.as_deref());
+        let is_mutation = operation.is_some_and(|operation| operation.ty == OperationType::Mutation);
+        for variable in operation.iter().flat_map(|operation| &operation.variable_definitions) {
+            supply(&variable.node, &mut request.variables)
+                .map_err(|fault| Response::from_errors(vec![fault.into_error()]))?;
+        }
         request.set_parsed_query(document);
         Ok(Admitted { request, is_mutation })
     }
@@ -88,11 +95,25 @@ impl Api {
     }
 }
 
-fn is_mutation(document: &ExecutableDocument, name: Option<&str>) -> bool {
+fn operation<'a>(document: &'a ExecutableDocument, name: Option<&str>) -> Option<&'a OperationDefinition> {
     let operation = match (&document.operations, name) {
         (DocumentOperations::Single(operation), _) => Some(operation),
         (DocumentOperations::Multiple(operations), Some(name)) => operations.get(name),
-        (DocumentOperations::Multiple(operations), None) => operations.values().next(),
+        (DocumentOperations::Multiple(operations), None) => {
+            operations.values().next().filter(|_| operations.len() == 1)
+        }
     };
-    operation.is_some_and(|operation| operation.node.ty == OperationType::Mutation)
+    operation.map(|operation| &operation.node)
+}
+
+/// async-graphql reads `@skip` and `@include` without a variable's default, and misses a missing one until it is used.
+fn supply(variable: &VariableDefinition, variables: &mut Variables) -> Result<(), Fault> {
+    let name = &variable.name.node;
+    if let Some(default) = &variable.default_value {
+        variables.entry(name.clone()).or_insert_with(|| default.node.clone());
+    }
+    if !variable.var_type.node.nullable && variables.get(name).is_none_or(|value| *value == Value::Null) {
+        return Err(Fault::BadInput(format!("The variable ${name} needs a value.")));
+    }
+    Ok(())
 }

@@ -112,9 +112,15 @@ impl Visit {
         Ok(self.each(id.as_slice()).await?.pop().flatten())
     }
 
-    /// For a field that cannot be null.
+    /// For a field that cannot be null. What has only just been withdrawn may still be in the index or the graph, and
+    /// is then shown as it last was.
     pub async fn required<T: FromEntity>(&self, id: Id) -> Result<T> {
-        self.one(Some(id)).await?.ok_or_else(|| Fault::internal(format_args!("{id} went while it was being read")))
+        if let Some(live) = self.one(Some(id)).await? {
+            return Ok(live);
+        }
+        let retirement = self.loaders.retirements.load_one(id).await?;
+        let last = retirement.and_then(|it| T::from_entity((id, Stored { entity: it.last?, changed_at: it.at })));
+        last.ok_or_else(|| Fault::internal(format_args!("{id} does not exist")))
     }
 
     /// Loads what a list is sorted or filtered by. Only the page that is returned counts as nodes.

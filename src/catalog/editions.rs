@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grouping::Family;
 use super::headings::Headings;
@@ -101,11 +101,10 @@ fn work_titles(editions: &[&Edition]) -> Vec<Title> {
     let first = commonest(editions.iter().filter_map(|edition| edition.description.edition.titles.first()).collect());
     let uniform = editions.iter().flat_map(|edition| &edition.description.work.titles);
     let mut titles: Vec<Title> = Vec::new();
-    let mut seen = Vec::new();
+    let mut seen = FxHashSet::default();
     for title in first.into_iter().chain(uniform).chain(own) {
         let identity = (title.kind == TitleKind::Uniform, title_words(&title.display()));
-        if !seen.contains(&identity) {
-            seen.push(identity);
+        if seen.insert(identity) {
             let is_variant = !titles.is_empty() && title.kind == TitleKind::Proper && title.script.is_none();
             titles.push(Title { kind: if is_variant { TitleKind::Variant } else { title.kind }, ..title.clone() });
         }
@@ -125,18 +124,25 @@ fn commonest(titles: Vec<&Title>) -> Option<&Title> {
 /// In the order of the records, each agent once with all its roles.
 fn contributions(editions: &[&Edition], headings: &Headings) -> Vec<Contribution<Id>> {
     let mut merged: Vec<(&Heading, Contribution<Id>)> = Vec::new();
+    let (mut by_agent, mut by_name) = (FxHashMap::<Id, usize>::default(), FxHashMap::<(Key, bool), usize>::default());
+    let mut has_primary = false;
     for edition in editions {
         let from_earlier_editions = merged.len();
         for stated in &edition.description.work.contributions {
             let Some(agent) = headings.id(&stated.agent) else { continue };
-            let same = merged.iter().position(|(_, known)| known.agent == agent).or_else(|| {
-                merged[..from_earlier_editions].iter().position(|(heading, _)| is_same_name(heading, &stated.agent))
-            });
-            let primary = stated.primary && !merged.iter().any(|(_, known)| known.primary);
-            let Some(place) = same else {
+            // On two editions of one work, a name with dates and the same name without are one person.
+            let name = (editions.len() > 1).then(|| Key::name(&stated.agent));
+            let is_dated = stated.agent.dates.is_some();
+            let namesake =
+                name.and_then(|name| by_name.get(&(name, !is_dated))).filter(|place| **place < from_earlier_editions);
+            let primary = stated.primary && !std::mem::replace(&mut has_primary, true);
+            let Some(place) = by_agent.get(&agent).or(namesake).copied() else {
+                by_agent.insert(agent, merged.len());
+                by_name.extend(name.map(|name| ((name, is_dated), merged.len())));
                 merged.push((&stated.agent, Contribution { agent, roles: stated.roles.clone(), primary }));
                 continue;
             };
+            by_agent.insert(agent, place);
             let (heading, known) = &mut merged[place];
             if heading.dates.is_none() && stated.agent.dates.is_some() {
                 (*heading, known.agent) = (&stated.agent, agent);
@@ -148,9 +154,4 @@ fn contributions(editions: &[&Edition], headings: &Headings) -> Vec<Contribution
     let mut contributions: Vec<Contribution<Id>> = merged.into_iter().map(|(_, contribution)| contribution).collect();
     contributions.sort_by_key(|contribution| !contribution.primary);
     contributions
-}
-
-/// On two editions of one work, a name with dates and the same name without are one person.
-fn is_same_name(one: &Heading, other: &Heading) -> bool {
-    one.dates.is_some() != other.dates.is_some() && Key::name(one) == Key::name(other)
 }

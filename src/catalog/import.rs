@@ -129,7 +129,7 @@ impl Import<'_> {
         let mut workspace = Workspace::new(&mut write);
         progress.headings.trim();
         let revisions = progress.intake.take_in(&mut workspace, titles, &mut progress.tally, self.warn).await?;
-        revise::apply(&mut workspace, &mut progress.headings, revisions).await?;
+        let regrouped = revise::apply(&mut workspace, &mut progress.headings, revisions).await?;
         citations::take_in(&mut workspace, self.source, edges, &mut progress.tally).await?;
         workspace.store().await?;
 
@@ -142,7 +142,9 @@ impl Import<'_> {
         if self.is_beside_server {
             spent = started.elapsed();
         }
-        Ok(((count as f64 * STEP.div_duration_f64(spent)) as usize).clamp(10, LARGEST_STEP))
+        // A work with thousands of editions costs the same in a small step, so there smaller steps only add up to more.
+        let in_time = (count as f64 * STEP.div_duration_f64(spent)) as usize;
+        Ok(in_time.max(regrouped.saturating_sub(count) / 2).clamp(10, LARGEST_STEP))
     }
 }
 

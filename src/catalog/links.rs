@@ -82,12 +82,15 @@ pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> 
     for (&id, [first, second]) in links.iter().zip(&keys) {
         let finder = Finder { workspace, owners: &owners };
         if let Some(relation) = workspace.get::<Relation>(id) {
-            let to = finder.by_number(first, relation.from.instance).or_else(|| finder.by_name(second, relation));
+            let to = finder
+                .by_number(first, &relation.source, relation.from.instance)
+                .or_else(|| finder.by_name(second, relation));
             if to != relation.to {
                 workspace.put(id, Entity::Relation(Box::new(Relation { to, ..relation.clone() })));
             }
         } else if let Some(reference) = workspace.get::<Reference>(id) {
-            let (citing, cited) = (finder.by_number(first, None), finder.by_number(second, None));
+            let (citing, cited) =
+                (finder.by_number(first, &reference.source, None), finder.by_number(second, &reference.source, None));
             workspace.put(id, Entity::Reference(Reference { citing, cited, ..reference.clone() }));
         }
     }
@@ -122,10 +125,15 @@ impl Finder<'_, '_> {
         self.owners.of(key).iter().filter_map(|id| Some((*id, self.workspace.get::<Instance>(*id)?)))
     }
 
-    /// The first number that names just one work.
-    fn by_number(&self, keys: &[Key], except: Option<Id>) -> Option<End> {
+    /// The first number that names just one work, in the link's own source if it names any there.
+    fn by_number(&self, keys: &[Key], source: &str, except: Option<Id>) -> Option<End> {
         keys.iter().find_map(|key| {
-            let editions: Vec<(Id, &Instance)> = self.editions(*key).filter(|(id, _)| Some(*id) != except).collect();
+            let mut editions: Vec<(Id, &Instance)> =
+                self.editions(*key).filter(|(id, _)| Some(*id) != except).collect();
+            let is_own = |(_, it): &(Id, &Instance)| it.records.iter().any(|record| record.source == source);
+            if editions.iter().any(is_own) {
+                editions.retain(is_own);
+            }
             let ((id, first), rest) = editions.split_first()?;
             let end = End { work: first.work, instance: rest.is_empty().then_some(*id) };
             rest.iter().all(|(_, other)| other.work == first.work).then_some(end)

@@ -29,11 +29,12 @@ struct Former {
     hubs: BTreeMap<Id, Id>,
 }
 
+/// Returns how many editions had to be grouped again.
 pub async fn apply(
     workspace: &mut Workspace<'_>,
     headings: &mut Headings,
     revisions: BTreeMap<Id, Revision>,
-) -> Result<()> {
+) -> Result<usize> {
     let mut members: Editions = revisions.iter().filter_map(|(id, it)| Some((*id, it.after.clone()?))).collect();
     let earlier: Vec<&Edition> = revisions.values().filter_map(|revision| revision.before.as_deref()).collect();
     for (id, revision) in &revisions {
@@ -59,7 +60,8 @@ pub async fn apply(
     let everyone = members.values().map(|edition| &**edition).chain(earlier);
     let keys: Vec<Key> = everyone.flat_map(|edition| edition.profile.findable_keys()).collect();
     links.extend(workspace.owners(&keys, Kind::LINKS).await?.all());
-    links::resolve(workspace, &distinct(links)).await
+    links::resolve(workspace, &distinct(links)).await?;
+    Ok(members.len())
 }
 
 impl Former {

@@ -18,10 +18,11 @@ pub struct Stored {
     pub changed_at: DateTime<Utc>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Retirement {
     pub successor: Option<Id>,
     pub at: DateTime<Utc>,
+    pub last: Option<Arc<Entity>>,
 }
 
 /// A relation or reference, with the works at its ends as far as they are known.
@@ -105,7 +106,15 @@ pub async fn retirements(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHas
     let rows = retired::Entity::find().filter(among(sql, retired::Column::Id, ids.iter().copied())).all(sql).await?;
     let read = |row: retired::Model| {
         let successor = row.successor_id.map(Id::try_from).transpose()?;
-        Ok((row.id.try_into()?, Retirement { successor, at: time(row.at) }))
+        let id = row.id.try_into()?;
+        Ok((
+            id,
+            Retirement {
+                successor,
+                at: time(row.at),
+                last: Entity::from_document(id, &row.document).ok().map(Arc::new),
+            },
+        ))
     };
     rows.into_iter().map(read).collect()
 }

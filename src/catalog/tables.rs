@@ -21,6 +21,8 @@ table! {
         pub id: i64,
         pub successor_id: Option<i64>,
         pub at: i64,
+/// As it last was.
+pub document: String,
     }
 }
 

@@ -22,6 +22,7 @@ pub struct Workspace<'a> {
     current: FxHashMap<Id, Option<Arc<Entity>>>,
     changes: BTreeMap<Id, Change>,
     successors: FxHashMap<Id, Id>,
+    last_documents: FxHashMap<Id, Arc<Entity>>,
     /// Works whose editions or links changed, though their own documents may not have.
     touched: BTreeSet<Id>,
     minted: FxHashSet<Id>,
@@ -37,6 +38,7 @@ impl<'a> Workspace<'a> {
             current: FxHashMap::default(),
             changes: BTreeMap::new(),
             successors: FxHashMap::default(),
+            last_documents: FxHashMap::default(),
             touched: BTreeSet::new(),
             minted: FxHashSet::default(),
             new_keys: FxHashMap::default(),
@@ -72,6 +74,7 @@ impl<'a> Workspace<'a> {
 
     /// Leaves a redirect to the successor, or else a tombstone.
     pub fn retire(&mut self, id: Id, successor: Option<Id>) {
+        self.last_documents.extend(self.current.get(&id).cloned().flatten().map(|last| (id, last)));
         self.replace(id, None);
         self.successors.extend(successor.map(|successor| (id, successor)));
         self.set_keys(id, Vec::new());
@@ -102,7 +105,8 @@ impl<'a> Workspace<'a> {
                 Some(entity) => live.push(row(id, entity, at)?),
                 None => {
                     let successor_id = self.successors.get(&id).map(|successor| successor.number());
-                    gone.push(retired::Model { id: id.number(), successor_id, at });
+                    let document = serde_json::json!(self.last_documents.get(&id)).to_string();
+                    gone.push(retired::Model { id: id.number(), successor_id, at, document });
                 }
             }
         }

@@ -11,10 +11,10 @@ use crate::db::settings::{self, Setting};
 use crate::embedded::SEED;
 use crate::formats::Options;
 
-/// Only into a database that is empty, or that began as the demo.
+/// Only into a database that is empty, or that holds nothing but the demo.
 pub async fn load(library: &Library) -> Result<()> {
     let write = library.database.write().await?;
-    if settings::get(write.sql(), Setting::Demo).await?.is_none() {
+    if settings::get(write.sql(), Setting::Demo).await?.as_deref() != Some("true") {
         if log::head(write.sql()).await? != Mark::default() {
             let folder = library.folder.display();
             return Err(format!(
@@ -34,4 +34,14 @@ pub async fn load(library: &Library) -> Result<()> {
     };
     let inputs = SEED.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
     import::take_in(library, reading, inputs, false).await.map(|_| ())
+}
+
+/// An import makes a demo library a real one.
+pub async fn end(library: &Library) -> Result<()> {
+    if settings::get(library.database.reader(), Setting::Demo).await?.as_deref() == Some("true") {
+        let write = library.database.write().await?;
+        settings::set(&write, Setting::Demo, "false").await?;
+        write.commit().await?;
+    }
+    Ok(())
 }

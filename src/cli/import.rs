@@ -9,7 +9,7 @@ use tokio::sync::mpsc;
 use super::arguments::{self, Common};
 use super::library::{self, Library};
 use super::reading::{Input, Reading};
-use super::{Result, complain, say};
+use super::{Result, complain, demo, say};
 use crate::catalog::import::{Import, Outcome, Tally};
 use crate::formats::{Limits, Options};
 use crate::projections::Existing;
@@ -20,6 +20,7 @@ const ENTRIES_AHEAD: usize = 512;
 
 pub async fn run(common: &Common, arguments: arguments::Import) -> Result<ExitCode> {
     let library = Library::open(common, &library::folder(common, false)).await?;
+    demo::end(&library).await?;
     let inputs: Vec<Input> = arguments.files.into_iter().map(Input::from).collect();
     let progress = progress_bar(&inputs)?;
     let limits = Limits { record_bytes: arguments.max_record_bytes, nesting: arguments.max_record_depth };

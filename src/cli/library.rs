@@ -22,6 +22,10 @@ pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
 }
 
 impl Library {
+    pub fn is_in(folder: &Path) -> bool {
+        Location::has_sqlite(folder) || folder.join(ON_POSTGRES).exists()
+    }
+
     /// Creates what is missing.
     pub async fn open(common: &Common, folder: &Path) -> Result<Self> {
         let unusable = |cause: std::io::Error| format!("the data folder {} cannot be used: {cause}", folder.display());

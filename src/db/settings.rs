@@ -19,7 +19,7 @@ pub enum Setting {
     /// How many migrations have run.
     Format,
     BaseUrl,
-    /// Set in a database that began as the demo library.
+    /// `true` in a database that holds nothing but the demo library.
     Demo,
 }
 

@@ -76,6 +76,8 @@ pub struct TitleRecord {
     pub stamp: Option<i64>,
     /// A digest of what the record says, the same in every syntax and encoding. It is stored, so it must never change.
     pub digest: i64,
+    /// For a MARC record with no 001, the same digest without its status and 005. It is known by this.
+    pub lasting_digest: Option<i64>,
     /// Marked as deleted. Such a record may lack a title, and then has no description.
     pub deleted: bool,
     pub description: Option<Description>,

@@ -95,6 +95,11 @@ impl Heading {
         self.dates.as_ref()?.split(|letter: char| !letter.is_ascii_digit()).find_map(|digits| digits.parse().ok())
     }
 
+    /// Its record in the Library of Congress's file of names.
+    pub fn lc_authority(&self) -> Option<&String> {
+        self.authorities.iter().find(|uri| uri.contains("id.loc.gov/authorities/names/"))
+    }
+
     /// The heading that this one extends by its last subdivision.
     pub fn broader(&self) -> Option<Self> {
         let (_, kept) = self.subdivisions.split_last()?;

@@ -4,7 +4,7 @@ mod check;
 mod follow;
 pub mod locks;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
@@ -31,6 +31,8 @@ pub enum Error {
     Index(#[from] search::Error),
     #[error("the data folder cannot be used: {0}")]
     Folder(#[from] std::io::Error),
+    #[error("Stemma needs the name {0}, but did not make what is there: move that, or use another data folder")]
+    NotOurs(PathBuf),
     #[error("stopped before catching up")]
     Stopped,
     #[error("the catalog changed during the check: run it again when no import is running")]
@@ -126,6 +128,14 @@ fn open_fitting<P>(
     open: impl Fn(&Path) -> Result<P>,
     fits: impl Fn(&P) -> Result<bool>,
 ) -> Result<P> {
+    // It lies beside the folder, so that it outlasts a removal that is cut short.
+    let mark = folder.with_extension("own");
+    if !mark.exists() {
+        if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+            return Err(Error::NotOurs(folder.into()));
+        }
+        std::fs::write(mark, "")?;
+    }
     if folder.exists() {
         if existing != Existing::Discard {
             match open(folder).and_then(|opened| Ok(fits(&opened)?.then_some(opened))) {

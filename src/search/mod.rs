@@ -28,6 +28,9 @@ pub enum Error {
     /// The request is at fault. The text is safe to show to a client.
     #[error("{0}")]
     Refused(String),
+    /// The same, where the text names a setting.
+    #[error("{0}")]
+    PastLimit(String),
     #[error("the search index failed: {0}")]
     Index(#[from] tantivy::TantivyError),
     #[error("the search index cannot be read or written: {0}")]
@@ -62,7 +65,7 @@ impl Limits {
 
 fn within(count: usize, limit: usize, what: &str, setting: &str) -> Result<()> {
     if count > limit {
-        return Err(Error::Refused(format!("the search has {count} {what}, and the limit is {limit} ({setting})")));
+        return Err(Error::PastLimit(format!("the search has {count} {what}, and the limit is {limit} ({setting})")));
     }
     Ok(())
 }

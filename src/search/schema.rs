@@ -187,6 +187,11 @@ impl Key {
         }
     }
 
+    /// Held beside the other by an edition whose own number it is.
+    pub fn valid_identifier(identifier: &Identifier) -> Self {
+        Self::text(Tag::Identifier, &format!("valid {} {}", identifier.scheme.name(), identifier.value))
+    }
+
     pub fn other_number(text: &str) -> Self {
         Self::loose(Tag::OtherNumber, split(&words(text)))
     }

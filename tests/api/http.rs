@@ -55,3 +55,16 @@ fn the_root_leads_to_graphiql() {
     assert!(server.get("/graphiql").body.contains("graphiql/main.js"));
     assert_eq!(server.get("/graphiql/absent.js").status, 404);
 }
+
+#[test]
+fn a_variable_has_its_default_and_a_required_one_must_be_given() {
+    let library = Library::new();
+    let server = library.serve();
+    assert_eq!(
+        server.ask("query($shown: Boolean = true) { works @include(if: $shown) { totalCount } }")["works"]["totalCount"],
+        0
+    );
+    let body = r#"{"query":"query($n: Int!) { works(first: $n) { totalCount } }"}"#;
+    let reply = server.send("POST", "/graphql", &[JSON, ("accept", "application/graphql-response+json")], body);
+    assert!(reply.status == 400 && reply.body.contains("$n needs a value"), "{}", reply.body);
+}

@@ -20,6 +20,13 @@ on_both_databases! {
         library.assert_sound();
     }
 
+    fn a_number_means_the_edition_in_the_tables_own_source(library) {
+        library.import("id,title,isbn\n1,Alpha,\n2,Beta,080442957X\n");
+        library.import("citing,cited\n1,9780804429573\n");
+        crate::support::Ran::of(&mut library.importing("other", "title,isbn\nBeta reprinted,080442957X\n"));
+        assert_eq!(at(&library.serve().work("1", "cites { nodes { title } }"), "cites.nodes.title"), ["Beta"]);
+    }
+
     fn editions_roll_up_to_works_without_self_citations(library) {
         library.load(&[
             book("first", "Marsh, Lena", "River birds"),

@@ -95,6 +95,31 @@ fn parts_that_all_link_to_their_set_stay_apart() {
 }
 
 #[test]
+fn a_creator_is_told_by_authority_and_forename() {
+    let uri = "$0http://id.loc.gov/authorities/names/n00000001";
+    let records = [
+        book("a", &format!("Marsh, Lena{uri}"), "Tides"),
+        book("b", &format!("Marsch, Helena{uri}"), "Tides"),
+        book("c", "Okoro, Ada", "Chemistry"),
+        book("d", "Okoro, Abel", "Chemistry"),
+        book("e", "Blanc, Fyodor", "Waves"),
+        book("f", "Blanc, Fedor", "Waves"),
+        book("g", "Blanc, F.", "Waves"),
+    ];
+    assert_grouped(&records, &["a+b", "c", "d", "e+f+g"]);
+}
+
+#[test]
+fn a_link_in_words_alone_joins() {
+    let records = [
+        book("a", AUTHOR, "River birds"),
+        book("b", AUTHOR, "Oiseaux").language("fre").with("765 0#$tRiver birds"),
+        book("c", AUTHOR, "Birds of the river").with("775 08$iRevision of:$aMarsh, Lena.$tRiver birds"),
+    ];
+    assert_grouped(&records, &["a+c / b"]);
+}
+
+#[test]
 fn a_cancelled_number_is_found_and_joins_nothing() {
     let library = Library::new();
     library.load(&[

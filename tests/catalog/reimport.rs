@@ -43,6 +43,7 @@ on_both_databases! {
     fn an_older_005_never_replaces_a_newer_one(library) {
         assert_eq!(library.load(&[stamped("Second", 2), stamped("First", 1)]), "1 created, 1 unchanged");
         assert_eq!(library.load(&[stamped("First", 1)]), "1 unchanged");
+        assert!(library.import(Marc::file(&[stamped("Other", 1)])).messages.contains("which is newer and stays"));
         assert_eq!(titles(&library), ["Second"]);
     }
 
@@ -60,6 +61,22 @@ on_both_databases! {
         assert_eq!(library.load(&[record("C", "Ports")]), "1 updated");
         assert_eq!(library.load(&[record("D", "Deserts")]), "1 created");
         assert_eq!(titles(&library), ["Ports", "Deserts"]);
+    }
+
+    fn another_part_or_a_cancelled_issn_is_no_agreement(library) {
+        let record = |number, agency: &str, title| book(number, "", title).with(&format!("003 {agency}"));
+        library.load(&[record("b1", "A", "Report.$pBirds"), record("b2", "A", "Tides").with("022 ##$a0000-0019")]);
+        let others = [record("b1", "B", "Report.$pFish"), record("b2", "B", "Waves").with("022 ##$a0000-0027$y0000-0019")];
+        assert_eq!(library.load(&others), "2 created");
+
+        library.load(&[record("b3", "A", "Harbors"), book("b3", "", "").deleted()]);
+        assert_eq!(library.load(&[book("b3", "", "Deserts")]), "1 created");
+    }
+
+    fn a_record_with_no_number_can_be_restamped_and_deleted(library) {
+        let record = |day: u32| book("", "", "Harbors").with(&format!("005 2020010{day}120000.0"));
+        assert_eq!(library.load(&[record(1), record(2), record(3).deleted()]), "1 created, 2 updated");
+        assert!(titles(&library).is_empty());
     }
 
     fn an_update_that_shares_nothing_is_applied_with_a_warning(library) {

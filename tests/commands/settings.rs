@@ -46,6 +46,11 @@ fn the_demo_never_writes_into_a_real_library() {
     assert!(demo.status == 2 && demo.messages.contains("holds a real library"), "{}", demo.messages);
     assert_eq!(library.serve().editions("").len(), 1);
 
+    let became_real = Library::new();
+    drop(became_real.serve_with(&["--demo"]));
+    became_real.load(&[book("b1", "", "Harbors")]);
+    assert!(became_real.run(&["serve", "--demo", "--listen", "127.0.0.1:0"]).messages.contains("holds a real library"));
+
     let demo = Library::on_postgres().run(&["serve", "--demo", "--listen", "127.0.0.1:0"]);
     assert!(demo.status == 2 && demo.messages.contains("database-url"));
 }

@@ -170,3 +170,34 @@ fn a_second_server_on_one_postgresql_catches_up_from_an_empty_folder() {
     first.load(&numbered(3..4));
     eventually(|| count(&server) == 4);
 }
+
+#[test]
+fn folders_that_stemma_did_not_make_are_never_cleared() {
+    let library = Library::new();
+    std::fs::create_dir_all(library.data().join("index")).unwrap();
+    let notes = library.write("data/index/notes.txt", "mine");
+    assert!(library.run(&["check"]).messages.contains("there is no library"));
+    let import = library.import(Marc::file(&numbered(0..1)));
+    assert!(import.status == 2 && import.messages.contains("did not make"), "{}", import.messages);
+    assert!(notes.exists());
+}
+
+#[test]
+fn a_hit_that_has_only_just_been_withdrawn_fails_no_search() {
+    let library = Library::new();
+    library.load(&numbered(0..2));
+    let server = library.serve();
+    // As an import leaves the tables, in the moment before the index follows.
+    tamper(
+        &library,
+        "INSERT INTO retired SELECT id, NULL, 0, document FROM entity WHERE document LIKE '%Title 1%editions%'",
+    );
+    tamper(&library, "DELETE FROM entity WHERE id IN (SELECT id FROM retired)");
+    assert_eq!(
+        server.ask("{ search(query: \"title\") { nodes { work { title } } } }")["search"]["nodes"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
+}

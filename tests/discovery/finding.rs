@@ -281,3 +281,21 @@ fn a_page_of_50_hits_costs_as_many_statements_as_a_page_of_5() {
         assert_eq!(cost(": 50"), cost(": 5"), "{field}");
     }
 }
+
+#[test]
+fn a_slip_may_leave_two_letters_and_a_number_finds_its_owner_first() {
+    let library = Library::new();
+    library.load(&[
+        book("a", "", "The art of war").with("020 ##$z080442957X"),
+        book("b", "", "Zebras").with("020 ##$a080442957X"),
+    ]);
+    let server = library.serve();
+    let found = |query: &str| {
+        at(
+            &server.ask(&format!("{{ search(query: {query:?}) {{ nodes {{ work {{ title }} }} }} }}")),
+            "search.nodes.work.title",
+        )
+    };
+    assert_eq!(found("art of wr"), ["The art of war"]);
+    assert_eq!(found("9780804429573"), ["Zebras", "The art of war"]);
+}

@@ -1,5 +1,6 @@
 //! Groups editions into works, and works into families. A family of several works has a hub.
 
+mod creator;
 mod partition;
 mod profile;
 mod title_page;

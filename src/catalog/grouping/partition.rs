@@ -73,13 +73,14 @@ impl Groups {
         let root = self.sets.join(one, other);
         let joined = std::mem::take(&mut self.marks[one + other - root]);
         let marks = &mut self.marks[root];
-        marks.creator_born = marks.creator_born.or(joined.creator_born);
+        marks.creator.learn(joined.creator);
         marks.volume = marks.volume.take().or(joined.volume);
         marks.part_name = marks.part_name.take().or(joined.part_name);
         marks.uniform_title = marks.uniform_title.take().or(joined.uniform_title);
         marks.article_doi = marks.article_doi.take().or(joined.article_doi);
         if let Some(words) = joined.subtitle {
-            marks.subtitle.get_or_insert_default().extend(words);
+            let known = marks.subtitle.get_or_insert_default();
+            *known = distinct(known.drain(..).chain(words));
         }
         true
     }
@@ -99,7 +100,7 @@ fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
             .as_ref()
             .zip(other.part_name.as_ref())
             .is_some_and(|(a, b)| a.0 == b.0 && parts_disagree(&a.1, &b.1))
-        || (clue >= Clue::UniformTitle && differ(&one.creator_born, &other.creator_born))
+        || (clue >= Clue::UniformTitle && one.creator.is_not(&other.creator))
         || (clue >= Clue::UniformTitle && differ(&one.article_doi, &other.article_doi))
         || (clue == Clue::TitleProper && differ(&one.uniform_title, &other.uniform_title))
         || (matches!(clue, Clue::Number | Clue::TitleProper)

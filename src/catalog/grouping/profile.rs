@@ -1,5 +1,6 @@
 //! What an edition is matched by: clues that join it to others, and marks that keep it apart.
 
+use super::creator::Creator;
 use super::{title_page, words};
 use crate::catalog::keys::{Key, short_name, title_words};
 use crate::model::codes::{Format, Term};
@@ -7,7 +8,7 @@ use crate::model::description::Description;
 use crate::model::entity::RecordLabel;
 use crate::model::heading::{AgentKind, Heading, HeadingKind};
 use crate::model::identifier::{Identifier, Scheme};
-use crate::model::link::RelationKind;
+use crate::model::link::{RelationKind, StatedLink};
 use crate::model::text::fold;
 use crate::model::title::Title;
 
@@ -28,7 +29,7 @@ pub enum Clue {
 pub struct Marks {
     /// Words, music, moving images and so on. A text and its reading are both words.
     pub realm: String,
-    pub creator_born: Option<u32>,
+    pub creator: Creator,
     pub volume: Option<String>,
     /// The language of a part's title, and its words.
     pub part_name: Option<(Option<String>, String)>,
@@ -69,7 +70,7 @@ impl Profile {
         let subtitle = words::distinguishing(&fold(proper.subtitle.as_deref().unwrap_or_default()));
         let marks = Marks {
             realm: realm(&content).into(),
-            creator_born: creator.and_then(Heading::first_year),
+            creator: creator.map(Creator::of).unwrap_or_default(),
             volume: volume(&proper),
             part_name: proper.part_name.as_deref().map(|name| (work.languages.first().cloned(), fold(name))),
             uniform_title: work.titles.first().map(|title| title_words(&title.display())),
@@ -77,10 +78,15 @@ impl Profile {
             article_doi: doi.filter(|_| edition.formats.contains(&Format::Article)).map(|doi| doi.value.clone()),
         };
         let same_creation = description.links.iter().filter(|link| is_same_creation(link.kind));
+        let claims = |link: &StatedLink| {
+            let mut target = link.target.clone();
+            target.identifiers.retain(|identifier| is_its_own(identifier, description));
+            Key::of_target(&label.source, &target)
+        };
         Self {
             clues: clues(description, &proper, creator),
             offers: offers(label, description),
-            claims: same_creation.flat_map(|link| Key::of_target(&label.source, &link.target)).collect(),
+            claims: same_creation.flat_map(claims).collect(),
             title: with_part(title_words(&proper.main), &proper),
             marks,
             language: work.languages.first().filter(|code| *code != "und").cloned(),
@@ -104,6 +110,15 @@ impl Profile {
         let clues = self.clues.iter().map(|(_, key)| *key);
         clues.chain(self.claims.iter().copied()).chain(self.findable_keys().map(Key::claimed))
     }
+}
+
+/// What another edition is called, where the link is all that tells. A part's link may well name its whole set.
+fn named_edition(link: &StatedLink, proper: &Title) -> Vec<Key> {
+    let named = link.target.title.as_deref().map(title_words).unwrap_or_default();
+    let is_whole = proper.part_number.is_none() && proper.part_name.is_none();
+    let tells =
+        link.kind != RelationKind::TranslationOf && link.target.author.is_some() && named != title_words(&proper.main);
+    if is_whole && tells && !words::is_generic(&named) { Key::of_named_target(&link.target) } else { Vec::new() }
 }
 
 fn is_same_creation(kind: RelationKind) -> bool {
@@ -131,12 +146,26 @@ fn clues(description: &Description, proper: &Title, creator: Option<&Heading>) -
         let keys = named.filter_map(|link| Key::of_named_target(&link.target).into_iter().next());
         clues.extend(keys.map(|key| (Clue::UniformTitle, key)));
     }
-    clues.extend(proper_title_key(description, proper, creator).map(|key| (Clue::TitleProper, key)));
+    let editions = description
+        .links
+        .iter()
+        .filter(|link| is_same_creation(link.kind))
+        .flat_map(|link| named_edition(link, proper));
+    clues.extend(editions.map(|key| (Clue::UniformTitle, key)));
+    if let Some((named, title)) = titled(description, proper, creator) {
+        // By its authority too, since records spell one person in several ways.
+        let names = named.authorities.iter().filter(|_| is_person(named)).cloned().chain([creator_name(named)]);
+        clues.extend(names.map(|name| (Clue::TitleProper, Key::creation(&name, &title))));
+    }
     clues
 }
 
 /// A person seldom gives two works one main title. A body often does, so there the whole title must agree.
-fn proper_title_key(description: &Description, proper: &Title, creator: Option<&Heading>) -> Option<Key> {
+fn titled<'a>(
+    description: &'a Description,
+    proper: &Title,
+    creator: Option<&'a Heading>,
+) -> Option<(&'a Heading, String)> {
     let named = creator.or(description.work.contributions.first().map(|first| &first.agent))?;
     let (main, subtitle) = (title_words(&proper.main), fold(proper.subtitle.as_deref().unwrap_or_default()));
     let names_another_title = proper.subtitle.as_deref().is_some_and(|subtitle| subtitle.contains(" ; "));
@@ -145,11 +174,11 @@ fn proper_title_key(description: &Description, proper: &Title, creator: Option<&
     let title =
         with_part(if needs_subtitle && !subtitle.is_empty() { format!("{main} {subtitle}") } else { main }, proper);
     if !words::is_generic(&title) {
-        return Some(Key::creation(&creator_name(named), &title));
+        return Some((named, title));
     }
     // `Poems` of the same year and length are one book, as in print and online.
     let (year, pages) = description.edition.year().zip(description.edition.page_count)?;
-    Some(Key::creation(&creator_name(named), &format!("{title} {year}, {pages} pages")))
+    Some((named, format!("{title} {year}, {pages} pages")))
 }
 
 fn offers(label: &RecordLabel, description: &Description) -> Vec<Key> {
@@ -170,9 +199,10 @@ fn offers(label: &RecordLabel, description: &Description) -> Vec<Key> {
 fn is_its_own(identifier: &Identifier, description: &Description) -> bool {
     let formats = &description.edition.formats;
     match identifier.scheme {
-        Scheme::Issn if formats.contains(&Format::Journal) => true,
-        Scheme::Issn if description.edition.identifiers.iter().any(|it| it.scheme == Scheme::Isbn) => false,
-        Scheme::Issn | Scheme::Isbn => !formats.contains(&Format::Article),
+        Scheme::Issn => {
+            formats.iter().any(|format| matches!(format, Format::Journal | Format::Website | Format::Dataset))
+        }
+        Scheme::Isbn => !formats.contains(&Format::Article),
         _ => true,
     }
 }

@@ -78,7 +78,7 @@ fn join_people(forms: &[&Heading], namesakes: &[usize], sets: &mut UnionFind) {
     }
     for members in by_mark.values() {
         let (identified, others): (Vec<usize>, Vec<usize>) =
-            members.iter().partition(|it| lc_name(forms[**it]).is_some());
+            members.iter().partition(|it| forms[**it].lc_authority().is_some());
         let people = distinct(identified.iter().map(|index| sets.root(*index)));
         let joined = if people.len() == 1 { members } else { &others };
         joined.iter().for_each(|member| _ = sets.join(*member, joined[0]));
@@ -101,10 +101,6 @@ fn distinguishing_mark(form: &Heading) -> String {
     let name = direct_order(form.personal_name.as_deref().unwrap_or(&form.label));
     let label = fold(&form.label);
     label.split(' ').filter(|word| !name.split(' ').any(|part| part == *word)).collect::<Vec<_>>().join(" ")
-}
-
-fn lc_name(form: &Heading) -> Option<&String> {
-    form.authorities.iter().find(|uri| uri.contains("id.loc.gov/authorities/names/"))
 }
 
 #[cfg(test)]

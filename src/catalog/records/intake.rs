@@ -17,7 +17,8 @@ use crate::db::batch::{self, among};
 use crate::formats::{Syntax, TitleRecord};
 use crate::model::entity::RecordLabel;
 use crate::model::id::{Id, Kind};
-use crate::model::identifier::Identifier;
+use crate::model::identifier::{Identifier, Scheme};
+use crate::model::title::Title;
 
 /// An entry with all the work done that needs no database.
 pub struct Incoming {
@@ -37,10 +38,10 @@ pub struct Incoming {
 
 impl Incoming {
     pub fn new(place: String, label: RecordLabel, syntax: Syntax, bytes: &[u8], record: TitleRecord) -> Self {
-        let TitleRecord { agency, stamp, digest, deleted, description } = record;
+        let TitleRecord { agency, stamp, digest, lasting_digest, deleted, description } = record;
         let key = match &label.control_number {
             Some(number) => Key::control_number(&label.source, number),
-            None => Key::content(&label.source, digest),
+            None => Key::content(&label.source, lasting_digest.unwrap_or(digest)),
         };
         let packed_description =
             description.as_ref().and_then(|it| serde_json::to_vec(it).ok()).map(|json| pack(&json));
@@ -126,6 +127,9 @@ impl Intake {
                 continue;
             }
             if !has_seen {
+                if is_older {
+                    warn_if_unrelated(record, &entry, "which is newer and stays", warn)?;
+                }
                 decided.remember(workspace, record, &entry).await?;
             }
             tally.count(match is_current || is_older {
@@ -149,12 +153,15 @@ impl Decided {
         record: &mut Candidate,
         entry: &Incoming,
     ) -> Result<()> {
-        record.history.push((entry.digest, entry.agency.clone()));
+        // A bare deletion names no agency, and must not make the record answer to every entry that names none.
+        let last_agency = record.history.last().and_then(|(_, agency)| agency.clone());
+        let agency = entry.agency.clone().or(last_agency.filter(|_| entry.edition.is_none()));
+        record.history.push((entry.digest, agency.clone()));
         self.versions.push(record_version::Model {
             id: workspace.write.next_number().await?,
             record_id: record.row.id,
             digest: entry.digest,
-            agency: entry.agency.clone(),
+            agency,
             stamp: entry.stamp,
             imported_at: workspace.write.at(),
             syntax: entry.syntax.name().into(),
@@ -173,13 +180,7 @@ impl Decided {
     ) -> Result<Outcome> {
         let before = if record.row.deleted { None } else { record.edition()? };
         let after = entry.edition.clone().filter(|_| !entry.deleted);
-        if let (Some(old), Some(new)) = (&before, &entry.edition)
-            && !agree(old, new)
-        {
-            let title = old.description.edition.titles.first().map(|title| title.display()).unwrap_or_default();
-            let cause = format!("shares neither title nor identifier with \"{title}\", which it replaces");
-            warn(&entry.place, &format!("{cause}: this may be another library's number"));
-        }
+        warn_if_unrelated(record, &entry, "which it replaces", warn)?;
         let row = &mut record.row;
         (row.digest, row.stamp, row.deleted) = (entry.digest, row.stamp.max(entry.stamp), after.is_none());
         record.is_changed = true;
@@ -197,6 +198,21 @@ impl Decided {
         self.revisions.entry(instance).or_insert(Revision { before, after: None }).after = after;
         Ok(outcome)
     }
+}
+
+fn warn_if_unrelated(record: &mut Candidate, entry: &Incoming, fate: &str, warn: &Warn) -> Result<()> {
+    if let (false, Some(old), Some(new)) = (record.row.deleted, record.edition()?, &entry.edition)
+        && !agree(&old, new)
+    {
+        let title = old.description.edition.titles.first().map(Title::display).unwrap_or_default();
+        warn(
+            &entry.place,
+            &format!(
+                "shares neither title nor identifier with \"{title}\", {fate}: this may be another library's number"
+            ),
+        );
+    }
+    Ok(())
 }
 
 /// A record that has had no version yet.
@@ -235,11 +251,17 @@ fn identify(entry: &Incoming, namesakes: &mut [Candidate]) -> Result<Option<usiz
     Ok(None)
 }
 
-/// They have the same title, or share an identifier that at least one of them holds valid.
+/// They have the same title and part, or share an identifier.
 fn agree(one: &Edition, other: &Edition) -> bool {
     let (one, other) = (&one.description.edition, &other.description.edition);
-    let [title, other_title] = [one, other].map(|edition| edition.titles.first().map(|title| title_words(&title.main)));
-    let same = |a: &Identifier, b: &Identifier| a.scheme == b.scheme && a.value == b.value && (a.valid || b.valid);
+    let [title, other_title] =
+        [one, other].map(|edition| edition.titles.first().map(|title| title_words(&title.display())));
+    // A record lists its own former numbers as cancelled. A cancelled ISBN or ISSN is mostly another publication's.
+    let counts = |a: &Identifier, b: &Identifier| match a.scheme {
+        Scheme::Oclc | Scheme::Lccn => a.valid || b.valid,
+        _ => a.valid && b.valid,
+    };
+    let same = |a: &Identifier, b: &Identifier| a.scheme == b.scheme && a.value == b.value && counts(a, b);
     title == other_title || one.identifiers.iter().any(|a| other.identifiers.iter().any(|b| same(a, b)))
 }
 

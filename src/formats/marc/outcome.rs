@@ -56,7 +56,20 @@ fn content(record: &Record, has_number: bool, scan: &mut Scan, warnings: &mut Ve
         stamp
     });
     let agency = control("003").map(str::to_owned);
-    Content::Title(Box::new(TitleRecord { agency, stamp, digest: content_digest(record), deleted, description }))
+    let lasting_digest = (!has_number).then(|| {
+        let mut lasting = record.clone();
+        lasting.leader[5] = b'n';
+        lasting.control_fields.retain(|field| field.tag.as_str() != "005");
+        content_digest(&lasting)
+    });
+    Content::Title(Box::new(TitleRecord {
+        agency,
+        stamp,
+        digest: content_digest(record),
+        lasting_digest,
+        deleted,
+        description,
+    }))
 }
 
 /// UNIMARC has its title in 200 and its coded data in 100, where MARC 21 has 245 and 008.

@@ -154,7 +154,14 @@ impl Rows {
         let said = self.digest_order.iter().filter_map(|&index| filled(index));
         let said = said.map(|(column, cell)| [column.name(), as_typed(cell)]).filter(|[_, cell]| !cell.is_empty());
         let digest = digest(said.flatten());
-        let title = TitleRecord { agency: None, stamp: None, digest, deleted: false, description: Some(description) };
+        let title = TitleRecord {
+            agency: None,
+            stamp: None,
+            digest,
+            lasting_digest: None,
+            deleted: false,
+            description: Some(description),
+        };
         Ok(Content::Title(Box::new(title)))
     }
 }

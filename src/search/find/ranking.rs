@@ -32,6 +32,9 @@ pub fn ranked(typed: &Typed) -> Plan {
         ways.push(whole_title(&words));
     }
     ways.extend(as_identifier(typed).map(|text| Plan::Keys(identifier_keys(text)).plus(IDENTIFIER)));
+    let own_numbers =
+        as_identifier(typed).map(|text| Identifier::readings(text).iter().map(Key::valid_identifier).collect());
+    ways.extend(own_numbers.map(|keys| Plan::Keys(keys).plus(TIER / 2)));
     ways.extend(as_class_number(typed).map(class_number));
     Plan::Sum(ways)
 }

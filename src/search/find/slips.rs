@@ -177,7 +177,8 @@ fn beside_a_neighbor(typed: &Typed, slip: &Slip) -> Plan {
 pub fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &'a str)>> {
     let could_be = |word: &&str| {
         let letters = word.chars().filter(|letter| !letter.is_ascii_digit()).count();
-        letters >= 3 && !LINKING_WORDS.contains(word) || word.len() >= SHORTEST_MENDED_NUMBER && typed.parts.len() > 2
+        letters >= if typed.parts.len() > 1 { 2 } else { 3 } && !LINKING_WORDS.contains(word)
+            || word.len() >= SHORTEST_MENDED_NUMBER && typed.parts.len() > 2
     };
     let with_uses = |word| Ok((snapshot.size(&word_plan(word, VOCABULARY, 100))?, word));
     let mut suspects =

@@ -129,6 +129,7 @@ fn add_edition(draft: &mut Draft, edition: Edition, summary: &EditionSummary, in
         draft.key(Key::ONLINE);
     }
     description.identifiers.iter().for_each(|identifier| draft.key(Key::identifier(identifier)));
+    description.identifiers.iter().filter(|it| it.valid).for_each(|it| draft.key(Key::valid_identifier(it)));
     for record in &instance.records {
         draft.key(Key::text(Tag::Source, &record.source));
         record.control_number.iter().for_each(|number| draft.key(Key::text(Tag::ControlNumber, number)));

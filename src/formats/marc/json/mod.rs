@@ -19,9 +19,17 @@ const RECORD_KEYS: [&[u8]; 4] = [b"leader", b"fields", b"controlfield", b"datafi
 const KEY_REACH: usize = 128;
 
 pub fn begins(head: &[u8]) -> bool {
+    // The first entry may be the bad one.
+    let starts_record = |text: &[u8]| {
+        let key = text.strip_prefix(b"{").and_then(|rest| rest.trim_ascii_start().strip_prefix(b"\""));
+        key.is_some_and(|key| RECORD_KEYS.iter().any(|known| key.starts_with(known)))
+    };
     match head {
-        [b'[', rest @ ..] => matches!(rest.trim_ascii_start(), [] | [b'{' | b'[' | b']', ..]),
-        _ => head.starts_with(b"{"),
+        [b'[', rest @ ..] => {
+            matches!(rest.trim_ascii_start(), [] | [b'{' | b'[' | b']', ..])
+                || (0..rest.len()).any(|at| starts_record(&rest[at..]))
+        }
+        _ => head.starts_with(b"{") || head.split(|&byte| is_line_end(byte)).nth(1).is_some_and(starts_record),
     }
 }
 

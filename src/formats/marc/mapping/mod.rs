@@ -33,6 +33,7 @@ pub use self::languages::link_to_original;
 use self::source::Source;
 use super::record::Record;
 use crate::model::description::Description;
+use crate::model::link::RelationKind;
 
 /// What the record says, or the cause of its rejection. Each repair or loss is added to `warnings`.
 pub fn describe(record: &Record, warnings: &mut Vec<String>) -> Result<Description, String> {
@@ -52,7 +53,20 @@ pub fn describe(record: &Record, warnings: &mut Vec<String>) -> Result<Descripti
     links::map(&source, &mut description, warnings);
     // Whether a text is a translation shows in its titles, contributors and links, so this comes last.
     languages::map(&source, &mut description, warnings);
+    assume_own_author(&mut description);
     Ok(description)
+}
+
+/// A link to its original or to another edition need not repeat the record's own author.
+fn assume_own_author(description: &mut Description) {
+    use RelationKind::{OtherEdition, TranslatedAs, TranslationOf};
+    let creator = description.work.contributions.iter().find(|it| it.primary).map(|it| &it.agent);
+    let Some(name) = creator.map(|agent| agent.personal_name.as_ref().unwrap_or(&agent.label)) else { return };
+    for link in
+        description.links.iter_mut().filter(|link| matches!(link.kind, TranslationOf | TranslatedAs | OtherEdition))
+    {
+        link.target.author.get_or_insert_with(|| name.clone());
+    }
 }
 
 /// Removes each item that equals an earlier one. `key` is a part of the item that tells most items apart.
