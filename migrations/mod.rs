@@ -2,6 +2,7 @@
 
 mod m0001_catalog;
 mod m0002_accounts;
+mod m0003_decisions;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -10,7 +11,7 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_catalog::Migration), Box::new(m0002_accounts::Migration)]
+        vec![Box::new(m0001_catalog::Migration), Box::new(m0002_accounts::Migration), Box::new(m0003_decisions::Migration)]
     }
 }
 

@@ -3,17 +3,18 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 
-use super::store;
+use super::keys::Key;
 use super::tables::source_record;
+use super::{decisions, lookup, store};
 use crate::db::Result;
-use crate::model::entity::Entity;
+use crate::model::entity::{Document, Entity, Named};
 use crate::model::id::{Id, Kind};
 
 /// Is shown every entity once, and then says what is wrong.
 pub struct Audit {
     live: FxHashSet<Id>,
     used_headings: FxHashSet<Id>,
-    /// Pairs of a work and an edition that only one of the two has stated so far.
+    /// Pairs of a hub and a work, or a work and an edition, that only one of the two has stated so far.
     unconfirmed: FxHashSet<(Id, Id)>,
     works_in_hub: FxHashMap<Id, usize>,
     faults: Vec<String>,
@@ -42,14 +43,18 @@ impl Audit {
         match entity {
             Entity::Work(work) => {
                 work.editions.iter().for_each(|edition| self.confirm(id, edition.id));
-                work.hub.into_iter().for_each(|hub| *self.works_in_hub.entry(hub).or_default() += 1);
+                work.hub.into_iter().for_each(|hub| self.confirm(hub, id));
                 self.used_headings.extend(work.description.shared());
             }
             Entity::Instance(instance) => {
                 self.confirm(instance.work, id);
                 self.used_headings.extend(instance.headings());
             }
-            Entity::Named(named) => self.used_headings.extend(&named.broader),
+            Entity::Hub(hub) => {
+                hub.works.iter().for_each(|work| self.confirm(id, *work));
+                self.works_in_hub.insert(id, hub.works.len());
+            }
+            Entity::Named(named) => self.used_headings.extend(named.details.shared()),
             _ => {}
         }
     }
@@ -59,11 +64,16 @@ impl Audit {
         let recorded: Vec<Option<i64>> =
             records.filter(source_record::Column::Deleted.eq(false)).into_tuple().all(sql).await?;
         let mut recorded: FxHashSet<i64> = recorded.into_iter().flatten().collect();
-        for id in &self.live {
+        let decided = decisions::entities(sql).await?;
+        let unused =
+            self.live.iter().filter(|id| Kind::HEADINGS.contains(&id.kind()) && !self.used_headings.contains(id));
+        let unheld = unheld(sql, &unused.copied().collect::<Vec<_>>()).await?;
+        recorded.retain(|number| Id::try_from(*number).is_ok_and(|id| !decided.contains(&id)));
+        for id in self.live.difference(&decided) {
             let fault = match id.kind() {
                 Kind::Instance if !recorded.remove(&id.number()) => "has no source record",
                 Kind::Hub if self.works_in_hub.get(id).is_none_or(|works| *works < 2) => "has fewer than two works",
-                kind if Kind::HEADINGS.contains(&kind) && !self.used_headings.contains(id) => "is used by nothing",
+                _ if unheld.contains(id) => "is used by nothing",
                 _ => continue,
             };
             self.faults.push(format!("{id} {fault}"));
@@ -83,4 +93,18 @@ impl Audit {
             self.unconfirmed.insert((work, edition));
         }
     }
+}
+
+/// Those of some headings that are not even kept for an undo, or for a record whose heading an edit has replaced.
+async fn unheld(sql: &impl ConnectionTrait, headings: &[Id]) -> Result<FxHashSet<Id>> {
+    let entities = store::load(sql, headings).await?;
+    let mentions =
+        |entity: &Entity| Named::of(entity).into_iter().flat_map(Named::forms).map(Key::mention).collect::<Vec<_>>();
+    let unowned =
+        lookup::unowned(sql, &entities.values().flat_map(|entity| mentions(entity)).collect::<Vec<_>>()).await?;
+    Ok(entities
+        .iter()
+        .filter(|(_, entity)| mentions(entity).iter().all(|key| unowned.contains(key)))
+        .map(|(id, _)| *id)
+        .collect())
 }

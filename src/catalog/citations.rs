@@ -17,11 +17,10 @@ pub async fn take_in(
     tally: &mut Tally,
 ) -> Result<()> {
     let row = |(citing_text, cited_text): (String, String)| {
-        let reference = Reference { source: source.into(), citing_text, cited_text, citing: None, cited: None };
+        let reference =
+            Reference { source: source.into(), citing_text, cited_text, citing: None, cited: None, position: None };
         let ends = links::reference_keys(&reference);
-        // By the normalized identifier where there is one, so that two spellings of a DOI are one citation.
-        let [citing, cited] = ends.each_ref().map(|keys| keys[keys.len() - 1]);
-        let identity = Key::citation(source, citing, cited);
+        let identity = links::identity(source, &ends);
         (identity, [ends.concat(), vec![identity]].concat(), reference)
     };
     let rows: Vec<(Key, Vec<Key>, Reference)> = rows.into_iter().map(row).collect();

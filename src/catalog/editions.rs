@@ -4,15 +4,17 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::decisions::{Decided, field};
 use super::grouping::Family;
 use super::headings::Headings;
 use super::keys::{Key, title_words};
 use super::records::Edition;
+use crate::db::Result;
 use crate::model::description::{Contribution, WorkDescription};
 use crate::model::distinct;
 use crate::model::entity::{EditionSummary, Hub, Instance, SeriesPlace, Work};
 use crate::model::heading::Heading;
-use crate::model::id::Id;
+use crate::model::id::{Id, Kind};
 use crate::model::title::{Title, TitleKind};
 
 pub fn instance(edition: &Edition, work: Id, headings: &Headings) -> Instance {
@@ -23,26 +25,28 @@ pub fn instance(edition: &Edition, work: Id, headings: &Headings) -> Instance {
     Instance {
         work,
         description: description.edition.resolve(&|heading| headings.id(heading)),
-        contributions: contributions(&[edition], headings),
+        contributions: contributions(&[&description.work], headings),
         series: series.collect(),
-        records: vec![edition.label.clone()],
+        records: edition.labels.clone(),
     }
 }
 
 /// `members` are oldest first.
-pub fn work(members: &[(Id, &Edition)], hub: Option<Id>, headings: &Headings) -> Work {
-    let editions: Vec<&Edition> = members.iter().map(|(_, edition)| *edition).collect();
+pub fn work(members: &[(Id, &Edition)], hub: Option<Id>, headings: &Headings, decided: &Decided) -> Result<Work> {
+    let (entered, members): (Vec<_>, Vec<_>) = members.iter().copied().partition(|(id, _)| id.kind() == Kind::Work);
+    let editions: Vec<&Edition> = entered.iter().chain(&members).map(|(_, edition)| *edition).collect();
+    let parts: Vec<&WorkDescription<Heading>> = editions.iter().map(|edition| &edition.description.work).collect();
+    let edited: WorkDescription<Heading> = decided.overlay(field::WORK, WorkDescription::default())?;
+    let giving = |name: &str| if decided.edits(field::WORK, name) { vec![&edited] } else { parts.clone() };
+    let ids = |stated: Vec<&Heading>| distinct(stated.into_iter().filter_map(|heading| headings.id(heading)));
     let mut whole = WorkDescription {
-        titles: work_titles(&editions),
-        contributions: contributions(&editions, headings),
-        subjects: Vec::new(),
-        genres: Vec::new(),
-        ..editions[0].description.work.resolve(&|_| None)
+        titles: work_titles(&editions, !entered.is_empty()),
+        contributions: contributions(&giving("contributions"), headings),
+        subjects: ids(giving("subjects").into_iter().flat_map(|part| &part.subjects).collect()),
+        genres: ids(giving("genres").into_iter().flat_map(|part| &part.genres).collect()),
+        ..parts[0].resolve(&|_| None)
     };
-    for part in editions.iter().map(|edition| &edition.description.work) {
-        let ids = |stated: &[Heading]| stated.iter().filter_map(|heading| headings.id(heading)).collect::<Vec<Id>>();
-        add(&mut whole.subjects, &ids(&part.subjects));
-        add(&mut whole.genres, &ids(&part.genres));
+    for part in &parts {
         add(&mut whole.languages, &part.languages);
         add(&mut whole.original_languages, &part.original_languages);
         add(&mut whole.scripts, &part.scripts);
@@ -53,26 +57,34 @@ pub fn work(members: &[(Id, &Edition)], hub: Option<Id>, headings: &Headings) ->
         whole.origin_date = whole.origin_date.or_else(|| part.origin_date.clone());
         whole.thesis = whole.thesis.or_else(|| part.thesis.clone());
     }
+    let whole = decided.overlay_except(field::WORK, whole, &["contributions", "subjects", "genres"])?;
     let summary = |(id, edition): &(Id, &Edition)| {
         let stated = &edition.description.work.languages;
         EditionSummary {
             id: *id,
             year: edition.description.edition.year(),
             formats: edition.description.edition.formats.clone(),
-            languages: if stated.is_empty() { whole.languages.clone() } else { stated.clone() },
+            languages: if stated.is_empty() || decided.edits(field::WORK, "languages") {
+                whole.languages.clone()
+            } else {
+                stated.clone()
+            },
         }
     };
-    Work {
+    Ok(Work {
         hub,
         editions: members.iter().map(summary).collect(),
-        is_translation: editions.iter().any(|edition| edition.description.is_translation),
+        is_translation: match decided.edits(field::WORK, "original_languages") {
+            true => !whole.original_languages.is_empty(),
+            false => editions.iter().any(|edition| edition.description.is_translation),
+        },
         authorities: distinct(editions.iter().flat_map(|edition| edition.description.work_uris.iter().cloned())),
         description: whole,
-    }
+    })
 }
 
 /// Named by the catalogers' uniform title, or else after the original.
-pub fn hub(family: &Family<'_>, headings: &Headings) -> Hub {
+pub fn hub(family: &Family<'_>, works: Vec<Id>, headings: &Headings) -> Hub {
     let mut editions: Vec<&Edition> = family.iter().flatten().map(|(_, edition)| *edition).collect();
     editions.sort_by_key(|edition| edition.description.is_translation);
     let named = editions.iter().filter(|edition| !edition.description.collective_title);
@@ -80,13 +92,14 @@ pub fn hub(family: &Family<'_>, headings: &Headings) -> Hub {
     let title = uniform.or(editions[0].description.edition.titles.first()).cloned().unwrap_or_default();
     let creator = editions.iter().flat_map(|edition| &edition.description.work.contributions).find(|it| it.primary);
     Hub {
+        works,
         title: Title { kind: TitleKind::Uniform, subtitle: None, ..title },
         creator: creator.and_then(|creator| headings.id(&creator.agent)),
         authorities: distinct(editions.iter().flat_map(|edition| edition.description.hub_uris.iter().cloned())),
     }
 }
 
-fn add<T: Clone + PartialEq>(list: &mut Vec<T>, items: &[T]) {
+pub fn add<T: Clone + PartialEq>(list: &mut Vec<T>, items: &[T]) {
     for item in items {
         if !list.contains(item) {
             list.push(item.clone());
@@ -94,11 +107,17 @@ fn add<T: Clone + PartialEq>(list: &mut Vec<T>, items: &[T]) {
     }
 }
 
-/// The title that most editions bear, then the uniform titles, then what other editions and scripts call it.
-fn work_titles(editions: &[&Edition]) -> Vec<Title> {
+/// The title that was entered, or else that most editions bear. Then the uniform titles, and what else it is called.
+fn work_titles(editions: &[&Edition], is_entered: bool) -> Vec<Title> {
     let own = editions.iter().flat_map(|edition| &edition.description.edition.titles);
     let own = own.filter(|title| title.kind == TitleKind::Proper);
-    let first = commonest(editions.iter().filter_map(|edition| edition.description.edition.titles.first()).collect());
+    let first = commonest(
+        editions
+            .iter()
+            .take(if is_entered { 1 } else { usize::MAX })
+            .filter_map(|edition| edition.description.edition.titles.first())
+            .collect(),
+    );
     let uniform = editions.iter().flat_map(|edition| &edition.description.work.titles);
     let mut titles: Vec<Title> = Vec::new();
     let mut seen = FxHashSet::default();
@@ -122,21 +141,23 @@ fn commonest(titles: Vec<&Title>) -> Option<&Title> {
 }
 
 /// In the order of the records, each agent once with all its roles.
-fn contributions(editions: &[&Edition], headings: &Headings) -> Vec<Contribution<Id>> {
+fn contributions(parts: &[&WorkDescription<Heading>], headings: &Headings) -> Vec<Contribution<Id>> {
     let mut merged: Vec<(&Heading, Contribution<Id>)> = Vec::new();
     let (mut by_agent, mut by_name) = (FxHashMap::<Id, usize>::default(), FxHashMap::<(Key, bool), usize>::default());
     let mut has_primary = false;
-    for edition in editions {
+    for part in parts {
         let from_earlier_editions = merged.len();
-        for stated in &edition.description.work.contributions {
-            let Some(agent) = headings.id(&stated.agent) else { continue };
+        for stated in &part.contributions {
+            let Some(agent) = headings.contributor(&stated.agent) else { continue };
             // On two editions of one work, a name with dates and the same name without are one person.
-            let name = (editions.len() > 1).then(|| Key::name(&stated.agent));
+            let name = (parts.len() > 1).then(|| Key::name(&stated.agent));
             let is_dated = stated.agent.dates.is_some();
             let namesake =
                 name.and_then(|name| by_name.get(&(name, !is_dated))).filter(|place| **place < from_earlier_editions);
             let primary = stated.primary && !std::mem::replace(&mut has_primary, true);
-            let Some(place) = by_agent.get(&agent).or(namesake).copied() else {
+            let known =
+                by_agent.get(&agent).filter(|place| agent != Id::UNKNOWN_AGENT || *merged[**place].0 == stated.agent);
+            let Some(place) = known.or(namesake).copied() else {
                 by_agent.insert(agent, merged.len());
                 by_name.extend(name.map(|name| ((name, is_dated), merged.len())));
                 merged.push((&stated.agent, Contribution { agent, roles: stated.roles.clone(), primary }));

@@ -129,7 +129,7 @@ impl Import<'_> {
         let mut workspace = Workspace::new(&mut write);
         progress.headings.trim();
         let revisions = progress.intake.take_in(&mut workspace, titles, &mut progress.tally, self.warn).await?;
-        let regrouped = revise::apply(&mut workspace, &mut progress.headings, revisions).await?;
+        let regrouped = revise::apply(&mut workspace, &mut progress.headings, revisions.into()).await?;
         citations::take_in(&mut workspace, self.source, edges, &mut progress.tally).await?;
         workspace.store().await?;
 

@@ -1,6 +1,7 @@
 //! The keys that entities are found by. They are stored, so changing how one is made needs a migration.
 
 use crate::model::heading::{AgentKind, Heading, HeadingKind};
+use crate::model::id::Id;
 use crate::model::identifier::{Identifier, Scheme};
 use crate::model::link::{RecordNumber, Target};
 use crate::model::text::{digest, fold};
@@ -61,6 +62,21 @@ impl Key {
     /// Marks an edition that names the holder of this key as the same creation.
     pub fn claimed(self) -> Self {
         Self(!self.0)
+    }
+
+    /// Held by what a cataloger has put into this work or family.
+    pub fn placed(id: Id) -> Self {
+        Self::of(&["placed", &id.to_string()])
+    }
+
+    /// Held by the links that were made by hand to or from this entity.
+    pub fn entity(id: Id) -> Self {
+        Self::of(&["entity", &id.to_string()])
+    }
+
+    /// Held by the changes that concern this entity, and with `None` by all changes.
+    pub fn history(id: Option<Id>) -> Self {
+        Self::of(&["history", &id.map(|id| id.to_string()).unwrap_or_default()])
     }
 
     pub fn citation(source: &str, citing: Self, cited: Self) -> Self {

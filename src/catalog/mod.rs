@@ -1,7 +1,10 @@
 //! The catalog's rules: what an import changes, and how records become works, agents and links.
 
 pub mod audit;
+pub mod changes;
 mod citations;
+pub mod decisions;
+pub mod edit;
 mod editions;
 pub mod find;
 mod grouping;
@@ -10,7 +13,9 @@ pub mod import;
 mod keys;
 mod links;
 mod lookup;
+mod members;
 pub mod records;
+mod regroup;
 mod revise;
 pub mod store;
 mod succession;

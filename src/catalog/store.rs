@@ -12,10 +12,20 @@ use crate::db::{Error, Result};
 use crate::model::entity::Entity;
 use crate::model::id::{Id, Kinds};
 
+/// Redirects never loop, but a damaged database should not hang anything.
+pub const LONGEST_REDIRECT: usize = 100;
+
 #[derive(Clone, Debug)]
 pub struct Stored {
     pub entity: Arc<Entity>,
     pub changed_at: DateTime<Utc>,
+}
+
+impl Stored {
+    /// Another after every change.
+    pub fn version(&self) -> String {
+        format!("{:x}", self.changed_at.timestamp_micros())
+    }
 }
 
 #[derive(Clone, Debug)]

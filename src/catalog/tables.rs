@@ -70,3 +70,24 @@ table! {
         pub bytes: Vec<u8>,
     }
 }
+
+table! {
+    /// One thing that a cataloger has decided about an entity, as JSON.
+    decision "decision" {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub entity_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub field: String,
+        pub value: String,
+    }
+}
+
+table! {
+    /// One change by a cataloger, as a JSON document.
+    catalog_change "catalog_change" {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub id: i64,
+        pub undone_by: Option<i64>,
+        pub document: String,
+    }
+}

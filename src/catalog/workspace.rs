@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::{EntityTrait, QueryFilter};
+use serde_json::Value;
 
+use super::changes::Difference;
+use super::decisions::{self, Decided};
 use super::keys::Key;
 use super::lookup::{self, Owners};
 use super::store;
@@ -13,6 +16,7 @@ use super::tables::{entity, retired};
 use crate::db::batch::{self, among};
 use crate::db::log::{self, Change};
 use crate::db::{Error, Result, Write};
+use crate::model::distinct;
 use crate::model::entity::{Document, Entity, Instance};
 use crate::model::id::{Id, Kind, Kinds};
 
@@ -20,6 +24,11 @@ pub struct Workspace<'a> {
     pub write: &'a mut Write,
     /// Each entity that has been read or changed, as it now is.
     current: FxHashMap<Id, Option<Arc<Entity>>>,
+    /// Each entity that has been changed, as it was.
+    originals: BTreeMap<Id, Option<Arc<Entity>>>,
+    /// Those of the loaded entities that have any. `None` until it is known that the catalog has some.
+    decisions: Option<FxHashMap<Id, Decided>>,
+    has_looked_for_decisions: bool,
     changes: BTreeMap<Id, Change>,
     successors: FxHashMap<Id, Id>,
     last_documents: FxHashMap<Id, Arc<Entity>>,
@@ -36,6 +45,9 @@ impl<'a> Workspace<'a> {
         Self {
             write,
             current: FxHashMap::default(),
+            originals: BTreeMap::new(),
+            decisions: None,
+            has_looked_for_decisions: false,
             changes: BTreeMap::new(),
             successors: FxHashMap::default(),
             last_documents: FxHashMap::default(),
@@ -58,12 +70,70 @@ impl<'a> Workspace<'a> {
     pub async fn load(&mut self, ids: &[Id]) -> Result<()> {
         let missing: Vec<Id> = ids.iter().copied().filter(|id| !self.current.contains_key(id)).collect();
         let found = store::load(self.write.sql(), &missing).await?;
+        if !std::mem::replace(&mut self.has_looked_for_decisions, true) && decisions::any(self.write.sql()).await? {
+            self.decisions.get_or_insert_default();
+        }
+        if let Some(decided) = &mut self.decisions {
+            decided.extend(decisions::load(self.write.sql(), &missing).await?);
+        }
         self.current.extend(missing.into_iter().map(|id| (id, found.get(&id).cloned())));
         Ok(())
     }
 
     pub fn get<D: Document>(&self, id: Id) -> Option<&D> {
         D::of(self.current.get(&id)?.as_ref()?)
+    }
+
+    pub fn exists(&self, id: Id) -> bool {
+        self.current.get(&id).is_some_and(Option::is_some)
+    }
+
+    pub fn label(&self, id: Id) -> String {
+        self.current.get(&id).and_then(Option::as_deref).map(Entity::label).unwrap_or_default()
+    }
+
+    /// The live entity that an id leads to.
+    pub async fn follow(&mut self, mut id: Id) -> Result<Option<Id>> {
+        for _ in 0..store::LONGEST_REDIRECT {
+            self.load(&[id]).await?;
+            if self.exists(id) {
+                return Ok(Some(id));
+            }
+            let successor = match self.changes.contains_key(&id) {
+                true => self.successors.get(&id).copied(),
+                false => store::retirements(self.write.sql(), &[id]).await?.get(&id).and_then(|it| it.successor),
+            };
+            let Some(successor) = successor else { break };
+            id = successor;
+        }
+        Ok(None)
+    }
+
+    pub fn has_decisions(&self) -> bool {
+        self.decisions.is_some()
+    }
+
+    pub fn decided(&self, id: Id) -> &Decided {
+        self.decisions.as_ref().and_then(|all| all.get(&id)).unwrap_or(&decisions::NOTHING)
+    }
+
+    /// Stores decisions. One with no value is taken back.
+    pub async fn decide(&mut self, decisions: Vec<(Id, String, Option<Value>)>) -> Result<()> {
+        let ids = distinct(decisions.iter().map(|(id, ..)| *id));
+        self.load(&ids).await?;
+        let all = self.decisions.get_or_insert_default();
+        decisions.into_iter().for_each(|(id, field, value)| all.entry(id).or_default().set(field, value));
+        decisions::store(self.write, ids.into_iter().map(|id| (id, &all[&id])).collect()).await
+    }
+
+    pub fn differences(&self) -> Vec<Difference> {
+        let difference = |(id, before): (&Id, &Option<Arc<Entity>>)| Difference {
+            id: *id,
+            before: before.clone(),
+            after: self.current[id].clone(),
+            successor: self.successors.get(id).copied(),
+        };
+        self.originals.iter().map(difference).filter(|it| it.before != it.after).collect()
     }
 
     pub fn put(&mut self, id: Id, entity: Entity) {
@@ -130,6 +200,7 @@ impl<'a> Workspace<'a> {
 
     fn replace(&mut self, id: Id, new: Option<Arc<Entity>>) {
         let old = self.current.insert(id, new.clone()).flatten();
+        self.originals.entry(id).or_insert_with(|| old.clone());
         let ends = |entity: &Option<Arc<Entity>>| entity.as_deref().map_or((None, None), Entity::linked_works);
         let (before, after) = (ends(&old), ends(&new));
         if before != after {

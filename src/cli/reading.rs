@@ -99,7 +99,11 @@ impl Reading {
             }
             let item = match entry.content {
                 Content::Title(record) => {
-                    let label = RecordLabel { source: self.source.clone(), control_number: entry.control_number };
+                    let label = RecordLabel {
+                        source: self.source.clone(),
+                        control_number: entry.control_number,
+                        merged_from: None,
+                    };
                     Item::Title(Box::new(Incoming::new(place, label, entry.syntax, &entry.bytes, *record)))
                 }
                 Content::Citation { citing, cited } => Item::Citation { citing, cited },

@@ -83,7 +83,7 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
     let id = Id::new(Kind::Subject, 1);
     let topic = Heading::new(HeadingKind::Subject(SubjectKind::Topic), "Rivers");
     let preferred = Heading { subdivisions: vec!["Guam".into(), "Maps".into()], ..topic };
-    put(&graph, id, Some(&Entity::Named(Named { preferred, other_forms: vec![], broader: vec![] })));
+    put(&graph, id, Some(&Entity::Named(Named { preferred, other_forms: vec![], details: Default::default() })));
     assert!(holds(
         &graph,
         "<s1> mads:componentList ([ rdfs:label 'Rivers' ] [ rdfs:label 'Guam' ] [ rdfs:label 'Maps' ])"
@@ -96,9 +96,8 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
 fn a_digest_tells_one_version_of_an_entity_from_another() {
     let (_folder, graph) = graph();
     let id = Id::new(Kind::Hub, 1);
-    let [before, after] = ["Emma", "Persuasion"].map(|main| {
-        Entity::Hub(Hub { title: Title { main: main.into(), ..Title::default() }, creator: None, authorities: vec![] })
-    });
+    let [before, after] = ["Emma", "Persuasion"]
+        .map(|main| Entity::Hub(Hub { title: Title { main: main.into(), ..Title::default() }, ..Hub::default() }));
     put(&graph, id, Some(&before));
     put(&graph, id, Some(&after));
     let found = graph.digests().unwrap().0.get(&Some(id)).copied();

@@ -174,6 +174,22 @@ impl Format {
     }
 
     /// From a code, a label, or what shops and reference managers call the format, in any case and spacing.
+    /// The usual format of a content type.
+    pub fn of_content(content: Option<&Term>) -> Self {
+        let Some(Term::Coded(code)) = content else { return Self::Book };
+        match code.as_str() {
+            "spw" => Self::Audiobook,
+            "prm" => Self::Music,
+            "ntm" => Self::Score,
+            "tdi" => Self::Video,
+            "sti" => Self::Image,
+            "cri" => Self::Map,
+            "cop" => Self::Software,
+            "cod" => Self::Dataset,
+            _ => Self::Book,
+        }
+    }
+
     pub fn from_text(text: &str) -> Option<Format> {
         let wanted = fold(text).replace(' ', "");
         Self::ALL.into_iter().find(|format| {

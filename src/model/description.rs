@@ -81,6 +81,9 @@ pub struct EditionDescription<H> {
     pub responsibility: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub edition_statement: Option<String>,
+    /// Counts corrected printings or releases of one edition.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub revision: Option<u32>,
     /// Publication comes first, if the record gives one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub provisions: Vec<Provision<H>>,
@@ -187,6 +190,8 @@ pub struct Thesis {
     pub degree: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub institution: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub department: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub year: Option<i32>,
 }
@@ -315,6 +320,7 @@ impl<H> EditionDescription<H> {
             titles: self.titles.clone(),
             responsibility: self.responsibility.clone(),
             edition_statement: self.edition_statement.clone(),
+            revision: self.revision,
             provisions: self.provisions.iter().map(provision).collect(),
             copyright_date: self.copyright_date.clone(),
             identifiers: self.identifiers.clone(),

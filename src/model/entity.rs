@@ -9,6 +9,7 @@ use super::id::{Id, Kind};
 use super::is_default;
 use super::link::StatedLink;
 use super::title::Title;
+use super::year_range::YearRange;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
@@ -21,9 +22,11 @@ pub enum Entity {
     Reference(Reference),
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Hub {
     pub title: Title,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub works: Vec<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub creator: Option<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -79,6 +82,9 @@ pub struct RecordLabel {
     pub source: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub control_number: Option<String>,
+    /// The id that its edition had, if that was merged into this one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub merged_from: Option<Id>,
 }
 
 /// An agent, subject, series or genre: all the headings that name one thing.
@@ -88,7 +94,47 @@ pub struct Named {
     #[serde(default, skip_serializing_if = "is_default")]
     pub other_forms: Vec<Heading>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub broader: Vec<Id>,
+    pub details: Details<Id>,
+}
+
+/// What is known of an agent or subject beyond its name.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(bound(serialize = "H: Serialize + PartialEq", deserialize = "H: Deserialize<'de>"))]
+pub struct Details<H> {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub broader: Vec<H>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub description: Option<String>,
+    /// When an event took place.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub date: Option<YearRange>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub member_of: Option<H>,
+    /// The place that a publisher or an event lies in.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub region: Option<H>,
+}
+
+impl<H> Default for Details<H> {
+    fn default() -> Self {
+        Self { broader: Vec::new(), description: None, date: None, member_of: None, region: None }
+    }
+}
+
+impl<H> Details<H> {
+    pub fn shared(&self) -> impl Iterator<Item = &H> {
+        self.broader.iter().chain(&self.member_of).chain(&self.region)
+    }
+
+    pub fn resolve<T: Clone + Eq + std::hash::Hash>(&self, resolve: &impl Fn(&H) -> Option<T>) -> Details<T> {
+        Details {
+            broader: super::distinct(self.broader.iter().filter_map(resolve)),
+            description: self.description.clone(),
+            date: self.date.clone(),
+            member_of: self.member_of.as_ref().and_then(resolve),
+            region: self.region.as_ref().and_then(resolve),
+        }
+    }
 }
 
 /// One end of a link that has been found in the catalog.
@@ -102,7 +148,7 @@ pub struct End {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Relation {
-    /// The source whose record numbers the link uses.
+    /// The source whose record numbers the link uses. Empty if it was entered by hand.
     pub source: String,
     pub stated: StatedLink,
     pub from: End,
@@ -112,9 +158,10 @@ pub struct Relation {
     pub series: Option<Id>,
 }
 
-/// A row of a table of citations. It waits unseen until the citing work is in the catalog.
+/// An entry of a bibliography. It waits unseen while the citing work is not in the catalog.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Reference {
+    /// Empty if it was entered by hand.
     pub source: String,
     pub citing_text: String,
     pub cited_text: String,
@@ -122,6 +169,16 @@ pub struct Reference {
     pub citing: Option<End>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub cited: Option<End>,
+    /// Set once a cataloger has put the bibliography in order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub position: Option<u32>,
+}
+
+impl Reference {
+    /// Entries with the same order stand as they came.
+    pub fn order(&self) -> u32 {
+        self.position.unwrap_or(u32::MAX)
+    }
 }
 
 impl Entity {
@@ -133,6 +190,7 @@ impl Entity {
             Kind::Agent | Kind::Subject | Kind::Series | Kind::Genre => serde_json::from_str(document).map(Self::Named),
             Kind::Relation | Kind::InverseRelation => serde_json::from_str(document).map(Self::Relation),
             Kind::Reference => serde_json::from_str(document).map(Self::Reference),
+            Kind::Change => Err(serde::de::Error::custom("a change is no entity")),
         }
     }
 
@@ -146,22 +204,40 @@ impl Entity {
         (from.map(|end| end.work), to.map(|end| end.work))
     }
 
+    pub fn is_public(&self) -> bool {
+        !matches!(self, Self::Reference(Reference { citing: None, .. }))
+    }
+
+    /// Its title or name.
+    pub fn label(&self) -> String {
+        match self {
+            Self::Hub(hub) => hub.title.display(),
+            Self::Work(work) => work.title(),
+            Self::Instance(instance) => instance.description.titles.first().map(Title::display).unwrap_or_default(),
+            Self::Named(named) => named.label(),
+            Self::Relation(relation) => relation.stated.label.clone(),
+            Self::Reference(reference) => reference.cited_text.clone(),
+        }
+    }
+
     /// Every id that the document holds.
     pub fn pointers(&self) -> Vec<Id> {
         let ends = |ends: [Option<End>; 2]| {
             ends.into_iter().flatten().flat_map(|end| [Some(end.work), end.instance]).flatten()
         };
-        match self {
-            Self::Hub(hub) => hub.creator.into_iter().collect(),
+        let mut ids: Vec<Id> = match self {
+            Self::Hub(hub) => hub.works.iter().copied().chain(hub.creator).collect(),
             Self::Work(work) => {
                 let editions = work.editions.iter().map(|edition| edition.id);
                 work.description.shared().copied().chain(work.hub).chain(editions).collect()
             }
             Self::Instance(instance) => instance.headings().chain([instance.work]).collect(),
-            Self::Named(named) => named.broader.clone(),
+            Self::Named(named) => named.details.shared().copied().collect(),
             Self::Relation(relation) => ends([Some(relation.from), relation.to]).chain(relation.series).collect(),
             Self::Reference(reference) => ends([reference.citing, reference.cited]).collect(),
-        }
+        };
+        ids.retain(|id| *id != Id::UNKNOWN_AGENT);
+        ids
     }
 }
 

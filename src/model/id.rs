@@ -22,9 +22,11 @@ pub enum Kind {
     Reference = 9,
     /// A relation seen from its far end. It has its relation's sequence number, and is not stored.
     InverseRelation = 10,
+    /// A cataloger's change.
+    Change = 11,
 }
 
-const LETTERS: [(Kind, char); 10] = [
+const LETTERS: [(Kind, char); 11] = [
     (Kind::Hub, 'h'),
     (Kind::Work, 'w'),
     (Kind::Instance, 'i'),
@@ -35,6 +37,7 @@ const LETTERS: [(Kind, char); 10] = [
     (Kind::Relation, 'r'),
     (Kind::Reference, 'c'),
     (Kind::InverseRelation, 'v'),
+    (Kind::Change, 'x'),
 ];
 
 /// Some kinds that are numbered next to each other, so that their ids are one range.
@@ -43,7 +46,25 @@ pub type Kinds = RangeInclusive<Kind>;
 impl Kind {
     pub const STORED: Kinds = Self::Hub..=Self::Reference;
     pub const HEADINGS: Kinds = Self::Agent..=Self::Genre;
+    /// What takes part in grouping: editions, and works that were entered by hand.
+    pub const MEMBERS: Kinds = Self::Work..=Self::Instance;
     pub const LINKS: Kinds = Self::Relation..=Self::Reference;
+
+    /// What catalogers call it.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Hub => "hub",
+            Self::Work => "work",
+            Self::Instance => "edition",
+            Self::Agent => "agent",
+            Self::Subject => "subject",
+            Self::Series => "series",
+            Self::Genre => "genre",
+            Self::Relation | Self::InverseRelation => "relation",
+            Self::Reference => "reference",
+            Self::Change => "change",
+        }
+    }
 
     pub fn only(self) -> Kinds {
         self..=self
@@ -60,6 +81,9 @@ pub struct Id(i64);
 pub struct NotAnId(i64);
 
 impl Id {
+    /// Stands in a contribution whose agent has been deleted. No entity has it.
+    pub const UNKNOWN_AGENT: Self = Self((Kind::Agent as i64) << SEQUENCE_BITS);
+
     pub fn new(kind: Kind, sequence: i64) -> Self {
         Self((kind as i64) << SEQUENCE_BITS | sequence & LAST_SEQUENCE)
     }

@@ -16,9 +16,6 @@ use crate::catalog::store::{self, Retirement, Stored};
 use crate::db::{self, Database};
 use crate::model::id::{Id, Kind};
 
-/// Redirects never loop, but a damaged database should not hang a request.
-const LONGEST_REDIRECT: usize = 100;
-
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
 pub struct Entities(pub Database);
@@ -34,7 +31,7 @@ impl Entities {
         let mut sought: Vec<(Id, Id)> = ids.iter().map(|id| (*id, stored_as(*id))).collect();
         let mut found = FxHashMap::default();
         let targets = |sought: &[(Id, Id)]| sought.iter().map(|(_, target)| *target).collect::<Vec<Id>>();
-        for _ in 0..LONGEST_REDIRECT {
+        for _ in 0..store::LONGEST_REDIRECT {
             let live: FxHashMap<Id, Stored> =
                 store::load_dated(self.0.reader(), &targets(&sought)).await?.into_iter().collect();
             sought.retain(|(asked, target)| {

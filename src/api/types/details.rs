@@ -113,14 +113,16 @@ pub struct Thesis {
     degree: Option<String>,
     /// The institution that granted it.
     institution: Option<String>,
+    /// The department that it was written in.
+    department: Option<String>,
     /// The year that it was granted.
     year: Option<i32>,
 }
 
 impl From<&description::Thesis> for Thesis {
     fn from(stated: &description::Thesis) -> Self {
-        let description::Thesis { note, degree, institution, year } = stated.clone();
-        Self { note, degree, institution, year }
+        let description::Thesis { note, degree, institution, department, year } = stated.clone();
+        Self { note, degree, institution, department, year }
     }
 }
 

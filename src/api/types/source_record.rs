@@ -29,8 +29,8 @@ impl SourceRecord<'_> {
 
     /// Every version that has been imported, the latest import first.
     async fn versions(&self, context: &Context<'_>) -> Result<Vec<RecordVersion>> {
-        let history = Visit::of(context).history(self.instance).await?;
-        Ok(history.iter().filter(|version| version.label == *self.label).map(RecordVersion::from).collect())
+        let history = Visit::of(context).history(self.label.merged_from.unwrap_or(self.instance)).await?;
+        Ok(history.iter().map(RecordVersion::from).collect())
     }
 }
 

@@ -12,11 +12,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::keys::Key;
-use super::records::{self, Edition};
+use super::members;
+use super::records::Edition;
 use super::workspace::Workspace;
 use crate::db::Result;
 use crate::model::id::{Id, Kind};
-pub use profile::Profile;
+pub use profile::{Pins, Profile};
 
 pub type Editions = BTreeMap<Id, Arc<Edition>>;
 
@@ -29,9 +30,9 @@ pub async fn gather(workspace: &mut Workspace<'_>, editions: &mut Editions, mut 
     let mut tried = FxHashSet::default();
     while !keys.is_empty() {
         keys.retain(|key| tried.insert(*key));
-        let mut found = workspace.owners(&keys, Kind::Instance.only()).await?.all();
+        let mut found = workspace.owners(&keys, Kind::MEMBERS).await?.all();
         found.retain(|id| !editions.contains_key(id));
-        let found = records::editions(workspace.write.sql(), &found).await?;
+        let found = members::load(workspace, &found, &Editions::new()).await?;
         keys = found.values().flat_map(|edition| edition.profile.sought_keys()).collect();
         editions.extend(found);
     }
@@ -42,7 +43,7 @@ pub fn families(editions: &Editions) -> Vec<Family<'_>> {
     let mut members: Vec<(Id, &Edition)> = editions.iter().map(|(id, edition)| (*id, &**edition)).collect();
     // By content, so that the order of import decides nothing.
     members.sort_by_cached_key(|(_, edition)| {
-        (edition.description.edition.year().unwrap_or(i32::MAX), edition.digest, edition.label.source.as_str())
+        (edition.description.edition.year().unwrap_or(i32::MAX), edition.digest, edition.source())
     });
     let profiles: Vec<&Profile> = members.iter().map(|(_, edition)| &edition.profile).collect();
     let work = |work: Vec<usize>| work.into_iter().map(|index| members[index]).collect();

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::profile::{Clue, MOVING_IMAGE, Marks, Profile};
 use crate::catalog::keys::Key;
+use crate::catalog::succession::respect_pins;
 use crate::catalog::union_find::UnionFind;
 use crate::model::distinct;
 
@@ -45,7 +46,7 @@ pub fn families(profiles: &[&Profile]) -> Vec<Vec<usize>> {
             }
             // One record's title proper may be another's uniform title.
             Clue::TitleProper => groups.join_all(holders, clue),
-            Clue::AuthorityUri | Clue::UniformTitle => groups.join_all(&members, clue),
+            Clue::Decision | Clue::AuthorityUri | Clue::UniformTitle => groups.join_all(&members, clue),
         }
     }
     groups.sets.sets()
@@ -67,13 +68,14 @@ impl Groups {
         if one == other {
             return true;
         }
-        if disagree(&self.marks[one], &self.marks[other], clue) {
+        if clue != Clue::Decision && disagree(&self.marks[one], &self.marks[other], clue) {
             return false;
         }
         let root = self.sets.join(one, other);
         let joined = std::mem::take(&mut self.marks[one + other - root]);
         let marks = &mut self.marks[root];
         marks.creator.learn(joined.creator);
+        marks.family = marks.family.or(joined.family);
         marks.volume = marks.volume.take().or(joined.volume);
         marks.part_name = marks.part_name.take().or(joined.part_name);
         marks.uniform_title = marks.uniform_title.take().or(joined.uniform_title);
@@ -94,6 +96,7 @@ fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
     let realms_count = clue != Clue::Link || one.realm == MOVING_IMAGE || other.realm == MOVING_IMAGE;
     let subtitles = one.subtitle.as_deref().zip(other.subtitle.as_deref());
     (realms_count && one.realm != other.realm)
+        || differ(&one.family, &other.family)
         || differ(&one.volume, &other.volume)
         || one
             .part_name
@@ -132,7 +135,10 @@ pub fn works(profiles: &[&Profile], family: &[usize]) -> Vec<Vec<usize>> {
         let language = profile.language.as_deref().or(assumed.filter(|_| !profile.is_translation));
         texts.entry((&profile.content, language)).or_default().push(index);
     }
-    let mut works: Vec<Vec<usize>> = texts.values().flat_map(|text| by_maker(profiles, text)).collect();
+    let works = texts.values().flat_map(|text| by_maker(profiles, text)).collect();
+    let mut works: Vec<Vec<usize>> =
+        respect_pins(works, |index| profiles[index].pins.work).into_iter().map(|(_, work)| work).collect();
+    works.iter_mut().for_each(|work| work.sort_unstable());
     works.sort_unstable();
     works
 }

@@ -7,6 +7,7 @@ use crate::model::codes::{Format, Term};
 use crate::model::description::Description;
 use crate::model::entity::RecordLabel;
 use crate::model::heading::{AgentKind, Heading, HeadingKind};
+use crate::model::id::Id;
 use crate::model::identifier::{Identifier, Scheme};
 use crate::model::link::{RelationKind, StatedLink};
 use crate::model::text::fold;
@@ -15,6 +16,8 @@ use crate::model::title::Title;
 /// Why two editions may be of one creation, the surest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Clue {
+    /// A cataloger put them together.
+    Decision,
     AuthorityUri,
     /// One names the other by number as its other format, other edition, original or translation.
     Link,
@@ -27,6 +30,7 @@ pub enum Clue {
 /// Where two editions both have one of these and they differ, they are not one creation.
 #[derive(Clone, Debug, Default)]
 pub struct Marks {
+    pub family: Option<Id>,
     /// Words, music, moving images and so on. A text and its reading are both words.
     pub realm: String,
     pub creator: Creator,
@@ -38,8 +42,16 @@ pub struct Marks {
     pub article_doi: Option<String>,
 }
 
+/// Where a cataloger has put it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pins {
+    pub work: Option<Id>,
+    pub family: Option<Id>,
+}
+
 #[derive(Debug)]
 pub struct Profile {
+    pub pins: Pins,
     pub clues: Vec<(Clue, Key)>,
     /// What links and users can find it by, apart from its clues.
     pub offers: Vec<Key>,
@@ -58,7 +70,9 @@ pub struct Profile {
 pub const MOVING_IMAGE: &str = "tdi";
 
 impl Profile {
-    pub fn of(label: &RecordLabel, description: &Description) -> Self {
+    pub fn of(labels: &[RecordLabel], description: &Description, pins: Pins) -> Self {
+        let source = labels.first().map_or("", |label| &label.source);
+        let decided = [pins.work, pins.family].into_iter().flatten().map(|id| (Clue::Decision, Key::placed(id)));
         let Description { work, edition, .. } = description;
         let proper = edition.titles.first().map(title_page::parsed).unwrap_or_default();
         let content = match work.content_types.first() {
@@ -69,6 +83,7 @@ impl Profile {
         let doi = edition.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi);
         let subtitle = words::distinguishing(&fold(proper.subtitle.as_deref().unwrap_or_default()));
         let marks = Marks {
+            family: pins.family,
             realm: realm(&content).into(),
             creator: creator.map(Creator::of).unwrap_or_default(),
             volume: volume(&proper),
@@ -81,11 +96,12 @@ impl Profile {
         let claims = |link: &StatedLink| {
             let mut target = link.target.clone();
             target.identifiers.retain(|identifier| is_its_own(identifier, description));
-            Key::of_target(&label.source, &target)
+            Key::of_target(source, &target)
         };
         Self {
-            clues: clues(description, &proper, creator),
-            offers: offers(label, description),
+            pins,
+            clues: decided.chain(clues(description, &proper, creator)).collect(),
+            offers: offers(labels, description),
             claims: same_creation.flat_map(claims).collect(),
             title: with_part(title_words(&proper.main), &proper),
             marks,
@@ -181,13 +197,15 @@ fn titled<'a>(
     Some((named, format!("{title} {year}, {pages} pages")))
 }
 
-fn offers(label: &RecordLabel, description: &Description) -> Vec<Key> {
+fn offers(labels: &[RecordLabel], description: &Description) -> Vec<Key> {
     let edition = &description.edition;
     let joining_nothing = edition.identifiers.iter().filter(|it| !it.valid || !is_its_own(it, description));
     let mut offers: Vec<Key> =
         joining_nothing.filter_map(|it| Key::identifier(&Identifier { valid: false, ..it.clone() })).collect();
-    offers.extend(label.control_number.iter().map(|number| Key::control_number(&label.source, number)));
-    offers.extend(description.record_numbers.iter().map(|number| Key::record_number(&label.source, number)));
+    for label in labels {
+        offers.extend(label.control_number.iter().map(|number| Key::control_number(&label.source, number)));
+        offers.extend(description.record_numbers.iter().map(|number| Key::record_number(&label.source, number)));
+    }
     if edition.formats.contains(&Format::Journal) {
         let titles = edition.titles.iter().take(1).chain(&description.work.titles).map(|it| title_words(&it.display()));
         offers.extend(titles.filter(|title| !words::is_generic(title)).map(|title| Key::serial(&title)));

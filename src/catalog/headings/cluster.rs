@@ -13,7 +13,7 @@ use crate::model::text::fold;
 
 /// Each cluster has its preferred form first.
 pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
-    forms.sort_unstable_by(|one, other| preference(one).cmp(&preference(other)).then_with(|| one.cmp(other)));
+    sort(&mut forms);
     let mut sets = UnionFind::new(forms.len());
     let mut namesakes: BTreeMap<Key, Vec<usize>> = BTreeMap::new();
     for (index, form) in forms.iter().enumerate() {
@@ -28,6 +28,11 @@ pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
         }
     }
     sets.sets().into_iter().map(|set| set.into_iter().map(|index| forms[index]).collect()).collect()
+}
+
+/// The best form first.
+pub fn sort(forms: &mut [&Heading]) {
+    forms.sort_unstable_by(|one, other| preference(one).cmp(&preference(other)).then_with(|| one.cmp(other)));
 }
 
 /// A cataloger's form before a copied one, then the fullest, then one that does not shout or mumble.

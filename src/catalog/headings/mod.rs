@@ -1,19 +1,23 @@
 //! Turns the headings of records into agents, subjects, series and genres.
 
 mod cluster;
+mod neighbourhood;
 
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::decisions::field;
 use super::keys::Key;
 use super::succession::{self, Claim};
 use super::workspace::Workspace;
 use crate::db::Result;
 use crate::model::distinct;
-use crate::model::entity::{Entity, Named};
+use crate::model::entity::{Details, Entity, Named};
 use crate::model::heading::{Heading, HeadingKind};
 use crate::model::id::{Id, Kind};
+use neighbourhood::Neighbourhood;
+pub use neighbourhood::nearness_keys;
 
 /// Keeps a long import's memory flat.
 const MOST_REMEMBERED: usize = 300_000;
@@ -22,13 +26,20 @@ const MOST_REMEMBERED: usize = 300_000;
 #[derive(Default)]
 pub struct Headings {
     known: FxHashMap<Heading, Id>,
-    /// Editions that use a heading which has since gone to another entity.
+    /// The forms of what catalogers have deleted. Records that still give them give nothing.
+    deleted: FxHashSet<Heading>,
+    /// Editions and works that use a heading which has since gone to another entity.
     outdated: BTreeSet<Id>,
 }
 
 impl Headings {
     pub fn id(&self, heading: &Heading) -> Option<Id> {
         self.known.get(heading).copied()
+    }
+
+    /// A contributor's id. The role of one that was deleted stays.
+    pub fn contributor(&self, heading: &Heading) -> Option<Id> {
+        self.id(heading).or(self.deleted.contains(heading).then_some(Id::UNKNOWN_AGENT))
     }
 
     pub fn trim(&mut self) {
@@ -43,8 +54,9 @@ impl Headings {
 
     /// Makes sure that each heading has an entity, and so each heading that it extends.
     pub async fn admit(&mut self, workspace: &mut Workspace<'_>, headings: Vec<&Heading>) -> Result<()> {
-        let unknown = distinct(headings.into_iter().filter(|heading| !self.known.contains_key(*heading)));
-        self.settle(workspace, unknown.into_iter().cloned().collect(), Vec::new()).await
+        let is_unknown = |heading: &&Heading| !self.known.contains_key(*heading) && !self.deleted.contains(*heading);
+        let unknown = distinct(headings.into_iter().filter(is_unknown)).into_iter().cloned().collect();
+        self.settle(workspace, Vec::new(), unknown, Vec::new()).await
     }
 
     /// Drops those of the headings that nothing uses any more.
@@ -53,25 +65,31 @@ impl Headings {
             let unused = workspace.unowned(&headings.iter().map(Key::mention).collect::<Vec<_>>()).await?;
             headings.retain(|heading| unused.contains(&Key::mention(heading)));
             let broader = distinct(headings.iter().filter_map(Heading::broader));
-            self.settle(workspace, Vec::new(), headings).await?;
+            self.settle(workspace, Vec::new(), Vec::new(), headings).await?;
             headings = broader;
         }
         Ok(())
     }
 
+    /// Follows a change in the decisions about some entities.
+    pub async fn reconsider(&mut self, workspace: &mut Workspace<'_>, entities: Vec<Id>) -> Result<()> {
+        self.settle(workspace, entities, Vec::new(), Vec::new()).await
+    }
+
     async fn settle(
         &mut self,
         workspace: &mut Workspace<'_>,
+        entities: Vec<Id>,
         added: Vec<Heading>,
         dropped: Vec<Heading>,
     ) -> Result<()> {
-        let mut moved = self.regroup(workspace, Vec::new(), added, dropped).await?;
+        let mut moved = self.regroup(workspace, entities, added, dropped).await?;
         while !moved.is_empty() {
             let users = workspace.owners(&moved, Kind::STORED).await?.all();
-            let (editions, narrower): (Vec<Id>, Vec<Id>) =
-                users.into_iter().partition(|id| id.kind() == Kind::Instance);
-            self.outdated.extend(editions);
-            moved = self.regroup(workspace, narrower, Vec::new(), Vec::new()).await?;
+            let (headings, others): (Vec<Id>, Vec<Id>) =
+                users.into_iter().partition(|id| Kind::HEADINGS.contains(&id.kind()));
+            self.outdated.extend(others);
+            moved = self.regroup(workspace, headings, Vec::new(), Vec::new()).await?;
         }
         Ok(())
     }
@@ -84,75 +102,76 @@ impl Headings {
         added: Vec<Heading>,
         dropped: Vec<Heading>,
     ) -> Result<Vec<Key>> {
-        let added: Vec<Heading> =
-            added.into_iter().flat_map(|form| std::iter::successors(Some(form), Heading::broader)).collect();
-        let entities =
-            neighbours(workspace, entities, added.iter().chain(&dropped).flat_map(nearness_keys).collect()).await?;
-        let mut former: FxHashMap<Heading, Option<Id>> = added.into_iter().map(|form| (form, None)).collect();
-        for &id in &entities {
-            former.extend(
-                workspace.get::<Named>(id).into_iter().flat_map(Named::forms).map(|form| (form.clone(), Some(id))),
-            );
-        }
-        for form in &dropped {
-            former.remove(form);
-            self.known.remove(form);
-        }
-
-        let clusters = cluster::partition(former.keys().collect());
-        let claim = |forms: &Vec<&Heading>| Claim {
+        let near = Neighbourhood::load(workspace, entities, added, &dropped).await?;
+        dropped.iter().for_each(|form| _ = self.known.remove(form));
+        let (live, deleted): (Vec<&Heading>, Vec<&Heading>) = near
+            .forms
+            .keys()
+            .partition(|form| near.pins.get(*form).is_none_or(|id| !workspace.decided(*id).has(field::DELETED)));
+        let clusters = succession::respect_pins(cluster::partition(live), |form| near.pins.get(form).copied());
+        let claim = |(pinned, forms): &(Option<Id>, Vec<&Heading>)| Claim {
             kind: kind_of(forms[0]),
-            former: forms.iter().filter_map(|form| former[*form]).collect(),
+            former: forms.iter().filter_map(|form| near.forms[*form]).collect(),
+            pinned: *pinned,
         };
-        let ids = succession::settle(workspace, &clusters.iter().map(claim).collect::<Vec<_>>()).await?;
-        let inhabited: FxHashSet<Id> = former.values().flatten().copied().collect();
-        entities.iter().filter(|id| !inhabited.contains(id)).for_each(|emptied| workspace.retire(*emptied, None));
+        let (ids, successors) = succession::settle(workspace, &clusters.iter().map(claim).collect::<Vec<_>>()).await?;
 
         let mut moved = Vec::new();
-        for (&id, forms) in ids.iter().zip(&clusters) {
+        for (&id, (pinned, forms)) in ids.iter().zip(&clusters) {
+            // A pinned entity that does not exist is coming back, and its forms gave nothing until now.
+            let returns = pinned.is_some() && !workspace.exists(id);
             for &form in forms {
-                moved.extend(former[form].filter(|was| *was != id).map(|_| Key::mention(form)));
+                moved.extend((returns || near.forms[form].is_some_and(|was| was != id)).then(|| Key::mention(form)));
+                self.deleted.remove(form);
                 self.known.insert(form.clone(), id);
             }
         }
-        ids.into_iter().zip(clusters).for_each(|(id, forms)| self.put(workspace, id, &forms));
+        for form in deleted {
+            moved.extend(near.forms[form].map(|_| Key::mention(form)));
+            self.known.remove(form);
+            self.deleted.insert(form.clone());
+        }
+
+        let kept: BTreeSet<Id> = ids.iter().copied().collect();
+        for &id in near.entities.difference(&kept) {
+            let decided = workspace.decided(id);
+            let (is_deleted, successor) = (decided.has(field::DELETED), decided.id(field::MERGED_INTO));
+            let forms: Vec<Heading> = if is_deleted { decided.all(field::FORM)? } else { Vec::new() };
+            if workspace.exists(id) {
+                workspace.retire(id, successor.or(successors.get(&id).copied()).filter(|_| !is_deleted));
+                // By these, later imports find that it was deleted.
+                workspace.set_keys(id, forms.iter().flat_map(nearness_keys).collect());
+            }
+        }
+        for (id, (_, forms)) in ids.into_iter().zip(clusters) {
+            self.put(workspace, id, forms)?;
+        }
         Ok(moved)
     }
 
-    fn put(&self, workspace: &mut Workspace<'_>, id: Id, forms: &[&Heading]) {
+    fn put(&self, workspace: &mut Workspace<'_>, id: Id, mut forms: Vec<&Heading>) -> Result<()> {
+        let decided = workspace.decided(id);
+        let chosen: Option<Heading> = decided.get(field::PREFERRED)?;
+        cluster::sort(&mut forms);
+        forms.sort_by_key(|form| Some(*form) != chosen.as_ref());
         let extended: Vec<Heading> = forms.iter().filter_map(|form| form.broader()).collect();
+        let stated = Details { broader: extended.clone(), ..Details::default() };
+        let details: Details<Heading> = decided.overlay(field::DETAILS, stated)?;
         let named = Named {
             preferred: forms[0].clone(),
             other_forms: forms[1..].iter().map(|form| (*form).clone()).collect(),
-            broader: distinct(extended.iter().filter_map(|form| self.id(form)).filter(|broader| *broader != id)),
+            details: details.resolve(&|form| self.id(form).filter(|other| *other != id)),
         };
-        if workspace.get::<Named>(id) != Some(&named) {
-            workspace
-                .set_keys(id, named.forms().flat_map(nearness_keys).chain(extended.iter().map(Key::mention)).collect());
+        if workspace.get::<Named>(id) != Some(&named) || !decided.is_empty() {
+            let mentions = extended.iter().chain(details.shared()).map(Key::mention);
+            workspace.set_keys(id, named.forms().flat_map(nearness_keys).chain(mentions).collect());
             workspace.put(id, Entity::Named(named));
         }
+        Ok(())
     }
 }
 
-/// Loads every entity that a chain of keys leads to, and the subjects above those.
-async fn neighbours(workspace: &mut Workspace<'_>, mut ids: Vec<Id>, mut keys: Vec<Key>) -> Result<BTreeSet<Id>> {
-    let (mut found, mut tried) = (BTreeSet::new(), FxHashSet::default());
-    while !(ids.is_empty() && keys.is_empty()) {
-        keys.retain(|key| tried.insert(*key));
-        ids.extend(workspace.owners(&keys, Kind::HEADINGS).await?.all());
-        ids.retain(|id| found.insert(*id));
-        workspace.load(&ids).await?;
-        let forms = ids.drain(..).filter_map(|id| workspace.get::<Named>(id)).flat_map(Named::forms);
-        keys = forms.flat_map(|form| nearness_keys(form).chain(form.broader().map(|it| Key::name(&it)))).collect();
-    }
-    Ok(found)
-}
-
-fn nearness_keys(form: &Heading) -> impl Iterator<Item = Key> {
-    std::iter::once(Key::name(form)).chain(form.authorities.iter().map(|uri| Key::authority(form, uri)))
-}
-
-fn kind_of(heading: &Heading) -> Kind {
+pub fn kind_of(heading: &Heading) -> Kind {
     match heading.kind {
         HeadingKind::Agent(_) => Kind::Agent,
         HeadingKind::Subject(_) => Kind::Subject,

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use sea_orm::{EntityTrait, QueryFilter, QuerySelect};
 
 use super::{Edition, pack};
+use crate::catalog::grouping::Pins;
 use crate::catalog::import::{Outcome, Tally, Warn};
 use crate::catalog::keys::{Key, title_words};
 use crate::catalog::revise::Revision;
@@ -45,7 +46,8 @@ impl Incoming {
         };
         let packed_description =
             description.as_ref().and_then(|it| serde_json::to_vec(it).ok()).map(|json| pack(&json));
-        let edition = description.map(|description| Arc::new(Edition::new(label.clone(), digest, description)));
+        let edition = description
+            .map(|description| Arc::new(Edition::new(vec![label.clone()], digest, description, Pins::default())));
         let packed_bytes = pack(bytes);
         Self { place, label, key, digest, agency, stamp, deleted, syntax, packed_bytes, edition, packed_description }
     }
@@ -217,7 +219,7 @@ fn warn_if_unrelated(record: &mut Candidate, entry: &Incoming, fate: &str, warn:
 
 /// A record that has had no version yet.
 fn blank(id: i64, entry: &Incoming) -> Candidate {
-    let RecordLabel { source, control_number } = entry.label.clone();
+    let RecordLabel { source, control_number, .. } = entry.label.clone();
     let row = source_record::Model {
         id,
         key: entry.key.0,

@@ -8,7 +8,7 @@ use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder};
 
-use super::grouping::{Editions, Profile};
+use super::grouping::{Editions, Pins, Profile};
 use super::keys::Key;
 use super::store::time;
 use super::tables::{record_version, source_record};
@@ -19,10 +19,11 @@ use crate::model::entity::RecordLabel;
 use crate::model::id::Id;
 pub use intake::{Incoming, Intake};
 
-/// What one record says, ready to be matched.
+/// What is said of one edition, ready to be matched.
 #[derive(Debug)]
 pub struct Edition {
-    pub label: RecordLabel,
+    /// Its own record first, then those of duplicates. One that was entered by hand has none.
+    pub labels: Vec<RecordLabel>,
     pub digest: i64,
     pub description: Description,
     pub(super) profile: Profile,
@@ -31,7 +32,6 @@ pub struct Edition {
 /// One version of a record.
 #[derive(Clone, Debug)]
 pub struct Version {
-    pub label: RecordLabel,
     pub is_current: bool,
     pub agency: Option<String>,
     pub stamp: Option<i64>,
@@ -40,15 +40,20 @@ pub struct Version {
 }
 
 impl Edition {
-    fn new(label: RecordLabel, digest: i64, description: Description) -> Self {
-        Self { profile: Profile::of(&label, &description), label, digest, description }
+    pub(super) fn new(labels: Vec<RecordLabel>, digest: i64, description: Description, pins: Pins) -> Self {
+        Self { profile: Profile::of(&labels, &description, pins), labels, digest, description }
+    }
+
+    /// The source whose record numbers its links use.
+    pub(super) fn source(&self) -> &str {
+        self.labels.first().map_or("", |label| &label.source)
     }
 
     /// What the record last said, even if it is now deleted.
     fn of_row(row: &source_record::Model) -> Result<Option<Self>> {
         let Some(packed) = &row.description else { return Ok(None) };
         let description = serde_json::from_slice(&unpack(packed)?).map_err(damaged)?;
-        Ok(Some(Self::new(label(row), row.digest, description)))
+        Ok(Some(Self::new(vec![label(row)], row.digest, description, Pins::default())))
     }
 
     pub(super) fn stored_keys(&self) -> impl Iterator<Item = Key> {
@@ -89,7 +94,6 @@ pub async fn histories(sql: &impl ConnectionTrait, instances: &[Id]) -> Result<F
             continue;
         };
         histories.entry(instance.try_into()?).or_default().push(Version {
-            label: label(record),
             is_current: row.digest == record.digest,
             agency: row.agency,
             stamp: row.stamp,
@@ -101,7 +105,7 @@ pub async fn histories(sql: &impl ConnectionTrait, instances: &[Id]) -> Result<F
 }
 
 fn label(row: &source_record::Model) -> RecordLabel {
-    RecordLabel { source: row.source.clone(), control_number: row.control_number.clone() }
+    RecordLabel { source: row.source.clone(), control_number: row.control_number.clone(), merged_from: None }
 }
 
 fn pack(bytes: &[u8]) -> Vec<u8> {

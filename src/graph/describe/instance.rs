@@ -25,6 +25,7 @@ pub fn describe(about: &mut About, instance: &Instance) {
     about
         .texts(bf!("responsibilityStatement"), &it.responsibility)
         .texts(bf!("editionStatement"), &it.edition_statement)
+        .texts(stemma!("revision"), it.revision)
         .texts(bf!("seriesStatement"), &it.series_statements)
         .texts(stemma!("format"), it.formats.iter().map(|format| format.code()))
         .labelled(bf!("extent"), bf!("Extent"), &it.extent)

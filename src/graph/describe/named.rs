@@ -1,18 +1,25 @@
 //! The triples of an agent, subject, series or genre.
 
+use oxigraph::model::vocab::rdfs;
+
+use super::date;
 use crate::graph::triples::About;
 use crate::graph::vocabulary::{Iri, bf, mads, stemma};
 use crate::model::entity::Named;
 use crate::model::heading::{AgentKind, HeadingKind, SubjectKind};
 
 pub fn describe(about: &mut About, named: &Named) {
-    let heading = &named.preferred;
+    let (heading, details) = (&named.preferred, &named.details);
     about
         .is(class(heading.kind))
         .label(&named.label())
         .texts(mads!("variantLabel"), named.variants())
         .addresses(stemma!("authority"), named.authorities())
-        .links(mads!("hasBroaderAuthority"), named.broader.iter().copied());
+        .links(mads!("hasBroaderAuthority"), details.broader.iter().copied())
+        .links(stemma!("memberOf"), details.member_of)
+        .links(stemma!("region"), details.region)
+        .texts(rdfs::COMMENT, &details.description);
+    date(about, bf!("date"), details.date.as_ref());
     if !heading.subdivisions.is_empty() {
         about
             .is(mads!("ComplexSubject"))

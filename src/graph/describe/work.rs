@@ -7,7 +7,7 @@ use crate::graph::vocabulary::{Iri, bf, stemma};
 use crate::model::codes::{CodeList, Term};
 use crate::model::description::{ClassScheme, Classification};
 use crate::model::entity::Work;
-use crate::model::id::Kind;
+use crate::model::id::{Id, Kind};
 
 pub fn describe(about: &mut About, work: &Work, links: &[Link]) {
     let it = &work.description;
@@ -18,7 +18,8 @@ pub fn describe(about: &mut About, work: &Work, links: &[Link]) {
     it.titles.iter().for_each(|each| title(about, each));
     for contribution in &it.contributions {
         let mut part = about.part(bf!("contribution"));
-        part.is(bf!("Contribution")).links(bf!("agent"), [contribution.agent]);
+        part.is(bf!("Contribution"))
+            .links(bf!("agent"), Some(contribution.agent).filter(|agent| *agent != Id::UNKNOWN_AGENT));
         if contribution.primary {
             part.is(bf!("PrimaryContribution"));
         }
@@ -42,6 +43,7 @@ pub fn describe(about: &mut About, work: &Work, links: &[Link]) {
             .is(bf!("Dissertation"))
             .label(&thesis.note)
             .texts(bf!("degree"), &thesis.degree)
+            .texts(stemma!("department"), &thesis.department)
             .texts(bf!("date"), thesis.year)
             .labelled(bf!("grantingInstitution"), bf!("Agent"), &thesis.institution);
     }

@@ -109,6 +109,7 @@ fn thesis(field: &Field) -> Option<Thesis> {
     let worded_year = note.split(|letter: char| !letter.is_alphanumeric()).find(is_year);
     let worded_institution = worded_year.and_then(|year| granted.split(year).next()).unwrap_or(granted);
     let thesis = Thesis {
+        department: None,
         degree: field.first('b').or(worded_degree).and_then(|degree| element(degree, Style::Name)),
         institution: element(field.first('c').unwrap_or(worded_institution), Style::Name),
         year: field.first('d').or(worded_year).and_then(YearRange::parse).and_then(|date| date.earliest),

@@ -1,5 +1,7 @@
 //! Relations and references: finding the works at their ends, now or whenever those arrive.
 
+mod by_hand;
+
 use rustc_hash::FxHashMap;
 
 use super::grouping::Editions;
@@ -25,8 +27,9 @@ pub async fn restate(
     former_works: &[Id],
 ) -> Result<Vec<Id>> {
     let stored = store::links(workspace.write.sql(), Direction::From, former_works, Kind::Relation.only()).await?;
-    let stored: Vec<Id> = stored.into_iter().map(|link| link.id).collect();
+    let mut stored: Vec<Id> = stored.into_iter().map(|link| link.id).collect();
     workspace.load(&stored).await?;
+    stored.retain(|id| !by_hand::is_one(workspace, *id));
     let mut unmatched: FxHashMap<(Option<Id>, RelationKind, String), Vec<Id>> = FxHashMap::default();
     for (id, relation) in stored.iter().rev().filter_map(|id| Some((*id, workspace.get::<Relation>(*id)?))) {
         unmatched
@@ -45,7 +48,7 @@ pub async fn restate(
             };
             let old = workspace.get::<Relation>(id);
             let relation = Relation {
-                source: edition.label.source.clone(),
+                source: edition.source().into(),
                 stated: stated.clone(),
                 from: End { work, instance: Some(instance) },
                 to: old.and_then(|old| old.to),
@@ -65,13 +68,17 @@ pub async fn restate(
 /// Looks again for the ends of some links.
 pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> {
     workspace.load(links).await?;
+    let (entered, links): (Vec<Id>, Vec<Id>) = links.iter().partition(|id| by_hand::is_one(workspace, **id));
+    for id in entered {
+        by_hand::put(workspace, id).await?;
+    }
     let keys_of = |id: &Id| match (workspace.get::<Relation>(*id), workspace.get::<Reference>(*id)) {
         (Some(relation), _) => relation_keys(relation),
         (_, Some(reference)) => reference_keys(reference),
         _ => Default::default(),
     };
     let keys: Vec<[Vec<Key>; 2]> = links.iter().map(keys_of).collect();
-    let owners = workspace.owners(&keys.concat().concat(), Kind::Instance.only()).await?;
+    let owners = workspace.owners(&keys.concat().concat(), Kind::MEMBERS).await?;
     let editions = owners.all();
     workspace.load(&editions).await?;
     let works = editions.iter().filter_map(|id| workspace.get::<Instance>(*id)).map(|instance| instance.work);
@@ -91,7 +98,8 @@ pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> 
         } else if let Some(reference) = workspace.get::<Reference>(id) {
             let (citing, cited) =
                 (finder.by_number(first, &reference.source, None), finder.by_number(second, &reference.source, None));
-            workspace.put(id, Entity::Reference(Reference { citing, cited, ..reference.clone() }));
+            let found = Reference { citing, cited, position: None, ..reference.clone() };
+            by_hand::put_reference(workspace, id, found).await?;
         }
     }
     Ok(())
@@ -100,6 +108,12 @@ pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> 
 /// The keys of the citing end, and those of the cited.
 pub fn reference_keys(reference: &Reference) -> [Vec<Key>; 2] {
     [&reference.citing_text, &reference.cited_text].map(|text| Key::of_citation_end(&reference.source, text))
+}
+
+/// By the normalized identifier where there is one, so that two spellings of a DOI are one citation.
+pub fn identity(source: &str, ends: &[Vec<Key>; 2]) -> Key {
+    let [citing, cited] = ends.each_ref().map(|keys| keys[keys.len() - 1]);
+    Key::citation(source, citing, cited)
 }
 
 /// The keys of the numbers that a relation gives, and those of its words.
@@ -121,22 +135,32 @@ struct Finder<'a, 'w> {
 }
 
 impl Finder<'_, '_> {
-    fn editions(&self, key: Key) -> impl Iterator<Item = (Id, &Instance)> {
-        self.owners.of(key).iter().filter_map(|id| Some((*id, self.workspace.get::<Instance>(*id)?)))
+    /// The editions and hand-entered works that have a key, with their identifiers.
+    fn holders(&self, key: Key) -> impl Iterator<Item = (End, &[Identifier])> {
+        self.owners.of(key).iter().filter_map(|&id| match self.workspace.get::<Instance>(id) {
+            Some(it) => Some((End { work: it.work, instance: Some(id) }, &it.description.identifiers[..])),
+            None => self.workspace.exists(id).then_some((End { work: id, instance: None }, &[][..])),
+        })
     }
 
     /// The first number that names just one work, in the link's own source if it names any there.
     fn by_number(&self, keys: &[Key], source: &str, except: Option<Id>) -> Option<End> {
         keys.iter().find_map(|key| {
-            let mut editions: Vec<(Id, &Instance)> =
-                self.editions(*key).filter(|(id, _)| Some(*id) != except).collect();
-            let is_own = |(_, it): &(Id, &Instance)| it.records.iter().any(|record| record.source == source);
-            if editions.iter().any(is_own) {
-                editions.retain(is_own);
+            let mut ends: Vec<End> = self
+                .holders(*key)
+                .map(|(end, _)| end)
+                .filter(|end| except.is_none() || end.instance != except)
+                .collect();
+            let is_own = |end: &End| {
+                let edition = end.instance.and_then(|id| self.workspace.get::<Instance>(id));
+                edition.is_some_and(|it| it.records.iter().any(|record| record.source == source))
+            };
+            if ends.iter().any(is_own) {
+                ends.retain(is_own);
             }
-            let ((id, first), rest) = editions.split_first()?;
-            let end = End { work: first.work, instance: rest.is_empty().then_some(*id) };
-            rest.iter().all(|(_, other)| other.work == first.work).then_some(end)
+            let (first, rest) = ends.split_first()?;
+            let end = End { instance: first.instance.filter(|_| rest.is_empty()), ..*first };
+            rest.iter().all(|other| other.work == first.work).then_some(end)
         })
     }
 
@@ -152,9 +176,9 @@ impl Finder<'_, '_> {
                 && (stays_in_family || !is_kin)
                 && !(*kind == TranslationOf && work.is_translation)
         };
-        let editions = keys.iter().flat_map(|key| self.editions(*key));
-        let editions = editions.filter(|(_, it)| !has_another_issn(&it.description.identifiers, &target.identifiers));
-        let works = distinct(editions.map(|(_, instance)| instance.work)).into_iter();
+        let editions = keys.iter().flat_map(|key| self.holders(*key));
+        let editions = editions.filter(|(_, identifiers)| !has_another_issn(identifiers, &target.identifiers));
+        let works = distinct(editions.map(|(end, _)| end.work)).into_iter();
         let works: Vec<(Id, &Work)> = works.filter_map(|id| Some((id, self.workspace.get(id)?))).filter(fits).collect();
         if distinct(works.iter().map(|(id, work)| work.hub.unwrap_or(*id))).len() > 1 {
             return None;
