@@ -11,7 +11,11 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_catalog::Migration), Box::new(m0002_accounts::Migration), Box::new(m0003_decisions::Migration)]
+        vec![
+            Box::new(m0001_catalog::Migration),
+            Box::new(m0002_accounts::Migration),
+            Box::new(m0003_decisions::Migration),
+        ]
     }
 }
 

@@ -6,6 +6,7 @@ mod support;
 mod accounts;
 mod api;
 mod catalog;
+mod cataloging;
 mod commands;
 mod discovery;
 mod shared_data;

@@ -46,7 +46,7 @@ impl Access {
         Self::parse(stated.args.get("to").cloned()).ok()
     }
 
-    fn admit(self, visit: &Visit) -> Result<()> {
+    pub fn admit(self, visit: &Visit) -> Result<()> {
         if self == Self::Anyone {
             return Ok(());
         }

@@ -2,6 +2,7 @@
 
 mod access;
 mod accounts;
+mod cataloging;
 mod connection;
 mod discovery;
 mod fault;

@@ -3,12 +3,13 @@
 use async_graphql::{Enum, MergedObject, SimpleObject};
 
 use super::accounts::{SessionMutation, StaffMutation};
+use super::cataloging::CatalogingMutation;
 use super::fault::{Fault, Result};
 use crate::model::refusal::{self, Refusal};
 
 /// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
 #[derive(Default, MergedObject)]
-pub struct Mutation(SessionMutation, StaffMutation);
+pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation);
 
 /// A refusal by the library's rules. A caller without the right gets a top-level error instead.
 #[derive(SimpleObject)]

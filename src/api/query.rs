@@ -3,6 +3,7 @@
 use async_graphql::{Context, ID, MergedObject, Object};
 
 use super::accounts::AccountQuery;
+use super::cataloging::{CatalogingQuery, Change};
 use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::fault::{Fault, Result};
@@ -10,14 +11,14 @@ use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subjec
 use super::visit::{FromEntity, Loaded, Visit};
 
 use crate::model::entity;
-use crate::model::id::Id;
+use crate::model::id::{Id, Kind};
 use crate::search::List;
 
 const DEFAULT_PATH_STEPS: i32 = 6;
 
 /// The catalog, which anyone may read, and what else the caller has the right to.
 #[derive(Default, MergedObject)]
-pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery);
+pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery, CatalogingQuery);
 
 #[derive(Default)]
 pub struct CatalogQuery;
@@ -31,6 +32,12 @@ impl CatalogQuery {
         context: &Context<'_>,
         #[graphql(desc = "The id of anything.")] id: ID,
     ) -> Option<Result<Node>> {
+        if let Some(change) = Id::parse(&id).filter(|id| id.kind() == Kind::Change) {
+            return Change::load(Visit::of(context), Some(change))
+                .await
+                .map(|found| found.map(Node::Change))
+                .transpose();
+        }
         by_id(context, &id).await
     }
 

@@ -14,8 +14,10 @@ use super::fault::{Fault, Result};
 use super::loaders::{Found, Loaders};
 use super::{Cost, Limits};
 use crate::accounts::{self, Accounts, Caller};
+use crate::catalog::changes::Difference;
 use crate::catalog::records::Version;
-use crate::catalog::store::Stored;
+use crate::catalog::store::{self, Stored};
+use crate::db::Write;
 
 use crate::graph::{self, Graph, OutOfTime};
 use crate::model::entity::Document;
@@ -133,6 +135,32 @@ impl Visit {
         };
         *self.held_caller() = current;
         Ok(())
+    }
+
+    /// The cataloger's username, and a transaction of their own.
+    pub async fn begin_cataloging(&self) -> Result<(String, Write)> {
+        Ok((self.caller()?.account.profile.username.to_string(), self.stores.database.write().await?))
+    }
+
+    /// Lets the rest of a mutation see the entities as a change that was only tried would leave them.
+    pub async fn preview(&self, differences: Vec<Difference>, at: i64) {
+        for Difference { id, after, .. } in differences {
+            self.loaders
+                .entities
+                .prime(id, after.map(|entity| (id, Stored { entity, changed_at: store::time(at) })))
+                .await;
+        }
+    }
+
+    /// Lets a cataloger read what they wrote. The change is safe by now, so a server that is far behind does not make
+    /// it look failed: the wait ends in time for an answer.
+    pub async fn catch_up(&self) {
+        let stores = self.stores.clone();
+        let patience = self.deadline.saturating_duration_since(Instant::now()) / 2;
+        let caught_up = tokio::time::timeout(patience, tokio::task::spawn_blocking(move || stores.catch_up())).await;
+        if !matches!(caught_up, Ok(Ok(Ok(_)))) {
+            tracing::warn!("a change was answered before the graph and the index had caught up with it");
+        }
     }
 
     fn held_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {

@@ -164,6 +164,11 @@ pub async fn load(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id
     Ok(decided)
 }
 
+pub async fn candidate_numbers(sql: &impl ConnectionTrait, works: &[Id]) -> Result<FxHashMap<Id, String>> {
+    let number = |(id, decided): (Id, Decided)| Some((id, decided.raw(field::CANDIDATE_NUMBER)?.as_str()?.into()));
+    Ok(load(sql, works).await?.into_iter().filter_map(number).collect())
+}
+
 /// Replaces all the decisions about some entities.
 pub async fn store(write: &Write, decided: Vec<(Id, &Decided)>) -> Result<()> {
     let of_entities = among(write.sql(), decision::Column::EntityId, decided.iter().map(|(id, _)| *id));

@@ -47,7 +47,8 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], fresh: &Editions) -
             _ if decided.is_empty() => record(id).cloned(),
             _ if decided.is_gone() => None,
             Kind::Work => work_by_hand(workspace, id)?.map(Arc::new),
-            _ => edited(workspace, id, &record)?.map(Arc::new),
+            Kind::Instance => edited(workspace, id, &record)?.map(Arc::new),
+            _ => None,
         };
         members.extend(member.map(|member| (id, member)));
     }

@@ -1,6 +1,6 @@
 //! One way to compare text, shared by matching, searching and filing.
 
-use icu_normalizer::DecomposingNormalizerBorrowed;
+use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use icu_properties::CodePointMapData;
 use icu_properties::props::CanonicalCombiningClass;
 use sha2::{Digest, Sha256};
@@ -35,6 +35,11 @@ pub fn fold(text: &str) -> String {
     }
     folded.truncate(folded.trim_end().len());
     folded
+}
+
+/// In NFC, as all stored text is.
+pub fn composed(text: &str) -> String {
+    ComposingNormalizerBorrowed::new_nfc().normalize(text).into()
 }
 
 pub fn is_apostrophe(letter: char) -> bool {

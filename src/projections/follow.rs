@@ -2,7 +2,7 @@
 //!
 //! One may have changed again since the mark that is being caught up to. Then the log names it again, later.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -30,6 +30,7 @@ impl Page {
 impl Projections {
     /// Brings both up to the end of the log as it now is, and returns that place.
     pub fn catch_up(&self) -> Result<Mark> {
+        let _turn = self.catching_up.lock().unwrap_or_else(PoisonError::into_inner);
         let head = self.wait(log::head(self.database.reader()))?;
         let [graph_at, index_at] =
             [self.graph.checkpoint()?, self.index.checkpoint()?].map(|text| Checkpoint::read(text).map(|it| it.mark));

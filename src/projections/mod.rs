@@ -5,6 +5,7 @@ mod follow;
 pub mod locks;
 
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
@@ -55,6 +56,8 @@ pub struct Projections {
     pub index: Index,
     runtime: Handle,
     is_stopping: AtomicBool,
+    /// The server's follower and its mutations take turns.
+    catching_up: Mutex<()>,
     _lock: ProjectionLock,
 }
 
@@ -106,7 +109,15 @@ impl Projections {
             |folder| Ok(Index::open(folder)?),
             |index| fits(index.checkpoint()?, index_recipe()),
         )?;
-        Ok(Self { database, graph, index, runtime, is_stopping: AtomicBool::new(false), _lock: lock })
+        Ok(Self {
+            database,
+            graph,
+            index,
+            runtime,
+            is_stopping: AtomicBool::new(false),
+            catching_up: Mutex::default(),
+            _lock: lock,
+        })
     }
 
     /// Makes a catching up that is under way give up soon. The next one starts from the same place.

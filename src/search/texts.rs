@@ -39,7 +39,11 @@ impl<'a> Edition<'a> {
     pub fn contributions(self) -> impl Iterator<Item = &'a Contribution<Id>> {
         let of_work =
             self.work.description.contributions.iter().filter(move |it| it.primary || self.instance.is_none());
-        self.instance.into_iter().flat_map(|it| &it.contributions).chain(of_work)
+        self.instance
+            .into_iter()
+            .flat_map(|it| &it.contributions)
+            .chain(of_work)
+            .filter(|it| it.agent != Id::UNKNOWN_AGENT)
     }
 
     pub fn publishers(self) -> impl Iterator<Item = Id> {

@@ -10,27 +10,38 @@ use async_graphql_parser::{Positioned, parse_schema};
 use super::*;
 
 const PUBLIC_QUERIES: &str = "
-    agent browse citationPath genre hub instance instances node retirement search series shelf subject suggest work
+    agent browse citationPath genre hub instance instances likelyMatches node retirement search series shelf subject suggest work
     works";
 
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
     Agent AgentRole BrowseEntry CitationEdge CitationNeighborhood CitationNode Classification Collaborator
-    Contribution EditionCounts ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue Note OnlineLink
+    Contribution EditionCounts ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
     Work YearRange";
 
+/// What `node` gives only to those with the right, and is null to anyone else.
+const HIDDEN_NODES: &str = "Change";
+
 /// Each field below the roots that has a rule, and a way to it for a stranger and for someone signed in. The ways to
 /// the roots' fields are made from the schema.
-const WAYS: &[(&str, [&str; 2])] = &[(
-    "Account.tokens",
-    [
-        r#"mutation { sessionCreate(input: { username: "patron", password: "a long pass phrase" }) {
+const WAYS: &[(&str, [&str; 2])] = &[
+    (
+        "Account.tokens",
+        [
+            r#"mutation { sessionCreate(input: { username: "patron", password: "a long pass phrase" }) {
         account { tokens { totalCount } } } }"#,
-        "{ viewer { tokens { totalCount } } }",
-    ],
-)];
+            "{ viewer { tokens { totalCount } } }",
+        ],
+    ),
+    ("Work.candidateNumber", ["{ works(first: 1) { nodes { candidateNumber } } }"; 2]),
+    ("Work.history", ["{ works(first: 1) { nodes { history { totalCount } } } }"; 2]),
+    ("Hub.history", ["{ works(first: 1) { nodes { hub { history { totalCount } } } } }"; 2]),
+    ("Instance.history", ["{ instances(first: 1) { nodes { history { totalCount } } } }"; 2]),
+    ("Subject.history", ["{ works(first: 1) { nodes { subjects { history { totalCount } } } } }"; 2]),
+    ("Agent.history", ["{ works(first: 1) { nodes { contributions { agent { history { totalCount } } } } } }"; 2]),
+];
 
 struct Schema(BTreeMap<String, TypeKind>);
 
@@ -79,6 +90,8 @@ impl Schema {
         while let Some(parent) = open.pop() {
             for field in self.fields(parent).filter(|field| rule(field).is_none()) {
                 let (name, leads_to) = (field.name.node.as_str(), self.possible_types(named(&field.ty.node)));
+                let is_hidden = |it: &&str| named(&field.ty.node) == "Node" && is_listed(HIDDEN_NODES, it);
+                let leads_to: Vec<&str> = leads_to.into_iter().filter(|it| !is_hidden(it)).collect();
                 let is_open = is_public(parent) || parent == "Query" && is_listed(PUBLIC_QUERIES, name);
                 if is_open && leads_to.iter().all(|it| is_public(it)) {
                     open.extend(leads_to.into_iter().filter(|it| seen.insert(*it)));
@@ -152,6 +165,8 @@ fn every_mutation_and_private_field_has_a_rule_that_holds_for_each_role() {
     let schema = Schema::of(&library);
     assert_eq!(schema.unstated(), [""; 0], "state a rule of access for each, or list it as public");
 
+    let text = crate::support::book("a", "Marsh, Lena", "Tides").with("650 #0$aTides.");
+    library.load(&[text, crate::support::book("b", "Marsh, Lena", "Tides").with("650 #0$aTides.").kind("im")]);
     add_account(&library, "patron", "patron");
     let server = library.serve();
     let mut tokens = ROLES.map(|role| library.token(role, role));

@@ -176,11 +176,10 @@ fn a_hit_that_has_only_just_been_withdrawn_fails_no_search() {
     library.load(&numbered(0..2));
     let server = library.serve();
     // As an import leaves the tables, in the moment before the index follows.
-    tamper(
-        &library,
+    library.tamper(
         "INSERT INTO retired SELECT id, NULL, 0, document FROM entity WHERE document LIKE '%Title 1%editions%'",
     );
-    tamper(&library, "DELETE FROM entity WHERE id IN (SELECT id FROM retired)");
+    library.tamper("DELETE FROM entity WHERE id IN (SELECT id FROM retired)");
     assert_eq!(
         server.ask("{ search(query: \"title\") { nodes { work { title } } } }")["search"]["nodes"]
             .as_array()

@@ -97,7 +97,9 @@ impl Server {
         loop {
             let page = self.ask_with(&query, json!({ "after": after }))["instances"].take();
             for node in page["nodes"].as_array().unwrap() {
-                editions.insert(at(node, "sourceRecords.controlNumber").remove(0), node.clone());
+                editions.extend(
+                    at(node, "sourceRecords.controlNumber").into_iter().next().map(|number| (number, node.clone())),
+                );
             }
             if page["pageInfo"]["hasNextPage"] == false {
                 return editions;

@@ -10,9 +10,10 @@ use rustc_hash::FxHashMap;
 use super::Found;
 use crate::accounts::{self, Account, AccountId, Token};
 use crate::api::fault::{Fault, Result};
-use crate::catalog::find;
+use crate::catalog::changes::{self, Change};
 use crate::catalog::records::{self, Version};
 use crate::catalog::store::{self, Retirement, Stored};
+use crate::catalog::{decisions, find};
 use crate::db::{self, Database};
 use crate::model::id::{Id, Kind};
 
@@ -22,6 +23,9 @@ pub struct Entities(pub Database);
 pub struct Histories(pub Database);
 pub struct Identifiers(pub Database);
 pub struct Retirements(pub Database);
+pub struct Changes(pub Database);
+pub struct ChangesAbout(pub Database);
+pub struct CandidateNumbers(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
@@ -85,6 +89,24 @@ impl BatchFn<(), Result<Option<Arc<Vec<Account>>>>> for Staff {
 impl BatchFn<AccountId, Result<Option<Arc<Vec<Token>>>>> for Tokens {
     async fn load(&mut self, owners: &[AccountId]) -> Answers<AccountId, Arc<Vec<Token>>> {
         answer_each(owners, accounts::live_tokens(self.0.reader(), owners).await)
+    }
+}
+
+impl BatchFn<Id, Result<Option<Arc<Change>>>> for Changes {
+    async fn load(&mut self, ids: &[Id]) -> Answers<Id, Arc<Change>> {
+        answer_each(ids, changes::load(self.0.reader(), ids).await)
+    }
+}
+
+impl BatchFn<Option<Id>, Result<Option<Arc<Vec<Id>>>>> for ChangesAbout {
+    async fn load(&mut self, ids: &[Option<Id>]) -> Answers<Option<Id>, Arc<Vec<Id>>> {
+        answer_each(ids, changes::histories(self.0.reader(), ids).await)
+    }
+}
+
+impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
+    async fn load(&mut self, works: &[Id]) -> Answers<Id, String> {
+        answer_each(works, decisions::candidate_numbers(self.0.reader(), works).await)
     }
 }
 

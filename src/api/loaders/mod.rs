@@ -19,11 +19,12 @@ use tokio::sync::Notify;
 
 use super::fault::{Fault, Result};
 use crate::accounts::{Account, AccountId, Token};
+use crate::catalog::changes::Change;
 use crate::catalog::records::Version;
 use crate::catalog::store::{Retirement, Stored};
 use crate::db::Database;
 use crate::model::id::Id;
-use batches::{Entities, Histories, Identifiers, Retirements, Staff, Tokens};
+use batches::{CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Retirements, Staff, Tokens};
 
 /// An entity under the id that it now has.
 pub type Found = (Id, Stored);
@@ -40,12 +41,17 @@ pub struct Loaders {
     /// Every staff account. It is short, and one key loads it.
     pub staff: Rounds<(), Arc<Vec<Account>>, Staff>,
     pub tokens: Rounds<AccountId, Arc<Vec<Token>>, Tokens>,
+    pub changes: Rounds<Id, Arc<Change>, Changes>,
+    /// The ids of the changes to an entity, or to the whole catalog.
+    pub changes_about: Rounds<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
+    pub candidate_numbers: Rounds<Id, String, CandidateNumbers>,
 }
 
 /// Does something with each loader, in the order in which they run. One that is left out here does not compile.
 macro_rules! each_loader {
     ($loaders:expr, $loader:ident => $work:expr) => {
-        each_loader!($loaders, $loader => $work; identifiers, entities, histories, retirements, staff, tokens)
+        each_loader!($loaders, $loader => $work; identifiers, entities, histories, retirements, staff, tokens,
+            changes, changes_about, candidate_numbers)
     };
     ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
         let Loaders { $($name),+ } = $loaders;
@@ -62,6 +68,9 @@ impl Loaders {
             retirements: Rounds::new(Retirements(database.clone())),
             staff: Rounds::new(Staff(database.clone())),
             tokens: Rounds::new(Tokens(database.clone())),
+            changes: Rounds::new(Changes(database.clone())),
+            changes_about: Rounds::new(ChangesAbout(database.clone())),
+            candidate_numbers: Rounds::new(CandidateNumbers(database.clone())),
         }
     }
 
@@ -123,6 +132,12 @@ impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Result<Option<V>>>> R
 
     pub async fn load_one(&self, key: K) -> Result<Option<V>> {
         Ok(self.load(&[key]).await?.pop().flatten())
+    }
+
+    /// Gives a key this answer, whatever is stored.
+    pub async fn prime(&self, key: K, answer: Option<V>) {
+        self.asked().rounds.insert(key.clone(), usize::MAX);
+        self.loader.prime(key, Ok(answer)).await;
     }
 
     /// Whether any of the keys is still to be loaded.

@@ -4,7 +4,8 @@ use async_graphql::{Context, Enum, ID, Object};
 use chrono::{DateTime, Utc};
 
 use super::values::Identifier;
-use super::{Work, entity_type};
+use super::{Subject, Work, entity_type};
+use crate::api::cataloging::Tracked;
 use crate::api::connection::{Connection, Paging};
 use crate::api::discovery::AgentDiscovery;
 use crate::api::fault::Result;
@@ -17,7 +18,7 @@ use crate::search::List;
 
 entity_type! {
     /// A person, family, organization or meeting. Publishers are agents too.
-    Agent: Kind::Agent => AgentFields, AgentDiscovery
+    Agent: Kind::Agent => AgentFields, AgentDiscovery, Tracked
 }
 
 pub struct AgentFields(Loaded<Named>);
@@ -73,6 +74,21 @@ impl AgentFields {
     /// A person's dates as the catalog gives them: `1775-1817`.
     async fn dates(&self) -> Option<&str> {
         self.0.preferred.dates.as_deref()
+    }
+
+    /// Who or what it is.
+    async fn description(&self) -> Option<&str> {
+        self.0.details.description.as_deref()
+    }
+
+    /// The organization that it belongs to.
+    async fn member_of(&self, context: &Context<'_>) -> Result<Option<Agent>> {
+        Visit::of(context).one(self.0.details.member_of).await
+    }
+
+    /// The place that it lies in.
+    async fn region(&self, context: &Context<'_>) -> Result<Option<Subject>> {
+        Visit::of(context).one(self.0.details.region).await
     }
 
     /// Its numbers in authority files.

@@ -3,7 +3,9 @@
 use async_graphql::{Context, Enum, ID, Object};
 use chrono::{DateTime, Utc};
 
+use super::values::YearRange;
 use super::{Work, entity_type};
+use crate::api::cataloging::Tracked;
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
@@ -16,7 +18,7 @@ use crate::search::List;
 
 entity_type! {
     /// What works are about: one heading, however many records use it.
-    Subject: Kind::Subject => SubjectFields
+    Subject: Kind::Subject => SubjectFields, Tracked
 }
 
 entity_type! {
@@ -90,6 +92,21 @@ impl SubjectFields {
     /// What its first part names.
     async fn kind(&self) -> SubjectKind {
         if let HeadingKind::Subject(kind) = self.0.preferred.kind { kind.into() } else { SubjectKind::Topic }
+    }
+
+    /// What it covers, or what happened.
+    async fn description(&self) -> Option<&str> {
+        self.0.details.description.as_deref()
+    }
+
+    /// When an event took place.
+    async fn date(&self) -> Option<YearRange<'_>> {
+        self.0.details.date.as_ref().map(YearRange)
+    }
+
+    /// The place that an event lies in.
+    async fn region(&self, context: &Context<'_>) -> Result<Option<Subject>> {
+        Visit::of(context).one(self.0.details.region).await
     }
 
     /// The codes of the thesauri that records take it from, such as `lcsh`, `fast` or `mesh`.

@@ -5,6 +5,7 @@ use chrono::{DateTime, Utc};
 use rustc_hash::FxHashSet;
 
 use super::{Agent, Instance, Work, entity_type};
+use crate::api::cataloging::Tracked;
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
@@ -13,7 +14,7 @@ use crate::model::id::{Id, Kind};
 
 entity_type! {
     /// A FRBR work: joins a creation's original, its translations and its recordings. Never a series.
-    Hub: Kind::Hub => HubFields
+    Hub: Kind::Hub => HubFields, Tracked
 }
 
 pub struct HubFields(Loaded<entity::Hub>);

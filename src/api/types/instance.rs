@@ -6,7 +6,8 @@ use chrono::{DateTime, Utc};
 use super::details::{ExtraLanguage, Note, OnlineLink, OriginalScript, Publication, SeriesPlace};
 use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
-use super::{Reference, Work, entity_type};
+use super::{Reference, Work, entity_type, links};
+use crate::api::cataloging::Tracked;
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
@@ -16,7 +17,7 @@ use crate::model::id::Kind;
 
 entity_type! {
     /// One published edition in one format: a FRBR manifestation.
-    Instance: Kind::Instance => InstanceFields
+    Instance: Kind::Instance => InstanceFields, Tracked
 }
 
 pub struct InstanceFields(Loaded<entity::Instance>);
@@ -66,6 +67,11 @@ impl InstanceFields {
     /// Such as `2nd ed.`
     async fn edition_statement(&self) -> Option<&str> {
         self.0.description.edition_statement.as_deref()
+    }
+
+    /// The number of a corrected printing or release.
+    async fn revision(&self) -> Option<u32> {
+        self.0.description.revision
     }
 
     /// Who published it, where and when. For something unpublished, its production.
@@ -177,7 +183,7 @@ impl InstanceFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
-        Paging::new(first, after)?.of(&Visit::of(context).walk(|graph| graph.references_of(self.0.id))?)
+        Paging::new(first, after)?.of(&links::references(Visit::of(context), self.0.id).await?)
     }
 
     /// The imported records that this edition was made from.

@@ -128,6 +128,13 @@ impl RelationFields {
     }
 }
 
+/// The bibliography of a work or an edition, in order.
+pub async fn references(visit: &Visit, citing: Id) -> Result<Vec<Id>> {
+    let mut references = visit.peek::<entity::Reference>(&visit.walk(|graph| graph.references_of(citing))?).await?;
+    references.sort_by_key(|reference| reference.order());
+    Ok(references.iter().map(|reference| reference.id).collect())
+}
+
 pub struct Reference(Loaded<entity::Reference>);
 
 impl FromEntity for Reference {

@@ -11,13 +11,15 @@ mod source_record;
 mod values;
 mod work;
 
-pub use agent::Agent;
-pub use headings::{Genre, Series, Subject};
+pub use agent::{Agent, AgentKind};
+pub use details::ClassScheme;
+pub use headings::{Genre, Series, Subject, SubjectKind};
 pub use hub::Hub;
 pub use instance::Instance;
-pub use links::{Reference, Relation};
+pub use links::{Reference, Relation, RelationKind};
 pub use node::{Node, Retirement};
 pub use values::Term;
+pub use values::{IdentifierScheme, TitleKind};
 pub use work::Work;
 
 /// Declares the GraphQL type of one kind of entity, from objects that each wrap its loaded document.
@@ -32,7 +34,7 @@ macro_rules! entity_type {
                 if !matches!(found.0.kind(), $kind) {
                     return None;
                 }
-                Some(Self($($fields($crate::api::visit::Loaded::from_entity(found.clone())?)),+))
+                Some(Self($($fields($crate::api::visit::FromEntity::from_entity(found.clone())?)),+))
             }
         }
 

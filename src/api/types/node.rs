@@ -4,6 +4,7 @@ use async_graphql::{Context, ID, Interface, Object};
 use chrono::{DateTime, Utc};
 
 use super::{Agent, Genre, Hub, Instance, Reference, Relation, Series, Subject, Work};
+use crate::api::cataloging::Change;
 use crate::api::fault::Result;
 use crate::api::loaders::Found;
 use crate::api::visit::{FromEntity, Visit};
@@ -27,6 +28,7 @@ pub enum Node {
     Genre(Genre),
     Relation(Relation),
     Reference(Reference),
+    Change(Change),
 }
 
 impl FromEntity for Node {

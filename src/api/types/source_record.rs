@@ -1,6 +1,6 @@
 //! Imported records and their history.
 
-use async_graphql::{Context, Object, SimpleObject};
+use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, NaiveDateTime, Utc};
 
 use crate::api::fault::Result;
@@ -25,6 +25,11 @@ impl SourceRecord<'_> {
     /// MARC 001, or the `id` column of a table.
     async fn control_number(&self) -> Option<&str> {
         self.label.control_number.as_deref()
+    }
+
+    /// The id that its edition had, if that was merged into this one as a duplicate.
+    async fn merged_from_id(&self) -> Option<ID> {
+        self.label.merged_from.map(Into::into)
     }
 
     /// Every version that has been imported, the latest import first.

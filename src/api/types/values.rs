@@ -93,7 +93,7 @@ pub struct Contribution<'a>(pub &'a description::Contribution<Id>);
 impl Contribution<'_> {
     /// Null once the agent has been deleted: the role stays.
     async fn agent(&self, context: &Context<'_>) -> Result<Option<Agent>> {
-        Visit::of(context).one(Some(self.0.agent)).await
+        Visit::of(context).one(Some(self.0.agent).filter(|agent| *agent != Id::UNKNOWN_AGENT)).await
     }
 
     /// MARC relators, such as `aut` Author or `trl` Translator.
@@ -190,6 +190,25 @@ pub enum IdentifierScheme {
     Uri,
 }
 
+const SCHEMES: [(IdentifierScheme, Scheme); 10] = [
+    (IdentifierScheme::Isbn, Scheme::Isbn),
+    (IdentifierScheme::Issn, Scheme::Issn),
+    (IdentifierScheme::Doi, Scheme::Doi),
+    (IdentifierScheme::Lccn, Scheme::Lccn),
+    (IdentifierScheme::Oclc, Scheme::Oclc),
+    (IdentifierScheme::Ismn, Scheme::Ismn),
+    (IdentifierScheme::Ean, Scheme::Ean),
+    (IdentifierScheme::Upc, Scheme::Upc),
+    (IdentifierScheme::PublisherNumber, Scheme::PublisherNumber),
+    (IdentifierScheme::ReportNumber, Scheme::ReportNumber),
+];
+
+impl IdentifierScheme {
+    pub fn of_editions(self) -> Option<Scheme> {
+        SCHEMES.iter().find(|(it, _)| *it == self).map(|(_, scheme)| *scheme)
+    }
+}
+
 /// A standard number.
 #[derive(SimpleObject)]
 pub struct Identifier {
@@ -215,18 +234,8 @@ impl Identifier {
 
 impl From<&identifier::Identifier> for Identifier {
     fn from(identifier: &identifier::Identifier) -> Self {
-        let scheme = match identifier.scheme {
-            Scheme::Isbn => IdentifierScheme::Isbn,
-            Scheme::Issn => IdentifierScheme::Issn,
-            Scheme::Doi => IdentifierScheme::Doi,
-            Scheme::Lccn => IdentifierScheme::Lccn,
-            Scheme::Oclc => IdentifierScheme::Oclc,
-            Scheme::Ismn => IdentifierScheme::Ismn,
-            Scheme::Ean => IdentifierScheme::Ean,
-            Scheme::Upc => IdentifierScheme::Upc,
-            Scheme::PublisherNumber => IdentifierScheme::PublisherNumber,
-            Scheme::ReportNumber => IdentifierScheme::ReportNumber,
-        };
+        let scheme =
+            SCHEMES.iter().find(|(_, it)| *it == identifier.scheme).map_or(IdentifierScheme::Uri, |(it, _)| *it);
         Self {
             scheme,
             value: identifier.value.clone(),

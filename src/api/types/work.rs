@@ -8,6 +8,7 @@ use super::hub::{self, EditionFilter, EditionSort};
 use super::links::{self, RelationKind};
 use super::values::{Contribution, Term, Title, YearRange};
 use super::{Genre, Hub, Instance, Reference, Relation, Subject, entity_type};
+use crate::api::cataloging::{Tracked, WorkCataloging};
 use crate::api::connection::{Connection, Paging};
 use crate::api::discovery::WorkDiscovery;
 use crate::api::fault::Result;
@@ -19,7 +20,7 @@ use crate::model::id::{Id, Kind};
 
 entity_type! {
     /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
-    Work: Kind::Work => WorkFields, WorkDiscovery
+    Work: Kind::Work => WorkFields, WorkDiscovery, Tracked, WorkCataloging
 }
 
 pub struct WorkFields(Loaded<entity::Work>);
@@ -200,7 +201,7 @@ impl WorkFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
-        Paging::new(first, after)?.of(&Visit::of(context).walk(|graph| graph.references_of(self.0.id))?)
+        Paging::new(first, after)?.of(&links::references(Visit::of(context), self.0.id).await?)
     }
 
     /// Distinct other works cited by this work or by any of its editions.

@@ -4,13 +4,14 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Edit, Given, Reason, Result, refuse};
+use super::{Edit, Given, Result, refuse};
 use crate::catalog::decisions::{Decided, field};
 use crate::model::codes::Format;
 use crate::model::description::{Contribution, Description, EditionDescription, WorkDescription};
 use crate::model::entity::{Instance, Named, Work};
 use crate::model::heading::Heading;
 use crate::model::id::{Id, Kind};
+use crate::model::refusal::Code;
 use crate::model::title::{Title, TitleKind};
 
 /// An agent, subject or genre as a cataloger gives it: one that exists, or a heading as a record would have.
@@ -18,6 +19,13 @@ use crate::model::title::{Title, TitleKind};
 pub enum Name {
     Existing(Given, Kind),
     Written(Heading),
+}
+
+impl Name {
+    /// It was typed, and so does not outrank a record's form of it.
+    pub fn written(heading: Heading) -> Self {
+        Self::Written(Heading { transcribed: true, ..heading })
+    }
 }
 
 impl Default for Name {
@@ -47,7 +55,7 @@ impl Resolved {
 
 impl Edit<'_> {
     pub async fn create_work(&mut self, work: WorkDescription<Name>, hub: Option<&Given>) -> Result<Id> {
-        let Some(title) = work.titles.first() else { return refuse(Reason::Invalid, "title", "A work needs a title.") };
+        let Some(title) = work.titles.first() else { return refuse(Code::Invalid, "title", "A work needs a title.") };
         self.summary = format!("Created the work \"{}\"", title.display());
         let names = self.resolve(work.shared().collect()).await?;
         let id = self.mint(Kind::Work).await?;
@@ -62,7 +70,7 @@ impl Edit<'_> {
 
     pub async fn update_work(&mut self, id: Id, patch: Patch<WorkDescription<Name>>) -> Result<()> {
         if patch.fields.contains(&"titles") && patch.values.titles.is_empty() {
-            return refuse(Reason::Invalid, "title", "A work needs a title.");
+            return refuse(Code::Invalid, "title", "A work needs a title.");
         }
         self.summary = format!("Edited {}", self.quoted(id));
         self.hold_work(id).await?;
@@ -166,7 +174,7 @@ impl Edit<'_> {
         let id = self.find(given, &[Kind::Instance]).await?;
         let model = self.document::<Instance>(id)?;
         if model.work != work {
-            return refuse(Reason::Invalid, given.field, "It is an edition of another work.");
+            return refuse(Code::Invalid, given.field, "It is an edition of another work.");
         }
         self.workspace.load(&model.description.shared().copied().collect::<Vec<_>>()).await?;
         Ok(EditionDescription {
@@ -189,10 +197,10 @@ fn with_fields(
 
 fn refuse_blank(edition: &EditionDescription<Heading>, fields: &[&str]) -> Result<()> {
     if fields.contains(&"titles") && edition.titles.is_empty() {
-        return refuse(Reason::Invalid, "title", "An edition needs a title.");
+        return refuse(Code::Invalid, "title", "An edition needs a title.");
     }
     if fields.contains(&"formats") && edition.formats.is_empty() {
-        return refuse(Reason::Invalid, "formats", "An edition needs a format.");
+        return refuse(Code::Invalid, "formats", "An edition needs a format.");
     }
     Ok(())
 }

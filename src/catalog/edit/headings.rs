@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Edit, Given, Name, Patch, Reason, Result, refuse};
+use super::{Edit, Given, Name, Patch, Result, refuse};
 use crate::catalog::decisions::{field, form_field};
 use crate::catalog::headings::{kind_of, nearness_keys};
 use crate::model::entity::{Details, Named};
 use crate::model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use crate::model::id::{Id, Kind};
+use crate::model::refusal::Code;
 use crate::model::text::fold;
 
 impl Edit<'_> {
@@ -64,13 +65,13 @@ impl Edit<'_> {
             forms.into_iter().partition(|form| labels.contains(&form.full_label()));
         if let Some(unknown) = labels.iter().find(|label| leaving.iter().all(|form| form.full_label() != **label)) {
             return refuse(
-                Reason::NotFound,
+                Code::NotFound,
                 "forms",
                 format!("\"{unknown:.200}\" is not a form of {}.", self.quoted(id)),
             );
         }
         if leaving.is_empty() || staying.is_empty() {
-            return refuse(Reason::Invalid, "forms", "Name some of its forms, and not all.");
+            return refuse(Code::Invalid, "forms", "Name some of its forms, and not all.");
         }
         self.summary = format!("Split \"{}\" from {}", leaving[0].full_label(), self.quoted(id));
         let new = self.mint(id.kind()).await?;
@@ -90,7 +91,7 @@ impl Edit<'_> {
                 if above.contains(&start) {
                     let field = if start.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" };
                     return refuse(
-                        Reason::Invalid,
+                        Code::Invalid,
                         field,
                         format!("That would make a loop, with {} above itself.", self.quoted(start)),
                     );
@@ -117,7 +118,7 @@ impl Edit<'_> {
             {
                 let field = if id.kind() == Kind::Agent { "name" } else { "label" };
                 return refuse(
-                    Reason::Conflict,
+                    Code::Conflict,
                     field,
                     format!("That is already {}, {other}. Merge them, or tell them apart.", self.quoted(other)),
                 );
@@ -133,15 +134,15 @@ impl Edit<'_> {
         let names = self.resolve(patch.values.shared().collect()).await?;
         let details = patch.values.resolve(&|name| names.heading(name));
         if details.member_of.as_ref().is_some_and(|body| body.kind == HeadingKind::Agent(AgentKind::Person)) {
-            return refuse(Reason::Invalid, "memberOfId", "A person has no members.");
+            return refuse(Code::Invalid, "memberOfId", "A person has no members.");
         }
         if details.region.as_ref().is_some_and(|region| region.kind != HeadingKind::Subject(SubjectKind::Place)) {
-            return refuse(Reason::Invalid, "regionId", "A region is a subject of the kind PLACE.");
+            return refuse(Code::Invalid, "regionId", "A region is a subject of the kind PLACE.");
         }
         let own: Vec<Heading> = self.workspace.get::<Named>(id).into_iter().flat_map(Named::forms).cloned().collect();
         if details.broader.iter().chain(&details.member_of).any(|above| own.contains(above)) {
             let field = if id.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" };
-            return refuse(Reason::Invalid, field, "That would make a loop: nothing is above itself.");
+            return refuse(Code::Invalid, field, "That would make a loop: nothing is above itself.");
         }
         self.set_fields(id, field::DETAILS, details, &patch.fields);
         Ok(())

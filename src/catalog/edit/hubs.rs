@@ -1,9 +1,10 @@
 //! Hubs, and which works are in them.
 
-use super::{Edit, Given, Reason, Result, refuse};
+use super::{Edit, Given, Result, refuse};
 use crate::catalog::decisions::field;
 use crate::model::entity::{Hub, Work};
 use crate::model::id::{Id, Kind};
+use crate::model::refusal::Code;
 use crate::model::title::{Title, TitleKind};
 
 impl Edit<'_> {
@@ -12,7 +13,7 @@ impl Edit<'_> {
         let works = self.targets(works, &[Kind::Work]).await?;
         let first = works.first().and_then(|id| self.workspace.get::<Work>(*id)?.description.titles.first().cloned());
         let Some(title) = title.or(first) else {
-            return refuse(Reason::Invalid, "title", "Give a title, or some works.");
+            return refuse(Code::Invalid, "title", "Give a title, or some works.");
         };
         self.summary = format!("Created the hub \"{}\"", title.display());
         let id = self.mint(Kind::Hub).await?;
@@ -60,7 +61,7 @@ impl Edit<'_> {
         let (_, siblings) = self.hold_family(work).await?;
         let Some(to) = to else {
             let Some(hub) = self.document::<Work>(work)?.hub else {
-                return refuse(Reason::Invalid, given.field, "The work is in no hub.");
+                return refuse(Code::Invalid, given.field, "The work is in no hub.");
             };
             self.summary = format!("Took {} out of {}", self.quoted(work), self.quoted(hub));
             self.subjects.extend(siblings.into_iter().chain([hub]));
@@ -68,7 +69,7 @@ impl Edit<'_> {
         };
         let target = self.target(to, &[Kind::Hub, Kind::Work], None).await?;
         if target == work {
-            return refuse(Reason::Invalid, to.field, "A work cannot be put beside itself.");
+            return refuse(Code::Invalid, to.field, "A work cannot be put beside itself.");
         }
         self.summary = format!("Put {} with {}", self.quoted(work), self.quoted(target));
         let family = match self.workspace.get::<Hub>(target) {

@@ -1,11 +1,12 @@
 //! Adding, removing and ordering relations and references.
 
-use super::{Edit, Given, Reason, Result, refuse};
+use super::{Edit, Given, Result, refuse};
 use crate::catalog::decisions::{field, unlinked_field};
 use crate::catalog::store::{self, Direction};
 use crate::model::entity::{End, Instance, Named, Reference, Relation, Work};
 use crate::model::id::{Id, Kind};
 use crate::model::link::{RelationKind, StatedLink, Target};
+use crate::model::refusal::Code;
 
 const ENDS: &[Kind] = &[Kind::Work, Kind::Instance];
 
@@ -19,10 +20,10 @@ impl Edit<'_> {
     ) -> Result<Id> {
         let (from, to_end) = (self.end(from).await?, self.end(to).await?);
         if from.work == to_end.work {
-            return refuse(Reason::Invalid, to.field, "A work cannot be related to itself.");
+            return refuse(Code::Invalid, to.field, "A work cannot be related to itself.");
         }
         if !self.relations_between(from.work, kind, to_end.work).await?.is_empty() {
-            return refuse(Reason::Conflict, to.field, "The two works are already related in this way.");
+            return refuse(Code::Conflict, to.field, "The two works are already related in this way.");
         }
         self.summary = format!("Related {} to {}", self.quoted(from.work), self.quoted(to_end.work));
         let label = self.workspace.label(to_end.work);
@@ -78,7 +79,7 @@ impl Edit<'_> {
         let text = match (text, cited) {
             (Some(text), _) => text,
             (None, Some(cited)) => self.entry_for(cited).await?,
-            (None, None) => return refuse(Reason::Invalid, "citedId", "Give `citedId`, `text` or both."),
+            (None, None) => return refuse(Code::Invalid, "citedId", "Give `citedId`, `text` or both."),
         };
         self.summary = format!("Added \"{text:.100}\" to the bibliography of {}", self.quoted(citing.work));
         let id = self.mint(Kind::Reference).await?;
@@ -92,7 +93,7 @@ impl Edit<'_> {
         let id = self.target(given, &[Kind::Reference], None).await?;
         let reference = self.document::<Reference>(id)?;
         let Some(citing) = reference.citing else {
-            return refuse(Reason::NotFound, given.field, "No reference has that id.");
+            return refuse(Code::NotFound, given.field, "No reference has that id.");
         };
         self.subjects.push(citing.work);
         self.workspace.load(&[citing.work]).await?;
@@ -115,7 +116,7 @@ impl Edit<'_> {
                 Some(id) => named.push(id),
                 None => {
                     return refuse(
-                        Reason::Invalid,
+                        Code::Invalid,
                         one.field,
                         format!("{:.40} is named twice, or is not in this bibliography.", one.text),
                     );

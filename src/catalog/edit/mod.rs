@@ -26,6 +26,7 @@ use crate::model::distinct;
 use crate::model::entity::Document;
 use crate::model::heading::Heading;
 use crate::model::id::{Id, Kind, Kinds};
+use crate::model::refusal::{Code, Refusal};
 pub use descriptions::{Name, Patch};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -36,30 +37,14 @@ pub enum Error {
     Database(db::Error),
 }
 
-/// Why the catalog's rules do not allow a change.
-#[derive(Debug)]
-pub struct Refusal {
-    pub reason: Reason,
-    pub message: String,
-    /// The input at fault.
-    pub field: &'static str,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    Invalid,
-    NotFound,
-    Conflict,
-}
-
 impl From<db::Error> for Error {
     fn from(cause: db::Error) -> Self {
         Self::Database(cause)
     }
 }
 
-pub fn refuse<T>(reason: Reason, field: &'static str, message: impl Into<String>) -> Result<T> {
-    Err(Error::Refused(Refusal { reason, message: message.into(), field }))
+pub fn refuse<T>(code: Code, field: &'static str, message: impl Into<String>) -> Result<T> {
+    Err(Error::Refused(Refusal::of_field(field, code, message)))
 }
 
 /// An id as it was given, with the name of the input that gave it.
@@ -111,7 +96,7 @@ impl<'a> Edit<'a> {
         let Some(id) = found else {
             let kinds: Vec<&str> = kinds.iter().map(|kind| kind.noun()).collect();
             return refuse(
-                Reason::NotFound,
+                Code::NotFound,
                 given.field,
                 format!("No {} has the id {:.40}.", kinds.join(" or "), given.text),
             );
@@ -127,7 +112,7 @@ impl<'a> Edit<'a> {
             && store::load_dated(self.workspace.write.sql(), &[id]).await?.iter().any(|(_, it)| it.version() != version)
         {
             let message = format!("{} has changed since the version that this edit is based on.", self.quoted(id));
-            return refuse(Reason::Conflict, "version", message);
+            return refuse(Code::Conflict, "version", message);
         }
         Ok(id)
     }
@@ -146,7 +131,7 @@ impl<'a> Edit<'a> {
         ids.retain(|id| *id != into);
         if ids.is_empty() {
             return refuse(
-                Reason::Invalid,
+                Code::Invalid,
                 "ids",
                 format!("Name at least one {} that is not already {}.", kind.noun(), self.quoted(into)),
             );
@@ -261,7 +246,8 @@ impl<'a> Edit<'a> {
             earlier: earlier.into_values().collect(),
             fresh: Editions::new(),
         };
-        Ok(revise::apply(&mut self.workspace, &mut headings, revised).await?)
+        revise::apply(&mut self.workspace, &mut headings, revised).await?;
+        Ok(())
     }
 
     /// The hubs, works and editions that the pending decisions are about, or that they put something in or take it from.

@@ -1,27 +1,28 @@
 //! Taking a change back. An undo is a change like any other, and so can be undone.
 
-use super::{Edit, Given, Reason, Result, refuse};
+use super::{Edit, Given, Result, refuse};
 use crate::catalog::changes::{self, Change, Step};
 use crate::catalog::decisions::field;
 use crate::db::{self, Write};
 use crate::model::distinct;
 use crate::model::id::{Id, Kind};
+use crate::model::refusal::Code;
 
 impl Edit<'_> {
     pub async fn undo(&mut self, given: &Given) -> Result<()> {
         let id = Id::parse(&given.text).filter(|id| id.kind() == Kind::Change);
         let found = changes::load(self.workspace.write.sql(), id.as_slice()).await?.into_iter().next();
         let Some((id, change)) = found else {
-            return refuse(Reason::NotFound, given.field, format!("No change has the id {:.40}.", given.text));
+            return refuse(Code::NotFound, given.field, format!("No change has the id {:.40}.", given.text));
         };
         if let Some(undo) = change.undone_by {
-            return refuse(Reason::Conflict, given.field, format!("It has already been undone, by the change {undo}."));
+            return refuse(Code::Conflict, given.field, format!("It has already been undone, by the change {undo}."));
         }
         self.workspace.load(&change.subjects).await?;
         if let Some((later, obstacle)) = self.obstacle(id, &change).await? {
             let message =
                 format!("A later change stands in the way. Undo the change {later} first: {}.", obstacle.summary);
-            return refuse(Reason::Conflict, given.field, message);
+            return refuse(Code::Conflict, given.field, message);
         }
         self.summary = format!("Undid: {}", change.summary);
         (self.undoes, self.subjects) = (Some(id), change.subjects);

@@ -1,11 +1,12 @@
 //! Merging, splitting, moving and deleting works and editions.
 
-use super::{Edit, Given, Reason, Result, refuse};
+use super::{Edit, Given, Result, refuse};
 use crate::catalog::decisions::field;
 use crate::catalog::store::{self, Direction};
 use crate::model::distinct;
 use crate::model::entity::{End, Instance, Reference, Work};
 use crate::model::id::{Id, Kind};
+use crate::model::refusal::Code;
 
 impl Edit<'_> {
     /// The works of their hubs come together too.
@@ -38,14 +39,14 @@ impl Edit<'_> {
         let editions = self.targets(editions, &[Kind::Instance]).await?;
         let works = distinct(editions.iter().filter_map(|id| self.workspace.get::<Instance>(*id)).map(|it| it.work));
         let [work] = works[..] else {
-            return refuse(Reason::Invalid, field_name, "Name one or more editions of one work.");
+            return refuse(Code::Invalid, field_name, "Name one or more editions of one work.");
         };
         let (family, _) = self.hold_family(work).await?;
         if self.document::<Work>(work)?.editions.len() == editions.len()
             && !self.workspace.decided(work).has(field::MADE)
         {
             return refuse(
-                Reason::Invalid,
+                Code::Invalid,
                 field_name,
                 format!("No other edition would be left in {}.", self.quoted(work)),
             );
@@ -59,8 +60,12 @@ impl Edit<'_> {
         Ok(new)
     }
 
-    /// A work that loses its last edition leads to where that went.
-    pub async fn move_instance(&mut self, given: &Given, to: &Given) -> Result<Id> {
+    /// With nowhere to go, it becomes a work of its own. A work that loses its last edition leads to where that went.
+    pub async fn move_instance(&mut self, given: &Given, to: Option<&Given>) -> Result<Id> {
+        let Some(to) = to else {
+            self.split_work(std::slice::from_ref(given), false).await?;
+            return self.find(given, &[Kind::Instance]).await;
+        };
         let (edition, to) =
             (self.target(given, &[Kind::Instance], None).await?, self.target(to, &[Kind::Work], None).await?);
         let from = self.document::<Instance>(edition)?.work;
@@ -101,7 +106,7 @@ impl Edit<'_> {
         let absorbed: Vec<Id> = self.workspace.decided(edition).all(field::ABSORBS)?;
         let Some(id) = Id::parse(&duplicate.text).filter(|id| absorbed.contains(id)) else {
             return refuse(
-                Reason::NotFound,
+                Code::NotFound,
                 duplicate.field,
                 format!("No edition with that id was merged into {}.", self.quoted(edition)),
             );
