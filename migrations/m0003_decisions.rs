@@ -1,4 +1,4 @@
-//! Catalogers' decisions, and the changes that made them.
+//! Catalogers' decisions, the changes that made them, and the review queue.
 
 use sea_orm_migration::prelude::*;
 
@@ -12,6 +12,12 @@ const STATEMENTS: &[&str] = &[
         value TEXT NOT NULL,
         PRIMARY KEY (entity_id, field))",
     "CREATE TABLE catalog_change (id {id}, undone_by BIGINT, document TEXT NOT NULL)",
+    "CREATE TABLE doubt (
+        work_id BIGINT NOT NULL,
+        other_id BIGINT NOT NULL,
+        likelihood SMALLINT NOT NULL,
+        reason TEXT NOT NULL,
+        PRIMARY KEY (work_id, other_id))",
 ];
 
 #[async_trait::async_trait]

@@ -17,8 +17,15 @@ pub async fn take_in(
     tally: &mut Tally,
 ) -> Result<()> {
     let row = |(citing_text, cited_text): (String, String)| {
-        let reference =
-            Reference { source: source.into(), citing_text, cited_text, citing: None, cited: None, position: None };
+        let reference = Reference {
+            source: source.into(),
+            citing_text,
+            cited_text,
+            citing: None,
+            cited: None,
+            position: None,
+            proposed: Vec::new(),
+        };
         let ends = links::reference_keys(&reference);
         let identity = links::identity(source, &ends);
         (identity, [ends.concat(), vec![identity]].concat(), reference)

@@ -27,7 +27,7 @@ pub mod field {
     pub const PLACE: &str = "place";
     /// The form that an agent or subject goes by.
     pub const PREFERRED: &str = "preferred";
-    /// The ends of a link.
+    /// The ends of a link. A reference whose `TO` is null names nothing, whatever its text matches.
     pub const FROM: &str = "from";
     pub const TO: &str = "to";
     /// A reference's place in its bibliography.

@@ -28,6 +28,7 @@ pub fn instance(edition: &Edition, work: Id, headings: &Headings) -> Instance {
         contributions: contributions(&[&description.work], headings),
         series: series.collect(),
         records: edition.labels.clone(),
+        evidence: Vec::new(),
     }
 }
 

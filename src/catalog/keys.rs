@@ -59,6 +59,10 @@ impl Key {
         Self::of(&["serial", title])
     }
 
+    pub fn cited_title(title: &str) -> Self {
+        Self::of(&["cited title", &title_words(title).replace(' ', "")])
+    }
+
     /// Marks an edition that names the holder of this key as the same creation.
     pub fn claimed(self) -> Self {
         Self(!self.0)

@@ -2,17 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
+
 use super::decisions::{Decided, field};
-use super::editions;
 use super::grouping::{self, Editions, Family};
 use super::headings::Headings;
 use super::records::Edition;
 use super::succession::{self, Claim};
 use super::workspace::Workspace;
+use super::{editions, review};
 use crate::db::Result;
 use crate::model::description::WorkDescription;
 use crate::model::distinct;
-use crate::model::entity::{Entity, Hub, Instance, Work};
+use crate::model::entity::{Entity, Evidence, Hub, Instance, Work};
 use crate::model::heading::Heading;
 use crate::model::id::{Id, Kind};
 
@@ -57,7 +59,7 @@ pub async fn apply(
     members: &Editions,
     former: &Former,
 ) -> Result<()> {
-    let families = grouping::families(members);
+    let (families, mut doubts) = grouping::families(members);
     let pinned: Vec<Id> =
         members.values().flat_map(|member| [member.profile.pins.work, member.profile.pins.family]).flatten().collect();
     workspace.load(&pinned).await?;
@@ -90,8 +92,9 @@ pub async fn apply(
             let composed = editions::hub(family, ids.clone(), headings);
             workspace.put(id, Entity::Hub(workspace.decided(id).overlay(field::HUB, composed)?));
         }
+        let mut evidence = grouping::evidence::of(family);
         for (members, work) in family.iter().zip(ids) {
-            put_work(workspace, headings, work, hub, members)?;
+            put_work(workspace, headings, work, hub, members, &mut evidence)?;
             // A hub that is down to one work leads to that work.
             members
                 .iter()
@@ -99,6 +102,12 @@ pub async fn apply(
                 .for_each(|hub| _ = successors.entry(*hub).or_insert(work));
         }
     }
+
+    for doubt in &mut doubts {
+        doubt.works = doubt.works.map(|id| workspace.get::<Instance>(id).map_or(id, |it| it.work));
+        doubt.works.sort();
+    }
+    review::replace(workspace.write, &former.all_works(), doubts).await?;
 
     for &id in &former.concerned {
         let decided = workspace.decided(id);
@@ -132,6 +141,7 @@ fn put_work(
     id: Id,
     hub: Option<Id>,
     members: &[(Id, &Edition)],
+    evidence: &mut FxHashMap<Id, Vec<Evidence>>,
 ) -> Result<()> {
     let decided = workspace.decided(id);
     let work = editions::work(members, hub, headings, decided)?;
@@ -139,7 +149,8 @@ fn put_work(
     let edited = decided.edits(field::WORK, "contributions").then(|| work.description.contributions.clone());
     workspace.put(id, Entity::Work(Box::new(work)));
     for (instance, edition) in members.iter().filter(|(id, _)| id.kind() == Kind::Instance) {
-        let mut document = editions::instance(edition, id, headings);
+        let evidence = evidence.remove(instance).unwrap_or_default();
+        let mut document = Instance { evidence, ..editions::instance(edition, id, headings) };
         if let Some(edited) = edited.as_ref().filter(|_| !workspace.decided(*instance).has(field::MADE)) {
             let stated = std::mem::take(&mut document.contributions);
             let belongs = |agent: Id, primary: bool| primary || stated.iter().any(|it| it.agent == agent);

@@ -90,7 +90,7 @@ pub async fn apply(workspace: &mut Workspace<'_>, headings: &mut Headings, revis
 
     links.extend(links::restate(workspace, headings, &members, &former.all_works()).await?);
     let everyone = members.values().chain(&earlier);
-    let mut keys: Vec<Key> = everyone.flat_map(|member| member.profile.findable_keys()).collect();
+    let mut keys: Vec<Key> = everyone.flat_map(|member| member.profile.linkable_keys()).collect();
     if workspace.has_decisions() {
         keys.extend(members.keys().chain(&ids).chain(&former.all_works()).map(|id| Key::entity(*id)));
     }

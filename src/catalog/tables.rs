@@ -91,3 +91,15 @@ table! {
         pub document: String,
     }
 }
+
+table! {
+    /// Two works that may be one.
+    doubt "doubt" {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub work_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub other_id: i64,
+        pub likelihood: i16,
+        pub reason: String,
+    }
+}

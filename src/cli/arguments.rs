@@ -34,6 +34,8 @@ pub enum Command {
     /// Make tokens for programs
     #[command(subcommand)]
     Token(TokenCommand),
+    /// Measure the grouping of editions against a table of labels
+    Evaluate(Evaluate),
     /// Check that the database, the graph and the search index agree
     Check,
     /// Build the graph and the search index anew from the database
@@ -192,6 +194,15 @@ pub struct Import {
     /// The levels of XML or JSON in one record
     #[arg(long, env = "STEMMA_MAX_RECORD_DEPTH", value_name = "N", default_value_t = formats::Limits::default().nesting)]
     pub max_record_depth: usize,
+}
+
+#[derive(Args)]
+pub struct Evaluate {
+    /// A CSV file with the columns id and work, or with a and b for pairs of records that belong together
+    pub labels: PathBuf,
+    /// The source whose record numbers the file has
+    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source)]
+    pub source: String,
 }
 
 fn web_address(text: &str) -> Result<Url, String> {

@@ -3,6 +3,7 @@
 mod accounts;
 mod arguments;
 mod demo;
+mod evaluate;
 mod import;
 mod library;
 mod maintain;
@@ -46,6 +47,7 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
             Command::Import(options) => import::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,
             Command::Token(command) => accounts::token(&common, command).await,
+            Command::Evaluate(options) => evaluate::run(&common, options).await,
             Command::Check => maintain::check(&common).await,
             Command::Rebuild(options) => maintain::rebuild(&common, options).await,
             Command::Schema => serve::print_schema(),

@@ -53,7 +53,8 @@ fn a_record_has_the_shapes_that_bibframe_gives_it() {
         authorities: vec![],
     };
     let description = description.edition.resolve(&|_| Some(agent));
-    let as_instance = Instance { work, description, contributions: vec![], series: vec![], records: vec![] };
+    let as_instance =
+        Instance { work, description, contributions: vec![], series: vec![], records: vec![], evidence: vec![] };
     put(&graph, work, Some(&Entity::Work(Box::new(as_work))));
     put(&graph, instance, Some(&Entity::Instance(Box::new(as_instance))));
 

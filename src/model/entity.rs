@@ -68,6 +68,43 @@ pub struct Instance {
     #[serde(default, skip_serializing_if = "is_default")]
     pub series: Vec<SeriesPlace>,
     pub records: Vec<RecordLabel>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub evidence: Vec<Evidence>,
+}
+
+/// Why two editions may be of one creation, the surest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Clue {
+    /// A cataloger put them together.
+    Decision,
+    AuthorityUri,
+    /// One names the other by number as its other format, other edition, original or translation.
+    Link,
+    /// The same standard number and the same title.
+    Number,
+    UniformTitle,
+    TitleProper,
+}
+
+impl Clue {
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Decision => "a cataloger's decision",
+            Self::AuthorityUri => "same authority URI",
+            Self::Link => "one record links to the other",
+            Self::Number => "same standard number and title",
+            Self::UniformTitle => "same uniform title and author",
+            Self::TitleProper => "same title and author",
+        }
+    }
+}
+
+/// A clue that an edition shares with another of its family.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Evidence {
+    pub clue: Clue,
+    pub edition: Option<Id>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -172,6 +209,9 @@ pub struct Reference {
     /// Set once a cataloger has put the bibliography in order.
     #[serde(default, skip_serializing_if = "is_default")]
     pub position: Option<u32>,
+    /// Works that its text may name, where that is not sure.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub proposed: Vec<Id>,
 }
 
 impl Reference {

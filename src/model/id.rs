@@ -153,7 +153,7 @@ mod tests {
 
     #[test]
     fn an_id_has_one_spelling() {
-        for text in ["", "w", "w007", "w+7", "w-7", "W7", "x7", "w7 ", "é7", "w99999999999999"] {
+        for text in ["", "w", "w007", "w+7", "w-7", "W7", "z7", "w7 ", "é7", "w99999999999999"] {
             assert_eq!(Id::parse(text), None, "{text}");
         }
     }

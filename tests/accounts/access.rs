@@ -16,7 +16,7 @@ const PUBLIC_QUERIES: &str = "
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
     Agent AgentRole BrowseEntry CitationEdge CitationNeighborhood CitationNode Classification Collaborator
-    Contribution EditionCounts ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
+    Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
     Work YearRange";

@@ -1,9 +1,11 @@
+mod bibliography;
 mod deleting;
 mod editing;
 mod headings;
 mod linking;
 mod links;
 mod random_changes;
+mod review;
 
 use serde_json::{Value, json};
 

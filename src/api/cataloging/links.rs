@@ -2,11 +2,12 @@
 
 use async_graphql::{Context, ID, Object};
 
-use super::inputs::{all_given, given, optional};
-use super::outcome::{mutation_types, run};
+use super::inputs::{all_given, given, optional, required};
+use super::outcome::{Outcome, mutation_types, run};
 use crate::api::access::{Access, access};
 use crate::api::fault::Result;
 use crate::api::types::{Reference, Relation, RelationKind, Work};
+use crate::model::text::composed;
 
 mutation_types! {
     RelationAddInput {
@@ -53,6 +54,24 @@ mutation_types! {
         /// Its entries, in order. Any that are left out follow as they were.
         reference_ids: Vec<ID>,
     } => BibliographyReorderPayload { /** The citing work. */ work: Work }
+}
+
+mutation_types! {
+    BibliographyPasteInput {
+        /// The id of the work, or of the edition, whose bibliography it is.
+        citing_id: ID,
+        /// A works-cited page of up to 500 entries in APA, MLA, Chicago or numbered style, with any line breaks.
+        text: String,
+    } => BibliographyPastePayload [ /** The new entries, in order. */ references: Reference ]
+}
+
+mutation_types! {
+    ReferenceUpdateInput {
+        /// The entry.
+        id: ID,
+        /// The work or edition that it names. With none, it names nothing in the catalog, whatever its text matches.
+        cited_id: Option<ID>,
+    } => ReferenceUpdatePayload { /** The entry as it now is. */ reference: Reference }
 }
 
 #[derive(Default)]
@@ -112,6 +131,36 @@ impl LinkMutation {
         #[graphql(desc = "What to do.")] input: ReferenceRemoveInput,
     ) -> Result<ReferenceRemovePayload> {
         run!(context, input, |edit| edit.remove_reference(&given(&input.id, "id")).await.map(|()| None))
+    }
+
+    /// Adds a pasted page's entries to a bibliography. Each is linked if its work is sure, has `proposals` if it is in
+    /// doubt, and links itself when its work arrives.
+    #[graphql(directive = access::apply(Access::Cataloger))]
+    async fn bibliography_paste(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "What to do.")] input: BibliographyPasteInput,
+    ) -> Result<BibliographyPastePayload> {
+        let mut entities = Vec::new();
+        let outcome: Result<Outcome> = run!(context, input, |edit| {
+            // A PDF leaves a form feed between pages. Trimming would lose a first line's indent.
+            let page = input.text.replace('\u{c}', "\n");
+            required(&page, "text")?;
+            entities = edit.paste_bibliography(&given(&input.citing_id, "citingId"), &composed(&page)).await?;
+            Ok(None)
+        });
+        Ok(Outcome { entities, ..outcome? }.into())
+    }
+
+    /// Says what an entry names: accepts a proposal, or mends a wrong match.
+    #[graphql(directive = access::apply(Access::Cataloger))]
+    async fn reference_update(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "What to do.")] input: ReferenceUpdateInput,
+    ) -> Result<ReferenceUpdatePayload> {
+        let cited = input.cited_id.as_ref().map(|id| given(id, "citedId"));
+        run!(context, input, |edit| edit.link_reference(&given(&input.id, "id"), cited.as_ref()).await.map(Some))
     }
 
     /// Puts a bibliography in order.

@@ -8,11 +8,13 @@ mod linking;
 mod links;
 mod outcome;
 mod queries;
+mod review;
 
 use async_graphql::MergedObject;
 
 pub use change::{Change, Tracked};
 pub use queries::{CatalogingQuery, WorkCataloging};
+pub use review::{Evidence, ReviewQuery};
 
 #[derive(Default, MergedObject)]
 pub struct CatalogingMutation(
@@ -20,5 +22,6 @@ pub struct CatalogingMutation(
     headings::HeadingMutation,
     linking::LinkingMutation,
     links::LinkMutation,
+    review::ReviewMutation,
     change::ChangeMutation,
 );

@@ -13,6 +13,8 @@ use crate::model::id::Id;
 #[derive(Default)]
 pub struct Outcome {
     pub entity: Option<Id>,
+    /// For a mutation that makes several.
+    pub entities: Vec<Id>,
     pub change: Option<Id>,
     pub effects: Effects,
     pub errors: Vec<UserError>,
@@ -41,7 +43,7 @@ pub async fn conclude(
     }
     write.commit().await?;
     visit.catch_up().await;
-    Ok(Outcome { entity, change, effects, errors: Vec::new() })
+    Ok(Outcome { entity, change, effects, ..Outcome::default() })
 }
 
 /// Runs a block as one change by the cataloger who is asking. The block gives the id that the payload shows.
@@ -64,7 +66,7 @@ macro_rules! run {
 
 /// Declares a mutation's input, which also gets `dryRun`, and its payload.
 macro_rules! mutation_types {
-    ($input:ident { $($fields:tt)* } => $payload:ident $({ $(#[$doc:meta])* $entity:ident: $kind:ty })?) => {
+    ($input:ident { $($fields:tt)* } => $payload:ident $({ $(#[$doc:meta])* $entity:ident: $kind:ty })? $([ $(#[$list_doc:meta])* $list:ident: $listed:ty ])?) => {
         /// What the mutation is asked to do.
         #[derive(async_graphql::InputObject)]
         pub struct $input {
@@ -88,6 +90,13 @@ macro_rules! mutation_types {
                 $(#[$doc])*
                 async fn $entity(&self, context: &async_graphql::Context<'_>) -> $crate::api::fault::Result<Option<$kind>> {
                     $crate::api::visit::Visit::of(context).one(self.0.entity).await
+                }
+            )?
+
+            $(
+                $(#[$list_doc])*
+                async fn $list(&self, context: &async_graphql::Context<'_>) -> $crate::api::fault::Result<Vec<$listed>> {
+                    $crate::api::visit::Visit::of(context).many(&self.0.entities).await
                 }
             )?
 

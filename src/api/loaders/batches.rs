@@ -12,6 +12,7 @@ use crate::accounts::{self, Account, AccountId, Token};
 use crate::api::fault::{Fault, Result};
 use crate::catalog::changes::{self, Change};
 use crate::catalog::records::{self, Version};
+use crate::catalog::review::{self, Doubt};
 use crate::catalog::store::{self, Retirement, Stored};
 use crate::catalog::{decisions, find};
 use crate::db::{self, Database};
@@ -26,6 +27,7 @@ pub struct Retirements(pub Database);
 pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
 pub struct CandidateNumbers(pub Database);
+pub struct Doubts(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
@@ -107,6 +109,12 @@ impl BatchFn<Option<Id>, Result<Option<Arc<Vec<Id>>>>> for ChangesAbout {
 impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
     async fn load(&mut self, works: &[Id]) -> Answers<Id, String> {
         answer_each(works, decisions::candidate_numbers(self.0.reader(), works).await)
+    }
+}
+
+impl BatchFn<(), Result<Option<Arc<Vec<Doubt>>>>> for Doubts {
+    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<Doubt>>> {
+        answer_each(keys, review::queue(self.0.reader()).await.map(|queue| FxHashMap::from_iter([((), queue)])))
     }
 }
 

@@ -21,10 +21,13 @@ use super::fault::{Fault, Result};
 use crate::accounts::{Account, AccountId, Token};
 use crate::catalog::changes::Change;
 use crate::catalog::records::Version;
+use crate::catalog::review::Doubt;
 use crate::catalog::store::{Retirement, Stored};
 use crate::db::Database;
 use crate::model::id::Id;
-use batches::{CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Retirements, Staff, Tokens};
+use batches::{
+    CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Retirements, Staff, Tokens,
+};
 
 /// An entity under the id that it now has.
 pub type Found = (Id, Stored);
@@ -44,6 +47,7 @@ pub struct Loaders {
     pub changes: Rounds<Id, Arc<Change>, Changes>,
     /// The ids of the changes to an entity, or to the whole catalog.
     pub changes_about: Rounds<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
+    pub doubts: Rounds<(), Arc<Vec<Doubt>>, Doubts>,
     pub candidate_numbers: Rounds<Id, String, CandidateNumbers>,
 }
 
@@ -51,7 +55,7 @@ pub struct Loaders {
 macro_rules! each_loader {
     ($loaders:expr, $loader:ident => $work:expr) => {
         each_loader!($loaders, $loader => $work; identifiers, entities, histories, retirements, staff, tokens,
-            changes, changes_about, candidate_numbers)
+            changes, changes_about, doubts, candidate_numbers)
     };
     ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
         let Loaders { $($name),+ } = $loaders;
@@ -70,6 +74,7 @@ impl Loaders {
             tokens: Rounds::new(Tokens(database.clone())),
             changes: Rounds::new(Changes(database.clone())),
             changes_about: Rounds::new(ChangesAbout(database.clone())),
+            doubts: Rounds::new(Doubts(database.clone())),
             candidate_numbers: Rounds::new(CandidateNumbers(database.clone())),
         }
     }

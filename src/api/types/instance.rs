@@ -7,7 +7,7 @@ use super::details::{ExtraLanguage, Note, OnlineLink, OriginalScript, Publicatio
 use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
 use super::{Reference, Work, entity_type, links};
-use crate::api::cataloging::Tracked;
+use crate::api::cataloging::{Evidence, Tracked};
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
@@ -184,6 +184,11 @@ impl InstanceFields {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
         Paging::new(first, after)?.of(&links::references(Visit::of(context), self.0.id).await?)
+    }
+
+    /// Why it is in its work and hub. Empty if it is alone there.
+    async fn evidence(&self) -> Vec<Evidence> {
+        self.0.evidence.iter().copied().map(Evidence).collect()
     }
 
     /// The imported records that this edition was made from.

@@ -171,6 +171,11 @@ impl Reference {
         Visit::of(context).one(self.0.cited.and_then(|end| end.instance)).await
     }
 
+    /// Works that it may name, where the match was in doubt. `referenceUpdate` accepts one.
+    async fn proposals(&self, context: &Context<'_>) -> Result<Vec<Work>> {
+        Visit::of(context).many(&self.0.proposed).await
+    }
+
     /// The entry as it was given.
     async fn text(&self) -> Option<&str> {
         Some(&self.0.cited_text)

@@ -2,6 +2,7 @@
 
 use super::{Edit, Given, Result, refuse};
 use crate::catalog::decisions::field;
+use crate::model::distinct;
 use crate::model::entity::{Hub, Work};
 use crate::model::id::{Id, Kind};
 use crate::model::refusal::Code;
@@ -78,6 +79,26 @@ impl Edit<'_> {
         };
         self.set(work, field::PLACE, family);
         Ok(work)
+    }
+
+    /// Each family is fixed as it stands, in a way that an undo takes back.
+    pub async fn distinguish(&mut self, given: &[Given]) -> Result<()> {
+        let works = self.targets(given, &[Kind::Work]).await?;
+        let mut families = Vec::new();
+        for work in &works {
+            families.push(self.hold_family(*work).await?);
+        }
+        if distinct(families.iter().map(|(family, _)| family)).len() < works.len().max(2) {
+            return refuse(Code::Invalid, "ids", "Name two or more works, of which no two are in one hub.");
+        }
+        self.summary = format!("Said that {} are different", self.listed(&works));
+        for (family, members) in families {
+            for member in members {
+                self.pending.remove(&(member, field::PLACE.into()));
+                self.set(member, field::PLACE, family);
+            }
+        }
+        Ok(())
     }
 
     async fn leave_family(&mut self, work: Id) -> Result<()> {

@@ -3,11 +3,13 @@
 use super::{Edit, Given, Result, refuse};
 use crate::catalog::decisions::{field, unlinked_field};
 use crate::catalog::store::{self, Direction};
+use crate::formats::bibliography;
 use crate::model::entity::{End, Instance, Named, Reference, Relation, Work};
 use crate::model::id::{Id, Kind};
 use crate::model::link::{RelationKind, StatedLink, Target};
 use crate::model::refusal::Code;
 
+const MOST_PASTED: usize = 500;
 const ENDS: &[Kind] = &[Kind::Work, Kind::Instance];
 
 impl Edit<'_> {
@@ -86,6 +88,42 @@ impl Edit<'_> {
         self.set(id, field::MADE, text);
         self.set(id, field::FROM, citing);
         cited.into_iter().for_each(|cited| self.set(id, field::TO, cited));
+        Ok(id)
+    }
+
+    /// Adds each entry of a works-cited page, and returns them.
+    pub async fn paste_bibliography(&mut self, citing: &Given, page: &str) -> Result<Vec<Id>> {
+        let citing = self.end(citing).await?;
+        let entries = bibliography::entries(page);
+        if !(1..=MOST_PASTED).contains(&entries.len()) {
+            return refuse(
+                Code::Invalid,
+                "text",
+                format!("Paste from 1 to {MOST_PASTED} entries at a time. This has {}.", entries.len()),
+            );
+        }
+        self.summary =
+            format!("Pasted {} entries into the bibliography of {}", entries.len(), self.quoted(citing.work));
+        let mut ids = Vec::new();
+        for entry in entries {
+            let id = self.mint(Kind::Reference).await?;
+            self.set(id, field::MADE, entry);
+            self.set(id, field::FROM, citing);
+            ids.push(id);
+        }
+        Ok(ids)
+    }
+
+    /// Says what an entry names, or that it names nothing in the catalog.
+    pub async fn link_reference(&mut self, given: &Given, cited: Option<&Given>) -> Result<Id> {
+        let id = self.target(given, &[Kind::Reference], None).await?;
+        let cited = match cited {
+            Some(cited) => Some(self.end(cited).await?),
+            None => None,
+        };
+        let named = cited.map_or("nothing in the catalog".into(), |end| self.quoted(end.work));
+        self.summary = format!("Said that \"{:.100}\" names {named}", self.workspace.label(id));
+        self.set(id, field::TO, cited);
         Ok(id)
     }
 

@@ -1,6 +1,7 @@
 //! Groups editions into works, and works into families. A family of several works has a hub.
 
 mod creator;
+pub mod evidence;
 mod partition;
 mod profile;
 mod title_page;
@@ -14,9 +15,12 @@ use rustc_hash::FxHashSet;
 use super::keys::Key;
 use super::members;
 use super::records::Edition;
+use super::review::Doubt;
 use super::workspace::Workspace;
 use crate::db::Result;
+use crate::model::entity::Clue;
 use crate::model::id::{Id, Kind};
+use crate::model::text::fold;
 pub use profile::{Pins, Profile};
 
 pub type Editions = BTreeMap<Id, Arc<Edition>>;
@@ -39,7 +43,8 @@ pub async fn gather(workspace: &mut Workspace<'_>, editions: &mut Editions, mut 
     Ok(())
 }
 
-pub fn families(editions: &Editions) -> Vec<Family<'_>> {
+/// Also the doubts, which name editions here and not yet works.
+pub fn families(editions: &Editions) -> (Vec<Family<'_>>, Vec<Doubt>) {
     let mut members: Vec<(Id, &Edition)> = editions.iter().map(|(id, edition)| (*id, &**edition)).collect();
     // By content, so that the order of import decides nothing.
     members.sort_by_cached_key(|(_, edition)| {
@@ -48,8 +53,23 @@ pub fn families(editions: &Editions) -> Vec<Family<'_>> {
     let profiles: Vec<&Profile> = members.iter().map(|(_, edition)| &edition.profile).collect();
     let work = |work: Vec<usize>| work.into_iter().map(|index| members[index]).collect();
     let family = |family: Vec<usize>| partition::works(&profiles, &family).into_iter().map(work).collect();
-    let mut families: Vec<Family<'_>> = partition::families(&profiles).into_iter().map(family).collect();
+    let (families, doubts) = partition::families(&profiles);
+    let mut families: Vec<Family<'_>> = families.into_iter().map(family).collect();
     // New works then get their ids in the order of the file.
     families.sort_by_cached_key(|family| family.iter().flatten().map(|(id, _)| *id).min());
-    families
+    let doubt = |partition::Doubt { members: pair, clue, mark }| {
+        let pair = pair.map(|index| members[index]);
+        let [one, other] = pair.map(|(_, it)| {
+            it.description
+                .edition
+                .titles
+                .first()
+                .map(|title| fold(&format!("{:.200}", title.full())))
+                .unwrap_or_default()
+        });
+        // A shared number counts for more than any likeness of the whole titles.
+        let likelihood = if clue == Clue::Number { 50 } else { 0 } + (50.0 * strsim::sorensen_dice(&one, &other)) as u8;
+        Doubt { works: pair.map(|(id, _)| id), likelihood, reason: format!("{}, but {mark}", clue.description()) }
+    };
+    (families, doubts.into_iter().map(doubt).collect())
 }

@@ -4,20 +4,32 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::profile::{Clue, MOVING_IMAGE, Marks, Profile};
+use super::profile::{MOVING_IMAGE, Marks, Profile};
 use crate::catalog::keys::Key;
 use crate::catalog::succession::respect_pins;
 use crate::catalog::union_find::UnionFind;
 use crate::model::distinct;
+use crate::model::entity::Clue;
 
 struct Groups {
     sets: UnionFind,
     /// At each root, the marks of its whole group.
     marks: Vec<Marks>,
+    doubts: Vec<Doubt>,
 }
 
-/// The editions of each creation.
-pub fn families(profiles: &[&Profile]) -> Vec<Vec<usize>> {
+/// Two editions that a clue would have joined, but for a weak mark.
+pub struct Doubt {
+    pub members: [usize; 2],
+    pub clue: Clue,
+    pub mark: &'static str,
+}
+
+/// Enough for a cataloger to start on, and it keeps a common title from filling the queue.
+const MOST_DOUBTS_OF_ONE: usize = 3;
+
+/// The editions of each creation, and the pairs that were left apart in doubt.
+pub fn families(profiles: &[&Profile]) -> (Vec<Vec<usize>>, Vec<Doubt>) {
     let mut holders: FxHashMap<Key, Vec<usize>> = FxHashMap::default();
     let mut meetings: BTreeMap<(Clue, Key), Vec<usize>> = BTreeMap::new();
     for (index, profile) in profiles.iter().enumerate() {
@@ -27,7 +39,7 @@ pub fn families(profiles: &[&Profile]) -> Vec<Vec<usize>> {
     }
 
     let marks = profiles.iter().map(|profile| profile.marks.clone()).collect();
-    let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks };
+    let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks, doubts: Vec::new() };
     for ((clue, key), members) in meetings {
         let holders = holders.get(&key).map_or(&[][..], Vec::as_slice);
         match clue {
@@ -49,7 +61,9 @@ pub fn families(profiles: &[&Profile]) -> Vec<Vec<usize>> {
             Clue::Decision | Clue::AuthorityUri | Clue::UniformTitle => groups.join_all(&members, clue),
         }
     }
-    groups.sets.sets()
+    let Groups { mut sets, mut doubts, .. } = groups;
+    doubts.retain(|doubt| sets.root(doubt.members[0]) != sets.root(doubt.members[1]));
+    (sets.sets(), doubts)
 }
 
 impl Groups {
@@ -58,6 +72,11 @@ impl Groups {
         let mut leaders: Vec<usize> = Vec::new();
         for &member in members {
             if !leaders.iter().any(|leader| self.join(*leader, member, clue)) {
+                for &leader in leaders.iter().take(MOST_DOUBTS_OF_ONE) {
+                    let [one, other] = [leader, member].map(|it| self.sets.root(it)).map(|root| &self.marks[root]);
+                    let mark = weak_disagreement(one, other, clue).filter(|_| !disagree(one, other, clue));
+                    self.doubts.extend(mark.map(|mark| Doubt { members: [leader, member], clue, mark }));
+                }
                 leaders.push(member);
             }
         }
@@ -68,7 +87,9 @@ impl Groups {
         if one == other {
             return true;
         }
-        if clue != Clue::Decision && disagree(&self.marks[one], &self.marks[other], clue) {
+        let (marks, others) = (&self.marks[one], &self.marks[other]);
+        if clue != Clue::Decision && (disagree(marks, others, clue) || weak_disagreement(marks, others, clue).is_some())
+        {
             return false;
         }
         let root = self.sets.join(one, other);
@@ -89,12 +110,9 @@ impl Groups {
 }
 
 fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
-    fn differ<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
-        one.is_some() && other.is_some() && one != other
-    }
     // A cataloger's link outweighs a content type, which is often miscoded, but a film is never its book.
     let realms_count = clue != Clue::Link || one.realm == MOVING_IMAGE || other.realm == MOVING_IMAGE;
-    let subtitles = one.subtitle.as_deref().zip(other.subtitle.as_deref());
+
     (realms_count && one.realm != other.realm)
         || differ(&one.family, &other.family)
         || differ(&one.volume, &other.volume)
@@ -105,9 +123,20 @@ fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
             .is_some_and(|(a, b)| a.0 == b.0 && parts_disagree(&a.1, &b.1))
         || (clue >= Clue::UniformTitle && one.creator.is_not(&other.creator))
         || (clue >= Clue::UniformTitle && differ(&one.article_doi, &other.article_doi))
-        || (clue == Clue::TitleProper && differ(&one.uniform_title, &other.uniform_title))
-        || (matches!(clue, Clue::Number | Clue::TitleProper)
-            && subtitles.is_some_and(|(a, b)| subtitles_disagree(a, b)))
+}
+
+/// Catalogers word these differently for one work often enough that someone should look.
+fn weak_disagreement(one: &Marks, other: &Marks, clue: Clue) -> Option<&'static str> {
+    let subtitles = one.subtitle.as_deref().zip(other.subtitle.as_deref());
+    if clue == Clue::TitleProper && differ(&one.uniform_title, &other.uniform_title) {
+        return Some("the uniform titles differ");
+    }
+    (matches!(clue, Clue::Number | Clue::TitleProper) && subtitles.is_some_and(|(a, b)| subtitles_disagree(a, b)))
+        .then_some("the subtitles differ")
+}
+
+fn differ<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
+    one.is_some() && other.is_some() && one != other
 }
 
 /// Each has a word that the other lacks, so neither is just the other's short form.

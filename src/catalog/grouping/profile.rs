@@ -5,27 +5,13 @@ use super::{title_page, words};
 use crate::catalog::keys::{Key, short_name, title_words};
 use crate::model::codes::{Format, Term};
 use crate::model::description::Description;
-use crate::model::entity::RecordLabel;
+use crate::model::entity::{Clue, RecordLabel};
 use crate::model::heading::{AgentKind, Heading, HeadingKind};
 use crate::model::id::Id;
 use crate::model::identifier::{Identifier, Scheme};
 use crate::model::link::{RelationKind, StatedLink};
 use crate::model::text::fold;
 use crate::model::title::Title;
-
-/// Why two editions may be of one creation, the surest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Clue {
-    /// A cataloger put them together.
-    Decision,
-    AuthorityUri,
-    /// One names the other by number as its other format, other edition, original or translation.
-    Link,
-    /// The same standard number and the same title.
-    Number,
-    UniformTitle,
-    TitleProper,
-}
 
 /// Where two editions both have one of these and they differ, they are not one creation.
 #[derive(Clone, Debug, Default)]
@@ -57,6 +43,8 @@ pub struct Profile {
     pub offers: Vec<Key>,
     /// The keys that its links of the same creation name.
     pub claims: Vec<Key>,
+    /// The titles that a bibliography may give it.
+    pub cited_as: Vec<Key>,
     /// Its title and part, folded.
     pub title: String,
     pub marks: Marks,
@@ -103,6 +91,14 @@ impl Profile {
             clues: decided.chain(clues(description, &proper, creator)).collect(),
             offers: offers(labels, description),
             claims: same_creation.flat_map(claims).collect(),
+            cited_as: edition
+                .titles
+                .iter()
+                .take(1)
+                .chain([&proper])
+                .flat_map(|it| [it.display(), it.full()])
+                .map(|it| Key::cited_title(&it))
+                .collect(),
             title: with_part(title_words(&proper.main), &proper),
             marks,
             language: work.languages.first().filter(|code| *code != "und").cloned(),
@@ -117,8 +113,12 @@ impl Profile {
         self.clues.iter().map(|(_, key)| *key).chain(self.offers.iter().copied())
     }
 
+    pub fn linkable_keys(&self) -> impl Iterator<Item = Key> {
+        self.findable_keys().chain(self.cited_as.iter().copied())
+    }
+
     pub fn stored_keys(&self) -> impl Iterator<Item = Key> {
-        self.findable_keys().chain(self.claims.iter().map(|key| key.claimed()))
+        self.linkable_keys().chain(self.claims.iter().map(|key| key.claimed()))
     }
 
     /// The keys of the editions that it may join, or that may join it.

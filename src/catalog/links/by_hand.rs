@@ -1,5 +1,8 @@
 //! Links that catalogers made, and their decisions about imported references.
 
+use serde_json::Value;
+
+use super::entry::{self, Found};
 use super::reference_keys;
 use crate::catalog::decisions::field;
 use crate::catalog::keys::Key;
@@ -17,9 +20,15 @@ pub fn is_one(workspace: &Workspace<'_>, id: Id) -> bool {
 
 pub async fn put(workspace: &mut Workspace<'_>, id: Id) -> Result<()> {
     let decided = workspace.decided(id).clone();
-    let given = [decided.get::<End>(field::FROM)?, decided.get::<End>(field::TO)?];
+    let given = [decided.get::<End>(field::FROM)?, decided.get::<Option<End>>(field::TO)?.flatten()];
     let from = follow(workspace, given[0]).await?.filter(|_| !decided.has(field::DELETED));
-    let to = follow(workspace, given[1]).await?;
+    let found = match (id.kind(), decided.raw(field::MADE).and_then(Value::as_str), from) {
+        (Kind::Reference, Some(text), Some(from)) if !decided.has(field::TO) => {
+            entry::find(workspace, text, from.work).await?
+        }
+        _ => Found { sure: follow(workspace, given[1]).await?, ..Found::default() },
+    };
+    let to = found.sure;
     let entity = match id.kind() {
         Kind::Relation => decided.get(field::MADE)?.zip(from).map(|(stated, from)| {
             Entity::Relation(Box::new(Relation { source: String::new(), stated, from, to, series: None }))
@@ -33,6 +42,7 @@ pub async fn put(workspace: &mut Workspace<'_>, id: Id) -> Result<()> {
                 citing: from,
                 cited: to,
                 position,
+                proposed: found.proposed,
             })
         }),
     };
@@ -42,7 +52,7 @@ pub async fn put(workspace: &mut Workspace<'_>, id: Id) -> Result<()> {
         None => {}
     }
     // Even if it is gone, since it returns with its work.
-    workspace.set_keys(id, end_keys(given.into_iter().chain([from, to])));
+    workspace.set_keys(id, [end_keys(given.into_iter().chain([from, to])), found.keys].concat());
     Ok(())
 }
 
@@ -53,11 +63,11 @@ pub async fn put_reference(workspace: &mut Workspace<'_>, id: Id, mut found: Ref
         found.position = decided.get(field::POSITION)?;
         found.citing.take_if(|_| decided.has(field::DELETED));
     }
-    if let Some(given) = decided.get::<End>(field::TO)? {
-        found.cited = follow(workspace, Some(given)).await?;
+    if let Some(given) = decided.get::<Option<End>>(field::TO)? {
+        found.cited = follow(workspace, given).await?;
         let ends = reference_keys(&found);
         let identity = super::identity(&found.source, &ends);
-        workspace.set_keys(id, [ends.concat(), vec![identity], end_keys([Some(given), found.cited])].concat());
+        workspace.set_keys(id, [ends.concat(), vec![identity], end_keys([given, found.cited])].concat());
     }
     workspace.put(id, Entity::Reference(found));
     Ok(())

@@ -1,6 +1,7 @@
 //! Relations and references: finding the works at their ends, now or whenever those arrive.
 
 mod by_hand;
+mod entry;
 
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,7 @@
 //! Tables of titles and of citations, as spreadsheets save them.
 
 mod header;
+pub mod labels;
 pub mod mapping;
 mod split;
 #[cfg(test)]

@@ -1,0 +1,56 @@
+//! `stemma evaluate`.
+
+use std::process::ExitCode;
+
+use rustc_hash::FxHashMap;
+
+use super::arguments::{Common, Evaluate};
+use super::library::{self, Library};
+use super::{Result, say};
+use crate::catalog::measure::{self, equal_pairs};
+use crate::formats::table;
+
+pub async fn run(common: &Common, options: Evaluate) -> Result<ExitCode> {
+    let folder = library::folder(common, false);
+    if common.database_url.is_none() && !Library::is_in(&folder) {
+        return Err(format!("there is no library in {}: name its folder with --data", folder.display()).into());
+    }
+    let in_file = |cause: &dyn std::fmt::Display| format!("{}: {cause}", options.labels.display());
+    let bytes = std::fs::read(&options.labels).map_err(|cause| in_file(&cause))?;
+    let labels = table::labels::read(&bytes).map_err(|cause| in_file(&cause))?;
+    let library = Library::open(common, &folder).await?;
+    let numbers =
+        labels.rows.iter().flat_map(|[first, second]| [Some(&**first), labels.are_pairs.then_some(&**second)]);
+    let numbers = crate::model::distinct(numbers.flatten());
+    let families = measure::families(library.database.reader(), &options.source, &numbers).await?;
+    library.database.close().await?;
+    if families.is_empty() {
+        return Err(in_file(&format_args!(
+            "the source `{}` has none of these records: name it with --source",
+            options.source
+        ))
+        .into());
+    }
+
+    let share =
+        |part: u64, whole: u64| if whole == 0 { "none".into() } else { format!("{:.3}", part as f64 / whole as f64) };
+    say(&format!(
+        "Records: {}, of which {} are not in the catalog and are left out",
+        numbers.len(),
+        numbers.len() - families.len()
+    ));
+    if labels.are_pairs {
+        let pairs: Vec<_> =
+            labels.rows.iter().filter_map(|[one, other]| families.get(one).zip(families.get(other))).collect();
+        let (found, all) = (pairs.iter().filter(|(one, other)| one == other).count() as u64, pairs.len() as u64);
+        say(&format!("Recall: {} ({found} of {all} labelled pairs are together)", share(found, all)));
+        return Ok(ExitCode::SUCCESS);
+    }
+    let works: FxHashMap<&String, &String> = labels.rows.iter().map(|[number, work]| (number, work)).collect();
+    let both = || works.iter().filter_map(|(number, work)| Some((families.get(*number)?, *work)));
+    let (agreed, made, labelled) =
+        (equal_pairs(both()), equal_pairs(both().map(|it| it.0)), equal_pairs(both().map(|it| it.1)));
+    say(&format!("Precision: {} ({agreed} of {made} pairs that are together are labelled so)", share(agreed, made)));
+    say(&format!("Recall: {} ({agreed} of {labelled} labelled pairs are together)", share(agreed, labelled)));
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,65 @@
+//! A works-cited page as it is pasted, in APA, MLA, Chicago or numbered style.
+
+mod split;
+#[cfg(test)]
+mod tests;
+
+pub use split::entries;
+
+use crate::model::distinct;
+use crate::model::identifier::{Identifier, Scheme};
+use crate::model::text::fold;
+
+/// A title has seldom more marks in it than this, and stands near the start of its entry.
+const MOST_PIECES_IN_TITLE: usize = 7;
+const MOST_PIECES_READ: usize = 80;
+
+/// What an entry may be matched by. Styles differ too much to say which part is the title, so the catalog is asked
+/// about each part that could be.
+pub struct Reading {
+    pub identifiers: Vec<Identifier>,
+    pub years: Vec<i32>,
+    /// The longest first.
+    pub titles: Vec<Span>,
+}
+
+pub struct Span {
+    pub text: String,
+    /// The entry up to here, folded, which is where the authors stand.
+    pub before: String,
+}
+
+pub fn read(entry: &str) -> Reading {
+    let is_mark = |letter: char| ".,;:?!\"“”„«»()[]".contains(letter);
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    for piece in entry.split_inclusive(is_mark).take(MOST_PIECES_READ) {
+        if piece.contains(char::is_alphanumeric) {
+            pieces.push(start..start + piece.len());
+        }
+        start += piece.len();
+    }
+    let mut titles = Vec::new();
+    for (place, first) in pieces.iter().enumerate() {
+        let before = fold(&entry[..first.start]);
+        let texts = pieces[place..].iter().take(MOST_PIECES_IN_TITLE).map(|last| &entry[first.start..last.end]);
+        titles.extend(
+            texts.filter(|text| fold(text).len() > 1).map(|text| Span { text: text.into(), before: before.clone() }),
+        );
+    }
+    titles.sort_by_key(|span| std::cmp::Reverse(span.text.len()));
+    Reading { identifiers: identifiers(entry), years: years(entry).collect(), titles }
+}
+
+/// DOIs and ISBNs. An ISSN would name the journal, and not the article.
+fn identifiers(entry: &str) -> Vec<Identifier> {
+    let words = entry.split_whitespace().map(|word| word.trim_matches(['.', ',', ';', '<', '>']));
+    let readings = words.filter(|word| word.len() >= 9).flat_map(Identifier::readings);
+    let names_isbn = entry.to_uppercase().contains("ISBN") || !entry.trim().contains(' ');
+    distinct(readings.filter(|it| it.valid && (it.scheme == Scheme::Doi || it.scheme == Scheme::Isbn && names_isbn)))
+}
+
+fn years(text: &str) -> impl Iterator<Item = i32> {
+    let numbers = text.split(|letter: char| !letter.is_ascii_digit()).filter(|digits| digits.len() == 4);
+    numbers.filter_map(|digits| digits.parse().ok()).filter(|year| (1450..2200).contains(year))
+}

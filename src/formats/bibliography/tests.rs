@@ -1,0 +1,40 @@
+use proptest::prelude::*;
+
+use super::*;
+
+#[test]
+fn apa_is_split_across_wrapped_authors_titles_and_addresses() {
+    let page = "References\r\nMarsh, L., Okoro, A., &\r\nBlanc, L. (1990).\r\nBirds, Beasts and visu-\r\nalization. Tides, 2(1), 4-9. \
+        https://doi.org/10.1000/\r\nabc\r\n12\r\nHarbor Society. (2001). Ports. Acme.\r\nvan der Berg, J. (n.d.). Dunes.\r\n";
+    let first = "Marsh, L., Okoro, A., & Blanc, L. (1990). Birds, Beasts and visualization. Tides, 2(1), 4-9. https://doi.org/10.1000/abc";
+    assert_eq!(entries(page), [first, "Harbor Society. (2001). Ports. Acme.", "van der Berg, J. (n.d.). Dunes."]);
+    assert_eq!(read(first).identifiers[0].value, "10.1000/abc");
+}
+
+#[test]
+fn dashes_stand_for_the_author_before() {
+    let page = "Marsh, Lena. River Birds.\nAcme, 1990.\n———. “Tides.” Ocean Review, 1992.";
+    assert_eq!(entries(page), ["Marsh, Lena. River Birds. Acme, 1990.", "Marsh, Lena. “Tides.” Ocean Review, 1992."]);
+}
+
+#[test]
+fn only_the_next_number_starts_a_numbered_entry() {
+    let page = "1. L. Marsh, Tides, vol.\n5. Acme, 1990.\n2. A. Okoro, Ports.\n";
+    assert_eq!(entries(page), ["L. Marsh, Tides, vol. 5. Acme, 1990.", "A. Okoro, Ports."]);
+    assert_eq!(entries("[7] One\ntwo\n[8] Three"), ["One two", "Three"]);
+}
+
+#[test]
+fn hanging_indents_and_gaps_part_entries_that_have_no_author() {
+    assert_eq!(entries("Beowulf. Trans.\n    A. Okoro\nThe Edda\n"), ["Beowulf. Trans. A. Okoro", "The Edda"]);
+    assert_eq!(entries("Beowulf.\nAcme.\n\nThe Edda."), ["Beowulf. Acme.", "The Edda."]);
+}
+
+proptest! {
+    #[test]
+    fn no_page_panics(page in "([0-9]{1,5}|[.,()\\[\\]—é“ \n-]|[A-Z][a-z]{0,4}|doi:10\\.){0,60}") {
+        for entry in entries(&page) {
+            prop_assert!(read(&entry).titles.iter().all(|span| entry.contains(&span.text)));
+        }
+    }
+}
