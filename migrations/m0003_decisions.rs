@@ -1,4 +1,4 @@
-//! Catalogers' decisions, the changes that made them, and the review queue.
+//! Catalogers' decisions, the changes that made them, the review queue and uploads.
 
 use sea_orm_migration::prelude::*;
 
@@ -12,6 +12,7 @@ const STATEMENTS: &[&str] = &[
         value TEXT NOT NULL,
         PRIMARY KEY (entity_id, field))",
     "CREATE TABLE catalog_change (id {id}, undone_by BIGINT, document TEXT NOT NULL)",
+    "CREATE TABLE import_job (id {id}, document TEXT NOT NULL)",
     "CREATE TABLE doubt (
         work_id BIGINT NOT NULL,
         other_id BIGINT NOT NULL,

@@ -28,6 +28,7 @@ use crate::db::meter;
 use crate::projections::Projections;
 use crate::search;
 use access::Root;
+pub use cataloging::import_id;
 use fault::Fault;
 use mutation::Mutation;
 use query::Query;

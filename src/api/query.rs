@@ -3,7 +3,7 @@
 use async_graphql::{Context, ID, MergedObject, Object};
 
 use super::accounts::AccountQuery;
-use super::cataloging::{CatalogingQuery, Change, ReviewQuery};
+use super::cataloging::{CatalogingQuery, Change, ImportQuery, ReviewQuery};
 use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::fault::{Fault, Result};
@@ -18,7 +18,7 @@ const DEFAULT_PATH_STEPS: i32 = 6;
 
 /// The catalog, which anyone may read, and what else the caller has the right to.
 #[derive(Default, MergedObject)]
-pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery, CatalogingQuery, ReviewQuery);
+pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery, CatalogingQuery, ReviewQuery, ImportQuery);
 
 #[derive(Default)]
 pub struct CatalogQuery;

@@ -68,7 +68,9 @@ impl Audit {
         let unused =
             self.live.iter().filter(|id| Kind::HEADINGS.contains(&id.kind()) && !self.used_headings.contains(id));
         let unheld = unheld(sql, &unused.copied().collect::<Vec<_>>()).await?;
-        recorded.retain(|number| Id::try_from(*number).is_ok_and(|id| !decided.contains(&id)));
+        recorded.retain(|number| {
+            Id::try_from(*number).is_ok_and(|id| id.kind() == Kind::Instance && !decided.contains(&id))
+        });
         for id in self.live.difference(&decided) {
             let fault = match id.kind() {
                 Kind::Instance if !recorded.remove(&id.number()) => "has no source record",

@@ -32,6 +32,10 @@ impl Key {
         Self::of(&["control number", source, number])
     }
 
+    pub fn authority_number(source: &str, number: &str) -> Self {
+        Self::of(&["authority number", source, number])
+    }
+
     pub fn record_number(source: &str, number: &RecordNumber) -> Self {
         match &number.agency {
             Some(agency) => Self::of(&["record number", &agency.to_lowercase(), &number.number]),

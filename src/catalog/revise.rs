@@ -65,6 +65,9 @@ pub async fn with_parts(workspace: &mut Workspace<'_>, mut ids: Vec<Id>) -> Resu
 /// Returns how many editions had to be grouped again.
 pub async fn apply(workspace: &mut Workspace<'_>, headings: &mut Headings, revised: Revised) -> Result<usize> {
     let Revised { ids, mut links, earlier, fresh } = revised;
+    let (authorities, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
+    let forms_of = |id: &Id| fresh.get(id).into_iter().flat_map(|record| &record.description.authority);
+    authorities.iter().for_each(|id| workspace.set_keys(*id, forms_of(id).map(Key::mention).collect()));
     let ids = with_parts(workspace, ids).await?;
     let mut members = members::load(workspace, &ids, &fresh).await?;
     for &id in ids.iter().filter(|id| id.kind() != Kind::Hub) {
@@ -73,7 +76,8 @@ pub async fn apply(workspace: &mut Workspace<'_>, headings: &mut Headings, revis
         workspace.set_keys(id, own.chain(edited.iter().map(Key::mention)).collect());
     }
     // New forms come first, so that an agent whose name was only amended keeps its id.
-    headings.admit(workspace, members.values().flat_map(|member| member.description.headings()).collect()).await?;
+    let used = members.values().flat_map(|member| member.description.headings());
+    headings.admit(workspace, used.chain(authorities.iter().flat_map(forms_of)).collect()).await?;
     let unneeded = distinct(earlier.iter().flat_map(|member| member.description.headings()));
     headings.release(workspace, unneeded.into_iter().cloned().collect()).await?;
 

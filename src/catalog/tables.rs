@@ -44,7 +44,8 @@ table! {
         pub key: i64,
         pub source: String,
         pub control_number: Option<String>,
-        /// Kept while the record is deleted, so that its edition returns under the same id.
+        /// An authority record has an id of its own kind here. It is kept while the record is deleted,
+/// so that its edition returns under the same id.
         pub instance_id: Option<i64>,
         /// Names the current version.
         pub digest: i64,
@@ -101,5 +102,14 @@ table! {
         pub other_id: i64,
         pub likelihood: i16,
         pub reason: String,
+    }
+}
+
+table! {
+    /// The progress and report of an uploaded file's import, as a JSON document.
+    import_job "import_job" {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub id: i64,
+        pub document: String,
     }
 }

@@ -1,6 +1,6 @@
 //! The commands and their flags. A flag that has an environment variable is a setting, and may also be in the file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -10,6 +10,7 @@ use url::Url;
 
 use super::accounts::{AccountCommand, TokenCommand};
 use crate::accounts::Policy;
+use crate::catalog::import::source_name;
 use crate::{api, formats, search};
 
 /// A library catalog server: MARC in, a graph of works, editions and citations out through GraphQL.
@@ -91,6 +92,11 @@ pub struct Serve {
     /// Sites whose pages may call the API, such as https://catalog.example.org, or * for all
     #[arg(long, env = "STEMMA_CORS_ORIGINS", value_name = "ORIGINS", value_delimiter = ',', value_parser = origin)]
     pub cors_origins: Vec<String>,
+    /// The size of a file that a cataloger uploads
+    #[arg(long, env = "STEMMA_MAX_UPLOAD_BYTES", value_name = "N", default_value_t = 1 << 30)]
+    pub max_upload_bytes: u64,
+    #[command(flatten)]
+    pub records: Records,
     #[command(flatten)]
     pub limits: RequestLimits,
     #[command(flatten)]
@@ -177,7 +183,7 @@ pub struct Import {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Whose records these are. A record is known by its source and its number
-    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source)]
+    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source_name)]
     pub source: String,
     /// Print the counts as one JSON object
     #[arg(long)]
@@ -185,6 +191,13 @@ pub struct Import {
     /// The code page of a file that is in neither Unicode nor MARC-8, where the guess is wrong: windows-1251, shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
+    #[command(flatten)]
+    pub records: Records,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Imported records")]
+pub struct Records {
     /// Where to keep rejected records [default: rejects in the data folder]
     #[arg(long, env = "STEMMA_REJECTS", value_name = "DIR")]
     pub rejects: Option<PathBuf>,
@@ -196,12 +209,22 @@ pub struct Import {
     pub max_record_depth: usize,
 }
 
+impl Records {
+    pub fn limits(&self) -> formats::Limits {
+        formats::Limits { record_bytes: self.max_record_bytes, nesting: self.max_record_depth }
+    }
+
+    pub fn rejects(&self, data: &Path) -> PathBuf {
+        self.rejects.clone().unwrap_or_else(|| data.join("rejects"))
+    }
+}
+
 #[derive(Args)]
 pub struct Evaluate {
     /// A CSV file with the columns id and work, or with a and b for pairs of records that belong together
     pub labels: PathBuf,
     /// The source whose record numbers the file has
-    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source)]
+    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source_name)]
     pub source: String,
 }
 
@@ -228,12 +251,6 @@ fn origin(text: &str) -> Result<String, String> {
 fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 86_400.0);
     seconds.map(Duration::from_secs_f64).ok_or_else(|| "it must be a number above 0 and up to 86400".into())
-}
-
-fn source(text: &str) -> Result<String, String> {
-    let name = text.trim();
-    let is_sound = (1..=200).contains(&name.chars().count()) && !name.contains(char::is_control);
-    if is_sound { Ok(name.into()) } else { Err("it must be 1 to 200 printable characters".into()) }
 }
 
 fn encoding(text: &str) -> Result<&'static Encoding, String> {

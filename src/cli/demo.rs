@@ -1,12 +1,14 @@
 //! Loads the demo library, through the ordinary importer.
 
+use std::sync::Arc;
+
 use indicatif::ProgressBar;
 
 use super::Result;
-use super::import;
+use super::import::Terminal;
 use super::library::Library;
-use super::reading::{Input, Reading};
 use crate::accounts::{Accounts, Role};
+use crate::catalog::import::{Input, Reading};
 use crate::db::log::{self, Mark};
 use crate::db::settings::{self, Setting};
 use crate::embedded::SEED;
@@ -31,10 +33,12 @@ pub async fn load(library: &Library) -> Result<()> {
         source: "demo".into(),
         options: Options::default(),
         rejects: library.folder.join("rejects"),
-        progress: ProgressBar::hidden(),
+        shows_paths: true,
+        observer: Arc::new(Terminal(ProgressBar::hidden())),
     };
     let inputs = SEED.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
-    import::take_in(library, reading, inputs, false).await.map(|_| ())
+    reading.take_in(&library.database, inputs, false).await?;
+    Ok(())
 }
 
 /// A line for each role, with a password that is new at every start.
@@ -48,14 +52,4 @@ pub async fn sign_ins(accounts: &Accounts) -> Result<Vec<String>> {
         ));
     }
     Ok(lines)
-}
-
-/// An import makes a demo library a real one.
-pub async fn end(library: &Library) -> Result<()> {
-    if settings::get(library.database.reader(), Setting::Demo).await?.as_deref() == Some("true") {
-        let write = library.database.write().await?;
-        settings::set(&write, Setting::Demo, "false").await?;
-        write.commit().await?;
-    }
-    Ok(())
 }

@@ -1,38 +1,37 @@
 //! `stemma import`.
 
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use tokio::sync::mpsc;
 
 use super::arguments::{self, Common};
 use super::library::{self, Library};
-use super::reading::{Input, Reading};
-use super::{Result, complain, demo, say};
-use crate::catalog::import::{Import, Outcome, Tally};
-use crate::formats::{Limits, Options};
+
+use super::{Result, complain, say};
+use crate::catalog::import::{Input, Observer, Reading, Tally};
+use crate::db::settings;
+use crate::formats::Options;
 use crate::projections::Existing;
 use crate::projections::locks::{self, ProjectionLock};
 
-/// How far reading may run ahead of storing.
-const ENTRIES_AHEAD: usize = 512;
-
 pub async fn run(common: &Common, arguments: arguments::Import) -> Result<ExitCode> {
     let library = Library::open(common, &library::folder(common, false)).await?;
-    demo::end(&library).await?;
+    settings::end_demo(&library.database).await?;
     let inputs: Vec<Input> = arguments.files.into_iter().map(Input::from).collect();
     let progress = progress_bar(&inputs)?;
-    let limits = Limits { record_bytes: arguments.max_record_bytes, nesting: arguments.max_record_depth };
+
     let reading = Reading {
         source: arguments.source,
-        options: Options { limits, encoding: arguments.encoding },
-        rejects: arguments.rejects.unwrap_or_else(|| library.folder.join("rejects")),
-        progress: progress.clone(),
+        options: Options { limits: arguments.records.limits(), encoding: arguments.encoding },
+        rejects: arguments.records.rejects(&library.folder),
+        shows_paths: true,
+        observer: Arc::new(Terminal(progress.clone())),
     };
     // Other servers on the same PostgreSQL cannot be seen from here.
     let is_beside_server = common.database_url.is_some() || locks::is_server_running(&library.folder)?;
-    let (tally, refused_files) = take_in(&library, reading, inputs, is_beside_server).await?;
+    let (tally, refused_files) = reading.take_in(&library.database, inputs, is_beside_server).await?;
 
     // A server that is running follows the log by itself.
     if let Some(lock) = ProjectionLock::unless_served(&library.folder).await? {
@@ -53,23 +52,21 @@ pub async fn run(common: &Common, arguments: arguments::Import) -> Result<ExitCo
     Ok(if rejected > 0 || refused_files > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
-/// Reads on one thread and stores on another. Also returns how many whole files were refused.
-pub async fn take_in(
-    library: &Library,
-    reading: Reading,
-    inputs: Vec<Input>,
-    is_beside_server: bool,
-) -> Result<(Tally, usize)> {
-    let (sender, receiver) = mpsc::channel(ENTRIES_AHEAD);
-    let (source, progress) = (reading.source.clone(), reading.progress.clone());
-    let reader = tokio::task::spawn_blocking(move || reading.read_all(inputs, &sender));
-    let warn = move |place: &str, warning: &str| progress.suspend(|| complain(&format!("{place}: warning: {warning}")));
-    let import = Import { database: &library.database, source: &source, is_beside_server, warn: &warn };
-    let mut tally = import.run(receiver).await?;
-    let unsent = reader.await?;
-    tally.add(Outcome::Skipped, unsent.skipped);
-    tally.add(Outcome::Rejected, unsent.rejected);
-    Ok((tally, unsent.refused_files))
+/// Tells the person at the terminal.
+pub struct Terminal(pub ProgressBar);
+
+impl Observer for Terminal {
+    fn begins(&self, file: &str) {
+        self.0.set_message(file.to_owned());
+    }
+
+    fn has_read(&self, bytes: u64) {
+        self.0.inc(bytes);
+    }
+
+    fn message(&self, line: &str) {
+        self.0.suspend(|| complain(line));
+    }
 }
 
 /// It draws only on a terminal.

@@ -7,7 +7,7 @@ mod evaluate;
 mod import;
 mod library;
 mod maintain;
-mod reading;
+
 mod serve;
 mod settings_file;
 

@@ -15,7 +15,7 @@ use super::library::{self, Library};
 use super::{Result, demo, say};
 use crate::accounts::Accounts;
 use crate::api::Api;
-use crate::http::{self, Site};
+use crate::http::{self, Site, Uploads};
 use crate::projections::locks::ServerLock;
 use crate::projections::{self, Existing};
 
@@ -49,6 +49,13 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     let limits = options.limits.of_api();
     let site = Arc::new(Site {
         api: Api::new(limits),
+        uploads: Uploads {
+            database: library.database.clone(),
+            folder: library.folder.clone(),
+            rejects: options.records.rejects(&library.folder),
+            most_bytes: options.max_upload_bytes,
+            limits: options.records.limits(),
+        },
         stores: OnceLock::new(),
         accounts,
         address_header: options.signing_in.client_address_header,

@@ -2,7 +2,7 @@
 
 use sea_orm::{ConnectionTrait, EntityTrait};
 
-use super::{Result, Write, batch, table};
+use super::{Database, Result, Write, batch, table};
 
 const DEFAULT_BASE_URL: &str = "http://127.0.0.1:8080/";
 
@@ -44,4 +44,14 @@ pub async fn set(write: &Write, setting: Setting, value: &str) -> Result<()> {
 
 pub async fn base_url(sql: &impl ConnectionTrait) -> Result<String> {
     Ok(get(sql, Setting::BaseUrl).await?.unwrap_or_else(|| DEFAULT_BASE_URL.into()))
+}
+
+/// An import makes a demo library a real one.
+pub async fn end_demo(database: &Database) -> Result<()> {
+    if get(database.reader(), Setting::Demo).await?.as_deref() == Some("true") {
+        let write = database.write().await?;
+        set(&write, Setting::Demo, "false").await?;
+        write.commit().await?;
+    }
+    Ok(())
 }

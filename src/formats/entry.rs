@@ -62,7 +62,7 @@ pub enum Content {
         citing: String,
         cited: String,
     },
-    /// Sound, but not something that the catalog takes: `authority record`.
+    /// Sound, but not something that the catalog takes: `holdings record`.
     Skipped(&'static str),
     /// The cause.
     Rejected(String),
@@ -70,6 +70,8 @@ pub enum Content {
 
 #[derive(Debug)]
 pub struct TitleRecord {
+    /// An authority record. Its numbers are a series of their own.
+    pub is_authority: bool,
     /// MARC 003.
     pub agency: Option<String>,
     /// MARC 005 as the number `yyyymmddhhmmssf`.

@@ -65,6 +65,8 @@ impl Refusal {
 #[handler]
 pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Response {
     let is_preflight = request.method() == Method::OPTIONS;
+    // Read even if it will be refused, or the connection could not be used again.
+    let body = body.into_bytes_limit(site.request_bytes).await.map(Vec::from);
     let mut response = match Media::accepted(request.header(header::ACCEPT)) {
         _ if is_preflight => StatusCode::NO_CONTENT.into(),
         Some(media) => answer(request, body, &site, media).await.unwrap_or_else(|refusal| refusal.response(media)),
@@ -81,10 +83,15 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
     response
 }
 
-async fn answer(request: &Request, body: Body, site: &Site, media: Media) -> Result<Response, Refusal> {
+async fn answer(
+    request: &Request,
+    body: Result<Vec<u8>, ReadBodyError>,
+    site: &Site,
+    media: Media,
+) -> Result<Response, Refusal> {
     let given = match *request.method() {
         Method::GET => from_address(request, site)?,
-        Method::POST => from_body(request, body, site).await?,
+        Method::POST => from_body(request, body, site)?,
         _ => return Err(Refusal(StatusCode::METHOD_NOT_ALLOWED, "Use GET or POST.".into())),
     };
     let parameters: Parameters = serde_json::from_value(Value::Object(given)).map_err(Refusal::malformed)?;
@@ -151,14 +158,18 @@ fn from_address(request: &Request, site: &Site) -> Result<Map<String, Value>, Re
     Ok(given)
 }
 
-async fn from_body(request: &Request, body: Body, site: &Site) -> Result<Map<String, Value>, Refusal> {
+fn from_body(
+    request: &Request,
+    body: Result<Vec<u8>, ReadBodyError>,
+    site: &Site,
+) -> Result<Map<String, Value>, Refusal> {
     if !media::is_json_in_utf8(request.content_type()) {
         return Err(Refusal(
             StatusCode::UNSUPPORTED_MEDIA_TYPE,
             "Send the request as application/json, in UTF-8.".into(),
         ));
     }
-    match body.into_bytes_limit(site.request_bytes).await {
+    match body {
         Ok(bytes) => serde_json::from_slice(&bytes).map_err(Refusal::malformed),
         Err(ReadBodyError::PayloadTooLarge) => Err(Refusal::too_large(site)),
         Err(cause) => Err(Refusal::malformed(cause)),

@@ -5,6 +5,7 @@ mod cors;
 mod graphiql;
 mod graphql;
 mod media;
+mod upload;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
@@ -20,7 +21,10 @@ use crate::accounts::Accounts;
 use crate::api::Api;
 use crate::projections::Projections;
 
+pub use upload::Uploads;
+
 pub struct Site {
+    pub uploads: Uploads,
     pub api: Api,
     /// Set once the graph and the index have caught up.
     pub stores: OnceLock<Arc<Projections>>,
@@ -37,6 +41,7 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/graphql", graphql::serve)
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
+        .at("/imports", upload::serve)
         .at("/health", get(health))
         .at("/ready", get(ready))
         .data(site)

@@ -32,6 +32,9 @@ pub struct Description {
     pub collective_title: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_translation: bool,
+    /// All that an authority record says: the forms of one heading, the established one first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub authority: Vec<Heading>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -257,7 +260,7 @@ impl Description {
     /// Every heading that the record uses, with repeats.
     pub fn headings(&self) -> impl Iterator<Item = &Heading> {
         let series = self.links.iter().filter_map(|link| link.series.as_ref());
-        self.work.shared().chain(self.edition.shared()).chain(series)
+        self.work.shared().chain(self.edition.shared()).chain(series).chain(&self.authority)
     }
 }
 

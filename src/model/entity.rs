@@ -230,7 +230,7 @@ impl Entity {
             Kind::Agent | Kind::Subject | Kind::Series | Kind::Genre => serde_json::from_str(document).map(Self::Named),
             Kind::Relation | Kind::InverseRelation => serde_json::from_str(document).map(Self::Relation),
             Kind::Reference => serde_json::from_str(document).map(Self::Reference),
-            Kind::Change => Err(serde::de::Error::custom("a change is no entity")),
+            Kind::Change | Kind::Authority => Err(serde::de::Error::custom("it is no entity")),
         }
     }
 
@@ -329,6 +329,11 @@ impl Named {
     }
 
     pub fn authorities(&self) -> Vec<&str> {
-        super::distinct(self.forms().flat_map(|form| &form.authorities).map(String::as_str))
+        super::distinct(
+            self.forms()
+                .flat_map(|form| &form.authorities)
+                .map(String::as_str)
+                .filter(|uri| !uri.starts_with(Heading::LOCAL_AUTHORITY)),
+        )
     }
 }

@@ -62,6 +62,23 @@ pub struct Heading {
     /// Copied from the item or typed into a table, and not chosen under authority control.
     #[serde(default, skip_serializing_if = "is_default")]
     pub transcribed: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub standing: Standing,
+    /// The broader terms that an authority record gives it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub broader_terms: Vec<Heading>,
+}
+
+/// What an authority record says of a form. The order is that of preference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Standing {
+    Established,
+    /// It comes from a bibliographic record or a cataloger.
+    #[default]
+    InUse,
+    /// It only refers to the established form.
+    SeeFrom,
 }
 
 impl Default for Heading {
@@ -71,6 +88,9 @@ impl Default for Heading {
 }
 
 impl Heading {
+    /// Starts the URI of an authority record that has none. Such a URI is never shown.
+    pub const LOCAL_AUTHORITY: &str = "urn:stemma:authority:";
+
     pub fn new(kind: HeadingKind, label: impl Into<String>) -> Self {
         Self {
             kind,
@@ -82,6 +102,8 @@ impl Heading {
             variants: Vec::new(),
             vocabulary: None,
             transcribed: false,
+            standing: Standing::InUse,
+            broader_terms: Vec::new(),
         }
     }
 
@@ -100,8 +122,17 @@ impl Heading {
         self.authorities.iter().find(|uri| uri.contains("id.loc.gov/authorities/names/"))
     }
 
+    /// The heading that it extends, and its broader terms.
+    pub fn above(&self) -> Vec<Self> {
+        self.broader()
+            .filter(|_| self.standing != Standing::SeeFrom)
+            .into_iter()
+            .chain(self.broader_terms.iter().cloned())
+            .collect()
+    }
+
     /// The heading that this one extends by its last subdivision.
-    pub fn broader(&self) -> Option<Self> {
+    fn broader(&self) -> Option<Self> {
         let (_, kept) = self.subdivisions.split_last()?;
         Some(Self {
             subdivisions: kept.to_vec(),

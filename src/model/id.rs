@@ -24,9 +24,11 @@ pub enum Kind {
     InverseRelation = 10,
     /// A cataloger's change.
     Change = 11,
+    /// An authority record, as the user of its headings. It has no document.
+    Authority = 12,
 }
 
-const LETTERS: [(Kind, char); 11] = [
+const LETTERS: [(Kind, char); 12] = [
     (Kind::Hub, 'h'),
     (Kind::Work, 'w'),
     (Kind::Instance, 'i'),
@@ -38,6 +40,7 @@ const LETTERS: [(Kind, char); 11] = [
     (Kind::Reference, 'c'),
     (Kind::InverseRelation, 'v'),
     (Kind::Change, 'x'),
+    (Kind::Authority, 'u'),
 ];
 
 /// Some kinds that are numbered next to each other, so that their ids are one range.
@@ -63,6 +66,7 @@ impl Kind {
             Self::Relation | Self::InverseRelation => "relation",
             Self::Reference => "reference",
             Self::Change => "change",
+            Self::Authority => "authority record",
         }
     }
 

@@ -82,8 +82,9 @@ fn volumes_films_guides_omnibuses_and_namesakes_stay_apart() {
         book("e", AUTHOR, "River birds :$ba study guide"),
         book("f", AUTHOR, "River birds ;$band, Harbors"),
         book("g", "Marsh, Lena,$d1920-", "River birds"),
+        french("h", "Oiseaux, et autres contes", "Blanc, Luc"),
     ];
-    assert_grouped(&records, &["a", "b", "c", "d", "e", "f", "g"]);
+    assert_grouped(&records, &["a", "b", "c", "d", "e", "f", "g", "h"]);
 }
 
 #[test]

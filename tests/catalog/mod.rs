@@ -1,3 +1,4 @@
+mod authorities;
 mod citations;
 mod grouping;
 mod headings;

@@ -6,6 +6,7 @@ mod linking;
 mod links;
 mod random_changes;
 mod review;
+mod uploads;
 
 use serde_json::{Value, json};
 

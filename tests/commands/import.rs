@@ -36,14 +36,14 @@ fn a_file_that_is_refused_is_named_and_the_others_load() {
 }
 
 #[test]
-fn authority_and_holdings_records_are_skipped() {
+fn authority_and_holdings_records_make_no_work() {
     let library = Library::new();
     let import = library.import(Marc::file(&[
         book("n1", "Marsh, Lena", "").kind("z "),
         book("b1", "", "Harbors"),
         book("h1", "", "").kind("x "),
     ]));
-    assert_eq!((import.status, import.counts().as_str()), (0, "1 created, 2 skipped"));
+    assert_eq!((import.status, import.counts().as_str()), (0, "2 created, 1 skipped"));
     assert_eq!(library.serve().ask("{ works { totalCount } }")["works"]["totalCount"], 1);
 }
 

@@ -122,7 +122,7 @@ on_both_databases! {
         library.load(&numbered(0..1));
         let server = library.serve();
         library.tamper("UPDATE entity SET document = '{'");
-        assert_eq!(server.refusal("{ works { nodes { title } } }"), "The catalog could not be read. The server's log says why.");
+        assert_eq!(server.refusal("{ works { nodes { title } } }"), "The request could not be carried out. The server's log says why.");
         assert!(server.log().iter().any(|line| line["message"].as_str().unwrap().contains("damaged")));
     }
 }

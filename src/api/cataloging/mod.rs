@@ -3,6 +3,7 @@
 mod change;
 mod descriptions;
 mod headings;
+mod imports;
 mod inputs;
 mod linking;
 mod links;
@@ -13,6 +14,7 @@ mod review;
 use async_graphql::MergedObject;
 
 pub use change::{Change, Tracked};
+pub use imports::{ImportQuery, import_id};
 pub use queries::{CatalogingQuery, WorkCataloging};
 pub use review::{Evidence, ReviewQuery};
 

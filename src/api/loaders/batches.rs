@@ -11,6 +11,7 @@ use super::Found;
 use crate::accounts::{self, Account, AccountId, Token};
 use crate::api::fault::{Fault, Result};
 use crate::catalog::changes::{self, Change};
+use crate::catalog::import::jobs::{self, Job};
 use crate::catalog::records::{self, Version};
 use crate::catalog::review::{self, Doubt};
 use crate::catalog::store::{self, Retirement, Stored};
@@ -28,6 +29,7 @@ pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
 pub struct CandidateNumbers(pub Database);
 pub struct Doubts(pub Database);
+pub struct Imports(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
@@ -115,6 +117,12 @@ impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
 impl BatchFn<(), Result<Option<Arc<Vec<Doubt>>>>> for Doubts {
     async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<Doubt>>> {
         answer_each(keys, review::queue(self.0.reader()).await.map(|queue| FxHashMap::from_iter([((), queue)])))
+    }
+}
+
+impl BatchFn<(), Result<Option<Arc<Vec<(i64, Job)>>>>> for Imports {
+    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<(i64, Job)>>> {
+        answer_each(keys, jobs::recent(self.0.reader()).await.map(|jobs| FxHashMap::from_iter([((), jobs)])))
     }
 }
 

@@ -20,13 +20,15 @@ use tokio::sync::Notify;
 use super::fault::{Fault, Result};
 use crate::accounts::{Account, AccountId, Token};
 use crate::catalog::changes::Change;
+use crate::catalog::import::jobs::Job;
 use crate::catalog::records::Version;
 use crate::catalog::review::Doubt;
 use crate::catalog::store::{Retirement, Stored};
 use crate::db::Database;
 use crate::model::id::Id;
 use batches::{
-    CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Retirements, Staff, Tokens,
+    CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Imports, Retirements, Staff,
+    Tokens,
 };
 
 /// An entity under the id that it now has.
@@ -48,6 +50,7 @@ pub struct Loaders {
     /// The ids of the changes to an entity, or to the whole catalog.
     pub changes_about: Rounds<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
     pub doubts: Rounds<(), Arc<Vec<Doubt>>, Doubts>,
+    pub imports: Rounds<(), Arc<Vec<(i64, Job)>>, Imports>,
     pub candidate_numbers: Rounds<Id, String, CandidateNumbers>,
 }
 
@@ -55,7 +58,7 @@ pub struct Loaders {
 macro_rules! each_loader {
     ($loaders:expr, $loader:ident => $work:expr) => {
         each_loader!($loaders, $loader => $work; identifiers, entities, histories, retirements, staff, tokens,
-            changes, changes_about, doubts, candidate_numbers)
+            changes, changes_about, doubts, imports, candidate_numbers)
     };
     ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
         let Loaders { $($name),+ } = $loaders;
@@ -75,6 +78,7 @@ impl Loaders {
             changes: Rounds::new(Changes(database.clone())),
             changes_about: Rounds::new(ChangesAbout(database.clone())),
             doubts: Rounds::new(Doubts(database.clone())),
+            imports: Rounds::new(Imports(database.clone())),
             candidate_numbers: Rounds::new(CandidateNumbers(database.clone())),
         }
     }

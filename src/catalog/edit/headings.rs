@@ -39,7 +39,7 @@ impl Edit<'_> {
     pub fn delete_named(&mut self, id: Id) -> Result<()> {
         self.summary = format!("Deleted {}", self.quoted(id));
         let forms = self.hold_named(id)?;
-        self.kept.extend(forms.iter().filter_map(Heading::broader));
+        self.kept.extend(forms.iter().flat_map(Heading::above));
         self.set(id, field::DELETED, true);
         Ok(())
     }
@@ -124,7 +124,7 @@ impl Edit<'_> {
                 );
             }
         }
-        self.kept.extend(form.broader());
+        self.kept.extend(form.above());
         self.set(id, &form_field(&form), &form);
         self.set(id, field::PREFERRED, &form);
         Ok(())

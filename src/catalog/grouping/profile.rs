@@ -148,7 +148,12 @@ fn clues(description: &Description, proper: &Title, creator: Option<&Heading>) -
     let numbers = description.edition.identifiers.iter().filter(|it| it.valid && is_its_own(it, description));
     clues.extend(numbers.filter_map(Key::identifier).map(|key| (Clue::Number, key)));
 
-    if let Some(uniform) = description.work.titles.first().filter(|_| !description.collective_title) {
+    let is_only_its_first = |uniform: &Title| {
+        words::names_a_collection(&fold(&proper.full())) && !words::names_a_collection(&fold(&uniform.full()))
+    };
+    if let Some(uniform) =
+        description.work.titles.first().filter(|it| !description.collective_title && !is_only_its_first(it))
+    {
         // A volume is not the whole that its uniform title names.
         let has_part = uniform.part_number.is_some() || uniform.part_name.is_some();
         let title = with_part(title_words(&uniform.main), if has_part { uniform } else { proper });

@@ -60,6 +60,22 @@ pub fn makes_another_work(subtitle: &str) -> bool {
         || OF_ANOTHER_WORK.iter().any(|phrase| subtitle.contains(phrase))
 }
 
+/// `River birds and other stories` is a collection, though catalogers give it the first story's uniform title.
+pub fn names_a_collection(title: &str) -> bool {
+    const JOINS: &[&str] = &[
+        " and other ",
+        " und andere ",
+        " et autres ",
+        " suivi de ",
+        " y otr",
+        " e altr",
+        " och andra ",
+        " og andre ",
+        " a jine ",
+    ];
+    JOINS.iter().any(|words| title.contains(words))
+}
+
 /// After a comma, `a novel of the sea`, `short stories` or `or, The whale`.
 pub fn starts_like_a_subtitle(folded: &str) -> bool {
     let names_a_form = |word: &str| is_in(FORMS, word) || is_in(COLLECTIONS, word);

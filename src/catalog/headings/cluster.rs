@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::catalog::keys::{Key, direct_order};
 use crate::catalog::union_find::UnionFind;
 use crate::model::distinct;
-use crate::model::heading::{AgentKind, Heading, HeadingKind};
+use crate::model::heading::{AgentKind, Heading, HeadingKind, Standing};
 use crate::model::text::fold;
 
 /// Each cluster has its preferred form first.
@@ -21,7 +21,8 @@ pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
     }
     join_by_authority(&forms, &namesakes, &mut sets);
     for members in namesakes.values() {
-        if is_person(forms[members[0]]) {
+        let members = &unambiguous(&forms, members);
+        if members.first().is_some_and(|first| is_person(forms[*first])) {
             join_people(&forms, members, &mut sets);
         } else {
             members.iter().for_each(|member| _ = sets.join(*member, members[0]));
@@ -39,7 +40,21 @@ pub fn sort(forms: &mut [&Heading]) {
 fn preference(form: &Heading) -> impl Ord {
     let has_one_case = !(form.label.chars().any(char::is_uppercase) && form.label.chars().any(char::is_lowercase));
     let dates = form.dates.as_ref().map_or(0, String::len);
-    (form.transcribed, Reverse(dates), form.authorities.is_empty(), has_one_case, form.label.is_ascii())
+    (form.standing, form.transcribed, Reverse(dates), form.authorities.is_empty(), has_one_case, form.label.is_ascii())
+}
+
+/// Leaves out a reference that several authority records make, or that one makes to another's established form.
+fn unambiguous(forms: &[&Heading], namesakes: &[usize]) -> Vec<usize> {
+    let mark = |form: &Heading| is_person(form).then(|| distinguishing_mark(form));
+    let has_rival = |form: &Heading| {
+        let mut others = namesakes.iter().map(|index| forms[*index]).filter(|other| other.standing != Standing::InUse);
+        others.any(|other| other.authorities != form.authorities && mark(other) == mark(form))
+    };
+    namesakes
+        .iter()
+        .copied()
+        .filter(|index| forms[*index].standing != Standing::SeeFrom || !has_rival(forms[*index]))
+        .collect()
 }
 
 fn is_person(form: &Heading) -> bool {
@@ -65,7 +80,10 @@ fn join_by_authority(forms: &[&Heading], namesakes: &BTreeMap<Key, Vec<usize>>, 
                 other_mark == mark && other != uri && other[..file(other)] == uri[..file(uri)]
             });
             let is_inherited = holders[uri.as_str()].iter().any(|other| extends(forms[*index], other));
-            let reach = (Key::authority(forms[*index], uri), (is_disputed || is_inherited).then_some(*name));
+            let reach = (
+                Key::authority(forms[*index], uri),
+                ((is_disputed || is_inherited) && forms[*index].standing == Standing::InUse).then_some(*name),
+            );
             sets.join(*index, *first_with_uri.entry(reach).or_insert(*index));
         }
     }

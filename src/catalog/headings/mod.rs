@@ -64,7 +64,7 @@ impl Headings {
         while !headings.is_empty() {
             let unused = workspace.unowned(&headings.iter().map(Key::mention).collect::<Vec<_>>()).await?;
             headings.retain(|heading| unused.contains(&Key::mention(heading)));
-            let broader = distinct(headings.iter().filter_map(Heading::broader));
+            let broader = distinct(headings.iter().flat_map(Heading::above));
             self.settle(workspace, Vec::new(), Vec::new(), headings).await?;
             headings = broader;
         }
@@ -154,7 +154,7 @@ impl Headings {
         let chosen: Option<Heading> = decided.get(field::PREFERRED)?;
         cluster::sort(&mut forms);
         forms.sort_by_key(|form| Some(*form) != chosen.as_ref());
-        let extended: Vec<Heading> = forms.iter().filter_map(|form| form.broader()).collect();
+        let extended: Vec<Heading> = forms.iter().flat_map(|form| form.above()).collect();
         let stated = Details { broader: extended.clone(), ..Details::default() };
         let details: Details<Heading> = decided.overlay(field::DETAILS, stated)?;
         let named = Named {

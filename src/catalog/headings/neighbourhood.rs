@@ -50,20 +50,18 @@ impl Neighbourhood {
         Ok(near)
     }
 
-    /// Adds a form, with the headings that it extends.
+    /// Adds a form, with the headings above it.
     fn add(&mut self, form: Heading, keys: &mut Vec<Key>) {
-        for form in std::iter::successors(Some(form), Heading::broader) {
-            if self.forms.contains_key(&form) {
-                return;
-            }
+        if !self.forms.contains_key(&form) {
             keys.extend(nearness_keys(&form));
+            form.above().into_iter().for_each(|above| self.add(above, keys));
             self.forms.insert(form, None);
         }
     }
 
     fn take_in(&mut self, workspace: &Workspace<'_>, id: Id, keys: &mut Vec<Key>) -> Result<()> {
         for form in workspace.get::<Named>(id).into_iter().flat_map(Named::forms) {
-            keys.extend(nearness_keys(form).chain(form.broader().map(|broader| Key::name(&broader))));
+            keys.extend(nearness_keys(form).chain(form.above().iter().map(Key::name)));
             self.forms.insert(form.clone(), Some(id));
         }
         let decided = workspace.decided(id);

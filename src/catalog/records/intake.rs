@@ -39,8 +39,9 @@ pub struct Incoming {
 
 impl Incoming {
     pub fn new(place: String, label: RecordLabel, syntax: Syntax, bytes: &[u8], record: TitleRecord) -> Self {
-        let TitleRecord { agency, stamp, digest, lasting_digest, deleted, description } = record;
+        let TitleRecord { is_authority, agency, stamp, digest, lasting_digest, deleted, description } = record;
         let key = match &label.control_number {
+            Some(number) if is_authority => Key::authority_number(&label.source, number),
             Some(number) => Key::control_number(&label.source, number),
             None => Key::content(&label.source, lasting_digest.unwrap_or(digest)),
         };
@@ -193,7 +194,10 @@ impl Decided {
         let (outcome, instance) = match (row.instance_id, &before, &after) {
             (None, _, None) => return Ok(Outcome::Skipped),
             (Some(_), None, None) => return Ok(Outcome::Unchanged),
-            (None, _, Some(_)) => (Outcome::Created, workspace.mint(Kind::Instance).await?),
+            (None, _, Some(new)) => {
+                let kind = if new.description.authority.is_empty() { Kind::Instance } else { Kind::Authority };
+                (Outcome::Created, workspace.mint(kind).await?)
+            }
             (Some(number), ..) => (Outcome::Updated, number.try_into()?),
         };
         row.instance_id = Some(instance.number());
@@ -206,7 +210,8 @@ fn warn_if_unrelated(record: &mut Candidate, entry: &Incoming, fate: &str, warn:
     if let (false, Some(old), Some(new)) = (record.row.deleted, record.edition()?, &entry.edition)
         && !agree(&old, new)
     {
-        let title = old.description.edition.titles.first().map(Title::display).unwrap_or_default();
+        let title = old.description.edition.titles.first().map(Title::display);
+        let title = title.or(old.description.authority.first().map(|it| it.full_label())).unwrap_or_default();
         warn(
             &entry.place,
             &format!(
@@ -255,6 +260,9 @@ fn identify(entry: &Incoming, namesakes: &mut [Candidate]) -> Result<Option<usiz
 
 /// They have the same title and part, or share an identifier.
 fn agree(one: &Edition, other: &Edition) -> bool {
+    if let Some((one, other)) = one.description.authority.first().zip(other.description.authority.first()) {
+        return Key::name(one) == Key::name(other) || one.authorities == other.authorities;
+    }
     let (one, other) = (&one.description.edition, &other.description.edition);
     let [title, other_title] =
         [one, other].map(|edition| edition.titles.first().map(|title| title_words(&title.display())));

@@ -7,6 +7,7 @@ use crate::formats::entry::{Content, Entry, Syntax, TitleRecord};
 use crate::formats::input::Piece;
 use crate::formats::scan::Scan;
 use crate::formats::text;
+use crate::model::description::Description;
 use crate::model::text::digest;
 
 impl Draft {
@@ -35,14 +36,20 @@ fn content(record: &Record, has_number: bool, scan: &mut Scan, warnings: &mut Ve
         return Content::Rejected(scan.reject_foreign("UNIMARC"));
     }
     match record.leader[leader::TYPE] {
-        b'z' => return Content::Skipped("authority record"),
         b'u' | b'v' | b'x' | b'y' => return Content::Skipped("holdings record"),
         b'w' => return Content::Skipped("classification record"),
         b'q' => return Content::Skipped("community information record"),
         _ => {}
     }
     let deleted = record.leader[leader::STATUS] == b'd';
-    let description = match mapping::describe(record, warnings) {
+    let is_authority = record.leader[leader::TYPE] == b'z';
+    let described = match is_authority.then(|| mapping::authority_record::forms(record)) {
+        None => mapping::describe(record, warnings),
+        Some(Some(authority)) => Ok(Description { authority, ..Description::default() }),
+        Some(None) if deleted && has_number => Err(String::new()),
+        Some(None) => return Content::Skipped("authority record with no established name, subject or genre"),
+    };
+    let description = match described {
         Ok(description) => Some(description),
         Err(_) if deleted && has_number => None,
         Err(cause) => return Content::Rejected(cause),
@@ -63,6 +70,7 @@ fn content(record: &Record, has_number: bool, scan: &mut Scan, warnings: &mut Ve
         content_digest(&lasting)
     });
     Content::Title(Box::new(TitleRecord {
+        is_authority,
         agency,
         stamp,
         digest: content_digest(record),

@@ -156,6 +156,7 @@ impl Rows {
         let said = said.map(|(column, cell)| [column.name(), as_typed(cell)]).filter(|[_, cell]| !cell.is_empty());
         let digest = digest(said.flatten());
         let title = TitleRecord {
+            is_authority: false,
             agency: None,
             stamp: None,
             digest,

@@ -131,7 +131,7 @@ fn only_bibliographic_records_become_titles() {
         ("nw  a", "classification"),
         ("nq  a", "community information"),
     ] {
-        assert_eq!(outcome(&between_others(&titled(codes, b"No work"))), format!("skipped: {kind} record"));
+        assert!(outcome(&between_others(&titled(codes, b"No work"))).starts_with(&format!("skipped: {kind} record")));
     }
 }
 

@@ -7,6 +7,7 @@
 
 pub mod address;
 mod authority;
+pub mod authority_record;
 mod carrier;
 mod languages;
 mod links;

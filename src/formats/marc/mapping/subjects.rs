@@ -48,7 +48,7 @@ fn thesaurus(field: &Field) -> Option<String> {
 }
 
 /// The kind, label and subdivisions of a heading.
-fn words(tag: u16, field: &Field) -> Option<Heading> {
+pub fn words(tag: u16, field: &Field) -> Option<Heading> {
     let topical = |codes| finish(line(&field.subfields, codes, |_| ","), Style::Phrase);
     let mut heading = match tag {
         600 | 610 | 611 if !names::has_title(field) => {

@@ -114,8 +114,15 @@ impl Records {
             return Entry { warnings: vec![warning], ..entry };
         };
         let digest = digest(["deleted", number]);
-        let title =
-            TitleRecord { agency: None, stamp: None, digest, lasting_digest: None, deleted: true, description: None };
+        let title = TitleRecord {
+            is_authority: false,
+            agency: None,
+            stamp: None,
+            digest,
+            lasting_digest: None,
+            deleted: true,
+            description: None,
+        };
         let mut entry = scan.entry(Syntax::MarcXml, piece.bytes, Content::Title(Box::new(title)));
         entry.control_number = Some(number.to_owned());
         if matches!(self.numbering, Numbering::Unseen) {

@@ -1,8 +1,11 @@
 //! Runs an import in short steps, so that other writers never wait long.
 
+pub mod jobs;
+mod reading;
+
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use tokio::sync::mpsc::Receiver;
 
 use super::headings::Headings;
@@ -12,13 +15,22 @@ use super::{citations, revise};
 use crate::db::log::{self, Mark};
 use crate::db::{Database, Result, Write};
 
+pub use reading::{Input, Observer, Reading};
+
 /// How long one step should take.
 const STEP: Duration = Duration::from_millis(50);
 const LARGEST_STEP: usize = 1_000;
 /// With nobody waiting, steps share a transaction for this long, which spares the disk most of its writes.
 const LONGEST_TRANSACTION: Duration = Duration::from_secs(3);
 
-pub enum Item {
+/// A name for a source, trimmed, or why it is none.
+pub fn source_name(text: &str) -> Result<String, String> {
+    let name = text.trim();
+    let is_sound = (1..=200).contains(&name.chars().count()) && !name.contains(char::is_control);
+    if is_sound { Ok(name.into()) } else { Err("it must be 1 to 200 printable characters".into()) }
+}
+
+enum Item {
     Title(Box<Incoming>),
     Citation { citing: String, cited: String },
 }
@@ -32,7 +44,7 @@ pub enum Outcome {
     Rejected,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
     pub read: u64,
     pub created: u64,
@@ -62,7 +74,7 @@ impl Tally {
 /// Takes an entry's place and a warning about it.
 pub type Warn = dyn Fn(&str, &str) + Send + Sync;
 
-pub struct Import<'a> {
+struct Import<'a> {
     pub database: &'a Database,
     pub source: &'a str,
     /// Commit after every step, since a large commit would keep the server's writers waiting.
@@ -82,7 +94,7 @@ struct Progress {
 
 impl Import<'_> {
     /// Takes in items until their sender is dropped.
-    pub async fn run(&self, mut items: Receiver<Item>) -> Result<Tally> {
+    async fn run(&self, mut items: Receiver<Item>) -> Result<Tally> {
         let mut progress = Progress::default();
         let mut size = 20;
         loop {

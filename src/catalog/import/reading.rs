@@ -4,20 +4,40 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use chrono::Utc;
-use indicatif::ProgressBar;
-use tokio::sync::mpsc::Sender;
+use tokio::sync::mpsc::{self, Sender};
 use tracing::Level;
 
-use super::complain;
-use crate::catalog::import::Item;
+use super::{Import, Item, Outcome, Tally};
 use crate::catalog::records::Incoming;
+use crate::db::{self, Database};
 use crate::formats::{self, Content, Entry, Options, Reader, RejectsWriter, Syntax};
 use crate::model::entity::RecordLabel;
 
+/// How far reading may run ahead of storing.
+const ENTRIES_AHEAD: usize = 512;
+
+/// Whoever is waiting for an import.
+pub trait Observer: Send + Sync {
+    fn begins(&self, _file: &str) {}
+    fn has_read(&self, bytes: u64);
+    fn message(&self, line: &str);
+}
+
+struct Observed(Box<dyn Read + Send>, Arc<dyn Observer>);
+
+impl Read for Observed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|count| self.1.has_read(*count as u64))
+    }
+}
+
 pub enum Input {
     File(PathBuf),
+    /// With the name to call it by.
+    Open(String, File),
     Standard,
     Embedded(&'static str, &'static [u8]),
 }
@@ -32,7 +52,7 @@ impl Input {
     pub fn size(&self) -> Option<u64> {
         match self {
             Self::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
-            Self::Standard => None,
+            Self::Standard | Self::Open(..) => None,
             Self::Embedded(_, bytes) => Some(bytes.len() as u64),
         }
     }
@@ -40,16 +60,18 @@ impl Input {
     fn name(&self) -> String {
         match self {
             Self::File(path) => path.display().to_string(),
+            Self::Open(name, _) => name.clone(),
             Self::Standard => "standard input".into(),
             Self::Embedded(name, _) => (*name).into(),
         }
     }
 
-    fn open(&self) -> io::Result<Box<dyn Read + Send>> {
+    fn open(self) -> io::Result<Box<dyn Read + Send>> {
         Ok(match self {
             Self::File(path) => Box::new(File::open(path)?),
             Self::Standard => Box::new(io::stdin()),
-            Self::Embedded(_, bytes) => Box::new(*bytes),
+            Self::Embedded(_, bytes) => Box::new(bytes),
+            Self::Open(_, file) => Box::new(file),
         })
     }
 }
@@ -59,25 +81,46 @@ pub struct Reading {
     pub options: Options,
     /// The folder for rejected records.
     pub rejects: PathBuf,
-    pub progress: ProgressBar,
+    /// False where the messages go to a client, who is told only a rejects file's name.
+    pub shows_paths: bool,
+    pub observer: Arc<dyn Observer>,
 }
 
 /// What was read, and had no need of the catalog.
 #[derive(Default)]
-pub struct Unsent {
-    pub skipped: u64,
-    pub rejected: u64,
-    pub refused_files: usize,
+struct Unsent {
+    skipped: u64,
+    rejected: u64,
+    refused_files: usize,
 }
 
 impl Reading {
-    pub fn read_all(&self, inputs: Vec<Input>, items: &Sender<Item>) -> Unsent {
+    /// Reads on one thread and stores on another. Also returns how many whole files were refused.
+    pub async fn take_in(
+        self,
+        database: &Database,
+        inputs: Vec<Input>,
+        is_beside_server: bool,
+    ) -> db::Result<(Tally, usize)> {
+        let (sender, receiver) = mpsc::channel(ENTRIES_AHEAD);
+        let (source, observer) = (self.source.clone(), self.observer.clone());
+        let reader = tokio::task::spawn_blocking(move || self.read_all(inputs, &sender));
+        let warn = move |place: &str, warning: &str| observer.message(&format!("{place}: warning: {warning}"));
+        let mut tally = Import { database, source: &source, is_beside_server, warn: &warn }.run(receiver).await?;
+        let unsent = reader.await.map_err(io::Error::from)?;
+        tally.add(Outcome::Skipped, unsent.skipped);
+        tally.add(Outcome::Rejected, unsent.rejected);
+        Ok((tally, unsent.refused_files))
+    }
+
+    fn read_all(&self, inputs: Vec<Input>, items: &Sender<Item>) -> Unsent {
         let mut unsent = Unsent::default();
-        for input in inputs.iter().take_while(|_| !items.is_closed()) {
+        for input in inputs.into_iter().take_while(|_| !items.is_closed()) {
             let name = input.name();
-            self.progress.set_message(name.clone());
+            self.observer.begins(&name);
             let bytes = input.open().map_err(formats::OpenError::Unreadable);
-            match bytes.and_then(|bytes| formats::open(Box::new(self.progress.wrap_read(bytes)), self.options)) {
+            match bytes.and_then(|bytes| formats::open(Box::new(Observed(bytes, self.observer.clone())), self.options))
+            {
                 Ok(reader) => self.read(&name, reader, items, &mut unsent),
                 Err(cause) => {
                     self.report(&name, &cause.to_string());
@@ -89,7 +132,7 @@ impl Reading {
     }
 
     fn read(&self, name: &str, mut reader: Reader, items: &Sender<Item>, unsent: &mut Unsent) {
-        let mut rejects = Rejects { folder: &self.rejects, of_file: name, open: None };
+        let mut rejects = Rejects { folder: &self.rejects, of_file: name, shows_paths: self.shows_paths, open: None };
         let mut skipped: BTreeMap<&str, u64> = BTreeMap::new();
         let mut repeats = Repeats::default();
         for entry in reader.by_ref() {
@@ -141,7 +184,7 @@ impl Reading {
     }
 
     fn report(&self, place: &str, message: &str) {
-        self.progress.suspend(|| complain(&format!("{place}: {message}")));
+        self.observer.message(&format!("{place}: {message}"));
     }
 }
 
@@ -176,6 +219,7 @@ impl Repeats {
 struct Rejects<'a> {
     folder: &'a Path,
     of_file: &'a str,
+    shows_paths: bool,
     open: Option<(RejectsWriter, PathBuf)>,
 }
 
@@ -187,7 +231,9 @@ impl Rejects<'_> {
         }
         let open = self.open.take().map_or_else(|| self.create(syntax), Ok).map(|open| self.open.insert(open));
         match open.and_then(|(writer, path)| writer.write(bytes).map(|()| path)) {
-            Ok(path) => format!("; kept in {}", path.display()),
+            Ok(path) if self.shows_paths => format!("; kept in {}", path.display()),
+            Ok(path) => format!("; kept in {}", path.file_name().unwrap_or_default().display()),
+            Err(cause) if !self.shows_paths => format!("; it could not be kept: {cause}"),
             Err(cause) => format!("; it could not be kept in {}: {cause}", self.folder.display()),
         }
     }

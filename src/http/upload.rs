@@ -1,0 +1,138 @@
+//! `POST /imports`: a cataloger sends a file, and follows its import through GraphQL.
+
+use std::fs::File;
+use std::io::Seek;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use poem::http::{Method, StatusCode, header};
+use poem::web::{Data, Json};
+use poem::{Body, IntoResponse, Request, Response, handler};
+use serde_json::json;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
+
+use super::{Site, client, cors};
+use crate::accounts::{self, Role};
+use crate::api::import_id;
+use crate::catalog::import::jobs::Running;
+use crate::catalog::import::{Input, Reading, source_name};
+use crate::db::{Database, settings};
+use crate::formats::{Limits, Options};
+
+pub struct Uploads {
+    pub database: Database,
+    /// Where a file waits to be read. It has no name there, so a crash leaves nothing behind.
+    pub folder: PathBuf,
+    pub rejects: PathBuf,
+    pub most_bytes: u64,
+    pub limits: Limits,
+}
+
+struct Refusal(StatusCode, &'static str, String);
+
+fn bad_request(message: String) -> Refusal {
+    Refusal(StatusCode::BAD_REQUEST, "BAD_REQUEST", message)
+}
+
+fn internal(cause: impl std::fmt::Display) -> Refusal {
+    tracing::error!("an upload failed: {cause}");
+    Refusal(
+        StatusCode::INTERNAL_SERVER_ERROR,
+        "INTERNAL_SERVER_ERROR",
+        "The file could not be taken. The server's log says why.".into(),
+    )
+}
+
+#[handler]
+pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Response {
+    let mut body = body.into_async_read();
+    let mut response = match *request.method() {
+        Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
+        Method::POST => match accept(request, &mut body, &site).await {
+            Ok(number) => (StatusCode::ACCEPTED, Json(json!({ "id": import_id(number) }))).into_response(),
+            Err(Refusal(status, code, message)) => {
+                (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] })))
+                    .into_response()
+            }
+        },
+        _ => StatusCode::METHOD_NOT_ALLOWED.with_header(header::ALLOW, "POST").into_response(),
+    };
+    // A client that is still sending would miss the refusal. One with much more to send is cut off.
+    let _ = tokio::io::copy(&mut body.take(site.request_bytes as u64), &mut tokio::io::sink()).await;
+    let origin = request.headers().get(header::ORIGIN).cloned();
+    cors::allow(&site.cors_origins, origin, request.method() == Method::OPTIONS, &mut response);
+    response
+}
+
+async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<i64, Refusal> {
+    let (author, uploads) = (cataloger(request, site).await?, &site.uploads);
+    let (mut source, mut name, mut encoding) = ("library".to_owned(), "upload".to_owned(), None);
+    for (key, value) in url::form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes()) {
+        let invalid = |cause: &str| bad_request(format!("`{key:.40}` cannot be used: {cause}."));
+        match &*key {
+            "source" => source = source_name(&value).map_err(|cause| invalid(&cause))?,
+            "name" => name = source_name(&value).map_err(|cause| invalid(&cause))?,
+            "encoding" => {
+                let named = encoding_rs::Encoding::for_label_no_replacement(value.as_bytes());
+                encoding = Some(named.ok_or_else(|| invalid("no encoding has this name"))?);
+            }
+            _ => return Err(invalid("the parameters are source, name and encoding")),
+        }
+    }
+    let (file, bytes) = spool(body, uploads).await?;
+    settings::end_demo(&uploads.database).await.map_err(internal)?;
+    let job = Running::new(name.clone(), source.clone(), author, bytes);
+    let options = Options { limits: uploads.limits, encoding };
+    let reading =
+        Reading { source, options, rejects: uploads.rejects.clone(), shows_paths: false, observer: job.clone() };
+    job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)
+}
+
+async fn cataloger(request: &Request, site: &Site) -> Result<String, Refusal> {
+    let unknown = || {
+        Refusal(
+            StatusCode::UNAUTHORIZED,
+            "UNAUTHENTICATED",
+            "Send a valid token as `Authorization: Bearer TOKEN`.".into(),
+        )
+    };
+    let token = client::of(request, None).token.ok_or_else(unknown)?;
+    let profile = match site.accounts.authenticate(&token).await {
+        Ok(caller) => caller.account.profile,
+        Err(accounts::Error::BadToken) => return Err(unknown()),
+        Err(cause) => return Err(internal(cause)),
+    };
+    if !profile.role.includes(Role::Cataloger) {
+        return Err(Refusal(
+            StatusCode::FORBIDDEN,
+            "FORBIDDEN",
+            "Only a cataloger, a librarian or an admin may do this.".into(),
+        ));
+    }
+    Ok(profile.username.to_string())
+}
+
+async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(File, u64), Refusal> {
+    let mut file = tokio::fs::File::from_std(tempfile::tempfile_in(&uploads.folder).map_err(internal)?);
+    let (mut buffer, mut bytes) = (vec![0; 64 << 10], 0);
+    loop {
+        let count = body
+            .read(&mut buffer)
+            .await
+            .map_err(|cause| bad_request(format!("The file did not arrive whole: {cause}.")))?;
+        bytes += count as u64;
+        if bytes > uploads.most_bytes {
+            let message =
+                format!("The file is larger than {} bytes, the limit set by max-upload-bytes.", uploads.most_bytes);
+            return Err(Refusal(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
+        }
+        if count == 0 {
+            break;
+        }
+        file.write_all(&buffer[..count]).await.map_err(internal)?;
+    }
+    file.flush().await.map_err(internal)?;
+    let mut file = file.into_std().await;
+    file.rewind().map_err(internal)?;
+    Ok((file, bytes))
+}
