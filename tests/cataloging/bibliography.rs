@@ -76,6 +76,7 @@ fn shared_data_papers_are_found_from_bibliographies_in_three_styles() {
     assert_eq!(Ran::of(library.command(["import"]).arg(&file)).status, 0);
     let desk = Desk::open(library, &[]);
     let citing = desk.creates("work", json!({ "title": "A survey" }));
+    let letters = |text: &str| text.replace(|it: char| !it.is_ascii_alphanumeric(), "");
     let sample: Vec<_> = papers.iter().filter(|paper| !paper[2].is_empty()).step_by(5).collect();
     for (style, name) in ["APA", "MLA", "numbered"].iter().enumerate() {
         let (mut right, mut wrong) = (0, 0);
@@ -86,13 +87,13 @@ fn shared_data_papers_are_found_from_bibliographies_in_three_styles() {
             let pasted = desk.does(
                 "bibliographyPaste",
                 input,
-                "references { cited { instances { nodes { identifiers { value } } } } }",
+                "references { text cited { instances { nodes { identifiers { value } } } } }",
             );
-            for cited in
-                pasted["references"].as_array().unwrap().iter().map(|it| &it["cited"]).filter(|it| !it.is_null())
-            {
-                let dois = at(cited, "instances.nodes.identifiers.value");
-                *if papers.iter().any(|paper| dois.contains(&paper[0].to_lowercase())) {
+            for reference in pasted["references"].as_array().unwrap().iter().filter(|it| !it["cited"].is_null()) {
+                let (text, dois) =
+                    (letters(&one(reference, "text")), at(reference, "cited.instances.nodes.identifiers.value"));
+                let mut meant = papers.iter().zip(&page).filter(|(_, entry)| letters(entry).ends_with(&text));
+                *if meant.any(|(paper, _)| dois.contains(&paper[0].to_lowercase())) {
                     &mut right
                 } else {
                     &mut wrong
