@@ -21,7 +21,8 @@ on_both_databases! {
         let barred = stranger.mutate("sessionCreate", credentials("desk", PASSWORD), "token");
         assert!(barred["token"].is_null() && at(&barred, "errors.message")[0].contains("max-failed-sign-ins"));
         assert_eq!(try_sign_in(&stranger, "other", PASSWORD), "ok");
-        library.tamper("UPDATE sign_in_attempt SET at = at - 900000000 WHERE at = (SELECT MIN(at) FROM sign_in_attempt)");
+        library
+            .tamper("UPDATE sign_in_attempt SET at = at - 900000000 WHERE at = (SELECT MIN(at) FROM sign_in_attempt)");
         assert_eq!(try_sign_in(&stranger, "desk", PASSWORD), "ok");
         // Success forgave the other nine.
         assert_eq!([(); 2].map(|()| try_sign_in(&stranger, "desk", OTHER_PASSWORD)), [WRONG; 2]);

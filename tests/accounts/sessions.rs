@@ -86,10 +86,13 @@ on_both_databases! {
         let disabled = json!({ "accountId": id_of(&sign_in(&server, "disabled")) });
         assert_eq!(server.user(&library.token("admin", "no-password")).attempt("staffDisable", disabled), "ok");
 
-        let answers = |username: &str, password: &str| [(); 3].map(|()| {
-            let payload = server.stranger().mutate("sessionCreate", credentials(username, password), "token account { id }");
-            (payload, server.log().pop().unwrap()["span"]["statements"].take())
-        });
+        let answers = |username: &str, password: &str| {
+            [(); 3].map(|()| {
+                let payload =
+                    server.stranger().mutate("sessionCreate", credentials(username, password), "token account { id }");
+                (payload, server.log().pop().unwrap()["span"]["statements"].take())
+            })
+        };
         let wrong = answers("present", OTHER_PASSWORD);
         let codes = wrong.each_ref().map(|(payload, _)| at(payload, "errors.code").remove(0));
         assert_eq!(codes, ["INVALID_CREDENTIALS", "INVALID_CREDENTIALS", "TOO_MANY_ATTEMPTS"]);

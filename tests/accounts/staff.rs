@@ -21,7 +21,9 @@ on_both_databases! {
         let desk = sign_in(&server, "desk");
         assert_eq!(desk.verdict("{ staff { totalCount } }"), "FORBIDDEN");
 
-        let update = |input: Value| root.mutate("staffUpdate", input, "account { username name role branchCode }")["account"].take();
+        let update = |input: Value| {
+            root.mutate("staffUpdate", input, "account { username name role branchCode }")["account"].take()
+        };
         assert_eq!(
             update(json!({ "accountId": id, "name": "Front desk", "role": "LIBRARIAN" })),
             json!({ "username": "desk", "name": "Front desk", "role": "LIBRARIAN", "branchCode": "EAST" })
@@ -34,7 +36,9 @@ on_both_databases! {
 
         assert_eq!(root.attempt("staffDisable", json!({ "accountId": id })), "ok");
         assert_eq!(try_sign_in(&server.stranger(), "front", PASSWORD), "INVALID_CREDENTIALS");
-        assert!(library.run(&["token", "create", "--role", "librarian", "--name", "front"]).messages.contains("disabled"));
+        assert!(
+            library.run(&["token", "create", "--role", "librarian", "--name", "front"]).messages.contains("disabled")
+        );
         assert_eq!(root.read("{ staff(isDisabled: true) { nodes { id } } }", "staff.nodes.id"), [id.as_str()]);
         assert_eq!(root.attempt("staffEnable", json!({ "accountId": id })), "ok");
         assert_eq!(desk.verdict(VIEWER), "UNAUTHENTICATED");
@@ -54,7 +58,10 @@ on_both_databases! {
         let desk = hire(&root, "desk", "CLERK", None);
         assert_eq!(root.attempt("staffUpdate", json!({ "accountId": desk, "username": "Root" })), "CONFLICT");
         assert_eq!(root.attempt("staffPasswordReset", json!({ "accountId": desk, "password": "short" })), "INVALID");
-        assert_eq!(root.attempt("staffPasswordReset", json!({ "accountId": id_of(&root), "password": PASSWORD })), "INVALID");
+        assert_eq!(
+            root.attempt("staffPasswordReset", json!({ "accountId": id_of(&root), "password": PASSWORD })),
+            "INVALID"
+        );
         for id in ["w1", "account-999", &id_of(&server.user(&library.token("patron", "reader")))] {
             assert_eq!(root.attempt("staffUpdate", json!({ "accountId": id, "role": "CLERK" })), "NOT_FOUND");
             assert_eq!(root.read(&format!(r#"{{ staffMember(id: "{id}") {{ id }} }}"#), "staffMember"), ["null"]);
@@ -67,7 +74,9 @@ on_both_databases! {
         let root = server.user(&library.token("admin", "root"));
         let own = hire(&root, "head", "LIBRARIAN", Some("EAST"));
         let head = sign_in(&server, "head");
-        for (role, branch) in [("ADMIN", Some("EAST")), ("LIBRARIAN", Some("EAST")), ("CLERK", Some("WEST")), ("CLERK", None)] {
+        for (role, branch) in
+            [("ADMIN", Some("EAST")), ("LIBRARIAN", Some("EAST")), ("CLERK", Some("WEST")), ("CLERK", None)]
+        {
             assert_eq!(head.attempt("staffCreate", newcomer("new", role, branch)), "FORBIDDEN", "{role} {branch:?}");
         }
         let desk = hire(&head, "desk", "CLERK", Some("EAST"));
@@ -76,7 +85,9 @@ on_both_databases! {
             assert_eq!(head.attempt("staffUpdate", json!({ "accountId": id, "role": "ADMIN" })), "FORBIDDEN");
             assert_eq!(head.attempt("staffUpdate", json!({ "accountId": id, "branchCode": null })), "FORBIDDEN");
         }
-        for id in [id_of(&root), hire(&root, "peer", "LIBRARIAN", Some("EAST")), hire(&root, "far", "CLERK", Some("WEST"))] {
+        for id in
+            [id_of(&root), hire(&root, "peer", "LIBRARIAN", Some("EAST")), hire(&root, "far", "CLERK", Some("WEST"))]
+        {
             for (mutation, input) in [
                 ("staffUpdate", json!({ "accountId": id, "role": "CLERK", "branchCode": "EAST" })),
                 ("staffPasswordReset", json!({ "accountId": id, "password": OTHER_PASSWORD })),
@@ -85,7 +96,10 @@ on_both_databases! {
             ] {
                 assert_eq!(head.attempt(mutation, input), "FORBIDDEN", "{mutation}");
             }
-            assert_eq!(head.verdict(&format!(r#"{{ staffMember(id: "{id}") {{ tokens {{ totalCount }} }} }}"#)), "FORBIDDEN");
+            assert_eq!(
+                head.verdict(&format!(r#"{{ staffMember(id: "{id}") {{ tokens {{ totalCount }} }} }}"#)),
+                "FORBIDDEN"
+            );
         }
     }
 
@@ -100,8 +114,11 @@ on_both_databases! {
 
         hire(&root, "second", "ADMIN", None);
         let mut outcomes = std::thread::scope(|scope| {
-            let resign = |admin: User| admin.attempt("staffUpdate", json!({ "accountId": id_of(&admin), "role": "CLERK" }));
-            [root, sign_in(&server, "second")].map(|admin| scope.spawn(move || resign(admin))).map(|it| it.join().unwrap())
+            let resign =
+                |admin: User| admin.attempt("staffUpdate", json!({ "accountId": id_of(&admin), "role": "CLERK" }));
+            [root, sign_in(&server, "second")]
+                .map(|admin| scope.spawn(move || resign(admin)))
+                .map(|it| it.join().unwrap())
         });
         outcomes.sort();
         assert_eq!(outcomes, ["LAST_ADMIN", "ok"]);
@@ -110,10 +127,14 @@ on_both_databases! {
     fn the_list_is_paged_and_filtered(library) {
         let server = library.serve();
         let root = server.user(&library.token("admin", "root"));
-        for (username, role, branch) in [("c", "CLERK", None), ("B", "CATALOGER", Some("EAST")), ("a", "CLERK", Some("EAST"))] {
+        for (username, role, branch) in
+            [("c", "CLERK", None), ("B", "CATALOGER", Some("EAST")), ("a", "CLERK", Some("EAST"))]
+        {
             hire(&root, username, role, branch);
         }
-        let names = |arguments: &str| root.read(&format!("{{ staff({arguments}) {{ nodes {{ username }} }} }}"), "staff.nodes.username");
+        let names = |arguments: &str| {
+            root.read(&format!("{{ staff({arguments}) {{ nodes {{ username }} }} }}"), "staff.nodes.username")
+        };
         assert_eq!(names("first: 2"), ["a", "B"]);
         let cursor = root.read("{ staff(first: 2) { pageInfo { endCursor } } }", "staff.pageInfo.endCursor").remove(0);
         assert_eq!(names(&format!(r#"after: "{cursor}""#)), ["c", "root"]);
