@@ -2,7 +2,7 @@
 
 use async_graphql::ServerError;
 use async_graphql::parser::parse_query;
-use async_graphql::parser::types::{ExecutableDocument, Selection, SelectionSet};
+use async_graphql::parser::types::{ExecutableDocument, OperationType, Selection, SelectionSet};
 use rustc_hash::FxHashSet;
 
 use super::Limits;
@@ -22,9 +22,12 @@ pub fn parse(query: &str, limits: &Limits) -> Result<ExecutableDocument, ServerE
         return Err(too_deep(limits).into_error());
     }
     let document = parse_query(query)?;
-    let mut walk = Walk { document: &document, limits, open: Vec::new(), used: FxHashSet::default(), spent: 0 };
-    let operations = document.operations.iter().map(|(_, operation)| &operation.node.selection_set.node);
-    operations.into_iter().try_for_each(|set| walk.visit(set, Place::default())).map_err(Fault::into_error)?;
+    let mut walk =
+        Walk { document: &document, limits, open: Vec::new(), used: FxHashSet::default(), mutations: None, spent: 0 };
+    for (_, operation) in document.operations.iter() {
+        walk.mutations = (operation.node.ty == OperationType::Mutation).then(FxHashSet::default);
+        walk.visit(&operation.node.selection_set.node, Place::default()).map_err(Fault::into_error)?;
+    }
     // Validation would refuse it too, but only after writing it out.
     if let Some(name) = document.fragments.keys().find(|name| !walk.used.contains(name.as_str())) {
         return Err(Fault::BadInput(format!("The fragment {name} is never used.")).into_error());
@@ -50,6 +53,8 @@ struct Walk<'a> {
     /// The fragments that are being written out.
     open: Vec<&'a str>,
     used: FxHashSet<&'a str>,
+    /// In a mutation, the response keys at its root.
+    mutations: Option<FxHashSet<&'a str>>,
     spent: usize,
 }
 
@@ -62,6 +67,16 @@ impl<'a> Walk<'a> {
                 Selection::Field(field) => {
                     if place.depth >= self.limits.depth {
                         return Err(too_deep(self.limits));
+                    }
+                    // async-graphql would run it twice, where the specification says once.
+                    let key = field.node.response_key().node.as_str();
+                    if place.depth == 0
+                        && !key.starts_with("__")
+                        && self.mutations.as_mut().is_some_and(|keys| !keys.insert(key))
+                    {
+                        return Err(Fault::BadInput(format!(
+                            "The mutation {key} is written twice. Write it once, or give each an alias."
+                        )));
                     }
                     let introspection_lists = match (field.node.name.node.as_str(), place.introspection_lists) {
                         ("__schema" | "__type", None) => Some(0),

@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use async_graphql::{Context, ID};
-use chrono::{DateTime, Utc};
 
 use super::fault::{Fault, Result};
 use super::loaders::{Found, Loaders};
@@ -29,6 +28,12 @@ use crate::search::{self, Index};
 pub trait FromEntity: Sized {
     /// `None` if the entity is of another kind, or not public.
     fn from_entity(found: Found) -> Option<Self>;
+}
+
+impl FromEntity for Found {
+    fn from_entity(found: Found) -> Option<Self> {
+        Some(found)
+    }
 }
 
 /// An entity's document, with its id.
@@ -61,14 +66,6 @@ impl<D> Clone for Loaded<D> {
 impl<D> Loaded<D> {
     pub fn public_id(&self) -> ID {
         self.id.into()
-    }
-
-    pub fn uri(&self, context: &Context<'_>) -> String {
-        Visit::of(context).stores.graph.uri(self.id)
-    }
-
-    pub fn changed_at(&self) -> DateTime<Utc> {
-        self.stored.changed_at
     }
 }
 
@@ -165,6 +162,10 @@ impl Visit {
 
     fn held_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {
         self.caller.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn uri(&self, id: Id) -> String {
+        self.stores.graph.uri(id)
     }
 
     /// In the order of the ids, less those that are gone or of another kind.

@@ -45,6 +45,8 @@ pub fn work(members: &[(Id, &Edition)], hub: Option<Id>, headings: &Headings, de
         contributions: contributions(&giving("contributions"), headings),
         subjects: ids(giving("subjects").into_iter().flat_map(|part| &part.subjects).collect()),
         genres: ids(giving("genres").into_iter().flat_map(|part| &part.genres).collect()),
+        classifications: distinct(parts.iter().flat_map(|part| &part.classifications)).into_iter().cloned().collect(),
+        summaries: distinct(parts.iter().flat_map(|part| &part.summaries)).into_iter().cloned().collect(),
         ..parts[0].resolve(&|_| None)
     };
     for part in &parts {
@@ -52,8 +54,7 @@ pub fn work(members: &[(Id, &Edition)], hub: Option<Id>, headings: &Headings, de
         add(&mut whole.original_languages, &part.original_languages);
         add(&mut whole.scripts, &part.scripts);
         add(&mut whole.origin_places, &part.origin_places);
-        add(&mut whole.classifications, &part.classifications);
-        add(&mut whole.summaries, &part.summaries);
+
         add(&mut whole.audiences, &part.audiences);
         whole.origin_date = whole.origin_date.or_else(|| part.origin_date.clone());
         whole.thesis = whole.thesis.or_else(|| part.thesis.clone());

@@ -162,7 +162,7 @@ pub struct Provision<H> {
     pub date: Option<YearRange>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ClassScheme {
     Lcc,
@@ -173,7 +173,7 @@ pub enum ClassScheme {
     Other,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Classification {
     pub scheme: ClassScheme,
     pub number: String,

@@ -37,6 +37,7 @@ fn depth_and_size_are_told_from_the_text() {
             "max-query-fields",
         ),
         ("{ ...A } fragment A on Query { ...A }".into(), "spreads itself"),
+        ("mutation { sessionDelete { __typename } ... { sessionDelete { __typename } } }".into(), "written twice"),
     ] {
         let refusal = server.refusal(&query);
         assert!(refusal.contains(cause), "{refusal}");

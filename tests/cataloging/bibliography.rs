@@ -104,3 +104,23 @@ fn shared_data_papers_are_found_from_bibliographies_in_three_styles() {
         assert!(right * 100 >= sample.len() * 95 && wrong * 100 < sample.len(), "{name}: {right} right, {wrong} wrong");
     }
 }
+
+#[test]
+fn a_namesake_a_journal_and_a_companion_are_not_taken_for_the_book() {
+    let desk = Desk::open(Library::new(), &[book("a", AUTHOR, "Harbors").year(1990), book("x", "", "Review")]);
+    for entry in [
+        "Marsh, Tom. Harbors. Acme, 1990.",
+        "Marsh, K. (2015). Harbors. Acme.",
+        "Marsh, Lena. \"Harbors.\" Sea Review, vol. 3, 1990.",
+        "Marsh, L. (1990). Ports of call. Harbors, 3(2), 1-9.",
+        "Marsh, Lena. Harbors: The Graphic Novel. Acme, 2020.",
+        "Noir, Eva. Review of Marsh, Harbors. Mind 3 (1990): 59-89.",
+    ] {
+        let pasted = desk.does(
+            "bibliographyPaste",
+            json!({ "citingId": desk.work("x"), "text": entry }),
+            "references { cited { id } }",
+        );
+        assert_eq!(at(&pasted, "references.cited.id"), ["null"], "{entry}");
+    }
+}

@@ -99,3 +99,13 @@ fn a_creation_is_undone_only_while_nothing_builds_on_it() {
     assert_eq!(desk.read(&work, "title"), ["Tides"]);
     desk.close();
 }
+
+#[test]
+fn a_new_agent_of_a_deleted_ones_name_takes_none_of_its_roles() {
+    let desk = Desk::open(Library::new(), &[book("a", AUTHOR, "Tides")]);
+    let work = desk.work("a");
+    desk.change("agentDelete", json!({ "id": desk.read(&work, "contributions.agent.id")[0] }));
+    desk.creates("agent", json!({ "name": AUTHOR }));
+    assert_eq!(desk.read(&work, "contributions.agent.id"), ["null"]);
+    desk.close();
+}

@@ -122,3 +122,34 @@ on_both_databases! {
         desk.close();
     }
 }
+
+#[test]
+fn the_survivor_keeps_its_name_and_gains_what_was_typed() {
+    let other = |number| book(number, "Okoro, Ada", "Waves").with("020 ##$a080442957X");
+    let desk = Desk::open(Library::new(), &[book("a", AUTHOR, "Tides").year(2010), other("b"), other("c")]);
+    let (into, work) = (desk.work("a"), desk.work("b"));
+    desk.change(
+        "workUpdate",
+        json!({ "id": work, "subjects": [{ "label": "Surf" }], "originDate": "1900", "candidateNumber": "7" }),
+    );
+    let merge = desk.change("workMerge", json!({ "ids": [work], "intoId": into }));
+    for (path, value) in
+        [("title", "Tides"), ("subjects.label", "Surf"), ("originDate.text", "1900"), ("candidateNumber", "7")]
+    {
+        assert_eq!(desk.read(&into, path), [value]);
+    }
+    assert_eq!(desk.read(&into, "contributions.agent.name"), [AUTHOR, "Okoro, Ada"]);
+    desk.undoes(&merge);
+    assert!(desk.read(&into, "subjects.label").is_empty());
+
+    let (edition, duplicate) = (desk.edition("a"), desk.edition("b"));
+    desk.change("instanceUpdate", json!({ "id": edition, "identifiers": [] }));
+    desk.change("instanceMerge", json!({ "ids": [duplicate], "intoId": edition }));
+    assert_eq!(desk.read(&edition, "identifiers.value"), ["9780804429573"]);
+
+    let [sea, harbors] = ["Sea", "Harbors"].map(|label| desk.creates("subject", json!({ "label": label })));
+    let ports = desk.creates("subject", json!({ "label": "Ports", "description": "For ships.", "broaderIds": [sea] }));
+    desk.change("subjectMerge", json!({ "ids": [ports], "intoId": harbors }));
+    assert_eq!([desk.read(&harbors, "description"), desk.read(&harbors, "broader.id")], [["For ships."], [&sea]]);
+    desk.close();
+}

@@ -13,7 +13,7 @@ use crate::api::fault::Result;
 use crate::api::listed::Listed;
 use crate::api::loaders::Found;
 use crate::api::types::Work;
-use crate::api::visit::{FromEntity, Visit};
+use crate::api::visit::Visit;
 use crate::catalog::changes;
 use crate::model::id::Id;
 use crate::search::Window;
@@ -164,12 +164,6 @@ impl From<&changes::Effect> for Effect {
 
 /// The fields of every entity that catalogers edit.
 pub struct Tracked(pub Found);
-
-impl FromEntity for Found {
-    fn from_entity(found: Found) -> Option<Self> {
-        Some(found)
-    }
-}
 
 #[Object]
 impl Tracked {

@@ -1,8 +1,8 @@
 //! Agents.
 
-use async_graphql::{Context, Enum, ID, Object};
-use chrono::{DateTime, Utc};
+use async_graphql::{Context, Enum, Object};
 
+use super::node::Identity;
 use super::values::Identifier;
 use super::{Subject, Work, entity_type};
 use crate::api::cataloging::Tracked;
@@ -18,7 +18,7 @@ use crate::search::List;
 
 entity_type! {
     /// A person, family, organization or meeting. Publishers are agents too.
-    Agent: Kind::Agent => AgentFields, AgentDiscovery, Tracked
+    Agent: Kind::Agent => Identity, AgentFields, AgentDiscovery, Tracked
 }
 
 pub struct AgentFields(Loaded<Named>);
@@ -41,21 +41,6 @@ pub enum AgentKind {
 
 #[Object]
 impl AgentFields {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
-    async fn id(&self) -> ID {
-        self.0.public_id()
-    }
-
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        self.0.uri(context)
-    }
-
-    /// When its description last changed.
-    async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.changed_at()
-    }
-
     /// The name as a catalog files it: `Austen, Jane, 1775-1817`.
     async fn name(&self) -> String {
         self.0.label()

@@ -1,8 +1,8 @@
 //! Subjects, series and genres.
 
-use async_graphql::{Context, Enum, ID, Object};
-use chrono::{DateTime, Utc};
+use async_graphql::{Context, Enum, Object};
 
+use super::node::Identity;
 use super::values::YearRange;
 use super::{Work, entity_type};
 use crate::api::cataloging::Tracked;
@@ -18,17 +18,17 @@ use crate::search::List;
 
 entity_type! {
     /// What works are about: one heading, however many records use it.
-    Subject: Kind::Subject => SubjectFields, Tracked
+    Subject: Kind::Subject => Identity, SubjectFields, Tracked
 }
 
 entity_type! {
     /// A publisher's or an author's series.
-    Series: Kind::Series => SeriesFields
+    Series: Kind::Series => Identity, SeriesFields
 }
 
 entity_type! {
     /// A kind or form of work, such as detective fiction or topographic maps.
-    Genre: Kind::Genre => GenreFields
+    Genre: Kind::Genre => Identity, GenreFields
 }
 
 pub struct SubjectFields(pub Loaded<Named>);
@@ -59,21 +59,6 @@ pub enum SubjectKind {
 
 #[Object]
 impl SubjectFields {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
-    async fn id(&self) -> ID {
-        self.0.public_id()
-    }
-
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        self.0.uri(context)
-    }
-
-    /// When its description last changed.
-    async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.changed_at()
-    }
-
     /// The heading with its subdivisions: `Rivers -- Guam -- Maps`.
     async fn label(&self) -> String {
         self.0.label()
@@ -157,21 +142,6 @@ impl SubjectFields {
 
 #[Object]
 impl SeriesFields {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
-    async fn id(&self) -> ID {
-        self.0.public_id()
-    }
-
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        self.0.uri(context)
-    }
-
-    /// When its description last changed.
-    async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.changed_at()
-    }
-
     /// Its title, after its author's name if it has one.
     async fn title(&self) -> String {
         self.0.label()
@@ -195,21 +165,6 @@ impl SeriesFields {
 
 #[Object]
 impl GenreFields {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
-    async fn id(&self) -> ID {
-        self.0.public_id()
-    }
-
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        self.0.uri(context)
-    }
-
-    /// When its description last changed.
-    async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.changed_at()
-    }
-
     /// Its name.
     async fn label(&self) -> String {
         self.0.label()

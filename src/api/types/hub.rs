@@ -1,9 +1,9 @@
 //! Hubs, and the editions of a family of works.
 
-use async_graphql::{Context, Enum, ID, InputObject, Object};
-use chrono::{DateTime, Utc};
+use async_graphql::{Context, Enum, InputObject, Object};
 use rustc_hash::FxHashSet;
 
+use super::node::Identity;
 use super::{Agent, Instance, Work, entity_type};
 use crate::api::cataloging::Tracked;
 use crate::api::connection::{Connection, Paging};
@@ -14,28 +14,13 @@ use crate::model::id::{Id, Kind};
 
 entity_type! {
     /// A FRBR work: joins a creation's original, its translations and its recordings. Never a series.
-    Hub: Kind::Hub => HubFields, Tracked
+    Hub: Kind::Hub => Identity, HubFields, Tracked
 }
 
 pub struct HubFields(Loaded<entity::Hub>);
 
 #[Object]
 impl HubFields {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
-    async fn id(&self) -> ID {
-        self.0.public_id()
-    }
-
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        self.0.uri(context)
-    }
-
-    /// When its description last changed.
-    async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.changed_at()
-    }
-
     /// The catalogers' uniform title, or else the original's title.
     async fn title(&self) -> String {
         self.0.title.display()

@@ -1,9 +1,9 @@
 //! Editions.
 
-use async_graphql::{Context, ID, Object};
-use chrono::{DateTime, Utc};
+use async_graphql::{Context, Object};
 
 use super::details::{ExtraLanguage, Note, OnlineLink, OriginalScript, Publication, SeriesPlace};
+use super::node::Identity;
 use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
 use super::{Reference, Work, entity_type, links};
@@ -17,28 +17,13 @@ use crate::model::id::Kind;
 
 entity_type! {
     /// One published edition in one format: a FRBR manifestation.
-    Instance: Kind::Instance => InstanceFields, Tracked
+    Instance: Kind::Instance => Identity, InstanceFields, Tracked
 }
 
 pub struct InstanceFields(Loaded<entity::Instance>);
 
 #[Object]
 impl InstanceFields {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
-    async fn id(&self) -> ID {
-        self.0.public_id()
-    }
-
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        self.0.uri(context)
-    }
-
-    /// When its description last changed.
-    async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.changed_at()
-    }
-
     /// For display: main title and part, as this edition gives them.
     async fn title(&self) -> String {
         self.0.description.titles.first().map(|title| title.display()).unwrap_or_default()

@@ -83,7 +83,7 @@ pub async fn relations(visit: &Visit, work: Id, wanted: Option<RelationKind>) ->
 #[Object]
 impl RelationFields {
     /// Opaque, global, and never reused. A relation has one id at each of its ends.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.public_id()
     }
 

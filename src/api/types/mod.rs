@@ -40,8 +40,8 @@ macro_rules! entity_type {
 
         impl $name {
             /// For the `Node` interface.
-            pub async fn id(&self, _: &async_graphql::Context<'_>) -> async_graphql::Result<async_graphql::ID> {
-                Ok(self.0.0.public_id())
+            pub async fn id(&self, context: &async_graphql::Context<'_>) -> async_graphql::Result<async_graphql::ID> {
+                self.0.id(context).await
             }
         }
     };

@@ -48,6 +48,27 @@ impl FromEntity for Node {
     }
 }
 
+/// The fields that every described thing starts with.
+pub struct Identity(pub Found);
+
+#[Object]
+impl Identity {
+    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
+    pub async fn id(&self) -> ID {
+        self.0.0.into()
+    }
+
+    /// Its name in the BIBFRAME graph: the base URL and the id.
+    async fn uri(&self, context: &Context<'_>) -> String {
+        Visit::of(context).uri(self.0.0)
+    }
+
+    /// When its description last changed.
+    async fn changed_at(&self) -> DateTime<Utc> {
+        self.0.1.changed_at
+    }
+}
+
 pub struct Retirement(pub store::Retirement);
 
 /// The trace that is left of something merged away or withdrawn.

@@ -1,11 +1,11 @@
 //! Works.
 
-use async_graphql::{Context, ID, Object};
-use chrono::{DateTime, Utc};
+use async_graphql::{Context, Object};
 
 use super::details::{Classification, Thesis};
 use super::hub::{self, EditionFilter, EditionSort};
 use super::links::{self, RelationKind};
+use super::node::Identity;
 use super::values::{Contribution, Term, Title, YearRange};
 use super::{Genre, Hub, Instance, Reference, Relation, Subject, entity_type};
 use crate::api::cataloging::{Tracked, WorkCataloging};
@@ -20,7 +20,7 @@ use crate::model::id::{Id, Kind};
 
 entity_type! {
     /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
-    Work: Kind::Work => WorkFields, WorkDiscovery, Tracked, WorkCataloging
+    Work: Kind::Work => Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging
 }
 
 pub struct WorkFields(Loaded<entity::Work>);
@@ -28,28 +28,13 @@ pub struct WorkFields(Loaded<entity::Work>);
 impl WorkFields {
     async fn subjects_of_kind(&self, context: &Context<'_>, kind: SubjectKind) -> Result<Vec<Subject>> {
         let mut subjects: Vec<Subject> = Visit::of(context).many(&self.0.description.subjects).await?;
-        subjects.retain(|subject| subject.0.0.preferred.kind == HeadingKind::Subject(kind));
+        subjects.retain(|subject| subject.1.0.preferred.kind == HeadingKind::Subject(kind));
         Ok(subjects)
     }
 }
 
 #[Object]
 impl WorkFields {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
-    async fn id(&self) -> ID {
-        self.0.public_id()
-    }
-
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        self.0.uri(context)
-    }
-
-    /// When its description last changed.
-    async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.changed_at()
-    }
-
     /// For display: main title and part, without the closing punctuation of a catalog record.
     async fn title(&self) -> String {
         self.0.title()

@@ -49,6 +49,7 @@ impl Edit<'_> {
         self.hold_named(into)?;
         let preferred = self.heading(into)?;
         self.set(into, field::PREFERRED, preferred);
+        self.inherit_details(into, &ids).await?;
         for id in ids {
             for form in self.hold_named(id)? {
                 self.move_form(&form, id, into);
@@ -82,24 +83,30 @@ impl Edit<'_> {
     /// A subject is never below itself, and an organization never a member of itself.
     pub(super) async fn refuse_loops(&mut self, changed: &[Id]) -> Result<()> {
         for &start in changed.iter().filter(|id| Kind::HEADINGS.contains(&id.kind())) {
-            let (mut seen, mut front) = (FxHashSet::default(), vec![start]);
-            while !front.is_empty() {
-                self.workspace.load(&front).await?;
-                let details =
-                    front.iter().filter_map(|id| self.workspace.get::<Named>(*id)).map(|named| &named.details);
-                let above: Vec<Id> = details.flat_map(|it| it.broader.iter().chain(&it.member_of)).copied().collect();
-                if above.contains(&start) {
-                    let field = if start.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" };
-                    return refuse(
-                        Code::Invalid,
-                        field,
-                        format!("That would make a loop, with {} above itself.", self.quoted(start)),
-                    );
-                }
-                front = above.into_iter().filter(|id| seen.insert(*id)).collect();
+            if self.ancestors(start).await?.contains(&start) {
+                let field = if start.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" };
+                return refuse(
+                    Code::Invalid,
+                    field,
+                    format!("That would make a loop, with {} above itself.", self.quoted(start)),
+                );
             }
         }
         Ok(())
+    }
+
+    async fn ancestors(&mut self, start: Id) -> Result<FxHashSet<Id>> {
+        let (mut seen, mut front) = (FxHashSet::default(), vec![start]);
+        while !front.is_empty() {
+            self.workspace.load(&front).await?;
+            let details = front.iter().filter_map(|id| self.workspace.get::<Named>(*id)).map(|named| &named.details);
+            front = details
+                .flat_map(|it| it.broader.iter().chain(&it.member_of))
+                .copied()
+                .filter(|id| seen.insert(*id))
+                .collect();
+        }
+        Ok(seen)
     }
 
     fn move_form(&mut self, form: &Heading, from: Id, to: Id) {
@@ -108,12 +115,15 @@ impl Edit<'_> {
     }
 
     /// No other may have the very same name, and those with a like one stay who they are.
-    async fn name(&mut self, id: Id, form: Heading) -> Result<()> {
+    async fn name(&mut self, id: Id, mut form: Heading) -> Result<()> {
         let namesakes = self.workspace.owners(&nearness_keys(&form).collect::<Vec<_>>(), Kind::HEADINGS).await?.all();
         self.workspace.load(&namesakes).await?;
         for other in namesakes.into_iter().filter(|other| *other != id) {
             if !self.workspace.exists(other) {
-                self.step(other, &form_field(&form), None);
+                // The records that use this very form mean the one that was deleted.
+                if self.workspace.decided(other).has(&form_field(&form)) {
+                    form.authorities.push(format!("{}{id}", Heading::LOCAL_AUTHORITY));
+                }
             } else if self.hold_named(other)?.iter().any(|known| fold(&known.full_label()) == fold(&form.full_label()))
             {
                 let field = if id.kind() == Kind::Agent { "name" } else { "label" };
@@ -143,6 +153,17 @@ impl Edit<'_> {
         if details.broader.iter().chain(&details.member_of).any(|above| own.contains(above)) {
             let field = if id.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" };
             return refuse(Code::Invalid, field, "That would make a loop: nothing is above itself.");
+        }
+        for name in &patch.values.broader {
+            let Name::Existing(given, kind) = name else { continue };
+            let parent = self.find(given, &[*kind]).await?;
+            if self.ancestors(parent).await?.contains(&id) {
+                return refuse(
+                    Code::Invalid,
+                    "broaderIds",
+                    format!("That would make a loop: {} is below it.", self.quoted(parent)),
+                );
+            }
         }
         self.set_fields(id, field::DETAILS, details, &patch.fields);
         Ok(())

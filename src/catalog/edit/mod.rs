@@ -4,6 +4,7 @@ mod descriptions;
 mod headings;
 mod holds;
 mod hubs;
+mod inheritance;
 mod links;
 mod undo;
 mod works;

@@ -56,7 +56,7 @@ impl Edit<'_> {
             let overrules = other.steps.iter().any(|step| overruled.iter().any(|it| same_decision(it, step)));
             let removed = other.steps.iter().any(|step| removes(step) && change.subjects.contains(&step.entity));
             let built_on = change.steps.iter().any(|step| brings_in(step) && other.subjects.contains(&step.entity));
-            stands && (overrules || removed || built_on)
+            stands && (overrules || removed || built_on && other.undoes.is_none())
         };
         let overruler = || {
             later

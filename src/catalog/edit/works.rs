@@ -24,6 +24,7 @@ impl Edit<'_> {
                 self.set(family, field::MERGED_INTO, joined);
             }
         }
+        self.inherit_works(into, &works).await?;
         for work in works {
             for edition in self.hold_work(work).await? {
                 self.set(edition, field::PLACE, into);
@@ -86,6 +87,7 @@ impl Edit<'_> {
             let from = self.document::<Instance>(duplicate)?.work;
             let editions = self.hold_work(from).await?;
             self.hold_family(from).await?;
+            self.inherit_edition(into, duplicate)?;
             let absorbed: Vec<Id> = self.workspace.decided(duplicate).all(field::ABSORBS)?;
             self.workspace.load(&absorbed).await?;
             for each in absorbed.into_iter().chain([duplicate]) {

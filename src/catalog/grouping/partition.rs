@@ -15,6 +15,8 @@ struct Groups {
     sets: UnionFind,
     /// At each root, the marks of its whole group.
     marks: Vec<Marks>,
+    /// Each member's own.
+    subtitles: Vec<Option<Vec<String>>>,
     doubts: Vec<Doubt>,
 }
 
@@ -25,6 +27,8 @@ pub struct Doubt {
     pub mark: &'static str,
 }
 
+/// Where thousands share a title, trying each against each would take minutes.
+const MOST_TRIED: usize = 50;
 /// Enough for a cataloger to start on, and it keeps a common title from filling the queue.
 const MOST_DOUBTS_OF_ONE: usize = 3;
 
@@ -39,7 +43,8 @@ pub fn families(profiles: &[&Profile]) -> (Vec<Vec<usize>>, Vec<Doubt>) {
     }
 
     let marks = profiles.iter().map(|profile| profile.marks.clone()).collect();
-    let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks, doubts: Vec::new() };
+    let subtitles = profiles.iter().map(|profile| profile.marks.subtitle.clone()).collect();
+    let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks, subtitles, doubts: Vec::new() };
     for ((clue, key), members) in meetings {
         let holders = holders.get(&key).map_or(&[][..], Vec::as_slice);
         match clue {
@@ -67,11 +72,15 @@ pub fn families(profiles: &[&Profile]) -> (Vec<Vec<usize>>, Vec<Doubt>) {
 }
 
 impl Groups {
-    /// Each member joins the first earlier one that it can.
+    /// Each member joins an earlier one with its very subtitle, or else the first that it can.
     fn join_all(&mut self, members: &[usize], clue: Clue) {
         let mut leaders: Vec<usize> = Vec::new();
+        let mut by_subtitle: FxHashMap<Option<Vec<String>>, usize> = FxHashMap::default();
         for &member in members {
-            if !leaders.iter().any(|leader| self.join(*leader, member, clue)) {
+            let twin = *by_subtitle.entry(self.subtitles[member].clone()).or_insert(member);
+            let mut tried =
+                Some(twin).filter(|twin| *twin != member).into_iter().chain(leaders.iter().copied().take(MOST_TRIED));
+            if !tried.any(|leader| self.join(leader, member, clue)) {
                 for &leader in leaders.iter().take(MOST_DOUBTS_OF_ONE) {
                     let [one, other] = [leader, member].map(|it| self.sets.root(it)).map(|root| &self.marks[root]);
                     let mark = weak_disagreement(one, other, clue).filter(|_| !disagree(one, other, clue));

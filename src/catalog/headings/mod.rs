@@ -1,6 +1,7 @@
 //! Turns the headings of records into agents, subjects, series and genres.
 
 mod cluster;
+mod loops;
 mod neighbourhood;
 
 use std::collections::BTreeSet;
@@ -143,9 +144,14 @@ impl Headings {
                 workspace.set_keys(id, forms.iter().flat_map(nearness_keys).collect());
             }
         }
+        let mut terms = Vec::new();
         for (id, (_, forms)) in ids.into_iter().zip(clusters) {
+            terms.extend(
+                forms.iter().flat_map(|form| &form.broader_terms).filter_map(|term| Some((id, self.id(term)?))),
+            );
             self.put(workspace, id, forms)?;
         }
+        loops::open(workspace, terms);
         Ok(moved)
     }
 

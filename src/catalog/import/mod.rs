@@ -156,7 +156,7 @@ impl Import<'_> {
         }
         // A work with thousands of editions costs the same in a small step, so there smaller steps only add up to more.
         let in_time = (count as f64 * STEP.div_duration_f64(spent)) as usize;
-        Ok(in_time.max(regrouped.saturating_sub(count) / 2).clamp(10, LARGEST_STEP))
+        Ok(in_time.clamp(10, LARGEST_STEP).max(regrouped.saturating_sub(count)).min(20 * LARGEST_STEP))
     }
 }
 

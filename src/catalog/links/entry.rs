@@ -90,16 +90,33 @@ fn one_work(ends: &[End]) -> Option<End> {
         .then_some(End { instance: first.instance.filter(|_| rest.is_empty()), ..*first })
 }
 
+/// Whether a list of authors starts with this person: the last name, and beside it no other forename or initial.
+fn names_first(authors: &str, person: &str) -> bool {
+    let name: Vec<&str> = person.split(' ').filter(|word| !SUFFIXES.contains(word)).collect();
+    let words: Vec<&str> =
+        authors.split(' ').take_while(|word| !word.starts_with(|it: char| it.is_ascii_digit())).collect();
+    let (Some(first), Some(last)) = (name.first(), name.last()) else { return false };
+    let Some(place) = words.iter().take(name.len() + 2).position(|word| word == last) else { return false };
+    // `J`, `JK` and `Jo` may all be `Joanne`, and `Joanne` may be the catalog's `J`.
+    let fits = |word: &&str| {
+        first.starts_with(*word)
+            || word.starts_with(first)
+            || word.len() <= 2 && word.chars().next() == first.chars().next()
+    };
+    let beside = [words.first(), words.get(place + 1)];
+    name.len() == 1 || words.len() == 1 || beside.into_iter().flatten().filter(|word| *word != last).any(fits)
+}
+
 impl Candidate {
     fn of(workspace: &Workspace<'_>, end: End, span: &Span, years: &[i32]) -> Option<Self> {
         let work = workspace.get::<Work>(end.work)?;
         let edition = work.editions.iter().find(|edition| Some(edition.id) == end.instance);
         let creator = work.description.contributions.first().and_then(|first| workspace.get::<Named>(first.agent));
         let is_before = |name: String| format!(" {} ", span.before).contains(&format!(" {name} "));
-        let last_word = |name: String| name.rsplit(' ').find(|word| !SUFFIXES.contains(word)).map(String::from);
+
         let has_author = match creator {
             Some(creator) => creator.forms().any(|form| match &form.personal_name {
-                Some(name) => last_word(direct_order(name)).is_some_and(is_before),
+                Some(name) => span.follows_authors && names_first(&span.before, &direct_order(name)),
                 None => is_before(fold(&form.label)),
             }),
             // An entry for something anonymous starts with its title.
@@ -109,8 +126,15 @@ impl Candidate {
             end,
             family: work.hub.unwrap_or(end.work),
             has_author,
-            has_year: edition.and_then(|it| it.year).is_some_and(|year| years.contains(&year)),
-            may_be_of_any_year: creator.is_some() && edition.is_none_or(|it| !it.formats.contains(&Format::Article)),
+            // A title in quotes is not a book's.
+            has_year: edition
+                .filter(|it| !span.is_quoted || !it.formats.contains(&Format::Book))
+                .and_then(|it| it.year)
+                .is_some_and(|year| years.contains(&year)),
+            may_be_of_any_year: creator.is_some()
+                && !span.is_quoted
+                && !span.goes_on
+                && edition.is_none_or(|it| !it.formats.contains(&Format::Article)),
         })
     }
 }

@@ -8,8 +8,15 @@ const HEADINGS: &[&str] = &["bibliography", "literature cited", "reference list"
 /// Each entry on one line, without its number.
 pub fn entries(page: &str) -> Vec<String> {
     let page = page.replace("\r\n", "\n").replace(['\r', '\u{c}'], "\n").replace('\u{ad}', "-");
-    let is_page_number =
-        |line: &str| (1..=3).contains(&line.trim().len()) && line.trim().bytes().all(|it| it.is_ascii_digit());
+    let is_page_number = |line: &str| {
+        // In MLA style, the writer's name stands before it.
+        let head = line
+            .trim()
+            .split_once(' ')
+            .filter(|(name, _)| name.starts_with(char::is_uppercase) && name.chars().all(char::is_alphabetic));
+        let number = head.map_or(line.trim(), |(_, number)| number);
+        (1..=3).contains(&number.len()) && number.bytes().all(|it| it.is_ascii_digit())
+    };
     let lines: Vec<&str> =
         page.lines().filter(|line| !is_page_number(line) && !HEADINGS.contains(&&*fold(line))).collect();
     let filled = || lines.iter().filter(|line| !line.trim().is_empty());
@@ -26,10 +33,17 @@ pub fn entries(page: &str) -> Vec<String> {
             continue;
         }
         let starts = match (next_number, entries.last()) {
-            (Some(expected), _) => numbered(line).filter(|(number, _)| *number == expected).is_some_and(|(_, rest)| {
-                (text, next_number) = (rest, Some(expected + 1));
-                true
-            }),
+            // A number or two may have been left out.
+            (Some(expected), last) => numbered(line)
+                .filter(|(number, _)| {
+                    *number == expected
+                        || (expected..expected + 3).contains(number)
+                            && last.is_some_and(|it| years(it).next().is_some())
+                })
+                .is_some_and(|(number, rest)| {
+                    (text, next_number) = (rest, Some(number + 1));
+                    true
+                }),
             (None, None) => true,
             (None, Some(_)) if hangs => !is_indented(line),
             (None, Some(last)) => may_end(last) && (follows_gap || is_whole(last) && starts_with_author(text)),
@@ -89,9 +103,9 @@ fn starts_with_author(line: &str) -> bool {
         let is_plain = !family.contains(['.', ':']) && !family.contains(|letter: char| letter.is_ascii_digit());
         is_plain && is_name(family) && given.starts_with(char::is_uppercase)
     });
-    let is_dated_at_once = line
-        .split_once(". ")
-        .is_some_and(|(_, rest)| years(rest.split(' ').next().unwrap_or_default()).next().is_some());
+    let is_dated_at_once = line.split_once(". ").is_some_and(|(_, rest)| {
+        rest.starts_with("(n.d.") || years(rest.split(' ').next().unwrap_or_default()).next().is_some()
+    });
     is_inverted || line.starts_with(char::is_uppercase) && is_dated_at_once || dashes(line).is_some()
 }
 

@@ -25,6 +25,13 @@ fn only_the_next_number_starts_a_numbered_entry() {
 }
 
 #[test]
+fn a_skipped_number_an_undated_body_and_a_running_head_join_no_entries() {
+    assert_eq!(entries("1. Marsh L. Tides. 1990.\n3. Okoro A. Ports. 1991.").len(), 2);
+    let page = "Marsh, L. (1990). Tides. Acme.\nNoir 12\nHarbor Society. (n.d.). Ports.";
+    assert_eq!(entries(page), ["Marsh, L. (1990). Tides. Acme.", "Harbor Society. (n.d.). Ports."]);
+}
+
+#[test]
 fn hanging_indents_and_gaps_part_entries_that_have_no_author() {
     assert_eq!(entries("Beowulf. Trans.\n    A. Okoro\nThe Edda\n"), ["Beowulf. Trans. A. Okoro", "The Edda"]);
     assert_eq!(entries("Beowulf.\nAcme.\n\nThe Edda."), ["Beowulf. Acme.", "The Edda."]);
