@@ -17,7 +17,7 @@ use crate::db::batch::{self, among};
 use crate::db::log::{self, Change};
 use crate::db::{Error, Result, Write};
 use crate::model::distinct;
-use crate::model::entity::{Document, Entity, Instance};
+use crate::model::entity::{Document, End, Entity, Instance};
 use crate::model::id::{Id, Kind, Kinds};
 
 pub struct Workspace<'a> {
@@ -82,6 +82,12 @@ impl<'a> Workspace<'a> {
 
     pub fn get<D: Document>(&self, id: Id) -> Option<&D> {
         D::of(self.current.get(&id)?.as_ref()?)
+    }
+
+    /// An edition with its work, or else the id as a work's.
+    pub fn end(&self, id: Id) -> End {
+        self.get::<Instance>(id)
+            .map_or(End { work: id, instance: None }, |it| End { work: it.work, instance: Some(id) })
     }
 
     pub fn exists(&self, id: Id) -> bool {

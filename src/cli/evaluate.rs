@@ -11,10 +11,7 @@ use crate::catalog::measure::{self, equal_pairs};
 use crate::formats::table;
 
 pub async fn run(common: &Common, options: Evaluate) -> Result<ExitCode> {
-    let folder = library::folder(common, false);
-    if common.database_url.is_none() && !Library::is_in(&folder) {
-        return Err(format!("there is no library in {}: name its folder with --data", folder.display()).into());
-    }
+    let folder = library::existing_folder(common)?;
     let in_file = |cause: &dyn std::fmt::Display| format!("{}: {cause}", options.labels.display());
     let bytes = std::fs::read(&options.labels).map_err(|cause| in_file(&cause))?;
     let labels = table::labels::read(&bytes).map_err(|cause| in_file(&cause))?;

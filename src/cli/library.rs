@@ -21,11 +21,16 @@ pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
     common.data.clone().unwrap_or_else(|| if is_demo { "stemma-demo" } else { "stemma-data" }.into())
 }
 
-impl Library {
-    pub fn is_in(folder: &Path) -> bool {
-        Location::has_sqlite(folder) || folder.join(ON_POSTGRES).exists()
+/// For a command that must not start a library.
+pub fn existing_folder(common: &Common) -> Result<PathBuf> {
+    let folder = folder(common, false);
+    if common.database_url.is_none() && !Location::has_sqlite(&folder) && !folder.join(ON_POSTGRES).exists() {
+        return Err(format!("there is no library in {}: name its folder with --data", folder.display()).into());
     }
+    Ok(folder)
+}
 
+impl Library {
     /// Creates what is missing.
     pub async fn open(common: &Common, folder: &Path) -> Result<Self> {
         let unusable = |cause: std::io::Error| format!("the data folder {} cannot be used: {cause}", folder.display());

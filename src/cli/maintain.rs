@@ -44,10 +44,7 @@ pub async fn rebuild(common: &Common, base_url: BaseUrl) -> Result<ExitCode> {
 }
 
 async fn open_alone(common: &Common, command: &str) -> Result<(Library, ProjectionLock)> {
-    let folder = library::folder(common, false);
-    if common.database_url.is_none() && !Library::is_in(&folder) {
-        return Err(format!("there is no library in {}: name its folder with --data", folder.display()).into());
-    }
+    let folder = library::existing_folder(common)?;
     let library = Library::open(common, &folder).await?;
     let refusal = || {
         let folder = folder.display();

@@ -1,9 +1,8 @@
 //! Makes decoded text fit to store, and words the warnings about it.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 
-use icu_normalizer::ComposingNormalizerBorrowed;
+pub use crate::model::text::nfc;
 
 /// A record with more repairs than this is beyond listing them.
 const MOST_WARNINGS: usize = 50;
@@ -30,10 +29,6 @@ impl Warnings {
     pub fn into_vec(self) -> Vec<String> {
         self.0
     }
-}
-
-pub fn nfc(text: &str) -> Cow<'_, str> {
-    ComposingNormalizerBorrowed::new_nfc().normalize(text)
 }
 
 /// NFC text without control characters, but for tabs, line feeds and non-filing marks.

@@ -1,5 +1,7 @@
 //! One way to compare text, shared by matching, searching and filing.
 
+use std::borrow::Cow;
+
 use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use icu_properties::CodePointMapData;
 use icu_properties::props::CanonicalCombiningClass;
@@ -38,8 +40,8 @@ pub fn fold(text: &str) -> String {
 }
 
 /// In NFC, as all stored text is.
-pub fn composed(text: &str) -> String {
-    ComposingNormalizerBorrowed::new_nfc().normalize(text).into()
+pub fn nfc(text: &str) -> Cow<'_, str> {
+    ComposingNormalizerBorrowed::new_nfc().normalize(text)
 }
 
 pub fn is_apostrophe(letter: char) -> bool {

@@ -61,6 +61,10 @@ on_both_databases! {
         assert!(own != work && one(&moved, "instance.work.hub.id") == "null");
 
         let desk = desk.after_import(&Marc::file(&records.map(|record| record.year(2001))));
+        let Desk { library, server, token } = desk;
+        drop(server);
+        assert_eq!(library.run(&["rebuild"]).status, 0);
+        let desk = Desk { server: library.serve(), library, token };
         assert_eq!([desk.work("a"), desk.work("b"), desk.work("c")], [work.as_str(), &work, &own]);
         assert!(desk.refusal("instanceMove", json!({ "instanceId": desk.edition("c") })).starts_with("INVALID"));
         desk.undoes(&one(&moved, "change.id"));

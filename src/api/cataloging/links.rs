@@ -7,7 +7,7 @@ use super::outcome::{Outcome, mutation_types, run};
 use crate::api::access::{Access, access};
 use crate::api::fault::Result;
 use crate::api::types::{Reference, Relation, RelationKind, Work};
-use crate::model::text::composed;
+use crate::model::text::nfc;
 
 mutation_types! {
     RelationAddInput {
@@ -146,7 +146,7 @@ impl LinkMutation {
             // A PDF leaves a form feed between pages. Trimming would lose a first line's indent.
             let page = input.text.replace('\u{c}', "\n");
             required(&page, "text")?;
-            entities = edit.paste_bibliography(&given(&input.citing_id, "citingId"), &composed(&page)).await?;
+            entities = edit.paste_bibliography(&given(&input.citing_id, "citingId"), &nfc(&page)).await?;
             Ok(None)
         });
         Ok(Outcome { entities, ..outcome? }.into())

@@ -4,7 +4,7 @@ use super::{Edit, Given, Result, refuse};
 use crate::catalog::decisions::{field, unlinked_field};
 use crate::catalog::store::{self, Direction};
 use crate::formats::bibliography;
-use crate::model::entity::{End, Instance, Named, Reference, Relation, Work};
+use crate::model::entity::{End, Named, Reference, Relation, Work};
 use crate::model::id::{Id, Kind};
 use crate::model::link::{RelationKind, StatedLink, Target};
 use crate::model::refusal::Code;
@@ -171,10 +171,7 @@ impl Edit<'_> {
 
     async fn end(&mut self, given: &Given) -> Result<End> {
         let id = self.target(given, ENDS, None).await?;
-        let end = self
-            .workspace
-            .get::<Instance>(id)
-            .map_or(End { work: id, instance: None }, |it| End { work: it.work, instance: Some(id) });
+        let end = self.workspace.end(id);
         self.workspace.load(&[end.work]).await?;
         self.subjects.push(end.work);
         Ok(end)

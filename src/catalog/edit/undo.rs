@@ -50,19 +50,17 @@ impl Edit<'_> {
             .filter(is_last)
             .filter(|step| self.decision(step.entity, &step.field).as_slice() != step.after)
             .collect();
+        let overrules =
+            |other: &Change| other.steps.iter().any(|step| overruled.iter().any(|it| same_decision(it, step)));
         let stands_in_the_way = |(_, other): &(Id, Change)| {
             // An undo of a later change only cancels that one.
             let stands = other.undone_by.is_none() && other.undoes.is_none_or(|undone| undone < id);
-            let overrules = other.steps.iter().any(|step| overruled.iter().any(|it| same_decision(it, step)));
+
             let removed = other.steps.iter().any(|step| removes(step) && change.subjects.contains(&step.entity));
             let built_on = change.steps.iter().any(|step| brings_in(step) && other.subjects.contains(&step.entity));
-            stands && (overrules || removed || built_on && other.undoes.is_none())
+            stands && (overrules(other) || removed || built_on && other.undoes.is_none())
         };
-        let overruler = || {
-            later
-                .iter()
-                .find(|(_, other)| other.steps.iter().any(|step| overruled.iter().any(|it| same_decision(it, step))))
-        };
+        let overruler = || later.iter().find(|(_, other)| overrules(other));
         Ok(later.iter().find(|other| stands_in_the_way(other)).or_else(overruler).cloned())
     }
 }

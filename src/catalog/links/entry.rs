@@ -1,12 +1,13 @@
 //! Finds the work that an entry of a bibliography names.
 
+use super::one_work;
 use crate::catalog::keys::{Key, direct_order};
 use crate::catalog::workspace::Workspace;
 use crate::db::Result;
 use crate::formats::bibliography::{self, Span};
 use crate::model::codes::Format;
 use crate::model::distinct;
-use crate::model::entity::{End, Instance, Named, Work};
+use crate::model::entity::{End, Named, Work};
 use crate::model::id::{Id, Kind};
 use crate::model::text::fold;
 
@@ -40,11 +41,10 @@ pub async fn find(workspace: &mut Workspace<'_>, text: &str, citing: Id) -> Resu
     let owners = workspace.owners(&found.keys, Kind::MEMBERS).await?;
     load_with_creators(workspace, owners.all()).await?;
 
-    let ends = |key: Key| owners.of(key).iter().map(|id| end_of(workspace, *id)).collect::<Vec<End>>();
+    let ends = |key: Key| owners.of(key).iter().map(|id| workspace.end(*id)).collect::<Vec<End>>();
     found.sure = numbers.iter().find_map(|key| one_work(&ends(*key)));
     for (span, key) in reading.titles.iter().zip(titles) {
         if found.sure.is_some() {
-            found.proposed.clear();
             break;
         }
         let others = ends(key).into_iter().filter(|end| end.work != citing);
@@ -70,24 +70,10 @@ pub async fn find(workspace: &mut Workspace<'_>, text: &str, citing: Id) -> Resu
 
 async fn load_with_creators(workspace: &mut Workspace<'_>, members: Vec<Id>) -> Result<()> {
     workspace.load(&members).await?;
-    let works = distinct(members.iter().map(|id| end_of(workspace, *id).work));
+    let works = distinct(members.iter().map(|id| workspace.end(*id).work));
     workspace.load(&works).await?;
     let contributions = works.iter().filter_map(|id| workspace.get::<Work>(*id)?.description.contributions.first());
     workspace.load(&contributions.map(|first| first.agent).collect::<Vec<_>>()).await
-}
-
-fn end_of(workspace: &Workspace<'_>, id: Id) -> End {
-    workspace
-        .get::<Instance>(id)
-        .map_or(End { work: id, instance: None }, |it| End { work: it.work, instance: Some(id) })
-}
-
-/// It names an edition only if there is just one.
-fn one_work(ends: &[End]) -> Option<End> {
-    let (first, rest) = ends.split_first()?;
-    rest.iter()
-        .all(|end| end.work == first.work)
-        .then_some(End { instance: first.instance.filter(|_| rest.is_empty()), ..*first })
 }
 
 /// Whether a list of authors starts with this person: the last name, and beside it no other forename or initial.

@@ -159,9 +159,7 @@ impl Finder<'_, '_> {
             if ends.iter().any(is_own) {
                 ends.retain(is_own);
             }
-            let (first, rest) = ends.split_first()?;
-            let end = End { instance: first.instance.filter(|_| rest.is_empty()), ..*first };
-            rest.iter().all(|other| other.work == first.work).then_some(end)
+            one_work(&ends)
         })
     }
 
@@ -192,6 +190,14 @@ impl Finder<'_, '_> {
         });
         best.map(|(work, _)| End { work, instance: None })
     }
+}
+
+/// The work that all the ends are of. It names an edition only if there is just one.
+fn one_work(ends: &[End]) -> Option<End> {
+    let (first, rest) = ends.split_first()?;
+    rest.iter()
+        .all(|end| end.work == first.work)
+        .then_some(End { instance: first.instance.filter(|_| rest.is_empty()), ..*first })
 }
 
 /// Two journals may share a title, but not a number.

@@ -15,7 +15,7 @@ use crate::model::description::Contribution;
 use crate::model::heading::{self, Heading, HeadingKind};
 use crate::model::id::Kind;
 use crate::model::refusal::Code;
-use crate::model::text::composed;
+use crate::model::text::nfc;
 use crate::model::title::Title;
 use crate::model::year_range::YearRange;
 
@@ -32,7 +32,7 @@ pub fn text(typed: &str, field: &'static str) -> Result<Option<String>> {
     if typed.contains(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\r' | '\t')) {
         return refuse(Code::Invalid, field, "The text has a control character in it.");
     }
-    Ok(Some(composed(typed.trim())).filter(|text| !text.is_empty()))
+    Ok(Some(nfc(typed.trim()).into_owned()).filter(|text| !text.is_empty()))
 }
 
 pub fn optional(typed: Option<&String>, field: &'static str) -> Result<Option<String>> {
