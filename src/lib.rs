@@ -4,6 +4,7 @@
 mod accounts;
 mod api;
 mod catalog;
+mod circulation;
 mod cli;
 mod db;
 mod formats;

@@ -1,10 +1,11 @@
 //! Finding editions by numbers that someone typed.
 
 use rustc_hash::FxHashMap;
-use sea_orm::ConnectionTrait;
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::keys::Key;
 use super::lookup;
+use super::tables::source_record;
 use crate::db::Result;
 use crate::model::id::{Id, Kind};
 use crate::model::identifier::Identifier;
@@ -22,4 +23,12 @@ fn keys(text: &str) -> Vec<Key> {
     let cancelled = readings.iter().map(|reading| Identifier { valid: false, ..reading.clone() });
     let wanted = readings.iter().filter(|reading| reading.valid).cloned().chain(cancelled);
     wanted.filter_map(|identifier| Key::identifier(&identifier)).collect()
+}
+
+/// The id that the edition of a source's record was given. It may since have been merged away.
+pub async fn instance_of_record(sql: &impl ConnectionTrait, source: &str, number: &str) -> Result<Option<Id>> {
+    let owners = source_record::Entity::find().select_only().column(source_record::Column::InstanceId);
+    let owners = owners.filter(source_record::Column::Key.eq(Key::control_number(source, number).0));
+    let owners = owners.filter(source_record::Column::Deleted.eq(false)).order_by_asc(source_record::Column::Id);
+    Ok(owners.into_tuple::<Option<i64>>().one(sql).await?.flatten().map(Id::try_from).transpose()?)
 }

@@ -4,6 +4,7 @@ pub mod audit;
 pub mod changes;
 mod citations;
 pub mod decisions;
+pub mod dependents;
 pub mod edit;
 mod editions;
 pub mod find;

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::changes::Difference;
 use super::decisions::{self, Decided};
+use super::dependents::{Dependents, Moved};
 use super::keys::Key;
 use super::lookup::{self, Owners};
 use super::store;
@@ -172,7 +173,7 @@ impl<'a> Workspace<'a> {
     }
 
     /// Writes the changes and their log entries into the open transaction.
-    pub async fn store(mut self) -> Result<()> {
+    pub async fn store(mut self, dependents: &dyn Dependents) -> Result<()> {
         self.store_keys().await?;
         let (sql, at) = (self.write.sql(), self.write.at());
         let (mut live, mut gone) = (Vec::new(), Vec::new());
@@ -188,7 +189,8 @@ impl<'a> Workspace<'a> {
         }
         let created = self.changes.iter().filter(|(_, change)| **change == Change::Created).map(|(id, _)| *id);
         let revived: Vec<Id> = created.filter(|id| !self.minted.contains(id)).collect();
-        if !revived.is_empty() {
+        let has_revived = !revived.is_empty();
+        if has_revived {
             retired::Entity::delete_many().filter(among(sql, retired::Column::Id, revived)).exec(sql).await?;
         }
         if !gone.is_empty() {
@@ -201,7 +203,10 @@ impl<'a> Workspace<'a> {
         for work in self.touched {
             self.changes.entry(work).or_insert(Change::Updated);
         }
-        log::append(self.write, self.changes.into_iter().map(|(id, change)| (change, id)).collect()).await
+        let ids = self.changes.keys().copied().filter(|id| id.kind() <= Kind::Instance && !self.minted.contains(id));
+        let moved = Moved { ids: ids.collect(), has_revived };
+        log::append(self.write, self.changes.into_iter().map(|(id, change)| (change, id)).collect()).await?;
+        if moved.ids.is_empty() { Ok(()) } else { dependents.follow(self.write, &moved).await }
     }
 
     fn replace(&mut self, id: Id, new: Option<Arc<Entity>>) {

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use encoding_rs::Encoding;
+
 use poem::http::HeaderName;
 use url::Url;
 
 use super::accounts::{AccountCommand, TokenCommand};
+use super::import::Import;
 use crate::accounts::Policy;
 use crate::catalog::import::source_name;
 use crate::{api, formats, search};
@@ -27,7 +28,7 @@ pub struct Arguments {
 pub enum Command {
     /// Serve the GraphQL API and GraphiQL
     Serve(Serve),
-    /// Import MARC 21 files, tables of titles and tables of citations
+    /// Import titles, citations, copies and patrons from files
     Import(Import),
     /// Make accounts and set their passwords
     #[command(subcommand)]
@@ -178,24 +179,6 @@ impl RequestLimits {
 }
 
 #[derive(Args)]
-pub struct Import {
-    /// The files, in any known format and gzipped or not. - is standard input
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
-    /// Whose records these are. A record is known by its source and its number
-    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source_name)]
-    pub source: String,
-    /// Print the counts as one JSON object
-    #[arg(long)]
-    pub json: bool,
-    /// The code page of a file that is in neither Unicode nor MARC-8, where the guess is wrong: windows-1251, shift_jis
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
-    #[command(flatten)]
-    pub records: Records,
-}
-
-#[derive(Args)]
 #[command(next_help_heading = "Imported records")]
 pub struct Records {
     /// Where to keep rejected records [default: rejects in the data folder]
@@ -251,8 +234,4 @@ fn origin(text: &str) -> Result<String, String> {
 fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 86_400.0);
     seconds.map(Duration::from_secs_f64).ok_or_else(|| "it must be a number above 0 and up to 86400".into())
-}
-
-fn encoding(text: &str) -> Result<&'static Encoding, String> {
-    Encoding::for_label_no_replacement(text.as_bytes()).ok_or_else(|| "no encoding has this name".into())
 }

@@ -9,6 +9,7 @@ use super::import::Terminal;
 use super::library::Library;
 use crate::accounts::{Accounts, Role};
 use crate::catalog::import::{Input, Reading};
+use crate::circulation::follow::Follower;
 use crate::db::log::{self, Mark};
 use crate::db::settings::{self, Setting};
 use crate::embedded::SEED;
@@ -34,6 +35,8 @@ pub async fn load(library: &Library) -> Result<()> {
         options: Options::default(),
         rejects: library.folder.join("rejects"),
         shows_paths: true,
+        dependents: Arc::new(Follower::default()),
+        takes_patrons: true,
         observer: Arc::new(Terminal(ProgressBar::hidden())),
     };
     let inputs = SEED.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();

@@ -1,22 +1,54 @@
 //! `stemma import`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
+use clap::Args;
+use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::arguments::{self, Common};
+use super::arguments::{Common, Records};
 use super::library::{self, Library};
 
 use super::{Result, complain, say};
-use crate::catalog::import::{Input, Observer, Reading, Tally};
+use crate::catalog::import::{Input, Observer, Reading, Tally, source_name};
+use crate::circulation::follow::Follower;
 use crate::db::settings;
-use crate::formats::Options;
+use crate::formats::{CopyMapping, Options};
 use crate::projections::Existing;
 use crate::projections::locks::{self, ProjectionLock};
 
-pub async fn run(common: &Common, arguments: arguments::Import) -> Result<ExitCode> {
+#[derive(Args)]
+pub struct Import {
+    /// The files, in any known format and gzipped or not. - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Whose records these are. A record is known by its source and its number
+    #[arg(long, value_name = "NAME", default_value = "library", value_parser = source_name)]
+    pub source: String,
+    /// Print the counts as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// The code page of a file that is in neither Unicode nor MARC-8, where the guess is wrong: windows-1251, shift_jis
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// The branch of copies and patrons that name none, or one that does not exist
+    #[arg(long, value_name = "CODE")]
+    pub branch: Option<String>,
+    /// The MARC field that holds copies, if not 852, 876 or Koha's 952: "949 barcode=i branch=l callNumber=ab"
+    #[arg(long, value_name = "MAPPING")]
+    pub copies: Option<CopyMapping>,
+    #[command(flatten)]
+    pub records: Records,
+}
+
+fn encoding(text: &str) -> std::result::Result<&'static Encoding, String> {
+    Encoding::for_label_no_replacement(text.as_bytes()).ok_or_else(|| "no encoding has this name".into())
+}
+
+pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     let library = Library::open(common, &library::folder(common, false)).await?;
     settings::end_demo(&library.database).await?;
     let inputs: Vec<Input> = arguments.files.into_iter().map(Input::from).collect();
@@ -24,14 +56,20 @@ pub async fn run(common: &Common, arguments: arguments::Import) -> Result<ExitCo
 
     let reading = Reading {
         source: arguments.source,
-        options: Options { limits: arguments.records.limits(), encoding: arguments.encoding },
+        options: Options {
+            limits: arguments.records.limits(),
+            encoding: arguments.encoding,
+            copy_mapping: arguments.copies,
+        },
+        dependents: Arc::new(Follower { default_branch: arguments.branch }),
+        takes_patrons: true,
         rejects: arguments.records.rejects(&library.folder),
         shows_paths: true,
         observer: Arc::new(Terminal(progress.clone())),
     };
     // Other servers on the same PostgreSQL cannot be seen from here.
     let is_beside_server = common.database_url.is_some() || locks::is_server_running(&library.folder)?;
-    let (tally, refused_files) = reading.take_in(&library.database, inputs, is_beside_server).await?;
+    let (report, refused_files) = reading.take_in(&library.database, inputs, is_beside_server).await?;
 
     // A server that is running follows the log by itself.
     if let Some(lock) = ProjectionLock::unless_served(&library.folder).await? {
@@ -42,14 +80,20 @@ pub async fn run(common: &Common, arguments: arguments::Import) -> Result<ExitCo
     progress.finish_and_clear();
     library.database.close().await?;
 
-    let Tally { read, created, updated, unchanged, skipped, rejected } = tally;
-    say(&match arguments.json {
-        true => serde_json::to_string(&tally)?,
-        false => format!(
-            "Read {read}: {created} created, {updated} updated, {unchanged} unchanged, {skipped} skipped, {rejected} rejected."
-        ),
-    });
+    if arguments.json {
+        say(&serde_json::to_string(&report)?);
+    } else {
+        say(&format!("Read {}", counts(report.entries)));
+        report.copies.into_iter().for_each(|copies| say(&format!("Copies {}", counts(copies))));
+    }
+    let rejected = report.entries.rejected + report.copies.map_or(0, |copies| copies.rejected);
     Ok(if rejected > 0 || refused_files > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn counts(Tally { read, created, updated, unchanged, skipped, rejected }: Tally) -> String {
+    format!(
+        "{read}: {created} created, {updated} updated, {unchanged} unchanged, {skipped} skipped, {rejected} rejected."
+    )
 }
 
 /// Tells the person at the terminal.

@@ -1,6 +1,7 @@
 //! What every reader hands to the importer, one record or row at a time.
 
 use crate::model::description::Description;
+use crate::model::stated::{StatedCopy, StatedPatron};
 
 /// How an entry's kept bytes are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,7 +63,10 @@ pub enum Content {
         citing: String,
         cited: String,
     },
-    /// Sound, but not something that the catalog takes: `holdings record`.
+    /// A holdings record or a row of copies. Each names its edition.
+    Copies(Vec<StatedCopy>),
+    Patron(StatedPatron),
+    /// Sound, but not something that the catalog takes: `classification record`.
     Skipped(&'static str),
     /// The cause.
     Rejected(String),
@@ -83,4 +87,5 @@ pub struct TitleRecord {
     /// Marked as deleted. Such a record may lack a title, and then has no description.
     pub deleted: bool,
     pub description: Option<Description>,
+    pub copies: Vec<StatedCopy>,
 }

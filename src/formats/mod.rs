@@ -12,6 +12,7 @@ mod rejects;
 mod scan;
 pub mod table;
 mod text;
+pub mod write;
 
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ use encoding_rs::Encoding;
 
 pub use self::entry::{Content, Entry, Syntax, TitleRecord};
 use self::input::Input;
+pub use self::marc::copies::CopyMapping;
 pub use self::rejects::RejectsWriter;
 use self::scan::{Scan, Source};
 
@@ -44,8 +46,9 @@ impl Default for Limits {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
+    pub copy_mapping: Option<CopyMapping>,
     pub limits: Limits,
     /// The user's word on a file that would otherwise have its code page guessed.
     pub encoding: Option<&'static Encoding>,
@@ -65,7 +68,7 @@ pub enum OpenError {
          it is not MARC 21 (ISO 2709, MARCXML, MARC-in-JSON or .mrk) or a CSV or TSV table"
     )]
     Unknown,
-    #[error("the table has no `title` column, nor the columns `citing` and `cited`; its first row is: {0}")]
+    #[error("the table has no `title` column, nor the columns of citations, copies or patrons; its first row is: {0}")]
     NoHeader(String),
 }
 
@@ -77,8 +80,10 @@ pub struct Reader {
 }
 
 /// Starts to read a file in any of the known formats, gzipped or not.
-pub fn open(input: Box<dyn Read + Send>, options: Options) -> Result<Reader, OpenError> {
+pub fn open(input: Box<dyn Read + Send>, mut options: Options) -> Result<Reader, OpenError> {
+    let copy_mapping = options.copy_mapping.take();
     let (source, scan) = detect::source(Input::new(input), options)?;
+    let scan = Scan { copy_mapping, ..scan };
     let mut reader = Reader { source, scan, read_ahead: VecDeque::new() };
     // UNIMARC shares its syntaxes with MARC 21, so only the records themselves tell the two apart.
     while reader.read_ahead.len() < TRIAL_RECORDS {

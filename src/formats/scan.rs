@@ -8,6 +8,7 @@ use super::Limits;
 use super::charset::Charset;
 use super::entry::{Content, Entry, Syntax};
 use super::input::{Input, Piece};
+use super::marc::copies::CopyMapping;
 
 /// The reader of one syntax.
 pub trait Source: Send {
@@ -26,6 +27,7 @@ pub struct Scan {
     pub notices: Vec<String>,
     pub ignored_columns: Vec<String>,
     pub foreign: Option<Foreign>,
+    pub copy_mapping: Option<CopyMapping>,
 }
 
 /// Records that are sound, but in a format other than MARC 21.
@@ -45,6 +47,7 @@ impl Scan {
             notices: Vec::new(),
             ignored_columns: Vec::new(),
             foreign: None,
+            copy_mapping: None,
         }
     }
 

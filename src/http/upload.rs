@@ -12,10 +12,11 @@ use serde_json::json;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
 use super::{Site, client, cors};
-use crate::accounts::{self, Role};
+use crate::accounts::{self, Profile, Role};
 use crate::api::import_id;
 use crate::catalog::import::jobs::Running;
 use crate::catalog::import::{Input, Reading, source_name};
+use crate::circulation::follow::Follower;
 use crate::db::{Database, settings};
 use crate::formats::{Limits, Options};
 
@@ -66,6 +67,7 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
 
 async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<i64, Refusal> {
     let (author, uploads) = (cataloger(request, site).await?, &site.uploads);
+    let (mut default_branch, mut copy_mapping) = (None, None);
     let (mut source, mut name, mut encoding) = ("library".to_owned(), "upload".to_owned(), None);
     for (key, value) in url::form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes()) {
         let invalid = |cause: &str| bad_request(format!("`{key:.40}` cannot be used: {cause}."));
@@ -76,19 +78,28 @@ async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) ->
                 let named = encoding_rs::Encoding::for_label_no_replacement(value.as_bytes());
                 encoding = Some(named.ok_or_else(|| invalid("no encoding has this name"))?);
             }
-            _ => return Err(invalid("the parameters are source, name and encoding")),
+            "branch" => default_branch = Some(source_name(&value).map_err(|cause| invalid(&cause))?),
+            "copies" => copy_mapping = Some(value.parse().map_err(|cause: String| invalid(&cause))?),
+            _ => return Err(invalid("the parameters are source, name, encoding, branch and copies")),
         }
     }
     let (file, bytes) = spool(body, uploads).await?;
     settings::end_demo(&uploads.database).await.map_err(internal)?;
-    let job = Running::new(name.clone(), source.clone(), author, bytes);
-    let options = Options { limits: uploads.limits, encoding };
-    let reading =
-        Reading { source, options, rejects: uploads.rejects.clone(), shows_paths: false, observer: job.clone() };
+    let job = Running::new(name.clone(), source.clone(), author.username, bytes);
+    let options = Options { limits: uploads.limits, encoding, copy_mapping };
+    let reading = Reading {
+        source,
+        options,
+        rejects: uploads.rejects.clone(),
+        shows_paths: false,
+        observer: job.clone(),
+        dependents: Arc::new(Follower { default_branch }),
+        takes_patrons: author.role.includes(Role::Librarian),
+    };
     job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)
 }
 
-async fn cataloger(request: &Request, site: &Site) -> Result<String, Refusal> {
+async fn cataloger(request: &Request, site: &Site) -> Result<Profile, Refusal> {
     let unknown = || {
         Refusal(
             StatusCode::UNAUTHORIZED,
@@ -109,7 +120,7 @@ async fn cataloger(request: &Request, site: &Site) -> Result<String, Refusal> {
             "Only a cataloger, a librarian or an admin may do this.".into(),
         ));
     }
-    Ok(profile.username.to_string())
+    Ok(profile)
 }
 
 async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(File, u64), Refusal> {

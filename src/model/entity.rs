@@ -230,7 +230,7 @@ impl Entity {
             Kind::Agent | Kind::Subject | Kind::Series | Kind::Genre => serde_json::from_str(document).map(Self::Named),
             Kind::Relation | Kind::InverseRelation => serde_json::from_str(document).map(Self::Relation),
             Kind::Reference => serde_json::from_str(document).map(Self::Reference),
-            Kind::Change | Kind::Authority => Err(serde::de::Error::custom("it is no entity")),
+            _ => Err(serde::de::Error::custom("it is no entity")),
         }
     }
 

@@ -26,21 +26,58 @@ pub enum Kind {
     Change = 11,
     /// An authority record, as the user of its headings. It has no document.
     Authority = 12,
+    Item = 13,
+    Region = 14,
+    Branch = 15,
+    Floor = 16,
+    Room = 17,
+    Shelf = 18,
+    Vendor = 19,
+    School = 20,
+    Category = 21,
+    Exception = 22,
+    Patron = 23,
+    Enrollment = 24,
+    Loan = 25,
+    Hold = 26,
+    Charge = 27,
+    Entry = 28,
+    Receipt = 29,
+    Notice = 30,
 }
 
-const LETTERS: [(Kind, char); 12] = [
-    (Kind::Hub, 'h'),
-    (Kind::Work, 'w'),
-    (Kind::Instance, 'i'),
-    (Kind::Agent, 'a'),
-    (Kind::Subject, 's'),
-    (Kind::Series, 'e'),
-    (Kind::Genre, 'g'),
-    (Kind::Relation, 'r'),
-    (Kind::Reference, 'c'),
-    (Kind::InverseRelation, 'v'),
-    (Kind::Change, 'x'),
-    (Kind::Authority, 'u'),
+/// In the order of their numbers.
+const PREFIXES: &[(Kind, &str)] = &[
+    (Kind::Hub, "h"),
+    (Kind::Work, "w"),
+    (Kind::Instance, "i"),
+    (Kind::Agent, "a"),
+    (Kind::Subject, "s"),
+    (Kind::Series, "e"),
+    (Kind::Genre, "g"),
+    (Kind::Relation, "r"),
+    (Kind::Reference, "c"),
+    (Kind::InverseRelation, "v"),
+    (Kind::Change, "x"),
+    (Kind::Authority, "u"),
+    (Kind::Item, "item-"),
+    (Kind::Region, "region-"),
+    (Kind::Branch, "branch-"),
+    (Kind::Floor, "floor-"),
+    (Kind::Room, "room-"),
+    (Kind::Shelf, "shelf-"),
+    (Kind::Vendor, "vendor-"),
+    (Kind::School, "school-"),
+    (Kind::Category, "category-"),
+    (Kind::Exception, "exception-"),
+    (Kind::Patron, "patron-"),
+    (Kind::Enrollment, "enrollment-"),
+    (Kind::Loan, "loan-"),
+    (Kind::Hold, "hold-"),
+    (Kind::Charge, "charge-"),
+    (Kind::Entry, "entry-"),
+    (Kind::Receipt, "receipt-"),
+    (Kind::Notice, "notice-"),
 ];
 
 /// Some kinds that are numbered next to each other, so that their ids are one range.
@@ -67,6 +104,8 @@ impl Kind {
             Self::Reference => "reference",
             Self::Change => "change",
             Self::Authority => "authority record",
+            Self::Item => "copy",
+            other => PREFIXES[other as usize - 1].1.trim_end_matches('-'),
         }
     }
 
@@ -99,7 +138,8 @@ impl Id {
 
     /// Reads exactly what `Display` writes.
     pub fn parse(text: &str) -> Option<Self> {
-        let (kind, digits) = LETTERS.iter().find_map(|(kind, letter)| Some((*kind, text.strip_prefix(*letter)?)))?;
+        let (prefix, digits) = text.split_at(text.find(|letter: char| letter.is_ascii_digit())?);
+        let kind = PREFIXES.iter().find(|(_, known)| *known == prefix)?.0;
         let is_plain = !digits.starts_with('0') && digits.bytes().all(|digit| digit.is_ascii_digit());
         digits.parse().ok().filter(|sequence| is_plain && *sequence <= LAST_SEQUENCE).map(|it| Self::new(kind, it))
     }
@@ -109,15 +149,15 @@ impl Id {
     }
 
     pub fn kind(self) -> Kind {
-        self.lettered().0
+        self.prefixed().0
     }
 
     pub fn with_kind(self, kind: Kind) -> Self {
         Self::new(kind, self.0)
     }
 
-    fn lettered(self) -> (Kind, char) {
-        LETTERS[(self.0 >> SEQUENCE_BITS) as usize - 1]
+    fn prefixed(self) -> (Kind, &'static str) {
+        PREFIXES[(self.0 >> SEQUENCE_BITS) as usize - 1]
     }
 }
 
@@ -131,14 +171,14 @@ impl TryFrom<i64> for Id {
     type Error = NotAnId;
 
     fn try_from(number: i64) -> Result<Self, NotAnId> {
-        let has_kind = (1..=LETTERS.len() as i64).contains(&(number >> SEQUENCE_BITS));
+        let has_kind = (1..=PREFIXES.len() as i64).contains(&(number >> SEQUENCE_BITS));
         if has_kind { Ok(Self(number)) } else { Err(NotAnId(number)) }
     }
 }
 
 impl fmt::Display for Id {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{}", self.lettered().1, self.0 & LAST_SEQUENCE)
+        write!(out, "{}{}", self.prefixed().1, self.0 & LAST_SEQUENCE)
     }
 }
 
@@ -148,7 +188,7 @@ mod tests {
 
     #[test]
     fn an_id_of_any_kind_reads_back() {
-        for (kind, _) in LETTERS {
+        for &(kind, _) in PREFIXES {
             let id = Id::new(kind, 412);
             assert_eq!(Id::parse(&id.to_string()).map(Id::kind), Some(kind));
             assert_eq!(Id::try_from(id.number()).ok(), Some(id));

@@ -11,6 +11,7 @@ pub mod id;
 pub mod identifier;
 pub mod link;
 pub mod refusal;
+pub mod stated;
 pub mod text;
 pub mod title;
 pub mod year_range;

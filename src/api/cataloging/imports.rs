@@ -33,6 +33,8 @@ pub struct Import {
     progress: f64,
     /// What came of its records. Null until it is done.
     counts: Option<ImportCounts>,
+    /// What became of the copies that it listed, once it is done. Null if it listed none.
+    copy_counts: Option<ImportCounts>,
     /// The first thousand warnings and causes of rejection.
     messages: Vec<String>,
     /// How many more there were.
@@ -88,7 +90,8 @@ impl From<&(i64, jobs::Job)> for Import {
             started_at: job.started_at,
             state: job.state.into(),
             progress: job.bytes_read as f64 / job.bytes.max(1) as f64,
-            counts: job.tally.map(counts),
+            counts: job.report.map(|report| counts(report.entries)),
+            copy_counts: job.report.and_then(|report| report.copies).map(counts),
             messages: job.messages.clone(),
             more_messages: job.more_messages,
         }

@@ -54,7 +54,9 @@ macro_rules! run {
         let mut $edit = $crate::catalog::edit::Edit::new(&mut write);
         let decided: $crate::catalog::edit::Result<Option<$crate::model::id::Id>> = async { $block }.await;
         let made = match decided {
-            Ok(id) => $edit.finish(&author).await.map(|made| (id, made)),
+            Ok(id) => {
+                $edit.finish(&author, &$crate::circulation::follow::Follower::default()).await.map(|made| (id, made))
+            }
             Err(refusal) => {
                 drop($edit);
                 Err(refusal)

@@ -42,8 +42,8 @@ impl FromEntity for Node {
             Kind::Series => Series::from_entity(found).map(Self::Series),
             Kind::Genre => Genre::from_entity(found).map(Self::Genre),
             Kind::Relation | Kind::InverseRelation => Relation::from_entity(found).map(Self::Relation),
-            Kind::Change | Kind::Authority => None,
             Kind::Reference => Reference::from_entity(found).map(Self::Reference),
+            _ => None,
         }
     }
 }

@@ -16,6 +16,7 @@ use serde_json::Value;
 
 use super::changes::{self, Change, Difference, Effects, Step};
 use super::decisions::field;
+use super::dependents::Dependents;
 use super::grouping::{self, Editions};
 use super::headings::Headings;
 use super::keys::Key;
@@ -185,7 +186,7 @@ impl<'a> Edit<'a> {
     }
 
     /// Derives the entities anew, and records the change. The caller commits or drops the transaction.
-    pub async fn finish(mut self, author: &str) -> Result<Made> {
+    pub async fn finish(mut self, author: &str, dependents: &dyn Dependents) -> Result<Made> {
         if self.steps.is_empty() {
             return Ok(Made { change: None, effects: Effects::default(), differences: Vec::new() });
         }
@@ -195,6 +196,12 @@ impl<'a> Edit<'a> {
         self.refuse_loops(&subjects).await?;
 
         let differences = self.workspace.differences();
+        let deleted = differences.iter().filter(|it| it.after.is_none() && it.successor.is_none());
+        let deleted: Vec<Id> = deleted.map(|it| it.id).filter(|id| id.kind() <= Kind::Instance).collect();
+        let uses = dependents.uses(self.workspace.write, &deleted).await?;
+        if !uses.is_empty() {
+            return Err(Error::Refused(Refusal::new(Code::InUse, uses.join(" "))));
+        }
         let effects = Effects::of(&differences, &subjects);
         let concerned = subjects.iter().copied().chain(differences.iter().map(|it| it.id)).map(Some).chain([None]);
         self.workspace.set_keys(id, concerned.map(Key::history).chain(self.kept.iter().map(Key::mention)).collect());
@@ -210,7 +217,7 @@ impl<'a> Edit<'a> {
         };
         changes::store(self.workspace.write, id, &change).await?;
         undo::mark_undone(self.workspace.write, id, change.undoes).await?;
-        self.workspace.store().await?;
+        self.workspace.store(dependents).await?;
         Ok(Made { change: Some(id), effects, differences })
     }
 

@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use sea_orm::{ConnectionTrait, EntityTrait, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 
-use super::Tally;
+use super::Report;
 use super::reading::{Input, Observer, Reading};
 use crate::catalog::tables::import_job;
 use crate::db::{Database, Error, Result, batch};
@@ -38,7 +38,7 @@ pub struct Job {
     pub bytes: u64,
     pub bytes_read: u64,
     /// Set when it is done.
-    pub tally: Option<Tally>,
+    pub report: Option<Report>,
     pub messages: Vec<String>,
     pub more_messages: usize,
 }
@@ -58,7 +58,7 @@ impl Running {
             heard_at: now,
             bytes,
             bytes_read: 0,
-            tally: None,
+            report: None,
             messages: Vec::new(),
             more_messages: 0,
         })))
@@ -72,8 +72,8 @@ impl Running {
                 let import = reading.take_in(&database, vec![input], true);
                 tokio::select! { outcome = import => outcome, cause = self.report_progress(&database, number) => Err(cause) }
             };
-            let (state, tally) = match outcome {
-                Ok((tally, 0)) => (State::Done, Some(tally)),
+            let (state, report) = match outcome {
+                Ok((report, 0)) => (State::Done, Some(report)),
                 Ok(_) => (State::Refused, None),
                 Err(cause) => {
                     tracing::error!("the import {number} failed: {cause}");
@@ -82,7 +82,7 @@ impl Running {
             };
             {
                 let mut job = self.job();
-                (job.state, job.tally) = (state, tally);
+                (job.state, job.report) = (state, report);
             }
             if let Err(cause) = self.store(&database, Some(number)).await {
                 tracing::error!("the report of the import {number} was lost: {cause}");

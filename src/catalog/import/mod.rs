@@ -1,13 +1,16 @@
 //! Runs an import in short steps, so that other writers never wait long.
 
+mod holdings;
 pub mod jobs;
 mod reading;
+mod rejects;
 
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use tokio::sync::mpsc::Receiver;
 
+use super::dependents::Dependents;
 use super::headings::Headings;
 use super::records::{Incoming, Intake};
 use super::workspace::Workspace;
@@ -15,6 +18,8 @@ use super::{citations, revise};
 use crate::db::log::{self, Mark};
 use crate::db::{Database, Result, Write};
 
+pub use holdings::Listed;
+use holdings::{Copies, Pending};
 pub use reading::{Input, Observer, Reading};
 
 /// How long one step should take.
@@ -33,6 +38,7 @@ pub fn source_name(text: &str) -> Result<String, String> {
 enum Item {
     Title(Box<Incoming>),
     Citation { citing: String, cited: String },
+    Pending(Box<Pending>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +60,16 @@ pub struct Tally {
     pub rejected: u64,
 }
 
+/// What became of an import's entries.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Report {
+    #[serde(flatten)]
+    pub entries: Tally,
+    /// Counted apart, since one record may list many.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copies: Option<Tally>,
+}
+
 impl Tally {
     pub fn count(&mut self, outcome: Outcome) {
         self.add(outcome, 1);
@@ -71,15 +87,16 @@ impl Tally {
     }
 }
 
-/// Takes an entry's place and a warning about it.
-pub type Warn = dyn Fn(&str, &str) + Send + Sync;
+/// Takes an entry's place and a message about it.
+pub type Say = dyn Fn(&str, &str) + Send + Sync;
 
 struct Import<'a> {
     pub database: &'a Database,
     pub source: &'a str,
     /// Commit after every step, since a large commit would keep the server's writers waiting.
     pub is_beside_server: bool,
-    pub warn: &'a Warn,
+    pub say: &'a Say,
+    pub dependents: &'a dyn Dependents,
 }
 
 #[derive(Default)]
@@ -90,11 +107,12 @@ struct Progress {
     intake: Intake,
     headings: Headings,
     tally: Tally,
+    copies: Copies,
 }
 
 impl Import<'_> {
     /// Takes in items until their sender is dropped.
-    async fn run(&self, mut items: Receiver<Item>) -> Result<Tally> {
+    async fn run(&self, mut items: Receiver<Item>) -> Result<Report> {
         let mut progress = Progress::default();
         let mut size = 20;
         loop {
@@ -114,7 +132,9 @@ impl Import<'_> {
             size = self.step(&mut progress, reversions.by_ref().take(size).collect()).await?;
         }
         progress.commit().await?;
-        Ok(progress.tally)
+        let Copies { tally: copies, skipped } = progress.copies;
+        skipped.iter().for_each(|(reason, count)| (self.say)("copies", &format!("skipped {count}: {reason}")));
+        Ok(Report { entries: progress.tally, copies: (copies.read > 0).then_some(copies) })
     }
 
     /// Returns how many items the next step should have.
@@ -130,20 +150,24 @@ impl Import<'_> {
             }
         };
         let (started, count) = (Instant::now(), items.len());
-        let (mut titles, mut edges) = (Vec::new(), Vec::new());
+        let (mut titles, mut edges, mut pending) = (Vec::new(), Vec::new(), Vec::new());
         for item in items {
             match item {
                 Item::Title(entry) => titles.push(*entry),
                 Item::Citation { citing, cited } => edges.push((citing, cited)),
+                Item::Pending(entry) => pending.push(*entry),
             }
         }
 
         let mut workspace = Workspace::new(&mut write);
         progress.headings.trim();
-        let revisions = progress.intake.take_in(&mut workspace, titles, &mut progress.tally, self.warn).await?;
+        let revisions =
+            progress.intake.take_in(&mut workspace, titles, &mut progress.tally, self.dependents, self.say).await?;
         let regrouped = revise::apply(&mut workspace, &mut progress.headings, revisions.into()).await?;
         citations::take_in(&mut workspace, self.source, edges, &mut progress.tally).await?;
-        workspace.store().await?;
+        workspace.store(self.dependents).await?;
+        self.take_listed(&mut write, std::mem::take(&mut progress.intake.listed), &mut progress.copies).await?;
+        self.take_pending(&mut write, pending, &mut progress.tally, &mut progress.copies).await?;
 
         let must_yield = self.is_beside_server || write.may_be_wanted();
         progress.open = Some((write, opened));

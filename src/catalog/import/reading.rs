@@ -3,17 +3,19 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 
-use chrono::Utc;
 use tokio::sync::mpsc::{self, Sender};
 use tracing::Level;
 
-use super::{Import, Item, Outcome, Tally};
+use super::holdings::{Pending, Said};
+use super::rejects::Rejects;
+use super::{Import, Item, Outcome, Report};
+use crate::catalog::dependents::Dependents;
 use crate::catalog::records::Incoming;
 use crate::db::{self, Database};
-use crate::formats::{self, Content, Entry, Options, Reader, RejectsWriter, Syntax};
+use crate::formats::{self, Content, Entry, Options, Reader, Syntax};
 use crate::model::entity::RecordLabel;
 
 /// How far reading may run ahead of storing.
@@ -84,6 +86,9 @@ pub struct Reading {
     /// False where the messages go to a client, who is told only a rejects file's name.
     pub shows_paths: bool,
     pub observer: Arc<dyn Observer>,
+    pub dependents: Arc<dyn Dependents>,
+    /// False for someone who may import only titles and copies.
+    pub takes_patrons: bool,
 }
 
 /// What was read, and had no need of the catalog.
@@ -101,16 +106,17 @@ impl Reading {
         database: &Database,
         inputs: Vec<Input>,
         is_beside_server: bool,
-    ) -> db::Result<(Tally, usize)> {
+    ) -> db::Result<(Report, usize)> {
         let (sender, receiver) = mpsc::channel(ENTRIES_AHEAD);
-        let (source, observer) = (self.source.clone(), self.observer.clone());
+        let (source, observer, dependents) = (self.source.clone(), self.observer.clone(), self.dependents.clone());
         let reader = tokio::task::spawn_blocking(move || self.read_all(inputs, &sender));
-        let warn = move |place: &str, warning: &str| observer.message(&format!("{place}: warning: {warning}"));
-        let mut tally = Import { database, source: &source, is_beside_server, warn: &warn }.run(receiver).await?;
+        let say = move |place: &str, message: &str| observer.message(&format!("{place}: {message}"));
+        let import = Import { database, source: &source, is_beside_server, say: &say, dependents: &*dependents };
+        let mut report = import.run(receiver).await?;
         let unsent = reader.await.map_err(io::Error::from)?;
-        tally.add(Outcome::Skipped, unsent.skipped);
-        tally.add(Outcome::Rejected, unsent.rejected);
-        Ok((tally, unsent.refused_files))
+        report.entries.add(Outcome::Skipped, unsent.skipped);
+        report.entries.add(Outcome::Rejected, unsent.rejected);
+        Ok((report, unsent.refused_files))
     }
 
     fn read_all(&self, inputs: Vec<Input>, items: &Sender<Item>) -> Unsent {
@@ -119,7 +125,8 @@ impl Reading {
             let name = input.name();
             self.observer.begins(&name);
             let bytes = input.open().map_err(formats::OpenError::Unreadable);
-            match bytes.and_then(|bytes| formats::open(Box::new(Observed(bytes, self.observer.clone())), self.options))
+            match bytes
+                .and_then(|bytes| formats::open(Box::new(Observed(bytes, self.observer.clone())), self.options.clone()))
             {
                 Ok(reader) => self.read(&name, reader, items, &mut unsent),
                 Err(cause) => {
@@ -132,7 +139,13 @@ impl Reading {
     }
 
     fn read(&self, name: &str, mut reader: Reader, items: &Sender<Item>, unsent: &mut Unsent) {
-        let mut rejects = Rejects { folder: &self.rejects, of_file: name, shows_paths: self.shows_paths, open: None };
+        let rejects = Arc::new(Rejects {
+            folder: self.rejects.clone(),
+            of_file: name.into(),
+            shows_paths: self.shows_paths,
+            observer: self.observer.clone(),
+            open: Mutex::default(),
+        });
         let mut skipped: BTreeMap<&str, u64> = BTreeMap::new();
         let mut repeats = Repeats::default();
         for entry in reader.by_ref() {
@@ -140,7 +153,17 @@ impl Reading {
             for warning in entry.warnings.iter().filter(|warning| repeats.admits(warning)) {
                 self.report(&place, &format!("warning: {warning}"));
             }
+            let pending = |said: Said| {
+                let (place, bytes, rejects) = (place.clone(), entry.bytes.clone(), rejects.clone());
+                Item::Pending(Box::new(Pending { place, syntax: entry.syntax, bytes, rejects, said }))
+            };
             let item = match entry.content {
+                Content::Copies(copies) => pending(Said::Copies(entry.control_number, copies)),
+                Content::Patron(patron) if self.takes_patrons => pending(Said::Patron(patron)),
+                Content::Patron(_) => {
+                    unsent.refused_files += 1;
+                    return self.report(name, "only a librarian or an admin may import patrons");
+                }
                 Content::Title(record) => {
                     let label = RecordLabel {
                         source: self.source.clone(),
@@ -163,9 +186,6 @@ impl Reading {
             if items.blocking_send(item).is_err() {
                 break;
             }
-        }
-        if let Some(Err(cause)) = rejects.open.map(|(writer, _)| writer.finish()) {
-            self.report(name, &format!("its rejects file is incomplete: {cause}"));
         }
         for (count, example) in repeats.held_back() {
             self.report(
@@ -212,44 +232,5 @@ impl Repeats {
     fn held_back(self) -> impl Iterator<Item = (usize, String)> {
         let many = self.0.into_values().filter(|(count, _)| *count > Self::SHOWN && !tracing::enabled!(Level::DEBUG));
         many.map(|(count, example)| (count - Self::SHOWN, example))
-    }
-}
-
-/// The rejects file of one input, made when it is first needed.
-struct Rejects<'a> {
-    folder: &'a Path,
-    of_file: &'a str,
-    shows_paths: bool,
-    open: Option<(RejectsWriter, PathBuf)>,
-}
-
-impl Rejects<'_> {
-    /// Returns the end of the message, which says where the bytes went.
-    fn keep(&mut self, syntax: Syntax, bytes: &[u8]) -> String {
-        if bytes.is_empty() {
-            return String::new();
-        }
-        let open = self.open.take().map_or_else(|| self.create(syntax), Ok).map(|open| self.open.insert(open));
-        match open.and_then(|(writer, path)| writer.write(bytes).map(|()| path)) {
-            Ok(path) if self.shows_paths => format!("; kept in {}", path.display()),
-            Ok(path) => format!("; kept in {}", path.file_name().unwrap_or_default().display()),
-            Err(cause) if !self.shows_paths => format!("; it could not be kept: {cause}"),
-            Err(cause) => format!("; it could not be kept in {}: {cause}", self.folder.display()),
-        }
-    }
-
-    /// Never over an earlier file.
-    fn create(&self, syntax: Syntax) -> io::Result<(RejectsWriter, PathBuf)> {
-        std::fs::create_dir_all(self.folder)?;
-        let stem = Path::new(self.of_file).file_prefix().unwrap_or_default().to_string_lossy().replace(' ', "-");
-        let mut number = 1;
-        loop {
-            let path =
-                self.folder.join(format!("{stem:.50}-{}-{number}.{}", Utc::now().date_naive(), syntax.extension()));
-            match File::create_new(&path) {
-                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => number += 1,
-                file => return Ok((RejectsWriter::new(file?, syntax)?, path)),
-            }
-        }
     }
 }

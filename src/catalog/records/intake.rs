@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use sea_orm::{EntityTrait, QueryFilter, QuerySelect};
 
 use super::{Edition, pack};
+use crate::catalog::dependents::Dependents;
 use crate::catalog::grouping::Pins;
-use crate::catalog::import::{Outcome, Tally, Warn};
+use crate::catalog::import::{Listed, Outcome, Say, Tally};
 use crate::catalog::keys::{Key, title_words};
 use crate::catalog::revise::Revision;
 use crate::catalog::tables::{record_version, source_record};
@@ -19,6 +20,7 @@ use crate::formats::{Syntax, TitleRecord};
 use crate::model::entity::RecordLabel;
 use crate::model::id::{Id, Kind};
 use crate::model::identifier::{Identifier, Scheme};
+use crate::model::stated::StatedCopy;
 use crate::model::title::Title;
 
 /// An entry with all the work done that needs no database.
@@ -35,11 +37,12 @@ pub struct Incoming {
     packed_bytes: Vec<u8>,
     edition: Option<Arc<Edition>>,
     packed_description: Option<Vec<u8>>,
+    copies: Vec<StatedCopy>,
 }
 
 impl Incoming {
     pub fn new(place: String, label: RecordLabel, syntax: Syntax, bytes: &[u8], record: TitleRecord) -> Self {
-        let TitleRecord { is_authority, agency, stamp, digest, lasting_digest, deleted, description } = record;
+        let TitleRecord { is_authority, agency, stamp, digest, lasting_digest, deleted, description, copies } = record;
         let key = match &label.control_number {
             Some(number) if is_authority => Key::authority_number(&label.source, number),
             Some(number) => Key::control_number(&label.source, number),
@@ -50,7 +53,20 @@ impl Incoming {
         let edition = description
             .map(|description| Arc::new(Edition::new(vec![label.clone()], digest, description, Pins::default())));
         let packed_bytes = pack(bytes);
-        Self { place, label, key, digest, agency, stamp, deleted, syntax, packed_bytes, edition, packed_description }
+        Self {
+            place,
+            label,
+            key,
+            digest,
+            agency,
+            stamp,
+            deleted,
+            syntax,
+            packed_bytes,
+            edition,
+            packed_description,
+            copies,
+        }
     }
 }
 
@@ -84,6 +100,8 @@ pub struct Intake {
     /// one on its second import, and the later version follows. So they wait for the end, and apply only if none did.
     reversions: BTreeMap<i64, Incoming>,
     is_finishing: bool,
+    /// The copies of the records that were taken in, until the step hands them on.
+    pub listed: Vec<Listed>,
 }
 
 /// What one step has decided, and not yet stored.
@@ -105,11 +123,12 @@ impl Intake {
         workspace: &mut Workspace<'_>,
         entries: Vec<Incoming>,
         tally: &mut Tally,
-        warn: &Warn,
+        dependents: &dyn Dependents,
+        say: &Say,
     ) -> Result<BTreeMap<Id, Revision>> {
         let mut candidates = load_candidates(workspace, &entries).await?;
         let mut decided = Decided::default();
-        for entry in entries {
+        for mut entry in entries {
             let namesakes = candidates.entry(entry.key).or_default();
             let index = match identify(&entry, namesakes)? {
                 Some(index) => index,
@@ -129,16 +148,30 @@ impl Intake {
                 self.reversions.insert(record.row.id, entry);
                 continue;
             }
+            if entry.deleted && !is_older && !record.row.deleted {
+                let edition = record.row.instance_id.map(Id::try_from).transpose()?;
+                let uses = dependents.uses(workspace.write, edition.as_slice()).await?;
+                if !uses.is_empty() {
+                    say(&entry.place, &format!("it cannot be deleted yet. {}", uses.join(" ")));
+                    tally.count(Outcome::Rejected);
+                    continue;
+                }
+            }
+            let listed = (!is_older && !entry.copies.is_empty())
+                .then(|| (entry.place.clone(), std::mem::take(&mut entry.copies)));
             if !has_seen {
                 if is_older {
-                    warn_if_unrelated(record, &entry, "which is newer and stays", warn)?;
+                    warn_if_unrelated(record, &entry, "which is newer and stays", say)?;
                 }
                 decided.remember(workspace, record, &entry).await?;
             }
             tally.count(match is_current || is_older {
                 true => Outcome::Unchanged,
-                false => decided.replace(workspace, record, entry, warn).await?,
+                false => decided.replace(workspace, record, entry, say).await?,
             });
+            if let Some(((place, copies), edition)) = listed.zip(record.row.instance_id) {
+                self.listed.push(Listed { place, edition: edition.try_into()?, copies });
+            }
         }
 
         let mut rows: Vec<_> = candidates.into_values().flatten().filter(|it| it.is_changed).map(|it| it.row).collect();
@@ -179,11 +212,11 @@ impl Decided {
         workspace: &mut Workspace<'_>,
         record: &mut Candidate,
         entry: Incoming,
-        warn: &Warn,
+        say: &Say,
     ) -> Result<Outcome> {
         let before = if record.row.deleted { None } else { record.edition()? };
         let after = entry.edition.clone().filter(|_| !entry.deleted);
-        warn_if_unrelated(record, &entry, "which it replaces", warn)?;
+        warn_if_unrelated(record, &entry, "which it replaces", say)?;
         let row = &mut record.row;
         (row.digest, row.stamp, row.deleted) = (entry.digest, row.stamp.max(entry.stamp), after.is_none());
         record.is_changed = true;
@@ -206,16 +239,17 @@ impl Decided {
     }
 }
 
-fn warn_if_unrelated(record: &mut Candidate, entry: &Incoming, fate: &str, warn: &Warn) -> Result<()> {
+fn warn_if_unrelated(record: &mut Candidate, entry: &Incoming, fate: &str, say: &Say) -> Result<()> {
     if let (false, Some(old), Some(new)) = (record.row.deleted, record.edition()?, &entry.edition)
         && !agree(&old, new)
     {
         let title = old.description.edition.titles.first().map(Title::display);
         let title = title.or(old.description.authority.first().map(|it| it.full_label())).unwrap_or_default();
-        warn(
+        say(
             &entry.place,
             &format!(
-                "shares neither title nor identifier with \"{title}\", {fate}: this may be another library's number"
+                "warning: shares neither title nor identifier with \"{title}\", {fate}: \
+                 this may be another library's number"
             ),
         );
     }

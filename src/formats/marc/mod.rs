@@ -1,5 +1,6 @@
 //! MARC 21 in four syntaxes. Each reader fills a `Draft`, so a record is repaired alike whichever it came in.
 
+pub mod copies;
 mod draft;
 pub(super) mod iso2709;
 pub(super) mod json;

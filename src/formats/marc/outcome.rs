@@ -2,12 +2,13 @@
 
 use super::draft::Draft;
 use super::record::Record;
-use super::{leader, mapping};
+use super::{copies, leader, mapping};
 use crate::formats::entry::{Content, Entry, Syntax, TitleRecord};
 use crate::formats::input::Piece;
 use crate::formats::scan::Scan;
 use crate::formats::text;
 use crate::model::description::Description;
+use crate::model::stated::CopyField;
 use crate::model::text::digest;
 
 impl Draft {
@@ -36,7 +37,7 @@ fn content(record: &Record, has_number: bool, scan: &mut Scan, warnings: &mut Ve
         return Content::Rejected(scan.reject_foreign("UNIMARC"));
     }
     match record.leader[leader::TYPE] {
-        b'u' | b'v' | b'x' | b'y' => return Content::Skipped("holdings record"),
+        b'u' | b'v' | b'x' | b'y' => return holdings(record, scan),
         b'w' => return Content::Skipped("classification record"),
         b'q' => return Content::Skipped("community information record"),
         _ => {}
@@ -77,7 +78,23 @@ fn content(record: &Record, has_number: bool, scan: &mut Scan, warnings: &mut Ve
         lasting_digest,
         deleted,
         description,
+        copies: if deleted || is_authority { Vec::new() } else { copies::of(record, scan.copy_mapping.as_ref()) },
     }))
+}
+
+/// Its 004 is the number of the bibliographic record.
+fn holdings(record: &Record, scan: &Scan) -> Content {
+    let mut copies = copies::of(record, scan.copy_mapping.as_ref());
+    match record.control("004").filter(|number| !number.trim().is_empty()) {
+        _ if record.leader[leader::STATUS] == b'd' => {
+            Content::Skipped("holdings record that is marked as deleted, whose copies stay")
+        }
+        Some(number) if !copies.is_empty() => {
+            copies.iter_mut().for_each(|copy| copy.add(CopyField::Record, number));
+            Content::Copies(copies)
+        }
+        _ => Content::Skipped("holdings record with no 004 or no copy"),
+    }
 }
 
 /// UNIMARC has its title in 200 and its coded data in 100, where MARC 21 has 245 and 008.

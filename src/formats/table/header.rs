@@ -1,6 +1,6 @@
 //! Finds a table's delimiter and header, below whatever title or remarks stand above it.
 
-use super::mapping::Column;
+use super::kind;
 use super::split::{Dialect, Row};
 use crate::formats::input::is_line_end;
 
@@ -30,10 +30,6 @@ pub fn find(head: &[u8]) -> Option<Header> {
     candidates.min_by_key(|header| (usize::MAX - header.known_columns, header.dialect.delimiter.is_none()))
 }
 
-pub fn is_of_citations(columns: &[Option<Column>]) -> bool {
-    columns.contains(&Some(Column::Citing)) && columns.contains(&Some(Column::Cited))
-}
-
 pub fn is_empty(row: &Row) -> bool {
     row.cells.iter().flatten().all(|&byte| byte.is_ascii_whitespace() || matches!(byte, 0 | 0x1a))
 }
@@ -57,13 +53,11 @@ fn candidates(head: &[u8], start: usize, delimiter: u8) -> Vec<Header> {
         if is_empty(&row) {
             continue;
         }
-        let column = |cell: &Vec<u8>| Column::from_header(String::from_utf8_lossy(cell).trim());
-        let columns: Vec<_> = row.cells.iter().map(column).collect();
-        let width = columns.len();
-        let is_usable = columns.contains(&Some(Column::Title)) || is_of_citations(&columns);
-        if is_usable && (width > 1 || rows_above < TRIED_ROWS_OF_ONE_CELL) {
+        let names: Vec<_> = row.cells.iter().map(|cell| String::from_utf8_lossy(cell)).collect();
+        let width = names.len();
+        if let Some((_, columns)) = kind::read(&names).filter(|_| width > 1 || rows_above < TRIED_ROWS_OF_ONE_CELL) {
             let dialect = Dialect { delimiter: Some(delimiter).filter(|_| width > 1), width };
-            let known_columns = columns.iter().flatten().count();
+            let known_columns = columns.iter().filter(|it| it.is_known()).count();
             found.push(Header { dialect, cells: row.cells, position, rows_above, end, known_columns });
         }
         rows_above += 1;

@@ -1,6 +1,7 @@
-//! Tables of titles and of citations, as spreadsheets save them.
+//! Tables of titles, citations, copies and patrons, as spreadsheets save them.
 
 mod header;
+mod kind;
 pub mod labels;
 pub mod mapping;
 mod split;
@@ -9,11 +10,14 @@ mod tests;
 
 use encoding_rs::Encoding;
 
+use self::kind::{Meaning, TableKind};
 use self::mapping::Column;
 use self::split::{Dialect, Fault, Row};
 use super::entry::{Content, Entry, Syntax, TitleRecord};
 use super::scan::{Scan, Source};
 use super::text::{self, Warnings, excerpt};
+use super::write::csv::needs_guard;
+use crate::model::stated::{Stated, StatedField};
 use crate::model::text::{digest, fold};
 
 /// How far into a file its header may lie.
@@ -22,7 +26,9 @@ const HEAD: usize = 128 << 10;
 pub(super) struct Rows {
     dialect: Dialect,
     names: Vec<String>,
-    /// `None` for a column that is ignored.
+    kind: TableKind,
+    meanings: Vec<Meaning>,
+    /// `None` for a column that says nothing of a title or a citation.
     columns: Vec<Option<Column>>,
     /// The indexes of the imported columns, in an order that does not depend on the file's.
     digest_order: Vec<usize>,
@@ -42,18 +48,16 @@ impl Rows {
         }
         let names = decode(&header.cells, scan.encoding_of(&header.cells.join(&b' ')), &[], &mut Warnings::default());
         let names: Vec<_> = names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-        let mut columns: Vec<_> = names.iter().map(|name| Column::from_header(name)).collect();
-        let is_of_citations = header::is_of_citations(&columns);
-        for column in &mut columns {
-            column.take_if(|column| matches!(column, Column::Citing | Column::Cited) != is_of_citations);
-        }
-        for (name, _) in names.iter().zip(&columns).filter(|(name, column)| column.is_none() && !name.is_empty()) {
+        let (kind, meanings) = kind::read(&names)?;
+        let columns: Vec<_> = meanings.iter().map(|meaning| meaning.title).collect();
+        for (name, _) in names.iter().zip(&meanings).filter(|(name, it)| !it.is_known() && !name.is_empty()) {
             scan.ignored_columns.push(name.clone());
         }
         let mut digest_order: Vec<_> = (0..columns.len()).filter(|&index| columns[index].is_some()).collect();
         digest_order.sort_by_cached_key(|&index| (columns[index].map(Column::name), fold(&names[index])));
         let is_listed = names.iter().map(|name| !name.is_empty()).collect();
-        Some(Self { dialect: header.dialect, header_line: csv_line(&names), names, columns, digest_order, is_listed })
+        let (dialect, header_line) = (header.dialect, csv_line(&names));
+        Some(Self { dialect, header_line, names, kind, meanings, columns, digest_order, is_listed })
     }
 
     fn entry(&mut self, row: &Row, scan: &mut Scan) -> Option<Entry> {
@@ -78,8 +82,14 @@ impl Rows {
             }
             (_, Some(cause)) => Err(cause),
             (Some(Fault::UnclosedQuote), _) => Err("a cell opens with a quote that is never closed".to_owned()),
-            (None, None) if header::is_of_citations(&self.columns) => self.citation(&cells, &mut warnings),
-            (None, None) => self.title(&cells, control_number.as_deref(), &mut warnings),
+            (None, None) => match self.kind {
+                TableKind::Citations => self.citation(&cells, &mut warnings),
+                TableKind::Copies => self.stated(&cells, |it| it.copy).map(|copy| Content::Copies(vec![copy])),
+                TableKind::Patrons => self.stated(&cells, |it| it.patron).map(Content::Patron),
+                TableKind::Titles | TableKind::TitlesWithCopies => {
+                    self.title(&cells, control_number.as_deref(), &mut warnings)
+                }
+            },
         };
         let entry = scan.entry(Syntax::Table, bytes, content.unwrap_or_else(Content::Rejected));
         Some(Entry { control_number, warnings, ..entry })
@@ -100,7 +110,7 @@ impl Rows {
                 "the row has more cells than the header, so `{}` was left out and the rest may be in the wrong columns",
                 excerpt(extra)
             ));
-        } else if self.columns.iter().skip(cells.len()).any(Option::is_some) {
+        } else if self.meanings.iter().skip(cells.len()).any(|it| it.is_known()) {
             warnings.add(format_args!(
                 "the row has only {} of {width} cells, and the rest were read as empty",
                 cells.len()
@@ -136,6 +146,17 @@ impl Rows {
         Some(id.to_owned())
     }
 
+    fn stated<F: StatedField>(&self, cells: &[String], field: fn(&Meaning) -> Option<F>) -> Result<Stated<F>, String> {
+        let mut stated = Stated::default();
+        for (field, cell) in self.meanings.iter().zip(cells).filter_map(|(it, cell)| Some((field(it)?, cell))) {
+            if is_rounded(cell) {
+                return Err(format!("column {} was rounded by a spreadsheet", field.name()));
+            }
+            stated.add(field, as_typed(cell));
+        }
+        Ok(stated)
+    }
+
     fn citation(&self, cells: &[String], warnings: &mut Vec<String>) -> Result<Content, String> {
         let mut end = |column: Column| match self.only_cell(column, cells, |warning| warnings.push(warning)) {
             None => Err(format!("column {} is empty", column.name())),
@@ -163,6 +184,7 @@ impl Rows {
             lasting_digest: None,
             deleted: false,
             description: Some(description),
+            copies: Some(self.stated(cells, |it| it.copy)?).filter(|copy| !copy.is_empty()).into_iter().collect(),
         };
         Ok(Content::Title(Box::new(title)))
     }
@@ -203,8 +225,9 @@ fn csv_line(cells: &[String]) -> Vec<u8> {
     (cells.iter().map(quoted).collect::<Vec<_>>().join(",") + "\n").into_bytes()
 }
 
-/// Undoes what a spreadsheet does to a number that is really a name: `="007"` and `17.0`.
+/// Undoes what is done in a spreadsheet to a number that is really a name: `="007"`, `'007` and `17.0`.
 fn as_typed(cell: &str) -> &str {
+    let cell = cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell);
     let cell = cell.strip_prefix("=\"").and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell);
     cell.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(cell)
 }

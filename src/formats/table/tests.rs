@@ -107,7 +107,7 @@ fn a_code_page_is_guessed_where_it_first_shows_or_is_named() {
     assert!(rows.notices()[0].contains("windows-1251"));
 
     let options = Options { encoding: Some(encoding_rs::ISO_8859_2), ..Options::default() };
-    assert_eq!(outcome(&reader(b"title\n\xa3\xf3d\xbc\n", options).next().unwrap()), "Łódź");
+    assert_eq!(outcome(&reader(b"title\n\xa3\xf3d\xbc\n", options.clone()).next().unwrap()), "Łódź");
     assert_eq!(outcome(&reader("\u{feff}title\nŁódź\n", options).next().unwrap()), "Łódź");
 }
 

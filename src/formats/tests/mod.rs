@@ -17,7 +17,7 @@ pub fn read(bytes: impl AsRef<[u8]>) -> Vec<Entry> {
 }
 
 pub fn read_within(record_bytes: usize, bytes: impl AsRef<[u8]>) -> Vec<Entry> {
-    reader(bytes, Options { limits: Limits { record_bytes, ..Limits::default() }, encoding: None }).collect()
+    reader(bytes, Options { limits: Limits { record_bytes, ..Limits::default() }, ..Options::default() }).collect()
 }
 
 pub fn notices(bytes: impl AsRef<[u8]>) -> String {
@@ -45,6 +45,8 @@ pub fn outcome(entry: &Entry) -> String {
             record.description.as_ref().map_or("deleted".to_owned(), |found| found.edition.titles[0].main.clone())
         }
         Content::Citation { citing, cited } => format!("{citing} cites {cited}"),
+        Content::Copies(copies) => format!("{copies:?}"),
+        Content::Patron(patron) => format!("{patron:?}"),
         Content::Skipped(kind) => format!("skipped: {kind}"),
         Content::Rejected(cause) => format!("rejected: {cause}"),
     }

@@ -43,7 +43,7 @@ fn mutated() -> impl Strategy<Value = Vec<u8>> {
 
 fn check(bytes: Vec<u8>, record_bytes: usize) {
     let most_entries = bytes.len();
-    let options = Options { limits: Limits { record_bytes, nesting: 8 }, encoding: None };
+    let options = Options { limits: Limits { record_bytes, nesting: 8 }, ..Options::default() };
     let Ok(reader) = open(Box::new(Cursor::new(bytes)), options) else { return };
     let entries: Vec<_> = reader.take(most_entries + 1).collect();
     assert!(entries.len() <= most_entries);

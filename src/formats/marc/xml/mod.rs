@@ -122,6 +122,7 @@ impl Records {
             lasting_digest: None,
             deleted: true,
             description: None,
+            copies: Vec::new(),
         };
         let mut entry = scan.entry(Syntax::MarcXml, piece.bytes, Content::Title(Box::new(title)));
         entry.control_number = Some(number.to_owned());

@@ -1,0 +1,3 @@
+//! Copies, patrons, loans, holds and fines.
+
+pub mod follow;
