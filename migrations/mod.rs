@@ -3,6 +3,7 @@
 mod m0001_catalog;
 mod m0002_accounts;
 mod m0003_decisions;
+mod m0004_circulation;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -15,19 +16,21 @@ impl MigratorTrait for Migrator {
             Box::new(m0001_catalog::Migration),
             Box::new(m0002_accounts::Migration),
             Box::new(m0003_decisions::Migration),
+            Box::new(m0004_circulation::Migration),
         ]
     }
 }
 
 /// `{id}` is a 64-bit primary key, `{bytes}` a binary column, and `{clustered}` keeps a table in its primary index.
+/// `{key}` is a text that sorts by its bytes.
 async fn run(manager: &SchemaManager<'_>, statements: &[&str]) -> Result<(), DbErr> {
-    let (id, bytes, clustered) = match manager.get_database_backend() {
-        DbBackend::Sqlite => ("INTEGER PRIMARY KEY", "BLOB", "WITHOUT ROWID"),
-        _ => ("BIGINT PRIMARY KEY", "BYTEA", ""),
+    let (id, bytes, clustered, key) = match manager.get_database_backend() {
+        DbBackend::Sqlite => ("INTEGER PRIMARY KEY", "BLOB", "WITHOUT ROWID", "TEXT"),
+        _ => ("BIGINT PRIMARY KEY", "BYTEA", "", "TEXT COLLATE \"C\""),
     };
     for statement in statements {
         let sql = statement.replace("{id}", id).replace("{bytes}", bytes).replace("{clustered}", clustered);
-        manager.get_connection().execute_unprepared(&sql).await?;
+        manager.get_connection().execute_unprepared(&sql.replace("{key}", key)).await?;
     }
     Ok(())
 }

@@ -15,6 +15,7 @@ use crate::model::refusal::{Code, Refusal};
 const LONGEST_NAME: usize = 200;
 
 prefixed_id!(AccountId "account-");
+db::stored::stored_as!(AccountId, i64, |id| id.0, |number| Some(AccountId(number)));
 
 /// What is said of an account when it is made.
 #[derive(Clone)]
@@ -66,7 +67,7 @@ fn tidy(field: &'static str, called: &str, text: &mut String) -> Option<Refusal>
 }
 
 /// Usernames that differ only in case, width, or characters that do not show are one.
-pub(super) fn username_key(username: &str) -> String {
+pub fn username_key(username: &str) -> String {
     let invisible = CodePointSetData::new::<DefaultIgnorableCodePoint>();
     let shown =
         username.trim().chars().take(LONGEST_NAME + 1).filter(|it| !it.is_control() && !invisible.contains(*it));

@@ -2,6 +2,7 @@
 
 mod account;
 mod attempts;
+pub mod cards;
 mod operator;
 mod password;
 mod role;
@@ -12,7 +13,7 @@ mod token;
 
 use chrono::{DateTime, TimeDelta, Utc};
 
-pub use account::{Account, AccountId, Profile, all_staff};
+pub use account::{Account, AccountId, Profile, all_staff, username_key};
 pub use role::Role;
 pub use staff::ProfileChange;
 pub use token::{Caller, Token, TokenId, live_tokens};
@@ -95,7 +96,7 @@ fn microseconds(span: TimeDelta) -> i64 {
 /// Declares an id that is written with a prefix, so that it is never taken for one of another kind.
 macro_rules! prefixed_id {
     ($name:ident $prefix:literal) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
         pub struct $name(pub(super) i64);
 
         impl $name {

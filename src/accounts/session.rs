@@ -78,6 +78,7 @@ impl Account {
         self.password_hash = Some(hash);
         self.save(write).await?;
         attempts::forgive_all(write, &self.profile.username).await?;
+        super::cards::cancel_reset(write, self.id).await?;
         token::revoke_all(write, self.id, spared).await
     }
 }

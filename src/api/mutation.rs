@@ -40,6 +40,48 @@ pub enum UserErrorCode {
     TooManyAttempts,
     /// It would leave the library with no admin.
     LastAdmin,
+    /// The copy is on loan.
+    ItemOnLoan,
+    /// The copy is lost, withdrawn or between branches.
+    ItemUnavailable,
+    /// The copy is marked as damaged. Staff can override it.
+    ItemDamaged,
+    /// The copy is for use in the library. Staff can override it.
+    ReferenceOnly,
+    /// Another patron is waiting for the copy. Staff can override it.
+    HeldForAnother,
+    /// The patron has as many loans as the rules allow. Staff can override it.
+    LoanLimit,
+    /// The patron has as many holds as the rules allow. Staff can override it.
+    HoldLimit,
+    /// The loan has been renewed as often as the rules allow. Staff can override it.
+    RenewalLimit,
+    /// The card is past its last day. Staff can override it.
+    CardExpired,
+    /// The patron owes more than their category allows. Staff can override it.
+    DebtLimit,
+    /// The patron's category does not borrow online.
+    DeskOnly,
+    /// The loan has already ended.
+    NotOnLoan,
+    /// The patron already has a hold on the title.
+    AlreadyHeld,
+    /// The patron has borrowed the title that they would hold. Staff can override it.
+    AlreadyOnLoan,
+    /// The patron's category cannot hold a title that is on the shelf. Staff can override it.
+    CopyAvailable,
+    /// No copy could fill the hold. Staff can override it, as for a title on order.
+    NoFittingCopy,
+    /// The hold has already ended.
+    HoldClosed,
+    /// The amount is more than is owed, or than was paid.
+    MoreThanOwed,
+    /// A child would have no guardian.
+    GuardianNeeded,
+    /// A copy that has been lent must be marked as disposed of before a clerk deletes it.
+    NotDisposedOf,
+    /// The library has no mail server.
+    MailUnavailable,
 }
 
 impl From<Refusal> for UserError {

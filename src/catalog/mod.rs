@@ -12,6 +12,7 @@ mod grouping;
 mod headings;
 pub mod import;
 mod keys;
+pub mod lineage;
 mod links;
 mod lookup;
 pub mod measure;

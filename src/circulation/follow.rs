@@ -1,26 +1,153 @@
 //! Keeps copies and holds with their titles when the catalog changes.
+//!
+//! Each remembers the id that it was first given to, and goes wherever that id now leads. So an undo brings it back.
 
 use futures_util::future::BoxFuture;
+use rustc_hash::FxHashMap;
 
+use super::actor::Actor;
+use super::stock::{Claim, Copy, Stock};
+use super::tables::{Hold, Item};
+use super::{Clock, Desk, Error, Result, counted, intake};
 use crate::catalog::dependents::{Arrival, Dependents, Moved, Reception};
-use crate::db::{Result, Write};
-use crate::model::id::Id;
+use crate::catalog::lineage::Lineage;
+use crate::db::query::{Read, sql};
+use crate::db::{self, Write};
+use crate::model::distinct;
+use crate::model::id::{Id, Kind};
 
 #[derive(Default)]
 pub struct Follower {
+    /// The code of the branch for what is imported with none that exists.
     pub default_branch: Option<String>,
+    /// The server's. The command line has the real time.
+    pub clock: Clock,
 }
 
 impl Dependents for Follower {
-    fn uses<'a>(&'a self, _: &'a Write, _: &'a [Id]) -> BoxFuture<'a, Result<Vec<String>>> {
-        Box::pin(async { Ok(Vec::new()) })
+    fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, db::Result<Vec<String>>> {
+        Box::pin(uses(write.sql(), ids, self.clock))
     }
 
-    fn follow<'a>(&'a self, _: &'a mut Write, _: &'a Moved) -> BoxFuture<'a, Result<()>> {
-        Box::pin(async { Ok(()) })
+    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, db::Result<()>> {
+        Box::pin(async {
+            let mut desk = Desk::new(write, self.clock.now(), Actor::SYSTEM);
+            desk.follow(moved).await.map_err(failure)?;
+            desk.finish().await
+        })
     }
 
-    fn take_in<'a>(&'a self, _: &'a mut Write, arrivals: &'a [Arrival]) -> BoxFuture<'a, Result<Vec<Reception>>> {
-        Box::pin(async { Ok(arrivals.iter().map(|_| Reception::Elsewhere("there is no branch".into())).collect()) })
+    fn take_in<'a>(
+        &'a self,
+        write: &'a mut Write,
+        arrivals: &'a [Arrival],
+    ) -> BoxFuture<'a, db::Result<Vec<Reception>>> {
+        Box::pin(async {
+            let mut desk = Desk::new(write, self.clock.now(), Actor::SYSTEM);
+            let receptions =
+                intake::take_in(&mut desk, arrivals, self.default_branch.as_deref()).await.map_err(failure)?;
+            desk.finish().await.map(|()| receptions)
+        })
+    }
+}
+
+/// The server itself is refused nothing.
+fn failure(cause: Error) -> db::Error {
+    match cause {
+        Error::Database(cause) => cause,
+        other => db::Error::Damaged(other.to_string()),
+    }
+}
+
+async fn uses(sql: &dyn Read, ids: &[Id], clock: Clock) -> db::Result<Vec<String>> {
+    if ids.is_empty() {
+        return Ok(Vec::new());
+    }
+    let copies: Vec<Item> =
+        sql.select(sql!("(instance_id IN ? OR work_id IN ? OR family_id IN ?)", ids, ids, ids)).await?;
+    let mut families: Vec<Id> = copies.iter().map(|item| item.family_id).collect();
+    families.extend(
+        sql.values::<Id>(sql!("SELECT family_id FROM hold WHERE closed_at IS NULL AND target_id IN ?", ids)).await?,
+    );
+    let stocks = Stock::of_each(sql, &distinct(families), clock.now()).await?;
+
+    let goes = |copy: &Copy| copies.iter().any(|item| item.id == copy.id);
+    let mut holds = 0;
+    for stock in stocks.values() {
+        let depends = |claim: &&Claim| {
+            let serves = |copy: &&Copy| claim.item.map_or_else(|| claim.fits(copy), |item| item == copy.id);
+            let serving: Vec<&Copy> = stock.copies.iter().filter(serves).collect();
+            ids.contains(&claim.target) || !serving.is_empty() && serving.into_iter().all(goes)
+        };
+        holds += stock.claims.iter().filter(depends).count();
+    }
+    let lent: Vec<&str> =
+        copies.iter().filter(|it| it.due_at.is_some()).filter_map(|it| it.barcode.as_deref()).collect();
+    let reasons = [
+        (!lent.is_empty())
+            .then(|| format!("It has {} on loan: {:.200}.", counted(lent.len(), "copy", "copies"), lent.join(", "))),
+        (holds > 0).then(|| format!("It has {}.", counted(holds, "open hold", "open holds"))),
+    ];
+    Ok(reasons.into_iter().flatten().collect())
+}
+
+impl Desk<'_> {
+    async fn follow(&mut self, Moved { ids, has_revived }: &Moved) -> Result<()> {
+        let ids = ids.as_slice();
+        let strays = if *has_revived { "OR instance_id IS NULL OR instance_id <> entered_under" } else { "" };
+        // Deleted copies follow too, so that they can be restored and their loans still count for their work.
+        let copies = sql!(format!("SELECT * FROM item WHERE work_id IN ? OR entered_under IN ? {strays}"), ids, ids);
+        let copies: Vec<Item> = self.sql().all(copies).await?;
+        let families: Vec<Id> = distinct(copies.iter().map(|item| item.family_id).chain(ids.iter().copied()));
+        let strays = if *has_revived { "OR placed_on <> target_id" } else { "" };
+        let holds = format!("closed_at IS NULL AND (family_id IN ? OR placed_on IN ? {strays})");
+        let holds: Vec<Hold> = self.sql().select(sql!(holds, families.as_slice(), ids)).await?;
+        let families: Vec<Id> = distinct(holds.iter().map(|hold| hold.family_id));
+        let stocks = Stock::of_each(self.sql(), &families, self.now).await?;
+
+        let mut lineages = FxHashMap::<Id, Option<Lineage>>::default();
+        for before in copies {
+            let (mut item, edition) = (before.clone(), before.entered_under.unwrap_or_default());
+            if !lineages.contains_key(&edition) {
+                let lineage = Lineage::of(self.write.sql(), edition).await?.filter(|it| it.id.kind() == Kind::Instance);
+                lineages.insert(edition, lineage);
+            }
+            item.stand_under(lineages[&edition].as_ref());
+            if item != before {
+                self.save_described(&mut item, Some(&before)).await?;
+            }
+        }
+        for hold in holds {
+            let stock = stocks.get(&hold.family_id);
+            self.carry(hold, stock).await?;
+        }
+        // Those who watch a title's availability learn that it has another family.
+        lineages.values().flatten().for_each(|lineage| self.touch(lineage.family));
+        Ok(())
+    }
+
+    /// `former` is the hold's stock before the change. If every copy that it waited for has left, it goes with them.
+    async fn carry(&mut self, before: Hold, former: Option<&Stock>) -> Result<()> {
+        let claim = Claim::of(&before, self.now);
+        let awaited = former.and_then(|stock| stock.copies.iter().find(|copy| claim.fits(copy))).map(|copy| copy.id);
+        let mut target = self.target(before.placed_on).await?;
+        if let Some(awaited) = self.sql().live::<Item>(before.item_id.or(awaited)).await?
+            && before.placed_on.kind() <= Kind::Work
+        {
+            let stock = Stock::of(self.sql(), target.as_ref().map_or(awaited.id, |it| it.family), self.now).await?;
+            let claim = Claim { target: target.as_ref().map_or(awaited.id, |it| it.id), ..claim };
+            if target.is_none() || !stock.copies.iter().any(|copy| claim.fits(copy)) {
+                let with_it =
+                    if before.target_id.kind() == Kind::Hub { Some(awaited.family_id) } else { awaited.work_id };
+                target = self.target(with_it.unwrap_or(awaited.id)).await?;
+            }
+        }
+        let Some(target) = target else { return self.call_off(before).await };
+        let hold = Hold { target_id: target.id, family_id: target.family, title: target.title, ..before.clone() };
+        if hold != before {
+            self.touch(before.family_id);
+            self.save_hold(&hold).await?;
+        }
+        Ok(())
     }
 }

@@ -61,7 +61,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
             encoding: arguments.encoding,
             copy_mapping: arguments.copies,
         },
-        dependents: Arc::new(Follower { default_branch: arguments.branch }),
+        dependents: Arc::new(Follower { default_branch: arguments.branch, ..Follower::default() }),
         takes_patrons: true,
         rejects: arguments.records.rejects(&library.folder),
         shows_paths: true,

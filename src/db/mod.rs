@@ -2,11 +2,14 @@
 
 pub mod batch;
 mod connect;
+pub mod listing;
 pub mod log;
 pub mod meter;
 #[path = "../../migrations/mod.rs"]
 mod migrations;
+pub mod query;
 pub mod settings;
+pub mod stored;
 mod turn;
 mod write;
 
@@ -25,6 +28,9 @@ pub enum Error {
     Lock(#[from] std::io::Error),
     #[error("the database is damaged: {0}")]
     Damaged(String),
+    /// A batch failed, and each who waited for it is told so.
+    #[error("the database failed, as is logged above")]
+    Logged,
     #[error("the database has format {found}, and this Stemma reads up to format {known}: use a newer release")]
     NewerFormat { found: usize, known: usize },
 }

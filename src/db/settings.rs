@@ -21,14 +21,17 @@ pub enum Setting {
     BaseUrl,
     /// `true` in a database that holds nothing but the demo library.
     Demo,
+    /// Its name, currency and the like, as JSON.
+    Library,
 }
 
 impl Setting {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Format => "format",
             Self::BaseUrl => "base_url",
             Self::Demo => "demo",
+            Self::Library => "library",
         }
     }
 }

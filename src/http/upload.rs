@@ -93,7 +93,7 @@ async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) ->
         rejects: uploads.rejects.clone(),
         shows_paths: false,
         observer: job.clone(),
-        dependents: Arc::new(Follower { default_branch }),
+        dependents: Arc::new(Follower { default_branch, ..Follower::default() }),
         takes_patrons: author.role.includes(Role::Librarian),
     };
     job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)

@@ -44,6 +44,7 @@ pub enum Kind {
     Entry = 28,
     Receipt = 29,
     Notice = 30,
+    Mail = 31,
 }
 
 /// In the order of their numbers.
@@ -78,6 +79,7 @@ const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Entry, "entry-"),
     (Kind::Receipt, "receipt-"),
     (Kind::Notice, "notice-"),
+    (Kind::Mail, "mail-"),
 ];
 
 /// Some kinds that are numbered next to each other, so that their ids are one range.
@@ -158,6 +160,13 @@ impl Id {
 
     fn prefixed(self) -> (Kind, &'static str) {
         PREFIXES[(self.0 >> SEQUENCE_BITS) as usize - 1]
+    }
+}
+
+/// One that nothing has. It stands for a text that is no id, so that nothing is found under it.
+impl Default for Id {
+    fn default() -> Self {
+        Self::new(Kind::Hub, 0)
     }
 }
 

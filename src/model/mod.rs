@@ -10,9 +10,12 @@ pub mod heading;
 pub mod id;
 pub mod identifier;
 pub mod link;
+pub mod money;
 pub mod refusal;
+pub mod shelving;
 pub mod stated;
 pub mod text;
+pub mod time;
 pub mod title;
 pub mod year_range;
 

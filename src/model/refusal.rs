@@ -1,6 +1,10 @@
 //! A refusal by the library's rules. It is an answer, and no failure.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use serde::{Deserialize, Serialize};
+
+/// The names are stored with overrides, so they must never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Code {
     Invalid,
     NotFound,
@@ -9,6 +13,27 @@ pub enum Code {
     InvalidCredentials,
     TooManyAttempts,
     LastAdmin,
+    ItemOnLoan,
+    ItemUnavailable,
+    ItemDamaged,
+    ReferenceOnly,
+    HeldForAnother,
+    LoanLimit,
+    HoldLimit,
+    RenewalLimit,
+    CardExpired,
+    DebtLimit,
+    DeskOnly,
+    NotOnLoan,
+    AlreadyHeld,
+    AlreadyOnLoan,
+    CopyAvailable,
+    NoFittingCopy,
+    HoldClosed,
+    MoreThanOwed,
+    GuardianNeeded,
+    NotDisposedOf,
+    MailUnavailable,
 }
 
 #[derive(Clone, Debug)]

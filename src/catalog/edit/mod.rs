@@ -1,5 +1,6 @@
 //! A cataloger's change. Each operation only records decisions, and the entities are then derived as after an import.
 
+mod brief;
 mod descriptions;
 mod headings;
 mod holds;

@@ -1,0 +1,252 @@
+//! Entering, editing, marking, deleting and restoring copies.
+
+use super::stock::ItemStatus;
+use super::tables::{Branch, ChargeReason, Hold, Item, Loan, Mark, Receipt, Shelf, Vendor, Whereabouts};
+use super::{Desk, Error, Result, checking, counted, refuse, refuse_any};
+use crate::catalog::lineage::Lineage;
+use crate::db::query::{Read, sql};
+use crate::db::stored::Packed;
+use crate::db::{self};
+use crate::model::call_number::CallNumber;
+use crate::model::codes::Format;
+use crate::model::id::{Id, Kind};
+use crate::model::money::Money;
+use crate::model::refusal::{Code, Refusal};
+
+/// Accession numbers above this are not counted on from, since they are more likely barcodes.
+const LARGEST_SERIAL: i64 = 999_999_999;
+const LONGEST_URL: usize = 2_000;
+
+impl Item {
+    pub async fn by_barcode(sql: &dyn Read, barcode: &str) -> db::Result<Option<Self>> {
+        sql.first(sql!("barcode_key = ?", checking::code_key(barcode))).await
+    }
+
+    pub fn status(&self) -> ItemStatus {
+        ItemStatus::of(self.kind, self.mark, self.whereabouts)
+    }
+
+    pub fn title(&self) -> &str {
+        self.own_title.as_deref().unwrap_or(&self.edition_title)
+    }
+
+    /// `"Walden", v.2`
+    pub fn called(&self) -> String {
+        format!("\"{}\"{}", self.title(), self.volume.as_ref().map(|it| format!(", {it}")).unwrap_or_default())
+    }
+
+    pub fn formats(&self) -> &[Format] {
+        self.edition.as_ref().map_or(&[], |edition| &edition.formats)
+    }
+
+    /// With no edition it is uncataloged, and keeps its last title.
+    pub fn stand_under(&mut self, edition: Option<&Lineage>) {
+        (self.instance_id, self.work_id) = (edition.map(|it| it.id), edition.and_then(|it| it.work));
+        self.family_id = edition.map_or(self.id, |it| it.family);
+        self.edition = edition.and_then(|it| it.edition.clone()).map(Packed);
+        edition.into_iter().for_each(|it| self.edition_title.clone_from(&it.title));
+    }
+
+    /// Tidies what was typed, and refuses what its kind cannot have.
+    fn check(&mut self) -> Result<()> {
+        checking::optional_line("title", &mut self.own_title)?;
+        checking::optional_line("barcode", &mut self.barcode)?;
+        checking::optional_line("callNumber", &mut self.call_number)?;
+        checking::optional_line("volume", &mut self.volume)?;
+        checking::paragraph("note", &mut self.note)?;
+        self.url = self.url.take().filter(|url| !url.trim().is_empty()).map(|url| web_address(&url)).transpose()?;
+        let (field, message) = match self.kind.is_digital() {
+            true if self.url.is_none() => ("url", "A digital copy needs an address."),
+            true if self.barcode.is_some() => ("barcode", "A digital copy has no barcode."),
+            true if self.shelf_id.is_some() => ("shelfId", "A digital copy stands on no shelf."),
+            true if self.whereabouts != Whereabouts::Shelved => ("kind", "The copy is out, so it must stay physical."),
+            false if self.url.is_some() => ("url", "Only a digital copy has an address."),
+            _ => return Ok(()),
+        };
+        refuse(Code::Invalid, field, message)
+    }
+}
+
+fn web_address(text: &str) -> Result<String> {
+    let url = url::Url::parse(text.trim()).ok().filter(|url| matches!(url.scheme(), "http" | "https" | "ftp"));
+    let unsound = || refuse(Code::Invalid, "url", "The address must start with http://, https:// or ftp://.");
+    url.map(String::from).filter(|url| url.len() <= LONGEST_URL).map_or_else(unsound, Ok)
+}
+
+impl Desk<'_> {
+    /// A copy at a branch, to be filled in and then kept.
+    pub async fn new_item(&mut self, branch: Id) -> Result<Item> {
+        let branch: Branch = self.find(branch, "branchId").await?;
+        Ok(Item {
+            id: self.mint(Kind::Item).await?,
+            branch_id: branch.id,
+            seen_at_id: branch.id,
+            accession_date: branch.day_of(self.now),
+            cataloged_by: self.actor.staff(),
+            ..Item::default()
+        })
+    }
+
+    /// Checks and stores a copy, and gives it the barcode and accession number that it lacks.
+    pub async fn keep_item(&mut self, item: &mut Item, before: Option<&Item>) -> Result<()> {
+        item.check()?;
+        if before.is_none_or(|before| before.entered_under != item.entered_under) {
+            self.catalog(item).await?;
+        }
+        if before.is_some_and(|before| before.branch_id != item.branch_id) {
+            self.find::<Branch>(item.branch_id, "branchId").await?;
+            if item.whereabouts == Whereabouts::Shelved {
+                item.seen_at_id = item.branch_id;
+            }
+        }
+        if self.find_some::<Shelf>(item.shelf_id, "shelfId").await?.is_some_and(|it| it.branch_id != item.branch_id) {
+            return refuse(Code::Invalid, "shelfId", "The shelf is at another branch.");
+        }
+        self.find_some::<Vendor>(item.vendor_id, "vendorId").await?;
+        self.number(item).await?;
+        let call_number = item.call_number.as_deref().unwrap_or_default();
+        item.shelf_key = CallNumber::parse(call_number).map_or_else(|| checking::name_key(call_number), |it| it.key);
+        self.save_described(item, before).await?;
+        if before.is_some_and(|before| before.family_id != item.family_id) {
+            let own_holds = "UPDATE hold SET family_id = ? WHERE target_id = ? AND closed_at IS NULL";
+            self.write.run(sql!(own_holds, item.family_id, item.id)).await?;
+        }
+        Ok(())
+    }
+
+    async fn catalog(&self, item: &mut Item) -> Result<()> {
+        let edition = match item.entered_under {
+            Some(id) if id.kind() == Kind::Instance => Lineage::of(self.write.sql(), id).await?,
+            _ => None,
+        };
+        if edition.is_none() {
+            return refuse(Code::NotFound, "instanceId", "There is no such edition.");
+        }
+        item.stand_under(edition.as_ref());
+        Ok(())
+    }
+
+    async fn number(&mut self, item: &mut Item) -> Result<()> {
+        while item.barcode.is_none() && !item.kind.is_digital() {
+            let barcode = format!("C{:08}", self.write.next_number().await?);
+            item.barcode = Item::by_barcode(self.sql(), &barcode).await?.is_none().then_some(barcode);
+        }
+        item.barcode_key = item.barcode.as_deref().map(checking::code_key);
+        if let Some(key) = &item.barcode_key {
+            self.be_alone(item, sql!("barcode_key = ?", key.as_str()), "barcode").await?;
+        }
+        if item.accession_number.trim().is_empty() {
+            let last: Option<i64> = self.sql().value(sql!("SELECT MAX(accession_serial) FROM item")).await?;
+            item.accession_serial = last.unwrap_or(0) + 1;
+            item.accession_number = item.accession_serial.to_string();
+            return Ok(());
+        }
+        checking::line("accessionNumber", &mut item.accession_number)?;
+        let given = item.accession_number.parse().ok().filter(|it| (1..=LARGEST_SERIAL).contains(it));
+        item.accession_serial = given.unwrap_or(item.accession_serial);
+        Ok(())
+    }
+
+    pub async fn scanned(&self, barcode: &str) -> Result<Item> {
+        let unknown = || refuse(Code::NotFound, "barcode", "No copy has this barcode.");
+        Item::by_barcode(self.sql(), barcode).await?.map_or_else(unknown, Ok)
+    }
+
+    /// A copy that is lost while on loan is charged for. One that is found again may bring a refund.
+    pub async fn mark_item(&mut self, id: Id, mark: Mark, charge: Option<Money>) -> Result<(Item, Option<Receipt>)> {
+        let mut item: Item = self.find(id, "itemId").await?;
+        if item.mark == mark {
+            return Ok((item, None));
+        }
+        if (mark == Mark::DisposedOf || item.mark == Mark::DisposedOf) && !self.actor.is_librarian() {
+            return Err(Error::Forbidden("Only a librarian or an admin decides whether a copy is disposed of."));
+        }
+        let is_written_off = matches!(mark, Mark::Withdrawn | Mark::DisposedOf);
+        let mut refund = None;
+        match self.open_loan(&item).await? {
+            Some(_) if is_written_off => {
+                return refuse(Code::ItemOnLoan, "itemId", format!("{} is on loan. Check it in first.", item.called()));
+            }
+            Some(loan) if mark == Mark::Lost => self.lose(loan, &mut item, charge).await?,
+            None if item.mark == Mark::Lost && !is_written_off => refund = self.find_again(&item).await?,
+            _ => {}
+        }
+        item.mark = mark;
+        if mark != Mark::Circulating {
+            self.take_from_hold(&mut item).await?;
+            self.cancel_holds_on(&item).await?;
+        }
+        if mark == Mark::Lost || is_written_off {
+            (item.whereabouts, item.destination_id, item.seen_at_id) = (Whereabouts::Shelved, None, item.branch_id);
+        }
+        self.save_described(&mut item, None).await?;
+        Ok((item, refund))
+    }
+
+    async fn lose(&mut self, mut loan: Loan, item: &mut Item, charge: Option<Money>) -> Result<()> {
+        let fee = self.sql().get::<super::tables::Category>(loan.category_id).await?.and_then(|it| it.lost_fee);
+        let Some(amount) = charge.or(item.price).or(fee) else {
+            return refuse(Code::Invalid, "charge", "The copy has no price, so say what to charge for it.");
+        };
+        loan.is_lost = true;
+        self.end_loan(&mut loan, item, self.now).await?;
+        self.charge_loan(&loan, ChargeReason::Lost, amount).await?;
+        Ok(())
+    }
+
+    /// Takes back the charge for losing it.
+    pub(super) async fn find_again(&mut self, item: &Item) -> Result<Option<Receipt>> {
+        let Some(mut loan) = self.sql().first::<Loan>(sql!("item_id = ? AND is_lost", item.id)).await? else {
+            return Ok(None);
+        };
+        loan.is_lost = false;
+        self.save(&loan).await?;
+        // An erased patron cannot be paid back.
+        let Some(patron) = loan.patron_id else { return Ok(None) };
+        let refund = self.charge_loan(&loan, ChargeReason::Lost, Money::ZERO).await?;
+        self.forget_settled(patron).await?;
+        Ok(refund)
+    }
+
+    async fn cancel_holds_on(&mut self, item: &Item) -> Result<()> {
+        let own = sql!("family_id = ? AND closed_at IS NULL AND target_id = ?", item.family_id, item.id);
+        for hold in self.sql().select::<Hold>(own).await? {
+            self.call_off(hold).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn delete_item(&mut self, id: Id) -> Result<Item> {
+        let mut item: Item = self.find(id, "itemId").await?;
+        let holds =
+            sql!("closed_at IS NULL AND (item_id = ? OR family_id = ? AND target_id = ?)", id, item.family_id, id);
+        let holds = self.sql().count("hold", holds).await?;
+        let debts = sql!("settled_at IS NULL AND loan_id IN (SELECT id FROM loan WHERE item_id = ?)", id);
+        let debts = self.sql().count("charge", debts).await?;
+        let reasons = [
+            (item.whereabouts == Whereabouts::OnLoan).then(|| "is on loan".into()),
+            (holds > 0).then(|| format!("has {}", counted(holds, "open hold", "open holds"))),
+            (debts > 0).then(|| format!("has {}", counted(debts, "unpaid charge", "unpaid charges"))),
+        ];
+        let in_use = |reason: String| Refusal::of_field("itemId", Code::InUse, format!("{} {reason}.", item.called()));
+        refuse_any(reasons.into_iter().flatten().map(in_use).collect())?;
+        if item.last_lent_on.is_some() && item.mark != Mark::DisposedOf && !self.actor.is_librarian() {
+            let message = "The copy has been lent, so a librarian must first mark it as disposed of.";
+            return refuse(Code::NotDisposedOf, "itemId", message);
+        }
+        item.deleted_at = Some(self.now);
+        self.save_described(&mut item, None).await?;
+        Ok(item)
+    }
+
+    pub async fn restore_item(&mut self, id: Id) -> Result<Item> {
+        let before: Item = self.find_deleted(id, "itemId").await?;
+        if self.sql().live::<Branch>(before.branch_id).await?.is_none() {
+            return refuse(Code::Conflict, "itemId", "Its branch has been deleted. Restore that first.");
+        }
+        let (whereabouts, seen_at_id) = (Whereabouts::Shelved, before.branch_id);
+        let mut item = Item { deleted_at: None, whereabouts, seen_at_id, destination_id: None, ..before.clone() };
+        self.keep_item(&mut item, Some(&before)).await?;
+        Ok(item)
+    }
+}

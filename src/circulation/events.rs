@@ -1,0 +1,70 @@
+//! Tells subscribers what has changed, on this server or another.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use tokio::sync::broadcast::{Receiver, Sender};
+
+use super::Circulation;
+use crate::db::Result;
+use crate::db::query::{Read, column, sql};
+use crate::model::id::{Id, Kind};
+
+/// The families whose stock has changed, and the patrons who have new notices.
+pub type Changed = Arc<FxHashSet<Id>>;
+
+pub(super) struct Events(Sender<Changed>);
+
+impl Default for Events {
+    fn default() -> Self {
+        Self(Sender::new(64))
+    }
+}
+
+/// The last change of stock and the last notice that have been announced.
+#[derive(Clone, Copy)]
+pub struct Announced {
+    revision: i64,
+    notice: Id,
+}
+
+pub async fn last_notice(sql: &dyn Read) -> Result<Id> {
+    Ok(sql.value(sql!("SELECT MAX(id) FROM notice")).await?.unwrap_or(Id::new(Kind::Notice, 0)))
+}
+
+pub(super) async fn last_revision(sql: &dyn Read) -> Result<i64> {
+    Ok(sql.value(sql!("SELECT MAX(revision) FROM stock_revision")).await?.unwrap_or(0))
+}
+
+impl Circulation {
+    pub fn listen(&self) -> Receiver<Changed> {
+        self.events.0.subscribe()
+    }
+
+    pub async fn announced(&self) -> Result<Announced> {
+        let sql = self.database.reader();
+        Ok(Announced { revision: last_revision(sql).await?, notice: last_notice(sql).await? })
+    }
+
+    /// Writers take turns, so nothing can later appear behind what has been seen.
+    pub async fn announce(&self, announced: &mut Announced) -> Result<()> {
+        if self.events.0.receiver_count() == 0 {
+            return Ok(());
+        }
+        let news = "SELECT family_id AS subject, revision AS number FROM stock_revision WHERE revision > ?
+            UNION ALL SELECT patron_id, id FROM notice WHERE id > ?";
+        let mut changed = FxHashSet::default();
+        for row in self.database.reader().fetch(sql!(news, announced.revision, announced.notice)).await? {
+            let subject: Id = column(&row, "subject")?;
+            match subject.kind() {
+                Kind::Patron => announced.notice = announced.notice.max(column(&row, "number")?),
+                _ => announced.revision = announced.revision.max(column(&row, "number")?),
+            }
+            changed.insert(subject);
+        }
+        if !changed.is_empty() {
+            let _ = self.events.0.send(Arc::new(changed));
+        }
+        Ok(())
+    }
+}

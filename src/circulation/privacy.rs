@@ -1,0 +1,135 @@
+//! Forgetting what a patron has read, handing them their data, and erasing them.
+
+use serde_json::{Value, json};
+
+use super::actor::Sight;
+use super::tables::{
+    Branch, Category, Charge, Enrollment, Entry, Hold, Item, Loan, Notice, Patron, Receipt, Region, School,
+};
+use super::{Desk, Result};
+use crate::accounts::cards;
+use crate::db::query::{Read, Record, sql};
+use crate::db::{self};
+use crate::model::id::Id;
+use crate::model::time::Moment;
+
+/// A lost copy may yet be found, and its patron owed a refund.
+const SETTLED_LOANS: &str = "SELECT id FROM loan WHERE patron_id = ? AND returned_at IS NOT NULL AND NOT is_lost
+    AND NOT EXISTS (SELECT 1 FROM charge WHERE loan_id = loan.id AND settled_at IS NULL)";
+
+impl Desk<'_> {
+    /// For a patron who keeps no history, cuts every link to the loans and holds that are over. The loans still count.
+    pub(super) async fn forget_settled(&mut self, patron: Id) -> db::Result<()> {
+        if self.sql().referred::<Patron>(patron).await?.keeps_history {
+            return Ok(());
+        }
+        self.write.run(sql!("DELETE FROM hold WHERE patron_id = ? AND closed_at IS NOT NULL", patron)).await?;
+        let loans: Vec<Id> = self.sql().values(sql!(SETTLED_LOANS, patron)).await?;
+        if loans.is_empty() {
+            return Ok(());
+        }
+        for statement in [
+            "DELETE FROM notice WHERE id IN (SELECT notice_id FROM notice_loan WHERE loan_id IN ?)",
+            "UPDATE receipt SET note = NULL WHERE id IN
+                (SELECT receipt_id FROM ledger_entry WHERE charge_id IN (SELECT id FROM charge WHERE loan_id IN ?))",
+            "UPDATE charge SET loan_id = NULL, note = NULL WHERE loan_id IN ?",
+        ] {
+            self.write.run(sql!(statement, loans.as_slice())).await?;
+        }
+        self.make_anonymous(&loans).await
+    }
+
+    /// Who overrode what is kept, but not the reason, which may name the patron.
+    async fn make_anonymous(&self, loans: &[Id]) -> db::Result<()> {
+        self.write.run(sql!("UPDATE loan SET patron_id = NULL WHERE id IN ?", loans)).await?;
+        for mut loan in self.sql().select::<Loan>(sql!("id IN ? AND overrides <> '[]'", loans)).await? {
+            loan.overrides.iter_mut().for_each(|it| it.reason = None);
+            self.save(&loan).await?;
+        }
+        Ok(())
+    }
+
+    /// At once and for good. A librarian may also erase one who has been removed.
+    pub async fn erase_patron(&mut self, id: Option<Id>) -> Result<Id> {
+        let patron = match self.sql().get::<Patron>(id).await? {
+            Some(removed) if removed.deleted_at.is_some() && self.actor.is_librarian() => removed,
+            _ => self.patron(id, Sight::Whole).await?,
+        };
+        self.refuse_leaving(&patron).await?;
+        self.erase(&patron).await.map(|()| patron.id)
+    }
+
+    pub(super) async fn erase(&mut self, patron: &Patron) -> Result<()> {
+        let loans: Vec<Id> = self.sql().values(sql!("SELECT id FROM loan WHERE patron_id = ?", patron.id)).await?;
+        self.make_anonymous(&loans).await?;
+        self.write.run(sql!("UPDATE charge SET note = NULL WHERE patron_id = ?", patron.id)).await?;
+        self.write.run(sql!("UPDATE receipt SET note = NULL WHERE patron_id = ?", patron.id)).await?;
+        self.delete(patron).await?;
+        cards::erase(self.write, patron.account_id).await
+    }
+}
+
+/// All that is stored about a patron.
+pub async fn export(sql: &dyn Read, patron: &Patron, now: Moment) -> db::Result<Value> {
+    let time = |moment: Moment| moment.utc();
+    let loans: Vec<Loan> = own(sql, patron).await?;
+    let copies: Vec<Item> = sql.under("id", &loans.iter().map(|it| it.item_id).collect::<Vec<_>>(), "TRUE").await?;
+    let enrollments: Vec<Enrollment> = own(sql, patron).await?;
+    let schools: Vec<School> =
+        sql.under("id", &enrollments.iter().map(|it| it.school_id).collect::<Vec<_>>(), "TRUE").await?;
+    let branches: Vec<Branch> = sql.under("id", &patron.branches(sql).await?, "TRUE").await?;
+    let (guardians, children) = (patron.guardians(sql, now).await?, patron.children(sql, now).await?);
+    let (holds, notices): (Vec<Hold>, Vec<Notice>) = (own(sql, patron).await?, own(sql, patron).await?);
+    let (charges, entries): (Vec<Charge>, Vec<Entry>) = (own(sql, patron).await?, own(sql, patron).await?);
+    let receipts: Vec<Receipt> = own(sql, patron).await?;
+    let category = sql.referred::<Category>(patron.category_id).await?.name;
+    let (region, picture) = (sql.get::<Region>(patron.region_id).await?.map(|it| it.name), patron.picture(sql).await?);
+    Ok(json!({
+        "cardNumber": patron.card_number, "name": patron.name, "givenName": patron.given_name,
+        "middleName": patron.middle_name, "familyName": patron.family_name, "category": category,
+        "address": patron.address, "region": region, "phone": patron.phone, "email": patron.email, "picture": picture,
+        "birthDate": patron.birth_date, "expiryDate": patron.expiry_date, "keepsHistory": patron.keeps_history,
+        "registeredAt": time(patron.registered_at),
+        "branches": each(&branches, |it| json!(it.name)),
+        "guardians": each(&guardians, |it| json!(it.name)),
+        "children": each(&children, |it| json!(it.name)),
+        "schools": each(&enrollments, |it| json!({
+            "school": schools.iter().find(|school| school.id == it.school_id).map(|school| &school.name),
+            "studentNumber": it.student_number, "isConfirmed": it.is_confirmed,
+        })),
+        "loans": each(&loans, |it| {
+            let copy = copies.binary_search_by_key(&it.item_id, |copy| copy.id).ok().map(|place| &copies[place]);
+            json!({
+                "id": it.id.to_string(), "title": copy.map(Item::title), "barcode": copy.map(|it| &it.barcode),
+                "lentAt": time(it.lent_at), "dueAt": time(it.due_at), "returnedAt": it.returned_at.map(time),
+                "renewals": it.renewals, "isLost": it.is_lost,
+                "overrides": each(&it.overrides, |it| json!({ "code": it.code, "reason": it.reason })),
+            })
+        }),
+        "holds": each(&holds, |it| json!({
+            "title": it.title, "volume": it.volume, "status": it.status.code(), "placedAt": time(it.placed_at),
+            "wantedFrom": it.wanted_from, "wantedUntil": it.wanted_until, "closedAt": it.closed_at.map(time),
+            "overrides": each(&it.overrides, |it| json!({ "code": it.code, "reason": it.reason })),
+        })),
+        "charges": each(&charges, |it| json!({
+            "id": it.id.to_string(), "loanId": it.loan_id.map(|id| id.to_string()), "reason": it.reason.code(),
+            "note": it.note, "amount": it.amount.to_string(), "owed": it.owed().to_string(),
+        })),
+        "ledger": each(&entries, |it| json!({
+            "chargeId": it.charge_id.to_string(), "kind": it.kind.code(), "amount": it.amount.to_string(),
+            "at": time(it.entered_at),
+        })),
+        "receipts": each(&receipts, |it| json!({
+            "kind": it.kind.code(), "amount": it.amount.to_string(), "note": it.note, "at": time(it.issued_at),
+        })),
+        "notices": each(&notices, |it| json!({ "subject": it.subject, "body": it.body, "at": time(it.created_at) })),
+    }))
+}
+
+async fn own<T: Record>(sql: &dyn Read, patron: &Patron) -> db::Result<Vec<T>> {
+    sql.under("patron_id", &[patron.id], "TRUE").await
+}
+
+fn each<T>(rows: &[T], write: impl Fn(&T) -> Value) -> Value {
+    rows.iter().map(write).collect()
+}
