@@ -1,14 +1,15 @@
-//! Takes in the rows of a table of citations.
+//! Takes in the rows of a table of citations, and the entries of bibliographies.
 
 use rustc_hash::FxHashSet;
 
 use super::import::{Outcome, Tally};
 use super::keys::Key;
-use super::links;
+use super::{links, lookup, store};
 use super::workspace::Workspace;
-use crate::db::Result;
+use crate::db::{Database, Result};
 use crate::model::entity::{Entity, Reference};
-use crate::model::id::Kind;
+use crate::model::id::{Id, Kind};
+use crate::model::link::ReferenceEnds;
 
 pub async fn take_in(
     workspace: &mut Workspace<'_>,
@@ -46,4 +47,23 @@ pub async fn take_in(
         tally.count(Outcome::Created);
     }
     links::resolve(workspace, &created).await
+}
+
+/// The citing end that a user's words name: an id, a record's number in the source, an identifier or a work's IRI.
+pub async fn citing_end(database: &Database, source: &str, name: &str) -> Result<Option<ReferenceEnds>> {
+    let sql = database.reader();
+    let id = Id::parse(name).filter(|id| matches!(id.kind(), Kind::Work | Kind::Instance));
+    if id.is_some() && !store::load(sql, id.as_slice()).await?.is_empty() {
+        return Ok(Some(ReferenceEnds { citing_id: id, ..ReferenceEnds::default() }));
+    }
+    let keys = [Key::of_citation_end(source, name), vec![Key::iri(source, name)]].concat();
+    let owners = lookup::owners(sql, &keys, Kind::MEMBERS).await?;
+    let members = store::load(sql, &owners.all()).await?;
+    let work_of = |id: &Id| match members.get(id).map(|it| &**it) {
+        Some(Entity::Instance(edition)) => edition.work,
+        _ => *id,
+    };
+    let names_one_work = |key: &Key| owners.of(*key).iter().map(work_of).collect::<FxHashSet<_>>().len() == 1;
+    let ends = ReferenceEnds { citing: vec![name.into()], ..ReferenceEnds::default() };
+    Ok(keys.iter().any(names_one_work).then_some(ends))
 }

@@ -91,7 +91,8 @@ pub fn hub(family: &Family<'_>, works: Vec<Id>, headings: &Headings) -> Hub {
     editions.sort_by_key(|edition| edition.description.is_translation);
     let named = editions.iter().filter(|edition| !edition.description.collective_title);
     let uniform = commonest(named.filter_map(|edition| edition.description.work.titles.first()).collect());
-    let title = uniform.or(editions[0].description.edition.titles.first()).cloned().unwrap_or_default();
+    let stated = editions.iter().find_map(|edition| edition.description.placement.as_ref()?.hub_title.as_ref());
+    let title = stated.or(uniform).or(editions[0].description.edition.titles.first()).cloned().unwrap_or_default();
     let creator = editions.iter().flat_map(|edition| &edition.description.work.contributions).find(|it| it.primary);
     Hub {
         works,
@@ -120,6 +121,8 @@ fn work_titles(editions: &[&Edition], is_entered: bool) -> Vec<Title> {
             .filter_map(|edition| edition.description.edition.titles.first())
             .collect(),
     );
+    let stated = editions.iter().find_map(|edition| edition.description.placement.as_ref()?.work_title.as_ref());
+    let first = stated.filter(|_| !is_entered).or(first);
     let uniform = editions.iter().flat_map(|edition| &edition.description.work.titles);
     let mut titles: Vec<Title> = Vec::new();
     let mut seen = FxHashSet::default();

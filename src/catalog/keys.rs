@@ -3,7 +3,7 @@
 use crate::model::heading::{AgentKind, Heading, HeadingKind};
 use crate::model::id::Id;
 use crate::model::identifier::{Identifier, Scheme};
-use crate::model::link::{RecordNumber, Target};
+use crate::model::link::{RecordNumber, Target, is_local_iri};
 use crate::model::text::{digest, fold};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -36,6 +36,11 @@ impl Key {
         Self::of(&["authority number", source, number])
     }
 
+    /// The number of a record that describes a work and no edition.
+    pub fn work_number(source: &str, number: &str) -> Self {
+        Self::of(&["work number", source, number])
+    }
+
     pub fn record_number(source: &str, number: &RecordNumber) -> Self {
         match &number.agency {
             Some(agency) => Self::of(&["record number", &agency.to_lowercase(), &number.number]),
@@ -51,6 +56,11 @@ impl Key {
     /// The URI of a work or hub.
     pub fn uri(uri: &str) -> Self {
         Self::of(&["uri", uri])
+    }
+
+    /// The IRI that linked data gives a work or hub. Two catalogs at the default address have the same ones.
+    pub fn iri(source: &str, iri: &str) -> Self {
+        if is_local_iri(iri) { Self::of(&["local iri", source, iri]) } else { Self::uri(iri) }
     }
 
     /// A creator and title, both folded. An anonymous work's creator is empty. `heart-break` is `heartbreak`.
@@ -91,6 +101,11 @@ impl Key {
         Self::of(&["citation", source, &citing.0.to_string(), &cited.0.to_string()])
     }
 
+    /// An entry of a bibliography, by its folded text.
+    pub fn entry(text: &str) -> Self {
+        Self::of(&["entry", text])
+    }
+
     /// Held by whatever uses exactly this form of a heading.
     pub fn mention(heading: &Heading) -> Self {
         Self::of(&["mention", &serde_json::to_string(heading).unwrap_or_default()])
@@ -116,6 +131,7 @@ impl Key {
         let (numbers, others): (Vec<_>, Vec<_>) = target.identifiers.iter().partition(is_record_number);
         let mut keys: Vec<Self> = target.record_numbers.iter().map(|it| Self::record_number(source, it)).collect();
         keys.extend(numbers.into_iter().chain(others).filter_map(Self::identifier));
+        keys.extend(target.uris.iter().filter(|uri| is_local_iri(uri)).map(|iri| Self::iri(source, iri)));
         keys.extend(target.uris.iter().map(|uri| Self::uri(uri)));
         keys
     }

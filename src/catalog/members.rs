@@ -1,7 +1,7 @@
 //! What is grouped: each edition as its records and catalogers together describe it.
 //!
-//! A work that was entered by hand is a member too, under its own id. So it exists with no edition, and imported
-//! editions can find it.
+//! A work that was entered by hand, or imported without an edition, is a member too, under its own id. So it exists
+//! with no edition, and imported editions can find it.
 
 use std::sync::Arc;
 
@@ -44,8 +44,9 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], fresh: &Editions) -
     for &id in ids {
         let decided = workspace.decided(id);
         let member = match id.kind() {
-            _ if decided.is_empty() => record(id).cloned(),
             _ if decided.is_gone() => None,
+            Kind::Work if let Some(record) = record(id) => Some(Arc::new(imported_work(workspace, id, record))),
+            _ if decided.is_empty() => record(id).cloned(),
             Kind::Work => work_by_hand(workspace, id)?.map(Arc::new),
             Kind::Instance => edited(workspace, id, &record)?.map(Arc::new),
             _ => None,
@@ -61,6 +62,13 @@ fn place(workspace: &Workspace<'_>, id: Id) -> Option<Id> {
         workspace.decided(*it).id(field::MERGED_INTO)
     });
     merged.take(LONGEST_REDIRECT).last().filter(|place| !workspace.decided(*place).is_gone())
+}
+
+fn imported_work(workspace: &Workspace<'_>, id: Id, record: &Edition) -> Edition {
+    let mut description = record.description.clone();
+    description.links.retain(|link| !workspace.decided(id).has(&unlinked_field(link)));
+    let pins = Pins { work: Some(id), family: place(workspace, id) };
+    Edition::new(record.labels.clone(), record.digest, description, pins)
 }
 
 fn work_by_hand(workspace: &Workspace<'_>, id: Id) -> Result<Option<Edition>> {

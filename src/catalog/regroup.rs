@@ -65,7 +65,9 @@ pub async fn apply(
     workspace.load(&pinned).await?;
     let has_hub = |family: &Family<'_>| {
         let pin = family.iter().flatten().find_map(|(_, member)| member.profile.pins.family);
-        family.len() > 1 || pin.is_some_and(|hub| is_kept(workspace.decided(hub)))
+        let states_hub = |member: &Edition| member.description.placement.as_ref().is_some_and(|it| it.hub.is_some());
+        let is_stated = pin.is_none() && family.iter().flatten().any(|(_, member)| states_hub(member));
+        family.len() > 1 || is_stated || pin.is_some_and(|hub| is_kept(workspace.decided(hub)))
     };
     let with_hub: Vec<bool> = families.iter().map(has_hub).collect();
     let work_claims: Vec<Claim> =

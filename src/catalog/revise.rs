@@ -95,9 +95,8 @@ pub async fn apply(workspace: &mut Workspace<'_>, headings: &mut Headings, revis
     links.extend(links::restate(workspace, headings, &members, &former.all_works()).await?);
     let everyone = members.values().chain(&earlier);
     let mut keys: Vec<Key> = everyone.flat_map(|member| member.profile.linkable_keys()).collect();
-    if workspace.has_decisions() {
-        keys.extend(members.keys().chain(&ids).chain(&former.all_works()).map(|id| Key::entity(*id)));
-    }
+    // An imported bibliography may name its work by id, as a link made by hand does.
+    keys.extend(members.keys().chain(&ids).chain(&former.all_works()).map(|id| Key::entity(*id)));
     links.extend(workspace.owners(&keys, Kind::LINKS).await?.all());
     links::resolve(workspace, &distinct(links)).await?;
     Ok(members.len())

@@ -1,5 +1,6 @@
 //! `stemma import`.
 
+use std::fs::File;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -16,7 +17,7 @@ use super::{Result, complain, say};
 use crate::catalog::import::{Input, Observer, Reading, Tally, source_name};
 use crate::circulation::follow::Follower;
 use crate::db::settings;
-use crate::formats::{CopyMapping, Options};
+use crate::formats::{ColumnMapping, CopyMapping, Options};
 use crate::projections::Existing;
 use crate::projections::locks::{self, ProjectionLock};
 
@@ -40,12 +41,22 @@ pub struct Import {
     /// The MARC field that holds copies, if not 852, 876 or Koha's 952: "949 barcode=i branch=l callNumber=ab"
     #[arg(long, value_name = "MAPPING")]
     pub copies: Option<CopyMapping>,
+    /// A file that says what a table's columns mean, with lines such as: Buchtitel = title
+    #[arg(long, value_name = "FILE", value_parser = column_mapping)]
+    pub columns: Option<ColumnMapping>,
+    /// Read RIS, BibTeX or CSL-JSON as this work's bibliography: its id, record number, ISBN or DOI
+    #[arg(long, value_name = "WORK")]
+    pub bibliography_of: Option<String>,
     #[command(flatten)]
     pub records: Records,
 }
 
 fn encoding(text: &str) -> std::result::Result<&'static Encoding, String> {
     Encoding::for_label_no_replacement(text.as_bytes()).ok_or_else(|| "no encoding has this name".into())
+}
+
+fn column_mapping(path: &str) -> std::result::Result<ColumnMapping, String> {
+    ColumnMapping::read(File::open(path).map_err(|cause| cause.to_string())?)
 }
 
 pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
@@ -60,6 +71,9 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
             limits: arguments.records.limits(),
             encoding: arguments.encoding,
             copy_mapping: arguments.copies,
+            columns: arguments.columns.unwrap_or_default(),
+            bibliography_of: arguments.bibliography_of,
+            scratch: Some(library.folder.clone()),
         },
         dependents: Arc::new(Follower { default_branch: arguments.branch }),
         takes_patrons: true,

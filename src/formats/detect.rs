@@ -5,19 +5,21 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 use super::charset::UTF8_BOM;
-use super::input::{Input, find, is_line_end};
+use super::input::{Input, is_line_end};
 use super::marc::{iso2709, json, mrk, xml};
 use super::scan::{Scan, Source};
-use super::{OpenError, Options, table};
+use super::{OpenError, Options, rdf, references, table, workbook};
 
 const HEAD: usize = 128 << 10;
 const GZIP: &[u8] = b"\x1f\x8b";
+const ZIP: &[u8] = b"PK\x03\x04";
 /// A download is now and then gzipped again on its way.
 const GZIP_LAYERS: usize = 3;
 
-const SIGNATURES: [(&[u8], &str); 11] = [
+const SIGNATURES: [(&[u8], &str); 12] = [
+    (b"PK\x05\x06", "an empty zip archive"),
     (b"%PDF-", "a PDF document"),
-    (b"\xd0\xcf\x11\xe0", "an old Excel or Word document (.xls or .doc)"),
+    (b"\xd0\xcf\x11\xe0", "an old Excel or Word document (.xls or .doc), or one with a password"),
     (b"{\\rtf", "an RTF document"),
     (b"BZh9", "compressed with bzip2"),
     (b"\xfd7zXZ", "compressed with xz"),
@@ -29,11 +31,25 @@ const SIGNATURES: [(&[u8], &str); 11] = [
     (b"\0\0\xfe\xff", "text in UTF-32"),
 ];
 
-pub fn source(mut input: Input, options: Options) -> Result<(Box<dyn Source>, Scan), OpenError> {
+type Opened = Result<(Box<dyn Source>, Scan), OpenError>;
+
+pub fn source(input: Input, options: &Options) -> Opened {
+    let (source, scan) = any_source(input, options)?;
+    if options.bibliography_of.is_some() && source.syntax().has_lasting_numbers() {
+        return Err(OpenError::Unusable("only RIS, BibTeX and CSL-JSON can be read as a work's bibliography".into()));
+    }
+    Ok((source, scan))
+}
+
+fn any_source(mut input: Input, options: &Options) -> Opened {
     for _ in 0..GZIP_LAYERS {
         if input.ahead(GZIP.len()) == GZIP {
             input = Input::new(Box::new(MultiGzDecoder::new(input)));
         }
+    }
+    if input.ahead(ZIP.len()) == ZIP {
+        let sheets = workbook::Sheets::open(input, options)?;
+        return Ok((Box::new(sheets), Scan::new(Input::new(Box::new(std::io::empty())), options.limits)));
     }
     if let Some(format) = binary_format(input.ahead(HEAD)) {
         return Err(OpenError::Unsupported(format.to_owned()));
@@ -50,6 +66,18 @@ pub fn source(mut input: Input, options: Options) -> Result<(Box<dyn Source>, Sc
     let named = options.encoding.filter(|named| !is_marked && ![UTF_16LE, UTF_16BE].contains(named));
 
     let head = input.ahead(HEAD).trim_ascii_start();
+    let stated = xml::declared_encoding(head).filter(|&declared| !is_marked && declared != UTF_8).or(named);
+    let (graph, list) = (rdf::syntax_of(head), references::syntax_of(head));
+    if let Some(syntax) = graph.or(list) {
+        let input = stated.filter(|&stated| stated != UTF_8).into_iter().fold(input, transcoded);
+        let mut scan = Scan::new(input, options.limits);
+        scan.input.line();
+        let source: Box<dyn Source> = match graph {
+            Some(_) => Box::new(rdf::Records::stage(syntax, &mut scan, options)?),
+            None => references::open(syntax, &mut scan, options)?,
+        };
+        return Ok((source, scan));
+    }
     let marc: Option<Box<dyn Source>> = if xml::begins(head) {
         Some(Box::new(xml::Records::default()))
     } else if json::begins(head) {
@@ -60,7 +88,6 @@ pub fn source(mut input: Input, options: Options) -> Result<(Box<dyn Source>, Sc
         None
     };
     if let Some(source) = marc {
-        let stated = xml::declared_encoding(head).filter(|&declared| !is_marked && declared != UTF_8).or(named);
         let mut scan = Scan::new(input, options.limits);
         scan.charset.stated = stated.filter(|&stated| stated != UTF_8);
         return Ok((source, scan));
@@ -73,7 +100,7 @@ pub fn source(mut input: Input, options: Options) -> Result<(Box<dyn Source>, Sc
     if mrk::begins(scan.input.ahead(HEAD)) {
         return Ok((Box::new(mrk::Records), scan));
     }
-    if let Some(rows) = table::Rows::open(&mut scan) {
+    if let Some(rows) = table::Rows::open(&mut scan, &options.columns) {
         return Ok((Box::new(rows), scan));
     }
     let refusal = refusal(scan.input.ahead(HEAD));
@@ -85,7 +112,7 @@ fn transcoded(input: Input, encoding: &'static Encoding) -> Input {
 }
 
 /// UTF-16 shows itself by a byte-order mark, or by the zero beside each ASCII letter.
-fn utf16(head: &[u8], named: Option<&'static Encoding>) -> Option<&'static Encoding> {
+pub fn utf16(head: &[u8], named: Option<&'static Encoding>) -> Option<&'static Encoding> {
     if let Some((marked, _)) = Encoding::for_bom(head) {
         return Some(marked).filter(|&marked| marked != UTF_8);
     }
@@ -98,15 +125,6 @@ fn utf16(head: &[u8], named: Option<&'static Encoding>) -> Option<&'static Encod
 }
 
 fn binary_format(head: &[u8]) -> Option<&'static str> {
-    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
-        return Some(if find(head, b"xl/").is_some() {
-            "an Excel workbook (.xlsx)"
-        } else if find(head, b"opendocument.spreadsheet").is_some() {
-            "an OpenDocument spreadsheet (.ods)"
-        } else {
-            "a zip archive, or an office document such as .xlsx"
-        });
-    }
     if head.get(257..263).is_some_and(|magic| magic == b"ustar\0" || magic == b"ustar ") && head[..257].contains(&0) {
         return Some("a tar archive");
     }
@@ -132,15 +150,7 @@ fn refusal(head: &[u8]) -> OpenError {
 }
 
 fn text_format(line: &str) -> Option<&'static str> {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| line.starts_with(prefix));
-    let after_word = line.strip_prefix('@').map(|rest| rest.trim_start_matches(char::is_alphabetic).trim_start());
-    if starts(&["TY  -"]) {
-        Some("RIS")
-    } else if starts(&["@prefix ", "@base ", "PREFIX ", "<http://", "<https://", "_:"]) {
-        Some("RDF, such as BIBFRAME, in Turtle or N-Triples")
-    } else if after_word.is_some_and(|rest| rest.starts_with('{')) {
-        Some("BibTeX")
-    } else if starts(&["PMID- "]) {
+    if line.starts_with("PMID- ") {
         Some("in PubMed's MEDLINE format")
     } else if line.trim_start_matches(|letter: char| letter.is_ascii_digit()).starts_with(" LDR   L ") {
         Some("in Aleph's sequential format")

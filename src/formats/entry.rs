@@ -1,6 +1,7 @@
 //! What every reader hands to the importer, one record or row at a time.
 
 use crate::model::description::Description;
+use crate::model::link::StatedReference;
 use crate::model::stated::{StatedCopy, StatedPatron};
 
 /// How an entry's kept bytes are written.
@@ -15,6 +16,26 @@ pub enum Syntax {
     Mrk,
     /// The header and one row, as comma-separated UTF-8.
     Table,
+    Ris,
+    /// One entry, after the `@string` definitions that it uses.
+    Bibtex,
+    /// One object of CSL-JSON, Crossref or OpenAlex.
+    WorksJson,
+    /// The triples of one record, whatever syntax they came in.
+    NTriples,
+    /// A part of an RDF file that could not be parsed, with the prefixes or context that it needs.
+    Turtle,
+    RdfXml,
+    JsonLd,
+}
+
+/// How a person finds an entry in its file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Locus {
+    Position,
+    Line(u64),
+    /// By its position in the sheet of this name.
+    Sheet(String),
 }
 
 impl Syntax {
@@ -26,6 +47,13 @@ impl Syntax {
             Self::MarcJson => "marc-json",
             Self::Mrk => "mrk",
             Self::Table => "table",
+            Self::Ris => "ris",
+            Self::Bibtex => "bibtex",
+            Self::WorksJson => "works-json",
+            Self::NTriples => "ntriples",
+            Self::Turtle => "turtle",
+            Self::RdfXml => "rdfxml",
+            Self::JsonLd => "jsonld",
         }
     }
 
@@ -37,7 +65,19 @@ impl Syntax {
             Self::MarcJson => "json",
             Self::Mrk => "mrk",
             Self::Table => "csv",
+            Self::Ris => "ris",
+            Self::Bibtex => "bib",
+            Self::WorksJson => "json",
+            Self::NTriples => "nt",
+            Self::Turtle => "ttl",
+            Self::RdfXml => "rdf",
+            Self::JsonLd => "jsonld",
         }
+    }
+
+    /// False where a record's number is a citation key, which another file may give to another work.
+    pub fn has_lasting_numbers(self) -> bool {
+        !matches!(self, Self::Ris | Self::Bibtex | Self::WorksJson)
     }
 }
 
@@ -45,6 +85,7 @@ impl Syntax {
 pub struct Entry {
     /// The record's number in its file, or the row's as a spreadsheet shows it. From 1.
     pub position: u64,
+    pub locus: Locus,
     pub syntax: Syntax,
     /// The record as it came. Empty if it is past the size limit, or if the entry only reports a failure to read on.
     pub bytes: Vec<u8>,
@@ -63,6 +104,7 @@ pub enum Content {
         citing: String,
         cited: String,
     },
+    Reference(StatedReference),
     /// A holdings record or a row of copies. Each names its edition.
     Copies(Vec<StatedCopy>),
     Patron(StatedPatron),
@@ -88,4 +130,20 @@ pub struct TitleRecord {
     pub deleted: bool,
     pub description: Option<Description>,
     pub copies: Vec<StatedCopy>,
+}
+
+impl TitleRecord {
+    /// One from a format that has no agency, date of change or deletion.
+    pub(super) fn plain(digest: i64, description: Description) -> Self {
+        Self {
+            is_authority: !description.authority.is_empty(),
+            agency: None,
+            stamp: None,
+            digest,
+            lasting_digest: None,
+            deleted: false,
+            description: Some(description),
+            copies: Vec::new(),
+        }
+    }
 }

@@ -12,6 +12,11 @@ pub struct Input {
     end: usize,
     ended: bool,
     failure: Option<io::Error>,
+    /// The line that the byte at `counted` is on.
+    line: u64,
+    counted: usize,
+    follows_return: bool,
+    counts_lines: bool,
 }
 
 /// The bytes of one record, of which no more than a limit are held.
@@ -26,7 +31,7 @@ impl Piece {
         Self { bytes: Vec::new(), is_oversize: false, limit }
     }
 
-    fn push(&mut self, bytes: &[u8]) {
+    pub fn push(&mut self, bytes: &[u8]) {
         let room = self.limit.saturating_sub(self.bytes.len());
         self.is_oversize |= bytes.len() > room;
         self.bytes.extend_from_slice(&bytes[..bytes.len().min(room)]);
@@ -35,7 +40,20 @@ impl Piece {
 
 impl Input {
     pub fn new(source: Box<dyn Read + Send>) -> Self {
-        Self { source, buffer: Vec::new(), start: 0, end: 0, ended: false, failure: None }
+        let (line, counted, follows_return, counts_lines) = (1, 0, false, false);
+        let (buffer, failure) = (Vec::new(), None);
+        Self { source, buffer, start: 0, end: 0, ended: false, failure, line, counted, follows_return, counts_lines }
+    }
+
+    /// The line of the next byte. Lines are counted from the first call, so that other readers pay nothing for it.
+    pub fn line(&mut self) -> u64 {
+        if self.counts_lines && self.counted < self.start {
+            let taken = &self.buffer[self.counted..self.start];
+            self.line += line_breaks(taken) - u64::from(self.follows_return && taken[0] == b'\n');
+            self.follows_return = taken.ends_with(b"\r");
+        }
+        (self.counts_lines, self.counted) = (true, self.start);
+        self.line
     }
 
     /// The next `wanted` bytes, or fewer at the end.
@@ -81,6 +99,32 @@ impl Input {
         }
     }
 
+    /// The same for any of three bytes, and much faster over long runs.
+    pub fn take_until_any(&mut self, piece: &mut Piece, [one, two, three]: [u8; 3]) -> Option<u8> {
+        loop {
+            let buffered = self.buffered(1);
+            let count = memchr::memchr3(one, two, three, buffered).unwrap_or(buffered.len());
+            let next = buffered.get(count).copied();
+            piece.push(&buffered[..count]);
+            self.start += count;
+            if next.is_some() || count == 0 {
+                return next;
+            }
+        }
+    }
+
+    /// Takes all up to the end of `mark`. False if the input ends first.
+    pub fn take_through(&mut self, piece: &mut Piece, mark: &[u8]) -> bool {
+        while self.take_until_any(piece, [mark[0]; 3]).is_some() {
+            let is_there = self.ahead(mark.len()) == mark;
+            self.take_into(piece, if is_there { mark.len() } else { 1 });
+            if is_there {
+                return true;
+            }
+        }
+        false
+    }
+
     pub fn skip_until(&mut self, stop: impl FnMut(u8) -> bool) -> Option<u8> {
         self.take_until(&mut Piece::new(0), stop)
     }
@@ -101,6 +145,11 @@ impl Input {
         })
     }
 
+    /// The cause for a record inside which the input ends.
+    pub fn cut_short(&mut self) -> String {
+        self.take_failure().unwrap_or_else(|| "the file ends inside the record".to_owned())
+    }
+
     fn buffered(&mut self, wanted: usize) -> &[u8] {
         if self.end - self.start < wanted && !self.ended {
             self.fill(wanted);
@@ -109,6 +158,10 @@ impl Input {
     }
 
     fn fill(&mut self, wanted: usize) {
+        if self.counts_lines {
+            self.line();
+        }
+        self.counted = 0;
         self.buffer.copy_within(self.start..self.end, 0);
         self.end -= self.start;
         self.start = 0;
@@ -137,9 +190,15 @@ impl Read for Input {
 
 /// Where `needle` first lies in `bytes`.
 pub fn find(bytes: &[u8], needle: &[u8]) -> Option<usize> {
-    bytes.windows(needle.len()).position(|window| window == needle)
+    memchr::memmem::find(bytes, needle)
 }
 
 pub fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r')
+}
+
+/// A carriage return, a line feed, or the two together are one break.
+pub fn line_breaks(bytes: &[u8]) -> u64 {
+    let feeds = memchr::memchr_iter(b'\n', bytes).count();
+    (feeds + memchr::memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) != Some(&b'\n')).count()) as u64
 }

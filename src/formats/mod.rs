@@ -7,11 +7,17 @@ mod charset;
 mod detect;
 mod entry;
 mod input;
+mod json_items;
 pub mod marc;
+mod markup;
+mod rdf;
+mod references;
 mod rejects;
 mod scan;
+mod scratch;
 pub mod table;
 mod text;
+mod workbook;
 pub mod write;
 
 #[cfg(test)]
@@ -19,14 +25,16 @@ mod tests;
 
 use std::collections::VecDeque;
 use std::io::{self, Read};
+use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 
-pub use self::entry::{Content, Entry, Syntax, TitleRecord};
+pub use self::entry::{Content, Entry, Locus, Syntax, TitleRecord};
 use self::input::Input;
 pub use self::marc::copies::CopyMapping;
 pub use self::rejects::RejectsWriter;
 use self::scan::{Scan, Source};
+pub use self::table::ColumnMapping;
 
 /// How many records at the start of a file may be looked at to tell whether it is MARC 21 at all.
 const TRIAL_RECORDS: usize = 10;
@@ -52,6 +60,12 @@ pub struct Options {
     pub limits: Limits,
     /// The user's word on a file that would otherwise have its code page guessed.
     pub encoding: Option<&'static Encoding>,
+    /// What the columns of a table mean, where their headers do not tell.
+    pub columns: ColumnMapping,
+    /// The work whose bibliography the file is. Its entries are then references, and not titles.
+    pub bibliography_of: Option<String>,
+    /// The folder in which RDF and workbooks are staged, if not the system's temporary one.
+    pub scratch: Option<PathBuf>,
 }
 
 /// Why a whole file is refused. The message reads well after the file's name and a colon.
@@ -61,15 +75,20 @@ pub enum OpenError {
     Empty,
     #[error("the file cannot be read: {0}")]
     Unreadable(io::Error),
-    #[error("the file is {0}, which cannot be imported; export it as MARC 21, or as a CSV or TSV table")]
+    #[error("the file is {0}, which cannot be imported; export it as MARC 21, BIBFRAME, RIS, BibTeX or a table")]
     Unsupported(String),
     #[error(
         "the file is in an unknown format: \
-         it is not MARC 21 (ISO 2709, MARCXML, MARC-in-JSON or .mrk) or a CSV or TSV table"
+         it is not MARC 21, RDF, RIS, BibTeX, CSL-JSON, a workbook, or a CSV or TSV table"
     )]
     Unknown,
     #[error("the table has no `title` column, nor the columns of citations, copies or patrons; its first row is: {0}")]
     NoHeader(String),
+    /// It is of a known format, and nothing in it can be used.
+    #[error("{0}")]
+    Unusable(String),
+    #[error("the file could not be staged on disk: {0}")]
+    Staging(#[from] io::Error),
 }
 
 /// The entries of one file, in order.
@@ -82,7 +101,7 @@ pub struct Reader {
 /// Starts to read a file in any of the known formats, gzipped or not.
 pub fn open(input: Box<dyn Read + Send>, mut options: Options) -> Result<Reader, OpenError> {
     let copy_mapping = options.copy_mapping.take();
-    let (source, scan) = detect::source(Input::new(input), options)?;
+    let (source, scan) = detect::source(Input::new(input), &options)?;
     let scan = Scan { copy_mapping, ..scan };
     let mut reader = Reader { source, scan, read_ahead: VecDeque::new() };
     // UNIMARC shares its syntaxes with MARC 21, so only the records themselves tell the two apart.

@@ -27,6 +27,11 @@ impl RejectsWriter {
         Ok(Self { file, syntax, table_header: None })
     }
 
+    /// Whether an entry can share this file with those before it.
+    pub fn takes(&self, syntax: Syntax, bytes: &[u8]) -> bool {
+        syntax == self.syntax && self.table_header.as_ref().is_none_or(|header| bytes.starts_with(header))
+    }
+
     /// Adds the bytes of one entry.
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         if bytes.is_empty() {
@@ -39,6 +44,10 @@ impl RejectsWriter {
             Syntax::Mrk => {
                 let blank_line: &[u8] = if bytes.contains(&b'\r') { b"\r\n\r\n" } else { b"\n\n" };
                 self.write_ended(bytes.trim_ascii_end(), blank_line)
+            }
+            Syntax::Ris | Syntax::Bibtex | Syntax::Turtle => self.write_ended(bytes.trim_ascii_end(), b"\n\n"),
+            Syntax::WorksJson | Syntax::JsonLd | Syntax::NTriples | Syntax::RdfXml => {
+                self.write_ended(bytes.trim_ascii_end(), b"\n")
             }
             Syntax::Table => self.write_row(bytes),
         }

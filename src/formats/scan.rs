@@ -6,9 +6,11 @@ use encoding_rs::Encoding;
 
 use super::Limits;
 use super::charset::Charset;
-use super::entry::{Content, Entry, Syntax};
+use super::entry::{Content, Entry, Locus, Syntax};
 use super::input::{Input, Piece};
 use super::marc::copies::CopyMapping;
+
+const MOST_NOTICES: usize = 100;
 
 /// The reader of one syntax.
 pub trait Source: Send {
@@ -58,11 +60,12 @@ impl Scan {
     /// The entry at the next position.
     pub fn entry(&mut self, syntax: Syntax, bytes: Vec<u8>, content: Content) -> Entry {
         self.position += 1;
-        Entry { position: self.position, syntax, bytes, control_number: None, warnings: Vec::new(), content }
+        let (position, locus) = (self.position, Locus::Position);
+        Entry { position, locus, syntax, bytes, control_number: None, warnings: Vec::new(), content }
     }
 
     pub fn notice(&mut self, notice: String) {
-        if !self.notices.contains(&notice) {
+        if self.notices.len() < MOST_NOTICES && !self.notices.contains(&notice) {
             self.notices.push(notice);
         }
     }
@@ -88,7 +91,7 @@ impl Scan {
 
     /// The cause for a record inside which the input ends.
     pub fn cut_short(&mut self) -> String {
-        self.input.take_failure().unwrap_or_else(|| "the file ends inside the record".to_owned())
+        self.input.cut_short()
     }
 }
 

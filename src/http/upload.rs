@@ -18,7 +18,7 @@ use crate::catalog::import::jobs::Running;
 use crate::catalog::import::{Input, Reading, source_name};
 use crate::circulation::follow::Follower;
 use crate::db::{Database, settings};
-use crate::formats::{Limits, Options};
+use crate::formats::{ColumnMapping, Limits, Options};
 
 pub struct Uploads {
     pub database: Database,
@@ -67,8 +67,8 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
 
 async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<i64, Refusal> {
     let (author, uploads) = (cataloger(request, site).await?, &site.uploads);
-    let (mut default_branch, mut copy_mapping) = (None, None);
-    let (mut source, mut name, mut encoding) = ("library".to_owned(), "upload".to_owned(), None);
+    let mut options = Options { limits: uploads.limits, scratch: Some(uploads.folder.clone()), ..Options::default() };
+    let (mut source, mut name, mut default_branch) = ("library".to_owned(), "upload".to_owned(), None);
     for (key, value) in url::form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes()) {
         let invalid = |cause: &str| bad_request(format!("`{key:.40}` cannot be used: {cause}."));
         match &*key {
@@ -76,17 +76,20 @@ async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) ->
             "name" => name = source_name(&value).map_err(|cause| invalid(&cause))?,
             "encoding" => {
                 let named = encoding_rs::Encoding::for_label_no_replacement(value.as_bytes());
-                encoding = Some(named.ok_or_else(|| invalid("no encoding has this name"))?);
+                options.encoding = Some(named.ok_or_else(|| invalid("no encoding has this name"))?);
             }
             "branch" => default_branch = Some(source_name(&value).map_err(|cause| invalid(&cause))?),
-            "copies" => copy_mapping = Some(value.parse().map_err(|cause: String| invalid(&cause))?),
-            _ => return Err(invalid("the parameters are source, name, encoding, branch and copies")),
+            "copies" => options.copy_mapping = Some(value.parse().map_err(|cause: String| invalid(&cause))?),
+            "columns" => options.columns = ColumnMapping::read(value.as_bytes()).map_err(|cause| invalid(&cause))?,
+            "bibliography-of" => options.bibliography_of = Some(source_name(&value).map_err(|cause| invalid(&cause))?),
+            _ => {
+                return Err(invalid("the parameters are source, name, encoding, branch, copies, columns and bibliography-of"));
+            }
         }
     }
     let (file, bytes) = spool(body, uploads).await?;
     settings::end_demo(&uploads.database).await.map_err(internal)?;
     let job = Running::new(name.clone(), source.clone(), author.username, bytes);
-    let options = Options { limits: uploads.limits, encoding, copy_mapping };
     let reading = Reading {
         source,
         options,

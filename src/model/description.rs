@@ -35,6 +35,28 @@ pub struct Description {
     /// All that an authority record says: the forms of one heading, the established one first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub authority: Vec<Heading>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub placement: Option<Box<Placement>>,
+}
+
+/// The work and hub that linked data puts an edition in.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Placement {
+    /// The work's IRI.
+    pub work: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hub: Option<String>,
+    /// The base URL of the Stemma catalog that has grouped it already. What that catalog holds apart stays apart.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub settled_by: Option<String>,
+    /// The title that such a catalog shows for the work.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub work_title: Option<Title>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hub_title: Option<Title>,
+    /// The record describes the work alone, whose titles then stand in the place of the edition's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_no_edition: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -257,6 +279,10 @@ pub struct OtherScript {
 }
 
 impl Description {
+    pub fn has_no_edition(&self) -> bool {
+        self.placement.as_ref().is_some_and(|placement| placement.has_no_edition)
+    }
+
     /// Every heading that the record uses, with repeats.
     pub fn headings(&self) -> impl Iterator<Item = &Heading> {
         let series = self.links.iter().filter_map(|link| link.series.as_ref());

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::heading::Heading;
+use super::id::Id;
 use super::identifier::Identifier;
 use super::is_default;
 
@@ -93,4 +94,35 @@ pub struct StatedLink {
     /// Set on every `InSeries` link.
     #[serde(default, skip_serializing_if = "is_default")]
     pub series: Option<Heading>,
+}
+
+/// An entry of a bibliography that says more than a pair of numbers.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct StatedReference {
+    /// The entry as readers see it.
+    pub text: String,
+    pub ends: ReferenceEnds,
+}
+
+/// How a file names the ends of a reference: by record numbers, identifiers or URIs, the surest first.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ReferenceEnds {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub citing: Vec<String>,
+    /// The citing work or edition, where the user gave its id in this catalog.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub citing_id: Option<Id>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cited: Vec<String>,
+    /// Where those lead nowhere, the author, title and year in the text may find the work.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub may_match_text: bool,
+}
+
+/// Whether an IRI means something only within its own source: a blank node's name, an address on the writer's own
+/// machine, or one under the base that converters use when they are given none.
+pub fn is_local_iri(iri: &str) -> bool {
+    let Some((_, rest)) = iri.split_once("://") else { return iri.starts_with("_:") };
+    let host = rest.split(['/', ':']).next().unwrap_or_default();
+    matches!(host, "localhost" | "127.0.0.1" | "0.0.0.0" | "[" | "") || host == "example.org" && rest.contains('#')
 }

@@ -60,7 +60,8 @@ impl Edit<'_> {
             }
         };
         for (id, statement) in statements {
-            match statement.from.instance.filter(|_| !self.workspace.decided(id).has(field::MADE)) {
+            let record = statement.from.instance.unwrap_or(statement.from.work);
+            match Some(record).filter(|_| !self.workspace.decided(id).has(field::MADE)) {
                 Some(edition) => {
                     // The link may be all that joined two works, and removing it is not a decision to part them.
                     self.hold_family(statement.from.work).await?;

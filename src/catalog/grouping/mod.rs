@@ -4,6 +4,7 @@ mod creator;
 pub mod evidence;
 mod partition;
 mod profile;
+mod stated;
 mod title_page;
 mod words;
 

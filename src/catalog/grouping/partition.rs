@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::profile::{MOVING_IMAGE, Marks, Profile};
+use super::stated::{self, Stated, are_held_apart};
+use crate::catalog::editions::add;
 use crate::catalog::keys::Key;
 use crate::catalog::succession::respect_pins;
 use crate::catalog::union_find::UnionFind;
@@ -45,6 +47,7 @@ pub fn families(profiles: &[&Profile]) -> (Vec<Vec<usize>>, Vec<Doubt>) {
     let marks = profiles.iter().map(|profile| profile.marks.clone()).collect();
     let subtitles = profiles.iter().map(|profile| profile.marks.subtitle.clone()).collect();
     let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks, subtitles, doubts: Vec::new() };
+    groups.join_stated(profiles);
     for ((clue, key), members) in meetings {
         let holders = holders.get(&key).map_or(&[][..], Vec::as_slice);
         match clue {
@@ -72,6 +75,19 @@ pub fn families(profiles: &[&Profile]) -> (Vec<Vec<usize>>, Vec<Doubt>) {
 }
 
 impl Groups {
+    /// Only a cataloger can part what linked data has put together.
+    fn join_stated(&mut self, profiles: &[&Profile]) {
+        let mut first_with: FxHashMap<Key, usize> = FxHashMap::default();
+        for (member, profile) in profiles.iter().enumerate() {
+            for key in profile.stated.iter().flat_map(Stated::keys) {
+                let [one, other] = [*first_with.entry(key).or_insert(member), member].map(|it| self.sets.root(it));
+                if !differ(&self.marks[one].family, &self.marks[other].family) {
+                    self.join(one, other, Clue::Decision);
+                }
+            }
+        }
+    }
+
     /// Each member joins an earlier one with its very subtitle, or else the first that it can.
     fn join_all(&mut self, members: &[usize], clue: Clue) {
         let mut leaders: Vec<usize> = Vec::new();
@@ -110,6 +126,7 @@ impl Groups {
         marks.part_name = marks.part_name.take().or(joined.part_name);
         marks.uniform_title = marks.uniform_title.take().or(joined.uniform_title);
         marks.article_doi = marks.article_doi.take().or(joined.article_doi);
+        add(&mut marks.settled, &joined.settled);
         if let Some(words) = joined.subtitle {
             let known = marks.subtitle.get_or_insert_default();
             *known = distinct(known.drain(..).chain(words));
@@ -124,6 +141,7 @@ fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
 
     (realms_count && one.realm != other.realm)
         || differ(&one.family, &other.family)
+        || are_held_apart(&one.settled, &other.settled)
         || differ(&one.volume, &other.volume)
         || one
             .part_name
@@ -174,6 +192,7 @@ pub fn works(profiles: &[&Profile], family: &[usize]) -> Vec<Vec<usize>> {
         texts.entry((&profile.content, language)).or_default().push(index);
     }
     let works = texts.values().flat_map(|text| by_maker(profiles, text)).collect();
+    let works = stated::respect(works, |index| profiles[index].stated);
     let mut works: Vec<Vec<usize>> =
         respect_pins(works, |index| profiles[index].pins.work).into_iter().map(|(_, work)| work).collect();
     works.iter_mut().for_each(|work| work.sort_unstable());

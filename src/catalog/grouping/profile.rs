@@ -1,6 +1,7 @@
 //! What an edition is matched by: clues that join it to others, and marks that keep it apart.
 
 use super::creator::Creator;
+use super::stated::Stated;
 use super::{title_page, words};
 use crate::catalog::keys::{Key, short_name, title_words};
 use crate::model::codes::{Format, Term};
@@ -26,6 +27,8 @@ pub struct Marks {
     pub uniform_title: Option<String>,
     pub subtitle: Option<Vec<String>>,
     pub article_doi: Option<String>,
+    /// Each other catalog that has grouped it, with its family there.
+    pub settled: Vec<(Key, Key)>,
 }
 
 /// Where a cataloger has put it.
@@ -38,6 +41,7 @@ pub struct Pins {
 #[derive(Debug)]
 pub struct Profile {
     pub pins: Pins,
+    pub stated: Option<Stated>,
     pub clues: Vec<(Clue, Key)>,
     /// What links and users can find it by, apart from its clues.
     pub offers: Vec<Key>,
@@ -70,7 +74,10 @@ impl Profile {
         let creator = work.contributions.iter().find(|it| it.primary).map(|it| &it.agent);
         let doi = edition.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi);
         let subtitle = words::distinguishing(&fold(proper.subtitle.as_deref().unwrap_or_default()));
+        let stated = description.placement.as_ref().map(|placement| Stated::of(source, placement));
+        let stated_clues = stated.iter().flat_map(Stated::keys).map(|key| (Clue::AuthorityUri, key));
         let marks = Marks {
+            settled: stated.iter().filter_map(Stated::settled_family).collect(),
             family: pins.family,
             realm: realm(&content).into(),
             creator: creator.map(Creator::of).unwrap_or_default(),
@@ -88,7 +95,8 @@ impl Profile {
         };
         Self {
             pins,
-            clues: decided.chain(clues(description, &proper, creator)).collect(),
+            stated,
+            clues: decided.chain(stated_clues).chain(clues(description, &proper, creator)).collect(),
             offers: offers(labels, description),
             claims: same_creation.flat_map(claims).collect(),
             cited_as: edition

@@ -14,9 +14,11 @@ use super::rejects::Rejects;
 use super::{Import, Item, Outcome, Report};
 use crate::catalog::dependents::Dependents;
 use crate::catalog::records::Incoming;
+use crate::catalog::{citations, links};
 use crate::db::{self, Database};
-use crate::formats::{self, Content, Entry, Options, Reader, Syntax};
+use crate::formats::{self, Content, Entry, Locus, Options, Reader, Syntax};
 use crate::model::entity::RecordLabel;
+use crate::model::link::{ReferenceEnds, StatedReference};
 
 /// How far reading may run ahead of storing.
 const ENTRIES_AHEAD: usize = 512;
@@ -107,9 +109,18 @@ impl Reading {
         inputs: Vec<Input>,
         is_beside_server: bool,
     ) -> db::Result<(Report, usize)> {
+        let mut citing = None;
+        if let Some(name) = &self.options.bibliography_of {
+            citing = citations::citing_end(database, &self.source, name).await?;
+            if citing.is_none() {
+                let cause = "no single work in the catalog has this id, record number or identifier";
+                self.report(&format!("the bibliography of {name:.100}"), cause);
+                return Ok((Report::default(), inputs.len()));
+            }
+        }
         let (sender, receiver) = mpsc::channel(ENTRIES_AHEAD);
         let (source, observer, dependents) = (self.source.clone(), self.observer.clone(), self.dependents.clone());
-        let reader = tokio::task::spawn_blocking(move || self.read_all(inputs, &sender));
+        let reader = tokio::task::spawn_blocking(move || self.read_all(inputs, citing.as_ref(), &sender));
         let say = move |place: &str, message: &str| observer.message(&format!("{place}: {message}"));
         let import = Import { database, source: &source, is_beside_server, say: &say, dependents: &*dependents };
         let mut report = import.run(receiver).await?;
@@ -119,7 +130,7 @@ impl Reading {
         Ok((report, unsent.refused_files))
     }
 
-    fn read_all(&self, inputs: Vec<Input>, items: &Sender<Item>) -> Unsent {
+    fn read_all(&self, inputs: Vec<Input>, citing: Option<&ReferenceEnds>, items: &Sender<Item>) -> Unsent {
         let mut unsent = Unsent::default();
         for input in inputs.into_iter().take_while(|_| !items.is_closed()) {
             let name = input.name();
@@ -128,7 +139,7 @@ impl Reading {
             match bytes
                 .and_then(|bytes| formats::open(Box::new(Observed(bytes, self.observer.clone())), self.options.clone()))
             {
-                Ok(reader) => self.read(&name, reader, items, &mut unsent),
+                Ok(reader) => self.read(&name, reader, citing, items, &mut unsent),
                 Err(cause) => {
                     self.report(&name, &cause.to_string());
                     unsent.refused_files += 1;
@@ -138,7 +149,7 @@ impl Reading {
         unsent
     }
 
-    fn read(&self, name: &str, mut reader: Reader, items: &Sender<Item>, unsent: &mut Unsent) {
+    fn read(&self, name: &str, mut reader: Reader, citing: Option<&ReferenceEnds>, items: &Sender<Item>, unsent: &mut Unsent) {
         let rejects = Arc::new(Rejects {
             folder: self.rejects.clone(),
             of_file: name.into(),
@@ -173,6 +184,12 @@ impl Reading {
                     Item::Title(Box::new(Incoming::new(place, label, entry.syntax, &entry.bytes, *record)))
                 }
                 Content::Citation { citing, cited } => Item::Citation { citing, cited },
+                Content::Reference(StatedReference { text, mut ends }) => {
+                    if let Some(given) = citing {
+                        (ends.citing, ends.citing_id) = (given.citing.clone(), given.citing_id);
+                    }
+                    Item::Citation { citing: links::stated::citing_text(&ends), cited: text }
+                }
                 Content::Skipped(kind) => {
                     *skipped.entry(kind).or_default() += 1;
                     continue;
@@ -208,11 +225,22 @@ impl Reading {
     }
 }
 
-/// `gifts.mrc, record 412 (001 b1839)`
+/// `gifts.mrc, record 412 (001 b1839)`, `thesis.bib, line 40 (key okoro2019)`
 fn place(file: &str, entry: &Entry) -> String {
-    let (unit, field) = if entry.syntax == Syntax::Table { ("row", "id") } else { ("record", "001") };
-    let number = entry.control_number.as_ref().map(|number| format!(" ({field} {number:.60})")).unwrap_or_default();
-    format!("{file}, {unit} {}{number}", entry.position)
+    let (unit, field) = match entry.syntax {
+        Syntax::Iso2709 | Syntax::MarcXml | Syntax::MarcJson | Syntax::Mrk => ("record", "001 "),
+        Syntax::Table => ("row", "id "),
+        Syntax::Bibtex => ("entry", "key "),
+        Syntax::Ris | Syntax::WorksJson => ("entry", "id "),
+        Syntax::NTriples | Syntax::Turtle | Syntax::RdfXml | Syntax::JsonLd => ("record", ""),
+    };
+    let width = if field.is_empty() { 200 } else { 60 };
+    let number = entry.control_number.as_ref().map(|it| format!(" ({field}{it:.width$})")).unwrap_or_default();
+    match &entry.locus {
+        Locus::Position => format!("{file}, {unit} {}{number}", entry.position),
+        Locus::Line(line) => format!("{file}, line {line}{number}"),
+        Locus::Sheet(sheet) => format!("{file}, sheet \"{sheet}\", {unit} {}{number}", entry.position),
+    }
 }
 
 /// Keeps thousands of one warning from burying the others. Warnings are alike if only their numbers differ.

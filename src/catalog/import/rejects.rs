@@ -1,4 +1,4 @@
-//! The rejects file of one input, made when it is first needed and finished when nothing can add to it.
+//! The rejects files of one input, each made when it is first needed and finished when nothing can add to it.
 
 use std::fs::File;
 use std::io;
@@ -15,7 +15,8 @@ pub struct Rejects {
     pub of_file: String,
     pub shows_paths: bool,
     pub observer: Arc<dyn Observer>,
-    pub open: Mutex<Option<(RejectsWriter, PathBuf)>>,
+    /// One for each syntax, and for each header of a workbook's sheets.
+    pub open: Mutex<Vec<(RejectsWriter, PathBuf)>>,
 }
 
 impl Rejects {
@@ -25,7 +26,10 @@ impl Rejects {
             return String::new();
         }
         let mut held = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        let open = held.take().map_or_else(|| self.create(syntax), Ok).map(|open| held.insert(open));
+        let open = match held.iter().position(|(writer, _)| writer.takes(syntax, bytes)) {
+            Some(index) => Ok(&mut held[index]),
+            None => self.create(syntax).map(|open| held.push_mut(open)),
+        };
         match open.and_then(|(writer, path)| writer.write(bytes).map(|()| path)) {
             Ok(path) if self.shows_paths => format!("; kept in {}", path.display()),
             Ok(path) => format!("; kept in {}", path.file_name().unwrap_or_default().display()),
@@ -52,8 +56,8 @@ impl Rejects {
 
 impl Drop for Rejects {
     fn drop(&mut self) {
-        let open = self.open.get_mut().unwrap_or_else(PoisonError::into_inner).take();
-        if let Some(Err(cause)) = open.map(|(writer, _)| writer.finish()) {
+        let open = std::mem::take(self.open.get_mut().unwrap_or_else(PoisonError::into_inner));
+        for cause in open.into_iter().filter_map(|(writer, _)| writer.finish().err()) {
             self.observer.message(&format!("{}: its rejects file is incomplete: {cause}", self.of_file));
         }
     }

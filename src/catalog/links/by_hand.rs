@@ -74,7 +74,7 @@ pub async fn put_reference(workspace: &mut Workspace<'_>, id: Id, mut found: Ref
 }
 
 /// Where an end is now: with its edition, or else with its work.
-async fn follow(workspace: &mut Workspace<'_>, end: Option<End>) -> Result<Option<End>> {
+pub async fn follow(workspace: &mut Workspace<'_>, end: Option<End>) -> Result<Option<End>> {
     let Some(End { work, instance }) = end else { return Ok(None) };
     if let Some(instance) = instance
         && let Some(instance) = workspace.follow(instance).await?
@@ -84,6 +84,6 @@ async fn follow(workspace: &mut Workspace<'_>, end: Option<End>) -> Result<Optio
     Ok(workspace.follow(work).await?.map(|work| End { work, instance: None }))
 }
 
-fn end_keys(ends: impl IntoIterator<Item = Option<End>>) -> Vec<Key> {
+pub fn end_keys(ends: impl IntoIterator<Item = Option<End>>) -> Vec<Key> {
     ends.into_iter().flatten().flat_map(|end| [Some(end.work), end.instance]).flatten().map(Key::entity).collect()
 }

@@ -2,6 +2,7 @@
 
 mod by_hand;
 mod entry;
+pub mod stated;
 
 use rustc_hash::FxHashMap;
 
@@ -31,19 +32,22 @@ pub async fn restate(
     let mut stored: Vec<Id> = stored.into_iter().map(|link| link.id).collect();
     workspace.load(&stored).await?;
     stored.retain(|id| !by_hand::is_one(workspace, *id));
-    let mut unmatched: FxHashMap<(Option<Id>, RelationKind, String), Vec<Id>> = FxHashMap::default();
+    let mut unmatched: FxHashMap<(Id, RelationKind, String), Vec<Id>> = FxHashMap::default();
     for (id, relation) in stored.iter().rev().filter_map(|id| Some((*id, workspace.get::<Relation>(*id)?))) {
         unmatched
-            .entry((relation.from.instance, relation.stated.kind, fold(&relation.stated.label)))
+            .entry((relation.from.instance.unwrap_or(relation.from.work), relation.stated.kind, fold(&relation.stated.label)))
             .or_default()
             .push(id);
     }
 
     let mut relations = Vec::new();
-    for (&instance, edition) in editions {
-        let Some(work) = workspace.get::<Instance>(instance).map(|it| it.work) else { continue };
+    for (&member, edition) in editions {
+        if !workspace.exists(member) {
+            continue;
+        }
+        let from = workspace.end(member);
         for stated in &edition.description.links {
-            let id = match unmatched.get_mut(&(Some(instance), stated.kind, fold(&stated.label))).and_then(Vec::pop) {
+            let id = match unmatched.get_mut(&(member, stated.kind, fold(&stated.label))).and_then(Vec::pop) {
                 Some(id) => id,
                 None => workspace.mint(Kind::Relation).await?,
             };
@@ -51,7 +55,7 @@ pub async fn restate(
             let relation = Relation {
                 source: edition.source().into(),
                 stated: stated.clone(),
-                from: End { work, instance: Some(instance) },
+                from,
                 to: old.and_then(|old| old.to),
                 series: stated.series.as_ref().and_then(|series| headings.id(series)),
             };
@@ -97,6 +101,11 @@ pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> 
                 workspace.put(id, Entity::Relation(Box::new(Relation { to, ..relation.clone() })));
             }
         } else if let Some(reference) = workspace.get::<Reference>(id) {
+            if let Some(ends) = stated::ends(reference) {
+                let found = stated::by_names(&finder, reference, &ends);
+                stated::put(workspace, id, found, &ends).await?;
+                continue;
+            }
             let (citing, cited) =
                 (finder.by_number(first, &reference.source, None), finder.by_number(second, &reference.source, None));
             let found = Reference { citing, cited, position: None, ..reference.clone() };
@@ -108,6 +117,9 @@ pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> 
 
 /// The keys of the citing end, and those of the cited.
 pub fn reference_keys(reference: &Reference) -> [Vec<Key>; 2] {
+    if let Some(ends) = stated::ends(reference) {
+        return stated::keys(reference, &ends);
+    }
     [&reference.citing_text, &reference.cited_text].map(|text| Key::of_citation_end(&reference.source, text))
 }
 

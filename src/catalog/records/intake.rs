@@ -17,6 +17,7 @@ use crate::catalog::workspace::Workspace;
 use crate::db::Result;
 use crate::db::batch::{self, among};
 use crate::formats::{Syntax, TitleRecord};
+use crate::model::description::Description;
 use crate::model::entity::RecordLabel;
 use crate::model::id::{Id, Kind};
 use crate::model::identifier::{Identifier, Scheme};
@@ -45,6 +46,9 @@ impl Incoming {
         let TitleRecord { is_authority, agency, stamp, digest, lasting_digest, deleted, description, copies } = record;
         let key = match &label.control_number {
             Some(number) if is_authority => Key::authority_number(&label.source, number),
+            Some(number) if description.as_ref().is_some_and(Description::has_no_edition) => {
+                Key::work_number(&label.source, number)
+            }
             Some(number) => Key::control_number(&label.source, number),
             None => Key::content(&label.source, lasting_digest.unwrap_or(digest)),
         };
@@ -228,7 +232,11 @@ impl Decided {
             (None, _, None) => return Ok(Outcome::Skipped),
             (Some(_), None, None) => return Ok(Outcome::Unchanged),
             (None, _, Some(new)) => {
-                let kind = if new.description.authority.is_empty() { Kind::Instance } else { Kind::Authority };
+                let kind = match &new.description {
+                    it if !it.authority.is_empty() => Kind::Authority,
+                    it if it.has_no_edition() => Kind::Work,
+                    _ => Kind::Instance,
+                };
                 (Outcome::Created, workspace.mint(kind).await?)
             }
             (Some(number), ..) => (Outcome::Updated, number.try_into()?),
@@ -273,11 +281,12 @@ fn blank(id: i64, entry: &Incoming) -> Candidate {
     Candidate { row, history: Vec::new(), edition: None, is_changed: true }
 }
 
-/// Which of the records with the entry's number it is. Under another 003, what they say must agree.
+/// Which of the records with the entry's number it is. Under another 003, or a mere citation key, they must agree.
 fn identify(entry: &Incoming, namesakes: &mut [Candidate]) -> Result<Option<usize>> {
     let has_agency = |record: &Candidate| record.history.iter().any(|(_, agency)| *agency == entry.agency);
     let known = namesakes.iter().position(|record| record.has_seen(entry.digest));
-    if let Some(index) = known.or_else(|| namesakes.iter().position(has_agency)) {
+    let is_trusted = entry.label.control_number.is_none() || entry.syntax.has_lasting_numbers();
+    if let Some(index) = known.or_else(|| namesakes.iter().position(has_agency).filter(|_| is_trusted)) {
         return Ok(Some(index));
     }
     let Some(new) = &entry.edition else {

@@ -1,6 +1,11 @@
 //! Finds a table's delimiter and header, below whatever title or remarks stand above it.
 
-use super::kind;
+use std::cell::OnceCell;
+
+use encoding_rs::UTF_8;
+
+use super::{ColumnMapping, kind};
+use crate::formats::charset;
 use super::split::{Dialect, Row};
 use crate::formats::input::is_line_end;
 
@@ -23,10 +28,10 @@ pub struct Header {
 }
 
 /// The row near the start that names the most known columns.
-pub fn find(head: &[u8]) -> Option<Header> {
+pub fn find(head: &[u8], mapping: &ColumnMapping) -> Option<Header> {
     let (stated, start) = stated_delimiter(head).map_or((None, 0), |(delimiter, end)| (Some(delimiter), end));
     let delimiters = stated.into_iter().chain(DELIMITERS);
-    let candidates = delimiters.flat_map(|delimiter| candidates(head, start, delimiter));
+    let candidates = delimiters.flat_map(|delimiter| candidates(head, start, delimiter, mapping));
     candidates.min_by_key(|header| (usize::MAX - header.known_columns, header.dialect.delimiter.is_none()))
 }
 
@@ -43,8 +48,8 @@ fn stated_delimiter(head: &[u8]) -> Option<(u8, usize)> {
     delimiter.is_ascii().then_some((delimiter, head.len().min(line.len() + line_end)))
 }
 
-fn candidates(head: &[u8], start: usize, delimiter: u8) -> Vec<Header> {
-    let mut found = Vec::new();
+fn candidates(head: &[u8], start: usize, delimiter: u8, mapping: &ColumnMapping) -> Vec<Header> {
+    let (mut found, legacy) = (Vec::new(), OnceCell::new());
     let (mut end, mut position, mut rows_above) = (start, 0, 0);
     while end < head.len() && rows_above < TRIED_ROWS {
         let row = Dialect { delimiter: Some(delimiter), width: usize::MAX }.row(&head[end..], true);
@@ -53,7 +58,10 @@ fn candidates(head: &[u8], start: usize, delimiter: u8) -> Vec<Header> {
         if is_empty(&row) {
             continue;
         }
-        let names: Vec<_> = row.cells.iter().map(|cell| String::from_utf8_lossy(cell)).collect();
+        let line = row.cells.join(&b' ');
+        let encoding = if mapping.is_empty() || charset::is_mostly_utf8(&line) { UTF_8 } else { *legacy.get_or_init(|| charset::guess([head])) };
+        let names: Vec<_> = row.cells.iter().map(|cell| encoding.decode_without_bom_handling(cell).0).collect();
+        let names = mapping.rename(&names);
         let width = names.len();
         if let Some((_, columns)) = kind::read(&names).filter(|_| width > 1 || rows_above < TRIED_ROWS_OF_ONE_CELL) {
             let dialect = Dialect { delimiter: Some(delimiter).filter(|_| width > 1), width };

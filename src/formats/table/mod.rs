@@ -1,5 +1,6 @@
 //! Tables of titles, citations, copies and patrons, as spreadsheets save them.
 
+mod columns;
 mod header;
 mod kind;
 pub mod labels;
@@ -10,6 +11,7 @@ mod tests;
 
 use encoding_rs::Encoding;
 
+pub use self::columns::ColumnMapping;
 use self::kind::{Meaning, TableKind};
 use self::mapping::Column;
 use self::split::{Dialect, Fault, Row};
@@ -34,13 +36,17 @@ pub(super) struct Rows {
     digest_order: Vec<usize>,
     /// Which columns without a name have been listed as ignored.
     is_listed: Vec<bool>,
+    /// The header as it stands in the file, before any column mapping.
+    written_names: Vec<String>,
     header_line: Vec<u8>,
+    /// A workbook does not store the empty cells at the end of a row.
+    pub(super) may_be_ragged: bool,
 }
 
 impl Rows {
     /// Takes the header, if the input is a table.
-    pub(super) fn open(scan: &mut Scan) -> Option<Self> {
-        let header = header::find(scan.input.ahead(HEAD))?;
+    pub(super) fn open(scan: &mut Scan, mapping: &ColumnMapping) -> Option<Self> {
+        let header = header::find(scan.input.ahead(HEAD), mapping)?;
         scan.input.skip(header.end);
         scan.position = header.position;
         if header.rows_above > 0 {
@@ -48,23 +54,27 @@ impl Rows {
         }
         let names = decode(&header.cells, scan.encoding_of(&header.cells.join(&b' ')), &[], &mut Warnings::default());
         let names: Vec<_> = names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+        let (written_names, names) = (names.clone(), mapping.rename(&names));
         let (kind, meanings) = kind::read(&names)?;
+        for header in mapping.unused(&written_names) {
+            scan.notice(format!("the column mapping names `{}`, which is no header of the table", excerpt(header)));
+        }
         let columns: Vec<_> = meanings.iter().map(|meaning| meaning.title).collect();
-        for (name, _) in names.iter().zip(&meanings).filter(|(name, it)| !it.is_known() && !name.is_empty()) {
+        for (name, _) in written_names.iter().zip(&meanings).filter(|(name, it)| !it.is_known() && !name.is_empty()) {
             scan.ignored_columns.push(name.clone());
         }
         let mut digest_order: Vec<_> = (0..columns.len()).filter(|&index| columns[index].is_some()).collect();
         digest_order.sort_by_cached_key(|&index| (columns[index].map(Column::name), fold(&names[index])));
         let is_listed = names.iter().map(|name| !name.is_empty()).collect();
         let (dialect, header_line) = (header.dialect, csv_line(&names));
-        Some(Self { dialect, header_line, names, kind, meanings, columns, digest_order, is_listed })
+        Some(Self { dialect, header_line, names, kind, meanings, columns, digest_order, is_listed, written_names, may_be_ragged: false })
     }
 
     fn entry(&mut self, row: &Row, scan: &mut Scan) -> Option<Entry> {
         let mut warnings = Warnings::default();
         let cells = decode(&row.cells, scan.encoding_of(&row.cells.join(&b' ')), &self.names, &mut warnings);
         // Files that were joined, or printed in pages, repeat their header.
-        if row.fault.is_none() && (cells == self.names || cells.iter().all(String::is_empty)) {
+        if row.fault.is_none() && (cells == self.written_names || cells.iter().all(String::is_empty)) {
             return None;
         }
         self.check_shape(row, &cells, scan, &mut warnings);
@@ -110,13 +120,13 @@ impl Rows {
                 "the row has more cells than the header, so `{}` was left out and the rest may be in the wrong columns",
                 excerpt(extra)
             ));
-        } else if self.meanings.iter().skip(cells.len()).any(|it| it.is_known()) {
+        } else if !self.may_be_ragged && self.meanings.iter().skip(cells.len()).any(|it| it.is_known()) {
             warnings.add(format_args!(
                 "the row has only {} of {width} cells, and the rest were read as empty",
                 cells.len()
             ));
         }
-        if row.may_hide_rows {
+        if row.may_hide_rows && !self.may_be_ragged {
             warnings.add("a quoted cell runs over lines that look like rows; check for a quote that was left open");
         }
     }
@@ -176,17 +186,8 @@ impl Rows {
         let said = self.digest_order.iter().filter_map(|&index| filled(index));
         let said = said.map(|(column, cell)| [column.name(), as_typed(cell)]).filter(|[_, cell]| !cell.is_empty());
         let digest = digest(said.flatten());
-        let title = TitleRecord {
-            is_authority: false,
-            agency: None,
-            stamp: None,
-            digest,
-            lasting_digest: None,
-            deleted: false,
-            description: Some(description),
-            copies: Some(self.stated(cells, |it| it.copy)?).filter(|copy| !copy.is_empty()).into_iter().collect(),
-        };
-        Ok(Content::Title(Box::new(title)))
+        let copies = Some(self.stated(cells, |it| it.copy)?).filter(|copy| !copy.is_empty()).into_iter().collect();
+        Ok(Content::Title(Box::new(TitleRecord { copies, ..TitleRecord::plain(digest, description) })))
     }
 }
 

@@ -45,6 +45,7 @@ pub fn outcome(entry: &Entry) -> String {
             record.description.as_ref().map_or("deleted".to_owned(), |found| found.edition.titles[0].main.clone())
         }
         Content::Citation { citing, cited } => format!("{citing} cites {cited}"),
+        Content::Reference(reference) => format!("{} cites {}", reference.ends.citing.join(" "), reference.text),
         Content::Copies(copies) => format!("{copies:?}"),
         Content::Patron(patron) => format!("{patron:?}"),
         Content::Skipped(kind) => format!("skipped: {kind}"),

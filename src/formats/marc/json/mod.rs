@@ -33,6 +33,15 @@ pub fn begins(head: &[u8]) -> bool {
     }
 }
 
+/// Whether some JSON is MARC, whatever other keys it has.
+pub fn has_record_key(head: &[u8]) -> bool {
+    let is_key = |key: &[u8]| {
+        let quoted = [b"\"", key, b"\""].concat();
+        memchr::memmem::find_iter(head, &quoted).any(|at| head[at + quoted.len()..].trim_ascii_start().starts_with(b":"))
+    };
+    RECORD_KEYS.into_iter().any(is_key)
+}
+
 /// A record's bytes without the line breaks of their layout. One inside a string reads as a space in any case.
 pub fn on_one_line(bytes: &[u8]) -> Vec<u8> {
     let lines: Vec<&[u8]> = bytes.split(|&byte| is_line_end(byte)).map(<[u8]>::trim_ascii).collect();
@@ -179,7 +188,7 @@ fn take_stray_text(input: &mut Input, piece: &mut Piece) {
 fn foreign_format(json: &str) -> &'static str {
     let has_any = |keys: &[&str]| keys.iter().any(|key| json.contains(key));
     if has_any(&["\"@context\"", "\"@id\"", "\"@graph\""]) {
-        "RDF, such as BIBFRAME, in JSON-LD"
+        "JSON-LD"
     } else if has_any(&["\"date-parts\"", "\"container-title\""]) {
         "CSL-JSON"
     } else {

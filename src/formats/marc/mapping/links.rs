@@ -101,7 +101,7 @@ fn designation(field: &Field) -> Option<String> {
     Some(words)
 }
 
-fn stated_kind(designation: &str) -> Option<RelationKind> {
+pub fn stated_kind(designation: &str) -> Option<RelationKind> {
     let words = fold(designation);
     DESIGNATIONS.iter().find(|(phrase, _)| words.contains(phrase)).map(|&(_, kind)| kind)
 }

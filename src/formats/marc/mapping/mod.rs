@@ -6,7 +6,7 @@
 #![allow(clippy::zero_prefixed_literal)]
 
 pub mod address;
-mod authority;
+pub mod authority;
 pub mod authority_record;
 mod carrier;
 mod languages;
@@ -31,6 +31,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 pub use self::languages::link_to_original;
+pub use self::links::stated_kind;
 use self::source::Source;
 use super::record::Record;
 use crate::model::description::Description;
@@ -59,7 +60,7 @@ pub fn describe(record: &Record, warnings: &mut Vec<String>) -> Result<Descripti
 }
 
 /// A link to its original or to another edition need not repeat the record's own author.
-fn assume_own_author(description: &mut Description) {
+pub fn assume_own_author(description: &mut Description) {
     use RelationKind::{OtherEdition, TranslatedAs, TranslationOf};
     let creator = description.work.contributions.iter().find(|it| it.primary).map(|it| &it.agent);
     let Some(name) = creator.map(|agent| agent.personal_name.as_ref().unwrap_or(&agent.label)) else { return };

@@ -151,7 +151,7 @@ fn rejected(piece: Piece, cause: String, scan: &mut Scan) -> Entry {
 /// Names a kind of XML by its outermost element.
 fn schema(element: &str) -> String {
     match element.rsplit(':').next().unwrap_or_default() {
-        "RDF" => "RDF/XML, such as BIBFRAME",
+        "RDF" => "RDF/XML that does not declare the RDF namespace",
         "mods" | "modsCollection" => "MODS",
         "dc" => "Dublin Core",
         "ONIXMessage" | "ONIXmessage" => "ONIX",

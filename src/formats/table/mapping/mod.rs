@@ -11,6 +11,7 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 pub use self::column::Column;
+pub use self::names::{agent, is_body};
 use self::row::{Row, whole_number};
 use crate::formats::marc::mapping::address::web_address;
 use crate::formats::marc::mapping::punctuation::{Style, element, trim};
@@ -39,13 +40,21 @@ const ROLES: [(Column, &str); 6] = [
 
 /// What the row says, or the cause of its rejection. Each repair or loss is added to `warnings`.
 pub fn describe(cells: &[(Column, &str)], warnings: &mut Vec<String>) -> Result<Description, String> {
+    describe_with(cells, listed_names(&Row(cells)), warnings)
+}
+
+/// A contributor, and the code of the role that its column or field gives.
+pub type Named = (Heading, Vec<Term>, &'static str);
+
+/// The same for a source that keeps its names apart.
+pub fn describe_with(cells: &[(Column, &str)], names: Vec<Named>, warnings: &mut Vec<String>) -> Result<Description, String> {
     let row = Row(cells);
     let mut description = Description::default();
     let series_in_title = titles(&row, &mut description, warnings)?;
     let own_number = row.first(Column::Id).map(|id| RecordNumber { agency: None, number: whole_number(id).to_owned() });
     description.record_numbers.extend(own_number);
     description.edition.identifiers = numbers::identifiers(&row, warnings);
-    description.work.contributions = contributions(&row);
+    description.work.contributions = contributions(names);
     topics(&row, &mut description);
     publication(&row, &mut description, warnings);
     form(&row, &mut description, warnings);
@@ -101,19 +110,22 @@ fn title(kind: TitleKind, text: &str) -> Title {
     }
 }
 
-fn contributions(row: &Row) -> Vec<Contribution<Heading>> {
+fn listed_names(row: &Row) -> Vec<Named> {
+    let of_column = |(column, role)| row.all(column).flat_map(names::agents).map(move |(agent, roles)| (agent, roles, role));
+    ROLES.into_iter().flat_map(of_column).collect()
+}
+
+fn contributions(names: Vec<Named>) -> Vec<Contribution<Heading>> {
     let mut contributions: Vec<Contribution<Heading>> = Vec::new();
     let mut positions = FxHashMap::default();
-    for (column, role) in ROLES {
-        for (agent, mut roles) in row.all(column).flat_map(names::agents) {
-            if roles.is_empty() {
-                roles.push(Term::Coded(role.to_owned()));
-            }
-            let at = *positions.entry(fold(&agent.label)).or_insert(contributions.len());
-            match contributions.get_mut(at) {
-                Some(known) => known.roles.extend(roles),
-                None => contributions.push(Contribution { agent, roles, primary: at == 0 && column == Column::Author }),
-            }
+    for (agent, mut roles, role) in names {
+        if roles.is_empty() {
+            roles.push(Term::Coded(role.to_owned()));
+        }
+        let at = *positions.entry(fold(&agent.label)).or_insert(contributions.len());
+        match contributions.get_mut(at) {
+            Some(known) => known.roles.extend(roles),
+            None => contributions.push(Contribution { agent, roles, primary: at == 0 && role == "aut" }),
         }
     }
     for contribution in &mut contributions {

@@ -46,7 +46,7 @@ pub fn agents(cell: &str) -> Vec<(Heading, Vec<Term>)> {
     names.iter().filter_map(|name| agent(name)).collect()
 }
 
-fn agent(text: &str) -> Option<(Heading, Vec<Term>)> {
+pub fn agent(text: &str) -> Option<(Heading, Vec<Term>)> {
     let text = trim(text, Style::Name);
     let text = ["et al.", "et al", "[et al.]"].iter().find_map(|rest| text.strip_suffix(rest)).unwrap_or(text);
     let (label, roles) = with_roles(trim(text.strip_prefix("and ").unwrap_or(text), Style::Name));
@@ -78,7 +78,7 @@ fn is_lower_case(text: &str) -> bool {
     text.starts_with(char::is_lowercase)
 }
 
-fn is_body(name: &str) -> bool {
+pub fn is_body(name: &str) -> bool {
     fold(name).split(' ').any(|word| BODY_WORDS.contains(&word))
 }
 
