@@ -7,6 +7,7 @@ mod catalog;
 mod circulation;
 mod cli;
 mod db;
+mod exchange;
 mod formats;
 mod graph;
 mod http;

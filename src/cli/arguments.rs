@@ -30,6 +30,8 @@ pub enum Command {
     Serve(Serve),
     /// Import titles, citations, copies and patrons from files
     Import(Import),
+    /// Write the catalog as MARC, BIBFRAME, a table or citations
+    Export(super::export::Export),
     /// Make accounts and set their passwords
     #[command(subcommand)]
     Account(AccountCommand),

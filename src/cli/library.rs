@@ -1,11 +1,13 @@
 //! Opening a library's data folder and its stores.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::Result;
 use super::arguments::{BaseUrl, Common};
 use crate::db::settings::{self, Setting};
 use crate::db::{Database, Location};
+use crate::graph::{Copies, NoCopies};
 use crate::projections::locks::ProjectionLock;
 use crate::projections::{self, Existing, Projections};
 
@@ -19,6 +21,11 @@ pub struct Library {
 
 pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
     common.data.clone().unwrap_or_else(|| if is_demo { "stemma-demo" } else { "stemma-data" }.into())
+}
+
+/// Where the graph, exports and protocols get the facts about copies.
+pub fn copies() -> Arc<dyn Copies> {
+    Arc::new(NoCopies)
 }
 
 /// For a command that must not start a library.
@@ -68,6 +75,7 @@ impl Library {
         work: impl FnOnce(Projections) -> projections::Result<T> + Send + 'static,
     ) -> Result<T> {
         let (folder, database) = (self.folder.clone(), self.database.clone());
-        Ok(tokio::task::spawn_blocking(move || work(Projections::open(&folder, database, lock, existing)?)).await??)
+        Ok(tokio::task::spawn_blocking(move || work(Projections::open(&folder, database, copies(), lock, existing)?))
+            .await??)
     }
 }

@@ -4,6 +4,7 @@ mod accounts;
 mod arguments;
 mod demo;
 mod evaluate;
+mod export;
 mod import;
 mod library;
 mod maintain;
@@ -45,6 +46,7 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
         match command {
             Command::Serve(options) => serve::run(&common, options).await,
             Command::Import(options) => import::run(&common, options).await,
+            Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,
             Command::Token(command) => accounts::token(&common, command).await,
             Command::Evaluate(options) => evaluate::run(&common, options).await,

@@ -4,7 +4,9 @@
 //! once, and read backwards through the store's object index.
 
 mod citations_around;
+mod copies;
 mod describe;
+mod page;
 mod triples;
 mod update;
 mod vocabulary;
@@ -20,11 +22,11 @@ use oxigraph::model::{GraphNameRef, NamedNode, NamedOrBlankNode, Quad, Term};
 use oxigraph::store::Store;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::catalog::store::Link;
-use crate::model::entity::Entity;
 use crate::model::id::Id;
 pub use citations_around::{Along, Neighborhood};
+pub use copies::{Copies, NoCopies};
 pub use oxigraph::store::StorageError as Error;
+pub use page::Page;
 pub use walks::OutOfTime;
 
 /// Raised whenever the same catalog would give other triples, which rebuilds the graph.
@@ -82,13 +84,6 @@ impl Graph {
         Ok((digests, count))
     }
 
-    /// What an entity's digest should be. One that is not public has none.
-    pub fn expected_digest(&self, id: Id, entity: &Entity, links: &[Link]) -> Option<u64> {
-        let quads: rustc_hash::FxHashSet<Quad> =
-            describe::entity(&self.base_url, id, entity, links).into_iter().collect();
-        quads.iter().map(hash).reduce(u64::wrapping_add)
-    }
-
     fn node(&self, id: Id) -> NamedNode {
         NamedNode::new_unchecked(self.uri(id))
     }
@@ -96,6 +91,11 @@ impl Graph {
     fn id(&self, iri: &str) -> Option<Id> {
         Id::parse(iri.strip_prefix(&self.base_url)?)
     }
+}
+
+/// The digest of an entity that has these triples. One with no triples has none.
+pub fn digest(quads: &[Quad]) -> Option<u64> {
+    crate::model::distinct(quads).into_iter().map(hash).reduce(u64::wrapping_add)
 }
 
 fn hash(quad: &Quad) -> u64 {

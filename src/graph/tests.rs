@@ -6,7 +6,8 @@ use oxigraph::sparql::{QueryResults, SparqlEvaluator};
 
 use super::*;
 use crate::formats::{self, Content};
-use crate::model::entity::{Hub, Instance, Named, Work};
+use crate::model::copy::CopyFacts;
+use crate::model::entity::{Entity, Hub, Instance, Named, Work};
 use crate::model::heading::{Heading, HeadingKind, SubjectKind};
 use crate::model::id::Kind;
 use crate::model::title::Title;
@@ -21,7 +22,7 @@ fn graph() -> (tempfile::TempDir, Graph) {
 
 fn put(graph: &Graph, id: Id, entity: Option<&Entity>) {
     let mut update = graph.update().unwrap();
-    update.put(id, entity, &[]).unwrap();
+    update.put(id, entity.map(|it| describe::entity(BASE, id, it, &[])).unwrap_or_default()).unwrap();
     update.commit("checkpoint").unwrap();
 }
 
@@ -94,6 +95,24 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
 }
 
 #[test]
+fn a_copy_is_an_item_of_its_edition_and_leaves_nothing_behind() {
+    let (_folder, graph) = graph();
+    let copy = CopyFacts::example(7, Id::new(Kind::Instance, 1));
+    let mut update = graph.update().unwrap();
+    update.put(copy.id, describe::copy(BASE, &copy)).unwrap();
+    update.commit("checkpoint").unwrap();
+    assert!(holds(
+        &graph,
+        "<item-7> a bf:Item ; bf:itemOf <i1> ; bf:heldBy [ rdfs:label 'Main library' ; bf:code 'MAIN' ] ;
+            bf:sublocation [ rdfs:label 'Stacks' ] ; bf:shelfMark [ rdfs:label '598 OKO' ] ;
+            bf:enumerationAndChronology [ rdfs:label 'v. 2' ] ; bf:identifiedBy [ a bf:Barcode ; rdf:value '31007' ]"
+    ));
+    assert_eq!(graph.digests().unwrap().0.get(&Some(copy.id)).copied(), digest(&describe::copy(BASE, &copy)));
+    put(&graph, copy.id, None);
+    assert_eq!(graph.digests().unwrap().1, 0);
+}
+
+#[test]
 fn a_digest_tells_one_version_of_an_entity_from_another() {
     let (_folder, graph) = graph();
     let id = Id::new(Kind::Hub, 1);
@@ -102,8 +121,8 @@ fn a_digest_tells_one_version_of_an_entity_from_another() {
     put(&graph, id, Some(&before));
     put(&graph, id, Some(&after));
     let found = graph.digests().unwrap().0.get(&Some(id)).copied();
-    assert_eq!(found, graph.expected_digest(id, &after, &[]));
-    assert_ne!(found, graph.expected_digest(id, &before, &[]));
+    assert_eq!(found, digest(&describe::entity(BASE, id, &after, &[])));
+    assert_ne!(found, digest(&describe::entity(BASE, id, &before, &[])));
 }
 
 #[test]

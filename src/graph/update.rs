@@ -5,9 +5,7 @@ use oxigraph::store::BulkLoader;
 use rustc_hash::FxHashSet;
 
 use super::vocabulary::CHECKPOINT;
-use super::{Graph, Result, describe};
-use crate::catalog::store::Link;
-use crate::model::entity::Entity;
+use super::{Graph, Result};
 use crate::model::id::Id;
 
 /// Up to this many triples, a transaction is quicker than the bulk loader.
@@ -52,9 +50,8 @@ impl Graph {
 }
 
 impl Update<'_> {
-    /// `links` are those that run from the entity. With no entity, its triples go.
-    pub fn put(&mut self, id: Id, entity: Option<&Entity>, links: &[Link]) -> Result<()> {
-        let wanted = entity.map(|entity| describe::entity(&self.graph.base_url, id, entity, links)).unwrap_or_default();
+    /// Replaces the triples that an id owns.
+    pub fn put(&mut self, id: Id, wanted: Vec<Quad>) -> Result<()> {
         let stated = if self.was_empty { FxHashSet::default() } else { self.graph.stated(id)? };
         if stated.is_empty() {
             self.added.extend(wanted);

@@ -2,6 +2,7 @@
 
 pub mod call_number;
 pub mod codes;
+pub mod copy;
 pub mod description;
 pub mod entity;
 pub mod enumeration;

@@ -1,10 +1,10 @@
 //! Compares the three stores, entity by entity.
 
-use super::follow::PAGE;
 use super::{Error, Projections, Result};
 use crate::catalog::audit::Audit;
 use crate::catalog::view::WorkViews;
 use crate::db::log;
+use crate::graph::{self, Page};
 use crate::model::entity::Entity;
 use crate::model::id::{Id, Kind};
 use crate::search;
@@ -44,11 +44,11 @@ impl Projections {
         let mut findings =
             Findings { works: count(Kind::Work), editions: count(Kind::Instance), triples, ..Findings::default() };
 
-        for ids in ids.chunks(PAGE) {
+        for ids in ids.chunks(Page::SIZE) {
             let page = self.page(ids)?;
             for (id, entity) in ids.iter().filter_map(|id| Some((*id, page.entities.get(id)?))) {
                 audit.inspect(id, entity);
-                let expected = self.graph.expected_digest(id, entity, page.links_from(id));
+                let expected = graph::digest(&page.quads(self.graph.base_url(), id));
                 findings.compare("graph", id, expected, in_graph.remove(&Some(id)));
                 if let Entity::Named(named) = &**entity {
                     findings.compare("index", id, Some(search::named_digest(id, named)), in_index.remove(&id));
@@ -57,6 +57,13 @@ impl Projections {
             let works: Vec<Id> = ids.iter().copied().filter(|id| id.kind() == Kind::Work).collect();
             for view in self.wait(WorkViews::load(&self.database, &works))?.iter() {
                 findings.compare("index", view.id, Some(search::work_digest(view)), in_index.remove(&view.id));
+            }
+        }
+        for ids in self.wait(self.copies.all_ids(&self.database))?.chunks(Page::SIZE) {
+            let page = self.page(ids)?;
+            for &id in ids {
+                let expected = graph::digest(&page.quads(self.graph.base_url(), id));
+                findings.compare("graph", id, expected, in_graph.remove(&Some(id)));
             }
         }
         for (owner, digest) in in_graph {

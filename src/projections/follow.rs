@@ -2,30 +2,15 @@
 //!
 //! One may have changed again since the mark that is being caught up to. Then the log names it again, later.
 
-use std::sync::{Arc, PoisonError};
-
-use rustc_hash::FxHashMap;
+use std::sync::PoisonError;
 
 use super::{Checkpoint, Projections, Result, graph_recipe, index_recipe};
-use crate::catalog::store::{self, Direction, Link};
+use crate::catalog::store;
 use crate::catalog::view::WorkViews;
 use crate::db::log::{self, Mark};
-use crate::model::entity::{Document, Entity, Named};
+use crate::graph::Page;
+use crate::model::entity::{Document, Named};
 use crate::model::id::{Id, Kind};
-
-pub(super) const PAGE: usize = 500;
-
-/// Some entities, with the links that run from those that are works.
-pub(super) struct Page {
-    pub entities: FxHashMap<Id, Arc<Entity>>,
-    links: FxHashMap<Option<Id>, Vec<Link>>,
-}
-
-impl Page {
-    pub fn links_from(&self, id: Id) -> &[Link] {
-        self.links.get(&Some(id)).map_or(&[], Vec::as_slice)
-    }
-}
 
 impl Projections {
     /// Brings both up to the end of the log as it now is, and returns that place.
@@ -44,29 +29,23 @@ impl Projections {
     }
 
     pub(super) fn page(&self, ids: &[Id]) -> Result<Page> {
-        let sql = self.database.reader();
-        let works: Vec<Id> = ids.iter().copied().filter(|id| id.kind() == Kind::Work).collect();
-        let mut page = Page { entities: self.wait(store::load(sql, ids))?, links: FxHashMap::default() };
-        for link in self.wait(store::links(sql, Direction::From, &works, Kind::LINKS))? {
-            page.links.entry(link.from).or_default().push(link);
-        }
-        Ok(page)
+        self.wait(Page::load(&self.database, &*self.copies, ids))
     }
 
     /// A projection that has never been built takes everything from the tables.
     fn outdated(&self, at: Option<Mark>, head: Mark) -> Result<Vec<Id>> {
         match at {
             Some(at) => self.wait(log::changed(self.database.reader(), at, head)),
-            None => self.wait(store::all_ids(self.database.reader(), Kind::STORED)),
+            None => self.wait(Page::all_ids(&self.database, &*self.copies)),
         }
     }
 
     fn update_graph(&self, at: Option<Mark>, head: Mark) -> Result<()> {
         let mut update = self.graph.update()?;
-        for ids in self.outdated(at, head)?.chunks(PAGE) {
+        for ids in self.outdated(at, head)?.chunks(Page::SIZE) {
             let page = self.page(ids)?;
             for id in ids {
-                update.put(*id, page.entities.get(id).map(|entity| &**entity), page.links_from(*id))?;
+                update.put(*id, page.quads(self.graph.base_url(), *id))?;
             }
         }
         Ok(update.commit(&Checkpoint::write(graph_recipe(self.graph.base_url()), head))?)
@@ -77,7 +56,7 @@ impl Projections {
         let headings: Vec<Id> = outdated.iter().copied().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect();
         let mut works: Vec<Id> = outdated.into_iter().filter(|id| id.kind() == Kind::Work).collect();
         let mut update = self.index.update()?;
-        for ids in headings.chunks(PAGE) {
+        for ids in headings.chunks(Page::SIZE) {
             let entities = self.wait(store::load(self.database.reader(), ids))?;
             for id in ids {
                 match entities.get(id).and_then(|entity| Named::of(entity)) {
@@ -88,7 +67,7 @@ impl Projections {
         }
         works.sort_unstable();
         works.dedup();
-        for ids in works.chunks(PAGE) {
+        for ids in works.chunks(Page::SIZE) {
             let views = self.wait(WorkViews::load(&self.database, ids))?;
             ids.iter().filter(|id| !views.entities.contains_key(id)).for_each(|gone| update.remove(*gone));
             for view in views.iter() {

@@ -3,19 +3,21 @@
 mod check;
 mod follow;
 pub mod locks;
+mod scratch;
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use serde::{Deserialize, Serialize};
 use tokio::runtime::Handle;
 
 use crate::db::log::{self, Mark};
 use crate::db::{self, Database, settings};
-use crate::graph::{self, Graph};
+use crate::graph::{self, Copies, Graph};
 use crate::search::{self, Index};
 use locks::ProjectionLock;
+pub use scratch::ScratchIndex;
 
 const GRAPH_FOLDER: &str = "graph";
 const INDEX_FOLDER: &str = "index";
@@ -52,6 +54,7 @@ pub enum Existing {
 /// Every method blocks, and must be called off the async threads.
 pub struct Projections {
     pub database: Database,
+    pub copies: Arc<dyn Copies>,
     pub graph: Graph,
     pub index: Index,
     runtime: Handle,
@@ -88,7 +91,13 @@ fn index_recipe() -> String {
 
 impl Projections {
     /// Starts a projection afresh if it was built by another release, for another base URL or from another database.
-    pub fn open(folder: &Path, database: Database, lock: ProjectionLock, existing: Existing) -> Result<Self> {
+    pub fn open(
+        folder: &Path,
+        database: Database,
+        copies: Arc<dyn Copies>,
+        lock: ProjectionLock,
+        existing: Existing,
+    ) -> Result<Self> {
         let runtime = Handle::current();
         let base_url = runtime.block_on(settings::base_url(database.reader()))?;
         let fits = |checkpoint: Option<String>, recipe: String| -> Result<bool> {
@@ -111,6 +120,7 @@ impl Projections {
         )?;
         Ok(Self {
             database,
+            copies,
             graph,
             index,
             runtime,

@@ -1,6 +1,7 @@
 //! Source records: each imported record as it came, with its history and what it now says.
 
 mod intake;
+pub mod kept;
 
 use std::sync::Arc;
 

@@ -10,4 +10,5 @@ pub(super) mod marc8;
 pub(super) mod mrk;
 mod outcome;
 pub mod record;
+pub mod stored;
 pub(super) mod xml;

@@ -120,7 +120,7 @@ fn stamp(given: &str) -> Option<i64> {
 }
 
 /// Digests are stored, so this must never change. The separators cannot occur in clean text.
-fn content_digest(record: &Record) -> i64 {
+pub(super) fn content_digest(record: &Record) -> i64 {
     let mut said = Vec::with_capacity(4096);
     said.extend(leader::DESCRIPTIVE.map(|position| record.leader[position]));
     for field in &record.control_fields {

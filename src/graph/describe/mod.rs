@@ -1,6 +1,7 @@
 //! The BIBFRAME description of each kind of entity.
 
 mod instance;
+mod item;
 mod named;
 mod work;
 
@@ -10,6 +11,7 @@ use super::triples::{About, Triples};
 use super::vocabulary::{EDTF, Iri, bf, bflc, relationship, stemma};
 use crate::catalog::store::Link;
 use crate::model::codes::{CodeList, Term};
+use crate::model::copy::CopyFacts;
 use crate::model::entity::{Entity, Hub, Reference, Relation};
 use crate::model::id::Id;
 use crate::model::title::{Title, TitleKind};
@@ -27,6 +29,12 @@ pub fn entity(base_url: &str, id: Id, entity: &Entity, links: &[Link]) -> Vec<Qu
         Entity::Relation(it) => relation(about, it),
         Entity::Reference(it) => reference(about, it),
     }
+    triples.into_quads()
+}
+
+pub fn copy(base_url: &str, copy: &CopyFacts) -> Vec<Quad> {
+    let mut triples = Triples::new(base_url, copy.id);
+    item::describe(&mut triples.root(), copy);
     triples.into_quads()
 }
 

@@ -3,6 +3,7 @@
 mod alike;
 mod condition;
 mod correction;
+mod editions;
 mod facets;
 mod filter;
 mod highlight;

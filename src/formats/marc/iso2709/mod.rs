@@ -44,7 +44,7 @@ impl Records {
         Self { code_page }
     }
 
-    fn read(&self, bytes: &[u8], draft: &mut Draft) -> Result<(), String> {
+    pub(super) fn read(&self, bytes: &[u8], draft: &mut Draft) -> Result<(), String> {
         let stated = bytes.get(..5).and_then(number);
         let unwrapped: Vec<u8>;
         let mut bytes = bytes;

@@ -2,7 +2,7 @@
 //!
 //! The file is cut into objects before any is parsed. A broken one ends where the next record starts.
 
-mod object;
+pub(super) mod object;
 #[cfg(test)]
 mod tests;
 mod tokens;

@@ -19,7 +19,7 @@ pub mod punctuation;
 mod series;
 mod source;
 mod subjects;
-mod tables;
+pub mod tables;
 #[cfg(test)]
 mod tests;
 mod titles;

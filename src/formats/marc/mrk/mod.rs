@@ -88,7 +88,7 @@ fn take_record(input: &mut Input, piece: &mut Piece) -> bool {
     }
 }
 
-fn read(text: &str, draft: &mut Draft) {
+pub(super) fn read(text: &str, draft: &mut Draft) {
     let mut fields: Vec<([u8; 3], Cow<str>)> = Vec::new();
     let mut may_continue = false;
     for line in text.lines().flat_map(|line| line.trim_end_matches(['\r', '\x1a']).split('\r')).map(str::trim_start) {

@@ -1,6 +1,6 @@
 //! MARCXML: a collection, single records, or the records in an OAI-PMH or SRU response.
 
-mod element;
+pub(super) mod element;
 mod envelope;
 mod events;
 mod frames;

@@ -1,0 +1,143 @@
+//! `stemma export`. It reads only the tables, so it runs beside a server.
+
+use std::io::{BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+use rustc_hash::FxHashSet;
+
+use super::arguments::Common;
+use super::library::{self, Library};
+use super::{Result, complain};
+use crate::db::settings;
+use crate::exchange::export::{Format, Report, Selection};
+use crate::exchange::{self, Catalog};
+use crate::formats::write::marc::Audience;
+use crate::formats::write::rdf::Syntax;
+use crate::model::id::{Id, Kind};
+use crate::projections::ScratchIndex;
+use crate::search::{self, Request, Sort};
+
+#[derive(Args)]
+pub struct Export {
+    /// What to write
+    #[arg(long, value_name = "FORMAT")]
+    format: FormatName,
+    /// Write to this file, and not to standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Only the editions that were imported under this name
+    #[arg(long, value_name = "NAME")]
+    source: Option<String>,
+    /// Only the editions that a search for this text finds, the best first
+    #[arg(long, value_name = "TEXT")]
+    search: Option<String>,
+    /// Leave private notes and local fields out of MARC, and number each record by its edition's id
+    #[arg(long)]
+    public: bool,
+    /// Write the imported authority records, and not the editions
+    #[arg(long, conflicts_with_all = ["search", "public"])]
+    authorities: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
+    Marcxml,
+    Marc,
+    Ntriples,
+    Turtle,
+    Jsonld,
+    Rdfxml,
+    Csv,
+    Ris,
+    Bibtex,
+    CslJson,
+}
+
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Self {
+        match name {
+            FormatName::Marcxml => Self::MarcXml,
+            FormatName::Marc => Self::Marc,
+            FormatName::Ntriples => Self::Rdf(Syntax::NTriples),
+            FormatName::Turtle => Self::Rdf(Syntax::Turtle),
+            FormatName::Jsonld => Self::Rdf(Syntax::JsonLd),
+            FormatName::Rdfxml => Self::Rdf(Syntax::RdfXml),
+            FormatName::Csv => Self::Csv,
+            FormatName::Ris => Self::Ris,
+            FormatName::Bibtex => Self::Bibtex,
+            FormatName::CslJson => Self::CslJson,
+        }
+    }
+}
+
+pub async fn run(common: &Common, options: Export) -> Result<ExitCode> {
+    let Library { database, .. } = Library::open(common, &library::existing_folder(common)?).await?;
+    let base_url = settings::base_url(database.reader()).await?;
+    let catalog = Catalog { database, copies: library::copies(), base_url };
+    let report = match &options.out {
+        Some(path) => write_file(&catalog, &options, path).await?,
+        None => match write(&catalog, &options, std::io::stdout()).await {
+            // The reader has had enough.
+            Err(exchange::Error::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => {
+                return Ok(ExitCode::SUCCESS);
+            }
+            report => report?,
+        },
+    };
+    catalog.database.close().await?;
+    report.left_out.iter().for_each(|line| complain(line));
+    complain(&format!("Records written: {}. Left out: {}.", report.written, report.left_out.len()));
+    Ok(if report.left_out.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// An earlier file is replaced only by a whole export.
+async fn write_file(catalog: &Catalog, options: &Export, path: &Path) -> Result<Report> {
+    let unwritable = |cause: std::io::Error| format!("{} cannot be written: {cause}", path.display());
+    let existing = std::fs::symlink_metadata(path).ok();
+    // A device, a pipe or a link must stay what it is.
+    if existing.as_ref().is_some_and(|it| !it.is_file()) {
+        return Ok(write(catalog, options, std::fs::File::create(path).map_err(unwritable)?).await?);
+    }
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let draft = tempfile::Builder::new().prefix(".stemma-export-").make_in(folder, create).map_err(unwritable)?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions()).map_err(unwritable)?;
+    }
+    let report = write(catalog, options, draft.as_file()).await?;
+    draft.as_file().sync_all().map_err(unwritable)?;
+    draft.persist(path).map_err(|cause| unwritable(cause.error))?;
+    Ok(report)
+}
+
+async fn write(catalog: &Catalog, options: &Export, out: impl Write + Send) -> exchange::Result<Report> {
+    let selection = select(catalog, options).await?;
+    let audience = if options.public { Audience::Public } else { Audience::Owner };
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    let report = catalog.export(options.format.into(), selection, audience, &mut out).await?;
+    out.flush()?;
+    Ok(report)
+}
+
+async fn select(catalog: &Catalog, options: &Export) -> exchange::Result<Selection> {
+    let source = options.source.as_deref();
+    if options.authorities {
+        return Ok(Selection::AuthorityRecords(catalog.owners(source, Kind::Authority).await?));
+    }
+    let of_source = match source {
+        Some(source) => Some(catalog.editions_of_source(source).await?),
+        None => None,
+    };
+    let Some(query) = options.search.clone() else {
+        return Ok(of_source.map_or(Selection::Everything, Selection::Editions));
+    };
+    let mut request = Request { query, ..Request::default() };
+    request.filter.editions = of_source.map(|ids| ids.into_iter().collect::<FxHashSet<Id>>().into());
+    tokio::task::block_in_place(|| {
+        let scratch = ScratchIndex::build(&catalog.database)?;
+        let results = scratch.index.search(request, search::Limits::default())?;
+        Ok(Selection::Editions(results.editions(Sort::Relevance, usize::MAX)?))
+    })
+}

@@ -1,0 +1,97 @@
+//! Triples in the four syntaxes of RDF.
+
+use std::io::{self, Write};
+
+use oxigraph::io::{RdfFormat, RdfSerializer, WriterQuadSerializer};
+use oxigraph::model::{Literal, Quad, Term};
+use rustc_hash::FxHashMap;
+
+use super::xml::is_legal;
+use crate::model::distinct;
+
+pub const PREFIXES: [(&str, &str); 7] = [
+    ("bf", "http://id.loc.gov/ontologies/bibframe/"),
+    ("bflc", "http://id.loc.gov/ontologies/bflc/"),
+    ("madsrdf", "http://www.loc.gov/mads/rdf/v1#"),
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("stemma", "urn:stemma:term:"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    Turtle,
+    NTriples,
+    JsonLd,
+    RdfXml,
+}
+
+impl Syntax {
+    pub const ALL: [Self; 4] = [Self::Turtle, Self::NTriples, Self::JsonLd, Self::RdfXml];
+
+    pub fn media_type(self) -> &'static str {
+        self.format().media_type()
+    }
+
+    pub fn extension(self) -> &'static str {
+        self.format().file_extension()
+    }
+
+    pub fn name(self) -> &'static str {
+        self.format().name()
+    }
+
+    fn format(self) -> RdfFormat {
+        match self {
+            Self::Turtle => RdfFormat::Turtle,
+            Self::NTriples => RdfFormat::NTriples,
+            Self::JsonLd => RdfFormat::JsonLd { profile: Default::default() },
+            Self::RdfXml => RdfFormat::RdfXml,
+        }
+    }
+}
+
+pub struct Writer<W: Write> {
+    syntax: Syntax,
+    serializer: WriterQuadSerializer<W>,
+}
+
+impl<W: Write> Writer<W> {
+    pub fn new(syntax: Syntax, out: W) -> io::Result<Self> {
+        let mut serializer = RdfSerializer::from_format(syntax.format());
+        // JSON-LD is written with whole IRIs, which a context's prefixes could only make ambiguous.
+        for (name, iri) in PREFIXES.into_iter().filter(|_| syntax != Syntax::JsonLd) {
+            serializer = serializer.with_prefix(name, iri).map_err(io::Error::other)?;
+        }
+        Ok(Self { syntax, serializer: serializer.for_writer(out) })
+    }
+
+    /// Writes each triple once, and those about one subject together.
+    pub fn write(&mut self, quads: &[Quad]) -> io::Result<()> {
+        let (mut quads, mut places) = (distinct(quads), FxHashMap::default());
+        quads.iter().enumerate().for_each(|(place, quad)| _ = places.entry(&quad.subject).or_insert(place));
+        quads.sort_by_cached_key(|quad| places[&quad.subject]);
+        for quad in quads {
+            match &quad.object {
+                Term::Literal(text) if self.syntax == Syntax::RdfXml && !text.value().chars().all(is_legal) => {
+                    let object = Literal::new_simple_literal(text.value().replace(|it| !is_legal(it), " ")).into();
+                    self.serializer.serialize_quad(&Quad { object, ..quad.clone() })?;
+                }
+                _ => self.serializer.serialize_quad(quad)?,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> io::Result<W> {
+        self.serializer.finish()
+    }
+}
+
+/// A whole document.
+pub fn document(syntax: Syntax, quads: &[Quad]) -> io::Result<String> {
+    let mut writer = Writer::new(syntax, Vec::new())?;
+    writer.write(quads)?;
+    String::from_utf8(writer.finish()?).map_err(io::Error::other)
+}
