@@ -97,7 +97,7 @@ pub fn write(term: &str, line: &mut String) {
 }
 
 fn write_iri(iri: &str, line: &mut String, opening: &str) {
-    let is_illegal = |byte: u8| matches!(byte, ..=b' ' | b'<' | b'>' | b'"' | b'\\');
+    let is_illegal = |byte: u8| matches!(byte, 0..=b' ' | b'<' | b'>' | b'"' | b'\\');
     line.push_str(opening);
     if iri.bytes().any(is_illegal) {
         for letter in iri.chars() {
