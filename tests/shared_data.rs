@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use crate::commands::round_trip::assert_round_trip;
 use crate::support::{Library, Ran, at};
 
 fn entries(folder: impl AsRef<Path>) -> Vec<PathBuf> {
@@ -64,4 +65,57 @@ fn real_reissues_import_twice_with_no_change() {
     import(&library, Path::new("gpo"), files);
     let again = import(&library, Path::new("gpo"), files).counts();
     assert!(again.ends_with(" unchanged") && !again.contains(','), "{again}");
+}
+
+fn files_under(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    entries(folder).into_iter().flat_map(|path| if path.is_dir() { files_under(path) } else { vec![path] }).collect()
+}
+
+#[test]
+#[ignore = "reads ../shared/data"]
+fn real_linked_data_and_bibliographies_load_with_their_agents_and_identifiers() {
+    // The editions with a number, and of them those with a contributor and those with an identifier, at the least.
+    for (folder, editions, with_agents, with_numbers) in [
+        ("bibframe/lc-cbd", 82, 70, 82),
+        ("bibframe/oclc-turtle", 342, 290, 342),
+        ("bibframe/bluecore-jsonld", 126, 120, 120),
+        ("citations/ris", 10, 10, 10),
+        ("citations/biblatex-examples", 90, 85, 10),
+        ("citations/deep-review", 555, 540, 370),
+    ] {
+        let (library, files) = (Library::new(), files_under(folder));
+        let first = import(&library, Path::new("real"), &files);
+        assert_eq!(first.status, 0, "{}", first.messages);
+        let again = import(&library, Path::new("real"), &files).counts();
+        assert!(!again.contains("created") && !again.contains("updated"), "{folder}: {again}");
+        library.assert_sound();
+        let found = library.serve().editions("identifiers { value } work { contributions { agent { name } } }");
+        let with = |path| found.values().filter(|edition| !at(edition, path).is_empty()).count();
+        let counts = [found.len(), with("work.contributions.agent.name"), with("identifiers.value")];
+        let least = [editions, with_agents, with_numbers];
+        assert!(counts.iter().zip(least).all(|(count, least)| *count >= least), "{folder}: {counts:?}");
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared/data"]
+fn a_real_table_loads_with_its_isbns_restored() {
+    let library = Library::new();
+    let ran = import(&library, Path::new("goodbooks"), &entries("tables"));
+    assert_eq!(ran.counts(), "10000 created");
+    assert!(ran.messages.contains("439023483, which has lost its leading zeros and is read as 0439023483"));
+    let found = library.serve().ask(r#"{ instance(identifier: "9780439023481") { title } }"#);
+    assert_eq!(at(&found, "instance.title"), ["The Hunger Games"]);
+}
+
+#[test]
+#[ignore = "reads ../shared/data"]
+fn real_records_come_back_from_bibframe_as_the_same_works_and_links() {
+    // All ten folders would take a debug build a quarter of an hour.
+    let library = Library::new();
+    for folder in ["evergreen", "gpo-geographic", "lc-marc2bibframe2-dataset"] {
+        import_folder(&library, &Path::new("marc").join(folder));
+    }
+    let outline = assert_round_trip(&library, "turtle");
+    assert!(outline.iter().filter(|line| line.starts_with("relation")).count() > 5_000);
 }

@@ -116,10 +116,6 @@ impl<'a> Workspace<'a> {
         Ok(None)
     }
 
-    pub fn has_decisions(&self) -> bool {
-        self.decisions.is_some()
-    }
-
     pub fn decided(&self, id: Id) -> &Decided {
         self.decisions.as_ref().and_then(|all| all.get(&id)).unwrap_or(&decisions::NOTHING)
     }

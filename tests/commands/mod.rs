@@ -1,3 +1,8 @@
 mod import;
+mod linked_data;
+mod linked_data_faults;
+mod references;
+pub mod round_trip;
 mod settings;
 mod stores;
+mod workbooks;

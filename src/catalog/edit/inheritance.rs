@@ -6,6 +6,7 @@ use super::{Edit, Result};
 use crate::catalog::decisions::field;
 use crate::catalog::editions::add;
 use crate::catalog::keys::title_words;
+use crate::catalog::records;
 use crate::model::description::Contribution;
 use crate::model::entity::{Details, Instance, Named};
 use crate::model::heading::Heading;
@@ -27,10 +28,12 @@ impl Edit<'_> {
             let has_other_creator =
                 part.contributions.first().zip(whole.contributions.first()).is_some_and(|(a, b)| a.agent != b.agent);
             fields.extend(has_other_creator.then_some("contributions"));
+            // A record that describes the work itself goes with it, as what was entered does.
+            let is_imported = !records::editions(self.workspace.write.sql(), &[work]).await?.is_empty();
             let is_typed = |id: Id, name: &str| self.workspace.decided(id).edits(field::WORK, name);
             let entered = self.workspace.decided(work).raw(field::MADE);
             let needs_carrying = |name: &&str| {
-                is_typed(into, name) || is_typed(work, name) || entered.is_some_and(|it| it.get(name).is_some())
+                is_imported || is_typed(into, name) || is_typed(work, name) || entered.is_some_and(|it| it.get(name).is_some())
             };
             fields.extend(WORK_FIELDS.into_iter().chain(["origin_places"]).filter(needs_carrying));
 

@@ -111,8 +111,17 @@ impl<'a> Node<'a> {
 
     /// The values of a property, with those of an RDF list in its place.
     pub fn all(self, predicate: &str) -> Vec<Node<'a>> {
+        self.unwrapped(self.statements.iter().filter(|(stated, _)| stated == predicate))
+    }
+
+    /// The members of a property's first list. A file that describes a heading twice gives it two.
+    pub fn list(self, predicate: &str) -> Vec<Node<'a>> {
+        self.unwrapped(self.statements.iter().filter(|(stated, _)| stated == predicate).take(1))
+    }
+
+    fn unwrapped(self, statements: impl Iterator<Item = &'a (String, String)>) -> Vec<Node<'a>> {
         let mut values = Vec::new();
-        for (_, object) in self.statements.iter().filter(|(stated, _)| stated == predicate) {
+        for (_, object) in statements {
             let mut cell = self.record.node(object);
             if cell.direct("rdf:first").is_none() && cell.id != "rdf:nil" {
                 values.push(cell);

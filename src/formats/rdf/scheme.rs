@@ -20,14 +20,12 @@ pub fn describe(concept: Node<'_>, warnings: &mut Warnings) -> Result<Descriptio
         let local = digest([concept.iri().unwrap_or_default(), established.full_label()]);
         established.authorities.push(format!("{}{local:x}", Heading::LOCAL_AUTHORITY));
     }
-    for broader in concept.all_of(BROADER_LINKS).into_iter().filter(|broader| broader.id != concept.id) {
-        match preferred_labels(broader).first().and_then(|label| heading(broader, label)) {
-            Some(term) if matches!((term.kind, established.kind), (HeadingKind::Subject(_), HeadingKind::Subject(_))) => {
-                established.broader_terms.push(term);
-            }
-            Some(_) => {}
-            None => headings::warn_of_unlabelled(broader, "broader term", warnings),
-        }
+    let is_subject = |heading: &Heading| matches!(heading.kind, HeadingKind::Subject(_));
+    let has_tree = is_subject(&established);
+    for broader in concept.all_of(BROADER_LINKS).into_iter().filter(|broader| has_tree && broader.id != concept.id) {
+        let named = preferred_labels(broader).first().and_then(|label| heading(broader, label));
+        let term = named.or_else(|| headings::unlabelled(broader, established.kind, warnings));
+        established.broader_terms.extend(term.filter(is_subject));
     }
     established.broader_terms = distinct(established.broader_terms);
 

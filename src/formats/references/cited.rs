@@ -94,6 +94,7 @@ impl Cited {
 
     pub fn add_pages(&mut self, pages: &str) {
         let pages = pages.replace(['–', '—', '‐'], "-");
+        let pages = pages.split_once('-').filter(|(first, last)| first == last).map_or(&*pages, |it| it.0).to_owned();
         // A lone number is an article's first page, and a book's length.
         let is_page = self.get(Column::Type) == Some(Format::Article.code()) && pages.parse::<u64>().is_ok();
         self.add_first(Column::Pages, &if is_page { format!("p. {pages}") } else { pages });

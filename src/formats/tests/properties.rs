@@ -25,6 +25,18 @@ fn samples() -> Vec<Vec<u8>> {
             <header status="deleted"><identifier>oai:x:1</identifier></header></record><record><recordData>
             &lt;record>&lt;leader/>&lt;/record></recordData></record></OAI-PMH>"#
             .to_vec(),
+        b"TY  - JOUR\nTI  - A\nAU  - B, C\nSN  - 1-2\nPY  - 2001///\nER  - \n\nTY  - BOOK\nT1  - \xc3\xa9\nER  -".to_vec(),
+        br#"@string{a = "b"} @book{c, title = a # {\"{e} $x^2$}, author = {de la D, Jr, E and {F G}}, crossref = {c}}"#.to_vec(),
+        br#"{"items": [{"id": 1, "title": ["<i>A</i>"], "reference": [{"DOI": "10.1000/1"}]}, {"title": "B"}]}"#.to_vec(),
+        br#"@prefix b: <http://id.loc.gov/ontologies/bibframe/> . <urn:i> b:instanceOf [ b:title ( [ b:mainTitle """A""" ] ) ;
+            b:expressionOf <urn:i> ; b:originDate "199X/.." ; b:relation [ b:associatedResource <urn:i> ] ] . # C"#
+            .to_vec(),
+        br#"<!DOCTYPE r [<!ENTITY b "http://id.loc.gov/ontologies/bibframe/">]><r:RDF xmlns="&b;"
+            xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><Instance r:about="urn:i"><title>A</title></Instance></r:RDF>"#
+            .to_vec(),
+        br#"{"@graph": [{"@id": "urn:a", "prefLabel": "A", "broader": {"@id": "urn:b"}}],
+            "@context": {"@vocab": "http://www.w3.org/2004/02/skos/core#"}}"#
+            .to_vec(),
     ];
     twins().into_iter().map(|twin| twin.repeat(3)).chain(others).collect()
 }

@@ -138,19 +138,11 @@ fn the_whole_corpus_is_read() {
 
 #[test]
 #[ignore = "reads ../shared/data"]
-fn real_tables_are_read_and_other_formats_are_named() {
+fn real_tables_are_read() {
     for (name, rows) in
         [("tables/goodbooks-10k.csv", 10_000), ("citations/papers.csv", 5_360), ("citations/citations.csv", 31_732)]
     {
         let sound = open_file(&data(name)).unwrap().filter(|entry| !matches!(entry.content, Content::Rejected(_)));
         assert_eq!(sound.count(), rows, "{name}");
-    }
-    for (folder, format) in
-        [("bibframe", "BIBFRAME"), ("citations/ris", "RIS"), ("citations/biblatex-examples", "BibTeX")]
-    {
-        for path in files_under(&data(folder)) {
-            let refusal = open_file(&path).err().map(|refusal| refusal.to_string()).unwrap_or_default();
-            assert!(refusal.contains(format), "{}: {refusal}", path.display());
-        }
     }
 }

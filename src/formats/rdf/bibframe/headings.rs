@@ -119,10 +119,17 @@ pub fn agent(node: Node<'_>) -> Option<Heading> {
 
 /// A subject or a genre.
 pub fn topic(node: Node<'_>, kind: HeadingKind) -> Option<Heading> {
-    let components: Option<Vec<String>> = node.all("mads:componentList").into_iter().map(work_label).collect();
+    let components: Option<Vec<String>> = node.list("mads:componentList").into_iter().map(work_label).collect();
     let heading = match components.filter(|parts| !parts.is_empty() && !node.is("mads:NameTitle")) {
         Some(parts) if node.is_own() => from_parts(node, kind, parts.iter().map(String::as_str).collect())?,
-        Some(parts) => from_text(node, kind, &parts.join("--"))?,
+        Some(mut parts) => {
+            // Some producers list the subdivisions by their kind, and only the label has the cataloger's order.
+            let place = |part: &String| node.label()?.rfind(part.trim_end_matches('.'));
+            if parts.iter().all(|part| place(part).is_some()) {
+                parts[1..].sort_by_cached_key(place);
+            }
+            from_text(node, kind, &parts.join("--"))?
+        }
         None => from_text(node, kind, &work_label(node)?)?,
     };
     Some(Heading { vocabulary: vocabulary(node), transcribed: node.is("bflc:Uncontrolled"), ..identified(node, heading) })
@@ -145,10 +152,20 @@ pub fn work_label(node: Node<'_>) -> Option<String> {
     })
 }
 
-pub fn warn_of_unlabelled(node: Node<'_>, what: &str, warnings: &mut Warnings) {
-    if let Some(iri) = node.iri() {
-        warnings.add(format_args!("the {what} {iri:.200} has no label in this file, and is left out"));
-    }
+/// What a file gives only as an IRI goes by that, until any record with the same IRI gives its name.
+pub fn unlabelled(node: Node<'_>, kind: HeadingKind, warnings: &mut Warnings) -> Option<Heading> {
+    let iri = identity(node);
+    let fate = if iri.is_some() { "goes by its IRI until a record names it" } else { "is left out" };
+    warnings.add(format_args!("the heading {:.200} has no label in this file, and {fate}", node.iri()?));
+    Some(Heading { authorities: vec![iri.clone()?], transcribed: true, ..Heading::new(kind, iri?) })
+}
+
+/// A work's access point is its creator's name and then its title.
+fn named_in_access_point(node: Node<'_>, work: Node<'_>) -> Option<Heading> {
+    let title = values::titles(work).into_iter().next()?;
+    let (name, _) = work.text("bflc:aap")?.split_once(title.filed())?;
+    let name = name.strip_suffix(&title.main[..title.main.len() - title.filed().len()]).unwrap_or(name);
+    Some(identified(node, from_text(node, HeadingKind::Agent(agent_kind(node, name)), name)?))
 }
 
 fn is_primary(contribution: Node<'_>) -> bool {
@@ -175,10 +192,9 @@ pub fn contributions(resources: &[Node<'_>], warnings: &mut Warnings) -> Vec<Con
     stated.sort_by_key(|(.., primary)| !primary);
     let (mut all, mut places) = (Vec::<Contribution<Heading>>::new(), FxHashMap::default());
     for (node, mut roles, primary) in stated {
-        let Some(agent) = agent(node) else {
-            warn_of_unlabelled(node, "agent", warnings);
-            continue;
-        };
+        let named = agent(node).or_else(|| named_in_access_point(node, resources[0]).filter(|_| primary));
+        let kind = HeadingKind::Agent(agent_kind(node, ""));
+        let Some(agent) = named.or_else(|| unlabelled(node, kind, warnings)) else { continue };
         if roles.is_empty() {
             roles.push(Term::Coded(if primary { "cre" } else { "ctb" }.into()));
         }

@@ -27,6 +27,10 @@ pub fn map(node: Node<'_>, work: Node<'_>, description: &mut Description, warnin
     edition.edition_statement = statement(node, "bf:editionStatement", Statement::Edition, edition);
     let series = node.texts("bf:seriesStatement").into_iter().filter_map(|text| node.tidy(text, Style::Phrase));
     edition.series_statements = distinct(series);
+    if edition.series_statements.first().is_some_and(|first| other_script(first).is_none()) {
+        let others = edition.series_statements.extract_if(.., |text| other_script(text).is_some());
+        edition.other_scripts.extend(others.filter_map(|text| in_other_script(Statement::Series, &text)));
+    }
     edition.revision = node.text("stemma:revision").and_then(|number| number.parse().ok());
     edition.provisions = provisions(node);
     let imprints = node.texts("bf:publicationStatement").into_iter();

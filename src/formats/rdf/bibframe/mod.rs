@@ -14,7 +14,7 @@ use crate::formats::entry::{Content, TitleRecord};
 use crate::formats::marc::mapping::wording::is_collective_title;
 use crate::formats::marc::mapping::{assume_own_author, link_to_original};
 use crate::formats::text::Warnings;
-use crate::model::codes::Term;
+use crate::model::codes::{CodeList, Term};
 use crate::model::description::{Description, Placement};
 use crate::model::distinct;
 use crate::model::link::RelationKind;
@@ -82,12 +82,14 @@ fn place(work: Node<'_>, name: String, description: &mut Description) {
     let hub_title = hubs.first().and_then(|hub| values::titles(*hub).into_iter().next()).map(uniform);
     let edition = &mut description.edition;
     if work.is_own() {
-        let is_uniform = |title: &Title| title.kind == TitleKind::Proper && title.script.is_none();
-        description.work.titles = titles.filter(is_uniform).map(uniform).collect();
+        let is_uniform = |title: &Title| title.kind == TitleKind::Proper && (title.script.is_none() || !edition.titles.contains(title));
+        // Those in another script follow the uniform title, and without one are the titles of other editions.
+        let stated = titles.filter(is_uniform).skip_while(|title| title.script.is_some());
+        description.work.titles = stated.map(uniform).collect();
     } else {
         let starts_proper = |title: &Title| edition.titles.iter().any(|it| fold(&it.full()).starts_with(&fold(&title.main)));
         let own = work_title.clone().filter(|title| !starts_proper(title)).map(uniform);
-        description.work.titles.extend(hub_title.clone().or(own));
+        description.work.titles.extend(hub_title.clone().or(own).map(without_language));
         // Converters put the variant titles of a record on its work.
         let variants = titles.filter(|title| title.kind != TitleKind::Proper);
         edition.titles = distinct(std::mem::take(&mut edition.titles).into_iter().chain(variants));
@@ -112,6 +114,15 @@ fn place(work: Node<'_>, name: String, description: &mut Description) {
         hub,
         has_no_edition: false,
     }));
+}
+
+/// A hub for one language has that language at the end of its title: `Mare nostrum. English`.
+fn without_language(mut title: Title) -> Title {
+    let is_language = |name: &str| CodeList::Language.code(name).and_then(|code| CodeList::Language.label(code)) == Some(name);
+    if let Some((main, _)) = title.main.rsplit_once(". ").filter(|(_, last)| is_language(last)) {
+        title.main = main.into();
+    }
+    title
 }
 
 fn is_collective(title: &Title) -> bool {

@@ -120,7 +120,9 @@ pub fn identifiers(resource: Node<'_>, warnings: &mut Warnings) -> Vec<Identifie
         };
         let Some(scheme) = node.by_class(SCHEMES).or_else(by_source) else { continue };
         let is_cancelled = has_status(node, &["cancinv", "incorrect", "invalid", "canceled", "canceled or invalid"]);
-        let read = Identifier::new(scheme, text);
+        // A barcode is often filed as a UPC without counting its digits.
+        let as_ean = Identifier::new(Scheme::Ean, text).filter(|ean| scheme == Scheme::Upc && ean.valid);
+        let read = as_ean.or_else(|| Identifier::new(scheme, text));
         if !is_cancelled && !read.as_ref().is_some_and(|it| it.valid) {
             let fate = if read.is_some() { "kept as mistyped" } else { "left out" };
             warnings.add(format_args!("\"{}\" is no valid {} and is {fate}", excerpt(text), scheme.name().to_uppercase()));

@@ -52,10 +52,7 @@ pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut
         for topic in all(predicate) {
             let is_subject = predicate == "bf:subject";
             let kind = if is_subject { HeadingKind::Subject(headings::subject_kind(topic)) } else { HeadingKind::Genre };
-            match headings::topic(topic, kind) {
-                Some(heading) => headings.push(heading),
-                None => headings::warn_of_unlabelled(topic, if is_subject { "subject" } else { "genre" }, warnings),
-            }
+            headings.extend(headings::topic(topic, kind).or_else(|| headings::unlabelled(topic, kind, warnings)));
         }
         *headings = distinct(std::mem::take(headings));
     }

@@ -1,0 +1,144 @@
+//! A catalog that is exported as BIBFRAME and imported into an empty one.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use sea_orm::{ConnectionTrait, DbBackend, Statement};
+use serde_json::{Value, json};
+use stemma::model::id::{Id, Kind};
+
+use crate::support::{Library, Marc, Ran, at, book};
+
+fn rows(library: &Library) -> BTreeMap<Id, Value> {
+    let url = format!("sqlite://{}/stemma.sqlite", library.data().display());
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let database = sea_orm::Database::connect(url).await.unwrap();
+        let query = Statement::from_string(DbBackend::Sqlite, "SELECT id, document FROM entity");
+        let row = |row: &sea_orm::QueryResult| {
+            let (id, document): (i64, String) = (row.try_get_by_index(0).unwrap(), row.try_get_by_index(1).unwrap());
+            (Id::try_from(id).unwrap(), serde_json::from_str(&document).unwrap())
+        };
+        let rows = database.query_all_raw(query).await.unwrap().iter().map(row).collect();
+        database.close().await.unwrap();
+        rows
+    })
+}
+
+/// A line for each hub, work, edition and link, in which an edition goes by its id in the first catalog.
+fn outline(library: &Library, is_copy: bool) -> Vec<String> {
+    let entities = rows(library);
+    let id = |value: &Value| Id::try_from(value.as_i64().unwrap()).unwrap();
+    let sorted = |mut names: Vec<String>| {
+        names.sort();
+        names
+    };
+    let each = |list: &Value| list.as_array().cloned().unwrap_or_default();
+    let edition = |edition: Id| match is_copy {
+        true => at(&entities[&edition], "records.control_number")[0].rsplit('/').next().unwrap().to_owned(),
+        false => edition.to_string(),
+    };
+    let work = |work: &Value| {
+        let Some(it) = work.as_i64().map(|_| &entities[&id(work)]) else { return "none".to_owned() };
+        let editions = sorted(each(&it["editions"]).iter().map(|it| edition(id(&it["id"]))).collect());
+        format!("{} {editions:?}", it["description"]["titles"][0]["main"])
+    };
+    let line = |(key, it): (&Id, &Value)| {
+        let (said, stated) = (&it["description"], &it["stated"]);
+        Some(match key.kind() {
+            Kind::Hub => format!("hub {} {:?}", it["title"]["main"], sorted(each(&it["works"]).iter().map(work).collect())),
+            Kind::Work => format!("work {} {}", work(&json!(key.number())), said["languages"]),
+            Kind::Instance => {
+                let numbers: Vec<Value> = each(&said["identifiers"]).iter().map(|it| it["value"].clone()).collect();
+                format!("edition {} {} {} {}", edition(*key), said["titles"][0]["main"], said["formats"], json!(numbers))
+            }
+            Kind::Relation => {
+                let label = if it["to"].is_null() && it["series"].is_null() { &stated["label"] } else { &Value::Null };
+                let [from, to] = ["from", "to"].map(|end| work(&it[end]["work"]));
+                format!("relation {from} {} {to} {label} {}", stated["kind"], stated["enumeration"])
+            }
+            Kind::Reference if !it["citing"].is_null() => {
+                format!("citation {} {} {}", work(&it["citing"]["work"]), work(&it["cited"]["work"]), it["cited_text"])
+            }
+            _ => return None,
+        })
+    };
+    sorted(entities.iter().filter_map(line).collect())
+}
+
+fn import_export(from: &Library, format: &str, into: &Library) -> Ran {
+    let file = from.write("export", "");
+    let export = Ran::of(from.command(["export", "--format", format, "--out"]).arg(&file));
+    assert_eq!(export.status, 0, "{}", export.messages);
+    let import = Ran::of(into.command(["import", "--json"]).arg(file));
+    assert_eq!(import.status, 0, "{}", import.messages);
+    import
+}
+
+/// Returns the outline that both catalogs have.
+pub fn assert_round_trip(library: &Library, format: &str) -> Vec<String> {
+    let copy = Library::new();
+    import_export(library, format, &copy);
+    let (before, after) = (outline(library, false), outline(&copy, true));
+    let lacking = |from: &[String], to: &[String]| -> Vec<String> {
+        from.iter().filter(|line| to.binary_search(line).is_err()).take(5).cloned().collect()
+    };
+    assert!(before == after, "lost {:#?}, gained {:#?}", lacking(&before, &after), lacking(&after, &before));
+    copy.assert_sound();
+    before
+}
+
+fn demo() -> Library {
+    let library = Library::new();
+    let seed = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("seed")).unwrap();
+    let mut files: Vec<_> = seed.map(|file| file.unwrap().path()).collect();
+    files.retain(|file| file.extension().is_some_and(|it| it == "mrk") || file.ends_with("titles.csv") || file.ends_with("citations.csv"));
+    assert_eq!(Ran::of(library.command(["import"]).args(files)).status, 0);
+    library
+}
+
+#[test]
+fn the_demo_comes_back_the_same_from_every_syntax() {
+    let (library, copy) = (demo(), Library::new());
+    let outline = assert_round_trip(&library, "rdfxml");
+    for kind in ["hub", "work", "edition", "relation", "citation"] {
+        assert!(outline.iter().filter(|line| line.starts_with(kind)).count() > 10, "{kind}");
+    }
+    import_export(&library, "turtle", &copy);
+    for format in ["ntriples", "jsonld", "rdfxml"] {
+        let counts = import_export(&library, format, &copy).counts();
+        assert!(counts.ends_with(" unchanged") && !counts.contains(','), "{format}: {counts}");
+    }
+}
+
+#[test]
+fn what_a_cataloger_decided_comes_back_though_the_rules_would_decide_otherwise() {
+    let library = Library::new();
+    let titles = [("a", "Harbors"), ("b", "Harbors"), ("c", "Tides"), ("d", "Waves")];
+    library.import(Marc::file(&titles.map(|(number, title)| book(number, "Marsh, Lena", title))));
+    let token = library.token("cataloger", "cat");
+    let server = library.serve();
+    let (user, editions) = (server.user(&token), server.editions("id work { id }"));
+    let work = |number: &str| editions[number]["work"]["id"].clone();
+    assert_eq!(user.attempt("workSplit", json!({ "instanceIds": [editions["b"]["id"]] })), "ok");
+    assert_eq!(user.attempt("workMerge", json!({ "intoId": work("c"), "ids": [work("d")] })), "ok");
+    let entered = user.mutate("workCreate", json!({ "title": "Unprinted" }), "work { id }");
+    let citation = json!({ "citingId": entered["work"]["id"], "citedId": work("c") });
+    assert_eq!(user.attempt("referenceAdd", citation), "ok");
+    drop(server);
+
+    let outline = assert_round_trip(&library, "ntriples");
+    assert_eq!(outline.iter().filter(|line| line.starts_with("work")).count(), 4, "{outline:#?}");
+    assert!(outline.iter().any(|line| line.starts_with("citation \"Unprinted\" []")), "{outline:#?}");
+}
+
+#[test]
+fn two_catalogs_at_the_default_address_do_not_share_their_works() {
+    let union = Library::new();
+    for title in ["Harbors", "Tides"] {
+        let library = Library::new();
+        library.load(&[book("a", "Marsh, Lena", title)]);
+        let export = library.run(&["export", "--format", "turtle"]).out;
+        assert_eq!(Ran::of(&mut union.importing(title, export)).counts(), "1 created");
+    }
+    assert_eq!(union.serve().ask("{ works { totalCount } }")["works"]["totalCount"], 2);
+}
