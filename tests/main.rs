@@ -9,4 +9,5 @@ mod catalog;
 mod cataloging;
 mod commands;
 mod discovery;
+mod exchange;
 mod shared_data;

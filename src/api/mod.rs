@@ -5,6 +5,7 @@ mod accounts;
 mod cataloging;
 mod connection;
 mod discovery;
+mod exchange;
 mod fault;
 mod guard;
 mod listed;

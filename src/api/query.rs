@@ -6,6 +6,7 @@ use super::accounts::AccountQuery;
 use super::cataloging::{CatalogingQuery, Change, ImportQuery, ReviewQuery};
 use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
+use super::exchange::ExchangeQuery;
 use super::fault::{Fault, Result};
 use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 use super::visit::{FromEntity, Loaded, Visit};
@@ -18,7 +19,7 @@ const DEFAULT_PATH_STEPS: i32 = 6;
 
 /// The catalog, which anyone may read, and what else the caller has the right to.
 #[derive(Default, MergedObject)]
-pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery, CatalogingQuery, ReviewQuery, ImportQuery);
+pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery, CatalogingQuery, ReviewQuery, ImportQuery, ExchangeQuery);
 
 #[derive(Default)]
 pub struct CatalogQuery;

@@ -104,6 +104,8 @@ pub struct Serve {
     pub limits: RequestLimits,
     #[command(flatten)]
     pub signing_in: SigningIn,
+    #[command(flatten)]
+    pub protocols: super::protocols::Protocols,
 }
 
 #[derive(Args)]
@@ -233,7 +235,7 @@ fn origin(text: &str) -> Result<String, String> {
     if text.trim() == "*" { Ok("*".into()) } else { Ok(web_address(text)?.origin().ascii_serialization()) }
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 86_400.0);
     seconds.map(Duration::from_secs_f64).ok_or_else(|| "it must be a number above 0 and up to 86400".into())
 }

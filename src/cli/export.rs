@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use rustc_hash::FxHashSet;
 
 use super::arguments::Common;
 use super::library::{self, Library};
 use super::{Result, complain};
 use crate::db::settings;
 use crate::exchange::export::{Format, Report, Selection};
+use crate::exchange::sru::cql_search;
 use crate::exchange::{self, Catalog};
 use crate::formats::write::marc::Audience;
 use crate::formats::write::rdf::Syntax;
-use crate::model::id::{Id, Kind};
+use crate::model::id::Kind;
 use crate::projections::ScratchIndex;
 use crate::search::{self, Request, Sort};
 
@@ -33,11 +33,14 @@ pub struct Export {
     /// Only the editions that a search for this text finds, the best first
     #[arg(long, value_name = "TEXT")]
     search: Option<String>,
+    /// Only the editions that a query in CQL finds, such as 'dc.subject = rivers and dc.date > 1990'
+    #[arg(long, value_name = "QUERY", conflicts_with = "search")]
+    cql: Option<String>,
     /// Leave private notes and local fields out of MARC, and number each record by its edition's id
     #[arg(long)]
     public: bool,
     /// Write the imported authority records, and not the editions
-    #[arg(long, conflicts_with_all = ["search", "public"])]
+    #[arg(long, conflicts_with_all = ["search", "cql", "public"])]
     authorities: bool,
 }
 
@@ -130,14 +133,16 @@ async fn select(catalog: &Catalog, options: &Export) -> exchange::Result<Selecti
         Some(source) => Some(catalog.editions_of_source(source).await?),
         None => None,
     };
-    let Some(query) = options.search.clone() else {
-        return Ok(of_source.map_or(Selection::Everything, Selection::Editions));
+    let limits = search::Limits::default();
+    let (request, sort) = match (&options.search, &options.cql) {
+        (Some(text), _) => (Request { query: text.clone(), ..Request::default() }, Sort::Relevance),
+        (_, Some(query)) => cql_search(query, limits).map_err(|cause| exchange::Error::Refused(cause.to_string()))?,
+        _ => return Ok(of_source.map_or(Selection::Everything, Selection::Editions)),
     };
-    let mut request = Request { query, ..Request::default() };
-    request.filter.editions = of_source.map(|ids| ids.into_iter().collect::<FxHashSet<Id>>().into());
     tokio::task::block_in_place(|| {
         let scratch = ScratchIndex::build(&catalog.database)?;
-        let results = scratch.index.search(request, search::Limits::default())?;
-        Ok(Selection::Editions(results.editions(Sort::Relevance, usize::MAX)?))
+        let mut found = scratch.index.search(request, limits)?.editions(sort, usize::MAX)?;
+        found.retain(|id| of_source.as_ref().is_none_or(|sorted| sorted.binary_search(id).is_ok()));
+        Ok(Selection::Editions(found))
     })
 }

@@ -8,6 +8,7 @@ mod export;
 mod import;
 mod library;
 mod maintain;
+mod protocols;
 
 mod serve;
 mod settings_file;
@@ -17,6 +18,7 @@ use std::process::ExitCode;
 
 use tracing_subscriber::EnvFilter;
 
+use crate::exchange::sparql::worker;
 use arguments::{Arguments, Command, LogFormat};
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -27,6 +29,9 @@ const FAILED: u8 = 2;
 
 /// Runs the `stemma` command with this process's arguments.
 pub fn run() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|first| first == worker::ARGUMENT) {
+        return worker::run();
+    }
     settings_file::parse_arguments().and_then(start).unwrap_or_else(|failure| {
         complain(&format!("stemma: {failure}"));
         ExitCode::from(FAILED)

@@ -49,6 +49,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     let limits = options.limits.of_api();
     let site = Arc::new(Site {
         api: Api::new(limits),
+        exchange: options.protocols.into_exchange(&library.folder, limits.search),
         uploads: Uploads {
             database: library.database.clone(),
             folder: library.folder.clone(),

@@ -25,10 +25,17 @@ pub enum Change {
 }
 
 /// A place in the log. Its time tells it from the same position in another database.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Mark {
     pub position: i64,
     pub at: i64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub mark: Mark,
+    pub change: Change,
+    pub id: Id,
 }
 
 impl From<entry::Model> for Mark {
@@ -58,6 +65,16 @@ pub async fn append(write: &Write, changes: Vec<(Change, Id)>) -> Result<()> {
         entity_id: id.number(),
     });
     batch::insert::<entry::Entity>(write.sql(), entries.collect()).await
+}
+
+/// The next entries after a position.
+pub async fn after(sql: &impl ConnectionTrait, position: i64, count: u64) -> Result<Vec<Entry>> {
+    let query = entry::Entity::find().filter(entry::Column::Position.gt(position));
+    let read = |row: entry::Model| {
+        let known = [Change::Created, Change::Retired].into_iter().find(|change| *change as i16 == row.kind);
+        Ok(Entry { id: row.entity_id.try_into()?, change: known.unwrap_or(Change::Updated), mark: row.into() })
+    };
+    query.order_by_asc(entry::Column::Position).limit(count).all(sql).await?.into_iter().map(read).collect()
 }
 
 /// The entities that changed after one mark and up to another, in id order.

@@ -141,10 +141,7 @@ impl Catalog {
         for ids in extract.mentioned.chunks(Page::SIZE) {
             writer.write(&self.labels(ids).await?)?;
         }
-        let out = writer.finish()?;
-        if matches!(syntax, rdf::Syntax::JsonLd | rdf::Syntax::RdfXml) {
-            out.write_all(b"\n")?;
-        }
+        writer.finish()?;
         let written = extract.described.iter().filter(|id| id.kind() == Kind::Instance).count();
         Ok(Report { written, left_out: Vec::new() })
     }

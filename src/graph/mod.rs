@@ -7,6 +7,7 @@ mod citations_around;
 mod copies;
 mod describe;
 mod page;
+mod snapshot;
 mod triples;
 mod update;
 mod vocabulary;
@@ -16,7 +17,7 @@ mod walks;
 mod tests;
 
 use std::hash::BuildHasher;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use oxigraph::model::{GraphNameRef, NamedNode, NamedOrBlankNode, Quad, Term};
 use oxigraph::store::Store;
@@ -27,6 +28,8 @@ pub use citations_around::{Along, Neighborhood};
 pub use copies::{Copies, NoCopies};
 pub use oxigraph::store::StorageError as Error;
 pub use page::Page;
+pub use snapshot::Snapshot;
+pub use vocabulary::{HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM};
 pub use walks::OutOfTime;
 
 /// Raised whenever the same catalog would give other triples, which rebuilds the graph.
@@ -36,6 +39,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub struct Graph {
     store: Store,
+    folder: PathBuf,
     base_url: String,
 }
 
@@ -44,7 +48,10 @@ pub type Digests = FxHashMap<Option<Id>, u64>;
 
 impl Graph {
     pub fn open(folder: &Path, base_url: &str) -> Result<Self> {
-        Ok(Self { store: Store::open(folder)?, base_url: base_url.into() })
+        let store = Store::open(folder)?;
+        // Those that a server left when it ended.
+        let _ = std::fs::remove_dir_all(folder.join(snapshot::FOLDER));
+        Ok(Self { store, folder: folder.into(), base_url: base_url.into() })
     }
 
     pub fn uri(&self, id: Id) -> String {

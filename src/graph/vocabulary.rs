@@ -44,6 +44,11 @@ pub(super) use {bf, bflc, iri, lc, mads, stemma};
 pub const CHECKPOINT: Iri = iri!("urn:stemma:", "checkpoint");
 pub const EDTF: Iri = iri!("http://id.loc.gov/datatypes/", "edtf");
 
+/// The links downwards, which the graph leaves to be derived.
+pub const HAS_EXPRESSION: Iri = bf!("hasExpression");
+pub const HAS_INSTANCE: Iri = bf!("hasInstance");
+pub const HAS_ITEM: Iri = bf!("hasItem");
+
 pub fn relationship(kind: RelationKind) -> Iri {
     use RelationKind::*;
     match kind {

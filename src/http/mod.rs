@@ -2,6 +2,7 @@
 
 mod client;
 mod cors;
+mod exchange;
 mod graphiql;
 mod graphql;
 mod media;
@@ -21,11 +22,13 @@ use crate::accounts::Accounts;
 use crate::api::Api;
 use crate::projections::Projections;
 
+pub use exchange::Exchange;
 pub use upload::Uploads;
 
 pub struct Site {
     pub uploads: Uploads,
     pub api: Api,
+    pub exchange: Exchange,
     /// Set once the graph and the index have caught up.
     pub stores: OnceLock<Arc<Projections>>,
     pub accounts: Arc<Accounts>,
@@ -42,6 +45,12 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
         .at("/imports", upload::serve)
+        .at("/sparql", exchange::sparql::serve)
+        .at("/sru", exchange::sru)
+        .at("/oai", exchange::oai)
+        .at("/ontology", get(exchange::linked_data::ontology))
+        .at("/ontology/*name", get(exchange::linked_data::ontology))
+        .at("/:name", get(exchange::linked_data::entity).options(exchange::linked_data::entity))
         .at("/health", get(health))
         .at("/ready", get(ready))
         .data(site)

@@ -11,7 +11,7 @@ use super::*;
 
 const PUBLIC_QUERIES: &str = "
     agent browse citationPath genre hub instance instances likelyMatches node retirement search series shelf subject suggest work
-    works";
+    works bibliography feed feedCursor";
 
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
@@ -19,7 +19,7 @@ const PUBLIC_TYPES: &str = "
     Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
-    Work YearRange";
+    Work YearRange FeedEntry FormattedCitation";
 
 /// What `node` gives only to those with the right, and is null to anyone else.
 const HIDDEN_NODES: &str = "Change";

@@ -17,6 +17,7 @@ use dataloader::cached::Loader;
 use rustc_hash::FxHashMap;
 use tokio::sync::Notify;
 
+use super::exchange::{FeedPages, FeedSpan, Stretch};
 use super::fault::{Fault, Result};
 use crate::accounts::{Account, AccountId, Token};
 use crate::catalog::changes::Change;
@@ -42,6 +43,7 @@ pub struct Loaders {
     pub histories: Rounds<Id, Arc<Vec<Version>>, Histories>,
     /// The edition that a typed number names.
     pub identifiers: Rounds<String, Id, Identifiers>,
+    pub feed: Rounds<FeedSpan, Arc<Stretch>, FeedPages>,
     pub retirements: Rounds<Id, Retirement, Retirements>,
     /// Every staff account. It is short, and one key loads it.
     pub staff: Rounds<(), Arc<Vec<Account>>, Staff>,
@@ -57,7 +59,7 @@ pub struct Loaders {
 /// Does something with each loader, in the order in which they run. One that is left out here does not compile.
 macro_rules! each_loader {
     ($loaders:expr, $loader:ident => $work:expr) => {
-        each_loader!($loaders, $loader => $work; identifiers, entities, histories, retirements, staff, tokens,
+        each_loader!($loaders, $loader => $work; feed, identifiers, entities, histories, retirements, staff, tokens,
             changes, changes_about, doubts, imports, candidate_numbers)
     };
     ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
@@ -72,6 +74,7 @@ impl Loaders {
             entities: Rounds::new(Entities(database.clone())),
             histories: Rounds::new(Histories(database.clone())),
             identifiers: Rounds::new(Identifiers(database.clone())),
+            feed: Rounds::new(FeedPages(database.clone())),
             retirements: Rounds::new(Retirements(database.clone())),
             staff: Rounds::new(Staff(database.clone())),
             tokens: Rounds::new(Tokens(database.clone())),

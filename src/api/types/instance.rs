@@ -9,6 +9,7 @@ use super::values::{Contribution, Identifier, Term, Title, YearRange};
 use super::{Reference, Work, entity_type, links};
 use crate::api::cataloging::{Evidence, Tracked};
 use crate::api::connection::{Connection, Paging};
+use crate::api::exchange::InstanceCitations;
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
 use crate::model::codes::CodeList;
@@ -17,7 +18,7 @@ use crate::model::id::Kind;
 
 entity_type! {
     /// One published edition in one format: a FRBR manifestation.
-    Instance: Kind::Instance => Identity, InstanceFields, Tracked
+    Instance: Kind::Instance => Identity, InstanceFields, Tracked, InstanceCitations
 }
 
 pub struct InstanceFields(Loaded<entity::Instance>);

@@ -11,6 +11,7 @@ use super::{Genre, Hub, Instance, Reference, Relation, Subject, entity_type};
 use crate::api::cataloging::{Tracked, WorkCataloging};
 use crate::api::connection::{Connection, Paging};
 use crate::api::discovery::WorkDiscovery;
+use crate::api::exchange::WorkCitations;
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
 use crate::model::codes::CodeList;
@@ -20,7 +21,7 @@ use crate::model::id::{Id, Kind};
 
 entity_type! {
     /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
-    Work: Kind::Work => Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging
+    Work: Kind::Work => Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging, WorkCitations
 }
 
 pub struct WorkFields(Loaded<entity::Work>);

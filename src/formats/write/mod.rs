@@ -6,6 +6,7 @@ mod credits;
 pub mod csl;
 pub mod csv;
 pub mod dublin_core;
+mod json_ld;
 pub mod marc;
 pub mod rdf;
 pub mod ris;

@@ -6,6 +6,7 @@ use oxigraph::io::{RdfFormat, RdfSerializer, WriterQuadSerializer};
 use oxigraph::model::{Literal, Quad, Term};
 use rustc_hash::FxHashMap;
 
+use super::json_ld;
 use super::xml::is_legal;
 use crate::model::distinct;
 
@@ -52,19 +53,22 @@ impl Syntax {
     }
 }
 
-pub struct Writer<W: Write> {
-    syntax: Syntax,
-    serializer: WriterQuadSerializer<W>,
+pub enum Writer<W: Write> {
+    JsonLd { out: W, has_nodes: bool },
+    Other(Syntax, Box<WriterQuadSerializer<W>>),
 }
 
 impl<W: Write> Writer<W> {
-    pub fn new(syntax: Syntax, out: W) -> io::Result<Self> {
+    pub fn new(syntax: Syntax, mut out: W) -> io::Result<Self> {
+        if syntax == Syntax::JsonLd {
+            out.write_all(b"[")?;
+            return Ok(Self::JsonLd { out, has_nodes: false });
+        }
         let mut serializer = RdfSerializer::from_format(syntax.format());
-        // JSON-LD is written with whole IRIs, which a context's prefixes could only make ambiguous.
-        for (name, iri) in PREFIXES.into_iter().filter(|_| syntax != Syntax::JsonLd) {
+        for (name, iri) in PREFIXES {
             serializer = serializer.with_prefix(name, iri).map_err(io::Error::other)?;
         }
-        Ok(Self { syntax, serializer: serializer.for_writer(out) })
+        Ok(Self::Other(syntax, Box::new(serializer.for_writer(out))))
     }
 
     /// Writes each triple once, and those about one subject together.
@@ -72,20 +76,30 @@ impl<W: Write> Writer<W> {
         let (mut quads, mut places) = (distinct(quads), FxHashMap::default());
         quads.iter().enumerate().for_each(|(place, quad)| _ = places.entry(&quad.subject).or_insert(place));
         quads.sort_by_cached_key(|quad| places[&quad.subject]);
-        for quad in quads {
-            match &quad.object {
-                Term::Literal(text) if self.syntax == Syntax::RdfXml && !text.value().chars().all(is_legal) => {
-                    let object = Literal::new_simple_literal(text.value().replace(|it| !is_legal(it), " ")).into();
-                    self.serializer.serialize_quad(&Quad { object, ..quad.clone() })?;
-                }
-                _ => self.serializer.serialize_quad(quad)?,
+        match self {
+            Self::JsonLd { out, has_nodes } => {
+                quads.chunk_by(|one, next| one.subject == next.subject).try_for_each(|node| {
+                    let comma = if std::mem::replace(has_nodes, true) { "," } else { "" };
+                    write!(out, "{comma}\n{}", json_ld::node(&node[0].subject, node))
+                })
             }
+            Self::Other(syntax, serializer) => quads.into_iter().try_for_each(|quad| match &quad.object {
+                Term::Literal(text) if *syntax == Syntax::RdfXml && !text.value().chars().all(is_legal) => {
+                    let object = Literal::new_simple_literal(text.value().replace(|it| !is_legal(it), " ")).into();
+                    serializer.serialize_quad(&Quad { object, ..quad.clone() })
+                }
+                _ => serializer.serialize_quad(quad),
+            }),
         }
-        Ok(())
     }
 
     pub fn finish(self) -> io::Result<W> {
-        self.serializer.finish()
+        let (mut out, end) = match self {
+            Self::JsonLd { out, .. } => (out, "\n]\n"),
+            Self::Other(syntax, serializer) => (serializer.finish()?, if syntax == Syntax::RdfXml { "\n" } else { "" }),
+        };
+        out.write_all(end.as_bytes())?;
+        Ok(out)
     }
 }
 

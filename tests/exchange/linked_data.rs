@@ -1,0 +1,84 @@
+//! URIs and the ontology.
+
+use super::*;
+
+const BROWSER: &str = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8";
+
+#[test]
+fn every_kind_of_uri_resolves_by_negotiation_and_by_extension() {
+    let translation = book("4", "Okoro, Ada", "Oiseaux").language("fre").with("240 10$aRiver birds.$lFrench");
+    let served = Served::new(Library::new(), &[&three_books()[..], &[translation]].concat(), &[]);
+    let server = &served.server;
+    for (path, class) in [
+        ("work.hub.id", "Hub"),
+        ("work.id", "Work"),
+        ("id", "Instance"),
+        ("contributions.agent.id", "Person"),
+        ("work.subjects.id", "Topic"),
+    ] {
+        let id = served.id("1", path);
+        let triples = at(&client("read_rdf", [&format!("{}/{id}", server.url), "json-ld"]), "");
+        assert!(
+            triples.iter().any(|it| it.starts_with(&format!("<{BASE}{id}> ")) && it.ends_with(&format!("/{class}>")))
+        );
+        for (accept, extension) in [
+            ("*/*", "ttl"),
+            ("text/turtle;q=0.5, application/ld+json", "jsonld"),
+            ("application/rdf+xml", "rdf"),
+            ("application/n-triples", "nt"),
+            (BROWSER, "html"),
+        ] {
+            let negotiated = server.send("GET", &format!("/{id}"), &[("accept", accept)], "");
+            assert_eq!((negotiated.status, &negotiated.body), (200, &server.get(&format!("/{id}.{extension}")).body));
+            assert!(negotiated.headers["vary"].to_str().unwrap().contains("Accept"));
+        }
+    }
+    let (work, edition) = (served.id("1", "work.id"), served.id("1", "id"));
+    assert!(server.get(&format!("/{work}.nt")).body.contains(&format!("/hasInstance> <{BASE}{edition}>")));
+    assert_eq!(server.send("GET", &format!("/{work}"), &[("accept", "image/png")], "").status, 406);
+    for path in ["/w999999", "/patron-1", "/loan-1", "/x1", "/item-1", &format!("/{work}.exe"), "/w1%0d%0a"] {
+        assert_eq!(server.get(path).status, 404, "{path}");
+    }
+}
+
+#[test]
+fn a_page_escapes_what_records_say_and_links_onwards() {
+    let served = Served::new(Library::new(), &three_books(), &[]);
+    let page = |path| served.server.get(&format!("/{}.html", served.id("3", path))).body;
+    assert!(page("id").contains("Salt &amp; &lt;stone&gt;</h1>") && !page("id").contains("<stone>"));
+    assert!(page("id").contains("Okoro, Ada</a> (editor)"));
+    assert!(
+        page("contributions.agent.id")
+            .contains(&format!("<a href=\"{}\">Birds of the harbor", served.id("2", "work.id")))
+    );
+}
+
+on_both_databases! {
+    fn a_merged_uri_redirects_and_a_deleted_one_is_gone(library) {
+        let served = Served::new(library, &three_books(), &[]);
+        let [first, second, third] = ["1", "2", "3"].map(|number| served.id(number, "work.id"));
+        served.change("workMerge", json!({ "ids": [first], "intoId": second }));
+        served.change("workMerge", json!({ "ids": [second], "intoId": third }));
+        let moved = served.server.get(&format!("/{first}.ttl"));
+        assert_eq!((moved.status, moved.headers["location"].to_str().unwrap()), (301, &*format!("{third}.ttl")));
+        let edition = served.id("1", "id");
+        served.change("instanceDelete", json!({ "id": edition }));
+        assert_eq!(served.server.get(&format!("/{edition}")).status, 410);
+    }
+}
+
+#[test]
+fn every_file_of_the_ontology_is_served() {
+    let library = Library::new();
+    let server = library.serve();
+    for folder in ["ontology", "ontology/codes"] {
+        for file in std::fs::read_dir(in_repository(folder)).unwrap().map(Result::unwrap) {
+            if file.path().extension().is_some_and(|extension| extension != "md") {
+                let served = server.get(&format!("/{folder}/{}", file.file_name().display())).body;
+                assert!(served == std::fs::read_to_string(file.path()).unwrap(), "{file:?}");
+            }
+        }
+    }
+    assert!(server.get("/ontology").body.contains("<urn:stemma:term:>"));
+    assert_eq!(server.get("/ontology/../Cargo.toml").status, 404);
+}

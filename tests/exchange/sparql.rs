@@ -1,0 +1,100 @@
+//! `/sparql`.
+
+use super::*;
+
+const OPEN: [&str; 2] = ["--sparql-access", "anyone"];
+const TITLES: &str = "SELECT ?title { [] a bf:Instance ; bf:title/bf:mainTitle ?title } ORDER BY ?title";
+
+fn ask(server: &Server, query: &str) -> (u16, String) {
+    let reply = server.send(
+        "POST",
+        "/sparql",
+        &[("content-type", "application/sparql-query"), ("accept", "text/csv, text/turtle")],
+        query,
+    );
+    (reply.status, reply.body)
+}
+
+#[test]
+fn rdflib_queries_the_graph_as_it_now_is() {
+    let served = Served::new(Library::new(), &three_books(), &[]);
+    let through_rdflib =
+        |query: &str| client("sparql", [&*format!("{}/sparql", served.server.url), &served.token, query]);
+    assert_eq!(through_rdflib(TITLES), json!(vec![["Birds of the harbor", "River birds", "Salt & <stone>"]; 3]));
+    let edited = "ASK { [] bf:editionStatement 'Revised' }";
+    assert_eq!(through_rdflib(edited), json!([false, false, false]));
+    served.change("instanceUpdate", json!({ "id": served.id("1", "id"), "editionStatement": "Revised" }));
+    assert_eq!(through_rdflib(edited), json!([true, true, true]));
+}
+
+#[test]
+fn it_is_for_staff_unless_a_setting_opens_it() {
+    let library = Library::new();
+    let tokens = ["patron", "clerk"].map(|role| library.token(role, role));
+    let server = library.serve();
+    let status = |token: &str| {
+        server.send("GET", "/sparql?query=ASK%7B%7D", &[("authorization", &format!("Bearer {token}"))], "").status
+    };
+    assert_eq!(
+        [ask(&server, "ASK {}").0, status("wrong"), status(&tokens[0]), status(&tokens[1])],
+        [401, 401, 403, 200]
+    );
+}
+
+#[test]
+fn it_only_reads_the_default_graph_and_calls_nobody() {
+    let served = Served::new(Library::new(), &three_books(), &OPEN);
+    let server = &served.server;
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let elsewhere = format!("<http://{}/>", listener.local_addr().unwrap());
+    for query in [
+        "DELETE WHERE { ?s ?p ?o }",
+        "SELECT * FROM <urn:stemma:checkpoint> { ?s ?p ?o }",
+        &format!("LOAD {elsewhere}"),
+        &format!("SELECT * {{ SERVICE {elsewhere} {{ ?s ?p ?o }} }}"),
+    ] {
+        assert_eq!(ask(server, query).0, 400, "{query}");
+    }
+    listener.set_nonblocking(true).unwrap();
+    assert!(listener.accept().is_err());
+    assert_eq!(ask(server, "SELECT ?s { GRAPH ?g { ?s ?p ?o } }"), (200, "s\r\n".into()));
+    assert_eq!(ask(server, "SELECT ?s { GRAPH <urn:stemma:checkpoint> { ?s ?p ?o } }"), (200, "s\r\n".into()));
+    assert!(ask(server, &format!("DESCRIBE <{}>", served.id("1", "id"))).1.contains("a bf:Instance"));
+    let status = |method, path, kind, body| server.send(method, path, &[("content-type", kind)], body).status;
+    assert_eq!(status("POST", "/sparql", "application/sparql-update", "CLEAR ALL"), 403);
+    assert_eq!(status("POST", "/sparql", "application/x-www-form-urlencoded", "update=CLEAR+ALL"), 403);
+    assert_eq!(status("POST", "/sparql", "text/plain", "ASK {}"), 415);
+    assert_eq!(status("PUT", "/sparql", "application/sparql-query", "ASK {}"), 405);
+    assert_eq!(server.get("/sparql?query=ASK%7B%7D&query=ASK%7B%7D").status, 400);
+    assert_eq!(server.send("GET", "/sparql?query=ASK%7B%7D", &[("accept", "text/turtle")], "").status, 406);
+}
+
+#[test]
+fn a_query_past_a_limit_is_refused_by_name_and_the_server_goes_on() {
+    let limits = ["--max-sparql-rows", "3", "--max-sparql-megabytes", "128", "--max-sparql-seconds", "60"];
+    let served = Served::new(Library::new(), &three_books(), &[&OPEN[..], &limits].concat());
+    let doubling: String = (0..40).map(|at| format!("BIND (CONCAT(?v{at}, ?v{at}) AS ?v{})", at + 1)).collect();
+    for (query, status, setting) in [
+        (format!("ASK {{}} #{}", "x".repeat(70_000)), 413, "max-sparql-bytes"),
+        (format!("ASK {{ FILTER {}1{} }}", "(".repeat(5_000), ")".repeat(5_000)), 400, "max-sparql-depth"),
+        ("SELECT * { ?s ?p ?o }".into(), 400, "max-sparql-rows"),
+        (format!("SELECT (STRLEN(?v40) AS ?n) {{ BIND (STRUUID() AS ?v0) {doubling} }}"), 400, "max-sparql-megabytes"),
+    ] {
+        let (found, message) = ask(&served.server, &query);
+        assert!(found == status && message.contains(setting), "{setting}: {found} {message}");
+    }
+    assert_eq!(ask(&served.server, TITLES).1.lines().count(), 4);
+}
+
+#[test]
+fn a_query_that_reads_nothing_is_stopped_too() {
+    let served = Served::new(Library::new(), &three_books(), &[&OPEN[..], &["--max-sparql-seconds", "1"]].concat());
+    let product: String = (0..12).map(|at| format!("VALUES ?v{at} {{ 0 1 2 3 4 5 6 7 8 9 }}")).collect();
+    let (status, message) = ask(&served.server, &format!("SELECT (COUNT(*) AS ?n) {{ {product} }}"));
+    assert!(status == 400 && message.contains("max-sparql-"), "{message}");
+    // These recurse without a bracket.
+    for chain in ["1+".repeat(30_000), "!".repeat(60_000)] {
+        assert!([200, 400].contains(&ask(&served.server, &format!("ASK {{ FILTER ({chain}1) }}")).0));
+    }
+    assert_eq!(served.server.editions("id").len(), 3);
+}
