@@ -48,14 +48,12 @@ fn an_editor_or_a_translator_is_never_the_author() {
             "Okoro, A., & Marsh, L. (2000). Tales (B. Okoro, Ed.). Acme.",
         ]
     );
-    for style in ["MLA", "CHICAGO"] {
-        assert!(
-            ["Okoro, Ada, editor. ", "Okoro, Ada, ed. "]
-                .iter()
-                .any(|it| cited(&served, "role", style, "text").starts_with(it))
-        );
-        let translated = cited(&served, "alone", style, "text");
-        assert!(translated.to_lowercase().contains("trans"), "{translated}");
+    for (style, edited, translated) in [
+        ("MLA", "Okoro, Ada, editor. Essays. Acme, 2000.", "Marsh, Lena, translator. Beowulf. Acme, 2000."),
+        ("CHICAGO", "Okoro, Ada, ed. Essays. Acme, 2000.", "Marsh, Lena, trans. Beowulf. Acme, 2000."),
+        ("CHICAGO_AUTHOR_DATE", "Okoro, Ada, ed. 2000. Essays. Acme.", "Marsh, Lena, trans. 2000. Beowulf. Acme."),
+    ] {
+        assert_eq!(["role", "alone"].map(|number| cited(&served, number, style, "text")), [edited, translated]);
     }
 }
 

@@ -64,12 +64,28 @@ fn a_record_that_is_made_from_a_description_says_what_that_does() {
     );
     let mut said = mapping::describe(&written(&edition, None, &[], Audience::Owner), &mut Vec::new()).unwrap();
     said.record_numbers.clone_from(&edition.description.record_numbers);
-    // A link is written by its title, and read with its author before that.
-    said.links
-        .iter_mut()
-        .zip(&edition.description.links)
-        .for_each(|(link, stated)| link.label.clone_from(&stated.label));
-    assert_eq!(said, edition.description);
+    // Links come back in the order of their tags, and under the labels that their fields give them.
+    let mut stated = edition.description;
+    for links in [&mut said.links, &mut stated.links] {
+        links.sort_by_key(|link| link.kind);
+        links.iter_mut().for_each(|link| link.label.clear());
+    }
+    assert_eq!(said, stated);
+}
+
+#[test]
+fn separators_and_control_characters_in_a_note_become_spaces() {
+    use oxigraph::model::{GraphName, Literal, Quad, vocab::rdfs};
+    let (mut edition, _) = imported("=245  00$aRivers\n=500  \\\\$aNote\n");
+    let text = "a\u{b}b\u{1f}c\u{1e}d\u{1d}e";
+    edition.description.edition.notes[0].text = text.into();
+    let record = marc::record(&edition, None, &[], DateTime::UNIX_EPOCH, Audience::Owner);
+    assert!(marc::xml::element(&record).contains(">a b c d e<"));
+    let read = written(&edition, None, &[], Audience::Owner);
+    assert_eq!(read.tagged("500").next().and_then(|field| field.first('a')), Some("a b c d e"));
+    let quad = Quad::new(rdfs::CLASS, rdfs::LABEL, Literal::from(text), GraphName::DefaultGraph);
+    assert!(rdf::document(rdf::Syntax::RdfXml, &[quad]).unwrap().contains(">a b c d e<"));
+    assert_eq!(xml::Xml::default().text(text).finish(), "a b c d e");
 }
 
 #[test]
