@@ -4,9 +4,11 @@ mod accounts;
 mod arguments;
 mod demo;
 mod evaluate;
+mod export;
 mod import;
 mod library;
 mod maintain;
+mod protocols;
 
 mod serve;
 mod settings_file;
@@ -16,6 +18,7 @@ use std::process::ExitCode;
 
 use tracing_subscriber::EnvFilter;
 
+use crate::exchange::sparql::worker;
 use arguments::{Arguments, Command, LogFormat};
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -26,6 +29,9 @@ const FAILED: u8 = 2;
 
 /// Runs the `stemma` command with this process's arguments.
 pub fn run() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|first| first == worker::ARGUMENT) {
+        return worker::run();
+    }
     settings_file::parse_arguments().and_then(start).unwrap_or_else(|failure| {
         complain(&format!("stemma: {failure}"));
         ExitCode::from(FAILED)
@@ -45,6 +51,7 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
         match command {
             Command::Serve(options) => serve::run(&common, options).await,
             Command::Import(options) => import::run(&common, options).await,
+            Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,
             Command::Token(command) => accounts::token(&common, command).await,
             Command::Evaluate(options) => evaluate::run(&common, options).await,

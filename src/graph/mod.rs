@@ -4,7 +4,10 @@
 //! once, and read backwards through the store's object index.
 
 mod citations_around;
+mod copies;
 mod describe;
+mod page;
+mod snapshot;
 mod triples;
 mod update;
 mod vocabulary;
@@ -14,17 +17,19 @@ mod walks;
 mod tests;
 
 use std::hash::BuildHasher;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use oxigraph::model::{GraphNameRef, NamedNode, NamedOrBlankNode, Quad, Term};
 use oxigraph::store::Store;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::catalog::store::Link;
-use crate::model::entity::Entity;
 use crate::model::id::Id;
 pub use citations_around::{Along, Neighborhood};
+pub use copies::{Copies, NoCopies};
 pub use oxigraph::store::StorageError as Error;
+pub use page::Page;
+pub use snapshot::Snapshot;
+pub use vocabulary::{HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM};
 pub use walks::OutOfTime;
 
 /// Raised whenever the same catalog would give other triples, which rebuilds the graph.
@@ -34,6 +39,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub struct Graph {
     store: Store,
+    folder: PathBuf,
     base_url: String,
 }
 
@@ -42,7 +48,10 @@ pub type Digests = FxHashMap<Option<Id>, u64>;
 
 impl Graph {
     pub fn open(folder: &Path, base_url: &str) -> Result<Self> {
-        Ok(Self { store: Store::open(folder)?, base_url: base_url.into() })
+        let store = Store::open(folder)?;
+        // Those that a server left when it ended.
+        let _ = std::fs::remove_dir_all(folder.join(snapshot::FOLDER));
+        Ok(Self { store, folder: folder.into(), base_url: base_url.into() })
     }
 
     pub fn uri(&self, id: Id) -> String {
@@ -82,13 +91,6 @@ impl Graph {
         Ok((digests, count))
     }
 
-    /// What an entity's digest should be. One that is not public has none.
-    pub fn expected_digest(&self, id: Id, entity: &Entity, links: &[Link]) -> Option<u64> {
-        let quads: rustc_hash::FxHashSet<Quad> =
-            describe::entity(&self.base_url, id, entity, links).into_iter().collect();
-        quads.iter().map(hash).reduce(u64::wrapping_add)
-    }
-
     fn node(&self, id: Id) -> NamedNode {
         NamedNode::new_unchecked(self.uri(id))
     }
@@ -96,6 +98,11 @@ impl Graph {
     fn id(&self, iri: &str) -> Option<Id> {
         Id::parse(iri.strip_prefix(&self.base_url)?)
     }
+}
+
+/// The digest of an entity that has these triples. One with no triples has none.
+pub fn digest(quads: &[Quad]) -> Option<u64> {
+    crate::model::distinct(quads).into_iter().map(hash).reduce(u64::wrapping_add)
 }
 
 fn hash(quad: &Quad) -> u64 {

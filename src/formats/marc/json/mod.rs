@@ -2,7 +2,7 @@
 //!
 //! The file is cut into objects before any is parsed. A broken one ends where the next record starts.
 
-mod object;
+pub(super) mod object;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -31,6 +31,15 @@ pub fn begins(head: &[u8]) -> bool {
         }
         _ => head.starts_with(b"{") || head.split(|&byte| is_line_end(byte)).nth(1).is_some_and(starts_record),
     }
+}
+
+/// Whether some JSON is MARC, whatever other keys it has.
+pub fn has_record_key(head: &[u8]) -> bool {
+    let is_key = |key: &[u8]| {
+        let quoted = [b"\"", key, b"\""].concat();
+        memchr::memmem::find_iter(head, &quoted).any(|at| head[at + quoted.len()..].trim_ascii_start().starts_with(b":"))
+    };
+    RECORD_KEYS.into_iter().any(is_key)
 }
 
 /// A record's bytes without the line breaks of their layout. One inside a string reads as a space in any case.
@@ -179,7 +188,7 @@ fn take_stray_text(input: &mut Input, piece: &mut Piece) {
 fn foreign_format(json: &str) -> &'static str {
     let has_any = |keys: &[&str]| keys.iter().any(|key| json.contains(key));
     if has_any(&["\"@context\"", "\"@id\"", "\"@graph\""]) {
-        "RDF, such as BIBFRAME, in JSON-LD"
+        "JSON-LD"
     } else if has_any(&["\"date-parts\"", "\"container-title\""]) {
         "CSL-JSON"
     } else {
