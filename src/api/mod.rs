@@ -3,6 +3,7 @@
 mod access;
 mod accounts;
 mod cataloging;
+mod circulation;
 mod connection;
 mod discovery;
 mod exchange;
@@ -12,6 +13,8 @@ mod listed;
 mod loaders;
 mod mutation;
 mod query;
+mod records;
+mod subscribing;
 mod types;
 mod visit;
 
@@ -22,14 +25,16 @@ use std::time::Duration;
 use async_graphql::parser::types::{
     DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, VariableDefinition,
 };
-use async_graphql::{EmptySubscription, Request, Response, Schema, Value, Variables};
+use async_graphql::{Request, Response, Schema, Value, Variables};
 
 use crate::accounts::Accounts;
+use crate::circulation::Circulation;
 use crate::db::meter;
 use crate::projections::Projections;
 use crate::search;
 use access::Root;
 pub use cataloging::import_id;
+use circulation::Subscription;
 use fault::Fault;
 use mutation::Mutation;
 use query::Query;
@@ -47,7 +52,7 @@ pub struct Limits {
 }
 
 pub struct Api {
-    schema: Schema<Root<Query>, Root<Mutation>, EmptySubscription>,
+    schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
     limits: Limits,
 }
 
@@ -55,9 +60,19 @@ pub struct Api {
 pub struct Admitted {
     request: Request,
     pub is_mutation: bool,
+    pub is_subscription: bool,
+}
+
+/// What requests are answered from.
+#[derive(Clone)]
+pub struct Backend {
+    pub stores: Arc<Projections>,
+    pub accounts: Arc<Accounts>,
+    pub circulation: Arc<Circulation>,
 }
 
 /// Who sent a request.
+#[derive(Clone)]
 pub struct Client {
     pub token: Option<String>,
     pub address: IpAddr,
@@ -73,10 +88,9 @@ pub struct Cost {
 
 impl Api {
     pub fn new(limits: Limits) -> Self {
-        let schema =
-            Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), EmptySubscription)
-                .limit_recursive_depth(guard::deepest_nesting(&limits))
-                .limit_directives(guard::DIRECTIVES_ON_FIELD);
+        let schema = Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), Subscription)
+            .limit_recursive_depth(guard::deepest_nesting(&limits))
+            .limit_directives(guard::DIRECTIVES_ON_FIELD);
         Self { schema: schema.finish(), limits }
     }
 
@@ -89,38 +103,41 @@ impl Api {
         let document =
             guard::parse(&request.query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
         let operation = operation(&document, request.operation_name.as_deref());
-        let is_mutation = operation.is_some_and(|operation| operation.ty == OperationType::Mutation);
+        let [is_mutation, is_subscription] = [OperationType::Mutation, OperationType::Subscription]
+            .map(|kind| operation.is_some_and(|it| it.ty == kind));
         for variable in operation.iter().flat_map(|operation| &operation.variable_definitions) {
             supply(&variable.node, &mut request.variables)
                 .map_err(|fault| Response::from_errors(vec![fault.into_error()]))?;
         }
         request.set_parsed_query(document);
-        Ok(Admitted { request, is_mutation })
+        Ok(Admitted { request, is_mutation, is_subscription })
     }
 
-    pub async fn execute(
+    pub async fn execute(&self, backend: Backend, client: Client, admitted: Admitted) -> (Response, Cost) {
+        let (answer, cost) = self.run(backend, client, admitted, |request| self.schema.execute(request)).await;
+        (answer.unwrap_or_else(|refusal| *refusal), cost)
+    }
+
+    /// Answers a request within its limits, or says why it was refused as a whole.
+    async fn run<T, Answer: Future<Output = T>>(
         &self,
-        stores: Arc<Projections>,
-        accounts: Arc<Accounts>,
+        backend: Backend,
         client: Client,
         admitted: Admitted,
-    ) -> (Response, Cost) {
-        let visit = Arc::new(Visit::new(stores, accounts, client.address, self.limits));
+        answer: impl FnOnce(Request) -> Answer,
+    ) -> (Result<T, Box<Response>>, Cost) {
+        let visit = Arc::new(Visit::new(backend, client.address, self.limits));
         let work = async {
-            match visit.authenticate(client.token.as_deref()).await {
-                Ok(()) => visit.loaders.serve(self.schema.execute(admitted.request.data(visit.clone()))).await,
-                Err(fault) => Response::from_errors(vec![fault.into_error()]),
-            }
+            visit.authenticate(client.token.as_deref()).await?;
+            Ok(visit.loaders.serve(answer(admitted.request.data(visit.clone()))).await)
         };
         let (answer, statements) = meter::counting_statements(tokio::time::timeout(self.limits.time, work)).await;
-        let response = match (visit.refusal(), answer) {
-            (None, Ok(response)) => response,
+        let answer = match (visit.refusal(), answer) {
+            (None, Ok(answer)) => answer,
             // One error says it, where every field past the limit would repeat it.
-            (refusal, _) => {
-                Response::from_errors(vec![refusal.unwrap_or(Fault::out_of_time(&self.limits)).into_error()])
-            }
+            (refusal, _) => Err(refusal.unwrap_or(Fault::out_of_time(&self.limits))),
         };
-        (response, visit.cost(statements))
+        (answer.map_err(|fault| Response::from_errors(vec![fault.into_error()]).into()), visit.cost(statements))
     }
 }
 

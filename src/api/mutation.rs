@@ -4,12 +4,13 @@ use async_graphql::{Enum, MergedObject, SimpleObject};
 
 use super::accounts::{SessionMutation, StaffMutation};
 use super::cataloging::CatalogingMutation;
+use super::circulation::CirculationMutation;
 use super::fault::{Fault, Result};
 use crate::model::refusal::{self, Refusal};
 
 /// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
 #[derive(Default, MergedObject)]
-pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation);
+pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation, CirculationMutation);
 
 /// A refusal by the library's rules. A caller without the right gets a top-level error instead.
 #[derive(SimpleObject)]
@@ -107,27 +108,32 @@ pub trait Payload: Sized {
     }
 }
 
-/// Declares a mutation's payload. It gains `errors`, and its own fields are null when there are any.
+/// Declares a mutation's payload. It gains `errors`, and its own fields are null when there are any. Those after a `;`
+/// may also be null when there are none.
 macro_rules! payload {
-    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)+ })+) => {$(
+    ($($(#[$doc:meta])* $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $type:ty,)+
+        $(; $($(#[$maybe_doc:meta])* $maybe:ident: $maybe_type:ty,)+)?
+    })+) => {$(
         $(#[$doc])*
         #[derive(async_graphql::SimpleObject)]
         pub struct $name {
             $($(#[$field_doc])* $field: Option<$type>,)+
+            $($($(#[$maybe_doc])* $maybe: Option<$maybe_type>,)+)?
             /// Why it was refused. Empty if it was done.
             errors: Vec<$crate::api::mutation::UserError>,
         }
 
         #[allow(unused_parens, reason = "one value stands alone, and several make a tuple")]
         impl $crate::api::mutation::Payload for $name {
-            type Values = ($($type),+);
+            type Values = ($($type),+ $($(, Option<$maybe_type>)+)?);
 
-            fn done(($($field),+): Self::Values) -> Self {
-                Self { $($field: Some($field),)+ errors: Vec::new() }
+            fn done(($($field),+ $($(, $maybe)+)?): Self::Values) -> Self {
+                Self { $($field: Some($field),)+ $($($maybe,)+)? errors: Vec::new() }
             }
 
             fn refused(errors: Vec<$crate::api::mutation::UserError>) -> Self {
-                Self { $($field: None,)+ errors }
+                Self { $($field: None,)+ $($($maybe: None,)+)? errors }
             }
         }
     )+};

@@ -3,7 +3,8 @@
 use async_graphql::{Context, ID, MergedObject, Object};
 
 use super::accounts::AccountQuery;
-use super::cataloging::{CatalogingQuery, Change, ImportQuery, ReviewQuery};
+use super::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
+use super::circulation::CirculationQuery;
 use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::exchange::ExchangeQuery;
@@ -12,14 +13,23 @@ use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subjec
 use super::visit::{FromEntity, Loaded, Visit};
 
 use crate::model::entity;
-use crate::model::id::{Id, Kind};
+use crate::model::id::Id;
 use crate::search::List;
 
 const DEFAULT_PATH_STEPS: i32 = 6;
 
 /// The catalog, which anyone may read, and what else the caller has the right to.
 #[derive(Default, MergedObject)]
-pub struct Query(CatalogQuery, DiscoveryQuery, AccountQuery, CatalogingQuery, ReviewQuery, ImportQuery, ExchangeQuery);
+pub struct Query(
+    CatalogQuery,
+    DiscoveryQuery,
+    AccountQuery,
+    CatalogingQuery,
+    ReviewQuery,
+    ImportQuery,
+    ExchangeQuery,
+    CirculationQuery,
+);
 
 #[derive(Default)]
 pub struct CatalogQuery;
@@ -27,19 +37,14 @@ pub struct CatalogQuery;
 // A field that may be null returns `Option<Result<_>>`, so that its failure leaves its siblings standing.
 #[Object]
 impl CatalogQuery {
-    /// Anything that has an id. An id that was merged away leads to the survivor.
+    /// Anything that has an id. An id that was merged away leads to the survivor. A patron, loan or hold is null to
+    /// whoever may not see it.
     async fn node(
         &self,
         context: &Context<'_>,
         #[graphql(desc = "The id of anything.")] id: ID,
     ) -> Option<Result<Node>> {
-        if let Some(change) = Id::parse(&id).filter(|id| id.kind() == Kind::Change) {
-            return Change::load(Visit::of(context), Some(change))
-                .await
-                .map(|found| found.map(Node::Change))
-                .transpose();
-        }
-        by_id(context, &id).await
+        Node::find(Visit::of(context), Id::parse(&id)?).await.transpose()
     }
 
     /// One work. Give `id` or `identifier`.

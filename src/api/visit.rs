@@ -11,11 +11,12 @@ use async_graphql::{Context, ID};
 
 use super::fault::{Fault, Result};
 use super::loaders::{Found, Loaders};
-use super::{Cost, Limits};
+use super::{Backend, Cost, Limits};
 use crate::accounts::{self, Accounts, Caller};
 use crate::catalog::changes::Difference;
 use crate::catalog::records::Version;
 use crate::catalog::store::{self, Stored};
+use crate::circulation::Circulation;
 use crate::db::Write;
 
 use crate::graph::{self, Graph, OutOfTime};
@@ -74,6 +75,7 @@ pub struct Visit {
     stores: Arc<Projections>,
     pub loaders: Loaders,
     pub accounts: Arc<Accounts>,
+    pub circulation: Arc<Circulation>,
     pub address: IpAddr,
     caller: Mutex<Option<Arc<Caller>>>,
     has_mutated: AtomicBool,
@@ -84,12 +86,13 @@ pub struct Visit {
 }
 
 impl Visit {
-    pub fn new(stores: Arc<Projections>, accounts: Arc<Accounts>, address: IpAddr, limits: Limits) -> Self {
+    pub fn new(Backend { stores, accounts, circulation }: Backend, address: IpAddr, limits: Limits) -> Self {
         Self {
             limits,
-            loaders: Loaders::new(&stores.database),
+            loaders: Loaders::new(&circulation),
             stores,
             accounts,
+            circulation,
             address,
             caller: Mutex::default(),
             has_mutated: AtomicBool::new(false),
@@ -158,6 +161,15 @@ impl Visit {
         if !matches!(caught_up, Ok(Ok(Ok(_)))) {
             tracing::warn!("a change was answered before the graph and the index had caught up with it");
         }
+    }
+
+    /// Runs work that reads or writes SQL by itself, which must not stand still while the loaders run. Once begun, it
+    /// ends even if the request does not wait.
+    pub async fn apart<T: Send + 'static, E: Into<Fault> + Send + 'static>(
+        &self,
+        work: impl Future<Output = Result<T, E>> + Send + 'static,
+    ) -> Result<T> {
+        tokio::spawn(work).await.map_err(Fault::internal)?.map_err(Into::into)
     }
 
     fn held_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {

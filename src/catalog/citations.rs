@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::import::{Outcome, Tally};
 use super::keys::Key;
-use super::{links, lookup, store};
 use super::workspace::Workspace;
+use super::{links, lookup, store};
 use crate::db::{Database, Result};
 use crate::model::entity::{Entity, Reference};
 use crate::model::id::{Id, Kind};

@@ -22,7 +22,7 @@ impl Default for Events {
 }
 
 /// The last change of stock and the last notice that have been announced.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Announced {
     revision: i64,
     notice: Id,
@@ -39,11 +39,6 @@ pub(super) async fn last_revision(sql: &dyn Read) -> Result<i64> {
 impl Circulation {
     pub fn listen(&self) -> Receiver<Changed> {
         self.events.0.subscribe()
-    }
-
-    pub async fn announced(&self) -> Result<Announced> {
-        let sql = self.database.reader();
-        Ok(Announced { revision: last_revision(sql).await?, notice: last_notice(sql).await? })
     }
 
     /// Writers take turns, so nothing can later appear behind what has been seen.

@@ -22,6 +22,13 @@ pub struct Follower {
     pub default_branch: Option<String>,
     /// The server's. The command line has the real time.
     pub clock: Clock,
+    pub sends_mail: bool,
+}
+
+impl super::Circulation {
+    pub fn follower(&self, default_branch: Option<String>) -> Follower {
+        Follower { default_branch, clock: self.clock, sends_mail: self.mailer.is_some() }
+    }
 }
 
 impl Dependents for Follower {
@@ -32,6 +39,7 @@ impl Dependents for Follower {
     fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, db::Result<()>> {
         Box::pin(async {
             let mut desk = Desk::new(write, self.clock.now(), Actor::SYSTEM);
+            desk.sends_mail = self.sends_mail;
             desk.follow(moved).await.map_err(failure)?;
             desk.finish().await
         })

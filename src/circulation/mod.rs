@@ -12,6 +12,7 @@ pub mod copies;
 pub mod dataset;
 mod desk;
 pub mod events;
+pub mod facts;
 pub mod follow;
 pub mod holds;
 mod intake;

@@ -136,7 +136,7 @@ impl Desk<'_> {
     }
 
     /// Mails a code for each card that has the number or the address. It answers alike whether any does.
-    pub async fn request_reset(&mut self, card_or_email: &str) -> Result<()> {
+    async fn request_reset(&mut self, card_or_email: &str) -> Result<()> {
         if !self.sends_mail {
             return refuse(
                 Code::MailUnavailable,
@@ -166,6 +166,12 @@ impl Desk<'_> {
 }
 
 impl Circulation {
+    pub async fn request_reset(&self, card_or_email: &str) -> Result<()> {
+        let mut write = self.database.write().await?;
+        self.desk(&mut write, None).await?.request_reset(card_or_email).await?;
+        Ok(write.commit().await?)
+    }
+
     /// Returns how many patrons were reminded.
     pub async fn remind_overdue(
         &self,

@@ -106,6 +106,8 @@ pub struct Serve {
     pub signing_in: SigningIn,
     #[command(flatten)]
     pub protocols: super::protocols::Protocols,
+    #[command(flatten)]
+    pub running: super::running::Running,
 }
 
 #[derive(Args)]

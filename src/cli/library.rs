@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::Result;
 use super::arguments::{BaseUrl, Common};
+use crate::circulation::facts::PublishedCopies;
 use crate::db::settings::{self, Setting};
 use crate::db::{Database, Location};
-use crate::graph::{Copies, NoCopies};
+use crate::graph::Copies;
 use crate::projections::locks::ProjectionLock;
 use crate::projections::{self, Existing, Projections};
 
@@ -25,7 +26,7 @@ pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
 
 /// Where the graph, exports and protocols get the facts about copies.
 pub fn copies() -> Arc<dyn Copies> {
-    Arc::new(NoCopies)
+    Arc::new(PublishedCopies)
 }
 
 /// For a command that must not start a library.

@@ -10,6 +10,7 @@ mod library;
 mod maintain;
 mod protocols;
 
+mod running;
 mod serve;
 mod settings_file;
 

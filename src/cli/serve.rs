@@ -8,14 +8,14 @@ use clap::Parser;
 use poem::Server;
 use poem::listener::TcpAcceptor;
 use tokio::net::TcpListener;
-use tokio::sync::watch;
+use tokio::sync::{Semaphore, watch};
 
 use super::arguments::{Common, RequestLimits, Serve};
 use super::library::{self, Library};
 use super::{Result, demo, say};
 use crate::accounts::Accounts;
 use crate::api::Api;
-use crate::http::{self, Site, Uploads};
+use crate::http::{self, Site, Sockets, Uploads};
 use crate::projections::locks::ServerLock;
 use crate::projections::{self, Existing};
 
@@ -39,6 +39,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     let listener = TcpListener::bind(&options.listen).await;
     let listener = listener.map_err(|cause| format!("cannot listen on {}: {cause}", options.listen))?;
     let accounts = Arc::new(Accounts::new(library.database.clone(), options.signing_in.policy()));
+    let circulation = options.running.circulation(&library.database)?;
     let mut greeting = vec![format!("GraphiQL: http://{}/graphiql", listener.local_addr()?)];
     if options.demo {
         demo::load(&library).await?;
@@ -47,8 +48,14 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     library.set_base_url(&options.base_url).await?;
 
     let limits = options.limits.of_api();
+    let (stopper, stop) = watch::channel(false);
     let site = Arc::new(Site {
-        api: Api::new(limits),
+        api: Arc::new(Api::new(limits)),
+        sockets: Sockets {
+            places: Arc::new(Semaphore::new(options.running.max_subscriptions.into())),
+            stop: stop.clone(),
+        },
+        circulation: circulation.clone(),
         exchange: options.protocols.into_exchange(&library.folder, limits.search),
         uploads: Uploads {
             database: library.database.clone(),
@@ -64,7 +71,8 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
         cors_origins: options.cors_origins,
     });
     say(&greeting.join("\n"));
-    let (stopper, stop) = watch::channel(false);
+
+    let working = tokio::spawn(async move { options.running.work(&circulation).await });
     let server = Server::new_with_acceptor(TcpAcceptor::from_tokio(listener)?);
     let stopping = async {
         tokio::select! { () = signal => {}, () = stopped(stop.clone()) => {} }
@@ -75,6 +83,8 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
         tokio::join!(async { serving.await.inspect_err(|_| _ = stopper.send_replace(true)) }, async {
             follow(&library, &lock, &site, stop.clone()).await.inspect_err(|_| _ = stopper.send_replace(true))
         },);
+    working.abort();
+    let _ = working.await;
     drop(site);
     followed.and(served.map_err(Into::into))?;
     library.database.close().await?;

@@ -61,7 +61,8 @@ impl Items {
                 take_members(input, &mut item, &[], limits);
                 return Some(Event::Closed(item));
             }
-            let next = input.skip_until(|byte| !byte.is_ascii_whitespace() && !matches!(byte, b',' | 0 | 0x1a | 0x1e))?;
+            let next =
+                input.skip_until(|byte| !byte.is_ascii_whitespace() && !matches!(byte, b',' | 0 | 0x1a | 0x1e))?;
             if input.eat(UTF8_BOM) {
                 continue;
             }

@@ -20,24 +20,3 @@ pub trait Copies: Send + Sync {
     /// Whether there was such a copy, and is no longer.
     fn is_deleted<'a>(&'a self, database: &'a Database, copy: Id) -> BoxFuture<'a, Result<bool>>;
 }
-
-/// A library that records no copies.
-pub struct NoCopies;
-
-impl Copies for NoCopies {
-    fn all_ids<'a>(&'a self, _: &'a Database) -> BoxFuture<'a, Result<Vec<Id>>> {
-        Box::pin(async { Ok(Vec::new()) })
-    }
-
-    fn by_ids<'a>(&'a self, _: &'a Database, _: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
-        Box::pin(async { Ok(Vec::new()) })
-    }
-
-    fn of_editions<'a>(&'a self, _: &'a Database, _: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
-        Box::pin(async { Ok(Vec::new()) })
-    }
-
-    fn is_deleted<'a>(&'a self, _: &'a Database, _: Id) -> BoxFuture<'a, Result<bool>> {
-        Box::pin(async { Ok(false) })
-    }
-}

@@ -25,7 +25,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::model::id::Id;
 pub use citations_around::{Along, Neighborhood};
-pub use copies::{Copies, NoCopies};
+pub use copies::Copies;
 pub use oxigraph::store::StorageError as Error;
 pub use page::Page;
 pub use snapshot::Snapshot;

@@ -59,6 +59,11 @@ impl Graph {
         self.pointing_to(subject, mads!("hasBroaderAuthority"))
     }
 
+    /// The agents and subjects that lie in a place.
+    pub fn in_region(&self, place: Id) -> Result<Vec<Id>> {
+        self.pointing_to(place, stemma!("region"))
+    }
+
     /// The subjects and all below them.
     pub fn with_all_narrower(&self, subjects: &[Id], deadline: Instant) -> Result<Result<Vec<Id>, OutOfTime>> {
         let mut seen: FxHashSet<Id> = FxHashSet::default();

@@ -17,7 +17,7 @@ pub fn of(request: &Request, address_header: Option<&HeaderName>) -> Client {
 }
 
 /// Anything else that is sent is a bad token, but for `Basic`, which is meant for a proxy in front.
-fn token(authorization: &str) -> Option<String> {
+pub fn token(authorization: &str) -> Option<String> {
     let (scheme, rest) = authorization.trim().split_once(' ').unwrap_or((authorization, ""));
     match scheme.to_ascii_lowercase().as_str() {
         "" | "basic" => None,

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::media::{self, Media};
-use super::{Site, client, cors};
+use super::{Site, client, cors, socket};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -64,6 +64,9 @@ impl Refusal {
 
 #[handler]
 pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Response {
+    if socket::is_asked_for(request) {
+        return socket::open(request, &site).await;
+    }
     let is_preflight = request.method() == Method::OPTIONS;
     // Read even if it will be refused, or the connection could not be used again.
     let body = body.into_bytes_limit(site.request_bytes).await.map(Vec::from);
@@ -106,12 +109,18 @@ async fn answer(
         Ok(admitted) if admitted.is_mutation && request.method() == Method::GET => {
             return Err(Refusal(StatusCode::METHOD_NOT_ALLOWED, "Send a mutation with POST.".into()));
         }
+        Ok(admitted) if admitted.is_subscription => {
+            return Err(Refusal(
+                StatusCode::BAD_REQUEST,
+                "Send a subscription over a WebSocket to this address.".into(),
+            ));
+        }
         Ok(admitted) => {
             let unready =
                 || Refusal(StatusCode::SERVICE_UNAVAILABLE, "The server is catching up. Try again shortly.".into());
-            let stores = site.stores.get().ok_or_else(unready)?.clone();
+            let backend = site.backend().ok_or_else(unready)?;
             let client = client::of(request, site.address_header.as_ref());
-            let (response, cost) = site.api.execute(stores, site.accounts.clone(), client, admitted).await;
+            let (response, cost) = site.api.execute(backend, client, admitted).await;
             span.record("statements", cost.statements)
                 .record("graph_walks", cost.graph_walks)
                 .record("nodes", cost.nodes);

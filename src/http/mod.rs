@@ -6,6 +6,7 @@ mod exchange;
 mod graphiql;
 mod graphql;
 mod media;
+mod socket;
 mod upload;
 
 use std::sync::{Arc, OnceLock};
@@ -19,15 +20,19 @@ use tracing::Instrument;
 use tracing::field::Empty;
 
 use crate::accounts::Accounts;
-use crate::api::Api;
+use crate::api::{Api, Backend};
+use crate::circulation::Circulation;
 use crate::projections::Projections;
 
 pub use exchange::Exchange;
+pub use socket::Sockets;
 pub use upload::Uploads;
 
 pub struct Site {
     pub uploads: Uploads,
-    pub api: Api,
+    pub api: Arc<Api>,
+    pub sockets: Sockets,
+    pub circulation: Arc<Circulation>,
     pub exchange: Exchange,
     /// Set once the graph and the index have caught up.
     pub stores: OnceLock<Arc<Projections>>,
@@ -36,6 +41,14 @@ pub struct Site {
     pub address_header: Option<HeaderName>,
     pub request_bytes: usize,
     pub cors_origins: Vec<String>,
+}
+
+impl Site {
+    /// `None` until the graph and the index have caught up.
+    pub fn backend(&self) -> Option<Backend> {
+        let stores = self.stores.get()?.clone();
+        Some(Backend { stores, accounts: self.accounts.clone(), circulation: self.circulation.clone() })
+    }
 }
 
 pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {

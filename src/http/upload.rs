@@ -16,7 +16,7 @@ use crate::accounts::{self, Profile, Role};
 use crate::api::import_id;
 use crate::catalog::import::jobs::Running;
 use crate::catalog::import::{Input, Reading, source_name};
-use crate::circulation::follow::Follower;
+
 use crate::db::{Database, settings};
 use crate::formats::{ColumnMapping, Limits, Options};
 
@@ -83,7 +83,9 @@ async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) ->
             "columns" => options.columns = ColumnMapping::read(value.as_bytes()).map_err(|cause| invalid(&cause))?,
             "bibliography-of" => options.bibliography_of = Some(source_name(&value).map_err(|cause| invalid(&cause))?),
             _ => {
-                return Err(invalid("the parameters are source, name, encoding, branch, copies, columns and bibliography-of"));
+                return Err(invalid(
+                    "the parameters are source, name, encoding, branch, copies, columns and bibliography-of",
+                ));
             }
         }
     }
@@ -96,7 +98,7 @@ async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) ->
         rejects: uploads.rejects.clone(),
         shows_paths: false,
         observer: job.clone(),
-        dependents: Arc::new(Follower { default_branch, ..Follower::default() }),
+        dependents: Arc::new(site.circulation.follower(default_branch)),
         takes_patrons: author.role.includes(Role::Librarian),
     };
     job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)

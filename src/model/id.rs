@@ -47,7 +47,6 @@ pub enum Kind {
     Mail = 31,
 }
 
-/// In the order of their numbers.
 const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Hub, "h"),
     (Kind::Work, "w"),
@@ -82,6 +81,16 @@ const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Mail, "mail-"),
 ];
 
+/// The same, each at its number. The numbers may have gaps.
+const BY_NUMBER: [Option<(Kind, &str)>; 128] = {
+    let (mut table, mut place) = ([None; 128], 0);
+    while place < PREFIXES.len() {
+        table[PREFIXES[place].0 as usize] = Some(PREFIXES[place]);
+        place += 1;
+    }
+    table
+};
+
 /// Some kinds that are numbered next to each other, so that their ids are one range.
 pub type Kinds = RangeInclusive<Kind>;
 
@@ -107,7 +116,7 @@ impl Kind {
             Self::Change => "change",
             Self::Authority => "authority record",
             Self::Item => "copy",
-            other => PREFIXES[other as usize - 1].1.trim_end_matches('-'),
+            other => Id::new(other, 0).prefixed().1.trim_end_matches('-'),
         }
     }
 
@@ -159,7 +168,7 @@ impl Id {
     }
 
     fn prefixed(self) -> (Kind, &'static str) {
-        PREFIXES[(self.0 >> SEQUENCE_BITS) as usize - 1]
+        BY_NUMBER[(self.0 >> SEQUENCE_BITS) as usize].expect("every kind has a prefix")
     }
 }
 
@@ -180,7 +189,7 @@ impl TryFrom<i64> for Id {
     type Error = NotAnId;
 
     fn try_from(number: i64) -> Result<Self, NotAnId> {
-        let has_kind = (1..=PREFIXES.len() as i64).contains(&(number >> SEQUENCE_BITS));
+        let has_kind = BY_NUMBER.get((number >> SEQUENCE_BITS) as usize).is_some_and(Option::is_some);
         if has_kind { Ok(Self(number)) } else { Err(NotAnId(number)) }
     }
 }

@@ -103,5 +103,8 @@ fn a_set_of_editions_from_outside_narrows_hits_and_facets() {
 
     let page = results.page(Sort::Relevance, 5, None).unwrap();
     assert_eq!((page.total, &page.items[0].editions[..]), (1, &[on_shelf][..]));
-    assert_eq!(results.facet(Facet::Agent, 5).unwrap(), [(FacetValue::Heading(id(Kind::Agent, 1)), 1)]);
+    assert_eq!(
+        results.facet(Facet::Agent, 5, &Default::default()).unwrap(),
+        [(FacetValue::Heading(id(Kind::Agent, 1)), 1)]
+    );
 }

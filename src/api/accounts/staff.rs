@@ -8,6 +8,7 @@ use crate::api::access::{Access, access};
 use crate::api::fault::Result;
 use crate::api::mutation::{Payload, payload};
 use crate::api::visit::Visit;
+use crate::circulation::tables::Branch;
 
 #[derive(Default)]
 pub struct StaffMutation;
@@ -24,8 +25,12 @@ impl StaffMutation {
         let visit = Visit::of(context);
         let StaffCreateInput { username, name, role, branch_code, password } = input;
         let name = name.unwrap_or_else(|| username.clone());
-        let profile = Profile { username, name, role: role.into(), branch_code };
-        Payload::of(visit.accounts.create_staff(&*visit.caller()?, profile, &password).await.map(Account))
+        let created = async {
+            let branch_code = Branch::spelling(visit.sql(), branch_code).await?;
+            let profile = Profile { username, name, role: role.into(), branch_code };
+            Result::<Account>::Ok(Account(visit.accounts.create_staff(&*visit.caller()?, profile, &password).await?))
+        };
+        Payload::of(created.await)
     }
 
     /// Changes a staff account that you manage. A new role holds at once, for its present tokens too.
@@ -37,9 +42,16 @@ impl StaffMutation {
     ) -> Result<StaffUpdatePayload> {
         let visit = Visit::of(context);
         let StaffUpdateInput { account_id, username, name, role, branch_code } = input;
-        let change = ProfileChange { username, name, role: role.map(Into::into), branch_code: branch_code.into() };
         let (caller, id) = (visit.caller()?, AccountId::parse(&account_id));
-        Payload::of(visit.accounts.update_staff(&caller, id, change).await.map(Account))
+        let updated = async {
+            let branch_code = match branch_code.into() {
+                Some(code) => Some(Branch::spelling(visit.sql(), code).await?),
+                None => None,
+            };
+            let change = ProfileChange { username, name, role: role.map(Into::into), branch_code };
+            visit.accounts.update_staff(&caller, id, change).await.map(Account)
+        };
+        Payload::of(updated.await)
     }
 
     /// Bars a staff account that you manage from signing in, and revokes its tokens.

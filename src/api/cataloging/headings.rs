@@ -5,8 +5,10 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 use super::inputs::{Filling, agent_heading, all_given, date, given, optional, subdivided_heading};
 use super::outcome::{mutation_types, run};
 use crate::api::access::{Access, access};
+use crate::api::circulation::place_of_region;
 use crate::api::fault::Result;
 use crate::api::types::{Agent, AgentKind, Subject, SubjectKind};
+use crate::api::visit::Visit;
 use crate::catalog::edit::{self, Name, Patch};
 use crate::model::entity::Details;
 use crate::model::heading::HeadingKind;
@@ -18,7 +20,7 @@ pub struct AgentDetailsInput {
     description: MaybeUndefined<String>,
     /// The organization that it belongs to.
     member_of_id: MaybeUndefined<ID>,
-    /// The place that it lies in, which is a subject of the kind `PLACE`.
+    /// The place that it lies in: the id of a region or of a subject of the kind `PLACE`.
     region_id: MaybeUndefined<ID>,
 }
 
@@ -30,7 +32,7 @@ pub struct SubjectDetailsInput {
     date: MaybeUndefined<String>,
     /// The subjects just above it. A loop is refused.
     broader_ids: Option<Vec<ID>>,
-    /// The place that an event lies in, which is a subject of the kind `PLACE`.
+    /// The place that an event lies in: the id of a region or of a subject of the kind `PLACE`.
     region_id: MaybeUndefined<ID>,
 }
 
@@ -190,8 +192,9 @@ impl HeadingMutation {
     async fn agent_create(
         &self,
         context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: AgentCreateInput,
+        #[graphql(desc = "What to do.")] mut input: AgentCreateInput,
     ) -> Result<AgentCreatePayload> {
+        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let form = agent_heading(&input.name, input.kind.unwrap_or(AgentKind::Person).into(), "name")?;
             edit.create_named(form, input.details.patch()?).await.map(Some)
@@ -203,8 +206,9 @@ impl HeadingMutation {
     async fn agent_update(
         &self,
         context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: AgentUpdateInput,
+        #[graphql(desc = "What to do.")] mut input: AgentUpdateInput,
     ) -> Result<AgentUpdatePayload> {
+        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let id = edit.target(&given(&input.id, "id"), &[Kind::Agent], input.version.as_deref()).await?;
             let old = edit.heading(id)?;
@@ -262,8 +266,9 @@ impl HeadingMutation {
     async fn subject_create(
         &self,
         context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: SubjectCreateInput,
+        #[graphql(desc = "What to do.")] mut input: SubjectCreateInput,
     ) -> Result<SubjectCreatePayload> {
+        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let kind = HeadingKind::Subject(input.kind.unwrap_or(SubjectKind::Topic).into());
             edit.create_named(subdivided_heading(&input.label, kind, "label")?, input.details.patch()?).await.map(Some)
@@ -275,8 +280,9 @@ impl HeadingMutation {
     async fn subject_update(
         &self,
         context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: SubjectUpdateInput,
+        #[graphql(desc = "What to do.")] mut input: SubjectUpdateInput,
     ) -> Result<SubjectUpdatePayload> {
+        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let id = edit.target(&given(&input.id, "id"), &[Kind::Subject], input.version.as_deref()).await?;
             let old = edit.heading(id)?;

@@ -1,5 +1,6 @@
 //! What catalogers do: entering, editing, linking and undoing.
 
+mod brief;
 mod change;
 mod descriptions;
 mod headings;
@@ -26,4 +27,5 @@ pub struct CatalogingMutation(
     links::LinkMutation,
     review::ReviewMutation,
     change::ChangeMutation,
+    brief::BriefMutation,
 );

@@ -55,7 +55,8 @@ macro_rules! run {
         let decided: $crate::catalog::edit::Result<Option<$crate::model::id::Id>> = async { $block }.await;
         let made = match decided {
             Ok(id) => {
-                $edit.finish(&author, &$crate::circulation::follow::Follower::default()).await.map(|made| (id, made))
+                let follower = $crate::api::visit::Visit::of($context).circulation.follower(None);
+                $edit.finish(&author, &follower).await.map(|made| (id, made))
             }
             Err(refusal) => {
                 drop($edit);

@@ -3,16 +3,18 @@
 use async_graphql::{Enum, SimpleObject};
 use rustc_hash::FxHashMap;
 
+use crate::api::circulation::place_names;
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
 use crate::model::codes::CodeList;
 use crate::model::entity::Named;
 use crate::model::id::Id;
+use crate::model::shelving::Level;
 use crate::search;
 
 /// What hits can be counted by.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Enum)]
-#[graphql(remote = "search::Facet")]
+
 pub enum FacetName {
     /// Its values are for `SearchFilter.languages`.
     Language,
@@ -30,6 +32,36 @@ pub enum FacetName {
     Series,
     /// Its values are for `SearchFilter.yearFrom` and `yearTo` together.
     Year,
+    /// The branches that have a copy. Its values are for `SearchFilter.branchIds`.
+    Branch,
+    /// Its values are for `SearchFilter.floorIds`.
+    Floor,
+    /// Its values are for `SearchFilter.roomIds`.
+    Room,
+    /// Its values are for `SearchFilter.shelfIds`.
+    Shelf,
+    /// Its one value, `true`, is for `SearchFilter.availableNow`.
+    AvailableNow,
+}
+
+impl From<FacetName> for search::Facet {
+    fn from(name: FacetName) -> Self {
+        match name {
+            FacetName::Language => Self::Language,
+            FacetName::Format => Self::Format,
+            FacetName::Agent => Self::Agent,
+            FacetName::Subject => Self::Subject,
+            FacetName::Genre => Self::Genre,
+            FacetName::Publisher => Self::Publisher,
+            FacetName::Series => Self::Series,
+            FacetName::Year => Self::Year,
+            FacetName::AvailableNow => Self::AvailableNow,
+            FacetName::Branch => Self::Place(Level::Branch),
+            FacetName::Floor => Self::Place(Level::Floor),
+            FacetName::Room => Self::Place(Level::Room),
+            FacetName::Shelf => Self::Place(Level::Shelf),
+        }
+    }
 }
 
 /// One way to narrow a search.
@@ -56,11 +88,17 @@ type Counts = Vec<(search::FacetValue, usize)>;
 
 impl Facet {
     pub async fn label(visit: &Visit, counted: Vec<(FacetName, Counts)>) -> Result<Vec<Self>> {
-        let values = counted.iter().flat_map(|(_, counts)| counts);
-        let heading = |(value, _): &(_, _)| if let search::FacetValue::Heading(id) = value { Some(*id) } else { None };
-        let ids: Vec<_> = values.filter_map(heading).collect();
-        let headings = visit.each::<Loaded<Named>>(&ids).await?;
-        let labels = ids.into_iter().zip(headings).filter_map(|(id, heading)| Some((id, heading?.label()))).collect();
+        let (mut ids, mut places) = (Vec::new(), Vec::new());
+        for (value, _) in counted.iter().flat_map(|(_, counts)| counts) {
+            match value {
+                search::FacetValue::Heading(id) => ids.push(*id),
+                search::FacetValue::Place(id) => places.push(*id),
+                _ => {}
+            }
+        }
+        let (headings, mut labels) =
+            futures_util::try_join!(visit.each::<Loaded<Named>>(&ids), place_names(visit, &places))?;
+        labels.extend(ids.into_iter().zip(headings).filter_map(|(id, heading)| Some((id, heading?.label()))));
         Ok(counted.into_iter().map(|(name, counts)| Self { name, values: FacetValue::all(counts, &labels) }).collect())
     }
 }
@@ -72,7 +110,10 @@ impl FacetValue {
             let (label, value) = match value {
                 search::FacetValue::Language(code) => (CodeList::Language.label(&code).unwrap_or(&code).into(), code),
                 search::FacetValue::Format(format) => (format.label().into(), format.code().into()),
-                search::FacetValue::Heading(id) => (labels.get(&id)?.clone(), id.to_string()),
+                search::FacetValue::AvailableNow => ("Available now".into(), "true".into()),
+                search::FacetValue::Heading(id) | search::FacetValue::Place(id) => {
+                    (labels.get(&id)?.clone(), id.to_string())
+                }
                 search::FacetValue::Year(year) => (year.to_string(), year.to_string()),
             };
             Some(Self { value, label, count })

@@ -2,6 +2,7 @@
 
 use async_graphql::{Enum, ID, InputObject};
 
+use crate::api::circulation::PlaceFilter;
 use crate::api::fault::Result;
 use crate::api::visit::Visit;
 use crate::model::entity::{Document, Named, Work};
@@ -62,6 +63,8 @@ pub struct SearchFilter {
     class_to: Option<String>,
     /// Whether it has a link to a copy on the web.
     online: Option<bool>,
+    #[graphql(flatten)]
+    places: PlaceFilter,
 }
 
 impl SearchFilter {
@@ -70,7 +73,10 @@ impl SearchFilter {
             Some(tops) => Some(visit.long_walk(|graph, deadline| graph.with_all_narrower(&tops, deadline))?),
             None => None,
         };
+        let spots = self.places.into();
         Ok(Filter {
+            shelving: visit.shelving_for(&spots).await?,
+            spots,
             languages: self.languages.filter(|codes| !codes.is_empty()),
             formats: self.formats.filter(|codes| !codes.is_empty()),
             agents: current::<Named>(visit, self.agent_ids).await?,

@@ -6,6 +6,7 @@ use async_graphql::{Context, Enum, Object, SimpleObject};
 use rustc_hash::FxHashMap;
 
 use super::facets::{Facet, FacetName};
+use crate::api::circulation::Availability;
 use crate::api::connection::{Connection, Edge, PageInfo, Paging};
 use crate::api::fault::Result;
 use crate::api::listed::Listed;
@@ -69,8 +70,11 @@ impl SearchConnection {
         #[graphql(desc = "How many values for each: 10 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<Facet>> {
         let first = Paging::new(first.or(Some(DEFAULT_FACET_VALUES)), None)?.first;
-        let count = |name: FacetName| Ok((name, self.results.facet(name.into(), first)?));
         let visit = Visit::of(context);
+        let is_of_copies =
+            |name: &FacetName| matches!((*name).into(), search::Facet::Place(_) | search::Facet::AvailableNow);
+        let shelving = if names.iter().any(is_of_copies) { visit.shelving().await? } else { Arc::default() };
+        let count = |name: FacetName| Ok((name, self.results.facet(name.into(), first, &shelving)?));
         Facet::label(visit, visit.ask_index(|_| distinct(names).into_iter().map(count).collect())?).await
     }
 
@@ -92,6 +96,11 @@ impl SearchHit {
     /// The work of the best matching edition.
     async fn work(&self, context: &Context<'_>) -> Result<Work> {
         Visit::of(context).required(self.hit.work).await
+    }
+
+    /// Of the editions that matched.
+    async fn availability(&self, context: &Context<'_>) -> Result<Availability> {
+        Availability::load(Visit::of(context), self.hit.family, self.hit.editions.clone()).await
     }
 
     /// The editions that matched, best first.

@@ -4,6 +4,7 @@
 //! first runs until every field waits. So one level of a query is one batch, however wide it is.
 
 mod batches;
+mod rows;
 
 use std::fmt::Debug;
 use std::future::poll_fn;
@@ -25,12 +26,15 @@ use crate::catalog::import::jobs::Job;
 use crate::catalog::records::Version;
 use crate::catalog::review::Doubt;
 use crate::catalog::store::{Retirement, Stored};
-use crate::db::Database;
+use crate::circulation::Circulation;
+use crate::db::query::{Query, Row};
 use crate::model::id::Id;
+use crate::model::shelving::Shelving;
 use batches::{
     CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Imports, Retirements, Staff,
     Tokens,
 };
+use rows::{Rows, Shelves};
 
 /// An entity under the id that it now has.
 pub type Found = (Id, Stored);
@@ -54,13 +58,16 @@ pub struct Loaders {
     pub doubts: Rounds<(), Arc<Vec<Doubt>>, Doubts>,
     pub imports: Rounds<(), Arc<Vec<(i64, Job)>>, Imports>,
     pub candidate_numbers: Rounds<Id, String, CandidateNumbers>,
+    /// Used through `Visit::sql`.
+    rows: Rounds<Query, Vec<Row>, Rows>,
+    pub shelving: Rounds<(), Arc<Shelving>, Shelves>,
 }
 
 /// Does something with each loader, in the order in which they run. One that is left out here does not compile.
 macro_rules! each_loader {
     ($loaders:expr, $loader:ident => $work:expr) => {
         each_loader!($loaders, $loader => $work; feed, identifiers, entities, histories, retirements, staff, tokens,
-            changes, changes_about, doubts, imports, candidate_numbers)
+            changes, changes_about, doubts, imports, candidate_numbers, rows, shelving)
     };
     ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
         let Loaders { $($name),+ } = $loaders;
@@ -69,8 +76,11 @@ macro_rules! each_loader {
 }
 
 impl Loaders {
-    pub fn new(database: &Database) -> Self {
+    pub fn new(circulation: &Arc<Circulation>) -> Self {
+        let database = &circulation.database;
         Self {
+            rows: Rounds::new(Rows(database.clone())),
+            shelving: Rounds::new(Shelves(circulation.clone())),
             entities: Rounds::new(Entities(database.clone())),
             histories: Rounds::new(Histories(database.clone())),
             identifiers: Rounds::new(Identifiers(database.clone())),

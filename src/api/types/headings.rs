@@ -6,6 +6,7 @@ use super::node::Identity;
 use super::values::YearRange;
 use super::{Work, entity_type};
 use crate::api::cataloging::Tracked;
+use crate::api::circulation::SubjectShelves;
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
@@ -18,7 +19,7 @@ use crate::search::List;
 
 entity_type! {
     /// What works are about: one heading, however many records use it.
-    Subject: Kind::Subject => Identity, SubjectFields, Tracked
+    Subject: Kind::Subject => Identity, SubjectFields, Tracked, SubjectShelves
 }
 
 entity_type! {

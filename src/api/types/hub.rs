@@ -6,15 +6,17 @@ use rustc_hash::FxHashSet;
 use super::node::Identity;
 use super::{Agent, Instance, Work, entity_type};
 use crate::api::cataloging::Tracked;
+use crate::api::circulation::{HubStock, PlaceFilter};
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
 use crate::api::visit::{Loaded, Visit};
 use crate::model::entity::{self, EditionSummary};
 use crate::model::id::{Id, Kind};
+use crate::model::shelving::{EditionChoice, SpotChoice};
 
 entity_type! {
     /// A FRBR work: joins a creation's original, its translations and its recordings. Never a series.
-    Hub: Kind::Hub => Identity, HubFields, Tracked
+    Hub: Kind::Hub => Identity, HubFields, Tracked, HubStock
 }
 
 pub struct HubFields(Loaded<entity::Hub>);
@@ -76,19 +78,29 @@ pub struct EditionFilter {
     year_from: Option<i32>,
     /// Published in this year or earlier.
     year_to: Option<i32>,
+    #[graphql(flatten)]
+    places: PlaceFilter,
 }
 
 impl EditionFilter {
-    fn admits(&self, edition: &EditionSummary) -> bool {
-        fn allows<'a>(wanted: &Option<Vec<String>>, mut values: impl Iterator<Item = &'a str>) -> bool {
-            let wanted = wanted.as_deref().unwrap_or_default();
-            wanted.is_empty() || values.any(|value| wanted.iter().any(|it| it.eq_ignore_ascii_case(value)))
-        }
-        allows(&self.languages, edition.languages.iter().map(String::as_str))
-            && allows(&self.formats, edition.formats.iter().map(|format| -> &str { format.code() }))
-            && self.year_from.is_none_or(|from| edition.year.is_some_and(|year| year >= from))
-            && self.year_to.is_none_or(|to| edition.year.is_some_and(|year| year <= to))
+    pub fn choices(self) -> (EditionChoice, SpotChoice) {
+        let Self { languages, formats, year_from, year_to, places } = self;
+        let (languages, formats) = (languages.unwrap_or_default(), formats.unwrap_or_default());
+        (EditionChoice { languages, formats, year_from, year_to }, places.into())
     }
+
+    async fn test(self, visit: &Visit) -> Result<impl Fn(&EditionSummary) -> bool + use<>> {
+        let (editions, spots) = self.choices();
+        let shelving = visit.shelving_for(&spots).await?;
+        Ok(move |edition: &EditionSummary| editions.admits(edition) && spots.finds(&shelving, edition.id))
+    }
+}
+
+/// Those of some works that have an edition that passes.
+pub async fn works_passing(visit: &Visit, works: Vec<Id>, filter: Option<EditionFilter>) -> Result<Vec<Id>> {
+    let Some(filter) = filter else { return Ok(works) };
+    let (passes, works) = (filter.test(visit).await?, visit.peek::<entity::Work>(&works).await?);
+    Ok(works.iter().filter(|work| work.editions.iter().any(&passes)).map(|work| work.id).collect())
 }
 
 /// The order of a list of editions. Those with no date come last.
@@ -111,10 +123,9 @@ pub async fn editions(
     for work in works {
         walked.extend(visit.walk(|graph| graph.instances_of(*work))?);
     }
-    let (works, filter) = (visit.peek::<entity::Work>(works).await?, filter.unwrap_or_default());
+    let (works, passes) = (visit.peek::<entity::Work>(works).await?, filter.unwrap_or_default().test(visit).await?);
     let summaries = works.iter().flat_map(|work| &work.editions);
-    let mut editions: Vec<&EditionSummary> =
-        summaries.filter(|it| walked.remove(&it.id) && filter.admits(it)).collect();
+    let mut editions: Vec<&EditionSummary> = summaries.filter(|it| walked.remove(&it.id) && passes(it)).collect();
     let direction = if sort == Some(EditionSort::Newest) { -1 } else { 1 };
     editions.sort_by_key(|edition| (edition.year.map_or(i64::MAX, |year| i64::from(year) * direction), edition.id));
     Ok(editions.iter().map(|edition| edition.id).collect())

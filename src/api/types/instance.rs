@@ -8,6 +8,7 @@ use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
 use super::{Reference, Work, entity_type, links};
 use crate::api::cataloging::{Evidence, Tracked};
+use crate::api::circulation::InstanceStock;
 use crate::api::connection::{Connection, Paging};
 use crate::api::exchange::InstanceCitations;
 use crate::api::fault::Result;
@@ -18,7 +19,7 @@ use crate::model::id::Kind;
 
 entity_type! {
     /// One published edition in one format: a FRBR manifestation.
-    Instance: Kind::Instance => Identity, InstanceFields, Tracked, InstanceCitations
+    Instance: Kind::Instance => Identity, InstanceFields, Tracked, InstanceCitations, InstanceStock
 }
 
 pub struct InstanceFields(Loaded<entity::Instance>);

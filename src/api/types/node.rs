@@ -5,11 +5,14 @@ use chrono::{DateTime, Utc};
 
 use super::{Agent, Genre, Hub, Instance, Reference, Relation, Series, Subject, Work};
 use crate::api::cataloging::Change;
+use crate::api::circulation::{
+    self, Branch, Floor, Hold, Item, Loan, Patron, PatronCategory, Region, Room, School, Shelf,
+};
 use crate::api::fault::Result;
 use crate::api::loaders::Found;
 use crate::api::visit::{FromEntity, Visit};
 use crate::catalog::store;
-use crate::model::id::Kind;
+use crate::model::id::{Id, Kind};
 
 /// Anything that has an id.
 #[derive(Interface)]
@@ -18,6 +21,7 @@ use crate::model::id::Kind;
     ty = "ID",
     desc = "Opaque, global, and never reused. It survives edits, re-imports and rebuilds."
 ))]
+#[expect(clippy::large_enum_variant, reason = "one lives only while its fields are resolved")]
 pub enum Node {
     Hub(Hub),
     Work(Work),
@@ -29,6 +33,27 @@ pub enum Node {
     Relation(Relation),
     Reference(Reference),
     Change(Change),
+    Item(Item),
+    Region(Region),
+    Branch(Branch),
+    Floor(Floor),
+    Room(Room),
+    Shelf(Shelf),
+    School(School),
+    PatronCategory(PatronCategory),
+    Patron(Patron),
+    Loan(Loan),
+    Hold(Hold),
+}
+
+impl Node {
+    pub async fn find(visit: &Visit, id: Id) -> Result<Option<Self>> {
+        match id.kind() {
+            Kind::Change => Ok(Change::load(visit, Some(id)).await?.map(Self::Change)),
+            kind if kind >= Kind::Item => circulation::node(visit, id).await,
+            _ => visit.one(Some(id)).await,
+        }
+    }
 }
 
 impl FromEntity for Node {

@@ -9,6 +9,7 @@ use super::node::Identity;
 use super::values::{Contribution, Term, Title, YearRange};
 use super::{Genre, Hub, Instance, Reference, Relation, Subject, entity_type};
 use crate::api::cataloging::{Tracked, WorkCataloging};
+use crate::api::circulation::WorkStock;
 use crate::api::connection::{Connection, Paging};
 use crate::api::discovery::WorkDiscovery;
 use crate::api::exchange::WorkCitations;
@@ -21,7 +22,7 @@ use crate::model::id::{Id, Kind};
 
 entity_type! {
     /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
-    Work: Kind::Work => Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging, WorkCitations
+    Work: Kind::Work => Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging, WorkCitations, WorkStock
 }
 
 pub struct WorkFields(Loaded<entity::Work>);
@@ -194,19 +195,23 @@ impl WorkFields {
     async fn cites(
         &self,
         context: &Context<'_>,
+        #[graphql(desc = "Only the works that have an edition that passes it.")] filter: Option<EditionFilter>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of(&Visit::of(context).walk(|graph| graph.cites(self.0.id))?)
+        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        paging.of(&hub::works_passing(visit, visit.walk(|graph| graph.cites(self.0.id))?, filter).await?)
     }
 
     /// Distinct other works that cite this work or any of its editions.
     async fn cited_by(
         &self,
         context: &Context<'_>,
+        #[graphql(desc = "Only the works that have an edition that passes it.")] filter: Option<EditionFilter>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of(&Visit::of(context).walk(|graph| graph.cited_by(self.0.id))?)
+        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        paging.of(&hub::works_passing(visit, visit.walk(|graph| graph.cited_by(self.0.id))?, filter).await?)
     }
 }

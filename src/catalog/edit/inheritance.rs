@@ -33,7 +33,10 @@ impl Edit<'_> {
             let is_typed = |id: Id, name: &str| self.workspace.decided(id).edits(field::WORK, name);
             let entered = self.workspace.decided(work).raw(field::MADE);
             let needs_carrying = |name: &&str| {
-                is_imported || is_typed(into, name) || is_typed(work, name) || entered.is_some_and(|it| it.get(name).is_some())
+                is_imported
+                    || is_typed(into, name)
+                    || is_typed(work, name)
+                    || entered.is_some_and(|it| it.get(name).is_some())
             };
             fields.extend(WORK_FIELDS.into_iter().chain(["origin_places"]).filter(needs_carrying));
 

@@ -149,7 +149,14 @@ impl Reading {
         unsent
     }
 
-    fn read(&self, name: &str, mut reader: Reader, citing: Option<&ReferenceEnds>, items: &Sender<Item>, unsent: &mut Unsent) {
+    fn read(
+        &self,
+        name: &str,
+        mut reader: Reader,
+        citing: Option<&ReferenceEnds>,
+        items: &Sender<Item>,
+        unsent: &mut Unsent,
+    ) {
         let rejects = Arc::new(Rejects {
             folder: self.rejects.clone(),
             of_file: name.into(),

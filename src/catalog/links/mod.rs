@@ -35,7 +35,11 @@ pub async fn restate(
     let mut unmatched: FxHashMap<(Id, RelationKind, String), Vec<Id>> = FxHashMap::default();
     for (id, relation) in stored.iter().rev().filter_map(|id| Some((*id, workspace.get::<Relation>(*id)?))) {
         unmatched
-            .entry((relation.from.instance.unwrap_or(relation.from.work), relation.stated.kind, fold(&relation.stated.label)))
+            .entry((
+                relation.from.instance.unwrap_or(relation.from.work),
+                relation.stated.kind,
+                fold(&relation.stated.label),
+            ))
             .or_default()
             .push(id);
     }

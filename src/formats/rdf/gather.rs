@@ -114,14 +114,17 @@ fn chosen(id: &str, staged: &Statements, is_whole: bool, scope: &Scope<'_>) -> V
             }
             _ => false,
         };
-        let is_two_sided = matches!(predicate, "bf:hasInstance" | "bf:instanceOf" | "bf:expressionOf" | "bf:hasItem" | "skos:broader");
+        let is_two_sided =
+            matches!(predicate, "bf:hasInstance" | "bf:instanceOf" | "bf:expressionOf" | "bf:hasItem" | "skos:broader");
         if is_kept && (!is_two_sided || links.insert((predicate, object))) {
             kept.push((predicate.to_owned(), object.clone()));
         }
     }
     if scope.is_own {
         // Stemma numbers the parts of a description, so their order outlasts any tool that shuffles triples.
-        let number = |object: &str| object.strip_prefix(id)?.trim_start_matches(|it: char| !it.is_ascii_digit()).parse::<u32>().ok();
+        let number = |object: &str| {
+            object.strip_prefix(id)?.trim_start_matches(|it: char| !it.is_ascii_digit()).parse::<u32>().ok()
+        };
         kept.sort_by_key(|(_, object)| number(object));
     }
     kept

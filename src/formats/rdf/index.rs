@@ -23,8 +23,15 @@ pub const ITEM: &str = "^bf:hasItem";
 pub const BROADER: &str = "^skos:broader";
 pub const EXPRESSED: &str = "^^expressed";
 
-pub const INSTANCE_CLASSES: &[&str] =
-    &["bf:Instance", "bf:Print", "bf:Electronic", "bf:Archival", "bf:Tactile", "bf:Microform", "bflc:SecondaryInstance"];
+pub const INSTANCE_CLASSES: &[&str] = &[
+    "bf:Instance",
+    "bf:Print",
+    "bf:Electronic",
+    "bf:Archival",
+    "bf:Tactile",
+    "bf:Microform",
+    "bflc:SecondaryInstance",
+];
 #[rustfmt::skip]
 pub const WORK_CLASSES: &[&str] = &[
     "bf:Work", "bf:Text", "bf:Monograph", "bf:Serial", "bf:Audio", "bf:MusicAudio", "bf:NonMusicAudio", "bf:Dataset",
@@ -57,8 +64,18 @@ pub struct Index {
 
 impl Index {
     pub fn new(scratch: &Scratch) -> io::Result<Self> {
-        let (staging, roots, last_root, traits) = (Staging::new(scratch)?, scratch.spool()?, String::new(), Traits::default());
-        Ok(Self { staging, roots, last_root, traits, is_first_bibframe: false, root_count: 0, triples: 0, has_damage: false })
+        let (staging, roots, last_root, traits) =
+            (Staging::new(scratch)?, scratch.spool()?, String::new(), Traits::default());
+        Ok(Self {
+            staging,
+            roots,
+            last_root,
+            traits,
+            is_first_bibframe: false,
+            root_count: 0,
+            triples: 0,
+            has_damage: false,
+        })
     }
 
     pub fn add(&mut self, quad: &Quad, document: u64) -> io::Result<()> {
@@ -104,7 +121,9 @@ impl Index {
                 self.traits.has_schemes = true;
                 return Ok(());
             }
-            _ if is_direct_relation(predicate) || predicate.ends_with("Match") || predicate.ends_with("Authority") => MENTIONED,
+            _ if is_direct_relation(predicate) || predicate.ends_with("Match") || predicate.ends_with("Authority") => {
+                MENTIONED
+            }
             _ => {
                 self.traits.has_admin_metadata |= predicate == "bf:adminMetadata";
                 return Ok(());
@@ -117,7 +136,11 @@ impl Index {
         let is_resource = INSTANCE_CLASSES.contains(&class) || WORK_CLASSES.contains(&class) || class == "bf:Hub";
         self.traits.has_works |= is_resource;
         self.is_first_bibframe |= class.starts_with("http://bibframe.org/vocab/");
-        if is_resource || matches!(class, "skos:Concept" | "stemma:Reference") { self.add_root(subject) } else { Ok(()) }
+        if is_resource || matches!(class, "skos:Concept" | "stemma:Reference") {
+            self.add_root(subject)
+        } else {
+            Ok(())
+        }
     }
 
     fn add_root(&mut self, subject: &str) -> io::Result<()> {

@@ -167,7 +167,8 @@ impl<'a> Node<'a> {
         if self.is_literal() {
             return text(self.id).into_iter().collect();
         }
-        let of = |predicate: &&str| self.all(predicate).into_iter().filter_map(|label| text(label.id)).collect::<Vec<_>>();
+        let of =
+            |predicate: &&str| self.all(predicate).into_iter().filter_map(|label| text(label.id)).collect::<Vec<_>>();
         self.latin_first(LABELS.iter().map(of).find(|labels| !labels.is_empty()).unwrap_or_default())
     }
 

@@ -6,7 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::gather::{Gathered, Scope, gather};
-use super::index::{BROADER_LINKS, CONCEPT_LABELS, DAMAGED, EXPRESSED, INSTANCE, INSTANCE_CLASSES, MENTIONED, ROOT, SCHEME_LINKS, Traits, WORK, WORK_CLASSES};
+use super::index::{
+    BROADER_LINKS, CONCEPT_LABELS, DAMAGED, EXPRESSED, INSTANCE, INSTANCE_CLASSES, MENTIONED, ROOT, SCHEME_LINKS,
+    Traits, WORK, WORK_CLASSES,
+};
 use super::record::Node;
 use super::stage::{Stage, Statements};
 use super::{bibframe, scheme, term};
@@ -16,8 +19,15 @@ use crate::formats::text::Warnings;
 use crate::model::id::{Id, Kind};
 
 /// What a mere mention of an instance does not have.
-const SUBSTANCE: &[&str] =
-    &["bf:adminMetadata", "stemma:format", "bf:issuance", "bf:carrier", "bf:media", "bf:provisionActivity", "bf:hasItem"];
+const SUBSTANCE: &[&str] = &[
+    "bf:adminMetadata",
+    "stemma:format",
+    "bf:issuance",
+    "bf:carrier",
+    "bf:media",
+    "bf:provisionActivity",
+    "bf:hasItem",
+];
 /// Up to this many editions, each is given its work's subjects. Beyond it the copies would grow with the square.
 const MOST_EDITIONS_WITH_ALL: usize = 50;
 const LINKS: &[&str] = &["bf:relation", "bf:references"];
@@ -67,7 +77,9 @@ impl Selector {
         if is_instance(&node) {
             return match self.is_described(id, &node)? {
                 false => Ok(None),
-                true if node.is_any(&["bflc:SecondaryInstance"]) => skipped(id, "accompanying part, which is noted on its edition"),
+                true if node.is_any(&["bflc:SecondaryInstance"]) => {
+                    skipped(id, "accompanying part, which is noted on its edition")
+                }
                 true => self.edition(id, &node),
             };
         }
@@ -95,7 +107,8 @@ impl Selector {
             is_mentioned |= self.stage.get(work)?.has_any(&[MENTIONED]);
         }
         // A converter names what a linking field mentions after that field: `#Instance776-31`.
-        let is_of_field = id.rsplit_once("#Instance").is_some_and(|(_, tag)| tag.starts_with(['4', '5', '6', '7', '8']));
+        let is_of_field =
+            id.rsplit_once("#Instance").is_some_and(|(_, tag)| tag.starts_with(['4', '5', '6', '7', '8']));
         let is_slight = self.traits.has_admin_metadata || is_of_field || !instance.has_any(&["bf:instanceOf"]);
         Ok(says_something && !(is_mentioned && is_slight))
     }
@@ -108,10 +121,13 @@ impl Selector {
         for id in self.stage.get(work)?.all(INSTANCE) {
             let instance = self.stage.get(id)?;
             if instance.is_any(&["bflc:SecondaryInstance"]) {
-                instances.accompanying.extend(Some(id.into()).filter(|_| instances.accompanying.len() < MOST_ACCOMPANYING));
+                instances
+                    .accompanying
+                    .extend(Some(id.into()).filter(|_| instances.accompanying.len() < MOST_ACCOMPANYING));
             } else if self.is_described(id, &instance)? && work_of(&instance).is_none_or(|main| main == work) {
                 instances.editions += 1;
-                instances.first = Some(instances.first.take().filter(|first| is_before(first, id)).unwrap_or(id.into()));
+                instances.first =
+                    Some(instances.first.take().filter(|first| is_before(first, id)).unwrap_or(id.into()));
             }
         }
         if self.works.len() >= MOST_REMEMBERED {
@@ -161,7 +177,10 @@ impl Selector {
             return if is_used { Ok(None) } else { skipped(id, "hub that no work in the file expresses") };
         }
         let instances = self.instances(id)?;
-        if is_mention || instances.editions > 0 || !node.has_any(&["bf:title", "rdfs:label", "bflc:aap", "bf:adminMetadata"]) {
+        if is_mention
+            || instances.editions > 0
+            || !node.has_any(&["bf:title", "rdfs:label", "bflc:aap", "bf:adminMetadata"])
+        {
             return Ok(None);
         }
         let name = self.work_name(id, &instances)?;
@@ -170,12 +189,16 @@ impl Selector {
     }
 
     fn is_concept(&self, node: &Statements) -> bool {
-        const GROUPS: &[&str] = &["skos:ConceptScheme", "skos:Collection", "mads:MADSScheme", "mads:MADSCollection", "owl:Ontology"];
+        const GROUPS: &[&str] =
+            &["skos:ConceptScheme", "skos:Collection", "mads:MADSScheme", "mads:MADSCollection", "owl:Ontology"];
         let has_broader = node.has_any(BROADER_LINKS);
         if self.traits.has_works {
             // The headings of the works come with them. Only their place in a tree needs a record of its own.
             let is_listed = node.is_any(&["skos:Concept"]) && !node.has_any(&[MENTIONED]);
-            return is_listed || has_broader && !node.is_any(&["mads:ComplexSubject"]) && node.has_any(&["rdfs:label", "skos:prefLabel", "mads:authoritativeLabel"]);
+            return is_listed
+                || has_broader
+                    && !node.is_any(&["mads:ComplexSubject"])
+                    && node.has_any(&["rdfs:label", "skos:prefLabel", "mads:authoritativeLabel"]);
         }
         let is_full = has_broader || node.has_any(SCHEME_LINKS) || node.has_any(&["skos:altLabel", "mads:hasVariant"]);
         let is_named = node.has_any(CONCEPT_LABELS);
@@ -198,7 +221,12 @@ impl Selector {
 }
 
 fn skipped(id: &str, kind: &'static str) -> io::Result<Option<Found>> {
-    Ok(Some(Found { iri: term::iri(id), bytes: Vec::new(), warnings: Vec::new(), contents: vec![Content::Skipped(kind)] }))
+    Ok(Some(Found {
+        iri: term::iri(id),
+        bytes: Vec::new(),
+        warnings: Vec::new(),
+        contents: vec![Content::Skipped(kind)],
+    }))
 }
 
 fn is_instance(node: &Statements) -> bool {

@@ -102,7 +102,14 @@ impl Staging {
         for (index, run) in runs.iter_mut().enumerate() {
             heads.extend(run.pop()?.map(|(key, triple)| Reverse((key, index, triple))));
         }
-        let mut merged = Merged { file: self.scratch.file()?, blocks: Vec::new(), end: 0, key: None, seen: FxHashSet::default(), size: 0 };
+        let mut merged = Merged {
+            file: self.scratch.file()?,
+            blocks: Vec::new(),
+            end: 0,
+            key: None,
+            seen: FxHashSet::default(),
+            size: 0,
+        };
         while let Some(Reverse((key, index, triple))) = heads.pop() {
             let mut next = Some((key, triple));
             while let Some((_, triple)) = next.take_if(|(other, _)| *other == key) {

@@ -71,7 +71,8 @@ pub fn iri(term: &str) -> Option<String> {
     if is_blank(term) || term.starts_with('"') || term.is_empty() {
         return None;
     }
-    let expanded = NAMESPACES.iter().find_map(|(prefix, namespace)| Some([namespace, term.strip_prefix(prefix)?].concat()));
+    let expanded =
+        NAMESPACES.iter().find_map(|(prefix, namespace)| Some([namespace, term.strip_prefix(prefix)?].concat()));
     Some(expanded.unwrap_or_else(|| term.to_owned()))
 }
 

@@ -74,7 +74,8 @@ impl Cited {
     /// ISBNs and ISSNs, which many programs put in one field.
     pub fn add_numbers(&mut self, numbers: &str) {
         for part in numbers.split([';', ',', '\n']) {
-            let is_whole = |word: &&str| Identifier::readings(word).iter().any(|it| it.valid && it.scheme <= Scheme::Issn);
+            let is_whole =
+                |word: &&str| Identifier::readings(word).iter().any(|it| it.valid && it.scheme <= Scheme::Issn);
             let words: Vec<&str> = part.split_whitespace().filter(is_whole).collect();
             for number in if words.len() > 1 { words } else { vec![part] } {
                 let stem = number.split('(').next().unwrap_or_default();
@@ -188,7 +189,8 @@ impl Cited {
         if authors.is_empty() && !editors.is_empty() {
             lead += if editors.len() == 1 { " (Ed.)" } else { " (Eds.)" };
         }
-        let joined = |parts: &[Option<&str>], mark: &str| parts.iter().flatten().copied().collect::<Vec<_>>().join(mark);
+        let joined =
+            |parts: &[Option<&str>], mark: &str| parts.iter().flatten().copied().collect::<Vec<_>>().join(mark);
         let mut title = joined(&[self.get(Column::Title), self.get(Column::Subtitle)], ": ");
         if lead.is_empty() {
             lead = std::mem::take(&mut title);

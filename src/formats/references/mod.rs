@@ -94,7 +94,8 @@ impl Source for Entries {
             false => cited.as_title().map_or_else(Content::Rejected, |title| Content::Title(Box::new(title))),
         });
         let (control_number, warnings) = (cited.key.clone(), std::mem::take(&mut cited.warnings).into_vec());
-        let entry = Entry { locus: Locus::Line(line), control_number, warnings, ..scan.entry(self.syntax, bytes, content) };
+        let entry =
+            Entry { locus: Locus::Line(line), control_number, warnings, ..scan.entry(self.syntax, bytes, content) };
         // A work that has no title here may be in the catalog already, so its references are kept all the same.
         for content in cited.into_references().filter(|_| !self.is_bibliography) {
             let (locus, control_number) = (Locus::Line(line), entry.control_number.clone());

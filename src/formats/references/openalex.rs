@@ -70,7 +70,8 @@ fn summary(index: &Value) -> String {
     const LONGEST_WORD: usize = 100;
     const MOST_WORDS: usize = 20_000;
     let words = index.as_object().into_iter().flatten().filter(|(word, _)| word.len() <= LONGEST_WORD);
-    let placed = words.flat_map(|(word, places)| each(places).iter().filter_map(move |at| Some((at.as_u64()?, &**word))));
+    let placed =
+        words.flat_map(|(word, places)| each(places).iter().filter_map(move |at| Some((at.as_u64()?, &**word))));
     let mut placed: Vec<(u64, &str)> = placed.collect();
     placed.sort_unstable();
     placed.into_iter().take(MOST_WORDS).map(|(_, word)| word).collect::<Vec<_>>().join(" ")

@@ -78,7 +78,9 @@ impl List for Entries {
         let text = scan.decode(&piece.bytes).into_owned();
         let mut cited = read(&fields(&text));
         let cause = match is_ended {
-            _ if !begins(text.as_bytes()) => Some(format!("the entry starts with `{}`, and not with TY", excerpt(&text))),
+            _ if !begins(text.as_bytes()) => {
+                Some(format!("the entry starts with `{}`, and not with TY", excerpt(&text)))
+            }
             false if scan.input.peek().is_none() => Some(format!("{}, before its ER line", scan.cut_short())),
             false => {
                 cited.warnings.add("the entry has no ER line, and ends at the next TY");
@@ -150,7 +152,9 @@ fn read(fields: &[(&[u8], String)]) -> Cited {
         role.into_iter().for_each(|(_, role)| value.lines().for_each(|name| cited.add_name(name, role)));
     }
     cited.add_date(Column::Year, first("PY Y1 DA"));
-    cited.add_pages(&[first("SP"), first("EP")].into_iter().filter(|page| !page.is_empty()).collect::<Vec<_>>().join("-"));
+    cited.add_pages(
+        &[first("SP"), first("EP")].into_iter().filter(|page| !page.is_empty()).collect::<Vec<_>>().join("-"),
+    );
     // A report's or a patent's own number stands in the same field.
     match kind.as_str() {
         "RPRT" | "PAT" | "STAND" => values("SN").for_each(|number| cited.add_report_number(number)),

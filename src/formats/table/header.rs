@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 
 use encoding_rs::UTF_8;
 
+use super::split::{Dialect, Row};
 use super::{ColumnMapping, kind};
 use crate::formats::charset;
-use super::split::{Dialect, Row};
 use crate::formats::input::is_line_end;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -59,7 +59,11 @@ fn candidates(head: &[u8], start: usize, delimiter: u8, mapping: &ColumnMapping)
             continue;
         }
         let line = row.cells.join(&b' ');
-        let encoding = if mapping.is_empty() || charset::is_mostly_utf8(&line) { UTF_8 } else { *legacy.get_or_init(|| charset::guess([head])) };
+        let encoding = if mapping.is_empty() || charset::is_mostly_utf8(&line) {
+            UTF_8
+        } else {
+            *legacy.get_or_init(|| charset::guess([head]))
+        };
         let names: Vec<_> = row.cells.iter().map(|cell| encoding.decode_without_bom_handling(cell).0).collect();
         let names = mapping.rename(&names);
         let width = names.len();

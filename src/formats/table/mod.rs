@@ -67,7 +67,18 @@ impl Rows {
         digest_order.sort_by_cached_key(|&index| (columns[index].map(Column::name), fold(&names[index])));
         let is_listed = names.iter().map(|name| !name.is_empty()).collect();
         let (dialect, header_line) = (header.dialect, csv_line(&names));
-        Some(Self { dialect, header_line, names, kind, meanings, columns, digest_order, is_listed, written_names, may_be_ragged: false })
+        Some(Self {
+            dialect,
+            header_line,
+            names,
+            kind,
+            meanings,
+            columns,
+            digest_order,
+            is_listed,
+            written_names,
+            may_be_ragged: false,
+        })
     }
 
     fn entry(&mut self, row: &Row, scan: &mut Scan) -> Option<Entry> {

@@ -130,7 +130,8 @@ fn a_rounded_id_identifies_nothing() {
 fn a_mapping_can_make_a_table_one_of_copies_or_of_patrons() {
     let mapping = "Etikett = barcode\nSatz = record id\nAusweis = card number\nLeser = name";
     let columns = super::ColumnMapping::read(mapping.as_bytes()).unwrap();
-    let first = |file: &str| outcome(&reader(file, Options { columns: columns.clone(), ..Options::default() }).next().unwrap());
+    let first =
+        |file: &str| outcome(&reader(file, Options { columns: columns.clone(), ..Options::default() }).next().unwrap());
     assert_eq!(first("Satz,Etikett\nb1,007\n"), outcome(&read("record id,barcode\nb1,007\n")[0]));
     assert_eq!(first("Leser,Ausweis\nAda,21\n"), r#"Stated({CardNumber: "21", Name: "Ada"})"#);
 }

@@ -94,7 +94,11 @@ fn shown(code: &str) -> Shown {
     // Words in quotes, and colors and currencies in brackets, say nothing of the number.
     let unquoted: String = code.split('"').step_by(2).collect();
     let mut parts = unquoted.split('[').map(|part| part.rsplit(']').next().unwrap_or_default());
-    if parts.any(|part| part.contains(['y', 'Y', 'd', 'D']) && !part.contains(['0', '#'])) { Shown::Date } else { Shown::Number }
+    if parts.any(|part| part.contains(['y', 'Y', 'd', 'D']) && !part.contains(['0', '#'])) {
+        Shown::Date
+    } else {
+        Shown::Number
+    }
 }
 
 /// The text up to the end of an element, without the phonetic readings that may follow it.
@@ -135,7 +139,8 @@ impl Book {
             } else if token.opens("c") {
                 grid.column = token.attribute("r").and_then(|cell| column(&cell)).unwrap_or(grid.column);
                 let (kind, style) = (token.attribute("t").unwrap_or_default(), token.number("s").unwrap_or_default());
-                let stored = if token.mark == Mark::Open { text_of(&mut sheet, "c", self.limit)? } else { String::new() };
+                let stored =
+                    if token.mark == Mark::Open { text_of(&mut sheet, "c", self.limit)? } else { String::new() };
                 grid.cell(&self.value(&kind, style, stored)?, 1);
             }
         }
@@ -186,7 +191,8 @@ impl Strings {
         while let Some(token) = part.next()? {
             if token.opens("si") {
                 let is_empty = token.mark == Mark::Empty;
-                let text = if is_empty { String::new() } else { text_of(&mut part, "si", archive.limits.record_bytes)? };
+                let text =
+                    if is_empty { String::new() } else { text_of(&mut part, "si", archive.limits.record_bytes)? };
                 end += text.len() as u64;
                 texts.write_all(text.as_bytes())?;
                 starts.write_all(&end.to_le_bytes())?;

@@ -8,6 +8,7 @@ use super::Results;
 use super::results::Grouped;
 use crate::model::codes::Format;
 use crate::model::id::Id;
+use crate::model::shelving::{Level, Shelving};
 use crate::search::Result;
 use crate::search::schema::{Key, Tag};
 
@@ -21,6 +22,8 @@ pub enum Facet {
     Publisher,
     Series,
     Year,
+    Place(Level),
+    AvailableNow,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +32,8 @@ pub enum FacetValue {
     Format(Format),
     Heading(Id),
     Year(i32),
+    Place(Id),
+    AvailableNow,
 }
 
 impl Facet {
@@ -41,7 +46,7 @@ impl Facet {
             Self::Genre => Tag::Genre,
             Self::Publisher => Tag::Publisher,
             Self::Series => Tag::Series,
-            Self::Year => return None,
+            Self::Year | Self::Place(_) | Self::AvailableNow => return None,
         })
     }
 
@@ -50,6 +55,8 @@ impl Facet {
             Self::Language => Some(FacetValue::Language(Key(counted).to_language())),
             Self::Format => Key(counted).to_format().map(FacetValue::Format),
             Self::Year => Some(FacetValue::Year((!counted as u32).cast_signed())),
+            Self::Place(_) => Id::try_from(counted.cast_signed()).ok().map(FacetValue::Place),
+            Self::AvailableNow => Some(FacetValue::AvailableNow),
             _ => Key(counted).to_id().map(FacetValue::Heading),
         }
     }
@@ -57,8 +64,10 @@ impl Facet {
 
 impl Results {
     /// The commonest values, each with the total that this search has when its own part of the filter is that value.
-    pub fn facet(&self, facet: Facet, first: usize) -> Result<Vec<(FacetValue, usize)>> {
-        let wider = self.filter.without(facet).map(|rest| rest.apply(&self.snapshot, self.matches.found.as_deref()));
+    pub fn facet(&self, facet: Facet, first: usize, shelving: &Shelving) -> Result<Vec<(FacetValue, usize)>> {
+        let rest = self.filter.without(facet);
+        let spots = &rest.as_ref().unwrap_or(&self.filter).spots;
+        let wider = rest.as_ref().map(|rest| rest.apply(&self.snapshot, self.matches.found.as_deref()));
         let wider = wider.transpose()?.map(|passed| Grouped::new(&self.snapshot, &passed));
         // Each count remembers its last hit, so a second edition of that hit adds nothing.
         let mut counts = FxHashMap::<u64, (u32, u32)>::default();
@@ -68,12 +77,19 @@ impl Results {
                 *count += u32::from(std::mem::replace(last_hit, hit) != hit);
             };
             for found in editions {
-                match facet.tag() {
-                    Some(tag) => {
+                let spots = || spots.spots(shelving, self.snapshot.row(found.doc).edition.unwrap_or_default());
+                match (facet, facet.tag()) {
+                    (Facet::Place(level), _) => spots()
+                        .filter_map(|it| it.places[level as usize])
+                        .for_each(|it| count(it.number().cast_unsigned())),
+                    (Facet::AvailableNow, _) => spots().filter(|it| it.is_available).for_each(|_| count(0)),
+                    (_, Some(tag)) => {
                         self.snapshot.facets(found.doc).iter().filter(|it| it.is(tag)).for_each(|it| count(it.0))
                     }
                     // Inverted, so that of two years with one count the later is first.
-                    None => self.snapshot.row(found.doc).year.iter().for_each(|it| count((!it.cast_unsigned()).into())),
+                    (_, None) => {
+                        self.snapshot.row(found.doc).year.iter().for_each(|it| count((!it.cast_unsigned()).into()))
+                    }
                 }
             }
         }

@@ -8,6 +8,7 @@ use super::Facet;
 use crate::model::call_number::CallNumber;
 use crate::model::codes::{CodeList, Format};
 use crate::model::id::Id;
+use crate::model::shelving::{Shelving, SpotChoice};
 use crate::search::read::{Plan, Row, Scored, Snapshot, Span};
 use crate::search::schema::{Key, Tag};
 use crate::search::texts::shelf_of;
@@ -34,8 +35,11 @@ pub struct Filter {
     /// Dewey or Library of Congress numbers. The range takes in all that stands under the second.
     pub classes: (Option<String>, Option<String>),
     pub online: Option<bool>,
-    /// Editions chosen by facts that change too often to be indexed, such as having a copy on the shelf.
+    /// Only these very editions.
     pub editions: Option<Arc<FxHashSet<Id>>>,
+    /// Where copies stand changes too often to be indexed, so it comes with the question.
+    pub spots: SpotChoice,
+    pub shelving: Arc<Shelving>,
 }
 
 impl Filter {
@@ -57,6 +61,8 @@ impl Filter {
             Facet::Publisher => rest.publishers.take().is_some(),
             Facet::Series => rest.series.take().is_some(),
             Facet::Year => std::mem::take(&mut rest.years) != (None, None),
+            Facet::Place(level) => !std::mem::take(&mut rest.spots.places[level as usize]).is_empty(),
+            Facet::AvailableNow => std::mem::take(&mut rest.spots.must_be_available),
         };
         was_set.then_some(rest)
     }
@@ -69,7 +75,8 @@ impl Filter {
             None => passed = snapshot.run(&Plan::All(parts), None)?,
             Some(_) => parts.iter().try_for_each(|part| snapshot.narrow(&mut passed, part))?,
         }
-        if self.years != (None, None) || self.pages != (None, None) || self.editions.is_some() {
+        if self.years != (None, None) || self.pages != (None, None) || self.editions.is_some() || !self.spots.is_open()
+        {
             passed.retain(|it| self.passes(snapshot.row(it.doc)));
         }
         Ok(passed)
@@ -121,6 +128,7 @@ impl Filter {
         is_within(row.year, self.years)
             && is_within(row.pages.map(|pages| pages.try_into().unwrap_or(i32::MAX)), self.pages)
             && self.editions.as_ref().is_none_or(|chosen| row.edition.is_some_and(|id| chosen.contains(&id)))
+            && self.spots.finds(&self.shelving, row.edition.unwrap_or_default())
     }
 }
 

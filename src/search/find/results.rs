@@ -24,6 +24,8 @@ pub enum Sort {
 
 #[derive(Clone, Debug)]
 pub struct Hit {
+    /// The hub, or the work if it has none.
+    pub family: Id,
     /// The work of the best matching edition.
     pub work: Id,
     /// The editions that matched, the best first.
@@ -148,6 +150,7 @@ impl Results {
         let mut editions = editions.to_vec();
         editions.sort_by_cached_key(|found| self.preference(found));
         Hit {
+            family: editions[0].hit,
             work: self.snapshot.row(editions[0].doc).owner,
             editions: editions.iter().filter_map(|found| self.snapshot.row(found.doc).edition).collect(),
         }

@@ -12,70 +12,70 @@ use crate::model::description::{EditionDescription, Note, OnlineLink, Provision,
 use crate::model::identifier::Identifier;
 use crate::model::refusal::Code;
 
-#[derive(InputObject)]
+#[derive(Default, InputObject)]
 pub struct EditionFieldsInput {
     /// Its one title. For a subtitle, a part or several titles, give `titles`.
-    title: Option<String>,
+    pub title: Option<String>,
     /// Its titles, the title proper first.
-    titles: Option<Vec<TitleInput>>,
+    pub titles: Option<Vec<TitleInput>>,
     /// The contributors that this edition names, such as its illustrator, in order.
     pub contributions: Option<Vec<ContributionInput>>,
     /// Who made it, in the title page's words.
-    responsibility_statement: MaybeUndefined<String>,
+    pub responsibility_statement: MaybeUndefined<String>,
     /// Such as `2nd ed.`, or a film's or recording's version: `Director's cut`.
-    edition_statement: MaybeUndefined<String>,
+    pub edition_statement: MaybeUndefined<String>,
     /// The number of a corrected printing or release.
-    revision: MaybeUndefined<u16>,
+    pub revision: MaybeUndefined<u16>,
     /// Who published it, where and when. It replaces any statements of distribution and manufacture too.
-    publication: MaybeUndefined<PublicationInput>,
+    pub publication: MaybeUndefined<PublicationInput>,
     /// The date of its copyright notice.
-    copyright_date: MaybeUndefined<String>,
+    pub copyright_date: MaybeUndefined<String>,
     /// Its standard numbers.
-    identifiers: Option<Vec<IdentifierInput>>,
+    pub identifiers: Option<Vec<IdentifierInput>>,
     /// Such as `book`, `ebook`, `journal`, `article`, `thesis`, `audiobook` or `video`, the most telling first.
-    formats: Option<Vec<String>>,
+    pub formats: Option<Vec<String>>,
     /// RDA media types, by code or name.
-    media_types: Option<Vec<String>>,
+    pub media_types: Option<Vec<String>>,
     /// RDA carrier types, by code or name.
-    carrier_types: Option<Vec<String>>,
+    pub carrier_types: Option<Vec<String>>,
     /// Such as `xii, 435 pages`, or an article's `pages 45-67`. The page count is read from it.
-    extent: MaybeUndefined<String>,
+    pub extent: MaybeUndefined<String>,
     /// Such as `illustrations, maps`.
-    physical_details: MaybeUndefined<String>,
+    pub physical_details: MaybeUndefined<String>,
     /// Such as `20 cm`.
-    dimensions: MaybeUndefined<String>,
+    pub dimensions: MaybeUndefined<String>,
     /// How often a serial appears.
-    frequency: MaybeUndefined<String>,
+    pub frequency: MaybeUndefined<String>,
     /// Its chapters, tracks or parts, in order.
-    contents: Option<Vec<String>>,
+    pub contents: Option<Vec<String>>,
     /// Its notes, in order.
-    notes: Option<Vec<NoteInput>>,
+    pub notes: Option<Vec<NoteInput>>,
     /// Online copies of it, and pages about it.
-    online_links: Option<Vec<OnlineLinkInput>>,
+    pub online_links: Option<Vec<OnlineLinkInput>>,
 }
 
 /// Who issued an edition, where and when.
 #[derive(InputObject)]
 pub struct PublicationInput {
     /// Its publishers, or a recording's label.
-    publishers: Option<Vec<AgentInput>>,
+    pub publishers: Option<Vec<AgentInput>>,
     /// The places, as the edition gives them.
-    places: Option<Vec<String>>,
+    pub places: Option<Vec<String>>,
     /// Such as `2003`, `[199-?]` or `1990-`.
-    date: Option<String>,
+    pub date: Option<String>,
 }
 
 /// A standard number.
 #[derive(InputObject)]
 pub struct IdentifierInput {
     /// The system that it belongs to.
-    scheme: IdentifierScheme,
+    pub scheme: IdentifierScheme,
     /// In any usual spelling.
-    value: String,
+    pub value: String,
     /// Give false for a cancelled or misprinted number. Otherwise one with a wrong check digit is refused.
-    valid: Option<bool>,
+    pub valid: Option<bool>,
     /// Which binding or volume it is for.
-    qualifier: Option<String>,
+    pub qualifier: Option<String>,
 }
 
 /// A cataloger's note.

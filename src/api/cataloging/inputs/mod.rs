@@ -1,9 +1,11 @@
 //! Reading what a cataloger typed into the model's values.
 
+mod brief;
 mod edition;
 mod work;
 
 use async_graphql::{ID, InputObject, MaybeUndefined};
+pub use brief::BriefFieldsInput;
 pub use edition::EditionFieldsInput;
 pub use work::WorkFieldsInput;
 

@@ -14,36 +14,36 @@ use crate::model::heading::{HeadingKind, SubjectKind};
 use crate::model::id::Kind;
 use crate::model::refusal::Code;
 
-#[derive(InputObject)]
+#[derive(Default, InputObject)]
 pub struct WorkFieldsInput {
     /// Its one title. For a subtitle, a part or several titles, give `titles`.
-    title: Option<String>,
+    pub title: Option<String>,
     /// Its titles, the one for display first.
-    titles: Option<Vec<TitleInput>>,
+    pub titles: Option<Vec<TitleInput>>,
     /// Its contributors, in order.
-    contributions: Option<Vec<ContributionInput>>,
+    pub contributions: Option<Vec<ContributionInput>>,
     /// Its languages, by code or name, the main one first.
-    languages: Option<Vec<String>>,
+    pub languages: Option<Vec<String>>,
     /// The languages that it was translated from.
-    original_languages: Option<Vec<String>>,
+    pub original_languages: Option<Vec<String>>,
     /// RDA content types, by code or name: `text`, `spoken word`, `performed music`, `two-dimensional moving image`.
-    content_types: Option<Vec<String>>,
+    pub content_types: Option<Vec<String>>,
     /// When it was created, such as `1797` or `1796-1797`.
-    origin_date: MaybeUndefined<String>,
+    pub origin_date: MaybeUndefined<String>,
     /// Where it was created.
-    origin_places: Option<Vec<String>>,
+    pub origin_places: Option<Vec<String>>,
     /// What it is about, in order. Events and places are subjects too.
-    subjects: Option<Vec<HeadingInput>>,
+    pub subjects: Option<Vec<HeadingInput>>,
     /// Its genres, in order.
-    genres: Option<Vec<HeadingInput>>,
+    pub genres: Option<Vec<HeadingInput>>,
     /// Its class numbers.
-    classifications: Option<Vec<ClassificationInput>>,
+    pub classifications: Option<Vec<ClassificationInput>>,
     /// Summaries, abstracts or descriptions.
-    summaries: Option<Vec<String>>,
+    pub summaries: Option<Vec<String>>,
     /// Who it is meant for.
-    audiences: Option<Vec<String>>,
+    pub audiences: Option<Vec<String>>,
     /// Set on a thesis. Its supervisor is a contributor with the role `dgs`.
-    thesis: MaybeUndefined<ThesisInput>,
+    pub thesis: MaybeUndefined<ThesisInput>,
     /// The institution's number for the author of a thesis. Only staff can read it.
     pub candidate_number: MaybeUndefined<String>,
 }

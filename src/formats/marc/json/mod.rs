@@ -37,7 +37,8 @@ pub fn begins(head: &[u8]) -> bool {
 pub fn has_record_key(head: &[u8]) -> bool {
     let is_key = |key: &[u8]| {
         let quoted = [b"\"", key, b"\""].concat();
-        memchr::memmem::find_iter(head, &quoted).any(|at| head[at + quoted.len()..].trim_ascii_start().starts_with(b":"))
+        memchr::memmem::find_iter(head, &quoted)
+            .any(|at| head[at + quoted.len()..].trim_ascii_start().starts_with(b":"))
     };
     RECORD_KEYS.into_iter().any(is_key)
 }

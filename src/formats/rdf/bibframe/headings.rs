@@ -17,7 +17,8 @@ use crate::model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use crate::model::link::is_local_iri;
 
 /// Their IRIs have several spellings, which are made one as they are in MARC.
-const AUTHORITY_HOSTS: &[&str] = &["loc.gov/", "id.worldcat.org/", "viaf.org/", "isni.org/", "wikidata.org/", "d-nb.info/", "orcid.org/"];
+const AUTHORITY_HOSTS: &[&str] =
+    &["loc.gov/", "id.worldcat.org/", "viaf.org/", "isni.org/", "wikidata.org/", "d-nb.info/", "orcid.org/"];
 
 const KINDS: &[(&str, (Option<AgentKind>, SubjectKind))] = &[
     ("bf:Person", (Some(AgentKind::Person), SubjectKind::Person)),
@@ -49,7 +50,8 @@ pub fn name(node: Node<'_>) -> Option<String> {
 
 /// The same, if it means anything outside its file's source. Converters mint one for each field: `#Agent100-12`.
 pub fn identity(node: Node<'_>) -> Option<String> {
-    let is_minted = |iri: &str| iri.rsplit_once('#').is_some_and(|(_, it)| it.contains('-') && it.starts_with(char::is_uppercase));
+    let is_minted =
+        |iri: &str| iri.rsplit_once('#').is_some_and(|(_, it)| it.contains('-') && it.starts_with(char::is_uppercase));
     name(node).filter(|iri| !is_local_iri(iri) && !is_minted(iri))
 }
 
@@ -57,7 +59,8 @@ pub fn identity(node: Node<'_>) -> Option<String> {
 pub fn stated_authorities(node: Node<'_>) -> Vec<String> {
     let stated = node.all_of(&["stemma:authority", "owl:sameAs", "mads:isIdentifiedByAuthority"]);
     let numbered = node.all("bf:identifiedBy").into_iter().flat_map(|it| it.all("rdf:value")).filter_map(|value| {
-        identity(value).or_else(|| authority::uri(&format!("(OCoLC){}", value.label().filter(|it| it.starts_with("fst"))?)))
+        identity(value)
+            .or_else(|| authority::uri(&format!("(OCoLC){}", value.label().filter(|it| it.starts_with("fst"))?)))
     });
     stated.into_iter().filter_map(|it| if it.is_own() { it.iri() } else { identity(it) }).chain(numbered).collect()
 }
@@ -91,7 +94,8 @@ pub fn from_text(node: Node<'_>, kind: HeadingKind, text: &str) -> Option<Headin
 }
 
 fn from_parts(node: Node<'_>, kind: HeadingKind, parts: Vec<&str>) -> Option<Heading> {
-    let is_name = matches!(kind, HeadingKind::Agent(_) | HeadingKind::Subject(SubjectKind::Person | SubjectKind::Organization));
+    let is_name =
+        matches!(kind, HeadingKind::Agent(_) | HeadingKind::Subject(SubjectKind::Person | SubjectKind::Organization));
     let (first, rest) = parts.split_first()?;
     let mut heading = Heading::new(kind, node.tidy(first, if is_name { Style::Name } else { Style::Phrase })?);
     heading.subdivisions = rest.iter().filter_map(|part| node.tidy(part, Style::Phrase)).collect();
@@ -132,7 +136,11 @@ pub fn topic(node: Node<'_>, kind: HeadingKind) -> Option<Heading> {
         }
         None => from_text(node, kind, &work_label(node)?)?,
     };
-    Some(Heading { vocabulary: vocabulary(node), transcribed: node.is("bflc:Uncontrolled"), ..identified(node, heading) })
+    Some(Heading {
+        vocabulary: vocabulary(node),
+        transcribed: node.is("bflc:Uncontrolled"),
+        ..identified(node, heading)
+    })
 }
 
 /// The primary contributor of a work that is mentioned, or its only one.

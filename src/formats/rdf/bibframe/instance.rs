@@ -61,7 +61,12 @@ fn in_other_script(of: Statement, text: &str) -> Option<OtherScript> {
     Some(OtherScript { of, text: text.into(), script: Some(other_script(text)?.into()) })
 }
 
-fn statement(node: Node<'_>, predicate: &str, of: Statement, edition: &mut EditionDescription<Heading>) -> Option<String> {
+fn statement(
+    node: Node<'_>,
+    predicate: &str,
+    of: Statement,
+    edition: &mut EditionDescription<Heading>,
+) -> Option<String> {
     let mut texts = node.texts(predicate).into_iter().filter_map(|text| node.tidy(text, Style::Statement));
     let first = texts.next();
     let other = |text: String| OtherScript { of, script: other_script(&text).map(str::to_owned), text };
@@ -86,7 +91,9 @@ fn provisions(instance: Node<'_>) -> Vec<Provision<Heading>> {
     nodes.sort_by_key(kind_of);
     let of_one_kind = nodes.chunk_by(|one, other| kind_of(one) == kind_of(other));
     let mut provisions: Vec<_> = of_one_kind.map(|nodes| provision(kind_of(&nodes[0]), nodes)).collect();
-    if let Some(stated) = ["bf:publicationStatement", "bf:provisionActivityStatement"].into_iter().find_map(|it| instance.text(it)) {
+    if let Some(stated) =
+        ["bf:publicationStatement", "bf:provisionActivityStatement"].into_iter().find_map(|it| instance.text(it))
+    {
         let stated = from_statement(stated);
         match provisions.first_mut().filter(|first| first.kind == stated.kind) {
             Some(first) if first.agents.is_empty() => {
@@ -111,12 +118,21 @@ fn provision(kind: ProvisionKind, nodes: &[Node<'_>]) -> Provision<Heading> {
         }
         distinct(texts.into_iter().flat_map(|text| if is_own { vec![text.to_owned()] } else { imprint_names(text) }))
     };
-    let either = |transcribed: &str, coded: Vec<Node<'_>>| Some(names(all(transcribed))).filter(|it| !it.is_empty()).unwrap_or_else(|| names(coded));
+    let either = |transcribed: &str, coded: Vec<Node<'_>>| {
+        Some(names(all(transcribed))).filter(|it| !it.is_empty()).unwrap_or_else(|| names(coded))
+    };
     let agents = match is_own {
-        true => all("bf:agent").into_iter().filter_map(headings::agent).map(|it| Heading { transcribed: true, ..it }).collect(),
+        true => all("bf:agent")
+            .into_iter()
+            .filter_map(headings::agent)
+            .map(|it| Heading { transcribed: true, ..it })
+            .collect(),
         false => either("bflc:simpleAgent", all("bf:agent")).into_iter().map(publisher).collect(),
     };
-    let places = either("bflc:simplePlace", all("bf:place").into_iter().filter(|it| !it.id.starts_with("lc:countries/")).collect());
+    let places = either(
+        "bflc:simplePlace",
+        all("bf:place").into_iter().filter(|it| !it.id.starts_with("lc:countries/")).collect(),
+    );
     let transcribed = nodes.iter().find_map(|node| node.element("bflc:simpleDate", Style::Statement));
     let date = values::date(nodes.iter().find_map(|node| node.text("bf:date")), transcribed);
     Provision { kind, agents, places, date }
@@ -146,7 +162,9 @@ fn formats(node: Node<'_>, work: Node<'_>, description: &Description) -> Vec<For
     }
     let carrier_is = |letter: char| matches!(description.edition.carrier_types.first(), Some(Term::Coded(code)) if code.starts_with(letter));
     let is_issued = |code: &str, words: &str| {
-        node.all("bf:issuance").iter().any(|it| [Some(last_part(it.id)), it.text("bf:code")].contains(&Some(code)) || it.label() == Some(words))
+        node.all("bf:issuance")
+            .iter()
+            .any(|it| [Some(last_part(it.id)), it.text("bf:code")].contains(&Some(code)) || it.label() == Some(words))
     };
     let is_digital = carrier_is('c') || node.is("bf:Electronic");
     let is_thesis = description.work.thesis.is_some();
@@ -155,12 +173,18 @@ fn formats(node: Node<'_>, work: Node<'_>, description: &Description) -> Vec<For
         Format::Book if work.is("bf:Object") => Some(Format::Object),
         Format::Book if work.is("bf:Cartography") => Some(Format::Map),
         Format::Book if work.is("bf:Serial") || is_issued("serl", "serial") => Some(Format::Journal),
-        Format::Book if is_digital && (work.is("bf:Integrating") || is_issued("intg", "integrating resource")) => Some(Format::Website),
+        Format::Book if is_digital && (work.is("bf:Integrating") || is_issued("intg", "integrating resource")) => {
+            Some(Format::Website)
+        }
         Format::Book if is_digital => Some(Format::Ebook),
         Format::Book if is_thesis || is_manuscript => None,
         implied => Some(implied),
     };
-    let others = [(is_thesis, Format::Thesis), (is_manuscript && !is_thesis, Format::Manuscript), (carrier_is('h'), Format::Microform)];
+    let others = [
+        (is_thesis, Format::Thesis),
+        (is_manuscript && !is_thesis, Format::Manuscript),
+        (carrier_is('h'), Format::Microform),
+    ];
     main.into_iter().chain(others.into_iter().filter(|(is, _)| *is).map(|(_, format)| format)).collect()
 }
 

@@ -11,8 +11,8 @@ use crate::formats::text::Warnings;
 use crate::model::description::Description;
 use crate::model::distinct;
 use crate::model::heading::{Heading, HeadingKind};
-use crate::model::link::RelationKind::{self, *};
 use crate::model::identifier::Identifier;
+use crate::model::link::RelationKind::{self, *};
 use crate::model::link::{RecordNumber, StatedLink, Target};
 
 /// The names of BIBFRAME's properties and of the Library of Congress's relationships, in lower case.
@@ -73,10 +73,15 @@ pub fn stated(resource: Node<'_>) -> Vec<Stated<'_>> {
     // The two names swapped their meanings.
     for node in resource.all_of(&["bf:relation", "bflc:relationship"]) {
         let kinds = node.all_of(&["bf:relationship", "bflc:relation"]);
-        let names: Vec<String> = kinds.iter().filter_map(|it| it.iri()).map(|iri| last_part(&iri).to_lowercase()).collect();
-        let is_particular = |kind: &&Node<'_>| !kind.id.starts_with("lc:") && !kind.id.starts_with("bf:") || kind_of(last_part(kind.id)).is_none();
-        let words = node.text("stemma:designation").or(kinds.iter().filter(is_particular).find_map(|kind| kind.label()));
-        let mut others: Vec<_> = node.all_of(&["bf:associatedResource", "bf:relatedTo"]).into_iter().map(Some).collect();
+        let names: Vec<String> =
+            kinds.iter().filter_map(|it| it.iri()).map(|iri| last_part(&iri).to_lowercase()).collect();
+        let is_particular = |kind: &&Node<'_>| {
+            !kind.id.starts_with("lc:") && !kind.id.starts_with("bf:") || kind_of(last_part(kind.id)).is_none()
+        };
+        let words =
+            node.text("stemma:designation").or(kinds.iter().filter(is_particular).find_map(|kind| kind.label()));
+        let mut others: Vec<_> =
+            node.all_of(&["bf:associatedResource", "bf:relatedTo"]).into_iter().map(Some).collect();
         // Stemma gives a series both as a heading and as the work that it has found.
         if others.is_empty() || resource.is_own() {
             others = vec![others.into_iter().flatten().find(|it| !it.is("bf:Series"))];
@@ -84,11 +89,17 @@ pub fn stated(resource: Node<'_>) -> Vec<Stated<'_>> {
         links.extend(others.into_iter().map(|other| Stated { names: names.clone(), words, other, node: Some(node) }));
     }
     let described: FxHashSet<&str> = links.iter().filter_map(|link| Some(link.other?.id)).collect();
-    for predicate in distinct(resource.statements().map(|(predicate, _)| predicate).filter(|it| is_direct_relation(it))) {
+    for predicate in distinct(resource.statements().map(|(predicate, _)| predicate).filter(|it| is_direct_relation(it)))
+    {
         // A work that only stands for the language of a summary or booklet has no title.
         let is_component = |it: &Node<'_>| it.classes().any(|class| class.starts_with("lc:resourceComponents/"));
         for other in resource.all(predicate).into_iter().filter(|it| !is_component(it) && !described.contains(it.id)) {
-            links.push(Stated { names: vec![last_part(predicate).to_lowercase()], words: None, other: Some(other), node: None });
+            links.push(Stated {
+                names: vec![last_part(predicate).to_lowercase()],
+                words: None,
+                other: Some(other),
+                node: None,
+            });
         }
     }
     links
@@ -111,7 +122,12 @@ pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut
     }
     // An instance may belong to several works, of which the first is taken for the whole.
     for other in resources.iter().skip(1).flat_map(|it| it.all("bf:instanceOf")).filter(|it| it.id != resources[0].id) {
-        description.links.extend(foreign_link(&Stated { names: vec!["part".into()], words: None, other: Some(other), node: None }));
+        description.links.extend(foreign_link(&Stated {
+            names: vec!["part".into()],
+            words: None,
+            other: Some(other),
+            node: None,
+        }));
     }
     series_statements(resources, description);
     drop_repeats(&mut description.links, |link| &link.label);
@@ -125,7 +141,9 @@ fn kind(link: &Stated<'_>) -> RelationKind {
 }
 
 fn enumeration(link: &Stated<'_>) -> Option<String> {
-    let on_relation = link.node.and_then(|it| it.element("bf:seriesEnumeration", Style::Phrase).or(it.element("bf:part", Style::Statement)));
+    let on_relation = link
+        .node
+        .and_then(|it| it.element("bf:seriesEnumeration", Style::Phrase).or(it.element("bf:part", Style::Statement)));
     on_relation.or_else(|| link.other?.element("bf:seriesEnumeration", Style::Phrase))
 }
 
@@ -163,7 +181,8 @@ fn foreign_link(link: &Stated<'_>) -> Option<StatedLink> {
 
 /// All that finds a work or an instance that is mentioned.
 pub fn target(other: Node<'_>) -> Target {
-    let levels: Vec<Node<'_>> = std::iter::once(other).chain(other.all_of(&["bf:hasInstance", "bf:instanceOf"])).collect();
+    let levels: Vec<Node<'_>> =
+        std::iter::once(other).chain(other.all_of(&["bf:hasInstance", "bf:instanceOf"])).collect();
     let numbers = levels.iter().flat_map(|it| values::identifiers(*it, &mut Warnings::default())).filter(|it| it.valid);
     let titled = levels.iter().find(|it| it.first("bf:title").is_some()).copied().unwrap_or(other);
     let text = other.label().filter(|_| other.is_literal()).map(str::to_owned);
@@ -171,7 +190,12 @@ pub fn target(other: Node<'_>) -> Target {
     Target {
         identifiers: distinct(numbers.map(|it| Identifier { qualifier: None, ..it })),
         // An instance's IRI is the number of its record.
-        record_numbers: other.iri().filter(|_| other.is("bf:Instance")).map(|number| RecordNumber { agency: None, number }).into_iter().collect(),
+        record_numbers: other
+            .iri()
+            .filter(|_| other.is("bf:Instance"))
+            .map(|number| RecordNumber { agency: None, number })
+            .into_iter()
+            .collect(),
         uris: works.filter_map(headings::name).collect(),
         author: levels.iter().find_map(|it| headings::creator(*it)).map(|it| it.personal_name.unwrap_or(it.label)),
         title: values::titles(titled).first().map(|title| title.display()).or(text),
@@ -183,12 +207,15 @@ fn series_statements(resources: &[Node<'_>], description: &mut Description) {
     let statements = &mut description.edition.series_statements;
     if statements.is_empty() {
         for link in description.links.iter().filter(|link| link.series.as_ref().is_some_and(|it| it.transcribed)) {
-            statements.push(link.enumeration.as_ref().map_or(link.label.clone(), |number| format!("{} ; {number}", link.label)));
+            statements.push(
+                link.enumeration.as_ref().map_or(link.label.clone(), |number| format!("{} ; {number}", link.label)),
+            );
         }
     } else if description.links.iter().all(|link| link.kind != InSeries) {
         let numbering = resources.iter().find_map(|it| it.element("bf:seriesEnumeration", Style::Phrase));
         for statement in statements {
-            let (name, number) = statement.split_once(" ; ").map_or((&**statement, None), |(name, it)| (name, Some(it.into())));
+            let (name, number) =
+                statement.split_once(" ; ").map_or((&**statement, None), |(name, it)| (name, Some(it.into())));
             description.links.push(StatedLink {
                 kind: InSeries,
                 label: name.into(),

@@ -31,7 +31,8 @@ pub fn edition(
     digest: i64,
     warnings: &mut Warnings,
 ) -> Result<Vec<Content>, String> {
-    let work = work.and_then(|(id, name)| Some((instance.all("bf:instanceOf").into_iter().find(|it| it.id == id)?, name)));
+    let work =
+        work.and_then(|(id, name)| Some((instance.all("bf:instanceOf").into_iter().find(|it| it.id == id)?, name)));
     // With no work, whatever the instance says of one is all that is known.
     let work_node = work.as_ref().map_or(instance, |(node, _)| *node);
     let mut description = Description::default();
@@ -82,12 +83,15 @@ fn place(work: Node<'_>, name: String, description: &mut Description) {
     let hub_title = hubs.first().and_then(|hub| values::titles(*hub).into_iter().next()).map(uniform);
     let edition = &mut description.edition;
     if work.is_own() {
-        let is_uniform = |title: &Title| title.kind == TitleKind::Proper && (title.script.is_none() || !edition.titles.contains(title));
+        let is_uniform = |title: &Title| {
+            title.kind == TitleKind::Proper && (title.script.is_none() || !edition.titles.contains(title))
+        };
         // Those in another script follow the uniform title, and without one are the titles of other editions.
         let stated = titles.filter(is_uniform).skip_while(|title| title.script.is_some());
         description.work.titles = stated.map(uniform).collect();
     } else {
-        let starts_proper = |title: &Title| edition.titles.iter().any(|it| fold(&it.full()).starts_with(&fold(&title.main)));
+        let starts_proper =
+            |title: &Title| edition.titles.iter().any(|it| fold(&it.full()).starts_with(&fold(&title.main)));
         let own = work_title.clone().filter(|title| !starts_proper(title)).map(uniform);
         description.work.titles.extend(hub_title.clone().or(own).map(without_language));
         // Converters put the variant titles of a record on its work.
@@ -105,7 +109,8 @@ fn place(work: Node<'_>, name: String, description: &mut Description) {
         let creator = description.work.contributions.iter().find(|it| it.primary).map_or("", |it| &it.agent.label);
         Some(format!("_:hub {:x}", digest([fold(creator), fold(&hub_title.as_ref()?.display())])))
     };
-    let hub = hubs.last().and_then(|hub| headings::name(*hub).or_else(|| named_by_title().filter(|_| hub.is("bf:Hub"))));
+    let hub =
+        hubs.last().and_then(|hub| headings::name(*hub).or_else(|| named_by_title().filter(|_| hub.is("bf:Hub"))));
     description.placement = Some(Box::new(Placement {
         hub_title: hub_title.filter(|_| work.is_own()),
         work_title: work_title.filter(|_| work.is_own()),
@@ -118,7 +123,8 @@ fn place(work: Node<'_>, name: String, description: &mut Description) {
 
 /// A hub for one language has that language at the end of its title: `Mare nostrum. English`.
 fn without_language(mut title: Title) -> Title {
-    let is_language = |name: &str| CodeList::Language.code(name).and_then(|code| CodeList::Language.label(code)) == Some(name);
+    let is_language =
+        |name: &str| CodeList::Language.code(name).and_then(|code| CodeList::Language.label(code)) == Some(name);
     if let Some((main, _)) = title.main.rsplit_once(". ").filter(|(_, last)| is_language(last)) {
         title.main = main.into();
     }
@@ -132,7 +138,9 @@ fn is_collective(title: &Title) -> bool {
 /// What a work is an expression of, the widest last. A series is no creation that editions could share.
 fn hubs(work: Node<'_>) -> Vec<Node<'_>> {
     let mut chain = vec![work];
-    while let Some(next) = chain[chain.len() - 1].all("bf:expressionOf").into_iter().find(|it| !it.is("bf:Series") && !it.is_literal()) {
+    while let Some(next) =
+        chain[chain.len() - 1].all("bf:expressionOf").into_iter().find(|it| !it.is("bf:Series") && !it.is_literal())
+    {
         if let Some(start) = chain.iter().position(|seen| seen.id == next.id) {
             // Whoever enters a loop, and wherever, comes out at the same node.
             let lowest = chain[start..].iter().copied().min_by_key(|node| node.id);

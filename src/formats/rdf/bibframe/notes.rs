@@ -57,20 +57,27 @@ pub fn map(instance: Node<'_>, work: Node<'_>, description: &mut Description) {
             continue;
         }
         edition.online.extend(links(note, types.contains(&"ElectronicLocator") && !is_about(note)));
-        if types.contains(&"physical") || !note.is_own() && stated.is_some_and(|it| it.eq_ignore_ascii_case("physical details")) {
+        if types.contains(&"physical")
+            || !note.is_own() && stated.is_some_and(|it| it.eq_ignore_ascii_case("physical details"))
+        {
             let details = note.label().and_then(|text| note.tidy(text, Style::Statement));
             edition.physical_details = edition.physical_details.take().or(details);
             continue;
         }
         let kind = stated.or_else(|| NOTE_KINDS.iter().find(|(code, _)| types.contains(code)).map(|(_, kind)| *kind));
-        edition.notes.extend(note.labels().into_iter().map(|text| Note { kind: kind.map(str::to_owned), text: text.into() }));
+        edition
+            .notes
+            .extend(note.labels().into_iter().map(|text| Note { kind: kind.map(str::to_owned), text: text.into() }));
     }
     for resource in [instance, work] {
         for (predicate, kind) in NOTE_PROPERTIES {
-            edition.notes.extend(resource.passages(predicate).into_iter().map(|text| Note { kind: Some((*kind).into()), text }));
+            edition
+                .notes
+                .extend(resource.passages(predicate).into_iter().map(|text| Note { kind: Some((*kind).into()), text }));
         }
         let contents = resource.passages("bf:tableOfContents");
-        let entries = contents.iter().flat_map(|it| it.split(if resource.is_own() { " -- " } else { "--" })).map(str::trim);
+        let entries =
+            contents.iter().flat_map(|it| it.split(if resource.is_own() { " -- " } else { "--" })).map(str::trim);
         if edition.contents.is_empty() {
             edition.contents = entries.filter(|entry| !entry.is_empty()).map(str::to_owned).collect();
         }
@@ -80,7 +87,9 @@ pub fn map(instance: Node<'_>, work: Node<'_>, description: &mut Description) {
             edition.online.extend(links(page, false));
         }
     }
-    edition.online.extend(instance.all("bf:hasItem").into_iter().flat_map(|item| links(item, true)).filter(|_| !instance.is_own()));
+    edition.online.extend(
+        instance.all("bf:hasItem").into_iter().flat_map(|item| links(item, true)).filter(|_| !instance.is_own()),
+    );
     for part in work.all("bf:hasInstance").into_iter().filter(|it| it.is("bflc:SecondaryInstance")) {
         edition.online.extend(links(part, true));
         let extents = part.passages("bf:extent").into_iter();

@@ -37,7 +37,8 @@ pub fn stated(resources: &[Node<'_>], description: &Description) -> Vec<Content>
             let is_named = |wanted: &str| link.names.iter().any(|name| name == wanted);
             if is_named(CITES) {
                 let (cited, label) = (names(other), headings::work_label(other));
-                let ends = ReferenceEnds { citing: own.clone(), may_match_text: label.is_some(), ..ReferenceEnds::default() };
+                let ends =
+                    ReferenceEnds { citing: own.clone(), may_match_text: label.is_some(), ..ReferenceEnds::default() };
                 let text = label.or(cited.first().cloned());
                 references.extend(text.map(|text| StatedReference { text, ends: ReferenceEnds { cited, ..ends } }));
             } else if is_named(CITED_BY) && !names(other).is_empty() {

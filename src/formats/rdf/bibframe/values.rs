@@ -68,7 +68,8 @@ pub fn titles(resource: Node<'_>) -> Vec<Title> {
 
 /// One node may hold a title in several scripts.
 fn title_forms(node: Node<'_>) -> Vec<Title> {
-    let codes = node.classes().filter_map(|class| class.strip_prefix("lc:vartitletype/")).chain(node.text("bf:variantType"));
+    let codes =
+        node.classes().filter_map(|class| class.strip_prefix("lc:vartitletype/")).chain(node.text("bf:variantType"));
     let variant = codes.filter_map(|code| VARIANT_KINDS.iter().find(|(start, _)| code.starts_with(start))).next();
     let kind = variant.map(|(_, kind)| *kind).or(node.by_class(TITLE_KINDS)).unwrap_or_default();
     let mains = Some(node.texts("bf:mainTitle")).filter(|mains| !mains.is_empty()).unwrap_or_else(|| node.labels());
@@ -125,13 +126,23 @@ pub fn identifiers(resource: Node<'_>, warnings: &mut Warnings) -> Vec<Identifie
         let read = as_ean.or_else(|| Identifier::new(scheme, text));
         if !is_cancelled && !read.as_ref().is_some_and(|it| it.valid) {
             let fate = if read.is_some() { "kept as mistyped" } else { "left out" };
-            warnings.add(format_args!("\"{}\" is no valid {} and is {fate}", excerpt(text), scheme.name().to_uppercase()));
+            warnings.add(format_args!(
+                "\"{}\" is no valid {} and is {fate}",
+                excerpt(text),
+                scheme.name().to_uppercase()
+            ));
         }
         let as_written = || Identifier { scheme, value: text.into(), valid: false, qualifier: None };
-        let Some(read) = read.filter(|_| !(node.is_own() && is_cancelled)).or(node.is_own().then(as_written)) else { continue };
+        let Some(read) = read.filter(|_| !(node.is_own() && is_cancelled)).or(node.is_own().then(as_written)) else {
+            continue;
+        };
         let qualifier = node.element("bf:qualifier", Style::Statement);
         let qualifier = qualifier.map(|words| if node.is_own() { words } else { words.replace(['(', ')'], "") });
-        identifiers.push(Identifier { valid: read.valid && !is_cancelled, qualifier: qualifier.or(read.qualifier), ..read });
+        identifiers.push(Identifier {
+            valid: read.valid && !is_cancelled,
+            qualifier: qualifier.or(read.qualifier),
+            ..read
+        });
     }
     identifiers
 }
@@ -151,13 +162,19 @@ fn edtf(text: &str) -> Option<YearRange> {
             return Some(None);
         }
         let (digits, rest) = part.strip_prefix('-').unwrap_or(part).split_at_checked(4)?;
-        if digits.starts_with(['X', 'u']) || !(rest.is_empty() || rest.len() <= 6 && rest.starts_with(['-', '?', '~', '%'])) {
+        if digits.starts_with(['X', 'u'])
+            || !(rest.is_empty() || rest.len() <= 6 && rest.starts_with(['-', '?', '~', '%']))
+        {
             return None;
         }
         let number = i32::from(digits.replace(['X', 'u'], unknown).parse::<u16>().ok()?);
         // That format has a year zero, which is 1 BCE.
         let is_range = rest.len() == 5 && rest.starts_with('-');
-        (!is_range && number <= 2100).then_some(Some(if part.starts_with('-') || number == 0 { -number - 1 } else { number }))
+        (!is_range && number <= 2100).then_some(Some(if part.starts_with('-') || number == 0 {
+            -number - 1
+        } else {
+            number
+        }))
     };
     let (first, last) = text.split_once('/').unwrap_or((text, text));
     let (earliest, latest) = (year(first, "0")?, year(last, "9")?);
@@ -166,14 +183,21 @@ fn edtf(text: &str) -> Option<YearRange> {
 
 /// By its IRI, a matching IRI, its code or its label.
 pub fn code(node: Node<'_>, list: CodeList) -> Option<&'static str> {
-    let iris = std::iter::once(node).chain(node.all_of(&["skos:closeMatch", "owl:sameAs", "rdf:value"])).filter_map(Node::iri);
-    let by_iri = iris.filter_map(|iri| list.code(&iri).or_else(|| iri.contains("/iso639").then(|| list.code(last_part(&iri)))?)).next();
+    let iris =
+        std::iter::once(node).chain(node.all_of(&["skos:closeMatch", "owl:sameAs", "rdf:value"])).filter_map(Node::iri);
+    let by_iri = iris
+        .filter_map(|iri| list.code(&iri).or_else(|| iri.contains("/iso639").then(|| list.code(last_part(&iri)))?))
+        .next();
     by_iri.or_else(|| list.code(node.text("bf:code")?)).or_else(|| list.code(node.label()?))
 }
 
 pub fn terms(nodes: Vec<Node<'_>>, list: CodeList) -> Vec<Term> {
     let free = |node: Node<'_>| node.tidy(node.label()?, Style::Phrase).map(Term::Free);
-    distinct(nodes.into_iter().filter_map(|node| code(node, list).map(|code| Term::Coded(code.into())).or_else(|| free(node))))
+    distinct(
+        nodes
+            .into_iter()
+            .filter_map(|node| code(node, list).map(|code| Term::Coded(code.into())).or_else(|| free(node))),
+    )
 }
 
 pub fn languages(nodes: Vec<Node<'_>>) -> Vec<String> {

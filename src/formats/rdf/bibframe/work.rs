@@ -51,7 +51,8 @@ pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut
     for (predicate, headings) in [("bf:subject", &mut work.subjects), ("bf:genreForm", &mut work.genres)] {
         for topic in all(predicate) {
             let is_subject = predicate == "bf:subject";
-            let kind = if is_subject { HeadingKind::Subject(headings::subject_kind(topic)) } else { HeadingKind::Genre };
+            let kind =
+                if is_subject { HeadingKind::Subject(headings::subject_kind(topic)) } else { HeadingKind::Genre };
             headings.extend(headings::topic(topic, kind).or_else(|| headings::unlabelled(topic, kind, warnings)));
         }
         *headings = distinct(std::mem::take(headings));
@@ -70,8 +71,10 @@ pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut
         None if work.content_types.is_empty() => work.content_types.extend(implied),
         None => {}
     }
-    let scripts = node.all_of(&["stemma:script", "bf:notation"]).into_iter().filter_map(|it| values::code(it, CodeList::Script));
-    let shown = description.edition.titles.iter().filter_map(|title| other_script(&title.main)).filter(|_| !node.is_own());
+    let scripts =
+        node.all_of(&["stemma:script", "bf:notation"]).into_iter().filter_map(|it| values::code(it, CodeList::Script));
+    let shown =
+        description.edition.titles.iter().filter_map(|title| other_script(&title.main)).filter(|_| !node.is_own());
     work.scripts = distinct(scripts.chain(shown).map(str::to_owned));
     languages(resources, description);
 }
@@ -84,8 +87,10 @@ fn languages(resources: &[Node<'_>], description: &mut Description) {
         components.iter().filter(|it| it.classes().any(is_it)).flat_map(|it| it.all("bf:language")).collect::<Vec<_>>()
     };
     // The older form names the part on the language itself.
-    let (of_parts, main): (Vec<_>, Vec<_>) = all("bf:language").into_iter().partition(|it| it.text("bf:part").is_some());
-    let originals = of_parts.into_iter().filter(|it| it.text("bf:part").is_some_and(|part| part.starts_with("original")));
+    let (of_parts, main): (Vec<_>, Vec<_>) =
+        all("bf:language").into_iter().partition(|it| it.text("bf:part").is_some());
+    let originals =
+        of_parts.into_iter().filter(|it| it.text("bf:part").is_some_and(|part| part.starts_with("original")));
     description.work.languages = values::languages(main);
     description.work.original_languages =
         values::languages([all("stemma:originalLanguage"), of_component("otx"), originals.collect()].concat());
@@ -106,8 +111,10 @@ fn classification(node: Node<'_>) -> Option<Classification> {
 
 fn thesis(node: Node<'_>) -> Option<Thesis> {
     let [degree, institution, department, date] =
-        ["bf:degree", "bf:grantingInstitution", "stemma:department", "bf:date"].map(|it| node.element(it, Style::Statement));
-    let composed = || [&degree, &institution, &date].into_iter().flatten().cloned().reduce(|line, next| line + ", " + &next);
+        ["bf:degree", "bf:grantingInstitution", "stemma:department", "bf:date"]
+            .map(|it| node.element(it, Style::Statement));
+    let composed =
+        || [&degree, &institution, &date].into_iter().flatten().cloned().reduce(|line, next| line + ", " + &next);
     let note = node.label().map(str::to_owned).or_else(composed)?;
     let year = values::date(date.as_deref(), None).and_then(|date| date.earliest);
     Some(Thesis { note, degree, institution, department, year })

@@ -18,11 +18,15 @@ const OWN_CONTEXT: &str = include_str!("../../../../ontology/context.jsonld");
 
 pub fn begins(head: &[u8]) -> bool {
     let has = |key: &&str| find(head, key.as_bytes()).is_some();
-    matches!(head, [b'{' | b'[', ..]) && ["\"@context\"", "\"@id\"", "\"@graph\""].iter().any(has) && !has_record_key(head)
+    matches!(head, [b'{' | b'[', ..])
+        && ["\"@context\"", "\"@id\"", "\"@graph\""].iter().any(has)
+        && !has_record_key(head)
 }
 
 pub fn about_subject(node: &str) -> Option<String> {
-    let (_, rest) = node.split_once("\"@id\"").filter(|(before, _)| before.matches('{').count() == before.matches('}').count() + 1)?;
+    let (_, rest) = node
+        .split_once("\"@id\"")
+        .filter(|(before, _)| before.matches('{').count() == before.matches('}').count() + 1)?;
     let id = rest.split('"').nth(1)?;
     Some(json!({ "@id": id, "@type": "urn:stemma:damaged" }).to_string())
 }

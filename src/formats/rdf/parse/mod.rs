@@ -167,7 +167,8 @@ impl Parsing {
         let parser = RdfParser::from_format(format).lenient();
         let parser = parser.clone().with_base_iri(RELATIVE_BASE).unwrap_or(parser);
         let taken = Cell::new(0);
-        let input = Lines { text: text.as_bytes(), taken: &taken, is_by_line: counts_lines && self.syntax == Syntax::RdfXml };
+        let input =
+            Lines { text: text.as_bytes(), taken: &taken, is_by_line: counts_lines && self.syntax == Syntax::RdfXml };
         let (mut quads, mut size) = (Vec::new(), 0);
         for quad in parser.for_reader(input).with_document_loader(jsonld::built_in_context) {
             let cause = match quad {

@@ -12,17 +12,20 @@ pub fn begins(head: &[u8]) -> bool {
     let Some(first) = lines.find(|line| !line.is_empty() && !line.starts_with(b"#")) else { return false };
     let word = first.split(u8::is_ascii_whitespace).next().unwrap_or_default();
     let name = word.split(|byte| *byte == b'>').next().unwrap_or_default();
-    let is_iri = name.starts_with(b"<urn:") || name.starts_with(b"<#") || name.starts_with(b"<") && name.windows(3).any(|it| it == b"://");
-    is_iri && !name.starts_with(b"<!") || first.starts_with(b"_:") || directive(first).is_some() && first.contains(&b'<')
+    let is_iri = name.starts_with(b"<urn:")
+        || name.starts_with(b"<#")
+        || name.starts_with(b"<") && name.windows(3).any(|it| it == b"://");
+    is_iri && !name.starts_with(b"<!")
+        || first.starts_with(b"_:")
+        || directive(first).is_some() && first.contains(&b'<')
 }
 
 /// Whether it is a directive, and then whether it ends with a stop, as those in SPARQL's style do not.
 fn directive(text: &[u8]) -> Option<bool> {
     let bare = text.strip_prefix(b"@").unwrap_or(text);
     let starts = |word: &[u8]| {
-        bare.split_at_checked(word.len()).is_some_and(|(start, rest)| {
-            start.eq_ignore_ascii_case(word) && matches!(rest, [b' ' | b'\t' | b'<', ..])
-        })
+        bare.split_at_checked(word.len())
+            .is_some_and(|(start, rest)| start.eq_ignore_ascii_case(word) && matches!(rest, [b' ' | b'\t' | b'<', ..]))
     };
     (starts(b"prefix") || starts(b"base")).then_some(bare.len() < text.len())
 }

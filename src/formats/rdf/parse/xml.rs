@@ -9,17 +9,22 @@ use crate::formats::scan::Scan;
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 /// An element of one of these may stand for a whole document, with no `rdf:RDF` around it.
-const VOCABULARIES: [&[u8]; 3] =
-    [b"http://id.loc.gov/ontologies/bibframe/", b"http://www.loc.gov/mads/rdf/v1#", b"http://www.w3.org/2004/02/skos/core#"];
+const VOCABULARIES: [&[u8]; 3] = [
+    b"http://id.loc.gov/ontologies/bibframe/",
+    b"http://www.loc.gov/mads/rdf/v1#",
+    b"http://www.w3.org/2004/02/skos/core#",
+];
 /// Entities are there to shorten namespaces.
 const MOST_ENTITIES: usize = 100;
 const LONGEST_ENTITY: usize = 500;
 
 pub fn begins(head: &[u8]) -> bool {
     let Some(declared) = find(head, RDF.as_bytes()).filter(|_| head.starts_with(b"<")) else { return false };
-    let is_other = [&b"MARC21/slim"[..], b"<html", b"<svg"].iter().any(|other| find(&head[..declared], other).is_some());
+    let is_other =
+        [&b"MARC21/slim"[..], b"<html", b"<svg"].iter().any(|other| find(&head[..declared], other).is_some());
     let has_vocabulary = VOCABULARIES.iter().any(|namespace| find(head, namespace).is_some());
-    !is_other && (find(head, b":RDF").or(find(head, b"<RDF")).is_some() || has_vocabulary && find(head, b"<leader").is_none())
+    !is_other
+        && (find(head, b":RDF").or(find(head, b"<RDF")).is_some() || has_vocabulary && find(head, b"<leader").is_none())
 }
 
 pub fn about_subject(element: &str) -> Option<String> {
@@ -38,9 +43,12 @@ impl Entities {
         for entity in declaration.split("<!ENTITY").skip(1) {
             let (name, rest) = entity.trim_start().split_once(char::is_whitespace).unwrap_or_default();
             let mut rest = rest.trim_start().chars();
-            let value = rest.next().filter(|quote| matches!(quote, '"' | '\'')).and_then(|it| rest.as_str().split(it).next());
+            let value =
+                rest.next().filter(|quote| matches!(quote, '"' | '\'')).and_then(|it| rest.as_str().split(it).next());
             // An external entity is never fetched, so a part that uses one fails.
-            let Some(value) = value.filter(|_| name.len() <= LONGEST_ENTITY && !name.contains(['<', '>', '%'])) else { continue };
+            let Some(value) = value.filter(|_| name.len() <= LONGEST_ENTITY && !name.contains(['<', '>', '%'])) else {
+                continue;
+            };
             if entities.0.len() == MOST_ENTITIES || entities.expanded_length(value) > LONGEST_ENTITY {
                 return Err(format!(
                     "the XML declares more than {MOST_ENTITIES} entities, or one of more than {LONGEST_ENTITY} bytes"
@@ -49,7 +57,8 @@ impl Entities {
             let whole = quick_xml::escape::unescape_with(value, |name| {
                 entities.value(name).or_else(|| quick_xml::escape::resolve_xml_entity(name))
             });
-            let whole = whole.map_err(|_| format!("the XML entity {name:.60} uses one that is not declared before it"))?;
+            let whole =
+                whole.map_err(|_| format!("the XML entity {name:.60} uses one that is not declared before it"))?;
             if entities.value(name).is_none() {
                 entities.0.push((name.into(), whole.into()));
             }
@@ -70,8 +79,13 @@ impl Entities {
     }
 
     fn declaration(&self) -> String {
-        let declared = |(name, value): &(String, String)| format!("<!ENTITY {name} \"{}\">", quick_xml::escape::escape(value));
-        if self.0.is_empty() { String::new() } else { format!("<!DOCTYPE RDF [{}]>", self.0.iter().map(declared).collect::<String>()) }
+        let declared =
+            |(name, value): &(String, String)| format!("<!ENTITY {name} \"{}\">", quick_xml::escape::escape(value));
+        if self.0.is_empty() {
+            String::new()
+        } else {
+            format!("<!DOCTYPE RDF [{}]>", self.0.iter().map(declared).collect::<String>())
+        }
     }
 }
 
@@ -150,9 +164,18 @@ impl Reader {
         attributes(tag).chain(around).find(|(known, _)| *known == key).is_some_and(|(_, it)| VOCABULARIES.contains(&it))
     }
 
-    fn element(&mut self, line: u64, mark: Mark, mut piece: Piece, scan: &mut Scan, parsing: &mut Parsing) -> io::Result<()> {
+    fn element(
+        &mut self,
+        line: u64,
+        mark: Mark,
+        mut piece: Piece,
+        scan: &mut Scan,
+        parsing: &mut Parsing,
+    ) -> io::Result<()> {
         if self.root.is_none() && !self.is_node(&piece.bytes) {
-            for (key, value) in attributes(&piece.bytes).filter(|(key, it)| key.starts_with(b"xmlns:") && key.len() + it.len() < LONGEST_ENTITY) {
+            for (key, value) in attributes(&piece.bytes)
+                .filter(|(key, it)| key.starts_with(b"xmlns:") && key.len() + it.len() < LONGEST_ENTITY)
+            {
                 self.namespaces.retain(|(known, _)| known != key);
                 self.namespaces.insert(0, (key.into(), value.into()));
                 self.namespaces.truncate(MOST_ENTITIES);
@@ -193,7 +216,9 @@ impl Reader {
                     self.root = None;
                     return Some(scan.cut_short());
                 }
-                Some(Mark::Declaration) => fault = Some("the RDF/XML is malformed: a declaration stands inside an element".into()),
+                Some(Mark::Declaration) => {
+                    fault = Some("the RDF/XML is malformed: a declaration stands inside an element".into())
+                }
                 Some(Mark::Open) if open.len() >= scan.limits.nesting => {
                     unlisted += 1;
                     fault.get_or_insert_with(|| scan.limits.too_deep());

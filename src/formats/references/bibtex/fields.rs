@@ -139,7 +139,9 @@ impl<'a> Parser<'a> {
                     Some(meant) => meant,
                     None if is_plain => word,
                     None => {
-                        self.parsed.warnings.push(format!("no @string defines `{}`, which is kept as text", excerpt(word)));
+                        self.parsed
+                            .warnings
+                            .push(format!("no @string defines `{}`, which is kept as text", excerpt(word)));
                         word
                     }
                 };

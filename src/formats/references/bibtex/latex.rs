@@ -42,7 +42,9 @@ pub fn plain(latex: &str) -> String {
     let has_math = (latex.matches('$').count() - latex.matches("\\$").count()).is_multiple_of(2);
     let (mut rest, mut is_math) = (latex, false);
     while let Some(letter) = rest.chars().next() {
-        if let Some((written, printed)) = LIGATURES.iter().find(|it| !letter.is_alphanumeric() && rest.starts_with(it.0)) {
+        if let Some((written, printed)) =
+            LIGATURES.iter().find(|it| !letter.is_alphanumeric() && rest.starts_with(it.0))
+        {
             text.push(printed);
             rest = &rest[written.len()..];
             continue;
@@ -145,7 +147,10 @@ mod tests {
     fn commands_become_the_letters_that_they_print() {
         for (latex, text) in [
             (r#"M{\"u}ller, \c{C}a\u gan, Garc\'{\i}a, Bj\o rn, \v Simek"#, "Müller, Çağan, García, Bjørn, Šimek"),
-            (r"\emph{Salt} \& {\em stone}: 5\% of $\alpha^2$ -- the \TeX book", "Salt & stone: 5% of α2 – the TeX book"),
+            (
+                r"\emph{Salt} \& {\em stone}: 5\% of $\alpha^2$ -- the \TeX book",
+                "Salt & stone: 5% of α2 – the TeX book",
+            ),
             (r"{\noopsort{b}}``Tides''~at $5 \", "“Tides” at $5 "),
         ] {
             assert_eq!(nfc(&plain(latex)), text);

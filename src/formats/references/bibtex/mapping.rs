@@ -147,7 +147,9 @@ fn language(name: &str) -> &str {
 }
 
 fn listed(value: &str) -> Vec<&str> {
-    let is_and = |run: &[u8]| run[0].is_ascii_whitespace() && run[1..4].eq_ignore_ascii_case(b"and") && run[4].is_ascii_whitespace();
+    let is_and = |run: &[u8]| {
+        run[0].is_ascii_whitespace() && run[1..4].eq_ignore_ascii_case(b"and") && run[4].is_ascii_whitespace()
+    };
     split(value, |rest| rest.get(..5).is_some_and(is_and).then_some(5))
 }
 

@@ -56,7 +56,9 @@ impl Entries {
             && let Some((_, bytes)) = staged.pop()?
         {
             let (parsed, _) = fields::parse(&String::from_utf8_lossy(&bytes), &mut macros, limit);
-            if let Some(parent @ None) = parents.get_mut(&parsed.key.to_lowercase()).filter(|_| held < MOST_PARENT_BYTES) {
+            if let Some(parent @ None) =
+                parents.get_mut(&parsed.key.to_lowercase()).filter(|_| held < MOST_PARENT_BYTES)
+            {
                 held += parsed.size();
                 *parent = Some(parsed);
             }
@@ -151,7 +153,9 @@ fn take_braced(input: &mut Input, piece: &mut Piece) {
     let is_round = input.take_until(piece, |byte| matches!(byte, b'{' | b'(')) == Some(b'(');
     input.take_into(piece, 1);
     let (mut depth, mut is_quoted) = (0_usize, false);
-    while let Some(mark) = input.take_until(piece, |byte| matches!(byte, b'{' | b'}' | b')' | b'"' | b'\\' | b'\n' | b'\r')) {
+    while let Some(mark) =
+        input.take_until(piece, |byte| matches!(byte, b'{' | b'}' | b')' | b'"' | b'\\' | b'\n' | b'\r'))
+    {
         let is_escape = mark == b'\\' && matches!(input.ahead(2), [_, b'{' | b'}' | b'"' | b'\\']);
         input.take_into(piece, 1 + usize::from(is_escape));
         match mark {

@@ -47,7 +47,11 @@ pub fn describe(cells: &[(Column, &str)], warnings: &mut Vec<String>) -> Result<
 pub type Named = (Heading, Vec<Term>, &'static str);
 
 /// The same for a source that keeps its names apart.
-pub fn describe_with(cells: &[(Column, &str)], names: Vec<Named>, warnings: &mut Vec<String>) -> Result<Description, String> {
+pub fn describe_with(
+    cells: &[(Column, &str)],
+    names: Vec<Named>,
+    warnings: &mut Vec<String>,
+) -> Result<Description, String> {
     let row = Row(cells);
     let mut description = Description::default();
     let series_in_title = titles(&row, &mut description, warnings)?;
@@ -111,7 +115,8 @@ fn title(kind: TitleKind, text: &str) -> Title {
 }
 
 fn listed_names(row: &Row) -> Vec<Named> {
-    let of_column = |(column, role)| row.all(column).flat_map(names::agents).map(move |(agent, roles)| (agent, roles, role));
+    let of_column =
+        |(column, role)| row.all(column).flat_map(names::agents).map(move |(agent, roles)| (agent, roles, role));
     ROLES.into_iter().flat_map(of_column).collect()
 }
 

@@ -1,0 +1,36 @@
+//! The desk's brief record of a new title.
+
+use async_graphql::{Context, Object};
+
+use super::inputs::BriefFieldsInput;
+use super::outcome::{mutation_types, run};
+use crate::api::access::{Access, access};
+use crate::api::fault::Result;
+use crate::api::types::Instance;
+
+mutation_types! {
+    BriefRecordCreateInput {
+        #[graphql(flatten)]
+        fields: BriefFieldsInput,
+    } => BriefRecordCreatePayload { /** The new edition, to give a copy with `itemCreate`. */ instance: Instance }
+}
+
+#[derive(Default)]
+pub struct BriefMutation;
+
+#[Object]
+impl BriefMutation {
+    /// Enters a new title in a few words, as a work with one edition, for a cataloger to finish. An ISBN that the
+    /// catalog has is refused as `CONFLICT`.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn brief_record_create(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "What to do.")] input: BriefRecordCreateInput,
+    ) -> Result<BriefRecordCreatePayload> {
+        run!(context, input, |edit| {
+            let (work, edition) = input.fields.in_full();
+            edit.create_brief(work.patch()?.values, edition.patch()?.values).await.map(Some)
+        })
+    }
+}

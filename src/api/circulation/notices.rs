@@ -1,0 +1,95 @@
+//! Notices and reminders.
+
+use async_graphql::ID;
+use chrono::{DateTime, Utc};
+
+use super::{Hold, Patron};
+use crate::api::records::{Named, actions, at_desk, enums, object};
+use crate::circulation::tables;
+
+object! {
+    /// Something that a patron has been told. It is for them, their guardians and librarians.
+    Notice(tables::Notice) |notice, visit| {
+        /// What it is about.
+        kind: NoticeKind;
+        /// One line.
+        subject: String;
+        /// Plain text.
+        body: String;
+        /// Whom it is for.
+        patron: Patron = visit.referred(notice.patron_id).await?;
+        /// The hold that it is about.
+        hold: Option<Hold> = visit.record(notice.hold_id).await?;
+        /// When it was written.
+        created_at: DateTime<Utc>;
+        /// When it was marked as read.
+        read_at: Option<DateTime<Utc>>;
+        /// What has become of its mail.
+        delivery: NoticeDelivery;
+    }
+}
+
+enums! {
+    /// What a notice is about.
+    NoticeKind(tables::NoticeKind) {
+        /** Loans are due within 7 days. */ DueSoon,
+        /** Loans are past their due day. */ Overdue,
+        /** A hold can be collected. */ HoldReady,
+        /** A hold was not collected, or no copy came in time. */ HoldExpired,
+        /** A hold can no longer be filled. */ HoldCancelled,
+        /** A librarian sent it. */ Reminder,
+    }
+    /// What has become of a notice's mail.
+    NoticeDelivery(tables::Delivery) {
+        /** There is none: the library has no mail server, or the patron no address. */ AccountOnly,
+        /** It waits in the outbox. */ Queued,
+        /** The mail server has taken it. */ Sent,
+        /** The mail server refused it, or could not be reached for days. */ Failed,
+    }
+}
+
+actions! {
+    NoticeMutation |visit, input| {
+        /// Marks a notice as read.
+        for SignedIn NoticeMarkRead {
+            /// The notice.
+            notice_id: ID,
+        } => { /** The notice. */ notice: Notice, } =
+            at_desk!(visit, |desk| desk.mark_read(input.notice_id.named()).await?.into());
+
+        /// Sends one patron a reminder that lists their overdue loans.
+        for Librarian ReminderSend {
+            /// The patron.
+            patron_id: ID,
+            /// What to say above the list. It is needed if nothing is overdue.
+            message: Option<String>,
+        } => { /** The reminder. */ notice: Notice, } =
+            at_desk!(visit, |desk| desk.remind(input.patron_id.named(), input.message).await?.into());
+
+        /// Sends a reminder to every patron who has an overdue loan.
+        for Librarian OverdueRemindersSend {
+            /// Only those with an overdue loan from this branch.
+            branch_id: Option<ID>,
+            /// What to say above each list.
+            message: Option<String>,
+        } => { /** How many patrons were reminded. */ count: usize, } = {
+            let (circulation, caller, branch) = (visit.circulation.clone(), visit.caller()?, input.branch_id.named());
+            visit.apart(async move { circulation.remind_overdue(&caller, branch, input.message).await }).await
+        };
+
+        /// Runs the scheduled jobs now: fines, notices, the expiry of holds, and the erasing of removed patrons.
+        for Librarian JobsRun {
+            /// Whether also to send the mail that is due, and wait for that.
+            send_mail: Option<bool>,
+        } => { /** How many steps were due. */ count: usize, } = {
+            let circulation = visit.circulation.clone();
+            visit.apart(async move {
+                let steps = circulation.run_jobs().await?;
+                if input.send_mail == Some(true) {
+                    circulation.send_mail().await?;
+                }
+                crate::circulation::Result::Ok(steps)
+            }).await
+        };
+    }
+}

@@ -1,0 +1,93 @@
+//! The kit that turns rows of SQL into GraphQL types, lists, inputs and mutations.
+
+mod actions;
+mod inputs;
+mod object;
+mod paged;
+mod scalars;
+
+pub(super) use actions::actions;
+use async_graphql::{ID, SimpleObject};
+pub(super) use inputs::{at_desk, column, inputs, managed};
+pub(super) use object::{enums, object};
+pub use paged::Paged;
+pub use scalars::{Date, Exposed, LocalTime, Named};
+
+use super::fault::{Fault, Result};
+use super::visit::Visit;
+use crate::accounts::AccountId;
+use crate::circulation::actor::{Actor, NOT_THEIRS, Sight};
+use crate::db::query::{Read, Record};
+use crate::model::id::Id;
+use crate::model::time::Moment;
+
+/// A GraphQL type that stands for one kind of row.
+pub trait FromRow: From<Self::Row> + Send + Sync {
+    type Row: Record;
+}
+
+/// Who on the staff did something.
+#[derive(Clone, SimpleObject)]
+pub struct StaffMember {
+    /// The id of their account.
+    id: ID,
+    /// The name to show.
+    name: String,
+}
+
+impl Visit {
+    /// Reads in the request's batches.
+    pub fn sql(&self) -> &dyn Read {
+        &self.loaders
+    }
+
+    pub fn now(&self) -> Moment {
+        self.circulation.clock.now()
+    }
+
+    /// `None` if it is marked as deleted.
+    pub async fn live<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
+        self.spend(1)?;
+        Ok(self.sql().live::<T::Row>(id).await?.map(T::from))
+    }
+
+    /// Also one that is marked as deleted, for history refers to those.
+    pub async fn record<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
+        self.spend(1)?;
+        Ok(self.sql().get::<T::Row>(id).await?.map(T::from))
+    }
+
+    /// For a field that cannot be null.
+    pub async fn referred<T: FromRow>(&self, id: Id) -> Result<T> {
+        self.spend(1)?;
+        Ok(self.sql().referred::<T::Row>(id).await?.into())
+    }
+
+    pub fn records<T: FromRow>(&self, rows: Vec<T::Row>) -> Result<Vec<T>> {
+        self.spend(rows.len())?;
+        Ok(rows.into_iter().map(T::from).collect())
+    }
+
+    pub async fn staff_member(&self, id: Option<AccountId>) -> Result<Option<StaffMember>> {
+        let Some(id) = id else { return Ok(None) };
+        let staff = self.loaders.staff.load_one(()).await?.unwrap_or_default();
+        Ok(staff.iter().find(|it| it.id == id).map(|it| StaffMember { id: id.into(), name: it.profile.name.clone() }))
+    }
+
+    pub fn actor(&self) -> Result<Actor> {
+        Ok(Actor::from(&*self.caller()?))
+    }
+
+    pub async fn sight(&self, patron: Option<Id>) -> Result<Sight> {
+        Ok(self.actor()?.sight(self.sql(), patron, self.now()).await?)
+    }
+
+    /// Fails unless the caller may see that much of a patron.
+    pub async fn oversee(&self, patron: impl Into<Option<Id>>, needed: Sight) -> Result<()> {
+        match self.sight(patron.into()).await? {
+            sight if sight >= needed => Ok(()),
+            Sight::Nothing => Err(NOT_THEIRS.into()),
+            _ => Err(Fault::Forbidden("Only the patron, their guardian or a librarian may see this.".into())),
+        }
+    }
+}
