@@ -3,15 +3,13 @@
 //! `cargo bench --bench search` imports `../shared/data/marc` into a temporary folder first.
 //! `cargo bench --bench search -- DIR` uses a library that is already there. `STEMMA` names another binary.
 
-use std::error::Error;
-use std::net::TcpListener;
+mod support;
+
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::{Value, json};
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use support::{Result, Server, report, stemma};
 
 const SAMPLES: usize = 1000;
 const PAGE: &str = "query($text: String) { search(query: $text, first: 20) { totalCount didYouMean
@@ -36,7 +34,7 @@ fn main() -> Result<()> {
         Some(folder) => Path::new(folder),
         None => import(scratch.path())?,
     };
-    let server = Server::start(data)?;
+    let server = Server::start(data, None)?;
     let works = server.sample()?;
     let each = |text: fn(&Work) -> Option<String>| works.iter().filter_map(text).collect::<Vec<_>>();
     let kinds = [
@@ -64,12 +62,6 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-fn report(request: &str, mut times: Vec<Duration>) {
-    times.sort_unstable();
-    let at = |percent: usize| times.get(times.len() * percent / 100).map_or(0.0, |time| time.as_secs_f64() * 1e3);
-    println!("| {request} | {} | {:.1} | {:.1} |", times.len(), at(50), at(99));
-}
-
 struct Work {
     title: String,
     name: Option<String>,
@@ -87,12 +79,6 @@ fn with_slip(title: &str) -> Option<String> {
     Some(title.replacen(&word, &letters.into_iter().collect::<String>(), 1))
 }
 
-fn stemma(command: &str, data: &Path) -> Command {
-    let mut stemma = Command::new(std::env::var_os("STEMMA").unwrap_or_else(|| env!("CARGO_BIN_EXE_stemma").into()));
-    stemma.arg(command).arg("--data").arg(data).stdout(Stdio::null());
-    stemma
-}
-
 fn import(data: &Path) -> Result<&Path> {
     let entries = |folder: &Path| -> Result<Vec<PathBuf>> {
         let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
@@ -107,40 +93,9 @@ fn import(data: &Path) -> Result<&Path> {
     Ok(data)
 }
 
-struct Server {
-    process: Child,
-    url: String,
-    http: ureq::Agent,
-}
-
 impl Server {
-    fn start(data: &Path) -> Result<Self> {
-        let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
-        let process = stemma("serve", data).args(["--listen", &address]).stderr(Stdio::null()).spawn()?;
-        let http = ureq::Agent::config_builder().proxy(None).build().into();
-        let mut server = Self { process, url: format!("http://{address}"), http };
-        while server.http.get(format!("{}/ready", server.url)).call().is_err() {
-            if let Some(status) = server.process.try_wait()? {
-                return Err(format!("the server stopped: {status}").into());
-            }
-            std::thread::sleep(Duration::from_millis(100));
-        }
-        Ok(server)
-    }
-
-    /// The one root field, and the time until the last byte of the answer.
     fn ask(&self, query: &str, text: Option<&str>) -> Result<(Value, Duration)> {
-        let request = json!({ "query": query, "variables": { "text": text } }).to_string();
-        let start = Instant::now();
-        let post = self.http.post(format!("{}/graphql", self.url)).content_type("application/json");
-        let answer = post.send(request)?.body_mut().read_to_vec()?;
-        let time = start.elapsed();
-        let mut answer: Value = serde_json::from_slice(&answer)?;
-        if let Some(errors) = answer.get("errors") {
-            return Err(format!("{text:?} failed: {errors}").into());
-        }
-        let field = answer["data"].as_object_mut().and_then(|fields| fields.values_mut().next());
-        Ok((field.ok_or("an answer has no data")?.take(), time))
+        self.post(query, json!({ "text": text }))
     }
 
     fn time(&self, query: &str, texts: &[String]) -> Result<Vec<Duration>> {
@@ -175,13 +130,5 @@ impl Server {
         };
         let ids = [&largest["facets"][0]["values"][0]["value"]].into_iter().chain(few);
         ids.filter_map(Value::as_str).map(with_total).collect()
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        // It may have stopped already, and then there is nothing to end.
-        let _ = self.process.kill();
-        let _ = self.process.wait();
     }
 }

@@ -7,6 +7,7 @@ mod accounts;
 mod api;
 mod catalog;
 mod cataloging;
+mod circulation;
 mod commands;
 mod discovery;
 mod exchange;

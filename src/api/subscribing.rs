@@ -71,6 +71,9 @@ impl Subscriber {
         let gather = |request: Request| schema.execute_stream(request).collect::<Vec<Response>>();
         let mut answers = self.api.run(backend, client, admitted, gather).await.0.unwrap_or_else(|it| vec![*it]);
         let goes_on = answers.iter().all(Response::is_ok);
+        if goes_on && self.last.is_none() {
+            tracing::info!("subscribed");
+        }
         let last = self.last.get_or_insert(Value::Null);
         if goes_on && self.watch.tells_state() {
             answers.retain(|it| std::mem::replace(last, it.data.clone()) != it.data);

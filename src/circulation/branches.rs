@@ -19,7 +19,8 @@ impl Branch {
 
     /// The code as its branch spells it, for a staff account.
     pub async fn spelling(sql: &dyn Read, code: Option<String>) -> Result<Option<String>> {
-        let Some(code) = code else { return Ok(None) };
+        // The account refuses a blank one, beside its other faults.
+        let Some(code) = code.clone().filter(|it| !it.trim().is_empty()) else { return Ok(code) };
         let missing = || refuse(Code::NotFound, "branchCode", "No branch has this code.");
         Self::by_code(sql, &code).await?.map_or_else(missing, |branch| Ok(Some(branch.code)))
     }

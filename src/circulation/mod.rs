@@ -10,6 +10,7 @@ pub mod calendar;
 mod checking;
 pub mod copies;
 pub mod dataset;
+mod demo;
 mod desk;
 pub mod events;
 pub mod facts;

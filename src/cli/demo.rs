@@ -9,6 +9,7 @@ use super::import::Terminal;
 use super::library::Library;
 use crate::accounts::{Accounts, Role};
 use crate::catalog::import::{Input, Reading};
+use crate::circulation::Circulation;
 use crate::circulation::follow::Follower;
 use crate::db::log::{self, Mark};
 use crate::db::settings::{self, Setting};
@@ -44,11 +45,14 @@ pub async fn load(library: &Library) -> Result<()> {
     Ok(())
 }
 
-/// A line for each role, with a password that is new at every start.
-pub async fn sign_ins(accounts: &Accounts) -> Result<Vec<String>> {
+/// A line for each role, with a password that is new at every start. The patron gets a card, in a library that lends.
+pub async fn sign_ins(accounts: &Accounts, circulation: &Circulation) -> Result<Vec<String>> {
     let mut lines = Vec::new();
     for role in Role::ALL {
         let (username, password) = accounts.demo_sign_in(role).await?;
+        if role == Role::Patron {
+            circulation.load_demo(&username).await?;
+        }
         lines.push(format!(
             "Sign in as {:<10} username {username:<15} password {password}",
             format!("{}:", role.code())

@@ -43,7 +43,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     let mut greeting = vec![format!("GraphiQL: http://{}/graphiql", listener.local_addr()?)];
     if options.demo {
         demo::load(&library).await?;
-        greeting.extend(demo::sign_ins(&accounts).await?);
+        greeting.extend(demo::sign_ins(&accounts, &circulation).await?);
     }
     library.set_base_url(&options.base_url).await?;
 

@@ -8,10 +8,11 @@ use async_graphql_parser::types::{
 use async_graphql_parser::{Positioned, parse_schema};
 
 use super::*;
+use crate::support::town::Town;
 
 const PUBLIC_QUERIES: &str = "
     agent browse citationPath genre hub instance instances likelyMatches node retirement search series shelf subject suggest work
-    works bibliography feed feedCursor";
+    works bibliography feed feedCursor library branches regions schools patronCategories";
 
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
@@ -19,10 +20,12 @@ const PUBLIC_TYPES: &str = "
     Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
-    Work YearRange FeedEntry FormattedCitation";
+    Work YearRange FeedEntry FormattedCitation
+    Availability BranchAvailability Branch ClosedDays Floor Item LibrarySettings Location OpeningHours PatronCategory Region Room
+    RuleException School Shelf";
 
 /// What `node` gives only to those with the right, and is null to anyone else.
-const HIDDEN_NODES: &str = "Change";
+const HIDDEN_NODES: &str = "Change Patron Loan Hold";
 
 /// Each field below the roots that has a rule, and a way to it for a stranger and for someone signed in. The ways to
 /// the roots' fields are made from the schema.
@@ -42,6 +45,36 @@ const WAYS: &[(&str, [&str; 2])] = &[
     ("Subject.history", ["{ works(first: 1) { nodes { subjects { history { totalCount } } } } }"; 2]),
     ("Agent.history", ["{ works(first: 1) { nodes { contributions { agent { history { totalCount } } } } } }"; 2]),
 ];
+
+/// A way to one value of a type, for all its fields that have a rule. Each role has a card with all of these.
+const WAYS_TO_TYPES: &[(&str, &str)] = &[
+    ("Availability", "works(first: 1).nodes.availability"),
+    ("Item", r#"item(barcode: "admin")"#),
+    ("School", "schools.nodes"),
+    ("Patron", "patron"),
+    ("Guardian", "patron.children.guardians"),
+    ("Loan", "patron.loans.nodes"),
+    ("Hold", "patron.holds.nodes"),
+    ("LedgerEntry", "patron.ledger(first: 1).nodes"),
+    ("Receipt", "patron.receipts.nodes"),
+];
+
+/// Gives the account of each role a card, with a child, a loan, a hold and a receipt.
+fn furnish(town: &Town) {
+    town.creates("school", json!({ "name": "Hill" }));
+    town.copies("tides", ["held"]);
+    for role in ROLES {
+        let own = id_of(&town.server.user(&town.library.token(role, role)));
+        let (card, account) = if role == "patron" { (role.into(), None) } else { (format!("card-{role}"), Some(own)) };
+        let patron = town.patron_with(&card, json!({ "staffAccountId": account }));
+        town.patron_with(&format!("child-{role}"), json!({ "birthDate": "2025-01-01", "guardianIds": [patron] }));
+        town.copies("walden", [role]);
+        town.lend(role, &card);
+        town.hold(&town.work("tides"), &card);
+        town.creates("charge", json!({ "patronId": patron, "amount": "1" }));
+        town.does("paymentCreate", json!({ "patronId": patron }), "");
+    }
+}
 
 struct Schema(BTreeMap<String, TypeKind>);
 
@@ -106,14 +139,19 @@ impl Schema {
     /// A valid request for a field, from a stranger and from someone signed in.
     fn ways_to(&self, parent: &str, field: &FieldDefinition) -> [String; 2] {
         let name = &field.name.node;
-        if !matches!(parent, "Query" | "Mutation") {
-            let way = WAYS.iter().find(|(to, _)| *to == format!("{parent}.{name}"));
-            return way.unwrap_or_else(|| panic!("add a way to {parent}.{name} to WAYS")).1.map(String::from);
+        if let Some((_, ways)) = WAYS.iter().find(|(to, _)| *to == format!("{parent}.{name}")) {
+            return ways.map(String::from);
         }
         let arguments = self.required(&field.arguments);
         let arguments = if arguments.is_empty() { arguments } else { format!("({arguments})") };
         let selection = if self.possible_types(named(&field.ty.node)).is_empty() { "" } else { "{ __typename }" };
-        [(); 2].map(|()| format!("{} {{ {name}{arguments} {selection} }}", parent.to_lowercase()))
+        let way = match (parent, WAYS_TO_TYPES.iter().find(|(to, _)| *to == parent)) {
+            ("Query" | "Mutation", _) => parent.to_lowercase(),
+            (_, Some((_, way))) => format!("query.{way}"),
+            _ => panic!("add a way to {parent} to WAYS_TO_TYPES"),
+        };
+        let closing = " }".repeat(way.split('.').count());
+        [(); 2].map(|()| format!("{} {{ {name}{arguments} {selection}{closing}", way.replace('.', " { ")))
     }
 
     fn required(&self, inputs: &[Positioned<InputValueDefinition>]) -> String {
@@ -129,6 +167,10 @@ impl Schema {
             ("Int" | "Float", _) => "1".into(),
             ("Boolean", _) => "false".into(),
             ("DateTime", _) => r#""2000-01-01T00:00:00Z""#.into(),
+            ("Date", _) => r#""2000-01-01""#.into(),
+            ("LocalTime", _) => r#""09:00""#.into(),
+            ("Money", _) => r#""1""#.into(),
+            ("Period", _) => r#""P1D""#.into(),
             _ => r#""x""#.into(),
         }
     }
@@ -165,14 +207,15 @@ fn every_mutation_and_private_field_has_a_rule_that_holds_for_each_role() {
     let schema = Schema::of(&library);
     assert_eq!(schema.unstated(), [""; 0], "state a rule of access for each, or list it as public");
 
-    let text = crate::support::book("a", "Marsh, Lena", "Tides").with("650 #0$aTides.");
-    library.load(&[text, crate::support::book("b", "Marsh, Lena", "Tides").with("650 #0$aTides.").kind("im")]);
     add_account(&library, "patron", "patron");
-    let server = library.serve();
+    let town = Town::open(library);
+    furnish(&town);
+    let Town { library, server, .. } = &town;
     let mut tokens = ROLES.map(|role| library.token(role, role));
     let mut ruled = 0;
     for (parent, field) in schema.0.keys().flat_map(|name| schema.fields(name).map(move |field| (name, field))) {
-        let Some(rule) = rule(field) else { continue };
+        // Subscriptions need a socket, and are tried with circulation.
+        let Some(rule) = rule(field).filter(|_| parent != "Subscription") else { continue };
         let [way, own] = schema.ways_to(parent, field);
         // A field may yet refuse its arguments, once it has let the caller in.
         let verdict = |user: &User, way: &str| user.verdict(way).replace("BAD_USER_INPUT", "ok");

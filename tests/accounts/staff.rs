@@ -9,6 +9,10 @@ fn newcomer(username: &str, role: &str, branch: Option<&str>) -> Value {
 /// Returns the new account's id.
 #[track_caller]
 fn hire(manager: &User, username: &str, role: &str, branch: Option<&str>) -> String {
+    // One that is already there is refused, which is as good.
+    if let Some(code) = branch {
+        manager.attempt("branchCreate", json!({ "code": code, "name": code, "timeZone": "UTC" }));
+    }
     let payload = manager.mutate("staffCreate", newcomer(username, role, branch), "account { id }");
     payload["account"]["id"].as_str().unwrap_or_else(|| panic!("{payload}")).into()
 }
@@ -73,6 +77,7 @@ on_both_databases! {
         let server = library.serve();
         let root = server.user(&library.token("admin", "root"));
         let own = hire(&root, "head", "LIBRARIAN", Some("EAST"));
+        hire(&root, "western", "CLERK", Some("WEST"));
         let head = sign_in(&server, "head");
         for (role, branch) in
             [("ADMIN", Some("EAST")), ("LIBRARIAN", Some("EAST")), ("CLERK", Some("WEST")), ("CLERK", None)]

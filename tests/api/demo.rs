@@ -63,9 +63,12 @@ fn the_demo_shows_the_point_of_the_product() {
 fn the_queries_in_the_manual_show_something() {
     let library = Library::new();
     let server = library.serve_with(&["--demo"]);
-    for page in
-        [include_str!("../../README.md"), include_str!("../../docs/api.md"), include_str!("../../docs/search.md")]
-    {
+    for page in [
+        include_str!("../../README.md"),
+        include_str!("../../docs/api.md"),
+        include_str!("../../docs/search.md"),
+        include_str!("../../docs/circulation.md"),
+    ] {
         let blocks = page.split("```graphql\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         let queries: Vec<&str> = blocks.filter(|block| block.starts_with('{')).collect();
         assert!(!queries.is_empty());

@@ -44,7 +44,8 @@ fn a_record_is_the_same_in_every_syntax_whatever_its_blank_nodes_and_time_of_con
         <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="http://id.loc.gov/ontologies/bibframe/">
         <Work rdf:about="&w;1"><hasInstance><Instance rdf:about="&site;i1"><title rdf:parseType="Resource">
         <mainTitle>Žlutý dům</mainTitle></title></Instance></hasInstance></Work></rdf:RDF>"#;
-    let in_envelope = in_xml.replace("<rdf:RDF", "<OAI-PMH><record><metadata><rdf:RDF") + "</metadata></record></OAI-PMH>";
+    let in_envelope =
+        in_xml.replace("<rdf:RDF", "<OAI-PMH><record><metadata><rdf:RDF") + "</metadata></record></OAI-PMH>";
     let nodes = r#"[{"id": "https://library.test/w1", "type": "Work"}, {"id": "_:t", "mainTitle": "Žlutý dům"},
         {"id": "https://library.test/i1", "type": "Instance", "title": {"id": "_:t"}, "instanceOf": "https://library.test/w1"}]"#;
     let with_late_context = format!(r#"{{"@graph": {nodes}, "@context": "https://any.test/ontology/context.jsonld"}}"#);
@@ -143,7 +144,10 @@ fn a_mention_links_to_a_description_and_never_replaces_it() {
         + ":w1 a bf:Work ; rdfs:label \"Harb.\" ; bf:hasInstance :i1 . :i1 a bf:Instance ; bf:title [ bf:mainTitle \"Harb.\" ] .";
     assert_eq!(library.import(turtle(&citing)).counts(), "3 created");
     let found = work(&library, "i2", "cites { nodes { title } } references { totalCount }");
-    assert_eq!((at(&found, "cites.nodes.title"), &found["references"]["totalCount"]), (vec!["Harbors".into()], &json!(2)));
+    assert_eq!(
+        (at(&found, "cites.nodes.title"), &found["references"]["totalCount"]),
+        (vec!["Harbors".into()], &json!(2))
+    );
 }
 
 #[test]
@@ -156,7 +160,8 @@ fn schemes_give_subjects_their_names_and_their_tree_in_any_order() {
         :gulls a skos:Concept ; skos:prefLabel "Möwen"@de, "Gulls"@en ; skos:altLabel "Seagulls"@en .
         :seabirds a skos:Concept ; skos:prefLabel "Sea birds" ; skos:narrower :gulls ; skos:broader :birds ."#;
     assert_eq!(library.import(turtle(skos)).counts(), "2 created");
-    let mads = r#":birds a mads:Topic ; mads:authoritativeLabel "Birds" ; mads:hasVariant [ mads:variantLabel "Aves" ] ."#;
+    let mads =
+        r#":birds a mads:Topic ; mads:authoritativeLabel "Birds" ; mads:hasVariant [ mads:variantLabel "Aves" ] ."#;
     assert_eq!(library.import(turtle(mads)).counts(), "1 created");
     let fields = "subjects { label variantLabels broader { label broader { label } } }";
     let found = library.serve().work("a", fields);

@@ -3,8 +3,7 @@
 use super::linked_data::{PREFIXES, pair, turtle};
 use crate::support::{Library, Ran};
 
-const ROOT: &str =
-    r#"<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="http://id.loc.gov/ontologies/bibframe/">"#;
+const ROOT: &str = r#"<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="http://id.loc.gov/ontologies/bibframe/">"#;
 const CONTEXT: &str = r#""@context": {"@vocab": "http://id.loc.gov/ontologies/bibframe/"}"#;
 
 fn element(number: u32, title: &str) -> String {
@@ -19,7 +18,11 @@ fn node(number: u32, title: &str) -> String {
 fn around([in_turtle, in_xml, in_json]: [&str; 3]) -> [String; 3] {
     let statement = |number: u32, title: &str| format!("<urn:x:{number}> a bf:Instance ;\n bf:title {title} .\n");
     [
-        PREFIXES.lines().next().unwrap().to_owned() + "\n" + &statement(1, "\"A\"") + &statement(2, in_turtle) + &statement(3, "\"C\""),
+        PREFIXES.lines().next().unwrap().to_owned()
+            + "\n"
+            + &statement(1, "\"A\"")
+            + &statement(2, in_turtle)
+            + &statement(3, "\"C\""),
         format!("{ROOT}\n{}{}{}</rdf:RDF>", element(1, "A"), element(2, in_xml), element(3, "C")),
         format!("{{{CONTEXT}, \"@graph\": [\n{},\n{},\n{}]}}", node(1, "\"A\""), node(2, in_json), node(3, "\"C\"")),
     ]
@@ -33,7 +36,8 @@ fn assert_says(import: &Ran, words: &str) {
 #[test]
 fn a_syntax_error_names_its_line_and_costs_one_part_which_can_be_mended() {
     let broken = ["\"B\" \"oops\"", "B</oops>", "\"B\" \"oops\""];
-    for ((file, line), mistake) in around(broken).into_iter().zip([5, 6, 5]).zip([" \"oops\"", "</oops>", " \"oops\""]) {
+    for ((file, line), mistake) in around(broken).into_iter().zip([5, 6, 5]).zip([" \"oops\"", "</oops>", " \"oops\""])
+    {
         let library = Library::new();
         let import = library.import(&file);
         assert_eq!(import.counts(), "2 created, 1 rejected", "{}", import.messages);
@@ -90,8 +94,11 @@ fn a_record_of_many_small_parts_is_held_to_the_limit_too() {
 #[test]
 fn entities_expand_only_so_far_and_none_is_read_from_outside() {
     let library = Library::new();
-    let with = |entities: &str, title: &str| format!("<!DOCTYPE r [{entities}]>{ROOT}{}{}</rdf:RDF>", element(1, title), element(2, "B"));
-    let laughs: String = (1..12).map(|level| format!("<!ENTITY e{level} \"{}\">", format!("&e{};", level - 1).repeat(10))).collect();
+    let with = |entities: &str, title: &str| {
+        format!("<!DOCTYPE r [{entities}]>{ROOT}{}{}</rdf:RDF>", element(1, title), element(2, "B"))
+    };
+    let laughs: String =
+        (1..12).map(|level| format!("<!ENTITY e{level} \"{}\">", format!("&e{};", level - 1).repeat(10))).collect();
     assert_says(&library.import(with(&format!("<!ENTITY e0 \"ha\">{laughs}"), "&e11;")), "entities");
     let wide = library.import(with(&format!("<!ENTITY e \"{}\">", "x".repeat(400)), &"&e;".repeat(20_000)));
     assert_says(&wide, "entities expand beyond max-record-bytes");
@@ -115,7 +122,10 @@ fn a_context_is_never_fetched_and_never_too_large() {
 
     let chained = |count: usize| {
         let terms: String = (0..count).map(|term| format!("\"t{term}\":\"t{}\",", term + 1)).collect();
-        format!("{{\"@context\": {{{terms} \"@vocab\": \"http://id.loc.gov/ontologies/bibframe/\"}}, {}", &node(1, "\"A\"")[1..])
+        format!(
+            "{{\"@context\": {{{terms} \"@vocab\": \"http://id.loc.gov/ontologies/bibframe/\"}}, {}",
+            &node(1, "\"A\"")[1..]
+        )
     };
     assert_eq!(library.import(chained(4_000)).counts(), "1 created");
     assert_says(&library.import(chained(100_000)), "contexts are larger than");

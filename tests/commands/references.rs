@@ -26,7 +26,10 @@ fn cited_titles(references: &Value) -> Vec<String> {
 #[test]
 fn an_article_is_the_same_from_every_reference_manager() {
     let library = Library::new();
-    assert_eq!([RIS, BIBTEX, CSL].map(|file| library.import(file).counts()), ["1 created", "1 unchanged", "1 unchanged"]);
+    assert_eq!(
+        [RIS, BIBTEX, CSL].map(|file| library.import(file).counts()),
+        ["1 created", "1 unchanged", "1 unchanged"]
+    );
     let fields = "title contributions { agent { name } } relations { nodes { label enumeration } }
         instances { nodes { year formats { code } identifiers { value } } }";
     let work = library.serve().work("k1", fields);
@@ -56,10 +59,20 @@ fn a_key_that_is_used_again_for_another_work_replaces_nothing() {
 #[test]
 fn a_syntax_error_names_its_line_and_the_entry_can_be_mended() {
     for (file, line, mistake, mended) in [
-        ("@string{p = {Quai}}\n@book{a, title={A}}\n@book{b,\n publisher = p,\n title {B}}\n@book{c, title={C}}", 5, "title {", "title = {"),
+        (
+            "@string{p = {Quai}}\n@book{a, title={A}}\n@book{b,\n publisher = p,\n title {B}}\n@book{c, title={C}}",
+            5,
+            "title {",
+            "title = {",
+        ),
         ("@book{a, title={A}}\n@book{b,\n title={B{,\n year=1999}\n@book{c, title={C}}", 3, "{B{", "{B}"),
         ("TY  - BOOK\nTI  - A\nER  - \nTI  - B\nER  - \nTY  - BOOK\nTI  - C\nER  - \n", 4, "TI", "TY  - BOOK\nTI"),
-        ("[{\"id\": 1, \"title\": \"A\"},\n{\"id\": 2,\n\"title\" \"B\"},\n{\"id\": 3, \"title\": \"C\"}]", 3, "\" \"", "\": \""),
+        (
+            "[{\"id\": 1, \"title\": \"A\"},\n{\"id\": 2,\n\"title\" \"B\"},\n{\"id\": 3, \"title\": \"C\"}]",
+            3,
+            "\" \"",
+            "\": \"",
+        ),
     ] {
         let library = Library::new();
         let import = library.import(file);
@@ -82,8 +95,11 @@ fn an_entry_inherits_from_a_later_one_and_neither_loops_nor_doubling_strings_run
     );
     let import = library.import(file);
     assert!(import.counts().starts_with("2 created") && import.messages.contains("@string"), "{}", import.messages);
-    let work = library.serve().work("part", "contributions { agent { name } } relations { nodes { label } } instances { nodes { year } }");
-    let found = ["contributions.agent.name", "relations.nodes.label", "instances.nodes.year"].map(|path| at(&work, path));
+    let work = library
+        .serve()
+        .work("part", "contributions { agent { name } } relations { nodes { label } } instances { nodes { year } }");
+    let found =
+        ["contributions.agent.name", "relations.nodes.label", "instances.nodes.year"].map(|path| at(&work, path));
     assert_eq!(found, [["Tide Guild and Friends"], ["Shores"], ["1999"]]);
 }
 
@@ -146,7 +162,9 @@ fn an_upload_takes_a_bibliography_and_a_column_mapping() {
     let library = Library::new();
     let (token, server) = (library.token("cataloger", "cat"), library.serve());
     let authorization = format!("Bearer {token}");
-    let upload = |query: &str, file: &str| server.send("POST", &format!("/imports?{query}"), &[("authorization", &authorization)], file);
+    let upload = |query: &str, file: &str| {
+        server.send("POST", &format!("/imports?{query}"), &[("authorization", &authorization)], file)
+    };
     assert_eq!(upload("columns=Nr+%3D+id%0AName+%3D+title", "Nr,Name\nt1,On shores\n").status, 202);
     eventually(|| server.editions("id").contains_key("t1"));
     assert_eq!(upload("bibliography-of=t1", CSL).status, 202);

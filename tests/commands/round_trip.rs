@@ -45,11 +45,19 @@ fn outline(library: &Library, is_copy: bool) -> Vec<String> {
     let line = |(key, it): (&Id, &Value)| {
         let (said, stated) = (&it["description"], &it["stated"]);
         Some(match key.kind() {
-            Kind::Hub => format!("hub {} {:?}", it["title"]["main"], sorted(each(&it["works"]).iter().map(work).collect())),
+            Kind::Hub => {
+                format!("hub {} {:?}", it["title"]["main"], sorted(each(&it["works"]).iter().map(work).collect()))
+            }
             Kind::Work => format!("work {} {}", work(&json!(key.number())), said["languages"]),
             Kind::Instance => {
                 let numbers: Vec<Value> = each(&said["identifiers"]).iter().map(|it| it["value"].clone()).collect();
-                format!("edition {} {} {} {}", edition(*key), said["titles"][0]["main"], said["formats"], json!(numbers))
+                format!(
+                    "edition {} {} {} {}",
+                    edition(*key),
+                    said["titles"][0]["main"],
+                    said["formats"],
+                    json!(numbers)
+                )
             }
             Kind::Relation => {
                 let label = if it["to"].is_null() && it["series"].is_null() { &stated["label"] } else { &Value::Null };
@@ -91,7 +99,11 @@ fn demo() -> Library {
     let library = Library::new();
     let seed = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("seed")).unwrap();
     let mut files: Vec<_> = seed.map(|file| file.unwrap().path()).collect();
-    files.retain(|file| file.extension().is_some_and(|it| it == "mrk") || file.ends_with("titles.csv") || file.ends_with("citations.csv"));
+    files.retain(|file| {
+        file.extension().is_some_and(|it| it == "mrk")
+            || file.ends_with("titles.csv")
+            || file.ends_with("citations.csv")
+    });
     assert_eq!(Ran::of(library.command(["import"]).args(files)).status, 0);
     library
 }

@@ -3,6 +3,7 @@
 mod marc;
 mod postgres;
 mod server;
+pub mod town;
 mod user;
 
 use std::cell::Cell;
@@ -126,12 +127,25 @@ impl Library {
 
     /// Changes the database behind Stemma's back. The statement must find a row.
     pub fn tamper(&self, statement: &str) {
+        assert!(self.in_database(async |sql| sql.execute_unprepared(statement).await.unwrap().rows_affected()) > 0);
+    }
+
+    /// The number that a statement selects.
+    pub fn count(&self, statement: &str) -> i64 {
+        self.in_database(async |sql| {
+            let statement = sea_orm::Statement::from_string(sql.get_database_backend(), statement);
+            sql.query_one_raw(statement).await.unwrap().unwrap().try_get_by_index(0).unwrap()
+        })
+    }
+
+    fn in_database<T>(&self, work: impl AsyncFnOnce(&sea_orm::DatabaseConnection) -> T) -> T {
         let url = self.database_url.clone().unwrap_or(format!("sqlite://{}/stemma.sqlite", self.data().display()));
         tokio::runtime::Runtime::new().unwrap().block_on(async {
             let database = sea_orm::Database::connect(url).await.unwrap();
-            assert!(database.execute_unprepared(statement).await.unwrap().rows_affected() > 0);
+            let done = work(&database).await;
             database.close().await.unwrap();
-        });
+            done
+        })
     }
 
     #[track_caller]

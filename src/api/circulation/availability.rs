@@ -44,7 +44,7 @@ object! {
         branches: Vec<BranchAvailability> =
             it.0.branches().into_iter().map(|branch| BranchAvailability(branch, it.0.counts(Some(branch)))).collect();
         /// What you can do about it. Null if you are not signed in, or have no card.
-        next_step: Option<NextStep> = NextStep::load(visit, &it.0).await?;
+        for Anyone next_step: NextStep = NextStep::load(visit, &it.0).await?;
     }
 }
 

@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::Availability;
 use super::notices::Notice;
+use crate::api::access::{Access, access};
 use crate::api::fault::{Fault, Result};
 use crate::api::records::Named;
 use crate::api::visit::{Loaded, Visit};
@@ -55,6 +56,7 @@ pub struct Subscription;
 #[async_graphql::Subscription]
 impl Subscription {
     /// A title's availability as it is now, and again whenever what you ask of it changes.
+    #[graphql(directive = access::apply(Access::Anyone))]
     async fn availability_changed(
         &self,
         context: &Context<'_>,
@@ -68,6 +70,7 @@ impl Subscription {
     }
 
     /// Each new notice to your own card, or to a child's. It needs a token.
+    #[graphql(directive = access::apply(Access::SignedIn))]
     async fn notice_created(&self, context: &Context<'_>) -> Result<impl Stream<Item = Notice> + use<>> {
         let (visit, watch) = (Visit::of(context), Watch::of(context));
         let cards: Vec<Id> = visit.actor()?.cards(visit.sql(), visit.now()).await?.iter().map(|it| it.id).collect();

@@ -1,0 +1,70 @@
+//! What the benchmarks share: the command, a running server, and a row of figures.
+
+use std::error::Error;
+use std::net::TcpListener;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+pub fn report(request: &str, mut times: Vec<Duration>) {
+    times.sort_unstable();
+    let at = |percent: usize| times.get(times.len() * percent / 100).map_or(0.0, |time| time.as_secs_f64() * 1e3);
+    println!("| {request} | {} | {:.1} | {:.1} |", times.len(), at(50), at(99));
+}
+
+pub fn stemma(command: &str, data: &Path) -> Command {
+    let mut stemma = Command::new(std::env::var_os("STEMMA").unwrap_or_else(|| env!("CARGO_BIN_EXE_stemma").into()));
+    stemma.arg(command).arg("--data").arg(data).stdout(Stdio::null());
+    stemma
+}
+
+pub struct Server {
+    process: Child,
+    url: String,
+    http: ureq::Agent,
+    token: Option<String>,
+}
+
+impl Server {
+    pub fn start(data: &Path, token: Option<String>) -> Result<Self> {
+        let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
+        let process = stemma("serve", data).args(["--listen", &address]).stderr(Stdio::null()).spawn()?;
+        let http = ureq::Agent::config_builder().proxy(None).build().into();
+        let mut server = Self { process, url: format!("http://{address}"), http, token };
+        while server.http.get(format!("{}/ready", server.url)).call().is_err() {
+            if let Some(status) = server.process.try_wait()? {
+                return Err(format!("the server stopped: {status}").into());
+            }
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        Ok(server)
+    }
+
+    /// The one root field, and the time until the last byte of the answer.
+    pub fn post(&self, query: &str, variables: Value) -> Result<(Value, Duration)> {
+        let request = json!({ "query": query, "variables": variables }).to_string();
+        let start = Instant::now();
+        let post = self.http.post(format!("{}/graphql", self.url)).content_type("application/json");
+        let post = self.token.iter().fold(post, |post, token| post.header("authorization", format!("Bearer {token}")));
+        let answer = post.send(request)?.body_mut().read_to_vec()?;
+        let time = start.elapsed();
+        let mut answer: Value = serde_json::from_slice(&answer)?;
+        if let Some(errors) = answer.get("errors") {
+            return Err(format!("{variables} failed: {errors}").into());
+        }
+        let field = answer["data"].as_object_mut().and_then(|fields| fields.values_mut().next());
+        Ok((field.ok_or("an answer has no data")?.take(), time))
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        // It may have stopped already, and then there is nothing to end.
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}

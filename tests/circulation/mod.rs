@@ -1,0 +1,20 @@
+//! Copies, patrons, loans, holds and money.
+
+mod availability;
+mod catalog;
+mod deleting;
+mod holds;
+mod imports;
+mod live;
+mod loans;
+mod mail;
+mod money;
+mod patrons;
+mod places;
+mod random_desk;
+mod reports;
+
+use serde_json::{Value, json};
+
+use crate::support::town::{PASSWORD, Town, one};
+use crate::support::{Library, at, book, eventually};

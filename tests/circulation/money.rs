@@ -1,0 +1,90 @@
+//! Fines, losses, payments, waivers and refunds.
+
+use super::*;
+
+fn pay(town: &Town, patron: &str, amount: &str) -> String {
+    town.clerk().attempt("paymentCreate", json!({ "patronId": patron, "amount": amount }))
+}
+
+on_both_databases! {
+    fn small_amounts_add_up_exactly(library) {
+        let town = Town::open(library);
+        let [patron] = town.patrons(["a"]);
+        ["0.10", "0.20"].map(|amount| town.creates("charge", json!({ "patronId": patron, "amount": amount, "note": "Bag" })));
+        assert_eq!(["0.31", "0", "0.15"].map(|amount| pay(&town, &patron, amount)), ["MORE_THAN_OWED", "INVALID", "ok"]);
+        assert_eq!(town.of_patron("a", "charges.nodes.owed isSettled"), "0.15 false 0.00 true");
+        let receipt = town.does("paymentCreate", json!({ "patronId": patron }), "receipt.slip.text");
+        assert!(receipt.contains("Paid: 0.15\nStill owed: 0.00"), "{receipt}");
+        assert_eq!(town.of_patron("a", "balance"), "0.00");
+        assert_eq!(town.of_patron("a", "ledger.nodes.amount"), "-0.15 -0.05 -0.10 0.20 0.10");
+        for amount in [json!("-1"), json!("0.001"), json!(1.5), json!("1e3")] {
+            let input = json!({ "input": { "patronId": patron, "amount": amount } });
+            let answer = town.clerk().post("mutation($input: ChargeCreateInput!) { chargeCreate(input: $input) { __typename } }", input);
+            assert!(one(&answer, "errors.message").contains("Money"), "{answer}");
+        }
+    }
+
+    fn a_capped_fine_that_is_paid_in_part_is_not_charged_again(library) {
+        let town = Town::open(library);
+        let category = town.category_with("dear", json!({ "finePerDay": "0.50", "debtLimit": "2.50" }));
+        let patron = town.patron_with("a", json!({ "categoryId": category }));
+        town.copies("walden", ["w1", "w2"]);
+        let loan = town.lend("w1", "a");
+        let town = town.on("2030-03-18T15:00:00Z");
+        assert_eq!(town.of_patron("a", "balance"), "1.50");
+        pay(&town, &patron, "1.00");
+        let town = town.on("2030-04-14T15:00:00Z");
+        assert_eq!(town.does("jobsRun", json!({}), "count"), "0");
+        assert_eq!([town.of_patron("a", "balance"), town.of("Loan", &loan, "daysLate fine")], ["3.00", "30 4.00"]);
+        assert_eq!(town.try_lend("w2", "a"), "DEBT_LIMIT");
+        town.scan("w1", &town.north);
+        assert_eq!(town.of_patron("a", "charges.nodes.reason amount paid owed"), "OVERDUE 4.00 1.00 3.00");
+        assert_eq!(town.of_patron("a", "charges.nodes.loan.id"), loan);
+        assert!(town.of_patron("a", "charges.nodes.bill.text").contains("To pay: 3.00"));
+    }
+
+    fn a_late_renewal_keeps_its_fine_and_an_earlier_return_lowers_one(library) {
+        let town = Town::open(library);
+        let [patron, _] = town.patrons(["a", "b"]);
+        town.copies("walden", ["w1", "w2"]);
+        let loan = town.lend_at("w2", "b", "2030-02-11T15:00:00Z");
+        assert_eq!(town.does("loanRenew", json!({ "loanId": loan }), "loan.dueOn fine"), "2030-03-15 1.00");
+        town.lend_at("w1", "a", "2030-02-11T15:00:00Z");
+        pay(&town, &patron, "1.00");
+        let book_drop = json!({ "barcode": "w1", "at": "2030-02-26T15:00:00Z" });
+        assert_eq!(town.does("loanCheckIn", book_drop, "refund.amount balance"), "0.75 0.00");
+        assert_eq!(town.on("2030-03-17T15:00:00Z").of_patron("b", "balance"), "1.50");
+    }
+
+    fn a_lost_copy_that_was_paid_in_part_and_is_scanned_twice_brings_one_refund(library) {
+        let town = Town::open(library);
+        let [patron] = town.patrons(["a"]);
+        let [priced, unpriced] = [("w1", json!("20.00")), ("w2", json!(null))].map(|(barcode, price)| {
+            let copy = town.copy_with("walden", barcode, json!({ "price": price }));
+            town.lend(barcode, "a");
+            json!({ "itemId": copy, "mark": "LOST" })
+        });
+        assert_eq!(town.tries("itemMark", unpriced), "INVALID");
+        assert_eq!(town.does("itemMark", priced, "item.status"), "LOST");
+        assert_eq!(town.of_patron("a", "charges.nodes.reason amount"), "LOST 20.00");
+        assert_eq!(town.try_lend("w1", "a"), "ITEM_UNAVAILABLE");
+        pay(&town, &patron, "5.00");
+        assert_eq!([(); 2].map(|()| town.does("loanCheckIn", json!({ "barcode": "w1" }), "refund.amount")), ["5.00", "null"]);
+        assert_eq!(town.of_patron("a", "receipts.nodes.kind amount"), "REFUND 5.00 PAYMENT 5.00");
+        assert_eq!([town.of_patron("a", "balance"), town.of_copy("w1", "status")], ["0.00", "AVAILABLE"]);
+    }
+
+    fn waivers_and_refunds_go_in_the_same_ledger(library) {
+        let town = Town::open(library);
+        let [patron] = town.patrons(["a"]);
+        let charge = town.creates("charge", json!({ "patronId": patron, "amount": "9", "reason": "DAMAGE" }));
+        pay(&town, &patron, "6");
+        town.does("waiverCreate", json!({ "patronId": patron, "chargeIds": [charge] }), "");
+        assert_eq!(town.tries("refundCreate", json!({ "chargeId": charge, "amount": "6.01" })), "MORE_THAN_OWED");
+        town.does("refundCreate", json!({ "chargeId": charge, "amount": "2" }), "");
+        assert_eq!(town.of_patron("a", "charges.nodes.amount paid waived owed"), "9.00 4.00 5.00 0.00");
+        let entries = "CHARGE 9.00 PAYMENT -6.00 WAIVER -3.00 WAIVER -2.00 REFUND 2.00";
+        assert_eq!(town.of_patron("a", "charges.nodes.entries.nodes.kind amount"), entries);
+        assert_eq!(town.read("reports", "fines.rows.nodes.cells"), "Damage 9.00 6.00 5.00 2.00 0.00");
+    }
+}
