@@ -2,6 +2,8 @@
 //!
 //! Each remembers the id that it was first given to, and goes wherever that id now leads. So an undo brings it back.
 
+use std::collections::hash_map::Entry;
+
 use futures_util::future::BoxFuture;
 use rustc_hash::FxHashMap;
 
@@ -116,9 +118,9 @@ impl Desk<'_> {
         let mut lineages = FxHashMap::<Id, Option<Lineage>>::default();
         for before in copies {
             let (mut item, edition) = (before.clone(), before.entered_under.unwrap_or_default());
-            if !lineages.contains_key(&edition) {
+            if let Entry::Vacant(unknown) = lineages.entry(edition) {
                 let lineage = Lineage::of(self.write.sql(), edition).await?.filter(|it| it.id.kind() == Kind::Instance);
-                lineages.insert(edition, lineage);
+                unknown.insert(lineage);
             }
             item.stand_under(lineages[&edition].as_ref());
             if item != before {

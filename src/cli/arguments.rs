@@ -27,7 +27,7 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Serve the GraphQL API and GraphiQL
-    Serve(Serve),
+    Serve(Box<Serve>),
     /// Import titles, citations, copies and patrons from files
     Import(Import),
     /// Write the catalog as MARC, BIBFRAME, a table or citations

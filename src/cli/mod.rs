@@ -50,7 +50,7 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build()?;
     let work = runtime.spawn(async move {
         match command {
-            Command::Serve(options) => serve::run(&common, options).await,
+            Command::Serve(options) => serve::run(&common, *options).await,
             Command::Import(options) => import::run(&common, options).await,
             Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,

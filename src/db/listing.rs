@@ -2,8 +2,6 @@
 
 use std::marker::PhantomData;
 
-use sea_orm::FromQueryResult as _;
-
 use super::Result;
 use super::query::{Bound, Query, Read, Record, column, sql};
 use crate::model::id::Id;

@@ -1,6 +1,6 @@
 //! Random work at the desk, beside a plain model that says what each step must answer and leave behind.
 
-use proptest::prelude::RngCore;
+use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::*;

@@ -5,18 +5,25 @@ use std::path::Path;
 
 use sea_orm::{ConnectionTrait, DbBackend, Statement};
 use serde_json::{Value, json};
-use stemma::model::id::{Id, Kind};
 
 use crate::support::{Library, Marc, Ran, at, book};
 
-fn rows(library: &Library) -> BTreeMap<Id, Value> {
+/// An id's kind is in the bits above these, which hold its number.
+const NUMBER_BITS: u32 = 40;
+const HUB: i64 = 1;
+const WORK: i64 = 2;
+const EDITION: i64 = 3;
+const RELATION: i64 = 8;
+const REFERENCE: i64 = 9;
+
+fn rows(library: &Library) -> BTreeMap<i64, Value> {
     let url = format!("sqlite://{}/stemma.sqlite", library.data().display());
     tokio::runtime::Runtime::new().unwrap().block_on(async {
         let database = sea_orm::Database::connect(url).await.unwrap();
         let query = Statement::from_string(DbBackend::Sqlite, "SELECT id, document FROM entity");
         let row = |row: &sea_orm::QueryResult| {
             let (id, document): (i64, String) = (row.try_get_by_index(0).unwrap(), row.try_get_by_index(1).unwrap());
-            (Id::try_from(id).unwrap(), serde_json::from_str(&document).unwrap())
+            (id, serde_json::from_str(&document).unwrap())
         };
         let rows = database.query_all_raw(query).await.unwrap().iter().map(row).collect();
         database.close().await.unwrap();
@@ -27,29 +34,27 @@ fn rows(library: &Library) -> BTreeMap<Id, Value> {
 /// A line for each hub, work, edition and link, in which an edition goes by its id in the first catalog.
 fn outline(library: &Library, is_copy: bool) -> Vec<String> {
     let entities = rows(library);
-    let id = |value: &Value| Id::try_from(value.as_i64().unwrap()).unwrap();
+    let id = |value: &Value| value.as_i64().unwrap();
     let sorted = |mut names: Vec<String>| {
         names.sort();
         names
     };
     let each = |list: &Value| list.as_array().cloned().unwrap_or_default();
-    let edition = |edition: Id| match is_copy {
+    let edition = |edition: i64| match is_copy {
         true => at(&entities[&edition], "records.control_number")[0].rsplit('/').next().unwrap().to_owned(),
-        false => edition.to_string(),
+        false => format!("i{}", edition % (1 << NUMBER_BITS)),
     };
     let work = |work: &Value| {
         let Some(it) = work.as_i64().map(|_| &entities[&id(work)]) else { return "none".to_owned() };
         let editions = sorted(each(&it["editions"]).iter().map(|it| edition(id(&it["id"]))).collect());
         format!("{} {editions:?}", it["description"]["titles"][0]["main"])
     };
-    let line = |(key, it): (&Id, &Value)| {
+    let line = |(key, it): (&i64, &Value)| {
         let (said, stated) = (&it["description"], &it["stated"]);
-        Some(match key.kind() {
-            Kind::Hub => {
-                format!("hub {} {:?}", it["title"]["main"], sorted(each(&it["works"]).iter().map(work).collect()))
-            }
-            Kind::Work => format!("work {} {}", work(&json!(key.number())), said["languages"]),
-            Kind::Instance => {
+        Some(match key >> NUMBER_BITS {
+            HUB => format!("hub {} {:?}", it["title"]["main"], sorted(each(&it["works"]).iter().map(work).collect())),
+            WORK => format!("work {} {}", work(&json!(key)), said["languages"]),
+            EDITION => {
                 let numbers: Vec<Value> = each(&said["identifiers"]).iter().map(|it| it["value"].clone()).collect();
                 format!(
                     "edition {} {} {} {}",
@@ -59,12 +64,12 @@ fn outline(library: &Library, is_copy: bool) -> Vec<String> {
                     json!(numbers)
                 )
             }
-            Kind::Relation => {
+            RELATION => {
                 let label = if it["to"].is_null() && it["series"].is_null() { &stated["label"] } else { &Value::Null };
                 let [from, to] = ["from", "to"].map(|end| work(&it[end]["work"]));
                 format!("relation {from} {} {to} {label} {}", stated["kind"], stated["enumeration"])
             }
-            Kind::Reference if !it["citing"].is_null() => {
+            REFERENCE if !it["citing"].is_null() => {
                 format!("citation {} {} {}", work(&it["citing"]["work"]), work(&it["cited"]["work"]), it["cited_text"])
             }
             _ => return None,

@@ -88,7 +88,7 @@ actions! {
                 if input.send_mail == Some(true) {
                     circulation.send_mail().await?;
                 }
-                crate::circulation::Result::Ok(steps)
+                crate::circulation::Result::<usize>::Ok(steps)
             }).await
         };
     }

@@ -10,7 +10,7 @@ macro_rules! at_desk {
             let done = $work;
             $desk.finish().await?;
             write.commit().await?;
-            $crate::api::fault::Result::Ok(done)
+            Ok::<_, $crate::api::fault::Fault>(done)
         })
         .await
     };
@@ -117,8 +117,8 @@ macro_rules! managed {
             ) -> $crate::api::fault::Result<[<$name CreatePayload>]> {
                 let visit = $crate::api::visit::Visit::of(context);
                 $crate::api::mutation::Payload::of($crate::api::records::at_desk!(visit, |desk| {
-                    let mut row: <$name as $crate::api::records::FromRow>::Row = $blank;
-                    row.id = desk.mint(<<$name as $crate::api::records::FromRow>::Row as $crate::db::query::Record>::KIND).await?;
+                    type Row = <$name as $crate::api::records::FromRow>::Row;
+                    let mut row = Row { id: desk.mint(<Row as $crate::db::query::Record>::KIND).await?, ..$blank };
                     input.fill(&mut row);
                     row.keep(&mut desk).await?;
                     $name(row)

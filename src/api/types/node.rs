@@ -21,7 +21,6 @@ use crate::model::id::{Id, Kind};
     ty = "ID",
     desc = "Opaque, global, and never reused. It survives edits, re-imports and rebuilds."
 ))]
-#[expect(clippy::large_enum_variant, reason = "one lives only while its fields are resolved")]
 pub enum Node {
     Hub(Hub),
     Work(Work),

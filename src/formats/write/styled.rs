@@ -1,13 +1,12 @@
 //! Citations in a style's own form, by hayagriva.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{LazyLock, OnceLock};
+use std::sync::LazyLock;
 
 use hayagriva::archive::{self, ArchivedStyle};
 use hayagriva::citationberg::json::Item;
 use hayagriva::citationberg::{self, FontStyle, IndependentStyle, Locale};
 use hayagriva::{BibliographyDriver, BibliographyRequest, CitationItem, CitationRequest, ElemChild, Formatted};
-use serde_json::{Value, json};
 
 use super::xml::Xml;
 use super::{Edition, csl, one_line};
@@ -36,38 +35,15 @@ static LOCALES: LazyLock<Vec<Locale>> = LazyLock::new(archive::locales);
 
 impl Style {
     fn rules(self) -> Option<&'static IndependentStyle> {
-        static RULES: [OnceLock<Option<IndependentStyle>>; 4] = [const { OnceLock::new() }; 4];
-        let read = || {
-            let archived = match self {
-                Self::Apa => ArchivedStyle::AmericanPsychologicalAssociation,
-                Self::Mla => ArchivedStyle::ModernLanguageAssociation,
-                Self::Chicago => ArchivedStyle::ChicagoNotes,
-                Self::ChicagoAuthorDate => ArchivedStyle::ChicagoAuthorDate,
-            };
-            let citationberg::Style::Independent(rules) = archived.get() else { return None };
-            let mut rules = serde_json::to_value(rules).ok()?;
-            lift_substitutes(&mut rules);
-            serde_json::from_value(rules).ok()
-        };
-        RULES[self as usize].get_or_init(read).as_ref()
-    }
-}
-
-/// Chicago lets an editor or translator stand first unless the work is a standard. Under that condition hayagriva loses
-/// the label, and cites them as the author. No edition is cited as a standard, so the condition is taken away.
-fn lift_substitutes(rules: &mut Value) {
-    if let Some(Value::Array(substitutes)) = rules.pointer_mut("/substitute/$value") {
-        let lifted = |substitute: Value| {
-            let branch = &substitute["choose"]["if"];
-            let always_holds = branch["@type"] == json!(["standard"]) && branch["@match"] == "none";
-            branch["$value"].as_array().filter(|_| always_holds).cloned().unwrap_or_else(|| vec![substitute.clone()])
-        };
-        *substitutes = std::mem::take(substitutes).into_iter().flat_map(lifted).collect();
-    }
-    match rules {
-        Value::Array(parts) => parts.iter_mut().for_each(lift_substitutes),
-        Value::Object(parts) => parts.values_mut().for_each(lift_substitutes),
-        _ => {}
+        static RULES: LazyLock<[citationberg::Style; 4]> = LazyLock::new(|| {
+            use ArchivedStyle::*;
+            [AmericanPsychologicalAssociation, ModernLanguageAssociation, ChicagoNotes, ChicagoAuthorDate]
+                .map(ArchivedStyle::get)
+        });
+        match &RULES[self as usize] {
+            citationberg::Style::Independent(rules) => Some(rules),
+            citationberg::Style::Dependent(_) => None,
+        }
     }
 }
 
@@ -75,11 +51,7 @@ fn lift_substitutes(rules: &mut Value) {
 pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Styled)>, Unformatted> {
     let format = || {
         let rules = style.rules()?;
-        let mut items: Vec<Item> = editions.iter().map(item).collect::<Option<_>>()?;
-        // The letters after a year are given out in the order of citation, which must be that of the titles.
-        items.sort_by_cached_key(|item| {
-            item.0.get("title").and_then(|title| title.to_str()).map(|it| it.to_lowercase())
-        });
+        let items: Vec<Item> = editions.iter().map(item).collect::<Option<_>>()?;
         let mut driver = BibliographyDriver::new();
         for item in &items {
             driver.citation(CitationRequest::from_items(vec![CitationItem::with_entry(item)], rules, &LOCALES));
