@@ -50,7 +50,7 @@ const WAYS: &[(&str, [&str; 2])] = &[
 const WAYS_TO_TYPES: &[(&str, &str)] = &[
     ("Availability", "works(first: 1).nodes.availability"),
     ("Item", r#"item(barcode: "admin")"#),
-    ("School", "schools.nodes"),
+    ("School", "schools(first: 1).nodes"),
     ("Patron", "patron"),
     ("Guardian", "patron.children.guardians"),
     ("Loan", "patron.loans.nodes"),
