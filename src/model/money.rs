@@ -26,7 +26,8 @@ impl Money {
         let number = number.trim_end_matches(|letter| !is_digit(letter));
         let is_bare_fraction = before.strip_suffix(['.', ',']).is_some_and(|it| !it.ends_with(char::is_alphabetic));
         let (whole, fraction) = match number.rsplit_once(['.', ',']) {
-            _ if before.contains('-') => return None,
+            // A `#` starts a spreadsheet's error, such as `#DIV/0!`.
+            _ if before.contains(['-', '#']) => return None,
             None if is_bare_fraction => ("0", number),
             Some((whole, fraction)) if fraction.len() != 3 => (whole, fraction),
             _ => (number, "0"),
@@ -120,7 +121,7 @@ mod tests {
         {
             assert_eq!(Money::from_price(text), Some(Money(hundredths)), "{text}");
         }
-        for text in ["gift", "-3.00", "2 for 5.00"] {
+        for text in ["gift", "-3.00", "2 for 5.00", "#DIV/0!"] {
             assert_eq!(Money::from_price(text), None, "{text}");
         }
     }

@@ -97,7 +97,7 @@ impl<F: StatedField> Stated<F> {
     /// The first value of a field stands.
     pub fn add(&mut self, field: F, value: &str) {
         if !value.trim().is_empty() {
-            self.0.entry(field).or_insert_with(|| value.trim().into());
+            self.0.entry(field).or_insert_with(|| value.trim().replace(['\u{a0}', '\t'], " "));
         }
     }
 

@@ -59,11 +59,30 @@ pub async fn take_in(desk: &mut Desk<'_>, arrivals: &[Arrival], default: Option<
     Ok(receptions)
 }
 
-/// Year first, as `2026-03-01`, `2026/03/01` or `20260301`, or with the month in words. `01/03/2026` could be either.
+/// Year first, as `2026-03-01`, `2026/03/01` or `20260301`, or as `1.3.2026`, or with the month in words.
+/// `01/03/2026` could be either of two days.
 fn date(text: &str) -> Option<NaiveDate> {
     let digits = text.split([' ', 'T']).next().unwrap_or_default().replace(['/', '.'], "-");
     let compact = || NaiveDate::parse_from_str(&digits, "%Y%m%d").ok().filter(|_| digits.len() == 8);
-    let in_words =
-        || ["%d %B %Y", "%d-%b-%Y", "%B %d, %Y"].iter().find_map(|it| NaiveDate::parse_from_str(text, it).ok());
-    parse_date(&digits).or_else(|| parse_date(&compact().or_else(in_words)?.to_string()))
+    let year_last = || {
+        ["%d.%m.%Y", "%d %B %Y", "%d-%b-%Y", "%B %d, %Y"].iter().find_map(|it| NaiveDate::parse_from_str(text, it).ok())
+    };
+    parse_date(&digits).or_else(|| parse_date(&compact().or_else(year_last)?.to_string()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_date_is_read_only_where_it_can_mean_one_day() {
+        for text in
+            ["2026-03-01", "2026/3/1", "20260301", "2026-03-01 00:00", "01.03.2026", "1 March 2026", "March 1, 2026"]
+        {
+            assert_eq!(date(text), NaiveDate::from_ymd_opt(2026, 3, 1), "{text}");
+        }
+        for text in ["01/03/2026", "01.03.26", "46082", "2026-02-30"] {
+            assert_eq!(date(text), None, "{text}");
+        }
+    }
 }
