@@ -21,6 +21,11 @@ impl MigratorTrait for Migrator {
     }
 }
 
+/// The number of the format that this release writes.
+pub fn count() -> usize {
+    Migrator::migrations().len()
+}
+
 /// `{id}` is a 64-bit primary key, `{bytes}` a binary column, and `{clustered}` keeps a table in its primary index.
 /// `{key}` is a text that sorts by its bytes.
 async fn run(manager: &SchemaManager<'_>, statements: &[&str]) -> Result<(), DbErr> {

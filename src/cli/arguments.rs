@@ -44,8 +44,16 @@ pub enum Command {
     Check,
     /// Build the graph and the search index anew from the database
     Rebuild(BaseUrl),
+    /// Write the whole library to one file, even beside a running server
+    Backup(super::backup::Backup),
+    /// Make a library from a backup
+    Restore(super::backup::Restore),
+    /// Move a library from SQLite to PostgreSQL
+    Move(super::backup::Move),
     /// Print the GraphQL schema
     Schema,
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]

@@ -38,14 +38,22 @@ pub fn existing_folder(common: &Common) -> Result<PathBuf> {
     Ok(folder)
 }
 
+pub fn postgres<'a>(url: &'a str, setting: &str) -> Result<Location<'a>> {
+    let is_sound = url.starts_with("postgres://") || url.starts_with("postgresql://");
+    if is_sound { Ok(Location::Postgres(url)) } else { Err(format!("{setting} must start with postgres://").into()) }
+}
+
+pub fn mark_as_on_postgres(folder: &Path) -> std::io::Result<()> {
+    std::fs::write(folder.join(ON_POSTGRES), "")
+}
+
 impl Library {
     /// Creates what is missing.
     pub async fn open(common: &Common, folder: &Path) -> Result<Self> {
         let unusable = |cause: std::io::Error| format!("the data folder {} cannot be used: {cause}", folder.display());
         std::fs::create_dir_all(folder).map_err(unusable)?;
         let location = match &common.database_url {
-            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => Location::Postgres(url),
-            Some(_) => return Err("database-url must start with postgres://".into()),
+            Some(url) => postgres(url, "database-url")?,
             // Else a forgotten setting would start an empty library, and clear the real one's graph.
             None if folder.join(ON_POSTGRES).exists() => {
                 return Err(
@@ -56,7 +64,7 @@ impl Library {
         };
         let database = Database::open(location).await?;
         if common.database_url.is_some() && !Location::has_sqlite(folder) {
-            std::fs::write(folder.join(ON_POSTGRES), "").map_err(unusable)?;
+            mark_as_on_postgres(folder).map_err(unusable)?;
         }
         Ok(Self { folder: folder.into(), database })
     }

@@ -1,5 +1,6 @@
 //! `stemma check` and `stemma rebuild`.
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use super::arguments::{BaseUrl, Common};
@@ -11,7 +12,7 @@ use crate::projections::locks::ProjectionLock;
 const FAULTS_SHOWN: usize = 20;
 
 pub async fn check(common: &Common) -> Result<ExitCode> {
-    let (library, lock) = open_alone(common, "check").await?;
+    let (library, lock) = open_alone(common, &library::existing_folder(common)?, "check").await?;
     let findings = library.with_projections(lock, Existing::Keep, |projections| projections.check()).await;
     let findings =
         findings.map_err(|cause| format!("{cause}. If the graph or the index is at fault, run `stemma rebuild`"))?;
@@ -35,7 +36,7 @@ pub async fn check(common: &Common) -> Result<ExitCode> {
 }
 
 pub async fn rebuild(common: &Common, base_url: BaseUrl) -> Result<ExitCode> {
-    let (library, lock) = open_alone(common, "rebuild").await?;
+    let (library, lock) = open_alone(common, &library::existing_folder(common)?, "rebuild").await?;
     library.set_base_url(&base_url).await?;
     library.with_projections(lock, Existing::Discard, |projections| projections.catch_up()).await?;
     library.database.close().await?;
@@ -43,15 +44,14 @@ pub async fn rebuild(common: &Common, base_url: BaseUrl) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-async fn open_alone(common: &Common, command: &str) -> Result<(Library, ProjectionLock)> {
-    let folder = library::existing_folder(common)?;
-    let library = Library::open(common, &folder).await?;
+pub async fn open_alone(common: &Common, folder: &Path, command: &str) -> Result<(Library, ProjectionLock)> {
+    let library = Library::open(common, folder).await?;
     let refusal = || {
         let folder = folder.display();
         format!(
             "a server is running on {folder}, and only one process can open the graph: stop it, then run `stemma {command}`"
         )
     };
-    let lock = ProjectionLock::unless_served(&folder).await?.ok_or_else(refusal)?;
+    let lock = ProjectionLock::unless_served(folder).await?.ok_or_else(refusal)?;
     Ok((library, lock))
 }

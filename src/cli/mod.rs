@@ -2,6 +2,7 @@
 
 mod accounts;
 mod arguments;
+mod backup;
 mod demo;
 mod evaluate;
 mod export;
@@ -17,6 +18,7 @@ mod settings_file;
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
+use clap::CommandFactory;
 use tracing_subscriber::EnvFilter;
 
 use crate::exchange::sparql::worker;
@@ -58,7 +60,16 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
             Command::Evaluate(options) => evaluate::run(&common, options).await,
             Command::Check => maintain::check(&common).await,
             Command::Rebuild(options) => maintain::rebuild(&common, options).await,
+            Command::Backup(options) => backup::back_up(&common, options).await,
+            Command::Restore(options) => backup::restore(&common, options).await,
+            Command::Move(options) => backup::move_to_postgres(&common, options).await,
             Command::Schema => serve::print_schema(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "stemma", &mut script);
+                say(String::from_utf8(script)?.trim_end());
+                Ok(ExitCode::SUCCESS)
+            }
         }
     });
     let outcome = runtime.block_on(work);

@@ -15,7 +15,7 @@ use super::library::{self, Library};
 use super::{Result, demo, say};
 use crate::accounts::Accounts;
 use crate::api::Api;
-use crate::http::{self, Site, Sockets, Uploads};
+use crate::http::{self, Metrics, Site, Sockets, Uploads};
 use crate::projections::locks::ServerLock;
 use crate::projections::{self, Existing};
 
@@ -64,6 +64,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
             most_bytes: options.max_upload_bytes,
             limits: options.records.limits(),
         },
+        metrics: Metrics::default(),
         stores: OnceLock::new(),
         accounts,
         address_header: options.signing_in.client_address_header,
@@ -115,7 +116,8 @@ async fn follow(library: &Library, lock: &ServerLock, site: &Site, stop: Stop) -
             }
         };
         let pause = match outcome? {
-            Ok(_) => {
+            Ok(mark) => {
+                site.metrics.followed.set(mark.position);
                 if site.stores.set(stores.clone()).is_ok() {
                     tracing::info!("ready");
                 }

@@ -27,6 +27,18 @@ impl Location<'_> {
     pub fn has_sqlite(folder: &Path) -> bool {
         folder.join(SQLITE_FILE).exists()
     }
+
+    /// Renames the file, so that nothing opens it by mistake. Returns its new path.
+    pub fn set_sqlite_aside(folder: &Path) -> std::io::Result<PathBuf> {
+        let [from, to] = [SQLITE_FILE.into(), format!("{SQLITE_FILE}.moved")];
+        // These two are left if another process had it open.
+        for ending in
+            ["-wal", "-shm"].into_iter().filter(|ending| folder.join(from.clone() + ending).exists()).chain([""])
+        {
+            std::fs::rename(folder.join(from.clone() + ending), folder.join(to.clone() + ending))?;
+        }
+        Ok(folder.join(to))
+    }
 }
 
 #[derive(Clone)]
@@ -74,7 +86,7 @@ impl Database {
 
     async fn migrate(&self) -> Result<()> {
         let write = self.write().await?;
-        let known = Migrator::migrations().len();
+        let known = super::migrations::count();
         let found = match SchemaManager::new(write.sql()).has_table("setting").await? {
             true => settings::get(write.sql(), Setting::Format).await?.and_then(|it| it.parse().ok()).unwrap_or(0),
             false => 0,

@@ -1,5 +1,6 @@
 //! The SQL database, which is the record: connections, transactions and the change log.
 
+pub mod backup;
 pub mod batch;
 mod connect;
 pub mod listing;

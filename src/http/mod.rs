@@ -6,6 +6,7 @@ mod exchange;
 mod graphiql;
 mod graphql;
 mod media;
+mod metrics;
 mod socket;
 mod upload;
 
@@ -25,6 +26,7 @@ use crate::circulation::Circulation;
 use crate::projections::Projections;
 
 pub use exchange::Exchange;
+pub use metrics::Metrics;
 pub use socket::Sockets;
 pub use upload::Uploads;
 
@@ -32,6 +34,7 @@ pub struct Site {
     pub uploads: Uploads,
     pub api: Arc<Api>,
     pub sockets: Sockets,
+    pub metrics: Metrics,
     pub circulation: Arc<Circulation>,
     pub exchange: Exchange,
     /// Set once the graph and the index have caught up.
@@ -66,15 +69,16 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/:name", get(exchange::linked_data::entity).options(exchange::linked_data::entity))
         .at("/health", get(health))
         .at("/ready", get(ready))
-        .data(site)
+        .at("/metrics", get(metrics::serve))
         .with(CatchPanic::new())
         .around(traced)
+        .data(site)
 }
 
 /// One span and one line in the log for each request. Neither has the query string, which may hold what a reader typed.
 async fn traced(next: Arc<impl Endpoint>, request: Request) -> poem::Result<Response> {
     let (method, path) = (request.method().as_str(), request.uri().path());
-    let is_probe = matches!(path, "/health" | "/ready");
+    let is_probe = matches!(path, "/health" | "/ready" | "/metrics");
     let span = tracing::info_span!(
         "request",
         method,
@@ -84,10 +88,11 @@ async fn traced(next: Arc<impl Endpoint>, request: Request) -> poem::Result<Resp
         graph_walks = Empty,
         nodes = Empty
     );
-    let started = Instant::now();
+    let (started, site) = (Instant::now(), request.data::<Arc<Site>>().cloned());
     let mut response = next.get_response(request).instrument(span.clone()).await;
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     if !is_probe {
+        site.inspect(|site| site.metrics.count(&response, started.elapsed()));
         let milliseconds = started.elapsed().as_micros() as f64 / 1000.0;
         tracing::info!(parent: &span, status = response.status().as_u16(), milliseconds, "answered");
     }

@@ -68,3 +68,23 @@ fn a_variable_has_its_default_and_a_required_one_must_be_given() {
     let reply = server.send("POST", "/graphql", &[JSON, ("accept", "application/graphql-response+json")], body);
     assert!(reply.status == 400 && reply.body.contains("$n needs a value"), "{}", reply.body);
 }
+
+#[test]
+fn metrics_count_requests_by_route_and_repeat_nothing_that_was_sent() {
+    let library = crate::support::Library::new();
+    library.load(&[crate::support::book("a", "Marsh, Lena", "Tides")]);
+    let server = library.serve();
+    [(); 2].map(|()| server.ask("{ works { totalCount } }"));
+    server.get("/a/secret/path");
+    let text = server.get("/metrics").body;
+    for line in [
+        r#"stemma_requests_total{route="/graphql",status="200"} 2"#,
+        r#"stemma_request_duration_seconds_count{route="/graphql"} 2"#,
+        "stemma_ready 1",
+        "stemma_changes_behind 0",
+        "stemma_outbox_messages 0",
+    ] {
+        assert!(text.lines().any(|it| it == line), "{line} in {text}");
+    }
+    assert!(!text.contains("secret"));
+}

@@ -1,3 +1,4 @@
+mod backup;
 mod import;
 mod linked_data;
 mod linked_data_faults;

@@ -77,3 +77,12 @@ on_both_databases! {
         library.assert_sound();
     }
 }
+
+#[test]
+fn bash_completes_commands_and_flags() {
+    let library = Library::new();
+    let script = library.write("completions", library.run(&["completions", "bash"]).out);
+    let typed = r#"source "$0"; COMP_WORDS=(stemma restore --over); COMP_CWORD=2; _stemma stemma --over restore; echo $COMPREPLY"#;
+    let ran = crate::support::Ran::of(std::process::Command::new("bash").args(["-c", typed]).arg(script));
+    assert_eq!(ran.out, "--overwrite\n");
+}
