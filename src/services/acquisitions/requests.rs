@@ -1,0 +1,136 @@
+//! A patron's request that the library buy a title, and what becomes of it.
+
+use super::{PurchaseRequest, RequestStatus, check_isbn, matching};
+use crate::catalog::lineage::Lineage;
+use crate::circulation::actor::Sight;
+use crate::circulation::holds::Request;
+use crate::circulation::tables::{Branch, Hold, Item, NoticeKind, Patron};
+use crate::circulation::{Desk, Discretion, Error, Result, checking, refuse};
+use crate::db::query::sql;
+use crate::model::id::{Id, Kind};
+use crate::model::refusal::Code;
+use crate::model::shelving::EditionChoice;
+use crate::model::text::fold;
+use crate::model::time::Moment;
+use crate::services::telling::News;
+use crate::services::wrong_status;
+
+const MOST_OPEN_REQUESTS: usize = 25;
+/// The copies that the library has.
+pub(super) const OWNED: &str = "deleted_at IS NULL AND mark NOT IN ('lost', 'withdrawn', 'disposed_of')";
+
+impl Desk<'_> {
+    pub async fn request_purchase(&mut self, card: Option<&str>, pickup: Option<Id>, mut it: PurchaseRequest) -> Result<PurchaseRequest> {
+        let patron = self.patron_with(card).await?;
+        let branch: Branch = self.find(pickup.unwrap_or(patron.branch_id), "pickupBranchId").await?;
+        self.refuse_blocked(&patron, &branch, &[Code::CardExpired]).await?;
+        check_isbn("isbn", &mut it.isbn)?;
+        checking::optional_line("author", &mut it.author)?;
+        checking::paragraph("note", &mut it.note)?;
+        let field = if it.target_id.is_some() { "targetId" } else { "isbn" };
+        it.target_id = self.name_title(it.target_id, it.isbn.as_deref(), &mut it.title).await?.map(|target| target.id);
+        if let Some(id) = it.target_id
+            && self.sql().count("item", sql!(format!("{OWNED} AND (instance_id = ? OR work_id = ?)"), id, id)).await? > 0
+        {
+            return refuse(Code::AlreadyOwned, field, format!("The library has \"{}\". You can place a hold on it.", it.title));
+        }
+        let open: Vec<PurchaseRequest> = self.sql().under("patron_id", &[patron.id], "closed_at IS NULL").await?;
+        let named = |it: &PurchaseRequest| (fold(&it.title), it.author.as_deref().map(fold), it.isbn.clone(), it.target_id);
+        if open.iter().any(|other| named(other) == named(&it)) {
+            return refuse(Code::Conflict, "title", "This card has already asked for this title.");
+        }
+        if open.len() >= MOST_OPEN_REQUESTS {
+            return refuse(Code::LimitReached, "cardNumber", format!("A card can have {MOST_OPEN_REQUESTS} open requests."));
+        }
+        let (id, created_at) = (self.mint(Kind::PurchaseRequest).await?, self.now);
+        let request = PurchaseRequest { id, patron_id: patron.id, pickup_branch_id: branch.id, created_at, ..it };
+        self.save(&request).await?;
+        Ok(request)
+    }
+
+    /// Cancels it for its patron, or declines it for the library.
+    pub async fn end_request(&mut self, id: Id, status: RequestStatus, mut reply: Option<String>) -> Result<PurchaseRequest> {
+        let mut request: PurchaseRequest = self.find(id, "purchaseRequestId").await?;
+        self.act_for(Some(request.patron_id), Sight::Desk).await?;
+        checking::paragraph("reply", &mut reply)?;
+        if request.closed_at.is_some() {
+            return wrong_status("purchaseRequestId", "a request", request.status.code());
+        }
+        request.reply = reply;
+        self.move_request(&mut request, status).await.map(|()| request)
+    }
+
+    /// The work or edition that an id or else an ISBN names. It gives its title where none was typed.
+    pub(super) async fn name_title(&self, id: Option<Id>, isbn: Option<&str>, title: &mut String) -> Result<Option<Lineage>> {
+        let target = match id {
+            Some(id) => match Lineage::of(self.write.sql(), id).await?.filter(|it| it.work.is_some()) {
+                None => return refuse(Code::NotFound, "targetId", "There is no such work or edition."),
+                found => found,
+            },
+            None => matching::edition_with(self.write.sql(), isbn).await?,
+        };
+        match &target {
+            Some(target) if title.trim().is_empty() => title.clone_from(&target.title),
+            _ => checking::line("title", title)?,
+        }
+        Ok(target)
+    }
+
+    pub(super) async fn move_request(&mut self, request: &mut PurchaseRequest, status: RequestStatus) -> Result<()> {
+        request.status = status;
+        request.closed_at = (!matches!(status, RequestStatus::Open | RequestStatus::Ordered)).then_some(self.now);
+        request.line_id.take_if(|_| !matches!(status, RequestStatus::Ordered | RequestStatus::Bought));
+        self.save(request).await?;
+        let (subject, rest) = match status {
+            RequestStatus::Cancelled => return Ok(()),
+            RequestStatus::Open => ("An order fell through", "could not be had. The library will look at your request again"),
+            RequestStatus::Ordered => ("Your request has been ordered", "is on order. You will have the first hold on it"),
+            RequestStatus::Declined => ("Your request was declined", "will not be bought"),
+            RequestStatus::Bought if request.hold_id.is_none() => ("Your request has been bought", "is now in the library"),
+            RequestStatus::Bought => ("Your request has been bought", "has arrived, and a hold has been placed for you"),
+        };
+        let news = News { kind: NoticeKind::Purchase, topic: request.id, subject, body: format!("\"{}\" {rest}.", request.title) };
+        Ok(self.inform(Some(request.patron_id), news.because(request.reply.as_deref())).await?)
+    }
+
+    /// Those who asked for what has come go to the head of its queue, in the order in which they asked.
+    pub(super) async fn grant_requests(&mut self, item: &Item, line: Option<Id>, isbn: Option<&str>) -> Result<()> {
+        let named = [item.instance_id, item.work_id].map(Option::unwrap_or_default);
+        let asked = "closed_at IS NULL AND (line_id = ? OR isbn = ? OR target_id IN ?) ORDER BY id DESC";
+        let asked = sql!(asked, line.unwrap_or_default(), isbn.unwrap_or_default(), named.as_slice());
+        for mut request in self.sql().select::<PurchaseRequest>(asked).await? {
+            let first = sql!("SELECT MIN(placed_at) FROM hold WHERE family_id = ? AND closed_at IS NULL", item.family_id);
+            let first: Moment = self.sql().value(first).await?.unwrap_or(self.now);
+            if let Some(hold) = self.hold_for(&request, item, isbn).await? {
+                self.save_hold(&Hold { placed_at: request.created_at.min(Moment(first.0 - 1)), ..hold.clone() }).await?;
+                request.hold_id = Some(hold.id);
+            }
+            self.move_request(&mut request, RequestStatus::Bought).await?;
+        }
+        Ok(())
+    }
+
+    /// No limit of the card stands in its way. A hold that the patron already has is the one.
+    async fn hold_for(&mut self, request: &PurchaseRequest, item: &Item, isbn: Option<&str>) -> Result<Option<Hold>> {
+        let patron: Patron = self.sql().referred(request.patron_id).await?;
+        let wants_edition = isbn.is_some() && request.isbn.as_deref() == isbn || request.target_id == item.instance_id;
+        let pickup = self.sql().live::<Branch>(request.pickup_branch_id).await?.map_or(item.branch_id, |it| it.id);
+        let wanted = Request {
+            target: if wants_edition { item.instance_id } else { item.work_id }.unwrap_or(item.id),
+            pickup,
+            card: Some(patron.card_number),
+            editions: EditionChoice::default(),
+            volume: item.volume.clone(),
+            wanted_from: None,
+            wanted_until: None,
+        };
+        let overrides = vec![Code::HoldLimit, Code::CardExpired, Code::CopyAvailable, Code::AlreadyOnLoan];
+        match self.place_hold(wanted, &Discretion { overrides, ..Discretion::default() }).await {
+            Err(Error::Refused(_)) => {
+                let own = sql!("patron_id = ? AND family_id = ? AND closed_at IS NULL", patron.id, item.family_id);
+                Ok(self.sql().first(own).await?)
+            }
+            placed => placed.map(Some),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What the services do by themselves as time passes. Like circulation's jobs, each can be run twice or late.
+
+use chrono::TimeDelta;
+
+use crate::circulation::{Circulation, Desk, GRACE, Result};
+use crate::db::query::{Query, Read, sql};
+use crate::model::id::{Id, Kind};
+use crate::model::time::Moment;
+
+/// How many steps share a transaction, so that the desk does not wait.
+const STEPS_AT_ONCE: i64 = 20;
+/// Longer than any month, whose print jobs count against its free credit.
+const REMEMBERED: TimeDelta = GRACE.checked_add(&TimeDelta::days(2)).expect("it is a month");
+
+fn due(now: Moment) -> Query {
+    let ids = "SELECT id FROM booking WHERE status = 'requested' AND starts_at <= ?
+        UNION ALL SELECT id FROM upload WHERE expires_at <= ?
+        UNION ALL SELECT id FROM subscription WHERE predicts_at <= ? LIMIT ?";
+    sql!(ids, now, now, now, STEPS_AT_ONCE)
+}
+
+/// Ends the requests that nobody approved, deletes expired uploads, and predicts issues.
+pub async fn run_jobs(circulation: &Circulation) -> Result<()> {
+    let reader: &dyn Read = circulation.database.reader();
+    while reader.value::<Id>(due(circulation.clock.now())).await?.is_some() {
+        let mut write = circulation.database.write().await?;
+        let mut desk = circulation.desk(&mut write, None).await?;
+        for id in desk.sql().values::<Id>(due(desk.now)).await? {
+            desk.take_service_step(id).await?;
+        }
+        desk.finish().await?;
+        write.commit().await?;
+    }
+    Ok(())
+}
+
+/// Deletes what is known of guests, and of patrons who keep no history, once it has been over for a month.
+pub async fn forget_old(circulation: &Circulation) -> Result<()> {
+    let private = "patron_id IN (SELECT id FROM patron WHERE NOT keeps_history)";
+    let over = "event_id IN (SELECT id FROM event WHERE ends_at < ?)";
+    let write = circulation.database.write().await?;
+    for statement in [
+        format!("DELETE FROM booking WHERE {private} AND ends_at < ?"),
+        format!("DELETE FROM print_job WHERE {private} AND closed_at < ?"),
+        format!("DELETE FROM purchase_request WHERE {private} AND closed_at < ?"),
+        format!("DELETE FROM notice WHERE {private} AND created_at < ? AND id IN (SELECT notice_id FROM notice_topic)"),
+        format!(
+            "UPDATE registration SET patron_id = NULL, guardian_id = NULL, guest = NULL, note = NULL
+            WHERE (guest IS NOT NULL OR {private}) AND {over}"
+        ),
+        "DELETE FROM card_application WHERE status = 'declined' AND decided_at < ?".into(),
+        "DELETE FROM guest_submission WHERE at < ?".into(),
+    ] {
+        write.run(sql!(statement, circulation.clock.now().plus(-REMEMBERED))).await?;
+    }
+    Ok(write.commit().await?)
+}
+
+impl Desk<'_> {
+    async fn take_service_step(&mut self, id: Id) -> Result<()> {
+        match id.kind() {
+            Kind::Booking => self.lapse_booking(self.sql().referred(id).await?).await,
+            Kind::Upload => self.expire_upload(self.sql().referred(id).await?).await,
+            _ => self.predict_issues(&mut self.sql().referred(id).await?).await,
+        }
+    }
+}

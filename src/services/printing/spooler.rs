@@ -1,0 +1,100 @@
+//! Sends released jobs to their printers, and follows them to their end.
+//!
+//! A job is marked as printing before it is sent. So no two servers send it, and one whose server died on the way is
+//! refunded and never printed twice.
+
+use std::sync::Arc;
+
+use chrono::TimeDelta;
+
+use super::ipp::{self, Client, Progress};
+use super::{PrintJob, PrintStatus, Step, Upload, bytes_of};
+use crate::circulation::{Circulation, Result};
+use crate::db::query::{Read, Record, sql};
+use crate::services::bookings::Equipment;
+
+const PAUSE: TimeDelta = TimeDelta::seconds(1);
+/// Longer than the two requests of one turn can take.
+const LEASE: TimeDelta = TimeDelta::seconds(3 * ipp::TIMEOUT.as_secs() as i64);
+/// How long after its release a job is given up.
+const PATIENCE: TimeDelta = TimeDelta::minutes(30);
+
+pub struct Spooler {
+    circulation: Arc<Circulation>,
+    client: Client,
+}
+
+impl Spooler {
+    pub fn new(circulation: Arc<Circulation>) -> reqwest::Result<Arc<Self>> {
+        Ok(Arc::new(Self { circulation, client: Client::new()? }))
+    }
+
+    /// Starts a turn for the first job of each printer, if that is due. A slow printer holds up no other.
+    pub async fn run(self: &Arc<Self>) -> Result<()> {
+        let Circulation { database, clock, .. } = &*self.circulation;
+        let due = "spools_at <= ? AND NOT EXISTS (SELECT 1 FROM print_job AS other WHERE other.spools_at IS NOT NULL
+            AND other.printer_id = print_job.printer_id
+            AND (other.released_at, other.id) < (print_job.released_at, print_job.id))";
+        while (database.reader() as &dyn Read).first::<PrintJob>(sql!(due, clock.now())).await?.is_some() {
+            let write = database.write().await?;
+            let Some(job) = (write.sql() as &dyn Read).first::<PrintJob>(sql!(due, clock.now())).await? else { break };
+            let status = job.status.after(Step::Send, false).unwrap_or(job.status);
+            PrintJob { status, spools_at: Some(clock.now().plus(LEASE)), ..job.clone() }.store(&write).await?;
+            write.commit().await?;
+            let spooler = self.clone();
+            tokio::spawn(async move {
+                if let Err(cause) = spooler.take_turn(&job).await {
+                    tracing::error!("{} could not be spooled: {cause}", job.id);
+                }
+            });
+        }
+        Ok(())
+    }
+
+    /// `job` is as it was before its lease.
+    async fn take_turn(&self, job: &PrintJob) -> Result<()> {
+        let Circulation { database, clock, .. } = &*self.circulation;
+        let reader: &dyn Read = database.reader();
+        let address = reader.referred::<Equipment>(job.printer_id).await?.address;
+        let is_overdue = job.released_at.is_none_or(|released| released.plus(PATIENCE) < clock.now());
+        let progress = match (&address, job.status, job.printer_number) {
+            (None, ..) => Progress::Failed("The printer is no longer connected."),
+            (Some(address), _, Some(number)) => match self.client.progress(address, number).await {
+                Progress::Silent if is_overdue => {
+                    self.client.cancel(address, number).await;
+                    Progress::Failed("The printer did not finish it in time.")
+                }
+                progress => progress,
+            },
+            (_, PrintStatus::Printing, None) => Progress::Failed("The server stopped while it was being sent."),
+            _ if is_overdue => Progress::Failed("The printer did not take it in time."),
+            (Some(address), ..) => {
+                let upload = reader.get::<Upload>(job.upload_id).await?;
+                match upload.zip(bytes_of(database.reader(), job.upload_id.unwrap_or_default()).await?) {
+                    Some((upload, bytes)) => self.client.print(address, job, upload.file_type, bytes).await,
+                    None => Progress::Failed("Its file is gone."),
+                }
+            }
+        };
+        self.record(job, progress).await
+    }
+
+    async fn record(&self, job: &PrintJob, progress: Progress) -> Result<()> {
+        let mut write = self.circulation.database.write().await?;
+        let mut desk = self.circulation.desk(&mut write, None).await?;
+        // Staff may have ended it meanwhile.
+        let Some(mut job) = desk.sql().first::<PrintJob>(sql!("id = ? AND closed_at IS NULL", job.id)).await? else {
+            return Ok(());
+        };
+        job.spools_at = Some(desk.now.plus(PAUSE));
+        match progress {
+            Progress::Taken(number) => desk.save(&PrintJob { printer_number: Some(number), ..job }).await?,
+            Progress::Busy => desk.save(&PrintJob { status: PrintStatus::Released, ..job }).await?,
+            Progress::Silent => desk.save(&job).await?,
+            Progress::Done => desk.move_print_job(&mut job, Step::Finish, None).await?,
+            Progress::Failed(reason) => desk.move_print_job(&mut job, Step::Fail, Some(reason.into())).await?,
+        }
+        desk.finish().await?;
+        Ok(write.commit().await?)
+    }
+}
