@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use sea_orm::ConnectionTrait;
 use serde_json::{Value, json};
-use support::{Result, Server, report, stemma};
+use support::{Result, Server, mutate, report, stemma};
 
 const COPIES: usize = 100_000;
 const TITLES: usize = 40_000;
@@ -67,17 +67,6 @@ fn main() -> Result<()> {
 /// One of a thousand words of letters.
 fn word(number: usize) -> String {
     [1, 10, 100].map(|place| ["ba", "do", "fi", "gu", "ke", "lo", "mi", "nu", "ra", "so"][number / place % 10]).concat()
-}
-
-fn mutate(server: &Server, name: &str, input: Value, fields: &str) -> Result<(Value, Duration)> {
-    let kind = format!("{}{}Input", name[..1].to_uppercase(), &name[1..]);
-    let query = format!("mutation($input: {kind}!) {{ {name}(input: $input) {{ {fields} errors {{ message }} }} }}");
-    let (payload, time) = server.post(&query, json!({ "input": input }))?;
-    if payload["errors"] == json!([]) {
-        Ok((payload, time))
-    } else {
-        Err(format!("{name} was refused: {payload}").into())
-    }
 }
 
 /// Returns one of the branches.

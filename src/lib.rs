@@ -14,6 +14,7 @@ mod http;
 mod model;
 mod projections;
 mod search;
+mod services;
 
 /// GraphiQL, the example queries and the demo library, as `build.rs` gathers them.
 mod embedded {

@@ -22,6 +22,18 @@ pub fn stemma(command: &str, data: &Path) -> Command {
     stemma
 }
 
+#[allow(dead_code, reason = "the benchmark of search only reads")]
+pub fn mutate(server: &Server, name: &str, input: Value, fields: &str) -> Result<(Value, Duration)> {
+    let kind = format!("{}{}Input", name[..1].to_uppercase(), &name[1..]);
+    let query = format!("mutation($input: {kind}!) {{ {name}(input: $input) {{ {fields} errors {{ message }} }} }}");
+    let (payload, time) = server.post(&query, json!({ "input": input }))?;
+    if payload["errors"] == json!([]) {
+        Ok((payload, time))
+    } else {
+        Err(format!("{name} was refused: {payload}").into())
+    }
+}
+
 pub struct Server {
     process: Child,
     url: String,

@@ -83,7 +83,7 @@ fn digest_of(username: &str) -> Vec<u8> {
 }
 
 /// One IPv6 subscriber has a whole /64 to choose from.
-fn network(address: IpAddr) -> IpAddr {
+pub fn network(address: IpAddr) -> IpAddr {
     match address.to_canonical() {
         IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
         address => address,

@@ -12,6 +12,8 @@ use crate::model::refusal::{Code, Refusal};
 use crate::model::time::Moment;
 
 pub const RESET_LIFE: TimeDelta = TimeDelta::hours(1);
+/// A letter takes longer than mail.
+pub const FIRST_CODE_LIFE: TimeDelta = TimeDelta::days(30);
 /// So that nobody can fill another's mailbox.
 const RESET_INTERVAL: TimeDelta = TimeDelta::minutes(5);
 
@@ -41,22 +43,39 @@ impl Accounts {
 
 async fn holder(sql: &(impl Read + sea_orm::ConnectionTrait), code: &str, now: Moment) -> Result<Account> {
     let stale = || Refusal::of_field("code", Code::NotFound, "This code is wrong, used or too old. Ask for a new one.");
-    let issued = "SELECT account_id FROM password_reset WHERE digest = ? AND created_at > ?";
-    let id = (sql as &dyn Read).value(sql!(issued, digest(code.trim()), now.plus(-RESET_LIFE))).await?;
+    let issued = "SELECT account_id FROM password_reset WHERE digest = ? AND created_at > ?
+        UNION SELECT id FROM first_code JOIN account ON id = account_id
+        WHERE digest = ? AND expires_at > ? AND password_hash IS NULL";
+    let typed_in = digest(&code.replace([' ', '-'], "").to_uppercase());
+    let id = (sql as &dyn Read).value(sql!(issued, digest(code.trim()), now.plus(-RESET_LIFE), typed_in, now)).await?;
     Ok(Account::by_id(sql, id.ok_or_else(stale)?).await?.filter(|it| !it.is_disabled).ok_or_else(stale)?)
 }
 
-fn digest(code: &str) -> String {
+pub fn random_code() -> Result<String> {
+    Ok(URL_SAFE_NO_PAD.encode(random_bytes::<24>()?))
+}
+
+pub fn digest(code: &str) -> String {
     URL_SAFE_NO_PAD.encode(Sha256::digest(code))
 }
 
 /// A code that replaces any earlier one. `None` if that was issued only just now.
 pub async fn issue_reset(write: &Write, account: AccountId, now: Moment) -> Result<Option<String>> {
-    let code = URL_SAFE_NO_PAD.encode(random_bytes::<24>()?);
+    let code = random_code()?;
     let issue = "INSERT INTO password_reset VALUES (?, ?, ?) ON CONFLICT (account_id) DO UPDATE
         SET digest = excluded.digest, created_at = excluded.created_at WHERE password_reset.created_at <= ?";
     let issued = write.run(sql!(issue, account, digest(&code), now, now.plus(-RESET_INTERVAL))).await?;
     Ok((issued > 0).then_some(code))
+}
+
+/// A code of 100 bits to type from a letter. It replaces any earlier one, and works while there is no password.
+pub async fn issue_first_code(write: &Write, account: AccountId, now: Moment) -> Result<String> {
+    const UNMISTAKABLE: &[u8; 32] = b"23456789ABCDEFGHJKLMNPQRSTUVWXYZ";
+    let letters = random_bytes::<20>()?.map(|byte| char::from(UNMISTAKABLE[usize::from(byte % 32)]));
+    let issue = "INSERT INTO first_code VALUES (?, ?, ?) ON CONFLICT (account_id) DO UPDATE
+        SET digest = excluded.digest, expires_at = excluded.expires_at";
+    write.run(sql!(issue, account, digest(&String::from_iter(letters)), now.plus(FIRST_CODE_LIFE))).await?;
+    Ok(letters.chunks(4).map(String::from_iter).collect::<Vec<_>>().join("-"))
 }
 
 pub async fn cancel_reset(write: &Write, account: AccountId) -> db::Result<()> {

@@ -14,6 +14,7 @@ mod token;
 use chrono::{DateTime, TimeDelta, Utc};
 
 pub use account::{Account, AccountId, Profile, all_staff, username_key};
+pub use attempts::network;
 pub use role::Role;
 pub use staff::ProfileChange;
 pub use token::{Caller, Token, TokenId, live_tokens};
@@ -36,6 +37,19 @@ pub enum Error {
     Secret(String),
     #[error(transparent)]
     Database(#[from] db::Error),
+}
+
+impl Error {
+    /// Says that a refusal is about one entry of a list in the input.
+    pub fn within(mut self, list: &'static str, place: usize) -> Self {
+        if let Self::Refused(refusals) = &mut self {
+            for refusal in refusals {
+                let inner = refusal.field.replace(list).map(String::from);
+                refusal.within.splice(..0, [place.to_string()].into_iter().chain(inner));
+            }
+        }
+        self
+    }
 }
 
 impl From<Refusal> for Error {

@@ -49,6 +49,15 @@ impl Caller {
         self.manage(&account.profile).map(|()| account)
     }
 
+    /// Passes if the caller may delete a staff account.
+    pub async fn allow_deletion(&self, write: &Write, id: AccountId) -> Result<()> {
+        let account = self.confirmed(write.sql()).await?.managed(write.sql(), Some(id)).await?;
+        if account.id == self.account.id {
+            return Err(Refusal::of_field("accountId", Code::Invalid, "Nobody deletes their own account.").into());
+        }
+        keep_an_admin(write, &account).await
+    }
+
     async fn commit(&self, write: Write, account: Account, deed: &str) -> Result<Account> {
         write.commit().await?;
         tracing::info!(account = %account.id, role = account.profile.role.code(), by = %self.account.id, "{deed}");

@@ -14,6 +14,7 @@ mod loaders;
 mod mutation;
 mod query;
 mod records;
+mod services;
 mod subscribing;
 mod types;
 mod visit;

@@ -5,12 +5,13 @@ use async_graphql::{Enum, MergedObject, SimpleObject};
 use super::accounts::{SessionMutation, StaffMutation};
 use super::cataloging::CatalogingMutation;
 use super::circulation::CirculationMutation;
+use super::services::ServiceMutation;
 use super::fault::{Fault, Result};
 use crate::model::refusal::{self, Refusal};
 
 /// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
 #[derive(Default, MergedObject)]
-pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation, CirculationMutation);
+pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation, CirculationMutation, ServiceMutation);
 
 /// A refusal by the library's rules. A caller without the right gets a top-level error instead.
 #[derive(SimpleObject)]
@@ -83,11 +84,33 @@ pub enum UserErrorCode {
     NotDisposedOf,
     /// The library has no mail server.
     MailUnavailable,
+    /// Another booking has some of that time, or of the gap around it.
+    SlotTaken,
+    /// The resource is not open for all of that time.
+    OutsideHours,
+    /// The time for it has passed, or more notice is needed.
+    TooLate,
+    /// It cannot be done so long in advance.
+    TooFarAhead,
+    /// There are already as many as are allowed, or as were ordered.
+    LimitReached,
+    /// It cannot be done to something with this status.
+    WrongStatus,
+    /// The event is for other ages.
+    OutsideAgeRange,
+    /// The printer cannot print this, or takes no jobs.
+    PrinterUnfit,
+    /// The address is in no region that the library serves.
+    OutsideServiceArea,
+    /// The library has a copy of the title.
+    AlreadyOwned,
+    /// The order costs more than its fund has left.
+    OverBudget,
 }
 
 impl From<Refusal> for UserError {
-    fn from(Refusal { code, message, field }: Refusal) -> Self {
-        Self { code: code.into(), message, field: field.map(|name| vec!["input".into(), name.into()]) }
+    fn from(Refusal { code, message, field, within }: Refusal) -> Self {
+        Self { code: code.into(), message, field: field.map(|name| [vec!["input".into(), name.into()], within].concat()) }
     }
 }
 

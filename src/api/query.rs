@@ -5,6 +5,7 @@ use async_graphql::{Context, ID, MergedObject, Object};
 use super::accounts::AccountQuery;
 use super::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
 use super::circulation::CirculationQuery;
+use super::services::ServiceQuery;
 use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::exchange::ExchangeQuery;
@@ -29,6 +30,7 @@ pub struct Query(
     ImportQuery,
     ExchangeQuery,
     CirculationQuery,
+    ServiceQuery,
 );
 
 #[derive(Default)]

@@ -180,6 +180,11 @@ impl Visit {
         self.stores.graph.uri(id)
     }
 
+    /// The public address of a path.
+    pub fn url(&self, path: &str) -> String {
+        format!("{}{path}", self.stores.graph.base_url())
+    }
+
     /// In the order of the ids, less those that are gone or of another kind.
     pub async fn many<T: FromEntity>(&self, ids: &[Id]) -> Result<Vec<T>> {
         Ok(self.each(ids).await?.into_iter().flatten().collect())

@@ -1,7 +1,8 @@
 //! Keeping, deleting and restoring branches.
 
-use chrono::{Months, NaiveTime};
+use chrono::Months;
 
+use super::calendar::check_hours;
 use super::tables::{Branch, Item, Region, Shelf, Whereabouts};
 use super::{Desk, Result, checking, counted, refuse, refuse_any};
 use crate::db::query::{Read, sql};
@@ -9,7 +10,6 @@ use crate::db::{self};
 use crate::model::id::Id;
 use crate::model::refusal::{Code, Refusal};
 
-const MOST_HOURS: usize = 70;
 const MOST_CLOSURES: usize = 1_000;
 
 impl Branch {
@@ -45,17 +45,7 @@ impl Branch {
 
     fn check_calendar(&mut self) -> Result<()> {
         if let Some(week) = &mut self.opening_hours {
-            week.sort_by_key(|hours| (hours.weekday.num_days_from_monday(), hours.opens));
-            let runs_to_midnight = |closes: NaiveTime| closes == NaiveTime::MIN;
-            let is_backward = week.iter().any(|it| it.closes <= it.opens && !runs_to_midnight(it.closes));
-            let overlaps = week.windows(2).any(|two| {
-                two[0].weekday == two[1].weekday && (two[1].opens < two[0].closes || runs_to_midnight(two[0].closes))
-            });
-            if is_backward || overlaps || week.len() > MOST_HOURS {
-                let message =
-                    format!("Give at most {MOST_HOURS} stretches, each closing after it opens, with no overlaps.");
-                return refuse(Code::Invalid, "openingHours", message);
-            }
+            check_hours("openingHours", week)?;
         }
         if self.closed_days.len() > MOST_CLOSURES {
             return refuse(Code::Invalid, "closedDays", format!("Give at most {MOST_CLOSURES} closures."));
@@ -90,6 +80,7 @@ impl Desk<'_> {
             branch.moved_copies.push((before.id, heir, before.shelf_id));
             self.rehome(before, heir, None).await?;
         }
+        self.report_leaving(id).await?;
         branch.deleted_at = Some(self.now);
         self.save(&branch).await?;
         Ok(branch)

@@ -1,10 +1,12 @@
 //! One transaction by one person.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use chrono::Datelike;
 
 use super::actor::Actor;
+use super::attached::Attached;
 use super::tables::{Branch, Hold, Item, Override};
 use super::{Circulation, Error, GRACE, Result, checking, refuse, refuse_any};
 use crate::accounts::Caller;
@@ -25,6 +27,7 @@ pub struct Desk<'a> {
     pub now: Moment,
     pub actor: Actor,
     pub sends_mail: bool,
+    pub(super) attached: Vec<Arc<dyn Attached>>,
     /// The families whose copies or holds have changed.
     touched: BTreeSet<Id>,
     /// The copies whose public description has changed, and their editions.
@@ -53,13 +56,13 @@ impl Circulation {
             }
             None => Actor::SYSTEM,
         };
-        Ok(Desk { sends_mail: self.mailer.is_some(), ..Desk::new(write, self.clock.now(), actor) })
+        Ok(Desk { sends_mail: self.mailer.is_some(), attached: self.attached.clone(), ..Desk::new(write, self.clock.now(), actor) })
     }
 }
 
 impl<'a> Desk<'a> {
     pub fn new(write: &'a mut Write, now: Moment, actor: Actor) -> Self {
-        Self { write, now, actor, sends_mail: false, touched: BTreeSet::new(), described: BTreeSet::new() }
+        Self { write, now, actor, sends_mail: false, attached: Vec::new(), touched: BTreeSet::new(), described: BTreeSet::new() }
     }
 
     pub fn sql(&self) -> &dyn Read {

@@ -54,6 +54,9 @@ impl Circulation {
                 write.commit().await?;
             }
         }
+        for attached in &self.attached {
+            steps += attached.run_jobs(self).await?;
+        }
         Ok(steps)
     }
 }

@@ -38,11 +38,16 @@ impl Desk<'_> {
         reason: ChargeReason,
         amount: Money,
     ) -> Result<Option<Receipt>> {
-        let mut charge = match self.sql().first::<Charge>(sql!("loan_id = ? AND reason = ?", loan.id, reason)).await? {
+        let charge = match self.sql().first::<Charge>(sql!("loan_id = ? AND reason = ?", loan.id, reason)).await? {
             Some(charge) => charge,
             None if amount == Money::ZERO => return Ok(None),
             None => self.open_charge(loan.patron_id, Some(loan.id), loan.branch_id, reason).await?,
         };
+        self.correct_charge(charge, amount).await
+    }
+
+    /// Brings a charge to an amount. Returns the refund, if more than that had been paid.
+    pub async fn correct_charge(&mut self, mut charge: Charge, amount: Money) -> Result<Option<Receipt>> {
         let change = amount - charge.amount;
         if change >= Money::ZERO {
             self.enter(&mut charge, &[(EntryKind::Charge, change)], None).await?;

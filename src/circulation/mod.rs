@@ -4,10 +4,11 @@
 //! so that the same code serves a transaction and a request's batches.
 
 pub mod actor;
+pub mod attached;
 pub mod availability;
 mod branches;
 pub mod calendar;
-mod checking;
+pub mod checking;
 pub mod copies;
 pub mod dataset;
 mod demo;
@@ -40,7 +41,7 @@ use std::sync::Arc;
 
 use chrono::{DateTime, TimeDelta, Utc};
 
-pub use desk::Desk;
+pub use desk::{Desk, Discretion};
 
 pub use crate::accounts::{Error, Result};
 use crate::catalog::edit;
@@ -73,11 +74,12 @@ pub struct Circulation {
     mailer: Option<outbox::Mailer>,
     shelves: tokio::sync::Mutex<shelving::Shelves>,
     events: events::Events,
+    attached: Vec<Arc<dyn attached::Attached>>,
 }
 
 impl Circulation {
-    pub fn new(database: Database, clock: Clock, mailer: Option<outbox::Mailer>) -> Arc<Self> {
-        Arc::new(Self { database, clock, mailer, shelves: Default::default(), events: events::Events::default() })
+    pub fn new(database: Database, clock: Clock, mailer: Option<outbox::Mailer>, attached: Vec<Arc<dyn attached::Attached>>) -> Arc<Self> {
+        Arc::new(Self { database, clock, mailer, shelves: Default::default(), events: events::Events::default(), attached })
     }
 }
 

@@ -189,7 +189,7 @@ impl Desk<'_> {
         self.save(&patron).await?;
         cards::set_disabled(self.write, patron.account_id, true).await?;
         self.write.run(sql!("DELETE FROM mail WHERE patron_id = ?", id)).await?;
-        Ok(patron)
+        self.report_leaving(id).await.map(|()| patron)
     }
 
     pub async fn restore_patron(&mut self, id: Id) -> Result<Patron> {
@@ -233,11 +233,13 @@ impl Enrollment {
                 sql!("school_id = ? AND student_number = ? AND is_confirmed", self.school_id, &*self.student_number);
             desk.be_alone(self, alike, "studentNumber").await?;
         }
-        Ok(desk.save(self).await?)
+        desk.save(self).await?;
+        desk.report_change(self.id).await
     }
 
     pub async fn discard(&self, desk: &mut Desk<'_>) -> Result<()> {
         desk.patron(Some(self.patron_id), Sight::Whole).await?;
-        Ok(desk.delete(self).await?)
+        desk.delete(self).await?;
+        desk.report_change(self.id).await
     }
 }

@@ -50,6 +50,7 @@ impl Floor {
     }
 
     pub async fn discard(&self, desk: &mut Desk<'_>) -> Result<()> {
+        desk.report_leaving(self.id).await?;
         desk.note_shelves(sql!("floor_id = ?", self.id)).await?;
         Ok(desk.delete(self).await?)
     }
@@ -71,10 +72,11 @@ impl Room {
                 shelf.keep(desk).await?;
             }
         }
-        Ok(())
+        desk.report_change(self.id).await
     }
 
     pub async fn discard(&self, desk: &mut Desk<'_>) -> Result<()> {
+        desk.report_leaving(self.id).await?;
         desk.note_shelves(sql!("room_id = ?", self.id)).await?;
         Ok(desk.delete(self).await?)
     }
@@ -131,7 +133,8 @@ impl School {
     }
 
     pub async fn discard(&self, desk: &mut Desk<'_>) -> Result<()> {
-        Ok(desk.delete(self).await?)
+        desk.delete(self).await?;
+        desk.report_change(self.id).await
     }
 }
 

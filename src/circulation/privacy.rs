@@ -61,6 +61,7 @@ impl Desk<'_> {
 
     pub(super) async fn erase(&mut self, patron: &Patron) -> Result<()> {
         let loans: Vec<Id> = self.sql().values(sql!("SELECT id FROM loan WHERE patron_id = ?", patron.id)).await?;
+        self.report_leaving(patron.id).await?;
         self.make_anonymous(&loans).await?;
         self.write.run(sql!("UPDATE charge SET note = NULL WHERE patron_id = ?", patron.id)).await?;
         self.write.run(sql!("UPDATE receipt SET note = NULL WHERE patron_id = ?", patron.id)).await?;
@@ -69,8 +70,18 @@ impl Desk<'_> {
     }
 }
 
-/// All that is stored about a patron.
-pub async fn export(sql: &dyn Read, patron: &Patron, now: Moment) -> db::Result<Value> {
+impl super::Circulation {
+    /// All that is stored about a patron.
+    pub async fn export(&self, sql: &dyn Read, patron: &Patron) -> db::Result<Value> {
+        let mut all = export(sql, patron, self.clock.now()).await?;
+        for attached in &self.attached {
+            attached.export(sql, patron.id).await?.into_iter().for_each(|(name, part)| all[name] = part);
+        }
+        Ok(all)
+    }
+}
+
+async fn export(sql: &dyn Read, patron: &Patron, now: Moment) -> db::Result<Value> {
     let time = |moment: Moment| moment.utc();
     let loans: Vec<Loan> = own(sql, patron).await?;
     let copies: Vec<Item> = sql.under("id", &loans.iter().map(|it| it.item_id).collect::<Vec<_>>(), "TRUE").await?;

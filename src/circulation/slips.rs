@@ -126,6 +126,7 @@ impl ChargeReason {
             Self::Overdue => "Late return",
             Self::Lost => "Lost copy",
             Self::Damage => "Damage",
+            Self::Printing => "Printing",
             Self::Other => "Other charge",
         }
     }

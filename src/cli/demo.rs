@@ -58,5 +58,6 @@ pub async fn sign_ins(accounts: &Accounts, circulation: &Circulation) -> Result<
             format!("{}:", role.code())
         ));
     }
+    crate::services::demo::load(circulation).await?;
     Ok(lines)
 }

@@ -13,8 +13,11 @@ use crate::circulation::events::Announced;
 use crate::circulation::outbox::Mailer;
 use crate::circulation::{Circulation, Clock};
 use crate::db::Database;
+use crate::services::Services;
+use crate::services::printing::Spooler;
 
 const LOOK_FOR_MAIL: Duration = Duration::from_secs(1);
+const LOOK_FOR_PRINT_JOBS: Duration = Duration::from_millis(500);
 const LOOK_FOR_NEWS: Duration = Duration::from_millis(100);
 /// After a failure, so that a database that is down does not fill the log.
 const RETRY: Duration = Duration::from_secs(5);
@@ -46,11 +49,11 @@ impl Running {
             (Some(_), None) => return Err("smtp-url needs mail-from, the address that mail is sent from".into()),
             (None, _) => None,
         };
-        Ok(Circulation::new(database.clone(), self.clock.map(Clock::starting_at).unwrap_or_default(), mailer))
+        Ok(Circulation::new(database.clone(), self.clock.map(Clock::starting_at).unwrap_or_default(), mailer, vec![Arc::new(Services::default())]))
     }
 
     /// It never ends, and may be dropped at any moment: each step is a transaction.
-    pub async fn work(&self, circulation: &Circulation) {
+    pub async fn work(&self, circulation: &Arc<Circulation>) {
         let jobs = async {
             loop {
                 rest("the scheduled jobs", circulation.run_jobs().await, self.job_seconds).await;
@@ -69,7 +72,13 @@ impl Running {
                 rest("telling subscribers", circulation.announce(&mut announced).await, LOOK_FOR_NEWS).await;
             }
         };
-        tokio::join!(jobs, mail, news);
+        let printing = async {
+            let Ok(spooler) = Spooler::new(circulation.clone()).inspect_err(|cause| tracing::error!("no printer can be called: {cause}")) else { return };
+            loop {
+                rest("the print queue", spooler.run().await, LOOK_FOR_PRINT_JOBS).await;
+            }
+        };
+        tokio::join!(jobs, mail, news, printing);
     }
 }
 

@@ -23,6 +23,8 @@ pub enum Setting {
     Demo,
     /// Its name, currency and the like, as JSON.
     Library,
+    /// The terms and limits of printing, forms and budgets, as JSON.
+    Services,
 }
 
 impl Setting {
@@ -32,6 +34,7 @@ impl Setting {
             Self::BaseUrl => "base_url",
             Self::Demo => "demo",
             Self::Library => "library",
+            Self::Services => "services",
         }
     }
 }

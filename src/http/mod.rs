@@ -6,6 +6,7 @@ mod exchange;
 mod graphiql;
 mod graphql;
 mod media;
+mod services;
 mod socket;
 mod upload;
 
@@ -58,6 +59,9 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
         .at("/imports", upload::serve)
+        .at("/uploads", services::upload)
+        .at("/uploads/:id", get(services::download).options(services::download))
+        .at("/calendars/:name", get(services::calendar))
         .at("/sparql", exchange::sparql::serve)
         .at("/sru", exchange::sru)
         .at("/oai", exchange::oai)

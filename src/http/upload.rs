@@ -12,7 +12,7 @@ use serde_json::json;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
 use super::{Site, client, cors};
-use crate::accounts::{self, Profile, Role};
+use crate::accounts::{self, Caller, Profile, Role};
 use crate::api::import_id;
 use crate::catalog::import::jobs::Running;
 use crate::catalog::import::{Input, Reading, source_name};
@@ -29,35 +29,48 @@ pub struct Uploads {
     pub limits: Limits,
 }
 
-struct Refusal(StatusCode, &'static str, String);
+pub struct Refusal(pub StatusCode, pub &'static str, pub String);
 
-fn bad_request(message: String) -> Refusal {
+pub fn bad_request(message: String) -> Refusal {
     Refusal(StatusCode::BAD_REQUEST, "BAD_REQUEST", message)
 }
 
-fn internal(cause: impl std::fmt::Display) -> Refusal {
-    tracing::error!("an upload failed: {cause}");
+pub fn internal(cause: impl std::fmt::Display) -> Refusal {
+    tracing::error!("a file could not be taken or given: {cause}");
     Refusal(
         StatusCode::INTERNAL_SERVER_ERROR,
         "INTERNAL_SERVER_ERROR",
-        "The file could not be taken. The server's log says why.".into(),
+        "The file could not be taken or given. The server's log says why.".into(),
     )
+}
+
+impl Refusal {
+    pub fn response(self) -> Response {
+        let Self(status, code, message) = self;
+        (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] }))).into_response()
+    }
 }
 
 #[handler]
 pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Response {
     let mut body = body.into_async_read();
-    let mut response = match *request.method() {
-        Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
-        Method::POST => match accept(request, &mut body, &site).await {
-            Ok(number) => (StatusCode::ACCEPTED, Json(json!({ "id": import_id(number) }))).into_response(),
-            Err(Refusal(status, code, message)) => {
-                (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] })))
-                    .into_response()
-            }
-        },
-        _ => StatusCode::METHOD_NOT_ALLOWED.with_header(header::ALLOW, "POST").into_response(),
+    let outcome = async {
+        let number = accept(request, &mut body, &site).await?;
+        Ok((StatusCode::ACCEPTED, Json(json!({ "id": import_id(number) }))).into_response())
     };
+    let response = if_posted(request, outcome).await;
+    conclude(request, body, &site, response).await
+}
+
+pub async fn if_posted(request: &Request, outcome: impl Future<Output = Result<Response, Refusal>>) -> Response {
+    match *request.method() {
+        Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
+        Method::POST => outcome.await.unwrap_or_else(Refusal::response),
+        _ => StatusCode::METHOD_NOT_ALLOWED.with_header(header::ALLOW, "POST").into_response(),
+    }
+}
+
+pub async fn conclude(request: &Request, body: impl AsyncRead + Unpin, site: &Site, mut response: Response) -> Response {
     // A client that is still sending would miss the refusal. One with much more to send is cut off.
     let _ = tokio::io::copy(&mut body.take(site.request_bytes as u64), &mut tokio::io::sink()).await;
     let origin = request.headers().get(header::ORIGIN).cloned();
@@ -104,7 +117,7 @@ async fn accept(request: &Request, body: impl AsyncRead + Unpin, site: &Site) ->
     job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)
 }
 
-async fn cataloger(request: &Request, site: &Site) -> Result<Profile, Refusal> {
+pub async fn caller(request: &Request, site: &Site) -> Result<Caller, Refusal> {
     let unknown = || {
         Refusal(
             StatusCode::UNAUTHORIZED,
@@ -113,11 +126,14 @@ async fn cataloger(request: &Request, site: &Site) -> Result<Profile, Refusal> {
         )
     };
     let token = client::of(request, None).token.ok_or_else(unknown)?;
-    let profile = match site.accounts.authenticate(&token).await {
-        Ok(caller) => caller.account.profile,
-        Err(accounts::Error::BadToken) => return Err(unknown()),
-        Err(cause) => return Err(internal(cause)),
-    };
+    match site.accounts.authenticate(&token).await {
+        Err(accounts::Error::BadToken) => Err(unknown()),
+        known => known.map_err(internal),
+    }
+}
+
+async fn cataloger(request: &Request, site: &Site) -> Result<Profile, Refusal> {
+    let profile = caller(request, site).await?.account.profile;
     if !profile.role.includes(Role::Cataloger) {
         return Err(Refusal(
             StatusCode::FORBIDDEN,

@@ -9,7 +9,7 @@ use std::str::FromStr;
 const MOST_WHOLE_DIGITS: usize = 9;
 
 /// Hundredths of the library's currency.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Money(pub i64);
 
 impl Money {

@@ -34,6 +34,17 @@ pub enum Code {
     GuardianNeeded,
     NotDisposedOf,
     MailUnavailable,
+    SlotTaken,
+    OutsideHours,
+    TooLate,
+    TooFarAhead,
+    LimitReached,
+    WrongStatus,
+    OutsideAgeRange,
+    PrinterUnfit,
+    OutsideServiceArea,
+    AlreadyOwned,
+    OverBudget,
 }
 
 #[derive(Clone, Debug)]
@@ -43,11 +54,13 @@ pub struct Refusal {
     pub message: String,
     /// The input field at fault, as the API spells it.
     pub field: Option<&'static str>,
+    /// The rest of the path to it, where that field is a list.
+    pub within: Vec<String>,
 }
 
 impl Refusal {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), field: None }
+        Self { code, message: message.into(), field: None, within: Vec::new() }
     }
 
     pub fn of_field(field: &'static str, code: Code, message: impl Into<String>) -> Self {

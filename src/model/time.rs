@@ -17,6 +17,11 @@ impl Moment {
         Self(self.0.saturating_add(span.num_microseconds().unwrap_or_default()))
     }
 
+    /// Rounded down, so that the lists of one request ask the same and can share a statement.
+    pub fn to_minute(self) -> Self {
+        Self(self.0 - self.0.rem_euclid(60_000_000))
+    }
+
     pub fn utc(self) -> DateTime<Utc> {
         DateTime::from_timestamp_micros(self.0).unwrap_or_default()
     }

@@ -1,20 +1,29 @@
 //! What becomes of bookings, events and print jobs when a patron or a place is changed or deleted.
 
+use std::time::{Duration, Instant};
+
+use tokio::sync::Mutex;
 use futures_util::future::BoxFuture;
 use serde_json::{Map, Value};
 
 use super::bookings::{Booking, HOLDING, Resource};
 use super::events::Event;
-use super::export;
+use super::{export, jobs};
 use crate::circulation::attached::Attached;
 use crate::circulation::tables::{Room, RoomKind};
-use crate::circulation::{Desk, Result, refuse};
+use crate::circulation::{Circulation, Desk, Result, refuse};
 use crate::db;
 use crate::db::query::{Read, sql};
 use crate::model::id::{Id, Kind};
 use crate::model::refusal::Code;
 
-pub struct Services;
+/// Forgetting reads whole tables, and is in no hurry.
+const FORGET_EVERY: Duration = Duration::from_secs(60 * 60);
+
+#[derive(Default)]
+pub struct Services {
+    last_forgot: Mutex<Option<Instant>>,
+}
 
 impl Attached for Services {
     fn leaving<'a>(&'a self, desk: &'a mut Desk<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
@@ -46,6 +55,17 @@ impl Attached for Services {
 
     fn export<'a>(&'a self, sql: &'a dyn Read, patron: Id) -> BoxFuture<'a, db::Result<Map<String, Value>>> {
         Box::pin(export::of_patron(sql, patron))
+    }
+
+    fn run_jobs<'a>(&'a self, circulation: &'a Circulation) -> BoxFuture<'a, Result<usize>> {
+        Box::pin(async move {
+            let mut last_forgot = self.last_forgot.lock().await;
+            if last_forgot.is_none_or(|last| last.elapsed() > FORGET_EVERY) {
+                jobs::forget_old(circulation).await?;
+                *last_forgot = Some(Instant::now());
+            }
+            jobs::run(circulation).await
+        })
     }
 }
 

@@ -20,22 +20,23 @@ fn due(now: Moment) -> Query {
 }
 
 /// Ends the requests that nobody approved, deletes expired uploads, and predicts issues.
-pub async fn run_jobs(circulation: &Circulation) -> Result<()> {
-    let reader: &dyn Read = circulation.database.reader();
+pub(super) async fn run(circulation: &Circulation) -> Result<usize> {
+    let (reader, mut steps): (&dyn Read, usize) = (circulation.database.reader(), 0);
     while reader.value::<Id>(due(circulation.clock.now())).await?.is_some() {
         let mut write = circulation.database.write().await?;
         let mut desk = circulation.desk(&mut write, None).await?;
         for id in desk.sql().values::<Id>(due(desk.now)).await? {
             desk.take_service_step(id).await?;
+            steps += 1;
         }
         desk.finish().await?;
         write.commit().await?;
     }
-    Ok(())
+    Ok(steps)
 }
 
 /// Deletes what is known of guests, and of patrons who keep no history, once it has been over for a month.
-pub async fn forget_old(circulation: &Circulation) -> Result<()> {
+pub(super) async fn forget_old(circulation: &Circulation) -> Result<()> {
     let private = "patron_id IN (SELECT id FROM patron WHERE NOT keeps_history)";
     let over = "event_id IN (SELECT id FROM event WHERE ends_at < ?)";
     let write = circulation.database.write().await?;

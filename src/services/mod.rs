@@ -4,6 +4,7 @@ pub mod acquisitions;
 mod attachment;
 pub mod bookings;
 pub mod calendar;
+pub mod demo;
 pub mod events;
 mod export;
 pub mod forms;
@@ -17,7 +18,6 @@ mod telling;
 use std::ops::RangeInclusive;
 
 pub use attachment::Services;
-pub use jobs::{forget_old, run_jobs};
 pub use telling::topic_of;
 
 use crate::circulation::{Result, refuse};

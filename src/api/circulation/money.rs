@@ -92,6 +92,7 @@ enums! {
         /** A late return. */ Overdue,
         /** A lost copy. */ Lost,
         /** Damage. */ Damage,
+        /** Printing that free credit did not cover. */ Printing,
         /** Something else, which its note names. */ Other,
     }
     /// What an entry of the ledger records.

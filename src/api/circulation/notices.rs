@@ -5,7 +5,9 @@ use chrono::{DateTime, Utc};
 
 use super::{Hold, Patron};
 use crate::api::records::{Named, actions, at_desk, enums, object};
+use crate::api::services::Booking;
 use crate::circulation::tables;
+use crate::services::topic_of;
 
 object! {
     /// Something that a patron has been told. It is for them, their guardians and librarians.
@@ -20,6 +22,10 @@ object! {
         patron: Patron = visit.referred(notice.patron_id).await?;
         /// The hold that it is about.
         hold: Option<Hold> = visit.record(notice.hold_id).await?;
+        /// The id of the booking, event, registration, print job, answer or request that it is about.
+        topic_id: Option<ID> = topic_of(visit.sql(), notice.id).await?.map(Into::into);
+        /// The booking that it is about, or the first of several.
+        booking: Option<Booking> = visit.live(topic_of(visit.sql(), notice.id).await?).await?;
         /// When it was written.
         created_at: DateTime<Utc>;
         /// When it was marked as read.
@@ -38,6 +44,12 @@ enums! {
         /** A hold was not collected, or no copy came in time. */ HoldExpired,
         /** A hold can no longer be filled. */ HoldCancelled,
         /** A librarian sent it. */ Reminder,
+        /** A booking was made, approved, declined or cancelled. */ Booking,
+        /** A booking was displaced. Its `booking` has alternatives. */ BookingDisplaced,
+        /** An event, or a registration for one, has changed. */ Event,
+        /** A print job needs attention, or has failed. */ Printing,
+        /** An application or a form was dealt with. */ Form,
+        /** A request to buy a title has moved on. */ Purchase,
     }
     /// What has become of a notice's mail.
     NoticeDelivery(tables::Delivery) {

@@ -10,10 +10,12 @@ use super::{Branch, Hold, Loan, PatronCategory};
 use crate::api::fault::Result;
 use crate::api::mutation::UserError;
 use crate::api::records::{Date, Exposed, StaffMember, object};
+use crate::api::services::{Booking, FormAnswer, PrintJob, PurchaseRequest, Registration, Upload, coming_bookings, coming_registrations};
+use crate::services::printing::credit_left;
 use crate::api::visit::Visit;
 use crate::circulation::actor::Sight;
 use crate::circulation::rules::Standing;
-use crate::circulation::{ledger, privacy, tables};
+use crate::circulation::{ledger, tables};
 use crate::db::listing::{Listing, Order};
 use crate::db::query::{Record, sql};
 use crate::model::money::Money;
@@ -71,6 +73,16 @@ object! {
             let (standing, branch) = (Standing::load(visit.sql(), patron.0.clone()).await?, patron.branch_id);
             standing.blocks(&visit.sql().referred(branch).await?, visit.now()).into_iter().map(Into::into).collect()
         };
+        /// Those that have not ended or been cancelled, the soonest first.
+        bookings: list Booking = coming_bookings(Listing::under("patron_id", patron.id), visit.now());
+        /// The open ones for events that are not over, the soonest first.
+        registrations: list Registration = coming_registrations(Listing::under("patron_id", patron.id), visit.now());
+        /// The files that wait to be printed, the oldest first.
+        uploads: list Upload = Listing::under("patron_id", patron.id);
+        /// The open ones, the oldest first.
+        print_jobs: list PrintJob = Listing::under("patron_id", patron.id).and(sql!("closed_at IS NULL"));
+        /// What they can still print for free this month.
+        print_credit_left: Money = credit_left(visit.sql(), patron, visit.now()).await?;
         /// When they were removed. They can be restored for 30 days, and are then erased.
         deleted_at: Option<DateTime<Utc>>;
         /// The first part of their name.
@@ -110,12 +122,22 @@ object! {
         for SignedIn ledger: list LedgerEntry = patron.own(visit).await?;
         /// Their payments, waivers and refunds, the latest first.
         for SignedIn receipts: list Receipt = patron.own(visit).await?;
+        /// All their bookings, the last made first.
+        for SignedIn all_bookings: list Booking = patron.own(visit).await?;
+        /// All their registrations for events, the last made first.
+        for SignedIn all_registrations: list Registration = patron.own(visit).await?;
+        /// All their print jobs, the latest first.
+        for SignedIn all_print_jobs: list PrintJob = patron.own(visit).await?;
+        /// What they have sent with forms, the latest first.
+        for SignedIn form_answers: list FormAnswer = patron.own(visit).await?;
+        /// What they have asked the library to buy, the latest first.
+        for SignedIn purchase_requests: list PurchaseRequest = patron.own(visit).await?;
         /// What they have been told, the latest first.
         for SignedIn notices(#[doc = "Only those that have not been marked as read."] unread_only: Option<bool>): list Notice =
             patron.own(visit).await?.and(sql!(if unread_only == Some(true) { "read_at IS NULL" } else { "TRUE" }));
         /// All that is stored about them, as the text of a JSON file.
         for SignedIn data_export: String =
-            Some(format!("{:#}", privacy::export(visit.sql(), patron.whole(visit).await?, visit.now()).await?));
+            Some(format!("{:#}", visit.circulation.export(visit.sql(), patron.whole(visit).await?).await?));
     }
 }
 

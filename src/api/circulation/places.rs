@@ -7,6 +7,7 @@ use super::{Branch, Item};
 use crate::api::connection::{Connection, Paging};
 use crate::api::fault::Result;
 use crate::api::records::{enums, inputs, managed, object};
+use crate::api::services::{Event, Resource, events_in_region};
 use crate::api::types::{Agent, Subject, Term};
 use crate::api::visit::Visit;
 use crate::circulation::lists::SHELF_ORDER;
@@ -30,6 +31,8 @@ object! {
         branches: list Branch = Listing::under("region_id", region.id).by_name();
         /// By name.
         schools: list School = Listing::under("region_id", region.id).by_name();
+        /// The library's coming events that are listed at its branches, the soonest first.
+        library_events: list Event = events_in_region(region.id, visit.now());
         /// The publishers and other agents that catalogers have put in it, by name.
         publishers(
             #[doc = "The size of the page: 20 by default, 100 at most."] first: Option<i32>,
@@ -81,6 +84,8 @@ object! {
         branch: Branch = visit.referred(room.branch_id).await?;
         /// The floor that it is on.
         floor: Option<Floor> = visit.live(room.floor_id).await?;
+        /// It as something to book.
+        resource: Option<Resource> = visit.sql().under("room_id", &[room.id], "deleted_at IS NULL").await?.pop().map(Resource);
         /// By name. Only a bookstack has any.
         shelves: list Shelf = Listing::under("room_id", room.id).by_name();
     }
@@ -245,7 +250,7 @@ managed! {
         Room by "roomId" for Librarian from Default::default() => {
             /** Adds a room to a branch. */ create,
             /** Changes a room. Its shelves move with it. */ update,
-            /** Deletes a room with its shelves. Their copies stay, unshelved. */ delete,
+            /** Deletes a room with its shelves. Their copies stay, unshelved. Its bookings and events are cancelled. */ delete,
         }
         Shelf by "shelfId" for Librarian from Default::default() => {
             /** Adds a shelf to a branch, a floor or a bookstack. */ create,
@@ -260,7 +265,7 @@ managed! {
         School by "schoolId" for Librarian from Default::default() => {
             /** Enters a school. */ create,
             /** Changes a school. */ update,
-            /** Deletes a school, and ends its enrollments. */ delete,
+            /** Deletes a school, and ends its enrollments and their priority. */ delete,
         }
     }
 }

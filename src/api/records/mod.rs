@@ -32,7 +32,7 @@ pub struct StaffMember {
     /// The id of their account.
     id: ID,
     /// The name to show.
-    name: String,
+    pub name: String,
 }
 
 impl Visit {

@@ -55,7 +55,7 @@ object! {
         /// What is booked.
         resource: Option<Resource> = visit.record(entry.booked().map(|it| it.resource_id)).await?;
         /// The booking, for its patron, their guardians and the desk. Null for anyone else.
-        booking: Option<Booking> = match entry.booked().filter(|_| visit.caller().is_ok()) {
+        for Anyone booking: Booking = match entry.booked().filter(|_| visit.caller().is_ok()) {
             Some(it) if visit.sight(it.patron_id).await? >= sight_while(it.ends_at > visit.now()) => Some(it.clone().into()),
             _ => None,
         };

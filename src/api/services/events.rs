@@ -6,6 +6,7 @@ use chrono::{DateTime, Utc};
 use super::registrations::RegistrationStatus;
 use super::schedule::{RepeatInput, SeriesReach, reach};
 use super::{Registration, Resource, with_first};
+use crate::accounts::AccountId;
 use crate::api::circulation::{Branch, Room};
 use crate::api::fault::{Fault, Result};
 use crate::api::records::{Date, Exposed, Named, StaffMember, actions, at_desk, enums, inputs, object};
@@ -75,11 +76,11 @@ object! {
         /// Why it was called off.
         reason: Option<String>;
         /// The open registrations of the caller's own card and of their children. Empty for a stranger.
-        my_registrations: Vec<Registration> = {
-            let Ok(actor) = visit.actor() else { return Ok(Vec::new()) };
+        for Anyone my_registrations: Vec<Registration> = {
+            let Ok(actor) = visit.actor() else { return Ok(Some(Vec::new())) };
             let cards: Vec<Id> = actor.cards(visit.sql(), visit.now()).await?.iter().map(|card| card.id).collect();
             let own = event.own().and(sql!(format!("{OPEN} AND patron_id IN ?"), cards.as_slice()));
-            visit.records(own.page(visit.sql(), cards.len(), None).await?.into_iter().map(|(row, _)| row).collect())?
+            Some(visit.records(own.page(visit.sql(), cards.len(), None).await?.into_iter().map(|(row, _)| row).collect())?)
         };
         /// Who is registered, first come first. It is for the organizer and librarians, and the desk until a day after.
         for Staff registrations(#[doc = "By default those that have not ended."] status: Option<RegistrationStatus>): list Registration = {
@@ -114,13 +115,13 @@ enums! {
     }
 }
 
-fn from(start: Moment) -> Listing<tables::Event> {
+fn ending_after(start: Moment) -> Listing<tables::Event> {
     Listing::all().and(sql!("ends_at > ?", start)).by(Order::Rising("starts_at"))
 }
 
 /// The coming events that are listed at a region's branches.
 pub fn in_region(region: Id, now: Moment) -> Listing<tables::Event> {
-    from(now.to_minute()).and(tables::Event::listed_at(sql!("SELECT id FROM branch WHERE deleted_at IS NULL AND region_id = ?", region)))
+    ending_after(now.to_minute()).and(tables::Event::listed_at(sql!("SELECT id FROM branch WHERE deleted_at IS NULL AND region_id = ?", region)))
 }
 
 #[derive(Default)]
@@ -137,13 +138,13 @@ object! {
             #[doc = "Only those that somebody of this age may come to."] age: Option<i32>,
             #[doc = "Only those of this series."] series_id: Option<ID>,
             #[doc = "Only those that this staff account organizes."] organizer_id: Option<ID>
-        ): list Event = self::from(from.map_or(visit.now(), Moment::from))
+        ): list Event = ending_after(from.map_or(visit.now(), Moment::from))
             .and(branch_id.named().map_or(sql!("TRUE"), |id| tables::Event::listed_at(sql!("SELECT id FROM branch WHERE id = ?", id))))
             .and_given("starts_at < ?", to.map(Moment::from))
             .and_given("kind = ?", kind.map(tables::EventKind::from))
             .and_given("COALESCE(min_age, 0) <= ? AND COALESCE(max_age, 1000) >= ?", age.map(i64::from))
             .and_given("series_id = ?", series_id.named())
-            .and_given("organizer_id = ?", organizer_id.map(crate::accounts::AccountId::take));
+            .and_given("organizer_id = ?", organizer_id.map(AccountId::take));
         /// One event.
         event(#[doc = "Its id."] id: ID): Option<Event> = visit.live(id.named()).await?;
     }

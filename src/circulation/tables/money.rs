@@ -9,7 +9,7 @@ use crate::model::money::Money;
 use crate::model::time::Moment;
 
 stored_enums! {
-    ChargeReason { Other = "other", Overdue = "overdue", Lost = "lost", Damage = "damage" }
+    ChargeReason { Other = "other", Overdue = "overdue", Lost = "lost", Damage = "damage", Printing = "printing" }
     EntryKind { Charge = "charge", Correction = "correction", Payment = "payment", Waiver = "waiver", Refund = "refund" }
 }
 

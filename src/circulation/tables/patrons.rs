@@ -16,6 +16,12 @@ stored_enums! {
         HoldExpired = "hold_expired",
         HoldCancelled = "hold_cancelled",
         Reminder = "reminder",
+        Booking = "booking",
+        BookingDisplaced = "booking_displaced",
+        Event = "event",
+        Printing = "printing",
+        Form = "form",
+        Purchase = "purchase",
     }
     Delivery { AccountOnly = "account_only", Queued = "queued", Sent = "sent", Failed = "failed" }
 }

@@ -6,8 +6,9 @@ use crate::catalog::edit::{self, Edit, Name, Patch};
 use crate::catalog::lineage::Lineage;
 use crate::circulation::follow::Follower;
 use crate::circulation::tables::{Branch, Item, ItemKind, Vendor};
-use crate::circulation::{Desk, Result, checking, refuse};
+use crate::circulation::{Clock, Desk, Result, checking, refuse};
 use crate::db::query::sql;
+use crate::formats::marc::mapping::wording::name_and_dates;
 use crate::model::codes::Term;
 use crate::model::description::{Contribution, EditionDescription, WorkDescription};
 use crate::model::heading::{AgentKind, Heading, HeadingKind};
@@ -186,9 +187,10 @@ impl Desk<'_> {
             return refuse(Code::Invalid, "title", "The catalog does not know this ISBN, so give the title.");
         }
         let (author, matched) = (self.author().await?, if work.is_some() { MatchKind::NewEdition } else { MatchKind::NewWork });
+        let follower = Follower { sends_mail: self.sends_mail, clock: Clock::starting_at(self.now.utc()), ..Follower::default() };
         let mut edit = Edit::new(self.write);
         let edition = describe(&mut edit, work, &proposal.book).await?;
-        edit.finish(&author, &Follower::default()).await?;
+        edit.finish(&author, &follower).await?;
         Ok((matched, edition))
     }
 }
@@ -203,7 +205,8 @@ async fn describe(edit: &mut Edit<'_>, work: Option<Id>, book: &Book) -> edit::R
     }
     let titles = Vec::from_iter(book.title.clone().map(|main| Title { main, ..Title::default() }));
     let contributions = Vec::from_iter(book.author.as_ref().map(|name| {
-        let person = Heading { personal_name: Some(name.clone()), ..Heading::new(HeadingKind::Agent(AgentKind::Person), name) };
+        let (personal_name, dates) = name_and_dates(name);
+        let person = Heading { personal_name: Some(personal_name.into()), dates: dates.map(String::from), ..Heading::new(HeadingKind::Agent(AgentKind::Person), name) };
         Contribution { agent: Name::written(person), roles: vec![Term::Coded("aut".into())], primary: true }
     }));
     edit.create_brief(WorkDescription { titles, contributions, ..Default::default() }, edition).await

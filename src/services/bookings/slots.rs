@@ -1,6 +1,6 @@
 //! What is free. Nothing here writes.
 
-use super::{Booking, Equipment, HOLDING, LONGEST_BOOKING, Priority, Resource};
+use super::{Booking, BookingStatus, Equipment, HOLDING, LONGEST_BOOKING, Priority, Resource};
 use crate::circulation::tables::{Branch, Enrollment};
 use crate::db::Result;
 use crate::db::query::{Query, Read, sql};
@@ -47,6 +47,18 @@ impl Asker {
 impl Booking {
     pub fn asker(&self) -> Asker {
         Asker { patron: self.patron_id, priority: self.priority }
+    }
+
+    /// The bookings of a lower priority that are in the way of a request.
+    pub async fn contested(&self, sql: &dyn Read) -> Result<Vec<Self>> {
+        if self.status != BookingStatus::Requested || self.priority == Priority::Ordinary {
+            return Ok(Vec::new());
+        }
+        let gap = minutes(sql.referred::<Resource>(self.resource_id).await?.rules.gap_minutes);
+        let near = sql!("resource_id = ?", self.resource_id).and(holding_in(self.span().widened(gap)));
+        let mut found: Vec<Self> = sql.select(near.then(sql!("ORDER BY starts_at"))).await?;
+        found.retain(|other| self.priority.outranks(other.priority));
+        Ok(found)
     }
 }
 

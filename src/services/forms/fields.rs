@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Form;
 use crate::circulation::tables::Branch;
-use crate::circulation::{Desk, Error, Result, checking, refuse, refuse_any};
+use crate::circulation::{Desk, Result, checking, refuse, refuse_any};
 use crate::db::query::sql;
 use crate::model::distinct;
 use crate::model::refusal::{Code, Refusal};
@@ -127,7 +127,7 @@ impl Form {
     /// Takes keys with values. Every field at fault gets a refusal, whose path ends with its key.
     pub(super) fn entries(&self, given: &[(String, String)]) -> Result<Vec<Entry>> {
         if let Some((key, _)) = given.iter().find(|(key, _)| self.fields.iter().all(|field| field.key != *key)) {
-            return Err(Error::from(Refusal::of_field("values", Code::NotFound, format!("The form has no field `{key:.60}`."))));
+            return refuse(Code::NotFound, "values", format!("The form has no field `{key:.60}`."));
         }
         let (mut entries, mut refusals) = (Vec::new(), Vec::new());
         for field in self.fields.iter() {
@@ -136,7 +136,7 @@ impl Form {
                 Ok(entry) => entries.push(entry),
                 Err(fault) => {
                     let refusal = Refusal::of_field("values", Code::Invalid, format!("\"{}\" {fault}.", field.label));
-                    refusals.push(Refusal { part: Some(field.key.clone()), ..refusal });
+                    refusals.push(Refusal { within: vec![field.key.clone()], ..refusal });
                 }
             }
         }
