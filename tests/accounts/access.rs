@@ -12,7 +12,8 @@ use crate::support::town::Town;
 
 const PUBLIC_QUERIES: &str = "
     agent browse citationPath genre hub instance instances likelyMatches node retirement search series shelf subject suggest work
-    works bibliography feed feedCursor library branches regions schools patronCategories";
+    works bibliography feed feedCursor library branches regions schools patronCategories
+    equipment equipmentList resource resources event events form forms servedRegions serviceAreas serviceSettings";
 
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
@@ -22,7 +23,8 @@ const PUBLIC_TYPES: &str = "
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
     Work YearRange FeedEntry FormattedCitation
     Availability BranchAvailability Branch ClosedDays Floor Item LibrarySettings Location OpeningHours PatronCategory Region Room
-    RuleException School Shelf";
+    RuleException School Shelf
+    BookingRules Calendar CalendarEntry Equipment Event Form FormField Resource ServiceArea ServiceSettings Slot";
 
 /// What `node` gives only to those with the right, and is null to anyone else.
 const HIDDEN_NODES: &str = "Change Patron Loan Hold";
@@ -57,6 +59,16 @@ const WAYS_TO_TYPES: &[(&str, &str)] = &[
     ("Hold", "patron.holds.nodes"),
     ("LedgerEntry", "patron.ledger(first: 1).nodes"),
     ("Receipt", "patron.receipts.nodes"),
+    ("Equipment", "equipmentList.nodes"),
+    ("Resource", "resources.nodes"),
+    ("Event", "events.nodes"),
+    ("Form", "forms.nodes"),
+    ("CalendarEntry", r#"branch(code: "NORTH").calendar.entries"#),
+    ("Booking", "patron.bookings.nodes"),
+    ("Registration", "patron.registrations.nodes"),
+    ("PrintJob", "patron.printJobs.nodes"),
+    ("FormAnswer", "patron.formAnswers.nodes"),
+    ("PurchaseRequest", "patron.purchaseRequests.nodes"),
 ];
 
 /// Gives the account of each role a card, with a child, a loan, a hold and a receipt.
@@ -210,6 +222,7 @@ fn every_mutation_and_private_field_has_a_rule_that_holds_for_each_role() {
     add_account(&library, "patron", "patron");
     let town = Town::open(library);
     furnish(&town);
+    crate::services::furnish(&town, &["patron", "card-clerk", "card-cataloger", "card-librarian", "card-admin"]);
     let Town { library, server, .. } = &town;
     let mut tokens = ROLES.map(|role| library.token(role, role));
     let mut ruled = 0;

@@ -7,19 +7,19 @@ use std::process::{Child, Command};
 use super::*;
 
 /// aiosmtpd, which keeps what it gets in a Maildir.
-struct PostOffice {
+pub struct PostOffice {
     address: String,
     folder: tempfile::TempDir,
     process: Option<Child>,
 }
 
 impl PostOffice {
-    fn closed() -> Self {
+    pub fn closed() -> Self {
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
         Self { address, folder: tempfile::tempdir().unwrap(), process: None }
     }
 
-    fn opened(mut self) -> Self {
+    pub fn opened(mut self) -> Self {
         let mut command = Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../python/bin/python"));
         command.args([
             "-m",
@@ -36,7 +36,7 @@ impl PostOffice {
         self
     }
 
-    fn serving(&self, library: Library) -> Town {
+    pub fn serving(&self, library: Library) -> Town {
         Town::open_with(
             library,
             &["--smtp-url", &format!("smtp://{}", self.address), "--mail-from", "Desk <desk@example.org>"],
@@ -48,7 +48,7 @@ impl PostOffice {
     }
 
     /// With the soft line breaks of quoted-printable taken out.
-    fn letters(&self) -> Vec<String> {
+    pub fn letters(&self) -> Vec<String> {
         let files = std::fs::read_dir(self.maildir().join("new")).unwrap();
         files
             .map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap().replace('\r', "").replace("=\n", ""))

@@ -7,7 +7,7 @@ mod holds;
 mod imports;
 mod live;
 mod loans;
-mod mail;
+pub mod mail;
 mod money;
 mod patrons;
 mod places;

@@ -31,7 +31,7 @@ fn selection(path: &str) -> String {
     path.replace('.', " { ") + &" }".repeat(path.matches('.').count())
 }
 
-fn merged(mut base: Value, more: Value) -> Value {
+pub fn merged(mut base: Value, more: Value) -> Value {
     base.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
     base
 }

@@ -5,6 +5,7 @@ use async_graphql::{ID, InputObject, SimpleObject};
 use super::copies::Item;
 use super::places::{Floor, Region, Room, School, Shelf};
 use crate::api::records::{Date, Exposed, LocalTime, Named, actions, at_desk, enums, inputs, object};
+use crate::api::services::Calendar;
 use crate::circulation::calendar::{Closure, Hours};
 use crate::circulation::lists::SHELF_ORDER;
 use crate::circulation::tables::{self, Zone};
@@ -33,6 +34,12 @@ object! {
         /// Whether it opens at all on a day.
         is_open_on(#[doc = "The default is today, on its own clock."] date: Option<Date>): bool =
             branch.0.is_open_on(date.map_or_else(|| branch.day_of(visit.now()), |it| it.0));
+        /// Its closures, events and bookings together.
+        calendar(
+            #[doc = "The first day, on its own clock. The default is today."] from: Option<Date>,
+            #[doc = "How many days: 7 by default, 62 at most."] days: Option<i32>,
+            #[doc = "False leaves out the bookings."] with_bookings: Option<bool>
+        ): Calendar = Calendar::of(visit, branch, from, days, with_bookings != Some(false)).await?;
         /// From the lowest up.
         floors: list Floor = Listing::under("branch_id", branch.id).by(Order::Rising("level"));
         /// By name.

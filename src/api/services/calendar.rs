@@ -81,6 +81,14 @@ pub struct Calendar {
     feed_url: String,
 }
 
+impl Calendar {
+    pub async fn of(visit: &Visit, branch: &Branch, from: Option<Date>, days: Option<i32>, has_bookings: bool) -> Result<Self> {
+        let window = window(branch.time_zone, visit.now(), from, days)?;
+        let entries = calendar::of_branch(visit.sql(), branch, window, has_bookings.then_some(window)).await?;
+        Ok(Self { entries: CalendarEntry::all(visit, entries)?, feed_url: visit.url(&format!("calendars/{}.ics", branch.id)) })
+    }
+}
+
 /// Some days of a patron and their children.
 #[derive(SimpleObject)]
 pub struct OwnCalendar {
@@ -95,18 +103,6 @@ pub struct CalendarQuery;
 
 object! {
     impl CalendarQuery |_root, visit| {
-        /// A branch's calendar. Null if there is no such branch.
-        calendar(
-            #[doc = "The branch."] branch_id: ID,
-            #[doc = "The first day, on its clock. The default is today."] from: Option<Date>,
-            #[doc = "How many days: 7 by default, 62 at most."] days: Option<i32>,
-            #[doc = "False leaves out the bookings."] with_bookings: Option<bool>
-        ): Option<Calendar> = {
-            let Some(branch) = visit.sql().live::<Branch>(branch_id.named()).await? else { return Ok(None) };
-            let window = window(branch.time_zone, visit.now(), from, days)?;
-            let entries = calendar::of_branch(visit.sql(), &branch, window, (with_bookings != Some(false)).then_some(window)).await?;
-            Some(Calendar { entries: CalendarEntry::all(visit, entries)?, feed_url: visit.url(&format!("calendars/{}.ics", branch.id)) })
-        };
         /// The calendar of your own card and your children's. Null if you have no card.
         for SignedIn my_calendar(
             #[doc = "The first day, on your home branch's clock. The default is today."] from: Option<Date>,

@@ -20,6 +20,7 @@ mod subscriptions;
 
 use async_graphql::MergedObject;
 pub use bookings::{Booking, coming as coming_bookings};
+pub use calendar::Calendar;
 pub use events::{Event, in_region as events_in_region};
 pub use forms::FormAnswer;
 pub use printing::{PrintJob, Upload};

@@ -1,0 +1,98 @@
+//! Students and events displace others.
+
+use super::*;
+
+fn displacing(user: &User, room: &str) -> Vec<String> {
+    let query = format!(r#"{{ {} {{ freeSlots(from: "2030-03-05", days: 1, minutes: 60) {{ displaces }} }} }}"#, by_id("resource", room));
+    user.read(&query, "resource.freeSlots.displaces")
+}
+
+fn tuesdays() -> Value {
+    json!({ "hours": [{ "weekday": "TUE", "opens": "13:00", "closes": "16:00" }], "stepMinutes": 60, "daysAhead": 7, "studentDaysAhead": 30 })
+}
+
+on_both_databases! {
+    fn a_confirmed_student_displaces_a_patron_who_was_warned_and_takes_an_alternative(library) {
+        let town = Town::open(library);
+        let [_, student] = town.patrons(["a", "s"]);
+        let ((_, room), (_, twin)) = (town.room("Study", tuesdays()), town.room("Twin", tuesdays()));
+        let (reader, scholar, clerk) = (town.reader("a"), town.reader("s"), town.clerk());
+        let wanted = slot(&room, "03-05 14:00", "15:00");
+        let first = town.book(&reader, wanted.clone());
+        assert_eq!(town.of_booking(&first, "status displaceableUntil"), "CONFIRMED 03-04 14:00");
+        assert!(town.last_notice("a").ends_with("Until Monday 4 March 2030, 14:00, a student or a library event can displace it."));
+
+        let school = town.creates("school", json!({ "name": "Hill" }));
+        let claim = json!({ "patronId": student, "schoolId": school, "studentNumber": "7", "isConfirmed": true });
+        let enrollment = one(&scholar.mutate("enrollmentCreate", claim, "enrollment { id }"), "enrollment.id");
+        let far = slot(&room, "03-19 14:00", "15:00");
+        assert_eq!(displacing(&scholar, &room), ["false"; 2]);
+        assert_eq!([&wanted, &far].map(|it| scholar.attempt("bookingCreate", it.clone())), ["SLOT_TAKEN", "TOO_FAR_AHEAD"]);
+        town.does("enrollmentUpdate", json!({ "enrollmentId": enrollment, "isConfirmed": true }), "");
+        assert_eq!(displacing(&scholar, &room), ["false", "true", "false"]);
+        assert_eq!(town.of_booking(&town.book(&scholar, far), "status"), "CONFIRMED");
+
+        let second = town.book(&scholar, wanted);
+        assert_eq!([&first, &second].map(|id| town.of_booking(id, "status")), ["CONFIRMED", "REQUESTED"]);
+        assert_eq!(town.of_booking(&second, "wouldDisplace.id"), first);
+        assert_eq!(scholar.verdict(&format!("{{ {} {{ wouldDisplace {{ id }} }} }}", by_id("booking", &second))), "FORBIDDEN");
+        assert_eq!([&scholar, &clerk].map(|it| it.attempt("bookingApprove", json!({ "bookingId": second }))), ["FORBIDDEN", "ok"]);
+        assert_eq!([&first, &second].map(|id| town.of_booking(id, "status")), ["DISPLACED", "CONFIRMED"]);
+
+        let notice = town.last_notice("a");
+        assert!(notice.contains("Twin at North, Tuesday 5 March 2030, 14:00 to 15:00.") && !notice.contains("Patron s"), "{notice}");
+        let offers = local(&town.of_patron("a", "notices(first: 1).nodes.booking.alternatives.startsAt"));
+        assert_eq!(offers, "03-05 14:00 03-05 13:00 03-05 15:00");
+        let taking = json!({ "bookingId": first, "resourceId": twin, "startsAt": time("03-05 14:00") });
+        assert_eq!([&scholar, &reader, &reader].map(|it| it.attempt("bookingRebook", taking.clone())), ["FORBIDDEN", "ok", "WRONG_STATUS"]);
+        assert_eq!([town.of_booking(&first, "status endsAt"), town.of_booking(&first, "resource.name")], ["CONFIRMED 03-05 15:00", "Twin"]);
+    }
+
+    fn nobody_is_displaced_after_the_time_that_they_were_told(library) {
+        let town = Town::open(library);
+        let [_, one_student, another] = town.patrons(["a", "s", "t"]);
+        [one_student, another].iter().for_each(|it| drop(town.enroll(it)));
+        let (room, resource) = town.room("Study", tuesdays());
+        let wanted = slot(&resource, "03-05 14:00", "15:00");
+        let ids = ["a", "s"].map(|card| town.book(&town.reader(card), wanted.clone()));
+        assert_eq!(town.reader("t").attempt("bookingCreate", wanted), "SLOT_TAKEN");
+        town.does("resourceUpdate", json!({ "resourceId": resource, "rules": { "protectedMinutes": 0 } }), "");
+
+        let town = town.on(&time("03-04 14:01"));
+        assert_eq!(town.tries("bookingApprove", json!({ "bookingId": ids[1] })), "SLOT_TAKEN");
+        let event = merged(span("03-05 14:00", "15:00"), json!({ "title": "Talk", "roomId": room }));
+        assert_eq!(refusal(&town.librarian(), "eventCreate", event), "SLOT_TAKEN roomId");
+        assert_eq!(town.of_booking(&ids[0], "status displaceableUntil"), "CONFIRMED null");
+        assert_eq!(town.read("events", "totalCount"), "0");
+    }
+
+    fn an_event_displaces_even_a_student_but_no_other_event(library) {
+        let town = Town::open(library);
+        let [student] = town.patrons(["s"]);
+        town.enroll(&student);
+        let ((room, resource), scholar) = (town.room("Study", json!({})), town.reader("s"));
+        let booking = town.book(&scholar, slot(&resource, "03-05 17:00", "18:30"));
+        town.event("Talk", json!({ "roomId": room }));
+        assert_eq!(town.of_booking(&booking, "status"), "DISPLACED");
+        assert_eq!(town.of_booking(&booking, "alternatives.startsAt"), "03-05 16:30 03-05 16:00 03-05 15:30");
+        assert_eq!(scholar.attempt("bookingCreate", slot(&resource, "03-05 18:00", "19:00")), "SLOT_TAKEN");
+        assert_eq!(town.tries("eventCreate", merged(span("03-05 18:30", "20:00"), json!({ "title": "Film", "roomId": room }))), "SLOT_TAKEN");
+        let own = json!({ "bookingId": town.read("bookings", "nodes.id") });
+        assert_eq!([scholar.attempt("bookingCancel", own.clone()), town.tries("bookingCancel", own)], ["FORBIDDEN", "INVALID"]);
+    }
+
+    fn priority_ends_with_the_school_or_with_a_changed_enrollment(library) {
+        let town = Town::open(library);
+        let [_, first, second] = town.patrons(["a", "s", "t"]);
+        let ((school, _), (_, enrollment), (_, room)) = (town.enroll(&first), town.enroll(&second), town.room("Study", json!({})));
+        let book = |card: &str, day: &str| town.book(&town.reader(card), slot(&room, &format!("{day} 14:00"), "15:00"));
+        let ids = [book("a", "03-05"), book("s", "03-05"), book("s", "03-06"), book("t", "03-07")];
+        let standing = || ids.each_ref().map(|id| town.of_booking(id, "status priority"));
+        town.does("schoolDelete", json!({ "schoolId": school }), "");
+        assert_eq!(standing(), ["CONFIRMED ORDINARY", "DECLINED ORDINARY", "CONFIRMED ORDINARY", "CONFIRMED STUDENT"]);
+        assert_eq!(town.of_patron("s", "enrollments.totalCount"), "0");
+        assert!(town.last_notice("s").contains("a student or a library event can displace it"));
+        assert_eq!(town.reader("t").attempt("enrollmentUpdate", json!({ "enrollmentId": enrollment, "studentNumber": "8" })), "ok");
+        assert_eq!(standing()[3], "CONFIRMED ORDINARY");
+    }
+}
