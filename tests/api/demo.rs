@@ -68,6 +68,7 @@ fn the_queries_in_the_manual_show_something() {
         include_str!("../../docs/api.md"),
         include_str!("../../docs/search.md"),
         include_str!("../../docs/circulation.md"),
+        include_str!("../../docs/services.md"),
     ] {
         let blocks = page.split("```graphql\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         let queries: Vec<&str> = blocks.filter(|block| block.starts_with('{')).collect();
