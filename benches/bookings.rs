@@ -22,7 +22,10 @@ fn main() -> Result<()> {
     }
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let data = &scratch.path().join("data");
-    let made = stemma("token", data).args(["create", "--role", "librarian", "--name", "bench"]).stdout(Stdio::piped()).output()?;
+    let made = stemma("token", data)
+        .args(["create", "--role", "librarian", "--name", "bench"])
+        .stdout(Stdio::piped())
+        .output()?;
     let server = Server::start(data, Some(String::from_utf8(made.stdout)?.trim().into()))?;
     let rooms = furnish(&server)?;
     tokio::runtime::Runtime::new()?.block_on(add_bookings(data))?;
@@ -39,7 +42,13 @@ fn main() -> Result<()> {
         );
         let time = |step: u64| {
             let (answer, time) = server.post(&query, json!({ "from": day(step) }))?;
-            let slots: usize = answer["nodes"].as_array().into_iter().flatten().filter_map(|it| it["freeSlots"].as_array()).map(Vec::len).sum();
+            let slots: usize = answer["nodes"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .filter_map(|it| it["freeSlots"].as_array())
+                .map(Vec::len)
+                .sum();
             if slots >= least { Ok(time) } else { Err(format!("{name}: only {slots} slots").into()) }
         };
         report(name, (0..SAMPLES).map(time).collect::<Result<_>>()?);
@@ -58,15 +67,24 @@ fn furnish(server: &Server) -> Result<Vec<Value>> {
     let create = |kind: &str, input: Value| -> Result<Value> {
         Ok(mutate(server, &format!("{kind}Create"), input, &format!("{kind} {{ id }}"))?.0[kind]["id"].take())
     };
-    let week = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"].map(|day| json!({ "weekday": day, "opens": "08:00", "closes": "20:00" }));
-    let branch = create("branch", json!({ "code": "B", "name": "B", "timeZone": "Atlantic/Reykjavik", "openingHours": week }))?;
-    let category = create("patronCategory", json!({ "code": "adult", "name": "Adult", "maxLoans": 1, "loanPeriod": "P1D" }))?;
-    let patron = |card: &str| create("patron", json!({ "cardNumber": card, "name": card, "categoryId": category, "branchId": branch }));
+    let week = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
+        .map(|day| json!({ "weekday": day, "opens": "08:00", "closes": "20:00" }));
+    let branch =
+        create("branch", json!({ "code": "B", "name": "B", "timeZone": "Atlantic/Reykjavik", "openingHours": week }))?;
+    let category =
+        create("patronCategory", json!({ "code": "adult", "name": "Adult", "maxLoans": 1, "loanPeriod": "P1D" }))?;
+    let patron = |card: &str| {
+        create("patron", json!({ "cardNumber": card, "name": card, "categoryId": category, "branchId": branch }))
+    };
     patron("reader")?;
     let (student, school) = (patron("student")?, create("school", json!({ "name": "School" }))?);
-    create("enrollment", json!({ "patronId": student, "schoolId": school, "studentNumber": "1", "isConfirmed": true }))?;
+    create(
+        "enrollment",
+        json!({ "patronId": student, "schoolId": school, "studentNumber": "1", "isConfirmed": true }),
+    )?;
     let room = |number: usize| {
-        let room = create("room", json!({ "branchId": branch, "name": format!("Room {number}"), "kind": "RESERVABLE" }))?;
+        let room =
+            create("room", json!({ "branchId": branch, "name": format!("Room {number}"), "kind": "RESERVABLE" }))?;
         create("resource", json!({ "roomId": room, "rules": { "daysAhead": 200 } }))
     };
     (0..ROOMS).map(room).collect()

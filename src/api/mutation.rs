@@ -5,8 +5,8 @@ use async_graphql::{Enum, MergedObject, SimpleObject};
 use super::accounts::{SessionMutation, StaffMutation};
 use super::cataloging::CatalogingMutation;
 use super::circulation::CirculationMutation;
-use super::services::ServiceMutation;
 use super::fault::{Fault, Result};
+use super::services::ServiceMutation;
 use crate::model::refusal::{self, Refusal};
 
 /// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
@@ -110,7 +110,11 @@ pub enum UserErrorCode {
 
 impl From<Refusal> for UserError {
     fn from(Refusal { code, message, field, within }: Refusal) -> Self {
-        Self { code: code.into(), message, field: field.map(|name| [vec!["input".into(), name.into()], within].concat()) }
+        Self {
+            code: code.into(),
+            message,
+            field: field.map(|name| [vec!["input".into(), name.into()], within].concat()),
+        }
     }
 }
 

@@ -5,11 +5,11 @@ use async_graphql::{Context, ID, MergedObject, Object};
 use super::accounts::AccountQuery;
 use super::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
 use super::circulation::CirculationQuery;
-use super::services::ServiceQuery;
 use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::exchange::ExchangeQuery;
 use super::fault::{Fault, Result};
+use super::services::ServiceQuery;
 use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 use super::visit::{FromEntity, Loaded, Visit};
 

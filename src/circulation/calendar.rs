@@ -79,18 +79,17 @@ impl Branch {
 
 /// Puts a week in order.
 pub fn check_hours(field: &'static str, week: &mut [Hours]) -> Result<()> {
-            week.sort_by_key(|hours| (hours.weekday.num_days_from_monday(), hours.opens));
-            let runs_to_midnight = |closes: NaiveTime| closes == NaiveTime::MIN;
-            let is_backward = week.iter().any(|it| it.closes <= it.opens && !runs_to_midnight(it.closes));
-            let overlaps = week.windows(2).any(|two| {
-                two[0].weekday == two[1].weekday && (two[1].opens < two[0].closes || runs_to_midnight(two[0].closes))
-            });
-            if is_backward || overlaps || week.len() > MOST_HOURS {
-                let message =
-                    format!("Give at most {MOST_HOURS} stretches, each closing after it opens, with no overlaps.");
-                return refuse(Code::Invalid, field, message);
-            }
-Ok(())
+    week.sort_by_key(|hours| (hours.weekday.num_days_from_monday(), hours.opens));
+    let runs_to_midnight = |closes: NaiveTime| closes == NaiveTime::MIN;
+    let is_backward = week.iter().any(|it| it.closes <= it.opens && !runs_to_midnight(it.closes));
+    let overlaps = week.windows(2).any(|two| {
+        two[0].weekday == two[1].weekday && (two[1].opens < two[0].closes || runs_to_midnight(two[0].closes))
+    });
+    if is_backward || overlaps || week.len() > MOST_HOURS {
+        let message = format!("Give at most {MOST_HOURS} stretches, each closing after it opens, with no overlaps.");
+        return refuse(Code::Invalid, field, message);
+    }
+    Ok(())
 }
 
 /// `Friday 27 December 2030`

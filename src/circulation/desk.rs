@@ -56,13 +56,25 @@ impl Circulation {
             }
             None => Actor::SYSTEM,
         };
-        Ok(Desk { sends_mail: self.mailer.is_some(), attached: self.attached.clone(), ..Desk::new(write, self.clock.now(), actor) })
+        Ok(Desk {
+            sends_mail: self.mailer.is_some(),
+            attached: self.attached.clone(),
+            ..Desk::new(write, self.clock.now(), actor)
+        })
     }
 }
 
 impl<'a> Desk<'a> {
     pub fn new(write: &'a mut Write, now: Moment, actor: Actor) -> Self {
-        Self { write, now, actor, sends_mail: false, attached: Vec::new(), touched: BTreeSet::new(), described: BTreeSet::new() }
+        Self {
+            write,
+            now,
+            actor,
+            sends_mail: false,
+            attached: Vec::new(),
+            touched: BTreeSet::new(),
+            described: BTreeSet::new(),
+        }
     }
 
     pub fn sql(&self) -> &dyn Read {

@@ -78,8 +78,20 @@ pub struct Circulation {
 }
 
 impl Circulation {
-    pub fn new(database: Database, clock: Clock, mailer: Option<outbox::Mailer>, attached: Vec<Arc<dyn attached::Attached>>) -> Arc<Self> {
-        Arc::new(Self { database, clock, mailer, shelves: Default::default(), events: events::Events::default(), attached })
+    pub fn new(
+        database: Database,
+        clock: Clock,
+        mailer: Option<outbox::Mailer>,
+        attached: Vec<Arc<dyn attached::Attached>>,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            database,
+            clock,
+            mailer,
+            shelves: Default::default(),
+            events: events::Events::default(),
+            attached,
+        })
     }
 }
 

@@ -49,7 +49,12 @@ impl Running {
             (Some(_), None) => return Err("smtp-url needs mail-from, the address that mail is sent from".into()),
             (None, _) => None,
         };
-        Ok(Circulation::new(database.clone(), self.clock.map(Clock::starting_at).unwrap_or_default(), mailer, vec![Arc::new(Services::default())]))
+        Ok(Circulation::new(
+            database.clone(),
+            self.clock.map(Clock::starting_at).unwrap_or_default(),
+            mailer,
+            vec![Arc::new(Services::default())],
+        ))
     }
 
     /// It never ends, and may be dropped at any moment: each step is a transaction.
@@ -73,7 +78,11 @@ impl Running {
             }
         };
         let printing = async {
-            let Ok(spooler) = Spooler::new(circulation.clone()).inspect_err(|cause| tracing::error!("no printer can be called: {cause}")) else { return };
+            let Ok(spooler) = Spooler::new(circulation.clone())
+                .inspect_err(|cause| tracing::error!("no printer can be called: {cause}"))
+            else {
+                return;
+            };
             loop {
                 rest("the print queue", spooler.run().await, LOOK_FOR_PRINT_JOBS).await;
             }

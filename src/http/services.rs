@@ -55,14 +55,16 @@ pub async fn upload(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Re
 
 async fn take(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<Response, Refusal> {
     let (caller, database) = (caller(request, site).await?, &site.circulation.database);
-    let (most, mut bytes) = (Settings::load(database.reader()).await.map_err(internal)?.max_upload_bytes as u64, Vec::new());
+    let (most, mut bytes) =
+        (Settings::load(database.reader()).await.map_err(internal)?.max_upload_bytes as u64, Vec::new());
     let read = body.take(most + 1).read_to_end(&mut bytes).await;
     if read.map_err(|cause| bad_request(format!("The file did not arrive whole: {cause}.")))? as u64 > most {
         let message = format!("The file is larger than {most} bytes, the limit set by maxUploadBytes.");
         return Err(Refusal(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
     }
     let document = tokio::task::spawn_blocking(|| Document::read(bytes)).await.unwrap_or(Err("The file is damaged."));
-    let document = document.map_err(|cause| Refusal(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", cause.into()))?;
+    let document =
+        document.map_err(|cause| Refusal(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", cause.into()))?;
     let mut write = database.write().await.map_err(internal)?;
     let mut desk = site.circulation.desk(&mut write, Some(&caller)).await?;
     let (card, name) = (parameter(request, "card"), parameter(request, "name").unwrap_or("Untitled".into()));
@@ -92,8 +94,12 @@ async fn give(request: &Request, id: Option<Id>, site: &Site) -> Result<Response
     }
     let bytes = bytes_of(reader, file.id).await.map_err(internal)?.ok_or_else(|| not_found("file"))?;
     let disposition = format!("attachment; filename*=UTF-8''{}", utf8_percent_encode(&file.name, NON_ALPHANUMERIC));
-    let response = Response::builder().content_type(file.file_type.code()).header(header::CONTENT_DISPOSITION, disposition);
-    Ok(response.header(header::CONTENT_SECURITY_POLICY, "sandbox").header(header::CACHE_CONTROL, "no-store").body(bytes))
+    let response =
+        Response::builder().content_type(file.file_type.code()).header(header::CONTENT_DISPOSITION, disposition);
+    Ok(response
+        .header(header::CONTENT_SECURITY_POLICY, "sandbox")
+        .header(header::CACHE_CONTROL, "no-store")
+        .body(bytes))
 }
 
 #[handler]
@@ -118,5 +124,8 @@ async fn feed(request: &Request, name: &str, site: &Site) -> Result<Response, Re
         None => (Ok(None), ""),
     };
     let text = text.map_err(internal)?.ok_or_else(|| not_found("calendar"))?;
-    Ok(Response::builder().content_type("text/calendar; charset=utf-8").header(header::CACHE_CONTROL, caching).body(text))
+    Ok(Response::builder()
+        .content_type("text/calendar; charset=utf-8")
+        .header(header::CACHE_CONTROL, caching)
+        .body(text))
 }

@@ -70,7 +70,12 @@ pub async fn if_posted(request: &Request, outcome: impl Future<Output = Result<R
     }
 }
 
-pub async fn conclude(request: &Request, body: impl AsyncRead + Unpin, site: &Site, mut response: Response) -> Response {
+pub async fn conclude(
+    request: &Request,
+    body: impl AsyncRead + Unpin,
+    site: &Site,
+    mut response: Response,
+) -> Response {
     // A client that is still sending would miss the refusal. One with much more to send is cut off.
     let _ = tokio::io::copy(&mut body.take(site.request_bytes as u64), &mut tokio::io::sink()).await;
     let origin = request.headers().get(header::ORIGIN).cloned();

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use tokio::sync::Mutex;
 use futures_util::future::BoxFuture;
 use serde_json::{Map, Value};
+use tokio::sync::Mutex;
 
 use super::bookings::{Booking, HOLDING, Resource};
 use super::events::Event;

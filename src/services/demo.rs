@@ -51,7 +51,9 @@ pub async fn load(circulation: &Circulation) -> Result<()> {
     let mut write = circulation.database.write().await?;
     let mut desk = circulation.desk(&mut write, None).await?;
     let librarian = desk.sql().value(sql!("SELECT id FROM account WHERE is_demo AND role = 'librarian'")).await?;
-    let (Some(scene), 0) = (scene(&desk).await?, desk.sql().count(Equipment::TABLE, sql!("TRUE")).await?) else { return Ok(()) };
+    let (Some(scene), 0) = (scene(&desk).await?, desk.sql().count(Equipment::TABLE, sql!("TRUE")).await?) else {
+        return Ok(());
+    };
     (desk.actor, desk.sends_mail) = (Actor { account: librarian, ..Actor::SYSTEM }, false);
     Settings { monthly_print_credit: Money(200), ..Settings::default() }.keep(&mut desk).await?;
     printing(&mut desk, &scene).await?;
@@ -68,7 +70,10 @@ async fn scene(desk: &Desk<'_>) -> db::Result<Option<Scene>> {
     for name in ["Demo Patron", "Demo Reader", "Demo Undergraduate", "Demo Child"] {
         cards.extend(desk.sql().first::<Patron>(sql!("name = ?", name)).await?);
     }
-    Ok(Branch::by_code(desk.sql(), "CENTRAL").await?.zip(cards.try_into().ok()).map(|(branch, cards)| Scene { branch, cards }))
+    Ok(Branch::by_code(desk.sql(), "CENTRAL")
+        .await?
+        .zip(cards.try_into().ok())
+        .map(|(branch, cards)| Scene { branch, cards }))
 }
 
 async fn edition(desk: &Desk<'_>, number: &str) -> db::Result<Option<Lineage>> {
@@ -83,9 +88,21 @@ async fn printing(desk: &mut Desk<'_>, Scene { branch, cards }: &Scene) -> Resul
         ("3D printer", PrinterKind::ThreeD, 300, "Game token.stl", TOKEN),
     ] {
         let is_paper = kind == PrinterKind::Laser;
-        let printer = add!(desk, Equipment { name: name.into(), kind: EquipmentKind::Printer, branch_id: branch.id,
-            vendor_id: Some(vendor.id), printer_kind: Some(kind), is_color: is_paper, is_two_sided: is_paper,
-            takes_jobs: true, price: Money(price), color_price: is_paper.then_some(Money(30)) });
+        let printer = add!(
+            desk,
+            Equipment {
+                name: name.into(),
+                kind: EquipmentKind::Printer,
+                branch_id: branch.id,
+                vendor_id: Some(vendor.id),
+                printer_kind: Some(kind),
+                is_color: is_paper,
+                is_two_sided: is_paper,
+                takes_jobs: true,
+                price: Money(price),
+                color_price: is_paper.then_some(Money(30))
+            }
+        );
         let document = Document::read(content.into()).map_err(|cause| db::Error::Damaged(cause.into()))?;
         let upload = desk.keep_upload(Some(&cards[0].card_number), file.into(), document).await?;
         desk.submit_print_job(upload.id, PrintJob { printer_id: printer.id, copies: 1, ..PrintJob::default() }).await?;
@@ -100,23 +117,46 @@ async fn bookings(desk: &mut Desk<'_>, Scene { branch, cards }: &Scene) -> Resul
         let rules = Packed(Rules { days_ahead: 30, student_days_ahead: Some(60), ..Rules::default() });
         resources.push(add!(desk, Resource { room_id: Some(room.id), is_offered: true, rules: rules }));
     }
-    for (name, kind) in [("Computer 1", EquipmentKind::Computer), ("Scanner", EquipmentKind::Scanner), ("Sewing machine", EquipmentKind::Other)] {
+    for (name, kind) in [
+        ("Computer 1", EquipmentKind::Computer),
+        ("Scanner", EquipmentKind::Scanner),
+        ("Sewing machine", EquipmentKind::Other),
+    ] {
         let system = (kind == EquipmentKind::Computer).then(|| "Debian".into());
-        let it = add!(desk, Equipment { name: name.into(), kind: kind, branch_id: branch.id, operating_system: system });
-        let rules = Packed(Rules { max_minutes: 120, gap_minutes: 10, needs_approval: kind == EquipmentKind::Other, ..Rules::default() });
+        let it =
+            add!(desk, Equipment { name: name.into(), kind: kind, branch_id: branch.id, operating_system: system });
+        let rules = Packed(Rules {
+            max_minutes: 120,
+            gap_minutes: 10,
+            needs_approval: kind == EquipmentKind::Other,
+            ..Rules::default()
+        });
         resources.push(add!(desk, Resource { equipment_id: Some(it.id), is_offered: true, rules: rules }));
     }
     let rules = Packed(Rules { max_minutes: 60, notice_minutes: 24 * 60, protected_minutes: None, ..Rules::default() });
-    resources.push(add!(desk, Resource { librarian_id: desk.actor.account, name: "Research help".into(), branch_id: branch.id,
-        is_offered: true, rules: rules }));
+    resources.push(add!(
+        desk,
+        Resource {
+            librarian_id: desk.actor.account,
+            name: "Research help".into(),
+            branch_id: branch.id,
+            is_offered: true,
+            rules: rules
+        }
+    ));
     let school = desk.sql().first::<School>(sql!("TRUE")).await?.unwrap_or_default();
-    add!(desk, Enrollment { patron_id: cards[2].id, school_id: school.id, student_number: "S1001".into(), is_confirmed: true });
+    add!(
+        desk,
+        Enrollment { patron_id: cards[2].id, school_id: school.id, student_number: "S1001".into(), is_confirmed: true }
+    );
 
     let first = branch.day_of(desk.now) + Days::new(2);
     let (week, mut wanted) = (branch.time_zone.days(first, first + Days::new(9)), Vec::new());
     for (resource, card) in resources.iter().filter(|it| it.branch_id == branch.id).zip([1, 0, 1, 0, 0]) {
         let free = resource.free(desk.sql(), branch, week, Asker::default(), desk.now).await?;
-        wanted.extend(resource.cut(branch, &free, 60).get(2 + 2 * wanted.len()).map(|slot| (resource.id, slot.span, card)));
+        wanted.extend(
+            resource.cut(branch, &free, 60).get(2 + 2 * wanted.len()).map(|slot| (resource.id, slot.span, card)),
+        );
     }
     wanted.extend(wanted.first().map(|&(room, span, _)| (room, span, 2)));
     for (resource, span, card) in wanted {
@@ -127,29 +167,56 @@ async fn bookings(desk: &mut Desk<'_>, Scene { branch, cards }: &Scene) -> Resul
 }
 
 async fn events(desk: &mut Desk<'_>, Scene { branch, cards }: &Scene) -> Result<()> {
-    let hall = add!(desk, Room { name: "Hall".into(), branch_id: branch.id, kind: RoomKind::Reservable, seats: Some(40) });
+    let hall =
+        add!(desk, Room { name: "Hall".into(), branch_id: branch.id, kind: RoomKind::Reservable, seats: Some(40) });
     let (today, novel) = (branch.day_of(desk.now), edition(desk, "pride-1813").await?.and_then(|it| it.work));
-    let organized = |title: &str| Event { title: title.into(), room_id: Some(hall.id), allows_guests: true, ..Event::default() };
+    let organized =
+        |title: &str| Event { title: title.into(), room_id: Some(hall.id), allows_guests: true, ..Event::default() };
     for (event, hour, frequency, count, card) in [
-        (Event { work_ids: Packed(Vec::from_iter(novel)), seats: Some(12), ..organized("Book club") }, 17, Frequency::MonthlyByWeekday, 12, 0),
+        (
+            Event { work_ids: Packed(Vec::from_iter(novel)), seats: Some(12), ..organized("Book club") },
+            17,
+            Frequency::MonthlyByWeekday,
+            12,
+            0,
+        ),
         (Event { max_age: Some(10), ..organized("Story hour") }, 10, Frequency::Weekly, 26, 3),
     ] {
         let day = branch.due_day(today, Period::days(3));
         let start = branch.moment_of(day, NaiveTime::MIN + TimeDelta::hours(hour));
-        let plan = Plan { event, starts_at: Some(start), ends_at: Some(start.plus(TimeDelta::hours(1))), ..Plan::default() };
-        let except = day.iter_days().take(400).filter(|day| branch.closed_days.iter().any(|it| it.covers(*day))).collect();
-        let series = desk.create_event(plan, Some(Repeat { frequency, interval: 1, count: Some(count), until: None, except })).await?;
-        let attendee = Attendee::Patron { card: Some(cards[card].card_number.clone()), guardian_card: Some(cards[0].card_number.clone()) };
+        let plan =
+            Plan { event, starts_at: Some(start), ends_at: Some(start.plus(TimeDelta::hours(1))), ..Plan::default() };
+        let except =
+            day.iter_days().take(400).filter(|day| branch.closed_days.iter().any(|it| it.covers(*day))).collect();
+        let series = desk
+            .create_event(plan, Some(Repeat { frequency, interval: 1, count: Some(count), until: None, except }))
+            .await?;
+        let attendee = Attendee::Patron {
+            card: Some(cards[card].card_number.clone()),
+            guardian_card: Some(cards[0].card_number.clone()),
+        };
         desk.register(series[0].id, attendee, None).await?;
     }
     let event = Event { title: "Demo Library Week".into(), kind: EventKind::Observed, ..Event::default() };
-    let days = Plan { event, first_day: Some(today + Days::new(14)), last_day: Some(today + Days::new(20)), ..Plan::default() };
+    let days = Plan {
+        event,
+        first_day: Some(today + Days::new(14)),
+        last_day: Some(today + Days::new(20)),
+        ..Plan::default()
+    };
     desk.create_event(days, None).await.map(|_| ())
 }
 
 async fn forms(desk: &mut Desk<'_>, Scene { branch, cards }: &Scene) -> Result<()> {
     let (nowhere, towns) = (Ipv4Addr::UNSPECIFIED.into(), Packed(vec!["Demo Town".into()]));
-    add!(desk, ServiceArea { region_id: branch.region_id.unwrap_or_default(), towns: towns, postal_codes: Packed(vec!["DM".into()]) });
+    add!(
+        desk,
+        ServiceArea {
+            region_id: branch.region_id.unwrap_or_default(),
+            towns: towns,
+            postal_codes: Packed(vec!["DM".into()])
+        }
+    );
     let application = Application {
         given_name: Some("Demo".into()),
         family_name: "Applicant".into(),
@@ -161,15 +228,30 @@ async fn forms(desk: &mut Desk<'_>, Scene { branch, cards }: &Scene) -> Result<(
     desk.apply_for_card(application, nowhere).await?;
     let field = |key: &str, label: &str, kind: FieldKind, choices: &[&str]| {
         let choices = choices.iter().map(|choice| choice.to_string()).collect();
-        Field { key: key.into(), label: label.into(), help: None, kind, is_required: kind != FieldKind::Paragraph, choices }
+        Field {
+            key: key.into(),
+            label: label.into(),
+            help: None,
+            kind,
+            is_required: kind != FieldKind::Paragraph,
+            choices,
+        }
     };
     let fields = vec![
         field("tasks", "What would you like to do?", FieldKind::Choices, &["Shelving", "Events", "Home delivery"]),
         field("from", "When can you start?", FieldKind::Date, &[]),
         field("more", "Anything else?", FieldKind::Paragraph, &[]),
     ];
-    let form = add!(desk, Form { name: "Volunteer with us".into(), description: Some("We reply within a week.".into()),
-        fields: Packed(fields), is_open: true, allows_guests: true });
+    let form = add!(
+        desk,
+        Form {
+            name: "Volunteer with us".into(),
+            description: Some("We reply within a week.".into()),
+            fields: Packed(fields),
+            is_open: true,
+            allows_guests: true
+        }
+    );
     let values = [("tasks".into(), "Events".into()), ("from".into(), branch.day_of(desk.now).to_string())];
     desk.answer_form(form.id, &values, Some(&cards[1].card_number), Answer::default(), nowhere).await.map(|_| ())
 }
@@ -180,23 +262,58 @@ async fn acquisitions(desk: &mut Desk<'_>, Scene { branch, cards }: &Scene) -> R
     let fund = add!(desk, Fund { name: "Books".into(), budgets: Packed([(year, Money(500_000))].into()) });
     let vendor_id = desk.sql().first::<Vendor>(sql!("kind = 'bookseller'")).await?.map(|it| it.id);
     let mut requests: Vec<Id> = Vec::new();
-    for (title, author, card) in [("Cranford", "Gaskell, Elizabeth", 0), ("The mill on the Floss", "Eliot, George", 1)] {
+    for (title, author, card) in [("Cranford", "Gaskell, Elizabeth", 0), ("The mill on the Floss", "Eliot, George", 1)]
+    {
         let wanted = PurchaseRequest { title: title.into(), author: Some(author.into()), ..PurchaseRequest::default() };
         requests.push(desk.request_purchase(Some(&cards[card].card_number), None, wanted).await?.id);
     }
     let (id, created_at) = (desk.mint(Kind::PurchaseOrder).await?, desk.now);
-    let mut order = PurchaseOrder { id, vendor_id, fund_id: fund.id, branch_id: branch.id, created_at, ..PurchaseOrder::default() };
-    let (line, another) = (OrderLine { quantity: 1, unit_price: Money(899), ..OrderLine::default() }, edition(desk, "origin-1964").await?);
-    let lines = vec![(line.clone(), vec![requests[0]]), (OrderLine { target_id: another.as_ref().map(|it| it.id), ..line }, Vec::new())];
+    let mut order =
+        PurchaseOrder { id, vendor_id, fund_id: fund.id, branch_id: branch.id, created_at, ..PurchaseOrder::default() };
+    let (line, another) = (
+        OrderLine { quantity: 1, unit_price: Money(899), ..OrderLine::default() },
+        edition(desk, "origin-1964").await?,
+    );
+    let lines = vec![
+        (line.clone(), vec![requests[0]]),
+        (OrderLine { target_id: another.as_ref().map(|it| it.id), ..line }, Vec::new()),
+    ];
     desk.keep_order(&mut order, Some(lines)).await?;
     desk.place_order(id).await?;
     let scans = vec![Scan { book: Book { title: another.map(|it| it.title), ..Book::default() }, ..Scan::default() }];
     let (equipment, other_lines) = Default::default();
-    desk.receive_delivery(Consignment { order: Some(id), branch: None, vendor: None, note: None, scans, equipment, other_lines }).await?;
+    desk.receive_delivery(Consignment {
+        order: Some(id),
+        branch: None,
+        vendor: None,
+        note: None,
+        scans,
+        equipment,
+        other_lines,
+    })
+    .await?;
 
     let (journal, first) = (edition(desk, "phil-trans-b").await?, branch.day_of(desk.now) - Months::new(2));
-    let subscription = add!(desk, Subscription { instance_id: journal.map(|it| it.id).unwrap_or_default(), branch_id: branch.id,
-        vendor_id: vendor_id, first_expected_on: first, first_number: 1, grace_days: 7 }).id;
-    let arrival = IssueArrival { subscription, issue: None, is_extra: false, label: None, barcode: None, call_number: None, shelf: None };
+    let subscription = add!(
+        desk,
+        Subscription {
+            instance_id: journal.map(|it| it.id).unwrap_or_default(),
+            branch_id: branch.id,
+            vendor_id: vendor_id,
+            first_expected_on: first,
+            first_number: 1,
+            grace_days: 7
+        }
+    )
+    .id;
+    let arrival = IssueArrival {
+        subscription,
+        issue: None,
+        is_extra: false,
+        label: None,
+        barcode: None,
+        call_number: None,
+        shelf: None,
+    };
     desk.receive_issue(arrival).await.map(|_| ())
 }

@@ -27,7 +27,8 @@ pub(super) async fn of_patron(sql: &dyn Read, patron: Id) -> Result<Map<String, 
             "attended": it.attended,
         }));
     }
-    let uploads = each(sql, patron, |it: Upload| json!({ "name": it.name, "bytes": it.size, "at": it.created_at.utc() }));
+    let uploads =
+        each(sql, patron, |it: Upload| json!({ "name": it.name, "bytes": it.size, "at": it.created_at.utc() }));
     let print_jobs = each(sql, patron, |it: PrintJob| {
         json!({
             "name": it.name, "pages": it.pages, "copies": it.copies, "price": it.price.to_string(),
@@ -40,9 +41,11 @@ pub(super) async fn of_patron(sql: &dyn Read, patron: Id) -> Result<Map<String, 
             "phone": it.phone, "birthDate": it.birth_date, "guardian": it.guardian, "at": it.created_at.utc(),
         })
     });
-    let answers = each(sql, patron, |it: Answer| {
-        json!({ "form": it.form_title, "entries": it.entries.0, "reply": it.reply, "at": it.created_at.utc() })
-    });
+    let answers = each(
+        sql,
+        patron,
+        |it: Answer| json!({ "form": it.form_title, "entries": it.entries.0, "reply": it.reply, "at": it.created_at.utc() }),
+    );
     let requests = each(sql, patron, |it: PurchaseRequest| {
         json!({
             "title": it.title, "author": it.author, "isbn": it.isbn, "note": it.note, "status": it.status.code(),

@@ -25,7 +25,11 @@ use crate::model::refusal::Code;
 
 fn within(field: &'static str, number: impl Into<Option<i32>>, allowed: RangeInclusive<i32>) -> Result<()> {
     if number.into().is_some_and(|number| !allowed.contains(&number)) {
-        return refuse(Code::Invalid, field, format!("`{field}` must be from {} to {}.", allowed.start(), allowed.end()));
+        return refuse(
+            Code::Invalid,
+            field,
+            format!("`{field}` must be from {} to {}.", allowed.start(), allowed.end()),
+        );
     }
     Ok(())
 }

@@ -151,7 +151,8 @@ impl Repeat {
             Frequency::Yearly => month(steps * 12)?.with_day(first.day()),
             Frequency::MonthlyByWeekday => {
                 let (month, nth) = (month(steps)?, first.day0() as u8 / 7 + 1);
-                let find = |nth| NaiveDate::from_weekday_of_month_opt(month.year(), month.month(), first.weekday(), nth);
+                let find =
+                    |nth| NaiveDate::from_weekday_of_month_opt(month.year(), month.month(), first.weekday(), nth);
                 find(nth).or_else(|| find(4))
             }
         }
@@ -184,7 +185,11 @@ pub fn occurrences(zone: Zone, first: Span, repeat: Option<&Repeat>) -> Result<V
     let Some(repeat) = repeat else { return Ok(vec![first]) };
     let spans: Vec<Span> = repeat.days(day)?.into_iter().map(|later| zone.shifted(first, later - day)).collect();
     if spans.windows(2).any(|two| two[0].overlaps(two[1])) {
-        return refuse(Code::Invalid, "repeat", "It lasts longer than the time between repeats, so it overlaps itself.");
+        return refuse(
+            Code::Invalid,
+            "repeat",
+            "It lasts longer than the time between repeats, so it overlaps itself.",
+        );
     }
     Ok(spans)
 }

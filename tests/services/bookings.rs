@@ -5,7 +5,12 @@ use super::*;
 fn free(user: &User, resource: &str, arguments: &str) -> String {
     let query = format!(r#"{{ resource(id: "{resource}") {{ freeSlots({arguments}) {{ startsAt endsAt }} }} }}"#);
     let [starts, ends] = ["startsAt", "endsAt"].map(|it| user.read(&query, &format!("resource.freeSlots.{it}")));
-    starts.iter().zip(ends).map(|(start, end)| format!("{}-{}", &local(start)[6..], &local(&end)[6..])).collect::<Vec<_>>().join(" ")
+    starts
+        .iter()
+        .zip(ends)
+        .map(|(start, end)| format!("{}-{}", &local(start)[6..], &local(&end)[6..]))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 on_both_databases! {

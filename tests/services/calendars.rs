@@ -11,7 +11,11 @@ use crate::support::Ran;
 fn feed(town: &Town, url: &str) -> Vec<String> {
     let reply = town.server.get(&url[url.find("/calendars/").unwrap()..]);
     assert_eq!((reply.status, reply.headers["content-type"].to_str().unwrap()), (200, "text/calendar; charset=utf-8"));
-    assert!(reply.body.split_terminator("\r\n").all(|line| line.len() <= 75 && !line.contains(['\r', '\n'])), "{}", reply.body);
+    assert!(
+        reply.body.split_terminator("\r\n").all(|line| line.len() <= 75 && !line.contains(['\r', '\n'])),
+        "{}",
+        reply.body
+    );
     let mut python = Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../python/bin/python"));
     python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/exchange/clients/read_calendar.py"));
     let read = Ran::of(python.arg(town.library.write("feed.ics", &reply.body)));

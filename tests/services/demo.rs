@@ -7,10 +7,16 @@ fn the_examples_show_the_queues_to_those_who_sign_in() {
     for clock in ["2030-12-22T23:30:00Z", "2031-03-28T09:00:00Z"] {
         let library = Library::new();
         let server = library.serve_with(&["--demo", "--clock", clock]);
-        let [patron, librarian] = ["patron", "librarian"].map(|role| server.user(&library.token(role, &format!("demo-{role}"))));
+        let [patron, librarian] =
+            ["patron", "librarian"].map(|role| server.user(&library.token(role, &format!("demo-{role}"))));
         for (user, example, variable, paths) in [
             (&patron, include_str!("../../graphql/examples/53-printing.graphql"), "signedIn", "patron.printJobs.nodes"),
-            (&librarian, include_str!("../../graphql/examples/54-cards-and-forms.graphql"), "asLibrarian", "cardApplications.nodes formAnswers.nodes"),
+            (
+                &librarian,
+                include_str!("../../graphql/examples/54-cards-and-forms.graphql"),
+                "asLibrarian",
+                "cardApplications.nodes formAnswers.nodes",
+            ),
             (
                 &librarian,
                 include_str!("../../graphql/examples/55-acquisitions.graphql"),

@@ -3,7 +3,10 @@
 use super::*;
 
 fn application(town: &Town, more: Value) -> Value {
-    merged(json!({ "givenName": "Demo", "familyName": "Applicant", "street": "1 Hudson Road", "town": "Hudson", "branchId": town.north }), more)
+    merged(
+        json!({ "givenName": "Demo", "familyName": "Applicant", "street": "1 Hudson Road", "town": "Hudson", "branchId": town.north }),
+        more,
+    )
 }
 
 fn code_in(letter: &Value) -> String {

@@ -58,7 +58,13 @@ fn refusal(user: &User, name: &str, input: Value) -> String {
 }
 
 /// Sends each request at the same time, and gives their verdicts in order of name.
-fn race(town: &Town, name: &str, requests: Vec<(String, Value)>, fields: &str, verdict: fn(&Value) -> String) -> Vec<String> {
+fn race(
+    town: &Town,
+    name: &str,
+    requests: Vec<(String, Value)>,
+    fields: &str,
+    verdict: fn(&Value) -> String,
+) -> Vec<String> {
     let (server, start) = (&town.server, &std::sync::Barrier::new(requests.len()));
     let mut verdicts: Vec<String> = std::thread::scope(|scope| {
         let send = |(token, input): (String, Value)| {
@@ -78,7 +84,8 @@ impl Town {
     /// The room and its resource, at the north branch.
     #[track_caller]
     fn room(&self, name: &str, rules: Value) -> (String, String) {
-        let room = self.creates("room", json!({ "branchId": self.north, "name": name, "kind": "RESERVABLE", "seats": 8 }));
+        let room =
+            self.creates("room", json!({ "branchId": self.north, "name": name, "kind": "RESERVABLE", "seats": 8 }));
         let resource = self.creates("resource", json!({ "roomId": room, "rules": rules }));
         (room, resource)
     }
@@ -117,7 +124,8 @@ impl Town {
     /// A black-and-white laser printer at 0.10 a page, unless `more` says otherwise.
     #[track_caller]
     fn printer(&self, name: &str, more: Value) -> String {
-        let usual = json!({ "name": name, "kind": "PRINTER", "printerKind": "LASER", "branchId": self.north, "price": "0.10" });
+        let usual =
+            json!({ "name": name, "kind": "PRINTER", "printerKind": "LASER", "branchId": self.north, "price": "0.10" });
         self.creates("equipment", merged(usual, more))
     }
 
@@ -144,7 +152,8 @@ impl Town {
 pub fn furnish(town: &Town, cards: &[&str]) {
     let ((_, room), printer) = (town.room("Study", json!({})), town.printer("Laser", json!({})));
     let event = town.event("Talk", json!({ "organizerId": town.staff_id("cataloger") }));
-    let form = town.creates("form", json!({ "name": "Survey", "fields": [{ "key": "a", "label": "A", "kind": "TEXT" }] }));
+    let form =
+        town.creates("form", json!({ "name": "Survey", "fields": [{ "key": "a", "label": "A", "kind": "TEXT" }] }));
     for (place, card) in cards.iter().enumerate() {
         let (own, day) = (json!({ "cardNumber": card }), format!("03-1{} 10:00", place + 1));
         town.creates("booking", merged(slot(&room, &day, "11:00"), own.clone()));

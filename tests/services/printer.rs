@@ -19,16 +19,42 @@ impl Printer {
     /// `script` is the shell command that stands for the print head.
     pub fn running(script: &str) -> Self {
         const MISSING: &str = "`scripts/install-tools test` installs it";
-        let mut bus = Command::new("dbus-daemon").args(["--session", "--nofork", "--print-address"]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect(MISSING);
+        let mut bus = Command::new("dbus-daemon")
+            .args(["--session", "--nofork", "--print-address"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .expect(MISSING);
         let bus_address = BufReader::new(bus.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let (spool, port) = (tempfile::tempdir().unwrap(), TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port());
+        let (spool, port) =
+            (tempfile::tempdir().unwrap(), TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port());
         let head = spool.path().join("head");
         // A shell writes it, since a file that this process had open could not be run while another test forks.
-        let written = Command::new("sh").args(["-c", r#"printf '#!/bin/sh\n%s\n' "$1" > "$0" && chmod +x "$0""#]).arg(&head).arg(script).status();
+        let written = Command::new("sh")
+            .args(["-c", r#"printf '#!/bin/sh\n%s\n' "$1" > "$0" && chmod +x "$0""#])
+            .arg(&head)
+            .arg(script)
+            .status();
         assert!(written.unwrap().success());
         let mut printer = Command::new("ippeveprinter");
-        printer.env("PATH", format!("{}:/usr/sbin", std::env::var("PATH").unwrap())).env("DBUS_SYSTEM_BUS_ADDRESS", bus_address);
-        printer.args(["-r", "off", "-n", "localhost", "-p", &port.to_string(), "-k", "-2", "-s", "10,10", "-f", "application/pdf", "-c"]);
+        printer
+            .env("PATH", format!("{}:/usr/sbin", std::env::var("PATH").unwrap()))
+            .env("DBUS_SYSTEM_BUS_ADDRESS", bus_address);
+        printer.args([
+            "-r",
+            "off",
+            "-n",
+            "localhost",
+            "-p",
+            &port.to_string(),
+            "-k",
+            "-2",
+            "-s",
+            "10,10",
+            "-f",
+            "application/pdf",
+            "-c",
+        ]);
         printer.arg(head).arg("-d").arg(spool.path()).arg("Test").stdout(Stdio::null()).stderr(Stdio::null());
         let processes = [printer.spawn().expect(MISSING), bus];
         let started = Self { address: format!("ipp://localhost:{port}/ipp/print"), spool, processes };
@@ -60,7 +86,8 @@ impl Drop for Printer {
 /// Some blank pages, with a table of its objects.
 pub fn pdf(pages: usize) -> Vec<u8> {
     let kids: String = (0..pages).map(|page| format!("{} 0 R ", page + 3)).collect();
-    let mut objects = vec!["<</Type /Catalog /Pages 2 0 R>>".into(), format!("<</Type /Pages /Kids [{kids}] /Count {pages}>>")];
+    let mut objects =
+        vec!["<</Type /Catalog /Pages 2 0 R>>".into(), format!("<</Type /Pages /Kids [{kids}] /Count {pages}>>")];
     objects.resize(pages + 2, "<</Type /Page /Parent 2 0 R /MediaBox [0 0 595 842]>>".into());
     let (mut file, mut table) = (String::from("%PDF-1.4\n"), format!("xref\n0 {}\n0000000000 65535 f \n", pages + 3));
     for (place, object) in objects.iter().enumerate() {

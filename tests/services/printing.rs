@@ -5,7 +5,10 @@ use super::*;
 
 fn connected(town: &Town, printer: &Printer, more: Value) -> String {
     let id = town.printer("Laser", more);
-    assert_eq!(town.staff("admin").attempt("printerAddressSet", json!({ "printerId": id, "address": printer.address })), "ok");
+    assert_eq!(
+        town.staff("admin").attempt("printerAddressSet", json!({ "printerId": id, "address": printer.address })),
+        "ok"
+    );
     id
 }
 

@@ -3,7 +3,10 @@
 use super::*;
 
 fn displacing(user: &User, room: &str) -> Vec<String> {
-    let query = format!(r#"{{ {} {{ freeSlots(from: "2030-03-05", days: 1, minutes: 60) {{ displaces }} }} }}"#, by_id("resource", room));
+    let query = format!(
+        r#"{{ {} {{ freeSlots(from: "2030-03-05", days: 1, minutes: 60) {{ displaces }} }} }}"#,
+        by_id("resource", room)
+    );
     user.read(&query, "resource.freeSlots.displaces")
 }
 

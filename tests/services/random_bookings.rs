@@ -14,7 +14,9 @@ fn clock(minute: u32) -> String {
 }
 
 fn fits(held: &[(String, u32, u32)], own: &str, start: u32, end: u32) -> bool {
-    OPEN.start <= start && end <= OPEN.end && held.iter().all(|(id, from, to)| id == own || end + GAP <= *from || to + GAP <= start)
+    OPEN.start <= start
+        && end <= OPEN.end
+        && held.iter().all(|(id, from, to)| id == own || end + GAP <= *from || to + GAP <= start)
 }
 
 on_both_databases! {

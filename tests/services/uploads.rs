@@ -39,7 +39,10 @@ fn a_file_is_told_by_its_content_and_a_broken_one_is_refused() {
             (201, answer) => format!("{} {}", one(&answer, "mediaType"), one(&answer, "pages")),
             (status, answer) => format!("{status} {}", one(&answer, "errors.message")),
         };
-        assert!(told == expected || expected.starts_with("415") && told.starts_with(expected), "{told}, not {expected}");
+        assert!(
+            told == expected || expected.starts_with("415") && told.starts_with(expected),
+            "{told}, not {expected}"
+        );
     }
 }
 

@@ -25,16 +25,16 @@ use async_graphql::MergedObject;
 pub use availability::{Availability, HubStock, InstanceStock, WorkStock};
 pub use branches::{Branch, OpeningHours};
 pub use copies::{Item, ItemKind};
-pub use money::Charge;
-pub use slips::Slip;
 pub use holds::Hold;
 pub use live::{Subscription, Watch};
 pub use loans::Loan;
+pub use money::Charge;
 pub use patrons::Patron;
 pub use places::{Floor, Region, Room, School, Shelf, Vendor, place_of_region};
 pub use queries::node;
 pub use rules::PatronCategory;
 pub use shelving::{PlaceFilter, SubjectShelves, place_names};
+pub use slips::Slip;
 
 #[derive(Default, MergedObject)]
 pub struct CirculationQuery(queries::PlaceQuery, queries::DeskQuery);

@@ -10,8 +10,9 @@ use super::{Branch, Hold, Loan, PatronCategory};
 use crate::api::fault::Result;
 use crate::api::mutation::UserError;
 use crate::api::records::{Date, Exposed, StaffMember, object};
-use crate::api::services::{Booking, FormAnswer, PrintJob, PurchaseRequest, Registration, Upload, coming_bookings, coming_registrations};
-use crate::services::printing::credit_left;
+use crate::api::services::{
+    Booking, FormAnswer, PrintJob, PurchaseRequest, Registration, Upload, coming_bookings, coming_registrations,
+};
 use crate::api::visit::Visit;
 use crate::circulation::actor::Sight;
 use crate::circulation::rules::Standing;
@@ -19,6 +20,7 @@ use crate::circulation::{ledger, tables};
 use crate::db::listing::{Listing, Order};
 use crate::db::query::{Record, sql};
 use crate::model::money::Money;
+use crate::services::printing::credit_left;
 
 impl Patron {
     /// Fails for a clerk, who sees only what the desk needs.

@@ -82,10 +82,19 @@ pub struct Calendar {
 }
 
 impl Calendar {
-    pub async fn of(visit: &Visit, branch: &Branch, from: Option<Date>, days: Option<i32>, has_bookings: bool) -> Result<Self> {
+    pub async fn of(
+        visit: &Visit,
+        branch: &Branch,
+        from: Option<Date>,
+        days: Option<i32>,
+        has_bookings: bool,
+    ) -> Result<Self> {
         let window = window(branch.time_zone, visit.now(), from, days)?;
         let entries = calendar::of_branch(visit.sql(), branch, window, has_bookings.then_some(window)).await?;
-        Ok(Self { entries: CalendarEntry::all(visit, entries)?, feed_url: visit.url(&format!("calendars/{}.ics", branch.id)) })
+        Ok(Self {
+            entries: CalendarEntry::all(visit, entries)?,
+            feed_url: visit.url(&format!("calendars/{}.ics", branch.id)),
+        })
     }
 }
 

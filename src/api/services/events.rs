@@ -103,7 +103,9 @@ impl Event {
         if actor.is_librarian() || actor.works_desk() && is_recent || actor.account == self.organizer_id {
             return Ok(());
         }
-        Err(Fault::Forbidden("Only the event's organizer or a librarian may see who came, and the desk who comes.".into()))
+        Err(Fault::Forbidden(
+            "Only the event's organizer or a librarian may see who came, and the desk who comes.".into(),
+        ))
     }
 }
 
@@ -121,7 +123,8 @@ fn ending_after(start: Moment) -> Listing<tables::Event> {
 
 /// The coming events that are listed at a region's branches.
 pub fn in_region(region: Id, now: Moment) -> Listing<tables::Event> {
-    ending_after(now.to_minute()).and(tables::Event::listed_at(sql!("SELECT id FROM branch WHERE deleted_at IS NULL AND region_id = ?", region)))
+    ending_after(now.to_minute())
+        .and(tables::Event::listed_at(sql!("SELECT id FROM branch WHERE deleted_at IS NULL AND region_id = ?", region)))
 }
 
 #[derive(Default)]

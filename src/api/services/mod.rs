@@ -111,7 +111,11 @@ macro_rules! in_public {
 use in_public;
 
 /// Looks up a record that is one patron's. `secrecy` gives that patron, and how much of them one must be allowed to see.
-async fn private<T: FromRow>(visit: &Visit, id: Id, secrecy: impl Fn(&T::Row) -> (Option<Id>, Sight)) -> Result<Option<T>> {
+async fn private<T: FromRow>(
+    visit: &Visit,
+    id: Id,
+    secrecy: impl Fn(&T::Row) -> (Option<Id>, Sight),
+) -> Result<Option<T>> {
     let Some(row) = visit.sql().live::<T::Row>(id).await? else { return Ok(None) };
     let (patron, needed) = secrecy(&row);
     visit.oversee(patron, needed).await.map(|()| Some(row.into()))

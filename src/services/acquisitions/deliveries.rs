@@ -92,7 +92,8 @@ impl Desk<'_> {
             self.save(&piece.map_err(|cause| cause.within("otherLineIds", place))?).await?;
         }
         if let Some(order) = order {
-            let lacking = self.sql().count("order_line", sql!("order_id = ? AND received < quantity", order.id)).await?;
+            let lacking =
+                self.sql().count("order_line", sql!("order_id = ? AND received < quantity", order.id)).await?;
             let status = if lacking == 0 { OrderStatus::Received } else { OrderStatus::PartlyReceived };
             self.save(&PurchaseOrder { status, ..order }).await?;
         }
@@ -132,7 +133,9 @@ impl Desk<'_> {
         }
         self.grant_requests(&item, line, scan.book.isbn.as_deref()).await?;
         self.check_in(item.barcode.as_deref().unwrap_or_default(), Some(delivery.branch_id), None, false).await?;
-        Ok(self.save(&Piece { title: item.title().into(), matched: Some(matched), item_id: Some(item.id), ..piece }).await?)
+        Ok(self
+            .save(&Piece { title: item.title().into(), matched: Some(matched), item_id: Some(item.id), ..piece })
+            .await?)
     }
 
     async fn receive_equipment(&mut self, delivery: &Shipment, scan: EquipmentScan) -> Result<()> {
@@ -144,17 +147,31 @@ impl Desk<'_> {
     }
 
     /// Counts one more on a line. The piece is yet to be stored.
-    async fn sign_for(&mut self, delivery: &Shipment, line: Option<Id>, kind: LineKind, price: Option<Money>) -> Result<Piece> {
+    async fn sign_for(
+        &mut self,
+        delivery: &Shipment,
+        line: Option<Id>,
+        kind: LineKind,
+        price: Option<Money>,
+    ) -> Result<Piece> {
         let piece = Piece { id: self.mint(Kind::Piece).await?, delivery_id: delivery.id, price, ..Piece::default() };
         if delivery.order_id.is_none() && line.is_none() {
             return Ok(piece);
         }
         let line = self.sql().live::<OrderLine>(line).await?;
         let Some(mut line) = line.filter(|line| Some(line.order_id) == delivery.order_id && line.kind == kind) else {
-            return refuse(Code::NotFound, "orderLineId", "No line of the order fits this. Name the one that it fills.");
+            return refuse(
+                Code::NotFound,
+                "orderLineId",
+                "No line of the order fits this. Name the one that it fills.",
+            );
         };
         if line.outstanding() == 0 {
-            return refuse(Code::LimitReached, "orderLineId", format!("All that was ordered of \"{}\" has come.", line.title));
+            return refuse(
+                Code::LimitReached,
+                "orderLineId",
+                format!("All that was ordered of \"{}\" has come.", line.title),
+            );
         }
         let price = price.unwrap_or(line.unit_price);
         (line.received, line.spent) = (line.received + 1, line.spent + price);
@@ -179,15 +196,21 @@ impl Desk<'_> {
                 return Ok((MatchKind::KnownEdition, edition));
             }
             (_, Some(edition)) if scan.book.isbn.is_some() => {
-                return refuse(Code::Conflict, "targetId", format!("The edition {edition} of another work has this ISBN."));
+                return refuse(
+                    Code::Conflict,
+                    "targetId",
+                    format!("The edition {edition} of another work has this ISBN."),
+                );
             }
             (chosen, _) => chosen.or(proposal.works.first().copied().filter(|_| !scan.is_new_work)),
         };
         if work.is_none() && proposal.book.title.is_none() {
             return refuse(Code::Invalid, "title", "The catalog does not know this ISBN, so give the title.");
         }
-        let (author, matched) = (self.author().await?, if work.is_some() { MatchKind::NewEdition } else { MatchKind::NewWork });
-        let follower = Follower { sends_mail: self.sends_mail, clock: Clock::starting_at(self.now.utc()), ..Follower::default() };
+        let (author, matched) =
+            (self.author().await?, if work.is_some() { MatchKind::NewEdition } else { MatchKind::NewWork });
+        let follower =
+            Follower { sends_mail: self.sends_mail, clock: Clock::starting_at(self.now.utc()), ..Follower::default() };
         let mut edit = Edit::new(self.write);
         let edition = describe(&mut edit, work, &proposal.book).await?;
         edit.finish(&author, &follower).await?;
@@ -201,12 +224,18 @@ async fn describe(edit: &mut Edit<'_>, work: Option<Id>, book: &Book) -> edit::R
     let edition = EditionDescription::<Name> { identifiers, ..Default::default() };
     if let Some(work) = work {
         let work = edit.target(&edit::Given { text: work.to_string(), field: "targetId" }, &[Kind::Work], None).await?;
-        return edit.create_instance(work, None, Patch { values: edition, fields: vec!["identifiers"] }, Vec::new()).await;
+        return edit
+            .create_instance(work, None, Patch { values: edition, fields: vec!["identifiers"] }, Vec::new())
+            .await;
     }
     let titles = Vec::from_iter(book.title.clone().map(|main| Title { main, ..Title::default() }));
     let contributions = Vec::from_iter(book.author.as_ref().map(|name| {
         let (personal_name, dates) = name_and_dates(name);
-        let person = Heading { personal_name: Some(personal_name.into()), dates: dates.map(String::from), ..Heading::new(HeadingKind::Agent(AgentKind::Person), name) };
+        let person = Heading {
+            personal_name: Some(personal_name.into()),
+            dates: dates.map(String::from),
+            ..Heading::new(HeadingKind::Agent(AgentKind::Person), name)
+        };
         Contribution { agent: Name::written(person), roles: vec![Term::Coded("aut".into())], primary: true }
     }));
     edit.create_brief(WorkDescription { titles, contributions, ..Default::default() }, edition).await

@@ -82,10 +82,15 @@ async fn line_for(
         let titles = book.title.iter().chain(known.map(|it| &it.title));
         titles.map(|title| fold(title)).any(|title| title == fold(&line.title))
     };
-    let has_target = |line: &&OrderLine| known.is_some_and(|it| line.target_id.is_some_and(|id| id == it.id || Some(id) == it.work));
+    let has_target =
+        |line: &&OrderLine| known.is_some_and(|it| line.target_id.is_some_and(|id| id == it.id || Some(id) == it.work));
     let copies = lines.iter().filter(|line| line.kind == LineKind::Copies);
-    let fitting: Vec<&OrderLine> =
-        copies.clone().filter(has_isbn).chain(copies.clone().filter(has_target)).chain(copies.filter(has_title)).collect();
+    let fitting: Vec<&OrderLine> = copies
+        .clone()
+        .filter(has_isbn)
+        .chain(copies.clone().filter(has_target))
+        .chain(copies.filter(has_title))
+        .collect();
     let Some(line) = fitting.iter().find(|line| line.outstanding() > 0).or(fitting.first()) else { return Ok(None) };
     let target = match line.target_id {
         Some(id) => Lineage::of(sql, id).await?,

@@ -1,6 +1,8 @@
 //! Drafting, placing and cancelling orders.
 
-use super::{Fund, LineKind, OrderLine, OrderStatus, PurchaseOrder, PurchaseRequest, RequestStatus, Spending, check_isbn};
+use super::{
+    Fund, LineKind, OrderLine, OrderStatus, PurchaseOrder, PurchaseRequest, RequestStatus, Spending, check_isbn,
+};
 use crate::circulation::policy::Policy;
 use crate::circulation::tables::{Branch, Vendor};
 use crate::circulation::{Desk, Result, checking, refuse};
@@ -16,7 +18,11 @@ const MOST_LINES: usize = 500;
 impl Desk<'_> {
     /// Stores an order, and replaces its lines if they are given. Each comes with the requests that it answers.
     /// Once it is placed, only its reference and its note can change.
-    pub async fn keep_order(&mut self, order: &mut PurchaseOrder, lines: Option<Vec<(OrderLine, Vec<Id>)>>) -> Result<()> {
+    pub async fn keep_order(
+        &mut self,
+        order: &mut PurchaseOrder,
+        lines: Option<Vec<(OrderLine, Vec<Id>)>>,
+    ) -> Result<()> {
         checking::optional_line("reference", &mut order.reference)?;
         checking::paragraph("note", &mut order.note)?;
         if order.status != OrderStatus::Draft {
@@ -50,11 +56,16 @@ impl Desk<'_> {
         }
         let (fund, year): (Fund, i32) =
             (self.sql().referred(order.fund_id).await?, Spending::current_year(self.sql(), self.now).await?);
-        let (total, left): (Money, Money) = (lines.iter().map(OrderLine::total).sum(), fund.spending(self.sql(), year).await?.left());
+        let (total, left): (Money, Money) =
+            (lines.iter().map(OrderLine::total).sum(), fund.spending(self.sql(), year).await?.left());
         if total > left.max(Money::ZERO) {
             let policy = Policy::load(self.sql()).await?;
             let (total, left) = (policy.priced(total), policy.priced(left));
-            return refuse(Code::OverBudget, "orderId", format!("It costs {total}, and {} has {left} left for {year}.", fund.name));
+            return refuse(
+                Code::OverBudget,
+                "orderId",
+                format!("It costs {total}, and {} has {left} left for {year}.", fund.name),
+            );
         }
         (order.status, order.year) = (OrderStatus::Placed, Some(year));
         (order.placed_at, order.placed_by) = (Some(self.now), self.actor.staff());
@@ -81,7 +92,11 @@ impl Desk<'_> {
 
     async fn draft_order(&self, id: Id) -> Result<PurchaseOrder> {
         let order: PurchaseOrder = self.find(id, "orderId").await?;
-        if order.status == OrderStatus::Draft { Ok(order) } else { wrong_status("orderId", "an order", order.status.code()) }
+        if order.status == OrderStatus::Draft {
+            Ok(order)
+        } else {
+            wrong_status("orderId", "an order", order.status.code())
+        }
     }
 
     /// What the line does not say is taken from its first request, or from the catalog.
@@ -94,7 +109,9 @@ impl Desk<'_> {
             }
             requests.push(request);
         }
-        if let Some(first) = requests.first().cloned().filter(|_| line.title.trim().is_empty() && line.target_id.is_none()) {
+        if let Some(first) =
+            requests.first().cloned().filter(|_| line.title.trim().is_empty() && line.target_id.is_none())
+        {
             (line.title, line.author) = (first.title, line.author.or(first.author));
             (line.isbn, line.target_id) = (line.isbn.or(first.isbn), first.target_id);
         }

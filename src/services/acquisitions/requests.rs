@@ -20,7 +20,12 @@ const MOST_OPEN_REQUESTS: usize = 25;
 pub(super) const OWNED: &str = "deleted_at IS NULL AND mark NOT IN ('lost', 'withdrawn', 'disposed_of')";
 
 impl Desk<'_> {
-    pub async fn request_purchase(&mut self, card: Option<&str>, pickup: Option<Id>, mut it: PurchaseRequest) -> Result<PurchaseRequest> {
+    pub async fn request_purchase(
+        &mut self,
+        card: Option<&str>,
+        pickup: Option<Id>,
+        mut it: PurchaseRequest,
+    ) -> Result<PurchaseRequest> {
         let patron = self.patron_with(card).await?;
         let branch: Branch = self.find(pickup.unwrap_or(patron.branch_id), "pickupBranchId").await?;
         self.refuse_blocked(&patron, &branch, &[Code::CardExpired]).await?;
@@ -30,17 +35,27 @@ impl Desk<'_> {
         let field = if it.target_id.is_some() { "targetId" } else { "isbn" };
         it.target_id = self.name_title(it.target_id, it.isbn.as_deref(), &mut it.title).await?.map(|target| target.id);
         if let Some(id) = it.target_id
-            && self.sql().count("item", sql!(format!("{OWNED} AND (instance_id = ? OR work_id = ?)"), id, id)).await? > 0
+            && self.sql().count("item", sql!(format!("{OWNED} AND (instance_id = ? OR work_id = ?)"), id, id)).await?
+                > 0
         {
-            return refuse(Code::AlreadyOwned, field, format!("The library has \"{}\". You can place a hold on it.", it.title));
+            return refuse(
+                Code::AlreadyOwned,
+                field,
+                format!("The library has \"{}\". You can place a hold on it.", it.title),
+            );
         }
         let open: Vec<PurchaseRequest> = self.sql().under("patron_id", &[patron.id], "closed_at IS NULL").await?;
-        let named = |it: &PurchaseRequest| (fold(&it.title), it.author.as_deref().map(fold), it.isbn.clone(), it.target_id);
+        let named =
+            |it: &PurchaseRequest| (fold(&it.title), it.author.as_deref().map(fold), it.isbn.clone(), it.target_id);
         if open.iter().any(|other| named(other) == named(&it)) {
             return refuse(Code::Conflict, "title", "This card has already asked for this title.");
         }
         if open.len() >= MOST_OPEN_REQUESTS {
-            return refuse(Code::LimitReached, "cardNumber", format!("A card can have {MOST_OPEN_REQUESTS} open requests."));
+            return refuse(
+                Code::LimitReached,
+                "cardNumber",
+                format!("A card can have {MOST_OPEN_REQUESTS} open requests."),
+            );
         }
         let (id, created_at) = (self.mint(Kind::PurchaseRequest).await?, self.now);
         let request = PurchaseRequest { id, patron_id: patron.id, pickup_branch_id: branch.id, created_at, ..it };
@@ -49,7 +64,12 @@ impl Desk<'_> {
     }
 
     /// Cancels it for its patron, or declines it for the library.
-    pub async fn end_request(&mut self, id: Id, status: RequestStatus, mut reply: Option<String>) -> Result<PurchaseRequest> {
+    pub async fn end_request(
+        &mut self,
+        id: Id,
+        status: RequestStatus,
+        mut reply: Option<String>,
+    ) -> Result<PurchaseRequest> {
         let mut request: PurchaseRequest = self.find(id, "purchaseRequestId").await?;
         self.act_for(Some(request.patron_id), Sight::Desk).await?;
         checking::paragraph("reply", &mut reply)?;
@@ -61,7 +81,12 @@ impl Desk<'_> {
     }
 
     /// The work or edition that an id or else an ISBN names. It gives its title where none was typed.
-    pub(super) async fn name_title(&self, id: Option<Id>, isbn: Option<&str>, title: &mut String) -> Result<Option<Lineage>> {
+    pub(super) async fn name_title(
+        &self,
+        id: Option<Id>,
+        isbn: Option<&str>,
+        title: &mut String,
+    ) -> Result<Option<Lineage>> {
         let target = match id {
             Some(id) => match Lineage::of(self.write.sql(), id).await?.filter(|it| it.work.is_some()) {
                 None => return refuse(Code::NotFound, "targetId", "There is no such work or edition."),
@@ -83,13 +108,26 @@ impl Desk<'_> {
         self.save(request).await?;
         let (subject, rest) = match status {
             RequestStatus::Cancelled => return Ok(()),
-            RequestStatus::Open => ("An order fell through", "could not be had. The library will look at your request again"),
-            RequestStatus::Ordered => ("Your request has been ordered", "is on order. You will have the first hold on it"),
+            RequestStatus::Open => {
+                ("An order fell through", "could not be had. The library will look at your request again")
+            }
+            RequestStatus::Ordered => {
+                ("Your request has been ordered", "is on order. You will have the first hold on it")
+            }
             RequestStatus::Declined => ("Your request was declined", "will not be bought"),
-            RequestStatus::Bought if request.hold_id.is_none() => ("Your request has been bought", "is now in the library"),
-            RequestStatus::Bought => ("Your request has been bought", "has arrived, and a hold has been placed for you"),
+            RequestStatus::Bought if request.hold_id.is_none() => {
+                ("Your request has been bought", "is now in the library")
+            }
+            RequestStatus::Bought => {
+                ("Your request has been bought", "has arrived, and a hold has been placed for you")
+            }
         };
-        let news = News { kind: NoticeKind::Purchase, topic: request.id, subject, body: format!("\"{}\" {rest}.", request.title) };
+        let news = News {
+            kind: NoticeKind::Purchase,
+            topic: request.id,
+            subject,
+            body: format!("\"{}\" {rest}.", request.title),
+        };
         Ok(self.inform(Some(request.patron_id), news.because(request.reply.as_deref())).await?)
     }
 
@@ -99,10 +137,12 @@ impl Desk<'_> {
         let asked = "closed_at IS NULL AND (line_id = ? OR isbn = ? OR target_id IN ?) ORDER BY id DESC";
         let asked = sql!(asked, line.unwrap_or_default(), isbn.unwrap_or_default(), named.as_slice());
         for mut request in self.sql().select::<PurchaseRequest>(asked).await? {
-            let first = sql!("SELECT MIN(placed_at) FROM hold WHERE family_id = ? AND closed_at IS NULL", item.family_id);
+            let first =
+                sql!("SELECT MIN(placed_at) FROM hold WHERE family_id = ? AND closed_at IS NULL", item.family_id);
             let first: Moment = self.sql().value(first).await?.unwrap_or(self.now);
             if let Some(hold) = self.hold_for(&request, item, isbn).await? {
-                self.save_hold(&Hold { placed_at: request.created_at.min(Moment(first.0 - 1)), ..hold.clone() }).await?;
+                self.save_hold(&Hold { placed_at: request.created_at.min(Moment(first.0 - 1)), ..hold.clone() })
+                    .await?;
                 request.hold_id = Some(hold.id);
             }
             self.move_request(&mut request, RequestStatus::Bought).await?;

@@ -44,7 +44,8 @@ impl Subscription {
 
     fn label_of(&self, issue: i32) -> String {
         let number = self.first_number + issue;
-        let (volumes, number) = self.issues_per_volume.map_or((0, number), |most| ((number - 1) / most, (number - 1) % most + 1));
+        let (volumes, number) =
+            self.issues_per_volume.map_or((0, number), |most| ((number - 1) / most, (number - 1) % most + 1));
         let volume = self.first_volume.map_or("No.".into(), |first| format!("Vol. {}, no.", first + volumes));
         format!("{volume} {number} ({})", self.day_of(issue).format("%Y"))
     }
@@ -57,8 +58,11 @@ impl Subscription {
     pub async fn keep(&mut self, desk: &mut Desk<'_>) -> Result<()> {
         let before = desk.sql().get::<Self>(self.id).await?;
         if before.as_ref().is_none_or(|before| before.instance_id != self.instance_id) {
-            let edition = Lineage::of(desk.write.sql(), self.instance_id).await?.filter(|it| it.id.kind() == Kind::Instance);
-            let Some(edition) = edition else { return refuse(Code::NotFound, "instanceId", "There is no such edition.") };
+            let edition =
+                Lineage::of(desk.write.sql(), self.instance_id).await?.filter(|it| it.id.kind() == Kind::Instance);
+            let Some(edition) = edition else {
+                return refuse(Code::NotFound, "instanceId", "There is no such edition.");
+            };
             (self.name_key, self.name) = (checking::name_key(&edition.title), edition.title);
         }
         let branch: Branch = desk.find(self.branch_id, "branchId").await?;
@@ -67,7 +71,11 @@ impl Subscription {
         let stale = "DELETE FROM subscription_issue WHERE subscription_id = ? AND status = 'expected' AND expected_on";
         if before.as_ref().is_none_or(|before| before.pattern() != self.pattern()) {
             if self.day_of(MOST_BACK_ISSUES) < branch.day_of(desk.now) {
-                return refuse(Code::Invalid, "firstExpectedOn", format!("More than {MOST_BACK_ISSUES} issues would be due."));
+                return refuse(
+                    Code::Invalid,
+                    "firstExpectedOn",
+                    format!("More than {MOST_BACK_ISSUES} issues would be due."),
+                );
             }
             desk.write.run(sql!(format!("{stale} >= ?"), self.id, self.first_expected_on)).await?;
             self.predicted = 0;
@@ -124,9 +132,12 @@ impl Desk<'_> {
             let (label, late_at) = (it.label_of(it.predicted), it.late_at(&branch, expected_on));
             it.predicted += 1;
             // It may have come under an earlier pattern.
-            if self.sql().count("subscription_issue", sql!("subscription_id = ? AND label = ?", it.id, &*label)).await? == 0 {
+            if self.sql().count("subscription_issue", sql!("subscription_id = ? AND label = ?", it.id, &*label)).await?
+                == 0
+            {
                 let id = self.mint(Kind::Issue).await?;
-                self.save(&Issue { id, subscription_id: it.id, label, expected_on, late_at, ..Issue::default() }).await?;
+                self.save(&Issue { id, subscription_id: it.id, label, expected_on, late_at, ..Issue::default() })
+                    .await?;
             }
         }
     }
@@ -149,7 +160,8 @@ impl Desk<'_> {
         };
         self.keep_item(&mut item, None).await?;
         if arrival.is_extra {
-            (issue.id, issue.expected_on, issue.late_at) = (self.mint(Kind::Issue).await?, item.accession_date, self.now);
+            (issue.id, issue.expected_on, issue.late_at) =
+                (self.mint(Kind::Issue).await?, item.accession_date, self.now);
         }
         (issue.status, issue.received_at, issue.item_id) = (IssueStatus::Received, Some(self.now), Some(item.id));
         self.save(&issue).await?;

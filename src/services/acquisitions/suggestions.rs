@@ -53,15 +53,18 @@ pub async fn most_cited(database: &DatabaseConnection, size: usize) -> Result<Ve
         }
     }
 
-    let document = if database.get_database_backend() == DbBackend::Sqlite { "document" } else { "CAST(document AS json)" };
+    let document =
+        if database.get_database_backend() == DbBackend::Sqlite { "document" } else { "CAST(document AS json)" };
     let text = format!("{document} ->> 'cited_text'");
-    let undescribed = sql!(format!("SELECT MIN({text}) AS label, COUNT(DISTINCT from_work) AS citations"))
-        .then(references)
-        .then(sql!(format!("AND to_work IS NULL GROUP BY LOWER({text}) ORDER BY 2 DESC, 1 LIMIT ?"), size as i64 + SPARE));
+    let undescribed =
+        sql!(format!("SELECT MIN({text}) AS label, COUNT(DISTINCT from_work) AS citations")).then(references).then(
+            sql!(format!("AND to_work IS NULL GROUP BY LOWER({text}) ORDER BY 2 DESC, 1 LIMIT ?"), size as i64 + SPARE),
+        );
     let mut by_words = FxHashMap::<String, Cited>::default();
     for row in sql.fetch(undescribed).await? {
         let label: String = column(&row, "label")?;
-        by_words.entry(fold(&label)).or_insert(Cited { work: None, label, citations: 0 }).citations += column::<i64>(&row, "citations")?;
+        by_words.entry(fold(&label)).or_insert(Cited { work: None, label, citations: 0 }).citations +=
+            column::<i64>(&row, "citations")?;
     }
     found.extend(by_words.into_values());
     found.sort_by_cached_key(|it| (Reverse(it.citations), it.work.is_none(), it.label.clone()));

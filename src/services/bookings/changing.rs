@@ -137,7 +137,13 @@ impl Desk<'_> {
         Ok(())
     }
 
-    async fn end_bookings(&mut self, bookings: &mut [Booking], status: BookingStatus, reason: Option<&str>, tells: bool) -> Result<()> {
+    async fn end_bookings(
+        &mut self,
+        bookings: &mut [Booking],
+        status: BookingStatus,
+        reason: Option<&str>,
+        tells: bool,
+    ) -> Result<()> {
         for booking in &mut *bookings {
             (booking.reason, booking.decided_by) = (reason.map(String::from), self.actor.staff());
             self.set_booking(booking, status).await?;

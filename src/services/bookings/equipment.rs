@@ -15,8 +15,12 @@ impl Equipment {
         desk.be_alone(self, sql!("branch_id = ? AND name_key = ?", self.branch_id, &*self.name_key), "name").await?;
         if let Some(serial) = &self.serial_number {
             let model = self.model.as_deref().unwrap_or_default();
-            desk.be_alone(self, sql!("serial_number = ? AND COALESCE(model, '') = ?", &**serial, model), "serialNumber")
-                .await?;
+            desk.be_alone(
+                self,
+                sql!("serial_number = ? AND COALESCE(model, '') = ?", &**serial, model),
+                "serialNumber",
+            )
+            .await?;
         }
         let before = desk.sql().get::<Self>(self.id).await?;
         if before.as_ref().is_none_or(|before| before.branch_id != self.branch_id) {
@@ -51,7 +55,9 @@ impl Equipment {
             _ if self.operating_system.is_some() && self.kind != EquipmentKind::Computer => {
                 ("operatingSystem", "Only a computer has an operating system.")
             }
-            _ if is_printer != self.printer_kind.is_some() => ("printerKind", "A printer has a kind, and nothing else."),
+            _ if is_printer != self.printer_kind.is_some() => {
+                ("printerKind", "A printer has a kind, and nothing else.")
+            }
             _ if !is_printer && (self.is_color || self.is_two_sided || self.price != Money::ZERO) => {
                 ("kind", "Only a printer has color, two sides or a price.")
             }
@@ -68,7 +74,8 @@ impl Equipment {
     /// People who are waiting for it would find it gone, or another thing.
     async fn refuse_upheaval(&self, before: &Self, desk: &Desk<'_>) -> Result<()> {
         let is_moved = before.branch_id != self.branch_id;
-        let booked = format!("{HOLDING} AND ends_at > ? AND resource_id IN (SELECT id FROM resource WHERE equipment_id = ?)");
+        let booked =
+            format!("{HOLDING} AND ends_at > ? AND resource_id IN (SELECT id FROM resource WHERE equipment_id = ?)");
         if is_moved && desk.sql().count("booking", sql!(booked, desk.now, self.id)).await? > 0 {
             return refuse(Code::InUse, "branchId", "It has bookings at its branch. Cancel those first.");
         }

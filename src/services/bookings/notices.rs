@@ -18,7 +18,12 @@ impl Desk<'_> {
     }
 
     /// One notice for some bookings of one patron. It warns of each that can be displaced.
-    pub(super) async fn tell_of_bookings(&mut self, subject: &'static str, lead: &str, bookings: &[Booking]) -> Result<()> {
+    pub(super) async fn tell_of_bookings(
+        &mut self,
+        subject: &'static str,
+        lead: &str,
+        bookings: &[Booking],
+    ) -> Result<()> {
         let Some(first) = bookings.first() else { return Ok(()) };
         let mut body = format!("{lead}\n");
         for booking in bookings {
@@ -29,7 +34,11 @@ impl Desk<'_> {
                 body += " It needs approval.";
             }
             if let Some(until) = booking.yields_until.filter(|until| booking.is_holding() && *until > self.now) {
-                let who = if booking.priority == Priority::Student { "a library event" } else { "a student or a library event" };
+                let who = if booking.priority == Priority::Student {
+                    "a library event"
+                } else {
+                    "a student or a library event"
+                };
                 body += &format!(" Until {}, {who} can displace it.", branch.time_zone.told_moment(until));
             }
         }

@@ -37,7 +37,12 @@ impl Desk<'_> {
     }
 
     /// Checks and stores some bookings of one patron, none of which holds a slot yet, and tells the patron.
-    pub(super) async fn place_bookings(&mut self, patron: &Patron, resource: &Resource, bookings: &mut [Booking]) -> Result<()> {
+    pub(super) async fn place_bookings(
+        &mut self,
+        patron: &Patron,
+        resource: &Resource,
+        bookings: &mut [Booking],
+    ) -> Result<()> {
         let (branch, rules): (Branch, _) = (self.sql().referred(resource.branch_id).await?, &resource.rules);
         self.refuse_booker(patron, resource, &branch, bookings.len()).await?;
         let priority = Asker::of(self.sql(), Some(patron.id)).await?.priority;
@@ -55,7 +60,13 @@ impl Desk<'_> {
     }
 
     /// An event is bound by no rule of the resource but its gap. Returns those that it displaced, who are yet to be told.
-    pub async fn book_for_event(&mut self, event: Id, resource: &Resource, span: Span, field: &'static str) -> Result<Vec<Booking>> {
+    pub async fn book_for_event(
+        &mut self,
+        event: Id,
+        resource: &Resource,
+        span: Span,
+        field: &'static str,
+    ) -> Result<Vec<Booking>> {
         let booking = self.new_booking(resource.id, span).await?;
         let mut booking = Booking { event_id: Some(event), priority: Priority::Event, ..booking };
         let rivals = self.rivals(resource, &booking, field).await?;
@@ -63,7 +74,12 @@ impl Desk<'_> {
     }
 
     /// The bookings that one would displace. It is refused if any other is in its way.
-    pub(super) async fn rivals(&self, resource: &Resource, booking: &Booking, field: &'static str) -> Result<Vec<Booking>> {
+    pub(super) async fn rivals(
+        &self,
+        resource: &Resource,
+        booking: &Booking,
+        field: &'static str,
+    ) -> Result<Vec<Booking>> {
         let near = holding_in(booking.span().widened(minutes(resource.rules.gap_minutes)));
         let others = sql!("resource_id = ? AND id <> ?", resource.id, booking.id).and(near);
         let mut rivals: Vec<Booking> = self.sql().select(others).await?;
@@ -84,7 +100,11 @@ impl Desk<'_> {
         refuse(Code::SlotTaken, field, format!("{} is not free on {time}{cause}.", resource.name))
     }
 
-    pub(super) async fn confirm_over(&mut self, booking: &mut Booking, mut rivals: Vec<Booking>) -> db::Result<Vec<Booking>> {
+    pub(super) async fn confirm_over(
+        &mut self,
+        booking: &mut Booking,
+        mut rivals: Vec<Booking>,
+    ) -> db::Result<Vec<Booking>> {
         for rival in &mut rivals {
             self.set_booking(rival, BookingStatus::Displaced).await?;
         }
@@ -110,7 +130,9 @@ impl Desk<'_> {
         self.refuse_blocked(patron, branch, &[Code::CardExpired]).await?;
         let Some(most) = resource.rules.max_per_patron else { return Ok(()) };
         let coming = format!("{HOLDING} AND patron_id = ? AND resource_id = ? AND ends_at > ?");
-        if self.sql().count("booking", sql!(coming, patron.id, resource.id, self.now)).await? + wanted as i64 > most.into() {
+        if self.sql().count("booking", sql!(coming, patron.id, resource.id, self.now)).await? + wanted as i64
+            > most.into()
+        {
             let most = counted(most, "booking", "bookings");
             return refuse(Code::LimitReached, "resourceId", format!("A card can have {most} of it at a time."));
         }

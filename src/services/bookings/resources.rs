@@ -61,7 +61,8 @@ impl Desk<'_> {
         if let Some(known) = self.sql().first(sql!("room_id = ?", room)).await? {
             return Ok(known);
         }
-        let mut resource = Resource { id: self.mint(Kind::Resource).await?, room_id: Some(room), ..Resource::default() };
+        let mut resource =
+            Resource { id: self.mint(Kind::Resource).await?, room_id: Some(room), ..Resource::default() };
         resource.keep(self).await.map(|()| resource)
     }
 }

@@ -106,7 +106,14 @@ impl Rules {
     }
 
     /// Refuses a span that breaks a rule. The desk need give no notice.
-    pub(super) fn admit(&self, branch: &Branch, span: Span, priority: Priority, now: Moment, is_at_desk: bool) -> Result<()> {
+    pub(super) fn admit(
+        &self,
+        branch: &Branch,
+        span: Span,
+        priority: Priority,
+        now: Moment,
+        is_at_desk: bool,
+    ) -> Result<()> {
         let (horizon, told) = (self.horizon(branch, priority, now), branch.time_zone.told(span));
         if !(self.min_minutes.into()..=self.max_minutes.into()).contains(&span.minutes()) {
             let message = format!("A booking lasts from {} to {} minutes.", self.min_minutes, self.max_minutes);

@@ -71,7 +71,14 @@ pub fn holding_in(span: Span) -> Query {
 impl Resource {
     /// The longest stretches in which any booking of an allowed length would be accepted, in order. Those that
     /// displace overlap those that do not.
-    pub async fn free(&self, sql: &dyn Read, branch: &Branch, window: Span, asker: Asker, now: Moment) -> Result<Vec<Slot>> {
+    pub async fn free(
+        &self,
+        sql: &dyn Read,
+        branch: &Branch,
+        window: Span,
+        asker: Asker,
+        now: Moment,
+    ) -> Result<Vec<Slot>> {
         let mut horizon = self.rules.horizon(branch, asker.priority, now);
         horizon.start = rounded_up(horizon.start, Moment(0), 5);
         let bounds = window.within(horizon);

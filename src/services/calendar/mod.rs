@@ -53,7 +53,8 @@ impl Entry {
     }
 
     fn of_booking(booking: Booking, title: String, branch: &Branch) -> Self {
-        let certainty = if booking.status == BookingStatus::Confirmed { Certainty::Confirmed } else { Certainty::Tentative };
+        let certainty =
+            if booking.status == BookingStatus::Confirmed { Certainty::Confirmed } else { Certainty::Tentative };
         let (span, place) = (booking.span(), Some(branch.name.clone()));
         Self { subject: Subject::Booking(booking), title, span, days: None, place, certainty }
     }

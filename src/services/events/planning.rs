@@ -71,11 +71,19 @@ impl Event {
         let books = self.room_id.is_some() || !self.resource_ids.is_empty();
         let longest = if books { LONGEST_BOOKING } else { LONGEST_EVENT };
         if self.span().minutes() > longest.num_minutes() {
-            return refuse(Code::Invalid, "endsAt", format!("Such an event lasts at most {} days.", longest.num_days()));
+            return refuse(
+                Code::Invalid,
+                "endsAt",
+                format!("Such an event lasts at most {} days.", longest.num_days()),
+            );
         }
         let is_attended = self.seats.or(self.min_age).or(self.max_age).is_some() || self.allows_guests;
         if self.kind == EventKind::Observed && (books || is_attended || self.organizer_id.is_some()) {
-            return refuse(Code::Invalid, "kind", "An observed event has no organizer, bookings, seats, ages or guests.");
+            return refuse(
+                Code::Invalid,
+                "kind",
+                "An observed event has no organizer, bookings, seats, ages or guests.",
+            );
         }
         Ok(())
     }
@@ -111,7 +119,8 @@ impl Desk<'_> {
         for span in occurrences(plan.event.time_zone, plan.event.span(), repeat.as_ref())? {
             let id = self.mint(Kind::Event).await?;
             let series_id = repeat.as_ref().map(|_| events.first().map_or(id, |first| first.0.id));
-            events.push((Event { id, series_id, starts_at: span.start, ends_at: span.end, ..plan.event.clone() }, None));
+            events
+                .push((Event { id, series_id, starts_at: span.start, ends_at: span.end, ..plan.event.clone() }, None));
         }
         self.keep_events(events, plan.branches).await
     }
@@ -189,7 +198,11 @@ impl Desk<'_> {
     }
 
     /// Each comes with how it was, unless it is new.
-    async fn keep_events(&mut self, mut events: Vec<(Event, Option<Event>)>, branches: Option<Vec<Id>>) -> Result<Vec<Event>> {
+    async fn keep_events(
+        &mut self,
+        mut events: Vec<(Event, Option<Event>)>,
+        branches: Option<Vec<Id>>,
+    ) -> Result<Vec<Event>> {
         let needs = |it: &Event| (it.span(), it.room_id, it.resource_ids.clone());
         let is_moved = |event: &Event, before: &Option<Event>| before.as_ref().map(needs) != Some(needs(event));
         // All let go first, since one may move to where the next now is.
@@ -290,7 +303,8 @@ impl Desk<'_> {
         }
         let lead = format!("{} has a new {}. It is now:", before.called(), changed.join(", "));
         for registration in self.sql().under::<Registration>("event_id", &[event.id], OPEN).await? {
-            self.tell_registered(&registration, event, "An event has changed", &lead, event.description.as_deref()).await?;
+            self.tell_registered(&registration, event, "An event has changed", &lead, event.description.as_deref())
+                .await?;
         }
         Ok(())
     }

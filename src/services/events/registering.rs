@@ -11,7 +11,10 @@ use crate::model::refusal::Code;
 
 pub enum Attendee {
     /// With no card, the actor's own. The desk names the guardian who has come with a child.
-    Patron { card: Option<String>, guardian_card: Option<String> },
+    Patron {
+        card: Option<String>,
+        guardian_card: Option<String>,
+    },
     Guest(Guest),
 }
 
@@ -48,7 +51,12 @@ impl Desk<'_> {
         }
     }
 
-    async fn admit_patron(&self, event: &Event, card: Option<String>, guardian_card: Option<String>) -> Result<Registration> {
+    async fn admit_patron(
+        &self,
+        event: &Event,
+        card: Option<String>,
+        guardian_card: Option<String>,
+    ) -> Result<Registration> {
         let patron = self.patron_with(card.as_deref()).await?;
         let is_child = patron.is_child(self.sql(), self.now).await?;
         let guardian_id = if is_child { Some(self.guardian_of(&patron, guardian_card).await?) } else { None };
@@ -60,7 +68,8 @@ impl Desk<'_> {
             None => (adult_age, i32::MAX),
         };
         refuse_age(event, ages, "cardNumber")?;
-        self.refuse_blocked(&patron, &self.sql().referred::<Branch>(patron.branch_id).await?, &[Code::CardExpired]).await?;
+        self.refuse_blocked(&patron, &self.sql().referred::<Branch>(patron.branch_id).await?, &[Code::CardExpired])
+            .await?;
         let again = sql!(format!("{OPEN} AND event_id = ? AND patron_id = ?"), event.id, patron.id);
         if self.sql().count("registration", again).await? > 0 {
             return refuse(Code::Conflict, "cardNumber", "This card is already registered for the event.");

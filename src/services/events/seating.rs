@@ -67,7 +67,12 @@ impl Desk<'_> {
     }
 
     /// The organizer's word on a minor. One who is still in line is confirmed once a seat is free.
-    pub async fn review_registration(&mut self, id: Id, confirms: bool, mut reason: Option<String>) -> Result<Registration> {
+    pub async fn review_registration(
+        &mut self,
+        id: Id,
+        confirms: bool,
+        mut reason: Option<String>,
+    ) -> Result<Registration> {
         let (mut registration, event) = self.registration(id).await?;
         self.refuse_outsider(&event)?;
         checking::paragraph("reason", &mut reason)?;
@@ -129,9 +134,15 @@ impl Desk<'_> {
     pub(super) async fn tell_standing(&mut self, it: &Registration, event: &Event, reason: Option<&str>) -> Result<()> {
         let (subject, lead) = match it.status {
             RegistrationStatus::Confirmed => ("You have a seat", "The registration is confirmed for:"),
-            RegistrationStatus::InReview => ("A registration awaits review", "A seat is held until the organizer confirms it for:"),
-            RegistrationStatus::Waiting => ("You are in line for a seat", "You will be told if a seat becomes free at:"),
-            RegistrationStatus::Declined => ("A registration was declined", "The organizer has declined the registration for:"),
+            RegistrationStatus::InReview => {
+                ("A registration awaits review", "A seat is held until the organizer confirms it for:")
+            }
+            RegistrationStatus::Waiting => {
+                ("You are in line for a seat", "You will be told if a seat becomes free at:")
+            }
+            RegistrationStatus::Declined => {
+                ("A registration was declined", "The organizer has declined the registration for:")
+            }
             RegistrationStatus::Cancelled => ("A registration was cancelled", "The registration is cancelled for:"),
         };
         self.tell_registered(it, event, subject, lead, reason).await

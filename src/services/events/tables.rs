@@ -111,7 +111,8 @@ impl Event {
 
     /// None if it is listed at all.
     pub async fn branches(&self, sql: &dyn Read) -> crate::db::Result<Vec<Id>> {
-        let listed = "SELECT branch_id, event_id AS owner FROM event_listing WHERE event_id IN @owners ORDER BY branch_id";
+        let listed =
+            "SELECT branch_id, event_id AS owner FROM event_listing WHERE event_id IN @owners ORDER BY branch_id";
         sql.values(sql!(listed).of(&[self.id])).await
     }
 }

@@ -43,7 +43,8 @@ impl Desk<'_> {
             }
         }
         let (entries, id) = (Packed(form.entries(values)?), self.mint(Kind::Answer).await?);
-        let answer = Answer { id, form_id: Some(form.id), form_title: form.name, entries, created_at: self.now, ..sender };
+        let answer =
+            Answer { id, form_id: Some(form.id), form_title: form.name, entries, created_at: self.now, ..sender };
         self.save(&answer).await?;
         Ok(answer)
     }
@@ -54,11 +55,13 @@ impl Desk<'_> {
         if answer.status != AnswerStatus::Pending {
             return wrong_status("formAnswerId", "an answer", answer.status.code());
         }
-        let (status, deed) = if is_declined { (AnswerStatus::Declined, "declined") } else { (AnswerStatus::Done, "dealt with") };
+        let (status, deed) =
+            if is_declined { (AnswerStatus::Declined, "declined") } else { (AnswerStatus::Done, "dealt with") };
         let answer = Answer { status, reply, processed_at: Some(self.now), processed_by: self.actor.staff(), ..answer };
         self.save(&answer).await?;
         let body = format!("The library has {deed} what you sent with \"{}\".", answer.form_title);
-        let news = News { kind: NoticeKind::Form, topic: id, subject: "About your form", body }.because(answer.reply.as_deref());
+        let news = News { kind: NoticeKind::Form, topic: id, subject: "About your form", body }
+            .because(answer.reply.as_deref());
         self.inform_guest(answer.guest_name.as_deref(), answer.guest_email.as_deref(), &news).await?;
         self.inform(answer.patron_id, news).await?;
         Ok(answer)

@@ -107,8 +107,10 @@ impl Desk<'_> {
 
     /// The code goes by post, which shows that the address is theirs.
     async fn card_letter(&mut self, patron: &Patron) -> Result<Slip> {
-        let (code, branch): (String, Branch) =
-            (cards::issue_first_code(self.write, patron.account_id, self.now).await?, self.sql().referred(patron.branch_id).await?);
+        let (code, branch): (String, Branch) = (
+            cards::issue_first_code(self.write, patron.account_id, self.now).await?,
+            self.sql().referred(patron.branch_id).await?,
+        );
         let (library, site) = (Policy::load(self.sql()).await?.name, settings::base_url(self.write.sql()).await?);
         let last_day = spoken(branch.day_of(self.now.plus(cards::FIRST_CODE_LIFE)).pred_opt().unwrap_or_default());
         let lines = vec![

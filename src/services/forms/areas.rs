@@ -21,7 +21,8 @@ pub async fn served(sql: &dyn Read) -> db::Result<Vec<Region>> {
 /// The served region of an address. A library that names no region serves everyone. The street is not looked at, since
 /// London Road is seldom in London.
 pub(super) async fn region_of(sql: &dyn Read, town: &str, postal_code: Option<&str>) -> Result<Option<Id>> {
-    let (regions, areas): (Vec<Region>, Vec<ServiceArea>) = (served(sql).await?, sql.select(sql!("TRUE ORDER BY id")).await?);
+    let (regions, areas): (Vec<Region>, Vec<ServiceArea>) =
+        (served(sql).await?, sql.select(sql!("TRUE ORDER BY id")).await?);
     let (code, parts) = (squeezed(postal_code.unwrap_or_default()), town.split(',').chain([town]));
     let parts: Vec<String> = parts.map(squeezed).filter(|part| !part.is_empty()).collect();
     let is_named = |name: &String| parts.contains(&squeezed(name));

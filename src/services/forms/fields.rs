@@ -56,7 +56,11 @@ impl Field {
         self.choices.iter_mut().try_for_each(|choice| checking::line("fields", choice))?;
         self.choices = distinct(std::mem::take(&mut self.choices));
         if matches!(self.kind, FieldKind::Choice | FieldKind::Choices) == self.choices.is_empty() {
-            return refuse(Code::Invalid, "fields", format!("\"{}\": a choice has `choices`, and no other field.", self.label));
+            return refuse(
+                Code::Invalid,
+                "fields",
+                format!("\"{}\": a choice has `choices`, and no other field.", self.label),
+            );
         }
         Ok(())
     }
@@ -65,7 +69,9 @@ impl Field {
     fn read(&self, typed: &str) -> Result<String, &'static str> {
         let mut text = Some(typed.to_owned());
         match self.kind {
-            FieldKind::Paragraph => checking::paragraph("", &mut text).map_err(|_| "up to 2,000 printable characters")?,
+            FieldKind::Paragraph => {
+                checking::paragraph("", &mut text).map_err(|_| "up to 2,000 printable characters")?
+            }
             FieldKind::Email => checking::email("", &mut text).map_err(|_| "an email address")?,
             _ => checking::optional_line("", &mut text).map_err(|_| "one line of up to 200 characters")?,
         }

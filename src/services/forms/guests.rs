@@ -18,7 +18,8 @@ impl Desk<'_> {
         if self.actor.staff().is_some() {
             return Ok(());
         }
-        let (origin, most) = (cards::digest(&network(address).to_string()), Settings::load(self.sql()).await?.guest_forms_per_hour);
+        let (origin, most) =
+            (cards::digest(&network(address).to_string()), Settings::load(self.sql()).await?.guest_forms_per_hour);
         self.write.run(sql!("DELETE FROM guest_submission WHERE at <= ?", self.now.plus(-WINDOW))).await?;
         if self.sql().count("guest_submission", sql!("origin = ?", &*origin)).await? >= most.into() {
             let most = counted(most, "form has", "forms have");

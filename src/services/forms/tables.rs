@@ -73,7 +73,9 @@ records! {
 
 impl Application {
     pub fn name(&self) -> String {
-        self.given_name.as_ref().map_or_else(|| self.family_name.clone(), |given| format!("{given} {}", self.family_name))
+        self.given_name
+            .as_ref()
+            .map_or_else(|| self.family_name.clone(), |given| format!("{given} {}", self.family_name))
     }
 
     pub fn address(&self) -> String {

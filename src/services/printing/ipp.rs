@@ -164,7 +164,8 @@ mod tests {
         let of = |address: &str| endpoint(address).map(String::from);
         assert_eq!(of("ipp://printer.example/ipp/print").as_deref(), Some("http://printer.example:631/ipp/print"));
         assert_eq!(of("ipps://[::1]:8631").as_deref(), Some("https://[::1]:8631/"));
-        for address in ["http://printer.example/", "file:///dev/lp0", "ipp:printer", "ipp://me:secret@printer.example/"] {
+        for address in ["http://printer.example/", "file:///dev/lp0", "ipp:printer", "ipp://me:secret@printer.example/"]
+        {
             assert_eq!(of(address), None, "{address}");
         }
     }

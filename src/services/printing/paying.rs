@@ -54,7 +54,8 @@ impl Desk<'_> {
             let (one, many) = if job.is_3d { ("object", "objects") } else { ("page", "pages") };
             let note = Some(counted(i64::from(job.pages) * i64::from(job.copies), one, many));
             let (patron_id, reason, amount) = (Some(patron.id), ChargeReason::Printing, job.price - job.credit);
-            job.charge_id = Some(self.create_charge(Charge { patron_id, reason, amount, note, ..Charge::default() }).await?.id);
+            job.charge_id =
+                Some(self.create_charge(Charge { patron_id, reason, amount, note, ..Charge::default() }).await?.id);
         }
         Ok(())
     }

@@ -50,7 +50,8 @@ impl Desk<'_> {
 
     /// Releases a job at the station, or hands over a 3D print. Either is paid for now.
     pub async fn claim_print_job(&mut self, id: Id, card: &str, step: Step) -> Result<PrintJob> {
-        let (mut job, shown): (PrintJob, Patron) = (self.find(id, "printJobId").await?, self.patron_with(Some(card)).await?);
+        let (mut job, shown): (PrintJob, Patron) =
+            (self.find(id, "printJobId").await?, self.patron_with(Some(card)).await?);
         let owner: Patron = self.sql().referred(job.patron_id).await?;
         if shown.id != owner.id && !owner.guardians(self.sql(), self.now).await?.iter().any(|it| it.id == shown.id) {
             return refuse(Code::Invalid, "cardNumber", "The job is for another card.");
@@ -69,7 +70,13 @@ impl Desk<'_> {
     }
 
     /// What staff say of a job. A librarian who accepts a 3D job may price it anew.
-    pub async fn work_print_job(&mut self, id: Id, step: Step, price: Option<Money>, mut reason: Option<String>) -> Result<PrintJob> {
+    pub async fn work_print_job(
+        &mut self,
+        id: Id,
+        step: Step,
+        price: Option<Money>,
+        mut reason: Option<String>,
+    ) -> Result<PrintJob> {
         let mut job: PrintJob = self.find(id, "printJobId").await?;
         if job.is_3d && !self.actor.is_librarian() {
             return Err(Error::Forbidden("Only a librarian or an admin works on a 3D job."));
@@ -98,7 +105,12 @@ impl Desk<'_> {
     }
 
     /// The file of a job that failed or was cancelled stays until it expires, so that it can be sent again.
-    pub(super) async fn move_print_job(&mut self, job: &mut PrintJob, step: Step, reason: Option<String>) -> Result<()> {
+    pub(super) async fn move_print_job(
+        &mut self,
+        job: &mut PrintJob,
+        step: Step,
+        reason: Option<String>,
+    ) -> Result<()> {
         (job.status, job.reason) = (next(job, step)?, reason);
         if !job.status.is_open() {
             (job.closed_at, job.spools_at) = (Some(self.now), None);
@@ -117,15 +129,21 @@ impl Desk<'_> {
         let printer: Equipment = self.sql().referred(job.printer_id).await?;
         let price = Policy::load(self.sql()).await?.priced(job.price);
         let (subject, rest) = match job.status {
-            PrintStatus::Printing if job.is_3d => ("Your 3D print was accepted", format!("is being printed, for {price}")),
+            PrintStatus::Printing if job.is_3d => {
+                ("Your 3D print was accepted", format!("is being printed, for {price}"))
+            }
             PrintStatus::Ready => {
                 let branch = self.sql().referred::<Branch>(printer.branch_id).await?.name;
                 ("Your 3D print is ready", format!("can be collected at {branch} with your card, for {price}"))
             }
             PrintStatus::Declined => ("Your 3D print was declined", "will not be printed".into()),
             PrintStatus::Failed => ("Your print job failed", "has failed. You pay nothing for it".into()),
-            PrintStatus::Expired => ("Your print job has expired", "was not printed in time, and its file is deleted".into()),
-            PrintStatus::Cancelled if job.reason.is_some() => ("Your print job was cancelled", "will not be printed".into()),
+            PrintStatus::Expired => {
+                ("Your print job has expired", "was not printed in time, and its file is deleted".into())
+            }
+            PrintStatus::Cancelled if job.reason.is_some() => {
+                ("Your print job was cancelled", "will not be printed".into())
+            }
             _ => return Ok(()),
         };
         let body = format!("\"{}\" on {} {rest}.", job.name, printer.name);

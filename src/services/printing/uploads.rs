@@ -22,7 +22,8 @@ impl Desk<'_> {
     pub async fn keep_upload(&mut self, card: Option<&str>, mut name: String, document: Document) -> Result<Upload> {
         let (patron, settings) = (self.patron_with(card).await?, Settings::load(self.sql()).await?);
         checking::line("name", &mut name)?;
-        if self.sql().count("upload", sql!("patron_id = ?", patron.id)).await? >= settings.max_uploads_per_patron.into() {
+        if self.sql().count("upload", sql!("patron_id = ?", patron.id)).await? >= settings.max_uploads_per_patron.into()
+        {
             let most = counted(settings.max_uploads_per_patron, "file", "files");
             let message = format!("This card has {most} waiting, the limit set by maxUploadsPerPatron.");
             return refuse(Code::LimitReached, "card", message);
