@@ -7,6 +7,7 @@ mod graphiql;
 mod graphql;
 mod media;
 mod metrics;
+mod services;
 mod socket;
 mod upload;
 
@@ -61,6 +62,9 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
         .at("/imports", upload::serve)
+        .at("/uploads", services::upload)
+        .at("/uploads/:id", get(services::download).options(services::download))
+        .at("/calendars/:name", get(services::calendar))
         .at("/sparql", exchange::sparql::serve)
         .at("/sru", exchange::sru)
         .at("/oai", exchange::oai)
