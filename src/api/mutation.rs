@@ -4,12 +4,13 @@ use async_graphql::{Enum, MergedObject, SimpleObject};
 
 use super::accounts::{SessionMutation, StaffMutation};
 use super::cataloging::CatalogingMutation;
+use super::circulation::CirculationMutation;
 use super::fault::{Fault, Result};
 use crate::model::refusal::{self, Refusal};
 
 /// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
 #[derive(Default, MergedObject)]
-pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation);
+pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation, CirculationMutation);
 
 /// A refusal by the library's rules. A caller without the right gets a top-level error instead.
 #[derive(SimpleObject)]
@@ -40,6 +41,48 @@ pub enum UserErrorCode {
     TooManyAttempts,
     /// It would leave the library with no admin.
     LastAdmin,
+    /// The copy is on loan.
+    ItemOnLoan,
+    /// The copy is lost, withdrawn or between branches.
+    ItemUnavailable,
+    /// The copy is marked as damaged. Staff can override it.
+    ItemDamaged,
+    /// The copy is for use in the library. Staff can override it.
+    ReferenceOnly,
+    /// Another patron is waiting for the copy. Staff can override it.
+    HeldForAnother,
+    /// The patron has as many loans as the rules allow. Staff can override it.
+    LoanLimit,
+    /// The patron has as many holds as the rules allow. Staff can override it.
+    HoldLimit,
+    /// The loan has been renewed as often as the rules allow. Staff can override it.
+    RenewalLimit,
+    /// The card is past its last day. Staff can override it.
+    CardExpired,
+    /// The patron owes more than their category allows. Staff can override it.
+    DebtLimit,
+    /// The patron's category does not borrow online.
+    DeskOnly,
+    /// The loan has already ended.
+    NotOnLoan,
+    /// The patron already has a hold on the title.
+    AlreadyHeld,
+    /// The patron has borrowed the title that they would hold. Staff can override it.
+    AlreadyOnLoan,
+    /// The patron's category cannot hold a title that is on the shelf. Staff can override it.
+    CopyAvailable,
+    /// No copy could fill the hold. Staff can override it, as for a title on order.
+    NoFittingCopy,
+    /// The hold has already ended.
+    HoldClosed,
+    /// The amount is more than is owed, or than was paid.
+    MoreThanOwed,
+    /// A child would have no guardian.
+    GuardianNeeded,
+    /// A copy that has been lent must be marked as disposed of before a clerk deletes it.
+    NotDisposedOf,
+    /// The library has no mail server.
+    MailUnavailable,
 }
 
 impl From<Refusal> for UserError {
@@ -65,27 +108,32 @@ pub trait Payload: Sized {
     }
 }
 
-/// Declares a mutation's payload. It gains `errors`, and its own fields are null when there are any.
+/// Declares a mutation's payload. It gains `errors`, and its own fields are null when there are any. Those after a `;`
+/// may also be null when there are none.
 macro_rules! payload {
-    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)+ })+) => {$(
+    ($($(#[$doc:meta])* $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $type:ty,)+
+        $(; $($(#[$maybe_doc:meta])* $maybe:ident: $maybe_type:ty,)+)?
+    })+) => {$(
         $(#[$doc])*
         #[derive(async_graphql::SimpleObject)]
         pub struct $name {
             $($(#[$field_doc])* $field: Option<$type>,)+
+            $($($(#[$maybe_doc])* $maybe: Option<$maybe_type>,)+)?
             /// Why it was refused. Empty if it was done.
             errors: Vec<$crate::api::mutation::UserError>,
         }
 
         #[allow(unused_parens, reason = "one value stands alone, and several make a tuple")]
         impl $crate::api::mutation::Payload for $name {
-            type Values = ($($type),+);
+            type Values = ($($type),+ $($(, Option<$maybe_type>)+)?);
 
-            fn done(($($field),+): Self::Values) -> Self {
-                Self { $($field: Some($field),)+ errors: Vec::new() }
+            fn done(($($field),+ $($(, $maybe)+)?): Self::Values) -> Self {
+                Self { $($field: Some($field),)+ $($($maybe,)+)? errors: Vec::new() }
             }
 
             fn refused(errors: Vec<$crate::api::mutation::UserError>) -> Self {
-                Self { $($field: None,)+ errors }
+                Self { $($field: None,)+ $($($maybe: None,)+)? errors }
             }
         }
     )+};

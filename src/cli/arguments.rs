@@ -27,7 +27,7 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Serve the GraphQL API and GraphiQL
-    Serve(Serve),
+    Serve(Box<Serve>),
     /// Import titles, citations, copies and patrons from files
     Import(Import),
     /// Write the catalog as MARC, BIBFRAME, a table or citations
@@ -106,6 +106,8 @@ pub struct Serve {
     pub signing_in: SigningIn,
     #[command(flatten)]
     pub protocols: super::protocols::Protocols,
+    #[command(flatten)]
+    pub running: super::running::Running,
 }
 
 #[derive(Args)]

@@ -75,7 +75,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
             bibliography_of: arguments.bibliography_of,
             scratch: Some(library.folder.clone()),
         },
-        dependents: Arc::new(Follower { default_branch: arguments.branch }),
+        dependents: Arc::new(Follower { default_branch: arguments.branch, ..Follower::default() }),
         takes_patrons: true,
         rejects: arguments.records.rejects(&library.folder),
         shows_paths: true,
