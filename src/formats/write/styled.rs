@@ -1,11 +1,14 @@
 //! Citations in a style's own form, by hayagriva.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use hayagriva::archive::{self, ArchivedStyle};
 use hayagriva::citationberg::json::Item;
-use hayagriva::citationberg::{self, FontStyle, IndependentStyle, Locale};
+use hayagriva::citationberg::taxonomy::Kind;
+use hayagriva::citationberg::{
+    self, Choose, ChooseMatch, FontStyle, IndependentStyle, LayoutRenderingElement as Element, Locale, NamesChild,
+};
 use hayagriva::{BibliographyDriver, BibliographyRequest, CitationItem, CitationRequest, ElemChild, Formatted};
 
 use super::xml::Xml;
@@ -35,15 +38,47 @@ static LOCALES: LazyLock<Vec<Locale>> = LazyLock::new(archive::locales);
 
 impl Style {
     fn rules(self) -> Option<&'static IndependentStyle> {
-        static RULES: LazyLock<[citationberg::Style; 4]> = LazyLock::new(|| {
-            use ArchivedStyle::*;
-            [AmericanPsychologicalAssociation, ModernLanguageAssociation, ChicagoNotes, ChicagoAuthorDate]
-                .map(ArchivedStyle::get)
-        });
-        match &RULES[self as usize] {
-            citationberg::Style::Independent(rules) => Some(rules),
-            citationberg::Style::Dependent(_) => None,
+        static RULES: [OnceLock<Option<IndependentStyle>>; 4] = [const { OnceLock::new() }; 4];
+        let read = || {
+            let archived = match self {
+                Self::Apa => ArchivedStyle::AmericanPsychologicalAssociation,
+                Self::Mla => ArchivedStyle::ModernLanguageAssociation,
+                Self::Chicago => ArchivedStyle::ChicagoNotes,
+                Self::ChicagoAuthorDate => ArchivedStyle::ChicagoAuthorDate,
+            };
+            let citationberg::Style::Independent(mut rules) = archived.get() else { return None };
+            rules.macros.iter_mut().flat_map(|it| &mut it.children).for_each(lift_substitutes);
+            Some(rules)
+        };
+        RULES[self as usize].get_or_init(read).as_ref()
+    }
+}
+
+/// Chicago lets an editor or translator stand first unless the work is a standard. Under that condition hayagriva loses
+/// the label, and cites them as the author. No edition is cited as a standard, so the condition is taken away.
+fn lift_substitutes(element: &mut Element) {
+    let lifted = |substitute: Element| match substitute {
+        Element::Choose(Choose { if_: branch, .. })
+            if branch.type_.as_deref() == Some(&[Kind::Standard]) && branch.match_ == ChooseMatch::None =>
+        {
+            branch.children
         }
+        other => vec![other],
+    };
+    match element {
+        Element::Names(names) => {
+            for child in &mut names.children {
+                if let NamesChild::Substitute(list) = child {
+                    list.children = std::mem::take(&mut list.children).into_iter().flat_map(lifted).collect();
+                }
+            }
+        }
+        Element::Group(group) => group.children.iter_mut().for_each(lift_substitutes),
+        Element::Choose(Choose { if_, else_if, otherwise, .. }) => {
+            let branches = std::iter::once(if_).chain(else_if).flat_map(|branch| &mut branch.children);
+            branches.chain(otherwise.iter_mut().flat_map(|rest| &mut rest.children)).for_each(lift_substitutes);
+        }
+        _ => {}
     }
 }
 
@@ -51,7 +86,10 @@ impl Style {
 pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Styled)>, Unformatted> {
     let format = || {
         let rules = style.rules()?;
-        let items: Vec<Item> = editions.iter().map(item).collect::<Option<_>>()?;
+        // The letters after a year are given out in the order of citation, which must be that of the titles.
+        let mut by_title: Vec<&Edition> = editions.iter().collect();
+        by_title.sort_by_cached_key(|edition| edition.title().to_lowercase());
+        let items: Vec<Item> = by_title.into_iter().map(item).collect::<Option<_>>()?;
         let mut driver = BibliographyDriver::new();
         for item in &items {
             driver.citation(CitationRequest::from_items(vec![CitationItem::with_entry(item)], rules, &LOCALES));
