@@ -4,6 +4,7 @@ mod m0001_catalog;
 mod m0002_accounts;
 mod m0003_decisions;
 mod m0004_circulation;
+mod m0005_partners;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -17,6 +18,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0002_accounts::Migration),
             Box::new(m0003_decisions::Migration),
             Box::new(m0004_circulation::Migration),
+            Box::new(m0005_partners::Migration),
         ]
     }
 }

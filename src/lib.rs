@@ -12,6 +12,7 @@ mod formats;
 mod graph;
 mod http;
 mod model;
+mod partners;
 mod projections;
 mod search;
 

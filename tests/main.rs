@@ -11,4 +11,5 @@ mod circulation;
 mod commands;
 mod discovery;
 mod exchange;
+mod partners;
 mod shared_data;

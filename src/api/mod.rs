@@ -12,6 +12,7 @@ mod guard;
 mod listed;
 mod loaders;
 mod mutation;
+mod partners;
 mod query;
 mod records;
 mod subscribing;
@@ -30,6 +31,7 @@ use async_graphql::{Request, Response, Schema, Value, Variables};
 use crate::accounts::Accounts;
 use crate::circulation::Circulation;
 use crate::db::meter;
+use crate::partners::Partners;
 use crate::projections::Projections;
 use crate::search;
 use access::Root;
@@ -69,6 +71,7 @@ pub struct Backend {
     pub stores: Arc<Projections>,
     pub accounts: Arc<Accounts>,
     pub circulation: Arc<Circulation>,
+    pub partners: Arc<Partners>,
 }
 
 /// Who sent a request.

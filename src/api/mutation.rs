@@ -6,11 +6,12 @@ use super::accounts::{SessionMutation, StaffMutation};
 use super::cataloging::CatalogingMutation;
 use super::circulation::CirculationMutation;
 use super::fault::{Fault, Result};
+use super::partners::PartnerMutation;
 use crate::model::refusal::{self, Refusal};
 
 /// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
 #[derive(Default, MergedObject)]
-pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation, CirculationMutation);
+pub struct Mutation(SessionMutation, StaffMutation, CatalogingMutation, CirculationMutation, PartnerMutation);
 
 /// A refusal by the library's rules. A caller without the right gets a top-level error instead.
 #[derive(SimpleObject)]

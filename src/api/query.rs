@@ -9,6 +9,7 @@ use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::exchange::ExchangeQuery;
 use super::fault::{Fault, Result};
+use super::partners::PartnerQuery;
 use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 use super::visit::{FromEntity, Loaded, Visit};
 
@@ -29,6 +30,7 @@ pub struct Query(
     ImportQuery,
     ExchangeQuery,
     CirculationQuery,
+    PartnerQuery,
 );
 
 #[derive(Default)]

@@ -22,8 +22,12 @@ use crate::db::Write;
 use crate::graph::{self, Graph, OutOfTime};
 use crate::model::entity::Document;
 use crate::model::id::Id;
+use crate::partners::Partners;
 use crate::projections::Projections;
 use crate::search::{self, Index};
+
+/// Each costs other libraries work, and anyone may ask for one.
+const MOST_PARTNER_SEARCHES: usize = 3;
 
 /// A GraphQL type that stands for one kind of entity.
 pub trait FromEntity: Sized {
@@ -76,29 +80,33 @@ pub struct Visit {
     pub loaders: Loaders,
     pub accounts: Arc<Accounts>,
     pub circulation: Arc<Circulation>,
+    pub partners: Arc<Partners>,
     pub address: IpAddr,
     caller: Mutex<Option<Arc<Caller>>>,
     has_mutated: AtomicBool,
     deadline: Instant,
     nodes: AtomicUsize,
     graph_walks: AtomicUsize,
+    partner_searches: AtomicUsize,
     refusal: OnceLock<Fault>,
 }
 
 impl Visit {
-    pub fn new(Backend { stores, accounts, circulation }: Backend, address: IpAddr, limits: Limits) -> Self {
+    pub fn new(Backend { stores, accounts, circulation, partners }: Backend, address: IpAddr, limits: Limits) -> Self {
         Self {
             limits,
             loaders: Loaders::new(&circulation),
             stores,
             accounts,
             circulation,
+            partners,
             address,
             caller: Mutex::default(),
             has_mutated: AtomicBool::new(false),
             deadline: Instant::now() + limits.time,
             nodes: AtomicUsize::new(0),
             graph_walks: AtomicUsize::new(0),
+            partner_searches: AtomicUsize::new(0),
             refusal: OnceLock::new(),
         }
     }
@@ -236,6 +244,14 @@ impl Visit {
     pub fn ask_index<T>(&self, ask: impl FnOnce(&Index) -> Result<T, search::Error>) -> Result<T> {
         self.spend(0)?;
         Ok(tokio::task::block_in_place(|| ask(&self.stores.index))?)
+    }
+
+    pub fn begin_partner_search(&self) -> Result<()> {
+        if self.partner_searches.fetch_add(1, Ordering::Relaxed) < MOST_PARTNER_SEARCHES {
+            return Ok(());
+        }
+        let message = format!("A request can search the partners at most {MOST_PARTNER_SEARCHES} times.");
+        Err(self.refuse(Fault::PastLimit(message)))
     }
 
     /// The limit that ended the request, if one did.

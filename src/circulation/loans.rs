@@ -1,6 +1,6 @@
 //! Lending, renewing and ending loans, and the fines that they run up.
 
-use chrono::TimeDelta;
+use chrono::{NaiveDate, TimeDelta};
 
 use super::actor::Sight;
 use super::calendar::spoken;
@@ -31,8 +31,9 @@ impl Loan {
         self.fine_per_day.times(self.days_late(branch, at)).min(self.fine_cap.unwrap_or(Money(i64::MAX)))
     }
 
-    fn run_for(&mut self, branch: &Branch, from: Moment, period: Period) {
-        self.due_on = branch.due_day(branch.day_of(from), period);
+    fn run_for(&mut self, branch: &Branch, from: Moment, period: Period, last_day: Option<NaiveDate>) {
+        let first_day = branch.day_of(from);
+        self.due_on = branch.due_day(first_day, period).min(last_day.unwrap_or(NaiveDate::MAX).max(first_day));
         self.due_at = branch.end_of(self.due_on);
         self.reminds_at = Some(branch.start_of(self.due_on - WARNING));
         self.accrues_at = (self.fine_per_day > Money::ZERO).then(|| branch.start_of_next(self.due_on));
@@ -87,7 +88,7 @@ impl Desk<'_> {
             overrides,
             ..Loan::default()
         };
-        loan.run_for(&branch, at, terms.loan_period.value);
+        loan.run_for(&branch, at, terms.loan_period.value, item.due_back_on);
         self.save(&loan).await?;
         self.take_from_hold(&mut item).await?;
         (item.whereabouts, item.seen_at_id, item.destination_id) = (Whereabouts::OnLoan, branch.id, None);
@@ -128,6 +129,10 @@ impl Desk<'_> {
         refuse_before_loan(&loan, at)?;
         let (mut item, branch): (Item, Branch) =
             (self.sql().referred(loan.item_id).await?, self.sql().referred(loan.branch_id).await?);
+        if let Some(last) = item.due_back_on.filter(|last| *last <= loan.due_on.max(branch.day_of(at))) {
+            let message = format!("The library that owns this copy wants it back by {}.", spoken(last));
+            return refuse(Code::RenewalLimit, "loanId", message);
+        }
         // The debt counts as it stood at the renewal.
         self.accrue(&mut loan, at).await?;
         loan.accrues_at = None;
@@ -147,7 +152,7 @@ impl Desk<'_> {
         loan.overrides.extend(overrides);
         loan.days_late_before = loan.days_late(&branch, at).try_into().unwrap_or(i32::MAX);
         loan.renewals += 1;
-        loan.run_for(&branch, loan.due_at.max(at), terms.loan_period.value);
+        loan.run_for(&branch, loan.due_at.max(at), terms.loan_period.value, item.due_back_on);
         if chrono::Datelike::year(&loan.due_on) > 9_000 {
             return refuse(Code::RenewalLimit, "loanId", "This loan cannot run any longer.");
         }

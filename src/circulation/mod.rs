@@ -7,7 +7,7 @@ pub mod actor;
 pub mod availability;
 mod branches;
 pub mod calendar;
-mod checking;
+pub mod checking;
 pub mod copies;
 pub mod dataset;
 mod demo;

@@ -203,6 +203,7 @@ impl Desk<'_> {
     pub(super) async fn refuse_leaving(&mut self, patron: &Patron) -> Result<()> {
         let standing = self.standing(patron.clone()).await?;
         let holds = self.sql().count("hold", sql!("patron_id = ? AND closed_at IS NULL", patron.id)).await?;
+        let requests = self.sql().count("interloan", sql!("patron_id = ? AND closed_at IS NULL", patron.id)).await?;
         let mut dependants = 0;
         for child in patron.children(self.sql(), self.now).await? {
             dependants += usize::from(child.guardians(self.sql(), self.now).await?.iter().all(|it| it.id == patron.id));
@@ -211,6 +212,7 @@ impl Desk<'_> {
             (!standing.loans.is_empty())
                 .then(|| format!("has {}", counted(standing.loans.len(), "open loan", "open loans"))),
             (holds > 0).then(|| format!("has {}", counted(holds, "open hold", "open holds"))),
+            (requests > 0).then(|| format!("has {}", counted(requests, "interlibrary loan", "interlibrary loans"))),
             (standing.balance.0 > 0).then(|| format!("owes {}", standing.balance)),
             (dependants > 0).then(|| format!("is the only guardian of {}", counted(dependants, "child", "children"))),
         ];

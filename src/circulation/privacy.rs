@@ -9,6 +9,7 @@ use super::tables::{
 use super::{Desk, Result};
 use crate::accounts::cards;
 use crate::db::query::{Read, Record, sql};
+use crate::db::stored::Packed;
 use crate::db::{self};
 use crate::model::id::Id;
 use crate::model::time::Moment;
@@ -17,6 +18,10 @@ use crate::model::time::Moment;
 const SETTLED_LOANS: &str = "SELECT id FROM loan WHERE patron_id = ? AND returned_at IS NOT NULL AND NOT is_lost
     AND NOT EXISTS (SELECT 1 FROM charge WHERE loan_id = loan.id AND settled_at IS NULL)";
 
+/// Those that are over, or whose copy the patron has returned.
+const FORGET_INTERLOANS: &str = "UPDATE interloan SET patron_id = NULL WHERE patron_id = ? AND (closed_at IS NOT NULL
+    OR EXISTS (SELECT 1 FROM item WHERE id = item_id AND last_lent_on IS NOT NULL AND whereabouts <> 'on_loan'))";
+
 impl Desk<'_> {
     /// For a patron who keeps no history, cuts every link to the loans and holds that are over. The loans still count.
     pub(super) async fn forget_settled(&mut self, patron: Id) -> db::Result<()> {
@@ -24,6 +29,7 @@ impl Desk<'_> {
             return Ok(());
         }
         self.write.run(sql!("DELETE FROM hold WHERE patron_id = ? AND closed_at IS NOT NULL", patron)).await?;
+        self.write.run(sql!(FORGET_INTERLOANS, patron)).await?;
         let loans: Vec<Id> = self.sql().values(sql!(SETTLED_LOANS, patron)).await?;
         if loans.is_empty() {
             return Ok(());
@@ -82,6 +88,8 @@ pub async fn export(sql: &dyn Read, patron: &Patron, now: Moment) -> db::Result<
     let (holds, notices): (Vec<Hold>, Vec<Notice>) = (own(sql, patron).await?, own(sql, patron).await?);
     let (charges, entries): (Vec<Charge>, Vec<Entry>) = (own(sql, patron).await?, own(sql, patron).await?);
     let receipts: Vec<Receipt> = own(sql, patron).await?;
+    let requested = sql!("SELECT wanted FROM interloan WHERE patron_id = ? ORDER BY id", patron.id);
+    let requested: Vec<Packed<Value>> = sql.values(requested).await?;
     let category = sql.referred::<Category>(patron.category_id).await?.name;
     let (region, picture) = (sql.get::<Region>(patron.region_id).await?.map(|it| it.name), patron.picture(sql).await?);
     Ok(json!({
@@ -111,6 +119,7 @@ pub async fn export(sql: &dyn Read, patron: &Patron, now: Moment) -> db::Result<
             "wantedFrom": it.wanted_from, "wantedUntil": it.wanted_until, "closedAt": it.closed_at.map(time),
             "overrides": each(&it.overrides, |it| json!({ "code": it.code, "reason": it.reason })),
         })),
+        "interloans": each(&requested, |it| it.0.clone()),
         "charges": each(&charges, |it| json!({
             "id": it.id.to_string(), "loanId": it.loan_id.map(|id| id.to_string()), "reason": it.reason.code(),
             "note": it.note, "amount": it.amount.to_string(), "owed": it.owed().to_string(),

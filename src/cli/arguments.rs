@@ -30,6 +30,8 @@ pub enum Command {
     Serve(Box<Serve>),
     /// Import titles, citations, copies and patrons from files
     Import(Import),
+    /// Import what is new or changed in an OAI-PMH feed
+    Harvest(super::harvest::Harvest),
     /// Write the catalog as MARC, BIBFRAME, a table or citations
     Export(super::export::Export),
     /// Make accounts and set their passwords
@@ -106,6 +108,8 @@ pub struct Serve {
     pub signing_in: SigningIn,
     #[command(flatten)]
     pub protocols: super::protocols::Protocols,
+    #[command(flatten)]
+    pub partners: super::partners::Calling,
     #[command(flatten)]
     pub running: super::running::Running,
 }

@@ -14,7 +14,7 @@ use super::arguments::{Common, Records};
 use super::library::{self, Library};
 
 use super::{Result, complain, say};
-use crate::catalog::import::{Input, Observer, Reading, Tally, source_name};
+use crate::catalog::import::{Input, Observer, Reading, Report, Tally, source_name};
 use crate::circulation::follow::Follower;
 use crate::db::settings;
 use crate::formats::{ColumnMapping, CopyMapping, Options};
@@ -81,10 +81,19 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
         shows_paths: true,
         observer: Arc::new(Terminal(progress.clone())),
     };
-    // Other servers on the same PostgreSQL cannot be seen from here.
-    let is_beside_server = common.database_url.is_some() || locks::is_server_running(&library.folder)?;
+    let is_beside_server = is_beside_server(common, &library)?;
     let (report, refused_files) = reading.take_in(&library.database, inputs, is_beside_server).await?;
+    let status = conclude(library, &progress, report, arguments.json).await?;
+    Ok(if refused_files > 0 { ExitCode::FAILURE } else { status })
+}
 
+/// Other servers on the same PostgreSQL cannot be seen from here.
+pub fn is_beside_server(common: &Common, library: &Library) -> Result<bool> {
+    Ok(common.database_url.is_some() || locks::is_server_running(&library.folder)?)
+}
+
+/// Brings the graph and the index up to date, and prints the report.
+pub async fn conclude(library: Library, progress: &ProgressBar, report: Report, as_json: bool) -> Result<ExitCode> {
     // A server that is running follows the log by itself.
     if let Some(lock) = ProjectionLock::unless_served(&library.folder).await? {
         progress.set_style(ProgressStyle::with_template("{spinner} Updating the graph and the index ({elapsed})")?);
@@ -94,14 +103,14 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     progress.finish_and_clear();
     library.database.close().await?;
 
-    if arguments.json {
+    if as_json {
         say(&serde_json::to_string(&report)?);
     } else {
         say(&format!("Read {}", counts(report.entries)));
         report.copies.into_iter().for_each(|copies| say(&format!("Copies {}", counts(copies))));
     }
     let rejected = report.entries.rejected + report.copies.map_or(0, |copies| copies.rejected);
-    Ok(if rejected > 0 || refused_files > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if rejected > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
 fn counts(Tally { read, created, updated, unchanged, skipped, rejected }: Tally) -> String {

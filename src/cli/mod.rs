@@ -5,9 +5,11 @@ mod arguments;
 mod demo;
 mod evaluate;
 mod export;
+mod harvest;
 mod import;
 mod library;
 mod maintain;
+mod partners;
 mod protocols;
 
 mod running;
@@ -52,6 +54,7 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
         match command {
             Command::Serve(options) => serve::run(&common, *options).await,
             Command::Import(options) => import::run(&common, options).await,
+            Command::Harvest(options) => harvest::run(&common, options).await,
             Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,
             Command::Token(command) => accounts::token(&common, command).await,

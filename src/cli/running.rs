@@ -73,7 +73,7 @@ impl Running {
     }
 }
 
-async fn rest<T>(work: &str, outcome: std::result::Result<T, impl std::fmt::Display>, pause: Duration) {
+pub(super) async fn rest<T>(work: &str, outcome: std::result::Result<T, impl std::fmt::Display>, pause: Duration) {
     let has_failed =
         outcome.inspect_err(|cause| tracing::error!("{work} failed, and will be tried again: {cause}")).is_err();
     tokio::time::sleep(if has_failed { pause.max(RETRY) } else { pause }).await;

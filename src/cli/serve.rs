@@ -49,6 +49,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
 
     let limits = options.limits.of_api();
     let (stopper, stop) = watch::channel(false);
+    let partners = options.partners.partners(circulation.clone(), &options.records, &library.folder, limits.time)?;
     let site = Arc::new(Site {
         api: Arc::new(Api::new(limits)),
         sockets: Sockets {
@@ -56,6 +57,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
             stop: stop.clone(),
         },
         circulation: circulation.clone(),
+        partners: partners.clone(),
         exchange: options.protocols.into_exchange(&library.folder, limits.search),
         uploads: Uploads {
             database: library.database.clone(),
@@ -72,7 +74,8 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     });
     say(&greeting.join("\n"));
 
-    let working = tokio::spawn(async move { options.running.work(&circulation).await });
+    let working =
+        tokio::spawn(async move { tokio::join!(options.running.work(&circulation), super::partners::work(&partners)) });
     let server = Server::new_with_acceptor(TcpAcceptor::from_tokio(listener)?);
     let stopping = async {
         tokio::select! { () = signal => {}, () = stopped(stop.clone()) => {} }

@@ -1,5 +1,6 @@
 //! The catalog for other libraries and their tools: exports, linked data and protocols.
 
+pub mod daia;
 pub mod editions;
 pub mod export;
 mod graphs;

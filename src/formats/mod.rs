@@ -2,6 +2,7 @@
 //!
 //! [`open`] tells a file's format from its content and streams its records as [`Entry`] values.
 
+pub mod answer;
 pub mod bibliography;
 mod charset;
 mod detect;

@@ -22,6 +22,7 @@ use tracing::field::Empty;
 use crate::accounts::Accounts;
 use crate::api::{Api, Backend};
 use crate::circulation::Circulation;
+use crate::partners::Partners;
 use crate::projections::Projections;
 
 pub use exchange::Exchange;
@@ -33,6 +34,7 @@ pub struct Site {
     pub api: Arc<Api>,
     pub sockets: Sockets,
     pub circulation: Arc<Circulation>,
+    pub partners: Arc<Partners>,
     pub exchange: Exchange,
     /// Set once the graph and the index have caught up.
     pub stores: OnceLock<Arc<Projections>>,
@@ -47,7 +49,12 @@ impl Site {
     /// `None` until the graph and the index have caught up.
     pub fn backend(&self) -> Option<Backend> {
         let stores = self.stores.get()?.clone();
-        Some(Backend { stores, accounts: self.accounts.clone(), circulation: self.circulation.clone() })
+        Some(Backend {
+            stores,
+            accounts: self.accounts.clone(),
+            circulation: self.circulation.clone(),
+            partners: self.partners.clone(),
+        })
     }
 }
 
@@ -61,6 +68,8 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/sparql", exchange::sparql::serve)
         .at("/sru", exchange::sru)
         .at("/oai", exchange::oai)
+        .at("/daia", exchange::daia::serve)
+        .at("/interloans", exchange::interloans::serve)
         .at("/ontology", get(exchange::linked_data::ontology))
         .at("/ontology/*name", get(exchange::linked_data::ontology))
         .at("/:name", get(exchange::linked_data::entity).options(exchange::linked_data::entity))

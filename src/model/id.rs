@@ -45,6 +45,8 @@ pub enum Kind {
     Receipt = 29,
     Notice = 30,
     Mail = 31,
+    Partner = 70,
+    Interloan = 71,
 }
 
 const PREFIXES: &[(Kind, &str)] = &[
@@ -79,6 +81,8 @@ const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Receipt, "receipt-"),
     (Kind::Notice, "notice-"),
     (Kind::Mail, "mail-"),
+    (Kind::Partner, "partner-"),
+    (Kind::Interloan, "interloan-"),
 ];
 
 /// The same, each at its number. The numbers may have gaps.

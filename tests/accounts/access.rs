@@ -12,10 +12,12 @@ use crate::support::town::Town;
 
 const PUBLIC_QUERIES: &str = "
     agent browse citationPath genre hub instance instances likelyMatches node retirement search series shelf subject suggest work
-    works bibliography feed feedCursor library branches regions schools patronCategories";
+    works bibliography feed feedCursor library branches regions schools patronCategories
+    partnerLibraries partnerSearch";
 
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
+    PartnerAnswer PartnerLibrary PartnerProblem PartnerRecord
     Agent AgentRole BrowseEntry CitationEdge CitationNeighborhood CitationNode Classification Collaborator
     Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection

@@ -1,6 +1,7 @@
 //! Exports, URIs and protocols, as other libraries' tools read them.
 
 mod citations;
+mod copies;
 mod export;
 mod feed;
 mod linked_data;

@@ -27,7 +27,7 @@ pub use branches::Branch;
 pub use copies::Item;
 pub use holds::Hold;
 pub use live::{Subscription, Watch};
-pub use loans::Loan;
+pub use loans::{DeskFields, Loan};
 pub use patrons::Patron;
 pub use places::{Floor, Region, Room, School, Shelf, place_of_region};
 pub use queries::node;

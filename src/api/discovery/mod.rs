@@ -49,9 +49,12 @@ impl DiscoveryQuery {
     ) -> Result<SearchConnection> {
         let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
         let filter = filter.unwrap_or_default().resolve(visit).await?;
-        let request = Request { query: query.unwrap_or_default(), condition: advanced.map(Into::into), filter };
+        let request = Request { query: query.clone().unwrap_or_default(), condition: advanced.map(Into::into), filter };
         let sort = sort.map_or(Sort::Relevance, Into::into);
-        SearchConnection::new(visit, sort, &paging, |index| index.search(request, visit.limits.search))
+        let mut found =
+            SearchConnection::new(visit, sort, &paging, |index| index.search(request, visit.limits.search))?;
+        found.typed = query;
+        Ok(found)
     }
 
     /// Completes titles, agents and subjects as a reader types. What starts with the prefix comes first.

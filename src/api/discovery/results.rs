@@ -10,9 +10,11 @@ use crate::api::circulation::Availability;
 use crate::api::connection::{Connection, Edge, PageInfo, Paging};
 use crate::api::fault::Result;
 use crate::api::listed::Listed;
+use crate::api::partners::{PartnerAnswer, answers};
 use crate::api::types::{Instance, Work};
 use crate::api::visit::{Loaded, Visit};
 use crate::model::{distinct, entity};
+use crate::partners::search::Terms;
 use crate::search::{self, Hit, Index, Match, Results, Sort};
 
 const DEFAULT_FACET_VALUES: i32 = 10;
@@ -21,6 +23,8 @@ const DEFAULT_MATCHES: i32 = 5;
 pub struct SearchConnection {
     results: Arc<Results>,
     page: Listed<SearchHit>,
+    /// The words that the partners would be asked for.
+    pub typed: Option<String>,
 }
 
 impl SearchConnection {
@@ -34,7 +38,7 @@ impl SearchConnection {
             let results = Arc::new(search(index)?);
             let hits = results.page(sort, paging.first, paging.after.as_deref())?;
             let page = Listed::new(hits.map(|hit| SearchHit { hit, results: results.clone() }), paging);
-            Ok(Self { results, page })
+            Ok(Self { results, page, typed: None })
         })
     }
 }
@@ -76,6 +80,15 @@ impl SearchConnection {
         let shelving = if names.iter().any(is_of_copies) { visit.shelving().await? } else { Arc::default() };
         let count = |name: FacetName| Ok((name, self.results.facet(name.into(), first, &shelving)?));
         Facet::label(visit, visit.ask_index(|_| distinct(names).into_iter().map(count).collect())?).await
+    }
+
+    /// What other libraries have for `query`, whatever the filter. They are called only when this is asked for.
+    async fn partners(
+        &self,
+        context: &Context<'_>,
+        #[graphql(desc = "How many records from each: 10 by default, 100 at most.")] first: Option<i32>,
+    ) -> Result<Vec<PartnerAnswer>> {
+        answers(Visit::of(context), Terms { query: self.typed.clone(), ..Terms::default() }, None, first, 0).await
     }
 
     /// A corrected query that has hits under the same filter, where this one has few or none as it was typed.

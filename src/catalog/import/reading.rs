@@ -42,6 +42,8 @@ pub enum Input {
     File(PathBuf),
     /// With the name to call it by.
     Open(String, File),
+    /// What another server sent, with the name to call it by.
+    Received(String, Vec<u8>),
     Standard,
     Embedded(&'static str, &'static [u8]),
 }
@@ -57,6 +59,7 @@ impl Input {
         match self {
             Self::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
             Self::Standard | Self::Open(..) => None,
+            Self::Received(_, bytes) => Some(bytes.len() as u64),
             Self::Embedded(_, bytes) => Some(bytes.len() as u64),
         }
     }
@@ -64,7 +67,7 @@ impl Input {
     fn name(&self) -> String {
         match self {
             Self::File(path) => path.display().to_string(),
-            Self::Open(name, _) => name.clone(),
+            Self::Open(name, _) | Self::Received(name, _) => name.clone(),
             Self::Standard => "standard input".into(),
             Self::Embedded(name, _) => (*name).into(),
         }
@@ -76,6 +79,7 @@ impl Input {
             Self::Standard => Box::new(io::stdin()),
             Self::Embedded(_, bytes) => Box::new(bytes),
             Self::Open(_, file) => Box::new(file),
+            Self::Received(_, bytes) => Box::new(io::Cursor::new(bytes)),
         })
     }
 }

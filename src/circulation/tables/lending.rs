@@ -94,6 +94,8 @@ records! {
         pub hold_id: Option<Id>,
         pub due_at: Option<Moment>,
         pub last_lent_on: Option<NaiveDate>,
+        /// Another library's copy is lent no longer than to the day when that library wants it back.
+        pub due_back_on: Option<NaiveDate>,
         pub import_key: Option<i64>,
         pub import_digest: Option<i64>,
         /// When its public description last changed.

@@ -2,7 +2,7 @@
 
 pub mod bibtex;
 mod cited;
-mod credits;
+pub mod credits;
 pub mod csl;
 pub mod csv;
 pub mod dublin_core;

@@ -1,6 +1,8 @@
-//! The routes for other libraries' tools: URIs, the ontology, SPARQL, SRU and OAI-PMH.
+//! The routes for other libraries' tools: URIs, the ontology, SPARQL, SRU, OAI-PMH, DAIA and interlibrary loans.
 
 mod accept;
+pub mod daia;
+pub mod interloans;
 pub mod linked_data;
 pub mod sparql;
 

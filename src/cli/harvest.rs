@@ -1,0 +1,108 @@
+//! `stemma harvest`.
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Result;
+use super::arguments::{Common, Records, seconds};
+use super::import::{Terminal, conclude, is_beside_server};
+use super::library::{self, Library};
+use super::partners::PartnerBytes;
+use crate::catalog::import::{Report, source_name};
+use crate::partners::calls::{Calls, Limits};
+use crate::partners::harvest;
+use crate::partners::intake::Intake;
+use crate::partners::tables::Partner;
+
+#[derive(Args)]
+pub struct Harvest {
+    /// A partner's name, or the address of an OAI-PMH server
+    #[arg(value_name = "FEED")]
+    feed: String,
+    /// Whose records these are [default: the partner's source, or the address's host]
+    #[arg(long, value_name = "NAME", value_parser = source_name)]
+    source: Option<String>,
+    /// Only this set
+    #[arg(long, value_name = "SPEC")]
+    set: Option<String>,
+    /// What the feed calls MARCXML, where that cannot be told from its list of formats
+    #[arg(long, value_name = "PREFIX")]
+    prefix: Option<String>,
+    /// Take every record, and not only what has changed since the last harvest
+    #[arg(long)]
+    all: bool,
+    /// Print the counts as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// The time that one page may take
+    #[arg(long, env = "STEMMA_MAX_HARVEST_SECONDS", value_name = "N", default_value = "120", value_parser = seconds)]
+    max_harvest_seconds: Duration,
+    /// The longest pause that a feed may ask for. At a longer one the harvest stops
+    #[arg(long, env = "STEMMA_MAX_HARVEST_PAUSE_SECONDS", value_name = "N")]
+    #[arg(default_value = "3600", value_parser = seconds)]
+    max_harvest_pause_seconds: Duration,
+    #[command(flatten)]
+    size: PartnerBytes,
+    #[command(flatten)]
+    records: Records,
+}
+
+pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
+    let url = url::Url::parse(&options.feed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let folder = if url.is_some() { library::folder(common, false) } else { library::existing_folder(common)? };
+    let library = Library::open(common, &folder).await?;
+    let (name, address, source) = match url {
+        Some(url) => {
+            let host = url.host_str().unwrap_or_default().to_owned();
+            (host.clone(), url.into(), host)
+        }
+        None => listed(&library, &options.feed).await?,
+    };
+    let progress = ProgressBar::no_length().with_style(ProgressStyle::with_template("{spinner} {bytes}  {wide_msg}")?);
+    let (time, bytes) = (options.max_harvest_seconds, options.size.max_partner_bytes);
+    let harvest = harvest::Harvest {
+        name,
+        address,
+        prefix: options.prefix,
+        set: options.set,
+        starts_over: options.all,
+        longest_pause: options.max_harvest_pause_seconds,
+        calls: Calls::new(Limits { time, time_setting: "max-harvest-seconds", bytes })?,
+        intake: Intake {
+            database: library.database.clone(),
+            source: options.source.unwrap_or(source),
+            limits: options.records.limits(),
+            rejects: options.records.rejects(&library.folder),
+            observer: Arc::new(Terminal(progress.clone())),
+            dependents: Arc::default(),
+            is_beside_server: is_beside_server(common, &library)?,
+            shows_paths: true,
+        },
+    };
+    let mut report = Report::default();
+    let outcome = harvest.run(&mut report.entries).await;
+    let status = conclude(library, &progress, report, options.json).await?;
+    match outcome {
+        Err(harvest::Error::Feed(words)) => {
+            Err(format!("{} {words}. What was taken stays, and the next harvest goes on from there", harvest.name)
+                .into())
+        }
+        outcome => Ok(outcome.map(|()| status)?),
+    }
+}
+
+/// A partner's name, address and source.
+async fn listed(library: &Library, name: &str) -> Result<(String, String, String)> {
+    match Partner::by_name(library.database.reader(), name).await? {
+        None => Err(format!("`{name}` is neither a partner's name nor an address that starts with http").into()),
+        Some(Partner { supplies_records: false, name, .. }) => {
+            Err(format!("this library does not take records from {name}: an admin can set `suppliesRecords`").into())
+        }
+        Some(Partner { oai_url: None, name, .. }) => Err(format!("{name} has no `oaiUrl`: an admin can set it").into()),
+        Some(Partner { oai_url: Some(address), name, source, .. }) => Ok((name, address, source)),
+    }
+}

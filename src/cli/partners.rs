@@ -1,0 +1,58 @@
+//! The settings of calls to partners, and the work that `serve` does for interlibrary loans by itself.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::Args;
+
+use super::Result;
+use super::arguments::{Records, seconds};
+use super::running::rest;
+use crate::circulation::Circulation;
+use crate::partners::Partners;
+use crate::partners::calls::{Calls, Limits};
+
+const LOOK_FOR_WORK: Duration = Duration::from_millis(500);
+
+#[derive(Args)]
+#[command(next_help_heading = "Partner libraries")]
+pub struct Calling {
+    /// The time that one call to a partner takes, up to half of max-request-seconds
+    #[arg(long, env = "STEMMA_MAX_PARTNER_SECONDS", value_name = "N", default_value = "5", value_parser = seconds)]
+    max_partner_seconds: Duration,
+    #[command(flatten)]
+    size: PartnerBytes,
+}
+
+#[derive(Args)]
+pub struct PartnerBytes {
+    /// The size of one answer from another server
+    #[arg(long, env = "STEMMA_MAX_PARTNER_BYTES", value_name = "N", default_value_t = 16 << 20)]
+    pub max_partner_bytes: usize,
+}
+
+impl Calling {
+    /// A slow partner must leave a request the time to answer with the rest.
+    pub fn partners(
+        &self,
+        circulation: Arc<Circulation>,
+        records: &Records,
+        folder: &Path,
+        request_time: Duration,
+    ) -> Result<Arc<Partners>> {
+        let (time, time_setting) = match self.max_partner_seconds {
+            own if own <= request_time / 2 => (own, "max-partner-seconds"),
+            _ => (request_time / 2, "half of max-request-seconds"),
+        };
+        let calls = Calls::new(Limits { time, time_setting, bytes: self.size.max_partner_bytes })?;
+        Ok(Arc::new(Partners { circulation, calls, record_limits: records.limits(), rejects: records.rejects(folder) }))
+    }
+}
+
+/// It never ends, and may be dropped at any moment.
+pub async fn work(partners: &Partners) {
+    loop {
+        rest("the interlibrary loans", partners.run_jobs().await, LOOK_FOR_WORK).await;
+    }
+}

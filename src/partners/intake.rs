@@ -1,0 +1,117 @@
+//! Taking another library's records into the catalog.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use futures_util::future::BoxFuture;
+
+use super::Partners;
+use super::tables::Partner;
+use crate::catalog::dependents::{Arrival, Dependents, Moved, Reception};
+use crate::catalog::find;
+use crate::catalog::import::{Input, Observer, Outcome, Reading, Tally};
+use crate::circulation::follow::Follower;
+use crate::circulation::{Result, refuse};
+use crate::db::query::Read;
+use crate::db::{self, Database, Write, settings};
+use crate::formats::answer::Answer;
+use crate::formats::{Limits, Options};
+use crate::model::id::Id;
+use crate::model::refusal::Code;
+use crate::model::text::digest;
+
+pub struct Intake {
+    pub database: Database,
+    pub source: String,
+    pub limits: Limits,
+    pub rejects: PathBuf,
+    pub observer: Arc<dyn Observer>,
+    pub dependents: Arc<WithoutCopies>,
+    pub is_beside_server: bool,
+    pub shows_paths: bool,
+}
+
+impl Intake {
+    /// `None` if nothing in it could be read, and the observer has been told why.
+    pub async fn take(&self, name: String, marcxml: Vec<u8>) -> db::Result<Option<Tally>> {
+        settings::end_demo(&self.database).await?;
+        let reading = Reading {
+            source: self.source.clone(),
+            options: Options { limits: self.limits, ..Options::default() },
+            rejects: self.rejects.clone(),
+            shows_paths: self.shows_paths,
+            observer: self.observer.clone(),
+            dependents: self.dependents.clone(),
+            takes_patrons: false,
+        };
+        let (report, refused) =
+            reading.take_in(&self.database, vec![Input::Received(name, marcxml)], self.is_beside_server).await?;
+        Ok((refused == 0).then_some(report.entries))
+    }
+}
+
+/// The copies that another library's record lists are that library's, even if a branch here has the same code.
+#[derive(Default)]
+pub struct WithoutCopies(Follower);
+
+impl Dependents for WithoutCopies {
+    fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, db::Result<Vec<String>>> {
+        self.0.uses(write, ids)
+    }
+
+    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, db::Result<()>> {
+        self.0.follow(write, moved)
+    }
+
+    fn take_in<'a>(&'a self, _: &'a mut Write, arrivals: &'a [Arrival]) -> BoxFuture<'a, db::Result<Vec<Reception>>> {
+        let passed_over = arrivals.iter().map(|_| Reception::Taken(Outcome::Skipped, Vec::new())).collect();
+        Box::pin(async { Ok(passed_over) })
+    }
+}
+
+#[derive(Default)]
+struct Remarks(Mutex<Vec<String>>);
+
+impl Observer for Remarks {
+    fn has_read(&self, _: u64) {}
+
+    fn message(&self, line: &str) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(line.into());
+    }
+}
+
+pub struct Copied {
+    pub edition: Id,
+    pub is_new: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Partners {
+    /// Imports the record under the partner's source, so that copying it again updates it.
+    pub async fn copy(&self, key: &str) -> Result<Copied> {
+        let (record, database) = (self.offered(key)?, &self.circulation.database);
+        let reader: &dyn Read = database.reader();
+        let Some(partner) = reader.live::<Partner>(record.partner).await?.filter(|it| it.supplies_records) else {
+            return refuse(Code::Conflict, "recordKey", "This library does not take records from that partner.");
+        };
+        let number = record.control_number.unwrap_or_else(|| format!("{:x}", digest([&record.marcxml])));
+        let marcxml = Answer::read(&record.marcxml).numbered(&record.marcxml, |_| Some(number.clone()));
+        let remarks = Arc::new(Remarks::default());
+        let intake = Intake {
+            database: database.clone(),
+            source: partner.source.clone(),
+            limits: self.record_limits,
+            rejects: self.rejects.clone(),
+            observer: remarks.clone(),
+            dependents: Arc::new(WithoutCopies(self.circulation.follower(None))),
+            is_beside_server: true,
+            shows_paths: false,
+        };
+        let tally = intake.take(partner.name, marcxml).await?.unwrap_or_default();
+        let warnings = std::mem::take(&mut *remarks.0.lock().unwrap_or_else(PoisonError::into_inner));
+        match find::instance_of_record(database.reader(), &partner.source, &number).await? {
+            Some(edition) => Ok(Copied { edition, is_new: tally.created > 0, warnings }),
+            None => refuse(Code::Invalid, "recordKey", format!("The record was not taken in. {}", warnings.join(" "))),
+        }
+    }
+}

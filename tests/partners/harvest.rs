@@ -1,0 +1,131 @@
+//! `stemma harvest`.
+
+use std::time::{Duration, Instant};
+
+use super::*;
+
+fn oai(date: &str, content: &str) -> Option<String> {
+    response("200 OK", &format!("<OAI-PMH><responseDate>{date}T10:00:00Z</responseDate>{content}</OAI-PMH>"))
+}
+
+fn record(identifier: &str, number: &str, title: &str) -> String {
+    let header = format!("<header><identifier>{identifier}</identifier></header>");
+    format!("<record>{header}<metadata>{}</metadata></record>", marcxml(number, title))
+}
+
+fn list(date: &str, records: &str, token: &str) -> Option<String> {
+    oai(date, &format!("<ListRecords>{records}<resumptionToken>{token}</resumptionToken></ListRecords>"))
+}
+
+/// A feed that knows only days, and gives these answers to `ListRecords`, one after the other.
+fn feed(answers: Vec<Option<String>>) -> Mock {
+    let mut answers = answers.into_iter();
+    let format = |prefix: &str, namespace: &str| {
+        format!("<metadataPrefix>{prefix}</metadataPrefix><metadataNamespace>{namespace}</metadataNamespace>")
+    };
+    Mock::new(move |request| match request {
+        _ if request.ends_with("Identify") => oai("2020-01-01", "<granularity>YYYY-MM-DD</granularity>"),
+        _ if request.ends_with("ListMetadataFormats") => {
+            oai("2020-01-01", &(format("oai_dc", "urn:dc") + &format("m21", "http://www.loc.gov/MARC21/slim")))
+        }
+        _ => answers.next().unwrap_or_else(|| response("404 No more", "")),
+    })
+}
+
+fn lists_asked_for(feed: &Mock) -> Vec<String> {
+    feed.requests().iter().filter_map(|it| Some(it.split_once("verb=ListRecords&")?.1.into())).collect()
+}
+
+fn harvest(library: &Library, feed: &str, flags: &[&str]) -> Ran {
+    library.run(&[&["harvest", "--json", feed], flags].concat())
+}
+
+on_both_databases! {
+    fn another_stemma_is_followed_through_changes_and_deletions(library) {
+        let books = [&two_books()[..], &[book("3", "", "Tides")]].concat();
+        let there = Site::new(Library::new(), &books, &["--max-page-records", "2"]);
+        there.copy("1", json!({ "barcode": "T1" }));
+        let here = Site::new(library, &[book("h", "", "Garden birds")], &[]);
+        let url = &there.server.url;
+        let partner = here.partner("Harbor library", url, json!({}));
+        assert!(harvest(&here.library, "harbor library", &[]).messages.contains("has no `oaiUrl`"));
+        here.act("partnerUpdate", json!({ "partnerId": partner, "oaiUrl": format!("{url}/oai") }), "");
+        here.act("partnerRecordCopy", json!({ "recordKey": here.key("title: \"tides\"") }), "");
+        assert_eq!(harvest(&here.library, "harbor library", &[]).counts(), "2 created, 1 unchanged");
+
+        there.act("instanceDelete", json!({ "id": there.edition("2") }), "");
+        there.act("instanceUpdate", json!({ "id": there.edition("3"), "title": "Neap tides" }), "");
+        let again = harvest(&here.library, "Harbor library", &[]);
+        assert!(again.counts().starts_with("2 updated") && again.messages.is_empty(), "{}{}", again.out, again.messages);
+        let editions = here.server.editions("title items { totalCount }");
+        let mut titles: Vec<String> = editions.values().flat_map(|it| at(it, "title")).collect();
+        titles.sort();
+        assert_eq!(titles, ["Garden birds", "Neap tides", "River birds"]);
+        assert!(editions.values().all(|edition| edition["items"]["totalCount"] == 0));
+
+        here.act("partnerUpdate", json!({ "partnerId": partner, "suppliesRecords": false }), "");
+        let refused = harvest(&here.library, "Harbor library", &[]);
+        assert!(refused.status == 2 && refused.messages.contains("does not take records"), "{}", refused.messages);
+    }
+}
+
+#[test]
+fn a_harvest_resumes_after_a_break_and_then_asks_only_for_what_has_changed() {
+    let deleted =
+        |it: &str| format!("<record><header status='deleted'><identifier>{it}</identifier></header></record>");
+    let feed = feed(vec![
+        list("2021-03-01", &(record("oai:x:77", "a", "Harbors") + &record("oai:x:78", "", "Tides")), "p&amp;2"),
+        response("404 Gone away", ""),
+        list("2021-03-05", &(record("oai:x:79", "c", "Bro<ken") + &record("oai:x:80", "d", "Waves")), ""),
+        list("2021-04-01", &(deleted("oai:x:77") + &record("oai:x:78", "", "Neap tides")), ""),
+        oai("2021-05-01", "<error code='noRecordsMatch'/>"),
+        list("2021-06-01", &record("oai:x:80", "d", "Waves"), ""),
+    ]);
+    let library = Library::new();
+    let run = |flags: &[&str]| {
+        let ran = harvest(&library, &feed.url, &[&["--set", "books"], flags].concat());
+        (ran.status, ran.counts())
+    };
+    let runs = [run(&[]), run(&[]), run(&[]), run(&[]), run(&["--all"])];
+    let expected = [(2, "2 created"), (1, "1 created, 1 rejected"), (0, "2 updated"), (0, ""), (0, "1 unchanged")];
+    assert_eq!(runs, expected.map(|(status, counts)| (status, counts.to_owned())));
+    let (whole, resumed) = ("metadataPrefix=m21&set=books", "resumptionToken=p&2");
+    let [march, april] = ["03", "04"].map(|month| format!("{whole}&from=2021-{month}-01"));
+    assert_eq!(lists_asked_for(&feed), [whole, resumed, resumed, &march, &april, whole]);
+    library.assert_sound();
+    assert_eq!(library.serve().editions("id").into_keys().collect::<Vec<_>>(), ["d", "oai:x:78"]);
+}
+
+#[test]
+fn a_pause_that_is_asked_for_is_kept_and_a_lapsed_token_starts_the_list_again() {
+    let first = list("2021-03-01", &record("oai:x:1", "a", "Harbors"), "next");
+    let feed = feed(vec![
+        response("503 Busy\r\nRetry-After: 2", ""),
+        first.clone(),
+        response("200 OK", "<OAI-PMH><ListRecords><record>"),
+        oai("2021-03-01", "<error code='badResumptionToken'/>"),
+        first,
+        list("2021-03-01", &record("oai:x:2", "b", "Tides"), ""),
+    ]);
+    let began = Instant::now();
+    let ran = harvest(&Library::new(), &feed.url, &[]);
+    assert_eq!((ran.status, ran.counts().as_str()), (0, "2 created, 1 unchanged"), "{}", ran.messages);
+    assert!(ran.messages.contains("503 Service Unavailable; trying again in 2 s"), "{}", ran.messages);
+    assert!(began.elapsed() >= Duration::from_secs(3));
+}
+
+#[test]
+fn a_feed_that_cannot_be_followed_stops_the_harvest_with_its_cause() {
+    let page = list("2021-03-01", &record("oai:x:1", "a", "Harbors"), "same");
+    let dublin_core = "<record><header><identifier>x</identifier></header><metadata><dc/></metadata></record>";
+    for (answers, cause) in [
+        (vec![response("503 Busy\r\nRetry-After: 86400", "")], "max-harvest-pause-seconds"),
+        (vec![page.clone(), page], "would never end"),
+        (vec![response("200 OK", "<html></html>")], "does not speak OAI-PMH"),
+        (vec![oai("2021-03-01", "<error code='badArgument'>No such set</error>")], "badArgument: No such set"),
+        (vec![list("2021-03-01", dublin_core, "")], "no record in MARC 21"),
+    ] {
+        let ran = harvest(&Library::new(), &feed(answers).url, &[]);
+        assert!(ran.status == 2 && ran.messages.contains(cause), "no `{cause}` in: {}", ran.messages);
+    }
+}
