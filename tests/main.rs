@@ -11,5 +11,6 @@ mod circulation;
 mod commands;
 mod discovery;
 mod exchange;
+mod partners;
 mod services;
 mod shared_data;

@@ -9,6 +9,7 @@ use super::connection::{Connection, Paging};
 use super::discovery::DiscoveryQuery;
 use super::exchange::ExchangeQuery;
 use super::fault::{Fault, Result};
+use super::partners::PartnerQuery;
 use super::services::ServiceQuery;
 use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 use super::visit::{FromEntity, Loaded, Visit};
@@ -31,6 +32,7 @@ pub struct Query(
     ExchangeQuery,
     CirculationQuery,
     ServiceQuery,
+    PartnerQuery,
 );
 
 #[derive(Default)]

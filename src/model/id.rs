@@ -64,6 +64,8 @@ pub enum Kind {
     Piece = 56,
     Subscription = 57,
     Issue = 58,
+    Partner = 70,
+    Interloan = 71,
 }
 
 const PREFIXES: &[(Kind, &str)] = &[
@@ -117,6 +119,8 @@ const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Piece, "piece-"),
     (Kind::Subscription, "subscription-"),
     (Kind::Issue, "issue-"),
+    (Kind::Partner, "partner-"),
+    (Kind::Interloan, "interloan-"),
 ];
 
 /// The same, each at its number. The numbers may have gaps.

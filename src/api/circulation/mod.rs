@@ -27,7 +27,7 @@ pub use branches::{Branch, OpeningHours};
 pub use copies::{Item, ItemKind};
 pub use holds::Hold;
 pub use live::{Subscription, Watch};
-pub use loans::Loan;
+pub use loans::{DeskFields, Loan};
 pub use money::Charge;
 pub use patrons::Patron;
 pub use places::{Floor, Region, Room, School, Shelf, Vendor, place_of_region};
