@@ -1,6 +1,6 @@
-//! Embeds GraphiQL, the example queries and the demo library, so that the binary is the whole product.
+//! Embeds the web app, GraphiQL, the example queries and the demo library, so that the binary is the whole product.
 //!
-//! It writes `$OUT_DIR/embedded.rs`, which defines `ASSETS`, `EXAMPLES` and `SEED`.
+//! It writes `$OUT_DIR/embedded.rs`, which defines `APP`, `GRAPHIQL`, `EXAMPLES` and `SEED`.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -10,11 +10,19 @@ use std::{env, fs, io};
 type Result<T> = std::result::Result<T, String>;
 
 /// What the bundle is made from. Watching all of `web/` would have cargo scan a developer's `node_modules`.
-const WEB_INPUTS: [&str; 6] = [".npmrc", "bundle.js", "package-lock.json", "package.json", "src", "tsconfig.json"];
+const WEB_INPUTS: [&str; 7] = [
+    "docs/manuals",
+    "web/.npmrc",
+    "web/bundle.js",
+    "web/package-lock.json",
+    "web/package.json",
+    "web/src",
+    "web/tsconfig.json",
+];
 
 const NPM: &str = if cfg!(windows) { "npm.cmd" } else { "npm" };
 
-const NPM_MISSING: &str = "npm was not found on the PATH. Stemma's build uses it to fetch and bundle GraphiQL.
+const NPM_MISSING: &str = "npm was not found on the PATH. Stemma's build uses it to bundle the web app and GraphiQL.
 Install Node.js 18 or later with npm, then build again:
   Debian or Ubuntu: sudo apt-get install nodejs npm
   macOS:            brew install node
@@ -36,11 +44,14 @@ fn embed() -> Result<()> {
 
     let examples = files_in(&watched(root.join("graphql/examples")))?;
     let seed = files_in(&watched(root.join("seed")))?;
-    let assets = files_in(&bundle(&root.join("web"), &out.join("web"))?)?;
+    let dist = bundle(&root, &out.join("bundle"))?;
+    let (app, graphiql) = (files_in(&dist.join("app"))?, files_in(&dist.join("graphiql"))?);
 
     let code = [
+        "/// The web app's files: name and gzipped bytes.\n",
+        &table("APP", "&[u8]", "include_bytes", &app, |name| name.strip_suffix(".gz")),
         "/// GraphiQL's files: name and gzipped bytes.\n",
-        &table("ASSETS", "&[u8]", "include_bytes", &assets, |name| name.strip_suffix(".gz")),
+        &table("GRAPHIQL", "&[u8]", "include_bytes", &graphiql, |name| name.strip_suffix(".gz")),
         "/// The example queries: file stem and text.\n",
         &table("EXAMPLES", "&str", "include_str", &examples, |name| name.strip_suffix(".graphql")),
         "/// The demo library: file name and bytes.\n",
@@ -58,18 +69,19 @@ fn table(constant: &str, content: &str, include: &str, files: &[PathBuf], key: f
     format!("pub const {constant}: &[(&str, {content})] = &[\n{rows}];\n")
 }
 
-/// Bundles a copy of `web` in `workspace`, unless that was done for the same sources, and gives the assets' folder.
-fn bundle(web: &Path, workspace: &Path) -> Result<PathBuf> {
+/// Bundles a copy of the inputs in `workspace`, unless that was done for the same sources, and gives the assets' folder.
+fn bundle(root: &Path, workspace: &Path) -> Result<PathBuf> {
     let mut sources = Vec::new();
     for input in WEB_INPUTS {
-        watched(web.join(input));
-        read_tree(web, Path::new(input), &mut sources)?;
+        watched(root.join(input));
+        read_tree(root, Path::new(input), &mut sources)?;
     }
     let mut hasher = DefaultHasher::new();
     sources.hash(&mut hasher);
     let fingerprint = hasher.finish().to_string();
 
-    let assets = workspace.join("dist");
+    let web = workspace.join("web");
+    let assets = web.join("dist");
     let stamp = workspace.join("fingerprint");
     if fs::read_to_string(&stamp).is_ok_and(|bundled| bundled == fingerprint) {
         return Ok(assets);
@@ -82,10 +94,10 @@ fn bundle(web: &Path, workspace: &Path) -> Result<PathBuf> {
         fs::create_dir_all(folder).map_err(cannot("create", folder))?;
         fs::write(&copy, bytes).map_err(cannot("write", &copy))?;
     }
-    npm(workspace, &["ci", "--omit=dev", "--ignore-scripts", "--prefer-offline"])?;
-    npm(workspace, &["run", "build"])?;
+    npm(&web, &["ci", "--omit=dev", "--ignore-scripts", "--prefer-offline"])?;
+    npm(&web, &["run", "build"])?;
     // Cargo keeps an OUT_DIR for each profile, and the packages are hundreds of times the size of the bundle.
-    remove_folder(&workspace.join("node_modules"))?;
+    remove_folder(&web.join("node_modules"))?;
     fs::write(&stamp, fingerprint).map_err(cannot("write", &stamp))?;
     Ok(assets)
 }
@@ -101,7 +113,7 @@ fn npm(folder: &Path, arguments: &[&str]) -> Result<()> {
         return Ok(());
     }
     Err(format!(
-        "GraphiQL could not be bundled: `{command}` failed in {} ({})\n{}{}",
+        "The web app could not be bundled: `{command}` failed in {} ({})\n{}{}",
         folder.display(),
         output.status,
         String::from_utf8_lossy(&output.stdout),

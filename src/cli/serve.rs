@@ -44,6 +44,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
         demo::load(&library).await?;
         greeting.extend(demo::sign_ins(&accounts).await?);
     }
+    greeting.push(format!("Web app: http://{}/", listener.local_addr()?));
     library.set_base_url(&options.base_url).await?;
 
     let limits = options.limits.of_api();

@@ -8,6 +8,7 @@ pub mod oai;
 mod page;
 mod records;
 pub mod resource;
+mod schema_org;
 pub mod sparql;
 pub mod sru;
 #[cfg(test)]
@@ -18,6 +19,8 @@ use std::sync::Arc;
 use crate::db::{self, Database};
 use crate::graph::Copies;
 use crate::{projections, search};
+
+pub use page::Described;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

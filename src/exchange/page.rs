@@ -1,6 +1,6 @@
-//! A plain page for a browser that follows a URI.
+//! What an entity's page says to search engines, and to a browser that runs no scripts.
 
-use super::{Catalog, Result};
+use super::{Catalog, Result, schema_org};
 use crate::catalog::store;
 use crate::formats::write::label;
 use crate::formats::write::rdf::Syntax;
@@ -16,9 +16,14 @@ use crate::search::{self, Index, Request, Sort};
 /// Of a list that can grow.
 const MOST_SHOWN: usize = 100;
 
-const STYLE: &str = "body{font:1rem/1.5 system-ui,sans-serif;max-width:46rem;margin:2rem auto;padding:0 1rem;\
-    overflow-wrap:anywhere}:root{color-scheme:light dark}h1{line-height:1.2;margin-top:0}\
-    dt{font-weight:600;margin-top:.8rem}dd{margin:0}footer{border-top:1px solid;margin-top:2rem;padding-top:.5rem}";
+/// The parts of an entity's page that are there before the web app starts.
+pub struct Described {
+    pub title: String,
+    /// HTML: links to its RDF, and its schema.org data.
+    pub head: String,
+    /// HTML: a plain description.
+    pub body: String,
+}
 
 enum Value {
     Text(String),
@@ -117,7 +122,7 @@ impl Facts {
 
 impl Catalog {
     /// Its links are relative, so that it works under any address.
-    pub async fn page_of(&self, id: Id, index: &Index) -> Result<String> {
+    pub async fn page_of(&self, id: Id, index: &Index) -> Result<Described> {
         let page = Page::load(&self.database, &*self.copies, &[id]).await?;
         let (entity, mut facts) = (page.entities.get(&id), Facts::default());
         page.copies.values().for_each(|copy| facts.of_copy(copy));
@@ -151,7 +156,8 @@ impl Catalog {
         let linked = store::load(self.database.reader(), &linked).await?;
         let name = |id: Id| linked.get(&id).map_or_else(|| id.to_string(), |entity| entity.label());
         let title = entity.map_or_else(|| id.to_string(), |entity| entity.label());
-        Ok(html(id, &title, &facts, &name))
+        let data = entity.map(|it| schema_org::describe(id, it, &self.base_url, &|id| linked.get(&id).map(|it| &**it)));
+        Ok(Described { head: head(id, data), body: body(id, &title, &facts, &name), title })
     }
 }
 
@@ -180,16 +186,26 @@ fn works_under(index: &Index, heading: Id) -> Result<Vec<Id>> {
     Ok(crate::model::distinct(works))
 }
 
-fn html(id: Id, title: &str, facts: &Facts, name: &dyn Fn(Id) -> String) -> String {
-    let mut page = Xml::default();
-    page.markup("<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">");
-    page.start("meta", &[("name", "viewport"), ("content", "width=device-width, initial-scale=1")]);
-    page.leaf("title", &[], title).element("style", &[], |page| _ = page.markup(STYLE));
-    let file = |syntax: Syntax| format!("{id}.{}", syntax.extension());
+fn file(id: Id, syntax: Syntax) -> String {
+    format!("{id}.{}", syntax.extension())
+}
+
+fn head(id: Id, data: Option<serde_json::Value>) -> String {
+    let mut head = Xml::default();
     for syntax in Syntax::ALL {
-        page.start("link", &[("rel", "alternate"), ("type", syntax.media_type()), ("href", &file(syntax))]);
+        head.start("link", &[("rel", "alternate"), ("type", syntax.media_type()), ("href", &file(id, syntax))]);
     }
-    page.markup("</head><body><main>").leaf("small", &[], &id.kind().noun().to_uppercase());
+    if let Some(data) = data {
+        // Nothing in a title can then end the element.
+        let json = data.to_string().replace('<', "\\u003c");
+        head.element("script", &[("type", "application/ld+json")], |head| _ = head.markup(&json));
+    }
+    head.finish()
+}
+
+fn body(id: Id, title: &str, facts: &Facts, name: &dyn Fn(Id) -> String) -> String {
+    let mut page = Xml::default();
+    page.markup("<main>").leaf("small", &[], &id.kind().noun().to_uppercase());
     page.leaf("h1", &[("dir", "auto")], title).element("dl", &[], |page| {
         for (term, values) in &facts.0 {
             page.leaf("dt", &[], term);
@@ -197,8 +213,10 @@ fn html(id: Id, title: &str, facts: &Facts, name: &dyn Fn(Id) -> String) -> Stri
         }
     });
     page.markup("</main><footer>As BIBFRAME:");
-    Syntax::ALL.into_iter().for_each(|syntax| _ = page.text(" ").leaf("a", &[("href", &file(syntax))], syntax.name()));
-    page.markup("</footer></body></html>\n").finish()
+    Syntax::ALL
+        .into_iter()
+        .for_each(|syntax| _ = page.text(" ").leaf("a", &[("href", &file(id, syntax))], syntax.name()));
+    page.markup("</footer>").finish()
 }
 
 fn write(value: &Value, name: &dyn Fn(Id) -> String, page: &mut Xml) {

@@ -88,7 +88,7 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
     let stores = tokio::task::block_in_place(open);
     let faults = || tokio::task::block_in_place(|| stores.check()).unwrap().in_projections;
     assert!(faults().is_empty());
-    assert!(catalog.page_of(copy.id, &stores.index).await.unwrap().contains("598 OKO"));
+    assert!(catalog.page_of(copy.id, &stores.index).await.unwrap().body.contains("598 OKO"));
     assert_eq!(catalog.standing(copy.id).await.unwrap(), Standing::Live);
 
     shelf.0.lock().unwrap()[0].0.shelf = None;

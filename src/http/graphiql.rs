@@ -1,14 +1,12 @@
 //! GraphiQL, served from the binary itself.
 
-use std::io::Read;
-
-use flate2::read::GzDecoder;
-use poem::http::{StatusCode, header};
+use poem::http::header;
 use poem::web::{Json, Path, Redirect};
 use poem::{IntoResponse, Request, Response, handler};
 use serde_json::{Value, json};
 
-use crate::embedded::{ASSETS, EXAMPLES};
+use super::assets;
+use crate::embedded::{EXAMPLES, GRAPHIQL};
 
 const POLICY: &str =
     "default-src 'self'; style-src 'self' 'unsafe-inline'; font-src 'self' data:; img-src 'self' data:";
@@ -37,24 +35,5 @@ fn example((stem, query): &(&str, &str)) -> Value {
 }
 
 fn embedded(name: &str, request: &Request) -> Response {
-    let Some((_, gzipped)) = ASSETS.iter().find(|(known, _)| *known == name) else {
-        return StatusCode::NOT_FOUND.into();
-    };
-    let content_type = match name.rsplit('.').next() {
-        Some("html") => "text/html; charset=utf-8",
-        Some("css") => "text/css; charset=utf-8",
-        _ => "text/javascript; charset=utf-8",
-    };
-    let response = Response::builder()
-        .content_type(content_type)
-        .header(header::CONTENT_SECURITY_POLICY, POLICY)
-        .header(header::VARY, "Accept-Encoding");
-    if request.header(header::ACCEPT_ENCODING).is_some_and(|encodings| encodings.contains("gzip")) {
-        return response.header(header::CONTENT_ENCODING, "gzip").body(*gzipped);
-    }
-    let mut plain = Vec::new();
-    match GzDecoder::new(*gzipped).read_to_end(&mut plain) {
-        Ok(_) => response.body(plain),
-        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into(),
-    }
+    assets::serve(GRAPHIQL, name, request, Response::builder().header(header::CONTENT_SECURITY_POLICY, POLICY))
 }

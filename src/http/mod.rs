@@ -1,5 +1,7 @@
 //! The HTTP server's routes.
 
+mod app;
+mod assets;
 mod client;
 mod cors;
 mod exchange;
@@ -13,8 +15,8 @@ use std::time::Instant;
 
 use poem::http::{HeaderName, HeaderValue, StatusCode, header};
 use poem::middleware::CatchPanic;
-use poem::web::{Data, Redirect};
-use poem::{Endpoint, EndpointExt, Request, Response, Route, get, handler};
+use poem::web::Data;
+use poem::{Endpoint, EndpointExt, Request, Response, get, handler};
 use tracing::Instrument;
 use tracing::field::Empty;
 
@@ -39,8 +41,7 @@ pub struct Site {
 }
 
 pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
-    Route::new()
-        .at("/", get(home))
+    app::routes()
         .at("/graphql", graphql::serve)
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
@@ -79,11 +80,6 @@ async fn traced(next: Arc<impl Endpoint>, request: Request) -> poem::Result<Resp
         tracing::info!(parent: &span, status = response.status().as_u16(), milliseconds, "answered");
     }
     Ok(response)
-}
-
-#[handler]
-fn home() -> Redirect {
-    Redirect::temporary("graphiql")
 }
 
 #[handler]

@@ -47,13 +47,29 @@ fn a_request_is_one_line_of_the_log_and_sigterm_stops_cleanly() {
 }
 
 #[test]
-fn the_root_leads_to_graphiql() {
+fn graphiql_has_one_address() {
     let library = Library::new();
     let server = library.serve();
-    assert_eq!(server.get("/").headers["location"], "graphiql");
     assert_eq!(server.get("/graphiql/").headers["location"], "../graphiql");
     assert!(server.get("/graphiql").body.contains("graphiql/main.js"));
     assert_eq!(server.get("/graphiql/absent.js").status, 404);
+}
+
+#[test]
+fn each_address_of_the_web_app_has_its_page_and_finds_its_script() {
+    let library = Library::new();
+    let server = library.serve();
+    for (path, root) in [("/", ""), ("/search?q=a/b", ""), ("/staff/", "../"), ("/staff/edit/w1", "../../")] {
+        let page = server.get(path);
+        assert!(page.headers["content-security-policy"].to_str().unwrap().starts_with("default-src 'none'"));
+        let script = page.body.split(&format!(" src=\"{root}assets/")).nth(1).unwrap().split('"').next().unwrap();
+        assert!(
+            server.get(&format!("/assets/{script}")).headers["cache-control"].to_str().unwrap().contains("immutable")
+        );
+    }
+    let absent = server.send("GET", "/absent", &[("accept", "text/html")], "");
+    assert!(absent.status == 404 && absent.body.contains("assets/main-"));
+    assert_eq!(server.get("/assets/absent.js").status, 404);
 }
 
 #[test]

@@ -53,6 +53,22 @@ fn a_page_escapes_what_records_say_and_links_onwards() {
     );
 }
 
+#[test]
+fn a_page_has_schema_org_data() {
+    let served = Served::new(Library::new(), &three_books(), &[]);
+    let data = |path| -> serde_json::Value {
+        let page = served.server.get(&format!("/{}.html", served.id("3", path))).body;
+        let script = page.split_once("<script type=\"application/ld+json\">").unwrap().1;
+        serde_json::from_str(script.split_once('<').unwrap().0).unwrap()
+    };
+    let (edition, work) = (data("id"), data("work.id"));
+    assert_eq!((&edition["@type"], &edition["name"]), (&json!("Book"), &json!("Salt & <stone>")));
+    assert_eq!(edition["exampleOfWork"][0]["@id"], work["@id"]);
+    assert_eq!(work["workExample"][0]["@id"], json!(format!("{BASE}{}", served.id("3", "id"))));
+    assert_eq!(work["editor"][0]["name"], "Okoro, Ada");
+    assert_eq!(data("contributions.agent.id")["@type"], "Person");
+}
+
 on_both_databases! {
     fn a_merged_uri_redirects_and_a_deleted_one_is_gone(library) {
         let served = Served::new(library, &three_books(), &[]);

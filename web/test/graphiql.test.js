@@ -56,7 +56,10 @@ async function openDocs(page) {
 async function runGivesData(page) {
   await page.getByRole("button", { name: /^Execute query/ }).click();
   const pane = page.locator(".result-window .CodeMirror");
-  await pane.getByText(/"(data|errors)"/).first().waitFor();
+  await pane
+    .getByText(/"(data|errors)"/)
+    .first()
+    .waitFor();
 
   const result = JSON.parse(await textOf(pane));
   assert.equal(result.errors, undefined);

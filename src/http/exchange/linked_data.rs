@@ -9,7 +9,7 @@ use poem::{Request, Response, handler};
 use super::{Refusal, accept, respond, stores};
 use crate::exchange::resource::Standing;
 use crate::formats::write::rdf::{self, Syntax};
-use crate::http::Site;
+use crate::http::{Site, app};
 use crate::model::id::Id;
 
 const TURTLE: &str = "text/turtle; charset=utf-8";
@@ -47,7 +47,6 @@ pub async fn entity(Path(name): Path<String>, request: &Request, site: Data<&Arc
 
 async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response, Refusal> {
     let (id, ending) = name.split_at(name.find('.').unwrap_or(name.len()));
-    let id = Id::parse(id).ok_or_else(not_found)?;
     // No syntax is the page.
     let form = match ending.get(1..) {
         None => accept::best(
@@ -59,10 +58,16 @@ async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response
             Some(Some(Syntax::ALL.into_iter().find(|it| it.extension() == extension).ok_or_else(not_found)?))
         }
     };
+    let absent = |status| Ok(app::page(status, None, request, site));
+    let Some(id) = Id::parse(id) else {
+        return if matches!(form, Some(None)) { absent(StatusCode::NOT_FOUND) } else { Err(not_found()) };
+    };
     let (stores, catalog) = stores(site)?;
     // A merge or a deletion can be undone, so no answer may be kept without asking again.
     let response = Response::builder().header(header::CACHE_CONTROL, "no-cache");
     match (catalog.standing(id).await?, form) {
+        (Standing::Unknown, Some(None)) => absent(StatusCode::NOT_FOUND),
+        (Standing::Deleted, Some(None)) => absent(StatusCode::GONE),
         (Standing::Unknown, _) => Err(not_found()),
         (Standing::Deleted, _) => {
             let response = response.status(StatusCode::GONE).content_type("text/plain; charset=utf-8");
@@ -77,7 +82,7 @@ async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response
             "Accept text/html, text/turtle, application/ld+json, application/rdf+xml or application/n-triples.",
         )),
         (Standing::Live, Some(None)) => {
-            Ok(response.content_type("text/html; charset=utf-8").body(catalog.page_of(id, &stores.index).await?))
+            Ok(app::page(StatusCode::OK, Some(&catalog.page_of(id, &stores.index).await?), request, site))
         }
         (Standing::Live, Some(Some(syntax))) => {
             let document = rdf::document(syntax, &catalog.graph_of(id).await?).map_err(Refusal::internal)?;

@@ -70,9 +70,9 @@ async fn respond(request: &Request, site: &Site, answer: impl Future<Output = Re
     let mut response =
         if is_preflight { StatusCode::NO_CONTENT.into() } else { answer.await.unwrap_or_else(Refusal::response) };
     cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), is_preflight, &mut response);
-    // A browser must run nothing that it finds in an answer.
+    // A browser must run nothing that it finds in an answer. Only the web app's page has a policy of its own.
     let policy = HeaderValue::from_static("default-src 'none'; style-src 'unsafe-inline'");
-    response.headers_mut().insert(header::CONTENT_SECURITY_POLICY, policy);
+    response.headers_mut().entry(header::CONTENT_SECURITY_POLICY).or_insert(policy);
     response
 }
 

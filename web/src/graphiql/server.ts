@@ -1,6 +1,6 @@
 // Addresses are relative to the page, so that the server can sit behind a path prefix.
 
-import type { ExecutionResultPayload, Fetcher, FetcherParams } from "@graphiql/toolkit";
+import type { Fetcher, FetcherParams, SyncExecutionResult } from "@graphiql/toolkit";
 
 import { operationNames } from "./operations";
 
@@ -22,7 +22,7 @@ export const fetcher: Fetcher = async (operation, options) => {
     headers.set(name, String(value));
   }
   const body = JSON.stringify(withoutStaleName(operation));
-  return readJson<ExecutionResultPayload>(await fetch("graphql", { method: "POST", headers, body }));
+  return readJson<SyncExecutionResult>(await fetch("graphql", { method: "POST", headers, body }));
 };
 
 /** For a moment after a change of tab, GraphiQL still names the operation of the tab before. */

@@ -1,0 +1,69 @@
+//! The web app: its files, and the one page that each of its addresses answers with.
+
+use std::sync::{Arc, LazyLock};
+
+use poem::http::{StatusCode, header};
+use poem::web::{Data, Path};
+use poem::{Request, Response, Route, get, handler};
+
+use super::{Site, assets};
+use crate::embedded::APP;
+use crate::exchange::Described;
+use crate::formats::write::xml::Xml;
+
+/// The first segments of the paths in `web/src/app/shell/shell.tsx`. An entity's page is at its URI.
+const SECTIONS: [&str; 7] = ["account", "browse", "help", "search", "shelf", "sign-in", "staff"];
+
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self'; \
+    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+const TEMPLATE: &str = "index.html";
+const NO_SCRIPT: &str = "<p>This page needs JavaScript.</p>";
+
+pub fn routes() -> Route {
+    let app = Route::new().at("/", get(view)).at("/assets/:name", get(asset));
+    SECTIONS.iter().fold(app, |app, name| app.at(format!("/{name}"), get(view)).at(format!("/{name}/*rest"), get(view)))
+}
+
+#[handler]
+fn view(request: &Request, site: Data<&Arc<Site>>) -> Response {
+    page(StatusCode::OK, None, request, &site)
+}
+
+/// Each name has a digest of the content in it.
+#[handler]
+fn asset(Path(name): Path<String>, request: &Request) -> Response {
+    if name == TEMPLATE {
+        return StatusCode::NOT_FOUND.into();
+    }
+    let response = Response::builder().header(header::CACHE_CONTROL, "public, max-age=31536000, immutable");
+    assets::serve(APP, &name, request, response)
+}
+
+/// The app's page, with what search engines and browsers without scripts should know of an entity.
+pub fn page(status: StatusCode, entity: Option<&Described>, request: &Request, site: &Site) -> Response {
+    static PAGE: LazyLock<String> =
+        LazyLock::new(|| String::from_utf8_lossy(&assets::plain(APP, TEMPLATE).unwrap_or_default()).into_owned());
+    let escaped = |text: &str| Xml::default().text(text).finish().replace('"', "&quot;");
+    let name = &site.exchange.profile.name;
+    let value = |slot: &str| match slot {
+        // Relative, so that the server can sit behind a path prefix.
+        "root" => "../".repeat(request.uri().path().matches('/').count().saturating_sub(1)),
+        "name" => escaped(name),
+        "title" => escaped(entity.map_or(name, |it| &it.title)),
+        "head" => entity.map(|it| it.head.clone()).unwrap_or_default(),
+        _ => entity.map_or(NO_SCRIPT, |it| &it.body).to_owned(),
+    };
+    // In one pass, so that braces in a title are never read as a slot.
+    let filled = PAGE.split("{{").map(|part| match part.split_once("}}") {
+        Some((slot, rest)) => value(slot) + rest,
+        None => part.to_owned(),
+    });
+    Response::builder()
+        .status(status)
+        .content_type("text/html; charset=utf-8")
+        .header(header::CONTENT_SECURITY_POLICY, POLICY)
+        .header(header::REFERRER_POLICY, "same-origin")
+        .header(header::CACHE_CONTROL, "no-cache")
+        .body(filled.collect::<String>())
+}

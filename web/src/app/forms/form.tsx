@@ -1,0 +1,180 @@
+// A form holds only what was changed, over its initial values. So fresh data can arrive under it, an update can send
+// only the changed fields, and a draft is small.
+
+import { createContext, type ReactNode, use, useEffect, useId, useRef, useState } from "react";
+
+import { messageOf, type Payload } from "../api/client";
+import { recall, remember } from "../stored";
+
+interface Problem {
+  /** The field that it is shown beside, or none for the whole form. */
+  name?: string;
+  message: string;
+}
+
+interface FormState {
+  values: object;
+  problems: Problem[];
+  names: Set<string>;
+  set: (name: string, value: unknown) => void;
+}
+
+const Context = createContext<FormState | undefined>(undefined);
+
+type Tree = Record<string, unknown>;
+
+const valueAt = (tree: unknown, path: string[]): unknown =>
+  path.reduce((value, key) => (value as Tree | null | undefined)?.[key], tree);
+
+function withValue(tree: unknown, [key, ...rest]: string[], value: unknown): unknown {
+  if (key === undefined) return value;
+  const changed = withValue(valueAt(tree, [key]), rest, value);
+  return Array.isArray(tree) ? tree.with(Number(key), changed) : { ...(tree as Tree), [key]: changed };
+}
+
+/** The field whose name is the longest start of the refusal's path. A picker may be named without its `Id`. */
+function fieldAt(path: string[], names: Set<string>): string | undefined {
+  const parts = path[0] === "input" ? path.slice(1) : path;
+  const starts = parts.map((_, cut) => parts.slice(0, parts.length - cut).join("."));
+  return starts.flatMap((name) => [name, name.replace(/Id(s?)$/, "$1")]).find((name) => names.has(name));
+}
+
+const withoutSecrets = (edits: object): Tree =>
+  Object.fromEntries(Object.entries(edits).filter(([name]) => !/password/i.test(name)));
+
+export interface FormProps<Values, Result> {
+  /** What is typed is kept under this name until it is saved, through a reload too. */
+  draft?: string;
+  initial: Values;
+  label: string;
+  submit: (values: Values, edits: Partial<Values>) => Promise<Result>;
+  onDone?: (payload: Result, values: Values) => void;
+  /** What was typed stays after it has been accepted. */
+  isKept?: boolean;
+  look?: "inline" | "danger";
+  children?: ReactNode | ((values: Values) => ReactNode);
+}
+
+export function Form<Values extends object, Result extends Payload>(props: FormProps<Values, Result>): ReactNode {
+  return <OpenForm key={props.draft} {...props} />;
+}
+
+function OpenForm<Values extends object, Result extends Payload>(props: FormProps<Values, Result>): ReactNode {
+  const { draft, initial, label, look, children } = props;
+  const [restored, setRestored] = useState(() =>
+    draft ? recall<Partial<Values>>("sessionStorage", `draft:${draft}`) : undefined,
+  );
+  const [edits, setEdits] = useState<Partial<Values>>(restored ?? {});
+  const [problems, setProblems] = useState<Problem[]>([]);
+  const [isBusy, setBusy] = useState(false);
+  const [names] = useState(() => new Set<string>());
+  const element = useRef<HTMLFormElement>(null);
+  const values = { ...initial, ...edits };
+
+  useEffect(() => {
+    const kept = withoutSecrets(edits);
+    if (draft) remember("sessionStorage", `draft:${draft}`, Object.keys(kept).length ? kept : undefined);
+  }, [draft, edits]);
+
+  useEffect(() => {
+    const refused = problems.length ? element.current?.querySelector<HTMLElement>("[aria-invalid=true]") : undefined;
+    refused?.closest("details")?.setAttribute("open", "");
+    refused?.focus();
+  }, [problems]);
+
+  function clear(): void {
+    // The form may be gone by now, and then no effect would do this.
+    if (draft) remember("sessionStorage", `draft:${draft}`);
+    setEdits({});
+    setRestored(undefined);
+  }
+
+  async function send(): Promise<void> {
+    setBusy(true);
+    try {
+      const payload = await props.submit(values, edits);
+      setProblems(payload.errors.map(({ field, message }) => ({ name: fieldAt(field ?? [], names), message })));
+      if (payload.errors.length) return;
+      if (!props.isKept) clear();
+      props.onDone?.(payload, values);
+    } catch (error) {
+      setProblems([{ message: messageOf(error) }]);
+    } finally {
+      setBusy(false);
+    }
+  }
+
+  function set(name: string, value: unknown): void {
+    const [top = "", ...rest] = name.split(".");
+    setEdits((edits) => ({ ...edits, [top]: withValue(valueAt({ ...initial, ...edits }, [top]), rest, value) }));
+  }
+
+  const general = problems.filter(({ name }) => !name);
+  return (
+    <form
+      ref={element}
+      className={`form ${look ?? ""}`}
+      onSubmit={(event) => {
+        event.preventDefault();
+        event.stopPropagation();
+        if (!isBusy) void send();
+      }}
+    >
+      {restored && (
+        <div className="notice">
+          <p>What you typed earlier has not been saved yet.</p>
+          <button type="button" onClick={clear}>
+            Discard it
+          </button>
+        </div>
+      )}
+      <Context value={{ values, problems, names, set }}>
+        {typeof children === "function" ? children(values) : children}
+      </Context>
+      {general.length > 0 && (
+        <div className="notice bad" role="alert">
+          {general.map(({ message }) => (
+            <p key={message}>{message}</p>
+          ))}
+        </div>
+      )}
+      <div className="submit">
+        <button className={look === "inline" ? undefined : (look ?? "primary")} aria-busy={isBusy}>
+          {label}
+        </button>
+      </div>
+    </form>
+  );
+}
+
+export interface Field<Value> {
+  id: string;
+  value: Value;
+  set: (value: Value) => void;
+  problem?: string;
+}
+
+/** The name is a path into the form's values, such as `titles.0.main`. */
+export function useField<Value>(name: string): Field<Value> {
+  const form = use(Context);
+  if (!form) throw new Error(`The field ${name} is outside a form.`);
+  const { names } = form;
+  useEffect(() => {
+    names.add(name);
+    return () => void names.delete(name);
+  }, [names, name]);
+  const messages = form.problems.filter((problem) => problem.name === name).map(({ message }) => message);
+  return {
+    id: useId(),
+    value: valueAt(form.values, name.split(".")) as Value,
+    set: (value) => form.set(name, value),
+    problem: messages.join(" ") || undefined,
+  };
+}
+
+/** For a form that only leads somewhere. */
+export const accepted = (): Promise<Payload> => Promise.resolve({ errors: [] });
+
+export const refused = (field: string, message: string): Payload => ({
+  errors: [{ code: "INVALID", field: [field], message }],
+});

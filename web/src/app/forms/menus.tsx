@@ -1,0 +1,169 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { useCombobox } from "downshift";
+import { type ReactNode, useState } from "react";
+
+import { useSettled } from "../ui/settled";
+import { inWords } from "../ui/words";
+import { described, type FieldProps, Labelled, type Option } from "./fields";
+import { type Field, useField } from "./form";
+
+/** A longer menu is searched by typing. */
+const LONGEST_PLAIN_MENU = 12;
+const MOST_SHOWN = 50;
+
+export const optionsOf = (...codes: string[]): Option[] => codes.map((id) => ({ id, label: inWords(id) }));
+
+export const named = (things: { id: string; name: string }[]): Option[] =>
+  things.map(({ id, name }) => ({ id, label: name }));
+
+const folded = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+function matching(options: Option[], text: string): Option[] {
+  const wanted = folded(text.trim());
+  const place = ({ label }: Option): number => folded(label).indexOf(wanted);
+  return options.filter((option) => place(option) >= 0).sort((one, other) => place(one) - place(other));
+}
+
+/** One of the options, as its id. `blank` is the label of choosing none, which is null. */
+export function Select({
+  name,
+  options,
+  blank,
+  ...labels
+}: FieldProps & { options: Option[]; blank?: string }): ReactNode {
+  const field = useField<string | null | undefined>(name);
+  const [text, setText] = useState<string>();
+  const isListed = !field.value || options.some(({ id }) => id === field.value);
+  const all = isListed ? options : [{ id: field.value ?? "", label: field.value ?? "" }, ...options];
+  if (options.length > LONGEST_PLAIN_MENU) {
+    return (
+      <Combobox
+        {...labels}
+        field={field}
+        chosen={all.find(({ id }) => id === field.value) ?? null}
+        found={matching(options, text ?? "").slice(0, MOST_SHOWN)}
+        placeholder={blank}
+        text={text}
+        onType={setText}
+        onChoose={(option) => field.set(option?.id ?? null)}
+      />
+    );
+  }
+  return (
+    <Labelled field={field} {...labels}>
+      <select
+        required={labels.required}
+        {...described(field)}
+        value={field.value ?? ""}
+        onChange={(event) => field.set(event.target.value || null)}
+      >
+        {(blank ?? !field.value) && <option value="">{blank ?? "Choose…"}</option>}
+        {all.map(({ id, label }) => (
+          <option key={id} value={id}>
+            {label}
+          </option>
+        ))}
+      </select>
+    </Labelled>
+  );
+}
+
+export interface Finder {
+  name: string;
+  find: (text: string) => Promise<Option[]>;
+}
+
+/** Something that the server finds, as an option. With `isOpen`, other text stands as an option with no id. */
+export function LookUp({
+  name,
+  finder,
+  isOpen,
+  ...labels
+}: FieldProps & { finder: Finder; isOpen?: boolean }): ReactNode {
+  const field = useField<Option | null>(name);
+  const [text, setText] = useState<string>();
+  const wanted = useSettled(text?.trim() ?? "");
+  const { data, error } = useQuery({
+    queryKey: ["look-up", finder.name, wanted],
+    queryFn: () => (wanted ? finder.find(wanted) : []),
+    placeholderData: keepPreviousData,
+  });
+  return (
+    <Combobox
+      {...labels}
+      field={{ ...field, problem: field.problem ?? error?.message }}
+      chosen={field.value}
+      found={text ? (data ?? []) : []}
+      placeholder="Type to search"
+      text={text}
+      onType={(text) => {
+        setText(text);
+        if (isOpen && text) field.set({ id: "", label: text });
+      }}
+      onChoose={field.set}
+    />
+  );
+}
+
+interface ComboboxProps extends Omit<FieldProps, "name"> {
+  field: Omit<Field<unknown>, "set">;
+  chosen: Option | null;
+  found: Option[];
+  placeholder?: string;
+  /** What is being typed. Otherwise the box shows what is chosen. */
+  text?: string;
+  onType: (text?: string) => void;
+  onChoose: (option: Option | null) => void;
+}
+
+function Combobox({ field, chosen, found, placeholder, text, onType, onChoose, ...labels }: ComboboxProps): ReactNode {
+  const box = useCombobox({
+    items: found,
+    inputId: field.id,
+    labelId: `${field.id}-label`,
+    inputValue: text ?? chosen?.label ?? "",
+    selectedItem: null,
+    itemToString: (option) => option?.label ?? "",
+    onSelectedItemChange: ({ selectedItem }) => {
+      if (selectedItem) onChoose(selectedItem);
+      onType(undefined);
+    },
+  });
+  const isShown = box.isOpen && found.length > 0;
+  return (
+    <Labelled field={field} {...labels}>
+      <div className="combobox">
+        <input
+          dir="auto"
+          placeholder={placeholder}
+          required={labels.required}
+          {...described(field)}
+          {...box.getInputProps({
+            "aria-expanded": isShown,
+            onChange: ({ currentTarget: { value } }) => {
+              onType(value);
+              if (!value) onChoose(null);
+            },
+            onBlur: () => {
+              const exact = text ? found.filter(({ label }) => folded(label) === folded(text.trim())) : [];
+              if (exact.length === 1) onChoose(exact[0] ?? null);
+              onType(undefined);
+            },
+          })}
+        />
+        <ul className="menu" {...box.getMenuProps()} hidden={!isShown}>
+          {isShown &&
+            found.map((item, index) => (
+              <li
+                key={item.id}
+                data-active={index === box.highlightedIndex || undefined}
+                {...box.getItemProps({ item, index })}
+              >
+                <bdi>{item.label}</bdi> {item.detail && <span className="muted">{item.detail}</span>}
+              </li>
+            ))}
+        </ul>
+      </div>
+    </Labelled>
+  );
+}

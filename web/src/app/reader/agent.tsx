@@ -1,0 +1,81 @@
+import type { ReactNode } from "react";
+
+import { graphql } from "../api/graphql";
+import { usePages } from "../api/hooks";
+import { useAddress } from "../shell/navigation";
+import { Facts } from "../ui/lists";
+import { Missing, Page, Section } from "../ui/page";
+import { Tabs } from "../ui/tabs";
+import { count, inWords, spokenName } from "../ui/words";
+import { EditLink, HeadingLink, Outside } from "./links";
+import { WorkList } from "./works";
+
+const Agent = graphql(`
+  query AgentPage($id: ID!, $role: String, $after: String) {
+    agent(id: $id) {
+      name kind dates description variantNames authorityUris
+      memberOf { id label: name }
+      region { id label }
+      roles { role { code label } count }
+      collaborators(first: 12) { nodes { agent { id name kind } count } }
+      works(role: $role, after: $after) { totalCount pageInfo { ...More } nodes { ...WorkBrief } }
+    }
+  }
+`);
+
+export function AgentPage({ id }: { id: string }): ReactNode {
+  const address = useAddress();
+  const chosen = address.params.get("role");
+  const works = usePages(Agent, { id, role: chosen }, (data) => data.agent?.works);
+  const { agent } = works.data;
+  if (!agent) return <Missing />;
+  const roles = agent.roles.map(({ role, count }) => {
+    const code = role.code ?? role.label;
+    return { href: address.with({ role: code }), label: role.label, count, isCurrent: chosen === code };
+  });
+  return (
+    <Page
+      title={spokenName(agent)}
+      kicker={[inWords(agent.kind), agent.dates?.replace("-", "–")].filter(Boolean).join(" · ")}
+      lead={agent.description}
+      actions={<EditLink id={id} />}
+    >
+      <div className="with-aside">
+        <Section title="Works" note={count(works.total, "work")}>
+          {roles.length > 1 && (
+            <Tabs
+              look="chips"
+              label="Roles"
+              tabs={[{ href: address.with({ role: null }), label: "All", isCurrent: !chosen }, ...roles]}
+            />
+          )}
+          <WorkList pages={works} />
+        </Section>
+        <div>
+          <Section title="About">
+            <Facts
+              facts={[
+                ["Filed as", agent.name],
+                ["Also written", agent.variantNames],
+                ["Part of", agent.memberOf && <HeadingLink {...agent.memberOf} />],
+                ["Place", agent.region && <HeadingLink {...agent.region} />],
+                ["Elsewhere", agent.authorityUris.map((url) => <Outside url={url} />)],
+              ]}
+            />
+          </Section>
+          {agent.collaborators.nodes.length > 0 && (
+            <Section title="Named alongside">
+              <ul className="index">
+                {agent.collaborators.nodes.map(({ agent, count }) => (
+                  <li key={agent.id}>
+                    <HeadingLink id={agent.id} label={spokenName(agent)} /> <span className="count">{count}</span>
+                  </li>
+                ))}
+              </ul>
+            </Section>
+          )}
+        </div>
+      </div>
+    </Page>
+  );
+}

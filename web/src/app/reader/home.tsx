@@ -1,0 +1,82 @@
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+
+import { graphql } from "../api/graphql";
+import { useData } from "../api/hooks";
+import { addressOf } from "../shell/navigation";
+import { libraryName } from "../site";
+import { Apart, Empty, Section, useTitle } from "../ui/page";
+import { count, heading } from "../ui/words";
+import { SearchBox } from "./search/search-box";
+import { Stand } from "./works";
+
+const Front = graphql(`
+  query Front {
+    cited: search(sort: MOST_CITED, first: 6) {
+      totalCount
+      nodes { work { ...WorkBrief } }
+      facets(names: [SUBJECT, LANGUAGE, FORMAT], first: 8) { name values { value label count } }
+    }
+    newest: search(sort: NEWEST, first: 6) { nodes { work { ...WorkBrief } } }
+  }
+`);
+
+const WAYS_IN = { SUBJECT: "By subject", LANGUAGE: "By language", FORMAT: "By format" } as Record<string, string>;
+
+export function Home(): ReactNode {
+  useTitle(libraryName);
+  return (
+    <div className="page">
+      <div className="welcome">
+        <h1 tabIndex={-1}>
+          Find a work, <em>in every edition</em>
+        </h1>
+        <SearchBox initial="" />
+        <p className="muted">
+          Search by title, author, subject or ISBN, or use the <Link href="/search/advanced">advanced search</Link>.
+        </p>
+      </div>
+      <Apart>
+        <Showcase />
+      </Apart>
+    </div>
+  );
+}
+
+function Showcase(): ReactNode {
+  const { cited, newest } = useData(Front, {});
+  if (!cited.totalCount) {
+    return (
+      <Empty>
+        The catalog is still empty. The <Link href="/help/librarian">librarian’s manual</Link> says how to begin.
+      </Empty>
+    );
+  }
+  const all = (sort: string): ReactNode => <Link href={addressOf("/search", { sort })}>See all</Link>;
+  return (
+    <>
+      <Section title="Most cited" note={`of ${count(cited.totalCount, "work")}`} actions={all("most_cited")}>
+        <Stand works={cited.nodes.map(({ work }) => work)} />
+      </Section>
+      <div className="columns">
+        {cited.facets.map(({ name, values }) => (
+          <Section key={name} title={WAYS_IN[name] ?? name}>
+            <ul className="index">
+              {values.map(({ value, label, count }) => (
+                <li key={value}>
+                  <Link href={addressOf("/search", { [name.toLowerCase()]: value })}>
+                    <bdi>{heading(label)}</bdi>
+                  </Link>
+                  <span className="count">{count.toLocaleString("en")}</span>
+                </li>
+              ))}
+            </ul>
+          </Section>
+        ))}
+      </div>
+      <Section title="Latest editions" actions={all("newest")}>
+        <Stand works={newest.nodes.map(({ work }) => work)} />
+      </Section>
+    </>
+  );
+}

@@ -1,0 +1,161 @@
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+
+import { graphql } from "../../api/graphql";
+import { usePages } from "../../api/hooks";
+import type { HitFragment } from "../../generated/graphql";
+import { addressOf, go, useAddress } from "../../shell/navigation";
+import { Joined, More } from "../../ui/lists";
+import { Empty, useTitle } from "../../ui/page";
+import { count, heading, inWords } from "../../ui/words";
+import { byline, Cover } from "../works";
+import { criteriaIn, FACETS, SORTS } from "./criteria";
+import { Chosen, Facets } from "./facets";
+
+graphql(`
+  fragment Hit on SearchHit {
+    work {
+      ...WorkBrief
+      editionCounts { languages { label } formats { label count } years { value } }
+      editions(first: 1) { totalCount }
+    }
+    matches(first: 4) { field text ranges { utf16Start utf16End } }
+  }
+`);
+const Search = graphql(`
+  query Search(
+    $query: String, $advanced: SearchCondition, $filter: SearchFilter, $sort: SearchSort, $facets: [FacetName!]!, $after: String
+  ) {
+    search(query: $query, advanced: $advanced, filter: $filter, sort: $sort, after: $after) {
+      totalCount didYouMean pageInfo { ...More }
+      nodes { ...Hit }
+      facets(names: $facets, first: 30) { ...FacetCounts }
+    }
+  }
+`);
+
+export function SearchPage(): ReactNode {
+  const address = useAddress();
+  const criteria = criteriaIn(address.params);
+  const hits = usePages(Search, { ...criteria, facets: FACETS.map(({ name }) => name) }, (data) => data.search);
+  const { didYouMean, facets } = hits.data.search;
+  useTitle(criteria.query ? `Search: ${criteria.query}` : "Search");
+
+  // The work's page then opens on the editions that the reader asked for.
+  const only = (name: string): string[] =>
+    address.params.getAll(name).length === 1 ? address.params.getAll(name) : [];
+  const variant = { language: only("language"), format: only("format") };
+  return (
+    <div className="page results">
+      <div className="results-head">
+        <h1 tabIndex={-1} aria-live="polite">
+          {count(hits.total, "work")}
+          {criteria.query && (
+            <>
+              {" "}
+              for{" "}
+              <em>
+                <bdi>{criteria.query}</bdi>
+              </em>
+            </>
+          )}
+        </h1>
+        <div className="actions">
+          <Link href={addressOf("/search/advanced", {}, address.params.toString())}>Advanced search</Link>
+          <label>
+            Sort by{" "}
+            <select
+              value={criteria.sort}
+              onChange={({ target }) => go(address.with({ sort: target.value.toLowerCase() }))}
+            >
+              {SORTS.map(([sort, label]) => (
+                <option key={sort} value={sort}>
+                  {label}
+                </option>
+              ))}
+            </select>
+          </label>
+        </div>
+      </div>
+      <Facets facets={facets} />
+      <div>
+        {didYouMean && (
+          <p className="lead">
+            Did you mean{" "}
+            <Link href={address.with({ q: didYouMean })}>
+              <bdi>{didYouMean}</bdi>
+            </Link>
+            ?
+          </p>
+        )}
+        <Chosen facets={facets} />
+        {!hits.total && <Empty>Nothing was found. Try fewer words, or take a filter off.</Empty>}
+        <ol className="hits" aria-label="Results">
+          {hits.nodes.map((hit) => (
+            <Hit key={hit.work.id} hit={hit} href={addressOf(`/${hit.work.id}`, variant)} />
+          ))}
+        </ol>
+        <More pages={hits} />
+      </div>
+    </div>
+  );
+}
+
+type Match = HitFragment["matches"][number];
+
+function some(labels: { label: string }[]): string {
+  const first = labels.slice(0, 3).map(({ label }) => label);
+  return labels.length > 3 ? `${first.join(", ")} and ${labels.length - 3} more` : first.join(", ");
+}
+
+function Hit({ hit: { work, matches }, href }: { hit: HitFragment; href: string }): ReactNode {
+  const { languages, formats, years } = work.editionCounts;
+  const inTitle = matches.find(({ field, text }) => field === "TITLE" && text.startsWith(work.title));
+  const elsewhere = matches.find((match) => match.field !== "AGENT" && (match.field !== "TITLE" || !inTitle));
+  const span = [...new Set([years[0]?.value, years.at(-1)?.value])].join("–");
+  const editions = work.editions.totalCount;
+  return (
+    <li>
+      <Cover work={work} size="small" />
+      <div>
+        <h2>
+          <Link href={href} className="title">
+            <bdi>{inTitle ? <Marked match={inTitle} /> : work.title}</bdi>
+          </Link>
+        </h2>
+        <p className="hit-author">
+          <bdi>{byline(work)}</bdi>
+        </p>
+        <p className="muted">
+          <Joined parts={[span, editions > 1 && count(editions, "edition"), some(formats), some(languages)]} />
+        </p>
+        {elsewhere && (
+          <p className="muted">
+            {elsewhere.field === "TITLE" ? "Also called" : inWords(elsewhere.field)}:{" "}
+            <bdi>
+              <Marked match={elsewhere} />
+            </bdi>
+          </p>
+        )}
+      </div>
+    </li>
+  );
+}
+
+const BEFORE = 60;
+const LONGEST = 220;
+
+/** A long text is cut to the stretch around its first match. */
+function Marked({ match: { text, ranges } }: { match: Match }): ReactNode {
+  const first = ranges[0]?.utf16Start ?? 0;
+  const start = text.length > LONGEST && first > BEFORE ? text.lastIndexOf(" ", first - BEFORE) + 1 : 0;
+  const space = text.indexOf(" ", Math.max(start + LONGEST, first));
+  const end = space < 0 ? text.length : space;
+  const parts: ReactNode[] = [start > 0 && "… "];
+  let at = start;
+  for (const { utf16Start, utf16End } of ranges.filter((range) => range.utf16End <= end)) {
+    parts.push(heading(text.slice(at, utf16Start)), <mark key={utf16Start}>{text.slice(utf16Start, utf16End)}</mark>);
+    at = utf16End;
+  }
+  return [...parts, heading(text.slice(at, end)), end < text.length && " …"];
+}

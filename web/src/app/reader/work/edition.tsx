@@ -1,0 +1,150 @@
+import { type ReactNode, useId, useState } from "react";
+import { Link } from "wouter";
+
+import { graphql } from "../../api/graphql";
+import { useRole } from "../../api/session";
+import { Opener } from "../../forms/action";
+import type { EditionFragment } from "../../generated/graphql";
+import { Facts, Joined } from "../../ui/lists";
+import { inWords, spokenName } from "../../ui/words";
+import { HeadingLink, Outside } from "../links";
+import { creditFacts } from "./about";
+import { Cite } from "./cite";
+
+graphql(`
+  fragment Edition on Instance {
+    id title year editionStatement responsibilityStatement extent physicalDetails dimensions frequency contents
+    titles { kind full script { code } }
+    work { id languages { label } }
+    formats { code label }
+    contributions { ...Credit }
+    publication { places publishers { id label: name } date { text } }
+    identifiers { scheme value valid qualifier }
+    extraLanguages { language { label } usedFor }
+    series { enumeration series { id label: title } }
+    notes { kind text }
+    onlineLinks { url label note isCopy }
+    originalScript { text }
+  }
+`);
+
+const HANDS: Record<string, string> = {
+  trl: "Translated by",
+  edt: "Edited by",
+  ill: "Illustrated by",
+  nrt: "Read by",
+  win: "Introduced by",
+};
+
+/** Who sets this edition apart from the others. */
+function handsIn({ contributions }: EditionFragment): string[] {
+  return Object.entries(HANDS).flatMap(([role, words]) => {
+    const names = contributions.flatMap(({ agent, roles }) =>
+      agent && roles.some(({ code }) => code === role) ? spokenName(agent) : [],
+    );
+    return names.length ? `${words} ${names.join(", ")}` : [];
+  });
+}
+
+export function Edition({ edition, isChosen = false }: { edition: EditionFragment; isChosen?: boolean }): ReactNode {
+  const [isOpen, setOpen] = useState(isChosen);
+  const details = useId();
+  const isCataloger = useRole("CATALOGER");
+  const { publication, work } = edition;
+  const imprint = [publication?.places[0], publication?.publishers.map(({ label }) => label).join(", ")]
+    .filter(Boolean)
+    .join(": ");
+  const inScript = edition.titles.find(({ script, full }) => script && !full.startsWith(edition.title));
+  return (
+    <li className="edition" aria-current={isChosen || undefined}>
+      <p className="edition-year">{edition.year ?? <abbr title="No date">n.d.</abbr>}</p>
+      <div className="edition-body">
+        <h3>
+          <Joined parts={[edition.title, inScript?.full]} />
+        </h3>
+        <p>
+          <Joined parts={[imprint, edition.editionStatement, ...handsIn(edition)]} />
+        </p>
+        <p className="muted">
+          <Joined
+            parts={[edition.formats[0]?.label, work.languages.map(({ label }) => label).join(", "), edition.extent]}
+          />
+        </p>
+        <div className="actions">
+          <button className="plain" aria-expanded={isOpen} aria-controls={details} onClick={() => setOpen(!isOpen)}>
+            {isOpen ? "Hide details" : "Details"}
+          </button>
+          <Opener label="Cite" title="Cite this edition" look="plain" isWide>
+            {() => <Cite id={edition.id} />}
+          </Opener>
+          {isCataloger && <Link href={`/staff/edit/${edition.id}`}>Edit</Link>}
+        </div>
+      </div>
+      <div className="edition-copies">
+        {edition.onlineLinks
+          .filter(({ isCopy }) => isCopy)
+          .slice(0, 2)
+          .map(({ url, label, note }, at) => (
+            <p key={at} className="copy">
+              <span className="status good">Online</span>
+              <span>
+                <Outside url={url} label={label ?? "Open the online copy"} /> <span className="muted">{note}</span>
+              </span>
+            </p>
+          ))}
+      </div>
+      <div className="edition-details" id={details} hidden={!isOpen}>
+        {isOpen && <Details edition={edition} />}
+      </div>
+    </li>
+  );
+}
+
+function Details({ edition }: { edition: EditionFragment }): ReactNode {
+  const { publication } = edition;
+  const publishers = publication?.publishers.map((publisher) => <HeadingLink {...publisher} />) ?? [];
+  return (
+    <Facts
+      facts={[
+        [
+          "Title",
+          edition.titles.map(({ kind, full }) =>
+            kind === "PROPER" ? full : `${full} (${inWords(kind).toLowerCase()})`,
+          ),
+        ],
+        ["Title page", edition.responsibilityStatement],
+        ["In its own script", edition.originalScript.map(({ text }) => text)],
+        ...creditFacts(edition.contributions),
+        [
+          "Published",
+          publication && <Joined by=", " parts={[...publication.places, ...publishers, publication.date?.text]} />,
+        ],
+        ["Description", [edition.extent, edition.physicalDetails, edition.dimensions].filter(Boolean).join("; ")],
+        ["Appears", edition.frequency],
+        [
+          "Series",
+          edition.series.map(({ series, enumeration }) => (
+            <Joined by=", " parts={[<HeadingLink {...series} />, enumeration]} />
+          )),
+        ],
+        [
+          "Other languages",
+          edition.extraLanguages.map(({ language, usedFor }) => `${inWords(usedFor)}: ${language.label}`),
+        ],
+        [
+          "Numbers",
+          edition.identifiers
+            .filter(({ valid }) => valid)
+            .map(
+              ({ scheme, value, qualifier }) =>
+                `${scheme.includes("_") ? inWords(scheme) : scheme} ${value}${qualifier ? ` (${qualifier})` : ""}`,
+            ),
+        ],
+        ["Contents", edition.contents],
+        ["Notes", edition.notes.map(({ text }) => text)],
+        ["On the web", edition.onlineLinks.map((link) => <Outside {...link} />)],
+        ["Its own address", <Link href={`/${edition.id}`}>Link to this edition</Link>],
+      ]}
+    />
+  );
+}

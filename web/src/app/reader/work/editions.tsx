@@ -1,0 +1,95 @@
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+
+import { graphql } from "../../api/graphql";
+import { useData, usePages } from "../../api/hooks";
+import type { EditionFilter } from "../../generated/graphql";
+import { useAddress } from "../../shell/navigation";
+import { More } from "../../ui/lists";
+import { Empty } from "../../ui/page";
+import { Tabs } from "../../ui/tabs";
+import { count } from "../../ui/words";
+import { Edition } from "./edition";
+import type { Work } from "./work-page";
+
+const List = graphql(`
+  query Editions($id: ID!, $filter: EditionFilter, $sort: EditionSort, $after: String) {
+    work(id: $id) { editions(filter: $filter, sort: $sort, first: 8, after: $after) { totalCount pageInfo { ...More } nodes { ...Edition } } }
+  }
+`);
+const One = graphql(`query OneEdition($id: ID!) { instance(id: $id) { ...Edition } }`);
+
+export interface Variant {
+  language: string | null;
+  format: string | null;
+  edition: string | null;
+  filter: EditionFilter;
+}
+
+/** What the reader has chosen among the editions. */
+export function useVariant(): Variant {
+  const { params } = useAddress();
+  const [language, format] = [params.get("language"), params.get("format")];
+  const filter = { languages: language ? [language] : undefined, formats: format ? [format] : undefined };
+  return { language, format, edition: params.get("edition"), filter };
+}
+
+export function Editions({ work }: { work: Work }): ReactNode {
+  const address = useAddress();
+  const variant = useVariant();
+  const isOldest = address.params.get("order") === "oldest";
+  const editions = usePages(
+    List,
+    { id: work.id, filter: variant.filter, sort: isOldest ? "OLDEST" : "NEWEST" },
+    (data) => data.work?.editions,
+  );
+  const { languages, formats } = work.editionCounts;
+  if (!work.editions.totalCount) return <Empty>The catalog has no edition of this work yet.</Empty>;
+
+  const choices = (name: "language" | "format", label: string, values: typeof languages): ReactNode => {
+    const choice = (value: string | null) => ({
+      href: address.with({ [name]: value, edition: null }),
+      isCurrent: variant[name] === value,
+    });
+    return (
+      (values.length > 1 || variant[name]) && (
+        <div className="variant">
+          <span className="kicker">{label}</span>
+          <Tabs
+            look="chips"
+            label={label}
+            tabs={[{ ...choice(null), label: "All" }, ...values.map((it) => ({ ...it, ...choice(it.value) }))]}
+          />
+        </div>
+      )
+    );
+  };
+  return (
+    <>
+      {choices("language", "Language", languages)}
+      {choices("format", "Format", formats)}
+      {work.editions.totalCount > 1 && (
+        <p className="editions-order muted">
+          <span role="status">{count(editions.total, "edition")}</span>, the {isOldest ? "oldest" : "newest"} first ·{" "}
+          <Link href={address.with({ order: isOldest ? null : "oldest" })}>
+            Show the {isOldest ? "newest" : "oldest"} first
+          </Link>
+        </p>
+      )}
+      {!editions.total && <Empty>No edition is in both this language and this format.</Empty>}
+      <ol className="editions">
+        {variant.edition && <ChosenEdition id={variant.edition} />}
+        {editions.nodes.map(
+          (edition) => edition.id !== variant.edition && <Edition key={edition.id} edition={edition} />,
+        )}
+      </ol>
+      <More pages={editions} />
+    </>
+  );
+}
+
+/** It stands first, wherever in the list it would have come. */
+function ChosenEdition({ id }: { id: string }): ReactNode {
+  const { instance } = useData(One, { id });
+  return instance && <Edition key={id} edition={instance} isChosen />;
+}

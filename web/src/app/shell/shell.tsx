@@ -1,0 +1,120 @@
+import { lazy, type ReactNode, Suspense, useEffect, useState } from "react";
+import { Link, Route, Switch } from "wouter";
+
+import { useSession } from "../api/session";
+import { Home } from "../reader/home";
+import { SearchBox } from "../reader/search/search-box";
+import { SearchPage } from "../reader/search/search-page";
+import { libraryName, root } from "../site";
+import { recall, remember } from "../stored";
+import { Boundary, Missing, Waiting } from "../ui/page";
+import { NavLink } from "../ui/tabs";
+import { Toasts } from "../ui/toasts";
+import { addressOf, useAddress } from "./navigation";
+import { SignInAgain, SignInPage, signOut } from "./sign-in";
+
+const Advanced = lazy(() => import("../reader/search/advanced"));
+const Browse = lazy(() => import("../reader/browse"));
+const Shelf = lazy(() => import("../reader/shelf"));
+const Entity = lazy(() => import("../reader/entity"));
+const Account = lazy(() => import("../reader/account/account"));
+const Help = lazy(() => import("../reader/help"));
+const Staff = lazy(() => import("../staff/staff"));
+
+export function Shell(): ReactNode {
+  const address = useAddress();
+  const session = useSession();
+  return (
+    <>
+      <a className="skip" href="#main">
+        Skip to the content
+      </a>
+      <Masthead />
+      <main id="main" tabIndex={-1} key={session?.account.id}>
+        <Boundary resetKey={`${address.with({})} ${Boolean(session?.token)}`} isPage>
+          <Suspense fallback={<Waiting />}>
+            {/* src/http/app.rs lists the first segments of these paths. */}
+            <Switch>
+              <Route path="/" component={Home} />
+              <Route path="/search" component={SearchPage} />
+              <Route path="/search/advanced" component={Advanced} />
+              <Route path="/browse/:list?" component={Browse} />
+              <Route path="/shelf" component={Shelf} />
+              <Route path="/sign-in" component={SignInPage} />
+              <Route path="/account/:tab?" component={Account} />
+              <Route path="/help/:manual?" component={Help} />
+              <Route path="/staff/*?" component={Staff} />
+              <Route path="/:id" component={Entity} />
+              <Route component={Missing} />
+            </Switch>
+          </Suspense>
+        </Boundary>
+      </main>
+      <Footer />
+      <SignInAgain />
+      <Toasts />
+    </>
+  );
+}
+
+function Masthead(): ReactNode {
+  const address = useAddress();
+  const account = useSession()?.account;
+  const query = address.path === "/search" ? (address.params.get("q") ?? "") : "";
+  const next = address.path === "/sign-in" ? address.params.get("next") : address.with({});
+  return (
+    <header className="masthead">
+      <Link href="/" className="wordmark">
+        <svg viewBox="0 0 24 24" aria-hidden="true">
+          <path d="M12 4v5c0 5-8 3-8 11M12 9v11M12 9c0 5 8 3 8 11" />
+          <circle cx="12" cy="4" r="2.8" />
+          {[4, 12, 20].map((x) => (
+            <circle key={x} cx={x} cy="20" r="2.1" />
+          ))}
+        </svg>
+        {libraryName}
+      </Link>
+      {address.path !== "/" && <SearchBox key={query} initial={query} />}
+      <nav aria-label="Site">
+        <NavLink href="/browse">Browse</NavLink>
+        {account && !account.roles.includes("PATRON") && <NavLink href="/staff">Staff</NavLink>}
+        {account ? (
+          <>
+            <NavLink href="/account">My account</NavLink>
+            <button className="plain" onClick={() => void signOut()}>
+              Sign out
+            </button>
+          </>
+        ) : (
+          <Link href={addressOf("/sign-in", { next: next === "/" ? null : next })}>Sign in</Link>
+        )}
+      </nav>
+    </header>
+  );
+}
+
+function Footer(): ReactNode {
+  const [theme, setTheme] = useState(() => recall<string>("localStorage", "theme") ?? "auto");
+  useEffect(() => {
+    document.documentElement.dataset.theme = theme;
+    remember("localStorage", "theme", theme);
+  }, [theme]);
+  return (
+    <footer className="colophon">
+      <p>{libraryName}</p>
+      <nav aria-label="About">
+        <Link href="/search/advanced">Advanced search</Link>
+        <Link href="/help">Help</Link>
+        <a href={new URL("graphiql", root).href}>For developers</a>
+      </nav>
+      <label>
+        Appearance{" "}
+        <select value={theme} onChange={(event) => setTheme(event.target.value)}>
+          <option value="auto">Automatic</option>
+          <option value="light">Light</option>
+          <option value="dark">Dark</option>
+        </select>
+      </label>
+    </footer>
+  );
+}

@@ -1,0 +1,137 @@
+import type { ReactNode } from "react";
+
+import { mutate } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useAll } from "../../api/hooks";
+import { Action, Opener } from "../../forms/action";
+import { type Option, Paragraphs } from "../../forms/fields";
+import { Form } from "../../forms/form";
+import { LookUp } from "../../forms/menus";
+import { WorkLine } from "../../reader/works";
+import { Table } from "../../ui/lists";
+import { Section } from "../../ui/page";
+import { works } from "../kit/finders";
+import { announce, type Changed } from "./changes";
+
+const References = graphql(`
+  query ReferencesToEdit($id: ID!, $after: String) {
+    work(id: $id) {
+      references(first: 100, after: $after) { pageInfo { ...More } nodes { id text cited { ...WorkBrief } proposals { ...WorkBrief } } }
+    }
+  }
+`);
+const Paste = graphql(`
+  mutation Paste($input: BibliographyPasteInput!) { bibliographyPaste(input: $input) { change { ...Made } errors { ...Refusal } } }
+`);
+const Add = graphql(`
+  mutation ReferenceAdd($input: ReferenceAddInput!) { referenceAdd(input: $input) { change { ...Made } errors { ...Refusal } } }
+`);
+const Update = graphql(`
+  mutation ReferenceUpdate($input: ReferenceUpdateInput!) { referenceUpdate(input: $input) { change { ...Made } errors { ...Refusal } } }
+`);
+const Remove = graphql(`
+  mutation ReferenceRemove($id: ID!) { referenceRemove(input: { id: $id }) { change { ...Made } errors { ...Refusal } } }
+`);
+const Reorder = graphql(`
+  mutation Reorder($input: BibliographyReorderInput!) { bibliographyReorder(input: $input) { change { ...Made } errors { ...Refusal } } }
+`);
+
+const match = (id: string, citedId: string | null): Promise<Changed> => mutate(Update, { input: { id, citedId } });
+
+export function BibliographyEditor({ id }: { id: string }): ReactNode {
+  const references = useAll(References, { id }, (data) => data.work?.references);
+  type Reference = (typeof references)[number];
+  const raise = (at: number): Promise<Changed> => {
+    const ids = references.map(({ id }) => id);
+    return mutate(Reorder, {
+      input: { workId: id, referenceIds: ids.toSpliced(at - 1, 2, ...ids.slice(at - 1, at + 1).reverse()) },
+    });
+  };
+  const matches = ({ id, cited, proposals }: Reference): ReactNode => {
+    if (cited) return <WorkLine work={cited} />;
+    if (!proposals.length) return <span className="status">Not in the catalog</span>;
+    return proposals.map((work) => (
+      <div key={work.id} className="notice warn">
+        <WorkLine work={work} note="may be meant" />
+        <Action run={() => match(id, work.id)} done={announce}>
+          Confirm
+        </Action>
+      </div>
+    ));
+  };
+  const buttons = (reference: Reference): ReactNode => (
+    <>
+      <Opener label="Match" title="What does this entry name?" isWide>
+        {(close) => (
+          <Form
+            label="Save"
+            initial={{ cited: null as Option | null }}
+            submit={({ cited }) => match(reference.id, cited?.id ?? null)}
+            onDone={(payload) => {
+              close();
+              announce(payload);
+            }}
+          >
+            <p dir="auto">{reference.text}</p>
+            <div className="with-menu">
+              <LookUp
+                name="cited"
+                label="The work"
+                hint="Leave it blank if the catalog does not have it."
+                finder={works}
+              />
+            </div>
+          </Form>
+        )}
+      </Opener>
+      {references.indexOf(reference) > 0 && <Action run={() => raise(references.indexOf(reference))}>Move up</Action>}
+      <Action run={() => mutate(Remove, { id: reference.id })} done={announce}>
+        Remove
+      </Action>
+    </>
+  );
+  return (
+    <>
+      <Table<Reference>
+        label="Bibliography"
+        rows={references}
+        empty="It has no bibliography yet."
+        columns={[
+          references.some(({ text }) => text) && ["As printed", ({ text }) => <bdi>{text}</bdi>],
+          ["In the catalog", matches],
+          ["Actions", buttons, "buttons"],
+        ]}
+      />
+      <Section title="Paste a bibliography">
+        <Form
+          draft={`paste:${id}`}
+          label="Find the matches"
+          initial={{ text: "" }}
+          submit={({ text }) => mutate(Paste, { input: { citingId: id, text } })}
+          onDone={announce}
+        >
+          <Paragraphs
+            name="text"
+            label="The list of works cited"
+            rows={8}
+            required
+            hint="In APA, MLA, Chicago or numbered style. Sure matches are linked, and doubtful ones wait for you to confirm them."
+          />
+        </Form>
+      </Section>
+      <Section title="Add one work">
+        <Form
+          look="inline"
+          label="Add"
+          initial={{ cited: null as Option | null }}
+          submit={({ cited }) => mutate(Add, { input: { citingId: id, citedId: cited?.id } })}
+          onDone={announce}
+        >
+          <div className="wide-field">
+            <LookUp name="cited" label="The work that is cited" finder={works} required />
+          </div>
+        </Form>
+      </Section>
+    </>
+  );
+}

@@ -1,0 +1,139 @@
+// Every change to the catalog can be tried first, and undone afterwards.
+
+import { type ReactNode, useState } from "react";
+import { Link } from "wouter";
+
+import { mutate, type Payload, request } from "../../api/client";
+import { graphql, type Operation } from "../../api/graphql";
+import { Action, Opener } from "../../forms/action";
+import { Form } from "../../forms/form";
+import type { EffectsFragment } from "../../generated/graphql";
+import { toast } from "../../ui/toasts";
+import { count, inWords } from "../../ui/words";
+
+graphql(`fragment Made on Change { id summary }`);
+graphql(
+  `fragment Effects on Effects { moreUpdated entities { entityId kind label fate fields { name before after } } }`,
+);
+const UndoChange = graphql(`
+  mutation Undo($changeId: ID!) { changeUndo(input: { changeId: $changeId }) { change { ...Made } errors { ...Refusal } } }
+`);
+
+export interface Changed extends Payload {
+  change?: { id: string; summary: string } | null;
+}
+
+export function Undo({ id, shortcut, onDone }: { id: string; shortcut?: string; onDone?: () => void }): ReactNode {
+  return (
+    <Action run={() => mutate(UndoChange, { changeId: id })} shortcut={shortcut} done={onDone ?? "Undone."}>
+      Undo
+    </Action>
+  );
+}
+
+export function announce({ change }: Changed): void {
+  toast(change?.summary ?? "Nothing needed changing.", change && <Undo id={change.id} />);
+}
+
+const KINDS: Record<string, string> = { hub: "family of works", agent: "name" };
+
+export function EffectList({ effects, isLinked }: { effects: EffectsFragment; isLinked?: boolean }): ReactNode {
+  if (!effects.entities.length) return <p>Nothing would change.</p>;
+  return (
+    <ul className="log">
+      {effects.entities.map(({ entityId, kind, label, fate, fields }) => (
+        <li key={entityId}>
+          <strong>{inWords(fate)}:</strong> the {KINDS[kind] ?? kind}{" "}
+          <bdi>{isLinked && fate !== "DELETED" ? <Link href={`/${entityId}`}>{label}</Link> : `“${label}”`}</bdi>
+          {fields.map(({ name, before, after }) => (
+            <p key={name} className="muted">
+              {inWords(name)}: {before && <del dir="auto">{before}</del>} {after && <ins dir="auto">{after}</ins>}
+            </p>
+          ))}
+        </li>
+      ))}
+      {effects.moreUpdated > 0 && <li>and {count(effects.moreUpdated, "more update")}</li>}
+    </ul>
+  );
+}
+
+export type Attempt = (dryRun: boolean) => Promise<Changed & { effects: EffectsFragment }>;
+
+/** A mutation with its input, to be tried or made. */
+export function attempt<Result extends Record<keyof Result, Awaited<ReturnType<Attempt>>>, Input>(
+  operation: Operation<Result, { input: Input }>,
+  input: NoInfer<Input>,
+): Attempt {
+  return async (dryRun) =>
+    dryRun
+      ? (Object.values(await request(operation, { input: { ...input, dryRun } }))[0] as Result[keyof Result])
+      : mutate(operation, { input });
+}
+
+interface PreviewedProps<Values> {
+  label: string;
+  about: string;
+  initial: Values;
+  change: (values: Values) => Attempt;
+  children?: ReactNode;
+}
+
+/** A card for a change whose effects are shown before it is made. */
+export function Previewed<Values extends object>(props: PreviewedProps<Values>): ReactNode {
+  return (
+    <div className="card">
+      <p>{props.about}</p>
+      <div>
+        <Opener label={props.label} isWide>
+          {(close) => <Preview {...props} close={close} />}
+        </Opener>
+      </div>
+    </div>
+  );
+}
+
+export function Preview<Values extends object>(
+  props: Omit<PreviewedProps<Values>, "label"> & { close: () => void },
+): ReactNode {
+  const { about, initial, change, close, children } = props;
+  const [preview, setPreview] = useState<{ effects: EffectsFragment; values: Values }>();
+  return (
+    <>
+      <div hidden={Boolean(preview)}>
+        <Form
+          initial={initial}
+          label="Preview"
+          isKept
+          submit={(values) => change(values)(true)}
+          onDone={({ effects }, values) => setPreview({ effects, values })}
+        >
+          <p>{about}</p>
+          {children}
+        </Form>
+      </div>
+      {preview && (
+        <div className="stack">
+          <h3 tabIndex={-1} ref={focus}>
+            This is what would happen
+          </h3>
+          <EffectList effects={preview.effects} />
+          <div className="actions">
+            <Action
+              look="primary"
+              run={() => change(preview.values)(false)}
+              done={(payload) => {
+                close();
+                announce(payload);
+              }}
+            >
+              Make this change
+            </Action>
+            <button onClick={() => setPreview(undefined)}>Go back</button>
+          </div>
+        </div>
+      )}
+    </>
+  );
+}
+
+const focus = (element: HTMLElement | null): void => element?.focus();

@@ -1,0 +1,14 @@
+// Between what a form holds and what the API takes.
+
+export const orNull = (text: string | null | undefined): string | null => text?.trim() || null;
+
+export const linesOf = (text: string): string[] =>
+  text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+
+/** The fields that were changed. The others then go on following their records. */
+export function changedIn<Input extends object>(input: Input, edits: object): Partial<Input> {
+  return Object.fromEntries(Object.entries(input).filter(([name]) => name in edits)) as Partial<Input>;
+}

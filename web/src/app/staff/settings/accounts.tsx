@@ -1,0 +1,123 @@
+import type { ReactNode } from "react";
+
+import { mutate } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useAll } from "../../api/hooks";
+import { useRole } from "../../api/session";
+import { Action, Opener } from "../../forms/action";
+import { Row, Text } from "../../forms/fields";
+import { Form } from "../../forms/form";
+import { optionsOf, Select } from "../../forms/menus";
+import { Page } from "../../ui/page";
+import { toast } from "../../ui/toasts";
+import { inWords } from "../../ui/words";
+import { Manage } from "../kit/manage";
+import { orNull } from "../kit/values";
+
+const Staff = graphql(`
+  query Staff($after: String) { staff(first: 100, after: $after) { pageInfo { ...More } nodes { id username name role branchCode isDisabled } } }
+`);
+const Create = graphql(
+  `mutation StaffCreate($input: StaffCreateInput!) { staffCreate(input: $input) { errors { ...Refusal } } }`,
+);
+const Update = graphql(
+  `mutation StaffUpdate($input: StaffUpdateInput!) { staffUpdate(input: $input) { errors { ...Refusal } } }`,
+);
+const Disable = graphql(
+  `mutation StaffDisable($input: StaffDisableInput!) { staffDisable(input: $input) { errors { ...Refusal } } }`,
+);
+const Enable = graphql(
+  `mutation StaffEnable($input: StaffEnableInput!) { staffEnable(input: $input) { errors { ...Refusal } } }`,
+);
+const Reset = graphql(`
+  mutation StaffPasswordReset($input: StaffPasswordResetInput!) { staffPasswordReset(input: $input) { errors { ...Refusal } } }
+`);
+
+const password = (
+  <Text
+    name="password"
+    label="Password"
+    type="password"
+    autoComplete="new-password"
+    hint="At least 8 characters."
+    required
+  />
+);
+
+export default function Accounts(): ReactNode {
+  const accounts = useAll(Staff, {}, (data) => data.staff);
+  const roles = optionsOf("CLERK", "CATALOGER", ...(useRole("ADMIN") ? ["LIBRARIAN", "ADMIN"] : []));
+  return (
+    <Page
+      title="Staff"
+      lead="A clerk works at the desk, and a cataloger on the catalog. A librarian does both, and keeps the settings."
+    >
+      <Manage
+        title="Accounts"
+        noun="account"
+        rows={accounts}
+        nameOf={({ name }) => name}
+        columns={[
+          ["Name", ({ name }) => name],
+          ["Username", ({ username }) => username],
+          ["Role", ({ role, isDisabled }) => `${inWords(role)}${isDisabled ? ", disabled" : ""}`],
+          ["Branch", ({ branchCode }) => branchCode ?? "All"],
+        ]}
+        valuesOf={(row) => ({
+          username: row?.username ?? "",
+          name: row?.name ?? "",
+          role: row?.role ?? "CLERK",
+          branchCode: row?.branchCode,
+          password: "",
+        })}
+        create={(values) => mutate(Create, { input: { ...values, name: orNull(values.name) } })}
+        update={(accountId, { username, name, role, branchCode }) =>
+          mutate(Update, { input: { accountId, username, name, role, branchCode } })
+        }
+        buttons={({ id: accountId, name, isDisabled }) => (
+          <>
+            <Opener label="Password" title={`A new password for ${name}`}>
+              {(close) => (
+                <Form
+                  label="Set the password"
+                  initial={{ password: "" }}
+                  submit={(values) => mutate(Reset, { input: { accountId, ...values } })}
+                  onDone={() => {
+                    close();
+                    toast("The password is set.");
+                  }}
+                >
+                  {password}
+                </Form>
+              )}
+            </Opener>
+            {isDisabled ? (
+              <Action run={() => mutate(Enable, { input: { accountId } })}>Enable</Action>
+            ) : (
+              <Action
+                run={() => mutate(Disable, { input: { accountId } })}
+                confirm={`${name} is signed out, and cannot sign in again.`}
+              >
+                Disable
+              </Action>
+            )}
+          </>
+        )}
+      >
+        {(row) => (
+          <>
+            <Row>
+              <Text name="username" label="Username" required />
+              <Text name="name" label="Name" />
+            </Row>
+            <Row>
+              <Select name="role" label="Role" options={roles} />
+              <Text name="branchCode" label="Branch" />
+            </Row>
+            {!row && password}
+          </>
+        )}
+      </Manage>
+    </Page>
+  );
+}
