@@ -10,10 +10,7 @@ export interface FieldProps {
 }
 
 /** Ties a control to its label, its hint and its refusal. */
-export function described({
-  id,
-  problem,
-}: Field<never> | Omit<Field<unknown>, "set">): AriaAttributes & { id: string } {
+export function described({ id, problem }: Omit<Field<unknown>, "set">): AriaAttributes & { id: string } {
   return { id, "aria-invalid": problem ? true : undefined, "aria-describedby": `${id}-notes` };
 }
 

@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useCombobox } from "downshift";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useId, useState } from "react";
 
 import { useSettled } from "../ui/settled";
 import { inWords } from "../ui/words";
@@ -24,14 +24,27 @@ function matching(options: Option[], text: string): Option[] {
   return options.filter((option) => place(option) >= 0).sort((one, other) => place(one) - place(other));
 }
 
-/** One of the options, as its id. `blank` is the label of choosing none, which is null. */
-export function Select({
-  name,
-  options,
-  blank,
-  ...labels
-}: FieldProps & { options: Option[]; blank?: string }): ReactNode {
-  const field = useField<string | null | undefined>(name);
+interface ChoiceProps extends Omit<FieldProps, "name"> {
+  options: Option[];
+  /** The label of choosing none, which is null. */
+  blank?: string;
+}
+
+/** One of the options, as its id. */
+export function Select({ name, ...choice }: ChoiceProps & { name: string }): ReactNode {
+  return <Choice field={useField(name)} {...choice} />;
+}
+
+/** The same outside a form. */
+export function Menu({
+  value,
+  onChange,
+  ...choice
+}: ChoiceProps & { value?: string | null; onChange: (id: string | null) => void }): ReactNode {
+  return <Choice field={{ id: useId(), value: value ?? null, set: onChange }} {...choice} />;
+}
+
+function Choice({ field, options, blank, ...labels }: ChoiceProps & { field: Field<string | null> }): ReactNode {
   const [text, setText] = useState<string>();
   const isListed = !field.value || options.some(({ id }) => id === field.value);
   const all = isListed ? options : [{ id: field.value ?? "", label: field.value ?? "" }, ...options];

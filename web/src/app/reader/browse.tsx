@@ -3,10 +3,9 @@ import { Link, useParams } from "wouter";
 
 import { graphql } from "../api/graphql";
 import { usePages } from "../api/hooks";
-import { Text } from "../forms/fields";
-import { accepted, Form } from "../forms/form";
+import { JumpTo } from "../forms/jump-to";
 import type { BrowseList } from "../generated/graphql";
-import { go, useAddress } from "../shell/navigation";
+import { useAddress } from "../shell/navigation";
 import { More } from "../ui/lists";
 import { Empty, Missing, Page } from "../ui/page";
 import { Tabs } from "../ui/tabs";
@@ -33,22 +32,6 @@ export function BrowseTabs({ current }: { current: string }): ReactNode {
   }));
   return (
     <Tabs label="Lists" tabs={[...lists, { href: "/shelf", label: "The shelf", isCurrent: current === "shelf" }]} />
-  );
-}
-
-/** Opens a list at what is typed. */
-export function JumpTo({ name, label }: { name: string; label: string }): ReactNode {
-  const address = useAddress();
-  return (
-    <Form
-      look="inline"
-      label="Go"
-      initial={{ text: address.params.get(name) ?? "" }}
-      submit={accepted}
-      onDone={(_, { text }) => go(address.with({ [name]: text }))}
-    >
-      <Text name="text" label={label} />
-    </Form>
   );
 }
 

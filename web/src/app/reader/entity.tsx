@@ -21,6 +21,7 @@ const Entity = graphql(`
       ... on Work { ...WholeWork }
       ... on Hub { works(first: 1) { nodes { id } } }
       ... on Instance { owner: work { id } }
+      ... on Item { instance { id } }
       ... on Relation { other: work { id } }
       ... on Reference { citing { id } }
     }
@@ -56,6 +57,8 @@ export default function EntityPage(): ReactNode {
       return onward(node.works.nodes[0]);
     case "Instance":
       return onward(node.owner, `?edition=${id}#editions`);
+    case "Item":
+      return onward(node.instance);
     case "Relation":
       return onward(node.other);
     case "Reference":

@@ -4,7 +4,7 @@ import { Link } from "wouter";
 import { graphql } from "../api/graphql";
 import { useData } from "../api/hooks";
 import { addressOf } from "../shell/navigation";
-import { libraryName } from "../site";
+
 import { Apart, Empty, Section, useTitle } from "../ui/page";
 import { count, heading } from "../ui/words";
 import { SearchBox } from "./search/search-box";
@@ -24,7 +24,7 @@ const Front = graphql(`
 const WAYS_IN = { SUBJECT: "By subject", LANGUAGE: "By language", FORMAT: "By format" } as Record<string, string>;
 
 export function Home(): ReactNode {
-  useTitle(libraryName);
+  useTitle("Catalog");
   return (
     <div className="page">
       <div className="welcome">

@@ -2,9 +2,10 @@ import type { ReactNode } from "react";
 
 import { graphql } from "../api/graphql";
 import { usePages } from "../api/hooks";
+import { JumpTo } from "../forms/jump-to";
 import { useAddress } from "../shell/navigation";
 import { Apart, Empty, Page } from "../ui/page";
-import { BrowseTabs, JumpTo } from "./browse";
+import { BrowseTabs } from "./browse";
 import { Cover, WorkLine } from "./works";
 
 const Side = graphql(`

@@ -65,13 +65,14 @@ export function Title({ of }: { of: { id: string; title: string } }): ReactNode 
   );
 }
 
-export function WorkLine({ work, note }: { work: Brief; note?: ReactNode }): ReactNode {
+export function WorkLine({ work, note, children }: { work: Brief; note?: ReactNode; children?: ReactNode }): ReactNode {
   return (
     <div className="work-line">
       <Title of={work} />
       <p className="muted">
         <Joined parts={[byline(work), yearOf(work), note]} />
       </p>
+      {children}
     </div>
   );
 }

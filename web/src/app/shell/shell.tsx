@@ -1,16 +1,18 @@
 import { lazy, type ReactNode, Suspense, useEffect, useState } from "react";
 import { Link, Route, Switch } from "wouter";
 
+import { useLibrary } from "../api/library";
 import { useSession } from "../api/session";
 import { Home } from "../reader/home";
 import { SearchBox } from "../reader/search/search-box";
 import { SearchPage } from "../reader/search/search-page";
-import { libraryName, root } from "../site";
+import { root } from "../site";
 import { recall, remember } from "../stored";
 import { Boundary, Missing, Waiting } from "../ui/page";
 import { NavLink } from "../ui/tabs";
 import { Toasts } from "../ui/toasts";
 import { addressOf, useAddress } from "./navigation";
+import { Reminders } from "./reminders";
 import { SignInAgain, SignInPage, signOut } from "./sign-in";
 
 const Advanced = lazy(() => import("../reader/search/advanced"));
@@ -19,6 +21,7 @@ const Shelf = lazy(() => import("../reader/shelf"));
 const Entity = lazy(() => import("../reader/entity"));
 const Account = lazy(() => import("../reader/account/account"));
 const Help = lazy(() => import("../reader/help"));
+const PasswordReset = lazy(() => import("./password-reset"));
 const Staff = lazy(() => import("../staff/staff"));
 
 export function Shell(): ReactNode {
@@ -30,6 +33,7 @@ export function Shell(): ReactNode {
         Skip to the content
       </a>
       <Masthead />
+      {session && <Reminders key={`for ${session.account.id}`} />}
       <main id="main" tabIndex={-1} key={session?.account.id}>
         <Boundary resetKey={`${address.with({})} ${Boolean(session?.token)}`} isPage>
           <Suspense fallback={<Waiting />}>
@@ -41,6 +45,7 @@ export function Shell(): ReactNode {
               <Route path="/browse/:list?" component={Browse} />
               <Route path="/shelf" component={Shelf} />
               <Route path="/sign-in" component={SignInPage} />
+              <Route path="/sign-in/reset" component={PasswordReset} />
               <Route path="/account/:tab?" component={Account} />
               <Route path="/help/:manual?" component={Help} />
               <Route path="/staff/*?" component={Staff} />
@@ -72,7 +77,7 @@ function Masthead(): ReactNode {
             <circle key={x} cx={x} cy="20" r="2.1" />
           ))}
         </svg>
-        {libraryName}
+        {useLibrary().name}
       </Link>
       {address.path !== "/" && <SearchBox key={query} initial={query} />}
       <nav aria-label="Site">
@@ -101,7 +106,7 @@ function Footer(): ReactNode {
   }, [theme]);
   return (
     <footer className="colophon">
-      <p>{libraryName}</p>
+      <p>{useLibrary().name}</p>
       <nav aria-label="About">
         <Link href="/search/advanced">Advanced search</Link>
         <Link href="/help">Help</Link>

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { Redirect } from "wouter";
+import { Link, Redirect } from "wouter";
 
 import { refresh, request } from "../api/client";
 import { graphql } from "../api/graphql";
@@ -52,7 +52,10 @@ export function SignInForm({ username = "", isKept = false }: { username?: strin
 function AskToSignIn(): ReactNode {
   return (
     <Page title="Sign in" width="narrow" lead="Use the number on your library card. Staff use their username.">
-      <SignInForm />
+      <div className="stack">
+        <SignInForm />
+        <Link href="/sign-in/reset">I have forgotten my password</Link>
+      </div>
     </Page>
   );
 }

@@ -23,7 +23,21 @@ const task = (path: string, label: string, about: string, load: () => Promise<{ 
   page: lazy(load),
 });
 
+const FirstSteps = lazy(() => import("./settings/first-steps"));
+const copies = task("copies/:id?", "Copies", "Find, move or mark a copy.", () => import("./copies/copies"));
+
 const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
+  {
+    label: "The desk",
+    role: "CLERK",
+    tasks: [
+      task("check-out", "Check out", "Scan a card, then the copies.", () => import("./desk/check-out")),
+      task("check-in", "Check in", "Scan whatever comes back or arrives.", () => import("./desk/check-in")),
+      task("holds/:list?", "Holds", "Copies to fetch, and the hold shelf.", () => import("./desk/holds")),
+      task("patrons/:id?/:tab?", "Patrons", "Loans, holds and payments.", () => import("./patrons/patrons")),
+      copies,
+    ],
+  },
   {
     label: "Cataloging",
     role: "CATALOGER",
@@ -33,14 +47,43 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       task("review", "Review queue", "Works that may be one and the same.", () => import("./cataloging/review")),
       task("imports/:id?", "Imports", "Load a file of records.", () => import("./cataloging/imports")),
       task("changes", "History", "See each change, and undo it.", () => import("./cataloging/history")),
+      copies,
+    ],
+  },
+  {
+    label: "The collection",
+    role: "LIBRARIAN",
+    tasks: [
+      task("loans", "Loans and reminders", "What is out, and what is late.", () => import("./desk/overdue")),
+      task("weeding", "Weeding", "A checklist of idle copies.", () => import("./desk/weeding")),
+      task("locations", "Subjects on shelves", "Where a subject stands.", () => import("./desk/locations")),
+      task("reports", "Reports", "Charts, tables and CSV files.", () => import("./desk/reports")),
     ],
   },
   {
     label: "Settings",
     role: "LIBRARIAN",
-    tasks: [task("accounts", "Staff", "Accounts, roles and passwords.", () => import("./settings/accounts"))],
+    tasks: [
+      task("library", "The library", "Its name and currency.", () => import("./settings/library")),
+      task(
+        "branches/:id?/:tab?",
+        "Branches",
+        "Floors, rooms, shelves and calendars.",
+        () => import("./settings/branches"),
+      ),
+      task("rules", "Loan rules", "Periods, limits and fines.", () => import("./settings/rules")),
+      task("directory", "Directory", "Regions, schools and vendors.", () => import("./settings/directory")),
+      task("accounts", "Staff accounts", "Roles and passwords.", () => import("./settings/accounts")),
+    ],
   },
 ];
+
+/** A task that two roles share is listed under the first. */
+function groupsFor(roles: Role[]): typeof GROUPS {
+  const own = GROUPS.filter(({ role }) => roles.includes(role));
+  const isFirst = (task: Task, at: number): boolean => own.findIndex(({ tasks }) => tasks.includes(task)) === at;
+  return own.map((group, at) => ({ ...group, tasks: group.tasks.filter((task) => isFirst(task, at)) }));
+}
 
 const hrefOf = ({ path }: Task): string => `/staff/${path.split("/")[0]}`;
 
@@ -48,7 +91,7 @@ export default function Staff(): ReactNode {
   const account = useSession()?.account;
   const address = useAddress();
   const [openAt, setOpenAt] = useState<string>();
-  const groups = GROUPS.filter(({ role }) => account?.roles.includes(role));
+  const groups = groupsFor(account?.roles ?? []);
   if (!groups.length) return <Guard role="CLERK">{null}</Guard>;
   const isOpen = openAt === address.path;
   return (
@@ -74,6 +117,7 @@ export default function Staff(): ReactNode {
         <Switch>
           <Route path="/staff">
             <Page title="Staff" kicker={account?.name} actions={<Link href="/help/clerk">Read the manuals</Link>}>
+              {account?.roles.includes("LIBRARIAN") && <FirstSteps />}
               {groups.map(({ label, tasks }) => (
                 <Section key={label} title={label}>
                   <div className="cards">
@@ -87,7 +131,7 @@ export default function Staff(): ReactNode {
               ))}
             </Page>
           </Route>
-          {GROUPS.flatMap(({ role, tasks }) =>
+          {[...groups, ...GROUPS].flatMap(({ role, tasks }) =>
             tasks.map(({ path, page: Content }) => (
               <Route key={path} path={`/staff/${path}`}>
                 <Guard role={role}>

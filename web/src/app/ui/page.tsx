@@ -3,12 +3,13 @@ import { Component, type ReactNode, Suspense, useEffect, useId } from "react";
 import { Link } from "wouter";
 
 import { Failure, messageOf } from "../api/client";
-import { libraryName } from "../site";
+import { useLibrary } from "../api/library";
 
 export function useTitle(title: string): void {
+  const { name } = useLibrary();
   useEffect(() => {
-    document.title = title === libraryName ? title : `${title} · ${libraryName}`;
-  }, [title]);
+    document.title = `${title} · ${name}`;
+  }, [title, name]);
 }
 
 interface PageProps {

@@ -43,3 +43,7 @@ export const distinctBy = <T>(values: T[], key: (value: T) => unknown): T[] => {
   const seen = new Set();
   return values.filter((value) => !seen.has(key(value)) && seen.add(key(value)));
 };
+
+const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
+
+export const isSoon = (moment: string): boolean => Date.parse(moment) - Date.now() < WEEK_MS;

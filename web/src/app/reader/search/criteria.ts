@@ -6,6 +6,7 @@ import type { FacetName, SearchCondition, SearchFilter, SearchSort } from "../..
 export const FACETS: { name: FacetName; label: string; filter: keyof SearchFilter }[] = [
   { name: "FORMAT", label: "Format", filter: "formats" },
   { name: "LANGUAGE", label: "Language", filter: "languages" },
+  { name: "BRANCH", label: "Branch", filter: "branchIds" },
   { name: "AGENT", label: "Author or contributor", filter: "agentIds" },
   { name: "SUBJECT", label: "Subject", filter: "subjectIds" },
   { name: "GENRE", label: "Genre", filter: "genreIds" },
@@ -84,6 +85,7 @@ export function criteriaIn(params: URLSearchParams): Criteria {
       yearTo: numberIn(params, "to"),
       pagesFrom: numberIn(params, "pagesFrom"),
       pagesTo: numberIn(params, "pagesTo"),
+      availableNow: params.has("available") || undefined,
       online: params.has("online") || undefined,
     },
   };

@@ -25,6 +25,7 @@ export function Facets({ facets }: { facets: FacetCountsFragment[] }): ReactNode
       <div className="facet">
         <h2>Show only</h2>
         <ul>
+          <Choice name="available" value="yes" label="On the shelf now" />
           <Choice name="online" value="yes" label="Online" />
         </ul>
       </div>
@@ -108,6 +109,7 @@ function Choice({
 }
 
 const LIMITS: Record<string, (value: string) => string> = {
+  available: () => "On the shelf now",
   online: () => "Online",
   under: () => "One subject and those below it",
   from: (year) => `From ${year}`,

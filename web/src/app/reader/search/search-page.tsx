@@ -8,6 +8,7 @@ import { addressOf, go, useAddress } from "../../shell/navigation";
 import { Joined, More } from "../../ui/lists";
 import { Empty, useTitle } from "../../ui/page";
 import { count, heading, inWords } from "../../ui/words";
+import { StockLine } from "../stock";
 import { byline, Cover } from "../works";
 import { criteriaIn, FACETS, SORTS } from "./criteria";
 import { Chosen, Facets } from "./facets";
@@ -19,6 +20,7 @@ graphql(`
       editionCounts { languages { label } formats { label count } years { value } }
       editions(first: 1) { totalCount }
     }
+    availability { ...Stock }
     matches(first: 4) { field text ranges { utf16Start utf16End } }
   }
 `);
@@ -108,7 +110,7 @@ function some(labels: { label: string }[]): string {
   return labels.length > 3 ? `${first.join(", ")} and ${labels.length - 3} more` : first.join(", ");
 }
 
-function Hit({ hit: { work, matches }, href }: { hit: HitFragment; href: string }): ReactNode {
+function Hit({ hit: { work, matches, availability }, href }: { hit: HitFragment; href: string }): ReactNode {
   const { languages, formats, years } = work.editionCounts;
   const inTitle = matches.find(({ field, text }) => field === "TITLE" && text.startsWith(work.title));
   const elsewhere = matches.find((match) => match.field !== "AGENT" && (match.field !== "TITLE" || !inTitle));
@@ -137,6 +139,7 @@ function Hit({ hit: { work, matches }, href }: { hit: HitFragment; href: string 
             </bdi>
           </p>
         )}
+        <StockLine stock={availability} />
       </div>
     </li>
   );

@@ -3,6 +3,7 @@ import type { ReactNode } from "react";
 import { graphql } from "../../api/graphql";
 import { usePages } from "../../api/hooks";
 import { More } from "../../ui/lists";
+import { StockLine } from "../stock";
 import { WorkLine } from "../works";
 
 const References = graphql(`
@@ -10,7 +11,7 @@ const References = graphql(`
     work(id: $id) {
       references(first: 30, after: $after) {
         totalCount pageInfo { ...More }
-        nodes { id text cited { ...WorkBrief } citingInstance { year } }
+        nodes { id text cited { ...WorkBrief availability { ...Stock } } citingInstance { year } }
       }
     }
   }
@@ -28,7 +29,9 @@ export function Bibliography({ id }: { id: string }): ReactNode {
               <WorkLine
                 work={cited}
                 note={isOfSeveral && citingInstance?.year && `cited in the edition of ${citingInstance.year}`}
-              />
+              >
+                {cited.availability.copies > 0 && <StockLine stock={cited.availability} />}
+              </WorkLine>
             ) : (
               <div className="work-line">
                 <bdi>{text}</bdi>

@@ -5,11 +5,13 @@ import { graphql } from "../../api/graphql";
 import { useRole } from "../../api/session";
 import { Opener } from "../../forms/action";
 import type { EditionFragment } from "../../generated/graphql";
+import { useAddress } from "../../shell/navigation";
 import { Facts, Joined } from "../../ui/lists";
 import { inWords, spokenName } from "../../ui/words";
 import { HeadingLink, Outside } from "../links";
 import { creditFacts } from "./about";
 import { Cite } from "./cite";
+import { Copies } from "./copies";
 
 graphql(`
   fragment Edition on Instance {
@@ -25,6 +27,7 @@ graphql(`
     notes { kind text }
     onlineLinks { url label note isCopy }
     originalScript { text }
+    items(first: 4) { totalCount nodes { ...Copy } }
   }
 `);
 
@@ -50,7 +53,9 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
   const [isOpen, setOpen] = useState(isChosen);
   const details = useId();
   const isCataloger = useRole("CATALOGER");
+  const address = useAddress();
   const { publication, work } = edition;
+  const online = edition.onlineLinks.filter(({ isCopy }) => isCopy);
   const imprint = [publication?.places[0], publication?.publishers.map(({ label }) => label).join(", ")]
     .filter(Boolean)
     .join(": ");
@@ -77,21 +82,25 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
           <Opener label="Cite" title="Cite this edition" look="plain" isWide>
             {() => <Cite id={edition.id} />}
           </Opener>
+          {edition.items.nodes.some(({ status }) => status !== "ONLINE") && (
+            <Link href={address.with({ hold: edition.id })}>Hold this edition</Link>
+          )}
           {isCataloger && <Link href={`/staff/edit/${edition.id}`}>Edit</Link>}
         </div>
       </div>
       <div className="edition-copies">
-        {edition.onlineLinks
-          .filter(({ isCopy }) => isCopy)
-          .slice(0, 2)
-          .map(({ url, label, note }, at) => (
-            <p key={at} className="copy">
-              <span className="status good">Online</span>
-              <span>
-                <Outside url={url} label={label ?? "Open the online copy"} /> <span className="muted">{note}</span>
-              </span>
-            </p>
-          ))}
+        <Copies id={edition.id} items={edition.items} />
+        {!edition.items.totalCount && !online.length && (
+          <p className="muted">The library has no copy of this edition.</p>
+        )}
+        {online.slice(0, 2).map(({ url, label, note }, at) => (
+          <p key={at} className="copy">
+            <span className="status good">Online</span>
+            <span>
+              <Outside url={url} label={label ?? "Open the online copy"} /> <span className="muted">{note}</span>
+            </span>
+          </p>
+        ))}
       </div>
       <div className="edition-details" id={details} hidden={!isOpen}>
         {isOpen && <Details edition={edition} />}

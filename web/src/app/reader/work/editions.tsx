@@ -12,12 +12,12 @@ import { count } from "../../ui/words";
 import { Edition } from "./edition";
 import type { Work } from "./work-page";
 
-const List = graphql(`
+export const EditionList = graphql(`
   query Editions($id: ID!, $filter: EditionFilter, $sort: EditionSort, $after: String) {
     work(id: $id) { editions(filter: $filter, sort: $sort, first: 8, after: $after) { totalCount pageInfo { ...More } nodes { ...Edition } } }
   }
 `);
-const One = graphql(`query OneEdition($id: ID!) { instance(id: $id) { ...Edition } }`);
+export const OneEdition = graphql(`query OneEdition($id: ID!) { instance(id: $id) { ...Edition } }`);
 
 export interface Variant {
   language: string | null;
@@ -37,10 +37,11 @@ export function useVariant(): Variant {
 export function Editions({ work }: { work: Work }): ReactNode {
   const address = useAddress();
   const variant = useVariant();
+  const isShelved = address.params.has("available");
   const isOldest = address.params.get("order") === "oldest";
   const editions = usePages(
-    List,
-    { id: work.id, filter: variant.filter, sort: isOldest ? "OLDEST" : "NEWEST" },
+    EditionList,
+    { id: work.id, filter: { ...variant.filter, availableNow: isShelved }, sort: isOldest ? "OLDEST" : "NEWEST" },
     (data) => data.work?.editions,
   );
   const { languages, formats } = work.editionCounts;
@@ -73,10 +74,14 @@ export function Editions({ work }: { work: Work }): ReactNode {
           <span role="status">{count(editions.total, "edition")}</span>, the {isOldest ? "oldest" : "newest"} first ·{" "}
           <Link href={address.with({ order: isOldest ? null : "oldest" })}>
             Show the {isOldest ? "newest" : "oldest"} first
+          </Link>{" "}
+          ·{" "}
+          <Link href={address.with({ available: isShelved ? null : "yes" })}>
+            {isShelved ? "Show those that are out too" : "Show only what is on the shelf"}
           </Link>
         </p>
       )}
-      {!editions.total && <Empty>No edition is in both this language and this format.</Empty>}
+      {!editions.total && <Empty>No edition fits all of these choices.</Empty>}
       <ol className="editions">
         {variant.edition && <ChosenEdition id={variant.edition} />}
         {editions.nodes.map(
@@ -90,6 +95,6 @@ export function Editions({ work }: { work: Work }): ReactNode {
 
 /** It stands first, wherever in the list it would have come. */
 function ChosenEdition({ id }: { id: string }): ReactNode {
-  const { instance } = useData(One, { id });
+  const { instance } = useData(OneEdition, { id });
   return instance && <Edition key={id} edition={instance} isChosen />;
 }

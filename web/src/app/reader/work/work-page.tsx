@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
+import { useLive } from "../../api/live";
 import { Opener } from "../../forms/action";
 import type { WholeWorkFragment } from "../../generated/graphql";
 import { Joined } from "../../ui/lists";
@@ -13,10 +14,12 @@ import { About, Nearby } from "./about";
 import { Bibliography } from "./bibliography";
 import { CitationMap } from "./citation-map";
 import { Cite } from "./cite";
-import { Editions, useVariant } from "./editions";
+import { AllCopies } from "./copies";
+import { EditionList, Editions, OneEdition, useVariant } from "./editions";
 import { FamilyTree } from "./family-tree";
 import { Issues } from "./issues";
 import { isKin } from "./lineage";
+import { Offer, WorkOffer } from "./offer";
 
 graphql(`
   fragment WholeWork on Work {
@@ -24,7 +27,7 @@ graphql(`
     titles { kind main subtitle full script { code } }
     summaries isTranslation
     originDate { text earliest }
-    hub { title }
+    hub { id }
     firstEdition: instances(first: 1) { nodes { id } }
     editions(first: 1) { totalCount }
     editionCounts { languages { value label count } formats { value label count } years { value } }
@@ -35,12 +38,18 @@ graphql(`
   }
 `);
 
+const Changes = graphql(`
+  subscription StockChanges($id: ID!) { availabilityChanged(id: $id) { ...Stock branches { copies } } }
+`);
+const LIVE = [Offer, EditionList, OneEdition, AllCopies];
+
 export type Work = WholeWorkFragment;
 
 const SUBJECTS_SHOWN = 5;
 
 export function WorkPage({ work }: { work: Work }): ReactNode {
   useTitle(work.title);
+  useLive(Changes, work.hub?.id ?? work.id, LIVE);
   const hasFamily = work.editions.totalCount > 1 || work.relations.nodes.some(isKin);
   const parts = [
     { id: "editions", title: "Editions", body: <Editions work={work} /> },
@@ -143,14 +152,14 @@ function TitlePage({ work }: { work: Work }): ReactNode {
               />
             </p>
           )}
-          <div className="actions">
+          <WorkOffer work={work}>
             {cited && (
               <Opener label="Cite" look="" isWide>
                 {() => <Cite id={cited} />}
               </Opener>
             )}
             <EditLink id={work.id} />
-          </div>
+          </WorkOffer>
         </div>
         <ul className="figures">
           {figures

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAll } from "../../api/hooks";
-import { Action, Opener } from "../../forms/action";
+import { Action, Ask } from "../../forms/action";
 import { type Option, Paragraphs } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { LookUp } from "../../forms/menus";
@@ -61,29 +61,20 @@ export function BibliographyEditor({ id }: { id: string }): ReactNode {
   };
   const buttons = (reference: Reference): ReactNode => (
     <>
-      <Opener label="Match" title="What does this entry name?" isWide>
-        {(close) => (
-          <Form
-            label="Save"
-            initial={{ cited: null as Option | null }}
-            submit={({ cited }) => match(reference.id, cited?.id ?? null)}
-            onDone={(payload) => {
-              close();
-              announce(payload);
-            }}
-          >
-            <p dir="auto">{reference.text}</p>
-            <div className="with-menu">
-              <LookUp
-                name="cited"
-                label="The work"
-                hint="Leave it blank if the catalog does not have it."
-                finder={works}
-              />
-            </div>
-          </Form>
-        )}
-      </Opener>
+      <Ask
+        opener="Match"
+        title="What does this entry name?"
+        isWide
+        label="Save"
+        initial={{ cited: null as Option | null }}
+        submit={({ cited }) => match(reference.id, cited?.id ?? null)}
+        done={announce}
+      >
+        <p dir="auto">{reference.text}</p>
+        <div className="with-menu">
+          <LookUp name="cited" label="The work" hint="Leave it blank if the catalog does not have it." finder={works} />
+        </div>
+      </Ask>
       {references.indexOf(reference) > 0 && <Action run={() => raise(references.indexOf(reference))}>Move up</Action>}
       <Action run={() => mutate(Remove, { id: reference.id })} done={announce}>
         Remove

@@ -12,6 +12,7 @@ import { go } from "../../shell/navigation";
 import { Apart, Page } from "../../ui/page";
 import { Tabs } from "../../ui/tabs";
 import { inWords } from "../../ui/words";
+import { EditionCopies } from "../copies/copy-form";
 import { agents, subjects, works } from "../kit/finders";
 import { BibliographyEditor } from "./bibliography";
 import { EditionForm } from "./edition-form";
@@ -67,6 +68,7 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
         above: [node.work.id, "Edit its work"],
         tabs: {
           description: <EditionForm edition={node} />,
+          copies: <EditionCopies id={node.id} />,
           source: <Sources edition={node} />,
           organize: <OrganizeEdition id={node.id} workId={node.work.id} merged={merged} />,
         },

@@ -3,15 +3,14 @@ import type { ReactNode } from "react";
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAll } from "../../api/hooks";
+import { useBranches } from "../../api/library";
 import { useRole } from "../../api/session";
-import { Action, Opener } from "../../forms/action";
+import { Action, Ask } from "../../forms/action";
 import { Row, Text } from "../../forms/fields";
-import { Form } from "../../forms/form";
+import { Manage } from "../../forms/manage";
 import { optionsOf, Select } from "../../forms/menus";
 import { Page } from "../../ui/page";
-import { toast } from "../../ui/toasts";
 import { inWords } from "../../ui/words";
-import { Manage } from "../kit/manage";
 import { orNull } from "../kit/values";
 
 const Staff = graphql(`
@@ -46,6 +45,7 @@ const password = (
 
 export default function Accounts(): ReactNode {
   const accounts = useAll(Staff, {}, (data) => data.staff);
+  const branches = useBranches().map(({ code, name }) => ({ id: code, label: name }));
   const roles = optionsOf("CLERK", "CATALOGER", ...(useRole("ADMIN") ? ["LIBRARIAN", "ADMIN"] : []));
   return (
     <Page
@@ -76,21 +76,16 @@ export default function Accounts(): ReactNode {
         }
         buttons={({ id: accountId, name, isDisabled }) => (
           <>
-            <Opener label="Password" title={`A new password for ${name}`}>
-              {(close) => (
-                <Form
-                  label="Set the password"
-                  initial={{ password: "" }}
-                  submit={(values) => mutate(Reset, { input: { accountId, ...values } })}
-                  onDone={() => {
-                    close();
-                    toast("The password is set.");
-                  }}
-                >
-                  {password}
-                </Form>
-              )}
-            </Opener>
+            <Ask
+              opener="Password"
+              title={`A new password for ${name}`}
+              label="Set the password"
+              initial={{ password: "" }}
+              submit={(values) => mutate(Reset, { input: { accountId, ...values } })}
+              done="The password is set."
+            >
+              {password}
+            </Ask>
             {isDisabled ? (
               <Action run={() => mutate(Enable, { input: { accountId } })}>Enable</Action>
             ) : (
@@ -112,7 +107,7 @@ export default function Accounts(): ReactNode {
             </Row>
             <Row>
               <Select name="role" label="Role" options={roles} />
-              <Text name="branchCode" label="Branch" />
+              <Select name="branchCode" label="Branch" blank="All branches" options={branches} />
             </Row>
             {!row && password}
           </>

@@ -1,15 +1,15 @@
 import type { ReactNode } from "react";
 import { Link } from "wouter";
 
-import type { Payload } from "../../api/client";
-import type { Pages } from "../../api/hooks";
-import { Action } from "../../forms/action";
-import { Form } from "../../forms/form";
-import { go, useAddress } from "../../shell/navigation";
-import { Dialog } from "../../ui/dialog";
-import { type Column, Table } from "../../ui/lists";
-import { Section } from "../../ui/page";
-import { toast } from "../../ui/toasts";
+import type { Payload } from "../api/client";
+import type { Pages } from "../api/hooks";
+import { Action } from "./action";
+import { Form } from "./form";
+import { go, useAddress } from "../shell/navigation";
+import { Dialog } from "../ui/dialog";
+import { type Column, Table } from "../ui/lists";
+import { Section } from "../ui/page";
+import { toast } from "../ui/toasts";
 
 interface ManageProps<Row, Values> {
   title: string;
@@ -23,6 +23,8 @@ interface ManageProps<Row, Values> {
   create: (values: Values) => Promise<Payload>;
   update?: (id: string, values: Values) => Promise<Payload>;
   remove?: (id: string) => Promise<Payload>;
+  /** What else a deletion does. */
+  warning?: string;
   /** More buttons for a row. */
   buttons?: (row: Row) => ReactNode;
   children: (row: Row | undefined, values: Values) => ReactNode;
@@ -46,7 +48,11 @@ export function Manage<Row extends { id: string }, Values extends object>(props:
         </Link>
       )}
       {remove && (
-        <Action run={() => remove(row.id)} confirm={`Delete the ${noun} “${nameOf(row)}”?`} done="Deleted.">
+        <Action
+          run={() => remove(row.id)}
+          confirm={`Delete the ${noun} “${nameOf(row)}”? ${props.warning ?? ""}`}
+          done="Deleted."
+        >
           Delete
         </Action>
       )}

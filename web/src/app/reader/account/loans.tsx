@@ -1,0 +1,109 @@
+// A patron's loans, for the patron and for the desk.
+
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+
+import { mutate } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { usePages } from "../../api/hooks";
+import { useMoney } from "../../api/library";
+import { useRole } from "../../api/session";
+import { Action, Ask } from "../../forms/action";
+import { Text } from "../../forms/fields";
+import type { LentFragment } from "../../generated/graphql";
+import { Table } from "../../ui/lists";
+import { SlipButton } from "../../ui/slip";
+import { toast } from "../../ui/toasts";
+import { day, isSoon } from "../../ui/words";
+
+graphql(
+  `fragment Lent on Loan { id lentAt dueAt dueOn returnedAt isOverdue isLost renewals fine item { id title barcode } branch { name } }`,
+);
+const Open = graphql(`
+  query Loans($id: ID!, $after: String) {
+    patron(id: $id) { loans(first: 50, after: $after) { totalCount pageInfo { ...More } nodes { ...Lent slip { ...Printed } } } }
+  }
+`);
+const Past = graphql(`
+  query PastLoans($id: ID!, $after: String) { patron(id: $id) { keepsHistory history(after: $after) { totalCount pageInfo { ...More } nodes { ...Lent } } } }
+`);
+const Renew = graphql(
+  `mutation Renew($input: LoanRenewInput!) { loanRenew(input: $input) { loan { dueOn } errors { ...Refusal } } }`,
+);
+
+export function LentTitle({ item }: { item?: { id: string; title: string } | null }): ReactNode {
+  const isClerk = useRole("CLERK");
+  if (!item) return "A deleted copy";
+  return (
+    <Link className="title" href={isClerk ? `/staff/copies/${item.id}` : `/${item.id}`}>
+      <bdi>{item.title}</bdi>
+    </Link>
+  );
+}
+
+export function Due({ loan }: { loan: LentFragment }): ReactNode {
+  if (loan.isOverdue) return <span className="status bad">Overdue since {day(loan.dueOn)}</span>;
+  return isSoon(loan.dueAt) ? <span className="status warn">Soon, on {day(loan.dueOn)}</span> : day(loan.dueOn);
+}
+
+const renewed = ({ loan }: { loan?: { dueOn: string } | null }): void => toast(`Renewed until ${day(loan?.dueOn)}.`);
+
+export function Loans({ id }: { id: string }): ReactNode {
+  const loans = usePages(Open, { id }, (data) => data.patron?.loans);
+  const money = useMoney();
+  const isClerk = useRole("CLERK");
+  const buttons = ({ id: loanId, slip }: (typeof loans.nodes)[number]): ReactNode => (
+    <>
+      <SlipButton label="Slip" slips={[slip]} />
+      <Action
+        run={() => mutate(Renew, { input: { loanId } })}
+        done={renewed}
+        recourse={(override) =>
+          isClerk && (
+            <Ask
+              opener="Renew anyway"
+              label="Renew anyway"
+              initial={{ overrideReason: "" }}
+              submit={(values) => mutate(Renew, { input: { loanId, override, ...values } })}
+              done={renewed}
+            >
+              <Text name="overrideReason" label="Reason" hint="It is recorded with your name." />
+            </Ask>
+          )
+        }
+      >
+        Renew
+      </Action>
+    </>
+  );
+  return (
+    <Table
+      label="Loans"
+      rows={loans}
+      empty="Nothing is on loan."
+      columns={[
+        ["Title", ({ item }) => <LentTitle item={item} />],
+        ["From", ({ branch }) => branch.name],
+        ["Due", (loan) => <Due loan={loan} />],
+        ["Fine", ({ fine }) => Number(fine) > 0 && money(fine), "number"],
+        ["Actions", buttons, "buttons"],
+      ]}
+    />
+  );
+}
+
+export function PastLoans({ id }: { id: string }): ReactNode {
+  const loans = usePages(Past, { id }, (data) => data.patron?.history);
+  return (
+    <Table
+      label="Past loans"
+      rows={loans}
+      empty={loans.data.patron?.keepsHistory ? "Nothing has been returned yet." : "No history is kept for this card."}
+      columns={[
+        ["Title", ({ item }) => <LentTitle item={item} />],
+        ["Borrowed", ({ lentAt }) => day(lentAt)],
+        ["Returned", ({ returnedAt, isLost }) => (isLost ? "Lost" : day(returnedAt))],
+      ]}
+    />
+  );
+}

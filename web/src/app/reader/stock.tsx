@@ -1,0 +1,81 @@
+// What is on the shelf, in a reader's words.
+
+import type { ReactNode } from "react";
+
+import { graphql } from "../api/graphql";
+import type { CopyFragment, ItemStatus, StockFragment } from "../generated/graphql";
+import { Joined } from "../ui/lists";
+import { count, day } from "../ui/words";
+
+graphql(
+  `fragment Stock on Availability { copies available online holds nextDueAt branches { available branch { name } } }`,
+);
+graphql(`
+  fragment Copy on Item {
+    id title status barcode callNumber volume dueAt url needsSignIn
+    branch { id name timeZone } floor { name } room { name } shelf { name }
+  }
+`);
+
+export function StockLine({ stock }: { stock: StockFragment }): ReactNode {
+  const { copies, available, online, holds, nextDueAt, branches } = stock;
+  const places = branches.filter(({ available }) => available).map(({ branch }) => branch.name);
+  const line = (tone: string, status: string, ...notes: ReactNode[]): ReactNode => (
+    <p className="stock">
+      <span className={`status ${tone}`}>{status}</span>{" "}
+      <span className="muted">
+        <Joined parts={notes} />
+      </span>
+    </p>
+  );
+  if (available)
+    return line(
+      "good",
+      `${available} on the shelf`,
+      places.length > 3 ? count(places.length, "branch", "branches") : places.join(", "),
+      online > 0 && "also online",
+    );
+  if (online) return line("good", "Online");
+  if (!copies) return line("", "No copies");
+  if (!nextDueAt && !holds) return line("warn", "None to borrow now");
+  return line("warn", "All out", nextDueAt && `next due ${day(nextDueAt)}`, holds > 0 && `${holds} waiting`);
+}
+
+const STATUSES: Record<ItemStatus, [words: string, tone: string]> = {
+  AVAILABLE: ["On the shelf", "good"],
+  ONLINE: ["Online", "good"],
+  REFERENCE: ["Read it here", "good"],
+  ON_LOAN: ["On loan", "warn"],
+  ON_HOLD_SHELF: ["Set aside", "warn"],
+  IN_TRANSIT: ["In transit", "warn"],
+  DAMAGED: ["In repair", ""],
+  LOST: ["Lost", ""],
+  WITHDRAWN: ["Withdrawn", ""],
+};
+
+export function CopyStatus({ copy }: { copy: CopyFragment }): ReactNode {
+  const [words, tone] = STATUSES[copy.status];
+  return (
+    <span className="copy-status">
+      <span className={`status ${tone}`}>{words}</span>{" "}
+      {copy.dueAt && <span className="muted">until {day(copy.dueAt, copy.branch.timeZone)}</span>}
+    </span>
+  );
+}
+
+export function CopyPlace({
+  copy: { branch, floor, room, shelf, callNumber, volume },
+}: {
+  copy: CopyFragment;
+}): ReactNode {
+  return (
+    <span className="copy-place">
+      <span>
+        <Joined parts={[branch.name, callNumber && <span className="call-number">{callNumber}</span>, volume]} />
+      </span>{" "}
+      <span className="muted">
+        <Joined by=" › " parts={[floor?.name, room?.name, shelf?.name]} />
+      </span>
+    </span>
+  );
+}

@@ -1,0 +1,194 @@
+// What a reader can do about a work: the one button, and the dialogs for a loan and for a hold.
+
+import { type ReactNode, useState } from "react";
+import { Link } from "wouter";
+
+import { mutate } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useAside, useData } from "../../api/hooks";
+import { useBranches } from "../../api/library";
+import { useRole, useSession } from "../../api/session";
+import { Action } from "../../forms/action";
+import { Day } from "../../forms/amounts";
+import { Folded, Text } from "../../forms/fields";
+import { Form } from "../../forms/form";
+import { named, Select } from "../../forms/menus";
+import type { BorrowerFragment, HoldPlaceInput, PrintedFragment } from "../../generated/graphql";
+import { go, useAddress } from "../../shell/navigation";
+import { SignInForm } from "../../shell/sign-in";
+import { Dialog } from "../../ui/dialog";
+import { Slip } from "../../ui/slip";
+import { toast } from "../../ui/toasts";
+import { holdInWords } from "../account/holds";
+import { CopyPlace, StockLine } from "../stock";
+import { useVariant } from "./editions";
+import type { Work } from "./work-page";
+
+graphql(`fragment Standing on Availability { ...Stock nextStep { action hold { ...Held } } }`);
+graphql(`fragment Borrower on Patron { cardNumber name branch { id name } children { cardNumber name } }`);
+export const Offer = graphql(`
+  query Offer($id: ID!) { work(id: $id) { availability { ...Standing } hub { availability { ...Standing } } } }
+`);
+const Card = graphql(`query Card { patron { ...Borrower } }`);
+const Wanted = graphql(`query WantedCopy($id: ID!) { item(id: $id) { ...Copy } }`);
+const Borrow = graphql(`
+  mutation Borrow($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { slip { ...Printed } } errors { ...Refusal } } }
+`);
+const Hold = graphql(
+  `mutation PlaceHold($input: HoldPlaceInput!) { holdPlace(input: $input) { errors { ...Refusal } } }`,
+);
+
+type Target = Pick<HoldPlaceInput, "targetId" | "editions">;
+
+const PLACED = "The hold is placed. A notice comes when it is ready.";
+
+export function WorkOffer({ work, children }: { work: Work; children: ReactNode }): ReactNode {
+  const address = useAddress();
+  const variant = useVariant();
+  const isSignedIn = Boolean(useSession());
+  const card = useAside(Card, isSignedIn ? {} : undefined)?.patron;
+  const found = useData(Offer, { id: work.id }).work;
+  const stock = (found?.hub ?? found)?.availability;
+  if (!found || !stock) return null;
+
+  // With no choice made, a reader means this text, and not a translation or a recording of it.
+  const isThisText = !variant.language && !variant.format && found.availability.copies > found.availability.online;
+  const target = isThisText ? { targetId: work.id } : { targetId: work.hub?.id ?? work.id, editions: variant.filter };
+  const { languages, formats } = work.editionCounts;
+  const language = isThisText
+    ? work.languages[0]?.label
+    : languages.find(({ value }) => value === variant.language)?.label;
+  const format = formats.find(({ value }) => value === variant.format)?.label.toLowerCase();
+  const wish = `The first free ${format ?? "copy"}${language && languages.length > 1 ? ` in ${language}` : ""}`;
+
+  const { hold, action } = stock.nextStep ?? {};
+  const mayHold = stock.copies > stock.online && !hold;
+  const [held, borrowed] = [address.params.get("hold"), address.params.get("borrow")];
+  const close = (): void => go(address.with({ hold: null, borrow: null }), { replace: true });
+  return (
+    <div className="offer">
+      <div role="status">
+        <StockLine stock={stock} />
+        {(hold ?? action === "ALREADY_ON_LOAN") && (
+          <p className="notice good">
+            <span>{hold ? `Your hold: ${holdInWords(hold)}.` : "You have it on loan."}</span>
+            <Link href={hold ? "/account/holds" : "/account"}>My account</Link>
+          </p>
+        )}
+      </div>
+      <div className="actions">
+        {mayHold &&
+          (card ? (
+            <Action
+              look="primary"
+              run={() => mutate(Hold, { input: { ...target, pickupBranchId: card.branch.id } })}
+              done={PLACED}
+            >
+              Hold any edition
+            </Action>
+          ) : (
+            <Link className="button primary" href={address.with({ hold: "any" })}>
+              Hold any edition
+            </Link>
+          ))}
+        {children}
+      </div>
+      {mayHold && card && (
+        <p className="muted">
+          {wish}, to collect at {card.branch.name}. <Link href={address.with({ hold: "any" })}>Other choices</Link>
+        </p>
+      )}
+      {(held ?? borrowed) && (
+        <Dialog title={borrowed ? "Borrow this copy" : "Place a hold"} onClose={close}>
+          {!isSignedIn && <SignInForm />}
+          {isSignedIn && borrowed && <Borrowing id={borrowed} />}
+          {isSignedIn && held && !borrowed && (
+            <Holding
+              {...(held === "any"
+                ? { target, wish }
+                : { target: { targetId: held }, wish: "The first free copy of this edition" })}
+              close={close}
+            />
+          )}
+        </Dialog>
+      )}
+    </div>
+  );
+}
+
+/** Whose card: a clerk types any, and a guardian chooses a child's. */
+function ForWhom({ card }: { card?: BorrowerFragment | null }): ReactNode {
+  if (useRole("CLERK")) return <Text name="cardNumber" label="Card number" required />;
+  if (!card?.children.length) return null;
+  return (
+    <Select
+      name="cardNumber"
+      label="For"
+      options={[card, ...card.children].map(({ cardNumber, name }) => ({ id: cardNumber, label: name }))}
+    />
+  );
+}
+
+function Borrowing({ id }: { id: string }): ReactNode {
+  const card = useData(Card, {}).patron;
+  const { item } = useData(Wanted, { id });
+  const [slip, setSlip] = useState<PrintedFragment>();
+  if (!item) return <p>This copy is no longer in the catalog.</p>;
+  if (slip) {
+    return (
+      <>
+        <p role="status" tabIndex={-1} ref={(element) => element?.focus()}>
+          It is yours. Take this slip with you to the shelf.
+        </p>
+        <Slip slips={[slip]} />
+      </>
+    );
+  }
+  return (
+    <Form
+      label="Borrow it"
+      initial={{ cardNumber: card?.cardNumber }}
+      submit={(values) => mutate(Borrow, { input: { ...values, barcode: item.barcode ?? "" } })}
+      onDone={({ loan }) => setSlip(loan?.slip)}
+    >
+      <div>
+        <p className="title" dir="auto">
+          {item.title}
+        </p>
+        <CopyPlace copy={item} />
+      </div>
+      <ForWhom card={card} />
+    </Form>
+  );
+}
+
+function Holding({ target, wish, close }: { target: Target; wish: string; close: () => void }): ReactNode {
+  const card = useData(Card, {}).patron;
+  const branches = useBranches();
+  return (
+    <Form
+      label="Place the hold"
+      initial={{
+        cardNumber: card?.cardNumber,
+        pickupBranchId: card?.branch.id ?? branches[0]?.id ?? "",
+        volume: "",
+        wantedFrom: null,
+        wantedUntil: null,
+      }}
+      submit={(values) => mutate(Hold, { input: { ...target, ...values, volume: values.volume || null } })}
+      onDone={() => {
+        close();
+        toast(PLACED);
+      }}
+    >
+      <p>{wish} is set aside, from any branch.</p>
+      <ForWhom card={card} />
+      <Select name="pickupBranchId" label="Collect it at" options={named(branches)} required />
+      <Folded label="Volume and dates">
+        <Text name="volume" label="Volume" hint="Only if it comes in several." />
+        <Day name="wantedFrom" label="Not before" />
+        <Day name="wantedUntil" label="No use after" />
+      </Folded>
+    </Form>
+  );
+}

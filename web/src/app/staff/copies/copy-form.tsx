@@ -1,0 +1,153 @@
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+
+import { mutate, type Payload } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useAll, usePages } from "../../api/hooks";
+import { Amount, Day } from "../../forms/amounts";
+import { Check, Folded, Row, Text } from "../../forms/fields";
+import { Form } from "../../forms/form";
+import { optionsOf, Select } from "../../forms/menus";
+import type { EditedCopyFragment } from "../../generated/graphql";
+import { CopyStatus } from "../../reader/stock";
+import { Table } from "../../ui/lists";
+import { Apart, Empty, Section } from "../../ui/page";
+import { toast } from "../../ui/toasts";
+import { useDeskBranch } from "../desk/branch";
+import { copyColumns } from "../kit/copy-columns";
+import { useBranchOptions, useVendors } from "../kit/menus";
+import { changedIn, orNull } from "../kit/values";
+
+graphql(
+  `fragment EditedCopy on Item { ...Copy kind ownTitle accessionNumber accessionDate price note vendor { id } shelf { id } }`,
+);
+const Shelves = graphql(`
+  query ShelfNames($id: ID!, $after: String) {
+    branch(id: $id) { shelves(first: 100, after: $after) { pageInfo { ...More } nodes { id name floor { name } room { name } } } }
+  }
+`);
+const OfEdition = graphql(`
+  query EditionCopies($id: ID!, $after: String) {
+    instance(id: $id) { work { classifications { number item } } items(after: $after) { totalCount pageInfo { ...More } nodes { ...Copy } } }
+  }
+`);
+const Create = graphql(
+  `mutation ItemCreate($input: ItemCreateInput!) { itemCreate(input: $input) { item { barcode } errors { ...Refusal } } }`,
+);
+const Update = graphql(
+  `mutation ItemUpdate($input: ItemUpdateInput!) { itemUpdate(input: $input) { errors { ...Refusal } } }`,
+);
+
+export function EditionCopies({ id }: { id: string }): ReactNode {
+  const copies = usePages(OfEdition, { id }, (data) => data.instance?.items);
+  const [filed] = copies.data.instance?.work.classifications ?? [];
+  const callNumber = copies.nodes[0]?.callNumber ?? [filed?.number, filed?.item].filter(Boolean).join(" ");
+  return (
+    <>
+      <Table
+        label="Copies"
+        rows={copies}
+        empty="The library has no copy of it yet."
+        columns={[...copyColumns, ["Status", (copy) => <CopyStatus copy={copy} />]]}
+      />
+      <Section title="Add a copy">
+        <CopyForm instanceId={id} callNumber={callNumber} />
+      </Section>
+    </>
+  );
+}
+
+function ShelfMenu({ branchId }: { branchId: string }): ReactNode {
+  const shelves = useAll(Shelves, { id: branchId }, (data) => data.branch?.shelves);
+  const options = shelves.map(({ id, name, floor, room }) => ({
+    id,
+    label: [floor?.name, room?.name, name].filter(Boolean).join(" › "),
+  }));
+  // Each branch has a choice of its own, so a shelf is never sent with another branch.
+  return <Select name={`shelfId.${branchId}`} label="Shelf" blank="Unshelved" options={options} />;
+}
+
+type CopyFormProps =
+  | { copy: EditedCopyFragment; instanceId?: undefined; callNumber?: undefined }
+  | { copy?: undefined; instanceId: string; callNumber: string };
+
+export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): ReactNode {
+  const [branches, vendors, [desk]] = [useBranchOptions(), useVendors(), useDeskBranch()];
+  if (!desk) {
+    return (
+      <Empty>
+        A copy belongs to a branch, and the library has none yet. A librarian can{" "}
+        <Link href="/staff/branches">add one</Link>.
+      </Empty>
+    );
+  }
+  return (
+    <Form
+      draft={`copy:${copy?.id ?? instanceId}`}
+      label={copy ? "Save" : "Add the copy"}
+      initial={{
+        ...copy,
+        callNumber: copy ? copy.callNumber : callNumber,
+        branchId: copy?.branch.id ?? desk,
+        shelfId: (copy ? { [copy.branch.id]: copy.shelf?.id } : {}) as Record<string, string | undefined>,
+        vendorId: copy?.vendor?.id,
+        referenceOnly: false,
+      }}
+      submit={(values, edits): Promise<Payload & { item?: { barcode?: string | null } | null }> => {
+        const { branchId, vendorId, kind, price, needsSignIn, accessionDate, referenceOnly } = values;
+        const texts = (["barcode", "callNumber", "volume", "url", "ownTitle", "note", "accessionNumber"] as const).map(
+          (name) => [name, orNull(values[name])] as const,
+        );
+        const input = {
+          branchId,
+          vendorId,
+          kind,
+          price,
+          needsSignIn,
+          accessionDate,
+          shelfId: values.shelfId[branchId] ?? null,
+          ...Object.fromEntries(texts),
+        };
+        return copy
+          ? mutate(Update, { input: { itemId: copy.id, ...changedIn(input, edits) } })
+          : mutate(Create, { input: { ...input, instanceId, referenceOnly } });
+      }}
+      onDone={({ item }) => toast(item?.barcode ? `The copy ${item.barcode} is added.` : "Saved.")}
+    >
+      {({ branchId }) => (
+        <>
+          <Row>
+            <Text name="barcode" label="Barcode" hint={copy ? undefined : "Leave it blank to have one assigned."} />
+            <Text name="callNumber" label="Call number" />
+            <Text name="volume" label="Volume" />
+          </Row>
+          <Row>
+            <Select name="branchId" label="Branch" options={branches} required />
+            <Apart>{branchId && <ShelfMenu branchId={branchId} />}</Apart>
+          </Row>
+          {!copy && <Check name="referenceOnly" label="For use in the library only" />}
+          <Folded label="Price, source and digital copies">
+            <Row>
+              <Amount name="price" label="Price" />
+              <Select name="vendorId" label="Vendor" blank="None" options={vendors} />
+              <Text name="accessionNumber" label="Accession number" />
+              <Day name="accessionDate" label="Acquired on" />
+            </Row>
+            <Row>
+              <Select
+                name="kind"
+                label="Kind"
+                blank={copy ? undefined : "As its edition"}
+                options={optionsOf("BOOK", "PERIODICAL", "DVD", "CD", "MAP", "SCORE", "EBOOK", "IMAGE", "OTHER")}
+              />
+              <Text name="ownTitle" label="A title of its own" />
+            </Row>
+            <Text name="url" label="Address of a digital copy" />
+            <Check name="needsSignIn" label="Show the address only to those who are signed in" />
+            <Text name="note" label="Note for staff" />
+          </Folded>
+        </>
+      )}
+    </Form>
+  );
+}

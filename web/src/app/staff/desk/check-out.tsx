@@ -1,0 +1,142 @@
+import { type ReactNode, useEffect, useRef } from "react";
+import { Link } from "wouter";
+
+import { mutate, request } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useData } from "../../api/hooks";
+import { Ask } from "../../forms/action";
+import { Text } from "../../forms/fields";
+import type { CheckOutMutation, UserErrorCode } from "../../generated/graphql";
+import { Blocks, CardLine } from "../../reader/account/account";
+import { Loans } from "../../reader/account/loans";
+import { addressOf, go, useAddress } from "../../shell/navigation";
+import { Apart, Page, Section } from "../../ui/page";
+import { SlipButton } from "../../ui/slip";
+import { day } from "../../ui/words";
+import { useDeskBranch } from "./branch";
+import { type Outcome, Scanner } from "./scanner";
+
+const Identify = graphql(`
+  query Identify($code: String!) {
+    item(barcode: $code) { title }
+    patron(cardNumber: $code) { ...Card ready: holds(first: 100) { nodes { status title } } }
+  }
+`);
+const AtDesk = graphql(`query AtDesk($card: String!) { patron(cardNumber: $card) { ...Card picture } }`);
+const Lend = graphql(`
+  mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { dueOn slip { ...Printed } } errors { ...Refusal } } }
+`);
+
+const OVERRIDABLE: UserErrorCode[] = [
+  "LOAN_LIMIT",
+  "DEBT_LIMIT",
+  "CARD_EXPIRED",
+  "HELD_FOR_ANOTHER",
+  "REFERENCE_ONLY",
+  "ITEM_DAMAGED",
+];
+
+const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcome => ({
+  tone: "good",
+  headline: `Due ${day(loan?.dueOn)}`,
+  lines: [<bdi>{title}</bdi>],
+  buttons: () => loan && <SlipButton label="Slip" slips={[loan.slip]} />,
+});
+
+export default function CheckOut(): ReactNode {
+  const [branchId, branch] = useDeskBranch();
+  const shown = useAddress().params.get("card");
+  // The address follows in the background, and the next scan cannot wait for it.
+  const card = useRef(shown);
+  useEffect(() => {
+    const follow = (): void => void (card.current = new URLSearchParams(location.search).get("card"));
+    follow();
+    addEventListener("popstate", follow);
+    return () => removeEventListener("popstate", follow);
+  }, [shown]);
+
+  function serve(number: string | null): void {
+    card.current = number;
+    if (location.pathname.endsWith("/check-out"))
+      go(addressOf("/staff/check-out", { card: number }), { replace: true });
+  }
+
+  async function scan(code: string): Promise<Outcome> {
+    // A code that was not understood may have been the next patron's card, so nothing more is lent to this one.
+    const { item, patron } = await request(Identify, { code }).catch((error: Error) => {
+      serve(null);
+      throw error;
+    });
+    if (patron && !(item && card.current)) {
+      serve(patron.cardNumber);
+      const ready = patron.ready.nodes
+        .filter(({ status }) => status === "READY")
+        .map(({ title }) => `On the hold shelf: ${title}`);
+      const lines = [
+        ...patron.blocks.map(({ message }) => message),
+        Number(patron.balance) > 0 && `Owes ${patron.balance}`,
+        ...ready,
+      ].filter(Boolean);
+      return { tone: patron.blocks.length ? "bad" : lines.length ? "warn" : "good", headline: patron.name, lines };
+    }
+    if (!item) {
+      serve(null);
+      return {
+        tone: "bad",
+        headline: `No card or copy has the number ${code}`,
+        lines: ["Scan the patron’s card to go on."],
+      };
+    }
+    if (!card.current)
+      return { tone: "bad", headline: "Not lent: scan a card first", lines: [<bdi>{item.title}</bdi>] };
+
+    const input = { barcode: code, cardNumber: card.current, branchId };
+    const payload = await mutate(Lend, { input });
+    if (!payload.errors.length) return lent(item.title, payload);
+    const override = payload.errors.map(({ code }) => code);
+    return {
+      tone: "bad",
+      headline: "Not lent",
+      lines: [<bdi>{item.title}</bdi>, ...payload.errors.map(({ message }) => message)],
+      buttons: (replace) =>
+        override.every((code) => OVERRIDABLE.includes(code)) && (
+          <Ask
+            opener="Lend anyway"
+            label="Lend anyway"
+            initial={{ overrideReason: "" }}
+            submit={(values) => mutate(Lend, { input: { ...input, override, ...values } })}
+            done={(payload) => replace(lent(item.title, payload))}
+          >
+            <Text name="overrideReason" label="Reason" hint="It is recorded with your name." />
+          </Ask>
+        ),
+    };
+  }
+
+  return (
+    <Page title="Check out" actions={branch}>
+      <Scanner label={shown ? "Scan a copy, or the next card" : "Scan a card"} onScan={scan} />
+      <Apart>{shown && <Patron card={shown} onFinish={() => serve(null)} />}</Apart>
+    </Page>
+  );
+}
+
+function Patron({ card, onFinish }: { card: string; onFinish: () => void }): ReactNode {
+  const { patron } = useData(AtDesk, { card });
+  if (!patron) return null;
+  const actions = (
+    <>
+      <Link href={`/staff/patrons/${patron.id}/fines`}>Holds and payments</Link>
+      <button className="small" onClick={onFinish}>
+        Finish
+      </button>
+    </>
+  );
+  return (
+    <Section title={patron.name} note={<CardLine card={patron} />} actions={actions}>
+      {patron.picture && <img className="portrait" src={patron.picture} alt={`A picture of ${patron.name}`} />}
+      <Blocks card={patron} />
+      <Loans id={patron.id} />
+    </Section>
+  );
+}

@@ -1,0 +1,181 @@
+import { type ReactNode, useState } from "react";
+import { Link } from "wouter";
+
+import { mutate, type Payload, request } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useAll, useData } from "../../api/hooks";
+import { Day } from "../../forms/amounts";
+import { Check, described, Folded, Labelled, type Option, Paragraphs, Repeat, Row, Text } from "../../forms/fields";
+import { Form, useField } from "../../forms/form";
+import { type Finder, LookUp, named, Select } from "../../forms/menus";
+import type { EditedPatronFragment } from "../../generated/graphql";
+import { go } from "../../shell/navigation";
+import { Empty } from "../../ui/page";
+import { toast } from "../../ui/toasts";
+import { isPresent } from "../../ui/words";
+import { useBranchOptions, useCategories, useRegions } from "../kit/menus";
+import { changedIn, orNull } from "../kit/values";
+
+graphql(`
+  fragment EditedPatron on Patron {
+    id name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture
+    category { id } branch { id } branches { id } region { id } guardians { id label: name } staffAccount { id }
+  }
+`);
+const Edited = graphql(`query EditedPatron($id: ID!) { patron(id: $id) { ...EditedPatron } }`);
+const Find = graphql(
+  `query FindPatrons($text: String!) { patrons(query: $text, first: 10) { nodes { id label: name detail: cardNumber } } }`,
+);
+const StaffNames = graphql(
+  `query StaffNames($after: String) { staff(first: 100, after: $after) { pageInfo { ...More } nodes { id name } } }`,
+);
+const Create = graphql(
+  `mutation PatronCreate($input: PatronCreateInput!) { patronCreate(input: $input) { patron { id } errors { ...Refusal } } }`,
+);
+const Update = graphql(
+  `mutation PatronUpdate($input: PatronUpdateInput!) { patronUpdate(input: $input) { errors { ...Refusal } } }`,
+);
+
+const patrons: Finder = { name: "patrons", find: async (text) => (await request(Find, { text })).patrons?.nodes ?? [] };
+
+export function PatronEditor({ id }: { id: string }): ReactNode {
+  const { patron } = useData(Edited, { id });
+  return patron && <PatronForm patron={patron} />;
+}
+
+/** With no patron, it registers one. */
+export function PatronForm({ patron }: { patron?: EditedPatronFragment }): ReactNode {
+  const [branches, categories, regions] = [useBranchOptions(), useCategories(), useRegions()];
+  const staff = named(useAll(StaffNames, {}, (data) => data.staff));
+  if (!branches.length || !categories.length) {
+    return (
+      <Empty>
+        A patron needs a <Link href="/staff/branches">branch</Link> and a <Link href="/staff/rules">category</Link>. Add
+        those first.
+      </Empty>
+    );
+  }
+  const only = (options: Option[]): string => (options.length === 1 ? (options[0]?.id ?? "") : "");
+  return (
+    <Form
+      draft={`patron:${patron?.id}`}
+      label={patron ? "Save" : "Register"}
+      initial={{
+        ...patron,
+        name: patron?.name ?? "",
+        password: "",
+        categoryId: patron?.category.id ?? only(categories),
+        branchId: patron?.branch.id ?? only(branches),
+        regionId: patron?.region?.id,
+        staffAccountId: patron?.staffAccount?.id,
+        keepsHistory: patron?.keepsHistory ?? true,
+        guardianIds: (patron?.guardians ?? []) as (Option | null)[],
+        otherBranchIds: (patron?.branches.slice(1).map(({ id }) => id) ?? []) as (string | null)[],
+      }}
+      submit={(values, edits): Promise<Payload & { patron?: { id: string } | null }> => {
+        const { name, categoryId, branchId, regionId, staffAccountId, birthDate, expiryDate, keepsHistory, picture } =
+          values;
+        const texts = (
+          ["givenName", "middleName", "familyName", "cardNumber", "address", "phone", "email"] as const
+        ).map((name) => [name, orNull(values[name])] as const);
+        const input = {
+          ...{ name, categoryId, branchId, regionId, staffAccountId, birthDate, expiryDate, keepsHistory, picture },
+          ...Object.fromEntries(texts),
+          password: values.password || null,
+          guardianIds: values.guardianIds.flatMap((guardian) => guardian?.id ?? []),
+          otherBranchIds: values.otherBranchIds.filter(isPresent),
+        };
+        return patron
+          ? mutate(Update, { input: { patronId: patron.id, ...changedIn(input, edits) } })
+          : mutate(Create, { input });
+      }}
+      onDone={(payload) => {
+        toast(patron ? "Saved." : "The patron is registered.");
+        if (payload.patron) go(`/staff/patrons/${payload.patron.id}`, { replace: true });
+      }}
+    >
+      <Row>
+        <Text name="givenName" label="Given name" />
+        <Text name="middleName" label="Middle name" />
+        <Text name="familyName" label="Family name" />
+      </Row>
+      <Text name="name" label="Name to show" hint="Leave it blank to have it made from the parts above." />
+      <Row>
+        <Select name="categoryId" label="Category" options={categories} required />
+        <Select name="branchId" label="Home branch" options={branches} required />
+      </Row>
+      <Row>
+        <Text
+          name="cardNumber"
+          label="Card number"
+          hint={patron ? undefined : "Leave it blank to have one assigned."}
+        />
+        <Text
+          name="password"
+          label={patron ? "New password" : "Password"}
+          type="password"
+          autoComplete="new-password"
+          hint="At least 8 characters."
+        />
+        <Day name="expiryDate" label="Valid until" />
+      </Row>
+      <Row>
+        <Text name="email" label="Email" type="email" />
+        <Text name="phone" label="Telephone" type="tel" />
+        <Day name="birthDate" label="Date of birth" />
+      </Row>
+      <Repeat name="guardianIds" label="Guardians" noun="guardian" blank={null} hint="A child needs at least one.">
+        {(path) => <LookUp name={path} label="Guardian" finder={patrons} />}
+      </Repeat>
+      <Folded label="Address, picture and more">
+        <Paragraphs name="address" label="Address" />
+        <Row>
+          <Select name="regionId" label="Region" blank="None" options={regions} />
+          <Select name="staffAccountId" label="Their staff account" blank="None" options={staff} />
+        </Row>
+        <Repeat name="otherBranchIds" label="Other branches" noun="branch" blank={null}>
+          {(path) => <Select name={path} label="Branch" options={branches} />}
+        </Repeat>
+        <Picture />
+        <Check
+          name="keepsHistory"
+          label="Keep a history of what they borrow"
+          hint="Turning this off also erases the history so far."
+        />
+      </Folded>
+    </Form>
+  );
+}
+
+const PICTURE_WIDTH = 320;
+
+/** A photograph is scaled down here, as a camera's is far above the server's limit. */
+async function scaled(file: File): Promise<string> {
+  const image = await createImageBitmap(file, { resizeWidth: PICTURE_WIDTH, resizeQuality: "high" });
+  const canvas = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
+  canvas.getContext("2d")?.drawImage(image, 0, 0);
+  return canvas.toDataURL("image/jpeg", 0.85);
+}
+
+function Picture(): ReactNode {
+  const field = useField<string | null | undefined>("picture");
+  const [problem, setProblem] = useState<string>();
+  const shown = { ...field, problem: problem ?? field.problem };
+  function choose(file?: File): void {
+    setProblem(undefined);
+    if (file) scaled(file).then(field.set, () => setProblem("This file is not a picture that the browser can read."));
+  }
+  return (
+    <Labelled field={shown} label="Picture">
+      <input type="file" accept="image/*" {...described(shown)} onChange={({ target }) => choose(target.files?.[0])} />
+      {field.value && (
+        <div className="actions">
+          <img className="portrait" src={field.value} alt="The patron" />
+          <button type="button" className="plain" onClick={() => field.set(null)}>
+            Remove the picture
+          </button>
+        </div>
+      )}
+    </Labelled>
+  );
+}

@@ -1,0 +1,86 @@
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+
+import { refresh, request } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useData } from "../../api/hooks";
+import { useRole } from "../../api/session";
+import { Action } from "../../forms/action";
+import { Blocks, CardLine } from "../../reader/account/account";
+import { DataButtons } from "../../reader/account/details";
+import { Holds } from "../../reader/account/holds";
+import { Loans, PastLoans } from "../../reader/account/loans";
+import { Notices } from "../../reader/account/notices";
+import { Enrollments } from "../../reader/account/schools";
+import { addressOf, go } from "../../shell/navigation";
+import { Apart, Missing, Page, Section } from "../../ui/page";
+import { Tabs } from "../../ui/tabs";
+import { inWords } from "../../ui/words";
+import { Remind } from "../desk/overdue";
+import { PatronEditor } from "./patron-form";
+import { Payments } from "./payments";
+
+const One = graphql(`query DeskPatron($id: ID!) { patron(id: $id) { ...Card } }`);
+const Remove = graphql(
+  `mutation PatronDelete($input: PatronDeleteInput!) { patronDelete(input: $input) { errors { ...Refusal } } }`,
+);
+
+function leave(): void {
+  go("/staff/patrons");
+  void refresh();
+}
+
+export function PatronPage({ id, tab = "loans" }: { id: string; tab?: string }): ReactNode {
+  const { patron } = useData(One, { id });
+  const isLibrarian = useRole("LIBRARIAN");
+  if (!patron) return <Missing />;
+  const details = (
+    <>
+      <PatronEditor id={id} />
+      <Enrollments id={id} />
+      <Section title="Leaving the library">
+        <div className="actions">
+          <Action
+            look=""
+            run={async () => (await request(Remove, { input: { patronId: id } })).patronDelete}
+            confirm={`${patron.name} can be restored for 30 days, and is then erased.`}
+            done={leave}
+          >
+            Remove the patron
+          </Action>
+          <DataButtons id={id} name={patron.name} onErased={leave} />
+        </div>
+      </Section>
+    </>
+  );
+  const parts = new Map<string, ReactNode>(
+    Object.entries({
+      loans: <Loans id={id} />,
+      holds: <Holds id={id} />,
+      fines: <Payments patron={patron} />,
+      ...(isLibrarian && { history: <PastLoans id={id} />, notices: <Notices id={id} />, details }),
+    }),
+  );
+  const actions = (
+    <>
+      {isLibrarian && <Remind patron={patron} look="" />}
+      <Link className="button primary" href={addressOf("/staff/check-out", { card: patron.cardNumber })}>
+        Check out
+      </Link>
+    </>
+  );
+  return (
+    <Page title={patron.name} kicker="Patron" lead={<CardLine card={patron} />} actions={actions}>
+      <Blocks card={patron} />
+      <Tabs
+        label="Parts"
+        tabs={[...parts.keys()].map((name) => ({
+          href: `/staff/patrons/${id}/${name}`,
+          label: inWords(name),
+          isCurrent: name === tab,
+        }))}
+      />
+      <Apart key={id}>{parts.get(tab) ?? parts.get("loans")}</Apart>
+    </Page>
+  );
+}

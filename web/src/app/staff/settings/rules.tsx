@@ -1,0 +1,185 @@
+import type { ReactNode } from "react";
+
+import { mutate } from "../../api/client";
+import { graphql } from "../../api/graphql";
+import { useAll } from "../../api/hooks";
+import { useMoney } from "../../api/library";
+import { Ask } from "../../forms/action";
+import { Amount, Period, periodInWords } from "../../forms/amounts";
+import { Check, Row, Text, Whole } from "../../forms/fields";
+import { Manage } from "../../forms/manage";
+import { named, Select } from "../../forms/menus";
+import type { RuleSet, RulesFragment } from "../../generated/graphql";
+import { Page } from "../../ui/page";
+import { FORMATS } from "../kit/codes";
+import { useBranchOptions } from "../kit/menus";
+import * as to from "./mutations";
+
+graphql(`
+  fragment Rules on PatronCategory {
+    id code name maxLoans loanPeriod maxRenewals maxHolds finePerDay fineCap debtLimit lostFee pickupDays
+    mayBorrowOnline mayHoldAvailable isForChildren
+    exceptions(first: 100) { nodes { id format maxLoans loanPeriod maxRenewals finePerDay fineCap branch { id name } } }
+  }
+`);
+const List = graphql(
+  `query Categories($after: String) { patronCategories(first: 100, after: $after) { pageInfo { ...More } nodes { ...Rules } } }`,
+);
+const Load = graphql(
+  `mutation RuleSetLoad($input: RuleSetLoadInput!) { ruleSetLoad(input: $input) { errors { ...Refusal } } }`,
+);
+
+const SETS: { id: RuleSet; label: string }[] = [
+  { id: "PUBLIC", label: "A public library: adults and children" },
+  { id: "COLLEGE", label: "A college: students and staff" },
+  { id: "INSTITUTE", label: "An institute: students, scholars and faculty" },
+];
+
+function Terms({ required }: { required?: boolean }): ReactNode {
+  return (
+    <>
+      <Row>
+        <Period name="loanPeriod" label="Loan period" required={required} />
+        <Whole name="maxLoans" label="Loans at a time" required={required} />
+        <Whole name="maxRenewals" label="Renewals" />
+      </Row>
+      <Row>
+        <Amount name="finePerDay" label="Fine for each day" required={required} />
+        <Amount name="fineCap" label="Largest fine for a loan" />
+      </Row>
+    </>
+  );
+}
+
+export default function Rules(): ReactNode {
+  const categories = useAll(List, {}, (data) => data.patronCategories);
+  const money = useMoney();
+  const load = (
+    <Ask
+      opener="Use a ready-made set"
+      look=""
+      label="Add its categories"
+      initial={{ set: "PUBLIC" as RuleSet }}
+      submit={(input) => mutate(Load, { input })}
+      done="The categories are added."
+    >
+      <Select name="set" label="Set" options={SETS} hint="You can change every rule afterwards." />
+    </Ask>
+  );
+  return (
+    <Page title="Loan rules" lead="Each patron is in a category, and borrows under its rules." actions={load}>
+      <Manage
+        title="Categories"
+        noun="category"
+        rows={categories}
+        nameOf={({ name }) => name}
+        columns={[
+          ["Name", ({ name }) => name],
+          ["Loan period", ({ loanPeriod }) => periodInWords(loanPeriod)],
+          ["Loans", ({ maxLoans }) => maxLoans, "number"],
+          ["Renewals", ({ maxRenewals }) => maxRenewals ?? "Any", "number"],
+          ["Fine a day", ({ finePerDay }) => money(finePerDay), "number"],
+        ]}
+        valuesOf={(row) => ({
+          name: row?.name ?? "",
+          code: row?.code ?? "",
+          loanPeriod: row?.loanPeriod ?? "P3W",
+          maxLoans: row?.maxLoans ?? 10,
+          maxRenewals: row?.maxRenewals,
+          maxHolds: row?.maxHolds,
+          finePerDay: row?.finePerDay ?? "0",
+          fineCap: row?.fineCap,
+          debtLimit: row?.debtLimit,
+          lostFee: row?.lostFee,
+          pickupDays: row?.pickupDays ?? 7,
+          mayBorrowOnline: row?.mayBorrowOnline ?? true,
+          mayHoldAvailable: row?.mayHoldAvailable ?? true,
+          isForChildren: row?.isForChildren ?? false,
+        })}
+        create={(input) => mutate(to.PatronCategoryCreate, { input })}
+        update={(patronCategoryId, values) =>
+          mutate(to.PatronCategoryUpdate, { input: { patronCategoryId, ...values } })
+        }
+        remove={(patronCategoryId) => mutate(to.PatronCategoryDelete, { input: { patronCategoryId } })}
+      >
+        {() => (
+          <>
+            <p className="muted">A limit that is left blank is no limit.</p>
+            <Row>
+              <Text name="name" label="Name" required />
+              <Text name="code" label="Code" required />
+            </Row>
+            <Terms required />
+            <Row>
+              <Amount name="debtLimit" label="Debt that stops loans" />
+              <Amount name="lostFee" label="Fee for a lost copy" hint="If it has no price." />
+              <Whole name="maxHolds" label="Holds at a time" />
+              <Whole name="pickupDays" label="Days to collect a hold" required />
+            </Row>
+            <div>
+              <Check name="mayBorrowOnline" label="They may borrow by themselves, online" />
+              <Check name="mayHoldAvailable" label="They may hold what is on the shelf" />
+              <Check name="isForChildren" label="They are children, unless their date of birth says otherwise" />
+            </div>
+          </>
+        )}
+      </Manage>
+      {categories.length > 0 && <Exceptions categories={categories} />}
+    </Page>
+  );
+}
+
+function Exceptions({ categories }: { categories: RulesFragment[] }): ReactNode {
+  const branches = useBranchOptions();
+  const money = useMoney();
+  return (
+    <Manage
+      title="Exceptions"
+      noun="exception"
+      rows={categories.flatMap((category) =>
+        category.exceptions.nodes.map((exception) => ({ ...exception, category })),
+      )}
+      nameOf={({ category, format, branch }) => [category.name, format, branch?.name].filter(Boolean).join(", ")}
+      columns={[
+        ["Category", ({ category }) => category.name],
+        ["Format", ({ format }) => FORMATS.find(({ id }) => id === format)?.label ?? "Any"],
+        ["Branch", ({ branch }) => branch?.name ?? "Any"],
+        ["Loan period", ({ loanPeriod }) => loanPeriod && periodInWords(loanPeriod)],
+        ["Loans", ({ maxLoans }) => maxLoans, "number"],
+        ["Fine a day", ({ finePerDay }) => finePerDay && money(finePerDay), "number"],
+      ]}
+      valuesOf={(row) => {
+        const { format, maxLoans, loanPeriod, maxRenewals, finePerDay, fineCap } = row ?? {};
+        return {
+          patronCategoryId: row?.category.id ?? "",
+          branchId: row?.branch?.id,
+          format,
+          maxLoans,
+          loanPeriod,
+          maxRenewals,
+          finePerDay,
+          fineCap,
+        };
+      }}
+      create={(input) => mutate(to.RuleExceptionCreate, { input })}
+      update={(ruleExceptionId, { branchId, format, maxLoans, loanPeriod, maxRenewals, finePerDay, fineCap }) =>
+        mutate(to.RuleExceptionUpdate, {
+          input: { ruleExceptionId, branchId, format, maxLoans, loanPeriod, maxRenewals, finePerDay, fineCap },
+        })
+      }
+      remove={(ruleExceptionId) => mutate(to.RuleExceptionDelete, { input: { ruleExceptionId } })}
+    >
+      {(row) => (
+        <>
+          <p className="muted">A term that is left blank stays as the category has it.</p>
+          <Row>
+            {!row && <Select name="patronCategoryId" label="Category" options={named(categories)} required />}
+            <Select name="format" label="Format" blank="Any" options={FORMATS} />
+            <Select name="branchId" label="Branch" blank="Any" options={branches} />
+          </Row>
+          <Terms />
+        </>
+      )}
+    </Manage>
+  );
+}
