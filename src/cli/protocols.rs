@@ -14,7 +14,7 @@ use crate::search;
 #[derive(Args)]
 #[command(next_help_heading = "SPARQL, SRU and OAI-PMH")]
 pub struct Protocols {
-    /// What the web app, SRU and OAI-PMH call this catalog
+    /// What SRU and OAI-PMH call this catalog
     #[arg(long, env = "STEMMA_CATALOG_NAME", value_name = "NAME", default_value = "Stemma catalog")]
     catalog_name: String,
     /// Whom harvesters write to [default: postmaster at the base URL's host]

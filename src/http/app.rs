@@ -7,6 +7,7 @@ use poem::web::{Data, Path};
 use poem::{Request, Response, Route, get, handler};
 
 use super::{Site, assets};
+use crate::circulation::policy::Policy;
 use crate::embedded::APP;
 use crate::exchange::Described;
 use crate::formats::write::xml::Xml;
@@ -14,7 +15,7 @@ use crate::formats::write::xml::Xml;
 /// The first segments of the paths in `web/src/app/shell/shell.tsx`. An entity's page is at its URI.
 const SECTIONS: [&str; 7] = ["account", "browse", "help", "search", "shelf", "sign-in", "staff"];
 
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self'; \
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data:; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 const TEMPLATE: &str = "index.html";
@@ -26,8 +27,8 @@ pub fn routes() -> Route {
 }
 
 #[handler]
-fn view(request: &Request, site: Data<&Arc<Site>>) -> Response {
-    page(StatusCode::OK, None, request, &site)
+async fn view(request: &Request, site: Data<&Arc<Site>>) -> Response {
+    page(StatusCode::OK, None, request, &site).await
 }
 
 /// Each name has a digest of the content in it.
@@ -41,11 +42,12 @@ fn asset(Path(name): Path<String>, request: &Request) -> Response {
 }
 
 /// The app's page, with what search engines and browsers without scripts should know of an entity.
-pub fn page(status: StatusCode, entity: Option<&Described>, request: &Request, site: &Site) -> Response {
+pub async fn page(status: StatusCode, entity: Option<&Described>, request: &Request, site: &Site) -> Response {
     static PAGE: LazyLock<String> =
         LazyLock::new(|| String::from_utf8_lossy(&assets::plain(APP, TEMPLATE).unwrap_or_default()).into_owned());
     let escaped = |text: &str| Xml::default().text(text).finish().replace('"', "&quot;");
-    let name = &site.exchange.profile.name;
+    // If the database does not answer, the app says so better than a bare status would.
+    let name = &Policy::load(site.uploads.database.reader()).await.unwrap_or_default().name;
     let value = |slot: &str| match slot {
         // Relative, so that the server can sit behind a path prefix.
         "root" => "../".repeat(request.uri().path().matches('/').count().saturating_sub(1)),

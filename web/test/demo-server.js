@@ -1,5 +1,4 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFileSync, spawn } from "node:child_process";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,14 +7,24 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 const START_TIMEOUT_MS = 120_000;
 
-/** Serves the demo library from the binary that STEMMA names, and resolves once it is ready. */
-export async function startDemoServer() {
+export const startDemoServer = () => startServer(["--demo"]);
+
+/** A library with nothing in it but the account `root`. */
+export async function startEmptyServer() {
+  const password = "a long pass phrase";
+  const server = await startServer([]);
+  execFileSync(process.env.STEMMA, ["account", "create", "--data", server.data, "--role", "admin", "--name", "root"], { input: password, stdio: "pipe" });
+  return { ...server, passwords: { root: password } };
+}
+
+/** Runs the binary that STEMMA names, and resolves once it is ready. */
+async function startServer(flags) {
   const binary = process.env.STEMMA;
   if (!binary) {
     throw new Error("Set STEMMA to the path of the stemma binary.");
   }
   const data = await mkdtemp(join(tmpdir(), "stemma-web-"));
-  const server = spawn(binary, ["serve", "--demo", "--data", data, "--listen", "127.0.0.1:0"]);
+  const server = spawn(binary, ["serve", ...flags, "--data", data, "--listen", "127.0.0.1:0"]);
   let log = "";
   server.stderr.on("data", (chunk) => (log += chunk));
   server.on("error", (error) => (log += error.message));
@@ -31,9 +40,9 @@ export async function startDemoServer() {
   const deadline = setTimeout(() => ended.abort(new Error("it was not ready in time")), START_TIMEOUT_MS);
   closed.then((status) => ended.abort(new Error(`it ended with status ${status}`)));
   try {
-    const graphiql = await printedAddress(server.stdout, ended.signal);
-    await untilReady(new URL("ready", graphiql), ended.signal);
-    return { graphiql, stop };
+    const { url, passwords } = await greeting(server.stdout, ended.signal);
+    await untilReady(new URL("ready", url), ended.signal);
+    return { url, graphiql: new URL("graphiql", url), passwords, data, stop };
   } catch (error) {
     const reason = ended.signal.reason ?? error;
     await stop();
@@ -43,16 +52,16 @@ export async function startDemoServer() {
   }
 }
 
-async function printedAddress(stdout, signal) {
-  const lines = createInterface({ input: stdout });
-  lines.on("line", (line) => {
-    const address = /^GraphiQL: (\S+)$/.exec(line)?.[1];
-    if (address) {
-      lines.emit("address", address);
-    }
-  });
-  const [address] = await once(lines, "address", { signal });
-  return new URL(address);
+/** Reads what the server prints as it starts, which ends with the address of the web app. */
+async function greeting(stdout, signal) {
+  const passwords = {};
+  for await (const line of createInterface({ input: stdout, signal })) {
+    const [, username, password] = /^Sign in as .* username (\S+) +password (\S+)$/.exec(line) ?? [];
+    if (username) passwords[username] = password;
+    const address = /^Web app: (\S+)$/.exec(line)?.[1];
+    if (address) return { url: new URL(address), passwords };
+  }
+  throw new Error("it printed no address");
 }
 
 async function untilReady(url, signal) {

@@ -58,16 +58,16 @@ async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response
             Some(Some(Syntax::ALL.into_iter().find(|it| it.extension() == extension).ok_or_else(not_found)?))
         }
     };
-    let absent = |status| Ok(app::page(status, None, request, site));
+    let absent = |status| app::page(status, None, request, site);
     let Some(id) = Id::parse(id) else {
-        return if matches!(form, Some(None)) { absent(StatusCode::NOT_FOUND) } else { Err(not_found()) };
+        return if matches!(form, Some(None)) { Ok(absent(StatusCode::NOT_FOUND).await) } else { Err(not_found()) };
     };
     let (stores, catalog) = stores(site)?;
     // A merge or a deletion can be undone, so no answer may be kept without asking again.
     let response = Response::builder().header(header::CACHE_CONTROL, "no-cache");
     match (catalog.standing(id).await?, form) {
-        (Standing::Unknown, Some(None)) => absent(StatusCode::NOT_FOUND),
-        (Standing::Deleted, Some(None)) => absent(StatusCode::GONE),
+        (Standing::Unknown, Some(None)) => Ok(absent(StatusCode::NOT_FOUND).await),
+        (Standing::Deleted, Some(None)) => Ok(absent(StatusCode::GONE).await),
         (Standing::Unknown, _) => Err(not_found()),
         (Standing::Deleted, _) => {
             let response = response.status(StatusCode::GONE).content_type("text/plain; charset=utf-8");
@@ -82,7 +82,7 @@ async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response
             "Accept text/html, text/turtle, application/ld+json, application/rdf+xml or application/n-triples.",
         )),
         (Standing::Live, Some(None)) => {
-            Ok(app::page(StatusCode::OK, Some(&catalog.page_of(id, &stores.index).await?), request, site))
+            Ok(app::page(StatusCode::OK, Some(&catalog.page_of(id, &stores.index).await?), request, site).await)
         }
         (Standing::Live, Some(Some(syntax))) => {
             let document = rdf::document(syntax, &catalog.graph_of(id).await?).map_err(Refusal::internal)?;
