@@ -28,12 +28,26 @@ export function storiesOn(startServer) {
     test(name, async (t) => {
       const problems = [];
       async function arrive(path, username) {
-        const context = await browser.newContext({ baseURL: server.url.href, viewport: DESKTOP, reducedMotion: "reduce" });
+        const context = await browser.newContext({
+          baseURL: server.url.href,
+          viewport: DESKTOP,
+          reducedMotion: "reduce",
+        });
         t.after(() => context.close());
         const page = await context.newPage();
-        page.on("console", (message) => message.type() === "error" && !/^Failed to load resource/.test(message.text()) && problems.push(message.text()));
+        page.on(
+          "console",
+          (message) =>
+            message.type() === "error" &&
+            !/^Failed to load resource/.test(message.text()) &&
+            problems.push(message.text()),
+        );
         page.on("pageerror", (error) => problems.push(error.message));
-        page.on("request", (request) => /^http/.test(request.url()) && !request.url().startsWith(server.url.href) && problems.push(request.url()));
+        page.on(
+          "request",
+          (request) =>
+            /^http/.test(request.url()) && !request.url().startsWith(server.url.href) && problems.push(request.url()),
+        );
         const visitor = new Visitor(page, server);
         await page.goto(username ? `/sign-in?next=${encodeURIComponent(path)}` : path);
         if (username) {
@@ -137,7 +151,10 @@ class Visitor {
   async inspect(name) {
     await this.settle();
     await this.page.evaluate(`window.axe ?? (() => { ${axe.source} })(); undefined`);
-    for (const [colorScheme, viewport] of [["dark", PHONE], ["light", DESKTOP]]) {
+    for (const [colorScheme, viewport] of [
+      ["dark", PHONE],
+      ["light", DESKTOP],
+    ]) {
       await this.page.setViewportSize(viewport);
       await this.page.emulateMedia({ colorScheme });
       if (process.env.SCREENSHOTS) {
@@ -151,7 +168,9 @@ class Visitor {
         return [
           ...serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
           ...(scrollWidth > clientWidth ? [`the page is ${scrollWidth} pixels wide`] : []),
-          ...[...document.querySelectorAll("[role=alert]")].filter((it) => /Try again$/.test(it.textContent)).map((it) => it.textContent),
+          ...[...document.querySelectorAll("[role=alert]")]
+            .filter((it) => /Try again$/.test(it.textContent))
+            .map((it) => it.textContent),
         ];
       });
       assert.deepEqual(found, [], `${name} in ${colorScheme}`);

@@ -6,7 +6,8 @@ import { startDemoServer } from "./demo-server.js";
 const story = storiesOn(startDemoServer);
 const CATALOGER = "demo-cataloger";
 
-const idOf = async (ask, query) => (await ask(`{ search(query: "${query}", first: 1) { nodes { work { id } } } }`)).search.nodes[0].work.id;
+const idOf = async (ask, query) =>
+  (await ask(`{ search(query: "${query}", first: 1) { nodes { work { id } } } }`)).search.nodes[0].work.id;
 
 story("an ISBN becomes an edition of a known work, and then a copy", async ({ arrive, ask }) => {
   const cataloger = await arrive("/staff/add", CATALOGER);
@@ -28,9 +29,14 @@ story("an ISBN becomes an edition of a known work, and then a copy", async ({ ar
   await cataloger.sees("On the shelf", cataloger.row("NEW-1"));
   await cataloger.inspect("edition-copies");
 
-  const { item } = await ask(`{ item(barcode: "NEW-1") { shelf { name } instance { year publication { publishers { name } } work { id } } } }`);
+  const { item } = await ask(
+    `{ item(barcode: "NEW-1") { shelf { name } instance { year publication { publishers { name } } work { id } } } }`,
+  );
   const work = { id: await idOf(ask, "pride and prejudice") };
-  assert.deepEqual(item, { shelf: { name: "Literature" }, instance: { year: 2024, publication: { publishers: [{ name: "Demo Press" }] }, work } });
+  assert.deepEqual(item, {
+    shelf: { name: "Literature" },
+    instance: { year: 2024, publication: { publishers: [{ name: "Demo Press" }] }, work },
+  });
 
   await cataloger.follow("Description");
   await cataloger.fill({ "Pages or length": "432 pages" });
@@ -84,7 +90,10 @@ story("an edit outlasts a lost connection, a reload and an ended sign-in, and is
   await cataloger.signIn(CATALOGER);
   await cataloger.seesNo("What you were typing");
   await cataloger.press("Save");
-  assert.deepEqual(await stored(), { summaries: ["A student makes a man."], subjects: [...before.subjects, { label: "Natural selection" }] });
+  assert.deepEqual(await stored(), {
+    summaries: ["A student makes a man."],
+    subjects: [...before.subjects, { label: "Natural selection" }],
+  });
 
   await cataloger.follow("History", cataloger.find("navigation", "Parts"));
   await cataloger.row(CATALOGER).locator("summary").click();
@@ -95,15 +104,30 @@ story("an edit outlasts a lost connection, a reload and an ended sign-in, and is
 });
 
 story("a file is imported, and its doubtful pair is decided by keyboard", async ({ arrive, ask }) => {
-  const record = (number, title) => `=LDR  00000nam a22000007i 4500\n=001  ${number}\n=100  1\\$aOkoro, Ada.\n=245  10$a${title}\n`;
-  const records = [record(1, "Tides :$bthe north"), record(2, "Tides :$bsouthern shores"), "=LDR  00000nam a22000007i 4500\n=001  3\n"];
+  const record = (number, title) =>
+    `=LDR  00000nam a22000007i 4500\n=001  ${number}\n=100  1\\$aOkoro, Ada.\n=245  10$a${title}\n`;
+  const records = [
+    record(1, "Tides :$bthe north"),
+    record(2, "Tides :$bsouthern shores"),
+    "=LDR  00000nam a22000007i 4500\n=001  3\n",
+  ];
   const cataloger = await arrive("/staff/imports", CATALOGER);
-  await cataloger.field("File").setInputFiles({ name: "gifts.mrk", mimeType: "text/plain", buffer: Buffer.from(records.join("\n")) });
+  await cataloger
+    .field("File")
+    .setInputFiles({ name: "gifts.mrk", mimeType: "text/plain", buffer: Buffer.from(records.join("\n")) });
   await cataloger.inspect("imports");
   await cataloger.press("Import the file");
   await cataloger.sees(/record 3/, cataloger.find("region", "Rejections and warnings"));
   await cataloger.row("Records").waitFor();
-  assert.deepEqual(await cataloger.row("Records").getByRole("cell").allTextContents(), ["Records", "3", "2", "0", "0", "0", "1"]);
+  assert.deepEqual(await cataloger.row("Records").getByRole("cell").allTextContents(), [
+    "Records",
+    "3",
+    "2",
+    "0",
+    "0",
+    "0",
+    "1",
+  ]);
   await cataloger.inspect("import");
 
   const tides = async () => (await ask(`{ search(query: "tides okoro") { totalCount } }`)).search.totalCount;
@@ -120,7 +144,8 @@ story("a file is imported, and its doubtful pair is decided by keyboard", async 
 
 story("a split and a merge are previewed, made and undone", async ({ arrive, ask }) => {
   const id = await idOf(ask, "on the origin of species");
-  const editions = async () => (await ask(`{ work(id: "${id}") { instances { totalCount } } }`)).work.instances.totalCount;
+  const editions = async () =>
+    (await ask(`{ work(id: "${id}") { instances { totalCount } } }`)).work.instances.totalCount;
   const before = await editions();
   const cataloger = await arrive(`/staff/edit/${id}/organize`, CATALOGER);
   await cataloger.inspect("organize");
@@ -173,7 +198,9 @@ story("names, subjects, families and relations have their editors", async ({ arr
   await cataloger.follow("See it as a reader");
   await cataloger.sees("Broader: Evolution (Biology)");
 
-  const { work } = await ask(`{ work(id: "${await idOf(ask, "pride and prejudice")}") { id hub { id creator { id } } instances { nodes { id } } } }`);
+  const { work } = await ask(
+    `{ work(id: "${await idOf(ask, "pride and prejudice")}") { id hub { id creator { id } } instances { nodes { id } } } }`,
+  );
   await cataloger.open(`/staff/edit/${work.hub.creator.id}`);
   await cataloger.fill({ Description: "An English novelist." });
   await cataloger.press("Save");
@@ -182,7 +209,12 @@ story("names, subjects, families and relations have their editors", async ({ arr
   await cataloger.sees("An English novelist.");
 
   const edition = work.instances.nodes[0].id;
-  const pages = { relations: `${work.id}/relations`, editions: `${work.id}/editions`, source: `${edition}/source`, family: `${work.hub.id}/organize` };
+  const pages = {
+    relations: `${work.id}/relations`,
+    editions: `${work.id}/editions`,
+    source: `${edition}/source`,
+    family: `${work.hub.id}/organize`,
+  };
   for (const [name, path] of Object.entries(pages)) {
     await cataloger.open(`/staff/edit/${path}`);
     await cataloger.inspect(`edit-${name}`);

@@ -8,8 +8,12 @@ const CLERK = "demo-clerk";
 
 /** Barcodes of Central's copies. */
 async function copies(ask, wanted) {
-  const { branch } = await ask(`{ branch(code: "CENTRAL") { items(first: 100) { nodes { barcode status instance { availability { holds } } } } } }`);
-  return branch.items.nodes.filter(({ status, instance }) => status === wanted && !instance.availability.holds).map(({ barcode }) => barcode);
+  const { branch } = await ask(
+    `{ branch(code: "CENTRAL") { items(first: 100) { nodes { barcode status instance { availability { holds } } } } } }`,
+  );
+  return branch.items.nodes
+    .filter(({ status, instance }) => status === wanted && !instance.availability.holds)
+    .map(({ barcode }) => barcode);
 }
 
 async function atCentral(arrive, path) {
@@ -23,12 +27,22 @@ async function atCentral(arrive, path) {
 const loud = (clerk, text) => clerk.page.locator(".outcome.loud", { hasText: text }).first();
 
 story("a scanner alone lends to one patron after another, and a refusal stays in sight", async ({ arrive, ask }) => {
-  const [[first, second, third, fourth], [reference]] = [await copies(ask, "AVAILABLE"), await copies(ask, "REFERENCE")];
-  const borrower = async (barcode) => (await ask(`{ item(barcode: "${barcode}") { loan { patron { name } } } }`, CLERK)).item.loan?.patron.name;
+  const [[first, second, third, fourth], [reference]] = [
+    await copies(ask, "AVAILABLE"),
+    await copies(ask, "REFERENCE"),
+  ];
+  const borrower = async (barcode) =>
+    (await ask(`{ item(barcode: "${barcode}") { loan { patron { name } } } }`, CLERK)).item.loan?.patron.name;
   const clerk = await atCentral(arrive, "/staff/check-out");
   await clerk.scan("200002", first, reference, second, "200005", third, "no-such-card", fourth);
   await loud(clerk, "Not lent: scan a card first").waitFor();
-  assert.deepEqual(await Promise.all([first, second, third, fourth, reference].map(borrower)), ["Demo Commuter", "Demo Commuter", "Demo Student", undefined, undefined]);
+  assert.deepEqual(await Promise.all([first, second, third, fourth, reference].map(borrower)), [
+    "Demo Commuter",
+    "Demo Commuter",
+    "Demo Student",
+    undefined,
+    undefined,
+  ]);
 
   await clerk.press("Lend anyway");
   await clerk.fill({ Reason: "Overnight" });
@@ -42,9 +56,15 @@ story("a scanner alone lends to one patron after another, and a refusal stays in
 story("a check-in tells of a fine, a hold and a transit, and the fine is paid", async ({ arrive, ask }) => {
   const { patron } = await ask(`{ patron(cardNumber: "200001") { loans { nodes { item { barcode } } } } }`, CLERK);
   const [here, away] = await copies(ask, "AVAILABLE");
-  for (const [barcode, code] of [[here, "CENTRAL"], [away, "RIVER"]]) {
+  for (const [barcode, code] of [
+    [here, "CENTRAL"],
+    [away, "RIVER"],
+  ]) {
     const { item, branch } = await ask(`{ item(barcode: "${barcode}") { id } branch(code: "${code}") { id } }`);
-    await ask(`mutation { holdPlace(input: { targetId: "${item.id}", pickupBranchId: "${branch.id}", cardNumber: "${code === "RIVER" ? "200005" : "200006"}" }) { hold { id } } }`, CLERK);
+    await ask(
+      `mutation { holdPlace(input: { targetId: "${item.id}", pickupBranchId: "${branch.id}", cardNumber: "${code === "RIVER" ? "200005" : "200006"}" }) { hold { id } } }`,
+      CLERK,
+    );
   }
   const clerk = await atCentral(arrive, "/staff/holds");
   await clerk.row(here).waitFor();
@@ -52,7 +72,13 @@ story("a check-in tells of a fine, a hold and a transit, and the fine is paid", 
 
   await clerk.follow("Check in");
   await clerk.scan(patron.loans.nodes[0].item.barcode, here, away, "nothing");
-  for (const text of ["nothing was not checked in", "Send to Riverside Branch", "Hold shelf, for Demo Child", /Fine of \d/]) await loud(clerk, text).waitFor();
+  for (const text of [
+    "nothing was not checked in",
+    "Send to Riverside Branch",
+    "Hold shelf, for Demo Child",
+    /Fine of \d/,
+  ])
+    await loud(clerk, text).waitFor();
   await clerk.inspect("check-in");
   await clerk.press("Slip", loud(clerk, "Hold shelf"));
   await clerk.sees("Central Library", clerk.view);
@@ -94,5 +120,9 @@ story("a clerk marks a copy, and sees no more of a patron than the desk needs", 
   await clerk.follow("Patrons");
   await clerk.scan("200003");
   await clerk.sees("Overdue since");
-  assert.deepEqual(await clerk.find("navigation", "Parts").getByRole("link").allInnerTexts(), ["Loans", "Holds", "Fines"]);
+  assert.deepEqual(await clerk.find("navigation", "Parts").getByRole("link").allInnerTexts(), [
+    "Loans",
+    "Holds",
+    "Fines",
+  ]);
 });

@@ -13,7 +13,10 @@ export const startDemoServer = () => startServer(["--demo"]);
 export async function startEmptyServer() {
   const password = "a long pass phrase";
   const server = await startServer([]);
-  execFileSync(process.env.STEMMA, ["account", "create", "--data", server.data, "--role", "admin", "--name", "root"], { input: password, stdio: "pipe" });
+  execFileSync(process.env.STEMMA, ["account", "create", "--data", server.data, "--role", "admin", "--name", "root"], {
+    input: password,
+    stdio: "pipe",
+  });
   return { ...server, passwords: { root: password } };
 }
 

@@ -77,8 +77,14 @@ story("a new library gets from an empty catalog to its first loan", async ({ arr
   await librarian.follow("Check out");
   await librarian.scan("C1", "B1");
   await librarian.row("River birds").waitFor();
-  const { item } = await ask(`{ item(barcode: "B1") { status branch { timeZone isOpenOn(date: "2030-06-10") } instance { work { contributions { agent { name } } } } } }`);
-  assert.deepEqual(item, { status: "ON_LOAN", branch: { timeZone: "Europe/Lisbon", isOpenOn: false }, instance: { work: { contributions: [{ agent: { name: "Okoro, Ada" } }] } } });
+  const { item } = await ask(
+    `{ item(barcode: "B1") { status branch { timeZone isOpenOn(date: "2030-06-10") } instance { work { contributions { agent { name } } } } } }`,
+  );
+  assert.deepEqual(item, {
+    status: "ON_LOAN",
+    branch: { timeZone: "Europe/Lisbon", isOpenOn: false },
+    instance: { work: { contributions: [{ agent: { name: "Okoro, Ada" } }] } },
+  });
   await librarian.follow("Staff");
   await librarian.sees("Scan a card, then the copies.");
   await librarian.seesNo("Before the first loan");

@@ -6,7 +6,9 @@ import { startDemoServer } from "./demo-server.js";
 const story = storiesOn(startDemoServer);
 
 async function workOf(ask, query) {
-  const { search } = await ask(`{ search(query: "${query}", first: 1) { nodes { work { id items { nodes { barcode status } } } } } }`);
+  const { search } = await ask(
+    `{ search(query: "${query}", first: 1) { nodes { work { id items { nodes { barcode status } } } } } }`,
+  );
   return search.nodes[0].work;
 }
 
@@ -102,7 +104,13 @@ story("the other pages of the catalog can be reached and read", async ({ arrive,
   await reader.inspect("journal");
   await reader.follow("Its neighbors on the shelf");
   await reader.inspect("shelf");
-  for (const [path, text] of [["/help", "A tutorial for readers"], ["/help/clerk", "Check out"], ["/help/librarian", "Add a title"], ["/sign-in/reset", "A new password"], ["/w999999", "Nothing is here"]]) {
+  for (const [path, text] of [
+    ["/help", "A tutorial for readers"],
+    ["/help/clerk", "Check out"],
+    ["/help/librarian", "Add a title"],
+    ["/sign-in/reset", "A new password"],
+    ["/w999999", "Nothing is here"],
+  ]) {
     await reader.open(path);
     await reader.sees(text);
     await reader.inspect(path.slice(1).replace("/", "-"));
@@ -115,7 +123,10 @@ story("a copy's status changes on the page as it is lent", async ({ arrive, ask 
   const lent = reader.find("region", "Editions").getByText("On loan");
   const before = await lent.count();
   const { barcode } = work.items.nodes.find(({ status }) => status === "AVAILABLE");
-  await ask(`mutation { loanCheckOut(input: { barcode: "${barcode}", cardNumber: "200002" }) { loan { id } } }`, "demo-clerk");
+  await ask(
+    `mutation { loanCheckOut(input: { barcode: "${barcode}", cardNumber: "200002" }) { loan { id } } }`,
+    "demo-clerk",
+  );
   await lent.nth(before).waitFor();
 });
 
@@ -150,7 +161,12 @@ story("a reader signs in to borrow, holds with one button, and keeps their accou
   await reader.press("Cancel hold", reader.row(/Odyss/i));
   await reader.press("Cancel hold");
   await reader.seesNo(/Odyss/i);
-  for (const [tab, text] of [["Fines", "Receipts"], ["History", "Borrowed"], ["Notices", "Unread"], ["Details and privacy", "Notices go here"]]) {
+  for (const [tab, text] of [
+    ["Fines", "Receipts"],
+    ["History", "Borrowed"],
+    ["Notices", "Unread"],
+    ["Details and privacy", "Notices go here"],
+  ]) {
     await reader.follow(new RegExp(`^${tab}`));
     await reader.sees(text);
     await reader.inspect(`account-${tab.split(" ")[0].toLowerCase()}`);
@@ -171,7 +187,10 @@ story("a reader signs in to borrow, holds with one button, and keeps their accou
 story("the search page needs under 200 kB of compressed script, and none for staff", async ({ arrive }) => {
   const { page } = await arrive("/search?q=emma");
   const scripts = await page.evaluate(() =>
-    performance.getEntriesByType("resource").filter(({ name }) => name.endsWith(".js")).map(({ name, encodedBodySize }) => ({ name, encodedBodySize })),
+    performance
+      .getEntriesByType("resource")
+      .filter(({ name }) => name.endsWith(".js"))
+      .map(({ name, encodedBodySize }) => ({ name, encodedBodySize })),
   );
   const bytes = scripts.reduce((sum, { encodedBodySize }) => sum + encodedBodySize, 0);
   assert.ok(bytes > 50_000 && bytes < 200_000, `${bytes} bytes`);

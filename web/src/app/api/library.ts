@@ -15,6 +15,9 @@ export const useLibrary = (): LibraryQuery["library"] => useAside(Library, {})?.
 
 export const useBranches = (): BranchNameFragment[] => useAll(Branches, {}, (data) => data.branches);
 
+export const useBranchOptions = (): { id: string; label: string }[] =>
+  useBranches().map(({ id, name }) => ({ id, label: name }));
+
 /** Writes an amount with the library's currency. */
 export function useMoney(): (amount: string) => string {
   const { currency } = useLibrary();

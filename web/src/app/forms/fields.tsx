@@ -185,3 +185,13 @@ export function Folded({ label, children }: { label: string; children: ReactNode
     </details>
   );
 }
+
+/** The field `file`. A file cannot be kept in a draft, so it is not among the form's values. */
+export function FileField({ hint, onChoose }: { hint: string; onChoose: (file?: File) => void }): ReactNode {
+  const field = useField("file");
+  return (
+    <Labelled field={field} label="File" required hint={hint}>
+      <input type="file" required {...described(field)} onChange={(event) => onChoose(event.target.files?.[0])} />
+    </Labelled>
+  );
+}

@@ -7,29 +7,28 @@ import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAside, useData } from "../../api/hooks";
 import { useBranches } from "../../api/library";
-import { useRole, useSession } from "../../api/session";
+import { useSession } from "../../api/session";
 import { Action } from "../../forms/action";
 import { Day } from "../../forms/amounts";
 import { Folded, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
-import type { BorrowerFragment, HoldPlaceInput, PrintedFragment } from "../../generated/graphql";
+import type { HoldPlaceInput, PrintedFragment } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
-import { SignInForm } from "../../shell/sign-in";
+
 import { Dialog } from "../../ui/dialog";
 import { Slip } from "../../ui/slip";
 import { toast } from "../../ui/toasts";
 import { holdInWords } from "../account/holds";
+import { ForWhom, OwnCard, SignedIn, useOwnCard } from "../borrower";
 import { CopyPlace, StockLine } from "../stock";
 import { useVariant } from "./editions";
 import type { Work } from "./work-page";
 
 graphql(`fragment Standing on Availability { ...Stock nextStep { action hold { ...Held } } }`);
-graphql(`fragment Borrower on Patron { cardNumber name branch { id name } children { cardNumber name } }`);
 export const Offer = graphql(`
   query Offer($id: ID!) { work(id: $id) { availability { ...Standing } hub { availability { ...Standing } } } }
 `);
-const Card = graphql(`query Card { patron { ...Borrower } }`);
 const Wanted = graphql(`query WantedCopy($id: ID!) { item(id: $id) { ...Copy } }`);
 const Borrow = graphql(`
   mutation Borrow($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { slip { ...Printed } } errors { ...Refusal } } }
@@ -46,7 +45,7 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
   const address = useAddress();
   const variant = useVariant();
   const isSignedIn = Boolean(useSession());
-  const card = useAside(Card, isSignedIn ? {} : undefined)?.patron;
+  const card = useAside(OwnCard, isSignedIn ? {} : undefined)?.patron;
   const found = useData(Offer, { id: work.id }).work;
   const stock = (found?.hub ?? found)?.availability;
   if (!found || !stock) return null;
@@ -100,37 +99,25 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
       )}
       {(held ?? borrowed) && (
         <Dialog title={borrowed ? "Borrow this copy" : "Place a hold"} onClose={close}>
-          {!isSignedIn && <SignInForm />}
-          {isSignedIn && borrowed && <Borrowing id={borrowed} />}
-          {isSignedIn && held && !borrowed && (
-            <Holding
-              {...(held === "any"
-                ? { target, wish }
-                : { target: { targetId: held }, wish: "The first free copy of this edition" })}
-              close={close}
-            />
-          )}
+          <SignedIn>
+            {borrowed && <Borrowing id={borrowed} />}
+            {held && !borrowed && (
+              <Holding
+                {...(held === "any"
+                  ? { target, wish }
+                  : { target: { targetId: held }, wish: "The first free copy of this edition" })}
+                close={close}
+              />
+            )}
+          </SignedIn>
         </Dialog>
       )}
     </div>
   );
 }
 
-/** Whose card: a clerk types any, and a guardian chooses a child's. */
-function ForWhom({ card }: { card?: BorrowerFragment | null }): ReactNode {
-  if (useRole("CLERK")) return <Text name="cardNumber" label="Card number" required />;
-  if (!card?.children.length) return null;
-  return (
-    <Select
-      name="cardNumber"
-      label="For"
-      options={[card, ...card.children].map(({ cardNumber, name }) => ({ id: cardNumber, label: name }))}
-    />
-  );
-}
-
 function Borrowing({ id }: { id: string }): ReactNode {
-  const card = useData(Card, {}).patron;
+  const card = useOwnCard();
   const { item } = useData(Wanted, { id });
   const [slip, setSlip] = useState<PrintedFragment>();
   if (!item) return <p>This copy is no longer in the catalog.</p>;
@@ -163,7 +150,7 @@ function Borrowing({ id }: { id: string }): ReactNode {
 }
 
 function Holding({ target, wish, close }: { target: Target; wish: string; close: () => void }): ReactNode {
-  const card = useData(Card, {}).patron;
+  const card = useOwnCard();
   const branches = useBranches();
   return (
     <Form

@@ -9,11 +9,10 @@ import { accepted, Form } from "../../forms/form";
 import { type Finder, LookUp } from "../../forms/menus";
 import type { EditedQuery } from "../../generated/graphql";
 import { go } from "../../shell/navigation";
-import { Apart, Page } from "../../ui/page";
-import { Tabs } from "../../ui/tabs";
-import { inWords } from "../../ui/words";
+import { Page } from "../../ui/page";
 import { EditionCopies } from "../copies/copy-form";
 import { agents, subjects, works } from "../kit/finders";
+import { TabbedPage } from "../kit/tabbed-page";
 import { BibliographyEditor } from "./bibliography";
 import { EditionForm } from "./edition-form";
 import { AgentForm, HubForm, SubjectForm } from "./heading-forms";
@@ -112,7 +111,6 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
       </Page>
     );
   }
-  const tabs = new Map(Object.entries({ ...editor.tabs, history: <History entityId={id} /> }));
   const actions = (
     <>
       {editor.above && <Link href={`/staff/edit/${editor.above[0]}`}>{editor.above[1]}</Link>}
@@ -122,17 +120,13 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
     </>
   );
   return (
-    <Page title={editor.title} kicker={editor.kind} actions={actions}>
-      <Tabs
-        label="Parts"
-        tabs={[...tabs.keys()].map((name) => ({
-          href: `/staff/edit/${id}/${name}`,
-          label: inWords(name),
-          isCurrent: name === tab,
-        }))}
-      />
-      <Apart key={id}>{tabs.get(tab) ?? tabs.get("description")}</Apart>
-    </Page>
+    <TabbedPage
+      title={editor.title}
+      kicker={editor.kind}
+      actions={actions}
+      path={`/staff/edit/${id}`}
+      tabs={{ ...editor.tabs, history: <History entityId={id} /> }}
+    />
   );
 }
 

@@ -1,15 +1,16 @@
 import { type ReactNode, useState } from "react";
 import { Link, useParams } from "wouter";
 
-import { type Answer, authorization, cache, Failure, type Payload, unreachable } from "../../api/client";
+import { cache } from "../../api/client";
+import { sendFile } from "../../api/files";
 import { graphql } from "../../api/graphql";
 import { useData, usePages } from "../../api/hooks";
-import { currentToken, expire } from "../../api/session";
-import { described, Folded, Labelled, Paragraphs, Row, Text } from "../../forms/fields";
-import { Form, refused, useField } from "../../forms/form";
+
+import { FileField, Folded, Paragraphs, Row, Text } from "../../forms/fields";
+import { Form } from "../../forms/form";
 import type { CountsFragment, ImportState } from "../../generated/graphql";
 import { addressOf, go } from "../../shell/navigation";
-import { root } from "../../site";
+
 import { Table } from "../../ui/lists";
 import { Missing, Page, Section } from "../../ui/page";
 import { count, dayAndTime, inWords, isPresent } from "../../ui/words";
@@ -36,38 +37,9 @@ const status = (state: ImportState): ReactNode => (
   <span className={`status ${STATES[state][1]}`}>{STATES[state][0]}</span>
 );
 
-async function upload(file: File, options: Record<string, string>): Promise<Payload & { id?: string }> {
-  const token = currentToken();
-  const address = new URL(addressOf("imports", { ...options, name: file.name }), root);
-  const answer = await fetch(address, { method: "POST", headers: authorization(token), body: file })
-    .then((response) => response.json() as Promise<Answer<never> & { id?: string }>)
-    .catch(() => Promise.reject(unreachable()));
-  const error = answer.errors?.[0];
-  if (!error) return { id: answer.id, errors: [] };
-  if (token && error.extensions?.code === "UNAUTHENTICATED") {
-    expire(token);
-    throw new Failure("Your sign-in has ended. Sign in again, then try once more.");
-  }
-  return refused(/^`(\w+)`/.exec(error.message)?.[1] ?? "file", error.message);
-}
-
 export default function Imports(): ReactNode {
   const { id } = useParams<{ id?: string }>();
   return id ? <Progress id={id} /> : <Start />;
-}
-
-function FileField({ onChoose }: { onChoose: (file?: File) => void }): ReactNode {
-  const field = useField("file");
-  return (
-    <Labelled
-      field={field}
-      label="File"
-      required
-      hint="MARC, a spreadsheet, BIBFRAME, or a reference manager’s file. It may be gzipped."
-    >
-      <input type="file" required {...described(field)} onChange={(event) => onChoose(event.target.files?.[0])} />
-    </Labelled>
-  );
 }
 
 function Start(): ReactNode {
@@ -79,15 +51,16 @@ function Start(): ReactNode {
         draft="import"
         label="Import the file"
         initial={{ source: "library", branch: "", encoding: "", columns: "" }}
-        submit={(options): ReturnType<typeof upload> =>
-          file ? upload(file, options) : Promise.resolve(refused("file", "Choose a file."))
-        }
+        submit={(options) => sendFile(addressOf("imports", { ...options, name: file?.name }), file)}
         onDone={({ id }) => {
           go(`/staff/imports/${id}`);
           void cache.invalidateQueries();
         }}
       >
-        <FileField onChoose={setFile} />
+        <FileField
+          hint="MARC, a spreadsheet, BIBFRAME, or a reference manager’s file. It may be gzipped."
+          onChoose={setFile}
+        />
         <Text
           name="source"
           label="Whose records they are"

@@ -6,6 +6,7 @@ import { graphql } from "../../api/graphql";
 import { useData, usePages } from "../../api/hooks";
 import { useRole } from "../../api/session";
 import { Action } from "../../forms/action";
+import { BranchFilter, Filter } from "../../forms/filters";
 import { JumpTo } from "../../forms/jump-to";
 import { CopyStatus } from "../../reader/stock";
 import { useAddress } from "../../shell/navigation";
@@ -13,7 +14,6 @@ import { Table } from "../../ui/lists";
 import { Empty, Page, Section } from "../../ui/page";
 import { count, day } from "../../ui/words";
 import { copyColumns } from "../kit/copy-columns";
-import { BranchFilter, Filter } from "../kit/menus";
 import { CopyPage, DeleteCopy, MARKS } from "./copy";
 
 const ByBarcode = graphql(`query ByBarcode($barcode: String!) { item(barcode: $barcode) { id } }`);

@@ -4,6 +4,7 @@ import { Link } from "wouter";
 import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAll, usePages } from "../../api/hooks";
+import { useBranchOptions } from "../../api/library";
 import { Amount, Day } from "../../forms/amounts";
 import { Check, Folded, Row, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
@@ -15,7 +16,7 @@ import { Apart, Empty, Section } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { useDeskBranch } from "../desk/branch";
 import { copyColumns } from "../kit/copy-columns";
-import { useBranchOptions, useVendors } from "../kit/menus";
+import { useVendors } from "../kit/menus";
 import { changedIn, orNull } from "../kit/values";
 
 graphql(

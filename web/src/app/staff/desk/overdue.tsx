@@ -7,13 +7,13 @@ import { usePages } from "../../api/hooks";
 import { useMoney } from "../../api/library";
 import { Ask } from "../../forms/action";
 import { Paragraphs } from "../../forms/fields";
+import { BranchFilter, Filter } from "../../forms/filters";
 import { Due, LentTitle } from "../../reader/account/loans";
 import { useAddress } from "../../shell/navigation";
 import { Table } from "../../ui/lists";
 import { Page } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { count } from "../../ui/words";
-import { BranchFilter, Filter } from "../kit/menus";
 import { orNull } from "../kit/values";
 
 const Open = graphql(`

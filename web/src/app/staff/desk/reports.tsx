@@ -5,6 +5,7 @@ import { type Payload, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { Action } from "../../forms/action";
 import { Day } from "../../forms/amounts";
+import { BranchFilter, Filter } from "../../forms/filters";
 import { accepted, Form } from "../../forms/form";
 import type { LoanGrouping, ReportScope, TabulatedFragment } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
@@ -12,7 +13,6 @@ import { download } from "../../ui/download";
 import { type Column, Table } from "../../ui/lists";
 import { Page, Section } from "../../ui/page";
 import { count } from "../../ui/words";
-import { BranchFilter, Filter } from "../kit/menus";
 import { Bars, Columns } from "./charts";
 
 graphql(`

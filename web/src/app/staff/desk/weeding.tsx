@@ -5,6 +5,7 @@ import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { usePages } from "../../api/hooks";
 import { Action } from "../../forms/action";
+import { BranchFilter, Filter } from "../../forms/filters";
 import { useAddress } from "../../shell/navigation";
 import { recall, remember } from "../../stored";
 import { Table } from "../../ui/lists";
@@ -12,7 +13,6 @@ import { Page } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { count, day } from "../../ui/words";
 import { copyColumns } from "../kit/copy-columns";
-import { BranchFilter, Filter } from "../kit/menus";
 
 const Idle = graphql(`
   query ToWeed($branchId: ID, $years: Int, $after: String) {

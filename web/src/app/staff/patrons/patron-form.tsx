@@ -3,17 +3,18 @@ import { Link } from "wouter";
 
 import { mutate, type Payload, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { useAll, useData } from "../../api/hooks";
+import { useData } from "../../api/hooks";
+import { useBranchOptions } from "../../api/library";
 import { Day } from "../../forms/amounts";
 import { Check, described, Folded, Labelled, type Option, Paragraphs, Repeat, Row, Text } from "../../forms/fields";
 import { Form, useField } from "../../forms/form";
-import { type Finder, LookUp, named, Select } from "../../forms/menus";
+import { type Finder, LookUp, Select } from "../../forms/menus";
 import type { EditedPatronFragment } from "../../generated/graphql";
 import { go } from "../../shell/navigation";
 import { Empty } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { isPresent } from "../../ui/words";
-import { useBranchOptions, useCategories, useRegions } from "../kit/menus";
+import { useCategories, useRegions, useStaff } from "../kit/menus";
 import { changedIn, orNull } from "../kit/values";
 
 graphql(`
@@ -25,9 +26,6 @@ graphql(`
 const Edited = graphql(`query EditedPatron($id: ID!) { patron(id: $id) { ...EditedPatron } }`);
 const Find = graphql(
   `query FindPatrons($text: String!) { patrons(query: $text, first: 10) { nodes { id label: name detail: cardNumber } } }`,
-);
-const StaffNames = graphql(
-  `query StaffNames($after: String) { staff(first: 100, after: $after) { pageInfo { ...More } nodes { id name } } }`,
 );
 const Create = graphql(
   `mutation PatronCreate($input: PatronCreateInput!) { patronCreate(input: $input) { patron { id } errors { ...Refusal } } }`,
@@ -46,7 +44,7 @@ export function PatronEditor({ id }: { id: string }): ReactNode {
 /** With no patron, it registers one. */
 export function PatronForm({ patron }: { patron?: EditedPatronFragment }): ReactNode {
   const [branches, categories, regions] = [useBranchOptions(), useCategories(), useRegions()];
-  const staff = named(useAll(StaffNames, {}, (data) => data.staff));
+  const staff = useStaff();
   if (!branches.length || !categories.length) {
     return (
       <Empty>

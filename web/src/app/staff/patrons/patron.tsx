@@ -13,10 +13,9 @@ import { Loans, PastLoans } from "../../reader/account/loans";
 import { Notices } from "../../reader/account/notices";
 import { Enrollments } from "../../reader/account/schools";
 import { addressOf, go } from "../../shell/navigation";
-import { Apart, Missing, Page, Section } from "../../ui/page";
-import { Tabs } from "../../ui/tabs";
-import { inWords } from "../../ui/words";
+import { Missing, Section } from "../../ui/page";
 import { Remind } from "../desk/overdue";
+import { TabbedPage } from "../kit/tabbed-page";
 import { PatronEditor } from "./patron-form";
 import { Payments } from "./payments";
 
@@ -30,7 +29,7 @@ function leave(): void {
   void refresh();
 }
 
-export function PatronPage({ id, tab = "loans" }: { id: string; tab?: string }): ReactNode {
+export function PatronPage({ id }: { id: string }): ReactNode {
   const { patron } = useData(One, { id });
   const isLibrarian = useRole("LIBRARIAN");
   if (!patron) return <Missing />;
@@ -53,14 +52,12 @@ export function PatronPage({ id, tab = "loans" }: { id: string; tab?: string }):
       </Section>
     </>
   );
-  const parts = new Map<string, ReactNode>(
-    Object.entries({
-      loans: <Loans id={id} />,
-      holds: <Holds id={id} />,
-      fines: <Payments patron={patron} />,
-      ...(isLibrarian && { history: <PastLoans id={id} />, notices: <Notices id={id} />, details }),
-    }),
-  );
+  const tabs = {
+    loans: <Loans id={id} />,
+    holds: <Holds id={id} />,
+    fines: <Payments patron={patron} />,
+    ...(isLibrarian && { history: <PastLoans id={id} />, notices: <Notices id={id} />, details }),
+  };
   const actions = (
     <>
       {isLibrarian && <Remind patron={patron} look="" />}
@@ -70,17 +67,15 @@ export function PatronPage({ id, tab = "loans" }: { id: string; tab?: string }):
     </>
   );
   return (
-    <Page title={patron.name} kicker="Patron" lead={<CardLine card={patron} />} actions={actions}>
+    <TabbedPage
+      title={patron.name}
+      kicker="Patron"
+      lead={<CardLine card={patron} />}
+      actions={actions}
+      path={`/staff/patrons/${id}`}
+      tabs={tabs}
+    >
       <Blocks card={patron} />
-      <Tabs
-        label="Parts"
-        tabs={[...parts.keys()].map((name) => ({
-          href: `/staff/patrons/${id}/${name}`,
-          label: inWords(name),
-          isCurrent: name === tab,
-        }))}
-      />
-      <Apart key={id}>{parts.get(tab) ?? parts.get("loans")}</Apart>
-    </Page>
+    </TabbedPage>
   );
 }

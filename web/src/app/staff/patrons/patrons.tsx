@@ -7,6 +7,7 @@ import { useData, usePages } from "../../api/hooks";
 import { useMoney } from "../../api/library";
 import { useRole } from "../../api/session";
 import { Action } from "../../forms/action";
+import { BranchFilter, Filter } from "../../forms/filters";
 import { JumpTo } from "../../forms/jump-to";
 import { ConfirmEnrollment } from "../../reader/account/schools";
 import { useAddress } from "../../shell/navigation";
@@ -14,7 +15,7 @@ import { Guard } from "../../shell/sign-in";
 import { Table } from "../../ui/lists";
 import { Empty, Page, Section } from "../../ui/page";
 import { day } from "../../ui/words";
-import { BranchFilter, Filter, useCategories } from "../kit/menus";
+import { useCategories } from "../kit/menus";
 import { PatronPage } from "./patron";
 import { PatronForm } from "./patron-form";
 
@@ -39,7 +40,7 @@ const Restore = graphql(
 );
 
 export default function Patrons(): ReactNode {
-  const { id, tab } = useParams<{ id?: string; tab?: string }>();
+  const { id } = useParams<{ id?: string }>();
   const isLibrarian = useRole("LIBRARIAN");
   const card = useAddress().params.get("q");
   if (id === "new") {
@@ -51,7 +52,7 @@ export default function Patrons(): ReactNode {
       </Guard>
     );
   }
-  if (id) return <PatronPage id={id} tab={tab} />;
+  if (id) return <PatronPage id={id} />;
   if (isLibrarian) return <Register />;
   return (
     <Page title="Patrons" lead="A librarian can also find a patron by name.">

@@ -11,10 +11,10 @@ import { Form } from "../../forms/form";
 import { Manage } from "../../forms/manage";
 import { named, optionsOf, Select } from "../../forms/menus";
 import type { CalendarFragment, Weekday } from "../../generated/graphql";
-import { Apart, Missing, Page } from "../../ui/page";
-import { Tabs } from "../../ui/tabs";
+import { Missing } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { inWords } from "../../ui/words";
+import { TabbedPage } from "../kit/tabbed-page";
 import * as to from "./mutations";
 
 graphql(
@@ -38,18 +38,30 @@ const DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"
   label,
 }));
 
-export function BranchPage({ id, tab = "places" }: { id: string; tab?: string }): ReactNode {
+export function BranchPage({ id }: { id: string }): ReactNode {
   const { branch } = useData(One, { id });
   if (!branch) return <Missing />;
-  const tabs = [
-    { href: `/staff/branches/${id}/places`, label: "Floors, rooms and shelves", isCurrent: tab !== "calendar" },
-    { href: `/staff/branches/${id}/calendar`, label: "Calendar", isCurrent: tab === "calendar" },
-  ];
   return (
-    <Page title={branch.name} kicker="Branch">
-      <Tabs label="Parts" tabs={tabs} />
-      <Apart>{tab === "calendar" ? <Calendar branch={branch} /> : <Places branchId={id} />}</Apart>
-    </Page>
+    <TabbedPage
+      title={branch.name}
+      kicker="Branch"
+      path={`/staff/branches/${id}`}
+      tabs={{ places: <Places branchId={id} />, calendar: <Calendar branch={branch} /> }}
+    />
+  );
+}
+
+export function OpeningHours({ name, label }: { name: string; label: string }): ReactNode {
+  return (
+    <Repeat name={name} label={label} noun="hours" blank={{ weekday: "SAT", opens: "10:00", closes: "14:00" }}>
+      {(path) => (
+        <>
+          <Select name={`${path}.weekday`} label="Day" options={DAYS} />
+          <Text name={`${path}.opens`} label="Opens" type="time" required />
+          <Text name={`${path}.closes`} label="Closes" type="time" required />
+        </>
+      )}
+    </Repeat>
   );
 }
 
@@ -78,22 +90,7 @@ function Calendar({ branch: { id: branchId, openingHours, closedDays } }: { bran
             label="Open every day of the week"
             hint="A loan never falls due on a day when the branch is shut."
           />
-          {!isAlwaysOpen && (
-            <Repeat
-              name="openingHours"
-              label="Opening hours"
-              noun="hours"
-              blank={{ weekday: "SAT", opens: "10:00", closes: "14:00" }}
-            >
-              {(path) => (
-                <>
-                  <Select name={`${path}.weekday`} label="Day" options={DAYS} />
-                  <Text name={`${path}.opens`} label="Opens" type="time" required />
-                  <Text name={`${path}.closes`} label="Closes" type="time" required />
-                </>
-              )}
-            </Repeat>
-          )}
+          {!isAlwaysOpen && <OpeningHours name="openingHours" label="Opening hours" />}
           <Repeat name="closedDays" label="Closed days" noun="closing" blank={{ isYearly: false }}>
             {(path) => (
               <>

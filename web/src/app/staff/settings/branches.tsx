@@ -28,8 +28,8 @@ const Restore = graphql(
 const ZONES = ["UTC", ...Intl.supportedValuesOf("timeZone")].map((id) => ({ id, label: id }));
 
 export default function Branches(): ReactNode {
-  const { id, tab } = useParams<{ id?: string; tab?: string }>();
-  return id ? <BranchPage id={id} tab={tab} /> : <BranchList />;
+  const { id } = useParams<{ id?: string }>();
+  return id ? <BranchPage id={id} /> : <BranchList />;
 }
 
 function BranchList(): ReactNode {

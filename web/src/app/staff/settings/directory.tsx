@@ -5,13 +5,14 @@ import type { ReactNode } from "react";
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAll } from "../../api/hooks";
+import { useBranchOptions } from "../../api/library";
 import { Paragraphs, Row, Text } from "../../forms/fields";
 import { Manage } from "../../forms/manage";
 import { optionsOf, Select } from "../../forms/menus";
 import { Page } from "../../ui/page";
 import { inWords } from "../../ui/words";
 import { useCodes } from "../kit/codes";
-import { useBranchOptions, useRegions } from "../kit/menus";
+import { useRegions } from "../kit/menus";
 import * as to from "./mutations";
 
 const RegionList = graphql(

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAll } from "../../api/hooks";
-import { useMoney } from "../../api/library";
+import { useBranchOptions, useMoney } from "../../api/library";
 import { Ask } from "../../forms/action";
 import { Amount, Period, periodInWords } from "../../forms/amounts";
 import { Check, Row, Text, Whole } from "../../forms/fields";
@@ -12,7 +12,6 @@ import { named, Select } from "../../forms/menus";
 import type { RuleSet, RulesFragment } from "../../generated/graphql";
 import { Page } from "../../ui/page";
 import { FORMATS } from "../kit/codes";
-import { useBranchOptions } from "../kit/menus";
 import * as to from "./mutations";
 
 graphql(`

@@ -1,0 +1,25 @@
+import { root } from "../site";
+import { type Answer, authorization, Failure, type Payload, unreachable } from "./client";
+import { currentToken, expire } from "./session";
+
+/** Files travel beside GraphQL, as the body of a request or of its answer. */
+export async function transfer(address: string, file?: File): Promise<Response> {
+  const token = currentToken();
+  const options = { method: file ? "POST" : "GET", headers: authorization(token), body: file };
+  const response = await fetch(new URL(address, root), options).catch(() => Promise.reject(unreachable()));
+  if (response.status !== 401) return response;
+  if (token) expire(token);
+  throw new Failure("Your sign-in has ended. Sign in again, then try once more.");
+}
+
+/** A refusal is of the parameter that it names, or else of the field `file`. */
+export async function sendFile(address: string, file: File | undefined): Promise<Payload & { id?: string }> {
+  const refusal = (message: string): Payload => ({
+    errors: [{ code: "INVALID", message, field: [/^`(\w+)`/.exec(message)?.[1] ?? "file"] }],
+  });
+  if (!file) return refusal("Choose a file.");
+  const response = await transfer(address, file);
+  const unread = { errors: [{ message: `The file was refused with status ${response.status}.` }] };
+  const { id, errors } = (await response.json().catch(() => unread)) as Answer<never> & { id?: string };
+  return errors?.[0] ? refusal(errors[0].message) : { id, errors: [] };
+}

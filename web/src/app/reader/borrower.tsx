@@ -1,0 +1,33 @@
+import type { ReactNode } from "react";
+
+import { graphql } from "../api/graphql";
+import { useData } from "../api/hooks";
+import { useRole, useSession } from "../api/session";
+import { Text } from "../forms/fields";
+import { Select } from "../forms/menus";
+import type { BorrowerFragment } from "../generated/graphql";
+import { SignInForm } from "../shell/sign-in";
+
+graphql(`fragment Borrower on Patron { id cardNumber name branch { id name } children { cardNumber name } }`);
+export const OwnCard = graphql(`query Borrower { patron { ...Borrower } }`);
+
+/** Staff may have none. */
+export const useOwnCard = (): BorrowerFragment | undefined => useData(OwnCard, {}).patron ?? undefined;
+
+/** The field `cardNumber`: a clerk types any, and a guardian chooses a child's. */
+export function ForWhom({ card }: { card?: BorrowerFragment }): ReactNode {
+  if (useRole("CLERK")) return <Text name="cardNumber" label="Card number" required />;
+  if (!card?.children.length) return null;
+  return (
+    <Select
+      name="cardNumber"
+      label="For"
+      options={[card, ...card.children].map(({ cardNumber, name }) => ({ id: cardNumber, label: name }))}
+    />
+  );
+}
+
+/** Asks a stranger to sign in first, in the same place. */
+export function SignedIn({ children }: { children: ReactNode }): ReactNode {
+  return useSession() ? children : <SignInForm />;
+}
