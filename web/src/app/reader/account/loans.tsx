@@ -3,7 +3,7 @@
 import type { ReactNode } from "react";
 import { Link } from "wouter";
 
-import { mutate } from "../../api/client";
+import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { usePages } from "../../api/hooks";
 import { useMoney } from "../../api/library";
@@ -46,7 +46,7 @@ export function Due({ loan }: { loan: LentFragment }): ReactNode {
   return isSoon(loan.dueAt) ? <span className="status warn">Soon, on {day(loan.dueOn)}</span> : day(loan.dueOn);
 }
 
-const renewed = ({ loan }: { loan?: { dueOn: string } | null }): void => toast(`Renewed until ${day(loan?.dueOn)}.`);
+const renewed = ({ loan }: Payload & { loan?: { dueOn: string } | null }): void => toast(`Renewed until ${day(loan?.dueOn)}.`);
 
 export function Loans({ id }: { id: string }): ReactNode {
   const loans = usePages(Open, { id }, (data) => data.patron?.loans);

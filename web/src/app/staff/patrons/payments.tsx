@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 
-import { mutate } from "../../api/client";
+import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useRole } from "../../api/session";
 import { Ask } from "../../forms/action";
@@ -41,7 +41,7 @@ const sum = ({ amount, note }: { amount: string; note: string }): { amount: stri
 export function Payments({ patron: { id: patronId, balance } }: { patron: CardFragment }): ReactNode {
   const isLibrarian = useRole("LIBRARIAN");
   const [slip, setSlip] = useState<PrintedFragment>();
-  const show = ({ receipt }: { receipt?: { slip: PrintedFragment } | null }): void => setSlip(receipt?.slip);
+  const show = ({ receipt }: Payload & { receipt?: { slip: PrintedFragment } | null }): void => setSlip(receipt?.slip);
   const buttons = ({ id, owed, paid }: ChargedFragment): ReactNode => (
     <>
       {Number(owed) > 0 && (
