@@ -170,7 +170,7 @@ story("a split and a merge are previewed, made and undone", async ({ arrive, ask
 });
 
 story("a pasted bibliography is matched, and a doubtful entry is confirmed", async ({ arrive, ask }) => {
-  const id = await idOf(ask, "persuasion");
+  const id = await idOf(ask, "mansfield park");
   const cataloger = await arrive(`/staff/edit/${id}/bibliography`, CATALOGER);
   const entries = [
     "Darwin, C. (1859). On the origin of species by means of natural selection. John Murray.",

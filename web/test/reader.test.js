@@ -99,10 +99,11 @@ story("the other pages of the catalog can be reached and read", async ({ arrive,
   await reader.follow(/Standard novels/i);
   await reader.sees("in the order of the series");
   await reader.inspect("series");
-  await reader.open(`/${(await workOf(ask, "annalen der physik")).id}`);
+  const journals = await ask(`{ search(filter: { formats: ["journal"] }) { nodes { work { id issues { totalCount } } } } }`);
+await reader.open(`/${journals.search.nodes.find(({ work }) => work.issues.totalCount > 1).work.id}`);
   await reader.sees(/^Volume \d+/, reader.find("region", "Issues"));
   await reader.inspect("journal");
-  await reader.follow("Its neighbors on the shelf");
+  await reader.follow("See its shelf");
   await reader.inspect("shelf");
   for (const [path, text] of [
     ["/help", "A tutorial for readers"],
@@ -131,7 +132,7 @@ story("a copy's status changes on the page as it is lent", async ({ arrive, ask 
 });
 
 story("a reader signs in to borrow, holds with one button, and keeps their account", async ({ arrive, ask }) => {
-  const reader = await arrive(`/${(await workOf(ask, "don quijote")).id}`);
+  const reader = await arrive(`/${(await workOf(ask, "emma")).id}`);
   await reader.follow(/^Borrow the copy/);
   await reader.signIn("demo-patron");
   await reader.press("Borrow it");

@@ -143,6 +143,12 @@ function Combobox({ field, chosen, found, placeholder, text, onType, onChoose, .
     },
   });
   const isShown = box.isOpen && found.length > 0;
+/** Text that was typed in full is as good as a choice. */
+function settle(): void {
+const exact = text ? found.filter(({ label }) => folded(label) === folded(text.trim())) : [];
+if (exact.length === 1) onChoose(exact[0] ?? null);
+onType(undefined);
+}
   return (
     <Labelled field={field} {...labels}>
       <div className="combobox">
@@ -157,11 +163,8 @@ function Combobox({ field, chosen, found, placeholder, text, onType, onChoose, .
               onType(value);
               if (!value) onChoose(null);
             },
-            onBlur: () => {
-              const exact = text ? found.filter(({ label }) => folded(label) === folded(text.trim())) : [];
-              if (exact.length === 1) onChoose(exact[0] ?? null);
-              onType(undefined);
-            },
+            onKeyDown: ({ key }) => key === "Enter" && box.highlightedIndex < 0 && settle(),
+onBlur: settle,
           })}
         />
         <ul className="menu" {...box.getMenuProps()} hidden={!isShown}>

@@ -24,7 +24,7 @@ export function StockLine({ stock }: { stock: StockFragment }): ReactNode {
     <p className="stock">
       <span className={`status ${tone}`}>{status}</span>{" "}
       <span className="muted">
-        <Joined parts={notes} />
+        {notes.some(Boolean) && "· "}<Joined parts={notes} />
       </span>
     </p>
   );

@@ -40,6 +40,9 @@ export function byline({ contributions }: { contributions: CreditFragment[] }): 
 
 export const yearOf = (work: Brief): number | undefined => work.instances.nodes[0]?.year ?? undefined;
 
+/** Without the alternative title that old books have. */
+const shortTitle = ({ title }: Brief): string => shortened(title.replace(/[,;] or,? .*/, ""), 64);
+
 /** A drawn binding. One author's books share a cloth. */
 export function Cover({ work, size }: { work: Brief; size: "small" | "medium" | "large" }): ReactNode {
   const author = byline(work);
@@ -48,7 +51,7 @@ export function Cover({ work, size }: { work: Brief; size: "small" | "medium" | 
   const title =
     size === "small"
       ? (/[\p{L}\d]/u.exec(work.title.replace(/^(the|an?) /i, ""))?.[0] ?? "")
-      : shortened(work.title, 64);
+      : shortTitle(work);
   return (
     <div className={`cover ${size} cloth-${cloth} ${title.length > 32 ? "wordy" : ""}`} aria-hidden="true">
       <span className="cover-title" dir="auto" data-text={title} />
@@ -105,7 +108,7 @@ export function Stand({ works }: { works: Brief[] }): ReactNode {
         <li key={work.id}>
           <Link href={`/${work.id}`}>
             <Cover work={work} size="medium" />
-            <bdi className="title">{shortened(work.title, 60)}</bdi>
+            <bdi className="title">{shortTitle(work)}</bdi>
           </Link>
           <p className="muted">
             <Joined parts={[byline(work), yearOf(work)]} />

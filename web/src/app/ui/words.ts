@@ -27,15 +27,12 @@ export function dayAndTime(moment: string | null | undefined): string {
   return moment ? new Date(moment).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }) : "";
 }
 
-export const shortened = (text: string, most: number): string => {
-  const letters = [...text];
-  return letters.length > most
-    ? `${letters
-        .slice(0, most - 1)
-        .join("")
-        .trimEnd()}…`
-    : text;
-};
+/** Cut between words, where there are any. */
+export function shortened(text: string, most: number): string {
+const letters = [...text];
+if (letters.length <= most) return text;
+return `${letters.slice(0, most).join("").replace(/[\s,;:]+\S{0,12}$/u, "")}…`;
+}
 
 export const isPresent = <T>(value: T | null | undefined): value is T => value !== null && value !== undefined;
 

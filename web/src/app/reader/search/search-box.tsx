@@ -46,7 +46,9 @@ export function SearchBox({ initial }: { initial: string }): ReactNode {
         dir="auto"
         enterKeyHint="search"
         placeholder="Title, author, subject or ISBN"
-        {...box.getInputProps({ "aria-expanded": isShown, onChange: (event) => setText(event.currentTarget.value) })}
+        {...box.getInputProps({ "aria-expanded": isShown,
+// Downshift would swallow an Enter that chooses no suggestion.
+onKeyDown: (event) => Object.assign(event, { preventDownshiftDefault: event.key === "Enter" && box.highlightedIndex < 0 }), onChange: (event) => setText(event.currentTarget.value) })}
       />
       <button aria-label="Search">
         <svg viewBox="0 0 20 20" aria-hidden="true">

@@ -89,7 +89,7 @@ export function About({ work }: { work: AboutWorkFragment }): ReactNode {
     return (
       <>
         {at} <span className="muted">{name}</span> ·{" "}
-        <Link href={addressOf("/shelf", { at })}>Its neighbors on the shelf</Link>
+        <Link href={addressOf("/shelf", { at })}>See its shelf</Link>
       </>
     );
   });
@@ -126,12 +126,9 @@ export function Nearby({ work: { id } }: { work: { id: string } }): ReactNode {
     ["On the same subjects", work?.moreOnSubjects.nodes],
     ["Often cited with it", work?.citedWith.nodes],
   ];
-  return stands.map(
-    ([title, hits]) =>
-      hits?.[0] && (
-        <Section key={title} title={title}>
-          <Stand works={hits.map(({ work }) => work)} />
-        </Section>
-      ),
-  );
+const shown = new Set<string>();
+return stands.map(([title, hits = []]) => {
+const works = hits.map(({ work }) => work).filter(({ id }) => !shown.has(id) && shown.add(id));
+return works.length > 0 && <Section key={title} title={title}><Stand works={works} /></Section>;
+});
 }

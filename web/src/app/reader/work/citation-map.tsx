@@ -88,15 +88,15 @@ export function CitationMap({ work: start }: { work: Brief }): ReactNode {
       })}
     </svg>
   );
-  const caption = (drawn: number, total: number): string => (drawn < total ? `${drawn} of ${total}` : String(total));
+  const caption = (words: string, drawn: number, total: number): ReactNode => <p className="kicker">{total > 0 && `${words} ${drawn < total ? `${drawn} of ` : ""}${total}`}</p>;
 
   return (
     <div className="drawn">
       <figure>
-        <div className="scroller">
+        <div className="drawing">
           <div className="citation-map" style={{ gridTemplateRows: `auto ${rows * 3.25}rem` }}>
-            <p className="kicker">It cites {caption(sources.length, work.cites.totalCount)}</p>
-            <p className="kicker">Cited by {caption(citers.length, work.citedBy.totalCount)}</p>
+            {caption("It cites", sources.length, work.cites.totalCount)}
+            {caption("Cited by", citers.length, work.citedBy.totalCount)}
             {column(sources, "Walk to a source")}
             {threads(sources, "sources")}
             <div

@@ -14,7 +14,7 @@ import type { Work } from "./work-page";
 
 export const EditionList = graphql(`
   query Editions($id: ID!, $filter: EditionFilter, $sort: EditionSort, $after: String) {
-    work(id: $id) { editions(filter: $filter, sort: $sort, first: 8, after: $after) { totalCount pageInfo { ...More } nodes { ...Edition } } }
+    work(id: $id) { editions(filter: $filter, sort: $sort, first: 10, after: $after) { totalCount pageInfo { ...More } nodes { ...Edition } } }
   }
 `);
 export const OneEdition = graphql(`query OneEdition($id: ID!) { instance(id: $id) { ...Edition } }`);

@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useState, useSyncExternalStore } from "react";
 import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
@@ -21,12 +21,11 @@ const Lineage = graphql(`
   query Lineage($id: ID!) { work(id: $id) { ...Member hub { works(first: 100) { totalCount nodes { ...Member } } } } }
 `);
 
-const WIDTH = 800;
-const [LEFT, RIGHT, TOP] = [44, 28, 62];
-const LANE = 46;
+const [LEFT, TOP] = [44, 62];
+const LANE = 42;
 const BEND = 26;
 const TICK_ROOM = 38;
-const LABEL_ROOM = 300;
+const LETTER_WIDTH = 7;
 
 const KEY = {
   original: "Original",
@@ -46,7 +45,7 @@ export function FamilyTree({ id }: { id: string }): ReactNode {
   return (
     <div className="drawn">
       <figure>
-        <div className="scroller" tabIndex={0} role="group" aria-label="The family tree, drawn over time">
+        <div className="drawing" role="img" aria-label="The family tree, drawn over time">
           <Drawing lanes={lanes} own={id} pointed={pointed} />
         </div>
         <figcaption className="key">
@@ -80,12 +79,18 @@ export function FamilyTree({ id }: { id: string }): ReactNode {
   );
 }
 
+function onResize(listener: () => void): () => void {
+addEventListener("resize", listener);
+return () => removeEventListener("resize", listener);
+}
+
 function Drawing({ lanes, own, pointed }: { lanes: Lane[]; own: string; pointed?: string }): ReactNode {
-  const scale = timeScale(lanes.flatMap(({ years }) => years));
+  const [width, right] = useSyncExternalStore(onResize, () => innerWidth < 700) ? [360, 112] : [800, 150];
+const scale = timeScale(lanes.flatMap(({ years }) => years));
   const x = (year?: number): number =>
-    LEFT + (year === undefined ? 1 : (scale.get(year) ?? 0)) * (WIDTH - LEFT - RIGHT);
+    LEFT + (year === undefined ? 1 : (scale.get(year) ?? 0)) * (width - LEFT - right);
   const y = (lane: Lane): number => TOP + lanes.indexOf(lane) * LANE;
-  const height = TOP + (lanes.length - 1) * LANE + 24;
+  const height = TOP + (lanes.length - 1) * LANE + 26;
   const ticks: number[] = [];
   for (const year of scale.keys()) {
     if (!ticks.length || x(year) - x(ticks.at(-1)) >= TICK_ROOM) ticks.push(year);
@@ -94,7 +99,7 @@ function Drawing({ lanes, own, pointed }: { lanes: Lane[]; own: string; pointed?
   const fork = (lane: Lane): number => x(lane.years[0]) - BEND;
 
   return (
-    <svg className="tree" viewBox={`0 0 ${WIDTH} ${height}`} aria-hidden="true">
+    <svg className="tree" viewBox={`0 0 ${width} ${height}`} aria-hidden="true">
       {ticks.map((year) => (
         <g key={year} className="tick">
           <path d={`M${x(year)} 22V${height}`} />
@@ -121,23 +126,15 @@ function Drawing({ lanes, own, pointed }: { lanes: Lane[]; own: string; pointed?
       })}
       {lanes.map((lane) => {
         const first = x(lane.years[0]);
-        // A label that would run off the right edge ends before its branch.
-        const isBefore = first > WIDTH - LABEL_ROOM;
-        const [labelX, labelY] = isBefore
-          ? [fork(lane) - 8, y(lane) + (lane.parent ? -4 : -12)]
-          : [first - 6, y(lane) - 13];
-        return (
+        // Nothing is drawn to the right of a branch's last mark, so its label goes there.
+const at = lane.parent ? x(lane.years.at(-1)) + 13 : first - 6;
+const title = `\u2068${shortened(lane.work.title, Math.min((width - at) / LETTER_WIDTH - (lane.parent ? 0 : 12), 60))}\u2069`;
+return (
           <g key={lane.work.id} className={lane.descent} data-dim={(pointed && pointed !== lane.work.id) || undefined}>
             <Link href={`/${lane.work.id}`} tabIndex={-1}>
-              <text
-                className={lane.work.id === own ? "own" : undefined}
-                x={labelX}
-                y={labelY}
-                textAnchor={isBefore ? "end" : "start"}
-              >
-                <tspan className="lane-kind">{lane.label}</tspan>
-                <tspan dx="7">{`\u2068${shortened(lane.work.title, 36)}\u2069`}</tspan>
-              </text>
+              <text className={lane.work.id === own ? "own" : undefined} x={at} y={y(lane) - (lane.parent ? 4 : 14)}>
+<tspan className="lane-kind">{lane.label}</tspan>
+<tspan {...(lane.parent ? { x: at, dy: 15 } : { dx: 7 })}>{title}</tspan></text>
             </Link>
             {!lane.years.length && <circle className="undated" cx={first} cy={y(lane)} r="5" />}
             {lane.years.map((year) => {

@@ -113,7 +113,7 @@ function TitlePage({ work }: { work: Work }): ReactNode {
   const figures: [number, string, string, string][] = [
     [work.editions.totalCount, "edition", "editions", "editions"],
     [languages.length, "language", "languages", "editions"],
-    [work.references.totalCount, "source cited", "sources cited", "bibliography"],
+    [work.cites.totalCount, "work cited", "works cited", "bibliography"],
     [work.citedBy.totalCount, "work cites it", "works cite it", "citations"],
   ];
   return (
