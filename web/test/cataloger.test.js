@@ -97,7 +97,7 @@ story("an edit outlasts a lost connection, a reload and an ended sign-in, and is
 
   await cataloger.follow("History", cataloger.find("navigation", "Parts"));
   await cataloger.row(CATALOGER).locator("summary").click();
-  await cataloger.sees("A student makes a man.");
+  await cataloger.sees("Subjects: now Natural selection");
   await cataloger.inspect("history");
   await cataloger.press("Undo", cataloger.row(CATALOGER));
   assert.deepEqual(await stored(), before);
@@ -132,7 +132,9 @@ story("a file is imported, and its doubtful pair is decided by keyboard", async 
 
   const tides = async () => (await ask(`{ search(query: "tides okoro") { totalCount } }`)).search.totalCount;
   await cataloger.follow("Review queue");
-  await cataloger.sees("southern shores");
+  await cataloger.sees("Pair 1 of 2");
+await cataloger.page.keyboard.press("n");
+await cataloger.sees("southern shores");
   await cataloger.inspect("review");
   await cataloger.page.keyboard.press("s");
   await cataloger.find("button", "Undo").waitFor();

@@ -1,7 +1,6 @@
 // Every change to the catalog can be tried first, and undone afterwards.
 
 import { type ReactNode, useState } from "react";
-import { Link } from "wouter";
 
 import { mutate, type Payload, request } from "../../api/client";
 import { graphql, type Operation } from "../../api/graphql";
@@ -9,12 +8,9 @@ import { Action, Opener } from "../../forms/action";
 import { Form } from "../../forms/form";
 import type { EffectsFragment } from "../../generated/graphql";
 import { toast } from "../../ui/toasts";
-import { count, inWords } from "../../ui/words";
+import { EffectList } from "./effects";
 
 graphql(`fragment Made on Change { id summary }`);
-graphql(
-  `fragment Effects on Effects { moreUpdated entities { entityId kind label fate fields { name before after } } }`,
-);
 const UndoChange = graphql(`
   mutation Undo($changeId: ID!) { changeUndo(input: { changeId: $changeId }) { change { ...Made } errors { ...Refusal } } }
 `);
@@ -33,28 +29,6 @@ export function Undo({ id, shortcut, onDone }: { id: string; shortcut?: string; 
 
 export function announce({ change }: Changed): void {
   toast(change?.summary ?? "Nothing needed changing.", change && <Undo id={change.id} />);
-}
-
-const KINDS: Record<string, string> = { hub: "family of works", agent: "name" };
-
-export function EffectList({ effects, isLinked }: { effects: EffectsFragment; isLinked?: boolean }): ReactNode {
-  if (!effects.entities.length) return <p>Nothing would change.</p>;
-  return (
-    <ul className="log">
-      {effects.entities.map(({ entityId, kind, label, fate, fields }) => (
-        <li key={entityId}>
-          <strong>{inWords(fate)}:</strong> the {KINDS[kind] ?? kind}{" "}
-          <bdi>{isLinked && fate !== "DELETED" ? <Link href={`/${entityId}`}>{label}</Link> : `“${label}”`}</bdi>
-          {fields.map(({ name, before, after }) => (
-            <p key={name} className="muted">
-              {inWords(name)}: {before && <del dir="auto">{before}</del>} {after && <ins dir="auto">{after}</ins>}
-            </p>
-          ))}
-        </li>
-      ))}
-      {effects.moreUpdated > 0 && <li>and {count(effects.moreUpdated, "more update")}</li>}
-    </ul>
-  );
 }
 
 export type Attempt = (dryRun: boolean) => Promise<Changed & { effects: EffectsFragment }>;

@@ -1,11 +1,13 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 
 import { graphql } from "../../api/graphql";
 import { usePages } from "../../api/hooks";
+import type { EffectsFragment } from "../../generated/graphql";
 import { Table } from "../../ui/lists";
 import { Page } from "../../ui/page";
 import { dayAndTime } from "../../ui/words";
-import { EffectList, Undo } from "./changes";
+import { Undo } from "./changes";
+import { EffectList } from "./effects";
 
 const Changes = graphql(`
   query Changes($entityId: ID, $after: String) {
@@ -15,6 +17,12 @@ const Changes = graphql(`
     }
   }
 `);
+
+/** The names in it are looked up only once it is opened. */
+function Entry({ summary, effects }: { summary: string; effects: EffectsFragment }): ReactNode {
+const [isOpen, setOpen] = useState(false);
+return <details onToggle={({ currentTarget }) => setOpen(currentTarget.open)}><summary>{summary}</summary>{isOpen && <EffectList effects={effects} isLinked />}</details>;
+}
 
 export function History({ entityId }: { entityId?: string }): ReactNode {
   const changes = usePages(Changes, { entityId }, (data) => data.changes);
@@ -29,10 +37,7 @@ export function History({ entityId }: { entityId?: string }): ReactNode {
         [
           "What",
           ({ summary, effects }) => (
-            <details>
-              <summary>{summary}</summary>
-              <EffectList effects={effects} isLinked />
-            </details>
+            <Entry summary={summary} effects={effects} />
           ),
         ],
         [

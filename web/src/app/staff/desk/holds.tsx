@@ -77,7 +77,7 @@ export default function Holds(): ReactNode {
     </>
   );
   return (
-    <Page title={`Holds: ${shown.label.toLowerCase()}`} lead={shown.about} actions={actions}>
+    <Page title={shown.label} kicker="Holds" lead={shown.about} actions={actions}>
       <Tabs
         label="Lists"
         tabs={lists.map(({ name, label }) => ({ href: `/staff/holds/${name}`, label, isCurrent: name === shown.name }))}
