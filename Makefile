@@ -23,7 +23,7 @@ test-shared-data: test-tools
 
 lint: test-tools
 	cargo fmt --check
-	cargo clippy --locked --all-targets -- --deny warnings
+	cargo clippy --locked --all-targets --test fuzz -- --deny warnings
 	$(TARGET)/python/bin/ruff check tests/exchange/clients
 	$(TARGET)/python/bin/ruff format --check tests/exchange/clients
 	cd web && npm run lint && npm run typecheck

@@ -11,6 +11,7 @@ mod circulation;
 mod commands;
 mod discovery;
 mod exchange;
+mod hardship;
 mod partners;
 mod services;
 mod shared_data;

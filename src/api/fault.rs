@@ -5,6 +5,7 @@ use std::fmt::Display;
 use async_graphql::{ErrorExtensions, Pos, ServerError};
 
 use super::Limits;
+use crate::db::Outage;
 use crate::model::refusal::Refusal;
 use crate::{accounts, db, graph, search};
 
@@ -19,6 +20,8 @@ pub enum Fault {
     Forbidden(String),
     /// A mutation's payload turns these into its `errors`.
     Refused(Vec<Refusal>),
+    Busy,
+    Unavailable(Outage),
     Internal,
 }
 
@@ -26,6 +29,15 @@ impl Fault {
     pub fn internal(cause: impl Display) -> Self {
         tracing::error!("{cause}");
         Self::Internal
+    }
+
+    fn of_store(cause: impl std::error::Error + 'static) -> Self {
+        tracing::error!("{cause}");
+        Outage::behind(&cause).map_or(Self::Internal, Self::Unavailable)
+    }
+
+    pub fn outage(&self) -> Option<Outage> {
+        if let Self::Unavailable(outage) = self { Some(*outage) } else { None }
     }
 
     pub fn out_of_time(limits: &Limits) -> Self {
@@ -47,6 +59,8 @@ impl From<Fault> for async_graphql::Error {
             Fault::Unauthenticated(message) => ("UNAUTHENTICATED", message),
             Fault::Forbidden(message) => ("FORBIDDEN", message),
             Fault::Refused(refusals) => ("BAD_USER_INPUT", Refusal::sentences(&refusals)),
+            Fault::Busy => ("BUSY", super::BUSY.into()),
+            Fault::Unavailable(outage) => ("UNAVAILABLE", outage.to_string()),
             Fault::Internal => {
                 ("INTERNAL_SERVER_ERROR", "The request could not be carried out. The server's log says why.".into())
             }
@@ -61,14 +75,14 @@ impl From<accounts::Error> for Fault {
             accounts::Error::Refused(refusals) => Self::Refused(refusals),
             accounts::Error::BadToken => Self::Unauthenticated(cause.to_string()),
             accounts::Error::Forbidden(reason) => Self::Forbidden(reason.into()),
-            cause => Self::internal(cause),
+            cause => Self::of_store(cause),
         }
     }
 }
 
 impl From<db::Error> for Fault {
     fn from(cause: db::Error) -> Self {
-        Self::internal(cause)
+        Self::of_store(cause)
     }
 }
 

@@ -9,9 +9,11 @@ mod discovery;
 mod exchange;
 mod fault;
 mod guard;
+mod lanes;
 mod listed;
 mod loaders;
 mod mutation;
+mod parsed;
 mod partners;
 mod query;
 mod records;
@@ -39,11 +41,14 @@ use access::Root;
 pub use cataloging::import_id;
 use circulation::Subscription;
 use fault::Fault;
+pub use lanes::BUSY;
+use lanes::Lanes;
 use mutation::Mutation;
+use parsed::Parsed;
 use query::Query;
 use visit::Visit;
 
-/// What one request may take.
+/// What one request may take, and how many there may be.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub depth: usize,
@@ -52,11 +57,15 @@ pub struct Limits {
     pub nodes: usize,
     pub time: Duration,
     pub search: search::Limits,
+    pub running: usize,
+    pub waiting: usize,
 }
 
 pub struct Api {
     schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
-    limits: Limits,
+    parsed: Parsed,
+    pub limits: Limits,
+    pub lanes: Lanes,
 }
 
 /// A request that is well formed and within the limits that can be told from its text.
@@ -95,7 +104,7 @@ impl Api {
         let schema = Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), Subscription)
             .limit_recursive_depth(guard::deepest_nesting(&limits))
             .limit_directives(guard::DIRECTIVES_ON_FIELD);
-        Self { schema: schema.finish(), limits }
+        Self { schema: schema.finish(), parsed: Parsed::default(), lanes: Lanes::new(&limits), limits }
     }
 
     /// The schema in GraphQL's own language.
@@ -105,7 +114,7 @@ impl Api {
 
     pub fn admit(&self, mut request: Request) -> Result<Admitted, Box<Response>> {
         let document =
-            guard::parse(&request.query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
+            self.parsed.of(&request.query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
         let operation = operation(&document, request.operation_name.as_deref());
         let [is_mutation, is_subscription] = [OperationType::Mutation, OperationType::Subscription]
             .map(|kind| operation.is_some_and(|it| it.ty == kind));

@@ -26,7 +26,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Serve the GraphQL API and GraphiQL
+    /// Serve the web app, the GraphQL API and the protocols
     Serve(Box<Serve>),
     /// Import titles, citations, copies and patrons from files
     Import(Import),
@@ -158,9 +158,9 @@ impl SigningIn {
 }
 
 #[derive(Parser)]
-#[command(next_help_heading = "Limits of one request")]
+#[command(next_help_heading = "Limits of requests")]
 pub struct RequestLimits {
-    /// Its size
+    /// The size of one
     #[arg(long, env = "STEMMA_MAX_REQUEST_BYTES", value_name = "N", default_value_t = 1 << 20)]
     pub max_request_bytes: usize,
     /// The works, editions, agents and other nodes that it loads
@@ -182,6 +182,13 @@ pub struct RequestLimits {
     /// The clauses in a search
     #[arg(long, env = "STEMMA_MAX_QUERY_CLAUSES", value_name = "N", default_value_t = search::Limits::default().clauses)]
     max_query_clauses: usize,
+    /// The public's requests that run at once. The staff may have as many more
+    #[arg(long, env = "STEMMA_MAX_RUNNING_REQUESTS", value_name = "N", default_value_t = 32)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    max_running_requests: u16,
+    /// Those that wait for their turn. Any more are told that the server is busy
+    #[arg(long, env = "STEMMA_MAX_WAITING_REQUESTS", value_name = "N", default_value_t = 256)]
+    max_waiting_requests: u16,
 }
 
 impl RequestLimits {
@@ -192,6 +199,8 @@ impl RequestLimits {
             nodes: self.max_request_nodes,
             time: self.max_request_seconds,
             search: search::Limits { query_chars: self.max_query_length, clauses: self.max_query_clauses },
+            running: self.max_running_requests.into(),
+            waiting: self.max_waiting_requests.into(),
         }
     }
 }

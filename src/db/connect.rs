@@ -11,9 +11,11 @@ use sea_orm_migration::{MigratorTrait, SchemaManager};
 use super::migrations::Migrator;
 use super::settings::{self, Setting};
 use super::turn::Turnstile;
-use super::{Error, Result, Write, meter};
+use super::{Direct, Error, Result, Write, meter};
 
 const READERS: u32 = 8;
+/// Less than a request may take, so that its client hears why it failed.
+const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(6);
 const SQLITE_FILE: &str = "stemma.sqlite";
 
 pub enum Location<'a> {
@@ -47,6 +49,7 @@ pub struct Database {
     /// One connection, so that one page cache sees every write.
     writer: DatabaseConnection,
     turnstile: Arc<Turnstile>,
+    direct: Option<Arc<Direct>>,
 }
 
 impl Database {
@@ -58,12 +61,14 @@ impl Database {
                 // Two processes cannot both switch a new file to write-ahead logging.
                 let _turn = turnstile.wait().await?;
                 let writer = connect(sqlite(file.clone(), 200_000), 1).await?;
-                Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, turnstile }
+                let direct = Some(Arc::new(Direct::new(file.clone())));
+                Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, turnstile, direct }
             }
             Location::Postgres(url) => Self {
                 writer: connect(ConnectOptions::new(url), 1).await?,
                 readers: connect(ConnectOptions::new(url), READERS).await?,
                 turnstile: Arc::default(),
+                direct: None,
             },
         };
         database.migrate().await?;
@@ -74,12 +79,18 @@ impl Database {
         &self.readers
     }
 
+    /// `None` on PostgreSQL.
+    pub fn direct(&self) -> Option<&Direct> {
+        self.direct.as_deref()
+    }
+
     /// Waits for every earlier writer, in any process.
     pub async fn write(&self) -> Result<Write> {
         Write::begin(&self.writer, self.turnstile.wait().await?).await
     }
 
     pub async fn close(self) -> Result<()> {
+        self.direct().into_iter().for_each(Direct::close);
         self.readers.close().await?;
         Ok(self.writer.close().await?)
     }
@@ -122,7 +133,7 @@ fn sqlite(file: PathBuf, cache_kibibytes: u32) -> ConnectOptions {
 }
 
 async fn connect(mut options: ConnectOptions, connections: u32) -> Result<DatabaseConnection> {
-    options.max_connections(connections).acquire_timeout(Duration::from_secs(10)).sqlx_logging(false);
+    options.max_connections(connections).acquire_timeout(WAIT_FOR_CONNECTION).sqlx_logging(false);
     let mut connection = sea_orm::Database::connect(options).await?;
     connection.set_metric_callback(|_| meter::count_statement());
     Ok(connection)

@@ -3,11 +3,13 @@
 pub mod backup;
 pub mod batch;
 mod connect;
+mod direct;
 pub mod listing;
 pub mod log;
 pub mod meter;
 #[path = "../../migrations/mod.rs"]
 mod migrations;
+mod outage;
 pub mod query;
 pub mod settings;
 pub mod stored;
@@ -15,6 +17,8 @@ mod turn;
 mod write;
 
 pub use connect::{Database, Location};
+pub use direct::Direct;
+pub use outage::Outage;
 pub use write::Write;
 
 use crate::model::id::NotAnId;
@@ -25,13 +29,15 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("the database failed: {0}")]
     Sql(#[from] sea_orm::DbErr),
+    #[error("the database failed: {0}")]
+    Direct(#[from] rusqlite::Error),
     #[error("the database's lock files cannot be used: {0}")]
     Lock(#[from] std::io::Error),
     #[error("the database is damaged: {0}")]
     Damaged(String),
     /// A batch failed, and each who waited for it is told so.
     #[error("the database failed, as is logged above")]
-    Logged,
+    Logged(#[source] Option<Outage>),
     #[error("the database has format {found}, and this Stemma reads up to format {known}: use a newer release")]
     NewerFormat { found: usize, known: usize },
 }

@@ -134,9 +134,11 @@ async fn answer(
 }
 
 fn unexecuted(errors: &[ServerError], media: Media) -> Response {
-    let mut codes = errors.iter().filter_map(|error| error.extensions.as_ref()?.get("code"));
-    let has_bad_token = codes.any(|code| *code == "UNAUTHENTICATED".into());
+    let codes = || errors.iter().filter_map(|error| error.extensions.as_ref()?.get("code"));
+    let [has_bad_token, is_unavailable] =
+        ["UNAUTHENTICATED", "UNAVAILABLE"].map(|wanted| codes().any(|code| *code == wanted.into()));
     let status = match media {
+        _ if is_unavailable => StatusCode::SERVICE_UNAVAILABLE,
         Media::Json => StatusCode::OK,
         Media::GraphqlResponse if has_bad_token => StatusCode::UNAUTHORIZED,
         Media::GraphqlResponse => StatusCode::BAD_REQUEST,

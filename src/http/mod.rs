@@ -10,6 +10,7 @@ mod graphql;
 mod media;
 mod metrics;
 mod services;
+mod shedding;
 mod socket;
 mod upload;
 
@@ -33,6 +34,8 @@ pub use exchange::Exchange;
 pub use metrics::Metrics;
 pub use socket::Sockets;
 pub use upload::Uploads;
+
+const PROBES: [&str; 3] = ["/health", "/ready", "/metrics"];
 
 pub struct Site {
     pub uploads: Uploads,
@@ -85,6 +88,7 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/ready", get(ready))
         .at("/metrics", get(metrics::serve))
         .with(CatchPanic::new())
+        .around(shedding::guard)
         .around(traced)
         .data(site)
 }
@@ -92,7 +96,7 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
 /// One span and one line in the log for each request. Neither has the query string, which may hold what a reader typed.
 async fn traced(next: Arc<impl Endpoint>, request: Request) -> poem::Result<Response> {
     let (method, path) = (request.method().as_str(), request.uri().path());
-    let is_probe = matches!(path, "/health" | "/ready" | "/metrics");
+    let is_probe = PROBES.contains(&path);
     let span = tracing::info_span!(
         "request",
         method,

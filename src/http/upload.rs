@@ -17,7 +17,7 @@ use crate::api::import_id;
 use crate::catalog::import::jobs::Running;
 use crate::catalog::import::{Input, Reading, source_name};
 
-use crate::db::{Database, settings};
+use crate::db::{Database, Outage, settings};
 use crate::formats::{ColumnMapping, Limits, Options};
 
 pub struct Uploads {
@@ -35,8 +35,11 @@ pub fn bad_request(message: String) -> Refusal {
     Refusal(StatusCode::BAD_REQUEST, "BAD_REQUEST", message)
 }
 
-pub fn internal(cause: impl std::fmt::Display) -> Refusal {
+pub fn internal(cause: impl std::error::Error + 'static) -> Refusal {
     tracing::error!("a file could not be taken or given: {cause}");
+    if let Some(outage) = Outage::behind(&cause) {
+        return Refusal(StatusCode::SERVICE_UNAVAILABLE, "UNAVAILABLE", outage.to_string());
+    }
     Refusal(
         StatusCode::INTERNAL_SERVER_ERROR,
         "INTERNAL_SERVER_ERROR",
@@ -47,7 +50,11 @@ pub fn internal(cause: impl std::fmt::Display) -> Refusal {
 impl Refusal {
     pub fn response(self) -> Response {
         let Self(status, code, message) = self;
-        (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] }))).into_response()
+        let response = (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] })));
+        match status {
+            StatusCode::SERVICE_UNAVAILABLE => response.with_header(header::RETRY_AFTER, 1).into_response(),
+            _ => response.into_response(),
+        }
     }
 }
 

@@ -13,6 +13,7 @@ use std::process::Command;
 use std::time::Duration;
 
 pub use marc::{Marc, book};
+pub use postgres::Cluster;
 use sea_orm::ConnectionTrait;
 use serde_json::Value;
 pub use server::Server;

@@ -1,5 +1,6 @@
-//! One real PostgreSQL on loopback, for the whole run of tests.
+//! A real PostgreSQL on loopback.
 
+use std::io::Write;
 use std::net::TcpListener;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
@@ -9,39 +10,67 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::eventually;
 
-/// Stops the server and clears up when its input closes, which it does however the tests end.
+/// Each line of input stops the server or starts it again. It clears up when its input closes, which it does however
+/// the tests end.
 const SCRIPT: &str = r#"
 folder=$(mktemp -d)
 "$0initdb" --no-sync -A trust -U postgres -E UTF8 --locale=C -D "$folder" || exit
-"$0pg_ctl" -D "$folder" -l "$folder/log" -o "-p $1 -k $folder -h 127.0.0.1 -F -N 400" start
-read -r _
+while
+  "$0pg_ctl" -D "$folder" -m fast stop ||
+    "$0pg_ctl" -D "$folder" -l "$folder/log" -o "-p $1 -k $folder -h 127.0.0.1 -F -N 400" start
+  read -r _
+do :; done
 "$0pg_ctl" -D "$folder" -m immediate stop
 rm -rf "$folder"
 "#;
 
-static CLUSTER: LazyLock<(u16, Child)> = LazyLock::new(|| {
-    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-    let mut command = Command::new("sh");
-    command.args(["-c", SCRIPT, &tools(), &port.to_string()]).current_dir("/").env_remove("TMPDIR");
-    // PostgreSQL refuses to run as root.
-    if id(&["-u"]) == 0 {
-        command.uid(id(&["-u", "postgres"])).gid(id(&["-g", "postgres"]));
-    }
-    let mut shell =
-        command.process_group(0).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    eventually(|| {
-        assert!(shell.try_wait().unwrap().is_none(), "PostgreSQL did not start: `make test` installs it");
-        client("pg_isready", port).output().is_ok_and(|output| output.status.success())
-    });
-    (port, shell)
-});
+pub struct Cluster {
+    port: u16,
+    shell: Child,
+    databases: AtomicUsize,
+}
 
-/// The URL of a new, empty database.
+impl Cluster {
+    pub fn start() -> Self {
+        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let mut command = Command::new("sh");
+        command.args(["-c", SCRIPT, &tools(), &port.to_string()]).current_dir("/").env_remove("TMPDIR");
+        // PostgreSQL refuses to run as root.
+        if id(&["-u"]) == 0 {
+            command.uid(id(&["-u", "postgres"])).gid(id(&["-g", "postgres"]));
+        }
+        command.process_group(0).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        let mut cluster = Self { port, shell: command.spawn().unwrap(), databases: AtomicUsize::new(0) };
+        eventually(|| {
+            let has_ended = cluster.shell.try_wait().unwrap().is_some();
+            assert!(!has_ended, "PostgreSQL did not start: `make test` installs it");
+            cluster.is_ready()
+        });
+        cluster
+    }
+
+    /// The URL of a new, empty database.
+    pub fn new_database(&self) -> String {
+        let name = format!("library{}", self.databases.fetch_add(1, Ordering::Relaxed));
+        assert!(client("createdb", self.port).arg(&name).status().unwrap().success());
+        format!("postgres://postgres@127.0.0.1:{}/{name}", self.port)
+    }
+
+    pub fn stop_or_start(&self) {
+        let was_ready = self.is_ready();
+        writeln!(self.shell.stdin.as_ref().unwrap()).unwrap();
+        eventually(|| self.is_ready() != was_ready);
+    }
+
+    fn is_ready(&self) -> bool {
+        client("pg_isready", self.port).output().is_ok_and(|output| output.status.success())
+    }
+}
+
+/// In the cluster that the tests share.
 pub fn new_database() -> String {
-    static MADE: AtomicUsize = AtomicUsize::new(0);
-    let (port, name) = (CLUSTER.0, format!("library{}", MADE.fetch_add(1, Ordering::Relaxed)));
-    assert!(client("createdb", port).arg(&name).status().unwrap().success());
-    format!("postgres://postgres@127.0.0.1:{port}/{name}")
+    static SHARED: LazyLock<Cluster> = LazyLock::new(Cluster::start);
+    SHARED.new_database()
 }
 
 /// Debian keeps the server's tools off the PATH.

@@ -130,6 +130,11 @@ impl Server {
         self.process.wait().unwrap().code()
     }
 
+    pub fn kill(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+
     fn log_text(&self) -> String {
         std::fs::read_to_string(self.log.path()).unwrap()
     }
@@ -137,7 +142,6 @@ impl Server {
 
 impl Drop for Server {
     fn drop(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
+        self.kill();
     }
 }

@@ -41,7 +41,7 @@ impl Entities {
         let targets = |sought: &[(Id, Id)]| sought.iter().map(|(_, target)| *target).collect::<Vec<Id>>();
         for _ in 0..store::LONGEST_REDIRECT {
             let live: FxHashMap<Id, Stored> =
-                store::load_dated(self.0.reader(), &targets(&sought)).await?.into_iter().collect();
+                store::load_committed(&self.0, &targets(&sought)).await?.into_iter().collect();
             sought.retain(|(asked, target)| {
                 let id = if asked.kind() == Kind::InverseRelation { *asked } else { *target };
                 found.extend(live.get(target).map(|stored| (*asked, (id, stored.clone()))));

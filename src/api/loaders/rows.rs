@@ -62,7 +62,11 @@ impl Read for Loaders {
             if query.owners.as_ref().is_some_and(Vec::is_empty) {
                 return Ok(Vec::new());
             }
-            self.rows.load_one(query).await.map(Option::unwrap_or_default).map_err(|_| db::Error::Logged)
+            self.rows
+                .load_one(query)
+                .await
+                .map(Option::unwrap_or_default)
+                .map_err(|fault| db::Error::Logged(fault.outage()))
         })
     }
 }

@@ -14,6 +14,7 @@ use poem::web::Data;
 use poem::{Body, Request, Response, handler};
 
 use super::{Site, cors};
+use crate::db::Outage;
 use crate::exchange::{self, Arguments, Catalog, Profile, oai::Repository, sparql::Sparql};
 use crate::projections::Projections;
 
@@ -36,8 +37,11 @@ impl Refusal {
         Self(status, message.into())
     }
 
-    fn internal(cause: impl std::fmt::Display) -> Self {
+    fn internal(cause: impl std::error::Error + 'static) -> Self {
         tracing::error!("{cause}");
+        if let Some(outage) = Outage::behind(&cause) {
+            return Self(StatusCode::SERVICE_UNAVAILABLE, outage.to_string());
+        }
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "The request could not be carried out. The server's log says why.")
     }
 

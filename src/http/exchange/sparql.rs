@@ -49,7 +49,9 @@ async fn answer(request: &Request, body: Body, site: &Site) -> Result<Response, 
             StatusCode::SERVICE_UNAVAILABLE,
             "Other queries have every turn that max-sparql-queries allows.",
         ),
-        sparql::Refusal::Failed(cause) => Refusal::internal(format_args!("a SPARQL query failed: {cause}")),
+        sparql::Refusal::Failed(cause) => {
+            Refusal::internal(std::io::Error::other(format!("a SPARQL query failed: {cause}")))
+        }
     })?;
     let length = answer.file.metadata().map_err(Refusal::internal)?.len();
     let response = Response::builder().content_type(answer.media_type).header(header::CONTENT_LENGTH, length);

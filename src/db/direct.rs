@@ -1,0 +1,56 @@
+//! Reads a few rows of SQLite on the caller's own thread.
+//!
+//! The pool hands each statement to another thread and each row back, which costs a page more than the reading does.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rusqlite::{Connection, OpenFlags, Row};
+
+use super::{Result, meter};
+
+pub struct Direct {
+    file: PathBuf,
+    /// At most one for each thread that reads.
+    idle: Mutex<Vec<Connection>>,
+}
+
+impl Direct {
+    /// More would keep the thread's other tasks waiting.
+    pub const MOST_KEYS: usize = 500;
+
+    pub(super) fn new(file: PathBuf) -> Self {
+        Self { file, idle: Mutex::default() }
+    }
+
+    /// The row that a statement finds for each key, if any, all as of one moment.
+    pub fn rows<T>(
+        &self,
+        statement: &str,
+        keys: impl ExactSizeIterator<Item = i64>,
+        read: impl Fn(&Row) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        meter::count_statement();
+        let idle = self.idle().pop();
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = idle.map_or_else(|| Connection::open_with_flags(&self.file, flags), Ok)?;
+        let mut found = Vec::with_capacity(keys.len());
+        connection.prepare_cached("BEGIN")?.execute([])?;
+        let mut select = connection.prepare_cached(statement)?;
+        for key in keys {
+            found.extend(select.query([key])?.next()?.map(&read).transpose()?);
+        }
+        drop(select);
+        connection.prepare_cached("COMMIT")?.execute([])?;
+        self.idle().push(connection);
+        Ok(found)
+    }
+
+    pub(super) fn close(&self) {
+        self.idle().clear();
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Connection>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,51 @@
+//! The parsers that Stemma has of its own, under libFuzzer. `scripts/fuzz` builds and runs this.
+
+#![no_main]
+#![allow(dead_code, unused_imports, reason = "it takes in whole folders of the source, and calls only their readers")]
+
+#[path = "../../src/exchange/sru/cql.rs"]
+mod cql;
+#[path = "../../src/exchange/sru/diagnostic.rs"]
+mod diagnostic;
+#[path = "../../src/formats/mod.rs"]
+mod formats;
+#[path = "../../src/model/mod.rs"]
+mod model;
+
+use std::io::Cursor;
+use std::sync::LazyLock;
+
+use formats::{Content, bibliography};
+use model::call_number::CallNumber;
+
+static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("STEMMA_FUZZ").unwrap());
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let text = String::from_utf8_lossy(bytes);
+    match PARSER.as_str() {
+        "cql" => drop(cql::parse(&text)),
+        "bibliography" => bibliography::entries(&text).iter().for_each(|entry| drop(bibliography::read(entry))),
+        "call-number" => drop((CallNumber::parse(&text), model::year_range::YearRange::parse(&text))),
+        "marc8" => read_file(marc8_record(bytes)),
+        _ => read_file(bytes.to_vec()),
+    }
+});
+
+/// A sound record around any title, so that every input reaches the decoder.
+fn marc8_record(title: &[u8]) -> Vec<u8> {
+    let head = format!("{:05}nam  2200037 a 4500245{:04}00000\x1e00\x1fa", title.len() + 43, title.len() + 5);
+    [head.as_bytes(), title, b"\x1e\x1d"].concat()
+}
+
+fn read_file(bytes: Vec<u8>) {
+    let most_entries = bytes.len();
+    let Ok(reader) = formats::open(Box::new(Cursor::new(bytes)), formats::Options::default()) else { return };
+    for (place, entry) in reader.enumerate() {
+        assert!(place < most_entries, "the reader does not end");
+        if let Content::Title(record) = entry.content {
+            // PostgreSQL takes no NUL.
+            let stored = serde_json::to_string(&record.description).unwrap();
+            assert!(!stored.replace(r"\\", "").contains(r"\u0000"), "{stored}");
+        }
+    }
+}

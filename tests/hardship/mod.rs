@@ -1,0 +1,8 @@
+//! Several servers at once, and what a machine can do to them: crowds, kills and a full disk.
+
+mod crowds;
+#[cfg(target_os = "linux")]
+mod full_disk;
+mod kills;
+mod servers;
+mod stored;

@@ -1,0 +1,39 @@
+//! A library as each release stored it must open, whole, in this one. `tests/stored/README.md` says how to add one.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::support::Library;
+
+#[track_caller]
+fn assert_answers_as_before(library: &Library, folder: &Path) {
+    let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    let before: Value = serde_json::from_str(&read("answer.json")).unwrap();
+    let server = library.serve_with(&["--clock", before["clock"].as_str().unwrap()]);
+    let sign_in = server.stranger().mutate("sessionCreate", before["signIn"].clone(), "token");
+    let now = server.user(sign_in["token"].as_str().unwrap()).post(&read("query.graphql"), json!({}));
+    assert_eq!(now, json!({ "data": before["data"] }), "{}", folder.display());
+    drop(server);
+    library.assert_sound();
+}
+
+#[test]
+fn every_released_format_opens_on_both_databases() {
+    let stored = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored")).unwrap();
+    let folders: Vec<_> = stored.map(|it| it.unwrap().path()).filter(|it| it.is_dir()).collect();
+    assert!(!folders.is_empty());
+    for folder in folders {
+        let library = Library::new();
+        std::fs::create_dir(library.data()).unwrap();
+        let database = rusqlite::Connection::open(library.data().join("stemma.sqlite")).unwrap();
+        database.execute_batch(&std::fs::read_to_string(folder.join("sqlite.sql")).unwrap()).unwrap();
+        drop(database);
+        assert_answers_as_before(&library, &folder);
+
+        let restored = Library::on_postgres();
+        let ran = restored.run(&["restore", folder.join("backup.jsonl").to_str().unwrap()]);
+        assert_eq!(ran.status, 0, "{}", ran.messages);
+        assert_answers_as_before(&restored, &folder);
+    }
+}
