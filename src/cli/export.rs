@@ -27,7 +27,7 @@ pub struct Export {
     /// Write to this file, and not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Only the editions that were imported under this name
+    /// Only the titles that were imported under this name
     #[arg(long, value_name = "NAME")]
     source: Option<String>,
     /// Only the editions that a search for this text finds, the best first
@@ -130,7 +130,7 @@ async fn select(catalog: &Catalog, options: &Export) -> exchange::Result<Selecti
         return Ok(Selection::AuthorityRecords(catalog.owners(source, Kind::Authority).await?));
     }
     let of_source = match source {
-        Some(source) => Some(catalog.editions_of_source(source).await?),
+        Some(source) => Some(catalog.titles_of_source(source).await?),
         None => None,
     };
     let limits = search::Limits::default();

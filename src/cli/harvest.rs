@@ -23,7 +23,7 @@ pub struct Harvest {
     /// A partner's name, or the address of an OAI-PMH server
     #[arg(value_name = "FEED")]
     feed: String,
-    /// Whose records these are [default: the partner's source, or the address's host]
+    /// Whose records these are [default: the partner's source, or the address's host, port and path]
     #[arg(long, value_name = "NAME", value_parser = source_name)]
     source: Option<String>,
     /// Only this set
@@ -58,7 +58,10 @@ pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
     let (name, address, source) = match url {
         Some(url) => {
             let host = url.host_str().unwrap_or_default().to_owned();
-            (host.clone(), url.into(), host)
+            // One host may have several feeds, whose numbers are the same.
+            let place = url[url::Position::BeforeHost..url::Position::AfterPath].trim_end_matches('/');
+            let source = format!("{place:.200}");
+            (host, url.into(), source)
         }
         None => listed(&library, &options.feed).await?,
     };

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Catalog, Result};
 use crate::catalog::store::{self, Direction, Stored};
 use crate::formats::write::Edition;
+use crate::graph::Page;
 use crate::model::description::Description;
 use crate::model::distinct;
 use crate::model::entity::{Document, Entity, Instance, Named, Relation, Work};
@@ -40,6 +41,23 @@ impl Catalog {
     pub(super) async fn editions(&self, ids: &[Id]) -> Result<Vec<Edition>> {
         let all = self.surroundings(ids).await?;
         Ok(ids.iter().filter_map(|id| all.edition(*id, self.uri(*id))).collect())
+    }
+
+    /// The same, where some of the ids may be works that have no edition.
+    pub(super) async fn titles(&self, ids: &[Id]) -> Result<Vec<Edition>> {
+        let all = self.surroundings(ids).await?;
+        let title = |id: &Id| all.edition(*id, self.uri(*id)).or_else(|| all.bare_work(*id, self.uri(*id)));
+        Ok(ids.iter().filter_map(title).collect())
+    }
+
+    pub(super) async fn without_editions(&self, works: &[Id]) -> Result<Vec<Id>> {
+        let mut bare = Vec::new();
+        for ids in works.chunks(Page::SIZE) {
+            let mut all = Surroundings::default();
+            all.add(store::load_dated(self.database.reader(), ids).await?);
+            bare.extend(ids.iter().copied().filter(|id| all.get::<Work>(*id).is_some_and(|it| it.editions.is_empty())));
+        }
+        Ok(bare)
     }
 }
 

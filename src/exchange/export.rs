@@ -26,6 +26,7 @@ pub enum Format {
 
 pub enum Selection {
     Everything,
+    /// With any works that were described by themselves.
     Editions(Vec<Id>),
     /// Only MARC can hold these.
     AuthorityRecords(Vec<Id>),
@@ -39,9 +40,10 @@ pub struct Report {
 }
 
 impl Catalog {
-    /// The editions that a source's records describe, under the ids that they have now.
-    pub async fn editions_of_source(&self, source: &str) -> Result<Vec<Id>> {
+    /// The editions and works that a source's records describe, under the ids that they have now.
+    pub async fn titles_of_source(&self, source: &str) -> Result<Vec<Id>> {
         let mut sought = self.owners(Some(source), Kind::Instance).await?;
+        sought.extend(self.owners(Some(source), Kind::Work).await?);
         let mut live = Vec::new();
         for _ in 0..store::LONGEST_REDIRECT {
             let retired = store::retirements(self.database.reader(), &sought).await?;
@@ -92,9 +94,23 @@ impl Catalog {
             (Format::Rdf(syntax), Selection::Editions(ids)) => {
                 return self.write_rdf(syntax, self.extract(&ids).await?, out).await;
             }
-            (_, Selection::Everything) => store::all_ids(self.database.reader(), Kind::Instance.only()).await?,
+            (_, Selection::Everything) => {
+                let mut ids = store::all_ids(self.database.reader(), Kind::Instance.only()).await?;
+                ids.extend(store::all_ids(self.database.reader(), Kind::Work.only()).await?);
+                ids
+            }
             (_, Selection::Editions(ids)) => ids,
         };
+        let (works, mut ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Work);
+        let (mut report, mut numbers) = (Report::default(), marc::Numbers::default());
+        let is_marc = matches!(format, Format::MarcXml | Format::Marc);
+        for id in self.without_editions(&works).await? {
+            if is_marc {
+                report.left_out.push(format!("{id} is left out: the work has no edition; other formats can hold it"));
+            } else {
+                ids.push(id);
+            }
+        }
         let (start, end) = match format {
             Format::MarcXml => {
                 (format!("{}<collection xmlns=\"{}\">\n", xml::DECLARATION, marc::xml::NAMESPACE), "</collection>\n")
@@ -103,18 +119,24 @@ impl Catalog {
             Format::CslJson => ("[".into(), "\n]\n"),
             _ => (String::new(), ""),
         };
-        let mut report = Report::default();
         out.write_all(start.as_bytes())?;
         for ids in ids.chunks(Page::SIZE) {
-            if matches!(format, Format::MarcXml | Format::Marc) {
-                let records = match ids[0].kind() {
-                    Kind::Authority => self.authority_records(ids).await?,
-                    _ => self.marc_records(ids, audience).await?,
+            if is_marc {
+                let records = if ids[0].kind() == Kind::Authority {
+                    let records = self.authority_records(ids).await?;
+                    let others = ids.iter().filter(|id| records.iter().all(|(written, _)| written != *id));
+                    report.left_out.extend(others.map(|id| format!("{id} is left out: it did not come as MARC")));
+                    records
+                } else {
+                    self.marc_records(ids, audience).await?
                 };
-                records.iter().try_for_each(|(id, record)| write_marc(format, *id, record, out, &mut report))?;
+                for (id, mut record) in records {
+                    numbers.make_unique(&mut record, id);
+                    write_marc(format, id, &record, out, &mut report)?;
+                }
                 continue;
             }
-            for edition in self.editions(ids).await? {
+            for edition in self.titles(ids).await? {
                 let text = match format {
                     Format::Csv => table::row(&edition),
                     Format::Ris => ris::record(&edition),

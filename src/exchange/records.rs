@@ -6,10 +6,12 @@ use super::editions::Surroundings;
 use super::{Catalog, Result};
 use crate::catalog::decisions::{self, Decided, NOTHING, field};
 use crate::catalog::records::kept::{self, Kept};
+use crate::circulation::tables::{Item, Mark};
+use crate::db::query::{Read, sql};
 use crate::formats::marc::record::Record;
 use crate::formats::marc::stored;
 use crate::formats::write::Edition;
-use crate::formats::write::marc::{self, Audience, Source};
+use crate::formats::write::marc::{self, Audience, Particulars, Source};
 use crate::model::copy::CopyFacts;
 use crate::model::description::Description;
 use crate::model::distinct;
@@ -29,7 +31,12 @@ impl Catalog {
         let decided = decisions::load(sql, &all.ids()).await?;
         let mut copies = self.copies.of_editions(&self.database, ids).await?;
         copies.sort_by_key(|copy| (copy.edition, copy.id));
-        let batch = Batch { all, kept, decided, copies };
+        let particulars = if audience == Audience::Owner && !copies.is_empty() {
+            self.particulars(ids).await?
+        } else {
+            FxHashMap::default()
+        };
+        let batch = Batch { all, kept, decided, copies, particulars };
         let mut records = Vec::with_capacity(ids.len());
         for &id in ids {
             if let Some(edition) = batch.all.edition(id, self.uri(id)) {
@@ -39,7 +46,17 @@ impl Catalog {
         Ok(records)
     }
 
-    /// As they came.
+    async fn particulars(&self, editions: &[Id]) -> Result<FxHashMap<Id, Particulars>> {
+        let reader: &dyn Read = self.database.reader();
+        let items: Vec<Item> = reader.select(sql!("instance_id IN ?", editions)).await?;
+        let entry = |item: Item| {
+            let status = (item.mark != Mark::Circulating).then(|| item.mark.code().replace('_', " "));
+            (item.id, Particulars { status, price: item.price, accession_date: item.accession_date, note: item.note })
+        };
+        Ok(items.into_iter().map(entry).collect())
+    }
+
+    /// As they came, less those that did not come as MARC.
     pub(super) async fn authority_records(&self, ids: &[Id]) -> Result<Vec<(Id, Record)>> {
         let kept = kept::load(self.database.reader(), ids).await?;
         Ok(ids.iter().filter_map(|id| Some((*id, read(kept.get(id)?)?))).collect())
@@ -56,6 +73,7 @@ struct Batch {
     decided: FxHashMap<Id, Decided>,
     /// In the order of their editions.
     copies: Vec<CopyFacts>,
+    particulars: FxHashMap<Id, Particulars>,
 }
 
 impl Batch {
@@ -71,7 +89,12 @@ impl Batch {
         let copies = &copies[..copies.partition_point(|copy| copy.edition == id)];
         let described_at = self.all.changed_at([id, instance.work].into_iter().chain(instance.headings()));
         let changed_at = copies.iter().map(|copy| copy.changed_at).fold(described_at, Ord::max);
-        Ok(Some(marc::record(&edition, source, copies, changed_at, audience)))
+        let mut record = marc::record(&edition, source, copies, &self.particulars, changed_at, audience);
+        if audience == Audience::Owner {
+            let duplicates = instance.records.iter().filter_map(|label| read(self.kept.get(&label.merged_from?)?));
+            duplicates.for_each(|duplicate| marc::keep_duplicate(&mut record, duplicate));
+        }
+        Ok(Some(record))
     }
 
     fn decided(&self, id: Id) -> &Decided {

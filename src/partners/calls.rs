@@ -40,11 +40,13 @@ pub struct Failure {
     pub words: String,
     /// How long the server asked to be left alone.
     pub retry_after: Option<Duration>,
+    /// What came with a status under which some servers send their protocol's own errors.
+    pub body: Vec<u8>,
 }
 
 impl Failure {
     pub fn new(trouble: Trouble, words: impl Into<String>) -> Self {
-        Self { trouble, words: words.into(), retry_after: None }
+        Self { trouble, words: words.into(), retry_after: None, body: Vec::new() }
     }
 }
 
@@ -62,7 +64,8 @@ impl Calls {
             }
             _ => attempt.stop(),
         });
-        let client = Client::builder().redirect(policy).user_agent(concat!("Stemma/", env!("CARGO_PKG_VERSION")));
+        let client =
+            Client::builder().no_proxy().redirect(policy).user_agent(concat!("Stemma/", env!("CARGO_PKG_VERSION")));
         Ok(Self { client: client.build()?, limits, turns: Mutex::default() })
     }
 
@@ -86,7 +89,11 @@ impl Calls {
         let turns = self.turns(origin);
         let whole = async {
             let _turn = turns.acquire().await;
-            let (mut response, mut body) = (accepted(request.send().await.map_err(unreached)?)?, Vec::new());
+            let (mut response, mut body) = (request.send().await.map_err(unreached)?, Vec::new());
+            let refusal = match accepted(&response) {
+                Err(failure) if !matches!(response.status().as_u16(), 400 | 404 | 422) => return Err(failure),
+                verdict => verdict.err(),
+            };
             while let Some(chunk) = response.chunk().await.map_err(unreached)? {
                 if body.len() + chunk.len() > most {
                     let words = format!("sent more than {most} bytes, the limit set by max-partner-bytes");
@@ -94,7 +101,10 @@ impl Calls {
                 }
                 body.extend_from_slice(&chunk);
             }
-            Ok(body)
+            match refusal {
+                Some(failure) => Err(Failure { body, ..failure }),
+                None => Ok(body),
+            }
         };
         tokio::time::timeout(time, whole).await.unwrap_or_else(|_| {
             let words = format!("did not answer within {} s, the limit set by {time_setting}", time.as_secs_f64());
@@ -118,10 +128,10 @@ fn parsed(address: &str) -> Result<Url, Failure> {
     Url::parse(address).map_err(|cause| Failure::new(Trouble::Down, format!("has no usable address ({cause})")))
 }
 
-fn accepted(response: Response) -> Result<Response, Failure> {
+fn accepted(response: &Response) -> Result<(), Failure> {
     let status = response.status();
     if status.is_success() {
-        return Ok(response);
+        return Ok(());
     }
     if status.is_redirection() {
         return Err(Failure::new(

@@ -149,7 +149,10 @@ impl Harvest {
                     answer if answer.is_whole => return Ok((answer, bytes)),
                     _ => Failure::new(Trouble::Down, "gave an answer that stops short"),
                 },
-                Err(failure) => failure,
+                Err(failure) => match Answer::read(&failure.body) {
+                    answer if answer.root == "OAI-PMH" && answer.error.is_some() => return Ok((answer, failure.body)),
+                    _ => failure,
+                },
             };
             let most = if failure.retry_after.is_some() { MOST_ASKED_RETRIES } else { MOST_RETRIES };
             if !matches!(failure.trouble, Trouble::Down | Trouble::Slow) || retries >= most {
@@ -173,7 +176,11 @@ impl Harvest {
         let known = harvested::Entity::find().filter(among(sql, harvested::Column::Id, deleted)).all(sql).await?;
         let mut known: FxHashMap<i64, String> = known.into_iter().map(|row| (row.id, row.control_number)).collect();
         known.extend(self.numbers(&answer.records));
-        let numbered = answer.numbered(bytes, |record| known.get(&self.key_of(record)?).cloned());
+        // A deletion of what was never harvested goes by its identifier, lest the reader guess another record's 001.
+        let numbered = answer.numbered(bytes, |record| {
+            let identifier = record.identifier.as_ref()?.replace(char::is_control, "");
+            Some(known.get(&self.key_of(record)?).cloned().unwrap_or(identifier))
+        });
         let Some(tally) = self.intake.take(format!("{}, page {page}", self.name), numbered).await? else {
             return Err(Error::Feed("gave a page with no record in MARC 21".into()));
         };

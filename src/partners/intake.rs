@@ -11,8 +11,9 @@ use crate::catalog::dependents::{Arrival, Dependents, Moved, Reception};
 use crate::catalog::find;
 use crate::catalog::import::{Input, Observer, Outcome, Reading, Tally};
 use crate::circulation::follow::Follower;
-use crate::circulation::{Result, refuse};
-use crate::db::query::Read;
+use crate::circulation::tables::Mark;
+use crate::circulation::{Result, counted, refuse};
+use crate::db::query::{Read, sql};
 use crate::db::{self, Database, Write, settings};
 use crate::formats::answer::Answer;
 use crate::formats::{Limits, Options};
@@ -56,7 +57,17 @@ pub struct WithoutCopies(Follower);
 
 impl Dependents for WithoutCopies {
     fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, db::Result<Vec<String>>> {
-        self.0.uses(write, ids)
+        Box::pin(async move {
+            let mut reasons = self.0.uses(write, ids).await?;
+            let own = own_copies(write.sql(), ids).await?;
+            if own > 0 {
+                reasons.push(format!("This library has {} of it.", counted(own, "copy", "copies")));
+            }
+            if !reasons.is_empty() {
+                reasons.push("`stemma harvest --all` tries again.".into());
+            }
+            Ok(reasons)
+        })
     }
 
     fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, db::Result<()>> {
@@ -67,6 +78,15 @@ impl Dependents for WithoutCopies {
         let passed_over = arrivals.iter().map(|_| Reception::Taken(Outcome::Skipped, Vec::new())).collect();
         Box::pin(async { Ok(passed_over) })
     }
+}
+
+/// Another library's weeding must not take these out of the catalog.
+async fn own_copies(reader: &dyn Read, editions: &[Id]) -> db::Result<i64> {
+    if editions.is_empty() {
+        return Ok(0);
+    }
+    let held = "deleted_at IS NULL AND mark NOT IN (?, ?) AND (instance_id IN ? OR entered_under IN ?)";
+    reader.count("item", sql!(held, Mark::Withdrawn, Mark::DisposedOf, editions, editions)).await
 }
 
 #[derive(Default)]

@@ -90,6 +90,14 @@ impl Partner {
 
     /// Its finished loans go with it. The records that were taken from it stay.
     pub async fn discard(&self, desk: &mut Desk<'_>) -> Result<()> {
+        let unsent = sql!("partner_id = ? AND closed_at IS NOT NULL AND sends_at IS NOT NULL", self.id);
+        let unsent = desk.sql().count("interloan", unsent).await?;
+        if unsent > 0 && self.is_connected() {
+            let loans = counted(unsent, "interlibrary loan", "interlibrary loans");
+            let advice = "Wait, or clear its `interloanUrl` and tell it yourself.";
+            let message = format!("{} has yet to be told of the end of {loans}. {advice}", self.name);
+            return refuse(Code::InUse, "partnerId", message);
+        }
         match desk.sql().count("interloan", sql!("partner_id = ? AND closed_at IS NULL", self.id)).await? {
             0 => Ok(desk.delete(self).await?),
             open => {

@@ -172,3 +172,11 @@ fn an_upload_takes_a_bibliography_and_a_column_mapping() {
     let refusal = upload("columns=Name+%3D+colour", "Name\nx\n");
     assert!(refusal.status == 400 && refusal.body.contains("line 1: `colour` is no known column"), "{}", refusal.body);
 }
+
+#[test]
+fn the_names_of_an_edited_book_are_its_editors() {
+    let library = Library::new();
+    library.import("TY  - EDBOOK\nID  - e1\nAU  - Okoro, Ada\nTI  - Essays\nER  -\n");
+    let work = library.serve().work("e1", "contributions { roles { code } }");
+    assert_eq!(at(&work, "contributions.roles.code"), ["edt"]);
+}

@@ -99,3 +99,17 @@ fn a_page_of_citations_costs_the_statements_of_one() {
     };
     assert_eq!(cost(100), cost(10));
 }
+
+#[test]
+fn a_works_bibliography_may_have_more_entries_than_are_formatted_together() {
+    let library = Library::new();
+    let entry = |at: u32| format!("TY  - BOOK\nTI  - Volume {at:03}\nPY  - 2000\nDO  - 10.1000/v{at}\nER  -\n");
+    let entries: String = (0..501).rev().map(entry).collect();
+    library.load(&[book("s", "", "Survey")]);
+    assert_eq!(library.import(&entries).counts(), "501 created");
+    assert_eq!(Ran::of(library.importing("test", &entries).args(["--bibliography-of", "s"])).status, 0);
+    let server = library.serve_with(&["--max-request-seconds", "120"]);
+    let work = server.work("s", "bibliography(style: APA, first: 1) { totalCount nodes { instance { title } } }");
+    assert_eq!(work["bibliography"]["totalCount"], 501);
+    assert_eq!(at(&work, "bibliography.nodes.instance.title"), ["Volume 000"]);
+}

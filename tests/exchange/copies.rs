@@ -90,8 +90,8 @@ on_both_databases! {
         assert!(before[0].contains(&format!("<{BASE}{copy}> <http://id.loc.gov/ontologies/bibframe/itemOf> <{BASE}{edition}>")));
         assert!(before[2].contains(&format!("/hasItem> <{BASE}{copy}>")));
         let fields = at(&client("read_marc", [export(&site.library, "marc", &["--search", "river"])]), "");
-        for field in ["852 ##$81$aMain$bMAIN$h598 OKO".to_owned(), format!("876 ##$81.1$a{copy}$p31001")] {
-            assert!(fields.contains(&field), "{fields:?}");
+        for field in ["852 ##$81$aMain$bMAIN$h598 OKO".to_owned(), format!("876 ##$81.1$a{copy}$p31001$d")] {
+            assert!(fields.iter().any(|it| it.starts_with(&field)), "{fields:?}");
         }
         let graph = export(&site.library, "turtle", &[]);
         assert_eq!(client("validate", [graph, in_repository("ontology/shapes.ttl")]), json!([]));
@@ -105,4 +105,22 @@ on_both_databases! {
         assert_eq!(server.get(&format!("/{copy}")).status, 410);
         assert!(!exported(&site.library, "marcxml", &[]).contains("31001"));
     }
+}
+
+#[test]
+fn copies_come_back_from_an_export() {
+    let site = Site::new(Library::new(), &three_books(), &[]);
+    site.copy("1", json!({ "barcode": "B", "referenceOnly": true, "price": "12.50", "note": "Ask Grace" }));
+    site.copy("1", json!({ "kind": "EBOOK", "url": "https://books.test/open" }));
+    for (format, kept) in [("marcxml", &["$c12.50$d", "$jreference only$zAsk Grace"][..]), ("turtle", &["$pB"][..])] {
+        let other = Site::new(Library::new(), &[book("h", "", "Dunes")], &[]);
+        assert_eq!(other.library.import(exported(&site.library, format, &[])).status, 0);
+        let fields = at(&client("read_marc", [export(&other.library, "marc", &[])]), "");
+        let copies: Vec<&String> = fields.iter().filter(|it| it.starts_with("852") || it.starts_with("876")).collect();
+        for part in kept.iter().chain(&["$uhttps://books.test/open"]) {
+            assert!(copies.iter().any(|it| it.contains(*part)), "{format}: no {part} in {copies:?}");
+        }
+    }
+    let public = exported(&site.library, "marcxml", &["--public"]);
+    assert!(!public.contains("Grace") && !public.contains(">12.50<"), "{public}");
 }

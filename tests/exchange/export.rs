@@ -120,3 +120,24 @@ fn an_article_is_cited_in_its_journal_in_every_format() {
         ["article-journal", "45-67", "3", "1990"]
     );
 }
+
+#[test]
+fn a_work_with_no_edition_and_a_subject_scheme_are_written_or_named_as_left_out() {
+    let library = Library::new();
+    library.import(
+        "@prefix bf: <http://id.loc.gov/ontologies/bibframe/> .\n\
+         <http://example.org/w> a bf:Work ; bf:title [ a bf:Title ; bf:mainTitle \"Unprinted\" ] .\n",
+    );
+    library.import(
+        "@prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n\
+         <http://example.org/birds> a skos:Concept ; skos:prefLabel \"Birds\" .\n",
+    );
+    assert_eq!(titles(&library, &[]), ["Unprinted"]);
+    for format in ["turtle", "ris", "bibtex", "csv"] {
+        assert!(exported(&library, format, &["--source", "test"]).contains("Unprinted"), "{format}");
+    }
+    for (flag, cause) in [("--source=test", "has no edition"), ("--authorities", "did not come as MARC")] {
+        let ran = library.run(&["export", "--format", "marcxml", flag]);
+        assert!(ran.status == 1 && ran.messages.contains(cause), "{}", ran.messages);
+    }
+}

@@ -142,3 +142,27 @@ fn records_come_back_from_every_syntax_and_code_page() {
     assert_eq!(titles, ["245 00$aПтицы", "245 00$aJ", "245 00$aX"]);
     assert_eq!(records(&library, &["--authorities"]), [["001 n1", "100 1#$aOkoro, Ada"]]);
 }
+
+#[test]
+fn records_of_two_sources_with_one_number_both_come_back() {
+    let library = Library::new();
+    for title in ["Harbors", "Tides"] {
+        assert_eq!(Ran::of(&mut library.importing(title, Marc::file(&[book("1", "", title)]))).counts(), "1 created");
+    }
+    let written = records(&library, &[]);
+    assert!(written[0][0] == "001 1" && written[1].contains(&"035 ##$a1".into()), "{written:?}");
+    assert_eq!(Library::new().import(exported(&library, "marcxml", &[])).counts(), "2 created");
+}
+
+#[test]
+fn copies_that_the_library_lacks_and_a_merged_duplicates_fields_are_kept_in_886() {
+    let books = [book("a", "", "Tides").with("852 ##$bOLD$p999"), book("b", "", "Tides").with("910 ##$aBound")];
+    let served = Served::new(Library::new(), &books, &[]);
+    served.change("instanceMerge", json!({ "ids": [served.id("b", "id")], "intoId": served.id("a", "id") }));
+    let fields = records(&served.library, &[]).concat();
+    for kept in ["886 2#$2marc21$a852$b##$bOLD$p999", "886 2#$2marc21$a910$b##$aBound", "886 1#$2marc21$a001$bb"] {
+        assert!(fields.iter().any(|it| it == kept), "no {kept} in {fields:?}");
+    }
+    assert!(fields.iter().all(|it| !it.starts_with("852")), "{fields:?}");
+    assert!(!exported(&served.library, "marcxml", &["--public"]).contains("Bound"));
+}

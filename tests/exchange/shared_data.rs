@@ -28,8 +28,8 @@ fn marc_comes_out_with_no_field_lost() {
     let library = library_of(&files);
     let binary = export(&library, "marc", &[]);
     let report = client("lost_fields", [&binary].into_iter().chain(&files));
-    assert!(report["compared"].as_u64().unwrap() > 5_000 && report["compared"] == report["exported"], "{report}");
-    assert_eq!(report["lost"], json!([]));
+    assert!(report["compared"].as_u64().unwrap() > 5_000 && report["passedOver"] == 0, "{report}");
+    assert_eq!([&report["missing"], &report["lost"]], [&json!([]); 2]);
     for (syntax, path) in [("marc", binary), ("marcxml", export(&library, "marcxml", &[]))] {
         let dump = Ran::of(Command::new("yaz-marcdump").args(["-n", "-i", syntax]).arg(path));
         assert_eq!((dump.status, dump.out + &dump.messages), (0, String::new()));
@@ -38,11 +38,10 @@ fn marc_comes_out_with_no_field_lost() {
 
 #[test]
 #[ignore = "reads ../shared/data"]
-fn the_graph_passes_the_shapes_and_most_rules_of_the_interchange_profiles() {
+fn the_graph_passes_the_shapes_and_the_profiles_rules_for_a_monographs_title_and_carrier() {
     let graph = export(&library_of(&files_in("marc/lc-marc2bibframe2-dataset")), "ntriples", &[]);
     assert_eq!(client("validate", [&graph, &in_repository("ontology/shapes.ttl")]), json!([]));
     let figures = client("profiles", [graph, shared("vocabularies/dctap-profiles")]);
-    println!("{figures:#}");
     for rule in ["Monograph_Work_Text Violation bf:title", "Monograph_Instance_Print Violation bf:carrier"] {
         assert!(figures[rule][0] == figures[rule][1] && figures[rule][1].as_u64() > Some(100), "{rule}");
     }

@@ -98,3 +98,23 @@ fn a_query_that_reads_nothing_is_stopped_too() {
     }
     assert_eq!(served.server.editions("id").len(), 3);
 }
+
+#[test]
+fn only_a_few_answers_may_wait_to_be_read() {
+    use std::io::{Read, Write};
+    let served = Served::new(Library::new(), &three_books(), &[&OPEN[..], &["--max-sparql-seconds", "60"]].concat());
+    // The answer is larger than what the sockets hold.
+    let doubling: String = (0..18).map(|at| format!("BIND (CONCAT(?v{at}, ?v{at}) AS ?v{})", at + 1)).collect();
+    let query = encoded(&format!("SELECT ?v18 {{ BIND ('{}' AS ?v0) {doubling} }}", "x".repeat(48)));
+    let address = served.server.url.trim_start_matches("http://");
+    let stalled = [(); 9].map(|()| {
+        let (mut stream, mut status) = (std::net::TcpStream::connect(address).unwrap(), [0_u8; 12]);
+        write!(stream, "GET /sparql?query={query} HTTP/1.1\r\nHost: {address}\r\nAccept: text/csv\r\n\r\n").unwrap();
+        stream.read_exact(&mut status).unwrap();
+        assert_eq!(&status, b"HTTP/1.1 200");
+        stream
+    });
+    assert_eq!(ask(&served.server, TITLES).0, 503);
+    drop(stalled);
+    crate::support::eventually(|| ask(&served.server, TITLES).0 == 200);
+}

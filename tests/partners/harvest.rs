@@ -129,3 +129,62 @@ fn a_feed_that_cannot_be_followed_stops_the_harvest_with_its_cause() {
         assert!(ran.status == 2 && ran.messages.contains(cause), "no `{cause}` in: {}", ran.messages);
     }
 }
+
+on_both_databases! {
+    fn a_partners_deletion_waits_while_this_library_has_a_copy(library) {
+        let here = Site::new(library, &[book("h", "", "Dunes")], &[]);
+        let gone = list("2021-04-01", "<record><header status='deleted'><identifier>x</identifier></header></record>", "");
+        let feed = feed(vec![list("2021-03-01", &record("x", "a", "Harbors"), ""), gone.clone(), gone]);
+        assert_eq!(harvest(&here.library, &feed.url, &[]).counts(), "1 created");
+        eventually(|| here.server.editions("id").contains_key("a"));
+        let copy = here.copy("a", json!({ "barcode": "H1" }));
+        let refused = harvest(&here.library, &feed.url, &[]);
+        assert_eq!((refused.status, refused.counts().as_str()), (1, "1 rejected"));
+        assert!(["has 1 copy of it", "--all"].iter().all(|it| refused.messages.contains(it)), "{}", refused.messages);
+        here.act("itemDelete", json!({ "itemId": copy }), "");
+        assert_eq!(harvest(&here.library, &feed.url, &["--all"]).counts(), "1 updated");
+    }
+}
+
+#[test]
+fn a_deletion_of_what_was_never_harvested_withdraws_nothing() {
+    let gone = "<record><header status='deleted'><identifier>oai:x:123</identifier></header></record>";
+    let pages = vec![list("2021-03-01", &record("oai:x:77", "123", "Harbors"), "2"), list("2021-03-01", gone, "")];
+    assert_eq!(harvest(&Library::new(), &feed(pages).url, &[]).counts(), "1 created, 1 skipped");
+}
+
+#[test]
+fn two_feeds_on_one_host_are_two_sources_and_no_proxy_is_used() {
+    let (library, proxy) = (Library::new(), Mock::new(|_| response("403 Forbidden", "")));
+    let page = |title: &str| list("2021-03-01", &record("x", "i1", title), "");
+    let (one, other) = (feed(vec![page("Harbors"), page("Tides")]), feed(vec![page("Waves")]));
+    for address in [format!("{}/a", one.url), format!("{}/b", one.url), format!("{}/a", other.url)] {
+        let mut command = library.command(["harvest", "--json", address.as_str()]);
+        command.env("HTTP_PROXY", &proxy.url).env_remove("NO_PROXY").env_remove("no_proxy");
+        assert_eq!(Ran::of(&mut command).counts(), "1 created", "{address}");
+    }
+    assert!(proxy.requests().is_empty());
+}
+
+#[test]
+fn an_error_of_the_protocol_is_understood_under_a_status_of_400() {
+    let error = |code: &str| response("400 Bad Request", &format!("<OAI-PMH><error code='{code}'/></OAI-PMH>"));
+    let first = list("2021-03-01", &record("oai:x:1", "a", "Harbors"), "next");
+    let ran =
+        harvest(&Library::new(), &feed(vec![first, error("badResumptionToken"), error("noRecordsMatch")]).url, &[]);
+    assert_eq!((ran.status, ran.counts().as_str()), (0, "1 created"), "{}", ran.messages);
+}
+
+#[test]
+fn an_edit_that_is_undone_reaches_the_harvester() {
+    let there = Site::new(Library::new(), &[book("1", "", "Tides").with("005 20010101120000.0")], &[]);
+    let (here, address) = (Library::new(), format!("{}/oai", there.server.url));
+    let edit = there.act("instanceUpdate", json!({ "id": there.edition("1"), "title": "Neap tides" }), "change { id }");
+    assert_eq!(harvest(&here, &address, &[]).counts(), "1 created");
+    there.act("changeUndo", json!({ "changeId": edit["change"]["id"] }), "");
+    assert_eq!(harvest(&here, &address, &["--all"]).counts(), "1 updated");
+    assert_eq!(
+        here.serve().editions("title").into_values().flat_map(|it| at(&it, "title")).collect::<Vec<_>>(),
+        ["Tides"]
+    );
+}

@@ -141,6 +141,7 @@ fn a_request_is_declined_or_cancelled_and_a_parcel_that_crosses_the_cancellation
     eventually(|| {
         borrower.of_interloan(&own, "deliveryProblem") == "Harbor answered with the status 401 Unauthorized."
     });
+    assert_eq!(borrower.admin().attempt("partnerDelete", json!({ "partnerId": ids[0] })), "IN_USE");
     assert_eq!(lender.step("Ship", &theirs, json!({ "barcode": "T1" })), "ok");
     borrower.comes_to(&own, "SHIPPED");
     let steps = ["Receive", "Lend", "SendBack"].map(|name| borrower.step(name, &own, json!({})));
@@ -272,4 +273,36 @@ on_both_databases! {
         drop(site.server);
         site.library.assert_sound();
     }
+}
+
+#[test]
+fn a_loss_that_the_borrower_reports_is_charged_at_once_or_when_staff_name_a_price() {
+    let pair = Pair::new(Library::new(), Library::new());
+    let Pair { borrower, lender, .. } = &pair;
+    lender.copy("2", json!({ "barcode": "T3", "price": "12.00" }));
+    let [_, unpriced] = [("harbor", "T3"), ("river", "T1")].map(|(title, barcode)| {
+        let [own, theirs] = pair.request(title);
+        assert_eq!(lender.step("Ship", &theirs, json!({ "barcode": barcode })), "ok");
+        borrower.comes_to(&own, "SHIPPED");
+        assert_eq!(borrower.step("Lose", &own, json!({})), "ok");
+        lender.comes_to(&theirs, "LOST");
+        theirs
+    });
+    assert_eq!(lender.of_card("hill", "balance", "balance"), ["12.00"]);
+    assert_eq!([(); 2].map(|()| lender.step("Lose", &unpriced, json!({ "charge": "30.00" }))), ["ok", "CONFLICT"]);
+    assert_eq!(lender.of_card("hill", "balance", "balance"), ["42.00"]);
+}
+
+#[test]
+fn an_earlier_day_from_the_lender_shortens_the_patrons_loan() {
+    let site = Site::new(Library::new(), &two_books(), &[]);
+    site.card("ada");
+    let partner = site.partner("Vale", "http://127.0.0.1:9", json!({ "lends": true }));
+    let input = json!({ "partnerId": partner, "title": "Salt", "cardNumber": "ada" });
+    let id = at(&site.act("interloanRequest", input, "interloan { id }"), "interloan.id").remove(0);
+    assert_eq!(["Receive", "Lend"].map(|name| site.step(name, &id, json!({}))), ["ok"; 2]);
+    let day = (chrono::Utc::now() + chrono::Days::new(10)).date_naive().to_string();
+    assert_eq!(site.step("Extend", &id, json!({ "dueOn": day })), "ok");
+    assert!(site.of_card("ada", "loans { nodes { dueAt } }", "loans.nodes.dueAt")[0].starts_with(&day));
+    assert!(site.notices().contains("The library that owns \"Salt\" wants it back by"), "{}", site.notices());
 }

@@ -16,7 +16,7 @@ use crate::model::entity::{self, Document, Entity};
 use crate::model::id::{Id, Kind};
 use crate::model::text::fold;
 
-/// A bibliography is formatted whole, in one step that cannot be interrupted.
+/// This many are formatted together, in one step that cannot be interrupted.
 const MOST_ENTRIES: usize = 500;
 
 /// A style of citation, in American English.
@@ -117,7 +117,11 @@ impl CitationQuery {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<FormattedCitation>> {
         let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let ids: Vec<Id> = ids.iter().filter_map(|id| Id::parse(id)).collect();
+        let ids: Vec<Id> = distinct(ids.iter().filter_map(|id| Id::parse(id)));
+        if ids.len() > MOST_ENTRIES {
+            let message = format!("A bibliography of more than {MOST_ENTRIES} titles cannot be formatted.");
+            return Err(Fault::PastLimit(message));
+        }
         page(visit, &paging, format(visit, &ids, style).await?)
     }
 }
@@ -156,15 +160,16 @@ async fn bibliography(
 
 async fn format(visit: &Visit, ids: &[Id], style: CitationStyle) -> Result<Vec<FormattedCitation>> {
     let ids = distinct(ids.iter().copied());
-    if ids.len() > MOST_ENTRIES {
-        return Err(Fault::PastLimit(format!(
-            "A bibliography of more than {MOST_ENTRIES} titles cannot be formatted."
-        )));
-    }
     let editions = editions(visit, &ids).await?;
-    visit.spend(0)?;
-    let entries =
-        tokio::task::block_in_place(|| styled::bibliography(style.into(), &editions)).map_err(Fault::internal)?;
+    let mut entries: Vec<(Id, Styled)> = Vec::new();
+    for run in editions.chunks(MOST_ENTRIES) {
+        visit.spend(0)?;
+        let formatted = tokio::task::block_in_place(|| styled::bibliography(style.into(), run));
+        entries.extend(formatted.map_err(Fault::internal)?);
+    }
+    if editions.len() > MOST_ENTRIES {
+        entries.sort_by_cached_key(|(_, styled)| fold(&styled.text));
+    }
     Ok(entries.into_iter().map(|(source, styled)| FormattedCitation { source, styled }).collect())
 }
 

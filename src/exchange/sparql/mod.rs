@@ -13,8 +13,8 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use tokio::io::AsyncWriteExt;
-use tokio::sync::Semaphore;
+use tokio::io::{AsyncWriteExt, DuplexStream};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
 use crate::graph::Snapshot;
@@ -22,6 +22,10 @@ use crate::projections::Projections;
 
 /// How long a snapshot waits for the next query. It holds on to files that the graph may have replaced.
 const SNAPSHOT_KEPT: Duration = Duration::from_secs(60);
+/// Answers wait on the data folder's disk until they are read, so only this many may, beside those being made.
+const MOST_UNREAD: usize = 8;
+/// A client has this many times a query's time to read the answer.
+const READING_TIMES: u32 = 12;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Limits {
@@ -48,14 +52,17 @@ pub enum Refusal {
     PastLimit(String),
     NotAcceptable,
     Busy,
+    /// Too many answers wait for their clients.
+    Unread,
     /// The text is for the log.
     Failed(String),
 }
 
 pub struct Answer {
     pub media_type: String,
-    /// It has no name. A slow reader holds it, and no memory.
-    pub file: std::fs::File,
+    pub length: u64,
+    /// It stops short if it is not read in time.
+    pub body: DuplexStream,
 }
 
 /// What a worker is told.
@@ -72,6 +79,7 @@ pub struct Sparql {
     /// Where answers wait to be sent.
     folder: PathBuf,
     turns: Semaphore,
+    places: Arc<Semaphore>,
     latest: Mutex<Weak<Snapshot>>,
 }
 
@@ -99,7 +107,8 @@ impl Limits {
 
 impl Sparql {
     pub fn new(limits: Limits, folder: PathBuf) -> Self {
-        Self { limits, folder, turns: Semaphore::new(limits.at_once), latest: Mutex::default() }
+        let places = Arc::new(Semaphore::new(limits.at_once + MOST_UNREAD));
+        Self { limits, folder, turns: Semaphore::new(limits.at_once), places, latest: Mutex::default() }
     }
 
     /// Dropping the future ends the worker.
@@ -112,6 +121,7 @@ impl Sparql {
             )));
         }
         let _turn = timeout(limits.time, self.turns.acquire()).await.map_err(|_| Refusal::Busy)??;
+        let place = self.places.clone().try_acquire_owned().map_err(|_| Refusal::Unread)?;
         let snapshot = tokio::task::block_in_place(|| self.snapshot(stores))?;
         let job = Job { query, snapshot: snapshot.path(), base_url: stores.graph.base_url().into(), limits };
         let mut file = tempfile::tempfile_in(&self.folder)?;
@@ -136,7 +146,8 @@ impl Sparql {
             Err(_) => return Err(Refusal::Failed(format!("the worker ended with {}", ended.status))),
         };
         file.rewind()?;
-        Ok(Answer { media_type, file })
+        let length = file.metadata()?.len();
+        Ok(Answer { media_type, length, body: send(file, place, limits.time.saturating_mul(READING_TIMES)) })
     }
 
     fn snapshot(&self, stores: &Projections) -> Result<Arc<Snapshot>, Refusal> {
@@ -154,6 +165,19 @@ impl Sparql {
         });
         Ok(snapshot)
     }
+}
+
+/// A task of its own keeps the time, since nothing polls the body of a client that has stopped reading.
+fn send(file: std::fs::File, place: OwnedSemaphorePermit, time: Duration) -> DuplexStream {
+    let (mut writer, reader) = tokio::io::duplex(64 << 10);
+    tokio::spawn(async move {
+        let mut file = tokio::fs::File::from_std(file);
+        if !matches!(timeout(time, tokio::io::copy(&mut file, &mut writer)).await, Ok(Ok(_))) {
+            tracing::debug!("a SPARQL answer was not read to its end");
+        }
+        drop(place);
+    });
+    reader
 }
 
 /// On Linux this is the running program, even after an upgrade has replaced its file.

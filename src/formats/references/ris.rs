@@ -149,7 +149,9 @@ fn read(fields: &[(&[u8], String)]) -> Cited {
     }
     for (tag, value) in fields {
         let role = ROLES.iter().find(|(tags, _)| tags.split(' ').any(|it| it.as_bytes() == *tag));
-        role.into_iter().for_each(|(_, role)| value.lines().for_each(|name| cited.add_name(name, role)));
+        // EndNote has an edited book's editors where any other's authors are.
+        let role = role.map(|(_, role)| if kind == "EDBOOK" && *role == "aut" { "edt" } else { *role });
+        role.into_iter().for_each(|role| value.lines().for_each(|name| cited.add_name(name, role)));
     }
     cited.add_date(Column::Year, first("PY Y1 DA"));
     cited.add_pages(

@@ -19,7 +19,7 @@ fn imported(fields: &str) -> (Edition, Source) {
 }
 
 fn written(edition: &Edition, source: Option<Source>, copies: &[CopyFacts], audience: Audience) -> Record {
-    let record = marc::record(edition, source, copies, DateTime::UNIX_EPOCH, audience);
+    let record = marc::record(edition, source, copies, &Default::default(), DateTime::UNIX_EPOCH, audience);
     stored::read("iso2709", &marc::iso2709::bytes(&record).unwrap(), 0).unwrap()
 }
 

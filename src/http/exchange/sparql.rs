@@ -49,15 +49,15 @@ async fn answer(request: &Request, body: Body, site: &Site) -> Result<Response, 
             StatusCode::SERVICE_UNAVAILABLE,
             "Other queries have every turn that max-sparql-queries allows.",
         ),
+        sparql::Refusal::Unread => {
+            Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "Too many earlier answers are still being read.")
+        }
         sparql::Refusal::Failed(cause) => {
             Refusal::internal(std::io::Error::other(format!("a SPARQL query failed: {cause}")))
         }
     })?;
-    let length = answer.file.metadata().map_err(Refusal::internal)?.len();
-    let response = Response::builder().content_type(answer.media_type).header(header::CONTENT_LENGTH, length);
-    Ok(response
-        .header(header::CACHE_CONTROL, "no-store")
-        .body(Body::from_async_read(tokio::fs::File::from_std(answer.file))))
+    let response = Response::builder().content_type(answer.media_type).header(header::CONTENT_LENGTH, answer.length);
+    Ok(response.header(header::CACHE_CONTROL, "no-store").body(Body::from_async_read(answer.body)))
 }
 
 async fn require_staff(request: &Request, site: &Site) -> Result<(), Refusal> {

@@ -117,6 +117,13 @@ impl Message {
                 let reason = self.reason.as_deref().map(quoted).filter(|it| it.contains(char::is_alphanumeric));
                 return loan.decline(desk, reason).await;
             }
+            if (side, status) == (Side::Lender, Status::Lost) {
+                match loan.clone().lose(desk, None).await {
+                    // The copy has no price, so staff must say what to charge.
+                    Err(Error::Refused(_)) => {}
+                    lost => return lost,
+                }
+            }
             loan.step(status, desk)?;
         }
         match due_on.filter(|day| side == Side::Borrower && loan.closed_at.is_none() && loan.due_on != Some(*day)) {

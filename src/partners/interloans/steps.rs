@@ -4,10 +4,12 @@ use chrono::NaiveDate;
 
 use crate::catalog::lineage::Lineage;
 use crate::circulation::actor::Sight;
+use crate::circulation::calendar::spoken;
 use crate::circulation::holds::Request;
 use crate::circulation::loans::Discretion;
 use crate::circulation::tables::{Branch, Item, Loan, Mark, Notice, NoticeKind, Patron, Whereabouts};
 use crate::circulation::{Desk, Result, checking, refuse};
+use crate::db::query::sql;
 use crate::model::id::Id;
 use crate::model::money::Money;
 use crate::model::refusal::{Code, Refusal};
@@ -120,8 +122,12 @@ impl Interloan {
 
     /// The copy is marked as lost, which charges the card that has it.
     pub async fn lose(mut self, desk: &mut Desk<'_>, charge: Option<Money>) -> Result<Self> {
-        self.step(Status::Lost, desk)?;
         let item = if self.side == Side::Lender { self.copy_if_out(desk).await? } else { self.copy(desk).await? };
+        // A loss that the borrower has reported may still wait for its price.
+        let is_lent = item.as_ref().is_some_and(|item| item.whereabouts == Whereabouts::OnLoan);
+        if (self.side, self.status, is_lent) != (Side::Lender, Status::Lost, true) {
+            self.step(Status::Lost, desk)?;
+        }
         if let Some(item) = item {
             desk.mark_item(item.id, Mark::Lost, charge).await?;
         }
@@ -160,10 +166,36 @@ impl Interloan {
             return refuse(Code::Conflict, "interloanId", message);
         }
         self.due_on = Some(day);
-        if let Some(item) = self.copy(desk).await? {
-            desk.save_item(&Item { due_back_on: self.due_on, ..item }).await?;
+        if let Some(mut item) = self.copy(desk).await? {
+            item.due_back_on = Some(day);
+            self.recall(desk, &mut item, day).await?;
+            desk.save_item(&item).await?;
         }
         self.kept(desk).await
+    }
+
+    /// Shortens a patron's loan that runs past the day, though not into the past, and tells them.
+    async fn recall(&self, desk: &mut Desk<'_>, item: &mut Item, day: NaiveDate) -> Result<()> {
+        let open = desk.sql().first::<Loan>(sql!("item_id = ? AND returned_at IS NULL", item.id)).await?;
+        let Some(mut loan) = open else { return Ok(()) };
+        let branch: Branch = desk.sql().referred(loan.branch_id).await?;
+        let day = day.max(branch.day_of(desk.now));
+        if loan.due_on <= day {
+            return Ok(());
+        }
+        let late_at = branch.start_of_next(day);
+        (loan.due_on, loan.due_at) = (day, branch.end_of(day));
+        (loan.reminds_at, loan.accrues_at) = (Some(late_at), loan.accrues_at.map(|_| late_at));
+        item.due_at = Some(loan.due_at);
+        desk.save(&loan).await?;
+        if let Some(patron) = desk.sql().live::<Patron>(loan.patron_id).await? {
+            let body = format!("The library that owns \"{}\" wants it back by {}.", self.wanted.title, spoken(day));
+            let (kind, subject) = (NoticeKind::DueSoon, "Your loan is due earlier".into());
+            let notice = desk.tell(&patron, Notice { kind, subject, body, ..Notice::default() }).await?;
+            // So that it is forgotten with the loan.
+            desk.write.run(sql!("INSERT INTO notice_loan VALUES (?, ?)", notice.id, loan.id)).await?;
+        }
+        Ok(())
     }
 
     async fn copy(&self, desk: &Desk<'_>) -> Result<Option<Item>> {

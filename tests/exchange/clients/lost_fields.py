@@ -1,7 +1,11 @@
-"""Counts the fields of some original ISO 2709 files that are not in an export, both as pymarc reads them."""
+"""Names the records and fields of some original MARC files that are not in an export, both as pymarc reads them.
+
+A field in an 886 is kept, and so is a number that has moved to 035.
+"""
 
 import collections
 import gzip
+import io
 import json
 import re
 import sys
@@ -22,20 +26,63 @@ def said(field):
     return field.tag, *((it.code, text(it.value)) for it in field.subfields if text(it.value).strip())
 
 
-def records(file):
-    for record in pymarc.MARCReader(file, force_utf8=True):
-        if record and record.get("001"):
-            yield record["001"].data.strip(), collections.Counter(said(it) for it in record.fields if len(said(it)) > 1)
+def unwrapped(field):
+    if field[:2] != ("886", ("2", "marc21")) or len(field) < 4:
+        return field
+    tag = field[2][1]
+    return (tag, field[3][1]) if tag < "010" else (tag, *field[4:])
+
+
+def binary_records(data):
+    for raw in data.split(b"\x1d")[:-1]:
+        is_utf8 = b"\x1b" not in raw and raw.decode(errors="ignore").encode() == raw
+        yield next(pymarc.MARCReader(raw.lstrip() + b"\x1d", force_utf8=is_utf8, hide_utf8_warnings=True), None)
+
+
+def xml_records(data):
+    """pymarc gives up on a file at a leader of the wrong length."""
+    padded = re.sub(rb"(<(?:\w+:)?leader>)([^<]*)", lambda found: found[1] + found[2].ljust(24)[:24], data)
+    return pymarc.parse_xml_to_array(io.BytesIO(padded))
+
+
+def records(path):
+    """Each record with its 001, the same as an 035 would have it, and its fields. One with no 001 is only counted."""
+    with (gzip.open if path.endswith(".gz") else open)(path, "rb") as file:
+        for record in (xml_records if ".xml" in path[-7:] else binary_records)(file.read()):
+            if record is None or not record.get("001") or not record["001"].data.strip():
+                passed_over.append(path)
+                continue
+            number, agency = (record[tag].data.strip() if record.get(tag) else "" for tag in ("001", "003"))
+            fields = [said(it) for it in record.fields if len(said(it)) > 1]
+            yield record, number, f"({agency}){number}" if agency else number, fields
 
 
 export, *originals = sys.argv[1:]
-with open(export, "rb") as file:
-    exported = dict(records(file))
+passed_over = []
+exported = collections.defaultdict(list)
+count = 0
+for record, number, _, fields in records(export):
+    count += 1
+    kept = collections.Counter(fields + [unwrapped(it) for it in fields if it[0] == "886"])
+    for name in {number, *(it.get("a", "") for it in record.get_fields("035"))}:
+        exported[name].append(kept)
+
 versions = collections.defaultdict(list)
+deleted = set()
 for path in originals:
-    with gzip.open(path) as file:
-        for number, fields in records(file):
-            versions[number].append(fields)
-compared = [number for number in exported if number in versions]
-lost = [field for number in compared for field in min((it - exported[number] for it in versions[number]), key=len)]
-print(json.dumps({"exported": len(exported), "compared": len(compared), "lost": lost}))
+    for record, number, former, fields in records(path):
+        if record.leader[5] == "d":
+            deleted.add(number)
+        elif record.leader[6] not in "quvwxyz":
+            versions[number].append((former, collections.Counter(it for it in fields if it[0] not in ("001", "003"))))
+
+missing, lost = [], []
+for number in sorted(versions.keys() - deleted):
+    losses = [fields - kept for former, fields in versions[number] for kept in exported[number] + exported[former]]
+    if losses:
+        lost.extend([number, *field] for field in min(losses, key=len))
+    else:
+        missing.append(number)
+compared = len(versions.keys() - deleted) - len(missing)
+report = {"exported": count, "compared": compared, "passedOver": len(passed_over), "missing": missing, "lost": lost}
+print(json.dumps(report))

@@ -188,13 +188,20 @@ fn formats(node: Node<'_>, work: Node<'_>, description: &Description) -> Vec<For
     main.into_iter().chain(others.into_iter().filter(|(is, _)| *is).map(|(_, format)| format)).collect()
 }
 
-/// Only an item with a barcode, since one without may be no more than a note on another library's holdings.
+/// Only an item with a barcode or Stemma's own online copy. Any other may be a mere note on another library's holdings.
 pub fn copies(instance: Node<'_>) -> Vec<StatedCopy> {
     let copy = |item: Node<'_>| {
-        let barcode = item.all("bf:identifiedBy").into_iter().find(|it| it.is("bf:Barcode"))?.text("rdf:value")?;
+        let barcode = item.all("bf:identifiedBy").into_iter().find(|it| it.is("bf:Barcode"));
+        let barcode = barcode.and_then(|it| it.text("rdf:value"));
+        let address = item.first("bf:electronicLocator").filter(|_| barcode.is_none() && instance.is_own());
+        let address = address.and_then(|it| it.iri());
+        if barcode.is_none() && address.is_none() {
+            return None;
+        }
         let mut copy = StatedCopy::default();
         for (field, value) in [
-            (CopyField::Barcode, Some(barcode)),
+            (CopyField::Barcode, barcode),
+            (CopyField::Address, address.as_deref()),
             (CopyField::Branch, item.first("bf:heldBy").and_then(|it| it.text("bf:code").or(it.label()))),
             (CopyField::Shelf, item.text("bf:sublocation")),
             (CopyField::CallNumber, item.text("bf:shelfMark")),

@@ -28,7 +28,8 @@ const MOST_GROWTH: usize = 32;
 
 /// N-Triples is read as the Turtle that it is.
 pub fn syntax_of(head: &[u8]) -> Option<Syntax> {
-    let tests: [(fn(&[u8]) -> bool, _); 3] =
+    type Begins = fn(&[u8]) -> bool;
+    let tests: [(Begins, Syntax); 3] =
         [(turtle::begins, Syntax::Turtle), (xml::begins, Syntax::RdfXml), (jsonld::begins, Syntax::JsonLd)];
     tests.into_iter().find(|(begins, _)| begins(head)).map(|(_, syntax)| syntax)
 }

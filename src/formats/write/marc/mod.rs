@@ -5,21 +5,28 @@
 
 mod fields;
 mod fixed;
+mod foreign;
 mod headings;
 mod holdings;
 pub mod iso2709;
 mod made;
+mod numbers;
 mod public;
 mod revise;
 pub mod xml;
 
 use chrono::{DateTime, Utc};
+use rustc_hash::FxHashMap;
 
+pub use self::foreign::keep_duplicate;
+pub use self::holdings::Particulars;
 use self::made::{Made, insert};
+pub use self::numbers::Numbers;
 use super::Edition;
 use crate::formats::marc::record::{ControlField, Record, Tag};
 use crate::model::copy::CopyFacts;
 use crate::model::description::Description;
+use crate::model::id::Id;
 
 /// Who a record is written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +48,7 @@ pub fn record(
     edition: &Edition,
     source: Option<Source>,
     copies: &[CopyFacts],
+    particulars: &FxHashMap<Id, Particulars>,
     changed_at: DateTime<Utc>,
     audience: Audience,
 ) -> Record {
@@ -51,8 +59,13 @@ pub fn record(
         }
         None => (from_description(edition, changed_at), true),
     };
-    if is_new {
-        set_control(&mut record, 005, changed_at.format("%Y%m%d%H%M%S.0").to_string());
+    // A harvester passes over a record whose 005 has gone back, as it would when an edit is undone.
+    if is_new || audience == Audience::Public {
+        let stamp = changed_at.format("%Y%m%d%H%M%S.0").to_string();
+        let is_later = |own: &str| own.starts_with(|first: char| first.is_ascii_digit()) && own > stamp.as_str();
+        if audience == Audience::Owner || !record.control("005").is_some_and(is_later) {
+            set_control(&mut record, 005, stamp);
+        }
     }
     if audience == Audience::Public {
         public::restrict(&mut record, edition.id);
@@ -62,7 +75,7 @@ pub fn record(
     if !record.tagged("024").any(|field| field.first('a') == Some(&edition.uri)) {
         insert(&mut record, Made::new(024, b"7 ").with('a', [&edition.uri]).with('2', ["uri"]));
     }
-    holdings::put(&mut record, copies);
+    holdings::put(&mut record, copies, particulars);
     record
 }
 

@@ -1,7 +1,8 @@
 //! What of a record anyone may see. Source systems keep donors, prices and even borrowers in their records.
 
-use super::made::{Made, insert, linkage};
-use super::{number, set_control};
+use super::made::linkage;
+use super::number;
+use super::numbers::renumber;
 use crate::formats::marc::mapping::tables::{NOTES, Shown};
 use crate::formats::marc::record::{Field, Record};
 use crate::model::id::Id;
@@ -14,15 +15,8 @@ pub fn restrict(record: &mut Record, id: Id) {
         let tag = number(field.tag).and_then(|own| if own == 880 { linkage(field).map(|it| it.0) } else { Some(own) });
         tag.is_some_and(|tag| keep_public(tag, field))
     });
-    // Numbers from different sources may be the same, so the id takes their place, as MARC 21 has a receiver do.
-    let control = |tag| record.control(tag).map(str::trim).filter(|value| !value.is_empty());
-    let agency = control("003").map(|agency| format!("({agency})")).unwrap_or_default();
-    let former = control("001").filter(|it| *it != id.to_string()).map(|number| format!("{agency}{number}"));
-    if former.is_some() && !record.tagged("035").any(|field| field.first('a') == former.as_deref()) {
-        insert(record, Made::new(035, b"  ").with('a', former));
-    }
-    record.control_fields.retain(|field| matches!(number(field.tag), Some(005..=008)));
-    set_control(record, 001, id.to_string());
+    renumber(record, id.to_string());
+    record.control_fields.retain(|field| matches!(number(field.tag), Some(001 | 005..=008)));
 }
 
 /// Takes out the subfields for staff, and tells whether the rest may be shown.
