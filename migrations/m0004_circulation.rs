@@ -126,6 +126,7 @@ const PATRONS: &[&str] = &[
     "CREATE UNIQUE INDEX one_patron_per_account ON patron (account_id)",
     "CREATE UNIQUE INDEX one_card_per_staff_account ON patron (staff_account_id)",
     "CREATE INDEX patrons_by_name ON patron (name_key)",
+    "CREATE INDEX patrons_by_email ON patron (LOWER(email))",
     "CREATE INDEX deleted_patrons ON patron (deleted_at) WHERE deleted_at IS NOT NULL",
     "CREATE TABLE patron_picture (
         patron_id BIGINT PRIMARY KEY REFERENCES patron (id) ON DELETE CASCADE,

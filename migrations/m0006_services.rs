@@ -122,7 +122,8 @@ const BOOKINGS_AND_EVENTS: &[&str] = &[
     "CREATE INDEX registrations_of_patron ON registration (patron_id)",
     "CREATE TABLE calendar_key (
         patron_id BIGINT PRIMARY KEY REFERENCES patron (id) ON DELETE CASCADE,
-        digest TEXT NOT NULL)",
+        digest TEXT NOT NULL,
+        issuer_id BIGINT NOT NULL REFERENCES patron (id) ON DELETE CASCADE)",
     "CREATE UNIQUE INDEX one_calendar_per_key ON calendar_key (digest)",
 ];
 
@@ -158,6 +159,7 @@ const PRINTING: &[&str] = &[
         credit BIGINT NOT NULL,
         credit_month TEXT,
         charge_id BIGINT REFERENCES charge (id),
+        refund_id BIGINT REFERENCES receipt (id),
         reason TEXT,
         handled_by BIGINT REFERENCES account (id) ON DELETE SET NULL,
         printer_number INTEGER,
@@ -170,6 +172,7 @@ const PRINTING: &[&str] = &[
     "CREATE INDEX print_jobs_of_patron ON print_job (patron_id)",
     "CREATE INDEX print_queues ON print_job (printer_id) WHERE closed_at IS NULL",
     "CREATE INDEX print_jobs_to_spool ON print_job (spools_at) WHERE spools_at IS NOT NULL",
+    "CREATE TABLE print_recall (job_id BIGINT PRIMARY KEY, address TEXT NOT NULL, printer_number INTEGER NOT NULL)",
 ];
 
 const FORMS: &[&str] = &[
@@ -178,7 +181,7 @@ const FORMS: &[&str] = &[
         region_id BIGINT NOT NULL REFERENCES region (id) ON DELETE CASCADE,
         towns TEXT NOT NULL,
         postal_codes TEXT NOT NULL)",
-    "CREATE TABLE guest_submission (origin TEXT NOT NULL, at BIGINT NOT NULL)",
+    "CREATE TABLE guest_submission (id {id}, origin TEXT NOT NULL, at BIGINT NOT NULL)",
     "CREATE INDEX submissions_by_origin ON guest_submission (origin)",
     "CREATE TABLE card_application (
         id {id},

@@ -2,7 +2,7 @@
 
 use super::policy::Policy;
 use super::tables::{Category, Patron};
-use super::{Desk, Error, Result, checking, refuse};
+use super::{Desk, Discretion, Error, Result, checking, refuse};
 use crate::accounts::{AccountId, Caller, Role};
 use crate::db::query::{Read, sql};
 use crate::db::{self};
@@ -129,6 +129,17 @@ impl Desk<'_> {
         let Some(id) = id else { return self.patron_with(None).await };
         let patron: Patron = self.find(id, "patronId").await?;
         self.act_for(Some(id), needed).await.map(|()| patron)
+    }
+
+    /// Either could forgive a clerk their own fine or limit.
+    pub(super) async fn refuse_self_favor(&self, patron: Option<Id>, discretion: &Discretion) -> Result<()> {
+        if self.actor.is_librarian() || (discretion.at.is_none() && discretion.overrides.is_empty()) {
+            return Ok(());
+        }
+        if self.actor.sight(self.sql(), patron, self.now).await? == Sight::Whole {
+            return Err(Error::Forbidden("A colleague must give `at` or override for your own card or your child's."));
+        }
+        Ok(())
     }
 
     pub async fn act_for(&self, patron: Option<Id>, needed: Sight) -> Result<()> {

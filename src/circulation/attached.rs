@@ -12,7 +12,11 @@ pub trait Attached: Send + Sync {
     /// Called in the transaction that is about to delete or erase a patron, room, floor or branch.
     fn leaving<'a>(&'a self, desk: &'a mut Desk<'_>, id: Id) -> BoxFuture<'a, Result<()>>;
 
-    /// Called once a room has been stored, or an enrollment or a school stored or deleted. It may refuse.
+    /// Called after `leaving`, just before a patron's row goes for good.
+    fn erasing<'a>(&'a self, desk: &'a mut Desk<'_>, patron: Id) -> BoxFuture<'a, Result<()>>;
+
+    /// Called once a room or a branch's closed days have been stored, or an enrollment or a school stored or deleted.
+    /// It may refuse.
     fn changed<'a>(&'a self, desk: &'a mut Desk<'_>, id: Id) -> BoxFuture<'a, Result<()>>;
 
     /// Its parts of a patron's export.
@@ -26,6 +30,13 @@ impl Desk<'_> {
     pub(super) async fn report_leaving(&mut self, id: Id) -> Result<()> {
         for attached in self.attached.clone() {
             attached.leaving(self, id).await?;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn report_erasing(&mut self, patron: Id) -> Result<()> {
+        for attached in self.attached.clone() {
+            attached.erasing(self, patron).await?;
         }
         Ok(())
     }

@@ -32,7 +32,9 @@ impl Branch {
         self.check_calendar()?;
         desk.find_some::<Region>(self.region_id, "regionId").await?;
         desk.be_alone(self, sql!("code_key = ?", &*self.code_key), "code").await?;
-        if let Some(before) = desk.sql().live::<Self>(self.id).await?
+        let before = desk.sql().live::<Self>(self.id).await?;
+        let has_new_closures = before.as_ref().is_some_and(|before| before.closed_days.0 != self.closed_days.0);
+        if let Some(before) = before
             && (&before.code, &before.name) != (&self.code, &self.name)
         {
             desk.write
@@ -40,7 +42,11 @@ impl Branch {
                 .await?;
             desk.note_copies(sql!("branch_id = ?", self.id)).await?;
         }
-        Ok(desk.save(self).await?)
+        desk.save(self).await?;
+        if has_new_closures {
+            desk.report_change(self.id).await?;
+        }
+        Ok(())
     }
 
     fn check_calendar(&mut self) -> Result<()> {

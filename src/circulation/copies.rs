@@ -1,6 +1,6 @@
 //! Entering, editing, marking, deleting and restoring copies.
 
-use super::stock::ItemStatus;
+use super::stock::{ItemStatus, Stock};
 use super::tables::{Branch, ChargeReason, Hold, Item, Loan, Mark, Receipt, Shelf, Vendor, Whereabouts};
 use super::{Desk, Error, Result, checking, counted, refuse, refuse_any};
 use crate::catalog::lineage::Lineage;
@@ -106,6 +106,7 @@ impl Desk<'_> {
         self.number(item).await?;
         let call_number = item.call_number.as_deref().unwrap_or_default();
         item.shelf_key = CallNumber::parse(call_number).map_or_else(|| checking::name_key(call_number), |it| it.key);
+        self.leave_unfitting_hold(item).await?;
         self.save_described(item, before).await?;
         if before.is_some_and(|before| before.family_id != item.family_id) {
             let own_holds = "UPDATE hold SET family_id = ? WHERE target_id = ? AND closed_at IS NULL";
@@ -168,12 +169,14 @@ impl Desk<'_> {
                 return refuse(Code::ItemOnLoan, "itemId", format!("{} is on loan. Check it in first.", item.called()));
             }
             Some(loan) if mark == Mark::Lost => self.lose(loan, &mut item, charge).await?,
-            None if item.mark == Mark::Lost && !is_written_off => refund = self.find_again(&item).await?,
+            None if !item.status().is_held() && mark != Mark::Lost && !is_written_off => {
+                refund = self.find_again(&item).await?
+            }
             _ => {}
         }
         item.mark = mark;
         if mark != Mark::Circulating {
-            self.take_from_hold(&mut item).await?;
+            self.take_from_hold(&mut item, None).await?;
             self.cancel_holds_on(&item).await?;
         }
         if mark == Mark::Lost || is_written_off {
@@ -188,6 +191,10 @@ impl Desk<'_> {
         let Some(amount) = charge.or(item.price).or(fee) else {
             return refuse(Code::Invalid, "charge", "The copy has no price, so say what to charge for it.");
         };
+        let is_lenient = item.price.or(fee).map_or(amount == Money::ZERO, |usual| amount < usual);
+        if is_lenient && !self.actor.is_librarian() {
+            return Err(Error::Forbidden("Only a librarian or an admin charges less for a loss than is due."));
+        }
         loan.is_lost = true;
         self.end_loan(&mut loan, item, self.now).await?;
         self.charge_loan(&loan, ChargeReason::Lost, amount).await?;
@@ -196,7 +203,8 @@ impl Desk<'_> {
 
     /// Takes back the charge for losing it.
     pub(super) async fn find_again(&mut self, item: &Item) -> Result<Option<Receipt>> {
-        let Some(mut loan) = self.sql().first::<Loan>(sql!("item_id = ? AND is_lost", item.id)).await? else {
+        let newest = sql!("item_id = ? AND is_lost ORDER BY id DESC LIMIT 1", item.id);
+        let Some(mut loan) = self.sql().select::<Loan>(newest).await?.pop() else {
             return Ok(None);
         };
         loan.is_lost = false;
@@ -218,9 +226,7 @@ impl Desk<'_> {
 
     pub async fn delete_item(&mut self, id: Id) -> Result<Item> {
         let mut item: Item = self.find(id, "itemId").await?;
-        let holds =
-            sql!("closed_at IS NULL AND (item_id = ? OR family_id = ? AND target_id = ?)", id, item.family_id, id);
-        let holds = self.sql().count("hold", holds).await?;
+        let holds = Stock::of(self.sql(), item.family_id, self.now).await?.depending_on(id);
         let debts = sql!("settled_at IS NULL AND loan_id IN (SELECT id FROM loan WHERE item_id = ?)", id);
         let debts = self.sql().count("charge", debts).await?;
         let reasons = [

@@ -34,6 +34,7 @@ impl Desk<'_> {
         let is_at_desk = request.card.is_some() && self.actor.works_desk();
         let at = self.moment(discretion, is_at_desk)?;
         let patron = self.patron_with(request.card.as_deref()).await?;
+        self.refuse_self_favor(Some(patron.id), discretion).await?;
         let Some(target) = self.target(request.target).await? else {
             return refuse(Code::NotFound, "targetId", "There is no such hub, work, edition or copy.");
         };
@@ -126,8 +127,17 @@ impl Desk<'_> {
         let pause = hold.is_paused.then(|| hold.paused_until.map_or(Moment::NEVER, |day| branch.start_of(day)));
         hold.sleeps_until = pause.max(hold.wanted_from.map(|day| branch.start_of(day))).filter(|end| *end > self.now);
         hold.expires_at = hold.wanted_until.map(|day| branch.end_of(day));
+        if hold.status == HoldStatus::Ready {
+            self.recall_ready_mail(hold.id).await?;
+        }
         (hold.status, hold.item_id) = (HoldStatus::Waiting, None);
         self.save_hold(hold).await
+    }
+
+    async fn recall_ready_mail(&self, hold: Id) -> db::Result<()> {
+        let unsent =
+            "DELETE FROM mail WHERE notice_id IN (SELECT id FROM notice WHERE hold_id = ? AND kind = 'hold_ready')";
+        self.write.run(sql!(unsent, hold)).await.map(|_| ())
     }
 
     pub async fn cancel_hold(&mut self, id: Id) -> Result<Hold> {
@@ -146,9 +156,7 @@ impl Desk<'_> {
         let served = std::mem::replace(&mut hold.item_id, lent);
         (hold.status, hold.closed_at, hold.sleeps_until) = (status, Some(self.now), None);
         self.save_hold(&hold).await?;
-        let unsent =
-            "DELETE FROM mail WHERE notice_id IN (SELECT id FROM notice WHERE hold_id = ? AND kind = 'hold_ready')";
-        self.write.run(sql!(unsent, hold.id)).await?;
+        self.recall_ready_mail(hold.id).await?;
         if let Some(item) = served {
             self.pass_on(item).await?;
         }

@@ -51,6 +51,7 @@ impl Desk<'_> {
         let is_at_desk = card.is_some() && self.actor.works_desk();
         let at = self.moment(discretion, is_at_desk)?;
         let patron = self.patron_with(card).await?;
+        self.refuse_self_favor(Some(patron.id), discretion).await?;
         let mut item = self.scanned(barcode).await?;
         let mut obstacles = obstacles_of_copy(&item, is_at_desk)?;
         let branch = match is_at_desk {
@@ -90,7 +91,7 @@ impl Desk<'_> {
         };
         loan.run_for(&branch, at, terms.loan_period.value, item.due_back_on);
         self.save(&loan).await?;
-        self.take_from_hold(&mut item).await?;
+        self.take_from_hold(&mut item, loan.patron_id).await?;
         (item.whereabouts, item.seen_at_id, item.destination_id) = (Whereabouts::OnLoan, branch.id, None);
         (item.due_at, item.last_lent_on) = (Some(loan.due_at), item.last_lent_on.max(Some(loan.lent_on)));
         self.save_item(&item).await?;
@@ -117,12 +118,13 @@ impl Desk<'_> {
         Ok(())
     }
 
-    /// The new period runs from the old due day, or from the renewal if that is later.
-    pub async fn renew(&mut self, id: Id, discretion: &Discretion) -> Result<Loan> {
+    /// The new period runs from the old due day, or from the renewal if that is later. An earlier `at` may bring a refund.
+    pub async fn renew(&mut self, id: Id, discretion: &Discretion) -> Result<(Loan, Option<Receipt>)> {
         let is_at_desk = self.actor.works_desk();
         let at = self.moment(discretion, is_at_desk)?;
         let mut loan: Loan = self.find(id, "loanId").await?;
         self.act_for(loan.patron_id, Sight::Desk).await?;
+        self.refuse_self_favor(loan.patron_id, discretion).await?;
         let (Some(patron), None) = (self.sql().get::<Patron>(loan.patron_id).await?, loan.returned_at) else {
             return refuse(Code::NotOnLoan, "loanId", "This loan has already ended.");
         };
@@ -134,7 +136,7 @@ impl Desk<'_> {
             return refuse(Code::RenewalLimit, "loanId", message);
         }
         // The debt counts as it stood at the renewal.
-        self.accrue(&mut loan, at).await?;
+        let refund = self.accrue(&mut loan, at).await?;
         loan.accrues_at = None;
         self.save(&loan).await?;
         let standing = self.standing(patron).await?;
@@ -159,7 +161,7 @@ impl Desk<'_> {
         item.due_at = Some(loan.due_at);
         self.save_item(&item).await?;
         self.save(&loan).await?;
-        Ok(loan)
+        Ok((loan, refund))
     }
 
     pub(super) async fn open_loan(&self, item: &Item) -> db::Result<Option<Loan>> {

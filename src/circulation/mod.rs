@@ -24,6 +24,7 @@ pub mod lists;
 pub mod loans;
 mod notices;
 pub mod outbox;
+mod pace;
 pub mod patrons;
 mod places;
 pub mod policy;
@@ -74,6 +75,7 @@ pub struct Circulation {
     mailer: Option<outbox::Mailer>,
     shelves: tokio::sync::Mutex<shelving::Shelves>,
     events: events::Events,
+    pace: std::sync::Mutex<pace::Pace>,
     attached: Vec<Arc<dyn attached::Attached>>,
 }
 
@@ -90,6 +92,7 @@ impl Circulation {
             mailer,
             shelves: Default::default(),
             events: events::Events::default(),
+            pace: Default::default(),
             attached,
         })
     }

@@ -1,5 +1,7 @@
 //! What patrons are told, in their accounts and by mail.
 
+use std::net::IpAddr;
+
 use super::actor::Sight;
 use super::calendar::spoken;
 use super::policy::Policy;
@@ -58,13 +60,17 @@ impl Desk<'_> {
         let (patron, branch): (Patron, Branch) =
             (self.sql().referred(hold.patron_id).await?, self.sql().referred(hold.pickup_branch_id).await?);
         // The notice of an ended hold outlasts it, so it names the title only where history is kept.
-        let is_named = patron.keeps_history || kind == NoticeKind::HoldReady;
+        let is_named = patron.keeps_history || matches!(kind, NoticeKind::HoldReady | NoticeKind::HoldDelayed);
         let title = if is_named { format!("\"{}\"", hold.title) } else { "a title".into() };
         let last_day = spoken(branch.day_of(hold.expires_at.unwrap_or(self.now)));
         let (subject, body) = match (kind, hold.item_id) {
             (NoticeKind::HoldReady, _) => {
                 ("Your hold is ready", format!("You can collect {title} at {} until {last_day}.", branch.name))
             }
+            (NoticeKind::HoldDelayed, _) => (
+                "Your hold is no longer ready",
+                format!("The copy of {title} that was set aside cannot be collected. You keep your place in line."),
+            ),
             (NoticeKind::HoldExpired, Some(_)) => (
                 "Your hold has expired",
                 format!("Your hold on {title} was not collected by {last_day}, and has ended."),
@@ -135,19 +141,8 @@ impl Desk<'_> {
         Ok(notice)
     }
 
-    /// Mails a code for each card that has the number or the address. It answers alike whether any does.
-    async fn request_reset(&mut self, card_or_email: &str) -> Result<()> {
-        if !self.sends_mail {
-            return refuse(
-                Code::MailUnavailable,
-                "cardNumberOrEmail",
-                "This library sends no mail. Please ask at the desk.",
-            );
-        }
-        let (key, email) = (checking::code_key(card_or_email), card_or_email.trim());
-        let named =
-            sql!("(card_key = ? OR LOWER(email) = LOWER(?)) ORDER BY id LIMIT ?", key, email, MOST_CARDS_OF_ADDRESS);
-        for patron in self.sql().select::<Patron>(named).await? {
+    async fn mail_reset_codes(&mut self, card_or_email: &str) -> Result<()> {
+        for patron in resettable(self.sql(), card_or_email).await? {
             let recipients = self.recipients(&patron).await?;
             if !recipients.is_empty()
                 && let Some(code) = cards::issue_reset(self.write, patron.account_id, self.now).await?
@@ -165,10 +160,29 @@ impl Desk<'_> {
     }
 }
 
+/// The cards that have a number or an address. One whose first code went by post needs that code, since nobody has
+/// checked its email address.
+async fn resettable(sql: &dyn Read, card_or_email: &str) -> db::Result<Vec<Patron>> {
+    let named = "(card_key = ? OR LOWER(email) = LOWER(?)) AND NOT EXISTS (
+            SELECT 1 FROM first_code JOIN account ON account.id = first_code.account_id
+            WHERE account.id = patron.account_id AND password_hash IS NULL)
+        ORDER BY id LIMIT ?";
+    sql.select(sql!(named, checking::code_key(card_or_email), card_or_email.trim(), MOST_CARDS_OF_ADDRESS)).await
+}
+
 impl Circulation {
-    pub async fn request_reset(&self, card_or_email: &str) -> Result<()> {
+    /// Mails a code for each card that has the number or the address. It answers alike whether any does.
+    pub async fn request_reset(&self, card_or_email: &str, from: IpAddr) -> Result<()> {
+        if self.mailer.is_none() {
+            let message = "This library sends no mail. Please ask at the desk.";
+            return refuse(Code::MailUnavailable, "cardNumberOrEmail", message);
+        }
+        self.pace_stranger(from)?;
+        if resettable(self.database.reader(), card_or_email).await?.is_empty() {
+            return Ok(());
+        }
         let mut write = self.database.write().await?;
-        self.desk(&mut write, None).await?.request_reset(card_or_email).await?;
+        self.desk(&mut write, None).await?.mail_reset_codes(card_or_email).await?;
         Ok(write.commit().await?)
     }
 

@@ -22,11 +22,21 @@ const SETTLED_LOANS: &str = "SELECT id FROM loan WHERE patron_id = ? AND returne
 const FORGET_INTERLOANS: &str = "UPDATE interloan SET patron_id = NULL WHERE patron_id = ? AND (closed_at IS NOT NULL
     OR EXISTS (SELECT 1 FROM item WHERE id = item_id AND last_lent_on IS NOT NULL AND whereabouts <> 'on_loan'))";
 
+/// The requests to buy a title whose hold is over. They are not left to `Attached`, since imports also end holds.
+const SERVED_REQUESTS: &str = "SELECT purchase_request.id FROM purchase_request JOIN hold ON hold.id = hold_id
+    WHERE purchase_request.patron_id = ? AND hold.closed_at IS NOT NULL";
+
 impl Desk<'_> {
     /// For a patron who keeps no history, cuts every link to the loans and holds that are over. The loans still count.
     pub(super) async fn forget_settled(&mut self, patron: Id) -> db::Result<()> {
         if self.sql().referred::<Patron>(patron).await?.keeps_history {
             return Ok(());
+        }
+        for request in self.sql().values::<Id>(sql!(SERVED_REQUESTS, patron)).await? {
+            let told = "DELETE FROM notice WHERE patron_id = ?
+                AND EXISTS (SELECT 1 FROM notice_topic WHERE notice_id = notice.id AND topic_id = ?)";
+            self.write.run(sql!(told, patron, request)).await?;
+            self.write.run(sql!("DELETE FROM purchase_request WHERE id = ?", request)).await?;
         }
         self.write.run(sql!("DELETE FROM hold WHERE patron_id = ? AND closed_at IS NOT NULL", patron)).await?;
         self.write.run(sql!(FORGET_INTERLOANS, patron)).await?;
@@ -68,6 +78,7 @@ impl Desk<'_> {
     pub(super) async fn erase(&mut self, patron: &Patron) -> Result<()> {
         let loans: Vec<Id> = self.sql().values(sql!("SELECT id FROM loan WHERE patron_id = ?", patron.id)).await?;
         self.report_leaving(patron.id).await?;
+        self.report_erasing(patron.id).await?;
         self.make_anonymous(&loans).await?;
         self.write.run(sql!("UPDATE charge SET note = NULL WHERE patron_id = ?", patron.id)).await?;
         self.write.run(sql!("UPDATE receipt SET note = NULL WHERE patron_id = ?", patron.id)).await?;

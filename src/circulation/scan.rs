@@ -1,9 +1,9 @@
 //! Checking a copy in, which is the one thing that moves it.
 
 use super::desk::Discretion;
-use super::stock::{Copy, Stock};
+use super::stock::{Claim, Copy, Stock};
 use super::tables::{Branch, Category, Hold, HoldStatus, Item, Loan, Mark, NoticeKind, Patron, Receipt, Whereabouts};
-use super::{Desk, Result};
+use super::{Desk, Error, Result};
 use crate::db::query::sql;
 use crate::db::{self};
 use crate::model::id::Id;
@@ -38,19 +38,27 @@ impl Desk<'_> {
         at: Option<Moment>,
         waives: bool,
     ) -> Result<Scan> {
-        let at = self.moment(&Discretion { at, ..Discretion::default() }, true)?;
+        if waives && !self.actor.is_librarian() {
+            return Err(Error::Forbidden("Only a librarian or an admin waives a fine."));
+        }
+        let discretion = Discretion { at, ..Discretion::default() };
+        let at = self.moment(&discretion, true)?;
         let mut item = self.scanned(barcode).await?;
         let here = self.branch_here(branch, item.destination_id.unwrap_or(item.seen_at_id)).await?;
         let (mut loan, mut refund) = (self.open_loan(&item).await?, None);
         if let Some(loan) = &mut loan {
+            self.refuse_self_favor(loan.patron_id, &discretion).await?;
             refund = self.end_loan(loan, &mut item, at).await?;
             if waives {
                 self.waive_fine(loan).await?;
             }
-        } else if item.mark == Mark::Lost {
+        } else if !item.status().is_held() {
+            // One that was written off after its loss is found too, and stays written off.
             refund = self.find_again(&item).await?;
-            item.mark = Mark::Circulating;
-            self.note_described(&item);
+            if item.mark == Mark::Lost {
+                item.mark = Mark::Circulating;
+                self.note_described(&item);
+            }
         }
 
         let mut hold = match item.hold_id {
@@ -83,6 +91,8 @@ impl Desk<'_> {
     async fn serve(&mut self, hold: &mut Hold, item: &mut Item) -> Result<()> {
         let was_ready = hold.status == HoldStatus::Ready;
         (hold.item_id, item.hold_id) = (Some(item.id), Some(hold.id));
+        // Its sleep is over, and the job that would wake it must not send it back to wait.
+        (hold.sleeps_until, hold.is_paused, hold.paused_until) = (None, false, None);
         if item.whereabouts == Whereabouts::InTransit {
             (hold.status, hold.expires_at) = (HoldStatus::InTransit, None);
             self.save_hold(hold).await?;
@@ -112,10 +122,25 @@ impl Desk<'_> {
     }
 
     /// Sends the hold that a copy serves back to its old place in the queue. The caller stores the copy.
-    pub(super) async fn take_from_hold(&mut self, item: &mut Item) -> Result<()> {
-        if let Some(mut hold) = self.sql().get::<Hold>(item.hold_id.take()).await? {
-            self.wait_again(&mut hold).await?;
+    pub(super) async fn take_from_hold(&mut self, item: &mut Item, borrower: Option<Id>) -> Result<()> {
+        let Some(mut hold) = self.sql().get::<Hold>(item.hold_id.take()).await? else { return Ok(()) };
+        let was_ready = hold.status == HoldStatus::Ready;
+        self.wait_again(&mut hold).await?;
+        // A hold on this very copy is about to be cancelled, with a notice of its own.
+        let is_ending = hold.target_id == item.id && item.mark != Mark::Circulating && borrower.is_none();
+        if was_ready && !is_ending && borrower != Some(hold.patron_id) {
+            self.tell_of_hold(NoticeKind::HoldDelayed, &hold).await?;
         }
         Ok(())
+    }
+
+    /// For a copy that has been edited. The caller stores it.
+    pub(super) async fn leave_unfitting_hold(&mut self, item: &mut Item) -> Result<()> {
+        let Some(hold) = self.sql().get::<Hold>(item.hold_id).await? else { return Ok(()) };
+        let is_related = hold.family_id == item.family_id || hold.target_id == item.id;
+        if is_related && Claim::of(&hold, self.now).fits(&Copy::from(&*item)) {
+            return Ok(());
+        }
+        self.take_from_hold(item, None).await
     }
 }

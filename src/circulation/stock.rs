@@ -268,6 +268,15 @@ impl Stock {
         all.len() - rest.len() - (pair(&claims, &all).len() - pair(&claims, &rest).len())
     }
 
+    /// How many holds a copy serves, is named by, or alone could fill.
+    pub fn depending_on(&self, copy: Id) -> usize {
+        let depends = |claim: &&Claim| {
+            let fitting = self.copies.iter().filter(|it| claim.fits(it)).map(|it| it.id);
+            claim.item == Some(copy) || claim.target == copy || fitting.eq([copy])
+        };
+        self.claims.iter().filter(depends).count()
+    }
+
     /// The copy to fetch for each hold that can have one.
     pub fn to_fetch(&self) -> Vec<(&Claim, &Copy)> {
         pair(&self.active().collect::<Vec<_>>(), &self.spare().collect::<Vec<_>>())

@@ -24,6 +24,7 @@ use clap::CommandFactory;
 use tracing_subscriber::EnvFilter;
 
 use crate::exchange::sparql::worker;
+use crate::services::printing::inspector;
 use arguments::{Arguments, Command, LogFormat};
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -36,6 +37,9 @@ const FAILED: u8 = 2;
 pub fn run() -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|first| first == worker::ARGUMENT) {
         return worker::run();
+    }
+    if std::env::args_os().nth(1).is_some_and(|first| first == inspector::ARGUMENT) {
+        return inspector::run();
     }
     settings_file::parse_arguments().and_then(start).unwrap_or_else(|failure| {
         complain(&format!("stemma: {failure}"));

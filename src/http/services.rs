@@ -19,8 +19,7 @@ use crate::db::settings;
 use crate::model::id::Id;
 use crate::model::refusal::Code;
 use crate::services::calendar::feed::Publisher;
-use crate::services::printing::document::Document;
-use crate::services::printing::{Upload, bytes_of};
+use crate::services::printing::{Upload, bytes_of, inspector};
 use crate::services::settings::Settings;
 
 impl From<accounts::Error> for Refusal {
@@ -62,9 +61,8 @@ async fn take(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> R
         let message = format!("The file is larger than {most} bytes, the limit set by maxUploadBytes.");
         return Err(Refusal(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
     }
-    let document = tokio::task::spawn_blocking(|| Document::read(bytes)).await.unwrap_or(Err("The file is damaged."));
-    let document =
-        document.map_err(|cause| Refusal(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", cause.into()))?;
+    let document = inspector::inspect(bytes).await.map_err(internal)?;
+    let document = document.map_err(|cause| Refusal(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", cause))?;
     let mut write = database.write().await.map_err(internal)?;
     let mut desk = site.circulation.desk(&mut write, Some(&caller)).await?;
     let (card, name) = (parameter(request, "card"), parameter(request, "name").unwrap_or("Untitled".into()));

@@ -10,7 +10,7 @@ use super::bookings::{Booking, HOLDING, Resource};
 use super::events::Event;
 use super::{export, jobs};
 use crate::circulation::attached::Attached;
-use crate::circulation::tables::{Room, RoomKind};
+use crate::circulation::tables::{Branch, Room, RoomKind};
 use crate::circulation::{Circulation, Desk, Result, refuse};
 use crate::db;
 use crate::db::query::{Read, sql};
@@ -43,11 +43,23 @@ impl Attached for Services {
         })
     }
 
+    fn erasing<'a>(&'a self, desk: &'a mut Desk<'_>, patron: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            // A guardian's notices name the child.
+            let told = "DELETE FROM notice WHERE id IN (SELECT notice_id FROM notice_topic
+                WHERE topic_id IN (SELECT id FROM registration WHERE patron_id = ?))";
+            desk.write.run(sql!(told, patron)).await?;
+            desk.write.run(sql!("UPDATE registration SET guardian_id = NULL WHERE patron_id = ?", patron)).await?;
+            Ok(())
+        })
+    }
+
     fn changed<'a>(&'a self, desk: &'a mut Desk<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
             match id.kind() {
                 Kind::School | Kind::Enrollment => desk.end_lapsed_priority().await,
                 Kind::Room => desk.follow_room(id).await,
+                Kind::Branch => desk.follow_closures(id).await,
                 _ => Ok(()),
             }
         })
@@ -91,6 +103,12 @@ impl Desk<'_> {
     /// Its resources stay hidden with it, and are back if it is restored.
     async fn release_branch(&mut self, branch: Id) -> Result<()> {
         const REASON: &str = "The branch has closed.";
+        let running =
+            "branch_id = ? AND id IN (SELECT subscription_id FROM subscription_issue WHERE status = 'expected')";
+        if self.sql().count("subscription", sql!(running, branch)).await? > 0 {
+            let message = "The branch expects issues of a journal. Move or delete its subscriptions first.";
+            return refuse(Code::InUse, "branchId", message);
+        }
         let only_here = "(room_id IN (SELECT id FROM room WHERE branch_id = ?)
             OR id IN (SELECT event_id FROM event_listing WHERE branch_id = ?) AND NOT EXISTS (
                 SELECT 1 FROM event_listing JOIN branch ON branch.id = branch_id
@@ -101,6 +119,27 @@ impl Desk<'_> {
         self.call_off_bookings(here, REASON).await?;
         self.call_off_print_jobs(sql!("printer_id IN (SELECT id FROM equipment WHERE branch_id = ?)", branch), REASON)
             .await
+    }
+
+    /// An event may be held while the branch is shut, so its bookings stay.
+    async fn follow_closures(&mut self, id: Id) -> Result<()> {
+        let branch: Branch = self.sql().referred(id).await?;
+        let coming = format!(
+            "{HOLDING} AND patron_id IS NOT NULL AND ends_at > ?
+            AND resource_id IN (SELECT id FROM resource WHERE branch_id = ?)"
+        );
+        let (mut shut_out, today) = (Vec::<Id>::new(), branch.day_of(self.now));
+        for booking in self.sql().select::<Booking>(sql!(coming, self.now, id)).await? {
+            let (first, last) = branch.time_zone.days_of(booking.span());
+            let mut days = first.max(today).iter_days().take_while(|day| *day <= last);
+            if days.any(|day| branch.closed_days.iter().any(|closure| closure.covers(day))) {
+                shut_out.push(booking.id);
+            }
+        }
+        if shut_out.is_empty() {
+            return Ok(());
+        }
+        self.call_off_bookings(sql!("id IN ?", shut_out.as_slice()), "The branch is closed on that day.").await
     }
 
     async fn follow_room(&mut self, id: Id) -> Result<()> {

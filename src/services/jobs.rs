@@ -45,6 +45,11 @@ pub(super) async fn forget_old(circulation: &Circulation) -> Result<()> {
         format!("DELETE FROM print_job WHERE {private} AND closed_at < ?"),
         format!("DELETE FROM purchase_request WHERE {private} AND closed_at < ?"),
         format!("DELETE FROM notice WHERE {private} AND created_at < ? AND id IN (SELECT notice_id FROM notice_topic)"),
+        // A guardian's notices name the child.
+        format!(
+            "DELETE FROM notice WHERE id IN (SELECT notice_id FROM notice_topic
+            WHERE topic_id IN (SELECT id FROM registration WHERE {private} AND {over}))"
+        ),
         format!(
             "UPDATE registration SET patron_id = NULL, guardian_id = NULL, guest = NULL, note = NULL
             WHERE (guest IS NOT NULL OR {private}) AND {over}"

@@ -23,6 +23,9 @@ pub use telling::topic_of;
 use crate::circulation::{Result, refuse};
 use crate::model::refusal::Code;
 
+/// How long after its end the desk still works on a print job or an event.
+pub const DESK_MEMORY: chrono::TimeDelta = chrono::TimeDelta::days(1);
+
 fn within(field: &'static str, number: impl Into<Option<i32>>, allowed: RangeInclusive<i32>) -> Result<()> {
     if number.into().is_some_and(|number| !allowed.contains(&number)) {
         return refuse(

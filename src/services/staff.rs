@@ -43,7 +43,9 @@ impl Desk<'_> {
                 return refuse(Code::InUse, "handEventsToId", message);
             }
         }
-        for resource in self.sql().select::<Resource>(sql!("librarian_id = ?", id)).await? {
+        // Also those of a deleted branch, which may be restored.
+        let appointments = sql!("SELECT * FROM resource WHERE deleted_at IS NULL AND librarian_id = ?", id);
+        for resource in self.sql().all::<Resource>(appointments).await? {
             resource.discard(self).await?;
         }
         self.write.run(sql!("DELETE FROM account WHERE id = ?", id)).await?;

@@ -133,4 +133,36 @@ on_both_databases! {
         assert_eq!([state(&town, &first), state(&town, &second)], ["FULFILLED null", "READY null"]);
         assert_eq!(town.of("Hold", &second, "item.barcode"), "w1");
     }
+
+    fn a_hold_that_is_served_as_its_pause_ends_stays_ready(library) {
+        let (town, [first, _]) = queue(library, [true, true]);
+        town.does("holdPause", json!({ "holdId": first, "until": "2030-03-05" }), "");
+        town.library.tamper("UPDATE hold SET sleeps_until = 0, paused_until = '2030-02-01' WHERE is_paused");
+        town.scan("w1", &town.north);
+        town.does("jobsRun", json!({}), "");
+        assert_eq!(town.of("Hold", &first, "status isPaused"), "READY false");
+    }
+
+    fn a_ready_hold_whose_copy_no_longer_fits_or_is_damaged_waits_again_and_is_told(library) {
+        let town = Town::open(library);
+        town.patrons(["a"]);
+        let [wrong, torn] = ["m1", "m2"].map(|barcode| town.copy_with("old", barcode, json!({ "volume": "v.1" })));
+        let hold = town.hold_with(&town.work("old"), "a", json!({ "volume": "1" }));
+        town.scan("m1", &town.north);
+        town.does("itemUpdate", json!({ "itemId": wrong, "volume": "Vol. 1" }), "");
+        assert_eq!(state(&town, &hold), "READY null");
+        town.does("itemUpdate", json!({ "itemId": wrong, "volume": "v.2" }), "");
+        assert_eq!([state(&town, &hold), town.scan("m1", &town.north)], ["WAITING 1", "AVAILABLE"]);
+        town.scan("m2", &town.north);
+        town.does("itemMark", json!({ "itemId": torn, "mark": "DAMAGED" }), "");
+        assert_eq!(town.of_patron("a", "notices.nodes.kind"), "HOLD_DELAYED HOLD_READY HOLD_DELAYED HOLD_READY");
+    }
+
+    fn the_last_copy_that_fits_a_hold_cannot_be_deleted(library) {
+        let town = Town::open(library);
+        town.patrons(["a"]);
+        let copies = town.copies("walden", ["w1", "w2"]);
+        town.hold(&town.work("walden"), "a");
+        assert_eq!(copies.map(|copy| town.tries("itemDelete", json!({ "itemId": copy }))), ["ok", "IN_USE"]);
+    }
 }

@@ -122,6 +122,27 @@ on_both_databases! {
         assert_eq!(stranger.attempt("sessionCreate", json!({ "username": "a", "password": PASSWORD })), "ok");
         assert_eq!(before.verdict("{ viewer { id } }"), "UNAUTHENTICATED");
     }
+
+    fn the_mail_that_a_hold_is_ready_is_not_sent_once_it_is_not(library) {
+        let office = PostOffice::closed();
+        let town = office.serving(library);
+        town.patron_with("a", json!({ "email": "a@example.org" }));
+        let [copy] = town.copies("walden", ["w1"]);
+        town.hold(&town.work("walden"), "a");
+        town.scan("w1", &town.north);
+        let unsent = || town.library.count("SELECT COUNT(*) FROM mail WHERE subject = 'Your hold is ready'");
+        assert_eq!(unsent(), 1);
+        town.does("itemMark", json!({ "itemId": copy, "mark": "DAMAGED" }), "");
+        assert_eq!(unsent(), 0);
+    }
+
+    fn one_address_cannot_ask_for_resets_without_end(library) {
+        let office = PostOffice::closed();
+        let town = office.serving(library);
+        let asks = || town.server.stranger().attempt("passwordResetRequest", json!({ "cardNumberOrEmail": "nobody" }));
+        assert_eq!(asks(), "ok");
+        assert!((0..200).any(|_| asks() == "TOO_MANY_ATTEMPTS"));
+    }
 }
 
 #[test]

@@ -87,4 +87,50 @@ on_both_databases! {
         assert_eq!(town.of_patron("a", "charges.nodes.entries.nodes.kind amount"), entries);
         assert_eq!(town.read("reports", "fines.rows.nodes.cells"), "Damage 9.00 6.00 5.00 2.00 0.00");
     }
+
+    fn a_backdated_renewal_says_what_to_hand_back(library) {
+        let town = Town::open(library);
+        let [patron] = town.patrons(["a"]);
+        town.copies("walden", ["w1"]);
+        let loan = town.lend_at("w1", "a", "2030-02-11T15:00:00Z");
+        assert_eq!(pay(&town, &patron, "1.00"), "ok");
+        assert_eq!(town.does("loanRenew", json!({ "loanId": loan, "at": "2030-02-25T15:00:00Z" }), "refund.amount balance"), "1.00 0.00");
+    }
+
+    fn a_lost_copy_that_was_written_off_is_refunded_when_it_turns_up(library) {
+        let town = Town::open(library);
+        let [patron] = town.patrons(["a"]);
+        let [_, second] = ["w1", "w2"].map(|barcode| {
+            let copy = town.copy_with("walden", barcode, json!({ "price": "20.00" }));
+            town.lend(barcode, "a");
+            for mark in ["LOST", "WITHDRAWN"] {
+                town.does("itemMark", json!({ "itemId": copy, "mark": mark }), "");
+            }
+            assert_eq!(pay(&town, &patron, "20.00"), "ok");
+            copy
+        });
+        assert_eq!([(); 2].map(|()| town.does("loanCheckIn", json!({ "barcode": "w1" }), "refund.amount")), ["20.00", "null"]);
+        assert_eq!(town.of_copy("w1", "status"), "WITHDRAWN");
+        assert_eq!(town.does("itemMark", json!({ "itemId": second, "mark": "CIRCULATING" }), "refund.amount"), "20.00");
+    }
+
+    fn a_clerk_forgives_nothing_and_does_their_own_card_no_favors(library) {
+        let town = Town::open(library);
+        let clerk = town.clerk();
+        town.patrons(["a"]);
+        town.patron_with("own", json!({ "staffAccountId": clerk.read("{ viewer { id } }", "viewer.id")[0] }));
+        let [_, priced, _] = ["w1", "w2", "w3"].map(|barcode| town.copy_with("walden", barcode, json!({ "price": "20.00" })));
+        town.lend_at("w1", "a", "2030-02-11T15:00:00Z");
+        let waiving = json!({ "barcode": "w1", "waiveFine": true });
+        assert_eq!([clerk.attempt("loanCheckIn", waiving.clone()), town.tries("loanCheckIn", waiving)], ["FORBIDDEN", "ok"]);
+        assert_eq!(town.of_patron("a", "balance"), "0.00");
+        town.lend("w2", "a");
+        let lost = |charge: &str| clerk.attempt("itemMark", json!({ "itemId": priced, "mark": "LOST", "charge": charge }));
+        assert_eq!(["0", "19.99", "20"].map(lost), ["FORBIDDEN", "FORBIDDEN", "ok"]);
+
+        let loan = town.lend_at("w3", "own", "2030-02-11T15:00:00Z");
+        assert_eq!(clerk.attempt("loanCheckIn", json!({ "barcode": "w3", "at": "2030-02-12T15:00:00Z" })), "FORBIDDEN");
+        assert_eq!(clerk.attempt("loanRenew", json!({ "loanId": loan, "override": ["RENEWAL_LIMIT"] })), "FORBIDDEN");
+        assert_eq!(clerk.attempt("loanCheckIn", json!({ "barcode": "w3" })), "ok");
+    }
 }

@@ -42,7 +42,7 @@ on_both_databases! {
         assert_eq!(refusal(&reader, "purchaseRequestCreate", json!({ "title": "X", "isbn": "9780140433884" })), "INVALID isbn");
         assert_eq!(refusal(&reader, "purchaseRequestCreate", json!({ "isbn": NEW_WORK })), "INVALID title");
         town.does("itemMark", json!({ "itemId": copy, "mark": "WITHDRAWN" }), "");
-        let early = town.hold_with(&town.work("walden"), "early", json!({ "overrides": ["NO_FITTING_COPY"] }));
+        let early = town.hold_with(&town.work("walden"), "early", json!({ "override": ["NO_FITTING_COPY"] }));
         let [first, second] = ["a", "b"].map(|card| asks(&town, card, walden.clone()));
         assert_eq!(reader.attempt("purchaseRequestCreate", walden), "CONFLICT");
 
@@ -169,6 +169,8 @@ on_both_databases! {
         assert_eq!(cited().to_lowercase().replace([',', '.'], ""), "tides 2 darwin coral reefs 1842 2 middlemarch 1");
         let [_, [tides]] = [("french", "m1"), ("tides", "t1")].map(|(edition, barcode)| town.copies(edition, [barcode]));
         assert_eq!(town.read("whatToBuy", "mostCited.work.id"), "null");
+        town.library.import("citing,cited\nfilm,\"Darwin; Coral reefs; 1842\"\n");
+        assert_eq!(town.read("whatToBuy", "mostCited.citations"), "2");
         town.does("itemMark", json!({ "itemId": tides, "mark": "LOST" }), "");
         assert_eq!(town.read("whatToBuy", "mostCited(first: 1).work.id"), town.work("tides"));
 
@@ -177,5 +179,35 @@ on_both_databases! {
         }
         assert_eq!(town.read("whatToBuy", "longestQueues.title waiting copies"), "Walden 3 1 The harbour 1 1");
         assert_eq!(town.clerk().verdict("{ whatToBuy { mostCited { label } } }"), "FORBIDDEN");
+    }
+
+    fn a_request_and_an_order_line_follow_their_work_through_a_merge(library) {
+        let town = Town::open(library);
+        town.patrons(["a"]);
+        let request = asks(&town, "a", json!({ "targetId": town.work("tides") }));
+        let order = order(&town, json!([{ "targetId": town.work("tides"), "unitPrice": "9" }]));
+        town.does("workMerge", json!({ "ids": [town.work("tides")], "intoId": town.work("new") }), "");
+        assert_eq!(town.does("deliveryReceive", json!({ "orderId": order, "scans": [{ "isbn": KNOWN }] }), "delivery.order.status"), "RECEIVED");
+        assert_eq!(town.read(&by_id("purchaseRequest", &request), "hold.status"), "READY");
+    }
+
+    fn a_patron_is_told_when_somebody_else_cancels_their_request(library) {
+        let town = Town::open(library);
+        town.patrons(["a"]);
+        for (user, title) in [(town.reader("a"), "Ruth"), (town.clerk(), "Cranford")] {
+            let request = asks(&town, "a", json!({ "title": title }));
+            assert_eq!(user.attempt("purchaseRequestCancel", json!({ "purchaseRequestId": request })), "ok");
+        }
+        assert_eq!(town.of_patron("a", "notices.nodes.body"), "\"Cranford\" is no longer requested for you.");
+    }
+
+    fn with_history_off_a_request_goes_with_its_hold(library) {
+        let town = Town::open(library);
+        town.patron_with("a", json!({ "keepsHistory": false }));
+        asks(&town, "a", json!({ "isbn": KNOWN }));
+        town.does("deliveryReceive", json!({ "branchId": town.north, "scans": [{ "isbn": KNOWN, "barcode": "k1" }] }), "");
+        town.lend("k1", "a");
+        town.scan("k1", &town.north);
+        assert_eq!(["purchaseRequests.totalCount", "notices.totalCount"].map(|path| town.of_patron("a", path)), ["0", "0"]);
     }
 }

@@ -122,4 +122,33 @@ on_both_databases! {
         }
         assert_eq!(town.of_patron("private", "notices.totalCount"), "0");
     }
+
+    fn a_guardians_notices_forget_a_child_who_is_erased_or_keeps_no_history(library) {
+        let town = Town::open(library);
+        let [parent] = town.patrons(["parent"]);
+        let event = town.event("Stories", json!({}));
+        let [erased, _] = [("erased", true), ("private", false)].map(|(card, keeps)| {
+            let child = town.patron_with(card, json!({ "birthDate": "2024-01-01", "guardianIds": [parent], "keepsHistory": keeps }));
+            assert_eq!(town.reader("parent").attempt("eventRegister", json!({ "eventId": event, "cardNumber": card })), "ok");
+            child
+        });
+        town.does("patronErase", json!({ "patronId": erased }), "");
+        let told = town.of_patron("parent", "notices.nodes.body");
+        assert!(told.contains("Patron private") && !told.contains("Patron erased"), "{told}");
+        assert_eq!(town.on(&time("05-01 12:00")).of_patron("parent", "notices.totalCount"), "0");
+    }
+
+    fn a_branch_waits_for_its_subscriptions_and_comes_back_with_no_appointment_with_nobody(library) {
+        let town = Town::open(library);
+        let journal = json!({ "instanceId": town.edition("tides"), "branchId": town.south, "cadence": "MONTHLY", "firstExpectedOn": "2030-03-31" });
+        let (journal, south) = (town.creates("journalSubscription", journal), json!({ "branchId": town.south }));
+        let leaving = town.staff_id("cataloger");
+        town.creates("resource", json!({ "librarianId": leaving, "branchId": town.south }));
+        assert_eq!(town.tries("branchDelete", south.clone()), "IN_USE");
+        town.does("journalSubscriptionUpdate", json!({ "journalSubscriptionId": journal, "branchId": town.north }), "");
+        town.does("branchDelete", south.clone(), "");
+        town.does("staffDelete", json!({ "accountId": leaving }), "");
+        town.does("branchRestore", south, "");
+        assert_eq!(town.read("resources", "totalCount"), "0");
+    }
 }

@@ -73,6 +73,8 @@ on_both_databases! {
         assert_eq!([town.reader("b"), town.staff("cataloger"), town.clerk()].map(|it| it.attempt("attendanceRecord", came(1, true))), ["FORBIDDEN", "FORBIDDEN", "ok"]);
         assert_eq!([came(2, false), came(3, true)].map(|it| town.tries("attendanceRecord", it)), ["ok", "WRONG_STATUS"]);
         assert_eq!(town.read(&by_id("event", &event), "attendance"), "1");
+        let town = town.on(&time("03-07 12:00"));
+        assert_eq!([town.clerk(), town.librarian()].map(|it| it.attempt("attendanceRecord", came(2, true))), ["FORBIDDEN", "ok"]);
     }
 
     fn of_ten_who_race_for_the_last_seat_nine_wait(library) {

@@ -142,4 +142,29 @@ on_both_databases! {
         assert_eq!(town.library.count("SELECT COUNT(*) FROM form_answer"), 1);
         assert_eq!([town.clerk(), town.reader("b")].map(|it| it.attempt("formAnswerDelete", json!({ "formAnswerId": second }))), ["FORBIDDEN", "ok"]);
     }
+
+    fn an_applicant_cannot_skip_the_letter_by_mail(library) {
+        let office = PostOffice::closed();
+        let town = office.serving(library);
+        town.does("cardApplicationSubmit", application(&town, json!({ "email": "applicant@example.org" })), "");
+        let approval = json!({ "cardApplicationId": town.read("cardApplications", "nodes.id"), "categoryId": town.category });
+        let letter = town.librarian().mutate("cardApplicationApprove", approval, "letter { text }");
+        let guest = town.server.stranger();
+        let codes = || {
+            assert_eq!(guest.attempt("passwordResetRequest", json!({ "cardNumberOrEmail": "applicant@example.org" })), "ok");
+            town.library.count("SELECT COUNT(*) FROM password_reset")
+        };
+        assert_eq!(codes(), 0);
+        assert_eq!(guest.attempt("passwordReset", json!({ "code": code_in(&letter), "password": PASSWORD })), "ok");
+        assert_eq!(codes(), 1);
+    }
+
+    fn a_namesake_is_found_in_any_case_and_refused_applications_count_too(library) {
+        let town = Town::open(library);
+        town.patron_with("a", json!({ "familyName": "Åberg", "birthDate": "1990-01-01" }));
+        town.does("cardApplicationSubmit", application(&town, json!({ "familyName": "åBERG", "birthDate": "1990-01-01" })), "");
+        assert_eq!(town.read("cardApplications", "nodes.likelyDuplicates.nodes.cardNumber"), "a");
+        let unsound = application(&town, json!({ "email": "nobody" }));
+        assert!((0..200).any(|_| town.server.stranger().attempt("cardApplicationSubmit", unsound.clone()) == "TOO_MANY_ATTEMPTS"));
+    }
 }

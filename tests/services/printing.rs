@@ -1,5 +1,8 @@
 //! Print jobs, on a real printer and by hand.
 
+use std::io::Read;
+use std::net::TcpListener;
+
 use super::printer::{MODEL, Printer, pdf};
 use super::*;
 
@@ -128,5 +131,42 @@ on_both_databases! {
         assert_eq!([town.of_patron("a", "balance"), town.of_patron("a", "uploads.totalCount")], ["0.00", "0"]);
         assert_eq!(["b", "a"].map(|card| clerk.attempt("printJobCollect", shown(&job, card))), ["INVALID", "ok"]);
         assert_eq!([town.of_job(&job, "status"), town.of_patron("a", "balance")], ["DONE", "4.50"]);
+    }
+
+    fn a_paid_job_that_fails_names_its_refund_and_an_old_one_needs_a_librarian(library) {
+        let town = Town::open(library);
+        let [patron] = town.patrons(["a"]);
+        let job = town.submit("a", &pdf(4), json!({ "printerId": town.printer("Ink", json!({})) }));
+        let own = json!({ "printJobId": job });
+        town.does("printJobRelease", shown(&job, "a"), "");
+        town.does("printJobFinish", own.clone(), "");
+        town.does("paymentCreate", json!({ "patronId": patron }), "");
+        let town = town.on(&time("03-03 12:00"));
+        assert_eq!(town.clerk().attempt("printJobFail", own.clone()), "FORBIDDEN");
+        assert_eq!(town.does("printJobFail", own, "refund.amount"), "0.40");
+        let told = format!("Collect the 0.40 that you paid at the desk, with {}.", town.of_job(&job, "refund.id"));
+        assert!(town.last_notice("a").ends_with(&told));
+    }
+
+    fn a_printer_that_is_deleted_is_told_to_stop_its_job(library) {
+        let town = Town::open(library);
+        town.patrons(["a"]);
+        let (device, printer) = (TcpListener::bind("127.0.0.1:0").unwrap(), town.printer("Laser", json!({})));
+        let address = json!({ "printerId": printer, "address": format!("ipp://{}/ipp/print", device.local_addr().unwrap()) });
+        assert_eq!(town.staff("admin").attempt("printerAddressSet", address), "ok");
+        town.submit("a", &pdf(1), json!({ "printerId": printer }));
+        town.library.tamper("UPDATE print_job SET status = 'printing', printer_number = 7, released_at = created_at");
+        let hearing = std::thread::spawn(move || {
+            let (mut stream, mut heard, mut byte) = (device.accept().unwrap().0, Vec::new(), [0_u8]);
+            while !heard.ends_with(b"requesting-user-name") {
+                stream.read_exact(&mut byte).unwrap();
+                heard.push(byte[0]);
+            }
+            String::from_utf8_lossy(&heard).into_owned()
+        });
+        town.does("equipmentDelete", json!({ "equipmentId": printer }), "");
+        eventually(|| hearing.is_finished());
+        // IPP 1.1, and the operation Cancel-Job.
+        assert!(hearing.join().unwrap().contains("\r\n\r\n\x01\x01\x00\x08"));
     }
 }

@@ -12,6 +12,20 @@ fn zipped(name: &str) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
+/// A PDF of a few megabytes whose table of objects inflates to a gigabyte.
+fn swelling_pdf() -> Vec<u8> {
+    let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+    let [first, second] = [(); 2].map(|()| {
+        packer.write_all(&vec![0; 1 << 20]).unwrap();
+        packer.flush().unwrap();
+        std::mem::take(packer.get_mut())
+    });
+    let stream = [first, second.repeat(1 << 10), packer.finish().unwrap()].concat();
+    let table = format!("<</Type /XRef /Size 2 /W [1 2 1] /Root 1 0 R /Filter /FlateDecode /Length {}>>", stream.len());
+    let start = format!("%PDF-1.5\n1 0 obj\n{table}\nstream\n").into_bytes();
+    [start, stream, b"\nendstream\nendobj\nstartxref\n9\n%%EOF\n".to_vec()].concat()
+}
+
 #[test]
 fn a_file_is_told_by_its_content_and_a_broken_one_is_refused() {
     let town = Town::open(Library::new());
@@ -32,6 +46,7 @@ fn a_file_is_told_by_its_content_and_a_broken_one_is_refused() {
         (binary_model[..100].into(), "415 The file is not a PDF"),
         (pdf(9)[..300].into(), "415 The file breaks off"),
         (b"%PDF-1.7\n%%EOF".into(), "415 The PDF is damaged"),
+        (swelling_pdf(), "415 The file takes too much time or memory"),
         (pdf(0), "415 The PDF is damaged"),
         (Vec::new(), "415 The file is empty"),
     ] {

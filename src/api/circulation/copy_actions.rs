@@ -47,7 +47,8 @@ actions! {
             item_id: ID,
             /// What to say of it. Only a librarian gives or clears `DISPOSED_OF`.
             mark: ItemMark,
-            /// What to charge for a loss. The default is its price, or else the category's `lostFee`.
+            /// What to charge for a loss. The default is its price, or else the category's `lostFee`. Only a
+            /// librarian charges less.
             charge: Option<Money>,
         } => {
             /** The copy as it now is. */ item: Item,;

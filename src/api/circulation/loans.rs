@@ -113,8 +113,13 @@ actions! {
             loan_id: ID,
             #[graphql(flatten)]
             desk: DeskFields,
-        } => { /** The loan with its new due date. */ loan: Loan, } =
-            at_desk!(visit, |desk| desk.renew(input.loan_id.named(), &input.desk.discretion()).await?.into());
+        } => {
+            /** The loan with its new due date. */ loan: Loan,;
+            /** Money to hand back, if an earlier `at` has lowered a fine that was paid. */ refund: Receipt,
+        } = at_desk!(visit, |desk| {
+            let (loan, refund) = desk.renew(input.loan_id.named(), &input.desk.discretion()).await?;
+            (loan.into(), refund.map(Into::into))
+        });
 
         /// Takes a copy back. It is also the scan that fetches a copy for a hold, receives one in transit, or finds a
         /// lost one. The copy's `status` and `destination` say where it goes now.
@@ -125,7 +130,7 @@ actions! {
             branch_id: Option<ID>,
             /// When it really came back, as from a book drop.
             at: Option<DateTime<Utc>>,
-            /// Whether to waive what is owed of this loan's fine.
+            /// For a librarian: whether to waive what is owed of this loan's fine.
             waive_fine: Option<bool>,
         } => {
             /** The copy. */ item: Item,;

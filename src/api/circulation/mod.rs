@@ -28,7 +28,7 @@ pub use copies::{Item, ItemKind};
 pub use holds::Hold;
 pub use live::{Subscription, Watch};
 pub use loans::{DeskFields, Loan};
-pub use money::Charge;
+pub use money::{Charge, Receipt};
 pub use patrons::Patron;
 pub use places::{Floor, Region, Room, School, Shelf, Vendor, place_of_region};
 pub use queries::node;

@@ -41,6 +41,7 @@ enums! {
         /** Loans are due within 7 days. */ DueSoon,
         /** Loans are past their due day. */ Overdue,
         /** A hold can be collected. */ HoldReady,
+        /** A hold that was ready has lost its copy, and waits again. */ HoldDelayed,
         /** A hold was not collected, or no copy came in time. */ HoldExpired,
         /** A hold can no longer be filled. */ HoldCancelled,
         /** A librarian sent it. */ Reminder,

@@ -140,7 +140,7 @@ actions! {
             /// A card number, or an email address that is on one or more cards.
             card_number_or_email: String,
         } => { /** True: a code has been sent, if there is anyone to send it to. */ is_accepted: bool, } =
-            Ok(visit.circulation.request_reset(&input.card_number_or_email).await.map(|()| true)?);
+            Ok(visit.circulation.request_reset(&input.card_number_or_email, visit.address).await.map(|()| true)?);
 
         /// Sets a patron's password with a mailed code, and signs them out everywhere.
         for Anyone PasswordReset {

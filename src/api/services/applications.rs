@@ -6,8 +6,11 @@ use chrono::{DateTime, Utc};
 use super::in_public;
 use crate::api::circulation::{Branch, Patron, Region, Slip};
 use crate::api::records::{Date, Exposed, Named, StaffMember, actions, at_desk, enums, inputs, managed, object};
+use crate::circulation::tables::Patron as PatronRow;
 use crate::db::listing::Listing;
 use crate::db::query::sql;
+use crate::model::id::Id;
+use crate::model::text::fold;
 use crate::services::forms::{self as tables, ApplicationStatus, Approval, areas};
 
 object! {
@@ -37,7 +40,10 @@ object! {
         likely_duplicates: list Patron = {
             let mut alike = sql!("LOWER(email) = LOWER(?)", application.email.as_deref().unwrap_or_default());
             if let Some(born) = application.birth_date {
-                alike = alike.then(sql!("OR birth_date = ? AND LOWER(family_name) = LOWER(?)", born, &*application.family_name));
+                let mut peers: Vec<PatronRow> = visit.sql().select(sql!("birth_date = ?", born)).await?;
+                peers.retain(|it| it.family_name.as_deref().is_some_and(|name| fold(name) == fold(&application.family_name)));
+                let namesakes: Vec<Id> = peers.iter().map(|it| it.id).collect();
+                alike = alike.then(sql!("OR id IN ?", namesakes.as_slice()));
             }
             Listing::all().and(alike).and_given("id <> ?", application.patron_id)
         };

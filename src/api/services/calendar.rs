@@ -121,7 +121,7 @@ object! {
             let Some(own) = cards.first() else { return Ok(None) };
             let (home, ids): (Branch, Vec<Id>) = (visit.sql().referred(own.branch_id).await?, cards.iter().map(|it| it.id).collect());
             let entries = calendar::of_patrons(visit.sql(), &ids, window(home.time_zone, visit.now(), from, days)?).await?;
-            Some(OwnCalendar { entries: CalendarEntry::all(visit, entries)?, has_feed: feed::has_key(visit.sql(), own.id).await? })
+            Some(OwnCalendar { entries: CalendarEntry::all(visit, entries)?, has_feed: feed::has_key(visit.sql(), own, visit.now()).await? })
         };
     }
 }

@@ -95,6 +95,9 @@ macro_rules! in_public {
     ($visit:expr, |$desk:ident| $work:expr) => {
         Box::pin(async {
             let (circulation, caller) = (&$visit.circulation, $visit.caller().ok());
+            if caller.is_none() {
+                circulation.pace_stranger($visit.address)?;
+            }
             let mut write = circulation.database.write().await?;
             let mut $desk = circulation.desk(&mut write, caller.as_deref()).await?;
             if caller.is_none() {

@@ -5,7 +5,7 @@ use chrono::{DateTime, Utc};
 
 use super::equipment::Equipment;
 use super::{private, sight_while};
-use crate::api::circulation::{Charge, Patron};
+use crate::api::circulation::{Charge, Patron, Receipt};
 use crate::api::records::{Named, StaffMember, actions, at_desk, enums, object};
 use crate::circulation::actor::Sight;
 use crate::circulation::tables::Patron as PatronRow;
@@ -86,6 +86,8 @@ object! {
         credit_left: Money = tables::credit_left(visit.sql(), &visit.sql().referred(job.patron_id).await?, visit.now()).await?;
         /// The rest of its price, in the ledger.
         charge: Option<Charge> = visit.record(job.charge_id).await?;
+        /// Money to hand back, if it was paid for and then failed.
+        refund: Option<Receipt> = visit.record(job.refund_id).await?;
         /// What the patron said.
         note: Option<String>;
         /// Why it failed, or was declined or cancelled.
@@ -127,7 +129,7 @@ object! {
             private(visit, id.named(), |it: &tables::Upload| (Some(it.patron_id), Sight::Desk)).await?;
         /// One print job, for its owner, their guardians and librarians, and for the desk until a day after its end.
         for SignedIn print_job(#[doc = "Its id."] id: ID): PrintJob = {
-            let yesterday = visit.now().plus(chrono::TimeDelta::days(-1));
+            let yesterday = visit.now().plus(-crate::services::DESK_MEMORY);
             private(visit, id.named(), |it: &tables::PrintJob| (Some(it.patron_id), sight_while(it.closed_at.is_none_or(|end| end > yesterday)))).await?
         };
         /// The open print jobs, the oldest first.
@@ -222,14 +224,21 @@ actions! {
         } => { /** The job. */ print_job: PrintJob, } =
             at_desk!(visit, |desk| desk.work_print_job(input.print_job_id.named(), Step::Finish, None, None).await?.into());
 
-        /// Says that a job went wrong, even if the printer said that it was done. It is refunded.
+        /// Says that a job went wrong, even if the printer said that it was done. It is stopped and refunded. From a
+        /// day after its end, this needs a librarian.
         for Clerk PrintJobFail {
             /// The job.
             print_job_id: ID,
             /// Why, for its owner.
             reason: Option<String>,
-        } => { /** The job. */ print_job: PrintJob, } =
-            at_desk!(visit, |desk| desk.work_print_job(input.print_job_id.named(), Step::Fail, None, input.reason).await?.into());
+        } => {
+            /** The job. */ print_job: PrintJob,;
+            /** Money to hand back, if the job had been paid for. */ refund: Receipt,
+        } = at_desk!(visit, |desk| {
+            let job = desk.work_print_job(input.print_job_id.named(), Step::Fail, None, input.reason).await?;
+            let refund = desk.sql().get::<crate::circulation::tables::Receipt>(job.refund_id).await?;
+            (job.into(), refund.map(Into::into))
+        });
 
         /// Takes a job out of its queue. Its file can be submitted again.
         for SignedIn PrintJobCancel {

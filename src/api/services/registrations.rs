@@ -165,7 +165,8 @@ actions! {
         } => { /** The declined registration. */ registration: Registration, } =
             at_desk!(visit, |desk| desk.review_registration(input.registration_id.named(), false, input.reason).await?.into());
 
-        /// Records whether somebody came, from an hour before the start. It is for the organizer and the desk.
+        /// Records whether somebody came, from an hour before the start. It is for the organizer and librarians, and
+        /// for the desk until a day after the end.
         for Staff AttendanceRecord {
             /// A confirmed registration.
             registration_id: ID,

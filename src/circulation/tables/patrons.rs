@@ -13,6 +13,7 @@ stored_enums! {
         DueSoon = "due_soon",
         Overdue = "overdue",
         HoldReady = "hold_ready",
+        HoldDelayed = "hold_delayed",
         HoldExpired = "hold_expired",
         HoldCancelled = "hold_cancelled",
         Reminder = "reminder",

@@ -4,7 +4,7 @@ use sea_orm::ConnectionTrait;
 
 use super::{LineKind, MatchKind, OrderLine};
 use crate::catalog::keys::Key;
-use crate::catalog::lineage::Lineage;
+use crate::catalog::lineage::{self, Lineage};
 use crate::catalog::lookup;
 use crate::db::Result;
 use crate::model::distinct;
@@ -49,6 +49,12 @@ pub async fn edition_with(sql: &impl ConnectionTrait, isbn: Option<&str>) -> Res
     }
 }
 
+/// Where a stored target leads after any merges. The stored id is left alone, so that an undo brings it back.
+pub(super) async fn current(sql: &impl ConnectionTrait, target: Option<Id>) -> Result<Option<Id>> {
+    let Some(id) = target else { return Ok(None) };
+    Ok(lineage::live(sql, id).await?.map(|(id, _)| id))
+}
+
 /// `lines` are those that it may fill. It goes by the ISBN, then by what was ordered, then by title and author.
 pub async fn propose(sql: &impl ConnectionTrait, mut book: Book, lines: &[OrderLine]) -> Result<Proposal> {
     let known = edition_with(sql, book.isbn.as_deref()).await?;
@@ -77,13 +83,21 @@ async fn line_for(
     known: Option<&Lineage>,
     lines: &[OrderLine],
 ) -> Result<Option<(OrderLine, Option<Lineage>)>> {
+    let mut targeted = Vec::<Id>::new();
+    let is_plain = book.isbn.is_some() && lines.iter().any(|line| line.isbn == book.isbn && line.outstanding() > 0);
+    if !is_plain && let Some(known) = known {
+        for line in lines {
+            if current(sql, line.target_id).await?.is_some_and(|id| id == known.id || Some(id) == known.work) {
+                targeted.push(line.id);
+            }
+        }
+    }
     let has_isbn = |line: &&OrderLine| book.isbn.is_some() && line.isbn == book.isbn;
     let has_title = |line: &&OrderLine| {
         let titles = book.title.iter().chain(known.map(|it| &it.title));
         titles.map(|title| fold(title)).any(|title| title == fold(&line.title))
     };
-    let has_target =
-        |line: &&OrderLine| known.is_some_and(|it| line.target_id.is_some_and(|id| id == it.id || Some(id) == it.work));
+    let has_target = |line: &&OrderLine| targeted.contains(&line.id);
     let copies = lines.iter().filter(|line| line.kind == LineKind::Copies);
     let fitting: Vec<&OrderLine> = copies
         .clone()

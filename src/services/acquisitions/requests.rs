@@ -44,7 +44,10 @@ impl Desk<'_> {
                 format!("The library has \"{}\". You can place a hold on it.", it.title),
             );
         }
-        let open: Vec<PurchaseRequest> = self.sql().under("patron_id", &[patron.id], "closed_at IS NULL").await?;
+        let mut open: Vec<PurchaseRequest> = self.sql().under("patron_id", &[patron.id], "closed_at IS NULL").await?;
+        for other in &mut open {
+            other.target_id = matching::current(self.write.sql(), other.target_id).await?;
+        }
         let named =
             |it: &PurchaseRequest| (fold(&it.title), it.author.as_deref().map(fold), it.isbn.clone(), it.target_id);
         if open.iter().any(|other| named(other) == named(&it)) {
@@ -107,7 +110,12 @@ impl Desk<'_> {
         request.line_id.take_if(|_| !matches!(status, RequestStatus::Ordered | RequestStatus::Bought));
         self.save(request).await?;
         let (subject, rest) = match status {
-            RequestStatus::Cancelled => return Ok(()),
+            RequestStatus::Cancelled => {
+                if self.actor.own_card(self.sql()).await?.is_some_and(|own| own.id == request.patron_id) {
+                    return Ok(());
+                }
+                ("Your request was cancelled", "is no longer requested for you")
+            }
             RequestStatus::Open => {
                 ("An order fell through", "could not be had. The library will look at your request again")
             }
@@ -134,13 +142,22 @@ impl Desk<'_> {
     /// Those who asked for what has come go to the head of its queue, in the order in which they asked.
     pub(super) async fn grant_requests(&mut self, item: &Item, line: Option<Id>, isbn: Option<&str>) -> Result<()> {
         let named = [item.instance_id, item.work_id].map(Option::unwrap_or_default);
-        let asked = "closed_at IS NULL AND (line_id = ? OR isbn = ? OR target_id IN ?) ORDER BY id DESC";
+        // A target that is no longer live may have been merged into what has come.
+        let asked = "closed_at IS NULL AND (line_id = ? OR isbn = ? OR target_id IN ?
+            OR target_id IS NOT NULL AND NOT EXISTS (SELECT 1 FROM entity WHERE entity.id = purchase_request.target_id))
+            ORDER BY id DESC";
         let asked = sql!(asked, line.unwrap_or_default(), isbn.unwrap_or_default(), named.as_slice());
         for mut request in self.sql().select::<PurchaseRequest>(asked).await? {
+            let target = matching::current(self.write.sql(), request.target_id).await?;
+            let has_isbn = isbn.is_some() && request.isbn.as_deref() == isbn;
+            let is_on_line = line.is_some() && request.line_id == line;
+            if !has_isbn && !is_on_line && !target.is_some_and(|id| named.contains(&id)) {
+                continue;
+            }
             let first =
                 sql!("SELECT MIN(placed_at) FROM hold WHERE family_id = ? AND closed_at IS NULL", item.family_id);
             let first: Moment = self.sql().value(first).await?.unwrap_or(self.now);
-            if let Some(hold) = self.hold_for(&request, item, isbn).await? {
+            if let Some(hold) = self.hold_for(&request, item, has_isbn || target == item.instance_id).await? {
                 self.save_hold(&Hold { placed_at: request.created_at.min(Moment(first.0 - 1)), ..hold.clone() })
                     .await?;
                 request.hold_id = Some(hold.id);
@@ -151,9 +168,8 @@ impl Desk<'_> {
     }
 
     /// No limit of the card stands in its way. A hold that the patron already has is the one.
-    async fn hold_for(&mut self, request: &PurchaseRequest, item: &Item, isbn: Option<&str>) -> Result<Option<Hold>> {
+    async fn hold_for(&mut self, request: &PurchaseRequest, item: &Item, wants_edition: bool) -> Result<Option<Hold>> {
         let patron: Patron = self.sql().referred(request.patron_id).await?;
-        let wants_edition = isbn.is_some() && request.isbn.as_deref() == isbn || request.target_id == item.instance_id;
         let pickup = self.sql().live::<Branch>(request.pickup_branch_id).await?.map_or(item.branch_id, |it| it.id);
         let wanted = Request {
             target: if wants_edition { item.instance_id } else { item.work_id }.unwrap_or(item.id),

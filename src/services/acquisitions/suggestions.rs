@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::{DatabaseConnection, DbBackend};
 
 use super::requests::OWNED;
@@ -12,7 +12,7 @@ use crate::db::query::{Read, column, sql};
 use crate::model::id::{Id, Kind};
 use crate::model::text::fold;
 
-/// How many more than were asked for are looked at, since some turn out to be owned or to be one.
+/// How many more than were asked for are looked at, since some turn out to be owned.
 const SPARE: i64 = 200;
 
 /// Something that the library's holdings cite and that it does not own.
@@ -56,17 +56,24 @@ pub async fn most_cited(database: &DatabaseConnection, size: usize) -> Result<Ve
     let document =
         if database.get_database_backend() == DbBackend::Sqlite { "document" } else { "CAST(document AS json)" };
     let text = format!("{document} ->> 'cited_text'");
-    let undescribed =
-        sql!(format!("SELECT MIN({text}) AS label, COUNT(DISTINCT from_work) AS citations")).then(references).then(
-            sql!(format!("AND to_work IS NULL GROUP BY LOWER({text}) ORDER BY 2 DESC, 1 LIMIT ?"), size as i64 + SPARE),
-        );
-    let mut by_words = FxHashMap::<String, Cited>::default();
+    let undescribed = sql!(format!("SELECT DISTINCT {text} AS label, from_work"))
+        .then(references)
+        .then(sql!(format!("AND to_work IS NULL AND {text} IS NOT NULL")));
+    // They are grouped here, since the two databases fold case differently.
+    let mut by_words = FxHashMap::<String, (String, FxHashSet<Id>)>::default();
     for row in sql.fetch(undescribed).await? {
         let label: String = column(&row, "label")?;
-        by_words.entry(fold(&label)).or_insert(Cited { work: None, label, citations: 0 }).citations +=
-            column::<i64>(&row, "citations")?;
+        let (least, citing) = by_words.entry(fold(&label)).or_insert_with(|| (label.clone(), FxHashSet::default()));
+        citing.insert(column(&row, "from_work")?);
+        if label < *least {
+            *least = label;
+        }
     }
-    found.extend(by_words.into_values());
+    found.extend(by_words.into_values().map(|(label, citing)| Cited {
+        work: None,
+        label,
+        citations: citing.len() as i64,
+    }));
     found.sort_by_cached_key(|it| (Reverse(it.citations), it.work.is_none(), it.label.clone()));
     found.truncate(size);
     Ok(found)

@@ -36,6 +36,9 @@ impl Publisher {
     pub async fn of_key(&self, sql: &dyn Read, key: &str) -> db::Result<Option<String>> {
         let holder = sql!("id IN (SELECT patron_id FROM calendar_key WHERE digest = ?)", cards::digest(key));
         let Some(patron) = sql.first::<Patron>(holder).await? else { return Ok(None) };
+        if !has_key(sql, &patron, self.now).await? {
+            return Ok(None);
+        }
         let mut cards: Vec<Id> = patron.children(sql, self.now).await?.iter().map(|it| it.id).collect();
         cards.push(patron.id);
         let entries = super::of_patrons(sql, &cards, self.window()).await?;
@@ -86,16 +89,23 @@ impl Publisher {
     }
 }
 
-pub async fn has_key(sql: &dyn Read, patron: Id) -> db::Result<bool> {
-    let keys = sql!("SELECT patron_id AS owner FROM calendar_key WHERE patron_id IN @owners").of(&[patron]);
-    Ok(sql.value::<Id>(keys).await?.is_some())
+/// One that a guardian made works only while they are the guardian.
+pub async fn has_key(sql: &dyn Read, patron: &Patron, now: Moment) -> db::Result<bool> {
+    let keys = sql!("SELECT issuer_id, patron_id AS owner FROM calendar_key WHERE patron_id IN @owners");
+    let Some(issuer) = sql.value::<Id>(keys.of(&[patron.id])).await? else { return Ok(false) };
+    Ok(issuer == patron.id || patron.guardians(sql, now).await?.iter().any(|it| it.id == issuer))
 }
 
 impl Desk<'_> {
     /// A new key to a patron's feed, which ends the earlier one. Only its digest is stored.
     pub async fn issue_calendar_key(&mut self, patron: Option<Id>) -> Result<String> {
         let (patron, key) = (self.revoke_calendar_key(patron).await?, cards::random_code()?);
-        self.write.run(sql!("INSERT INTO calendar_key VALUES (?, ?)", patron.id, cards::digest(&key))).await?;
+        let own = self.actor.own_card(self.sql()).await?.map(|it| it.id);
+        let guardians = patron.guardians(self.sql(), self.now).await?;
+        let issuer = own.filter(|own| guardians.iter().any(|it| it.id == *own)).unwrap_or(patron.id);
+        self.write
+            .run(sql!("INSERT INTO calendar_key VALUES (?, ?, ?)", patron.id, cards::digest(&key), issuer))
+            .await?;
         Ok(key)
     }
 

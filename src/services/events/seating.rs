@@ -12,7 +12,7 @@ use crate::db::query::{Read, sql};
 use crate::model::id::Id;
 use crate::model::refusal::Code;
 use crate::services::telling::News;
-use crate::services::wrong_status;
+use crate::services::{DESK_MEMORY, wrong_status};
 
 /// How long before the start people can be ticked off.
 const DOORS_OPEN: TimeDelta = TimeDelta::hours(1);
@@ -93,7 +93,7 @@ impl Desk<'_> {
 
     pub async fn record_attendance(&mut self, id: Id, attended: bool) -> Result<Registration> {
         let (mut registration, event) = self.registration(id).await?;
-        if !self.actor.works_desk() {
+        if !self.actor.works_desk() || event.ends_at.plus(DESK_MEMORY) <= self.now {
             self.refuse_outsider(&event)?;
         }
         if registration.status != RegistrationStatus::Confirmed {

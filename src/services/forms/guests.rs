@@ -26,7 +26,8 @@ impl Desk<'_> {
             let message = format!("{most} come from your address in an hour, the limit set by guestFormsPerHour.");
             return Err(Refusal::new(Code::TooManyAttempts, message).into());
         }
-        self.write.run(sql!("INSERT INTO guest_submission VALUES (?, ?)", origin, self.now)).await?;
+        let id = self.write.next_number().await?;
+        self.write.run(sql!("INSERT INTO guest_submission VALUES (?, ?, ?)", id, origin, self.now)).await?;
         Ok(())
     }
 }

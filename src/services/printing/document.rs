@@ -26,7 +26,7 @@ impl FileType {
 }
 
 impl Document {
-    /// It may take a while. The error is a sentence for whoever sent the file.
+    /// It has no limit of time or memory, so an upload goes through `inspector`. The error is a sentence to show.
     pub fn read(bytes: Vec<u8>) -> Result<Self, &'static str> {
         let file_type = file_type(&bytes)?;
         let bytes = Arc::new(bytes);

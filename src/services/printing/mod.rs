@@ -1,6 +1,7 @@
 //! Uploads, the queues of printers, and paying for what is printed.
 
 pub mod document;
+pub mod inspector;
 pub mod ipp;
 mod paying;
 mod queue;

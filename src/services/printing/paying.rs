@@ -64,7 +64,7 @@ impl Desk<'_> {
     pub(super) async fn refund_print_job(&mut self, job: &mut PrintJob) -> Result<()> {
         job.credit = Money::ZERO;
         if let Some(charge) = self.sql().get::<Charge>(job.charge_id).await? {
-            self.correct_charge(charge, Money::ZERO).await?;
+            job.refund_id = self.correct_charge(charge, Money::ZERO).await?.map(|receipt| receipt.id);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::{PrintJob, PrintStatus, Step, Upload};
 use crate::circulation::actor::Sight;
 use crate::circulation::policy::Policy;
-use crate::circulation::tables::{Branch, NoticeKind, Patron};
+use crate::circulation::tables::{Branch, NoticeKind, Patron, Receipt};
 use crate::circulation::{Desk, Error, Result, checking, refuse};
 use crate::db::query::{Query, sql};
 use crate::model::id::{Id, Kind};
@@ -11,7 +11,7 @@ use crate::model::money::Money;
 use crate::model::refusal::Code;
 use crate::services::bookings::Equipment;
 use crate::services::telling::News;
-use crate::services::{within, wrong_status};
+use crate::services::{DESK_MEMORY, within, wrong_status};
 
 const MOST_COPIES: i32 = 100;
 const BLOCKS: [Code; 2] = [Code::CardExpired, Code::DebtLimit];
@@ -81,11 +81,15 @@ impl Desk<'_> {
         if job.is_3d && !self.actor.is_librarian() {
             return Err(Error::Forbidden("Only a librarian or an admin works on a 3D job."));
         }
+        if job.closed_at.is_some_and(|end| end.plus(DESK_MEMORY) <= self.now) && !self.actor.is_librarian() {
+            return Err(Error::Forbidden("Only a librarian or an admin works on a job that ended over a day ago."));
+        }
         checking::paragraph("reason", &mut reason)?;
         if step == Step::Finish && job.spools_at.is_some() {
             return refuse(Code::WrongStatus, "printJobId", "The printer will say when this job is done.");
         }
         (job.price, job.handled_by) = (price.unwrap_or(job.price), self.actor.staff());
+        self.recall_print_job(&job).await?;
         self.move_print_job(&mut job, step, reason).await.map(|()| job)
     }
 
@@ -99,7 +103,18 @@ impl Desk<'_> {
     pub async fn call_off_print_jobs(&mut self, condition: Query, reason: &str) -> Result<()> {
         for mut job in self.sql().select::<PrintJob>(sql!("closed_at IS NULL").and(condition)).await? {
             let step = if job.status.after(Step::Cancel, job.is_3d).is_some() { Step::Cancel } else { Step::Fail };
+            self.recall_print_job(&job).await?;
             self.move_print_job(&mut job, step, Some(reason.into())).await?;
+        }
+        Ok(())
+    }
+
+    /// Has the spooler stop a job that a printer has taken. The row outlasts the job's patron and its printer.
+    async fn recall_print_job(&self, job: &PrintJob) -> Result<()> {
+        let (PrintStatus::Printing, Some(number)) = (job.status, job.printer_number) else { return Ok(()) };
+        if let Some(address) = self.sql().referred::<Equipment>(job.printer_id).await?.address {
+            let recall = sql!("INSERT INTO print_recall VALUES (?, ?, ?)", job.id, address, i64::from(number));
+            self.write.run(recall).await?;
         }
         Ok(())
     }
@@ -127,7 +142,8 @@ impl Desk<'_> {
 
     async fn tell_of_print_job(&mut self, job: &PrintJob) -> Result<()> {
         let printer: Equipment = self.sql().referred(job.printer_id).await?;
-        let price = Policy::load(self.sql()).await?.priced(job.price);
+        let policy = Policy::load(self.sql()).await?;
+        let (price, refund) = (policy.priced(job.price), self.sql().get::<Receipt>(job.refund_id).await?);
         let (subject, rest) = match job.status {
             PrintStatus::Printing if job.is_3d => {
                 ("Your 3D print was accepted", format!("is being printed, for {price}"))
@@ -137,7 +153,13 @@ impl Desk<'_> {
                 ("Your 3D print is ready", format!("can be collected at {branch} with your card, for {price}"))
             }
             PrintStatus::Declined => ("Your 3D print was declined", "will not be printed".into()),
-            PrintStatus::Failed => ("Your print job failed", "has failed. You pay nothing for it".into()),
+            PrintStatus::Failed => {
+                let money = refund.map_or_else(
+                    || "You pay nothing for it".to_owned(),
+                    |it| format!("Collect the {} that you paid at the desk, with {}", policy.priced(it.amount), it.id),
+                );
+                ("Your print job failed", format!("has failed. {money}"))
+            }
             PrintStatus::Expired => {
                 ("Your print job has expired", "was not printed in time, and its file is deleted".into())
             }

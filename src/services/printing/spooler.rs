@@ -10,7 +10,7 @@ use chrono::TimeDelta;
 use super::ipp::{self, Client, Progress};
 use super::{PrintJob, PrintStatus, Step, Upload, bytes_of};
 use crate::circulation::{Circulation, Result};
-use crate::db::query::{Read, Record, sql};
+use crate::db::query::{Read, Record, column, sql};
 use crate::services::bookings::Equipment;
 
 const PAUSE: TimeDelta = TimeDelta::seconds(1);
@@ -31,6 +31,7 @@ impl Spooler {
 
     /// Starts a turn for the first job of each printer, if that is due. A slow printer holds up no other.
     pub async fn run(self: &Arc<Self>) -> Result<()> {
+        self.recall().await?;
         let Circulation { database, clock, .. } = &*self.circulation;
         let due = "spools_at <= ? AND NOT EXISTS (SELECT 1 FROM print_job AS other WHERE other.spools_at IS NOT NULL
             AND other.printer_id = print_job.printer_id
@@ -47,6 +48,24 @@ impl Spooler {
                     tracing::error!("{} could not be spooled: {cause}", job.id);
                 }
             });
+        }
+        Ok(())
+    }
+
+    /// Tells printers, once, to stop the jobs that were ended here.
+    async fn recall(self: &Arc<Self>) -> Result<()> {
+        let database = &self.circulation.database;
+        if (database.reader() as &dyn Read).count("print_recall", sql!("TRUE")).await? == 0 {
+            return Ok(());
+        }
+        let write = database.write().await?;
+        let rows = (write.sql() as &dyn Read).fetch(sql!("SELECT address, printer_number FROM print_recall")).await?;
+        write.run(sql!("DELETE FROM print_recall")).await?;
+        write.commit().await?;
+        for row in rows {
+            let (address, number): (String, i32) = (column(&row, "address")?, column(&row, "printer_number")?);
+            let spooler = self.clone();
+            tokio::spawn(async move { spooler.client.cancel(&address, number).await });
         }
         Ok(())
     }
@@ -76,15 +95,21 @@ impl Spooler {
                 }
             }
         };
-        self.record(job, progress).await
+        let taken = if let Progress::Taken(number) = &progress { Some(*number) } else { None };
+        let was_open = self.record(job, progress).await?;
+        if !was_open && let Some((address, number)) = address.zip(taken) {
+            self.client.cancel(&address, number).await;
+        }
+        Ok(())
     }
 
-    async fn record(&self, job: &PrintJob, progress: Progress) -> Result<()> {
+    /// Returns whether the job was still open.
+    async fn record(&self, job: &PrintJob, progress: Progress) -> Result<bool> {
         let mut write = self.circulation.database.write().await?;
         let mut desk = self.circulation.desk(&mut write, None).await?;
         // Staff may have ended it meanwhile.
         let Some(mut job) = desk.sql().first::<PrintJob>(sql!("id = ? AND closed_at IS NULL", job.id)).await? else {
-            return Ok(());
+            return Ok(false);
         };
         job.spools_at = Some(desk.now.plus(PAUSE));
         match progress {
@@ -95,6 +120,7 @@ impl Spooler {
             Progress::Failed(reason) => desk.move_print_job(&mut job, Step::Fail, Some(reason.into())).await?,
         }
         desk.finish().await?;
-        Ok(write.commit().await?)
+        write.commit().await?;
+        Ok(true)
     }
 }

@@ -88,6 +88,8 @@ records! {
         pub credit: Money,
         pub credit_month: Option<String>,
         pub charge_id: Option<Id>,
+        /// The receipt for what had been paid when it failed.
+        pub refund_id: Option<Id>,
         /// Why it failed or was declined.
         pub reason: Option<String>,
         pub handled_by: Option<AccountId>,
