@@ -40,6 +40,7 @@ struct Scene {
 /// Stores a row, and gives it.
 macro_rules! add {
     ($desk:ident, $row:ident { $($field:ident: $value:expr),+ }) => {{
+        #[allow(clippy::needless_update, reason = "some rows name every field")]
         let mut row = $row { id: $desk.mint(<$row as Record>::KIND).await?, $($field: $value,)+ ..Default::default() };
         row.keep($desk).await?;
         row

@@ -43,6 +43,7 @@ const WAYS: &[(&str, [&str; 2])] = &[
         ],
     ),
     ("Work.candidateNumber", ["{ works(first: 1) { nodes { candidateNumber } } }"; 2]),
+    ("SourceRecord.text", ["{ instances(first: 1) { nodes { sourceRecords { text } } } }"; 2]),
     ("Work.history", ["{ works(first: 1) { nodes { history { totalCount } } } }"; 2]),
     ("Hub.history", ["{ works(first: 1) { nodes { hub { history { totalCount } } } } }"; 2]),
     ("Instance.history", ["{ instances(first: 1) { nodes { history { totalCount } } } }"; 2]),

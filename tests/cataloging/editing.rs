@@ -127,3 +127,10 @@ fn bad_input_is_refused_by_its_field_and_changes_nothing() {
     }
     assert_eq!(desk.user().read("{ changes { totalCount } }", "changes.totalCount"), ["0"]);
 }
+
+#[test]
+fn a_cataloger_reads_the_source_record() {
+    let desk = Desk::open(Library::new(), &[book("a", AUTHOR, "Tides").with("590 #0$aGift$bof A. Donor")]);
+    let text = desk.read(&desk.edition("a"), "sourceRecords.text").remove(0);
+    assert!(text.starts_with("LDR ") && text.ends_with("\n245 10 $a Tides\n590 #0 $a Gift $b of A. Donor"), "{text}");
+}

@@ -3,15 +3,28 @@
 use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, NaiveDateTime, Utc};
 
+use crate::api::access::{Access, access, check};
 use crate::api::fault::Result;
 use crate::api::visit::Visit;
-use crate::catalog::records::Version;
+use crate::catalog::records::{Version, kept};
+use crate::formats::marc::stored;
 use crate::model::entity::RecordLabel;
 use crate::model::id::Id;
 
 pub struct SourceRecord<'a> {
     pub instance: Id,
     pub label: &'a RecordLabel,
+}
+
+impl SourceRecord<'_> {
+    async fn current_text(&self, context: &Context<'_>) -> Result<Option<String>> {
+        check::<Self>(context)?;
+        let (visit, id) = (Visit::of(context), self.label.merged_from.unwrap_or(self.instance));
+        visit.spend(1)?;
+        let database = visit.circulation.database.clone();
+        let kept = visit.apart(async move { kept::load(database.reader(), &[id]).await }).await?;
+        Ok(kept.get(&id).map(|it| stored::text(&it.syntax, &it.bytes, it.digest)))
+    }
 }
 
 /// An imported MARC record, or a row of a table.
@@ -32,6 +45,12 @@ impl SourceRecord<'_> {
         self.label.merged_from.map(Into::into)
     }
 
+    /// Its current version as it came, with a line for each field of MARC. It may hold notes for staff.
+    #[graphql(directive = access::apply(Access::Cataloger))]
+    async fn text(&self, context: &Context<'_>) -> Option<Result<String>> {
+        self.current_text(context).await.transpose()
+    }
+
     /// Every version that has been imported, the latest import first.
     async fn versions(&self, context: &Context<'_>) -> Result<Vec<RecordVersion>> {
         let history = Visit::of(context).history(self.label.merged_from.unwrap_or(self.instance)).await?;
@@ -39,7 +58,7 @@ impl SourceRecord<'_> {
     }
 }
 
-/// One version of an imported record. Its bytes may hold staff-only notes, and are not served.
+/// One version of an imported record.
 #[derive(SimpleObject)]
 pub struct RecordVersion {
     /// Whether the edition is made from this version.
@@ -50,7 +69,7 @@ pub struct RecordVersion {
     changed_at_source: Option<String>,
     /// MARC 003: whose number the control number is.
     agency: Option<String>,
-    /// How it was written: `iso2709`, `marcxml`, `marc-json`, `mrk` or `table`.
+    /// How it was written: `iso2709`, `marcxml`, `turtle`, `ris` or `table`, for example.
     syntax: String,
 }
 

@@ -46,3 +46,16 @@ fn binary(bytes: &[u8], digest: i64) -> Option<Record> {
     let mut others = CODE_PAGES.split(' ').filter_map(|label| decoded(Encoding::for_label(label.as_bytes())));
     Some(others.find(|record| content_digest(record) == digest).unwrap_or(guessed))
 }
+
+/// For a person to read: MARC as a line for each field, and anything else as it was kept.
+pub fn text(syntax: &str, bytes: &[u8], digest: i64) -> String {
+    let Some(record) = read(syntax, bytes, digest) else { return String::from_utf8_lossy(bytes).into() };
+    let leader = format!("LDR {}", String::from_utf8_lossy(&record.leader));
+    let controls = record.control_fields.iter().map(|field| format!("{} {}", field.tag.as_str(), field.value));
+    let fields = record.fields.iter().map(|field| {
+        let indicators = String::from_utf8_lossy(&field.indicators).replace(' ', "#");
+        let subfields: Vec<String> = field.subfields.iter().map(|it| format!("${} {}", it.code, it.value)).collect();
+        format!("{} {indicators} {}", field.tag.as_str(), subfields.join(" "))
+    });
+    std::iter::once(leader).chain(controls).chain(fields).collect::<Vec<_>>().join("\n")
+}

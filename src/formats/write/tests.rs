@@ -79,7 +79,7 @@ fn separators_and_control_characters_in_a_note_become_spaces() {
     let (mut edition, _) = imported("=245  00$aRivers\n=500  \\\\$aNote\n");
     let text = "a\u{b}b\u{1f}c\u{1e}d\u{1d}e";
     edition.description.edition.notes[0].text = text.into();
-    let record = marc::record(&edition, None, &[], DateTime::UNIX_EPOCH, Audience::Owner);
+    let record = marc::record(&edition, None, &[], &Default::default(), DateTime::UNIX_EPOCH, Audience::Owner);
     assert!(marc::xml::element(&record).contains(">a b c d e<"));
     let read = written(&edition, None, &[], Audience::Owner);
     assert_eq!(read.tagged("500").next().and_then(|field| field.first('a')), Some("a b c d e"));

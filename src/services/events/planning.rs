@@ -33,7 +33,7 @@ pub struct Plan {
 impl Plan {
     /// Sets the event's times from those that were given. With a new start alone, it keeps its length.
     fn schedule(&mut self) -> Result<()> {
-        let (event, zone) = (&mut self.event, self.event.time_zone);
+        let (zone, event) = (self.event.time_zone, &mut self.event);
         let (is_new, old) = (event.span() == Span::default(), event.span());
         let span = match (self.starts_at, self.ends_at, self.first_day, self.last_day) {
             (None, None, None, None) if !is_new => return Ok(()),

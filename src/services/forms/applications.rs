@@ -118,7 +118,7 @@ impl Desk<'_> {
             ("Date", spoken(branch.day_of(self.now))),
             ("Welcome", format!("Your card for {library} is enclosed. You sign in with its number.")),
             ("Card", patron.card_number.clone()),
-            ("Password", format!("Choose one at {site} by {last_day}, with this code.")),
+            ("Password", format!("Choose one at {site}join/password by {last_day}, with this code.")),
             ("Code", code),
         ];
         Ok(Slip { heading: "Your library card", issuer: format!("{library}, {}", branch.name), lines })

@@ -4,10 +4,7 @@ use std::io::Cursor;
 use std::time::Duration;
 
 use ipp::parser::{IppParseError, IppParser};
-use ipp::prelude::{
-    DelimiterTag, FromPrimitive as _, IppAttribute, IppRequestResponse, IppValue, IppVersion, JobState, Operation,
-    StatusCode,
-};
+use ipp::prelude::*;
 use url::Url;
 
 use super::{FileType, PrintJob};
