@@ -90,7 +90,7 @@ fn metrics_count_requests_by_route_and_repeat_nothing_that_was_sent() {
     let library = crate::support::Library::new();
     library.load(&[crate::support::book("a", "Marsh, Lena", "Tides")]);
     let server = library.serve();
-    [(); 2].map(|()| server.ask("{ works { totalCount } }"));
+    _ = [(); 2].map(|()| server.ask("{ works { totalCount } }"));
     server.get("/a/secret/path");
     let text = server.get("/metrics").body;
     for line in [

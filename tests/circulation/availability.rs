@@ -78,7 +78,7 @@ on_both_databases! {
 
     fn availability_adds_one_statement_to_a_page_and_lists_of_copies_load_together(library) {
         let town = Town::open(library);
-        ["old", "french", "walden", "tides", "film"].map(|number| town.copies(number, [number]));
+        _ = ["old", "french", "walden", "tides", "film"].map(|number| town.copies(number, [number]));
         let cost = |first: u32, fields: &str| town.server.cost(&format!("{{ search(first: {first}) {{ nodes {{ {fields} }} }} }}"))["statements"].as_u64().unwrap();
         let counts = "availability { copies available holds nextDueAt branches { copies } }";
         let everywhere = format!("{counts} work {{ title {counts} instances {{ nodes {{ title {counts} }} }} }}");

@@ -12,7 +12,7 @@ on_both_databases! {
         town.patrons(["a", "b", "c"]);
         let numbers = ["walden", "tides", "film"];
         let works = numbers.map(|number| town.work(number));
-        numbers.map(|number| town.copies(number, [number]));
+        _ = numbers.map(|number| town.copies(number, [number]));
         let holds = [(1, "b"), (0, "a"), (2, "c")].map(|(place, card)| town.hold(&works[place], card));
         let places = || holds.each_ref().map(|hold| format!("{} {}", town.of("Hold", hold, "target.id"), town.of("Hold", hold, "position")));
         let before = places();

@@ -41,7 +41,7 @@ on_both_databases! {
         assert_eq!(town.tries("branchDelete", json!({ "branchId": town.south })), "IN_USE");
         town.does("branchDelete", json!({ "branchId": town.south, "moveCopiesToId": town.north }), "");
         town.does("itemDelete", json!({ "itemId": copy }), "");
-        [&patron, &other].map(|id| town.does("patronDelete", json!({ "patronId": id }), ""));
+        _ = [&patron, &other].map(|id| town.does("patronDelete", json!({ "patronId": id }), ""));
         assert_eq!([town.of_copy("w1", "branch.code"), town.of_copy("w2", "id"), town.of_patron("a", "id")], ["NORTH", "null", "null"]);
         assert_eq!(town.server.user(&token).verdict("{ viewer { id } }"), "UNAUTHENTICATED");
 

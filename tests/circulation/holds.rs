@@ -90,7 +90,7 @@ on_both_databases! {
     fn a_hold_on_one_volume_is_never_filled_by_another(library) {
         let town = Town::open(library);
         town.patrons(["a"]);
-        [("m1", "v.1"), ("m2", "Vol. 2")].map(|(barcode, volume)| town.copy_with("old", barcode, json!({ "volume": volume })));
+        _ = [("m1", "v.1"), ("m2", "Vol. 2")].map(|(barcode, volume)| town.copy_with("old", barcode, json!({ "volume": volume })));
         assert_eq!(town.tries("holdPlace", town.hold_input(&town.work("old"), "a", json!({}))), "INVALID");
         let hold = town.hold_with(&town.work("old"), "a", json!({ "volume": "1" }));
         assert_eq!(town.scan("m2", &town.north), "AVAILABLE");
@@ -103,7 +103,7 @@ on_both_databases! {
         let town = Town::open(library);
         town.patrons(["a", "b", "c", "d", "e"]);
         let [copy, _] = town.copies("old", ["o1", "o2"]);
-        [("new", "n1"), ("french", "f1"), ("spoken", "s1")].map(|(edition, barcode)| town.copies(edition, [barcode]));
+        _ = [("new", "n1"), ("french", "f1"), ("spoken", "s1")].map(|(edition, barcode)| town.copies(edition, [barcode]));
         town.hold(&copy, "a");
         town.hold_with(&town.hub(), "b", json!({ "editions": { "languages": ["French"] } }));
         town.hold_with(&town.hub(), "c", json!({ "editions": { "formats": ["audiobook"] } }));

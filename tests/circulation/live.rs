@@ -82,7 +82,7 @@ on_both_databases! {
         remind(&own, "Before");
         let mut socket = Socket::open(&town, Some(&token)).subscribe("1", query);
         eventually(|| town.server.log().iter().any(|line| line["message"] == "subscribed"));
-        [(&other, "Theirs"), (&own, "Same"), (&own, "Same")].map(|(patron, message)| remind(patron, message));
+        _ = [(&other, "Theirs"), (&own, "Same"), (&own, "Same")].map(|(patron, message)| remind(patron, message));
         assert_eq!([(); 2].map(|()| socket.next("data.it.body")), ["Same"; 2]);
         assert_eq!(town.server.user(&token).verdict("mutation { sessionDelete { __typename } }"), "ok");
         remind(&own, "After");

@@ -10,7 +10,7 @@ on_both_databases! {
     fn small_amounts_add_up_exactly(library) {
         let town = Town::open(library);
         let [patron] = town.patrons(["a"]);
-        ["0.10", "0.20"].map(|amount| town.creates("charge", json!({ "patronId": patron, "amount": amount, "note": "Bag" })));
+        _ = ["0.10", "0.20"].map(|amount| town.creates("charge", json!({ "patronId": patron, "amount": amount, "note": "Bag" })));
         assert_eq!(["0.31", "0", "0.15"].map(|amount| pay(&town, &patron, amount)), ["MORE_THAN_OWED", "INVALID", "ok"]);
         assert_eq!(town.of_patron("a", "charges.nodes.owed isSettled"), "0.15 false 0.00 true");
         let receipt = town.does("paymentCreate", json!({ "patronId": patron }), "receipt.slip.text");

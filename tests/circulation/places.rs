@@ -74,7 +74,7 @@ on_both_databases! {
 
     fn a_list_is_paged_in_its_order_whatever_is_added_meanwhile(library) {
         let town = Town::open(library);
-        ["Shelf 10", "Shelf 2", "Shelf 30"].map(|name| town.creates("shelf", json!({ "branchId": town.north, "name": name })));
+        _ = ["Shelf 10", "Shelf 2", "Shelf 30"].map(|name| town.creates("shelf", json!({ "branchId": town.north, "name": name })));
         let page = |arguments: &str, path: &str| town.of("Branch", &town.north, &format!("shelves({arguments}).{path}"));
         assert_eq!([page("first: 2", "nodes.name"), page("first: 2", "pageInfo.hasNextPage")], ["Shelf 2 Shelf 10", "true"]);
         let after = format!(r#"after: "{}""#, page("first: 2", "pageInfo.endCursor"));

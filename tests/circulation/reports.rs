@@ -13,7 +13,7 @@ on_both_databases! {
         town.does("loanCheckIn", json!({ "barcode": "o1", "at": "2030-01-02T15:00:00Z" }), "");
         town.lend_at("f1", "a", "2030-02-10T15:00:00Z");
         town.lend("w1", "a");
-        ["b", "c"].map(|card| town.hold(&town.work("walden"), card));
+        _ = ["b", "c"].map(|card| town.hold(&town.work("walden"), card));
         town.does("jobsRun", json!({}), "");
         for (report, cells) in [
             ("loans(by: YEAR)", "2029 1 2030 2"),

@@ -73,7 +73,7 @@ fn the_older_forms_mean_what_the_current_ones_do() {
     ) + &pair(2, "Harbors", "bf:language <http://id.loc.gov/vocabulary/languages/eng>");
     assert_eq!(library.import(file).counts(), "2 created");
     let fields = "title contributions { agent { name } roles { code } } subjects { label } hub { works { totalCount } }
-        relations { nodes { kind label } } instances { nodes { identifiers { value } publication { agents { name } date { earliest latest } } } }";
+        relations { nodes { kind label } } instances { nodes { identifiers { value } publication { publishers { name } date { earliest latest } } } }";
     let work = work(&library, "i1", fields);
     for (path, values) in [
         ("title", &["Ports"][..]),
@@ -82,7 +82,7 @@ fn the_older_forms_mean_what_the_current_ones_do() {
         ("subjects.label", &["Harbors -- History"]),
         ("hub.works.totalCount", &["2"]),
         ("instances.nodes.identifiers.value", &["9780804429573"]),
-        ("instances.nodes.publication.agents.name", &["Quai"]),
+        ("instances.nodes.publication.publishers.name", &["Quai"]),
         ("instances.nodes.publication.date.latest", &["1999"]),
     ] {
         assert_eq!(at(&work, path), values, "{path}");

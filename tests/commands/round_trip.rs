@@ -80,7 +80,7 @@ fn outline(library: &Library, is_copy: bool) -> Vec<String> {
 
 fn import_export(from: &Library, format: &str, into: &Library) -> Ran {
     let file = from.write("export", "");
-    let export = Ran::of(from.command(["export", "--format", format, "--out"]).arg(&file));
+    let export = Ran::of(from.command(["export", "--format", format]).arg("--out").arg(&file));
     assert_eq!(export.status, 0, "{}", export.messages);
     let import = Ran::of(into.command(["import", "--json"]).arg(file));
     assert_eq!(import.status, 0, "{}", import.messages);

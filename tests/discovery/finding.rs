@@ -272,7 +272,7 @@ fn a_page_of_50_hits_costs_as_many_statements_as_a_page_of_5() {
     let with_subject = |(nth, record): (usize, Marc)| record.with(&format!("650 #0$aTopic{nth}."));
     let catalog = Catalog::of(&records.into_iter().enumerate().map(with_subject).collect::<Vec<_>>());
     for field in [
-        r#"search(query: "birds", first: N) { facets(names: [AGENT, SUBJECT]) { values { label } }
+        r#"search(query: "birds", first: N) { facets(names: [AGENT, SUBJECT], first: 2) { values { label } }
             nodes { work { subjects { label } } instances { nodes { title } } matches { text } } }"#,
         r#"suggest(prefix: "b", first: N) { text node { id } }"#,
         "browse(list: TITLES, first: N) { nodes { label works { nodes { subjects { label } } } } }",

@@ -42,7 +42,7 @@ fn harvest(library: &Library, feed: &str, flags: &[&str]) -> Ran {
 
 on_both_databases! {
     fn another_stemma_is_followed_through_changes_and_deletions(library) {
-        let books = [&two_books()[..], &[book("3", "", "Tides")]].concat();
+        let books = [&two_books()[..], &[book("3", "", "Tides").with("020 ##$a9780140433883")]].concat();
         let there = Site::new(Library::new(), &books, &["--max-page-records", "2"]);
         there.copy("1", json!({ "barcode": "T1" }));
         let here = Site::new(library, &[book("h", "", "Garden birds")], &[]);

@@ -24,7 +24,7 @@ on_both_databases! {
         let told = ["totalCount", "partners.totalCount", "partners.problem"].map(|it| at(&found["search"], it).concat());
         assert_eq!(told, ["1", "2", "null"]);
         let fields = "totalCount records { title year publishers contributors isbns instance { title } }";
-        let search = |arguments: &str| here.server.ask(&format!("{{ partnerSearch({arguments}) {{ {fields} }} }}"))["partnerSearch"][0].take();
+        let search = |arguments: &str| here.server.ask(&format!("{{ partnerSearch({arguments}) {{ {fields} }} }}"))["partnerSearch"][0].clone();
         let harbor = json!({
             "title": "Birds of the harbor", "year": 2005, "publishers": ["Quai"], "contributors": ["Marsh, Lena"], "isbns": [], "instance": null
         });

@@ -19,6 +19,7 @@ struct Groups {
     marks: Vec<Marks>,
     /// Each member's own.
     subtitles: Vec<Option<Vec<String>>>,
+    realms: Vec<String>,
     doubts: Vec<Doubt>,
 }
 
@@ -46,7 +47,8 @@ pub fn families(profiles: &[&Profile]) -> (Vec<Vec<usize>>, Vec<Doubt>) {
 
     let marks = profiles.iter().map(|profile| profile.marks.clone()).collect();
     let subtitles = profiles.iter().map(|profile| profile.marks.subtitle.clone()).collect();
-    let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks, subtitles, doubts: Vec::new() };
+    let realms = profiles.iter().map(|profile| profile.marks.realm.clone()).collect();
+    let mut groups = Groups { sets: UnionFind::new(profiles.len()), marks, subtitles, realms, doubts: Vec::new() };
     groups.join_stated(profiles);
     for ((clue, key), members) in meetings {
         let holders = holders.get(&key).map_or(&[][..], Vec::as_slice);
@@ -99,7 +101,7 @@ impl Groups {
             if !tried.any(|leader| self.join(leader, member, clue)) {
                 for &leader in leaders.iter().take(MOST_DOUBTS_OF_ONE) {
                     let [one, other] = [leader, member].map(|it| self.sets.root(it)).map(|root| &self.marks[root]);
-                    let mark = weak_disagreement(one, other, clue).filter(|_| !disagree(one, other, clue));
+                    let mark = weak_disagreement(one, other, clue).filter(|_| !disagree(one, other, clue) && !self.realms_differ([leader, member], clue));
                     self.doubts.extend(mark.map(|mark| Doubt { members: [leader, member], clue, mark }));
                 }
                 leaders.push(member);
@@ -107,13 +109,21 @@ impl Groups {
         }
     }
 
+    /// The two members' own realms count, since a stated family may span several.
+    fn realms_differ(&self, members: [usize; 2], clue: Clue) -> bool {
+        let [one, other] = members.map(|member| &self.realms[member]);
+        // A cataloger's link outweighs a content type, which is often miscoded, but a film is never its book.
+        one != other && (clue != Clue::Link || one == MOVING_IMAGE || other == MOVING_IMAGE)
+    }
+
     fn join(&mut self, one: usize, other: usize, clue: Clue) -> bool {
+        let realms_differ = self.realms_differ([one, other], clue);
         let (one, other) = (self.sets.root(one), self.sets.root(other));
         if one == other {
             return true;
         }
         let (marks, others) = (&self.marks[one], &self.marks[other]);
-        if clue != Clue::Decision && (disagree(marks, others, clue) || weak_disagreement(marks, others, clue).is_some())
+        if clue != Clue::Decision && (realms_differ || disagree(marks, others, clue) || weak_disagreement(marks, others, clue).is_some())
         {
             return false;
         }
@@ -136,11 +146,7 @@ impl Groups {
 }
 
 fn disagree(one: &Marks, other: &Marks, clue: Clue) -> bool {
-    // A cataloger's link outweighs a content type, which is often miscoded, but a film is never its book.
-    let realms_count = clue != Clue::Link || one.realm == MOVING_IMAGE || other.realm == MOVING_IMAGE;
-
-    (realms_count && one.realm != other.realm)
-        || differ(&one.family, &other.family)
+    differ(&one.family, &other.family)
         || are_held_apart(&one.settled, &other.settled)
         || differ(&one.volume, &other.volume)
         || one

@@ -222,9 +222,9 @@ fn decode(cells: &[Vec<u8>], encoding: &'static Encoding, names: &[String], warn
     let decode = |(index, cell): (usize, &Vec<u8>)| {
         let name = names.get(index).map_or("without a name", String::as_str);
         let cell = encoding.decode_without_bom_handling(cell).0;
-        text::clean(&cell.replace(text::NON_FILING_MARKS, ""), format_args!("column {name}"), warnings)
-            .trim()
-            .to_owned()
+        let cell = text::clean(&cell.replace(text::NON_FILING_MARKS, ""), format_args!("column {name}"), warnings);
+        // The apostrophe that keeps a spreadsheet from reading a formula or a number is no part of the text.
+        cell.trim().strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(&cell).trim().to_owned()
     };
     cells.iter().enumerate().map(decode).collect()
 }
@@ -237,9 +237,8 @@ fn csv_line(cells: &[String]) -> Vec<u8> {
     (cells.iter().map(quoted).collect::<Vec<_>>().join(",") + "\n").into_bytes()
 }
 
-/// Undoes what is done in a spreadsheet to a number that is really a name: `="007"`, `'007` and `17.0`.
+/// Undoes what is done in a spreadsheet to a number that is really a name: `="007"` and `17.0`.
 fn as_typed(cell: &str) -> &str {
-    let cell = cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell);
     let cell = cell.strip_prefix("=\"").and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell);
     cell.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(cell)
 }
