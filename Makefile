@@ -24,8 +24,8 @@ test-shared-data: test-tools
 lint: test-tools
 	cargo fmt --check
 	cargo clippy --locked --all-targets --test fuzz -- --deny warnings
-	$(TARGET)/python/bin/ruff check tests/exchange/clients
-	$(TARGET)/python/bin/ruff format --check tests/exchange/clients
+	$(TARGET)/python/bin/ruff check tests/exchange/clients scripts/store-format
+	$(TARGET)/python/bin/ruff format --check tests/exchange/clients scripts/store-format
 	cd web && npm run lint && npm run typecheck
 
 # Rewrites the snapshot after a change to the API.
