@@ -32,7 +32,10 @@ export function storiesOn(startServer) {
           baseURL: server.url.href,
           viewport: DESKTOP,
           reducedMotion: "reduce",
+          // Far from the branches' zone, so that a time on the wrong clock shows.
+          timezoneId: server.clock && "America/Los_Angeles",
         });
+        if (server.clock) await context.clock.setSystemTime(server.clock);
         t.after(() => context.close());
         const page = await context.newPage();
         page.on(
@@ -57,7 +60,13 @@ export function storiesOn(startServer) {
         await visitor.settle();
         return visitor;
       }
-      await steps({ arrive, server, ask: (query, username) => ask(server, query, username) });
+      await steps({
+        arrive,
+        server,
+        ask: (query, username) => ask(server, query, username),
+        arrange: (...given) => arrange(server, ...given),
+        after: (end) => t.after(end),
+      });
       assert.deepEqual(problems, []);
     });
 }
@@ -74,6 +83,14 @@ async function ask(server, query, username) {
   const { data, errors } = await response.json();
   assert.equal(errors, undefined);
   return data;
+}
+
+/** Runs a mutation that must be accepted, and gives its payload. The input is written as GraphQL. */
+async function arrange(server, username, mutation, input, fields = "") {
+  const query = `mutation { ${mutation}(input: { ${input} }) { ${fields} errors { message } } }`;
+  const payload = (await ask(server, query, username))[mutation];
+  assert.deepEqual(payload.errors, []);
+  return payload;
 }
 
 /** Someone at a browser, who finds things by their names as a screen reader gives them. */

@@ -9,6 +9,9 @@ const START_TIMEOUT_MS = 120_000;
 
 export const startDemoServer = () => startServer(["--demo"]);
 
+/** The demo, whose clock runs on from a given moment. The browsers of its stories are set to the same. */
+export const startDemoServerAt = async (clock) => ({ ...(await startServer(["--demo", "--clock", clock])), clock });
+
 /** A library with nothing in it but the account `root`. */
 export async function startEmptyServer() {
   const password = "a long pass phrase";

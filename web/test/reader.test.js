@@ -99,8 +99,10 @@ story("the other pages of the catalog can be reached and read", async ({ arrive,
   await reader.follow(/Standard novels/i);
   await reader.sees("in the order of the series");
   await reader.inspect("series");
-  const journals = await ask(`{ search(filter: { formats: ["journal"] }) { nodes { work { id issues { totalCount } } } } }`);
-await reader.open(`/${journals.search.nodes.find(({ work }) => work.issues.totalCount > 1).work.id}`);
+  const journals = await ask(
+    `{ search(filter: { formats: ["journal"] }) { nodes { work { id issues { totalCount } } } } }`,
+  );
+  await reader.open(`/${journals.search.nodes.find(({ work }) => work.issues.totalCount > 1).work.id}`);
   await reader.sees(/^Volume \d+/, reader.find("region", "Issues"));
   await reader.inspect("journal");
   await reader.follow("See its shelf");

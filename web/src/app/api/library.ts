@@ -5,7 +5,7 @@ import { servedName } from "../site";
 import { graphql } from "./graphql";
 import { useAll, useAside } from "./hooks";
 
-graphql(`fragment BranchName on Branch { id code name }`);
+graphql(`fragment BranchName on Branch { id code name timeZone }`);
 const Library = graphql(`query Library { library { name currency } }`);
 const Branches = graphql(
   `query Branches($after: String) { branches(first: 100, after: $after) { pageInfo { ...More } nodes { ...BranchName } } }`,

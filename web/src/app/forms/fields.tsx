@@ -14,7 +14,7 @@ export function described({ id, problem }: Omit<Field<unknown>, "set">): AriaAtt
   return { id, "aria-invalid": problem ? true : undefined, "aria-describedby": `${id}-notes` };
 }
 
-function Notes({ field, hint }: { field: Omit<Field<unknown>, "set">; hint?: string }): ReactNode {
+export function Notes({ field, hint }: { field: Omit<Field<unknown>, "set">; hint?: string }): ReactNode {
   return (
     <div id={`${field.id}-notes`} className="field-notes">
       {field.problem && (
@@ -116,13 +116,13 @@ export interface Option {
 }
 
 /** Any number of the options, as a list of their ids. */
-export function Checks({ name, label, hint, options }: FieldProps & { options: Option[] }): ReactNode {
+export function Checks({ name, label, hint, required, options }: FieldProps & { options: Option[] }): ReactNode {
   const field = useField<string[]>(name);
   const toggled = (id: string): string[] =>
     field.value.includes(id) ? field.value.filter((other) => other !== id) : [...field.value, id];
   return (
     <fieldset className="field check">
-      <legend>{label}</legend>
+      <legend className={required ? "required" : undefined}>{label}</legend>
       {options.map(({ id, label, detail }) => (
         <label key={id}>
           <input type="checkbox" checked={field.value.includes(id)} onChange={() => field.set(toggled(id))} />
@@ -187,11 +187,25 @@ export function Folded({ label, children }: { label: string; children: ReactNode
 }
 
 /** The field `file`. A file cannot be kept in a draft, so it is not among the form's values. */
-export function FileField({ hint, onChoose }: { hint: string; onChoose: (file?: File) => void }): ReactNode {
+export function FileField({
+  hint,
+  accept,
+  onChoose,
+}: {
+  hint: string;
+  accept?: string;
+  onChoose: (file?: File) => void;
+}): ReactNode {
   const field = useField("file");
   return (
     <Labelled field={field} label="File" required hint={hint}>
-      <input type="file" required {...described(field)} onChange={(event) => onChoose(event.target.files?.[0])} />
+      <input
+        type="file"
+        accept={accept}
+        required
+        {...described(field)}
+        onChange={(event) => onChoose(event.target.files?.[0])}
+      />
     </Labelled>
   );
 }

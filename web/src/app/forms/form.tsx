@@ -178,3 +178,7 @@ export const accepted = (): Promise<Payload> => Promise.resolve({ errors: [] });
 export const refused = (field: string, message: string): Payload => ({
   errors: [{ code: "INVALID", field: [field], message }],
 });
+
+/** A text that was left empty is one that was not given. */
+export const withoutBlanks = <Values extends object>(values: Values): Values =>
+  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== "")) as Values;

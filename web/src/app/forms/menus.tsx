@@ -143,12 +143,12 @@ function Combobox({ field, chosen, found, placeholder, text, onType, onChoose, .
     },
   });
   const isShown = box.isOpen && found.length > 0;
-/** Text that was typed in full is as good as a choice. */
-function settle(): void {
-const exact = text ? found.filter(({ label }) => folded(label) === folded(text.trim())) : [];
-if (exact.length === 1) onChoose(exact[0] ?? null);
-onType(undefined);
-}
+  /** Text that was typed in full is as good as a choice. */
+  function settle(): void {
+    const exact = text ? found.filter(({ label }) => folded(label) === folded(text.trim())) : [];
+    if (exact.length === 1) onChoose(exact[0] ?? null);
+    onType(undefined);
+  }
   return (
     <Labelled field={field} {...labels}>
       <div className="combobox">
@@ -164,7 +164,7 @@ onType(undefined);
               if (!value) onChoose(null);
             },
             onKeyDown: ({ key }) => key === "Enter" && box.highlightedIndex < 0 && settle(),
-onBlur: settle,
+            onBlur: settle,
           })}
         />
         <ul className="menu" {...box.getMenuProps()} hidden={!isShown}>

@@ -24,7 +24,8 @@ export function StockLine({ stock }: { stock: StockFragment }): ReactNode {
     <p className="stock">
       <span className={`status ${tone}`}>{status}</span>{" "}
       <span className="muted">
-        {notes.some(Boolean) && "· "}<Joined parts={notes} />
+        {notes.some(Boolean) && "· "}
+        <Joined parts={notes} />
       </span>
     </p>
   );

@@ -49,9 +49,7 @@ export function Cover({ work, size }: { work: Brief; size: "small" | "medium" | 
   const cloth =
     [...(author || work.title)].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 7) % CLOTHS;
   const title =
-    size === "small"
-      ? (/[\p{L}\d]/u.exec(work.title.replace(/^(the|an?) /i, ""))?.[0] ?? "")
-      : shortTitle(work);
+    size === "small" ? (/[\p{L}\d]/u.exec(work.title.replace(/^(the|an?) /i, ""))?.[0] ?? "") : shortTitle(work);
   return (
     <div className={`cover ${size} cloth-${cloth} ${title.length > 32 ? "wordy" : ""}`} aria-hidden="true">
       <span className="cover-title" dir="auto" data-text={title} />

@@ -40,6 +40,8 @@ export interface Entry extends Span {
   title: string;
   detail?: string | null;
   isAllDay?: boolean;
+  /** One of many times to choose from. It shows only its start, and its title is for screen readers. */
+  isChoice?: boolean;
   look?: "event" | "booking" | "closure" | "free" | "contested";
   isTentative?: boolean;
   isCancelled?: boolean;
@@ -67,7 +69,11 @@ export function Calendar({
 }: CalendarProps): ReactNode {
   const { view, zone } = sheet;
   const placed = entries
-    .map((entry) => ({ entry, first: dayOf(entry.startsAt, zone), last: lastDayOf(entry, zone) }))
+    .map((entry) => ({
+      entry,
+      first: dayOf(entry.startsAt, zone),
+      last: entry.isChoice ? dayOf(entry.startsAt, zone) : lastDayOf(entry, zone),
+    }))
     .sort((one, other) => Date.parse(one.entry.startsAt) - Date.parse(other.entry.startsAt));
   const now = today(zone);
   return (
@@ -148,20 +154,22 @@ function Turner({ sheet: { view, views, date, from } }: { sheet: Sheet }): React
 /** The part of an entry that falls on one day. */
 function hoursOf(entry: Entry, isFirst: boolean, isLast: boolean, zone?: string): string {
   const [start, end] = [timeOf(entry.startsAt, zone), timeOf(entry.endsAt, zone)];
+  if (entry.isChoice) return start;
   if (entry.isAllDay || (!isFirst && !isLast)) return "";
   if (isFirst && isLast) return `${start}–${end}`;
   return isFirst ? `From ${start}` : `Until ${end}`;
 }
 
 function Tile({ entry, day, hours }: { entry: Entry; day: string; hours: string }): ReactNode {
-  const { title, detail, look = "event", isTentative, isCancelled, href, onPress } = entry;
-  const className = `entry ${look} ${isTentative ? "tentative" : ""} ${isCancelled ? "cancelled" : ""}`;
+  const { title, detail, look = "event", isChoice, isTentative, isCancelled, href, onPress } = entry;
+  const className = `entry ${look} ${isChoice ? "choice" : ""} ${isTentative ? "tentative" : ""} ${isCancelled ? "cancelled" : ""}`;
   const notes = [isCancelled && "Cancelled", isTentative && "Not yet confirmed", detail].filter(Boolean);
   const content = (
     <>
       {(href ?? onPress) && <span className="unseen">{dayInWords(day, { dateStyle: "full" })} </span>}
       {hours && <span className="hours">{hours} </span>}
-      <bdi className="what">{title}</bdi> {notes.length > 0 && <bdi className="detail">{notes.join(" · ")}</bdi>}
+      <bdi className={isChoice ? "unseen" : "what"}>{title}</bdi>{" "}
+      {notes.length > 0 && <bdi className="detail">{notes.join(" · ")}</bdi>}
     </>
   );
   if (href)

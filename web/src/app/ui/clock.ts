@@ -36,6 +36,15 @@ export function momentAt(day: string, time: string, zone?: string): string {
   return new Date(shown(before) !== wanted && shown(after) === wanted ? after : before).toISOString();
 }
 
+/** A span that reads the same on another zone's clock, for a calendar of several branches. */
+export function asReadIn(span: Span, own: string | undefined, zone: string | undefined): Span {
+  const moved = (moment: string): string =>
+    own === zone ? moment : momentAt(dayOf(moment, own), timeOf(moment, own), zone);
+  return { startsAt: moved(span.startsAt), endsAt: moved(span.endsAt) };
+}
+
+export const hasPassed = (moment: string): boolean => Date.parse(moment) <= Date.now();
+
 export const addDays = (day: string, days: number): string =>
   new Date(Date.parse(day) + days * DAY_MS).toISOString().slice(0, 10);
 

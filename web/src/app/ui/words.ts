@@ -29,9 +29,12 @@ export function dayAndTime(moment: string | null | undefined): string {
 
 /** Cut between words, where there are any. */
 export function shortened(text: string, most: number): string {
-const letters = [...text];
-if (letters.length <= most) return text;
-return `${letters.slice(0, most).join("").replace(/[\s,;:]+\S{0,12}$/u, "")}…`;
+  const letters = [...text];
+  if (letters.length <= most) return text;
+  return `${letters
+    .slice(0, most)
+    .join("")
+    .replace(/[\s,;:]+\S{0,12}$/u, "")}…`;
 }
 
 export const isPresent = <T>(value: T | null | undefined): value is T => value !== null && value !== undefined;

@@ -46,7 +46,8 @@ export function Due({ loan }: { loan: LentFragment }): ReactNode {
   return isSoon(loan.dueAt) ? <span className="status warn">Soon, on {day(loan.dueOn)}</span> : day(loan.dueOn);
 }
 
-const renewed = ({ loan }: Payload & { loan?: { dueOn: string } | null }): void => toast(`Renewed until ${day(loan?.dueOn)}.`);
+const renewed = ({ loan }: Payload & { loan?: { dueOn: string } | null }): void =>
+  toast(`Renewed until ${day(loan?.dueOn)}.`);
 
 export function Loans({ id }: { id: string }): ReactNode {
   const loans = usePages(Open, { id }, (data) => data.patron?.loans);

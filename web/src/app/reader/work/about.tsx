@@ -88,8 +88,7 @@ export function About({ work }: { work: AboutWorkFragment }): ReactNode {
     if (!name) return `${at} (${scheme === "OTHER" ? inWords(scheme) : scheme})`;
     return (
       <>
-        {at} <span className="muted">{name}</span> ·{" "}
-        <Link href={addressOf("/shelf", { at })}>See its shelf</Link>
+        {at} <span className="muted">{name}</span> · <Link href={addressOf("/shelf", { at })}>See its shelf</Link>
       </>
     );
   });
@@ -126,9 +125,15 @@ export function Nearby({ work: { id } }: { work: { id: string } }): ReactNode {
     ["On the same subjects", work?.moreOnSubjects.nodes],
     ["Often cited with it", work?.citedWith.nodes],
   ];
-const shown = new Set<string>();
-return stands.map(([title, hits = []]) => {
-const works = hits.map(({ work }) => work).filter(({ id }) => !shown.has(id) && shown.add(id));
-return works.length > 0 && <Section key={title} title={title}><Stand works={works} /></Section>;
-});
+  const shown = new Set<string>();
+  return stands.map(([title, hits = []]) => {
+    const works = hits.map(({ work }) => work).filter(({ id }) => !shown.has(id) && shown.add(id));
+    return (
+      works.length > 0 && (
+        <Section key={title} title={title}>
+          <Stand works={works} />
+        </Section>
+      )
+    );
+  });
 }

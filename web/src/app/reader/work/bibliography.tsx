@@ -18,18 +18,36 @@ const References = graphql(`
 `);
 
 export function Bibliography({ id }: { id: string }): ReactNode {
-const references = usePages(References, { id }, (data) => data.work?.references);
-const yearsOf = (entries: typeof references.nodes): number[] => [...new Set(entries.flatMap(({ citingInstance }) => citingInstance?.year ?? []))];
-const isOfSeveral = yearsOf(references.nodes).length > 1;
-// What several editions cite is one entry.
-const entries = [...Map.groupBy(references.nodes, ({ id, cited }) => cited?.id ?? id)];
-return (<><ol className="references">
-{entries.map(([key, same]) => {
-const { cited, text } = same[0] ?? {};
-const years = isOfSeveral ? yearsOf(same) : [];
-return (<li key={key}>
-{cited ? (<WorkLine work={cited} note={years.length > 0 && `cited in ${years.join(", ")}`}>{cited.availability.copies > 0 && <StockLine stock={cited.availability} />}</WorkLine>) : (
-<div className="work-line"><bdi>{text}</bdi><p className="muted">Not in the catalog</p></div>)}
-</li>);})}
-</ol><More pages={references} /></>);
+  const references = usePages(References, { id }, (data) => data.work?.references);
+  const yearsOf = (entries: typeof references.nodes): number[] => [
+    ...new Set(entries.flatMap(({ citingInstance }) => citingInstance?.year ?? [])),
+  ];
+  const isOfSeveral = yearsOf(references.nodes).length > 1;
+  // What several editions cite is one entry.
+  const entries = [...Map.groupBy(references.nodes, ({ id, cited }) => cited?.id ?? id)];
+  return (
+    <>
+      <ol className="references">
+        {entries.map(([key, same]) => {
+          const { cited, text } = same[0] ?? {};
+          const years = isOfSeveral ? yearsOf(same) : [];
+          return (
+            <li key={key}>
+              {cited ? (
+                <WorkLine work={cited} note={years.length > 0 && `cited in ${years.join(", ")}`}>
+                  {cited.availability.copies > 0 && <StockLine stock={cited.availability} />}
+                </WorkLine>
+              ) : (
+                <div className="work-line">
+                  <bdi>{text}</bdi>
+                  <p className="muted">Not in the catalog</p>
+                </div>
+              )}
+            </li>
+          );
+        })}
+      </ol>
+      <More pages={references} />
+    </>
+  );
 }

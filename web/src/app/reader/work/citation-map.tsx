@@ -88,7 +88,9 @@ export function CitationMap({ work: start }: { work: Brief }): ReactNode {
       })}
     </svg>
   );
-  const caption = (words: string, drawn: number, total: number): ReactNode => <p className="kicker">{total > 0 && `${words} ${drawn < total ? `${drawn} of ` : ""}${total}`}</p>;
+  const caption = (words: string, drawn: number, total: number): ReactNode => (
+    <p className="kicker">{total > 0 && `${words} ${drawn < total ? `${drawn} of ` : ""}${total}`}</p>
+  );
 
   return (
     <div className="drawn">

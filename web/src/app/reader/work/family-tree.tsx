@@ -80,13 +80,13 @@ export function FamilyTree({ id }: { id: string }): ReactNode {
 }
 
 function onResize(listener: () => void): () => void {
-addEventListener("resize", listener);
-return () => removeEventListener("resize", listener);
+  addEventListener("resize", listener);
+  return () => removeEventListener("resize", listener);
 }
 
 function Drawing({ lanes, own, pointed }: { lanes: Lane[]; own: string; pointed?: string }): ReactNode {
   const [width, right] = useSyncExternalStore(onResize, () => innerWidth < 700) ? [360, 112] : [800, 150];
-const scale = timeScale(lanes.flatMap(({ years }) => years));
+  const scale = timeScale(lanes.flatMap(({ years }) => years));
   const x = (year?: number): number =>
     LEFT + (year === undefined ? 1 : (scale.get(year) ?? 0)) * (width - LEFT - right);
   const y = (lane: Lane): number => TOP + lanes.indexOf(lane) * LANE;
@@ -127,14 +127,15 @@ const scale = timeScale(lanes.flatMap(({ years }) => years));
       {lanes.map((lane) => {
         const first = x(lane.years[0]);
         // Nothing is drawn to the right of a branch's last mark, so its label goes there.
-const at = lane.parent ? x(lane.years.at(-1)) + 13 : first - 6;
-const title = `\u2068${shortened(lane.work.title, Math.min((width - at) / LETTER_WIDTH - (lane.parent ? 0 : 12), 60))}\u2069`;
-return (
+        const at = lane.parent ? x(lane.years.at(-1)) + 13 : first - 6;
+        const title = `\u2068${shortened(lane.work.title, Math.min((width - at) / LETTER_WIDTH - (lane.parent ? 0 : 12), 60))}\u2069`;
+        return (
           <g key={lane.work.id} className={lane.descent} data-dim={(pointed && pointed !== lane.work.id) || undefined}>
             <Link href={`/${lane.work.id}`} tabIndex={-1}>
               <text className={lane.work.id === own ? "own" : undefined} x={at} y={y(lane) - (lane.parent ? 4 : 14)}>
-<tspan className="lane-kind">{lane.label}</tspan>
-<tspan {...(lane.parent ? { x: at, dy: 15 } : { dx: 7 })}>{title}</tspan></text>
+                <tspan className="lane-kind">{lane.label}</tspan>
+                <tspan {...(lane.parent ? { x: at, dy: 15 } : { dx: 7 })}>{title}</tspan>
+              </text>
             </Link>
             {!lane.years.length && <circle className="undated" cx={first} cy={y(lane)} r="5" />}
             {lane.years.map((year) => {
