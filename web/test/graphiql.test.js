@@ -82,6 +82,79 @@ pageTest("so does another, run straight after its tab is chosen", async (page) =
   await runGivesData(page);
 });
 
+async function ask(query, token) {
+  const headers = { "content-type": "application/json", ...(token && { authorization: `Bearer ${token}` }) };
+  const response = await fetch(new URL("graphql", server.url), {
+    method: "POST",
+    headers,
+    body: JSON.stringify({ query }),
+  });
+  const { data, errors } = await response.json();
+  assert.equal(errors, undefined);
+  return data;
+}
+
+async function tokenOf(username) {
+  const input = `{ username: "${username}", password: "${server.passwords[username]}" }`;
+  return (await ask(`mutation { sessionCreate(input: ${input}) { token } }`)).sessionCreate.token;
+}
+
+const setText = (editor, text) => editor.evaluate((element, text) => element.CodeMirror.setValue(text), text);
+const result = (page, text) => page.locator(".result-window .CodeMirror").getByText(text).first().waitFor();
+
+async function run(page, query) {
+  await setText(queryEditor(page), query);
+  await page.getByRole("button", { name: /^Execute query/ }).click();
+}
+
+pageTest("a subscription shows each change, and stopping it closes its socket", async (page) => {
+  const { search } = await ask(
+    `{ search(query: "frankenstein", first: 1) { nodes { work { id availability { available } items { nodes { barcode status } } } } } }`,
+  );
+  const { id, availability, items } = search.nodes[0].work;
+  const opened = page.waitForEvent("websocket");
+  await run(page, `subscription { availabilityChanged(id: "${id}") { available } }`);
+  await result(page, `"available": ${availability.available}`);
+
+  const { barcode } = items.nodes.find(({ status }) => status === "AVAILABLE");
+  await ask(
+    `mutation { loanCheckOut(input: { barcode: "${barcode}", cardNumber: "200002" }) { loan { id } } }`,
+    await tokenOf("demo-clerk"),
+  );
+  await result(page, `"available": ${availability.available - 1}`);
+
+  const closed = (await opened).waitForEvent("close");
+  await page.getByRole("button", { name: /^Stop query/ }).click();
+  await closed;
+});
+
+pageTest("a subscription is signed in by the Authorization header", async (page) => {
+  const notices = "subscription { noticeCreated { body } }";
+  await run(page, notices);
+  await result(page, "UNAUTHENTICATED");
+
+  const [patron, librarian] = [await tokenOf("demo-patron"), await tokenOf("demo-librarian")];
+  await page.getByRole("button", { name: "Headers" }).click();
+  await setText(
+    page.locator(".graphiql-editor-tool .graphiql-editor:not(.hidden) .CodeMirror"),
+    JSON.stringify({ Authorization: `Bearer ${patron}` }),
+  );
+  await run(page, notices);
+
+  // The protocol does not say when a subscription has begun to listen, so reminders are sent until one shows.
+  const { id } = (await ask("{ patron { id } }", patron)).patron;
+  let isShown = false;
+  const shown = result(page, "Your umbrella is at the desk.").finally(() => (isShown = true));
+  while (!isShown) {
+    await ask(
+      `mutation { reminderSend(input: { patronId: "${id}", message: "Your umbrella is at the desk." }) { notice { id } } }`,
+      librarian,
+    );
+    await Promise.race([shown, page.waitForTimeout(250)]);
+  }
+  await shown;
+});
+
 pageTest("the docs pane describes the schema", async (page) => {
   const docs = await openDocs(page);
   await docs.getByRole("link", { name: "Query", exact: true }).first().click();

@@ -3,6 +3,7 @@
 import type { Fetcher, FetcherParams, SyncExecutionResult } from "@graphiql/toolkit";
 
 import { operationNames } from "./operations";
+import { isSubscription, subscribe } from "./subscriptions";
 
 export interface Example {
   name: string;
@@ -13,7 +14,8 @@ export async function fetchExamples(): Promise<Example[]> {
   return readJson(await fetch("graphiql/examples.json"));
 }
 
-export const fetcher: Fetcher = async (operation, options) => {
+export const fetcher: Fetcher = (given, options) => {
+  const operation = withoutStaleName(given);
   const headers = new Headers({
     accept: "application/graphql-response+json, application/json;q=0.9",
     "content-type": "application/json",
@@ -21,8 +23,10 @@ export const fetcher: Fetcher = async (operation, options) => {
   for (const [name, value] of Object.entries(options?.headers ?? {})) {
     headers.set(name, String(value));
   }
-  const body = JSON.stringify(withoutStaleName(operation));
-  return readJson<SyncExecutionResult>(await fetch("graphql", { method: "POST", headers, body }));
+  if (isSubscription(operation)) return subscribe(operation, headers.get("authorization"));
+  return fetch("graphql", { method: "POST", headers, body: JSON.stringify(operation) }).then(
+    readJson<SyncExecutionResult>,
+  );
 };
 
 /** For a moment after a change of tab, GraphiQL still names the operation of the tab before. */
