@@ -13,7 +13,10 @@ use crate::exchange::Described;
 use crate::formats::write::xml::Xml;
 
 /// The first segments of the paths in `web/src/app/shell/shell.tsx`. An entity's page is at its URI.
-const SECTIONS: [&str; 7] = ["account", "browse", "help", "search", "shelf", "sign-in", "staff"];
+const SECTIONS: [&str; 14] = [
+    "account", "book", "browse", "events", "forms", "help", "join", "print", "search", "services", "shelf", "sign-in",
+    "staff", "suggest",
+];
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data:; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";

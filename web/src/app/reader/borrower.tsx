@@ -6,13 +6,26 @@ import { useRole, useSession } from "../api/session";
 import { Text } from "../forms/fields";
 import { Select } from "../forms/menus";
 import type { BorrowerFragment } from "../generated/graphql";
+import { addressOf } from "../shell/navigation";
 import { SignInForm } from "../shell/sign-in";
 
-graphql(`fragment Borrower on Patron { id cardNumber name branch { id name } children { cardNumber name } }`);
+graphql(`fragment Borrower on Patron { id cardNumber name branch { id name } children { id cardNumber name } }`);
 export const OwnCard = graphql(`query Borrower { patron { ...Borrower } }`);
 
 /** Staff may have none. */
 export const useOwnCard = (): BorrowerFragment | undefined => useData(OwnCard, {}).patron ?? undefined;
+
+/** A part of the account of a card, if that is one's own or a child's. */
+export function accountOf(
+  own: BorrowerFragment | undefined,
+  cardNumber: string | null | undefined,
+  tab: string,
+): string | undefined {
+  const child = own?.children.find((child) => child.cardNumber === cardNumber);
+  return own && (child ?? own.cardNumber === cardNumber)
+    ? addressOf(`/account/${tab}`, { card: child?.id })
+    : undefined;
+}
 
 /** The field `cardNumber`: a clerk types any, and a guardian chooses a child's. */
 export function ForWhom({ card }: { card?: BorrowerFragment }): ReactNode {

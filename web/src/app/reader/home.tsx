@@ -8,6 +8,8 @@ import { addressOf } from "../shell/navigation";
 import { Apart, Empty, Section, useTitle } from "../ui/page";
 import { count, heading } from "../ui/words";
 import { SearchBox } from "./search/search-box";
+import { Offerings } from "./services/offerings";
+import { ComingUp } from "./services/agenda";
 import { Stand } from "./works";
 
 const Front = graphql(`
@@ -39,6 +41,12 @@ export function Home(): ReactNode {
       <Apart>
         <Showcase />
       </Apart>
+      <Apart>
+        <ComingUp title="What’s on" first={3} actions={<Link href="/events">See the calendar</Link>} />
+      </Apart>
+      <Section title="At the library, from home">
+        <Offerings />
+      </Section>
     </div>
   );
 }

@@ -28,26 +28,33 @@ export default function PasswordReset(): ReactNode {
         <Text name="cardNumberOrEmail" label="Card number or email" required />
       </Form>
       <Section title="When you have the code">
-        <Form
-          label="Set the password"
-          initial={{ code: "", password: "" }}
-          submit={(input) => mutate(Reset, { input })}
-          onDone={({ username }) => {
-            go("/sign-in");
-            toast(`The password is set. Sign in with the card number ${username}.`);
-          }}
-        >
-          <Text name="code" label="Code" autoComplete="one-time-code" required />
-          <Text
-            name="password"
-            label="New password"
-            type="password"
-            autoComplete="new-password"
-            hint="At least 8 characters."
-            required
-          />
-        </Form>
+        <SetPassword />
       </Section>
     </Page>
+  );
+}
+
+/** The code is from a mail, or from the letter that came with a card. */
+export function SetPassword(): ReactNode {
+  return (
+    <Form
+      label="Set the password"
+      initial={{ code: "", password: "" }}
+      submit={(input) => mutate(Reset, { input })}
+      onDone={({ username }) => {
+        go("/sign-in");
+        toast(`The password is set. Sign in with the card number ${username}.`);
+      }}
+    >
+      <Text name="code" label="Code" autoComplete="one-time-code" required />
+      <Text
+        name="password"
+        label="New password"
+        type="password"
+        autoComplete="new-password"
+        hint="At least 8 characters."
+        required
+      />
+    </Form>
   );
 }

@@ -20,8 +20,18 @@ const Browse = lazy(() => import("../reader/browse"));
 const Shelf = lazy(() => import("../reader/shelf"));
 const Entity = lazy(() => import("../reader/entity"));
 const Account = lazy(() => import("../reader/account/account"));
+const Services = lazy(() => import("../reader/services/services"));
+const Resources = lazy(() => import("../reader/services/resources"));
+const Resource = lazy(() => import("../reader/services/resource"));
+const Events = lazy(() => import("../reader/services/events"));
+const Event = lazy(() => import("../reader/services/event"));
+const Printing = lazy(() => import("../reader/services/printing"));
+const Join = lazy(() => import("../reader/services/join"));
+const Forms = lazy(() => import("../reader/services/forms"));
+const Suggest = lazy(() => import("../reader/services/suggest"));
 const Help = lazy(() => import("../reader/help"));
 const PasswordReset = lazy(() => import("./password-reset"));
+const FirstPassword = lazy(() => import("./first-password"));
 const Staff = lazy(() => import("../staff/staff"));
 
 export function Shell(): ReactNode {
@@ -44,6 +54,16 @@ export function Shell(): ReactNode {
               <Route path="/search/advanced" component={Advanced} />
               <Route path="/browse/:list?" component={Browse} />
               <Route path="/shelf" component={Shelf} />
+              <Route path="/services" component={Services} />
+              <Route path="/book" component={Resources} />
+              <Route path="/book/:id" component={Resource} />
+              <Route path="/events" component={Events} />
+              <Route path="/events/:id" component={Event} />
+              <Route path="/print" component={Printing} />
+              <Route path="/join" component={Join} />
+              <Route path="/join/password" component={FirstPassword} />
+              <Route path="/forms/:id?" component={Forms} />
+              <Route path="/suggest" component={Suggest} />
               <Route path="/sign-in" component={SignInPage} />
               <Route path="/sign-in/reset" component={PasswordReset} />
               <Route path="/account/:tab?" component={Account} />
@@ -82,6 +102,8 @@ function Masthead(): ReactNode {
       {address.path !== "/" && <SearchBox key={query} initial={query} />}
       <nav aria-label="Site">
         <NavLink href="/browse">Browse</NavLink>
+        <NavLink href="/events">Events</NavLink>
+        <NavLink href="/services">Services</NavLink>
         {account && !account.roles.includes("PATRON") && <NavLink href="/staff">Staff</NavLink>}
         {account ? (
           <>

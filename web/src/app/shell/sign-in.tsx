@@ -55,6 +55,8 @@ function AskToSignIn(): ReactNode {
       <div className="stack">
         <SignInForm />
         <Link href="/sign-in/reset">I have forgotten my password</Link>
+        <Link href="/join/password">I have a new card, and no password yet</Link>
+        <Link href="/join">I have no card</Link>
       </div>
     </Page>
   );

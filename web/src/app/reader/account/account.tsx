@@ -13,11 +13,14 @@ import { Joined } from "../../ui/lists";
 import { Apart, Page, Section } from "../../ui/page";
 import { Tabs } from "../../ui/tabs";
 import { day } from "../../ui/words";
+import { Bookings } from "./bookings";
 import { Details, PasswordForm } from "./details";
 import { Fines } from "./fines";
 import { Holds } from "./holds";
 import { Loans, PastLoans } from "./loans";
 import { Notices } from "./notices";
+import { PrintJobs } from "./print-jobs";
+import { Requests } from "./requests";
 
 graphql(`
   fragment Card on Patron {
@@ -25,7 +28,12 @@ graphql(`
     loans(first: 1) { totalCount } holds(first: 1) { totalCount }
   }
 `);
-graphql(`fragment OwnCard on Patron { ...Card notices(first: 1, unreadOnly: true) { totalCount } }`);
+graphql(`
+  fragment OwnCard on Patron {
+    ...Card notices(first: 1, unreadOnly: true) { totalCount } printJobs(first: 1) { totalCount }
+    bookings(first: 1) { totalCount } registrations(first: 1) { totalCount }
+  }
+`);
 const Mine = graphql(`query MyAccount { patron { ...OwnCard children { ...OwnCard } } }`);
 
 export function CardLine({ card }: { card: CardFragment }): ReactNode {
@@ -87,6 +95,14 @@ function OwnAccount(): ReactNode {
   const parts = [
     { name: "loans", label: "Loans", count: card.loans.totalCount, body: <Loans id={id} /> },
     { name: "holds", label: "Holds", count: card.holds.totalCount, body: <Holds id={id} /> },
+    {
+      name: "bookings",
+      label: "Bookings and events",
+      count: card.bookings.totalCount + card.registrations.totalCount,
+      body: <Bookings id={id} isOwn={card === patron} />,
+    },
+    { name: "requests", label: "Requests", body: <Requests id={id} cardNumber={card.cardNumber} /> },
+    { name: "printing", label: "Printing", count: card.printJobs.totalCount, body: <PrintJobs id={id} /> },
     { name: "fines", label: "Fines", body: <Fines id={id} /> },
     { name: "history", label: "History", body: <PastLoans id={id} /> },
     { name: "notices", label: "Notices", count: card.notices?.totalCount, body: <Notices id={id} isOwn /> },

@@ -3,7 +3,7 @@ import { type ReactNode, useState } from "react";
 
 import { graphql } from "../../api/graphql";
 import { useAside } from "../../api/hooks";
-import { addressOf, go } from "../../shell/navigation";
+import { addressOf, go, useAddress } from "../../shell/navigation";
 import { useSettled } from "../../ui/settled";
 import { heading } from "../../ui/words";
 
@@ -15,6 +15,7 @@ const KINDS: Record<string, string> = { Work: "Title", Agent: "Name", Subject: "
 
 export function SearchBox({ initial }: { initial: string }): ReactNode {
   const [text, setText] = useState(initial);
+  const partners = useAddress().params.get("partners");
   const prefix = useSettled(text.trim());
   const items = useAside(Suggest, prefix && text !== initial ? { prefix } : undefined)?.suggest ?? [];
   const box = useCombobox({
@@ -25,7 +26,7 @@ export function SearchBox({ initial }: { initial: string }): ReactNode {
     onSelectedItemChange: ({ selectedItem, type }) => {
       if (!selectedItem || type === useCombobox.stateChangeTypes.InputBlur) return;
       setText(initial);
-      go(selectedItem.node ? `/${selectedItem.node.id}` : addressOf("/search", { q: selectedItem.text }));
+      go(selectedItem.node ? `/${selectedItem.node.id}` : addressOf("/search", { q: selectedItem.text, partners }));
     },
   });
   const isShown = box.isOpen && items.length > 0;
@@ -36,7 +37,7 @@ export function SearchBox({ initial }: { initial: string }): ReactNode {
       onSubmit={(event) => {
         event.preventDefault();
         box.closeMenu();
-        go(addressOf("/search", { q: text.trim() }));
+        go(addressOf("/search", { q: text.trim(), partners }));
       }}
     >
       <label className="unseen" {...box.getLabelProps()}>
@@ -46,9 +47,13 @@ export function SearchBox({ initial }: { initial: string }): ReactNode {
         dir="auto"
         enterKeyHint="search"
         placeholder="Title, author, subject or ISBN"
-        {...box.getInputProps({ "aria-expanded": isShown,
-// Downshift would swallow an Enter that chooses no suggestion.
-onKeyDown: (event) => Object.assign(event, { preventDownshiftDefault: event.key === "Enter" && box.highlightedIndex < 0 }), onChange: (event) => setText(event.currentTarget.value) })}
+        {...box.getInputProps({
+          "aria-expanded": isShown,
+          // Downshift would swallow an Enter that chooses no suggestion.
+          onKeyDown: (event) =>
+            Object.assign(event, { preventDownshiftDefault: event.key === "Enter" && box.highlightedIndex < 0 }),
+          onChange: (event) => setText(event.currentTarget.value),
+        })}
       />
       <button aria-label="Search">
         <svg viewBox="0 0 20 20" aria-hidden="true">

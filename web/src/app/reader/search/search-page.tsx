@@ -1,4 +1,4 @@
-import type { ReactNode } from "react";
+import { lazy, type ReactNode } from "react";
 import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
@@ -6,7 +6,7 @@ import { usePages } from "../../api/hooks";
 import type { HitFragment } from "../../generated/graphql";
 import { addressOf, go, useAddress } from "../../shell/navigation";
 import { Joined, More } from "../../ui/lists";
-import { Empty, useTitle } from "../../ui/page";
+import { Apart, Empty, useTitle } from "../../ui/page";
 import { count, heading, inWords } from "../../ui/words";
 import { StockLine } from "../stock";
 import { byline, Cover } from "../works";
@@ -33,14 +33,20 @@ const Search = graphql(`
       nodes { ...Hit }
       facets(names: $facets, first: 30) { ...FacetCounts }
     }
+    partnerLibraries(first: 100) { nodes { id name isSearched lends } }
   }
 `);
+
+const PartnerResults = lazy(() => import("./partners"));
+const PartnerSummary = lazy(async () => ({ default: (await import("./partners")).PartnerSummary }));
 
 export function SearchPage(): ReactNode {
   const address = useAddress();
   const criteria = criteriaIn(address.params);
   const hits = usePages(Search, { ...criteria, facets: FACETS.map(({ name }) => name) }, (data) => data.search);
   const { didYouMean, facets } = hits.data.search;
+  const partners = hits.data.partnerLibraries.nodes.filter(({ isSearched }) => isSearched);
+  const withPartners = partners.length > 0 && address.params.has("partners");
   useTitle(criteria.query ? `Search: ${criteria.query}` : "Search");
 
   // The work's page then opens on the editions that the reader asked for.
@@ -63,6 +69,16 @@ export function SearchPage(): ReactNode {
           )}
         </h1>
         <div className="actions">
+          {partners.length > 0 && (
+            <button
+              role="switch"
+              className="switch"
+              aria-checked={withPartners}
+              onClick={() => go(address.with({ partners: withPartners ? null : "yes" }))}
+            >
+              Add partner libraries
+            </button>
+          )}
           <Link href={addressOf("/search/advanced", {}, address.params.toString())}>Advanced search</Link>
           <label>
             Sort by{" "}
@@ -91,13 +107,28 @@ export function SearchPage(): ReactNode {
           </p>
         )}
         <Chosen facets={facets} />
-        {!hits.total && <Empty>Nothing was found. Try fewer words, or take a filter off.</Empty>}
+        {withPartners && (
+          <Apart>
+            <PartnerSummary partners={partners} />
+          </Apart>
+        )}
+        {!hits.total && (
+          <Empty>
+            Nothing was found in this library. Try fewer words, take a filter off, or{" "}
+            <Link href={addressOf("/suggest", { title: criteria.query })}>ask us to buy it</Link>.
+          </Empty>
+        )}
         <ol className="hits" aria-label="Results">
           {hits.nodes.map((hit) => (
             <Hit key={hit.work.id} hit={hit} href={addressOf(`/${hit.work.id}`, variant)} />
           ))}
         </ol>
         <More pages={hits} />
+        {withPartners && (
+          <Apart>
+            <PartnerResults partners={partners} />
+          </Apart>
+        )}
       </div>
     </div>
   );

@@ -14,7 +14,7 @@ import { Folded, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
 import type { HoldPlaceInput, PrintedFragment } from "../../generated/graphql";
-import { go, useAddress } from "../../shell/navigation";
+import { addressOf, go, useAddress } from "../../shell/navigation";
 
 import { Dialog } from "../../ui/dialog";
 import { Slip } from "../../ui/slip";
@@ -90,6 +90,11 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
               Hold any edition
             </Link>
           ))}
+        {!found.availability.copies && (
+          <Link className="button" href={addressOf("/suggest", { work: work.id })}>
+            Ask us to buy it
+          </Link>
+        )}
         {children}
       </div>
       {mayHold && card && (
