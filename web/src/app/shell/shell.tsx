@@ -105,6 +105,8 @@ function Masthead(): ReactNode {
         <NavLink href="/events">Events</NavLink>
         <NavLink href="/services">Services</NavLink>
         {account && !account.roles.includes("PATRON") && <NavLink href="/staff">Staff</NavLink>}
+      </nav>
+      <nav aria-label="Account" className="own">
         {account ? (
           <>
             <NavLink href="/account">My account</NavLink>

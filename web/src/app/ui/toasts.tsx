@@ -10,7 +10,7 @@ interface Toast {
 const SECONDS_SHOWN = 6;
 let show: (toast: Toast) => void = () => undefined;
 
-/** Says that something was done. One with an action stays until it is dismissed or replaced. */
+/** Says that something was done. One with an action stays until it is dismissed, followed or replaced. */
 export function toast(text: string, action?: ReactNode): void {
   show({ text, action });
 }
@@ -29,7 +29,11 @@ export function Toasts(): ReactNode {
   return (
     <div className="toasts" role="status">
       {shown && (
-        <div className="toast" key={shown.text}>
+        <div
+          className="toast"
+          key={shown.text}
+          onClick={({ target }) => target instanceof HTMLAnchorElement && setShown(undefined)}
+        >
           <span>{shown.text}</span>
           {shown.action}
           <button className="plain" aria-label="Dismiss" onClick={() => setShown(undefined)}>

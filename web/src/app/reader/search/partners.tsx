@@ -6,7 +6,7 @@ import { Link } from "wouter";
 
 import { request } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import type { ReaderPartnerAnswerFragment as Answer } from "../../generated/graphql";
+import type { PartnerProblemKind, ReaderPartnerAnswerFragment as Answer } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
 import { Dialog } from "../../ui/dialog";
 import { Joined, More } from "../../ui/lists";
@@ -18,7 +18,7 @@ import { clausesIn } from "./criteria";
 
 graphql(`
   fragment ReaderPartnerAnswer on PartnerAnswer {
-    totalCount unreadableCount problem { message }
+    totalCount unreadableCount partner { name } problem { kind }
     records { key title contributors editionStatement publishers year formats languages { label } instance { id } }
   }
 `);
@@ -29,6 +29,16 @@ const Search = graphql(`
 `);
 
 const PAGE = 10;
+
+/** The server's own message is for its admin. */
+const PROBLEMS: Record<PartnerProblemKind, string> = {
+  SLOW: "is slow, and did not answer in time",
+  DOWN: "cannot be reached at present",
+  REDIRECTED: "cannot be reached at present",
+  REFUSED: "could not do this search",
+  TOO_LARGE: "gave an answer that is too long",
+  UNREADABLE: "gave an answer that could not be read",
+};
 
 interface Partner {
   id: string;
@@ -64,7 +74,7 @@ function useAnswers(id: string, terms: Terms, first = PAGE, from = 0): Asked {
     queryKey: [Search, id, terms, first, from],
     queryFn: async ({ pageParam: offset }) => {
       const [answer] = (await request(Search, { id, ...terms, first, offset })).partnerSearch;
-      if (answer?.problem) throw new Error(answer.problem.message);
+      if (answer?.problem) throw new Error(`${answer.partner.name} ${PROBLEMS[answer.problem.kind]}.`);
       return answer;
     },
     initialPageParam: from,
@@ -205,7 +215,7 @@ function Described({ record }: { record: Offered }): ReactNode {
             year,
             editionStatement,
             publishers[0],
-            formats[0] && inWords(formats[0].replaceAll("-", " ")),
+            formats[0] && inWords(formats[0].replaceAll("-", " ").replace("ebook", "e-book")),
             languages[0]?.label,
           ]}
         />

@@ -8,6 +8,7 @@ import { Text } from "../../forms/fields";
 import { Form, withoutBlanks } from "../../forms/form";
 import { Select } from "../../forms/menus";
 import type { InterloanRequestInput } from "../../generated/graphql";
+import { useAddress } from "../../shell/navigation";
 import { toast } from "../../ui/toasts";
 import { accountOf, ForWhom, useOwnCard } from "../borrower";
 
@@ -24,6 +25,7 @@ interface InterloanFormProps {
 
 export function InterloanForm({ wanted, onDone, children }: InterloanFormProps): ReactNode {
   const card = useOwnCard();
+  const isInAccount = useAddress().path.startsWith("/account");
   const branches = useBranchOptions();
   return (
     <Form
@@ -37,7 +39,7 @@ export function InterloanForm({ wanted, onDone, children }: InterloanFormProps):
       submit={(values) => mutate(Request, { input: withoutBlanks(values) })}
       onDone={(_, { cardNumber }) => {
         onDone();
-        const account = accountOf(card, cardNumber, "requests");
+        const account = !isInAccount && accountOf(card, cardNumber, "requests");
         toast("It is requested. A notice comes when it is here.", account && <Link href={account}>Follow it</Link>);
       }}
     >

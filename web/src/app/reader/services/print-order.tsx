@@ -106,7 +106,7 @@ function PrinterChoice({ id, wishes }: { id: string; wishes: Wishes }): ReactNod
       options={quotes.map(({ printer, price }) => ({
         id: printer.id,
         label: `${printer.name}: ${money(price)}`,
-        detail: printer.branch?.name,
+        detail: printer.branch ? `at ${printer.branch.name}` : undefined,
       }))}
     />
   );

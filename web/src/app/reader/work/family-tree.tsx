@@ -45,7 +45,8 @@ export function FamilyTree({ id }: { id: string }): ReactNode {
   return (
     <div className="drawn">
       <figure>
-        <div className="drawing" role="img" aria-label="The family tree, drawn over time">
+        <div className="drawing">
+          <p className="unseen">The family tree, drawn over time. The list that follows says the same.</p>
           <Drawing lanes={lanes} own={id} pointed={pointed} />
         </div>
         <figcaption className="key">
