@@ -133,8 +133,8 @@ story("a file is imported, and its doubtful pair is decided by keyboard", async 
   const tides = async () => (await ask(`{ search(query: "tides okoro") { totalCount } }`)).search.totalCount;
   await cataloger.follow("Review queue");
   await cataloger.sees("Pair 1 of 2");
-await cataloger.page.keyboard.press("n");
-await cataloger.sees("southern shores");
+  await cataloger.page.keyboard.press("n");
+  await cataloger.sees("southern shores");
   await cataloger.inspect("review");
   await cataloger.page.keyboard.press("s");
   await cataloger.find("button", "Undo").waitFor();
@@ -221,6 +221,8 @@ story("names, subjects, families and relations have their editors", async ({ arr
     await cataloger.open(`/staff/edit/${path}`);
     await cataloger.inspect(`edit-${name}`);
   }
+  await cataloger.open(`/staff/edit/${pages.source}`);
+  await cataloger.sees(/245.*Pride and prejudice/i, cataloger.find("region", "The records that it was made from"));
   await cataloger.open("/staff/check-out");
   await cataloger.sees("Not for this account");
 });

@@ -126,3 +126,23 @@ story("a clerk marks a copy, and sees no more of a patron than the desk needs", 
     "Fines",
   ]);
 });
+
+story("a book that the catalog lacks is entered at the desk, and lent", async ({ arrive, ask }) => {
+  const [taken] = await copies(ask, "AVAILABLE");
+  const clerk = await atCentral(arrive, "/staff/check-out");
+  await clerk.follow("Copies");
+  await clerk.press("Enter a book quickly");
+  await clerk.fill({ Title: "Harbor walks", ISBN: "123", Barcode: taken });
+  await clerk.press("Enter it");
+  await clerk.sees("has this barcode");
+  await clerk.fill({ Barcode: "QUICK-1" });
+  await clerk.press("Enter it");
+  await clerk.field("ISBN").and(clerk.page.locator("[aria-invalid=true]")).waitFor();
+  await clerk.inspect("quick-entry");
+  await clerk.fill({ ISBN: "" });
+  await clerk.press("Enter it");
+  await clerk.follow("Check out");
+  await clerk.scan("200002", "QUICK-1");
+  await clerk.row("Harbor walks").waitFor();
+  assert.equal((await ask(`{ search(query: "harbor walks") { totalCount } }`)).search.totalCount, 1);
+});

@@ -14,6 +14,8 @@ interface Task {
   label: string;
   about: string;
   page: ComponentType;
+  /** If it needs more than its group does. */
+  role?: Role;
 }
 
 const task = (path: string, label: string, about: string, load: () => Promise<{ default: ComponentType }>): Task => ({
@@ -24,6 +26,19 @@ const task = (path: string, label: string, about: string, load: () => Promise<{ 
 });
 
 const FirstSteps = lazy(() => import("./settings/first-steps"));
+const Waiting = lazy(() => import("./waiting"));
+const events = task(
+  "events/:tab?/:id?",
+  "Calendar and events",
+  "Schedule, register, take attendance.",
+  () => import("./events/events"),
+);
+const journals = task(
+  "journals/:id?",
+  "Journals",
+  "Issues that arrive, or are late.",
+  () => import("./journals/journals"),
+);
 const copies = task("copies/:id?", "Copies", "Find, move or mark a copy.", () => import("./copies/copies"));
 
 const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
@@ -39,6 +54,36 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
     ],
   },
   {
+    label: "Services",
+    role: "CLERK",
+    tasks: [
+      task("bookings/:tab?", "Bookings", "Rooms, equipment and appointments.", () => import("./desk/bookings")),
+      events,
+      task(
+        "printing/:tab?",
+        "Print station",
+        "Release jobs, and hand over 3D prints.",
+        () => import("./printing/printing"),
+      ),
+      task(
+        "interloans/:tab?/:id?",
+        "Interlibrary loans",
+        "Borrow from partners, and lend to them.",
+        () => import("./interloans/interloans"),
+      ),
+      journals,
+      {
+        ...task(
+          "applications/:tab?",
+          "Applications",
+          "New cards, answers to forms, students.",
+          () => import("./applications/applications"),
+        ),
+        role: "LIBRARIAN",
+      },
+    ],
+  },
+  {
     label: "Cataloging",
     role: "CATALOGER",
     tasks: [
@@ -48,12 +93,26 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       task("imports/:id?", "Imports", "Load a file of records.", () => import("./cataloging/imports")),
       task("changes", "History", "See each change, and undo it.", () => import("./cataloging/history")),
       copies,
+      journals,
+      events,
     ],
   },
   {
     label: "The collection",
     role: "LIBRARIAN",
     tasks: [
+      task(
+        "acquisitions/:tab?/:id?",
+        "Acquisitions",
+        "Orders, funds and what to buy next.",
+        () => import("./acquisitions/acquisitions"),
+      ),
+      task(
+        "deliveries/:id?",
+        "Deliveries",
+        "Scan what has come, and sign it off.",
+        () => import("./acquisitions/deliveries"),
+      ),
       task("loans", "Loans and reminders", "What is out, and what is late.", () => import("./desk/overdue")),
       task("weeding", "Weeding", "A checklist of idle copies.", () => import("./desk/weeding")),
       task("locations", "Subjects on shelves", "Where a subject stands.", () => import("./desk/locations")),
@@ -73,6 +132,19 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       ),
       task("rules", "Loan rules", "Periods, limits and fines.", () => import("./settings/rules")),
       task("directory", "Directory", "Regions, schools and vendors.", () => import("./settings/directory")),
+      task("equipment", "Equipment", "Computers, printers and their prices.", () => import("./settings/equipment")),
+      task("resources", "Things to book", "What patrons can book, and how.", () => import("./settings/resources")),
+      task("forms", "Forms", "Design what people fill in.", () => import("./settings/forms")),
+      task(
+        "services",
+        "Areas and limits",
+        "Who can get a card, and free printing.",
+        () => import("./settings/services"),
+      ),
+      {
+        ...task("partners", "Partners", "Other libraries, and what they may do.", () => import("./settings/partners")),
+        role: "ADMIN",
+      },
       task("accounts", "Staff accounts", "Roles and passwords.", () => import("./settings/accounts")),
     ],
   },
@@ -82,7 +154,11 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
 function groupsFor(roles: Role[]): typeof GROUPS {
   const own = GROUPS.filter(({ role }) => roles.includes(role));
   const isFirst = (task: Task, at: number): boolean => own.findIndex(({ tasks }) => tasks.includes(task)) === at;
-  return own.map((group, at) => ({ ...group, tasks: group.tasks.filter((task) => isFirst(task, at)) }));
+  const isAllowed = ({ role }: Task): boolean => !role || roles.includes(role);
+  return own.map((group, at) => ({
+    ...group,
+    tasks: group.tasks.filter((task) => isFirst(task, at) && isAllowed(task)),
+  }));
 }
 
 const hrefOf = ({ path }: Task): string => `/staff/${path.split("/")[0]}`;
@@ -118,6 +194,7 @@ export default function Staff(): ReactNode {
           <Route path="/staff">
             <Page title="Staff" kicker={account?.name} actions={<Link href="/help/clerk">Read the manuals</Link>}>
               {account?.roles.includes("LIBRARIAN") && <FirstSteps />}
+              <Waiting />
               {groups.map(({ label, tasks }) => (
                 <Section key={label} title={label}>
                   <div className="cards">
@@ -132,9 +209,9 @@ export default function Staff(): ReactNode {
             </Page>
           </Route>
           {[...groups, ...GROUPS].flatMap(({ role, tasks }) =>
-            tasks.map(({ path, page: Content }) => (
+            tasks.map(({ path, page: Content, role: needed = role }) => (
               <Route key={path} path={`/staff/${path}`}>
-                <Guard role={role}>
+                <Guard role={needed}>
                   <Content />
                 </Guard>
               </Route>

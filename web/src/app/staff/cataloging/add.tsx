@@ -12,13 +12,14 @@ import { LookUp, Select } from "../../forms/menus";
 import type { IdentifierInput, InstanceCreateInput } from "../../generated/graphql";
 import { byline, Cover, WorkLine } from "../../reader/works";
 import { go, useAddress } from "../../shell/navigation";
-import { Missing, Page, Section } from "../../ui/page";
+import { Apart, Missing, Page, Section } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { count } from "../../ui/words";
 import { FORMATS, useCodes } from "../kit/codes";
 import { agents } from "../kit/finders";
 import { orNull } from "../kit/values";
 import { editionOption } from "./organize";
+import { AtPartners } from "./partners";
 import { agentInput, creditsInput } from "./parts";
 
 const Likely = graphql(`
@@ -142,6 +143,9 @@ function Matches({ asked }: { asked: Record<"identifier" | "title" | "author", s
           Enter a new work
         </Link>
       </div>
+      <Apart key={address.with({})}>
+        <AtPartners {...asked} />
+      </Apart>
     </div>
   );
 }

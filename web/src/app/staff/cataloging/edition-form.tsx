@@ -9,7 +9,7 @@ import type { EditedEditionFragment } from "../../generated/graphql";
 import { inWords, isPresent } from "../../ui/words";
 import { FORMATS } from "../kit/codes";
 import { agents } from "../kit/finders";
-import { changedIn, linesOf, orNull } from "../kit/values";
+import { changedIn, linesOf, orNull, startingAs } from "../kit/values";
 import { announce } from "./changes";
 import { agentInput, Credits, creditsInput, creditsOf, Titles, titlesInput } from "./parts";
 import { codesOf } from "./work-form";
@@ -48,7 +48,7 @@ export function EditionForm({ edition }: { edition: EditedEditionFragment }): Re
         ...edition,
         contributions: creditsOf(edition.contributions),
         publication: {
-          publishers: (publication?.publishers ?? []) as (Option | null)[],
+          publishers: startingAs<(Option | null)[]>(publication?.publishers ?? []),
           places: publication?.places.join("; ") ?? "",
           date: publication?.date?.text,
         },

@@ -9,7 +9,9 @@ import type { EffectsFragment } from "../../generated/graphql";
 import { Joined } from "../../ui/lists";
 import { count, inWords } from "../../ui/words";
 
-graphql(`fragment Effects on Effects { moreUpdated entities { entityId kind label fate fields { name before after } } }`);
+graphql(
+  `fragment Effects on Effects { moreUpdated entities { entityId kind label fate fields { name before after } } }`,
+);
 const Named = graphql(`
   query NameOf($id: ID!) {
     node(id: $id) {
@@ -49,9 +51,18 @@ export function EffectList({ effects, isLinked }: { effects: EffectsFragment; is
 
   function spoken(entry: string): ReactNode {
     const named = (leaf: string): ReactNode =>
-      effects.entities.find(({ entityId }) => entityId === leaf)?.label ?? (/^[hwiaseg]\d+$/.test(leaf) ? <Name id={leaf} /> : leaf);
+      effects.entities.find(({ entityId }) => entityId === leaf)?.label ??
+      (/^[hwiaseg]\d+$/.test(leaf) ? <Name id={leaf} /> : leaf);
     const value = JSON.parse(entry) as unknown;
-    return typeof value === "boolean" ? (value ? "yes" : "no") : <Joined by=", " parts={[...new Set(leavesOf(value))].map(named)} />;
+    return typeof value === "boolean" ? (
+      value ? (
+        "yes"
+      ) : (
+        "no"
+      )
+    ) : (
+      <Joined by=", " parts={[...new Set(leavesOf(value))].map(named)} />
+    );
   }
 
   function difference({ name, before, after }: (typeof entities)[number]["fields"][number]): ReactNode {
@@ -62,8 +73,16 @@ export function EffectList({ effects, isLinked }: { effects: EffectsFragment; is
         {inWords(KINDS[name] ?? name)}:{" "}
         <Joined
           parts={[
-            ...gone.map((entry) => <>without <del>{spoken(entry)}</del></>),
-            ...come.map((entry) => <>now <ins>{spoken(entry)}</ins></>),
+            ...gone.map((entry) => (
+              <>
+                without <del>{spoken(entry)}</del>
+              </>
+            )),
+            ...come.map((entry) => (
+              <>
+                now <ins>{spoken(entry)}</ins>
+              </>
+            )),
             !gone.length && !come.length && "in another order",
           ]}
         />
@@ -75,7 +94,8 @@ export function EffectList({ effects, isLinked }: { effects: EffectsFragment; is
     <ul className="log">
       {entities.map(({ entityId, kind, label, fate, fields }) => (
         <li key={entityId}>
-          <strong>{inWords(fate)}:</strong> the {KINDS[kind] ?? kind} <bdi>{isLinked && fate !== "DELETED" ? <Link href={`/${entityId}`}>{label}</Link> : `“${label}”`}</bdi>
+          <strong>{inWords(fate)}:</strong> the {KINDS[kind] ?? kind}{" "}
+          <bdi>{isLinked && fate !== "DELETED" ? <Link href={`/${entityId}`}>{label}</Link> : `“${label}”`}</bdi>
           {fields.filter(isNews).map(difference)}
         </li>
       ))}

@@ -8,7 +8,7 @@ import { LookUp, optionsOf, Select } from "../../forms/menus";
 import type { EditedAgentFragment, EditedSubjectFragment } from "../../generated/graphql";
 import { go } from "../../shell/navigation";
 import { agents, subjects } from "../kit/finders";
-import { changedIn, orNull } from "../kit/values";
+import { changedIn, orNull, startingAs } from "../kit/values";
 import { announce, type Changed } from "./changes";
 
 graphql(`
@@ -93,7 +93,7 @@ export function SubjectForm({ subject }: { subject?: EditedSubjectFragment }): R
         kind: subject?.subjectKind ?? "TOPIC",
         description: subject?.description,
         date: subject?.date?.text,
-        broaderIds: (subject?.broader ?? []) as (Option | null)[],
+        broaderIds: startingAs<(Option | null)[]>(subject?.broader ?? []),
         regionId: subject?.region ?? null,
       }}
       submit={(values, edits): Promise<Saved> => {

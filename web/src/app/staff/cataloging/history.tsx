@@ -20,8 +20,13 @@ const Changes = graphql(`
 
 /** The names in it are looked up only once it is opened. */
 function Entry({ summary, effects }: { summary: string; effects: EffectsFragment }): ReactNode {
-const [isOpen, setOpen] = useState(false);
-return <details onToggle={({ currentTarget }) => setOpen(currentTarget.open)}><summary>{summary}</summary>{isOpen && <EffectList effects={effects} isLinked />}</details>;
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <details onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+      <summary>{summary}</summary>
+      {isOpen && <EffectList effects={effects} isLinked />}
+    </details>
+  );
 }
 
 export function History({ entityId }: { entityId?: string }): ReactNode {
@@ -34,12 +39,7 @@ export function History({ entityId }: { entityId?: string }): ReactNode {
       columns={[
         ["When", ({ at }) => dayAndTime(at)],
         ["Who", ({ author }) => author],
-        [
-          "What",
-          ({ summary, effects }) => (
-            <Entry summary={summary} effects={effects} />
-          ),
-        ],
+        ["What", ({ summary, effects }) => <Entry summary={summary} effects={effects} />],
         [
           "Undo",
           ({ id, undoneBy }) => (undoneBy ? <span className="status">Undone</span> : <Undo id={id} />),

@@ -16,7 +16,7 @@ import { Title } from "../../reader/works";
 import { Table } from "../../ui/lists";
 import { Section } from "../../ui/page";
 import { works } from "../kit/finders";
-import { orNull } from "../kit/values";
+import { orNull, startingAs } from "../kit/values";
 import { announce } from "./changes";
 
 const Editions = graphql(`
@@ -94,7 +94,7 @@ export function Relations({ id }: { id: string }): ReactNode {
         <Form
           draft={`relation:${id}`}
           label="Add the relation"
-          initial={{ kind: "ADAPTATION_OF" as RelationKind, to: null as Option | null, enumeration: "" }}
+          initial={{ kind: startingAs<RelationKind>("ADAPTATION_OF"), to: null as Option | null, enumeration: "" }}
           submit={({ kind, to, enumeration }) =>
             mutate(Add, { input: { fromId: id, kind, toId: to?.id ?? "", enumeration: orNull(enumeration) } })
           }

@@ -11,7 +11,7 @@ import { editionOption } from "./organize";
 graphql(`
   fragment Sources on Instance {
     evidence { description sharedWith { ...EditionLabel } }
-    sourceRecords { source controlNumber mergedFromId versions { isCurrent importedAt changedAtSource agency syntax } }
+    sourceRecords { source controlNumber mergedFromId text versions { isCurrent importedAt changedAtSource agency syntax } }
   }
 `);
 
@@ -34,6 +34,17 @@ export function Sources({ edition }: { edition: SourcesFragment }): ReactNode {
             ["In use", ({ isCurrent }) => (isCurrent ? "Yes" : "Replaced")],
           ]}
         />
+        {edition.sourceRecords.map(
+          ({ source, controlNumber, text }, at) =>
+            text && (
+              <details className="folded source-record" key={at} open={at === 0}>
+                <summary>
+                  The record {controlNumber} from <bdi>{source}</bdi>, as it came
+                </summary>
+                <pre>{text}</pre>
+              </details>
+            ),
+        )}
       </Section>
       <Section title="Why it stands with the other editions">
         <Table

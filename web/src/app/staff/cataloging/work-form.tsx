@@ -9,7 +9,7 @@ import type { EditedWorkFragment } from "../../generated/graphql";
 import { isPresent } from "../../ui/words";
 import { useCodes } from "../kit/codes";
 import { subjects } from "../kit/finders";
-import { changedIn, linesOf, orNull } from "../kit/values";
+import { changedIn, linesOf, orNull, startingAs } from "../kit/values";
 import { announce } from "./changes";
 import { Credits, creditsInput, creditsOf, headingsInput, Titles, titlesInput } from "./parts";
 
@@ -64,7 +64,7 @@ export function WorkForm({ work }: { work: EditedWorkFragment }): ReactNode {
         contentTypes: codesOf(work.contentTypes),
         originDate: work.originDate?.text ?? "",
         originPlaces: work.originPlaces.join("\n"),
-        subjects: work.subjects as (Option | null)[],
+        subjects: startingAs<(Option | null)[]>(work.subjects),
         genres: work.genreHeadings.map(({ label }) => label).join("\n"),
         classifications: work.classifications,
         summaries: work.summaries.join("\n"),

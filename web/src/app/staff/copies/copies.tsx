@@ -15,6 +15,7 @@ import { Empty, Page, Section } from "../../ui/page";
 import { count, day } from "../../ui/words";
 import { copyColumns } from "../kit/copy-columns";
 import { CopyPage, DeleteCopy, MARKS } from "./copy";
+import { QuickEntry } from "./quick-entry";
 
 const ByBarcode = graphql(`query ByBarcode($barcode: String!) { item(barcode: $barcode) { id } }`);
 const Listed = graphql(`
@@ -50,7 +51,11 @@ function List(): ReactNode {
   );
   const isClerk = useRole("CLERK");
   return (
-    <Page title="Copies" lead={`${count(copies.total, "copy", "copies")}, the latest first`}>
+    <Page
+      title="Copies"
+      lead={`${count(copies.total, "copy", "copies")}, the latest first`}
+      actions={isClerk && <QuickEntry />}
+    >
       <div className="toolbar">
         <JumpTo name="barcode" label="Barcode" autoFocus />
         <Filter

@@ -3,7 +3,7 @@ import { Link } from "wouter";
 
 import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { useAll, usePages } from "../../api/hooks";
+import { usePages } from "../../api/hooks";
 import { useBranchOptions } from "../../api/library";
 import { Amount, Day } from "../../forms/amounts";
 import { Check, Folded, Row, Text } from "../../forms/fields";
@@ -16,17 +16,12 @@ import { Apart, Empty, Section } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { useDeskBranch } from "../desk/branch";
 import { copyColumns } from "../kit/copy-columns";
-import { useVendors } from "../kit/menus";
-import { changedIn, orNull } from "../kit/values";
+import { useShelves, useVendors } from "../kit/menus";
+import { changedIn, orNull, startingAs } from "../kit/values";
 
 graphql(
   `fragment EditedCopy on Item { ...Copy kind ownTitle accessionNumber accessionDate price note vendor { id } shelf { id } }`,
 );
-const Shelves = graphql(`
-  query ShelfNames($id: ID!, $after: String) {
-    branch(id: $id) { shelves(first: 100, after: $after) { pageInfo { ...More } nodes { id name floor { name } room { name } } } }
-  }
-`);
 const OfEdition = graphql(`
   query EditionCopies($id: ID!, $after: String) {
     instance(id: $id) { work { classifications { number item } } items(after: $after) { totalCount pageInfo { ...More } nodes { ...Copy } } }
@@ -59,11 +54,7 @@ export function EditionCopies({ id }: { id: string }): ReactNode {
 }
 
 function ShelfMenu({ branchId }: { branchId: string }): ReactNode {
-  const shelves = useAll(Shelves, { id: branchId }, (data) => data.branch?.shelves);
-  const options = shelves.map(({ id, name, floor, room }) => ({
-    id,
-    label: [floor?.name, room?.name, name].filter(Boolean).join(" › "),
-  }));
+  const options = useShelves(branchId);
   // Each branch has a choice of its own, so a shelf is never sent with another branch.
   return <Select name={`shelfId.${branchId}`} label="Shelf" blank="Unshelved" options={options} />;
 }
@@ -90,7 +81,7 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
         ...copy,
         callNumber: copy ? copy.callNumber : callNumber,
         branchId: copy?.branch.id ?? desk,
-        shelfId: (copy ? { [copy.branch.id]: copy.shelf?.id } : {}) as Record<string, string | undefined>,
+        shelfId: startingAs<Record<string, string | undefined>>(copy ? { [copy.branch.id]: copy.shelf?.id } : {}),
         vendorId: copy?.vendor?.id,
         referenceOnly: false,
       }}

@@ -92,9 +92,17 @@ export function CopyPage({ id }: { id: string }): ReactNode {
           >
             {({ mark }) => (
               <>
-                <Select name="mark" label="This copy is" options={MARKS} />
+                <Select
+                  name="mark"
+                  label="This copy is"
+                  options={MARKS.filter(({ id }) => isLibrarian || id !== "DISPOSED_OF" || id === copy.mark)}
+                />
                 {mark === "LOST" && copy.loan && (
-                  <Amount name="charge" label="Charge the borrower" hint="Leave it blank to charge its price." />
+                  <Amount
+                    name="charge"
+                    label="Charge the borrower"
+                    hint="Leave it blank to charge its price. Only a librarian charges less."
+                  />
                 )}
               </>
             )}

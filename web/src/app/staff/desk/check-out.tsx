@@ -6,13 +6,14 @@ import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
 import { Ask } from "../../forms/action";
 import { Text } from "../../forms/fields";
-import type { CheckOutMutation, UserErrorCode } from "../../generated/graphql";
+import type { CheckOutMutation } from "../../generated/graphql";
 import { Blocks, CardLine } from "../../reader/account/account";
 import { Loans } from "../../reader/account/loans";
 import { addressOf, go, useAddress } from "../../shell/navigation";
 import { Apart, Page, Section } from "../../ui/page";
 import { SlipButton } from "../../ui/slip";
 import { day } from "../../ui/words";
+import { OVERRIDABLE } from "../kit/queues";
 import { useDeskBranch } from "./branch";
 import { type Outcome, Scanner } from "./scanner";
 
@@ -26,15 +27,6 @@ const AtDesk = graphql(`query AtDesk($card: String!) { patron(cardNumber: $card)
 const Lend = graphql(`
   mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { dueOn slip { ...Printed } } errors { ...Refusal } } }
 `);
-
-const OVERRIDABLE: UserErrorCode[] = [
-  "LOAN_LIMIT",
-  "DEBT_LIMIT",
-  "CARD_EXPIRED",
-  "HELD_FOR_ANOTHER",
-  "REFERENCE_ONLY",
-  "ITEM_DAMAGED",
-];
 
 const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcome => ({
   tone: "good",

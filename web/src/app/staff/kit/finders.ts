@@ -18,6 +18,32 @@ const Works = graphql(`
   }
 `);
 
+const Editions = graphql(`
+  query FindEditions($text: String!) {
+    search(query: $text, first: 6) { nodes { work { instances(first: 5) { nodes { id title year formats { label } } } } } }
+  }
+`);
+const Patrons = graphql(
+  `query FindPatrons($text: String!) { patrons(query: $text, first: 10) { nodes { id label: name detail: cardNumber } } }`,
+);
+
+export const patrons: Finder = {
+  name: "patrons",
+  find: async (text) => (await request(Patrons, { text })).patrons?.nodes ?? [],
+};
+
+export const editions: Finder = {
+  name: "editions",
+  find: async (text) =>
+    (await request(Editions, { text })).search.nodes
+      .flatMap(({ work }) => work.instances.nodes)
+      .map(({ id, title, year, formats }) => ({
+        id,
+        label: title,
+        detail: [formats[0]?.label, year].filter(Boolean).join(" · "),
+      })),
+};
+
 function headings(list: BrowseList, type: string): Finder {
   async function find(text: string): Promise<Option[]> {
     const { browse, suggest } = await request(Headings, { text, list });

@@ -12,3 +12,6 @@ export const linesOf = (text: string): string[] =>
 export function changedIn<Input extends object>(input: Input, edits: object): Partial<Input> {
   return Object.fromEntries(Object.entries(input).filter(([name]) => name in edits)) as Partial<Input>;
 }
+
+/** A form's first value, with the wider type of all that the field can come to hold. */
+export const startingAs = <Value>(value: Value): Value => value;

@@ -1,21 +1,22 @@
 import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 
-import { mutate, type Payload, request } from "../../api/client";
+import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
 import { useBranchOptions } from "../../api/library";
 import { Day } from "../../forms/amounts";
 import { Check, described, Folded, Labelled, type Option, Paragraphs, Repeat, Row, Text } from "../../forms/fields";
 import { Form, useField } from "../../forms/form";
-import { type Finder, LookUp, Select } from "../../forms/menus";
+import { LookUp, Select } from "../../forms/menus";
 import type { EditedPatronFragment } from "../../generated/graphql";
 import { go } from "../../shell/navigation";
 import { Empty } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { isPresent } from "../../ui/words";
-import { useCategories, useRegions, useStaff } from "../kit/menus";
-import { changedIn, orNull } from "../kit/values";
+import { patrons } from "../kit/finders";
+import { only, useCategories, useRegions, useStaff } from "../kit/menus";
+import { changedIn, orNull, startingAs } from "../kit/values";
 
 graphql(`
   fragment EditedPatron on Patron {
@@ -24,17 +25,12 @@ graphql(`
   }
 `);
 const Edited = graphql(`query EditedPatron($id: ID!) { patron(id: $id) { ...EditedPatron } }`);
-const Find = graphql(
-  `query FindPatrons($text: String!) { patrons(query: $text, first: 10) { nodes { id label: name detail: cardNumber } } }`,
-);
 const Create = graphql(
   `mutation PatronCreate($input: PatronCreateInput!) { patronCreate(input: $input) { patron { id } errors { ...Refusal } } }`,
 );
 const Update = graphql(
   `mutation PatronUpdate($input: PatronUpdateInput!) { patronUpdate(input: $input) { errors { ...Refusal } } }`,
 );
-
-const patrons: Finder = { name: "patrons", find: async (text) => (await request(Find, { text })).patrons?.nodes ?? [] };
 
 export function PatronEditor({ id }: { id: string }): ReactNode {
   const { patron } = useData(Edited, { id });
@@ -53,7 +49,6 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
       </Empty>
     );
   }
-  const only = (options: Option[]): string => (options.length === 1 ? (options[0]?.id ?? "") : "");
   return (
     <Form
       draft={`patron:${patron?.id}`}
@@ -67,8 +62,8 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
         regionId: patron?.region?.id,
         staffAccountId: patron?.staffAccount?.id,
         keepsHistory: patron?.keepsHistory ?? true,
-        guardianIds: (patron?.guardians ?? []) as (Option | null)[],
-        otherBranchIds: (patron?.branches.slice(1).map(({ id }) => id) ?? []) as (string | null)[],
+        guardianIds: startingAs<(Option | null)[]>(patron?.guardians ?? []),
+        otherBranchIds: startingAs<(string | null)[]>(patron?.branches.slice(1).map(({ id }) => id) ?? []),
       }}
       submit={(values, edits): Promise<Payload & { patron?: { id: string } | null }> => {
         const { name, categoryId, branchId, regionId, staffAccountId, birthDate, expiryDate, keepsHistory, picture } =

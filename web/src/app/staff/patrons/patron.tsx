@@ -7,10 +7,13 @@ import { useData } from "../../api/hooks";
 import { useRole } from "../../api/session";
 import { Action } from "../../forms/action";
 import { Blocks, CardLine } from "../../reader/account/account";
+import { Bookings } from "../../reader/account/bookings";
 import { DataButtons } from "../../reader/account/details";
 import { Holds } from "../../reader/account/holds";
 import { Loans, PastLoans } from "../../reader/account/loans";
 import { Notices } from "../../reader/account/notices";
+import { PrintJobs } from "../../reader/account/print-jobs";
+import { Requests } from "../../reader/account/requests";
 import { Enrollments } from "../../reader/account/schools";
 import { addressOf, go } from "../../shell/navigation";
 import { Missing, Section } from "../../ui/page";
@@ -56,7 +59,14 @@ export function PatronPage({ id }: { id: string }): ReactNode {
     loans: <Loans id={id} />,
     holds: <Holds id={id} />,
     fines: <Payments patron={patron} />,
-    ...(isLibrarian && { history: <PastLoans id={id} />, notices: <Notices id={id} />, details }),
+    ...(isLibrarian && {
+      bookings: <Bookings id={id} isOwn={false} />,
+      requests: <Requests id={id} cardNumber={patron.cardNumber} />,
+      printing: <PrintJobs id={id} />,
+      history: <PastLoans id={id} />,
+      notices: <Notices id={id} />,
+      details,
+    }),
   };
   const actions = (
     <>

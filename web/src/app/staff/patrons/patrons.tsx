@@ -9,7 +9,6 @@ import { useRole } from "../../api/session";
 import { Action } from "../../forms/action";
 import { BranchFilter, Filter } from "../../forms/filters";
 import { JumpTo } from "../../forms/jump-to";
-import { ConfirmEnrollment } from "../../reader/account/schools";
 import { useAddress } from "../../shell/navigation";
 import { Guard } from "../../shell/sign-in";
 import { Table } from "../../ui/lists";
@@ -25,11 +24,6 @@ const Found = graphql(`
     patrons(query: $query, branchId: $branchId, categoryId: $categoryId, after: $after) {
       totalCount pageInfo { ...More } nodes { id name cardNumber balance category { name } branch { name } }
     }
-  }
-`);
-const Unconfirmed = graphql(`
-  query Unconfirmed($after: String) {
-    unconfirmedEnrollments(after: $after) { totalCount pageInfo { ...More } nodes { id studentNumber school { name } patron { name } } }
   }
 `);
 const Removed = graphql(`
@@ -74,7 +68,6 @@ function Register(): ReactNode {
     { query: params.get("q"), branchId: params.get("branch"), categoryId: params.get("category") },
     (data) => data.patrons,
   );
-  const unconfirmed = usePages(Unconfirmed, {}, (data) => data.unconfirmedEnrollments);
   const removed = usePages(Removed, {}, (data) => data.deletedPatrons);
   const money = useMoney();
   const add = (
@@ -101,20 +94,6 @@ function Register(): ReactNode {
           ["Owes", ({ balance }) => Number(balance) > 0 && money(balance), "number"],
         ]}
       />
-      {unconfirmed.total > 0 && (
-        <Section title="Students to confirm">
-          <Table
-            label="Students to confirm"
-            rows={unconfirmed}
-            columns={[
-              ["Name", ({ patron }) => patron.name],
-              ["School", ({ school }) => school.name],
-              ["Student number", ({ studentNumber }) => studentNumber],
-              ["Actions", ({ id }) => <ConfirmEnrollment id={id} />, "buttons"],
-            ]}
-          />
-        </Section>
-      )}
       {removed.total > 0 && (
         <Section title="Removed" note="They are erased after 30 days.">
           <Table

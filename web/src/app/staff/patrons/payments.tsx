@@ -11,7 +11,7 @@ import type { CardFragment, ChargedFragment, ChargeReason, PrintedFragment } fro
 import { Fines, UnpaidCharges } from "../../reader/account/fines";
 import { Dialog } from "../../ui/dialog";
 import { Slip } from "../../ui/slip";
-import { orNull } from "../kit/values";
+import { orNull, startingAs } from "../kit/values";
 
 const Pay = graphql(
   `mutation Pay($input: PaymentCreateInput!) { paymentCreate(input: $input) { receipt { slip { ...Printed } } errors { ...Refusal } } }`,
@@ -87,7 +87,7 @@ export function Payments({ patron: { id: patronId, balance } }: { patron: CardFr
           opener="Add a charge"
           look=""
           label="Charge it"
-          initial={{ reason: "DAMAGE" as ChargeReason, amount: "", note: "" }}
+          initial={{ reason: startingAs<ChargeReason>("DAMAGE"), amount: "", note: "" }}
           submit={(values) => mutate(Charge, { input: { patronId, reason: values.reason, ...sum(values) } })}
           done="Charged."
         >

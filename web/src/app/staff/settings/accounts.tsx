@@ -4,11 +4,11 @@ import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAll } from "../../api/hooks";
 import { useBranches } from "../../api/library";
-import { useRole } from "../../api/session";
+import { useRole, useSession } from "../../api/session";
 import { Action, Ask } from "../../forms/action";
-import { Row, Text } from "../../forms/fields";
+import { Check, Row, Text } from "../../forms/fields";
 import { Manage } from "../../forms/manage";
-import { optionsOf, Select } from "../../forms/menus";
+import { named, optionsOf, Select } from "../../forms/menus";
 import { Page } from "../../ui/page";
 import { inWords } from "../../ui/words";
 import { orNull } from "../kit/values";
@@ -32,6 +32,10 @@ const Reset = graphql(`
   mutation StaffPasswordReset($input: StaffPasswordResetInput!) { staffPasswordReset(input: $input) { errors { ...Refusal } } }
 `);
 
+const Delete = graphql(
+  `mutation StaffDelete($input: StaffDeleteInput!) { staffDelete(input: $input) { errors { ...Refusal } } }`,
+);
+
 const password = (
   <Text
     name="password"
@@ -46,6 +50,7 @@ const password = (
 export default function Accounts(): ReactNode {
   const accounts = useAll(Staff, {}, (data) => data.staff);
   const branches = useBranches().map(({ code, name }) => ({ id: code, label: name }));
+  const own = useSession()?.account.id;
   const roles = optionsOf("CLERK", "CATALOGER", ...(useRole("ADMIN") ? ["LIBRARIAN", "ADMIN"] : []));
   return (
     <Page
@@ -96,6 +101,9 @@ export default function Accounts(): ReactNode {
                 Disable
               </Action>
             )}
+            {accountId !== own && (
+              <Deletion id={accountId} name={name} others={accounts.filter(({ id }) => id !== accountId)} />
+            )}
           </>
         )}
       >
@@ -114,5 +122,45 @@ export default function Accounts(): ReactNode {
         )}
       </Manage>
     </Page>
+  );
+}
+
+function Deletion({
+  id,
+  name,
+  others,
+}: {
+  id: string;
+  name: string;
+  others: { id: string; name: string }[];
+}): ReactNode {
+  return (
+    <Ask
+      opener="Delete"
+      title={`Delete the account of ${name}`}
+      label="Delete it for good"
+      initial={{ handEventsToId: null as string | null, cancelsEvents: false }}
+      submit={({ handEventsToId, cancelsEvents }) =>
+        mutate(Delete, {
+          input: { accountId: id, cancelsEvents, handEventsToId: cancelsEvents ? null : handEventsToId },
+        })
+      }
+      done="Deleted."
+    >
+      {({ cancelsEvents }) => (
+        <>
+          <p>Their appointments are cancelled. What they made or signed stays, without their name.</p>
+          {!cancelsEvents && (
+            <Select
+              name="handEventsToId"
+              label="Their coming events go to"
+              blank="They have none"
+              options={named(others)}
+            />
+          )}
+          <Check name="cancelsEvents" label="Cancel their coming events instead" />
+        </>
+      )}
+    </Ask>
   );
 }

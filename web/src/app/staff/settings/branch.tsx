@@ -38,6 +38,8 @@ const DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"
   label,
 }));
 
+export const USUAL_WEEK = DAYS.slice(0, 5).map(({ id }) => ({ weekday: id, opens: "09:00", closes: "17:00" }));
+
 export function BranchPage({ id }: { id: string }): ReactNode {
   const { branch } = useData(One, { id });
   if (!branch) return <Missing />;
@@ -66,12 +68,11 @@ export function OpeningHours({ name, label }: { name: string; label: string }): 
 }
 
 function Calendar({ branch: { id: branchId, openingHours, closedDays } }: { branch: CalendarFragment }): ReactNode {
-  const usualWeek = DAYS.slice(0, 5).map(({ id }) => ({ weekday: id, opens: "09:00", closes: "17:00" }));
   return (
     <Form
       draft={`calendar:${branchId}`}
       label="Save"
-      initial={{ isAlwaysOpen: !openingHours, openingHours: openingHours ?? usualWeek, closedDays }}
+      initial={{ isAlwaysOpen: !openingHours, openingHours: openingHours ?? USUAL_WEEK, closedDays }}
       submit={({ isAlwaysOpen, openingHours, closedDays }) =>
         mutate(to.BranchUpdate, {
           input: {
@@ -128,7 +129,7 @@ function Places({ branchId }: { branchId: string }): ReactNode {
         create={(values) => mutate(to.FloorCreate, { input: { branchId, ...values } })}
         update={(floorId, values) => mutate(to.FloorUpdate, { input: { floorId, ...values } })}
         remove={(floorId) => mutate(to.FloorDelete, { input: { floorId } })}
-        warning="Its rooms and shelves go too. Their copies stay, unshelved."
+        warning="Its rooms and shelves go too, and their copies stay unshelved. The rooms’ coming bookings and events are cancelled."
       >
         {() => (
           <Row>
@@ -157,7 +158,7 @@ function Places({ branchId }: { branchId: string }): ReactNode {
         create={(values) => mutate(to.RoomCreate, { input: { branchId, ...values } })}
         update={(roomId, values) => mutate(to.RoomUpdate, { input: { roomId, ...values } })}
         remove={(roomId) => mutate(to.RoomDelete, { input: { roomId } })}
-        warning="Its shelves go too. Their copies stay, unshelved."
+        warning="Its shelves go too, and their copies stay unshelved. Its coming bookings and events are cancelled."
       >
         {() => (
           <>

@@ -12,6 +12,7 @@ import { named, Select } from "../../forms/menus";
 import type { RuleSet, RulesFragment } from "../../generated/graphql";
 import { Page } from "../../ui/page";
 import { FORMATS } from "../kit/codes";
+import { startingAs } from "../kit/values";
 import * as to from "./mutations";
 
 graphql(`
@@ -58,7 +59,7 @@ export default function Rules(): ReactNode {
       opener="Use a ready-made set"
       look=""
       label="Add its categories"
-      initial={{ set: "PUBLIC" as RuleSet }}
+      initial={{ set: startingAs<RuleSet>("PUBLIC") }}
       submit={(input) => mutate(Load, { input })}
       done="The categories are added."
     >
