@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 
 import { storiesOn } from "./browser.js";
 import { startDemoServer } from "./demo-server.js";
@@ -119,6 +122,29 @@ story("the other pages of the catalog can be reached and read", async ({ arrive,
     await reader.inspect(path.slice(1).replace("/", "-"));
   }
 });
+
+story(
+  "a title that is only linked to counts as online, and one with nothing can be asked for",
+  async ({ arrive, ask, server }) => {
+    const record = (number, title, link) =>
+      `=LDR  00000nam a2200000 a 4500\n=001  ${number}\n=245  00$a${title}\n${link ? `=856  40$u${link}\n` : ""}\n`;
+    const file = join(server.data, "linked.mrk");
+    await writeFile(
+      file,
+      record(1, "Tide tables of Lundy", "https://example.org/tides") + record(2, "Puffins of Lundy"),
+    );
+    execFileSync(process.env.STEMMA, ["import", "--data", server.data, "--source", "gifts", file], { stdio: "pipe" });
+
+    const reader = await arrive("/search?q=lundy", "demo-patron");
+    const hit = (title) => reader.find("list", "Results").getByRole("listitem").filter({ hasText: title });
+    await reader.sees("Online", hit("Tide tables"));
+    await reader.sees("No copies", hit("Puffins"));
+    await reader.follow(/^Puffins/);
+    await reader.follow("Ask us to buy it");
+    await reader.press("Ask for it");
+    await reader.find("link", "Puffins of Lundy", reader.find("table", "Titles to buy")).waitFor();
+  },
+);
 
 story("a copy's status changes on the page as it is lent", async ({ arrive, ask }) => {
   const work = await workOf(ask, "frankenstein");

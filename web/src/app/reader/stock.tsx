@@ -3,7 +3,7 @@
 import type { ReactNode } from "react";
 
 import { graphql } from "../api/graphql";
-import type { CopyFragment, ItemStatus, StockFragment } from "../generated/graphql";
+import type { CopyFragment, ItemStatus, LinkedFragment, StockFragment } from "../generated/graphql";
 import { Joined } from "../ui/lists";
 import { count, day } from "../ui/words";
 
@@ -17,8 +17,15 @@ graphql(`
   }
 `);
 
-export function StockLine({ stock }: { stock: StockFragment }): ReactNode {
-  const { copies, available, online, holds, nextDueAt, branches } = stock;
+graphql(`fragment Linked on InstanceConnection { nodes { onlineLinks { isCopy } } }`);
+
+/** A record can link to the whole text, which the library's copies do not count. */
+export const isLinked = ({ nodes }: LinkedFragment): boolean =>
+  nodes.some(({ onlineLinks }) => onlineLinks.some(({ isCopy }) => isCopy));
+
+export function StockLine({ stock, editions }: { stock: StockFragment; editions?: LinkedFragment }): ReactNode {
+  const { copies, available, holds, nextDueAt, branches } = stock;
+  const isOnline = stock.online > 0 || Boolean(editions && isLinked(editions));
   const places = branches.filter(({ available }) => available).map(({ branch }) => branch.name);
   const line = (tone: string, status: string, ...notes: ReactNode[]): ReactNode => (
     <p className="stock">
@@ -34,12 +41,18 @@ export function StockLine({ stock }: { stock: StockFragment }): ReactNode {
       "good",
       `${available} on the shelf`,
       places.length > 3 ? count(places.length, "branch", "branches") : places.join(", "),
-      online > 0 && "also online",
+      isOnline && "also online",
     );
-  if (online) return line("good", "Online");
+  if (isOnline && !nextDueAt && !holds) return line("good", "Online");
   if (!copies) return line("", "No copies");
   if (!nextDueAt && !holds) return line("warn", "None to borrow now");
-  return line("warn", "All out", nextDueAt && `next due ${day(nextDueAt)}`, holds > 0 && `${holds} waiting`);
+  return line(
+    "warn",
+    "All out",
+    nextDueAt && `next due ${day(nextDueAt)}`,
+    holds > 0 && `${holds} waiting`,
+    isOnline && "also online",
+  );
 }
 
 const STATUSES: Record<ItemStatus, [words: string, tone: string]> = {

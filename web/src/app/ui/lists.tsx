@@ -70,7 +70,7 @@ export function Facts({ facts }: { facts: [term: string, value: ReactNode | Reac
   const said = facts
     .map(([term, value]) => ({
       term,
-      values: (Array.isArray(value) ? (value as ReactNode[]) : [value]).filter(isSaid),
+      values: (Array.isArray(value) ? value : [value]).filter(isSaid),
     }))
     .filter(({ values }) => values.length);
   if (!said.length) return null;

@@ -21,6 +21,7 @@ graphql(`
       editions(first: 1) { totalCount }
     }
     availability { ...Stock }
+    instances(first: 5) { ...Linked }
     matches(first: 4) { field text ranges { utf16Start utf16End } }
   }
 `);
@@ -141,7 +142,7 @@ function some(labels: { label: string }[]): string {
   return labels.length > 3 ? `${first.join(", ")} and ${labels.length - 3} more` : first.join(", ");
 }
 
-function Hit({ hit: { work, matches, availability }, href }: { hit: HitFragment; href: string }): ReactNode {
+function Hit({ hit: { work, matches, availability, instances }, href }: { hit: HitFragment; href: string }): ReactNode {
   const { languages, formats, years } = work.editionCounts;
   const inTitle = matches.find(({ field, text }) => field === "TITLE" && text.startsWith(work.title));
   const elsewhere = matches.find((match) => match.field !== "AGENT" && (match.field !== "TITLE" || !inTitle));
@@ -170,7 +171,7 @@ function Hit({ hit: { work, matches, availability }, href }: { hit: HitFragment;
             </bdi>
           </p>
         )}
-        <StockLine stock={availability} />
+        <StockLine stock={availability} editions={instances} />
       </div>
     </li>
   );

@@ -62,7 +62,7 @@ export function BookingButtons({ booking }: { booking: Booking }): ReactNode {
       <Ask
         opener="Cancel booking"
         label="Cancel booking"
-        initial={{ reach: "THIS" as SeriesReach }}
+        initial={{ reach: "THIS" }}
         submit={({ reach }) => mutate(Cancel, { input: { bookingId, reach } })}
         done="The booking is cancelled."
       >
@@ -111,7 +111,7 @@ function Moving({ booking, close }: { booking: Booking; close: () => void }): Re
         startsAt: timeOf(booking.startsAt, zone),
         endsAt: String(minutesOf(booking)),
         note: booking.note ?? "",
-        reach: "THIS" as SeriesReach,
+        reach: "THIS",
       }}
       submit={({ resourceId, day, startsAt: time, endsAt: length, note, reach }, edits) => {
         const startsAt = (edits.day ?? edits.startsAt) ? momentAt(day, time, zone) : booking.startsAt;

@@ -59,14 +59,22 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
   const imprint = [publication?.places[0], publication?.publishers.map(({ label }) => label).join(", ")]
     .filter(Boolean)
     .join(": ");
+  const { nodes: copies, totalCount } = edition.items;
+  const mayHold =
+    totalCount > copies.length || copies.some(({ status }) => status !== "ONLINE" && status !== "REFERENCE");
   const inScript = edition.titles.find(({ script, full }) => script && !full.startsWith(edition.title));
   return (
     <li className="edition" aria-current={isChosen || undefined}>
       <p className="edition-year">{edition.year ?? <abbr title="No date">n.d.</abbr>}</p>
       <div className="edition-body">
         <h3>
-          <Joined parts={[edition.title, inScript?.full]} />
+          <bdi>{edition.title}</bdi>
         </h3>
+        {inScript && (
+          <p className="title">
+            <bdi>{inScript.full}</bdi>
+          </p>
+        )}
         <p>
           <Joined parts={[imprint, edition.editionStatement, ...handsIn(edition)]} />
         </p>
@@ -82,9 +90,7 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
           <Opener label="Cite" title="Cite this edition" look="plain" isWide>
             {() => <Cite id={edition.id} />}
           </Opener>
-          {edition.items.nodes.some(({ status }) => status !== "ONLINE") && (
-            <Link href={address.with({ hold: edition.id })}>Hold this edition</Link>
-          )}
+          {mayHold && <Link href={address.with({ hold: edition.id })}>Hold this edition</Link>}
           {isCataloger && <Link href={`/staff/edit/${edition.id}`}>Edit</Link>}
         </div>
       </div>

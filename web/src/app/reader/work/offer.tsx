@@ -21,13 +21,15 @@ import { Slip } from "../../ui/slip";
 import { toast } from "../../ui/toasts";
 import { holdInWords } from "../account/holds";
 import { ForWhom, OwnCard, SignedIn, useOwnCard } from "../borrower";
-import { CopyPlace, StockLine } from "../stock";
+import { CopyPlace, isLinked, StockLine } from "../stock";
 import { useVariant } from "./editions";
 import type { Work } from "./work-page";
 
 graphql(`fragment Standing on Availability { ...Stock nextStep { action hold { ...Held } } }`);
 export const Offer = graphql(`
-  query Offer($id: ID!) { work(id: $id) { availability { ...Standing } hub { availability { ...Standing } } } }
+  query Offer($id: ID!) {
+    work(id: $id) { availability { ...Standing } instances(first: 20) { ...Linked } hub { availability { ...Standing } } }
+  }
 `);
 const Wanted = graphql(`query WantedCopy($id: ID!) { item(id: $id) { ...Copy } }`);
 const Borrow = graphql(`
@@ -67,7 +69,7 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
   return (
     <div className="offer">
       <div role="status">
-        <StockLine stock={stock} />
+        <StockLine stock={stock} editions={found.instances} />
         {(hold ?? action === "ALREADY_ON_LOAN") && (
           <p className="notice good">
             <span>{hold ? `Your hold: ${holdInWords(hold)}.` : "You have it on loan."}</span>
@@ -90,7 +92,7 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
               Hold any edition
             </Link>
           ))}
-        {!found.availability.copies && (
+        {!found.availability.copies && !isLinked(found.instances) && (
           <Link className="button" href={addressOf("/suggest", { work: work.id })}>
             Ask us to buy it
           </Link>
