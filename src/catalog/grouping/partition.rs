@@ -101,7 +101,8 @@ impl Groups {
             if !tried.any(|leader| self.join(leader, member, clue)) {
                 for &leader in leaders.iter().take(MOST_DOUBTS_OF_ONE) {
                     let [one, other] = [leader, member].map(|it| self.sets.root(it)).map(|root| &self.marks[root]);
-                    let mark = weak_disagreement(one, other, clue).filter(|_| !disagree(one, other, clue) && !self.realms_differ([leader, member], clue));
+                    let mark = weak_disagreement(one, other, clue)
+                        .filter(|_| !disagree(one, other, clue) && !self.realms_differ([leader, member], clue));
                     self.doubts.extend(mark.map(|mark| Doubt { members: [leader, member], clue, mark }));
                 }
                 leaders.push(member);
@@ -123,7 +124,8 @@ impl Groups {
             return true;
         }
         let (marks, others) = (&self.marks[one], &self.marks[other]);
-        if clue != Clue::Decision && (realms_differ || disagree(marks, others, clue) || weak_disagreement(marks, others, clue).is_some())
+        if clue != Clue::Decision
+            && (realms_differ || disagree(marks, others, clue) || weak_disagreement(marks, others, clue).is_some())
         {
             return false;
         }
