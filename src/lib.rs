@@ -2,6 +2,7 @@
 //! crate promises to other Rust code.
 
 mod accounts;
+mod apart;
 mod api;
 mod catalog;
 mod circulation;

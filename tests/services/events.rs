@@ -23,7 +23,10 @@ on_both_databases! {
         let listed = |branch: &str| town.read(&format!(r#"events(branchId: "{branch}")"#), "nodes.title");
         assert_eq!(listed(&town.north), "Founders' Day Book club Fair Book club Book club");
         assert_eq!([listed(&town.south), town.of("Region", &region, "libraryEvents.nodes.title")], ["Founders' Day Fair"; 2]);
-        assert_eq!(town.read(&by_id("event", &club), "organizerName seats isEverywhere"), "head 20 false");
+        assert_eq!(town.read(&by_id("event", &club), "organizerName seats isEverywhere"), "null 20 false");
+        let organizer = town.read(&by_id("event", &club), "organizer.id");
+        town.staff("admin").attempt("staffUpdate", json!({ "accountId": organizer, "name": "The head librarian" }));
+        assert_eq!(town.read(&by_id("event", &club), "organizerName"), "The head librarian");
         assert_eq!(town.read(&by_id("event", &club), "works.title"), "Walden");
         assert_eq!(local(&town.read("bookings", "nodes.startsAt")), "03-05 18:00 04-02 18:00 05-07 18:00");
         assert_eq!(town.reader("a").attempt("eventRegister", json!({ "eventId": observed })), "INVALID");

@@ -15,7 +15,7 @@ pub use scalars::{Date, Exposed, LocalTime, Named};
 
 use super::fault::{Fault, Result};
 use super::visit::Visit;
-use crate::accounts::AccountId;
+use crate::accounts::{AccountId, Profile};
 use crate::circulation::actor::{Actor, NOT_THEIRS, Sight};
 use crate::db::query::{Read, Record};
 use crate::model::id::Id;
@@ -69,9 +69,18 @@ impl Visit {
     }
 
     pub async fn staff_member(&self, id: Option<AccountId>) -> Result<Option<StaffMember>> {
+        Ok(id.zip(self.profile(id).await?).map(|(id, profile)| StaffMember { id: id.into(), name: profile.name }))
+    }
+
+    /// A username is half of a sign-in, so it never stands in for a name in public.
+    pub async fn public_name(&self, id: Option<AccountId>) -> Result<Option<String>> {
+        Ok(self.profile(id).await?.filter(|it| it.name != it.username).map(|it| it.name))
+    }
+
+    async fn profile(&self, id: Option<AccountId>) -> Result<Option<Profile>> {
         let Some(id) = id else { return Ok(None) };
         let staff = self.loaders.staff.load_one(()).await?.unwrap_or_default();
-        Ok(staff.iter().find(|it| it.id == id).map(|it| StaffMember { id: id.into(), name: it.profile.name.clone() }))
+        Ok(staff.iter().find(|it| it.id == id).map(|it| it.profile.clone()))
     }
 
     pub fn actor(&self) -> Result<Actor> {

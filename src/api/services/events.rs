@@ -51,8 +51,8 @@ object! {
         room: Option<Room> = visit.live(event.room_id).await?;
         /// What else it books.
         resources: Vec<Resource> = visit.records(visit.sql().under("id", &event.resource_ids, bookings::Resource::LIVE).await?)?;
-        /// The name of whoever runs it.
-        organizer_name: Option<String> = visit.staff_member(event.organizer_id).await?.map(|it| it.name);
+        /// The name of whoever runs it. Null if their account has only a username, which is not for the public.
+        organizer_name: Option<String> = visit.public_name(event.organizer_id).await?;
         /// Who runs it.
         for Staff organizer: StaffMember = visit.staff_member(event.organizer_id).await?;
         /// Null if there is no limit.

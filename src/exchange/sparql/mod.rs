@@ -125,7 +125,7 @@ impl Sparql {
         let snapshot = tokio::task::block_in_place(|| self.snapshot(stores))?;
         let job = Job { query, snapshot: snapshot.path(), base_url: stores.graph.base_url().into(), limits };
         let mut file = tempfile::tempfile_in(&self.folder)?;
-        let mut command = tokio::process::Command::new(own_program()?);
+        let mut command = tokio::process::Command::new(crate::apart::own_program()?);
         command.arg(worker::ARGUMENT).env_clear().kill_on_drop(true);
         let mut child = command.stdin(Stdio::piped()).stdout(file.try_clone()?).stderr(Stdio::piped()).spawn()?;
         let job = serde_json::to_vec(&job)?;
@@ -178,10 +178,4 @@ fn send(file: std::fs::File, place: OwnedSemaphorePermit, time: Duration) -> Dup
         drop(place);
     });
     reader
-}
-
-/// On Linux this is the running program, even after an upgrade has replaced its file.
-fn own_program() -> std::io::Result<PathBuf> {
-    let running = PathBuf::from("/proc/self/exe");
-    if running.exists() { Ok(running) } else { std::env::current_exe() }
 }

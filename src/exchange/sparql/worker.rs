@@ -11,6 +11,7 @@ use oxigraph::sparql::{QueryEvaluationError, QueryResults, SparqlEvaluator};
 use oxigraph::store::Store;
 
 use super::{Job, Limits, Refusal};
+use crate::apart;
 use crate::formats::write::rdf::{self, PREFIXES, Syntax};
 
 /// The one argument that makes `stemma` a worker.
@@ -21,8 +22,7 @@ const STACK_BYTES: usize = 256 << 20;
 const LOOK_EVERY: Duration = Duration::from_millis(2);
 
 pub fn run() -> ExitCode {
-    // If the machine runs short, this is the process to end.
-    let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
+    apart::be_first_to_end();
     let verdict = serde_json::from_reader(io::stdin().lock()).map_err(Refusal::from).and_then(watch);
     let _ = writeln!(io::stderr(), "\n{}", serde_json::json!(verdict));
     ExitCode::SUCCESS
@@ -42,20 +42,12 @@ fn watch(job: Job) -> Result<String, Refusal> {
             Ok(verdict) => return verdict,
             Err(_) if has_ended => return Err(Refusal::Failed("the query's evaluation panicked".into())),
             Err(_) if started.elapsed() > limits.time => return Err(limits.out_of_time()),
-            Err(_) if kibibytes_used().is_some_and(|used| used >> 10 >= limits.megabytes) => {
+            Err(_) if apart::kibibytes_used().is_some_and(|used| used >> 10 >= limits.megabytes) => {
                 return Err(limits.out_of_memory());
             }
             Err(_) => {}
         }
     }
-}
-
-/// Only Linux tells.
-fn kibibytes_used() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let value =
-        |name: &str| status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok());
-    value("RssAnon:").or_else(|| value("VmRSS:"))
 }
 
 /// Returns the answer's media type.

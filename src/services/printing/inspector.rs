@@ -3,7 +3,6 @@
 //! The process gets the file on standard input, and writes its verdict on standard output.
 
 use std::io::{self, Read, Write};
-use std::path::PathBuf;
 use std::process::{ExitCode, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -13,6 +12,7 @@ use tokio::sync::Semaphore;
 
 use super::FileType;
 use super::document::Document;
+use crate::apart;
 
 /// The one argument that makes `stemma` an inspector.
 pub const ARGUMENT: &str = "--upload-inspector";
@@ -33,9 +33,7 @@ type Verdict = Result<(String, i32), String>;
 /// The inner error is a sentence for whoever sent the file. Dropping the future ends the process.
 pub async fn inspect(bytes: Vec<u8>) -> io::Result<Result<Document, String>> {
     let _turn = TURNS.acquire().await.map_err(io::Error::other)?;
-    // On Linux this is the running program, even after an upgrade has replaced its file.
-    let running = PathBuf::from("/proc/self/exe");
-    let mut command = tokio::process::Command::new(if running.exists() { running } else { std::env::current_exe()? });
+    let mut command = tokio::process::Command::new(apart::own_program()?);
     command.arg(ARGUMENT).env_clear().kill_on_drop(true);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
     let run = async {
@@ -53,8 +51,7 @@ pub async fn inspect(bytes: Vec<u8>) -> io::Result<Result<Document, String>> {
 }
 
 pub fn run() -> ExitCode {
-    // If the machine runs short, this is the process to end.
-    let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
+    apart::be_first_to_end();
     let Ok(verdict) = watch() else { return ExitCode::FAILURE };
     let _ = writeln!(io::stdout(), "{}", serde_json::json!(verdict));
     ExitCode::SUCCESS
@@ -74,18 +71,10 @@ fn watch() -> io::Result<Verdict> {
         match verdicts.recv_timeout(LOOK_EVERY) {
             Ok(verdict) => return Ok(verdict),
             Err(RecvTimeoutError::Disconnected) => return Ok(Err(DAMAGED.into())),
-            Err(_) if started.elapsed() > MOST_TIME || kibibytes_used().is_some_and(|used| used > most) => {
+            Err(_) if started.elapsed() > MOST_TIME || apart::kibibytes_used().is_some_and(|used| used > most) => {
                 return Ok(Err(TOO_HEAVY.into()));
             }
             Err(_) => {}
         }
     }
-}
-
-/// Only Linux tells.
-fn kibibytes_used() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let value =
-        |name: &str| status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok());
-    value("RssAnon:").or_else(|| value("VmRSS:"))
 }
