@@ -125,7 +125,7 @@ story("the other pages of the catalog can be reached and read", async ({ arrive,
 
 story(
   "a title that is only linked to counts as online, and one with nothing can be asked for",
-  async ({ arrive, ask, server }) => {
+  async ({ arrive, server }) => {
     const record = (number, title, link) =>
       `=LDR  00000nam a2200000 a 4500\n=001  ${number}\n=245  00$a${title}\n${link ? `=856  40$u${link}\n` : ""}\n`;
     const file = join(server.data, "linked.mrk");

@@ -41,6 +41,7 @@ const Cancel = graphql(
   `mutation ReaderBookingCancel($input: BookingCancelInput!) { bookingCancel(input: $input) { errors { ...Refusal } } }`,
 );
 
+const ONLY_THIS = "THIS" as SeriesReach;
 const REACHES = [
   { id: "THIS", label: "Only this date" },
   { id: "FOLLOWING", label: "This date and all after it" },
@@ -62,7 +63,7 @@ export function BookingButtons({ booking }: { booking: Booking }): ReactNode {
       <Ask
         opener="Cancel booking"
         label="Cancel booking"
-        initial={{ reach: "THIS" }}
+        initial={{ reach: ONLY_THIS }}
         submit={({ reach }) => mutate(Cancel, { input: { bookingId, reach } })}
         done="The booking is cancelled."
       >
@@ -111,7 +112,7 @@ function Moving({ booking, close }: { booking: Booking; close: () => void }): Re
         startsAt: timeOf(booking.startsAt, zone),
         endsAt: String(minutesOf(booking)),
         note: booking.note ?? "",
-        reach: "THIS",
+        reach: ONLY_THIS,
       }}
       submit={({ resourceId, day, startsAt: time, endsAt: length, note, reach }, edits) => {
         const startsAt = (edits.day ?? edits.startsAt) ? momentAt(day, time, zone) : booking.startsAt;
