@@ -48,7 +48,8 @@ on_both_databases! {
         assert_eq!(town.staff("admin").attempt("staffDelete", json!({ "accountId": town.staff_id("admin") })), "INVALID");
         assert_eq!(refusal(&librarian, "staffDelete", leaving.clone()), "IN_USE handEventsToId");
         town.does("staffDelete", merged(leaving, json!({ "handEventsToId": second })), "");
-        assert_eq!([town.read(&by_id("event", &event), "organizer.name cancelledAt"), town.of_booking(&appointment, "status")], ["clerk null", "CANCELLED"]);
+        assert_eq!(["organizer.name", "cancelledAt"].map(|it| town.read(&by_id("event", &event), it)), ["clerk", "null"]);
+        assert_eq!(town.of_booking(&appointment, "status"), "CANCELLED");
         town.does("staffDelete", json!({ "accountId": second, "cancelsEvents": true }), "");
         assert!(town.last_notice("a").starts_with("An event was cancelled"));
     }
