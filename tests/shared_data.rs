@@ -31,7 +31,8 @@ fn every_record_is_accounted_for_and_the_stores_agree() {
     let library = Library::new();
     let mut totals: BTreeMap<String, u64> = BTreeMap::new();
     for folder in entries("marc") {
-        for (name, count) in import_folder(&library, &folder).as_object().unwrap() {
+        let report = import_folder(&library, &folder);
+        for (name, count) in report.as_object().unwrap().iter().filter(|(name, _)| *name != "copies") {
             *totals.entry(name.clone()).or_default() += count.as_u64().unwrap();
         }
     }

@@ -1,6 +1,6 @@
 //! Checks that the catalog's tables agree with each other.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 
 use super::keys::Key;
@@ -16,7 +16,7 @@ pub struct Audit {
     used_headings: FxHashSet<Id>,
     /// Pairs of a hub and a work, or a work and an edition, that only one of the two has stated so far.
     unconfirmed: FxHashSet<(Id, Id)>,
-    works_in_hub: FxHashMap<Id, usize>,
+    empty_hubs: FxHashSet<Id>,
     faults: Vec<String>,
 }
 
@@ -28,7 +28,7 @@ impl Audit {
             live: ids.iter().copied().collect(),
             used_headings: FxHashSet::default(),
             unconfirmed: FxHashSet::default(),
-            works_in_hub: FxHashMap::default(),
+            empty_hubs: FxHashSet::default(),
             faults: Vec::new(),
         };
         Ok((audit, ids))
@@ -52,7 +52,7 @@ impl Audit {
             }
             Entity::Hub(hub) => {
                 hub.works.iter().for_each(|work| self.confirm(id, *work));
-                self.works_in_hub.insert(id, hub.works.len());
+                self.empty_hubs.extend(hub.works.is_empty().then_some(id));
             }
             Entity::Named(named) => self.used_headings.extend(named.details.shared()),
             _ => {}
@@ -74,7 +74,8 @@ impl Audit {
         for id in self.live.difference(&decided) {
             let fault = match id.kind() {
                 Kind::Instance if !recorded.remove(&id.number()) => "has no source record",
-                Kind::Hub if self.works_in_hub.get(id).is_none_or(|works| *works < 2) => "has fewer than two works",
+                // Linked data may state a hub that has a single work.
+                Kind::Hub if self.empty_hubs.contains(id) => "has no works",
                 _ if unheld.contains(id) => "is used by nothing",
                 _ => continue,
             };

@@ -39,7 +39,8 @@ fn marc_comes_out_with_no_field_lost() {
 #[test]
 #[ignore = "reads ../shared/data"]
 fn the_graph_passes_the_shapes_and_the_profiles_rules_for_a_monographs_title_and_carrier() {
-    let graph = export(&library_of(&files_in("marc/lc-marc2bibframe2-dataset")), "ntriples", &[]);
+    let library = library_of(&files_in("marc/lc-marc2bibframe2-dataset"));
+    let graph = export(&library, "ntriples", &[]);
     assert_eq!(client("validate", [&graph, &in_repository("ontology/shapes.ttl")]), json!([]));
     let figures = client("profiles", [graph, shared("vocabularies/dctap-profiles")]);
     for rule in ["Monograph_Work_Text Violation bf:title", "Monograph_Instance_Print Violation bf:carrier"] {

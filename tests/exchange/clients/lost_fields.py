@@ -1,6 +1,7 @@
 """Names the records and fields of some original MARC files that are not in an export, both as pymarc reads them.
 
-A field in an 886 is kept, and so is a number that has moved to 035.
+A field in an 886 is kept, and so is a number that has moved to 035. pymarc does not decode MARC-8 escapes that stand in
+Unicode text, so such a field is compared by its tag and codes alone.
 """
 
 import collections
@@ -23,7 +24,13 @@ def said(field):
 
     if field.is_control_field():
         return field.tag, text(field.data)
+    if any("\x1b" in it.value for it in field.subfields):
+        return outline(field)
     return field.tag, *((it.code, text(it.value)) for it in field.subfields if text(it.value).strip())
+
+
+def outline(field):
+    return field.tag, "codes", "".join(it.code for it in field.subfields)
 
 
 def unwrapped(field):
@@ -64,6 +71,7 @@ count = 0
 for record, number, _, fields in records(export):
     count += 1
     kept = collections.Counter(fields + [unwrapped(it) for it in fields if it[0] == "886"])
+    kept.update(outline(it) for it in record.fields if not it.is_control_field())
     for name in {number, *(it.get("a", "") for it in record.get_fields("035"))}:
         exported[name].append(kept)
 
