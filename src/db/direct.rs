@@ -9,6 +9,9 @@ use rusqlite::{Connection, OpenFlags, Row};
 
 use super::{Result, meter};
 
+/// The start of the file is mapped, since a system call for each page was a tenth of a search's cost.
+const MAPPED_BYTES: i64 = 1 << 30;
+
 pub struct Direct {
     file: PathBuf,
     /// At most one for each thread that reads.
@@ -32,8 +35,7 @@ impl Direct {
     ) -> Result<Vec<T>> {
         meter::count_statement();
         let idle = self.idle().pop();
-        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let connection = idle.map_or_else(|| Connection::open_with_flags(&self.file, flags), Ok)?;
+        let connection = idle.map_or_else(|| self.connect(), Ok)?;
         let mut found = Vec::with_capacity(keys.len());
         connection.prepare_cached("BEGIN")?.execute([])?;
         let mut select = connection.prepare_cached(statement)?;
@@ -48,6 +50,13 @@ impl Direct {
 
     pub(super) fn close(&self) {
         self.idle().clear();
+    }
+
+    fn connect(&self) -> Result<Connection> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = Connection::open_with_flags(&self.file, flags)?;
+        connection.pragma_update(None, "mmap_size", MAPPED_BYTES)?;
+        Ok(connection)
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Connection>> {

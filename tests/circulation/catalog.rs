@@ -67,6 +67,10 @@ on_both_databases! {
         assert_eq!(town.of("Instance", &edition, "title year"), "Salt 2029");
         assert_eq!(town.of("Instance", &edition, "work.contributions.agent.works.totalCount"), "2");
         assert_eq!(town.clerk().attempt("briefRecordCreate", brief), "CONFLICT");
+        for field in ["isbn", "language", "format"] {
+            let refused = town.clerk().mutate("briefRecordCreate", json!({ "title": "Tide", field: "123" }), "");
+            assert_eq!(refused["errors"][0]["field"], json!(["input", field]));
+        }
         let copy = town.clerk().mutate("itemCreate", json!({ "instanceId": edition, "branchId": town.north }), "item { barcode }");
         town.lend(&one(&copy, "item.barcode"), "a");
         town.close();

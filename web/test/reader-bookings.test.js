@@ -123,6 +123,7 @@ story("the calendar of events leads to an event, its book and a feed", async ({ 
   await reader.inspect("events");
   await reader.field("Branch").selectOption({ label: "Central Library" });
   await reader.field("Show").selectOption("bookings");
+  await reader.settle();
   await reader.follow("Week");
   await reader.find("link", /26 March 2031 .*Computer 1/).waitFor();
   await reader.seesNo("Demo Patron");

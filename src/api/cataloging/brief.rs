@@ -7,6 +7,8 @@ use super::outcome::{mutation_types, run};
 use crate::api::access::{Access, access};
 use crate::api::fault::Result;
 use crate::api::types::Instance;
+use crate::catalog::edit::Error;
+use crate::model::refusal::Refusal;
 
 mutation_types! {
     BriefRecordCreateInput {
@@ -30,7 +32,22 @@ impl BriefMutation {
     ) -> Result<BriefRecordCreatePayload> {
         run!(context, input, |edit| {
             let (work, edition) = input.fields.in_full();
-            edit.create_brief(work.patch()?.values, edition.patch()?.values).await.map(Some)
+            let (work, edition) = (work.patch().map_err(in_brief)?, edition.patch().map_err(in_brief)?);
+            edit.create_brief(work.values, edition.values).await.map(Some).map_err(in_brief)
         })
     }
+}
+
+/// Has a refusal name the brief record's field, in place of the full description's.
+fn in_brief(error: Error) -> Error {
+    let Error::Refused(refusal) = error else { return error };
+    let field = refusal.field.map(|field| match field {
+        "contributions" => "author",
+        "identifiers" => "isbn",
+        "publication" => "publisher",
+        "languages" => "language",
+        "formats" => "format",
+        same => same,
+    });
+    Error::Refused(Refusal { field, within: Vec::new(), ..refusal })
 }

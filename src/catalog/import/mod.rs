@@ -24,6 +24,8 @@ pub use reading::{Input, Observer, Reading};
 
 /// How long one step should take.
 const STEP: Duration = Duration::from_millis(50);
+/// With nobody waiting, a longer step is cheaper: what its records share is read and stored once.
+const LONE_STEP: Duration = Duration::from_millis(400);
 const LARGEST_STEP: usize = 1_000;
 /// With nobody waiting, steps share a transaction for this long, which spares the disk most of its writes.
 const LONGEST_TRANSACTION: Duration = Duration::from_secs(3);
@@ -179,7 +181,8 @@ impl Import<'_> {
             spent = started.elapsed();
         }
         // A work with thousands of editions costs the same in a small step, so there smaller steps only add up to more.
-        let in_time = (count as f64 * STEP.div_duration_f64(spent)) as usize;
+        let length = if must_yield { STEP } else { LONE_STEP };
+        let in_time = (count as f64 * length.div_duration_f64(spent)) as usize;
         Ok(in_time.clamp(10, LARGEST_STEP).max(regrouped.saturating_sub(count)).min(20 * LARGEST_STEP))
     }
 }
