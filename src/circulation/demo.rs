@@ -115,7 +115,8 @@ async fn copies(desk: &mut Desk<'_>, sites: &[Site]) -> Result<Vec<Item>> {
         };
         let work = lineage::live(desk.write.sql(), work).await?;
         let class = work.and_then(|(_, it)| Some(Work::of(&it)?.description.classifications.first()?.number.clone()));
-        let is_digital = matches!(edition.formats.first(), Some(Format::Article | Format::Thesis | Format::Image));
+        let is_digital =
+            matches!(edition.formats.first(), Some(Format::Article | Format::Ebook | Format::Thesis | Format::Image));
         let kind = ItemKind::usual(&edition.formats, is_digital);
         let shelf = match kind {
             ItemKind::Book => usize::from(class.as_ref().is_some_and(|it| !it.starts_with(['8', 'P']))),

@@ -245,6 +245,7 @@ story("equipment is entered, and it, a room and a colleague become things to boo
   await librarian.field("It has hours of its own").check();
   await librarian.press("Save");
   await refusedField(librarian, "Longest booking");
+  await librarian.sees(/^It must be from 60 to/);
   await librarian.inspect("resource-form");
   await librarian.fill({ "Longest booking": "90" });
   await librarian.press("Save");

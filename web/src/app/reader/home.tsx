@@ -16,7 +16,7 @@ const Front = graphql(`
   query Front {
     cited: search(sort: MOST_CITED, first: 6) {
       totalCount
-      nodes { work { ...WorkBrief } }
+      nodes { work { ...WorkBrief citedBy(first: 0) { totalCount } } }
       facets(names: [SUBJECT, LANGUAGE, FORMAT], first: 8) { name values { value label count } }
     }
     newest: search(sort: NEWEST, first: 6) { nodes { work { ...WorkBrief } } }
@@ -60,10 +60,15 @@ function Showcase(): ReactNode {
       </Empty>
     );
   }
+  const hasCitations = cited.nodes.some(({ work }) => work.citedBy.totalCount);
   const all = (sort: string): ReactNode => <Link href={addressOf("/search", { sort })}>See all</Link>;
   return (
     <>
-      <Section title="Most cited" note={`of ${count(cited.totalCount, "work")}`} actions={all("most_cited")}>
+      <Section
+        title={hasCitations ? "Most cited" : "A few"}
+        note={`of ${count(cited.totalCount, "work")}`}
+        actions={all("most_cited")}
+      >
         <Stand works={cited.nodes.map(({ work }) => work)} />
       </Section>
       <div className="columns">
