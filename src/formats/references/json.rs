@@ -17,7 +17,15 @@ pub fn begins(head: &[u8]) -> bool {
     let is_csl = has_any(&["\"title\""]) && has_any(&["\"type\"", "\"author\"", "\"issued\"", "\"id\""]);
     matches!(head, [b'{' | b'[', ..])
         && !has_record_key(head)
-        && (is_csl || has_any(&["\"DOI\"", "\"message-type\"", "\"unstructured\"", "openalex.org"]))
+        && (is_csl
+            || has_any(&[
+                "\"DOI\"",
+                "\"date-parts\"",
+                "\"container-title\"",
+                "\"message-type\"",
+                "\"unstructured\"",
+                "openalex.org",
+            ]))
 }
 
 pub struct Works(Items);

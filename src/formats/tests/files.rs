@@ -87,6 +87,11 @@ fn other_formats_are_refused_by_name() {
 }
 
 #[test]
+fn csl_json_with_no_title_is_rejected_for_that() {
+    assert_rejected(&read(r#"[{"id": "a", "issued": {"date-parts": [[1999]]}}]"#)[0], "no title");
+}
+
+#[test]
 fn a_unimarc_record_among_others_is_rejected_alone() {
     let entries = read([iso2709("nam0 ", &[("200", b"1 |aPorts")]), book("b2", "Harbors")].concat());
     assert_rejected(&entries[0], "UNIMARC");

@@ -41,9 +41,12 @@ pub fn record(entry: &Entry) -> &TitleRecord {
 /// An entry in a few words: its title, or what else became of it.
 pub fn outcome(entry: &Entry) -> String {
     match &entry.content {
-        Content::Title(record) => {
-            record.description.as_ref().map_or("deleted".to_owned(), |found| found.edition.titles[0].main.clone())
-        }
+        Content::Title(record) => match &record.description {
+            None => "deleted".to_owned(),
+            Some(found) if !found.authority.is_empty() => found.authority[0].full_label(),
+            Some(found) if found.has_no_edition() => found.work.titles[0].main.clone(),
+            Some(found) => found.edition.titles[0].main.clone(),
+        },
         Content::Citation { citing, cited } => format!("{citing} cites {cited}"),
         Content::Reference(reference) => format!("{} cites {}", reference.ends.citing.join(" "), reference.text),
         Content::Copies(copies) => format!("{copies:?}"),

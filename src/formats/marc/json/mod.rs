@@ -13,6 +13,7 @@ use crate::formats::entry::{Entry, Syntax};
 use crate::formats::input::{Input, Piece, is_line_end};
 use crate::formats::scan::{Scan, Source};
 
+const FOREIGN: &str = "JSON of an unknown kind";
 /// The keys of a record, which no object inside a record has.
 const RECORD_KEYS: [&[u8]; 4] = [b"leader", b"fields", b"controlfield", b"datafield"];
 /// How far past a brace its first key is looked for.
@@ -96,8 +97,8 @@ impl Source for Records {
             let read = match object::read(&json, &mut draft) {
                 _ if outline.deepest > scan.limits.nesting => Err(scan.limits.too_deep()),
                 _ if is_at_end => Err(scan.cut_short()),
-                Ok(()) if !outline.has_record_key => Err(scan.reject_foreign(foreign_format(&json))),
-                _ if piece.is_oversize && !outline.has_record_key => Err(scan.reject_foreign(foreign_format(&json))),
+                Ok(()) if !outline.has_record_key => Err(scan.reject_foreign(FOREIGN)),
+                _ if piece.is_oversize && !outline.has_record_key => Err(scan.reject_foreign(FOREIGN)),
                 read => read,
             };
             piece.bytes = json.into_owned().into_bytes();
@@ -183,16 +184,5 @@ fn take_stray_text(input: &mut Input, piece: &mut Piece) {
         if is_line_end(byte) && input.peek() == Some(b'{') {
             return;
         }
-    }
-}
-
-fn foreign_format(json: &str) -> &'static str {
-    let has_any = |keys: &[&str]| keys.iter().any(|key| json.contains(key));
-    if has_any(&["\"@context\"", "\"@id\"", "\"@graph\""]) {
-        "JSON-LD"
-    } else if has_any(&["\"date-parts\"", "\"container-title\""]) {
-        "CSL-JSON"
-    } else {
-        "JSON of an unknown kind"
     }
 }
