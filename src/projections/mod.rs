@@ -30,7 +30,7 @@ pub enum Error {
     Database(#[from] db::Error),
     #[error("the graph failed: {0}")]
     Graph(#[from] graph::Error),
-    #[error("the search index failed: {0}")]
+    #[error(transparent)]
     Index(#[from] search::Error),
     #[error("the data folder cannot be used: {0}")]
     Folder(#[from] std::io::Error),

@@ -67,6 +67,31 @@ fn a_commit_outlasts_the_process_and_a_dropped_update_leaves_nothing() {
 }
 
 #[test]
+fn a_commit_that_was_cut_short_can_be_made_again() {
+    let (folder, index) = empty();
+    let mut update = index.update().unwrap();
+    for views in (1..10).map(|number| work(number, "Harbors", "Marsh, Lena")) {
+        views.iter().for_each(|view| update.put_work(view).unwrap());
+    }
+    update.commit("7").unwrap();
+    drop(index);
+    let remove_one = || {
+        let index = Index::open(folder.path()).unwrap();
+        let mut update = index.update().unwrap();
+        update.remove(id(Kind::Work, 1));
+        update.commit("8").unwrap();
+        index.list(&List::Works, 20, None).unwrap().ids.len()
+    };
+
+    // This file is written last, so putting it back leaves what a kill would.
+    let list_of_segments = folder.path().join("meta.json");
+    let before = std::fs::read(&list_of_segments).unwrap();
+    assert_eq!(remove_one(), 8);
+    std::fs::write(list_of_segments, before).unwrap();
+    assert_eq!(remove_one(), 8);
+}
+
+#[test]
 fn digests_follow_what_was_put_last() {
     let (_folder, index) = empty();
     let (before, after) = (work(1, "Harbors", "Marsh, Lena"), work(1, "Harbours", "Marsh, Lena"));

@@ -31,6 +31,8 @@ impl Update {
     pub(super) fn start(index: Index) -> Result<Self> {
         let options = IndexWriterOptions::builder().memory_budget_per_thread(MEMORY).num_merge_threads(1).build();
         let writer = index.files.writer_with_options(options)?;
+        // A commit that was cut short leaves files under the very names that this one will need.
+        writer.garbage_collect_files().wait()?;
         // Small layers keep the merge that follows a cataloger's edit small too.
         let mut merges = LogMergePolicy::default();
         merges.set_min_layer_size(50);
