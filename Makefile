@@ -1,4 +1,4 @@
-# ccache lets the profiles share one build of RocksDB, which is half of a first build.
+# ccache lets the profiles share one build of RocksDB, which is a third of a first build.
 export CC := ccache cc
 export CXX := ccache c++
 
