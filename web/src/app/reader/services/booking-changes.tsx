@@ -10,8 +10,8 @@ import { Day } from "../../forms/amounts";
 import { Paragraphs, Row, Text } from "../../forms/fields";
 import { Form, useField } from "../../forms/form";
 import { Select } from "../../forms/menus";
-import { Radios } from "../../forms/radios";
-import type { BookingStatus, OwnBookingFragment as Booking, SeriesReach } from "../../generated/graphql";
+import { ONLY_THIS, Reach } from "../../forms/reach";
+import type { BookingStatus, OwnBookingFragment as Booking } from "../../generated/graphql";
 import { addMinutes, dayOf, hasPassed, isDay, minutesOf, momentAt, spanInWords, timeOf } from "../../ui/clock";
 import { toast } from "../../ui/toasts";
 import { lengthsOf } from "./bookable";
@@ -41,12 +41,6 @@ const Cancel = graphql(
   `mutation ReaderBookingCancel($input: BookingCancelInput!) { bookingCancel(input: $input) { errors { ...Refusal } } }`,
 );
 
-const ONLY_THIS = "THIS" as SeriesReach;
-const REACHES = [
-  { id: "THIS", label: "Only this date" },
-  { id: "FOLLOWING", label: "This date and all after it" },
-];
-
 const tellStanding = ({ booking }: { booking?: { status: BookingStatus } | null }): void =>
   toast(booking?.status === "REQUESTED" ? "Saved. It waits for approval." : "Saved. It is booked.");
 
@@ -70,7 +64,7 @@ export function BookingButtons({ booking }: { booking: Booking }): ReactNode {
         <p>
           <bdi>{resource.name}</bdi> on {spanInWords(booking, resource.branch.timeZone)} is then free for others.
         </p>
-        {seriesId && <Radios name="reach" label="Cancel" options={REACHES} />}
+        <Reach seriesId={seriesId} label="Cancel" />
       </Ask>
     </>
   );
@@ -153,7 +147,7 @@ function Moving({ booking, close }: { booking: Booking; close: () => void }): Re
               />
             )}
             {!isDisplaced && <Paragraphs name="note" label="Anything staff should know" rows={2} />}
-            {!isDisplaced && seriesId && <Radios name="reach" label="Change" options={REACHES} />}
+            {!isDisplaced && <Reach seriesId={seriesId} label="Change" />}
             {!isDisplaced && <p className="muted">If the new time cannot be had, you keep the old one.</p>}
           </>
         );

@@ -8,13 +8,14 @@ import { Action, Ask } from "../../forms/action";
 import { Paragraphs } from "../../forms/fields";
 import { BranchFilter, Filter } from "../../forms/filters";
 import { Select } from "../../forms/menus";
-import type { BookingCancelInput, BookingStatus, DeskBookingFragment, SeriesReach } from "../../generated/graphql";
+import { ONLY_THIS, Reach } from "../../forms/reach";
+import type { BookingCancelInput, BookingStatus, DeskBookingFragment } from "../../generated/graphql";
 import { useAddress } from "../../shell/navigation";
 import { hasPassed, spanInWords } from "../../ui/clock";
 import { Table } from "../../ui/lists";
 import { resourceOptions, useResources } from "../kit/menus";
 import { Detail, PatronLink, Status } from "../kit/queues";
-import { Reach, spanOf, WhenFields, whenOf } from "../kit/schedule";
+import { spanOf, WhenFields, whenOf } from "../kit/schedule";
 import { TabbedPage } from "../kit/tabbed-page";
 import { orNull } from "../kit/values";
 
@@ -43,8 +44,6 @@ const Update = graphql(`
 `);
 
 type Props = { booking: DeskBookingFragment };
-
-const THIS = "THIS" as SeriesReach;
 
 const inBrief = (booking: DeskBookingFragment): string =>
   `${booking.resource.name}, ${spanInWords(booking, booking.resource.branch.timeZone)}`;
@@ -161,7 +160,7 @@ function Approving({ booking }: Props): ReactNode {
       opener="Approve"
       title="Approve the booking"
       label="Approve it"
-      initial={{ reach: THIS }}
+      initial={{ reach: ONLY_THIS }}
       submit={({ reach }) => mutate(Approve, { input: { bookingId, reach } })}
       done="It is approved."
     >
@@ -186,7 +185,7 @@ function Ending({
       opener={verb}
       title={`${verb} the booking`}
       label={`${verb} it`}
-      initial={{ reach: THIS, reason: "" }}
+      initial={{ reach: ONLY_THIS, reason: "" }}
       submit={({ reach, reason }) => run({ bookingId: booking.id, reach, reason: orNull(reason) })}
       done="The patron is told."
     >
@@ -207,7 +206,7 @@ function Moving({ booking }: Props): ReactNode {
       title="Move the booking"
       label="Move it"
       isWide
-      initial={{ ...whenOf(booking, zone), resourceId: resource.id, reach: THIS }}
+      initial={{ ...whenOf(booking, zone), resourceId: resource.id, reach: ONLY_THIS }}
       submit={({ resourceId, reach, ...when }) =>
         mutate(Update, { input: { bookingId, resourceId, reach, ...spanOf(when, zone) } })
       }

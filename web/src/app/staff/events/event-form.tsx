@@ -8,6 +8,7 @@ import { useRole, useSession } from "../../api/session";
 import { Check, Checks, type Option, Paragraphs, Repeat, Row, Text, Whole } from "../../forms/fields";
 import { Form, useField } from "../../forms/form";
 import { LookUp, Menu, named, Select } from "../../forms/menus";
+import { ONLY_THIS, Reach } from "../../forms/reach";
 import { ONCE, Repeating, repeatOf, type Repetition } from "../../forms/repeating";
 import type {
   DeskEntryFragment,
@@ -25,7 +26,7 @@ import { count } from "../../ui/words";
 import { useDeskBranch } from "../desk/branch";
 import { works } from "../kit/finders";
 import { resourceOptions, useReservableRooms, useResources, useStaff } from "../kit/menus";
-import { Reach, spanOf, type When, WhenFields, whenOf } from "../kit/schedule";
+import { spanOf, type When, WhenFields, whenOf } from "../kit/schedule";
 import { orNull } from "../kit/values";
 
 graphql(`
@@ -124,7 +125,7 @@ export function EventForm({ event }: { event?: EditedEventFragment }): ReactNode
   const initial: Values = {
     ...{ title: "", kind: "ORGANIZED", isAllDay: false, allowsGuests: false, organizerId: own, workIds: [] },
     ...{ firstDay: isDay(day) ? day : today(branch.timeZone), lastDay: null, startsAt: "", endsAt: "", ...ONCE },
-    ...{ branchId: branch.id, listing: "here", branchIds: [], resourceIds: [], reach: "THIS" },
+    ...{ branchId: branch.id, listing: "here", branchIds: [], resourceIds: [], reach: ONLY_THIS },
     ...(event && valuesOf(event, branch.id)),
   };
   return (

@@ -7,14 +7,14 @@ import { useData } from "../../api/hooks";
 import { useRole, useSession } from "../../api/session";
 import { Ask } from "../../forms/action";
 import { Paragraphs } from "../../forms/fields";
-import type { EventBriefFragment, SeriesReach } from "../../generated/graphql";
+import { ONLY_THIS, Reach } from "../../forms/reach";
+import type { EventBriefFragment } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
 import { addMinutes, hasPassed, spanInWords } from "../../ui/clock";
 import { Facts, Joined } from "../../ui/lists";
 import { Empty, Missing, Page } from "../../ui/page";
 import { count } from "../../ui/words";
-import { Reach } from "../kit/schedule";
-import { orNull, startingAs } from "../kit/values";
+import { orNull } from "../kit/values";
 import { EventForm } from "./event-form";
 import { Registrations } from "./registrations";
 
@@ -105,7 +105,7 @@ function Cancelling({ event }: { event: EventBriefFragment }): ReactNode {
       opener="Call it off"
       title={`Call off ${event.title}`}
       label="Cancel the event"
-      initial={{ reach: startingAs<SeriesReach>("THIS"), reason: "" }}
+      initial={{ reach: ONLY_THIS, reason: "" }}
       submit={({ reach, reason }) => mutate(Cancel, { input: { eventId: event.id, reach, reason: orNull(reason) } })}
       done="Everyone who was registered is told."
     >
@@ -125,7 +125,7 @@ function Deleting({ event }: { event: EventBriefFragment }): ReactNode {
       opener="Delete"
       title={`Delete ${event.title}`}
       label="Delete the event"
-      initial={{ reach: startingAs<SeriesReach>("THIS") }}
+      initial={{ reach: ONLY_THIS }}
       submit={async ({ reach }) => (await request(Delete, { input: { eventId: event.id, reach } })).eventDelete}
       done={() => {
         go("/staff/events", { replace: true });

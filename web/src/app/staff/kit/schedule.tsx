@@ -4,7 +4,6 @@ import type { ReactNode } from "react";
 
 import { Day } from "../../forms/amounts";
 import { Row, Text } from "../../forms/fields";
-import { Radios } from "../../forms/radios";
 import { dayOf, momentAt, type Span, timeOf } from "../../ui/clock";
 
 /** Days and times on a branch's clock. The times have the names of the moments, whose refusals they show. */
@@ -40,13 +39,4 @@ export function WhenFields({ isAllDay }: { isAllDay?: boolean }): ReactNode {
       <Day name="lastDay" label="Last day" hint="If it lasts several." />
     </Row>
   );
-}
-
-/** The field `reach`, for one of a series. */
-export function Reach({ seriesId }: { seriesId?: string | null }): ReactNode {
-  const options = [
-    { id: "THIS", label: "Only this date" },
-    { id: "FOLLOWING", label: "This date and all after it" },
-  ];
-  return seriesId && <Radios name="reach" label="It is one of a series" options={options} />;
 }
