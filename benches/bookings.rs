@@ -4,12 +4,11 @@
 mod support;
 
 use std::path::Path;
-use std::process::Stdio;
 
 use chrono::{Days, Utc};
 use sea_orm::ConnectionTrait;
 use serde_json::{Value, json};
-use support::{Result, Server, mutate, report, stemma};
+use support::{Result, Server, librarians_token, mutate, report, stemma};
 
 const ROOMS: usize = 50;
 const BOOKINGS: usize = 100_000;
@@ -22,11 +21,7 @@ fn main() -> Result<()> {
     }
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let data = &scratch.path().join("data");
-    let made = stemma("token", data)
-        .args(["create", "--role", "librarian", "--name", "bench"])
-        .stdout(Stdio::piped())
-        .output()?;
-    let server = Server::start(data, Some(String::from_utf8(made.stdout)?.trim().into()))?;
+    let server = Server::start(data, Some(librarians_token(data)?))?;
     let rooms = furnish(&server)?;
     tokio::runtime::Runtime::new()?.block_on(add_bookings(data))?;
 

@@ -5,12 +5,11 @@ mod support;
 
 use std::fmt::Write as _;
 use std::path::Path;
-use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use sea_orm::ConnectionTrait;
 use serde_json::{Value, json};
-use support::{Result, Server, mutate, report, stemma};
+use support::{Result, Server, librarians_token, mutate, report, stemma};
 
 const COPIES: usize = 100_000;
 const TITLES: usize = 40_000;
@@ -27,11 +26,7 @@ fn main() -> Result<()> {
     }
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let data = &scratch.path().join("data");
-    let made = stemma("token", data)
-        .args(["create", "--role", "librarian", "--name", "bench"])
-        .stdout(Stdio::piped())
-        .output()?;
-    let token = Some(String::from_utf8(made.stdout)?.trim().to_owned());
+    let token = Some(librarians_token(data)?);
     let branch = furnish(&Server::start(data, token.clone())?)?;
     fill(data, scratch.path())?;
     let server = Server::start(data, token)?;

@@ -9,7 +9,7 @@ use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-use support::{Result, Server, mutate, report, stemma};
+use support::{Result, Server, librarians_token, mutate, report, stemma};
 
 const SAMPLES: usize = 2_000;
 const PAGE: &str = "query($id: ID) { work(id: $id) { title contributions { agent { id name } } subjects { id label }
@@ -43,12 +43,9 @@ fn main() -> Result<()> {
     for part in ["stemma.sqlite", "graph", "index"] {
         println!("On disk, {part}: {:.2} GB", size(&data.join(part))? as f64 / 1e9);
     }
-    let made = stemma("token", data)
-        .args(["create", "--role", "librarian", "--name", "bench"])
-        .stdout(Stdio::piped())
-        .output()?;
+    let token = librarians_token(data)?;
     let started = Instant::now();
-    let server = Server::start(data, Some(String::from_utf8(made.stdout)?.trim().into()))?;
+    let server = Server::start(data, Some(token))?;
     println!("Start: {:.1} s", started.elapsed().as_secs_f64());
 
     println!("| Request | Count | Median, ms | 99th percentile, ms |\n| --- | ---: | ---: | ---: |");

@@ -23,6 +23,13 @@ pub fn stemma(command: &str, data: &Path) -> Command {
 }
 
 #[allow(dead_code, reason = "the benchmark of search only reads")]
+pub fn librarians_token(data: &Path) -> Result<String> {
+    let mut command = stemma("token", data);
+    let made = command.args(["create", "--role", "librarian", "--name", "bench"]).stdout(Stdio::piped()).output()?;
+    Ok(String::from_utf8(made.stdout)?.trim().into())
+}
+
+#[allow(dead_code, reason = "the benchmark of search only reads")]
 pub fn mutate(server: &Server, name: &str, input: Value, fields: &str) -> Result<(Value, Duration)> {
     let kind = format!("{}{}Input", name[..1].to_uppercase(), &name[1..]);
     let query = format!("mutation($input: {kind}!) {{ {name}(input: $input) {{ {fields} errors {{ message }} }} }}");

@@ -32,6 +32,7 @@ use async_graphql::parser::types::{
 use async_graphql::{Request, Response, Schema, Value, Variables};
 
 use crate::accounts::Accounts;
+use crate::catalog::cache::Documents;
 use crate::circulation::Circulation;
 use crate::db::meter;
 use crate::partners::Partners;
@@ -59,11 +60,13 @@ pub struct Limits {
     pub search: search::Limits,
     pub running: usize,
     pub waiting: usize,
+    pub cache_bytes: u64,
 }
 
 pub struct Api {
     schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
     parsed: Parsed,
+    documents: Arc<Documents>,
     pub limits: Limits,
     pub lanes: Lanes,
 }
@@ -104,7 +107,8 @@ impl Api {
         let schema = Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), Subscription)
             .limit_recursive_depth(guard::deepest_nesting(&limits))
             .limit_directives(guard::DIRECTIVES_ON_FIELD);
-        Self { schema: schema.finish(), parsed: Parsed::default(), lanes: Lanes::new(&limits), limits }
+        let documents = Arc::new(Documents::new(limits.cache_bytes));
+        Self { schema: schema.finish(), parsed: Parsed::default(), documents, lanes: Lanes::new(&limits), limits }
     }
 
     /// The schema in GraphQL's own language.
@@ -139,7 +143,7 @@ impl Api {
         admitted: Admitted,
         answer: impl FnOnce(Request) -> Answer,
     ) -> (Result<T, Box<Response>>, Cost) {
-        let visit = Arc::new(Visit::new(backend, client.address, self.limits));
+        let visit = Arc::new(Visit::new(backend, client.address, self));
         let work = async {
             visit.authenticate(client.token.as_deref()).await?;
             Ok(visit.loaders.serve(answer(admitted.request.data(visit.clone()))).await)

@@ -11,7 +11,7 @@ use async_graphql::{Context, ID};
 
 use super::fault::{Fault, Result};
 use super::loaders::{Found, Loaders};
-use super::{Backend, Cost, Limits};
+use super::{Api, Backend, Cost, Limits};
 use crate::accounts::{self, Accounts, Caller};
 use crate::catalog::changes::Difference;
 use crate::catalog::records::Version;
@@ -92,10 +92,10 @@ pub struct Visit {
 }
 
 impl Visit {
-    pub fn new(Backend { stores, accounts, circulation, partners }: Backend, address: IpAddr, limits: Limits) -> Self {
+    pub fn new(Backend { stores, accounts, circulation, partners }: Backend, address: IpAddr, api: &Api) -> Self {
         Self {
-            limits,
-            loaders: Loaders::new(&circulation),
+            limits: api.limits,
+            loaders: Loaders::new(&circulation, api.documents.clone()),
             stores,
             accounts,
             circulation,
@@ -103,7 +103,7 @@ impl Visit {
             address,
             caller: Mutex::default(),
             has_mutated: AtomicBool::new(false),
-            deadline: Instant::now() + limits.time,
+            deadline: Instant::now() + api.limits.time,
             nodes: AtomicUsize::new(0),
             graph_walks: AtomicUsize::new(0),
             partner_searches: AtomicUsize::new(0),

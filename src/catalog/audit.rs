@@ -1,13 +1,13 @@
 //! Checks that the catalog's tables agree with each other.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 
 use super::keys::Key;
 use super::tables::source_record;
-use super::{decisions, lookup, store};
+use super::{decisions, lookup, records, store};
 use crate::db::Result;
-use crate::model::entity::{Document, Entity, Named};
+use crate::model::entity::{Document, Entity, Named, Work};
 use crate::model::id::{Id, Kind};
 
 /// Is shown every entity once, and then says what is wrong.
@@ -16,7 +16,8 @@ pub struct Audit {
     used_headings: FxHashSet<Id>,
     /// Pairs of a hub and a work, or a work and an edition, that only one of the two has stated so far.
     unconfirmed: FxHashSet<(Id, Id)>,
-    empty_hubs: FxHashSet<Id>,
+    /// Those with fewer than two works, and the work if there is one.
+    small_hubs: FxHashMap<Id, Option<Id>>,
     faults: Vec<String>,
 }
 
@@ -28,7 +29,7 @@ impl Audit {
             live: ids.iter().copied().collect(),
             used_headings: FxHashSet::default(),
             unconfirmed: FxHashSet::default(),
-            empty_hubs: FxHashSet::default(),
+            small_hubs: FxHashMap::default(),
             faults: Vec::new(),
         };
         Ok((audit, ids))
@@ -52,7 +53,7 @@ impl Audit {
             }
             Entity::Hub(hub) => {
                 hub.works.iter().for_each(|work| self.confirm(id, *work));
-                self.empty_hubs.extend(hub.works.is_empty().then_some(id));
+                self.small_hubs.extend((hub.works.len() < 2).then(|| (id, hub.works.first().copied())));
             }
             Entity::Named(named) => self.used_headings.extend(named.details.shared()),
             _ => {}
@@ -60,9 +61,9 @@ impl Audit {
     }
 
     pub async fn faults(mut self, sql: &impl ConnectionTrait) -> Result<Vec<String>> {
-        let records = source_record::Entity::find().select_only().column(source_record::Column::InstanceId);
+        let rows = source_record::Entity::find().select_only().column(source_record::Column::InstanceId);
         let recorded: Vec<Option<i64>> =
-            records.filter(source_record::Column::Deleted.eq(false)).into_tuple().all(sql).await?;
+            rows.filter(source_record::Column::Deleted.eq(false)).into_tuple().all(sql).await?;
         let mut recorded: FxHashSet<i64> = recorded.into_iter().flatten().collect();
         let decided = decisions::entities(sql).await?;
         let unused =
@@ -74,8 +75,7 @@ impl Audit {
         for id in self.live.difference(&decided) {
             let fault = match id.kind() {
                 Kind::Instance if !recorded.remove(&id.number()) => "has no source record",
-                // Linked data may state a hub that has a single work.
-                Kind::Hub if self.empty_hubs.contains(id) => "has no works",
+                Kind::Hub if self.is_needless(sql, *id, &decided).await? => "has fewer than two works",
                 _ if unheld.contains(id) => "is used by nothing",
                 _ => continue,
             };
@@ -89,6 +89,17 @@ impl Audit {
             .extend(unconfirmed.map(|(work, edition)| format!("{work} and {edition} disagree on belonging together")));
         self.faults.sort();
         Ok(self.faults)
+    }
+
+    /// A single work has a hub only where linked data or a cataloger says so.
+    async fn is_needless(&self, sql: &impl ConnectionTrait, hub: Id, decided: &FxHashSet<Id>) -> Result<bool> {
+        let Some(&only) = self.small_hubs.get(&hub) else { return Ok(false) };
+        let works = store::load(sql, only.as_slice()).await?;
+        let summaries = works.values().filter_map(|entity| Work::of(entity)).flat_map(|work| &work.editions);
+        let instances: Vec<Id> = summaries.map(|edition| edition.id).collect();
+        let editions = records::editions(sql, &instances).await?;
+        let is_stated = editions.values().filter_map(|it| it.description.placement.as_ref()).any(|it| it.hub.is_some());
+        Ok(!is_stated && !only.iter().chain(&instances).any(|member| decided.contains(member)))
     }
 
     fn confirm(&mut self, work: Id, edition: Id) {

@@ -1,6 +1,7 @@
 //! The catalog's rules: what an import changes, and how records become works, agents and links.
 
 pub mod audit;
+pub mod cache;
 pub mod changes;
 mod citations;
 pub mod decisions;

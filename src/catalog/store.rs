@@ -8,7 +8,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder
 
 use super::tables::{entity, retired};
 use crate::db::batch::among;
-use crate::db::{Database, Direct, Error, Result};
+use crate::db::{Error, Result};
 use crate::model::entity::Entity;
 use crate::model::id::{Id, Kinds};
 
@@ -22,6 +22,11 @@ pub struct Stored {
 }
 
 impl Stored {
+    pub(super) fn parse(id: Id, changed_at: i64, document: &str) -> Result<Self> {
+        let entity = Entity::from_document(id, document).map_err(|cause| Error::Damaged(format!("{id}: {cause}")))?;
+        Ok(Self { entity: Arc::new(entity), changed_at: time(changed_at) })
+    }
+
     /// Another after every change.
     pub fn version(&self) -> String {
         format!("{:x}", self.changed_at.timestamp_micros())
@@ -55,30 +60,18 @@ pub fn time(microseconds: i64) -> DateTime<Utc> {
 
 /// The live entities among `ids`, in no order.
 pub async fn load_dated(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
+    documents(sql, ids).await?.into_iter().map(|(id, at, text)| Ok((id, Stored::parse(id, at, &text)?))).collect()
+}
+
+/// Their rows: an id, the time of its last change, and its JSON.
+pub(super) async fn documents(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, i64, String)>> {
     use entity::Column;
     if ids.is_empty() {
         return Ok(Vec::new());
     }
     let query = entity::Entity::find().select_only().columns([Column::Id, Column::ChangedAt, Column::Document]);
     let rows = query.filter(among(sql, Column::Id, ids.iter().copied())).into_tuple().all(sql).await?;
-    rows.into_iter().map(|(number, at, document): (i64, i64, String)| stored(number, at, &document)).collect()
-}
-
-/// The same outside a transaction, by the quickest way that the database has.
-pub async fn load_committed(database: &Database, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
-    let Some(direct) = database.direct().filter(|_| (1..=Direct::MOST_KEYS).contains(&ids.len())) else {
-        return load_dated(database.reader(), ids).await;
-    };
-    let numbers = ids.iter().map(|id| id.number());
-    direct.rows("SELECT id, changed_at, document FROM entity WHERE id = ?", numbers, |row| {
-        stored(row.get(0)?, row.get(1)?, row.get_ref(2)?.as_str().map_err(rusqlite::Error::from)?)
-    })
-}
-
-fn stored(number: i64, changed_at: i64, document: &str) -> Result<(Id, Stored)> {
-    let id = Id::try_from(number)?;
-    let entity = Entity::from_document(id, document).map_err(|cause| Error::Damaged(format!("{id}: {cause}")))?;
-    Ok((id, Stored { entity: Arc::new(entity), changed_at: time(changed_at) }))
+    rows.into_iter().map(|(number, at, text): (i64, i64, String)| Ok((number.try_into()?, at, text))).collect()
 }
 
 pub async fn load(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Arc<Entity>>> {

@@ -189,6 +189,10 @@ pub struct RequestLimits {
     /// Those that wait for their turn. Any more are told that the server is busy
     #[arg(long, env = "STEMMA_MAX_WAITING_REQUESTS", value_name = "N", default_value_t = 256)]
     max_waiting_requests: u16,
+    /// The memory for descriptions that requests have lately read. 0 keeps none
+    #[arg(long, env = "STEMMA_MAX_CACHE_BYTES", value_name = "N", default_value_t = 256 << 20)]
+    #[arg(value_parser = clap::value_parser!(u64).range(..=1 << 36))]
+    max_cache_bytes: u64,
 }
 
 impl RequestLimits {
@@ -201,6 +205,7 @@ impl RequestLimits {
             search: search::Limits { query_chars: self.max_query_length, clauses: self.max_query_clauses },
             running: self.max_running_requests.into(),
             waiting: self.max_waiting_requests.into(),
+            cache_bytes: self.max_cache_bytes,
         }
     }
 }

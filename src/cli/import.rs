@@ -18,8 +18,8 @@ use crate::catalog::import::{Input, Observer, Reading, Report, Tally, source_nam
 use crate::circulation::follow::Follower;
 use crate::db::settings;
 use crate::formats::{ColumnMapping, CopyMapping, Options};
-use crate::projections::Existing;
 use crate::projections::locks::{self, ProjectionLock};
+use crate::projections::{self, Existing};
 
 #[derive(Args)]
 pub struct Import {
@@ -82,7 +82,13 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
         observer: Arc::new(Terminal(progress.clone())),
     };
     let is_beside_server = is_beside_server(common, &library)?;
-    let (report, refused_files) = reading.take_in(&library.database, inputs, is_beside_server).await?;
+    let (is_running, ended) = std::sync::mpsc::channel();
+    let (folder, database) = (library.folder.clone(), library.database.clone());
+    let indexing = tokio::task::spawn_blocking(move || projections::index_meanwhile(&folder, &database, &ended));
+    let taken_in = reading.take_in(&library.database, inputs, is_beside_server).await;
+    drop(is_running);
+    indexing.await?;
+    let (report, refused_files) = taken_in?;
     let status = conclude(library, &progress, report, arguments.json).await?;
     Ok(if refused_files > 0 { ExitCode::FAILURE } else { status })
 }

@@ -111,7 +111,7 @@ async fn follow(library: &Library, lock: &ServerLock, site: &Site, stop: Stop) -
     let stores = Arc::new(library.with_projections(lock, Existing::KeepUnlessDamaged, Ok).await?);
     while !*stop.borrow() {
         let following = stores.clone();
-        let mut catching_up = tokio::task::spawn_blocking(move || following.catch_up());
+        let mut catching_up = tokio::task::spawn_blocking(move || following.follow());
         let outcome = tokio::select! {
             outcome = &mut catching_up => outcome,
             () = stopped(stop.clone()) => {

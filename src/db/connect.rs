@@ -5,17 +5,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
-use sea_orm::{ConnectOptions, DatabaseConnection};
+use sea_orm::{ConnectOptions, ConnectionTrait, DatabaseConnection, DbBackend, Statement};
 use sea_orm_migration::{MigratorTrait, SchemaManager};
 
 use super::migrations::Migrator;
 use super::settings::{self, Setting};
 use super::turn::Turnstile;
+use super::write::CACHE_KIBIBYTES;
 use super::{Direct, Error, Result, Write, meter};
 
 const READERS: u32 = 8;
 /// Less than a request may take, so that its client hears why it failed.
 const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(6);
+const MOST_PAGES_IN_LOG: i64 = 10_000;
 const SQLITE_FILE: &str = "stemma.sqlite";
 
 pub enum Location<'a> {
@@ -60,7 +62,7 @@ impl Database {
                 let file = folder.join(SQLITE_FILE);
                 // Two processes cannot both switch a new file to write-ahead logging.
                 let _turn = turnstile.wait().await?;
-                let writer = connect(sqlite(file.clone(), 200_000), 1).await?;
+                let writer = connect(sqlite(file.clone(), CACHE_KIBIBYTES), 1).await?;
                 let direct = Some(Arc::new(Direct::new(file.clone())));
                 Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, turnstile, direct }
             }
@@ -87,6 +89,35 @@ impl Database {
     /// Waits for every earlier writer, in any process.
     pub async fn write(&self) -> Result<Write> {
         Write::begin(&self.writer, self.turnstile.wait().await?).await
+    }
+
+    /// SQLite would copy a large commit from its log into its file before the next writer's turn. This leaves that to
+    /// [`Self::checkpoint`].
+    pub async fn commit_without_checkpoint(&self, write: Write) -> Result<()> {
+        if self.direct.is_none() {
+            return write.commit().await;
+        }
+        write.sql().execute_unprepared("PRAGMA wal_autocheckpoint = 0").await?;
+        let turn = write.commit_keeping_turn().await;
+        let restored = self.writer.execute_unprepared("PRAGMA wal_autocheckpoint = 1000").await;
+        turn.and(restored.map(drop).map_err(Into::into))
+    }
+
+    /// What it fails to copy is safe in the log.
+    pub async fn checkpoint(&self) {
+        let copy = async || -> Result<i64> {
+            let statement = Statement::from_string(DbBackend::Sqlite, "PRAGMA wal_checkpoint(PASSIVE)");
+            Ok(self.readers.query_one_raw(statement).await?.map_or(Ok(0), |row| row.try_get_by_index(1))?)
+        };
+        let copy_all = async || -> Result<()> {
+            // The log starts over only once it is copied whole, which a busy desk would never allow.
+            if self.direct.is_some() && copy().await? > MOST_PAGES_IN_LOG {
+                let _turn = self.turnstile.wait().await?;
+                copy().await?;
+            }
+            Ok(())
+        };
+        copy_all().await.unwrap_or_else(|cause| tracing::debug!("a checkpoint failed: {cause}"));
     }
 
     pub async fn close(self) -> Result<()> {

@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use rusqlite::{Connection, OpenFlags, Row};
+use rusqlite::{Connection, OpenFlags};
 
 use super::{Result, meter};
 
@@ -26,23 +26,13 @@ impl Direct {
         Self { file, idle: Mutex::default() }
     }
 
-    /// The row that a statement finds for each key, if any, all as of one moment.
-    pub fn rows<T>(
-        &self,
-        statement: &str,
-        keys: impl ExactSizeIterator<Item = i64>,
-        read: impl Fn(&Row) -> Result<T>,
-    ) -> Result<Vec<T>> {
+    /// Reads as of one moment. It counts as one statement.
+    pub fn read<T>(&self, read: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         meter::count_statement();
         let idle = self.idle().pop();
         let connection = idle.map_or_else(|| self.connect(), Ok)?;
-        let mut found = Vec::with_capacity(keys.len());
         connection.prepare_cached("BEGIN")?.execute([])?;
-        let mut select = connection.prepare_cached(statement)?;
-        for key in keys {
-            found.extend(select.query([key])?.next()?.map(&read).transpose()?);
-        }
-        drop(select);
+        let found = read(&connection)?;
         connection.prepare_cached("COMMIT")?.execute([])?;
         self.idle().push(connection);
         Ok(found)

@@ -49,6 +49,12 @@ pub async fn head(sql: &impl ConnectionTrait) -> Result<Mark> {
     Ok(last.map(Mark::from).unwrap_or_default())
 }
 
+/// The position of [`head`].
+pub fn end_directly(connection: &rusqlite::Connection) -> Result<i64> {
+    let mut select = connection.prepare_cached("SELECT coalesce(max(position), 0) FROM change_log")?;
+    Ok(select.query_row([], |row| row.get(0))?)
+}
+
 pub async fn contains(sql: &impl ConnectionTrait, mark: Mark) -> Result<bool> {
     Ok(entry::Entity::find_by_id(mark.position).one(sql).await?.map(Mark::from).unwrap_or_default() == mark)
 }

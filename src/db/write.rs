@@ -4,7 +4,7 @@ use chrono::Utc;
 use sea_orm::sea_query::Expr;
 use sea_orm::{
     ColumnTrait, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, EntityTrait, QueryFilter,
-    SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
 };
 
 use super::turn::Turn;
@@ -13,6 +13,9 @@ use super::{Error, Result, table};
 /// Any constant would do. This one spells `Stemma`.
 const POSTGRES_LOCK: &str = "SELECT pg_advisory_xact_lock(x'5374656d6d61'::bigint)";
 const SEQUENCE: &str = "sequence";
+/// The writer's cache of SQLite's pages.
+pub const CACHE_KIBIBYTES: u32 = 200_000;
+const WIDEST_CACHE_KIBIBYTES: i64 = 1_000_000;
 
 table! {
     counter "counter" {
@@ -68,11 +71,29 @@ impl Write {
         Ok(*self.sequence.insert(last + 1))
     }
 
+    /// For an import, which touches SQLite's indexes all over: its cache becomes a quarter of the file, within bounds.
+    pub async fn widen_cache(&self) -> Result<()> {
+        let backend = self.transaction.get_database_backend();
+        if backend == DbBackend::Sqlite {
+            let size = "SELECT page_count * page_size / 1024 FROM pragma_page_count, pragma_page_size";
+            let row = self.transaction.query_one_raw(Statement::from_string(backend, size)).await?;
+            let file: i64 = row.map_or(Ok(0), |row| row.try_get_by_index(0))?;
+            let kibibytes = (file / 4).clamp(CACHE_KIBIBYTES.into(), WIDEST_CACHE_KIBIBYTES);
+            self.transaction.execute_unprepared(&format!("PRAGMA cache_size = -{kibibytes}")).await?;
+        }
+        Ok(())
+    }
+
     pub async fn commit(self) -> Result<()> {
+        self.commit_keeping_turn().await.map(drop)
+    }
+
+    pub(super) async fn commit_keeping_turn(self) -> Result<Turn> {
         if let Some(last) = self.sequence {
             let update = counter::Entity::update_many().col_expr(counter::Column::Value, Expr::value(last));
             update.filter(counter::Column::Name.eq(SEQUENCE)).exec(self.sql()).await?;
         }
-        Ok(self.transaction.commit().await?)
+        self.transaction.commit().await?;
+        Ok(self.turn)
     }
 }

@@ -49,24 +49,29 @@ impl ServerLock {
 
     /// Waits for any command that still has the projections.
     pub async fn projections(&self, folder: &Path) -> io::Result<ProjectionLock> {
-        let file = open(folder, "projections.lock")?;
-        while !is_taken(file.try_lock())? {
-            tokio::time::sleep(RETRY).await;
+        loop {
+            match ProjectionLock::if_free(folder)? {
+                Some(lock) => return Ok(lock),
+                None => tokio::time::sleep(RETRY).await,
+            }
         }
-        Ok(ProjectionLock { _file: file })
     }
 }
 
 impl ProjectionLock {
     /// Waits for other commands. `None` if a server is running.
     pub async fn unless_served(folder: &Path) -> io::Result<Option<Self>> {
-        let file = open(folder, "projections.lock")?;
         while !is_server_running(folder)? {
-            if is_taken(file.try_lock())? {
-                return Ok(Some(Self { _file: file }));
+            if let Some(lock) = Self::if_free(folder)? {
+                return Ok(Some(lock));
             }
             tokio::time::sleep(RETRY).await;
         }
         Ok(None)
+    }
+
+    pub fn if_free(folder: &Path) -> io::Result<Option<Self>> {
+        let file = open(folder, "projections.lock")?;
+        Ok(is_taken(file.try_lock())?.then_some(Self { _file: file }))
     }
 }

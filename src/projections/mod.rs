@@ -2,7 +2,9 @@
 
 mod check;
 mod follow;
+mod indexing;
 pub mod locks;
+mod priority;
 mod scratch;
 
 use std::path::{Path, PathBuf};
@@ -16,7 +18,9 @@ use crate::db::log::{self, Mark};
 use crate::db::{self, Database, settings};
 use crate::graph::{self, Copies, Graph};
 use crate::search::{self, Index};
+pub use indexing::index_meanwhile;
 use locks::ProjectionLock;
+use priority::Priority;
 pub use scratch::ScratchIndex;
 
 const GRAPH_FOLDER: &str = "graph";
@@ -76,6 +80,10 @@ impl Checkpoint {
         serde_json::from_str(&text?).ok()
     }
 
+    fn mark_in(text: Option<String>) -> Option<Mark> {
+        Self::read(text).map(|checkpoint| checkpoint.mark)
+    }
+
     fn write(recipe: String, mark: Mark) -> String {
         serde_json::json!(Self { recipe, mark }).to_string()
     }
@@ -100,24 +108,14 @@ impl Projections {
     ) -> Result<Self> {
         let runtime = Handle::current();
         let base_url = runtime.block_on(settings::base_url(database.reader()))?;
-        let fits = |checkpoint: Option<String>, recipe: String| -> Result<bool> {
-            match Checkpoint::read(checkpoint).filter(|checkpoint| checkpoint.recipe == recipe) {
-                Some(checkpoint) => Ok(runtime.block_on(log::contains(database.reader(), checkpoint.mark))?),
-                None => Ok(false),
-            }
-        };
         let graph = open_fitting(
             &folder.join(GRAPH_FOLDER),
             existing,
-            |folder| Ok(Graph::open(folder, &base_url)?),
-            |graph| fits(graph.checkpoint()?, graph_recipe(&base_url)),
+            // RocksDB starts its threads here, and they go on merging files for minutes after an import.
+            |folder| Ok(Priority::Low.run(|| Graph::open(folder, &base_url))?),
+            |graph| fits(&database, graph.checkpoint()?, &graph_recipe(&base_url)),
         )?;
-        let index = open_fitting(
-            &folder.join(INDEX_FOLDER),
-            existing,
-            |folder| Ok(Index::open(folder)?),
-            |index| fits(index.checkpoint()?, index_recipe()),
-        )?;
+        let index = open_index(folder, &database, existing)?;
         Ok(Self {
             database,
             copies,
@@ -136,11 +134,25 @@ impl Projections {
     }
 
     fn wait<T>(&self, read: impl Future<Output = db::Result<T>>) -> Result<T> {
-        if self.is_stopping.load(Ordering::Relaxed) {
-            return Err(Error::Stopped);
-        }
+        unless_stopping(&self.is_stopping)?;
         Ok(self.runtime.block_on(read)?)
     }
+}
+
+fn unless_stopping(is_stopping: &AtomicBool) -> Result<()> {
+    if is_stopping.load(Ordering::Relaxed) { Err(Error::Stopped) } else { Ok(()) }
+}
+
+fn fits(database: &Database, checkpoint: Option<String>, recipe: &str) -> Result<bool> {
+    match Checkpoint::read(checkpoint).filter(|checkpoint| checkpoint.recipe == recipe) {
+        Some(checkpoint) => Ok(Handle::current().block_on(log::contains(database.reader(), checkpoint.mark))?),
+        None => Ok(false),
+    }
+}
+
+fn open_index(folder: &Path, database: &Database, existing: Existing) -> Result<Index> {
+    let fits = |index: &Index| fits(database, index.checkpoint()?, &index_recipe());
+    open_fitting(&folder.join(INDEX_FOLDER), existing, |folder| Ok(Index::open(folder)?), fits)
 }
 
 fn open_fitting<P>(

@@ -17,7 +17,7 @@ fn nested(levels: usize) -> String {
 
 #[test]
 fn depth_and_size_are_told_from_the_text() {
-    let library = Library::new();
+    let library = Library::capped();
     library.load(&[book("b1", "", "Harbors")]);
     let server = library.serve();
     server.ask(&nested(20));
@@ -47,7 +47,7 @@ fn depth_and_size_are_told_from_the_text() {
 
 #[test]
 fn a_body_is_capped() {
-    let library = Library::new();
+    let library = Library::capped();
     let server = library.serve_with(&["--max-request-bytes", "1000"]);
     let send = |size: usize| {
         server.send(
@@ -64,7 +64,7 @@ fn a_body_is_capped() {
 
 #[test]
 fn nodes_are_counted_as_they_load_even_through_an_interface() {
-    let library = Library::new();
+    let library = Library::capped();
     library.load(&(0..40).map(|it| book(&format!("b{it}"), "Marsh, Lena", "River birds")).collect::<Vec<_>>());
     let server = library.serve();
     let id = server.work("b1", "id")["id"].clone();
@@ -80,7 +80,7 @@ fn nodes_are_counted_as_they_load_even_through_an_interface() {
 
 #[test]
 fn a_request_ends_at_its_deadline() {
-    let library = Library::new();
+    let library = Library::capped();
     let server = library.serve_with(&["--max-request-seconds", "0.000000001"]);
     assert!(server.refusal("{ works { totalCount } }").contains("max-request-seconds"));
 }

@@ -1,4 +1,5 @@
 mod batching;
+mod cache;
 mod demo;
 mod http;
 mod limits;

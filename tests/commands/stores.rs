@@ -14,6 +14,12 @@ fn numbered(numbers: std::ops::Range<usize>) -> Vec<Marc> {
         .collect()
 }
 
+/// Enough bytes that the format is told from them.
+fn first_200() -> String {
+    let note = format!("500 ##$a{}", "A note. ".repeat(300));
+    Marc::file(&numbered(0..200).into_iter().map(|it| it.with(&note)).collect::<Vec<_>>())
+}
+
 fn count(server: &Server) -> u64 {
     server.ask("{ instances { totalCount } }")["instances"]["totalCount"].as_u64().unwrap()
 }
@@ -39,9 +45,7 @@ on_both_databases! {
         let server = library.serve();
         let mut slow = library.command(["import", "-"]).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
         let mut input = slow.stdin.take().unwrap();
-        // Enough bytes that the format has been told from them.
-        let padded: Vec<Marc> = numbered(0..200).into_iter().map(|it| it.with(&format!("500 ##$a{}", "A note. ".repeat(300)))).collect();
-        input.write_all(Marc::file(&padded).as_bytes()).unwrap();
+        input.write_all(first_200().as_bytes()).unwrap();
         eventually(|| count(&server) > 0);
 
         // This changes a heading that the first import has already met, and will meet again.
@@ -52,6 +56,22 @@ on_both_databases! {
         eventually(|| count(&server) == 302);
         drop(server);
         library.assert_sound();
+    }
+
+    fn a_long_import_indexes_as_it_goes_and_keeps_no_server_from_starting(library) {
+        let mut slow = library.command(["import", "-"]).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+        let mut input = slow.stdin.take().unwrap();
+        input.write_all(first_200().as_bytes()).unwrap();
+        let committed = library.data().join("index/meta.json");
+        eventually(|| std::fs::read_to_string(&committed).is_ok_and(|it| it.contains("segment_id")));
+        assert!(count(&library.serve()) > 0);
+
+        let changed = [book("b1", "Author1, Ann,$d1950-", "Another title"), book("b2", "", "").deleted()];
+        input.write_all(Marc::file(&changed).as_bytes()).unwrap();
+        drop(input);
+        assert!(slow.wait().unwrap().success());
+        library.assert_sound();
+        assert_eq!(count(&library.serve()), 199);
     }
 
     fn two_imports_at_once_on_a_new_database_lose_nothing(library) {
@@ -87,6 +107,14 @@ on_both_databases! {
         library.tamper("DELETE FROM entity WHERE document LIKE '%preferred%'");
         let check = library.run(&["check"]);
         assert!(check.messages.contains("which does not exist") && check.messages.contains("should not be in the graph"));
+    }
+
+    fn check_finds_a_hub_of_one_work_that_nothing_states(library) {
+        let translation = book("b", "Marsh, Lena", "Oiseaux").with("240 10$aRiver birds.$lFrench");
+        library.load(&[book("a", "Marsh, Lena", "River birds"), translation]);
+        let other = library.count(r#"SELECT max(id) FROM entity WHERE document LIKE '%"editions"%'"#);
+        library.tamper(&format!(r#"UPDATE entity SET document = replace(replace(document, ',{other}', ''), '{other},', '') WHERE document LIKE '%"works"%'"#));
+        assert!(library.run(&["check"]).messages.contains("has fewer than two works"));
     }
 
     fn links_are_walked_in_the_graph_and_pages_come_from_the_database(library) {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Found;
 use crate::accounts::{self, Account, AccountId, Token};
 use crate::api::fault::{Fault, Result};
+use crate::catalog::cache::Documents;
 use crate::catalog::changes::{self, Change};
 use crate::catalog::import::jobs::{self, Job};
 use crate::catalog::records::{self, Version};
@@ -21,7 +22,7 @@ use crate::model::id::{Id, Kind};
 
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
-pub struct Entities(pub Database);
+pub struct Entities(pub Database, pub Arc<Documents>);
 pub struct Histories(pub Database);
 pub struct Identifiers(pub Database);
 pub struct Retirements(pub Database);
@@ -40,8 +41,7 @@ impl Entities {
         let mut found = FxHashMap::default();
         let targets = |sought: &[(Id, Id)]| sought.iter().map(|(_, target)| *target).collect::<Vec<Id>>();
         for _ in 0..store::LONGEST_REDIRECT {
-            let live: FxHashMap<Id, Stored> =
-                store::load_committed(&self.0, &targets(&sought)).await?.into_iter().collect();
+            let live: FxHashMap<Id, Stored> = self.1.load(&self.0, &targets(&sought)).await?.into_iter().collect();
             sought.retain(|(asked, target)| {
                 let id = if asked.kind() == Kind::InverseRelation { *asked } else { *target };
                 found.extend(live.get(target).map(|stored| (*asked, (id, stored.clone()))));

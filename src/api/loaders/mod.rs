@@ -21,6 +21,7 @@ use tokio::sync::Notify;
 use super::exchange::{FeedPages, FeedSpan, Stretch};
 use super::fault::{Fault, Result};
 use crate::accounts::{Account, AccountId, Token};
+use crate::catalog::cache::Documents;
 use crate::catalog::changes::Change;
 use crate::catalog::import::jobs::Job;
 use crate::catalog::records::Version;
@@ -76,12 +77,12 @@ macro_rules! each_loader {
 }
 
 impl Loaders {
-    pub fn new(circulation: &Arc<Circulation>) -> Self {
+    pub fn new(circulation: &Arc<Circulation>, documents: Arc<Documents>) -> Self {
         let database = &circulation.database;
         Self {
             rows: Rounds::new(Rows(database.clone())),
             shelving: Rounds::new(Shelves(circulation.clone())),
-            entities: Rounds::new(Entities(database.clone())),
+            entities: Rounds::new(Entities(database.clone(), documents)),
             histories: Rounds::new(Histories(database.clone())),
             identifiers: Rounds::new(Identifiers(database.clone())),
             feed: Rounds::new(FeedPages(database.clone())),

@@ -2,6 +2,7 @@
 
 mod holdings;
 pub mod jobs;
+mod pace;
 mod reading;
 mod rejects;
 
@@ -20,15 +21,8 @@ use crate::db::{Database, Result, Write};
 
 pub use holdings::Listed;
 use holdings::{Copies, Pending};
+use pace::{Pace, STEP, Step};
 pub use reading::{Input, Observer, Reading};
-
-/// How long one step should take.
-const STEP: Duration = Duration::from_millis(50);
-/// With nobody waiting, a longer step is cheaper: what its records share is read and stored once.
-const LONE_STEP: Duration = Duration::from_millis(400);
-const LARGEST_STEP: usize = 1_000;
-/// With nobody waiting, steps share a transaction for this long, which spares the disk most of its writes.
-const LONGEST_TRANSACTION: Duration = Duration::from_secs(3);
 
 /// A name for a source, trimmed, or why it is none.
 pub fn source_name(text: &str) -> Result<String, String> {
@@ -110,43 +104,46 @@ struct Progress {
     headings: Headings,
     tally: Tally,
     copies: Copies,
+    pace: Pace,
 }
 
 impl Import<'_> {
     /// Takes in items until their sender is dropped.
     async fn run(&self, mut items: Receiver<Item>) -> Result<Report> {
         let mut progress = Progress::default();
-        let mut size = 20;
         loop {
-            let mut step = Vec::new();
+            let (mut step, size) = (Vec::new(), progress.pace.size);
             if tokio::time::timeout(STEP, fill(&mut items, &mut step, size)).await.is_err() && step.is_empty() {
                 // The lock is never held while the input keeps us waiting.
-                progress.commit().await?;
+                progress.commit(self.database).await?;
                 items.recv_many(&mut step, size).await;
             }
             if step.is_empty() {
                 break;
             }
-            size = self.step(&mut progress, step).await?.min(size * 2);
+            self.step(&mut progress, step).await?;
         }
         let mut reversions = progress.intake.finish().into_iter().map(|entry| Item::Title(Box::new(entry)));
         while reversions.len() > 0 {
-            size = self.step(&mut progress, reversions.by_ref().take(size).collect()).await?;
+            let step = reversions.by_ref().take(progress.pace.size).collect();
+            self.step(&mut progress, step).await?;
         }
-        progress.commit().await?;
+        progress.commit(self.database).await?;
         let Copies { tally: copies, skipped } = progress.copies;
         skipped.iter().for_each(|(reason, count)| (self.say)("copies", &format!("skipped {count}: {reason}")));
         Ok(Report { entries: progress.tally, copies: (copies.read > 0).then_some(copies) })
     }
 
-    /// Returns how many items the next step should have.
-    async fn step(&self, progress: &mut Progress, items: Vec<Item>) -> Result<usize> {
+    async fn step(&self, progress: &mut Progress, items: Vec<Item>) -> Result<()> {
         let (mut write, opened) = match progress.open.take() {
             Some(open) => open,
             None => {
                 let write = self.database.write().await?;
                 if log::head(write.sql()).await? != progress.committed {
                     progress.headings = Headings::default();
+                }
+                if !self.is_beside_server {
+                    write.widen_cache().await?;
                 }
                 (write, Instant::now())
             }
@@ -171,27 +168,31 @@ impl Import<'_> {
         self.take_listed(&mut write, std::mem::take(&mut progress.intake.listed), &mut progress.copies).await?;
         self.take_pending(&mut write, pending, &mut progress.tally, &mut progress.copies).await?;
 
-        let must_yield = self.is_beside_server || write.may_be_wanted();
+        let had_to_yield = self.is_beside_server || write.may_be_wanted();
         progress.open = Some((write, opened));
         let mut spent = started.elapsed();
-        if must_yield || opened.elapsed() > LONGEST_TRANSACTION {
-            progress.commit().await?;
+        if had_to_yield || opened.elapsed() > progress.pace.transaction {
+            let held = progress.commit(self.database).await?;
+            spent += if self.is_beside_server { held } else { Duration::ZERO };
         }
-        if self.is_beside_server {
-            spent = started.elapsed();
-        }
-        // A work with thousands of editions costs the same in a small step, so there smaller steps only add up to more.
-        let length = if must_yield { STEP } else { LONE_STEP };
-        let in_time = (count as f64 * length.div_duration_f64(spent)) as usize;
-        Ok(in_time.clamp(10, LARGEST_STEP).max(regrouped.saturating_sub(count)).min(20 * LARGEST_STEP))
+        tracing::debug!(items = count, regrouped, ?spent, "a step of the import");
+        progress.pace.after_step(Step { items: count, regrouped, spent, had_to_yield });
+        Ok(())
     }
 }
 
 impl Progress {
-    async fn commit(&mut self) -> Result<()> {
-        let Some((write, _)) = self.open.take() else { return Ok(()) };
+    /// Returns how long it kept other writers waiting.
+    async fn commit(&mut self, database: &Database) -> Result<Duration> {
+        let Some((write, _)) = self.open.take() else { return Ok(Duration::ZERO) };
+        let started = Instant::now();
         self.committed = log::head(write.sql()).await?;
-        write.commit().await
+        database.commit_without_checkpoint(write).await?;
+        let held = started.elapsed();
+        database.checkpoint().await;
+        tracing::debug!(?held, spent = ?started.elapsed(), "a commit of the import");
+        self.pace.after_commit(started.elapsed());
+        Ok(held)
     }
 }
 

@@ -20,8 +20,8 @@ use crate::formats::{self, Content, Entry, Locus, Options, Reader, Syntax};
 use crate::model::entity::RecordLabel;
 use crate::model::link::{ReferenceEnds, StatedReference};
 
-/// How far reading may run ahead of storing.
-const ENTRIES_AHEAD: usize = 512;
+/// The next step is read while this one is stored.
+const ENTRIES_AHEAD: usize = super::pace::LARGEST_STEP;
 
 /// Whoever is waiting for an import.
 pub trait Observer: Send + Sync {

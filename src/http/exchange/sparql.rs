@@ -49,9 +49,10 @@ async fn answer(request: &Request, body: Body, site: &Site) -> Result<Response, 
             StatusCode::SERVICE_UNAVAILABLE,
             "Other queries have every turn that max-sparql-queries allows.",
         ),
-        sparql::Refusal::Unread => {
-            Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "Too many earlier answers are still being read.")
-        }
+        sparql::Refusal::Unread => Refusal::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "More earlier answers are still being read than max-sparql-queries leaves room for.",
+        ),
         sparql::Refusal::Failed(cause) => {
             Refusal::internal(std::io::Error::other(format!("a SPARQL query failed: {cause}")))
         }

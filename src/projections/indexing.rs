@@ -1,0 +1,92 @@
+//! Brings the index up to a place in the log.
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use tokio::runtime::Handle;
+
+use super::locks::{self, ProjectionLock};
+use super::priority::Priority;
+use super::{Checkpoint, Existing, Result, index_recipe, open_index, unless_stopping};
+use crate::catalog::store;
+use crate::catalog::view::WorkViews;
+use crate::db::Database;
+use crate::db::log::{self, Mark};
+use crate::graph::Page;
+use crate::model::entity::{Document, Named};
+use crate::model::id::{Id, Kind};
+use crate::search::Index;
+
+const SHORTEST_PAUSE: Duration = Duration::from_secs(4);
+
+pub struct Indexing<'a> {
+    pub database: &'a Database,
+    pub index: &'a Index,
+    pub is_stopping: &'a AtomicBool,
+    pub priority: Priority,
+}
+
+/// Indexes what an import has stored so far, in the time that the import leaves, until `ended` loses its sender.
+///
+/// The graph is left for the end, since changing what it holds costs many times what adding it does.
+pub fn index_meanwhile(folder: &Path, database: &Database, ended: &Receiver<()>) {
+    let started = Instant::now();
+    // Each round leaves a segment to be merged, so a long import makes them less often.
+    while ended.recv_timeout(SHORTEST_PAUSE.max(started.elapsed() / 10)) == Err(RecvTimeoutError::Timeout) {
+        if let Err(cause) = index_so_far(folder, database) {
+            return tracing::debug!("the index is left for the end of the import, because {cause}");
+        }
+    }
+}
+
+/// The lock is held for one round, so that a server or another command never waits for the whole import.
+fn index_so_far(folder: &Path, database: &Database) -> Result<()> {
+    if locks::is_server_running(folder)? {
+        return Ok(());
+    }
+    let Some(_lock) = ProjectionLock::if_free(folder)? else { return Ok(()) };
+    let index = open_index(folder, database, Existing::KeepUnlessDamaged)?;
+    let indexing = Indexing { database, index: &index, is_stopping: &AtomicBool::new(false), priority: Priority::Low };
+    Handle::current().block_on(async {
+        let (at, head) = (Checkpoint::mark_in(index.checkpoint()?), log::head(database.reader()).await?);
+        if at == Some(head) { Ok(()) } else { indexing.advance(at, head).await }
+    })
+}
+
+impl Indexing<'_> {
+    /// It blocks between its reads. An index that has never been built takes everything from the tables.
+    pub async fn advance(&self, at: Option<Mark>, head: Mark) -> Result<()> {
+        let (sql, priority) = (self.database.reader(), self.priority);
+        let outdated = match at {
+            Some(at) => log::changed(sql, at, head).await?,
+            None => store::all_ids(sql, Kind::STORED).await?,
+        };
+        let headings: Vec<Id> = outdated.iter().copied().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect();
+        let mut works: Vec<Id> = outdated.into_iter().filter(|id| id.kind() == Kind::Work).collect();
+        let mut update = priority.run(|| self.index.update())?;
+        for ids in headings.chunks(Page::SIZE) {
+            unless_stopping(self.is_stopping)?;
+            let entities = store::load(sql, ids).await?;
+            priority.run(|| {
+                ids.iter().try_for_each(|id| -> Result<()> {
+                    match entities.get(id).and_then(|entity| Named::of(entity)) {
+                        Some(named) => works.extend(update.put_named(*id, named)?),
+                        None => update.remove(*id),
+                    }
+                    Ok(())
+                })
+            })?;
+        }
+        works.sort_unstable();
+        works.dedup();
+        for ids in works.chunks(Page::SIZE) {
+            unless_stopping(self.is_stopping)?;
+            let views = WorkViews::load(self.database, ids).await?;
+            ids.iter().filter(|id| !views.entities.contains_key(id)).for_each(|gone| update.remove(*gone));
+            priority.run(|| views.iter().try_for_each(|view| update.put_work(view)))?;
+        }
+        Ok(priority.run(|| update.commit(&Checkpoint::write(index_recipe(), head)))?)
+    }
+}
