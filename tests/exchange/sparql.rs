@@ -72,7 +72,7 @@ fn it_only_reads_the_default_graph_and_calls_nobody() {
 #[test]
 fn a_query_past_a_limit_is_refused_by_name_and_the_server_goes_on() {
     let limits = ["--max-sparql-rows", "3", "--max-sparql-megabytes", "128", "--max-sparql-seconds", "60"];
-    let served = Served::new(Library::new(), &three_books(), &[&OPEN[..], &limits].concat());
+    let served = Served::new(Library::capped(), &three_books(), &[&OPEN[..], &limits].concat());
     let doubling: String = (0..40).map(|at| format!("BIND (CONCAT(?v{at}, ?v{at}) AS ?v{})", at + 1)).collect();
     for (query, status, setting) in [
         (format!("ASK {{}} #{}", "x".repeat(70_000)), 413, "max-sparql-bytes"),
@@ -88,7 +88,7 @@ fn a_query_past_a_limit_is_refused_by_name_and_the_server_goes_on() {
 
 #[test]
 fn a_query_that_reads_nothing_is_stopped_too() {
-    let served = Served::new(Library::new(), &three_books(), &[&OPEN[..], &["--max-sparql-seconds", "1"]].concat());
+    let served = Served::new(Library::capped(), &three_books(), &[&OPEN[..], &["--max-sparql-seconds", "1"]].concat());
     let product: String = (0..12).map(|at| format!("VALUES ?v{at} {{ 0 1 2 3 4 5 6 7 8 9 }}")).collect();
     let (status, message) = ask(&served.server, &format!("SELECT (COUNT(*) AS ?n) {{ {product} }}"));
     assert!(status == 400 && message.contains("max-sparql-"), "{message}");
@@ -102,7 +102,7 @@ fn a_query_that_reads_nothing_is_stopped_too() {
 #[test]
 fn only_a_few_answers_may_wait_to_be_read() {
     use std::io::{Read, Write};
-    let served = Served::new(Library::new(), &three_books(), &[&OPEN[..], &["--max-sparql-seconds", "60"]].concat());
+    let served = Served::new(Library::capped(), &three_books(), &[&OPEN[..], &["--max-sparql-seconds", "60"]].concat());
     // The answer is larger than what the sockets hold.
     let doubling: String = (0..18).map(|at| format!("BIND (CONCAT(?v{at}, ?v{at}) AS ?v{})", at + 1)).collect();
     let query = encoded(&format!("SELECT ?v18 {{ BIND ('{}' AS ?v0) {doubling} }}", "x".repeat(48)));
@@ -114,7 +114,8 @@ fn only_a_few_answers_may_wait_to_be_read() {
         assert_eq!(&status, b"HTTP/1.1 200");
         stream
     });
-    assert_eq!(ask(&served.server, TITLES).0, 503);
+    let (status, message) = ask(&served.server, TITLES);
+    assert!(status == 503 && message.contains("max-sparql-queries"), "{message}");
     drop(stalled);
     crate::support::eventually(|| ask(&served.server, TITLES).0 == 200);
 }

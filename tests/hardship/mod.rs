@@ -4,5 +4,7 @@ mod crowds;
 #[cfg(target_os = "linux")]
 mod full_disk;
 mod kills;
+#[cfg(target_os = "linux")]
+mod limits;
 mod servers;
 mod stored;

@@ -115,6 +115,16 @@ fn a_pause_that_is_asked_for_is_kept_and_a_lapsed_token_starts_the_list_again() 
 }
 
 #[test]
+fn a_feed_that_never_answers_or_answers_too_much_is_given_up_by_the_limits_name() {
+    let silent = ["--max-harvest-seconds", "0.2", "--max-harvest-pause-seconds", "0.01"];
+    let endless = response("200 OK", &" ".repeat(64 << 20));
+    for (answer, flags, setting) in [(None, &silent[..], "max-harvest-seconds"), (endless, &[], "max-partner-bytes")] {
+        let ran = harvest(&Library::capped(), &Mock::new(move |_| answer.clone()).url, flags);
+        assert!(ran.status == 2 && ran.messages.contains(setting), "{}", ran.messages);
+    }
+}
+
+#[test]
 fn a_feed_that_cannot_be_followed_stops_the_harvest_with_its_cause() {
     let page = list("2021-03-01", &record("oai:x:1", "a", "Harbors"), "same");
     let dublin_core = "<record><header><identifier>x</identifier></header><metadata><dc/></metadata></record>";

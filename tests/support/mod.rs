@@ -9,7 +9,7 @@ mod user;
 use std::cell::Cell;
 use std::ffi::OsStr;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Output};
 use std::time::Duration;
 
 pub use marc::{Marc, book};
@@ -45,6 +45,7 @@ pub struct Library {
     folder: TempDir,
     pub database_url: Option<String>,
     files: Cell<usize>,
+    is_capped: bool,
 }
 
 pub struct Ran {
@@ -53,11 +54,16 @@ pub struct Ran {
     pub messages: String,
 }
 
-impl Ran {
-    pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
         let [out, messages] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Self { status: output.status.code().unwrap_or_else(|| panic!("killed: {messages}")), out, messages }
+    }
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        command.output().unwrap().into()
     }
 
     /// An import's counts other than zero, such as `2 created, 1 skipped`.
@@ -73,7 +79,12 @@ impl Ran {
 
 impl Library {
     pub fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), database_url: None, files: Cell::new(0) }
+        Self { folder: TempDir::new().unwrap(), database_url: None, files: Cell::new(0), is_capped: false }
+    }
+
+    /// On Linux, each of its processes has a gibibyte of memory and five minutes of a processor.
+    pub fn capped() -> Self {
+        Self { is_capped: cfg!(target_os = "linux"), ..Self::new() }
     }
 
     pub fn on_postgres() -> Self {
@@ -91,7 +102,10 @@ impl Library {
     }
 
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_stemma"));
+        let caps = if self.is_capped { &["prlimit", "--data=1073741824", "--cpu=300"][..] } else { &[] };
+        let program = [caps, &[env!("CARGO_BIN_EXE_stemma")]].concat();
+        let mut command = Command::new(program[0]);
+        command.args(&program[1..]);
         command.env_clear().current_dir(self.folder.path()).args(arguments).arg("--data").arg(self.data());
         command.args(self.database_url.iter().flat_map(|url| ["--database-url", url]));
         command
