@@ -110,7 +110,7 @@ on_both_databases! {
     }
 
     fn check_finds_a_hub_of_one_work_that_nothing_states(library) {
-        let translation = book("b", "Marsh, Lena", "Oiseaux").with("240 10$aRiver birds.$lFrench");
+        let translation = book("b", "Marsh, Lena", "Oiseaux").language("fre").with("240 10$aRiver birds.$lFrench");
         library.load(&[book("a", "Marsh, Lena", "River birds"), translation]);
         let other = library.count(r#"SELECT max(id) FROM entity WHERE document LIKE '%"editions"%'"#);
         library.tamper(&format!(r#"UPDATE entity SET document = replace(replace(document, ',{other}', ''), '{other},', '') WHERE document LIKE '%"works"%'"#));
