@@ -118,7 +118,11 @@ fn rotate(text: &mut [u8], first: u8, count: u8, shift: u8) {
 /// The check digit stays right.
 fn vary_isbn(text: &mut [u8], shift: u8) {
     let digits = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
-    let Some(isbn) = text.get_mut(..if digits == 13 { 13 } else { 10 }).filter(|_| digits >= 9) else { return };
+    let isbn = match digits {
+        10 | 13 => &mut text[..digits],
+        9 if matches!(text.get(9), Some(b'X' | b'x')) => &mut text[..10],
+        _ => return,
+    };
     let last = isbn.len() - 1;
     rotate(&mut isbn[last - 7..last], b'0', 10, shift);
     let (modulus, weight): (usize, fn(usize) -> usize) =
