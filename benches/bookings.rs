@@ -8,7 +8,7 @@ use std::path::Path;
 use chrono::{Days, Utc};
 use sea_orm::ConnectionTrait;
 use serde_json::{Value, json};
-use support::{Result, Server, librarians_token, mutate, report, stemma};
+use support::{Result, Server, librarians_token, mutate, report};
 
 const ROOMS: usize = 50;
 const BOOKINGS: usize = 100_000;
