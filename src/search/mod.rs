@@ -21,7 +21,7 @@ pub use index::Index;
 pub use write::{Update, named_digest, work_digest};
 
 /// Raised whenever the same work would be indexed differently, so that older indexes are rebuilt.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

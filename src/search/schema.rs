@@ -141,6 +141,8 @@ pub enum Tag {
     /// The whole name of a contributor or subject.
     Name,
     Surname,
+    /// A heading with the words that it had when the document was made.
+    Wording,
 }
 
 /// A fact that holds for a document or does not: a [`Tag`] in the top byte, and a value under it.
@@ -162,7 +164,11 @@ impl Key {
     }
 
     pub fn text(tag: Tag, text: &str) -> Self {
-        Self::new(tag, digest([text]) as u64)
+        Self::texts(tag, [text])
+    }
+
+    pub fn texts<const COUNT: usize>(tag: Tag, texts: [&str; COUNT]) -> Self {
+        Self::new(tag, digest(texts) as u64)
     }
 
     /// The code itself is the value, so that a facet can read it back.

@@ -118,6 +118,17 @@ fn only_a_changed_heading_makes_works_stale() {
 }
 
 #[test]
+fn a_work_that_was_read_while_its_heading_had_other_words_is_stale_once_they_change_back() {
+    let (_folder, index) = empty();
+    put(&index, &work(1, "Harbors", "Marsh, Lena"));
+    let mut update = index.update().unwrap();
+    work(2, "Rivers", "Marsh, Lena T.").iter().for_each(|view| update.put_work(view).unwrap());
+    update.commit("8").unwrap();
+
+    assert_eq!(put(&index, &work(3, "Lakes", "Marsh, Lena")), [id(Kind::Work, 2)]);
+}
+
+#[test]
 fn a_set_of_editions_from_outside_narrows_hits_and_facets() {
     let (_folder, index) = empty();
     put(&index, &work(1, "Harbors", "Marsh, Lena"));

@@ -50,11 +50,6 @@ impl Draft {
         self.document.add_bytes(order.field(), key);
     }
 
-    /// Makes a text count in the digest without indexing it here.
-    pub fn depends_on(&mut self, text: &str) {
-        self.note(Number::Digest.field(), text.as_bytes());
-    }
-
     pub fn digest(&self) -> u64 {
         self.hasher.clone().finalize().iter().take(8).fold(0, |digest, byte| digest << 8 | u64::from(*byte))
     }

@@ -5,14 +5,11 @@ use crate::model::distinct;
 use crate::model::entity::Named;
 use crate::model::filing::natural_key;
 use crate::model::id::{Id, Kind};
-use crate::search::schema::{Order, Text};
+use crate::search::schema::{Key, Order, Tag, Text};
 use crate::search::texts::forms;
 
 pub fn draft(id: Id, named: &Named) -> Draft {
     let mut draft = Draft::new(id);
-    let forms = forms(named);
-    // Works are indexed with these, so a change in one must show as a change of the heading.
-    forms.iter().map(String::as_str).chain(names(named)).chain(surname(named)).for_each(|it| draft.depends_on(it));
     let order = match id.kind() {
         Kind::Agent => Order::Agents,
         Kind::Subject => Order::Subjects,
@@ -21,6 +18,7 @@ pub fn draft(id: Id, named: &Named) -> Draft {
     };
     draft.order(order, &filing_key(named));
     if order != Order::Series {
+        let forms = forms(named);
         let direct = named.preferred.personal_name.as_ref().and_then(|name| name.split_once(", "));
         let direct = direct.filter(|_| order == Order::Agents).map(|(last, first)| format!("{first} {last}"));
         for key in distinct(forms.iter().skip(1).chain(&direct).map(|form| natural_key(form))) {
@@ -29,6 +27,12 @@ pub fn draft(id: Id, named: &Named) -> Draft {
         forms.iter().for_each(|form| draft.text(Text::Heading, form));
     }
     draft
+}
+
+/// Stands for all that a work's documents take from the heading.
+pub fn wording(id: Id, named: &Named) -> Key {
+    let [forms, names] = [forms(named).join("\n"), names(named).join("\n")];
+    Key::texts(Tag::Wording, [&id.to_string(), &forms, &names, surname(named).unwrap_or_default()])
 }
 
 /// Two spaces sort before one, so `Art -- History` files before `Art and war`.

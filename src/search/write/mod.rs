@@ -47,7 +47,7 @@ impl Update {
         self.put(work.id, work::drafts(work))
     }
 
-    /// Replaces a heading, and returns the works that were indexed with what it said before.
+    /// Replaces a heading, and returns the works that were indexed with other words for it.
     pub fn put_named(&mut self, id: Id, named: &Named) -> Result<Vec<Id>> {
         let draft = heading::draft(id, named);
         let snapshot = self.index.snapshot();
@@ -56,11 +56,10 @@ impl Update {
         if !is_current || self.written.contains(&id) {
             self.put(id, vec![draft])?;
         }
-        if held.is_empty() || is_current {
-            return Ok(Vec::new());
-        }
+        // The heading's own document cannot tell: a work may have been read between a change and its reversal.
         let users = snapshot.run(&Plan::keys([Key::id(Tag::Names, id)]), None)?;
-        Ok(distinct(users.iter().map(|user| snapshot.row(user.doc).owner)))
+        let stale = snapshot.run(&Plan::Not(Box::new(Plan::keys([heading::wording(id, named)]))), Some(&users))?;
+        Ok(distinct(stale.iter().map(|user| snapshot.row(user.doc).owner)))
     }
 
     /// Removes a work or a heading.

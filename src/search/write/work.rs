@@ -1,7 +1,7 @@
 //! The documents of a work: one for each edition, so that all the filters of a search hold for the same one.
 
 use super::draft::Draft;
-use super::heading::{names, surname};
+use super::heading::{names, surname, wording};
 use crate::catalog::view::WorkView;
 use crate::model::codes::Term;
 use crate::model::distinct;
@@ -86,7 +86,9 @@ fn add_titles(draft: &mut Draft, edition: Edition) {
 fn add_names(draft: &mut Draft, view: WorkView, edition: Edition) {
     let work = &view.work.description;
     let of_edition = edition.instance.into_iter().flat_map(Instance::headings);
-    let mut keys: Vec<_> = work.shared().copied().chain(of_edition).map(|id| Key::id(Tag::Names, id)).collect();
+    let headings = distinct(work.shared().copied().chain(of_edition));
+    let mut keys: Vec<_> = headings.iter().map(|id| Key::id(Tag::Names, *id)).collect();
+    keys.extend(headings.iter().filter_map(|id| Some(wording(*id, view.named(*id)?))));
     let agents = edition.contributions().map(|it| it.agent);
     let named = agents.chain(work.subjects.iter().copied()).filter_map(|id| view.named(id));
     keys.extend(distinct(named.flat_map(names)).into_iter().map(|name| Key::name(&words(name))));
