@@ -54,6 +54,8 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).try_init()?,
         LogFormat::Json => log.json().flatten_event(true).with_span_list(false).try_init()?,
     }
+    #[cfg(target_os = "linux")]
+    allow_more_open_files();
     // A deep query recurses through the parser and the resolvers.
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build()?;
     let work = runtime.spawn(async move {
@@ -83,6 +85,16 @@ fn start(Arguments { common, command }: Arguments) -> Result<ExitCode> {
     // A failed import may leave a thread that waits on standard input.
     runtime.shutdown_background();
     outcome?
+}
+
+/// A process usually starts with 1,024, which sockets would use up long before `max-subscriptions`.
+#[cfg(target_os = "linux")]
+fn allow_more_open_files() {
+    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+    let most = getrlimit(Resource::Nofile).maximum;
+    if let Err(cause) = setrlimit(Resource::Nofile, Rlimit { current: most, maximum: most }) {
+        tracing::warn!("the limit on open files cannot be raised: {cause}");
+    }
 }
 
 /// Prints a result. A closed pipe is the reader's choice, and no reason to panic.

@@ -125,7 +125,7 @@ fn every_sheet_with_a_known_header_is_read_and_a_bad_row_is_named_by_its_sheet()
 
 #[test]
 fn a_workbook_that_is_damaged_or_would_unpack_without_end_is_refused() {
-    let (library, header) = (Library::new(), row(1, &["title"]));
+    let (library, header) = (Library::capped(), row(1, &["title"]));
     let sound = xlsx(&[("name='A'", &header)]);
     for (file, words) in [
         (xlsx(&[("name='A'", &" ".repeat(40 << 20))]), "unpacks to more than"),

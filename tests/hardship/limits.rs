@@ -53,6 +53,8 @@ fn bodies() {
     }
     let answer = flood(&server, "/imports", &format!("Authorization: {bearer}"));
     assert!(answer.starts_with("HTTP/1.1 413") && answer.contains("max-upload-bytes"), "{answer}");
+    let answer = flood(&server, "/uploads", &format!("Authorization: Bearer {}", library.token("clerk", "desk")));
+    assert!(answer.starts_with("HTTP/1.1 413") && answer.contains("maxUploadBytes"), "{answer}");
     server.ask("{ works { totalCount } }");
 }
 

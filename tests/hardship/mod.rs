@@ -1,5 +1,7 @@
 //! Several servers at once, and what a machine can do to them: crowds, kills and a full disk.
 
+#[cfg(target_os = "linux")]
+mod counts;
 mod crowds;
 #[cfg(target_os = "linux")]
 mod full_disk;

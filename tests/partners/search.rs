@@ -83,7 +83,8 @@ fn a_foreign_server_is_searched_in_each_version_and_its_diagnostic_is_told() {
 
 #[test]
 fn a_partner_that_fails_is_named_and_the_rest_still_come() {
-    let here = Site::new(Library::new(), &two_books(), &["--max-partner-seconds", "3", "--max-partner-bytes", "5000"]);
+    let here =
+        Site::new(Library::capped(), &two_books(), &["--max-partner-seconds", "3", "--max-partner-bytes", "5000"]);
     let elsewhere = Mock::new(|_| sru(1, &[marcxml("1", "Not listed")]));
     let (away, mut moved) = (format!("302 Found\r\nLocation: {}/sru", elsewhere.url), false);
     let answers = [

@@ -28,7 +28,7 @@ fn swelling_pdf() -> Vec<u8> {
 
 #[test]
 fn a_file_is_told_by_its_content_and_a_broken_one_is_refused() {
-    let town = Town::open(Library::new());
+    let town = Town::open(Library::capped());
     town.patrons(["a"]);
     let (token, text) = (town.token("a"), String::from_utf8(pdf(2)).unwrap());
     let binary_model = [&[b' '; 80][..], &1_u32.to_le_bytes(), &[0; 50]].concat();

@@ -82,7 +82,8 @@ impl Library {
         Self { folder: TempDir::new().unwrap(), database_url: None, files: Cell::new(0), is_capped: false }
     }
 
-    /// On Linux, each of its processes has a gibibyte of memory and five minutes of a processor.
+    /// On Linux, each of its processes has a gibibyte of memory and five minutes of a processor. It starts with the
+    /// 1,024 open files that systemd gives a service.
     pub fn capped() -> Self {
         Self { is_capped: cfg!(target_os = "linux"), ..Self::new() }
     }
@@ -102,7 +103,8 @@ impl Library {
     }
 
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
-        let caps = if self.is_capped { &["prlimit", "--data=1073741824", "--cpu=300"][..] } else { &[] };
+        let caps =
+            if self.is_capped { &["prlimit", "--data=1073741824", "--cpu=300", "--nofile=1024:"][..] } else { &[] };
         let program = [caps, &[env!("CARGO_BIN_EXE_stemma")]].concat();
         let mut command = Command::new(program[0]);
         command.args(&program[1..]);
