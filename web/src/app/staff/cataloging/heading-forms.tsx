@@ -66,7 +66,9 @@ export function AgentForm({ agent }: { agent?: EditedAgentFragment }): ReactNode
       onDone={finish}
     >
       <Row>
-        <Text name="name" label="Name" hint="As it is filed: Austen, Jane, 1775-1817." required />
+        <div className="whole-row">
+          <Text name="name" label="Name" hint="As it is filed: Austen, Jane, 1775-1817." required />
+        </div>
         <Select
           name="kind"
           label="Kind"
@@ -110,7 +112,9 @@ export function SubjectForm({ subject }: { subject?: EditedSubjectFragment }): R
       onDone={finish}
     >
       <Row>
-        <Text name="label" label="Heading" hint="Write subdivisions with two hyphens: Rivers -- Guam." required />
+        <div className="whole-row">
+          <Text name="label" label="Heading" hint="Write subdivisions with two hyphens: Rivers -- Guam." required />
+        </div>
         <Select
           name="kind"
           label="Kind"

@@ -58,7 +58,9 @@ export function Titles(): ReactNode {
           <div className="whole-row">
             <Text name={`${path}.main`} label="Title" required />
           </div>
-          <Text name={`${path}.subtitle`} label="Subtitle" />
+          <div className="whole-row">
+            <Text name={`${path}.subtitle`} label="Subtitle" />
+          </div>
           <Text name={`${path}.partNumber`} label="Part number" />
           <Text name={`${path}.partName`} label="Part name" />
           <Select name={`${path}.kind`} label="Kind" options={optionsOf(...TITLE_KINDS)} />
@@ -113,7 +115,7 @@ export function Credits(): ReactNode {
     >
       {(path) => (
         <>
-          <div className="wide-field">
+          <div className="whole-row">
             <LookUp name={`${path}.agent`} label="Name" finder={agents} isOpen />
           </div>
           <Select name={`${path}.role`} label="Role" options={roles} />
