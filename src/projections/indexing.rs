@@ -19,7 +19,9 @@ use crate::model::entity::{Document, Named};
 use crate::model::id::{Id, Kind};
 use crate::search::Index;
 
-const SHORTEST_PAUSE: Duration = Duration::from_secs(4);
+/// How often an import's log is looked at, and the least time from the start of one round to that of the next.
+const POLL: Duration = Duration::from_millis(200);
+const SHORTEST_PERIOD: Duration = Duration::from_secs(3);
 
 pub struct Indexing<'a> {
     pub database: &'a Database,
@@ -32,27 +34,38 @@ pub struct Indexing<'a> {
 ///
 /// The graph is left for the end, since changing what it holds costs many times what adding it does.
 pub fn index_meanwhile(folder: &Path, database: &Database, ended: &Receiver<()>) {
-    let started = Instant::now();
-    // Each round leaves a segment to be merged, so a long import makes them less often.
-    while ended.recv_timeout(SHORTEST_PAUSE.max(started.elapsed() / 10)) == Err(RecvTimeoutError::Timeout) {
-        if let Err(cause) = index_so_far(folder, database) {
-            return tracing::debug!("the index is left for the end of the import, because {cause}");
+    let (started, mut due, mut indexed) = (Instant::now(), SHORTEST_PERIOD, Mark::default());
+    while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+        let now = started.elapsed();
+        if now < due {
+            continue;
+        }
+        match index_so_far(folder, database, indexed) {
+            // Each round leaves a segment to be merged, so a long import makes them less often.
+            Ok(Some(head)) => (indexed, due) = (head, now + SHORTEST_PERIOD.max(now / 20)),
+            Ok(None) => {}
+            Err(cause) => return tracing::debug!("the index is left for the end of the import, because {cause}"),
         }
     }
 }
 
+/// Returns how far it came, unless nothing is new since `indexed` or another process has the index.
+///
 /// The lock is held for one round, so that a server or another command never waits for the whole import.
-fn index_so_far(folder: &Path, database: &Database) -> Result<()> {
-    if locks::is_server_running(folder)? {
-        return Ok(());
+fn index_so_far(folder: &Path, database: &Database, indexed: Mark) -> Result<Option<Mark>> {
+    let runtime = Handle::current();
+    let head = || runtime.block_on(log::head(database.reader()));
+    if locks::is_server_running(folder)? || head()? == indexed {
+        return Ok(None);
     }
-    let Some(_lock) = ProjectionLock::if_free(folder)? else { return Ok(()) };
+    let Some(_lock) = ProjectionLock::if_free(folder)? else { return Ok(None) };
     let index = open_index(folder, database, Existing::KeepUnlessDamaged)?;
     let indexing = Indexing { database, index: &index, is_stopping: &AtomicBool::new(false), priority: Priority::Low };
-    Handle::current().block_on(async {
-        let (at, head) = (Checkpoint::mark_in(index.checkpoint()?), log::head(database.reader()).await?);
-        if at == Some(head) { Ok(()) } else { indexing.advance(at, head).await }
-    })
+    let (at, head) = (Checkpoint::mark_in(index.checkpoint()?), head()?);
+    if at != Some(head) {
+        runtime.block_on(indexing.advance(at, head))?;
+    }
+    Ok(Some(head))
 }
 
 impl Indexing<'_> {

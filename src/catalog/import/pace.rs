@@ -5,10 +5,12 @@ use std::time::Duration;
 /// How long a step should take while others may want to write. Some take twice that, or more.
 pub const STEP: Duration = Duration::from_millis(25);
 /// With nobody waiting, a longer step is cheaper: what its records share is read and stored once.
-const LONE_STEP: Duration = Duration::from_millis(400);
+const LONE_STEP: Duration = Duration::from_millis(1_200);
+/// Whoever has waited may be back soon, so a step takes at most this share of the time since then.
+const QUIET_PER_STEP: u32 = 10;
 const SMALLEST_STEP: usize = 10;
-pub const LARGEST_STEP: usize = 1_000;
-const LARGEST_HEAVY_STEP: usize = 20 * LARGEST_STEP;
+pub const LARGEST_STEP: usize = 3_000;
+const LARGEST_HEAVY_STEP: usize = 20_000;
 /// After so many heavy steps in a row, the file is taken to be full of one work's editions.
 const HEAVY_RUN: usize = 3;
 const SHORTEST_TRANSACTION: Duration = Duration::from_secs(3);
@@ -21,6 +23,8 @@ pub struct Pace {
     /// With nobody waiting, steps share a transaction for this long.
     pub transaction: Duration,
     heavy_steps: usize,
+    /// The time of the steps since one had to yield.
+    quiet: Duration,
 }
 
 /// What a step did.
@@ -34,13 +38,14 @@ pub struct Step {
 
 impl Default for Pace {
     fn default() -> Self {
-        Self { size: 2 * SMALLEST_STEP, transaction: SHORTEST_TRANSACTION, heavy_steps: 0 }
+        Self { size: 2 * SMALLEST_STEP, transaction: SHORTEST_TRANSACTION, heavy_steps: 0, quiet: Duration::MAX }
     }
 }
 
 impl Pace {
     pub fn after_step(&mut self, Step { items, regrouped, spent, had_to_yield }: Step) {
-        let length = if had_to_yield { STEP } else { LONE_STEP };
+        self.quiet = if had_to_yield { Duration::ZERO } else { self.quiet.saturating_add(spent) };
+        let length = (self.quiet / QUIET_PER_STEP).clamp(STEP, LONE_STEP);
         let in_time = (items as f64 * length.div_duration_f64(spent)) as usize;
         let is_heavy = regrouped >= 2 * items && spent > length;
         self.heavy_steps = if is_heavy { self.heavy_steps + 1 } else { 0 };
@@ -77,7 +82,20 @@ mod tests {
     #[test]
     fn steps_grow_to_their_time_by_at_most_doubling() {
         assert_eq!(sizes(&[0; 2], true), [25, 25]);
-        assert_eq!(sizes(&[0; 6], false), [40, 80, 160, 320, 400, 400]);
+        assert_eq!(sizes(&[0; 7], false), [40, 80, 160, 320, 640, 1_200, 1_200]);
+    }
+
+    #[test]
+    fn steps_stay_short_for_a_while_after_someone_has_waited() {
+        let mut pace = Pace::default();
+        let mut step = |had_to_yield: bool| {
+            let items = pace.size;
+            pace.after_step(Step { items, regrouped: items, spent: Duration::from_millis(items as u64), had_to_yield });
+            pace.size
+        };
+        let sizes: Vec<usize> = (0..60).map(|number| step(number == 0)).collect();
+        assert!(sizes[..10].iter().all(|size| *size <= 25), "{sizes:?}");
+        assert_eq!(sizes[59], 1_200);
     }
 
     #[test]
