@@ -135,7 +135,7 @@ impl Visit {
             return Ok(());
         }
         self.spend(0)?;
-        self.loaders.clear().await;
+        self.loaders.clear();
         let Ok(caller) = self.caller() else { return Ok(()) };
         let current = match caller.confirmed(self.stores.database.reader()).await {
             Err(accounts::Error::BadToken) => None,
@@ -151,12 +151,9 @@ impl Visit {
     }
 
     /// Lets the rest of a mutation see the entities as a change that was only tried would leave them.
-    pub async fn preview(&self, differences: Vec<Difference>, at: i64) {
+    pub fn preview(&self, differences: Vec<Difference>, at: i64) {
         for Difference { id, after, .. } in differences {
-            self.loaders
-                .entities
-                .prime(id, after.map(|entity| (id, Stored { entity, changed_at: store::time(at) })))
-                .await;
+            self.loaders.entities.prime(id, after.map(|entity| (id, Stored { entity, changed_at: store::time(at) })));
         }
     }
 

@@ -38,7 +38,7 @@ pub async fn conclude(
     if is_dry_run || change.is_none() {
         let at = write.at();
         drop(write);
-        visit.preview(differences, at).await;
+        visit.preview(differences, at);
         return Ok(Outcome { entity, effects, ..Outcome::default() });
     }
     write.commit().await?;

@@ -4,22 +4,15 @@
 //! first runs until every field waits. So one level of a query is one batch, however wide it is.
 
 mod batches;
+mod rounds;
 mod rows;
 
-use std::fmt::Debug;
 use std::future::poll_fn;
-use std::hash::Hash;
 use std::pin::pin;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::task::Poll;
 
-use dataloader::BatchFn;
-use dataloader::cached::Loader;
-use rustc_hash::FxHashMap;
-use tokio::sync::Notify;
-
 use super::exchange::{FeedPages, FeedSpan, Stretch};
-use super::fault::{Fault, Result};
 use crate::accounts::{Account, AccountId, Token};
 use crate::catalog::cache::Documents;
 use crate::catalog::changes::Change;
@@ -35,6 +28,7 @@ use batches::{
     CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Imports, Retirements, Staff,
     Tokens,
 };
+use rounds::Rounds;
 use rows::{Rows, Shelves};
 
 /// An entity under the id that it now has.
@@ -97,8 +91,8 @@ impl Loaders {
         }
     }
 
-    pub async fn clear(&self) {
-        each_loader!(self, loader => loader.clear().await);
+    pub fn clear(&self) {
+        each_loader!(self, loader => loader.clear());
     }
 
     /// Runs a query, and loads what its fields want whenever they all wait.
@@ -116,87 +110,5 @@ impl Loaders {
             }
             each_loader!(self, loader => loader.run().await);
         }
-    }
-}
-
-pub struct Rounds<K: Eq + Hash + Clone, V: Clone, F: BatchFn<K, Result<Option<V>>>> {
-    loader: Loader<K, Result<Option<V>>, F>,
-    asked: Mutex<Asked<K>>,
-    round_over: Notify,
-}
-
-struct Asked<K> {
-    /// The round that loads each key.
-    rounds: FxHashMap<K, usize>,
-    next_round: usize,
-    wanted: Vec<K>,
-}
-
-impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Result<Option<V>>>> Rounds<K, V, F> {
-    fn new(batch: F) -> Self {
-        Self {
-            loader: Loader::new(batch).with_max_batch_size(usize::MAX).with_yield_count(0),
-            asked: Mutex::new(Asked { rounds: FxHashMap::default(), next_round: 0, wanted: Vec::new() }),
-            round_over: Notify::new(),
-        }
-    }
-
-    /// One answer for each key.
-    pub async fn load(&self, keys: &[K]) -> Result<Vec<Option<V>>> {
-        if self.want(keys) {
-            self.round_over.notified().await;
-        }
-        let mut answers = Vec::with_capacity(keys.len());
-        for key in keys {
-            answers.push(self.loader.try_load(key.clone()).await.map_err(Fault::internal)??);
-        }
-        Ok(answers)
-    }
-
-    pub async fn load_one(&self, key: K) -> Result<Option<V>> {
-        Ok(self.load(&[key]).await?.pop().flatten())
-    }
-
-    /// Gives a key this answer, whatever is stored.
-    pub async fn prime(&self, key: K, answer: Option<V>) {
-        self.asked().rounds.insert(key.clone(), usize::MAX);
-        self.loader.prime(key, Ok(answer)).await;
-    }
-
-    /// Whether any of the keys is still to be loaded.
-    fn want(&self, keys: &[K]) -> bool {
-        let Asked { rounds, next_round, wanted } = &mut *self.asked();
-        let mut must_wait = false;
-        for key in keys {
-            let round = rounds.entry(key.clone()).or_insert_with(|| {
-                wanted.push(key.clone());
-                *next_round
-            });
-            must_wait |= round == next_round;
-        }
-        must_wait
-    }
-
-    fn is_wanted(&self) -> bool {
-        !self.asked().wanted.is_empty()
-    }
-
-    async fn run(&self) {
-        let wanted = std::mem::take(&mut self.asked().wanted);
-        if !wanted.is_empty() {
-            // The answers stay in the loader, where each field finds its own or its error.
-            let _ = self.loader.try_load_many(wanted).await;
-            self.asked().next_round += 1;
-            self.round_over.notify_waiters();
-        }
-    }
-
-    async fn clear(&self) {
-        self.loader.clear_all().await;
-        self.asked().rounds.clear();
-    }
-
-    fn asked(&self) -> MutexGuard<'_, Asked<K>> {
-        self.asked.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
