@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use serde_json::json;
 
+use super::read::Plan;
+use super::schema::Text;
 use super::*;
 use crate::catalog::view::WorkViews;
 use crate::model::entity::{Document, Entity, Named};
@@ -143,4 +145,54 @@ fn a_set_of_editions_from_outside_narrows_hits_and_facets() {
         results.facet(Facet::Agent, 5, &Default::default()).unwrap(),
         [(FacetValue::Heading(id(Kind::Agent, 1)), 1)]
     );
+}
+
+/// Enough commits for segments to merge, with some works put again so that others have deleted documents.
+fn merged_and_edited(title_of: impl Fn(i64) -> String) -> (tempfile::TempDir, Index) {
+    let (folder, index) = empty();
+    for round in 0..12 {
+        let mut update = index.update().unwrap();
+        for number in (100 * round + 1..=100 * round + 100).chain([1 + 37 * round]) {
+            let author = if number % 5 == 0 { "Harbor, Lena" } else { "Marsh, Lena" };
+            work(number, &title_of(number), author).iter().for_each(|view| update.put_work(view).unwrap());
+        }
+        update.commit("7").unwrap();
+    }
+    (folder, index)
+}
+
+#[test]
+fn a_word_scores_the_same_in_the_whole_index_as_among_given_documents() {
+    let (_folder, index) =
+        merged_and_edited(|number| ["Harbor", "Rivers", "The old harbor"][number as usize % 3].into());
+    let snapshot = index.snapshot();
+    let word = Plan::Word { word: "harbor".into(), fields: Text::ALL, percent: 100 };
+    let everything = snapshot.run(&Plan::All(Vec::new()), None).unwrap();
+
+    let found = snapshot.run(&word, None).unwrap();
+    assert_eq!(found.len(), 2 * (1..=1_200).filter(|number| number % 3 != 1 || number % 5 == 0).count());
+    assert_eq!(found, snapshot.run(&word, Some(&everything)).unwrap());
+}
+
+#[test]
+fn the_editions_of_a_work_are_one_hit_after_merges() {
+    let (_folder, index) = merged_and_edited(|_| "Rivers".into());
+    let results = index.search(Request { query: "rivers".into(), ..Request::default() }, Limits::default()).unwrap();
+    let page = results.page(Sort::Relevance, 2_000, None).unwrap();
+    assert_eq!(page.total, 1_200);
+    assert!(page.items.iter().all(|hit| hit.editions.len() == 2));
+}
+
+#[test]
+fn the_list_of_prominent_words_finds_what_the_dictionaries_do() {
+    let words =
+        ["harbor", "harbour", "habror", "harber", "arbor", "barbor", "harbo", "hbraor", "гавань", "гаавнь", "h"];
+    let (_folder, index) = merged_and_edited(|number| words[number as usize % words.len()].into());
+    let snapshot = index.snapshot();
+    for word in words {
+        let mut expected = snapshot.words_near(word, 1, &[Text::Titles, Text::Agent, Text::Subject]).unwrap();
+        expected.retain(|other, _| other.chars().next() == word.chars().next());
+        assert_eq!(snapshot.prominent_words_near(word).unwrap(), expected, "{word}");
+    }
+    assert_eq!(snapshot.prominent_words_near("harbor").unwrap().len(), 5);
 }

@@ -1,5 +1,6 @@
 //! Narrowing. Every part of a filter must hold for the same edition.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -68,16 +69,16 @@ impl Filter {
     }
 
     /// Those of the matches that pass, or of all editions.
-    pub(super) fn apply(&self, snapshot: &Snapshot, matches: Option<&[Scored]>) -> Result<Vec<Scored>> {
+    pub(super) fn apply<'a>(&self, snapshot: &Snapshot, matches: Option<&'a [Scored]>) -> Result<Cow<'a, [Scored]>> {
         let parts = self.plans()?;
-        let mut passed = matches.map(<[_]>::to_vec).unwrap_or_default();
+        let mut passed = Cow::from(matches.unwrap_or_default());
         match matches {
-            None => passed = snapshot.run(&Plan::All(parts), None)?,
-            Some(_) => parts.iter().try_for_each(|part| snapshot.narrow(&mut passed, part))?,
+            None => passed = snapshot.run(&Plan::All(parts), None)?.into(),
+            Some(_) => parts.iter().try_for_each(|part| snapshot.narrow(passed.to_mut(), part))?,
         }
         if self.years != (None, None) || self.pages != (None, None) || self.editions.is_some() || !self.spots.is_open()
         {
-            passed.retain(|it| self.passes(snapshot.row(it.doc)));
+            passed.to_mut().retain(|it| self.passes(snapshot.row(it.doc)));
         }
         Ok(passed)
     }

@@ -54,12 +54,14 @@ pub(super) struct Grouped(Vec<Found>);
 
 impl Grouped {
     pub fn new(snapshot: &Snapshot, matches: &[Scored]) -> Self {
-        let mut all = Vec::with_capacity(matches.len());
-        all.extend(matches.iter().filter_map(|it| {
-            let row = snapshot.row(it.doc);
-            Some(Found { hit: row.hit?, doc: it.doc, score: it.score.saturating_add(row.standing) })
-        }));
-        all.sort_by_key(|found| found.hit);
+        // The documents of a work lie together in the index, so only those of hubs need sorting.
+        let (mut all, mut of_hubs) = (Vec::with_capacity(matches.len()), Vec::new());
+        snapshot.rows_of(matches).for_each(|(Scored { doc, score }, row)| {
+            let list = if row.hit == Some(row.owner) { &mut all } else { &mut of_hubs };
+            list.extend(row.hit.map(|hit| Found { hit, doc, score: score.saturating_add(row.standing) }));
+        });
+        of_hubs.sort_by_key(|found| found.hit);
+        all.append(&mut of_hubs);
         Self(all)
     }
 

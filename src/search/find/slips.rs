@@ -93,9 +93,7 @@ fn shared_slip(snapshot: &Snapshot, word: &str, uses: u32) -> Result<Option<Slip
         _ if uses <= RARE && word.chars().count() >= LONG_WORD => 5 * COMMONER * uses,
         _ => return Ok(None),
     };
-    // Every search for a rare word pays for this, so it looks only where a common word with that first letter would be.
-    let first_letter = &word[..word.ceil_char_boundary(1)];
-    let near = snapshot.words_near(word, 1, first_letter, &[Text::Titles, Text::Agent, Text::Subject])?;
+    let near = snapshot.prominent_words_near(word)?;
     Ok(likeliest(word, near.into_iter().filter(|(other, uses)| other != word && *uses >= least_uses).collect()))
 }
 
@@ -191,7 +189,7 @@ pub fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &
 /// One slip away, or else a space left out, or else two slips in a long word.
 fn slip(snapshot: &Snapshot, word: &str) -> Result<Option<Slip>> {
     let within = |slips| -> Result<Vec<_>> {
-        Ok(snapshot.words_near(word, slips, "", VOCABULARY)?.into_iter().filter(|(other, _)| other != word).collect())
+        Ok(snapshot.words_near(word, slips, VOCABULARY)?.into_iter().filter(|(other, _)| other != word).collect())
     };
     let mut near = within(1)?;
     if near.is_empty() {

@@ -6,10 +6,13 @@
 mod column;
 mod plan;
 mod postings;
+mod scored;
 mod segment;
 mod snapshot;
+mod vocabulary;
 
-pub use plan::{Plan, Scored, Span};
+pub use plan::{Plan, Span};
+pub use scored::Scored;
 pub use segment::Row;
 pub use snapshot::Snapshot;
 

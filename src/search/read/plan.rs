@@ -1,15 +1,9 @@
 //! What to look for, and how the answers of its parts are put together.
 
-use super::{Doc, Snapshot};
+use super::Snapshot;
+use super::scored::{Scored, join, merge, unite};
 use crate::search::Result;
 use crate::search::schema::{Key, Order, Text};
-
-/// Lists of these are always in the order of their documents, without repeats.
-#[derive(Clone, Copy, Debug)]
-pub struct Scored {
-    pub doc: Doc,
-    pub score: u32,
-}
 
 /// The sort keys from one to another. By default, all of them.
 #[derive(Clone, Debug, Default)]
@@ -85,12 +79,6 @@ impl Snapshot {
         if among.is_some_and(<[_]>::is_empty) {
             return Ok(Vec::new());
         }
-        let each = |parts: &[Plan]| -> Result<Vec<Scored>> {
-            parts.iter().try_fold(Vec::new(), |mut all, part| {
-                all.extend(self.run(part, among)?);
-                Ok(all)
-            })
-        };
         Ok(match plan {
             Plan::Word { word, fields, percent } => self.with_word(word, fields, *percent, among)?,
             Plan::Phrase { words, fields, percent } => self.with_phrase(words, fields, *percent, among)?,
@@ -104,8 +92,8 @@ impl Snapshot {
                 found
             }
             Plan::All(parts) => self.run_all(parts, among)?,
-            Plan::Any(parts) => unite(each(parts)?, u32::max),
-            Plan::Sum(parts) => unite(each(parts)?, u32::saturating_add),
+            Plan::Any(parts) => self.run_any(parts, among, u32::max)?,
+            Plan::Sum(parts) => self.run_any(parts, among, u32::saturating_add)?,
             Plan::Not(part) => {
                 let mut found = self.run_all(&[], among)?;
                 join(&mut found, &self.run(part, among)?, |_, other| other.is_none());
@@ -117,10 +105,9 @@ impl Snapshot {
                 found
             }
             Plan::Preferring(needed, better) => {
-                let mut found = self.run(needed, among)?;
+                let found = self.run(needed, among)?;
                 let better = self.run(better, Some(&found))?;
-                join(&mut found, &better, |it, other| add(it, other) || other.is_none());
-                found
+                merge(found, better, u32::saturating_add)
             }
         })
     }
@@ -130,6 +117,10 @@ impl Snapshot {
         let also = self.run(plan, Some(found))?;
         join(found, &also, add);
         Ok(())
+    }
+
+    fn run_any(&self, parts: &[Plan], among: Option<&[Scored]>, combine: fn(u32, u32) -> u32) -> Result<Vec<Scored>> {
+        parts.iter().try_fold(Vec::new(), |all, part| Ok(merge(all, self.run(part, among)?, combine)))
     }
 
     /// Starts with the rarest part, so that the others only skip to its documents.
@@ -172,29 +163,6 @@ impl Snapshot {
             Plan::Sorted(..) | Plan::Not(_) => Ok(u32::MAX),
         }
     }
-}
-
-/// Makes one list of several that were appended to each other. A stable sort merges their runs.
-pub(super) fn unite(mut all: Vec<Scored>, combine: impl Fn(u32, u32) -> u32) -> Vec<Scored> {
-    all.sort_by_key(|it| it.doc);
-    all.dedup_by(|next, kept| {
-        let is_same = next.doc == kept.doc;
-        if is_same {
-            kept.score = combine(kept.score, next.score);
-        }
-        is_same
-    });
-    all
-}
-
-/// Shows `keep` each document with its score in the other list, if it is there.
-fn join(found: &mut Vec<Scored>, others: &[Scored], keep: impl Fn(&mut Scored, Option<u32>) -> bool) {
-    let mut others = others.iter().peekable();
-    found.retain_mut(|it| {
-        while others.next_if(|other| other.doc < it.doc).is_some() {}
-        let other = others.next_if(|other| other.doc == it.doc);
-        keep(it, other.map(|other| other.score))
-    });
 }
 
 fn add(found: &mut Scored, score: Option<u32>) -> bool {

@@ -1,12 +1,10 @@
-//! The documents that have a word, a phrase or a key, and the words that the index knows.
+//! The documents that have a word, a phrase or a key.
 
-use rustc_hash::FxHashMap;
 use tantivy::postings::{Postings, SegmentPostings};
-use tantivy::query::FuzzyTermQuery;
 use tantivy::schema::IndexRecordOption::{self, Basic, WithFreqs, WithFreqsAndPositions};
-use tantivy::{DocId, DocSet, InvertedIndexReader, TERMINATED, Term};
+use tantivy::{DocId, DocSet, InvertedIndexReader, TERMINATED};
 
-use super::plan::unite;
+use super::scored::{split_before, unite};
 use super::segment::Segment;
 use super::{Scored, Snapshot};
 use crate::search::Result;
@@ -26,9 +24,9 @@ fn weight(text: Text) -> u32 {
     }
 }
 
-/// A long field halves the worth of a word. Repeats count only among subjects, where a cataloger chose each one.
+/// A long field halves the worth of a word.
 fn score(text: Text, length: u32, repeats: u32, percent: u32) -> u32 {
-    let share = 50 + 200 / length.max(1).saturating_add(3) + if text == Text::Subject { 8 * repeats.min(3) } else { 0 };
+    let share = 50 + 200 / length.max(1).saturating_add(3) + 8 * repeats.min(3);
     weight(text) * share / 100 * percent / 100
 }
 
@@ -45,17 +43,30 @@ impl Snapshot {
         percent: u32,
         among: Option<&[Scored]>,
     ) -> Result<Vec<Scored>> {
-        let mut found = Vec::new();
+        let (mut found, mut lists) = (Vec::new(), Vec::with_capacity(fields.len()));
         for (segment, among) in self.split(among) {
+            lists.clear();
             for &text in fields {
-                let Some(mut postings) = open(segment.words(text), word.as_bytes(), WithFreqs)? else { continue };
-                visit(segment, &mut postings, among, |doc, postings| {
-                    let score = score(text, segment.length(text, doc), postings.term_freq() - 1, percent);
-                    found.push(Scored { doc: segment.base + doc, score });
+                if let Some(postings) = open(segment.words(text), word.as_bytes(), WithFreqs)? {
+                    lists.push((text, postings));
+                }
+            }
+            let worth = |text: Text, postings: &SegmentPostings| {
+                // Only among subjects did a cataloger choose each one.
+                let repeats = if text == Text::Subject { postings.term_freq() - 1 } else { 0 };
+                score(text, segment.length(text, postings.doc()), repeats, percent)
+            };
+            if among.is_none() {
+                sweep(segment, &mut lists, worth, &mut found);
+                continue;
+            }
+            for (text, postings) in &mut lists {
+                visit(segment, postings, among, |doc, postings| {
+                    found.push(Scored { doc: segment.base + doc, score: worth(*text, postings) });
                 });
             }
         }
-        Ok(unite(found, across_fields))
+        Ok(if among.is_none() { found } else { unite(found, across_fields) })
     }
 
     pub(super) fn with_phrase(
@@ -117,42 +128,6 @@ impl Snapshot {
     pub fn uses_of_key(&self, key: Key) -> Result<u32> {
         uses(self.segments.iter().map(|segment| &*segment.keys), &key.0.to_be_bytes())
     }
-
-    /// The words that have `start` and are within some slips of this one, with their uses. A swap is one slip.
-    pub fn words_near(&self, word: &str, slips: u8, start: &str, fields: &[Text]) -> Result<FxHashMap<String, u32>> {
-        let end = [start.as_bytes(), &[u8::MAX]].concat();
-        let near = FuzzyTermQuery::new(Term::from_field_text(Text::Title.field(), word), slips, true).automaton()?;
-        let mut words = FxHashMap::default();
-        for (segment, text) in self.segments.iter().flat_map(|it| fields.iter().map(move |text| (it, *text))) {
-            let mut stream = segment.words(text).terms().search(&near).ge(start).lt(&end).into_stream()?;
-            while let Some((word, info)) = stream.next() {
-                *words.entry(String::from_utf8_lossy(word).into_owned()).or_default() += info.doc_freq;
-            }
-        }
-        Ok(words)
-    }
-
-    /// The words that start so, with their uses. Only the first `most` of each segment are looked at.
-    pub fn words_starting(&self, prefix: &str, text: Text, most: usize) -> Result<FxHashMap<String, u32>> {
-        let mut words = FxHashMap::default();
-        for segment in &self.segments {
-            let mut stream = segment.words(text).terms().range().ge(prefix).into_stream()?;
-            for _ in 0..most {
-                let Some((word, info)) = stream.next().filter(|it| it.0.starts_with(prefix.as_bytes())) else { break };
-                *words.entry(String::from_utf8_lossy(word).into_owned()).or_default() += info.doc_freq;
-            }
-        }
-        Ok(words)
-    }
-
-    /// Each segment with its share of the documents, leaving out those that have no share.
-    fn split<'a>(&self, among: Option<&'a [Scored]>) -> impl Iterator<Item = (&Segment, Option<&'a [Scored]>)> {
-        let share = move |segment: &Segment| {
-            let start = |doc| among.map_or(0, |all| all.partition_point(|it| it.doc < doc));
-            among.map(|all| &all[start(segment.base)..start(segment.end())])
-        };
-        self.segments.iter().map(move |it| (it, share(it))).filter(|(_, share)| !share.is_some_and(<[_]>::is_empty))
-    }
 }
 
 fn uses<'a>(mut lists: impl Iterator<Item = &'a InvertedIndexReader>, term: &[u8]) -> Result<u32> {
@@ -176,7 +151,7 @@ fn visit(
 ) {
     let Some(mut among) = among else {
         while postings.doc() != TERMINATED {
-            if !segment.reader.is_deleted(postings.doc()) {
+            if segment.is_live(postings.doc()) {
                 found(postings.doc(), postings);
             }
             postings.advance();
@@ -188,13 +163,42 @@ fn visit(
         if reaches(postings, next.doc - segment.base) {
             found(postings.doc(), postings);
         } else {
-            // Gallops, since the postings are often far sparser than the documents asked about.
-            let is_passed = |it: &Scored| it.doc - segment.base < postings.doc();
-            let mut reach = 1;
-            while among.get(reach).is_some_and(is_passed) {
-                reach *= 2;
+            // The postings are often far sparser than the documents asked about.
+            among = split_before(among, segment.base + postings.doc()).1;
+        }
+    }
+}
+
+/// Appends the live documents of several fields' postings, in order and each once.
+///
+/// Scores are gathered for a window of documents at a time, which spares a common word the sorting of its matches.
+fn sweep(
+    segment: &Segment,
+    lists: &mut [(Text, SegmentPostings)],
+    worth: impl Fn(Text, &SegmentPostings) -> u32,
+    found: &mut Vec<Scored>,
+) {
+    const WINDOW: usize = 1024;
+    let Some(longest) = lists.iter().map(|(_, postings)| postings.doc_freq()).max() else { return };
+    found.reserve(longest as usize);
+    let (mut scores, mut is_met) = ([0; WINDOW], [0_u64; WINDOW / 64]);
+    while let Some(start) = lists.iter().map(|(_, postings)| postings.doc()).min().filter(|doc| *doc != TERMINATED) {
+        for (text, postings) in &mut *lists {
+            while let at @ ..WINDOW = (postings.doc() - start) as usize {
+                scores[at] = across_fields(scores[at], worth(*text, postings));
+                is_met[at / 64] |= 1 << (at % 64);
+                postings.advance();
             }
-            among = &among[among[..reach.min(among.len())].partition_point(is_passed)..];
+        }
+        for (block, bits) in is_met.iter_mut().enumerate() {
+            while *bits != 0 {
+                let at = block * 64 + bits.trailing_zeros() as usize;
+                *bits &= *bits - 1;
+                let (doc, score) = (start + at as DocId, std::mem::take(&mut scores[at]));
+                if segment.is_live(doc) {
+                    found.push(Scored { doc: segment.base + doc, score });
+                }
+            }
         }
     }
 }

@@ -3,11 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use tantivy::columnar::Column;
+use tantivy::fastfield::AliveBitSet;
 use tantivy::fieldnorm::FieldNormReader;
 use tantivy::{DocId, InvertedIndexReader, SegmentReader, TantivyError};
 
 use super::Doc;
 use super::column::SortKeys;
+use super::vocabulary::Initials;
 use crate::model::id::Id;
 use crate::search::Result;
 use crate::search::schema::{KEYS, Key, Number, Order, Text};
@@ -33,6 +35,7 @@ struct Columns {
     /// Where each document's facets start, and where the last one's end.
     facet_starts: Vec<usize>,
     orders: Vec<OnceLock<SortKeys>>,
+    initials: Initials,
 }
 
 pub struct Segment {
@@ -40,6 +43,7 @@ pub struct Segment {
     pub base: Doc,
     pub reader: SegmentReader,
     pub keys: Arc<InvertedIndexReader>,
+    live: Option<AliveBitSet>,
     texts: Vec<(Arc<InvertedIndexReader>, FieldNormReader)>,
     columns: Arc<Columns>,
 }
@@ -52,6 +56,7 @@ impl Segment {
             base,
             reader: reader.clone(),
             keys: reader.inverted_index(KEYS)?,
+            live: reader.alive_bitset().cloned(),
             texts: Text::ALL.iter().map(text).collect::<Result<_>>()?,
             columns: match earlier {
                 Some(earlier) => earlier.columns.clone(),
@@ -64,13 +69,21 @@ impl Segment {
         self.base + self.reader.max_doc()
     }
 
+    pub fn is_live(&self, doc: DocId) -> bool {
+        self.live.as_ref().is_none_or(|live| live.is_alive(doc))
+    }
+
+    pub fn initials(&self) -> &Initials {
+        &self.columns.initials
+    }
+
     pub fn words(&self, text: Text) -> &InvertedIndexReader {
         &self.texts[text as usize].0
     }
 
     /// About how many words the field has in this document.
     pub fn length(&self, text: Text, doc: DocId) -> u32 {
-        self.texts[text as usize].1.fieldnorm(doc)
+        FieldNormReader::id_to_fieldnorm(self.texts[text as usize].1.fieldnorm_id(doc))
     }
 
     pub fn row(&self, doc: DocId) -> &Row {
@@ -105,6 +118,7 @@ impl Columns {
             facets: Vec::new(),
             facet_starts: vec![0],
             orders: Order::ALL.iter().map(|_| OnceLock::new()).collect(),
+            initials: Initials::default(),
         };
         for doc in 0..count {
             let value = |number: Number| columns[number as usize].first(doc);

@@ -36,8 +36,15 @@ impl Snapshot {
     /// Every live document, in order.
     pub fn rows(&self) -> impl Iterator<Item = (Doc, &Row)> {
         self.segments.iter().flat_map(|segment| {
-            let live = (0..segment.reader.max_doc()).filter(|doc| !segment.reader.is_deleted(*doc));
+            let live = (0..segment.reader.max_doc()).filter(|doc| segment.is_live(*doc));
             live.map(|doc| (segment.base + doc, segment.row(doc)))
+        })
+    }
+
+    /// The row of each document of a list.
+    pub fn rows_of<'a>(&'a self, list: &'a [Scored]) -> impl Iterator<Item = (Scored, &'a Row)> {
+        self.split(Some(list)).flat_map(|(segment, share)| {
+            share.unwrap_or_default().iter().map(move |it| (*it, segment.row(it.doc - segment.base)))
         })
     }
 
@@ -66,7 +73,7 @@ impl Snapshot {
         mut each: impl FnMut(&'a Arc<str>, Doc),
     ) -> Result<()> {
         for segment in &self.segments {
-            let live = segment.order(order)?.within(span).filter(|(_, doc)| !segment.reader.is_deleted(*doc));
+            let live = segment.order(order)?.within(span).filter(|(_, doc)| segment.is_live(*doc));
             live.for_each(|(key, doc)| each(key, segment.base + doc));
         }
         Ok(())
@@ -74,6 +81,18 @@ impl Snapshot {
 
     pub fn documents_of(&self, owner: Id) -> Result<Vec<Scored>> {
         self.run(&Plan::keys([Key::id(Tag::Owner, owner)]), None)
+    }
+
+    /// Each segment with its share of the documents, leaving out those that have no share.
+    pub(super) fn split<'a>(
+        &self,
+        among: Option<&'a [Scored]>,
+    ) -> impl Iterator<Item = (&Segment, Option<&'a [Scored]>)> {
+        let share = move |segment: &Segment| {
+            let start = |doc| among.map_or(0, |all| all.partition_point(|it| it.doc < doc));
+            among.map(|all| &all[start(segment.base)..start(segment.end())])
+        };
+        self.segments.iter().map(move |it| (it, share(it))).filter(|(_, share)| !share.is_some_and(<[_]>::is_empty))
     }
 
     fn locate(&self, doc: Doc) -> (&Segment, DocId) {

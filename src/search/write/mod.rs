@@ -82,7 +82,7 @@ impl Update {
         let is_held = !self.written.insert(id) || self.index.snapshot().uses_of_key(Key::id(Tag::Owner, id))? > 0;
         let deletion = is_held.then(|| UserOperation::Delete(owner(id)));
         let additions = drafts.into_iter().map(|draft| UserOperation::Add(draft.into_document()));
-        // One batch, so that the documents of a work stay next to each other.
+        // One batch, so that the documents of a work stay next to each other. Grouping them into a hit relies on it.
         self.writer.run(deletion.into_iter().chain(additions).collect::<Vec<_>>())?;
         Ok(())
     }
