@@ -41,12 +41,12 @@ export function Manage<Row extends { id: string }, Values extends object>(props:
 
   const buttons = (row: Row): ReactNode => (
     <>
-      {props.buttons?.(row)}
       {update && (
         <Link className="button small" href={address.with({ [parameter]: row.id })} aria-label={`Edit ${nameOf(row)}`}>
           Edit
         </Link>
       )}
+      {props.buttons?.(row)}
       {remove && (
         <Action
           run={() => remove(row.id)}
