@@ -24,7 +24,7 @@ use crate::model::entity::Document;
 use crate::model::id::Id;
 use crate::partners::Partners;
 use crate::projections::Projections;
-use crate::search::{self, Index};
+use crate::search::{self, Index, Results, Sort};
 
 /// Each costs other libraries work, and anyone may ask for one.
 const MOST_PARTNER_SEARCHES: usize = 3;
@@ -84,6 +84,7 @@ pub struct Visit {
     pub address: IpAddr,
     caller: Mutex<Option<Arc<Caller>>>,
     has_mutated: AtomicBool,
+    has_searched: AtomicBool,
     deadline: Instant,
     nodes: AtomicUsize,
     graph_walks: AtomicUsize,
@@ -103,6 +104,7 @@ impl Visit {
             address,
             caller: Mutex::default(),
             has_mutated: AtomicBool::new(false),
+            has_searched: AtomicBool::new(false),
             deadline: Instant::now() + api.limits.time,
             nodes: AtomicUsize::new(0),
             graph_walks: AtomicUsize::new(0),
@@ -246,6 +248,19 @@ impl Visit {
     pub fn ask_index<T>(&self, ask: impl FnOnce(&Index) -> Result<T, search::Error>) -> Result<T> {
         self.spend(0)?;
         Ok(tokio::task::block_in_place(|| ask(&self.stores.index))?)
+    }
+
+    /// Blocking in place hands the thread's other tasks to a new thread, which is not worth it for one quick search.
+    pub fn search<T>(
+        &self,
+        request: search::Request,
+        sort: Sort,
+        read: impl FnOnce(Results) -> Result<T, search::Error>,
+    ) -> Result<T> {
+        let index = &self.stores.index;
+        let keeps_thread = !self.has_searched.swap(true, Ordering::Relaxed) && index.is_quick(&request, sort)?;
+        let ask = |index: &Index| read(index.search(request, self.limits.search)?);
+        if keeps_thread { Ok(ask(index)?) } else { self.ask_index(ask) }
     }
 
     pub fn begin_partner_search(&self) -> Result<()> {

@@ -196,3 +196,18 @@ fn the_list_of_prominent_words_finds_what_the_dictionaries_do() {
     }
     assert_eq!(snapshot.prominent_words_near("harbor").unwrap().len(), 5);
 }
+
+#[test]
+fn only_a_short_search_for_known_words_is_quick() {
+    let (_folder, index) = empty();
+    put(&index, &work(1, "Harbors of QA276", "Marsh, Lena"));
+    let request = |query: &str| Request { query: query.into(), ..Request::default() };
+    assert!(index.is_quick(&request("harbors marsh"), Sort::Relevance).unwrap());
+
+    assert!(!index.is_quick(&request("harbors"), Sort::Title).unwrap());
+    for query in ["", "harbors marhs", "QA276", &"harbors ".repeat(20)] {
+        assert!(!index.is_quick(&request(query), Sort::Relevance).unwrap(), "{query}");
+    }
+    let filter = Filter { classes: (Some("500".into()), None), ..Filter::default() };
+    assert!(!index.is_quick(&Request { filter, ..request("harbors") }, Sort::Relevance).unwrap());
+}

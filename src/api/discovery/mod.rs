@@ -51,8 +51,7 @@ impl DiscoveryQuery {
         let filter = filter.unwrap_or_default().resolve(visit).await?;
         let request = Request { query: query.clone().unwrap_or_default(), condition: advanced.map(Into::into), filter };
         let sort = sort.map_or(Sort::Relevance, Into::into);
-        let mut found =
-            SearchConnection::new(visit, sort, &paging, |index| index.search(request, visit.limits.search))?;
+        let mut found = visit.search(request, sort, |results| SearchConnection::new(results, sort, &paging))?;
         found.typed = query;
         Ok(found)
     }

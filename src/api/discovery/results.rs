@@ -15,7 +15,7 @@ use crate::api::types::{Instance, Work};
 use crate::api::visit::{Loaded, Visit};
 use crate::model::{distinct, entity};
 use crate::partners::search::Terms;
-use crate::search::{self, Hit, Index, Match, Results, Sort};
+use crate::search::{self, Hit, Match, Results, Sort};
 
 const DEFAULT_FACET_VALUES: i32 = 10;
 const DEFAULT_MATCHES: i32 = 5;
@@ -28,18 +28,11 @@ pub struct SearchConnection {
 }
 
 impl SearchConnection {
-    pub fn new(
-        visit: &Visit,
-        sort: Sort,
-        paging: &Paging,
-        search: impl FnOnce(&Index) -> Result<Results, search::Error>,
-    ) -> Result<Self> {
-        visit.ask_index(|index| {
-            let results = Arc::new(search(index)?);
-            let hits = results.page(sort, paging.first, paging.after.as_deref())?;
-            let page = Listed::new(hits.map(|hit| SearchHit { hit, results: results.clone() }), paging);
-            Ok(Self { results, page, typed: None })
-        })
+    pub fn new(results: Results, sort: Sort, paging: &Paging) -> Result<Self, search::Error> {
+        let results = Arc::new(results);
+        let hits = results.page(sort, paging.first, paging.after.as_deref())?;
+        let page = Listed::new(hits.map(|hit| SearchHit { hit, results: results.clone() }), paging);
+        Ok(Self { results, page, typed: None })
     }
 }
 

@@ -22,7 +22,7 @@ pub struct WorkDiscovery(pub Loaded<entity::Work>);
 
 impl WorkDiscovery {
     fn alike(&self, visit: &Visit, likeness: Likeness, paging: &Paging) -> Result<SearchConnection> {
-        SearchConnection::new(visit, Sort::Relevance, paging, |index| index.alike(self.0.id, likeness))
+        visit.ask_index(|index| SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging))
     }
 }
 
