@@ -58,6 +58,50 @@ fn servers_that_start_and_write_at_once_migrate_once_and_miss_nothing() {
     libraries.iter().for_each(Library::assert_sound);
 }
 
+/// Holds up the next commit to the change log until the row in `gate` is deleted, for two minutes at most.
+const HOLD_UP_ONE_COMMIT: &str = "
+    CREATE SEQUENCE arrivals;
+    CREATE TABLE gate (is_shut BOOLEAN);
+    CREATE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+        IF nextval('arrivals') = 1 THEN
+            FOR _ IN 1..6000 LOOP
+                EXIT WHEN NOT EXISTS (SELECT FROM gate);
+                PERFORM pg_sleep(0.02);
+            END LOOP;
+        END IF;
+        RETURN NULL;
+    END $$;
+    CREATE CONSTRAINT TRIGGER held_up AFTER INSERT ON change_log INITIALLY DEFERRED
+        FOR EACH ROW EXECUTE FUNCTION wait_at_gate();
+    INSERT INTO gate VALUES (TRUE)";
+
+#[test]
+fn a_write_that_is_slow_to_commit_is_neither_overtaken_nor_skipped() {
+    let library = Library::on_postgres();
+    let (token, folders) = (library.token("cataloger", "cat"), [beside(&library), beside(&library), library]);
+    let (library, servers) = (&folders[0], folders.each_ref().map(Library::serve));
+    let create = |server: &Server, title: &str| server.user(&token).attempt("workCreate", json!({ "title": title }));
+    let is_waiting = |cause: &str| {
+        library.count(&format!("SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database() AND {cause}"))
+            > 0
+    };
+
+    library.tamper(HOLD_UP_ONE_COMMIT);
+    std::thread::scope(|scope| {
+        let slow = scope.spawn(|| create(&servers[0], "Tide first"));
+        eventually(|| is_waiting("wait_event = 'PgSleep'"));
+        let quick = scope.spawn(|| create(&servers[1], "Tide second"));
+        eventually(|| quick.is_finished() || is_waiting("wait_event_type = 'Lock'"));
+        let committed_meanwhile = library.count("SELECT COUNT(*) FROM change_log");
+        library.tamper("DELETE FROM gate");
+        assert_eq!(committed_meanwhile, 0);
+        assert_eq!([slow, quick].map(|it| it.join().unwrap()), ["ok", "ok"]);
+    });
+    eventually(|| servers.iter().all(|server| found(server, "tide") == 2));
+    drop(servers);
+    folders.iter().for_each(Library::assert_sound);
+}
+
 #[test]
 fn a_race_across_servers_has_one_winner_and_a_notice_is_queued_once() {
     let town = Town::open(Library::on_postgres());
