@@ -1,6 +1,6 @@
-//! Embeds the web app, GraphiQL, the example queries and the demo library, so that the binary is the whole product.
+//! Embeds the web app, GraphiQL and the example queries, so that the binary is the whole product.
 //!
-//! It writes `$OUT_DIR/embedded.rs`, which defines `APP`, `GRAPHIQL`, `EXAMPLES` and `SEED`.
+//! It writes `$OUT_DIR/embedded.rs`, which defines `APP`, `GRAPHIQL` and `EXAMPLES`.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -43,7 +43,6 @@ fn embed() -> Result<()> {
     let out = cargo_folder("OUT_DIR")?;
 
     let examples = files_in(&watched(root.join("graphql/examples")))?;
-    let seed = files_in(&watched(root.join("seed")))?;
     let dist = bundle(&root, &out.join("bundle"))?;
     let (app, graphiql) = (files_in(&dist.join("app"))?, files_in(&dist.join("graphiql"))?);
 
@@ -54,8 +53,6 @@ fn embed() -> Result<()> {
         &table("GRAPHIQL", "&[u8]", "include_bytes", &graphiql, |name| name.strip_suffix(".gz")),
         "/// The example queries: file stem and text.\n",
         &table("EXAMPLES", "&str", "include_str", &examples, |name| name.strip_suffix(".graphql")),
-        "/// The demo library: file name and bytes.\n",
-        &table("SEED", "&[u8]", "include_bytes", &seed, |name| (!name.ends_with(".md")).then_some(name)),
     ];
     let target = out.join("embedded.rs");
     fs::write(&target, code.concat()).map_err(cannot("write", &target))

@@ -11,7 +11,7 @@ mod circulation;
 mod commands;
 mod discovery;
 mod exchange;
-mod hardship;
 mod partners;
+mod resilience;
 mod services;
 mod shared_data;

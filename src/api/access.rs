@@ -11,9 +11,9 @@ use async_graphql::{
     Value,
 };
 
-use super::fault::{Fault, Result};
-use super::visit::Visit;
-use crate::accounts::Role;
+use crate::context::RequestContext;
+use crate::error::{ApiError, Result};
+use stemma_circulation::accounts::Role;
 
 /// Who may use a field.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -46,11 +46,11 @@ impl Access {
         Self::parse(stated.args.get("to").cloned()).ok()
     }
 
-    pub fn admit(self, visit: &Visit) -> Result<()> {
+    pub fn admit(self, request: &RequestContext) -> Result<()> {
         if self == Self::Anyone {
             return Ok(());
         }
-        let role = visit.caller()?.account.profile.role;
+        let role = request.caller()?.account.profile.role;
         let (is_allowed, who) = match self {
             Self::Anyone | Self::SignedIn => return Ok(()),
             Self::Patron => (role.includes(Role::Patron), "a patron"),
@@ -60,7 +60,7 @@ impl Access {
             Self::Librarian => (role.includes(Role::Librarian), "a librarian or an admin"),
             Self::Admin => (role.includes(Role::Admin), "an admin"),
         };
-        if is_allowed { Ok(()) } else { Err(Fault::Forbidden(format!("Only {who} may do this."))) }
+        if is_allowed { Ok(()) } else { Err(ApiError::Forbidden(format!("Only {who} may do this."))) }
     }
 }
 
@@ -68,7 +68,7 @@ impl Access {
 /// the roots calls this first.
 pub fn check<T: OutputType>(context: &Context<'_>) -> Result<()> {
     let rule = definition::<T>(context).and_then(Access::stated_on);
-    rule.ok_or_else(|| Fault::Forbidden("Nobody has been granted this.".into()))?.admit(Visit::of(context))
+    rule.ok_or_else(|| ApiError::Forbidden("Nobody has been granted this.".into()))?.admit(RequestContext::of(context))
 }
 
 fn definition<'a, T: OutputType>(context: &Context<'a>) -> Option<&'a MetaField> {
@@ -85,14 +85,16 @@ pub enum Root<T> {
 
 impl<T: ObjectType> ContainerType for Root<T> {
     async fn resolve_field(&self, context: &Context<'_>) -> ServerResult<Option<Value>> {
-        let visit = Visit::of(context);
+        let request = RequestContext::of(context);
         let field = definition::<T>(context);
         let (fields, verdict) = match self {
-            Self::Query(fields) => (fields, field.and_then(Access::stated_on).map_or(Ok(()), |rule| rule.admit(visit))),
-            Self::Mutation(fields) => (fields, visit.begin_mutation().await.and_then(|()| check::<T>(context))),
+            Self::Query(fields) => {
+                (fields, field.and_then(Access::stated_on).map_or(Ok(()), |rule| rule.admit(request)))
+            }
+            Self::Mutation(fields) => (fields, request.begin_mutation().await.and_then(|()| check::<T>(context))),
         };
-        let Err(fault) = verdict else { return fields.resolve_field(context).await };
-        let error = context.set_error_path(async_graphql::Error::from(fault).into_server_error(context.item.pos));
+        let Err(api_error) = verdict else { return fields.resolve_field(context).await };
+        let error = context.set_error_path(async_graphql::Error::from(api_error).into_server_error(context.item.pos));
         if field.is_some_and(|field| field.ty.ends_with('!')) {
             return Err(error);
         }

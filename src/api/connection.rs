@@ -9,10 +9,10 @@ use async_graphql::{Context, Object, OutputType, SimpleObject, TypeName};
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
-use super::fault::{Fault, Result};
-use super::visit::{FromEntity, Visit};
-use crate::model::id::Id;
-use crate::search::{List, Page};
+use crate::context::{FromEntity, RequestContext};
+use crate::error::{ApiError, Result};
+use stemma_model::id::Id;
+use stemma_search::{List, Page};
 
 const DEFAULT_PAGE: i32 = 20;
 const LARGEST_PAGE: i32 = 100;
@@ -27,7 +27,7 @@ impl Paging {
     pub fn new(first: Option<i32>, after: Option<String>) -> Result<Self> {
         match first.unwrap_or(DEFAULT_PAGE) {
             first @ 0..=LARGEST_PAGE => Ok(Self { first: first as usize, after }),
-            first => Err(Fault::BadInput(format!("`first` must be from 0 to {LARGEST_PAGE}, and is {first}."))),
+            first => Err(ApiError::BadInput(format!("`first` must be from 0 to {LARGEST_PAGE}, and is {first}."))),
         }
     }
 
@@ -53,8 +53,8 @@ impl Paging {
     }
 
     /// A page of a list that the index counts and sorts.
-    pub fn of_list<T>(self, visit: &Visit, list: &List) -> Result<Connection<T>> {
-        let page = visit.ask_index(|index| index.list(list, self.first, self.after.as_deref()))?;
+    pub fn of_list<T>(self, request: &RequestContext, list: &List) -> Result<Connection<T>> {
+        let page = request.ask_index(|index| index.list(list, self.first, self.after.as_deref()))?;
         Ok(self.around(page))
     }
 
@@ -69,7 +69,7 @@ fn read_cursor<K>(cursor: &str, parse: fn(&str) -> Option<K>) -> Result<(usize, 
         let (place, id) = text.split_once(':')?;
         Some((place.parse().ok()?, parse(id)?))
     };
-    read().ok_or_else(|| Fault::BadInput("`after` is not a cursor of this list.".into()))
+    read().ok_or_else(|| ApiError::BadInput("`after` is not a cursor of this list.".into()))
 }
 
 /// Where a page stands in its list.
@@ -119,12 +119,12 @@ impl<T: OutputType + FromEntity> Connection<T> {
 
     /// The page's entries.
     async fn nodes(&self, context: &Context<'_>) -> Result<Vec<T>> {
-        Visit::of(context).many(&self.page.ids).await
+        RequestContext::of(context).many(&self.page.ids).await
     }
 
     /// The page's entries, each with its cursor.
     async fn edges(&self, context: &Context<'_>) -> Result<Vec<Edge<T>>> {
-        let nodes = Visit::of(context).each(&self.page.ids).await?.into_iter().zip(&self.page.cursors);
+        let nodes = RequestContext::of(context).each(&self.page.ids).await?.into_iter().zip(&self.page.cursors);
         Ok(nodes.filter_map(|(node, cursor)| Some(Edge { node: node?, cursor: cursor.clone() })).collect())
     }
 

@@ -5,8 +5,8 @@ use async_graphql::parser::parse_query;
 use async_graphql::parser::types::{ExecutableDocument, OperationType, Selection, SelectionSet};
 use rustc_hash::FxHashSet;
 
-use super::Limits;
-use super::fault::{Fault, Result};
+use crate::Limits;
+use crate::error::{ApiError, Result};
 
 pub const DIRECTIVES_ON_FIELD: usize = 10;
 /// Introspection loads no nodes, so a list within a list there is charged as this many fields.
@@ -26,17 +26,20 @@ pub fn parse(query: &str, limits: &Limits) -> Result<ExecutableDocument, ServerE
         Walk { document: &document, limits, open: Vec::new(), used: FxHashSet::default(), mutations: None, spent: 0 };
     for (_, operation) in document.operations.iter() {
         walk.mutations = (operation.node.ty == OperationType::Mutation).then(FxHashSet::default);
-        walk.visit(&operation.node.selection_set.node, Place::default()).map_err(Fault::into_error)?;
+        walk.request(&operation.node.selection_set.node, Place::default()).map_err(ApiError::into_error)?;
     }
     // Validation would refuse it too, but only after writing it out.
     if let Some(name) = document.fragments.keys().find(|name| !walk.used.contains(name.as_str())) {
-        return Err(Fault::BadInput(format!("The fragment {name} is never used.")).into_error());
+        return Err(ApiError::BadInput(format!("The fragment {name} is never used.")).into_error());
     }
     Ok(document)
 }
 
-fn too_deep(limits: &Limits) -> Fault {
-    Fault::PastLimit(format!("The query is more than {} levels deep, the limit set by max-query-depth.", limits.depth))
+fn too_deep(limits: &Limits) -> ApiError {
+    ApiError::PastLimit(format!(
+        "The query is more than {} levels deep, the limit set by max-query-depth.",
+        limits.depth
+    ))
 }
 
 #[derive(Clone, Copy, Default)]
@@ -59,7 +62,7 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn visit(&mut self, set: &'a SelectionSet, place: Place) -> Result<()> {
+    fn request(&mut self, set: &'a SelectionSet, place: Place) -> Result<()> {
         let inner = Place { nesting: place.nesting + 1, ..place };
         for selection in &set.items {
             self.charge(place)?;
@@ -74,7 +77,7 @@ impl<'a> Walk<'a> {
                         && !key.starts_with("__")
                         && self.mutations.as_mut().is_some_and(|keys| !keys.insert(key))
                     {
-                        return Err(Fault::BadInput(format!(
+                        return Err(ApiError::BadInput(format!(
                             "The mutation {key} is written twice. Write it once, or give each an alias."
                         )));
                     }
@@ -83,21 +86,21 @@ impl<'a> Walk<'a> {
                         ("fields" | "inputFields" | "interfaces" | "possibleTypes", Some(lists)) => Some(lists + 1),
                         (_, lists) => lists,
                     };
-                    self.visit(
+                    self.request(
                         &field.node.selection_set.node,
                         Place { depth: place.depth + 1, introspection_lists, ..inner },
                     )?;
                 }
-                Selection::InlineFragment(fragment) => self.visit(&fragment.node.selection_set.node, inner)?,
+                Selection::InlineFragment(fragment) => self.request(&fragment.node.selection_set.node, inner)?,
                 Selection::FragmentSpread(spread) => {
                     let name = &spread.node.fragment_name.node;
                     if self.open.contains(&name.as_str()) {
-                        return Err(Fault::BadInput(format!("The fragment {name} spreads itself.")));
+                        return Err(ApiError::BadInput(format!("The fragment {name} spreads itself.")));
                     }
                     if let Some(fragment) = self.document.fragments.get(name) {
                         self.open.push(name);
                         self.used.insert(name);
-                        self.visit(&fragment.node.selection_set.node, inner)?;
+                        self.request(&fragment.node.selection_set.node, inner)?;
                         self.open.pop();
                     }
                 }
@@ -115,7 +118,7 @@ impl<'a> Walk<'a> {
         if self.spent > self.limits.fields {
             let limit = self.limits.fields;
             let message = format!("With its fragments written out, the query has more than {limit} fields");
-            return Err(Fault::PastLimit(format!("{message}, the limit set by max-query-fields.")));
+            return Err(ApiError::PastLimit(format!("{message}, the limit set by max-query-fields.")));
         }
         Ok(())
     }

@@ -5,10 +5,10 @@ use std::fmt::Display;
 
 use async_graphql::{Object, OutputType, TypeName};
 
-use super::connection::{Edge, PageInfo, Paging};
-use super::fault::Result;
-use super::visit::Visit;
-use crate::search::Window;
+use crate::connection::{Edge, PageInfo, Paging};
+use crate::context::RequestContext;
+use crate::error::Result;
+use stemma_search::Window;
 
 pub struct Listed<T> {
     pub window: Window<T>,
@@ -22,14 +22,14 @@ impl<T: Clone> Listed<T> {
 
     /// A page of a list that is all at hand, each entry with its id.
     pub fn page<K: Display + PartialEq>(
-        visit: &Visit,
+        request: &RequestContext,
         paging: &Paging,
         entries: impl Iterator<Item = (K, T)>,
         parse: fn(&str) -> Option<K>,
     ) -> Result<Self> {
         let (ids, mut items): (Vec<K>, Vec<T>) = entries.unzip();
         let (span, cursors) = paging.span(&ids, parse)?;
-        visit.spend(span.len())?;
+        request.spend(span.len())?;
         let (total, has_more) = (ids.len(), span.end < ids.len());
         Ok(Self::new(Window { items: items.drain(span).collect(), cursors, total, has_more }, paging))
     }

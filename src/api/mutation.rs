@@ -2,13 +2,13 @@
 
 use async_graphql::{Enum, MergedObject, SimpleObject};
 
-use super::accounts::{SessionMutation, StaffMutation};
-use super::cataloging::CatalogingMutation;
-use super::circulation::CirculationMutation;
-use super::fault::{Fault, Result};
-use super::partners::PartnerMutation;
-use super::services::ServiceMutation;
-use crate::model::refusal::{self, Refusal};
+use crate::accounts::{SessionMutation, StaffMutation};
+use crate::cataloging::CatalogingMutation;
+use crate::circulation::CirculationMutation;
+use crate::error::{ApiError, Result};
+use crate::partners::PartnerMutation;
+use crate::services::ServiceMutation;
+use stemma_model::refusal::{self, Refusal};
 
 /// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
 #[derive(Default, MergedObject)]
@@ -126,6 +126,16 @@ impl From<Refusal> for UserError {
     }
 }
 
+/// Splits a rule's outcome into a payload's value and its `errors`. Any failure but a refusal stays a top-level error.
+pub fn split_refusals<T>(outcome: Result<T, impl Into<ApiError>>) -> Result<(Option<T>, Vec<UserError>)> {
+    match outcome.map_err(Into::into) {
+        Ok(value) => Ok((Some(value), Vec::new())),
+        Err(ApiError::Refused(refusals)) => Ok((None, refusals.into_iter().map(UserError::from).collect())),
+        Err(error) => Err(error),
+    }
+}
+
+// LEGACY
 pub trait Payload: Sized {
     /// A value for each field but `errors`.
     type Values;
@@ -134,11 +144,11 @@ pub trait Payload: Sized {
     fn refused(errors: Vec<UserError>) -> Self;
 
     /// A refusal becomes `errors`, and any other fault a top-level error.
-    fn of(outcome: Result<Self::Values, impl Into<Fault>>) -> Result<Self> {
+    fn of(outcome: Result<Self::Values, impl Into<ApiError>>) -> Result<Self> {
         match outcome.map_err(Into::into) {
             Ok(values) => Ok(Self::done(values)),
-            Err(Fault::Refused(refusals)) => Ok(Self::refused(refusals.into_iter().map(UserError::from).collect())),
-            Err(fault) => Err(fault),
+            Err(ApiError::Refused(refusals)) => Ok(Self::refused(refusals.into_iter().map(UserError::from).collect())),
+            Err(error) => Err(error),
         }
     }
 }
@@ -156,18 +166,18 @@ macro_rules! payload {
             $($(#[$field_doc])* $field: Option<$type>,)+
             $($($(#[$maybe_doc])* $maybe: Option<$maybe_type>,)+)?
             /// Why it was refused. Empty if it was done.
-            errors: Vec<$crate::api::mutation::UserError>,
+            errors: Vec<$crate::mutation::UserError>,
         }
 
         #[allow(unused_parens, reason = "one value stands alone, and several make a tuple")]
-        impl $crate::api::mutation::Payload for $name {
+        impl $crate::mutation::Payload for $name {
             type Values = ($($type),+ $($(, Option<$maybe_type>)+)?);
 
             fn done(($($field),+ $($(, $maybe)+)?): Self::Values) -> Self {
                 Self { $($field: Some($field),)+ $($($maybe,)+)? errors: Vec::new() }
             }
 
-            fn refused(errors: Vec<$crate::api::mutation::UserError>) -> Self {
+            fn refused(errors: Vec<$crate::mutation::UserError>) -> Self {
                 Self { $($field: None,)+ $($($maybe: None,)+)? errors }
             }
         }

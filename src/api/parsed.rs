@@ -6,9 +6,9 @@ use std::sync::{PoisonError, RwLock};
 use async_graphql::ServerError;
 use async_graphql::parser::types::ExecutableDocument;
 
-use super::{Limits, guard};
+use crate::{Limits, guard};
 
-const MOST_QUERIES: usize = 256;
+const MAX_QUERIES: usize = 256;
 const LONGEST_QUERY: usize = 8 << 10;
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ impl Parsed {
         let document = guard::parse(query, limits)?;
         if query.len() <= LONGEST_QUERY {
             let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
-            if known.len() >= MOST_QUERIES {
+            if known.len() >= MAX_QUERIES {
                 known.clear();
             }
             known.insert(query.into(), document.clone());

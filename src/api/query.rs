@@ -2,21 +2,21 @@
 
 use async_graphql::{Context, ID, MergedObject, Object};
 
-use super::accounts::AccountQuery;
-use super::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
-use super::circulation::CirculationQuery;
-use super::connection::{Connection, Paging};
-use super::discovery::DiscoveryQuery;
-use super::exchange::ExchangeQuery;
-use super::fault::{Fault, Result};
-use super::partners::PartnerQuery;
-use super::services::ServiceQuery;
-use super::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
-use super::visit::{FromEntity, Loaded, Visit};
+use crate::accounts::AccountQuery;
+use crate::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
+use crate::circulation::CirculationQuery;
+use crate::connection::{Connection, Paging};
+use crate::context::{FromEntity, Loaded, RequestContext};
+use crate::discovery::DiscoveryQuery;
+use crate::error::{ApiError, Result};
+use crate::exchange::ExchangeQuery;
+use crate::partners::PartnerQuery;
+use crate::services::ServiceQuery;
+use crate::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 
-use crate::model::entity;
-use crate::model::id::Id;
-use crate::search::List;
+use stemma_model::entity;
+use stemma_model::id::Id;
+use stemma_search::List;
 
 const DEFAULT_PATH_STEPS: i32 = 6;
 
@@ -48,7 +48,7 @@ impl CatalogQuery {
         context: &Context<'_>,
         #[graphql(desc = "The id of anything.")] id: ID,
     ) -> Option<Result<Node>> {
-        Node::find(Visit::of(context), Id::parse(&id)?).await.transpose()
+        Node::find(RequestContext::of(context), Id::parse(&id)?).await.transpose()
     }
 
     /// One work. Give `id` or `identifier`.
@@ -59,12 +59,12 @@ impl CatalogQuery {
         #[graphql(desc = "An edition's ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")]
         identifier: Option<String>,
     ) -> Option<Result<Work>> {
-        let visit = Visit::of(context);
+        let request = RequestContext::of(context);
         let work = async {
-            let named = named(visit, id, identifier.as_deref()).await?;
+            let named = named(request, id, identifier.as_deref()).await?;
             match identifier {
-                Some(_) => visit.one(visit.one::<Loaded<entity::Instance>>(named).await?.map(|it| it.work)).await,
-                None => visit.one(named).await,
+                Some(_) => request.one(request.one::<Loaded<entity::Instance>>(named).await?.map(|it| it.work)).await,
+                None => request.one(named).await,
             }
         };
         work.await.transpose()
@@ -77,8 +77,8 @@ impl CatalogQuery {
         #[graphql(desc = "The edition's id.")] id: Option<ID>,
         #[graphql(desc = "An ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")] identifier: Option<String>,
     ) -> Option<Result<Instance>> {
-        let visit = Visit::of(context);
-        async { visit.one(named(visit, id, identifier.as_deref()).await?).await }.await.transpose()
+        let request = RequestContext::of(context);
+        async { request.one(named(request, id, identifier.as_deref()).await?).await }.await.transpose()
     }
 
     /// One hub: a creation with its translations and recordings.
@@ -120,7 +120,7 @@ impl CatalogQuery {
         context: &Context<'_>,
         #[graphql(desc = "The id that it had.")] id: ID,
     ) -> Option<Result<Retirement>> {
-        Visit::of(context)
+        RequestContext::of(context)
             .loaders
             .retirements
             .load_one(Id::parse(&id)?)
@@ -136,7 +136,7 @@ impl CatalogQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of_list(Visit::of(context), &List::Works)
+        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::Works)
     }
 
     /// Every edition, in the order that they entered the catalog.
@@ -147,7 +147,7 @@ impl CatalogQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        Paging::new(first, after)?.of_list(Visit::of(context), &List::Instances { source })
+        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::Instances { source })
     }
 
     /// A shortest chain in which each work cites the next, both ends included. Null if there is none.
@@ -158,15 +158,15 @@ impl CatalogQuery {
         #[graphql(desc = "The id of the work, or of an edition, that the chain ends at.")] to: ID,
         #[graphql(desc = "The most citations that the chain may have. The default is 6.")] max_depth: Option<i32>,
     ) -> Option<Result<Vec<Work>>> {
-        let visit = Visit::of(context);
+        let request = RequestContext::of(context);
         let path = async {
             let steps = usize::try_from(max_depth.unwrap_or(DEFAULT_PATH_STEPS));
-            let steps = steps.map_err(|_| Fault::BadInput("`maxDepth` must not be negative.".into()))?;
-            let (Some(from), Some(to)) = (work_of(visit, &from).await?, work_of(visit, &to).await?) else {
+            let steps = steps.map_err(|_| ApiError::BadInput("`maxDepth` must not be negative.".into()))?;
+            let (Some(from), Some(to)) = (work_of(request, &from).await?, work_of(request, &to).await?) else {
                 return Ok(None);
             };
-            match visit.long_walk(|graph, deadline| graph.citation_path(from, to, steps, deadline))? {
-                Some(path) => visit.many(&path).await.map(Some),
+            match request.long_walk(|graph, deadline| graph.citation_path(from, to, steps, deadline))? {
+                Some(path) => request.many(&path).await.map(Some),
                 None => Ok(None),
             }
         };
@@ -175,21 +175,21 @@ impl CatalogQuery {
 }
 
 async fn by_id<T: FromEntity>(context: &Context<'_>, id: &ID) -> Option<Result<T>> {
-    Visit::of(context).one(Id::parse(id)).await.transpose()
+    RequestContext::of(context).one(Id::parse(id)).await.transpose()
 }
 
 /// The id that was given, or that of the edition with the identifier.
-async fn named(visit: &Visit, id: Option<ID>, identifier: Option<&str>) -> Result<Option<Id>> {
+async fn named(request: &RequestContext, id: Option<ID>, identifier: Option<&str>) -> Result<Option<Id>> {
     match (id, identifier) {
         (Some(id), None) => Ok(Id::parse(&id)),
-        (None, Some(identifier)) => visit.loaders.identifiers.load_one(identifier.into()).await,
-        _ => Err(Fault::BadInput("Give either `id` or `identifier`.".into())),
+        (None, Some(identifier)) => request.loaders.identifiers.load_one(identifier.into()).await,
+        _ => Err(ApiError::BadInput("Give either `id` or `identifier`.".into())),
     }
 }
 
-async fn work_of(visit: &Visit, id: &ID) -> Result<Option<Id>> {
-    if let Some(instance) = visit.one::<Loaded<entity::Instance>>(Id::parse(id)).await? {
+async fn work_of(request: &RequestContext, id: &ID) -> Result<Option<Id>> {
+    if let Some(instance) = request.one::<Loaded<entity::Instance>>(Id::parse(id)).await? {
         return Ok(Some(instance.work));
     }
-    Ok(visit.one::<Loaded<entity::Work>>(Id::parse(id)).await?.map(|work| work.id))
+    Ok(request.one::<Loaded<entity::Work>>(Id::parse(id)).await?.map(|work| work.id))
 }

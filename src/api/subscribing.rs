@@ -7,10 +7,10 @@ use futures_util::{Stream, StreamExt, stream};
 use tokio::sync::broadcast::Receiver;
 use tokio::sync::broadcast::error::RecvError;
 
-use super::circulation::Watch;
-use super::fault::Fault;
-use super::{Api, Backend, Client};
-use crate::circulation::events::Changed;
+use crate::circulation::Watch;
+use crate::error::ApiError;
+use crate::{Api, Backend, Client};
+use stemma_circulation::events::Changed;
 
 struct Subscriber {
     api: Arc<Api>,
@@ -60,11 +60,11 @@ impl Subscriber {
     /// And whether more may follow.
     async fn run(&mut self) -> (Vec<Response>, bool) {
         let place = match self.last {
-            None => self.api.lanes.enter(&self.backend.accounts, self.client.token.as_deref()).await,
-            Some(_) => self.api.lanes.wait_turn().await,
+            None => self.api.admission.enter(&self.backend.accounts, self.client.token.as_deref()).await,
+            Some(_) => self.api.admission.wait_turn().await,
         };
         if place.is_none() {
-            return (vec![Response::from_errors(vec![Fault::Busy.into_error()])], false);
+            return (vec![Response::from_errors(vec![ApiError::Busy.into_error()])], false);
         }
         let mut request = Request::new(&self.request.query).variables(self.request.variables.clone());
         request.operation_name.clone_from(&self.request.operation_name);

@@ -7,10 +7,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 use console::Term;
 
-use super::arguments::Common;
-use super::library::{self, Library};
-use super::{Result, say};
-use crate::accounts::{Accounts, Policy, Profile, Role};
+use crate::arguments::Common;
+use crate::library::{self, Library};
+use crate::{Result, say};
+use stemma_circulation::accounts::{Accounts, Policy, Profile, Role};
 
 /// More than any password that is taken, so that a wrong file is refused and not read whole.
 const LONGEST_LINE: u64 = 16_384;

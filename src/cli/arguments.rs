@@ -8,11 +8,10 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use poem::http::HeaderName;
 use url::Url;
 
-use super::accounts::{AccountCommand, TokenCommand};
-use super::import::Import;
-use crate::accounts::Policy;
-use crate::catalog::import::source_name;
-use crate::{api, formats, search};
+use crate::accounts::{AccountCommand, TokenCommand};
+use crate::import::Import;
+use stemma_cataloging::import::source_name;
+use stemma_circulation::accounts::Policy;
 
 /// A library catalog server: MARC in, a graph of works, editions and citations out through GraphQL.
 #[derive(Parser)]
@@ -177,10 +176,10 @@ pub struct RequestLimits {
     #[arg(long, env = "STEMMA_MAX_QUERY_FIELDS", value_name = "N", default_value_t = 2_000)]
     max_query_fields: u32,
     /// The characters in the text of a search
-    #[arg(long, env = "STEMMA_MAX_QUERY_LENGTH", value_name = "N", default_value_t = search::Limits::default().query_chars)]
+    #[arg(long, env = "STEMMA_MAX_QUERY_LENGTH", value_name = "N", default_value_t = stemma_search::Limits::default().query_chars)]
     max_query_length: usize,
     /// The clauses in a search
-    #[arg(long, env = "STEMMA_MAX_QUERY_CLAUSES", value_name = "N", default_value_t = search::Limits::default().clauses)]
+    #[arg(long, env = "STEMMA_MAX_QUERY_CLAUSES", value_name = "N", default_value_t = stemma_search::Limits::default().clauses)]
     max_query_clauses: usize,
     /// The public's requests that run at once. The staff may have as many more
     #[arg(long, env = "STEMMA_MAX_RUNNING_REQUESTS", value_name = "N", default_value_t = 32)]
@@ -196,13 +195,13 @@ pub struct RequestLimits {
 }
 
 impl RequestLimits {
-    pub fn of_api(&self) -> api::Limits {
-        api::Limits {
+    pub fn of_api(&self) -> stemma_api::Limits {
+        stemma_api::Limits {
             depth: self.max_query_depth.into(),
             fields: self.max_query_fields as usize,
             nodes: self.max_request_nodes,
             time: self.max_request_seconds,
-            search: search::Limits { query_chars: self.max_query_length, clauses: self.max_query_clauses },
+            search: stemma_search::Limits { query_chars: self.max_query_length, clauses: self.max_query_clauses },
             running: self.max_running_requests.into(),
             waiting: self.max_waiting_requests.into(),
             cache_bytes: self.max_cache_bytes,
@@ -217,16 +216,16 @@ pub struct Records {
     #[arg(long, env = "STEMMA_REJECTS", value_name = "DIR")]
     pub rejects: Option<PathBuf>,
     /// The size of one record or row
-    #[arg(long, env = "STEMMA_MAX_RECORD_BYTES", value_name = "N", default_value_t = formats::Limits::default().record_bytes)]
+    #[arg(long, env = "STEMMA_MAX_RECORD_BYTES", value_name = "N", default_value_t = stemma_formats::Limits::default().record_bytes)]
     pub max_record_bytes: usize,
     /// The levels of XML or JSON in one record
-    #[arg(long, env = "STEMMA_MAX_RECORD_DEPTH", value_name = "N", default_value_t = formats::Limits::default().nesting)]
+    #[arg(long, env = "STEMMA_MAX_RECORD_DEPTH", value_name = "N", default_value_t = stemma_formats::Limits::default().nesting)]
     pub max_record_depth: usize,
 }
 
 impl Records {
-    pub fn limits(&self) -> formats::Limits {
-        formats::Limits { record_bytes: self.max_record_bytes, nesting: self.max_record_depth }
+    pub fn limits(&self) -> stemma_formats::Limits {
+        stemma_formats::Limits { record_bytes: self.max_record_bytes, nesting: self.max_record_depth }
     }
 
     pub fn rejects(&self, data: &Path) -> PathBuf {

@@ -10,12 +10,12 @@ use flate2::Compression;
 use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
 
-use super::arguments::Common;
-use super::library::{self, Library};
-use super::maintain::open_alone;
-use super::{Result, say};
-use crate::db::{Database, Location, backup};
-use crate::projections::Existing;
+use crate::arguments::Common;
+use crate::library::{self, Library};
+use crate::maintain::open_alone;
+use crate::{Result, say};
+use stemma_db::{Database, Location, backup};
+use stemma_projections::Existing;
 
 #[derive(Args)]
 pub struct Backup {

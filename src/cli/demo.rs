@@ -4,23 +4,22 @@ use std::sync::Arc;
 
 use indicatif::ProgressBar;
 
-use super::Result;
-use super::import::Terminal;
-use super::library::Library;
-use crate::accounts::{Accounts, Role};
-use crate::catalog::import::{Input, Reading};
-use crate::circulation::Circulation;
-use crate::circulation::follow::Follower;
-use crate::db::log::{self, Mark};
-use crate::db::settings::{self, Setting};
-use crate::embedded::SEED;
-use crate::formats::Options;
+use crate::Result;
+use crate::import::Terminal;
+use crate::library::Library;
+use stemma_cataloging::import::{Input, Reading};
+use stemma_circulation::Circulation;
+use stemma_circulation::accounts::{Accounts, Role};
+use stemma_circulation::follow::Follower;
+use stemma_db::log::{self, LogPosition};
+use stemma_db::settings::{self, Setting};
+use stemma_formats::Options;
 
 /// Only into a database that is empty, or that holds nothing but the demo.
 pub async fn load(library: &Library) -> Result<()> {
     let write = library.database.write().await?;
     if settings::get(write.sql(), Setting::Demo).await?.as_deref() != Some("true") {
-        if log::head(write.sql()).await? != Mark::default() {
+        if log::head(write.sql()).await? != LogPosition::default() {
             let folder = library.folder.display();
             return Err(format!(
                 "{folder} holds a real library, and --demo never writes into one: give another --data"
@@ -40,7 +39,7 @@ pub async fn load(library: &Library) -> Result<()> {
         takes_patrons: true,
         observer: Arc::new(Terminal(ProgressBar::hidden())),
     };
-    let inputs = SEED.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
+    let inputs = stemma_seed::FILES.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
     reading.take_in(&library.database, inputs, false).await?;
     Ok(())
 }
@@ -58,6 +57,6 @@ pub async fn sign_ins(accounts: &Accounts, circulation: &Circulation) -> Result<
             format!("{}:", role.code())
         ));
     }
-    crate::services::demo::load(circulation).await?;
+    stemma_services::demo::load(circulation).await?;
     Ok(lines)
 }

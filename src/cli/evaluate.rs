@@ -4,11 +4,11 @@ use std::process::ExitCode;
 
 use rustc_hash::FxHashMap;
 
-use super::arguments::{Common, Evaluate};
-use super::library::{self, Library};
-use super::{Result, say};
-use crate::catalog::measure::{self, equal_pairs};
-use crate::formats::table;
+use crate::arguments::{Common, Evaluate};
+use crate::library::{self, Library};
+use crate::{Result, say};
+use stemma_cataloging::measure::{self, equal_pairs};
+use stemma_formats::table;
 
 pub async fn run(common: &Common, options: Evaluate) -> Result<ExitCode> {
     let folder = library::existing_folder(common)?;
@@ -18,7 +18,7 @@ pub async fn run(common: &Common, options: Evaluate) -> Result<ExitCode> {
     let library = Library::open(common, &folder).await?;
     let numbers =
         labels.rows.iter().flat_map(|[first, second]| [Some(&**first), labels.are_pairs.then_some(&**second)]);
-    let numbers = crate::model::distinct(numbers.flatten());
+    let numbers = stemma_model::distinct(numbers.flatten());
     let families = measure::families(library.database.reader(), &options.source, &numbers).await?;
     library.database.close().await?;
     if families.is_empty() {

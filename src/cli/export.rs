@@ -6,18 +6,18 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 
-use super::arguments::Common;
-use super::library::{self, Library};
-use super::{Result, complain};
-use crate::db::settings;
-use crate::exchange::export::{Format, Report, Selection};
-use crate::exchange::sru::cql_search;
-use crate::exchange::{self, Catalog};
-use crate::formats::write::marc::Audience;
-use crate::formats::write::rdf::Syntax;
-use crate::model::id::Kind;
-use crate::projections::ScratchIndex;
-use crate::search::{self, Request, Sort};
+use crate::arguments::Common;
+use crate::library::{self, Library};
+use crate::{Result, complain};
+use stemma_db::settings;
+use stemma_exchange::Catalog;
+use stemma_exchange::export::{Format, Report, Selection};
+use stemma_exchange::sru::cql_search;
+use stemma_formats::write::marc::Audience;
+use stemma_formats::write::rdf::Syntax;
+use stemma_model::id::Kind;
+use stemma_projections::ScratchIndex;
+use stemma_search::{Request, Sort};
 
 #[derive(Args)]
 pub struct Export {
@@ -83,7 +83,7 @@ pub async fn run(common: &Common, options: Export) -> Result<ExitCode> {
         Some(path) => write_file(&catalog, &options, path).await?,
         None => match write(&catalog, &options, std::io::stdout()).await {
             // The reader has had enough.
-            Err(exchange::Error::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => {
+            Err(stemma_exchange::Error::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => {
                 return Ok(ExitCode::SUCCESS);
             }
             report => report?,
@@ -115,7 +115,7 @@ async fn write_file(catalog: &Catalog, options: &Export, path: &Path) -> Result<
     Ok(report)
 }
 
-async fn write(catalog: &Catalog, options: &Export, out: impl Write + Send) -> exchange::Result<Report> {
+async fn write(catalog: &Catalog, options: &Export, out: impl Write + Send) -> stemma_exchange::Result<Report> {
     let selection = select(catalog, options).await?;
     let audience = if options.public { Audience::Public } else { Audience::Owner };
     let mut out = BufWriter::with_capacity(1 << 16, out);
@@ -124,7 +124,7 @@ async fn write(catalog: &Catalog, options: &Export, out: impl Write + Send) -> e
     Ok(report)
 }
 
-async fn select(catalog: &Catalog, options: &Export) -> exchange::Result<Selection> {
+async fn select(catalog: &Catalog, options: &Export) -> stemma_exchange::Result<Selection> {
     let source = options.source.as_deref();
     if options.authorities {
         return Ok(Selection::AuthorityRecords(catalog.owners(source, Kind::Authority).await?));
@@ -133,10 +133,12 @@ async fn select(catalog: &Catalog, options: &Export) -> exchange::Result<Selecti
         Some(source) => Some(catalog.titles_of_source(source).await?),
         None => None,
     };
-    let limits = search::Limits::default();
+    let limits = stemma_search::Limits::default();
     let (request, sort) = match (&options.search, &options.cql) {
         (Some(text), _) => (Request { query: text.clone(), ..Request::default() }, Sort::Relevance),
-        (_, Some(query)) => cql_search(query, limits).map_err(|cause| exchange::Error::Refused(cause.to_string()))?,
+        (_, Some(query)) => {
+            cql_search(query, limits).map_err(|cause| stemma_exchange::Error::Refused(cause.to_string()))?
+        }
         _ => return Ok(of_source.map_or(Selection::Everything, Selection::Editions)),
     };
     tokio::task::block_in_place(|| {

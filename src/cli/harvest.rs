@@ -7,16 +7,16 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Result;
-use super::arguments::{Common, Records, seconds};
-use super::import::{Terminal, conclude, is_beside_server};
-use super::library::{self, Library};
-use super::partners::PartnerBytes;
-use crate::catalog::import::{Report, source_name};
-use crate::partners::calls::{Calls, Limits};
-use crate::partners::harvest;
-use crate::partners::intake::Intake;
-use crate::partners::tables::Partner;
+use crate::Result;
+use crate::arguments::{Common, Records, seconds};
+use crate::import::{Terminal, conclude, is_beside_server};
+use crate::library::{self, Library};
+use crate::partners::PartnerBytes;
+use stemma_cataloging::import::{Report, source_name};
+use stemma_exchange::partners::calls::{Calls, Limits};
+use stemma_exchange::partners::harvest;
+use stemma_exchange::partners::intake::Intake;
+use stemma_exchange::partners::tables::Partner;
 
 #[derive(Args)]
 pub struct Harvest {

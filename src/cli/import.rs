@@ -10,16 +10,16 @@ use clap::Args;
 use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::arguments::{Common, Records};
-use super::library::{self, Library};
+use crate::arguments::{Common, Records};
+use crate::library::{self, Library};
 
-use super::{Result, complain, say};
-use crate::catalog::import::{Input, Observer, Reading, Report, Tally, source_name};
-use crate::circulation::follow::Follower;
-use crate::db::settings;
-use crate::formats::{ColumnMapping, CopyMapping, Options};
-use crate::projections::locks::{self, ProjectionLock};
-use crate::projections::{self, Existing};
+use crate::{Result, complain, say};
+use stemma_cataloging::import::{Input, Observer, Reading, Report, Tally, source_name};
+use stemma_circulation::follow::Follower;
+use stemma_db::settings;
+use stemma_formats::{ColumnMapping, CopyMapping, Options};
+use stemma_projections::Existing;
+use stemma_projections::locks::{self, ProjectionLock};
 
 #[derive(Args)]
 pub struct Import {
@@ -84,7 +84,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     let is_beside_server = is_beside_server(common, &library)?;
     let (is_running, ended) = std::sync::mpsc::channel();
     let (folder, database) = (library.folder.clone(), library.database.clone());
-    let indexing = tokio::task::spawn_blocking(move || projections::index_meanwhile(&folder, &database, &ended));
+    let indexing = tokio::task::spawn_blocking(move || stemma_projections::index_meanwhile(&folder, &database, &ended));
     let taken_in = reading.take_in(&library.database, inputs, is_beside_server).await;
     drop(is_running);
     indexing.await?;

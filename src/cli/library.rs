@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Result;
-use super::arguments::{BaseUrl, Common};
-use crate::circulation::facts::PublishedCopies;
-use crate::db::settings::{self, Setting};
-use crate::db::{Database, Location};
-use crate::graph::Copies;
-use crate::projections::locks::ProjectionLock;
-use crate::projections::{self, Existing, Projections};
+use crate::Result;
+use crate::arguments::{BaseUrl, Common};
+use stemma_circulation::facts::PublishedCopies;
+use stemma_db::settings::{self, Setting};
+use stemma_db::{Database, Location};
+use stemma_graph::Copies;
+use stemma_projections::locks::ProjectionLock;
+use stemma_projections::{Existing, Projections};
 
 /// Left in a data folder whose records are in PostgreSQL.
 const ON_POSTGRES: &str = "on-postgresql";
@@ -81,7 +81,7 @@ impl Library {
         &self,
         lock: ProjectionLock,
         existing: Existing,
-        work: impl FnOnce(Projections) -> projections::Result<T> + Send + 'static,
+        work: impl FnOnce(Projections) -> stemma_projections::Result<T> + Send + 'static,
     ) -> Result<T> {
         let (folder, database) = (self.folder.clone(), self.database.clone());
         Ok(tokio::task::spawn_blocking(move || work(Projections::open(&folder, database, copies(), lock, existing)?))

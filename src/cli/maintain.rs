@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use super::arguments::{BaseUrl, Common};
-use super::library::{self, Library};
-use super::{Result, complain, say};
-use crate::projections::Existing;
-use crate::projections::locks::ProjectionLock;
+use crate::arguments::{BaseUrl, Common};
+use crate::library::{self, Library};
+use crate::{Result, complain, say};
+use stemma_projections::Existing;
+use stemma_projections::locks::ProjectionLock;
 
 const FAULTS_SHOWN: usize = 20;
 

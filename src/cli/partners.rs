@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::Result;
-use super::arguments::{Records, seconds};
-use super::running::rest;
-use crate::circulation::Circulation;
-use crate::partners::Partners;
-use crate::partners::calls::{Calls, Limits};
+use crate::Result;
+use crate::arguments::{Records, seconds};
+use crate::running::rest;
+use stemma_circulation::Circulation;
+use stemma_exchange::partners::Partners;
+use stemma_exchange::partners::calls::{Calls, Limits};
 
 const LOOK_FOR_WORK: Duration = Duration::from_millis(500);
 

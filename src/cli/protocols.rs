@@ -5,11 +5,10 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
 
-use super::arguments::seconds;
-use crate::exchange::Profile;
-use crate::exchange::sparql::{Limits, Sparql};
-use crate::http::Exchange;
-use crate::search;
+use crate::arguments::seconds;
+use stemma_exchange::Profile;
+use stemma_exchange::sparql::{Limits, Sparql};
+use stemma_http::Exchange;
 
 #[derive(Args)]
 #[command(next_help_heading = "SPARQL, SRU and OAI-PMH")]
@@ -55,7 +54,7 @@ enum Access {
 }
 
 impl Protocols {
-    pub fn into_exchange(self, folder: &Path, search: search::Limits) -> Exchange {
+    pub fn into_exchange(self, folder: &Path, search: stemma_search::Limits) -> Exchange {
         let limits = Limits {
             bytes: self.max_sparql_bytes,
             depth: self.max_sparql_depth,

@@ -7,14 +7,14 @@ use chrono::{DateTime, Utc};
 use clap::Args;
 use lettre::message::Mailbox;
 
-use super::Result;
-use super::arguments::seconds;
-use crate::circulation::events::Announced;
-use crate::circulation::outbox::Mailer;
-use crate::circulation::{Circulation, Clock};
-use crate::db::Database;
-use crate::services::Services;
-use crate::services::printing::Spooler;
+use crate::Result;
+use crate::arguments::seconds;
+use stemma_circulation::events::Announced;
+use stemma_circulation::outbox::Mailer;
+use stemma_circulation::{Circulation, Clock};
+use stemma_db::Database;
+use stemma_services::Services;
+use stemma_services::printing::Spooler;
 
 const LOOK_FOR_MAIL: Duration = Duration::from_secs(1);
 const LOOK_FOR_PRINT_JOBS: Duration = Duration::from_millis(500);

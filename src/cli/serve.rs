@@ -10,14 +10,14 @@ use poem::listener::TcpAcceptor;
 use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, watch};
 
-use super::arguments::{Common, RequestLimits, Serve};
-use super::library::{self, Library};
-use super::{Result, demo, say};
-use crate::accounts::Accounts;
-use crate::api::Api;
-use crate::http::{self, Metrics, Site, Sockets, Uploads};
-use crate::projections::locks::ServerLock;
-use crate::projections::{self, Existing};
+use crate::arguments::{Common, RequestLimits, Serve};
+use crate::library::{self, Library};
+use crate::{Result, demo, say};
+use stemma_api::Api;
+use stemma_circulation::accounts::Accounts;
+use stemma_http::{Metrics, Site, Sockets, Uploads};
+use stemma_projections::Existing;
+use stemma_projections::locks::ServerLock;
 
 /// How often the change log is looked at, and how soon again after a failure.
 const POLL: Duration = Duration::from_millis(100);
@@ -26,7 +26,7 @@ const RETRY: Duration = Duration::from_secs(2);
 /// Becomes true when the server is to stop.
 type Stop = watch::Receiver<bool>;
 
-pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
+pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Result<ExitCode> {
     if options.demo && common.database_url.is_some() {
         return Err(
             "--demo runs on embedded stores, so that it never writes into a real library: unset database-url".into()
@@ -52,6 +52,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
     let (stopper, stop) = watch::channel(false);
     let partners = options.partners.partners(circulation.clone(), &options.records, &library.folder, limits.time)?;
     let site = Arc::new(Site {
+        assets,
         api: Arc::new(Api::new(limits)),
         sockets: Sockets {
             places: Arc::new(Semaphore::new(options.running.max_subscriptions.into())),
@@ -83,7 +84,7 @@ pub async fn run(common: &Common, options: Serve) -> Result<ExitCode> {
         tokio::select! { () = signal => {}, () = stopped(stop.clone()) => {} }
         stopper.send_replace(true);
     };
-    let serving = server.run_with_graceful_shutdown(http::routes(site.clone()), stopping, Some(limits.time));
+    let serving = server.run_with_graceful_shutdown(stemma_http::routes(site.clone()), stopping, Some(limits.time));
     let (served, followed) =
         tokio::join!(async { serving.await.inspect_err(|_| _ = stopper.send_replace(true)) }, async {
             follow(&library, &lock, &site, stop.clone()).await.inspect_err(|_| _ = stopper.send_replace(true))
@@ -127,7 +128,7 @@ async fn follow(library: &Library, lock: &ServerLock, site: &Site, stop: Stop) -
                 }
                 POLL
             }
-            Err(projections::Error::Stopped) => break,
+            Err(stemma_projections::Error::Stopped) => break,
             Err(cause) if site.stores.get().is_none() => return Err(cause.into()),
             Err(cause) => {
                 tracing::error!("cannot follow the change log: {cause}");

@@ -5,9 +5,9 @@ use std::path::Path;
 use clap::{Arg, CommandFactory, FromArgMatches, Parser};
 use toml::{Table, Value};
 
-use super::Result;
-use super::arguments::{Arguments, Command};
-use super::library;
+use crate::Result;
+use crate::arguments::{Arguments, Command};
+use crate::library;
 
 pub fn parse_arguments() -> Result<Arguments> {
     let arguments = Arguments::parse();

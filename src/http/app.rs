@@ -1,16 +1,15 @@
 //! The web app: its files, and the one page that each of its addresses answers with.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, OnceLock};
 
 use poem::http::{StatusCode, header};
 use poem::web::{Data, Path};
 use poem::{Request, Response, Route, get, handler};
 
-use super::{Site, assets};
-use crate::circulation::policy::Policy;
-use crate::embedded::APP;
-use crate::exchange::Described;
-use crate::formats::write::xml::Xml;
+use crate::{Site, assets};
+use stemma_circulation::policy::Policy;
+use stemma_exchange::Described;
+use stemma_formats::write::xml::Xml;
 
 /// The first segments of the paths in `web/src/app/shell/shell.tsx`. An entity's page is at its URI.
 const SECTIONS: [&str; 14] = [
@@ -36,18 +35,21 @@ async fn view(request: &Request, site: Data<&Arc<Site>>) -> Response {
 
 /// Each name has a digest of the content in it.
 #[handler]
-fn asset(Path(name): Path<String>, request: &Request) -> Response {
+fn asset(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>) -> Response {
     if name == TEMPLATE {
         return StatusCode::NOT_FOUND.into();
     }
     let response = Response::builder().header(header::CACHE_CONTROL, "public, max-age=31536000, immutable");
-    assets::serve(APP, &name, request, response)
+    assets::serve(site.assets.app, &name, request, response)
 }
 
 /// The app's page, with what search engines and browsers without scripts should know of an entity.
 pub async fn page(status: StatusCode, entity: Option<&Described>, request: &Request, site: &Site) -> Response {
-    static PAGE: LazyLock<String> =
-        LazyLock::new(|| String::from_utf8_lossy(&assets::plain(APP, TEMPLATE).unwrap_or_default()).into_owned());
+    static PAGE: OnceLock<String> = OnceLock::new();
+    let template = PAGE.get_or_init(|| {
+        let bytes = assets::plain(site.assets.app, TEMPLATE).unwrap_or_default();
+        String::from_utf8_lossy(&bytes).into_owned()
+    });
     let escaped = |text: &str| Xml::default().text(text).finish().replace('"', "&quot;");
     // If the database does not answer, the app says so better than a bare status would.
     let name = &Policy::load(site.uploads.database.reader()).await.unwrap_or_default().name;
@@ -60,7 +62,7 @@ pub async fn page(status: StatusCode, entity: Option<&Described>, request: &Requ
         _ => entity.map_or(NO_SCRIPT, |it| &it.body).to_owned(),
     };
     // In one pass, so that braces in a title are never read as a slot.
-    let filled = PAGE.split("{{").map(|part| match part.split_once("}}") {
+    let filled = template.split("{{").map(|part| match part.split_once("}}") {
         Some((slot, rest)) => value(slot) + rest,
         None => part.to_owned(),
     });

@@ -34,3 +34,14 @@ pub fn serve(files: Files, name: &str, request: &Request, response: ResponseBuil
     };
     found.unwrap_or_else(|| StatusCode::NOT_FOUND.into())
 }
+
+/// The files that the binary embeds. They are passed in, so that a change to them recompiles no other crate.
+#[derive(Clone, Copy)]
+pub struct Assets {
+    /// The web app's files: name and gzipped bytes.
+    pub app: &'static [(&'static str, &'static [u8])],
+    /// GraphiQL's files: name and gzipped bytes.
+    pub graphiql: &'static [(&'static str, &'static [u8])],
+    /// The example queries: file stem and text.
+    pub examples: &'static [(&'static str, &'static str)],
+}

@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use poem::Request;
 use poem::http::{HeaderName, header};
 
-use crate::api::Client;
+use stemma_api::Client;
 
 pub fn of(request: &Request, address_header: Option<&HeaderName>) -> Client {
     let authorizations = request.headers().get_all(header::AUTHORIZATION).into_iter();

@@ -1,28 +1,29 @@
 //! GraphiQL, served from the binary itself.
 
+use std::sync::Arc;
+
 use poem::http::header;
-use poem::web::{Json, Path, Redirect};
+use poem::web::{Data, Json, Path, Redirect};
 use poem::{IntoResponse, Request, Response, handler};
 use serde_json::{Value, json};
 
-use super::assets;
-use crate::embedded::{EXAMPLES, GRAPHIQL};
+use crate::{Site, assets};
 
 const POLICY: &str =
     "default-src 'self'; style-src 'self' 'unsafe-inline'; font-src 'self' data:; img-src 'self' data:";
 
 #[handler]
-pub fn page(request: &Request) -> Response {
-    embedded("index.html", request)
+pub fn page(request: &Request, site: Data<&Arc<Site>>) -> Response {
+    embedded("index.html", request, &site)
 }
 
 #[handler]
-pub fn asset(Path(name): Path<String>, request: &Request) -> Response {
+pub fn asset(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>) -> Response {
     match name.as_str() {
         // The page's addresses are relative, so it must not end in a slash.
         "" | "index.html" => Redirect::permanent("../graphiql").into_response(),
-        "examples.json" => Json(EXAMPLES.iter().map(example).collect::<Value>()).into_response(),
-        name => embedded(name, request),
+        "examples.json" => Json(site.assets.examples.iter().map(example).collect::<Value>()).into_response(),
+        name => embedded(name, request, &site),
     }
 }
 
@@ -34,6 +35,11 @@ fn example((stem, query): &(&str, &str)) -> Value {
     json!({ "name": name, "query": query })
 }
 
-fn embedded(name: &str, request: &Request) -> Response {
-    assets::serve(GRAPHIQL, name, request, Response::builder().header(header::CONTENT_SECURITY_POLICY, POLICY))
+fn embedded(name: &str, request: &Request, site: &Site) -> Response {
+    assets::serve(
+        site.assets.graphiql,
+        name,
+        request,
+        Response::builder().header(header::CONTENT_SECURITY_POLICY, POLICY),
+    )
 }

@@ -10,8 +10,8 @@ use poem::{Body, Request, Response, handler};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::media::{self, Media};
-use super::{Site, client, cors, socket};
+use crate::media::{self, Media};
+use crate::{Site, client, cors, socket};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]

@@ -13,9 +13,9 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Registry, Unit};
 
-use super::Site;
-use crate::db::query::{Read, sql};
-use crate::db::{self, log};
+use crate::Site;
+use stemma_db::log;
+use stemma_db::query::{Reader, sql};
 
 type Labels = Vec<(&'static str, String)>;
 
@@ -78,7 +78,7 @@ pub async fn serve(site: Data<&Arc<Site>>) -> Response {
 }
 
 /// The end of the change log, and the size of the outbox.
-async fn stored(site: &Site) -> db::Result<(i64, i64)> {
+async fn stored(site: &Site) -> stemma_db::Result<(i64, i64)> {
     let reader = site.circulation.database.reader();
-    Ok((log::head(reader).await?.position, (reader as &dyn Read).count("mail", sql!("TRUE")).await?))
+    Ok((log::head(reader).await?.position, (reader as &dyn Reader).count("mail", sql!("TRUE")).await?))
 }

@@ -9,18 +9,18 @@ use poem::{Body, IntoResponse, Request, Response, handler};
 use serde_json::json;
 use tokio::io::{AsyncRead, AsyncReadExt};
 
-use super::upload::{Refusal, bad_request, caller, conclude, if_posted, internal};
-use super::{Site, cors};
-use crate::accounts;
-use crate::circulation::actor::{Actor, Sight};
-use crate::circulation::tables::Branch;
-use crate::db::query::Read;
-use crate::db::settings;
-use crate::model::id::Id;
-use crate::model::refusal::Code;
-use crate::services::calendar::feed::Publisher;
-use crate::services::printing::{Upload, bytes_of, inspector};
-use crate::services::settings::Settings;
+use crate::upload::{Refusal, bad_request, caller, conclude, if_posted, internal};
+use crate::{Site, cors};
+use stemma_circulation::accounts;
+use stemma_circulation::actor::{Actor, PatronAccess};
+use stemma_circulation::tables::Branch;
+use stemma_db::query::Reader;
+use stemma_db::settings;
+use stemma_model::id::Id;
+use stemma_model::refusal::Code;
+use stemma_services::calendar::feed::Publisher;
+use stemma_services::printing::{Upload, bytes_of, inspector};
+use stemma_services::settings::Settings;
 
 impl From<accounts::Error> for Refusal {
     fn from(cause: accounts::Error) -> Self {
@@ -64,9 +64,9 @@ async fn take(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> R
     let document = inspector::inspect(bytes).await.map_err(internal)?;
     let document = document.map_err(|cause| Refusal(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", cause))?;
     let mut write = database.write().await.map_err(internal)?;
-    let mut desk = site.circulation.desk(&mut write, Some(&caller)).await?;
+    let mut tx = site.circulation.join(&mut write, Some(&caller)).await?;
     let (card, name) = (parameter(request, "card"), parameter(request, "name").unwrap_or("Untitled".into()));
-    let kept = desk.keep_upload(card.as_deref(), name, document).await?;
+    let kept = stemma_services::printing::uploads::keep_upload(&mut tx, card.as_deref(), name, document).await?;
     write.commit().await.map_err(internal)?;
     let answer = json!({ "id": kept.id.to_string(), "mediaType": kept.file_type.code(), "pages": kept.pages });
     Ok((StatusCode::CREATED, Json(answer)).into_response())
@@ -86,8 +86,10 @@ pub async fn download(request: &Request, Path(id): Path<String>, site: Data<&Arc
 /// To anyone who may not see it, there is none. A browser only saves it.
 async fn give(request: &Request, id: Option<Id>, site: &Site) -> Result<Response, Refusal> {
     let (actor, reader) = (Actor::from(&caller(request, site).await?), site.circulation.database.reader());
-    let file: Upload = (reader as &dyn Read).get(id).await.map_err(internal)?.ok_or_else(|| not_found("file"))?;
-    if actor.sight(reader, Some(file.patron_id), site.circulation.clock.now()).await.map_err(internal)? < Sight::Desk {
+    let file: Upload = (reader as &dyn Reader).get(id).await.map_err(internal)?.ok_or_else(|| not_found("file"))?;
+    if actor.sight(reader, Some(file.patron_id), site.circulation.clock.now()).await.map_err(internal)?
+        < PatronAccess::Transaction
+    {
         return Err(not_found("file"));
     }
     let bytes = bytes_of(reader, file.id).await.map_err(internal)?.ok_or_else(|| not_found("file"))?;
@@ -111,7 +113,7 @@ async fn feed(request: &Request, name: &str, site: &Site) -> Result<Response, Re
     let base = url::Url::parse(&settings::base_url(reader).await.map_err(internal)?).map_err(internal)?;
     let publisher = Publisher { host: base.host_str().unwrap_or_default().into(), now: site.circulation.clock.now() };
     let branch = name.strip_suffix(".ics").and_then(Id::parse);
-    let (text, caching) = match (reader as &dyn Read).live::<Branch>(branch).await.map_err(internal)? {
+    let (text, caching) = match (reader as &dyn Reader).live::<Branch>(branch).await.map_err(internal)? {
         Some(branch) => {
             let has_bookings = parameter(request, "bookings").is_none_or(|given| given != "false");
             (publisher.of_branch(reader, &branch, has_bookings).await.map(Some), "max-age=300")

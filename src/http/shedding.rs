@@ -7,9 +7,8 @@ use poem::http::{HeaderValue, Method, StatusCode, header};
 use poem::{Body, Endpoint, Request, Response};
 use tokio::io::AsyncReadExt;
 
-use super::upload::{Refusal, bad_request};
-use super::{PROBES, Site, client, cors};
-use crate::api;
+use crate::upload::{Refusal, bad_request};
+use crate::{PROBES, Site, client, cors};
 
 /// Their bodies are long, and they take only those of someone who is signed in.
 const UPLOADS: [&str; 2] = ["/imports", "/uploads"];
@@ -21,9 +20,9 @@ pub async fn guard(next: Arc<impl Endpoint>, mut request: Request) -> poem::Resu
         return Ok(next.get_response(request).await);
     };
     let refusal = match receive(&mut request, &site).await {
-        Ok(()) => match site.api.lanes.enter(&site.accounts, client::of(&request, None).token.as_deref()).await {
+        Ok(()) => match site.api.admission.enter(&site.accounts, client::of(&request, None).token.as_deref()).await {
             Some(_place) => return Ok(next.get_response(request).await),
-            None => Refusal(StatusCode::SERVICE_UNAVAILABLE, "BUSY", api::BUSY.into()),
+            None => Refusal(StatusCode::SERVICE_UNAVAILABLE, "BUSY", stemma_api::BUSY.into()),
         },
         Err(refusal) => refusal,
     };

@@ -14,8 +14,8 @@ use poem::{FromRequest, IntoResponse, Request, Response};
 use serde_json::Value;
 use tokio::sync::{Semaphore, watch};
 
-use super::{Site, client};
-use crate::api::{Backend, Client};
+use crate::{Site, client};
+use stemma_api::{Backend, Client};
 
 const OPERATIONS_ON_ONE_SOCKET: usize = 100;
 const FULL: &str = "The server has as many sockets and subscriptions as max-subscriptions allows.";

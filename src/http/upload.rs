@@ -11,14 +11,14 @@ use poem::{Body, IntoResponse, Request, Response, handler};
 use serde_json::json;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
-use super::{Site, client, cors};
-use crate::accounts::{self, Caller, Profile, Role};
-use crate::api::import_id;
-use crate::catalog::import::jobs::Running;
-use crate::catalog::import::{Input, Reading, source_name};
+use crate::{Site, client, cors};
+use stemma_api::import_id;
+use stemma_cataloging::import::jobs::Running;
+use stemma_cataloging::import::{Input, Reading, source_name};
+use stemma_circulation::accounts::{self, Caller, Profile, Role};
 
-use crate::db::{Database, Outage, settings};
-use crate::formats::{ColumnMapping, Limits, Options};
+use stemma_db::{Database, Outage, settings};
+use stemma_formats::{ColumnMapping, Limits, Options};
 
 pub struct Uploads {
     pub database: Database,

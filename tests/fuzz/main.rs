@@ -1,22 +1,13 @@
 //! The parsers that Stemma has of its own, under libFuzzer. `scripts/fuzz` builds and runs this.
 
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "it takes in whole folders of the source, and calls only their readers")]
-
-#[path = "../../src/exchange/sru/cql.rs"]
-mod cql;
-#[path = "../../src/exchange/sru/diagnostic.rs"]
-mod diagnostic;
-#[path = "../../src/formats/mod.rs"]
-mod formats;
-#[path = "../../src/model/mod.rs"]
-mod model;
 
 use std::io::Cursor;
 use std::sync::LazyLock;
 
-use formats::{Content, bibliography};
-use model::call_number::CallNumber;
+use stemma_exchange::sru::cql;
+use stemma_formats::{Content, bibliography};
+use stemma_model::call_number::CallNumber;
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("STEMMA_FUZZ").unwrap());
 
@@ -25,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match PARSER.as_str() {
         "cql" => drop(cql::parse(&text)),
         "bibliography" => bibliography::entries(&text).iter().for_each(|entry| drop(bibliography::read(entry))),
-        "call-number" => drop((CallNumber::parse(&text), model::year_range::YearRange::parse(&text))),
+        "call-number" => drop((CallNumber::parse(&text), stemma_model::year_range::YearRange::parse(&text))),
         "marc8" => read_file(marc8_record(bytes)),
         _ => read_file(bytes.to_vec()),
     }
@@ -39,7 +30,9 @@ fn marc8_record(title: &[u8]) -> Vec<u8> {
 
 fn read_file(bytes: Vec<u8>) {
     let most_entries = bytes.len();
-    let Ok(reader) = formats::open(Box::new(Cursor::new(bytes)), formats::Options::default()) else { return };
+    let Ok(reader) = stemma_formats::open(Box::new(Cursor::new(bytes)), stemma_formats::Options::default()) else {
+        return;
+    };
     for (place, entry) in reader.enumerate() {
         assert!(place < most_entries, "the reader does not end");
         if let Content::Title(record) = entry.content {

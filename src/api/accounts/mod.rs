@@ -11,10 +11,10 @@ pub use staff::StaffMutation;
 
 use super::access::{Access, access};
 use super::connection::Paging;
-use super::fault::Result;
+use super::context::RequestContext;
+use super::error::Result;
 use super::listed::Listed;
-use super::visit::Visit;
-use crate::accounts::AccountId;
+use stemma_circulation::accounts::AccountId;
 use types::{Account, Role};
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ impl AccountQuery {
     /// The account whose token came with the request. Null if none came.
     #[graphql(directive = access::apply(Access::Anyone))]
     async fn viewer(&self, context: &Context<'_>) -> Option<Account> {
-        Visit::of(context).caller().ok().map(|caller| Account(caller.account.clone()))
+        RequestContext::of(context).caller().ok().map(|caller| Account(caller.account.clone()))
     }
 
     /// The staff's accounts, by username. For librarians and admins.
@@ -39,14 +39,14 @@ impl AccountQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<Account>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let staff = visit.loaders.staff.load_one(()).await?.unwrap_or_default();
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let staff = request.loaders.staff.load_one(()).await?.unwrap_or_default();
         let wanted = staff.iter().filter(|account| {
             role.is_none_or(|role| account.profile.role == role.into())
                 && (branch_code.is_none() || account.profile.branch_code == branch_code)
                 && is_disabled.is_none_or(|is_disabled| account.is_disabled == is_disabled)
         });
-        Listed::page(visit, &paging, wanted.map(|it| (it.id, Account(it.clone()))), AccountId::parse)
+        Listed::page(request, &paging, wanted.map(|it| (it.id, Account(it.clone()))), AccountId::parse)
     }
 
     /// One staff account. For librarians and admins.
@@ -57,7 +57,7 @@ impl AccountQuery {
         #[graphql(desc = "The account's id.")] id: ID,
     ) -> Option<Result<Account>> {
         let id = AccountId::parse(&id)?;
-        let staff = Visit::of(context).loaders.staff.load_one(()).await;
+        let staff = RequestContext::of(context).loaders.staff.load_one(()).await;
         staff.map(|staff| staff?.iter().find(|account| account.id == id).cloned().map(Account)).transpose()
     }
 }

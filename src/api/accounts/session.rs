@@ -4,11 +4,11 @@ use async_graphql::{Context, ID, InputObject, Object};
 use chrono::{DateTime, Utc};
 
 use super::types::Account;
-use crate::accounts::TokenId;
-use crate::api::access::{Access, access};
-use crate::api::fault::Result;
-use crate::api::mutation::{Payload, payload};
-use crate::api::visit::Visit;
+use crate::access::{Access, access};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{Payload, payload};
+use stemma_circulation::accounts::TokenId;
 
 #[derive(Default)]
 pub struct SessionMutation;
@@ -22,8 +22,8 @@ impl SessionMutation {
         context: &Context<'_>,
         #[graphql(desc = "Who is signing in.")] input: SessionCreateInput,
     ) -> Result<SessionCreatePayload> {
-        let visit = Visit::of(context);
-        let signed_in = visit.accounts.sign_in(&input.username, &input.password, visit.address).await;
+        let request = RequestContext::of(context);
+        let signed_in = request.accounts.sign_in(&input.username, &input.password, request.address).await;
         Payload::of(signed_in.map(|(account, issued)| (issued.secret, issued.expires_at, Account(account))))
     }
 
@@ -34,9 +34,9 @@ impl SessionMutation {
         context: &Context<'_>,
         #[graphql(desc = "How far to sign out.")] input: Option<SessionDeleteInput>,
     ) -> Result<SessionDeletePayload> {
-        let visit = Visit::of(context);
+        let request = RequestContext::of(context);
         let everywhere = input.and_then(|input| input.everywhere).unwrap_or(false);
-        Payload::of(visit.accounts.sign_out(&*visit.caller()?, everywhere).await)
+        Payload::of(request.accounts.sign_out(&*request.caller()?, everywhere).await)
     }
 
     /// Changes your own password, and revokes all your other tokens.
@@ -46,9 +46,9 @@ impl SessionMutation {
         context: &Context<'_>,
         #[graphql(desc = "The two passwords.")] input: PasswordChangeInput,
     ) -> Result<PasswordChangePayload> {
-        let visit = Visit::of(context);
-        let (caller, current, new) = (visit.caller()?, &input.current_password, &input.new_password);
-        Payload::of(visit.accounts.change_password(&caller, current, new, visit.address).await.map(Account))
+        let request = RequestContext::of(context);
+        let (caller, current, new) = (request.caller()?, &input.current_password, &input.new_password);
+        Payload::of(request.accounts.change_password(&caller, current, new, request.address).await.map(Account))
     }
 
     /// Revokes a token of your own, or of an account that you manage.
@@ -58,8 +58,8 @@ impl SessionMutation {
         context: &Context<'_>,
         #[graphql(desc = "Which token.")] input: TokenRevokeInput,
     ) -> Result<TokenRevokePayload> {
-        let visit = Visit::of(context);
-        Payload::of(visit.accounts.revoke(&*visit.caller()?, TokenId::parse(&input.token_id)).await.map(Account))
+        let request = RequestContext::of(context);
+        Payload::of(request.accounts.revoke(&*request.caller()?, TokenId::parse(&input.token_id)).await.map(Account))
     }
 }
 

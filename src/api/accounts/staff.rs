@@ -3,12 +3,12 @@
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
 use super::types::{Account, Role};
-use crate::accounts::{AccountId, Profile, ProfileChange};
-use crate::api::access::{Access, access};
-use crate::api::fault::Result;
-use crate::api::mutation::{Payload, payload};
-use crate::api::visit::Visit;
-use crate::circulation::tables::Branch;
+use crate::access::{Access, access};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{Payload, payload};
+use stemma_circulation::accounts::{AccountId, Profile, ProfileChange};
+use stemma_circulation::tables::Branch;
 
 #[derive(Default)]
 pub struct StaffMutation;
@@ -22,13 +22,15 @@ impl StaffMutation {
         context: &Context<'_>,
         #[graphql(desc = "The new account.")] input: StaffCreateInput,
     ) -> Result<StaffCreatePayload> {
-        let visit = Visit::of(context);
+        let request = RequestContext::of(context);
         let StaffCreateInput { username, name, role, branch_code, password } = input;
         let name = name.unwrap_or_else(|| username.clone());
         let created = async {
-            let branch_code = Branch::spelling(visit.sql(), branch_code).await?;
+            let branch_code = Branch::spelling(request.sql(), branch_code).await?;
             let profile = Profile { username, name, role: role.into(), branch_code };
-            Result::<Account>::Ok(Account(visit.accounts.create_staff(&*visit.caller()?, profile, &password).await?))
+            Result::<Account>::Ok(Account(
+                request.accounts.create_staff(&*request.caller()?, profile, &password).await?,
+            ))
         };
         Payload::of(created.await)
     }
@@ -40,16 +42,16 @@ impl StaffMutation {
         context: &Context<'_>,
         #[graphql(desc = "What to change.")] input: StaffUpdateInput,
     ) -> Result<StaffUpdatePayload> {
-        let visit = Visit::of(context);
+        let request = RequestContext::of(context);
         let StaffUpdateInput { account_id, username, name, role, branch_code } = input;
-        let (caller, id) = (visit.caller()?, AccountId::parse(&account_id));
+        let (caller, id) = (request.caller()?, AccountId::parse(&account_id));
         let updated = async {
             let branch_code = match branch_code.into() {
-                Some(code) => Some(Branch::spelling(visit.sql(), code).await?),
+                Some(code) => Some(Branch::spelling(request.sql(), code).await?),
                 None => None,
             };
             let change = ProfileChange { username, name, role: role.map(Into::into), branch_code };
-            visit.accounts.update_staff(&caller, id, change).await.map(Account)
+            request.accounts.update_staff(&caller, id, change).await.map(Account)
         };
         Payload::of(updated.await)
     }
@@ -61,7 +63,7 @@ impl StaffMutation {
         context: &Context<'_>,
         #[graphql(desc = "Which account.")] input: StaffDisableInput,
     ) -> Result<StaffDisablePayload> {
-        Payload::of(set_disabled(Visit::of(context), &input.account_id, true).await)
+        Payload::of(set_disabled(RequestContext::of(context), &input.account_id, true).await)
     }
 
     /// Lets a disabled staff account that you manage sign in again.
@@ -71,7 +73,7 @@ impl StaffMutation {
         context: &Context<'_>,
         #[graphql(desc = "Which account.")] input: StaffEnableInput,
     ) -> Result<StaffEnablePayload> {
-        Payload::of(set_disabled(Visit::of(context), &input.account_id, false).await)
+        Payload::of(set_disabled(RequestContext::of(context), &input.account_id, false).await)
     }
 
     /// Gives another staff account that you manage a new password. It revokes the account's tokens, and forgives its
@@ -82,14 +84,14 @@ impl StaffMutation {
         context: &Context<'_>,
         #[graphql(desc = "The account and its new password.")] input: StaffPasswordResetInput,
     ) -> Result<StaffPasswordResetPayload> {
-        let visit = Visit::of(context);
-        let (caller, id) = (visit.caller()?, AccountId::parse(&input.account_id));
-        Payload::of(visit.accounts.reset_password(&caller, id, &input.password).await.map(Account))
+        let request = RequestContext::of(context);
+        let (caller, id) = (request.caller()?, AccountId::parse(&input.account_id));
+        Payload::of(request.accounts.reset_password(&caller, id, &input.password).await.map(Account))
     }
 }
 
-async fn set_disabled(visit: &Visit, id: &ID, is_disabled: bool) -> Result<Account> {
-    Ok(Account(visit.accounts.set_disabled(&*visit.caller()?, AccountId::parse(id), is_disabled).await?))
+async fn set_disabled(request: &RequestContext, id: &ID, is_disabled: bool) -> Result<Account> {
+    Ok(Account(request.accounts.set_disabled(&*request.caller()?, AccountId::parse(id), is_disabled).await?))
 }
 
 /// A new staff account.

@@ -3,12 +3,12 @@
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 
-use crate::accounts::{self, Caller, TokenId};
-use crate::api::access::{Access, access, check};
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::visit::Visit;
+use crate::access::{Access, access, check};
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::listed::Listed;
+use stemma_circulation::accounts::{self, Caller, TokenId};
 
 /// What an account may do.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -87,11 +87,11 @@ impl Account {
     ) -> Option<Result<Listed<Token>>> {
         let page = async {
             check::<Self>(context)?;
-            let visit = Visit::of(context);
-            let (caller, paging) = (visit.caller()?, Paging::new(first, after)?);
+            let request = RequestContext::of(context);
+            let (caller, paging) = (request.caller()?, Paging::new(first, after)?);
             caller.oversee(&self.0)?;
-            let tokens = visit.loaders.tokens.load_one(self.0.id).await?.unwrap_or_default();
-            Listed::page(visit, &paging, tokens.iter().map(|it| (it.id, Token::new(it, &caller))), TokenId::parse)
+            let tokens = request.loaders.tokens.load_one(self.0.id).await?.unwrap_or_default();
+            Listed::page(request, &paging, tokens.iter().map(|it| (it.id, Token::new(it, &caller))), TokenId::parse)
         };
         Some(page.await)
     }

@@ -4,11 +4,11 @@ use async_graphql::{Context, Object};
 
 use super::inputs::BriefFieldsInput;
 use super::outcome::{mutation_types, run};
-use crate::api::access::{Access, access};
-use crate::api::fault::Result;
-use crate::api::types::Instance;
-use crate::catalog::edit::Error;
-use crate::model::refusal::Refusal;
+use crate::access::{Access, access};
+use crate::error::Result;
+use crate::types::Instance;
+use stemma_cataloging::edit::Error;
+use stemma_model::refusal::Refusal;
 
 mutation_types! {
     BriefRecordCreateInput {

@@ -7,42 +7,45 @@ use chrono::{DateTime, Utc};
 
 use super::inputs::given;
 use super::outcome::{mutation_types, run};
-use crate::api::access::{Access, access, check};
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::loaders::Found;
-use crate::api::types::Work;
-use crate::api::visit::Visit;
-use crate::catalog::changes;
-use crate::model::id::Id;
-use crate::search::Window;
+use crate::access::{Access, access, check};
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::loaders::Found;
+use crate::types::Work;
+use stemma_cataloging::changes;
+use stemma_model::id::Id;
+use stemma_search::Window;
 
 #[derive(Clone)]
 pub struct Change(Id, Arc<changes::Change>);
 
 impl Change {
-    pub async fn load(visit: &Visit, id: Option<Id>) -> Result<Option<Self>> {
-        Ok(Self::load_many(visit, id.as_slice()).await?.pop())
+    pub async fn load(request: &RequestContext, id: Option<Id>) -> Result<Option<Self>> {
+        Ok(Self::load_many(request, id.as_slice()).await?.pop())
     }
 
     /// The latest first. With no entity, those of the whole catalog.
-    pub async fn history(visit: &Visit, entity: Option<Id>, paging: Paging) -> Result<Listed<Self>> {
-        let ids = visit.loaders.changes_about.load_one(entity).await?.unwrap_or_default();
+    pub async fn history(request: &RequestContext, entity: Option<Id>, paging: Paging) -> Result<Listed<Self>> {
+        let ids = request.loaders.changes_about.load_one(entity).await?.unwrap_or_default();
         let (span, cursors) = paging.span(&ids, Id::parse)?;
         let (total, has_more) = (ids.len(), span.end < ids.len());
-        Ok(Listed::new(Window { items: Self::load_many(visit, &ids[span]).await?, cursors, total, has_more }, &paging))
+        Ok(Listed::new(
+            Window { items: Self::load_many(request, &ids[span]).await?, cursors, total, has_more },
+            &paging,
+        ))
     }
 
     /// For anyone but a cataloger there are none, by whatever route they ask.
-    async fn load_many(visit: &Visit, ids: &[Id]) -> Result<Vec<Self>> {
-        if Access::Cataloger.admit(visit).is_err() {
+    async fn load_many(request: &RequestContext, ids: &[Id]) -> Result<Vec<Self>> {
+        if Access::Cataloger.admit(request).is_err() {
             return Ok(Vec::new());
         }
-        visit.spend(ids.len())?;
+        request.spend(ids.len())?;
         Ok(ids
             .iter()
-            .zip(visit.loaders.changes.load(ids).await?)
+            .zip(request.loaders.changes.load(ids).await?)
             .filter_map(|(id, change)| Some(Self(*id, change?)))
             .collect())
     }
@@ -78,12 +81,12 @@ impl Change {
 
     /// Set if it is an undo.
     async fn undoes(&self, context: &Context<'_>) -> Result<Option<Change>> {
-        Self::load(Visit::of(context), self.1.undoes).await
+        Self::load(RequestContext::of(context), self.1.undoes).await
     }
 
     /// Set while it stands undone.
     async fn undone_by(&self, context: &Context<'_>) -> Result<Option<Change>> {
-        Self::load(Visit::of(context), self.1.undone_by).await
+        Self::load(RequestContext::of(context), self.1.undone_by).await
     }
 }
 
@@ -94,7 +97,7 @@ pub struct Effects<'a>(pub &'a changes::Effects);
 impl Effects<'_> {
     /// All that was created, merged or deleted, what the change names, and the first hundred others that were updated.
     async fn entities(&self, context: &Context<'_>) -> Result<Vec<Effect>> {
-        Visit::of(context).spend(self.0.listed.len())?;
+        RequestContext::of(context).spend(self.0.listed.len())?;
         Ok(self.0.listed.iter().map(Effect::from).collect())
     }
 
@@ -184,7 +187,7 @@ impl Tracked {
         Some(
             async {
                 check::<Work>(context)?;
-                Change::history(Visit::of(context), Some(self.0.0), Paging::new(first, after)?).await
+                Change::history(RequestContext::of(context), Some(self.0.0), Paging::new(first, after)?).await
             }
             .await,
         )

@@ -6,10 +6,10 @@ use async_graphql::{Context, ID, Object};
 
 use super::inputs::{EditionFieldsInput, WorkFieldsInput, contributions, given, optional};
 use super::outcome::{mutation_types, run};
-use crate::api::access::{Access, access};
-use crate::api::fault::Result;
-use crate::api::types::{Instance, Work};
-use crate::model::id::Kind;
+use crate::access::{Access, access};
+use crate::error::Result;
+use crate::types::{Instance, Work};
+use stemma_model::id::Kind;
 
 mutation_types! {
     WorkCreateInput {

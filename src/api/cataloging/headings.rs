@@ -4,15 +4,15 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
 use super::inputs::{Filling, agent_heading, all_given, date, given, optional, subdivided_heading};
 use super::outcome::{mutation_types, run};
-use crate::api::access::{Access, access};
-use crate::api::circulation::place_of_region;
-use crate::api::fault::Result;
-use crate::api::types::{Agent, AgentKind, Subject, SubjectKind};
-use crate::api::visit::Visit;
-use crate::catalog::edit::{self, Name, Patch};
-use crate::model::entity::Details;
-use crate::model::heading::HeadingKind;
-use crate::model::id::Kind;
+use crate::access::{Access, access};
+use crate::circulation::place_of_region;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::types::{Agent, AgentKind, Subject, SubjectKind};
+use stemma_cataloging::edit::{self, Name, Patch};
+use stemma_model::entity::Details;
+use stemma_model::heading::HeadingKind;
+use stemma_model::id::Kind;
 
 #[derive(InputObject)]
 pub struct AgentDetailsInput {
@@ -194,7 +194,7 @@ impl HeadingMutation {
         context: &Context<'_>,
         #[graphql(desc = "What to do.")] mut input: AgentCreateInput,
     ) -> Result<AgentCreatePayload> {
-        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
+        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let form = agent_heading(&input.name, input.kind.unwrap_or(AgentKind::Person).into(), "name")?;
             edit.create_named(form, input.details.patch()?).await.map(Some)
@@ -208,7 +208,7 @@ impl HeadingMutation {
         context: &Context<'_>,
         #[graphql(desc = "What to do.")] mut input: AgentUpdateInput,
     ) -> Result<AgentUpdatePayload> {
-        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
+        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let id = edit.target(&given(&input.id, "id"), &[Kind::Agent], input.version.as_deref()).await?;
             let old = edit.heading(id)?;
@@ -268,7 +268,7 @@ impl HeadingMutation {
         context: &Context<'_>,
         #[graphql(desc = "What to do.")] mut input: SubjectCreateInput,
     ) -> Result<SubjectCreatePayload> {
-        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
+        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let kind = HeadingKind::Subject(input.kind.unwrap_or(SubjectKind::Topic).into());
             edit.create_named(subdivided_heading(&input.label, kind, "label")?, input.details.patch()?).await.map(Some)
@@ -282,7 +282,7 @@ impl HeadingMutation {
         context: &Context<'_>,
         #[graphql(desc = "What to do.")] mut input: SubjectUpdateInput,
     ) -> Result<SubjectUpdatePayload> {
-        place_of_region(Visit::of(context), &mut input.details.region_id).await?;
+        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
         run!(context, input, |edit| {
             let id = edit.target(&given(&input.id, "id"), &[Kind::Subject], input.version.as_deref()).await?;
             let old = edit.heading(id)?;

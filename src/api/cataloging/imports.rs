@@ -3,12 +3,12 @@
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 
-use crate::api::access::{Access, access};
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::visit::Visit;
-use crate::catalog::import::{Tally, jobs};
+use crate::access::{Access, access};
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::listed::Listed;
+use stemma_cataloging::import::{Tally, jobs};
 
 pub fn import_id(number: i64) -> String {
     format!("import-{number}")
@@ -110,7 +110,7 @@ impl ImportQuery {
         context: &Context<'_>,
         #[graphql(desc = "What the upload was answered with.")] id: ID,
     ) -> Option<Result<Import>> {
-        let recent = Visit::of(context).loaders.imports.load_one(()).await;
+        let recent = RequestContext::of(context).loaders.imports.load_one(()).await;
         recent.map(|jobs| jobs?.iter().find(|(number, _)| import_id(*number) == *id).map(Import::from)).transpose()
     }
 
@@ -122,8 +122,8 @@ impl ImportQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<Import>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let recent = visit.loaders.imports.load_one(()).await?.unwrap_or_default();
-        Listed::page(visit, &paging, recent.iter().map(|job| (job.0, Import::from(job))), |key| key.parse().ok())
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let recent = request.loaders.imports.load_one(()).await?.unwrap_or_default();
+        Listed::page(request, &paging, recent.iter().map(|job| (job.0, Import::from(job))), |key| key.parse().ok())
     }
 }

@@ -4,10 +4,10 @@ use async_graphql::{Context, ID, Object};
 
 use super::inputs::{all_given, given, plain_title};
 use super::outcome::{mutation_types, run};
-use crate::api::access::{Access, access};
-use crate::api::fault::Result;
-use crate::api::types::{Hub, Instance, Work};
-use crate::model::id::Kind;
+use crate::access::{Access, access};
+use crate::error::Result;
+use crate::types::{Hub, Instance, Work};
+use stemma_model::id::Kind;
 
 mutation_types! {
     WorkMergeInput {

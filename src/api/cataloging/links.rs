@@ -4,10 +4,10 @@ use async_graphql::{Context, ID, Object};
 
 use super::inputs::{all_given, given, optional, required};
 use super::outcome::{Outcome, mutation_types, run};
-use crate::api::access::{Access, access};
-use crate::api::fault::Result;
-use crate::api::types::{Reference, Relation, RelationKind, Work};
-use crate::model::text::nfc;
+use crate::access::{Access, access};
+use crate::error::Result;
+use crate::types::{Reference, Relation, RelationKind, Work};
+use stemma_model::text::nfc;
 
 mutation_types! {
     RelationAddInput {

@@ -2,13 +2,13 @@
 
 use async_graphql::Context;
 
-use crate::api::fault::Result;
-use crate::api::mutation::UserError;
-use crate::api::visit::Visit;
-use crate::catalog::changes::Effects;
-use crate::catalog::edit::{self, Made};
-use crate::db::Write;
-use crate::model::id::Id;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::UserError;
+use stemma_cataloging::changes::Effects;
+use stemma_cataloging::edit::{self, Made};
+use stemma_db::Write;
+use stemma_model::id::Id;
 
 #[derive(Default)]
 pub struct Outcome {
@@ -27,7 +27,7 @@ pub async fn conclude(
     made: edit::Result<(Option<Id>, Made)>,
     is_dry_run: bool,
 ) -> Result<Outcome> {
-    let visit = Visit::of(context);
+    let request = RequestContext::of(context);
     let (entity, Made { change, effects, differences }) = match made {
         Ok(made) => made,
         Err(edit::Error::Database(cause)) => return Err(cause.into()),
@@ -38,24 +38,24 @@ pub async fn conclude(
     if is_dry_run || change.is_none() {
         let at = write.at();
         drop(write);
-        visit.preview(differences, at);
+        request.preview(differences, at);
         return Ok(Outcome { entity, effects, ..Outcome::default() });
     }
     write.commit().await?;
-    visit.catch_up().await;
+    request.catch_up().await;
     Ok(Outcome { entity, change, effects, ..Outcome::default() })
 }
 
 /// Runs a block as one change by the cataloger who is asking. The block gives the id that the payload shows.
 macro_rules! run {
     ($context:expr, $input:expr, |$edit:ident| $block:expr) => {{
-        let (author, mut write) = $crate::api::visit::Visit::of($context).begin_cataloging().await?;
+        let (author, mut write) = $crate::context::RequestContext::of($context).begin_cataloging().await?;
         let is_dry_run = $input.dry_run == Some(true);
-        let mut $edit = $crate::catalog::edit::Edit::new(&mut write);
-        let decided: $crate::catalog::edit::Result<Option<$crate::model::id::Id>> = async { $block }.await;
+        let mut $edit = stemma_cataloging::edit::Edit::new(&mut write);
+        let decided: stemma_cataloging::edit::Result<Option<stemma_model::id::Id>> = async { $block }.await;
         let made = match decided {
             Ok(id) => {
-                let follower = $crate::api::visit::Visit::of($context).circulation.follower(None);
+                let follower = $crate::context::RequestContext::of($context).circulation.follower(None);
                 $edit.finish(&author, &follower).await.map(|made| (id, made))
             }
             Err(refusal) => {
@@ -63,7 +63,7 @@ macro_rules! run {
                 Err(refusal)
             }
         };
-        $crate::api::cataloging::outcome::conclude($context, write, made, is_dry_run).await.map(Into::into)
+        $crate::cataloging::outcome::conclude($context, write, made, is_dry_run).await.map(Into::into)
     }};
 }
 
@@ -78,10 +78,10 @@ macro_rules! mutation_types {
             dry_run: Option<bool>,
         }
 
-        pub struct $payload($crate::api::cataloging::outcome::Outcome);
+        pub struct $payload($crate::cataloging::outcome::Outcome);
 
-        impl From<$crate::api::cataloging::outcome::Outcome> for $payload {
-            fn from(outcome: $crate::api::cataloging::outcome::Outcome) -> Self {
+        impl From<$crate::cataloging::outcome::Outcome> for $payload {
+            fn from(outcome: $crate::cataloging::outcome::Outcome) -> Self {
                 Self(outcome)
             }
         }
@@ -91,15 +91,15 @@ macro_rules! mutation_types {
         impl $payload {
             $(
                 $(#[$doc])*
-                async fn $entity(&self, context: &async_graphql::Context<'_>) -> $crate::api::fault::Result<Option<$kind>> {
-                    $crate::api::visit::Visit::of(context).one(self.0.entity).await
+                async fn $entity(&self, context: &async_graphql::Context<'_>) -> $crate::error::Result<Option<$kind>> {
+                    $crate::context::RequestContext::of(context).one(self.0.entity).await
                 }
             )?
 
             $(
                 $(#[$list_doc])*
-                async fn $list(&self, context: &async_graphql::Context<'_>) -> $crate::api::fault::Result<Vec<$listed>> {
-                    $crate::api::visit::Visit::of(context).many(&self.0.entities).await
+                async fn $list(&self, context: &async_graphql::Context<'_>) -> $crate::error::Result<Vec<$listed>> {
+                    $crate::context::RequestContext::of(context).many(&self.0.entities).await
                 }
             )?
 
@@ -107,17 +107,17 @@ macro_rules! mutation_types {
             async fn change(
                 &self,
                 context: &async_graphql::Context<'_>,
-            ) -> $crate::api::fault::Result<Option<$crate::api::cataloging::Change>> {
-                $crate::api::cataloging::Change::load($crate::api::visit::Visit::of(context), self.0.change).await
+            ) -> $crate::error::Result<Option<$crate::cataloging::Change>> {
+                $crate::cataloging::Change::load($crate::context::RequestContext::of(context), self.0.change).await
             }
 
             /// What was created, updated, merged or deleted, or in a dry run would be.
-            async fn effects(&self) -> $crate::api::cataloging::change::Effects<'_> {
-                $crate::api::cataloging::change::Effects(&self.0.effects)
+            async fn effects(&self) -> $crate::cataloging::change::Effects<'_> {
+                $crate::cataloging::change::Effects(&self.0.effects)
             }
 
             /// Why it was refused. Then nothing has changed.
-            async fn errors(&self) -> &[$crate::api::mutation::UserError] {
+            async fn errors(&self) -> &[$crate::mutation::UserError] {
                 &self.0.errors
             }
         }

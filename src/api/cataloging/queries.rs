@@ -3,18 +3,18 @@
 use async_graphql::{Context, ID, Object, SimpleObject};
 
 use super::change::Change;
-use crate::api::access::{Access, access, check};
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::types::{Instance, Work};
-use crate::api::visit::{Loaded, Visit};
-use crate::model::distinct;
-use crate::model::entity;
-use crate::model::id::Id;
-use crate::search::{Request, Sort};
+use crate::access::{Access, access, check};
+use crate::connection::Paging;
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::types::{Instance, Work};
+use stemma_model::distinct;
+use stemma_model::entity;
+use stemma_model::id::Id;
+use stemma_search::{Request, Sort};
 
-const MOST_LIKELY: usize = 10;
+const MAX_LIKELY: usize = 10;
 
 /// What the catalog already has of something that is about to be entered.
 #[derive(SimpleObject)]
@@ -38,25 +38,29 @@ impl CatalogingQuery {
         #[graphql(desc = "Its author, in any order.")] author: Option<String>,
         #[graphql(desc = "Its ISBN, ISSN, DOI, LCCN or OCLC number.")] identifier: Option<String>,
     ) -> Result<LikelyMatches> {
-        let visit = Visit::of(context);
+        let request_context = RequestContext::of(context);
         let duplicate = match identifier {
-            Some(identifier) => visit.loaders.identifiers.load_one(identifier).await?,
+            Some(identifier) => request_context.loaders.identifiers.load_one(identifier).await?,
             None => None,
         };
-        let mut works = Vec::from_iter(visit.one::<Loaded<entity::Instance>>(duplicate).await?.map(|it| it.work));
+        let mut works =
+            Vec::from_iter(request_context.one::<Loaded<entity::Instance>>(duplicate).await?.map(|it| it.work));
         let (title, author) = (title.unwrap_or_default(), author.unwrap_or_default());
         // The title alone finds a work that the catalog has under another name.
         for query in
             distinct([format!("{title} {author}").trim(), title.trim()]).into_iter().filter(|it| !it.is_empty())
         {
             let request = Request { query: query.into(), condition: None, filter: Default::default() };
-            let hits = visit.ask_index(|index| {
-                index.search(request, visit.limits.search)?.page(Sort::Relevance, MOST_LIKELY, None)
+            let hits = request_context.ask_index(|index| {
+                index.search(request, request_context.limits.search)?.page(Sort::Relevance, MAX_LIKELY, None)
             })?;
             works.extend(hits.items.iter().map(|hit| hit.work));
         }
-        let works: Vec<Id> = distinct(works).into_iter().take(MOST_LIKELY).collect();
-        Ok(LikelyMatches { duplicate: visit.one(duplicate).await?, works: visit.many(&works).await? })
+        let works: Vec<Id> = distinct(works).into_iter().take(MAX_LIKELY).collect();
+        Ok(LikelyMatches {
+            duplicate: request_context.one(duplicate).await?,
+            works: request_context.many(&works).await?,
+        })
     }
 
     /// Catalogers' changes, the latest first. Only catalogers can read them.
@@ -71,7 +75,7 @@ impl CatalogingQuery {
     ) -> Result<Listed<Change>> {
         // An id that is none has no history, like one that was never used.
         let entity = entity_id.map(|id| Id::parse(&id).unwrap_or(Id::UNKNOWN_AGENT));
-        Change::history(Visit::of(context), entity, Paging::new(first, after)?).await
+        Change::history(RequestContext::of(context), entity, Paging::new(first, after)?).await
     }
 }
 
@@ -84,7 +88,7 @@ impl WorkCataloging {
     async fn candidate_number(&self, context: &Context<'_>) -> Option<Result<String>> {
         async {
             check::<Work>(context)?;
-            Visit::of(context).loaders.candidate_numbers.load_one(self.0.id).await
+            RequestContext::of(context).loaders.candidate_numbers.load_one(self.0.id).await
         }
         .await
         .transpose()

@@ -4,14 +4,14 @@ use async_graphql::{Context, Enum, ID, Object};
 
 use super::inputs::all_given;
 use super::outcome::{mutation_types, run};
-use crate::api::access::{Access, access};
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::types::{Instance, Work};
-use crate::api::visit::Visit;
-use crate::catalog::review::Doubt;
-use crate::model::entity;
+use crate::access::{Access, access};
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::types::{Instance, Work};
+use stemma_cataloging::review::Doubt;
+use stemma_model::entity;
 
 pub struct Evidence(pub entity::Evidence);
 
@@ -48,7 +48,7 @@ impl Evidence {
 
     /// An edition that it shares this with. Null if that is a work that was entered by hand.
     async fn shared_with(&self, context: &Context<'_>) -> Result<Option<Instance>> {
-        Visit::of(context).one(self.0.edition).await
+        RequestContext::of(context).one(self.0.edition).await
     }
 }
 
@@ -60,7 +60,7 @@ pub struct DoubtfulPair(Doubt);
 impl DoubtfulPair {
     /// The two, the older first.
     async fn works(&self, context: &Context<'_>) -> Result<Vec<Work>> {
-        Visit::of(context).many(&self.0.works).await
+        RequestContext::of(context).many(&self.0.works).await
     }
 
     /// What they share, and what kept them apart.
@@ -87,11 +87,11 @@ impl ReviewQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<DoubtfulPair>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let queue = visit.loaders.doubts.load_one(()).await?.unwrap_or_default();
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let queue = request.loaders.doubts.load_one(()).await?.unwrap_or_default();
         let entries =
             queue.iter().map(|doubt| (format!("{} {}", doubt.works[0], doubt.works[1]), DoubtfulPair(doubt.clone())));
-        Listed::page(visit, &paging, entries, |key| Some(key.into()))
+        Listed::page(request, &paging, entries, |key| Some(key.into()))
     }
 }
 

@@ -4,24 +4,24 @@ use async_graphql::{ID, SimpleObject};
 use chrono::{DateTime, Utc};
 
 use super::{Branch, Hold, Item};
-use crate::api::fault::Result;
-use crate::api::mutation::UserError;
-use crate::api::records::{Exposed, Named, enums, object};
-use crate::api::visit::{Loaded, Visit};
-use crate::circulation::availability::{self, Action, Counts};
-use crate::circulation::lists::SHELF_ORDER;
-use crate::db::listing::Listing;
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::mutation::UserError;
+use crate::records::{GraphqlValue, ParseId, enums, object};
+use stemma_circulation::availability::{self, Action, Counts};
+use stemma_circulation::lists::SHELF_ORDER;
+use stemma_db::listing::Listing;
 
-use crate::model::entity;
-use crate::model::id::Id;
+use stemma_model::entity;
+use stemma_model::id::Id;
 
 pub struct Availability(availability::Availability, Counts);
 
 impl Availability {
     /// Of a hub, a work or some editions, which are all in the one family.
-    pub async fn load(visit: &Visit, family: Id, things: Vec<Id>) -> Result<Self> {
-        visit.spend(1)?;
-        let loaded = availability::Availability::load(visit.sql(), family, things, visit.now()).await?;
+    pub async fn load(request: &RequestContext, family: Id, things: Vec<Id>) -> Result<Self> {
+        request.spend(1)?;
+        let loaded = availability::Availability::load(request.sql(), family, things, request.now()).await?;
         let counts = loaded.counts(None);
         Ok(Self(loaded, counts))
     }
@@ -29,7 +29,7 @@ impl Availability {
 
 object! {
     /// Read from the database at the time of asking. It never tells who has a copy.
-    impl Availability |it, visit| {
+    impl Availability |it, request| {
         /// How many copies there are, less the lost and the withdrawn.
         copies: usize = it.1.copies;
         /// How many could be lent now. A copy that a waiting hold needs is not counted.
@@ -39,12 +39,12 @@ object! {
         /// How many open holds are on it, or wait for its copies.
         holds: usize = it.0.holds();
         /// When the first of those on loan is due.
-        next_due_at: Option<DateTime<Utc>> = it.1.next_due_at.show();
+        next_due_at: Option<DateTime<Utc>> = it.1.next_due_at.to_graphql();
         /// The same for each branch that has a copy.
         branches: Vec<BranchAvailability> =
             it.0.branches().into_iter().map(|branch| BranchAvailability(branch, it.0.counts(Some(branch)))).collect();
         /// What you can do about it. Null if you are not signed in, or have no card.
-        for Anyone next_step: NextStep = NextStep::load(visit, &it.0).await?;
+        for Anyone next_step: NextStep = NextStep::load(request, &it.0).await?;
     }
 }
 
@@ -52,15 +52,15 @@ struct BranchAvailability(Id, Counts);
 
 object! {
     /// The copies that belong to one branch.
-    impl BranchAvailability |it, visit| {
+    impl BranchAvailability |it, request| {
         /// The branch.
-        branch: Branch = visit.referred(it.0).await?;
+        branch: Branch = request.referred(it.0).await?;
         /// How many there are, less the lost and the withdrawn.
         copies: usize = it.1.copies;
         /// How many could be lent now.
         available: usize = it.1.available;
         /// When the first of those on loan is due.
-        next_due_at: Option<DateTime<Utc>> = it.1.next_due_at.show();
+        next_due_at: Option<DateTime<Utc>> = it.1.next_due_at.to_graphql();
     }
 }
 
@@ -78,13 +78,13 @@ struct NextStep {
 }
 
 impl NextStep {
-    async fn load(visit: &Visit, of: &availability::Availability) -> Result<Option<Self>> {
-        let Ok(actor) = visit.actor() else { return Ok(None) };
-        let Some(patron) = actor.own_card(visit.sql()).await? else { return Ok(None) };
-        let step = of.next_step(visit.sql(), patron, visit.now()).await?;
-        let (item, hold) = futures_util::try_join!(visit.live(step.item), visit.live(step.hold))?;
+    async fn load(request: &RequestContext, of: &availability::Availability) -> Result<Option<Self>> {
+        let Ok(actor) = request.actor() else { return Ok(None) };
+        let Some(patron) = actor.own_card(request.sql()).await? else { return Ok(None) };
+        let step = of.next_step(request.sql(), patron, request.now()).await?;
+        let (item, hold) = futures_util::try_join!(request.live(step.item), request.live(step.hold))?;
         let obstacles = step.obstacles.into_iter().map(Into::into).collect();
-        Ok(Some(Self { action: step.action.show(), item, hold, obstacles }))
+        Ok(Some(Self { action: step.action.to_graphql(), item, hold, obstacles }))
     }
 }
 
@@ -106,14 +106,14 @@ pub struct HubStock(pub Loaded<entity::Hub>);
 pub struct WorkStock(pub Loaded<entity::Work>);
 pub struct InstanceStock(pub Loaded<entity::Instance>);
 
-fn copies(column: &'static str, owner: Id, branch: Option<ID>) -> Listing<crate::circulation::tables::Item> {
-    Listing::under(column, owner).and_given("branch_id = ?", branch.named()).by(SHELF_ORDER)
+fn copies(column: &'static str, owner: Id, branch: Option<ID>) -> Listing<stemma_circulation::tables::Item> {
+    Listing::under(column, owner).and_given("branch_id = ?", branch.parse_id()).by(SHELF_ORDER)
 }
 
 object! {
-    impl HubStock |hub, visit| {
+    impl HubStock |hub, request| {
         /// Of every edition of every one of its works.
-        availability: Availability = Availability::load(visit, hub.0.id, vec![hub.0.id]).await?;
+        availability: Availability = Availability::load(request, hub.0.id, vec![hub.0.id]).await?;
         /// The copies of all its editions, by call number.
         items(#[doc = "Only those of this branch."] branch_id: Option<ID>): list Item =
             copies("family_id", hub.0.id, branch_id);
@@ -121,9 +121,9 @@ object! {
 }
 
 object! {
-    impl WorkStock |work, visit| {
+    impl WorkStock |work, request| {
         /// Of its own editions. Its hub has that of the translations and recordings too.
-        availability: Availability = Availability::load(visit, work.0.hub.unwrap_or(work.0.id), vec![work.0.id]).await?;
+        availability: Availability = Availability::load(request, work.0.hub.unwrap_or(work.0.id), vec![work.0.id]).await?;
         /// The copies of its own editions, by call number.
         items(#[doc = "Only those of this branch."] branch_id: Option<ID>): list Item =
             copies("work_id", work.0.id, branch_id);
@@ -131,11 +131,11 @@ object! {
 }
 
 object! {
-    impl InstanceStock |edition, visit| {
+    impl InstanceStock |edition, request| {
         /// Of this edition alone.
         availability: Availability = {
-            let work: Loaded<entity::Work> = visit.required(edition.0.work).await?;
-            Availability::load(visit, work.hub.unwrap_or(work.id), vec![edition.0.id]).await?
+            let work: Loaded<entity::Work> = request.required(edition.0.work).await?;
+            Availability::load(request, work.hub.unwrap_or(work.id), vec![edition.0.id]).await?
         };
         /// Its copies, by call number.
         items(#[doc = "Only those of this branch."] branch_id: Option<ID>): list Item =

@@ -4,19 +4,19 @@ use async_graphql::{ID, InputObject, SimpleObject};
 
 use super::copies::Item;
 use super::places::{Floor, Region, Room, School, Shelf};
-use crate::api::records::{Date, Exposed, LocalTime, Named, actions, at_desk, enums, inputs, object};
-use crate::api::services::Calendar;
-use crate::circulation::calendar::{Closure, Hours};
-use crate::circulation::lists::SHELF_ORDER;
-use crate::circulation::tables::{self, Zone};
-use crate::circulation::{Result, refuse};
-use crate::db::listing::{Listing, Order};
-use crate::model::id::Kind;
-use crate::model::refusal::Code;
+use crate::records::{Date, GraphqlValue, LocalTime, ParseId, actions, at_desk, enums, inputs, object};
+use crate::services::Calendar;
+use stemma_circulation::calendar::{Closure, Hours};
+use stemma_circulation::lists::SHELF_ORDER;
+use stemma_circulation::tables::{self, Zone};
+use stemma_circulation::{Result, refuse};
+use stemma_db::listing::{Listing, Order};
+use stemma_model::id::Kind;
+use stemma_model::refusal::Code;
 
 object! {
     /// One building of the library, with its own clock and calendar.
-    Branch(tables::Branch) |branch, visit| {
+    Branch(tables::Branch) |branch, request| {
         /// Short and unique. Imports and staff accounts name it by this.
         code: String;
         /// The name to show.
@@ -26,20 +26,20 @@ object! {
         /// Its postal address.
         address: Option<String>;
         /// The region that it lies in.
-        region: Option<Region> = visit.live(branch.region_id).await?;
+        region: Option<Region> = request.live(branch.region_id).await?;
         /// From Monday on. Null if it is always open.
         opening_hours: Option<Vec<OpeningHours>>;
         /// The days when it is shut whatever its hours. A loan that would fall due on one runs to the next open day.
         closed_days: Vec<ClosedDays>;
         /// Whether it opens at all on a day.
         is_open_on(#[doc = "The default is today, on its own clock."] date: Option<Date>): bool =
-            branch.0.is_open_on(date.map_or_else(|| branch.day_of(visit.now()), |it| it.0));
+            branch.0.is_open_on(date.map_or_else(|| branch.day_of(request.now()), |it| it.0));
         /// Its closures, events and bookings together.
         calendar(
             #[doc = "The first day, on its own clock. The default is today."] from: Option<Date>,
             #[doc = "How many days: 7 by default, 62 at most."] days: Option<i32>,
             #[doc = "False leaves out the bookings."] with_bookings: Option<bool>
-        ): Calendar = Calendar::of(visit, branch, from, days, with_bookings != Some(false)).await?;
+        ): Calendar = Calendar::of(request, branch, from, days, with_bookings != Some(false)).await?;
         /// From the lowest up.
         floors: list Floor = Listing::under("branch_id", branch.id).by(Order::Rising("level"));
         /// By name.
@@ -75,14 +75,18 @@ pub struct OpeningHours {
     closes: LocalTime,
 }
 
-impl Exposed for Hours {
+impl GraphqlValue for Hours {
     type As = OpeningHours;
 
-    fn show(&self) -> OpeningHours {
-        OpeningHours { weekday: self.weekday.show(), opens: self.opens.show(), closes: self.closes.show() }
+    fn to_graphql(&self) -> OpeningHours {
+        OpeningHours {
+            weekday: self.weekday.to_graphql(),
+            opens: self.opens.to_graphql(),
+            closes: self.closes.to_graphql(),
+        }
     }
 
-    fn take(given: OpeningHours) -> Self {
+    fn from_graphql(given: OpeningHours) -> Self {
         Self { weekday: given.weekday.into(), opens: given.opens.0, closes: given.closes.0 }
     }
 }
@@ -102,19 +106,19 @@ pub struct ClosedDays {
     reason: Option<String>,
 }
 
-impl Exposed for Closure {
+impl GraphqlValue for Closure {
     type As = ClosedDays;
 
-    fn show(&self) -> ClosedDays {
+    fn to_graphql(&self) -> ClosedDays {
         ClosedDays {
-            from: self.from.show(),
-            to: self.to.show(),
+            from: self.from.to_graphql(),
+            to: self.to.to_graphql(),
             is_yearly: self.is_yearly,
             reason: self.reason.clone(),
         }
     }
 
-    fn take(ClosedDays { from, to, is_yearly, reason }: ClosedDays) -> Self {
+    fn from_graphql(ClosedDays { from, to, is_yearly, reason }: ClosedDays) -> Self {
         Self { from: from.0, to: to.0, is_yearly, reason }
     }
 }
@@ -156,22 +160,22 @@ fn zone(name: &str) -> Result<Zone> {
 }
 
 actions! {
-    BranchMutation |visit, input| {
+    BranchMutation |request, input| {
         /// Opens a branch. It is open every day until it is given a calendar.
-        for Librarian BranchCreate => { /** The new branch. */ branch: Branch, } = at_desk!(visit, |desk| {
-            let (id, time_zone) = (desk.mint(Kind::Branch).await?, zone(&input.time_zone)?);
+        for Librarian BranchCreate => { /** The new branch. */ branch: Branch, } = at_desk!(request, |tx| {
+            let (id, time_zone) = (tx.new_id(Kind::Branch).await?, zone(&input.time_zone)?);
             let mut branch = tables::Branch { id, time_zone, ..Default::default() };
             input.fill(&mut branch);
-            branch.keep(&mut desk).await?;
+            branch.keep(&mut tx).await?;
             branch.into()
         });
 
         /// Changes a branch or its calendar. Loans that are out keep their due days.
-        for Librarian BranchUpdate => { /** The branch as it now is. */ branch: Branch, } = at_desk!(visit, |desk| {
-            let mut branch: tables::Branch = desk.find(input.branch_id.named(), "branchId").await?;
+        for Librarian BranchUpdate => { /** The branch as it now is. */ branch: Branch, } = at_desk!(request, |tx| {
+            let mut branch: tables::Branch = tx.find(input.branch_id.parse_id(), "branchId").await?;
             input.fill(&mut branch);
             branch.time_zone = input.time_zone.as_deref().map_or(Ok(branch.time_zone), zone)?;
-            branch.keep(&mut desk).await?;
+            branch.keep(&mut tx).await?;
             branch.into()
         });
 
@@ -181,8 +185,8 @@ actions! {
             branch_id: ID,
             /// The branch that takes its copies, unshelved. It is needed if there are any.
             move_copies_to_id: Option<ID>,
-        } => { /** The deleted branch, which can be restored for 30 days. */ branch: Branch, } = at_desk!(visit, |desk| {
-            desk.delete_branch(input.branch_id.named(), input.move_copies_to_id.named()).await?.into()
+        } => { /** The deleted branch, which can be restored for 30 days. */ branch: Branch, } = at_desk!(request, |tx| {
+            stemma_circulation::branches::delete_branch(&mut tx, input.branch_id.parse_id(), input.move_copies_to_id.parse_id()).await?.into()
         });
 
         /// Brings back a deleted branch, with its shelves and the copies that have not been shelved elsewhere.
@@ -190,6 +194,6 @@ actions! {
             /// The branch, from `deletedBranches`.
             branch_id: ID,
         } => { /** The branch. */ branch: Branch, } =
-            at_desk!(visit, |desk| desk.restore_branch(input.branch_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_circulation::branches::restore_branch(&mut tx, input.branch_id.parse_id()).await?.into());
     }
 }

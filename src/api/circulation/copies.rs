@@ -6,17 +6,17 @@ use chrono::{DateTime, Utc};
 use super::places::{Floor, Room, Shelf, Vendor};
 use super::slips::Slip;
 use super::{Branch, Hold, Loan};
-use crate::api::records::{Date, Exposed, StaffMember, enums, inputs, object};
-use crate::api::types::Instance;
-use crate::circulation::{slips, stock, tables};
-use crate::db::listing::{Listing, Order};
-use crate::model::money::Money;
+use crate::records::{Date, GraphqlValue, StaffMember, enums, inputs, object};
+use crate::scalars::Money;
+use crate::types::Instance;
+use stemma_circulation::{slips, stock, tables};
+use stemma_db::listing::{Listing, Order};
 
 object! {
     /// One copy. Anyone may see where it is, and never who has it.
-    Item(tables::Item) |item, visit| {
+    Item(tables::Item) |item, request| {
         /// Its name in the BIBFRAME graph: the base URL and the id.
-        uri: String = visit.uri(item.id);
+        uri: String = request.uri(item.id);
         /// Its own title if it has one, and else its edition's.
         title: String = item.0.title().into();
         /// A title that it has and its edition does not, as a bound volume may.
@@ -30,27 +30,27 @@ object! {
         /// Which part of a set it is.
         volume: Option<String>;
         /// Null if its edition has been deleted.
-        instance: Option<Instance> = visit.one(item.instance_id).await?;
+        instance: Option<Instance> = request.one(item.instance_id).await?;
         /// The branch that it belongs to.
-        branch: Branch = visit.referred(item.branch_id).await?;
+        branch: Branch = request.referred(item.branch_id).await?;
         /// The branch where it was last scanned.
-        current_branch: Branch = visit.referred(item.seen_at_id).await?;
+        current_branch: Branch = request.referred(item.seen_at_id).await?;
         /// Where it is going, while it is in transit.
-        destination: Option<Branch> = visit.record(item.destination_id).await?;
+        destination: Option<Branch> = request.record(item.destination_id).await?;
         /// Null if it is unshelved.
-        shelf: Option<Shelf> = visit.live(item.shelf_id).await?;
+        shelf: Option<Shelf> = request.live(item.shelf_id).await?;
         /// Its shelf's room.
-        room: Option<Room> = visit.live(visit.live::<Shelf>(item.shelf_id).await?.and_then(|it| it.room_id)).await?;
+        room: Option<Room> = request.live(request.live::<Shelf>(item.shelf_id).await?.and_then(|it| it.room_id)).await?;
         /// Its shelf's floor.
-        floor: Option<Floor> = visit.live(visit.live::<Shelf>(item.shelf_id).await?.and_then(|it| it.floor_id)).await?;
+        floor: Option<Floor> = request.live(request.live::<Shelf>(item.shelf_id).await?.and_then(|it| it.floor_id)).await?;
         /// Where it is, or why it cannot be lent.
-        status: ItemStatus = item.0.status().show();
+        status: ItemStatus = item.0.status().to_graphql();
         /// What staff have said of it.
         mark: ItemMark;
         /// When it is due back, while it is on loan.
         due_at: Option<DateTime<Utc>>;
         /// A digital copy's address. It is null to those who are not signed in, if `needsSignIn`.
-        url: Option<String> = item.url.clone().filter(|_| !item.needs_sign_in || visit.caller().is_ok());
+        url: Option<String> = item.url.clone().filter(|_| !item.needs_sign_in || request.caller().is_ok());
         /// Whether its address is kept for those who are signed in.
         needs_sign_in: bool;
         /// Its number in the register of acquisitions.
@@ -58,22 +58,22 @@ object! {
         /// When the library got it.
         accession_date: Date;
         /// What it cost, and what is charged if it is lost.
-        for Staff price: Money = item.price;
+        for Staff price: Money = item.price.map(Money);
         /// Where it came from.
-        for Staff vendor: Vendor = visit.live(item.vendor_id).await?;
+        for Staff vendor: Vendor = request.live(item.vendor_id).await?;
         /// Who entered it. Null for an imported copy.
-        for Staff cataloged_by: StaffMember = visit.staff_member(item.cataloged_by).await?;
+        for Staff cataloged_by: StaffMember = request.staff_member(item.cataloged_by).await?;
         /// A note for staff.
         for Staff note: String = item.note.clone();
         /// The day of its last loan. Null if it has had none.
-        for Staff last_lent_on: Date = item.last_lent_on.show();
+        for Staff last_lent_on: Date = item.last_lent_on.to_graphql();
         /// Its open loan.
         for Clerk loan: Loan =
-            visit.records(visit.sql().under("item_id", &[item.id], "returned_at IS NULL").await?)?.pop();
+            request.records(request.sql().under("item_id", &[item.id], "returned_at IS NULL").await?)?.pop();
         /// The hold that it is set aside for.
-        for Clerk hold: Hold = visit.live(item.hold_id).await?;
+        for Clerk hold: Hold = request.live(item.hold_id).await?;
         /// The slip to send with it, while it is in transit.
-        for Clerk transit_slip: Slip = slips::Slip::of_transit(visit.sql(), item).await?.map(Slip);
+        for Clerk transit_slip: Slip = slips::Slip::of_transit(request.sql(), item).await?.map(Slip);
         /// All its loans, the latest first.
         for Librarian history: list Loan = Listing::under("item_id", item.id).by(Order::Falling("lent_at"));
         /// When it was deleted. Old loans still name it.
@@ -95,7 +95,7 @@ enums! {
         /** A picture with an address. */ Image,
     }
     /// What staff have said of a copy.
-    ItemMark(tables::Mark) {
+    ItemMark(tables::ItemCondition) {
         /** Nothing: it can be lent. */ Circulating,
         /** It is for use in the library. */ ReferenceOnly,
         /** It cannot be found. */ Lost,

@@ -6,28 +6,28 @@ use chrono::{DateTime, Utc};
 use super::loans::{DeskFields, Override};
 use super::slips::Slip;
 use super::{Branch, Item, Patron};
-use crate::api::records::{Date, Exposed, Named, StaffMember, actions, at_desk, enums, object};
-use crate::api::types::{EditionFilter, Node};
-use crate::circulation::holds::Request;
-use crate::circulation::stock::Stock;
-use crate::circulation::{refuse, slips, tables};
-use crate::model::refusal::Code;
+use crate::records::{Date, GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, object};
+use crate::types::{EditionFilter, Node};
+use stemma_circulation::holds::Request;
+use stemma_circulation::stock::Stock;
+use stemma_circulation::{refuse, slips, tables};
+use stemma_model::refusal::Code;
 
 object! {
     /// A patron's place in the queue for a title. It is for them, their guardians and the desk.
-    Hold(tables::Hold) |hold, visit| {
+    Hold(tables::Hold) |hold, request_context| {
         /// How far it has come.
         status: HoldStatus;
         /// From 1, among the waiting holds that could take the same copies. Null unless it is waiting.
-        position: Option<i32> = Stock::of(visit.sql(), hold.family_id, visit.now()).await?
+        position: Option<i32> = Stock::of(request_context.sql(), hold.family_id, request_context.now()).await?
             .position(hold.id)
             .and_then(|place| place.try_into().ok());
         /// The copy that is set aside for it, or that filled it.
-        item: Option<Item> = visit.record(hold.item_id).await?;
+        item: Option<Item> = request_context.record(hold.item_id).await?;
         /// Who waits.
-        patron: Patron = visit.referred(hold.patron_id).await?;
+        patron: Patron = request_context.referred(hold.patron_id).await?;
         /// The hub, work, edition or copy that it is on.
-        target: Option<Node> = Node::find(visit, hold.target_id).await?;
+        target: Option<Node> = Node::find(request_context, hold.target_id).await?;
         /// The target's title.
         title: String;
         /// Only editions in one of these languages will do. Empty for any.
@@ -41,7 +41,7 @@ object! {
         /// The one volume that will do.
         volume: Option<String>;
         /// Where it is collected.
-        pickup_branch: Branch = visit.referred(hold.pickup_branch_id).await?;
+        pickup_branch: Branch = request_context.referred(hold.pickup_branch_id).await?;
         /// Its place in the queue goes by this.
         placed_at: DateTime<Utc>;
         /// It is passed over before this day.
@@ -57,9 +57,9 @@ object! {
         /// When it was filled, cancelled or expired.
         closed_at: Option<DateTime<Utc>>;
         /// The slip for the hold shelf, once it is ready.
-        slip: Option<Slip> = slips::Slip::of_hold(visit.sql(), hold).await?.map(Slip);
+        slip: Option<Slip> = slips::Slip::of_hold(request_context.sql(), hold).await?.map(Slip);
         /// Who placed it. Null if the patron did.
-        for Clerk placed_by: StaffMember = visit.staff_member(hold.placed_by).await?;
+        for Clerk placed_by: StaffMember = request_context.staff_member(hold.placed_by).await?;
         /// The refusals that staff set aside to place it.
         for Clerk overrides: Vec<Override> = Some(hold.overrides.iter().cloned().map(Override).collect());
     }
@@ -87,7 +87,7 @@ pub struct CopyToFetch {
 }
 
 actions! {
-    HoldMutation |visit, input| {
+    HoldMutation |request_context, input| {
         /// Queues a patron for the first fitting copy from any branch.
         for SignedIn HoldPlace {
             /// A hub's, a work's, an instance's or an item's id.
@@ -106,21 +106,21 @@ actions! {
             wanted_until: Option<Date>,
             #[graphql(flatten)]
             desk: DeskFields,
-        } => { /** The new hold. */ hold: Hold, } = at_desk!(visit, |desk| {
+        } => { /** The new hold. */ hold: Hold, } = at_desk!(request_context, |tx| {
             let (editions, spots) = input.editions.unwrap_or_default().choices();
             if !spots.is_open() {
                 refuse::<()>(Code::Invalid, "editions", "A hold takes a copy from any branch, so it names no places.")?;
             }
             let request = Request {
-                target: input.target_id.named(),
-                pickup: input.pickup_branch_id.named(),
+                target: input.target_id.parse_id(),
+                pickup: input.pickup_branch_id.parse_id(),
                 card: input.card_number,
                 editions,
                 volume: input.volume,
-                wanted_from: Exposed::take(input.wanted_from),
-                wanted_until: Exposed::take(input.wanted_until),
+                wanted_from: GraphqlValue::from_graphql(input.wanted_from),
+                wanted_until: GraphqlValue::from_graphql(input.wanted_until),
             };
-            desk.place_hold(request, &input.desk.discretion()).await?.into()
+            stemma_circulation::holds::place_hold(&mut tx, request, &input.desk.staff_overrides()).await?.into()
         });
 
         /// Changes a hold's pickup branch or dates. It keeps its place in the queue.
@@ -133,13 +133,13 @@ actions! {
             wanted_from: MaybeUndefined<Date>,
             /// It expires if no copy has come by this day.
             wanted_until: MaybeUndefined<Date>,
-        } => { /** The hold as it now is. */ hold: Hold, } = at_desk!(visit, |desk| {
-            let before = desk.open_hold(input.hold_id.named()).await?;
+        } => { /** The hold as it now is. */ hold: Hold, } = at_desk!(request_context, |tx| {
+            let before = stemma_circulation::holds::open_hold(&mut tx, input.hold_id.parse_id()).await?;
             let mut hold = before.clone();
-            hold.pickup_branch_id = input.pickup_branch_id.named().unwrap_or(before.pickup_branch_id);
+            hold.pickup_branch_id = input.pickup_branch_id.parse_id().unwrap_or(before.pickup_branch_id);
             input.wanted_from.map_value(|day| day.0).update_to(&mut hold.wanted_from);
             input.wanted_until.map_value(|day| day.0).update_to(&mut hold.wanted_until);
-            desk.change_hold(hold, &before).await?.into()
+            stemma_circulation::holds::change_hold(&mut tx, hold, &before).await?.into()
         });
 
         /// Lets a waiting hold be passed over. It keeps its place in the queue.
@@ -148,20 +148,20 @@ actions! {
             hold_id: ID,
             /// The day when it resumes by itself. By default it waits for `holdResume`.
             until: Option<Date>,
-        } => { /** The paused hold. */ hold: Hold, } = at_desk!(visit, |desk| {
-            let before = desk.open_hold(input.hold_id.named()).await?;
-            let hold = tables::Hold { is_paused: true, paused_until: Exposed::take(input.until), ..before.clone() };
-            desk.change_hold(hold, &before).await?.into()
+        } => { /** The paused hold. */ hold: Hold, } = at_desk!(request_context, |tx| {
+            let before = stemma_circulation::holds::open_hold(&mut tx, input.hold_id.parse_id()).await?;
+            let hold = tables::Hold { is_paused: true, paused_until: GraphqlValue::from_graphql(input.until), ..before.clone() };
+            stemma_circulation::holds::change_hold(&mut tx, hold, &before).await?.into()
         });
 
         /// Ends a hold's pause.
         for SignedIn HoldResume {
             /// The hold.
             hold_id: ID,
-        } => { /** The hold. */ hold: Hold, } = at_desk!(visit, |desk| {
-            let before = desk.open_hold(input.hold_id.named()).await?;
+        } => { /** The hold. */ hold: Hold, } = at_desk!(request_context, |tx| {
+            let before = stemma_circulation::holds::open_hold(&mut tx, input.hold_id.parse_id()).await?;
             let hold = tables::Hold { is_paused: false, paused_until: None, ..before.clone() };
-            desk.change_hold(hold, &before).await?.into()
+            stemma_circulation::holds::change_hold(&mut tx, hold, &before).await?.into()
         });
 
         /// Calls off a hold. Its copy stays where it is, and passes to the next in line.
@@ -169,6 +169,6 @@ actions! {
             /// The hold.
             hold_id: ID,
         } => { /** The cancelled hold. */ hold: Hold, } =
-            at_desk!(visit, |desk| desk.cancel_hold(input.hold_id.named()).await?.into());
+            at_desk!(request_context, |tx| stemma_circulation::holds::cancel_hold(&mut tx, input.hold_id.parse_id()).await?.into());
     }
 }

@@ -12,14 +12,14 @@ use rustc_hash::FxHashSet;
 
 use super::Availability;
 use super::notices::Notice;
-use crate::api::access::{Access, access};
-use crate::api::fault::{Fault, Result};
-use crate::api::records::Named;
-use crate::api::visit::{Loaded, Visit};
-use crate::circulation::events::{Changed, last_notice};
-use crate::db::query::sql;
-use crate::model::entity;
-use crate::model::id::{Id, Kind};
+use crate::access::{Access, access};
+use crate::context::{Loaded, RequestContext};
+use crate::error::{ApiError, Result};
+use crate::records::ParseId;
+use stemma_circulation::events::{Changed, last_notice};
+use stemma_db::query::sql;
+use stemma_model::entity;
+use stemma_model::id::{Id, Kind};
 
 /// What one subscription remembers from one run to the next.
 #[derive(Default)]
@@ -62,35 +62,36 @@ impl Subscription {
         context: &Context<'_>,
         #[graphql(desc = "The id of a hub, a work or an edition.")] id: ID,
     ) -> Result<impl Stream<Item = Availability> + use<>> {
-        let visit = Visit::of(context);
-        let unknown = || Fault::BadInput("`id` names no hub, work or edition.".into());
-        let (family, thing) = family_of(visit, id.named()).await?.ok_or_else(unknown)?;
+        let request = RequestContext::of(context);
+        let unknown = || ApiError::BadInput("`id` names no hub, work or edition.".into());
+        let (family, thing) = family_of(request, id.parse_id()).await?.ok_or_else(unknown)?;
         Watch::of(context).state().subjects.insert(family);
-        Ok(stream::iter([Availability::load(visit, family, vec![thing]).await?]))
+        Ok(stream::iter([Availability::load(request, family, vec![thing]).await?]))
     }
 
     /// Each new notice to your own card, or to a child's. It needs a token.
     #[graphql(directive = access::apply(Access::SignedIn))]
     async fn notice_created(&self, context: &Context<'_>) -> Result<impl Stream<Item = Notice> + use<>> {
-        let (visit, watch) = (Visit::of(context), Watch::of(context));
-        let cards: Vec<Id> = visit.actor()?.cards(visit.sql(), visit.now()).await?.iter().map(|it| it.id).collect();
+        let (request, watch) = (RequestContext::of(context), Watch::of(context));
+        let cards: Vec<Id> =
+            request.actor()?.cards(request.sql(), request.now()).await?.iter().map(|it| it.id).collect();
         if cards.is_empty() {
-            return Err(Fault::Forbidden("Your account has no card.".into()));
+            return Err(ApiError::Forbidden("Your account has no card.".into()));
         }
-        let last = last_notice(visit.sql()).await?;
+        let last = last_notice(request.sql()).await?;
         let seen = watch.state().last_notice.replace(last).unwrap_or(last);
         let new = sql!("patron_id IN ? AND id > ? AND id <= ? ORDER BY id", cards.as_slice(), seen, last);
         watch.state().subjects.extend(cards);
-        Ok(stream::iter(visit.records(visit.sql().select(new).await?)?))
+        Ok(stream::iter(request.records(request.sql().select(new).await?)?))
     }
 }
 
 /// And the thing's own id, after any merges.
-async fn family_of(visit: &Visit, id: Id) -> Result<Option<(Id, Id)>> {
+async fn family_of(request: &RequestContext, id: Id) -> Result<Option<(Id, Id)>> {
     if id.kind() == Kind::Hub {
-        return Ok(visit.one::<Loaded<entity::Hub>>(Some(id)).await?.map(|hub| (hub.id, hub.id)));
+        return Ok(request.one::<Loaded<entity::Hub>>(Some(id)).await?.map(|hub| (hub.id, hub.id)));
     }
-    let edition = visit.one::<Loaded<entity::Instance>>(Some(id)).await?;
-    let work = visit.one::<Loaded<entity::Work>>(Some(edition.as_ref().map_or(id, |it| it.work))).await?;
+    let edition = request.one::<Loaded<entity::Instance>>(Some(id)).await?;
+    let work = request.one::<Loaded<entity::Work>>(Some(edition.as_ref().map_or(id, |it| it.work))).await?;
     Ok(work.map(|work| (work.hub.unwrap_or(work.id), edition.map_or(work.id, |it| it.id))))
 }

@@ -6,23 +6,23 @@ use chrono::{DateTime, Utc};
 use super::money::{Charge, Receipt};
 use super::slips::Slip;
 use super::{Branch, Hold, Item, Patron};
-use crate::api::mutation::UserErrorCode;
-use crate::api::records::{Date, Exposed, Named, StaffMember, actions, at_desk, object};
-use crate::circulation::loans::Discretion;
-use crate::circulation::scan::Scan;
-use crate::circulation::{slips, tables};
-use crate::db::listing::Listing;
-use crate::model::money::Money;
+use crate::mutation::UserErrorCode;
+use crate::records::{Date, GraphqlValue, ParseId, StaffMember, actions, at_desk, object};
+use crate::scalars::Money;
+use stemma_circulation::loans::StaffOverrides;
+use stemma_circulation::scan::Scan;
+use stemma_circulation::{slips, tables};
+use stemma_db::listing::Listing;
 
 object! {
     /// One copy lent to one patron. It is for them, their guardians and the desk.
-    Loan(tables::Loan) |loan, visit| {
+    Loan(tables::Loan) |loan, request| {
         /// The copy.
-        item: Option<Item> = visit.record(loan.item_id).await?;
+        item: Option<Item> = request.record(loan.item_id).await?;
         /// Null once it has been forgotten.
-        patron: Option<Patron> = visit.record(loan.patron_id).await?;
+        patron: Option<Patron> = request.record(loan.patron_id).await?;
         /// The branch that lent it, whose days and rules it runs by.
-        branch: Branch = visit.referred(loan.branch_id).await?;
+        branch: Branch = request.referred(loan.branch_id).await?;
         /// When it began.
         lent_at: DateTime<Utc>;
         /// The last second of the due day in the branch's time zone.
@@ -34,21 +34,21 @@ object! {
         /// Whether it ended with the copy lost.
         is_lost: bool;
         /// Whether it is open and past its due day.
-        is_overdue: bool = loan.returned_at.is_none() && loan.due_at < visit.now();
+        is_overdue: bool = loan.returned_at.is_none() && loan.due_at < request.now();
         /// How often it has been renewed.
         renewals: i32;
         /// In all, with what it was late at its renewals.
-        days_late: i64 = loan.0.days_late(&visit.sql().referred(loan.branch_id).await?, visit.now());
+        days_late: i64 = loan.0.days_late(&request.sql().referred(loan.branch_id).await?, request.now());
         /// The days late times the rate, up to the cap. It is before any payment or waiver.
-        fine: Money = loan.0.fine(&visit.sql().referred(loan.branch_id).await?, visit.now());
+        fine: Money = Money(loan.0.fine(&request.sql().referred(loan.branch_id).await?, request.now()));
         /// What has been charged for it.
         charges: list Charge = Listing::under("loan_id", loan.id);
         /// The slip to print.
-        slip: Slip = Slip(slips::Slip::of_loan(visit.sql(), loan).await?);
+        slip: Slip = Slip(slips::Slip::of_loan(request.sql(), loan).await?);
         /// Who lent it. Null if the patron borrowed it online.
-        for Clerk lent_by: StaffMember = visit.staff_member(loan.lent_by).await?;
+        for Clerk lent_by: StaffMember = request.staff_member(loan.lent_by).await?;
         /// Who took it back.
-        for Clerk returned_by: StaffMember = visit.staff_member(loan.returned_by).await?;
+        for Clerk returned_by: StaffMember = request.staff_member(loan.returned_by).await?;
         /// The refusals that staff set aside to lend or renew it.
         for Clerk overrides: Vec<Override> = Some(loan.overrides.iter().cloned().map(Override).collect());
     }
@@ -58,11 +58,11 @@ pub struct Override(pub tables::Override);
 
 object! {
     /// A refusal that staff set aside.
-    impl Override |it, visit| {
+    impl Override |it, request| {
         /// The refusal.
         code: UserErrorCode = it.0.code.into();
         /// Who set it aside.
-        by: Option<StaffMember> = visit.staff_member(it.0.by).await?;
+        by: Option<StaffMember> = request.staff_member(it.0.by).await?;
         /// When.
         at: DateTime<Utc>;
         /// Why.
@@ -83,14 +83,14 @@ pub struct DeskFields {
 }
 
 impl DeskFields {
-    pub fn discretion(&self) -> Discretion {
+    pub fn staff_overrides(&self) -> StaffOverrides {
         let overrides = self.overrides.iter().flatten().map(|code| (*code).into()).collect();
-        Discretion { at: Exposed::take(self.at), overrides, reason: self.override_reason.clone() }
+        StaffOverrides { at: GraphqlValue::from_graphql(self.at), overrides, reason: self.override_reason.clone() }
     }
 }
 
 actions! {
-    LoanMutation |visit, input| {
+    LoanMutation |request, input| {
         /// Lends a copy: at the desk to anyone, or online to yourself or your child. It ends the patron's hold on the
         /// title.
         for SignedIn LoanCheckOut {
@@ -102,9 +102,9 @@ actions! {
             branch_id: Option<ID>,
             #[graphql(flatten)]
             desk: DeskFields,
-        } => { /** The new loan. */ loan: Loan, } = at_desk!(visit, |desk| {
-            let (card, discretion) = (input.card_number.as_deref(), input.desk.discretion());
-            desk.check_out(&input.barcode, card, input.branch_id.named(), &discretion).await?.into()
+        } => { /** The new loan. */ loan: Loan, } = at_desk!(request, |tx| {
+            let (card, staff_overrides) = (input.card_number.as_deref(), input.desk.staff_overrides());
+            stemma_circulation::loans::check_out(&mut tx, &input.barcode, card, input.branch_id.parse_id(), &staff_overrides).await?.into()
         });
 
         /// Renews a loan. The new period runs from the old due date, or from `at` if that is later.
@@ -116,8 +116,8 @@ actions! {
         } => {
             /** The loan with its new due date. */ loan: Loan,;
             /** Money to hand back, if an earlier `at` has lowered a fine that was paid. */ refund: Receipt,
-        } = at_desk!(visit, |desk| {
-            let (loan, refund) = desk.renew(input.loan_id.named(), &input.desk.discretion()).await?;
+        } = at_desk!(request, |tx| {
+            let (loan, refund) = stemma_circulation::loans::renew(&mut tx, input.loan_id.parse_id(), &input.desk.staff_overrides()).await?;
             (loan.into(), refund.map(Into::into))
         });
 
@@ -137,9 +137,9 @@ actions! {
             /** The loan that has ended, if it was on loan. */ loan: Loan,
             /** The hold that the copy now serves. */ hold: Hold,
             /** Money to hand back, as for a lost copy that was paid for. */ refund: Receipt,
-        } = at_desk!(visit, |desk| {
-            let (at, waives) = (Exposed::take(input.at), input.waive_fine == Some(true));
-            let Scan { item, loan, hold, refund } = desk.check_in(&input.barcode, input.branch_id.named(), at, waives).await?;
+        } = at_desk!(request, |tx| {
+            let (at, waives) = (GraphqlValue::from_graphql(input.at), input.waive_fine == Some(true));
+            let Scan { item, loan, hold, refund } = stemma_circulation::scan::check_in(&mut tx, &input.barcode, input.branch_id.parse_id(), at, waives).await?;
             (item.into(), loan.map(Into::into), hold.map(Into::into), refund.map(Into::into))
         });
     }

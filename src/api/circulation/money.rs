@@ -5,22 +5,22 @@ use chrono::{DateTime, Utc};
 
 use super::slips::Slip;
 use super::{Branch, Loan, Patron};
-use crate::api::records::{Exposed, Named, StaffMember, actions, at_desk, enums, object};
-use crate::circulation::ledger::Settlement;
-use crate::circulation::slips;
-use crate::circulation::tables::{self, EntryKind};
-use crate::db::listing::Listing;
-use crate::model::money::Money;
+use crate::records::{GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, object};
+use crate::scalars::Money;
+use stemma_circulation::ledger::Settlement;
+use stemma_circulation::slips;
+use stemma_circulation::tables::{self, EntryKind};
+use stemma_db::listing::Listing;
 
 object! {
     /// Something that a patron owes or owed.
-    Charge(tables::Charge) |charge, visit| {
+    Charge(tables::Charge) |charge, request| {
         /// Null once they have been erased.
-        patron: Option<Patron> = visit.record(charge.patron_id).await?;
+        patron: Option<Patron> = request.record(charge.patron_id).await?;
         /// The loan that it is for. Null if there is none, or it has been forgotten.
-        loan: Option<Loan> = visit.record(charge.loan_id).await?;
+        loan: Option<Loan> = request.record(charge.loan_id).await?;
         /// The branch that charged it.
-        branch: Branch = visit.referred(charge.branch_id).await?;
+        branch: Branch = request.referred(charge.branch_id).await?;
         /// What it is for.
         reason: ChargeReason;
         /// What staff wrote of it.
@@ -32,7 +32,7 @@ object! {
         /// What has been waived of it.
         waived: Money;
         /// What is left.
-        owed: Money = charge.0.owed();
+        owed: Money = Money(charge.0.owed());
         /// Whether nothing is left.
         is_settled: bool = charge.settled_at.is_some();
         /// When the last of it was paid or waived.
@@ -42,31 +42,31 @@ object! {
         /// Its entries in the ledger, the oldest first.
         entries: list LedgerEntry = Listing::under("charge_id", charge.id);
         /// The bill to print.
-        bill: Slip = Slip(slips::Slip::of_charge(visit.sql(), charge).await?);
+        bill: Slip = Slip(slips::Slip::of_charge(request.sql(), charge).await?);
     }
 }
 
 object! {
     /// One change of a debt. Entries are only ever added.
-    LedgerEntry(tables::Entry) |entry, visit| {
+    LedgerEntry(tables::Entry) |entry, request| {
         /// What happened.
         kind: LedgerEntryKind;
         /// What it adds to the debt. A payment's is negative.
         amount: Money;
         /// The charge that it belongs to.
-        charge: Charge = visit.referred(entry.charge_id).await?;
+        charge: Charge = request.referred(entry.charge_id).await?;
         /// The payment, waiver or refund that it is part of.
-        receipt: Option<Receipt> = visit.record(entry.receipt_id).await?;
+        receipt: Option<Receipt> = request.record(entry.receipt_id).await?;
         /// When it was entered.
         entered_at: DateTime<Utc>;
         /// Who entered it. Null if the server did.
-        for Clerk entered_by: StaffMember = visit.staff_member(entry.entered_by).await?;
+        for Clerk entered_by: StaffMember = request.staff_member(entry.entered_by).await?;
     }
 }
 
 object! {
     /// One payment, waiver or refund, which may be spread over several charges.
-    Receipt(tables::Receipt) |receipt, visit| {
+    Receipt(tables::Receipt) |receipt, request| {
         /// `PAYMENT`, `WAIVER` or `REFUND`.
         kind: LedgerEntryKind;
         /// How much.
@@ -76,13 +76,13 @@ object! {
         /// What staff wrote of it.
         note: Option<String>;
         /// Null once they have been erased.
-        patron: Option<Patron> = visit.record(receipt.patron_id).await?;
+        patron: Option<Patron> = request.record(receipt.patron_id).await?;
         /// When it was made.
         issued_at: DateTime<Utc>;
         /// The receipt to print.
-        slip: Slip = Slip(slips::Slip::of_receipt(visit.sql(), receipt).await?);
+        slip: Slip = Slip(slips::Slip::of_receipt(request.sql(), receipt).await?);
         /// Who made it.
-        for Clerk issued_by: StaffMember = visit.staff_member(receipt.issued_by).await?;
+        for Clerk issued_by: StaffMember = request.staff_member(receipt.issued_by).await?;
     }
 }
 
@@ -119,12 +119,17 @@ struct SettlementFields {
 
 impl From<SettlementFields> for Settlement {
     fn from(SettlementFields { patron_id, amount, charge_ids, note }: SettlementFields) -> Self {
-        Self { patron: patron_id.named(), amount, charges: charge_ids.named(), note }
+        Self {
+            patron: patron_id.parse_id(),
+            amount: crate::scalars::GraphqlValue::from_graphql(amount),
+            charges: charge_ids.parse_id(),
+            note,
+        }
     }
 }
 
 actions! {
-    MoneyMutation |visit, input| {
+    MoneyMutation |request, input| {
         /// Charges a patron for damage or anything else. Fines and losses are charged by themselves.
         for Clerk ChargeCreate {
             /// The patron.
@@ -137,16 +142,16 @@ actions! {
             loan_id: Option<ID>,
             /// What it is for, in words.
             note: Option<String>,
-        } => { /** The new charge. */ charge: Charge, } = at_desk!(visit, |desk| {
+        } => { /** The new charge. */ charge: Charge, } = at_desk!(request, |tx| {
             let wanted = tables::Charge {
-                patron_id: Some(input.patron_id.named()),
-                loan_id: input.loan_id.named(),
-                reason: input.reason.map(Exposed::take).unwrap_or_default(),
-                amount: input.amount,
+                patron_id: Some(input.patron_id.parse_id()),
+                loan_id: input.loan_id.parse_id(),
+                reason: input.reason.map(GraphqlValue::from_graphql).unwrap_or_default(),
+                amount: input.amount.0,
                 note: input.note,
                 ..Default::default()
             };
-            desk.create_charge(wanted).await?.into()
+            stemma_circulation::ledger::create_charge(&mut tx, wanted).await?.into()
         });
 
         /// Takes a payment, in whole or in part.
@@ -154,14 +159,14 @@ actions! {
             #[graphql(flatten)]
             fields: SettlementFields,
         } => { /** The receipt. */ receipt: Receipt, } =
-            at_desk!(visit, |desk| desk.settle(EntryKind::Payment, input.fields.into()).await?.into());
+            at_desk!(request, |tx| stemma_circulation::ledger::settle(&mut tx, EntryKind::Payment, input.fields.into()).await?.into());
 
         /// Forgives a debt, in whole or in part.
         for Librarian WaiverCreate {
             #[graphql(flatten)]
             fields: SettlementFields,
         } => { /** The receipt. */ receipt: Receipt, } =
-            at_desk!(visit, |desk| desk.settle(EntryKind::Waiver, input.fields.into()).await?.into());
+            at_desk!(request, |tx| stemma_circulation::ledger::settle(&mut tx, EntryKind::Waiver, input.fields.into()).await?.into());
 
         /// Hands back what was paid on a charge. As much is waived, so that it is not owed again.
         for Librarian RefundCreate {
@@ -172,6 +177,6 @@ actions! {
             /// One line for the receipt.
             note: Option<String>,
         } => { /** The receipt. */ receipt: Receipt, } =
-            at_desk!(visit, |desk| desk.refund(input.charge_id.named(), input.amount, input.note).await?.into());
+            at_desk!(request, |tx| stemma_circulation::ledger::refund(&mut tx, input.charge_id.parse_id(), crate::scalars::GraphqlValue::from_graphql(input.amount), input.note).await?.into());
     }
 }

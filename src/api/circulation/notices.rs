@@ -4,14 +4,14 @@ use async_graphql::ID;
 use chrono::{DateTime, Utc};
 
 use super::{Hold, Patron};
-use crate::api::records::{Named, actions, at_desk, enums, object};
-use crate::api::services::Booking;
-use crate::circulation::tables;
-use crate::services::topic_of;
+use crate::records::{ParseId, actions, at_desk, enums, object};
+use crate::services::Booking;
+use stemma_circulation::tables;
+use stemma_services::topic_of;
 
 object! {
     /// Something that a patron has been told. It is for them, their guardians and librarians.
-    Notice(tables::Notice) |notice, visit| {
+    Notice(tables::Notice) |notice, request| {
         /// What it is about.
         kind: NoticeKind;
         /// One line.
@@ -19,13 +19,13 @@ object! {
         /// Plain text.
         body: String;
         /// Whom it is for.
-        patron: Patron = visit.referred(notice.patron_id).await?;
+        patron: Patron = request.referred(notice.patron_id).await?;
         /// The hold that it is about.
-        hold: Option<Hold> = visit.record(notice.hold_id).await?;
+        hold: Option<Hold> = request.record(notice.hold_id).await?;
         /// The id of the booking, event, registration, print job, answer or request that it is about.
-        topic_id: Option<ID> = topic_of(visit.sql(), notice.id).await?.map(Into::into);
+        topic_id: Option<ID> = topic_of(request.sql(), notice.id).await?.map(Into::into);
         /// The booking that it is about, or the first of several.
-        booking: Option<Booking> = visit.live(topic_of(visit.sql(), notice.id).await?).await?;
+        booking: Option<Booking> = request.live(topic_of(request.sql(), notice.id).await?).await?;
         /// When it was written.
         created_at: DateTime<Utc>;
         /// When it was marked as read.
@@ -62,13 +62,13 @@ enums! {
 }
 
 actions! {
-    NoticeMutation |visit, input| {
+    NoticeMutation |request, input| {
         /// Marks a notice as read.
         for SignedIn NoticeMarkRead {
             /// The notice.
             notice_id: ID,
         } => { /** The notice. */ notice: Notice, } =
-            at_desk!(visit, |desk| desk.mark_read(input.notice_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_circulation::notices::mark_read(&mut tx, input.notice_id.parse_id()).await?.into());
 
         /// Sends one patron a reminder that lists their overdue loans.
         for Librarian ReminderSend {
@@ -77,7 +77,7 @@ actions! {
             /// What to say above the list. It is needed if nothing is overdue.
             message: Option<String>,
         } => { /** The reminder. */ notice: Notice, } =
-            at_desk!(visit, |desk| desk.remind(input.patron_id.named(), input.message).await?.into());
+            at_desk!(request, |tx| stemma_circulation::notices::remind(&mut tx, input.patron_id.parse_id(), input.message).await?.into());
 
         /// Sends a reminder to every patron who has an overdue loan.
         for Librarian OverdueRemindersSend {
@@ -86,8 +86,8 @@ actions! {
             /// What to say above each list.
             message: Option<String>,
         } => { /** How many patrons were reminded. */ count: usize, } = {
-            let (circulation, caller, branch) = (visit.circulation.clone(), visit.caller()?, input.branch_id.named());
-            visit.apart(async move { circulation.remind_overdue(&caller, branch, input.message).await }).await
+            let (circulation, caller, branch) = (request.circulation.clone(), request.caller()?, input.branch_id.parse_id());
+            request.apart(async move { circulation.remind_overdue(&caller, branch, input.message).await }).await
         };
 
         /// Runs the scheduled jobs now: fines, notices, the expiry of holds, and the erasing of removed patrons.
@@ -95,13 +95,13 @@ actions! {
             /// Whether also to send the mail that is due, and wait for that.
             send_mail: Option<bool>,
         } => { /** How many steps were due. */ count: usize, } = {
-            let circulation = visit.circulation.clone();
-            visit.apart(async move {
+            let circulation = request.circulation.clone();
+            request.apart(async move {
                 let steps = circulation.run_jobs().await?;
                 if input.send_mail == Some(true) {
                     circulation.send_mail().await?;
                 }
-                crate::circulation::Result::<usize>::Ok(steps)
+                stemma_circulation::Result::<usize>::Ok(steps)
             }).await
         };
     }

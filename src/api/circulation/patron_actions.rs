@@ -4,12 +4,12 @@ use async_graphql::{ID, MaybeUndefined};
 
 use super::Patron;
 use super::patrons::Enrollment;
-use crate::accounts::AccountId;
-use crate::api::records::{Date, Named, actions, at_desk, inputs, managed};
-use crate::circulation::actor::Sight;
-use crate::circulation::patrons::Extras;
-use crate::circulation::{Result, refuse, tables};
-use crate::model::refusal::Code;
+use crate::records::{Date, ParseId, actions, at_desk, inputs, managed};
+use stemma_circulation::accounts::AccountId;
+use stemma_circulation::actor::PatronAccess;
+use stemma_circulation::patrons::Extras;
+use stemma_circulation::{Result, refuse, tables};
+use stemma_model::refusal::Code;
 
 inputs! {
     Patron(tables::Patron) {
@@ -51,14 +51,14 @@ inputs! {
 
 /// Stores what the two inputs have in common.
 macro_rules! keep {
-    ($desk:ident, $input:ident, $patron:ident, $before:expr, $password:expr) => {{
+    ($tx:ident, $input:ident, $patron:ident, $before:expr, $password:expr) => {{
         $input.fill(&mut $patron);
         if let Some(account) = $input.staff_account_id.as_opt_ref() {
             $patron.staff_account_id = account.map(staff_account).transpose()?;
         }
-        let (other_branches, guardians) = ($input.other_branch_ids.named(), $input.guardian_ids.named());
+        let (other_branches, guardians) = ($input.other_branch_ids.parse_id(), $input.guardian_ids.parse_id());
         let extras = Extras { password: $password, other_branches, guardians, picture: $input.picture.clone().into() };
-        $desk.keep_patron(&mut $patron, $before, extras).await?;
+        stemma_circulation::patrons::keep_patron(&mut $tx, &mut $patron, $before, extras).await?;
         $patron.into()
     }};
 }
@@ -68,26 +68,26 @@ fn staff_account(id: &ID) -> Result<AccountId> {
 }
 
 actions! {
-    PatronMutation |visit, input| {
+    PatronMutation |request, input| {
         /// Registers a patron, with an account whose username is the card number.
         for Librarian PatronCreate => { /** The new patron. */ patron: Patron, } = {
             let card = input.card_number.as_deref().unwrap_or_default();
-            let password = visit.accounts.hashed(input.password.as_deref(), card).await?;
-            at_desk!(visit, |desk| {
-                let mut patron = desk.new_patron().await?;
-                keep!(desk, input, patron, None, password)
+            let password = request.accounts.hashed(input.password.as_deref(), card).await?;
+            at_desk!(request, |tx| {
+                let mut patron = stemma_circulation::patrons::new_patron(&mut tx).await?;
+                keep!(tx, input, patron, None, password)
             })
         };
 
         /// Changes a patron. A new password signs them out everywhere.
         for Librarian PatronUpdate => { /** The patron as they now are. */ patron: Patron, } = {
-            let known = visit.sql().live::<tables::Patron>(input.patron_id.named()).await?.unwrap_or_default();
+            let known = request.sql().live::<tables::Patron>(input.patron_id.parse_id()).await?.unwrap_or_default();
             let card = input.card_number.as_ref().unwrap_or(&known.card_number);
-            let password = visit.accounts.hashed(input.password.as_deref(), card).await?;
-            at_desk!(visit, |desk| {
-                let before: tables::Patron = desk.find(input.patron_id.named(), "patronId").await?;
+            let password = request.accounts.hashed(input.password.as_deref(), card).await?;
+            at_desk!(request, |tx| {
+                let before: tables::Patron = tx.find(input.patron_id.parse_id(), "patronId").await?;
                 let mut patron = before.clone();
-                keep!(desk, input, patron, Some(&before), password)
+                keep!(tx, input, patron, Some(&before), password)
             })
         };
 
@@ -103,14 +103,14 @@ actions! {
             phone: MaybeUndefined<String>,
             /// A PNG, JPEG or WebP of up to 256 KiB, as a `data:` URL.
             picture: MaybeUndefined<String>,
-        } => { /** The patron as they now are. */ patron: Patron, } = at_desk!(visit, |desk| {
-            let before = desk.patron(input.patron_id.named(), Sight::Whole).await?;
+        } => { /** The patron as they now are. */ patron: Patron, } = at_desk!(request, |tx| {
+            let before = stemma_circulation::actor::patron(&mut tx, input.patron_id.parse_id(), PatronAccess::Whole).await?;
             let mut patron = before.clone();
             patron.keeps_history = input.keeps_history.unwrap_or(before.keeps_history);
             input.email.update_to(&mut patron.email);
             input.phone.update_to(&mut patron.phone);
             let extras = Extras { picture: input.picture.into(), ..Extras::default() };
-            desk.keep_patron(&mut patron, Some(&before), extras).await?;
+            stemma_circulation::patrons::keep_patron(&mut tx, &mut patron, Some(&before), extras).await?;
             patron.into()
         });
 
@@ -119,28 +119,28 @@ actions! {
             /// The patron.
             patron_id: ID,
         } => { /** The removed patron. */ patron: Patron, } =
-            at_desk!(visit, |desk| desk.delete_patron(input.patron_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_circulation::patrons::delete_patron(&mut tx, input.patron_id.parse_id()).await?.into());
 
         /// Brings back a patron who was removed in the last 30 days.
         for Librarian PatronRestore {
             /// The patron, from `deletedPatrons`.
             patron_id: ID,
         } => { /** The patron. */ patron: Patron, } =
-            at_desk!(visit, |desk| desk.restore_patron(input.patron_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_circulation::patrons::restore_patron(&mut tx, input.patron_id.parse_id()).await?.into());
 
         /// Erases a patron who has no open loan, hold or debt, at once and for good. Their loans still count in totals.
         for SignedIn PatronErase {
             /// Your own card, a child's, or any patron's for a librarian.
             patron_id: ID,
         } => { /** The id that they had. */ deleted_id: ID, } =
-            at_desk!(visit, |desk| desk.erase_patron(Some(input.patron_id.named())).await?.into());
+            at_desk!(request, |tx| stemma_circulation::privacy::erase_patron(&mut tx, Some(input.patron_id.parse_id())).await?.into());
 
         /// Mails a patron a code for `passwordReset`, which works for an hour. It answers alike whether any card matches.
         for Anyone PasswordResetRequest {
             /// A card number, or an email address that is on one or more cards.
             card_number_or_email: String,
         } => { /** True: a code has been sent, if there is anyone to send it to. */ is_accepted: bool, } =
-            Ok(visit.circulation.request_reset(&input.card_number_or_email, visit.address).await.map(|()| true)?);
+            Ok(request.circulation.request_reset(&input.card_number_or_email, request.address).await.map(|()| true)?);
 
         /// Sets a patron's password with a mailed code, and signs them out everywhere.
         for Anyone PasswordReset {
@@ -151,7 +151,7 @@ actions! {
             #[graphql(secret)]
             password: String,
         } => { /** The name to sign in with. */ username: String, } =
-            Ok(visit.accounts.redeem_reset(&input.code, &input.password, visit.now()).await?.profile.username);
+            Ok(request.accounts.redeem_reset(&input.code, &input.password, request.now()).await?.profile.username);
     }
 }
 

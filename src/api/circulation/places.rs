@@ -4,66 +4,66 @@ use async_graphql::ID;
 
 use super::patrons::Enrollment;
 use super::{Branch, Item};
-use crate::api::connection::{Connection, Paging};
-use crate::api::fault::Result;
-use crate::api::records::{enums, inputs, managed, object};
-use crate::api::services::{Event, Resource, events_in_region};
-use crate::api::types::{Agent, Subject, Term};
-use crate::api::visit::Visit;
-use crate::circulation::lists::SHELF_ORDER;
-use crate::circulation::tables;
-use crate::db::listing::Listing;
-use crate::model::codes::CodeList;
-use crate::model::entity::Named;
-use crate::model::filing::natural_key;
-use crate::model::id::{Id, Kind};
+use crate::connection::{Connection, Paging};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{enums, inputs, managed, object};
+use crate::services::{Event, Resource, events_in_region};
+use crate::types::{Agent, Subject, Term};
+use stemma_circulation::lists::SHELF_ORDER;
+use stemma_circulation::tables;
+use stemma_db::listing::Listing;
+use stemma_model::codes::CodeList;
+use stemma_model::entity::Named;
+use stemma_model::filing::natural_key;
+use stemma_model::id::{Id, Kind};
 
 object! {
     /// An area that the library serves, or that publishers and events lie in.
-    Region(tables::Region) |region, visit| {
+    Region(tables::Region) |region, request| {
         /// Unique among regions.
         name: String;
         /// Its main language.
         language: Option<Term> = Term::coded(CodeList::Language, region.language.as_slice()).pop();
         /// The catalog's subject for it.
-        place: Option<Subject> = visit.one(region.place_id).await?;
+        place: Option<Subject> = request.one(region.place_id).await?;
         /// By name.
         branches: list Branch = Listing::under("region_id", region.id).by_name();
         /// By name.
         schools: list School = Listing::under("region_id", region.id).by_name();
         /// The library's coming events that are listed at its branches, the soonest first.
-        library_events: list Event = events_in_region(region.id, visit.now());
+        library_events: list Event = events_in_region(region.id, request.now());
         /// The publishers and other agents that catalogers have put in it, by name.
         publishers(
             #[doc = "The size of the page: 20 by default, 100 at most."] first: Option<i32>,
             #[doc = "The cursor that the page starts after."] after: Option<String>
-        ): Connection<Agent> = Paging::new(first, after)?.of(&within(visit, region, Kind::Agent).await?)?;
+        ): Connection<Agent> = Paging::new(first, after)?.of(&within(request, region, Kind::Agent).await?)?;
         /// The events that catalogers have put in it, as subjects, by name.
         events(
             #[doc = "The size of the page: 20 by default, 100 at most."] first: Option<i32>,
             #[doc = "The cursor that the page starts after."] after: Option<String>
-        ): Connection<Subject> = Paging::new(first, after)?.of(&within(visit, region, Kind::Subject).await?)?;
+        ): Connection<Subject> = Paging::new(first, after)?.of(&within(request, region, Kind::Subject).await?)?;
     }
 }
 
-async fn within(visit: &Visit, region: &tables::Region, kind: Kind) -> Result<Vec<Id>> {
-    let Some(place) = visit.peek::<Named>(region.place_id.as_slice()).await?.pop() else { return Ok(Vec::new()) };
-    let mut ids = visit.walk(|graph| graph.in_region(place.id))?;
+async fn within(request: &RequestContext, region: &tables::Region, kind: Kind) -> Result<Vec<Id>> {
+    let Some(place) = request.peek::<Named>(region.place_id.as_slice()).await?.pop() else { return Ok(Vec::new()) };
+    let mut ids = request.walk(|graph| graph.in_region(place.id))?;
     ids.retain(|id| id.kind() == kind);
-    let mut named = visit.peek::<Named>(&ids).await?;
+    let mut named = request.peek::<Named>(&ids).await?;
     named.sort_by_cached_key(|it| natural_key(&it.label()));
     Ok(named.iter().map(|it| it.id).collect())
 }
 
 object! {
     /// A storey of a branch.
-    Floor(tables::Floor) |floor, visit| {
+    Floor(tables::Floor) |floor, request| {
         /// Unique in its branch.
         name: String;
         /// 0 is the ground floor, and a basement is below 0.
         level: i32;
         /// The branch that it is in.
-        branch: Branch = visit.referred(floor.branch_id).await?;
+        branch: Branch = request.referred(floor.branch_id).await?;
         /// By name.
         rooms: list Room = Listing::under("floor_id", floor.id).by_name();
         /// By name, with those in its rooms.
@@ -73,7 +73,7 @@ object! {
 
 object! {
     /// A room of a branch.
-    Room(tables::Room) |room, visit| {
+    Room(tables::Room) |room, request| {
         /// Unique in its branch.
         name: String;
         /// What it is for.
@@ -81,11 +81,11 @@ object! {
         /// How many people it seats.
         seats: Option<i32>;
         /// The branch that it is in.
-        branch: Branch = visit.referred(room.branch_id).await?;
+        branch: Branch = request.referred(room.branch_id).await?;
         /// The floor that it is on.
-        floor: Option<Floor> = visit.live(room.floor_id).await?;
+        floor: Option<Floor> = request.live(room.floor_id).await?;
         /// It as something to book.
-        resource: Option<Resource> = visit.sql().under("room_id", &[room.id], "deleted_at IS NULL").await?.pop().map(Resource);
+        resource: Option<Resource> = request.sql().under("room_id", &[room.id], "deleted_at IS NULL").await?.pop().map(Resource);
         /// By name. Only a bookstack has any.
         shelves: list Shelf = Listing::under("room_id", room.id).by_name();
     }
@@ -93,17 +93,17 @@ object! {
 
 object! {
     /// Where copies stand: a shelf, rack, table or display.
-    Shelf(tables::Shelf) |shelf, visit| {
+    Shelf(tables::Shelf) |shelf, request| {
         /// Unique in its room, floor or branch.
         name: String;
         /// What furniture it is.
         kind: ShelfKind;
         /// The branch that it is in.
-        branch: Branch = visit.referred(shelf.branch_id).await?;
+        branch: Branch = request.referred(shelf.branch_id).await?;
         /// The floor that it, or its room, is on.
-        floor: Option<Floor> = visit.live(shelf.floor_id).await?;
+        floor: Option<Floor> = request.live(shelf.floor_id).await?;
         /// The bookstack that it is in.
-        room: Option<Room> = visit.live(shelf.room_id).await?;
+        room: Option<Room> = request.live(shelf.room_id).await?;
         /// The copies that belong on it, by call number.
         items: list Item = Listing::under("shelf_id", shelf.id).by(SHELF_ORDER);
     }
@@ -111,7 +111,7 @@ object! {
 
 object! {
     /// Whom the library buys or is given things from. It is for staff.
-    Vendor(tables::Vendor) |vendor, visit| {
+    Vendor(tables::Vendor) |vendor, request| {
         /// Unique among vendors.
         name: String;
         /// What it deals in.
@@ -119,7 +119,7 @@ object! {
         /// How to reach it.
         contact: Option<String>;
         /// Where it is.
-        region: Option<Region> = visit.live(vendor.region_id).await?;
+        region: Option<Region> = request.live(vendor.region_id).await?;
         /// The copies that came from it, the latest first.
         items: list Item = Listing::under("vendor_id", vendor.id).newest_first();
     }
@@ -127,15 +127,15 @@ object! {
 
 object! {
     /// A school, college or university that patrons study at.
-    School(tables::School) |school, visit| {
+    School(tables::School) |school, request| {
         /// Unique among schools.
         name: String;
         /// Whom it teaches.
         kind: SchoolKind;
         /// Where it is.
-        region: Option<Region> = visit.live(school.region_id).await?;
+        region: Option<Region> = request.live(school.region_id).await?;
         /// The branch that serves it.
-        branch: Option<Branch> = visit.live(school.branch_id).await?;
+        branch: Option<Branch> = request.live(school.branch_id).await?;
         /// Its students, as they were entered.
         for Librarian enrollments: list Enrollment = Listing::under("school_id", school.id);
     }
@@ -271,9 +271,9 @@ managed! {
 }
 
 /// Lets a region stand for the catalog's subject for it.
-pub async fn place_of_region(visit: &Visit, given: &mut async_graphql::MaybeUndefined<ID>) -> Result<()> {
+pub async fn place_of_region(request: &RequestContext, given: &mut async_graphql::MaybeUndefined<ID>) -> Result<()> {
     if let async_graphql::MaybeUndefined::Value(id) = given
-        && let Some(place) = visit.sql().live::<tables::Region>(Id::parse(id)).await?.and_then(|it| it.place_id)
+        && let Some(place) = request.sql().live::<tables::Region>(Id::parse(id)).await?.and_then(|it| it.place_id)
     {
         *id = place.into();
     }

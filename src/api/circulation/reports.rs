@@ -2,13 +2,13 @@
 
 use async_graphql::{ID, InputObject, SimpleObject};
 
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::records::{Date, Exposed, Named, enums, object};
-use crate::api::visit::Visit;
-use crate::circulation::dataset::{Dataset, Line};
-use crate::circulation::reports::{self, Grouping, Report as Asked};
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::records::{Date, GraphqlValue, ParseId, enums, object};
+use stemma_circulation::dataset::{Dataset, Line};
+use stemma_circulation::reports::{self, Grouping, Report as Asked};
 
 const DEFAULT_WORKS: u16 = 50;
 const DEFAULT_HOLDS_FOR_EACH_COPY: f64 = 2.0;
@@ -17,37 +17,37 @@ pub struct Reports;
 
 object! {
     /// Reports on loans, fines and holds. A loan that has been forgotten still counts.
-    impl Reports |_reports, visit| {
+    impl Reports |_reports, request| {
         /// How many loans were made.
         loans(#[doc = "What to count by."] by: LoanGrouping, #[doc = "Which loans."] scope: Option<ReportScope>): Report =
-            run(visit, Asked::Loans(by.into(), ReportScope::read(scope))).await?;
+            run(request, Asked::Loans(by.into(), ReportScope::read(scope))).await?;
         /// The most borrowed works, each with all its editions and translations.
         most_borrowed(#[doc = "Which loans."] scope: Option<ReportScope>, #[doc = "How many works: 50 by default."] size: Option<u16>): Report =
-            run(visit, Asked::MostBorrowed(ReportScope::read(scope), size.unwrap_or(DEFAULT_WORKS).into())).await?;
+            run(request, Asked::MostBorrowed(ReportScope::read(scope), size.unwrap_or(DEFAULT_WORKS).into())).await?;
         /// The loans that are past their due day, the oldest first.
         overdue(#[doc = "Only those that this branch lent."] branch_id: Option<ID>): Report =
-            run(visit, Asked::Overdue(branch_id.named())).await?;
+            run(request, Asked::Overdue(branch_id.parse_id())).await?;
         /// What was charged, paid, waived and refunded, by reason.
         fines(#[doc = "Which entries of the ledger."] scope: Option<ReportScope>): Report =
-            run(visit, Asked::Fines(ReportScope::read(scope))).await?;
+            run(request, Asked::Fines(ReportScope::read(scope))).await?;
         /// Who owes what, the largest debt first.
-        debts: Report = run(visit, Asked::Debts).await?;
+        debts: Report = run(request, Asked::Debts).await?;
         /// One patron's loans, the oldest first.
         patron_history(#[doc = "The patron."] patron_id: ID): Report =
-            run(visit, Asked::PatronHistory(patron_id.named())).await?;
+            run(request, Asked::PatronHistory(patron_id.parse_id())).await?;
         /// One copy's loans, the oldest first.
-        copy_history(#[doc = "The copy."] item_id: ID): Report = run(visit, Asked::CopyHistory(item_id.named())).await?;
+        copy_history(#[doc = "The copy."] item_id: ID): Report = run(request, Asked::CopyHistory(item_id.parse_id())).await?;
         /// The works that have many waiting holds for their copies, the most first.
         hold_pressure(#[doc = "The least number of holds for each copy: 2 by default."] ratio: Option<f64>): Report =
-            run(visit, Asked::HoldPressure(ratio.unwrap_or(DEFAULT_HOLDS_FOR_EACH_COPY))).await?;
+            run(request, Asked::HoldPressure(ratio.unwrap_or(DEFAULT_HOLDS_FOR_EACH_COPY))).await?;
     }
 }
 
-async fn run(visit: &Visit, asked: Asked) -> Result<Report> {
+async fn run(request: &RequestContext, asked: Asked) -> Result<Report> {
     // Each reads a whole table, so one request cannot ask for hundreds.
-    visit.spend(visit.limits.nodes / 25)?;
-    let circulation = visit.circulation.clone();
-    visit.apart(async move { circulation.report(asked).await }).await.map(Report)
+    request.spend(request.limits.nodes / 25)?;
+    let circulation = request.circulation.clone();
+    request.apart(async move { circulation.report(asked).await }).await.map(Report)
 }
 
 /// A span of days and a branch. Days are those of the branch concerned.
@@ -64,7 +64,11 @@ struct ReportScope {
 impl ReportScope {
     fn read(given: Option<Self>) -> reports::Scope {
         let Self { from, to, branch_id } = given.unwrap_or_default();
-        reports::Scope { from: Exposed::take(from), to: Exposed::take(to), branch: branch_id.named() }
+        reports::Scope {
+            from: GraphqlValue::from_graphql(from),
+            to: GraphqlValue::from_graphql(to),
+            branch: branch_id.parse_id(),
+        }
     }
 }
 
@@ -85,7 +89,7 @@ pub struct Report(pub Dataset);
 
 object! {
     /// A table.
-    impl Report |report, visit| {
+    impl Report |report, request| {
         /// What it shows.
         title: String;
         /// The heading of each column.
@@ -96,7 +100,7 @@ object! {
             #[doc = "The cursor that the page starts after."] after: Option<String>
         ): Listed<ReportRow> = {
             let rows = report.0.rows.iter().map(ReportRow::from).enumerate();
-            Listed::page(visit, &Paging::new(first, after)?, rows, |place| place.parse().ok())?
+            Listed::page(request, &Paging::new(first, after)?, rows, |place| place.parse().ok())?
         };
         /// The whole table as CSV in UTF-8, in which no text can act as a spreadsheet's formula.
         csv: String = report.0.csv();
@@ -114,6 +118,6 @@ struct ReportRow {
 
 impl From<&Line> for ReportRow {
     fn from(line: &Line) -> Self {
-        Self { about_id: line.about.show(), cells: line.cells.iter().map(|cell| cell.text.clone()).collect() }
+        Self { about_id: line.about.to_graphql(), cells: line.cells.iter().map(|cell| cell.text.clone()).collect() }
     }
 }

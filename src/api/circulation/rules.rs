@@ -3,17 +3,17 @@
 use async_graphql::{ID, MaybeUndefined, SimpleObject};
 
 use super::Branch;
-use crate::api::records::{Date, actions, at_desk, enums, inputs, managed, object};
-use crate::circulation::policy::Policy;
-use crate::circulation::rules::Terms;
-use crate::circulation::{rule_sets, tables};
-use crate::db::listing::Listing;
-use crate::model::money::Money;
-use crate::model::time::Period;
+use crate::records::{Date, actions, at_desk, enums, inputs, managed, object};
+use crate::scalars::Money;
+use crate::scalars::Period;
+use stemma_circulation::policy::Policy;
+use stemma_circulation::rules::Terms;
+use stemma_circulation::{rule_sets, tables};
+use stemma_db::listing::Listing;
 
 object! {
     /// A kind of patron, and the rules that they borrow under.
-    PatronCategory(tables::Category) |category, visit| {
+    PatronCategory(tables::Category) |category, request| {
         /// Short and unique. Imports name it by this.
         code: String;
         /// The name to show.
@@ -50,11 +50,11 @@ object! {
 object! {
     /// Other terms for a category at one branch, for one format, or both. A term that is null is left to a more
     /// general rule: one for the format comes before one for the branch.
-    RuleException(tables::Exception) |exception, visit| {
+    RuleException(tables::Exception) |exception, request| {
         /// The category that it is for.
-        patron_category: PatronCategory = visit.referred(exception.patron_category_id).await?;
+        patron_category: PatronCategory = request.referred(exception.patron_category_id).await?;
         /// The branch that lends. Null is any.
-        branch: Option<Branch> = visit.record(exception.branch_id).await?;
+        branch: Option<Branch> = request.record(exception.branch_id).await?;
         /// A code from `Instance.formats`. Null is any.
         format: Option<String>;
         /// How many such loans a patron may have, within the category's own limit.
@@ -118,10 +118,10 @@ impl LoanRule {
         };
         Self {
             max_loans: terms.max_loans.value,
-            loan_period: terms.loan_period.value,
+            loan_period: crate::scalars::GraphqlValue::to_graphql(&terms.loan_period.value),
             max_renewals: terms.max_renewals.value,
-            fine_per_day: terms.fine_per_day.value,
-            fine_cap: terms.fine_cap.value,
+            fine_per_day: crate::scalars::GraphqlValue::to_graphql(&terms.fine_per_day.value),
+            fine_cap: crate::scalars::GraphqlValue::to_graphql(&terms.fine_cap.value),
             due_on,
             reasons: vec![
                 reason("maxLoans", terms.max_loans.exception),
@@ -215,13 +215,13 @@ managed! {
 }
 
 actions! {
-    PolicyMutation |visit, input| {
+    PolicyMutation |request, input| {
         /// Adds a set's categories. One whose code the library already has is left as it is.
         for Librarian RuleSetLoad {
             /// Which set.
             set: RuleSet,
         } => { /** The set's categories. */ patron_categories: Vec<PatronCategory>, } =
-            at_desk!(visit, |desk| visit.records(desk.load_rule_set(input.set.into()).await?)?);
+            at_desk!(request, |tx| request.records(stemma_circulation::rule_sets::load_rule_set(&mut tx, input.set.into()).await?)?);
 
         /// Changes what the library says of itself. What is left out stays as it is.
         for Librarian LibraryUpdate {
@@ -233,15 +233,15 @@ actions! {
             adult_age: Option<i32>,
             /// How long a copy is idle before it is listed for weeding.
             weeding_years: Option<i32>,
-        } => { /** The settings as they now are. */ library: LibrarySettings, } = at_desk!(visit, |desk| {
-            let before = Policy::load(desk.sql()).await?;
+        } => { /** The settings as they now are. */ library: LibrarySettings, } = at_desk!(request, |tx| {
+            let before = Policy::load(tx.sql()).await?;
             let policy = Policy {
                 name: input.name.unwrap_or(before.name),
                 currency: Option::from(input.currency).unwrap_or(before.currency),
                 adult_age: input.adult_age.unwrap_or(before.adult_age),
                 weeding_years: input.weeding_years.unwrap_or(before.weeding_years),
             };
-            LibrarySettings(desk.set_policy(policy).await?)
+            LibrarySettings(stemma_circulation::policy::set_policy(&mut tx, policy).await?)
         });
     }
 }

@@ -8,16 +8,16 @@ use futures_util::future::try_join_all;
 use rustc_hash::FxHashMap;
 
 use super::{Branch, Floor, Room, Shelf};
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::records::{Named, object};
-use crate::api::visit::{Loaded, Visit};
-use crate::circulation::tables;
-use crate::model::entity;
-use crate::model::id::{Id, Kind};
-use crate::model::shelving::{Shelving, SpotChoice};
-use crate::search::{Filter, Request, Sort};
+use crate::connection::Paging;
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::records::{ParseId, object};
+use stemma_circulation::tables;
+use stemma_model::entity;
+use stemma_model::id::{Id, Kind};
+use stemma_model::shelving::{Shelving, SpotChoice};
+use stemma_search::{Filter, Request, Sort};
 
 #[derive(Default, InputObject)]
 pub struct PlaceFilter {
@@ -36,12 +36,12 @@ pub struct PlaceFilter {
 impl From<PlaceFilter> for SpotChoice {
     fn from(given: PlaceFilter) -> Self {
         let places = [given.branch_ids, given.floor_ids, given.room_ids, given.shelf_ids];
-        let places = places.map(|ids| crate::model::distinct(ids.named().unwrap_or_default()));
+        let places = places.map(|ids| stemma_model::distinct(ids.parse_id().unwrap_or_default()));
         Self { places, must_be_available: given.available_now == Some(true) }
     }
 }
 
-impl Visit {
+impl RequestContext {
     pub async fn shelving(&self) -> Result<Arc<Shelving>> {
         Ok(self.loaders.shelving.load_one(()).await?.unwrap_or_default())
     }
@@ -54,9 +54,9 @@ impl Visit {
 }
 
 /// The names of the branches, floors, rooms and shelves among some ids.
-pub async fn place_names(visit: &Visit, ids: &[Id]) -> Result<FxHashMap<Id, String>> {
-    async fn named(visit: &Visit, id: Id) -> Result<Option<(Id, String)>> {
-        let sql = visit.sql();
+pub async fn place_names(request_context: &RequestContext, ids: &[Id]) -> Result<FxHashMap<Id, String>> {
+    async fn named(request_context: &RequestContext, id: Id) -> Result<Option<(Id, String)>> {
+        let sql = request_context.sql();
         let name = match id.kind() {
             Kind::Branch => sql.live::<tables::Branch>(id).await?.map(|it| it.name),
             Kind::Floor => sql.live::<tables::Floor>(id).await?.map(|it| it.name),
@@ -65,14 +65,14 @@ pub async fn place_names(visit: &Visit, ids: &[Id]) -> Result<FxHashMap<Id, Stri
         };
         Ok(name.map(|name| (id, name)))
     }
-    let names: Vec<_> = ids.iter().map(|id| named(visit, *id)).collect();
+    let names: Vec<_> = ids.iter().map(|id| named(request_context, *id)).collect();
     Ok(try_join_all(names).await?.into_iter().flatten().collect())
 }
 
 pub struct SubjectShelves(pub Loaded<entity::Named>);
 
 object! {
-    impl SubjectShelves |subject, visit| {
+    impl SubjectShelves |subject, request_context| {
         /// The branches, floors, rooms and shelves where copies about it stand, the fullest first.
         locations(
             #[doc = "Also those about any subject below it."] include_narrower: Option<bool>,
@@ -81,10 +81,10 @@ object! {
         ): Listed<Location> = {
             let (paging, mut subjects) = (Paging::new(first, after)?, vec![subject.0.id]);
             if include_narrower == Some(true) {
-                subjects = visit.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;
+                subjects = request_context.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;
             }
-            let locations = Location::of(visit, subjects).await?;
-            Listed::page(visit, &paging, locations.into_iter().map(|it| (it.innermost(), it)), Id::parse)?
+            let locations = Location::of(request_context, subjects).await?;
+            Listed::page(request_context, &paging, locations.into_iter().map(|it| (it.innermost(), it)), Id::parse)?
         };
     }
 }
@@ -97,12 +97,13 @@ struct Location {
 }
 
 impl Location {
-    async fn of(visit: &Visit, subjects: Vec<Id>) -> Result<Vec<Self>> {
-        let shelving = visit.shelving().await?;
+    async fn of(request_context: &RequestContext, subjects: Vec<Id>) -> Result<Vec<Self>> {
+        let shelving = request_context.shelving().await?;
         let request =
             Request { filter: Filter { subject_trees: Some(subjects), ..Filter::default() }, ..Request::default() };
-        let editions = visit
-            .ask_index(|index| index.search(request, visit.limits.search)?.editions(Sort::Relevance, usize::MAX))?;
+        let editions = request_context.ask_index(|index| {
+            index.search(request, request_context.limits.search)?.editions(Sort::Relevance, usize::MAX)
+        })?;
         let mut found = BTreeMap::new();
         for spot in editions.iter().filter_map(|edition| shelving.get(edition)).flat_map(|spots| spots.iter()) {
             let location = found.entry(spot.places).or_insert(Self { places: spot.places, copies: 0, available: 0 });
@@ -121,15 +122,15 @@ impl Location {
 
 object! {
     /// One shelf, or a branch's unshelved copies.
-    impl Location |it, visit| {
+    impl Location |it, request_context| {
         /// The branch.
-        branch: Branch = visit.referred(it.places[0].unwrap_or_default()).await?;
+        branch: Branch = request_context.referred(it.places[0].unwrap_or_default()).await?;
         /// The shelf's floor.
-        floor: Option<Floor> = visit.live(it.places[1]).await?;
+        floor: Option<Floor> = request_context.live(it.places[1]).await?;
         /// The shelf's room.
-        room: Option<Room> = visit.live(it.places[2]).await?;
+        room: Option<Room> = request_context.live(it.places[2]).await?;
         /// Null for copies that are unshelved or digital.
-        shelf: Option<Shelf> = visit.live(it.places[3]).await?;
+        shelf: Option<Shelf> = request_context.live(it.places[3]).await?;
         /// How many of the copies belong there.
         copies: usize = it.copies;
         /// How many of those anyone could borrow now.

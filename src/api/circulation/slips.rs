@@ -2,8 +2,8 @@
 
 use async_graphql::SimpleObject;
 
-use crate::api::records::object;
-use crate::circulation::slips;
+use crate::records::object;
+use stemma_circulation::slips;
 
 pub struct Slip(pub slips::Slip);
 

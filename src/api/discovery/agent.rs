@@ -2,15 +2,15 @@
 
 use async_graphql::{Context, Object};
 
-use crate::api::connection::{Connection, Paging};
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::types::{Agent, Term, Work};
-use crate::api::visit::{Loaded, Visit};
-use crate::model::codes::CodeList;
-use crate::model::entity::Named;
-use crate::model::id::Id;
-use crate::search::{Entry, List};
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::types::{Agent, Term, Work};
+use stemma_model::codes::CodeList;
+use stemma_model::entity::Named;
+use stemma_model::id::Id;
+use stemma_search::{Entry, List};
 
 pub struct AgentDiscovery(pub Loaded<Named>);
 
@@ -18,7 +18,7 @@ pub struct AgentDiscovery(pub Loaded<Named>);
 impl AgentDiscovery {
     /// Its works by role, the commonest role first. A work for which no record gives a role is only in `works`.
     async fn roles(&self, context: &Context<'_>) -> Result<Vec<AgentRole>> {
-        let roles = Visit::of(context).ask_index(|index| index.roles(self.0.id))?;
+        let roles = RequestContext::of(context).ask_index(|index| index.roles(self.0.id))?;
         Ok(roles.into_iter().map(|(role, count)| AgentRole { agent: self.0.id, role, count }).collect())
     }
 
@@ -30,8 +30,8 @@ impl AgentDiscovery {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<Collaborator>> {
         let paging = Paging::new(first, after)?;
-        let window =
-            Visit::of(context).ask_index(|it| it.co_workers(self.0.id, paging.first, paging.after.as_deref()))?;
+        let window = RequestContext::of(context)
+            .ask_index(|it| it.co_workers(self.0.id, paging.first, paging.after.as_deref()))?;
         Ok(Listed::new(window.map(Collaborator), &paging))
     }
 }
@@ -66,7 +66,7 @@ impl AgentRole {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let list = List::ByAgent { agent: self.agent, role: Some(self.role.clone()) };
-        Paging::new(first, after)?.of_list(Visit::of(context), &list)
+        Paging::new(first, after)?.of_list(RequestContext::of(context), &list)
     }
 }
 
@@ -78,7 +78,7 @@ struct Collaborator(Entry);
 impl Collaborator {
     /// Who.
     async fn agent(&self, context: &Context<'_>) -> Result<Agent> {
-        Visit::of(context).required(self.0.id).await
+        RequestContext::of(context).required(self.0.id).await
     }
 
     /// On how many works.

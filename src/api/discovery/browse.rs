@@ -2,19 +2,19 @@
 
 use async_graphql::{Context, Enum, Object};
 
-use crate::api::connection::{Connection, Paging};
-use crate::api::fault::Result;
-use crate::api::types::{Node, Work};
-use crate::api::visit::{Loaded, Visit};
-use crate::model::call_number::{CallNumber, written};
-use crate::model::entity;
-use crate::model::id::Kind;
-use crate::model::title::Title;
-use crate::search::{self, Entry, title_under};
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::types::{Node, Work};
+use stemma_model::call_number::{CallNumber, written};
+use stemma_model::entity;
+use stemma_model::id::Kind;
+use stemma_model::title::Title;
+use stemma_search::{Entry, title_under};
 
 /// An alphabetical list.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
-#[graphql(remote = "search::BrowseList")]
+#[graphql(remote = "stemma_search::BrowseList")]
 pub enum BrowseList {
     /// Contributors and publishers, by the name that a catalog files them under.
     Agents,
@@ -35,7 +35,7 @@ pub enum BrowseDirection {
     Backward,
 }
 
-impl From<BrowseDirection> for search::Side {
+impl From<BrowseDirection> for stemma_search::Side {
     fn from(direction: BrowseDirection) -> Self {
         if direction == BrowseDirection::Forward { Self::After } else { Self::Before }
     }
@@ -49,16 +49,16 @@ pub struct BrowseEntry(pub Entry);
 impl BrowseEntry {
     /// The heading or title, for display.
     async fn label(&self, context: &Context<'_>) -> Result<String> {
-        let visit = Visit::of(context);
+        let request = RequestContext::of(context);
         if self.0.id.kind() != Kind::Work {
-            return Ok(visit.required::<Loaded<entity::Named>>(self.0.id).await?.label());
+            return Ok(request.required::<Loaded<entity::Named>>(self.0.id).await?.label());
         }
-        let work: Loaded<entity::Work> = visit.required(self.0.id).await?;
+        let work: Loaded<entity::Work> = request.required(self.0.id).await?;
         if let Some(title) = title_under(self.0.key(), &work.description.titles) {
             return Ok(title.display());
         }
         let editions: Vec<_> = work.editions.iter().map(|edition| edition.id).collect();
-        let editions = visit.peek::<entity::Instance>(&editions).await?;
+        let editions = request.peek::<entity::Instance>(&editions).await?;
         let title = editions.iter().find_map(|edition| title_under(self.0.key(), &edition.description.titles));
         Ok(title.map_or_else(|| work.title(), Title::display))
     }
@@ -70,7 +70,7 @@ impl BrowseEntry {
 
     /// The `Agent`, `Subject` or `Series`. For a title, the first `Work` that has it.
     async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        Visit::of(context).one(Some(self.0.id)).await
+        RequestContext::of(context).one(Some(self.0.id)).await
     }
 
     /// The works that have it.
@@ -81,7 +81,8 @@ impl BrowseEntry {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let paging = Paging::new(first, after)?;
-        let page = Visit::of(context).ask_index(|it| it.works_under(&self.0, paging.first, paging.after.as_deref()))?;
+        let page = RequestContext::of(context)
+            .ask_index(|it| it.works_under(&self.0, paging.first, paging.after.as_deref()))?;
         Ok(paging.around(page))
     }
 }
@@ -94,13 +95,13 @@ pub struct ShelfEntry(pub Entry);
 impl ShelfEntry {
     /// The number that it stands at, as its record gives it. Null if the work has just lost that number.
     async fn call_number(&self, context: &Context<'_>) -> Result<Option<String>> {
-        let work: Loaded<entity::Work> = Visit::of(context).required(self.0.id).await?;
+        let work: Loaded<entity::Work> = RequestContext::of(context).required(self.0.id).await?;
         let mut classes = work.description.classifications.iter();
         Ok(classes.find(|class| CallNumber::of(class).is_some_and(|number| number.key == self.0.key())).map(written))
     }
 
     /// The work.
     async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        Visit::of(context).required(self.0.id).await
+        RequestContext::of(context).required(self.0.id).await
     }
 }

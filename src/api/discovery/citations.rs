@@ -3,17 +3,17 @@
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use rustc_hash::FxHashMap;
 
-use crate::api::connection::Paging;
-use crate::api::fault::{Fault, Result};
-use crate::api::listed::Listed;
-use crate::api::types::Work;
-use crate::api::visit::Visit;
-use crate::graph::{Along, Neighborhood};
-use crate::model::id::Id;
-use crate::search::{Entry, Window};
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::{ApiError, Result};
+use crate::listed::Listed;
+use crate::types::Work;
+use stemma_graph::{Along, Neighborhood};
+use stemma_model::id::Id;
+use stemma_search::{Entry, Window};
 
 const DEFAULT_NODES: i32 = 50;
-const MOST_NODES: i32 = 500;
+const MAX_NODES: i32 = 500;
 
 #[derive(Clone)]
 pub struct RelatedWork(Entry);
@@ -30,7 +30,7 @@ impl RelatedWork {
 impl RelatedWork {
     /// The work.
     async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        Visit::of(context).required(self.0.id).await
+        RequestContext::of(context).required(self.0.id).await
     }
 
     /// How many they have in common.
@@ -64,22 +64,22 @@ pub struct CitationNeighborhood {
 
 impl CitationNeighborhood {
     pub fn walk(
-        visit: &Visit,
+        request: &RequestContext,
         work: Id,
         depth: Option<i32>,
         direction: Option<CitationDirection>,
         max_nodes: Option<i32>,
     ) -> Result<Self> {
         let depth =
-            depth.unwrap_or(1).try_into().map_err(|_| Fault::BadInput("`depth` must not be negative.".into()))?;
+            depth.unwrap_or(1).try_into().map_err(|_| ApiError::BadInput("`depth` must not be negative.".into()))?;
         let cap = match max_nodes.unwrap_or(DEFAULT_NODES) {
-            cap @ 1..=MOST_NODES => cap as usize,
-            cap => return Err(Fault::BadInput(format!("`maxNodes` must be from 1 to {MOST_NODES}, and is {cap}."))),
+            cap @ 1..=MAX_NODES => cap as usize,
+            cap => return Err(ApiError::BadInput(format!("`maxNodes` must be from 1 to {MAX_NODES}, and is {cap}."))),
         };
         let along = direction.map_or(Along::Both, Into::into);
         let Neighborhood { works, citations, is_cut } =
-            visit.long_walk(|graph, deadline| graph.neighborhood(work, along, depth, cap, deadline))?;
-        visit.spend(works.len() + citations.len())?;
+            request.long_walk(|graph, deadline| graph.neighborhood(work, along, depth, cap, deadline))?;
+        request.spend(works.len() + citations.len())?;
         let edge = |(citing, cited): (Id, Id)| CitationEdge { citing_id: citing.into(), cited_id: cited.into() };
         Ok(Self {
             nodes: works.into_iter().map(|(work, depth)| CitationNode { work, depth }).collect(),
@@ -99,7 +99,7 @@ struct CitationNode {
 impl CitationNode {
     /// The work. Edges name it by its id.
     async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        Visit::of(context).required(self.work).await
+        RequestContext::of(context).required(self.work).await
     }
 
     /// How many citations it is from the work in the middle.

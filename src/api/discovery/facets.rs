@@ -3,14 +3,13 @@
 use async_graphql::{Enum, SimpleObject};
 use rustc_hash::FxHashMap;
 
-use crate::api::circulation::place_names;
-use crate::api::fault::Result;
-use crate::api::visit::{Loaded, Visit};
-use crate::model::codes::CodeList;
-use crate::model::entity::Named;
-use crate::model::id::Id;
-use crate::model::shelving::Level;
-use crate::search;
+use crate::circulation::place_names;
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use stemma_model::codes::CodeList;
+use stemma_model::entity::Named;
+use stemma_model::id::Id;
+use stemma_model::shelving::Level;
 
 /// What hits can be counted by.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Enum)]
@@ -44,7 +43,7 @@ pub enum FacetName {
     AvailableNow,
 }
 
-impl From<FacetName> for search::Facet {
+impl From<FacetName> for stemma_search::Facet {
     fn from(name: FacetName) -> Self {
         match name {
             FacetName::Language => Self::Language,
@@ -84,20 +83,20 @@ pub struct FacetValue {
     count: usize,
 }
 
-type Counts = Vec<(search::FacetValue, usize)>;
+type Counts = Vec<(stemma_search::FacetValue, usize)>;
 
 impl Facet {
-    pub async fn label(visit: &Visit, counted: Vec<(FacetName, Counts)>) -> Result<Vec<Self>> {
+    pub async fn label(request: &RequestContext, counted: Vec<(FacetName, Counts)>) -> Result<Vec<Self>> {
         let (mut ids, mut places) = (Vec::new(), Vec::new());
         for (value, _) in counted.iter().flat_map(|(_, counts)| counts) {
             match value {
-                search::FacetValue::Heading(id) => ids.push(*id),
-                search::FacetValue::Place(id) => places.push(*id),
+                stemma_search::FacetValue::Heading(id) => ids.push(*id),
+                stemma_search::FacetValue::Place(id) => places.push(*id),
                 _ => {}
             }
         }
         let (headings, mut labels) =
-            futures_util::try_join!(visit.each::<Loaded<Named>>(&ids), place_names(visit, &places))?;
+            futures_util::try_join!(request.each::<Loaded<Named>>(&ids), place_names(request, &places))?;
         labels.extend(ids.into_iter().zip(headings).filter_map(|(id, heading)| Some((id, heading?.label()))));
         Ok(counted.into_iter().map(|(name, counts)| Self { name, values: FacetValue::all(counts, &labels) }).collect())
     }
@@ -108,13 +107,15 @@ impl FacetValue {
     pub fn all(counts: Counts, labels: &FxHashMap<Id, String>) -> Vec<Self> {
         let labeled = |(value, count)| {
             let (label, value) = match value {
-                search::FacetValue::Language(code) => (CodeList::Language.label(&code).unwrap_or(&code).into(), code),
-                search::FacetValue::Format(format) => (format.label().into(), format.code().into()),
-                search::FacetValue::AvailableNow => ("Available now".into(), "true".into()),
-                search::FacetValue::Heading(id) | search::FacetValue::Place(id) => {
+                stemma_search::FacetValue::Language(code) => {
+                    (CodeList::Language.label(&code).unwrap_or(&code).into(), code)
+                }
+                stemma_search::FacetValue::Format(format) => (format.label().into(), format.code().into()),
+                stemma_search::FacetValue::AvailableNow => ("Available now".into(), "true".into()),
+                stemma_search::FacetValue::Heading(id) | stemma_search::FacetValue::Place(id) => {
                     (labels.get(&id)?.clone(), id.to_string())
                 }
-                search::FacetValue::Year(year) => (year.to_string(), year.to_string()),
+                stemma_search::FacetValue::Year(year) => (year.to_string(), year.to_string()),
             };
             Some(Self { value, label, count })
         };

@@ -2,16 +2,16 @@
 
 use async_graphql::{Enum, ID, InputObject};
 
-use crate::api::circulation::PlaceFilter;
-use crate::api::fault::Result;
-use crate::api::visit::Visit;
-use crate::model::entity::{Document, Named, Work};
-use crate::model::id::Id;
-use crate::search::{Condition, Field, Filter};
+use crate::circulation::PlaceFilter;
+use crate::context::RequestContext;
+use crate::error::Result;
+use stemma_model::entity::{Document, Named, Work};
+use stemma_model::id::Id;
+use stemma_search::{Condition, Field, Filter};
 
 /// The order of hits. Hits that are equal in it go by relevance, or for `TITLE` by age in the catalog.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
-#[graphql(remote = "crate::search::Sort")]
+#[graphql(remote = "stemma_search::Sort")]
 pub enum SearchSort {
     /// An exact title first, then titles, names and subjects above notes.
     Relevance,
@@ -68,25 +68,25 @@ pub struct SearchFilter {
 }
 
 impl SearchFilter {
-    pub async fn resolve(self, visit: &Visit) -> Result<Filter> {
-        let subject_trees = match current::<Named>(visit, self.subject_tree_ids).await? {
-            Some(tops) => Some(visit.long_walk(|graph, deadline| graph.with_all_narrower(&tops, deadline))?),
+    pub async fn resolve(self, request: &RequestContext) -> Result<Filter> {
+        let subject_trees = match current::<Named>(request, self.subject_tree_ids).await? {
+            Some(tops) => Some(request.long_walk(|graph, deadline| graph.with_all_narrower(&tops, deadline))?),
             None => None,
         };
         let spots = self.places.into();
         Ok(Filter {
-            shelving: visit.shelving_for(&spots).await?,
+            shelving: request.shelving_for(&spots).await?,
             spots,
             languages: self.languages.filter(|codes| !codes.is_empty()),
             formats: self.formats.filter(|codes| !codes.is_empty()),
-            agents: current::<Named>(visit, self.agent_ids).await?,
-            subjects: current::<Named>(visit, self.subject_ids).await?,
+            agents: current::<Named>(request, self.agent_ids).await?,
+            subjects: current::<Named>(request, self.subject_ids).await?,
             subject_trees,
-            genres: current::<Named>(visit, self.genre_ids).await?,
-            publishers: current::<Named>(visit, self.publisher_ids).await?,
-            series: current::<Named>(visit, self.series_ids).await?,
-            cites: current::<Work>(visit, self.cites_ids).await?,
-            cited_by: current::<Work>(visit, self.cited_by_ids).await?,
+            genres: current::<Named>(request, self.genre_ids).await?,
+            publishers: current::<Named>(request, self.publisher_ids).await?,
+            series: current::<Named>(request, self.series_ids).await?,
+            cites: current::<Work>(request, self.cites_ids).await?,
+            cited_by: current::<Work>(request, self.cited_by_ids).await?,
             years: (self.year_from, self.year_to),
             pages: (self.pages_from, self.pages_to),
             classes: (self.class_from, self.class_to),
@@ -97,11 +97,11 @@ impl SearchFilter {
 }
 
 /// An id that was merged away becomes the survivor's, and one that names nothing is left out.
-async fn current<D: Document>(visit: &Visit, ids: Option<Vec<ID>>) -> Result<Option<Vec<Id>>> {
+async fn current<D: Document>(request: &RequestContext, ids: Option<Vec<ID>>) -> Result<Option<Vec<Id>>> {
     let Some(ids) = ids.filter(|ids| !ids.is_empty()) else { return Ok(None) };
-    visit.limits.search.check_clauses(ids.len())?;
+    request.limits.search.check_clauses(ids.len())?;
     let ids: Vec<_> = ids.iter().filter_map(|id| Id::parse(id)).collect();
-    Ok(Some(visit.peek::<D>(&ids).await?.iter().map(|found| found.id).collect()))
+    Ok(Some(request.peek::<D>(&ids).await?.iter().map(|found| found.id).collect()))
 }
 
 /// An advanced search. All the fields that are given must hold for the same edition, and blank ones are passed over.

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use async_graphql::Object;
 use rustc_hash::FxHashMap;
 
-use crate::api::connection::{Connection, Paging};
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::types::Work;
-use crate::api::visit::Visit;
-use crate::model::entity::Relation;
-use crate::model::enumeration::Enumeration;
-use crate::model::id::{Id, Kind};
-use crate::model::link::RelationKind;
-use crate::search::{Entry, Window};
+use crate::connection::{Connection, Paging};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::types::Work;
+use stemma_model::entity::Relation;
+use stemma_model::enumeration::Enumeration;
+use stemma_model::id::{Id, Kind};
+use stemma_model::link::RelationKind;
+use stemma_search::{Entry, Window};
 
 #[derive(Clone)]
 pub struct Issue {
@@ -24,8 +24,8 @@ pub struct Issue {
 }
 
 impl Issue {
-    pub async fn of_journal(visit: &Visit, journal: Id, paging: &Paging) -> Result<Listed<Self>> {
-        let relations = visit.peek::<Relation>(&visit.walk(|graph| graph.relations_of(journal))?).await?;
+    pub async fn of_journal(request: &RequestContext, journal: Id, paging: &Paging) -> Result<Listed<Self>> {
+        let relations = request.peek::<Relation>(&request.walk(|graph| graph.relations_of(journal))?).await?;
         let mut parts = FxHashMap::<Id, Enumeration>::default();
         for relation in &relations {
             let part = match (relation.id.kind(), relation.stated.kind) {

@@ -19,10 +19,10 @@ use self::results::SearchConnection;
 use self::suggestion::Suggestion;
 pub use self::work::WorkDiscovery;
 use super::connection::Paging;
-use super::fault::Result;
+use super::context::RequestContext;
+use super::error::Result;
 use super::listed::Listed;
-use super::visit::Visit;
-use crate::search::{Request, Side, Sort};
+use stemma_search::{Request, Side, Sort};
 
 const DEFAULT_SUGGESTIONS: i32 = 10;
 
@@ -47,11 +47,12 @@ impl DiscoveryQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<SearchConnection> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let filter = filter.unwrap_or_default().resolve(visit).await?;
+        let (request_context, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let filter = filter.unwrap_or_default().resolve(request_context).await?;
         let request = Request { query: query.clone().unwrap_or_default(), condition: advanced.map(Into::into), filter };
         let sort = sort.map_or(Sort::Relevance, Into::into);
-        let mut found = visit.search(request, sort, |results| SearchConnection::new(results, sort, &paging))?;
+        let mut found =
+            request_context.search(request, sort, |results| SearchConnection::new(results, sort, &paging))?;
         found.typed = query;
         Ok(found)
     }
@@ -63,9 +64,13 @@ impl DiscoveryQuery {
         #[graphql(desc = "What has been typed so far.")] prefix: String,
         #[graphql(desc = "How many: 10 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<Suggestion>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first.or(Some(DEFAULT_SUGGESTIONS)), None)?);
-        Suggestion::load(visit, visit.ask_index(|index| index.suggest(&prefix, paging.first, visit.limits.search))?)
-            .await
+        let (request_context, paging) =
+            (RequestContext::of(context), Paging::new(first.or(Some(DEFAULT_SUGGESTIONS)), None)?);
+        Suggestion::load(
+            request_context,
+            request_context.ask_index(|index| index.suggest(&prefix, paging.first, request_context.limits.search))?,
+        )
+        .await
     }
 
     /// Agents, subjects, series or titles in filing order, each with its number of works.
@@ -80,10 +85,10 @@ impl DiscoveryQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<BrowseEntry>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let (request_context, paging) = (RequestContext::of(context), Paging::new(first, after)?);
         let place = (list.into(), from.as_deref().unwrap_or_default(), direction.map_or(Side::After, Into::into));
-        let window =
-            visit.ask_index(|it| it.browse(place, paging.first, paging.after.as_deref(), visit.limits.search))?;
+        let window = request_context
+            .ask_index(|it| it.browse(place, paging.first, paging.after.as_deref(), request_context.limits.search))?;
         Ok(Listed::new(window.map(BrowseEntry), &paging))
     }
 
@@ -97,10 +102,10 @@ impl DiscoveryQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<ShelfEntry>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let (request_context, paging) = (RequestContext::of(context), Paging::new(first, after)?);
         let place = (call_number.as_str(), direction.map_or(Side::After, Into::into));
-        let window =
-            visit.ask_index(|it| it.shelf(place, paging.first, paging.after.as_deref(), visit.limits.search))?;
+        let window = request_context
+            .ask_index(|it| it.shelf(place, paging.first, paging.after.as_deref(), request_context.limits.search))?;
         Ok(Listed::new(window.map(ShelfEntry), &paging))
     }
 }

@@ -6,16 +6,16 @@ use async_graphql::{Context, Enum, Object, SimpleObject};
 use rustc_hash::FxHashMap;
 
 use super::facets::{Facet, FacetName};
-use crate::api::circulation::Availability;
-use crate::api::connection::{Connection, Edge, PageInfo, Paging};
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::partners::{PartnerAnswer, answers};
-use crate::api::types::{Instance, Work};
-use crate::api::visit::{Loaded, Visit};
-use crate::model::{distinct, entity};
-use crate::partners::search::Terms;
-use crate::search::{self, Hit, Match, Results, Sort};
+use crate::circulation::Availability;
+use crate::connection::{Connection, Edge, PageInfo, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::partners::{PartnerAnswer, answers};
+use crate::types::{Instance, Work};
+use stemma_exchange::partners::search::Terms;
+use stemma_model::{distinct, entity};
+use stemma_search::{Hit, Match, Results, Sort};
 
 const DEFAULT_FACET_VALUES: i32 = 10;
 const DEFAULT_MATCHES: i32 = 5;
@@ -28,7 +28,7 @@ pub struct SearchConnection {
 }
 
 impl SearchConnection {
-    pub fn new(results: Results, sort: Sort, paging: &Paging) -> Result<Self, search::Error> {
+    pub fn new(results: Results, sort: Sort, paging: &Paging) -> Result<Self, stemma_search::Error> {
         let results = Arc::new(results);
         let hits = results.page(sort, paging.first, paging.after.as_deref())?;
         let page = Listed::new(hits.map(|hit| SearchHit { hit, results: results.clone() }), paging);
@@ -67,12 +67,13 @@ impl SearchConnection {
         #[graphql(desc = "How many values for each: 10 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<Facet>> {
         let first = Paging::new(first.or(Some(DEFAULT_FACET_VALUES)), None)?.first;
-        let visit = Visit::of(context);
-        let is_of_copies =
-            |name: &FacetName| matches!((*name).into(), search::Facet::Place(_) | search::Facet::AvailableNow);
-        let shelving = if names.iter().any(is_of_copies) { visit.shelving().await? } else { Arc::default() };
+        let request = RequestContext::of(context);
+        let is_of_copies = |name: &FacetName| {
+            matches!((*name).into(), stemma_search::Facet::Place(_) | stemma_search::Facet::AvailableNow)
+        };
+        let shelving = if names.iter().any(is_of_copies) { request.shelving().await? } else { Arc::default() };
         let count = |name: FacetName| Ok((name, self.results.facet(name.into(), first, &shelving)?));
-        Facet::label(visit, visit.ask_index(|_| distinct(names).into_iter().map(count).collect())?).await
+        Facet::label(request, request.ask_index(|_| distinct(names).into_iter().map(count).collect())?).await
     }
 
     /// What other libraries have for `query`, whatever the filter. They are called only when this is asked for.
@@ -81,12 +82,13 @@ impl SearchConnection {
         context: &Context<'_>,
         #[graphql(desc = "How many records from each: 10 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<PartnerAnswer>> {
-        answers(Visit::of(context), Terms { query: self.typed.clone(), ..Terms::default() }, None, first, 0).await
+        answers(RequestContext::of(context), Terms { query: self.typed.clone(), ..Terms::default() }, None, first, 0)
+            .await
     }
 
     /// A corrected query that has hits under the same filter, where this one has few or none as it was typed.
     async fn did_you_mean(&self, context: &Context<'_>) -> Option<Result<String>> {
-        Visit::of(context).ask_index(|_| self.results.did_you_mean()).transpose()
+        RequestContext::of(context).ask_index(|_| self.results.did_you_mean()).transpose()
     }
 }
 
@@ -101,12 +103,12 @@ pub struct SearchHit {
 impl SearchHit {
     /// The work of the best matching edition.
     async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        Visit::of(context).required(self.hit.work).await
+        RequestContext::of(context).required(self.hit.work).await
     }
 
     /// Of the editions that matched.
     async fn availability(&self, context: &Context<'_>) -> Result<Availability> {
-        Availability::load(Visit::of(context), self.hit.family, self.hit.editions.clone()).await
+        Availability::load(RequestContext::of(context), self.hit.family, self.hit.editions.clone()).await
     }
 
     /// The editions that matched, best first.
@@ -124,12 +126,12 @@ impl SearchHit {
         context: &Context<'_>,
         #[graphql(desc = "How many texts: 5 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<SearchMatch>> {
-        let (visit, first) = (Visit::of(context), Paging::new(first.or(Some(DEFAULT_MATCHES)), None)?.first);
-        let work: Loaded<entity::Work> = visit.required(self.hit.work).await?;
-        let edition: Option<Loaded<entity::Instance>> = visit.one(self.hit.editions.first().copied()).await?;
+        let (request, first) = (RequestContext::of(context), Paging::new(first.or(Some(DEFAULT_MATCHES)), None)?.first);
+        let work: Loaded<entity::Work> = request.required(self.hit.work).await?;
+        let edition: Option<Loaded<entity::Instance>> = request.one(self.hit.editions.first().copied()).await?;
         let of_edition = edition.iter().flat_map(|edition| edition.headings());
         let ids = distinct(work.description.shared().copied().chain(of_edition));
-        let headings = visit.many::<Loaded<entity::Named>>(&ids).await?;
+        let headings = request.many::<Loaded<entity::Named>>(&ids).await?;
         let headings: FxHashMap<_, &entity::Named> = headings.iter().map(|heading| (heading.id, &**heading)).collect();
         let matches = self.results.matches(&work, edition.as_deref(), |id| headings.get(&id).copied());
         Ok(matches.into_iter().take(first).map(SearchMatch::from).collect())
@@ -138,7 +140,7 @@ impl SearchHit {
 
 /// A part of a description that can be searched.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
-#[graphql(remote = "search::Field")]
+#[graphql(remote = "stemma_search::Field")]
 enum SearchField {
     /// Any title, with or without its subtitle.
     Title,

@@ -2,13 +2,13 @@
 
 use async_graphql::{Context, Object};
 
-use crate::api::fault::Result;
-use crate::api::types::Node;
-use crate::api::visit::Visit;
-use crate::model::entity::{Instance, Named, Work};
-use crate::model::id::Id;
-use crate::model::title::Title;
-use crate::search::{self, title_under};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::types::Node;
+use stemma_model::entity::{Instance, Named, Work};
+use stemma_model::id::Id;
+use stemma_model::title::Title;
+use stemma_search::title_under;
 
 pub struct Suggestion {
     id: Id,
@@ -16,13 +16,13 @@ pub struct Suggestion {
 }
 
 impl Suggestion {
-    pub async fn load(visit: &Visit, found: Vec<search::Suggestion>) -> Result<Vec<Self>> {
+    pub async fn load(request: &RequestContext, found: Vec<stemma_search::Suggestion>) -> Result<Vec<Self>> {
         let ids: Vec<_> = found.iter().flat_map(|it| it.edition.into_iter().chain([it.id])).collect();
-        visit.spend(found.len())?;
+        request.spend(found.len())?;
         // The first of these loads all three kinds.
-        let headings = visit.peek::<Named>(&ids).await?;
-        let (works, editions) = (visit.peek::<Work>(&ids).await?, visit.peek::<Instance>(&ids).await?);
-        let text = |suggestion: &search::Suggestion| {
+        let headings = request.peek::<Named>(&ids).await?;
+        let (works, editions) = (request.peek::<Work>(&ids).await?, request.peek::<Instance>(&ids).await?);
+        let text = |suggestion: &stemma_search::Suggestion| {
             let Some(work) = works.iter().find(|work| work.id == suggestion.id) else {
                 return headings.iter().find(|heading| heading.id == suggestion.id).map(|heading| heading.label());
             };
@@ -45,6 +45,6 @@ impl Suggestion {
 
     /// The `Work`, `Agent` or `Subject` that it names.
     async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        Visit::of(context).one(Some(self.id)).await
+        RequestContext::of(context).one(Some(self.id)).await
     }
 }

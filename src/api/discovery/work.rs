@@ -10,19 +10,19 @@ use super::citations::{CitationDirection, CitationNeighborhood, RelatedWork};
 use super::facets::FacetValue;
 use super::issues::Issue;
 use super::results::SearchConnection;
-use crate::api::connection::Paging;
-use crate::api::fault::Result;
-use crate::api::listed::Listed;
-use crate::api::types::Series;
-use crate::api::visit::{Loaded, Visit};
-use crate::model::{distinct, entity};
-use crate::search::{self, Likeness, Sort};
+use crate::connection::Paging;
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::listed::Listed;
+use crate::types::Series;
+use stemma_model::{distinct, entity};
+use stemma_search::{Likeness, Sort};
 
 pub struct WorkDiscovery(pub Loaded<entity::Work>);
 
 impl WorkDiscovery {
-    fn alike(&self, visit: &Visit, likeness: Likeness, paging: &Paging) -> Result<SearchConnection> {
-        visit.ask_index(|index| SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging))
+    fn alike(&self, request: &RequestContext, likeness: Likeness, paging: &Paging) -> Result<SearchConnection> {
+        request.ask_index(|index| SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging))
     }
 }
 
@@ -30,12 +30,13 @@ impl WorkDiscovery {
 impl WorkDiscovery {
     /// How many of its `editions` there are in each year, language and format.
     async fn edition_counts(&self, context: &Context<'_>) -> Result<EditionCounts> {
-        let visit = Visit::of(context);
-        let works = visit.peek::<entity::Work>(&visit.walk(|graph| graph.family_of(self.0.id))?).await?;
+        let request = RequestContext::of(context);
+        let works = request.peek::<entity::Work>(&request.walk(|graph| graph.family_of(self.0.id))?).await?;
         let editions = || works.iter().flat_map(|work| &work.editions);
-        let languages = tally(editions().flat_map(|it| it.languages.iter().cloned()), search::FacetValue::Language);
-        let formats = tally(editions().flat_map(|it| it.formats.iter().copied()), search::FacetValue::Format);
-        let years = tally(editions().filter_map(|it| it.year), search::FacetValue::Year);
+        let languages =
+            tally(editions().flat_map(|it| it.languages.iter().cloned()), stemma_search::FacetValue::Language);
+        let formats = tally(editions().flat_map(|it| it.formats.iter().copied()), stemma_search::FacetValue::Format);
+        let years = tally(editions().filter_map(|it| it.year), stemma_search::FacetValue::Year);
         let commonest_first = |mut counts: Vec<(_, usize)>| {
             counts.sort_by_key(|(_, count)| Reverse(*count));
             counts
@@ -47,9 +48,9 @@ impl WorkDiscovery {
 
     /// The series that any of its own editions is in. Each lists its works in order.
     async fn series(&self, context: &Context<'_>) -> Result<Vec<Series>> {
-        let (visit, editions) = (Visit::of(context), self.0.editions.iter().map(|edition| edition.id));
-        let editions = visit.peek::<entity::Instance>(&editions.collect::<Vec<_>>()).await?;
-        visit.many(&distinct(editions.iter().flat_map(|edition| &edition.series).map(|place| place.series))).await
+        let (request, editions) = (RequestContext::of(context), self.0.editions.iter().map(|edition| edition.id));
+        let editions = request.peek::<entity::Instance>(&editions.collect::<Vec<_>>()).await?;
+        request.many(&distinct(editions.iter().flat_map(|edition| &edition.series).map(|place| place.series))).await
     }
 
     /// For a journal, the issues that the catalog has articles from, in order.
@@ -59,7 +60,7 @@ impl WorkDiscovery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<Issue>> {
-        Issue::of_journal(Visit::of(context), self.0.id, &Paging::new(first, after)?).await
+        Issue::of_journal(RequestContext::of(context), self.0.id, &Paging::new(first, after)?).await
     }
 
     /// Other works by any of its contributors. Those that share more of them, and rarer ones, come first.
@@ -69,7 +70,7 @@ impl WorkDiscovery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<SearchConnection> {
-        self.alike(Visit::of(context), Likeness::Agents, &Paging::new(first, after)?)
+        self.alike(RequestContext::of(context), Likeness::Agents, &Paging::new(first, after)?)
     }
 
     /// Other works on any of its subjects. Those that share more of them, and rarer ones, come first.
@@ -79,7 +80,7 @@ impl WorkDiscovery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<SearchConnection> {
-        self.alike(Visit::of(context), Likeness::Subjects, &Paging::new(first, after)?)
+        self.alike(RequestContext::of(context), Likeness::Subjects, &Paging::new(first, after)?)
     }
 
     /// The works that are cited beside it, the most often first. Each count is of the works that cite both.
@@ -90,7 +91,7 @@ impl WorkDiscovery {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<RelatedWork>> {
         let paging = Paging::new(first, after)?;
-        RelatedWork::page(Visit::of(context).long_walk(|graph, by| graph.cited_with(self.0.id, by))?, &paging)
+        RelatedWork::page(RequestContext::of(context).long_walk(|graph, by| graph.cited_with(self.0.id, by))?, &paging)
     }
 
     /// The works that cite what it cites, the most alike first. Each count is of the sources in common.
@@ -101,7 +102,10 @@ impl WorkDiscovery {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<RelatedWork>> {
         let paging = Paging::new(first, after)?;
-        RelatedWork::page(Visit::of(context).long_walk(|graph, by| graph.sharing_sources(self.0.id, by))?, &paging)
+        RelatedWork::page(
+            RequestContext::of(context).long_walk(|graph, by| graph.sharing_sources(self.0.id, by))?,
+            &paging,
+        )
     }
 
     /// The works within some citations of it, as nodes and edges to draw.
@@ -112,7 +116,7 @@ impl WorkDiscovery {
         #[graphql(desc = "Which way to follow them. The default is `BOTH`.")] direction: Option<CitationDirection>,
         #[graphql(desc = "The most works, with this one: 50 by default, 500 at most.")] max_nodes: Option<i32>,
     ) -> Result<CitationNeighborhood> {
-        CitationNeighborhood::walk(Visit::of(context), self.0.id, depth, direction, max_nodes)
+        CitationNeighborhood::walk(RequestContext::of(context), self.0.id, depth, direction, max_nodes)
     }
 }
 
@@ -129,8 +133,8 @@ struct EditionCounts {
 
 fn tally<T: Ord>(
     values: impl Iterator<Item = T>,
-    wrap: fn(T) -> search::FacetValue,
-) -> Vec<(search::FacetValue, usize)> {
+    wrap: fn(T) -> stemma_search::FacetValue,
+) -> Vec<(stemma_search::FacetValue, usize)> {
     let mut counts = BTreeMap::new();
     values.for_each(|value| *counts.entry(value).or_default() += 1);
     counts.into_iter().map(|(value, count)| (wrap(value), count)).collect()

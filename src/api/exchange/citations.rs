@@ -2,22 +2,22 @@
 
 use async_graphql::{Context, Enum, ID, Object};
 
-use crate::api::connection::Paging;
-use crate::api::fault::{Fault, Result};
-use crate::api::listed::Listed;
-use crate::api::loaders::Found;
-use crate::api::types::Instance;
-use crate::api::visit::{Loaded, Visit};
-use crate::exchange::editions::Surroundings;
-use crate::formats::write::Edition;
-use crate::formats::write::styled::{self, Style, Styled};
-use crate::model::distinct;
-use crate::model::entity::{self, Document, Entity};
-use crate::model::id::{Id, Kind};
-use crate::model::text::fold;
+use crate::connection::Paging;
+use crate::context::{Loaded, RequestContext};
+use crate::error::{ApiError, Result};
+use crate::listed::Listed;
+use crate::loaders::Found;
+use crate::types::Instance;
+use stemma_exchange::editions::Surroundings;
+use stemma_formats::write::Edition;
+use stemma_formats::write::styled::{self, Style, Styled};
+use stemma_model::distinct;
+use stemma_model::entity::{self, Document, Entity};
+use stemma_model::id::{Id, Kind};
+use stemma_model::text::fold;
 
 /// This many are formatted together, in one step that cannot be interrupted.
-const MOST_ENTRIES: usize = 500;
+const MAX_ENTRIES: usize = 500;
 
 /// A style of citation, in American English.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -56,7 +56,7 @@ impl FormattedCitation {
     /// The edition that is cited. Null for a work with no edition, and for an entry that matches nothing in the catalog,
     /// which stands as it was given.
     async fn instance(&self, context: &Context<'_>) -> Result<Option<Instance>> {
-        Visit::of(context).one(Some(self.source)).await
+        RequestContext::of(context).one(Some(self.source)).await
     }
 }
 
@@ -70,8 +70,8 @@ impl InstanceCitations {
         context: &Context<'_>,
         #[graphql(desc = "The style.")] style: CitationStyle,
     ) -> Result<FormattedCitation> {
-        let gone = || Fault::BadInput("This edition has been deleted.".into());
-        format(Visit::of(context), &[self.0.id], style).await?.pop().ok_or_else(gone)
+        let gone = || ApiError::BadInput("This edition has been deleted.".into());
+        format(RequestContext::of(context), &[self.0.id], style).await?.pop().ok_or_else(gone)
     }
 
     /// This edition's own `references`, formatted and in the style's order.
@@ -82,7 +82,7 @@ impl InstanceCitations {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<FormattedCitation>> {
-        bibliography(Visit::of(context), self.0.id, style, Paging::new(first, after)?).await
+        bibliography(RequestContext::of(context), self.0.id, style, Paging::new(first, after)?).await
     }
 }
 
@@ -98,7 +98,7 @@ impl WorkCitations {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<FormattedCitation>> {
-        bibliography(Visit::of(context), self.0.id, style, Paging::new(first, after)?).await
+        bibliography(RequestContext::of(context), self.0.id, style, Paging::new(first, after)?).await
     }
 }
 
@@ -116,31 +116,35 @@ impl CitationQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Listed<FormattedCitation>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
         let ids: Vec<Id> = distinct(ids.iter().filter_map(|id| Id::parse(id)));
-        if ids.len() > MOST_ENTRIES {
-            let message = format!("A bibliography of more than {MOST_ENTRIES} titles cannot be formatted.");
-            return Err(Fault::PastLimit(message));
+        if ids.len() > MAX_ENTRIES {
+            let message = format!("A bibliography of more than {MAX_ENTRIES} titles cannot be formatted.");
+            return Err(ApiError::PastLimit(message));
         }
-        page(visit, &paging, format(visit, &ids, style).await?)
+        page(request, &paging, format(request, &ids, style).await?)
     }
 }
 
-fn page(visit: &Visit, paging: &Paging, entries: Vec<FormattedCitation>) -> Result<Listed<FormattedCitation>> {
-    Listed::page(visit, paging, entries.into_iter().map(|entry| (entry.source, entry)), Id::parse)
+fn page(
+    request: &RequestContext,
+    paging: &Paging,
+    entries: Vec<FormattedCitation>,
+) -> Result<Listed<FormattedCitation>> {
+    Listed::page(request, paging, entries.into_iter().map(|entry| (entry.source, entry)), Id::parse)
 }
 
 async fn bibliography(
-    visit: &Visit,
+    request: &RequestContext,
     citing: Id,
     style: CitationStyle,
     paging: Paging,
 ) -> Result<Listed<FormattedCitation>> {
     let references: Vec<Loaded<entity::Reference>> =
-        visit.many(&visit.walk(|graph| graph.references_of(citing))?).await?;
+        request.many(&request.walk(|graph| graph.references_of(citing))?).await?;
     let cited: Vec<Id> =
         references.iter().filter_map(|it| it.cited).map(|end| end.instance.unwrap_or(end.work)).collect();
-    let formatted = format(visit, &cited, style).await?;
+    let formatted = format(request, &cited, style).await?;
     let unmatched = references.iter().filter(|reference| reference.cited.is_none());
     let mut given: Vec<_> =
         unmatched.map(|it| (fold(&it.cited_text), it.id, Styled::as_given(&it.cited_text))).collect();
@@ -155,48 +159,49 @@ async fn bibliography(
         }
         entries.extend(entry);
     }
-    page(visit, &paging, entries)
+    page(request, &paging, entries)
 }
 
-async fn format(visit: &Visit, ids: &[Id], style: CitationStyle) -> Result<Vec<FormattedCitation>> {
+async fn format(request: &RequestContext, ids: &[Id], style: CitationStyle) -> Result<Vec<FormattedCitation>> {
     let ids = distinct(ids.iter().copied());
-    let editions = editions(visit, &ids).await?;
+    let editions = editions(request, &ids).await?;
     let mut entries: Vec<(Id, Styled)> = Vec::new();
-    for run in editions.chunks(MOST_ENTRIES) {
-        visit.spend(0)?;
+    for run in editions.chunks(MAX_ENTRIES) {
+        request.spend(0)?;
         let formatted = tokio::task::block_in_place(|| styled::bibliography(style.into(), run));
-        entries.extend(formatted.map_err(Fault::internal)?);
+        entries.extend(formatted.map_err(ApiError::internal)?);
     }
-    if editions.len() > MOST_ENTRIES {
+    if editions.len() > MAX_ENTRIES {
         entries.sort_by_cached_key(|(_, styled)| fold(&styled.text));
     }
     Ok(entries.into_iter().map(|(source, styled)| FormattedCitation { source, styled }).collect())
 }
 
-async fn editions(visit: &Visit, ids: &[Id]) -> Result<Vec<Edition>> {
-    let named: Vec<Found> = visit.many(ids).await?;
+async fn editions(request: &RequestContext, ids: &[Id]) -> Result<Vec<Edition>> {
+    let named: Vec<Found> = request.many(ids).await?;
     let cited_as = |(id, stored): &Found| match &*stored.entity {
         Entity::Work(work) => Some(work.editions.first().map_or(*id, |earliest| earliest.id)),
         Entity::Instance(_) => Some(*id),
         _ => None,
     };
     let cited = distinct(named.iter().filter_map(cited_as));
-    let found: Vec<Found> = visit.many(&cited).await?;
+    let found: Vec<Found> = request.many(&cited).await?;
     let works: Vec<Id> =
         found.iter().filter_map(|(_, it)| entity::Instance::of(&it.entity)).map(|it| it.work).collect();
     let mut wanted = works.clone();
     for work in works {
         // Those that are stated on the far side say nothing of where this was published.
-        wanted
-            .extend(visit.walk(|graph| graph.relations_of(work))?.into_iter().filter(|id| id.kind() == Kind::Relation));
+        wanted.extend(
+            request.walk(|graph| graph.relations_of(work))?.into_iter().filter(|id| id.kind() == Kind::Relation),
+        );
     }
     let mut all = Surroundings::default();
     all.add(found);
-    all.add(visit.many::<Found>(&wanted).await?);
+    all.add(request.many::<Found>(&wanted).await?);
     let headings = all.missing_headings();
-    all.add(visit.many::<Found>(&headings).await?);
+    all.add(request.many::<Found>(&headings).await?);
     Ok(cited
         .into_iter()
-        .filter_map(|id| all.edition(id, visit.uri(id)).or_else(|| all.bare_work(id, visit.uri(id))))
+        .filter_map(|id| all.edition(id, request.uri(id)).or_else(|| all.bare_work(id, request.uri(id))))
         .collect())
 }

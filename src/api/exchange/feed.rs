@@ -9,30 +9,30 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chrono::{DateTime, Utc};
 use dataloader::BatchFn;
 
-use crate::api::connection::Paging;
-use crate::api::fault::{Fault, Result};
-use crate::api::listed::Listed;
-use crate::api::loaders::Found;
-use crate::api::types::Node;
-use crate::api::visit::{FromEntity, Visit};
-use crate::catalog::store;
-use crate::db::log::{self, Change, Entry, Mark};
-use crate::db::{self, Database};
-use crate::search::Window;
+use crate::connection::Paging;
+use crate::context::{FromEntity, RequestContext};
+use crate::error::{ApiError, Result};
+use crate::listed::Listed;
+use crate::loaders::Found;
+use crate::types::Node;
+use stemma_cataloging::store;
+use stemma_db::Database;
+use stemma_db::log::{self, Change, Entry, LogPosition};
+use stemma_search::Window;
 
 /// So many entries after a mark.
-pub type FeedSpan = (Mark, usize);
+pub type FeedSpan = (LogPosition, usize);
 
 pub struct Stretch {
     entries: Vec<Entry>,
-    head: Mark,
+    head: LogPosition,
 }
 
 pub struct FeedPages(pub Database);
 
 impl FeedPages {
     /// `None` if the mark is not in this log.
-    async fn read(&self, (after, count): FeedSpan) -> db::Result<Option<Arc<Stretch>>> {
+    async fn read(&self, (after, count): FeedSpan) -> stemma_db::Result<Option<Arc<Stretch>>> {
         let sql = self.0.reader();
         if !log::contains(sql, after).await? {
             return Ok(None);
@@ -46,24 +46,24 @@ impl BatchFn<FeedSpan, Result<Option<Arc<Stretch>>>> for FeedPages {
     async fn load(&mut self, spans: &[FeedSpan]) -> HashMap<FeedSpan, Result<Option<Arc<Stretch>>>> {
         let mut answers = HashMap::new();
         for span in spans {
-            answers.insert(*span, self.read(*span).await.map_err(Fault::from));
+            answers.insert(*span, self.read(*span).await.map_err(ApiError::from));
         }
         answers
     }
 }
 
-fn cursor(mark: Mark) -> String {
+fn cursor(mark: LogPosition) -> String {
     URL_SAFE_NO_PAD.encode(format!("{}:{}", mark.position, mark.at))
 }
 
-fn mark(cursor: &str) -> Option<Mark> {
+fn mark(cursor: &str) -> Option<LogPosition> {
     let text = String::from_utf8(URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?;
     let (position, at) = text.split_once(':')?;
-    Some(Mark { position: position.parse().ok()?, at: at.parse().ok()? })
+    Some(LogPosition { position: position.parse().ok()?, at: at.parse().ok()? })
 }
 
-fn foreign_cursor() -> Fault {
-    Fault::BadInput("`after` is not a cursor of this catalog's feed. Start again without it.".into())
+fn foreign_cursor() -> ApiError {
+    ApiError::BadInput("`after` is not a cursor of this catalog's feed. Start again without it.".into())
 }
 
 #[derive(Default)]
@@ -79,10 +79,10 @@ impl FeedQuery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after. It never expires.")] after: Option<String>,
     ) -> Result<Listed<FeedEntry>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let after = paging.after.as_deref().map_or(Some(Mark::default()), mark).ok_or_else(foreign_cursor)?;
-        visit.spend(paging.first)?;
-        let stretch = visit.loaders.feed.load_one((after, paging.first)).await?.ok_or_else(foreign_cursor)?;
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let after = paging.after.as_deref().map_or(Some(LogPosition::default()), mark).ok_or_else(foreign_cursor)?;
+        request.spend(paging.first)?;
+        let stretch = request.loaders.feed.load_one((after, paging.first)).await?.ok_or_else(foreign_cursor)?;
         let total = usize::try_from(stretch.head.position - after.position).unwrap_or_default();
         let window = Window {
             items: stretch.entries.iter().copied().map(FeedEntry).collect(),
@@ -95,8 +95,8 @@ impl FeedQuery {
 
     /// The cursor at the end of `feed`. Take it before you read the whole catalog, and follow the feed from it.
     async fn feed_cursor(&self, context: &Context<'_>) -> Result<String> {
-        let stretch = Visit::of(context).loaders.feed.load_one((Mark::default(), 0)).await?;
-        Ok(cursor(stretch.ok_or(Fault::Internal)?.head))
+        let stretch = RequestContext::of(context).loaders.feed.load_one((LogPosition::default(), 0)).await?;
+        Ok(cursor(stretch.ok_or(ApiError::Internal)?.head))
     }
 }
 
@@ -141,7 +141,7 @@ impl FeedEntry {
 
     /// The thing as it is now, which may be after later changes. Null for a copy, and for what has since been retired.
     async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        let found: Option<Found> = Visit::of(context).one(Some(self.0.id)).await?;
+        let found: Option<Found> = RequestContext::of(context).one(Some(self.0.id)).await?;
         Ok(found.filter(|(id, _)| *id == self.0.id).and_then(Node::from_entity))
     }
 }

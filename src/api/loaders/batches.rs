@@ -8,17 +8,17 @@ use dataloader::BatchFn;
 use rustc_hash::FxHashMap;
 
 use super::Found;
-use crate::accounts::{self, Account, AccountId, Token};
-use crate::api::fault::{Fault, Result};
-use crate::catalog::cache::Documents;
-use crate::catalog::changes::{self, Change};
-use crate::catalog::import::jobs::{self, Job};
-use crate::catalog::records::{self, Version};
-use crate::catalog::review::{self, Doubt};
-use crate::catalog::store::{self, Retirement, Stored};
-use crate::catalog::{decisions, find};
-use crate::db::{self, Database};
-use crate::model::id::{Id, Kind};
+use crate::error::{ApiError, Result};
+use stemma_cataloging::cache::Documents;
+use stemma_cataloging::changes::{self, Change};
+use stemma_cataloging::import::jobs::{self, Job};
+use stemma_cataloging::records::{self, Version};
+use stemma_cataloging::review::{self, Doubt};
+use stemma_cataloging::store::{self, Retirement, Stored};
+use stemma_cataloging::{decisions, find};
+use stemma_circulation::accounts::{self, Account, AccountId, Token};
+use stemma_db::Database;
+use stemma_model::id::{Id, Kind};
 
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
@@ -35,7 +35,7 @@ pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
 impl Entities {
-    async fn find(&self, ids: &[Id]) -> db::Result<FxHashMap<Id, Found>> {
+    async fn find(&self, ids: &[Id]) -> stemma_db::Result<FxHashMap<Id, Found>> {
         let stored_as = |id: Id| if id.kind() == Kind::InverseRelation { id.with_kind(Kind::Relation) } else { id };
         let mut sought: Vec<(Id, Id)> = ids.iter().map(|id| (*id, stored_as(*id))).collect();
         let mut found = FxHashMap::default();
@@ -127,9 +127,12 @@ impl BatchFn<(), Result<Option<Arc<Vec<(i64, Job)>>>>> for Imports {
 }
 
 /// A loader has no channel for errors, so a failed batch is an answer for each of its keys.
-fn answer_each<K: Clone + Eq + Hash, T, V: From<T>>(keys: &[K], batch: db::Result<FxHashMap<K, T>>) -> Answers<K, V> {
-    match batch.map_err(Fault::from) {
+fn answer_each<K: Clone + Eq + Hash, T, V: From<T>>(
+    keys: &[K],
+    batch: stemma_db::Result<FxHashMap<K, T>>,
+) -> Answers<K, V> {
+    match batch.map_err(ApiError::from) {
         Ok(mut found) => keys.iter().map(|key| (key.clone(), Ok(found.remove(key).map(V::from)))).collect(),
-        Err(fault) => keys.iter().map(|key| (key.clone(), Err(fault.clone()))).collect(),
+        Err(error) => keys.iter().map(|key| (key.clone(), Err(error.clone()))).collect(),
     }
 }

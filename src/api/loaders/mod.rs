@@ -3,8 +3,8 @@
 //! A dataloader sends its batch after some yields, and how many fields have asked by then is luck. Here the query
 //! first runs until every field waits. So one level of a query is one batch, however wide it is.
 
+mod batch_loader;
 mod batches;
-mod rounds;
 mod rows;
 
 use std::future::poll_fn;
@@ -13,49 +13,50 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use super::exchange::{FeedPages, FeedSpan, Stretch};
-use crate::accounts::{Account, AccountId, Token};
-use crate::catalog::cache::Documents;
-use crate::catalog::changes::Change;
-use crate::catalog::import::jobs::Job;
-use crate::catalog::records::Version;
-use crate::catalog::review::Doubt;
-use crate::catalog::store::{Retirement, Stored};
-use crate::circulation::Circulation;
-use crate::db::query::{Query, Row};
-use crate::model::id::Id;
-use crate::model::shelving::Shelving;
+use batch_loader::BatchLoader;
 use batches::{
     CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Imports, Retirements, Staff,
     Tokens,
 };
-use rounds::Rounds;
 use rows::{Rows, Shelves};
+use stemma_cataloging::cache::Documents;
+use stemma_cataloging::changes::Change;
+use stemma_cataloging::import::jobs::Job;
+use stemma_cataloging::records::Version;
+use stemma_cataloging::review::Doubt;
+use stemma_cataloging::store::{Retirement, Stored};
+use stemma_circulation::Circulation;
+use stemma_circulation::accounts::{Account, AccountId, Token};
+use stemma_db::{Query, Row};
+use stemma_model::id::Id;
+use stemma_model::shelving::Shelving;
 
 /// An entity under the id that it now has.
 pub type Found = (Id, Stored);
 
 /// A query reads SQL only through these, since it stands still while they run.
 pub struct Loaders {
+    backend: sea_orm::DbBackend,
     /// An id that was merged away leads to the survivor.
-    pub entities: Rounds<Id, Found, Entities>,
+    pub entities: BatchLoader<Id, Found, Entities>,
     /// By the id of an edition.
-    pub histories: Rounds<Id, Arc<Vec<Version>>, Histories>,
+    pub histories: BatchLoader<Id, Arc<Vec<Version>>, Histories>,
     /// The edition that a typed number names.
-    pub identifiers: Rounds<String, Id, Identifiers>,
-    pub feed: Rounds<FeedSpan, Arc<Stretch>, FeedPages>,
-    pub retirements: Rounds<Id, Retirement, Retirements>,
+    pub identifiers: BatchLoader<String, Id, Identifiers>,
+    pub feed: BatchLoader<FeedSpan, Arc<Stretch>, FeedPages>,
+    pub retirements: BatchLoader<Id, Retirement, Retirements>,
     /// Every staff account. It is short, and one key loads it.
-    pub staff: Rounds<(), Arc<Vec<Account>>, Staff>,
-    pub tokens: Rounds<AccountId, Arc<Vec<Token>>, Tokens>,
-    pub changes: Rounds<Id, Arc<Change>, Changes>,
+    pub staff: BatchLoader<(), Arc<Vec<Account>>, Staff>,
+    pub tokens: BatchLoader<AccountId, Arc<Vec<Token>>, Tokens>,
+    pub changes: BatchLoader<Id, Arc<Change>, Changes>,
     /// The ids of the changes to an entity, or to the whole catalog.
-    pub changes_about: Rounds<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
-    pub doubts: Rounds<(), Arc<Vec<Doubt>>, Doubts>,
-    pub imports: Rounds<(), Arc<Vec<(i64, Job)>>, Imports>,
-    pub candidate_numbers: Rounds<Id, String, CandidateNumbers>,
-    /// Used through `Visit::sql`.
-    rows: Rounds<Query, Vec<Row>, Rows>,
-    pub shelving: Rounds<(), Arc<Shelving>, Shelves>,
+    pub changes_about: BatchLoader<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
+    pub doubts: BatchLoader<(), Arc<Vec<Doubt>>, Doubts>,
+    pub imports: BatchLoader<(), Arc<Vec<(i64, Job)>>, Imports>,
+    pub candidate_numbers: BatchLoader<Id, String, CandidateNumbers>,
+    /// Used through `RequestContext::sql`.
+    rows: BatchLoader<Query, Vec<Row>, Rows>,
+    pub shelving: BatchLoader<(), Arc<Shelving>, Shelves>,
 }
 
 /// Does something with each loader, in the order in which they run. One that is left out here does not compile.
@@ -65,7 +66,7 @@ macro_rules! each_loader {
             changes, changes_about, doubts, imports, candidate_numbers, rows, shelving)
     };
     ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
-        let Loaders { $($name),+ } = $loaders;
+        let Loaders { backend: _, $($name),+ } = $loaders;
         [$({ let $loader = $name; $work }),+]
     }};
 }
@@ -74,20 +75,21 @@ impl Loaders {
     pub fn new(circulation: &Arc<Circulation>, documents: Arc<Documents>) -> Self {
         let database = &circulation.database;
         Self {
-            rows: Rounds::new(Rows(database.clone())),
-            shelving: Rounds::new(Shelves(circulation.clone())),
-            entities: Rounds::new(Entities(database.clone(), documents)),
-            histories: Rounds::new(Histories(database.clone())),
-            identifiers: Rounds::new(Identifiers(database.clone())),
-            feed: Rounds::new(FeedPages(database.clone())),
-            retirements: Rounds::new(Retirements(database.clone())),
-            staff: Rounds::new(Staff(database.clone())),
-            tokens: Rounds::new(Tokens(database.clone())),
-            changes: Rounds::new(Changes(database.clone())),
-            changes_about: Rounds::new(ChangesAbout(database.clone())),
-            doubts: Rounds::new(Doubts(database.clone())),
-            imports: Rounds::new(Imports(database.clone())),
-            candidate_numbers: Rounds::new(CandidateNumbers(database.clone())),
+            backend: stemma_db::Reader::backend(database.reader()),
+            rows: BatchLoader::new(Rows(database.clone())),
+            shelving: BatchLoader::new(Shelves(circulation.clone())),
+            entities: BatchLoader::new(Entities(database.clone(), documents)),
+            histories: BatchLoader::new(Histories(database.clone())),
+            identifiers: BatchLoader::new(Identifiers(database.clone())),
+            feed: BatchLoader::new(FeedPages(database.clone())),
+            retirements: BatchLoader::new(Retirements(database.clone())),
+            staff: BatchLoader::new(Staff(database.clone())),
+            tokens: BatchLoader::new(Tokens(database.clone())),
+            changes: BatchLoader::new(Changes(database.clone())),
+            changes_about: BatchLoader::new(ChangesAbout(database.clone())),
+            doubts: BatchLoader::new(Doubts(database.clone())),
+            imports: BatchLoader::new(Imports(database.clone())),
+            candidate_numbers: BatchLoader::new(CandidateNumbers(database.clone())),
         }
     }
 

@@ -8,21 +8,21 @@ use futures_util::future::BoxFuture;
 use rustc_hash::FxHashMap;
 
 use super::Loaders;
-use crate::api::fault::{Fault, Result};
-use crate::circulation::Circulation;
-use crate::db::query::{Query, Read, Row, column};
-use crate::db::{self, Database};
-use crate::model::id::Id;
-use crate::model::shelving::Shelving;
+use crate::error::{ApiError, Result};
+use stemma_circulation::Circulation;
+use stemma_db::Database;
+use stemma_db::{Query, Reader, Row};
+use stemma_model::id::Id;
+use stemma_model::shelving::Shelving;
 
 pub struct Rows(pub Database);
 pub struct Shelves(pub Arc<Circulation>);
 
 impl Rows {
-    async fn by_owner(&self, shared: &Query, owners: &[Id]) -> db::Result<FxHashMap<Id, Vec<Row>>> {
+    async fn by_owner(&self, shared: &Query, owners: &[Id]) -> stemma_db::Result<FxHashMap<Id, Vec<Row>>> {
         let mut rows = FxHashMap::<Id, Vec<Row>>::default();
-        for row in self.0.reader().fetch(shared.clone().of(owners)).await? {
-            rows.entry(column(&row, "owner")?).or_default().push(row);
+        for row in self.0.reader().read(shared.clone().with_owners(owners)).await? {
+            rows.entry(row.try_get("", Query::OWNER)?).or_default().push(row);
         }
         Ok(rows)
     }
@@ -32,18 +32,18 @@ impl BatchFn<Query, Result<Option<Vec<Row>>>> for Rows {
     async fn load(&mut self, queries: &[Query]) -> HashMap<Query, Result<Option<Vec<Row>>>> {
         let (mut answers, mut alike) = (HashMap::new(), FxHashMap::<Query, Vec<Id>>::default());
         for query in queries {
-            if let Some(&[owner]) = query.owners.as_deref() {
-                alike.entry(query.clone().of(&[])).or_default().push(owner);
+            if let Some(&[owner]) = query.owners() {
+                alike.entry(query.clone().with_owners(&[])).or_default().push(owner);
             } else {
-                let rows = self.0.reader().fetch(query.clone()).await;
-                answers.insert(query.clone(), rows.map(Some).map_err(Fault::from));
+                let rows = self.0.reader().read(query.clone()).await;
+                answers.insert(query.clone(), rows.map(Some).map_err(ApiError::from));
             }
         }
         for (shared, owners) in alike {
-            let mut rows = self.by_owner(&shared, &owners).await.map_err(Fault::from);
+            let mut rows = self.by_owner(&shared, &owners).await.map_err(ApiError::from);
             for owner in owners {
-                let own = rows.as_mut().map(|rows| rows.remove(&owner)).map_err(|fault| fault.clone());
-                answers.insert(shared.clone().of(&[owner]), own);
+                let own = rows.as_mut().map(|rows| rows.remove(&owner)).map_err(|error| error.clone());
+                answers.insert(shared.clone().with_owners(&[owner]), own);
             }
         }
         answers
@@ -52,21 +52,25 @@ impl BatchFn<Query, Result<Option<Vec<Row>>>> for Rows {
 
 impl BatchFn<(), Result<Option<Arc<Shelving>>>> for Shelves {
     async fn load(&mut self, _: &[()]) -> HashMap<(), Result<Option<Arc<Shelving>>>> {
-        HashMap::from([((), self.0.shelving().await.map(Some).map_err(Fault::from))])
+        HashMap::from([((), self.0.shelving().await.map(Some).map_err(ApiError::from))])
     }
 }
 
-impl Read for Loaders {
-    fn fetch(&self, query: Query) -> BoxFuture<'_, db::Result<Vec<Row>>> {
+impl Reader for Loaders {
+    fn backend(&self) -> sea_orm::DbBackend {
+        self.backend
+    }
+
+    fn read(&self, query: Query) -> BoxFuture<'_, stemma_db::Result<Vec<Row>>> {
         Box::pin(async move {
-            if query.owners.as_ref().is_some_and(Vec::is_empty) {
+            if query.is_empty() {
                 return Ok(Vec::new());
             }
             self.rows
                 .load_one(query)
                 .await
                 .map(Option::unwrap_or_default)
-                .map_err(|fault| db::Error::Logged(fault.outage()))
+                .map_err(|error| stemma_db::Error::Logged(error.outage()))
         })
     }
 }

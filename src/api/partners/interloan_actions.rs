@@ -3,16 +3,16 @@
 use async_graphql::{ID, InputObject};
 
 use super::interloans::Interloan;
-use crate::api::circulation::DeskFields;
-use crate::api::fault::Result;
-use crate::api::records::{Date, Exposed, Named, actions, at_desk};
-use crate::api::visit::Visit;
-use crate::circulation::{Desk, refuse};
-use crate::model::id::Id;
-use crate::model::money::Money;
-use crate::model::refusal::Code;
-use crate::partners::interloans::Arrival;
-use crate::partners::tables::{self, Wanted};
+use crate::circulation::DeskFields;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{Date, GraphqlValue, ParseId, actions, at_desk};
+use crate::scalars::Money;
+use stemma_circulation::{Transaction, refuse};
+use stemma_exchange::partners::interloans::Arrival;
+use stemma_exchange::partners::tables::{self, Wanted};
+use stemma_model::id::Id;
+use stemma_model::refusal::Code;
 
 #[derive(InputObject)]
 pub struct WantedFields {
@@ -34,24 +34,24 @@ impl WantedFields {
 }
 
 impl InterloanRequestInput {
-    fn partner_and_title(&self, visit: &Visit) -> Result<(Id, Wanted)> {
+    fn partner_and_title(&self, request_context: &RequestContext) -> Result<(Id, Wanted)> {
         match (&self.record_key, &self.partner_id, &self.title) {
             (Some(key), None, None) => {
-                let record = visit.partners.offered(key)?;
+                let record = request_context.partners.offered(key)?;
                 Ok((record.partner, Wanted { volume: self.wanted.volume.clone(), ..record.wanted() }))
             }
-            (None, Some(partner), Some(title)) => Ok((partner.named(), self.wanted.with_title(title))),
+            (None, Some(partner), Some(title)) => Ok((partner.parse_id(), self.wanted.with_title(title))),
             _ => Ok(refuse(Code::Invalid, "recordKey", "Give either `recordKey`, or `partnerId` and `title`.")?),
         }
     }
 }
 
-async fn find(desk: &Desk<'_>, id: &ID) -> Result<tables::Interloan> {
-    Ok(desk.find(id.named(), "interloanId").await?)
+async fn find(tx: &Transaction<'_>, id: &ID) -> Result<tables::Interloan> {
+    Ok(tx.find(id.parse_id(), "interloanId").await?)
 }
 
 actions! {
-    InterloanMutation |visit, input| {
+    InterloanMutation |request_context, input| {
         /// Asks another library for a title: for yourself or your child, or at the desk for anyone. That library learns
         /// the title, and nothing about the patron.
         for SignedIn InterloanRequest {
@@ -70,9 +70,9 @@ actions! {
             #[graphql(flatten)]
             desk: DeskFields,
         } => { /** The request. */ interloan: Interloan, } = {
-            let (wanted, card) = (input.partner_and_title(visit)?, input.card_number.as_deref());
-            let (pickup, discretion) = (input.pickup_branch_id.named(), input.desk.discretion());
-            at_desk!(visit, |desk| tables::Interloan::request(&mut desk, wanted, card, pickup, &discretion).await?.into())
+            let (wanted, card) = (input.partner_and_title(request_context)?, input.card_number.as_deref());
+            let (pickup, staff_overrides) = (input.pickup_branch_id.parse_id(), input.desk.staff_overrides());
+            at_desk!(request_context, |tx| tables::Interloan::request(&mut tx, wanted, card, pickup, &staff_overrides).await?.into())
         };
 
         /// Records a request that a partner has made by mail or telephone.
@@ -83,9 +83,9 @@ actions! {
             title: String,
             #[graphql(flatten)]
             wanted: WantedFields,
-        } => { /** The request. */ interloan: Interloan, } = at_desk!(visit, |desk| {
-            let partner = desk.find(input.partner_id.named(), "partnerId").await?;
-            tables::Interloan::enter(&mut desk, &partner, input.wanted.with_title(&input.title), None).await?.into()
+        } => { /** The request. */ interloan: Interloan, } = at_desk!(request_context, |tx| {
+            let partner = tx.find(input.partner_id.parse_id(), "partnerId").await?;
+            tables::Interloan::enter(&mut tx, &partner, input.wanted.with_title(&input.title), None).await?.into()
         });
 
         /// At the lender, lends a copy to the partner's card. At the borrower, only notes that it is on its way.
@@ -96,9 +96,9 @@ actions! {
             barcode: Option<String>,
             #[graphql(flatten)]
             desk: DeskFields,
-        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(visit, |desk| {
-            let loan = find(&desk, &input.interloan_id).await?;
-            loan.ship(&mut desk, input.barcode.as_deref(), &input.desk.discretion()).await?.into()
+        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(request_context, |tx| {
+            let loan = find(&tx, &input.interloan_id).await?;
+            loan.ship(&mut tx, input.barcode.as_deref(), &input.desk.staff_overrides()).await?.into()
         });
 
         /// At the borrower, enters a copy and holds it for the patron, who is told once it is at their branch. At the
@@ -112,9 +112,9 @@ actions! {
             branch_id: Option<ID>,
             /// When the lender wants it back, if its server has not said.
             due_on: Option<Date>,
-        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(visit, |desk| {
-            let (barcode, branch, due_on) = (input.barcode.clone(), input.branch_id.named(), Exposed::take(input.due_on));
-            find(&desk, &input.interloan_id).await?.receive(&mut desk, Arrival { barcode, branch, due_on }).await?.into()
+        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(request_context, |tx| {
+            let (barcode, branch, due_on) = (input.barcode.clone(), input.branch_id.parse_id(), GraphqlValue::from_graphql(input.due_on));
+            find(&tx, &input.interloan_id).await?.receive(&mut tx, Arrival { barcode, branch, due_on }).await?.into()
         });
 
         /// Lends the copy that has come to the patron who asked for it. `loanCheckOut` does the same.
@@ -125,9 +125,9 @@ actions! {
             branch_id: Option<ID>,
             #[graphql(flatten)]
             desk: DeskFields,
-        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(visit, |desk| {
-            let loan = find(&desk, &input.interloan_id).await?;
-            loan.lend(&mut desk, input.branch_id.named(), &input.desk.discretion()).await?.into()
+        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(request_context, |tx| {
+            let loan = find(&tx, &input.interloan_id).await?;
+            loan.lend(&mut tx, input.branch_id.parse_id(), &input.desk.staff_overrides()).await?.into()
         });
 
         /// At the borrower, deletes the copy, which must have been checked in. At the lender, only notes that it is on
@@ -136,7 +136,7 @@ actions! {
             /// The interlibrary loan.
             interloan_id: ID,
         } => { /** It as it now is. */ interloan: Interloan, } =
-            at_desk!(visit, |desk| find(&desk, &input.interloan_id).await?.send_back(&mut desk).await?.into());
+            at_desk!(request_context, |tx| find(&tx, &input.interloan_id).await?.send_back(&mut tx).await?.into());
 
         /// Records that the lender has its copy again. At the lender it checks the copy in, and `loanCheckIn` does the same.
         for Clerk InterloanComplete {
@@ -144,8 +144,8 @@ actions! {
             interloan_id: ID,
             /// Where the copy has arrived. By default your own branch, or else where it left from.
             branch_id: Option<ID>,
-        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(visit, |desk| {
-            find(&desk, &input.interloan_id).await?.complete(&mut desk, input.branch_id.named()).await?.into()
+        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(request_context, |tx| {
+            find(&tx, &input.interloan_id).await?.complete(&mut tx, input.branch_id.parse_id()).await?.into()
         });
 
         /// Withdraws a request that has not been shipped. Its patron may, as well as the desk.
@@ -153,7 +153,7 @@ actions! {
             /// The interlibrary loan.
             interloan_id: ID,
         } => { /** It as it now is. */ interloan: Interloan, } =
-            at_desk!(visit, |desk| find(&desk, &input.interloan_id).await?.cancel(&mut desk).await?.into());
+            at_desk!(request_context, |tx| find(&tx, &input.interloan_id).await?.cancel(&mut tx).await?.into());
 
         /// Records that the lender cannot supply the title. The borrower's patron is told.
         for Clerk InterloanDecline {
@@ -161,8 +161,8 @@ actions! {
             interloan_id: ID,
             /// Why, for the other library and its patron to read.
             reason: Option<String>,
-        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(visit, |desk| {
-            find(&desk, &input.interloan_id).await?.decline(&mut desk, input.reason.clone()).await?.into()
+        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(request_context, |tx| {
+            find(&tx, &input.interloan_id).await?.decline(&mut tx, input.reason.clone()).await?.into()
         });
 
         /// Records that the copy is lost, and charges the card that has it on loan.
@@ -172,7 +172,7 @@ actions! {
             /// What to charge. By default the copy's price, or else the fee of the card's category.
             charge: Option<Money>,
         } => { /** It as it now is. */ interloan: Interloan, } =
-            at_desk!(visit, |desk| find(&desk, &input.interloan_id).await?.lose(&mut desk, input.charge).await?.into());
+            at_desk!(request_context, |tx| find(&tx, &input.interloan_id).await?.lose(&mut tx, input.charge.map(|it| it.0)).await?.into());
 
         /// At the borrower, records a new day by which the lender wants its copy back. The patron can then renew up to it.
         for Clerk InterloanExtend {
@@ -180,8 +180,8 @@ actions! {
             interloan_id: ID,
             /// The day.
             due_on: Date,
-        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(visit, |desk| {
-            find(&desk, &input.interloan_id).await?.set_due_day(&mut desk, input.due_on.0).await?.into()
+        } => { /** It as it now is. */ interloan: Interloan, } = at_desk!(request_context, |tx| {
+            find(&tx, &input.interloan_id).await?.set_due_day(&mut tx, input.due_on.0).await?.into()
         });
     }
 }

@@ -4,23 +4,23 @@ use async_graphql::{ID, SimpleObject};
 use chrono::{DateTime, Utc};
 
 use super::list::PartnerLibrary;
-use crate::api::circulation::{Branch, Item, Patron};
-use crate::api::fault::Result;
-use crate::api::records::{Date, Exposed, Named, enums, object};
-use crate::api::types::Instance;
-use crate::api::visit::Visit;
-use crate::circulation::actor::Sight;
-use crate::db::listing::Listing;
-use crate::db::query::sql;
-use crate::model::id::Id;
-use crate::model::time::Moment;
-use crate::partners::tables::{self, Side, Status};
+use crate::circulation::{Branch, Item, Patron};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{Date, GraphqlValue, ParseId, enums, object};
+use crate::types::Instance;
+use stemma_circulation::actor::PatronAccess;
+use stemma_db::listing::Listing;
+use stemma_db::query::sql;
+use stemma_exchange::partners::tables::{self, Side, Status};
+use stemma_model::id::Id;
+use stemma_model::time::Timestamp;
 
 object! {
     /// A title that is borrowed from another library, or lent to one. It is for the desk, its patron and their guardians.
-    Interloan(tables::Interloan) |loan, visit| {
+    Interloan(tables::Interloan) |loan, request| {
         /// The other library.
-        partner: PartnerLibrary = visit.referred(loan.partner_id).await?;
+        partner: PartnerLibrary = request.referred(loan.partner_id).await?;
         /// This library's part.
         side: InterloanSide;
         /// The last step.
@@ -41,16 +41,16 @@ object! {
         volume: Option<String> = loan.wanted.volume.clone();
         /// Who asked for it. The lender never learns. Once it is over, it is null to a clerk, and is forgotten if the
         /// patron keeps no history.
-        patron: Option<Patron> = match visit.sight(loan.patron_id).await? >= loan.sight_needed() {
-            true => visit.record(loan.patron_id).await?,
+        patron: Option<Patron> = match request.sight(loan.patron_id).await? >= loan.sight_needed() {
+            true => request.record(loan.patron_id).await?,
             false => None,
         };
         /// Where the patron collects it.
-        pickup_branch: Option<Branch> = visit.record(loan.pickup_branch_id).await?;
+        pickup_branch: Option<Branch> = request.record(loan.pickup_branch_id).await?;
         /// At the lender, the edition that the request names by its id or ISBN.
-        instance: Option<Instance> = visit.one(loan.instance_id).await?;
+        instance: Option<Instance> = request.one(loan.instance_id).await?;
         /// The lender's copy once it is shipped, or the one that stands for it at the borrower until it is sent back.
-        item: Option<Item> = visit.live(loan.item_id).await?;
+        item: Option<Item> = request.live(loan.item_id).await?;
         /// When the lender wants it back. The patron's loan never runs past this day.
         due_on: Option<Date>;
         /// Why it was declined.
@@ -65,8 +65,8 @@ object! {
 }
 
 impl Interloan {
-    fn sight_needed(&self) -> Sight {
-        if self.closed_at.is_none() { Sight::Desk } else { Sight::Whole }
+    fn sight_needed(&self) -> PatronAccess {
+        if self.closed_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
     }
 }
 
@@ -80,8 +80,8 @@ pub struct InterloanStep {
 }
 
 impl InterloanStep {
-    fn of((code, at): &(String, Moment)) -> Option<Self> {
-        Some(Self { status: Status::from_code(code)?.show(), at: at.utc() })
+    fn of((code, at): &(String, Timestamp)) -> Option<Self> {
+        Some(Self { status: Status::from_code(code)?.to_graphql(), at: at.utc() })
     }
 }
 
@@ -120,10 +120,10 @@ enums! {
 pub struct InterloanQuery;
 
 object! {
-    impl InterloanQuery |_root, visit| {
+    impl InterloanQuery |_root, request| {
         /// One interlibrary loan. Null unless you work the desk, or it is yours or your child's.
-        for SignedIn interloan(#[doc = "Its id."] id: ID): Interloan = match visit.live::<Interloan>(id.named()).await? {
-            Some(loan) if visit.sight(loan.patron_id).await? >= Sight::Desk => Some(loan),
+        for SignedIn interloan(#[doc = "Its id."] id: ID): Interloan = match request.live::<Interloan>(id.parse_id()).await? {
+            Some(loan) if request.sight(loan.patron_id).await? >= PatronAccess::Transaction => Some(loan),
             _ => None,
         };
         /// Interlibrary loans, the latest first: all for the desk, and for others their own and their children's.
@@ -134,21 +134,21 @@ object! {
             #[doc = "Only the open ones, or only the others."] is_open: Option<bool>,
             #[doc = "Only those with this library."] partner_id: Option<ID>,
             #[doc = "Only this patron's. A clerk gets only the open ones."] patron_id: Option<ID>
-        ): list Interloan = visible(visit, patron_id.named()).await?
+        ): list Interloan = visible(request, patron_id.parse_id()).await?
             .and_given("side = ?", side.map(Side::from))
             .and_given("status = ?", status.map(Status::from))
-            .and_given("partner_id = ?", partner_id.named())
+            .and_given("partner_id = ?", partner_id.parse_id())
             .and(sql!(is_open.map_or("TRUE", |it| if it { "closed_at IS NULL" } else { "closed_at IS NOT NULL" })))
             .newest_first();
     }
 }
 
-async fn visible(visit: &Visit, patron: Option<Id>) -> Result<Listing<tables::Interloan>> {
-    let (actor, all) = (visit.actor()?, Listing::all().and_given("patron_id = ?", patron));
+async fn visible(request: &RequestContext, patron: Option<Id>) -> Result<Listing<tables::Interloan>> {
+    let (actor, all) = (request.actor()?, Listing::all().and_given("patron_id = ?", patron));
     if !actor.works_desk() {
-        let cards: Vec<Id> = actor.cards(visit.sql(), visit.now()).await?.iter().map(|card| card.id).collect();
+        let cards: Vec<Id> = actor.cards(request.sql(), request.now()).await?.iter().map(|card| card.id).collect();
         return Ok(all.and(sql!("patron_id IN ?", cards.as_slice())));
     }
-    let hides_history = patron.is_some() && visit.sight(patron).await? < Sight::Whole;
+    let hides_history = patron.is_some() && request.sight(patron).await? < PatronAccess::Whole;
     Ok(if hides_history { all.and(sql!("closed_at IS NULL")) } else { all })
 }

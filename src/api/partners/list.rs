@@ -2,13 +2,13 @@
 
 use async_graphql::{ID, InputObject, SimpleObject};
 
-use crate::api::circulation::Patron;
-use crate::api::records::{Exposed, Named, actions, at_desk, inputs, managed, object};
-use crate::api::types::Instance;
-use crate::db::listing::Listing;
-use crate::db::query::sql;
-use crate::partners::intake::Copied;
-use crate::partners::tables::{self, Dialect};
+use crate::circulation::Patron;
+use crate::records::{GraphqlValue, ParseId, actions, at_desk, inputs, managed, object};
+use crate::types::Instance;
+use stemma_db::listing::Listing;
+use stemma_db::query::sql;
+use stemma_exchange::partners::intake::Copied;
+use stemma_exchange::partners::tables::{self, Dialect};
 
 object! {
     /// Another library, as anyone may see it.
@@ -28,7 +28,7 @@ object! {
 
 object! {
     /// Another library, with its addresses and what it may do here. It is for admins.
-    Partner(tables::Partner) |partner, visit| {
+    Partner(tables::Partner) |partner, request| {
         /// Unique among partners.
         name: String;
         /// The source of the records that are taken from it.
@@ -50,7 +50,7 @@ object! {
         /// Whether it may request this library's titles.
         borrows: bool;
         /// The card that copies are lent to when they are shipped to it.
-        card: Option<Patron> = visit.live(partner.card_id).await?;
+        card: Option<Patron> = request.live(partner.card_id).await?;
         /// Whether this library has a token from it. The token itself is never shown.
         has_token_to_send: bool = partner.token_to_send.is_some();
         /// Whether it has been given a token for this server.
@@ -82,15 +82,17 @@ pub struct SruDialect {
     isbn_index: String,
 }
 
-impl Exposed for Dialect {
+impl GraphqlValue for Dialect {
     type As = SruDialect;
 
-    fn show(&self) -> SruDialect {
+    fn to_graphql(&self) -> SruDialect {
         let Self { version, schema, keyword_index, title_index, author_index, isbn_index } = self.clone();
         SruDialect { version, schema, keyword_index, title_index, author_index, isbn_index }
     }
 
-    fn take(SruDialect { version, schema, keyword_index, title_index, author_index, isbn_index }: SruDialect) -> Self {
+    fn from_graphql(
+        SruDialect { version, schema, keyword_index, title_index, author_index, isbn_index }: SruDialect,
+    ) -> Self {
         Self { version, schema, keyword_index, title_index, author_index, isbn_index }
     }
 }
@@ -99,10 +101,10 @@ impl Exposed for Dialect {
 pub struct ListQuery;
 
 object! {
-    impl ListQuery |_root, visit| {
+    impl ListQuery |_root, request| {
         /// The other libraries that can be searched or borrowed from, by name. Staff see all the partners.
         partner_libraries: list PartnerLibrary = {
-            let is_staff = visit.actor().is_ok_and(|actor| actor.role.is_staff());
+            let is_staff = request.actor().is_ok_and(|actor| actor.role.is_staff());
             Listing::all().and(sql!(if is_staff { "TRUE" } else { "is_searched OR lends" })).by_name()
         };
         /// The partners with their settings, by name.
@@ -147,14 +149,14 @@ inputs! {
 }
 
 actions! {
-    PartnerActions |visit, input| {
+    PartnerActions |request, input| {
         /// Makes the token with which a partner's Stemma server tells this one about interlibrary loans. It is good for
         /// nothing else, and the partner's earlier token stops working.
         for Admin PartnerTokenCreate {
             /// The partner.
             partner_id: ID,
-        } => { /** For the partner's admin. It is not shown again. */ token: String, } = at_desk!(visit, |desk| {
-            desk.find::<tables::Partner>(input.partner_id.named(), "partnerId").await?.issue_token(&mut desk).await?
+        } => { /** For the partner's admin. It is not shown again. */ token: String, } = at_desk!(request, |tx| {
+            tx.find::<tables::Partner>(input.partner_id.parse_id(), "partnerId").await?.issue_token(&mut tx).await?
         });
 
         /// Imports a record that a search of the partners found, under the partner's source and without its copies.
@@ -166,9 +168,9 @@ actions! {
             /** False if the record had been taken before. It is then brought up to date. */ is_new: bool,
             /** What had to be repaired or left out. */ warnings: Vec<String>,
         } = {
-            let Copied { edition, is_new, warnings } = Box::pin(visit.partners.copy(&input.record_key)).await?;
-            visit.catch_up().await;
-            Ok((visit.required(edition).await?, is_new, warnings))
+            let Copied { edition, is_new, warnings } = Box::pin(request.partners.copy(&input.record_key)).await?;
+            request.catch_up().await;
+            Ok((request.required(edition).await?, is_new, warnings))
         };
     }
 }

@@ -4,18 +4,18 @@ use async_graphql::ID;
 use futures_util::future::join_all;
 
 use super::list::PartnerLibrary;
-use crate::accounts::Role;
-use crate::api::connection::Paging;
-use crate::api::fault::{Fault, Result};
-use crate::api::records::{Exposed, Named, enums, object};
-use crate::api::types::{Instance, Term};
-use crate::api::visit::Visit;
-use crate::model::codes::CodeList;
-use crate::model::description::{EditionDescription, Provision};
-use crate::model::heading::Heading;
-use crate::partners::calls::{Failure, Trouble};
-use crate::partners::search::{Found, Offered, Terms};
-use crate::partners::tables::Partner;
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::{ApiError, Result};
+use crate::records::{GraphqlValue, ParseId, enums, object};
+use crate::types::{Instance, Term};
+use stemma_circulation::accounts::Role;
+use stemma_exchange::partners::calls::{Failure, Trouble};
+use stemma_exchange::partners::search::{Found, Offered, Terms};
+use stemma_exchange::partners::tables::Partner;
+use stemma_model::codes::CodeList;
+use stemma_model::description::{EditionDescription, Provision};
+use stemma_model::heading::Heading;
 
 const DEFAULT_RECORDS: i32 = 10;
 
@@ -23,7 +23,7 @@ const DEFAULT_RECORDS: i32 = 10;
 pub struct PartnerSearchQuery;
 
 object! {
-    impl PartnerSearchQuery |_root, visit| {
+    impl PartnerSearchQuery |_root, request| {
         /// Searches other libraries, all at once, and gives one answer for each, by name. All that is given must match.
         partner_search(
             #[doc = "Words in any field, or an ISBN."] query: Option<String>,
@@ -36,34 +36,35 @@ object! {
             #[doc = "How many of each partner's records to pass over."] offset: Option<u16>
         ): Vec<PartnerAnswer> = {
             let terms = Terms { query, title, author, isbn };
-            answers(visit, terms, partner_ids, first, offset.unwrap_or(0).into()).await?
+            answers(request, terms, partner_ids, first, offset.unwrap_or(0).into()).await?
         };
     }
 }
 
 pub async fn answers(
-    visit: &Visit,
+    request: &RequestContext,
     terms: Terms,
     named: Option<Vec<ID>>,
     first: Option<i32>,
     offset: usize,
 ) -> Result<Vec<PartnerAnswer>> {
-    let (most, longest) = (Paging::new(first.or(Some(DEFAULT_RECORDS)), None)?.first, visit.limits.search.query_chars);
+    let (most, longest) =
+        (Paging::new(first.or(Some(DEFAULT_RECORDS)), None)?.first, request.limits.search.query_chars);
     let texts = [&terms.query, &terms.title, &terms.author, &terms.isbn];
     if texts.into_iter().flatten().map(|text| text.chars().count()).sum::<usize>() > longest {
         let message = format!("The search has more than {longest} characters, the limit set by max-query-length.");
-        return Err(Fault::PastLimit(message));
+        return Err(ApiError::PastLimit(message));
     }
-    visit.begin_partner_search()?;
-    let (named, is_cataloger) = (named.named(), visit.actor().is_ok_and(|it| it.role.includes(Role::Cataloger)));
-    let mut partners = Partner::all(visit.sql()).await?;
+    request.begin_partner_search()?;
+    let (named, is_cataloger) = (named.parse_id(), request.actor().is_ok_and(|it| it.role.includes(Role::Cataloger)));
+    let mut partners = Partner::all(request.sql()).await?;
     partners.retain(|partner| match &named {
         Some(ids) => ids.contains(&partner.id) && (partner.is_searched || partner.supplies_records && is_cataloger),
         None => partner.is_searched,
     });
-    let searches: Vec<_> = partners.iter().map(|it| visit.partners.search(it, &terms, offset, most)).collect();
+    let searches: Vec<_> = partners.iter().map(|it| request.partners.search(it, &terms, offset, most)).collect();
     let outcomes = join_all(searches).await;
-    visit.spend(outcomes.iter().flatten().map(|found| found.records.len()).sum())?;
+    request.spend(outcomes.iter().flatten().map(|found| found.records.len()).sum())?;
     Ok(partners.into_iter().zip(outcomes).map(|(partner, outcome)| PartnerAnswer { partner, outcome }).collect())
 }
 
@@ -96,7 +97,7 @@ object! {
     /// Why a partner gave no records.
     impl PartnerProblem |problem, _visit| {
         /// For a program to act on.
-        kind: PartnerProblemKind = problem.1.trouble.show();
+        kind: PartnerProblemKind = problem.1.trouble.to_graphql();
         /// A sentence that names the partner.
         message: String = format!("{} {}.", problem.0, problem.1.words);
     }
@@ -131,17 +132,17 @@ impl PartnerRecord {
         self.edition().publication().into_iter()
     }
 
-    async fn held(&self, visit: &Visit) -> Result<Option<Instance>> {
+    async fn held(&self, request: &RequestContext) -> Result<Option<Instance>> {
         let isbns: Vec<String> = self.0.isbns().map(String::from).collect();
-        visit.one(visit.loaders.identifiers.load(&isbns).await?.into_iter().flatten().next()).await
+        request.one(request.loaders.identifiers.load(&isbns).await?.into_iter().flatten().next()).await
     }
 }
 
 object! {
     /// An edition as another library describes it.
-    impl PartnerRecord |record, visit| {
+    impl PartnerRecord |record, request| {
         /// For `partnerRecordCopy` and `interloanRequest`. It holds the whole record, so it is long and never expires.
-        key: String = record.0.key().map_err(Fault::internal)?;
+        key: String = record.0.key().map_err(ApiError::internal)?;
         /// Its number at that library.
         control_number: Option<String> = record.0.control_number.clone();
         /// With any subtitle.
@@ -166,6 +167,6 @@ object! {
         /// Its subject headings.
         subjects: Vec<String> = record.0.description.work.subjects.iter().map(Heading::full_label).collect();
         /// This library's own edition with one of those ISBNs.
-        instance: Option<Instance> = record.held(visit).await?;
+        instance: Option<Instance> = record.held(request).await?;
     }
 }

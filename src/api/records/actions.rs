@@ -5,7 +5,7 @@
 /// The expression gives a `Result` with the payload's values, of which a refusal becomes `errors`. Values after a `;` are
 /// each an `Option`. A mutation that lists no fields uses an input that is declared elsewhere.
 macro_rules! actions {
-    ($root:ident |$visit:ident, $input:ident| {$(
+    ($root:ident |$request:ident, $input:ident| {$(
         $(#[$doc:meta])* for $rule:ident $name:ident $({ $($fields:tt)+ })? => {
             $($(#[$value_doc:meta])* $value:ident: $type:ty,)+
             $(; $($(#[$maybe_doc:meta])* $maybe:ident: $maybe_type:ty,)+)?
@@ -17,15 +17,15 @@ macro_rules! actions {
         #[async_graphql::Object]
         impl $root {$(
             $(#[$doc])*
-            #[graphql(directive = $crate::api::access::access::apply($crate::api::access::Access::$rule))]
+            #[graphql(directive = $crate::access::access::apply($crate::access::Access::$rule))]
             async fn [<$name:snake>](
                 &self,
                 context: &async_graphql::Context<'_>,
                 #[graphql(name = "input", desc = "What to do.")] $input: [<$name Input>],
-            ) -> $crate::api::fault::Result<[<$name Payload>]> {
-                let $visit = $crate::api::visit::Visit::of(context);
-                let outcome: $crate::api::fault::Result<_> = async { $work }.await;
-                $crate::api::mutation::Payload::of(outcome)
+            ) -> $crate::error::Result<[<$name Payload>]> {
+                let $request = $crate::context::RequestContext::of(context);
+                let outcome: $crate::error::Result<_> = async { $work }.await;
+                $crate::mutation::Payload::of(outcome)
             }
         )+}
 
@@ -36,7 +36,7 @@ macro_rules! actions {
                 pub struct [<$name Input>] { $($fields)+ }
             )?
 
-            $crate::api::mutation::payload! {
+            $crate::mutation::payload! {
                 /// What the mutation did, or why it was refused.
                 [<$name Payload>] {
                     $($(#[$value_doc])* $value: $type,)+

@@ -2,15 +2,15 @@
 
 /// Runs an expression as one transaction by the caller, and commits it unless the expression fails.
 macro_rules! at_desk {
-    ($visit:expr, |$desk:ident| $work:expr) => {
+    ($request:expr, |$tx:ident| $work:expr) => {
         Box::pin(async {
-            let (circulation, caller) = (&$visit.circulation, $visit.caller()?);
+            let (circulation, caller) = (&$request.circulation, $request.caller()?);
             let mut write = circulation.database.write().await?;
-            let mut $desk = circulation.desk(&mut write, Some(&*caller)).await?;
+            let mut $tx = circulation.join(&mut write, Some(&*caller)).await?;
             let done = $work;
-            $desk.finish().await?;
+            $tx.commit().await?;
             write.commit().await?;
-            Ok::<_, $crate::api::fault::Fault>(done)
+            Ok::<_, $crate::error::ApiError>(done)
         })
         .await
     };
@@ -67,27 +67,27 @@ macro_rules! inputs {
 
         impl [<$name CreateInput>] {
             pub fn fill(&self, row: &mut $row) {
-                use $crate::api::records::{Exposed, column};
-                $($(column!(row, $fixed $(, $fixed_column)?) = Exposed::take(Clone::clone(&self.$fixed));)+)?
-                $($(column!(row, $needed $(, $needed_column)?) = Exposed::take(Clone::clone(&self.$needed));)+)?
+                use $crate::records::{GraphqlValue, column};
+                $($(column!(row, $fixed $(, $fixed_column)?) = GraphqlValue::from_graphql(Clone::clone(&self.$fixed));)+)?
+                $($(column!(row, $needed $(, $needed_column)?) = GraphqlValue::from_graphql(Clone::clone(&self.$needed));)+)?
                 $($(if let Some(given) = &self.$usual {
-                    column!(row, $usual $(, $usual_column)?) = Exposed::take(Clone::clone(given));
+                    column!(row, $usual $(, $usual_column)?) = GraphqlValue::from_graphql(Clone::clone(given));
                 })+)?
-                $($(column!(row, $spare $(, $spare_column)?) = Exposed::take(Clone::clone(&self.$spare));)+)?
+                $($(column!(row, $spare $(, $spare_column)?) = GraphqlValue::from_graphql(Clone::clone(&self.$spare));)+)?
             }
         }
 
         impl [<$name UpdateInput>] {
             pub fn fill(&self, row: &mut $row) {
-                use $crate::api::records::{Exposed, column};
+                use $crate::records::{GraphqlValue, column};
                 $($(if let Some(given) = &self.$needed {
-                    column!(row, $needed $(, $needed_column)?) = Exposed::take(Clone::clone(given));
+                    column!(row, $needed $(, $needed_column)?) = GraphqlValue::from_graphql(Clone::clone(given));
                 })+)?
                 $($(if let Some(given) = &self.$usual {
-                    column!(row, $usual $(, $usual_column)?) = Exposed::take(Clone::clone(given));
+                    column!(row, $usual $(, $usual_column)?) = GraphqlValue::from_graphql(Clone::clone(given));
                 })+)?
                 $($(if let Some(given) = self.$spare.as_opt_ref() {
-                    column!(row, $spare $(, $spare_column)?) = Exposed::take(given.cloned());
+                    column!(row, $spare $(, $spare_column)?) = GraphqlValue::from_graphql(given.cloned());
                 })+)?
             }
         }
@@ -109,52 +109,52 @@ macro_rules! managed {
         #[async_graphql::Object]
         impl $root {$(
             $(#[$create_doc])*
-            #[graphql(directive = $crate::api::access::access::apply($crate::api::access::Access::$rule))]
+            #[graphql(directive = $crate::access::access::apply($crate::access::Access::$rule))]
             async fn [<$name:snake _create>](
                 &self,
                 context: &async_graphql::Context<'_>,
                 #[graphql(desc = "What to create.")] input: [<$name CreateInput>],
-            ) -> $crate::api::fault::Result<[<$name CreatePayload>]> {
-                let visit = $crate::api::visit::Visit::of(context);
-                $crate::api::mutation::Payload::of($crate::api::records::at_desk!(visit, |desk| {
-                    type Row = <$name as $crate::api::records::FromRow>::Row;
-                    let mut row = Row { id: desk.mint(<Row as $crate::db::query::Record>::KIND).await?, ..$blank };
+            ) -> $crate::error::Result<[<$name CreatePayload>]> {
+                let request = $crate::context::RequestContext::of(context);
+                $crate::mutation::Payload::of($crate::records::at_desk!(request, |tx| {
+                    type Row = <$name as $crate::records::FromRow>::Row;
+                    let mut row = Row { id: tx.new_id(<Row as stemma_db::query::Record>::KIND).await?, ..$blank };
                     input.fill(&mut row);
-                    row.keep(&mut desk).await?;
+                    row.keep(&mut tx).await?;
                     $name(row)
                 }))
             }
 
             $(#[$update_doc])*
-            #[graphql(directive = $crate::api::access::access::apply($crate::api::access::Access::$rule))]
+            #[graphql(directive = $crate::access::access::apply($crate::access::Access::$rule))]
             async fn [<$name:snake _update>](
                 &self,
                 context: &async_graphql::Context<'_>,
                 #[graphql(desc = "What to change.")] input: [<$name UpdateInput>],
-            ) -> $crate::api::fault::Result<[<$name UpdatePayload>]> {
-                let visit = $crate::api::visit::Visit::of(context);
-                let id = $crate::api::records::Named::named(&input.[<$name:snake _id>]);
-                $crate::api::mutation::Payload::of($crate::api::records::at_desk!(visit, |desk| {
-                    let mut row: <$name as $crate::api::records::FromRow>::Row = desk.find(id, $field).await?;
+            ) -> $crate::error::Result<[<$name UpdatePayload>]> {
+                let request = $crate::context::RequestContext::of(context);
+                let id = $crate::records::ParseId::parse_id(&input.[<$name:snake _id>]);
+                $crate::mutation::Payload::of($crate::records::at_desk!(request, |tx| {
+                    let mut row: <$name as $crate::records::FromRow>::Row = tx.find(id, $field).await?;
                     input.fill(&mut row);
-                    row.keep(&mut desk).await?;
+                    row.keep(&mut tx).await?;
                     $name(row)
                 }))
             }
 
             $(
                 $(#[$delete_doc])+
-                #[graphql(directive = $crate::api::access::access::apply($crate::api::access::Access::$rule))]
+                #[graphql(directive = $crate::access::access::apply($crate::access::Access::$rule))]
                 async fn [<$name:snake _delete>](
                     &self,
                     context: &async_graphql::Context<'_>,
                     #[graphql(desc = "What to delete.")] input: [<$name DeleteInput>],
-                ) -> $crate::api::fault::Result<[<$name DeletePayload>]> {
-                    let visit = $crate::api::visit::Visit::of(context);
-                    let id = $crate::api::records::Named::named(&input.[<$name:snake _id>]);
-                    $crate::api::mutation::Payload::of($crate::api::records::at_desk!(visit, |desk| {
-                        let row: <$name as $crate::api::records::FromRow>::Row = desk.find(id, $field).await?;
-                        row.discard(&mut desk).await?;
+                ) -> $crate::error::Result<[<$name DeletePayload>]> {
+                    let request = $crate::context::RequestContext::of(context);
+                    let id = $crate::records::ParseId::parse_id(&input.[<$name:snake _id>]);
+                    $crate::mutation::Payload::of($crate::records::at_desk!(request, |tx| {
+                        let row: <$name as $crate::records::FromRow>::Row = tx.find(id, $field).await?;
+                        row.discard(&mut tx).await?;
                         id.into()
                     }))
                 }
@@ -162,7 +162,7 @@ macro_rules! managed {
         )+}
 
         $(
-            $crate::api::mutation::payload! {
+            $crate::mutation::payload! {
                 /// What was created, or why it was refused.
                 [<$name CreatePayload>] {
                     /// The new one.
@@ -183,7 +183,7 @@ macro_rules! managed {
                     [<$name:snake _id>]: async_graphql::ID,
                 }
 
-                $crate::api::mutation::payload! {
+                $crate::mutation::payload! {
                     /// What was deleted, or why it was refused.
                     [<$name DeletePayload>] {
                         /// The id that it had.

@@ -4,22 +4,21 @@ mod actions;
 mod inputs;
 mod object;
 mod paged;
-mod scalars;
 
+pub use crate::scalars::{Date, GraphqlValue, LocalTime, ParseId};
 pub(super) use actions::actions;
 use async_graphql::{ID, SimpleObject};
 pub(super) use inputs::{at_desk, column, inputs, managed};
 pub(super) use object::{enums, object};
 pub use paged::Paged;
-pub use scalars::{Date, Exposed, LocalTime, Named};
 
-use super::fault::{Fault, Result};
-use super::visit::Visit;
-use crate::accounts::{AccountId, Profile};
-use crate::circulation::actor::{Actor, NOT_THEIRS, Sight};
-use crate::db::query::{Read, Record};
-use crate::model::id::Id;
-use crate::model::time::Moment;
+use super::context::RequestContext;
+use super::error::{ApiError, Result};
+use stemma_circulation::accounts::{AccountId, Profile};
+use stemma_circulation::actor::{Actor, NOT_THEIRS, PatronAccess};
+use stemma_db::query::{Reader, Record};
+use stemma_model::id::Id;
+use stemma_model::time::Timestamp;
 
 /// A GraphQL type that stands for one kind of row.
 pub trait FromRow: From<Self::Row> + Send + Sync {
@@ -35,32 +34,37 @@ pub struct StaffMember {
     pub name: String,
 }
 
-impl Visit {
+impl RequestContext {
     /// Reads in the request's batches.
-    pub fn sql(&self) -> &dyn Read {
+    pub fn db(&self) -> &dyn Reader {
         &self.loaders
     }
 
-    pub fn now(&self) -> Moment {
+    // LEGACY
+    pub fn sql(&self) -> &dyn Reader {
+        &self.loaders
+    }
+
+    pub fn now(&self) -> Timestamp {
         self.circulation.clock.now()
     }
 
     /// `None` if it is marked as deleted.
     pub async fn live<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
         self.spend(1)?;
-        Ok(self.sql().live::<T::Row>(id).await?.map(T::from))
+        Ok(T::Row::load_live(self.db(), id).await?.map(T::from))
     }
 
     /// Also one that is marked as deleted, for history refers to those.
     pub async fn record<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
         self.spend(1)?;
-        Ok(self.sql().get::<T::Row>(id).await?.map(T::from))
+        Ok(T::Row::load_any(self.db(), id).await?.map(T::from))
     }
 
     /// For a field that cannot be null.
     pub async fn referred<T: FromRow>(&self, id: Id) -> Result<T> {
         self.spend(1)?;
-        Ok(self.sql().referred::<T::Row>(id).await?.into())
+        Ok(T::Row::load_required(self.db(), id).await?.into())
     }
 
     pub fn records<T: FromRow>(&self, rows: Vec<T::Row>) -> Result<Vec<T>> {
@@ -87,16 +91,16 @@ impl Visit {
         Ok(Actor::from(&*self.caller()?))
     }
 
-    pub async fn sight(&self, patron: Option<Id>) -> Result<Sight> {
+    pub async fn sight(&self, patron: Option<Id>) -> Result<PatronAccess> {
         Ok(self.actor()?.sight(self.sql(), patron, self.now()).await?)
     }
 
     /// Fails unless the caller may see that much of a patron.
-    pub async fn oversee(&self, patron: impl Into<Option<Id>>, needed: Sight) -> Result<()> {
+    pub async fn oversee(&self, patron: impl Into<Option<Id>>, needed: PatronAccess) -> Result<()> {
         match self.sight(patron.into()).await? {
             sight if sight >= needed => Ok(()),
-            Sight::Nothing => Err(NOT_THEIRS.into()),
-            _ => Err(Fault::Forbidden("Only the patron, their guardian or a librarian may see this.".into())),
+            PatronAccess::Nothing => Err(NOT_THEIRS.into()),
+            _ => Err(ApiError::Forbidden("Only the patron, their guardian or a librarian may see this.".into())),
         }
     }
 }

@@ -12,7 +12,7 @@
 ///
 /// All but the first may take arguments: `items(/** Only there. */ branch_id: Option<ID>): list Item = …`.
 macro_rules! object {
-    ($(#[$doc:meta])* $name:ident($row:ty) |$this:ident, $visit:ident| { $($fields:tt)* }) => {
+    ($(#[$doc:meta])* $name:ident($row:ty) |$this:ident, $request:ident| { $($fields:tt)* }) => {
         #[derive(Clone)]
         pub struct $name(pub $row);
 
@@ -30,63 +30,63 @@ macro_rules! object {
             }
         }
 
-        impl $crate::api::records::FromRow for $name {
+        impl $crate::records::FromRow for $name {
             type Row = $row;
         }
 
-        $crate::api::records::object!(@next [$(#[$doc])*] $name $this $visit [
+        $crate::records::object!(@next [$(#[$doc])*] $name $this $request [
             /// Opaque, global, and never reused.
             pub async fn id(&self) -> async_graphql::ID {
                 self.0.id.into()
             }
         ] $($fields)*);
     };
-    ($(#[$doc:meta])* impl $name:ident |$this:ident, $visit:ident| { $($fields:tt)* }) => {
-        $crate::api::records::object!(@next [$(#[$doc])*] $name $this $visit [] $($fields)*);
+    ($(#[$doc:meta])* impl $name:ident |$this:ident, $request:ident| { $($fields:tt)* }) => {
+        $crate::records::object!(@next [$(#[$doc])*] $name $this $request [] $($fields)*);
     };
-    (@next [$($doc:tt)*] $name:ident $this:ident $visit:ident [$($done:tt)*]) => {
+    (@next [$($doc:tt)*] $name:ident $this:ident $request:ident [$($done:tt)*]) => {
         $($doc)*
         #[async_graphql::Object]
         #[allow(clippy::too_many_arguments, clippy::needless_question_mark, reason = "a field's shape is the macro's")]
         impl $name { $($done)* }
     };
-    (@next $head:tt $name:ident $this:ident $visit:ident $done:tt
+    (@next $head:tt $name:ident $this:ident $request:ident $done:tt
         $(#[doc = $doc:literal])* $field:ident $(($($arguments:tt)*))?: list $type:ident = $listing:expr; $($rest:tt)*
     ) => {
-        $crate::api::records::object!(@next $head $name $this $visit $done
+        $crate::records::object!(@next $head $name $this $request $done
             $(#[doc = $doc])* $field($($($arguments)*,)?
                 #[doc = "The size of the page: 20 by default, 100 at most."] first: Option<i32>,
                 #[doc = "The cursor that the page starts after."] after: Option<String>
-            ): $crate::api::records::Paged<$type> = $crate::api::records::Paged::new($listing, first, after)?;
+            ): $crate::records::Paged<$type> = $crate::records::Paged::new($listing, first, after)?;
             $($rest)*);
     };
-    (@next $head:tt $name:ident $this:ident $visit:ident $done:tt
+    (@next $head:tt $name:ident $this:ident $request:ident $done:tt
         $(#[doc = $doc:literal])* for $rule:ident $field:ident $(($($arguments:tt)*))?: list $type:ident = $listing:expr;
         $($rest:tt)*
     ) => {
-        $crate::api::records::object!(@next $head $name $this $visit $done
+        $crate::records::object!(@next $head $name $this $request $done
             $(#[doc = $doc])* for $rule $field($($($arguments)*,)?
                 #[doc = "The size of the page: 20 by default, 100 at most."] first: Option<i32>,
                 #[doc = "The cursor that the page starts after."] after: Option<String>
-            ): $crate::api::records::Paged<$type> = Some($crate::api::records::Paged::new($listing, first, after)?);
+            ): $crate::records::Paged<$type> = Some($crate::records::Paged::new($listing, first, after)?);
             $($rest)*);
     };
-    (@next $head:tt $name:ident $this:ident $visit:ident [$($done:tt)*]
+    (@next $head:tt $name:ident $this:ident $request:ident [$($done:tt)*]
         $(#[doc = $doc:literal])* for $rule:ident $field:ident
         $(($(#[doc = $about:literal] $argument:ident: $given:ty),+))?: $type:ty = $value:expr; $($rest:tt)*
     ) => {
-        $crate::api::records::object!(@next $head $name $this $visit [$($done)*
+        $crate::records::object!(@next $head $name $this $request [$($done)*
             $(#[doc = $doc])*
-            #[graphql(directive = $crate::api::access::access::apply($crate::api::access::Access::$rule))]
+            #[graphql(directive = $crate::access::access::apply($crate::access::Access::$rule))]
             async fn $field(
                 &self,
                 context: &async_graphql::Context<'_>,
                 $($(#[graphql(desc = $about)] $argument: $given),+)?
-            ) -> Option<$crate::api::fault::Result<$type>> {
-                let ($this, $visit) = (self, $crate::api::visit::Visit::of(context));
-                let _ = ($this, $visit);
-                let value: $crate::api::fault::Result<Option<$type>> = async {
-                    $crate::api::access::Access::$rule.admit($visit)?;
+            ) -> Option<$crate::error::Result<$type>> {
+                let ($this, $request) = (self, $crate::context::RequestContext::of(context));
+                let _ = ($this, $request);
+                let value: $crate::error::Result<Option<$type>> = async {
+                    $crate::access::Access::$rule.admit($request)?;
                     Ok($value)
                 }
                 .await;
@@ -94,29 +94,29 @@ macro_rules! object {
             }
         ] $($rest)*);
     };
-    (@next $head:tt $name:ident $this:ident $visit:ident [$($done:tt)*]
+    (@next $head:tt $name:ident $this:ident $request:ident [$($done:tt)*]
         $(#[doc = $doc:literal])* $field:ident: $type:ty; $($rest:tt)*
     ) => {
-        $crate::api::records::object!(@next $head $name $this $visit [$($done)*
+        $crate::records::object!(@next $head $name $this $request [$($done)*
             $(#[doc = $doc])*
             async fn $field(&self) -> $type {
-                $crate::api::records::Exposed::show(&self.0.$field)
+                $crate::records::GraphqlValue::to_graphql(&self.0.$field)
             }
         ] $($rest)*);
     };
-    (@next $head:tt $name:ident $this:ident $visit:ident [$($done:tt)*]
+    (@next $head:tt $name:ident $this:ident $request:ident [$($done:tt)*]
         $(#[doc = $doc:literal])* $field:ident
         $(($(#[doc = $about:literal] $argument:ident: $given:ty),+))?: $type:ty = $value:expr; $($rest:tt)*
     ) => {
-        $crate::api::records::object!(@next $head $name $this $visit [$($done)*
+        $crate::records::object!(@next $head $name $this $request [$($done)*
             $(#[doc = $doc])*
             async fn $field(
                 &self,
                 context: &async_graphql::Context<'_>,
                 $($(#[graphql(desc = $about)] $argument: $given),+)?
-            ) -> $crate::api::fault::Result<$type> {
-                let ($this, $visit) = (self, $crate::api::visit::Visit::of(context));
-                let _ = ($this, $visit);
+            ) -> $crate::error::Result<$type> {
+                let ($this, $request) = (self, $crate::context::RequestContext::of(context));
+                let _ = ($this, $request);
                 Ok($value)
             }
         ] $($rest)*);
@@ -131,21 +131,21 @@ macro_rules! enums {
         #[derive(Clone, Copy, PartialEq, Eq, async_graphql::Enum)]
         pub enum $name { $($(#[$value_doc])* $value),+ }
 
-        impl $crate::api::records::Exposed for $own {
+        impl $crate::records::GraphqlValue for $own {
             type As = $name;
 
-            fn show(&self) -> $name {
+            fn to_graphql(&self) -> $name {
                 match self { $(Self::$value => $name::$value),+ }
             }
 
-            fn take(given: $name) -> Self {
+            fn from_graphql(given: $name) -> Self {
                 match given { $($name::$value => Self::$value),+ }
             }
         }
 
         impl From<$name> for $own {
             fn from(given: $name) -> Self {
-                $crate::api::records::Exposed::take(given)
+                $crate::records::GraphqlValue::from_graphql(given)
             }
         }
     )+};

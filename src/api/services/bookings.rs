@@ -5,23 +5,23 @@ use chrono::{DateTime, TimeDelta, Utc};
 
 use super::schedule::{RepeatInput, SeriesReach, reach};
 use super::{Event, Resource, private, sight_while, with_first};
-use crate::api::circulation::Patron;
-use crate::api::records::{Named, StaffMember, actions, at_desk, enums, object};
-use crate::db::listing::{Listing, Order};
-use crate::db::query::sql;
-use crate::model::time::Moment;
-use crate::services::bookings::{self as tables, Request, slots};
-use crate::services::schedule::Span;
+use crate::circulation::Patron;
+use crate::records::{ParseId, StaffMember, actions, at_desk, enums, object};
+use stemma_db::listing::{Listing, Order};
+use stemma_db::query::sql;
+use stemma_model::time::Timestamp;
+use stemma_services::bookings::{self as tables, Request, slots};
+use stemma_services::schedule::Span;
 
 object! {
     /// A patron's or an event's time with a resource. It is for that patron, their guardians and the desk.
-    Booking(tables::Booking) |booking, visit| {
+    Booking(tables::Booking) |booking, request_context| {
         /// What is booked.
-        resource: Resource = visit.referred(booking.resource_id).await?;
+        resource: Resource = request_context.referred(booking.resource_id).await?;
         /// Whose it is. Null for an event's.
-        patron: Option<Patron> = visit.record(booking.patron_id).await?;
+        patron: Option<Patron> = request_context.record(booking.patron_id).await?;
         /// The event that it is for.
-        event: Option<Event> = visit.live(booking.event_id).await?;
+        event: Option<Event> = request_context.live(booking.event_id).await?;
         /// Its first moment.
         starts_at: DateTime<Utc>;
         /// The moment when it is over.
@@ -32,7 +32,7 @@ object! {
         priority: BookingPriority;
         /// Until then a higher priority can displace it. Null if none can any longer.
         displaceable_until: Option<DateTime<Utc>> =
-            booking.yields_until.filter(|until| booking.is_holding() && *until > visit.now()).map(Moment::utc);
+            booking.yields_until.filter(|until| booking.is_holding() && *until > request_context.now()).map(Timestamp::utc);
         /// The same for all the bookings of one series.
         series_id: Option<ID>;
         /// What the patron said.
@@ -44,15 +44,15 @@ object! {
         /// If it was displaced: up to three free slots like it, the nearest first. `bookingRebook` takes one.
         alternatives: Vec<Alternative> = match booking.status {
             tables::BookingStatus::Displaced => {
-                let found = slots::alternatives(visit.sql(), booking, visit.now()).await?.into_iter();
+                let found = slots::alternatives(request_context.sql(), booking, request_context.now()).await?.into_iter();
                 found.map(|(it, span)| Alternative { resource: it.into(), starts_at: span.start.utc(), ends_at: span.end.utc() }).collect()
             }
             _ => Vec::new(),
         };
         /// If it is a request: the bookings that approving it would displace.
-        for Clerk would_displace: Vec<Booking> = Some(visit.records(booking.contested(visit.sql()).await?)?);
+        for Clerk would_displace: Vec<Booking> = Some(request_context.records(booking.contested(request_context.sql()).await?)?);
         /// Who approved, declined or cancelled it.
-        for Clerk decided_by: StaffMember = visit.staff_member(booking.decided_by).await?;
+        for Clerk decided_by: StaffMember = request_context.staff_member(booking.decided_by).await?;
     }
 }
 
@@ -86,7 +86,7 @@ enums! {
 }
 
 /// Those that have not ended or been cancelled, the soonest first.
-pub fn coming(listing: Listing<tables::Booking>, now: Moment) -> Listing<tables::Booking> {
+pub fn coming(listing: Listing<tables::Booking>, now: Timestamp) -> Listing<tables::Booking> {
     listing.and(sql!("ends_at > ? AND status <> 'cancelled'", now.to_minute())).by(Order::Rising("starts_at"))
 }
 
@@ -94,24 +94,24 @@ pub fn coming(listing: Listing<tables::Booking>, now: Moment) -> Listing<tables:
 pub struct BookingQuery;
 
 object! {
-    impl BookingQuery |_root, visit| {
+    impl BookingQuery |_root, request_context| {
         /// One booking, for its patron, their guardians and the desk.
         for SignedIn booking(#[doc = "Its id."] id: ID): Booking =
-            private(visit, id.named(), |it: &tables::Booking| (it.patron_id, sight_while(it.ends_at > visit.now()))).await?;
+            private(request_context, id.parse_id(), |it: &tables::Booking| (it.patron_id, sight_while(it.ends_at > request_context.now()))).await?;
         /// The bookings that have not ended, the soonest first.
         for Clerk bookings(
             #[doc = "Only those at this branch."] branch_id: Option<ID>,
             #[doc = "Only those of this resource."] resource_id: Option<ID>,
             #[doc = "By default those that hold a slot. `REQUESTED` is the queue for approval."] status: Option<BookingStatus>
-        ): list Booking = coming(Listing::all(), visit.now())
+        ): list Booking = coming(Listing::all(), request_context.now())
             .and(status.map_or(sql!(tables::HOLDING), |it| sql!("status = ?", tables::BookingStatus::from(it))))
-            .and_given("resource_id IN (SELECT id FROM resource WHERE branch_id = ?)", branch_id.named())
-            .and_given("resource_id = ?", resource_id.named());
+            .and_given("resource_id IN (SELECT id FROM resource WHERE branch_id = ?)", branch_id.parse_id())
+            .and_given("resource_id = ?", resource_id.parse_id());
     }
 }
 
 actions! {
-    BookingMutation |visit, input| {
+    BookingMutation |request_context, input| {
         /// Books a room, equipment or an appointment. A series is made whole or not at all. It waits for approval if
         /// the resource asks for that, or if it would displace another.
         for SignedIn BookingCreate {
@@ -130,15 +130,15 @@ actions! {
         } => {
             /** The booking, or the first of the series. Show its `displaceableUntil`. */ booking: Booking,
             /** All that were made. */ bookings: Vec<Booking>,
-        } = at_desk!(visit, |desk| {
+        } = at_desk!(request_context, |tx| {
             let request = Request {
-                resource: input.resource_id.named(),
+                resource: input.resource_id.parse_id(),
                 card: input.card_number,
                 span: Span { start: input.starts_at.into(), end: input.ends_at.into() },
                 repeat: input.repeat.map(Into::into),
                 note: input.note,
             };
-            with_first(desk.create_booking(request).await?)
+            with_first(stemma_services::bookings::placing::create_booking(&mut tx, request).await?)
         });
 
         /// Moves a booking, or changes its note. If that is refused it keeps its slot. A move may need approval again.
@@ -155,14 +155,14 @@ actions! {
             note: MaybeUndefined<String>,
             /// The default is `THIS`. Those that follow move by as many days, to the same time.
             reach: Option<SeriesReach>,
-        } => { /** The booking. */ booking: Booking, /** All that were changed. */ bookings: Vec<Booking>, } = at_desk!(visit, |desk| {
-            let before = desk.coming_booking(input.booking_id.named()).await?;
-            let starts_at = input.starts_at.map_or(before.starts_at, Moment::from);
-            let ends_at = input.ends_at.map_or(starts_at.plus(TimeDelta::minutes(before.span().minutes())), Moment::from);
-            let resource_id = input.resource_id.named().unwrap_or(before.resource_id);
+        } => { /** The booking. */ booking: Booking, /** All that were changed. */ bookings: Vec<Booking>, } = at_desk!(request_context, |tx| {
+            let before = stemma_services::bookings::changing::coming_booking(&mut tx, input.booking_id.parse_id()).await?;
+            let starts_at = input.starts_at.map_or(before.starts_at, Timestamp::from);
+            let ends_at = input.ends_at.map_or(starts_at.plus(TimeDelta::minutes(before.span().minutes())), Timestamp::from);
+            let resource_id = input.resource_id.parse_id().unwrap_or(before.resource_id);
             let mut wanted = tables::Booking { resource_id, starts_at, ends_at, ..before.clone() };
             input.note.update_to(&mut wanted.note);
-            with_first(desk.change_booking(wanted, &before, reach(input.reach)).await?)
+            with_first(stemma_services::bookings::changing::change_booking(&mut tx, wanted, &before, reach(input.reach)).await?)
         });
 
         /// Gives a displaced booking another slot of the same length, such as one of its `alternatives`.
@@ -173,8 +173,8 @@ actions! {
             starts_at: DateTime<Utc>,
             /// By default the same as before, for which an earlier approval still holds.
             resource_id: Option<ID>,
-        } => { /** The booking in its new slot. */ booking: Booking, } = at_desk!(visit, |desk| {
-            desk.rebook(input.booking_id.named(), input.resource_id.named(), input.starts_at.into()).await?.into()
+        } => { /** The booking in its new slot. */ booking: Booking, } = at_desk!(request_context, |tx| {
+            stemma_services::bookings::changing::rebook(&mut tx, input.booking_id.parse_id(), input.resource_id.parse_id(), input.starts_at.into()).await?.into()
         });
 
         /// Cancels a booking. Its patron is told if somebody else does.
@@ -186,7 +186,7 @@ actions! {
             /// Why, for the patron.
             reason: Option<String>,
         } => { /** The booking. */ booking: Booking, /** All that were cancelled. */ bookings: Vec<Booking>, } =
-            at_desk!(visit, |desk| with_first(desk.cancel_booking(input.booking_id.named(), reach(input.reach), input.reason).await?));
+            at_desk!(request_context, |tx| with_first(stemma_services::bookings::changing::cancel_booking(&mut tx, input.booking_id.parse_id(), reach(input.reach), input.reason).await?));
 
         /// Approves a request. Whoever it displaces is told, and offered alternatives.
         for Clerk BookingApprove {
@@ -195,7 +195,7 @@ actions! {
             /// The default is `THIS`.
             reach: Option<SeriesReach>,
         } => { /** The booking. */ booking: Booking, /** All that were approved. */ bookings: Vec<Booking>, } =
-            at_desk!(visit, |desk| with_first(desk.approve_booking(input.booking_id.named(), reach(input.reach)).await?));
+            at_desk!(request_context, |tx| with_first(stemma_services::bookings::changing::approve_booking(&mut tx, input.booking_id.parse_id(), reach(input.reach)).await?));
 
         /// Declines a request, and tells its patron.
         for Clerk BookingDecline {
@@ -206,6 +206,6 @@ actions! {
             /// Why, for the patron.
             reason: Option<String>,
         } => { /** The booking. */ booking: Booking, /** All that were declined. */ bookings: Vec<Booking>, } =
-            at_desk!(visit, |desk| with_first(desk.decline_booking(input.booking_id.named(), reach(input.reach), input.reason).await?));
+            at_desk!(request_context, |tx| with_first(stemma_services::bookings::changing::decline_booking(&mut tx, input.booking_id.parse_id(), reach(input.reach), input.reason).await?));
     }
 }

@@ -5,12 +5,12 @@ use chrono::{DateTime, Utc};
 
 use super::schedule::window;
 use super::{Booking, Event, Resource, sight_while};
-use crate::api::fault::Result;
-use crate::api::records::{Date, Named, actions, at_desk, object};
-use crate::api::visit::Visit;
-use crate::circulation::tables::Branch;
-use crate::model::id::Id;
-use crate::services::calendar::{self, Certainty, Entry, Subject, feed};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{Date, ParseId, actions, at_desk, object};
+use stemma_circulation::tables::Branch;
+use stemma_model::id::Id;
+use stemma_services::calendar::{self, Certainty, Entry, Subject, feed};
 
 pub struct CalendarEntry(Entry);
 
@@ -27,7 +27,7 @@ pub enum CalendarEntryKind {
 
 object! {
     /// One thing on a calendar. It never says whose a booking is, but to those who may see `booking`.
-    impl CalendarEntry |entry, visit| {
+    impl CalendarEntry |entry, request| {
         /// What it is.
         kind: CalendarEntryKind = match entry.0.subject {
             Subject::Closure => CalendarEntryKind::Closure,
@@ -50,25 +50,25 @@ object! {
         event: Option<Event> = match &entry.0.subject {
             Subject::Closure => None,
             Subject::Event(event) => Some(event.clone().into()),
-            Subject::Booking(booking) => visit.live(booking.event_id).await?,
+            Subject::Booking(booking) => request.live(booking.event_id).await?,
         };
         /// What is booked.
-        resource: Option<Resource> = visit.record(entry.booked().map(|it| it.resource_id)).await?;
+        resource: Option<Resource> = request.record(entry.booked().map(|it| it.resource_id)).await?;
         /// The booking, for its patron, their guardians and the desk. Null for anyone else.
-        for Anyone booking: Booking = match entry.booked().filter(|_| visit.caller().is_ok()) {
-            Some(it) if visit.sight(it.patron_id).await? >= sight_while(it.ends_at > visit.now()) => Some(it.clone().into()),
+        for Anyone booking: Booking = match entry.booked().filter(|_| request.caller().is_ok()) {
+            Some(it) if request.sight(it.patron_id).await? >= sight_while(it.ends_at > request.now()) => Some(it.clone().into()),
             _ => None,
         };
     }
 }
 
 impl CalendarEntry {
-    fn booked(&self) -> Option<&crate::services::bookings::Booking> {
+    fn booked(&self) -> Option<&stemma_services::bookings::Booking> {
         if let Subject::Booking(booking) = &self.0.subject { Some(booking) } else { None }
     }
 
-    fn all(visit: &Visit, entries: Vec<Entry>) -> Result<Vec<Self>> {
-        visit.spend(entries.len()).map(|()| entries.into_iter().map(Self).collect())
+    fn all(request: &RequestContext, entries: Vec<Entry>) -> Result<Vec<Self>> {
+        request.spend(entries.len()).map(|()| entries.into_iter().map(Self).collect())
     }
 }
 
@@ -83,17 +83,17 @@ pub struct Calendar {
 
 impl Calendar {
     pub async fn of(
-        visit: &Visit,
+        request: &RequestContext,
         branch: &Branch,
         from: Option<Date>,
         days: Option<i32>,
         has_bookings: bool,
     ) -> Result<Self> {
-        let window = window(branch.time_zone, visit.now(), from, days)?;
-        let entries = calendar::of_branch(visit.sql(), branch, window, has_bookings.then_some(window)).await?;
+        let window = window(branch.time_zone, request.now(), from, days)?;
+        let entries = calendar::of_branch(request.sql(), branch, window, has_bookings.then_some(window)).await?;
         Ok(Self {
-            entries: CalendarEntry::all(visit, entries)?,
-            feed_url: visit.url(&format!("calendars/{}.ics", branch.id)),
+            entries: CalendarEntry::all(request, entries)?,
+            feed_url: request.url(&format!("calendars/{}.ics", branch.id)),
         })
     }
 }
@@ -111,30 +111,30 @@ pub struct OwnCalendar {
 pub struct CalendarQuery;
 
 object! {
-    impl CalendarQuery |_root, visit| {
+    impl CalendarQuery |_root, request| {
         /// The calendar of your own card and your children's. Null if you have no card.
         for SignedIn my_calendar(
             #[doc = "The first day, on your home branch's clock. The default is today."] from: Option<Date>,
             #[doc = "How many days: 7 by default, 62 at most."] days: Option<i32>
         ): OwnCalendar = {
-            let cards = visit.actor()?.cards(visit.sql(), visit.now()).await?;
+            let cards = request.actor()?.cards(request.sql(), request.now()).await?;
             let Some(own) = cards.first() else { return Ok(None) };
-            let (home, ids): (Branch, Vec<Id>) = (visit.sql().referred(own.branch_id).await?, cards.iter().map(|it| it.id).collect());
-            let entries = calendar::of_patrons(visit.sql(), &ids, window(home.time_zone, visit.now(), from, days)?).await?;
-            Some(OwnCalendar { entries: CalendarEntry::all(visit, entries)?, has_feed: feed::has_key(visit.sql(), own, visit.now()).await? })
+            let (home, ids): (Branch, Vec<Id>) = (request.sql().referred(own.branch_id).await?, cards.iter().map(|it| it.id).collect());
+            let entries = calendar::of_patrons(request.sql(), &ids, window(home.time_zone, request.now(), from, days)?).await?;
+            Some(OwnCalendar { entries: CalendarEntry::all(request, entries)?, has_feed: feed::has_key(request.sql(), own, request.now()).await? })
         };
     }
 }
 
 actions! {
-    CalendarMutation |visit, input| {
+    CalendarMutation |request, input| {
         /// Makes the secret address of a patron's iCalendar feed. Any earlier one stops working.
         for SignedIn CalendarFeedCreate {
             /// A child's, or any patron's for a librarian. By default your own card.
             patron_id: Option<ID>,
-        } => { /** It is shown only now. Whoever has it can read the calendar. */ url: String, } = at_desk!(visit, |desk| {
-            let key = desk.issue_calendar_key(input.patron_id.named()).await?;
-            visit.url(&format!("calendars/own.ics?key={key}"))
+        } => { /** It is shown only now. Whoever has it can read the calendar. */ url: String, } = at_desk!(request, |tx| {
+            let key = stemma_services::calendar::feed::issue_calendar_key(&mut tx, input.patron_id.parse_id()).await?;
+            request.url(&format!("calendars/own.ics?key={key}"))
         });
 
         /// Ends a patron's iCalendar feed.
@@ -142,6 +142,6 @@ actions! {
             /// A child's, or any patron's for a librarian. By default your own card.
             patron_id: Option<ID>,
         } => { /** True: no address works any longer. */ is_revoked: bool, } =
-            at_desk!(visit, |desk| desk.revoke_calendar_key(input.patron_id.named()).await.map(|_| true)?);
+            at_desk!(request, |tx| stemma_services::calendar::feed::revoke_calendar_key(&mut tx, input.patron_id.parse_id()).await.map(|_| true)?);
     }
 }

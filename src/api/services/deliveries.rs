@@ -5,25 +5,25 @@ use chrono::{DateTime, Utc};
 
 use super::equipment::{Equipment, EquipmentKind, PrinterKind};
 use super::orders::{Order, OrderLine};
-use crate::api::circulation::{Branch, Hold, Item, ItemKind, Vendor};
-use crate::api::records::{Exposed, Named, StaffMember, actions, at_desk, enums, object};
-use crate::api::types::{Instance, Work};
-use crate::circulation::tables::Item as ItemRow;
-use crate::db::listing::Listing;
-use crate::model::money::Money;
-use crate::services::acquisitions::matching::{self, Book, Proposal};
-use crate::services::acquisitions::{self as tables, Consignment, EquipmentScan, MatchKind, Scan, check_isbn};
-use crate::services::bookings;
+use crate::circulation::{Branch, Hold, Item, ItemKind, Vendor};
+use crate::records::{GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, object};
+use crate::scalars::Money;
+use crate::types::{Instance, Work};
+use stemma_circulation::tables::Item as ItemRow;
+use stemma_db::listing::Listing;
+use stemma_services::acquisitions::matching::{self, Book, Proposal};
+use stemma_services::acquisitions::{self as tables, Consignment, EquipmentScan, MatchKind, Scan, check_isbn};
+use stemma_services::bookings;
 
 object! {
     /// A delivery that a librarian has signed off.
-    Delivery(tables::Shipment) |delivery, visit| {
+    Delivery(tables::Shipment) |delivery, request| {
         /// Null for a gift, or for what was bought over the counter.
-        order: Option<Order> = visit.live(delivery.order_id).await?;
+        order: Option<Order> = request.live(delivery.order_id).await?;
         /// Whom it came from.
-        vendor: Option<Vendor> = visit.live(delivery.vendor_id).await?;
+        vendor: Option<Vendor> = request.live(delivery.vendor_id).await?;
         /// Where it arrived.
-        branch: Branch = visit.referred(delivery.branch_id).await?;
+        branch: Branch = request.referred(delivery.branch_id).await?;
         /// Such as the number of its invoice.
         note: Option<String>;
         /// What was in it, as it was scanned.
@@ -31,13 +31,13 @@ object! {
         /// When it was signed off.
         received_at: DateTime<Utc>;
         /// Who signed it off.
-        received_by: Option<StaffMember> = visit.staff_member(delivery.received_by).await?;
+        received_by: Option<StaffMember> = request.staff_member(delivery.received_by).await?;
     }
 }
 
 object! {
     /// One thing in a delivery.
-    DeliveryPiece(tables::Piece) |piece, visit| {
+    DeliveryPiece(tables::Piece) |piece, request| {
         /// Its title or name.
         title: String;
         /// What it cost.
@@ -45,13 +45,13 @@ object! {
         /// What a copy was to the catalog when it came.
         matched: Option<DeliveryMatchKind>;
         /// The copy that it became.
-        item: Option<Item> = visit.record(piece.item_id).await?;
+        item: Option<Item> = request.record(piece.item_id).await?;
         /// The hold that the copy now serves. It then goes to the hold shelf or to another branch.
-        hold: Option<Hold> = visit.record(visit.sql().get::<ItemRow>(piece.item_id).await?.and_then(|it| it.hold_id)).await?;
+        hold: Option<Hold> = request.record(request.sql().get::<ItemRow>(piece.item_id).await?.and_then(|it| it.hold_id)).await?;
         /// The equipment that it became.
-        equipment: Option<Equipment> = visit.live(piece.equipment_id).await?;
+        equipment: Option<Equipment> = request.live(piece.equipment_id).await?;
         /// The line that it filled.
-        order_line: Option<OrderLine> = visit.live(piece.line_id).await?;
+        order_line: Option<OrderLine> = request.live(piece.line_id).await?;
     }
 }
 
@@ -59,15 +59,15 @@ pub struct DeliveryMatch(Proposal);
 
 object! {
     /// What a scanned book would become, unless its scan says otherwise.
-    impl DeliveryMatch |proposal, visit| {
+    impl DeliveryMatch |proposal, request| {
         /// What it is to the catalog.
         kind: DeliveryMatchKind;
         /// The edition that it would be a copy of.
-        instance: Option<Instance> = visit.one(proposal.0.edition).await?;
+        instance: Option<Instance> = request.one(proposal.0.edition).await?;
         /// The work that it would belong to.
-        work: Option<Work> = visit.one(proposal.0.works.first().copied()).await?;
+        work: Option<Work> = request.one(proposal.0.works.first().copied()).await?;
         /// Other works with its title and author, such as translations.
-        other_works: Vec<Work> = visit.many(proposal.0.works.get(1..).unwrap_or_default()).await?;
+        other_works: Vec<Work> = request.many(proposal.0.works.get(1..).unwrap_or_default()).await?;
         /// The line that it would fill.
         order_line: Option<OrderLine> = proposal.0.line.clone().map(OrderLine);
         /// The title that a new work would get. If it is null, the scan must give one.
@@ -117,15 +117,15 @@ impl From<DeliveryScanInput> for Scan {
     fn from(it: DeliveryScanInput) -> Self {
         Self {
             book: Book { isbn: it.isbn, title: it.title, author: it.author },
-            line: it.order_line_id.named(),
-            target: it.target_id.named(),
+            line: it.order_line_id.parse_id(),
+            target: it.target_id.parse_id(),
             is_new_work: it.is_new_work == Some(true),
             kind: it.kind.map(Into::into).unwrap_or_default(),
             barcode: it.barcode,
             call_number: it.call_number,
             volume: it.volume,
-            shelf: it.shelf_id.named(),
-            price: it.price,
+            shelf: it.shelf_id.parse_id(),
+            price: it.price.map(|it| it.0),
         }
     }
 }
@@ -159,10 +159,10 @@ impl From<DeliveryEquipmentInput> for EquipmentScan {
             model: it.model,
             serial_number: it.serial_number,
             operating_system: it.operating_system,
-            printer_kind: Exposed::take(it.printer_kind),
+            printer_kind: GraphqlValue::from_graphql(it.printer_kind),
             ..Default::default()
         };
-        Self { equipment, line: it.order_line_id.named(), price: it.price }
+        Self { equipment, line: it.order_line_id.parse_id(), price: it.price.map(|it| it.0) }
     }
 }
 
@@ -170,7 +170,7 @@ impl From<DeliveryEquipmentInput> for EquipmentScan {
 pub struct DeliveryQuery;
 
 object! {
-    impl DeliveryQuery |_root, visit| {
+    impl DeliveryQuery |_root, request| {
         /// Proposes what a scanned book is: by its ISBN, then by what was ordered, then by its title and author.
         for Librarian delivery_match(
             #[doc = "As it is scanned or typed."] isbn: Option<String>,
@@ -178,21 +178,21 @@ object! {
             #[doc = "Its title, if the order does not give that."] title: Option<String>,
             #[doc = "Its author."] author: Option<String>
         ): DeliveryMatch = {
-            let (mut book, database) = (Book { isbn, title, author }, visit.circulation.database.clone());
+            let (mut book, database) = (Book { isbn, title, author }, request.circulation.database.clone());
             check_isbn("isbn", &mut book.isbn)?;
-            let lines = visit.sql().under("order_id", order_id.named().as_slice(), "TRUE").await?;
-            Some(DeliveryMatch(visit.apart(async move { matching::propose(database.reader(), book, &lines).await }).await?))
+            let lines = request.sql().under("order_id", order_id.parse_id().as_slice(), "TRUE").await?;
+            Some(DeliveryMatch(request.apart(async move { matching::propose(database.reader(), book, &lines).await }).await?))
         };
         /// Deliveries, the latest first.
         for Librarian deliveries(#[doc = "Only those at this branch."] branch_id: Option<ID>): list Delivery =
-            Listing::all().and_given("branch_id = ?", branch_id.named()).newest_first();
+            Listing::all().and_given("branch_id = ?", branch_id.parse_id()).newest_first();
         /// One delivery.
-        for Librarian delivery(#[doc = "Its id."] id: ID): Delivery = visit.live(id.named()).await?;
+        for Librarian delivery(#[doc = "Its id."] id: ID): Delivery = request.live(id.parse_id()).await?;
     }
 }
 
 actions! {
-    DeliveryMutation |visit, input| {
+    DeliveryMutation |request, input| {
         /// Signs off all or a part of an order. Each scan becomes a copy, with a brief record if the catalog lacks one,
         /// and whoever asked for it gets the first hold. If one is refused, nothing is entered.
         for Librarian DeliveryReceive {
@@ -212,16 +212,16 @@ actions! {
             other_line_ids: Option<Vec<ID>>,
         } => { /** The delivery, with what each piece became. */ delivery: Delivery, } = {
             let consignment = Consignment {
-                order: input.order_id.named(),
-                branch: input.branch_id.named(),
-                vendor: input.vendor_id.named(),
+                order: input.order_id.parse_id(),
+                branch: input.branch_id.parse_id(),
+                vendor: input.vendor_id.parse_id(),
                 note: input.note,
                 scans: input.scans.into_iter().flatten().map(Into::into).collect(),
                 equipment: input.equipment.into_iter().flatten().map(Into::into).collect(),
-                other_lines: input.other_line_ids.named().unwrap_or_default(),
+                other_lines: input.other_line_ids.parse_id().unwrap_or_default(),
             };
-            let delivery = at_desk!(visit, |desk| desk.receive_delivery(consignment).await?)?;
-            visit.catch_up().await;
+            let delivery = at_desk!(request, |tx| stemma_services::acquisitions::deliveries::receive_delivery(&mut tx, consignment).await?)?;
+            request.catch_up().await;
             Ok(delivery.into())
         };
     }

@@ -3,22 +3,22 @@
 use async_graphql::ID;
 
 use super::Resource;
-use crate::api::circulation::{Branch, Vendor};
-use crate::api::records::{Named, StaffMember, enums, inputs, managed, object};
-use crate::db::listing::Listing;
-use crate::db::query::Record;
-use crate::model::money::Money;
-use crate::services::bookings as tables;
+use crate::circulation::{Branch, Vendor};
+use crate::records::{ParseId, StaffMember, enums, inputs, managed, object};
+use crate::scalars::Money;
+use stemma_db::listing::Listing;
+use stemma_db::query::Record;
+use stemma_services::bookings as tables;
 
 object! {
     /// A computer, printer, scanner or other machine.
-    Equipment(tables::Equipment) |equipment, visit| {
+    Equipment(tables::Equipment) |equipment, request| {
         /// Unique in its branch.
         name: String;
         /// What it is.
         kind: EquipmentKind;
         /// Where it stands. Null if that branch has been deleted.
-        branch: Option<Branch> = visit.live(equipment.branch_id).await?;
+        branch: Option<Branch> = request.live(equipment.branch_id).await?;
         /// Its make and model.
         model: Option<String>;
         /// A computer's.
@@ -39,13 +39,13 @@ object! {
         color_price: Option<Money>;
         /// It as something to book.
         resource: Option<Resource> =
-            visit.sql().under("equipment_id", &[equipment.id], tables::Resource::LIVE).await?.pop().map(Resource);
+            request.sql().under("equipment_id", &[equipment.id], &stemma_db::query::live::<tables::Resource>()).await?.pop().map(Resource);
         /// The maker's number for it.
         for Staff serial_number: String = equipment.serial_number.clone();
         /// Whom it came from.
-        for Staff vendor: Vendor = visit.live(equipment.vendor_id).await?;
+        for Staff vendor: Vendor = request.live(equipment.vendor_id).await?;
         /// Who entered it.
-        for Staff added_by: StaffMember = visit.staff_member(equipment.added_by).await?;
+        for Staff added_by: StaffMember = request.staff_member(equipment.added_by).await?;
         /// Where its jobs are sent.
         for Admin address: String = equipment.address.clone();
     }
@@ -105,16 +105,16 @@ managed! {
 pub struct EquipmentQuery;
 
 object! {
-    impl EquipmentQuery |_root, visit| {
+    impl EquipmentQuery |_root, request| {
         /// By name.
         equipment_list(
             #[doc = "Only what stands at this branch."] branch_id: Option<ID>,
             #[doc = "Only of this kind. `PRINTER` lists the printers."] kind: Option<EquipmentKind>
         ): list Equipment = Listing::all()
-            .and_given("branch_id = ?", branch_id.named())
+            .and_given("branch_id = ?", branch_id.parse_id())
             .and_given("kind = ?", kind.map(tables::EquipmentKind::from))
             .by_name();
         /// One piece of equipment.
-        equipment(#[doc = "Its id."] id: ID): Option<Equipment> = visit.live(id.named()).await?;
+        equipment(#[doc = "Its id."] id: ID): Option<Equipment> = request.live(id.parse_id()).await?;
     }
 }

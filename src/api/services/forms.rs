@@ -4,16 +4,16 @@ use async_graphql::{ID, InputObject, SimpleObject};
 use chrono::{DateTime, Utc};
 
 use super::{in_public, private};
-use crate::api::circulation::{Branch, Patron};
-use crate::api::records::{Exposed, Named, StaffMember, actions, at_desk, enums, inputs, managed, object};
-use crate::circulation::actor::Sight;
-use crate::db::listing::Listing;
-use crate::db::query::sql;
-use crate::services::forms::{self as tables, AnswerStatus, Field, FieldKind};
+use crate::circulation::{Branch, Patron};
+use crate::records::{GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, inputs, managed, object};
+use stemma_circulation::actor::PatronAccess;
+use stemma_db::listing::Listing;
+use stemma_db::query::sql;
+use stemma_services::forms::{self as tables, AnswerStatus, Field, FieldKind};
 
 object! {
     /// A form that staff have designed.
-    Form(tables::Form) |form, visit| {
+    Form(tables::Form) |form, request| {
         /// Unique among forms.
         name: String;
         /// What it is for.
@@ -21,7 +21,7 @@ object! {
         /// What it asks, in order.
         fields: Vec<FormField>;
         /// The branch that it is for. Null if it is for all, or that branch has been deleted.
-        branch: Option<Branch> = visit.live(form.branch_id).await?;
+        branch: Option<Branch> = request.live(form.branch_id).await?;
         /// Whether it takes answers.
         is_open: bool;
         /// Whether people with no card can fill it in.
@@ -29,7 +29,7 @@ object! {
         /// When it was made.
         created_at: DateTime<Utc>;
         /// Who made it.
-        for Staff created_by: StaffMember = visit.staff_member(form.created_by).await?;
+        for Staff created_by: StaffMember = request.staff_member(form.created_by).await?;
         /// The latest first.
         for Librarian answers: list FormAnswer = Listing::under("form_id", form.id).newest_first();
     }
@@ -55,32 +55,32 @@ pub struct FormField {
     choices: Vec<String>,
 }
 
-impl Exposed for Field {
+impl GraphqlValue for Field {
     type As = FormField;
 
-    fn show(&self) -> FormField {
+    fn to_graphql(&self) -> FormField {
         let Self { key, label, help, kind, is_required, choices } = self.clone();
-        FormField { key, label, help, kind: kind.show(), is_required, choices }
+        FormField { key, label, help, kind: kind.to_graphql(), is_required, choices }
     }
 
-    fn take(FormField { key, label, help, kind, is_required, choices }: FormField) -> Self {
+    fn from_graphql(FormField { key, label, help, kind, is_required, choices }: FormField) -> Self {
         Self { key, label, help, kind: kind.into(), is_required, choices }
     }
 }
 
 object! {
     /// What somebody sent with a form. It is for them, their guardians and librarians, and outlives the form.
-    FormAnswer(tables::Answer) |answer, visit| {
+    FormAnswer(tables::Answer) |answer, request| {
         /// Null once it is deleted.
-        form: Option<Form> = visit.live(answer.form_id).await?;
+        form: Option<Form> = request.live(answer.form_id).await?;
         /// What the form was then called.
         form_title: String;
         /// Each field that the form then had, with what was filled in.
         entries: Vec<FormEntry> = answer.entries.iter().cloned()
-            .map(|it| FormEntry { key: it.key, label: it.label, kind: it.kind.show(), values: it.values })
+            .map(|it| FormEntry { key: it.key, label: it.label, kind: it.kind.to_graphql(), values: it.values })
             .collect();
         /// Who sent it. Null for a guest.
-        patron: Option<Patron> = visit.record(answer.patron_id).await?;
+        patron: Option<Patron> = request.record(answer.patron_id).await?;
         /// A guest's name.
         guest_name: Option<String>;
         /// A guest's email address.
@@ -94,7 +94,7 @@ object! {
         /// When it was processed.
         processed_at: Option<DateTime<Utc>>;
         /// Who processed it.
-        for Librarian processed_by: StaffMember = visit.staff_member(answer.processed_by).await?;
+        for Librarian processed_by: StaffMember = request.staff_member(answer.processed_by).await?;
     }
 }
 
@@ -171,29 +171,29 @@ managed! {
 pub struct FormQuery;
 
 object! {
-    impl FormQuery |_root, visit| {
+    impl FormQuery |_root, request| {
         /// The forms that take answers, by name. Librarians see the closed ones too.
         forms(#[doc = "Only those for this branch, or for all."] branch_id: Option<ID>): list Form = Listing::all()
-            .and(sql!(if visit.actor().is_ok_and(|it| it.is_librarian()) { "TRUE" } else { "is_open" }))
-            .and_given("branch_id = ? OR branch_id IS NULL", branch_id.named())
+            .and(sql!(if request.actor().is_ok_and(|it| it.is_librarian()) { "TRUE" } else { "is_open" }))
+            .and_given("branch_id = ? OR branch_id IS NULL", branch_id.parse_id())
             .by_name();
         /// One form. A closed one is for librarians.
         form(#[doc = "Its id."] id: ID): Option<Form> =
-            visit.live::<Form>(id.named()).await?.filter(|form| form.is_open || visit.actor().is_ok_and(|it| it.is_librarian()));
+            request.live::<Form>(id.parse_id()).await?.filter(|form| form.is_open || request.actor().is_ok_and(|it| it.is_librarian()));
         /// The queue of answers, the oldest first.
         for Librarian form_answers(
             #[doc = "The default is `PENDING`."] status: Option<FormAnswerStatus>,
             #[doc = "Only those to this form."] form_id: Option<ID>
         ): list FormAnswer = Listing::where_only(sql!("status = ?", status.map(AnswerStatus::from).unwrap_or_default()))
-            .and_given("form_id = ?", form_id.named());
+            .and_given("form_id = ?", form_id.parse_id());
         /// One answer, for whoever sent it, their guardians and librarians.
         for SignedIn form_answer(#[doc = "Its id."] id: ID): FormAnswer =
-            private(visit, id.named(), |it: &tables::Answer| (it.patron_id, Sight::Whole)).await?;
+            private(request, id.parse_id(), |it: &tables::Answer| (it.patron_id, PatronAccess::Whole)).await?;
     }
 }
 
 actions! {
-    AnswerMutation |visit, input| {
+    AnswerMutation |request, input| {
         /// Fills in a form. The `field` of a refusal ends with the key at fault. It is rate-limited for guests.
         for Anyone FormAnswerSubmit {
             /// The form.
@@ -206,10 +206,10 @@ actions! {
             guest_name: Option<String>,
             /// Where a guest's reply is mailed.
             guest_email: Option<String>,
-        } => { /** The id to quote when asking after it. */ reference: ID, } = in_public!(visit, |desk| {
+        } => { /** The id to quote when asking after it. */ reference: ID, } = in_public!(request, |tx| {
             let values: Vec<(String, String)> = input.values.into_iter().map(|it| (it.key, it.value)).collect();
             let sender = tables::Answer { guest_name: input.guest_name, guest_email: input.guest_email, ..Default::default() };
-            desk.answer_form(input.form_id.named(), &values, input.card_number.as_deref(), sender, visit.address).await?.id.into()
+            stemma_services::forms::answers::answer_form(&mut tx, input.form_id.parse_id(), &values, input.card_number.as_deref(), sender, request.address).await?.id.into()
         });
 
         /// Takes an answer out of the queue, and tells whoever sent it.
@@ -220,8 +220,8 @@ actions! {
             is_declined: Option<bool>,
             /// What to tell them.
             reply: Option<String>,
-        } => { /** The answer. */ form_answer: FormAnswer, } = at_desk!(visit, |desk| {
-            desk.process_answer(input.form_answer_id.named(), input.is_declined == Some(true), input.reply).await?.into()
+        } => { /** The answer. */ form_answer: FormAnswer, } = at_desk!(request, |tx| {
+            stemma_services::forms::answers::process_answer(&mut tx, input.form_answer_id.parse_id(), input.is_declined == Some(true), input.reply).await?.into()
         });
 
         /// Deletes an answer, for whoever sent it or a librarian. This is how a guest's is erased.
@@ -229,6 +229,6 @@ actions! {
             /// The answer.
             form_answer_id: ID,
         } => { /** The id that it had. */ deleted_id: ID, } =
-            at_desk!(visit, |desk| desk.delete_answer(input.form_answer_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_services::forms::answers::delete_answer(&mut tx, input.form_answer_id.parse_id()).await?.into());
     }
 }

@@ -28,11 +28,11 @@ pub use registrations::{Registration, coming as coming_registrations};
 pub use requests::PurchaseRequest;
 pub use resources::Resource;
 
-use super::fault::Result;
+use super::context::RequestContext;
+use super::error::Result;
 use super::records::FromRow;
-use super::visit::Visit;
-use crate::circulation::actor::Sight;
-use crate::model::id::Id;
+use stemma_circulation::actor::PatronAccess;
+use stemma_model::id::Id;
 
 #[derive(Default, MergedObject)]
 pub struct ServiceQuery(TimeQuery, PaperQuery, AcquisitionQuery);
@@ -92,21 +92,21 @@ pub struct AcquisitionMutation(
 
 /// Like `at_desk!`, for what a guest may do too. A guest has no card and no rights.
 macro_rules! in_public {
-    ($visit:expr, |$desk:ident| $work:expr) => {
+    ($request:expr, |$tx:ident| $work:expr) => {
         Box::pin(async {
-            let (circulation, caller) = (&$visit.circulation, $visit.caller().ok());
+            let (circulation, caller) = (&$request.circulation, $request.caller().ok());
             if caller.is_none() {
-                circulation.pace_stranger($visit.address)?;
+                circulation.pace_stranger($request.address)?;
             }
             let mut write = circulation.database.write().await?;
-            let mut $desk = circulation.desk(&mut write, caller.as_deref()).await?;
+            let mut $tx = circulation.join(&mut write, caller.as_deref()).await?;
             if caller.is_none() {
-                $desk.actor.role = $crate::accounts::Role::Patron;
+                $tx.actor.role = stemma_circulation::accounts::Role::Patron;
             }
             let done = $work;
-            $desk.finish().await?;
+            $tx.commit().await?;
             write.commit().await?;
-            $crate::api::fault::Result::Ok(done)
+            $crate::error::Result::Ok(done)
         })
         .await
     };
@@ -115,18 +115,18 @@ use in_public;
 
 /// Looks up a record that is one patron's. `secrecy` gives that patron, and how much of them one must be allowed to see.
 async fn private<T: FromRow>(
-    visit: &Visit,
+    request: &RequestContext,
     id: Id,
-    secrecy: impl Fn(&T::Row) -> (Option<Id>, Sight),
+    secrecy: impl Fn(&T::Row) -> (Option<Id>, PatronAccess),
 ) -> Result<Option<T>> {
-    let Some(row) = visit.sql().live::<T::Row>(id).await? else { return Ok(None) };
+    let Some(row) = request.sql().live::<T::Row>(id).await? else { return Ok(None) };
     let (patron, needed) = secrecy(&row);
-    visit.oversee(patron, needed).await.map(|()| Some(row.into()))
+    request.oversee(patron, needed).await.map(|()| Some(row.into()))
 }
 
 /// The desk sees what is going on, and not what is over.
-fn sight_while(is_open: bool) -> Sight {
-    if is_open { Sight::Desk } else { Sight::Whole }
+fn sight_while(is_open: bool) -> PatronAccess {
+    if is_open { PatronAccess::Transaction } else { PatronAccess::Whole }
 }
 
 /// The first of a series, which is never empty, and all of it.

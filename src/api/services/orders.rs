@@ -5,24 +5,24 @@ use chrono::{DateTime, Utc};
 
 use super::PurchaseRequest;
 use super::deliveries::Delivery;
-use crate::api::circulation::{Branch, Vendor};
-use crate::api::records::{Named, StaffMember, actions, at_desk, enums, inputs, object};
-use crate::api::types::Node;
-use crate::db::listing::Listing;
-use crate::db::query::sql;
-use crate::model::id::{Id, Kind};
-use crate::model::money::Money;
-use crate::services::acquisitions::{self as tables, Spending};
+use crate::circulation::{Branch, Vendor};
+use crate::records::{ParseId, StaffMember, actions, at_desk, enums, inputs, object};
+use crate::scalars::Money;
+use crate::types::Node;
+use stemma_db::listing::Listing;
+use stemma_db::query::sql;
+use stemma_model::id::{Id, Kind};
+use stemma_services::acquisitions::{self as tables, Spending};
 
 object! {
     /// Money to order against, with a budget for each year.
-    Fund(tables::Fund) |fund, visit| {
+    Fund(tables::Fund) |fund, request| {
         /// Unique among funds.
         name: String;
         /// Its budget for one year, and what has become of that.
         year(#[doc = "A budget year, named for the year that it starts in. The default is the current one."] year: Option<i32>): FundYear = {
-            let year = year.unwrap_or(Spending::current_year(visit.sql(), visit.now()).await?);
-            FundYear(fund.spending(visit.sql(), year).await?)
+            let year = year.unwrap_or(Spending::current_year(request.sql(), request.now()).await?);
+            FundYear(fund.spending(request.sql(), year).await?)
         };
         /// The latest first.
         orders: list Order = Listing::under("fund_id", fund.id).newest_first();
@@ -33,7 +33,7 @@ pub struct FundYear(Spending);
 
 object! {
     /// One year of a fund. An order counts in the year in which it was placed.
-    impl FundYear |spending, visit| {
+    impl FundYear |spending, request| {
         /// The year that it starts in.
         year: i32;
         /// What may be ordered.
@@ -43,23 +43,23 @@ object! {
         /// For what has come.
         spent: Money;
         /// It is below zero if invoices were higher than the orders, or the budget was cut.
-        left: Money = spending.0.left();
+        left: Money = Money(spending.0.left());
     }
 }
 
 object! {
     /// An order from one vendor.
-    Order(tables::PurchaseOrder) |order, visit| {
+    Order(tables::PurchaseOrder) |order, request| {
         /// How far it has come.
         status: OrderStatus;
         /// Null once it is deleted.
-        vendor: Option<Vendor> = visit.live(order.vendor_id).await?;
+        vendor: Option<Vendor> = request.live(order.vendor_id).await?;
         /// What the vendor was called when it was placed.
         vendor_name: String;
         /// What pays for it.
-        fund: Fund = visit.referred(order.fund_id).await?;
+        fund: Fund = request.referred(order.fund_id).await?;
         /// Where it is delivered.
-        branch: Branch = visit.referred(order.branch_id).await?;
+        branch: Branch = request.referred(order.branch_id).await?;
         /// The budget year in which it was placed.
         year: Option<i32>;
         /// The vendor's number for it.
@@ -69,7 +69,7 @@ object! {
         /// In order.
         lines: list OrderLine = Listing::under("order_id", order.id);
         /// What its lines add up to.
-        total: Money = visit.sql().under("order_id", &[order.id], "TRUE").await?.iter().map(tables::OrderLine::total).sum();
+        total: Money = Money(request.sql().under("order_id", &[order.id], "TRUE").await?.iter().map(tables::OrderLine::total).sum());
         /// The oldest first.
         deliveries: list Delivery = Listing::under("order_id", order.id);
         /// When it was drafted.
@@ -77,15 +77,15 @@ object! {
         /// When it was placed.
         placed_at: Option<DateTime<Utc>>;
         /// Who placed it.
-        placed_by: Option<StaffMember> = visit.staff_member(order.placed_by).await?;
+        placed_by: Option<StaffMember> = request.staff_member(order.placed_by).await?;
     }
 }
 
 object! {
     /// Some of one thing on an order.
-    OrderLine(tables::OrderLine) |line, visit| {
+    OrderLine(tables::OrderLine) |line, request| {
         /// The order.
-        order: Order = visit.referred(line.order_id).await?;
+        order: Order = request.referred(line.order_id).await?;
         /// What is ordered.
         kind: OrderLineKind;
         /// The title, or the name of the thing.
@@ -95,13 +95,13 @@ object! {
         /// Of 13 digits.
         isbn: Option<String>;
         /// The work or edition, if the catalog describes it.
-        target: Option<Node> = visit.one(line.target_id).await?;
+        target: Option<Node> = request.one(line.target_id).await?;
         /// How many.
         quantity: i32;
         /// For one.
         unit_price: Money;
         /// For all.
-        total: Money = line.0.total();
+        total: Money = Money(line.0.total());
         /// How many have come.
         received: i32;
         /// What those cost.
@@ -156,12 +156,12 @@ fn lines(given: Option<Vec<OrderLineInput>>) -> Option<Vec<(tables::OrderLine, V
             title: it.title.unwrap_or_default(),
             author: it.author,
             isbn: it.isbn,
-            target_id: it.target_id.named(),
+            target_id: it.target_id.parse_id(),
             quantity: it.quantity.unwrap_or(1),
-            unit_price: it.unit_price,
+            unit_price: crate::scalars::GraphqlValue::from_graphql(it.unit_price),
             ..Default::default()
         };
-        (line, it.purchase_request_ids.named().unwrap_or_default())
+        (line, it.purchase_request_ids.parse_id().unwrap_or_default())
     };
     given.map(|lines| lines.into_iter().map(read).collect())
 }
@@ -195,11 +195,11 @@ inputs! {
 pub struct OrderQuery;
 
 object! {
-    impl OrderQuery |_root, visit| {
+    impl OrderQuery |_root, request| {
         /// By name.
         for Librarian funds: list Fund = Listing::all().by_name();
         /// One fund.
-        for Librarian fund(#[doc = "Its id."] id: ID): Fund = visit.live(id.named()).await?;
+        for Librarian fund(#[doc = "Its id."] id: ID): Fund = request.live(id.parse_id()).await?;
         /// Orders, the latest first.
         for Librarian orders(
             #[doc = "Only those with this status."] status: Option<OrderStatus>,
@@ -208,16 +208,16 @@ object! {
             #[doc = "Only those with a line for this ISBN, of 13 digits."] isbn: Option<String>
         ): list Order = Listing::where_only(sql!(if awaited == Some(true) { "status IN ('placed', 'partly_received')" } else { "TRUE" }))
             .and_given("status = ?", status.map(tables::OrderStatus::from))
-            .and_given("vendor_id = ?", vendor_id.named())
+            .and_given("vendor_id = ?", vendor_id.parse_id())
             .and_given("id IN (SELECT order_id FROM order_line WHERE isbn = ?)", isbn)
             .newest_first();
         /// One order.
-        for Librarian order(#[doc = "Its id."] id: ID): Order = visit.live(id.named()).await?;
+        for Librarian order(#[doc = "Its id."] id: ID): Order = request.live(id.parse_id()).await?;
     }
 }
 
 actions! {
-    OrderMutation |visit, input| {
+    OrderMutation |request, input| {
         /// Opens a fund.
         for Librarian FundCreate {
             /// Unique among funds.
@@ -226,10 +226,10 @@ actions! {
             budget: Money,
             /// The default is the current budget year.
             year: Option<i32>,
-        } => { /** The new fund. */ fund: Fund, } = at_desk!(visit, |desk| {
-            let mut fund = tables::Fund { id: desk.mint(Kind::Fund).await?, name: input.name, ..Default::default() };
-            fund.budgets.insert(input.year.unwrap_or(Spending::current_year(desk.sql(), desk.now).await?), input.budget);
-            fund.keep(&mut desk).await?;
+        } => { /** The new fund. */ fund: Fund, } = at_desk!(request, |tx| {
+            let mut fund = tables::Fund { id: tx.new_id(Kind::Fund).await?, name: input.name, ..Default::default() };
+            fund.budgets.insert(input.year.unwrap_or(Spending::current_year(tx.sql(), tx.now).await?), input.budget.0);
+            fund.keep(&mut tx).await?;
             fund.into()
         });
 
@@ -243,12 +243,12 @@ actions! {
             budget: Option<Money>,
             /// The default is the current budget year.
             year: Option<i32>,
-        } => { /** The fund as it now is. */ fund: Fund, } = at_desk!(visit, |desk| {
-            let mut fund: tables::Fund = desk.find(input.fund_id.named(), "fundId").await?;
-            let year = input.year.unwrap_or(Spending::current_year(desk.sql(), desk.now).await?);
+        } => { /** The fund as it now is. */ fund: Fund, } = at_desk!(request, |tx| {
+            let mut fund: tables::Fund = tx.find(input.fund_id.parse_id(), "fundId").await?;
+            let year = input.year.unwrap_or(Spending::current_year(tx.sql(), tx.now).await?);
             fund.name = input.name.unwrap_or(fund.name);
-            fund.budgets.extend(input.budget.map(|budget| (year, budget)));
-            fund.keep(&mut desk).await?;
+            fund.budgets.extend(input.budget.map(|budget| (year, budget.0)));
+            fund.keep(&mut tx).await?;
             fund.into()
         });
 
@@ -256,26 +256,26 @@ actions! {
         for Librarian FundDelete {
             /// The fund.
             fund_id: ID,
-        } => { /** The id that it had. */ deleted_id: ID, } = at_desk!(visit, |desk| {
-            desk.find::<tables::Fund>(input.fund_id.named(), "fundId").await?.discard(&mut desk).await?;
+        } => { /** The id that it had. */ deleted_id: ID, } = at_desk!(request, |tx| {
+            tx.find::<tables::Fund>(input.fund_id.parse_id(), "fundId").await?.discard(&mut tx).await?;
             input.fund_id
         });
 
         /// Drafts an order.
-        for Librarian OrderCreate => { /** The draft. */ order: Order, } = at_desk!(visit, |desk| {
-            let (id, vendor_id) = (desk.mint(Kind::PurchaseOrder).await?, Some(input.vendor_id.named()));
-            let mut order = tables::PurchaseOrder { id, vendor_id, created_at: desk.now, ..Default::default() };
+        for Librarian OrderCreate => { /** The draft. */ order: Order, } = at_desk!(request, |tx| {
+            let (id, vendor_id) = (tx.new_id(Kind::PurchaseOrder).await?, Some(input.vendor_id.parse_id()));
+            let mut order = tables::PurchaseOrder { id, vendor_id, created_at: tx.now, ..Default::default() };
             input.fill(&mut order);
-            desk.keep_order(&mut order, lines(input.lines)).await?;
+            stemma_services::acquisitions::orders::keep_order(&mut tx, &mut order, lines(input.lines)).await?;
             order.into()
         });
 
         /// Changes a draft, or the reference and the note of any order.
-        for Librarian OrderUpdate => { /** The order as it now is. */ order: Order, } = at_desk!(visit, |desk| {
-            let mut order: tables::PurchaseOrder = desk.find(input.order_id.named(), "orderId").await?;
+        for Librarian OrderUpdate => { /** The order as it now is. */ order: Order, } = at_desk!(request, |tx| {
+            let mut order: tables::PurchaseOrder = tx.find(input.order_id.parse_id(), "orderId").await?;
             input.fill(&mut order);
-            order.vendor_id = input.vendor_id.named().or(order.vendor_id);
-            desk.keep_order(&mut order, lines(input.lines)).await?;
+            order.vendor_id = input.vendor_id.parse_id().or(order.vendor_id);
+            stemma_services::acquisitions::orders::keep_order(&mut tx, &mut order, lines(input.lines)).await?;
             order.into()
         });
 
@@ -284,20 +284,20 @@ actions! {
             /// The draft.
             order_id: ID,
         } => { /** The placed order. */ order: Order, } =
-            at_desk!(visit, |desk| desk.place_order(input.order_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_services::acquisitions::orders::place_order(&mut tx, input.order_id.parse_id()).await?.into());
 
         /// Cancels what has not come of an order. That money is free again, and its requests are open again.
         for Librarian OrderCancel {
             /// The order.
             order_id: ID,
         } => { /** The cancelled order. */ order: Order, } =
-            at_desk!(visit, |desk| desk.cancel_order(input.order_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_services::acquisitions::orders::cancel_order(&mut tx, input.order_id.parse_id()).await?.into());
 
         /// Deletes a draft.
         for Librarian OrderDelete {
             /// The draft.
             order_id: ID,
         } => { /** The id that it had. */ deleted_id: ID, } =
-            at_desk!(visit, |desk| desk.delete_order(input.order_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_services::acquisitions::orders::delete_order(&mut tx, input.order_id.parse_id()).await?.into());
     }
 }

@@ -5,19 +5,19 @@ use chrono::{DateTime, Utc};
 
 use super::equipment::Equipment;
 use super::{private, sight_while};
-use crate::api::circulation::{Charge, Patron, Receipt};
-use crate::api::records::{Named, StaffMember, actions, at_desk, enums, object};
-use crate::circulation::actor::Sight;
-use crate::circulation::tables::Patron as PatronRow;
-use crate::db::listing::Listing;
-use crate::db::query::sql;
-use crate::model::money::Money;
-use crate::services::bookings;
-use crate::services::printing::{self as tables, PrintStatus, Step};
+use crate::circulation::{Charge, Patron, Receipt};
+use crate::records::{ParseId, StaffMember, actions, at_desk, enums, object};
+use crate::scalars::Money;
+use stemma_circulation::actor::PatronAccess;
+use stemma_circulation::tables::Patron as PatronRow;
+use stemma_db::listing::Listing;
+use stemma_db::query::sql;
+use stemma_services::bookings;
+use stemma_services::printing::{self as tables, PrintStatus, Step};
 
 object! {
     /// A file that was sent with `POST /uploads`. It is for its owner, their guardians and the desk.
-    Upload(tables::Upload) |upload, visit| {
+    Upload(tables::Upload) |upload, request| {
         /// As it was given.
         name: String;
         /// Told from its content, such as `application/pdf`.
@@ -27,7 +27,7 @@ object! {
         /// A picture or a 3D model counts as one.
         pages: i32;
         /// Where to get it, with the same `Authorization` header.
-        url: String = visit.url(&format!("uploads/{}", upload.id));
+        url: String = request.url(&format!("uploads/{}", upload.id));
         /// When it is deleted, unless it is printed first.
         expires_at: DateTime<Utc>;
         /// The printers that fit it, with what it would cost on each, by name.
@@ -38,11 +38,11 @@ object! {
             #[doc = "The default is false."] is_two_sided: Option<bool>
         ): Vec<PrintQuote> = {
             let printers = sql!("kind = 'printer' AND branch_id IN (SELECT id FROM branch WHERE deleted_at IS NULL)");
-            let printers = printers.and_given("branch_id = ?", branch_id.named()).then(sql!("ORDER BY name_key, id"));
-            let (mut printers, is_color): (Vec<bookings::Equipment>, bool) = (visit.sql().select(printers).await?, is_color == Some(true));
+            let printers = printers.and_given("branch_id = ?", branch_id.parse_id()).then(sql!("ORDER BY name_key, id"));
+            let (mut printers, is_color): (Vec<bookings::Equipment>, bool) = (request.sql().select(printers).await?, is_color == Some(true));
             printers.retain(|printer| printer.misfit(upload, is_color, is_two_sided == Some(true)).is_none());
-            visit.spend(printers.len())?;
-            let quote = |it: bookings::Equipment| PrintQuote { price: it.price_of(upload.pages, copies.unwrap_or(1).into(), is_color), printer: it.into() };
+            request.spend(printers.len())?;
+            let quote = |it: bookings::Equipment| PrintQuote { price: crate::scalars::GraphqlValue::to_graphql(&it.price_of(upload.pages, copies.unwrap_or(1).into(), is_color)), printer: it.into() };
             printers.into_iter().map(quote).collect()
         };
     }
@@ -59,17 +59,17 @@ pub struct PrintQuote {
 
 object! {
     /// A file in a printer's queue. It is for its owner, their guardians and the desk.
-    PrintJob(tables::PrintJob) |job, visit| {
+    PrintJob(tables::PrintJob) |job, request| {
         /// The file's name.
         name: String;
         /// How far it has come.
         status: PrintJobStatus;
         /// Whose it is.
-        patron: Patron = visit.referred(job.patron_id).await?;
+        patron: Patron = request.referred(job.patron_id).await?;
         /// Where it is printed.
-        printer: Equipment = visit.referred(job.printer_id).await?;
+        printer: Equipment = request.referred(job.printer_id).await?;
         /// The file. Null once that is deleted.
-        upload: Option<Upload> = visit.live(job.upload_id).await?;
+        upload: Option<Upload> = request.live(job.upload_id).await?;
         /// Of one copy.
         pages: i32;
         /// How many times it is printed.
@@ -83,11 +83,11 @@ object! {
         /// How much of that free credit paid for. It is taken at the release, or at the pickup of a 3D print.
         credit: Money;
         /// How much free credit its owner has left this month.
-        credit_left: Money = tables::credit_left(visit.sql(), &visit.sql().referred(job.patron_id).await?, visit.now()).await?;
+        credit_left: Money = Money(tables::credit_left(request.sql(), &request.sql().referred(job.patron_id).await?, request.now()).await?);
         /// The rest of its price, in the ledger.
-        charge: Option<Charge> = visit.record(job.charge_id).await?;
+        charge: Option<Charge> = request.record(job.charge_id).await?;
         /// Money to hand back, if it was paid for and then failed.
-        refund: Option<Receipt> = visit.record(job.refund_id).await?;
+        refund: Option<Receipt> = request.record(job.refund_id).await?;
         /// What the patron said.
         note: Option<String>;
         /// Why it failed, or was declined or cancelled.
@@ -99,7 +99,7 @@ object! {
         /// When it ended.
         closed_at: Option<DateTime<Utc>>;
         /// Who last worked on it.
-        for Clerk handled_by: StaffMember = visit.staff_member(job.handled_by).await?;
+        for Clerk handled_by: StaffMember = request.staff_member(job.handled_by).await?;
     }
 }
 
@@ -123,14 +123,14 @@ enums! {
 pub struct PrintQuery;
 
 object! {
-    impl PrintQuery |_root, visit| {
+    impl PrintQuery |_root, request| {
         /// One file, for its owner, their guardians and the desk.
         for SignedIn upload(#[doc = "Its id."] id: ID): Upload =
-            private(visit, id.named(), |it: &tables::Upload| (Some(it.patron_id), Sight::Desk)).await?;
+            private(request, id.parse_id(), |it: &tables::Upload| (Some(it.patron_id), PatronAccess::Transaction)).await?;
         /// One print job, for its owner, their guardians and librarians, and for the desk until a day after its end.
         for SignedIn print_job(#[doc = "Its id."] id: ID): PrintJob = {
-            let yesterday = visit.now().plus(-crate::services::DESK_MEMORY);
-            private(visit, id.named(), |it: &tables::PrintJob| (Some(it.patron_id), sight_while(it.closed_at.is_none_or(|end| end > yesterday)))).await?
+            let yesterday = request.now().plus(-stemma_services::DESK_MEMORY);
+            private(request, id.parse_id(), |it: &tables::PrintJob| (Some(it.patron_id), sight_while(it.closed_at.is_none_or(|end| end > yesterday)))).await?
         };
         /// The open print jobs, the oldest first.
         for Clerk print_jobs(
@@ -139,22 +139,22 @@ object! {
             #[doc = "Only those at this branch."] branch_id: Option<ID>,
             #[doc = "Only those with this status. `IN_REVIEW` is the queue of 3D jobs."] status: Option<PrintJobStatus>
         ): list PrintJob = {
-            let holder = PatronRow::by_card(visit.sql(), card_number.as_deref().unwrap_or_default()).await?;
+            let holder = PatronRow::by_card(request.sql(), card_number.as_deref().unwrap_or_default()).await?;
             let mut cards = Vec::from_iter(holder.as_ref().map(|it| it.id));
             if let Some(holder) = holder {
-                cards.extend(holder.children(visit.sql(), visit.now()).await?.iter().map(|child| child.id));
+                cards.extend(holder.children(request.sql(), request.now()).await?.iter().map(|child| child.id));
             }
             Listing::where_only(sql!("closed_at IS NULL"))
-                .and_given("patron_id IN ?", card_number.map(|_| cards.as_slice()))
-                .and_given("printer_id = ?", printer_id.named())
-                .and_given("printer_id IN (SELECT id FROM equipment WHERE branch_id = ?)", branch_id.named())
+                .and_given("patron_id IN ?", card_number.map(|_| stemma_db::query::ids(&cards)))
+                .and_given("printer_id = ?", printer_id.parse_id())
+                .and_given("printer_id IN (SELECT id FROM equipment WHERE branch_id = ?)", branch_id.parse_id())
                 .and_given("status = ?", status.map(PrintStatus::from))
         };
     }
 }
 
 actions! {
-    PrintMutation |visit, input| {
+    PrintMutation |request, input| {
         /// Puts an uploaded file in a printer's queue. Nothing is printed or paid until it is released at the station.
         for SignedIn PrintJobSubmit {
             /// From `POST /uploads`.
@@ -169,16 +169,16 @@ actions! {
             is_two_sided: Option<bool>,
             /// What staff should know.
             note: Option<String>,
-        } => { /** The job, with its `pages`, `price` and `creditLeft`. */ print_job: PrintJob, } = at_desk!(visit, |desk| {
+        } => { /** The job, with its `pages`, `price` and `creditLeft`. */ print_job: PrintJob, } = at_desk!(request, |tx| {
             let wanted = tables::PrintJob {
-                printer_id: input.printer_id.named(),
+                printer_id: input.printer_id.parse_id(),
                 copies: input.copies.unwrap_or(1),
                 is_color: input.is_color == Some(true),
                 is_two_sided: input.is_two_sided == Some(true),
                 note: input.note,
                 ..Default::default()
             };
-            desk.submit_print_job(input.upload_id.named(), wanted).await?.into()
+            stemma_services::printing::queue::submit_print_job(&mut tx, input.upload_id.parse_id(), wanted).await?.into()
         });
 
         /// Releases a job at the station. It is paid from the free credit, and the rest goes to the ledger.
@@ -188,7 +188,7 @@ actions! {
             /// The card that was shown: its owner's, or their guardian's.
             card_number: String,
         } => { /** The job, with its `creditLeft`. */ print_job: PrintJob, } =
-            at_desk!(visit, |desk| desk.claim_print_job(input.print_job_id.named(), &input.card_number, Step::Release).await?.into());
+            at_desk!(request, |tx| stemma_services::printing::queue::claim_print_job(&mut tx, input.print_job_id.parse_id(), &input.card_number, Step::Release).await?.into());
 
         /// Hands over a 3D print, which is paid for now.
         for Clerk PrintJobCollect {
@@ -197,7 +197,7 @@ actions! {
             /// The card that was shown: its owner's, or their guardian's.
             card_number: String,
         } => { /** The job, with its `creditLeft`. */ print_job: PrintJob, } =
-            at_desk!(visit, |desk| desk.claim_print_job(input.print_job_id.named(), &input.card_number, Step::Collect).await?.into());
+            at_desk!(request, |tx| stemma_services::printing::queue::claim_print_job(&mut tx, input.print_job_id.parse_id(), &input.card_number, Step::Collect).await?.into());
 
         /// Accepts a 3D job after a look at its file. Its owner is told the price.
         for Librarian PrintJobAccept {
@@ -206,7 +206,7 @@ actions! {
             /// What all its copies cost, if not the printer's price.
             price: Option<Money>,
         } => { /** The job. */ print_job: PrintJob, } =
-            at_desk!(visit, |desk| desk.work_print_job(input.print_job_id.named(), Step::Accept, input.price, None).await?.into());
+            at_desk!(request, |tx| stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Accept, input.price.map(|it| it.0), None).await?.into());
 
         /// Declines a 3D job, deletes its file and tells its owner.
         for Librarian PrintJobDecline {
@@ -215,14 +215,14 @@ actions! {
             /// Why, for its owner.
             reason: Option<String>,
         } => { /** The job. */ print_job: PrintJob, } =
-            at_desk!(visit, |desk| desk.work_print_job(input.print_job_id.named(), Step::Decline, None, input.reason).await?.into());
+            at_desk!(request, |tx| stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Decline, None, input.reason).await?.into());
 
         /// Says that staff have printed a job, and deletes its file. A 3D job, which needs a librarian, is then ready.
         for Clerk PrintJobFinish {
             /// A job for a printer with no address.
             print_job_id: ID,
         } => { /** The job. */ print_job: PrintJob, } =
-            at_desk!(visit, |desk| desk.work_print_job(input.print_job_id.named(), Step::Finish, None, None).await?.into());
+            at_desk!(request, |tx| stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Finish, None, None).await?.into());
 
         /// Says that a job went wrong, even if the printer said that it was done. It is stopped and refunded. From a
         /// day after its end, this needs a librarian.
@@ -234,9 +234,9 @@ actions! {
         } => {
             /** The job. */ print_job: PrintJob,;
             /** Money to hand back, if the job had been paid for. */ refund: Receipt,
-        } = at_desk!(visit, |desk| {
-            let job = desk.work_print_job(input.print_job_id.named(), Step::Fail, None, input.reason).await?;
-            let refund = desk.sql().get::<crate::circulation::tables::Receipt>(job.refund_id).await?;
+        } = at_desk!(request, |tx| {
+            let job = stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Fail, None, input.reason).await?;
+            let refund = tx.sql().get::<stemma_circulation::tables::Receipt>(job.refund_id).await?;
             (job.into(), refund.map(Into::into))
         });
 
@@ -245,14 +245,14 @@ actions! {
             /// A job that is queued or in review.
             print_job_id: ID,
         } => { /** The cancelled job. */ print_job: PrintJob, } =
-            at_desk!(visit, |desk| desk.cancel_print_job(input.print_job_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_services::printing::queue::cancel_print_job(&mut tx, input.print_job_id.parse_id()).await?.into());
 
         /// Deletes a file, and cancels a job that waits for it.
         for SignedIn UploadDelete {
             /// The file.
             upload_id: ID,
         } => { /** The id that it had. */ deleted_id: ID, } =
-            at_desk!(visit, |desk| desk.delete_upload(input.upload_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_services::printing::uploads::delete_upload(&mut tx, input.upload_id.parse_id()).await?.into());
 
         /// Says where a printer's jobs are sent. The server calls no other address.
         for Admin PrinterAddressSet {
@@ -260,9 +260,9 @@ actions! {
             printer_id: ID,
             /// Such as `ipp://printer.example.org/ipp/print`. With none, staff work it.
             address: Option<String>,
-        } => { /** The printer. */ printer: Equipment, } = at_desk!(visit, |desk| {
-            let mut printer = bookings::Equipment { address: input.address, ..desk.find(input.printer_id.named(), "printerId").await? };
-            printer.keep(&mut desk).await?;
+        } => { /** The printer. */ printer: Equipment, } = at_desk!(request, |tx| {
+            let mut printer = bookings::Equipment { address: input.address, ..tx.find(input.printer_id.parse_id(), "printerId").await? };
+            printer.keep(&mut tx).await?;
             printer.into()
         });
     }

@@ -4,47 +4,47 @@ use async_graphql::{ID, InputObject, SimpleObject};
 use chrono::{DateTime, Utc};
 
 use super::Event;
-use crate::api::circulation::Patron;
-use crate::api::records::{Named, StaffMember, actions, at_desk, enums, object};
-use crate::circulation::actor::Sight;
-use crate::circulation::refuse;
-use crate::circulation::tables::Patron as PatronRow;
-use crate::db::listing::{Listing, Order};
-use crate::db::query::sql;
-use crate::model::refusal::Code;
-use crate::model::time::Moment;
-use crate::services::events::{self as tables, Attendee, OPEN};
+use crate::circulation::Patron;
+use crate::records::{ParseId, StaffMember, actions, at_desk, enums, object};
+use stemma_circulation::actor::PatronAccess;
+use stemma_circulation::refuse;
+use stemma_circulation::tables::Patron as PatronRow;
+use stemma_db::listing::{Listing, Order};
+use stemma_db::query::sql;
+use stemma_model::refusal::Code;
+use stemma_model::time::Timestamp;
+use stemma_services::events::{self as tables, Attendee, OPEN};
 
 object! {
     /// Somebody's seat at an event, or place in line. It is for them, their guardians, the organizer and the desk.
-    Registration(tables::Registration) |registration, visit| {
+    Registration(tables::Registration) |registration, request| {
         /// The event.
-        event: Event = visit.referred(registration.event_id).await?;
+        event: Event = request.referred(registration.event_id).await?;
         /// How it stands.
         status: RegistrationStatus;
         /// From 1. Null unless it is waiting.
-        position: Option<usize> = registration.0.position(visit.sql()).await?;
+        position: Option<usize> = registration.0.position(request.sql()).await?;
         /// Who comes. Null once they are erased or forgotten.
         name: Option<String> = match &registration.guest {
             Some(guest) => Some(guest.name.clone()),
-            None => visit.sql().get::<PatronRow>(registration.patron_id).await?.map(|it| it.name),
+            None => request.sql().get::<PatronRow>(registration.patron_id).await?.map(|it| it.name),
         };
         /// Who registered a minor.
         guardian_name: Option<String> = match &registration.guest {
             Some(guest) => guest.guardian.clone(),
-            None => visit.sql().get::<PatronRow>(registration.guardian_id).await?.map(|it| it.name),
+            None => request.sql().get::<PatronRow>(registration.guardian_id).await?.map(|it| it.name),
         };
         /// Their card. An organizer who does not work at the desk sees only `name`.
         for SignedIn patron: Patron = {
-            visit.oversee(registration.patron_id, Sight::Desk).await?;
-            visit.record(registration.patron_id).await?
+            request.oversee(registration.patron_id, PatronAccess::Transaction).await?;
+            request.record(registration.patron_id).await?
         };
         /// What is known of somebody with no card.
         guest: Option<Guest> = registration.guest.clone().map(|it| Guest::from(it.0));
         /// Whether it is a minor's that the organizer has yet to see.
         needs_review: bool;
         /// Who confirmed or declined a minor's.
-        for Staff reviewed_by: StaffMember = visit.staff_member(registration.reviewed_by).await?;
+        for Staff reviewed_by: StaffMember = request.staff_member(registration.reviewed_by).await?;
         /// What the organizer should know.
         note: Option<String>;
         /// Null until attendance is recorded.
@@ -88,7 +88,7 @@ enums! {
 }
 
 /// The open ones for events that are not over, the soonest first.
-pub fn coming(listing: Listing<tables::Registration>, now: Moment) -> Listing<tables::Registration> {
+pub fn coming(listing: Listing<tables::Registration>, now: Timestamp) -> Listing<tables::Registration> {
     let coming = sql!(format!("{OPEN} AND event_id IN (SELECT id FROM event WHERE ends_at > ?)"), now.to_minute());
     listing.and(coming).by(Order::Rising("(SELECT starts_at FROM event WHERE event.id = event_id)"))
 }
@@ -97,20 +97,20 @@ pub fn coming(listing: Listing<tables::Registration>, now: Moment) -> Listing<ta
 pub struct RegistrationQuery;
 
 object! {
-    impl RegistrationQuery |_root, visit| {
+    impl RegistrationQuery |_root, request| {
         /// One registration, for its patron, their guardians, the organizer and the desk.
         for SignedIn registration(#[doc = "Its id."] id: ID): Registration = {
-            let Some(found) = visit.live::<Registration>(id.named()).await? else { return Ok(None) };
-            if visit.referred::<Event>(found.event_id).await?.oversee(visit).is_err() {
-                visit.oversee(found.patron_id, Sight::Whole).await?;
+            let Some(found) = request.live::<Registration>(id.parse_id()).await? else { return Ok(None) };
+            if request.referred::<Event>(found.event_id).await?.oversee(request).is_err() {
+                request.oversee(found.patron_id, PatronAccess::Whole).await?;
             }
             Some(found)
         };
         /// The minors who wait for a review: at your own events, or at any for a librarian. The soonest is first.
         for Staff registrations_to_review: list Registration = {
-            let actor = visit.actor()?;
+            let actor = request.actor()?;
             let own = actor.account.filter(|_| !actor.is_librarian());
-            coming(Listing::all(), visit.now())
+            coming(Listing::all(), request.now())
                 .and(sql!("needs_review"))
                 .and_given("event_id IN (SELECT id FROM event WHERE organizer_id = ?)", own)
         };
@@ -118,7 +118,7 @@ object! {
 }
 
 actions! {
-    RegistrationMutation |visit, input| {
+    RegistrationMutation |request, input| {
         /// Takes a seat at an event, or a place in line if it is full. A minor is registered by their guardian.
         for SignedIn EventRegister {
             /// The event.
@@ -131,7 +131,7 @@ actions! {
             guest: Option<Guest>,
             /// What the organizer should know.
             note: Option<String>,
-        } => { /** The new registration. */ registration: Registration, } = at_desk!(visit, |desk| {
+        } => { /** The new registration. */ registration: Registration, } = at_desk!(request, |tx| {
             let attendee = match (input.guest, input.card_number) {
                 (None, card) => Attendee::Patron { card, guardian_card: input.guardian_card_number },
                 (Some(Guest { name, email, phone, age, guardian }), None) => {
@@ -139,7 +139,7 @@ actions! {
                 }
                 _ => refuse(Code::Invalid, "guest", "Give `guest` or `cardNumber`, and not both.")?,
             };
-            desk.register(input.event_id.named(), attendee, input.note).await?.into()
+            stemma_services::events::registering::register(&mut tx, input.event_id.parse_id(), attendee, input.note).await?.into()
         });
 
         /// Gives up a seat or a place in line. The seat goes to the first who waits.
@@ -147,14 +147,14 @@ actions! {
             /// The registration.
             registration_id: ID,
         } => { /** The cancelled registration. */ registration: Registration, } =
-            at_desk!(visit, |desk| desk.cancel_registration(input.registration_id.named()).await?.into());
+            at_desk!(request, |tx| stemma_services::events::seating::cancel_registration(&mut tx, input.registration_id.parse_id()).await?.into());
 
         /// Confirms a minor's registration, for the organizer or a librarian.
         for Staff RegistrationConfirm {
             /// The registration.
             registration_id: ID,
         } => { /** The registration. One that is in line stays there. */ registration: Registration, } =
-            at_desk!(visit, |desk| desk.review_registration(input.registration_id.named(), true, None).await?.into());
+            at_desk!(request, |tx| stemma_services::events::seating::review_registration(&mut tx, input.registration_id.parse_id(), true, None).await?.into());
 
         /// Declines a minor's registration, for the organizer or a librarian.
         for Staff RegistrationDecline {
@@ -163,7 +163,7 @@ actions! {
             /// Why, for the guardian.
             reason: Option<String>,
         } => { /** The declined registration. */ registration: Registration, } =
-            at_desk!(visit, |desk| desk.review_registration(input.registration_id.named(), false, input.reason).await?.into());
+            at_desk!(request, |tx| stemma_services::events::seating::review_registration(&mut tx, input.registration_id.parse_id(), false, input.reason).await?.into());
 
         /// Records whether somebody came, from an hour before the start. It is for the organizer and librarians, and
         /// for the desk until a day after the end.
@@ -173,6 +173,6 @@ actions! {
             /// Whether they came.
             attended: bool,
         } => { /** The registration. */ registration: Registration, } =
-            at_desk!(visit, |desk| desk.record_attendance(input.registration_id.named(), input.attended).await?.into());
+            at_desk!(request, |tx| stemma_services::events::seating::record_attendance(&mut tx, input.registration_id.parse_id(), input.attended).await?.into());
     }
 }

@@ -5,21 +5,21 @@ use chrono::{DateTime, Utc};
 
 use super::equipment::Equipment;
 use super::schedule::window;
-use crate::api::circulation::{Branch, OpeningHours, Room};
-use crate::api::fault::{Fault, Result};
-use crate::api::records::{Date, Exposed, Named, StaffMember, actions, at_desk, enums, inputs, object};
-use crate::api::visit::Visit;
-use crate::circulation::actor::Sight;
-use crate::circulation::tables::{Branch as BranchRow, Patron};
-use crate::db::listing::Listing;
-use crate::db::query::sql;
-use crate::model::id::Kind;
-use crate::services::bookings::slots::Asker;
-use crate::services::bookings::{self as tables, Rules};
+use crate::circulation::{Branch, OpeningHours, Room};
+use crate::context::RequestContext;
+use crate::error::{ApiError, Result};
+use crate::records::{Date, GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, inputs, object};
+use stemma_circulation::actor::PatronAccess;
+use stemma_circulation::tables::{Branch as BranchRow, Patron};
+use stemma_db::listing::Listing;
+use stemma_db::query::sql;
+use stemma_model::id::Kind;
+use stemma_services::bookings::slots::Asker;
+use stemma_services::bookings::{self as tables, Rules};
 
 object! {
     /// A room, a piece of equipment or a librarian, as something to book.
-    Resource(tables::Resource) |resource, visit| {
+    Resource(tables::Resource) |resource, request| {
         /// Its room's or equipment's, or the name of the appointment.
         name: String;
         /// What it is.
@@ -27,13 +27,13 @@ object! {
         /// What patrons should know.
         description: Option<String>;
         /// Where it is. Its hours are on this branch's clock.
-        branch: Branch = visit.referred(resource.branch_id).await?;
+        branch: Branch = request.referred(resource.branch_id).await?;
         /// The room, if it is one.
-        room: Option<Room> = visit.live(resource.room_id).await?;
+        room: Option<Room> = request.live(resource.room_id).await?;
         /// The equipment, if it is that.
-        equipment: Option<Equipment> = visit.live(resource.equipment_id).await?;
+        equipment: Option<Equipment> = request.live(resource.equipment_id).await?;
         /// Whom the appointment is with.
-        for Staff librarian: StaffMember = visit.staff_member(resource.librarian_id).await?;
+        for Staff librarian: StaffMember = request.staff_member(resource.librarian_id).await?;
         /// Whether patrons can book it. Otherwise only events do.
         is_offered: bool;
         /// How it can be booked.
@@ -46,30 +46,30 @@ object! {
             minutes: Option<u16>,
             #[doc = "For the desk or a guardian: as this card sees it."] card_number: Option<String>
         ): Vec<Slot> = {
-            let branch: BranchRow = visit.sql().referred(resource.branch_id).await?;
-            let (window, asker) = (window(branch.time_zone, visit.now(), from, days)?, asker(visit, card_number).await?);
-            let mut slots = resource.free(visit.sql(), &branch, window, asker, visit.now()).await?;
+            let branch: BranchRow = request.sql().referred(resource.branch_id).await?;
+            let (window, asker) = (window(branch.time_zone, request.now(), from, days)?, asker(request, card_number).await?);
+            let mut slots = resource.free(request.sql(), &branch, window, asker, request.now()).await?;
             if let Some(length) = minutes {
                 slots = resource.cut(&branch, &slots, length.into());
             }
-            visit.spend(slots.len())?;
+            request.spend(slots.len())?;
             let show = |it: tables::slots::Slot| Slot { starts_at: it.span.start.utc(), ends_at: it.span.end.utc(), displaces: it.displaces };
             slots.into_iter().map(show).collect()
         };
     }
 }
 
-async fn asker(visit: &Visit, card: Option<String>) -> Result<Asker> {
-    let patron = match (card, visit.actor()) {
+async fn asker(request: &RequestContext, card: Option<String>) -> Result<Asker> {
+    let patron = match (card, request.actor()) {
         (None, Err(_)) => None,
-        (None, Ok(actor)) => actor.own_card(visit.sql()).await?,
+        (None, Ok(actor)) => actor.own_card(request.sql()).await?,
         (Some(card), _) => {
-            let patron = Patron::by_card(visit.sql(), &card).await?;
-            visit.oversee(patron.as_ref().map(|it| it.id), Sight::Desk).await?;
-            Some(patron.ok_or_else(|| Fault::BadInput("No patron has this card.".into()))?)
+            let patron = Patron::by_card(request.sql(), &card).await?;
+            request.oversee(patron.as_ref().map(|it| it.id), PatronAccess::Transaction).await?;
+            Some(patron.ok_or_else(|| ApiError::BadInput("No patron has this card.".into()))?)
         }
     };
-    Ok(Asker::of(visit.sql(), patron.map(|it| it.id)).await?)
+    Ok(Asker::of(request.sql(), patron.map(|it| it.id)).await?)
 }
 
 /// A time that can be booked.
@@ -96,7 +96,7 @@ pub struct BookingRules(Rules);
 
 object! {
     /// How a resource can be booked. An event is bound only by the gap.
-    impl BookingRules |rules, visit| {
+    impl BookingRules |rules, request| {
         /// Its own week. Null if it has its branch's hours. The branch's closed days hold either way.
         hours: Option<Vec<OpeningHours>>;
         /// The shortest booking.
@@ -151,7 +151,7 @@ pub struct BookingRulesInput {
 
 impl BookingRulesInput {
     fn fill(self, rules: &mut Rules) {
-        self.hours.map_value(Exposed::take).update_to(&mut rules.hours);
+        self.hours.map_value(GraphqlValue::from_graphql).update_to(&mut rules.hours);
         rules.min_minutes = self.min_minutes.unwrap_or(rules.min_minutes);
         rules.max_minutes = self.max_minutes.unwrap_or(rules.max_minutes);
         rules.step_minutes = self.step_minutes.unwrap_or(rules.step_minutes);
@@ -186,22 +186,22 @@ inputs! {
 }
 
 actions! {
-    ResourceMutation |visit, input| {
+    ResourceMutation |request, input| {
         /// Lets a room, a piece of equipment or a librarian be booked.
-        for Librarian ResourceCreate => { /** The new resource. */ resource: Resource, } = at_desk!(visit, |desk| {
-            let mut resource = tables::Resource { id: desk.mint(Kind::Resource).await?, is_offered: true, ..Default::default() };
+        for Librarian ResourceCreate => { /** The new resource. */ resource: Resource, } = at_desk!(request, |tx| {
+            let mut resource = tables::Resource { id: tx.new_id(Kind::Resource).await?, is_offered: true, ..Default::default() };
             input.fill(&mut resource);
             input.rules.unwrap_or_default().fill(&mut resource.rules);
-            resource.keep(&mut desk).await?;
+            resource.keep(&mut tx).await?;
             resource.into()
         });
 
         /// Changes a resource or its rules.
-        for Librarian ResourceUpdate => { /** The resource as it now is. */ resource: Resource, } = at_desk!(visit, |desk| {
-            let mut resource: tables::Resource = desk.find(input.resource_id.named(), "resourceId").await?;
+        for Librarian ResourceUpdate => { /** The resource as it now is. */ resource: Resource, } = at_desk!(request, |tx| {
+            let mut resource: tables::Resource = tx.find(input.resource_id.parse_id(), "resourceId").await?;
             input.fill(&mut resource);
             input.rules.unwrap_or_default().fill(&mut resource.rules);
-            resource.keep(&mut desk).await?;
+            resource.keep(&mut tx).await?;
             resource.into()
         });
 
@@ -209,9 +209,9 @@ actions! {
         for Librarian ResourceDelete {
             /// The resource. Its room or equipment stays.
             resource_id: ID,
-        } => { /** The id that it had. */ deleted_id: ID, } = at_desk!(visit, |desk| {
-            let resource: tables::Resource = desk.find(input.resource_id.named(), "resourceId").await?;
-            resource.discard(&mut desk).await?;
+        } => { /** The id that it had. */ deleted_id: ID, } = at_desk!(request, |tx| {
+            let resource: tables::Resource = tx.find(input.resource_id.parse_id(), "resourceId").await?;
+            resource.discard(&mut tx).await?;
             input.resource_id
         });
     }
@@ -221,7 +221,7 @@ actions! {
 pub struct ResourceQuery;
 
 object! {
-    impl ResourceQuery |_root, visit| {
+    impl ResourceQuery |_root, request| {
         /// What can be booked, by name.
         resources(
             #[doc = "Only those at this branch."] branch_id: Option<ID>,
@@ -230,11 +230,11 @@ object! {
             #[doc = "Also those that only events book."] with_unoffered: Option<bool>
         ): list Resource = Listing::all()
             .and(sql!(if with_unoffered == Some(true) { "TRUE" } else { "is_offered" }))
-            .and_given("branch_id = ?", branch_id.named())
+            .and_given("branch_id = ?", branch_id.parse_id())
             .and_given("kind = ?", kind.map(tables::ResourceKind::from))
             .and_given("room_id IN (SELECT id FROM room WHERE seats >= ?)", min_seats.map(i64::from))
             .by_name();
         /// One resource.
-        resource(#[doc = "Its id."] id: ID): Option<Resource> = visit.live(id.named()).await?;
+        resource(#[doc = "Its id."] id: ID): Option<Resource> = request.live(id.parse_id()).await?;
     }
 }

@@ -2,12 +2,13 @@
 
 use async_graphql::{ID, InputObject};
 
-use crate::accounts::AccountId;
-use crate::api::fault::{Fault, Result};
-use crate::api::records::{Date, Exposed, enums};
-use crate::circulation::tables::Zone;
-use crate::model::time::Moment;
-use crate::services::schedule::{self, MOST_DAYS, Span};
+use crate::error::{ApiError, Result};
+use crate::records::{Date, GraphqlValue, enums};
+use stemma_circulation::accounts::AccountId;
+use stemma_circulation::tables::Zone;
+use stemma_model::time::Timestamp;
+use stemma_services::schedule::ZoneExt;
+use stemma_services::schedule::{self, MAX_DAYS, Span};
 
 const USUAL_DAYS: i32 = 7;
 
@@ -48,8 +49,8 @@ impl From<RepeatInput> for schedule::Repeat {
             frequency: it.frequency.into(),
             interval: it.interval.unwrap_or(1),
             count: it.count,
-            until: Exposed::take(it.until),
-            except: Exposed::take(it.except.unwrap_or_default()),
+            until: GraphqlValue::from_graphql(it.until),
+            except: GraphqlValue::from_graphql(it.except.unwrap_or_default()),
         }
     }
 }
@@ -59,23 +60,23 @@ pub fn reach(given: Option<SeriesReach>) -> schedule::Reach {
 }
 
 /// Some days of a zone, by default a week from today.
-pub fn window(zone: Zone, now: Moment, from: Option<Date>, days: Option<i32>) -> Result<Span> {
+pub fn window(zone: Zone, now: Timestamp, from: Option<Date>, days: Option<i32>) -> Result<Span> {
     let (first, days) = (from.map_or_else(|| zone.local(now).date(), |it| it.0), days.unwrap_or(USUAL_DAYS));
-    if !(1..=MOST_DAYS).contains(&days) {
-        return Err(Fault::BadInput(format!("`days` must be from 1 to {MOST_DAYS}.")));
+    if !(1..=MAX_DAYS).contains(&days) {
+        return Err(ApiError::BadInput(format!("`days` must be from 1 to {MAX_DAYS}.")));
     }
     Ok(zone.days(first, first + chrono::TimeDelta::days((days - 1).into())))
 }
 
 /// A text that is no account's id names nobody.
-impl Exposed for AccountId {
+impl GraphqlValue for AccountId {
     type As = ID;
 
-    fn show(&self) -> ID {
+    fn to_graphql(&self) -> ID {
         self.to_string().into()
     }
 
-    fn take(given: ID) -> Self {
+    fn from_graphql(given: ID) -> Self {
         Self::parse(&given).unwrap_or_default()
     }
 }

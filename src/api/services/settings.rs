@@ -2,15 +2,15 @@
 
 use async_graphql::ID;
 
-use crate::api::records::{Exposed, actions, at_desk, object};
-use crate::model::money::Money;
-use crate::services::settings::Settings;
+use crate::records::{GraphqlValue, actions, at_desk, object};
+use crate::scalars::Money;
+use stemma_services::settings::Settings;
 
 pub struct ServiceSettings(Settings);
 
 object! {
     /// The terms and limits of printing, forms and budgets.
-    impl ServiceSettings |settings, visit| {
+    impl ServiceSettings |settings, request| {
         /// What each card prints for free in a calendar month.
         monthly_print_credit: Money;
         /// The largest file that can be uploaded.
@@ -30,14 +30,14 @@ object! {
 pub struct SettingsQuery;
 
 object! {
-    impl SettingsQuery |_root, visit| {
+    impl SettingsQuery |_root, request| {
         /// The terms and limits of printing, forms and budgets.
-        service_settings: ServiceSettings = ServiceSettings(Settings::load(visit.sql()).await?);
+        service_settings: ServiceSettings = ServiceSettings(Settings::load(request.sql()).await?);
     }
 }
 
 actions! {
-    SettingsMutation |visit, input| {
+    SettingsMutation |request, input| {
         /// Changes the terms and limits of the services. What is left out stays as it is.
         for Admin ServiceSettingsUpdate {
             /// What each card prints for free in a calendar month.
@@ -52,17 +52,17 @@ actions! {
             guest_forms_per_hour: Option<i32>,
             /// From 1 to 12.
             budget_year_start_month: Option<i32>,
-        } => { /** The settings as they now are. */ service_settings: ServiceSettings, } = at_desk!(visit, |desk| {
-            let old = Settings::load(desk.sql()).await?;
+        } => { /** The settings as they now are. */ service_settings: ServiceSettings, } = at_desk!(request, |tx| {
+            let old = Settings::load(tx.sql()).await?;
             let settings = Settings {
-                monthly_print_credit: input.monthly_print_credit.unwrap_or(old.monthly_print_credit),
+                monthly_print_credit: input.monthly_print_credit.map_or(old.monthly_print_credit, |it| it.0),
                 max_upload_bytes: input.max_upload_bytes.unwrap_or(old.max_upload_bytes),
                 max_uploads_per_patron: input.max_uploads_per_patron.unwrap_or(old.max_uploads_per_patron),
                 upload_days: input.upload_days.unwrap_or(old.upload_days),
                 guest_forms_per_hour: input.guest_forms_per_hour.unwrap_or(old.guest_forms_per_hour),
                 budget_year_start_month: input.budget_year_start_month.unwrap_or(old.budget_year_start_month),
             };
-            settings.keep(&mut desk).await?;
+            settings.keep(&mut tx).await?;
             ServiceSettings(settings)
         });
 
@@ -74,9 +74,9 @@ actions! {
             hand_events_to_id: Option<ID>,
             /// Cancels those events instead, and tells everyone who is registered.
             cancels_events: Option<bool>,
-        } => { /** The id that it had. */ deleted_id: ID, } = at_desk!(visit, |desk| {
-            let (id, heir) = (Exposed::take(input.account_id.clone()), Exposed::take(input.hand_events_to_id));
-            desk.delete_staff(&*visit.caller()?, id, heir, input.cancels_events == Some(true)).await?;
+        } => { /** The id that it had. */ deleted_id: ID, } = at_desk!(request, |tx| {
+            let (id, heir) = (GraphqlValue::from_graphql(input.account_id.clone()), GraphqlValue::from_graphql(input.hand_events_to_id));
+            stemma_services::staff::delete_staff(&mut tx, &*request.caller()?, id, heir, input.cancels_events == Some(true)).await?;
             input.account_id
         });
     }

@@ -3,27 +3,27 @@
 use async_graphql::ID;
 use chrono::{DateTime, Utc};
 
-use crate::api::circulation::{Branch, Item, Vendor};
-use crate::api::records::{Date, Named, actions, at_desk, enums, inputs, managed, object};
-use crate::api::types::Instance;
-use crate::db::listing::{Listing, Order};
-use crate::db::query::sql;
-use crate::model::time::Moment;
-use crate::services::acquisitions::{self as tables, IssueArrival};
+use crate::circulation::{Branch, Item, Vendor};
+use crate::records::{Date, ParseId, actions, at_desk, enums, inputs, managed, object};
+use crate::types::Instance;
+use stemma_db::listing::{Listing, Order};
+use stemma_db::query::sql;
+use stemma_model::time::Timestamp;
+use stemma_services::acquisitions::{self as tables, IssueArrival};
 
 const USUAL_GRACE_DAYS: i32 = 7;
 
 object! {
     /// A branch's subscription to a journal. It predicts the issues, up to the first that is not yet due.
-    JournalSubscription(tables::Subscription) |subscription, visit| {
+    JournalSubscription(tables::Subscription) |subscription, request| {
         /// The journal's title.
         name: String;
         /// The journal's edition, which its issues become copies of.
-        instance: Option<Instance> = visit.one(Some(subscription.instance_id)).await?;
+        instance: Option<Instance> = request.one(Some(subscription.instance_id)).await?;
         /// Where the issues arrive.
-        branch: Branch = visit.referred(subscription.branch_id).await?;
+        branch: Branch = request.referred(subscription.branch_id).await?;
         /// Who sends them.
-        vendor: Option<Vendor> = visit.live(subscription.vendor_id).await?;
+        vendor: Option<Vendor> = request.live(subscription.vendor_id).await?;
         /// How often one comes.
         cadence: IssueCadence;
         /// When the issue is due that the others are counted from.
@@ -44,15 +44,15 @@ object! {
         issues(#[doc = "Only those with this status."] status: Option<IssueStatus>): list SubscriptionIssue =
             Listing::under("subscription_id", subscription.id).and_given("status = ?", status.map(tables::IssueStatus::from)).newest_first();
         /// Those that are late, the longest first.
-        late_issues: list SubscriptionIssue = late(Listing::under("subscription_id", subscription.id), visit.now());
+        late_issues: list SubscriptionIssue = late(Listing::under("subscription_id", subscription.id), request.now());
     }
 }
 
 object! {
     /// One issue of a subscription.
-    SubscriptionIssue(tables::Issue) |issue, visit| {
+    SubscriptionIssue(tables::Issue) |issue, request| {
         /// The subscription.
-        subscription: JournalSubscription = visit.referred(issue.subscription_id).await?;
+        subscription: JournalSubscription = request.referred(issue.subscription_id).await?;
         /// Such as `Vol. 12, no. 3 (2030)`.
         label: String;
         /// Whether it has come.
@@ -60,17 +60,17 @@ object! {
         /// When it is or was due.
         expected_on: Date;
         /// Whether it is still expected after its days of grace.
-        is_late: bool = issue.status == tables::IssueStatus::Expected && issue.late_at <= visit.now();
+        is_late: bool = issue.status == tables::IssueStatus::Expected && issue.late_at <= request.now();
         /// When the vendor was last asked for it.
         claimed_at: Option<DateTime<Utc>>;
         /// When it came.
         received_at: Option<DateTime<Utc>>;
         /// The copy that it became.
-        item: Option<Item> = visit.record(issue.item_id).await?;
+        item: Option<Item> = request.record(issue.item_id).await?;
     }
 }
 
-fn late(listing: Listing<tables::Issue>, now: Moment) -> Listing<tables::Issue> {
+fn late(listing: Listing<tables::Issue>, now: Timestamp) -> Listing<tables::Issue> {
     listing.and(sql!("status = 'expected' AND late_at <= ?", now.to_minute())).by(Order::Rising("late_at"))
 }
 
@@ -131,20 +131,20 @@ managed! {
 pub struct SubscriptionQuery;
 
 object! {
-    impl SubscriptionQuery |_root, visit| {
+    impl SubscriptionQuery |_root, request| {
         /// By title.
         for Staff journal_subscriptions(#[doc = "Only those of this branch."] branch_id: Option<ID>): list JournalSubscription =
-            Listing::all().and_given("branch_id = ?", branch_id.named()).by_name();
+            Listing::all().and_given("branch_id = ?", branch_id.parse_id()).by_name();
         /// One subscription.
-        for Staff journal_subscription(#[doc = "Its id."] id: ID): JournalSubscription = visit.live(id.named()).await?;
+        for Staff journal_subscription(#[doc = "Its id."] id: ID): JournalSubscription = request.live(id.parse_id()).await?;
         /// The issues that are late, the longest first.
         for Staff late_issues(#[doc = "Only those of this branch."] branch_id: Option<ID>): list SubscriptionIssue =
-            late(Listing::all(), visit.now()).and_given("subscription_id IN (SELECT id FROM subscription WHERE branch_id = ?)", branch_id.named());
+            late(Listing::all(), request.now()).and_given("subscription_id IN (SELECT id FROM subscription WHERE branch_id = ?)", branch_id.parse_id());
     }
 }
 
 actions! {
-    IssueMutation |visit, input| {
+    IssueMutation |request, input| {
         /// Records that an issue has come, and makes it a copy of the journal.
         for Staff IssueReceive {
             /// The subscription.
@@ -161,17 +161,17 @@ actions! {
             call_number: Option<String>,
             /// Where it will stand.
             shelf_id: Option<ID>,
-        } => { /** The issue. */ issue: SubscriptionIssue, } = at_desk!(visit, |desk| {
+        } => { /** The issue. */ issue: SubscriptionIssue, } = at_desk!(request, |tx| {
             let arrival = IssueArrival {
-                subscription: input.subscription_id.named(),
-                issue: input.issue_id.named(),
+                subscription: input.subscription_id.parse_id(),
+                issue: input.issue_id.parse_id(),
                 is_extra: input.is_extra == Some(true),
                 label: input.label,
                 barcode: input.barcode,
                 call_number: input.call_number,
-                shelf: input.shelf_id.named(),
+                shelf: input.shelf_id.parse_id(),
             };
-            desk.receive_issue(arrival).await?.into()
+            stemma_services::acquisitions::subscriptions::receive_issue(&mut tx, arrival).await?.into()
         });
 
         /// Notes that the vendor has been asked for an issue.
@@ -179,13 +179,13 @@ actions! {
             /// An expected issue.
             issue_id: ID,
         } => { /** The issue. */ issue: SubscriptionIssue, } =
-            at_desk!(visit, |desk| desk.chase_issue(input.issue_id.named(), false).await?.into());
+            at_desk!(request, |tx| stemma_services::acquisitions::subscriptions::chase_issue(&mut tx, input.issue_id.parse_id(), false).await?.into());
 
         /// Stops waiting for an issue. It can still be received.
         for Librarian IssueGiveUp {
             /// An expected issue.
             issue_id: ID,
         } => { /** The issue. */ issue: SubscriptionIssue, } =
-            at_desk!(visit, |desk| desk.chase_issue(input.issue_id.named(), true).await?.into());
+            at_desk!(request, |tx| stemma_services::acquisitions::subscriptions::chase_issue(&mut tx, input.issue_id.parse_id(), true).await?.into());
     }
 }

@@ -5,16 +5,16 @@ use async_graphql::{Context, Enum, Object};
 use super::node::Identity;
 use super::values::Identifier;
 use super::{Subject, Work, entity_type};
-use crate::api::cataloging::Tracked;
-use crate::api::connection::{Connection, Paging};
-use crate::api::discovery::AgentDiscovery;
-use crate::api::fault::Result;
-use crate::api::visit::{Loaded, Visit};
-use crate::model::codes::CodeList;
-use crate::model::entity::Named;
-use crate::model::heading::HeadingKind;
-use crate::model::id::Kind;
-use crate::search::List;
+use crate::cataloging::Tracked;
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::discovery::AgentDiscovery;
+use crate::error::Result;
+use stemma_model::codes::CodeList;
+use stemma_model::entity::Named;
+use stemma_model::heading::HeadingKind;
+use stemma_model::id::Kind;
+use stemma_search::List;
 
 entity_type! {
     /// A person, family, organization or meeting. Publishers are agents too.
@@ -25,7 +25,7 @@ pub struct AgentFields(Loaded<Named>);
 
 /// What sort of agent one is.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
-#[graphql(remote = "crate::model::heading::AgentKind")]
+#[graphql(remote = "stemma_model::heading::AgentKind")]
 pub enum AgentKind {
     /// One person.
     Person,
@@ -68,12 +68,12 @@ impl AgentFields {
 
     /// The organization that it belongs to.
     async fn member_of(&self, context: &Context<'_>) -> Result<Option<Agent>> {
-        Visit::of(context).one(self.0.details.member_of).await
+        RequestContext::of(context).one(self.0.details.member_of).await
     }
 
     /// The place that it lies in.
     async fn region(&self, context: &Context<'_>) -> Result<Option<Subject>> {
-        Visit::of(context).one(self.0.details.region).await
+        RequestContext::of(context).one(self.0.details.region).await
     }
 
     /// Its numbers in authority files.
@@ -96,6 +96,6 @@ impl AgentFields {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let role = role.map(|role| CodeList::Relator.code(&role).map_or(role, String::from));
-        Paging::new(first, after)?.of_list(Visit::of(context), &List::ByAgent { agent: self.0.id, role })
+        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::ByAgent { agent: self.0.id, role })
     }
 }

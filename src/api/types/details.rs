@@ -4,11 +4,11 @@ use async_graphql::{Context, Enum, Object, SimpleObject};
 
 use super::values::{Term, YearRange};
 use super::{Agent, Series};
-use crate::api::fault::Result;
-use crate::api::visit::Visit;
-use crate::model::codes::CodeList;
-use crate::model::id::Id;
-use crate::model::{description, entity};
+use crate::context::RequestContext;
+use crate::error::Result;
+use stemma_model::codes::CodeList;
+use stemma_model::id::Id;
+use stemma_model::{description, entity};
 
 pub struct Publication<'a>(pub &'a description::Provision<Id>);
 
@@ -36,7 +36,7 @@ impl Publication<'_> {
 
     /// The publishers, or those who took the other step.
     async fn publishers(&self, context: &Context<'_>) -> Result<Vec<Agent>> {
-        Visit::of(context).many(&self.0.agents).await
+        RequestContext::of(context).many(&self.0.agents).await
     }
 
     /// The places, as the edition gives them.
@@ -57,7 +57,7 @@ pub struct SeriesPlace<'a>(pub &'a entity::SeriesPlace);
 impl SeriesPlace<'_> {
     /// The series.
     async fn series(&self, context: &Context<'_>) -> Result<Series> {
-        Visit::of(context).required(self.0.series).await
+        RequestContext::of(context).required(self.0.series).await
     }
 
     /// Its number there, such as `no. 30`.

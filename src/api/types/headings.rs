@@ -5,17 +5,17 @@ use async_graphql::{Context, Enum, Object};
 use super::node::Identity;
 use super::values::YearRange;
 use super::{Work, entity_type};
-use crate::api::cataloging::Tracked;
-use crate::api::circulation::SubjectShelves;
-use crate::api::connection::{Connection, Paging};
-use crate::api::fault::Result;
-use crate::api::visit::{Loaded, Visit};
-use crate::model::distinct;
-use crate::model::entity::Named;
-use crate::model::filing::natural_key;
-use crate::model::heading::HeadingKind;
-use crate::model::id::{Id, Kind};
-use crate::search::List;
+use crate::cataloging::Tracked;
+use crate::circulation::SubjectShelves;
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use stemma_model::distinct;
+use stemma_model::entity::Named;
+use stemma_model::filing::natural_key;
+use stemma_model::heading::HeadingKind;
+use stemma_model::id::{Id, Kind};
+use stemma_search::List;
 
 entity_type! {
     /// What works are about: one heading, however many records use it.
@@ -38,7 +38,7 @@ pub struct GenreFields(Loaded<Named>);
 
 /// What the first part of a subject heading names.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
-#[graphql(remote = "crate::model::heading::SubjectKind")]
+#[graphql(remote = "stemma_model::heading::SubjectKind")]
 pub enum SubjectKind {
     /// A thing or an idea.
     Topic,
@@ -92,7 +92,7 @@ impl SubjectFields {
 
     /// The place that an event lies in.
     async fn region(&self, context: &Context<'_>) -> Result<Option<Subject>> {
-        Visit::of(context).one(self.0.details.region).await
+        RequestContext::of(context).one(self.0.details.region).await
     }
 
     /// The codes of the thesauri that records take it from, such as `lcsh`, `fast` or `mesh`.
@@ -107,8 +107,8 @@ impl SubjectFields {
 
     /// The subjects just above it. A subdivided heading is narrower than the heading that it extends.
     async fn broader(&self, context: &Context<'_>) -> Result<Vec<Subject>> {
-        let visit = Visit::of(context);
-        visit.many(&visit.walk(|graph| graph.broader(self.0.id))?).await
+        let request = RequestContext::of(context);
+        request.many(&request.walk(|graph| graph.broader(self.0.id))?).await
     }
 
     /// The subjects just below it, by label.
@@ -118,8 +118,8 @@ impl SubjectFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Subject>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let mut subjects = visit.peek::<Named>(&visit.walk(|graph| graph.narrower(self.0.id))?).await?;
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let mut subjects = request.peek::<Named>(&request.walk(|graph| graph.narrower(self.0.id))?).await?;
         subjects.sort_by_cached_key(|subject| natural_key(&subject.label()));
         paging.of(&subjects.iter().map(|subject| subject.id).collect::<Vec<Id>>())
     }
@@ -132,12 +132,12 @@ impl SubjectFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
         let mut subjects = vec![self.0.id];
         if include_narrower == Some(true) {
-            subjects = visit.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;
+            subjects = request.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;
         }
-        paging.of_list(visit, &List::OnSubjects(subjects))
+        paging.of_list(request, &List::OnSubjects(subjects))
     }
 }
 
@@ -160,7 +160,7 @@ impl SeriesFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of_list(Visit::of(context), &List::InSeries(self.0.id))
+        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::InSeries(self.0.id))
     }
 }
 
@@ -183,6 +183,6 @@ impl GenreFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of_list(Visit::of(context), &List::InGenre(self.0.id))
+        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::InGenre(self.0.id))
     }
 }

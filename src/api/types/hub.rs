@@ -5,14 +5,14 @@ use rustc_hash::FxHashSet;
 
 use super::node::Identity;
 use super::{Agent, Instance, Work, entity_type};
-use crate::api::cataloging::Tracked;
-use crate::api::circulation::{HubStock, PlaceFilter};
-use crate::api::connection::{Connection, Paging};
-use crate::api::fault::Result;
-use crate::api::visit::{Loaded, Visit};
-use crate::model::entity::{self, EditionSummary};
-use crate::model::id::{Id, Kind};
-use crate::model::shelving::{EditionChoice, SpotChoice};
+use crate::cataloging::Tracked;
+use crate::circulation::{HubStock, PlaceFilter};
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use stemma_model::entity::{self, EditionSummary};
+use stemma_model::id::{Id, Kind};
+use stemma_model::shelving::{EditionChoice, SpotChoice};
 
 entity_type! {
     /// A FRBR work: joins a creation's original, its translations and its recordings. Never a series.
@@ -30,7 +30,7 @@ impl HubFields {
 
     /// Who is chiefly responsible for it.
     async fn creator(&self, context: &Context<'_>) -> Result<Option<Agent>> {
-        Visit::of(context).one(self.0.creator).await
+        RequestContext::of(context).one(self.0.creator).await
     }
 
     /// The URIs that other catalogs and authority files give it.
@@ -45,8 +45,8 @@ impl HubFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        let mut works = visit.peek::<entity::Work>(&visit.walk(|graph| graph.works_of_hub(self.0.id))?).await?;
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let mut works = request.peek::<entity::Work>(&request.walk(|graph| graph.works_of_hub(self.0.id))?).await?;
         works.sort_by_key(|work| {
             (work.is_translation, work.editions.first().and_then(|it| it.year).unwrap_or(i32::MAX))
         });
@@ -62,8 +62,8 @@ impl HubFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        paging.of(&editions(visit, &visit.walk(|graph| graph.works_of_hub(self.0.id))?, filter, sort).await?)
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        paging.of(&editions(request, &request.walk(|graph| graph.works_of_hub(self.0.id))?, filter, sort).await?)
     }
 }
 
@@ -89,17 +89,17 @@ impl EditionFilter {
         (EditionChoice { languages, formats, year_from, year_to }, places.into())
     }
 
-    async fn test(self, visit: &Visit) -> Result<impl Fn(&EditionSummary) -> bool + use<>> {
+    async fn test(self, request: &RequestContext) -> Result<impl Fn(&EditionSummary) -> bool + use<>> {
         let (editions, spots) = self.choices();
-        let shelving = visit.shelving_for(&spots).await?;
+        let shelving = request.shelving_for(&spots).await?;
         Ok(move |edition: &EditionSummary| editions.admits(edition) && spots.finds(&shelving, edition.id))
     }
 }
 
 /// Those of some works that have an edition that passes.
-pub async fn works_passing(visit: &Visit, works: Vec<Id>, filter: Option<EditionFilter>) -> Result<Vec<Id>> {
+pub async fn works_passing(request: &RequestContext, works: Vec<Id>, filter: Option<EditionFilter>) -> Result<Vec<Id>> {
     let Some(filter) = filter else { return Ok(works) };
-    let (passes, works) = (filter.test(visit).await?, visit.peek::<entity::Work>(&works).await?);
+    let (passes, works) = (filter.test(request).await?, request.peek::<entity::Work>(&works).await?);
     Ok(works.iter().filter(|work| work.editions.iter().any(&passes)).map(|work| work.id).collect())
 }
 
@@ -114,16 +114,16 @@ pub enum EditionSort {
 
 /// The graph says which editions there are, and their works' documents how they sort.
 pub async fn editions(
-    visit: &Visit,
+    request: &RequestContext,
     works: &[Id],
     filter: Option<EditionFilter>,
     sort: Option<EditionSort>,
 ) -> Result<Vec<Id>> {
     let mut walked = FxHashSet::default();
     for work in works {
-        walked.extend(visit.walk(|graph| graph.instances_of(*work))?);
+        walked.extend(request.walk(|graph| graph.instances_of(*work))?);
     }
-    let (works, passes) = (visit.peek::<entity::Work>(works).await?, filter.unwrap_or_default().test(visit).await?);
+    let (works, passes) = (request.peek::<entity::Work>(works).await?, filter.unwrap_or_default().test(request).await?);
     let summaries = works.iter().flat_map(|work| &work.editions);
     let mut editions: Vec<&EditionSummary> = summaries.filter(|it| walked.remove(&it.id) && passes(it)).collect();
     let direction = if sort == Some(EditionSort::Newest) { -1 } else { 1 };

@@ -7,15 +7,15 @@ use super::node::Identity;
 use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
 use super::{Reference, Work, entity_type, links};
-use crate::api::cataloging::{Evidence, Tracked};
-use crate::api::circulation::InstanceStock;
-use crate::api::connection::{Connection, Paging};
-use crate::api::exchange::InstanceCitations;
-use crate::api::fault::Result;
-use crate::api::visit::{Loaded, Visit};
-use crate::model::codes::CodeList;
-use crate::model::entity;
-use crate::model::id::Kind;
+use crate::cataloging::{Evidence, Tracked};
+use crate::circulation::InstanceStock;
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::exchange::InstanceCitations;
+use stemma_model::codes::CodeList;
+use stemma_model::entity;
+use stemma_model::id::Kind;
 
 entity_type! {
     /// One published edition in one format: a FRBR manifestation.
@@ -38,7 +38,7 @@ impl InstanceFields {
 
     /// The text or recording that it is an edition of.
     async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        Visit::of(context).required(self.0.work).await
+        RequestContext::of(context).required(self.0.work).await
     }
 
     /// The contributors that this edition names, in the order of the source.
@@ -170,7 +170,7 @@ impl InstanceFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
-        Paging::new(first, after)?.of(&links::references(Visit::of(context), self.0.id).await?)
+        Paging::new(first, after)?.of(&links::references(RequestContext::of(context), self.0.id).await?)
     }
 
     /// Why it is in its work and hub. Empty if it is alone there.

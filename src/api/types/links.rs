@@ -4,14 +4,14 @@ use async_graphql::{Context, Enum, ID, Object};
 use rustc_hash::FxHashSet;
 
 use super::{Instance, Series, Work, entity_type};
-use crate::api::fault::{Fault, Result};
-use crate::api::loaders::Found;
-use crate::api::visit::{FromEntity, Loaded, Visit};
-use crate::model::entity::{self, End};
-use crate::model::filing::natural_key;
-use crate::model::id::{Id, Kind};
-use crate::model::link;
-use crate::model::text::fold;
+use crate::context::{FromEntity, Loaded, RequestContext};
+use crate::error::{ApiError, Result};
+use crate::loaders::Found;
+use stemma_model::entity::{self, End};
+use stemma_model::filing::natural_key;
+use stemma_model::id::{Id, Kind};
+use stemma_model::link;
+use stemma_model::text::fold;
 
 entity_type! {
     /// A link from one work to another, or to a series.
@@ -65,8 +65,8 @@ fn seen(relation: &Loaded<entity::Relation>) -> (link::RelationKind, Option<End>
 }
 
 /// A work's relations by kind and numbering, each once however many records state it.
-pub async fn relations(visit: &Visit, work: Id, wanted: Option<RelationKind>) -> Result<Vec<Id>> {
-    let mut relations = visit.peek::<entity::Relation>(&visit.walk(|graph| graph.relations_of(work))?).await?;
+pub async fn relations(request: &RequestContext, work: Id, wanted: Option<RelationKind>) -> Result<Vec<Id>> {
+    let mut relations = request.peek::<entity::Relation>(&request.walk(|graph| graph.relations_of(work))?).await?;
     let mut listed = FxHashSet::default();
     relations.retain(|relation| {
         let (kind, other) = seen(relation);
@@ -94,24 +94,24 @@ impl RelationFields {
 
     /// The other work. Null where the source only names it.
     async fn work(&self, context: &Context<'_>) -> Result<Option<Work>> {
-        Visit::of(context).one(seen(&self.0).1.map(|end| end.work)).await
+        RequestContext::of(context).one(seen(&self.0).1.map(|end| end.work)).await
     }
 
     /// Set where the link leads to one edition of the other work.
     async fn instance(&self, context: &Context<'_>) -> Result<Option<Instance>> {
-        Visit::of(context).one(seen(&self.0).1.and_then(|end| end.instance)).await
+        RequestContext::of(context).one(seen(&self.0).1.and_then(|end| end.instance)).await
     }
 
     /// Set on `IN_SERIES` and `SERIES_OF`.
     async fn series(&self, context: &Context<'_>) -> Result<Option<Series>> {
-        Visit::of(context).one(self.0.series).await
+        RequestContext::of(context).one(self.0.series).await
     }
 
     /// The other work as the source names it, or its title where the link was stated on its side.
     async fn label(&self, context: &Context<'_>) -> Result<String> {
         match self.0.id.kind() {
             Kind::InverseRelation => {
-                Ok(Visit::of(context).required::<Loaded<entity::Work>>(self.0.from.work).await?.title())
+                Ok(RequestContext::of(context).required::<Loaded<entity::Work>>(self.0.from.work).await?.title())
             }
             _ => Ok(self.0.stated.label.clone()),
         }
@@ -129,8 +129,8 @@ impl RelationFields {
 }
 
 /// The bibliography of a work or an edition, in order.
-pub async fn references(visit: &Visit, citing: Id) -> Result<Vec<Id>> {
-    let mut references = visit.peek::<entity::Reference>(&visit.walk(|graph| graph.references_of(citing))?).await?;
+pub async fn references(request: &RequestContext, citing: Id) -> Result<Vec<Id>> {
+    let mut references = request.peek::<entity::Reference>(&request.walk(|graph| graph.references_of(citing))?).await?;
     references.sort_by_key(|reference| reference.order());
     Ok(references.iter().map(|reference| reference.id).collect())
 }
@@ -153,27 +153,27 @@ impl Reference {
 
     /// The work whose bibliography it is in.
     async fn citing(&self, context: &Context<'_>) -> Result<Work> {
-        Visit::of(context).required(self.0.citing.ok_or(Fault::Internal)?.work).await
+        RequestContext::of(context).required(self.0.citing.ok_or(ApiError::Internal)?.work).await
     }
 
     /// Set where the bibliography is that of one edition.
     async fn citing_instance(&self, context: &Context<'_>) -> Result<Option<Instance>> {
-        Visit::of(context).one(self.0.citing.and_then(|end| end.instance)).await
+        RequestContext::of(context).one(self.0.citing.and_then(|end| end.instance)).await
     }
 
     /// Null while the entry matches nothing in the catalog.
     async fn cited(&self, context: &Context<'_>) -> Result<Option<Work>> {
-        Visit::of(context).one(self.0.cited.map(|end| end.work)).await
+        RequestContext::of(context).one(self.0.cited.map(|end| end.work)).await
     }
 
     /// Set where the entry names one edition.
     async fn cited_instance(&self, context: &Context<'_>) -> Result<Option<Instance>> {
-        Visit::of(context).one(self.0.cited.and_then(|end| end.instance)).await
+        RequestContext::of(context).one(self.0.cited.and_then(|end| end.instance)).await
     }
 
     /// Works that it may name, where the match was in doubt. `referenceUpdate` accepts one.
     async fn proposals(&self, context: &Context<'_>) -> Result<Vec<Work>> {
-        Visit::of(context).many(&self.0.proposed).await
+        RequestContext::of(context).many(&self.0.proposed).await
     }
 
     /// The entry as it was given.

@@ -29,12 +29,12 @@ macro_rules! entity_type {
         #[derive(async_graphql::MergedObject)]
         pub struct $name($(pub $fields),+);
 
-        impl $crate::api::visit::FromEntity for $name {
-            fn from_entity(found: $crate::api::loaders::Found) -> Option<Self> {
+        impl $crate::context::FromEntity for $name {
+            fn from_entity(found: $crate::loaders::Found) -> Option<Self> {
                 if !matches!(found.0.kind(), $kind) {
                     return None;
                 }
-                Some(Self($($fields($crate::api::visit::FromEntity::from_entity(found.clone())?)),+))
+                Some(Self($($fields($crate::context::FromEntity::from_entity(found.clone())?)),+))
             }
         }
 

@@ -4,15 +4,13 @@ use async_graphql::{Context, ID, Interface, Object};
 use chrono::{DateTime, Utc};
 
 use super::{Agent, Genre, Hub, Instance, Reference, Relation, Series, Subject, Work};
-use crate::api::cataloging::Change;
-use crate::api::circulation::{
-    self, Branch, Floor, Hold, Item, Loan, Patron, PatronCategory, Region, Room, School, Shelf,
-};
-use crate::api::fault::Result;
-use crate::api::loaders::Found;
-use crate::api::visit::{FromEntity, Visit};
-use crate::catalog::store;
-use crate::model::id::{Id, Kind};
+use crate::cataloging::Change;
+use crate::circulation::{self, Branch, Floor, Hold, Item, Loan, Patron, PatronCategory, Region, Room, School, Shelf};
+use crate::context::{FromEntity, RequestContext};
+use crate::error::Result;
+use crate::loaders::Found;
+use stemma_cataloging::store;
+use stemma_model::id::{Id, Kind};
 
 /// Anything that has an id.
 #[derive(Interface)]
@@ -46,11 +44,11 @@ pub enum Node {
 }
 
 impl Node {
-    pub async fn find(visit: &Visit, id: Id) -> Result<Option<Self>> {
+    pub async fn find(request: &RequestContext, id: Id) -> Result<Option<Self>> {
         match id.kind() {
-            Kind::Change => Ok(Change::load(visit, Some(id)).await?.map(Self::Change)),
-            kind if kind >= Kind::Item => circulation::node(visit, id).await,
-            _ => visit.one(Some(id)).await,
+            Kind::Change => Ok(Change::load(request, Some(id)).await?.map(Self::Change)),
+            kind if kind >= Kind::Item => circulation::node(request, id).await,
+            _ => request.one(Some(id)).await,
         }
     }
 }
@@ -84,7 +82,7 @@ impl Identity {
 
     /// Its name in the BIBFRAME graph: the base URL and the id.
     async fn uri(&self, context: &Context<'_>) -> String {
-        Visit::of(context).uri(self.0.0)
+        RequestContext::of(context).uri(self.0.0)
     }
 
     /// When its description last changed.
@@ -105,6 +103,6 @@ impl Retirement {
 
     /// What it was merged into. Null if it was withdrawn.
     async fn successor(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        Visit::of(context).one(self.0.successor).await
+        RequestContext::of(context).one(self.0.successor).await
     }
 }

@@ -3,13 +3,13 @@
 use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, NaiveDateTime, Utc};
 
-use crate::api::access::{Access, access, check};
-use crate::api::fault::Result;
-use crate::api::visit::Visit;
-use crate::catalog::records::{Version, kept};
-use crate::formats::marc::stored;
-use crate::model::entity::RecordLabel;
-use crate::model::id::Id;
+use crate::access::{Access, access, check};
+use crate::context::RequestContext;
+use crate::error::Result;
+use stemma_cataloging::records::{Version, kept};
+use stemma_formats::marc::stored;
+use stemma_model::entity::RecordLabel;
+use stemma_model::id::Id;
 
 pub struct SourceRecord<'a> {
     pub instance: Id,
@@ -19,10 +19,10 @@ pub struct SourceRecord<'a> {
 impl SourceRecord<'_> {
     async fn current_text(&self, context: &Context<'_>) -> Result<Option<String>> {
         check::<Self>(context)?;
-        let (visit, id) = (Visit::of(context), self.label.merged_from.unwrap_or(self.instance));
-        visit.spend(1)?;
-        let database = visit.circulation.database.clone();
-        let kept = visit.apart(async move { kept::load(database.reader(), &[id]).await }).await?;
+        let (request, id) = (RequestContext::of(context), self.label.merged_from.unwrap_or(self.instance));
+        request.spend(1)?;
+        let database = request.circulation.database.clone();
+        let kept = request.apart(async move { kept::load(database.reader(), &[id]).await }).await?;
         Ok(kept.get(&id).map(|it| stored::text(&it.syntax, &it.bytes, it.digest)))
     }
 }
@@ -53,7 +53,7 @@ impl SourceRecord<'_> {
 
     /// Every version that has been imported, the latest import first.
     async fn versions(&self, context: &Context<'_>) -> Result<Vec<RecordVersion>> {
-        let history = Visit::of(context).history(self.label.merged_from.unwrap_or(self.instance)).await?;
+        let history = RequestContext::of(context).history(self.label.merged_from.unwrap_or(self.instance)).await?;
         Ok(history.iter().map(RecordVersion::from).collect())
     }
 }

@@ -3,12 +3,12 @@
 use async_graphql::{Context, Enum, Object, SimpleObject};
 
 use super::Agent;
-use crate::api::fault::Result;
-use crate::api::visit::Visit;
-use crate::model::codes::{self, CodeList, Format};
-use crate::model::id::Id;
-use crate::model::identifier::{self, Scheme};
-use crate::model::{description, title, year_range};
+use crate::context::RequestContext;
+use crate::error::Result;
+use stemma_model::codes::{self, CodeList, Format};
+use stemma_model::id::Id;
+use stemma_model::identifier::{self, Scheme};
+use stemma_model::{description, title, year_range};
 
 pub struct Title<'a>(pub &'a title::Title);
 
@@ -93,7 +93,7 @@ pub struct Contribution<'a>(pub &'a description::Contribution<Id>);
 impl Contribution<'_> {
     /// Null once the agent has been deleted: the role stays.
     async fn agent(&self, context: &Context<'_>) -> Result<Option<Agent>> {
-        Visit::of(context).one(Some(self.0.agent).filter(|agent| *agent != Id::UNKNOWN_AGENT)).await
+        RequestContext::of(context).one(Some(self.0.agent).filter(|agent| *agent != Id::UNKNOWN_AGENT)).await
     }
 
     /// MARC relators, such as `aut` Author or `trl` Translator.

@@ -8,17 +8,17 @@ use super::links::{self, RelationKind};
 use super::node::Identity;
 use super::values::{Contribution, Term, Title, YearRange};
 use super::{Genre, Hub, Instance, Reference, Relation, Subject, entity_type};
-use crate::api::cataloging::{Tracked, WorkCataloging};
-use crate::api::circulation::WorkStock;
-use crate::api::connection::{Connection, Paging};
-use crate::api::discovery::WorkDiscovery;
-use crate::api::exchange::WorkCitations;
-use crate::api::fault::Result;
-use crate::api::visit::{Loaded, Visit};
-use crate::model::codes::CodeList;
-use crate::model::entity;
-use crate::model::heading::{HeadingKind, SubjectKind};
-use crate::model::id::{Id, Kind};
+use crate::cataloging::{Tracked, WorkCataloging};
+use crate::circulation::WorkStock;
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::discovery::WorkDiscovery;
+use crate::error::Result;
+use crate::exchange::WorkCitations;
+use stemma_model::codes::CodeList;
+use stemma_model::entity;
+use stemma_model::heading::{HeadingKind, SubjectKind};
+use stemma_model::id::{Id, Kind};
 
 entity_type! {
     /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
@@ -29,7 +29,7 @@ pub struct WorkFields(Loaded<entity::Work>);
 
 impl WorkFields {
     async fn subjects_of_kind(&self, context: &Context<'_>, kind: SubjectKind) -> Result<Vec<Subject>> {
-        let mut subjects: Vec<Subject> = Visit::of(context).many(&self.0.description.subjects).await?;
+        let mut subjects: Vec<Subject> = RequestContext::of(context).many(&self.0.description.subjects).await?;
         subjects.retain(|subject| subject.1.0.preferred.kind == HeadingKind::Subject(kind));
         Ok(subjects)
     }
@@ -89,7 +89,7 @@ impl WorkFields {
 
     /// What it is about, in the order of the source.
     async fn subjects(&self, context: &Context<'_>) -> Result<Vec<Subject>> {
-        Visit::of(context).many(&self.0.description.subjects).await
+        RequestContext::of(context).many(&self.0.description.subjects).await
     }
 
     /// Those of its subjects that are events.
@@ -104,7 +104,7 @@ impl WorkFields {
 
     /// What kind of thing it is, such as a novel of manners.
     async fn genres(&self, context: &Context<'_>) -> Result<Vec<Term>> {
-        let genres: Vec<Loaded<entity::Named>> = Visit::of(context).many(&self.0.description.genres).await?;
+        let genres: Vec<Loaded<entity::Named>> = RequestContext::of(context).many(&self.0.description.genres).await?;
         let term = |genre: &Loaded<entity::Named>| Term {
             code: None,
             label: genre.label(),
@@ -115,7 +115,7 @@ impl WorkFields {
 
     /// The same genres, each with its id and its works.
     async fn genre_headings(&self, context: &Context<'_>) -> Result<Vec<Genre>> {
-        Visit::of(context).many(&self.0.description.genres).await
+        RequestContext::of(context).many(&self.0.description.genres).await
     }
 
     /// Its class numbers.
@@ -145,7 +145,7 @@ impl WorkFields {
 
     /// What joins it to its original, translations and recordings. Null if the catalog has none of those.
     async fn hub(&self, context: &Context<'_>) -> Result<Option<Hub>> {
-        Visit::of(context).one(self.0.hub).await
+        RequestContext::of(context).one(self.0.hub).await
     }
 
     /// The editions of this very text, oldest first.
@@ -166,8 +166,8 @@ impl WorkFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        paging.of(&hub::editions(visit, &visit.walk(|graph| graph.family_of(self.0.id))?, filter, sort).await?)
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        paging.of(&hub::editions(request, &request.walk(|graph| graph.family_of(self.0.id))?, filter, sort).await?)
     }
 
     /// Its links to other works and to series. Stated on either side, they show on both.
@@ -178,7 +178,7 @@ impl WorkFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Relation>> {
-        Paging::new(first, after)?.of(&links::relations(Visit::of(context), self.0.id, kind).await?)
+        Paging::new(first, after)?.of(&links::relations(RequestContext::of(context), self.0.id, kind).await?)
     }
 
     /// The bibliography in order, with the entries that match nothing in the catalog.
@@ -188,7 +188,7 @@ impl WorkFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
-        Paging::new(first, after)?.of(&links::references(Visit::of(context), self.0.id).await?)
+        Paging::new(first, after)?.of(&links::references(RequestContext::of(context), self.0.id).await?)
     }
 
     /// Distinct other works cited by this work or by any of its editions.
@@ -199,8 +199,8 @@ impl WorkFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        paging.of(&hub::works_passing(visit, visit.walk(|graph| graph.cites(self.0.id))?, filter).await?)
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        paging.of(&hub::works_passing(request, request.walk(|graph| graph.cites(self.0.id))?, filter).await?)
     }
 
     /// Distinct other works that cite this work or any of its editions.
@@ -211,7 +211,7 @@ impl WorkFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (visit, paging) = (Visit::of(context), Paging::new(first, after)?);
-        paging.of(&hub::works_passing(visit, visit.walk(|graph| graph.cited_by(self.0.id))?, filter).await?)
+        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        paging.of(&hub::works_passing(request, request.walk(|graph| graph.cited_by(self.0.id))?, filter).await?)
     }
 }

@@ -4,7 +4,7 @@ use mime::Mime;
 use poem::Request;
 use poem::http::header;
 
-use crate::formats::write::rdf::Syntax;
+use stemma_formats::write::rdf::Syntax;
 
 /// The names that clients ask for RDF by. The first is for those with no preference.
 pub const RDF: [(&str, Syntax); 7] = [

@@ -8,9 +8,9 @@ use poem::{Request, Response, handler};
 use serde_json::{Value, json};
 
 use super::{Refusal, stores};
-use crate::exchange::Arguments;
-use crate::exchange::daia::MOST_IDENTIFIERS;
-use crate::http::Site;
+use crate::Site;
+use stemma_exchange::Arguments;
+use stemma_exchange::daia::MAX_IDENTIFIERS;
 
 const METHODS: &str = "GET, HEAD, OPTIONS";
 
@@ -70,7 +70,7 @@ async fn answer(request: &Request, arguments: &Arguments, site: &Site) -> Result
     }
     let Some(query) = arguments.get("id") else { return invalid("Give `id`, with a `|` between identifiers.") };
     let identifiers: Vec<&str> = query.split('|').filter(|identifier| !identifier.is_empty()).collect();
-    let (answered, rest) = identifiers.split_at(identifiers.len().min(MOST_IDENTIFIERS));
+    let (answered, rest) = identifiers.split_at(identifiers.len().min(MAX_IDENTIFIERS));
     let (catalog, now) = (stores(site)?.1, site.circulation.clock.now());
     let next = (!rest.is_empty()).then(|| {
         let mut query = url::form_urlencoded::Serializer::new(String::new());

@@ -7,10 +7,10 @@ use poem::web::{Data, Json};
 use poem::{Body, IntoResponse, Request, Response, handler};
 
 use super::{LONGEST_FORM, Refusal, read_body};
-use crate::circulation::{self, Circulation};
-use crate::http::{Site, client};
-use crate::partners::interloans::Message;
-use crate::partners::tables::Partner;
+use crate::{Site, client};
+use stemma_circulation::Circulation;
+use stemma_exchange::partners::interloans::Message;
+use stemma_exchange::partners::tables::Partner;
 
 #[handler]
 pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Response {
@@ -30,17 +30,19 @@ async fn answer(request: &Request, body: Body, circulation: &Circulation) -> Res
         .map_err(|cause| Refusal(StatusCode::BAD_REQUEST, format!("This is no message about a loan: {cause}.")))?;
     let act = async {
         let mut write = circulation.database.write().await?;
-        let mut desk = circulation.desk(&mut write, None).await?;
-        let partner = Partner::by_token(desk.sql(), &token).await?.ok_or(circulation::Error::BadToken)?;
-        let reply = message.answer(&mut desk, &partner).await?;
-        desk.finish().await?;
+        let mut tx = circulation.join(&mut write, None).await?;
+        let partner = Partner::by_token(tx.sql(), &token).await?.ok_or(stemma_circulation::Error::BadToken)?;
+        let reply = message.answer(&mut tx, &partner).await?;
+        tx.commit().await?;
         write.commit().await?;
         Ok(reply)
     };
     match act.await {
         Ok(reply) => Ok(Json(reply).into_response()),
-        Err(circulation::Error::BadToken) => Err(unknown()),
-        Err(refused @ circulation::Error::Refused(_)) => Err(Refusal(StatusCode::BAD_REQUEST, refused.to_string())),
+        Err(stemma_circulation::Error::BadToken) => Err(unknown()),
+        Err(refused @ stemma_circulation::Error::Refused(_)) => {
+            Err(Refusal(StatusCode::BAD_REQUEST, refused.to_string()))
+        }
         Err(cause) => Err(Refusal::internal(cause)),
     }
 }

@@ -7,24 +7,26 @@ use poem::web::{Data, Path};
 use poem::{Request, Response, handler};
 
 use super::{Refusal, accept, respond, stores};
-use crate::exchange::resource::Standing;
-use crate::formats::write::rdf::{self, Syntax};
-use crate::http::{Site, app};
-use crate::model::id::Id;
+use crate::{Site, app};
+use stemma_exchange::resource::Standing;
+use stemma_formats::write::rdf::{self, Syntax};
+use stemma_model::id::Id;
 
 const TURTLE: &str = "text/turtle; charset=utf-8";
 const TABLE: &str = "text/tab-separated-values; charset=utf-8";
 
-macro_rules! files {
-    ($($name:literal $media_type:expr),+) => {
-        [$(($name, $media_type, include_str!(concat!("../../../ontology/", $name)))),+]
-    };
-}
-
-const ONTOLOGY: [(&str, &str, &str); 10] = files![
-    "stemma.ttl" TURTLE, "shapes.ttl" TURTLE, "context.jsonld" "application/ld+json", "codes/languages.tsv" TABLE,
-    "codes/relators.tsv" TABLE, "codes/scripts.tsv" TABLE, "codes/content-types.tsv" TABLE,
-    "codes/media-types.tsv" TABLE, "codes/carrier-types.tsv" TABLE, "codes/marc8.tsv" TABLE
+/// Each file's name, media type and text.
+const ONTOLOGY: [(&str, &str, &str); 10] = [
+    ("stemma.ttl", TURTLE, stemma_ontology::VOCABULARY),
+    ("shapes.ttl", TURTLE, stemma_ontology::SHAPES),
+    ("context.jsonld", "application/ld+json", stemma_ontology::CONTEXT),
+    ("codes/languages.tsv", TABLE, stemma_ontology::LANGUAGES),
+    ("codes/relators.tsv", TABLE, stemma_ontology::RELATORS),
+    ("codes/scripts.tsv", TABLE, stemma_ontology::SCRIPTS),
+    ("codes/content-types.tsv", TABLE, stemma_ontology::CONTENT_TYPES),
+    ("codes/media-types.tsv", TABLE, stemma_ontology::MEDIA_TYPES),
+    ("codes/carrier-types.tsv", TABLE, stemma_ontology::CARRIER_TYPES),
+    ("codes/marc8.tsv", TABLE, stemma_ontology::MARC8),
 ];
 
 fn not_found() -> Refusal {

@@ -14,9 +14,9 @@ use poem::web::Data;
 use poem::{Body, Request, Response, handler};
 
 use super::{Site, cors};
-use crate::db::Outage;
-use crate::exchange::{self, Arguments, Catalog, Profile, oai::Repository, sparql::Sparql};
-use crate::projections::Projections;
+use stemma_db::Outage;
+use stemma_exchange::{Arguments, Catalog, Profile, oai::Repository, sparql::Sparql};
+use stemma_projections::Projections;
 
 const FORM: &str = "application/x-www-form-urlencoded";
 /// Of an SRU or OAI-PMH request's parameters.
@@ -57,8 +57,8 @@ impl Refusal {
     }
 }
 
-impl From<exchange::Error> for Refusal {
-    fn from(cause: exchange::Error) -> Self {
+impl From<stemma_exchange::Error> for Refusal {
+    fn from(cause: stemma_exchange::Error) -> Self {
         Self::internal(cause)
     }
 }

@@ -7,10 +7,10 @@ use poem::web::Data;
 use poem::{Body, Request, Response, handler};
 
 use super::{FORM, Refusal, accept, media_type, read_body, respond, stores};
-use crate::accounts;
-use crate::exchange::Arguments;
-use crate::exchange::sparql::{self, Limits, Query};
-use crate::http::{Site, client};
+use crate::{Site, client};
+use stemma_circulation::accounts;
+use stemma_exchange::Arguments;
+use stemma_exchange::sparql::{self, Limits, Query};
 
 const TABLES: [&str; 6] = [
     "application/sparql-results+json",

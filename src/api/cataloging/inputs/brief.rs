@@ -4,7 +4,7 @@ use async_graphql::InputObject;
 
 use super::edition::{IdentifierInput, PublicationInput};
 use super::{AgentInput, ContributionInput, EditionFieldsInput, WorkFieldsInput};
-use crate::api::types::IdentifierScheme;
+use crate::types::IdentifierScheme;
 
 #[derive(InputObject)]
 pub struct BriefFieldsInput {

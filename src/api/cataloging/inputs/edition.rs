@@ -3,14 +3,14 @@
 use async_graphql::{InputObject, MaybeUndefined};
 
 use super::{AgentInput, ContributionInput, Filling, TitleInput, date, optional, required, terms, texts, titles};
-use crate::api::types::{AgentKind, IdentifierScheme};
-use crate::catalog::edit::{Name, Patch, Result, refuse};
-use crate::formats::marc::mapping::address::web_address;
-use crate::formats::marc::mapping::wording::page_count;
-use crate::model::codes::{CodeList, Format};
-use crate::model::description::{EditionDescription, Note, OnlineLink, Provision, ProvisionKind};
-use crate::model::identifier::Identifier;
-use crate::model::refusal::Code;
+use crate::types::{AgentKind, IdentifierScheme};
+use stemma_cataloging::edit::{Name, Patch, Result, refuse};
+use stemma_formats::marc::mapping::address::web_address;
+use stemma_formats::marc::mapping::wording::page_count;
+use stemma_model::codes::{CodeList, Format};
+use stemma_model::description::{EditionDescription, Note, OnlineLink, Provision, ProvisionKind};
+use stemma_model::identifier::Identifier;
+use stemma_model::refusal::Code;
 
 #[derive(Default, InputObject)]
 pub struct EditionFieldsInput {

@@ -9,17 +9,17 @@ pub use brief::BriefFieldsInput;
 pub use edition::EditionFieldsInput;
 pub use work::WorkFieldsInput;
 
-use crate::api::types::{AgentKind, TitleKind};
-use crate::catalog::edit::{Given, Name, Patch, Result, refuse};
-use crate::formats::marc::mapping::wording::name_and_dates;
-use crate::model::codes::{CodeList, Term};
-use crate::model::description::Contribution;
-use crate::model::heading::{self, Heading, HeadingKind};
-use crate::model::id::Kind;
-use crate::model::refusal::Code;
-use crate::model::text::nfc;
-use crate::model::title::Title;
-use crate::model::year_range::YearRange;
+use crate::types::{AgentKind, TitleKind};
+use stemma_cataloging::edit::{Given, Name, Patch, Result, refuse};
+use stemma_formats::marc::mapping::wording::name_and_dates;
+use stemma_model::codes::{CodeList, Term};
+use stemma_model::description::Contribution;
+use stemma_model::heading::{self, Heading, HeadingKind};
+use stemma_model::id::Kind;
+use stemma_model::refusal::Code;
+use stemma_model::text::nfc;
+use stemma_model::title::Title;
+use stemma_model::year_range::YearRange;
 
 pub fn given(id: &ID, field: &'static str) -> Given {
     Given { text: id.0.clone(), field }

@@ -6,13 +6,13 @@ use super::{
     ContributionInput, Filling, TitleInput, codes, contributions, date, given, optional, required, subdivided_heading,
     terms, texts, titles,
 };
-use crate::api::types::ClassScheme;
-use crate::catalog::edit::{Name, Patch, Result, refuse};
-use crate::model::codes::CodeList;
-use crate::model::description::{Classification, Thesis, WorkDescription};
-use crate::model::heading::{HeadingKind, SubjectKind};
-use crate::model::id::Kind;
-use crate::model::refusal::Code;
+use crate::types::ClassScheme;
+use stemma_cataloging::edit::{Name, Patch, Result, refuse};
+use stemma_model::codes::CodeList;
+use stemma_model::description::{Classification, Thesis, WorkDescription};
+use stemma_model::heading::{HeadingKind, SubjectKind};
+use stemma_model::id::Kind;
+use stemma_model::refusal::Code;
 
 #[derive(Default, InputObject)]
 pub struct WorkFieldsInput {

@@ -1,0 +1,55 @@
+//! Creating, changing and deleting the records that staff simply maintain, such as shelves and funds.
+
+use stemma_db::Record;
+use stemma_model::id::Id;
+
+use crate::accounts::Caller;
+use crate::{Circulation, Result, Transaction};
+
+/// A record that staff create and change.
+pub trait Editable: Record {
+    /// Checks the record against the library's rules, tidies it, and stores it.
+    fn save(&mut self, tx: &mut Transaction<'_>) -> impl Future<Output = Result<()>> + Send;
+}
+
+/// A record that staff can delete.
+pub trait Deletable: Record {
+    /// Deletes the record, or refuses if something depends on it.
+    fn delete(self, tx: &mut Transaction<'_>) -> impl Future<Output = Result<()>> + Send;
+}
+
+impl Circulation {
+    /// Stores a record under a new id.
+    pub async fn create<T: Editable>(&self, caller: &Caller, mut record: T) -> Result<T> {
+        let mut tx = self.begin(Some(caller)).await?;
+        record.set(T::id_column(), tx.new_id(T::KIND).await?.into());
+        record.save(&mut tx).await?;
+        tx.commit().await?;
+        Ok(record)
+    }
+
+    /// Changes a record. `field` is the input field that a refusal names if there is no such record.
+    pub async fn update<T: Editable>(
+        &self,
+        caller: &Caller,
+        id: Id,
+        field: &'static str,
+        change: impl FnOnce(&mut T) + Send,
+    ) -> Result<T> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let mut record: T = tx.find(id, field).await?;
+        change(&mut record);
+        record.save(&mut tx).await?;
+        tx.commit().await?;
+        Ok(record)
+    }
+
+    /// Deletes a record, and returns its id. `field` is as for [`Self::update`].
+    pub async fn delete<T: Deletable>(&self, caller: &Caller, id: Id, field: &'static str) -> Result<Id> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let record: T = tx.find(id, field).await?;
+        Deletable::delete(record, &mut tx).await?;
+        tx.commit().await?;
+        Ok(id)
+    }
+}

@@ -1,0 +1,171 @@
+//! Opening the database and bringing its format up to date.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
+use sea_orm::{ConnectOptions, ConnectionTrait, DatabaseConnection, DbBackend, Statement};
+use sea_orm_migration::{MigratorTrait, SchemaManager};
+
+use crate::settings::{self, Setting};
+use crate::write::CACHE_KIBIBYTES;
+use crate::write_lock::WriteLock;
+use crate::{Direct, Error, Result, Write, meter};
+use stemma_migrations::Migrator;
+
+const READERS: u32 = 8;
+/// Less than a request may take, so that its client hears why it failed.
+const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(6);
+const MAX_PAGES_IN_LOG: i64 = 10_000;
+const SQLITE_FILE: &str = "stemma.sqlite";
+
+pub enum Location<'a> {
+    /// The folder that holds the file.
+    Sqlite(&'a Path),
+    /// A connection URL.
+    Postgres(&'a str),
+}
+
+impl Location<'_> {
+    pub fn has_sqlite(folder: &Path) -> bool {
+        folder.join(SQLITE_FILE).exists()
+    }
+
+    /// Renames the file, so that nothing opens it by mistake. Returns its new path.
+    pub fn set_sqlite_aside(folder: &Path) -> std::io::Result<PathBuf> {
+        let [from, to] = [SQLITE_FILE.into(), format!("{SQLITE_FILE}.moved")];
+        // These two are left if another process had it open.
+        for ending in
+            ["-wal", "-shm"].into_iter().filter(|ending| folder.join(from.clone() + ending).exists()).chain([""])
+        {
+            std::fs::rename(folder.join(from.clone() + ending), folder.join(to.clone() + ending))?;
+        }
+        Ok(folder.join(to))
+    }
+}
+
+#[derive(Clone)]
+pub struct Database {
+    readers: DatabaseConnection,
+    /// One connection, so that one page cache sees every write.
+    writer: DatabaseConnection,
+    write_lock: Arc<WriteLock>,
+    direct: Option<Arc<Direct>>,
+}
+
+impl Database {
+    pub async fn open(location: Location<'_>) -> Result<Self> {
+        let database = match location {
+            Location::Sqlite(folder) => {
+                let write_lock = Arc::new(WriteLock::in_folder(folder));
+                let file = folder.join(SQLITE_FILE);
+                // Two processes cannot both switch a new file to write-ahead logging.
+                let _turn = write_lock.wait().await?;
+                let writer = connect(sqlite(file.clone(), CACHE_KIBIBYTES), 1).await?;
+                let direct = Some(Arc::new(Direct::new(file.clone())));
+                Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, write_lock, direct }
+            }
+            Location::Postgres(url) => Self {
+                writer: connect(ConnectOptions::new(url), 1).await?,
+                readers: connect(ConnectOptions::new(url), READERS).await?,
+                write_lock: Arc::default(),
+                direct: None,
+            },
+        };
+        database.migrate().await?;
+        Ok(database)
+    }
+
+    pub fn reader(&self) -> &DatabaseConnection {
+        &self.readers
+    }
+
+    /// `None` on PostgreSQL.
+    pub fn direct(&self) -> Option<&Direct> {
+        self.direct.as_deref()
+    }
+
+    /// Waits for every earlier writer, in any process.
+    pub async fn write(&self) -> Result<Write> {
+        Write::begin(&self.writer, self.write_lock.wait().await?).await
+    }
+
+    /// SQLite would copy a large commit from its log into its file before the next writer's turn. This leaves that to
+    /// [`Self::checkpoint`].
+    pub async fn commit_without_checkpoint(&self, write: Write) -> Result<()> {
+        if self.direct.is_none() {
+            return write.commit().await;
+        }
+        write.sql().execute_unprepared("PRAGMA wal_autocheckpoint = 0").await?;
+        let turn = write.commit_keeping_turn().await;
+        let restored = self.writer.execute_unprepared("PRAGMA wal_autocheckpoint = 1000").await;
+        turn.and(restored.map(drop).map_err(Into::into))
+    }
+
+    /// What it fails to copy is safe in the log.
+    pub async fn checkpoint(&self) {
+        let copy = async || -> Result<i64> {
+            let statement = Statement::from_string(DbBackend::Sqlite, "PRAGMA wal_checkpoint(PASSIVE)");
+            Ok(self.readers.query_one_raw(statement).await?.map_or(Ok(0), |row| row.try_get_by_index(1))?)
+        };
+        let copy_all = async || -> Result<()> {
+            // The log starts over only once it is copied whole, which a busy desk would never allow.
+            if self.direct.is_some() && copy().await? > MAX_PAGES_IN_LOG {
+                let _turn = self.write_lock.wait().await?;
+                copy().await?;
+            }
+            Ok(())
+        };
+        copy_all().await.unwrap_or_else(|cause| tracing::debug!("a checkpoint failed: {cause}"));
+    }
+
+    pub async fn close(self) -> Result<()> {
+        self.direct().into_iter().for_each(Direct::close);
+        self.readers.close().await?;
+        Ok(self.writer.close().await?)
+    }
+
+    async fn migrate(&self) -> Result<()> {
+        let write = self.write().await?;
+        let known = stemma_migrations::count();
+        let found = match SchemaManager::new(write.sql()).has_table("setting").await? {
+            true => settings::get(write.sql(), Setting::Format).await?.and_then(|it| it.parse().ok()).unwrap_or(0),
+            false => 0,
+        };
+        if found > known {
+            return Err(Error::NewerFormat { found, known });
+        }
+        if found < known {
+            Migrator::up(write.sql(), None).await?;
+            settings::set(&write, Setting::Format, &known.to_string()).await?;
+        }
+        write.commit().await
+    }
+}
+
+fn sqlite(file: PathBuf, cache_kibibytes: u32) -> ConnectOptions {
+    // The path is set apart from the URL, where `?` and `%` would be syntax.
+    let mut options = ConnectOptions::new("sqlite://stemma.sqlite");
+    options.map_sqlx_sqlite_opts(move |sqlite| {
+        sqlite
+            .filename(&file)
+            .create_if_missing(true)
+            .journal_mode(SqliteJournalMode::Wal)
+            .synchronous(SqliteSynchronous::Full)
+            .busy_timeout(Duration::from_secs(30))
+            .row_buffer_size(1_000)
+            .pragma("cache_size", format!("-{cache_kibibytes}"))
+            .pragma("temp_store", "memory")
+            .pragma("journal_size_limit", "67108864")
+    });
+    options.test_before_acquire(false).idle_timeout(None).max_lifetime(None);
+    options
+}
+
+async fn connect(mut options: ConnectOptions, connections: u32) -> Result<DatabaseConnection> {
+    options.max_connections(connections).acquire_timeout(WAIT_FOR_CONNECTION).sqlx_logging(false);
+    let mut connection = sea_orm::Database::connect(options).await?;
+    connection.set_metric_callback(|_| meter::count_statement());
+    Ok(connection)
+}

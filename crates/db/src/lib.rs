@@ -1,0 +1,75 @@
+//! The SQL database, which is the record: connections, transactions and the change log.
+
+pub mod backup;
+pub mod batch;
+mod connect;
+mod direct;
+mod json;
+pub mod listing;
+mod load;
+pub mod log;
+pub mod meter;
+mod outage;
+pub mod query;
+mod reader;
+mod record;
+pub mod settings;
+pub mod stored;
+mod write;
+mod write_lock;
+
+pub use connect::{Database, Location};
+pub use direct::Direct;
+pub use json::Json;
+pub use load::{Load, LoadModels, Owned, OwnedBy};
+pub use outage::Outage;
+pub use reader::{Query, Reader, Row};
+pub use record::{ColumnOf, Record};
+pub use write::Write;
+
+use stemma_model::id::NotAnId;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("the database failed: {0}")]
+    Sql(#[from] sea_orm::DbErr),
+    #[error("the database failed: {0}")]
+    Direct(#[from] rusqlite::Error),
+    #[error("the database's lock files cannot be used: {0}")]
+    Lock(#[from] std::io::Error),
+    #[error("the database is damaged: {0}")]
+    Damaged(String),
+    /// A batch failed, and each who waited for it is told so.
+    #[error("the database failed, as is logged above")]
+    Logged(#[source] Option<Outage>),
+    #[error("the database has format {found}, and this Stemma reads up to format {known}: use a newer release")]
+    NewerFormat { found: usize, known: usize },
+}
+
+impl From<NotAnId> for Error {
+    fn from(cause: NotAnId) -> Self {
+        Self::Damaged(cause.to_string())
+    }
+}
+
+/// Declares a sea-orm entity in a module of its own.
+#[macro_export]
+macro_rules! table {
+    ($(#[$doc:meta])* $module:ident $name:literal { $($columns:tt)* }) => {
+        $(#[$doc])*
+        pub mod $module {
+            use sea_orm::entity::prelude::*;
+
+            #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+            #[sea_orm(table_name = $name)]
+            pub struct Model { $($columns)* }
+
+            #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+            pub enum Relation {}
+
+            impl ActiveModelBehavior for ActiveModel {}
+        }
+    };
+}

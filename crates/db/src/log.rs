@@ -1,0 +1,100 @@
+//! The change log, which the graph and the index follow. Writers take turns, so its order is commit order.
+
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use serde::{Deserialize, Serialize};
+
+use crate::{Result, Write, batch, table};
+use stemma_model::id::Id;
+
+table! {
+    entry "change_log" {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub position: i64,
+        pub at: i64,
+        pub kind: i16,
+        pub entity_id: i64,
+    }
+}
+
+/// The numbers are stored, so they must never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    Created = 1,
+    Updated = 2,
+    Retired = 3,
+}
+
+/// A place in the log. Its time tells it from the same position in another database.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct LogPosition {
+    pub position: i64,
+    pub at: i64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub mark: LogPosition,
+    pub change: Change,
+    pub id: Id,
+}
+
+impl From<entry::Model> for LogPosition {
+    fn from(entry: entry::Model) -> Self {
+        Self { position: entry.position, at: entry.at }
+    }
+}
+
+pub async fn head(sql: &impl ConnectionTrait) -> Result<LogPosition> {
+    let last = entry::Entity::find().order_by_desc(entry::Column::Position).one(sql).await?;
+    Ok(last.map(LogPosition::from).unwrap_or_default())
+}
+
+/// The position of [`head`].
+pub fn end_directly(connection: &rusqlite::Connection) -> Result<i64> {
+    let mut select = connection.prepare_cached("SELECT coalesce(max(position), 0) FROM change_log")?;
+    Ok(select.query_row([], |row| row.get(0))?)
+}
+
+pub async fn contains(sql: &impl ConnectionTrait, mark: LogPosition) -> Result<bool> {
+    Ok(entry::Entity::find_by_id(mark.position).one(sql).await?.map(LogPosition::from).unwrap_or_default() == mark)
+}
+
+pub async fn append(write: &Write, changes: Vec<(Change, Id)>) -> Result<()> {
+    if changes.is_empty() {
+        return Ok(());
+    }
+    let positions = head(write.sql()).await?.position + 1..;
+    let entries = positions.zip(changes).map(|(position, (kind, id))| entry::Model {
+        position,
+        at: write.at(),
+        kind: kind as i16,
+        entity_id: id.number(),
+    });
+    batch::insert::<entry::Entity>(write.sql(), entries.collect()).await
+}
+
+/// The next entries after a position.
+pub async fn after(sql: &impl ConnectionTrait, position: i64, count: u64) -> Result<Vec<Entry>> {
+    let query = entry::Entity::find().filter(entry::Column::Position.gt(position));
+    let read = |row: entry::Model| {
+        let known = [Change::Created, Change::Retired].into_iter().find(|change| *change as i16 == row.kind);
+        Ok(Entry { id: row.entity_id.try_into()?, change: known.unwrap_or(Change::Updated), mark: row.into() })
+    };
+    query.order_by_asc(entry::Column::Position).limit(count).all(sql).await?.into_iter().map(read).collect()
+}
+
+/// The entities that changed after one mark and up to another, in id order.
+pub async fn changed(sql: &impl ConnectionTrait, after: LogPosition, up_to: LogPosition) -> Result<Vec<Id>> {
+    const ENTRIES_IN_READ: i64 = 100_000;
+    let mut ids = Vec::new();
+    for start in (after.position + 1..=up_to.position).step_by(ENTRIES_IN_READ as usize) {
+        let span = entry::Column::Position.between(start, up_to.position.min(start + ENTRIES_IN_READ - 1));
+        let query = entry::Entity::find().select_only().column(entry::Column::EntityId).filter(span);
+        for number in query.into_tuple::<i64>().all(sql).await? {
+            ids.push(Id::try_from(number)?);
+        }
+    }
+    ids.sort_unstable();
+    ids.dedup();
+    Ok(ids)
+}

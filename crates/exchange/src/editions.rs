@@ -1,0 +1,146 @@
+//! Editions with their works, headings and links spelled out, as the writers need them.
+
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use rustc_hash::FxHashMap;
+
+use crate::{Catalog, Result};
+use stemma_cataloging::store::{self, Direction, Stored};
+use stemma_formats::write::Edition;
+use stemma_graph::Page;
+use stemma_model::description::Description;
+use stemma_model::distinct;
+use stemma_model::entity::{Document, Entity, Instance, Named, Relation, Work};
+use stemma_model::id::{Id, Kind};
+use stemma_model::link::StatedLink;
+use stemma_model::title::TitleKind;
+
+/// Some editions and all that lies around them.
+#[derive(Default)]
+pub struct Surroundings {
+    entities: FxHashMap<Id, Stored>,
+    /// The relations that run from each work, oldest first.
+    relations: FxHashMap<Id, Vec<Id>>,
+}
+
+impl Catalog {
+    pub(crate) async fn surroundings(&self, editions: &[Id]) -> Result<Surroundings> {
+        let sql = self.database.reader();
+        let mut all = Surroundings::default();
+        all.add(store::load_dated(sql, editions).await?);
+        let works = all.missing_works();
+        let links = store::links(sql, Direction::From, &works, Kind::Relation.only()).await?;
+        let wanted: Vec<Id> = links.iter().map(|link| link.id).chain(works).collect();
+        all.add(store::load_dated(sql, &wanted).await?);
+        all.add(store::load_dated(sql, &all.missing_headings()).await?);
+        Ok(all)
+    }
+
+    /// In the order of the ids, less those that are gone.
+    pub(crate) async fn editions(&self, ids: &[Id]) -> Result<Vec<Edition>> {
+        let all = self.surroundings(ids).await?;
+        Ok(ids.iter().filter_map(|id| all.edition(*id, self.uri(*id))).collect())
+    }
+
+    /// The same, where some of the ids may be works that have no edition.
+    pub(crate) async fn titles(&self, ids: &[Id]) -> Result<Vec<Edition>> {
+        let all = self.surroundings(ids).await?;
+        let title = |id: &Id| all.edition(*id, self.uri(*id)).or_else(|| all.bare_work(*id, self.uri(*id)));
+        Ok(ids.iter().filter_map(title).collect())
+    }
+
+    pub(crate) async fn without_editions(&self, works: &[Id]) -> Result<Vec<Id>> {
+        let mut bare = Vec::new();
+        for ids in works.chunks(Page::SIZE) {
+            let mut all = Surroundings::default();
+            all.add(store::load_dated(self.database.reader(), ids).await?);
+            bare.extend(ids.iter().copied().filter(|id| all.get::<Work>(*id).is_some_and(|it| it.editions.is_empty())));
+        }
+        Ok(bare)
+    }
+}
+
+impl Surroundings {
+    pub fn add(&mut self, found: impl IntoIterator<Item = (Id, Stored)>) {
+        for (id, stored) in found {
+            if let Some(relation) = Relation::of(&stored.entity).filter(|_| !self.entities.contains_key(&id)) {
+                let list = self.relations.entry(relation.from.work).or_default();
+                list.insert(list.partition_point(|other| *other < id), id);
+            }
+            self.entities.insert(id, stored);
+        }
+    }
+
+    /// The works of the editions that it has.
+    pub fn missing_works(&self) -> Vec<Id> {
+        self.missing(|entity| Instance::of(entity).map(|instance| instance.work).into_iter().collect())
+    }
+
+    pub fn missing_headings(&self) -> Vec<Id> {
+        self.missing(|entity| entity.pointers().into_iter().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect())
+    }
+
+    fn missing(&self, wanted_by: impl Fn(&Arc<Entity>) -> Vec<Id>) -> Vec<Id> {
+        let wanted = self.entities.values().flat_map(|stored| wanted_by(&stored.entity));
+        distinct(wanted.filter(|id| !self.entities.contains_key(id)))
+    }
+
+    pub(crate) fn ids(&self) -> Vec<Id> {
+        self.entities.keys().copied().collect()
+    }
+
+    pub(crate) fn get<D: Document>(&self, id: Id) -> Option<&D> {
+        D::of(&self.entities.get(&id)?.entity)
+    }
+
+    /// The latest change to any of some entities.
+    pub(crate) fn changed_at(&self, ids: impl IntoIterator<Item = Id>) -> DateTime<Utc> {
+        ids.into_iter().filter_map(|id| Some(self.entities.get(&id)?.changed_at)).max().unwrap_or_default()
+    }
+
+    /// The relations that an edition states, and those that catalogers gave to its work.
+    pub(crate) fn relations(&self, id: Id, work: Id) -> impl Iterator<Item = &Relation> {
+        let all = self.relations.get(&work).into_iter().flatten().filter_map(|id| self.get::<Relation>(*id));
+        all.filter(move |relation| relation.from.instance.is_none_or(|own| own == id))
+    }
+
+    /// As the catalog shows it, with each heading in its preferred form.
+    pub fn edition(&self, id: Id, uri: String) -> Option<Edition> {
+        let instance: &Instance = self.get(id)?;
+        let work: &Work = self.get(instance.work)?;
+        let preferred = |id: &Id| self.get::<Named>(*id).map(|named| named.preferred.clone());
+        let mut of_work = work.description.clone();
+        // A work has the contributors of all its editions. An edition that is alone has the work's, with any edits.
+        if work.editions.len() > 1 && !instance.contributions.is_empty() {
+            of_work.contributions.clone_from(&instance.contributions);
+        }
+        of_work.titles.retain(|title| title.kind == TitleKind::Uniform);
+        let link = |relation: &Relation| StatedLink {
+            series: relation.series.as_ref().and_then(preferred),
+            ..relation.stated.clone()
+        };
+        let description = Description {
+            work: of_work.resolve(&preferred),
+            edition: instance.description.resolve(&preferred),
+            links: self.relations(id, instance.work).map(link).collect(),
+            work_uris: work.authorities.clone(),
+            is_translation: work.is_translation,
+            ..Description::default()
+        };
+        let control_number = instance.records.first().and_then(|record| record.control_number.clone());
+        Some(Edition { id, uri, control_number, description })
+    }
+
+    /// A work that has no edition, as though it were its own.
+    pub fn bare_work(&self, id: Id, uri: String) -> Option<Edition> {
+        let work: &Work = self.get(id)?;
+        let mut description = Description {
+            work: work.description.resolve(&|id| self.get::<Named>(*id).map(|named| named.preferred.clone())),
+            ..Description::default()
+        };
+        description.edition.titles = std::mem::take(&mut description.work.titles);
+        description.edition.copyright_date = description.work.origin_date.clone();
+        Some(Edition { id, uri, control_number: None, description })
+    }
+}

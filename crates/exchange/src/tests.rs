@@ -1,0 +1,103 @@
+//! What is done with copies, given some by hand.
+
+use std::sync::{Arc, Mutex};
+
+use futures_util::future::BoxFuture;
+
+use crate::Catalog;
+use crate::export::{Format, Selection};
+use crate::resource::Standing;
+use stemma_db::log::{self, Change};
+use stemma_db::{Database, Location, Result};
+use stemma_formats::write::marc::Audience;
+use stemma_formats::write::rdf::Syntax;
+use stemma_graph::Copies;
+use stemma_model::copy::CopyFacts;
+use stemma_model::id::{Id, Kind};
+use stemma_projections::locks::ProjectionLock;
+use stemma_projections::{Existing, Projections};
+
+/// Every copy that there has been, and whether it is live.
+struct Shelf(Mutex<Vec<(CopyFacts, bool)>>);
+
+impl Shelf {
+    fn live(&self, is_wanted: impl Fn(&CopyFacts) -> bool) -> Vec<CopyFacts> {
+        self.0
+            .lock()
+            .unwrap()
+            .iter()
+            .filter(|(copy, is_live)| *is_live && is_wanted(copy))
+            .map(|it| it.0.clone())
+            .collect()
+    }
+}
+
+impl Copies for Shelf {
+    fn all_ids<'a>(&'a self, _: &'a Database) -> BoxFuture<'a, Result<Vec<Id>>> {
+        Box::pin(async { Ok(self.live(|_| true).iter().map(|copy| copy.id).collect()) })
+    }
+
+    fn by_ids<'a>(&'a self, _: &'a Database, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
+        Box::pin(async { Ok(self.live(|copy| ids.contains(&copy.id))) })
+    }
+
+    fn of_editions<'a>(&'a self, _: &'a Database, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
+        Box::pin(async { Ok(self.live(|copy| ids.contains(&copy.edition))) })
+    }
+
+    fn is_deleted<'a>(&'a self, _: &'a Database, id: Id) -> BoxFuture<'a, Result<bool>> {
+        Box::pin(async move { Ok(self.0.lock().unwrap().iter().any(|(copy, is_live)| copy.id == id && !is_live)) })
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_copy_is_exported_resolved_projected_and_checked() {
+    use sea_orm::ConnectionTrait;
+    let folder = tempfile::tempdir().unwrap();
+    let database = Database::open(Location::Sqlite(folder.path())).await.unwrap();
+    let (work, edition) = (Id::new(Kind::Work, 1), Id::new(Kind::Instance, 2));
+    let title = serde_json::json!({ "titles": [{ "main": "Rivers" }] });
+    let write = database.write().await.unwrap();
+    for (id, document) in [
+        (work, serde_json::json!({ "description": title, "editions": [{ "id": edition, "formats": [] }] })),
+        (edition, serde_json::json!({ "work": work, "description": title, "records": [] })),
+    ] {
+        let row = format!("INSERT INTO entity VALUES ({}, NULL, NULL, 0, '{document}')", id.number());
+        write.sql().execute_unprepared(&row).await.unwrap();
+    }
+    write.commit().await.unwrap();
+    let copy = CopyFacts::example(12, edition);
+    let shelf = Arc::new(Shelf(Mutex::new(vec![(copy.clone(), true)])));
+    let catalog = Catalog { database: database.clone(), copies: shelf.clone(), base_url: "http://example.org/".into() };
+
+    for (format, selection) in [
+        (Format::MarcXml, Selection::Everything),
+        (Format::Rdf(Syntax::Turtle), Selection::Everything),
+        (Format::Rdf(Syntax::Turtle), Selection::Editions(vec![edition])),
+    ] {
+        let mut bytes = Vec::new();
+        catalog.export(format, selection, Audience::Public, &mut bytes).await.unwrap();
+        assert!(String::from_utf8(bytes).unwrap().contains("310012"));
+    }
+    let objects =
+        async |id| catalog.graph_of(id).await.unwrap().iter().map(|it| it.object.to_string()).collect::<String>();
+    assert!(objects(copy.id).await.contains("Rivers") && objects(edition).await.contains("/item-12>"));
+
+    let lock = ProjectionLock::unless_served(folder.path()).await.unwrap().unwrap();
+    let open = || Projections::open(folder.path(), database.clone(), shelf.clone(), lock, Existing::Keep).unwrap();
+    let stores = tokio::task::block_in_place(open);
+    let faults = || tokio::task::block_in_place(|| stores.check()).unwrap().in_projections;
+    assert!(faults().is_empty());
+    assert!(catalog.page_of(copy.id, &stores.index).await.unwrap().body.contains("598 OKO"));
+    assert_eq!(catalog.standing(copy.id).await.unwrap(), Standing::Live);
+
+    shelf.0.lock().unwrap()[0].0.shelf = None;
+    assert_eq!(faults(), ["item-12 differs in the graph"]);
+    shelf.0.lock().unwrap()[0].1 = false;
+    assert_eq!(faults(), ["item-12 should not be in the graph"]);
+    let write = database.write().await.unwrap();
+    log::append(&write, vec![(Change::Retired, copy.id), (Change::Updated, edition)]).await.unwrap();
+    write.commit().await.unwrap();
+    assert!(faults().is_empty());
+    assert_eq!(catalog.standing(copy.id).await.unwrap(), Standing::Deleted);
+}

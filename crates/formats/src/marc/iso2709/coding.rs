@@ -1,0 +1,102 @@
+//! Checks a record's declared encoding against its bytes.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8};
+
+use super::{FIELD_END, SUBFIELD_START};
+use crate::charset;
+use crate::marc::marc8;
+use crate::text::Warnings;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Coding {
+    Utf8,
+    Marc8,
+    CodePage(&'static Encoding),
+}
+
+impl Coding {
+    /// `declared` is leader/09, and `named` is the user's word on records that are not UTF-8.
+    pub fn of(data: &[u8], declared: u8, named: Option<&'static Encoding>, warnings: &mut Warnings) -> Self {
+        let declared = if declared == b'a' { Self::Utf8 } else { Self::Marc8 };
+        let found = if data.is_ascii() {
+            declared
+        } else if charset::is_mostly_utf8(data) {
+            Self::Utf8
+        } else if data.contains(&marc8::ESCAPE) {
+            Self::Marc8
+        } else if let Some(named) = named {
+            return if named == UTF_8 { Self::Utf8 } else { Self::CodePage(named) };
+        } else if declared == Self::Utf8 && data.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+            Self::Utf8
+        } else if is_sensible(data) {
+            Self::Marc8
+        } else if declared == Self::Marc8 && has_few_slips(data) {
+            warnings
+                .add("some diacritics make no sense in MARC-8; if the file has a code page, name it with --encoding");
+            Self::Marc8
+        } else {
+            code_page(data).map_or(declared, Self::CodePage)
+        };
+        if found != declared {
+            let advice = if matches!(found, Self::CodePage(_)) { " (a guess, which --encoding overrides)" } else { "" };
+            let (declared, found) = (declared.name(), found.name());
+            warnings.add(format_args!("leader/09 says {declared}, but the record was read as {found}{advice}"));
+        }
+        found
+    }
+
+    /// Decodes one subfield or control field. A record edited in two systems can have some in each encoding.
+    pub fn decode<'a>(self, bytes: &'a [u8], tag: &[u8], warnings: &mut Warnings) -> Cow<'a, str> {
+        let mut report = |found: Self| {
+            let (tag, found) = (tag.escape_ascii(), found.name());
+            warnings.add(format_args!("field {tag} has {found} in a record that is otherwise {}", self.name()));
+        };
+        match (self, std::str::from_utf8(bytes)) {
+            (Self::Utf8, Ok(text)) => Cow::Borrowed(text),
+            (Self::CodePage(encoding), _) => encoding.decode_without_bom_handling(bytes).0,
+            (Self::Marc8, Ok(text)) if !bytes.contains(&marc8::ESCAPE) => {
+                if !text.is_ascii() {
+                    report(Self::Utf8);
+                }
+                Cow::Borrowed(text)
+            }
+            (Self::Marc8, _) => Cow::Owned(marc8::decode_field(bytes, tag, warnings)),
+            (Self::Utf8, Err(_)) if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) && is_sensible(bytes) => {
+                report(Self::Marc8);
+                Cow::Owned(marc8::decode_field(bytes, tag, warnings))
+            }
+            (Self::Utf8, Err(_)) => String::from_utf8_lossy(bytes),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "UTF-8",
+            Self::Marc8 => "MARC-8",
+            Self::CodePage(encoding) => encoding.name(),
+        }
+    }
+}
+
+fn is_sensible(bytes: &[u8]) -> bool {
+    marc8::senseless_bytes(bytes) == 0
+}
+
+/// A slip or two does not make a record another encoding, unless that is all there is to go by.
+fn has_few_slips(data: &[u8]) -> bool {
+    let senseless = marc8::senseless_bytes(data);
+    senseless < beyond_ascii(data) && (senseless < 3 || senseless * 3 < beyond_ascii(data))
+}
+
+/// Any few damaged bytes pass for a character or two of an East Asian code page, so that guess needs more.
+fn code_page(data: &[u8]) -> Option<&'static Encoding> {
+    let parts = data.split(|&byte| matches!(byte, FIELD_END | SUBFIELD_START)).filter(|part| !part.is_ascii());
+    let without_codes = parts.map(|part| &part[usize::from(part[0].is_ascii())..]);
+    Some(charset::guess(without_codes)).filter(|guessed| guessed.is_single_byte() || beyond_ascii(data) >= 8)
+}
+
+fn beyond_ascii(data: &[u8]) -> usize {
+    data.iter().filter(|byte| !byte.is_ascii()).count()
+}

@@ -1,0 +1,141 @@
+//! MARC in its binary exchange form. Terminators are trusted over lengths, which are so often wrong.
+
+mod coding;
+mod layout;
+#[cfg(test)]
+mod tests;
+
+use encoding_rs::Encoding;
+
+use self::coding::Coding;
+use self::layout::{Layout, number};
+use super::draft::{self, Draft};
+use super::leader;
+use crate::charset::UTF8_BOM;
+use crate::entry::{Entry, Syntax};
+use crate::input::{Input, Piece, find, is_line_end};
+use crate::scan::{Scan, Source};
+
+pub const RECORD_END: u8 = 0x1d;
+const FIELD_END: u8 = 0x1e;
+const SUBFIELD_START: u8 = 0x1f;
+
+/// Whether the start of a file is that of ISO 2709, even if its first record is damaged.
+pub fn begins(head: &[u8]) -> bool {
+    let ends_directory = |run: &[u8]| run[9] == FIELD_END && number(&run[..9]).is_some();
+    is_leader(head) || (head.contains(&RECORD_END) && head.windows(10).any(ends_directory))
+}
+
+/// Strict enough to find the start of a record among other bytes: a leader, and the first entry of a directory.
+fn is_leader(bytes: &[u8]) -> bool {
+    bytes.len() >= 36
+        && bytes[5..7].iter().all(u8::is_ascii_lowercase)
+        && &bytes[10..12] == b"22"
+        && [0..5, 12..17, 27..36].into_iter().all(|digits| number(&bytes[digits]).is_some())
+}
+
+pub struct Records {
+    /// The user's word on records that are not UTF-8.
+    code_page: Option<&'static Encoding>,
+}
+
+impl Records {
+    pub fn new(code_page: Option<&'static Encoding>) -> Self {
+        Self { code_page }
+    }
+
+    pub(super) fn read(&self, bytes: &[u8], draft: &mut Draft) -> Result<(), String> {
+        let stated = bytes.get(..5).and_then(number);
+        let unwrapped: Vec<u8>;
+        let mut bytes = bytes;
+        if stated != Some(bytes.len()) {
+            unwrapped = bytes.iter().copied().filter(|&byte| !is_line_end(byte)).collect();
+            if unwrapped.get(..5).and_then(number) == Some(unwrapped.len()) {
+                draft.warn("line breaks inside the record were removed");
+                bytes = &unwrapped;
+            }
+        }
+        let layout = Layout::of(bytes, &mut draft.warnings);
+        let leader = leader::repair(layout.leader, &mut draft.warnings);
+        draft.leader = Some(leader);
+        let coding = Coding::of(layout.data, leader[leader::CODING], self.code_page, &mut draft.warnings);
+        for (tag, content) in layout.fields {
+            read_field(tag, content, coding, draft);
+        }
+        layout.fault.map_or(Ok(()), Err)
+    }
+}
+
+impl Source for Records {
+    fn syntax(&self) -> Syntax {
+        Syntax::Iso2709
+    }
+
+    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+        let mut draft = Draft::default();
+        if skip_padding(&mut scan.input) {
+            draft.warn("line breaks or padding before the record were skipped");
+        }
+        scan.input.peek()?;
+        let mut piece = scan.piece();
+        let is_terminated = take_record(&mut scan.input, &mut piece);
+        let mut read = self.read(&piece.bytes, &mut draft);
+        if !is_terminated {
+            draft.warn("the record terminator is missing");
+            if read.is_err() && scan.input.peek().is_none() {
+                read = Err(scan.cut_short());
+            }
+        }
+        Some(draft.into_entry(scan, Syntax::Iso2709, piece, read))
+    }
+}
+
+fn skip_padding(input: &mut Input) -> bool {
+    let is_padding = |byte: u8| byte.is_ascii_whitespace() || matches!(byte, 0 | 0x1a | RECORD_END);
+    let mut skipped = false;
+    while input.peek().is_some_and(is_padding) || input.eat(UTF8_BOM) {
+        input.skip_until(|byte| !is_padding(byte));
+        skipped = true;
+    }
+    skipped
+}
+
+/// Takes one record, and tells whether it ended with its terminator.
+fn take_record(input: &mut Input, piece: &mut Piece) -> bool {
+    const END: &[u8] = &[FIELD_END, RECORD_END];
+    if let Some(length) = number(input.ahead(5))
+        && let Some(inside) = input.ahead(length).strip_suffix(END).filter(|inside| inside.len() + 2 == length)
+        && (!inside.contains(&RECORD_END) || find(inside, END).is_none())
+    {
+        input.take_into(piece, length);
+        return true;
+    }
+    loop {
+        input.take_into(piece, 1);
+        match input.take_until(piece, |byte| byte == RECORD_END || byte.is_ascii_digit()) {
+            Some(RECORD_END) => {
+                input.take_into(piece, 1);
+                return true;
+            }
+            Some(_) if !is_leader(input.ahead(36)) => {}
+            _ => return false,
+        }
+    }
+}
+
+fn read_field(tag: &[u8], content: &[u8], coding: Coding, draft: &mut Draft) {
+    if draft::is_control(tag, content.contains(&SUBFIELD_START)) {
+        let value = coding.decode(content, tag, &mut draft.warnings);
+        return draft.control_field(tag, &value);
+    }
+    let mut parts = content.split(|&byte| byte == SUBFIELD_START);
+    let stray = draft.open_field_from(tag, parts.next().unwrap_or_default());
+    let subfields = parts.map(|part| match part {
+        [code, value @ ..] if code.is_ascii() => (Some(char::from(*code)), value),
+        _ => (None, part),
+    });
+    for (code, value) in [(None, stray)].into_iter().chain(subfields).filter(|(_, value)| !value.is_empty()) {
+        let value = coding.decode(value, tag, &mut draft.warnings);
+        draft.subfield(code, &value);
+    }
+}

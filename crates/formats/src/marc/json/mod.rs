@@ -1,0 +1,188 @@
+//! MARC in JSON: one record, an array of them, or one a line.
+//!
+//! The file is cut into objects before any is parsed. A broken one ends where the next record starts.
+
+pub(super) mod object;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+use super::draft::Draft;
+use crate::charset::UTF8_BOM;
+use crate::entry::{Entry, Syntax};
+use crate::input::{Input, Piece, is_line_end};
+use crate::scan::{Scan, Source};
+
+const FOREIGN: &str = "JSON of an unknown kind";
+/// The keys of a record, which no object inside a record has.
+const RECORD_KEYS: [&[u8]; 4] = [b"leader", b"fields", b"controlfield", b"datafield"];
+/// How far past a brace its first key is looked for.
+const KEY_REACH: usize = 128;
+
+pub fn begins(head: &[u8]) -> bool {
+    // The first entry may be the bad one.
+    let starts_record = |text: &[u8]| {
+        let key = text.strip_prefix(b"{").and_then(|rest| rest.trim_ascii_start().strip_prefix(b"\""));
+        key.is_some_and(|key| RECORD_KEYS.iter().any(|known| key.starts_with(known)))
+    };
+    match head {
+        [b'[', rest @ ..] => {
+            matches!(rest.trim_ascii_start(), [] | [b'{' | b'[' | b']', ..])
+                || (0..rest.len()).any(|at| starts_record(&rest[at..]))
+        }
+        _ => head.starts_with(b"{") || head.split(|&byte| is_line_end(byte)).nth(1).is_some_and(starts_record),
+    }
+}
+
+/// Whether some JSON is MARC, whatever other keys it has.
+pub fn has_record_key(head: &[u8]) -> bool {
+    let is_key = |key: &[u8]| {
+        let quoted = [b"\"", key, b"\""].concat();
+        memchr::memmem::find_iter(head, &quoted)
+            .any(|at| head[at + quoted.len()..].trim_ascii_start().starts_with(b":"))
+    };
+    RECORD_KEYS.into_iter().any(is_key)
+}
+
+/// A record's bytes without the line breaks of their layout. One inside a string reads as a space in any case.
+pub fn on_one_line(bytes: &[u8]) -> Vec<u8> {
+    let lines: Vec<&[u8]> = bytes.split(|&byte| is_line_end(byte)).map(<[u8]>::trim_ascii).collect();
+    lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join(&b' ')
+}
+
+#[derive(Default)]
+pub struct Records {
+    open_arrays: usize,
+    /// The records lie inside another object, such as `{"records": [...]}`, whose remains are no records.
+    is_wrapped: bool,
+}
+
+/// What is seen while an object is taken.
+#[derive(Default)]
+struct Outline {
+    depth: usize,
+    deepest: usize,
+    has_record_key: bool,
+    /// The last byte outside strings that is not white space.
+    last_mark: u8,
+}
+
+impl Source for Records {
+    fn syntax(&self) -> Syntax {
+        Syntax::MarcJson
+    }
+
+    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+        loop {
+            let Some(first) = self.skip_to_value(&mut scan.input) else {
+                if self.open_arrays > 0 {
+                    scan.notice("the JSON stops before its last closing bracket, so records may be missing".to_owned());
+                }
+                return None;
+            };
+            let mut piece = scan.piece();
+            if first != b'{' {
+                take_stray_text(&mut scan.input, &mut piece);
+                let cause = "the text here is not a JSON object".to_owned();
+                return Some(Draft::default().into_entry(scan, Syntax::MarcJson, piece, Err(cause)));
+            }
+            let outline = take_object(&mut scan.input, &mut piece);
+            let is_at_end = outline.depth > 0 && scan.input.peek().is_none();
+            if outline.depth > 0 && !is_at_end && !outline.has_record_key && b":[".contains(&outline.last_mark) {
+                self.is_wrapped = true;
+                continue;
+            }
+            let json = scan.decode(&piece.bytes);
+            let mut draft = Draft::default();
+            let read = match object::read(&json, &mut draft) {
+                _ if outline.deepest > scan.limits.nesting => Err(scan.limits.too_deep()),
+                _ if is_at_end => Err(scan.cut_short()),
+                Ok(()) if !outline.has_record_key => Err(scan.reject_foreign(FOREIGN)),
+                _ if piece.is_oversize && !outline.has_record_key => Err(scan.reject_foreign(FOREIGN)),
+                read => read,
+            };
+            piece.bytes = json.into_owned().into_bytes();
+            return Some(draft.into_entry(scan, Syntax::MarcJson, piece, read));
+        }
+    }
+}
+
+impl Records {
+    fn skip_to_value(&mut self, input: &mut Input) -> Option<u8> {
+        loop {
+            let is_filler = |byte: u8| byte.is_ascii_whitespace() || matches!(byte, b',' | 0 | 0x1a | 0x1e);
+            match input.skip_until(|byte| if self.is_wrapped { byte == b'{' } else { !is_filler(byte) })? {
+                b'[' => self.open_arrays += 1,
+                b']' => self.open_arrays = self.open_arrays.saturating_sub(1),
+                _ if input.eat(UTF8_BOM) => continue,
+                first => return Some(first),
+            }
+            input.skip(1);
+        }
+    }
+}
+
+/// Takes an object to its closing brace, or to where the next record starts.
+fn take_object(input: &mut Input, piece: &mut Piece) -> Outline {
+    // Records in one file tend to start alike, even with a key of their exporter's own.
+    let own_key = first_key(input).map(|(key, _)| key.to_vec()).unwrap_or_default();
+    let mut outline = Outline::default();
+    let (mut in_string, mut previous) = (false, b' ');
+    loop {
+        let next = input.take_until(piece, |byte| {
+            let is_stop = if in_string { matches!(byte, b'"' | b'\\' | b'{') } else { b"\"{}[]:,".contains(&byte) };
+            previous = if is_stop { previous } else { byte };
+            is_stop
+        });
+        let Some(byte) = next else { return outline };
+        if byte == b'{'
+            && outline.depth > 0
+            && let Some((key, is_quoted)) = first_key(input)
+        {
+            let starts_line = is_line_end(previous);
+            let is_record_key = RECORD_KEYS.contains(&key) && (is_quoted || starts_line || !in_string);
+            if is_record_key || (starts_line && key == own_key) {
+                return outline;
+            }
+        }
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' => input.take_into(piece, 1),
+            _ if in_string => {}
+            b'{' | b'[' => outline.depth += 1,
+            b'}' | b']' => outline.depth -= 1,
+            _ => {}
+        }
+        if !in_string {
+            let precedes_key = outline.depth == 1 && matches!(byte, b'{' | b',');
+            outline.has_record_key |=
+                precedes_key && first_key(input).is_some_and(|(key, _)| RECORD_KEYS.contains(&key));
+            outline.deepest = outline.deepest.max(outline.depth);
+            outline.last_mark = byte;
+        }
+        input.take_into(piece, 1);
+        previous = byte;
+        if outline.depth == 0 {
+            return outline;
+        }
+    }
+}
+
+/// The key after the brace or comma that comes next, and whether it is quoted.
+fn first_key(input: &mut Input) -> Option<(&[u8], bool)> {
+    let after = input.ahead(KEY_REACH).get(1..)?.trim_ascii_start();
+    let key = after[..after.iter().position(|&byte| byte == b':')?].trim_ascii_end();
+    Some(key.strip_prefix(b"\"").and_then(|key| key.strip_suffix(b"\"")).map_or((key, false), |key| (key, true)))
+}
+
+fn take_stray_text(input: &mut Input, piece: &mut Piece) {
+    while let Some(byte) = input.take_until(piece, |byte| byte == b'{' || is_line_end(byte)) {
+        if byte == b'{' && first_key(input).is_some_and(|(key, _)| RECORD_KEYS.contains(&key)) {
+            return;
+        }
+        input.take_into(piece, 1);
+        if is_line_end(byte) && input.peek() == Some(b'{') {
+            return;
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The identities in `$0` and `$1`, in one spelling each.
+
+use rustc_hash::FxHashMap;
+
+use super::address::web_address;
+use super::source::select;
+use super::tables::{AUTHORITY_FILES, LC_AUTHORITY_FILES};
+use crate::marc::record::Subfield;
+use stemma_model::heading::Heading;
+use stemma_model::text::fold;
+
+const LC: &str = "http://id.loc.gov/authorities/";
+const FAST: &str = "http://id.worldcat.org/fast/";
+
+/// A URI that one record gives to several different headings was pasted, and identifies none of them.
+pub fn drop_pasted(mut headings: Vec<&mut Heading>) {
+    let mut labels: FxHashMap<String, Option<String>> = FxHashMap::default();
+    for heading in headings.iter().filter(|heading| !heading.authorities.is_empty()) {
+        let label = Some(fold(&heading.full_label()));
+        for uri in &heading.authorities {
+            labels.entry(uri.clone()).or_insert(label.clone()).take_if(|first| Some(&*first) != label.as_ref());
+        }
+    }
+    headings.iter_mut().for_each(|heading| heading.authorities.retain(|uri| labels[uri].is_some()));
+}
+
+/// The URIs that identify the whole of a heading whose text is in the subfields with these `codes`, sorted.
+pub fn of_heading(subfields: &[Subfield], codes: &str) -> Vec<String> {
+    let is_text = |subfield: &Subfield| codes.contains(subfield.code);
+    let mut uris: Vec<_> = select(subfields, "01").filter_map(|subfield| uri(&subfield.value)).collect();
+    if uris.is_empty() {
+        return uris;
+    }
+    // A number inside the heading is that of the part before it, and then one at the end is the last part's.
+    let mut from_text = subfields.iter().skip_while(|subfield| !is_text(subfield));
+    if from_text.any(|subfield| matches!(subfield.code, '0' | '1')) && from_text.any(is_text) {
+        return Vec::new();
+    }
+    uris.sort_unstable();
+    uris.dedup();
+    // So are several numbers from one file.
+    let file = |uri: &str| if uri.starts_with(LC) { LC.len() } else { uri.rfind('/').unwrap_or(0) };
+    let has_rival = |uri: &String| uris.iter().filter(|other| other.starts_with(&uri[..file(uri)])).nth(1).is_some();
+    uris.iter().take(MAX_URIS).filter(|uri| !has_rival(uri)).cloned().collect()
+}
+
+/// No heading is in more authority files than this.
+const MAX_URIS: usize = 32;
+
+/// Names have no subdivisions, so on a subdivided heading such a URI is that of one part.
+pub fn is_of_name(uri: &str) -> bool {
+    uri.strip_prefix(LC).is_some_and(|path| path.starts_with("names/"))
+}
+
+/// `None` for a number that means nothing outside its own system.
+pub fn uri(text: &str) -> Option<String> {
+    let text = text.trim().trim_end_matches([' ', '.', ',', ';', ':', '/']);
+    let Some((agency, number)) = text.strip_prefix('(').and_then(|rest| rest.split_once(')')) else {
+        return from_address(text);
+    };
+    let number = number.trim();
+    match agency.trim() {
+        _ if number.starts_with("http") => from_address(number),
+        "DLC" => from_lccn(number),
+        "OCoLC" => from_fast(number.strip_prefix("fst")?),
+        agency => {
+            let (_, base) = AUTHORITY_FILES.iter().find(|(code, _)| code.eq_ignore_ascii_case(agency))?;
+            from_address(&format!("{base}{}", number.replace(' ', "")))
+        }
+    }
+}
+
+fn from_address(text: &str) -> Option<String> {
+    let address = web_address(text)?;
+    let (host, path) = address.split_once("://")?.1.split_once('/')?;
+    let host = host.to_lowercase();
+    let last = path.rsplit('/').next()?;
+    let record = last.split('.').next()?;
+    let is_namespace = |base: &str| {
+        base.strip_prefix("http://")
+            .and_then(|base| base.strip_prefix(&host))
+            .is_some_and(|rest| rest.trim_matches('/') == path)
+    };
+    if path.is_empty() || path.ends_with('/') || AUTHORITY_FILES.iter().any(|(_, base)| is_namespace(base)) {
+        return None;
+    }
+    match host.as_str() {
+        "lccn.loc.gov" => from_lccn(last),
+        // A person and the authority record for the name have one number.
+        "id.loc.gov" if path.starts_with("authorities/") || path.starts_with("rwo/agents/") => {
+            let other_file = || format!("http://id.loc.gov/{}", path.trim_end_matches(".html"));
+            from_lccn(record).or_else(|| record.ends_with(|last: char| last.is_ascii_digit()).then(other_file))
+        }
+        "id.worldcat.org" if path.starts_with("fast") => from_fast(last),
+        "id.loc.gov" => Some(format!("http://id.loc.gov/{}", path.trim_end_matches(".html"))),
+        "www.viaf.org" | "www.isni.org" => Some(format!("http://{}/{path}", host.trim_start_matches("www."))),
+        "www.wikidata.org" | "wikidata.org" => Some(format!("http://www.wikidata.org/entity/{last}")),
+        // These two publish their URIs with https, and all others with http.
+        "id.oclc.org" | "orcid.org" => Some(format!("https://{host}/{path}")),
+        _ => Some(format!("http://{host}/{path}")),
+    }
+}
+
+fn from_lccn(text: &str) -> Option<String> {
+    let number = text.replace("%20", "").replace(' ', "");
+    let digits = number.trim_start_matches(|letter: char| letter.is_ascii_lowercase());
+    let prefix = &number[..number.len() - digits.len()];
+    let (_, file) = LC_AUTHORITY_FILES.iter().find(|(prefixes, _)| prefixes.contains(&prefix))?;
+    is_number(digits).then(|| format!("{LC}{file}/{number}"))
+}
+
+fn from_fast(text: &str) -> Option<String> {
+    let number = text.trim_start_matches("fst").trim_start_matches('0');
+    is_number(number).then(|| format!("{FAST}{number}"))
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|digit| digit.is_ascii_digit())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_of_an_identity_has_one_uri() {
+        for text in [
+            "(DLC)n  12345678",
+            "https://id.loc.gov/authorities/names/n12345678.html",
+            "(uri) http://id.loc.gov/authorities/n12345678",
+            "http://id.loc.gov/rwo/agents/n12345678.",
+            "https://lccn.loc.gov/n12345678 ,",
+        ] {
+            assert_eq!(uri(text).unwrap(), "http://id.loc.gov/authorities/names/n12345678", "{text}");
+        }
+        for text in ["(OCoLC)fst00012345.", "https://id.worldcat.org/fast/12345"] {
+            assert_eq!(uri(text).unwrap(), "http://id.worldcat.org/fast/12345");
+        }
+        assert_eq!(uri("(DE-588)1234-5"), uri("https://d-nb.info/gnd/1234-5"));
+    }
+
+    #[test]
+    fn a_local_number_or_a_bare_namespace_identifies_nothing() {
+        for text in
+            ["12345", "(Local)12345", "(DE-588)", "http://id.loc.gov/authorities/names/", "http://viaf.org/viaf/"]
+        {
+            assert_eq!(uri(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Notes, summaries, contents, audiences, the thesis, and links to the web.
+
+use super::address::web_address;
+use super::drop_repeats;
+use super::punctuation::{Style, append, element};
+use super::source::{Source, Tagged, line, plain_line, row, select};
+use super::tables::{AUDIENCE_LEVELS, AUDIENCES, NOTES, Shown};
+use super::words::ABOUT_WORDS;
+use crate::marc::record::Field;
+use crate::text::excerpt;
+use stemma_model::description::{Description, Note, OnlineLink, Thesis};
+use stemma_model::text::fold;
+use stemma_model::year_range::YearRange;
+
+pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<String>) {
+    let (work, edition) = (&mut description.work, &mut description.edition);
+    let note = |kind: &str, text| Note { kind: Some(kind.to_owned()).filter(|kind| !kind.is_empty()), text };
+    for field in &source.fields {
+        match field.tag {
+            // The extent has no place for a second script.
+            300 => edition.notes.extend(texts(field, "abcef").skip(1).map(|text| note("Physical description", text))),
+            385 => work.audiences.extend(field.all('a').filter_map(|term| element(term, Style::Phrase))),
+            502 => {
+                let mut theses = field.in_every_script().filter_map(thesis);
+                work.thesis = work.thesis.take().or_else(|| theses.next());
+                edition.notes.extend(theses.map(|thesis| note("Thesis", thesis.note)));
+            }
+            505 => edition.contents.extend(field.in_every_script().flat_map(contents)),
+            520 if field.indicators[0] == b'4' => {
+                edition.notes.extend(texts(field, "3abc").map(|text| note("Content advice", text)));
+            }
+            520 => work.summaries.extend(texts(field, "3abc")),
+            521 => work.audiences.extend(texts(field, "3ab").filter_map(|text| audience(field, &text))),
+            856 => edition.online.extend(online(field, warnings)),
+            250..=799 => {
+                if let Some((kind, codes, _)) = row(NOTES, field.tag).filter(|(.., shown)| is_public(field, *shown)) {
+                    edition.notes.extend(texts(field, codes).map(|text| note(kind, text)));
+                }
+            }
+            _ => {}
+        }
+    }
+    // Maps and serials use this position for something else.
+    if work.audiences.is_empty() && !b"efp".contains(&source.record_type()) && !source.is_continuing() {
+        work.audiences.extend(row(AUDIENCES, source.fixed(22)).map(|&audience| audience.to_owned()));
+    }
+    drop_repeats(&mut work.summaries, |summary| summary);
+    drop_repeats(&mut work.audiences, |audience| audience);
+    drop_repeats(&mut edition.notes, |note| &note.text);
+    drop_repeats(&mut edition.online, |link| &link.url);
+}
+
+fn is_public(field: &Field, shown: Shown) -> bool {
+    match shown {
+        Shown::Always => true,
+        Shown::UnlessPrivate => field.indicators[0] != b'0',
+        Shown::IfPublic => field.indicators[0] == b'1',
+    }
+}
+
+/// A note in each of its scripts. Being sentences, notes keep their punctuation.
+fn texts(field: &Tagged, codes: &str) -> impl Iterator<Item = String> {
+    let text = move |form: &Field| {
+        let (mut text, mut mark) = (String::new(), "");
+        for subfield in select(&form.subfields, codes) {
+            append(&mut text, mark, &subfield.value);
+            mark = if subfield.code == '3' { ":" } else { "," };
+        }
+        text
+    };
+    field.in_every_script().map(text).filter(|text| !text.is_empty())
+}
+
+fn audience(field: &Field, text: &str) -> Option<String> {
+    let text = element(text, Style::Phrase)?;
+    match row(AUDIENCE_LEVELS, field.indicators[0]) {
+        Some(level) if text.starts_with(|first: char| first.is_ascii_digit()) => Some(format!("{level} {text}")),
+        _ => Some(text),
+    }
+}
+
+fn contents(field: &Field) -> Vec<String> {
+    let (mut line, mut has_title) = (String::new(), false);
+    for subfield in select(&field.subfields, "agrt") {
+        // Without dashes, a second title is the only sign of a new entry.
+        let starts_entry = subfield.code == 't' && has_title && !line.ends_with([';', ':', '=', '.']);
+        append(
+            &mut line,
+            if starts_entry {
+                " --"
+            } else if subfield.code == 'r' {
+                " /"
+            } else {
+                ""
+            },
+            &subfield.value,
+        );
+        has_title = (has_title || subfield.code == 't') && !line.ends_with("--");
+    }
+    line.split("--").filter_map(|entry| element(entry, Style::Name)).collect()
+}
+
+/// From subfields, or from the older wording `Thesis (Ph. D.)--University of Utah, 1990.`
+fn thesis(field: &Field) -> Option<Thesis> {
+    let note = line(&field.subfields, "agbcdo", |code| if code == 'c' { " --" } else { "," });
+    let (kind, granted) = note.split_once("--").unwrap_or((&note, ""));
+    let worded_degree = kind.split_once('(').and_then(|(_, rest)| rest.rsplit_once(')')).map(|(degree, _)| degree);
+    let is_year = |word: &&str| word.len() == 4 && word.bytes().all(|digit| digit.is_ascii_digit());
+    let worded_year = note.split(|letter: char| !letter.is_alphanumeric()).find(is_year);
+    let worded_institution = worded_year.and_then(|year| granted.split(year).next()).unwrap_or(granted);
+    let thesis = Thesis {
+        department: None,
+        degree: field.first('b').or(worded_degree).and_then(|degree| element(degree, Style::Name)),
+        institution: element(field.first('c').unwrap_or(worded_institution), Style::Name),
+        year: field.first('d').or(worded_year).and_then(YearRange::parse).and_then(|date| date.earliest),
+        note,
+    };
+    Some(thesis).filter(|thesis| !thesis.note.is_empty())
+}
+
+fn online(field: &Field, warnings: &mut Vec<String>) -> Vec<OnlineLink> {
+    let is_about =
+        |words: &str| fold(words).split(' ').any(|word| ABOUT_WORDS.iter().any(|about| word.starts_with(about)));
+    // The second indicator says how the page is related. With both blank, the field says nothing at all.
+    let is_copy = matches!(field.indicators, [_, b'0' | b'1'] | [b'0'..=b'9', b' '])
+        && !field.first('3').into_iter().chain(field.first('y')).any(is_about);
+    // Further addresses are mirrors of the first, which has the label and note.
+    let mut label = field.first('y').or(field.first('3')).and_then(|label| element(label, Style::Statement));
+    let mut note = Some(plain_line(field, "z")).filter(|note| !note.is_empty());
+    let mut links = Vec::new();
+    for address in field.all('u').map(str::trim).filter(|address| !address.is_empty()) {
+        match web_address(address) {
+            Some(url) => links.push(OnlineLink { url, label: label.take(), note: note.take(), is_copy }),
+            None => warnings
+                .push(format!("field 856 has \"{}\", which is no web address and is left out", excerpt(address))),
+        }
+    }
+    links
+}

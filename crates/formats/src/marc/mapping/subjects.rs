@@ -1,0 +1,133 @@
+//! Subjects, genres and class numbers.
+
+use super::punctuation::{Style, clean, element, finish};
+use super::source::{Source, Tagged, line, row, select};
+use super::tables::{CLASS_NUMBERS, KEYWORDS, SUBDIVISIONS, SUBJECTS, THESAURI};
+use super::{authority, drop_repeats, names};
+use crate::marc::record::Field;
+use stemma_model::description::{ClassScheme, Classification, Description};
+use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
+
+/// Every subfield that holds words of a subject heading.
+const TEXT: &str = "abcdfgklmnopqrstvxyz";
+
+pub fn map(source: &Source, description: &mut Description) {
+    let work = &mut description.work;
+    let mut add = |heading: Heading| match heading.kind {
+        HeadingKind::Genre => work.genres.push(heading),
+        _ => work.subjects.push(heading),
+    };
+    for field in &source.fields {
+        match field.tag {
+            380 | 653 => field.in_every_script().flat_map(|form| keywords(field.tag, form)).for_each(&mut add),
+            600..=699 => subject(field).into_iter().for_each(&mut add),
+            _ => {}
+        }
+    }
+    drop_repeats(&mut work.subjects, |heading| &heading.label);
+    drop_repeats(&mut work.genres, |heading| &heading.label);
+    work.classifications = source.listed(CLASS_NUMBERS).flat_map(|(field, &scheme)| classes(field, scheme)).collect();
+    drop_repeats(&mut work.classifications, |class| &class.number);
+}
+
+fn subject(field: &Tagged) -> Option<Heading> {
+    let mut forms = field.in_every_script().filter_map(|form| words(field.tag, form));
+    let mut heading = forms.next()?;
+    heading.variants = forms.map(|form| form.full_label()).filter(|label| *label != heading.full_label()).collect();
+    heading.authorities = authority::of_heading(&field.subfields, TEXT);
+    if !heading.subdivisions.is_empty() {
+        heading.authorities.retain(|uri| !authority::is_of_name(uri));
+    }
+    heading.vocabulary = row(THESAURI, field.indicators[1]).map(|&code| code.to_owned()).or_else(|| thesaurus(field));
+    Some(heading)
+}
+
+fn thesaurus(field: &Field) -> Option<String> {
+    const LONGEST_CODE: usize = 40;
+    element(field.first('2')?, Style::Phrase).filter(|code| code.len() <= LONGEST_CODE).map(|code| code.to_lowercase())
+}
+
+/// The kind, label and subdivisions of a heading.
+pub fn words(tag: u16, field: &Field) -> Option<Heading> {
+    let topical = |codes| finish(line(&field.subfields, codes, |_| ","), Style::Phrase);
+    let mut heading = match tag {
+        600 | 610 | 611 if !names::has_title(field) => {
+            let kind = match names::kind(tag, field) {
+                AgentKind::Person => SubjectKind::Person,
+                AgentKind::Family => SubjectKind::Family,
+                AgentKind::Jurisdiction => SubjectKind::Place,
+                AgentKind::Meeting => SubjectKind::Event,
+                AgentKind::Organization => SubjectKind::Organization,
+            };
+            Heading {
+                personal_name: names::personal_name(tag, field),
+                dates: names::dates(tag, field),
+                ..Heading::new(HeadingKind::Subject(kind), names::name(tag, field)?)
+            }
+        }
+        600 | 610 | 611 | 630 => Heading::new(HeadingKind::Subject(SubjectKind::Work), names::label(tag, field)?),
+        655 => Heading::new(HeadingKind::Genre, topical("ab")?),
+        // A hierarchy of places, from the greatest down.
+        662 => {
+            let mut places =
+                select(&field.subfields, "abcdfgh").filter_map(|place| element(&place.value, Style::Phrase));
+            let greatest = Heading::new(HeadingKind::Subject(SubjectKind::Place), places.next()?);
+            return Some(Heading { subdivisions: places.collect(), ..greatest });
+        }
+        _ => {
+            let &(kind, codes) = row(SUBJECTS, tag)?;
+            Heading::new(HeadingKind::Subject(kind), topical(codes)?)
+        }
+    };
+    // Some systems export the whole heading in `$a`.
+    if heading.label.contains("--") && heading.kind != HeadingKind::Subject(SubjectKind::Work) {
+        let whole = std::mem::take(&mut heading.label);
+        let mut parts = whole.split("--").filter_map(|part| element(part, Style::Name));
+        heading.label = parts.next()?;
+        heading.subdivisions = parts.collect();
+    }
+    let subdivisions = select(&field.subfields, SUBDIVISIONS).filter_map(|part| element(&part.value, Style::Phrase));
+    heading.subdivisions.extend(subdivisions);
+    Some(heading)
+}
+
+/// Fields in which each `$a` is a term of its own.
+fn keywords(tag: u16, field: &Field) -> impl Iterator<Item = Heading> {
+    let kind = match (tag, field.indicators[1]) {
+        (380, _) | (_, b'6') => HeadingKind::Genre,
+        (_, indicator) => HeadingKind::Subject(row(KEYWORDS, indicator).copied().unwrap_or(SubjectKind::Topic)),
+    };
+    let vocabulary = thesaurus(field);
+    field.all('a').filter_map(move |term| {
+        let heading = Heading::new(kind, element(term, Style::Phrase)?);
+        Some(Heading { vocabulary: vocabulary.clone(), transcribed: vocabulary.is_none(), ..heading })
+    })
+}
+
+fn classes(field: &Field, scheme: ClassScheme) -> impl Iterator<Item = Classification> {
+    let scheme = if scheme == ClassScheme::Sudoc && field.indicators[0] != b'0' { ClassScheme::Other } else { scheme };
+    let source = if scheme == ClassScheme::Other { thesaurus(field) } else { None };
+    // The item number goes with the first class number. The others are alternatives.
+    let mut item = field.first('b').map(clean).filter(|item| !item.is_empty());
+    field.all('a').filter_map(move |text| {
+        let (mut number, item) = (clean(text), item.take());
+        if scheme == ClassScheme::Ddc {
+            // These show where a small library may cut the number short.
+            number.retain(|letter| !matches!(letter, '/' | '\''));
+        }
+
+        is_class_number(scheme, &number).then(|| Classification { scheme, number, item, source: source.clone() })
+    })
+}
+
+/// These fields also hold shelf words, such as `IN PROCESS` and `[Fic]`.
+fn is_class_number(scheme: ClassScheme, number: &str) -> bool {
+    let digits = number.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
+    let letters = number.len() - digits.len();
+    let digits = digits.trim_start().bytes().take_while(u8::is_ascii_digit).count();
+    match scheme {
+        ClassScheme::Lcc | ClassScheme::Nlm => (1..=3).contains(&letters) && (digits > 0 || number.len() <= 2),
+        ClassScheme::Ddc => letters <= 1 && digits == 3,
+        _ => !number.is_empty(),
+    }
+}

@@ -1,0 +1,154 @@
+//! Readings of the statements that records and tables word alike.
+
+use crate::text::nfc;
+use icu_properties::props::Script;
+use icu_properties::{CodePointMapData, PropertyNamesShort};
+
+use super::punctuation::{Style, clean, trim};
+use super::words::{COLLECTIVE_TITLES, PAGE_ADJECTIVES, PAGE_WORDS, UNKNOWN, UNKNOWN_PHRASES};
+use stemma_model::codes::{CodeList, Term};
+use stemma_model::heading::{AgentKind, Heading, HeadingKind};
+use stemma_model::text::fold;
+
+/// Says only that something is not known: `[s.n.]`.
+pub fn is_unknown(text: &str) -> bool {
+    let folded = fold(text);
+    folded.is_empty() || UNKNOWN.contains(&&*folded) || UNKNOWN_PHRASES.iter().any(|words| folded.contains(words))
+}
+
+/// The places or publishers in one element of an imprint, without the brackets of supplied text.
+pub fn imprint_names(value: &str) -> Vec<String> {
+    let text = nfc(&clean(value).replace(['[', ']'], "")).into_owned();
+    let names = text.split("; ").flat_map(|part| part.split(" : "));
+    let names = names.map(|name| trim(trim(name, Style::Statement).trim_end_matches('?'), Style::Statement));
+    names.filter(|name| !is_unknown(name)).map(str::to_owned).collect()
+}
+
+pub fn publisher(name: String) -> Heading {
+    Heading { transcribed: true, ..Heading::new(HeadingKind::Agent(AgentKind::Organization), name) }
+}
+
+/// Takes `Marsh, L. T. (Lena Tarn), 1901-1985, author.` apart, into `Marsh, L. T.` and `1901-1985`.
+///
+/// A body's name comes back whole.
+pub fn name_and_dates(heading: &str) -> (&str, Option<&str>) {
+    let (mut name, mut dates) = (trim(heading, Style::Name), None);
+    while let Some((before, last)) = name.rsplit_once(',') {
+        let last = last.trim();
+        let is_dates = last.contains(|letter: char| letter.is_ascii_digit())
+            && !last.contains(|letter: char| letter == ')' || letter.is_uppercase() && !"ABCDE".contains(letter));
+        if is_dates {
+            dates = Some(last);
+        } else if !last.starts_with(char::is_lowercase) || CodeList::Relator.code(last).is_none() {
+            break;
+        }
+        name = trim(before, Style::Name);
+    }
+    let without_fuller_form = name.strip_suffix(')').and_then(|rest| rest.rsplit_once(" (")).map(|(short, _)| short);
+    (without_fuller_form.filter(|short| short.contains(", ")).unwrap_or(name), dates)
+}
+
+pub fn is_collective_title(title: &str) -> bool {
+    COLLECTIVE_TITLES.contains(&&*fold(title))
+}
+
+/// The roles in a relator term or code, which may name several: `ed. and tr.`
+pub fn roles(text: &str) -> Vec<Term> {
+    let coded = |text: &str| {
+        let code = CodeList::Relator.code(text).or_else(|| {
+            let folded = fold(text);
+            let single = folded.strip_prefix("joint ").or(folded.strip_prefix("jt ")).unwrap_or(&folded);
+            CodeList::Relator.code(single).or_else(|| CodeList::Relator.code(single.strip_suffix('s')?))
+        });
+        code.map(|code| Term::Coded(code.to_owned()))
+    };
+    if let Some(role) = coded(text.trim_end_matches([' ', '.', ','])) {
+        return vec![role];
+    }
+    let text = clean(text);
+    let parts = text.split([',', ';', '&', '/']).flat_map(|part| part.split(" and "));
+    let several: Option<Vec<_>> = parts.filter(|part| !part.trim().is_empty()).map(coded).collect();
+    // The address of a role in another vocabulary is nothing to show to a reader.
+    let words = Some(trim(&text, Style::Phrase)).filter(|words| !words.is_empty() && !words.starts_with("http"));
+    several.unwrap_or_else(|| words.map(|words| Term::Free(words.to_owned())).into_iter().collect())
+}
+
+/// The longest numbered sequence of pages or leaves in an extent: 320 in `xii, 320, [4] p.`, and 23 in `p. 45-67`.
+pub fn page_count(extent: &str) -> Option<u32> {
+    let is_roman = |word: &str| word.bytes().all(|letter| b"ivxlc".contains(&letter));
+    let number = |word: &str| match word.split_once('-') {
+        Some((first, last)) => last.parse::<u32>().ok()?.checked_sub(first.parse().ok()?)?.checked_add(1),
+        None => word.parse().ok(),
+    };
+    let extent = extent.to_lowercase().replace(['[', ']'], "").replace('–', "-");
+    let (mut longest, mut pending, mut after_pages) = (None, None, false);
+    for word in extent.split(|letter: char| !letter.is_alphanumeric() && letter != '-').filter(|word| !word.is_empty())
+    {
+        let unit = word.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '-');
+        let count = number(&word[..word.len() - unit.len()]);
+        pending = pending.max(count);
+        if after_pages {
+            longest =
+                longest.or(count.filter(|_| word.contains('-') || extent.trim_end_matches([')', '.']).ends_with(word)));
+        }
+        after_pages = PAGE_WORDS.contains(&unit);
+        if after_pages {
+            longest = longest.max(pending.take());
+        } else if !is_roman(unit) && !unit.contains('-') && !PAGE_ADJECTIVES.contains(&unit) {
+            pending = None;
+        }
+    }
+    longest.filter(|count| (1..100_000).contains(count))
+}
+
+/// The ISO 15924 code of the script that a text is mainly in.
+pub fn script_of(text: &str) -> Option<&'static str> {
+    let (mut latin, mut others, mut other) = (0, 0, None);
+    for letter in text.chars().filter(|letter| letter.is_alphabetic()) {
+        match CodePointMapData::<Script>::new().get(letter) {
+            Script::Latin => latin += 1,
+            Script::Common | Script::Inherited => {}
+            script => {
+                others += 1;
+                // Japanese and Korean are written partly in Han, and show in their other letters.
+                other = other.filter(|first| *first != Script::Han).or(Some(script));
+            }
+        }
+    }
+    // A Greek letter in an English title does not make it Greek.
+    match other.filter(|_| latin == 0 || others > 1 && others * 3 >= latin) {
+        Some(script) => CodeList::Script.code(PropertyNamesShort::<Script>::new().get(script)?),
+        None => (latin > 0).then_some("Latn"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pages_are_the_longest_numbered_sequence() {
+        for (extent, pages) in [
+            ("xii, 320, [4] p.", Some(320)),
+            ("1 online resource (iii, 29 pages, 2 unnumbered leaves of plates)", Some(29)),
+            ("28 unnumbered pages", Some(28)),
+            ("2 v. (812p.)", Some(812)),
+            ("p. [45]-67", Some(23)),
+            ("81, 32, a-j pages", Some(81)),
+            ("12 volumes", None),
+            ("1 videodisc (120 min.)", None),
+        ] {
+            assert_eq!(page_count(extent), pages, "{extent}");
+        }
+    }
+
+    #[test]
+    fn a_script_is_told_from_the_letters() {
+        for (text, script) in
+            [("Война и мир", "Cyrl"), ("源氏物語のあらすじ", "Jpan"), ("紅樓夢", "Hani"), ("On α rays", "Latn")]
+        {
+            assert_eq!(script_of(text), Some(script));
+        }
+        assert_eq!(script_of("1984"), None);
+    }
+}

@@ -1,0 +1,163 @@
+//! MARCXML: a collection, single records, or the records in an OAI-PMH or SRU response.
+
+pub(super) mod element;
+mod envelope;
+mod events;
+mod frames;
+#[cfg(test)]
+mod tests;
+
+use std::io::Cursor;
+
+use encoding_rs::Encoding;
+
+use self::envelope::{Envelope, Numbering};
+use self::frames::{End, Frame, Frames};
+use super::draft::Draft;
+use super::leader;
+use crate::entry::{Content, Entry, Syntax, TitleRecord};
+use crate::input::{Input, Piece, find};
+use crate::scan::{Scan, Source};
+use crate::text::{excerpt, nfc};
+use stemma_model::text::digest;
+
+pub fn begins(head: &[u8]) -> bool {
+    let is_triple = head.starts_with(b"<http://") || head.starts_with(b"<https://");
+    matches!(head, [b'<', next, ..] if next.is_ascii_alphabetic() || b"?!".contains(next)) && !is_triple
+}
+
+/// The encoding that the XML declaration names, if it can be true of a file in which that is legible.
+pub fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let declaration = &head.strip_prefix(b"<?xml")?[..find(head, b"?>")?.saturating_sub(5)];
+    let label = declaration[find(declaration, b"encoding")?..].split(|byte| b"\"'".contains(byte)).nth(1)?;
+    Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible())
+}
+
+#[derive(Default)]
+pub struct Records {
+    frames: Frames,
+    numbering: Numbering,
+}
+
+impl Source for Records {
+    fn syntax(&self) -> Syntax {
+        Syntax::MarcXml
+    }
+
+    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+        let mut wrapper = Envelope::default();
+        while let Some(mut frame) = self.frames.next(&mut scan.input, scan.limits.record_bytes) {
+            let xml = self.frames.standalone(scan.decode(&frame.piece.bytes).into_owned());
+            if frame.is_marc {
+                return Some(self.record(xml, frame, &wrapper, scan));
+            }
+            let envelope = Envelope::read(&xml, scan.limits);
+            if frame.end == End::Interrupted {
+                wrapper = envelope.unwrap_or_default();
+                continue;
+            }
+            frame.piece.bytes = xml.into_bytes();
+            return Some(match envelope {
+                _ if frame.end == End::OfFile => rejected(frame.piece, scan.cut_short(), scan),
+                Ok(envelope) => self.unwrap(envelope, frame.piece, scan),
+                Err(cause) => rejected(frame.piece, cause, scan),
+            });
+        }
+        self.remark_on_end(scan);
+        None
+    }
+}
+
+impl Records {
+    fn record(&mut self, xml: String, mut frame: Frame, wrapper: &Envelope, scan: &mut Scan) -> Entry {
+        let mut draft = Draft::default();
+        let read = element::read(&xml, scan.limits, &mut draft);
+        let read = if frame.end == End::OfFile { Err(scan.cut_short()) } else { read };
+        if wrapper.is_deleted {
+            draft.leader.get_or_insert(leader::OF_A_BOOK)[leader::STATUS] = b'd';
+        }
+        if let Some(identifier) = wrapper.identifier.as_ref().filter(|_| read.is_ok()) {
+            self.numbering.learn(identifier, draft.control_number());
+        }
+        frame.piece.bytes = xml.into_bytes();
+        draft.into_entry(scan, Syntax::MarcXml, frame.piece, read)
+    }
+
+    /// What a whole `record` element without MARC fields stands for.
+    fn unwrap(&mut self, mut envelope: Envelope, piece: Piece, scan: &mut Scan) -> Entry {
+        if piece.is_oversize {
+            return rejected(piece, scan.limits.too_large(), scan);
+        }
+        let mut frames = Frames::default();
+        if let Some(packed) = envelope.packed.take()
+            && let Some(frame) = frames.next(&mut Input::new(Box::new(Cursor::new(packed))), scan.limits.record_bytes)
+            && frame.is_marc
+        {
+            let xml = frames.standalone(String::from_utf8_lossy(&frame.piece.bytes).into_owned());
+            return self.record(xml, Frame { end: End::Closed, ..frame }, &envelope, scan);
+        }
+        match (envelope.identifier, envelope.payload.or(frames.root)) {
+            (Some(identifier), _) if envelope.is_deleted => self.deletion(&nfc(&identifier), piece, scan),
+            (_, Some(payload)) => {
+                let cause = scan.reject_foreign(&schema(&payload));
+                rejected(piece, cause, scan)
+            }
+            _ => rejected(piece, "the record has no fields".to_owned(), scan),
+        }
+    }
+
+    fn deletion(&self, identifier: &str, piece: Piece, scan: &mut Scan) -> Entry {
+        let shown = excerpt(identifier);
+        let Some(number) = self.numbering.control_number(identifier) else {
+            let entry = scan.entry(Syntax::MarcXml, piece.bytes, Content::Skipped("deletion without a control number"));
+            let warning = format!("the deleted record {shown} was not withdrawn: its 001 cannot be told from that");
+            return Entry { warnings: vec![warning], ..entry };
+        };
+        let digest = digest(["deleted", number]);
+        let title = TitleRecord {
+            is_authority: false,
+            agency: None,
+            stamp: None,
+            digest,
+            lasting_digest: None,
+            deleted: true,
+            description: None,
+            copies: Vec::new(),
+        };
+        let mut entry = scan.entry(Syntax::MarcXml, piece.bytes, Content::Title(Box::new(title)));
+        entry.control_number = Some(number.to_owned());
+        if matches!(self.numbering, Numbering::Unseen) {
+            entry.warnings.push(format!("the deleted record's 001 was taken to be the end of its identifier, {shown}"));
+        }
+        entry
+    }
+
+    fn remark_on_end(&self, scan: &mut Scan) {
+        let root = self.frames.root.as_deref();
+        if scan.position == 0 && !matches!(root, Some("collection" | "OAI-PMH" | "searchRetrieveResponse")) {
+            scan.reject_foreign(&root.map_or("XML without elements".to_owned(), schema));
+        } else if let Some(error) = self.frames.server_error.as_ref().filter(|_| scan.position == 0) {
+            scan.reject_foreign(&format!("a server's error message ({error})"));
+        } else if self.frames.is_open {
+            scan.notice("the XML stops before its last closing tag, so records may be missing".to_owned());
+        }
+    }
+}
+
+fn rejected(piece: Piece, cause: String, scan: &mut Scan) -> Entry {
+    Draft::default().into_entry(scan, Syntax::MarcXml, piece, Err(cause))
+}
+
+/// Names a kind of XML by its outermost element.
+fn schema(element: &str) -> String {
+    match element.rsplit(':').next().unwrap_or_default() {
+        "RDF" => "RDF/XML that does not declare the RDF namespace",
+        "mods" | "modsCollection" => "MODS",
+        "dc" => "Dublin Core",
+        "ONIXMessage" | "ONIXmessage" => "ONIX",
+        "html" | "HTML" => "a web page (HTML)",
+        "Workbook" => "an Excel workbook in XML",
+        _ => return format!("XML of an unknown kind (<{element}>)"),
+    }
+    .to_owned()
+}

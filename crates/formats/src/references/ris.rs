@@ -1,0 +1,169 @@
+//! RIS: lines of `TI  - value`, from `TY` to `ER`.
+
+use super::{Cited, Found, List};
+use crate::charset::UTF8_BOM;
+use crate::entry::Content;
+use crate::input::{Input, Piece, is_line_end};
+use crate::scan::Scan;
+use crate::table::mapping::Column;
+use crate::text::excerpt;
+use stemma_model::codes::Format;
+
+/// Enough of a line to tell its tag.
+const TAG_REACH: usize = 16;
+
+const TYPES: &[(Format, &str)] = &[
+    (Format::Article, "JOUR EJOUR MGZN NEWS ABST INPR CHAP ECHAP CPAPER ENCYC DICT"),
+    (Format::Book, "BOOK EDBOOK RPRT PAMP GOVDOC STAND CLSWK CTLG"),
+    (Format::Ebook, "EBOOK"),
+    (Format::Journal, "JFULL SER"),
+    (Format::Thesis, "THES"),
+    (Format::Video, "VIDEO MPCT"),
+    (Format::Music, "SOUND"),
+    (Format::Score, "MUSIC"),
+    (Format::Map, "MAP"),
+    (Format::Image, "ART FIGURE SLIDE CHART"),
+    (Format::Software, "COMP"),
+    (Format::Dataset, "DATA DBASE AGGR"),
+    (Format::Website, "ELEC WEB BLOG"),
+    (Format::Manuscript, "MANSCPT UNPB UNPD PCOMM"),
+];
+
+const ROLES: &[(&str, &str)] = &[("AU A1", "aut"), ("ED A2 A3", "edt"), ("A4 TA", "trl")];
+
+/// Each column takes the first of its tags that has a value.
+const SINGLE_FIELDS: &[(Column, &str)] = &[
+    (Column::Title, "TI T1 CT ST"),
+    (Column::Abstract, "AB N2"),
+    (Column::Doi, "DO DI"),
+    (Column::Publisher, "PB"),
+    (Column::Place, "CY PP"),
+    (Column::Language, "LA"),
+    (Column::Volume, "VL VO"),
+    (Column::Issue, "IS"),
+];
+
+pub fn begins(line: &[u8]) -> bool {
+    tag(line).is_some_and(|(tag, _)| tag == b"TY")
+}
+
+/// A line's tag, and where its value starts. Programs and people differ in the spaces before the hyphen.
+fn tag(line: &[u8]) -> Option<(&[u8], usize)> {
+    let (tag, rest) = line.trim_ascii_start().split_at_checked(2)?;
+    let gap = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t' | 0xc2 | 0xa0)).count();
+    let is_tag = tag[0].is_ascii_uppercase() && (tag[1].is_ascii_uppercase() || tag[1].is_ascii_digit());
+    let has_hyphen = gap > 0 && rest.get(gap) == Some(&b'-');
+    let is_bare_end = tag == b"ER" && rest.get(gap).is_none_or(|byte| is_line_end(*byte));
+    (is_tag && has_hyphen || is_bare_end).then(|| (tag, line.len().min(line.len() - rest.len() + gap + 1)))
+}
+
+pub struct Entries;
+
+impl List for Entries {
+    fn next(&mut self, scan: &mut Scan) -> Option<Found> {
+        loop {
+            scan.input.eat(UTF8_BOM);
+            scan.input.skip_until(|byte| !byte.is_ascii_whitespace() && byte != 0x1a)?;
+            if tag(scan.input.ahead(TAG_REACH)).is_some_and(|(tag, _)| tag != b"ER") {
+                break;
+            }
+            // Databases put a heading or a count before each entry.
+            take_line(&mut scan.input, &mut Piece::new(0));
+        }
+        let (line, mut piece) = (scan.input.line(), scan.piece());
+        let is_ended = take_entry(&mut scan.input, &mut piece);
+        if piece.is_oversize {
+            return Some(Found::rejected(line, Vec::new(), scan.limits.too_large()));
+        }
+        let text = scan.decode(&piece.bytes).into_owned();
+        let mut cited = read(&fields(&text));
+        let cause = match is_ended {
+            _ if !begins(text.as_bytes()) => {
+                Some(format!("the entry starts with `{}`, and not with TY", excerpt(&text)))
+            }
+            false if scan.input.peek().is_none() => Some(format!("{}, before its ER line", scan.cut_short())),
+            false => {
+                cited.warnings.add("the entry has no ER line, and ends at the next TY");
+                None
+            }
+            true => None,
+        };
+        let verdict = cause.map(Content::Rejected);
+        Some(Found { line, bytes: text.into_bytes(), cited, verdict })
+    }
+}
+
+fn take_line(input: &mut Input, piece: &mut Piece) {
+    input.take_until(piece, is_line_end);
+    input.take_until(piece, |byte| !is_line_end(byte));
+}
+
+/// Whether it has its `ER` line.
+fn take_entry(input: &mut Input, piece: &mut Piece) -> bool {
+    loop {
+        let is_end = tag(input.ahead(TAG_REACH)).is_some_and(|(tag, _)| tag == b"ER");
+        take_line(input, piece);
+        input.eat(UTF8_BOM);
+        if is_end || input.peek().is_none() || begins(input.ahead(TAG_REACH)) {
+            return is_end;
+        }
+    }
+}
+
+/// A line without a tag goes on with the field before it.
+fn fields(text: &str) -> Vec<(&[u8], String)> {
+    let mut fields: Vec<(&[u8], String)> = Vec::new();
+    for line in text.split(['\r', '\n']).filter(|line| !line.trim().is_empty()) {
+        match (tag(line.as_bytes()), fields.last_mut()) {
+            (Some((tag, start)), _) => fields.push((tag, line.get(start..).unwrap_or_default().trim().into())),
+            (None, Some((_, value))) => value.extend(["\n", line.trim()]),
+            (None, None) => {}
+        }
+    }
+    fields
+}
+
+fn read(fields: &[(&[u8], String)]) -> Cited {
+    let values = |tags: &'static str| {
+        let of_tag = move |wanted: &'static str| fields.iter().filter(move |(tag, _)| *tag == wanted.as_bytes());
+        tags.split(' ').flat_map(of_tag).map(|(_, value)| value.as_str()).filter(|value| !value.is_empty())
+    };
+    let first = |tags| values(tags).next().unwrap_or_default();
+    let mut cited = Cited::default();
+    cited.set_key(first("ID"));
+    let kind = first("TY").to_ascii_uppercase();
+    let listed = TYPES.iter().find(|(_, names)| names.split(' ').any(|name| name == kind)).map(|(format, _)| *format);
+    // Programs use CONF both for a paper and for the whole proceedings.
+    let of_conference = || if first("T2 BT C3 JO JF SP").is_empty() { Format::Book } else { Format::Article };
+    let format = listed.or_else(|| (kind == "CONF").then(of_conference));
+    cited.set_format(format);
+    SINGLE_FIELDS.iter().for_each(|(column, tags)| cited.add(*column, first(tags)));
+    if matches!(format, Some(Format::Book | Format::Ebook | Format::Thesis)) {
+        cited.add_first(Column::Title, first("BT"));
+        cited.add(Column::Series, first("T3 T2"));
+        cited.add(Column::SeriesNumber, first("SV"));
+        cited.add(Column::Edition, first("ET"));
+    } else {
+        cited.add(Column::Journal, first("JF T2 BT JO JA J2 J1 C3"));
+        cited.add(Column::Series, first("T3"));
+    }
+    for (tag, value) in fields {
+        let role = ROLES.iter().find(|(tags, _)| tags.split(' ').any(|it| it.as_bytes() == *tag));
+        // EndNote has an edited book's editors where any other's authors are.
+        let role = role.map(|(_, role)| if kind == "EDBOOK" && *role == "aut" { "edt" } else { *role });
+        role.into_iter().for_each(|role| value.lines().for_each(|name| cited.add_name(name, role)));
+    }
+    cited.add_date(Column::Year, first("PY Y1 DA"));
+    cited.add_pages(
+        &[first("SP"), first("EP")].into_iter().filter(|page| !page.is_empty()).collect::<Vec<_>>().join("-"),
+    );
+    // A report's or a patent's own number stands in the same field.
+    match kind.as_str() {
+        "RPRT" | "PAT" | "STAND" => values("SN").for_each(|number| cited.add_report_number(number)),
+        _ => values("SN").for_each(|numbers| cited.add_numbers(numbers)),
+    }
+    values("KW").flat_map(str::lines).for_each(|keyword| cited.add_keyword(keyword));
+    values("UR").flat_map(str::lines).for_each(|address| cited.add(Column::Url, address));
+    values("N1").for_each(|note| cited.add(Column::Notes, note));
+    cited
+}

@@ -1,0 +1,253 @@
+//! Tables of titles, citations, copies and patrons, as spreadsheets save them.
+
+mod columns;
+mod header;
+mod kind;
+pub mod labels;
+pub mod mapping;
+mod split;
+#[cfg(test)]
+mod tests;
+
+use encoding_rs::Encoding;
+
+pub use self::columns::ColumnMapping;
+use self::kind::{Meaning, TableKind};
+use self::mapping::Column;
+use self::split::{Dialect, Fault, Row};
+use super::entry::{Content, Entry, Syntax, TitleRecord};
+use super::scan::{Scan, Source};
+use super::text::{self, Warnings, excerpt};
+use super::write::csv::needs_guard;
+use stemma_model::stated::{Stated, StatedField};
+use stemma_model::text::{digest, fold};
+
+/// How far into a file its header may lie.
+const HEAD: usize = 128 << 10;
+
+pub(super) struct Rows {
+    dialect: Dialect,
+    names: Vec<String>,
+    kind: TableKind,
+    meanings: Vec<Meaning>,
+    /// `None` for a column that says nothing of a title or a citation.
+    columns: Vec<Option<Column>>,
+    /// The indexes of the imported columns, in an order that does not depend on the file's.
+    digest_order: Vec<usize>,
+    /// Which columns without a name have been listed as ignored.
+    is_listed: Vec<bool>,
+    /// The header as it stands in the file, before any column mapping.
+    written_names: Vec<String>,
+    header_line: Vec<u8>,
+    /// A workbook does not store the empty cells at the end of a row.
+    pub(super) may_be_ragged: bool,
+}
+
+impl Rows {
+    /// Takes the header, if the input is a table.
+    pub(super) fn open(scan: &mut Scan, mapping: &ColumnMapping) -> Option<Self> {
+        let header = header::find(scan.input.ahead(HEAD), mapping)?;
+        scan.input.skip(header.end);
+        scan.position = header.position;
+        if header.rows_above > 0 {
+            scan.notice(format!("the header is in row {}, and the text above it was not read", header.position));
+        }
+        let names = decode(&header.cells, scan.encoding_of(&header.cells.join(&b' ')), &[], &mut Warnings::default());
+        let names: Vec<_> = names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+        let (written_names, names) = (names.clone(), mapping.rename(&names));
+        let (kind, meanings) = kind::read(&names)?;
+        for header in mapping.unused(&written_names) {
+            scan.notice(format!("the column mapping names `{}`, which is no header of the table", excerpt(header)));
+        }
+        let columns: Vec<_> = meanings.iter().map(|meaning| meaning.title).collect();
+        for (name, _) in written_names.iter().zip(&meanings).filter(|(name, it)| !it.is_known() && !name.is_empty()) {
+            scan.ignored_columns.push(name.clone());
+        }
+        let mut digest_order: Vec<_> = (0..columns.len()).filter(|&index| columns[index].is_some()).collect();
+        digest_order.sort_by_cached_key(|&index| (columns[index].map(Column::name), fold(&names[index])));
+        let is_listed = names.iter().map(|name| !name.is_empty()).collect();
+        let (dialect, header_line) = (header.dialect, csv_line(&names));
+        Some(Self {
+            dialect,
+            header_line,
+            names,
+            kind,
+            meanings,
+            columns,
+            digest_order,
+            is_listed,
+            written_names,
+            may_be_ragged: false,
+        })
+    }
+
+    fn entry(&mut self, row: &Row, scan: &mut Scan) -> Option<Entry> {
+        let mut warnings = Warnings::default();
+        let cells = decode(&row.cells, scan.encoding_of(&row.cells.join(&b' ')), &self.names, &mut warnings);
+        // Files that were joined, or printed in pages, repeat their header.
+        if row.fault.is_none() && (cells == self.written_names || cells.iter().all(String::is_empty)) {
+            return None;
+        }
+        self.check_shape(row, &cells, scan, &mut warnings);
+        let control_number = self.control_number(&cells, &mut warnings);
+        let mut warnings = warnings.into_vec();
+        let mut bytes = [self.header_line.as_slice(), &csv_line(&cells)].concat();
+        let failure = if row.is_terminated { None } else { scan.input.take_failure() };
+        let content = match (row.fault, failure) {
+            (Some(Fault::TooLarge { lines }), failure) => {
+                bytes.clear();
+                let extent =
+                    if lines > 1 { format!("; a quoted cell in it runs over {lines} lines") } else { String::new() };
+                let failure = failure.map(|cause| format!("; {cause}")).unwrap_or_default();
+                Err(scan.limits.too_large() + &extent + &failure)
+            }
+            (_, Some(cause)) => Err(cause),
+            (Some(Fault::UnclosedQuote), _) => Err("a cell opens with a quote that is never closed".to_owned()),
+            (None, None) => match self.kind {
+                TableKind::Citations => self.citation(&cells, &mut warnings),
+                TableKind::Copies => self.stated(&cells, |it| it.copy).map(|copy| Content::Copies(vec![copy])),
+                TableKind::Patrons => self.stated(&cells, |it| it.patron).map(Content::Patron),
+                TableKind::Titles | TableKind::TitlesWithCopies => {
+                    self.title(&cells, control_number.as_deref(), &mut warnings)
+                }
+            },
+        };
+        let entry = scan.entry(Syntax::Table, bytes, content.unwrap_or_else(Content::Rejected));
+        Some(Entry { control_number, warnings, ..entry })
+    }
+
+    fn check_shape(&mut self, row: &Row, cells: &[String], scan: &mut Scan, warnings: &mut Warnings) {
+        if row.fault.is_some() {
+            return;
+        }
+        for (index, (cell, is_listed)) in cells.iter().zip(&mut self.is_listed).enumerate() {
+            if !cell.is_empty() && !std::mem::replace(is_listed, true) {
+                scan.ignored_columns.push(format!("column {}", index + 1));
+            }
+        }
+        let width = self.names.len();
+        if let Some(extra) = cells.iter().skip(width).find(|cell| !cell.is_empty()) {
+            warnings.add(format_args!(
+                "the row has more cells than the header, so `{}` was left out and the rest may be in the wrong columns",
+                excerpt(extra)
+            ));
+        } else if !self.may_be_ragged && self.meanings.iter().skip(cells.len()).any(|it| it.is_known()) {
+            warnings.add(format_args!(
+                "the row has only {} of {width} cells, and the rest were read as empty",
+                cells.len()
+            ));
+        }
+        if row.may_hide_rows && !self.may_be_ragged {
+            warnings.add("a quoted cell runs over lines that look like rows; check for a quote that was left open");
+        }
+    }
+
+    /// The cells of a column that are not empty. There are several if the column is repeated.
+    fn cells_of<'a>(&self, column: Column, cells: &'a [String]) -> impl Iterator<Item = &'a str> {
+        let indexes = self.digest_order.iter().filter(move |&&index| self.columns[index] == Some(column));
+        indexes.filter_map(|&index| cells.get(index)).map(|cell| as_typed(cell)).filter(|cell| !cell.is_empty())
+    }
+
+    fn only_cell<'a>(&self, column: Column, cells: &'a [String], mut warn: impl FnMut(String)) -> Option<&'a str> {
+        let mut found = self.cells_of(column, cells);
+        let first = found.next()?;
+        if let Some(other) = found.find(|&other| other != first) {
+            warn(format!("column {} is repeated, and `{}` was left out", column.name(), excerpt(other)));
+        }
+        Some(first)
+    }
+
+    fn control_number(&self, cells: &[String], warnings: &mut Warnings) -> Option<String> {
+        let id = self.only_cell(Column::Id, cells, |warning| warnings.add(warning))?;
+        // Rounded ids collide, and each row would replace the one before it.
+        if is_rounded(id) {
+            warnings.add(format_args!("the id {} was rounded by a spreadsheet, and was ignored", excerpt(id)));
+            return None;
+        }
+        Some(id.to_owned())
+    }
+
+    fn stated<F: StatedField>(&self, cells: &[String], field: fn(&Meaning) -> Option<F>) -> Result<Stated<F>, String> {
+        let mut stated = Stated::default();
+        for (field, cell) in self.meanings.iter().zip(cells).filter_map(|(it, cell)| Some((field(it)?, cell))) {
+            if is_rounded(cell) {
+                return Err(format!("column {} was rounded by a spreadsheet", field.name()));
+            }
+            stated.add(field, as_typed(cell));
+        }
+        Ok(stated)
+    }
+
+    fn citation(&self, cells: &[String], warnings: &mut Vec<String>) -> Result<Content, String> {
+        let mut end = |column: Column| match self.only_cell(column, cells, |warning| warnings.push(warning)) {
+            None => Err(format!("column {} is empty", column.name())),
+            Some(end) if is_rounded(end) => Err(format!("{} was rounded by a spreadsheet", excerpt(end))),
+            Some(end) => Ok(end.to_owned()),
+        };
+        Ok(Content::Citation { citing: end(Column::Citing)?, cited: end(Column::Cited)? })
+    }
+
+    fn title(&self, cells: &[String], id: Option<&str>, warnings: &mut Vec<String>) -> Result<Content, String> {
+        let filled =
+            |index: usize| Some((self.columns[index]?, cells.get(index).filter(|cell| !cell.is_empty())?.as_str()));
+        let others = (0..self.columns.len()).filter_map(filled).filter(|&(column, _)| column != Column::Id);
+        let given: Vec<_> = id.map(|id| (Column::Id, id)).into_iter().chain(others).collect();
+        let description = mapping::describe(&given, warnings)?;
+        // Digests are stored, so this must never change.
+        let said = self.digest_order.iter().filter_map(|&index| filled(index));
+        let said = said.map(|(column, cell)| [column.name(), as_typed(cell)]).filter(|[_, cell]| !cell.is_empty());
+        let digest = digest(said.flatten());
+        let copies = Some(self.stated(cells, |it| it.copy)?).filter(|copy| !copy.is_empty()).into_iter().collect();
+        Ok(Content::Title(Box::new(TitleRecord { copies, ..TitleRecord::plain(digest, description) })))
+    }
+}
+
+impl Source for Rows {
+    fn syntax(&self) -> Syntax {
+        Syntax::Table
+    }
+
+    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+        loop {
+            let row = self.dialect.next_row(&mut scan.input, scan.limits.record_bytes)?;
+            if let Some(entry) = self.entry(&row, scan) {
+                return Some(entry);
+            }
+            scan.position += 1;
+        }
+    }
+}
+
+fn decode(cells: &[Vec<u8>], encoding: &'static Encoding, names: &[String], warnings: &mut Warnings) -> Vec<String> {
+    let decode = |(index, cell): (usize, &Vec<u8>)| {
+        let name = names.get(index).map_or("without a name", String::as_str);
+        let cell = encoding.decode_without_bom_handling(cell).0;
+        let cell = text::clean(&cell.replace(text::NON_FILING_MARKS, ""), format_args!("column {name}"), warnings);
+        // The apostrophe that keeps a spreadsheet from reading a formula or a number is no part of the text.
+        cell.trim().strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(&cell).trim().to_owned()
+    };
+    cells.iter().enumerate().map(decode).collect()
+}
+
+fn csv_line(cells: &[String]) -> Vec<u8> {
+    let quoted = |cell: &String| match cell.contains([',', '"', '\n']) {
+        true => format!("\"{}\"", cell.replace('"', "\"\"")),
+        false => cell.clone(),
+    };
+    (cells.iter().map(quoted).collect::<Vec<_>>().join(",") + "\n").into_bytes()
+}
+
+/// Undoes what is done in a spreadsheet to a number that is really a name: `="007"` and `17.0`.
+fn as_typed(cell: &str) -> &str {
+    let cell = cell.strip_prefix("=\"").and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell);
+    cell.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(cell)
+}
+
+/// A long number as a spreadsheet shows it: `9.91E+17`.
+fn is_rounded(cell: &str) -> bool {
+    let is_number =
+        |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
+    cell.split_once("E+")
+        .or_else(|| cell.split_once("e+"))
+        .is_some_and(|(digits, power)| is_number(digits) && is_number(power))
+}

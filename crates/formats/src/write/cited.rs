@@ -1,0 +1,151 @@
+//! What a citation says of an edition, which RIS, BibTeX and CSL each spell in their own way.
+
+use super::credits::{Credit, credited};
+use super::{Edition, one_line};
+use crate::marc::mapping::wording::name_and_dates;
+use stemma_model::codes::Format;
+use stemma_model::enumeration::Enumeration;
+use stemma_model::heading::{AgentKind, Heading, HeadingKind};
+use stemma_model::identifier::Scheme;
+use stemma_model::link::{RelationKind, StatedLink};
+use stemma_model::title::Title;
+
+/// Every text is on one line.
+pub struct Cited<'a> {
+    edition: &'a Edition,
+    pub format: Format,
+    /// An article that is in a book.
+    pub is_chapter: bool,
+    pub title: String,
+    pub year: Option<i32>,
+    pub publisher: Option<String>,
+    pub place: Option<String>,
+    /// `2`, where the statement says no more than that.
+    pub edition_statement: Option<String>,
+    pub container: Option<String>,
+    pub volume: Option<String>,
+    pub issue: Option<String>,
+    /// The first page of an article, and its last.
+    pub pages: Option<(String, Option<String>)>,
+    pub series: Option<String>,
+    pub series_number: Option<String>,
+    pub isbns: Vec<&'a str>,
+    pub issns: Vec<&'a str>,
+    pub doi: Option<&'a str>,
+    pub url: Option<&'a str>,
+    pub language: Option<&'a str>,
+    pub degree: Option<String>,
+    pub summary: Option<String>,
+    pub keywords: Vec<String>,
+}
+
+pub enum Name {
+    Person {
+        family: String,
+        given: String,
+        suffix: Option<String>,
+    },
+    /// A body, or someone with one name.
+    Whole(String),
+}
+
+impl<'a> Cited<'a> {
+    pub fn of(edition: &'a Edition) -> Self {
+        let (work, it) = (&edition.description.work, &edition.description.edition);
+        let format = match it.formats.first().copied().unwrap_or(Format::Book) {
+            Format::Book | Format::Ebook if it.formats.contains(&Format::Thesis) => Format::Thesis,
+            format => format,
+        };
+        let host = edition.link(RelationKind::PartOf).filter(|_| format == Format::Article);
+        let numbering = host.and_then(|host| host.enumeration.as_deref()).unwrap_or_default();
+        let place_in_host = Enumeration::read(numbering);
+        let numbers = |scheme| {
+            let of_host = host.into_iter().flat_map(|host| &host.target.identifiers).filter(|it| it.scheme == scheme);
+            edition.numbers(scheme).chain(of_host.map(|it| it.value.as_str())).collect::<Vec<_>>()
+        };
+        let (isbns, issns) = (numbers(Scheme::Isbn), numbers(Scheme::Issn));
+        let (series, publication) = (edition.link(RelationKind::InSeries), it.publication());
+        let institution =
+            work.thesis.as_ref().filter(|_| format == Format::Thesis).and_then(|it| it.institution.as_ref());
+        let publisher = institution.or(publication.and_then(|it| it.agents.first()).map(|agent| &agent.label));
+        let line = |text: Option<&String>| text.map(|text| one_line(text));
+        let unbracketed = |text: Option<&String>| line(text).map(|text| text.replace(['[', ']'], ""));
+        let name = |link: &StatedLink| one_line(link.target.title.as_ref().unwrap_or(&link.label));
+        Self {
+            edition,
+            format,
+            is_chapter: host.is_some() && !isbns.is_empty() && issns.is_empty(),
+            title: it.titles.first().map(title).unwrap_or_default(),
+            year: it.year().or(place_in_host.year.and_then(|year| year.try_into().ok())),
+            publisher: unbracketed(publisher),
+            place: unbracketed(publication.and_then(|it| it.places.first())),
+            edition_statement: unbracketed(it.edition_statement.as_ref()).map(edition_number),
+            container: host.map(name),
+            volume: place_in_host.volume.map(|volume| volume.to_string()),
+            issue: place_in_host.issue.map(|issue| issue.to_string()),
+            pages: place_in_host.first_page.map(|first| (first.to_string(), last_page(numbering, first))),
+            series: series.map(name),
+            series_number: line(series.and_then(|link| link.enumeration.as_ref())),
+            isbns,
+            issns,
+            doi: edition.numbers(Scheme::Doi).next(),
+            url: it.online.iter().find(|link| link.is_copy).map(|link| link.url.as_str()),
+            language: work.languages.first().map(String::as_str),
+            degree: line(work.thesis.as_ref().and_then(|thesis| thesis.degree.as_ref())),
+            summary: line(work.summaries.first()),
+            keywords: work.subjects.iter().map(|subject| one_line(&subject.full_label())).collect(),
+        }
+    }
+
+    pub fn names(&self, credit: Credit) -> Vec<Name> {
+        credited(&self.edition.description, credit).into_iter().map(Name::of).collect()
+    }
+}
+
+impl Name {
+    fn of(agent: &Heading) -> Self {
+        if agent.kind != HeadingKind::Agent(AgentKind::Person) {
+            return Self::Whole(one_line(&agent.label));
+        }
+        let name = one_line(agent.personal_name.as_deref().unwrap_or(name_and_dates(&agent.label).0));
+        let mut parts = name.splitn(3, ',').map(str::trim).filter(|part| !part.is_empty());
+        if let (Some(family), Some(given)) = (parts.next(), parts.next()) {
+            return Self::Person { family: family.into(), given: given.into(), suffix: parts.next().map(Into::into) };
+        }
+        // Under authority control, a name that is not inverted has no surname: `Leonardo da Vinci`.
+        let words: Vec<&str> = name.split(' ').collect();
+        let is_suffix = |word: &&str| matches!(*word, "Jr." | "Jr" | "Sr." | "Sr" | "II" | "III");
+        let (words, suffix) = match words.split_last() {
+            Some((last, rest)) if is_suffix(last) => (rest, Some((*last).to_owned())),
+            _ => (&words[..], None),
+        };
+        if !agent.transcribed || words.len() < 2 {
+            return Self::Whole(name);
+        }
+        let particle = words.iter().skip(1).position(|word| word.starts_with(char::is_lowercase));
+        let (given, family) = words.split_at(particle.map_or(words.len() - 1, |at| at + 1));
+        Self::Person { family: family.join(" "), given: given.join(" "), suffix }
+    }
+}
+
+/// With a colon as prose has it, and not as a catalog does.
+fn title(title: &Title) -> String {
+    one_line(&title.full()).replace(" : ", ": ")
+}
+
+fn edition_number(statement: String) -> String {
+    const ORDINALS: [&str; 10] =
+        ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"];
+    let lower = statement.to_lowercase();
+    let Some((ordinal, "ed" | "ed." | "edition" | "edition.")) = lower.split_once(' ') else { return statement };
+    let digits = ordinal.trim_end_matches(|letter: char| letter.is_alphabetic() || letter == '.');
+    let number = digits.parse().ok().or(ORDINALS.iter().position(|word| *word == ordinal).map(|at| at + 1));
+    number.map_or(statement, |number: usize| number.to_string())
+}
+
+fn last_page(numbering: &str, first: u32) -> Option<String> {
+    let numbering = numbering.replace('–', "-");
+    let (_, rest) = numbering.rsplit_once(&format!("{first}-"))?;
+    let digits: String = rest.trim_start_matches('-').chars().take_while(char::is_ascii_digit).collect();
+    Some(digits).filter(|digits| !digits.is_empty())
+}

@@ -1,0 +1,124 @@
+//! The fields that name other things: contributors, subjects, series and related works.
+
+use super::fields::key_of;
+use super::made::Made;
+use crate::marc::mapping::tables::{LINKS, THESAURI};
+use crate::write::label;
+use stemma_model::codes::{CodeList, Term};
+use stemma_model::description::{Contribution, Description};
+use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
+use stemma_model::identifier::Scheme;
+use stemma_model::link::{RelationKind, StatedLink};
+
+pub fn of(description: &Description) -> Vec<Made> {
+    let work = &description.work;
+    let main = work.contributions.iter().position(|it| it.primary);
+    let mut fields: Vec<Made> =
+        work.contributions.iter().enumerate().map(|(at, it)| contributor(it, Some(at) == main)).collect();
+    fields.extend(work.subjects.iter().chain(&work.genres).map(subject));
+    let is_in_490 = |link: &&StatedLink| {
+        let mut statements = description.edition.series_statements.iter();
+        link.series.as_ref().is_some_and(|it| it.transcribed && statements.any(|text| text.starts_with(&it.label)))
+    };
+    fields.extend(description.links.iter().filter(|it| !is_in_490(it)).map(link));
+    fields.extend(
+        description.work_uris.iter().map(|uri| Made::new(758, b"  ").with('i', ["Has work:"]).with('1', [uri])),
+    );
+    fields
+}
+
+/// A name's field, in the hundred that `block` starts.
+fn name(block: u16, kind: AgentKind, second_indicator: u8, heading: &Heading) -> Made {
+    let (ending, first_indicator) = match kind {
+        AgentKind::Person if heading.personal_name.as_ref().unwrap_or(&heading.label).contains(',') => (00, b'1'),
+        AgentKind::Person => (00, b'0'),
+        AgentKind::Family => (00, b'3'),
+        AgentKind::Jurisdiction => (10, b'1'),
+        AgentKind::Organization => (10, b'2'),
+        AgentKind::Meeting => (11, b'2'),
+    };
+    let field = Made::new(block + ending, &[first_indicator, second_indicator]);
+    let undated = heading.dates.as_ref().and_then(|dates| heading.label.strip_suffix(dates.as_str()));
+    let (words, dates) = undated.map_or((&*heading.label, None), |words| (words.trim_end(), heading.dates.as_ref()));
+    let short = heading.personal_name.as_deref().and_then(|short| Some((short, words.strip_prefix(short)?)));
+    match short.map(|(short, rest)| (short, rest.trim_start_matches([',', ' ']))) {
+        Some((short, rest)) if rest.starts_with('(') => field.with('a', [short]).with('q', [rest]),
+        Some((short, rest)) if !rest.is_empty() => field.with('a', [short]).after(",", 'c', [rest]),
+        _ => field.with('a', [words]),
+    }
+    .with('d', dates)
+}
+
+fn identified(field: Made, heading: &Heading) -> Made {
+    let uris = heading.authorities.iter().filter(|uri| !uri.starts_with(Heading::LOCAL_AUTHORITY));
+    field.with('0', uris).with_twin_texts(&heading.variants)
+}
+
+fn contributor(contribution: &Contribution<Heading>, is_main: bool) -> Made {
+    let agent = &contribution.agent;
+    let kind = if let HeadingKind::Agent(kind) = agent.kind { kind } else { AgentKind::Person };
+    let words = contribution.roles.iter().map(|role| label(CodeList::Relator, role).to_lowercase());
+    let codes =
+        contribution.roles.iter().filter_map(|role| if let Term::Coded(code) = role { Some(code) } else { None });
+    let field = name(if is_main { 100 } else { 700 }, kind, b' ', agent);
+    // An open date takes no comma after it.
+    let mark = if agent.label.ends_with('-') { "" } else { "," };
+    identified(field.after(mark, if kind == AgentKind::Meeting { 'j' } else { 'e' }, words).with('4', codes), agent)
+}
+
+fn subject(heading: &Heading) -> Made {
+    let vocabulary = heading.vocabulary.as_deref();
+    let thesaurus = vocabulary.map_or(b'4', |code| key_of(THESAURI, code).unwrap_or(b'7'));
+    let plain = |tag, first_indicator| Made::new(tag, &[first_indicator, thesaurus]).with('a', [&heading.label]);
+    let field = match heading.kind {
+        HeadingKind::Subject(SubjectKind::Person) => name(600, AgentKind::Person, thesaurus, heading),
+        HeadingKind::Subject(SubjectKind::Family) => name(600, AgentKind::Family, thesaurus, heading),
+        HeadingKind::Subject(SubjectKind::Organization) => name(600, AgentKind::Organization, thesaurus, heading),
+        HeadingKind::Subject(SubjectKind::Work) => plain(630, b'0'),
+        HeadingKind::Subject(SubjectKind::Event) => plain(647, b' '),
+        HeadingKind::Subject(SubjectKind::Period) => plain(648, b' '),
+        HeadingKind::Subject(SubjectKind::Place) => plain(651, b' '),
+        HeadingKind::Genre => plain(655, b' '),
+        _ => plain(650, b' '),
+    };
+    identified(field.with('x', &heading.subdivisions).with('2', vocabulary.filter(|_| thesaurus == b'7')), heading)
+}
+
+fn link(link: &StatedLink) -> Made {
+    let target = &link.target;
+    let numbers = |scheme| target.identifiers.iter().filter(move |it| it.scheme == scheme).map(|it| &it.value);
+    if link.kind == RelationKind::InSeries {
+        let series = link.series.as_ref().map_or(&link.label, |series| &series.label);
+        let field = Made::new(830, b" 0").with('a', [series]).after(",", 'x', numbers(Scheme::Issn));
+        return field.after(" ;", 'v', &link.enumeration).with('0', &target.uris);
+    }
+    let (tag, words) = match link.kind {
+        RelationKind::AdaptationOf => (787, Some("Adaptation of")),
+        RelationKind::AdaptedAs => (787, Some("Adapted as")),
+        RelationKind::RelatedTo => (787, None),
+        kind => (LINKS.iter().find(|(_, (listed, _))| *listed == kind).map_or(787, |(tag, _)| *tag), None),
+    };
+    let words = link.designation.as_deref().or(words);
+    // The second indicator of an earlier or later title has no value for "see $i".
+    let second_indicator = match (tag, words) {
+        (780 | 785, _) => b'0',
+        (_, Some(_)) => b'8',
+        (_, None) => b' ',
+    };
+    let local = target.record_numbers.iter().map(|it| match &it.agency {
+        Some(agency) => format!("({agency}){}", it.number),
+        None => it.number.clone(),
+    });
+    Made::new(tag, &[b'0', second_indicator])
+        .with('i', words.map(|words| format!("{words}:")))
+        .with('a', target.author.iter().filter(|_| target.title.is_some()))
+        .with('t', [target.title.as_ref().unwrap_or(&link.label)])
+        .with('g', &link.enumeration)
+        .with('x', numbers(Scheme::Issn))
+        .with('z', numbers(Scheme::Isbn))
+        .with('o', numbers(Scheme::Doi))
+        .with('w', numbers(Scheme::Oclc).map(|number| format!("(OCoLC){number}")))
+        .with('w', numbers(Scheme::Lccn).map(|number| format!("(DLC){number}")))
+        .with('w', local)
+        .with('1', &target.uris)
+}

@@ -1,0 +1,60 @@
+//! Some entities and copies, read from the tables with all that their triples are made from.
+
+use std::sync::Arc;
+
+use oxigraph::model::Quad;
+use rustc_hash::FxHashMap;
+
+use crate::{Copies, describe};
+use stemma_cataloging::store::{self, Direction, Link};
+use stemma_db::{Database, Result};
+use stemma_model::copy::CopyFacts;
+use stemma_model::entity::Entity;
+use stemma_model::id::{Id, Kind};
+
+pub struct Page {
+    pub entities: FxHashMap<Id, Arc<Entity>>,
+    pub copies: FxHashMap<Id, CopyFacts>,
+    links: FxHashMap<Option<Id>, Vec<Link>>,
+}
+
+impl Page {
+    /// How many ids to read at a time.
+    pub const SIZE: usize = 500;
+
+    /// Every id that may have triples, in order.
+    pub async fn all_ids(database: &Database, copies: &dyn Copies) -> Result<Vec<Id>> {
+        let mut ids = store::all_ids(database.reader(), Kind::STORED).await?;
+        ids.extend(copies.all_ids(database).await?);
+        Ok(ids)
+    }
+
+    pub async fn load(database: &Database, copies: &dyn Copies, ids: &[Id]) -> Result<Self> {
+        let sql = database.reader();
+        let [works, items] =
+            [Kind::Work, Kind::Item].map(|kind| ids.iter().copied().filter(|id| id.kind() == kind).collect::<Vec<_>>());
+        let entities = store::load(sql, ids).await?;
+        let mut page = Self { entities, copies: FxHashMap::default(), links: FxHashMap::default() };
+        for link in store::links(sql, Direction::From, &works, Kind::LINKS).await? {
+            page.links.entry(link.from).or_default().push(link);
+        }
+        if !items.is_empty() {
+            page.copies = copies.by_ids(database, &items).await?.into_iter().map(|copy| (copy.id, copy)).collect();
+        }
+        Ok(page)
+    }
+
+    /// The relations and references that run from a work.
+    pub fn links_from(&self, id: Id) -> &[Link] {
+        self.links.get(&Some(id)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The triples that an id owns. What is gone or not public has none.
+    pub fn quads(&self, base_url: &str, id: Id) -> Vec<Quad> {
+        match (self.entities.get(&id), self.copies.get(&id)) {
+            (Some(entity), _) => describe::entity(base_url, id, entity, self.links_from(id)),
+            (None, Some(copy)) => describe::copy(base_url, copy),
+            (None, None) => Vec::new(),
+        }
+    }
+}

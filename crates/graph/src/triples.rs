@@ -1,0 +1,120 @@
+//! A small builder for the triples of one entity.
+
+use std::fmt::Display;
+
+use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::{GraphName, Literal, NamedNode, Quad, Term};
+
+use crate::vocabulary::Iri;
+use stemma_model::id::Id;
+
+pub struct Triples<'a> {
+    base_url: &'a str,
+    /// The entity's IRI, which its fragments extend.
+    root: String,
+    /// How many fragments of each name there are. Numbering them apart keeps an edit's effect small.
+    fragments: Vec<(&'static str, usize)>,
+    quads: Vec<Quad>,
+}
+
+/// The subject of the next statements.
+pub struct About<'t, 'a> {
+    triples: &'t mut Triples<'a>,
+    subject: NamedNode,
+}
+
+impl<'a> Triples<'a> {
+    pub fn new(base_url: &'a str, id: Id) -> Self {
+        Self { base_url, root: format!("{base_url}{id}"), fragments: Vec::new(), quads: Vec::with_capacity(48) }
+    }
+
+    pub fn root(&mut self) -> About<'_, 'a> {
+        About { subject: NamedNode::new_unchecked(&self.root), triples: self }
+    }
+
+    pub fn into_quads(self) -> Vec<Quad> {
+        self.quads
+    }
+
+    fn fragment(&mut self, name: &'static str) -> NamedNode {
+        let place = self.fragments.iter().position(|(known, _)| *known == name).unwrap_or_else(|| {
+            self.fragments.push((name, 0));
+            self.fragments.len() - 1
+        });
+        self.fragments[place].1 += 1;
+        NamedNode::new_unchecked(format!("{}#{name}{}", self.root, self.fragments[place].1))
+    }
+}
+
+impl<'a> About<'_, 'a> {
+    pub fn state(&mut self, predicate: Iri, object: impl Into<Term>) -> &mut Self {
+        self.triples.quads.push(Quad::new(self.subject.clone(), predicate, object, GraphName::DefaultGraph));
+        self
+    }
+
+    pub fn is(&mut self, class: Iri) -> &mut Self {
+        self.state(rdf::TYPE, class)
+    }
+
+    pub fn label(&mut self, text: &str) -> &mut Self {
+        self.texts(rdfs::LABEL, [text])
+    }
+
+    pub fn texts(&mut self, predicate: Iri, texts: impl IntoIterator<Item = impl Display>) -> &mut Self {
+        for text in texts {
+            self.state(predicate, Literal::new_simple_literal(text.to_string()));
+        }
+        self
+    }
+
+    pub fn links(&mut self, predicate: Iri, ids: impl IntoIterator<Item = Id>) -> &mut Self {
+        for id in ids {
+            let node = NamedNode::new_unchecked(format!("{}{id}", self.triples.base_url));
+            self.state(predicate, node);
+        }
+        self
+    }
+
+    /// Addresses that come from records. One that is no valid IRI is kept as text.
+    pub fn addresses(&mut self, predicate: Iri, addresses: impl IntoIterator<Item = impl AsRef<str>>) -> &mut Self {
+        for address in addresses {
+            match NamedNode::new(address.as_ref()) {
+                Ok(node) => self.state(predicate, node),
+                Err(_) => self.texts(predicate, [address.as_ref()]),
+            };
+        }
+        self
+    }
+
+    /// Links to a new fragment, named after the predicate, and turns to it.
+    pub fn part(&mut self, predicate: Iri) -> About<'_, 'a> {
+        let node = self.triples.fragment(predicate.as_str().rsplit(['/', '#', ':']).next().unwrap_or_default());
+        self.state(predicate, node.clone());
+        About { triples: self.triples, subject: node }
+    }
+
+    /// A fragment with a class and a label for each text.
+    pub fn labelled(
+        &mut self,
+        predicate: Iri,
+        class: Iri,
+        texts: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> &mut Self {
+        for text in texts {
+            self.part(predicate).is(class).label(text.as_ref());
+        }
+        self
+    }
+
+    /// An RDF list of labelled fragments.
+    pub fn list(&mut self, predicate: Iri, labels: impl IntoIterator<Item = impl AsRef<str>>) {
+        let mut cell = About { subject: self.subject.clone(), triples: self.triples };
+        let mut predicate = predicate;
+        for label in labels {
+            cell.subject = cell.part(predicate).subject;
+            cell.part(rdf::FIRST).label(label.as_ref());
+            predicate = rdf::REST;
+        }
+        cell.state(predicate, rdf::NIL);
+    }
+}

@@ -1,0 +1,103 @@
+//! Brings entities' triples in line with their documents. Doing so twice does no harm.
+
+use oxigraph::model::{GraphNameRef, Literal, Quad, Term};
+use oxigraph::store::BulkLoader;
+use rustc_hash::FxHashSet;
+
+use crate::vocabulary::CHECKPOINT;
+use crate::{Graph, Result};
+use stemma_model::id::Id;
+
+/// Up to this many triples, a transaction is quicker than the bulk loader.
+const LARGEST_TRANSACTION: usize = 20_000;
+/// Triples for one thread of the bulk loader. This bounds its memory.
+const BULK_BATCH: usize = 400_000;
+const BULK_THREADS: usize = 2;
+
+pub struct Update<'a> {
+    graph: &'a Graph,
+    /// Then there is nothing to compare with.
+    was_empty: bool,
+    added: Vec<Quad>,
+    removed: Vec<Quad>,
+    loader: Option<BulkLoader<'a>>,
+}
+
+impl Graph {
+    pub fn update(&self) -> Result<Update<'_>> {
+        Ok(Update { graph: self, was_empty: self.is_empty()?, added: Vec::new(), removed: Vec::new(), loader: None })
+    }
+
+    /// The triples about an entity, and about the fragments that they lead to.
+    fn stated(&self, id: Id) -> Result<FxHashSet<Quad>> {
+        let fragment_start = format!("{}#", self.uri(id));
+        let (mut quads, mut subjects) = (FxHashSet::default(), vec![self.node(id)]);
+        while let Some(subject) = subjects.pop() {
+            let subject = Some(subject.as_ref().into());
+            for quad in self.store.quads_for_pattern(subject, None, None, Some(GraphNameRef::DefaultGraph)) {
+                let quad = quad?;
+                let fragment = match &quad.object {
+                    Term::NamedNode(node) if node.as_str().starts_with(&fragment_start) => Some(node.clone()),
+                    _ => None,
+                };
+                if quads.insert(quad) {
+                    subjects.extend(fragment);
+                }
+            }
+        }
+        Ok(quads)
+    }
+}
+
+impl Update<'_> {
+    /// Replaces the triples that an id owns.
+    pub fn put(&mut self, id: Id, wanted: Vec<Quad>) -> Result<()> {
+        let stated = if self.was_empty { FxHashSet::default() } else { self.graph.stated(id)? };
+        if stated.is_empty() {
+            self.added.extend(wanted);
+        } else {
+            let wanted: FxHashSet<Quad> = wanted.into_iter().collect();
+            self.removed.extend(stated.difference(&wanted).cloned());
+            self.added.extend(wanted.difference(&stated).cloned());
+        }
+        if self.removed.len() > LARGEST_TRANSACTION {
+            self.transact(Vec::new(), None)?;
+        }
+        if self.added.len() >= BULK_BATCH { self.load_in_bulk() } else { Ok(()) }
+    }
+
+    pub fn commit(mut self, checkpoint: &str) -> Result<()> {
+        if self.added.len() > LARGEST_TRANSACTION {
+            self.load_in_bulk()?;
+        }
+        self.loader.take().map(BulkLoader::commit).transpose()?;
+        let added = std::mem::take(&mut self.added);
+        self.transact(added, Some(checkpoint))
+    }
+
+    fn load_in_bulk(&mut self) -> Result<()> {
+        let store = &self.graph.store;
+        // The loader cuts batches of a thousand triples a megabyte. Room to spare keeps each of ours whole.
+        let megabytes = BULK_BATCH * BULK_THREADS / 900;
+        let loader = self.loader.get_or_insert_with(|| {
+            store
+                .bulk_loader()
+                .with_num_threads(BULK_THREADS)
+                .with_max_memory_size_in_megabytes(megabytes)
+                .without_atomicity()
+        });
+        loader.load_quads(self.added.drain(..))
+    }
+
+    fn transact(&mut self, added: Vec<Quad>, checkpoint: Option<&str>) -> Result<()> {
+        let mut transaction = self.graph.store.start_transaction()?;
+        self.removed.drain(..).for_each(|quad| transaction.remove(&quad));
+        added.iter().for_each(|quad| transaction.insert(quad));
+        if let Some(checkpoint) = checkpoint {
+            let quad = |text: &str| Quad::new(CHECKPOINT, CHECKPOINT, Literal::new_simple_literal(text), CHECKPOINT);
+            self.graph.checkpoint()?.iter().for_each(|former| transaction.remove(&quad(former)));
+            transaction.insert(&quad(checkpoint));
+        }
+        transaction.commit()
+    }
+}

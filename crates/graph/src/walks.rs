@@ -1,0 +1,145 @@
+//! Walks along links. Lists come in id order, which is oldest first.
+
+use std::time::Instant;
+
+use oxigraph::model::{GraphNameRef, NamedOrBlankNode, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::vocabulary::{Iri, bf, mads, stemma};
+use crate::{Graph, Result};
+use stemma_model::id::{Id, Kind};
+
+/// A long walk reached its deadline.
+#[derive(Clone, Copy, Debug)]
+pub struct OutOfTime;
+
+impl Graph {
+    pub fn works_of_hub(&self, hub: Id) -> Result<Vec<Id>> {
+        self.pointing_to(hub, bf!("expressionOf"))
+    }
+
+    /// The works in the same hub, or the work alone.
+    pub fn family_of(&self, work: Id) -> Result<Vec<Id>> {
+        match self.pointed_at(work, bf!("expressionOf"))?.first() {
+            Some(hub) => self.works_of_hub(*hub),
+            None => Ok(vec![work]),
+        }
+    }
+
+    pub fn instances_of(&self, work: Id) -> Result<Vec<Id>> {
+        self.pointing_to(work, bf!("instanceOf"))
+    }
+
+    /// Those that the work states, then the inverses of those that others state about it.
+    pub fn relations_of(&self, work: Id) -> Result<Vec<Id>> {
+        let mut relations = self.pointed_at(work, bf!("relation"))?;
+        let incoming = self.pointing_to(work, bf!("associatedResource"))?;
+        relations.extend(incoming.into_iter().map(|relation| relation.with_kind(Kind::InverseRelation)));
+        Ok(relations)
+    }
+
+    /// The bibliography of a work or an edition.
+    pub fn references_of(&self, citing: Id) -> Result<Vec<Id>> {
+        self.pointing_to(citing, stemma!("citing"))
+    }
+
+    pub fn cites(&self, work: Id) -> Result<Vec<Id>> {
+        self.pointed_at(work, bf!("references"))
+    }
+
+    pub fn cited_by(&self, work: Id) -> Result<Vec<Id>> {
+        self.pointing_to(work, bf!("references"))
+    }
+
+    pub fn broader(&self, subject: Id) -> Result<Vec<Id>> {
+        self.pointed_at(subject, mads!("hasBroaderAuthority"))
+    }
+
+    pub fn narrower(&self, subject: Id) -> Result<Vec<Id>> {
+        self.pointing_to(subject, mads!("hasBroaderAuthority"))
+    }
+
+    /// The agents and subjects that lie in a place.
+    pub fn in_region(&self, place: Id) -> Result<Vec<Id>> {
+        self.pointing_to(place, stemma!("region"))
+    }
+
+    /// The subjects and all below them.
+    pub fn with_all_narrower(&self, subjects: &[Id], deadline: Instant) -> Result<Result<Vec<Id>, OutOfTime>> {
+        let mut seen: FxHashSet<Id> = FxHashSet::default();
+        let mut waiting = subjects.to_vec();
+        while let Some(subject) = waiting.pop() {
+            if Instant::now() > deadline {
+                return Ok(Err(OutOfTime));
+            }
+            if seen.insert(subject) {
+                waiting.extend(self.narrower(subject)?);
+            }
+        }
+        Ok(Ok(seen.into_iter().collect()))
+    }
+
+    /// A shortest chain of at most `steps` citations. It is sought from both ends, the narrower front first.
+    pub fn citation_path(
+        &self,
+        from: Id,
+        to: Id,
+        steps: usize,
+        deadline: Instant,
+    ) -> Result<Result<Option<Vec<Id>>, OutOfTime>> {
+        if from == to {
+            return Ok(Ok(Some(vec![from])));
+        }
+        let mut reached: [FxHashMap<Id, Option<Id>>; 2] = [from, to].map(|end| [(end, None)].into_iter().collect());
+        let mut fronts = [vec![from], vec![to]];
+        for _ in 0..steps {
+            let side = usize::from(fronts[1].len() < fronts[0].len());
+            if fronts[side].is_empty() {
+                break;
+            }
+            for work in std::mem::take(&mut fronts[side]) {
+                if Instant::now() > deadline {
+                    return Ok(Err(OutOfTime));
+                }
+                for next in if side == 0 { self.cites(work)? } else { self.cited_by(work)? } {
+                    if reached[side].contains_key(&next) {
+                        continue;
+                    }
+                    reached[side].insert(next, Some(work));
+                    fronts[side].push(next);
+                    if reached[1 - side].contains_key(&next) {
+                        let trail = |side: usize| {
+                            std::iter::successors(Some(next), |at| reached[side][at]).collect::<Vec<Id>>()
+                        };
+                        return Ok(Ok(Some(trail(0).into_iter().rev().chain(trail(1).into_iter().skip(1)).collect())));
+                    }
+                }
+            }
+        }
+        Ok(Ok(None))
+    }
+
+    fn pointed_at(&self, subject: Id, predicate: Iri) -> Result<Vec<Id>> {
+        let (subject, graph) = (self.node(subject), Some(GraphNameRef::DefaultGraph));
+        let mut ids = Vec::new();
+        for quad in self.store.quads_for_pattern(Some(subject.as_ref().into()), Some(predicate), None, graph) {
+            if let Term::NamedNode(object) = quad?.object {
+                ids.extend(self.id(object.as_str()));
+            }
+        }
+        ids.sort_unstable();
+        Ok(ids)
+    }
+
+    fn pointing_to(&self, object: Id, predicate: Iri) -> Result<Vec<Id>> {
+        let (object, graph) = (self.node(object), Some(GraphNameRef::DefaultGraph));
+        let mut ids = Vec::new();
+        for quad in self.store.quads_for_pattern(None, Some(predicate), Some(object.as_ref().into()), graph) {
+            if let NamedOrBlankNode::NamedNode(subject) = quad?.subject {
+                ids.extend(self.id(subject.as_str()));
+            }
+        }
+        ids.sort_unstable();
+        Ok(ids)
+    }
+}

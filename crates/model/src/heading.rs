@@ -1,0 +1,144 @@
+//! A heading is one record's way of naming something that many records share.
+
+use serde::{Deserialize, Serialize};
+
+use crate::is_default;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AgentKind {
+    Person,
+    Family,
+    Jurisdiction,
+    Meeting,
+    Organization,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SubjectKind {
+    Person,
+    Family,
+    Place,
+    Event,
+    Organization,
+    Work,
+    Period,
+    Topic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum HeadingKind {
+    Agent(AgentKind),
+    Subject(SubjectKind),
+    Series,
+    Genre,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Heading {
+    pub kind: HeadingKind,
+    /// The whole heading before any subdivision: `Austen, Jane, 1775-1817`.
+    pub label: String,
+    /// A subject's subdivisions, in order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub subdivisions: Vec<String>,
+    /// A person's name without dates or qualifiers, inverted or not: `Austen, Jane`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub personal_name: Option<String>,
+    /// A person's dates as given: `1775-1817`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub dates: Option<String>,
+    /// Normalized URIs that identify this whole heading, sorted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub authorities: Vec<String>,
+    /// The same heading in other scripts.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub variants: Vec<String>,
+    /// The code of the thesaurus: `lcsh`, `fast`, `mesh`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vocabulary: Option<String>,
+    /// Copied from the item or typed into a table, and not chosen under authority control.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub transcribed: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub standing: Standing,
+    /// The broader terms that an authority record gives it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub broader_terms: Vec<Heading>,
+}
+
+/// What an authority record says of a form. The order is that of preference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Standing {
+    Established,
+    /// It comes from a bibliographic record or a cataloger.
+    #[default]
+    InUse,
+    /// It only refers to the established form.
+    SeeFrom,
+}
+
+impl Default for Heading {
+    fn default() -> Self {
+        Self::new(HeadingKind::Subject(SubjectKind::Topic), "")
+    }
+}
+
+impl Heading {
+    /// Starts the URI of an authority record that has none. Such a URI is never shown.
+    pub const LOCAL_AUTHORITY: &str = "urn:stemma:authority:";
+
+    pub fn new(kind: HeadingKind, label: impl Into<String>) -> Self {
+        Self {
+            kind,
+            label: label.into(),
+            subdivisions: Vec::new(),
+            personal_name: None,
+            dates: None,
+            authorities: Vec::new(),
+            variants: Vec::new(),
+            vocabulary: None,
+            transcribed: false,
+            standing: Standing::InUse,
+            broader_terms: Vec::new(),
+        }
+    }
+
+    /// The label with its subdivisions: `Rivers -- Guam -- Maps`.
+    pub fn full_label(&self) -> String {
+        self.subdivisions.iter().fold(self.label.clone(), |line, part| line + " -- " + part)
+    }
+
+    /// The first year in a person's dates, which is mostly that of birth.
+    pub fn first_year(&self) -> Option<u32> {
+        self.dates.as_ref()?.split(|letter: char| !letter.is_ascii_digit()).find_map(|digits| digits.parse().ok())
+    }
+
+    /// Its record in the Library of Congress's file of names.
+    pub fn lc_authority(&self) -> Option<&String> {
+        self.authorities.iter().find(|uri| uri.contains("id.loc.gov/authorities/names/"))
+    }
+
+    /// The heading that it extends, and its broader terms.
+    pub fn above(&self) -> Vec<Self> {
+        self.broader()
+            .filter(|_| self.standing != Standing::SeeFrom)
+            .into_iter()
+            .chain(self.broader_terms.iter().cloned())
+            .collect()
+    }
+
+    /// The heading that this one extends by its last subdivision.
+    fn broader(&self) -> Option<Self> {
+        let (_, kept) = self.subdivisions.split_last()?;
+        Some(Self {
+            subdivisions: kept.to_vec(),
+            vocabulary: self.vocabulary.clone(),
+            transcribed: self.transcribed,
+            ..Self::new(self.kind, self.label.clone())
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! Instants, and periods of the calendar.
+
+use std::fmt;
+use std::str::FromStr;
+
+use chrono::{DateTime, Datelike, Days, Months, NaiveDate, TimeDelta, Utc};
+use serde::{Deserialize, Serialize};
+
+/// Microseconds since 1970.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Timestamp(pub i64);
+
+impl Timestamp {
+    pub const NEVER: Self = Self(i64::MAX);
+
+    pub fn plus(self, span: TimeDelta) -> Self {
+        Self(self.0.saturating_add(span.num_microseconds().unwrap_or_default()))
+    }
+
+    /// Rounded down, so that the lists of one request ask the same and can share a statement.
+    pub fn to_minute(self) -> Self {
+        Self(self.0 - self.0.rem_euclid(60_000_000))
+    }
+
+    pub fn utc(self) -> DateTime<Utc> {
+        DateTime::from_timestamp_micros(self.0).unwrap_or_default()
+    }
+}
+
+impl From<DateTime<Utc>> for Timestamp {
+    fn from(time: DateTime<Utc>) -> Self {
+        Self(time.timestamp_micros())
+    }
+}
+
+impl From<Timestamp> for DateTime<Utc> {
+    fn from(moment: Timestamp) -> Self {
+        moment.utc()
+    }
+}
+
+/// `2026-03-01`, in years that both databases sort alike and that leave room to add to.
+pub fn parse_date(text: &str) -> Option<NaiveDate> {
+    NaiveDate::parse_from_str(text, "%Y-%m-%d").ok().filter(|date| (1000..=9000).contains(&date.year()))
+}
+
+/// Some months and then some days.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Period {
+    months: u32,
+    days: u32,
+}
+
+impl Period {
+    const LONGEST: Self = Self { months: 1_200, days: 36_600 };
+
+    pub fn days(days: u32) -> Self {
+        Self { months: 0, days }
+    }
+
+    /// A month from the 31st ends with a shorter month.
+    pub fn after(self, day: NaiveDate) -> NaiveDate {
+        let later = day.checked_add_months(Months::new(self.months));
+        later.and_then(|day| day.checked_add_days(Days::new(self.days.into()))).unwrap_or(day)
+    }
+}
+
+impl FromStr for Period {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let fault = "a period is years, months, weeks and days in ISO 8601, up to 100 years, such as P14D or P1M";
+        let mut rest = text.strip_prefix('P').filter(|rest| !rest.is_empty()).ok_or(fault)?;
+        let mut period = Self::default();
+        for (unit, months, days) in [('Y', 12, 0), ('M', 1, 0), ('W', 0, 7), ('D', 0, 1)] {
+            if let Some((digits, after)) = rest.split_once(unit) {
+                let count = u32::from(digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+')).ok_or(fault)?);
+                period = Self { months: period.months + count * months, days: period.days + count * days };
+                rest = after;
+            }
+        }
+        let is_sound = rest.is_empty() && period.months <= Self::LONGEST.months && period.days <= Self::LONGEST.days;
+        if is_sound { Ok(period) } else { Err(fault) }
+    }
+}
+
+impl fmt::Display for Period {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.months, self.days) {
+            (0, days) => write!(out, "P{days}D"),
+            (months, 0) => write!(out, "P{months}M"),
+            (months, days) => write!(out, "P{months}M{days}D"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_period_has_one_stored_form() {
+        for (text, stored) in [("P2W", "P14D"), ("P1Y2M3D", "P14M3D"), ("P0D", "P0D"), ("P3M", "P3M")] {
+            assert_eq!(text.parse::<Period>().unwrap().to_string(), stored);
+        }
+        for text in ["", "P", "14", "P-1D", "P+1D", "P1D1M", "PT1H", "P1.5M", "P101Y", "P99999999999D", "PD"] {
+            assert!(text.parse::<Period>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Titles of every kind.
+
+use serde::{Deserialize, Serialize};
+
+use crate::is_default;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TitleKind {
+    /// As it stands on the title page.
+    #[default]
+    Proper,
+    /// The cataloger's preferred title for the work.
+    Uniform,
+    Parallel,
+    /// Translated by the cataloger.
+    Translated,
+    Abbreviated,
+    Key,
+    Former,
+    Cover,
+    Spine,
+    Caption,
+    Running,
+    Variant,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Title {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub kind: TitleKind,
+    pub main: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub subtitle: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub part_number: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub part_name: Option<String>,
+    /// How many characters of `main`, in NFC, are passed over in filing. `None` where the source has no way to say.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub non_filing: Option<u8>,
+    /// The ISO 15924 code, on a title that repeats another in its original script.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub script: Option<String>,
+}
+
+impl Title {
+    /// The main title and its part.
+    pub fn display(&self) -> String {
+        self.with_parts(self.main.clone())
+    }
+
+    /// The main title, subtitle and part in one line.
+    pub fn full(&self) -> String {
+        match &self.subtitle {
+            Some(subtitle) => self.with_parts(format!("{} : {subtitle}", self.main)),
+            None => self.display(),
+        }
+    }
+
+    /// The main title without its leading article.
+    pub fn filed(&self) -> &str {
+        let skipped = match self.non_filing {
+            Some(count) => self.main.char_indices().nth(count.into()).map_or(0, |(at, _)| at),
+            None => ["the ", "an ", "a "]
+                .into_iter()
+                .find(|article| self.main.get(..article.len()).is_some_and(|start| start.eq_ignore_ascii_case(article)))
+                .map_or(0, str::len),
+        };
+        &self.main[skipped..]
+    }
+
+    fn with_parts(&self, mut line: String) -> String {
+        for part in [&self.part_number, &self.part_name].into_iter().flatten() {
+            line.push_str(if line.ends_with(['.', '?', '!']) { " " } else { ". " });
+            line.push_str(part);
+        }
+        line
+    }
+}

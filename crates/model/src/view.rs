@@ -1,0 +1,60 @@
+//! A work with all that lies around it, as the search index needs it.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::entity::{Document, EditionSummary, Entity, Instance, Named, Work};
+use crate::id::Id;
+
+/// Some works, loaded together with their editions, headings and citations.
+#[derive(Default)]
+pub struct WorkViews {
+    pub works: Vec<Id>,
+    pub entities: FxHashMap<Id, Arc<Entity>>,
+    /// Pairs of a citing and a cited work, sorted, without repeats or self-citations.
+    pub cites: Vec<(Id, Id)>,
+    /// The same, with the cited work first.
+    pub cited_by: Vec<(Id, Id)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct WorkView<'a> {
+    pub id: Id,
+    pub work: &'a Work,
+    all: &'a WorkViews,
+}
+
+impl WorkViews {
+    pub fn iter(&self) -> impl Iterator<Item = WorkView<'_>> {
+        self.works.iter().filter_map(|&id| Some(WorkView { id, work: self.get(id)?, all: self }))
+    }
+
+    fn get<D: Document>(&self, id: Id) -> Option<&D> {
+        D::of(self.entities.get(&id)?)
+    }
+}
+
+impl<'a> WorkView<'a> {
+    pub fn editions(self) -> impl Iterator<Item = (&'a EditionSummary, &'a Instance)> {
+        self.work.editions.iter().filter_map(|summary| Some((summary, self.all.get(summary.id)?)))
+    }
+
+    /// An agent, subject, series or genre of the work or of one of its editions.
+    pub fn named(self, id: Id) -> Option<&'a Named> {
+        self.all.get(id)
+    }
+
+    pub fn cites(self) -> impl Iterator<Item = Id> {
+        paired_with(&self.all.cites, self.id)
+    }
+
+    pub fn cited_by(self) -> impl Iterator<Item = Id> {
+        paired_with(&self.all.cited_by, self.id)
+    }
+}
+
+fn paired_with(pairs: &[(Id, Id)], work: Id) -> impl Iterator<Item = Id> {
+    let start = pairs.partition_point(|pair| pair.0 < work);
+    pairs[start..].iter().take_while(move |pair| pair.0 == work).map(|pair| pair.1)
+}

@@ -1,0 +1,77 @@
+//! Compares the three stores, entity by entity.
+
+use crate::{Error, Projections, Result};
+use stemma_cataloging::audit::Audit;
+use stemma_db::log;
+use stemma_graph::Page;
+use stemma_model::entity::Entity;
+use stemma_model::id::{Id, Kind};
+
+#[derive(Default)]
+pub struct Findings {
+    pub works: usize,
+    pub editions: usize,
+    pub triples: usize,
+    /// Where the tables contradict each other.
+    pub in_database: Vec<String>,
+    /// Where the graph or the index differs from the tables.
+    pub in_projections: Vec<String>,
+}
+
+impl Findings {
+    fn compare(&mut self, store: &str, id: Id, expected: Option<u64>, found: Option<u64>) {
+        let fault = match (expected, found) {
+            _ if expected == found => return,
+            (_, None) => "is missing from",
+            (None, _) => "should not be in",
+            _ => "differs in",
+        };
+        self.in_projections.push(format!("{id} {fault} the {store}"));
+    }
+}
+
+impl Projections {
+    /// Catches up first, since being behind the log is no fault.
+    pub fn check(&self) -> Result<Findings> {
+        let sql = self.database.reader();
+        let head = self.catch_up()?;
+        let (mut audit, ids) = self.wait(Audit::begin(sql))?;
+        let (mut in_graph, triples) = self.graph.digests()?;
+        let mut in_index = self.index.digests()?;
+        let count = |kind: Kind| ids.iter().filter(|id| id.kind() == kind).count();
+        let mut findings =
+            Findings { works: count(Kind::Work), editions: count(Kind::Instance), triples, ..Findings::default() };
+
+        for ids in ids.chunks(Page::SIZE) {
+            let page = self.page(ids)?;
+            for (id, entity) in ids.iter().filter_map(|id| Some((*id, page.entities.get(id)?))) {
+                audit.inspect(id, entity);
+                let expected = stemma_graph::digest(&page.quads(self.graph.base_url(), id));
+                findings.compare("graph", id, expected, in_graph.remove(&Some(id)));
+                if let Entity::Named(named) = &**entity {
+                    findings.compare("index", id, Some(stemma_search::named_digest(id, named)), in_index.remove(&id));
+                }
+            }
+            let works: Vec<Id> = ids.iter().copied().filter(|id| id.kind() == Kind::Work).collect();
+            for view in self.wait(stemma_cataloging::view::load(&self.database, &works))?.iter() {
+                findings.compare("index", view.id, Some(stemma_search::work_digest(view)), in_index.remove(&view.id));
+            }
+        }
+        for ids in self.wait(self.copies.all_ids(&self.database))?.chunks(Page::SIZE) {
+            let page = self.page(ids)?;
+            for &id in ids {
+                let expected = stemma_graph::digest(&page.quads(self.graph.base_url(), id));
+                findings.compare("graph", id, expected, in_graph.remove(&Some(id)));
+            }
+        }
+        for (owner, digest) in in_graph {
+            match owner {
+                Some(id) => findings.compare("graph", id, None, Some(digest)),
+                None => findings.in_projections.push("the graph has triples about something that is no entity".into()),
+            }
+        }
+        in_index.into_iter().for_each(|(id, digest)| findings.compare("index", id, None, Some(digest)));
+        findings.in_database = self.wait(audit.faults(sql))?;
+        if self.wait(log::head(sql))? == head { Ok(findings) } else { Err(Error::Changed) }
+    }
+}

@@ -1,0 +1,104 @@
+//! Brings the index up to a place in the log.
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use tokio::runtime::Handle;
+
+use crate::locks::{self, ProjectionLock};
+use crate::priority::Priority;
+use crate::{Checkpoint, Existing, Result, index_recipe, open_index, unless_stopping};
+use stemma_cataloging::store;
+use stemma_db::Database;
+use stemma_db::log::{self, LogPosition};
+use stemma_graph::Page;
+use stemma_model::entity::{Document, Named};
+use stemma_model::id::{Id, Kind};
+use stemma_search::Index;
+
+/// How often an import's log is looked at, and the least time from the start of one round to that of the next.
+const POLL: Duration = Duration::from_millis(200);
+const SHORTEST_PERIOD: Duration = Duration::from_secs(3);
+
+pub struct Indexing<'a> {
+    pub database: &'a Database,
+    pub index: &'a Index,
+    pub is_stopping: &'a AtomicBool,
+    pub priority: Priority,
+}
+
+/// Indexes what an import has stored so far, in the time that the import leaves, until `ended` loses its sender.
+///
+/// The graph is left for the end, since changing what it holds costs many times what adding it does.
+pub fn index_meanwhile(folder: &Path, database: &Database, ended: &Receiver<()>) {
+    let (started, mut due, mut indexed) = (Instant::now(), SHORTEST_PERIOD, LogPosition::default());
+    while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+        let now = started.elapsed();
+        if now < due {
+            continue;
+        }
+        match index_so_far(folder, database, indexed) {
+            // Each round leaves a segment to be merged, so a long import makes them less often.
+            Ok(Some(head)) => (indexed, due) = (head, now + SHORTEST_PERIOD.max(now / 20)),
+            Ok(None) => {}
+            Err(cause) => return tracing::debug!("the index is left for the end of the import, because {cause}"),
+        }
+    }
+}
+
+/// Returns how far it came, unless nothing is new since `indexed` or another process has the index.
+///
+/// The lock is held for one round, so that a server or another command never waits for the whole import.
+fn index_so_far(folder: &Path, database: &Database, indexed: LogPosition) -> Result<Option<LogPosition>> {
+    let runtime = Handle::current();
+    let head = || runtime.block_on(log::head(database.reader()));
+    if locks::is_server_running(folder)? || head()? == indexed {
+        return Ok(None);
+    }
+    let Some(_lock) = ProjectionLock::if_free(folder)? else { return Ok(None) };
+    let index = open_index(folder, database, Existing::KeepUnlessDamaged)?;
+    let indexing = Indexing { database, index: &index, is_stopping: &AtomicBool::new(false), priority: Priority::Low };
+    let (at, head) = (Checkpoint::mark_in(index.checkpoint()?), head()?);
+    if at != Some(head) {
+        runtime.block_on(indexing.advance(at, head))?;
+    }
+    Ok(Some(head))
+}
+
+impl Indexing<'_> {
+    /// It blocks between its reads. An index that has never been built takes everything from the tables.
+    pub async fn advance(&self, at: Option<LogPosition>, head: LogPosition) -> Result<()> {
+        let (sql, priority) = (self.database.reader(), self.priority);
+        let outdated = match at {
+            Some(at) => log::changed(sql, at, head).await?,
+            None => store::all_ids(sql, Kind::STORED).await?,
+        };
+        let headings: Vec<Id> = outdated.iter().copied().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect();
+        let mut works: Vec<Id> = outdated.into_iter().filter(|id| id.kind() == Kind::Work).collect();
+        let mut update = priority.run(|| self.index.update())?;
+        for ids in headings.chunks(Page::SIZE) {
+            unless_stopping(self.is_stopping)?;
+            let entities = store::load(sql, ids).await?;
+            priority.run(|| {
+                ids.iter().try_for_each(|id| -> Result<()> {
+                    match entities.get(id).and_then(|entity| Named::of(entity)) {
+                        Some(named) => works.extend(update.put_named(*id, named)?),
+                        None => update.remove(*id),
+                    }
+                    Ok(())
+                })
+            })?;
+        }
+        works.sort_unstable();
+        works.dedup();
+        for ids in works.chunks(Page::SIZE) {
+            unless_stopping(self.is_stopping)?;
+            let views = stemma_cataloging::view::load(self.database, ids).await?;
+            ids.iter().filter(|id| !views.entities.contains_key(id)).for_each(|gone| update.remove(*gone));
+            priority.run(|| views.iter().try_for_each(|view| update.put_work(view)))?;
+        }
+        Ok(priority.run(|| update.commit(&Checkpoint::write(index_recipe(), head)))?)
+    }
+}

@@ -1,0 +1,33 @@
+//! A search index for one command's own use, since a server may hold that of the data folder.
+
+use tempfile::TempDir;
+use tokio::runtime::Handle;
+
+use crate::Result;
+use stemma_cataloging::store;
+use stemma_db::Database;
+use stemma_graph::Page;
+use stemma_model::id::Kind;
+use stemma_search::Index;
+
+/// It has the works and their editions, which is all that a search reads. Its files go when it is dropped.
+pub struct ScratchIndex {
+    pub index: Index,
+    _folder: TempDir,
+}
+
+impl ScratchIndex {
+    /// Blocks, and must be called off the async threads.
+    pub fn build(database: &Database) -> Result<Self> {
+        let (runtime, folder) = (Handle::current(), TempDir::with_prefix("stemma-index-")?);
+        let index = Index::open(folder.path())?;
+        let mut update = index.update()?;
+        for ids in runtime.block_on(store::all_ids(database.reader(), Kind::Work.only()))?.chunks(Page::SIZE) {
+            for view in runtime.block_on(stemma_cataloging::view::load(database, ids))?.iter() {
+                update.put_work(view)?;
+            }
+        }
+        update.commit("")?;
+        Ok(Self { index, _folder: folder })
+    }
+}

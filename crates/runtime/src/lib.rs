@@ -1,0 +1,3 @@
+//! Work that runs beside requests: in the background, or in a process of its own.
+
+pub mod subprocess;

@@ -1,0 +1,103 @@
+//! Why a field has no value. What went wrong inside goes to the log, and never to the client.
+
+use std::fmt::Display;
+
+use async_graphql::{ErrorExtensions, Pos, ServerError};
+
+use crate::Limits;
+use stemma_circulation::accounts;
+use stemma_db::Outage;
+use stemma_model::refusal::Refusal;
+
+pub type Result<T, E = ApiError> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug)]
+pub enum ApiError {
+    BadInput(String),
+    /// The text names the setting.
+    PastLimit(String),
+    Unauthenticated(String),
+    Forbidden(String),
+    /// A mutation's payload turns these into its `errors`.
+    Refused(Vec<Refusal>),
+    Busy,
+    Unavailable(Outage),
+    Internal,
+}
+
+impl ApiError {
+    pub fn internal(cause: impl Display) -> Self {
+        tracing::error!("{cause}");
+        Self::Internal
+    }
+
+    fn of_store(cause: impl std::error::Error + 'static) -> Self {
+        tracing::error!("{cause}");
+        Outage::behind(&cause).map_or(Self::Internal, Self::Unavailable)
+    }
+
+    pub fn outage(&self) -> Option<Outage> {
+        if let Self::Unavailable(outage) = self { Some(*outage) } else { None }
+    }
+
+    pub fn out_of_time(limits: &Limits) -> Self {
+        let seconds = limits.time.as_secs_f64();
+        Self::PastLimit(format!("The request took more than {seconds} s, the limit set by max-request-seconds."))
+    }
+
+    /// As an error of the whole request.
+    pub fn into_error(self) -> ServerError {
+        ServerError { locations: Vec::new(), ..async_graphql::Error::from(self).into_server_error(Pos::default()) }
+    }
+}
+
+impl From<ApiError> for async_graphql::Error {
+    fn from(api_error: ApiError) -> Self {
+        let (code, message) = match api_error {
+            ApiError::BadInput(message) => ("BAD_USER_INPUT", message),
+            ApiError::PastLimit(message) => ("LIMIT_EXCEEDED", message),
+            ApiError::Unauthenticated(message) => ("UNAUTHENTICATED", message),
+            ApiError::Forbidden(message) => ("FORBIDDEN", message),
+            ApiError::Refused(refusals) => ("BAD_USER_INPUT", Refusal::sentences(&refusals)),
+            ApiError::Busy => ("BUSY", super::BUSY.into()),
+            ApiError::Unavailable(outage) => ("UNAVAILABLE", outage.to_string()),
+            ApiError::Internal => {
+                ("INTERNAL_SERVER_ERROR", "The request could not be carried out. The server's log says why.".into())
+            }
+        };
+        Self::new(message).extend_with(|_, extensions| extensions.set("code", code))
+    }
+}
+
+impl From<accounts::Error> for ApiError {
+    fn from(cause: accounts::Error) -> Self {
+        match cause {
+            accounts::Error::Refused(refusals) => Self::Refused(refusals),
+            accounts::Error::BadToken => Self::Unauthenticated(cause.to_string()),
+            accounts::Error::Forbidden(reason) => Self::Forbidden(reason.into()),
+            cause => Self::of_store(cause),
+        }
+    }
+}
+
+impl From<stemma_db::Error> for ApiError {
+    fn from(cause: stemma_db::Error) -> Self {
+        Self::of_store(cause)
+    }
+}
+
+impl From<stemma_graph::Error> for ApiError {
+    fn from(cause: stemma_graph::Error) -> Self {
+        Self::internal(cause)
+    }
+}
+
+impl From<stemma_search::Error> for ApiError {
+    fn from(cause: stemma_search::Error) -> Self {
+        match cause {
+            stemma_search::Error::Refused(message) => Self::BadInput(message),
+            stemma_search::Error::PastLimit(message) => Self::PastLimit(message),
+            cause => Self::internal(cause),
+        }
+    }
+}
