@@ -77,7 +77,7 @@ fn the_requests_in_the_manual_work() {
     add_account(&library, "admin", "root");
     let server = library.serve();
     let root = sign_in(&server, "root");
-    let requests: Vec<&str> = include_str!("../../docs/accounts.md").split("```graphql\n").skip(1).collect();
+    let requests: Vec<&str> = include_str!("../../docs/operators/accounts.md").split("```graphql\n").skip(1).collect();
     assert!(!requests.is_empty());
     for request in requests {
         let response = root.post(request.split("```").next().unwrap(), json!({}));

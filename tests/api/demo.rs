@@ -65,10 +65,10 @@ fn the_queries_in_the_manual_show_something() {
     let server = library.serve_with(&["--demo"]);
     for page in [
         include_str!("../../README.md"),
-        include_str!("../../docs/api.md"),
-        include_str!("../../docs/search.md"),
-        include_str!("../../docs/circulation.md"),
-        include_str!("../../docs/services.md"),
+        include_str!("../../docs/developers/api.md"),
+        include_str!("../../docs/developers/search.md"),
+        include_str!("../../docs/desk/circulation.md"),
+        include_str!("../../docs/desk/services.md"),
     ] {
         let blocks = page.split("```graphql\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         let queries: Vec<&str> = blocks.filter(|block| block.starts_with('{')).collect();
