@@ -7,6 +7,7 @@ mod holds;
 mod hubs;
 mod inheritance;
 mod links;
+mod session;
 mod undo;
 mod works;
 
@@ -25,6 +26,7 @@ use super::revise::{self, Revised};
 use super::workspace::Workspace;
 use super::{members, store};
 pub use descriptions::{Name, Patch};
+pub use session::{Mode, Outcome, Session};
 use stemma_db::Write;
 use stemma_model::distinct;
 use stemma_model::entity::Document;
