@@ -1,7 +1,5 @@
 //! A library in a temporary folder, its commands and its server.
 
-mod marc;
-mod postgres;
 mod server;
 pub mod town;
 mod user;
@@ -10,13 +8,13 @@ use std::cell::Cell;
 use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::process::{Command, Output};
-use std::time::Duration;
 
-pub use marc::{Marc, book};
-pub use postgres::Cluster;
 use sea_orm::ConnectionTrait;
 use serde_json::Value;
 pub use server::Server;
+use stemma_testing::postgres;
+pub use stemma_testing::postgres::Cluster;
+pub use stemma_testing::{Marc, book, eventually};
 use tempfile::TempDir;
 pub use user::User;
 
@@ -105,7 +103,8 @@ impl Library {
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let caps =
             if self.is_capped { &["prlimit", "--data=1073741824", "--cpu=300", "--nofile=1024:"][..] } else { &[] };
-        let program = [caps, &[env!("CARGO_BIN_EXE_stemma")]].concat();
+        let binary = std::env::var("STEMMA").unwrap_or_else(|_| env!("CARGO_BIN_EXE_stemma").into());
+        let program = [caps, &[binary.as_str()]].concat();
         let mut command = Command::new(program[0]);
         command.args(&program[1..]);
         command.env_clear().current_dir(self.folder.path()).args(arguments).arg("--data").arg(self.data());
@@ -170,18 +169,6 @@ impl Library {
         let check = self.run(&["check"]);
         assert_eq!(check.status, 0, "{}{}", check.messages, check.out);
     }
-}
-
-/// Waits for something that another process will do. The bound only keeps a failure from hanging.
-#[track_caller]
-pub fn eventually(mut holds: impl FnMut() -> bool) {
-    for _ in 0..6_000 {
-        if holds() {
-            return;
-        }
-        std::thread::sleep(Duration::from_millis(20));
-    }
-    panic!("it never came to hold");
 }
 
 /// The values at a path such as `work.cites.nodes.title`, through any lists on the way, as text.

@@ -21,9 +21,8 @@ pub struct CopyFacts {
     pub changed_at: DateTime<Utc>,
 }
 
-#[cfg(test)]
 impl CopyFacts {
-    /// A copy on the shelf, with every fact but an address.
+    /// Returns a made-up copy with every fact but an address, for the tests of the crates that write copies.
     pub fn example(number: i64, edition: Id) -> Self {
         Self {
             id: Id::new(super::id::Kind::Item, number),

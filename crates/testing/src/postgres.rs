@@ -8,7 +8,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::eventually;
+use crate::eventually;
 
 /// Each line of input stops the server or starts it again. It clears up when its input closes, which it does however
 /// the tests end.
@@ -51,8 +51,12 @@ impl Cluster {
 
     /// The URL of a new, empty database.
     pub fn new_database(&self) -> String {
+        self.create_from("template1")
+    }
+
+    fn create_from(&self, template: &str) -> String {
         let name = format!("library{}", self.databases.fetch_add(1, Ordering::Relaxed));
-        assert!(client("createdb", self.port).arg(&name).status().unwrap().success());
+        assert!(client("createdb", self.port).args(["--template", template, &name]).status().unwrap().success());
         format!("postgres://postgres@127.0.0.1:{}/{name}", self.port)
     }
 
@@ -67,10 +71,18 @@ impl Cluster {
     }
 }
 
-/// In the cluster that the tests share.
+/// The cluster that the tests of one process share.
+static SHARED: LazyLock<Cluster> = LazyLock::new(Cluster::start);
+
+/// Returns the URL of a new, empty database in the shared cluster.
 pub fn new_database() -> String {
-    static SHARED: LazyLock<Cluster> = LazyLock::new(Cluster::start);
     SHARED.new_database()
+}
+
+/// Copies a database of the shared cluster, and returns the copy's URL. Nothing may be connected to the original.
+pub fn copy_database(url: &str) -> String {
+    let (_, name) = url.rsplit_once('/').unwrap();
+    SHARED.create_from(name)
 }
 
 /// Debian keeps the server's tools off the PATH.
