@@ -1,4 +1,6 @@
-//! The steps that build the database. A released step never changes: a later one is added.
+//! The migrations that build the database. A released migration never changes: add a later one.
+//!
+//! They use none of Stemma's other crates, so that a change there cannot alter what they do.
 
 mod m0001_catalog;
 mod m0002_accounts;

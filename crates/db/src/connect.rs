@@ -9,19 +9,19 @@ use sea_orm::{ConnectOptions, ConnectionTrait, DatabaseConnection, DbBackend, St
 use sea_orm_migration::{MigratorTrait, SchemaManager};
 
 use crate::settings::{self, Setting};
-use crate::write::CACHE_KIBIBYTES;
+use crate::write::CACHE_KIB;
 use crate::write_lock::WriteLock;
 use crate::{Direct, Error, Result, Write, meter};
 use stemma_migrations::Migrator;
 
 const READERS: u32 = 8;
-/// Less than a request may take, so that its client hears why it failed.
+/// How long to wait for a connection. It is less than a request may take, so that the client hears why it failed.
 const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(6);
-const MAX_PAGES_IN_LOG: i64 = 10_000;
+const MAX_WAL_PAGES: i64 = 10_000;
 const SQLITE_FILE: &str = "stemma.sqlite";
 
 pub enum Location<'a> {
-    /// The folder that holds the file.
+    /// The folder that holds the SQLite file.
     Sqlite(&'a Path),
     /// A connection URL.
     Postgres(&'a str),
@@ -32,23 +32,25 @@ impl Location<'_> {
         folder.join(SQLITE_FILE).exists()
     }
 
-    /// Renames the file, so that nothing opens it by mistake. Returns its new path.
+    /// Renames the SQLite file, so that nothing opens it by mistake. Returns its new path.
     pub fn set_sqlite_aside(folder: &Path) -> std::io::Result<PathBuf> {
-        let [from, to] = [SQLITE_FILE.into(), format!("{SQLITE_FILE}.moved")];
-        // These two are left if another process had it open.
-        for ending in
-            ["-wal", "-shm"].into_iter().filter(|ending| folder.join(from.clone() + ending).exists()).chain([""])
-        {
-            std::fs::rename(folder.join(from.clone() + ending), folder.join(to.clone() + ending))?;
+        let old_path = |ending: &str| folder.join(format!("{SQLITE_FILE}{ending}"));
+        let new_path = |ending: &str| folder.join(format!("{SQLITE_FILE}.moved{ending}"));
+        // These two files are left behind if another process had the database open.
+        for ending in ["-wal", "-shm"] {
+            if old_path(ending).exists() {
+                std::fs::rename(old_path(ending), new_path(ending))?;
+            }
         }
-        Ok(folder.join(to))
+        std::fs::rename(old_path(""), new_path(""))?;
+        Ok(new_path(""))
     }
 }
 
 #[derive(Clone)]
 pub struct Database {
     readers: DatabaseConnection,
-    /// One connection, so that one page cache sees every write.
+    /// The writer has one connection, so that one page cache sees every write.
     writer: DatabaseConnection,
     write_lock: Arc<WriteLock>,
     direct: Option<Arc<Direct>>,
@@ -61,8 +63,8 @@ impl Database {
                 let write_lock = Arc::new(WriteLock::in_folder(folder));
                 let file = folder.join(SQLITE_FILE);
                 // Two processes cannot both switch a new file to write-ahead logging.
-                let _turn = write_lock.wait().await?;
-                let writer = connect(sqlite(file.clone(), CACHE_KIBIBYTES), 1).await?;
+                let _guard = write_lock.wait().await?;
+                let writer = connect(sqlite(file.clone(), CACHE_KIB), 1).await?;
                 let direct = Some(Arc::new(Direct::new(file.clone())));
                 Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, write_lock, direct }
             }
@@ -81,29 +83,29 @@ impl Database {
         &self.readers
     }
 
-    /// `None` on PostgreSQL.
+    /// Returns the reader that bypasses the pool, or `None` on PostgreSQL.
     pub fn direct(&self) -> Option<&Direct> {
         self.direct.as_deref()
     }
 
-    /// Waits for every earlier writer, in any process.
+    /// Begins a write transaction, after every earlier writer in any process.
     pub async fn write(&self) -> Result<Write> {
         Write::begin(&self.writer, self.write_lock.wait().await?).await
     }
 
-    /// SQLite would copy a large commit from its log into its file before the next writer's turn. This leaves that to
-    /// [`Self::checkpoint`].
+    /// Commits, and leaves SQLite's checkpoint to [`Self::checkpoint`]. After a large commit, the automatic one would
+    /// keep the next writer waiting.
     pub async fn commit_without_checkpoint(&self, write: Write) -> Result<()> {
         if self.direct.is_none() {
             return write.commit().await;
         }
         write.sql().execute_unprepared("PRAGMA wal_autocheckpoint = 0").await?;
-        let turn = write.commit_keeping_turn().await;
+        let guard = write.commit_keeping_lock().await;
         let restored = self.writer.execute_unprepared("PRAGMA wal_autocheckpoint = 1000").await;
-        turn.and(restored.map(drop).map_err(Into::into))
+        guard.and(restored.map(drop).map_err(Into::into))
     }
 
-    /// What it fails to copy is safe in the log.
+    /// Copies SQLite's write-ahead log into its file. A failure loses nothing, since the pages stay in the log.
     pub async fn checkpoint(&self) {
         let copy = async || -> Result<i64> {
             let statement = Statement::from_string(DbBackend::Sqlite, "PRAGMA wal_checkpoint(PASSIVE)");
@@ -111,8 +113,8 @@ impl Database {
         };
         let copy_all = async || -> Result<()> {
             // The log starts over only once it is copied whole, which a busy desk would never allow.
-            if self.direct.is_some() && copy().await? > MAX_PAGES_IN_LOG {
-                let _turn = self.write_lock.wait().await?;
+            if self.direct.is_some() && copy().await? > MAX_WAL_PAGES {
+                let _guard = self.write_lock.wait().await?;
                 copy().await?;
             }
             Ok(())
@@ -121,7 +123,9 @@ impl Database {
     }
 
     pub async fn close(self) -> Result<()> {
-        self.direct().into_iter().for_each(Direct::close);
+        if let Some(direct) = self.direct() {
+            direct.close();
+        }
         self.readers.close().await?;
         Ok(self.writer.close().await?)
     }
@@ -129,9 +133,11 @@ impl Database {
     async fn migrate(&self) -> Result<()> {
         let write = self.write().await?;
         let known = stemma_migrations::count();
-        let found = match SchemaManager::new(write.sql()).has_table("setting").await? {
-            true => settings::get(write.sql(), Setting::Format).await?.and_then(|it| it.parse().ok()).unwrap_or(0),
-            false => 0,
+        let found = if SchemaManager::new(write.sql()).has_table("setting").await? {
+            let format = settings::get(write.sql(), Setting::Format).await?;
+            format.and_then(|format| format.parse().ok()).unwrap_or(0)
+        } else {
+            0
         };
         if found > known {
             return Err(Error::NewerFormat { found, known });
@@ -144,7 +150,7 @@ impl Database {
     }
 }
 
-fn sqlite(file: PathBuf, cache_kibibytes: u32) -> ConnectOptions {
+fn sqlite(file: PathBuf, cache_kib: u32) -> ConnectOptions {
     // The path is set apart from the URL, where `?` and `%` would be syntax.
     let mut options = ConnectOptions::new("sqlite://stemma.sqlite");
     options.map_sqlx_sqlite_opts(move |sqlite| {
@@ -155,7 +161,7 @@ fn sqlite(file: PathBuf, cache_kibibytes: u32) -> ConnectOptions {
             .synchronous(SqliteSynchronous::Full)
             .busy_timeout(Duration::from_secs(30))
             .row_buffer_size(1_000)
-            .pragma("cache_size", format!("-{cache_kibibytes}"))
+            .pragma("cache_size", format!("-{cache_kib}"))
             .pragma("temp_store", "memory")
             .pragma("journal_size_limit", "67108864")
     });

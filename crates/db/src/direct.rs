@@ -1,6 +1,6 @@
 //! Reads a few rows of SQLite on the caller's own thread.
 //!
-//! The pool hands each statement to another thread and each row back, which costs a page more than the reading does.
+//! The pool hands each statement to another thread and each row back, which costs more than the reading itself.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,24 +9,24 @@ use rusqlite::{Connection, OpenFlags};
 
 use crate::{Result, meter};
 
-/// The start of the file is mapped, since a system call for each page was a tenth of a search's cost.
+/// How much of the file is memory-mapped, since a system call for each page was a tenth of a search's cost.
 const MAPPED_BYTES: i64 = 1 << 30;
 
 pub struct Direct {
     file: PathBuf,
-    /// At most one for each thread that reads.
+    /// The idle connections. There is at most one for each thread that reads.
     idle: Mutex<Vec<Connection>>,
 }
 
 impl Direct {
-    /// More would keep the thread's other tasks waiting.
+    /// The most rows to read this way. More would keep the thread's other tasks waiting.
     pub const MAX_KEYS: usize = 500;
 
     pub(crate) fn new(file: PathBuf) -> Self {
         Self { file, idle: Mutex::default() }
     }
 
-    /// Reads as of one moment. It counts as one statement.
+    /// Reads from one snapshot of the database. It counts as one statement.
     pub fn read<T>(&self, read: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         meter::count_statement();
         let idle = self.idle().pop();

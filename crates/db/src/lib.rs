@@ -1,4 +1,6 @@
-//! The SQL database, which is the record: connections, transactions and the change log.
+//! The SQL database, which is the record: connections, transactions, the change log and backups.
+//!
+//! It owns the tables `setting`, `counter` and `change_log`. It knows no other table, and no rule of the library.
 
 pub mod backup;
 pub mod batch;
@@ -41,7 +43,7 @@ pub enum Error {
     Lock(#[from] std::io::Error),
     #[error("the database is damaged: {0}")]
     Damaged(String),
-    /// A batch failed, and each who waited for it is told so.
+    /// A dataloader's batch failed. The cause was logged once, and every field that waited gets this.
     #[error("the database failed, as is logged above")]
     Logged(#[source] Option<Outage>),
     #[error("the database has format {found}, and this Stemma reads up to format {known}: use a newer release")]

@@ -1,22 +1,31 @@
-//! The change log, which the graph and the index follow. Writers take turns, so its order is commit order.
+//! The change log, which the graph and the index follow. Only one writer runs at a time, so its order is commit order.
 
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 
-use crate::{Result, Write, batch, table};
+use crate::{Result, Write, batch};
 use stemma_model::id::Id;
 
-table! {
-    entry "change_log" {
+mod entry {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "change_log")]
+    pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
         pub position: i64,
         pub at: i64,
         pub kind: i16,
         pub entity_id: i64,
     }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
 }
 
-/// The numbers are stored, so they must never change.
+/// What happened to an entity. The numbers are stored, so they must never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
     Created = 1,
@@ -24,7 +33,7 @@ pub enum Change {
     Retired = 3,
 }
 
-/// A place in the log. Its time tells it from the same position in another database.
+/// A position in the log. Its time distinguishes it from the same position in another database.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct LogPosition {
     pub position: i64,
@@ -44,19 +53,22 @@ impl From<entry::Model> for LogPosition {
     }
 }
 
+/// Returns the position of the last entry.
 pub async fn head(sql: &impl ConnectionTrait) -> Result<LogPosition> {
     let last = entry::Entity::find().order_by_desc(entry::Column::Position).one(sql).await?;
     Ok(last.map(LogPosition::from).unwrap_or_default())
 }
 
-/// The position of [`head`].
+/// Returns the number of the last position, as [`head`] does, without going through the pool.
 pub fn end_directly(connection: &rusqlite::Connection) -> Result<i64> {
     let mut select = connection.prepare_cached("SELECT coalesce(max(position), 0) FROM change_log")?;
     Ok(select.query_row([], |row| row.get(0))?)
 }
 
-pub async fn contains(sql: &impl ConnectionTrait, mark: LogPosition) -> Result<bool> {
-    Ok(entry::Entity::find_by_id(mark.position).one(sql).await?.map(LogPosition::from).unwrap_or_default() == mark)
+/// Whether the position is one of this database's log.
+pub async fn contains(sql: &impl ConnectionTrait, position: LogPosition) -> Result<bool> {
+    let entry = entry::Entity::find_by_id(position.position).one(sql).await?;
+    Ok(entry.map(LogPosition::from).unwrap_or_default() == position)
 }
 
 pub async fn append(write: &Write, changes: Vec<(Change, Id)>) -> Result<()> {
@@ -73,7 +85,7 @@ pub async fn append(write: &Write, changes: Vec<(Change, Id)>) -> Result<()> {
     batch::insert::<entry::Entity>(write.sql(), entries.collect()).await
 }
 
-/// The next entries after a position.
+/// Returns the next entries after a position.
 pub async fn after(sql: &impl ConnectionTrait, position: i64, count: u64) -> Result<Vec<Entry>> {
     let query = entry::Entity::find().filter(entry::Column::Position.gt(position));
     let read = |row: entry::Model| {
@@ -83,7 +95,7 @@ pub async fn after(sql: &impl ConnectionTrait, position: i64, count: u64) -> Res
     query.order_by_asc(entry::Column::Position).limit(count).all(sql).await?.into_iter().map(read).collect()
 }
 
-/// The entities that changed after one mark and up to another, in id order.
+/// Returns the entities that changed after one position and up to another, in id order.
 pub async fn changed(sql: &impl ConnectionTrait, after: LogPosition, up_to: LogPosition) -> Result<Vec<Id>> {
     const ENTRIES_IN_READ: i64 = 100_000;
     let mut ids = Vec::new();

@@ -7,8 +7,8 @@ use sea_orm::{DbErr, RuntimeErr, sqlx};
 
 const SQLITE_FULL: &str = "13";
 const POSTGRES_DISK_FULL: &str = "53100";
-/// A broken connection, a server that is stopping or starting, and one with too many clients.
-const POSTGRES_AWAY: [&str; 3] = ["08", "57P", "53300"];
+/// The SQLSTATE prefixes of a broken connection, a server that is stopping or starting, and one with too many clients.
+const POSTGRES_UNREACHABLE: [&str; 3] = ["08", "57P", "53300"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Outage {
@@ -19,7 +19,7 @@ pub enum Outage {
 }
 
 impl Outage {
-    /// Looks through a failure's causes.
+    /// Returns the outage among an error's causes, if there is one.
     pub fn behind(failure: &(dyn Error + 'static)) -> Option<Self> {
         std::iter::successors(Some(failure), |&cause| cause.source()).find_map(|cause| {
             let is_full = cause.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::StorageFull);
@@ -42,8 +42,9 @@ impl Outage {
         match &*cause.as_database_error()?.code()? {
             SQLITE_FULL | POSTGRES_DISK_FULL => Some(Self::DiskFull),
             code => {
-                let is_away = code.len() == 5 && POSTGRES_AWAY.iter().any(|start| code.starts_with(start));
-                is_away.then_some(Self::DatabaseAway)
+                let is_unreachable =
+                    code.len() == 5 && POSTGRES_UNREACHABLE.iter().any(|start| code.starts_with(start));
+                is_unreachable.then_some(Self::DatabaseAway)
             }
         }
     }

@@ -1,17 +1,26 @@
 //! Settings that belong to the data, and so are stored with it.
 
-use sea_orm::{ConnectionTrait, EntityTrait};
+use sea_orm::EntityTrait;
 
-use crate::{Database, Result, Write, batch, table};
+use crate::{Database, LoadModels, Reader, Result, Write, batch};
 
 const DEFAULT_BASE_URL: &str = "http://127.0.0.1:8080/";
 
-table! {
-    row "setting" {
+mod setting {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "setting")]
+    pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
         pub name: String,
         pub value: String,
     }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
 }
 
 #[derive(Clone, Copy)]
@@ -39,17 +48,20 @@ impl Setting {
     }
 }
 
-pub async fn get(sql: &impl ConnectionTrait, setting: Setting) -> Result<Option<String>> {
-    Ok(row::Entity::find_by_id(setting.name()).one(sql).await?.map(|row| row.value))
+pub async fn get(db: &dyn Reader, setting: Setting) -> Result<Option<String>> {
+    Ok(setting::Entity::find_by_id(setting.name()).load_one(db).await?.map(|row| row.value))
 }
 
 pub async fn set(write: &Write, setting: Setting, value: &str) -> Result<()> {
-    batch::upsert::<row::Entity>(write.sql(), vec![row::Model { name: setting.name().into(), value: value.into() }])
-        .await
+    batch::upsert::<setting::Entity>(
+        write.sql(),
+        vec![setting::Model { name: setting.name().into(), value: value.into() }],
+    )
+    .await
 }
 
-pub async fn base_url(sql: &impl ConnectionTrait) -> Result<String> {
-    Ok(get(sql, Setting::BaseUrl).await?.unwrap_or_else(|| DEFAULT_BASE_URL.into()))
+pub async fn base_url(db: &dyn Reader) -> Result<String> {
+    Ok(get(db, Setting::BaseUrl).await?.unwrap_or_else(|| DEFAULT_BASE_URL.into()))
 }
 
 /// An import makes a demo library a real one.

@@ -1,4 +1,4 @@
-//! A write: one durable transaction, and the only one in any process.
+//! A write transaction. It is durable, and only one runs at a time across all processes.
 
 use chrono::Utc;
 use sea_orm::sea_query::Expr;
@@ -8,41 +8,50 @@ use sea_orm::{
 };
 
 use crate::write_lock::WriteGuard;
-use crate::{Error, Result, table};
+use crate::{Error, Result};
 
-/// Any constant would do. This one spells `Stemma`.
+/// The advisory lock that makes writers queue on PostgreSQL. Its key is arbitrary, and spells `Stemma`.
 const POSTGRES_LOCK: &str = "SELECT pg_advisory_xact_lock(x'5374656d6d61'::bigint)";
 const SEQUENCE: &str = "sequence";
-/// The writer's cache of SQLite's pages.
-pub const CACHE_KIBIBYTES: u32 = 200_000;
-const WIDEST_CACHE_KIBIBYTES: i64 = 1_000_000;
+/// The size of the writer's SQLite page cache.
+pub const CACHE_KIB: u32 = 200_000;
+const MAX_CACHE_KIB: i64 = 1_000_000;
 
-table! {
-    counter "counter" {
+mod counter {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "counter")]
+    pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
         pub name: String,
         pub value: i64,
     }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
 }
 
-/// Dropping it without a commit undoes it.
+/// A write transaction, with the write lock. Dropping it without a commit rolls it back.
 pub struct Write {
     transaction: DatabaseTransaction,
-    turn: WriteGuard,
+    guard: WriteGuard,
     at: i64,
     /// The last number handed out, once one has been asked for.
     sequence: Option<i64>,
 }
 
 impl Write {
-    pub(crate) async fn begin(connection: &DatabaseConnection, turn: WriteGuard) -> Result<Self> {
+    pub(crate) async fn begin(connection: &DatabaseConnection, guard: WriteGuard) -> Result<Self> {
         let immediate = Some(SqliteTransactionMode::Immediate);
         let options = TransactionOptions { sqlite_transaction_mode: immediate, ..Default::default() };
         let transaction = connection.begin_with_options(options).await?;
         if transaction.get_database_backend() == DbBackend::Postgres {
             transaction.execute_unprepared(POSTGRES_LOCK).await?;
         }
-        Ok(Self { transaction, turn, at: Utc::now().timestamp_micros(), sequence: None })
+        Ok(Self { transaction, guard, at: Utc::now().timestamp_micros(), sequence: None })
     }
 
     pub fn sql(&self) -> &DatabaseTransaction {
@@ -56,10 +65,10 @@ impl Write {
 
     /// Whether another process may be waiting to write.
     pub fn may_be_wanted(&self) -> bool {
-        self.turn.may_be_wanted()
+        self.guard.may_be_wanted()
     }
 
-    /// A number that has never been used for anything in this database.
+    /// Returns a number that has never been used for anything in this database.
     pub async fn next_number(&mut self) -> Result<i64> {
         let last = match self.sequence {
             Some(last) => last,
@@ -71,29 +80,29 @@ impl Write {
         Ok(*self.sequence.insert(last + 1))
     }
 
-    /// For an import, which touches SQLite's indexes all over: its cache becomes a quarter of the file, within bounds.
+    /// Grows SQLite's page cache to a quarter of the file, within bounds, because an import touches its indexes all over.
     pub async fn widen_cache(&self) -> Result<()> {
         let backend = self.transaction.get_database_backend();
         if backend == DbBackend::Sqlite {
             let size = "SELECT page_count * page_size / 1024 FROM pragma_page_count, pragma_page_size";
             let row = self.transaction.query_one_raw(Statement::from_string(backend, size)).await?;
             let file: i64 = row.map_or(Ok(0), |row| row.try_get_by_index(0))?;
-            let kibibytes = (file / 4).clamp(CACHE_KIBIBYTES.into(), WIDEST_CACHE_KIBIBYTES);
-            self.transaction.execute_unprepared(&format!("PRAGMA cache_size = -{kibibytes}")).await?;
+            let cache_kib = (file / 4).clamp(CACHE_KIB.into(), MAX_CACHE_KIB);
+            self.transaction.execute_unprepared(&format!("PRAGMA cache_size = -{cache_kib}")).await?;
         }
         Ok(())
     }
 
     pub async fn commit(self) -> Result<()> {
-        self.commit_keeping_turn().await.map(drop)
+        self.commit_keeping_lock().await.map(drop)
     }
 
-    pub(crate) async fn commit_keeping_turn(self) -> Result<WriteGuard> {
+    pub(crate) async fn commit_keeping_lock(self) -> Result<WriteGuard> {
         if let Some(last) = self.sequence {
             let update = counter::Entity::update_many().col_expr(counter::Column::Value, Expr::value(last));
             update.filter(counter::Column::Name.eq(SEQUENCE)).exec(self.sql()).await?;
         }
         self.transaction.commit().await?;
-        Ok(self.turn)
+        Ok(self.guard)
     }
 }

@@ -1,4 +1,4 @@
-//! Writers take turns, first come first served.
+//! The lock that lets one writer run at a time, first come first served.
 //!
 //! SQLite's own lock is polled, so a busy import would starve the desk. Here a writer first takes `turn.lock`, and
 //! holds it only until it has `write.lock`. One that has just finished must therefore queue behind one that waits.
@@ -13,7 +13,7 @@ use tokio::sync::{Mutex, OwnedMutexGuard};
 #[derive(Default)]
 pub struct WriteLock {
     in_process: Arc<Mutex<()>>,
-    /// PostgreSQL queues processes itself, and needs no files.
+    /// The folder of the lock files. PostgreSQL queues processes itself, and needs none.
     folder: Option<PathBuf>,
 }
 
@@ -46,7 +46,7 @@ impl WriteLock {
 }
 
 impl WriteGuard {
-    /// False only where it is certain that no other process waits.
+    /// Whether another process may be waiting. It is false only where that is certain.
     pub fn may_be_wanted(&self) -> bool {
         !self.queue.as_ref().is_some_and(|queue| queue.try_lock().is_ok() && queue.unlock().is_ok())
     }
@@ -59,14 +59,14 @@ mod tests {
     #[tokio::test]
     async fn a_writer_that_waits_goes_before_one_that_returns() {
         let folder = tempfile::tempdir().unwrap();
-        let (import, tx) = (WriteLock::in_folder(folder.path()), WriteLock::in_folder(folder.path()));
+        let (import, desk) = (WriteLock::in_folder(folder.path()), WriteLock::in_folder(folder.path()));
         let order = Arc::new(std::sync::Mutex::new(Vec::new()));
 
         let first = import.wait().await.unwrap();
         assert!(!first.may_be_wanted());
         let seen = order.clone();
         let waiting = tokio::spawn(async move {
-            let _turn = tx.wait().await.unwrap();
+            let _guard = desk.wait().await.unwrap();
             seen.lock().unwrap().push("desk");
         });
         while !first.may_be_wanted() {

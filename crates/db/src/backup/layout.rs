@@ -14,13 +14,13 @@ pub const MIGRATIONS_TABLE: &str = "seaql_migrations";
 
 pub struct Table {
     pub name: String,
-    columns: Vec<(String, Content)>,
-    /// The places in `columns` of its primary key.
+    columns: Vec<(String, ColumnType)>,
+    /// The indexes in `columns` of its primary key.
     key: Vec<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Content {
+enum ColumnType {
     Number,
     Flag,
     Date,
@@ -28,7 +28,7 @@ enum Content {
     Bytes,
 }
 
-/// In the order of their making.
+/// Returns the tables of a format, in the order in which they were created.
 pub async fn of_format(format: usize) -> Result<Vec<Table>, DbErr> {
     let mut options = ConnectOptions::new("sqlite::memory:");
     options.max_connections(1).sqlx_logging(false);
@@ -43,8 +43,10 @@ pub async fn of_format(format: usize) -> Result<Vec<Table>, DbErr> {
         let (name, column, declared, place_in_key): (String, String, String, i64) = row.try_get_many_by_index()?;
         let mut table =
             tables.pop_if(|it| it.name == name).unwrap_or(Table { name, columns: Vec::new(), key: Vec::new() });
-        table.key.extend((place_in_key > 0).then_some(table.columns.len()));
-        table.columns.push((column, Content::of(&declared)?));
+        if place_in_key > 0 {
+            table.key.push(table.columns.len());
+        }
+        table.columns.push((column, ColumnType::of(&declared)?));
         tables.push(table);
     }
     scratch.close().await?;
@@ -54,7 +56,7 @@ pub async fn of_format(format: usize) -> Result<Vec<Table>, DbErr> {
     }
 }
 
-impl Content {
+impl ColumnType {
     fn of(declared: &str) -> Result<Self, DbErr> {
         Ok(match declared {
             "SMALLINT" | "INTEGER" | "BIGINT" => Self::Number,
@@ -76,7 +78,7 @@ impl Content {
         })
     }
 
-    /// `None` if the cell is of another kind.
+    /// Converts a cell to a bound value, or returns `None` if it has another type.
     fn value(self, cell: &Json) -> Option<Value> {
         fn typed<T>(cell: &Json, read: impl Fn(&Json) -> Option<T>) -> Option<Value>
         where
@@ -103,7 +105,7 @@ impl Table {
         self.columns.iter().enumerate().map(|(place, (_, content))| content.cell(row, place)).collect()
     }
 
-    /// `None` if the cells do not fit its columns.
+    /// Converts a row's cells to bound values, or returns `None` if they do not fit the columns.
     pub fn values_of(&self, cells: &[Json]) -> Option<Vec<Value>> {
         let values = self.columns.iter().zip(cells).map(|((_, content), cell)| content.value(cell));
         values.collect::<Option<_>>().filter(|_| cells.len() == self.columns.len())
@@ -113,33 +115,41 @@ impl Table {
         self.key.iter().filter_map(|place| self.columns[*place].1.value(&cells[*place])).collect()
     }
 
-    /// With an empty key, the first page.
+    /// Selects the rows that follow a primary key. An empty key selects the first page.
     pub fn page_after(&self, backend: DbBackend, key: Vec<Value>, size: usize) -> Statement {
         let selected = self.columns.iter().enumerate().map(|(place, (name, content))| match content {
-            Content::Number => format!(r#"CAST("{name}" AS BIGINT) AS c{place}"#),
+            ColumnType::Number => format!(r#"CAST("{name}" AS BIGINT) AS c{place}"#),
             _ => format!(r#""{name}" AS c{place}"#),
         });
-        let order = listed(self.key.iter().map(|place| format!(r#""{}""#, self.columns[*place].0)));
-        let rest =
-            if key.is_empty() { String::new() } else { format!("WHERE ({order}) > {}", marks(backend, 0, key.len())) };
-        let text = format!(r#"SELECT {} FROM "{}" {rest} ORDER BY {order} LIMIT {size}"#, listed(selected), self.name);
+        let order = comma_separated(self.key.iter().map(|place| format!(r#""{}""#, self.columns[*place].0)));
+        let rest = if key.is_empty() {
+            String::new()
+        } else {
+            format!("WHERE ({order}) > {}", placeholders(backend, 0, key.len()))
+        };
+        let text = format!(
+            r#"SELECT {} FROM "{}" {rest} ORDER BY {order} LIMIT {size}"#,
+            comma_separated(selected),
+            self.name
+        );
         Statement::from_sql_and_values(backend, text, key)
     }
 
     pub fn insertion(&self, backend: DbBackend, rows: Vec<Vec<Value>>) -> Statement {
-        let (width, names) = (self.columns.len(), listed(self.columns.iter().map(|(name, _)| format!(r#""{name}""#))));
-        let places = listed((0..rows.len()).map(|row| marks(backend, row * width, width)));
+        let width = self.columns.len();
+        let names = comma_separated(self.columns.iter().map(|(name, _)| format!(r#""{name}""#)));
+        let places = comma_separated((0..rows.len()).map(|row| placeholders(backend, row * width, width)));
         let text = format!(r#"INSERT INTO "{}" ({names}) VALUES {places}"#, self.name);
         Statement::from_sql_and_values(backend, text, rows.into_iter().flatten())
     }
 }
 
-fn listed(parts: impl Iterator<Item = String>) -> String {
+fn comma_separated(parts: impl Iterator<Item = String>) -> String {
     parts.collect::<Vec<_>>().join(", ")
 }
 
-/// `($3, $4)`
-fn marks(backend: DbBackend, before: usize, count: usize) -> String {
+/// Writes a row of placeholders, such as `($3, $4)`.
+fn placeholders(backend: DbBackend, before: usize, count: usize) -> String {
     let mark = |place: usize| if backend == DbBackend::Sqlite { "?".into() } else { format!("${}", before + place) };
-    format!("({})", listed((1..=count).map(mark)))
+    format!("({})", comma_separated((1..=count).map(mark)))
 }

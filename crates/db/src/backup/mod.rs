@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Database;
 
-/// Few, since one row may hold a whole uploaded file.
+/// How many rows a statement reads or writes. It is small, since one row may hold a whole uploaded file.
 const ROWS_AT_ONCE: usize = 100;
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -25,8 +25,8 @@ pub enum Error {
     Database(#[from] super::Error),
     #[error("the backup's file failed: {0}")]
     File(#[from] io::Error),
-    #[error("this is not a whole Stemma backup: line {line} {fault}")]
-    Unsound { line: u64, fault: String },
+    #[error("this is not a whole Stemma backup: line {line} {problem}")]
+    Damaged { line: u64, problem: String },
     #[error("the database already holds a library")]
     Occupied,
 }
@@ -54,7 +54,7 @@ impl Line {
 }
 
 impl Database {
-    /// Writes it as it is at one moment, while others go on writing. Returns how many rows it has.
+    /// Writes a snapshot of the database, while others go on writing to it. Returns the number of rows.
     pub async fn back_up(&self, out: &mut impl io::Write) -> Result<u64> {
         let snapshot = match self.reader().get_database_backend() {
             DbBackend::Sqlite => self.reader().begin().await?,
@@ -64,7 +64,8 @@ impl Database {
                     .await?
             }
         };
-        let (stemma_format, mut rows) = (stemma_migrations::count(), 0);
+        let stemma_format = stemma_migrations::count();
+        let mut rows = 0;
         Line::Start { stemma_format }.write(out)?;
         for table in layout::of_format(stemma_format).await? {
             Line::Table { table: table.name.clone(), columns: table.column_names() }.write(out)?;
@@ -76,7 +77,8 @@ impl Database {
 }
 
 async fn write_rows(sql: &DatabaseTransaction, table: &Table, out: &mut impl io::Write) -> Result<u64> {
-    let (mut count, mut last_key): (u64, Vec<Value>) = (0, Vec::new());
+    let mut count: u64 = 0;
+    let mut last_key: Vec<Value> = Vec::new();
     loop {
         let rows = sql.query_all_raw(table.page_after(sql.get_database_backend(), last_key, ROWS_AT_ONCE)).await?;
         let mut cells = Vec::new();
