@@ -1,10 +1,6 @@
-# ccache lets the profiles share one build of RocksDB, which is a third of a first build.
-export CC := ccache cc
-export CXX := ccache c++
-
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 
-.PHONY: run build test test-shared-data lint schema build-tools test-tools
+.PHONY: run build package test test-shared-data lint schema build-tools test-tools
 
 # Serves the demo library.
 run: build
@@ -13,28 +9,33 @@ run: build
 build: build-tools
 	cargo build --release --locked
 
+# Writes a Debian package and a tarball to target/package.
+package: build
+	scripts/package $(TARGET)/release/stemma $(TARGET)/package
+
 test: test-tools
-	cargo test --locked
+	cargo test --locked --workspace
 	cd web && STEMMA=$(TARGET)/debug/stemma npm test
 
 # The tests that read real records from ../shared/data. They fail if it is missing.
 test-shared-data: test-tools
-	cargo test --locked shared_data -- --ignored
+	cargo test --locked --workspace shared_data -- --ignored
 
 lint: test-tools
-	cargo fmt --check
-	cargo clippy --locked --all-targets --test fuzz -- --deny warnings
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	$(TARGET)/python/bin/ruff check tests/exchange/clients scripts/store-format
 	$(TARGET)/python/bin/ruff format --check tests/exchange/clients scripts/store-format
 	cd web && npm run lint && npm run typecheck
 
 # Rewrites the snapshot after a change to the API.
-schema:
+schema: build-tools
 	cargo run --quiet -- schema > $(TARGET)/schema.graphql
 	mv $(TARGET)/schema.graphql graphql/schema.graphql
 
 build-tools:
 	@scripts/install-tools build
+	@scripts/find-rocksdb
 
 test-tools: build-tools
 	@scripts/install-tools test

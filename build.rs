@@ -2,7 +2,6 @@
 //!
 //! It writes `$OUT_DIR/embedded.rs`, which defines `APP`, `GRAPHIQL` and `EXAMPLES`.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs, io};
@@ -66,37 +65,45 @@ fn table(constant: &str, content: &str, include: &str, files: &[PathBuf], key: f
     format!("pub const {constant}: &[(&str, {content})] = &[\n{rows}];\n")
 }
 
-/// Bundles a copy of the inputs in `workspace`, unless that was done for the same sources, and gives the assets' folder.
+/// Bundles a copy of the inputs in `workspace`, and returns the folder of the assets.
+///
+/// It works on a copy because a build must leave the source folder as it is.
 fn bundle(root: &Path, workspace: &Path) -> Result<PathBuf> {
     let mut sources = Vec::new();
     for input in WEB_INPUTS {
         watched(root.join(input));
         read_tree(root, Path::new(input), &mut sources)?;
     }
-    let mut hasher = DefaultHasher::new();
-    sources.hash(&mut hasher);
-    let fingerprint = hasher.finish().to_string();
 
+    // Files that were deleted from the source must not live on in the copy. The installed packages stay.
     let web = workspace.join("web");
-    let assets = web.join("dist");
-    let stamp = workspace.join("fingerprint");
-    if fs::read_to_string(&stamp).is_ok_and(|bundled| bundled == fingerprint) {
-        return Ok(assets);
+    for stale in [workspace.join("docs"), web.join("src"), web.join("dist")] {
+        remove_folder(&stale)?;
     }
-
-    remove_folder(workspace)?;
     for (relative, bytes) in &sources {
         let copy = workspace.join(relative);
         let folder = copy.parent().unwrap_or(workspace);
         fs::create_dir_all(folder).map_err(cannot("create", folder))?;
         fs::write(&copy, bytes).map_err(cannot("write", &copy))?;
     }
-    npm(&web, &["ci", "--omit=dev", "--ignore-scripts", "--prefer-offline"])?;
+
+    install_packages(&web)?;
     npm(&web, &["run", "build"])?;
-    // Cargo keeps an OUT_DIR for each profile, and the packages are hundreds of times the size of the bundle.
-    remove_folder(&web.join("node_modules"))?;
-    fs::write(&stamp, fingerprint).map_err(cannot("write", &stamp))?;
-    Ok(assets)
+    Ok(web.join("dist"))
+}
+
+/// Runs `npm ci`, unless the packages of this very lock file are already installed.
+fn install_packages(web: &Path) -> Result<()> {
+    let lock_file = web.join("package-lock.json");
+    let wanted = fs::read(&lock_file).map_err(cannot("read", &lock_file))?;
+
+    // `npm ci` removes this copy first, so an installation that broke off is done again.
+    let installed = web.join("node_modules/.installed-package-lock.json");
+    if fs::read(&installed).is_ok_and(|installed| installed == wanted) {
+        return Ok(());
+    }
+    npm(web, &["ci", "--omit=dev", "--ignore-scripts", "--prefer-offline"])?;
+    fs::write(&installed, wanted).map_err(cannot("write", &installed))
 }
 
 fn npm(folder: &Path, arguments: &[&str]) -> Result<()> {
