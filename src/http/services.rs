@@ -68,7 +68,7 @@ async fn take(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> R
     let (card, name) = (parameter(request, "card"), parameter(request, "name").unwrap_or("Untitled".into()));
     let kept = stemma_services::printing::uploads::keep_upload(&mut tx, card.as_deref(), name, document).await?;
     write.commit().await.map_err(internal)?;
-    let answer = json!({ "id": kept.id.to_string(), "mediaType": kept.file_type.code(), "pages": kept.pages });
+    let answer = json!({ "id": kept.id.to_string(), "mediaType": kept.file_type.media_type(), "pages": kept.pages });
     Ok((StatusCode::CREATED, Json(answer)).into_response())
 }
 
@@ -95,7 +95,7 @@ async fn give(request: &Request, id: Option<Id>, site: &Site) -> Result<Response
     let bytes = bytes_of(reader, file.id).await.map_err(internal)?.ok_or_else(|| not_found("file"))?;
     let disposition = format!("attachment; filename*=UTF-8''{}", utf8_percent_encode(&file.name, NON_ALPHANUMERIC));
     let response =
-        Response::builder().content_type(file.file_type.code()).header(header::CONTENT_DISPOSITION, disposition);
+        Response::builder().content_type(file.file_type.media_type()).header(header::CONTENT_DISPOSITION, disposition);
     Ok(response
         .header(header::CONTENT_SECURITY_POLICY, "sandbox")
         .header(header::CACHE_CONTROL, "no-store")

@@ -9,6 +9,7 @@ pub mod decisions;
 pub mod dependents;
 pub mod edit;
 mod editions;
+pub mod entity_queries;
 pub mod find;
 mod grouping;
 mod headings;

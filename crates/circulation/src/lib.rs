@@ -23,6 +23,7 @@ pub mod jobs;
 pub mod ledger;
 pub mod lists;
 pub mod loans;
+pub mod messages;
 pub mod notices;
 pub mod outbox;
 pub mod pace;

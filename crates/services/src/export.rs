@@ -1,5 +1,6 @@
 //! What the services store about a patron, for their own export.
 
+use sea_orm::ActiveEnum;
 use serde_json::{Map, Value, json};
 
 use crate::acquisitions::PurchaseRequest;
@@ -17,13 +18,13 @@ pub(crate) async fn of_patron(sql: &dyn Reader, patron: Id) -> Result<Map<String
         let resource: Resource = sql.referred(it.resource_id).await?;
         bookings.push(json!({
             "resource": resource.name, "startsAt": it.starts_at.utc(), "endsAt": it.ends_at.utc(),
-            "status": it.status.code(), "note": it.note, "reason": it.reason,
+            "status": it.status.to_value(), "note": it.note, "reason": it.reason,
         }));
     }
     for it in own::<Registration>(sql, patron).await? {
         let event: Event = sql.referred(it.event_id).await?;
         registrations.push(json!({
-            "event": event.title, "startsAt": event.starts_at.utc(), "status": it.status.code(), "note": it.note,
+            "event": event.title, "startsAt": event.starts_at.utc(), "status": it.status.to_value(), "note": it.note,
             "attended": it.attended,
         }));
     }
@@ -32,7 +33,7 @@ pub(crate) async fn of_patron(sql: &dyn Reader, patron: Id) -> Result<Map<String
     let print_jobs = each(sql, patron, |it: PrintJob| {
         json!({
             "name": it.name, "pages": it.pages, "copies": it.copies, "price": it.price.to_string(),
-            "status": it.status.code(), "note": it.note, "reason": it.reason, "at": it.created_at.utc(),
+            "status": it.status.to_value(), "note": it.note, "reason": it.reason, "at": it.created_at.utc(),
         })
     });
     let applications = each(sql, patron, |it: Application| {
@@ -48,7 +49,7 @@ pub(crate) async fn of_patron(sql: &dyn Reader, patron: Id) -> Result<Map<String
     );
     let requests = each(sql, patron, |it: PurchaseRequest| {
         json!({
-            "title": it.title, "author": it.author, "isbn": it.isbn, "note": it.note, "status": it.status.code(),
+            "title": it.title, "author": it.author, "isbn": it.isbn, "note": it.note, "status": it.status.to_value(),
             "reply": it.reply, "at": it.created_at.utc(),
         })
     });

@@ -4,15 +4,18 @@ pub mod acquisitions;
 pub mod attachment;
 pub mod bookings;
 pub mod calendar;
+mod conditions;
 pub mod demo;
 pub mod events;
 pub mod export;
 pub mod forms;
 pub mod jobs;
+pub mod patron_lists;
 pub mod printing;
 pub mod schedule;
 pub mod settings;
 pub mod staff;
+pub mod tables;
 pub mod telling;
 
 use std::ops::RangeInclusive;
@@ -45,6 +48,10 @@ fn at_most<T>(field: &'static str, list: &[T], most: usize) -> Result<()> {
 }
 
 /// Refuses a step that a life cycle does not have. `status` is the stored code.
-fn wrong_status<T>(field: &'static str, noun: &str, status: &str) -> Result<T> {
-    refuse(Code::WrongStatus, field, format!("This cannot be done to {noun} that is {}.", status.replace('_', " ")))
+fn wrong_status<T>(field: &'static str, noun: &str, status: impl sea_orm::ActiveEnum<Value = String>) -> Result<T> {
+    refuse(
+        Code::WrongStatus,
+        field,
+        format!("This cannot be done to {noun} that is {}.", status.to_value().replace('_', " ")),
+    )
 }

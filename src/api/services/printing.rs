@@ -21,7 +21,7 @@ object! {
         /// As it was given.
         name: String;
         /// Told from its content, such as `application/pdf`.
-        media_type: String = upload.file_type.code().into();
+        media_type: String = upload.file_type.media_type().into();
         /// In bytes.
         size: i32;
         /// A picture or a 3D model counts as one.

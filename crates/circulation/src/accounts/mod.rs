@@ -3,6 +3,7 @@
 mod account;
 mod attempts;
 pub mod cards;
+pub mod directory;
 mod operator;
 mod password;
 mod role;

@@ -28,7 +28,7 @@ pub async fn keep_order(
     if order.status != OrderStatus::Draft {
         let terms = |it: &PurchaseOrder| (it.vendor_id, it.fund_id, it.branch_id);
         if lines.is_some() || terms(&tx.sql().referred(order.id).await?) != terms(order) {
-            return wrong_status("orderId", "an order", order.status.code());
+            return wrong_status("orderId", "an order", order.status);
         }
         return Ok(tx.save(order).await?);
     }
@@ -87,16 +87,16 @@ pub async fn delete_order(tx: &mut Transaction<'_>, id: Id) -> Result<Id> {
 
 pub(super) async fn awaited_order(tx: &Transaction<'_>, id: Id) -> Result<PurchaseOrder> {
     let order: PurchaseOrder = tx.find(id, "orderId").await?;
-    if order.is_awaited() { Ok(order) } else { wrong_status("orderId", "an order", order.status.code()) }
+    if crate::tables::purchase_order::AWAITED.contains(&order.status) {
+        Ok(order)
+    } else {
+        wrong_status("orderId", "an order", order.status)
+    }
 }
 
 async fn draft_order(tx: &Transaction<'_>, id: Id) -> Result<PurchaseOrder> {
     let order: PurchaseOrder = tx.find(id, "orderId").await?;
-    if order.status == OrderStatus::Draft {
-        Ok(order)
-    } else {
-        wrong_status("orderId", "an order", order.status.code())
-    }
+    if order.status == OrderStatus::Draft { Ok(order) } else { wrong_status("orderId", "an order", order.status) }
 }
 
 /// What the line does not say is taken from its first request, or from the catalog.

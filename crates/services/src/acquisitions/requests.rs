@@ -74,7 +74,7 @@ pub async fn end_request(
     actor::act_for(tx, Some(request.patron_id), PatronAccess::Transaction).await?;
     checking::paragraph("reply", &mut reply)?;
     if request.closed_at.is_some() {
-        return wrong_status("purchaseRequestId", "a request", request.status.code());
+        return wrong_status("purchaseRequestId", "a request", request.status);
     }
     request.reply = reply;
     move_request(tx, &mut request, status).await.map(|()| request)

@@ -170,7 +170,7 @@ pub async fn chase_issue(tx: &mut Transaction<'_>, id: Id, gives_up: bool) -> Re
     match issue.status {
         IssueStatus::Expected if gives_up => issue.status = IssueStatus::Missing,
         IssueStatus::Expected => issue.claimed_at = Some(tx.now),
-        status => return wrong_status("issueId", "an issue", status.code()),
+        status => return wrong_status("issueId", "an issue", status),
     }
     tx.save(&issue).await?;
     predict_issues(tx, &mut tx.sql().referred(issue.subscription_id).await?).await.map(|()| issue)
@@ -185,7 +185,7 @@ async fn issue_that_came(tx: &Transaction<'_>, arrival: &IssueArrival) -> Result
         (None, ..) => own.and(sql!("status = 'expected'")),
     };
     match tx.sql().first::<Issue>(wanted).await? {
-        Some(Issue { status: IssueStatus::Received, .. }) => wrong_status("issueId", "an issue", "received"),
+        Some(Issue { status: IssueStatus::Received, .. }) => wrong_status("issueId", "an issue", IssueStatus::Received),
         Some(issue) => Ok(issue),
         None => refuse(Code::NotFound, "issueId", "The subscription expects no such issue."),
     }

@@ -19,7 +19,7 @@ use stemma_model::time::Timestamp;
 pub async fn coming_booking(tx: &Transaction<'_>, id: Id) -> Result<Booking> {
     let booking = own_booking(tx, id).await?;
     if !booking.is_holding() {
-        return wrong_status("bookingId", "a booking", booking.status.code());
+        return wrong_status("bookingId", "a booking", booking.status);
     }
     if booking.ends_at <= tx.now {
         return refuse(Code::TooLate, "bookingId", "The booking is over.");
@@ -64,7 +64,7 @@ pub async fn change_booking(
 pub async fn rebook(tx: &mut Transaction<'_>, id: Id, resource: Option<Id>, start: Timestamp) -> Result<Booking> {
     let mut booking = own_booking(tx, id).await?;
     if booking.status != BookingStatus::Displaced {
-        return wrong_status("bookingId", "a booking", booking.status.code());
+        return wrong_status("bookingId", "a booking", booking.status);
     }
     let resource: Resource = tx.find(resource.unwrap_or(booking.resource_id), "resourceId").await?;
     let span = Span { start, end: start.plus(chrono::TimeDelta::minutes(booking.span().minutes())) }.checked()?;
@@ -189,7 +189,7 @@ async fn own_booking(tx: &Transaction<'_>, id: Id) -> Result<Booking> {
 async fn booking_requests(tx: &Transaction<'_>, id: Id, reach: Reach) -> Result<Vec<Booking>> {
     let booking = coming_booking(tx, id).await?;
     if booking.status != BookingStatus::Requested {
-        return wrong_status("bookingId", "a booking", booking.status.code());
+        return wrong_status("bookingId", "a booking", booking.status);
     }
     let mut bookings = bookings_reached(tx, &booking, reach).await?;
     bookings.retain(|it| it.status == BookingStatus::Requested);

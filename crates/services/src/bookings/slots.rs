@@ -147,7 +147,7 @@ impl Resource {
                 "equipment_id IN (SELECT id FROM equipment WHERE kind = ? AND COALESCE(printer_kind, '') = ?
                 AND (kind <> 'other' OR model = ? OR id = ?))",
                 it.kind,
-                it.printer_kind.map_or("", |kind| kind.code()),
+                it.printer_kind.map(sea_orm::ActiveEnum::into_value).unwrap_or_default(),
                 it.model.unwrap_or_default(),
                 it.id,
             ),

@@ -59,7 +59,7 @@ pub async fn cancel_registration(tx: &mut Transaction<'_>, id: Id) -> Result<Reg
         actor::act_for(tx, registration.patron_id, PatronAccess::Transaction).await?;
     }
     if !registration.is_open() {
-        return wrong_status("registrationId", "a registration", registration.status.code());
+        return wrong_status("registrationId", "a registration", registration.status);
     }
     if event.ends_at <= tx.now || registration.attended.is_some() {
         return refuse(Code::TooLate, "registrationId", "The event has taken place.");
@@ -98,7 +98,7 @@ pub async fn record_attendance(tx: &mut Transaction<'_>, id: Id, attended: bool)
         planning::refuse_outsider(tx, &event)?;
     }
     if registration.status != RegistrationStatus::Confirmed {
-        return wrong_status("registrationId", "a registration", registration.status.code());
+        return wrong_status("registrationId", "a registration", registration.status);
     }
     if tx.now < event.starts_at.plus(-DOORS_OPEN) {
         return refuse(Code::TooFarAhead, "registrationId", "Attendance is taken from an hour before the start.");

@@ -59,7 +59,7 @@ pub async fn process_answer(
     checking::paragraph("reply", &mut reply)?;
     let answer: Answer = tx.find(id, "formAnswerId").await?;
     if answer.status != AnswerStatus::Pending {
-        return wrong_status("formAnswerId", "an answer", answer.status.code());
+        return wrong_status("formAnswerId", "an answer", answer.status);
     }
     let (status, deed) =
         if is_declined { (AnswerStatus::Declined, "declined") } else { (AnswerStatus::Done, "dealt with") };

@@ -133,7 +133,7 @@ async fn card_letter(tx: &mut Transaction<'_>, patron: &Patron) -> Result<Slip> 
 async fn decide_application(tx: &Transaction<'_>, id: Id, status: ApplicationStatus) -> Result<Application> {
     let application: Application = tx.find(id, "cardApplicationId").await?;
     if application.status != ApplicationStatus::Pending {
-        return wrong_status("cardApplicationId", "an application", application.status.code());
+        return wrong_status("cardApplicationId", "an application", application.status);
     }
     Ok(Application { status, decided_at: Some(tx.now), decided_by: tx.actor.staff(), ..application })
 }

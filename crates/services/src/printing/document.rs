@@ -19,12 +19,6 @@ pub struct Document {
     pub bytes: Vec<u8>,
 }
 
-impl FileType {
-    pub fn is_3d(self) -> bool {
-        matches!(self, Self::Stl | Self::ThreeMf)
-    }
-}
-
 impl Document {
     /// It has no limit of time or memory, so an upload goes through `inspector`. The error is a sentence to show.
     pub fn read(bytes: Vec<u8>) -> Result<Self, &'static str> {

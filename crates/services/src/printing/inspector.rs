@@ -46,7 +46,10 @@ pub async fn inspect(bytes: Vec<u8>) -> io::Result<Result<Document, String>> {
     // With no verdict, it ran out of stack or of memory.
     let verdict: Verdict = serde_json::from_slice(&ended?.stdout).unwrap_or_else(|_| Err(TOO_HEAVY.into()));
     Ok(verdict.and_then(|(code, pages)| {
-        FileType::from_code(&code).map(|file_type| Document { file_type, pages, bytes }).ok_or_else(|| DAMAGED.into())
+        <FileType as sea_orm::ActiveEnum>::try_from_value(&code)
+            .ok()
+            .map(|file_type| Document { file_type, pages, bytes })
+            .ok_or_else(|| DAMAGED.into())
     }))
 }
 
@@ -64,7 +67,7 @@ fn watch() -> io::Result<Verdict> {
     let (most, started) = (MAX_KIBIBYTES + (bytes.len() >> 10), Instant::now());
     let (sender, verdicts) = mpsc::channel::<Verdict>();
     std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-        let read = Document::read(bytes).map(|it| (it.file_type.code().to_owned(), it.pages));
+        let read = Document::read(bytes).map(|it| (it.file_type.media_type().to_owned(), it.pages));
         let _ = sender.send(read.map_err(String::from));
     })?;
     loop {

@@ -73,7 +73,7 @@ impl Client {
             let attributes = vec![
                 (operation, "requesting-user-name", IppValue::new_name_without_language("stemma")?),
                 (operation, "job-name", IppValue::new_name_without_language(job.id.to_string())?),
-                (operation, "document-format", IppValue::new_mime_media_type(file_type.code())?),
+                (operation, "document-format", IppValue::new_mime_media_type(file_type.media_type())?),
                 (template, "copies", IppValue::Integer(job.copies)),
                 (template, "print-color-mode", keyword(job.is_color, "color", "monochrome")?),
                 (template, "sides", keyword(job.is_two_sided, "two-sided-long-edge", "one-sided")?),

@@ -1,7 +1,7 @@
 //! Prices and free credit. What the credit does not cover goes to the ledger.
 
 use super::{PrintJob, Upload};
-use crate::bookings::{Equipment, PrinterKind};
+use crate::bookings::Equipment;
 use crate::settings::Settings;
 use stemma_circulation::ledger;
 use stemma_circulation::tables::{Branch, Charge, ChargeReason, Patron};
@@ -23,10 +23,6 @@ pub async fn credit_left(sql: &dyn Reader, patron: &Patron, now: Timestamp) -> s
 }
 
 impl Equipment {
-    pub fn is_3d(&self) -> bool {
-        self.printer_kind == Some(PrinterKind::ThreeD)
-    }
-
     /// The input at fault and the reason, if it cannot print this.
     pub fn misfit(&self, upload: &Upload, is_color: bool, is_two_sided: bool) -> Option<(&'static str, &'static str)> {
         match () {

@@ -176,5 +176,5 @@ async fn tell_of_print_job(tx: &mut Transaction<'_>, job: &PrintJob) -> Result<(
 }
 
 fn next(job: &PrintJob, step: Step) -> Result<PrintStatus> {
-    job.status.after(step, job.is_3d).map_or_else(|| wrong_status("printJobId", "a print job", job.status.code()), Ok)
+    job.status.after(step, job.is_3d).map_or_else(|| wrong_status("printJobId", "a print job", job.status), Ok)
 }

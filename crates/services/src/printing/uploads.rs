@@ -17,7 +17,7 @@ use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
 
 pub async fn bytes_of(sql: &impl ConnectionTrait, upload: Id) -> stemma_db::Result<Option<Vec<u8>>> {
-    Ok(content::Entity::find_by_id(upload.number()).one(sql).await?.map(|row| row.bytes))
+    Ok(content::Entity::find_by_id(upload).one(sql).await?.map(|row| row.bytes))
 }
 
 pub async fn keep_upload(
@@ -44,7 +44,7 @@ pub async fn keep_upload(
         expires_at: upload_expiry(tx).await?,
     };
     tx.save(&upload).await?;
-    let row = content::Model { upload_id: upload.id.number(), bytes: document.bytes };
+    let row = content::Model { upload_id: upload.id, bytes: document.bytes };
     batch::insert::<content::Entity>(tx.write.sql(), vec![row]).await?;
     Ok(upload)
 }

@@ -1,0 +1,37 @@
+//! What other crates may ask about an account, whose table is private.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
+use stemma_db::{Load, LoadModels, Reader, Result, Write};
+
+use super::tables::account::{Column, Entity};
+use super::{AccountId, Role};
+
+/// Returns the name of a staff account that is not disabled.
+pub async fn enabled_staff_name(db: &dyn Reader, id: AccountId) -> Result<Option<String>> {
+    Entity::find()
+        .select_only()
+        .column(Column::Name)
+        .filter(Column::Id.eq(id))
+        .filter(Column::Role.ne(Role::Patron.code()))
+        .filter(Column::IsDisabled.eq(false))
+        .load_value(db)
+        .await
+}
+
+/// Whether an account exists and has no password yet.
+pub async fn lacks_password(db: &dyn Reader, id: AccountId) -> Result<bool> {
+    let accounts = Entity::find().filter(Column::Id.eq(id)).filter(Column::PasswordHash.is_null());
+    Ok(accounts.load_count(db).await? > 0)
+}
+
+/// Returns the account that the demo made for a role.
+pub async fn demo_account(db: &dyn Reader, role: Role) -> Result<Option<AccountId>> {
+    let accounts = Entity::find().filter(Column::IsDemo.eq(true)).filter(Column::Role.eq(role.code()));
+    accounts.select_only().column(Column::Id).load_value(db).await
+}
+
+/// Deletes a staff account. The caller must first have checked that this is allowed.
+pub async fn delete_staff_account(write: &Write, id: AccountId) -> Result<()> {
+    Entity::delete_many().filter(Column::Id.eq(id)).exec(write.sql()).await?;
+    Ok(())
+}

@@ -1,0 +1,33 @@
+//! The writes to notices and the outbox that other crates need.
+
+use sea_orm::sea_query::IntoCondition;
+use sea_orm::{EntityTrait, QueryFilter};
+use stemma_db::{Result, Write};
+use stemma_model::id::Kind;
+
+use crate::Transaction;
+use crate::policy::Policy;
+use crate::tables::{Mail, notice};
+
+/// Queues a mail to somebody who has no card. It does nothing if the library sends no mail.
+pub async fn mail_guest(tx: &mut Transaction<'_>, name: &str, address: &str, subject: &str, text: &str) -> Result<()> {
+    if !tx.sends_mail {
+        return Ok(());
+    }
+    let library = Policy::load(tx.db()).await?.name;
+    let mail = Mail {
+        id: tx.new_id(Kind::Mail).await?,
+        recipient: address.into(),
+        subject: subject.into(),
+        body: format!("Dear {name},\n\n{text}\n\n{library}\n"),
+        next_attempt_at: tx.now,
+        ..Mail::default()
+    };
+    tx.save(&mail).await
+}
+
+/// Deletes the notices that meet a condition.
+pub async fn delete_notices(write: &Write, condition: impl IntoCondition) -> Result<()> {
+    notice::Entity::delete_many().filter(condition).exec(write.sql()).await?;
+    Ok(())
+}
