@@ -12,8 +12,8 @@ use crate::library::{self, Library};
 use crate::{Result, say};
 use stemma_circulation::accounts::{Accounts, Policy, Profile, Role};
 
-/// More than any password that is taken, so that a wrong file is refused and not read whole.
-const LONGEST_LINE: u64 = 16_384;
+/// The most that is read of a password. It exceeds any valid one, so that a wrong file is refused and not read whole.
+const MAX_PASSWORD_LINE_BYTES: u64 = 16_384;
 
 #[derive(Subcommand)]
 pub enum AccountCommand {
@@ -80,7 +80,7 @@ pub async fn token(common: &Common, TokenCommand::Create { who, days }: TokenCom
     with_accounts(common, async |accounts| Ok(accounts.create_token(&who.name, who.role, days).await?)).await
 }
 
-/// Prints the line that the work returns.
+/// Opens the accounts, does some work with them, and prints the line that it returns.
 async fn with_accounts(common: &Common, work: impl AsyncFnOnce(Accounts) -> Result<String>) -> Result<ExitCode> {
     let library = Library::open(common, &library::folder(common, false)).await?;
     say(&work(Accounts::new(library.database.clone(), Policy::DEFAULT)).await?);
@@ -91,7 +91,7 @@ async fn with_accounts(common: &Common, work: impl AsyncFnOnce(Accounts) -> Resu
 fn read_password() -> Result<String> {
     if !std::io::stdin().is_terminal() {
         let mut line = String::new();
-        let read = std::io::stdin().lock().take(LONGEST_LINE).read_line(&mut line);
+        let read = std::io::stdin().lock().take(MAX_PASSWORD_LINE_BYTES).read_line(&mut line);
         read.map_err(|cause| format!("the password cannot be read from standard input: {cause}"))?;
         return Ok(line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).into());
     }

@@ -42,7 +42,7 @@ pub struct Move {
     to: String,
 }
 
-/// The file appears only once it is whole and on the disk, and only its owner can read it.
+/// Writes a backup. The file appears only once it is whole and on the disk, and only its owner can read it.
 pub async fn back_up(common: &Common, Backup { file, overwrite }: Backup) -> Result<ExitCode> {
     let unwritable = |cause: std::io::Error| format!("{} cannot be written: {cause}", file.display());
     match file.symlink_metadata() {
@@ -55,8 +55,8 @@ pub async fn back_up(common: &Common, Backup { file, overwrite }: Backup) -> Res
     let draft = tempfile::Builder::new().prefix(".stemma-backup-").tempfile_in(folder).map_err(unwritable)?;
     let rows = write(&database, draft.as_file()).await?;
     draft.as_file().sync_all().map_err(unwritable)?;
-    let kept = if overwrite { draft.persist(&file) } else { draft.persist_noclobber(&file) };
-    kept.map_err(|cause| unwritable(cause.error))?;
+    let persisted = if overwrite { draft.persist(&file) } else { draft.persist_noclobber(&file) };
+    persisted.map_err(|cause| unwritable(cause.error))?;
     database.close().await?;
     say(&format!("{rows} rows are backed up in {}.", file.display()));
     Ok(ExitCode::SUCCESS)
@@ -78,21 +78,21 @@ pub async fn restore(common: &Common, Restore { file, overwrite }: Restore) -> R
     Ok(ExitCode::SUCCESS)
 }
 
-/// The graph and the index stay, since the change log is the same.
+/// Moves a library from SQLite to PostgreSQL. The graph and the index stay, since the change log is the same.
 pub async fn move_to_postgres(common: &Common, Move { to }: Move) -> Result<ExitCode> {
     if common.database_url.is_some() {
         return Err("`move` takes a library from SQLite: unset database-url, or use `backup` and `restore`".into());
     }
     let (library, _lock) = open_alone(common, &library::existing_folder(common)?, "move").await?;
     let target = Database::open(library::postgres(&to, "--to")?).await?;
-    // Nothing may be written that would be left behind.
-    let turn = library.database.write().await?;
+    // The write lock is held throughout, since anything written now would be left behind.
+    let write_lock = library.database.write().await?;
     let mut copy = tempfile::tempfile_in(&library.folder)?;
     write(&library.database, &copy).await?;
     copy.rewind()?;
     let rows = target.restore(read(copy)?, false).await?;
     library::mark_as_on_postgres(&library.folder)?;
-    drop(turn);
+    drop(write_lock);
     target.close().await?;
     library.database.close().await?;
     let former = Location::set_sqlite_aside(&library.folder)?;
@@ -107,7 +107,7 @@ async fn write(database: &Database, file: &File) -> Result<u64> {
     Ok(rows)
 }
 
-/// Gzipped or not.
+/// Opens a backup, whether it is gzipped or not.
 fn read(file: File) -> std::io::Result<Box<dyn BufRead + Send>> {
     let mut source = BufReader::new(file);
     let is_gzipped = source.fill_buf()?.starts_with(&[0x1f, 0x8b]);

@@ -39,14 +39,16 @@ pub async fn run(common: &Common, options: Evaluate) -> Result<ExitCode> {
     if labels.are_pairs {
         let pairs: Vec<_> =
             labels.rows.iter().filter_map(|[one, other]| families.get(one).zip(families.get(other))).collect();
-        let (found, all) = (pairs.iter().filter(|(one, other)| one == other).count() as u64, pairs.len() as u64);
+        let found = pairs.iter().filter(|(one, other)| one == other).count() as u64;
+        let all = pairs.len() as u64;
         say(&format!("Recall: {} ({found} of {all} labelled pairs are together)", share(found, all)));
         return Ok(ExitCode::SUCCESS);
     }
     let works: FxHashMap<&String, &String> = labels.rows.iter().map(|[number, work]| (number, work)).collect();
     let both = || works.iter().filter_map(|(number, work)| Some((families.get(*number)?, *work)));
-    let (agreed, made, labelled) =
-        (equal_pairs(both()), equal_pairs(both().map(|it| it.0)), equal_pairs(both().map(|it| it.1)));
+    let agreed = equal_pairs(both());
+    let made = equal_pairs(both().map(|(family, _)| family));
+    let labelled = equal_pairs(both().map(|(_, label)| label));
     say(&format!("Precision: {} ({agreed} of {made} pairs that are together are labelled so)", share(agreed, made)));
     say(&format!("Recall: {} ({agreed} of {labelled} labelled pairs are together)", share(agreed, labelled)));
     Ok(ExitCode::SUCCESS)

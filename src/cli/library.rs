@@ -12,7 +12,7 @@ use stemma_graph::Copies;
 use stemma_projections::locks::ProjectionLock;
 use stemma_projections::{Existing, Projections};
 
-/// Left in a data folder whose records are in PostgreSQL.
+/// The name of an empty file that marks a data folder whose records are in PostgreSQL.
 const ON_POSTGRES: &str = "on-postgresql";
 
 pub struct Library {
@@ -24,12 +24,12 @@ pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
     common.data.clone().unwrap_or_else(|| if is_demo { "stemma-demo" } else { "stemma-data" }.into())
 }
 
-/// Where the graph, exports and protocols get the facts about copies.
+/// Returns where the graph, exports and protocols get the facts about copies.
 pub fn copies() -> Arc<dyn Copies> {
     Arc::new(PublishedCopies)
 }
 
-/// For a command that must not start a library.
+/// Returns the data folder, for a command that must not create a library.
 pub fn existing_folder(common: &Common) -> Result<PathBuf> {
     let folder = folder(common, false);
     if common.database_url.is_none() && !Location::has_sqlite(&folder) && !folder.join(ON_POSTGRES).exists() {
@@ -39,8 +39,8 @@ pub fn existing_folder(common: &Common) -> Result<PathBuf> {
 }
 
 pub fn postgres<'a>(url: &'a str, setting: &str) -> Result<Location<'a>> {
-    let is_sound = url.starts_with("postgres://") || url.starts_with("postgresql://");
-    if is_sound { Ok(Location::Postgres(url)) } else { Err(format!("{setting} must start with postgres://").into()) }
+    let is_valid = url.starts_with("postgres://") || url.starts_with("postgresql://");
+    if is_valid { Ok(Location::Postgres(url)) } else { Err(format!("{setting} must start with postgres://").into()) }
 }
 
 pub fn mark_as_on_postgres(folder: &Path) -> std::io::Result<()> {
@@ -48,13 +48,13 @@ pub fn mark_as_on_postgres(folder: &Path) -> std::io::Result<()> {
 }
 
 impl Library {
-    /// Creates what is missing.
+    /// Opens a library, and creates its folder and database if they are missing.
     pub async fn open(common: &Common, folder: &Path) -> Result<Self> {
         let unusable = |cause: std::io::Error| format!("the data folder {} cannot be used: {cause}", folder.display());
         std::fs::create_dir_all(folder).map_err(unusable)?;
         let location = match &common.database_url {
             Some(url) => postgres(url, "database-url")?,
-            // Else a forgotten setting would start an empty library, and clear the real one's graph.
+            // Otherwise a forgotten setting would start an empty library, and clear the real one's graph.
             None if folder.join(ON_POSTGRES).exists() => {
                 return Err(
                     format!("the records of {} are in PostgreSQL: give --database-url", folder.display()).into()

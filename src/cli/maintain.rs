@@ -9,7 +9,7 @@ use crate::{Result, complain, say};
 use stemma_projections::Existing;
 use stemma_projections::locks::ProjectionLock;
 
-const FAULTS_SHOWN: usize = 20;
+const MAX_FAULTS_SHOWN: usize = 20;
 
 pub async fn check(common: &Common) -> Result<ExitCode> {
     let (library, lock) = open_alone(common, &library::existing_folder(common)?, "check").await?;
@@ -20,16 +20,21 @@ pub async fn check(common: &Common) -> Result<ExitCode> {
 
     let faults = [&findings.in_database[..], &findings.in_projections].concat();
     if faults.is_empty() {
-        let (works, editions, triples) = (findings.works, findings.editions, findings.triples);
+        let works = findings.works;
+        let editions = findings.editions;
+        let triples = findings.triples;
         say(&format!(
             "The database, the graph and the index agree: {works} works, {editions} editions, {triples} triples."
         ));
         return Ok(ExitCode::SUCCESS);
     }
-    faults.iter().take(FAULTS_SHOWN).for_each(|fault| complain(fault));
-    let advice = match findings.in_database.is_empty() {
-        true => "`stemma rebuild` mends the graph and the index.",
-        false => "The database itself is at fault, which a rebuild does not mend.",
+    for fault in faults.iter().take(MAX_FAULTS_SHOWN) {
+        complain(fault);
+    }
+    let advice = if findings.in_database.is_empty() {
+        "`stemma rebuild` mends the graph and the index."
+    } else {
+        "The database itself is at fault, which a rebuild does not mend."
     };
     say(&format!("Faults found: {}. {advice}", faults.len()));
     Ok(ExitCode::FAILURE)
@@ -44,6 +49,7 @@ pub async fn rebuild(common: &Common, base_url: BaseUrl) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Opens a library with the lock on its projections, or refuses if a server is running.
 pub async fn open_alone(common: &Common, folder: &Path, command: &str) -> Result<(Library, ProjectionLock)> {
     let library = Library::open(common, folder).await?;
     let refusal = || {

@@ -1,4 +1,4 @@
-//! The TOML file of settings. Its values become the flags' defaults, so flags and variables go before it.
+//! The TOML file of settings. Its values become the flags' defaults, so flags and variables override it.
 
 use std::path::Path;
 
@@ -21,7 +21,7 @@ pub fn parse_arguments() -> Result<Arguments> {
 
 fn with_file(file: &Path) -> Result<Arguments> {
     let text = std::fs::read(file)?;
-    // Notepad and PowerShell mark their files, and may write UTF-16.
+    // Notepad and PowerShell write a byte order mark, and may write UTF-16. `decode` follows the mark.
     let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&text);
     if is_damaged {
         return Err("the file is not in UTF-8".into());
@@ -29,9 +29,10 @@ fn with_file(file: &Path) -> Result<Arguments> {
     let settings: Table = text.parse()?;
     let mut command = Arguments::command();
     for (name, value) in &settings {
-        let is_it = |flag: &Arg| flag.get_env().is_some() && flag.get_long() == Some(name) && name != "config";
+        let is_this_setting =
+            |flag: &Arg| flag.get_env().is_some() && flag.get_long() == Some(name) && name != "config";
         let commands = || std::iter::once(&command).chain(command.get_subcommands());
-        let Some(flag) = commands().flat_map(|it| it.get_arguments()).find(|flag| is_it(flag)) else {
+        let Some(flag) = commands().flat_map(|it| it.get_arguments()).find(|flag| is_this_setting(flag)) else {
             return Err(format!("there is no setting `{name}`").into());
         };
         let texts = texts(value).ok_or_else(|| format!("`{name}` must be a text, a number or a list of texts"))?;
@@ -40,7 +41,7 @@ fn with_file(file: &Path) -> Result<Arguments> {
         }
         // clap wants defaults that live for ever, and these are read once.
         let texts: Vec<&'static str> = texts.into_iter().map(|text| &*text.leak()).collect();
-        let set = |flag: Arg| if is_it(&flag) { flag.default_values(texts.clone()) } else { flag };
+        let set = |flag: Arg| if is_this_setting(&flag) { flag.default_values(texts.clone()) } else { flag };
         command = command.mut_args(set).mut_subcommands(|subcommand| subcommand.mut_args(set));
     }
     let matches = command

@@ -2,8 +2,10 @@
 //!
 //! An entity owns the triples about its own IRI and about that IRI's fragments, and no others. Each link is stated
 //! once, and read backwards through the store's object index.
+//!
+//! This is the only crate that opens RocksDB. It reads SQL and never writes it.
 
-mod citations_around;
+mod citation_walks;
 mod describe;
 mod page;
 mod snapshot;
@@ -22,7 +24,7 @@ use oxigraph::model::{GraphNameRef, NamedNode, NamedOrBlankNode, Quad, Term};
 use oxigraph::store::Store;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub use citations_around::{Along, Neighborhood};
+pub use citation_walks::{Along, Neighborhood};
 pub use oxigraph::store::StorageError as Error;
 pub use page::Page;
 pub use snapshot::Snapshot;
@@ -31,7 +33,7 @@ use stemma_model::id::Id;
 pub use vocabulary::{HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM};
 pub use walks::OutOfTime;
 
-/// Raised whenever the same catalog would give other triples, which rebuilds the graph.
+/// Raise this whenever the same catalog would give other triples. The graph is then rebuilt.
 pub const VERSION: u32 = 1;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -48,7 +50,7 @@ pub type Digests = FxHashMap<Option<Id>, u64>;
 impl Graph {
     pub fn open(folder: &Path, base_url: &str) -> Result<Self> {
         let store = Store::open(folder)?;
-        // Those that a server left when it ended.
+        // A server that was killed leaves its snapshots behind.
         let _ = std::fs::remove_dir_all(folder.join(snapshot::FOLDER));
         Ok(Self { store, folder: folder.into(), base_url: base_url.into() })
     }
@@ -61,7 +63,7 @@ impl Graph {
         &self.base_url
     }
 
-    /// What the last update was committed with.
+    /// Returns the checkpoint that the last update was committed with.
     pub fn checkpoint(&self) -> Result<Option<String>> {
         let stated = self.store.quads_for_pattern(None, None, None, Some(vocabulary::CHECKPOINT.into())).next();
         Ok(stated.transpose()?.and_then(|quad| match quad.object {
@@ -74,9 +76,10 @@ impl Graph {
         self.store.is_empty()
     }
 
-    /// Reads the whole graph. Also returns the number of its triples.
+    /// Reads the whole graph, and returns each entity's digest and the number of triples.
     pub fn digests(&self) -> Result<(Digests, usize)> {
-        let (mut digests, mut count) = (Digests::default(), 0);
+        let mut digests = Digests::default();
+        let mut count = 0;
         for quad in self.store.quads_for_pattern(None, None, None, Some(GraphNameRef::DefaultGraph)) {
             let quad = quad?;
             let owner = match &quad.subject {
@@ -99,7 +102,7 @@ impl Graph {
     }
 }
 
-/// The digest of an entity that has these triples. One with no triples has none.
+/// Returns the digest of an entity that has these triples, or `None` if there are none.
 pub fn digest(quads: &[Quad]) -> Option<u64> {
     stemma_model::distinct(quads).into_iter().map(hash).reduce(u64::wrapping_add)
 }

@@ -1,4 +1,4 @@
-//! Some entities and copies, read from the tables with all that their triples are made from.
+//! A batch of entities and copies, read from SQL with all that their triples are made from.
 
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ impl Page {
     /// How many ids to read at a time.
     pub const SIZE: usize = 500;
 
-    /// Every id that may have triples, in order.
+    /// Returns every id that may have triples, in order.
     pub async fn all_ids(database: &Database, copies: &dyn Copies) -> Result<Vec<Id>> {
         let mut ids = store::all_ids(database.reader(), Kind::STORED).await?;
         ids.extend(copies.all_ids(database).await?);
@@ -44,12 +44,12 @@ impl Page {
         Ok(page)
     }
 
-    /// The relations and references that run from a work.
+    /// Returns the relations and references that run from a work.
     pub fn links_from(&self, id: Id) -> &[Link] {
         self.links.get(&Some(id)).map_or(&[], Vec::as_slice)
     }
 
-    /// The triples that an id owns. What is gone or not public has none.
+    /// Returns the triples that an id owns. An entity that is deleted or not public has none.
     pub fn quads(&self, base_url: &str, id: Id) -> Vec<Quad> {
         match (self.entities.get(&id), self.copies.get(&id)) {
             (Some(entity), _) => describe::entity(base_url, id, entity, self.links_from(id)),

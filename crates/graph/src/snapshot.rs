@@ -6,10 +6,10 @@ use tempfile::TempDir;
 
 use crate::{Graph, Result};
 
-/// Inside the graph's own folder, since the files are shared by hard links.
+/// The folder of snapshots. It is inside the graph's own, since the files are shared by hard links.
 pub(crate) const FOLDER: &str = "snapshots";
 
-/// Its folder goes when it is dropped.
+/// A read-only copy of the graph. Its folder is deleted when it is dropped.
 pub struct Snapshot {
     parent: TempDir,
     /// The graph's checkpoint when it was taken.
@@ -28,7 +28,8 @@ fn store_in(parent: &Path) -> std::path::PathBuf {
 
 impl Graph {
     pub fn snapshot(&self) -> Result<Snapshot> {
-        let (checkpoint, folder) = (self.checkpoint()?, self.folder.join(FOLDER));
+        let checkpoint = self.checkpoint()?;
+        let folder = self.folder.join(FOLDER);
         std::fs::create_dir_all(&folder)?;
         let parent = TempDir::new_in(folder)?;
         self.store.backup(store_in(parent.path()))?;

@@ -134,7 +134,7 @@ fn the_ontology_describes_exactly_the_terms_of_our_own_that_are_used() {
         include_str!("describe/instance.rs"),
         include_str!("describe/named.rs"),
     ];
-    let uses = sources.iter().flat_map(|source| source.split("stemma!(\"").skip(1));
+    let uses = sources.iter().flat_map(|source| source.split("iri!(stemma: \"").skip(1));
     let used: BTreeSet<String> =
         uses.map(|rest| format!("<urn:stemma:term:{}>", rest.split('"').next().unwrap())).collect();
     let ontology = RdfParser::from_format(RdfFormat::Turtle).for_slice(stemma_ontology::VOCABULARY);

@@ -17,8 +17,8 @@ pub struct Triples<'a> {
     quads: Vec<Quad>,
 }
 
-/// The subject of the next statements.
-pub struct About<'t, 'a> {
+/// A node that is being described: the subject of the triples that its methods add.
+pub struct Resource<'t, 'a> {
     triples: &'t mut Triples<'a>,
     subject: NamedNode,
 }
@@ -28,8 +28,8 @@ impl<'a> Triples<'a> {
         Self { base_url, root: format!("{base_url}{id}"), fragments: Vec::new(), quads: Vec::with_capacity(48) }
     }
 
-    pub fn root(&mut self) -> About<'_, 'a> {
-        About { subject: NamedNode::new_unchecked(&self.root), triples: self }
+    pub fn root(&mut self) -> Resource<'_, 'a> {
+        Resource { subject: NamedNode::new_unchecked(&self.root), triples: self }
     }
 
     pub fn into_quads(self) -> Vec<Quad> {
@@ -46,14 +46,14 @@ impl<'a> Triples<'a> {
     }
 }
 
-impl<'a> About<'_, 'a> {
-    pub fn state(&mut self, predicate: Iri, object: impl Into<Term>) -> &mut Self {
+impl<'a> Resource<'_, 'a> {
+    pub fn add(&mut self, predicate: Iri, object: impl Into<Term>) -> &mut Self {
         self.triples.quads.push(Quad::new(self.subject.clone(), predicate, object, GraphName::DefaultGraph));
         self
     }
 
-    pub fn is(&mut self, class: Iri) -> &mut Self {
-        self.state(rdf::TYPE, class)
+    pub fn add_type(&mut self, class: Iri) -> &mut Self {
+        self.add(rdf::TYPE, class)
     }
 
     pub fn label(&mut self, text: &str) -> &mut Self {
@@ -62,7 +62,7 @@ impl<'a> About<'_, 'a> {
 
     pub fn texts(&mut self, predicate: Iri, texts: impl IntoIterator<Item = impl Display>) -> &mut Self {
         for text in texts {
-            self.state(predicate, Literal::new_simple_literal(text.to_string()));
+            self.add(predicate, Literal::new_simple_literal(text.to_string()));
         }
         self
     }
@@ -70,30 +70,30 @@ impl<'a> About<'_, 'a> {
     pub fn links(&mut self, predicate: Iri, ids: impl IntoIterator<Item = Id>) -> &mut Self {
         for id in ids {
             let node = NamedNode::new_unchecked(format!("{}{id}", self.triples.base_url));
-            self.state(predicate, node);
+            self.add(predicate, node);
         }
         self
     }
 
-    /// Addresses that come from records. One that is no valid IRI is kept as text.
+    /// Adds URLs that come from records. One that is not a valid IRI is added as a literal.
     pub fn addresses(&mut self, predicate: Iri, addresses: impl IntoIterator<Item = impl AsRef<str>>) -> &mut Self {
         for address in addresses {
             match NamedNode::new(address.as_ref()) {
-                Ok(node) => self.state(predicate, node),
+                Ok(node) => self.add(predicate, node),
                 Err(_) => self.texts(predicate, [address.as_ref()]),
             };
         }
         self
     }
 
-    /// Links to a new fragment, named after the predicate, and turns to it.
-    pub fn part(&mut self, predicate: Iri) -> About<'_, 'a> {
+    /// Links to a new fragment, named after the predicate, and returns that fragment.
+    pub fn new_fragment(&mut self, predicate: Iri) -> Resource<'_, 'a> {
         let node = self.triples.fragment(predicate.as_str().rsplit(['/', '#', ':']).next().unwrap_or_default());
-        self.state(predicate, node.clone());
-        About { triples: self.triples, subject: node }
+        self.add(predicate, node.clone());
+        Resource { triples: self.triples, subject: node }
     }
 
-    /// A fragment with a class and a label for each text.
+    /// Adds a fragment with a class and a label for each text.
     pub fn labelled(
         &mut self,
         predicate: Iri,
@@ -101,20 +101,20 @@ impl<'a> About<'_, 'a> {
         texts: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> &mut Self {
         for text in texts {
-            self.part(predicate).is(class).label(text.as_ref());
+            self.new_fragment(predicate).add_type(class).label(text.as_ref());
         }
         self
     }
 
-    /// An RDF list of labelled fragments.
+    /// Adds an RDF list of labelled fragments.
     pub fn list(&mut self, predicate: Iri, labels: impl IntoIterator<Item = impl AsRef<str>>) {
-        let mut cell = About { subject: self.subject.clone(), triples: self.triples };
+        let mut cell = Resource { subject: self.subject.clone(), triples: self.triples };
         let mut predicate = predicate;
         for label in labels {
-            cell.subject = cell.part(predicate).subject;
-            cell.part(rdf::FIRST).label(label.as_ref());
+            cell.subject = cell.new_fragment(predicate).subject;
+            cell.new_fragment(rdf::FIRST).label(label.as_ref());
             predicate = rdf::REST;
         }
-        cell.state(predicate, rdf::NIL);
+        cell.add(predicate, rdf::NIL);
     }
 }

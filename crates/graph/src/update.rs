@@ -9,14 +9,14 @@ use crate::{Graph, Result};
 use stemma_model::id::Id;
 
 /// Up to this many triples, a transaction is quicker than the bulk loader.
-const LARGEST_TRANSACTION: usize = 20_000;
-/// Triples for one thread of the bulk loader. This bounds its memory.
+const MAX_TRANSACTION_TRIPLES: usize = 20_000;
+/// The number of triples for one thread of the bulk loader. This bounds its memory.
 const BULK_BATCH: usize = 400_000;
 const BULK_THREADS: usize = 2;
 
 pub struct Update<'a> {
     graph: &'a Graph,
-    /// Then there is nothing to compare with.
+    /// Whether the graph was empty, so that there are no old triples to compare with.
     was_empty: bool,
     added: Vec<Quad>,
     removed: Vec<Quad>,
@@ -28,10 +28,11 @@ impl Graph {
         Ok(Update { graph: self, was_empty: self.is_empty()?, added: Vec::new(), removed: Vec::new(), loader: None })
     }
 
-    /// The triples about an entity, and about the fragments that they lead to.
-    fn stated(&self, id: Id) -> Result<FxHashSet<Quad>> {
+    /// Returns the stored triples about an entity, and about the fragments that they lead to.
+    fn stored(&self, id: Id) -> Result<FxHashSet<Quad>> {
         let fragment_start = format!("{}#", self.uri(id));
-        let (mut quads, mut subjects) = (FxHashSet::default(), vec![self.node(id)]);
+        let mut quads = FxHashSet::default();
+        let mut subjects = vec![self.node(id)];
         while let Some(subject) = subjects.pop() {
             let subject = Some(subject.as_ref().into());
             for quad in self.store.quads_for_pattern(subject, None, None, Some(GraphNameRef::DefaultGraph)) {
@@ -52,25 +53,27 @@ impl Graph {
 impl Update<'_> {
     /// Replaces the triples that an id owns.
     pub fn put(&mut self, id: Id, wanted: Vec<Quad>) -> Result<()> {
-        let stated = if self.was_empty { FxHashSet::default() } else { self.graph.stated(id)? };
-        if stated.is_empty() {
+        let stored = if self.was_empty { FxHashSet::default() } else { self.graph.stored(id)? };
+        if stored.is_empty() {
             self.added.extend(wanted);
         } else {
             let wanted: FxHashSet<Quad> = wanted.into_iter().collect();
-            self.removed.extend(stated.difference(&wanted).cloned());
-            self.added.extend(wanted.difference(&stated).cloned());
+            self.removed.extend(stored.difference(&wanted).cloned());
+            self.added.extend(wanted.difference(&stored).cloned());
         }
-        if self.removed.len() > LARGEST_TRANSACTION {
+        if self.removed.len() > MAX_TRANSACTION_TRIPLES {
             self.transact(Vec::new(), None)?;
         }
         if self.added.len() >= BULK_BATCH { self.load_in_bulk() } else { Ok(()) }
     }
 
     pub fn commit(mut self, checkpoint: &str) -> Result<()> {
-        if self.added.len() > LARGEST_TRANSACTION {
+        if self.added.len() > MAX_TRANSACTION_TRIPLES {
             self.load_in_bulk()?;
         }
-        self.loader.take().map(BulkLoader::commit).transpose()?;
+        if let Some(loader) = self.loader.take() {
+            loader.commit()?;
+        }
         let added = std::mem::take(&mut self.added);
         self.transact(added, Some(checkpoint))
     }
@@ -91,11 +94,17 @@ impl Update<'_> {
 
     fn transact(&mut self, added: Vec<Quad>, checkpoint: Option<&str>) -> Result<()> {
         let mut transaction = self.graph.store.start_transaction()?;
-        self.removed.drain(..).for_each(|quad| transaction.remove(&quad));
-        added.iter().for_each(|quad| transaction.insert(quad));
+        for quad in self.removed.drain(..) {
+            transaction.remove(&quad);
+        }
+        for quad in &added {
+            transaction.insert(quad);
+        }
         if let Some(checkpoint) = checkpoint {
             let quad = |text: &str| Quad::new(CHECKPOINT, CHECKPOINT, Literal::new_simple_literal(text), CHECKPOINT);
-            self.graph.checkpoint()?.iter().for_each(|former| transaction.remove(&quad(former)));
+            if let Some(former) = self.graph.checkpoint()? {
+                transaction.remove(&quad(&former));
+            }
             transaction.insert(&quad(checkpoint));
         }
         transaction.commit()

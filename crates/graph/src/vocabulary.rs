@@ -6,66 +6,57 @@ use stemma_model::link::RelationKind;
 
 pub type Iri = NamedNodeRef<'static>;
 
+/// Makes a constant IRI from a prefix and a local name, as in `iri!(bf: "Work")`.
+///
+/// `lc` is for the Library of Congress's code lists, and `stemma` for the terms in `ontology/stemma.ttl`.
 macro_rules! iri {
+    (bf: $name:literal) => {
+        iri!("http://id.loc.gov/ontologies/bibframe/", $name)
+    };
+    (bflc: $name:literal) => {
+        iri!("http://id.loc.gov/ontologies/bflc/", $name)
+    };
+    (mads: $name:literal) => {
+        iri!("http://www.loc.gov/mads/rdf/v1#", $name)
+    };
+    (lc: $name:literal) => {
+        iri!("http://id.loc.gov/vocabulary/", $name)
+    };
+    (stemma: $name:literal) => {
+        iri!("urn:stemma:term:", $name)
+    };
     ($namespace:literal, $name:literal) => {
         oxigraph::model::NamedNodeRef::new_unchecked(concat!($namespace, $name))
     };
 }
-macro_rules! bf {
-    ($name:literal) => {
-        $crate::vocabulary::iri!("http://id.loc.gov/ontologies/bibframe/", $name)
-    };
-}
-macro_rules! bflc {
-    ($name:literal) => {
-        $crate::vocabulary::iri!("http://id.loc.gov/ontologies/bflc/", $name)
-    };
-}
-macro_rules! mads {
-    ($name:literal) => {
-        $crate::vocabulary::iri!("http://www.loc.gov/mads/rdf/v1#", $name)
-    };
-}
-/// An entry of one of the Library of Congress's code lists.
-macro_rules! lc {
-    ($name:literal) => {
-        $crate::vocabulary::iri!("http://id.loc.gov/vocabulary/", $name)
-    };
-}
-/// One of the terms in `ontology/stemma.ttl`.
-macro_rules! stemma {
-    ($name:literal) => {
-        $crate::vocabulary::iri!("urn:stemma:term:", $name)
-    };
-}
-pub(crate) use {bf, bflc, iri, lc, mads, stemma};
+pub(crate) use iri;
 
-/// Names the one graph other than the default, which holds the place in the change log.
+/// The one named graph, which holds the position in the change log.
 pub const CHECKPOINT: Iri = iri!("urn:stemma:", "checkpoint");
 pub const EDTF: Iri = iri!("http://id.loc.gov/datatypes/", "edtf");
 
-/// The links downwards, which the graph leaves to be derived.
-pub const HAS_EXPRESSION: Iri = bf!("hasExpression");
-pub const HAS_INSTANCE: Iri = bf!("hasInstance");
-pub const HAS_ITEM: Iri = bf!("hasItem");
+/// The links from a hub down to a copy. The graph stores only their inverses.
+pub const HAS_EXPRESSION: Iri = iri!(bf: "hasExpression");
+pub const HAS_INSTANCE: Iri = iri!(bf: "hasInstance");
+pub const HAS_ITEM: Iri = iri!(bf: "hasItem");
 
 pub fn relationship(kind: RelationKind) -> Iri {
     use RelationKind::*;
     match kind {
-        TranslationOf => lc!("relationship/translationof"),
-        TranslatedAs => lc!("relationship/translatedas"),
-        AdaptationOf => stemma!("adaptationOf"),
-        AdaptedAs => stemma!("adaptedAs"),
-        PartOf => lc!("relationship/partof"),
-        HasPart => lc!("relationship/part"),
-        PrecededBy => lc!("relationship/precededby"),
-        SucceededBy => lc!("relationship/succeededby"),
-        InSeries => lc!("relationship/series"),
-        SeriesOf => lc!("relationship/seriesof"),
-        SupplementTo => lc!("relationship/supplementto"),
-        HasSupplement => lc!("relationship/supplement"),
-        OtherEdition => lc!("relationship/otheredition"),
-        OtherFormat => lc!("relationship/otherphysicalformat"),
-        RelatedTo => lc!("relationship/relatedwork"),
+        TranslationOf => iri!(lc: "relationship/translationof"),
+        TranslatedAs => iri!(lc: "relationship/translatedas"),
+        AdaptationOf => iri!(stemma: "adaptationOf"),
+        AdaptedAs => iri!(stemma: "adaptedAs"),
+        PartOf => iri!(lc: "relationship/partof"),
+        HasPart => iri!(lc: "relationship/part"),
+        PrecededBy => iri!(lc: "relationship/precededby"),
+        SucceededBy => iri!(lc: "relationship/succeededby"),
+        InSeries => iri!(lc: "relationship/series"),
+        SeriesOf => iri!(lc: "relationship/seriesof"),
+        SupplementTo => iri!(lc: "relationship/supplementto"),
+        HasSupplement => iri!(lc: "relationship/supplement"),
+        OtherEdition => iri!(lc: "relationship/otheredition"),
+        OtherFormat => iri!(lc: "relationship/otherphysicalformat"),
+        RelatedTo => iri!(lc: "relationship/relatedwork"),
     }
 }

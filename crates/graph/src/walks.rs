@@ -5,7 +5,7 @@ use std::time::Instant;
 use oxigraph::model::{GraphNameRef, NamedOrBlankNode, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::vocabulary::{Iri, bf, mads, stemma};
+use crate::vocabulary::{Iri, iri};
 use crate::{Graph, Result};
 use stemma_model::id::{Id, Kind};
 
@@ -15,56 +15,56 @@ pub struct OutOfTime;
 
 impl Graph {
     pub fn works_of_hub(&self, hub: Id) -> Result<Vec<Id>> {
-        self.pointing_to(hub, bf!("expressionOf"))
+        self.subjects_of(hub, iri!(bf: "expressionOf"))
     }
 
-    /// The works in the same hub, or the work alone.
+    /// Returns the works in the same hub, or just this work if it has no hub.
     pub fn family_of(&self, work: Id) -> Result<Vec<Id>> {
-        match self.pointed_at(work, bf!("expressionOf"))?.first() {
+        match self.objects_of(work, iri!(bf: "expressionOf"))?.first() {
             Some(hub) => self.works_of_hub(*hub),
             None => Ok(vec![work]),
         }
     }
 
     pub fn instances_of(&self, work: Id) -> Result<Vec<Id>> {
-        self.pointing_to(work, bf!("instanceOf"))
+        self.subjects_of(work, iri!(bf: "instanceOf"))
     }
 
-    /// Those that the work states, then the inverses of those that others state about it.
+    /// Returns the relations that the work states, then the inverses of those that others state about it.
     pub fn relations_of(&self, work: Id) -> Result<Vec<Id>> {
-        let mut relations = self.pointed_at(work, bf!("relation"))?;
-        let incoming = self.pointing_to(work, bf!("associatedResource"))?;
+        let mut relations = self.objects_of(work, iri!(bf: "relation"))?;
+        let incoming = self.subjects_of(work, iri!(bf: "associatedResource"))?;
         relations.extend(incoming.into_iter().map(|relation| relation.with_kind(Kind::InverseRelation)));
         Ok(relations)
     }
 
-    /// The bibliography of a work or an edition.
+    /// Returns the references in the bibliography of a work or an edition.
     pub fn references_of(&self, citing: Id) -> Result<Vec<Id>> {
-        self.pointing_to(citing, stemma!("citing"))
+        self.subjects_of(citing, iri!(stemma: "citing"))
     }
 
     pub fn cites(&self, work: Id) -> Result<Vec<Id>> {
-        self.pointed_at(work, bf!("references"))
+        self.objects_of(work, iri!(bf: "references"))
     }
 
     pub fn cited_by(&self, work: Id) -> Result<Vec<Id>> {
-        self.pointing_to(work, bf!("references"))
+        self.subjects_of(work, iri!(bf: "references"))
     }
 
     pub fn broader(&self, subject: Id) -> Result<Vec<Id>> {
-        self.pointed_at(subject, mads!("hasBroaderAuthority"))
+        self.objects_of(subject, iri!(mads: "hasBroaderAuthority"))
     }
 
     pub fn narrower(&self, subject: Id) -> Result<Vec<Id>> {
-        self.pointing_to(subject, mads!("hasBroaderAuthority"))
+        self.subjects_of(subject, iri!(mads: "hasBroaderAuthority"))
     }
 
-    /// The agents and subjects that lie in a place.
+    /// Returns the agents and subjects that lie in a place.
     pub fn in_region(&self, place: Id) -> Result<Vec<Id>> {
-        self.pointing_to(place, stemma!("region"))
+        self.subjects_of(place, iri!(stemma: "region"))
     }
 
-    /// The subjects and all below them.
+    /// Returns the subjects and all the narrower ones below them.
     pub fn with_all_narrower(&self, subjects: &[Id], deadline: Instant) -> Result<Result<Vec<Id>, OutOfTime>> {
         let mut seen: FxHashSet<Id> = FxHashSet::default();
         let mut waiting = subjects.to_vec();
@@ -79,7 +79,7 @@ impl Graph {
         Ok(Ok(seen.into_iter().collect()))
     }
 
-    /// A shortest chain of at most `steps` citations. It is sought from both ends, the narrower front first.
+    /// Returns a shortest chain of at most `steps` citations. It searches from both ends, the smaller frontier first.
     pub fn citation_path(
         &self,
         from: Id,
@@ -91,13 +91,13 @@ impl Graph {
             return Ok(Ok(Some(vec![from])));
         }
         let mut reached: [FxHashMap<Id, Option<Id>>; 2] = [from, to].map(|end| [(end, None)].into_iter().collect());
-        let mut fronts = [vec![from], vec![to]];
+        let mut frontiers = [vec![from], vec![to]];
         for _ in 0..steps {
-            let side = usize::from(fronts[1].len() < fronts[0].len());
-            if fronts[side].is_empty() {
+            let side = usize::from(frontiers[1].len() < frontiers[0].len());
+            if frontiers[side].is_empty() {
                 break;
             }
-            for work in std::mem::take(&mut fronts[side]) {
+            for work in std::mem::take(&mut frontiers[side]) {
                 if Instant::now() > deadline {
                     return Ok(Err(OutOfTime));
                 }
@@ -106,7 +106,7 @@ impl Graph {
                         continue;
                     }
                     reached[side].insert(next, Some(work));
-                    fronts[side].push(next);
+                    frontiers[side].push(next);
                     if reached[1 - side].contains_key(&next) {
                         let trail = |side: usize| {
                             std::iter::successors(Some(next), |at| reached[side][at]).collect::<Vec<Id>>()
@@ -119,7 +119,7 @@ impl Graph {
         Ok(Ok(None))
     }
 
-    fn pointed_at(&self, subject: Id, predicate: Iri) -> Result<Vec<Id>> {
+    fn objects_of(&self, subject: Id, predicate: Iri) -> Result<Vec<Id>> {
         let (subject, graph) = (self.node(subject), Some(GraphNameRef::DefaultGraph));
         let mut ids = Vec::new();
         for quad in self.store.quads_for_pattern(Some(subject.as_ref().into()), Some(predicate), None, graph) {
@@ -131,7 +131,7 @@ impl Graph {
         Ok(ids)
     }
 
-    fn pointing_to(&self, object: Id, predicate: Iri) -> Result<Vec<Id>> {
+    fn subjects_of(&self, object: Id, predicate: Iri) -> Result<Vec<Id>> {
         let (object, graph) = (self.node(object), Some(GraphNameRef::DefaultGraph));
         let mut ids = Vec::new();
         for quad in self.store.quads_for_pattern(None, Some(predicate), Some(object.as_ref().into()), graph) {

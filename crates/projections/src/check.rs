@@ -31,11 +31,11 @@ impl Findings {
 }
 
 impl Projections {
-    /// Catches up first, since being behind the log is no fault.
+    /// Compares the graph and the index with SQL. It catches up first, since being behind the log is no fault.
     pub fn check(&self) -> Result<Findings> {
-        let sql = self.database.reader();
+        let db = self.database.reader();
         let head = self.catch_up()?;
-        let (mut audit, ids) = self.wait(Audit::begin(sql))?;
+        let (mut audit, ids) = self.wait(Audit::begin(db))?;
         let (mut in_graph, triples) = self.graph.digests()?;
         let mut in_index = self.index.digests()?;
         let count = |kind: Kind| ids.iter().filter(|id| id.kind() == kind).count();
@@ -70,8 +70,10 @@ impl Projections {
                 None => findings.in_projections.push("the graph has triples about something that is no entity".into()),
             }
         }
-        in_index.into_iter().for_each(|(id, digest)| findings.compare("index", id, None, Some(digest)));
-        findings.in_database = self.wait(audit.faults(sql))?;
-        if self.wait(log::head(sql))? == head { Ok(findings) } else { Err(Error::Changed) }
+        for (id, digest) in in_index {
+            findings.compare("index", id, None, Some(digest));
+        }
+        findings.in_database = self.wait(audit.faults(db))?;
+        if self.wait(log::head(db))? == head { Ok(findings) } else { Err(Error::Changed) }
     }
 }

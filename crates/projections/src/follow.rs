@@ -1,12 +1,12 @@
-//! Catching up. The log says only which entities changed: each is read as it now is, and put in its own place.
+//! Catching up. The log says only which entities changed: each is read in its current state, and replaces the old.
 //!
-//! One may have changed again since the mark that is being caught up to. Then the log names it again, later.
+//! An entity may have changed again since the position that is being caught up to. The log then names it again later.
 
 use std::sync::PoisonError;
 
 use crate::indexing::Indexing;
-use crate::priority::{Priority, joined};
-use crate::{Checkpoint, Projections, Result, graph_recipe};
+use crate::priority::{Priority, join_or_resume_panic};
+use crate::{Checkpoint, Projections, Result, graph_version};
 use stemma_db::log::{self, LogPosition};
 use stemma_graph::Page;
 use stemma_model::id::Id;
@@ -15,12 +15,12 @@ use stemma_model::id::Id;
 const MAX_PROMPT_CHANGES: i64 = 100;
 
 impl Projections {
-    /// Brings both up to the end of the log as it now is, and returns that place.
+    /// Brings the graph and the index up to the current end of the log, and returns that position.
     pub fn catch_up(&self) -> Result<LogPosition> {
         self.advance(|_| Priority::Normal)
     }
 
-    /// The same for a server, whose requests go before a large backlog.
+    /// Catches up as [`Self::catch_up`] does, but works off a large backlog at a low priority, so that requests go first.
     pub fn follow(&self) -> Result<LogPosition> {
         self.advance(|changes| if changes > MAX_PROMPT_CHANGES { Priority::Low } else { Priority::Normal })
     }
@@ -30,9 +30,9 @@ impl Projections {
     }
 
     fn advance(&self, priority_for: impl FnOnce(i64) -> Priority) -> Result<LogPosition> {
-        let _turn = self.catching_up.lock().unwrap_or_else(PoisonError::into_inner);
+        let _guard = self.catching_up.lock().unwrap_or_else(PoisonError::into_inner);
         let head = self.wait(log::head(self.database.reader()))?;
-        let [graph_at, index_at] = [self.graph.checkpoint()?, self.index.checkpoint()?].map(Checkpoint::mark_in);
+        let [graph_at, index_at] = [self.graph.checkpoint()?, self.index.checkpoint()?].map(Checkpoint::position_in);
         let priority = priority_for(head.position - graph_at.unwrap_or_default().position);
         let indexing =
             Indexing { database: &self.database, index: &self.index, is_stopping: &self.is_stopping, priority };
@@ -40,11 +40,11 @@ impl Projections {
         std::thread::scope(|scope| {
             let index = (index_at != Some(head)).then(|| scope.spawn(update_index));
             let graph = if graph_at == Some(head) { Ok(()) } else { self.update_graph(graph_at, head, priority) };
-            graph.and(index.map_or(Ok(()), joined)).map(|()| head)
+            graph.and(index.map_or(Ok(()), join_or_resume_panic)).map(|()| head)
         })
     }
 
-    /// A graph that has never been built takes everything from the tables.
+    /// Updates the graph. One that has never been built takes everything from the tables.
     fn update_graph(&self, at: Option<LogPosition>, head: LogPosition, priority: Priority) -> Result<()> {
         let outdated = match at {
             Some(at) => self.wait(log::changed(self.database.reader(), at, head))?,
@@ -55,6 +55,6 @@ impl Projections {
             let page = self.page(ids)?;
             priority.run(|| ids.iter().try_for_each(|id| update.put(*id, page.quads(base_url, *id))))?;
         }
-        Ok(priority.run(|| update.commit(&Checkpoint::write(graph_recipe(base_url), head)))?)
+        Ok(priority.run(|| update.commit(&Checkpoint::write(graph_version(base_url), head)))?)
     }
 }

@@ -1,4 +1,4 @@
-//! Brings the index up to a place in the log.
+//! Brings the index up to a position in the log.
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -9,7 +9,7 @@ use tokio::runtime::Handle;
 
 use crate::locks::{self, ProjectionLock};
 use crate::priority::Priority;
-use crate::{Checkpoint, Existing, Result, index_recipe, open_index, unless_stopping};
+use crate::{Checkpoint, Existing, Result, index_version, open_index, unless_stopping};
 use stemma_cataloging::store;
 use stemma_db::Database;
 use stemma_db::log::{self, LogPosition};
@@ -18,9 +18,10 @@ use stemma_model::entity::{Document, Named};
 use stemma_model::id::{Id, Kind};
 use stemma_search::Index;
 
-/// How often an import's log is looked at, and the least time from the start of one round to that of the next.
+/// How often the log is read during an import.
 const POLL: Duration = Duration::from_millis(200);
-const SHORTEST_PERIOD: Duration = Duration::from_secs(3);
+/// The least time from the start of one round of indexing to the start of the next.
+const MIN_INTERVAL: Duration = Duration::from_secs(3);
 
 pub struct Indexing<'a> {
     pub database: &'a Database,
@@ -33,7 +34,9 @@ pub struct Indexing<'a> {
 ///
 /// The graph is left for the end, since changing what it holds costs many times what adding it does.
 pub fn index_meanwhile(folder: &Path, database: &Database, ended: &Receiver<()>) {
-    let (started, mut due, mut indexed) = (Instant::now(), SHORTEST_PERIOD, LogPosition::default());
+    let started = Instant::now();
+    let mut due = MIN_INTERVAL;
+    let mut indexed = LogPosition::default();
     while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
         let now = started.elapsed();
         if now < due {
@@ -41,14 +44,17 @@ pub fn index_meanwhile(folder: &Path, database: &Database, ended: &Receiver<()>)
         }
         match index_so_far(folder, database, indexed) {
             // Each round leaves a segment to be merged, so a long import makes them less often.
-            Ok(Some(head)) => (indexed, due) = (head, now + SHORTEST_PERIOD.max(now / 20)),
+            Ok(Some(head)) => {
+                indexed = head;
+                due = now + MIN_INTERVAL.max(now / 20);
+            }
             Ok(None) => {}
             Err(cause) => return tracing::debug!("the index is left for the end of the import, because {cause}"),
         }
     }
 }
 
-/// Returns how far it came, unless nothing is new since `indexed` or another process has the index.
+/// Indexes up to the end of the log, and returns that position, unless nothing is new since `indexed` or another process has the index.
 ///
 /// The lock is held for one round, so that a server or another command never waits for the whole import.
 fn index_so_far(folder: &Path, database: &Database, indexed: LogPosition) -> Result<Option<LogPosition>> {
@@ -60,7 +66,7 @@ fn index_so_far(folder: &Path, database: &Database, indexed: LogPosition) -> Res
     let Some(_lock) = ProjectionLock::if_free(folder)? else { return Ok(None) };
     let index = open_index(folder, database, Existing::KeepUnlessDamaged)?;
     let indexing = Indexing { database, index: &index, is_stopping: &AtomicBool::new(false), priority: Priority::Low };
-    let (at, head) = (Checkpoint::mark_in(index.checkpoint()?), head()?);
+    let (at, head) = (Checkpoint::position_in(index.checkpoint()?), head()?);
     if at != Some(head) {
         runtime.block_on(indexing.advance(at, head))?;
     }
@@ -68,19 +74,19 @@ fn index_so_far(folder: &Path, database: &Database, indexed: LogPosition) -> Res
 }
 
 impl Indexing<'_> {
-    /// It blocks between its reads. An index that has never been built takes everything from the tables.
+    /// Updates the index, and blocks between its reads. One that has never been built takes everything from the tables.
     pub async fn advance(&self, at: Option<LogPosition>, head: LogPosition) -> Result<()> {
-        let (sql, priority) = (self.database.reader(), self.priority);
+        let (db, priority) = (self.database.reader(), self.priority);
         let outdated = match at {
-            Some(at) => log::changed(sql, at, head).await?,
-            None => store::all_ids(sql, Kind::STORED).await?,
+            Some(at) => log::changed(db, at, head).await?,
+            None => store::all_ids(db, Kind::STORED).await?,
         };
         let headings: Vec<Id> = outdated.iter().copied().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect();
         let mut works: Vec<Id> = outdated.into_iter().filter(|id| id.kind() == Kind::Work).collect();
         let mut update = priority.run(|| self.index.update())?;
         for ids in headings.chunks(Page::SIZE) {
             unless_stopping(self.is_stopping)?;
-            let entities = store::load(sql, ids).await?;
+            let entities = store::load(db, ids).await?;
             priority.run(|| {
                 ids.iter().try_for_each(|id| -> Result<()> {
                     match entities.get(id).and_then(|entity| Named::of(entity)) {
@@ -96,9 +102,11 @@ impl Indexing<'_> {
         for ids in works.chunks(Page::SIZE) {
             unless_stopping(self.is_stopping)?;
             let views = stemma_cataloging::view::load(self.database, ids).await?;
-            ids.iter().filter(|id| !views.entities.contains_key(id)).for_each(|gone| update.remove(*gone));
+            for deleted in ids.iter().filter(|id| !views.entities.contains_key(id)) {
+                update.remove(*deleted);
+            }
             priority.run(|| views.iter().try_for_each(|view| update.put_work(view)))?;
         }
-        Ok(priority.run(|| update.commit(&Checkpoint::write(index_recipe(), head)))?)
+        Ok(priority.run(|| update.commit(&Checkpoint::write(index_version(), head)))?)
     }
 }

@@ -1,4 +1,6 @@
 //! Keeps the graph and the search index in step with the change log.
+//!
+//! It only reads SQL, so either projection can be deleted and built again.
 
 mod check;
 mod follow;
@@ -49,13 +51,13 @@ pub enum Error {
 /// What to do about a graph or index that is already there.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Existing {
-    /// One that cannot be opened is an error.
+    /// Keep it. One that cannot be opened is an error.
     Keep,
     KeepUnlessDamaged,
     Discard,
 }
 
-/// Every method blocks, and must be called off the async threads.
+/// The open graph and index of a data folder. Every method blocks, and must be called off the async threads.
 pub struct Projections {
     pub database: Database,
     pub copies: Arc<dyn Copies>,
@@ -63,7 +65,7 @@ pub struct Projections {
     pub index: Index,
     runtime: Handle,
     is_stopping: AtomicBool,
-    /// The server's follower and its mutations take turns.
+    /// Held while catching up, which both the server's follower and its mutations do.
     catching_up: Mutex<()>,
     _lock: ProjectionLock,
 }
@@ -71,8 +73,11 @@ pub struct Projections {
 /// How far a projection has come, and what it was built for.
 #[derive(Serialize, Deserialize)]
 struct Checkpoint {
-    recipe: String,
-    mark: LogPosition,
+    /// The version of the code and of the settings that it depends on.
+    #[serde(rename = "recipe")]
+    version: String,
+    #[serde(rename = "mark")]
+    position: LogPosition,
 }
 
 impl Checkpoint {
@@ -80,20 +85,20 @@ impl Checkpoint {
         serde_json::from_str(&text?).ok()
     }
 
-    fn mark_in(text: Option<String>) -> Option<LogPosition> {
-        Self::read(text).map(|checkpoint| checkpoint.mark)
+    fn position_in(text: Option<String>) -> Option<LogPosition> {
+        Self::read(text).map(|checkpoint| checkpoint.position)
     }
 
-    fn write(recipe: String, mark: LogPosition) -> String {
-        serde_json::json!(Self { recipe, mark }).to_string()
+    fn write(version: String, position: LogPosition) -> String {
+        serde_json::json!(Self { version, position }).to_string()
     }
 }
 
-fn graph_recipe(base_url: &str) -> String {
+fn graph_version(base_url: &str) -> String {
     format!("{} {base_url}", stemma_graph::VERSION)
 }
 
-fn index_recipe() -> String {
+fn index_version() -> String {
     stemma_search::VERSION.to_string()
 }
 
@@ -108,12 +113,12 @@ impl Projections {
     ) -> Result<Self> {
         let runtime = Handle::current();
         let base_url = runtime.block_on(settings::base_url(database.reader()))?;
-        let graph = open_fitting(
+        let graph = open_or_recreate(
             &folder.join(GRAPH_FOLDER),
             existing,
             // RocksDB starts its threads here, and they go on merging files for minutes after an import.
             |folder| Ok(Priority::Low.run(|| Graph::open(folder, &base_url))?),
-            |graph| fits(&database, graph.checkpoint()?, &graph_recipe(&base_url)),
+            |graph| is_current(&database, graph.checkpoint()?, &graph_version(&base_url)),
         )?;
         let index = open_index(folder, &database, existing)?;
         Ok(Self {
@@ -128,7 +133,7 @@ impl Projections {
         })
     }
 
-    /// Makes a catching up that is under way give up soon. The next one starts from the same place.
+    /// Makes a catch-up that is under way stop soon. The next one starts from the same position.
     pub fn stop(&self) {
         self.is_stopping.store(true, Ordering::Relaxed);
     }
@@ -143,35 +148,35 @@ fn unless_stopping(is_stopping: &AtomicBool) -> Result<()> {
     if is_stopping.load(Ordering::Relaxed) { Err(Error::Stopped) } else { Ok(()) }
 }
 
-fn fits(database: &Database, checkpoint: Option<String>, recipe: &str) -> Result<bool> {
-    match Checkpoint::read(checkpoint).filter(|checkpoint| checkpoint.recipe == recipe) {
-        Some(checkpoint) => Ok(Handle::current().block_on(log::contains(database.reader(), checkpoint.mark))?),
+fn is_current(database: &Database, checkpoint: Option<String>, version: &str) -> Result<bool> {
+    match Checkpoint::read(checkpoint).filter(|checkpoint| checkpoint.version == version) {
+        Some(checkpoint) => Ok(Handle::current().block_on(log::contains(database.reader(), checkpoint.position))?),
         None => Ok(false),
     }
 }
 
 fn open_index(folder: &Path, database: &Database, existing: Existing) -> Result<Index> {
-    let fits = |index: &Index| fits(database, index.checkpoint()?, &index_recipe());
-    open_fitting(&folder.join(INDEX_FOLDER), existing, |folder| Ok(Index::open(folder)?), fits)
+    let is_current = |index: &Index| is_current(database, index.checkpoint()?, &index_version());
+    open_or_recreate(&folder.join(INDEX_FOLDER), existing, |folder| Ok(Index::open(folder)?), is_current)
 }
 
-fn open_fitting<P>(
+fn open_or_recreate<P>(
     folder: &Path,
     existing: Existing,
     open: impl Fn(&Path) -> Result<P>,
-    fits: impl Fn(&P) -> Result<bool>,
+    is_current: impl Fn(&P) -> Result<bool>,
 ) -> Result<P> {
-    // It lies beside the folder, so that it outlasts a removal that is cut short.
-    let mark = folder.with_extension("own");
-    if !mark.exists() {
+    // This file marks the folder as Stemma's. It lies beside the folder, so that it outlasts an interrupted removal.
+    let marker = folder.with_extension("own");
+    if !marker.exists() {
         if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
             return Err(Error::NotOurs(folder.into()));
         }
-        std::fs::write(mark, "")?;
+        std::fs::write(marker, "")?;
     }
     if folder.exists() {
         if existing != Existing::Discard {
-            match open(folder).and_then(|opened| Ok(fits(&opened)?.then_some(opened))) {
+            match open(folder).and_then(|opened| Ok(is_current(&opened)?.then_some(opened))) {
                 Ok(Some(opened)) => return Ok(opened),
                 Ok(None) => tracing::info!("{} does not match the database, and is built anew", folder.display()),
                 Err(cause) if existing == Existing::Keep || matches!(cause, Error::Database(_)) => return Err(cause),

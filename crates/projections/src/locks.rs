@@ -21,7 +21,7 @@ fn open(folder: &Path, name: &str) -> io::Result<File> {
     File::options().create(true).truncate(false).read(true).write(true).open(folder.join(name))
 }
 
-fn is_taken(attempt: Result<(), TryLockError>) -> io::Result<bool> {
+fn was_acquired(attempt: Result<(), TryLockError>) -> io::Result<bool> {
     match attempt {
         Ok(()) => Ok(true),
         Err(TryLockError::WouldBlock) => Ok(false),
@@ -30,16 +30,16 @@ fn is_taken(attempt: Result<(), TryLockError>) -> io::Result<bool> {
 }
 
 pub fn is_server_running(folder: &Path) -> io::Result<bool> {
-    Ok(!is_taken(open(folder, "server.lock")?.try_lock_shared())?)
+    Ok(!was_acquired(open(folder, "server.lock")?.try_lock_shared())?)
 }
 
 impl ServerLock {
-    /// `None` if another server has it.
+    /// Takes the lock, or returns `None` if another server has it.
     pub async fn take(folder: &Path) -> io::Result<Option<Self>> {
         let file = open(folder, "server.lock")?;
         // A command that looks for a server holds the lock for a moment.
         for _ in 0..10 {
-            if is_taken(file.try_lock())? {
+            if was_acquired(file.try_lock())? {
                 return Ok(Some(Self { _file: file }));
             }
             tokio::time::sleep(RETRY).await;
@@ -47,7 +47,7 @@ impl ServerLock {
         Ok(None)
     }
 
-    /// Waits for any command that still has the projections.
+    /// Takes the projections' lock, after any command that still has it.
     pub async fn projections(&self, folder: &Path) -> io::Result<ProjectionLock> {
         loop {
             match ProjectionLock::if_free(folder)? {
@@ -59,7 +59,7 @@ impl ServerLock {
 }
 
 impl ProjectionLock {
-    /// Waits for other commands. `None` if a server is running.
+    /// Takes the lock after any other command, or returns `None` if a server is running.
     pub async fn unless_served(folder: &Path) -> io::Result<Option<Self>> {
         while !is_server_running(folder)? {
             if let Some(lock) = Self::if_free(folder)? {
@@ -72,6 +72,6 @@ impl ProjectionLock {
 
     pub fn if_free(folder: &Path) -> io::Result<Option<Self>> {
         let file = open(folder, "projections.lock")?;
-        Ok(is_taken(file.try_lock())?.then_some(Self { _file: file }))
+        Ok(was_acquired(file.try_lock())?.then_some(Self { _file: file }))
     }
 }

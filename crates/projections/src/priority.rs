@@ -1,10 +1,12 @@
 //! Long work on the graph and the index gives way to requests and to writers.
 
+/// The scheduling priority of some work.
+///
 /// Work that is run through this must not touch the database: a thread that a pool starts from it would stay slow.
 #[derive(Clone, Copy)]
 pub enum Priority {
     Normal,
-    /// Also for every thread that the work starts. It is the same as `Normal` except on Linux.
+    /// A low priority, which the threads that the work starts inherit. Except on Linux, it is the same as `Normal`.
     Low,
 }
 
@@ -14,7 +16,7 @@ impl Priority {
             Self::Normal => work(),
             // A thread cannot raise its priority again, so it is used once.
             Self::Low => std::thread::scope(|scope| {
-                joined(scope.spawn(|| {
+                join_or_resume_panic(scope.spawn(|| {
                     lower_this_thread();
                     work()
                 }))
@@ -23,7 +25,7 @@ impl Priority {
     }
 }
 
-pub fn joined<T>(thread: std::thread::ScopedJoinHandle<'_, T>) -> T {
+pub fn join_or_resume_panic<T>(thread: std::thread::ScopedJoinHandle<'_, T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
@@ -35,7 +37,7 @@ fn lower_this_thread() {
     }
 }
 
-/// Elsewhere the whole process would be lowered.
+/// Does nothing, because other systems would lower the priority of the whole process.
 #[cfg(not(target_os = "linux"))]
 fn lower_this_thread() {}
 

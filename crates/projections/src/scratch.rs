@@ -10,16 +10,17 @@ use stemma_graph::Page;
 use stemma_model::id::Kind;
 use stemma_search::Index;
 
-/// It has the works and their editions, which is all that a search reads. Its files go when it is dropped.
+/// A temporary index of the works and their editions, which is all that a search reads. It is deleted when it is dropped.
 pub struct ScratchIndex {
     pub index: Index,
     _folder: TempDir,
 }
 
 impl ScratchIndex {
-    /// Blocks, and must be called off the async threads.
+    /// Builds the index. It blocks, and must be called off the async threads.
     pub fn build(database: &Database) -> Result<Self> {
-        let (runtime, folder) = (Handle::current(), TempDir::with_prefix("stemma-index-")?);
+        let runtime = Handle::current();
+        let folder = TempDir::with_prefix("stemma-index-")?;
         let index = Index::open(folder.path())?;
         let mut update = index.update()?;
         for ids in runtime.block_on(store::all_ids(database.reader(), Kind::Work.only()))?.chunks(Page::SIZE) {

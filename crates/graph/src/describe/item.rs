@@ -2,19 +2,23 @@
 
 use oxigraph::model::vocab::rdf;
 
-use crate::triples::About;
-use crate::vocabulary::bf;
+use crate::triples::Resource;
+use crate::vocabulary::iri;
 use stemma_model::copy::CopyFacts;
 
-pub fn describe(about: &mut About, copy: &CopyFacts) {
-    about.is(bf!("Item")).links(bf!("itemOf"), [copy.edition]);
-    about.part(bf!("heldBy")).is(bf!("Organization")).label(&copy.branch_name).texts(bf!("code"), [&copy.branch_code]);
-    about
-        .labelled(bf!("sublocation"), bf!("Sublocation"), &copy.shelf)
-        .labelled(bf!("shelfMark"), bf!("ShelfMark"), &copy.call_number)
-        .labelled(bf!("enumerationAndChronology"), bf!("EnumerationAndChronology"), &copy.volume)
-        .addresses(bf!("electronicLocator"), &copy.address);
+pub fn describe(resource: &mut Resource, copy: &CopyFacts) {
+    resource.add_type(iri!(bf: "Item")).links(iri!(bf: "itemOf"), [copy.edition]);
+    resource
+        .new_fragment(iri!(bf: "heldBy"))
+        .add_type(iri!(bf: "Organization"))
+        .label(&copy.branch_name)
+        .texts(iri!(bf: "code"), [&copy.branch_code]);
+    resource
+        .labelled(iri!(bf: "sublocation"), iri!(bf: "Sublocation"), &copy.shelf)
+        .labelled(iri!(bf: "shelfMark"), iri!(bf: "ShelfMark"), &copy.call_number)
+        .labelled(iri!(bf: "enumerationAndChronology"), iri!(bf: "EnumerationAndChronology"), &copy.volume)
+        .addresses(iri!(bf: "electronicLocator"), &copy.address);
     if let Some(barcode) = &copy.barcode {
-        about.part(bf!("identifiedBy")).is(bf!("Barcode")).texts(rdf::VALUE, [barcode]);
+        resource.new_fragment(iri!(bf: "identifiedBy")).add_type(iri!(bf: "Barcode")).texts(rdf::VALUE, [barcode]);
     }
 }

@@ -7,8 +7,8 @@ mod work;
 
 use oxigraph::model::{Literal, Quad};
 
-use super::triples::{About, Triples};
-use super::vocabulary::{EDTF, Iri, bf, bflc, relationship, stemma};
+use super::triples::{Resource, Triples};
+use super::vocabulary::{EDTF, Iri, iri, relationship};
 use stemma_cataloging::store::Link;
 use stemma_model::codes::{CodeList, Term};
 use stemma_model::copy::CopyFacts;
@@ -17,17 +17,17 @@ use stemma_model::id::Id;
 use stemma_model::title::{Title, TitleKind};
 use stemma_model::year_range::YearRange;
 
-/// `links` are those that run from the entity, if it is a work.
+/// Returns the triples of an entity. `links` are those that run from the entity, if it is a work.
 pub fn entity(base_url: &str, id: Id, entity: &Entity, links: &[Link]) -> Vec<Quad> {
     let mut triples = Triples::new(base_url, id);
-    let about = &mut triples.root();
+    let resource = &mut triples.root();
     match entity {
-        Entity::Hub(it) => hub(about, it),
-        Entity::Work(it) => work::describe(about, it, links),
-        Entity::Instance(it) => instance::describe(about, it),
-        Entity::Named(it) => named::describe(about, it),
-        Entity::Relation(it) => relation(about, it),
-        Entity::Reference(it) => reference(about, it),
+        Entity::Hub(hub) => describe_hub(resource, hub),
+        Entity::Work(work) => work::describe(resource, work, links),
+        Entity::Instance(instance) => instance::describe(resource, instance),
+        Entity::Named(named) => named::describe(resource, named),
+        Entity::Relation(relation) => describe_relation(resource, relation),
+        Entity::Reference(reference) => describe_reference(resource, reference),
     }
     triples.into_quads()
 }
@@ -38,86 +38,89 @@ pub fn copy(base_url: &str, copy: &CopyFacts) -> Vec<Quad> {
     triples.into_quads()
 }
 
-fn hub(about: &mut About, hub: &Hub) {
-    about.is(bf!("Hub")).addresses(stemma!("authority"), &hub.authorities);
-    title(about, &hub.title);
+fn describe_hub(resource: &mut Resource, hub: &Hub) {
+    resource.add_type(iri!(bf: "Hub")).addresses(iri!(stemma: "authority"), &hub.authorities);
+    add_title(resource, &hub.title);
     if hub.creator.is_some() {
-        about
-            .part(bf!("contribution"))
-            .is(bf!("Contribution"))
-            .is(bf!("PrimaryContribution"))
-            .links(bf!("agent"), hub.creator);
+        resource
+            .new_fragment(iri!(bf: "contribution"))
+            .add_type(iri!(bf: "Contribution"))
+            .add_type(iri!(bf: "PrimaryContribution"))
+            .links(iri!(bf: "agent"), hub.creator);
     }
 }
 
-fn relation(about: &mut About, relation: &Relation) {
+fn describe_relation(resource: &mut Resource, relation: &Relation) {
     let stated = &relation.stated;
-    about.is(bf!("Relation")).state(bf!("relationship"), relationship(stated.kind));
-    about.links(bf!("associatedResource"), relation.to.map(|end| end.work).into_iter().chain(relation.series));
+    resource.add_type(iri!(bf: "Relation")).add(iri!(bf: "relationship"), relationship(stated.kind));
+    resource.links(iri!(bf: "associatedResource"), relation.to.map(|end| end.work).into_iter().chain(relation.series));
     if relation.to.is_none() && relation.series.is_none() {
-        about.label(&stated.label);
+        resource.label(&stated.label);
     }
-    let enumeration = if relation.series.is_some() { bf!("seriesEnumeration") } else { bf!("part") };
-    about.texts(enumeration, &stated.enumeration).texts(stemma!("designation"), &stated.designation);
+    let enumeration = if relation.series.is_some() { iri!(bf: "seriesEnumeration") } else { iri!(bf: "part") };
+    resource.texts(enumeration, &stated.enumeration).texts(iri!(stemma: "designation"), &stated.designation);
 }
 
-fn reference(about: &mut About, reference: &Reference) {
+fn describe_reference(resource: &mut Resource, reference: &Reference) {
     let Some(citing) = reference.citing else { return };
-    about.is(stemma!("Reference")).label(&reference.cited_text);
-    about.links(stemma!("citing"), [citing.work].into_iter().chain(citing.instance));
-    about.links(stemma!("cited"), reference.cited.into_iter().flat_map(|end| [Some(end.work), end.instance]).flatten());
+    resource.add_type(iri!(stemma: "Reference")).label(&reference.cited_text);
+    resource.links(iri!(stemma: "citing"), [citing.work].into_iter().chain(citing.instance));
+    resource.links(
+        iri!(stemma: "cited"),
+        reference.cited.into_iter().flat_map(|end| [Some(end.work), end.instance]).flatten(),
+    );
 }
 
-fn title(about: &mut About, title: &Title) {
+fn add_title(resource: &mut Resource, title: &Title) {
     let (class, variant_type) = match title.kind {
-        TitleKind::Proper | TitleKind::Uniform => (bf!("Title"), None),
-        TitleKind::Parallel => (bf!("ParallelTitle"), None),
-        TitleKind::Abbreviated => (bf!("AbbreviatedTitle"), None),
-        TitleKind::Key => (bf!("KeyTitle"), None),
-        TitleKind::Translated => (bf!("VariantTitle"), Some("translated")),
-        TitleKind::Former => (bf!("VariantTitle"), Some("former")),
-        TitleKind::Cover => (bf!("VariantTitle"), Some("cover")),
-        TitleKind::Spine => (bf!("VariantTitle"), Some("spine")),
-        TitleKind::Caption => (bf!("VariantTitle"), Some("caption")),
-        TitleKind::Running => (bf!("VariantTitle"), Some("running")),
-        TitleKind::Variant => (bf!("VariantTitle"), None),
+        TitleKind::Proper | TitleKind::Uniform => (iri!(bf: "Title"), None),
+        TitleKind::Parallel => (iri!(bf: "ParallelTitle"), None),
+        TitleKind::Abbreviated => (iri!(bf: "AbbreviatedTitle"), None),
+        TitleKind::Key => (iri!(bf: "KeyTitle"), None),
+        TitleKind::Translated => (iri!(bf: "VariantTitle"), Some("translated")),
+        TitleKind::Former => (iri!(bf: "VariantTitle"), Some("former")),
+        TitleKind::Cover => (iri!(bf: "VariantTitle"), Some("cover")),
+        TitleKind::Spine => (iri!(bf: "VariantTitle"), Some("spine")),
+        TitleKind::Caption => (iri!(bf: "VariantTitle"), Some("caption")),
+        TitleKind::Running => (iri!(bf: "VariantTitle"), Some("running")),
+        TitleKind::Variant => (iri!(bf: "VariantTitle"), None),
     };
-    about
-        .part(bf!("title"))
-        .is(class)
-        .texts(bf!("mainTitle"), [&title.main])
-        .texts(bf!("subtitle"), &title.subtitle)
-        .texts(bf!("partNumber"), &title.part_number)
-        .texts(bf!("partName"), &title.part_name)
-        .texts(bf!("variantType"), variant_type)
-        .texts(stemma!("script"), &title.script)
-        .texts(bflc!("nonSortNum"), title.non_filing.filter(|count| *count > 0));
+    resource
+        .new_fragment(iri!(bf: "title"))
+        .add_type(class)
+        .texts(iri!(bf: "mainTitle"), [&title.main])
+        .texts(iri!(bf: "subtitle"), &title.subtitle)
+        .texts(iri!(bf: "partNumber"), &title.part_number)
+        .texts(iri!(bf: "partName"), &title.part_name)
+        .texts(iri!(bf: "variantType"), variant_type)
+        .texts(iri!(stemma: "script"), &title.script)
+        .texts(iri!(bflc: "nonSortNum"), title.non_filing.filter(|count| *count > 0));
 }
 
-/// A code is its list's IRI. Free text is a fragment with a label.
-fn terms<'a>(about: &mut About, predicate: Iri, list: CodeList, terms: impl IntoIterator<Item = &'a Term>) {
+/// Adds a coded term as its IRI, and free text as a fragment with a label.
+fn add_terms<'a>(resource: &mut Resource, predicate: Iri, list: CodeList, terms: impl IntoIterator<Item = &'a Term>) {
     for term in terms {
         match term {
-            Term::Coded(code) => codes(about, predicate, list, [code]),
-            Term::Free(text) => _ = about.part(predicate).label(text),
+            Term::Coded(code) => add_codes(resource, predicate, list, [code]),
+            Term::Free(text) => _ = resource.new_fragment(predicate).label(text),
         }
     }
 }
 
-fn codes<'a>(about: &mut About, predicate: Iri, list: CodeList, codes: impl IntoIterator<Item = &'a String>) {
+fn add_codes<'a>(resource: &mut Resource, predicate: Iri, list: CodeList, codes: impl IntoIterator<Item = &'a String>) {
     for code in codes {
         match list.uri(code) {
-            Some(uri) => _ = about.addresses(predicate, [uri]),
-            None => _ = about.part(predicate).label(code),
+            Some(uri) => _ = resource.addresses(predicate, [uri]),
+            None => _ = resource.new_fragment(predicate).label(code),
         }
     }
 }
 
-/// In EDTF where the date can be told, and else as it was written.
-fn date(about: &mut About, predicate: Iri, date: Option<&YearRange>) {
+/// Adds a date in EDTF if it could be parsed, and otherwise as it was written.
+fn add_date(resource: &mut Resource, predicate: Iri, date: Option<&YearRange>) {
     match date.map(|date| (date.edtf(), &date.text)) {
-        Some((Some(edtf), _)) => _ = about.state(predicate, Literal::new_typed_literal(edtf, EDTF)),
-        Some((None, text)) => _ = about.texts(predicate, [text]),
+        Some((Some(edtf), _)) => _ = resource.add(predicate, Literal::new_typed_literal(edtf, EDTF)),
+        Some((None, text)) => _ = resource.texts(predicate, [text]),
         None => {}
     }
 }

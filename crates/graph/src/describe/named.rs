@@ -2,45 +2,45 @@
 
 use oxigraph::model::vocab::rdfs;
 
-use super::date;
-use crate::triples::About;
-use crate::vocabulary::{Iri, bf, mads, stemma};
+use super::add_date;
+use crate::triples::Resource;
+use crate::vocabulary::{Iri, iri};
 use stemma_model::entity::Named;
 use stemma_model::heading::{AgentKind, HeadingKind, SubjectKind};
 
-pub fn describe(about: &mut About, named: &Named) {
+pub fn describe(resource: &mut Resource, named: &Named) {
     let (heading, details) = (&named.preferred, &named.details);
-    about
-        .is(class(heading.kind))
+    resource
+        .add_type(class(heading.kind))
         .label(&named.label())
-        .texts(mads!("variantLabel"), named.variants())
-        .addresses(stemma!("authority"), named.authorities())
-        .links(mads!("hasBroaderAuthority"), details.broader.iter().copied())
-        .links(stemma!("memberOf"), details.member_of)
-        .links(stemma!("region"), details.region)
+        .texts(iri!(mads: "variantLabel"), named.variants())
+        .addresses(iri!(stemma: "authority"), named.authorities())
+        .links(iri!(mads: "hasBroaderAuthority"), details.broader.iter().copied())
+        .links(iri!(stemma: "memberOf"), details.member_of)
+        .links(iri!(stemma: "region"), details.region)
         .texts(rdfs::COMMENT, &details.description);
-    date(about, bf!("date"), details.date.as_ref());
+    add_date(resource, iri!(bf: "date"), details.date.as_ref());
     if !heading.subdivisions.is_empty() {
-        about
-            .is(mads!("ComplexSubject"))
-            .list(mads!("componentList"), std::iter::once(&heading.label).chain(&heading.subdivisions));
+        resource
+            .add_type(iri!(mads: "ComplexSubject"))
+            .list(iri!(mads: "componentList"), std::iter::once(&heading.label).chain(&heading.subdivisions));
     }
 }
 
 fn class(kind: HeadingKind) -> Iri {
     use HeadingKind::*;
     match kind {
-        Agent(AgentKind::Person) | Subject(SubjectKind::Person) => bf!("Person"),
-        Agent(AgentKind::Family) | Subject(SubjectKind::Family) => bf!("Family"),
-        Agent(AgentKind::Organization) | Subject(SubjectKind::Organization) => bf!("Organization"),
-        Agent(AgentKind::Jurisdiction) => bf!("Jurisdiction"),
-        Agent(AgentKind::Meeting) => bf!("Meeting"),
-        Subject(SubjectKind::Place) => bf!("Place"),
-        Subject(SubjectKind::Event) => bf!("Event"),
-        Subject(SubjectKind::Period) => bf!("Temporal"),
-        Subject(SubjectKind::Work) => mads!("Title"),
-        Subject(SubjectKind::Topic) => bf!("Topic"),
-        Series => bf!("Series"),
-        Genre => bf!("GenreForm"),
+        Agent(AgentKind::Person) | Subject(SubjectKind::Person) => iri!(bf: "Person"),
+        Agent(AgentKind::Family) | Subject(SubjectKind::Family) => iri!(bf: "Family"),
+        Agent(AgentKind::Organization) | Subject(SubjectKind::Organization) => iri!(bf: "Organization"),
+        Agent(AgentKind::Jurisdiction) => iri!(bf: "Jurisdiction"),
+        Agent(AgentKind::Meeting) => iri!(bf: "Meeting"),
+        Subject(SubjectKind::Place) => iri!(bf: "Place"),
+        Subject(SubjectKind::Event) => iri!(bf: "Event"),
+        Subject(SubjectKind::Period) => iri!(bf: "Temporal"),
+        Subject(SubjectKind::Work) => iri!(mads: "Title"),
+        Subject(SubjectKind::Topic) => iri!(bf: "Topic"),
+        Series => iri!(bf: "Series"),
+        Genre => iri!(bf: "GenreForm"),
     }
 }

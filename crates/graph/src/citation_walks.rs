@@ -1,4 +1,4 @@
-//! What lies around a work among the citations.
+//! Walks of the citations near a work: co-citation, bibliographic coupling and neighborhoods.
 
 use std::time::Instant;
 
@@ -18,7 +18,7 @@ pub enum Along {
 /// Some works, and every citation between two of them.
 #[derive(Debug, Default)]
 pub struct Neighborhood {
-    /// Each with its number of steps from the first, the nearest first.
+    /// The works, nearest first, each with its number of steps from the start.
     pub works: Vec<(Id, u32)>,
     /// Pairs of a citing and a cited work.
     pub citations: Vec<(Id, Id)>,
@@ -29,16 +29,18 @@ pub struct Neighborhood {
 type Walked<T> = Result<Result<T, OutOfTime>>;
 
 impl Graph {
-    /// The works that are cited beside this one, each with the number of works that cite both.
+    /// Returns the works that are cited together with this one, each with the number of works that cite both.
     pub fn cited_with(&self, work: Id, deadline: Instant) -> Walked<FxHashMap<Id, u32>> {
         self.two_steps(work, [Along::CitedBy, Along::Cites], deadline)
     }
 
-    /// The works that cite what this one cites, each with the number of sources in common.
+    /// Returns the works that cite what this one cites, each with the number of sources in common.
     pub fn sharing_sources(&self, work: Id, deadline: Instant) -> Walked<FxHashMap<Id, u32>> {
         self.two_steps(work, [Along::Cites, Along::CitedBy], deadline)
     }
 
+    /// Returns the works within `depth` citations of a work, up to `cap` of them.
+    ///
     /// Where a step reaches more works than there is room for, those with the most links to the step before are kept.
     pub fn neighborhood(
         &self,
@@ -49,19 +51,20 @@ impl Graph {
         deadline: Instant,
     ) -> Walked<Neighborhood> {
         let mut around = Neighborhood { works: vec![(work, 0)], ..Neighborhood::default() };
-        let (mut inside, mut front) = (FxHashSet::from_iter([work]), vec![work]);
+        let mut inside = FxHashSet::from_iter([work]);
+        let mut frontier = vec![work];
         for step in 1..=depth {
-            if front.is_empty() || around.is_cut {
+            if frontier.is_empty() || around.is_cut {
                 break;
             }
-            let Ok(links) = self.count_next(&front, along, deadline)? else { return Ok(Err(OutOfTime)) };
+            let Ok(links) = self.count_next(&frontier, along, deadline)? else { return Ok(Err(OutOfTime)) };
             let mut reached: Vec<_> = links.into_iter().filter(|(work, _)| !inside.contains(work)).collect();
             reached.sort_unstable_by_key(|&(work, links)| (std::cmp::Reverse(links), work));
             let room = cap.saturating_sub(inside.len());
             around.is_cut = reached.len() > room;
-            front = reached.into_iter().take(room).map(|(work, _)| work).collect();
-            inside.extend(&front);
-            around.works.extend(front.iter().map(|work| (*work, step)));
+            frontier = reached.into_iter().take(room).map(|(work, _)| work).collect();
+            inside.extend(&frontier);
+            around.works.extend(frontier.iter().map(|work| (*work, step)));
         }
         for &(citing, _) in &around.works {
             if Instant::now() > deadline {
@@ -81,14 +84,16 @@ impl Graph {
         Ok(counts)
     }
 
-    /// Each work that is one step from some of these, with its number of links to them.
+    /// Returns each work that is one step from some of these, with its number of links to them.
     fn count_next(&self, works: &[Id], along: Along, deadline: Instant) -> Walked<FxHashMap<Id, u32>> {
         let mut counts = FxHashMap::default();
         for work in works {
             if Instant::now() > deadline {
                 return Ok(Err(OutOfTime));
             }
-            self.next_to(*work, along)?.into_iter().for_each(|next| *counts.entry(next).or_default() += 1);
+            for next in self.next_to(*work, along)? {
+                *counts.entry(next).or_default() += 1;
+            }
         }
         Ok(Ok(counts))
     }
