@@ -1,11 +1,13 @@
 //! A cataloger's change. Each operation only records decisions, and the entities are then derived as after an import.
 
 mod brief;
+mod command;
 mod descriptions;
 mod headings;
 mod holds;
 mod hubs;
 mod inheritance;
+pub mod input;
 mod links;
 mod session;
 mod undo;
@@ -25,6 +27,7 @@ use super::keys::Key;
 use super::revise::{self, Revised};
 use super::workspace::Workspace;
 use super::{members, store};
+pub use command::{Command, Merge, Target};
 pub use descriptions::{Name, Patch};
 pub use session::{Mode, Outcome, Session};
 use stemma_db::Write;
