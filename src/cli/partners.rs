@@ -1,4 +1,4 @@
-//! The settings of calls to partners, and the work that `serve` does for interlibrary loans by itself.
+//! The settings of calls to partners, and the background job that `serve` runs for interlibrary loans.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,12 +8,12 @@ use clap::Args;
 
 use crate::Result;
 use crate::arguments::{Records, seconds};
-use crate::running::rest;
 use stemma_circulation::Circulation;
 use stemma_exchange::partners::Partners;
 use stemma_exchange::partners::calls::{Calls, Limits};
+use stemma_runtime::job::Job;
 
-const LOOK_FOR_WORK: Duration = Duration::from_millis(500);
+const INTERLOAN_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Args)]
 #[command(next_help_heading = "Partner libraries")]
@@ -50,9 +50,7 @@ impl Calling {
     }
 }
 
-/// It never ends, and may be dropped at any moment.
-pub async fn work(partners: &Partners) {
-    loop {
-        rest("the interlibrary loans", partners.run_jobs().await, LOOK_FOR_WORK).await;
-    }
+/// Runs the job of interlibrary loans for ever. It may be dropped at any moment.
+pub async fn run_jobs(partners: &Partners) {
+    Job::new("the interlibrary loans", INTERLOAN_INTERVAL).run(|| partners.run_jobs()).await;
 }

@@ -61,7 +61,7 @@ impl Protocols {
             rows: self.max_sparql_rows,
             time: self.max_sparql_seconds,
             megabytes: self.max_sparql_megabytes,
-            at_once: self.max_sparql_queries.into(),
+            concurrent_queries: self.max_sparql_queries.into(),
         };
         Exchange {
             profile: Profile {

@@ -1,4 +1,4 @@
-//! The settings of circulation, and the work that `serve` does for it by itself.
+//! The settings of circulation, and the background jobs that `serve` runs for it.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -6,6 +6,7 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 use clap::Args;
 use lettre::message::Mailbox;
+use tokio::sync::Mutex;
 
 use crate::Result;
 use crate::arguments::seconds;
@@ -13,14 +14,13 @@ use stemma_circulation::events::Announced;
 use stemma_circulation::outbox::Mailer;
 use stemma_circulation::{Circulation, Clock};
 use stemma_db::Database;
+use stemma_runtime::job::Job;
 use stemma_services::Services;
 use stemma_services::printing::Spooler;
 
-const LOOK_FOR_MAIL: Duration = Duration::from_secs(1);
-const LOOK_FOR_PRINT_JOBS: Duration = Duration::from_millis(500);
-const LOOK_FOR_NEWS: Duration = Duration::from_millis(100);
-/// After a failure, so that a database that is down does not fill the log.
-const RETRY: Duration = Duration::from_secs(5);
+const MAIL_INTERVAL: Duration = Duration::from_secs(1);
+const PRINT_INTERVAL: Duration = Duration::from_millis(500);
+const ANNOUNCE_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Args)]
 #[command(next_help_heading = "Running the library")]
@@ -57,42 +57,30 @@ impl Running {
         ))
     }
 
-    /// It never ends, and may be dropped at any moment: each step is a transaction.
-    pub async fn work(&self, circulation: &Arc<Circulation>) {
-        let jobs = async {
-            loop {
-                rest("the scheduled jobs", circulation.run_jobs().await, self.job_seconds).await;
-            }
-        };
-        let mail = async {
-            loop {
-                rest("the outbox", circulation.send_mail().await, LOOK_FOR_MAIL).await;
-            }
-        };
-        let news = async {
-            // So that the first search by place does not wait for it.
-            rest("reading the shelves", circulation.shelving().await, Duration::ZERO).await;
-            let mut announced = Announced::default();
-            loop {
-                rest("telling subscribers", circulation.announce(&mut announced).await, LOOK_FOR_NEWS).await;
-            }
-        };
-        let printing = async {
-            let Ok(spooler) = Spooler::new(circulation.clone())
-                .inspect_err(|cause| tracing::error!("no printer can be called: {cause}"))
-            else {
-                return;
-            };
-            loop {
-                rest("the print queue", spooler.run().await, LOOK_FOR_PRINT_JOBS).await;
-            }
-        };
-        tokio::join!(jobs, mail, news, printing);
+    /// Runs the jobs of circulation and printing for ever. It may be dropped at any moment: each step is a transaction.
+    pub async fn run_jobs(&self, circulation: &Arc<Circulation>) {
+        tokio::join!(
+            Job::new("the scheduled jobs", self.job_seconds).run(|| circulation.run_jobs()),
+            Job::new("the outbox", MAIL_INTERVAL).run(|| circulation.send_mail()),
+            announce_changes(circulation),
+            spool_print_jobs(circulation),
+        );
     }
 }
 
-pub(super) async fn rest<T>(work: &str, outcome: std::result::Result<T, impl std::fmt::Display>, pause: Duration) {
-    let has_failed =
-        outcome.inspect_err(|cause| tracing::error!("{work} failed, and will be tried again: {cause}")).is_err();
-    tokio::time::sleep(if has_failed { pause.max(RETRY) } else { pause }).await;
+async fn announce_changes(circulation: &Circulation) {
+    // The locations of copies are loaded now, so that the first search by place does not wait for them.
+    if let Err(cause) = circulation.shelving().await {
+        tracing::error!("reading the shelves failed, and will be tried again: {cause}");
+    }
+    let announced = Mutex::new(Announced::default());
+    let announce = || async { circulation.announce(&mut *announced.lock().await).await };
+    Job::new("telling subscribers", ANNOUNCE_INTERVAL).run(announce).await;
+}
+
+async fn spool_print_jobs(circulation: &Arc<Circulation>) {
+    match Spooler::new(circulation.clone()) {
+        Ok(spooler) => Job::new("the print queue", PRINT_INTERVAL).run(|| spooler.run()).await,
+        Err(cause) => tracing::error!("no printer can be called: {cause}"),
+    }
 }

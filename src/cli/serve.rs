@@ -1,5 +1,6 @@
 //! `stemma serve`.
 
+use std::ops::ControlFlow;
 use std::process::ExitCode;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -12,19 +13,17 @@ use tokio::sync::{Semaphore, watch};
 
 use crate::arguments::{Common, RequestLimits, Serve};
 use crate::library::{self, Library};
-use crate::{Result, demo, say};
+use crate::{Failure, Result, demo, say};
 use stemma_api::Api;
 use stemma_circulation::accounts::Accounts;
 use stemma_http::{Metrics, Site, Sockets, Uploads};
-use stemma_projections::Existing;
 use stemma_projections::locks::ServerLock;
+use stemma_projections::{Existing, Projections};
+use stemma_runtime::job::{Job, StopSignal, stopped};
 
-/// How often the change log is looked at, and how soon again after a failure.
-const POLL: Duration = Duration::from_millis(100);
-const RETRY: Duration = Duration::from_secs(2);
-
-/// Becomes true when the server is to stop.
-type Stop = watch::Receiver<bool>;
+/// How often the change log is read.
+const FOLLOW_INTERVAL: Duration = Duration::from_millis(100);
+const FOLLOW_RETRY_DELAY: Duration = Duration::from_secs(2);
 
 pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Result<ExitCode> {
     if options.demo && common.database_url.is_some() {
@@ -49,7 +48,7 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
     library.set_base_url(&options.base_url).await?;
 
     let limits = options.limits.of_api();
-    let (stopper, stop) = watch::channel(false);
+    let (stop_sender, stop) = watch::channel(false);
     let partners = options.partners.partners(circulation.clone(), &options.records, &library.folder, limits.time)?;
     let site = Arc::new(Site {
         assets,
@@ -77,22 +76,24 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
     });
     say(&greeting.join("\n"));
 
-    let working =
-        tokio::spawn(async move { tokio::join!(options.running.work(&circulation), super::partners::work(&partners)) });
+    let jobs = tokio::spawn(async move {
+        tokio::join!(options.running.run_jobs(&circulation), crate::partners::run_jobs(&partners));
+    });
     let server = Server::new_with_acceptor(TcpAcceptor::from_tokio(listener)?);
     let stopping = async {
-        tokio::select! { () = signal => {}, () = stopped(stop.clone()) => {} }
-        stopper.send_replace(true);
+        tokio::select! {
+            () = signal => {}
+            () = stopped(stop.clone()) => {}
+        }
+        stop_sender.send_replace(true);
     };
     let serving = server.run_with_graceful_shutdown(stemma_http::routes(site.clone()), stopping, Some(limits.time));
-    let (served, followed) =
-        tokio::join!(async { serving.await.inspect_err(|_| _ = stopper.send_replace(true)) }, async {
-            follow(&library, &lock, &site, stop.clone()).await.inspect_err(|_| _ = stopper.send_replace(true))
-        },);
-    working.abort();
-    let _ = working.await;
+    let following = follow(&library, &lock, &site, stop.clone());
+    let (served, followed) = tokio::join!(stop_on_error(serving, &stop_sender), stop_on_error(following, &stop_sender));
+    jobs.abort();
+    let _ = jobs.await;
     drop(site);
-    followed.and(served.map_err(Into::into))?;
+    followed.and(served)?;
     library.database.close().await?;
     tracing::info!("stopped");
     Ok(ExitCode::SUCCESS)
@@ -103,52 +104,67 @@ pub fn print_schema() -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Keeps the graph and the index caught up. Once they have been, a failure is logged and tried again.
-async fn follow(library: &Library, lock: &ServerLock, site: &Site, stop: Stop) -> Result<()> {
+/// Stops the rest of the server if one of its parts fails.
+async fn stop_on_error<E: Into<Failure>>(
+    part: impl Future<Output = std::result::Result<(), E>>,
+    stop_sender: &watch::Sender<bool>,
+) -> Result<()> {
+    let outcome = part.await;
+    if outcome.is_err() {
+        stop_sender.send_replace(true);
+    }
+    outcome.map_err(Into::into)
+}
+
+/// Keeps the graph and the index caught up with the change log, until the server stops.
+async fn follow(library: &Library, lock: &ServerLock, site: &Site, stop: StopSignal) -> Result<()> {
     let lock = tokio::select! {
         lock = lock.projections(&library.folder) => lock?,
         () = stopped(stop.clone()) => return Ok(()),
     };
     let stores = Arc::new(library.with_projections(lock, Existing::KeepUnlessDamaged, Ok).await?);
-    while !*stop.borrow() {
-        let following = stores.clone();
-        let mut catching_up = tokio::task::spawn_blocking(move || following.follow());
-        let outcome = tokio::select! {
-            outcome = &mut catching_up => outcome,
-            () = stopped(stop.clone()) => {
-                stores.stop();
-                catching_up.await
+    let job = Job::new("following the change log", FOLLOW_INTERVAL)
+        .retry_delay(FOLLOW_RETRY_DELAY)
+        .failure_message("cannot follow the change log");
+    job.run_until(stop.clone(), || catch_up(&stores, site, stop.clone())).await.unwrap_or(Ok(()))
+}
+
+/// Catches up once. A failure before the server is ready ends it, and a later one is tried again.
+async fn catch_up(
+    stores: &Arc<Projections>,
+    site: &Site,
+    stop: StopSignal,
+) -> std::result::Result<ControlFlow<Result<()>>, stemma_projections::Error> {
+    let follower = stores.clone();
+    let mut task = tokio::task::spawn_blocking(move || follower.follow());
+    let joined = tokio::select! {
+        joined = &mut task => joined,
+        () = stopped(stop) => {
+            stores.stop();
+            task.await
+        }
+    };
+    match joined {
+        Ok(Ok(checkpoint)) => {
+            site.metrics.followed.set(checkpoint.position);
+            if site.stores.set(stores.clone()).is_ok() {
+                tracing::info!("ready");
             }
-        };
-        let pause = match outcome? {
-            Ok(mark) => {
-                site.metrics.followed.set(mark.position);
-                if site.stores.set(stores.clone()).is_ok() {
-                    tracing::info!("ready");
-                }
-                POLL
-            }
-            Err(stemma_projections::Error::Stopped) => break,
-            Err(cause) if site.stores.get().is_none() => return Err(cause.into()),
-            Err(cause) => {
-                tracing::error!("cannot follow the change log: {cause}");
-                RETRY
-            }
-        };
-        let _ = tokio::time::timeout(pause, stopped(stop.clone())).await;
+            Ok(ControlFlow::Continue(()))
+        }
+        Ok(Err(stemma_projections::Error::Stopped)) => Ok(ControlFlow::Break(Ok(()))),
+        Ok(Err(cause)) if site.stores.get().is_some() => Err(cause),
+        Ok(Err(cause)) => Ok(ControlFlow::Break(Err(cause.into()))),
+        Err(panic) => Ok(ControlFlow::Break(Err(panic.into()))),
     }
-    Ok(())
 }
 
-async fn stopped(mut stop: Stop) {
-    let _ = stop.wait_for(|is_stopping| *is_stopping).await;
-}
-
-/// Listens from the moment that it is called.
+/// Returns a future that ends at SIGTERM or SIGINT. It catches signals from this call on, even before it is polled.
 #[cfg(unix)]
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
     })

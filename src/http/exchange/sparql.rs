@@ -10,7 +10,7 @@ use super::{FORM, Refusal, accept, media_type, read_body, respond, stores};
 use crate::{Site, client};
 use stemma_circulation::accounts;
 use stemma_exchange::Arguments;
-use stemma_exchange::sparql::{self, Limits, Query};
+use stemma_exchange::sparql::{Limits, Query, QueryError};
 
 const TABLES: [&str; 6] = [
     "application/sparql-results+json",
@@ -37,23 +37,23 @@ async fn answer(request: &Request, body: Body, site: &Site) -> Result<Response, 
         table_type: accept::best(request, TABLES.map(|name| (name, name.into()))),
         graph_type: accept::best(request, accept::RDF).map(|syntax| syntax.media_type().into()),
     };
-    let answer = endpoint.ask(stores(site)?.0, query).await.map_err(|refusal| match refusal {
-        sparql::Refusal::Malformed(message) | sparql::Refusal::PastLimit(message) => {
+    let answer = endpoint.execute(stores(site)?.0, query).await.map_err(|refusal| match refusal {
+        QueryError::Malformed(message) | QueryError::LimitExceeded(message) => {
             Refusal(StatusCode::BAD_REQUEST, message)
         }
-        sparql::Refusal::NotAcceptable => Refusal::new(
+        QueryError::NotAcceptable => Refusal::new(
             StatusCode::NOT_ACCEPTABLE,
             "Accept SPARQL results in JSON, XML, CSV or TSV for SELECT and ASK, and RDF for CONSTRUCT and DESCRIBE.",
         ),
-        sparql::Refusal::Busy => Refusal::new(
+        QueryError::Busy => Refusal::new(
             StatusCode::SERVICE_UNAVAILABLE,
             "Other queries have every turn that max-sparql-queries allows.",
         ),
-        sparql::Refusal::Unread => Refusal::new(
+        QueryError::TooManyUnreadAnswers => Refusal::new(
             StatusCode::SERVICE_UNAVAILABLE,
             "More earlier answers are still being read than max-sparql-queries leaves room for.",
         ),
-        sparql::Refusal::Failed(cause) => {
+        QueryError::Internal(cause) => {
             Refusal::internal(std::io::Error::other(format!("a SPARQL query failed: {cause}")))
         }
     })?;

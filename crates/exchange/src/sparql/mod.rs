@@ -1,181 +1,196 @@
 //! Read-only SPARQL.
 //!
 //! oxigraph's parser can overflow its stack, nothing caps a query's memory, and a query that reads nothing cannot be
-//! cancelled. So each runs in a process of its own, on a snapshot of the graph, and can end nothing but itself.
+//! cancelled. So each query runs in a subprocess, on a snapshot of the graph.
 
 mod nesting;
 pub mod worker;
 
 use std::io::Seek;
 use std::path::PathBuf;
-use std::process::Stdio;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use tokio::io::{AsyncWriteExt, DuplexStream};
+use stemma_graph::Snapshot;
+use stemma_projections::Projections;
+use stemma_runtime::subprocess;
+use tokio::io::DuplexStream;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
-use stemma_graph::Snapshot;
-use stemma_projections::Projections;
+/// How long a snapshot is reused. It holds on to files that the graph may have replaced.
+const SNAPSHOT_LIFETIME: Duration = Duration::from_secs(60);
+/// How many finished answers may wait on the data folder's disk for their clients.
+const MAX_UNREAD_ANSWERS: usize = 8;
+/// A client has this many times a query's time limit to read the answer.
+const READ_TIME_FACTOR: u32 = 12;
+/// A long chain of patterns or operators recurses as deeply as nested ones do.
+const STACK_BYTES: usize = 256 << 20;
 
-/// How long a snapshot waits for the next query. It holds on to files that the graph may have replaced.
-const SNAPSHOT_KEPT: Duration = Duration::from_secs(60);
-/// Answers wait on the data folder's disk until they are read, so only this many may, beside those being made.
-const MAX_UNREAD: usize = 8;
-/// A client has this many times a query's time to read the answer.
-const READING_TIMES: u32 = 12;
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+/// The values of the `max-sparql-*` settings.
+#[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub bytes: usize,
     pub depth: usize,
     pub rows: usize,
     pub time: Duration,
     pub megabytes: usize,
-    pub at_once: usize,
+    pub concurrent_queries: usize,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Query {
     pub text: String,
-    /// The media types that the client likes best for a table and for a graph, if it takes any.
+    /// The media type that the client prefers for `SELECT` and `ASK`, if it accepts any.
     pub table_type: Option<String>,
+    /// The media type that the client prefers for `CONSTRUCT` and `DESCRIBE`, if it accepts any.
     pub graph_type: Option<String>,
 }
 
+/// Why a query has no answer.
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Refusal {
+pub enum QueryError {
     Malformed(String),
-    /// The text names the setting.
-    PastLimit(String),
+    /// The message names the setting.
+    LimitExceeded(String),
+    /// The client accepts no media type that fits the form of the query.
     NotAcceptable,
+    /// Other queries ran for as long as this one could wait.
     Busy,
-    /// Too many answers wait for their clients.
-    Unread,
-    /// The text is for the log.
-    Failed(String),
+    TooManyUnreadAnswers,
+    /// The message is for the log, and not for the client.
+    Internal(String),
 }
 
 pub struct Answer {
     pub media_type: String,
     pub length: u64,
-    /// It stops short if it is not read in time.
+    /// The body ends early if it is not read in time.
     pub body: DuplexStream,
 }
 
-/// What a worker is told.
+/// The input of a worker.
 #[derive(Serialize, Deserialize)]
-struct Job {
+struct Task {
     query: Query,
     snapshot: PathBuf,
     base_url: String,
-    limits: Limits,
+    max_rows: usize,
 }
 
+/// The SPARQL endpoint.
 pub struct Sparql {
     pub limits: Limits,
-    /// Where answers wait to be sent.
+    /// The folder in which answers wait to be sent.
     folder: PathBuf,
-    turns: Semaphore,
-    places: Arc<Semaphore>,
-    latest: Mutex<Weak<Snapshot>>,
+    query_permits: Semaphore,
+    /// A permit is held from the start of a query until its answer has been read.
+    answer_permits: Arc<Semaphore>,
+    latest_snapshot: Mutex<Weak<Snapshot>>,
 }
 
-impl<E: std::error::Error> From<E> for Refusal {
+impl<E: std::error::Error> From<E> for QueryError {
     fn from(cause: E) -> Self {
-        Self::Failed(cause.to_string())
+        Self::Internal(cause.to_string())
     }
 }
 
 impl Limits {
-    fn out_of_time(&self) -> Refusal {
-        let seconds = self.time.as_secs_f64();
-        Refusal::PastLimit(format!("The query took more than {seconds} s, the limit set by max-sparql-seconds."))
-    }
-
-    fn out_of_memory(&self) -> Refusal {
-        let megabytes = self.megabytes;
-        Refusal::PastLimit(format!("The query needs more than {megabytes} MiB, the limit set by max-sparql-megabytes."))
-    }
-
+    /// Returns the message for a query that is too long.
     pub fn too_long(&self) -> String {
         format!("The query is larger than {} bytes, the limit set by max-sparql-bytes.", self.bytes)
+    }
+
+    fn check_depth(&self, query: &str) -> Result<(), QueryError> {
+        if nesting::depth(query) <= self.depth {
+            return Ok(());
+        }
+        let message = format!("The query has more than {} levels, the limit set by max-sparql-depth.", self.depth);
+        Err(QueryError::LimitExceeded(message))
+    }
+
+    fn for_worker(&self) -> subprocess::Limits {
+        let memory_kib = self.megabytes.saturating_mul(1024);
+        subprocess::Limits { time: self.time, memory_kib, stack_bytes: STACK_BYTES }
+    }
+
+    fn explain(&self, failure: subprocess::Error) -> QueryError {
+        match failure {
+            subprocess::Error::TimedOut => QueryError::LimitExceeded(format!(
+                "The query took more than {} s, the limit set by max-sparql-seconds.",
+                self.time.as_secs_f64()
+            )),
+            subprocess::Error::OutOfMemory => QueryError::LimitExceeded(format!(
+                "The query needs more than {} MiB, the limit set by max-sparql-megabytes.",
+                self.megabytes
+            )),
+            other => other.into(),
+        }
     }
 }
 
 impl Sparql {
     pub fn new(limits: Limits, folder: PathBuf) -> Self {
-        let places = Arc::new(Semaphore::new(limits.at_once + MAX_UNREAD));
-        Self { limits, folder, turns: Semaphore::new(limits.at_once), places, latest: Mutex::default() }
+        Self {
+            limits,
+            folder,
+            query_permits: Semaphore::new(limits.concurrent_queries),
+            answer_permits: Arc::new(Semaphore::new(limits.concurrent_queries + MAX_UNREAD_ANSWERS)),
+            latest_snapshot: Mutex::default(),
+        }
     }
 
-    /// Dropping the future ends the worker.
-    pub async fn ask(&self, stores: &Projections, query: Query) -> Result<Answer, Refusal> {
+    /// Runs a query. Dropping the future kills its worker.
+    pub async fn execute(&self, stores: &Projections, query: Query) -> Result<Answer, QueryError> {
         let limits = self.limits;
-        if nesting::depth(&query.text) > limits.depth {
-            let depth = limits.depth;
-            return Err(Refusal::PastLimit(format!(
-                "The query has more than {depth} levels, the limit set by max-sparql-depth."
-            )));
-        }
-        let _turn = timeout(limits.time, self.turns.acquire()).await.map_err(|_| Refusal::Busy)??;
-        let place = self.places.clone().try_acquire_owned().map_err(|_| Refusal::Unread)?;
+        limits.check_depth(&query.text)?;
+        let _query_permit =
+            timeout(limits.time, self.query_permits.acquire()).await.map_err(|_| QueryError::Busy)??;
+        let answer_permit =
+            self.answer_permits.clone().try_acquire_owned().map_err(|_| QueryError::TooManyUnreadAnswers)?;
+
         let snapshot = tokio::task::block_in_place(|| self.snapshot(stores))?;
-        let job = Job { query, snapshot: snapshot.path(), base_url: stores.graph.base_url().into(), limits };
+        let base_url = stores.graph.base_url().into();
+        let task = serde_json::to_vec(&Task { query, snapshot: snapshot.path(), base_url, max_rows: limits.rows })?;
         let mut file = tempfile::tempfile_in(&self.folder)?;
-        let mut command = tokio::process::Command::new(stemma_runtime::subprocess::own_program()?);
-        command.arg(worker::ARGUMENT).env_clear().kill_on_drop(true);
-        let mut child = command.stdin(Stdio::piped()).stdout(file.try_clone()?).stderr(Stdio::piped()).spawn()?;
-        let job = serde_json::to_vec(&job)?;
-        let run = async {
-            if let Some(mut input) = child.stdin.take() {
-                input.write_all(&job).await?;
-            }
-            child.wait_with_output().await
-        };
-        let ended = timeout(limits.time, run).await.map_err(|_| limits.out_of_time())??;
-        let said = String::from_utf8_lossy(&ended.stderr);
-        let media_type = match serde_json::from_str::<Result<String, Refusal>>(said.lines().last().unwrap_or_default())
-        {
-            Ok(verdict) => verdict?,
-            Err(_) if said.contains("overflowed its stack") || said.contains("memory allocation") => {
-                return Err(limits.out_of_memory());
-            }
-            Err(_) => return Err(Refusal::Failed(format!("the worker ended with {}", ended.status))),
-        };
+        let outcome = subprocess::run(worker::ARGUMENT, limits.for_worker(), &task, Some(file.try_clone()?)).await;
+        let result: Result<String, QueryError> = outcome.map_err(|failure| limits.explain(failure))?;
+        let media_type = result?;
+
         file.rewind()?;
         let length = file.metadata()?.len();
-        Ok(Answer { media_type, length, body: send(file, place, limits.time.saturating_mul(READING_TIMES)) })
+        let body = stream(file, answer_permit, limits.time.saturating_mul(READ_TIME_FACTOR));
+        Ok(Answer { media_type, length, body })
     }
 
-    fn snapshot(&self, stores: &Projections) -> Result<Arc<Snapshot>, Refusal> {
-        let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Returns the latest snapshot if the graph has not changed since, or else a new one.
+    fn snapshot(&self, stores: &Projections) -> Result<Arc<Snapshot>, QueryError> {
+        let mut latest = self.latest_snapshot.lock().unwrap_or_else(PoisonError::into_inner);
         let checkpoint = stores.graph.checkpoint()?;
         if let Some(snapshot) = latest.upgrade().filter(|snapshot| snapshot.checkpoint == checkpoint) {
             return Ok(snapshot);
         }
         let snapshot = Arc::new(stores.graph.snapshot()?);
         *latest = Arc::downgrade(&snapshot);
-        let kept = snapshot.clone();
+        let retained = snapshot.clone();
         tokio::spawn(async move {
-            tokio::time::sleep(SNAPSHOT_KEPT).await;
-            drop(kept);
+            tokio::time::sleep(SNAPSHOT_LIFETIME).await;
+            drop(retained);
         });
         Ok(snapshot)
     }
 }
 
-/// A task of its own keeps the time, since nothing polls the body of a client that has stopped reading.
-fn send(file: std::fs::File, place: OwnedSemaphorePermit, time: Duration) -> DuplexStream {
+/// Streams a file from a task of its own, since nothing polls the body of a client that has stopped reading.
+fn stream(file: std::fs::File, permit: OwnedSemaphorePermit, time_limit: Duration) -> DuplexStream {
     let (mut writer, reader) = tokio::io::duplex(64 << 10);
     tokio::spawn(async move {
         let mut file = tokio::fs::File::from_std(file);
-        if !matches!(timeout(time, tokio::io::copy(&mut file, &mut writer)).await, Ok(Ok(_))) {
+        if !matches!(timeout(time_limit, tokio::io::copy(&mut file, &mut writer)).await, Ok(Ok(_))) {
             tracing::debug!("a SPARQL answer was not read to its end");
         }
-        drop(place);
+        drop(permit);
     });
     reader
 }
