@@ -1,28 +1,20 @@
-//! Finds where each entry of a bibliography starts, among the line breaks that a PDF leaves.
+//! Splits a bibliography into entries, despite the line breaks that copying from a PDF leaves.
 
 use super::years;
 use stemma_model::text::fold;
 
 const HEADINGS: &[&str] = &["bibliography", "literature cited", "reference list", "references", "works cited"];
 
-/// Each entry on one line, without its number.
+/// Returns each entry as one line, without its number.
 pub fn entries(page: &str) -> Vec<String> {
     let page = page.replace("\r\n", "\n").replace(['\r', '\u{c}'], "\n").replace('\u{ad}', "-");
-    let is_page_number = |line: &str| {
-        // In MLA style, the writer's name stands before it.
-        let head = line
-            .trim()
-            .split_once(' ')
-            .filter(|(name, _)| name.starts_with(char::is_uppercase) && name.chars().all(char::is_alphabetic));
-        let number = head.map_or(line.trim(), |(_, number)| number);
-        (1..=3).contains(&number.len()) && number.bytes().all(|it| it.is_ascii_digit())
-    };
     let lines: Vec<&str> =
         page.lines().filter(|line| !is_page_number(line) && !HEADINGS.contains(&&*fold(line))).collect();
-    let filled = || lines.iter().filter(|line| !line.trim().is_empty());
-    let mut next_number = filled().next().and_then(|line| numbered(line)).map(|(number, _)| number);
+    let nonblank_lines = || lines.iter().filter(|line| !line.trim().is_empty());
+    let mut next_number = nonblank_lines().next().and_then(|line| split_number(line)).map(|(number, _)| number);
     let is_indented = |line: &str| line.starts_with(char::is_whitespace);
-    let hangs = filled().next().is_some_and(|line| !is_indented(line)) && filled().any(|line| is_indented(line));
+    let has_hanging_indent = nonblank_lines().next().is_some_and(|line| !is_indented(line))
+        && nonblank_lines().any(|line| is_indented(line));
 
     let mut entries: Vec<String> = Vec::new();
     let mut follows_gap = false;
@@ -32,24 +24,21 @@ pub fn entries(page: &str) -> Vec<String> {
             follows_gap = true;
             continue;
         }
-        let starts = match (next_number, entries.last()) {
-            // A number or two may have been left out.
-            (Some(expected), last) => numbered(line)
-                .filter(|(number, _)| {
-                    *number == expected
-                        || (expected..expected + 3).contains(number)
-                            && last.is_some_and(|it| years(it).next().is_some())
-                })
-                .is_some_and(|(number, rest)| {
-                    (text, next_number) = (rest, Some(number + 1));
+        let starts_entry = match (next_number, entries.last()) {
+            (Some(expected), last) => match split_number(line) {
+                Some((number, rest)) if is_next_number(number, expected, last) => {
+                    text = rest;
+                    next_number = Some(number + 1);
                     true
-                }),
+                }
+                _ => false,
+            },
             (None, None) => true,
-            (None, Some(_)) if hangs => !is_indented(line),
-            (None, Some(last)) => may_end(last) && (follows_gap || is_whole(last) && starts_with_author(text)),
+            (None, Some(_)) if has_hanging_indent => !is_indented(line),
+            (None, Some(last)) => may_end(last) && (follows_gap || looks_complete(last) && starts_with_author(text)),
         };
-        match entries.last_mut().filter(|_| !starts) {
-            Some(last) => join(last, text),
+        match entries.last_mut().filter(|_| !starts_entry) {
+            Some(last) => append_line(last, text),
             None => entries.push(with_author(text, entries.last())),
         }
         follows_gap = false;
@@ -61,11 +50,27 @@ pub fn entries(page: &str) -> Vec<String> {
         .collect()
 }
 
-/// `[12] …`, `(12) …`, `12. …` or `12) …`
-fn numbered(line: &str) -> Option<(usize, &str)> {
+fn is_page_number(line: &str) -> bool {
+    let line = line.trim();
+    let number = match line.split_once(' ') {
+        // In MLA style, the writer's name comes before the number.
+        Some((name, number)) if name.starts_with(char::is_uppercase) && name.chars().all(char::is_alphabetic) => number,
+        _ => line,
+    };
+    (1..=3).contains(&number.len()) && number.bytes().all(|it| it.is_ascii_digit())
+}
+
+/// Returns whether a number starts the next entry. One or two may be skipped, if the previous entry has its year.
+fn is_next_number(number: usize, expected: usize, previous: Option<&String>) -> bool {
+    let previous_is_dated = || previous.is_some_and(|entry| years(entry).next().is_some());
+    number == expected || (expected..expected + 3).contains(&number) && previous_is_dated()
+}
+
+/// Splits off a leading number that is written `[12]`, `(12)`, `12.` or `12)`.
+fn split_number(line: &str) -> Option<(usize, &str)> {
     let line = line.trim_start().trim_start_matches(['[', '(']);
-    let (digits, rest) =
-        line.split_at(line.find(|letter: char| !letter.is_ascii_digit()).filter(|length| *length <= 4)?);
+    let length = line.find(|letter: char| !letter.is_ascii_digit()).filter(|length| *length <= 4)?;
+    let (digits, rest) = line.split_at(length);
     let rest = rest
         .strip_prefix([']', ')'])
         .or_else(|| rest.strip_prefix('.').filter(|it| it.starts_with(char::is_whitespace)))?;
@@ -83,14 +88,14 @@ fn ends_in_address(entry: &str) -> bool {
         .is_some_and(|word| word.contains("://") || word.starts_with("doi:") || word.starts_with("10."))
 }
 
-/// It has a date, and does not stop at it as an entry does whose title is still to come.
-fn is_whole(entry: &str) -> bool {
+/// Returns whether an entry looks complete: it has a date, and does not stop at a date that precedes the title.
+fn looks_complete(entry: &str) -> bool {
     let is_dated = years(entry).next().is_some() || entry.contains("n.d.");
     let before_last_word = entry.rsplit_once(' ').map_or("", |(before, _)| before);
     is_dated && !(years(before_last_word).next().is_none() && before_last_word.ends_with('.'))
 }
 
-/// `Marsh, L`, `van der Berg, J`, `———.` or `Harbor Society. (2001)`.
+/// Returns whether a line starts as `Marsh, L`, `van der Berg, J`, `———.` or `Harbor Society. (2001)` does.
 fn starts_with_author(line: &str) -> bool {
     let is_name = |words: &str| {
         let words: Vec<&str> = words.split(' ').collect();
@@ -103,26 +108,28 @@ fn starts_with_author(line: &str) -> bool {
         let is_plain = !family.contains(['.', ':']) && !family.contains(|letter: char| letter.is_ascii_digit());
         is_plain && is_name(family) && given.starts_with(char::is_uppercase)
     });
-    let is_dated_at_once = line.split_once(". ").is_some_and(|(_, rest)| {
+    let has_date_after_name = line.split_once(". ").is_some_and(|(_, rest)| {
         rest.starts_with("(n.d.") || years(rest.split(' ').next().unwrap_or_default()).next().is_some()
     });
-    is_inverted || line.starts_with(char::is_uppercase) && is_dated_at_once || dashes(line).is_some()
+    is_inverted || line.starts_with(char::is_uppercase) && has_date_after_name || strip_dashes(line).is_some()
 }
 
-/// What follows the dashes that stand for the author of the entry before.
-fn dashes(line: &str) -> Option<&str> {
+/// Removes the dashes that stand for the previous entry's author, or returns `None` if there are none.
+fn strip_dashes(line: &str) -> Option<&str> {
     let rest = line.trim_start_matches(['—', '–', '-', '_', '⸻']);
     (line.len() - rest.len() >= 3).then_some(rest)
 }
 
+/// Replaces leading dashes with the previous entry's author.
 fn with_author(line: &str, previous: Option<&String>) -> String {
-    match (dashes(line), previous) {
+    match (strip_dashes(line), previous) {
         (Some(rest), Some(previous)) => format!("{}{rest}", previous.split(". ").next().unwrap_or_default()),
         _ => line.into(),
     }
 }
 
-fn join(entry: &mut String, line: &str) {
+/// Appends a line to an entry, and rejoins a word or web address that the line break split.
+fn append_line(entry: &mut String, line: &str) {
     let is_broken_word = entry.strip_suffix('-').is_some_and(|stem| stem.ends_with(char::is_lowercase))
         && line.starts_with(char::is_lowercase);
     let is_broken_address =

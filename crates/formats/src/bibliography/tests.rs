@@ -32,7 +32,7 @@ fn a_skipped_number_an_undated_body_and_a_running_head_join_no_entries() {
 }
 
 #[test]
-fn hanging_indents_and_gaps_part_entries_that_have_no_author() {
+fn hanging_indents_and_gaps_separate_entries_that_have_no_author() {
     assert_eq!(entries("Beowulf. Trans.\n    A. Okoro\nThe Edda\n"), ["Beowulf. Trans. A. Okoro", "The Edda"]);
     assert_eq!(entries("Beowulf.\nAcme.\n\nThe Edda."), ["Beowulf. Acme.", "The Edda."]);
 }

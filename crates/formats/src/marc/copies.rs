@@ -1,4 +1,4 @@
-//! The copies that a bibliographic or holdings record lists.
+//! Reads the copies that a bibliographic or holdings record lists.
 
 use std::str::FromStr;
 
@@ -6,64 +6,68 @@ use super::record::{Field, Record};
 use stemma_model::stated::CopyField::{self, *};
 use stemma_model::stated::{StatedCopy, StatedField};
 
-/// Each field of a copy, with the subfields whose values are joined to make it. A field's first line that has a value
-/// stands.
-type Subfields = [(CopyField, &'static str)];
+/// Says which subfields fill one field of a copy. Of several rules for one field, the first that finds a value wins.
+#[derive(Clone, Copy, Debug)]
+struct CopyRule<Codes = &'static str> {
+    fills: CopyField,
+    /// The codes of the subfields whose values are joined, in this order.
+    subfields: Codes,
+}
 
 /// MARC 21 852, location. `$b` is the branch, or failing that the institution in `$a`.
-const LOCATION: &Subfields = &[
-    (Branch, "b"),
-    (Branch, "a"),
-    (Shelf, "c"),
-    (CallNumber, "khim"),
-    (CallNumber, "j"),
-    (Barcode, "p"),
-    (Volume, "3"),
-    (Address, "u"),
-    (Note, "z"),
+const LOCATION: &[CopyRule] = &[
+    CopyRule { fills: Branch, subfields: "b" },
+    CopyRule { fills: Branch, subfields: "a" },
+    CopyRule { fills: Shelf, subfields: "c" },
+    CopyRule { fills: CallNumber, subfields: "khim" },
+    CopyRule { fills: CallNumber, subfields: "j" },
+    CopyRule { fills: Barcode, subfields: "p" },
+    CopyRule { fills: Volume, subfields: "3" },
+    CopyRule { fills: Address, subfields: "u" },
+    CopyRule { fills: Note, subfields: "z" },
 ];
 
 /// MARC 21 876 to 878, item information.
-const ITEM: &Subfields = &[
-    (LocalId, "a"),
-    (Price, "c"),
-    (AccessionDate, "d"),
-    (Vendor, "e"),
-    (Status, "j"),
-    (Status, "h"),
-    (Barcode, "p"),
-    (Volume, "3"),
-    (Note, "z"),
+const ITEM: &[CopyRule] = &[
+    CopyRule { fills: LocalId, subfields: "a" },
+    CopyRule { fills: Price, subfields: "c" },
+    CopyRule { fills: AccessionDate, subfields: "d" },
+    CopyRule { fills: Vendor, subfields: "e" },
+    CopyRule { fills: Status, subfields: "j" },
+    CopyRule { fills: Status, subfields: "h" },
+    CopyRule { fills: Barcode, subfields: "p" },
+    CopyRule { fills: Volume, subfields: "3" },
+    CopyRule { fills: Note, subfields: "z" },
 ];
 
-/// Koha's 952.
-const KOHA: &Subfields = &[
-    (Withdrawn, "0"),
-    (Lost, "1"),
-    (Damaged, "4"),
-    (ReferenceOnly, "7"),
-    (LocalId, "9"),
-    (Branch, "a"),
-    (Branch, "b"),
-    (Shelf, "c"),
-    (AccessionDate, "d"),
-    (Vendor, "e"),
-    (Price, "g"),
-    (Price, "v"),
-    (Volume, "h"),
-    (AccessionNumber, "i"),
-    (CallNumber, "o"),
-    (Barcode, "p"),
-    (Address, "u"),
-    (Kind, "y"),
-    (Note, "z"),
+/// Koha's item field, 952.
+const KOHA: &[CopyRule] = &[
+    CopyRule { fills: Withdrawn, subfields: "0" },
+    CopyRule { fills: Lost, subfields: "1" },
+    CopyRule { fills: Damaged, subfields: "4" },
+    CopyRule { fills: ReferenceOnly, subfields: "7" },
+    CopyRule { fills: LocalId, subfields: "9" },
+    CopyRule { fills: Branch, subfields: "a" },
+    CopyRule { fills: Branch, subfields: "b" },
+    CopyRule { fills: Shelf, subfields: "c" },
+    CopyRule { fills: AccessionDate, subfields: "d" },
+    CopyRule { fills: Vendor, subfields: "e" },
+    CopyRule { fills: Price, subfields: "g" },
+    CopyRule { fills: Price, subfields: "v" },
+    CopyRule { fills: Volume, subfields: "h" },
+    CopyRule { fills: AccessionNumber, subfields: "i" },
+    CopyRule { fills: CallNumber, subfields: "o" },
+    CopyRule { fills: Barcode, subfields: "p" },
+    CopyRule { fills: Address, subfields: "u" },
+    CopyRule { fills: Kind, subfields: "y" },
+    CopyRule { fills: Note, subfields: "z" },
 ];
 
-/// Where another system keeps its copies, written as `949 barcode=i branch=l callNumber=ab`.
+/// The local field in which another system exports its copies, written as `949 barcode=i branch=l callNumber=ab`.
 #[derive(Clone, Debug)]
 pub struct CopyMapping {
     tag: String,
-    subfields: Vec<(CopyField, String)>,
+    rules: Vec<CopyRule<String>>,
 }
 
 impl FromStr for CopyMapping {
@@ -72,67 +76,83 @@ impl FromStr for CopyMapping {
     fn from_str(text: &str) -> Result<Self, String> {
         let mut words = text.split([' ', ',', ':']).filter(|word| !word.is_empty());
         let tag = words.next().filter(|tag| tag.len() == 3 && tag.bytes().all(|it| it.is_ascii_alphanumeric()));
-        let pair = |word: &str| {
-            let (name, codes) = word.split_once('=').ok_or_else(|| format!("`{word:.40}` is not NAME=SUBFIELD"))?;
-            let field = CopyField::from_header(name).ok_or_else(|| format!("a copy has no `{name:.40}`"))?;
-            let codes = codes.replace('$', "");
-            let is_sound = !codes.is_empty() && codes.chars().all(|code| code.is_ascii_graphic());
-            if is_sound { Ok((field, codes)) } else { Err(format!("`{word:.40}` names no subfield")) }
-        };
-        match (tag, words.map(pair).collect::<Result<Vec<_>, String>>()?) {
-            (Some(tag), subfields) if !subfields.is_empty() => Ok(Self { tag: tag.into(), subfields }),
+        let rules = words.map(parse_rule).collect::<Result<Vec<_>, String>>()?;
+        match tag {
+            Some(tag) if !rules.is_empty() => Ok(Self { tag: tag.into(), rules }),
             _ => Err("it must be a tag and its subfields, such as `949 barcode=i branch=l callNumber=ab`".into()),
         }
     }
 }
 
-/// With a mapping, only its field is read.
-pub fn of(record: &Record, mapping: Option<&CopyMapping>) -> Vec<StatedCopy> {
+/// Parses one `NAME=SUBFIELDS` pair of a mapping.
+fn parse_rule(word: &str) -> Result<CopyRule<String>, String> {
+    let (name, codes) = word.split_once('=').ok_or_else(|| format!("`{word:.40}` is not NAME=SUBFIELD"))?;
+    let fills = CopyField::from_header(name).ok_or_else(|| format!("a copy has no `{name:.40}`"))?;
+    let subfields = codes.replace('$', "");
+    if subfields.is_empty() || !subfields.chars().all(|code| code.is_ascii_graphic()) {
+        return Err(format!("`{word:.40}` names no subfield"));
+    }
+    Ok(CopyRule { fills, subfields })
+}
+
+/// Returns the copies that a record lists. If there is a mapping, only the field that it names is read.
+pub fn read(record: &Record, mapping: Option<&CopyMapping>) -> Vec<StatedCopy> {
     let mut copies: Vec<StatedCopy> = match mapping {
-        Some(mapping) => record.tagged(&mapping.tag).map(|field| read(field, &mapping.subfields)).collect(),
-        // Other systems use 952 for notes, which have no barcode or item number.
+        Some(mapping) => record.tagged(&mapping.tag).map(|field| read_copy(field, &mapping.rules)).collect(),
         None => {
-            let koha = record.tagged("952").filter(|it| it.first('p').or(it.first('9')).is_some());
-            let koha: Vec<StatedCopy> = koha.map(|field| read(field, KOHA)).collect();
-            if koha.is_empty() { standard(record) } else { koha }
+            // Other systems use 952 for notes, which have no barcode or item number.
+            let koha_items = record.tagged("952").filter(|it| it.first('p').or(it.first('9')).is_some());
+            let koha_copies: Vec<StatedCopy> = koha_items.map(|field| read_copy(field, KOHA)).collect();
+            if koha_copies.is_empty() { read_holdings_fields(record) } else { koha_copies }
         }
     };
     copies.retain(|copy| !copy.is_empty());
     copies
 }
 
-/// An item belongs to the location with its link number, or else to the one before it. A location with no item is one
-/// copy.
-fn standard(record: &Record) -> Vec<StatedCopy> {
-    fn link(field: &Field) -> Option<&str> {
-        field.first('8')?.split(['.', '\\']).next()
-    }
+/// Reads the location (852) and item (876 to 878) fields.
+///
+/// An item belongs to the location with the same link number in `$8`, or else to the location before it. A location
+/// with no item is one copy.
+fn read_holdings_fields(record: &Record) -> Vec<StatedCopy> {
     let locations: Vec<&Field> = record.tagged("852").collect();
-    let (mut has_item, mut passed, mut copies) = (vec![false; locations.len()], 0_usize, Vec::new());
+    let mut has_item = vec![false; locations.len()];
+    let mut locations_seen = 0_usize;
+    let mut copies = Vec::new();
     for field in &record.fields {
-        passed += usize::from(field.tag.as_str() == "852");
-        if matches!(field.tag.as_str(), "876" | "877" | "878") {
-            let linked = link(field).and_then(|own| locations.iter().position(|it| link(it) == Some(own)));
-            let place = linked.unwrap_or(passed.saturating_sub(1));
-            let mut copy = read(field, ITEM);
-            if let Some(location) = locations.get(place) {
-                let is_first = !std::mem::replace(&mut has_item[place], true);
-                let shared = LOCATION.iter().copied().filter(|(field, _)| is_first || *field != Barcode);
-                copy.inherit(&read(location, &shared.collect::<Vec<_>>()));
+        match field.tag.as_str() {
+            "852" => locations_seen += 1,
+            "876" | "877" | "878" => {
+                let linked =
+                    link_number(field).and_then(|own| locations.iter().position(|it| link_number(it) == Some(own)));
+                let index = linked.unwrap_or(locations_seen.saturating_sub(1));
+                let mut copy = read_copy(field, ITEM);
+                if let Some(location) = locations.get(index) {
+                    // Only a location's first item inherits its barcode.
+                    let inherited = LOCATION.iter().copied().filter(|rule| !has_item[index] || rule.fills != Barcode);
+                    copy.inherit(&read_copy(location, &inherited.collect::<Vec<_>>()));
+                    has_item[index] = true;
+                }
+                copies.push(copy);
             }
-            copies.push(copy);
+            _ => {}
         }
     }
-    let bare = locations.iter().zip(has_item).filter(|(_, has_item)| !has_item);
-    copies.extend(bare.map(|(location, _)| read(location, LOCATION)));
+    let without_items = locations.iter().zip(has_item).filter(|(_, has_item)| !has_item);
+    copies.extend(without_items.map(|(location, _)| read_copy(location, LOCATION)));
     copies
 }
 
-fn read(field: &Field, subfields: &[(CopyField, impl AsRef<str>)]) -> StatedCopy {
+fn link_number(field: &Field) -> Option<&str> {
+    field.first('8')?.split(['.', '\\']).next()
+}
+
+fn read_copy(field: &Field, rules: &[CopyRule<impl AsRef<str>>]) -> StatedCopy {
     let mut copy = StatedCopy::default();
-    for (name, codes) in subfields {
-        let values: Vec<&str> = codes.as_ref().chars().filter_map(|code| field.first(code)).map(str::trim).collect();
-        copy.add(*name, &values.join(" "));
+    for rule in rules {
+        let codes = rule.subfields.as_ref().chars();
+        let values: Vec<&str> = codes.filter_map(|code| field.first(code)).map(str::trim).collect();
+        copy.add(rule.fills, &values.join(" "));
     }
     copy
 }

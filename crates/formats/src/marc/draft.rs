@@ -1,4 +1,4 @@
-//! A record in the making, with the repairs that are the same in every syntax.
+//! Builds a record field by field, and makes the repairs that are the same in every syntax.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -7,13 +7,14 @@ use super::record::{ControlField, Field, Record, Subfield, Tag};
 use super::{leader, marc8};
 use crate::text::{self, Warnings};
 
+/// A record that a reader is still filling.
 #[derive(Default)]
 pub struct Draft {
     pub leader: Option<[u8; leader::LENGTH]>,
     control_fields: Vec<ControlField>,
     fields: Vec<Field>,
     pub warnings: Warnings,
-    /// The last field to be opened has a usable tag, and so takes the subfields that follow.
+    /// Whether the field that was last opened has a valid tag. If not, its subfields are dropped.
     is_field_open: bool,
 }
 
@@ -33,7 +34,7 @@ impl Draft {
 
     /// Adds a field that has no subfields.
     pub fn control_field(&mut self, tag: &[u8], value: &str) {
-        let Some(valid) = self.tag(tag) else { return };
+        let Some(valid) = self.validate_tag(tag) else { return };
         if is_data_tag(tag) {
             self.open_field(tag, *b"  ");
             self.subfield(None, value);
@@ -44,7 +45,7 @@ impl Draft {
     }
 
     pub fn open_field(&mut self, tag: &[u8], mut indicators: [u8; 2]) {
-        let tag = self.tag(tag);
+        let tag = self.validate_tag(tag);
         self.is_field_open = tag.is_some();
         let Some(tag) = tag else { return };
         for indicator in &mut indicators {
@@ -70,7 +71,7 @@ impl Draft {
         self.open_field(tag.as_bytes(), indicators.map(byte));
     }
 
-    /// Opens a field from all that stands before its first subfield, and returns any text among that.
+    /// Opens a field from the bytes before its first subfield. Returns any stray text that follows the indicators.
     pub fn open_field_from<'a>(&mut self, tag: &[u8], head: &'a [u8]) -> &'a [u8] {
         let is_indicator = |byte: &u8| byte.is_ascii_digit() || b" \\#".contains(byte);
         let (indicators, rest): ([u8; 2], &[u8]) = match head {
@@ -87,7 +88,7 @@ impl Draft {
         if is_text { rest } else { &[] }
     }
 
-    /// Adds to the open field. Text without a usable code becomes `$a`, or joins the subfield before it.
+    /// Adds a subfield to the open field. Text without a valid code joins the previous subfield, or else becomes `$a`.
     pub fn subfield(&mut self, code: Option<char>, value: &str) {
         let Some(field) = self.fields.last_mut().filter(|_| self.is_field_open) else { return };
         let value = clean(value, field.tag, &mut self.warnings);
@@ -95,7 +96,8 @@ impl Draft {
             return;
         }
         if let Some(code) = code.filter(char::is_ascii_graphic) {
-            return field.subfields.push(Subfield { code, value });
+            field.subfields.push(Subfield { code, value });
+            return;
         }
         let code = if let Some(last) = field.subfields.last_mut() {
             last.value.push(' ');
@@ -112,14 +114,19 @@ impl Draft {
 
     /// Adds a subfield whose code is given as a text.
     pub fn named_subfield(&mut self, code: &str, value: &str) {
-        let mut letters = code.trim().chars();
-        self.subfield(letters.next().filter(|_| letters.next().is_none()), value);
+        let mut characters = code.trim().chars();
+        let code = match (characters.next(), characters.next()) {
+            (Some(only), None) => Some(only),
+            _ => None,
+        };
+        self.subfield(code, value);
     }
 
     pub fn is_empty(&self) -> bool {
         self.control_fields.is_empty() && self.fields.is_empty()
     }
 
+    /// Returns the first 001 that is not blank.
     pub fn control_number(&self) -> Option<&str> {
         let numbers = self.control_fields.iter().filter(|field| field.tag.as_str() == "001");
         numbers.map(|field| field.value.trim()).find(|number| !number.is_empty())
@@ -129,12 +136,12 @@ impl Draft {
         self.fields.retain(|field| !field.subfields.is_empty());
         let leader = self.leader.unwrap_or_else(|| {
             self.warnings.add("the leader is missing, so the record was read as a book");
-            leader::OF_A_BOOK
+            leader::DEFAULT
         });
         (Record { leader, control_fields: self.control_fields, fields: self.fields }, self.warnings)
     }
 
-    fn tag(&mut self, given: &[u8]) -> Option<Tag> {
+    fn validate_tag(&mut self, given: &[u8]) -> Option<Tag> {
         let tag = Tag::new(given.trim_ascii());
         if tag.is_none() {
             let given = text::excerpt(&String::from_utf8_lossy(given));
@@ -144,7 +151,7 @@ impl Draft {
     }
 }
 
-/// Whether a field is a control field, in a syntax that does not say. Local tags such as `FMT` may be either.
+/// Returns whether a field is a control field, for a syntax that does not say. A local tag such as `FMT` may be either.
 pub fn is_control(tag: &[u8], has_subfields: bool) -> bool {
     tag.starts_with(b"00") || !(has_subfields || is_data_tag(tag))
 }
@@ -153,8 +160,9 @@ fn is_data_tag(tag: &[u8]) -> bool {
     !tag.starts_with(b"00") && tag.iter().all(u8::is_ascii_digit)
 }
 
+/// Returns a value as one line of NFC text, with MARC-8 escapes and character references decoded.
 fn clean(value: &str, tag: Tag, warnings: &mut Warnings) -> String {
-    // No early exit, so that the compiler can test many bytes at once.
+    // The fold has no early exit, so that the compiler can test many bytes at once.
     if value.bytes().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~') & (byte != b'&')) {
         return value.to_owned();
     }

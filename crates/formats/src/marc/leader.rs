@@ -1,26 +1,33 @@
-//! Brings a leader to its 24 characters, with each code in its place.
+//! The positions of the leader, and the repair of a leader that is not 24 characters long.
 
 use crate::text::Warnings;
 
 pub const LENGTH: usize = 24;
+/// The position of the record status.
 pub const STATUS: usize = 5;
+/// The position of the type of record.
 pub const TYPE: usize = 6;
+/// The position of the bibliographic level.
+pub const BIBLIOGRAPHIC_LEVEL: usize = 7;
+/// The position of the character coding scheme.
 pub const CODING: usize = 9;
 /// The positions that describe the resource. The rest are about the record's bytes.
 pub const DESCRIPTIVE: [usize; 7] = [5, 6, 7, 8, 17, 18, 19];
-pub const OF_A_BOOK: [u8; LENGTH] = *b"00000nam a2200000   4500";
+/// The leader of a printed book, for a record whose own is missing or unreadable.
+pub const DEFAULT: [u8; LENGTH] = *b"00000nam a2200000   4500";
 
-/// Where the counts of indicators and subfield code characters, `22`, come before the base address.
+/// The position of the indicator count and the subfield code count, `22`, which come before the base address.
 const COUNTS: usize = 10;
 
+/// Returns a leader of 24 ASCII characters, with each code in its position.
 pub fn repair(given: &[u8], warnings: &mut Warnings) -> [u8; LENGTH] {
     let mut leader = [b' '; LENGTH];
     let aligned = if given.len() == LENGTH { given } else { &align(given, warnings) };
-    for (position, (kept, &byte)) in leader.iter_mut().zip(aligned).enumerate() {
+    for (position, (repaired, &byte)) in leader.iter_mut().zip(aligned).enumerate() {
         match byte {
-            // Printed forms of a blank.
+            // These are printed forms of a blank.
             b'#' | b'^' | b'\\' => {}
-            b' '..=b'~' => *kept = byte,
+            b' '..=b'~' => *repaired = byte,
             _ if DESCRIPTIVE.contains(&position) => {
                 warnings.add(format_args!("leader/{position:02} is unreadable, and was read as blank"));
             }
@@ -30,11 +37,11 @@ pub fn repair(given: &[u8], warnings: &mut Warnings) -> [u8; LENGTH] {
     leader
 }
 
-/// What gets lost is leading zeros, blanks in a run, or the end.
+/// Restores what a leader commonly loses: its leading zeros, repeated blanks, or its end.
 fn align(given: &[u8], warnings: &mut Warnings) -> Vec<u8> {
     if !given.iter().any(u8::is_ascii_digit) {
         warnings.add("the leader is unreadable, so the record was read as a book");
-        return OF_A_BOOK.to_vec();
+        return DEFAULT.to_vec();
     }
     let trimmed = given.trim_ascii();
     let digits = trimmed.iter().take_while(|byte| byte.is_ascii_digit()).count();

@@ -1,10 +1,12 @@
-//! MARC 21 in four syntaxes. Each reader fills a `Draft`, so a record is repaired alike whichever it came in.
+//! Readers of MARC 21 in ISO 2709, MARCXML, MARC-in-JSON and MarcEdit's text form, and its mapping to the model.
+//!
+//! Every reader fills a `Draft`, so a record is repaired in the same way whichever syntax it came in.
 
 pub mod copies;
 mod draft;
 pub(super) mod iso2709;
 pub(super) mod json;
-mod leader;
+pub(super) mod leader;
 pub mod mapping;
 pub(super) mod marc8;
 pub(super) mod mrk;

@@ -1,4 +1,4 @@
-//! Reads again one record that an import has kept.
+//! Decodes a source record that an earlier import stored.
 
 use encoding_rs::Encoding;
 
@@ -14,14 +14,15 @@ const CODE_PAGES: &str = "windows-1252 windows-1251 windows-1250 utf-8 gb18030 g
     iso-8859-4 iso-8859-5 iso-8859-6 iso-8859-7 iso-8859-8 iso-8859-10 iso-8859-13 iso-8859-14 iso-8859-15 \
     iso-8859-16 koi8-r koi8-u ibm866 macintosh x-mac-cyrillic";
 
-/// `None` if it is not MARC.
+/// Decodes a stored record, or returns `None` if it is not MARC.
 pub fn read(syntax: &str, bytes: &[u8], digest: i64) -> Option<Record> {
     if syntax == Syntax::Iso2709.name() {
-        return binary(bytes, digest);
+        return read_iso2709(bytes, digest);
     }
-    let (text, mut draft) = (String::from_utf8_lossy(bytes), Draft::default());
+    let text = String::from_utf8_lossy(bytes);
+    let mut draft = Draft::default();
     if syntax == Syntax::MarcXml.name() {
-        // It passed the limits that were set when it came.
+        // The record passed the limits that applied when it was imported.
         xml::element::read(&text, Limits { record_bytes: usize::MAX, nesting: usize::MAX }, &mut draft).ok()?;
     } else if syntax == Syntax::MarcJson.name() {
         json::object::read(&text, &mut draft).ok()?;
@@ -33,8 +34,8 @@ pub fn read(syntax: &str, bytes: &[u8], digest: i64) -> Option<Record> {
     Some(draft.into_record().0)
 }
 
-/// A code page that was named at the import is not stored, but the digest tells which it was.
-fn binary(bytes: &[u8], digest: i64) -> Option<Record> {
+/// Decodes an ISO 2709 record. The code page of its import is not stored, so each is tried until the digest matches.
+fn read_iso2709(bytes: &[u8], digest: i64) -> Option<Record> {
     let decoded = |code_page| {
         let mut draft = Draft::default();
         iso2709::Records::new(code_page).read(bytes, &mut draft).ok().map(|()| draft.into_record().0)
@@ -47,7 +48,7 @@ fn binary(bytes: &[u8], digest: i64) -> Option<Record> {
     Some(others.find(|record| content_digest(record) == digest).unwrap_or(guessed))
 }
 
-/// For a person to read: MARC as a line for each field, and anything else as it was kept.
+/// Returns a stored record for display: MARC with a line for each field, and any other format as it was stored.
 pub fn text(syntax: &str, bytes: &[u8], digest: i64) -> String {
     let Some(record) = read(syntax, bytes, digest) else { return String::from_utf8_lossy(bytes).into() };
     let leader = format!("LDR {}", String::from_utf8_lossy(&record.leader));

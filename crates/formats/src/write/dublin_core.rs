@@ -1,4 +1,4 @@
-//! Simple Dublin Core.
+//! Writes simple Dublin Core.
 
 use super::Edition;
 use super::credits::{Credit, credits};
@@ -9,25 +9,26 @@ use stemma_model::identifier::{Identifier, Scheme};
 
 pub const NAMESPACE: &str = "http://purl.org/dc/elements/1.1/";
 
-/// The elements alone, under the prefix `dc`. Each protocol has its own container for them.
+/// Writes an edition's elements with the prefix `dc`. The caller adds the container, which differs by protocol.
 pub fn elements(edition: &Edition, xml: &mut Xml) {
     let description = &edition.description;
-    let (work, it) = (&description.work, &description.edition);
+    let work = &description.work;
+    let instance = &description.edition;
     let (creators, others): (Vec<_>, Vec<_>) =
-        work.contributions.iter().partition(|each| credits(each, description).contains(&Credit::Author));
-    let format = it.formats.first().copied().unwrap_or(Format::Book);
+        work.contributions.iter().partition(|it| credits(it, description).contains(&Credit::Author));
+    let format = instance.formats.first().copied().unwrap_or(Format::Book);
     xml.leaves("dc:title", [edition.title()])
-        .leaves("dc:creator", creators.iter().map(|each| &each.agent.label))
-        .leaves("dc:contributor", others.iter().map(|each| &each.agent.label))
+        .leaves("dc:creator", creators.iter().map(|it| &it.agent.label))
+        .leaves("dc:contributor", others.iter().map(|it| &it.agent.label))
         .leaves("dc:subject", work.subjects.iter().map(Heading::full_label))
-        .leaves("dc:description", work.summaries.iter().chain(it.notes.iter().map(|note| &note.text)))
-        .leaves("dc:publisher", it.publication().into_iter().flat_map(|it| &it.agents).map(|agent| &agent.label))
-        .leaves("dc:date", it.year().map(|year| year.to_string()))
+        .leaves("dc:description", work.summaries.iter().chain(instance.notes.iter().map(|note| &note.text)))
+        .leaves("dc:publisher", instance.publication().into_iter().flat_map(|it| &it.agents).map(|agent| &agent.label))
+        .leaves("dc:date", instance.year().map(|year| year.to_string()))
         .leaves("dc:type", [dcmi_type(format), format.label()])
-        .leaves("dc:format", &it.extent)
+        .leaves("dc:format", &instance.extent)
         .leaves("dc:identifier", [&edition.uri])
-        .leaves("dc:identifier", it.identifiers.iter().filter(|number| number.valid).filter_map(uri))
-        .leaves("dc:identifier", it.online.iter().filter(|link| link.is_copy).map(|link| &link.url))
+        .leaves("dc:identifier", instance.identifiers.iter().filter(|number| number.valid).filter_map(uri))
+        .leaves("dc:identifier", instance.online.iter().filter(|link| link.is_copy).map(|link| &link.url))
         .leaves("dc:language", &work.languages)
         .leaves("dc:relation", description.links.iter().map(|link| &link.label));
 }
@@ -46,7 +47,7 @@ fn dcmi_type(format: Format) -> &'static str {
 }
 
 fn uri(number: &Identifier) -> Option<String> {
-    let start = match number.scheme {
+    let prefix = match number.scheme {
         Scheme::Isbn => "urn:isbn:",
         Scheme::Issn => "urn:issn:",
         Scheme::Doi => "info:doi/",
@@ -54,5 +55,5 @@ fn uri(number: &Identifier) -> Option<String> {
         Scheme::Oclc => "info:oclcnum/",
         _ => return None,
     };
-    Some(format!("{start}{}", number.value))
+    Some(format!("{prefix}{}", number.value))
 }

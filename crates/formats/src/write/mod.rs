@@ -1,7 +1,7 @@
-//! The model to bytes. Each format has one writer, which knows its limits and its legal characters.
+//! Writers from the model to each export format. Each knows its format's limits and legal characters.
 
 pub mod bibtex;
-mod cited;
+mod citation;
 pub mod credits;
 pub mod csl;
 pub mod csv;
@@ -23,22 +23,23 @@ use stemma_model::identifier::Scheme;
 use stemma_model::link::{RelationKind, StatedLink};
 use stemma_model::title::Title;
 
-/// An edition with its work, and with every heading spelled out.
+/// An edition to be written, with its work and with every heading in full.
 #[derive(Clone, Debug)]
 pub struct Edition {
     pub id: Id,
     pub uri: String,
-    /// The number of its record in its source.
+    /// The control number of its source record.
     pub control_number: Option<String>,
     pub description: Description,
 }
 
 impl Edition {
+    /// Returns the title proper with its subtitle and parts.
     pub fn title(&self) -> String {
         self.description.edition.titles.first().map(Title::full).unwrap_or_default()
     }
 
-    /// Its valid numbers of one scheme.
+    /// Returns the valid identifiers of one scheme.
     fn numbers(&self, scheme: Scheme) -> impl Iterator<Item = &str> {
         let all = self.description.edition.identifiers.iter();
         all.filter(move |it| it.valid && it.scheme == scheme).map(|it| it.value.as_str())
@@ -49,7 +50,7 @@ impl Edition {
     }
 }
 
-/// A term in words.
+/// Returns the label of a coded term, or the text of a free one.
 pub fn label(list: CodeList, term: &Term) -> &str {
     match term {
         Term::Coded(code) => list.label(code).unwrap_or(code),
@@ -57,7 +58,7 @@ pub fn label(list: CodeList, term: &Term) -> &str {
     }
 }
 
-/// For formats in which a value has no line breaks or control characters.
+/// Replaces each run of spaces, line breaks and control characters with one space.
 fn one_line(text: &str) -> String {
     let words = text.split(|letter: char| letter.is_control() || matches!(letter, ' ' | '\u{2028}' | '\u{2029}'));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")

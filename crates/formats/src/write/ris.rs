@@ -1,45 +1,52 @@
-//! RIS, which every reference manager reads.
+//! Writes RIS, the tagged format of reference managers.
 
-use super::cited::{Cited, Name};
+use super::citation::{Citation, Name};
 use super::credits::Credit;
 use super::{Edition, one_line};
 use stemma_model::codes::Format;
 
+/// Returns an edition's record, from `TY` to `ER`.
 pub fn record(edition: &Edition) -> String {
-    let it = Cited::of(edition);
+    let citation = Citation::new(edition);
     let mut text = String::new();
     let mut put = |tag: &str, value: Option<&str>| {
         text.extend(value.map(|value| format!("{tag}  - {}\r\n", one_line(value))));
     };
-    put("TY", Some(kind(&it)));
+    put("TY", Some(kind(&citation)));
     put("ID", Some(&edition.id.to_string()));
-    put("TI", Some(&it.title));
+    put("TI", Some(&citation.title));
     for (tag, credit) in [("AU", Credit::Author), ("ED", Credit::Editor), ("A4", Credit::Translator)] {
-        it.names(credit).into_iter().for_each(|each| put(tag, Some(&name(each))));
+        for person in citation.names(credit) {
+            put(tag, Some(&name(person)));
+        }
     }
-    put("PY", it.year.map(|year| year.to_string()).as_deref());
-    put("T2", it.container.as_deref());
-    put("T3", it.series.as_deref());
-    put("VL", it.volume.as_deref());
-    put("IS", it.issue.as_deref());
-    put("SP", it.pages.as_ref().map(|(first, _)| first.as_str()));
-    put("EP", it.pages.as_ref().and_then(|(_, last)| last.as_deref()));
-    put("ET", it.edition_statement.as_deref());
-    put("PB", it.publisher.as_deref());
-    put("CY", it.place.as_deref());
-    put("M3", it.degree.as_deref());
-    it.isbns.iter().chain(&it.issns).for_each(|number| put("SN", Some(number)));
-    put("DO", it.doi);
-    put("UR", it.url);
-    put("LA", it.language);
-    put("AB", it.summary.as_deref());
-    it.keywords.iter().for_each(|keyword| put("KW", Some(keyword)));
+    put("PY", citation.year.map(|year| year.to_string()).as_deref());
+    put("T2", citation.container.as_deref());
+    put("T3", citation.series.as_deref());
+    put("VL", citation.volume.as_deref());
+    put("IS", citation.issue.as_deref());
+    put("SP", citation.pages.as_ref().map(|pages| pages.first.as_str()));
+    put("EP", citation.pages.as_ref().and_then(|pages| pages.last.as_deref()));
+    put("ET", citation.edition_statement.as_deref());
+    put("PB", citation.publisher.as_deref());
+    put("CY", citation.place.as_deref());
+    put("M3", citation.degree.as_deref());
+    for number in citation.isbns.iter().chain(&citation.issns) {
+        put("SN", Some(number));
+    }
+    put("DO", citation.doi);
+    put("UR", citation.url);
+    put("LA", citation.language);
+    put("AB", citation.summary.as_deref());
+    for keyword in &citation.keywords {
+        put("KW", Some(keyword));
+    }
     text + "ER  - \r\n\r\n"
 }
 
-fn kind(cited: &Cited) -> &'static str {
-    match cited.format {
-        Format::Article if cited.is_chapter => "CHAP",
+fn kind(citation: &Citation) -> &'static str {
+    match citation.format {
+        Format::Article if citation.is_chapter => "CHAP",
         Format::Article => "JOUR",
         Format::Book | Format::Microform => "BOOK",
         Format::Ebook => "EBOOK",
@@ -64,7 +71,7 @@ fn name(name: Name) -> String {
             [family, given].into_iter().chain(suffix).collect::<Vec<_>>().join(", ")
         }
         // A closing comma keeps a reference manager from taking the last word for a surname.
-        Name::Whole(name) if name.contains(' ') => name + ",",
-        Name::Whole(name) => name,
+        Name::Literal(name) if name.contains(' ') => name + ",",
+        Name::Literal(name) => name,
     }
 }

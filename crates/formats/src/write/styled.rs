@@ -1,4 +1,4 @@
-//! Citations in a style's own form, by hayagriva.
+//! Formats citations in APA, MLA and Chicago style, with hayagriva.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{LazyLock, OnceLock};
@@ -15,6 +15,7 @@ use super::xml::Xml;
 use super::{Edition, csl, one_line};
 use stemma_model::id::Id;
 
+/// A citation style.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     Apa,
@@ -30,6 +31,7 @@ pub struct Styled {
     pub html: String,
 }
 
+/// The citation processor failed. This holds the ids of the editions that it was given.
 #[derive(Debug, thiserror::Error)]
 #[error("the citation processor failed on one of {0:?}")]
 pub struct Unformatted(Vec<String>);
@@ -54,8 +56,10 @@ impl Style {
     }
 }
 
+/// Works around a fault in hayagriva.
+///
 /// Chicago lets an editor or translator stand first unless the work is a standard. Under that condition hayagriva loses
-/// the label, and cites them as the author. No edition is cited as a standard, so the condition is taken away.
+/// the label, and cites them as the author. No edition is cited as a standard, so this removes the condition.
 fn lift_substitutes(element: &mut Element) {
     let lifted = |substitute: Element| match substitute {
         Element::Choose(Choose { if_: branch, .. })
@@ -82,7 +86,7 @@ fn lift_substitutes(element: &mut Element) {
     }
 }
 
-/// The entries in the style's order. They are formatted together, so that like ones are told apart: 1990a, 1990b.
+/// Returns the entries in the style's order. They are formatted together, so that similar ones become 1990a and 1990b.
 pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Styled)>, Unformatted> {
     let format = || {
         let rules = style.rules()?;
@@ -95,11 +99,13 @@ pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Style
             driver.citation(CitationRequest::from_items(vec![CitationItem::with_entry(item)], rules, &LOCALES));
         }
         let entries = driver.finish(BibliographyRequest::new(rules, None, &LOCALES)).bibliography?.items;
-        entries.iter().map(|entry| Some((Id::parse(&entry.key)?, Styled::of(&entry.content.0)))).collect()
+        entries.iter().map(|entry| Some((Id::parse(&entry.key)?, Styled::render(&entry.content.0)))).collect()
     };
+    if editions.is_empty() {
+        return Ok(Vec::new());
+    }
     // hayagriva panics on some values that it does not expect.
-    let formatted =
-        if editions.is_empty() { Some(Vec::new()) } else { catch_unwind(AssertUnwindSafe(format)).ok().flatten() };
+    let formatted = catch_unwind(AssertUnwindSafe(format)).ok().flatten();
     formatted.ok_or_else(|| Unformatted(editions.iter().map(|edition| edition.id.to_string()).collect()))
 }
 
@@ -114,20 +120,20 @@ fn item(edition: &Edition) -> Option<Item> {
 }
 
 impl Styled {
-    /// An entry that is known only by its words.
+    /// Makes an entry from a reference that is known only by its text.
     pub fn as_given(text: &str) -> Self {
         let text = one_line(text);
         Self { html: Xml::default().text(&text).finish(), text }
     }
 
-    /// hayagriva's own HTML does not escape text.
-    fn of(parts: &[ElemChild]) -> Self {
+    /// Renders a formatted entry. The HTML is written here, since hayagriva's own does not escape text.
+    fn render(parts: &[ElemChild]) -> Self {
         let mut runs = Vec::new();
         flatten(parts, &mut runs);
         let mut html = Xml::default();
-        for stretch in runs.chunk_by(|one, next| (one.is_italic, one.address) == (next.is_italic, next.address)) {
-            let text: String = stretch.iter().map(|run| run.text).collect();
-            match stretch[0] {
+        for group in runs.chunk_by(|one, next| (one.is_italic, one.address) == (next.is_italic, next.address)) {
+            let text: String = group.iter().map(|run| run.text).collect();
+            match group[0] {
                 Run { address: Some(address), .. } => html.leaf("a", &[("href", address)], &text),
                 Run { is_italic: true, .. } => html.leaf("i", &[], &text),
                 _ => html.text(&text),
@@ -140,6 +146,7 @@ impl Styled {
     }
 }
 
+/// A piece of text with one formatting.
 #[derive(Clone, Copy)]
 struct Run<'a> {
     text: &'a str,

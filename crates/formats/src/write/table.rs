@@ -1,4 +1,4 @@
-//! A table of editions, under headers that an import knows.
+//! Writes editions as a CSV table, with headers that an import recognizes.
 
 use super::Edition;
 use super::credits::{Credit, credits};
@@ -10,7 +10,7 @@ use stemma_model::identifier::Scheme;
 use stemma_model::link::RelationKind;
 use stemma_model::title::{Title, TitleKind};
 
-/// A header, and the values of its cell.
+/// A column's header, and the function that gives the values in its cell.
 type Column = (&'static str, fn(&Edition) -> Vec<String>);
 
 const COLUMNS: &[Column] = &[
@@ -55,10 +55,12 @@ const COLUMNS: &[Column] = &[
     ("stemma uri", |it| vec![it.uri.clone()]),
 ];
 
+/// Returns the start of the file: a byte order mark and the header row.
 pub fn header() -> String {
     csv::START.to_owned() + &csv::line(COLUMNS.iter().map(|(header, _)| Cell::Text(header)))
 }
 
+/// Returns an edition's row. Several values in a cell are separated by semicolons.
 pub fn row(edition: &Edition) -> String {
     let cells: Vec<(&str, String)> =
         COLUMNS.iter().map(|(header, values)| (*header, values(edition).join("; "))).collect();
@@ -73,7 +75,7 @@ fn publication(edition: &Edition) -> impl Iterator<Item = &Provision<Heading>> {
     edition.description.edition.publication().into_iter()
 }
 
-/// With no credit, those who are in no other column.
+/// Returns the names with a credit or, for `None`, the names that belong in no other column.
 fn names(edition: &Edition, wanted: Option<Credit>) -> Vec<String> {
     let named = edition.description.work.contributions.iter().filter(|contribution| {
         let credits = credits(contribution, &edition.description);
@@ -82,7 +84,7 @@ fn names(edition: &Edition, wanted: Option<Credit>) -> Vec<String> {
     list(named.map(|contribution| &contribution.agent.label))
 }
 
-/// In a table, an article's ISSN or ISBN is that of what it is in.
+/// Returns an edition's identifiers. An article also gets the ISSN or ISBN of its journal or book.
 fn numbers(edition: &Edition, scheme: Scheme) -> Vec<String> {
     let is_article = edition.description.edition.formats.first() == Some(&stemma_model::codes::Format::Article);
     let of_host =

@@ -33,7 +33,7 @@ fn copies_are_written_so_that_an_import_reads_them_and_no_others() {
             ..CopyFacts::example(8, edition.id)
         };
         let record = written(&edition, Some(source), &[CopyFacts::example(7, edition.id), online], audience);
-        let read = copies::of(&record, None);
+        let read = copies::read(&record, None);
         use CopyField::*;
         let facts = read.iter().map(|copy| {
             [LocalId, Branch, Shelf, CallNumber, Volume, Barcode, Address].map(|it| copy.get(it).unwrap_or("-"))
@@ -51,7 +51,7 @@ fn copies_are_written_so_that_an_import_reads_them_and_no_others() {
 }
 
 #[test]
-fn a_record_that_is_made_from_a_description_says_what_that_does() {
+fn a_record_made_from_a_description_maps_back_to_it() {
     let (edition, _) = imported(
         "=008  000101s2003\\\\\\\\enk\\\\\\\\\\\\\\\\\\\\\\000\\0\\fre\\d\n=020  \\\\$a080442957X$qpbk.\n=022  \\\\$a0028-0836\n\
          =041  1\\$afre$heng$jger\n=082  04$a598.2\n=100  1\\$6880-01$aOkoro, A.$q(Ada),$d1950-$eauthor.\n\
@@ -62,15 +62,17 @@ fn a_record_that_is_made_from_a_description_says_what_that_does() {
          =830  \\0$aHarbor tales ;$v2.\n=856  42$uhttp://example.org/$yCover\n=880  1\\$6100-01$aОкоро, Ада\n\
          =880  10$6245-02$aПтицы /$cАда Окоро.\n",
     );
-    let mut said = mapping::describe(&written(&edition, None, &[], Audience::Owner), &mut Vec::new()).unwrap();
-    said.record_numbers.clone_from(&edition.description.record_numbers);
+    let mut read_back = mapping::describe(&written(&edition, None, &[], Audience::Owner), &mut Vec::new()).unwrap();
+    read_back.record_numbers.clone_from(&edition.description.record_numbers);
     // Links come back in the order of their tags, and under the labels that their fields give them.
     let mut stated = edition.description;
-    for links in [&mut said.links, &mut stated.links] {
+    for links in [&mut read_back.links, &mut stated.links] {
         links.sort_by_key(|link| link.kind);
-        links.iter_mut().for_each(|link| link.label.clear());
+        for link in links {
+            link.label.clear();
+        }
     }
-    assert_eq!(said, stated);
+    assert_eq!(read_back, stated);
 }
 
 #[test]

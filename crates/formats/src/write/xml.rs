@@ -1,20 +1,21 @@
-//! XML and HTML in which every text stays text.
+//! Writes XML and HTML, and escapes all text.
 
 pub const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 pub const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 type Attributes<'a> = &'a [(&'a str, &'a str)];
 
-/// XML 1.0 has no way to write the others, not even as references.
+/// Returns whether XML 1.0 allows a character. The others cannot be written even as references.
 pub fn is_legal(letter: char) -> bool {
     matches!(letter, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
 
-/// Names are the program's own. Texts and attribute values may be anyone's.
+/// A document being written. Text and attribute values are escaped, but names are not, so they must be trusted.
 #[derive(Default)]
 pub struct Xml(String);
 
 impl Xml {
+    /// Writes an element whose children `content` writes.
     pub fn element(&mut self, name: &str, attributes: Attributes, content: impl FnOnce(&mut Self)) -> &mut Self {
         self.start(name, attributes);
         content(self);
@@ -22,26 +23,33 @@ impl Xml {
         self
     }
 
+    /// Writes an element that holds only text.
     pub fn leaf(&mut self, name: &str, attributes: Attributes, text: &str) -> &mut Self {
-        self.element(name, attributes, |xml| _ = xml.text(text))
+        self.element(name, attributes, |xml| {
+            xml.text(text);
+        })
     }
 
-    /// One element for each text.
+    /// Writes one element for each text.
     pub fn leaves(&mut self, name: &str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> &mut Self {
-        texts.into_iter().for_each(|text| _ = self.leaf(name, &[], text.as_ref()));
+        for text in texts {
+            self.leaf(name, &[], text.as_ref());
+        }
         self
     }
 
-    /// A start tag alone, for HTML's elements that have no end.
+    /// Writes only a start tag, as HTML's void elements need.
     pub fn start(&mut self, name: &str, attributes: Attributes) -> &mut Self {
         self.0.extend(["<", name]);
         for (name, value) in attributes {
             self.0.extend([" ", name, "=\""]);
-            self.text(value).0.push('"');
+            self.text(value);
+            self.0.push('"');
         }
         self.markup(">")
     }
 
+    /// Writes escaped text. A character that XML forbids becomes a space.
     pub fn text(&mut self, text: &str) -> &mut Self {
         for letter in text.chars() {
             match letter {
@@ -56,12 +64,13 @@ impl Xml {
         self
     }
 
-    /// What the program itself has written.
+    /// Writes trusted markup without escaping it.
     pub fn markup(&mut self, markup: &str) -> &mut Self {
         self.0.push_str(markup);
         self
     }
 
+    /// Returns what has been written, and leaves the writer empty.
     pub fn finish(&mut self) -> String {
         std::mem::take(&mut self.0)
     }

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{FIELD_END, SUBFIELD_START};
+use super::{FIELD_TERMINATOR, SUBFIELD_DELIMITER};
 use crate::charset;
 use crate::marc::marc8;
 use crate::text::Warnings;
 
+/// The character coding scheme of a record.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Coding {
     Utf8,
@@ -17,8 +18,10 @@ pub enum Coding {
 }
 
 impl Coding {
-    /// `declared` is leader/09, and `named` is the user's word on records that are not UTF-8.
-    pub fn of(data: &[u8], declared: u8, named: Option<&'static Encoding>, warnings: &mut Warnings) -> Self {
+    /// Detects the coding of a record's data.
+    ///
+    /// `declared` is leader/09. `named` is the encoding that the user gave for records that are not UTF-8.
+    pub fn detect(data: &[u8], declared: u8, named: Option<&'static Encoding>, warnings: &mut Warnings) -> Self {
         let declared = if declared == b'a' { Self::Utf8 } else { Self::Marc8 };
         let found = if data.is_ascii() {
             declared
@@ -30,18 +33,19 @@ impl Coding {
             return if named == UTF_8 { Self::Utf8 } else { Self::CodePage(named) };
         } else if declared == Self::Utf8 && data.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
             Self::Utf8
-        } else if is_sensible(data) {
+        } else if is_plausible_marc8(data) {
             Self::Marc8
-        } else if declared == Self::Marc8 && has_few_slips(data) {
+        } else if declared == Self::Marc8 && has_few_marc8_errors(data) {
             warnings
                 .add("some diacritics make no sense in MARC-8; if the file has a code page, name it with --encoding");
             Self::Marc8
         } else {
-            code_page(data).map_or(declared, Self::CodePage)
+            guess_code_page(data).map_or(declared, Self::CodePage)
         };
         if found != declared {
             let advice = if matches!(found, Self::CodePage(_)) { " (a guess, which --encoding overrides)" } else { "" };
-            let (declared, found) = (declared.name(), found.name());
+            let declared = declared.name();
+            let found = found.name();
             warnings.add(format_args!("leader/09 says {declared}, but the record was read as {found}{advice}"));
         }
         found
@@ -50,7 +54,8 @@ impl Coding {
     /// Decodes one subfield or control field. A record edited in two systems can have some in each encoding.
     pub fn decode<'a>(self, bytes: &'a [u8], tag: &[u8], warnings: &mut Warnings) -> Cow<'a, str> {
         let mut report = |found: Self| {
-            let (tag, found) = (tag.escape_ascii(), found.name());
+            let tag = tag.escape_ascii();
+            let found = found.name();
             warnings.add(format_args!("field {tag} has {found} in a record that is otherwise {}", self.name()));
         };
         match (self, std::str::from_utf8(bytes)) {
@@ -63,7 +68,9 @@ impl Coding {
                 Cow::Borrowed(text)
             }
             (Self::Marc8, _) => Cow::Owned(marc8::decode_field(bytes, tag, warnings)),
-            (Self::Utf8, Err(_)) if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) && is_sensible(bytes) => {
+            (Self::Utf8, Err(_))
+                if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) && is_plausible_marc8(bytes) =>
+            {
                 report(Self::Marc8);
                 Cow::Owned(marc8::decode_field(bytes, tag, warnings))
             }
@@ -80,23 +87,24 @@ impl Coding {
     }
 }
 
-fn is_sensible(bytes: &[u8]) -> bool {
-    marc8::senseless_bytes(bytes) == 0
+fn is_plausible_marc8(bytes: &[u8]) -> bool {
+    marc8::count_implausible_bytes(bytes) == 0
 }
 
-/// A slip or two does not make a record another encoding, unless that is all there is to go by.
-fn has_few_slips(data: &[u8]) -> bool {
-    let senseless = marc8::senseless_bytes(data);
-    senseless < beyond_ascii(data) && (senseless < 3 || senseless * 3 < beyond_ascii(data))
+/// Returns whether the data is MARC-8 with a few mistakes. Some of its non-ASCII bytes must be plausible.
+fn has_few_marc8_errors(data: &[u8]) -> bool {
+    let implausible = marc8::count_implausible_bytes(data);
+    implausible < non_ascii_count(data) && (implausible < 3 || implausible * 3 < non_ascii_count(data))
 }
 
-/// Any few damaged bytes pass for a character or two of an East Asian code page, so that guess needs more.
-fn code_page(data: &[u8]) -> Option<&'static Encoding> {
-    let parts = data.split(|&byte| matches!(byte, FIELD_END | SUBFIELD_START)).filter(|part| !part.is_ascii());
+/// Guesses the code page. A few damaged bytes can pass for East Asian characters, so such a guess needs more evidence.
+fn guess_code_page(data: &[u8]) -> Option<&'static Encoding> {
+    let parts =
+        data.split(|&byte| matches!(byte, FIELD_TERMINATOR | SUBFIELD_DELIMITER)).filter(|part| !part.is_ascii());
     let without_codes = parts.map(|part| &part[usize::from(part[0].is_ascii())..]);
-    Some(charset::guess(without_codes)).filter(|guessed| guessed.is_single_byte() || beyond_ascii(data) >= 8)
+    Some(charset::guess(without_codes)).filter(|guessed| guessed.is_single_byte() || non_ascii_count(data) >= 8)
 }
 
-fn beyond_ascii(data: &[u8]) -> usize {
+fn non_ascii_count(data: &[u8]) -> usize {
     data.iter().filter(|byte| !byte.is_ascii()).count()
 }

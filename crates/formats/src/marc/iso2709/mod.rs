@@ -1,4 +1,4 @@
-//! MARC in its binary exchange form. Terminators are trusted over lengths, which are so often wrong.
+//! Reads ISO 2709, MARC's binary exchange format. Terminators are trusted over lengths, which are often wrong.
 
 mod coding;
 mod layout;
@@ -8,7 +8,7 @@ mod tests;
 use encoding_rs::Encoding;
 
 use self::coding::Coding;
-use self::layout::{Layout, number};
+use self::layout::{Layout, parse_number};
 use super::draft::{self, Draft};
 use super::leader;
 use crate::charset::UTF8_BOM;
@@ -17,25 +17,27 @@ use crate::input::{Input, Piece, find, is_line_end};
 use crate::scan::{Scan, Source};
 
 pub const RECORD_END: u8 = 0x1d;
-const FIELD_END: u8 = 0x1e;
-const SUBFIELD_START: u8 = 0x1f;
+const FIELD_TERMINATOR: u8 = 0x1e;
+const SUBFIELD_DELIMITER: u8 = 0x1f;
 
-/// Whether the start of a file is that of ISO 2709, even if its first record is damaged.
+/// Returns whether a file that starts with `head` is ISO 2709, even if its first record is damaged.
 pub fn begins(head: &[u8]) -> bool {
-    let ends_directory = |run: &[u8]| run[9] == FIELD_END && number(&run[..9]).is_some();
+    let ends_directory = |run: &[u8]| run[9] == FIELD_TERMINATOR && parse_number(&run[..9]).is_some();
     is_leader(head) || (head.contains(&RECORD_END) && head.windows(10).any(ends_directory))
 }
 
-/// Strict enough to find the start of a record among other bytes: a leader, and the first entry of a directory.
+/// Returns whether the bytes start with a leader and a directory entry. This is strict enough to find a record among
+/// other bytes.
 fn is_leader(bytes: &[u8]) -> bool {
     bytes.len() >= 36
         && bytes[5..7].iter().all(u8::is_ascii_lowercase)
         && &bytes[10..12] == b"22"
-        && [0..5, 12..17, 27..36].into_iter().all(|digits| number(&bytes[digits]).is_some())
+        && [0..5, 12..17, 27..36].into_iter().all(|digits| parse_number(&bytes[digits]).is_some())
 }
 
+/// The reader of an ISO 2709 file.
 pub struct Records {
-    /// The user's word on records that are not UTF-8.
+    /// The encoding that the user gave for records that are not UTF-8.
     code_page: Option<&'static Encoding>,
 }
 
@@ -45,24 +47,24 @@ impl Records {
     }
 
     pub(super) fn read(&self, bytes: &[u8], draft: &mut Draft) -> Result<(), String> {
-        let stated = bytes.get(..5).and_then(number);
+        let stated_length = bytes.get(..5).and_then(parse_number);
         let unwrapped: Vec<u8>;
         let mut bytes = bytes;
-        if stated != Some(bytes.len()) {
+        if stated_length != Some(bytes.len()) {
             unwrapped = bytes.iter().copied().filter(|&byte| !is_line_end(byte)).collect();
-            if unwrapped.get(..5).and_then(number) == Some(unwrapped.len()) {
+            if unwrapped.get(..5).and_then(parse_number) == Some(unwrapped.len()) {
                 draft.warn("line breaks inside the record were removed");
                 bytes = &unwrapped;
             }
         }
-        let layout = Layout::of(bytes, &mut draft.warnings);
+        let layout = Layout::parse(bytes, &mut draft.warnings);
         let leader = leader::repair(layout.leader, &mut draft.warnings);
         draft.leader = Some(leader);
-        let coding = Coding::of(layout.data, leader[leader::CODING], self.code_page, &mut draft.warnings);
+        let coding = Coding::detect(layout.data, leader[leader::CODING], self.code_page, &mut draft.warnings);
         for (tag, content) in layout.fields {
             read_field(tag, content, coding, draft);
         }
-        layout.fault.map_or(Ok(()), Err)
+        layout.error.map_or(Ok(()), Err)
     }
 }
 
@@ -90,6 +92,7 @@ impl Source for Records {
     }
 }
 
+/// Skips what some programs put between records, and returns whether there was any.
 fn skip_padding(input: &mut Input) -> bool {
     let is_padding = |byte: u8| byte.is_ascii_whitespace() || matches!(byte, 0 | 0x1a | RECORD_END);
     let mut skipped = false;
@@ -100,16 +103,18 @@ fn skip_padding(input: &mut Input) -> bool {
     skipped
 }
 
-/// Takes one record, and tells whether it ended with its terminator.
+/// Moves one record into `piece`, and returns whether it ended with its terminator.
 fn take_record(input: &mut Input, piece: &mut Piece) -> bool {
-    const END: &[u8] = &[FIELD_END, RECORD_END];
-    if let Some(length) = number(input.ahead(5))
+    const END: &[u8] = &[FIELD_TERMINATOR, RECORD_END];
+    // The stated length is used if it leads to the record's terminator, and to no later record's.
+    if let Some(length) = parse_number(input.ahead(5))
         && let Some(inside) = input.ahead(length).strip_suffix(END).filter(|inside| inside.len() + 2 == length)
         && (!inside.contains(&RECORD_END) || find(inside, END).is_none())
     {
         input.take_into(piece, length);
         return true;
     }
+    // Otherwise the record ends at the next terminator, or where another leader starts.
     loop {
         input.take_into(piece, 1);
         match input.take_until(piece, |byte| byte == RECORD_END || byte.is_ascii_digit()) {
@@ -124,11 +129,12 @@ fn take_record(input: &mut Input, piece: &mut Piece) -> bool {
 }
 
 fn read_field(tag: &[u8], content: &[u8], coding: Coding, draft: &mut Draft) {
-    if draft::is_control(tag, content.contains(&SUBFIELD_START)) {
+    if draft::is_control(tag, content.contains(&SUBFIELD_DELIMITER)) {
         let value = coding.decode(content, tag, &mut draft.warnings);
-        return draft.control_field(tag, &value);
+        draft.control_field(tag, &value);
+        return;
     }
-    let mut parts = content.split(|&byte| byte == SUBFIELD_START);
+    let mut parts = content.split(|&byte| byte == SUBFIELD_DELIMITER);
     let stray = draft.open_field_from(tag, parts.next().unwrap_or_default());
     let subfields = parts.map(|part| match part {
         [code, value @ ..] if code.is_ascii() => (Some(char::from(*code)), value),

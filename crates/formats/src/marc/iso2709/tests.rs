@@ -1,7 +1,7 @@
 use crate::Options;
 use crate::tests::*;
 
-/// Reads a record between two sound ones, which must load whatever it is.
+/// Reads a record between two valid ones, which must load whatever it is.
 fn between_others(record: &[u8]) -> crate::Entry {
     let mut entries = read([&book("b1", "One"), record, &book("b3", "Three")].concat());
     let middle = entries.remove(1);
@@ -32,7 +32,7 @@ fn the_declared_encoding_is_checked_for_each_record() {
 }
 
 #[test]
-fn a_code_page_is_guessed_aloud_or_named() {
+fn a_code_page_is_named_or_guessed_with_a_warning() {
     for (encoding, title) in
         [(encoding_rs::WINDOWS_1251, "Война и мир"), (encoding_rs::WINDOWS_1252, "Grüße aus München")]
     {
@@ -45,7 +45,7 @@ fn a_code_page_is_guessed_aloud_or_named() {
 }
 
 #[test]
-fn mixed_and_damaged_text_is_mended_field_by_field() {
+fn mixed_and_damaged_text_is_repaired_field_by_field() {
     let with_note = |title: &[u8]| iso2709("nam a", &[("245", title), ("500", "  |aÉté à Łódź".as_bytes())]);
     let cases: [(&[u8], &str, &str); 6] = [
         (b"00|aCaf\xe2e", "Café", "field 245 has MARC-8"),

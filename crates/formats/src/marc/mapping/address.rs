@@ -1,16 +1,16 @@
-//! Web addresses, as valid IRIs.
+//! Turns web addresses into valid IRIs.
 
 use std::fmt::Write;
 
-/// An absolute `http`, `https` or `ftp` address, with whatever an IRI may not hold escaped.
+/// Returns an absolute `http`, `https` or `ftp` address, with the characters that an IRI forbids escaped.
 pub fn web_address(text: &str) -> Option<String> {
     let text = text.trim();
-    let (scheme, rest) = match text.split_once("://") {
-        _ if text.starts_with("www.") => ("http", text),
-        Some((scheme, rest)) => {
-            (["http", "https", "ftp"].into_iter().find(|known| known.eq_ignore_ascii_case(scheme))?, rest)
-        }
-        None => return None,
+    let (scheme, rest) = if text.starts_with("www.") {
+        ("http", text)
+    } else {
+        let (given, rest) = text.split_once("://")?;
+        let scheme = ["http", "https", "ftp"].into_iter().find(|known| known.eq_ignore_ascii_case(given))?;
+        (scheme, rest)
     };
     let (server, path) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
     let (host, port) = server.split_once(':').unwrap_or((server, ""));
@@ -21,7 +21,8 @@ pub fn web_address(text: &str) -> Option<String> {
     }
     let mut address = String::with_capacity(text.len());
     address.extend([scheme, "://", server]);
-    let (bytes, fragment) = (path.as_bytes(), path.find('#'));
+    let bytes = path.as_bytes();
+    let fragment = path.find('#');
     for (at, &byte) in bytes.iter().enumerate() {
         let is_allowed = match byte {
             b'%' => bytes.get(at + 1..at + 3).is_some_and(|pair| pair.iter().all(u8::is_ascii_hexdigit)),

@@ -1,58 +1,66 @@
-//! The identities in `$0` and `$1`, in one spelling each.
+//! Normalizes the authority record numbers and URIs in `$0` and `$1`, so that each has one spelling.
 
 use rustc_hash::FxHashMap;
 
 use super::address::web_address;
-use super::source::select;
 use super::tables::{AUTHORITY_FILES, LC_AUTHORITY_FILES};
+use super::view::select;
 use crate::marc::record::Subfield;
 use stemma_model::heading::Heading;
 use stemma_model::text::fold;
 
-const LC: &str = "http://id.loc.gov/authorities/";
-const FAST: &str = "http://id.worldcat.org/fast/";
+const LC_BASE_URI: &str = "http://id.loc.gov/authorities/";
+const FAST_BASE_URI: &str = "http://id.worldcat.org/fast/";
 
-/// A URI that one record gives to several different headings was pasted, and identifies none of them.
-pub fn drop_pasted(mut headings: Vec<&mut Heading>) {
+/// Removes each URI that is on several different headings. It was pasted by mistake, and identifies none of them.
+pub fn drop_shared_uris(headings: Vec<&mut Heading>) {
+    // The label that has each URI, or `None` once a second label has it too.
     let mut labels: FxHashMap<String, Option<String>> = FxHashMap::default();
     for heading in headings.iter().filter(|heading| !heading.authorities.is_empty()) {
         let label = Some(fold(&heading.full_label()));
         for uri in &heading.authorities {
-            labels.entry(uri.clone()).or_insert(label.clone()).take_if(|first| Some(&*first) != label.as_ref());
+            let first_label = labels.entry(uri.clone()).or_insert(label.clone());
+            if *first_label != label {
+                *first_label = None;
+            }
         }
     }
-    headings.iter_mut().for_each(|heading| heading.authorities.retain(|uri| labels[uri].is_some()));
+    for heading in headings {
+        heading.authorities.retain(|uri| labels[uri].is_some());
+    }
 }
 
-/// The URIs that identify the whole of a heading whose text is in the subfields with these `codes`, sorted.
+/// Returns the sorted URIs that identify a whole heading, whose text is in the subfields with these `codes`.
 pub fn of_heading(subfields: &[Subfield], codes: &str) -> Vec<String> {
     let is_text = |subfield: &Subfield| codes.contains(subfield.code);
     let mut uris: Vec<_> = select(subfields, "01").filter_map(|subfield| uri(&subfield.value)).collect();
     if uris.is_empty() {
         return uris;
     }
-    // A number inside the heading is that of the part before it, and then one at the end is the last part's.
+    // If a number stands inside the heading, each number identifies only the part before it.
     let mut from_text = subfields.iter().skip_while(|subfield| !is_text(subfield));
     if from_text.any(|subfield| matches!(subfield.code, '0' | '1')) && from_text.any(is_text) {
         return Vec::new();
     }
     uris.sort_unstable();
     uris.dedup();
-    // So are several numbers from one file.
-    let file = |uri: &str| if uri.starts_with(LC) { LC.len() } else { uri.rfind('/').unwrap_or(0) };
-    let has_rival = |uri: &String| uris.iter().filter(|other| other.starts_with(&uri[..file(uri)])).nth(1).is_some();
-    uris.iter().take(MAX_URIS).filter(|uri| !has_rival(uri)).cloned().collect()
+    // Several numbers from one authority file also identify parts, and not the whole.
+    let base_length =
+        |uri: &str| if uri.starts_with(LC_BASE_URI) { LC_BASE_URI.len() } else { uri.rfind('/').unwrap_or(0) };
+    let shares_its_file =
+        |uri: &String| uris.iter().filter(|other| other.starts_with(&uri[..base_length(uri)])).nth(1).is_some();
+    uris.iter().take(MAX_URIS).filter(|uri| !shares_its_file(uri)).cloned().collect()
 }
 
-/// No heading is in more authority files than this.
+/// The most URIs that are kept for a heading. No real heading is in more authority files.
 const MAX_URIS: usize = 32;
 
-/// Names have no subdivisions, so on a subdivided heading such a URI is that of one part.
+/// Returns whether a URI is in LC's name authority file. On a subdivided heading, such a URI identifies only one part.
 pub fn is_of_name(uri: &str) -> bool {
-    uri.strip_prefix(LC).is_some_and(|path| path.starts_with("names/"))
+    uri.strip_prefix(LC_BASE_URI).is_some_and(|path| path.starts_with("names/"))
 }
 
-/// `None` for a number that means nothing outside its own system.
+/// Returns the normalized URI for a `$0` or `$1`, or `None` for a number that is local to one system.
 pub fn uri(text: &str) -> Option<String> {
     let text = text.trim().trim_end_matches([' ', '.', ',', ';', ':', '/']);
     let Some((agency, number)) = text.strip_prefix('(').and_then(|rest| rest.split_once(')')) else {
@@ -64,8 +72,8 @@ pub fn uri(text: &str) -> Option<String> {
         "DLC" => from_lccn(number),
         "OCoLC" => from_fast(number.strip_prefix("fst")?),
         agency => {
-            let (_, base) = AUTHORITY_FILES.iter().find(|(code, _)| code.eq_ignore_ascii_case(agency))?;
-            from_address(&format!("{base}{}", number.replace(' ', "")))
+            let file = AUTHORITY_FILES.iter().find(|file| file.code.eq_ignore_ascii_case(agency))?;
+            from_address(&format!("{}{}", file.base_uri, number.replace(' ', "")))
         }
     }
 }
@@ -81,7 +89,7 @@ fn from_address(text: &str) -> Option<String> {
             .and_then(|base| base.strip_prefix(&host))
             .is_some_and(|rest| rest.trim_matches('/') == path)
     };
-    if path.is_empty() || path.ends_with('/') || AUTHORITY_FILES.iter().any(|(_, base)| is_namespace(base)) {
+    if path.is_empty() || path.ends_with('/') || AUTHORITY_FILES.iter().any(|file| is_namespace(file.base_uri)) {
         return None;
     }
     match host.as_str() {
@@ -105,13 +113,13 @@ fn from_lccn(text: &str) -> Option<String> {
     let number = text.replace("%20", "").replace(' ', "");
     let digits = number.trim_start_matches(|letter: char| letter.is_ascii_lowercase());
     let prefix = &number[..number.len() - digits.len()];
-    let (_, file) = LC_AUTHORITY_FILES.iter().find(|(prefixes, _)| prefixes.contains(&prefix))?;
-    is_number(digits).then(|| format!("{LC}{file}/{number}"))
+    let file = LC_AUTHORITY_FILES.iter().find(|file| file.lccn_prefixes.contains(&prefix))?;
+    is_number(digits).then(|| format!("{LC_BASE_URI}{}/{number}", file.name))
 }
 
 fn from_fast(text: &str) -> Option<String> {
     let number = text.trim_start_matches("fst").trim_start_matches('0');
-    is_number(number).then(|| format!("{FAST}{number}"))
+    is_number(number).then(|| format!("{FAST_BASE_URI}{number}"))
 }
 
 fn is_number(text: &str) -> bool {

@@ -1,32 +1,39 @@
-//! From a MARC 21 authority record to the forms of one heading.
+//! Maps a MARC 21 authority record to the forms of one heading.
 
-use super::source::Source;
-use super::{authority, names, subjects};
+use super::view::RecordView;
+use super::{authority, field_008, names, subjects};
 use crate::marc::record::{Field, Record};
 use stemma_model::heading::{Heading, HeadingKind, Standing};
 use stemma_model::text::digest;
 
-/// The established form and then the others, all with the record's URIs. `None` if it is about a title or a
-/// subdivision, or establishes nothing.
-pub fn forms(record: &Record) -> Option<Vec<Heading>> {
-    let source = Source::new(record);
-    let tracings = |first: u16| source.fields.iter().filter(move |field| field.tag / 100 == first);
-    // 008/09 marks a record that only refers to others.
-    let main = tracings(1).next().filter(|_| !matches!(source.fixed(9), b'b' | b'c' | b'd' | b'e' | b'g'))?;
+/// Returns the established heading and then its see-from tracings, each with the record's URIs.
+///
+/// Returns `None` if the record is for a title or a subdivision, or establishes no heading.
+pub fn forms(raw: &Record) -> Option<Vec<Heading>> {
+    let record = RecordView::new(raw);
+    // These kinds are references, subdivisions and node labels.
+    if matches!(record.fixed_code(field_008::KIND_OF_RECORD), b'b' | b'c' | b'd' | b'e' | b'g') {
+        return None;
+    }
+    let fields_in = |tags: std::ops::Range<u16>| record.fields.iter().filter(move |field| tags.contains(&field.tag));
+    let main = fields_in(100..200).next()?;
     let mut established = heading(main.tag, main.field)?;
     established.standing = Standing::Established;
-    established.authorities = uris(record, &established);
+    established.authorities = uris(raw, &established);
 
-    let is_like = |other: &Heading| std::mem::discriminant(&other.kind) == std::mem::discriminant(&established.kind);
-    let is_broader = |field: &Field| field.first('w').is_some_and(|control| control.starts_with('g'));
-    let broader = tracings(5).filter(|field| is_broader(field)).filter_map(|field| heading(field.tag, field.field));
-    let broader: Vec<Heading> =
-        broader.filter(|it| is_like(it) && matches!(it.kind, HeadingKind::Subject(_))).collect();
-    let others = tracings(4).filter_map(|field| heading(field.tag, field.field)).filter(is_like);
-    let referring =
-        |other: Heading| Heading { standing: Standing::SeeFrom, authorities: established.authorities.clone(), ..other };
-    let others: Vec<Heading> = others.map(referring).collect();
-    Some(std::iter::once(Heading { broader_terms: broader, ..established }).chain(others).collect())
+    let kind = std::mem::discriminant(&established.kind);
+    let is_same_kind = |other: &Heading| std::mem::discriminant(&other.kind) == kind;
+    established.broader_terms = fields_in(500..600)
+        .filter(|field| field.first('w').is_some_and(|control| control.starts_with('g')))
+        .filter_map(|field| heading(field.tag, field.field))
+        .filter(|term| is_same_kind(term) && matches!(term.kind, HeadingKind::Subject(_)))
+        .collect();
+    let see_from: Vec<Heading> = fields_in(400..500)
+        .filter_map(|field| heading(field.tag, field.field))
+        .filter(is_same_kind)
+        .map(|form| Heading { standing: Standing::SeeFrom, authorities: established.authorities.clone(), ..form })
+        .collect();
+    Some(std::iter::once(established).chain(see_from).collect())
 }
 
 fn heading(tag: u16, field: &Field) -> Option<Heading> {
@@ -38,12 +45,13 @@ fn heading(tag: u16, field: &Field) -> Option<Heading> {
             dates: names::dates(tag, field),
             ..Heading::new(HeadingKind::Agent(names::kind(tag, field)), names::name(tag, field)?)
         }),
-        kind @ (00 | 10 | 11 | 47 | 48 | 50 | 51 | 55) => subjects::words(600 + kind, field),
+        kind @ (00 | 10 | 11 | 47 | 48 | 50 | 51 | 55) => subjects::heading(600 + kind, field),
         _ => None,
     }
 }
 
-/// Those by which bibliographic records name it. With none, one is made that holds its forms together.
+/// Returns the URIs by which bibliographic records can cite this record. If there are none, a local one is made, which
+/// holds the heading's forms together.
 fn uris(record: &Record, established: &Heading) -> Vec<String> {
     let lccns = record.tagged("010").filter_map(|field| field.first('a')).map(|number| format!("(DLC){number}"));
     let own = record.control("003").zip(record.control("001")).map(|(agency, number)| format!("({agency}){number}"));

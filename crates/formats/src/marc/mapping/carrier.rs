@@ -1,39 +1,39 @@
-//! Extent, the content, media and carrier types, and a reader's format.
+//! Maps the physical description, the content, media and carrier types, and the format that a reader sees.
 
-use super::drop_repeats;
 use super::punctuation::{Style, element, finish};
-use super::source::{Source, plain_line, row};
 use super::tables::{COMPUTER_FILES, RECORD_TYPES, STILL_PROJECTIONS};
+use super::view::{RecordView, join_as_recorded};
 use super::wording::page_count;
+use super::{drop_repeats, field_008};
 use stemma_model::codes::{CodeList, Format, Term};
-use stemma_model::description::{Description, EditionDescription};
+use stemma_model::description::{Description, EditionDescription, Thesis};
 use stemma_model::heading::Heading;
 
-pub fn map(source: &Source, description: &mut Description) {
+pub fn map(record: &RecordView, description: &mut Description) {
     let edition = &mut description.edition;
     let statement = |groups: &[&str], separator: &str| {
-        let elements = source.tagged(300).flat_map(|field| groups.iter().map(|codes| plain_line(field, codes)));
+        let elements = record.tagged(300).flat_map(|field| groups.iter().map(|codes| join_as_recorded(field, codes)));
         elements.filter_map(physical_element).reduce(|all, next| all + separator + &next)
     };
     edition.extent = statement(&["af", "e"], " + ");
     edition.physical_details = statement(&["b"], ", ");
     edition.dimensions = statement(&["c"], ", ");
-    edition.page_count = source.tagged(300).find_map(|field| page_count(&plain_line(field, "af")));
+    edition.page_count = record.tagged(300).find_map(|field| page_count(&join_as_recorded(field, "af")));
 
-    edition.media_types = terms(source, 337, CodeList::Media);
-    edition.carrier_types = terms(source, 338, CodeList::Carrier);
-    let form = form(source, edition);
+    edition.media_types = terms(record, 337, CodeList::Media);
+    edition.carrier_types = terms(record, 338, CodeList::Carrier);
+    let form = form_of_item(record, edition);
     if edition.carrier_types.is_empty() {
-        edition.carrier_types.extend(implied_carrier(source, form).map(coded));
+        edition.carrier_types.extend(implied_carrier(record, form).map(coded));
     }
     if let ([], [Term::Coded(carrier), ..]) = (&edition.media_types[..], &edition.carrier_types[..]) {
-        // A carrier's code starts with that of its medium, but for film, which is projected.
+        // A carrier's code starts with its media type's code, except for film (`m`), which is projected (`g`).
         let medium = carrier.get(..1).and_then(|letter| CodeList::Media.code(if letter == "m" { "g" } else { letter }));
         edition.media_types.extend(medium.map(coded));
     }
 
-    let mut contents = terms(source, 336, CodeList::Content);
-    let (implied, format) = implied_content(source, &contents);
+    let mut contents = terms(record, 336, CodeList::Content);
+    let (implied, format) = implied_content(record, &contents);
     // A picture book may list its pictures first, but it is the leader that names the main content.
     match contents.iter().position(|term| *term == coded(implied)) {
         Some(at) => contents[..=at].rotate_right(1),
@@ -41,12 +41,10 @@ pub fn map(source: &Source, description: &mut Description) {
         None => contents.insert(0, coded(implied)),
     }
     description.work.content_types = contents;
-    let is_thesis = description.work.thesis.is_some()
-        || source.is_text() && !source.is_continuing() && source.fixed_text(24, 4).contains('m');
-    edition.formats = formats(source, format, form, is_thesis);
+    edition.formats = formats(record, format, form, description.work.thesis.as_ref());
 }
 
-/// The plus sign that announces accompanying material ends whichever subfield is before it.
+/// Trims an element of the 300, which may end with the plus sign that introduces accompanying material.
 fn physical_element(mut line: String) -> Option<String> {
     line.truncate(line.trim_end_matches([' ', '+']).len());
     finish(line, Style::Statement)
@@ -56,10 +54,10 @@ fn coded(code: &str) -> Term {
     Term::Coded(code.to_owned())
 }
 
-/// The codes in `$b`, or else the terms in `$a`, which may be in the cataloger's language.
-fn terms(source: &Source, tag: u16, list: CodeList) -> Vec<Term> {
+/// Reads a 336, 337 or 338: the codes in `$b`, or else the terms in `$a`, which may be in the cataloger's language.
+fn terms(record: &RecordView, tag: u16, list: CodeList) -> Vec<Term> {
     let mut terms = Vec::new();
-    for field in source.tagged(tag) {
+    for field in record.tagged(tag) {
         let known = terms.len();
         terms.extend(field.all('b').filter_map(|code| list.code(code)).map(coded));
         let has_codes = terms.len() > known;
@@ -72,77 +70,91 @@ fn terms(source: &Source, tag: u16, list: CodeList) -> Vec<Term> {
     terms
 }
 
+/// The form of item.
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+enum FormOfItem {
     Online,
-    /// On a disc or other computer carrier.
+    /// The item is on a disc or another computer carrier.
     Electronic,
     Microform,
     Other,
 }
 
-/// The 007 is not asked, since a record for a printed book may carry one for its online copy.
-fn form(source: &Source, edition: &EditionDescription<Heading>) -> Form {
-    let stated = source.fixed(if b"efgkor".contains(&source.record_type()) { 29 } else { 23 });
+/// Returns the form of item. The 007 is not used, since a record for a printed book may have one for its online copy.
+fn form_of_item(record: &RecordView, edition: &EditionDescription<Heading>) -> FormOfItem {
+    let is_map_or_visual = b"efgkor".contains(&record.record_type());
+    let stated =
+        record.fixed_code(if is_map_or_visual { field_008::FORM_OF_VISUAL_ITEM } else { field_008::FORM_OF_ITEM });
     let carrier = match edition.carrier_types.first() {
         Some(Term::Coded(code)) => code.as_str(),
         _ => "",
     };
     let extent = edition.extent.as_deref().unwrap_or_default();
-    let medium = source.tagged(245).find_map(|field| field.first('h')).unwrap_or_default();
+    let medium = record.tagged(245).find_map(|field| field.first('h')).unwrap_or_default();
     if stated == b'o' || carrier == "cr" || extent.contains("online resource") {
-        Form::Online
+        FormOfItem::Online
     } else if stated == b'q' || carrier.starts_with('c') {
-        Form::Electronic
+        FormOfItem::Electronic
     } else if stated == b's' || medium.contains("electronic resource") {
-        if source.tagged(856).next().is_some() { Form::Online } else { Form::Electronic }
+        if record.tagged(856).next().is_some() { FormOfItem::Online } else { FormOfItem::Electronic }
     } else if b"abc".contains(&stated) || carrier.starts_with('h') || medium.contains("microform") {
-        Form::Microform
+        FormOfItem::Microform
     } else {
-        Form::Other
+        FormOfItem::Other
     }
 }
 
-fn implied_carrier(source: &Source, form: Form) -> Option<&'static str> {
+/// Returns the carrier type of a record that has no 338.
+fn implied_carrier(record: &RecordView, form: FormOfItem) -> Option<&'static str> {
     // The first two positions of a 007 are mostly the carrier's code.
-    let physical = source.record.control_fields.iter().filter(|field| field.tag.as_str() == "007");
+    let physical = record.raw.control_fields.iter().filter(|field| field.tag.as_str() == "007");
     let mut codes = physical.filter_map(|field| match field.value.get(..2)? {
         "co" => Some("cd"),
         "go" => Some("gf"),
         code => CodeList::Carrier.code(code).filter(|code| *code != "zu" && *code != "cr"),
     });
     match form {
-        Form::Online => Some("cr"),
-        Form::Electronic => codes.find(|code| code.starts_with('c')),
-        Form::Microform => codes.find(|code| code.starts_with('h')),
-        Form::Other if source.is_text() || source.record_type() == b'c' => Some("nc"),
-        Form::Other => codes.next(),
+        FormOfItem::Online => Some("cr"),
+        FormOfItem::Electronic => codes.find(|code| code.starts_with('c')),
+        FormOfItem::Microform => codes.find(|code| code.starts_with('h')),
+        FormOfItem::Other if record.is_text() || record.record_type() == b'c' => Some("nc"),
+        FormOfItem::Other => codes.next(),
     }
 }
 
-/// The content type and format that the leader and 008 imply.
-fn implied_content(source: &Source, stated: &[Term]) -> (&'static str, Format) {
-    let refined = match source.record_type() {
-        b'g' if STILL_PROJECTIONS.contains(&source.fixed(33)) => Some(("sti", Format::Image)),
-        b'm' => row(COMPUTER_FILES, source.fixed(26))
-            .or_else(|| {
-                COMPUTER_FILES.iter().map(|(_, row)| row).find(|(code, _)| stated.first() == Some(&coded(code)))
-            })
-            .copied(),
-        _ => None,
-    };
-    refined.or_else(|| row(RECORD_TYPES, source.record_type()).copied()).unwrap_or(("txt", Format::Book))
+/// Returns the content type and the format that the leader and the 008 imply.
+fn implied_content(record: &RecordView, stated: &[Term]) -> (&'static str, Format) {
+    let record_type = record.record_type();
+    if record_type == b'g' && STILL_PROJECTIONS.contains(&record.fixed_code(field_008::TYPE_OF_VISUAL_MATERIAL)) {
+        return ("sti", Format::Image);
+    }
+    if record_type == b'm' {
+        let file_type = record.fixed_code(field_008::TYPE_OF_COMPUTER_FILE);
+        let by_code = COMPUTER_FILES.iter().find(|material| material.code == file_type);
+        let by_content = || COMPUTER_FILES.iter().find(|it| stated.first() == Some(&coded(it.content_type)));
+        if let Some(material) = by_code.or_else(by_content) {
+            return (material.content_type, material.format);
+        }
+    }
+    match RECORD_TYPES.iter().find(|material| material.code == record_type) {
+        Some(material) => (material.content_type, material.format),
+        None => ("txt", Format::Book),
+    }
 }
 
-fn formats(source: &Source, implied: Format, form: Form, is_thesis: bool) -> Vec<Format> {
-    let is_digital = matches!(form, Form::Online | Form::Electronic);
-    let is_manuscript = b"dft".contains(&source.record_type());
-    let main = match (implied, source.level()) {
+/// Returns the formats that a reader would name, with the main one first.
+fn formats(record: &RecordView, implied: Format, form: FormOfItem, thesis: Option<&Thesis>) -> Vec<Format> {
+    let is_book = record.is_text() && !record.is_continuing();
+    let is_thesis = thesis.is_some() || is_book && record.fixed_text(field_008::NATURE_OF_CONTENTS).contains('m');
+    let is_digital = matches!(form, FormOfItem::Online | FormOfItem::Electronic);
+    let is_manuscript = b"dft".contains(&record.record_type());
+    let continuing_type = record.fixed_code(field_008::TYPE_OF_CONTINUING_RESOURCE);
+    let main = match (implied, record.bibliographic_level()) {
         (Format::Book, b'a' | b'b') => Some(Format::Article),
         (Format::Book | Format::Ebook, b's') => Some(Format::Journal),
-        // 008/21 tells a database, website or blog from an updated book.
-        (Format::Book, b'i') if source.fixed(21) == b'd' => Some(Format::Dataset),
-        (Format::Book, b'i') if matches!(source.fixed(21), b'w' | b'h') => Some(Format::Website),
+        // An integrating resource may be a database, a website or a blog, as well as an updated book.
+        (Format::Book, b'i') if continuing_type == b'd' => Some(Format::Dataset),
+        (Format::Book, b'i') if matches!(continuing_type, b'w' | b'h') => Some(Format::Website),
         (Format::Book, _) if is_digital => Some(Format::Ebook),
         (Format::Book, _) if is_thesis || is_manuscript => None,
         _ => Some(implied),
@@ -150,7 +162,7 @@ fn formats(source: &Source, implied: Format, form: Form, is_thesis: bool) -> Vec
     let others = [
         is_thesis.then_some(Format::Thesis),
         (is_manuscript && !is_thesis).then_some(Format::Manuscript),
-        (form == Form::Microform).then_some(Format::Microform),
+        (form == FormOfItem::Microform).then_some(Format::Microform),
     ];
     main.into_iter().chain(others.into_iter().flatten()).collect()
 }

@@ -1,10 +1,10 @@
-//! Languages and scripts, and whether the text is a translation.
+//! Maps languages and scripts, and decides whether the text is a translation.
 
-use super::drop_repeats;
 use super::punctuation::append;
-use super::source::{Source, row};
-use super::tables::EXTRA_LANGUAGES;
+use super::tables::{EXTRA_LANGUAGES, lookup};
+use super::view::RecordView;
 use super::wording::script_of;
+use super::{drop_repeats, field_008};
 use crate::text::excerpt;
 use stemma_model::codes::{CodeList, Term};
 use stemma_model::description::{Description, ExtraLanguage};
@@ -12,24 +12,25 @@ use stemma_model::link::{RelationKind, StatedLink, Target};
 use stemma_model::text::fold;
 use stemma_model::title::TitleKind;
 
-pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<String>) {
-    let (work, edition) = (&mut description.work, &mut description.edition);
-    let fixed = source.fixed_text(35, 3);
+pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Vec<String>) {
+    let work = &mut description.work;
+    let edition = &mut description.edition;
+    let fixed = record.fixed_text(field_008::LANGUAGE);
     if fixed.bytes().all(|letter| letter.is_ascii_alphabetic()) {
-        work.languages = codes("008", fixed, warnings);
+        work.languages = language_codes("008", fixed, warnings);
     }
-    for field in source.tagged(041) {
+    for field in record.tagged(041) {
         let has_originals = field.first('h').is_some();
         for subfield in &field.subfields {
-            if let Some(&used_for) = row(EXTRA_LANGUAGES, subfield.code) {
-                let codes = codes("041", &subfield.value, warnings);
+            if let Some(used_for) = lookup(EXTRA_LANGUAGES, subfield.code) {
+                let codes = language_codes("041", &subfield.value, warnings);
                 edition.extra_languages.extend(codes.into_iter().map(|code| ExtraLanguage { code, used_for }));
             } else if subfield.code == 'h' {
-                work.original_languages.extend(codes("041", &subfield.value, warnings));
+                work.original_languages.extend(language_codes("041", &subfield.value, warnings));
             } else if matches!(subfield.code, 'a' | 'd') {
-                let mut codes = codes("041", &subfield.value, warnings);
-                // Before there was a `$h`, the original's code was run on to the translation's.
-                if field.indicators[0] == b'1' && !has_originals && codes.len() == 2 {
+                let mut codes = language_codes("041", &subfield.value, warnings);
+                // Records from before `$h` existed append the original's code to the translation's.
+                if field.ind1() == b'1' && !has_originals && codes.len() == 2 {
                     work.original_languages.extend(codes.pop());
                 }
                 work.languages.append(&mut codes);
@@ -45,24 +46,24 @@ pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<St
 
     // A title in Latin letters may be romanized, and proves nothing.
     let titles = edition.titles.iter().filter(|title| title.kind == TitleKind::Proper && !title.main.is_ascii());
-    let shown = titles.filter_map(|title| script_of(&title.main)).filter(|script| *script != "Latn");
-    let named = source.tagged(546).flat_map(|field| field.all('b')).filter_map(|words| {
+    let in_titles = titles.filter_map(|title| script_of(&title.main)).filter(|script| *script != "Latn");
+    let in_notes = record.tagged(546).flat_map(|field| field.all('b')).filter_map(|words| {
         CodeList::Script.code(fold(words).trim_end_matches(" alphabet").trim_end_matches(" script"))
     });
-    work.scripts = shown.chain(named).map(str::to_owned).collect();
+    work.scripts = in_titles.chain(in_notes).map(str::to_owned).collect();
     drop_repeats(&mut work.scripts, |code| code);
 
-    description.is_translation = is_translation(source, description);
+    description.is_translation = is_translation(record, description);
     link_to_original(description);
 }
 
-/// The codes in a subfield, which older records run together. `und` says nothing, and is left out.
-fn codes(tag: &str, text: &str, warnings: &mut Vec<String>) -> Vec<String> {
+/// Returns the language codes in a subfield, which older records run together. `und` (undetermined) is left out.
+fn language_codes(tag: &str, text: &str, warnings: &mut Vec<String>) -> Vec<String> {
     let text = text.trim_matches(|letter: char| !letter.is_alphanumeric());
-    let is_run = text.len().is_multiple_of(3) && text.bytes().all(|letter| letter.is_ascii_lowercase());
+    let is_run_together = text.len().is_multiple_of(3) && text.bytes().all(|letter| letter.is_ascii_lowercase());
     let given = match CodeList::Language.code(text) {
         Some(code) => vec![code],
-        None if is_run => (0..text.len()).step_by(3).map(|at| &text[at..at + 3]).collect(),
+        None if is_run_together => (0..text.len()).step_by(3).map(|at| &text[at..at + 3]).collect(),
         None => text.split([' ', ',', ';']).filter(|word| !word.is_empty()).collect(),
     };
     let known = |text: &str| {
@@ -76,26 +77,28 @@ fn codes(tag: &str, text: &str, warnings: &mut Vec<String>) -> Vec<String> {
     given.into_iter().filter_map(known).filter(|code| *code != "und").map(str::to_owned).collect()
 }
 
-fn is_translation(source: &Source, description: &Description) -> bool {
+fn is_translation(record: &RecordView, description: &Description) -> bool {
     let work = &description.work;
     // A film with subtitles, or a text beside its translation, is still the original.
-    if let (Some(main), false) = (work.languages.first(), work.original_languages.is_empty()) {
+    if let Some(main) = work.languages.first()
+        && !work.original_languages.is_empty()
+    {
         return !work.original_languages.contains(main) && main != "zxx";
     }
-    let mut uniform = source.fields.iter().filter(|field| matches!(field.tag, 130 | 240 | 243));
+    let mut uniform = record.fields.iter().filter(|field| matches!(field.tag, 130 | 240 | 243));
     let mut roles = work.contributions.iter().flat_map(|contribution| &contribution.roles);
-    let is_marked = source.tagged(041).any(|field| field.indicators[0] == b'1');
+    let is_marked = record.tagged(041).any(|field| field.ind1() == b'1');
     uniform.any(|field| field.first('l').is_some())
         || description.links.iter().any(|link| link.kind == RelationKind::TranslationOf)
-        || source.is_text() && (is_marked || roles.any(|role| matches!(role, Term::Coded(code) if code == "trl")))
+        || record.is_text() && (is_marked || roles.any(|role| matches!(role, Term::Coded(code) if code == "trl")))
 }
 
-/// The uniform title of a translation is the title of its original.
+/// Links a translation to its original, whose title is the translation's uniform title.
 pub fn link_to_original(description: &mut Description) {
-    let names_original = description.is_translation && !description.collective_title;
-    let Some(title) = description.work.titles.first().filter(|_| names_original).map(|title| title.display()) else {
+    if !description.is_translation || description.collective_title {
         return;
-    };
+    }
+    let Some(title) = description.work.titles.first().map(|title| title.display()) else { return };
     let folded = fold(&title);
     let mut stated = description.links.iter().filter(|link| link.kind == RelationKind::TranslationOf);
     if stated.any(|link| link.target.title.as_deref().is_some_and(|title| fold(title) == folded)) {

@@ -1,9 +1,9 @@
-//! Links to other works: added entries with a title, and the linking entries.
+//! Maps links to other works: the added entries that have a title, and the linking entries.
 
 use super::punctuation::{Style, append, element, finish};
-use super::source::{Source, Tagged, line, row, select};
-use super::tables::{LINK_DESIGNATIONS, LINKS, WORK_TITLE};
+use super::tables::{DISPLAY_CONSTANTS, LINKING_ENTRIES, WORK_TITLE};
 use super::titles::{is_analytical_title, without_carrier, work_title};
+use super::view::{LinkedField, RecordView, join_subfields, select};
 use super::wording::name_and_dates;
 use super::words::DESIGNATIONS;
 use super::{authority, drop_repeats, names, numbers};
@@ -12,28 +12,36 @@ use stemma_model::description::{Description, Note};
 use stemma_model::link::{RelationKind, StatedLink, Target};
 use stemma_model::text::fold;
 
-pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<String>) {
+pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Vec<String>) {
     // Of the serials in "merged with ... to form ...", only the last is the successor.
-    let is_merger = |field: &Tagged| field.tag == 785 && field.indicators[1] == b'7';
-    let merged_into = source.fields.iter().rposition(is_merger);
-    for (at, field) in source.fields.iter().enumerate().filter(|(_, field)| (700..800).contains(&field.tag)) {
+    let is_merger = |field: &LinkedField| field.tag == 785 && field.ind2() == b'7';
+    let merged_into = record.fields.iter().rposition(is_merger);
+    for (at, field) in record.fields.iter().enumerate().filter(|(_, field)| (700..800).contains(&field.tag)) {
         let is_added_entry = matches!(field.tag, 700 | 710 | 711) && names::has_title(field)
             || field.tag == 730
             || is_analytical_title(field);
         let (link, other_scripts): (_, Vec<_>) = if is_added_entry {
-            (added_entry(field), field.twins.iter().filter_map(|twin| names::label(field.tag, twin)).collect())
-        } else if let Some(&(kind, may_be_restated)) = row(LINKS, field.tag) {
-            let link = linking_entry(field, kind).map(|mut link| {
-                let restated = link.designation.as_deref().filter(|_| may_be_restated).and_then(stated_kind);
-                link.kind = restated.unwrap_or(kind);
-                let implied = row(LINK_DESIGNATIONS, (field.tag, field.indicators[1]));
-                link.designation = link.designation.or(implied.map(|&words| words.to_owned()));
-                if is_merger(field) && merged_into != Some(at) {
-                    (link.kind, link.designation) = (RelationKind::RelatedTo, Some("Merged with".to_owned()));
+            (
+                added_entry(field),
+                field.alternates.iter().filter_map(|alternate| names::label(field.tag, alternate)).collect(),
+            )
+        } else if let Some(rule) = LINKING_ENTRIES.iter().find(|rule| rule.tag == field.tag) {
+            let mut link = linking_entry(field, rule.relation);
+            if let Some(link) = &mut link {
+                if rule.subfield_i_overrides
+                    && let Some(kind) = link.designation.as_deref().and_then(stated_kind)
+                {
+                    link.kind = kind;
                 }
-                link
-            });
-            (link, field.twins.iter().filter_map(|twin| linking_entry(twin, kind)).map(|twin| twin.label).collect())
+                if is_merger(field) && merged_into != Some(at) {
+                    link.kind = RelationKind::RelatedTo;
+                    link.designation = Some("Merged with".to_owned());
+                } else if link.designation.is_none() {
+                    link.designation = display_constant(field).map(str::to_owned);
+                }
+            }
+            let alternates = field.alternates.iter().filter_map(|alternate| linking_entry(alternate, rule.relation));
+            (link, alternates.map(|alternate| alternate.label).collect())
         } else {
             continue;
         };
@@ -50,15 +58,20 @@ pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<St
     drop_repeats(&mut description.links, |link| &link.label);
 }
 
-fn added_entry(field: &Tagged) -> Option<StatedLink> {
+fn display_constant(field: &LinkedField) -> Option<&'static str> {
+    let constant = DISPLAY_CONSTANTS.iter().find(|it| it.tag == field.tag && it.ind2 == field.ind2())?;
+    Some(constant.text)
+}
+
+fn added_entry(field: &LinkedField) -> Option<StatedLink> {
     let designation = designation(field);
-    let implied = if field.indicators[1] == b'2' { RelationKind::HasPart } else { RelationKind::RelatedTo };
+    let implied = if field.ind2() == b'2' { RelationKind::HasPart } else { RelationKind::RelatedTo };
     let kind = designation.as_deref().and_then(stated_kind).unwrap_or(implied);
     Some(StatedLink { designation, ..titled_entry(field, kind)? })
 }
 
-/// A heading of a name and title, or of a title alone.
-pub fn titled_entry(field: &Tagged, kind: RelationKind) -> Option<StatedLink> {
+/// Reads a name and title heading, or a title heading, as a link.
+pub fn titled_entry(field: &LinkedField, kind: RelationKind) -> Option<StatedLink> {
     let (_, title) = names::split(field.tag, field);
     let target = Target {
         uris: authority::of_heading(title, WORK_TITLE),
@@ -70,14 +83,14 @@ pub fn titled_entry(field: &Tagged, kind: RelationKind) -> Option<StatedLink> {
     Some(StatedLink { kind, label, designation: None, enumeration: None, target, series: None })
 }
 
-/// One of the fields 760 to 787, which cite the other work's record.
+/// Reads a linking entry field (760 to 787), which cites the other work's record.
 pub fn linking_entry(field: &Field, kind: RelationKind) -> Option<StatedLink> {
     let text = |code, style| field.all(code).filter_map(|value| element(value, style)).last();
     let heading = text('a', Style::Name);
     let title = text('t', Style::Phrase).or_else(|| text('s', Style::Phrase)).or_else(|| text('p', Style::Name));
     let mut target = numbers::target(field);
     target.uris = select(&field.subfields, "01").filter_map(|subfield| authority::uri(&subfield.value)).collect();
-    // Without a title, the heading is the title: that of a work with no author.
+    // If there is no title, the main entry heading is the title of a work with no author.
     target.author = heading.as_deref().filter(|_| title.is_some()).map(|name| name_and_dates(name).0.to_owned());
     let title_proper = title.as_deref().or(heading.as_deref()).and_then(|title| title.split(" / ").next());
     target.title = title_proper.and_then(|title| element(title, Style::Phrase)).map(without_carrier);
@@ -89,11 +102,12 @@ pub fn linking_entry(field: &Field, kind: RelationKind) -> Option<StatedLink> {
     if label.is_empty() {
         label = select(&field.subfields, "dnrxzwo01").find_map(|other| element(&other.value, Style::Statement))?;
     }
-    let enumeration = finish(line(&field.subfields, "g", |_| ","), Style::Statement).or_else(|| text('q', Style::Name));
+    let enumeration =
+        finish(join_subfields(&field.subfields, "g", |_| ","), Style::Statement).or_else(|| text('q', Style::Name));
     Some(StatedLink { kind, label, designation: designation(field), enumeration, target, series: None })
 }
 
-/// The words of `$i`, without the level that RDA adds to them.
+/// Returns the relationship designator in `$i`, without the level that RDA adds to it.
 fn designation(field: &Field) -> Option<String> {
     let mut words = element(field.first('i')?, Style::Phrase)?;
     let levels = [" (work)", " (expression)", " (manifestation)", " (item)"];
@@ -101,6 +115,7 @@ fn designation(field: &Field) -> Option<String> {
     Some(words)
 }
 
+/// Returns the relation that a relationship designator states.
 pub fn stated_kind(designation: &str) -> Option<RelationKind> {
     let words = fold(designation);
     DESIGNATIONS.iter().find(|(phrase, _)| words.contains(phrase)).map(|&(_, kind)| kind)

@@ -1,48 +1,53 @@
-//! Notes, summaries, contents, audiences, the thesis, and links to the web.
+//! Maps notes, summaries, contents, audiences, the dissertation note and electronic locations.
 
 use super::address::web_address;
-use super::drop_repeats;
 use super::punctuation::{Style, append, element};
-use super::source::{Source, Tagged, line, plain_line, row, select};
-use super::tables::{AUDIENCE_LEVELS, AUDIENCES, NOTES, Shown};
+use super::tables::{AUDIENCE_LEVELS, AUDIENCES, NOTES, Shown, lookup};
+use super::view::{LinkedField, RecordView, join_as_recorded, join_subfields, select};
 use super::words::ABOUT_WORDS;
+use super::{drop_repeats, field_008};
 use crate::marc::record::Field;
 use crate::text::excerpt;
 use stemma_model::description::{Description, Note, OnlineLink, Thesis};
 use stemma_model::text::fold;
 use stemma_model::year_range::YearRange;
 
-pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<String>) {
-    let (work, edition) = (&mut description.work, &mut description.edition);
+pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Vec<String>) {
+    let work = &mut description.work;
+    let edition = &mut description.edition;
     let note = |kind: &str, text| Note { kind: Some(kind.to_owned()).filter(|kind| !kind.is_empty()), text };
-    for field in &source.fields {
+    for field in &record.fields {
         match field.tag {
-            // The extent has no place for a second script.
+            // The description holds one extent, so its forms in other scripts become notes.
             300 => edition.notes.extend(texts(field, "abcef").skip(1).map(|text| note("Physical description", text))),
             385 => work.audiences.extend(field.all('a').filter_map(|term| element(term, Style::Phrase))),
             502 => {
                 let mut theses = field.in_every_script().filter_map(thesis);
-                work.thesis = work.thesis.take().or_else(|| theses.next());
+                if work.thesis.is_none() {
+                    work.thesis = theses.next();
+                }
                 edition.notes.extend(theses.map(|thesis| note("Thesis", thesis.note)));
             }
             505 => edition.contents.extend(field.in_every_script().flat_map(contents)),
-            520 if field.indicators[0] == b'4' => {
+            520 if field.ind1() == b'4' => {
                 edition.notes.extend(texts(field, "3abc").map(|text| note("Content advice", text)));
             }
             520 => work.summaries.extend(texts(field, "3abc")),
             521 => work.audiences.extend(texts(field, "3ab").filter_map(|text| audience(field, &text))),
-            856 => edition.online.extend(online(field, warnings)),
+            856 => edition.online.extend(electronic_locations(field, warnings)),
             250..=799 => {
-                if let Some((kind, codes, _)) = row(NOTES, field.tag).filter(|(.., shown)| is_public(field, *shown)) {
-                    edition.notes.extend(texts(field, codes).map(|text| note(kind, text)));
+                if let Some(rule) = NOTES.iter().find(|rule| rule.tag == field.tag)
+                    && is_public(field, rule.shown)
+                {
+                    edition.notes.extend(texts(field, rule.subfields).map(|text| note(rule.label, text)));
                 }
             }
             _ => {}
         }
     }
-    // Maps and serials use this position for something else.
-    if work.audiences.is_empty() && !b"efp".contains(&source.record_type()) && !source.is_continuing() {
-        work.audiences.extend(row(AUDIENCES, source.fixed(22)).map(|&audience| audience.to_owned()));
+    // Maps, mixed materials and continuing resources use the position of the target audience for something else.
+    if work.audiences.is_empty() && !b"efp".contains(&record.record_type()) && !record.is_continuing() {
+        work.audiences.extend(lookup(AUDIENCES, record.fixed_code(field_008::TARGET_AUDIENCE)).map(str::to_owned));
     }
     drop_repeats(&mut work.summaries, |summary| summary);
     drop_repeats(&mut work.audiences, |audience| audience);
@@ -53,15 +58,16 @@ pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<St
 fn is_public(field: &Field, shown: Shown) -> bool {
     match shown {
         Shown::Always => true,
-        Shown::UnlessPrivate => field.indicators[0] != b'0',
-        Shown::IfPublic => field.indicators[0] == b'1',
+        Shown::UnlessPrivate => field.ind1() != b'0',
+        Shown::IfPublic => field.ind1() == b'1',
     }
 }
 
-/// A note in each of its scripts. Being sentences, notes keep their punctuation.
-fn texts(field: &Tagged, codes: &str) -> impl Iterator<Item = String> {
+/// Returns a note's text in each of its scripts. Notes are sentences, so they keep their punctuation.
+fn texts(field: &LinkedField, codes: &str) -> impl Iterator<Item = String> {
     let text = move |form: &Field| {
-        let (mut text, mut mark) = (String::new(), "");
+        let mut text = String::new();
+        let mut mark = "";
         for subfield in select(&form.subfields, codes) {
             append(&mut text, mark, &subfield.value);
             mark = if subfield.code == '3' { ":" } else { "," };
@@ -73,36 +79,34 @@ fn texts(field: &Tagged, codes: &str) -> impl Iterator<Item = String> {
 
 fn audience(field: &Field, text: &str) -> Option<String> {
     let text = element(text, Style::Phrase)?;
-    match row(AUDIENCE_LEVELS, field.indicators[0]) {
+    match lookup(AUDIENCE_LEVELS, field.ind1()) {
         Some(level) if text.starts_with(|first: char| first.is_ascii_digit()) => Some(format!("{level} {text}")),
         _ => Some(text),
     }
 }
 
+/// Splits a formatted contents note (505) into its entries.
 fn contents(field: &Field) -> Vec<String> {
-    let (mut line, mut has_title) = (String::new(), false);
+    let mut line = String::new();
+    let mut has_title = false;
     for subfield in select(&field.subfields, "agrt") {
         // Without dashes, a second title is the only sign of a new entry.
-        let starts_entry = subfield.code == 't' && has_title && !line.ends_with([';', ':', '=', '.']);
-        append(
-            &mut line,
-            if starts_entry {
-                " --"
-            } else if subfield.code == 'r' {
-                " /"
-            } else {
-                ""
-            },
-            &subfield.value,
-        );
+        let starts_entry = has_title && !line.ends_with([';', ':', '=', '.']);
+        let mark = match subfield.code {
+            't' if starts_entry => " --",
+            'r' => " /",
+            _ => "",
+        };
+        append(&mut line, mark, &subfield.value);
         has_title = (has_title || subfield.code == 't') && !line.ends_with("--");
     }
     line.split("--").filter_map(|entry| element(entry, Style::Name)).collect()
 }
 
-/// From subfields, or from the older wording `Thesis (Ph. D.)--University of Utah, 1990.`
+/// Reads a dissertation note (502) from its subfields, or from wording such as `Thesis (Ph. D.)--University of Utah,
+/// 1990.`
 fn thesis(field: &Field) -> Option<Thesis> {
-    let note = line(&field.subfields, "agbcdo", |code| if code == 'c' { " --" } else { "," });
+    let note = join_subfields(&field.subfields, "agbcdo", |code| if code == 'c' { " --" } else { "," });
     let (kind, granted) = note.split_once("--").unwrap_or((&note, ""));
     let worded_degree = kind.split_once('(').and_then(|(_, rest)| rest.rsplit_once(')')).map(|(degree, _)| degree);
     let is_year = |word: &&str| word.len() == 4 && word.bytes().all(|digit| digit.is_ascii_digit());
@@ -118,15 +122,16 @@ fn thesis(field: &Field) -> Option<Thesis> {
     Some(thesis).filter(|thesis| !thesis.note.is_empty())
 }
 
-fn online(field: &Field, warnings: &mut Vec<String>) -> Vec<OnlineLink> {
-    let is_about =
+/// Reads the addresses in an 856.
+fn electronic_locations(field: &Field, warnings: &mut Vec<String>) -> Vec<OnlineLink> {
+    let is_about_the_resource =
         |words: &str| fold(words).split(' ').any(|word| ABOUT_WORDS.iter().any(|about| word.starts_with(about)));
     // The second indicator says how the page is related. With both blank, the field says nothing at all.
     let is_copy = matches!(field.indicators, [_, b'0' | b'1'] | [b'0'..=b'9', b' '])
-        && !field.first('3').into_iter().chain(field.first('y')).any(is_about);
+        && !field.first('3').into_iter().chain(field.first('y')).any(is_about_the_resource);
     // Further addresses are mirrors of the first, which has the label and note.
     let mut label = field.first('y').or(field.first('3')).and_then(|label| element(label, Style::Statement));
-    let mut note = Some(plain_line(field, "z")).filter(|note| !note.is_empty());
+    let mut note = Some(join_as_recorded(field, "z")).filter(|note| !note.is_empty());
     let mut links = Vec::new();
     for address in field.all('u').map(str::trim).filter(|address| !address.is_empty()) {
         match web_address(address) {

@@ -1,41 +1,45 @@
-//! The punctuation that a catalog record puts between its elements, and that is no part of them.
+//! Adds and removes the ISBD punctuation that separates the elements of a record.
 
 use super::words::{ABBREVIATIONS, STATEMENT_ABBREVIATIONS};
 use crate::text::nfc;
 
-/// What kind of text a closing stop ends, which decides whether it marks an abbreviation.
+/// The kind of text, which decides whether a final period marks an abbreviation.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
-    /// A title or subject: `Vitamin C.` loses its stop.
+    /// A title or subject. `Vitamin C.` loses its period.
     Phrase,
-    /// `Marsh, Lena T.` keeps it.
+    /// A name. `Marsh, Lena T.` keeps its period.
     Name,
-    /// An imprint, edition or extent, where `Mass.` and `ill.` keep theirs as well.
+    /// An imprint, edition or extent. Initials keep their periods, and so do `Mass.` and `ill.`
     Statement,
 }
 
-/// Adds a value to a line, with single spaces and nothing invisible. `mark` goes between them if no other mark does.
+/// Appends a value to a line, with single spaces and no invisible characters. `mark` is put between the two unless
+/// punctuation is already there.
 pub fn append(line: &mut String, mark: &str, value: &str) {
     let value = value.trim_matches(|letter: char| letter.is_whitespace() || is_invisible(letter));
     if value.is_empty() {
         return;
     }
     if !line.is_empty() {
-        let is_marked = line.ends_with(|last| is_separator(last) || matches!(last, '.' | '-' | '?' | '!' | '('));
-        if !is_marked && !value.starts_with(|first| is_separator(first) || first == '(') {
+        let is_punctuated = line.ends_with(|last| is_separator(last) || matches!(last, '.' | '-' | '?' | '!' | '('));
+        if !is_punctuated && !value.starts_with(|first| is_separator(first) || first == '(') {
             line.push_str(mark);
         }
         line.push(' ');
     }
     if value.bytes().all(|byte| matches!(byte, b' '..=b'~')) && !value.contains("  ") {
-        return line.push_str(value);
+        line.push_str(value);
+        return;
     }
     line.reserve(value.len());
     for letter in value.chars() {
-        if !letter.is_whitespace() {
-            line.extend(Some(letter).filter(|&letter| !is_invisible(letter)));
-        } else if !line.ends_with(' ') {
-            line.push(' ');
+        if letter.is_whitespace() {
+            if !line.ends_with(' ') {
+                line.push(' ');
+            }
+        } else if !is_invisible(letter) {
+            line.push(letter);
         }
     }
 }
@@ -48,36 +52,36 @@ fn is_separator(letter: char) -> bool {
     matches!(letter, '/' | '\\' | ':' | ';' | '=' | ',' | '،' | '؛' | '，' | '：' | '；' | '／')
 }
 
-/// A value with single spaces and nothing invisible.
+/// Returns a value with single spaces and no invisible characters.
 pub fn clean(value: &str) -> String {
     let mut line = String::new();
     append(&mut line, "", value);
     line
 }
 
-/// The text without the marks that join it to its neighbours.
+/// Returns the text without the punctuation that separates it from the elements around it.
 pub fn trim(text: &str, style: Style) -> &str {
-    let is_loose = |letter: char| is_separator(letter) || letter.is_whitespace();
+    let is_trimmed = |letter: char| is_separator(letter) || letter.is_whitespace();
     let mut text = text.trim();
     if let Some(rest) = text.strip_prefix(is_separator).filter(|rest| rest.starts_with(' ')) {
         text = rest.trim_start();
     }
-    text = text.trim_end_matches(is_loose);
-    while let Some(before) = text.strip_suffix('.').filter(|before| !keeps_stop(before, style)) {
-        text = before.trim_end_matches(is_loose);
+    text = text.trim_end_matches(is_trimmed);
+    while let Some(before) = text.strip_suffix('.').filter(|before| !keeps_period(before, style)) {
+        text = before.trim_end_matches(is_trimmed);
     }
     text
 }
 
-/// A value cleaned and trimmed, if anything is left of it.
+/// Cleans and trims a value. Returns `None` if nothing is left.
 pub fn element(value: &str, style: Style) -> Option<String> {
     finish(clean(value), style)
 }
 
-/// A clean line trimmed, if anything is left of it. A bracket whose partner is in another element is mended.
+/// Trims a line that is already clean, and balances its brackets. Returns `None` if nothing is left.
 pub fn finish(mut line: String, style: Style) -> Option<String> {
     if line.contains(['[', ']']) {
-        line = balanced(trim(&line, style));
+        line = balance_brackets(trim(&line, style));
     }
     match trim(&line, style) {
         "" => None,
@@ -86,21 +90,24 @@ pub fn finish(mut line: String, style: Style) -> Option<String> {
     }
 }
 
-fn balanced(text: &str) -> String {
+/// Drops each `]` that closes nothing, and closes each open `[`. A pair of brackets may span several elements.
+fn balance_brackets(text: &str) -> String {
     let mut open = 0_usize;
-    let mut has_partner = |letter: &char| match letter {
-        '[' => {
-            open += 1;
-            true
+    let mut kept = String::with_capacity(text.len());
+    for letter in text.chars() {
+        match letter {
+            '[' => open += 1,
+            ']' if open == 0 => continue,
+            ']' => open -= 1,
+            _ => {}
         }
-        ']' => open.checked_sub(1).map(|fewer| open = fewer).is_some(),
-        _ => true,
-    };
-    let kept: String = text.chars().filter(|letter| has_partner(letter)).collect();
+        kept.push(letter);
+    }
     nfc(&kept).into_owned() + &"]".repeat(open)
 }
 
-fn keeps_stop(before: &str, style: Style) -> bool {
+/// Returns whether a period after this text belongs to an abbreviation, an initial or an ellipsis.
+fn keeps_period(before: &str, style: Style) -> bool {
     if before.ends_with("..") {
         return true;
     }
@@ -113,7 +120,7 @@ fn keeps_stop(before: &str, style: Style) -> bool {
     let mut letters = word.chars().filter(|letter| letter.is_alphabetic());
     match (letters.next(), letters.count()) {
         (None, _) => false,
-        // `U.S.`, `Ph.D.`, `N.Y.`
+        // The word ends an abbreviation such as `U.S.` or `Ph.D.`
         (_, 0 | 1) if start.ends_with('.') => true,
         (Some(initial), 0) if initial.is_uppercase() => style != Style::Phrase || start.ends_with(". "),
         (Some(letter), 0) => style != Style::Phrase && (letter.is_lowercase() || start.ends_with(' ')),
@@ -127,7 +134,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_abbreviation_keeps_its_stop() {
+    fn an_abbreviation_keeps_its_period() {
         for (text, style) in [
             ("Marsh, Lena T.", Name),
             ("Acme Tools, Inc.", Name),
@@ -143,7 +150,7 @@ mod tests {
     }
 
     #[test]
-    fn closing_punctuation_goes() {
+    fn closing_punctuation_is_removed() {
         for (text, trimmed) in [
             ("River birds /", "River birds"),
             ("Gardening.", "Gardening"),

@@ -1,55 +1,62 @@
-//! Subjects, genres and class numbers.
+//! Maps subjects, genres and class numbers.
 
 use super::punctuation::{Style, clean, element, finish};
-use super::source::{Source, Tagged, line, row, select};
-use super::tables::{CLASS_NUMBERS, KEYWORDS, SUBDIVISIONS, SUBJECTS, THESAURI};
+use super::tables::{CLASS_NUMBERS, INDEX_TERM_TYPES, SUBDIVISIONS, SUBJECTS, THESAURI, lookup};
+use super::view::{LinkedField, RecordView, join_subfields, select};
 use super::{authority, drop_repeats, names};
 use crate::marc::record::Field;
 use stemma_model::description::{ClassScheme, Classification, Description};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 
 /// Every subfield that holds words of a subject heading.
-const TEXT: &str = "abcdfgklmnopqrstvxyz";
+const HEADING_SUBFIELDS: &str = "abcdfgklmnopqrstvxyz";
 
-pub fn map(source: &Source, description: &mut Description) {
+pub fn map(record: &RecordView, description: &mut Description) {
     let work = &mut description.work;
     let mut add = |heading: Heading| match heading.kind {
         HeadingKind::Genre => work.genres.push(heading),
         _ => work.subjects.push(heading),
     };
-    for field in &source.fields {
+    for field in &record.fields {
         match field.tag {
-            380 | 653 => field.in_every_script().flat_map(|form| keywords(field.tag, form)).for_each(&mut add),
+            380 | 653 => field.in_every_script().flat_map(|form| index_terms(field.tag, form)).for_each(&mut add),
             600..=699 => subject(field).into_iter().for_each(&mut add),
             _ => {}
         }
     }
     drop_repeats(&mut work.subjects, |heading| &heading.label);
     drop_repeats(&mut work.genres, |heading| &heading.label);
-    work.classifications = source.listed(CLASS_NUMBERS).flat_map(|(field, &scheme)| classes(field, scheme)).collect();
+    for field in &record.fields {
+        if let Some(rule) = CLASS_NUMBERS.iter().find(|rule| rule.tag == field.tag) {
+            work.classifications.extend(class_numbers(field, rule.scheme));
+        }
+    }
     drop_repeats(&mut work.classifications, |class| &class.number);
 }
 
-fn subject(field: &Tagged) -> Option<Heading> {
-    let mut forms = field.in_every_script().filter_map(|form| words(field.tag, form));
+fn subject(field: &LinkedField) -> Option<Heading> {
+    let mut forms = field.in_every_script().filter_map(|form| heading(field.tag, form));
     let mut heading = forms.next()?;
     heading.variants = forms.map(|form| form.full_label()).filter(|label| *label != heading.full_label()).collect();
-    heading.authorities = authority::of_heading(&field.subfields, TEXT);
+    heading.authorities = authority::of_heading(&field.subfields, HEADING_SUBFIELDS);
     if !heading.subdivisions.is_empty() {
         heading.authorities.retain(|uri| !authority::is_of_name(uri));
     }
-    heading.vocabulary = row(THESAURI, field.indicators[1]).map(|&code| code.to_owned()).or_else(|| thesaurus(field));
+    heading.vocabulary = lookup(THESAURI, field.ind2()).map(str::to_owned).or_else(|| thesaurus(field));
     Some(heading)
 }
 
+/// Returns the source code in `$2`.
 fn thesaurus(field: &Field) -> Option<String> {
-    const LONGEST_CODE: usize = 40;
-    element(field.first('2')?, Style::Phrase).filter(|code| code.len() <= LONGEST_CODE).map(|code| code.to_lowercase())
+    const MAX_CODE_BYTES: usize = 40;
+    element(field.first('2')?, Style::Phrase)
+        .filter(|code| code.len() <= MAX_CODE_BYTES)
+        .map(|code| code.to_lowercase())
 }
 
-/// The kind, label and subdivisions of a heading.
-pub fn words(tag: u16, field: &Field) -> Option<Heading> {
-    let topical = |codes| finish(line(&field.subfields, codes, |_| ","), Style::Phrase);
+/// Reads the kind, the label and the subdivisions of a subject or genre heading.
+pub fn heading(tag: u16, field: &Field) -> Option<Heading> {
+    let topical = |codes| finish(join_subfields(&field.subfields, codes, |_| ","), Style::Phrase);
     let mut heading = match tag {
         600 | 610 | 611 if !names::has_title(field) => {
             let kind = match names::kind(tag, field) {
@@ -67,16 +74,16 @@ pub fn words(tag: u16, field: &Field) -> Option<Heading> {
         }
         600 | 610 | 611 | 630 => Heading::new(HeadingKind::Subject(SubjectKind::Work), names::label(tag, field)?),
         655 => Heading::new(HeadingKind::Genre, topical("ab")?),
-        // A hierarchy of places, from the greatest down.
+        // A hierarchical place name lists its places from the broadest down.
         662 => {
             let mut places =
                 select(&field.subfields, "abcdfgh").filter_map(|place| element(&place.value, Style::Phrase));
-            let greatest = Heading::new(HeadingKind::Subject(SubjectKind::Place), places.next()?);
-            return Some(Heading { subdivisions: places.collect(), ..greatest });
+            let broadest = Heading::new(HeadingKind::Subject(SubjectKind::Place), places.next()?);
+            return Some(Heading { subdivisions: places.collect(), ..broadest });
         }
         _ => {
-            let &(kind, codes) = row(SUBJECTS, tag)?;
-            Heading::new(HeadingKind::Subject(kind), topical(codes)?)
+            let rule = SUBJECTS.iter().find(|rule| rule.tag == tag)?;
+            Heading::new(HeadingKind::Subject(rule.kind), topical(rule.subfields)?)
         }
     };
     // Some systems export the whole heading in `$a`.
@@ -91,11 +98,11 @@ pub fn words(tag: u16, field: &Field) -> Option<Heading> {
     Some(heading)
 }
 
-/// Fields in which each `$a` is a term of its own.
-fn keywords(tag: u16, field: &Field) -> impl Iterator<Item = Heading> {
-    let kind = match (tag, field.indicators[1]) {
+/// Reads a field in which each `$a` is a separate term, such as an uncontrolled index term (653).
+fn index_terms(tag: u16, field: &Field) -> impl Iterator<Item = Heading> {
+    let kind = match (tag, field.ind2()) {
         (380, _) | (_, b'6') => HeadingKind::Genre,
-        (_, indicator) => HeadingKind::Subject(row(KEYWORDS, indicator).copied().unwrap_or(SubjectKind::Topic)),
+        (_, indicator) => HeadingKind::Subject(lookup(INDEX_TERM_TYPES, indicator).unwrap_or(SubjectKind::Topic)),
     };
     let vocabulary = thesaurus(field);
     field.all('a').filter_map(move |term| {
@@ -104,23 +111,24 @@ fn keywords(tag: u16, field: &Field) -> impl Iterator<Item = Heading> {
     })
 }
 
-fn classes(field: &Field, scheme: ClassScheme) -> impl Iterator<Item = Classification> {
-    let scheme = if scheme == ClassScheme::Sudoc && field.indicators[0] != b'0' { ClassScheme::Other } else { scheme };
-    let source = if scheme == ClassScheme::Other { thesaurus(field) } else { None };
+fn class_numbers(field: &Field, scheme: ClassScheme) -> impl Iterator<Item = Classification> {
+    let scheme = if scheme == ClassScheme::Sudoc && field.ind1() != b'0' { ClassScheme::Other } else { scheme };
+    let scheme_name = if scheme == ClassScheme::Other { thesaurus(field) } else { None };
     // The item number goes with the first class number. The others are alternatives.
     let mut item = field.first('b').map(clean).filter(|item| !item.is_empty());
     field.all('a').filter_map(move |text| {
-        let (mut number, item) = (clean(text), item.take());
+        let mut number = clean(text);
+        let item = item.take();
         if scheme == ClassScheme::Ddc {
-            // These show where a small library may cut the number short.
+            // Segmentation marks show where a small library may shorten the number.
             number.retain(|letter| !matches!(letter, '/' | '\''));
         }
 
-        is_class_number(scheme, &number).then(|| Classification { scheme, number, item, source: source.clone() })
+        is_class_number(scheme, &number).then(|| Classification { scheme, number, item, source: scheme_name.clone() })
     })
 }
 
-/// These fields also hold shelf words, such as `IN PROCESS` and `[Fic]`.
+/// Returns whether text is a class number. The same fields also hold words such as `IN PROCESS` and `[Fic]`.
 fn is_class_number(scheme: ClassScheme, number: &str) -> bool {
     let digits = number.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
     let letters = number.len() - digits.len();

@@ -1,4 +1,7 @@
-//! Which MARC 21 field goes where. A string of letters lists subfield codes, and `b' '` is a blank indicator.
+//! The tables that say which MARC 21 field goes where.
+//!
+//! A string such as `"abc"` lists subfield codes, and `b' '` is a blank indicator. A table of pairs gives a code and
+//! then its meaning.
 
 use stemma_model::codes::Format;
 use stemma_model::description::{ClassScheme, LanguageUse, ProvisionKind};
@@ -7,26 +10,42 @@ use stemma_model::identifier::Scheme;
 use stemma_model::link::RelationKind;
 use stemma_model::title::TitleKind;
 
-/// An 880 for one of these belongs to it even if their occurrence numbers differ.
-pub const ONE_IN_A_RECORD: &[u16] = &[100, 110, 111, 130, 240, 245];
+/// Returns the meaning of a code in a table of pairs.
+pub fn lookup<Code: PartialEq + Copy, Meaning: Copy>(table: &[(Code, Meaning)], code: Code) -> Option<Meaning> {
+    table.iter().find(|(listed, _)| *listed == code).map(|&(_, meaning)| meaning)
+}
+
+/// Fields that occur once in a record. An 880 for one of them belongs to it even if their occurrence numbers differ.
+pub const NON_REPEATABLE: &[u16] = &[100, 110, 111, 130, 240, 245];
 
 // Titles
 
-/// The kind of title, and the indicator (1 or 2) that counts its non-filing characters.
-///
-/// A record with no title proper takes the first title that it has, in this order.
-pub const TITLES: &[(u16, (TitleKind, Option<usize>))] = &[
-    (245, (TitleKind::Proper, Some(2))),
-    (246, (TitleKind::Variant, None)),
-    (130, (TitleKind::Uniform, Some(1))),
-    (240, (TitleKind::Uniform, Some(2))),
-    (243, (TitleKind::Uniform, Some(2))),
-    (222, (TitleKind::Key, Some(2))),
-    (242, (TitleKind::Translated, Some(2))),
-    (210, (TitleKind::Abbreviated, None)),
-    (247, (TitleKind::Former, None)),
-    // Unless it is analytical, which makes it a link.
-    (740, (TitleKind::Variant, Some(1))),
+#[derive(Clone, Copy)]
+pub enum Indicator {
+    First,
+    Second,
+}
+
+pub struct TitleField {
+    pub tag: u16,
+    pub kind: TitleKind,
+    /// The indicator that gives the number of nonfiling characters.
+    pub nonfiling: Option<Indicator>,
+}
+
+/// The title fields. A record with no title proper takes the first title that it has, in this order.
+pub const TITLES: &[TitleField] = &[
+    TitleField { tag: 245, kind: TitleKind::Proper, nonfiling: Some(Indicator::Second) },
+    TitleField { tag: 246, kind: TitleKind::Variant, nonfiling: None },
+    TitleField { tag: 130, kind: TitleKind::Uniform, nonfiling: Some(Indicator::First) },
+    TitleField { tag: 240, kind: TitleKind::Uniform, nonfiling: Some(Indicator::Second) },
+    TitleField { tag: 243, kind: TitleKind::Uniform, nonfiling: Some(Indicator::Second) },
+    TitleField { tag: 222, kind: TitleKind::Key, nonfiling: Some(Indicator::Second) },
+    TitleField { tag: 242, kind: TitleKind::Translated, nonfiling: Some(Indicator::Second) },
+    TitleField { tag: 210, kind: TitleKind::Abbreviated, nonfiling: None },
+    TitleField { tag: 247, kind: TitleKind::Former, nonfiling: None },
+    // An analytical 740 is read as a link instead.
+    TitleField { tag: 740, kind: TitleKind::Variant, nonfiling: Some(Indicator::First) },
 ];
 
 /// The second indicator of a 246.
@@ -40,49 +59,80 @@ pub const VARIANT_TITLES: &[(u8, TitleKind)] = &[
 
 /// The subfields of a uniform title that name the work.
 pub const WORK_TITLE: &str = "atdgkmnpr";
-/// With its date, language, arrangement and version.
+/// The subfields that name the work, with those for its date, language, arrangement and version.
 pub const WORK_TITLE_AND_VERSION: &str = "atdgkmnprflos";
 
 // Names
 
-/// By the last two digits of the tag: the subfields of the name, and those of its roles.
-pub const NAMES: &[(u16, (&str, &str))] =
-    &[(00, ("abcdqj", "e4")), (10, ("abcdgn", "e4")), (11, ("acdegnq", "j4")), (20, ("a", "e4"))];
+pub struct NameField {
+    /// The last two digits of the tag: 10 stands for 110, 610, 710 and 810.
+    pub tag_ending: u16,
+    pub name_subfields: &'static str,
+    pub relator_subfields: &'static str,
+}
 
-/// The organization code in a `$0`, and the URI that its numbers follow.
-pub const AUTHORITY_FILES: &[(&str, &str)] = &[
-    ("DE-588", "http://d-nb.info/gnd/"),
-    ("DNLM", "http://id.nlm.nih.gov/mesh/"),
-    ("isni", "http://isni.org/isni/"),
-    ("orcid", "http://orcid.org/"),
-    ("viaf", "http://viaf.org/viaf/"),
+/// The fields for personal, corporate, meeting and uncontrolled names.
+pub const NAMES: &[NameField] = &[
+    NameField { tag_ending: 00, name_subfields: "abcdqj", relator_subfields: "e4" },
+    NameField { tag_ending: 10, name_subfields: "abcdgn", relator_subfields: "e4" },
+    NameField { tag_ending: 11, name_subfields: "acdegnq", relator_subfields: "j4" },
+    NameField { tag_ending: 20, name_subfields: "a", relator_subfields: "e4" },
 ];
 
-/// The prefixes of Library of Congress authority numbers, and the file that they are in.
-pub const LC_AUTHORITY_FILES: &[(&[&str], &str)] = &[
-    (&["n", "nb", "no", "nr", "ns"], "names"),
-    (&["sh"], "subjects"),
-    (&["sj"], "childrensSubjects"),
-    (&["gf"], "genreForms"),
+pub struct AuthorityFile {
+    /// The source code in parentheses at the start of a `$0`.
+    pub code: &'static str,
+    /// The URI to which a record's number is appended.
+    pub base_uri: &'static str,
+}
+
+pub const AUTHORITY_FILES: &[AuthorityFile] = &[
+    AuthorityFile { code: "DE-588", base_uri: "http://d-nb.info/gnd/" },
+    AuthorityFile { code: "DNLM", base_uri: "http://id.nlm.nih.gov/mesh/" },
+    AuthorityFile { code: "isni", base_uri: "http://isni.org/isni/" },
+    AuthorityFile { code: "orcid", base_uri: "http://orcid.org/" },
+    AuthorityFile { code: "viaf", base_uri: "http://viaf.org/viaf/" },
+];
+
+pub struct LcAuthorityFile {
+    pub lccn_prefixes: &'static [&'static str],
+    /// The file's name in its URIs at id.loc.gov.
+    pub name: &'static str,
+}
+
+/// The authority files of the Library of Congress.
+pub const LC_AUTHORITY_FILES: &[LcAuthorityFile] = &[
+    LcAuthorityFile { lccn_prefixes: &["n", "nb", "no", "nr", "ns"], name: "names" },
+    LcAuthorityFile { lccn_prefixes: &["sh"], name: "subjects" },
+    LcAuthorityFile { lccn_prefixes: &["sj"], name: "childrensSubjects" },
+    LcAuthorityFile { lccn_prefixes: &["gf"], name: "genreForms" },
 ];
 
 // Subjects and class numbers
 
-/// The kind of subject, and the subfields before its subdivisions. 600 to 630 are read as names and titles.
-pub const SUBJECTS: &[(u16, (SubjectKind, &str))] = &[
-    (647, (SubjectKind::Event, "acdg")),
-    (648, (SubjectKind::Period, "a")),
-    (650, (SubjectKind::Topic, "abcdg")),
-    (651, (SubjectKind::Place, "ag")),
-    (654, (SubjectKind::Topic, "ab")),
-    (656, (SubjectKind::Topic, "a")),
-    (657, (SubjectKind::Topic, "a")),
-    (658, (SubjectKind::Topic, "ab")),
-    (688, (SubjectKind::Topic, "ag")),
-    (690, (SubjectKind::Topic, "ab")),
-    (691, (SubjectKind::Place, "ab")),
+pub struct SubjectField {
+    pub tag: u16,
+    pub kind: SubjectKind,
+    /// The subfields of the main term, which comes before the subdivisions.
+    pub subfields: &'static str,
+}
+
+/// The subject fields. Fields 600 to 630 are not listed, since they are read as names and titles.
+pub const SUBJECTS: &[SubjectField] = &[
+    SubjectField { tag: 647, kind: SubjectKind::Event, subfields: "acdg" },
+    SubjectField { tag: 648, kind: SubjectKind::Period, subfields: "a" },
+    SubjectField { tag: 650, kind: SubjectKind::Topic, subfields: "abcdg" },
+    SubjectField { tag: 651, kind: SubjectKind::Place, subfields: "ag" },
+    SubjectField { tag: 654, kind: SubjectKind::Topic, subfields: "ab" },
+    SubjectField { tag: 656, kind: SubjectKind::Topic, subfields: "a" },
+    SubjectField { tag: 657, kind: SubjectKind::Topic, subfields: "a" },
+    SubjectField { tag: 658, kind: SubjectKind::Topic, subfields: "ab" },
+    SubjectField { tag: 688, kind: SubjectKind::Topic, subfields: "ag" },
+    SubjectField { tag: 690, kind: SubjectKind::Topic, subfields: "ab" },
+    SubjectField { tag: 691, kind: SubjectKind::Place, subfields: "ab" },
 ];
 
+/// The subfields of the form, general, chronological and geographic subdivisions.
 pub const SUBDIVISIONS: &str = "vxyz";
 
 /// The second indicator of a subject. With 7, `$2` names the thesaurus.
@@ -90,7 +140,7 @@ pub const THESAURI: &[(u8, &str)] =
     &[(b'0', "lcsh"), (b'1', "lcshac"), (b'2', "mesh"), (b'3', "nal"), (b'5', "cash"), (b'6', "rvm")];
 
 /// The second indicator of a 653. With 6 it is a genre, and with any other a topic.
-pub const KEYWORDS: &[(u8, SubjectKind)] = &[
+pub const INDEX_TERM_TYPES: &[(u8, SubjectKind)] = &[
     (b'1', SubjectKind::Person),
     (b'2', SubjectKind::Organization),
     (b'3', SubjectKind::Event),
@@ -98,32 +148,46 @@ pub const KEYWORDS: &[(u8, SubjectKind)] = &[
     (b'5', SubjectKind::Place),
 ];
 
-pub const CLASS_NUMBERS: &[(u16, ClassScheme)] = &[
-    (050, ClassScheme::Lcc),
-    (055, ClassScheme::Lcc),
-    (060, ClassScheme::Nlm),
-    (080, ClassScheme::Udc),
-    (082, ClassScheme::Ddc),
-    (083, ClassScheme::Ddc),
-    (084, ClassScheme::Other),
-    // If its first indicator is 0.
-    (086, ClassScheme::Sudoc),
-    (090, ClassScheme::Lcc),
-    (092, ClassScheme::Ddc),
-    (096, ClassScheme::Nlm),
+pub struct ClassNumberField {
+    pub tag: u16,
+    pub scheme: ClassScheme,
+}
+
+pub const CLASS_NUMBERS: &[ClassNumberField] = &[
+    ClassNumberField { tag: 050, scheme: ClassScheme::Lcc },
+    ClassNumberField { tag: 055, scheme: ClassScheme::Lcc },
+    ClassNumberField { tag: 060, scheme: ClassScheme::Nlm },
+    ClassNumberField { tag: 080, scheme: ClassScheme::Udc },
+    ClassNumberField { tag: 082, scheme: ClassScheme::Ddc },
+    ClassNumberField { tag: 083, scheme: ClassScheme::Ddc },
+    ClassNumberField { tag: 084, scheme: ClassScheme::Other },
+    // An 086 holds a SuDoc number only if its first indicator is 0.
+    ClassNumberField { tag: 086, scheme: ClassScheme::Sudoc },
+    ClassNumberField { tag: 090, scheme: ClassScheme::Lcc },
+    ClassNumberField { tag: 092, scheme: ClassScheme::Ddc },
+    ClassNumberField { tag: 096, scheme: ClassScheme::Nlm },
 ];
 
 // Identifiers
 
-/// The scheme, the subfields of its valid numbers, and those of cancelled or wrong ones.
-pub const IDENTIFIERS: &[(u16, (Scheme, &str, &str))] = &[
-    (010, (Scheme::Lccn, "a", "z")),
-    (019, (Scheme::Oclc, "", "a")),
-    (020, (Scheme::Isbn, "a", "z")),
-    (022, (Scheme::Issn, "a", "yz")),
-    (027, (Scheme::ReportNumber, "a", "z")),
-    (028, (Scheme::PublisherNumber, "a", "")),
-    (088, (Scheme::ReportNumber, "a", "z")),
+#[derive(Clone, Copy)]
+pub struct IdentifierField {
+    pub tag: u16,
+    pub scheme: Scheme,
+    /// The subfields that hold valid numbers.
+    pub valid: &'static str,
+    /// The subfields that hold canceled or invalid numbers.
+    pub canceled: &'static str,
+}
+
+pub const IDENTIFIERS: &[IdentifierField] = &[
+    IdentifierField { tag: 010, scheme: Scheme::Lccn, valid: "a", canceled: "z" },
+    IdentifierField { tag: 019, scheme: Scheme::Oclc, valid: "", canceled: "a" },
+    IdentifierField { tag: 020, scheme: Scheme::Isbn, valid: "a", canceled: "z" },
+    IdentifierField { tag: 022, scheme: Scheme::Issn, valid: "a", canceled: "yz" },
+    IdentifierField { tag: 027, scheme: Scheme::ReportNumber, valid: "a", canceled: "z" },
+    IdentifierField { tag: 028, scheme: Scheme::PublisherNumber, valid: "a", canceled: "" },
+    IdentifierField { tag: 088, scheme: Scheme::ReportNumber, valid: "a", canceled: "z" },
 ];
 
 /// The first indicator of a 024. With 7, `$2` names the scheme.
@@ -142,35 +206,49 @@ pub const PROVISIONS: &[(u8, ProvisionKind)] = &[
     (b'3', ProvisionKind::Manufacture),
 ];
 
-/// The subfields that name where a work was made.
-pub const ORIGIN_PLACES: &[(u16, &str)] = &[(257, "a"), (370, "g")];
+pub struct PlaceField {
+    pub tag: u16,
+    pub subfields: &'static str,
+}
 
-/// Leader/06: the content type of a record with no 336, and the format of all but text.
-pub const RECORD_TYPES: &[(u8, (&str, Format))] = &[
-    (b'c', ("ntm", Format::Score)),
-    (b'd', ("ntm", Format::Score)),
-    (b'e', ("cri", Format::Map)),
-    (b'f', ("cri", Format::Map)),
-    (b'g', ("tdi", Format::Video)),
-    (b'i', ("spw", Format::Audiobook)),
-    (b'j', ("prm", Format::Music)),
-    (b'k', ("sti", Format::Image)),
-    (b'm', ("cop", Format::Software)),
-    (b'o', ("xxx", Format::Object)),
-    (b'p', ("txt", Format::Manuscript)),
-    (b'r', ("tdf", Format::Object)),
+/// The fields that name where a work was made.
+pub const ORIGIN_PLACES: &[PlaceField] =
+    &[PlaceField { tag: 257, subfields: "a" }, PlaceField { tag: 370, subfields: "g" }];
+
+/// What a code in the leader or the 008 implies about the resource.
+pub struct MaterialType {
+    pub code: u8,
+    /// The code of the RDA content type, for a record with no 336.
+    pub content_type: &'static str,
+    pub format: Format,
+}
+
+/// The type of record, leader/06. A code that is not listed means text.
+pub const RECORD_TYPES: &[MaterialType] = &[
+    MaterialType { code: b'c', content_type: "ntm", format: Format::Score },
+    MaterialType { code: b'd', content_type: "ntm", format: Format::Score },
+    MaterialType { code: b'e', content_type: "cri", format: Format::Map },
+    MaterialType { code: b'f', content_type: "cri", format: Format::Map },
+    MaterialType { code: b'g', content_type: "tdi", format: Format::Video },
+    MaterialType { code: b'i', content_type: "spw", format: Format::Audiobook },
+    MaterialType { code: b'j', content_type: "prm", format: Format::Music },
+    MaterialType { code: b'k', content_type: "sti", format: Format::Image },
+    MaterialType { code: b'm', content_type: "cop", format: Format::Software },
+    MaterialType { code: b'o', content_type: "xxx", format: Format::Object },
+    MaterialType { code: b'p', content_type: "txt", format: Format::Manuscript },
+    MaterialType { code: b'r', content_type: "tdf", format: Format::Object },
 ];
 
-/// 008/26 of a computer file, where it is not software.
-pub const COMPUTER_FILES: &[(u8, (&str, Format))] = &[
-    (b'a', ("cod", Format::Dataset)),
-    (b'c', ("sti", Format::Image)),
-    (b'd', ("txt", Format::Ebook)),
-    (b'e', ("cod", Format::Dataset)),
-    (b'j', ("txt", Format::Website)),
+/// The type of computer file, 008/26. A code that is not listed means software.
+pub const COMPUTER_FILES: &[MaterialType] = &[
+    MaterialType { code: b'a', content_type: "cod", format: Format::Dataset },
+    MaterialType { code: b'c', content_type: "sti", format: Format::Image },
+    MaterialType { code: b'd', content_type: "txt", format: Format::Ebook },
+    MaterialType { code: b'e', content_type: "cod", format: Format::Dataset },
+    MaterialType { code: b'j', content_type: "txt", format: Format::Website },
 ];
 
-/// 008/33 of a projected medium that does not move: filmstrips, slides and transparencies.
+/// The types of visual material (008/33) that are projected but do not move: filmstrips, slides and transparencies.
 pub const STILL_PROJECTIONS: &[u8] = b"fst";
 
 // Languages
@@ -188,78 +266,87 @@ pub const EXTRA_LANGUAGES: &[(char, LanguageUse)] = &[
 
 // Notes
 
+/// When a note is shown to the public.
 #[derive(Clone, Copy)]
 pub enum Shown {
     Always,
     /// A first indicator of 0 makes the note private.
     UnlessPrivate,
-    /// Such notes hold prices and donors' addresses, so only a first indicator of 1 shows them.
+    /// Only a first indicator of 1 makes the note public, since such notes hold prices and donors' addresses.
     IfPublic,
 }
 
-/// The kind of note (none for a general one), its public subfields, and when it is shown.
-pub const NOTES: &[(u16, (&str, &str, Shown))] = &[
-    (254, ("Musical presentation", "a", Shown::Always)),
-    (255, ("Scale and coordinates", "abcdefg", Shown::Always)),
-    (256, ("File characteristics", "a", Shown::Always)),
-    (321, ("Former frequency", "ab", Shown::Always)),
-    (340, ("Physical medium", "3abcde", Shown::Always)),
-    (351, ("Arrangement", "3abc", Shown::Always)),
-    (362, ("Numbering", "az", Shown::Always)),
-    (382, ("Medium of performance", "abdpv", Shown::Always)),
-    (500, ("", "3a", Shown::Always)),
-    (501, ("Issued with", "a", Shown::Always)),
-    (504, ("Bibliography", "a", Shown::Always)),
-    (506, ("Access", "3abcdefu", Shown::Always)),
-    (507, ("Scale", "ab", Shown::Always)),
-    (508, ("Credits", "a", Shown::Always)),
-    (510, ("Cited or indexed in", "3abcx", Shown::Always)),
-    (511, ("Performers", "a", Shown::Always)),
-    (513, ("Type of report", "ab", Shown::Always)),
-    (514, ("Data quality", "abdefgijmz", Shown::Always)),
-    (515, ("Numbering", "a", Shown::Always)),
-    (516, ("Type of file", "a", Shown::Always)),
-    (518, ("Date and place of event", "3aodp", Shown::Always)),
-    (522, ("Geographic coverage", "a", Shown::Always)),
-    (524, ("Cite as", "3a", Shown::Always)),
-    (525, ("Supplement", "a", Shown::Always)),
-    (526, ("Study program", "iabcdz", Shown::Always)),
-    (530, ("Other formats", "3abcdu", Shown::Always)),
-    (532, ("Accessibility", "3a", Shown::Always)),
-    (533, ("Reproduction", "3abcdefmn", Shown::Always)),
-    (534, ("Original version", "3pabcefklmntxz", Shown::Always)),
-    (535, ("Location of originals", "3abc", Shown::Always)),
-    (536, ("Funding", "abcdefgh", Shown::Always)),
-    (538, ("System details", "3aiu", Shown::Always)),
-    (540, ("Terms of use", "3abcdfu", Shown::Always)),
-    (541, ("Source of acquisition", "3acd", Shown::IfPublic)),
-    (542, ("Copyright", "3acdfglnu", Shown::UnlessPrivate)),
-    (544, ("Related materials", "3adn", Shown::Always)),
-    (545, ("Biography or history", "abu", Shown::Always)),
-    (546, ("Language", "3ab", Shown::Always)),
-    (547, ("Former titles", "a", Shown::Always)),
-    (550, ("Issuing body", "a", Shown::Always)),
-    (555, ("Indexes and finding aids", "3abcdu", Shown::Always)),
-    (556, ("Documentation", "a", Shown::Always)),
-    (561, ("Provenance", "3a", Shown::UnlessPrivate)),
-    (562, ("Copy and version", "3abcde", Shown::Always)),
-    (563, ("Binding", "3a", Shown::Always)),
-    (567, ("Methodology", "ab", Shown::Always)),
-    (580, ("Related works", "a", Shown::Always)),
-    (581, ("Publications about it", "3a", Shown::Always)),
-    (583, ("Action", "3aclz", Shown::IfPublic)),
-    (585, ("Exhibitions", "3a", Shown::Always)),
-    (586, ("Awards", "3a", Shown::Always)),
-    (588, ("Source of description", "a", Shown::Always)),
+pub struct NoteField {
+    pub tag: u16,
+    /// The label that a reader sees. It is empty for a general note.
+    pub label: &'static str,
+    /// The subfields that may be shown.
+    pub subfields: &'static str,
+    pub shown: Shown,
+}
+
+pub const NOTES: &[NoteField] = &[
+    NoteField { tag: 254, label: "Musical presentation", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 255, label: "Scale and coordinates", subfields: "abcdefg", shown: Shown::Always },
+    NoteField { tag: 256, label: "File characteristics", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 321, label: "Former frequency", subfields: "ab", shown: Shown::Always },
+    NoteField { tag: 340, label: "Physical medium", subfields: "3abcde", shown: Shown::Always },
+    NoteField { tag: 351, label: "Arrangement", subfields: "3abc", shown: Shown::Always },
+    NoteField { tag: 362, label: "Numbering", subfields: "az", shown: Shown::Always },
+    NoteField { tag: 382, label: "Medium of performance", subfields: "abdpv", shown: Shown::Always },
+    NoteField { tag: 500, label: "", subfields: "3a", shown: Shown::Always },
+    NoteField { tag: 501, label: "Issued with", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 504, label: "Bibliography", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 506, label: "Access", subfields: "3abcdefu", shown: Shown::Always },
+    NoteField { tag: 507, label: "Scale", subfields: "ab", shown: Shown::Always },
+    NoteField { tag: 508, label: "Credits", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 510, label: "Cited or indexed in", subfields: "3abcx", shown: Shown::Always },
+    NoteField { tag: 511, label: "Performers", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 513, label: "Type of report", subfields: "ab", shown: Shown::Always },
+    NoteField { tag: 514, label: "Data quality", subfields: "abdefgijmz", shown: Shown::Always },
+    NoteField { tag: 515, label: "Numbering", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 516, label: "Type of file", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 518, label: "Date and place of event", subfields: "3aodp", shown: Shown::Always },
+    NoteField { tag: 522, label: "Geographic coverage", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 524, label: "Cite as", subfields: "3a", shown: Shown::Always },
+    NoteField { tag: 525, label: "Supplement", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 526, label: "Study program", subfields: "iabcdz", shown: Shown::Always },
+    NoteField { tag: 530, label: "Other formats", subfields: "3abcdu", shown: Shown::Always },
+    NoteField { tag: 532, label: "Accessibility", subfields: "3a", shown: Shown::Always },
+    NoteField { tag: 533, label: "Reproduction", subfields: "3abcdefmn", shown: Shown::Always },
+    NoteField { tag: 534, label: "Original version", subfields: "3pabcefklmntxz", shown: Shown::Always },
+    NoteField { tag: 535, label: "Location of originals", subfields: "3abc", shown: Shown::Always },
+    NoteField { tag: 536, label: "Funding", subfields: "abcdefgh", shown: Shown::Always },
+    NoteField { tag: 538, label: "System details", subfields: "3aiu", shown: Shown::Always },
+    NoteField { tag: 540, label: "Terms of use", subfields: "3abcdfu", shown: Shown::Always },
+    NoteField { tag: 541, label: "Source of acquisition", subfields: "3acd", shown: Shown::IfPublic },
+    NoteField { tag: 542, label: "Copyright", subfields: "3acdfglnu", shown: Shown::UnlessPrivate },
+    NoteField { tag: 544, label: "Related materials", subfields: "3adn", shown: Shown::Always },
+    NoteField { tag: 545, label: "Biography or history", subfields: "abu", shown: Shown::Always },
+    NoteField { tag: 546, label: "Language", subfields: "3ab", shown: Shown::Always },
+    NoteField { tag: 547, label: "Former titles", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 550, label: "Issuing body", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 555, label: "Indexes and finding aids", subfields: "3abcdu", shown: Shown::Always },
+    NoteField { tag: 556, label: "Documentation", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 561, label: "Provenance", subfields: "3a", shown: Shown::UnlessPrivate },
+    NoteField { tag: 562, label: "Copy and version", subfields: "3abcde", shown: Shown::Always },
+    NoteField { tag: 563, label: "Binding", subfields: "3a", shown: Shown::Always },
+    NoteField { tag: 567, label: "Methodology", subfields: "ab", shown: Shown::Always },
+    NoteField { tag: 580, label: "Related works", subfields: "a", shown: Shown::Always },
+    NoteField { tag: 581, label: "Publications about it", subfields: "3a", shown: Shown::Always },
+    NoteField { tag: 583, label: "Action", subfields: "3aclz", shown: Shown::IfPublic },
+    NoteField { tag: 585, label: "Exhibitions", subfields: "3a", shown: Shown::Always },
+    NoteField { tag: 586, label: "Awards", subfields: "3a", shown: Shown::Always },
+    NoteField { tag: 588, label: "Source of description", subfields: "a", shown: Shown::Always },
     // The other 59X fields are for staff in most systems.
-    (590, ("Local note", "3a", Shown::UnlessPrivate)),
-    (752, ("Place", "abcdfgh", Shown::Always)),
+    NoteField { tag: 590, label: "Local note", subfields: "3a", shown: Shown::UnlessPrivate },
+    NoteField { tag: 752, label: "Place", subfields: "abcdfgh", shown: Shown::Always },
 ];
 
 /// The first indicator of a 521, where it says what the text means.
 pub const AUDIENCE_LEVELS: &[(u8, &str)] = &[(b'0', "Reading grade"), (b'1', "Interest age"), (b'2', "Interest grade")];
 
-/// 008/22.
+/// The target audience, 008/22.
 pub const AUDIENCES: &[(u8, &str)] = &[
     (b'a', "Preschool"),
     (b'b', "Primary"),
@@ -273,43 +360,56 @@ pub const AUDIENCES: &[(u8, &str)] = &[
 
 // Links
 
-/// The relation, and whether the words of `$i` may state another. A 760 is read with the series.
-pub const LINKS: &[(u16, (RelationKind, bool))] = &[
-    (762, (RelationKind::SeriesOf, false)),
-    (765, (RelationKind::TranslationOf, false)),
-    (767, (RelationKind::TranslatedAs, false)),
-    (770, (RelationKind::HasSupplement, false)),
-    (772, (RelationKind::SupplementTo, false)),
-    (773, (RelationKind::PartOf, false)),
-    (774, (RelationKind::HasPart, false)),
-    (775, (RelationKind::OtherEdition, true)),
-    (776, (RelationKind::OtherFormat, false)),
-    (777, (RelationKind::RelatedTo, true)),
-    (780, (RelationKind::PrecededBy, false)),
-    (785, (RelationKind::SucceededBy, false)),
-    (786, (RelationKind::RelatedTo, true)),
-    (787, (RelationKind::RelatedTo, true)),
+pub struct LinkingEntryField {
+    pub tag: u16,
+    pub relation: RelationKind,
+    /// Whether the relationship information in `$i` may replace `relation`.
+    pub subfield_i_overrides: bool,
+}
+
+/// The linking entry fields. A 760 is not listed, since it is read with the series.
+pub const LINKING_ENTRIES: &[LinkingEntryField] = &[
+    LinkingEntryField { tag: 762, relation: RelationKind::SeriesOf, subfield_i_overrides: false },
+    LinkingEntryField { tag: 765, relation: RelationKind::TranslationOf, subfield_i_overrides: false },
+    LinkingEntryField { tag: 767, relation: RelationKind::TranslatedAs, subfield_i_overrides: false },
+    LinkingEntryField { tag: 770, relation: RelationKind::HasSupplement, subfield_i_overrides: false },
+    LinkingEntryField { tag: 772, relation: RelationKind::SupplementTo, subfield_i_overrides: false },
+    LinkingEntryField { tag: 773, relation: RelationKind::PartOf, subfield_i_overrides: false },
+    LinkingEntryField { tag: 774, relation: RelationKind::HasPart, subfield_i_overrides: false },
+    LinkingEntryField { tag: 775, relation: RelationKind::OtherEdition, subfield_i_overrides: true },
+    LinkingEntryField { tag: 776, relation: RelationKind::OtherFormat, subfield_i_overrides: false },
+    LinkingEntryField { tag: 777, relation: RelationKind::RelatedTo, subfield_i_overrides: true },
+    LinkingEntryField { tag: 780, relation: RelationKind::PrecededBy, subfield_i_overrides: false },
+    LinkingEntryField { tag: 785, relation: RelationKind::SucceededBy, subfield_i_overrides: false },
+    LinkingEntryField { tag: 786, relation: RelationKind::RelatedTo, subfield_i_overrides: true },
+    LinkingEntryField { tag: 787, relation: RelationKind::RelatedTo, subfield_i_overrides: true },
 ];
 
-/// What the tag and second indicator of a link say, where it has no `$i`.
-pub const LINK_DESIGNATIONS: &[((u16, u8), &str)] = &[
-    ((777, b' '), "Issued with"),
-    ((780, b'0'), "Continues"),
-    ((780, b'1'), "Continues in part"),
-    ((780, b'2'), "Supersedes"),
-    ((780, b'3'), "Supersedes in part"),
-    ((780, b'4'), "Formed by the union of"),
-    ((780, b'5'), "Absorbed"),
-    ((780, b'6'), "Absorbed in part"),
-    ((780, b'7'), "Separated from"),
-    ((785, b'0'), "Continued by"),
-    ((785, b'1'), "Continued in part by"),
-    ((785, b'2'), "Superseded by"),
-    ((785, b'3'), "Superseded in part by"),
-    ((785, b'4'), "Absorbed by"),
-    ((785, b'5'), "Absorbed in part by"),
-    ((785, b'6'), "Split into"),
-    ((785, b'7'), "Merged to form"),
-    ((785, b'8'), "Changed back to"),
-    ((786, b' '), "Data source"),
+pub struct DisplayConstant {
+    pub tag: u16,
+    pub ind2: u8,
+    pub text: &'static str,
+}
+
+/// The words that introduce a linking entry which has no `$i`.
+pub const DISPLAY_CONSTANTS: &[DisplayConstant] = &[
+    DisplayConstant { tag: 777, ind2: b' ', text: "Issued with" },
+    DisplayConstant { tag: 780, ind2: b'0', text: "Continues" },
+    DisplayConstant { tag: 780, ind2: b'1', text: "Continues in part" },
+    DisplayConstant { tag: 780, ind2: b'2', text: "Supersedes" },
+    DisplayConstant { tag: 780, ind2: b'3', text: "Supersedes in part" },
+    DisplayConstant { tag: 780, ind2: b'4', text: "Formed by the union of" },
+    DisplayConstant { tag: 780, ind2: b'5', text: "Absorbed" },
+    DisplayConstant { tag: 780, ind2: b'6', text: "Absorbed in part" },
+    DisplayConstant { tag: 780, ind2: b'7', text: "Separated from" },
+    DisplayConstant { tag: 785, ind2: b'0', text: "Continued by" },
+    DisplayConstant { tag: 785, ind2: b'1', text: "Continued in part by" },
+    DisplayConstant { tag: 785, ind2: b'2', text: "Superseded by" },
+    DisplayConstant { tag: 785, ind2: b'3', text: "Superseded in part by" },
+    DisplayConstant { tag: 785, ind2: b'4', text: "Absorbed by" },
+    DisplayConstant { tag: 785, ind2: b'5', text: "Absorbed in part by" },
+    DisplayConstant { tag: 785, ind2: b'6', text: "Split into" },
+    DisplayConstant { tag: 785, ind2: b'7', text: "Merged to form" },
+    DisplayConstant { tag: 785, ind2: b'8', text: "Changed back to" },
+    DisplayConstant { tag: 786, ind2: b' ', text: "Data source" },
 ];

@@ -1,10 +1,10 @@
-//! Titles of every kind, and what the uniform title says about the work.
+//! Maps titles of every kind, and what the uniform title says about the work.
 
 use icu_normalizer::DecomposingNormalizerBorrowed;
 
 use super::punctuation::{Style, append, finish, trim};
-use super::source::{Source, Tagged, plain_line, row, select};
-use super::tables::{TITLES, VARIANT_TITLES, WORK_TITLE};
+use super::tables::{Indicator, TITLES, VARIANT_TITLES, WORK_TITLE, lookup};
+use super::view::{LinkedField, RecordView, join_as_recorded, select};
 use super::wording::{is_collective_title, script_of};
 use super::{authority, drop_repeats};
 use crate::marc::record::{Field, Subfield};
@@ -12,54 +12,56 @@ use stemma_model::description::Description;
 use stemma_model::text::fold;
 use stemma_model::title::{Title, TitleKind};
 
-pub fn map(source: &Source, description: &mut Description, warnings: &mut Vec<String>) -> Result<(), String> {
-    let mut fields: Vec<_> = source.listed(TITLES).filter(|(field, _)| !is_analytical_title(field)).collect();
-    fields.sort_by_key(|(field, _)| TITLES.iter().position(|(tag, _)| *tag == field.tag));
+/// Maps the titles, or fails if the record has none.
+pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Vec<String>) -> Result<(), String> {
+    let fields = TITLES.iter().flat_map(|rule| record.tagged(rule.tag).map(move |field| (field, rule)));
     let titles = &mut description.edition.titles;
-    for (field, &(kind, indicator)) in fields {
+    for (field, rule) in fields.filter(|(field, _)| !is_analytical_title(field)) {
         let kind = match field.tag {
             245 if !titles.is_empty() => TitleKind::Variant,
-            246 => row(VARIANT_TITLES, field.indicators[1]).copied().unwrap_or(kind),
-            _ => kind,
+            246 => lookup(VARIANT_TITLES, field.ind2()).unwrap_or(rule.kind),
+            _ => rule.kind,
         };
-        let mut read: Vec<_> = field.in_every_script().flat_map(|form| read(form, kind, indicator)).collect();
-        let Some(first) = read.first_mut() else { continue };
+        let mut found: Vec<_> =
+            field.in_every_script().flat_map(|form| read_titles(form, kind, rule.nonfiling)).collect();
+        let Some(first) = found.first_mut() else { continue };
         if titles.is_empty() {
             if field.tag != 245 {
                 warnings.push(format!("no title in field 245, so that of field {} is used", field.tag));
             }
             titles.push(Title { kind: TitleKind::Proper, script: None, ..first.clone() });
             if kind != TitleKind::Uniform {
-                read.remove(0);
+                found.remove(0);
             }
         }
         if kind != TitleKind::Uniform {
-            titles.append(&mut read);
+            titles.append(&mut found);
         } else if description.work.titles.is_empty() {
-            description.collective_title = is_collective(field, &read[0]);
+            description.collective_title = is_collective(field, &found[0]);
             description.hub_uris = authority::of_heading(&field.subfields, WORK_TITLE);
-            description.work.titles = read;
+            description.work.titles = found;
         } else {
-            titles.extend(read.into_iter().map(|title| Title { kind: TitleKind::Variant, ..title }));
+            titles.extend(found.into_iter().map(|title| Title { kind: TitleKind::Variant, ..title }));
         }
     }
     drop_repeats(titles, |title| &title.main);
     if titles.is_empty() {
         return Err("no title in field 245 or in any other title field".to_owned());
     }
-    let statement = source.tagged(245).next().map(|field| plain_line(field, "c"));
+    let statement = record.tagged(245).next().map(|field| join_as_recorded(field, "c"));
     description.edition.responsibility = statement.and_then(|line| finish(line, Style::Name));
-    let resources = source.tagged(758).filter(|field| names_this_work(field));
+    let resources = record.tagged(758).filter(|field| names_this_work(field));
     description.work_uris = resources.flat_map(|field| authority::of_heading(&field.subfields, "")).collect();
     drop_repeats(&mut description.work_uris, |uri| uri);
     Ok(())
 }
 
-pub fn is_analytical_title(field: &Tagged) -> bool {
-    field.tag == 740 && field.indicators[1] == b'2'
+pub fn is_analytical_title(field: &LinkedField) -> bool {
+    field.tag == 740 && field.ind2() == b'2'
 }
 
-fn is_collective(field: &Tagged, title: &Title) -> bool {
+/// Returns whether a uniform title gathers several works, as `Poems` and `Selections` do.
+fn is_collective(field: &LinkedField, title: &Title) -> bool {
     let is_selection = |form: &str| matches!(&*fold(form), "selections" | "selection" | "auswahl" | "extraits");
     let is_particular = select(&field.subfields, "dgnpr").next().is_some();
     let mut elements = select(&field.subfields, "aks").flat_map(|subfield| subfield.value.split(". "));
@@ -68,7 +70,7 @@ fn is_collective(field: &Tagged, title: &Title) -> bool {
         || !is_particular && is_collective_title(field.first('a').unwrap_or(&title.main))
 }
 
-/// A 758 may also name the instance, or a related work.
+/// Returns whether a 758 identifies this work. It may also identify the instance, or a related work.
 fn names_this_work(field: &Field) -> bool {
     let mut relations =
         select(&field.subfields, "i4").map(|subfield| fold(&subfield.value).replace(' ', "")).peekable();
@@ -79,16 +81,20 @@ fn names_this_work(field: &Field) -> bool {
     }
 }
 
-/// The title in a field, and then any parallel titles that it holds.
-fn read(field: &Field, kind: TitleKind, indicator: Option<usize>) -> Vec<Title> {
+/// Returns the title in a field, and then any parallel titles that it holds.
+fn read_titles(field: &Field, kind: TitleKind, nonfiling: Option<Indicator>) -> Vec<Title> {
     let mut titles: Vec<_> = match kind {
         TitleKind::Uniform => work_title(&field.subfields).into_iter().collect(),
-        _ => transcribed(&field.subfields, kind),
+        _ => transcribed_titles(&field.subfields, kind),
     };
     if let Some(title) = titles.first_mut() {
-        let stated = indicator.and_then(|number| char::from(field.indicators[number - 1]).to_digit(10));
-        let marked = field.first('a').and_then(marked_article);
-        title.non_filing = marked.or(stated).map(|count| non_filing(&title.main, count as usize));
+        let indicator = nonfiling.map(|indicator| match indicator {
+            Indicator::First => field.ind1(),
+            Indicator::Second => field.ind2(),
+        });
+        let stated = indicator.and_then(|digit| char::from(digit).to_digit(10));
+        let marked = field.first('a').and_then(marked_article_length);
+        title.non_filing = marked.or(stated).map(|count| nonfiling_count(&title.main, count as usize));
     }
     if field.tag.as_str() == "880" {
         for title in &mut titles {
@@ -98,9 +104,10 @@ fn read(field: &Field, kind: TitleKind, indicator: Option<usize>) -> Vec<Title> 
     titles
 }
 
-/// A uniform title without its language, date or version.
+/// Returns a uniform title without its language, date or version.
 pub fn work_title(subfields: &[Subfield]) -> Option<Title> {
-    let (mut main, mut parts) = (String::new(), Parts::default());
+    let mut main = String::new();
+    let mut parts = Parts::default();
     for subfield in select(subfields, WORK_TITLE) {
         match subfield.code {
             'n' | 'p' | 'k' if !main.is_empty() => parts.add(subfield),
@@ -109,10 +116,10 @@ pub fn work_title(subfields: &[Subfield]) -> Option<Title> {
         }
     }
     let main = without_carrier(finish(main, Style::Phrase)?);
-    Some(parts.onto(Title { kind: TitleKind::Uniform, main, ..Title::default() }))
+    Some(parts.add_to(Title { kind: TitleKind::Uniform, main, ..Title::default() }))
 }
 
-/// A title without the `(Online)` that only tells one carrier of a work from another.
+/// Removes the qualifier `Online`, which only tells one carrier of a work from another.
 pub fn without_carrier(mut title: String) -> String {
     if let Some(rest) = title.strip_suffix(" (Online)") {
         title.truncate(rest.len());
@@ -122,20 +129,25 @@ pub fn without_carrier(mut title: String) -> String {
     title
 }
 
-fn transcribed(subfields: &[Subfield], kind: TitleKind) -> Vec<Title> {
-    let (mut main, mut other, mut parts) = (String::new(), String::new(), Parts::default());
+/// Reads a transcribed title, and then its parallel titles.
+fn transcribed_titles(subfields: &[Subfield], kind: TitleKind) -> Vec<Title> {
+    let mut main = String::new();
+    let mut other = String::new();
+    let mut parts = Parts::default();
     // In a 246 or 247, `$f` and `$g` say which issues bore the title.
     let codes = if kind == TitleKind::Proper { "abfghknps" } else { "abhnp" };
-    let (mut previous, mut is_parallel) = ("", false);
+    let mut previous = "";
+    let mut is_parallel = false;
     for subfield in select(subfields, codes) {
         let value = subfield.value.trim();
         match subfield.code {
             'h' => {}
             _ if main.is_empty() => append(&mut main, "", value),
             'n' | 'p' => parts.add(subfield),
-            // A qualifier, which is part of a key title.
+            // Here `$b` is a qualifier, which is part of the title.
             'b' if matches!(kind, TitleKind::Key | TitleKind::Abbreviated) => append(&mut main, "", value),
-            // Another work in a volume with no title for the whole, which must not pass for the first alone.
+            // The volume has no collective title. Its further titles are kept, so that it is not taken for its first
+            // work.
             'a' | 'b' if other.is_empty() && previous.ends_with(" ;") => append(&mut main, " ;", value),
             _ => {
                 is_parallel |= other.is_empty() && (previous.ends_with('=') || value.starts_with('='));
@@ -147,7 +159,7 @@ fn transcribed(subfields: &[Subfield], kind: TitleKind) -> Vec<Title> {
     let mut others = trim(&other, Style::Phrase).split(" = ");
     let subtitle = if is_parallel { None } else { others.next() };
     let title =
-        with_subtitle(kind, main, subtitle.filter(|subtitle| !subtitle.is_empty())).map(|title| parts.onto(title));
+        with_subtitle(kind, main, subtitle.filter(|subtitle| !subtitle.is_empty())).map(|title| parts.add_to(title));
     let parallels = others.filter_map(|parallel| with_subtitle(TitleKind::Parallel, parallel.to_owned(), None));
     title.into_iter().chain(parallels).collect()
 }
@@ -162,11 +174,11 @@ fn with_subtitle(kind: TitleKind, mut main: String, subtitle: Option<&str>) -> O
     Some(Title { kind, main: finish(main, Style::Phrase)?, subtitle, ..Title::default() })
 }
 
-pub fn is_inside_parentheses(before: &str) -> bool {
+fn is_inside_parentheses(before: &str) -> bool {
     before.rfind('(') > before.rfind(')')
 }
 
-/// The numbers of a part that come before any name, and then all the rest in order.
+/// The part of a title. `number` has the numbers that come before any name, and `name` has the rest in order.
 #[derive(Default)]
 struct Parts {
     number: String,
@@ -184,7 +196,7 @@ impl Parts {
         self.number.is_empty() && self.name.is_empty()
     }
 
-    fn onto(self, title: Title) -> Title {
+    fn add_to(self, title: Title) -> Title {
         Title {
             part_number: finish(self.number, Style::Name),
             part_name: finish(self.name, Style::Phrase).map(without_carrier),
@@ -193,21 +205,21 @@ impl Parts {
     }
 }
 
-/// Some records put control characters around the article in place of a count.
-fn marked_article(value: &str) -> Option<u32> {
+/// Returns the length of an initial article that is marked by control characters, which some records use for a count.
+fn marked_article_length(value: &str) -> Option<u32> {
     let (article, _) = value.strip_prefix('\u{98}')?.split_once('\u{9c}')?;
     u32::try_from(article.chars().count()).ok()
 }
 
-/// The count in composed characters, where MARC counts each accent as one more.
+/// Converts a count of nonfiling characters to composed characters. MARC counts each diacritic separately.
 ///
-/// A count that is one out is moved to the start of the word. One that ends inside a word is void.
-fn non_filing(main: &str, stated: usize) -> u8 {
-    const LONGEST_ARTICLE: usize = 12;
+/// A count that is off by one is moved to the start of the word. A count that ends inside a word becomes 0.
+fn nonfiling_count(main: &str, stated: usize) -> u8 {
+    const MAX_ARTICLE_LENGTH: usize = 12;
     if stated == 0 {
         return 0;
     }
-    let letters: Vec<char> = main.chars().take(LONGEST_ARTICLE).collect();
+    let letters: Vec<char> = main.chars().take(MAX_ARTICLE_LENGTH).collect();
     // These articles are joined to their word, and the count is often that of the romanized title.
     match letters[..] {
         ['ا', 'ل', _, ..] => return 2,

@@ -1,4 +1,4 @@
-//! Readings of the statements that records and tables word alike.
+//! Interprets the wording of names, imprints, roles and extents. The readers of other formats use this too.
 
 use crate::text::nfc;
 use icu_properties::props::Script;
@@ -10,13 +10,13 @@ use stemma_model::codes::{CodeList, Term};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::text::fold;
 
-/// Says only that something is not known: `[s.n.]`.
+/// Returns whether text says only that something is unknown, as `[s.n.]` does.
 pub fn is_unknown(text: &str) -> bool {
     let folded = fold(text);
     folded.is_empty() || UNKNOWN.contains(&&*folded) || UNKNOWN_PHRASES.iter().any(|words| folded.contains(words))
 }
 
-/// The places or publishers in one element of an imprint, without the brackets of supplied text.
+/// Returns the places or publishers in one element of an imprint, without the brackets around supplied text.
 pub fn imprint_names(value: &str) -> Vec<String> {
     let text = nfc(&clean(value).replace(['[', ']'], "")).into_owned();
     let names = text.split("; ").flat_map(|part| part.split(" : "));
@@ -24,15 +24,17 @@ pub fn imprint_names(value: &str) -> Vec<String> {
     names.filter(|name| !is_unknown(name)).map(str::to_owned).collect()
 }
 
+/// Returns the heading for a publisher's name as it is transcribed.
 pub fn publisher(name: String) -> Heading {
     Heading { transcribed: true, ..Heading::new(HeadingKind::Agent(AgentKind::Organization), name) }
 }
 
-/// Takes `Marsh, L. T. (Lena Tarn), 1901-1985, author.` apart, into `Marsh, L. T.` and `1901-1985`.
+/// Splits `Marsh, L. T. (Lena Tarn), 1901-1985, author.` into `Marsh, L. T.` and `1901-1985`.
 ///
-/// A body's name comes back whole.
+/// A corporate name is returned whole.
 pub fn name_and_dates(heading: &str) -> (&str, Option<&str>) {
-    let (mut name, mut dates) = (trim(heading, Style::Name), None);
+    let mut name = trim(heading, Style::Name);
+    let mut dates = None;
     while let Some((before, last)) = name.rsplit_once(',') {
         let last = last.trim();
         let is_dates = last.contains(|letter: char| letter.is_ascii_digit())
@@ -48,11 +50,12 @@ pub fn name_and_dates(heading: &str) -> (&str, Option<&str>) {
     (without_fuller_form.filter(|short| short.contains(", ")).unwrap_or(name), dates)
 }
 
+/// Returns whether a title is a conventional collective title, such as `Poems`.
 pub fn is_collective_title(title: &str) -> bool {
     COLLECTIVE_TITLES.contains(&&*fold(title))
 }
 
-/// The roles in a relator term or code, which may name several: `ed. and tr.`
+/// Returns the roles in a relator term or code, which may name several, as `ed. and tr.` does.
 pub fn roles(text: &str) -> Vec<Term> {
     let coded = |text: &str| {
         let code = CodeList::Relator.code(text).or_else(|| {
@@ -68,12 +71,13 @@ pub fn roles(text: &str) -> Vec<Term> {
     let text = clean(text);
     let parts = text.split([',', ';', '&', '/']).flat_map(|part| part.split(" and "));
     let several: Option<Vec<_>> = parts.filter(|part| !part.trim().is_empty()).map(coded).collect();
-    // The address of a role in another vocabulary is nothing to show to a reader.
+    // The URI of a role in another vocabulary means nothing to a reader, so it is dropped.
     let words = Some(trim(&text, Style::Phrase)).filter(|words| !words.is_empty() && !words.starts_with("http"));
     several.unwrap_or_else(|| words.map(|words| Term::Free(words.to_owned())).into_iter().collect())
 }
 
-/// The longest numbered sequence of pages or leaves in an extent: 320 in `xii, 320, [4] p.`, and 23 in `p. 45-67`.
+/// Returns the longest numbered sequence of pages or leaves in an extent: 320 for `xii, 320, [4] p.`, and 23 for `p.
+/// 45-67`.
 pub fn page_count(extent: &str) -> Option<u32> {
     let is_roman = |word: &str| word.bytes().all(|letter| b"ivxlc".contains(&letter));
     let number = |word: &str| match word.split_once('-') {
@@ -81,15 +85,17 @@ pub fn page_count(extent: &str) -> Option<u32> {
         None => word.parse().ok(),
     };
     let extent = extent.to_lowercase().replace(['[', ']'], "").replace('–', "-");
-    let (mut longest, mut pending, mut after_pages) = (None, None, false);
+    let mut longest = None;
+    let mut pending = None;
+    let mut after_pages = false;
     for word in extent.split(|letter: char| !letter.is_alphanumeric() && letter != '-').filter(|word| !word.is_empty())
     {
         let unit = word.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '-');
         let count = number(&word[..word.len() - unit.len()]);
         pending = pending.max(count);
-        if after_pages {
-            longest =
-                longest.or(count.filter(|_| word.contains('-') || extent.trim_end_matches([')', '.']).ends_with(word)));
+        // A number after the word for pages counts if it is a range or ends the extent.
+        if after_pages && (word.contains('-') || extent.trim_end_matches([')', '.']).ends_with(word)) {
+            longest = longest.or(count);
         }
         after_pages = PAGE_WORDS.contains(&unit);
         if after_pages {
@@ -101,24 +107,28 @@ pub fn page_count(extent: &str) -> Option<u32> {
     longest.filter(|count| (1..100_000).contains(count))
 }
 
-/// The ISO 15924 code of the script that a text is mainly in.
+/// Returns the ISO 15924 code of the script that a text is mainly in.
 pub fn script_of(text: &str) -> Option<&'static str> {
-    let (mut latin, mut others, mut other) = (0, 0, None);
+    let mut latin_letters = 0;
+    let mut other_letters = 0;
+    let mut other_script = None;
     for letter in text.chars().filter(|letter| letter.is_alphabetic()) {
         match CodePointMapData::<Script>::new().get(letter) {
-            Script::Latin => latin += 1,
+            Script::Latin => latin_letters += 1,
             Script::Common | Script::Inherited => {}
             script => {
-                others += 1;
-                // Japanese and Korean are written partly in Han, and show in their other letters.
-                other = other.filter(|first| *first != Script::Han).or(Some(script));
+                other_letters += 1;
+                // Japanese and Korean are written partly in Han, so any other script takes precedence over Han.
+                if other_script.is_none_or(|first| first == Script::Han) {
+                    other_script = Some(script);
+                }
             }
         }
     }
     // A Greek letter in an English title does not make it Greek.
-    match other.filter(|_| latin == 0 || others > 1 && others * 3 >= latin) {
+    match other_script.filter(|_| latin_letters == 0 || other_letters > 1 && other_letters * 3 >= latin_letters) {
         Some(script) => CodeList::Script.code(PropertyNamesShort::<Script>::new().get(script)?),
-        None => (latin > 0).then_some("Latn"),
+        None => (latin_letters > 0).then_some("Latn"),
     }
 }
 

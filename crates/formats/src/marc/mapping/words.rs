@@ -2,14 +2,14 @@
 
 use stemma_model::link::RelationKind::{self, *};
 
-/// Words that keep a closing stop anywhere. Case counts.
+/// Words that keep a final period anywhere. They are case-sensitive.
 #[rustfmt::skip]
 pub const ABBREVIATIONS: &[&str] = &[
     "Inc", "inc", "Ltd", "ltd", "Co", "co", "Corp", "Bros", "Cie", "Pty", "Assn", "Dept", "Govt", "Univ", "Jr", "Sr",
     "Esq", "Mr", "Mrs", "Dr", "St", "etc", "Etc", "cent", "al", "ed", "eds", "vol", "vols",
 ];
 
-/// Words that keep a closing stop in an imprint, edition or extent. Case counts.
+/// Words that keep a final period in an imprint, edition or extent. They are case-sensitive.
 #[rustfmt::skip]
 pub const STATEMENT_ABBREVIATIONS: &[&str] = &[
     // Publishers
@@ -25,23 +25,28 @@ pub const STATEMENT_ABBREVIATIONS: &[&str] = &[
     "Qld", "Que", "Sask", "Tas", "Tenn", "Tex", "Va", "Vic", "Vt", "Wash", "Wis", "Wyo",
 ];
 
-/// What stands for a place, publisher or date that is not known.
+/// Abbreviations and phrases that stand for an unknown place, publisher or date.
 #[rustfmt::skip]
 pub const UNKNOWN: &[&str] = &[
     "s n", "sn", "s l", "sl", "s l s n", "s d", "s a", "n p", "n d", "nd", "n a", "o o", "o j", "sine nomine",
     "sine loco", "no place", "no publisher", "no date", "undated", "unknown", "publisher unknown", "د ن", "د م", "د ت",
 ];
 
-/// The same, wherever they stand in the text.
+/// Phrases that mark a place, publisher or date as unknown wherever they occur in it.
 pub const UNKNOWN_PHRASES: &[&str] = &["not identif", "non identifi", "no identifica", "nicht ermittelbar"];
 
-/// The first words of an imprint's name for a distributor, and the word after which the name itself starts.
-pub const DISTRIBUTOR_PHRASES: &[(&str, &str)] = &[
-    ("for sale", " by "),
-    ("distributed", " by "),
-    ("sold", " by "),
-    ("available", " from "),
-    ("available", " through "),
+/// Wording in an imprint that introduces a distributor, such as "For sale by".
+pub struct DistributorPhrase {
+    pub opening: &'static str,
+    pub before_name: &'static str,
+}
+
+pub const DISTRIBUTOR_PHRASES: &[DistributorPhrase] = &[
+    DistributorPhrase { opening: "for sale", before_name: " by " },
+    DistributorPhrase { opening: "distributed", before_name: " by " },
+    DistributorPhrase { opening: "sold", before_name: " by " },
+    DistributorPhrase { opening: "available", before_name: " from " },
+    DistributorPhrase { opening: "available", before_name: " through " },
 ];
 
 /// Uniform titles that gather works, and name none unless a number, key or part follows.
@@ -56,13 +61,13 @@ pub const COLLECTIVE_TITLES: &[&str] = &[
     "violin music", "vocal music",
 ];
 
-/// What an extent counts its pages in.
+/// The words for pages and leaves in an extent.
 pub const PAGE_WORDS: &[&str] = &["p", "pp", "page", "pages", "leaf", "leaves", "l", "s", "seiten", "ṣ", "ص", "صفحة"];
 
-/// What may stand between a number and its word for pages.
+/// Words that may stand between a number and its word for pages.
 pub const PAGE_ADJECTIVES: &[&str] = &["unnumbered", "numbered", "numb", "folded", "various", "e", "that", "is"];
 
-/// The start of a word that shows that a link leads to a page about the thing, and not to the thing.
+/// Word beginnings which show that a link leads to a page about the resource, and not to the resource.
 #[rustfmt::skip]
 pub const ABOUT_WORDS: &[&str] = &[
     "contents", "inhalt", "cover", "thumbnail", "description", "biographical", "sample", "excerpt", "review",

@@ -1,4 +1,4 @@
-//! MARC-8 to Unicode, by the MARC 21 character set specification: <https://www.loc.gov/marc/specifications/>.
+//! Decodes MARC-8 by the MARC 21 character set specification: <https://www.loc.gov/marc/specifications/>.
 
 mod tables;
 #[cfg(test)]
@@ -11,6 +11,7 @@ use crate::text::{Warnings, nfc};
 
 pub const ESCAPE: u8 = 0x1b;
 
+// A character set is known by the final byte of the escape sequence that selects it.
 const ASCII: u8 = b'B';
 const ANSEL: u8 = b'E';
 const EAST_ASIAN: u8 = b'1';
@@ -19,27 +20,27 @@ const UNKNOWN: u8 = 0;
 const SMALL_SETS: &[u8] = b"gbp";
 const LARGE_SETS: &[u8] = b"BESNQ2341";
 
-/// Text that is not yet normalized, with U+FFFD for each code that means nothing.
+/// Text that is not yet normalized, with U+FFFD for each undefined code.
 struct Decoded {
     text: String,
-    fault: Option<&'static str>,
+    problem: Option<&'static str>,
 }
 
 /// Decodes one subfield or control field. Each starts with the default sets.
 pub fn decode_field(bytes: &[u8], tag: &[u8], warnings: &mut Warnings) -> String {
     let decoded = decode(bytes);
-    if let Some(fault) = decoded.fault {
-        warnings.add(format_args!("field {} has {fault}", tag.escape_ascii()));
+    if let Some(problem) = decoded.problem {
+        warnings.add(format_args!("field {} has {problem}", tag.escape_ascii()));
     }
     decoded.text
 }
 
 fn decode(mut rest: &[u8]) -> Decoded {
-    let mut decoder = Decoder { sets: [ASCII, ANSEL], fault: None };
+    let mut decoder = Decoder { sets: [ASCII, ANSEL], problem: None };
     let mut text = String::with_capacity(rest.len());
     let mut marks = String::new();
     while !rest.is_empty() {
-        let (found, length) = decoder.step(rest);
+        let (found, length) = decoder.next_character(rest);
         rest = &rest[length..];
         match found {
             Some(Character { letter, is_combining: true }) => marks.push(letter),
@@ -52,29 +53,35 @@ fn decode(mut rest: &[u8]) -> Decoded {
         }
     }
     if !marks.is_empty() {
-        decoder.fault = Some("a MARC-8 diacritic without a letter, which was left out");
+        decoder.problem = Some("a MARC-8 diacritic without a letter, which was left out");
     }
-    Decoded { text, fault: decoder.fault }
+    Decoded { text, problem: decoder.problem }
 }
 
 struct Decoder {
-    /// The sets for bytes without the high bit and with it: G0 and G1.
+    /// The working sets: G0 for bytes without the high bit, and G1 for bytes with it.
     sets: [u8; 2],
-    fault: Option<&'static str>,
+    problem: Option<&'static str>,
 }
 
 impl Decoder {
-    /// The character at the start of `bytes`, which is not empty, and how many bytes it takes.
-    fn step(&mut self, bytes: &[u8]) -> (Option<Character>, usize) {
+    /// Decodes the start of `bytes`, which is not empty. Returns the character, if any, and the number of bytes used.
+    fn next_character(&mut self, bytes: &[u8]) -> (Option<Character>, usize) {
         let spacing = |letter| Character { letter, is_combining: false };
         let unreadable = spacing(char::REPLACEMENT_CHARACTER);
         let byte = bytes[0];
-        if let Some((letter, length)) = reference(bytes) {
+        if let Some((letter, length)) = parse_reference(bytes) {
             return (Some(spacing(letter)), length);
         }
         let found = match (byte, self.sets[usize::from(byte >> 7)]) {
-            (ESCAPE, _) => return self.escape(&bytes[1..]).map_or((Some(unreadable), 1), |length| (None, 1 + length)),
+            (ESCAPE, _) => {
+                return match self.escape(&bytes[1..]) {
+                    Some(length) => (None, 1 + length),
+                    None => (Some(unreadable), 1),
+                };
+            }
             (..=b' ', _) => spacing(char::from(byte)),
+            // These mark the start and end of non-sorting characters, a joiner and a non-joiner.
             (0x88, _) => spacing('\u{98}'),
             (0x89, _) => spacing('\u{9c}'),
             (0x8d, _) => spacing('\u{200d}'),
@@ -90,16 +97,16 @@ impl Decoder {
                 if !SMALL_SETS.contains(&set) || !byte.is_ascii() {
                     return unreadable;
                 }
-                self.fault = Some("a character that its MARC-8 set lacks, which was read as ASCII");
+                self.problem = Some("a character that its MARC-8 set lacks, which was read as ASCII");
                 spacing(char::from(byte))
             }),
         };
         (Some(found), 1)
     }
 
-    /// Selects a set by what follows an escape, and returns the length of that.
+    /// Selects the set that the bytes after an escape name, and returns how many bytes that took.
     fn escape(&mut self, bytes: &[u8]) -> Option<usize> {
-        let (half, start) = match bytes {
+        let (working_set, start) = match bytes {
             [set, ..] if *set == b's' || SMALL_SETS.contains(set) => {
                 self.sets[0] = if *set == b's' { ASCII } else { *set };
                 return Some(1);
@@ -118,15 +125,16 @@ impl Decoder {
             _ => return None,
         };
         if set == UNKNOWN {
-            self.fault = Some("an escape to a character set that MARC-8 does not have");
+            self.problem = Some("an escape to a character set that MARC-8 does not have");
         }
-        self.sets[half] = set;
+        self.sets[working_set] = set;
         Some(start + length)
     }
 }
 
-/// A numeric character reference, `&#x1E9E;`, by which MARC-8 carries what its sets lack.
-fn reference(bytes: &[u8]) -> Option<(char, usize)> {
+/// Parses a numeric character reference such as `&#x1E9E;`, by which MARC-8 carries what its sets lack. Returns the
+/// character and the reference's length.
+fn parse_reference(bytes: &[u8]) -> Option<(char, usize)> {
     let rest = bytes.strip_prefix(b"&#")?;
     let end = rest.iter().take(9).position(|&byte| byte == b';')?;
     let (digits, radix) = match &rest[..end] {
@@ -137,7 +145,7 @@ fn reference(bytes: &[u8]) -> Option<(char, usize)> {
     Some((char::from_u32(point)?, end + 3))
 }
 
-/// Converters leave references in records that are otherwise Unicode.
+/// Decodes the numeric character references that converters leave in Unicode records.
 pub fn resolve_references(text: &str) -> Cow<'_, str> {
     if !text.contains("&#") {
         return Cow::Borrowed(text);
@@ -145,7 +153,7 @@ pub fn resolve_references(text: &str) -> Cow<'_, str> {
     let mut resolved = String::with_capacity(text.len());
     let mut rest = text;
     while let Some(start) = rest.find("&#") {
-        let (letter, length) = reference(&rest.as_bytes()[start..]).unwrap_or(('&', 1));
+        let (letter, length) = parse_reference(&rest.as_bytes()[start..]).unwrap_or(('&', 1));
         resolved.push_str(&rest[..start]);
         resolved.push(letter);
         rest = &rest[start + length..];
@@ -163,13 +171,13 @@ pub fn embed(text: &str, bytes: &mut Vec<u8>) {
     }
 }
 
-/// How many of the bytes beyond ASCII would be senseless in MARC-8 without escapes.
+/// Counts the non-ASCII bytes that are implausible in MARC-8 without escapes.
 ///
-/// A code page read as MARC-8 gives codes that do not exist, heaps of diacritics, and diacritics on the wrong letters.
-pub fn senseless_bytes(bytes: &[u8]) -> usize {
+/// A code page that is read as MARC-8 gives undefined codes, stacked diacritics, and diacritics on the wrong letters.
+pub fn count_implausible_bytes(bytes: &[u8]) -> usize {
     let latin = |byte: u8| character(ANSEL, u32::from(byte & 0x7f)).filter(|_| byte > 0xa0);
     let is_mark = |byte: &u8| latin(*byte).is_some_and(|found| found.is_combining);
-    let is_senseless = |at: usize| match (bytes[at], latin(bytes[at])) {
+    let is_implausible = |at: usize| match (bytes[at], latin(bytes[at])) {
         (..=0x7f | 0x88 | 0x89 | 0x8d | 0x8e, _) => false,
         (_, None) => true,
         (_, Some(Character { is_combining: false, .. })) => false,
@@ -182,5 +190,5 @@ pub fn senseless_bytes(bytes: &[u8]) -> usize {
             None => true,
         },
     };
-    (0..bytes.len()).filter(|&at| is_senseless(at)).count()
+    (0..bytes.len()).filter(|&at| is_implausible(at)).count()
 }

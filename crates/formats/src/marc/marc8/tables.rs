@@ -6,20 +6,20 @@ use std::sync::LazyLock;
 #[derive(Clone, Copy)]
 pub struct Character {
     pub letter: char,
-    /// A diacritic, which MARC-8 writes before its letter and Unicode after.
+    /// Whether it is a diacritic, which MARC-8 writes before its letter and Unicode after.
     pub is_combining: bool,
 }
 
 static CHARACTERS: LazyLock<HashMap<(u8, u32), Character>> =
-    LazyLock::new(|| stemma_ontology::MARC8.lines().filter_map(run).flatten().collect());
+    LazyLock::new(|| stemma_ontology::MARC8.lines().filter_map(parse_line).flatten().collect());
 
-/// `set` is the last byte of the escape sequence that selects it, and `code` has no high bits.
+/// Looks up a character. `set` is the final byte of the set's escape sequence, and `code` has no high bits.
 pub fn character(set: u8, code: u32) -> Option<Character> {
     CHARACTERS.get(&(set, code)).copied()
 }
 
-/// One line of the table: characters with consecutive codes.
-fn run(line: &str) -> Option<impl Iterator<Item = ((u8, u32), Character)>> {
+/// Parses one line of the table, which lists characters with consecutive codes.
+fn parse_line(line: &str) -> Option<impl Iterator<Item = ((u8, u32), Character)>> {
     let mut columns = line.split('\t');
     let &[set] = columns.next()?.as_bytes() else { return None };
     let first = u32::from_str_radix(columns.next()?, 16).ok()?;
@@ -34,7 +34,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_set_is_whole() {
+    fn every_set_is_complete() {
         let sizes = [
             (b'E', 65),
             (b'g', 3),

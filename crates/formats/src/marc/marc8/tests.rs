@@ -1,8 +1,8 @@
 use super::*;
 
 fn decoded(bytes: &[u8]) -> (String, Option<&'static str>) {
-    let Decoded { text, fault } = decode(bytes);
-    (nfc(&text).into_owned(), fault)
+    let Decoded { text, problem } = decode(bytes);
+    (nfc(&text).into_owned(), problem)
 }
 
 #[test]
@@ -29,18 +29,18 @@ fn every_script_is_decoded() {
 }
 
 #[test]
-fn damage_shows_and_costs_no_more_than_it_must() {
+fn damage_is_marked_and_the_text_around_it_survives() {
     assert_eq!(decoded(b"a\xffb").0, "a\u{fffd}b");
     assert_eq!(decoded(b"linn\x1benne\x1b,").0, "linn\u{fffd}enne\u{fffd},");
     assert_eq!(decoded(b"\x1b$1!04!B\x1b(Bok").0, "中\u{fffd}ok");
     for (bytes, text) in [(&b"caf\xe2"[..], "caf"), (b"\x1b(Zab\x1b(Bc", "\u{fffd}\u{fffd}c"), (b"H\x1bb2O", "H₂O")] {
-        let (found, fault) = decoded(bytes);
-        assert_eq!((found.as_str(), fault.is_some()), (text, true));
+        let (found, problem) = decoded(bytes);
+        assert_eq!((found.as_str(), problem.is_some()), (text, true));
     }
 }
 
 #[test]
-fn a_code_page_makes_no_sense_as_marc8() {
-    assert_eq!(senseless_bytes(b"Gen\xe1eve, M\xe8unchen, \xf2Hasan, \xebi\xeca"), 0);
-    assert_eq!(senseless_bytes(b"Gen\xe8ve, M\xfcnchen, caf\xe9 "), 3);
+fn a_code_page_is_implausible_as_marc8() {
+    assert_eq!(count_implausible_bytes(b"Gen\xe1eve, M\xe8unchen, \xf2Hasan, \xebi\xeca"), 0);
+    assert_eq!(count_implausible_bytes(b"Gen\xe8ve, M\xfcnchen, caf\xe9 "), 3);
 }

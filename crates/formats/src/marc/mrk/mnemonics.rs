@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use crate::marc::marc8;
 use crate::text::Warnings;
 
-const LONGEST_NAME: usize = 10;
+const MAX_NAME_LENGTH: usize = 10;
 
-/// Diacritics come before their letter, as they do in MARC-8.
+/// The name and MARC-8 byte of each diacritic. A diacritic comes before its letter, as it does in MARC-8.
 #[rustfmt::skip]
 const DIACRITICS: [(&str, u8); 33] = [
     ("hooka", 0xe0), ("grave", 0xe1), ("acute", 0xe2), ("circ", 0xe3), ("tilde", 0xe4), ("macr", 0xe5),
@@ -20,6 +20,7 @@ const DIACRITICS: [(&str, u8); 33] = [
     ("ldbltil", 0xfa), ("rdbltil", 0xfb), ("commaa", 0xfe),
 ];
 
+/// The name and text of each other character.
 #[rustfmt::skip]
 const CHARACTERS: &[(&str, &str)] = &[
     // What the format itself uses, and other ASCII. These keep their meaning as bytes inside another MARC-8 set.
@@ -56,32 +57,31 @@ pub fn expand<'a>(text: &'a str, tag: &[u8], warnings: &mut Warnings) -> Cow<'a,
     let mut rest = text;
     while let Some((plain, after)) = rest.split_once('{') {
         marc8::embed(plain, &mut bytes);
-        let name = after.bytes().take(LONGEST_NAME + 1).position(|byte| byte == b'}').map(|end| &after[..end]);
-        rest = match name {
-            Some(name) if push_named(name, &mut bytes).is_some() => &after[name.len() + 1..],
-            _ => {
-                if let Some(name) =
-                    name.filter(|name| name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic()))
-                {
-                    let tag = tag.escape_ascii();
-                    warnings.add(format_args!(
-                        "field {tag} has the unknown mnemonic {{{name}}}, which was kept as written"
-                    ));
-                }
-                bytes.push(b'{');
-                after
+        let name_length = after.bytes().take(MAX_NAME_LENGTH + 1).position(|byte| byte == b'}');
+        if let Some(name) = name_length.map(|length| &after[..length]) {
+            if push_named(name, &mut bytes).is_some() {
+                rest = &after[name.len() + 1..];
+                continue;
             }
-        };
+            if name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+                let tag = tag.escape_ascii();
+                warnings
+                    .add(format_args!("field {tag} has the unknown mnemonic {{{name}}}, which was kept as written"));
+            }
+        }
+        bytes.push(b'{');
+        rest = after;
     }
     marc8::embed(rest, &mut bytes);
     Cow::Owned(marc8::decode_field(&bytes, tag, warnings))
 }
 
+/// Appends the MARC-8 bytes for a mnemonic, or returns `None` if it is unknown.
 fn push_named(name: &str, bytes: &mut Vec<u8>) -> Option<()> {
     let diacritic = |name: &str| DIACRITICS.iter().find(|(known, _)| *known == name).map(|&(_, byte)| byte);
     if let Some((_, text)) = CHARACTERS.iter().find(|(known, _)| *known == name) {
         marc8::embed(text, bytes);
-    } else if let Some(byte) = diacritic(name).or_else(|| numbered_byte(name)) {
+    } else if let Some(byte) = diacritic(name).or_else(|| parse_hex_byte(name)) {
         bytes.push(byte);
     } else if let Some(digits) = name.strip_prefix("U+") {
         let letter = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
@@ -93,8 +93,8 @@ fn push_named(name: &str, bytes: &mut Vec<u8>) -> Option<()> {
     Some(())
 }
 
-/// `{E2}` is a MARC-8 byte. ASCII needs no such name, so `{25}` is taken for plain text.
-fn numbered_byte(name: &str) -> Option<u8> {
+/// Parses a MARC-8 byte such as `{E2}`. ASCII needs no such name, so `{25}` is left as plain text.
+fn parse_hex_byte(name: &str) -> Option<u8> {
     let is_hex = name.len() == 2 && !name.contains(char::is_lowercase);
     u8::from_str_radix(name, 16).ok().filter(|&byte| is_hex && (!byte.is_ascii() || byte == marc8::ESCAPE))
 }

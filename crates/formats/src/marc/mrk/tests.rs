@@ -34,7 +34,9 @@ fn a_file_reads_the_same_however_it_was_saved() {
         utf16(&text, u16::to_be_bytes),
         encoding_rs::WINDOWS_1252.encode(&text).0.into_owned(),
     ];
-    files.iter().for_each(|file| assert_eq!(digests(file), digests(text.as_bytes()), "{}", file.escape_ascii()));
+    for file in &files {
+        assert_eq!(digests(file), digests(text.as_bytes()), "{}", file.escape_ascii());
+    }
     assert!(notices(&files[6]).contains("windows-1252, which is a guess"));
 }
 

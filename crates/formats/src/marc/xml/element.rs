@@ -7,6 +7,7 @@ use crate::Limits;
 use crate::marc::draft::Draft;
 use crate::text::excerpt;
 
+/// Reads a record's fields into `draft`. Fails if the XML is malformed or too deeply nested.
 pub fn read(xml: &str, limits: Limits, draft: &mut Draft) -> Result<(), String> {
     let mut nodes = Nodes::new(xml, limits);
     // The tag and depth of the data field that is open.
@@ -18,7 +19,7 @@ pub fn read(xml: &str, limits: Limits, draft: &mut Draft) -> Result<(), String> 
                 (b"leader", _) => draft.set_leader(&nodes.text()?.0),
                 (b"controlfield", _) => {
                     let [tag] = attributes(&start, ["tag"])?.map(Option::unwrap_or_default);
-                    let value = value(&mut nodes, &tag, draft)?;
+                    let value = read_value(&mut nodes, &tag, draft)?;
                     draft.control_field(tag.as_bytes(), &value);
                 }
                 (b"datafield", _) => {
@@ -29,10 +30,10 @@ pub fn read(xml: &str, limits: Limits, draft: &mut Draft) -> Result<(), String> 
                 }
                 (b"subfield", Some((tag, _))) => {
                     let [code] = attributes(&start, ["code"])?.map(Option::unwrap_or_default);
-                    let value = value(&mut nodes, tag, draft)?;
+                    let value = read_value(&mut nodes, tag, draft)?;
                     draft.named_subfield(&code, &value);
                 }
-                _ => leave_out(&start, draft),
+                _ => warn_of_unknown_element(&start, draft),
             },
             Node::Text(text) if text.trim().is_empty() => {}
             Node::Text(text) if field.is_some() => draft.subfield(None, text.trim()),
@@ -43,7 +44,7 @@ pub fn read(xml: &str, limits: Limits, draft: &mut Draft) -> Result<(), String> 
     if nodes.depth == 0 { Ok(()) } else { Err(malformed("the record is never closed")) }
 }
 
-fn value(nodes: &mut Nodes, tag: &str, draft: &mut Draft) -> Result<String, String> {
+fn read_value(nodes: &mut Nodes, tag: &str, draft: &mut Draft) -> Result<String, String> {
     let (text, has_unresolved) = nodes.text()?;
     if has_unresolved {
         draft.warn(format_args!("field {} has a bare & or an unknown entity, which was kept as written", excerpt(tag)));
@@ -51,7 +52,7 @@ fn value(nodes: &mut Nodes, tag: &str, draft: &mut Draft) -> Result<String, Stri
     Ok(text)
 }
 
-/// Fields inside it are still read, since some programs group them.
-fn leave_out(start: &BytesStart, draft: &mut Draft) {
+/// Warns of an unknown element. The fields inside it are still read, since some programs group them.
+fn warn_of_unknown_element(start: &BytesStart, draft: &mut Draft) {
     draft.warn(format_args!("the element <{}> has no place in MARCXML, and was ignored", name(start)));
 }

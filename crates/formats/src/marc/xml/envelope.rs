@@ -3,6 +3,7 @@
 use super::events::{Node, Nodes, attributes, name};
 use crate::Limits;
 
+/// What an OAI-PMH or SRU `record` element says about the record in it.
 #[derive(Default)]
 pub struct Envelope {
     /// The OAI identifier.
@@ -15,7 +16,7 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// Reads as far as the text goes, since it stops where a MARC record starts.
+    /// Reads an envelope. Its elements need not be closed, since the text stops where a MARC record starts.
     pub fn read(xml: &str, limits: Limits) -> Result<Self, String> {
         let mut envelope = Self::default();
         let mut nodes = Nodes::new(xml, limits);
@@ -30,7 +31,8 @@ impl Envelope {
                         }
                         b"datestamp" | b"setSpec" | b"metadata" => {}
                         other if other.starts_with(b"record") => {}
-                        _ => _ = envelope.payload.get_or_insert_with(|| name(&start)),
+                        _ if envelope.payload.is_none() => envelope.payload = Some(name(&start)),
+                        _ => {}
                     }
                     parent = start.local_name().as_ref().to_vec();
                 }
@@ -46,14 +48,17 @@ impl Envelope {
 /// How a repository's OAI identifiers relate to its control numbers, as far as the file has shown.
 #[derive(Default)]
 pub enum Numbering {
+    /// No record has shown both yet.
     #[default]
     Unseen,
-    /// An identifier is this and the 001.
+    /// An identifier is this prefix followed by the 001.
     Prefixed(String),
+    /// The 001 cannot be told from an identifier.
     Unrelated,
 }
 
 impl Numbering {
+    /// Takes account of a record that has both an identifier and, perhaps, a 001.
     pub fn learn(&mut self, identifier: &str, control_number: Option<&str>) {
         let prefix = control_number.and_then(|number| identifier.strip_suffix(number));
         // `oai:library:112` does not name record 12.
@@ -64,6 +69,7 @@ impl Numbering {
         };
     }
 
+    /// Returns the 001 that an OAI identifier stands for, if that can be told.
     pub fn control_number<'a>(&self, identifier: &'a str) -> Option<&'a str> {
         let number = match self {
             Self::Unseen => identifier.rsplit(':').next().filter(|last| !last.contains('/')),

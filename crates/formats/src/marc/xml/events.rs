@@ -1,4 +1,4 @@
-//! The elements and text of one record. No entity is expanded but XML's own five.
+//! Reads the elements and text of one record. Only XML's five predefined entities are expanded.
 
 use std::borrow::Cow;
 
@@ -11,11 +11,12 @@ use crate::text::excerpt;
 pub enum Node<'a> {
     Start(BytesStart<'a>),
     Text(Cow<'a, str>),
-    /// An `&` or an entity that means nothing here, as it is written.
+    /// A bare `&` or an unknown entity, as it is written.
     Unresolved(String),
     End,
 }
 
+/// A pull parser that enforces the limit on nesting.
 pub struct Nodes<'a> {
     reader: quick_xml::Reader<&'a [u8]>,
     limits: Limits,
@@ -31,7 +32,7 @@ impl<'a> Nodes<'a> {
         Self { reader, limits, depth: 0 }
     }
 
-    /// The next node, or `None` at the end of the text.
+    /// Returns the next node, or `None` at the end of the text.
     pub fn next(&mut self) -> Result<Option<Node<'a>>, String> {
         loop {
             return Ok(Some(match self.reader.read_event().map_err(malformed)? {
@@ -61,9 +62,10 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    /// All the text of the element that has just started, and whether any of it is unresolved.
+    /// Returns the text of the element that has just started, and whether it has a bare `&` or an unknown entity.
     pub fn text(&mut self) -> Result<(String, bool), String> {
-        let (mut text, mut has_unresolved) = (String::new(), false);
+        let mut text = String::new();
+        let mut has_unresolved = false;
         let depth = self.depth;
         while self.depth >= depth {
             match self.next()?.ok_or_else(|| malformed("an element is never closed"))? {
@@ -79,7 +81,7 @@ impl<'a> Nodes<'a> {
     }
 }
 
-/// The values of some attributes of an element.
+/// Returns the values of the attributes with these local names.
 pub fn attributes<const N: usize>(start: &BytesStart, names: [&str; N]) -> Result<[Option<String>; N], String> {
     let mut values = [const { None }; N];
     for attribute in start.attributes().with_checks(false) {
@@ -92,10 +94,12 @@ pub fn attributes<const N: usize>(start: &BytesStart, names: [&str; N]) -> Resul
     Ok(values)
 }
 
+/// Returns an element's name, shortened for a message.
 pub fn name(start: &BytesStart) -> String {
     excerpt(&String::from_utf8_lossy(start.name().as_ref()))
 }
 
+/// Returns the message for malformed XML.
 pub fn malformed(cause: impl ToString) -> String {
     let cause: String = cause.to_string().chars().filter(|letter| !letter.is_control()).take(160).collect();
     format!("the XML is malformed: {}", cause.trim_start_matches("ill-formed document: "))

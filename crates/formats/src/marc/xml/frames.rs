@@ -1,4 +1,4 @@
-//! Cuts XML into `record` elements without parsing it, so that one which is malformed cannot take the rest with it.
+//! Splits XML into `record` elements without parsing it, so that a malformed record does not affect the others.
 
 use std::collections::BTreeMap;
 
@@ -7,32 +7,42 @@ use quick_xml::events::attributes::Attributes;
 use crate::input::{Input, Piece, find};
 use crate::text::excerpt;
 
-const LONGEST_NAME: usize = 128;
-const LONGEST_TAG: usize = 8 << 10;
+const MAX_NAME_BYTES: usize = 128;
+const MAX_TAG_BYTES: usize = 8 << 10;
 const MAX_PREFIXES: usize = 64;
-const COMMENT: [&[u8]; 2] = [b"<!--", b"-->"];
-const CDATA: [&[u8]; 2] = [b"<![CDATA[", b"]]>"];
+const COMMENT: Delimiters = Delimiters { open: b"<!--", close: b"-->" };
+const CDATA: Delimiters = Delimiters { open: b"<![CDATA[", close: b"]]>" };
 
+struct Delimiters {
+    open: &'static [u8],
+    close: &'static [u8],
+}
+
+/// The bytes of one `record` element.
 pub struct Frame {
     pub piece: Piece,
-    /// It has a leader or a field. Otherwise it is a record of OAI-PMH, of SRU or of another schema.
+    /// Whether it has a leader or a field. If not, it is a record of OAI-PMH, SRU or another schema.
     pub is_marc: bool,
     pub end: End,
 }
 
+/// How a `record` element ends.
 #[derive(Clone, Copy, PartialEq)]
 pub enum End {
+    /// It has its end tag.
     Closed,
     /// Another record starts inside it, or the collection ends.
     Interrupted,
-    OfFile,
+    /// The file ends inside it.
+    Truncated,
 }
 
+/// Splits a file into frames, and remembers what surrounds them.
 #[derive(Default)]
 pub struct Frames {
     /// The local name of the outermost element.
     pub root: Option<String>,
-    /// The file so far ends inside that element, or inside a comment.
+    /// Whether the file so far ends inside the outermost element, or inside a comment.
     pub is_open: bool,
     /// What an OAI-PMH or SRU server answered in place of records.
     pub server_error: Option<String>,
@@ -40,6 +50,7 @@ pub struct Frames {
     prefixes: BTreeMap<String, String>,
 }
 
+/// The kinds of markup that matter in finding records.
 #[derive(PartialEq)]
 enum Markup {
     Record,
@@ -55,23 +66,25 @@ impl Frames {
     pub fn next(&mut self, input: &mut Input, limit: usize) -> Option<Frame> {
         loop {
             input.skip_until(|byte| byte == b'<')?;
-            match markup(input) {
+            match peek_markup(input) {
                 // Fields outside a record have lost its start tag, and must not vanish.
                 Markup::Record | Markup::Leader | Markup::Field => return Some(self.take_record(input, limit)),
-                Markup::Start(name) => self.pass_start_tag(input, name),
-                _ if input.eat(COMMENT[0]) => self.is_open |= !skip_past(input, COMMENT[1]),
+                Markup::Start(name) => self.skip_start_tag(input, name),
+                _ if input.eat(COMMENT.open) => self.is_open |= !skip_past(input, COMMENT.close),
                 _ if self.root.is_none() && input.eat(b"<!") => skip_declaration(input),
                 _ => {
-                    let is_end = input.ahead(2) == b"</";
-                    self.is_open &= !(is_end && self.root.as_deref().map(str::as_bytes) == Some(local_name(input, 2)));
+                    let is_end_tag = input.ahead(2) == b"</";
+                    if is_end_tag && self.root.as_deref().map(str::as_bytes) == Some(local_name(input, 2)) {
+                        self.is_open = false;
+                    }
                     input.skip(1);
                 }
             }
         }
     }
 
-    /// Adds the declarations that a record needs to parse by itself.
-    pub fn standalone(&self, mut record: String) -> String {
+    /// Adds the namespace declarations that a record needs in order to be parsed by itself.
+    pub fn with_namespaces(&self, mut record: String) -> String {
         let start_tag = &record[..record.find('>').unwrap_or(0)];
         let name_end =
             start_tag.find(|letter: char| letter.is_whitespace() || letter == '/').unwrap_or(start_tag.len());
@@ -86,22 +99,23 @@ impl Frames {
         record
     }
 
-    fn pass_start_tag(&mut self, input: &mut Input, name: String) {
-        let mut tag = Piece::new(LONGEST_TAG);
+    fn skip_start_tag(&mut self, input: &mut Input, name: String) {
+        let mut tag = Piece::new(MAX_TAG_BYTES);
         let is_empty = take_tag(input, &mut tag);
-        self.note_prefixes(&tag.bytes);
-        // To a regular harvest, "nothing new" is an answer and no error.
+        self.remember_prefixes(&tag.bytes);
+        // OAI-PMH reports an empty result as an error, but it is normal for a regular harvest.
         if matches!(name.as_str(), "error" | "message") && find(&tag.bytes, b"noRecordsMatch").is_none() {
-            let mut text = Piece::new(LONGEST_TAG);
+            let mut text = Piece::new(MAX_TAG_BYTES);
             input.take_until(&mut text, |byte| byte == b'<');
             self.server_error = Some(excerpt(&String::from_utf8_lossy(&text.bytes)));
         }
         if self.root.as_ref().is_none_or(|root| *root == name) {
-            (self.root, self.is_open) = (Some(name), !is_empty);
+            self.root = Some(name);
+            self.is_open = !is_empty;
         }
     }
 
-    fn note_prefixes(&mut self, tag: &[u8]) {
+    fn remember_prefixes(&mut self, tag: &[u8]) {
         for (prefix, uri) in declared_prefixes(&String::from_utf8_lossy(tag)) {
             if self.prefixes.len() < MAX_PREFIXES || self.prefixes.contains_key(&prefix) {
                 self.prefixes.insert(prefix, uri);
@@ -111,20 +125,24 @@ impl Frames {
 
     fn take_record(&mut self, input: &mut Input, limit: usize) -> Frame {
         let mut piece = Piece::new(limit);
-        let first = markup(input);
-        let (mut is_marc, mut has_leader) = (first != Markup::Record, first == Markup::Leader);
+        let first = peek_markup(input);
+        let mut is_marc = first != Markup::Record;
+        let mut has_leader = first == Markup::Leader;
         let mut is_closed = take_tag(input, &mut piece) && !is_marc;
         let end = loop {
             if is_closed {
                 break End::Closed;
             }
             if input.take_until(&mut piece, |byte| byte == b'<').is_none() {
-                break End::OfFile;
+                break End::Truncated;
             }
-            match markup(input) {
+            match peek_markup(input) {
                 Markup::Record | Markup::CollectionEnd => break End::Interrupted,
                 Markup::Leader if has_leader => break End::Interrupted,
-                Markup::Leader => (is_marc, has_leader) = (true, true),
+                Markup::Leader => {
+                    is_marc = true;
+                    has_leader = true;
+                }
                 Markup::Field => is_marc = true,
                 Markup::RecordEnd => is_closed = true,
                 // The CDATA of an envelope may hold the record, so only a record's own is passed over.
@@ -139,14 +157,16 @@ impl Frames {
             }
         };
         if !is_marc && end == End::Interrupted {
-            piece.bytes.split(|&byte| byte == b'>').for_each(|tag| self.note_prefixes(tag));
+            for tag in piece.bytes.split(|&byte| byte == b'>') {
+                self.remember_prefixes(tag);
+            }
         }
         Frame { piece, is_marc, end }
     }
 }
 
-/// What the `<` that comes next begins.
-fn markup(input: &mut Input) -> Markup {
+/// Returns the kind of markup that starts at the next byte, which is a `<`.
+fn peek_markup(input: &mut Input) -> Markup {
     match input.ahead(2) {
         b"</" => match local_name(input, 2) {
             b"record" => Markup::RecordEnd,
@@ -164,12 +184,12 @@ fn markup(input: &mut Input) -> Markup {
 }
 
 fn local_name(input: &mut Input, after: usize) -> &[u8] {
-    let rest = input.ahead(LONGEST_NAME).get(after..).unwrap_or_default();
+    let rest = input.ahead(MAX_NAME_BYTES).get(after..).unwrap_or_default();
     let name = rest.split(|byte| byte.is_ascii_whitespace() || matches!(byte, b'<' | b'>' | b'/')).next();
     name.and_then(|name| name.rsplit(|&byte| byte == b':').next()).unwrap_or_default()
 }
 
-/// Takes a tag, and tells whether it is that of an empty element.
+/// Moves a tag into `piece`, and returns whether it is an empty-element tag.
 fn take_tag(input: &mut Input, piece: &mut Piece) -> bool {
     input.take_into(piece, 1);
     let mut last = b'<';
@@ -184,8 +204,9 @@ fn take_tag(input: &mut Input, piece: &mut Piece) -> bool {
     last == b'/'
 }
 
-/// Takes a comment or CDATA section whole, if one comes next and is closed before another opens.
-fn take_section(input: &mut Input, piece: &mut Piece, [open, close]: [&[u8]; 2], limit: usize) -> bool {
+/// Moves a comment or CDATA section into `piece`, if one comes next and is closed before another opens.
+fn take_section(input: &mut Input, piece: &mut Piece, delimiters: Delimiters, limit: usize) -> bool {
+    let Delimiters { open, close } = delimiters;
     if input.ahead(open.len()) != open {
         return false;
     }
@@ -212,7 +233,7 @@ fn skip_past(input: &mut Input, end: &[u8]) -> bool {
     false
 }
 
-/// Nothing that a document type declares is used, not even if an entity's value looks like a record.
+/// Skips a document type declaration, so that an entity's value is never taken for a record.
 fn skip_declaration(input: &mut Input) {
     while let Some(quote @ (b'"' | b'\'')) = input.skip_until(|byte| b"\"'[>".contains(&byte)) {
         input.skip(1);

@@ -1,4 +1,4 @@
-//! MARCXML: a collection, single records, or the records in an OAI-PMH or SRU response.
+//! Reads MARCXML: a collection, single records, or the records in an OAI-PMH or SRU response.
 
 pub(super) mod element;
 mod envelope;
@@ -21,18 +21,21 @@ use crate::scan::{Scan, Source};
 use crate::text::{excerpt, nfc};
 use stemma_model::text::digest;
 
+/// Returns whether a file that starts with `head` is XML.
 pub fn begins(head: &[u8]) -> bool {
     let is_triple = head.starts_with(b"<http://") || head.starts_with(b"<https://");
     matches!(head, [b'<', next, ..] if next.is_ascii_alphabetic() || b"?!".contains(next)) && !is_triple
 }
 
-/// The encoding that the XML declaration names, if it can be true of a file in which that is legible.
+/// Returns the encoding that the XML declaration names. The declaration was read as ASCII, so any encoding that is not
+/// compatible with ASCII is ignored.
 pub fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let declaration = &head.strip_prefix(b"<?xml")?[..find(head, b"?>")?.saturating_sub(5)];
     let label = declaration[find(declaration, b"encoding")?..].split(|byte| b"\"'".contains(byte)).nth(1)?;
     Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible())
 }
 
+/// The reader of an XML file.
 #[derive(Default)]
 pub struct Records {
     frames: Frames,
@@ -47,9 +50,9 @@ impl Source for Records {
     fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
         let mut wrapper = Envelope::default();
         while let Some(mut frame) = self.frames.next(&mut scan.input, scan.limits.record_bytes) {
-            let xml = self.frames.standalone(scan.decode(&frame.piece.bytes).into_owned());
+            let xml = self.frames.with_namespaces(scan.decode(&frame.piece.bytes).into_owned());
             if frame.is_marc {
-                return Some(self.record(xml, frame, &wrapper, scan));
+                return Some(self.read_record(xml, frame, &wrapper, scan));
             }
             let envelope = Envelope::read(&xml, scan.limits);
             if frame.end == End::Interrupted {
@@ -58,23 +61,24 @@ impl Source for Records {
             }
             frame.piece.bytes = xml.into_bytes();
             return Some(match envelope {
-                _ if frame.end == End::OfFile => rejected(frame.piece, scan.cut_short(), scan),
-                Ok(envelope) => self.unwrap(envelope, frame.piece, scan),
+                _ if frame.end == End::Truncated => rejected(frame.piece, scan.cut_short(), scan),
+                Ok(envelope) => self.read_envelope(envelope, frame.piece, scan),
                 Err(cause) => rejected(frame.piece, cause, scan),
             });
         }
-        self.remark_on_end(scan);
+        self.check_end_of_file(scan);
         None
     }
 }
 
 impl Records {
-    fn record(&mut self, xml: String, mut frame: Frame, wrapper: &Envelope, scan: &mut Scan) -> Entry {
+    fn read_record(&mut self, xml: String, mut frame: Frame, wrapper: &Envelope, scan: &mut Scan) -> Entry {
         let mut draft = Draft::default();
         let read = element::read(&xml, scan.limits, &mut draft);
-        let read = if frame.end == End::OfFile { Err(scan.cut_short()) } else { read };
+        let read = if frame.end == End::Truncated { Err(scan.cut_short()) } else { read };
         if wrapper.is_deleted {
-            draft.leader.get_or_insert(leader::OF_A_BOOK)[leader::STATUS] = b'd';
+            let leader = draft.leader.get_or_insert(leader::DEFAULT);
+            leader[leader::STATUS] = b'd';
         }
         if let Some(identifier) = wrapper.identifier.as_ref().filter(|_| read.is_ok()) {
             self.numbering.learn(identifier, draft.control_number());
@@ -83,8 +87,8 @@ impl Records {
         draft.into_entry(scan, Syntax::MarcXml, frame.piece, read)
     }
 
-    /// What a whole `record` element without MARC fields stands for.
-    fn unwrap(&mut self, mut envelope: Envelope, piece: Piece, scan: &mut Scan) -> Entry {
+    /// Reads a complete `record` element that has no MARC fields: a packed record, a deletion, or another schema.
+    fn read_envelope(&mut self, mut envelope: Envelope, piece: Piece, scan: &mut Scan) -> Entry {
         if piece.is_oversize {
             return rejected(piece, scan.limits.too_large(), scan);
         }
@@ -93,13 +97,13 @@ impl Records {
             && let Some(frame) = frames.next(&mut Input::new(Box::new(Cursor::new(packed))), scan.limits.record_bytes)
             && frame.is_marc
         {
-            let xml = frames.standalone(String::from_utf8_lossy(&frame.piece.bytes).into_owned());
-            return self.record(xml, Frame { end: End::Closed, ..frame }, &envelope, scan);
+            let xml = frames.with_namespaces(String::from_utf8_lossy(&frame.piece.bytes).into_owned());
+            return self.read_record(xml, Frame { end: End::Closed, ..frame }, &envelope, scan);
         }
         match (envelope.identifier, envelope.payload.or(frames.root)) {
             (Some(identifier), _) if envelope.is_deleted => self.deletion(&nfc(&identifier), piece, scan),
             (_, Some(payload)) => {
-                let cause = scan.reject_foreign(&schema(&payload));
+                let cause = scan.reject_foreign(&schema_name(&payload));
                 rejected(piece, cause, scan)
             }
             _ => rejected(piece, "the record has no fields".to_owned(), scan),
@@ -132,10 +136,11 @@ impl Records {
         entry
     }
 
-    fn remark_on_end(&self, scan: &mut Scan) {
+    /// Reports a file that holds no MARCXML, holds a server's error, or stops early.
+    fn check_end_of_file(&self, scan: &mut Scan) {
         let root = self.frames.root.as_deref();
         if scan.position == 0 && !matches!(root, Some("collection" | "OAI-PMH" | "searchRetrieveResponse")) {
-            scan.reject_foreign(&root.map_or("XML without elements".to_owned(), schema));
+            scan.reject_foreign(&root.map_or("XML without elements".to_owned(), schema_name));
         } else if let Some(error) = self.frames.server_error.as_ref().filter(|_| scan.position == 0) {
             scan.reject_foreign(&format!("a server's error message ({error})"));
         } else if self.frames.is_open {
@@ -148,9 +153,9 @@ fn rejected(piece: Piece, cause: String, scan: &mut Scan) -> Entry {
     Draft::default().into_entry(scan, Syntax::MarcXml, piece, Err(cause))
 }
 
-/// Names a kind of XML by its outermost element.
-fn schema(element: &str) -> String {
-    match element.rsplit(':').next().unwrap_or_default() {
+/// Names a kind of XML by its outermost element, for a message.
+fn schema_name(element: &str) -> String {
+    let name = match element.rsplit(':').next().unwrap_or_default() {
         "RDF" => "RDF/XML that does not declare the RDF namespace",
         "mods" | "modsCollection" => "MODS",
         "dc" => "Dublin Core",
@@ -158,6 +163,6 @@ fn schema(element: &str) -> String {
         "html" | "HTML" => "a web page (HTML)",
         "Workbook" => "an Excel workbook in XML",
         _ => return format!("XML of an unknown kind (<{element}>)"),
-    }
-    .to_owned()
+    };
+    name.to_owned()
 }

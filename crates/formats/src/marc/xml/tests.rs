@@ -64,7 +64,9 @@ fn entities_are_not_expanded() {
         xml("b2", "R & D")
     ));
     assert_eq!(outcomes(&entries), ["A &b; & é", "R & D"]);
-    entries.iter().for_each(|entry| assert_warns(entry, "kept as written"));
+    for entry in &entries {
+        assert_warns(entry, "kept as written");
+    }
 }
 
 #[test]

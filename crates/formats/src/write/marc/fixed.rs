@@ -1,29 +1,44 @@
-//! The leader and the 008 of a description.
+//! Makes the leader and the 008 for a description.
 
 use std::ops::Range;
 
+use crate::marc::leader::{BIBLIOGRAPHIC_LEVEL, TYPE};
+use crate::marc::mapping::field_008::*;
 use crate::marc::mapping::tables::{AUDIENCES, COMPUTER_FILES, RECORD_TYPES};
 use stemma_model::codes::{Format, Term};
 use stemma_model::description::Description;
 
-/// The elements of the 008 that a description gives: dates, kind of serial, audience, form, nature, type and language.
-pub const ELEMENTS: [Range<usize>; 8] = [6..15, 21..22, 22..23, 23..24, 24..25, 26..27, 29..30, 35..38];
+/// The elements of the 008 that a description determines.
+pub const ELEMENTS: [Range<usize>; 8] = [
+    TYPE_OF_DATE..DATE_2.end,
+    one_position(TYPE_OF_CONTINUING_RESOURCE),
+    one_position(TARGET_AUDIENCE),
+    one_position(FORM_OF_ITEM),
+    one_position(NATURE_OF_CONTENTS.start),
+    one_position(TYPE_OF_COMPUTER_FILE),
+    one_position(FORM_OF_VISUAL_ITEM),
+    LANGUAGE,
+];
 
-fn format(description: &Description) -> Format {
+const fn one_position(position: usize) -> Range<usize> {
+    position..position + 1
+}
+
+fn main_format(description: &Description) -> Format {
     description.edition.formats.first().copied().unwrap_or(Format::Book)
 }
 
 pub fn leader(description: &Description) -> [u8; 24] {
-    // Minimal level, with ISBD punctuation.
+    // The encoding level is minimal, and the record has ISBD punctuation.
     let mut leader = *b"00000nam a22000007i 4500";
-    let format = format(description);
-    leader[6] = match format {
+    let format = main_format(description);
+    leader[TYPE] = match format {
         Format::Dataset => b'm',
         Format::Manuscript => b't',
         Format::Object => b'r',
-        _ => RECORD_TYPES.iter().find(|(_, (_, listed))| *listed == format).map_or(b'a', |(code, _)| *code),
+        _ => RECORD_TYPES.iter().find(|material| material.format == format).map_or(b'a', |material| material.code),
     };
-    leader[7] = match format {
+    leader[BIBLIOGRAPHIC_LEVEL] = match format {
         Format::Article => b'b',
         Format::Journal => b's',
         Format::Website => b'i',
@@ -32,9 +47,11 @@ pub fn leader(description: &Description) -> [u8; 24] {
     leader
 }
 
-/// Forty ASCII characters, of which the first six are left for the date of entry.
-pub fn elements(description: &Description) -> String {
-    let (work, edition, format) = (&description.work, &description.edition, format(description));
+/// Returns the 008 as 40 ASCII characters. The caller fills in the first six, which are the date entered on file.
+pub fn field_008(description: &Description) -> String {
+    let work = &description.work;
+    let edition = &description.edition;
+    let format = main_format(description);
     let is_serial = matches!(format, Format::Journal | Format::Website);
     let year = |year: Option<i32>| year.filter(|year| (1..=9998).contains(year)).map(|year| format!("{year:04}"));
     let (first, last) = edition.date().map_or((None, None), |date| (year(date.earliest), year(date.latest)));
@@ -50,23 +67,31 @@ pub fn elements(description: &Description) -> String {
     let language = work.languages.first().filter(is_code).map_or("und", String::as_str);
     let mut elements = format!("000000{dates}xx {}{language} d", "|".repeat(17)).into_bytes();
 
-    let record_type = leader(description)[6];
+    let record_type = leader(description)[TYPE];
     let has = |format| edition.formats.contains(&format);
     let is_online = has(Format::Ebook) || matches!(edition.carrier_types.first(), Some(Term::Coded(it)) if it == "cr");
-    let form = [(is_online, b'o'), (has(Format::Microform), b'b')].into_iter().find(|(holds, _)| *holds);
-    elements[if b"efgkor".contains(&record_type) { 29 } else { 23 }] = form.map_or(b' ', |(_, code)| code);
+    let form_position = if b"efgkor".contains(&record_type) { FORM_OF_VISUAL_ITEM } else { FORM_OF_ITEM };
+    elements[form_position] = if is_online {
+        b'o'
+    } else if has(Format::Microform) {
+        b'b'
+    } else {
+        b' '
+    };
     let audience = AUDIENCES.iter().find(|(_, name)| work.audiences == [*name]);
     if let Some((code, _)) = audience.filter(|_| !is_serial && record_type != b'e') {
-        elements[22] = *code;
+        elements[TARGET_AUDIENCE] = *code;
     }
     if format == Format::Website {
-        elements[21] = b'w';
+        elements[TYPE_OF_CONTINUING_RESOURCE] = b'w';
     }
     if has(Format::Thesis) && record_type == b'a' {
-        elements[24] = b'm';
+        elements[NATURE_OF_CONTENTS.start] = b'm';
     }
-    if let Some((code, _)) = COMPUTER_FILES.iter().find(|(_, (_, listed))| record_type == b'm' && *listed == format) {
-        elements[26] = *code;
+    if record_type == b'm'
+        && let Some(material) = COMPUTER_FILES.iter().find(|material| material.format == format)
+    {
+        elements[TYPE_OF_COMPUTER_FILE] = material.code;
     }
     String::from_utf8_lossy(&elements).into_owned()
 }

@@ -1,8 +1,8 @@
-//! The fields that name other things: contributors, subjects, series and related works.
+//! Makes the fields for contributors, subjects, series and related works.
 
-use super::fields::key_of;
-use super::made::Made;
-use crate::marc::mapping::tables::{LINKS, THESAURI};
+use super::builder::FieldBuilder;
+use super::fields::code_for;
+use crate::marc::mapping::tables::{LINKING_ENTRIES, THESAURI};
 use crate::write::label;
 use stemma_model::codes::{CodeList, Term};
 use stemma_model::description::{Contribution, Description};
@@ -10,11 +10,14 @@ use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use stemma_model::identifier::Scheme;
 use stemma_model::link::{RelationKind, StatedLink};
 
-pub fn of(description: &Description) -> Vec<Made> {
+pub fn build(description: &Description) -> Vec<FieldBuilder> {
     let work = &description.work;
-    let main = work.contributions.iter().position(|it| it.primary);
-    let mut fields: Vec<Made> =
-        work.contributions.iter().enumerate().map(|(at, it)| contributor(it, Some(at) == main)).collect();
+    let main_entry = work.contributions.iter().position(|it| it.primary);
+    let mut fields = Vec::new();
+    for (index, contribution) in work.contributions.iter().enumerate() {
+        let block = if Some(index) == main_entry { 100 } else { 700 };
+        fields.push(contributor(block, contribution));
+    }
     fields.extend(work.subjects.iter().chain(&work.genres).map(subject));
     let is_in_490 = |link: &&StatedLink| {
         let mut statements = description.edition.series_statements.iter();
@@ -22,13 +25,13 @@ pub fn of(description: &Description) -> Vec<Made> {
     };
     fields.extend(description.links.iter().filter(|it| !is_in_490(it)).map(link));
     fields.extend(
-        description.work_uris.iter().map(|uri| Made::new(758, b"  ").with('i', ["Has work:"]).with('1', [uri])),
+        description.work_uris.iter().map(|uri| FieldBuilder::new(758, b"  ").with('i', ["Has work:"]).with('1', [uri])),
     );
     fields
 }
 
-/// A name's field, in the hundred that `block` starts.
-fn name(block: u16, kind: AgentKind, second_indicator: u8, heading: &Heading) -> Made {
+/// Makes a name field. `block` is 100 for a main entry, 600 for a subject or 700 for an added entry.
+fn name(block: u16, kind: AgentKind, second_indicator: u8, heading: &Heading) -> FieldBuilder {
     let (ending, first_indicator) = match kind {
         AgentKind::Person if heading.personal_name.as_ref().unwrap_or(&heading.label).contains(',') => (00, b'1'),
         AgentKind::Person => (00, b'0'),
@@ -37,39 +40,42 @@ fn name(block: u16, kind: AgentKind, second_indicator: u8, heading: &Heading) ->
         AgentKind::Organization => (10, b'2'),
         AgentKind::Meeting => (11, b'2'),
     };
-    let field = Made::new(block + ending, &[first_indicator, second_indicator]);
+    let field = FieldBuilder::new(block + ending, &[first_indicator, second_indicator]);
     let undated = heading.dates.as_ref().and_then(|dates| heading.label.strip_suffix(dates.as_str()));
     let (words, dates) = undated.map_or((&*heading.label, None), |words| (words.trim_end(), heading.dates.as_ref()));
     let short = heading.personal_name.as_deref().and_then(|short| Some((short, words.strip_prefix(short)?)));
-    match short.map(|(short, rest)| (short, rest.trim_start_matches([',', ' ']))) {
+    let field = match short.map(|(short, rest)| (short, rest.trim_start_matches([',', ' ']))) {
         Some((short, rest)) if rest.starts_with('(') => field.with('a', [short]).with('q', [rest]),
-        Some((short, rest)) if !rest.is_empty() => field.with('a', [short]).after(",", 'c', [rest]),
+        Some((short, rest)) if !rest.is_empty() => field.with('a', [short]).with_mark(",", 'c', [rest]),
         _ => field.with('a', [words]),
-    }
-    .with('d', dates)
+    };
+    field.with('d', dates)
 }
 
-fn identified(field: Made, heading: &Heading) -> Made {
+/// Adds a heading's authority URIs and its forms in other scripts.
+fn with_authorities(field: FieldBuilder, heading: &Heading) -> FieldBuilder {
     let uris = heading.authorities.iter().filter(|uri| !uri.starts_with(Heading::LOCAL_AUTHORITY));
-    field.with('0', uris).with_twin_texts(&heading.variants)
+    field.with('0', uris).with_alternate_texts(&heading.variants)
 }
 
-fn contributor(contribution: &Contribution<Heading>, is_main: bool) -> Made {
+fn contributor(block: u16, contribution: &Contribution<Heading>) -> FieldBuilder {
     let agent = &contribution.agent;
     let kind = if let HeadingKind::Agent(kind) = agent.kind { kind } else { AgentKind::Person };
     let words = contribution.roles.iter().map(|role| label(CodeList::Relator, role).to_lowercase());
     let codes =
         contribution.roles.iter().filter_map(|role| if let Term::Coded(code) = role { Some(code) } else { None });
-    let field = name(if is_main { 100 } else { 700 }, kind, b' ', agent);
+    let field = name(block, kind, b' ', agent);
     // An open date takes no comma after it.
     let mark = if agent.label.ends_with('-') { "" } else { "," };
-    identified(field.after(mark, if kind == AgentKind::Meeting { 'j' } else { 'e' }, words).with('4', codes), agent)
+    let relator_term = if kind == AgentKind::Meeting { 'j' } else { 'e' };
+    with_authorities(field.with_mark(mark, relator_term, words).with('4', codes), agent)
 }
 
-fn subject(heading: &Heading) -> Made {
+fn subject(heading: &Heading) -> FieldBuilder {
     let vocabulary = heading.vocabulary.as_deref();
-    let thesaurus = vocabulary.map_or(b'4', |code| key_of(THESAURI, code).unwrap_or(b'7'));
-    let plain = |tag, first_indicator| Made::new(tag, &[first_indicator, thesaurus]).with('a', [&heading.label]);
+    let thesaurus = vocabulary.map_or(b'4', |code| code_for(THESAURI, code).unwrap_or(b'7'));
+    let plain =
+        |tag, first_indicator| FieldBuilder::new(tag, &[first_indicator, thesaurus]).with('a', [&heading.label]);
     let field = match heading.kind {
         HeadingKind::Subject(SubjectKind::Person) => name(600, AgentKind::Person, thesaurus, heading),
         HeadingKind::Subject(SubjectKind::Family) => name(600, AgentKind::Family, thesaurus, heading),
@@ -81,25 +87,31 @@ fn subject(heading: &Heading) -> Made {
         HeadingKind::Genre => plain(655, b' '),
         _ => plain(650, b' '),
     };
-    identified(field.with('x', &heading.subdivisions).with('2', vocabulary.filter(|_| thesaurus == b'7')), heading)
+    with_authorities(
+        field.with('x', &heading.subdivisions).with('2', vocabulary.filter(|_| thesaurus == b'7')),
+        heading,
+    )
 }
 
-fn link(link: &StatedLink) -> Made {
+fn link(link: &StatedLink) -> FieldBuilder {
     let target = &link.target;
     let numbers = |scheme| target.identifiers.iter().filter(move |it| it.scheme == scheme).map(|it| &it.value);
     if link.kind == RelationKind::InSeries {
         let series = link.series.as_ref().map_or(&link.label, |series| &series.label);
-        let field = Made::new(830, b" 0").with('a', [series]).after(",", 'x', numbers(Scheme::Issn));
-        return field.after(" ;", 'v', &link.enumeration).with('0', &target.uris);
+        let field = FieldBuilder::new(830, b" 0").with('a', [series]).with_mark(",", 'x', numbers(Scheme::Issn));
+        return field.with_mark(" ;", 'v', &link.enumeration).with('0', &target.uris);
     }
     let (tag, words) = match link.kind {
         RelationKind::AdaptationOf => (787, Some("Adaptation of")),
         RelationKind::AdaptedAs => (787, Some("Adapted as")),
         RelationKind::RelatedTo => (787, None),
-        kind => (LINKS.iter().find(|(_, (listed, _))| *listed == kind).map_or(787, |(tag, _)| *tag), None),
+        kind => {
+            let rule = LINKING_ENTRIES.iter().find(|rule| rule.relation == kind);
+            (rule.map_or(787, |rule| rule.tag), None)
+        }
     };
     let words = link.designation.as_deref().or(words);
-    // The second indicator of an earlier or later title has no value for "see $i".
+    // A second indicator of 8 says that `$i` introduces the link, but 780 and 785 do not define that value.
     let second_indicator = match (tag, words) {
         (780 | 785, _) => b'0',
         (_, Some(_)) => b'8',
@@ -109,7 +121,7 @@ fn link(link: &StatedLink) -> Made {
         Some(agency) => format!("({agency}){}", it.number),
         None => it.number.clone(),
     });
-    Made::new(tag, &[b'0', second_indicator])
+    FieldBuilder::new(tag, &[b'0', second_indicator])
         .with('i', words.map(|words| format!("{words}:")))
         .with('a', target.author.iter().filter(|_| target.title.is_some()))
         .with('t', [target.title.as_ref().unwrap_or(&link.label)])

@@ -25,7 +25,7 @@ fn one_agent_has_all_its_roles() {
 }
 
 #[test]
-fn contributors_keep_their_order_their_stops_and_a_default_role() {
+fn contributors_keep_their_order_and_periods_and_get_a_default_role() {
     let lines = ["710 2# $aAcme Tools, Inc.", "100 1# $aMarsh, Lena T.", "711 2# $aTide Forum$n(3rd :$d1990 :$cHull)"];
     let contributions = described(&lines).work.contributions;
     let found: Vec<_> =

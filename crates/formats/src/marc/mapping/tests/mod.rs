@@ -10,7 +10,9 @@ use crate::marc::record::{ControlField, Field, Record, Subfield, Tag};
 use stemma_model::codes::Term;
 use stemma_model::description::Description;
 
-/// A printed book, from lines such as `245 10 $aHarbors`. `LDR gm` sets Leader/06-07, and `008/35 fre` a part of the 008.
+/// Builds a record for a printed book from lines such as `245 10 $aHarbors`.
+///
+/// `LDR gm` sets leader/06-07, and `008/35 fre` sets a part of the 008.
 fn record(lines: &[&str]) -> Record {
     let mut record = Record { leader: *b"00000nam a2200000 i 4500", control_fields: Vec::new(), fields: Vec::new() };
     let mut fixed = " ".repeat(40);
@@ -36,13 +38,14 @@ fn record(lines: &[&str]) -> Record {
     record
 }
 
-/// Adds a 245 if the lines have none.
+/// Returns the description and the warnings for a record. A 245 is added if the lines have none.
 fn with_warnings(lines: &[&str]) -> (Description, Vec<String>) {
     let title = Some("245 00 $aHarbors.").filter(|_| !lines.iter().any(|line| line.starts_with("245")));
     let mut warnings = Vec::new();
     (describe(&record(&[lines, title.as_slice()].concat()), &mut warnings).unwrap(), warnings)
 }
 
+/// Returns the description of a record that must give no warning.
 fn described(lines: &[&str]) -> Description {
     let (description, warnings) = with_warnings(lines);
     assert_eq!(warnings, [""; 0]);

@@ -107,7 +107,8 @@ fn every_script_is_kept() {
         "880 ## $6260-03$aМосква :$bВолна,$c1990.",
         "880 ## $6500-00$aРоман.",
     ]);
-    let (work, edition) = (&description.work, &description.edition);
+    let work = &description.work;
+    let edition = &description.edition;
     assert_eq!((edition.titles[1].main.as_str(), edition.titles[1].script.as_deref()), ("Гавань", Some("Cyrl")));
     assert_eq!(work.scripts, ["Cyrl"]);
     assert_eq!(work.contributions[0].agent.variants, ["Орлова, Анна"]);

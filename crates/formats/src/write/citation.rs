@@ -1,4 +1,4 @@
-//! What a citation says of an edition, which RIS, BibTeX and CSL each spell in their own way.
+//! The parts of a citation, which the RIS, BibTeX and CSL writers share.
 
 use super::credits::{Credit, credited};
 use super::{Edition, one_line};
@@ -10,23 +10,23 @@ use stemma_model::identifier::Scheme;
 use stemma_model::link::{RelationKind, StatedLink};
 use stemma_model::title::Title;
 
-/// Every text is on one line.
-pub struct Cited<'a> {
+/// What a citation says about an edition. No value has a line break.
+pub struct Citation<'a> {
     edition: &'a Edition,
     pub format: Format,
-    /// An article that is in a book.
+    /// Whether it is an article in a book.
     pub is_chapter: bool,
     pub title: String,
     pub year: Option<i32>,
     pub publisher: Option<String>,
     pub place: Option<String>,
-    /// `2`, where the statement says no more than that.
+    /// The edition statement, or only its number if it is as plain as `2nd ed.`
     pub edition_statement: Option<String>,
+    /// The title of the journal or book that an article is in.
     pub container: Option<String>,
     pub volume: Option<String>,
     pub issue: Option<String>,
-    /// The first page of an article, and its last.
-    pub pages: Option<(String, Option<String>)>,
+    pub pages: Option<Pages>,
     pub series: Option<String>,
     pub series_number: Option<String>,
     pub isbns: Vec<&'a str>,
@@ -39,21 +39,38 @@ pub struct Cited<'a> {
     pub keywords: Vec<String>,
 }
 
+/// The pages of an article.
+pub struct Pages {
+    pub first: String,
+    pub last: Option<String>,
+}
+
+impl Pages {
+    /// Returns the range with `dash` in it, or the first page alone.
+    pub fn join(&self, dash: &str) -> String {
+        match &self.last {
+            Some(last) => format!("{}{dash}{last}", self.first),
+            None => self.first.clone(),
+        }
+    }
+}
+
 pub enum Name {
     Person {
         family: String,
         given: String,
         suffix: Option<String>,
     },
-    /// A body, or someone with one name.
-    Whole(String),
+    /// A corporate name, or the name of a person who has no surname.
+    Literal(String),
 }
 
-impl<'a> Cited<'a> {
-    pub fn of(edition: &'a Edition) -> Self {
-        let (work, it) = (&edition.description.work, &edition.description.edition);
-        let format = match it.formats.first().copied().unwrap_or(Format::Book) {
-            Format::Book | Format::Ebook if it.formats.contains(&Format::Thesis) => Format::Thesis,
+impl<'a> Citation<'a> {
+    pub fn new(edition: &'a Edition) -> Self {
+        let work = &edition.description.work;
+        let instance = &edition.description.edition;
+        let format = match instance.formats.first().copied().unwrap_or(Format::Book) {
+            Format::Book | Format::Ebook if instance.formats.contains(&Format::Thesis) => Format::Thesis,
             format => format,
         };
         let host = edition.link(RelationKind::PartOf).filter(|_| format == Format::Article);
@@ -63,8 +80,10 @@ impl<'a> Cited<'a> {
             let of_host = host.into_iter().flat_map(|host| &host.target.identifiers).filter(|it| it.scheme == scheme);
             edition.numbers(scheme).chain(of_host.map(|it| it.value.as_str())).collect::<Vec<_>>()
         };
-        let (isbns, issns) = (numbers(Scheme::Isbn), numbers(Scheme::Issn));
-        let (series, publication) = (edition.link(RelationKind::InSeries), it.publication());
+        let isbns = numbers(Scheme::Isbn);
+        let issns = numbers(Scheme::Issn);
+        let series = edition.link(RelationKind::InSeries);
+        let publication = instance.publication();
         let institution =
             work.thesis.as_ref().filter(|_| format == Format::Thesis).and_then(|it| it.institution.as_ref());
         let publisher = institution.or(publication.and_then(|it| it.agents.first()).map(|agent| &agent.label));
@@ -75,21 +94,23 @@ impl<'a> Cited<'a> {
             edition,
             format,
             is_chapter: host.is_some() && !isbns.is_empty() && issns.is_empty(),
-            title: it.titles.first().map(title).unwrap_or_default(),
-            year: it.year().or(place_in_host.year.and_then(|year| year.try_into().ok())),
+            title: instance.titles.first().map(title).unwrap_or_default(),
+            year: instance.year().or(place_in_host.year.and_then(|year| year.try_into().ok())),
             publisher: unbracketed(publisher),
             place: unbracketed(publication.and_then(|it| it.places.first())),
-            edition_statement: unbracketed(it.edition_statement.as_ref()).map(edition_number),
+            edition_statement: unbracketed(instance.edition_statement.as_ref()).map(edition_number),
             container: host.map(name),
             volume: place_in_host.volume.map(|volume| volume.to_string()),
             issue: place_in_host.issue.map(|issue| issue.to_string()),
-            pages: place_in_host.first_page.map(|first| (first.to_string(), last_page(numbering, first))),
+            pages: place_in_host
+                .first_page
+                .map(|first| Pages { first: first.to_string(), last: last_page(numbering, first) }),
             series: series.map(name),
             series_number: line(series.and_then(|link| link.enumeration.as_ref())),
             isbns,
             issns,
             doi: edition.numbers(Scheme::Doi).next(),
-            url: it.online.iter().find(|link| link.is_copy).map(|link| link.url.as_str()),
+            url: instance.online.iter().find(|link| link.is_copy).map(|link| link.url.as_str()),
             language: work.languages.first().map(String::as_str),
             degree: line(work.thesis.as_ref().and_then(|thesis| thesis.degree.as_ref())),
             summary: line(work.summaries.first()),
@@ -98,14 +119,14 @@ impl<'a> Cited<'a> {
     }
 
     pub fn names(&self, credit: Credit) -> Vec<Name> {
-        credited(&self.edition.description, credit).into_iter().map(Name::of).collect()
+        credited(&self.edition.description, credit).into_iter().map(Name::from_heading).collect()
     }
 }
 
 impl Name {
-    fn of(agent: &Heading) -> Self {
+    fn from_heading(agent: &Heading) -> Self {
         if agent.kind != HeadingKind::Agent(AgentKind::Person) {
-            return Self::Whole(one_line(&agent.label));
+            return Self::Literal(one_line(&agent.label));
         }
         let name = one_line(agent.personal_name.as_deref().unwrap_or(name_and_dates(&agent.label).0));
         let mut parts = name.splitn(3, ',').map(str::trim).filter(|part| !part.is_empty());
@@ -120,7 +141,7 @@ impl Name {
             _ => (&words[..], None),
         };
         if !agent.transcribed || words.len() < 2 {
-            return Self::Whole(name);
+            return Self::Literal(name);
         }
         let particle = words.iter().skip(1).position(|word| word.starts_with(char::is_lowercase));
         let (given, family) = words.split_at(particle.map_or(words.len() - 1, |at| at + 1));
@@ -128,11 +149,12 @@ impl Name {
     }
 }
 
-/// With a colon as prose has it, and not as a catalog does.
+/// Returns a title with no space before its colon, as prose has it.
 fn title(title: &Title) -> String {
     one_line(&title.full()).replace(" : ", ": ")
 }
 
+/// Reduces a statement such as `2nd ed.` or `Second edition` to its number, and leaves any other as it is.
 fn edition_number(statement: String) -> String {
     const ORDINALS: [&str; 10] =
         ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"];
