@@ -1,4 +1,4 @@
-//! Text into words, in one way for every field and for the query.
+//! Splits text into terms. Every field and every query is analyzed in the same way.
 
 use std::sync::LazyLock;
 
@@ -8,19 +8,22 @@ use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 use stemma_model::text::{fold, is_apostrophe};
 
-const LONGEST_WORD: usize = 64;
-const LONGEST_JOINED: usize = 24;
-/// Marks a word that stands at the same position as the one before it.
-const ALTERNATE: char = '=';
+/// A longer word is cut short.
+const MAX_WORD_BYTES: usize = 64;
+/// A longer compound is not also indexed as one word.
+const MAX_COMPOUND_BYTES: usize = 24;
+/// Marks a synonym, which has the same position as the word before it.
+const SYNONYM_MARK: char = '=';
 
-/// The folded words, one space apart. In a script that has no spaces, each character is a word.
+/// Returns the folded words, separated by single spaces. In a script that has no spaces, each character is a word.
 pub fn words(text: &str) -> String {
     let folded = fold(text);
-    if folded.is_ascii() && folded.len() <= LONGEST_WORD {
+    if folded.is_ascii() && folded.len() <= MAX_WORD_BYTES {
         return folded;
     }
     let mut words = String::with_capacity(folded.len() * 4 / 3);
-    let (mut length, mut after_unspaced) = (0, false);
+    let mut length = 0;
+    let mut after_unspaced = false;
     for letter in folded.chars() {
         let unspaced = is_unspaced(letter);
         if letter == ' ' || length > 0 && (unspaced || after_unspaced) && !is_attached(letter) {
@@ -28,7 +31,7 @@ pub fn words(text: &str) -> String {
             length = 0;
         }
         after_unspaced = unspaced;
-        if letter != ' ' && length < LONGEST_WORD {
+        if letter != ' ' && length < MAX_WORD_BYTES {
             words.push(if unspaced { simplified(letter) } else { letter });
             length += letter.len_utf8();
         }
@@ -36,16 +39,17 @@ pub fn words(text: &str) -> String {
     words
 }
 
+/// Iterates over the output of [`words`].
 pub fn split(words: &str) -> impl DoubleEndedIterator<Item = &str> + Clone {
     words.split(' ').filter(|word| !word.is_empty())
 }
 
-/// The words as they are indexed, with the other ways to type them: `L'orage` is also `orage`, and `e-mail` `email`.
+/// Returns the words to index, with their synonyms: `L'orage` is also `orage`, and `e-mail` is also `email`.
 pub fn indexed(text: &str) -> String {
     let mut line = String::with_capacity(text.len() + 8);
     for chunk in text.split_whitespace() {
         let bare = chunk.trim_end_matches([',', '.', ';', ':']);
-        if bare.len() <= LONGEST_WORD && bare.bytes().all(|letter| letter.is_ascii_alphanumeric()) {
+        if bare.len() <= MAX_WORD_BYTES && bare.bytes().all(|letter| letter.is_ascii_alphanumeric()) {
             line.extend([bare, " "]);
             continue;
         }
@@ -53,9 +57,9 @@ pub fn indexed(text: &str) -> String {
         let mut parts = split(&folded);
         let Some(first) = parts.next() else { continue };
         line.extend([first, " "]);
-        for alternate in alternates(chunk, &folded) {
-            line.push(ALTERNATE);
-            line.extend([&alternate, " "]);
+        for synonym in synonyms(chunk, &folded) {
+            line.push(SYNONYM_MARK);
+            line.extend([&synonym, " "]);
         }
         line.extend(parts.flat_map(|part| [part, " "]));
     }
@@ -63,28 +67,27 @@ pub fn indexed(text: &str) -> String {
     line
 }
 
-/// The other words by which a run of text without spaces is found. `folded` is its [`words`].
-pub fn alternates(chunk: &str, folded: &str) -> Vec<String> {
-    let mut alternates: Vec<_> = joined(chunk, folded).into_iter().collect();
+/// Returns the synonyms of a chunk of text that has no spaces. `folded` is the chunk's [`words`].
+pub fn synonyms(chunk: &str, folded: &str) -> Vec<String> {
+    let mut synonyms: Vec<_> = joined(chunk, folded).into_iter().collect();
     if chunk.contains(is_apostrophe) {
         let apart = words(&chunk.replace(is_apostrophe, " "));
         let is_new = |part: &&str| part.len() > 1 && !split(folded).any(|word| word == *part);
-        alternates.extend(split(&apart).filter(is_new).map(str::to_owned));
+        synonyms.extend(split(&apart).filter(is_new).map(str::to_owned));
     }
     // The Arabic article is written as part of its noun.
-    alternates
-        .extend(split(folded).filter_map(|word| word.strip_prefix("ال")).filter(|it| it.len() > 4).map(Into::into));
-    alternates
+    synonyms.extend(split(folded).filter_map(|word| word.strip_prefix("ال")).filter(|it| it.len() > 4).map(Into::into));
+    synonyms
 }
 
-/// `U.S.A.` or `1,000` as one word. A span of years is not one.
+/// Returns a compound such as `U.S.A.` or `1,000` as one word. A span of years is not joined.
 pub fn joined(chunk: &str, folded: &str) -> Option<String> {
     let is_span = chunk.contains('-') && !folded.contains(char::is_alphabetic);
-    let joins = folded.contains(' ') && folded.len() <= LONGEST_JOINED && !is_span && !folded.contains(is_unspaced);
+    let joins = folded.contains(' ') && folded.len() <= MAX_COMPOUND_BYTES && !is_span && !folded.contains(is_unspaced);
     joins.then(|| folded.replace(' ', ""))
 }
 
-/// The English singular or plural. Fuller stemming would take `organ` for `organization`.
+/// Returns a word's English singular or plural forms. Fuller stemming would match `organ` with `organization`.
 pub fn inflections(word: &str) -> Vec<String> {
     if word.len() < 3 || !word.bytes().all(|letter| letter.is_ascii_lowercase()) {
         return Vec::new();
@@ -107,7 +110,8 @@ pub fn inflections(word: &str) -> Vec<String> {
     forms
 }
 
-/// Chinese, Japanese, Korean, Thai, Lao, Burmese and Khmer, where spaces do not tell where a word ends.
+/// Returns whether a character is Chinese, Japanese, Korean, Thai, Lao, Burmese or Khmer, in which spaces do not mark
+/// the ends of words.
 pub fn is_unspaced(letter: char) -> bool {
     matches!(letter,
         '\u{e00}'..='\u{eff}' | '\u{1000}'..='\u{109f}' | '\u{1100}'..='\u{11ff}' | '\u{1780}'..='\u{17ff}'
@@ -115,14 +119,15 @@ pub fn is_unspaced(letter: char) -> bool {
         | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}')
 }
 
-/// The vowel or last consonant of a Hangul syllable, or a kana's voicing mark.
+/// Returns whether a character belongs to the one before it: a Hangul vowel or final consonant, or a kana's voicing
+/// mark.
 pub fn is_attached(letter: char) -> bool {
     matches!(letter, '\u{1160}'..='\u{11ff}' | '\u{3099}' | '\u{309a}')
 }
 
-/// One form for the traditional, simplified and Japanese shapes of a character, and for the two kana.
+/// Maps the traditional, simplified and Japanese forms of a character to one form, and katakana to hiragana.
 fn simplified(letter: char) -> char {
-    static SHAPES: LazyLock<FxHashMap<char, char>> = LazyLock::new(|| {
+    static SIMPLIFIED: LazyLock<FxHashMap<char, char>> = LazyLock::new(|| {
         let letters = |(from, to): (&str, &str)| from.chars().next().zip(to.chars().next());
         let mut steps: FxHashMap<_, _> = RawDictionary::TSCharacters.iter().filter_map(letters).collect();
         let simple: rustc_hash::FxHashSet<_> = steps.values().copied().collect();
@@ -137,35 +142,35 @@ fn simplified(letter: char) -> char {
     });
     match letter {
         'ァ'..='ヶ' => char::from_u32(u32::from(letter) - 0x60).unwrap_or(letter),
-        _ => SHAPES.get(&letter).copied().unwrap_or(letter),
+        _ => SIMPLIFIED.get(&letter).copied().unwrap_or(letter),
     }
 }
 
-/// Hands tantivy the words that [`indexed`] wrote.
+/// A tokenizer for text that [`indexed`] has already analyzed.
 #[derive(Clone, Default)]
-pub struct Analyzed(Token);
+pub struct PreAnalyzed(Token);
 
-pub struct AnalyzedWords<'a> {
+pub struct PreAnalyzedStream<'a> {
     words: std::str::SplitAsciiWhitespace<'a>,
     token: &'a mut Token,
 }
 
-impl Tokenizer for Analyzed {
-    type TokenStream<'a> = AnalyzedWords<'a>;
+impl Tokenizer for PreAnalyzed {
+    type TokenStream<'a> = PreAnalyzedStream<'a>;
 
-    fn token_stream<'a>(&'a mut self, text: &'a str) -> AnalyzedWords<'a> {
+    fn token_stream<'a>(&'a mut self, text: &'a str) -> PreAnalyzedStream<'a> {
         self.0.reset();
-        AnalyzedWords { words: text.split_ascii_whitespace(), token: &mut self.0 }
+        PreAnalyzedStream { words: text.split_ascii_whitespace(), token: &mut self.0 }
     }
 }
 
-impl TokenStream for AnalyzedWords<'_> {
+impl TokenStream for PreAnalyzedStream<'_> {
     fn advance(&mut self) -> bool {
         let Some(word) = self.words.next() else { return false };
-        let alternate = word.strip_prefix(ALTERNATE);
-        self.token.position = self.token.position.wrapping_add(usize::from(alternate.is_none()));
+        let synonym = word.strip_prefix(SYNONYM_MARK);
+        self.token.position = self.token.position.wrapping_add(usize::from(synonym.is_none()));
         self.token.text.clear();
-        self.token.text.push_str(alternate.unwrap_or(word));
+        self.token.text.push_str(synonym.unwrap_or(word));
         true
     }
 
@@ -209,9 +214,9 @@ mod tests {
         #[test]
         fn the_index_holds_every_word_that_a_query_would_ask_for(text in "(\\PC{0,12}[ a-zA-Z.,'&+]{0,4}){0,4}") {
             let line = indexed(&text);
-            let held: Vec<_> = split(&line).filter(|word| !word.starts_with(ALTERNATE)).collect();
-            let asked = words(&text);
-            prop_assert_eq!(held, split(&asked).collect::<Vec<_>>());
+            let in_index: Vec<_> = split(&line).filter(|word| !word.starts_with(SYNONYM_MARK)).collect();
+            let in_query = words(&text);
+            prop_assert_eq!(in_index, split(&in_query).collect::<Vec<_>>());
         }
     }
 }

@@ -1,7 +1,7 @@
-//! The search index: text, facets and order. It is derived from the tables, and reads neither them nor the graph.
+//! The search index: text, facets and sort orders. It is derived from the catalog, and may not read SQL or the graph.
 //!
-//! There is one document for each edition and one for each heading. `write` makes them, `read` answers questions
-//! about one commit, `find` turns what a reader types into hits, and `browse` keeps the counted, sorted lists.
+//! There is one document for each edition and one for each heading. `write` makes them, `read` runs queries on one
+//! commit, `find` turns what a reader types into hits, and `browse` keeps the counted, sorted lists.
 
 mod analysis;
 mod browse;
@@ -20,15 +20,16 @@ pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Likeness, Match
 pub use index::Index;
 pub use write::{Update, named_digest, work_digest};
 
-/// Raised whenever the same work would be indexed differently, so that older indexes are rebuilt.
+/// The version of the index's contents. Raise it whenever a work would be indexed differently, so that older indexes
+/// are rebuilt.
 pub const VERSION: u32 = 2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The request is at fault. The text is safe to show to a client.
+    /// The request is invalid. The message is safe to show to a client.
     #[error("{0}")]
     Refused(String),
-    /// The same, where the text names a setting.
+    /// The request exceeds a limit. The message names the setting, and is safe to show to a client.
     #[error("{0}")]
     PastLimit(String),
     #[error("the search index failed: {0}")]
@@ -39,6 +40,7 @@ pub enum Error {
 
 type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The limits on the size of one search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     /// The setting `max-query-length`: the characters in all the texts of one search.
@@ -55,15 +57,16 @@ impl Default for Limits {
 
 impl Limits {
     fn check_length(self, chars: usize) -> Result<()> {
-        within(chars, self.query_chars, "characters", "max-query-length")
+        check_limit(chars, self.query_chars, "characters", "max-query-length")
     }
 
+    /// Fails if a search has too many words, conditions and filter values.
     pub fn check_clauses(self, clauses: usize) -> Result<()> {
-        within(clauses, self.clauses, "words, conditions and filter values", "max-query-clauses")
+        check_limit(clauses, self.clauses, "words, conditions and filter values", "max-query-clauses")
     }
 }
 
-fn within(count: usize, limit: usize, what: &str, setting: &str) -> Result<()> {
+fn check_limit(count: usize, limit: usize, what: &str, setting: &str) -> Result<()> {
     if count > limit {
         return Err(Error::PastLimit(format!("the search has {count} {what}, and the limit is {limit} ({setting})")));
     }

@@ -1,4 +1,4 @@
-//! The fields of the index, and the keys by which documents are found whole.
+//! The fields of the index, and the keys by which documents are matched exactly.
 
 use tantivy::schema::{FAST, Field, IndexRecordOption, NumericOptions, Schema, TextFieldIndexing, TextOptions};
 
@@ -10,112 +10,198 @@ use stemma_model::text::digest;
 
 pub const TOKENIZER: &str = "analyzed";
 
-/// Declares some fields of one type, numbered from `$first` in the order in which [`schema`] adds them.
-macro_rules! fields {
-    ($(#[$about:meta])* $group:ident from $first:expr => { $($(#[$doc:meta])* $name:ident),* $(,)? }) => {
-        $(#[$about])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum $group { $($(#[$doc])* $name),* }
+/// A field that is searched word by word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TextField {
+    /// The edition's main title and part.
+    Title,
+    /// Every title of the edition and its work, with its subtitle.
+    Titles,
+    Agent,
+    Subject,
+    Genre,
+    Series,
+    Responsibility,
+    Publisher,
+    Contents,
+    /// Summaries, notes, places and the like.
+    Description,
+    /// The issuer and number of a recording or video.
+    Label,
+    /// The forms of an agent or subject, in the heading's own document.
+    Heading,
+}
 
-        impl $group {
-            pub(crate) const ALL: &[Self] = &[$(Self::$name),*];
+/// A column of numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NumericField {
+    /// The work or heading that the document was made for.
+    Owner,
+    Edition,
+    /// The hub, or the work if it has no hub.
+    Hit,
+    Year,
+    Pages,
+    CitedBy,
+    /// The part of the score that does not depend on the query.
+    StaticRank,
+    Digest,
+    /// The [`Key`]s that facets count.
+    Facets,
+}
 
-            pub(crate) fn field(self) -> Field {
-                Field::from_field_id(($first + self as usize) as u32)
-            }
+/// A column of sort keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SortField {
+    WorkTitle,
+    /// The titles of the edition and its work.
+    Titles,
+    Agents,
+    Subjects,
+    Series,
+    /// Titles with their articles, and the other forms of headings.
+    Completions,
+    Dewey,
+    Congress,
+    OtherClasses,
+    /// An agent's id, and then a role.
+    Roles,
+    /// A series' id, and then the edition's position in it.
+    SeriesPositions,
+}
 
-            pub(crate) fn name(self) -> &'static str {
-                [$(concat!(stringify!($group), "_", stringify!($name))),*][self as usize]
-            }
+// Each `ALL` lists the variants in the order of their declaration, which numbers the fields. The names are stored.
+
+impl TextField {
+    pub const ALL: &[Self] = &[
+        Self::Title,
+        Self::Titles,
+        Self::Agent,
+        Self::Subject,
+        Self::Genre,
+        Self::Series,
+        Self::Responsibility,
+        Self::Publisher,
+        Self::Contents,
+        Self::Description,
+        Self::Label,
+        Self::Heading,
+    ];
+
+    pub fn field(self) -> Field {
+        Field::from_field_id(self as u32)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Title => "Text_Title",
+            Self::Titles => "Text_Titles",
+            Self::Agent => "Text_Agent",
+            Self::Subject => "Text_Subject",
+            Self::Genre => "Text_Genre",
+            Self::Series => "Text_Series",
+            Self::Responsibility => "Text_Responsibility",
+            Self::Publisher => "Text_Publisher",
+            Self::Contents => "Text_Contents",
+            Self::Description => "Text_Description",
+            Self::Label => "Text_Label",
+            Self::Heading => "Text_Heading",
         }
-    };
-}
-
-fields! {
-    /// What is searched word by word.
-    Text from 0 => {
-        /// The edition's main title and part.
-        Title,
-        /// Every title of the edition and its work, with its subtitle.
-        Titles,
-        Agent,
-        Subject,
-        Genre,
-        Series,
-        Responsibility,
-        Publisher,
-        Contents,
-        /// Summaries, notes, places and the like.
-        Description,
-        /// Who issued a recording or a video, and under what number.
-        Label,
-        /// The forms of an agent or subject, in the heading's own document.
-        Heading,
     }
 }
 
-fields! {
-    /// Columns of numbers.
-    Number from Text::ALL.len() => {
-        /// The work or heading that the document was made for.
-        Owner,
-        Edition,
-        /// The hub, or the work if it has none.
-        Hit,
-        Year,
-        Pages,
-        CitedBy,
-        /// How far the edition is preferred among equal matches.
-        Standing,
-        Digest,
-        /// The [`Key`]s that are counted.
-        Facets,
+impl NumericField {
+    pub const ALL: &[Self] = &[
+        Self::Owner,
+        Self::Edition,
+        Self::Hit,
+        Self::Year,
+        Self::Pages,
+        Self::CitedBy,
+        Self::StaticRank,
+        Self::Digest,
+        Self::Facets,
+    ];
+
+    pub fn field(self) -> Field {
+        Field::from_field_id((TextField::ALL.len() + self as usize) as u32)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Owner => "Number_Owner",
+            Self::Edition => "Number_Edition",
+            Self::Hit => "Number_Hit",
+            Self::Year => "Number_Year",
+            Self::Pages => "Number_Pages",
+            Self::CitedBy => "Number_CitedBy",
+            Self::StaticRank => "Number_Standing",
+            Self::Digest => "Number_Digest",
+            Self::Facets => "Number_Facets",
+        }
     }
 }
 
-fields! {
-    /// Columns of sort keys.
-    Order from Text::ALL.len() + Number::ALL.len() => {
-        WorkTitle,
-        /// The titles of the edition and its work.
-        Titles,
-        Agents,
-        Subjects,
-        Series,
-        /// Titles with their articles, and the other forms of headings.
-        Completions,
-        Dewey,
-        Congress,
-        OtherClasses,
-        /// An agent's id, then a role.
-        Roles,
-        /// A series' id, then the edition's place in it.
-        Places,
+impl SortField {
+    pub const ALL: &[Self] = &[
+        Self::WorkTitle,
+        Self::Titles,
+        Self::Agents,
+        Self::Subjects,
+        Self::Series,
+        Self::Completions,
+        Self::Dewey,
+        Self::Congress,
+        Self::OtherClasses,
+        Self::Roles,
+        Self::SeriesPositions,
+    ];
+
+    pub fn field(self) -> Field {
+        Field::from_field_id((TextField::ALL.len() + NumericField::ALL.len() + self as usize) as u32)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::WorkTitle => "Order_WorkTitle",
+            Self::Titles => "Order_Titles",
+            Self::Agents => "Order_Agents",
+            Self::Subjects => "Order_Subjects",
+            Self::Series => "Order_Series",
+            Self::Completions => "Order_Completions",
+            Self::Dewey => "Order_Dewey",
+            Self::Congress => "Order_Congress",
+            Self::OtherClasses => "Order_OtherClasses",
+            Self::Roles => "Order_Roles",
+            Self::SeriesPositions => "Order_Places",
+        }
     }
 }
 
-pub const KEYS: Field = Field::from_field_id((Text::ALL.len() + Number::ALL.len() + Order::ALL.len()) as u32);
+/// The field that holds a document's [`Key`]s.
+pub const KEYS: Field =
+    Field::from_field_id((TextField::ALL.len() + NumericField::ALL.len() + SortField::ALL.len()) as u32);
 
 pub fn schema() -> Schema {
     let mut schema = Schema::builder();
     let positions = IndexRecordOption::WithFreqsAndPositions;
     let indexing = TextFieldIndexing::default().set_tokenizer(TOKENIZER).set_index_option(positions);
-    for text in Text::ALL {
+    for text in TextField::ALL {
         schema.add_text_field(text.name(), TextOptions::default().set_indexing_options(indexing.clone()));
     }
-    for number in Number::ALL {
+    for number in NumericField::ALL {
         schema.add_u64_field(number.name(), FAST);
     }
-    for order in Order::ALL {
+    for order in SortField::ALL {
         schema.add_bytes_field(order.name(), FAST);
     }
     schema.add_u64_field("keys", NumericOptions::default().set_indexed());
     schema.build()
 }
 
-/// What a [`Key`] says about a document. The numbers are stored.
+/// What a [`Key`] says about a document. The variants' numbers are stored, so their order must not change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tag {
+pub enum KeyKind {
     Owner,
     Language,
     Format,
@@ -124,8 +210,8 @@ pub enum Tag {
     Subject,
     Genre,
     Series,
-    /// The document has the words of this heading, in whatever field.
-    Names,
+    /// The document has the words of this heading in some field.
+    UsesHeading,
     Online,
     Cites,
     CitedBy,
@@ -136,16 +222,18 @@ pub enum Tag {
     OtherNumber,
     ControlNumber,
     ExactTitle,
+    /// A main title, ignoring its spacing and the word `and`.
     LooseTitle,
+    /// Any other title, compared in the same way.
     VariantTitle,
     /// The whole name of a contributor or subject.
     Name,
     Surname,
-    /// A heading with the words that it had when the document was made.
-    Wording,
+    /// A heading, with the words that it had when the document was made.
+    HeadingVersion,
 }
 
-/// A fact that holds for a document or does not: a [`Tag`] in the top byte, and a value under it.
+/// An exact-match term, with a [`KeyKind`] in its top byte and a value in the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Key(pub u64);
 
@@ -153,75 +241,75 @@ const VALUE_BITS: u32 = 56;
 const VALUE_MASK: u64 = (1 << VALUE_BITS) - 1;
 
 impl Key {
-    pub const ONLINE: Self = Self::new(Tag::Online, 0);
+    pub const ONLINE: Self = Self::new(KeyKind::Online, 0);
 
-    const fn new(tag: Tag, value: u64) -> Self {
-        Self((tag as u64) << VALUE_BITS | value & VALUE_MASK)
+    const fn new(kind: KeyKind, value: u64) -> Self {
+        Self((kind as u64) << VALUE_BITS | value & VALUE_MASK)
     }
 
-    pub fn id(tag: Tag, id: Id) -> Self {
-        Self::new(tag, id.number() as u64)
+    pub fn id(kind: KeyKind, id: Id) -> Self {
+        Self::new(kind, id.number() as u64)
     }
 
-    pub fn text(tag: Tag, text: &str) -> Self {
-        Self::texts(tag, [text])
+    pub fn text(kind: KeyKind, text: &str) -> Self {
+        Self::texts(kind, [text])
     }
 
-    pub fn texts<const COUNT: usize>(tag: Tag, texts: [&str; COUNT]) -> Self {
-        Self::new(tag, digest(texts) as u64)
+    pub fn texts<const COUNT: usize>(kind: KeyKind, texts: [&str; COUNT]) -> Self {
+        Self::new(kind, digest(texts) as u64)
     }
 
-    /// The code itself is the value, so that a facet can read it back.
+    /// Makes a language's key. The value is the code itself, so that a facet can read it back.
     pub fn language(code: &str) -> Self {
-        Self::new(Tag::Language, code.bytes().take(7).fold(0, |value, letter| value << 8 | u64::from(letter)))
+        Self::new(KeyKind::Language, code.bytes().take(7).fold(0, |value, letter| value << 8 | u64::from(letter)))
     }
 
     pub fn format(format: Format) -> Self {
-        Self::new(Tag::Format, format as u64)
+        Self::new(KeyKind::Format, format as u64)
     }
 
     pub fn role(agent: Id, role: &str) -> Self {
-        Self::text(Tag::Role, &format!("{agent} {}", role.to_lowercase()))
+        Self::text(KeyKind::Role, &format!("{agent} {}", role.to_lowercase()))
     }
 
     pub fn identifier(identifier: &Identifier) -> Self {
         match identifier.scheme {
             Scheme::Isbn | Scheme::Issn | Scheme::Doi | Scheme::Lccn | Scheme::Oclc => {
-                Self::text(Tag::Identifier, &format!("{} {}", identifier.scheme.name(), identifier.value))
+                Self::text(KeyKind::Identifier, &format!("{} {}", identifier.scheme.name(), identifier.value))
             }
             _ => Self::other_number(&identifier.value),
         }
     }
 
-    /// Held beside the other by an edition whose own number it is.
+    /// Makes the extra key that an edition has for an identifier which is not canceled or invalid.
     pub fn valid_identifier(identifier: &Identifier) -> Self {
-        Self::text(Tag::Identifier, &format!("valid {} {}", identifier.scheme.name(), identifier.value))
+        Self::text(KeyKind::Identifier, &format!("valid {} {}", identifier.scheme.name(), identifier.value))
     }
 
     pub fn other_number(text: &str) -> Self {
-        Self::loose(Tag::OtherNumber, split(&words(text)))
+        Self::loose(KeyKind::OtherNumber, split(&words(text)))
     }
 
-    /// Some folded words, however they were spaced, and with or without an `and`.
-    pub fn loose<'a>(tag: Tag, words: impl IntoIterator<Item = &'a str>) -> Self {
-        Self::text(tag, &words.into_iter().filter(|word| *word != "and").collect::<String>())
+    /// Makes a key for folded words that ignores their spacing and the word `and`.
+    pub fn loose<'a>(kind: KeyKind, words: impl IntoIterator<Item = &'a str>) -> Self {
+        Self::text(kind, &words.into_iter().filter(|word| *word != "and").collect::<String>())
     }
 
-    /// A title with nothing but punctuation is known by that.
+    /// Makes the key of an exact title. A title that has only punctuation is keyed by that punctuation.
     pub fn exact_title(title: &str) -> Self {
         let folded = words(title);
-        Self::text(Tag::ExactTitle, if folded.is_empty() { title.trim() } else { &folded })
+        Self::text(KeyKind::ExactTitle, if folded.is_empty() { title.trim() } else { &folded })
     }
 
-    /// The words of a name in any order, so that `Jane Austen` is `Austen, Jane`.
+    /// Makes a key for the words of a name in any order, so that `Jane Austen` matches `Austen, Jane`.
     pub fn name(folded: &str) -> Self {
         let mut words: Vec<_> = split(folded).collect();
         words.sort_unstable();
-        Self::text(Tag::Name, &words.join(" "))
+        Self::text(KeyKind::Name, &words.join(" "))
     }
 
-    pub fn is(self, tag: Tag) -> bool {
-        self.0 >> VALUE_BITS == tag as u64
+    pub fn is(self, kind: KeyKind) -> bool {
+        self.0 >> VALUE_BITS == kind as u64
     }
 
     pub fn to_id(self) -> Option<Id> {
@@ -238,7 +326,23 @@ impl Key {
     }
 }
 
-/// The start of the sort keys that belong to one agent or series.
-pub fn under(id: Id) -> String {
+/// Returns the prefix of the sort keys that belong to one agent or series.
+pub fn id_prefix(id: Id) -> String {
     format!("{id} ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_field_has_the_number_that_the_schema_gives_it() {
+        let schema = schema();
+        let texts = TextField::ALL.iter().map(|it| (it.name(), it.field()));
+        let numbers = NumericField::ALL.iter().map(|it| (it.name(), it.field()));
+        let orders = SortField::ALL.iter().map(|it| (it.name(), it.field()));
+        for (name, field) in texts.chain(numbers).chain(orders).chain([("keys", KEYS)]) {
+            assert_eq!(schema.get_field_name(field), name);
+        }
+    }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use crate::read::Plan;
-use crate::schema::Text;
+use crate::read::Query;
+use crate::schema::TextField;
 use crate::*;
 use stemma_model::entity::{Document, Entity, Named};
 use stemma_model::id::{Id, Kind};
@@ -17,7 +17,8 @@ fn id(kind: Kind, sequence: i64) -> Id {
 
 /// Work `number`, by agent 1, with editions `10 * number` and the one after.
 fn work(number: i64, title: &str, author: &str) -> WorkViews {
-    let (work, agent) = (id(Kind::Work, number), id(Kind::Agent, 1));
+    let work = id(Kind::Work, number);
+    let agent = id(Kind::Agent, 1);
     let editions = [0, 1].map(|nth| id(Kind::Instance, 10 * number + nth));
     let titles = json!([{ "main": title }]);
     let description = json!({ "titles": titles, "contributions": [{ "agent": agent, "primary": true }] });
@@ -96,7 +97,8 @@ fn a_commit_that_was_cut_short_can_be_made_again() {
 #[test]
 fn digests_follow_what_was_put_last() {
     let (_folder, index) = empty();
-    let (before, after) = (work(1, "Harbors", "Marsh, Lena"), work(1, "Harbours", "Marsh, Lena"));
+    let before = work(1, "Harbors", "Marsh, Lena");
+    let after = work(1, "Harbours", "Marsh, Lena");
     put(&index, &before);
     let mut update = index.update().unwrap();
     [&after, &before, &after].into_iter().flat_map(WorkViews::iter).for_each(|view| update.put_work(view).unwrap());
@@ -166,8 +168,8 @@ fn a_word_scores_the_same_in_the_whole_index_as_among_given_documents() {
     let (_folder, index) =
         merged_and_edited(|number| ["Harbor", "Rivers", "The old harbor"][number as usize % 3].into());
     let snapshot = index.snapshot();
-    let word = Plan::Word { word: "harbor".into(), fields: Text::ALL, percent: 100 };
-    let everything = snapshot.run(&Plan::All(Vec::new()), None).unwrap();
+    let word = Query::Term { word: "harbor".into(), fields: TextField::ALL, boost_percent: 100 };
+    let everything = snapshot.run(&Query::And(Vec::new()), None).unwrap();
 
     let found = snapshot.run(&word, None).unwrap();
     assert_eq!(found.len(), 2 * (1..=1_200).filter(|number| number % 3 != 1 || number % 5 == 0).count());
@@ -190,11 +192,12 @@ fn the_list_of_prominent_words_finds_what_the_dictionaries_do() {
     let (_folder, index) = merged_and_edited(|number| words[number as usize % words.len()].into());
     let snapshot = index.snapshot();
     for word in words {
-        let mut expected = snapshot.words_near(word, 1, &[Text::Titles, Text::Agent, Text::Subject]).unwrap();
+        let mut expected =
+            snapshot.fuzzy_terms(word, 1, &[TextField::Titles, TextField::Agent, TextField::Subject]).unwrap();
         expected.retain(|other, _| other.chars().next() == word.chars().next());
-        assert_eq!(snapshot.prominent_words_near(word).unwrap(), expected, "{word}");
+        assert_eq!(snapshot.prominent_fuzzy_terms(word).unwrap(), expected, "{word}");
     }
-    assert_eq!(snapshot.prominent_words_near("harbor").unwrap().len(), 5);
+    assert_eq!(snapshot.prominent_fuzzy_terms("harbor").unwrap().len(), 5);
 }
 
 #[test]

@@ -1,23 +1,25 @@
-//! What an agent did, and with whom.
+//! Lists an agent's roles and co-workers.
 
 use std::cmp::Reverse;
 
-use super::kept::Name;
-use super::{Entry, Window, window};
-use crate::read::{Plan, Span};
-use crate::schema::{Key, Order, Tag, under};
+use super::cache::CacheKey;
+use super::{Direction, Entry, Window, window};
+use crate::read::{KeyRange, Query};
+use crate::schema::{Key, KeyKind, SortField, id_prefix};
 use crate::{Index, Result};
 use stemma_model::id::Id;
 
 impl Index {
-    /// Each role, as a code or as free text, with the number of works. The commonest is first.
+    /// Returns each of an agent's roles, as a code or as free text, with its number of works. The most common is first.
     pub fn roles(&self, agent: Id) -> Result<Vec<(String, usize)>> {
-        let (snapshot, prefix) = (self.snapshot(), under(agent));
-        let held = snapshot.sorted(Name::Roles(agent), || {
-            let entries = snapshot.entries(Order::Roles, &Span::starting(&prefix))?.into_iter();
-            Ok(entries.map(|(key, doc)| Entry::single(Some(key), snapshot.row(doc).owner)).collect())
+        let snapshot = self.snapshot();
+        let prefix = id_prefix(agent);
+        let entries = snapshot.cached_list(CacheKey::Roles(agent), || {
+            let entries = snapshot.entries(SortField::Roles, &KeyRange::prefix(&prefix))?.into_iter();
+            Ok(entries.map(|(key, doc)| Entry::single(Some(key), snapshot.values(doc).owner)).collect())
         })?;
-        let (mut roles, mut rest) = (Vec::new(), &held[..]);
+        let mut roles = Vec::new();
+        let mut rest = &entries[..];
         while let Some(first) = rest.first() {
             let works = rest.partition_point(|entry| entry.key == first.key);
             roles.push((first.key()[prefix.len()..].to_owned(), works));
@@ -27,15 +29,15 @@ impl Index {
         Ok(roles)
     }
 
-    /// The agents who are named on an edition beside this one, those with the most works in common first.
+    /// Returns the agents who are named on an edition with this one. Those with the most works in common are first.
     pub fn co_workers(&self, agent: Id, first: usize, after: Option<&str>) -> Result<Window<Entry>> {
         let snapshot = self.snapshot();
-        let list = snapshot.sorted(Name::CoWorkers(agent), || {
-            let editions = snapshot.run(&Plan::keys([Key::id(Tag::Agent, agent)]), None)?;
-            let mut shared = snapshot.count_works(editions.iter().map(|it| it.doc), &[Tag::Agent]);
+        let list = snapshot.cached_list(CacheKey::CoWorkers(agent), || {
+            let editions = snapshot.run(&Query::keys([Key::id(KeyKind::Agent, agent)]), None)?;
+            let mut shared = snapshot.count_works(editions.iter().map(|it| it.doc), &[KeyKind::Agent]);
             shared.remove(&agent);
             Ok(shared.into_iter().map(Entry::by_count).collect())
         })?;
-        window(&list, "co-workers", false, first, after)
+        window(&list, "co-workers", Direction::Forward, first, after)
     }
 }

@@ -1,4 +1,4 @@
-//! What has been worked out from one commit and is worth keeping until the next.
+//! Caches sorted lists and counts for one commit of the index.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -7,74 +7,83 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Entry, List};
 use crate::Result;
 use crate::read::{Doc, Snapshot};
-use crate::schema::{Order, Tag};
+use crate::schema::{KeyKind, SortField};
 use stemma_model::id::Id;
 
-/// A shorter list is as quickly made again.
-const SHORTEST_KEPT: usize = 200;
-/// Past this many entries in all, the kept lists are dropped.
-const MAX_ENTRIES: usize = 2_000_000;
+/// A shorter list is not cached, since it is quick to build again.
+const MIN_CACHED_ENTRIES: usize = 200;
+/// The cache is cleared when its lists have more entries than this in all.
+const MAX_CACHED_ENTRIES: usize = 2_000_000;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Name {
+pub(super) enum CacheKey {
     List(List),
-    Whole(Order),
+    Column(SortField),
     Roles(Id),
     CoWorkers(Id),
 }
 
+/// What has been computed from one snapshot. It is dropped with the snapshot.
 #[derive(Default)]
-pub struct Kept {
-    lists: Mutex<FxHashMap<Name, Arc<[Entry]>>>,
+pub struct SnapshotCache {
+    lists: Mutex<FxHashMap<CacheKey, Arc<[Entry]>>>,
     works: OnceLock<Vec<u32>>,
     pub(super) suggestion_weights: OnceLock<Vec<u16>>,
 }
 
 impl Snapshot {
-    pub(super) fn sorted(&self, name: Name, make: impl FnOnce() -> Result<Vec<Entry>>) -> Result<Arc<[Entry]>> {
-        let lists = || self.kept.lists.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(list) = lists().get(&name) {
+    /// Returns a list from the cache, or else builds, sorts and caches it.
+    pub(super) fn cached_list(
+        &self,
+        key: CacheKey,
+        build: impl FnOnce() -> Result<Vec<Entry>>,
+    ) -> Result<Arc<[Entry]>> {
+        let lists = || self.cache.lists.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(list) = lists().get(&key) {
             return Ok(list.clone());
         }
-        let mut list = make()?;
+        let mut list = build()?;
         list.sort();
         list.dedup();
         let list: Arc<[Entry]> = list.into();
-        if list.len() >= SHORTEST_KEPT {
+        if list.len() >= MIN_CACHED_ENTRIES {
             let mut lists = lists();
-            if lists.values().map(|list| list.len()).sum::<usize>() > MAX_ENTRIES {
+            if lists.values().map(|list| list.len()).sum::<usize>() > MAX_CACHED_ENTRIES {
                 lists.clear();
             }
-            lists.insert(name, list.clone());
+            lists.insert(key, list.clone());
         }
         Ok(list)
     }
 
-    /// For each document, the number of works of its heading, or 0 if it is not a heading's.
+    /// Returns the number of works that use each heading, indexed by the heading's document. Other documents have 0.
     pub(super) fn works_by_document(&self) -> &[u32] {
-        self.kept.works.get_or_init(|| {
-            let editions = self.rows().filter(|(_, row)| row.hit.is_some()).map(|(doc, _)| doc);
-            let counts = self.count_works(editions, &[Tag::Agent, Tag::Publisher, Tag::Subject, Tag::Series]);
+        self.cache.works.get_or_init(|| {
+            let editions = self.all_values().filter(|(_, values)| values.hit.is_some()).map(|(doc, _)| doc);
+            let counts =
+                self.count_works(editions, &[KeyKind::Agent, KeyKind::Publisher, KeyKind::Subject, KeyKind::Series]);
             let mut works = Vec::new();
-            for (doc, row) in self.rows() {
+            for (doc, values) in self.all_values() {
                 works.resize(doc as usize, 0);
-                works.push(counts.get(&row.owner).copied().unwrap_or(0));
+                works.push(counts.get(&values.owner).copied().unwrap_or(0));
             }
             works
         })
     }
 
-    /// For each heading that these documents have under one of the tags, the number of their works that have it.
-    pub(super) fn count_works(&self, docs: impl Iterator<Item = Doc>, tags: &[Tag]) -> FxHashMap<Id, u32> {
+    /// Counts how many of these documents' works have each heading of the given kinds.
+    pub(super) fn count_works(&self, docs: impl Iterator<Item = Doc>, kinds: &[KeyKind]) -> FxHashMap<Id, u32> {
         let mut counts = FxHashMap::default();
         // The documents of a work are next to each other.
-        let (mut work, mut counted) = (None, FxHashSet::default());
+        let mut work = None;
+        let mut counted = FxHashSet::default();
         for doc in docs {
-            let owner = Some(self.row(doc).owner);
-            if std::mem::replace(&mut work, owner) != owner {
+            let owner = Some(self.values(doc).owner);
+            if work != owner {
+                work = owner;
                 counted.clear();
             }
-            let keys = self.facets(doc).iter().filter(|key| tags.iter().any(|tag| key.is(*tag)));
+            let keys = self.facets(doc).iter().filter(|key| kinds.iter().any(|kind| key.is(*kind)));
             for heading in keys.filter_map(|key| key.to_id()).filter(|heading| counted.insert(*heading)) {
                 *counts.entry(heading).or_default() += 1;
             }

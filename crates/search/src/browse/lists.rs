@@ -1,23 +1,25 @@
-//! The works of an agent, subject, genre or series, and of the whole catalog.
+//! Lists the works of an agent, subject, genre or series, and of the whole catalog.
 
 use rustc_hash::FxHashSet;
 
-use super::kept::Name;
-use super::{Entry, Window, window};
-use crate::read::{Plan, Snapshot, Span};
-use crate::schema::{Key, Order, Tag, under};
+use super::cache::CacheKey;
+use super::{Direction, Entry, Window, window};
+use crate::read::{KeyRange, Query, Snapshot};
+use crate::schema::{Key, KeyKind, SortField, id_prefix};
 use crate::{Index, Result};
 use stemma_model::codes::CodeList;
 use stemma_model::id::Id;
 
-/// `Works` and `Instances` go by id, `InSeries` by enumeration, and the rest by filing title.
+/// A list of works or editions. `Works` and `Instances` are sorted by id, `InSeries` by enumeration, and the others by
+/// filing title.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum List {
     Works,
     Instances {
         source: Option<String>,
     },
-    /// The role is a relator's code or name, or free text. With none, what the agent published is included.
+    /// An agent's works. The role is a relator's code or name, or free text. With no role, works that the agent
+    /// published are included.
     ByAgent {
         agent: Id,
         role: Option<String>,
@@ -27,6 +29,7 @@ pub enum List {
     InSeries(Id),
 }
 
+/// One page of a list of ids.
 #[derive(Clone, Debug)]
 pub struct Page {
     pub ids: Vec<Id>,
@@ -36,10 +39,11 @@ pub struct Page {
 }
 
 impl Index {
+    /// Returns up to `first` entries of a list, starting after the cursor `after`.
     pub fn list(&self, list: &List, first: usize, after: Option<&str>) -> Result<Page> {
         let snapshot = self.snapshot();
-        let entries = snapshot.sorted(Name::List(list.clone()), || list.entries(&snapshot))?;
-        Ok(window(&entries, list.order(), false, first, after)?.into())
+        let entries = snapshot.cached_list(CacheKey::List(list.clone()), || list.entries(&snapshot))?;
+        Ok(window(&entries, list.order(), Direction::Forward, first, after)?.into())
     }
 }
 
@@ -50,6 +54,7 @@ impl From<Window<Entry>> for Page {
 }
 
 impl List {
+    /// Returns the name of the list's sort order, which its cursors carry.
     fn order(&self) -> &'static str {
         match self {
             Self::Works => "works",
@@ -60,37 +65,39 @@ impl List {
     }
 
     fn entries(&self, snapshot: &Snapshot) -> Result<Vec<Entry>> {
-        let plan = match self {
-            Self::Works | Self::Instances { source: None } => Plan::All(Vec::new()),
-            Self::Instances { source: Some(source) } => Plan::keys([Key::text(Tag::Source, source)]),
+        let query = match self {
+            Self::Works | Self::Instances { source: None } => Query::And(Vec::new()),
+            Self::Instances { source: Some(source) } => Query::keys([Key::text(KeyKind::Source, source)]),
             Self::ByAgent { agent, role: None } => {
-                Plan::keys([Tag::Agent, Tag::Publisher].map(|it| Key::id(it, *agent)))
+                Query::keys([KeyKind::Agent, KeyKind::Publisher].map(|it| Key::id(it, *agent)))
             }
             Self::ByAgent { agent, role: Some(role) } => {
-                Plan::keys(CodeList::Relator.code(role).into_iter().chain([&**role]).map(|it| Key::role(*agent, it)))
+                Query::keys(CodeList::Relator.code(role).into_iter().chain([&**role]).map(|it| Key::role(*agent, it)))
             }
-            Self::OnSubjects(subjects) => Plan::keys(subjects.iter().map(|subject| Key::id(Tag::Subject, *subject))),
-            Self::InGenre(genre) => Plan::keys([Key::id(Tag::Genre, *genre)]),
+            Self::OnSubjects(subjects) => {
+                Query::keys(subjects.iter().map(|subject| Key::id(KeyKind::Subject, *subject)))
+            }
+            Self::InGenre(genre) => Query::keys([Key::id(KeyKind::Genre, *genre)]),
             Self::InSeries(series) => return in_series(snapshot, *series),
         };
         let mut entries = Vec::new();
-        for found in snapshot.run(&plan, None)? {
-            let row = snapshot.row(found.doc);
+        for found in snapshot.run(&query, None)? {
+            let values = snapshot.values(found.doc);
             entries.extend(match self {
-                Self::Works => Some(Entry::single(None, row.owner)),
-                Self::Instances { .. } => row.edition.map(|edition| Entry::single(None, edition)),
-                _ => Some(Entry::single(snapshot.title(found.doc)?, row.owner)),
+                Self::Works => Some(Entry::single(None, values.owner)),
+                Self::Instances { .. } => values.edition.map(|edition| Entry::single(None, edition)),
+                _ => Some(Entry::single(snapshot.title(found.doc)?, values.owner)),
             });
         }
         Ok(entries)
     }
 }
 
-/// A work whose editions have different numbers stands at the lowest.
+/// Lists the works in a series. A work whose editions have different numbers is listed at the lowest.
 fn in_series(snapshot: &Snapshot, series: Id) -> Result<Vec<Entry>> {
-    let mut places = snapshot.entries(Order::Places, &Span::starting(under(series)))?;
-    places.sort();
+    let mut positions = snapshot.entries(SortField::SeriesPositions, &KeyRange::prefix(id_prefix(series)))?;
+    positions.sort();
     let mut seen = FxHashSet::default();
-    let entries = places.into_iter().map(|(key, doc)| Entry::single(Some(key), snapshot.row(doc).owner));
+    let entries = positions.into_iter().map(|(key, doc)| Entry::single(Some(key), snapshot.values(doc).owner));
     Ok(entries.filter(|entry| seen.insert(entry.id)).collect())
 }

@@ -1,8 +1,8 @@
-//! Counted, sorted lists. A long one is sorted once after a commit, and from then on a page is a binary search.
+//! Counted, sorted lists. A long one is sorted once after a commit, and then each page is a binary search.
 
 mod agent;
 mod alphabet;
-mod kept;
+mod cache;
 mod lists;
 mod shelf;
 mod suggest;
@@ -10,7 +10,7 @@ mod suggest;
 use std::sync::Arc;
 
 pub use alphabet::{BrowseList, title_under};
-pub use kept::Kept;
+pub use cache::SnapshotCache;
 pub use lists::{List, Page};
 pub use shelf::Side;
 pub use suggest::Suggestion;
@@ -22,15 +22,18 @@ use stemma_model::id::Id;
 #[derive(Clone, Debug)]
 pub struct Window<T> {
     pub items: Vec<T>,
+    /// The cursor of each item.
     pub cursors: Vec<String>,
+    /// The length of the whole list.
     pub total: usize,
+    /// Whether another page follows.
     pub has_more: bool,
 }
 
-/// Something in a list, which is in the order of `key` and then of `id`.
+/// An item of a list that is sorted by `key` and then by `id`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
-    /// `None` in a list that goes by id alone.
+    /// The sort key, or `None` in a list that is sorted by id alone.
     pub key: Option<Arc<str>>,
     pub id: Id,
     /// How many works it stands for.
@@ -42,7 +45,7 @@ impl Entry {
         Self { key: key.cloned(), id, count: 1 }
     }
 
-    /// For a list in which the highest count is first.
+    /// Makes an entry for a list in which the highest count is first.
     pub fn by_count((id, count): (Id, u32)) -> Self {
         Self { key: Some(format!("{:08x}", !count).into()), id, count }
     }
@@ -53,11 +56,11 @@ impl Entry {
 }
 
 impl Window<Entry> {
-    /// A page of a list that was made outside the index. `order` is a name for how it is sorted.
+    /// Sorts a list that was made outside the index, and returns a page of it. `order` names the sort order in cursors.
     pub fn of(mut list: Vec<Entry>, order: &str, first: usize, after: Option<&str>) -> Result<Self> {
         list.sort();
         list.dedup();
-        window(&list, order, false, first, after)
+        window(&list, order, Direction::Forward, first, after)
     }
 }
 
@@ -68,14 +71,27 @@ impl<T> Window<T> {
     }
 }
 
-/// The list cut at a key: what files before it, and the rest.
-fn cut<'a>(list: &'a [Entry], key: &str) -> (&'a [Entry], &'a [Entry]) {
+/// Splits a list into the entries that file before a key, and the rest.
+fn split_at_key<'a>(list: &'a [Entry], key: &str) -> (&'a [Entry], &'a [Entry]) {
     list.split_at(list.partition_point(|entry| entry.key() < key))
 }
 
-/// A page from the start of a list, or from its end if it is read `backward`.
-fn window(list: &[Entry], order: &str, backward: bool, first: usize, after: Option<&str>) -> Result<Window<Entry>> {
-    let rest = match after.map(|after| cursor::read(order, after)).transpose()? {
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Forward,
+    Backward,
+}
+
+/// Returns a page of a sorted list, reading from its start or from its end.
+fn window(
+    list: &[Entry],
+    order: &str,
+    direction: Direction,
+    first: usize,
+    after: Option<&str>,
+) -> Result<Window<Entry>> {
+    let backward = direction == Direction::Backward;
+    let rest = match after.map(|after| cursor::decode(order, after)).transpose()? {
         Some((key, id)) if backward => &list[..list.partition_point(|it| (it.key(), it.id) < (&key, id))],
         Some((key, id)) => &list[list.partition_point(|it| (it.key(), it.id) <= (&key, id))..],
         None => list,
@@ -86,7 +102,7 @@ fn window(list: &[Entry], order: &str, backward: bool, first: usize, after: Opti
         rest.iter().take(first).cloned().collect()
     };
     Ok(Window {
-        cursors: items.iter().map(|entry| cursor::write(order, entry.key(), entry.id)).collect(),
+        cursors: items.iter().map(|entry| cursor::encode(order, entry.key(), entry.id)).collect(),
         items,
         total: list.len(),
         has_more: rest.len() > first,

@@ -1,17 +1,18 @@
-//! What stands before and after a class number.
+//! Browses the works before and after a class number.
 
-use super::kept::Name;
-use super::{Entry, Window, cut, window};
+use super::cache::CacheKey;
+use super::{Direction, Entry, Window, split_at_key, window};
 use crate::find::call_number;
-use crate::read::Span;
-use crate::texts::shelf_of;
+use crate::read::KeyRange;
+use crate::texts::shelf_field;
 use crate::{Index, Limits, Result};
 
+/// The part of a list on one side of a starting point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
-    /// What files before a place, the nearest first.
+    /// The entries that file before the starting point, nearest first.
     Before,
-    /// What files at the place and after it.
+    /// The entries that file at the starting point and after it.
     After,
 }
 
@@ -24,13 +25,17 @@ impl Side {
         first: usize,
         after: Option<&str>,
     ) -> Result<Window<Entry>> {
-        let (before, rest) = cut(list, key);
-        window(if self == Self::Before { before } else { rest }, order, self == Self::Before, first, after)
+        let (before, rest) = split_at_key(list, key);
+        match self {
+            Self::Before => window(before, order, Direction::Backward, first, after),
+            Self::After => window(rest, order, Direction::Forward, first, after),
+        }
     }
 }
 
 impl Index {
-    /// Works on one side of a Dewey or Library of Congress number. An entry's key is that of its `CallNumber`.
+    /// Returns the works on one side of a Dewey or Library of Congress number. An entry's key is that of its
+    /// `CallNumber`.
     pub fn shelf(
         &self,
         (number, side): (&str, Side),
@@ -39,11 +44,12 @@ impl Index {
         limits: Limits,
     ) -> Result<Window<Entry>> {
         limits.check_length(number.chars().count())?;
-        let (snapshot, number) = (self.snapshot(), call_number(number)?);
-        let order = shelf_of(number.scheme);
-        let shelf = snapshot.sorted(Name::Whole(order), || {
-            let entries = snapshot.entries(order, &Span::default())?.into_iter();
-            Ok(entries.map(|(key, doc)| Entry::single(Some(key), snapshot.row(doc).owner)).collect())
+        let snapshot = self.snapshot();
+        let number = call_number(number)?;
+        let order = shelf_field(number.scheme);
+        let shelf = snapshot.cached_list(CacheKey::Column(order), || {
+            let entries = snapshot.entries(order, &KeyRange::default())?.into_iter();
+            Ok(entries.map(|(key, doc)| Entry::single(Some(key), snapshot.values(doc).owner)).collect())
         })?;
         side.window(&shelf, &number.key, order.name(), first, after)
     }

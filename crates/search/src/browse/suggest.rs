@@ -1,4 +1,4 @@
-//! Completing titles, agents and subjects.
+//! Suggests titles, agents and subjects that complete a prefix.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,19 +8,21 @@ use rustc_hash::FxHashSet;
 
 use super::alphabet::subdivided_key;
 use crate::analysis::{split, words};
-use crate::read::{Doc, Plan, Scored, Snapshot, Span};
-use crate::schema::{Order, Text};
+use crate::read::{Doc, KeyRange, Query, ScoreDoc, Snapshot};
+use crate::schema::{SortField, TextField};
 use crate::{Index, Limits, Result};
 use stemma_model::id::Id;
 
-/// How many ways to finish the last word are looked at, and how many of them are tried.
-const ENDINGS_SEEN: usize = 200;
-const ENDINGS_TRIED: usize = 12;
-/// Puts what is typed in full before all that is only begun.
-const TYPED_IN_FULL: u32 = 1000;
-/// Candidates kept for each suggestion, since a title is a candidate once for each of its editions.
-const REPEATS_ALLOWED: usize = 100;
+/// How many completions of the last word are read from each segment.
+const MAX_COMPLETIONS_READ: usize = 200;
+/// How many of the most common completions are searched for.
+const MAX_COMPLETIONS_SEARCHED: usize = 12;
+/// Ranks a key that equals the prefix above all keys that only start with it.
+const EXACT_MATCH_BONUS: u32 = 1000;
+/// How many candidates are collected for each suggestion, since a title is a candidate once for each of its editions.
+const CANDIDATES_PER_SUGGESTION: usize = 100;
 
+/// A completion of what a reader has typed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Suggestion {
     /// A work, an agent or a subject.
@@ -31,49 +33,70 @@ pub struct Suggestion {
     pub key: Option<Arc<str>>,
 }
 
-/// The greatest is the best: by weight, then the shortest key.
-type Candidate<'a> = (u32, Reverse<usize>, Reverse<Doc>, Option<&'a Arc<str>>);
+/// A possible suggestion. The greatest is the best: the highest weight, and then the shortest key.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate<'a> {
+    weight: u32,
+    key_length: Reverse<usize>,
+    doc: Reverse<Doc>,
+    key: Option<&'a Arc<str>>,
+}
+
+impl<'a> Candidate<'a> {
+    fn new(weight: u32, doc: Doc, key: Option<&'a Arc<str>>) -> Self {
+        Self { weight, key_length: Reverse(key.map_or(0, |key| key.len())), doc: Reverse(doc), key }
+    }
+}
 
 impl Index {
-    /// What starts with the prefix, the most used first. After that, what has its words anywhere.
+    /// Returns what starts with the prefix, most used first, and then what has its words anywhere.
     pub fn suggest(&self, prefix: &str, first: usize, limits: Limits) -> Result<Vec<Suggestion>> {
         limits.check_length(prefix.chars().count())?;
-        let (snapshot, key, folded) = (self.snapshot(), subdivided_key(prefix), words(prefix));
+        let snapshot = self.snapshot();
+        let key = subdivided_key(prefix);
+        let folded = words(prefix);
         limits.check_clauses(split(&folded).count())?;
         if key.is_empty() {
             return Ok(Vec::new());
         }
-        let (weights, mut chosen) = (weights(&snapshot), Chosen::new(&snapshot, first));
-        let weigh = |doc: Doc, fit: u32| Some(u32::from(weights[doc as usize])).filter(|it| *it > 0).map(|it| it + fit);
-        let mut starting = Best::new(first);
-        for order in [Order::Titles, Order::Agents, Order::Subjects, Order::Completions] {
-            snapshot.for_each_entry(order, &Span::starting(&key), |found, doc| {
-                let fit = if found.len() == key.len() { TYPED_IN_FULL } else { 0 };
-                if let Some(weight) = weigh(doc, fit) {
-                    starting.offer((weight, Reverse(found.len()), Reverse(doc), Some(found)));
+        let weights = weights(&snapshot);
+        let mut chosen = Chosen::new(&snapshot, first);
+        let weigh = |doc: Doc, bonus: u32| match weights[doc as usize] {
+            0 => None,
+            weight => Some(u32::from(weight) + bonus),
+        };
+        let mut by_prefix = TopCandidates::new(first);
+        for order in [SortField::Titles, SortField::Agents, SortField::Subjects, SortField::Completions] {
+            snapshot.for_each_entry(order, &KeyRange::prefix(&key), |found, doc| {
+                let bonus = if found.len() == key.len() { EXACT_MATCH_BONUS } else { 0 };
+                if let Some(weight) = weigh(doc, bonus) {
+                    by_prefix.collect(Candidate::new(weight, doc, Some(found)));
                 }
             })?;
         }
-        chosen.take(starting.kept.into())?;
-        for text in [Text::Heading, Text::Title] {
+        chosen.fill_from(by_prefix.best.into())?;
+        for field in [TextField::Heading, TextField::Title] {
             if chosen.suggestions.len() < first {
-                let found = snapshot.run(&anywhere(&snapshot, &folded, text)?, None)?;
-                let candidate = |it: &Scored| Some((weigh(it.doc, it.score / 100)?, Reverse(0), Reverse(it.doc), None));
-                chosen.take(found.iter().filter_map(candidate).collect())?;
+                let found = snapshot.run(&prefix_query(&snapshot, &folded, field)?, None)?;
+                let candidate = |it: &ScoreDoc| Some(Candidate::new(weigh(it.doc, it.score / 100)?, it.doc, None));
+                chosen.fill_from(found.iter().filter_map(candidate).collect())?;
             }
         }
         Ok(chosen.suggestions)
     }
 }
 
-/// A title weighs as much as a heading of eight works, and more as it is reprinted and cited. An unused heading is 0.
+/// Returns each document's weight as a suggestion.
+///
+/// A title weighs as much as a heading with eight works, and more if it is reprinted or cited. An unused heading weighs
+/// 0.
 fn weights(snapshot: &Snapshot) -> &[u16] {
-    snapshot.kept.suggestion_weights.get_or_init(|| {
+    snapshot.cache.suggestion_weights.get_or_init(|| {
         let works = snapshot.works_by_document();
         let mut weights = vec![0; works.len()];
-        for (doc, row) in snapshot.rows() {
-            let weight = match row.hit {
-                Some(_) => Some(row.standing.saturating_sub(40)),
+        for (doc, values) in snapshot.all_values() {
+            let weight = match values.hit {
+                Some(_) => Some(values.static_rank.saturating_sub(40)),
                 None => works[doc as usize].checked_ilog2().map(|doublings| 20 * doublings),
             };
             weights[doc as usize] = weight.map_or(0, |weight| (weight + 1).try_into().unwrap_or(u16::MAX));
@@ -82,41 +105,45 @@ fn weights(snapshot: &Snapshot) -> &[u16] {
     })
 }
 
-/// One letter starts tens of thousands of keys, and most of them fail a single comparison here.
-struct Best<'a> {
-    kept: Vec<Candidate<'a>>,
-    room: usize,
-    floor: Option<Candidate<'a>>,
+/// Collects the best candidates. One letter starts tens of thousands of keys, and most fail a single comparison here.
+struct TopCandidates<'a> {
+    best: Vec<Candidate<'a>>,
+    capacity: usize,
+    threshold: Option<Candidate<'a>>,
 }
 
-impl<'a> Best<'a> {
+impl<'a> TopCandidates<'a> {
     fn new(first: usize) -> Self {
-        Self { kept: Vec::new(), room: first * REPEATS_ALLOWED, floor: None }
+        Self { best: Vec::new(), capacity: first * CANDIDATES_PER_SUGGESTION, threshold: None }
     }
 
-    fn offer(&mut self, candidate: Candidate<'a>) {
-        if self.floor.is_none_or(|floor| candidate > floor) {
-            self.kept.push(candidate);
+    fn collect(&mut self, candidate: Candidate<'a>) {
+        if self.threshold.is_none_or(|threshold| candidate > threshold) {
+            self.best.push(candidate);
         }
-        if self.kept.len() > 2 * self.room {
-            self.floor = Some(*self.kept.select_nth_unstable_by_key(self.room, |it| Reverse(*it)).1);
-            self.kept.truncate(self.room);
+        if self.best.len() > 2 * self.capacity {
+            let (_, cutoff, _) = self.best.select_nth_unstable_by_key(self.capacity, |it| Reverse(*it));
+            self.threshold = Some(*cutoff);
+            self.best.truncate(self.capacity);
         }
     }
 }
 
-/// Every finished word, and the commonest ways to finish the last.
-fn anywhere(snapshot: &Snapshot, folded: &str, text: Text) -> Result<Plan> {
-    let fields: &[Text] = if text == Text::Title { &[Text::Title] } else { &[Text::Heading] };
-    let word = |word: &str| Plan::Word { word: word.to_owned(), fields, percent: 100 };
+/// Returns a query for every finished word, and for the most common completions of the last word.
+fn prefix_query(snapshot: &Snapshot, folded: &str, field: TextField) -> Result<Query> {
+    let fields: &[TextField] = if field == TextField::Title { &[TextField::Title] } else { &[TextField::Heading] };
+    let word = |word: &str| Query::Term { word: word.to_owned(), fields, boost_percent: 100 };
     let (finished, last) = folded.rsplit_once(' ').unwrap_or(("", folded));
-    let endings = snapshot.words_starting(last, text, ENDINGS_SEEN)?.into_iter();
-    let mut endings: Vec<_> = endings.map(|(word, uses)| (word != last, Reverse(uses), word)).collect();
-    endings.sort_unstable();
-    let endings = Plan::Any(endings.iter().take(ENDINGS_TRIED).map(|(.., ending)| word(ending)).collect());
-    Ok(Plan::All(split(finished).map(word).chain([endings]).collect()))
+    let completions = snapshot.terms_with_prefix(last, field, MAX_COMPLETIONS_READ)?.into_iter();
+    let mut completions: Vec<_> = completions.map(|(word, doc_freq)| (word != last, Reverse(doc_freq), word)).collect();
+    completions.sort_unstable();
+    let completions = Query::DisMax(
+        completions.iter().take(MAX_COMPLETIONS_SEARCHED).map(|(.., completion)| word(completion)).collect(),
+    );
+    Ok(Query::And(split(finished).map(word).chain([completions]).collect()))
 }
 
+/// The suggestions so far, and what they already cover.
 struct Chosen<'a> {
     snapshot: &'a Snapshot,
     first: usize,
@@ -130,14 +157,17 @@ impl<'a> Chosen<'a> {
         Self { snapshot, first, suggestions: Vec::new(), ids: FxHashSet::default(), titles: FxHashSet::default() }
     }
 
-    /// Takes the best until there are enough, with each hub, heading and title once.
-    fn take(&mut self, mut candidates: BinaryHeap<Candidate<'a>>) -> Result<()> {
+    /// Adds the best candidates until there are enough. Each hub, heading and title is suggested once.
+    fn fill_from(&mut self, mut candidates: BinaryHeap<Candidate<'a>>) -> Result<()> {
         while self.suggestions.len() < self.first
-            && let Some((_, _, Reverse(doc), key)) = candidates.pop()
+            && let Some(Candidate { doc: Reverse(doc), key, .. }) = candidates.pop()
         {
-            let (row, title) = (self.snapshot.row(doc), self.snapshot.title(doc)?);
-            if self.ids.insert(row.hit.unwrap_or(row.owner)) && title.is_none_or(|title| self.titles.insert(title)) {
-                self.suggestions.push(Suggestion { id: row.owner, edition: row.edition, key: key.cloned() });
+            let values = self.snapshot.values(doc);
+            let title = self.snapshot.title(doc)?;
+            if self.ids.insert(values.hit.unwrap_or(values.owner))
+                && title.is_none_or(|title| self.titles.insert(title))
+            {
+                self.suggestions.push(Suggestion { id: values.owner, edition: values.edition, key: key.cloned() });
             }
         }
         Ok(())

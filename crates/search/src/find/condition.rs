@@ -1,10 +1,11 @@
-//! The advanced search: texts in named fields, under AND, OR and NOT.
+//! The advanced search: text in named fields, combined with AND, OR and NOT.
 
+use super::parser::ParsedQuery;
 use super::ranking::{class_number, identifier_keys};
-use super::typed::Typed;
-use crate::read::Plan;
-use crate::schema::{Key, Tag, Text};
+use crate::read::Query;
+use crate::schema::{Key, KeyKind, TextField};
 
+/// A field that a condition can search, and in which a match is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Field {
     Title,
@@ -14,104 +15,117 @@ pub enum Field {
     Publisher,
     Series,
     ClassNumber,
+    /// The issuer and number of a recording or video.
     Label,
     Description,
     Identifier,
 }
 
+/// A Boolean query over named fields.
 #[derive(Clone, Debug)]
 pub enum Condition {
+    /// The field has all the words of the text.
     Has(Field, String),
     And(Vec<Condition>),
     Or(Vec<Condition>),
     Not(Box<Condition>),
 }
 
-/// Puts the edition whose title is the very text first.
-const WHOLE_TITLE: u32 = 1 << 20;
+/// Ranks an edition first if the text is its whole title.
+const WHOLE_TITLE_SCORE: u32 = 1 << 20;
 
 impl Field {
-    pub(super) fn texts(self) -> &'static [Text] {
+    pub(super) fn text_fields(self) -> &'static [TextField] {
         match self {
-            Self::Title => &[Text::Title, Text::Titles],
-            Self::Agent => &[Text::Agent, Text::Responsibility],
-            Self::Subject => &[Text::Subject],
-            Self::Genre => &[Text::Genre],
-            Self::Publisher => &[Text::Publisher],
-            Self::Series => &[Text::Series],
-            Self::Label => &[Text::Label],
-            Self::Description => &[Text::Description, Text::Contents],
+            Self::Title => &[TextField::Title, TextField::Titles],
+            Self::Agent => &[TextField::Agent, TextField::Responsibility],
+            Self::Subject => &[TextField::Subject],
+            Self::Genre => &[TextField::Genre],
+            Self::Publisher => &[TextField::Publisher],
+            Self::Series => &[TextField::Series],
+            Self::Label => &[TextField::Label],
+            Self::Description => &[TextField::Description, TextField::Contents],
             Self::ClassNumber | Self::Identifier => &[],
         }
     }
 
-    pub(super) fn holding(text: Text) -> Self {
+    pub(super) fn of_text_field(text: TextField) -> Self {
         match text {
-            Text::Title | Text::Titles => Self::Title,
-            Text::Agent | Text::Responsibility | Text::Heading => Self::Agent,
-            Text::Subject => Self::Subject,
-            Text::Genre => Self::Genre,
-            Text::Publisher => Self::Publisher,
-            Text::Series => Self::Series,
-            Text::Label => Self::Label,
-            Text::Description | Text::Contents => Self::Description,
+            TextField::Title | TextField::Titles => Self::Title,
+            TextField::Agent | TextField::Responsibility | TextField::Heading => Self::Agent,
+            TextField::Subject => Self::Subject,
+            TextField::Genre => Self::Genre,
+            TextField::Publisher => Self::Publisher,
+            TextField::Series => Self::Series,
+            TextField::Label => Self::Label,
+            TextField::Description | TextField::Contents => Self::Description,
         }
     }
 
-    fn plan(self, text: &str) -> Plan {
-        let typed = Typed::read(text);
+    fn to_query(self, text: &str) -> Query {
+        let parsed = ParsedQuery::parse(text);
         match self {
             Self::ClassNumber => class_number(text),
             Self::Identifier => {
-                Plan::keys(identifier_keys(text).into_iter().chain([Key::text(Tag::ControlNumber, text)]))
+                Query::keys(identifier_keys(text).into_iter().chain([Key::text(KeyKind::ControlNumber, text)]))
             }
             Self::Title => {
-                let whole = Plan::keys([Key::exact_title(text), Key::loose(Tag::LooseTitle, typed.words())]);
-                typed.plan(self.texts()).preferring(vec![whole.plus(WHOLE_TITLE)])
+                let whole = Query::keys([Key::exact_title(text), Key::loose(KeyKind::LooseTitle, parsed.words())]);
+                parsed.to_query(self.text_fields()).boosted_by(vec![whole.plus(WHOLE_TITLE_SCORE)])
             }
-            _ => typed.plan(self.texts()),
+            _ => parsed.to_query(self.text_fields()),
         }
     }
 }
 
 impl Condition {
-    /// Without the fields that were left blank, as a form sends them. `None` if nothing else is left.
-    pub(super) fn filled_in(self) -> Option<Self> {
+    /// Removes the fields that were left blank, as a form sends them. Returns `None` if nothing is left.
+    pub(super) fn without_blanks(self) -> Option<Self> {
         let filled = |parts: Vec<Self>| {
-            Some(parts.into_iter().filter_map(Self::filled_in).collect::<Vec<_>>()).filter(|parts| !parts.is_empty())
+            Some(parts.into_iter().filter_map(Self::without_blanks).collect::<Vec<_>>())
+                .filter(|parts| !parts.is_empty())
         };
         match self {
             Self::Has(_, ref text) => (!text.trim().is_empty()).then_some(self),
             Self::And(parts) => filled(parts).map(Self::And),
             Self::Or(parts) => filled(parts).map(Self::Or),
-            Self::Not(part) => part.filled_in().map(|part| Self::Not(Box::new(part))),
+            Self::Not(part) => part.without_blanks().map(|part| Self::Not(Box::new(part))),
         }
     }
 
-    pub(super) fn count(&self) -> usize {
+    /// Returns how many clauses the condition counts as.
+    pub(super) fn clause_count(&self) -> usize {
         match self {
             Self::Has(..) => 1,
-            Self::And(parts) | Self::Or(parts) => parts.iter().map(Self::count).sum(),
-            Self::Not(part) => 1 + part.count(),
+            Self::And(parts) | Self::Or(parts) => parts.iter().map(Self::clause_count).sum(),
+            Self::Not(part) => 1 + part.clause_count(),
         }
     }
 
-    /// Every text with its field. `wanted` leaves out those under a NOT.
-    pub(super) fn texts(&self, wanted: bool) -> Vec<(Field, &str)> {
+    /// Returns every text with its field.
+    pub(super) fn all_texts(&self) -> Vec<(Field, &str)> {
         match self {
             Self::Has(field, text) => vec![(*field, text)],
-            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(|part| part.texts(wanted)).collect(),
-            Self::Not(_) if wanted => Vec::new(),
-            Self::Not(part) => part.texts(wanted),
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::all_texts).collect(),
+            Self::Not(part) => part.all_texts(),
         }
     }
 
-    pub(super) fn plan(&self) -> Plan {
+    /// Returns each text that is not under a NOT, with its field.
+    pub(super) fn positive_texts(&self) -> Vec<(Field, &str)> {
         match self {
-            Self::Has(field, text) => field.plan(text.trim()),
-            Self::And(parts) => Plan::All(parts.iter().map(Self::plan).collect()),
-            Self::Or(parts) => Plan::Sum(parts.iter().map(Self::plan).collect()),
-            Self::Not(part) => Plan::Not(Box::new(part.plan())),
+            Self::Has(field, text) => vec![(*field, text)],
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::positive_texts).collect(),
+            Self::Not(_) => Vec::new(),
+        }
+    }
+
+    pub(super) fn to_query(&self) -> Query {
+        match self {
+            Self::Has(field, text) => field.to_query(text.trim()),
+            Self::And(parts) => Query::And(parts.iter().map(Self::to_query).collect()),
+            Self::Or(parts) => Query::Or(parts.iter().map(Self::to_query).collect()),
+            Self::Not(part) => Query::Not(Box::new(part.to_query())),
         }
     }
 }

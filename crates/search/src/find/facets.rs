@@ -1,17 +1,18 @@
-//! Counts of hits by value.
+//! Counts hits by facet value.
 
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
 use super::Results;
-use super::results::Grouped;
+use super::results::HitGroups;
 use crate::Result;
-use crate::schema::{Key, Tag};
+use crate::schema::{Key, KeyKind};
 use stemma_model::codes::Format;
 use stemma_model::id::Id;
 use stemma_model::shelving::{Level, Shelving};
 
+/// What hits can be counted by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Facet {
     Language,
@@ -26,6 +27,7 @@ pub enum Facet {
     AvailableNow,
 }
 
+/// One value of a facet.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FacetValue {
     Language(String),
@@ -37,19 +39,20 @@ pub enum FacetValue {
 }
 
 impl Facet {
-    fn tag(self) -> Option<Tag> {
+    fn kind(self) -> Option<KeyKind> {
         Some(match self {
-            Self::Language => Tag::Language,
-            Self::Format => Tag::Format,
-            Self::Agent => Tag::Agent,
-            Self::Subject => Tag::Subject,
-            Self::Genre => Tag::Genre,
-            Self::Publisher => Tag::Publisher,
-            Self::Series => Tag::Series,
+            Self::Language => KeyKind::Language,
+            Self::Format => KeyKind::Format,
+            Self::Agent => KeyKind::Agent,
+            Self::Subject => KeyKind::Subject,
+            Self::Genre => KeyKind::Genre,
+            Self::Publisher => KeyKind::Publisher,
+            Self::Series => KeyKind::Series,
             Self::Year | Self::Place(_) | Self::AvailableNow => return None,
         })
     }
 
+    /// Decodes a value from the number that it was counted under.
     fn value(self, counted: u64) -> Option<FacetValue> {
         match self {
             Self::Language => Some(FacetValue::Language(Key(counted).to_language())),
@@ -62,43 +65,67 @@ impl Facet {
     }
 }
 
+/// The number of hits that have one value.
+#[derive(Default)]
+struct Tally {
+    count: u32,
+    /// The last hit that was counted, so that a second edition of it adds nothing.
+    last_hit: u32,
+}
+
 impl Results {
-    /// The commonest values, each with the total that this search has when its own part of the filter is that value.
+    /// Returns a facet's most common values. Each count is the total that this search would have if the facet's own
+    /// part of the filter were that value.
     pub fn facet(&self, facet: Facet, first: usize, shelving: &Shelving) -> Result<Vec<(FacetValue, usize)>> {
-        let rest = self.filter.without(facet);
-        let spots = &rest.as_ref().unwrap_or(&self.filter).spots;
-        let wider = rest.as_ref().map(|rest| rest.apply(&self.snapshot, self.matches.found.as_deref()));
-        let wider = wider.transpose()?.map(|passed| Grouped::new(&self.snapshot, &passed));
-        // Each count remembers its last hit, so a second edition of that hit adds nothing.
-        let mut counts = FxHashMap::<u64, (u32, u32)>::default();
-        for (editions, hit) in wider.as_ref().unwrap_or(&self.passed).hits().zip(1..) {
+        let other_filters = self.filter.without(facet);
+        let spots = &other_filters.as_ref().unwrap_or(&self.filter).spots;
+        let wider = other_filters
+            .as_ref()
+            .map(|other_filters| other_filters.apply(&self.snapshot, self.matches.found.as_deref()));
+        let wider = wider.transpose()?.map(|passed| HitGroups::new(&self.snapshot, &passed));
+        let mut counts = FxHashMap::<u64, Tally>::default();
+        for (editions, hit) in wider.as_ref().unwrap_or(&self.filtered).hits().zip(1..) {
             let mut count = |value: u64| {
-                let (count, last_hit) = counts.entry(value).or_default();
-                *count += u32::from(std::mem::replace(last_hit, hit) != hit);
+                let tally = counts.entry(value).or_default();
+                tally.count += u32::from(tally.last_hit != hit);
+                tally.last_hit = hit;
             };
             for found in editions {
-                let spots = || spots.spots(shelving, self.snapshot.row(found.doc).edition.unwrap_or_default());
-                match (facet, facet.tag()) {
-                    (Facet::Place(level), _) => spots()
-                        .filter_map(|it| it.places[level as usize])
-                        .for_each(|it| count(it.number().cast_unsigned())),
-                    (Facet::AvailableNow, _) => spots().filter(|it| it.is_available).for_each(|_| count(0)),
-                    (_, Some(tag)) => {
-                        self.snapshot.facets(found.doc).iter().filter(|it| it.is(tag)).for_each(|it| count(it.0))
+                let spots = || spots.spots(shelving, self.snapshot.values(found.doc).edition.unwrap_or_default());
+                match (facet, facet.kind()) {
+                    (Facet::Place(level), _) => {
+                        for place in spots().filter_map(|spot| spot.places[level as usize]) {
+                            count(place.number().cast_unsigned());
+                        }
                     }
-                    // Inverted, so that of two years with one count the later is first.
+                    (Facet::AvailableNow, _) => {
+                        if spots().any(|spot| spot.is_available) {
+                            count(0);
+                        }
+                    }
+                    (_, Some(kind)) => {
+                        for key in self.snapshot.facets(found.doc).iter().filter(|key| key.is(kind)) {
+                            count(key.0);
+                        }
+                    }
                     (_, None) => {
-                        self.snapshot.row(found.doc).year.iter().for_each(|it| count((!it.cast_unsigned()).into()))
+                        // The bits are inverted, so that of two years with the same count the later is first.
+                        if let Some(year) = self.snapshot.values(found.doc).year {
+                            count((!year.cast_unsigned()).into());
+                        }
                     }
                 }
             }
         }
-        let mut counts: Vec<_> = counts.into_iter().map(|(value, (count, _))| (Reverse(count), value)).collect();
+        let mut counts: Vec<_> = counts.into_iter().map(|(value, tally)| (Reverse(tally.count), value)).collect();
         if first < counts.len() {
             counts.select_nth_unstable(first);
             counts.truncate(first);
         }
         counts.sort_unstable();
-        Ok(counts.into_iter().filter_map(|(count, value)| Some((facet.value(value)?, count.0 as usize))).collect())
+        Ok(counts
+            .into_iter()
+            .filter_map(|(Reverse(count), value)| Some((facet.value(value)?, count as usize)))
+            .collect())
     }
 }

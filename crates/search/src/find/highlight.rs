@@ -1,93 +1,105 @@
-//! What matched in an edition, as ranges in its own plain text.
+//! Highlighting: finds what matched in an edition, as ranges in its plain text.
 
 use std::ops::Range;
 
-use super::ranking::{as_class_number, as_identifier, class_starts, identifier_keys};
-use super::typed::{EVERYWHERE, Shape, Typed, pieces};
+use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery, token_ranges};
+use super::ranking::{as_class_number, as_identifier, class_prefixes, identifier_keys};
 use super::{Field, Results};
-use crate::analysis::{alternates, inflections, joined, split, words};
-use crate::schema::{Key, Tag, Text};
-use crate::texts::{Edition, class_place};
+use crate::analysis::{inflections, joined, split, synonyms, words};
+use crate::schema::{Key, KeyKind, TextField};
+use crate::texts::{Edition, class_sort_key};
 use stemma_model::call_number::written;
 use stemma_model::distinct;
 use stemma_model::entity::{Instance, Named, Work};
 use stemma_model::id::Id;
 
+/// A text of an edition, with the parts of it that matched.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Match {
     pub field: Field,
     pub text: String,
-    /// In bytes, in order, and apart from each other.
+    /// The byte ranges that matched. They are in order and do not touch.
     pub ranges: Vec<Range<usize>>,
 }
 
-/// Words to mark where they stand next to each other, and the fields to mark them in.
-type Wanted = (Vec<String>, &'static [Text]);
+/// A word or phrase to highlight, and the fields to highlight it in.
+struct Pattern {
+    words: Vec<String>,
+    fields: &'static [TextField],
+}
 
 impl Results {
-    /// The texts of an edition in which something that was asked for stands, titles first.
+    /// Returns the texts of an edition that match the query, titles first.
     pub fn matches<'a>(
         &self,
         work: &'a Work,
         instance: Option<&'a Instance>,
         named: impl Fn(Id) -> Option<&'a Named>,
     ) -> Vec<Match> {
-        let mut wanted = wanted(&self.typed, EVERYWHERE);
-        for (field, text) in self.condition.iter().flat_map(|condition| condition.texts(true)) {
-            wanted.extend(self::wanted(&Typed::read(text), field.texts()));
+        let mut patterns = patterns_for(&self.parsed, DEFAULT_FIELDS);
+        for (field, text) in self.condition.iter().flat_map(|condition| condition.positive_texts()) {
+            patterns.extend(patterns_for(&ParsedQuery::parse(text), field.text_fields()));
         }
-        let stand_ins = self.matches.slips.iter().flat_map(|slip| &slip.stand_ins);
-        wanted.extend(stand_ins.map(|words| (split(words).map(Into::into).collect(), EVERYWHERE)));
+        let corrections = self.matches.typos.iter().flat_map(|typo| &typo.corrections);
+        patterns.extend(
+            corrections.map(|words| Pattern { words: split(words).map(Into::into).collect(), fields: DEFAULT_FIELDS }),
+        );
 
         let mut texts = Edition { work, instance }.texts(named);
         texts.sort_by_key(|(field, _)| *field as usize);
-        // A near match has the characters of a run, but not the run.
-        for run in self.typed.parts.iter().filter(|part| part.shape == Shape::Run) {
+        // A fuzzy match of unspaced text may have its characters apart, so each is highlighted by itself.
+        for run in self.parsed.clauses.iter().filter(|clause| clause.kind == ClauseKind::Unspaced) {
             if texts.iter().all(|(_, text)| ranges(text, &[&run.words]).is_empty()) {
-                wanted.extend(distinct(&run.words).into_iter().map(|word| (vec![word.clone()], EVERYWHERE)));
+                patterns.extend(
+                    distinct(&run.words)
+                        .into_iter()
+                        .map(|word| Pattern { words: vec![word.clone()], fields: DEFAULT_FIELDS }),
+                );
             }
         }
         let mut matches = self.matching_numbers(work, instance);
-        for (place, text) in texts {
-            let here: Vec<_> = wanted.iter().filter(|it| it.1.contains(&place)).map(|it| &it.0[..]).collect();
-            let field = Field::holding(place);
+        for (text_field, text) in texts {
+            let in_field: Vec<_> =
+                patterns.iter().filter(|it| it.fields.contains(&text_field)).map(|it| &it.words[..]).collect();
+            let field = Field::of_text_field(text_field);
             if field == Field::Title && self.is_whole_title(&text) {
                 matches.push(Match::whole(field, text));
-            } else if !here.is_empty() {
-                matches.push(Match { field, ranges: ranges(&text, &here), text });
+            } else if !in_field.is_empty() {
+                matches.push(Match { field, ranges: ranges(&text, &in_field), text });
             }
         }
         distinct(matches.into_iter().filter(|it| !it.ranges.is_empty()))
     }
 
     fn is_whole_title(&self, title: &str) -> bool {
-        match self.typed.words().next() {
+        match self.parsed.words().next() {
             Some(_) => {
-                Key::loose(Tag::LooseTitle, self.typed.words()) == Key::loose(Tag::LooseTitle, split(&words(title)))
+                Key::loose(KeyKind::LooseTitle, self.parsed.words())
+                    == Key::loose(KeyKind::LooseTitle, split(&words(title)))
             }
-            None => !title.is_empty() && title == self.typed.text,
+            None => !title.is_empty() && title == self.parsed.text,
         }
     }
 
     fn matching_numbers(&self, work: &Work, instance: Option<&Instance>) -> Vec<Match> {
-        let asked = |wanted: Field| {
-            let texts = self.condition.iter().flat_map(|condition| condition.texts(true));
-            texts.filter(move |(field, _)| *field == wanted).map(|(_, text)| text.trim())
+        let searched_in = |name: Field| {
+            let texts = self.condition.iter().flat_map(|condition| condition.positive_texts());
+            texts.filter(move |(field, _)| *field == name).map(|(_, text)| text.trim())
         };
         let keys: Vec<_> =
-            asked(Field::Identifier).chain(as_identifier(&self.typed)).flat_map(identifier_keys).collect();
+            searched_in(Field::Identifier).chain(as_identifier(&self.parsed)).flat_map(identifier_keys).collect();
         let identifiers = instance.iter().flat_map(|it| &it.description.identifiers);
         let identifiers = identifiers.filter(|it| keys.contains(&Key::identifier(it))).map(|it| &it.value);
         let records = instance.iter().flat_map(|it| &it.records).filter_map(|it| it.control_number.as_ref());
-        let records = records.filter(|number| asked(Field::Identifier).any(|text| text == *number));
+        let records = records.filter(|number| searched_in(Field::Identifier).any(|text| text == *number));
         let mut matches: Vec<_> =
             identifiers.chain(records).map(|it| Match::whole(Field::Identifier, it.clone())).collect();
 
         let starts: Vec<_> =
-            asked(Field::ClassNumber).chain(as_class_number(&self.typed)).flat_map(class_starts).collect();
+            searched_in(Field::ClassNumber).chain(as_class_number(&self.parsed)).flat_map(class_prefixes).collect();
         for class in &work.description.classifications {
-            let (order, key) = class_place(class);
-            if starts.iter().any(|start| start.0 == order && key.starts_with(&start.1)) {
+            let (order, key) = class_sort_key(class);
+            if starts.iter().any(|(field, prefix)| *field == order && key.starts_with(prefix)) {
                 matches.push(Match::whole(Field::ClassNumber, written(class)));
             }
         }
@@ -101,38 +113,39 @@ impl Match {
     }
 }
 
-fn wanted(typed: &Typed, fields: &'static [Text]) -> Vec<Wanted> {
-    let mut wanted = Vec::new();
-    for part in &typed.parts {
-        if let Shape::Words { joined } = &part.shape {
-            let forms = part.words.iter().flat_map(|word| inflections(word).into_iter().chain([word.clone()]));
-            wanted.extend(forms.chain(joined.clone()).map(|word| (vec![word], fields)));
+fn patterns_for(parsed: &ParsedQuery, fields: &'static [TextField]) -> Vec<Pattern> {
+    let mut patterns = Vec::new();
+    for clause in &parsed.clauses {
+        if let ClauseKind::Words { joined } = &clause.kind {
+            let forms = clause.words.iter().flat_map(|word| inflections(word).into_iter().chain([word.clone()]));
+            patterns.extend(forms.chain(joined.clone()).map(|word| Pattern { words: vec![word], fields }));
         } else {
-            wanted.push((part.words.clone(), fields));
+            patterns.push(Pattern { words: clause.words.clone(), fields });
         }
     }
-    wanted
+    patterns
 }
 
-fn ranges(text: &str, wanted: &[&[String]]) -> Vec<Range<usize>> {
-    let pieces = pieces(text);
-    let readings = |piece: &Range<usize>| {
-        let folded = words(&text[piece.clone()]);
-        alternates(&text[piece.clone()], &folded).into_iter().chain([folded]).collect()
+/// Returns the byte ranges of `text` that match any of the phrases.
+fn ranges(text: &str, patterns: &[&[String]]) -> Vec<Range<usize>> {
+    let tokens = token_ranges(text);
+    let terms = |token: &Range<usize>| {
+        let folded = words(&text[token.clone()]);
+        synonyms(&text[token.clone()], &folded).into_iter().chain([folded]).collect()
     };
-    let readings: Vec<Vec<String>> = pieces.iter().map(readings).collect();
+    let terms: Vec<Vec<String>> = tokens.iter().map(terms).collect();
     let mut found = Vec::new();
-    for phrase in wanted {
+    for phrase in patterns {
         let is_phrase =
             |(_, run): &(usize, &[Vec<String>])| run.iter().zip(*phrase).all(|(has, word)| has.contains(word));
-        let starts = readings.windows(phrase.len()).enumerate().filter(is_phrase);
-        found.extend(starts.map(|(at, _)| pieces[at].start..pieces[at + phrase.len() - 1].end));
+        let starts = terms.windows(phrase.len()).enumerate().filter(is_phrase);
+        found.extend(starts.map(|(at, _)| tokens[at].start..tokens[at + phrase.len() - 1].end));
     }
-    // `e-mail`, where `email` was asked for.
-    let compounds = pieces.chunk_by(|one, next| !text[one.end..next.start].contains(char::is_whitespace));
+    // A compound such as `e-mail` also matches when `email` was searched for.
+    let compounds = tokens.chunk_by(|one, next| !text[one.end..next.start].contains(char::is_whitespace));
     for range in compounds.filter(|run| run.len() > 1).map(|run| run[0].start..run[run.len() - 1].end) {
         let chunk = &text[range.clone()];
-        if joined(chunk, &words(chunk)).is_some_and(|word| wanted.contains(&&[word][..])) {
+        if joined(chunk, &words(chunk)).is_some_and(|word| patterns.contains(&&[word][..])) {
             found.push(range);
         }
     }
@@ -154,8 +167,11 @@ mod tests {
     use super::*;
 
     fn marked<'a>(query: &str, text: &'a str) -> Vec<&'a str> {
-        let wanted = wanted(&Typed::read(query), EVERYWHERE);
-        ranges(text, &wanted.iter().map(|it| &it.0[..]).collect::<Vec<_>>()).into_iter().map(|it| &text[it]).collect()
+        let patterns = patterns_for(&ParsedQuery::parse(query), DEFAULT_FIELDS);
+        ranges(text, &patterns.iter().map(|it| &it.words[..]).collect::<Vec<_>>())
+            .into_iter()
+            .map(|it| &text[it])
+            .collect()
     }
 
     #[test]
@@ -173,7 +189,7 @@ mod tests {
     proptest! {
         #[test]
         fn any_text_can_be_marked_with_itself(text in "\\PC{0,30}") {
-            prop_assert!(marked(&text, &text).iter().all(|part| !part.is_empty()));
+            prop_assert!(marked(&text, &text).iter().all(|clause| !clause.is_empty()));
         }
     }
 }

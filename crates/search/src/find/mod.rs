@@ -1,76 +1,85 @@
-//! From what a reader asks to hits: one for each hub, or for each work that has none.
+//! Turns a reader's query into hits. There is one hit for each hub, or for each work that has no hub.
 
-mod alike;
 mod condition;
-mod correction;
+mod did_you_mean;
 mod editions;
 mod facets;
 mod filter;
 mod highlight;
+mod more_like_this;
+mod parser;
 mod ranking;
 mod results;
-mod slips;
-mod typed;
+mod typos;
 
-pub use alike::Likeness;
 pub use condition::{Condition, Field};
 pub use facets::{Facet, FacetValue};
 pub use filter::Filter;
 pub use highlight::Match;
+pub use more_like_this::Likeness;
 pub use results::{Hit, Results, Sort};
 
 pub(super) use self::filter::call_number;
+use self::parser::{DEFAULT_FIELDS, ParsedQuery};
 use self::ranking::as_class_number;
-use self::slips::Matches;
-use self::typed::{EVERYWHERE, Typed};
+use self::typos::Matches;
 use super::{Index, Limits, Result};
 
-/// The bounds of a quick search: the bytes of its query, the uses of its words, and the values of its filter.
-const QUICK_BYTES: usize = 100;
-const QUICK_USES: u64 = 300_000;
-const QUICK_VALUES: usize = 10;
+/// The longest query of a quick search.
+const MAX_QUICK_BYTES: usize = 100;
+/// The greatest sum of document frequencies of a quick search's words.
+const MAX_QUICK_DOC_FREQ: u64 = 300_000;
+/// The most filter values in a quick search.
+const MAX_QUICK_CLAUSES: usize = 10;
 
+/// A search. A hit must satisfy all three parts.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
-    /// Plain text. If it is blank, the rest alone selects.
+    /// Plain text. If it is blank, the condition and the filter alone select the hits.
     pub query: String,
     pub condition: Option<Condition>,
     pub filter: Filter,
 }
 
 impl Index {
-    /// Whether a search and its first page can be expected to take a few milliseconds at most.
+    /// Returns whether a search and its first page can be expected to take a few milliseconds at most.
     pub fn is_quick(&self, request: &Request, sort: Sort) -> Result<bool> {
         let Request { query, condition, filter } = request;
-        let is_short = query.len() <= QUICK_BYTES && condition.is_none() && filter.count() <= QUICK_VALUES;
+        let is_short =
+            query.len() <= MAX_QUICK_BYTES && condition.is_none() && filter.clause_count() <= MAX_QUICK_CLAUSES;
         // Sort keys are loaded on first use.
         if !is_short || sort == Sort::Title || filter.classes != (None, None) || filter.subject_trees.is_some() {
             return Ok(false);
         }
-        let (typed, snapshot) = (Typed::read(query), self.snapshot());
-        let uses = typed.words().map(|word| snapshot.uses_of_word(word, EVERYWHERE).map(u64::from));
-        let uses = uses.collect::<Result<Vec<_>>>()?;
-        // A word that nothing has is sought in every dictionary, as a slip.
-        Ok(!uses.contains(&0) && (1..=QUICK_USES).contains(&uses.iter().sum()) && as_class_number(&typed).is_none())
+        let parsed = ParsedQuery::parse(query);
+        let snapshot = self.snapshot();
+        let doc_freqs = parsed.words().map(|word| snapshot.term_doc_freq(word, DEFAULT_FIELDS).map(u64::from));
+        let doc_freqs = doc_freqs.collect::<Result<Vec<_>>>()?;
+        // An unknown word starts a fuzzy search of every term dictionary.
+        Ok(!doc_freqs.contains(&0)
+            && (1..=MAX_QUICK_DOC_FREQ).contains(&doc_freqs.iter().sum())
+            && as_class_number(&parsed).is_none())
     }
 
+    /// Runs a search on the latest commit.
     pub fn search(&self, request: Request, limits: Limits) -> Result<Results> {
         let Request { query, condition, filter } = request;
-        let condition = condition.and_then(Condition::filled_in);
-        let texts = || condition.iter().flat_map(|it| it.texts(false)).map(|(_, text)| text);
+        let condition = condition.and_then(Condition::without_blanks);
+        let texts = || condition.iter().flat_map(|it| it.all_texts()).map(|(_, text)| text);
         limits.check_length(texts().chain([query.as_str()]).map(|text| text.chars().count()).sum())?;
-        let typed = Typed::read(&query);
-        let words = typed.words().count() + texts().map(|text| Typed::read(text).words().count()).sum::<usize>();
-        limits.check_clauses(words + condition.as_ref().map_or(0, Condition::count) + filter.count())?;
+        let parsed = ParsedQuery::parse(&query);
+        let words =
+            parsed.words().count() + texts().map(|text| ParsedQuery::parse(text).words().count()).sum::<usize>();
+        limits.check_clauses(words + condition.as_ref().map_or(0, Condition::clause_count) + filter.clause_count())?;
 
         let snapshot = self.snapshot();
-        let mut matches = if query.trim().is_empty() { Matches::default() } else { Matches::find(&snapshot, &typed)? };
+        let mut matches = if query.trim().is_empty() { Matches::default() } else { Matches::find(&snapshot, &parsed)? };
         if let Some(condition) = &condition {
             match &mut matches.found {
-                Some(found) => snapshot.narrow(found, &condition.plan())?,
-                None => matches.found = Some(snapshot.run(&condition.plan(), None)?),
+                Some(found) => snapshot.narrow(found, &condition.to_query())?,
+                None => matches.found = Some(snapshot.run(&condition.to_query(), None)?),
             }
         }
-        Results::new(snapshot, typed, condition, matches, filter)
+        Results::new(snapshot, parsed, condition, matches, filter)
     }
 }

@@ -1,16 +1,17 @@
-//! More like one work.
+//! Finds works that are similar to a given one.
 
-use super::slips::Matches;
+use super::typos::Matches;
 use super::{Filter, Results};
-use crate::read::Plan;
-use crate::schema::Tag;
+use crate::read::Query;
+use crate::schema::KeyKind;
 use crate::{Index, Result};
 use stemma_model::distinct;
 use stemma_model::id::Id;
 
-/// Each shared heading is worth more than any number of editions or citations.
-const SHARED: u32 = 1000;
+/// The score for one shared heading, which outweighs any number of editions or citations.
+const SHARED_HEADING_SCORE: u32 = 1000;
 
+/// The kind of heading that similar works share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Likeness {
     Agents,
@@ -18,20 +19,21 @@ pub enum Likeness {
 }
 
 impl Index {
-    /// The hits outside the work's own hub that share a heading with it. More and rarer shared headings rank first.
+    /// Returns the hits outside a work's own hub that share a heading with it. More and rarer shared headings rank
+    /// first.
     pub fn alike(&self, work: Id, likeness: Likeness) -> Result<Results> {
         let snapshot = self.snapshot();
-        let tag = if likeness == Likeness::Agents { Tag::Agent } else { Tag::Subject };
+        let kind = if likeness == Likeness::Agents { KeyKind::Agent } else { KeyKind::Subject };
         let own = snapshot.documents_of(work)?;
         let mut shared = Vec::new();
-        for key in distinct(own.iter().flat_map(|it| snapshot.facets(it.doc)).filter(|key| key.is(tag))) {
-            let rarity = 8_u32.saturating_sub(snapshot.uses_of_key(*key)?.max(1).ilog(8)).max(1);
-            shared.push(Plan::keys([*key]).plus(SHARED * rarity));
+        for key in distinct(own.iter().flat_map(|it| snapshot.facets(it.doc)).filter(|key| key.is(kind))) {
+            let rarity = 8_u32.saturating_sub(snapshot.key_doc_freq(*key)?.max(1).ilog(8)).max(1);
+            shared.push(Query::keys([*key]).plus(SHARED_HEADING_SCORE * rarity));
         }
-        let mut found = snapshot.run(&Plan::Sum(shared), None)?;
-        let own_hit = own.first().and_then(|it| snapshot.row(it.doc).hit);
-        found.retain(|it| snapshot.row(it.doc).hit != own_hit);
-        let matches = Matches { found: Some(found), slips: Vec::new() };
+        let mut found = snapshot.run(&Query::Or(shared), None)?;
+        let own_hit = own.first().and_then(|it| snapshot.values(it.doc).hit);
+        found.retain(|it| snapshot.values(it.doc).hit != own_hit);
+        let matches = Matches { found: Some(found), typos: Vec::new() };
         Results::new(snapshot, Default::default(), None, matches, Filter::default())
     }
 }

@@ -1,109 +1,120 @@
-//! What puts one match before another. The tiers are far apart, and the words' own scores order each tier.
+//! Ranks matches. Each kind of match has a tier, the tiers are far apart, and term scores order the matches in a tier.
 
-use super::typed::{EVERYWHERE, Shape, Typed};
-use crate::read::{Plan, Span};
-use crate::schema::{Key, Order, Tag, Text};
-use crate::texts::shelf_of;
+use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery};
+use crate::read::{KeyRange, Query};
+use crate::schema::{Key, KeyKind, SortField, TextField};
+use crate::texts::shelf_field;
 use stemma_model::call_number::CallNumber;
 use stemma_model::filing::natural_key;
 use stemma_model::identifier::{Identifier, Scheme};
 
 const TIER: u32 = 1 << 22;
-/// Every match of the words as they were typed has this, and no near match has.
+/// Added to every match of the words as they were typed, so that it outranks every fuzzy match.
 pub const AS_TYPED: u32 = 16 * TIER;
 const EXACT_TITLE: u32 = 5 * TIER;
 const IDENTIFIER: u32 = 4 * TIER;
 const LOOSE_TITLE: u32 = 3 * TIER;
 pub const TITLE_AND_AUTHOR: u32 = 2 * TIER;
 const VARIANT_TITLE: u32 = TIER;
-/// For each word of a query that is the whole name of a contributor or subject.
-const NAME: u32 = 700;
-const SURNAME: u32 = 400;
-const LONGEST_NAME: usize = 6;
+/// Added for each word of a query that is the whole name of a contributor or subject.
+const NAME_SCORE: u32 = 700;
+/// Added if the query is the surname of a main creator.
+const SURNAME_SCORE: u32 = 400;
+const MAX_NAME_WORDS: usize = 6;
 /// A shorter number is far more often a year or a report's number than an OCLC number.
-const SHORTEST_BARE_NUMBER: usize = 5;
+const MIN_IDENTIFIER_BYTES: usize = 5;
 
-/// The matches of the words, with those of the whole text as a title, an identifier or a class number.
-pub fn ranked(typed: &Typed) -> Plan {
-    let words: Vec<_> = typed.words().collect();
-    let mut ways = vec![typed.plan(EVERYWHERE).preferring(preferences(&words))];
-    ways.push(Plan::keys([Key::exact_title(&typed.text)]).plus(EXACT_TITLE));
-    if !words.is_empty() && typed.parts.iter().all(|part| part.shape != Shape::Quoted || typed.parts.len() == 1) {
-        ways.push(whole_title(&words));
+/// Returns the ranked query for plain text. It matches the words, or the whole text as a title, an identifier or a
+/// class number.
+pub fn ranked_query(parsed: &ParsedQuery) -> Query {
+    let words: Vec<_> = parsed.words().collect();
+    let mut alternatives = vec![parsed.to_query(DEFAULT_FIELDS).boosted_by(boosts(&words))];
+    alternatives.push(Query::keys([Key::exact_title(&parsed.text)]).plus(EXACT_TITLE));
+    if !words.is_empty()
+        && parsed.clauses.iter().all(|clause| clause.kind != ClauseKind::Quoted || parsed.clauses.len() == 1)
+    {
+        alternatives.push(whole_title(&words));
     }
-    ways.extend(as_identifier(typed).map(|text| Plan::Keys(identifier_keys(text)).plus(IDENTIFIER)));
-    let own_numbers =
-        as_identifier(typed).map(|text| Identifier::readings(text).iter().map(Key::valid_identifier).collect());
-    ways.extend(own_numbers.map(|keys| Plan::Keys(keys).plus(TIER / 2)));
-    ways.extend(as_class_number(typed).map(class_number));
-    Plan::Sum(ways)
+    if let Some(text) = as_identifier(parsed) {
+        alternatives.push(Query::Keys(identifier_keys(text)).plus(IDENTIFIER));
+        // An edition whose own number it is outranks one that lists it as canceled.
+        let own_numbers = Identifier::readings(text).iter().map(Key::valid_identifier).collect();
+        alternatives.push(Query::Keys(own_numbers).plus(TIER / 2));
+    }
+    alternatives.extend(as_class_number(parsed).map(class_number));
+    Query::Or(alternatives)
 }
 
-/// The same for words that stand in for mistyped ones.
-pub fn near_preferences(words: &[&str]) -> Plan {
-    let exact = Plan::keys([Key::exact_title(&words.join(" "))]).plus(EXACT_TITLE);
-    Plan::Sum(preferences(words).into_iter().chain([exact, whole_title(words)]).collect())
+/// Returns the boosts for a query whose typos have been corrected.
+pub fn fuzzy_boosts(words: &[&str]) -> Query {
+    let exact = Query::keys([Key::exact_title(&words.join(" "))]).plus(EXACT_TITLE);
+    Query::Or(boosts(words).into_iter().chain([exact, whole_title(words)]).collect())
 }
 
-fn whole_title(words: &[&str]) -> Plan {
-    let title = |tag| Plan::keys([Key::loose(tag, words.iter().copied())]);
-    Plan::Any(vec![title(Tag::LooseTitle).plus(LOOSE_TITLE), title(Tag::VariantTitle).plus(VARIANT_TITLE)])
+fn whole_title(words: &[&str]) -> Query {
+    let title = |kind| Query::keys([Key::loose(kind, words.iter().copied())]);
+    Query::DisMax(vec![title(KeyKind::LooseTitle).plus(LOOSE_TITLE), title(KeyKind::VariantTitle).plus(VARIANT_TITLE)])
 }
 
-fn preferences(words: &[&str]) -> Vec<Plan> {
+/// Returns the optional clauses that boost a name, a phrase, or a title with its author.
+fn boosts(words: &[&str]) -> Vec<Query> {
     let line = words.join(" ");
-    let mut better = vec![
-        Plan::keys([Key::name(&line)]).plus(NAME * words.len() as u32),
-        Plan::keys([Key::text(Tag::Surname, &line)]).plus(SURNAME),
+    let mut boosts = vec![
+        Query::keys([Key::name(&line)]).plus(NAME_SCORE * words.len() as u32),
+        Query::keys([Key::text(KeyKind::Surname, &line)]).plus(SURNAME_SCORE),
     ];
     if words.len() > 1 {
         let words_together = words.iter().map(|word| (*word).to_owned()).collect();
-        let fields = &[Text::Title, Text::Titles, Text::Subject, Text::Series, Text::Contents];
-        better.push(Plan::Phrase { words: words_together, fields, percent: 50 * words.len().min(6) as u32 });
-        better.push(title_and_author(words));
+        let fields = &[TextField::Title, TextField::Titles, TextField::Subject, TextField::Series, TextField::Contents];
+        boosts.push(Query::Phrase { words: words_together, fields, boost_percent: 50 * words.len().min(6) as u32 });
+        boosts.push(title_and_author(words));
     }
-    better
+    boosts
 }
 
-/// A whole title, with words of a contributor's name before or after it.
-fn title_and_author(words: &[&str]) -> Plan {
+/// Matches a whole title with words of a contributor's name before or after it.
+fn title_and_author(words: &[&str]) -> Query {
     let with = |title: &[&str], name: &[&str]| {
         let name = name.strip_prefix(&["by"]).filter(|rest| !rest.is_empty()).unwrap_or(name);
-        let in_name = |word: &&str| Plan::Word { word: (*word).into(), fields: &[Text::Agent], percent: 0 };
-        let title = [Tag::LooseTitle, Tag::VariantTitle].map(|tag| Key::loose(tag, title.iter().copied()));
-        Plan::All([Plan::keys(title)].into_iter().chain(name.iter().map(in_name)).collect())
+        let in_name = |word: &&str| Query::Term { word: (*word).into(), fields: &[TextField::Agent], boost_percent: 0 };
+        let title = [KeyKind::LooseTitle, KeyKind::VariantTitle].map(|kind| Key::loose(kind, title.iter().copied()));
+        Query::And([Query::keys(title)].into_iter().chain(name.iter().map(in_name)).collect())
     };
-    let splits = (1..words.len().min(LONGEST_NAME + 1)).flat_map(|length| {
-        let ((name, after), (before, last_name)) = (words.split_at(length), words.split_at(words.len() - length));
-        [with(after, name), with(before, last_name)]
+    let splits = (1..words.len().min(MAX_NAME_WORDS + 1)).flat_map(|length| {
+        let (leading_name, after) = words.split_at(length);
+        let (before, trailing_name) = words.split_at(words.len() - length);
+        [with(after, leading_name), with(before, trailing_name)]
     });
-    Plan::Any(splits.collect()).plus(TITLE_AND_AUTHOR)
+    Query::DisMax(splits.collect()).plus(TITLE_AND_AUTHOR)
 }
 
-/// The whole text, if it could be an identifier.
-pub fn as_identifier(typed: &Typed) -> Option<&str> {
-    let text = typed.text.trim_matches(['"', '“', '”']);
-    (text.len() >= SHORTEST_BARE_NUMBER && text.contains(|letter: char| letter.is_ascii_digit())).then_some(text)
+/// Returns the whole query, if it could be an identifier.
+pub fn as_identifier(parsed: &ParsedQuery) -> Option<&str> {
+    let text = parsed.text.trim_matches(['"', '“', '”']);
+    (text.len() >= MIN_IDENTIFIER_BYTES && text.contains(|letter: char| letter.is_ascii_digit())).then_some(text)
 }
 
-/// The whole text, if it looks like `598.2`, `QA276` or `Y 4.2:S 5`.
-pub fn as_class_number(typed: &Typed) -> Option<&str> {
+/// Returns the whole query, if it looks like `598.2`, `QA276` or `Y 4.2:S 5`.
+pub fn as_class_number(parsed: &ParsedQuery) -> Option<&str> {
     let is_one_word = |text: &str| text.starts_with(char::is_alphabetic) && !text.contains(' ');
-    as_identifier(typed).filter(|text| text.contains(['.', ':']) || is_one_word(text))
+    as_identifier(parsed).filter(|text| text.contains(['.', ':']) || is_one_word(text))
 }
 
-/// A standard number in any usual spelling, or a report's or publisher's number.
+/// Returns the keys for text read as a standard number in any usual spelling, or as a report or publisher number.
 pub fn identifier_keys(text: &str) -> Vec<Key> {
     let music = Identifier::new(Scheme::Ismn, text).filter(|read| read.valid);
     Identifier::readings(text).iter().chain(&music).map(Key::identifier).chain([Key::other_number(text)]).collect()
 }
 
-/// A class and all that stands in it, in any scheme.
-pub fn class_number(text: &str) -> Plan {
-    Plan::Any(class_starts(text).map(|(order, key)| Plan::Sorted(order, Span::starting(key))).collect())
+/// Matches a class and everything under it, in any scheme.
+pub fn class_number(text: &str) -> Query {
+    Query::DisMax(class_prefixes(text).map(|(order, key)| Query::Range(order, KeyRange::prefix(key))).collect())
 }
 
-pub fn class_starts(text: &str) -> impl Iterator<Item = (Order, String)> {
-    let shelved = CallNumber::parse(text).map(|number| (shelf_of(number.scheme), number.key));
-    shelved.into_iter().chain(Some((Order::OtherClasses, natural_key(text))).filter(|(_, key)| !key.is_empty()))
+/// Returns each column that text could be a class number in, with its key prefix there.
+pub fn class_prefixes(text: &str) -> impl Iterator<Item = (SortField, String)> {
+    let shelved = CallNumber::parse(text).map(|number| (shelf_field(number.scheme), number.key));
+    let other_key = natural_key(text);
+    let other = (!other_key.is_empty()).then_some((SortField::OtherClasses, other_key));
+    shelved.into_iter().chain(other)
 }

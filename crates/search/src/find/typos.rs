@@ -1,29 +1,34 @@
-//! Typing slips. Near matches are looked for only where the words as typed find little, and always rank after them.
+//! Typo tolerance. Fuzzy matches are sought only if the words as typed find little, and they always rank after exact
+//! ones.
 //!
-//! The filter plays no part in this, so narrowing a search never brings in a hit that it did not have.
+//! The filter plays no part here, so narrowing a search never adds a hit.
 
 use std::cmp::Reverse;
 
-use super::ranking::{AS_TYPED, TITLE_AND_AUTHOR, near_preferences, ranked};
-use super::typed::{EVERYWHERE, Shape, Typed, phrase_plan, word_plan};
+use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery, phrase_query, word_query};
+use super::ranking::{AS_TYPED, TITLE_AND_AUTHOR, fuzzy_boosts, ranked_query};
 use crate::Result;
-use crate::read::{Plan, Scored, Snapshot};
-use crate::schema::Text;
+use crate::read::{Query, ScoreDoc, Snapshot};
+use crate::schema::TextField;
 use stemma_model::distinct;
 
-/// With more editions than this, a search is taken at its word.
-const FEW: usize = 3;
-/// A word with no more uses than this may be a slip that some records share.
-pub const RARE: u32 = 30;
-const LONG_WORD: usize = 8;
+/// A search that finds more editions than this is assumed to have no typo.
+const MAX_FEW_MATCHES: usize = 3;
+/// A word in no more documents than this may be a typo that some records share.
+pub const MAX_RARE_DOC_FREQ: u32 = 30;
+/// A word of at least this many characters may have two typos.
+const MIN_LONG_WORD_CHARS: usize = 8;
 const MAX_SUSPECTS: usize = 6;
-const MAX_STAND_INS: usize = 6;
-/// How much commoner another word must be to stand in for one that does find something.
-const COMMONER: u32 = 20;
-const LONGEST_MENDED_RUN: usize = 24;
-/// The words that a reader adds between those that they remember.
-pub const LINKING_WORDS: &[&str] = &["a", "an", "and", "about", "by", "for", "in", "of", "on", "the", "to"];
-const SHORTEST_MENDED_NUMBER: usize = 6;
+const MAX_CORRECTIONS: usize = 6;
+/// How many times more frequent a correction must be than a word that has matches of its own.
+const MIN_FREQUENCY_RATIO: u32 = 20;
+/// The longest run of unspaced characters in which one wrong character is tolerated.
+const MAX_FUZZY_RUN_CHARS: usize = 24;
+/// Words that a reader may add between those that they remember. They are indexed, and dropped only as a last resort.
+pub const STOP_WORDS: &[&str] = &["a", "an", "and", "about", "by", "for", "in", "of", "on", "the", "to"];
+/// The shortest number that may be a typo.
+const MIN_FUZZY_NUMBER_DIGITS: usize = 6;
+/// The Arabic, Roman and English forms of small numbers, which may stand for each other.
 const NUMERALS: &[[&str; 3]] = &[
     ["1", "i", "one"],
     ["2", "ii", "two"],
@@ -36,223 +41,266 @@ const NUMERALS: &[[&str; 3]] = &[
     ["9", "ix", "nine"],
     ["10", "x", "ten"],
 ];
-/// The same as [`EVERYWHERE`] without `Title`, whose words are all in `Titles`.
-const VOCABULARY: &[Text] = EVERYWHERE.split_at(1).1;
+/// The fields in which corrections are sought: [`DEFAULT_FIELDS`] without `Title`, whose words are all in `Titles`.
+const DICTIONARY_FIELDS: &[TextField] = DEFAULT_FIELDS.split_at(1).1;
 
-/// A word as it was typed, with what may have been meant, the likeliest first. A stand-in may be two words.
+/// A word that may be mistyped.
 #[derive(Clone)]
-pub struct Slip {
-    pub typed: String,
-    pub stand_ins: Vec<String>,
+pub struct Typo {
+    pub word: String,
+    /// What may have been meant, likeliest first. A correction may be two words.
+    pub corrections: Vec<String>,
 }
 
+/// The documents that a query matches, and the typos that were assumed to find them.
 #[derive(Default)]
 pub struct Matches {
-    /// `None` where nothing was asked, which every edition matches.
-    pub found: Option<Vec<Scored>>,
-    pub slips: Vec<Slip>,
+    /// The documents, or `None` for a blank query, which every edition matches.
+    pub found: Option<Vec<ScoreDoc>>,
+    pub typos: Vec<Typo>,
 }
 
 impl Matches {
-    pub fn find(snapshot: &Snapshot, typed: &Typed) -> Result<Self> {
-        let mut found = snapshot.run(&ranked(typed), None)?;
-        let is_settled = found.len() > FEW || found.iter().any(|it| it.score >= TITLE_AND_AUTHOR);
-        let (near, slips) = match (is_settled, found.is_empty()) {
-            (true, _) => Default::default(),
-            (false, true) => mend(snapshot, typed)?,
-            (false, false) => widen(snapshot, typed)?,
+    pub fn find(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<Self> {
+        let mut found = snapshot.run(&ranked_query(parsed), None)?;
+        let is_settled = found.len() > MAX_FEW_MATCHES || found.iter().any(|it| it.score >= TITLE_AND_AUTHOR);
+        let fuzzy = if is_settled {
+            FuzzyMatches::default()
+        } else if found.is_empty() {
+            correct_query(snapshot, parsed)?
+        } else {
+            expand_query(snapshot, parsed)?
         };
-        found.iter_mut().for_each(|it| it.score = it.score.saturating_add(AS_TYPED));
-        if !near.is_empty() {
-            found.extend(near);
+        for exact in &mut found {
+            exact.score = exact.score.saturating_add(AS_TYPED);
+        }
+        if !fuzzy.found.is_empty() {
+            found.extend(fuzzy.found);
             found.sort_by_key(|it| it.doc);
             found.dedup_by_key(|it| it.doc);
         }
-        Ok(Self { found: Some(found), slips })
+        Ok(Self { found: Some(found), typos: fuzzy.typos })
     }
 }
 
-type Near = (Vec<Scored>, Vec<Slip>);
-
-/// For a search that found a little: the catalog itself may have the reader's slip.
-fn widen(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
-    let slips = shared_slips(snapshot, &suspects(snapshot, typed)?)?;
-    let near = if slips.is_empty() { Vec::new() } else { snapshot.run(&near_plan(typed, &slips), None)? };
-    Ok((near, slips))
+#[derive(Default)]
+struct FuzzyMatches {
+    found: Vec<ScoreDoc>,
+    typos: Vec<Typo>,
 }
 
-/// Those of the two rarest words that are rare and very like a far commoner one.
-pub fn shared_slips(snapshot: &Snapshot, suspects: &[(u32, &str)]) -> Result<Vec<Slip>> {
-    suspects.iter().take(2).filter_map(|(uses, word)| shared_slip(snapshot, word, *uses).transpose()).collect()
+/// A word of the query that could be a typo. These sort with the rarest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Suspect<'a> {
+    doc_freq: u32,
+    word: &'a str,
 }
 
-fn shared_slip(snapshot: &Snapshot, word: &str, uses: u32) -> Result<Option<Slip>> {
-    let least_uses = match uses {
-        _ if uses <= FEW as u32 => COMMONER * uses.max(1),
+/// Finds fuzzy matches for a search that found little, since the catalog itself may have the reader's typo.
+fn expand_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatches> {
+    let typos = shared_typos(snapshot, &suspects(snapshot, parsed)?)?;
+    let fuzzy = if typos.is_empty() { Vec::new() } else { snapshot.run(&fuzzy_query(parsed, &typos), None)? };
+    Ok(FuzzyMatches { found: fuzzy, typos })
+}
+
+/// Checks the two rarest words for typos that some records share: a rare word that is one edit from a far more common
+/// one.
+pub fn shared_typos(snapshot: &Snapshot, suspects: &[Suspect]) -> Result<Vec<Typo>> {
+    suspects.iter().take(2).filter_map(|it| shared_typo(snapshot, it.word, it.doc_freq).transpose()).collect()
+}
+
+fn shared_typo(snapshot: &Snapshot, word: &str, doc_freq: u32) -> Result<Option<Typo>> {
+    let min_doc_freq = match doc_freq {
+        _ if doc_freq <= MAX_FEW_MATCHES as u32 => MIN_FREQUENCY_RATIO * doc_freq.max(1),
         // Short words are one letter from many others, as `Keats` is from `seats`.
-        _ if uses <= RARE && word.chars().count() >= LONG_WORD => 5 * COMMONER * uses,
+        _ if doc_freq <= MAX_RARE_DOC_FREQ && word.chars().count() >= MIN_LONG_WORD_CHARS => {
+            5 * MIN_FREQUENCY_RATIO * doc_freq
+        }
         _ => return Ok(None),
     };
-    let near = snapshot.prominent_words_near(word)?;
-    Ok(likeliest(word, near.into_iter().filter(|(other, uses)| other != word && *uses >= least_uses).collect()))
+    let fuzzy = snapshot.prominent_fuzzy_terms(word)?;
+    Ok(likeliest(
+        word,
+        fuzzy.into_iter().filter(|(other, doc_freq)| other != word && *doc_freq >= min_doc_freq).collect(),
+    ))
 }
 
-/// For a search that found nothing: mends the unknown words, then drops linking words, then mends a known word too.
-fn mend(snapshot: &Snapshot, typed: &Typed) -> Result<Near> {
-    let suspects = suspects(snapshot, typed)?;
-    let (unknown, known) = suspects.split_at(suspects.partition_point(|(uses, _)| *uses == 0));
-    let mut slips = Vec::new();
-    for (_, word) in unknown {
-        let Some(slip) = slip(snapshot, word)? else { return Ok(Near::default()) };
-        slips.push(slip);
-    }
-    slips.extend(shared_slips(snapshot, known)?);
-    let is_much_mended = !unknown.is_empty() && typed.words().count() <= 3;
-    let has_run = typed.parts.iter().any(|part| part.shape == Shape::Run);
-    let numbers: Vec<_> = distinct(typed.free_words()).into_iter().filter_map(other_numerals).collect();
-    let mut tries = Vec::new();
-    if !slips.is_empty() || has_run {
-        tries.push((typed, slips.clone()));
-    }
-    if !numbers.is_empty() && typed.parts.len() > 1 {
-        tries.push((typed, [slips.clone(), numbers].concat()));
-    }
-    let shorter = without_linking_words(typed);
-    if shorter.parts.len() < typed.parts.len() {
-        tries.push((&shorter, slips.clone()));
-    }
-    for (typed, slips) in tries {
-        let near = snapshot.run(&near_plan(typed, &slips), None)?;
-        if !near.is_empty() {
-            return Ok((near, slips));
-        }
-    }
-    for (_, word) in known.iter().filter(|(_, word)| word.chars().count() > 3 && !is_much_mended) {
-        let Some(slip) = slip(snapshot, word)? else { continue };
-        let in_context = beside_a_neighbor(typed, &slip);
-        let slips = [&[slip], &slips[..]].concat();
-        let mut near = snapshot.run(&near_plan(typed, &slips), None)?;
-        let in_context = snapshot.run(&in_context, Some(&near))?;
-        near.retain(|it| it.score >= TITLE_AND_AUTHOR || in_context.binary_search_by_key(&it.doc, |it| it.doc).is_ok());
-        if !near.is_empty() {
-            return Ok((near, slips));
-        }
-    }
-    Ok(Near::default())
-}
-
-fn without_linking_words(typed: &Typed) -> Typed {
-    let mut shorter = typed.clone();
-    shorter
-        .parts
-        .retain(|it| it.shape == Shape::Quoted || !it.words.iter().all(|word| LINKING_WORDS.contains(&&**word)));
-    shorter
-}
-
-fn other_numerals(word: &str) -> Option<Slip> {
-    let numerals = NUMERALS.iter().find(|numerals| numerals.contains(&word))?;
-    let stand_ins = numerals.iter().filter(|other| **other != word).map(|other| (*other).to_owned()).collect();
-    Some(Slip { typed: word.to_owned(), stand_ins })
-}
-
-/// A word that the catalog knows is taken for a slip only where its stand-in reads on from the words around it.
-fn beside_a_neighbor(typed: &Typed, slip: &Slip) -> Plan {
-    let words: Vec<_> = typed.words().collect();
-    let pairs = words.windows(2).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]);
-    let phrases = pairs.filter(|(word, _)| *word == slip.typed).flat_map(|(_, neighbor)| {
-        slip.stand_ins.iter().flat_map(move |meant| [format!("{meant} {neighbor}"), format!("{neighbor} {meant}")])
-    });
-    Plan::Any(if words.len() == 1 {
-        vec![Plan::All(Vec::new())]
-    } else {
-        phrases.map(|it| stand_in_plan(&it, 0)).collect()
-    })
-}
-
-/// The words that could be slips, with their uses, the rarest first.
+/// Finds fuzzy matches for a search that found nothing.
 ///
-/// A year or a volume is never one, nor is a number that stands alone: a near ISBN is another book.
-pub fn suspects<'a>(snapshot: &Snapshot, typed: &'a Typed) -> Result<Vec<(u32, &'a str)>> {
-    let could_be = |word: &&str| {
+/// It corrects the unknown words, then tries other forms of numbers, then drops stop words, and last corrects a known
+/// word too.
+fn correct_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatches> {
+    let suspects = suspects(snapshot, parsed)?;
+    let (unknown, known) = suspects.split_at(suspects.partition_point(|suspect| suspect.doc_freq == 0));
+    let mut typos = Vec::new();
+    for Suspect { word, .. } in unknown {
+        let Some(typo) = find_typo(snapshot, word)? else { return Ok(FuzzyMatches::default()) };
+        typos.push(typo);
+    }
+    typos.extend(shared_typos(snapshot, known)?);
+    let has_run = parsed.clauses.iter().any(|clause| clause.kind == ClauseKind::Unspaced);
+    let numbers: Vec<_> = distinct(parsed.free_words()).into_iter().filter_map(other_numerals).collect();
+    let mut attempts = Vec::new();
+    if !typos.is_empty() || has_run {
+        attempts.push((parsed, typos.clone()));
+    }
+    if !numbers.is_empty() && parsed.clauses.len() > 1 {
+        attempts.push((parsed, [typos.clone(), numbers].concat()));
+    }
+    let shorter = without_stop_words(parsed);
+    if shorter.clauses.len() < parsed.clauses.len() {
+        attempts.push((&shorter, typos.clone()));
+    }
+    for (parsed, typos) in attempts {
+        let fuzzy = snapshot.run(&fuzzy_query(parsed, &typos), None)?;
+        if !fuzzy.is_empty() {
+            return Ok(FuzzyMatches { found: fuzzy, typos });
+        }
+    }
+    // A short query with two corrected words would be another query altogether.
+    if !unknown.is_empty() && parsed.words().count() <= 3 {
+        return Ok(FuzzyMatches::default());
+    }
+    for Suspect { word, .. } in known.iter().filter(|suspect| suspect.word.chars().count() > 3) {
+        let Some(typo) = find_typo(snapshot, word)? else { continue };
+        let in_context = next_to_a_neighbor(parsed, &typo);
+        let typos = [&[typo], &typos[..]].concat();
+        let mut fuzzy = snapshot.run(&fuzzy_query(parsed, &typos), None)?;
+        let in_context = snapshot.run(&in_context, Some(&fuzzy))?;
+        fuzzy
+            .retain(|it| it.score >= TITLE_AND_AUTHOR || in_context.binary_search_by_key(&it.doc, |it| it.doc).is_ok());
+        if !fuzzy.is_empty() {
+            return Ok(FuzzyMatches { found: fuzzy, typos });
+        }
+    }
+    Ok(FuzzyMatches::default())
+}
+
+fn without_stop_words(parsed: &ParsedQuery) -> ParsedQuery {
+    let mut shorter = parsed.clone();
+    shorter
+        .clauses
+        .retain(|it| it.kind == ClauseKind::Quoted || !it.words.iter().all(|word| STOP_WORDS.contains(&&**word)));
+    shorter
+}
+
+fn other_numerals(word: &str) -> Option<Typo> {
+    let numerals = NUMERALS.iter().find(|numerals| numerals.contains(&word))?;
+    let corrections = numerals.iter().filter(|other| **other != word).map(|other| (*other).to_owned()).collect();
+    Some(Typo { word: word.to_owned(), corrections })
+}
+
+/// Matches a correction next to a neighboring word of the query. A known word is corrected only in such a context.
+fn next_to_a_neighbor(parsed: &ParsedQuery, typo: &Typo) -> Query {
+    let words: Vec<_> = parsed.words().collect();
+    if words.len() == 1 {
+        return Query::DisMax(vec![Query::And(Vec::new())]);
+    }
+    let pairs = words.windows(2).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]);
+    let phrases = pairs.filter(|(word, _)| *word == typo.word).flat_map(|(_, neighbor)| {
+        typo.corrections.iter().flat_map(move |meant| [format!("{meant} {neighbor}"), format!("{neighbor} {meant}")])
+    });
+    Query::DisMax(phrases.map(|phrase| correction_query(&phrase, 0)).collect())
+}
+
+/// Returns the words that could be typos, rarest first.
+///
+/// A year or a volume number is never one. Nor is a number by itself, since a similar ISBN is another book.
+pub fn suspects<'a>(snapshot: &Snapshot, parsed: &'a ParsedQuery) -> Result<Vec<Suspect<'a>>> {
+    let min_letters = if parsed.clauses.len() > 1 { 2 } else { 3 };
+    let could_be_typo = |word: &&str| {
         let letters = word.chars().filter(|letter| !letter.is_ascii_digit()).count();
-        letters >= if typed.parts.len() > 1 { 2 } else { 3 } && !LINKING_WORDS.contains(word)
-            || word.len() >= SHORTEST_MENDED_NUMBER && typed.parts.len() > 2
+        let is_word = letters >= min_letters && !STOP_WORDS.contains(word);
+        let is_long_number = word.len() >= MIN_FUZZY_NUMBER_DIGITS && parsed.clauses.len() > 2;
+        is_word || is_long_number
     };
-    let with_uses = |word| Ok((snapshot.size(&word_plan(word, VOCABULARY, 100))?, word));
-    let mut suspects =
-        distinct(typed.free_words().filter(could_be)).into_iter().map(with_uses).collect::<Result<Vec<_>>>()?;
+    let mut suspects = Vec::new();
+    for word in distinct(parsed.free_words().filter(could_be_typo)) {
+        let doc_freq = snapshot.cost(&word_query(word, DICTIONARY_FIELDS, 100))?;
+        suspects.push(Suspect { doc_freq, word });
+    }
     suspects.sort_unstable();
     suspects.truncate(MAX_SUSPECTS);
     Ok(suspects)
 }
 
-/// One slip away, or else a space left out, or else two slips in a long word.
-fn slip(snapshot: &Snapshot, word: &str) -> Result<Option<Slip>> {
-    let within = |slips| -> Result<Vec<_>> {
-        Ok(snapshot.words_near(word, slips, VOCABULARY)?.into_iter().filter(|(other, _)| other != word).collect())
+/// Finds corrections for a word: those one edit away, or else those with a space added, or else two edits away.
+fn find_typo(snapshot: &Snapshot, word: &str) -> Result<Option<Typo>> {
+    let within = |edits| -> Result<Vec<_>> {
+        Ok(snapshot
+            .fuzzy_terms(word, edits, DICTIONARY_FIELDS)?
+            .into_iter()
+            .filter(|(other, _)| other != word)
+            .collect())
     };
-    let mut near = within(1)?;
-    if near.is_empty() {
-        near = halves(snapshot, word)?;
+    let mut fuzzy = within(1)?;
+    if fuzzy.is_empty() {
+        fuzzy = splits(snapshot, word)?;
     }
-    if near.is_empty() && word.chars().count() >= LONG_WORD {
-        near = within(2)?;
+    if fuzzy.is_empty() && word.chars().count() >= MIN_LONG_WORD_CHARS {
+        fuzzy = within(2)?;
     }
-    Ok(likeliest(word, near))
+    Ok(likeliest(word, fuzzy))
 }
 
-fn likeliest(word: &str, mut near: Vec<(String, u32)>) -> Option<Slip> {
+/// Keeps the most frequent of a word's possible corrections.
+fn likeliest(word: &str, mut fuzzy: Vec<(String, u32)>) -> Option<Typo> {
     let letters = |word: &str| word.chars().map(u32::from).sum::<u32>();
-    // Of equally common words, the one with the same letters is likelier: they were swapped.
-    near.sort_by_cached_key(|(other, uses)| (Reverse(*uses), letters(other) != letters(word), other.clone()));
-    let stand_ins: Vec<_> = near.into_iter().take(MAX_STAND_INS).map(|(word, _)| word).collect();
-    (!stand_ins.is_empty()).then(|| Slip { typed: word.to_owned(), stand_ins })
+    // Of equally common words, one with the same letters is likelier, since they were probably transposed.
+    fuzzy.sort_by_cached_key(|(other, doc_freq)| (Reverse(*doc_freq), letters(other) != letters(word), other.clone()));
+    let corrections: Vec<_> = fuzzy.into_iter().take(MAX_CORRECTIONS).map(|(word, _)| word).collect();
+    (!corrections.is_empty()).then(|| Typo { word: word.to_owned(), corrections })
 }
 
-fn halves(snapshot: &Snapshot, word: &str) -> Result<Vec<(String, u32)>> {
+/// Returns the ways to split a word into a phrase that the index has, with the number of matches for each.
+fn splits(snapshot: &Snapshot, word: &str) -> Result<Vec<(String, u32)>> {
     let mut pairs = Vec::new();
     for (at, _) in word.char_indices().skip(2) {
         let pair = format!("{} {}", &word[..at], &word[at..]);
-        let plan = stand_in_plan(&pair, 100);
-        if snapshot.size(&plan)? > 0 {
-            pairs.push((pair, snapshot.run(&plan, None)?.len() as u32));
+        let query = correction_query(&pair, 100);
+        if snapshot.cost(&query)? > 0 {
+            pairs.push((pair, snapshot.run(&query, None)?.len() as u32));
         }
     }
-    pairs.retain(|(_, uses)| *uses > 0);
+    pairs.retain(|(_, doc_freq)| *doc_freq > 0);
     Ok(pairs)
 }
 
-pub fn stand_in_plan(stand_in: &str, percent: u32) -> Plan {
-    match stand_in.contains(' ') {
-        true => Plan::Phrase { words: stand_in.split(' ').map(Into::into).collect(), fields: EVERYWHERE, percent },
-        false => Plan::Word { word: stand_in.into(), fields: EVERYWHERE, percent },
+pub fn correction_query(correction: &str, boost_percent: u32) -> Query {
+    if correction.contains(' ') {
+        Query::Phrase { words: correction.split(' ').map(Into::into).collect(), fields: DEFAULT_FIELDS, boost_percent }
+    } else {
+        Query::Term { word: correction.into(), fields: DEFAULT_FIELDS, boost_percent }
     }
 }
 
-fn near_plan(typed: &Typed, slips: &[Slip]) -> Plan {
-    let slip_of = |word: &str| slips.iter().find(|slip| slip.typed == word);
+/// Returns the query in which each mistyped word may also match its corrections.
+fn fuzzy_query(parsed: &ParsedQuery, typos: &[Typo]) -> Query {
+    let typo_of = |word: &str| typos.iter().find(|typo| typo.word == word);
     let of_word = |word: &str| {
-        let stand_ins = slip_of(word).into_iter().flat_map(|slip| slip.stand_ins.iter().enumerate());
-        let stand_ins = stand_ins.map(|(rank, other)| stand_in_plan(other, if rank == 0 { 100 } else { 50 }));
-        Plan::Any(stand_ins.chain([word_plan(word, EVERYWHERE, 100)]).collect())
+        let corrections = typo_of(word).into_iter().flat_map(|typo| typo.corrections.iter().enumerate());
+        let corrections = corrections.map(|(rank, other)| correction_query(other, if rank == 0 { 100 } else { 50 }));
+        Query::DisMax(corrections.chain([word_query(word, DEFAULT_FIELDS, 100)]).collect())
     };
-    // Each stand-in is tried as part of a title, beside the likeliest one for every other slip.
-    let reading = |changed: &str, to: &str| {
-        let meant = |word| slip_of(word).map_or(word, |slip| if word == changed { to } else { &slip.stand_ins[0] });
-        near_preferences(&typed.words().flat_map(|word| meant(word).split(' ')).collect::<Vec<_>>())
+    // Each correction is tried as part of a title, with the likeliest correction of every other typo.
+    let boosts_with = |changed: &str, to: &str| {
+        let meant = |word| typo_of(word).map_or(word, |typo| if word == changed { to } else { &typo.corrections[0] });
+        fuzzy_boosts(&parsed.words().flat_map(|word| meant(word).split(' ')).collect::<Vec<_>>())
     };
-    let others = slips.iter().flat_map(|slip| slip.stand_ins.iter().skip(1).map(|to| reading(&slip.typed, to)));
-    let readings = Plan::Any(others.chain([reading("", "")]).collect());
-    typed.plan_with(EVERYWHERE, of_word, near_run).preferring(vec![readings])
+    let others = typos.iter().flat_map(|typo| typo.corrections.iter().skip(1).map(|to| boosts_with(&typo.word, to)));
+    let boosts = Query::DisMax(others.chain([boosts_with("", "")]).collect());
+    parsed.to_query_with(DEFAULT_FIELDS, of_word, fuzzy_run_query).boosted_by(vec![boosts])
 }
 
-/// The characters in any order, or in order but for one that is wrong.
-fn near_run(run: &[String]) -> Plan {
-    let phrase = |words: &[String]| phrase_plan(words, EVERYWHERE);
-    let scattered = run.iter().map(|word| Plan::Word { word: word.clone(), fields: EVERYWHERE, percent: 20 });
-    let mut ways = vec![phrase(run), Plan::All(scattered.collect())];
-    if (4..=LONGEST_MENDED_RUN).contains(&run.len()) {
-        ways.extend((0..run.len()).map(|wrong| Plan::All(vec![phrase(&run[..wrong]), phrase(&run[wrong + 1..])])));
+/// Matches a run of unspaced characters in any order, or in order with one wrong character.
+fn fuzzy_run_query(run: &[String]) -> Query {
+    let phrase = |words: &[String]| phrase_query(words, DEFAULT_FIELDS);
+    let scattered =
+        run.iter().map(|word| Query::Term { word: word.clone(), fields: DEFAULT_FIELDS, boost_percent: 20 });
+    let mut alternatives = vec![phrase(run), Query::And(scattered.collect())];
+    if (4..=MAX_FUZZY_RUN_CHARS).contains(&run.len()) {
+        alternatives
+            .extend((0..run.len()).map(|wrong| Query::And(vec![phrase(&run[..wrong]), phrase(&run[wrong + 1..])])));
     }
-    Plan::Any(ways)
+    Query::DisMax(alternatives)
 }

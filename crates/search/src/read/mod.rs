@@ -1,19 +1,19 @@
-//! Reading one commit of the index.
+//! Reads one commit of the index.
 //!
-//! A document is known by its number in the commit. Queries are [`Plan`]s, run straight on tantivy's postings and
-//! scored without statistics of the whole catalog, so a score, and with it a cursor, outlasts other commits.
+//! A [`Query`] runs directly on tantivy's postings. It is scored without statistics of the whole catalog, so a score,
+//! and a cursor that holds it, stays the same across commits.
 
 mod column;
-mod plan;
 mod postings;
-mod scored;
+mod query;
+mod score_docs;
 mod segment;
 mod snapshot;
-mod vocabulary;
+mod terms;
 
-pub use plan::{Plan, Span};
-pub use scored::Scored;
-pub use segment::Row;
+pub use query::{KeyRange, Query};
+pub use score_docs::ScoreDoc;
+pub use segment::DocValues;
 pub use snapshot::Snapshot;
 
 /// A document's number in one [`Snapshot`].

@@ -1,94 +1,99 @@
-//! The documents that have a word, a phrase or a key.
+//! Reads the postings of terms, phrases and keys, and scores them.
 
 use tantivy::postings::{Postings, SegmentPostings};
 use tantivy::schema::IndexRecordOption::{self, Basic, WithFreqs, WithFreqsAndPositions};
 use tantivy::{DocId, DocSet, InvertedIndexReader, TERMINATED};
 
-use super::scored::{split_before, unite};
+use super::score_docs::{coalesce, split_before};
 use super::segment::Segment;
-use super::{Scored, Snapshot};
+use super::{ScoreDoc, Snapshot};
 use crate::Result;
-use crate::schema::{Key, Text};
+use crate::schema::{Key, TextField};
 
-/// What a word is worth in a field that holds nothing else.
-fn weight(text: Text) -> u32 {
-    match text {
-        Text::Title | Text::Heading => 1000,
-        Text::Agent => 800,
-        Text::Subject => 700,
-        Text::Titles => 600,
-        Text::Genre | Text::Series => 350,
-        Text::Responsibility => 300,
-        Text::Publisher | Text::Label | Text::Contents => 200,
-        Text::Description => 100,
+/// Returns a field's weight, which is the score of a term that is alone in it.
+fn weight(field: TextField) -> u32 {
+    match field {
+        TextField::Title | TextField::Heading => 1000,
+        TextField::Agent => 800,
+        TextField::Subject => 700,
+        TextField::Titles => 600,
+        TextField::Genre | TextField::Series => 350,
+        TextField::Responsibility => 300,
+        TextField::Publisher | TextField::Label | TextField::Contents => 200,
+        TextField::Description => 100,
     }
 }
 
-/// A long field halves the worth of a word.
-fn score(text: Text, length: u32, repeats: u32, percent: u32) -> u32 {
+/// Scores a term in a field of `length` words. A very long field halves the score.
+fn score(field: TextField, length: u32, repeats: u32, boost_percent: u32) -> u32 {
     let share = 50 + 200 / length.max(1).saturating_add(3) + 8 * repeats.min(3);
-    weight(text) * share / 100 * percent / 100
+    weight(field) * share / 100 * boost_percent / 100
 }
 
-/// The best field counts in full, and each other one a little.
+/// Combines the scores of two fields. The better counts in full, and the other for a quarter.
 fn across_fields(one: u32, other: u32) -> u32 {
     one.max(other) + one.min(other) / 4
 }
 
 impl Snapshot {
-    pub(super) fn with_word(
+    pub(super) fn term_matches(
         &self,
         word: &str,
-        fields: &[Text],
-        percent: u32,
-        among: Option<&[Scored]>,
-    ) -> Result<Vec<Scored>> {
-        let (mut found, mut lists) = (Vec::new(), Vec::with_capacity(fields.len()));
-        for (segment, among) in self.split(among) {
+        fields: &[TextField],
+        boost_percent: u32,
+        candidates: Option<&[ScoreDoc]>,
+    ) -> Result<Vec<ScoreDoc>> {
+        let mut found = Vec::new();
+        let mut lists = Vec::with_capacity(fields.len());
+        for (segment, candidates) in self.by_segment(candidates) {
             lists.clear();
-            for &text in fields {
-                if let Some(postings) = open(segment.words(text), word.as_bytes(), WithFreqs)? {
-                    lists.push((text, postings));
+            for &field in fields {
+                if let Some(postings) = open_postings(segment.words(field), word.as_bytes(), WithFreqs)? {
+                    lists.push((field, postings));
                 }
             }
-            let worth = |text: Text, postings: &SegmentPostings| {
-                // Only among subjects did a cataloger choose each one.
-                let repeats = if text == Text::Subject { postings.term_freq() - 1 } else { 0 };
-                score(text, segment.length(text, postings.doc()), repeats, percent)
+            let score_in = |field: TextField, postings: &SegmentPostings| {
+                // Repeats count only in subjects, where a cataloger chose each one.
+                let repeats = if field == TextField::Subject { postings.term_freq() - 1 } else { 0 };
+                score(field, segment.length(field, postings.doc()), repeats, boost_percent)
             };
-            if among.is_none() {
-                sweep(segment, &mut lists, worth, &mut found);
+            if candidates.is_none() {
+                collect_union(segment, &mut lists, score_in, &mut found);
                 continue;
             }
-            for (text, postings) in &mut lists {
-                visit(segment, postings, among, |doc, postings| {
-                    found.push(Scored { doc: segment.base + doc, score: worth(*text, postings) });
+            for (field, postings) in &mut lists {
+                for_each_match(segment, postings, candidates, |doc, postings| {
+                    found.push(ScoreDoc { doc: segment.base + doc, score: score_in(*field, postings) });
                 });
             }
         }
-        Ok(if among.is_none() { found } else { unite(found, across_fields) })
+        Ok(if candidates.is_none() { found } else { coalesce(found, across_fields) })
     }
 
-    pub(super) fn with_phrase(
+    pub(super) fn phrase_matches(
         &self,
         words: &[String],
-        fields: &[Text],
-        percent: u32,
-        among: Option<&[Scored]>,
-    ) -> Result<Vec<Scored>> {
-        let (mut found, mut starts, mut others) = (Vec::new(), Vec::new(), Vec::new());
-        for (segment, among) in self.split(among) {
-            for &text in fields {
-                let lists = words.iter().map(|word| open(segment.words(text), word.as_bytes(), WithFreqsAndPositions));
+        fields: &[TextField],
+        boost_percent: u32,
+        candidates: Option<&[ScoreDoc]>,
+    ) -> Result<Vec<ScoreDoc>> {
+        let mut found = Vec::new();
+        let mut starts = Vec::new();
+        let mut others = Vec::new();
+        for (segment, candidates) in self.by_segment(candidates) {
+            for &field in fields {
+                let lists = words
+                    .iter()
+                    .map(|word| open_postings(segment.words(field), word.as_bytes(), WithFreqsAndPositions));
                 let Some(lists) = lists.map(Result::transpose).collect::<Option<Result<Vec<_>>>>() else { continue };
-                // Each word's positions are moved forward to where the phrase would end.
+                // Each term's positions are offset to where the phrase would end, so that a match has equal positions.
                 let mut lists: Vec<_> = lists?.into_iter().rev().zip(0..).collect();
                 lists.sort_by_key(|(postings, _)| postings.doc_freq());
                 let Some(((rarest, offset), rest)) = lists.split_first_mut() else { continue };
-                visit(segment, rarest, among, |doc, rarest| {
+                for_each_match(segment, rarest, candidates, |doc, rarest| {
                     starts.clear();
-                    let is_whole = rest.iter_mut().all(|(postings, their_offset)| {
-                        if !reaches(postings, doc) {
+                    let has_phrase = rest.iter_mut().all(|(postings, their_offset)| {
+                        if !advance_to(postings, doc) {
                             return false;
                         }
                         if starts.is_empty() {
@@ -98,58 +103,67 @@ impl Snapshot {
                         starts.retain(|start| others.binary_search(start).is_ok());
                         !starts.is_empty()
                     });
-                    if is_whole {
-                        let length = segment.length(text, doc) / words.len() as u32;
-                        found.push(Scored { doc: segment.base + doc, score: score(text, length, 0, percent) });
+                    if has_phrase {
+                        let length = segment.length(field, doc) / words.len() as u32;
+                        found.push(ScoreDoc { doc: segment.base + doc, score: score(field, length, 0, boost_percent) });
                     }
                 });
             }
         }
-        Ok(unite(found, across_fields))
+        Ok(coalesce(found, across_fields))
     }
 
-    pub(super) fn with_keys(&self, keys: &[Key], among: Option<&[Scored]>) -> Result<Vec<Scored>> {
+    pub(super) fn key_matches(&self, keys: &[Key], candidates: Option<&[ScoreDoc]>) -> Result<Vec<ScoreDoc>> {
         let mut found = Vec::new();
-        for (segment, among) in self.split(among) {
+        for (segment, candidates) in self.by_segment(candidates) {
             for key in keys {
-                let Some(mut postings) = open(&segment.keys, &key.0.to_be_bytes(), Basic)? else { continue };
-                visit(segment, &mut postings, among, |doc, _| found.push(Scored { doc: segment.base + doc, score: 0 }));
+                let Some(mut postings) = open_postings(&segment.keys, &key.0.to_be_bytes(), Basic)? else { continue };
+                for_each_match(segment, &mut postings, candidates, |doc, _| {
+                    found.push(ScoreDoc { doc: segment.base + doc, score: 0 })
+                });
             }
         }
-        Ok(unite(found, u32::max))
+        Ok(coalesce(found, u32::max))
     }
 
-    /// Like every count of uses, it includes deleted documents that have not been merged away yet.
-    pub fn uses_of_word(&self, word: &str, fields: &[Text]) -> Result<u32> {
-        let lists = self.segments.iter().flat_map(|segment| fields.iter().map(|text| segment.words(*text)));
-        uses(lists, word.as_bytes())
+    /// Returns a term's document frequency, summed over the fields. It includes deleted documents that are not yet
+    /// merged away.
+    pub fn term_doc_freq(&self, word: &str, fields: &[TextField]) -> Result<u32> {
+        let lists = self.segments.iter().flat_map(|segment| fields.iter().map(|field| segment.words(*field)));
+        sum_doc_freq(lists, word.as_bytes())
     }
 
-    pub fn uses_of_key(&self, key: Key) -> Result<u32> {
-        uses(self.segments.iter().map(|segment| &*segment.keys), &key.0.to_be_bytes())
+    /// Returns a key's document frequency, which also includes such deleted documents.
+    pub fn key_doc_freq(&self, key: Key) -> Result<u32> {
+        sum_doc_freq(self.segments.iter().map(|segment| &*segment.keys), &key.0.to_be_bytes())
     }
 }
 
-fn uses<'a>(mut lists: impl Iterator<Item = &'a InvertedIndexReader>, term: &[u8]) -> Result<u32> {
+fn sum_doc_freq<'a>(mut lists: impl Iterator<Item = &'a InvertedIndexReader>, term: &[u8]) -> Result<u32> {
     lists.try_fold(0, |sum, list| Ok(list.terms().get(term)?.map_or(0, |info| info.doc_freq).saturating_add(sum)))
 }
 
-fn open(list: &InvertedIndexReader, term: &[u8], detail: IndexRecordOption) -> Result<Option<SegmentPostings>> {
+fn open_postings(
+    list: &InvertedIndexReader,
+    term: &[u8],
+    detail: IndexRecordOption,
+) -> Result<Option<SegmentPostings>> {
     Ok(list.terms().get(term)?.map(|info| list.read_postings_from_terminfo(&info, detail)).transpose()?)
 }
 
-fn reaches(postings: &mut SegmentPostings, doc: DocId) -> bool {
+/// Advances the postings to a document, and returns whether they contain it.
+fn advance_to(postings: &mut SegmentPostings, doc: DocId) -> bool {
     postings.doc() == doc || postings.doc() < doc && postings.seek(doc) == doc
 }
 
 /// Calls `found` for each live document in the postings, or for each that is also in `among`.
-fn visit(
+fn for_each_match(
     segment: &Segment,
     postings: &mut SegmentPostings,
-    among: Option<&[Scored]>,
+    candidates: Option<&[ScoreDoc]>,
     mut found: impl FnMut(DocId, &mut SegmentPostings),
 ) {
-    let Some(mut among) = among else {
+    let Some(mut candidates) = candidates else {
         while postings.doc() != TERMINATED {
             if segment.is_live(postings.doc()) {
                 found(postings.doc(), postings);
@@ -158,45 +172,46 @@ fn visit(
         }
         return;
     };
-    while let Some((next, rest)) = among.split_first() {
-        among = rest;
-        if reaches(postings, next.doc - segment.base) {
+    while let Some((next, rest)) = candidates.split_first() {
+        candidates = rest;
+        if advance_to(postings, next.doc - segment.base) {
             found(postings.doc(), postings);
         } else {
-            // The postings are often far sparser than the documents asked about.
-            among = split_before(among, segment.base + postings.doc()).1;
+            // The postings are often far sparser than the candidates, so skip ahead in those too.
+            (_, candidates) = split_before(candidates, segment.base + postings.doc());
         }
     }
 }
 
 /// Appends the live documents of several fields' postings, in order and each once.
 ///
-/// Scores are gathered for a window of documents at a time, which spares a common word the sorting of its matches.
-fn sweep(
+/// Scores are gathered for a window of documents at a time, so that the matches of a common term need no sorting.
+fn collect_union(
     segment: &Segment,
-    lists: &mut [(Text, SegmentPostings)],
-    worth: impl Fn(Text, &SegmentPostings) -> u32,
-    found: &mut Vec<Scored>,
+    lists: &mut [(TextField, SegmentPostings)],
+    score_in: impl Fn(TextField, &SegmentPostings) -> u32,
+    found: &mut Vec<ScoreDoc>,
 ) {
     const WINDOW: usize = 1024;
     let Some(longest) = lists.iter().map(|(_, postings)| postings.doc_freq()).max() else { return };
     found.reserve(longest as usize);
-    let (mut scores, mut is_met) = ([0; WINDOW], [0_u64; WINDOW / 64]);
+    let (mut scores, mut matched) = ([0; WINDOW], [0_u64; WINDOW / 64]);
     while let Some(start) = lists.iter().map(|(_, postings)| postings.doc()).min().filter(|doc| *doc != TERMINATED) {
-        for (text, postings) in &mut *lists {
+        for (field, postings) in &mut *lists {
             while let at @ ..WINDOW = (postings.doc() - start) as usize {
-                scores[at] = across_fields(scores[at], worth(*text, postings));
-                is_met[at / 64] |= 1 << (at % 64);
+                scores[at] = across_fields(scores[at], score_in(*field, postings));
+                matched[at / 64] |= 1 << (at % 64);
                 postings.advance();
             }
         }
-        for (block, bits) in is_met.iter_mut().enumerate() {
+        for (block, bits) in matched.iter_mut().enumerate() {
             while *bits != 0 {
                 let at = block * 64 + bits.trailing_zeros() as usize;
                 *bits &= *bits - 1;
-                let (doc, score) = (start + at as DocId, std::mem::take(&mut scores[at]));
+                let doc = start + at as DocId;
+                let score = std::mem::take(&mut scores[at]);
                 if segment.is_live(doc) {
-                    found.push(Scored { doc: segment.base + doc, score });
+                    found.push(ScoreDoc { doc: segment.base + doc, score });
                 }
             }
         }

@@ -1,171 +1,187 @@
-//! What to look for, and how the answers of its parts are put together.
+//! The query tree, and its evaluation.
 
 use super::Snapshot;
-use super::scored::{Scored, join, merge, unite};
+use super::score_docs::{ScoreDoc, coalesce, merge, retain_joined};
 use crate::Result;
-use crate::schema::{Key, Order, Text};
+use crate::schema::{Key, SortField, TextField};
 
-/// The sort keys from one to another. By default, all of them.
+/// A range of sort keys. The default range holds all keys.
 #[derive(Clone, Debug, Default)]
-pub struct Span {
+pub struct KeyRange {
     pub from: String,
     pub to: String,
-    /// Leaves out the longer keys that start with `to`.
-    pub ends_exactly: bool,
+    /// Whether longer keys that start with `to` are left out.
+    pub exact_end: bool,
 }
 
-impl Span {
-    pub fn starting(prefix: impl Into<String>) -> Self {
+impl KeyRange {
+    /// Returns the range of keys that start with a prefix.
+    pub fn prefix(prefix: impl Into<String>) -> Self {
         let from = prefix.into();
-        Self { to: from.clone(), from, ends_exactly: false }
+        Self { to: from.clone(), from, exact_end: false }
     }
 
-    pub fn only(key: &str) -> Self {
-        Self { ends_exactly: true, ..Self::starting(key) }
+    /// Returns the range that holds only one key.
+    pub fn exact(key: &str) -> Self {
+        Self { exact_end: true, ..Self::prefix(key) }
     }
 
-    pub fn reaches(&self, key: &str) -> bool {
-        key <= self.to.as_str() || !self.ends_exactly && key.starts_with(&self.to)
+    /// Returns whether a key is not past the end of the range.
+    pub fn extends_to(&self, key: &str) -> bool {
+        key <= self.to.as_str() || !self.exact_end && key.starts_with(&self.to)
     }
 }
 
+/// A query, which matches documents and gives each a score.
 #[derive(Clone, Debug)]
-pub enum Plan {
-    /// A folded word in any of the fields. It scores `percent` of what the best field is worth.
-    Word {
-        word: String,
-        fields: &'static [Text],
-        percent: u32,
-    },
-    /// Words next to each other in one field. It scores like a word.
-    Phrase {
-        words: Vec<String>,
-        fields: &'static [Text],
-        percent: u32,
-    },
-    /// Any of the keys.
+pub enum Query {
+    /// Matches a folded word in any of the fields. The score is `boost_percent` of the best field's.
+    Term { word: String, fields: &'static [TextField], boost_percent: u32 },
+    /// Matches adjacent words in one field, and is scored like a term.
+    Phrase { words: Vec<String>, fields: &'static [TextField], boost_percent: u32 },
+    /// Matches any of the keys, with a score of 0.
     Keys(Vec<Key>),
-    Sorted(Order, Span),
-    /// The scores add up. With no parts, it is every edition.
-    All(Vec<Plan>),
-    /// The best score counts.
-    Any(Vec<Plan>),
-    /// Any of the parts, and the scores add up.
-    Sum(Vec<Plan>),
-    Not(Box<Plan>),
-    /// Adds to the score of what the plan finds.
-    Plus(u32, Box<Plan>),
-    /// What the first finds, with the score of the second added where that holds too.
-    Preferring(Box<Plan>, Box<Plan>),
+    /// Matches a range of sort keys, with a score of 0.
+    Range(SortField, KeyRange),
+    /// Matches all of the clauses, and sums their scores. With no clauses, it matches every edition.
+    And(Vec<Query>),
+    /// Matches any of the clauses, and takes the best score.
+    DisMax(Vec<Query>),
+    /// Matches any of the clauses, and sums their scores.
+    Or(Vec<Query>),
+    /// Matches what the query does not.
+    Not(Box<Query>),
+    /// Adds a constant to the score of each match.
+    AddScore(u32, Box<Query>),
+    /// Matches the first query, and adds the score of the second where that matches too.
+    RequiredOptional(Box<Query>, Box<Query>),
 }
 
-impl Plan {
+impl Query {
     pub fn keys(keys: impl IntoIterator<Item = Key>) -> Self {
         Self::Keys(keys.into_iter().collect())
     }
 
     pub fn plus(self, score: u32) -> Self {
-        Self::Plus(score, Box::new(self))
+        Self::AddScore(score, Box::new(self))
     }
 
-    pub fn preferring(self, better: Vec<Self>) -> Self {
-        Self::Preferring(Box::new(self), Box::new(Self::Sum(better)))
+    pub fn boosted_by(self, optional: Vec<Self>) -> Self {
+        Self::RequiredOptional(Box::new(self), Box::new(Self::Or(optional)))
     }
 }
 
 impl Snapshot {
-    /// The documents for which the plan holds, out of `among` or out of all. The scores in `among` are ignored.
-    pub fn run(&self, plan: &Plan, among: Option<&[Scored]>) -> Result<Vec<Scored>> {
-        if among.is_some_and(<[_]>::is_empty) {
+    /// Returns the documents that match a query, from the candidates or else from all. The candidates' own scores are
+    /// ignored.
+    pub fn run(&self, query: &Query, candidates: Option<&[ScoreDoc]>) -> Result<Vec<ScoreDoc>> {
+        if candidates.is_some_and(<[_]>::is_empty) {
             return Ok(Vec::new());
         }
-        Ok(match plan {
-            Plan::Word { word, fields, percent } => self.with_word(word, fields, *percent, among)?,
-            Plan::Phrase { words, fields, percent } => self.with_phrase(words, fields, *percent, among)?,
-            Plan::Keys(keys) => self.with_keys(keys, among)?,
-            Plan::Sorted(order, span) => {
-                let found = self.entries(*order, span)?.into_iter().map(|(_, doc)| Scored { doc, score: 0 });
-                let mut found = unite(found.collect(), u32::max);
-                if let Some(among) = among {
-                    join(&mut found, among, |_, other| other.is_some());
+        Ok(match query {
+            Query::Term { word, fields, boost_percent } => {
+                self.term_matches(word, fields, *boost_percent, candidates)?
+            }
+            Query::Phrase { words, fields, boost_percent } => {
+                self.phrase_matches(words, fields, *boost_percent, candidates)?
+            }
+            Query::Keys(keys) => self.key_matches(keys, candidates)?,
+            Query::Range(order, range) => {
+                let found = self.entries(*order, range)?.into_iter().map(|(_, doc)| ScoreDoc { doc, score: 0 });
+                let mut found = coalesce(found.collect(), u32::max);
+                if let Some(candidates) = candidates {
+                    retain_joined(&mut found, candidates, |_, other| other.is_some());
                 }
                 found
             }
-            Plan::All(parts) => self.run_all(parts, among)?,
-            Plan::Any(parts) => self.run_any(parts, among, u32::max)?,
-            Plan::Sum(parts) => self.run_any(parts, among, u32::saturating_add)?,
-            Plan::Not(part) => {
-                let mut found = self.run_all(&[], among)?;
-                join(&mut found, &self.run(part, among)?, |_, other| other.is_none());
+            Query::And(clauses) => self.run_conjunction(clauses, candidates)?,
+            Query::DisMax(clauses) => self.run_disjunction(clauses, candidates, u32::max)?,
+            Query::Or(clauses) => self.run_disjunction(clauses, candidates, u32::saturating_add)?,
+            Query::Not(clause) => {
+                let mut found = self.run_conjunction(&[], candidates)?;
+                retain_joined(&mut found, &self.run(clause, candidates)?, |_, other| other.is_none());
                 found
             }
-            Plan::Plus(score, part) => {
-                let mut found = self.run(part, among)?;
-                found.iter_mut().for_each(|it| it.score = it.score.saturating_add(*score));
+            Query::AddScore(score, clause) => {
+                let mut found = self.run(clause, candidates)?;
+                for matched in &mut found {
+                    matched.score = matched.score.saturating_add(*score);
+                }
                 found
             }
-            Plan::Preferring(needed, better) => {
-                let found = self.run(needed, among)?;
-                let better = self.run(better, Some(&found))?;
-                merge(found, better, u32::saturating_add)
+            Query::RequiredOptional(required, optional) => {
+                let found = self.run(required, candidates)?;
+                let optional = self.run(optional, Some(&found))?;
+                merge(found, optional, u32::saturating_add)
             }
         })
     }
 
-    /// Keeps the documents for which the plan holds too, and adds its scores to theirs.
-    pub fn narrow(&self, found: &mut Vec<Scored>, plan: &Plan) -> Result<()> {
-        let also = self.run(plan, Some(found))?;
-        join(found, &also, add);
+    /// Keeps the documents that also match a query, and adds its scores to theirs.
+    pub fn narrow(&self, found: &mut Vec<ScoreDoc>, query: &Query) -> Result<()> {
+        let also = self.run(query, Some(found))?;
+        retain_joined(found, &also, add_if_present);
         Ok(())
     }
 
-    fn run_any(&self, parts: &[Plan], among: Option<&[Scored]>, combine: fn(u32, u32) -> u32) -> Result<Vec<Scored>> {
-        parts.iter().try_fold(Vec::new(), |all, part| Ok(merge(all, self.run(part, among)?, combine)))
-    }
-
-    /// Starts with the rarest part, so that the others only skip to its documents.
-    fn run_all(&self, parts: &[Plan], among: Option<&[Scored]>) -> Result<Vec<Scored>> {
-        let mut sized = Vec::with_capacity(parts.len());
-        for part in parts {
-            let size = if among.is_some() || parts.len() == 1 { 1 } else { self.size(part)? };
-            if size == 0 {
-                return Ok(Vec::new());
-            }
-            sized.push((size, part));
-        }
-        sized.sort_by_key(|(size, _)| *size);
-        let mut found = match (sized.first(), among) {
-            (Some((_, rarest)), _) => self.run(rarest, among)?,
-            (None, Some(among)) => among.iter().map(|it| Scored { score: 0, ..*it }).collect(),
-            (None, None) => {
-                self.rows().filter(|it| it.1.hit.is_some()).map(|(doc, _)| Scored { doc, score: 0 }).collect()
-            }
-        };
-        for (_, part) in sized.iter().skip(1) {
-            self.narrow(&mut found, part)?;
+    fn run_disjunction(
+        &self,
+        clauses: &[Query],
+        candidates: Option<&[ScoreDoc]>,
+        combine: fn(u32, u32) -> u32,
+    ) -> Result<Vec<ScoreDoc>> {
+        let mut found = Vec::new();
+        for clause in clauses {
+            found = merge(found, self.run(clause, candidates)?, combine);
         }
         Ok(found)
     }
 
-    /// At most how many documents the plan finds.
-    pub fn size(&self, plan: &Plan) -> Result<u32> {
-        match plan {
-            Plan::Word { word, fields, .. } => self.uses_of_word(word, fields),
-            Plan::Phrase { words, fields, .. } => {
-                words.iter().try_fold(u32::MAX, |least, word| Ok(least.min(self.uses_of_word(word, fields)?)))
+    /// Runs a conjunction. The cheapest clause leads, so that the others only skip to its documents.
+    fn run_conjunction(&self, clauses: &[Query], candidates: Option<&[ScoreDoc]>) -> Result<Vec<ScoreDoc>> {
+        let mut by_cost = Vec::with_capacity(clauses.len());
+        for clause in clauses {
+            let cost = if candidates.is_some() || clauses.len() == 1 { 1 } else { self.cost(clause)? };
+            if cost == 0 {
+                return Ok(Vec::new());
             }
-            Plan::Keys(keys) => keys.iter().try_fold(0, |sum, key| Ok(self.uses_of_key(*key)?.saturating_add(sum))),
-            Plan::All(parts) => parts.iter().try_fold(u32::MAX, |least, part| Ok(least.min(self.size(part)?))),
-            Plan::Any(parts) | Plan::Sum(parts) => {
-                parts.iter().try_fold(0, |sum, part| Ok(self.size(part)?.saturating_add(sum)))
+            by_cost.push((cost, clause));
+        }
+        by_cost.sort_by_key(|(cost, _)| *cost);
+        let mut found = match (by_cost.first(), candidates) {
+            (Some((_, rarest)), _) => self.run(rarest, candidates)?,
+            (None, Some(candidates)) => candidates.iter().map(|it| ScoreDoc { score: 0, ..*it }).collect(),
+            (None, None) => self
+                .all_values()
+                .filter(|(_, values)| values.hit.is_some())
+                .map(|(doc, _)| ScoreDoc { doc, score: 0 })
+                .collect(),
+        };
+        for (_, clause) in by_cost.iter().skip(1) {
+            self.narrow(&mut found, clause)?;
+        }
+        Ok(found)
+    }
+
+    /// Returns an upper bound on the number of documents that a query matches.
+    pub fn cost(&self, query: &Query) -> Result<u32> {
+        match query {
+            Query::Term { word, fields, .. } => self.term_doc_freq(word, fields),
+            Query::Phrase { words, fields, .. } => {
+                words.iter().try_fold(u32::MAX, |least, word| Ok(least.min(self.term_doc_freq(word, fields)?)))
             }
-            Plan::Plus(_, part) | Plan::Preferring(part, _) => self.size(part),
-            Plan::Sorted(..) | Plan::Not(_) => Ok(u32::MAX),
+            Query::Keys(keys) => keys.iter().try_fold(0, |sum, key| Ok(self.key_doc_freq(*key)?.saturating_add(sum))),
+            Query::And(clauses) => clauses.iter().try_fold(u32::MAX, |least, clause| Ok(least.min(self.cost(clause)?))),
+            Query::DisMax(clauses) | Query::Or(clauses) => {
+                clauses.iter().try_fold(0, |sum, clause| Ok(self.cost(clause)?.saturating_add(sum)))
+            }
+            Query::AddScore(_, clause) | Query::RequiredOptional(clause, _) => self.cost(clause),
+            Query::Range(..) | Query::Not(_) => Ok(u32::MAX),
         }
     }
 }
 
-fn add(found: &mut Scored, score: Option<u32>) -> bool {
+fn add_if_present(found: &mut ScoreDoc, score: Option<u32>) -> bool {
     found.score = found.score.saturating_add(score.unwrap_or(0));
     score.is_some()
 }

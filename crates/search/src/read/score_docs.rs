@@ -1,16 +1,16 @@
-//! Lists of documents with their scores, and how two or more become one.
+//! Set operations on lists of scored documents.
 
 use super::Doc;
 
-/// Lists of these are always in the order of their documents, without repeats.
+/// A document with its score. A list of these is always sorted by document, without repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scored {
+pub struct ScoreDoc {
     pub doc: Doc,
     pub score: u32,
 }
 
-/// Makes one list of several that were appended to each other. A stable sort merges their runs.
-pub(super) fn unite(mut all: Vec<Scored>, combine: impl Fn(u32, u32) -> u32) -> Vec<Scored> {
+/// Makes one sorted list of several that were concatenated. The stable sort merges their sorted runs.
+pub(super) fn coalesce(mut all: Vec<ScoreDoc>, combine: impl Fn(u32, u32) -> u32) -> Vec<ScoreDoc> {
     all.sort_by_key(|it| it.doc);
     all.dedup_by(|next, kept| {
         let is_same = next.doc == kept.doc;
@@ -22,8 +22,12 @@ pub(super) fn unite(mut all: Vec<Scored>, combine: impl Fn(u32, u32) -> u32) -> 
     all
 }
 
-/// Shows `keep` each document with its score in the other list, if it is there.
-pub(super) fn join(found: &mut Vec<Scored>, others: &[Scored], keep: impl Fn(&mut Scored, Option<u32>) -> bool) {
+/// Keeps the documents that `keep` accepts. It is given each one's score in `others`, if it is there.
+pub(super) fn retain_joined(
+    found: &mut Vec<ScoreDoc>,
+    others: &[ScoreDoc],
+    keep: impl Fn(&mut ScoreDoc, Option<u32>) -> bool,
+) {
     let mut others = others.iter().peekable();
     found.retain_mut(|it| {
         while others.next_if(|other| other.doc < it.doc).is_some() {}
@@ -32,19 +36,23 @@ pub(super) fn join(found: &mut Vec<Scored>, others: &[Scored], keep: impl Fn(&mu
     });
 }
 
-/// Makes one list of two. Usually one is far shorter, and the other is moved in stretches between its documents.
-pub(super) fn merge(one: Vec<Scored>, other: Vec<Scored>, combine: fn(u32, u32) -> u32) -> Vec<Scored> {
+/// Returns the union of two lists. One is usually far shorter, so the other is copied in slices between its documents.
+pub(super) fn merge(one: Vec<ScoreDoc>, other: Vec<ScoreDoc>, combine: fn(u32, u32) -> u32) -> Vec<ScoreDoc> {
     let (long, short) = if one.len() < other.len() { (other, one) } else { (one, other) };
     if short.is_empty() {
         return long;
     }
-    let (mut merged, mut rest) = (Vec::with_capacity(long.len() + short.len()), &long[..]);
+    let mut merged = Vec::with_capacity(long.len() + short.len());
+    let mut rest = &long[..];
     for mut next in short {
-        let before;
-        (before, rest) = split_before(rest, next.doc);
+        let (before, from_next) = split_before(rest, next.doc);
         merged.extend_from_slice(before);
-        if let Some((same, after)) = rest.split_first().filter(|(first, _)| first.doc == next.doc) {
-            (next.score, rest) = (combine(next.score, same.score), after);
+        rest = from_next;
+        if let Some((same, after)) = rest.split_first()
+            && same.doc == next.doc
+        {
+            next.score = combine(next.score, same.score);
+            rest = after;
         }
         merged.push(next);
     }
@@ -52,14 +60,15 @@ pub(super) fn merge(one: Vec<Scored>, other: Vec<Scored>, combine: fn(u32, u32) 
     merged
 }
 
-/// The documents before this one, and the rest. It gallops, so it costs little when the first part is short.
-pub(super) fn split_before(list: &[Scored], doc: Doc) -> (&[Scored], &[Scored]) {
-    let mut reach = 1;
-    while list.get(reach - 1).is_some_and(|it| it.doc < doc) {
-        reach *= 2;
+/// Splits a list before a document. It uses a galloping search, which is cheap when the first part is short.
+pub(super) fn split_before(list: &[ScoreDoc], doc: Doc) -> (&[ScoreDoc], &[ScoreDoc]) {
+    let mut step = 1;
+    while list.get(step - 1).is_some_and(|it| it.doc < doc) {
+        step *= 2;
     }
-    let passed = reach / 2;
-    list.split_at(passed + list[passed..(reach - 1).min(list.len())].partition_point(|it| it.doc < doc))
+    let start = step / 2;
+    let end = (step - 1).min(list.len());
+    list.split_at(start + list[start..end].partition_point(|it| it.doc < doc))
 }
 
 #[cfg(test)]
@@ -76,8 +85,8 @@ mod tests {
             other in btree_map(0..200_u32, 0..9_u32, 0..40),
         ) {
             let [one, other] =
-                [one, other].map(|list| list.into_iter().map(|(doc, score)| Scored { doc, score }).collect::<Vec<_>>());
-            let sorted = unite([&one[..], &other].concat(), u32::saturating_add);
+                [one, other].map(|list| list.into_iter().map(|(doc, score)| ScoreDoc { doc, score }).collect::<Vec<_>>());
+            let sorted = coalesce([&one[..], &other].concat(), u32::saturating_add);
             prop_assert_eq!(merge(one, other, u32::saturating_add), sorted);
         }
     }

@@ -9,33 +9,40 @@ use tantivy::{DocId, InvertedIndexReader, SegmentReader, TantivyError};
 
 use super::Doc;
 use super::column::SortKeys;
-use super::vocabulary::Initials;
+use super::terms::TermsByInitial;
 use crate::Result;
-use crate::schema::{KEYS, Key, Number, Order, Text};
+use crate::schema::{KEYS, Key, NumericField, SortField, TextField};
 use stemma_model::id::Id;
 
+/// The numeric values of one document.
 #[derive(Clone, Copy)]
-pub struct Row {
-    /// The work or heading.
+pub struct DocValues {
+    /// The work or heading that the document was made for.
     pub owner: Id,
-    /// The hub, or the work if it has none. A heading is never a hit.
+    /// The hub, or the work if it has no hub. It is `None` for a heading, which is never a hit.
     pub hit: Option<Id>,
     pub edition: Option<Id>,
     pub digest: u64,
     pub year: Option<i32>,
     pub pages: Option<u32>,
     pub cited_by: u32,
-    pub standing: u32,
+    /// The part of the score that does not depend on the query.
+    pub static_rank: u32,
 }
 
-/// What deletions do not change, and so is kept from one commit to the next.
+/// The data that deletions do not change, which is reused from one commit to the next.
 struct Columns {
-    rows: Vec<Row>,
+    all_values: Vec<DocValues>,
     facets: Vec<Key>,
     /// Where each document's facets start, and where the last one's end.
     facet_starts: Vec<usize>,
     orders: Vec<OnceLock<SortKeys>>,
-    initials: Initials,
+    terms_by_initial: TermsByInitial,
+}
+
+struct TextReaders {
+    index: Arc<InvertedIndexReader>,
+    norms: FieldNormReader,
 }
 
 pub struct Segment {
@@ -44,27 +51,31 @@ pub struct Segment {
     pub reader: SegmentReader,
     pub keys: Arc<InvertedIndexReader>,
     live: Option<AliveBitSet>,
-    texts: Vec<(Arc<InvertedIndexReader>, FieldNormReader)>,
+    texts: Vec<TextReaders>,
     columns: Arc<Columns>,
 }
 
 impl Segment {
-    pub fn open(reader: &SegmentReader, base: Doc, earlier: Option<&Self>) -> Result<Self> {
-        let text =
-            |text: &Text| Ok((reader.inverted_index(text.field())?, reader.get_fieldnorms_reader(text.field())?));
+    pub fn open(reader: &SegmentReader, base: Doc, previous: Option<&Self>) -> Result<Self> {
+        let text = |text: &TextField| {
+            let index = reader.inverted_index(text.field())?;
+            let norms = reader.get_fieldnorms_reader(text.field())?;
+            Ok(TextReaders { index, norms })
+        };
         Ok(Self {
             base,
             reader: reader.clone(),
             keys: reader.inverted_index(KEYS)?,
             live: reader.alive_bitset().cloned(),
-            texts: Text::ALL.iter().map(text).collect::<Result<_>>()?,
-            columns: match earlier {
-                Some(earlier) => earlier.columns.clone(),
+            texts: TextField::ALL.iter().map(text).collect::<Result<_>>()?,
+            columns: match previous {
+                Some(previous) => previous.columns.clone(),
                 None => Arc::new(Columns::load(reader)?),
             },
         })
     }
 
+    /// Returns the number that follows this segment's last document in the snapshot.
     pub fn end(&self) -> Doc {
         self.base + self.reader.max_doc()
     }
@@ -73,21 +84,21 @@ impl Segment {
         self.live.as_ref().is_none_or(|live| live.is_alive(doc))
     }
 
-    pub fn initials(&self) -> &Initials {
-        &self.columns.initials
+    pub fn terms_by_initial(&self) -> &TermsByInitial {
+        &self.columns.terms_by_initial
     }
 
-    pub fn words(&self, text: Text) -> &InvertedIndexReader {
-        &self.texts[text as usize].0
+    pub fn words(&self, text: TextField) -> &InvertedIndexReader {
+        &self.texts[text as usize].index
     }
 
-    /// About how many words the field has in this document.
-    pub fn length(&self, text: Text, doc: DocId) -> u32 {
-        FieldNormReader::id_to_fieldnorm(self.texts[text as usize].1.fieldnorm_id(doc))
+    /// Returns roughly how many words a field has in a document.
+    pub fn length(&self, text: TextField, doc: DocId) -> u32 {
+        FieldNormReader::id_to_fieldnorm(self.texts[text as usize].norms.fieldnorm_id(doc))
     }
 
-    pub fn row(&self, doc: DocId) -> &Row {
-        &self.columns.rows[doc as usize]
+    pub fn values(&self, doc: DocId) -> &DocValues {
+        &self.columns.all_values[doc as usize]
     }
 
     pub fn facets(&self, doc: DocId) -> &[Key] {
@@ -95,8 +106,8 @@ impl Segment {
         &self.columns.facets[starts[0]..starts[1]]
     }
 
-    /// Loaded on first use: many are only for browsing.
-    pub fn order(&self, order: Order) -> Result<&SortKeys> {
+    /// Returns a column of sort keys. Each is loaded on first use, since many serve only for browsing.
+    pub fn order(&self, order: SortField) -> Result<&SortKeys> {
         let cell = &self.columns.orders[order as usize];
         if let Some(keys) = cell.get() {
             return Ok(keys);
@@ -109,33 +120,34 @@ impl Segment {
 impl Columns {
     fn load(reader: &SegmentReader) -> Result<Self> {
         let count = reader.max_doc();
-        let open = |number: &Number| {
+        let open = |number: &NumericField| {
             Ok(reader.fast_fields().column_opt(number.name())?.unwrap_or_else(|| Column::build_empty_column(count)))
         };
-        let columns: Vec<Column<u64>> = Number::ALL.iter().map(open).collect::<Result<_>>()?;
+        let columns: Vec<Column<u64>> = NumericField::ALL.iter().map(open).collect::<Result<_>>()?;
         let mut loaded = Self {
-            rows: Vec::with_capacity(count as usize),
+            all_values: Vec::with_capacity(count as usize),
             facets: Vec::new(),
             facet_starts: vec![0],
-            orders: Order::ALL.iter().map(|_| OnceLock::new()).collect(),
-            initials: Initials::default(),
+            orders: SortField::ALL.iter().map(|_| OnceLock::new()).collect(),
+            terms_by_initial: TermsByInitial::default(),
         };
         for doc in 0..count {
-            let value = |number: Number| columns[number as usize].first(doc);
-            let small = |number: Number| value(number).map(|value| value as u32);
-            let id = |number: Number| Id::try_from(value(number)? as i64).ok();
-            let owner = id(Number::Owner).ok_or_else(|| TantivyError::InternalError("a document has no id".into()))?;
-            loaded.rows.push(Row {
+            let value = |number: NumericField| columns[number as usize].first(doc);
+            let value_u32 = |number: NumericField| value(number).map(|value| value as u32);
+            let id = |number: NumericField| Id::try_from(value(number)? as i64).ok();
+            let owner =
+                id(NumericField::Owner).ok_or_else(|| TantivyError::InternalError("a document has no id".into()))?;
+            loaded.all_values.push(DocValues {
                 owner,
-                hit: id(Number::Hit),
-                edition: id(Number::Edition),
-                digest: value(Number::Digest).unwrap_or_default(),
-                year: small(Number::Year).map(u32::cast_signed),
-                pages: small(Number::Pages),
-                cited_by: small(Number::CitedBy).unwrap_or_default(),
-                standing: small(Number::Standing).unwrap_or_default(),
+                hit: id(NumericField::Hit),
+                edition: id(NumericField::Edition),
+                digest: value(NumericField::Digest).unwrap_or_default(),
+                year: value_u32(NumericField::Year).map(u32::cast_signed),
+                pages: value_u32(NumericField::Pages),
+                cited_by: value_u32(NumericField::CitedBy).unwrap_or_default(),
+                static_rank: value_u32(NumericField::StaticRank).unwrap_or_default(),
             });
-            loaded.facets.extend(columns[Number::Facets as usize].values_for_doc(doc).map(Key));
+            loaded.facets.extend(columns[NumericField::Facets as usize].values_for_doc(doc).map(Key));
             loaded.facet_starts.push(loaded.facets.len());
         }
         Ok(loaded)

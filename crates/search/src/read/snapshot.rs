@@ -5,46 +5,48 @@ use std::sync::Arc;
 use tantivy::{DocId, Searcher};
 
 use super::segment::Segment;
-use super::{Doc, Plan, Row, Scored, Span};
+use super::{Doc, DocValues, KeyRange, Query, ScoreDoc};
 use crate::Result;
-use crate::browse::Kept;
-use crate::schema::{Key, Order, Tag};
+use crate::browse::SnapshotCache;
+use crate::schema::{Key, KeyKind, SortField};
 use stemma_model::id::Id;
 
+/// A point-in-time view of the index. Its documents are numbered across all its segments.
 pub struct Snapshot {
     pub(super) segments: Vec<Segment>,
-    /// The long lists that have been asked for since the commit.
-    pub kept: Kept,
+    /// The lists and counts that have been computed since the commit.
+    pub cache: SnapshotCache,
 }
 
 impl Snapshot {
-    pub fn new(searcher: &Searcher, earlier: Option<&Self>) -> Result<Self> {
+    /// Opens a commit, and reuses the columns of the segments that it shares with the previous snapshot.
+    pub fn new(searcher: &Searcher, previous: Option<&Self>) -> Result<Self> {
         let mut segments: Vec<Segment> = Vec::new();
         for reader in searcher.segment_readers() {
             let known =
-                earlier.iter().flat_map(|it| &it.segments).find(|it| it.reader.segment_id() == reader.segment_id());
+                previous.iter().flat_map(|it| &it.segments).find(|it| it.reader.segment_id() == reader.segment_id());
             segments.push(Segment::open(reader, segments.last().map_or(0, Segment::end), known)?);
         }
-        Ok(Self { segments, kept: Kept::default() })
+        Ok(Self { segments, cache: SnapshotCache::default() })
     }
 
-    pub fn row(&self, doc: Doc) -> &Row {
+    pub fn values(&self, doc: Doc) -> &DocValues {
         let (segment, doc) = self.locate(doc);
-        segment.row(doc)
+        segment.values(doc)
     }
 
-    /// Every live document, in order.
-    pub fn rows(&self) -> impl Iterator<Item = (Doc, &Row)> {
+    /// Returns every live document with its values, in order.
+    pub fn all_values(&self) -> impl Iterator<Item = (Doc, &DocValues)> {
         self.segments.iter().flat_map(|segment| {
             let live = (0..segment.reader.max_doc()).filter(|doc| segment.is_live(*doc));
-            live.map(|doc| (segment.base + doc, segment.row(doc)))
+            live.map(|doc| (segment.base + doc, segment.values(doc)))
         })
     }
 
-    /// The row of each document of a list.
-    pub fn rows_of<'a>(&'a self, list: &'a [Scored]) -> impl Iterator<Item = (Scored, &'a Row)> {
-        self.split(Some(list)).flat_map(|(segment, share)| {
-            share.unwrap_or_default().iter().map(move |it| (*it, segment.row(it.doc - segment.base)))
+    /// Returns each document of a list with its values.
+    pub fn values_of<'a>(&'a self, list: &'a [ScoreDoc]) -> impl Iterator<Item = (ScoreDoc, &'a DocValues)> {
+        self.by_segment(Some(list)).flat_map(|(segment, share)| {
+            share.unwrap_or_default().iter().map(move |it| (*it, segment.values(it.doc - segment.base)))
         })
     }
 
@@ -53,44 +55,47 @@ impl Snapshot {
         segment.facets(doc)
     }
 
-    /// The key under which the document's work files.
+    /// Returns the filing title of a document's work.
     pub fn title(&self, doc: Doc) -> Result<Option<&Arc<str>>> {
         let (segment, doc) = self.locate(doc);
-        Ok(segment.order(Order::WorkTitle)?.of(doc))
+        Ok(segment.order(SortField::WorkTitle)?.of(doc))
     }
 
-    /// The sort keys in a span with their live documents, in order within each segment.
-    pub fn entries(&self, order: Order, span: &Span) -> Result<Vec<(&Arc<str>, Doc)>> {
+    /// Returns the sort keys in a range with their live documents. They are in order only within each segment.
+    pub fn entries(&self, order: SortField, range: &KeyRange) -> Result<Vec<(&Arc<str>, Doc)>> {
         let mut entries = Vec::new();
-        self.for_each_entry(order, span, |key, doc| entries.push((key, doc)))?;
+        self.for_each_entry(order, range, |key, doc| entries.push((key, doc)))?;
         Ok(entries)
     }
 
     pub fn for_each_entry<'a>(
         &'a self,
-        order: Order,
-        span: &Span,
+        order: SortField,
+        range: &KeyRange,
         mut each: impl FnMut(&'a Arc<str>, Doc),
     ) -> Result<()> {
         for segment in &self.segments {
-            let live = segment.order(order)?.within(span).filter(|(_, doc)| segment.is_live(*doc));
-            live.for_each(|(key, doc)| each(key, segment.base + doc));
+            let live = segment.order(order)?.within(range).filter(|(_, doc)| segment.is_live(*doc));
+            for (key, doc) in live {
+                each(key, segment.base + doc);
+            }
         }
         Ok(())
     }
 
-    pub fn documents_of(&self, owner: Id) -> Result<Vec<Scored>> {
-        self.run(&Plan::keys([Key::id(Tag::Owner, owner)]), None)
+    /// Returns the documents of a work or heading.
+    pub fn documents_of(&self, owner: Id) -> Result<Vec<ScoreDoc>> {
+        self.run(&Query::keys([Key::id(KeyKind::Owner, owner)]), None)
     }
 
-    /// Each segment with its share of the documents, leaving out those that have no share.
-    pub(super) fn split<'a>(
+    /// Returns each segment with the candidates that are in it, and skips segments that have none.
+    pub(super) fn by_segment<'a>(
         &self,
-        among: Option<&'a [Scored]>,
-    ) -> impl Iterator<Item = (&Segment, Option<&'a [Scored]>)> {
+        candidates: Option<&'a [ScoreDoc]>,
+    ) -> impl Iterator<Item = (&Segment, Option<&'a [ScoreDoc]>)> {
         let share = move |segment: &Segment| {
-            let start = |doc| among.map_or(0, |all| all.partition_point(|it| it.doc < doc));
-            among.map(|all| &all[start(segment.base)..start(segment.end())])
+            let start = |doc| candidates.map_or(0, |all| all.partition_point(|it| it.doc < doc));
+            candidates.map(|all| &all[start(segment.base)..start(segment.end())])
         };
         self.segments.iter().map(move |it| (it, share(it))).filter(|(_, share)| !share.is_some_and(<[_]>::is_empty))
     }

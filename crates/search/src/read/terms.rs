@@ -1,4 +1,4 @@
-//! The words that the index knows, with their uses.
+//! Looks up terms in the term dictionaries, by prefix or by edit distance.
 
 use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock};
@@ -10,15 +10,16 @@ use tantivy::query::FuzzyTermQuery;
 use super::Snapshot;
 use super::segment::Segment;
 use crate::Result;
-use crate::schema::Text;
+use crate::schema::TextField;
 
-/// Where a word that many records share would be.
-const PROMINENT: [Text; 3] = [Text::Titles, Text::Agent, Text::Subject];
+/// The fields in which a word that many records share would be found.
+const PROMINENT_FIELDS: [TextField; 3] = [TextField::Titles, TextField::Agent, TextField::Subject];
 
 impl Snapshot {
-    /// The words that are within some slips of this one, with their uses. A swap is one slip.
-    pub fn words_near(&self, word: &str, slips: u8, fields: &[Text]) -> Result<FxHashMap<String, u32>> {
-        let near = FuzzyTermQuery::new(Term::from_field_text(Text::Title.field(), word), slips, true).automaton()?;
+    /// Returns the terms within `max_edits` of a word, with their document frequencies. A transposition is one edit.
+    pub fn fuzzy_terms(&self, word: &str, max_edits: u8, fields: &[TextField]) -> Result<FxHashMap<String, u32>> {
+        let near =
+            FuzzyTermQuery::new(Term::from_field_text(TextField::Title.field(), word), max_edits, true).automaton()?;
         let mut words = FxHashMap::default();
         for (segment, text) in self.segments.iter().flat_map(|it| fields.iter().map(move |text| (it, *text))) {
             let mut stream = segment.words(text).terms().search(&near).into_stream()?;
@@ -29,45 +30,48 @@ impl Snapshot {
         Ok(words)
     }
 
-    /// The words that start so, with their uses. Only the first `most` of each segment are looked at.
-    pub fn words_starting(&self, prefix: &str, text: Text, most: usize) -> Result<FxHashMap<String, u32>> {
+    /// Returns the terms with a prefix, with their document frequencies. At most `limit` are read from each segment.
+    pub fn terms_with_prefix(&self, prefix: &str, text: TextField, limit: usize) -> Result<FxHashMap<String, u32>> {
         let mut words = FxHashMap::default();
         for segment in &self.segments {
             let mut stream = segment.words(text).terms().range().ge(prefix).into_stream()?;
-            for _ in 0..most {
-                let Some((word, info)) = stream.next().filter(|it| it.0.starts_with(prefix.as_bytes())) else { break };
+            for _ in 0..limit {
+                let Some((word, info)) = stream.next().filter(|(term, _)| term.starts_with(prefix.as_bytes())) else {
+                    break;
+                };
                 *words.entry(String::from_utf8_lossy(word).into_owned()).or_default() += info.doc_freq;
             }
         }
         Ok(words)
     }
 
-    /// The words of titles, names and subjects that have this one's first letter and are at most one slip from it.
+    /// Returns the terms of titles, names and subjects that have a word's first letter and are at most one edit from
+    /// it.
     ///
-    /// Every search for a rare word asks this, so it scans a list in memory and not the segments' dictionaries.
-    pub fn prominent_words_near(&self, word: &str) -> Result<FxHashMap<String, u32>> {
+    /// Every search for a rare word calls this, so it scans a list in memory and not the term dictionaries.
+    pub fn prominent_fuzzy_terms(&self, word: &str) -> Result<FxHashMap<String, u32>> {
         let mut words = FxHashMap::default();
         let Some(initial) = word.chars().next() else { return Ok(words) };
         for segment in &self.segments {
-            for (near, uses) in segment.initials().list(segment, initial)?.near(word) {
-                *words.entry(near.to_owned()).or_default() += uses;
+            for (near, doc_freq) in segment.terms_by_initial().list(segment, initial)?.near(word) {
+                *words.entry(near.to_owned()).or_default() += doc_freq;
             }
         }
         Ok(words)
     }
 }
 
-/// A segment's prominent words by their first letter. Each letter is read on first use.
+/// A segment's prominent terms by their first letter. Each letter's list is loaded on first use.
 #[derive(Default)]
-pub struct Initials(RwLock<FxHashMap<char, Arc<WordList>>>);
+pub struct TermsByInitial(RwLock<FxHashMap<char, Arc<TermList>>>);
 
-impl Initials {
-    fn list(&self, segment: &Segment, initial: char) -> Result<Arc<WordList>> {
+impl TermsByInitial {
+    fn list(&self, segment: &Segment, initial: char) -> Result<Arc<TermList>> {
         if let Some(list) = self.0.read().unwrap_or_else(PoisonError::into_inner).get(&initial) {
             return Ok(list.clone());
         }
-        let list = Arc::new(WordList::load(segment, initial)?);
-        // A reader can type any letter, and only the segment's own are worth room.
+        let list = Arc::new(TermList::load(segment, initial)?);
+        // A reader can type any character, so empty lists are not cached.
         if !list.entries.is_empty() {
             self.0.write().unwrap_or_else(PoisonError::into_inner).insert(initial, list.clone());
         }
@@ -76,57 +80,60 @@ impl Initials {
 }
 
 #[derive(Default)]
-struct WordList {
+struct TermList {
+    /// All the terms, concatenated.
     text: String,
-    /// The shortest first. A word has one for each field that it is in.
+    /// The terms, shortest first. A term has one entry for each field that it is in.
     entries: Vec<Entry>,
 }
 
 struct Entry {
-    outline: Outline,
+    signature: Signature,
     bytes: Range<u32>,
-    uses: u32,
+    doc_freq: u32,
 }
 
-/// Enough of a word to tell that most others are more than a slip away.
+/// A summary of a word, which shows cheaply that most other words are more than one edit away.
 #[derive(Clone, Copy)]
-struct Outline {
+struct Signature {
     length: u32,
-    /// A bit for each letter that it has. One slip changes two at most.
+    /// A bit for each letter in the word. One edit changes two bits at most.
     letters: u32,
 }
 
-impl Outline {
+impl Signature {
     fn of(word: &str) -> Self {
         let letters = word.chars().fold(0, |bits, letter| bits | 1 << (u32::from(letter) % u32::BITS));
         Self { length: word.chars().count() as u32, letters }
     }
 }
 
-impl WordList {
+impl TermList {
     fn load(segment: &Segment, initial: char) -> Result<Self> {
-        let (start, mut list) = (initial.to_string(), Self::default());
+        let start = initial.to_string();
+        let mut list = Self::default();
         let end = [start.as_bytes(), &[u8::MAX]].concat();
-        for text in PROMINENT {
+        for text in PROMINENT_FIELDS {
             let mut stream = segment.words(text).terms().range().ge(&start).lt(&end).into_stream()?;
             while let Some((word, info)) = stream.next() {
-                let (word, from) = (String::from_utf8_lossy(word), list.text.len() as u32);
+                let word = String::from_utf8_lossy(word);
+                let from = list.text.len() as u32;
                 list.text.push_str(&word);
                 let bytes = from..list.text.len() as u32;
-                list.entries.push(Entry { outline: Outline::of(&word), bytes, uses: info.doc_freq });
+                list.entries.push(Entry { signature: Signature::of(&word), bytes, doc_freq: info.doc_freq });
             }
         }
-        list.entries.sort_by_key(|entry| entry.outline.length);
+        list.entries.sort_by_key(|entry| entry.signature.length);
         Ok(list)
     }
 
     fn near(&self, word: &str) -> impl Iterator<Item = (&str, u32)> {
-        let Outline { length, letters } = Outline::of(word);
-        self.entries[self.entries.partition_point(|entry| entry.outline.length + 1 < length)..]
+        let Signature { length, letters } = Signature::of(word);
+        self.entries[self.entries.partition_point(|entry| entry.signature.length + 1 < length)..]
             .iter()
-            .take_while(move |entry| entry.outline.length <= length + 1)
-            .filter(move |entry| (entry.outline.letters ^ letters).count_ones() <= 2)
-            .map(|entry| (&self.text[entry.bytes.start as usize..entry.bytes.end as usize], entry.uses))
+            .take_while(move |entry| entry.signature.length <= length + 1)
+            .filter(move |entry| (entry.signature.letters ^ letters).count_ones() <= 2)
+            .map(|entry| (&self.text[entry.bytes.start as usize..entry.bytes.end as usize], entry.doc_freq))
             .filter(move |(other, _)| strsim::osa_distance(word, other) <= 1)
     }
 }

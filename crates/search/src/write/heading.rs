@@ -1,47 +1,51 @@
-//! The document of an agent, subject, series or genre, by which it is browsed and suggested.
+//! Builds the document of an agent, subject, series or genre, by which it is browsed and suggested.
 
-use super::draft::Draft;
-use crate::schema::{Key, Order, Tag, Text};
+use super::document::DocumentBuilder;
+use crate::schema::{Key, KeyKind, SortField, TextField};
 use crate::texts::forms;
 use stemma_model::distinct;
 use stemma_model::entity::Named;
 use stemma_model::filing::natural_key;
 use stemma_model::id::{Id, Kind};
 
-pub fn draft(id: Id, named: &Named) -> Draft {
-    let mut draft = Draft::new(id);
+pub fn document(id: Id, named: &Named) -> DocumentBuilder {
+    let mut document = DocumentBuilder::new(id);
     let order = match id.kind() {
-        Kind::Agent => Order::Agents,
-        Kind::Subject => Order::Subjects,
-        Kind::Series => Order::Series,
-        _ => return draft,
+        Kind::Agent => SortField::Agents,
+        Kind::Subject => SortField::Subjects,
+        Kind::Series => SortField::Series,
+        _ => return document,
     };
-    draft.order(order, &filing_key(named));
-    if order != Order::Series {
+    document.order(order, &filing_key(named));
+    if order != SortField::Series {
         let forms = forms(named);
-        let direct = named.preferred.personal_name.as_ref().and_then(|name| name.split_once(", "));
-        let direct = direct.filter(|_| order == Order::Agents).map(|(last, first)| format!("{first} {last}"));
-        for key in distinct(forms.iter().skip(1).chain(&direct).map(|form| natural_key(form))) {
-            draft.order(Order::Completions, &key);
+        let direct_order = named.preferred.personal_name.as_ref().and_then(|name| name.split_once(", "));
+        let direct_order =
+            direct_order.filter(|_| order == SortField::Agents).map(|(last, first)| format!("{first} {last}"));
+        for key in distinct(forms.iter().skip(1).chain(&direct_order).map(|form| natural_key(form))) {
+            document.order(SortField::Completions, &key);
         }
-        forms.iter().for_each(|form| draft.text(Text::Heading, form));
+        for form in &forms {
+            document.text(TextField::Heading, form);
+        }
     }
-    draft
+    document
 }
 
-/// Stands for all that a work's documents take from the heading.
-pub fn wording(id: Id, named: &Named) -> Key {
-    let [forms, names] = [forms(named).join("\n"), names(named).join("\n")];
-    Key::texts(Tag::Wording, [&id.to_string(), &forms, &names, surname(named).unwrap_or_default()])
+/// Returns a key that changes whenever anything that a work's documents copy from the heading does.
+pub fn version_key(id: Id, named: &Named) -> Key {
+    let forms = forms(named).join("\n");
+    let names = names(named).join("\n");
+    Key::texts(KeyKind::HeadingVersion, [&id.to_string(), &forms, &names, surname(named).unwrap_or_default()])
 }
 
-/// Two spaces sort before one, so `Art -- History` files before `Art and war`.
+/// Returns a heading's filing key. Two spaces sort before one, so `Art -- History` files before `Art and war`.
 fn filing_key(named: &Named) -> String {
     let heading = &named.preferred;
     heading.subdivisions.iter().fold(natural_key(&heading.label), |key, part| key + "  " + &natural_key(part))
 }
 
-/// What a reader would call it: without dates, qualifiers or subdivisions.
+/// Returns the names that a reader would use for a heading: without dates, qualifiers or subdivisions.
 pub fn names(named: &Named) -> Vec<&str> {
     let labels =
         named.forms().flat_map(|form| form.variants.iter().chain([form.personal_name.as_ref().unwrap_or(&form.label)]));

@@ -1,6 +1,6 @@
-//! Changing the index.
+//! Updates the index.
 
-mod draft;
+mod document;
 mod heading;
 mod work;
 
@@ -8,32 +8,34 @@ use rustc_hash::FxHashSet;
 use tantivy::indexer::{IndexWriterOptions, LogMergePolicy, UserOperation};
 use tantivy::{IndexWriter, Term};
 
-use self::draft::Draft;
-use super::read::Plan;
-use super::schema::{KEYS, Key, Tag};
+use self::document::DocumentBuilder;
+use super::read::Query;
+use super::schema::{KEYS, Key, KeyKind};
 use super::{Index, Result};
 use stemma_model::distinct;
 use stemma_model::entity::Named;
 use stemma_model::id::Id;
 use stemma_model::view::WorkView;
 
-/// What is held in memory before a segment is written.
-const MEMORY: usize = 160 << 20;
+/// How much is buffered in memory before a segment is written.
+const MEMORY_BUDGET_BYTES: usize = 160 << 20;
 
 /// Changes that readers will see together.
 pub struct Update {
     index: Index,
     writer: IndexWriter,
+    /// The works and headings that this update has touched.
     written: FxHashSet<Id>,
 }
 
 impl Update {
     pub(super) fn start(index: Index) -> Result<Self> {
-        let options = IndexWriterOptions::builder().memory_budget_per_thread(MEMORY).num_merge_threads(1).build();
+        let options =
+            IndexWriterOptions::builder().memory_budget_per_thread(MEMORY_BUDGET_BYTES).num_merge_threads(1).build();
         let writer = index.files.writer_with_options(options)?;
-        // A commit that was cut short leaves files under the very names that this one will need.
+        // An interrupted commit leaves files under the names that this one will need.
         writer.garbage_collect_files().wait()?;
-        // Small layers keep the merge that follows a cataloger's edit small too.
+        // Small layers keep the merge after a cataloger's edit small too.
         let mut merges = LogMergePolicy::default();
         merges.set_min_layer_size(50);
         merges.set_level_log_size(2.0);
@@ -44,60 +46,63 @@ impl Update {
 
     /// Replaces all the documents of a work.
     pub fn put_work(&mut self, work: WorkView) -> Result<()> {
-        self.put(work.id, work::drafts(work))
+        self.put(work.id, work::documents(work))
     }
 
     /// Replaces a heading, and returns the works that were indexed with other words for it.
     pub fn put_named(&mut self, id: Id, named: &Named) -> Result<Vec<Id>> {
-        let draft = heading::draft(id, named);
+        let document = heading::document(id, named);
         let snapshot = self.index.snapshot();
-        let held = snapshot.documents_of(id)?;
-        let is_current = matches!(held[..], [only] if snapshot.row(only.doc).digest == draft.digest());
+        let stored = snapshot.documents_of(id)?;
+        let is_current = matches!(stored[..], [only] if snapshot.values(only.doc).digest == document.digest());
         if !is_current || self.written.contains(&id) {
-            self.put(id, vec![draft])?;
+            self.put(id, vec![document])?;
         }
-        // The heading's own document cannot tell: a work may have been read between a change and its reversal.
-        let users = snapshot.run(&Plan::keys([Key::id(Tag::Names, id)]), None)?;
-        let stale = snapshot.run(&Plan::Not(Box::new(Plan::keys([heading::wording(id, named)]))), Some(&users))?;
-        Ok(distinct(stale.iter().map(|user| snapshot.row(user.doc).owner)))
+        // The works are checked even if the heading is unchanged, since one may have been indexed between an edit and
+        // its undo.
+        let users = snapshot.run(&Query::keys([Key::id(KeyKind::UsesHeading, id)]), None)?;
+        let stale =
+            snapshot.run(&Query::Not(Box::new(Query::keys([heading::version_key(id, named)]))), Some(&users))?;
+        Ok(distinct(stale.iter().map(|user| snapshot.values(user.doc).owner)))
     }
 
     /// Removes a work or a heading.
     pub fn remove(&mut self, id: Id) {
         self.written.insert(id);
-        self.writer.delete_term(owner(id));
+        self.writer.delete_term(owner_term(id));
     }
 
-    /// Makes the changes durable and shows them to readers.
+    /// Makes the changes durable, stores `checkpoint` with them, and shows them to readers.
     pub fn commit(mut self, checkpoint: &str) -> Result<()> {
         let mut commit = self.writer.prepare_commit()?;
         commit.set_payload(checkpoint);
         commit.commit()?;
         self.writer.wait_merging_threads()?;
-        self.index.show_last_commit()
+        self.index.reload()
     }
 
-    fn put(&mut self, id: Id, drafts: Vec<Draft>) -> Result<()> {
-        // A deletion is looked for in every segment, which a first import has no need to pay for.
-        let is_held = !self.written.insert(id) || self.index.snapshot().uses_of_key(Key::id(Tag::Owner, id))? > 0;
-        let deletion = is_held.then(|| UserOperation::Delete(owner(id)));
-        let additions = drafts.into_iter().map(|draft| UserOperation::Add(draft.into_document()));
-        // One batch, so that the documents of a work stay next to each other. Grouping them into a hit relies on it.
+    fn put(&mut self, id: Id, documents: Vec<DocumentBuilder>) -> Result<()> {
+        // A deletion is looked up in every segment, so it is skipped for a work that the index does not have.
+        let is_stored =
+            !self.written.insert(id) || self.index.snapshot().key_doc_freq(Key::id(KeyKind::Owner, id))? > 0;
+        let deletion = is_stored.then(|| UserOperation::Delete(owner_term(id)));
+        let additions = documents.into_iter().map(|document| UserOperation::Add(document.into_document()));
+        // One batch keeps the documents of a work adjacent, which grouping them into a hit relies on.
         self.writer.run(deletion.into_iter().chain(additions).collect::<Vec<_>>())?;
         Ok(())
     }
 }
 
-fn owner(id: Id) -> Term {
-    Term::from_field_u64(KEYS, Key::id(Tag::Owner, id).0)
+fn owner_term(id: Id) -> Term {
+    Term::from_field_u64(KEYS, Key::id(KeyKind::Owner, id).0)
 }
 
-/// What [`Index::digests`] should give for this work.
+/// Returns what [`Index::digests`] should give for a work.
 pub fn work_digest(work: WorkView) -> u64 {
-    work::drafts(work).iter().map(Draft::digest).fold(0, u64::wrapping_add)
+    work::documents(work).iter().map(DocumentBuilder::digest).fold(0, u64::wrapping_add)
 }
 
-/// What [`Index::digests`] should give for this heading.
+/// Returns what [`Index::digests`] should give for a heading.
 pub fn named_digest(id: Id, named: &Named) -> u64 {
-    heading::draft(id, named).digest()
+    heading::document(id, named).digest()
 }
