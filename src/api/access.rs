@@ -1,5 +1,7 @@
-//! Rules of access. A field states its rule with `#[graphql(directive = access::apply(Access::Clerk))]`, which
-//! shows in the schema, and that same statement is what is enforced.
+//! Access rules.
+//!
+//! A field states its rule with `#[graphql(directive = access::apply(Access::Clerk))]`. The directive shows in the
+//! schema and is also what is enforced, so the two cannot differ.
 
 use std::borrow::Cow;
 
@@ -10,10 +12,10 @@ use async_graphql::{
     Context, ContextSelectionSet, Enum, InputType, ObjectType, OutputType, Positioned, ServerResult, TypeDirective,
     Value,
 };
+use stemma_circulation::accounts::Role;
 
 use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
-use stemma_circulation::accounts::Role;
 
 /// Who may use a field.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -22,9 +24,9 @@ pub enum Access {
     Anyone,
     /// Anyone who is signed in.
     SignedIn,
-    /// Patrons alone.
+    /// Only patrons.
     Patron,
-    /// Every role but a patron's.
+    /// Every member of staff, in any role.
     Staff,
     /// Clerks, librarians and admins.
     Clerk,
@@ -32,20 +34,21 @@ pub enum Access {
     Cataloger,
     /// Librarians and admins.
     Librarian,
-    /// Admins alone.
+    /// Only admins.
     Admin,
 }
 
 /// Who may use the field. Anyone else gets the error UNAUTHENTICATED or FORBIDDEN.
 #[TypeDirective(location = "FieldDefinition")]
-pub fn access(#[graphql(desc = "Those who may.")] to: Access) {}
+pub fn access(#[graphql(desc = "The users who may use the field.")] to: Access) {}
 
 impl Access {
-    fn stated_on(field: &MetaField) -> Option<Self> {
-        let stated = field.directive_invocations.iter().find(|directive| directive.name == "access")?;
-        Self::parse(stated.args.get("to").cloned()).ok()
+    fn of_field(field: &MetaField) -> Option<Self> {
+        let directive = field.directive_invocations.iter().find(|directive| directive.name == "access")?;
+        Self::parse(directive.args.get("to").cloned()).ok()
     }
 
+    /// Fails unless the rule allows the caller.
     pub fn admit(self, request: &RequestContext) -> Result<()> {
         if self == Self::Anyone {
             return Ok(());
@@ -64,18 +67,19 @@ impl Access {
     }
 }
 
-/// Enforces the rule of the field of `T` that is being resolved, and denies if it states none. A private field below
-/// the roots calls this first.
-pub fn check<T: OutputType>(context: &Context<'_>) -> Result<()> {
-    let rule = definition::<T>(context).and_then(Access::stated_on);
-    rule.ok_or_else(|| ApiError::Forbidden("Nobody has been granted this.".into()))?.admit(RequestContext::of(context))
+/// Enforces the rule of the field of `T` that is being resolved. A field with no rule is denied. Every private field
+/// below the roots must call this first.
+pub fn check<T: OutputType>(ctx: &Context<'_>) -> Result<()> {
+    let rule = field_definition::<T>(ctx).and_then(Access::of_field);
+    rule.ok_or_else(|| ApiError::Forbidden("Nobody has been granted this.".into()))?.admit(RequestContext::of(ctx))
 }
 
-fn definition<'a, T: OutputType>(context: &Context<'a>) -> Option<&'a MetaField> {
-    context.schema_env.registry.types.get(&*T::type_name())?.field_by_name(&context.item.node.name.node)
+/// Returns the schema's definition of the field of `T` that is being resolved.
+fn field_definition<'a, T: OutputType>(ctx: &Context<'a>) -> Option<&'a MetaField> {
+    ctx.schema_env.registry.types.get(&*T::type_name())?.field_by_name(&ctx.item.node.name.node)
 }
 
-/// A root of the schema, whose rules hold without its resolvers asking.
+/// A root of the schema. It enforces each field's rule, so its resolvers need not.
 pub enum Root<T> {
     /// A field with no rule is public.
     Query(T),
@@ -84,21 +88,22 @@ pub enum Root<T> {
 }
 
 impl<T: ObjectType> ContainerType for Root<T> {
-    async fn resolve_field(&self, context: &Context<'_>) -> ServerResult<Option<Value>> {
-        let request = RequestContext::of(context);
-        let field = definition::<T>(context);
-        let (fields, verdict) = match self {
+    async fn resolve_field(&self, ctx: &Context<'_>) -> ServerResult<Option<Value>> {
+        let request = RequestContext::of(ctx);
+        let field = field_definition::<T>(ctx);
+        let (fields, allowed) = match self {
             Self::Query(fields) => {
-                (fields, field.and_then(Access::stated_on).map_or(Ok(()), |rule| rule.admit(request)))
+                (fields, field.and_then(Access::of_field).map_or(Ok(()), |rule| rule.admit(request)))
             }
-            Self::Mutation(fields) => (fields, request.begin_mutation().await.and_then(|()| check::<T>(context))),
+            Self::Mutation(fields) => (fields, request.begin_mutation().await.and_then(|()| check::<T>(ctx))),
         };
-        let Err(api_error) = verdict else { return fields.resolve_field(context).await };
-        let error = context.set_error_path(async_graphql::Error::from(api_error).into_server_error(context.item.pos));
+        let Err(error) = allowed else { return fields.resolve_field(ctx).await };
+        let error = ctx.set_error_path(async_graphql::Error::from(error).into_server_error(ctx.item.pos));
+        // A nullable field fails alone, and its siblings keep their values.
         if field.is_some_and(|field| field.ty.ends_with('!')) {
             return Err(error);
         }
-        context.add_error(error);
+        ctx.add_error(error);
         Ok(Some(Value::Null))
     }
 }
@@ -112,8 +117,8 @@ impl<T: ObjectType> OutputType for Root<T> {
         T::create_type_info(registry)
     }
 
-    async fn resolve(&self, context: &ContextSelectionSet<'_>, _: &Positioned<Field>) -> ServerResult<Value> {
-        resolve_container(context, self).await
+    async fn resolve(&self, ctx: &ContextSelectionSet<'_>, _: &Positioned<Field>) -> ServerResult<Value> {
+        resolve_container(ctx, self).await
     }
 }
 

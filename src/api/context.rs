@@ -1,4 +1,4 @@
-//! One request's way to the stores, and its budget.
+//! The state of one request: its caller, its dataloaders, and how much of its limits it has used.
 
 use std::marker::PhantomData;
 use std::net::IpAddr;
@@ -8,30 +8,27 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use async_graphql::{Context, ID};
+use stemma_cataloging::records::Version;
+use stemma_cataloging::store::Stored;
+use stemma_circulation::Circulation;
+use stemma_circulation::accounts::{self, Accounts, Caller};
+use stemma_exchange::partners::Partners;
+use stemma_graph::{Graph, OutOfTime};
+use stemma_model::entity::Document;
+use stemma_model::id::{Id, Kind};
+use stemma_projections::Projections;
+use stemma_search::{Index, Results, Sort};
 
 use crate::error::{ApiError, Result};
 use crate::loaders::{Found, Loaders};
 use crate::{Api, Backend, Cost, Limits};
-use stemma_cataloging::changes::Difference;
-use stemma_cataloging::records::Version;
-use stemma_cataloging::store::{self, Stored};
-use stemma_circulation::Circulation;
-use stemma_circulation::accounts::{self, Accounts, Caller};
-use stemma_db::Write;
 
-use stemma_exchange::partners::Partners;
-use stemma_graph::{Graph, OutOfTime};
-use stemma_model::entity::Document;
-use stemma_model::id::Id;
-use stemma_projections::Projections;
-use stemma_search::{Index, Results, Sort};
-
-/// Each costs other libraries work, and anyone may ask for one.
+/// A request may make only a few searches of partners, since anyone can ask and other libraries do the work.
 const MAX_PARTNER_SEARCHES: usize = 3;
 
 /// A GraphQL type that stands for one kind of entity.
 pub trait FromEntity: Sized {
-    /// `None` if the entity is of another kind, or not public.
+    /// Returns `None` if the entity is of another kind, or is not public.
     fn from_entity(found: Found) -> Option<Self>;
 }
 
@@ -68,7 +65,13 @@ impl<D> Clone for Loaded<D> {
     }
 }
 
-impl<D> Loaded<D> {
+impl<D: Document> Loaded<D> {
+    /// Returns `None` if the entity is of another kind. All kinds of heading share one type of document.
+    pub fn of_kind(kind: Kind, found: &Found) -> Option<Self> {
+        let (id, _) = found;
+        if id.kind() == kind { Self::from_entity(found.clone()) } else { None }
+    }
+
     pub fn public_id(&self) -> ID {
         self.id.into()
     }
@@ -89,11 +92,12 @@ pub struct RequestContext {
     nodes: AtomicUsize,
     graph_walks: AtomicUsize,
     partner_searches: AtomicUsize,
-    refusal: OnceLock<ApiError>,
+    exceeded_limit: OnceLock<ApiError>,
 }
 
 impl RequestContext {
-    pub fn new(Backend { stores, accounts, circulation, partners }: Backend, address: IpAddr, api: &Api) -> Self {
+    pub fn new(backend: Backend, address: IpAddr, api: &Api) -> Self {
+        let Backend { stores, accounts, circulation, partners } = backend;
         Self {
             limits: api.limits,
             loaders: Loaders::new(&circulation, api.documents.clone()),
@@ -109,69 +113,58 @@ impl RequestContext {
             nodes: AtomicUsize::new(0),
             graph_walks: AtomicUsize::new(0),
             partner_searches: AtomicUsize::new(0),
-            refusal: OnceLock::new(),
+            exceeded_limit: OnceLock::new(),
         }
     }
 
-    pub fn of<'a>(context: &Context<'a>) -> &'a Self {
-        context.data_unchecked::<Arc<Self>>()
+    pub fn of<'a>(ctx: &Context<'a>) -> &'a Self {
+        ctx.data_unchecked::<Arc<Self>>()
     }
 
-    /// With no token it costs nothing.
+    /// Finds the caller that a token belongs to. Without a token, the request is anonymous and nothing is read.
     pub async fn authenticate(&self, token: Option<&str>) -> Result<()> {
         let Some(token) = token else { return Ok(()) };
         let caller = self.accounts.authenticate(token).await?;
-        *self.held_caller() = Some(Arc::new(caller));
+        *self.lock_caller() = Some(Arc::new(caller));
         Ok(())
     }
 
-    /// Fails if nobody is signed in.
+    /// Returns the caller, or fails if nobody is signed in.
     pub fn caller(&self) -> Result<Arc<Caller>> {
         let advice = "Sign in first, and send the token as `Authorization: Bearer TOKEN`.";
-        self.held_caller().clone().ok_or_else(|| ApiError::Unauthenticated(advice.into()))
+        self.lock_caller().clone().ok_or_else(|| ApiError::Unauthenticated(advice.into()))
     }
 
-    /// Forgets what the request's earlier mutations may have made stale: all that is loaded, and the caller's rights.
+    /// Clears the dataloaders and reads the caller again, because an earlier mutation of the request may have changed
+    /// them.
     pub async fn begin_mutation(&self) -> Result<()> {
         if !self.has_mutated.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        self.spend(0)?;
+        self.check_limits()?;
         self.loaders.clear();
         let Ok(caller) = self.caller() else { return Ok(()) };
         let current = match caller.confirmed(self.stores.database.reader()).await {
             Err(accounts::Error::BadToken) => None,
             confirmed => Some(Arc::new(confirmed?)),
         };
-        *self.held_caller() = current;
+        *self.lock_caller() = current;
         Ok(())
     }
 
-    /// The cataloger's username, and a transaction of their own.
-    pub async fn begin_cataloging(&self) -> Result<(String, Write)> {
-        Ok((self.caller()?.account.profile.username.to_string(), self.stores.database.write().await?))
-    }
-
-    /// Lets the rest of a mutation see the entities as a change that was only tried would leave them.
-    pub fn preview(&self, differences: Vec<Difference>, at: i64) {
-        for Difference { id, after, .. } in differences {
-            self.loaders.entities.prime(id, after.map(|entity| (id, Stored { entity, changed_at: store::time(at) })));
-        }
-    }
-
-    /// Lets a cataloger read what they wrote. The change is safe by now, so a server that is far behind does not make
-    /// it look failed: the wait ends in time for an answer.
+    /// Waits for the graph and the index to catch up, so that a cataloger reads what they wrote. The change is already
+    /// committed, so the wait ends in time for an answer even if the server is far behind.
     pub async fn catch_up(&self) {
         let stores = self.stores.clone();
-        let patience = self.deadline.saturating_duration_since(Instant::now()) / 2;
-        let caught_up = tokio::time::timeout(patience, tokio::task::spawn_blocking(move || stores.catch_up())).await;
+        let max_wait = self.deadline.saturating_duration_since(Instant::now()) / 2;
+        let caught_up = tokio::time::timeout(max_wait, tokio::task::spawn_blocking(move || stores.catch_up())).await;
         if !matches!(caught_up, Ok(Ok(Ok(_)))) {
             tracing::warn!("a change was answered before the graph and the index had caught up with it");
         }
     }
 
-    /// Runs work that reads or writes SQL by itself, which must not stand still while the loaders run. Once begun, it
-    /// ends even if the request does not wait.
+    /// Runs work on a task of its own. This is for work that uses SQL directly, which must go on while a batch loads.
+    /// The work runs to its end even if the request is dropped.
     pub async fn apart<T: Send + 'static, E: Into<ApiError> + Send + 'static>(
         &self,
         work: impl Future<Output = Result<T, E>> + Send + 'static,
@@ -179,81 +172,88 @@ impl RequestContext {
         tokio::spawn(work).await.map_err(ApiError::internal)?.map_err(Into::into)
     }
 
-    fn held_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {
+    fn lock_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {
         self.caller.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Returns an entity's URI in the graph.
     pub fn uri(&self, id: Id) -> String {
         self.stores.graph.uri(id)
     }
 
-    /// The public address of a path.
+    /// Returns the public URL of a path.
     pub fn url(&self, path: &str) -> String {
         format!("{}{path}", self.stores.graph.base_url())
     }
 
-    /// In the order of the ids, less those that are gone or of another kind.
+    /// Loads entities in the order of their ids. Those that are gone or of another kind are left out.
     pub async fn many<T: FromEntity>(&self, ids: &[Id]) -> Result<Vec<T>> {
         Ok(self.each(ids).await?.into_iter().flatten().collect())
     }
 
-    /// One answer for each id.
+    /// Loads entities, with `None` for each that is gone or of another kind.
     pub async fn each<T: FromEntity>(&self, ids: &[Id]) -> Result<Vec<Option<T>>> {
         self.spend(ids.len())?;
         let found = self.loaders.entities.load(ids).await?;
-        self.spend(0)?;
+        self.check_limits()?;
         Ok(found.into_iter().map(|found| found.and_then(T::from_entity)).collect())
     }
 
+    /// Loads one entity, or returns `None` if it is gone or of another kind.
     pub async fn one<T: FromEntity>(&self, id: Option<Id>) -> Result<Option<T>> {
         Ok(self.each(id.as_slice()).await?.pop().flatten())
     }
 
-    /// For a field that cannot be null. What has only just been withdrawn may still be in the index or the graph, and
-    /// is then shown as it last was.
+    /// Loads an entity for a field that cannot be null. The index or the graph may still name one that has just been
+    /// withdrawn, which is then shown as it last was.
     pub async fn required<T: FromEntity>(&self, id: Id) -> Result<T> {
         if let Some(live) = self.one(Some(id)).await? {
             return Ok(live);
         }
         let retirement = self.loaders.retirements.load_one(id).await?;
-        let last = retirement.and_then(|it| T::from_entity((id, Stored { entity: it.last?, changed_at: it.at })));
+        let stored = retirement.and_then(|it| Some(Stored { entity: it.last?, changed_at: it.at }));
+        let last = stored.and_then(|stored| T::from_entity((id, stored)));
         last.ok_or_else(|| ApiError::internal(format_args!("{id} does not exist")))
     }
 
-    /// Loads what a list is sorted or filtered by. Only the page that is returned counts as nodes.
+    /// Loads entities in order to sort or filter a list. They do not count as nodes, since only a page is returned.
     pub async fn peek<D: Document>(&self, ids: &[Id]) -> Result<Vec<Loaded<D>>> {
-        self.spend(0)?;
+        self.check_limits()?;
         Ok(self.loaders.entities.load(ids).await?.into_iter().flatten().filter_map(Loaded::from_entity).collect())
     }
 
-    pub async fn history(&self, instance: Id) -> Result<Arc<Vec<Version>>> {
+    /// Loads every version of an edition's source record.
+    pub async fn record_versions(&self, instance: Id) -> Result<Arc<Vec<Version>>> {
         let versions = self.loaders.histories.load_one(instance).await?.unwrap_or_default();
         self.spend(versions.len())?;
         Ok(versions)
     }
 
-    /// A hop or two in the graph.
+    /// Runs a short walk of one or two hops in the graph.
     pub fn walk<T>(&self, walk: impl FnOnce(&Graph) -> stemma_graph::Result<T>) -> Result<T> {
-        self.spend(0)?;
+        self.check_limits()?;
         self.graph_walks.fetch_add(1, Ordering::Relaxed);
         Ok(walk(&self.stores.graph)?)
     }
 
-    /// A walk that may be long. It blocks in place, so that the field keeps up with its siblings' batch.
+    /// Runs a walk that may be long, until the request's deadline. It blocks in place, so that the field stays in the
+    /// same batch as its siblings.
     pub fn long_walk<T>(
         &self,
         walk: impl FnOnce(&Graph, Instant) -> stemma_graph::Result<Result<T, OutOfTime>>,
     ) -> Result<T> {
         let walked = tokio::task::block_in_place(|| self.walk(|graph| walk(graph, self.deadline)))?;
-        walked.map_err(|OutOfTime| self.refuse(ApiError::out_of_time(&self.limits)))
+        walked.map_err(|OutOfTime| self.abort(ApiError::out_of_time(&self.limits)))
     }
 
+    /// Reads the search index. That blocks the thread, so the thread's other tasks move to a new one first.
     pub fn ask_index<T>(&self, ask: impl FnOnce(&Index) -> Result<T, stemma_search::Error>) -> Result<T> {
-        self.spend(0)?;
+        self.check_limits()?;
         Ok(tokio::task::block_in_place(|| ask(&self.stores.index))?)
     }
 
-    /// Blocking in place hands the thread's other tasks to a new thread, which is not worth it for one quick search.
+    /// Runs a search and reads its results. A request's first search stays on this thread if the index expects it to be
+    /// quick, because moving the thread's other tasks would cost more.
     pub fn search<T>(
         &self,
         request: stemma_search::Request,
@@ -261,22 +261,24 @@ impl RequestContext {
         read: impl FnOnce(Results) -> Result<T, stemma_search::Error>,
     ) -> Result<T> {
         let index = &self.stores.index;
-        let keeps_thread = !self.has_searched.swap(true, Ordering::Relaxed) && index.is_quick(&request, sort)?;
+        let is_first_search = !self.has_searched.swap(true, Ordering::Relaxed);
+        let keeps_thread = is_first_search && index.is_quick(&request, sort)?;
         let ask = |index: &Index| read(index.search(request, self.limits.search)?);
         if keeps_thread { Ok(ask(index)?) } else { self.ask_index(ask) }
     }
 
+    /// Counts a search of the partners, and fails if the request has made too many.
     pub fn begin_partner_search(&self) -> Result<()> {
         if self.partner_searches.fetch_add(1, Ordering::Relaxed) < MAX_PARTNER_SEARCHES {
             return Ok(());
         }
         let message = format!("A request can search the partners at most {MAX_PARTNER_SEARCHES} times.");
-        Err(self.refuse(ApiError::PastLimit(message)))
+        Err(self.abort(ApiError::PastLimit(message)))
     }
 
-    /// The limit that ended the request, if one did.
-    pub fn refusal(&self) -> Option<ApiError> {
-        self.refusal.get().cloned()
+    /// Returns the error for the limit that ended the request, if one did.
+    pub fn exceeded_limit(&self) -> Option<ApiError> {
+        self.exceeded_limit.get().cloned()
     }
 
     pub fn cost(&self, statements: usize) -> Cost {
@@ -287,17 +289,26 @@ impl RequestContext {
         }
     }
 
-    /// Charges for some nodes, and fails once the request is past its nodes or its time.
+    /// Counts loaded nodes, and fails if the request has run out of nodes or time.
     pub fn spend(&self, nodes: usize) -> Result<()> {
         let limit = self.limits.nodes;
         if self.nodes.fetch_add(nodes, Ordering::Relaxed) + nodes > limit {
             let message = format!("The request loads more than {limit} nodes, the limit set by max-request-nodes.");
-            return Err(self.refuse(ApiError::PastLimit(message)));
+            return Err(self.abort(ApiError::PastLimit(message)));
         }
-        if Instant::now() > self.deadline { Err(self.refuse(ApiError::out_of_time(&self.limits))) } else { Ok(()) }
+        if Instant::now() > self.deadline {
+            return Err(self.abort(ApiError::out_of_time(&self.limits)));
+        }
+        Ok(())
     }
 
-    fn refuse(&self, error: ApiError) -> ApiError {
-        self.refusal.get_or_init(|| error).clone()
+    /// Fails if the request has run out of nodes or time.
+    fn check_limits(&self) -> Result<()> {
+        self.spend(0)
+    }
+
+    /// Ends the whole request with an error. Only the first such error is reported.
+    fn abort(&self, error: ApiError) -> ApiError {
+        self.exceeded_limit.get_or_init(|| error).clone()
     }
 }

@@ -1,24 +1,25 @@
-//! Why a field has no value. What went wrong inside goes to the log, and never to the client.
+//! The errors that a client sees. The cause of an internal error goes to the log, and never to the client.
 
 use std::fmt::Display;
 
-use async_graphql::{ErrorExtensions, Pos, ServerError};
-
-use crate::Limits;
+use async_graphql::{ErrorExtensions, Pos, Response, ServerError};
+use stemma_cataloging::edit;
 use stemma_circulation::accounts;
 use stemma_db::Outage;
 use stemma_model::refusal::Refusal;
+
+use crate::Limits;
 
 pub type Result<T, E = ApiError> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug)]
 pub enum ApiError {
     BadInput(String),
-    /// The text names the setting.
+    /// A limit was exceeded. The message names its setting.
     PastLimit(String),
     Unauthenticated(String),
     Forbidden(String),
-    /// A mutation's payload turns these into its `errors`.
+    /// The library's rules refused. A mutation's payload gives these as its `errors`.
     Refused(Vec<Refusal>),
     Busy,
     Unavailable(Outage),
@@ -26,11 +27,13 @@ pub enum ApiError {
 }
 
 impl ApiError {
+    /// Logs the cause, and returns an error that does not reveal it.
     pub fn internal(cause: impl Display) -> Self {
         tracing::error!("{cause}");
         Self::Internal
     }
 
+    /// Logs a failure of the database, and tells an outage from any other fault.
     fn of_store(cause: impl std::error::Error + 'static) -> Self {
         tracing::error!("{cause}");
         Outage::behind(&cause).map_or(Self::Internal, Self::Unavailable)
@@ -45,15 +48,20 @@ impl ApiError {
         Self::PastLimit(format!("The request took more than {seconds} s, the limit set by max-request-seconds."))
     }
 
-    /// As an error of the whole request.
+    /// Returns the error with no location, as one of the whole request.
     pub fn into_error(self) -> ServerError {
         ServerError { locations: Vec::new(), ..async_graphql::Error::from(self).into_server_error(Pos::default()) }
+    }
+
+    /// Returns a response that has this error and no data.
+    pub fn into_response(self) -> Response {
+        Response::from_errors(vec![self.into_error()])
     }
 }
 
 impl From<ApiError> for async_graphql::Error {
-    fn from(api_error: ApiError) -> Self {
-        let (code, message) = match api_error {
+    fn from(error: ApiError) -> Self {
+        let (code, message) = match error {
             ApiError::BadInput(message) => ("BAD_USER_INPUT", message),
             ApiError::PastLimit(message) => ("LIMIT_EXCEEDED", message),
             ApiError::Unauthenticated(message) => ("UNAUTHENTICATED", message),
@@ -76,6 +84,15 @@ impl From<accounts::Error> for ApiError {
             accounts::Error::BadToken => Self::Unauthenticated(cause.to_string()),
             accounts::Error::Forbidden(reason) => Self::Forbidden(reason.into()),
             cause => Self::of_store(cause),
+        }
+    }
+}
+
+impl From<edit::Error> for ApiError {
+    fn from(cause: edit::Error) -> Self {
+        match cause {
+            edit::Error::Refused(refusal) => Self::Refused(vec![refusal]),
+            edit::Error::Database(cause) => cause.into(),
         }
     }
 }

@@ -1,4 +1,9 @@
-//! The GraphQL schema: types, resolvers and loaders. No rule of the library lives here.
+//! The GraphQL API: its types, resolvers and dataloaders, and the limits on a request.
+//!
+//! It holds no rule of the library and no SQL, and knows nothing of HTTP.
+//!
+//! An `async fn` or a generic function is compiled in the crate that uses it, and the schema's executor is most of this
+//! crate's code. So a public function that runs the schema must be neither, and returns a boxed future or stream.
 
 mod access;
 mod accounts;
@@ -10,17 +15,17 @@ mod context;
 mod discovery;
 mod error;
 mod exchange;
-mod guard;
-mod listed;
+mod listed; // LEGACY
 mod loaders;
 mod mutation;
-mod parsed;
 mod partners;
 mod query;
+mod query_cache;
+mod query_limits;
 mod records;
 mod scalars;
 mod services;
-mod subscribing;
+mod subscriptions;
 mod types;
 
 use std::net::IpAddr;
@@ -31,6 +36,13 @@ use async_graphql::parser::types::{
     DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, VariableDefinition,
 };
 use async_graphql::{Request, Response, Schema, Value, Variables};
+use futures_util::future::BoxFuture;
+use stemma_cataloging::cache::Documents;
+use stemma_circulation::Circulation;
+use stemma_circulation::accounts::Accounts;
+use stemma_db::meter;
+use stemma_exchange::partners::Partners;
+use stemma_projections::Projections;
 
 use access::Root;
 use admission::AdmissionControl;
@@ -40,45 +52,44 @@ use circulation::Subscription;
 use context::RequestContext;
 use error::ApiError;
 use mutation::Mutation;
-use parsed::Parsed;
 use query::Query;
-use stemma_cataloging::cache::Documents;
-use stemma_circulation::Circulation;
-use stemma_circulation::accounts::Accounts;
-use stemma_db::meter;
-use stemma_exchange::partners::Partners;
-use stemma_projections::Projections;
+use query_cache::QueryCache;
 
-/// What one request may take, and how many there may be.
+/// The limits on each request, and on how many run at once.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
+    /// How deeply a query's fields may nest.
     pub depth: usize,
-    /// Counted with every fragment written out.
+    /// How many fields a query may have, with every fragment expanded.
     pub fields: usize,
+    /// How many entities and rows a request may load.
     pub nodes: usize,
     pub time: Duration,
     pub search: stemma_search::Limits,
+    /// How many public requests may run at once. The staff have as many again.
     pub running: usize,
+    /// How many more requests may wait for their turn.
     pub waiting: usize,
+    /// The size of the cache of parsed entities.
     pub cache_bytes: u64,
 }
 
 pub struct Api {
     schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
-    parsed: Parsed,
+    queries: QueryCache,
     documents: Arc<Documents>,
     pub limits: Limits,
     pub admission: AdmissionControl,
 }
 
-/// A request that is well formed and within the limits that can be told from its text.
-pub struct Admitted {
+/// A request that parses, and whose text is within the limits.
+pub struct ParsedRequest {
     request: Request,
     pub is_mutation: bool,
     pub is_subscription: bool,
 }
 
-/// What requests are answered from.
+/// The stores and services that requests are answered from.
 #[derive(Clone)]
 pub struct Backend {
     pub stores: Arc<Projections>,
@@ -105,69 +116,73 @@ pub struct Cost {
 impl Api {
     pub fn new(limits: Limits) -> Self {
         let schema = Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), Subscription)
-            .limit_recursive_depth(guard::deepest_nesting(&limits))
-            .limit_directives(guard::DIRECTIVES_ON_FIELD);
-        let documents = Arc::new(Documents::new(limits.cache_bytes));
+            .limit_recursive_depth(query_limits::max_nesting(&limits))
+            .limit_directives(query_limits::MAX_DIRECTIVES_PER_FIELD)
+            .finish();
         Self {
-            schema: schema.finish(),
-            parsed: Parsed::default(),
-            documents,
+            schema,
+            queries: QueryCache::default(),
+            documents: Arc::new(Documents::new(limits.cache_bytes)),
             admission: AdmissionControl::new(&limits),
             limits,
         }
     }
 
-    /// The schema in GraphQL's own language.
+    /// Returns the schema in GraphQL's schema definition language.
     pub fn describe(&self) -> String {
         self.schema.sdl()
     }
 
-    pub fn admit(&self, mut request: Request) -> Result<Admitted, Box<Response>> {
+    /// Parses and checks a request. The error is the response to send in its place.
+    pub fn parse(&self, mut request: Request) -> Result<ParsedRequest, Box<Response>> {
         let document =
-            self.parsed.of(&request.query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
-        let operation = operation(&document, request.operation_name.as_deref());
-        let [is_mutation, is_subscription] = [OperationType::Mutation, OperationType::Subscription]
-            .map(|kind| operation.is_some_and(|it| it.ty == kind));
+            self.queries.parse(&request.query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
+        let operation = find_operation(&document, request.operation_name.as_deref());
+        let operation_type = operation.map(|operation| operation.ty);
         for variable in operation.iter().flat_map(|operation| &operation.variable_definitions) {
-            supply(&variable.node, &mut request.variables)
-                .map_err(|api_error| Response::from_errors(vec![api_error.into_error()]))?;
+            resolve_variable(&variable.node, &mut request.variables).map_err(ApiError::into_response)?;
         }
         request.set_parsed_query(document);
-        Ok(Admitted { request, is_mutation, is_subscription })
+        Ok(ParsedRequest {
+            request,
+            is_mutation: operation_type == Some(OperationType::Mutation),
+            is_subscription: operation_type == Some(OperationType::Subscription),
+        })
     }
 
-    pub async fn execute(&self, backend: Backend, client: Client, admitted: Admitted) -> (Response, Cost) {
-        let (answer, cost) = self.run(backend, client, admitted, |request| self.schema.execute(request)).await;
-        (answer.unwrap_or_else(|refusal| *refusal), cost)
+    /// Runs a query or a mutation.
+    pub fn execute(&self, backend: Backend, client: Client, parsed: ParsedRequest) -> BoxFuture<'_, (Response, Cost)> {
+        Box::pin(async move {
+            let (result, cost) = self.run(backend, client, parsed, |request| self.schema.execute(request)).await;
+            (result.unwrap_or_else(ApiError::into_response), cost)
+        })
     }
 
-    /// Answers a request within its limits, or says why it was refused as a whole.
-    async fn run<T, Answer: Future<Output = T>>(
+    /// Authenticates a request, and runs it within its limits. An error refuses the request as a whole.
+    async fn run<T, F: Future<Output = T>>(
         &self,
         backend: Backend,
         client: Client,
-        admitted: Admitted,
-        answer: impl FnOnce(Request) -> Answer,
-    ) -> (Result<T, Box<Response>>, Cost) {
-        let request_context = Arc::new(RequestContext::new(backend, client.address, self));
+        parsed: ParsedRequest,
+        execute: impl FnOnce(Request) -> F,
+    ) -> (Result<T, ApiError>, Cost) {
+        let context = Arc::new(RequestContext::new(backend, client.address, self));
         let work = async {
-            request_context.authenticate(client.token.as_deref()).await?;
-            Ok(request_context.loaders.serve(answer(admitted.request.data(request_context.clone()))).await)
+            context.authenticate(client.token.as_deref()).await?;
+            let request = parsed.request.data(context.clone());
+            Ok(context.loaders.drive(execute(request)).await)
         };
-        let (answer, statements) = meter::counting_statements(tokio::time::timeout(self.limits.time, work)).await;
-        let answer = match (request_context.refusal(), answer) {
-            (None, Ok(answer)) => answer,
-            // One error says it, where every field past the limit would repeat it.
-            (refusal, _) => Err(refusal.unwrap_or(ApiError::out_of_time(&self.limits))),
+        let (result, statements) = meter::counting_statements(tokio::time::timeout(self.limits.time, work)).await;
+        let result = match context.exceeded_limit() {
+            // Every field past the limit has failed in the same way, so one error replaces them all.
+            Some(error) => Err(error),
+            None => result.unwrap_or_else(|_| Err(ApiError::out_of_time(&self.limits))),
         };
-        (
-            answer.map_err(|api_error| Response::from_errors(vec![api_error.into_error()]).into()),
-            request_context.cost(statements),
-        )
+        (result, context.cost(statements))
     }
 }
 
-fn operation<'a>(document: &'a ExecutableDocument, name: Option<&str>) -> Option<&'a OperationDefinition> {
+fn find_operation<'a>(document: &'a ExecutableDocument, name: Option<&str>) -> Option<&'a OperationDefinition> {
     let operation = match (&document.operations, name) {
         (DocumentOperations::Single(operation), _) => Some(operation),
         (DocumentOperations::Multiple(operations), Some(name)) => operations.get(name),
@@ -178,8 +193,10 @@ fn operation<'a>(document: &'a ExecutableDocument, name: Option<&str>) -> Option
     operation.map(|operation| &operation.node)
 }
 
-/// async-graphql reads `@skip` and `@include` without a variable's default, and misses a missing one until it is used.
-fn supply(variable: &VariableDefinition, variables: &mut Variables) -> Result<(), ApiError> {
+/// Gives a variable its default, and fails if a required one has no value.
+///
+/// async-graphql ignores defaults in `@skip` and `@include`, and notices a missing value only when it is used.
+fn resolve_variable(variable: &VariableDefinition, variables: &mut Variables) -> Result<(), ApiError> {
     let name = &variable.name.node;
     if let Some(default) = &variable.default_value {
         variables.entry(name.clone()).or_insert_with(|| default.node.clone());

@@ -1,6 +1,7 @@
 //! The mutations, and what their payloads have in common.
 
 use async_graphql::{Enum, MergedObject, SimpleObject};
+use stemma_model::refusal::{self, Refusal};
 
 use crate::accounts::{SessionMutation, StaffMutation};
 use crate::cataloging::CatalogingMutation;
@@ -8,9 +9,9 @@ use crate::circulation::CirculationMutation;
 use crate::error::{ApiError, Result};
 use crate::partners::PartnerMutation;
 use crate::services::ServiceMutation;
-use stemma_model::refusal::{self, Refusal};
 
-/// What people do. A refusal by the library's rules is in the payload's `errors`, and changes nothing.
+/// Everything that changes the library. A refusal by the library's rules is in the payload's `errors`, and changes
+/// nothing.
 #[derive(Default, MergedObject)]
 pub struct Mutation(
     SessionMutation,
@@ -28,7 +29,7 @@ pub struct UserError {
     code: UserErrorCode,
     /// The reason, for a person to read.
     message: String,
-    /// The path to the input field at fault.
+    /// The path to the input field at fault, such as `["input", "title"]`. Null if no one field is.
     field: Option<Vec<String>>,
 }
 
@@ -40,15 +41,15 @@ pub enum UserErrorCode {
     Invalid,
     /// An id names nothing.
     NotFound,
-    /// It clashes with what is already there.
+    /// The change conflicts with what is already stored.
     Conflict,
-    /// Something else depends on it.
+    /// Something else depends on what would be changed or deleted.
     InUse,
     /// The username or the password is wrong.
     InvalidCredentials,
     /// Sign-in has failed too often. The message says when to try again.
     TooManyAttempts,
-    /// It would leave the library with no admin.
+    /// The change would leave the library with no admin.
     LastAdmin,
     /// The copy is on loan.
     ItemOnLoan,
@@ -96,17 +97,17 @@ pub enum UserErrorCode {
     SlotTaken,
     /// The resource is not open for all of that time.
     OutsideHours,
-    /// The time for it has passed, or more notice is needed.
+    /// The time for the action has passed, or more notice is needed.
     TooLate,
-    /// It cannot be done so long in advance.
+    /// The action cannot be taken so long in advance.
     TooFarAhead,
-    /// There are already as many as are allowed, or as were ordered.
+    /// A limit has been reached: there are already as many as are allowed, or as were ordered.
     LimitReached,
-    /// It cannot be done to something with this status.
+    /// The action does not apply to something with this status.
     WrongStatus,
     /// The event is for other ages.
     OutsideAgeRange,
-    /// The printer cannot print this, or takes no jobs.
+    /// The printer cannot print the job, or takes no jobs.
     PrinterUnfit,
     /// The address is in no region that the library serves.
     OutsideServiceArea,
@@ -117,12 +118,9 @@ pub enum UserErrorCode {
 }
 
 impl From<Refusal> for UserError {
-    fn from(Refusal { code, message, field, within }: Refusal) -> Self {
-        Self {
-            code: code.into(),
-            message,
-            field: field.map(|name| [vec!["input".into(), name.into()], within].concat()),
-        }
+    fn from(refusal: Refusal) -> Self {
+        let field = refusal.field.map(|name| [vec!["input".into(), name.into()], refusal.within].concat());
+        Self { code: refusal.code.into(), message: refusal.message, field }
     }
 }
 

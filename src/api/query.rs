@@ -1,6 +1,9 @@
-//! The ways into the catalog.
+//! The query root, and the fields that look up the catalog's entities.
 
 use async_graphql::{Context, ID, MergedObject, Object};
+use stemma_model::entity;
+use stemma_model::id::Id;
+use stemma_search::List;
 
 use crate::accounts::AccountQuery;
 use crate::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
@@ -14,13 +17,9 @@ use crate::partners::PartnerQuery;
 use crate::services::ServiceQuery;
 use crate::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 
-use stemma_model::entity;
-use stemma_model::id::Id;
-use stemma_search::List;
+const DEFAULT_MAX_PATH_DEPTH: i32 = 6;
 
-const DEFAULT_PATH_STEPS: i32 = 6;
-
-/// The catalog, which anyone may read, and what else the caller has the right to.
+/// Everything that can be read. The catalog is public, and any other field says who may use it.
 #[derive(Default, MergedObject)]
 pub struct Query(
     CatalogQuery,
@@ -38,133 +37,130 @@ pub struct Query(
 #[derive(Default)]
 pub struct CatalogQuery;
 
-// A field that may be null returns `Option<Result<_>>`, so that its failure leaves its siblings standing.
+// A field that may be null returns `Option<Result<_>>`, so that its siblings keep their values if it fails.
 #[Object]
 impl CatalogQuery {
-    /// Anything that has an id. An id that was merged away leads to the survivor. A patron, loan or hold is null to
+    /// Finds anything by its id. An id that was merged away leads to the survivor. A patron, loan or hold is null to
     /// whoever may not see it.
     async fn node(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "The id of anything.")] id: ID,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of an entity, a copy, a patron or any other node.")] id: ID,
     ) -> Option<Result<Node>> {
-        Node::find(RequestContext::of(context), Id::parse(&id)?).await.transpose()
+        Node::find(RequestContext::of(ctx), Id::parse(&id)?).await.transpose()
     }
 
-    /// One work. Give `id` or `identifier`.
+    /// Finds a work. Give `id` or `identifier`.
     async fn work(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The work's id.")] id: Option<ID>,
         #[graphql(desc = "An edition's ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")]
         identifier: Option<String>,
     ) -> Option<Result<Work>> {
-        let request = RequestContext::of(context);
+        let request = RequestContext::of(ctx);
         let work = async {
-            let named = named(request, id, identifier.as_deref()).await?;
-            match identifier {
-                Some(_) => request.one(request.one::<Loaded<entity::Instance>>(named).await?.map(|it| it.work)).await,
-                None => request.one(named).await,
+            let mut id = id_from_arguments(request, id, identifier.as_deref()).await?;
+            if identifier.is_some() {
+                let edition: Option<Loaded<entity::Instance>> = request.one(id).await?;
+                id = edition.map(|edition| edition.work);
             }
+            request.one(id).await
         };
         work.await.transpose()
     }
 
-    /// One edition. Give `id` or `identifier`.
+    /// Finds an edition. Give `id` or `identifier`.
     async fn instance(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The edition's id.")] id: Option<ID>,
         #[graphql(desc = "An ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")] identifier: Option<String>,
     ) -> Option<Result<Instance>> {
-        let request = RequestContext::of(context);
-        async { request.one(named(request, id, identifier.as_deref()).await?).await }.await.transpose()
+        let request = RequestContext::of(ctx);
+        let edition = async {
+            let id = id_from_arguments(request, id, identifier.as_deref()).await?;
+            request.one(id).await
+        };
+        edition.await.transpose()
     }
 
-    /// One hub: a creation with its translations and recordings.
-    async fn hub(&self, context: &Context<'_>, #[graphql(desc = "The hub's id.")] id: ID) -> Option<Result<Hub>> {
-        by_id(context, &id).await
+    /// Finds a hub: a creation with its translations and recordings.
+    async fn hub(&self, ctx: &Context<'_>, #[graphql(desc = "The hub's id.")] id: ID) -> Option<Result<Hub>> {
+        by_id(ctx, &id).await
     }
 
-    /// One person, family, organization or meeting.
-    async fn agent(&self, context: &Context<'_>, #[graphql(desc = "The agent's id.")] id: ID) -> Option<Result<Agent>> {
-        by_id(context, &id).await
+    /// Finds a person, family, organization or meeting.
+    async fn agent(&self, ctx: &Context<'_>, #[graphql(desc = "The agent's id.")] id: ID) -> Option<Result<Agent>> {
+        by_id(ctx, &id).await
     }
 
-    /// One subject.
+    /// Finds a subject.
     async fn subject(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The subject's id.")] id: ID,
     ) -> Option<Result<Subject>> {
-        by_id(context, &id).await
+        by_id(ctx, &id).await
     }
 
-    /// One series.
-    async fn series(
-        &self,
-        context: &Context<'_>,
-        #[graphql(desc = "The series' id.")] id: ID,
-    ) -> Option<Result<Series>> {
-        by_id(context, &id).await
+    /// Finds a series.
+    async fn series(&self, ctx: &Context<'_>, #[graphql(desc = "The series' id.")] id: ID) -> Option<Result<Series>> {
+        by_id(ctx, &id).await
     }
 
-    /// One genre or form.
-    async fn genre(&self, context: &Context<'_>, #[graphql(desc = "The genre's id.")] id: ID) -> Option<Result<Genre>> {
-        by_id(context, &id).await
+    /// Finds a genre or form.
+    async fn genre(&self, ctx: &Context<'_>, #[graphql(desc = "The genre's id.")] id: ID) -> Option<Result<Genre>> {
+        by_id(ctx, &id).await
     }
 
     /// What became of something that was merged away or withdrawn. Null if the id is in use, or never was.
     async fn retirement(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "The id that it had.")] id: ID,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id that the entity had.")] id: ID,
     ) -> Option<Result<Retirement>> {
-        RequestContext::of(context)
-            .loaders
-            .retirements
-            .load_one(Id::parse(&id)?)
-            .await
-            .map(|found| found.map(Retirement))
-            .transpose()
+        let found = RequestContext::of(ctx).loaders.retirements.load_one(Id::parse(&id)?).await;
+        found.map(|found| found.map(Retirement)).transpose()
     }
 
     /// Every work, in the order that they entered the catalog.
     async fn works(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::Works)
+        let paging = Paging::new(first, after)?;
+        Connection::from_index(RequestContext::of(ctx), &List::Works, &paging)
     }
 
     /// Every edition, in the order that they entered the catalog.
     async fn instances(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Only those imported under this `--source` name.")] source: Option<String>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the editions imported under this `--source` name.")] source: Option<String>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::Instances { source })
+        let paging = Paging::new(first, after)?;
+        Connection::from_index(RequestContext::of(ctx), &List::Instances { source }, &paging)
     }
 
     /// A shortest chain in which each work cites the next, both ends included. Null if there is none.
     async fn citation_path(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The id of the work, or of an edition, that the chain starts at.")] from: ID,
         #[graphql(desc = "The id of the work, or of an edition, that the chain ends at.")] to: ID,
         #[graphql(desc = "The most citations that the chain may have. The default is 6.")] max_depth: Option<i32>,
     ) -> Option<Result<Vec<Work>>> {
-        let request = RequestContext::of(context);
+        let request = RequestContext::of(ctx);
         let path = async {
-            let steps = usize::try_from(max_depth.unwrap_or(DEFAULT_PATH_STEPS));
+            let steps = usize::try_from(max_depth.unwrap_or(DEFAULT_MAX_PATH_DEPTH));
             let steps = steps.map_err(|_| ApiError::BadInput("`maxDepth` must not be negative.".into()))?;
-            let (Some(from), Some(to)) = (work_of(request, &from).await?, work_of(request, &to).await?) else {
-                return Ok(None);
-            };
+            let Some(from) = work_of(request, &from).await? else { return Ok(None) };
+            let Some(to) = work_of(request, &to).await? else { return Ok(None) };
             match request.long_walk(|graph, deadline| graph.citation_path(from, to, steps, deadline))? {
                 Some(path) => request.many(&path).await.map(Some),
                 None => Ok(None),
@@ -174,12 +170,12 @@ impl CatalogQuery {
     }
 }
 
-async fn by_id<T: FromEntity>(context: &Context<'_>, id: &ID) -> Option<Result<T>> {
-    RequestContext::of(context).one(Id::parse(id)).await.transpose()
+async fn by_id<T: FromEntity>(ctx: &Context<'_>, id: &ID) -> Option<Result<T>> {
+    RequestContext::of(ctx).one(Id::parse(id)).await.transpose()
 }
 
-/// The id that was given, or that of the edition with the identifier.
-async fn named(request: &RequestContext, id: Option<ID>, identifier: Option<&str>) -> Result<Option<Id>> {
+/// Returns the id that was given, or that of the edition with the identifier.
+async fn id_from_arguments(request: &RequestContext, id: Option<ID>, identifier: Option<&str>) -> Result<Option<Id>> {
     match (id, identifier) {
         (Some(id), None) => Ok(Id::parse(&id)),
         (None, Some(identifier)) => request.loaders.identifiers.load_one(identifier.into()).await,
@@ -187,6 +183,7 @@ async fn named(request: &RequestContext, id: Option<ID>, identifier: Option<&str
     }
 }
 
+/// Returns the work that an id names, or that the edition which it names belongs to.
 async fn work_of(request: &RequestContext, id: &ID) -> Result<Option<Id>> {
     if let Some(instance) = request.one::<Loaded<entity::Instance>>(Id::parse(id)).await? {
         return Ok(Some(instance.work));

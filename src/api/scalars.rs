@@ -1,14 +1,14 @@
-//! The scalars, and how a column's value goes to and from the API.
+//! The custom scalars, and the conversion of stored values to and from the API's types.
 
-use async_graphql::{ID, InputValueError, InputValueResult, MaybeUndefined, Scalar, ScalarType, Value};
+use async_graphql::{ID, InputType, InputValueError, InputValueResult, MaybeUndefined, Scalar, ScalarType, Value};
 use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
 
-use stemma_db::stored::Json;
+use stemma_db::Json;
 use stemma_model::id::Id;
 use stemma_model::time::{Timestamp, parse_date};
 use stemma_model::{money, time};
 
-/// A value of a column, and what the API shows it as.
+/// A stored value that the API shows as the type `As`.
 pub trait GraphqlValue {
     type As;
 
@@ -16,33 +16,112 @@ pub trait GraphqlValue {
     fn from_graphql(given: Self::As) -> Self;
 }
 
-macro_rules! exposed {
-    ($($stored:ty as $shown:ty: $to_graphql:expr, $from_graphql:expr;)+) => {$(
-        impl GraphqlValue for $stored {
-            type As = $shown;
+impl GraphqlValue for String {
+    type As = String;
 
-            fn to_graphql(&self) -> $shown {
-                let to_graphql: fn(&Self) -> $shown = $to_graphql;
-                to_graphql(self)
-            }
+    fn to_graphql(&self) -> String {
+        self.clone()
+    }
 
-            fn from_graphql(given: $shown) -> Self {
-                let from_graphql: fn($shown) -> Self = $from_graphql;
-                from_graphql(given)
-            }
-        }
-    )+};
-    ($($same:ty),+) => { exposed! { $($same as $same: Clone::clone, |it| it;)+ } };
+    fn from_graphql(given: String) -> Self {
+        given
+    }
 }
 
-exposed!(String, i32, bool);
-exposed! {
-    money::Money as Money: |amount| Money(*amount), |amount| amount.0;
-    time::Period as Period: |period| Period(*period), |period| period.0;
-    Id as ID: |id| (*id).into(), |text| text.parse_id();
-    Timestamp as DateTime<Utc>: |moment| moment.utc(), Timestamp::from;
-    NaiveDate as Date: |day| Date(*day), |day| day.0;
-    NaiveTime as LocalTime: |time| LocalTime(*time), |time| time.0;
+impl GraphqlValue for i32 {
+    type As = i32;
+
+    fn to_graphql(&self) -> i32 {
+        *self
+    }
+
+    fn from_graphql(given: i32) -> Self {
+        given
+    }
+}
+
+impl GraphqlValue for bool {
+    type As = bool;
+
+    fn to_graphql(&self) -> bool {
+        *self
+    }
+
+    fn from_graphql(given: bool) -> Self {
+        given
+    }
+}
+
+impl GraphqlValue for money::Money {
+    type As = Money;
+
+    fn to_graphql(&self) -> Money {
+        Money(*self)
+    }
+
+    fn from_graphql(given: Money) -> Self {
+        given.0
+    }
+}
+
+impl GraphqlValue for time::Period {
+    type As = Period;
+
+    fn to_graphql(&self) -> Period {
+        Period(*self)
+    }
+
+    fn from_graphql(given: Period) -> Self {
+        given.0
+    }
+}
+
+impl GraphqlValue for Id {
+    type As = ID;
+
+    fn to_graphql(&self) -> ID {
+        (*self).into()
+    }
+
+    fn from_graphql(given: ID) -> Self {
+        given.parse_id()
+    }
+}
+
+impl GraphqlValue for Timestamp {
+    type As = DateTime<Utc>;
+
+    fn to_graphql(&self) -> DateTime<Utc> {
+        self.utc()
+    }
+
+    fn from_graphql(given: DateTime<Utc>) -> Self {
+        given.into()
+    }
+}
+
+impl GraphqlValue for NaiveDate {
+    type As = Date;
+
+    fn to_graphql(&self) -> Date {
+        Date(*self)
+    }
+
+    fn from_graphql(given: Date) -> Self {
+        given.0
+    }
+}
+
+impl GraphqlValue for NaiveTime {
+    type As = LocalTime;
+
+    fn to_graphql(&self) -> LocalTime {
+        LocalTime(*self)
+    }
+
+    fn from_graphql(given: LocalTime) -> Self {
+        given.0
+    }
 }
 
 impl<T: GraphqlValue> GraphqlValue for Option<T> {
@@ -93,7 +172,7 @@ pub fn set_or_clear<T: GraphqlValue>(column: &mut Option<T>, given: MaybeUndefin
     given.map_value(T::from_graphql).update_to(column);
 }
 
-/// Ids as a client gives them. A text that is no id names nothing.
+/// Parses ids from a client. A text that is not an id becomes one that names nothing.
 pub trait ParseId {
     type Ids;
 
@@ -127,44 +206,68 @@ impl ParseId for Vec<ID> {
 #[derive(Clone, Copy)]
 pub struct Money(pub money::Money);
 
+/// An exact amount in the library's currency, as a string: `"1.50"`.
+#[Scalar]
+impl ScalarType for Money {
+    fn parse(value: Value) -> InputValueResult<Self> {
+        parse_string(value, |text| text.parse().map(Self))
+    }
+
+    fn to_value(&self) -> Value {
+        Value::String(self.0.to_string())
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Period(pub time::Period);
+
+/// An ISO 8601 period of years, months, weeks and days: `P14D`, `P1M`.
+#[Scalar]
+impl ScalarType for Period {
+    fn parse(value: Value) -> InputValueResult<Self> {
+        parse_string(value, |text| text.parse().map(Self))
+    }
+
+    fn to_value(&self) -> Value {
+        Value::String(self.0.to_string())
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Date(pub NaiveDate);
 
+/// A calendar date: `"2030-12-27"`.
+#[Scalar]
+impl ScalarType for Date {
+    fn parse(value: Value) -> InputValueResult<Self> {
+        parse_string(value, |text| parse_date(text).map(Self).ok_or("a date is year-month-day, such as 2030-12-27"))
+    }
+
+    fn to_value(&self) -> Value {
+        Value::String(self.0.to_string())
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct LocalTime(pub NaiveTime);
 
-/// Declares scalars that are written as strings.
-macro_rules! texts {
-    ($($(#[$doc:meta])* $name:ident: $read:expr, $write:expr;)+) => {$(
-        $(#[$doc])*
-        #[Scalar]
-        impl ScalarType for $name {
-            fn parse(value: Value) -> InputValueResult<Self> {
-                let Value::String(text) = value else { return Err(InputValueError::custom("write it as a string")) };
-                let read: fn(&str) -> Result<Self, &'static str> = $read;
-                read(&text).map_err(InputValueError::custom)
-            }
+/// A time of day in a branch's own time zone: `"09:30"`.
+#[Scalar]
+impl ScalarType for LocalTime {
+    fn parse(value: Value) -> InputValueResult<Self> {
+        parse_string(value, |text| {
+            NaiveTime::parse_from_str(text, "%H:%M").map(Self).map_err(|_| "a time is from 00:00 to 23:59")
+        })
+    }
 
-            fn to_value(&self) -> Value {
-                let write: fn(&Self) -> String = $write;
-                Value::String(write(self))
-            }
-        }
-    )+};
+    fn to_value(&self) -> Value {
+        Value::String(self.0.format("%H:%M").to_string())
+    }
 }
 
-texts! {
-    /// An exact amount in the library's currency, as a string: `"1.50"`.
-    Money: |text| text.parse().map(Money), |it| it.0.to_string();
-    /// An ISO 8601 period of years, months, weeks and days: `P14D`, `P1M`.
-    Period: |text| text.parse().map(Period), |it| it.0.to_string();
-    /// A day of the calendar: `"2030-12-27"`.
-    Date: |text| parse_date(text).map(Date).ok_or("a date is year-month-day, such as 2030-12-27"), |it| it.0.to_string();
-    /// A time of day on a branch's own clock: `"09:30"`.
-    LocalTime:
-        |text| NaiveTime::parse_from_str(text, "%H:%M").map(LocalTime).map_err(|_| "a time is from 00:00 to 23:59"),
-        |it| it.0.format("%H:%M").to_string();
+fn parse_string<T: InputType>(value: Value, parse: fn(&str) -> Result<T, &'static str>) -> InputValueResult<T> {
+    match value {
+        Value::String(text) => parse(&text).map_err(InputValueError::custom),
+        _ => Err(InputValueError::custom("write it as a string")),
+    }
 }

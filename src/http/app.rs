@@ -5,11 +5,11 @@ use std::sync::{Arc, OnceLock};
 use poem::http::{StatusCode, header};
 use poem::web::{Data, Path};
 use poem::{Request, Response, Route, get, handler};
-
-use crate::{Site, assets};
 use stemma_circulation::policy::Policy;
 use stemma_exchange::Described;
 use stemma_formats::write::xml::Xml;
+
+use crate::{Site, assets};
 
 /// The first segments of the paths in `web/src/app/shell/shell.tsx`. An entity's page is at its URI.
 const SECTIONS: [&str; 14] = [
@@ -17,15 +17,18 @@ const SECTIONS: [&str; 14] = [
     "staff", "suggest",
 ];
 
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data:; \
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data:; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 const TEMPLATE: &str = "index.html";
 const NO_SCRIPT: &str = "<p>This page needs JavaScript.</p>";
 
 pub fn routes() -> Route {
-    let app = Route::new().at("/", get(view)).at("/assets/:name", get(asset));
-    SECTIONS.iter().fold(app, |app, name| app.at(format!("/{name}"), get(view)).at(format!("/{name}/*rest"), get(view)))
+    let mut routes = Route::new().at("/", get(view)).at("/assets/:name", get(asset));
+    for section in SECTIONS {
+        routes = routes.at(format!("/{section}"), get(view)).at(format!("/{section}/*rest"), get(view));
+    }
+    routes
 }
 
 #[handler]
@@ -33,7 +36,7 @@ async fn view(request: &Request, site: Data<&Arc<Site>>) -> Response {
     page(StatusCode::OK, None, request, &site).await
 }
 
-/// Each name has a digest of the content in it.
+/// Serves one of the app's files. Its name contains a digest of its content, so it can be cached for good.
 #[handler]
 fn asset(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>) -> Response {
     if name == TEMPLATE {
@@ -43,25 +46,25 @@ fn asset(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>) ->
     assets::serve(site.assets.app, &name, request, response)
 }
 
-/// The app's page, with what search engines and browsers without scripts should know of an entity.
+/// Returns the app's page. For an entity, it includes what search engines and browsers without scripts should see.
 pub async fn page(status: StatusCode, entity: Option<&Described>, request: &Request, site: &Site) -> Response {
     static PAGE: OnceLock<String> = OnceLock::new();
     let template = PAGE.get_or_init(|| {
-        let bytes = assets::plain(site.assets.app, TEMPLATE).unwrap_or_default();
+        let bytes = assets::decompressed(site.assets.app, TEMPLATE).unwrap_or_default();
         String::from_utf8_lossy(&bytes).into_owned()
     });
     let escaped = |text: &str| Xml::default().text(text).finish().replace('"', "&quot;");
     // If the database does not answer, the app says so better than a bare status would.
     let name = &Policy::load(site.uploads.database.reader()).await.unwrap_or_default().name;
     let value = |slot: &str| match slot {
-        // Relative, so that the server can sit behind a path prefix.
+        // The root is relative, so that the server can sit behind a path prefix.
         "root" => "../".repeat(request.uri().path().matches('/').count().saturating_sub(1)),
         "name" => escaped(name),
         "title" => escaped(entity.map_or(name, |it| &it.title)),
         "head" => entity.map(|it| it.head.clone()).unwrap_or_default(),
         _ => entity.map_or(NO_SCRIPT, |it| &it.body).to_owned(),
     };
-    // In one pass, so that braces in a title are never read as a slot.
+    // The slots are filled in one pass, so that braces in a title are never read as a slot.
     let filled = template.split("{{").map(|part| match part.split_once("}}") {
         Some((slot, rest)) => value(slot) + rest,
         None => part.to_owned(),
@@ -69,7 +72,7 @@ pub async fn page(status: StatusCode, entity: Option<&Described>, request: &Requ
     Response::builder()
         .status(status)
         .content_type("text/html; charset=utf-8")
-        .header(header::CONTENT_SECURITY_POLICY, POLICY)
+        .header(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY)
         .header(header::REFERRER_POLICY, "same-origin")
         .header(header::CACHE_CONTROL, "no-cache")
         .body(filled.collect::<String>())

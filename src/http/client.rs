@@ -1,12 +1,12 @@
-//! Who a request says it is from.
+//! Reads a request's token and its sender's address.
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use poem::Request;
 use poem::http::{HeaderName, header};
-
 use stemma_api::Client;
 
+/// Returns the request's client. The address comes from `address_header` if that is given and present.
 pub fn of(request: &Request, address_header: Option<&HeaderName>) -> Client {
     let authorizations = request.headers().get_all(header::AUTHORIZATION).into_iter();
     let token = authorizations.filter_map(|value| token(&String::from_utf8_lossy(value.as_bytes()))).next();
@@ -16,7 +16,8 @@ pub fn of(request: &Request, address_header: Option<&HeaderName>) -> Client {
     Client { token, address: forwarded.unwrap_or(peer) }
 }
 
-/// Anything else that is sent is a bad token, but for `Basic`, which is meant for a proxy in front.
+/// Returns the bearer token in an `Authorization` value. `Basic` is meant for a proxy in front, and is ignored. Any
+/// other scheme gives an empty token, which is then refused.
 pub fn token(authorization: &str) -> Option<String> {
     let (scheme, rest) = authorization.trim().split_once(' ').unwrap_or((authorization, ""));
     match scheme.to_ascii_lowercase().as_str() {
@@ -26,7 +27,8 @@ pub fn token(authorization: &str) -> Option<String> {
     }
 }
 
-/// The proxy adds the last entry. The client may have written those before it.
+/// Returns the last address in a forwarding header. The proxy adds that one, and the client may have written the
+/// others.
 fn last_address(list: &str) -> Option<IpAddr> {
     let entry = list.rsplit(',').next()?.to_ascii_lowercase();
     let node = entry.split(';').find_map(|pair| pair.trim().strip_prefix("for=")).unwrap_or(&entry);

@@ -3,6 +3,7 @@
 use poem::Response;
 use poem::http::{HeaderValue, header};
 
+/// Adds the CORS headers to a response, if the origin is one of `origins`.
 pub fn allow(origins: &[String], origin: Option<HeaderValue>, is_preflight: bool, response: &mut Response) {
     let headers = response.headers_mut();
     headers.insert(header::VARY, HeaderValue::from_static("Accept, Origin"));

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::{Site, assets};
 
-const POLICY: &str =
+const CONTENT_SECURITY_POLICY: &str =
     "default-src 'self'; style-src 'self' 'unsafe-inline'; font-src 'self' data:; img-src 'self' data:";
 
 #[handler]
@@ -27,7 +27,7 @@ pub fn asset(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>
     }
 }
 
-/// The file `11-editions-of-a-novel` is the tab `Editions of a novel`.
+/// Describes an example query. The file `11-editions-of-a-novel` becomes the tab `Editions of a novel`.
 fn example((stem, query): &(&str, &str)) -> Value {
     let words = stem.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '-').replace('-', " ");
     let mut letters = words.chars();
@@ -36,10 +36,6 @@ fn example((stem, query): &(&str, &str)) -> Value {
 }
 
 fn embedded(name: &str, request: &Request, site: &Site) -> Response {
-    assets::serve(
-        site.assets.graphiql,
-        name,
-        request,
-        Response::builder().header(header::CONTENT_SECURITY_POLICY, POLICY),
-    )
+    let response = Response::builder().header(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY);
+    assets::serve(site.assets.graphiql, name, request, response)
 }

@@ -1,4 +1,6 @@
-//! The HTTP server's routes.
+//! The HTTP server's routes: GraphQL, the web app, uploads and the exchange protocols.
+//!
+//! A handler turns a request into a call to another crate. It holds no rule of the library and no SQL.
 
 mod app;
 mod assets;
@@ -7,6 +9,7 @@ mod cors;
 mod exchange;
 mod graphiql;
 mod graphql;
+mod imports;
 mod media;
 mod metrics;
 mod services;
@@ -17,28 +20,29 @@ mod upload;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use poem::endpoint::BoxEndpoint;
 use poem::http::{HeaderName, HeaderValue, StatusCode, header};
 use poem::middleware::CatchPanic;
 use poem::web::Data;
 use poem::{Endpoint, EndpointExt, Request, Response, get, handler};
-use tracing::Instrument;
-use tracing::field::Empty;
-
 use stemma_api::{Api, Backend};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::Accounts;
 use stemma_exchange::partners::Partners;
 use stemma_projections::Projections;
-
-pub use exchange::Exchange;
-pub use metrics::Metrics;
-pub use socket::Sockets;
-pub use upload::Uploads;
-
-const PROBES: [&str; 3] = ["/health", "/ready", "/metrics"];
+use tracing::Instrument;
+use tracing::field::Empty;
 
 pub use assets::Assets;
+pub use exchange::Exchange;
+pub use imports::Uploads;
+pub use metrics::Metrics;
+pub use socket::Sockets;
 
+/// The paths that monitors poll. They are not logged, counted or turned away under load.
+const PROBES: [&str; 3] = ["/health", "/ready", "/metrics"];
+
+/// What the handlers share.
 pub struct Site {
     pub assets: Assets,
     pub uploads: Uploads,
@@ -48,17 +52,18 @@ pub struct Site {
     pub circulation: Arc<Circulation>,
     pub partners: Arc<Partners>,
     pub exchange: Exchange,
-    /// Set once the graph and the index have caught up.
+    /// The graph and the index. This is set once they have caught up with the change log.
     pub stores: OnceLock<Arc<Projections>>,
     pub accounts: Arc<Accounts>,
-    /// Where a trusted proxy puts the client's address.
+    /// The header in which a trusted proxy puts the client's address.
     pub address_header: Option<HeaderName>,
+    /// The limit on the size of a request's body, except for an upload.
     pub request_bytes: usize,
     pub cors_origins: Vec<String>,
 }
 
 impl Site {
-    /// `None` until the graph and the index have caught up.
+    /// Returns what the API answers from, or `None` until the graph and the index have caught up.
     pub fn backend(&self) -> Option<Backend> {
         let stores = self.stores.get()?.clone();
         Some(Backend {
@@ -70,12 +75,13 @@ impl Site {
     }
 }
 
-pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
+/// Returns every route. The endpoint is boxed so that it is compiled here, and not in the crate that serves it.
+pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
     app::routes()
         .at("/graphql", graphql::serve)
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
-        .at("/imports", upload::serve)
+        .at("/imports", imports::serve)
         .at("/uploads", services::upload)
         .at("/uploads/:id", get(services::download).options(services::download))
         .at("/calendars/:name", get(services::calendar))
@@ -91,14 +97,16 @@ pub fn routes(site: Arc<Site>) -> impl Endpoint<Output = Response> {
         .at("/ready", get(ready))
         .at("/metrics", get(metrics::serve))
         .with(CatchPanic::new())
-        .around(shedding::guard)
+        .around(shedding::admit)
         .around(traced)
         .data(site)
+        .boxed()
 }
 
-/// One span and one line in the log for each request. Neither has the query string, which may hold what a reader typed.
+/// Gives each request a span and a line in the log. Neither has the query string, which may hold what a reader typed.
 async fn traced(next: Arc<impl Endpoint>, request: Request) -> poem::Result<Response> {
-    let (method, path) = (request.method().as_str(), request.uri().path());
+    let method = request.method().as_str();
+    let path = request.uri().path();
     let is_probe = PROBES.contains(&path);
     let span = tracing::info_span!(
         "request",
@@ -109,11 +117,14 @@ async fn traced(next: Arc<impl Endpoint>, request: Request) -> poem::Result<Resp
         graph_walks = Empty,
         nodes = Empty
     );
-    let (started, site) = (Instant::now(), request.data::<Arc<Site>>().cloned());
+    let started = Instant::now();
+    let site = request.data::<Arc<Site>>().cloned();
     let mut response = next.get_response(request).instrument(span.clone()).await;
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     if !is_probe {
-        site.inspect(|site| site.metrics.count(&response, started.elapsed()));
+        if let Some(site) = site {
+            site.metrics.count(&response, started.elapsed());
+        }
         let milliseconds = started.elapsed().as_micros() as f64 / 1000.0;
         tracing::info!(parent: &span, status = response.status().as_u16(), milliseconds, "answered");
     }

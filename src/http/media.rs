@@ -3,15 +3,15 @@
 use mime::Mime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Media {
-    /// Its status tells a request that failed from one that ran.
+pub enum MediaType {
+    /// The newer type, under which the status tells a request that failed from one that ran.
     GraphqlResponse,
     /// The older type, under which every well-formed request gets 200.
     Json,
 }
 
-impl Media {
-    /// The type that the client likes best, or `None` if it takes neither.
+impl MediaType {
+    /// Returns the type that the client prefers, or `None` if it accepts neither.
     pub fn accepted(accept: Option<&str>) -> Option<Self> {
         let Some(accept) = accept.filter(|accept| !accept.trim().is_empty()) else { return Some(Self::Json) };
         let offer = |range: &str| {
@@ -24,11 +24,14 @@ impl Media {
             };
             (weight > 0.0).then_some((weight, media))
         };
-        accept
-            .split(',')
-            .filter_map(offer)
-            .reduce(|best, next| if next.0 > best.0 { next } else { best })
-            .map(|best| best.1)
+        // Of types with the same weight, the first wins.
+        let mut best = None;
+        for (weight, media) in accept.split(',').filter_map(offer) {
+            if best.is_none_or(|(best_weight, _)| weight > best_weight) {
+                best = Some((weight, media));
+            }
+        }
+        best.map(|(_, media)| media)
     }
 
     pub fn content_type(self) -> &'static str {
@@ -39,7 +42,8 @@ impl Media {
     }
 }
 
-/// Forms and plain text are refused, since a page on any site can send those without asking.
+/// Returns whether a body is JSON. Forms and plain text are refused, since any site's page can send those without a
+/// preflight request.
 pub fn is_json_in_utf8(content_type: Option<&str>) -> bool {
     content_type.and_then(|text| text.parse::<Mime>().ok()).is_some_and(|mime| {
         let is_utf8 = mime.get_param(mime::CHARSET).is_none_or(|charset| charset == mime::UTF_8 || charset == "utf8");

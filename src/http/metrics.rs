@@ -1,4 +1,4 @@
-//! `/metrics`, for Prometheus. No label has anything that a client wrote.
+//! `/metrics`, for Prometheus. No label contains anything that a client sent.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,62 +12,63 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Registry, Unit};
+use stemma_circulation::messages::outbox_size;
+use stemma_db::log;
 
 use crate::Site;
-use stemma_db::log;
-use stemma_db::query::{Reader, sql};
 
 type Labels = Vec<(&'static str, String)>;
 
 pub struct Metrics {
     requests: Family<Labels, Counter>,
-    times: Family<Labels, Histogram, fn() -> Histogram>,
-    /// The place in the change log that the graph and the index have reached.
+    durations: Family<Labels, Histogram, fn() -> Histogram>,
+    /// The position in the change log that the graph and the index have reached.
     pub followed: Gauge,
 }
 
 impl Default for Metrics {
     fn default() -> Self {
-        let times: fn() -> Histogram = || Histogram::new(exponential_buckets(0.001, 2.0, 15));
-        Self { requests: Family::default(), times: Family::new_with_constructor(times), followed: Gauge::default() }
+        let durations: fn() -> Histogram = || Histogram::new(exponential_buckets(0.001, 2.0, 15));
+        Self {
+            requests: Family::default(),
+            durations: Family::new_with_constructor(durations),
+            followed: Gauge::default(),
+        }
     }
 }
 
 impl Metrics {
+    /// Records one response, under the pattern of its route.
     pub fn count(&self, response: &Response, time: Duration) {
         let route = ("route", response.data::<PathPattern>().map_or("other".into(), |pattern| pattern.0.to_string()));
-        self.times.get_or_create(&vec![route.clone()]).observe(time.as_secs_f64());
+        self.durations.get_or_create(&vec![route.clone()]).observe(time.as_secs_f64());
         self.requests.get_or_create(&vec![route, ("status", response.status().as_str().into())]).inc();
     }
 }
 
 #[handler]
 pub async fn serve(site: Data<&Arc<Site>>) -> Response {
-    let Metrics { requests, times, followed } = &site.metrics;
+    let Metrics { requests, durations, followed } = &site.metrics;
     let mut registry = Registry::with_prefix("stemma");
     registry.register("requests", "Requests answered", requests.clone());
-    registry.register_with_unit("request_duration", "The time until an answer began", Unit::Seconds, times.clone());
-    let stored = stored(&site).await.ok();
-    let gauges = [
-        ("ready", "Whether the server has caught up since its start", Some(site.stores.get().is_some().into())),
-        ("database_up", "Whether the database answers", Some(stored.is_some().into())),
-        (
-            "changes_behind",
-            "Changes that the graph and the index lack",
-            stored.map(|it| (it.0 - followed.get()).max(0)),
-        ),
-        ("outbox_messages", "Mail that waits to be sent", stored.map(|it| it.1)),
-        (
-            "subscriptions_free",
-            "What is left of max-subscriptions",
-            Some(site.sockets.places.available_permits() as i64),
-        ),
-    ];
-    for (name, help, value) in gauges.into_iter().filter_map(|(name, help, value)| Some((name, help, value?))) {
+    registry.register_with_unit("request_duration", "The time until an answer began", Unit::Seconds, durations.clone());
+
+    let backlog = Backlog::load(&site).await.ok();
+    let mut register_gauge = |name: &str, help: &str, value: i64| {
         let gauge: Gauge = Gauge::default();
         gauge.set(value);
         registry.register(name, help, gauge);
+    };
+    register_gauge("ready", "Whether the server has caught up since its start", site.stores.get().is_some().into());
+    register_gauge("database_up", "Whether the database answers", backlog.is_some().into());
+    if let Some(backlog) = backlog {
+        let behind = (backlog.log_end - followed.get()).max(0);
+        register_gauge("changes_behind", "Changes that the graph and the index lack", behind);
+        register_gauge("outbox_messages", "Mail that waits to be sent", backlog.outbox_messages);
     }
+    let free = site.sockets.places.available_permits() as i64;
+    register_gauge("subscriptions_free", "What is left of max-subscriptions", free);
+
     let mut text = String::new();
     match encode(&mut text, &registry) {
         Ok(()) => {
@@ -77,8 +78,15 @@ pub async fn serve(site: Data<&Arc<Site>>) -> Response {
     }
 }
 
-/// The end of the change log, and the size of the outbox.
-async fn stored(site: &Site) -> stemma_db::Result<(i64, i64)> {
-    let reader = site.circulation.database.reader();
-    Ok((log::head(reader).await?.position, (reader as &dyn Reader).count("mail", sql!("TRUE")).await?))
+/// The figures that come from the database.
+struct Backlog {
+    log_end: i64,
+    outbox_messages: i64,
+}
+
+impl Backlog {
+    async fn load(site: &Site) -> stemma_db::Result<Self> {
+        let db = site.circulation.database.reader();
+        Ok(Self { log_end: log::head(db).await?.position, outbox_messages: outbox_size(db).await? })
+    }
 }

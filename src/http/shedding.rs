@@ -1,4 +1,4 @@
-//! Turns requests away when the server has more than it can take.
+//! Load shedding: rejects requests when the server has more than it can run.
 
 use std::io::Cursor;
 use std::sync::Arc;
@@ -10,35 +10,41 @@ use tokio::io::AsyncReadExt;
 use crate::upload::{Refusal, bad_request};
 use crate::{PROBES, Site, client, cors};
 
-/// Their bodies are long, and they take only those of someone who is signed in.
+/// The paths that need no permit, because their bodies take long to arrive and only a signed-in user may send one.
 const UPLOADS: [&str; 2] = ["/imports", "/uploads"];
 
-pub async fn guard(next: Arc<impl Endpoint>, mut request: Request) -> poem::Result<Response> {
+/// Runs a request once admission control has a permit for it, or else rejects it.
+pub async fn admit(next: Arc<impl Endpoint>, mut request: Request) -> poem::Result<Response> {
     let path = request.uri().path();
-    let is_guarded = !PROBES.contains(&path) && !UPLOADS.contains(&path) && request.method() != Method::OPTIONS;
-    let Some(site) = request.data::<Arc<Site>>().filter(|_| is_guarded).cloned() else {
+    let needs_permit = !PROBES.contains(&path) && !UPLOADS.contains(&path) && request.method() != Method::OPTIONS;
+    let Some(site) = request.data::<Arc<Site>>().filter(|_| needs_permit).cloned() else {
         return Ok(next.get_response(request).await);
     };
-    let refusal = match receive(&mut request, &site).await {
-        Ok(()) => match site.api.admission.enter(&site.accounts, client::of(&request, None).token.as_deref()).await {
-            Some(_place) => return Ok(next.get_response(request).await),
-            None => Refusal(StatusCode::SERVICE_UNAVAILABLE, "BUSY", stemma_api::BUSY.into()),
-        },
-        Err(refusal) => refusal,
+    let error = match buffer_body(&mut request, &site).await {
+        Ok(()) => {
+            let token = client::of(&request, None).token;
+            match site.api.admission.enter(&site.accounts, token.as_deref()).await {
+                Some(_permit) => return Ok(next.get_response(request).await),
+                None => Refusal(StatusCode::SERVICE_UNAVAILABLE, "BUSY", stemma_api::BUSY.into()),
+            }
+        }
+        Err(error) => error,
     };
-    let mut response = refusal.response();
+    let mut response = error.response();
     response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), false, &mut response);
     Ok(response)
 }
 
-/// Waits for the body, so that a slow sender takes nobody's place. One that is too long is left to its route.
-async fn receive(request: &mut Request, site: &Site) -> Result<(), Refusal> {
+/// Reads the body first, so that a slow sender holds no permit. A body that is too long is left for its route to
+/// refuse.
+async fn buffer_body(request: &mut Request, site: &Site) -> Result<(), Refusal> {
     let body = request.take_body();
     if body.is_empty() {
         return Ok(());
     }
-    let (mut start, mut bytes) = (body.into_async_read().take(site.request_bytes as u64 + 1), Vec::new());
+    let mut start = body.into_async_read().take(site.request_bytes as u64 + 1);
+    let mut bytes = Vec::new();
     let slow = "The request took longer to arrive than max-request-seconds allows.";
     tokio::time::timeout(site.api.limits.time, start.read_to_end(&mut bytes))
         .await

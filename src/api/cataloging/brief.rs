@@ -1,20 +1,43 @@
-//! The desk's brief record of a new title.
+//! The mutation with which any member of staff enters a brief record of a new title.
 
-use async_graphql::{Context, Object};
+use async_graphql::{Context, InputObject, Object, SimpleObject};
+use stemma_cataloging::edit::Command;
+use stemma_cataloging::edit::input::BriefInput;
 
-use super::inputs::BriefFieldsInput;
-use super::outcome::{mutation_types, run};
+use super::outcome::EditOutcome;
 use crate::access::{Access, access};
+use crate::context::RequestContext;
 use crate::error::Result;
 use crate::types::Instance;
-use stemma_cataloging::edit::Error;
-use stemma_model::refusal::Refusal;
 
-mutation_types! {
-    BriefRecordCreateInput {
-        #[graphql(flatten)]
-        fields: BriefFieldsInput,
-    } => BriefRecordCreatePayload { /** The new edition, to give a copy with `itemCreate`. */ instance: Instance }
+/// The new title, in a few fields.
+#[derive(InputObject)]
+pub struct BriefRecordCreateInput {
+    /// The title, as on the title page.
+    title: String,
+    /// The author, as a catalog files the name: `Eliot, George`.
+    author: Option<String>,
+    /// The ISBN, with or without hyphens.
+    isbn: Option<String>,
+    /// The publisher's name.
+    publisher: Option<String>,
+    /// The year of publication.
+    year: Option<u16>,
+    /// The language's code or name.
+    language: Option<String>,
+    /// A code from `Instance.formats`. The default is `book`.
+    format: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `briefRecordCreate`.
+#[derive(SimpleObject)]
+pub struct BriefRecordCreatePayload {
+    /// The new edition. Give it a copy with `itemCreate`.
+    instance: Option<Instance>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
 #[derive(Default)]
@@ -27,27 +50,20 @@ impl BriefMutation {
     #[graphql(directive = access::apply(Access::Staff))]
     async fn brief_record_create(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: BriefRecordCreateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The new title, in a few fields.")] input: BriefRecordCreateInput,
     ) -> Result<BriefRecordCreatePayload> {
-        run!(context, input, |edit| {
-            let (work, edition) = input.fields.in_full();
-            let (work, edition) = (work.patch().map_err(in_brief)?, edition.patch().map_err(in_brief)?);
-            edit.create_brief(work.values, edition.values).await.map(Some).map_err(in_brief)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::CreateBriefRecord(BriefInput {
+            title: input.title,
+            author: input.author,
+            isbn: input.isbn,
+            publisher: input.publisher,
+            year: input.year,
+            language: input.language,
+            format: input.format,
+        });
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(BriefRecordCreatePayload { instance: outcome.entity(request).await?, outcome })
     }
-}
-
-/// Has a refusal name the brief record's field, in place of the full description's.
-fn in_brief(error: Error) -> Error {
-    let Error::Refused(refusal) = error else { return error };
-    let field = refusal.field.map(|field| match field {
-        "contributions" => "author",
-        "identifiers" => "isbn",
-        "publication" => "publisher",
-        "languages" => "language",
-        "formats" => "format",
-        same => same,
-    });
-    Error::Refused(Refusal { field, within: Vec::new(), ..refusal })
 }

@@ -2,106 +2,104 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Context, Enum, ID, Object, SimpleObject};
+use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use chrono::{DateTime, Utc};
-
-use super::inputs::given;
-use super::outcome::{mutation_types, run};
-use crate::access::{Access, access, check};
-use crate::connection::Paging;
-use crate::context::RequestContext;
-use crate::error::Result;
-use crate::listed::Listed;
-use crate::loaders::Found;
-use crate::types::Work;
 use stemma_cataloging::changes;
+use stemma_cataloging::edit::Command;
 use stemma_model::id::Id;
 use stemma_search::Window;
 
+use super::outcome::EditOutcome;
+use crate::access::{Access, access, check};
+use crate::connection::{Connection, Paging};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::loaders::Found;
+use crate::types::Work;
+
 #[derive(Clone)]
-pub struct Change(Id, Arc<changes::Change>);
+pub struct Change {
+    id: Id,
+    stored: Arc<changes::Change>,
+}
 
 impl Change {
     pub async fn load(request: &RequestContext, id: Option<Id>) -> Result<Option<Self>> {
         Ok(Self::load_many(request, id.as_slice()).await?.pop())
     }
 
-    /// The latest first. With no entity, those of the whole catalog.
-    pub async fn history(request: &RequestContext, entity: Option<Id>, paging: Paging) -> Result<Listed<Self>> {
+    /// Returns a page of the changes to an entity, or with `None` to the whole catalog. The latest come first.
+    pub async fn history(request: &RequestContext, entity: Option<Id>, paging: Paging) -> Result<Connection<Self>> {
         let ids = request.loaders.changes_about.load_one(entity).await?.unwrap_or_default();
-        let (span, cursors) = paging.span(&ids, Id::parse)?;
-        let (total, has_more) = (ids.len(), span.end < ids.len());
-        Ok(Listed::new(
-            Window { items: Self::load_many(request, &ids[span]).await?, cursors, total, has_more },
-            &paging,
-        ))
+        let (range, cursors) = paging.locate(&ids, Id::parse)?;
+        let has_more = range.end < ids.len();
+        let items = Self::load_many(request, &ids[range]).await?;
+        Ok(Connection::from_window(Window { items, cursors, total: ids.len(), has_more }, &paging))
     }
 
-    /// For anyone but a cataloger there are none, by whatever route they ask.
+    /// Returns nothing unless the caller is a cataloger. Every route to a change comes through here.
     async fn load_many(request: &RequestContext, ids: &[Id]) -> Result<Vec<Self>> {
         if Access::Cataloger.admit(request).is_err() {
             return Ok(Vec::new());
         }
         request.spend(ids.len())?;
-        Ok(ids
-            .iter()
-            .zip(request.loaders.changes.load(ids).await?)
-            .filter_map(|(id, change)| Some(Self(*id, change?)))
-            .collect())
+        let found = request.loaders.changes.load(ids).await?;
+        Ok(ids.iter().zip(found).filter_map(|(&id, stored)| Some(Self { id, stored: stored? })).collect())
     }
 }
 
 /// One entry of the catalog's history. Only catalogers can read it.
 #[Object]
 impl Change {
-    /// What `changeUndo` takes.
+    /// The change's id, which `changeUndo` takes.
     pub async fn id(&self) -> ID {
-        self.0.into()
+        self.id.into()
     }
 
-    /// When it was made.
+    /// When the change was made.
     async fn at(&self) -> DateTime<Utc> {
-        self.1.at
+        self.stored.at
     }
 
     /// What was done, in one line.
     async fn summary(&self) -> &str {
-        &self.1.summary
+        &self.stored.summary
     }
 
-    /// The username of who made it.
+    /// The username of the change's author.
     async fn author(&self) -> &str {
-        &self.1.author
+        &self.stored.author
     }
 
-    /// What it created, updated, merged or deleted.
+    /// What the change created, updated, merged or deleted.
     async fn effects(&self) -> Effects<'_> {
-        Effects(&self.1.outcome)
+        Effects(&self.stored.outcome)
     }
 
-    /// Set if it is an undo.
-    async fn undoes(&self, context: &Context<'_>) -> Result<Option<Change>> {
-        Self::load(RequestContext::of(context), self.1.undoes).await
+    /// The change that this one undoes. Null if it is not an undo.
+    async fn undoes(&self, ctx: &Context<'_>) -> Result<Option<Change>> {
+        Self::load(RequestContext::of(ctx), self.stored.undoes).await
     }
 
-    /// Set while it stands undone.
-    async fn undone_by(&self, context: &Context<'_>) -> Result<Option<Change>> {
-        Self::load(RequestContext::of(context), self.1.undone_by).await
+    /// The change that undid this one. Null unless it is undone now.
+    async fn undone_by(&self, ctx: &Context<'_>) -> Result<Option<Change>> {
+        Self::load(RequestContext::of(ctx), self.stored.undone_by).await
     }
 }
 
 pub struct Effects<'a>(pub &'a changes::Effects);
 
-/// All that came of a change.
+/// Everything that a change did.
 #[Object]
 impl Effects<'_> {
-    /// All that was created, merged or deleted, what the change names, and the first hundred others that were updated.
-    async fn entities(&self, context: &Context<'_>) -> Result<Vec<Effect>> {
-        RequestContext::of(context).spend(self.0.listed.len())?;
+    /// Every entity that was created, merged or deleted or that the change names, and the first hundred others that
+    /// were updated.
+    async fn entities(&self, ctx: &Context<'_>) -> Result<Vec<Effect>> {
+        RequestContext::of(ctx).spend(self.0.listed.len())?;
         Ok(self.0.listed.iter().map(Effect::from).collect())
     }
 
-    /// How many more were updated.
+    /// How many updated entities are left out of `entities`.
     async fn more_updated(&self) -> usize {
         self.0.unlisted
     }
@@ -110,15 +108,15 @@ impl Effects<'_> {
 /// What a change did to one entity.
 #[derive(SimpleObject)]
 pub struct Effect {
-    /// The entity's id. In a dry run, that of something new means nothing afterwards.
+    /// The entity's id. The id that a dry run gives to a new entity means nothing afterwards.
     entity_id: ID,
-    /// Such as `work`, `edition` or `reference`.
+    /// The kind of entity, such as `work`, `edition` or `reference`.
     kind: String,
-    /// Its title or name.
+    /// The entity's title or name.
     label: String,
-    /// What became of it.
+    /// What became of the entity.
     fate: Fate,
-    /// For an update, what differs.
+    /// The fields that an update changed.
     fields: Vec<FieldChange>,
 }
 
@@ -126,34 +124,34 @@ pub struct Effect {
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "changes::Fate")]
 pub enum Fate {
-    /// It is new, or has come back.
+    /// The entity is new, or has come back.
     Created,
-    /// Its description or its place changed.
+    /// The entity's description changed, or it moved to another work or hub.
     Updated,
-    /// Its id now leads to another.
+    /// The entity's id now leads to another entity.
     Merged,
-    /// It is gone.
+    /// The entity was deleted.
     Deleted,
 }
 
 /// One part of a description, before and after.
 #[derive(SimpleObject)]
 pub struct FieldChange {
-    /// Such as `titles` or `subjects`.
+    /// The field's name, such as `titles` or `subjects`.
     name: String,
-    /// As JSON, for display. Null if it was empty.
+    /// The old value as JSON, for display. Null if it was empty.
     before: Option<String>,
-    /// As JSON, for display. Null if it is now empty.
+    /// The new value as JSON, for display. Null if it is now empty.
     after: Option<String>,
 }
 
 impl From<&changes::Effect> for Effect {
     fn from(effect: &changes::Effect) -> Self {
-        let shown = |value: &serde_json::Value| (!value.is_null()).then(|| value.to_string());
-        let field = |it: &changes::FieldChange| FieldChange {
-            name: it.name.clone(),
-            before: shown(&it.before),
-            after: shown(&it.after),
+        let as_json = |value: &serde_json::Value| (!value.is_null()).then(|| value.to_string());
+        let field = |field: &changes::FieldChange| FieldChange {
+            name: field.name.clone(),
+            before: as_json(&field.before),
+            after: as_json(&field.after),
         };
         Self {
             entity_id: effect.entity.into(),
@@ -170,35 +168,45 @@ pub struct Tracked(pub Found);
 
 #[Object]
 impl Tracked {
-    /// Give this to an update, which is then refused as `CONFLICT` if someone else has changed it meanwhile.
+    /// A token for the entity's present state. An update that gives it is refused as `CONFLICT` if someone else has
+    /// changed the entity since.
     async fn version(&self) -> String {
-        self.0.1.version()
+        let (_, stored) = &self.0;
+        stored.version()
     }
 
-    /// Catalogers' changes to it, the latest first. Only catalogers can read it.
+    /// The changes that catalogers have made to the entity, the latest first. Only catalogers can read them.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn history(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Listed<Change>>> {
-        // Each type that has this field has the same rule.
-        Some(
-            async {
-                check::<Work>(context)?;
-                Change::history(RequestContext::of(context), Some(self.0.0), Paging::new(first, after)?).await
-            }
-            .await,
-        )
+    ) -> Option<Result<Connection<Change>>> {
+        let history = async {
+            // Every type that has this field states the same rule, so the rule on `Work` stands for all.
+            check::<Work>(ctx)?;
+            let (id, _) = self.0;
+            Change::history(RequestContext::of(ctx), Some(id), Paging::new(first, after)?).await
+        };
+        Some(history.await)
     }
 }
 
-mutation_types! {
-    ChangeUndoInput {
-        /// The change to take back.
-        change_id: ID,
-    } => ChangeUndoPayload
+/// The change to undo.
+#[derive(InputObject)]
+pub struct ChangeUndoInput {
+    /// The change's id.
+    change_id: ID,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `changeUndo`.
+#[derive(SimpleObject)]
+pub struct ChangeUndoPayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
 #[derive(Default)]
@@ -206,13 +214,16 @@ pub struct ChangeMutation;
 
 #[Object]
 impl ChangeMutation {
-    /// Takes a change back, and the old ids return. If a later change stands in the way, the refusal names it.
+    /// Undoes a change, and the old ids return. If a later change prevents it, the refusal names that change.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn change_undo(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: ChangeUndoInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The change to undo.")] input: ChangeUndoInput,
     ) -> Result<ChangeUndoPayload> {
-        run!(context, input, |edit| edit.undo(&given(&input.change_id, "changeId")).await.map(|()| None))
+        let request = RequestContext::of(ctx);
+        let command = Command::Undo { change_id: input.change_id.into() };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(ChangeUndoPayload { outcome })
     }
 }

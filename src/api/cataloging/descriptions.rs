@@ -1,74 +1,137 @@
-//! Entering, editing and deleting works and editions.
+//! Mutations that create, update and delete works and editions.
 //!
-//! In an update, a field that is left out stays as it is, and goes on following the records.
+//! In an update, a field that is left out stays as it is, and goes on following the imported records.
 
-use async_graphql::{Context, ID, Object};
+use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
+use stemma_cataloging::edit::Command;
 
-use super::inputs::{EditionFieldsInput, WorkFieldsInput, contributions, given, optional};
-use super::outcome::{mutation_types, run};
+use super::inputs::{EditionFieldsInput, WorkFieldsInput, target};
+use super::outcome::EditOutcome;
 use crate::access::{Access, access};
+use crate::context::RequestContext;
 use crate::error::Result;
 use crate::types::{Instance, Work};
-use stemma_model::id::Kind;
 
-mutation_types! {
-    WorkCreateInput {
-        #[graphql(flatten)]
-        fields: WorkFieldsInput,
-        /// The hub to put it in, if it is a translation or recording of what is there.
-        hub_id: Option<ID>,
-    } => WorkCreatePayload { /** The new work. */ work: Work }
+/// The work to create.
+#[derive(InputObject)]
+pub struct WorkCreateInput {
+    #[graphql(flatten)]
+    fields: WorkFieldsInput,
+    /// The hub to put the work in, if it is a translation or recording of a work that is there.
+    hub_id: Option<ID>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    WorkUpdateInput {
-        /// The work.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-        #[graphql(flatten)]
-        fields: WorkFieldsInput,
-    } => WorkUpdatePayload { /** The work as it now is. */ work: Work }
+/// The result of `workCreate`.
+#[derive(SimpleObject)]
+pub struct WorkCreatePayload {
+    /// The new work.
+    work: Option<Work>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    WorkDeleteInput {
-        /// The work.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-    } => WorkDeletePayload
+/// The work to update, and the fields to change.
+#[derive(InputObject)]
+pub struct WorkUpdateInput {
+    /// The id of the work to update.
+    id: ID,
+    /// The work's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    #[graphql(flatten)]
+    fields: WorkFieldsInput,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    InstanceCreateInput {
-        /// The work that it is an edition of.
-        work_id: ID,
-        /// Another edition of the work, to copy all but its identifiers and links from.
-        based_on_id: Option<ID>,
-        #[graphql(flatten)]
-        fields: EditionFieldsInput,
-    } => InstanceCreatePayload { /** The new edition. */ instance: Instance }
+/// The result of `workUpdate`.
+#[derive(SimpleObject)]
+pub struct WorkUpdatePayload {
+    /// The updated work.
+    work: Option<Work>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    InstanceUpdateInput {
-        /// The edition.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-        #[graphql(flatten)]
-        fields: EditionFieldsInput,
-    } => InstanceUpdatePayload { /** The edition as it now is. */ instance: Instance }
+/// The work to delete.
+#[derive(InputObject)]
+pub struct WorkDeleteInput {
+    /// The id of the work to delete.
+    id: ID,
+    /// The work's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    InstanceDeleteInput {
-        /// The edition.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-    } => InstanceDeletePayload
+/// The result of `workDelete`.
+#[derive(SimpleObject)]
+pub struct WorkDeletePayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
+/// The edition to create.
+#[derive(InputObject)]
+pub struct InstanceCreateInput {
+    /// The work that it is an edition of.
+    work_id: ID,
+    /// Another edition of the work. All but its identifiers and links are copied.
+    based_on_id: Option<ID>,
+    #[graphql(flatten)]
+    fields: EditionFieldsInput,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `instanceCreate`.
+#[derive(SimpleObject)]
+pub struct InstanceCreatePayload {
+    /// The new edition.
+    instance: Option<Instance>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
+/// The edition to update, and the fields to change.
+#[derive(InputObject)]
+pub struct InstanceUpdateInput {
+    /// The id of the edition to update.
+    id: ID,
+    /// The edition's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    #[graphql(flatten)]
+    fields: EditionFieldsInput,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `instanceUpdate`.
+#[derive(SimpleObject)]
+pub struct InstanceUpdatePayload {
+    /// The updated edition.
+    instance: Option<Instance>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
+/// The edition to delete.
+#[derive(InputObject)]
+pub struct InstanceDeleteInput {
+    /// The id of the edition to delete.
+    id: ID,
+    /// The edition's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `instanceDelete`.
+#[derive(SimpleObject)]
+pub struct InstanceDeletePayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
 #[derive(Default)]
@@ -76,90 +139,86 @@ pub struct DescriptionMutation;
 
 #[Object]
 impl DescriptionMutation {
-    /// Enters a work. It needs only a title. Ask `likelyMatches` first, and add its editions with `instanceCreate`.
+    /// Creates a work. It needs only a title. Ask `likelyMatches` first, and add its editions with `instanceCreate`.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn work_create(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: WorkCreateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The work to create.")] input: WorkCreateInput,
     ) -> Result<WorkCreatePayload> {
-        run!(context, input, |edit| {
-            let hub = input.hub_id.as_ref().map(|id| given(id, "hubId"));
-            let id = edit.create_work(input.fields.patch()?.values, hub.as_ref()).await?;
-            edit.set_candidate_number(id, optional(input.fields.candidate_number.value(), "candidateNumber")?);
-            Ok(Some(id))
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::CreateWork { work: input.fields.into(), hub_id: input.hub_id.map(String::from) };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(WorkCreatePayload { work: outcome.entity(request).await?, outcome })
     }
 
-    /// Changes the fields that are given. Those outlast any import, and the others go on following the records.
+    /// Changes the given fields of a work. They outlast any import, and the other fields go on following the records.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn work_update(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: WorkUpdateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The work to update, and the fields to change.")] input: WorkUpdateInput,
     ) -> Result<WorkUpdatePayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Work], input.version.as_deref()).await?;
-            edit.update_work(id, input.fields.patch()?).await?;
-            if let Some(number) = input.fields.candidate_number.as_opt_ref() {
-                edit.set_candidate_number(id, optional(number, "candidateNumber")?);
-            }
-            Ok(Some(id))
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::UpdateWork(target(input.id, input.version), input.fields.into());
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(WorkUpdatePayload { work: outcome.entity(request).await?, outcome })
     }
 
     /// Deletes a work with its editions and its own bibliography. References to it stay, as text.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn work_delete(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: WorkDeleteInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The work to delete.")] input: WorkDeleteInput,
     ) -> Result<WorkDeletePayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Work], input.version.as_deref()).await?;
-            edit.delete_work(id).await.map(|()| None)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::DeleteWork(target(input.id, input.version));
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(WorkDeletePayload { outcome })
     }
 
     /// Adds an edition to a work. Give only what differs: its title and format default to the work's.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn instance_create(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: InstanceCreateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The edition to create.")] input: InstanceCreateInput,
     ) -> Result<InstanceCreatePayload> {
-        run!(context, input, |edit| {
-            let work = edit.target(&given(&input.work_id, "workId"), &[Kind::Work], None).await?;
-            let model = input.based_on_id.as_ref().map(|id| given(id, "basedOnId"));
-            let added = contributions(input.fields.contributions.as_deref().unwrap_or_default(), false)?;
-            edit.create_instance(work, model.as_ref(), input.fields.patch()?, added).await.map(Some)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::CreateInstance {
+            work_id: input.work_id.into(),
+            based_on_id: input.based_on_id.map(String::from),
+            edition: input.fields.into(),
+        };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(InstanceCreatePayload { instance: outcome.entity(request).await?, outcome })
     }
 
-    /// Changes the fields that are given. Those outlast any import, and the others go on following the record.
+    /// Changes the given fields of an edition. They outlast any import, and the other fields go on following the
+    /// record.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn instance_update(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: InstanceUpdateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The edition to update, and the fields to change.")] input: InstanceUpdateInput,
     ) -> Result<InstanceUpdatePayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Instance], input.version.as_deref()).await?;
-            let named = input.fields.contributions.as_deref().map(|it| contributions(it, true)).transpose()?;
-            edit.update_instance(id, input.fields.patch()?, named).await.map(|()| Some(id))
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::UpdateInstance(target(input.id, input.version), input.fields.into());
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(InstanceUpdatePayload { instance: outcome.entity(request).await?, outcome })
     }
 
     /// Deletes an edition, and no import brings it back. Its work and the references to it stay.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn instance_delete(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: InstanceDeleteInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The edition to delete.")] input: InstanceDeleteInput,
     ) -> Result<InstanceDeletePayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Instance], input.version.as_deref()).await?;
-            edit.delete_instance(id).await.map(|()| None)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::DeleteInstance(target(input.id, input.version));
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(InstanceDeletePayload { outcome })
     }
 }

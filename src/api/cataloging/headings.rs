@@ -1,185 +1,225 @@
-//! Entering, editing, merging, splitting and deleting agents, subjects and events.
+//! Mutations that create, update, merge, split and delete agents and subjects.
 
-use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
+use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
+use stemma_cataloging::edit::Command;
 
-use super::inputs::{Filling, agent_heading, all_given, date, given, optional, subdivided_heading};
-use super::outcome::{mutation_types, run};
+use super::inputs::{AgentDetailsInput, SubjectDetailsInput, merge, target};
+use super::outcome::EditOutcome;
 use crate::access::{Access, access};
-use crate::circulation::place_of_region;
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::types::{Agent, AgentKind, Subject, SubjectKind};
-use stemma_cataloging::edit::{self, Name, Patch};
-use stemma_model::entity::Details;
-use stemma_model::heading::HeadingKind;
-use stemma_model::id::Kind;
 
+/// The agent to create.
 #[derive(InputObject)]
-pub struct AgentDetailsInput {
-    /// Who or what it is, in a few sentences.
-    description: MaybeUndefined<String>,
-    /// The organization that it belongs to.
-    member_of_id: MaybeUndefined<ID>,
-    /// The place that it lies in: the id of a region or of a subject of the kind `PLACE`.
-    region_id: MaybeUndefined<ID>,
+pub struct AgentCreateInput {
+    /// The name as a catalog files it: `Austen, Jane, 1775-1817`.
+    name: String,
+    /// The kind of agent. The default is `PERSON`.
+    kind: Option<AgentKind>,
+    #[graphql(flatten)]
+    details: AgentDetailsInput,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
+/// The result of `agentCreate`.
+#[derive(SimpleObject)]
+pub struct AgentCreatePayload {
+    /// The new agent.
+    agent: Option<Agent>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
+/// The agent to update, and the fields to change.
 #[derive(InputObject)]
-pub struct SubjectDetailsInput {
-    /// What it covers, or what happened.
-    description: MaybeUndefined<String>,
-    /// When an event took place.
-    date: MaybeUndefined<String>,
-    /// The subjects just above it. A loop is refused.
-    broader_ids: Option<Vec<ID>>,
-    /// The place that an event lies in: the id of a region or of a subject of the kind `PLACE`.
-    region_id: MaybeUndefined<ID>,
+pub struct AgentUpdateInput {
+    /// The id of the agent to update.
+    id: ID,
+    /// The agent's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    /// The agent's new name. The old one stays as a variant.
+    name: Option<String>,
+    /// The kind of agent.
+    kind: Option<AgentKind>,
+    #[graphql(flatten)]
+    details: AgentDetailsInput,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-fn common_details(
-    description: &MaybeUndefined<String>,
-    region: &MaybeUndefined<ID>,
-) -> edit::Result<Filling<Details<Name>>> {
-    let mut fill = Filling(Patch::<Details<Name>>::default());
-    fill.clearable("description", description, |details, it| {
-        optional(it, "description").map(|it| details.description = it)
-    })?;
-    fill.clearable("region", region, |details, id| {
-        Ok(existing(id, "regionId", Kind::Subject)).map(|it| details.region = it)
-    })?;
-    Ok(fill)
+/// The result of `agentUpdate`.
+#[derive(SimpleObject)]
+pub struct AgentUpdatePayload {
+    /// The updated agent.
+    agent: Option<Agent>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-fn existing(id: Option<&ID>, field: &'static str, kind: Kind) -> Option<Name> {
-    id.map(|id| Name::Existing(given(id, field), kind))
+/// The agent to delete.
+#[derive(InputObject)]
+pub struct AgentDeleteInput {
+    /// The id of the agent to delete.
+    id: ID,
+    /// The agent's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-impl AgentDetailsInput {
-    fn patch(&self) -> edit::Result<Patch<Details<Name>>> {
-        let mut fill = common_details(&self.description, &self.region_id)?;
-        fill.clearable("member_of", &self.member_of_id, |details, id| {
-            Ok(existing(id, "memberOfId", Kind::Agent)).map(|it| details.member_of = it)
-        })?;
-        Ok(fill.0)
-    }
+/// The result of `agentDelete`.
+#[derive(SimpleObject)]
+pub struct AgentDeletePayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-impl SubjectDetailsInput {
-    fn patch(&self) -> edit::Result<Patch<Details<Name>>> {
-        let mut fill = common_details(&self.description, &self.region_id)?;
-        fill.clearable("date", &self.date, |details, it| date(it, "date").map(|it| details.date = it))?;
-        fill.given("broader", self.broader_ids.as_ref(), |details, ids| {
-            details.broader = ids.iter().filter_map(|id| existing(Some(id), "broaderIds", Kind::Subject)).collect();
-            Ok(())
-        })?;
-        Ok(fill.0)
-    }
+/// The agents to merge.
+#[derive(InputObject)]
+pub struct AgentMergeInput {
+    /// The agents to merge away. Their ids will lead to the one that stays.
+    ids: Vec<ID>,
+    /// The agent that stays, and keeps its name.
+    into_id: ID,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    AgentCreateInput {
-        /// As a catalog files it: `Austen, Jane, 1775-1817`.
-        name: String,
-        /// The default is `PERSON`.
-        kind: Option<AgentKind>,
-        #[graphql(flatten)]
-        details: AgentDetailsInput,
-    } => AgentCreatePayload { /** The new agent. */ agent: Agent }
+/// The result of `agentMerge`.
+#[derive(SimpleObject)]
+pub struct AgentMergePayload {
+    /// The agent that stays.
+    agent: Option<Agent>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    AgentUpdateInput {
-        /// The agent.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-        /// Its new name. The old one stays as a variant.
-        name: Option<String>,
-        /// What sort of agent it is.
-        kind: Option<AgentKind>,
-        #[graphql(flatten)]
-        details: AgentDetailsInput,
-    } => AgentUpdatePayload { /** The agent as it now is. */ agent: Agent }
+/// The agent to split, and the forms that leave it.
+#[derive(InputObject)]
+pub struct AgentSplitInput {
+    /// The id of the agent to split.
+    id: ID,
+    /// The values of its `name` and `variantNames` that are someone else's.
+    forms: Vec<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    AgentDeleteInput {
-        /// The agent.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-    } => AgentDeletePayload
+/// The result of `agentSplit`.
+#[derive(SimpleObject)]
+pub struct AgentSplitPayload {
+    /// The new agent.
+    agent: Option<Agent>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    AgentMergeInput {
-        /// The agents that go. Their ids will lead to the one that stays.
-        ids: Vec<ID>,
-        /// The agent that stays, and keeps its name.
-        into_id: ID,
-    } => AgentMergePayload { /** The agent that stays. */ agent: Agent }
+/// The subject to create.
+#[derive(InputObject)]
+pub struct SubjectCreateInput {
+    /// The heading, such as `Rivers -- Guam`, which is then narrower than `Rivers`.
+    label: String,
+    /// The kind of subject. The default is `TOPIC`. Use `EVENT` for an event, and `PLACE` for a region.
+    kind: Option<SubjectKind>,
+    #[graphql(flatten)]
+    details: SubjectDetailsInput,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    AgentSplitInput {
-        /// The agent.
-        id: ID,
-        /// Those of its `name` and `variantNames` that are someone else's.
-        forms: Vec<String>,
-    } => AgentSplitPayload { /** The new agent. */ agent: Agent }
+/// The result of `subjectCreate`.
+#[derive(SimpleObject)]
+pub struct SubjectCreatePayload {
+    /// The new subject.
+    subject: Option<Subject>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    SubjectCreateInput {
-        /// Such as `Rivers -- Guam`, which is then narrower than `Rivers`.
-        label: String,
-        /// The default is `TOPIC`. An event is a subject of the kind `EVENT`, and a region one of the kind `PLACE`.
-        kind: Option<SubjectKind>,
-        #[graphql(flatten)]
-        details: SubjectDetailsInput,
-    } => SubjectCreatePayload { /** The new subject. */ subject: Subject }
+/// The subject to update, and the fields to change.
+#[derive(InputObject)]
+pub struct SubjectUpdateInput {
+    /// The id of the subject to update.
+    id: ID,
+    /// The subject's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    /// The subject's new label. The old one stays as a variant.
+    label: Option<String>,
+    /// What the first part of the heading names.
+    kind: Option<SubjectKind>,
+    #[graphql(flatten)]
+    details: SubjectDetailsInput,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    SubjectUpdateInput {
-        /// The subject.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-        /// Its new label. The old one stays as a variant.
-        label: Option<String>,
-        /// What its first part names.
-        kind: Option<SubjectKind>,
-        #[graphql(flatten)]
-        details: SubjectDetailsInput,
-    } => SubjectUpdatePayload { /** The subject as it now is. */ subject: Subject }
+/// The result of `subjectUpdate`.
+#[derive(SimpleObject)]
+pub struct SubjectUpdatePayload {
+    /// The updated subject.
+    subject: Option<Subject>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    SubjectDeleteInput {
-        /// The subject.
-        id: ID,
-        /// Its `version` when it was read. If it has changed since, the answer is `CONFLICT`.
-        version: Option<String>,
-    } => SubjectDeletePayload
+/// The subject to delete.
+#[derive(InputObject)]
+pub struct SubjectDeleteInput {
+    /// The id of the subject to delete.
+    id: ID,
+    /// The subject's `version` when it was read. If it has changed since, the mutation is refused as `CONFLICT`.
+    version: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    SubjectMergeInput {
-        /// The subjects that go. Their ids will lead to the one that stays.
-        ids: Vec<ID>,
-        /// The subject that stays, and keeps its label.
-        into_id: ID,
-    } => SubjectMergePayload { /** The subject that stays. */ subject: Subject }
+/// The result of `subjectDelete`.
+#[derive(SimpleObject)]
+pub struct SubjectDeletePayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    SubjectSplitInput {
-        /// The subject.
-        id: ID,
-        /// Those of its `label` and `variantLabels` that name something else.
-        forms: Vec<String>,
-    } => SubjectSplitPayload { /** The new subject. */ subject: Subject }
+/// The subjects to merge.
+#[derive(InputObject)]
+pub struct SubjectMergeInput {
+    /// The subjects to merge away. Their ids will lead to the one that stays.
+    ids: Vec<ID>,
+    /// The subject that stays, and keeps its label.
+    into_id: ID,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `subjectMerge`.
+#[derive(SimpleObject)]
+pub struct SubjectMergePayload {
+    /// The subject that stays.
+    subject: Option<Subject>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
+/// The subject to split, and the forms that leave it.
+#[derive(InputObject)]
+pub struct SubjectSplitInput {
+    /// The id of the subject to split.
+    id: ID,
+    /// The values of its `label` and `variantLabels` that name something else.
+    forms: Vec<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `subjectSplit`.
+#[derive(SimpleObject)]
+pub struct SubjectSplitPayload {
+    /// The new subject.
+    subject: Option<Subject>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
 #[derive(Default)]
@@ -187,146 +227,147 @@ pub struct HeadingMutation;
 
 #[Object]
 impl HeadingMutation {
-    /// Enters a person, publisher or other body. A name that another agent has is refused as `CONFLICT`.
+    /// Creates a person, publisher or other body. A name that another agent has is refused as `CONFLICT`.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn agent_create(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] mut input: AgentCreateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The agent to create.")] input: AgentCreateInput,
     ) -> Result<AgentCreatePayload> {
-        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
-        run!(context, input, |edit| {
-            let form = agent_heading(&input.name, input.kind.unwrap_or(AgentKind::Person).into(), "name")?;
-            edit.create_named(form, input.details.patch()?).await.map(Some)
-        })
+        let request = RequestContext::of(ctx);
+        let details = input.details.resolve(request).await?;
+        let command = Command::CreateAgent { name: input.name, kind: input.kind.map(Into::into), details };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(AgentCreatePayload { agent: outcome.entity(request).await?, outcome })
     }
 
-    /// Changes the fields that are given.
+    /// Changes the given fields of an agent.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn agent_update(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] mut input: AgentUpdateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The agent to update, and the fields to change.")] input: AgentUpdateInput,
     ) -> Result<AgentUpdatePayload> {
-        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Agent], input.version.as_deref()).await?;
-            let old = edit.heading(id)?;
-            let form = match (old.kind, input.name.is_some() || input.kind.is_some()) {
-                (HeadingKind::Agent(kind), true) => Some(agent_heading(
-                    input.name.as_ref().unwrap_or(&old.label),
-                    input.kind.map_or(kind, Into::into),
-                    "name",
-                )?),
-                _ => None,
-            };
-            edit.update_named(id, form, input.details.patch()?).await.map(|()| Some(id))
-        })
+        let request = RequestContext::of(ctx);
+        let details = input.details.resolve(request).await?;
+        let command = Command::UpdateAgent {
+            target: target(input.id, input.version),
+            name: input.name,
+            kind: input.kind.map(Into::into),
+            details,
+        };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(AgentUpdatePayload { agent: outcome.entity(request).await?, outcome })
     }
 
     /// Deletes an agent. Its roles and editions stay, with the agent unknown, and so do its members.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn agent_delete(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: AgentDeleteInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The agent to delete.")] input: AgentDeleteInput,
     ) -> Result<AgentDeletePayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Agent], input.version.as_deref()).await?;
-            edit.delete_named(id).map(|()| None)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::DeleteAgent(target(input.id, input.version));
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(AgentDeletePayload { outcome })
     }
 
-    /// Says that agents are the same.
+    /// Merges agents that are the same.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn agent_merge(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: AgentMergeInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The agents to merge.")] input: AgentMergeInput,
     ) -> Result<AgentMergePayload> {
-        let (ids, into) = (all_given(&input.ids, "ids"), given(&input.into_id, "intoId"));
-        run!(context, input, |edit| edit.merge_named(Kind::Agent, &ids, &into).await.map(Some))
+        let request = RequestContext::of(ctx);
+        let command = Command::MergeAgents(merge(input.ids, input.into_id));
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(AgentMergePayload { agent: outcome.entity(request).await?, outcome })
     }
 
-    /// Says that some forms of a name are another agent. The records that use them go with them.
+    /// Moves some forms of an agent's name to a new agent. The records that use those forms go with them.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn agent_split(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: AgentSplitInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The agent to split, and the forms that leave it.")] input: AgentSplitInput,
     ) -> Result<AgentSplitPayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Agent], None).await?;
-            edit.split_named(id, &input.forms).await.map(Some)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::SplitAgent { id: input.id.into(), forms: input.forms };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(AgentSplitPayload { agent: outcome.entity(request).await?, outcome })
     }
 
-    /// Enters a subject, an event or a region. A label that another subject has is refused as `CONFLICT`.
+    /// Creates a subject, an event or a region. A label that another subject has is refused as `CONFLICT`.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn subject_create(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] mut input: SubjectCreateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subject to create.")] input: SubjectCreateInput,
     ) -> Result<SubjectCreatePayload> {
-        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
-        run!(context, input, |edit| {
-            let kind = HeadingKind::Subject(input.kind.unwrap_or(SubjectKind::Topic).into());
-            edit.create_named(subdivided_heading(&input.label, kind, "label")?, input.details.patch()?).await.map(Some)
-        })
+        let request = RequestContext::of(ctx);
+        let details = input.details.resolve(request).await?;
+        let command = Command::CreateSubject { label: input.label, kind: input.kind.map(Into::into), details };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(SubjectCreatePayload { subject: outcome.entity(request).await?, outcome })
     }
 
-    /// Changes the fields that are given.
+    /// Changes the given fields of a subject.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn subject_update(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] mut input: SubjectUpdateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subject to update, and the fields to change.")] input: SubjectUpdateInput,
     ) -> Result<SubjectUpdatePayload> {
-        place_of_region(RequestContext::of(context), &mut input.details.region_id).await?;
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Subject], input.version.as_deref()).await?;
-            let old = edit.heading(id)?;
-            let kind = input.kind.map_or(old.kind, |kind| HeadingKind::Subject(kind.into()));
-            let label = input.label.clone().or(input.kind.map(|_| old.full_label()));
-            let form = label.map(|label| subdivided_heading(&label, kind, "label")).transpose()?;
-            edit.update_named(id, form, input.details.patch()?).await.map(|()| Some(id))
-        })
+        let request = RequestContext::of(ctx);
+        let details = input.details.resolve(request).await?;
+        let command = Command::UpdateSubject {
+            target: target(input.id, input.version),
+            label: input.label,
+            kind: input.kind.map(Into::into),
+            details,
+        };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(SubjectUpdatePayload { subject: outcome.entity(request).await?, outcome })
     }
 
     /// Deletes a subject or event. Its works stay, and so do narrower subjects, with one parent less.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn subject_delete(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: SubjectDeleteInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subject to delete.")] input: SubjectDeleteInput,
     ) -> Result<SubjectDeletePayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Subject], input.version.as_deref()).await?;
-            edit.delete_named(id).map(|()| None)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::DeleteSubject(target(input.id, input.version));
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(SubjectDeletePayload { outcome })
     }
 
-    /// Says that subjects are the same.
+    /// Merges subjects that are the same.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn subject_merge(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: SubjectMergeInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subjects to merge.")] input: SubjectMergeInput,
     ) -> Result<SubjectMergePayload> {
-        let (ids, into) = (all_given(&input.ids, "ids"), given(&input.into_id, "intoId"));
-        run!(context, input, |edit| edit.merge_named(Kind::Subject, &ids, &into).await.map(Some))
+        let request = RequestContext::of(ctx);
+        let command = Command::MergeSubjects(merge(input.ids, input.into_id));
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(SubjectMergePayload { subject: outcome.entity(request).await?, outcome })
     }
 
-    /// Says that some forms of a heading are another subject. The records that use them go with them.
+    /// Moves some forms of a heading to a new subject. The records that use those forms go with them.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn subject_split(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: SubjectSplitInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subject to split, and the forms that leave it.")] input: SubjectSplitInput,
     ) -> Result<SubjectSplitPayload> {
-        run!(context, input, |edit| {
-            let id = edit.target(&given(&input.id, "id"), &[Kind::Subject], None).await?;
-            edit.split_named(id, &input.forms).await.map(Some)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::SplitSubject { id: input.id.into(), forms: input.forms };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(SubjectSplitPayload { subject: outcome.entity(request).await?, outcome })
     }
 }

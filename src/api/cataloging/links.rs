@@ -1,77 +1,160 @@
-//! Relations and bibliographies.
+//! Mutations of relations and bibliographies.
 
-use async_graphql::{Context, ID, Object};
+use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
+use stemma_cataloging::edit::Command;
 
-use super::inputs::{all_given, given, optional, required};
-use super::outcome::{Outcome, mutation_types, run};
+use super::inputs::id_texts;
+use super::outcome::EditOutcome;
 use crate::access::{Access, access};
+use crate::context::RequestContext;
 use crate::error::Result;
 use crate::types::{Reference, Relation, RelationKind, Work};
-use stemma_model::text::nfc;
 
-mutation_types! {
-    RelationAddInput {
-        /// A work's id, or an edition's.
-        from_id: ID,
-        /// How it stands to the other.
-        kind: RelationKind,
-        /// The other work's id, or an edition's.
-        to_id: ID,
-        /// Where the part stands in the whole, such as an article's `Vol. 12, no. 3, p. 45-67`.
-        enumeration: Option<String>,
-    } => RelationAddPayload { /** The new relation. */ relation: Relation }
+/// The two works, and how they are related.
+#[derive(InputObject)]
+pub struct RelationAddInput {
+    /// The id of the work, or of the edition, that the relation starts from.
+    from_id: ID,
+    /// How the first work is related to the other.
+    kind: RelationKind,
+    /// The id of the other work, or of one of its editions.
+    to_id: ID,
+    /// Where the part is in the whole, such as an article's `Vol. 12, no. 3, p. 45-67`.
+    enumeration: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    RelationRemoveInput {
-        /// The relation, from either end.
-        id: ID,
-    } => RelationRemovePayload
+/// The result of `relationAdd`.
+#[derive(SimpleObject)]
+pub struct RelationAddPayload {
+    /// The new relation.
+    relation: Option<Relation>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    ReferenceAddInput {
-        /// The id of the work, or of the edition, whose bibliography it is in.
-        citing_id: ID,
-        /// The id of the work or edition that is cited.
-        cited_id: Option<ID>,
-        /// The entry as it is printed.
-        text: Option<String>,
-    } => ReferenceAddPayload { /** The new entry. */ reference: Reference }
+/// The relation to remove.
+#[derive(InputObject)]
+pub struct RelationRemoveInput {
+    /// The relation's id, from either of its ends.
+    id: ID,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    ReferenceRemoveInput {
-        /// The entry.
-        id: ID,
-    } => ReferenceRemovePayload
+/// The result of `relationRemove`.
+#[derive(SimpleObject)]
+pub struct RelationRemovePayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    BibliographyReorderInput {
-        /// The citing work.
-        work_id: ID,
-        /// Its entries, in order. Any that are left out follow as they were.
-        reference_ids: Vec<ID>,
-    } => BibliographyReorderPayload { /** The citing work. */ work: Work }
+/// The entry to add to a bibliography.
+#[derive(InputObject)]
+pub struct ReferenceAddInput {
+    /// The id of the work, or of the edition, whose bibliography the entry is in.
+    citing_id: ID,
+    /// The id of the work or edition that is cited.
+    cited_id: Option<ID>,
+    /// The entry as it is printed.
+    text: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
 }
 
-mutation_types! {
-    BibliographyPasteInput {
-        /// The id of the work, or of the edition, whose bibliography it is.
-        citing_id: ID,
-        /// A works-cited page of up to 500 entries in APA, MLA, Chicago or numbered style, with any line breaks.
-        text: String,
-    } => BibliographyPastePayload [ /** The new entries, in order. */ references: Reference ]
+/// The result of `referenceAdd`.
+#[derive(SimpleObject)]
+pub struct ReferenceAddPayload {
+    /// The new entry.
+    reference: Option<Reference>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
-mutation_types! {
-    ReferenceUpdateInput {
-        /// The entry.
-        id: ID,
-        /// The work or edition that it names. With none, it names nothing in the catalog, whatever its text matches.
-        cited_id: Option<ID>,
-    } => ReferenceUpdatePayload { /** The entry as it now is. */ reference: Reference }
+/// The entry to remove from a bibliography.
+#[derive(InputObject)]
+pub struct ReferenceRemoveInput {
+    /// The entry's id.
+    id: ID,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `referenceRemove`.
+#[derive(SimpleObject)]
+pub struct ReferenceRemovePayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
+/// The pasted page, and whose bibliography it is.
+#[derive(InputObject)]
+pub struct BibliographyPasteInput {
+    /// The id of the work, or of the edition, whose bibliography it is.
+    citing_id: ID,
+    /// A works-cited page of up to 500 entries in APA, MLA, Chicago or numbered style, with any line breaks.
+    text: String,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+// A page may have hundreds of entries, so they are loaded only if they are asked for.
+pub struct BibliographyPastePayload(EditOutcome);
+
+/// The result of `bibliographyPaste`.
+#[Object]
+impl BibliographyPastePayload {
+    /// The new entries, in order.
+    async fn references(&self, ctx: &Context<'_>) -> Result<Vec<Reference>> {
+        RequestContext::of(ctx).many(&self.0.entities).await
+    }
+
+    #[graphql(flatten)]
+    async fn outcome(&self) -> &EditOutcome {
+        &self.0
+    }
+}
+
+/// The entry, and the work that it cites.
+#[derive(InputObject)]
+pub struct ReferenceUpdateInput {
+    /// The entry's id.
+    id: ID,
+    /// The work or edition that the entry cites. If it is left out, the entry cites nothing in the catalog, whatever
+    /// its text matches.
+    cited_id: Option<ID>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `referenceUpdate`.
+#[derive(SimpleObject)]
+pub struct ReferenceUpdatePayload {
+    /// The updated entry.
+    reference: Option<Reference>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
+/// The bibliography, and its new order.
+#[derive(InputObject)]
+pub struct BibliographyReorderInput {
+    /// The citing work.
+    work_id: ID,
+    /// The entries in their new order. Any that are left out follow in their old order.
+    reference_ids: Vec<ID>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `bibliographyReorder`.
+#[derive(SimpleObject)]
+pub struct BibliographyReorderPayload {
+    /// The citing work.
+    work: Option<Work>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
 #[derive(Default)]
@@ -79,101 +162,107 @@ pub struct LinkMutation;
 
 #[Object]
 impl LinkMutation {
-    /// Relates two works. It shows on both. To put a translation into its original's hub, use `workMove`.
+    /// Relates two works. The relation shows on both. To put a translation into its original's hub, use `workMove`.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn relation_add(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: RelationAddInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The two works, and how they are related.")] input: RelationAddInput,
     ) -> Result<RelationAddPayload> {
-        run!(context, input, |edit| {
-            let enumeration = optional(input.enumeration.as_ref(), "enumeration")?;
-            edit.add_relation(
-                &given(&input.from_id, "fromId"),
-                input.kind.into(),
-                &given(&input.to_id, "toId"),
-                enumeration,
-            )
-            .await
-            .map(Some)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::AddRelation {
+            from_id: input.from_id.into(),
+            kind: input.kind.into(),
+            to_id: input.to_id.into(),
+            enumeration: input.enumeration,
+        };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(RelationAddPayload { relation: outcome.entity(request).await?, outcome })
     }
 
     /// Removes a relation from both works, whichever records state it.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn relation_remove(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: RelationRemoveInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The relation to remove.")] input: RelationRemoveInput,
     ) -> Result<RelationRemovePayload> {
-        run!(context, input, |edit| edit.remove_relation(&given(&input.id, "id")).await.map(|()| None))
+        let request = RequestContext::of(ctx);
+        let command = Command::RemoveRelation { id: input.id.into() };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(RelationRemovePayload { outcome })
     }
 
     /// Adds an entry to the end of a bibliography. Give `citedId`, `text` or both.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn reference_add(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: ReferenceAddInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The entry to add to a bibliography.")] input: ReferenceAddInput,
     ) -> Result<ReferenceAddPayload> {
-        run!(context, input, |edit| {
-            let (cited, text) =
-                (input.cited_id.as_ref().map(|id| given(id, "citedId")), optional(input.text.as_ref(), "text")?);
-            edit.add_reference(&given(&input.citing_id, "citingId"), cited.as_ref(), text).await.map(Some)
-        })
+        let request = RequestContext::of(ctx);
+        let command = Command::AddReference {
+            citing_id: input.citing_id.into(),
+            cited_id: input.cited_id.map(String::from),
+            text: input.text,
+        };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(ReferenceAddPayload { reference: outcome.entity(request).await?, outcome })
     }
 
     /// Removes an entry from a bibliography, and no import brings it back.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn reference_remove(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: ReferenceRemoveInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The entry to remove from a bibliography.")] input: ReferenceRemoveInput,
     ) -> Result<ReferenceRemovePayload> {
-        run!(context, input, |edit| edit.remove_reference(&given(&input.id, "id")).await.map(|()| None))
+        let request = RequestContext::of(ctx);
+        let command = Command::RemoveReference { id: input.id.into() };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(ReferenceRemovePayload { outcome })
     }
 
-    /// Adds a pasted page's entries to a bibliography. Each is linked if its work is sure, has `proposals` if it is in
-    /// doubt, and links itself when its work arrives.
+    /// Adds a pasted page's entries to a bibliography. An entry is linked if its work is certain, has `proposals` if
+    /// the match is in doubt, and otherwise links itself when its work is added.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn bibliography_paste(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: BibliographyPasteInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The pasted page, and whose bibliography it is.")] input: BibliographyPasteInput,
     ) -> Result<BibliographyPastePayload> {
-        let mut entities = Vec::new();
-        let outcome: Result<Outcome> = run!(context, input, |edit| {
-            // A PDF leaves a form feed between pages. Trimming would lose a first line's indent.
-            let page = input.text.replace('\u{c}', "\n");
-            required(&page, "text")?;
-            entities = edit.paste_bibliography(&given(&input.citing_id, "citingId"), &nfc(&page)).await?;
-            Ok(None)
-        });
-        Ok(Outcome { entities, ..outcome? }.into())
+        let request = RequestContext::of(ctx);
+        let command = Command::PasteBibliography { citing_id: input.citing_id.into(), text: input.text };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(BibliographyPastePayload(outcome))
     }
 
-    /// Says what an entry names: accepts a proposal, or mends a wrong match.
+    /// Sets the work that a bibliography entry cites, to accept a proposal or to correct a wrong match.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn reference_update(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: ReferenceUpdateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The entry, and the work that it cites.")] input: ReferenceUpdateInput,
     ) -> Result<ReferenceUpdatePayload> {
-        let cited = input.cited_id.as_ref().map(|id| given(id, "citedId"));
-        run!(context, input, |edit| edit.link_reference(&given(&input.id, "id"), cited.as_ref()).await.map(Some))
+        let request = RequestContext::of(ctx);
+        let command = Command::UpdateReference { id: input.id.into(), cited_id: input.cited_id.map(String::from) };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(ReferenceUpdatePayload { reference: outcome.entity(request).await?, outcome })
     }
 
     /// Puts a bibliography in order.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn bibliography_reorder(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: BibliographyReorderInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The bibliography, and its new order.")] input: BibliographyReorderInput,
     ) -> Result<BibliographyReorderPayload> {
-        let references = all_given(&input.reference_ids, "referenceIds");
-        run!(context, input, |edit| edit
-            .reorder_references(&given(&input.work_id, "workId"), &references)
-            .await
-            .map(Some))
+        let request = RequestContext::of(ctx);
+        let command = Command::ReorderBibliography {
+            work_id: input.work_id.into(),
+            reference_ids: id_texts(input.reference_ids),
+        };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(BibliographyReorderPayload { work: outcome.entity(request).await?, outcome })
     }
 }

@@ -1,4 +1,4 @@
-//! What catalogers do: entering, editing, linking and undoing.
+//! The mutations that change the catalog, and the queries of its history, its review queue and its imports.
 
 mod brief;
 mod change;

@@ -1,54 +1,54 @@
-//! Why editions are together, and the pairs that the matcher was unsure of.
+//! The evidence that joins editions, and the queue of possible duplicates for a cataloger to review.
 
-use async_graphql::{Context, Enum, ID, Object};
-
-use super::inputs::all_given;
-use super::outcome::{mutation_types, run};
-use crate::access::{Access, access};
-use crate::connection::Paging;
-use crate::context::RequestContext;
-use crate::error::Result;
-use crate::listed::Listed;
-use crate::types::{Instance, Work};
+use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
+use stemma_cataloging::edit::Command;
 use stemma_cataloging::review::Doubt;
 use stemma_model::entity;
 
+use super::inputs::id_texts;
+use super::outcome::EditOutcome;
+use crate::access::{Access, access};
+use crate::connection::{Connection, Paging};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::types::{Instance, Work};
+
 pub struct Evidence(pub entity::Evidence);
 
-/// What joins editions, the surest first.
+/// A kind of evidence that joins editions. The strongest kinds come first.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "entity::Clue")]
 pub enum Clue {
-    /// A cataloger put them together, or changed something while they were.
+    /// A cataloger put the editions together, or changed something while they were together.
     Decision,
-    /// They have the same hub or work URI.
+    /// The editions have the same hub or work URI.
     AuthorityUri,
     /// One record names the other by number.
     Link,
-    /// They have the same standard number and title.
+    /// The editions have the same standard number and title.
     Number,
-    /// They have the same uniform title and author.
+    /// The editions have the same uniform title and author.
     UniformTitle,
-    /// They have the same title and author.
+    /// The editions have the same title and author.
     TitleProper,
 }
 
 /// One reason why an edition is in its work or hub.
 #[Object]
 impl Evidence {
-    /// Its kind.
+    /// The kind of evidence.
     async fn clue(&self) -> Clue {
         self.0.clue.into()
     }
 
-    /// Such as `same uniform title and author`.
+    /// The evidence in words, such as `same uniform title and author`.
     async fn description(&self) -> &str {
         self.0.clue.description()
     }
 
-    /// An edition that it shares this with. Null if that is a work that was entered by hand.
-    async fn shared_with(&self, context: &Context<'_>) -> Result<Option<Instance>> {
-        RequestContext::of(context).one(self.0.edition).await
+    /// The other edition that has the same evidence. Null if it is shared with a work that was entered by hand.
+    async fn shared_with(&self, ctx: &Context<'_>) -> Result<Option<Instance>> {
+        RequestContext::of(ctx).one(self.0.edition).await
     }
 }
 
@@ -58,17 +58,17 @@ pub struct DoubtfulPair(Doubt);
 /// Two works that may be one. Accept with `workMerge` or `workMove`, and reject with `workDistinguish`.
 #[Object]
 impl DoubtfulPair {
-    /// The two, the older first.
-    async fn works(&self, context: &Context<'_>) -> Result<Vec<Work>> {
-        RequestContext::of(context).many(&self.0.works).await
+    /// The two works, the older first.
+    async fn works(&self, ctx: &Context<'_>) -> Result<Vec<Work>> {
+        RequestContext::of(ctx).many(&self.0.works).await
     }
 
-    /// What they share, and what kept them apart.
+    /// What the works share, and what kept them apart.
     async fn reason(&self) -> &str {
         &self.0.reason
     }
 
-    /// From 0 to 100. It orders the queue, and is no probability.
+    /// A score from 0 to 100. It orders the queue, and is not a probability.
     async fn score(&self) -> u8 {
         self.0.likelihood
     }
@@ -79,27 +79,37 @@ pub struct ReviewQuery;
 
 #[Object]
 impl ReviewQuery {
-    /// The pairs of works that the matcher left apart in doubt, the likeliest first.
+    /// The pairs of works that may be duplicates and were left apart, the likeliest first.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn review_queue(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Listed<DoubtfulPair>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+    ) -> Result<Connection<DoubtfulPair>> {
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
         let queue = request.loaders.doubts.load_one(()).await?.unwrap_or_default();
         let entries =
             queue.iter().map(|doubt| (format!("{} {}", doubt.works[0], doubt.works[1]), DoubtfulPair(doubt.clone())));
-        Listed::page(request, &paging, entries, |key| Some(key.into()))
+        Connection::from_values(request, &paging, entries, |key| Some(key.into()))
     }
 }
 
-mutation_types! {
-    WorkDistinguishInput {
-        /// Two or more works that are not in one hub.
-        ids: Vec<ID>,
-    } => WorkDistinguishPayload
+/// The works that are different.
+#[derive(InputObject)]
+pub struct WorkDistinguishInput {
+    /// Two or more works that are not in one hub.
+    ids: Vec<ID>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `workDistinguish`.
+#[derive(SimpleObject)]
+pub struct WorkDistinguishPayload {
+    #[graphql(flatten)]
+    outcome: EditOutcome,
 }
 
 #[derive(Default)]
@@ -107,13 +117,16 @@ pub struct ReviewMutation;
 
 #[Object]
 impl ReviewMutation {
-    /// Says that works are different. They leave the review queue, and no import joins them.
+    /// Records that works are different. They leave the review queue, and no import joins them.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn work_distinguish(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to do.")] input: WorkDistinguishInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The works that are different.")] input: WorkDistinguishInput,
     ) -> Result<WorkDistinguishPayload> {
-        run!(context, input, |edit| edit.distinguish(&all_given(&input.ids, "ids")).await.map(|()| None))
+        let request = RequestContext::of(ctx);
+        let command = Command::DistinguishWorks { ids: id_texts(input.ids) };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(WorkDistinguishPayload { outcome })
     }
 }

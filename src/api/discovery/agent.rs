@@ -1,38 +1,37 @@
-//! Browsing from an agent.
+//! The roles and the collaborators of an agent.
 
 use async_graphql::{Context, Object};
-
-use crate::connection::{Connection, Paging};
-use crate::context::{Loaded, RequestContext};
-use crate::error::Result;
-use crate::listed::Listed;
-use crate::types::{Agent, Term, Work};
 use stemma_model::codes::CodeList;
 use stemma_model::entity::Named;
 use stemma_model::id::Id;
 use stemma_search::{Entry, List};
 
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::types::{Agent, Term, Work};
+
 pub struct AgentDiscovery(pub Loaded<Named>);
 
 #[Object]
 impl AgentDiscovery {
-    /// Its works by role, the commonest role first. A work for which no record gives a role is only in `works`.
-    async fn roles(&self, context: &Context<'_>) -> Result<Vec<AgentRole>> {
-        let roles = RequestContext::of(context).ask_index(|index| index.roles(self.0.id))?;
+    /// The agent's works by role, the commonest role first. A work for which no record gives a role is only in `works`.
+    async fn roles(&self, ctx: &Context<'_>) -> Result<Vec<AgentRole>> {
+        let roles = RequestContext::of(ctx).ask_index(|index| index.roles(self.0.id))?;
         Ok(roles.into_iter().map(|(role, count)| AgentRole { agent: self.0.id, role, count }).collect())
     }
 
-    /// Those who are named on an edition beside it, the ones with the most works in common first.
+    /// The agents who are named on an edition with this one, those with the most works in common first.
     async fn collaborators(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Listed<Collaborator>> {
+    ) -> Result<Connection<Collaborator>> {
         let paging = Paging::new(first, after)?;
-        let window = RequestContext::of(context)
-            .ask_index(|it| it.co_workers(self.0.id, paging.first, paging.after.as_deref()))?;
-        Ok(Listed::new(window.map(Collaborator), &paging))
+        let window = RequestContext::of(ctx)
+            .ask_index(|index| index.co_workers(self.0.id, paging.first, paging.after.as_deref()))?;
+        Ok(Connection::from_window(window.map(Collaborator), &paging))
     }
 }
 
@@ -53,20 +52,21 @@ impl AgentRole {
         }
     }
 
-    /// For how many works.
+    /// How many works the agent has this role in.
     async fn count(&self) -> usize {
         self.count
     }
 
-    /// Those works, by title.
+    /// The works that the agent has this role in, by title.
     async fn works(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let list = List::ByAgent { agent: self.agent, role: Some(self.role.clone()) };
-        Paging::new(first, after)?.of_list(RequestContext::of(context), &list)
+        let paging = Paging::new(first, after)?;
+        Connection::from_index(RequestContext::of(ctx), &list, &paging)
     }
 }
 
@@ -76,12 +76,12 @@ struct Collaborator(Entry);
 /// Someone that an agent worked with.
 #[Object]
 impl Collaborator {
-    /// Who.
-    async fn agent(&self, context: &Context<'_>) -> Result<Agent> {
-        RequestContext::of(context).required(self.0.id).await
+    /// The collaborator.
+    async fn agent(&self, ctx: &Context<'_>) -> Result<Agent> {
+        RequestContext::of(ctx).required(self.0.id).await
     }
 
-    /// On how many works.
+    /// How many works the two have in common.
     async fn count(&self) -> u32 {
         self.0.count
     }

@@ -1,16 +1,16 @@
 //! The entries of the alphabetical lists and of the shelf.
 
 use async_graphql::{Context, Enum, Object};
-
-use crate::connection::{Connection, Paging};
-use crate::context::{Loaded, RequestContext};
-use crate::error::Result;
-use crate::types::{Node, Work};
 use stemma_model::call_number::{CallNumber, written};
 use stemma_model::entity;
 use stemma_model::id::Kind;
 use stemma_model::title::Title;
 use stemma_search::{Entry, title_under};
+
+use crate::connection::{Connection, Paging};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::types::{Node, Work};
 
 /// An alphabetical list.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -26,18 +26,21 @@ pub enum BrowseList {
     Titles,
 }
 
-/// A side of a place in a list.
+/// Which way a list is read from its starting point.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 pub enum BrowseDirection {
-    /// What stands at the place and after it.
+    /// The entries at the starting point and after it.
     Forward,
-    /// What stands before the place, the nearest first.
+    /// The entries before the starting point, the nearest first.
     Backward,
 }
 
 impl From<BrowseDirection> for stemma_search::Side {
     fn from(direction: BrowseDirection) -> Self {
-        if direction == BrowseDirection::Forward { Self::After } else { Self::Before }
+        match direction {
+            BrowseDirection::Forward => Self::After,
+            BrowseDirection::Backward => Self::Before,
+        }
     }
 }
 
@@ -48,8 +51,8 @@ pub struct BrowseEntry(pub Entry);
 #[Object]
 impl BrowseEntry {
     /// The heading or title, for display.
-    async fn label(&self, context: &Context<'_>) -> Result<String> {
-        let request = RequestContext::of(context);
+    async fn label(&self, ctx: &Context<'_>) -> Result<String> {
+        let request = RequestContext::of(ctx);
         if self.0.id.kind() != Kind::Work {
             return Ok(request.required::<Loaded<entity::Named>>(self.0.id).await?.label());
         }
@@ -63,27 +66,27 @@ impl BrowseEntry {
         Ok(title.map_or_else(|| work.title(), Title::display))
     }
 
-    /// How many works have it: the `totalCount` of `works`.
+    /// How many works have the heading or title: the `totalCount` of `works`.
     async fn count(&self) -> u32 {
         self.0.count
     }
 
     /// The `Agent`, `Subject` or `Series`. For a title, the first `Work` that has it.
-    async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        RequestContext::of(context).one(Some(self.0.id)).await
+    async fn node(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
+        RequestContext::of(ctx).one(Some(self.0.id)).await
     }
 
-    /// The works that have it.
+    /// The works that have the heading or title.
     async fn works(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let paging = Paging::new(first, after)?;
-        let page = RequestContext::of(context)
-            .ask_index(|it| it.works_under(&self.0, paging.first, paging.after.as_deref()))?;
-        Ok(paging.around(page))
+        let page = RequestContext::of(ctx)
+            .ask_index(|index| index.works_under(&self.0, paging.first, paging.after.as_deref()))?;
+        Ok(Connection::from_page(page, &paging))
     }
 }
 
@@ -93,15 +96,16 @@ pub struct ShelfEntry(pub Entry);
 /// A work at one of its class numbers.
 #[Object]
 impl ShelfEntry {
-    /// The number that it stands at, as its record gives it. Null if the work has just lost that number.
-    async fn call_number(&self, context: &Context<'_>) -> Result<Option<String>> {
-        let work: Loaded<entity::Work> = RequestContext::of(context).required(self.0.id).await?;
+    /// The class number that the work is listed under, as its record gives it. Null if the work has just lost that
+    /// number.
+    async fn call_number(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        let work: Loaded<entity::Work> = RequestContext::of(ctx).required(self.0.id).await?;
         let mut classes = work.description.classifications.iter();
         Ok(classes.find(|class| CallNumber::of(class).is_some_and(|number| number.key == self.0.key())).map(written))
     }
 
-    /// The work.
-    async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        RequestContext::of(context).required(self.0.id).await
+    /// The work at this place on the shelf.
+    async fn work(&self, ctx: &Context<'_>) -> Result<Work> {
+        RequestContext::of(ctx).required(self.0.id).await
     }
 }

@@ -1,39 +1,39 @@
-//! Works that citations bring near to each other.
+//! Works that are related through citations.
 
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use rustc_hash::FxHashMap;
-
-use crate::connection::Paging;
-use crate::context::RequestContext;
-use crate::error::{ApiError, Result};
-use crate::listed::Listed;
-use crate::types::Work;
 use stemma_graph::{Along, Neighborhood};
 use stemma_model::id::Id;
 use stemma_search::{Entry, Window};
 
-const DEFAULT_NODES: i32 = 50;
+use crate::connection::{Connection, Paging};
+use crate::context::RequestContext;
+use crate::error::{ApiError, Result};
+use crate::types::Work;
+
+const DEFAULT_MAX_NODES: i32 = 50;
 const MAX_NODES: i32 = 500;
 
 #[derive(Clone)]
 pub struct RelatedWork(Entry);
 
 impl RelatedWork {
-    pub fn page(counts: FxHashMap<Id, u32>, paging: &Paging) -> Result<Listed<Self>> {
+    pub fn page(counts: FxHashMap<Id, u32>, paging: &Paging) -> Result<Connection<Self>> {
         let entries = counts.into_iter().map(Entry::by_count).collect();
-        Ok(Listed::new(Window::of(entries, "related", paging.first, paging.after.as_deref())?.map(Self), paging))
+        let window = Window::of(entries, "related", paging.first, paging.after.as_deref())?;
+        Ok(Connection::from_window(window.map(Self), paging))
     }
 }
 
 /// A work that has citations in common with another.
 #[Object]
 impl RelatedWork {
-    /// The work.
-    async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        RequestContext::of(context).required(self.0.id).await
+    /// The related work.
+    async fn work(&self, ctx: &Context<'_>) -> Result<Work> {
+        RequestContext::of(ctx).required(self.0.id).await
     }
 
-    /// How many they have in common.
+    /// How many citations the two works have in common.
     async fn count(&self) -> u32 {
         self.0.count
     }
@@ -43,9 +43,9 @@ impl RelatedWork {
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "Along")]
 pub enum CitationDirection {
-    /// To the sources.
+    /// From a work to the works that it cites.
     Cites,
-    /// To the works that cite.
+    /// From a work to the works that cite it.
     CitedBy,
     /// Either way at each step.
     Both,
@@ -72,13 +72,15 @@ impl CitationNeighborhood {
     ) -> Result<Self> {
         let depth =
             depth.unwrap_or(1).try_into().map_err(|_| ApiError::BadInput("`depth` must not be negative.".into()))?;
-        let cap = match max_nodes.unwrap_or(DEFAULT_NODES) {
-            cap @ 1..=MAX_NODES => cap as usize,
-            cap => return Err(ApiError::BadInput(format!("`maxNodes` must be from 1 to {MAX_NODES}, and is {cap}."))),
+        let max_nodes = match max_nodes.unwrap_or(DEFAULT_MAX_NODES) {
+            count @ 1..=MAX_NODES => count as usize,
+            count => {
+                return Err(ApiError::BadInput(format!("`maxNodes` must be from 1 to {MAX_NODES}, and is {count}.")));
+            }
         };
         let along = direction.map_or(Along::Both, Into::into);
         let Neighborhood { works, citations, is_cut } =
-            request.long_walk(|graph, deadline| graph.neighborhood(work, along, depth, cap, deadline))?;
+            request.long_walk(|graph, deadline| graph.neighborhood(work, along, depth, max_nodes, deadline))?;
         request.spend(works.len() + citations.len())?;
         let edge = |(citing, cited): (Id, Id)| CitationEdge { citing_id: citing.into(), cited_id: cited.into() };
         Ok(Self {
@@ -94,21 +96,21 @@ struct CitationNode {
     depth: u32,
 }
 
-/// A work in a neighborhood.
+/// A work in a citation neighborhood.
 #[Object]
 impl CitationNode {
     /// The work. Edges name it by its id.
-    async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        RequestContext::of(context).required(self.work).await
+    async fn work(&self, ctx: &Context<'_>) -> Result<Work> {
+        RequestContext::of(ctx).required(self.work).await
     }
 
-    /// How many citations it is from the work in the middle.
+    /// How many citations away this work is from the one that the neighborhood is of.
     async fn depth(&self) -> u32 {
         self.depth
     }
 }
 
-/// One work cites another.
+/// A citation of one work by another.
 #[derive(SimpleObject)]
 struct CitationEdge {
     /// The id of the work that cites.

@@ -2,44 +2,43 @@
 
 use async_graphql::{Enum, SimpleObject};
 use rustc_hash::FxHashMap;
-
-use crate::circulation::place_names;
-use crate::context::{Loaded, RequestContext};
-use crate::error::Result;
 use stemma_model::codes::CodeList;
 use stemma_model::entity::Named;
 use stemma_model::id::Id;
 use stemma_model::shelving::Level;
 
+use crate::circulation::place_names;
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+
 /// What hits can be counted by.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Enum)]
-
 pub enum FacetName {
-    /// Its values are for `SearchFilter.languages`.
+    /// Languages. The values are for `SearchFilter.languages`.
     Language,
-    /// Its values are for `SearchFilter.formats`.
+    /// Formats. The values are for `SearchFilter.formats`.
     Format,
-    /// Contributors. Its values are for `SearchFilter.agentIds`.
+    /// Contributors. The values are for `SearchFilter.agentIds`.
     Agent,
-    /// Its values are for `SearchFilter.subjectIds`.
+    /// Subjects. The values are for `SearchFilter.subjectIds`.
     Subject,
-    /// Its values are for `SearchFilter.genreIds`.
+    /// Genres. The values are for `SearchFilter.genreIds`.
     Genre,
-    /// Its values are for `SearchFilter.publisherIds`.
+    /// Publishers. The values are for `SearchFilter.publisherIds`.
     Publisher,
-    /// Its values are for `SearchFilter.seriesIds`.
+    /// Series. The values are for `SearchFilter.seriesIds`.
     Series,
-    /// Its values are for `SearchFilter.yearFrom` and `yearTo` together.
+    /// Years of publication. The values are for `SearchFilter.yearFrom` and `yearTo` together.
     Year,
-    /// The branches that have a copy. Its values are for `SearchFilter.branchIds`.
+    /// The branches that have a copy. The values are for `SearchFilter.branchIds`.
     Branch,
-    /// Its values are for `SearchFilter.floorIds`.
+    /// The floors that have a copy. The values are for `SearchFilter.floorIds`.
     Floor,
-    /// Its values are for `SearchFilter.roomIds`.
+    /// The rooms that have a copy. The values are for `SearchFilter.roomIds`.
     Room,
-    /// Its values are for `SearchFilter.shelfIds`.
+    /// The shelves that have a copy. The values are for `SearchFilter.shelfIds`.
     Shelf,
-    /// Its one value, `true`, is for `SearchFilter.availableNow`.
+    /// Whether a copy is available now. The one value, `true`, is for `SearchFilter.availableNow`.
     AvailableNow,
 }
 
@@ -68,57 +67,64 @@ impl From<FacetName> for stemma_search::Facet {
 pub struct Facet {
     /// What is counted.
     name: FacetName,
-    /// The commonest first. A value that is already chosen does not hide the others.
+    /// The facet's values, the commonest first. A value that is already chosen does not hide the others.
     values: Vec<FacetValue>,
 }
 
 /// One choice in a facet.
 #[derive(SimpleObject)]
 pub struct FacetValue {
-    /// What the matching field of the filter takes.
+    /// The value to give to the matching field of the filter.
     value: String,
-    /// What to show a reader.
+    /// The text to show to a reader.
     label: String,
-    /// The `totalCount` of this list with that field set to this value.
+    /// The `totalCount` that the list would have with the filter set to this value.
     count: usize,
 }
 
 type Counts = Vec<(stemma_search::FacetValue, usize)>;
 
 impl Facet {
-    pub async fn label(request: &RequestContext, counted: Vec<(FacetName, Counts)>) -> Result<Vec<Self>> {
-        let (mut ids, mut places) = (Vec::new(), Vec::new());
+    /// Builds facets from their counts, and loads the labels of all their values in one batch.
+    pub async fn with_labels(request: &RequestContext, counted: Vec<(FacetName, Counts)>) -> Result<Vec<Self>> {
+        let mut heading_ids = Vec::new();
+        let mut place_ids = Vec::new();
         for (value, _) in counted.iter().flat_map(|(_, counts)| counts) {
             match value {
-                stemma_search::FacetValue::Heading(id) => ids.push(*id),
-                stemma_search::FacetValue::Place(id) => places.push(*id),
+                stemma_search::FacetValue::Heading(id) => heading_ids.push(*id),
+                stemma_search::FacetValue::Place(id) => place_ids.push(*id),
                 _ => {}
             }
         }
         let (headings, mut labels) =
-            futures_util::try_join!(request.each::<Loaded<Named>>(&ids), place_names(request, &places))?;
-        labels.extend(ids.into_iter().zip(headings).filter_map(|(id, heading)| Some((id, heading?.label()))));
+            futures_util::try_join!(request.each::<Loaded<Named>>(&heading_ids), place_names(request, &place_ids))?;
+        for (id, heading) in heading_ids.into_iter().zip(headings) {
+            if let Some(heading) = heading {
+                labels.insert(id, heading.label());
+            }
+        }
         Ok(counted.into_iter().map(|(name, counts)| Self { name, values: FacetValue::all(counts, &labels) }).collect())
     }
 }
 
 impl FacetValue {
-    /// Leaves out a heading that has no label, because it went after it was counted.
+    /// Labels counted values. A heading or a place that has no label was deleted after it was counted, and is left out.
     pub fn all(counts: Counts, labels: &FxHashMap<Id, String>) -> Vec<Self> {
-        let labeled = |(value, count)| {
-            let (label, value) = match value {
-                stemma_search::FacetValue::Language(code) => {
-                    (CodeList::Language.label(&code).unwrap_or(&code).into(), code)
-                }
-                stemma_search::FacetValue::Format(format) => (format.label().into(), format.code().into()),
-                stemma_search::FacetValue::AvailableNow => ("Available now".into(), "true".into()),
-                stemma_search::FacetValue::Heading(id) | stemma_search::FacetValue::Place(id) => {
-                    (labels.get(&id)?.clone(), id.to_string())
-                }
-                stemma_search::FacetValue::Year(year) => (year.to_string(), year.to_string()),
-            };
-            Some(Self { value, label, count })
+        counts.into_iter().filter_map(|(value, count)| Self::new(value, count, labels)).collect()
+    }
+
+    fn new(value: stemma_search::FacetValue, count: usize, labels: &FxHashMap<Id, String>) -> Option<Self> {
+        let (label, value) = match value {
+            stemma_search::FacetValue::Language(code) => {
+                (CodeList::Language.label(&code).unwrap_or(&code).into(), code)
+            }
+            stemma_search::FacetValue::Format(format) => (format.label().into(), format.code().into()),
+            stemma_search::FacetValue::AvailableNow => ("Available now".into(), "true".into()),
+            stemma_search::FacetValue::Heading(id) | stemma_search::FacetValue::Place(id) => {
+                (labels.get(&id)?.clone(), id.to_string())
+            }
+            stemma_search::FacetValue::Year(year) => (year.to_string(), year.to_string()),
         };
-        counts.into_iter().filter_map(labeled).collect()
+        Some(Self { value, label, count })
     }
 }

@@ -1,15 +1,15 @@
-//! What a search is asked with.
+//! The arguments of a search.
 
 use async_graphql::{Enum, ID, InputObject};
-
-use crate::circulation::PlaceFilter;
-use crate::context::RequestContext;
-use crate::error::Result;
 use stemma_model::entity::{Document, Named, Work};
 use stemma_model::id::Id;
 use stemma_search::{Condition, Field, Filter};
 
-/// The order of hits. Hits that are equal in it go by relevance, or for `TITLE` by age in the catalog.
+use crate::circulation::PlaceFilter;
+use crate::context::RequestContext;
+use crate::error::Result;
+
+/// The order of hits. Ties go by relevance, or for `TITLE` by age in the catalog.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "stemma_search::Sort")]
 pub enum SearchSort {
@@ -25,8 +25,8 @@ pub enum SearchSort {
     MostCited,
 }
 
-/// Fields combine with AND, the values of one field with OR. All must hold for the same edition. An empty list is no
-/// condition.
+/// A filter on a search. Fields combine with AND, and the values of one field with OR. All must hold for the same
+/// edition. An empty list is no condition.
 #[derive(Default, InputObject)]
 pub struct SearchFilter {
     /// Language codes, such as `fre` or `fr`.
@@ -35,33 +35,33 @@ pub struct SearchFilter {
     formats: Option<Vec<String>>,
     /// One of these agents contributed, in any role.
     agent_ids: Option<Vec<ID>>,
-    /// It has one of these very subjects.
+    /// The work has one of these very subjects.
     subject_ids: Option<Vec<ID>>,
-    /// It has one of these subjects, or any subject that is narrower.
+    /// The work has one of these subjects, or any narrower subject.
     subject_tree_ids: Option<Vec<ID>>,
-    /// It has one of these genres.
+    /// The work has one of these genres.
     genre_ids: Option<Vec<ID>>,
-    /// One of these agents published it.
+    /// One of these agents published the edition.
     publisher_ids: Option<Vec<ID>>,
-    /// It is in one of these series.
+    /// The edition is in one of these series.
     series_ids: Option<Vec<ID>>,
-    /// It cites one of these works.
+    /// The work cites one of these works.
     cites_ids: Option<Vec<ID>>,
-    /// One of these works cites it.
+    /// One of these works cites the work.
     cited_by_ids: Option<Vec<ID>>,
-    /// Its `year` is this or later. For a value of the `YEAR` facet, set both this and `yearTo`.
+    /// The edition's `year` is this or later. For a value of the `YEAR` facet, set both this and `yearTo`.
     year_from: Option<i32>,
-    /// Its `year` is this or earlier.
+    /// The edition's `year` is this or earlier.
     year_to: Option<i32>,
-    /// It has at least this many pages.
+    /// The edition has at least this many pages.
     pages_from: Option<i32>,
-    /// It has at most this many pages.
+    /// The edition has at most this many pages.
     pages_to: Option<i32>,
-    /// It stands at or after this Dewey or Library of Congress number.
+    /// The work is classed at or after this Dewey or Library of Congress number.
     class_from: Option<String>,
-    /// It stands before or within this class: `599` takes in `599.9`, and `QA` takes in `QA76`.
+    /// The work is classed before or within this class: `599` includes `599.9`, and `QA` includes `QA76`.
     class_to: Option<String>,
-    /// Whether it has a link to a copy on the web.
+    /// Whether the edition has a link to a copy on the web.
     online: Option<bool>,
     #[graphql(flatten)]
     places: PlaceFilter,
@@ -69,8 +69,8 @@ pub struct SearchFilter {
 
 impl SearchFilter {
     pub async fn resolve(self, request: &RequestContext) -> Result<Filter> {
-        let subject_trees = match current::<Named>(request, self.subject_tree_ids).await? {
-            Some(tops) => Some(request.long_walk(|graph, deadline| graph.with_all_narrower(&tops, deadline))?),
+        let subject_trees = match current_ids::<Named>(request, self.subject_tree_ids).await? {
+            Some(roots) => Some(request.long_walk(|graph, deadline| graph.with_all_narrower(&roots, deadline))?),
             None => None,
         };
         let spots = self.places.into();
@@ -79,14 +79,14 @@ impl SearchFilter {
             spots,
             languages: self.languages.filter(|codes| !codes.is_empty()),
             formats: self.formats.filter(|codes| !codes.is_empty()),
-            agents: current::<Named>(request, self.agent_ids).await?,
-            subjects: current::<Named>(request, self.subject_ids).await?,
+            agents: current_ids::<Named>(request, self.agent_ids).await?,
+            subjects: current_ids::<Named>(request, self.subject_ids).await?,
             subject_trees,
-            genres: current::<Named>(request, self.genre_ids).await?,
-            publishers: current::<Named>(request, self.publisher_ids).await?,
-            series: current::<Named>(request, self.series_ids).await?,
-            cites: current::<Work>(request, self.cites_ids).await?,
-            cited_by: current::<Work>(request, self.cited_by_ids).await?,
+            genres: current_ids::<Named>(request, self.genre_ids).await?,
+            publishers: current_ids::<Named>(request, self.publisher_ids).await?,
+            series: current_ids::<Named>(request, self.series_ids).await?,
+            cites: current_ids::<Work>(request, self.cites_ids).await?,
+            cited_by: current_ids::<Work>(request, self.cited_by_ids).await?,
             years: (self.year_from, self.year_to),
             pages: (self.pages_from, self.pages_to),
             classes: (self.class_from, self.class_to),
@@ -96,43 +96,44 @@ impl SearchFilter {
     }
 }
 
-/// An id that was merged away becomes the survivor's, and one that names nothing is left out.
-async fn current<D: Document>(request: &RequestContext, ids: Option<Vec<ID>>) -> Result<Option<Vec<Id>>> {
+/// Returns the ids as they are now. One that was merged away becomes the survivor's, and one that names nothing is left
+/// out.
+async fn current_ids<D: Document>(request: &RequestContext, ids: Option<Vec<ID>>) -> Result<Option<Vec<Id>>> {
     let Some(ids) = ids.filter(|ids| !ids.is_empty()) else { return Ok(None) };
     request.limits.search.check_clauses(ids.len())?;
     let ids: Vec<_> = ids.iter().filter_map(|id| Id::parse(id)).collect();
     Ok(Some(request.peek::<D>(&ids).await?.iter().map(|found| found.id).collect()))
 }
 
-/// An advanced search. All the fields that are given must hold for the same edition, and blank ones are passed over.
-/// A text needs all its words, and may have phrases in quotes. Typing slips are not mended here.
+/// An advanced search. All the fields that are given must match the same edition, and blank ones are ignored. A text
+/// needs all its words, and may have phrases in quotes. Typos are not corrected here.
 #[derive(InputObject)]
 pub struct SearchCondition {
-    /// In any title or subtitle.
+    /// Words in any title or subtitle.
     title: Option<String>,
-    /// In a contributor's name, or in the statement of responsibility.
+    /// Words in a contributor's name, or in the statement of responsibility.
     agent: Option<String>,
-    /// In a subject.
+    /// Words in a subject.
     subject: Option<String>,
-    /// In a genre or form.
+    /// Words in a genre or form.
     genre: Option<String>,
-    /// In the name of a publisher, distributor or printer.
+    /// Words in the name of a publisher, distributor or printer.
     publisher: Option<String>,
-    /// In the title of a series.
+    /// Words in the title of a series.
     series: Option<String>,
     /// A class number in any scheme, or its start: `598` finds `598.2`.
     class_number: Option<String>,
-    /// In the label that issued a recording or a video, or in the label's number for it.
+    /// Words in the label that issued a recording or a video, or in the label's number for it.
     label: Option<String>,
-    /// In a summary, the contents or a note.
+    /// Words in a summary, the contents or a note.
     description: Option<String>,
     /// A whole ISBN, ISSN, DOI or other number, in any usual spelling, or a record's control number.
     identifier: Option<String>,
-    /// All of these hold.
+    /// Conditions that must all hold.
     and: Option<Vec<SearchCondition>>,
-    /// At least one of these holds.
+    /// Conditions of which at least one must hold.
     or: Option<Vec<SearchCondition>>,
-    /// This does not hold.
+    /// A condition that must not hold.
     not: Option<Box<SearchCondition>>,
 }
 

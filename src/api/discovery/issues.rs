@@ -1,85 +1,59 @@
 //! A journal's articles, by volume and issue.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use async_graphql::Object;
-use rustc_hash::FxHashMap;
+use stemma_cataloging::issues;
+use stemma_model::entity::Relation;
+use stemma_model::id::Id;
+use stemma_search::{Entry, Window};
 
 use crate::connection::{Connection, Paging};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::listed::Listed;
 use crate::types::Work;
-use stemma_model::entity::Relation;
-use stemma_model::enumeration::Enumeration;
-use stemma_model::id::{Id, Kind};
-use stemma_model::link::RelationKind;
-use stemma_search::{Entry, Window};
 
 #[derive(Clone)]
-pub struct Issue {
-    numbers: Enumeration,
-    articles: Arc<[Id]>,
-}
+pub struct Issue(Arc<issues::Issue>);
 
 impl Issue {
-    pub async fn of_journal(request: &RequestContext, journal: Id, paging: &Paging) -> Result<Listed<Self>> {
-        let relations = request.peek::<Relation>(&request.walk(|graph| graph.relations_of(journal))?).await?;
-        let mut parts = FxHashMap::<Id, Enumeration>::default();
-        for relation in &relations {
-            let part = match (relation.id.kind(), relation.stated.kind) {
-                (Kind::InverseRelation, RelationKind::PartOf) => Some(relation.from),
-                (Kind::Relation, RelationKind::HasPart) => relation.to,
-                _ => None,
-            };
-            let Some(part) = part.filter(|part| part.work != journal) else { continue };
-            let numbers = parts.entry(part.work).or_default();
-            if *numbers == Enumeration::default() {
-                *numbers = Enumeration::read(relation.stated.enumeration.as_deref().unwrap_or_default());
-            }
-        }
-        let mut issues = BTreeMap::<Arc<str>, Vec<(Enumeration, Id)>>::new();
-        for (article, numbers) in parts {
-            issues.entry(numbers.issue_key().into()).or_default().push((numbers, article));
-        }
+    pub async fn of_journal(request: &RequestContext, journal: Id, paging: &Paging) -> Result<Connection<Self>> {
+        let ids = request.walk(|graph| graph.relations_of(journal))?;
+        let relations = request.peek::<Relation>(&ids).await?;
+        let mut issues = issues::of_journal(journal, relations.iter().map(|relation| (relation.id, &**relation)));
+
         let entries = issues.keys().map(|key| Entry { key: Some(key.clone()), id: journal, count: 1 }).collect();
         let window = Window::of(entries, "issues", paging.first, paging.after.as_deref())?;
-        Ok(Listed::new(window.map(|entry| Self::new(issues.remove(entry.key()).unwrap_or_default())), paging))
-    }
-
-    fn new(mut articles: Vec<(Enumeration, Id)>) -> Self {
-        articles.sort_by_cached_key(|(numbers, article)| (numbers.page_key(), *article));
-        let year = articles.iter().find_map(|(numbers, _)| numbers.year);
-        let numbers = Enumeration { year, ..articles.first().map(|(numbers, _)| *numbers).unwrap_or_default() };
-        Self { numbers, articles: articles.into_iter().map(|(_, article)| article).collect() }
+        let window = window.map(|entry| Self(Arc::new(issues.remove(entry.key()).unwrap_or_default())));
+        Ok(Connection::from_window(window, paging))
     }
 }
 
-/// An issue of a journal, as its articles' records number it. Those that give no numbers are together, and last.
+/// An issue of a journal, as its articles' records number it. Articles with no numbers form one issue, which comes
+/// last.
 #[Object]
 impl Issue {
-    /// The volume.
+    /// The number of the issue's volume.
     async fn volume(&self) -> Option<String> {
-        self.numbers.volume.map(|volume| volume.to_string())
+        self.0.numbers.volume.map(|volume| volume.to_string())
     }
 
     /// The issue's number.
     async fn number(&self) -> Option<String> {
-        self.numbers.issue.map(|issue| issue.to_string())
+        self.0.numbers.issue.map(|issue| issue.to_string())
     }
 
-    /// The year that it came out.
+    /// The year that the issue came out.
     async fn year(&self) -> Option<u32> {
-        self.numbers.year
+        self.0.numbers.year
     }
 
-    /// Its articles, by first page.
+    /// The issue's articles, by first page.
     async fn articles(
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of(&self.articles)
+        Connection::from_ids(&self.0.articles, &Paging::new(first, after)?)
     }
 }

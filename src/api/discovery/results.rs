@@ -4,35 +4,36 @@ use std::sync::Arc;
 
 use async_graphql::{Context, Enum, Object, SimpleObject};
 use rustc_hash::FxHashMap;
+use stemma_exchange::partners::search::Terms;
+use stemma_model::{distinct, entity};
+use stemma_search::{Hit, Match, Results, Sort, Window};
 
 use super::facets::{Facet, FacetName};
 use crate::circulation::Availability;
-use crate::connection::{Connection, Edge, PageInfo, Paging};
+use crate::connection::{Connection, Edge, PageInfo, Paging, page_size};
 use crate::context::{Loaded, RequestContext};
 use crate::error::Result;
-use crate::listed::Listed;
 use crate::partners::{PartnerAnswer, answers};
 use crate::types::{Instance, Work};
-use stemma_exchange::partners::search::Terms;
-use stemma_model::{distinct, entity};
-use stemma_search::{Hit, Match, Results, Sort};
 
 const DEFAULT_FACET_VALUES: i32 = 10;
 const DEFAULT_MATCHES: i32 = 5;
 
+// This is not a `Connection`, because it has more fields.
 pub struct SearchConnection {
     results: Arc<Results>,
-    page: Listed<SearchHit>,
-    /// The words that the partners would be asked for.
-    pub typed: Option<String>,
+    page: Window<SearchHit>,
+    has_previous_page: bool,
+    /// The words that were typed, for a search of the partners.
+    pub query: Option<String>,
 }
 
 impl SearchConnection {
     pub fn new(results: Results, sort: Sort, paging: &Paging) -> Result<Self, stemma_search::Error> {
         let results = Arc::new(results);
         let hits = results.page(sort, paging.first, paging.after.as_deref())?;
-        let page = Listed::new(hits.map(|hit| SearchHit { hit, results: results.clone() }), paging);
-        Ok(Self { results, page, typed: None })
+        let page = hits.map(|hit| SearchHit { hit, results: results.clone() });
+        Ok(Self { results, page, has_previous_page: paging.after.is_some(), query: None })
     }
 }
 
@@ -41,54 +42,56 @@ impl SearchConnection {
 impl SearchConnection {
     /// How many hits there are in all.
     async fn total_count(&self) -> usize {
-        self.page.window.total
+        self.page.total
     }
 
     /// The page's hits.
     async fn nodes(&self) -> &[SearchHit] {
-        &self.page.window.items
+        &self.page.items
     }
 
     /// The page's hits, each with its cursor.
     async fn edges(&self) -> Vec<Edge<SearchHit>> {
-        self.page.to_edges()
+        let hits = self.page.items.iter().zip(&self.page.cursors);
+        hits.map(|(hit, cursor)| Edge { node: hit.clone(), cursor: cursor.clone() }).collect()
     }
 
-    /// Where the page stands among the hits.
+    /// Where the page is among the hits.
     async fn page_info(&self) -> PageInfo {
-        self.page.to_page_info()
+        PageInfo { has_previous_page: self.has_previous_page, ..PageInfo::new(&self.page.cursors, self.page.has_more) }
     }
 
     /// Ways to narrow the search, each with its commonest values. They are counted only when asked for.
     async fn facets(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Which facets, in the order wanted.")] names: Vec<FacetName>,
-        #[graphql(desc = "How many values for each: 10 by default, 100 at most.")] first: Option<i32>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The facets to count, in the order wanted.")] names: Vec<FacetName>,
+        #[graphql(desc = "How many values for each facet: 10 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<Facet>> {
-        let first = Paging::new(first.or(Some(DEFAULT_FACET_VALUES)), None)?.first;
-        let request = RequestContext::of(context);
+        let first = page_size(first, DEFAULT_FACET_VALUES)?;
+        let request = RequestContext::of(ctx);
         let is_of_copies = |name: &FacetName| {
             matches!((*name).into(), stemma_search::Facet::Place(_) | stemma_search::Facet::AvailableNow)
         };
         let shelving = if names.iter().any(is_of_copies) { request.shelving().await? } else { Arc::default() };
         let count = |name: FacetName| Ok((name, self.results.facet(name.into(), first, &shelving)?));
-        Facet::label(request, request.ask_index(|_| distinct(names).into_iter().map(count).collect())?).await
+        let counted = request.ask_index(|_| distinct(names).into_iter().map(count).collect())?;
+        Facet::with_labels(request, counted).await
     }
 
     /// What other libraries have for `query`, whatever the filter. They are called only when this is asked for.
     async fn partners(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "How many records from each: 10 by default, 100 at most.")] first: Option<i32>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many records from each partner: 10 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<PartnerAnswer>> {
-        answers(RequestContext::of(context), Terms { query: self.typed.clone(), ..Terms::default() }, None, first, 0)
-            .await
+        let terms = Terms { query: self.query.clone(), ..Terms::default() };
+        answers(RequestContext::of(ctx), terms, None, first, 0).await
     }
 
     /// A corrected query that has hits under the same filter, where this one has few or none as it was typed.
-    async fn did_you_mean(&self, context: &Context<'_>) -> Option<Result<String>> {
-        RequestContext::of(context).ask_index(|_| self.results.did_you_mean()).transpose()
+    async fn did_you_mean(&self, ctx: &Context<'_>) -> Option<Result<String>> {
+        RequestContext::of(ctx).ask_index(|_| self.results.did_you_mean()).transpose()
     }
 }
 
@@ -102,13 +105,13 @@ pub struct SearchHit {
 #[Object]
 impl SearchHit {
     /// The work of the best matching edition.
-    async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        RequestContext::of(context).required(self.hit.work).await
+    async fn work(&self, ctx: &Context<'_>) -> Result<Work> {
+        RequestContext::of(ctx).required(self.hit.work).await
     }
 
-    /// Of the editions that matched.
-    async fn availability(&self, context: &Context<'_>) -> Result<Availability> {
-        Availability::load(RequestContext::of(context), self.hit.family, self.hit.editions.clone()).await
+    /// The availability of the editions that matched.
+    async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
+        Availability::load(RequestContext::of(ctx), self.hit.family, self.hit.editions.clone()).await
     }
 
     /// The editions that matched, best first.
@@ -117,16 +120,17 @@ impl SearchHit {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        Paging::new(first, after)?.of(&self.hit.editions)
+        Connection::from_ids(&self.hit.editions, &Paging::new(first, after)?)
     }
 
     /// The texts of the best edition in which the search found something: numbers, then titles, and notes last.
     async fn matches(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "How many texts: 5 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<SearchMatch>> {
-        let (request, first) = (RequestContext::of(context), Paging::new(first.or(Some(DEFAULT_MATCHES)), None)?.first);
+        let request = RequestContext::of(ctx);
+        let first = page_size(first, DEFAULT_MATCHES)?;
         let work: Loaded<entity::Work> = request.required(self.hit.work).await?;
         let edition: Option<Loaded<entity::Instance>> = request.one(self.hit.editions.first().copied()).await?;
         let of_edition = edition.iter().flat_map(|edition| edition.headings());
@@ -167,42 +171,49 @@ enum SearchField {
 /// A text in which the search found something.
 #[derive(SimpleObject)]
 struct SearchMatch {
-    /// What the text is.
+    /// The part of the description that the text is from.
     field: SearchField,
     /// The whole text, plain and with no markup.
     text: String,
-    /// What matched in it, in order and without overlaps.
+    /// The parts of the text that matched, in order and without overlaps.
     ranges: Vec<TextRange>,
 }
 
-/// A stretch of a text, counted from 0.
+/// A range in a text, counted from 0.
 #[derive(SimpleObject)]
 struct TextRange {
-    /// Its first character, in Unicode code points, as Python counts.
+    /// The range's first character, in Unicode code points, as Python counts.
     start: usize,
-    /// The character after its last, in code points.
+    /// The character after the range's last, in code points.
     end: usize,
-    /// Its start in UTF-16 code units, as JavaScript counts.
+    /// The range's start in UTF-16 code units, as JavaScript counts.
     #[graphql(name = "utf16Start")]
     utf16_start: usize,
-    /// Its end in UTF-16 code units.
+    /// The range's end in UTF-16 code units.
     #[graphql(name = "utf16End")]
     utf16_end: usize,
 }
 
 impl From<Match> for SearchMatch {
-    fn from(Match { field, text, ranges }: Match) -> Self {
-        let (mut byte, mut points, mut units) = (0, 0, 0);
-        let mut advance = |to: usize| {
-            let passed = &text[std::mem::replace(&mut byte, to)..to];
-            points += passed.chars().count();
-            units += passed.encode_utf16().count();
-            (points, units)
+    fn from(found: Match) -> Self {
+        let Match { field, text, ranges: byte_ranges } = found;
+        // The ranges are in order, so one pass over the text converts all their offsets.
+        let mut bytes = 0;
+        let mut code_points = 0;
+        let mut utf16_units = 0;
+        let mut advance_to = |offset: usize| {
+            let passed = &text[bytes..offset];
+            bytes = offset;
+            code_points += passed.chars().count();
+            utf16_units += passed.encode_utf16().count();
+            (code_points, utf16_units)
         };
-        let ranges = ranges.into_iter().map(|range| {
-            let ((start, utf16_start), (end, utf16_end)) = (advance(range.start), advance(range.end));
-            TextRange { start, end, utf16_start, utf16_end }
-        });
-        Self { field: field.into(), ranges: ranges.collect(), text }
+        let mut ranges = Vec::new();
+        for range in byte_ranges {
+            let (start, utf16_start) = advance_to(range.start);
+            let (end, utf16_end) = advance_to(range.end);
+            ranges.push(TextRange { start, end, utf16_start, utf16_end });
+        }
+        Self { field: field.into(), text, ranges }
     }
 }

@@ -1,14 +1,14 @@
 //! Completions of what a reader is typing.
 
 use async_graphql::{Context, Object};
-
-use crate::context::RequestContext;
-use crate::error::Result;
-use crate::types::Node;
 use stemma_model::entity::{Instance, Named, Work};
 use stemma_model::id::Id;
 use stemma_model::title::Title;
 use stemma_search::title_under;
+
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::types::Node;
 
 pub struct Suggestion {
     id: Id,
@@ -19,9 +19,10 @@ impl Suggestion {
     pub async fn load(request: &RequestContext, found: Vec<stemma_search::Suggestion>) -> Result<Vec<Self>> {
         let ids: Vec<_> = found.iter().flat_map(|it| it.edition.into_iter().chain([it.id])).collect();
         request.spend(found.len())?;
-        // The first of these loads all three kinds.
+        // The first call loads all the ids in one batch, so the other two read nothing.
         let headings = request.peek::<Named>(&ids).await?;
-        let (works, editions) = (request.peek::<Work>(&ids).await?, request.peek::<Instance>(&ids).await?);
+        let works = request.peek::<Work>(&ids).await?;
+        let editions = request.peek::<Instance>(&ids).await?;
         let text = |suggestion: &stemma_search::Suggestion| {
             let Some(work) = works.iter().find(|work| work.id == suggestion.id) else {
                 return headings.iter().find(|heading| heading.id == suggestion.id).map(|heading| heading.label());
@@ -43,8 +44,8 @@ impl Suggestion {
         &self.text
     }
 
-    /// The `Work`, `Agent` or `Subject` that it names.
-    async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        RequestContext::of(context).one(Some(self.id)).await
+    /// The `Work`, `Agent` or `Subject` that the suggestion names.
+    async fn node(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
+        RequestContext::of(ctx).one(Some(self.id)).await
     }
 }

@@ -1,4 +1,4 @@
-//! One dataloader, which loads at once all that was asked of it since its last round.
+//! One dataloader, which loads in one batch every key that was requested since its last.
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -11,38 +11,49 @@ use tokio::sync::Notify;
 
 use crate::error::{ApiError, Result};
 
+/// What a key loads. `None` means that the key names nothing.
 type Answer<V> = Result<Option<V>>;
 
-/// Only a round calls the dataloader. A field that did would carry the batch's SQL in its future, which is copied for
-/// every field of its type.
+/// A field only registers its keys and waits, and [`BatchLoader::dispatch`] calls the dataloader.
+///
+/// A field that called it directly would carry the batch's SQL in its future, which is copied for every field.
 pub struct BatchLoader<K: Eq + Hash + Clone, V: Clone, F: BatchFn<K, Answer<V>>> {
     loader: Loader<K, Answer<V>, F, FxHashMap<K, Answer<V>>>,
-    asked: Mutex<Asked<K, V>>,
-    round_over: Notify,
+    state: Mutex<State<K, V>>,
+    batch_loaded: Notify,
 }
 
-struct Asked<K, V> {
-    /// `None` until the key's round is over.
+struct State<K, V> {
+    /// Every key that was requested. Its answer is `None` until its batch has loaded.
     answers: FxHashMap<K, Option<Answer<V>>>,
-    wanted: Vec<K>,
+    /// The keys for the next batch.
+    pending: Vec<K>,
+}
+
+/// The operations that do not depend on a loader's types.
+pub(super) trait AnyLoader {
+    fn has_pending_keys(&self) -> bool;
+
+    /// Forgets every answer.
+    fn clear(&self);
 }
 
 impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> BatchLoader<K, V, F> {
     pub(super) fn new(batch: F) -> Self {
         Self {
             loader: Loader::with_cache(batch, FxHashMap::default()).with_max_batch_size(usize::MAX).with_yield_count(0),
-            asked: Mutex::new(Asked { answers: FxHashMap::default(), wanted: Vec::new() }),
-            round_over: Notify::new(),
+            state: Mutex::new(State { answers: FxHashMap::default(), pending: Vec::new() }),
+            batch_loaded: Notify::new(),
         }
     }
 
-    /// One answer for each key.
+    /// Returns one answer for each key, in order.
     pub async fn load(&self, keys: &[K]) -> Result<Vec<Option<V>>> {
         loop {
-            if let Some(answers) = self.answer(keys) {
+            if let Some(answers) = self.get_or_request(keys) {
                 return answers;
             }
-            self.round_over.notified().await;
+            self.batch_loaded.notified().await;
         }
     }
 
@@ -50,18 +61,18 @@ impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> BatchLoad
         Ok(self.load(&[key]).await?.pop().flatten())
     }
 
-    /// Gives a key this answer, whatever is stored.
+    /// Gives a key this answer, whatever the database holds.
     pub fn prime(&self, key: K, answer: Option<V>) {
-        self.asked().answers.insert(key, Some(Ok(answer)));
+        self.state().answers.insert(key, Some(Ok(answer)));
     }
 
-    /// `None` if any of the keys is still to be loaded, which the next round then does.
-    fn answer(&self, keys: &[K]) -> Option<Result<Vec<Option<V>>>> {
-        let Asked { answers, wanted } = &mut *self.asked();
+    /// Returns the answers if all are loaded. Otherwise adds the new keys to the next batch, and returns `None`.
+    fn get_or_request(&self, keys: &[K]) -> Option<Result<Vec<Option<V>>>> {
+        let State { answers, pending } = &mut *self.state();
         let mut must_wait = false;
         for key in keys {
             let answer = answers.entry(key.clone()).or_insert_with(|| {
-                wanted.push(key.clone());
+                pending.push(key.clone());
                 None
             });
             must_wait |= answer.is_none();
@@ -69,30 +80,33 @@ impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> BatchLoad
         (!must_wait).then(|| keys.iter().filter_map(|key| answers[key].clone()).collect())
     }
 
-    pub(super) fn is_wanted(&self) -> bool {
-        !self.asked().wanted.is_empty()
-    }
-
-    pub(super) async fn run(&self) {
-        let wanted = std::mem::take(&mut self.asked().wanted);
-        if wanted.is_empty() {
+    /// Loads the pending keys, and wakes the fields that wait for them.
+    pub(super) async fn dispatch(&self) {
+        let keys = std::mem::take(&mut self.state().pending);
+        if keys.is_empty() {
             return;
         }
-        let loaded = self.loader.try_load_many(wanted.clone()).await;
+        let loaded = self.loader.try_load_many(keys.clone()).await;
         self.loader.clear_all().await;
-        let answers = &mut self.asked().answers;
+        let answers = &mut self.state().answers;
         match loaded.map_err(ApiError::internal) {
             Ok(loaded) => answers.extend(loaded.into_iter().map(|(key, answer)| (key, Some(answer)))),
-            Err(error) => answers.extend(wanted.into_iter().map(|key| (key, Some(Err(error.clone()))))),
+            Err(error) => answers.extend(keys.into_iter().map(|key| (key, Some(Err(error.clone()))))),
         }
-        self.round_over.notify_waiters();
+        self.batch_loaded.notify_waiters();
     }
 
-    pub(super) fn clear(&self) {
-        self.asked().answers.clear();
+    fn state(&self) -> MutexGuard<'_, State<K, V>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> AnyLoader for BatchLoader<K, V, F> {
+    fn has_pending_keys(&self) -> bool {
+        !self.state().pending.is_empty()
     }
 
-    fn asked(&self) -> MutexGuard<'_, Asked<K, V>> {
-        self.asked.lock().unwrap_or_else(PoisonError::into_inner)
+    fn clear(&self) {
+        self.state().answers.clear();
     }
 }

@@ -1,4 +1,4 @@
-//! What each dataloader reads.
+//! The batch function of each dataloader. Each calls the crate that owns the data.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -6,19 +6,19 @@ use std::sync::Arc;
 
 use dataloader::BatchFn;
 use rustc_hash::FxHashMap;
-
-use super::Found;
-use crate::error::{ApiError, Result};
 use stemma_cataloging::cache::Documents;
 use stemma_cataloging::changes::{self, Change};
 use stemma_cataloging::import::jobs::{self, Job};
 use stemma_cataloging::records::{self, Version};
 use stemma_cataloging::review::{self, Doubt};
-use stemma_cataloging::store::{self, Retirement, Stored};
-use stemma_cataloging::{decisions, find};
+use stemma_cataloging::store::{self, Retirement};
+use stemma_cataloging::{decisions, find, redirects};
 use stemma_circulation::accounts::{self, Account, AccountId, Token};
 use stemma_db::Database;
-use stemma_model::id::{Id, Kind};
+use stemma_model::id::Id;
+
+use super::Found;
+use crate::error::{ApiError, Result};
 
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
@@ -34,35 +34,9 @@ pub struct Imports(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
-impl Entities {
-    async fn find(&self, ids: &[Id]) -> stemma_db::Result<FxHashMap<Id, Found>> {
-        let stored_as = |id: Id| if id.kind() == Kind::InverseRelation { id.with_kind(Kind::Relation) } else { id };
-        let mut sought: Vec<(Id, Id)> = ids.iter().map(|id| (*id, stored_as(*id))).collect();
-        let mut found = FxHashMap::default();
-        let targets = |sought: &[(Id, Id)]| sought.iter().map(|(_, target)| *target).collect::<Vec<Id>>();
-        for _ in 0..store::LONGEST_REDIRECT {
-            let live: FxHashMap<Id, Stored> = self.1.load(&self.0, &targets(&sought)).await?.into_iter().collect();
-            sought.retain(|(asked, target)| {
-                let id = if asked.kind() == Kind::InverseRelation { *asked } else { *target };
-                found.extend(live.get(target).map(|stored| (*asked, (id, stored.clone()))));
-                !live.contains_key(target)
-            });
-            if sought.is_empty() {
-                break;
-            }
-            let retired = store::retirements(self.0.reader(), &targets(&sought)).await?;
-            sought = sought
-                .into_iter()
-                .filter_map(|(asked, target)| Some((asked, retired.get(&target)?.successor?)))
-                .collect();
-        }
-        Ok(found)
-    }
-}
-
 impl BatchFn<Id, Result<Option<Found>>> for Entities {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Found> {
-        answer_each(ids, self.find(ids).await)
+        answer_each(ids, redirects::load(&self.0, &self.1, ids).await)
     }
 }
 
@@ -126,7 +100,7 @@ impl BatchFn<(), Result<Option<Arc<Vec<(i64, Job)>>>>> for Imports {
     }
 }
 
-/// A loader has no channel for errors, so a failed batch is an answer for each of its keys.
+/// Gives every key an answer. A dataloader cannot fail as a whole, so a batch's error is copied to each key.
 fn answer_each<K: Clone + Eq + Hash, T, V: From<T>>(
     keys: &[K],
     batch: stemma_db::Result<FxHashMap<K, T>>,

@@ -1,7 +1,7 @@
-//! The dataloaders of one request, and the rounds in which they run.
+//! The dataloaders of one request.
 //!
-//! A dataloader sends its batch after some yields, and how many fields have asked by then is luck. Here the query
-//! first runs until every field waits. So one level of a query is one batch, however wide it is.
+//! By itself, a dataloader sends its batch after a few yields, with whichever keys have arrived by then. Here the query
+//! first runs until every field is waiting. So each level of a query costs one batch, however wide it is.
 
 mod batch_loader;
 mod batches;
@@ -13,12 +13,12 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use super::exchange::{FeedPages, FeedSpan, Stretch};
-use batch_loader::BatchLoader;
+use batch_loader::{AnyLoader, BatchLoader};
 use batches::{
     CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Imports, Retirements, Staff,
     Tokens,
 };
-use rows::{Rows, Shelves};
+use rows::{Rows, ShelvingMap};
 use stemma_cataloging::cache::Documents;
 use stemma_cataloging::changes::Change;
 use stemma_cataloging::import::jobs::Job;
@@ -31,44 +31,34 @@ use stemma_db::{Query, Row};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
 
-/// An entity under the id that it now has.
+/// An entity, with the id that it has now.
 pub type Found = (Id, Stored);
 
-/// A query reads SQL only through these, since it stands still while they run.
+/// A query must read SQL only through these, because its fields are not polled while a batch loads.
+///
+/// A new loader must also be added to `all` and `dispatch`, or a field that uses it waits until the request times out.
 pub struct Loaders {
     backend: sea_orm::DbBackend,
-    /// An id that was merged away leads to the survivor.
+    /// Entities by id. An id that was merged away loads the survivor.
     pub entities: BatchLoader<Id, Found, Entities>,
-    /// By the id of an edition.
+    /// The versions of an edition's source record.
     pub histories: BatchLoader<Id, Arc<Vec<Version>>, Histories>,
-    /// The edition that a typed number names.
+    /// The edition that has an ISBN or other number, as it was typed.
     pub identifiers: BatchLoader<String, Id, Identifiers>,
     pub feed: BatchLoader<FeedSpan, Arc<Stretch>, FeedPages>,
     pub retirements: BatchLoader<Id, Retirement, Retirements>,
-    /// Every staff account. It is short, and one key loads it.
+    /// Every staff account. The list is short, so one key loads it all.
     pub staff: BatchLoader<(), Arc<Vec<Account>>, Staff>,
     pub tokens: BatchLoader<AccountId, Arc<Vec<Token>>, Tokens>,
     pub changes: BatchLoader<Id, Arc<Change>, Changes>,
-    /// The ids of the changes to an entity, or to the whole catalog.
+    /// The ids of the changes to an entity, or with `None` to the whole catalog.
     pub changes_about: BatchLoader<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
     pub doubts: BatchLoader<(), Arc<Vec<Doubt>>, Doubts>,
     pub imports: BatchLoader<(), Arc<Vec<(i64, Job)>>, Imports>,
     pub candidate_numbers: BatchLoader<Id, String, CandidateNumbers>,
-    /// Used through `RequestContext::sql`.
+    /// The rows of any query. Resolvers use it through `RequestContext::db`.
     rows: BatchLoader<Query, Vec<Row>, Rows>,
-    pub shelving: BatchLoader<(), Arc<Shelving>, Shelves>,
-}
-
-/// Does something with each loader, in the order in which they run. One that is left out here does not compile.
-macro_rules! each_loader {
-    ($loaders:expr, $loader:ident => $work:expr) => {
-        each_loader!($loaders, $loader => $work; feed, identifiers, entities, histories, retirements, staff, tokens,
-            changes, changes_about, doubts, imports, candidate_numbers, rows, shelving)
-    };
-    ($loaders:expr, $loader:ident => $work:expr; $($name:ident),+) => {{
-        let Loaders { backend: _, $($name),+ } = $loaders;
-        [$({ let $loader = $name; $work }),+]
-    }};
+    pub shelving: BatchLoader<(), Arc<Shelving>, ShelvingMap>,
 }
 
 impl Loaders {
@@ -77,7 +67,7 @@ impl Loaders {
         Self {
             backend: stemma_db::Reader::backend(database.reader()),
             rows: BatchLoader::new(Rows(database.clone())),
-            shelving: BatchLoader::new(Shelves(circulation.clone())),
+            shelving: BatchLoader::new(ShelvingMap(circulation.clone())),
             entities: BatchLoader::new(Entities(database.clone(), documents)),
             histories: BatchLoader::new(Histories(database.clone())),
             identifiers: BatchLoader::new(Identifiers(database.clone())),
@@ -93,24 +83,67 @@ impl Loaders {
         }
     }
 
+    /// Forgets everything that has been loaded.
     pub fn clear(&self) {
-        each_loader!(self, loader => loader.clear());
+        for loader in self.all() {
+            loader.clear();
+        }
     }
 
-    /// Runs a query, and loads what its fields want whenever they all wait.
-    pub async fn serve<T>(&self, query: impl Future<Output = T>) -> T {
-        // Pre-emption would end a pass before every field had asked.
+    /// Runs a query to its end. Whenever all of its fields are waiting, loads what they have requested.
+    pub async fn drive<T>(&self, query: impl Future<Output = T>) -> T {
+        // If tokio pre-empted the query, a batch would go out before every field had added its keys.
         let mut query = pin!(tokio::task::unconstrained(query));
-        let is_wanted = || each_loader!(self, loader => loader.is_wanted()).contains(&true);
         loop {
-            let pass = poll_fn(|context| match query.as_mut().poll(context) {
-                Poll::Pending if is_wanted() => Poll::Ready(None),
+            let until_all_wait = poll_fn(|task| match query.as_mut().poll(task) {
+                Poll::Pending if self.has_pending_keys() => Poll::Ready(None),
                 polled => polled.map(Some),
             });
-            if let Some(answer) = pass.await {
-                return answer;
+            if let Some(output) = until_all_wait.await {
+                return output;
             }
-            each_loader!(self, loader => loader.run().await);
+            self.dispatch().await;
         }
+    }
+
+    fn has_pending_keys(&self) -> bool {
+        self.all().iter().any(|loader| loader.has_pending_keys())
+    }
+
+    fn all(&self) -> [&dyn AnyLoader; 14] {
+        [
+            &self.feed,
+            &self.identifiers,
+            &self.entities,
+            &self.histories,
+            &self.retirements,
+            &self.staff,
+            &self.tokens,
+            &self.changes,
+            &self.changes_about,
+            &self.doubts,
+            &self.imports,
+            &self.candidate_numbers,
+            &self.rows,
+            &self.shelving,
+        ]
+    }
+
+    // This cannot loop over `all`, because a batch's future is known to be `Send` only for a concrete loader.
+    async fn dispatch(&self) {
+        self.feed.dispatch().await;
+        self.identifiers.dispatch().await;
+        self.entities.dispatch().await;
+        self.histories.dispatch().await;
+        self.retirements.dispatch().await;
+        self.staff.dispatch().await;
+        self.tokens.dispatch().await;
+        self.changes.dispatch().await;
+        self.changes_about.dispatch().await;
+        self.doubts.dispatch().await;
+        self.imports.dispatch().await;
+        self.candidate_numbers.dispatch().await;
+        self.rows.dispatch().await;
+        self.shelving.dispatch().await;
     }
 }

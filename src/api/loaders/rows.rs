@@ -1,4 +1,4 @@
-//! Any query of SQL as a loader's key. Those that differ only in their one owner run as one statement.
+//! Loads the rows of any query that another crate builds. Queries that differ only in their owner share one statement.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,22 +6,22 @@ use std::sync::Arc;
 use dataloader::BatchFn;
 use futures_util::future::BoxFuture;
 use rustc_hash::FxHashMap;
-
-use super::Loaders;
-use crate::error::{ApiError, Result};
 use stemma_circulation::Circulation;
 use stemma_db::Database;
 use stemma_db::{Query, Reader, Row};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
 
+use super::Loaders;
+use crate::error::{ApiError, Result};
+
 pub struct Rows(pub Database);
-pub struct Shelves(pub Arc<Circulation>);
+pub struct ShelvingMap(pub Arc<Circulation>);
 
 impl Rows {
-    async fn by_owner(&self, shared: &Query, owners: &[Id]) -> stemma_db::Result<FxHashMap<Id, Vec<Row>>> {
+    async fn load_by_owner(&self, query: &Query, owners: &[Id]) -> stemma_db::Result<FxHashMap<Id, Vec<Row>>> {
         let mut rows = FxHashMap::<Id, Vec<Row>>::default();
-        for row in self.0.reader().read(shared.clone().with_owners(owners)).await? {
+        for row in self.0.reader().read(query.clone().with_owners(owners)).await? {
             rows.entry(row.try_get("", Query::OWNER)?).or_default().push(row);
         }
         Ok(rows)
@@ -30,27 +30,31 @@ impl Rows {
 
 impl BatchFn<Query, Result<Option<Vec<Row>>>> for Rows {
     async fn load(&mut self, queries: &[Query]) -> HashMap<Query, Result<Option<Vec<Row>>>> {
-        let (mut answers, mut alike) = (HashMap::new(), FxHashMap::<Query, Vec<Id>>::default());
+        let mut answers = HashMap::new();
+        let mut owners_by_query = FxHashMap::<Query, Vec<Id>>::default();
         for query in queries {
             if let Some(&[owner]) = query.owners() {
-                alike.entry(query.clone().with_owners(&[])).or_default().push(owner);
+                owners_by_query.entry(query.clone().with_owners(&[])).or_default().push(owner);
             } else {
                 let rows = self.0.reader().read(query.clone()).await;
                 answers.insert(query.clone(), rows.map(Some).map_err(ApiError::from));
             }
         }
-        for (shared, owners) in alike {
-            let mut rows = self.by_owner(&shared, &owners).await.map_err(ApiError::from);
+        for (query, owners) in owners_by_query {
+            let mut batch = self.load_by_owner(&query, &owners).await.map_err(ApiError::from);
             for owner in owners {
-                let own = rows.as_mut().map(|rows| rows.remove(&owner)).map_err(|error| error.clone());
-                answers.insert(shared.clone().with_owners(&[owner]), own);
+                let answer = match &mut batch {
+                    Ok(rows) => Ok(rows.remove(&owner)),
+                    Err(error) => Err(error.clone()),
+                };
+                answers.insert(query.clone().with_owners(&[owner]), answer);
             }
         }
         answers
     }
 }
 
-impl BatchFn<(), Result<Option<Arc<Shelving>>>> for Shelves {
+impl BatchFn<(), Result<Option<Arc<Shelving>>>> for ShelvingMap {
     async fn load(&mut self, _: &[()]) -> HashMap<(), Result<Option<Arc<Shelving>>>> {
         HashMap::from([((), self.0.shelving().await.map(Some).map_err(ApiError::from))])
     }
@@ -66,11 +70,10 @@ impl Reader for Loaders {
             if query.is_empty() {
                 return Ok(Vec::new());
             }
-            self.rows
-                .load_one(query)
-                .await
-                .map(Option::unwrap_or_default)
-                .map_err(|error| stemma_db::Error::Logged(error.outage()))
+            match self.rows.load_one(query).await {
+                Ok(rows) => Ok(rows.unwrap_or_default()),
+                Err(error) => Err(stemma_db::Error::Logged(error.outage())),
+            }
         })
     }
 }

@@ -1,41 +1,42 @@
-//! The kit that turns rows of SQL into GraphQL types, lists, inputs and mutations.
+//! Loads SQL rows as GraphQL types, and checks who may see a patron's rows.
 
-mod actions;
-mod inputs;
-mod object;
-mod paged;
+mod actions; // LEGACY
+mod inputs; // LEGACY
+mod object; // LEGACY
 
 pub use crate::scalars::{Date, GraphqlValue, LocalTime, ParseId};
 pub(super) use actions::actions;
 use async_graphql::{ID, SimpleObject};
 pub(super) use inputs::{at_desk, column, inputs, managed};
 pub(super) use object::{enums, object};
-pub use paged::Paged;
 
 use super::context::RequestContext;
 use super::error::{ApiError, Result};
 use stemma_circulation::accounts::{AccountId, Profile};
 use stemma_circulation::actor::{Actor, NOT_THEIRS, PatronAccess};
-use stemma_db::query::{Reader, Record};
+use stemma_db::{Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
+// LEGACY
+pub type Paged<T> = crate::connection::Connection<T>;
+
 /// A GraphQL type that stands for one kind of row.
-pub trait FromRow: From<Self::Row> + Send + Sync {
+pub trait FromRow: From<Self::Row> + Send + Sync + 'static {
     type Row: Record;
 }
 
-/// Who on the staff did something.
+/// The member of staff who did something.
 #[derive(Clone, SimpleObject)]
 pub struct StaffMember {
-    /// The id of their account.
+    /// The id of the staff member's account.
     id: ID,
-    /// The name to show.
+    /// The staff member's display name.
     pub name: String,
 }
 
 impl RequestContext {
-    /// Reads in the request's batches.
+    /// Returns a reader whose queries are batched and cached by the request's dataloader.
     pub fn db(&self) -> &dyn Reader {
         &self.loaders
     }
@@ -49,34 +50,36 @@ impl RequestContext {
         self.circulation.clock.now()
     }
 
-    /// `None` if it is marked as deleted.
+    /// Loads a row, unless it is marked as deleted.
     pub async fn live<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
         self.spend(1)?;
         Ok(T::Row::load_live(self.db(), id).await?.map(T::from))
     }
 
-    /// Also one that is marked as deleted, for history refers to those.
+    /// Loads a row even if it is marked as deleted, because history refers to such rows.
     pub async fn record<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
         self.spend(1)?;
         Ok(T::Row::load_any(self.db(), id).await?.map(T::from))
     }
 
-    /// For a field that cannot be null.
+    /// Loads a row that must exist, for a field that cannot be null.
     pub async fn referred<T: FromRow>(&self, id: Id) -> Result<T> {
         self.spend(1)?;
         Ok(T::Row::load_required(self.db(), id).await?.into())
     }
 
+    /// Converts rows that have been loaded, and counts them as nodes.
     pub fn records<T: FromRow>(&self, rows: Vec<T::Row>) -> Result<Vec<T>> {
         self.spend(rows.len())?;
         Ok(rows.into_iter().map(T::from).collect())
     }
 
     pub async fn staff_member(&self, id: Option<AccountId>) -> Result<Option<StaffMember>> {
-        Ok(id.zip(self.profile(id).await?).map(|(id, profile)| StaffMember { id: id.into(), name: profile.name }))
+        let profile = self.profile(id).await?;
+        Ok(id.zip(profile).map(|(id, profile)| StaffMember { id: id.into(), name: profile.name }))
     }
 
-    /// A username is half of a sign-in, so it never stands in for a name in public.
+    /// Returns a staff member's name unless it is their username, which must not be made public.
     pub async fn public_name(&self, id: Option<AccountId>) -> Result<Option<String>> {
         Ok(self.profile(id).await?.filter(|it| it.name != it.username).map(|it| it.name))
     }
@@ -91,14 +94,15 @@ impl RequestContext {
         Ok(Actor::from(&*self.caller()?))
     }
 
+    /// Returns how much of a patron the caller may see.
     pub async fn sight(&self, patron: Option<Id>) -> Result<PatronAccess> {
-        Ok(self.actor()?.sight(self.sql(), patron, self.now()).await?)
+        Ok(self.actor()?.sight(self.db(), patron, self.now()).await?)
     }
 
     /// Fails unless the caller may see that much of a patron.
     pub async fn oversee(&self, patron: impl Into<Option<Id>>, needed: PatronAccess) -> Result<()> {
         match self.sight(patron.into()).await? {
-            sight if sight >= needed => Ok(()),
+            access if access >= needed => Ok(()),
             PatronAccess::Nothing => Err(NOT_THEIRS.into()),
             _ => Err(ApiError::Forbidden("Only the patron, their guardian or a librarian may see this.".into())),
         }

@@ -1,29 +1,43 @@
 //! Agents.
 
-use async_graphql::{Context, Enum, Object};
-
-use super::node::Identity;
-use super::values::Identifier;
-use super::{Subject, Work, entity_type};
-use crate::cataloging::Tracked;
-use crate::connection::{Connection, Paging};
-use crate::context::{Loaded, RequestContext};
-use crate::discovery::AgentDiscovery;
-use crate::error::Result;
+use async_graphql::{Context, Enum, ID, MergedObject, Object};
 use stemma_model::codes::CodeList;
 use stemma_model::entity::Named;
 use stemma_model::heading::HeadingKind;
 use stemma_model::id::Kind;
 use stemma_search::List;
 
-entity_type! {
-    /// A person, family, organization or meeting. Publishers are agents too.
-    Agent: Kind::Agent => Identity, AgentFields, AgentDiscovery, Tracked
+use super::node::Identity;
+use super::values::Identifier;
+use super::{Subject, Work};
+use crate::cataloging::Tracked;
+use crate::connection::{Connection, Paging};
+use crate::context::{FromEntity, Loaded, RequestContext};
+use crate::discovery::AgentDiscovery;
+use crate::error::Result;
+use crate::loaders::Found;
+
+/// A person, family, organization or meeting. Publishers are agents too.
+#[derive(MergedObject)]
+pub struct Agent(Identity, AgentFields, AgentDiscovery, Tracked);
+
+impl FromEntity for Agent {
+    fn from_entity(found: Found) -> Option<Self> {
+        let agent = Loaded::<Named>::of_kind(Kind::Agent, &found)?;
+        Some(Self(Identity(found.clone()), AgentFields(agent.clone()), AgentDiscovery(agent), Tracked(found)))
+    }
+}
+
+impl Agent {
+    /// The `Node` interface needs this, and a merged object does not inherit it.
+    pub async fn id(&self, ctx: &Context<'_>) -> async_graphql::Result<ID> {
+        self.0.id(ctx).await
+    }
 }
 
 pub struct AgentFields(Loaded<Named>);
 
-/// What sort of agent one is.
+/// A kind of agent.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "stemma_model::heading::AgentKind")]
 pub enum AgentKind {
@@ -51,7 +65,7 @@ impl AgentFields {
         self.0.variants()
     }
 
-    /// What sort of agent it is.
+    /// The kind of agent.
     async fn kind(&self) -> AgentKind {
         if let HeadingKind::Agent(kind) = self.0.preferred.kind { kind.into() } else { AgentKind::Organization }
     }
@@ -61,41 +75,43 @@ impl AgentFields {
         self.0.preferred.dates.as_deref()
     }
 
-    /// Who or what it is.
+    /// Who or what the agent is.
     async fn description(&self) -> Option<&str> {
         self.0.details.description.as_deref()
     }
 
-    /// The organization that it belongs to.
-    async fn member_of(&self, context: &Context<'_>) -> Result<Option<Agent>> {
-        RequestContext::of(context).one(self.0.details.member_of).await
+    /// The organization that the agent belongs to.
+    async fn member_of(&self, ctx: &Context<'_>) -> Result<Option<Agent>> {
+        RequestContext::of(ctx).one(self.0.details.member_of).await
     }
 
-    /// The place that it lies in.
-    async fn region(&self, context: &Context<'_>) -> Result<Option<Subject>> {
-        RequestContext::of(context).one(self.0.details.region).await
+    /// The place where the agent is.
+    async fn region(&self, ctx: &Context<'_>) -> Result<Option<Subject>> {
+        RequestContext::of(ctx).one(self.0.details.region).await
     }
 
-    /// Its numbers in authority files.
+    /// The agent's numbers in authority files.
     async fn identifiers(&self) -> Vec<Identifier> {
         self.0.authorities().into_iter().map(Identifier::of_authority).collect()
     }
 
-    /// Its URIs in authority files.
+    /// The agent's URIs in authority files.
     async fn authority_uris(&self) -> Vec<&str> {
         self.0.authorities()
     }
 
-    /// The works that it contributed to or published, by title.
+    /// The works that the agent contributed to or published, by title.
     async fn works(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Only those in this role, by its code or name: `trl` or `translator`. `pbl` is publisher.")]
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the works in this role, such as `trl` or `translator`. `pbl` is publisher.")]
         role: Option<String>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let role = role.map(|role| CodeList::Relator.code(&role).map_or(role, String::from));
-        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::ByAgent { agent: self.0.id, role })
+        let list = List::ByAgent { agent: self.0.id, role };
+        let paging = Paging::new(first, after)?;
+        Connection::from_index(RequestContext::of(ctx), &list, &paging)
     }
 }

@@ -1,14 +1,14 @@
 //! The smaller parts of a work's or an edition's description.
 
 use async_graphql::{Context, Enum, Object, SimpleObject};
+use stemma_model::codes::CodeList;
+use stemma_model::id::Id;
+use stemma_model::{description, entity};
 
 use super::values::{Term, YearRange};
 use super::{Agent, Series};
 use crate::context::RequestContext;
 use crate::error::Result;
-use stemma_model::codes::CodeList;
-use stemma_model::id::Id;
-use stemma_model::{description, entity};
 
 pub struct Publication<'a>(pub &'a description::Provision<Id>);
 
@@ -16,27 +16,27 @@ pub struct Publication<'a>(pub &'a description::Provision<Id>);
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "description::ProvisionKind")]
 pub enum ProvisionKind {
-    /// It was published.
+    /// The edition was published.
     Publication,
-    /// It was made, and not published.
+    /// The edition was made, and not published.
     Production,
-    /// It was distributed.
+    /// The edition was distributed.
     Distribution,
-    /// It was printed or pressed.
+    /// The edition was printed or pressed.
     Manufacture,
 }
 
 /// Who issued an edition, where and when.
 #[Object]
 impl Publication<'_> {
-    /// Whether this is its publication or another step.
+    /// Whether the statement is of publication, production, distribution or manufacture.
     async fn kind(&self) -> ProvisionKind {
         self.0.kind.into()
     }
 
-    /// The publishers, or those who took the other step.
-    async fn publishers(&self, context: &Context<'_>) -> Result<Vec<Agent>> {
-        RequestContext::of(context).many(&self.0.agents).await
+    /// The publishers, or the producers, distributors or manufacturers.
+    async fn publishers(&self, ctx: &Context<'_>) -> Result<Vec<Agent>> {
+        RequestContext::of(ctx).many(&self.0.agents).await
     }
 
     /// The places, as the edition gives them.
@@ -44,7 +44,7 @@ impl Publication<'_> {
         &self.0.places
     }
 
-    /// When.
+    /// The date, as the edition gives it.
     async fn date(&self) -> Option<YearRange<'_>> {
         self.0.date.as_ref().map(YearRange)
     }
@@ -56,11 +56,11 @@ pub struct SeriesPlace<'a>(pub &'a entity::SeriesPlace);
 #[Object]
 impl SeriesPlace<'_> {
     /// The series.
-    async fn series(&self, context: &Context<'_>) -> Result<Series> {
-        RequestContext::of(context).required(self.0.series).await
+    async fn series(&self, ctx: &Context<'_>) -> Result<Series> {
+        RequestContext::of(ctx).required(self.0.series).await
     }
 
-    /// Its number there, such as `no. 30`.
+    /// The edition's number in the series, such as `no. 30`.
     async fn enumeration(&self) -> Option<&str> {
         self.0.enumeration.as_deref()
     }
@@ -80,18 +80,18 @@ pub enum ClassScheme {
     Nlm,
     /// United States Superintendent of Documents Classification.
     Sudoc,
-    /// Another, named in `source`.
+    /// Another classification, which `source` names.
     Other,
 }
 
 /// A class number.
 #[derive(SimpleObject)]
 pub struct Classification {
-    /// The system that it belongs to.
+    /// The classification that the number belongs to.
     scheme: ClassScheme,
     /// The class, such as `PR4034` or `823.7`.
     number: String,
-    /// What tells the book from others in its class, such as `.P7 1813`.
+    /// The item number, which tells the book from others in its class, such as `.P7 1813`.
     item: Option<String>,
     /// The name of an `OTHER` scheme.
     source: Option<String>,
@@ -109,13 +109,13 @@ impl From<&description::Classification> for Classification {
 pub struct Thesis {
     /// The whole dissertation note.
     note: String,
-    /// Such as `Ph. D.`
+    /// The degree, such as `Ph. D.`
     degree: Option<String>,
-    /// The institution that granted it.
+    /// The institution that granted the degree.
     institution: Option<String>,
-    /// The department that it was written in.
+    /// The department that the thesis was written in.
     department: Option<String>,
-    /// The year that it was granted.
+    /// The year that the degree was granted.
     year: Option<i32>,
 }
 
@@ -140,7 +140,7 @@ pub enum LanguageUse {
     Libretto,
     /// The table of contents.
     Contents,
-    /// A booklet or other material that comes with it.
+    /// A booklet or other material that comes with the edition.
     AccompanyingMaterial,
     /// A spoken description of what is shown.
     AudioDescription,
@@ -151,7 +151,7 @@ pub enum LanguageUse {
 pub struct ExtraLanguage {
     /// The language.
     language: Term,
-    /// The part.
+    /// The part of the edition that is in the language.
     used_for: LanguageUse,
 }
 
@@ -164,9 +164,9 @@ impl From<&description::ExtraLanguage> for ExtraLanguage {
 /// A cataloger's note.
 #[derive(SimpleObject)]
 pub struct Note {
-    /// What it is about, such as `Bibliography`. A general note has no kind.
+    /// What the note is about, such as `Bibliography`. A general note has no kind.
     kind: Option<String>,
-    /// The note.
+    /// The text of the note.
     text: String,
 }
 
@@ -179,13 +179,13 @@ impl From<&description::Note> for Note {
 /// An address on the web.
 #[derive(SimpleObject)]
 pub struct OnlineLink {
-    /// Always `http`, `https` or `ftp`.
+    /// The URL, which is always `http`, `https` or `ftp`.
     url: String,
-    /// The text to show for it.
+    /// The text to show for the link.
     label: Option<String>,
-    /// Such as who may use it.
+    /// A note on the link, such as who may use it.
     note: Option<String>,
-    /// Whether it is the thing itself, and not a table of contents, cover or other page about it.
+    /// Whether the link leads to the edition itself, and not to a table of contents, cover or other page about it.
     is_copy: bool,
 }
 
@@ -200,24 +200,24 @@ impl From<&description::OnlineLink> for OnlineLink {
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "description::Statement")]
 pub enum StatementKind {
-    /// Who made it.
+    /// The statement of responsibility.
     Responsibility,
-    /// Which edition it is.
+    /// The edition statement.
     Edition,
-    /// Who published it, where and when.
+    /// The publication statement.
     Publication,
-    /// Its series.
+    /// The series statement.
     Series,
 }
 
 /// A statement in its original script.
 #[derive(SimpleObject)]
 pub struct OriginalScript {
-    /// Which statement it is.
+    /// The kind of statement.
     kind: StatementKind,
-    /// The statement.
+    /// The text of the statement.
     text: String,
-    /// The script.
+    /// The script that the text is in.
     script: Option<Term>,
 }
 

@@ -1,44 +1,89 @@
 //! Subjects, series and genres.
 
-use async_graphql::{Context, Enum, Object};
-
-use super::node::Identity;
-use super::values::YearRange;
-use super::{Work, entity_type};
-use crate::cataloging::Tracked;
-use crate::circulation::SubjectShelves;
-use crate::connection::{Connection, Paging};
-use crate::context::{Loaded, RequestContext};
-use crate::error::Result;
+use async_graphql::{Context, Enum, ID, MergedObject, Object};
 use stemma_model::distinct;
 use stemma_model::entity::Named;
 use stemma_model::filing::natural_key;
-use stemma_model::heading::HeadingKind;
+use stemma_model::heading::{self, HeadingKind};
 use stemma_model::id::{Id, Kind};
 use stemma_search::List;
 
-entity_type! {
-    /// What works are about: one heading, however many records use it.
-    Subject: Kind::Subject => Identity, SubjectFields, Tracked, SubjectShelves
+use super::Work;
+use super::node::Identity;
+use super::values::YearRange;
+use crate::cataloging::Tracked;
+use crate::circulation::SubjectShelves;
+use crate::connection::{Connection, Paging};
+use crate::context::{FromEntity, Loaded, RequestContext};
+use crate::error::Result;
+use crate::loaders::Found;
+
+/// What works are about: one heading, however many records use it.
+#[derive(MergedObject)]
+pub struct Subject(Identity, SubjectFields, Tracked, SubjectShelves);
+
+impl FromEntity for Subject {
+    fn from_entity(found: Found) -> Option<Self> {
+        let subject = Loaded::<Named>::of_kind(Kind::Subject, &found)?;
+        Some(Self(Identity(found.clone()), SubjectFields(subject.clone()), Tracked(found), SubjectShelves(subject)))
+    }
 }
 
-entity_type! {
-    /// A publisher's or an author's series.
-    Series: Kind::Series => Identity, SeriesFields
+impl Subject {
+    pub(super) fn is_of_kind(&self, kind: heading::SubjectKind) -> bool {
+        let SubjectFields(subject) = &self.1;
+        subject.preferred.kind == HeadingKind::Subject(kind)
+    }
+
+    /// The `Node` interface needs this, and a merged object does not inherit it.
+    pub async fn id(&self, ctx: &Context<'_>) -> async_graphql::Result<ID> {
+        self.0.id(ctx).await
+    }
 }
 
-entity_type! {
-    /// A kind or form of work, such as detective fiction or topographic maps.
-    Genre: Kind::Genre => Identity, GenreFields
+/// A publisher's or an author's series.
+#[derive(MergedObject)]
+pub struct Series(Identity, SeriesFields);
+
+impl FromEntity for Series {
+    fn from_entity(found: Found) -> Option<Self> {
+        let series = Loaded::<Named>::of_kind(Kind::Series, &found)?;
+        Some(Self(Identity(found), SeriesFields(series)))
+    }
 }
 
-pub struct SubjectFields(pub Loaded<Named>);
+impl Series {
+    /// The `Node` interface needs this, and a merged object does not inherit it.
+    pub async fn id(&self, ctx: &Context<'_>) -> async_graphql::Result<ID> {
+        self.0.id(ctx).await
+    }
+}
+
+/// A kind or form of work, such as detective fiction or topographic maps.
+#[derive(MergedObject)]
+pub struct Genre(Identity, GenreFields);
+
+impl FromEntity for Genre {
+    fn from_entity(found: Found) -> Option<Self> {
+        let genre = Loaded::<Named>::of_kind(Kind::Genre, &found)?;
+        Some(Self(Identity(found), GenreFields(genre)))
+    }
+}
+
+impl Genre {
+    /// The `Node` interface needs this, and a merged object does not inherit it.
+    pub async fn id(&self, ctx: &Context<'_>) -> async_graphql::Result<ID> {
+        self.0.id(ctx).await
+    }
+}
+
+pub struct SubjectFields(Loaded<Named>);
 pub struct SeriesFields(Loaded<Named>);
 pub struct GenreFields(Loaded<Named>);
 
 /// What the first part of a subject heading names.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
-#[graphql(remote = "stemma_model::heading::SubjectKind")]
+#[graphql(remote = "heading::SubjectKind")]
 pub enum SubjectKind {
     /// A thing or an idea.
     Topic,
@@ -75,12 +120,12 @@ impl SubjectFields {
         self.0.variants()
     }
 
-    /// What its first part names.
+    /// What the first part of the heading names.
     async fn kind(&self) -> SubjectKind {
         if let HeadingKind::Subject(kind) = self.0.preferred.kind { kind.into() } else { SubjectKind::Topic }
     }
 
-    /// What it covers, or what happened.
+    /// What the subject covers, or what happened in an event.
     async fn description(&self) -> Option<&str> {
         self.0.details.description.as_deref()
     }
@@ -90,99 +135,107 @@ impl SubjectFields {
         self.0.details.date.as_ref().map(YearRange)
     }
 
-    /// The place that an event lies in.
-    async fn region(&self, context: &Context<'_>) -> Result<Option<Subject>> {
-        RequestContext::of(context).one(self.0.details.region).await
+    /// Where an event took place.
+    async fn region(&self, ctx: &Context<'_>) -> Result<Option<Subject>> {
+        RequestContext::of(ctx).one(self.0.details.region).await
     }
 
-    /// The codes of the thesauri that records take it from, such as `lcsh`, `fast` or `mesh`.
+    /// The codes of the thesauri that records take the subject from, such as `lcsh`, `fast` or `mesh`.
     async fn vocabularies(&self) -> Vec<&str> {
         distinct(self.0.forms().filter_map(|form| form.vocabulary.as_deref()))
     }
 
-    /// Its URIs in authority files.
+    /// The subject's URIs in authority files.
     async fn authority_uris(&self) -> Vec<&str> {
         self.0.authorities()
     }
 
-    /// The subjects just above it. A subdivided heading is narrower than the heading that it extends.
-    async fn broader(&self, context: &Context<'_>) -> Result<Vec<Subject>> {
-        let request = RequestContext::of(context);
-        request.many(&request.walk(|graph| graph.broader(self.0.id))?).await
+    /// The subjects just above this one. A subdivided heading is narrower than the heading that it extends.
+    async fn broader(&self, ctx: &Context<'_>) -> Result<Vec<Subject>> {
+        let request = RequestContext::of(ctx);
+        let ids = request.walk(|graph| graph.broader(self.0.id))?;
+        request.many(&ids).await
     }
 
-    /// The subjects just below it, by label.
+    /// The subjects just below this one, by label.
     async fn narrower(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Subject>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
-        let mut subjects = request.peek::<Named>(&request.walk(|graph| graph.narrower(self.0.id))?).await?;
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        let ids = request.walk(|graph| graph.narrower(self.0.id))?;
+        let mut subjects = request.peek::<Named>(&ids).await?;
         subjects.sort_by_cached_key(|subject| natural_key(&subject.label()));
-        paging.of(&subjects.iter().map(|subject| subject.id).collect::<Vec<Id>>())
+        let ids: Vec<Id> = subjects.iter().map(|subject| subject.id).collect();
+        Connection::from_ids(&ids, &paging)
     }
 
-    /// The works about it, by title.
+    /// The works about the subject, by title.
     async fn works(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Also those about any subject below it, at any depth.")] include_narrower: Option<bool>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Whether to include the works about any narrower subject, at any depth.")]
+        include_narrower: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
         let mut subjects = vec![self.0.id];
         if include_narrower == Some(true) {
             subjects = request.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;
         }
-        paging.of_list(request, &List::OnSubjects(subjects))
+        Connection::from_index(request, &List::OnSubjects(subjects), &paging)
     }
 }
 
 #[Object]
 impl SeriesFields {
-    /// Its title, after its author's name if it has one.
+    /// The title of the series, after its author's name if it has one.
     async fn title(&self) -> String {
         self.0.label()
     }
 
-    /// Its URIs in authority files.
+    /// The URIs of the series in authority files.
     async fn authority_uris(&self) -> Vec<&str> {
         self.0.authorities()
     }
 
-    /// Its works, in the order of their numbers.
+    /// The works in the series, in the order of their numbers.
     async fn works(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::InSeries(self.0.id))
+        let paging = Paging::new(first, after)?;
+        Connection::from_index(RequestContext::of(ctx), &List::InSeries(self.0.id), &paging)
     }
 }
 
 #[Object]
 impl GenreFields {
-    /// Its name.
+    /// The genre's name.
     async fn label(&self) -> String {
         self.0.label()
     }
 
-    /// Its URIs in authority files.
+    /// The genre's URIs in authority files.
     async fn authority_uris(&self) -> Vec<&str> {
         self.0.authorities()
     }
 
-    /// The works of this kind, by title.
+    /// The works of this genre, by title.
     async fn works(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        Paging::new(first, after)?.of_list(RequestContext::of(context), &List::InGenre(self.0.id))
+        let paging = Paging::new(first, after)?;
+        Connection::from_index(RequestContext::of(ctx), &List::InGenre(self.0.id), &paging)
     }
 }

@@ -1,22 +1,36 @@
 //! Hubs, and the editions of a family of works.
 
-use async_graphql::{Context, Enum, InputObject, Object};
+use async_graphql::{Context, Enum, ID, InputObject, MergedObject, Object};
 use rustc_hash::FxHashSet;
-
-use super::node::Identity;
-use super::{Agent, Instance, Work, entity_type};
-use crate::cataloging::Tracked;
-use crate::circulation::{HubStock, PlaceFilter};
-use crate::connection::{Connection, Paging};
-use crate::context::{Loaded, RequestContext};
-use crate::error::Result;
 use stemma_model::entity::{self, EditionSummary};
 use stemma_model::id::{Id, Kind};
 use stemma_model::shelving::{EditionChoice, SpotChoice};
 
-entity_type! {
-    /// A FRBR work: joins a creation's original, its translations and its recordings. Never a series.
-    Hub: Kind::Hub => Identity, HubFields, Tracked, HubStock
+use super::node::Identity;
+use super::{Agent, Instance, Work};
+use crate::cataloging::Tracked;
+use crate::circulation::{HubStock, PlaceFilter};
+use crate::connection::{Connection, Paging};
+use crate::context::{FromEntity, Loaded, RequestContext};
+use crate::error::Result;
+use crate::loaders::Found;
+
+/// A FRBR work, which joins a creation's original, its translations and its recordings. It is never a series.
+#[derive(MergedObject)]
+pub struct Hub(Identity, HubFields, Tracked, HubStock);
+
+impl FromEntity for Hub {
+    fn from_entity(found: Found) -> Option<Self> {
+        let hub = Loaded::<entity::Hub>::of_kind(Kind::Hub, &found)?;
+        Some(Self(Identity(found.clone()), HubFields(hub.clone()), Tracked(found), HubStock(hub)))
+    }
+}
+
+impl Hub {
+    /// The `Node` interface needs this, and a merged object does not inherit it.
+    pub async fn id(&self, ctx: &Context<'_>) -> async_graphql::Result<ID> {
+        self.0.id(ctx).await
+    }
 }
 
 pub struct HubFields(Loaded<entity::Hub>);
@@ -28,55 +42,61 @@ impl HubFields {
         self.0.title.display()
     }
 
-    /// Who is chiefly responsible for it.
-    async fn creator(&self, context: &Context<'_>) -> Result<Option<Agent>> {
-        RequestContext::of(context).one(self.0.creator).await
+    /// The agent who is chiefly responsible for the creation.
+    async fn creator(&self, ctx: &Context<'_>) -> Result<Option<Agent>> {
+        RequestContext::of(ctx).one(self.0.creator).await
     }
 
-    /// The URIs that other catalogs and authority files give it.
+    /// The URIs that other catalogs and authority files give the hub.
     async fn authority_uris(&self) -> &[String] {
         &self.0.authorities
     }
 
-    /// Its texts and recordings: those in the original language first, then by their first edition.
+    /// The hub's texts and recordings: those in the original language first, then by their first edition.
     async fn works(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
-        let mut works = request.peek::<entity::Work>(&request.walk(|graph| graph.works_of_hub(self.0.id))?).await?;
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        let ids = request.walk(|graph| graph.works_of_hub(self.0.id))?;
+        let mut works = request.peek::<entity::Work>(&ids).await?;
         works.sort_by_key(|work| {
-            (work.is_translation, work.editions.first().and_then(|it| it.year).unwrap_or(i32::MAX))
+            let first_year = work.editions.first().and_then(|edition| edition.year);
+            (work.is_translation, first_year.unwrap_or(i32::MAX))
         });
-        paging.of(&works.iter().map(|work| work.id).collect::<Vec<Id>>())
+        let ids: Vec<Id> = works.iter().map(|work| work.id).collect();
+        Connection::from_ids(&ids, &paging)
     }
 
-    /// Every edition of every one of its works.
+    /// Every edition of every work in the hub.
     async fn editions(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Only the editions that pass it.")] filter: Option<EditionFilter>,
-        #[graphql(desc = "The default is `OLDEST`.")] sort: Option<EditionSort>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the editions that match this filter.")] filter: Option<EditionFilter>,
+        #[graphql(desc = "The order of the editions. The default is `OLDEST`.")] sort: Option<EditionSort>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
-        paging.of(&editions(request, &request.walk(|graph| graph.works_of_hub(self.0.id))?, filter, sort).await?)
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        let works = request.walk(|graph| graph.works_of_hub(self.0.id))?;
+        Connection::from_ids(&editions(request, &works, filter, sort).await?, &paging)
     }
 }
 
-/// Fields combine with AND, and the values of one field with OR.
+/// A filter on editions. Fields combine with AND, and the values of one field with OR.
 #[derive(Default, InputObject)]
 pub struct EditionFilter {
     /// MARC language codes, such as `fre`.
     languages: Option<Vec<String>>,
     /// Codes from `Instance.formats`, such as `audiobook`.
     formats: Option<Vec<String>>,
-    /// Published in this year or later.
+    /// Only editions published in this year or later.
     year_from: Option<i32>,
-    /// Published in this year or earlier.
+    /// Only editions published in this year or earlier.
     year_to: Option<i32>,
     #[graphql(flatten)]
     places: PlaceFilter,
@@ -84,23 +104,28 @@ pub struct EditionFilter {
 
 impl EditionFilter {
     pub fn choices(self) -> (EditionChoice, SpotChoice) {
-        let Self { languages, formats, year_from, year_to, places } = self;
-        let (languages, formats) = (languages.unwrap_or_default(), formats.unwrap_or_default());
-        (EditionChoice { languages, formats, year_from, year_to }, places.into())
+        let editions = EditionChoice {
+            languages: self.languages.unwrap_or_default(),
+            formats: self.formats.unwrap_or_default(),
+            year_from: self.year_from,
+            year_to: self.year_to,
+        };
+        (editions, self.places.into())
     }
 
-    async fn test(self, request: &RequestContext) -> Result<impl Fn(&EditionSummary) -> bool + use<>> {
+    async fn into_predicate(self, request: &RequestContext) -> Result<impl Fn(&EditionSummary) -> bool + use<>> {
         let (editions, spots) = self.choices();
         let shelving = request.shelving_for(&spots).await?;
         Ok(move |edition: &EditionSummary| editions.admits(edition) && spots.finds(&shelving, edition.id))
     }
 }
 
-/// Those of some works that have an edition that passes.
-pub async fn works_passing(request: &RequestContext, works: Vec<Id>, filter: Option<EditionFilter>) -> Result<Vec<Id>> {
+/// Returns those of the works that have an edition that matches the filter.
+pub async fn filter_works(request: &RequestContext, works: Vec<Id>, filter: Option<EditionFilter>) -> Result<Vec<Id>> {
     let Some(filter) = filter else { return Ok(works) };
-    let (passes, works) = (filter.test(request).await?, request.peek::<entity::Work>(&works).await?);
-    Ok(works.iter().filter(|work| work.editions.iter().any(&passes)).map(|work| work.id).collect())
+    let matches = filter.into_predicate(request).await?;
+    let works = request.peek::<entity::Work>(&works).await?;
+    Ok(works.iter().filter(|work| work.editions.iter().any(&matches)).map(|work| work.id).collect())
 }
 
 /// The order of a list of editions. Those with no date come last.
@@ -112,20 +137,22 @@ pub enum EditionSort {
     Newest,
 }
 
-/// The graph says which editions there are, and their works' documents how they sort.
+/// Returns the editions of some works, filtered and sorted. The graph lists them, and the works' documents have what
+/// they are sorted by.
 pub async fn editions(
     request: &RequestContext,
     works: &[Id],
     filter: Option<EditionFilter>,
     sort: Option<EditionSort>,
 ) -> Result<Vec<Id>> {
-    let mut walked = FxHashSet::default();
+    let mut in_graph = FxHashSet::default();
     for work in works {
-        walked.extend(request.walk(|graph| graph.instances_of(*work))?);
+        in_graph.extend(request.walk(|graph| graph.instances_of(*work))?);
     }
-    let (works, passes) = (request.peek::<entity::Work>(works).await?, filter.unwrap_or_default().test(request).await?);
+    let works = request.peek::<entity::Work>(works).await?;
+    let matches = filter.unwrap_or_default().into_predicate(request).await?;
     let summaries = works.iter().flat_map(|work| &work.editions);
-    let mut editions: Vec<&EditionSummary> = summaries.filter(|it| walked.remove(&it.id) && passes(it)).collect();
+    let mut editions: Vec<&EditionSummary> = summaries.filter(|it| in_graph.remove(&it.id) && matches(it)).collect();
     let direction = if sort == Some(EditionSort::Newest) { -1 } else { 1 };
     editions.sort_by_key(|edition| (edition.year.map_or(i64::MAX, |year| i64::from(year) * direction), edition.id));
     Ok(editions.iter().map(|edition| edition.id).collect())

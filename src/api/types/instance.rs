@@ -1,32 +1,52 @@
 //! Editions.
 
-use async_graphql::{Context, Object};
+use async_graphql::{Context, ID, MergedObject, Object};
+use stemma_model::codes::CodeList;
+use stemma_model::entity;
+use stemma_model::id::Kind;
 
 use super::details::{ExtraLanguage, Note, OnlineLink, OriginalScript, Publication, SeriesPlace};
 use super::node::Identity;
 use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
-use super::{Reference, Work, entity_type, links};
+use super::{Reference, Work, links};
 use crate::cataloging::{Evidence, Tracked};
 use crate::circulation::InstanceStock;
 use crate::connection::{Connection, Paging};
-use crate::context::{Loaded, RequestContext};
+use crate::context::{FromEntity, Loaded, RequestContext};
 use crate::error::Result;
 use crate::exchange::InstanceCitations;
-use stemma_model::codes::CodeList;
-use stemma_model::entity;
-use stemma_model::id::Kind;
+use crate::loaders::Found;
 
-entity_type! {
-    /// One published edition in one format: a FRBR manifestation.
-    Instance: Kind::Instance => Identity, InstanceFields, Tracked, InstanceCitations, InstanceStock
+/// One published edition in one format: a FRBR manifestation.
+#[derive(MergedObject)]
+pub struct Instance(Identity, InstanceFields, Tracked, InstanceCitations, InstanceStock);
+
+impl FromEntity for Instance {
+    fn from_entity(found: Found) -> Option<Self> {
+        let instance = Loaded::<entity::Instance>::of_kind(Kind::Instance, &found)?;
+        Some(Self(
+            Identity(found.clone()),
+            InstanceFields(instance.clone()),
+            Tracked(found),
+            InstanceCitations(instance.clone()),
+            InstanceStock(instance),
+        ))
+    }
+}
+
+impl Instance {
+    /// The `Node` interface needs this, and a merged object does not inherit it.
+    pub async fn id(&self, ctx: &Context<'_>) -> async_graphql::Result<ID> {
+        self.0.id(ctx).await
+    }
 }
 
 pub struct InstanceFields(Loaded<entity::Instance>);
 
 #[Object]
 impl InstanceFields {
-    /// For display: main title and part, as this edition gives them.
+    /// The main title and part for display, as this edition gives them.
     async fn title(&self) -> String {
         self.0.description.titles.first().map(|title| title.display()).unwrap_or_default()
     }
@@ -36,9 +56,9 @@ impl InstanceFields {
         self.0.description.titles.iter().map(Title).collect()
     }
 
-    /// The text or recording that it is an edition of.
-    async fn work(&self, context: &Context<'_>) -> Result<Work> {
-        RequestContext::of(context).required(self.0.work).await
+    /// The text or recording that this is an edition of.
+    async fn work(&self, ctx: &Context<'_>) -> Result<Work> {
+        RequestContext::of(ctx).required(self.0.work).await
     }
 
     /// The contributors that this edition names, in the order of the source.
@@ -46,12 +66,12 @@ impl InstanceFields {
         self.0.contributions.iter().map(Contribution).collect()
     }
 
-    /// Who made it, in the title page's words.
+    /// Who made the edition, in the title page's words.
     async fn responsibility_statement(&self) -> Option<&str> {
         self.0.description.responsibility.as_deref()
     }
 
-    /// Such as `2nd ed.`
+    /// The edition statement, such as `2nd ed.`
     async fn edition_statement(&self) -> Option<&str> {
         self.0.description.edition_statement.as_deref()
     }
@@ -61,7 +81,7 @@ impl InstanceFields {
         self.0.description.revision
     }
 
-    /// Who published it, where and when. For something unpublished, its production.
+    /// Who published the edition, where and when. For something unpublished, this is its production.
     async fn publication(&self) -> Option<Publication<'_>> {
         self.0.description.publication().map(Publication)
     }
@@ -71,29 +91,29 @@ impl InstanceFields {
         self.0.description.provisions.iter().map(Publication).collect()
     }
 
-    /// The date of its copyright notice.
+    /// The date of the copyright notice.
     async fn copyright_date(&self) -> Option<YearRange<'_>> {
         self.0.description.copyright_date.as_ref().map(YearRange)
     }
 
-    /// The year that it is sorted and filtered by: that of publication, or else the best date that it has.
+    /// The year that the edition is sorted and filtered by: that of publication, or else the best date that it has.
     async fn year(&self) -> Option<i32> {
         self.0.description.year()
     }
 
-    /// Its standard numbers.
+    /// The edition's standard numbers.
     async fn identifiers(&self) -> Vec<Identifier> {
         self.0.description.identifiers.iter().map(Identifier::from).collect()
     }
 
-    /// What a reader would call it, the most telling first: `book`, `ebook`, `journal`, `article`, `thesis`,
+    /// What a reader would call the edition, the most specific first: `book`, `ebook`, `journal`, `article`, `thesis`,
     /// `audiobook`, `video`, `music`, `score`, `map`, `image`, `software`, `dataset`, `website`, `manuscript`,
     /// `microform` or `object`.
     async fn formats(&self) -> Vec<Term> {
         self.0.description.formats.iter().copied().map(Term::from).collect()
     }
 
-    /// RDA media types: the kind of device that it needs.
+    /// RDA media types: the kind of device that the edition needs.
     async fn media_types(&self) -> Vec<Term> {
         Term::listed(CodeList::Media, &self.0.description.media_types)
     }
@@ -103,7 +123,7 @@ impl InstanceFields {
         Term::listed(CodeList::Carrier, &self.0.description.carrier_types)
     }
 
-    /// Such as `xii, 435 pages`.
+    /// The extent, such as `xii, 435 pages`.
     async fn extent(&self) -> Option<&str> {
         self.0.description.extent.as_deref()
     }
@@ -113,12 +133,12 @@ impl InstanceFields {
         self.0.description.page_count.and_then(|pages| pages.try_into().ok())
     }
 
-    /// Such as `illustrations, maps`.
+    /// Other physical details, such as `illustrations, maps`.
     async fn physical_details(&self) -> Option<&str> {
         self.0.description.physical_details.as_deref()
     }
 
-    /// Such as `20 cm`.
+    /// The dimensions, such as `20 cm`.
     async fn dimensions(&self) -> Option<&str> {
         self.0.description.dimensions.as_deref()
     }
@@ -133,17 +153,17 @@ impl InstanceFields {
         self.0.description.extra_languages.iter().map(ExtraLanguage::from).collect()
     }
 
-    /// The series that it belongs to.
+    /// The series that the edition belongs to.
     async fn series(&self) -> Vec<SeriesPlace<'_>> {
         self.0.series.iter().map(SeriesPlace).collect()
     }
 
-    /// Its series in the edition's own words.
+    /// The series, in the edition's own words.
     async fn series_statements(&self) -> &[String] {
         &self.0.description.series_statements
     }
 
-    /// Its chapters, tracks or parts, in order.
+    /// The edition's chapters, tracks or parts, in order.
     async fn contents(&self) -> &[String] {
         &self.0.description.contents
     }
@@ -153,12 +173,12 @@ impl InstanceFields {
         self.0.description.notes.iter().map(Note::from).collect()
     }
 
-    /// Online copies of it, and pages about it.
+    /// Links to online copies of the edition, and to pages about it.
     async fn online_links(&self) -> Vec<OnlineLink> {
         self.0.description.online.iter().map(OnlineLink::from).collect()
     }
 
-    /// Its statements in their original script, where the fields above are romanized.
+    /// The edition's statements in their original script, where its other fields are romanized.
     async fn original_script(&self) -> Vec<OriginalScript> {
         self.0.description.other_scripts.iter().map(OriginalScript::from).collect()
     }
@@ -166,14 +186,16 @@ impl InstanceFields {
     /// This edition's own bibliography, in order.
     async fn references(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
-        Paging::new(first, after)?.of(&links::references(RequestContext::of(context), self.0.id).await?)
+        let paging = Paging::new(first, after)?;
+        let ids = links::references(RequestContext::of(ctx), self.0.id).await?;
+        Connection::from_ids(&ids, &paging)
     }
 
-    /// Why it is in its work and hub. Empty if it is alone there.
+    /// Why the edition is in its work and hub. Empty if it is alone there.
     async fn evidence(&self) -> Vec<Evidence> {
         self.0.evidence.iter().copied().map(Evidence).collect()
     }

@@ -1,7 +1,9 @@
-//! What all entities have in common.
+//! The `Node` interface, and the fields that all entities have.
 
 use async_graphql::{Context, ID, Interface, Object};
 use chrono::{DateTime, Utc};
+use stemma_cataloging::store;
+use stemma_model::id::{Id, Kind};
 
 use super::{Agent, Genre, Hub, Instance, Reference, Relation, Series, Subject, Work};
 use crate::cataloging::Change;
@@ -9,15 +11,13 @@ use crate::circulation::{self, Branch, Floor, Hold, Item, Loan, Patron, PatronCa
 use crate::context::{FromEntity, RequestContext};
 use crate::error::Result;
 use crate::loaders::Found;
-use stemma_cataloging::store;
-use stemma_model::id::{Id, Kind};
 
 /// Anything that has an id.
 #[derive(Interface)]
 #[graphql(field(
     name = "id",
     ty = "ID",
-    desc = "Opaque, global, and never reused. It survives edits, re-imports and rebuilds."
+    desc = "An opaque, global id that is never reused. It survives edits, re-imports and rebuilds."
 ))]
 pub enum Node {
     Hub(Hub),
@@ -70,39 +70,42 @@ impl FromEntity for Node {
     }
 }
 
-/// The fields that every described thing starts with.
+/// The fields that every entity with a description has.
 pub struct Identity(pub Found);
 
 #[Object]
 impl Identity {
-    /// Opaque, global, and never reused. It survives edits, re-imports and rebuilds.
+    /// An opaque, global id that is never reused. It survives edits, re-imports and rebuilds.
     pub async fn id(&self) -> ID {
-        self.0.0.into()
+        let (id, _) = self.0;
+        id.into()
     }
 
-    /// Its name in the BIBFRAME graph: the base URL and the id.
-    async fn uri(&self, context: &Context<'_>) -> String {
-        RequestContext::of(context).uri(self.0.0)
+    /// The entity's URI in the BIBFRAME graph: the base URL and the id.
+    async fn uri(&self, ctx: &Context<'_>) -> String {
+        let (id, _) = self.0;
+        RequestContext::of(ctx).uri(id)
     }
 
-    /// When its description last changed.
+    /// When the entity's description last changed.
     async fn changed_at(&self) -> DateTime<Utc> {
-        self.0.1.changed_at
+        let (_, stored) = &self.0;
+        stored.changed_at
     }
 }
 
 pub struct Retirement(pub store::Retirement);
 
-/// The trace that is left of something merged away or withdrawn.
+/// The redirect or tombstone of an entity that was merged away or withdrawn.
 #[Object]
 impl Retirement {
-    /// When it happened.
+    /// When the entity was merged away or withdrawn.
     async fn at(&self) -> DateTime<Utc> {
         self.0.at
     }
 
-    /// What it was merged into. Null if it was withdrawn.
-    async fn successor(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        RequestContext::of(context).one(self.0.successor).await
+    /// The entity that it was merged into. Null if it was withdrawn.
+    async fn successor(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
+        RequestContext::of(ctx).one(self.0.successor).await
     }
 }

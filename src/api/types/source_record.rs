@@ -2,14 +2,14 @@
 
 use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, NaiveDateTime, Utc};
-
-use crate::access::{Access, access, check};
-use crate::context::RequestContext;
-use crate::error::Result;
 use stemma_cataloging::records::{Version, kept};
 use stemma_formats::marc::stored;
 use stemma_model::entity::RecordLabel;
 use stemma_model::id::Id;
+
+use crate::access::{Access, access, check};
+use crate::context::RequestContext;
+use crate::error::Result;
 
 pub struct SourceRecord<'a> {
     pub instance: Id,
@@ -17,13 +17,19 @@ pub struct SourceRecord<'a> {
 }
 
 impl SourceRecord<'_> {
-    async fn current_text(&self, context: &Context<'_>) -> Result<Option<String>> {
-        check::<Self>(context)?;
-        let (request, id) = (RequestContext::of(context), self.label.merged_from.unwrap_or(self.instance));
+    /// Returns the id that the record is stored under. A merged duplicate's record keeps the duplicate's id.
+    fn owner(&self) -> Id {
+        self.label.merged_from.unwrap_or(self.instance)
+    }
+
+    async fn current_text(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        check::<Self>(ctx)?;
+        let request = RequestContext::of(ctx);
+        let id = self.owner();
         request.spend(1)?;
         let database = request.circulation.database.clone();
-        let kept = request.apart(async move { kept::load(database.reader(), &[id]).await }).await?;
-        Ok(kept.get(&id).map(|it| stored::text(&it.syntax, &it.bytes, it.digest)))
+        let records = request.apart(async move { kept::load(database.reader(), &[id]).await }).await?;
+        Ok(records.get(&id).map(|it| stored::text(&it.syntax, &it.bytes, it.digest)))
     }
 }
 
@@ -40,21 +46,21 @@ impl SourceRecord<'_> {
         self.label.control_number.as_deref()
     }
 
-    /// The id that its edition had, if that was merged into this one as a duplicate.
+    /// The id that the record's edition had, if that was merged into this one as a duplicate.
     async fn merged_from_id(&self) -> Option<ID> {
         self.label.merged_from.map(Into::into)
     }
 
-    /// Its current version as it came, with a line for each field of MARC. It may hold notes for staff.
+    /// The record's current version as it was imported, with a line for each MARC field. It may hold notes for staff.
     #[graphql(directive = access::apply(Access::Cataloger))]
-    async fn text(&self, context: &Context<'_>) -> Option<Result<String>> {
-        self.current_text(context).await.transpose()
+    async fn text(&self, ctx: &Context<'_>) -> Option<Result<String>> {
+        self.current_text(ctx).await.transpose()
     }
 
     /// Every version that has been imported, the latest import first.
-    async fn versions(&self, context: &Context<'_>) -> Result<Vec<RecordVersion>> {
-        let history = RequestContext::of(context).history(self.label.merged_from.unwrap_or(self.instance)).await?;
-        Ok(history.iter().map(RecordVersion::from).collect())
+    async fn versions(&self, ctx: &Context<'_>) -> Result<Vec<RecordVersion>> {
+        let versions = RequestContext::of(ctx).record_versions(self.owner()).await?;
+        Ok(versions.iter().map(RecordVersion::from).collect())
     }
 }
 
@@ -63,18 +69,19 @@ impl SourceRecord<'_> {
 pub struct RecordVersion {
     /// Whether the edition is made from this version.
     is_current: bool,
-    /// When it was first imported.
+    /// When this version was first imported.
     imported_at: DateTime<Utc>,
-    /// MARC 005: when it was last changed at its source, in that system's local time.
+    /// MARC 005: when the record was last changed at its source, in that system's local time.
     changed_at_source: Option<String>,
     /// MARC 003: whose number the control number is.
     agency: Option<String>,
-    /// How it was written: `iso2709`, `marcxml`, `turtle`, `ris` or `table`, for example.
+    /// The syntax of the record, such as `iso2709`, `marcxml`, `turtle`, `ris` or `table`.
     syntax: String,
 }
 
 impl From<&Version> for RecordVersion {
     fn from(version: &Version) -> Self {
+        // The last digit of MARC 005 is tenths of a second.
         let time = |stamp: i64| NaiveDateTime::parse_from_str(&(stamp / 10).to_string(), "%Y%m%d%H%M%S").ok();
         Self {
             is_current: version.is_current,

@@ -1,14 +1,14 @@
 //! Values that several kinds of entity have.
 
 use async_graphql::{Context, Enum, Object, SimpleObject};
-
-use super::Agent;
-use crate::context::RequestContext;
-use crate::error::Result;
 use stemma_model::codes::{self, CodeList, Format};
 use stemma_model::id::Id;
 use stemma_model::identifier::{self, Scheme};
 use stemma_model::{description, title, year_range};
+
+use super::Agent;
+use crate::context::RequestContext;
+use crate::error::Result;
 
 pub struct Title<'a>(pub &'a title::Title);
 
@@ -16,36 +16,36 @@ pub struct Title<'a>(pub &'a title::Title);
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "title::TitleKind")]
 pub enum TitleKind {
-    /// As it stands on the title page.
+    /// The title as it is on the title page.
     Proper,
     /// The catalogers' preferred title for the work.
     Uniform,
     /// The title page's title in another language.
     Parallel,
-    /// Translated by the cataloger.
+    /// A translation of the title by the cataloger.
     Translated,
-    /// Shortened for citing.
+    /// A title that is shortened for citing.
     Abbreviated,
     /// The unique title that goes with an ISSN.
     Key,
-    /// What it used to be called.
+    /// A former title.
     Former,
-    /// On the cover.
+    /// The title on the cover.
     Cover,
-    /// On the spine.
+    /// The title on the spine.
     Spine,
-    /// At the head of the first page of text.
+    /// The title at the head of the first page of text.
     Caption,
-    /// At the head of each page.
+    /// The title at the head of each page.
     Running,
-    /// Any other title that it may be known by.
+    /// Any other title that the work may be known by.
     Variant,
 }
 
 /// One title, in its parts.
 #[Object]
 impl Title<'_> {
-    /// Where it comes from.
+    /// Where the title comes from.
     async fn kind(&self) -> TitleKind {
         self.0.kind.into()
     }
@@ -60,17 +60,17 @@ impl Title<'_> {
         self.0.subtitle.as_deref()
     }
 
-    /// Such as `Volume 2`.
+    /// The number of a part, such as `Volume 2`.
     async fn part_number(&self) -> Option<&str> {
         self.0.part_number.as_deref()
     }
 
-    /// The title of that part.
+    /// The title of a part.
     async fn part_name(&self) -> Option<&str> {
         self.0.part_name.as_deref()
     }
 
-    /// Main title, subtitle and part in one line.
+    /// The main title, subtitle and part in one line.
     async fn full(&self) -> String {
         self.0.full()
     }
@@ -80,7 +80,7 @@ impl Title<'_> {
         self.0.filed()
     }
 
-    /// Set on a title that repeats another in its original script.
+    /// The script of a title that repeats another in its original script.
     async fn script(&self) -> Option<Term> {
         self.0.script.as_deref().map(|code| Term::of_code(CodeList::Script, code))
     }
@@ -91,9 +91,9 @@ pub struct Contribution<'a>(pub &'a description::Contribution<Id>);
 /// What one agent did for a work.
 #[Object]
 impl Contribution<'_> {
-    /// Null once the agent has been deleted: the role stays.
-    async fn agent(&self, context: &Context<'_>) -> Result<Option<Agent>> {
-        RequestContext::of(context).one(Some(self.0.agent).filter(|agent| *agent != Id::UNKNOWN_AGENT)).await
+    /// The contributor. Null once the agent has been deleted, though the role stays.
+    async fn agent(&self, ctx: &Context<'_>) -> Result<Option<Agent>> {
+        RequestContext::of(ctx).one(Some(self.0.agent).filter(|agent| *agent != Id::UNKNOWN_AGENT)).await
     }
 
     /// MARC relators, such as `aut` Author or `trl` Translator.
@@ -110,11 +110,11 @@ impl Contribution<'_> {
 /// An entry of a code list: `fre` French, `trl` Translator. Free text has a label only.
 #[derive(SimpleObject)]
 pub struct Term {
-    /// What filters take.
+    /// The code, which filters take.
     pub code: Option<String>,
-    /// For display, in English.
+    /// The label for display, in English.
     pub label: String,
-    /// Where the list's keeper describes it.
+    /// The URI at which the list's maintainer describes the term.
     pub uri: Option<String>,
 }
 
@@ -123,10 +123,12 @@ impl Term {
         Self { code: Some(code.into()), label: list.label(code).unwrap_or(code).into(), uri: list.uri(code) }
     }
 
+    /// Returns the term of each code.
     pub fn coded(list: CodeList, codes: &[String]) -> Vec<Self> {
         codes.iter().map(|code| Self::of_code(list, code)).collect()
     }
 
+    /// Converts terms that may be codes or free text.
     pub fn listed(list: CodeList, terms: &[codes::Term]) -> Vec<Self> {
         let term = |term: &codes::Term| match term {
             codes::Term::Coded(code) => Self::of_code(list, code),
@@ -147,17 +149,17 @@ pub struct YearRange<'a>(pub &'a year_range::YearRange);
 /// A date as catalogs give it: `19uu` is 1900 to 1999, and a running serial has no `latest`.
 #[Object]
 impl YearRange<'_> {
-    /// As it was written.
+    /// The date as it was written.
     async fn text(&self) -> &str {
         &self.0.text
     }
 
-    /// The first year that it may mean.
+    /// The first year that the date may mean.
     async fn earliest(&self) -> Option<i32> {
         self.0.earliest
     }
 
-    /// The last year that it may mean.
+    /// The last year that the date may mean.
     async fn latest(&self) -> Option<i32> {
         self.0.latest
     }
@@ -204,6 +206,7 @@ const SCHEMES: [(IdentifierScheme, Scheme); 10] = [
 ];
 
 impl IdentifierScheme {
+    /// Returns the scheme as an edition stores it. An edition cannot have a `Uri`.
     pub fn of_editions(self) -> Option<Scheme> {
         SCHEMES.iter().find(|(it, _)| *it == self).map(|(_, scheme)| *scheme)
     }
@@ -212,13 +215,13 @@ impl IdentifierScheme {
 /// A standard number.
 #[derive(SimpleObject)]
 pub struct Identifier {
-    /// The system that it belongs to.
+    /// The system that the number belongs to.
     scheme: IdentifierScheme,
-    /// Normalized: an ISBN is 13 digits, a DOI is lower case with no prefix.
+    /// The normalized number: an ISBN has 13 digits, and a DOI is lower case with no prefix.
     value: String,
     /// False for a cancelled or mistyped number, which can be searched for but joins nothing.
     valid: bool,
-    /// Which binding or volume it is for, such as `paperback`.
+    /// The binding or volume that the number is for, such as `paperback`.
     qualifier: Option<String>,
 }
 
@@ -234,8 +237,8 @@ impl Identifier {
 
 impl From<&identifier::Identifier> for Identifier {
     fn from(identifier: &identifier::Identifier) -> Self {
-        let scheme =
-            SCHEMES.iter().find(|(_, it)| *it == identifier.scheme).map_or(IdentifierScheme::Uri, |(it, _)| *it);
+        let listed = SCHEMES.iter().find(|(_, stored)| *stored == identifier.scheme);
+        let scheme = listed.map_or(IdentifierScheme::Uri, |(scheme, _)| *scheme);
         Self {
             scheme,
             value: identifier.value.clone(),

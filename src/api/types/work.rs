@@ -1,68 +1,91 @@
 //! Works.
 
-use async_graphql::{Context, Object};
+use async_graphql::{Context, ID, MergedObject, Object};
+use stemma_model::codes::CodeList;
+use stemma_model::entity;
+use stemma_model::heading::SubjectKind;
+use stemma_model::id::{Id, Kind};
 
 use super::details::{Classification, Thesis};
 use super::hub::{self, EditionFilter, EditionSort};
 use super::links::{self, RelationKind};
 use super::node::Identity;
 use super::values::{Contribution, Term, Title, YearRange};
-use super::{Genre, Hub, Instance, Reference, Relation, Subject, entity_type};
+use super::{Genre, Hub, Instance, Reference, Relation, Subject};
 use crate::cataloging::{Tracked, WorkCataloging};
 use crate::circulation::WorkStock;
 use crate::connection::{Connection, Paging};
-use crate::context::{Loaded, RequestContext};
+use crate::context::{FromEntity, Loaded, RequestContext};
 use crate::discovery::WorkDiscovery;
 use crate::error::Result;
 use crate::exchange::WorkCitations;
-use stemma_model::codes::CodeList;
-use stemma_model::entity;
-use stemma_model::heading::{HeadingKind, SubjectKind};
-use stemma_model::id::{Id, Kind};
+use crate::loaders::Found;
 
-entity_type! {
-    /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
-    Work: Kind::Work => Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging, WorkCitations, WorkStock
+/// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
+#[derive(MergedObject)]
+pub struct Work(Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging, WorkCitations, WorkStock);
+
+impl FromEntity for Work {
+    fn from_entity(found: Found) -> Option<Self> {
+        let work = Loaded::<entity::Work>::of_kind(Kind::Work, &found)?;
+        Some(Self(
+            Identity(found.clone()),
+            WorkFields(work.clone()),
+            WorkDiscovery(work.clone()),
+            Tracked(found),
+            WorkCataloging(work.clone()),
+            WorkCitations(work.clone()),
+            WorkStock(work),
+        ))
+    }
+}
+
+impl Work {
+    /// The `Node` interface needs this, and a merged object does not inherit it.
+    pub async fn id(&self, ctx: &Context<'_>) -> async_graphql::Result<ID> {
+        self.0.id(ctx).await
+    }
 }
 
 pub struct WorkFields(Loaded<entity::Work>);
 
 impl WorkFields {
-    async fn subjects_of_kind(&self, context: &Context<'_>, kind: SubjectKind) -> Result<Vec<Subject>> {
-        let mut subjects: Vec<Subject> = RequestContext::of(context).many(&self.0.description.subjects).await?;
-        subjects.retain(|subject| subject.1.0.preferred.kind == HeadingKind::Subject(kind));
+    async fn subjects_of_kind(&self, ctx: &Context<'_>, kind: SubjectKind) -> Result<Vec<Subject>> {
+        let mut subjects: Vec<Subject> = RequestContext::of(ctx).many(&self.0.description.subjects).await?;
+        subjects.retain(|subject| subject.is_of_kind(kind));
         Ok(subjects)
     }
 }
 
 #[Object]
 impl WorkFields {
-    /// For display: main title and part, without the closing punctuation of a catalog record.
+    /// The main title and part for display, without the closing punctuation of a catalog record.
     async fn title(&self) -> String {
         self.0.title()
     }
 
-    /// The title that most of its editions bear, then its uniform title and what other editions and scripts call it.
+    /// The title that most of the work's editions bear, then its uniform title and its titles in other editions and
+    /// scripts.
     async fn titles(&self) -> Vec<Title<'_>> {
         self.0.description.titles.iter().map(Title).collect()
     }
 
-    /// Its languages, the main one first.
+    /// The work's languages, the main one first.
     async fn languages(&self) -> Vec<Term> {
         Term::coded(CodeList::Language, &self.0.description.languages)
     }
 
-    /// The languages that it was translated from.
+    /// The languages that the work was translated from.
     async fn original_languages(&self) -> Vec<Term> {
         Term::coded(CodeList::Language, &self.0.description.original_languages)
     }
 
-    /// Whether a record says that it is a translation.
+    /// Whether a record says that the work is a translation.
     async fn is_translation(&self) -> bool {
         self.0.is_translation
     }
 
-    /// The scripts that it is written in, where a record says.
+    /// The scripts that the work is written in, where a record says.
     async fn scripts(&self) -> Vec<Term> {
         Term::coded(CodeList::Script, &self.0.description.scripts)
     }
@@ -72,39 +95,39 @@ impl WorkFields {
         Term::listed(CodeList::Content, &self.0.description.content_types)
     }
 
-    /// Everyone that any of its editions names: the main entry first, then in the order of the source.
+    /// Everyone that any of the work's editions names: the main entry first, then in the order of the source.
     async fn contributions(&self) -> Vec<Contribution<'_>> {
         self.0.description.contributions.iter().map(Contribution).collect()
     }
 
-    /// When it was created, which may be long before any edition in the catalog.
+    /// When the work was created, which may be long before any edition in the catalog.
     async fn origin_date(&self) -> Option<YearRange<'_>> {
         self.0.description.origin_date.as_ref().map(YearRange)
     }
 
-    /// Where it was created.
+    /// Where the work was created.
     async fn origin_places(&self) -> &[String] {
         &self.0.description.origin_places
     }
 
-    /// What it is about, in the order of the source.
-    async fn subjects(&self, context: &Context<'_>) -> Result<Vec<Subject>> {
-        RequestContext::of(context).many(&self.0.description.subjects).await
+    /// What the work is about, in the order of the source.
+    async fn subjects(&self, ctx: &Context<'_>) -> Result<Vec<Subject>> {
+        RequestContext::of(ctx).many(&self.0.description.subjects).await
     }
 
-    /// Those of its subjects that are events.
-    async fn events(&self, context: &Context<'_>) -> Result<Vec<Subject>> {
-        self.subjects_of_kind(context, SubjectKind::Event).await
+    /// The work's subjects that are events.
+    async fn events(&self, ctx: &Context<'_>) -> Result<Vec<Subject>> {
+        self.subjects_of_kind(ctx, SubjectKind::Event).await
     }
 
-    /// Those of its subjects that are places.
-    async fn places(&self, context: &Context<'_>) -> Result<Vec<Subject>> {
-        self.subjects_of_kind(context, SubjectKind::Place).await
+    /// The work's subjects that are places.
+    async fn places(&self, ctx: &Context<'_>) -> Result<Vec<Subject>> {
+        self.subjects_of_kind(ctx, SubjectKind::Place).await
     }
 
-    /// What kind of thing it is, such as a novel of manners.
-    async fn genres(&self, context: &Context<'_>) -> Result<Vec<Term>> {
-        let genres: Vec<Loaded<entity::Named>> = RequestContext::of(context).many(&self.0.description.genres).await?;
+    /// The work's genres and forms, such as a novel of manners.
+    async fn genres(&self, ctx: &Context<'_>) -> Result<Vec<Term>> {
+        let genres: Vec<Loaded<entity::Named>> = RequestContext::of(ctx).many(&self.0.description.genres).await?;
         let term = |genre: &Loaded<entity::Named>| Term {
             code: None,
             label: genre.label(),
@@ -113,12 +136,12 @@ impl WorkFields {
         Ok(genres.iter().map(term).collect())
     }
 
-    /// The same genres, each with its id and its works.
-    async fn genre_headings(&self, context: &Context<'_>) -> Result<Vec<Genre>> {
-        RequestContext::of(context).many(&self.0.description.genres).await
+    /// The work's genres as entities, each with its id and its works.
+    async fn genre_headings(&self, ctx: &Context<'_>) -> Result<Vec<Genre>> {
+        RequestContext::of(ctx).many(&self.0.description.genres).await
     }
 
-    /// Its class numbers.
+    /// The work's class numbers.
     async fn classifications(&self) -> Vec<Classification> {
         self.0.description.classifications.iter().map(Classification::from).collect()
     }
@@ -128,12 +151,12 @@ impl WorkFields {
         &self.0.description.summaries
     }
 
-    /// Who it is meant for.
+    /// Who the work is meant for.
     async fn audiences(&self) -> &[String] {
         &self.0.description.audiences
     }
 
-    /// Set on a thesis or dissertation.
+    /// The degree that the work was written for. Null unless it is a thesis or dissertation.
     async fn thesis(&self) -> Option<Thesis> {
         self.0.description.thesis.as_ref().map(Thesis::from)
     }
@@ -143,9 +166,9 @@ impl WorkFields {
         &self.0.authorities
     }
 
-    /// What joins it to its original, translations and recordings. Null if the catalog has none of those.
-    async fn hub(&self, context: &Context<'_>) -> Result<Option<Hub>> {
-        RequestContext::of(context).one(self.0.hub).await
+    /// The hub that joins the work to its original, translations and recordings. Null if the catalog has none of those.
+    async fn hub(&self, ctx: &Context<'_>) -> Result<Option<Hub>> {
+        RequestContext::of(ctx).one(self.0.hub).await
     }
 
     /// The editions of this very text, oldest first.
@@ -154,64 +177,79 @@ impl WorkFields {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        Paging::new(first, after)?.of(&self.0.editions.iter().map(|edition| edition.id).collect::<Vec<Id>>())
+        let editions: Vec<Id> = self.0.editions.iter().map(|edition| edition.id).collect();
+        Connection::from_ids(&editions, &Paging::new(first, after)?)
     }
 
     /// Every edition of every work in the same hub, or of this work if it has no hub.
     async fn editions(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Only the editions that pass it.")] filter: Option<EditionFilter>,
-        #[graphql(desc = "The default is `OLDEST`.")] sort: Option<EditionSort>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the editions that match this filter.")] filter: Option<EditionFilter>,
+        #[graphql(desc = "The order of the editions. The default is `OLDEST`.")] sort: Option<EditionSort>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
-        paging.of(&hub::editions(request, &request.walk(|graph| graph.family_of(self.0.id))?, filter, sort).await?)
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        let works = request.walk(|graph| graph.family_of(self.0.id))?;
+        Connection::from_ids(&hub::editions(request, &works, filter, sort).await?, &paging)
     }
 
-    /// Its links to other works and to series. Stated on either side, they show on both.
+    /// The work's links to other works and to series. A link shows on both sides, whichever states it.
     async fn relations(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "Only the relations of this kind.")] kind: Option<RelationKind>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Relation>> {
-        Paging::new(first, after)?.of(&links::relations(RequestContext::of(context), self.0.id, kind).await?)
+        let paging = Paging::new(first, after)?;
+        let ids = links::relations(RequestContext::of(ctx), self.0.id, kind).await?;
+        Connection::from_ids(&ids, &paging)
     }
 
     /// The bibliography in order, with the entries that match nothing in the catalog.
     async fn references(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
-        Paging::new(first, after)?.of(&links::references(RequestContext::of(context), self.0.id).await?)
+        let paging = Paging::new(first, after)?;
+        let ids = links::references(RequestContext::of(ctx), self.0.id).await?;
+        Connection::from_ids(&ids, &paging)
     }
 
     /// Distinct other works cited by this work or by any of its editions.
     async fn cites(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Only the works that have an edition that passes it.")] filter: Option<EditionFilter>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the works that have an edition that matches this filter.")] filter: Option<
+            EditionFilter,
+        >,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
-        paging.of(&hub::works_passing(request, request.walk(|graph| graph.cites(self.0.id))?, filter).await?)
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        let works = request.walk(|graph| graph.cites(self.0.id))?;
+        Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
     }
 
     /// Distinct other works that cite this work or any of its editions.
     async fn cited_by(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Only the works that have an edition that passes it.")] filter: Option<EditionFilter>,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the works that have an edition that matches this filter.")] filter: Option<
+            EditionFilter,
+        >,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
-        paging.of(&hub::works_passing(request, request.walk(|graph| graph.cited_by(self.0.id))?, filter).await?)
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        let works = request.walk(|graph| graph.cited_by(self.0.id))?;
+        Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
     }
 }
