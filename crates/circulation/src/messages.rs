@@ -1,8 +1,8 @@
-//! The writes to notices and the outbox that other crates need.
+//! What other crates need of notices and the outbox.
 
 use sea_orm::sea_query::IntoCondition;
 use sea_orm::{EntityTrait, QueryFilter};
-use stemma_db::{Result, Write};
+use stemma_db::{LoadModels, Reader, Record, Result, Write};
 use stemma_model::id::Kind;
 
 use crate::Transaction;
@@ -30,4 +30,9 @@ pub async fn mail_guest(tx: &mut Transaction<'_>, name: &str, address: &str, sub
 pub async fn delete_notices(write: &Write, condition: impl IntoCondition) -> Result<()> {
     notice::Entity::delete_many().filter(condition).exec(write.sql()).await?;
     Ok(())
+}
+
+/// Returns how many mails are waiting to be sent.
+pub async fn outbox_size(db: &dyn Reader) -> Result<i64> {
+    Mail::find_live().load_count(db).await
 }
