@@ -5,6 +5,9 @@
 //! An `async fn` or a generic function is compiled in the crate that uses it, and the schema's executor is most of this
 //! crate's code. So a public function that runs the schema must be neither, and returns a boxed future or stream.
 
+// The executor nests a future for each level of the merged mutation root.
+#![recursion_limit = "256"]
+
 mod access;
 mod accounts;
 mod admission;
