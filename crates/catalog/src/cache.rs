@@ -1,49 +1,56 @@
-//! The documents that a server has lately read, kept parsed. Every read asks the database whether they still hold.
+//! A cache of parsed documents. Every read checks with the database that they are current, so no write has to tell it.
 
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
-
-use crate::store::{self, Stored};
 use stemma_db::{Database, Direct, Result, log};
 use stemma_model::id::Id;
 
-/// A parsed document takes about this much, beside twice the length of its JSON.
-const BYTES_OF_ENTRY: usize = 300;
-const USUAL_BYTES: u64 = 1_500;
+use crate::store::{self, Stored};
 
-pub struct Documents(Cache<Id, Held, ByBytes>);
+/// A parsed document takes about this much memory, plus twice the length of its JSON.
+const ENTRY_OVERHEAD_BYTES: usize = 300;
+const TYPICAL_ENTRY_BYTES: u64 = 1_500;
+
+pub struct Documents(Cache<Id, Entry, ByteWeighter>);
 
 #[derive(Clone)]
-struct Held {
+struct Entry {
     stored: Stored,
-    /// Where the change log ended when it was read. While the log still ends there, nothing has changed.
+    /// The end of the change log when the document was read. While the log still ends there, nothing has changed.
     log_end: Option<i64>,
     bytes: usize,
 }
 
 #[derive(Clone)]
-struct ByBytes;
+struct ByteWeighter;
 
-impl Weighter<Id, Held> for ByBytes {
-    fn weight(&self, _: &Id, held: &Held) -> u64 {
-        held.bytes as u64
+impl Weighter<Id, Entry> for ByteWeighter {
+    fn weight(&self, _: &Id, entry: &Entry) -> u64 {
+        entry.bytes as u64
     }
 }
 
 impl Documents {
-    pub fn new(most_bytes: u64) -> Self {
-        Self(Cache::with_weighter((most_bytes / USUAL_BYTES) as usize, most_bytes, ByBytes))
+    pub fn new(max_bytes: u64) -> Self {
+        let estimated_entries = (max_bytes / TYPICAL_ENTRY_BYTES) as usize;
+        Self(Cache::with_weighter(estimated_entries, max_bytes, ByteWeighter))
     }
 
-    /// The live entities among `ids` as they were last committed, in no order.
+    /// Returns the live entities among `ids` as they were last committed, in no particular order.
     pub async fn load(&self, database: &Database, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
-        if let Some(direct) = database.direct().filter(|_| (1..=Direct::MAX_KEYS).contains(&ids.len())) {
+        if let Some(direct) = database.direct()
+            && (1..=Direct::MAX_KEYS).contains(&ids.len())
+        {
             return self.load_directly(direct, ids);
         }
-        let rows = store::documents(database.reader(), ids).await?;
-        rows.into_iter().map(|(id, at, text)| Ok((id, self.renew(id, self.0.get(&id), at, &text, None)?))).collect()
+        let mut found = Vec::with_capacity(ids.len());
+        for (id, changed_at, document) in store::documents(database.reader(), ids).await? {
+            found.push((id, self.refresh(id, self.0.get(&id), changed_at, &document, None)?));
+        }
+        Ok(found)
     }
 
+    /// Reads through rusqlite on this thread, which costs a page less than the pool's hand-over does.
     fn load_directly(&self, direct: &Direct, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
         direct.read(|connection| {
             let log_end = Some(log::end_directly(connection)?);
@@ -51,11 +58,11 @@ impl Documents {
             let mut found = Vec::with_capacity(ids.len());
             for &id in ids {
                 match self.0.get(&id) {
-                    Some(held) if held.log_end == log_end => found.push((id, held.stored)),
-                    held => {
+                    Some(cached) if cached.log_end == log_end => found.push((id, cached.stored)),
+                    cached => {
                         if let Some(row) = select.query([id.number()])?.next()? {
-                            let text = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
-                            found.push((id, self.renew(id, held, row.get(0)?, text, log_end)?));
+                            let document = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
+                            found.push((id, self.refresh(id, cached, row.get(0)?, document, log_end)?));
                         }
                     }
                 }
@@ -64,11 +71,21 @@ impl Documents {
         })
     }
 
-    /// Parses a row only if it is not the version that is held.
-    fn renew(&self, id: Id, held: Option<Held>, changed_at: i64, text: &str, log_end: Option<i64>) -> Result<Stored> {
-        let unchanged = held.map(|held| held.stored).filter(|stored| stored.changed_at == store::time(changed_at));
-        let stored = unchanged.map_or_else(|| Stored::parse(id, changed_at, text), Ok)?;
-        self.0.insert(id, Held { stored: stored.clone(), log_end, bytes: BYTES_OF_ENTRY + 2 * text.len() });
+    /// Caches a row that has just been read. It is parsed only if it is not the version that was cached.
+    fn refresh(
+        &self,
+        id: Id,
+        cached: Option<Entry>,
+        changed_at: i64,
+        document: &str,
+        log_end: Option<i64>,
+    ) -> Result<Stored> {
+        let stored = match cached {
+            Some(cached) if cached.stored.changed_at == store::time(changed_at) => cached.stored,
+            _ => Stored::parse(id, changed_at, document)?,
+        };
+        let bytes = ENTRY_OVERHEAD_BYTES + 2 * document.len();
+        self.0.insert(id, Entry { stored: stored.clone(), log_end, bytes });
         Ok(stored)
     }
 }

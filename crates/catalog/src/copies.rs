@@ -1,22 +1,21 @@
-//! How the graph, exports and protocols learn about copies, which another folder owns.
+//! How the graph, exports and protocols read copies, which circulation owns.
 
 use futures_util::future::BoxFuture;
-
 use stemma_db::{Database, Result};
 use stemma_model::copy::CopyFacts;
 use stemma_model::id::Id;
 
 /// Whatever changes a copy's facts must append the ids of the copy and of its edition to the change log.
 pub trait Copies: Send + Sync {
-    /// Every live copy, in id order.
+    /// Returns the id of every live copy, in order.
     fn all_ids<'a>(&'a self, database: &'a Database) -> BoxFuture<'a, Result<Vec<Id>>>;
 
-    /// The live copies among some ids, in any order.
+    /// Returns the live copies among some ids, in any order.
     fn by_ids<'a>(&'a self, database: &'a Database, copies: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>>;
 
-    /// The live copies of some editions, in any order.
+    /// Returns the live copies of some editions, in any order.
     fn of_editions<'a>(&'a self, database: &'a Database, editions: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>>;
 
-    /// Whether there was such a copy, and is no longer.
+    /// Returns whether the copy once existed and has been deleted.
     fn is_deleted<'a>(&'a self, database: &'a Database, copy: Id) -> BoxFuture<'a, Result<bool>>;
 }

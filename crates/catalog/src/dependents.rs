@@ -1,45 +1,48 @@
-//! What hangs on the catalog: copies, holds and the rest of circulation. It is called inside the catalog's transaction.
+//! How a write reaches what depends on the catalog: copies, holds and the rest of circulation.
 
 use futures_util::future::BoxFuture;
-
-use crate::import::Outcome;
 use stemma_db::{Result, Write};
 use stemma_model::id::Id;
 use stemma_model::stated::{StatedCopy, StatedPatron};
 
+use crate::tally::Outcome;
+
+/// Every method is called inside the catalog's transaction.
 pub trait Dependents: Send + Sync {
-    /// A sentence for each thing that keeps these hubs, works or editions from being deleted.
+    /// Returns a sentence for each thing that prevents deleting these hubs, works or editions.
     fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<String>>>;
 
-    /// Called once the catalog's own changes are stored.
+    /// Updates whatever refers to the entities that a write has changed. They are already stored.
     fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, Result<()>>;
 
-    /// Enters or updates what a file states, and says what became of each.
+    /// Creates or updates the copies and patrons of an import, and returns what became of each.
     fn take_in<'a>(&'a self, write: &'a mut Write, arrivals: &'a [Arrival]) -> BoxFuture<'a, Result<Vec<Reception>>>;
 }
 
-/// The hubs, works and editions that existed before a change, and that it altered, retired or brought back.
+/// The hubs, works and editions that existed before a write, and that it updated, retired or restored.
 pub struct Moved {
     pub ids: Vec<Id>,
-    /// Whether any came back, which may shorten a chain of redirects that starts elsewhere.
+    /// Whether any entity was restored, which may shorten a chain of redirects that starts elsewhere.
     pub has_revived: bool,
 }
 
+/// A copy or a patron, as an imported file states it.
 pub enum Arrival {
     Copy {
         stated: StatedCopy,
         edition: Id,
-        /// Tells it from the source's other copies where it has no barcode.
+        /// Identifies the copy within its source, even if it has no barcode.
         key: i64,
     },
     Patron(StatedPatron),
 }
 
+/// What became of an imported copy or patron.
 pub enum Reception {
-    /// With a warning for each value that was left out.
+    /// It was accepted, with a warning for each value that was left out.
     Taken(Outcome, Vec<String>),
     /// It is at a branch that the library does not have. The text says which.
     Elsewhere(String),
-    /// The cause.
+    /// It was rejected. The text says why.
     Refused(String),
 }

@@ -1,34 +1,40 @@
-//! Finding editions by numbers that someone typed.
+//! Finds editions by their identifiers and record numbers.
 
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
-
-use crate::keys::Key;
-use crate::lookup;
-use crate::tables::source_record;
 use stemma_db::Result;
+use stemma_matching::keys::Key;
 use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::Identifier;
 
-/// For each number, the first edition that has it as its own, or else one that has it as a cancelled or mistyped one.
-pub async fn instances_by_identifier(sql: &impl ConnectionTrait, texts: &[String]) -> Result<FxHashMap<String, Id>> {
-    let keys: Vec<Vec<Key>> = texts.iter().map(|text| keys(text)).collect();
-    let owners = lookup::owners(sql, &keys.concat(), Kind::Instance.only()).await?;
+use crate::lookup;
+use crate::tables::source_record;
+
+/// Returns the oldest edition that has each typed number as a valid identifier, or else as a cancelled or mistyped one.
+pub async fn instances_by_identifier(db: &impl ConnectionTrait, texts: &[String]) -> Result<FxHashMap<String, Id>> {
+    let keys: Vec<Vec<Key>> = texts.iter().map(|text| identifier_keys(text)).collect();
+    let owners = lookup::owners(db, &keys.concat(), Kind::Instance.only()).await?;
     let first_owner = |keys: &[Key]| keys.iter().find_map(|key| owners.of(*key).first().copied());
     Ok(texts.iter().zip(&keys).filter_map(|(text, keys)| Some((text.clone(), first_owner(keys)?))).collect())
 }
 
-fn keys(text: &str) -> Vec<Key> {
+fn identifier_keys(text: &str) -> Vec<Key> {
     let readings = Identifier::readings(text);
+    let valid = readings.iter().filter(|reading| reading.valid).cloned();
     let cancelled = readings.iter().map(|reading| Identifier { valid: false, ..reading.clone() });
-    let wanted = readings.iter().filter(|reading| reading.valid).cloned().chain(cancelled);
-    wanted.filter_map(|identifier| Key::identifier(&identifier)).collect()
+    valid.chain(cancelled).filter_map(|identifier| Key::identifier(&identifier)).collect()
 }
 
-/// The id that the edition of a source's record was given. It may since have been merged away.
-pub async fn instance_of_record(sql: &impl ConnectionTrait, source: &str, number: &str) -> Result<Option<Id>> {
-    let owners = source_record::Entity::find().select_only().column(source_record::Column::InstanceId);
-    let owners = owners.filter(source_record::Column::Key.eq(Key::control_number(source, number).0));
-    let owners = owners.filter(source_record::Column::Deleted.eq(false)).order_by_asc(source_record::Column::Id);
-    Ok(owners.into_tuple::<Option<i64>>().one(sql).await?.flatten().map(Id::try_from).transpose()?)
+/// Returns the id that was given to the edition of a source's record. That edition may since have been merged away.
+pub async fn instance_of_record(db: &impl ConnectionTrait, source: &str, number: &str) -> Result<Option<Id>> {
+    let instance: Option<Option<i64>> = source_record::Entity::find()
+        .select_only()
+        .column(source_record::Column::InstanceId)
+        .filter(source_record::Column::Key.eq(Key::control_number(source, number).0))
+        .filter(source_record::Column::Deleted.eq(false))
+        .order_by_asc(source_record::Column::Id)
+        .into_tuple()
+        .one(db)
+        .await?;
+    Ok(instance.flatten().map(Id::try_from).transpose()?)
 }

@@ -1,34 +1,33 @@
-//! The catalog's rules: what an import changes, and how records become works, agents and links.
+//! The catalog: imports, catalogers' edits and their history.
+//!
+//! Entities are never written directly. An [`import`] stores records and an [`edit`] stores decisions, and one pipeline
+//! then derives the entities from both: it loads what `stemma_matching` needs, and stores what that says.
+//!
+//! The crate holds no matching rule, and may not use the graph, the search index or another crate's tables. It reaches
+//! circulation only through the traits in [`dependents`] and [`copies`].
 
 pub mod audit;
 pub mod cache;
 pub mod changes;
-mod citations;
 pub mod copies;
 pub mod decisions;
 pub mod dependents;
 pub mod edit;
-mod editions;
 pub mod entity_queries;
 pub mod find;
-mod grouping;
-mod headings;
 pub mod import;
 pub mod issues;
-pub mod keys;
 pub mod lineage;
-mod links;
 pub mod lookup;
 pub mod measure;
-mod members;
+mod pipeline;
 pub mod records;
 pub mod redirects;
-mod regroup;
 pub mod review;
-mod revise;
 pub mod store;
-mod succession;
 mod tables;
-mod union_find;
+mod tally;
 pub mod view;
 mod workspace;
+
+pub use stemma_matching::keys;

@@ -1,71 +1,59 @@
-//! Finding entities by key.
+//! Stores the keys of entities, and finds entities by key.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use sea_orm::{ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, Statement};
-
-use crate::keys::Key;
-use crate::tables::lookup;
 use stemma_db::batch::{self, among};
 use stemma_db::{Result, Write};
+use stemma_matching::keys::Key;
+use stemma_matching::loaded::Owners;
 use stemma_model::id::{Id, Kinds};
 
-/// The entities that have each key, oldest first.
-#[derive(Default)]
-pub struct Owners(FxHashMap<Key, Vec<Id>>);
+use crate::tables::lookup;
 
-impl Owners {
-    pub fn of(&self, key: Key) -> &[Id] {
-        self.0.get(&key).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn all(&self) -> Vec<Id> {
-        let mut ids: Vec<Id> = self.0.values().flatten().copied().collect();
-        ids.sort_unstable();
-        ids.dedup();
-        ids
-    }
-}
-
-pub async fn owners(sql: &impl ConnectionTrait, keys: &[Key], kinds: Kinds) -> Result<Owners> {
-    let mut owners = Owners::default();
+/// Returns the entities of some kinds that own each key.
+pub async fn owners(db: &impl ConnectionTrait, keys: &[Key], kinds: Kinds) -> Result<Owners> {
     if keys.is_empty() {
-        return Ok(owners);
+        return Ok(Owners::default());
     }
     let (lowest, highest) = Id::bounds(&kinds);
-    let query = lookup::Entity::find().filter(among(sql, lookup::Column::Key, keys.iter().copied()));
-    let mut rows = query.filter(lookup::Column::OwnerId.between(lowest, highest)).all(sql).await?;
-    rows.sort_unstable_by_key(|row| row.owner_id);
-    for row in rows {
-        owners.0.entry(Key(row.key)).or_default().push(row.owner_id.try_into()?);
-    }
-    Ok(owners)
+    let rows = lookup::Entity::find()
+        .filter(among(db, lookup::Column::Key, keys.iter().copied()))
+        .filter(lookup::Column::OwnerId.between(lowest, highest))
+        .all(db)
+        .await?;
+    rows.into_iter().map(|row| Ok((Key(row.key), row.owner_id.try_into()?))).collect()
 }
 
-/// Those of the keys that nothing has. It stops at a key's first owner, of which there may be thousands.
-pub async fn unowned(sql: &impl ConnectionTrait, keys: &[Key]) -> Result<FxHashSet<Key>> {
+/// Returns the keys among some that nothing owns.
+pub(crate) async fn unowned(db: &impl ConnectionTrait, keys: &[Key]) -> Result<FxHashSet<Key>> {
     if keys.is_empty() {
         return Ok(FxHashSet::default());
     }
-    let backend = sql.get_database_backend();
-    let list =
-        if backend == DbBackend::Sqlite { "json_each(?) AS list" } else { "unnest(CAST($1 AS _int8)) AS list (value)" };
-    let text =
-        format!("SELECT value FROM {list} WHERE NOT EXISTS (SELECT 1 FROM lookup WHERE lookup.key = list.value)");
-    let statement = Statement::from_sql_and_values(backend, text, [batch::array(backend, keys.iter().copied()).into()]);
-    sql.query_all_raw(statement).await?.iter().map(|row| Ok(Key(row.try_get_by_index(0)?))).collect()
+    let backend = db.get_database_backend();
+    let list = match backend {
+        DbBackend::Sqlite => "json_each(?) AS list",
+        _ => "unnest(CAST($1 AS _int8)) AS list (value)",
+    };
+    // `NOT EXISTS` stops at a key's first owner, of which there may be thousands.
+    let sql = format!("SELECT value FROM {list} WHERE NOT EXISTS (SELECT 1 FROM lookup WHERE lookup.key = list.value)");
+    let statement = Statement::from_sql_and_values(backend, sql, [batch::array(backend, keys.iter().copied()).into()]);
+    let rows = db.query_all_raw(statement).await?;
+    rows.iter().map(|row| Ok(Key(row.try_get_by_index(0)?))).collect()
 }
 
-pub async fn add(write: &Write, mut pairs: Vec<(Key, Id)>) -> Result<()> {
+/// Inserts pairs of a key and its owner, in the order of the table's index.
+pub(crate) async fn insert(write: &Write, mut pairs: Vec<(Key, Id)>) -> Result<()> {
     pairs.sort_unstable();
     pairs.dedup();
     let rows = pairs.into_iter().map(|(key, owner)| lookup::Model { key: key.0, owner_id: owner.number() });
     batch::insert::<lookup::Entity>(write.sql(), rows.collect()).await
 }
 
-pub async fn clear(write: &Write, owners: &[Id]) -> Result<()> {
+/// Deletes all the keys of some entities.
+pub(crate) async fn delete(write: &Write, owners: &[Id]) -> Result<()> {
     if !owners.is_empty() {
-        let owned = among(write.sql(), lookup::Column::OwnerId, owners.iter().copied());
-        lookup::Entity::delete_many().filter(owned).exec(write.sql()).await?;
+        let of_owners = among(write.sql(), lookup::Column::OwnerId, owners.iter().copied());
+        lookup::Entity::delete_many().filter(of_owners).exec(write.sql()).await?;
     }
     Ok(())
 }

@@ -1,37 +1,47 @@
-//! How well the grouping of editions agrees with labels made elsewhere.
+//! Helps to measure how well the grouping of editions agrees with labels that were made elsewhere.
 
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 use sea_orm::ConnectionTrait;
-
-use crate::keys::Key;
-use crate::{lookup, store};
 use stemma_db::Result;
+use stemma_matching::keys::Key;
 use stemma_model::entity::{Document, Instance, Work};
 use stemma_model::id::{Id, Kind};
 
-/// The hub, or else the work, of each record that the source has.
-pub async fn families(sql: &impl ConnectionTrait, source: &str, numbers: &[&str]) -> Result<FxHashMap<String, Id>> {
+use crate::{lookup, store};
+
+const RECORDS_PER_READ: usize = 1_000;
+
+/// Returns the hub, or else the work, of each of a source's records. A number that the source lacks is left out.
+pub async fn families(db: &impl ConnectionTrait, source: &str, numbers: &[&str]) -> Result<FxHashMap<String, Id>> {
     let mut families = FxHashMap::default();
-    for numbers in numbers.chunks(1_000) {
+    for numbers in numbers.chunks(RECORDS_PER_READ) {
         let keys: Vec<Key> = numbers.iter().map(|number| Key::control_number(source, number)).collect();
-        let owners = lookup::owners(sql, &keys, Kind::Instance.only()).await?;
-        let editions = store::load(sql, &owners.all()).await?;
-        let works: Vec<Id> = editions.values().filter_map(|it| Instance::of(it)).map(|it| it.work).collect();
-        let works = store::load(sql, &works).await?;
-        let family = |key: Key| {
-            let work = Instance::of(editions.get(owners.of(key).first()?)?)?.work;
-            Some(Work::of(works.get(&work)?)?.hub.unwrap_or(work))
+        let owners = lookup::owners(db, &keys, Kind::Instance.only()).await?;
+        let editions = store::load(db, &owners.all()).await?;
+        let work_ids: Vec<Id> = editions.values().filter_map(|it| Instance::of(it)).map(|it| it.work).collect();
+        let works = store::load(db, &work_ids).await?;
+
+        let family_of = |key: Key| {
+            let edition = Instance::of(editions.get(owners.of(key).first()?)?)?;
+            let work = Work::of(works.get(&edition.work)?)?;
+            Some(work.hub.unwrap_or(edition.work))
         };
-        families.extend(numbers.iter().zip(keys).filter_map(|(number, key)| Some(((*number).into(), family(key)?))));
+        for (&number, key) in numbers.iter().zip(keys) {
+            if let Some(family) = family_of(key) {
+                families.insert(number.into(), family);
+            }
+        }
     }
     Ok(families)
 }
 
-/// How many pairs of the items are equal.
+/// Counts the pairs of items that are equal.
 pub fn equal_pairs<T: Eq + Hash>(items: impl Iterator<Item = T>) -> u64 {
     let mut counts: FxHashMap<T, u64> = FxHashMap::default();
-    items.for_each(|item| *counts.entry(item).or_default() += 1);
+    for item in items {
+        *counts.entry(item).or_default() += 1;
+    }
     counts.values().map(|count| count * (count - 1) / 2).sum()
 }

@@ -1,48 +1,50 @@
-//! The review queue: pairs of works that share a clue, and that only a weak mark keeps apart.
+//! The review queue: pairs of works that share a clue, and that only a weak conflict keeps apart.
+
+use std::cmp::Reverse;
 
 use sea_orm::{ConnectionTrait, EntityTrait, QueryFilter};
-
-use crate::tables::doubt;
 use stemma_db::batch::{self, among};
 use stemma_db::{Result, Write};
 use stemma_model::id::Id;
 
+use crate::tables::duplicate_candidate;
+
+/// Two works that may be the same.
 #[derive(Clone, Debug)]
 pub struct Doubt {
-    /// The older first.
+    /// The older work is first.
     pub works: [Id; 2],
-    /// From 0 to 100.
+    /// How likely they are to be the same, from 0 to 100.
     pub likelihood: u8,
     pub reason: String,
 }
 
-/// Replaces the doubts about some works. Both works of a pair are always grouped together, so one column serves.
-pub(crate) async fn replace(write: &Write, works: &[Id], mut doubts: Vec<Doubt>) -> Result<()> {
-    if !works.is_empty() {
-        let about = among(write.sql(), doubt::Column::WorkId, works.iter().copied());
-        doubt::Entity::delete_many().filter(about).exec(write.sql()).await?;
-    }
-    doubts.sort_by_key(|doubt| (doubt.works, std::cmp::Reverse(doubt.likelihood)));
-    doubts.dedup_by_key(|doubt| doubt.works);
-    let row = |Doubt { works: [work, other], likelihood, reason }: Doubt| doubt::Model {
-        work_id: work.number(),
-        other_id: other.number(),
-        likelihood: likelihood.into(),
-        reason,
-    };
-    batch::insert::<doubt::Entity>(write.sql(), doubts.into_iter().map(row).collect()).await
-}
-
-/// The likeliest first.
-pub async fn queue(sql: &impl ConnectionTrait) -> Result<Vec<Doubt>> {
-    let mut rows = doubt::Entity::find().all(sql).await?;
-    rows.sort_by_key(|row| (-row.likelihood, row.work_id, row.other_id));
-    let read = |row: doubt::Model| {
-        Ok(Doubt {
-            works: [row.work_id.try_into()?, row.other_id.try_into()?],
-            likelihood: row.likelihood as u8,
-            reason: row.reason,
-        })
+/// Returns the whole queue, the likeliest pair first.
+pub async fn queue(db: &impl ConnectionTrait) -> Result<Vec<Doubt>> {
+    let mut rows = duplicate_candidate::Entity::find().all(db).await?;
+    rows.sort_by_key(|row| (Reverse(row.likelihood), row.work_id, row.other_id));
+    let read = |row: duplicate_candidate::Model| {
+        let works = [row.work_id.try_into()?, row.other_id.try_into()?];
+        Ok(Doubt { works, likelihood: row.likelihood as u8, reason: row.reason })
     };
     rows.into_iter().map(read).collect()
+}
+
+/// Replaces the pairs that some works are in. A pair that is given twice keeps its highest likelihood.
+pub(crate) async fn replace(write: &Write, works: &[Id], mut candidates: Vec<Doubt>) -> Result<()> {
+    let db = write.sql();
+    if !works.is_empty() {
+        // Both works of a pair are always regrouped together, so one column is enough.
+        let of_works = among(db, duplicate_candidate::Column::WorkId, works.iter().copied());
+        duplicate_candidate::Entity::delete_many().filter(of_works).exec(db).await?;
+    }
+    candidates.sort_by_key(|candidate| (candidate.works, Reverse(candidate.likelihood)));
+    candidates.dedup_by_key(|candidate| candidate.works);
+    let row = |candidate: Doubt| duplicate_candidate::Model {
+        work_id: candidate.works[0].number(),
+        other_id: candidate.works[1].number(),
+        likelihood: candidate.likelihood.into(),
+        reason: candidate.reason,
+    };
+    batch::insert::<duplicate_candidate::Entity>(db, candidates.into_iter().map(row).collect()).await
 }

@@ -1,20 +1,22 @@
-//! Reading entities.
+//! Reads stored entities.
 
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
-
-use crate::tables::{entity, retired};
 use stemma_db::batch::among;
 use stemma_db::{Error, Result};
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kinds};
 
-/// Redirects never loop, but a damaged database should not hang anything.
-pub const LONGEST_REDIRECT: usize = 100;
+use crate::tables::{entity, retired};
 
+/// The most redirects to follow. They never form a loop, but a damaged database should not hang anything.
+pub const LONGEST_REDIRECT: usize = 100;
+const IDS_PER_READ: u64 = 100_000;
+
+/// An entity with the time of its last change.
 #[derive(Clone, Debug)]
 pub struct Stored {
     pub entity: Arc<Entity>,
@@ -27,16 +29,18 @@ impl Stored {
         Ok(Self { entity: Arc::new(entity), changed_at: time(changed_at) })
     }
 
-    /// Another after every change.
+    /// Returns a token that differs after every change, for optimistic locking.
     pub fn version(&self) -> String {
         format!("{:x}", self.changed_at.timestamp_micros())
     }
 }
 
+/// A redirect, or a tombstone if it has no successor.
 #[derive(Clone, Debug)]
 pub struct Retirement {
     pub successor: Option<Id>,
     pub at: DateTime<Utc>,
+    /// The entity as it last was.
     pub last: Option<Arc<Entity>>,
 }
 
@@ -54,39 +58,53 @@ pub enum Direction {
     To,
 }
 
+/// Converts a stored time, which is in microseconds since 1970.
 pub fn time(microseconds: i64) -> DateTime<Utc> {
     DateTime::from_timestamp_micros(microseconds).unwrap_or_default()
 }
 
-/// The live entities among `ids`, in no order.
-pub async fn load_dated(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
-    documents(sql, ids).await?.into_iter().map(|(id, at, text)| Ok((id, Stored::parse(id, at, &text)?))).collect()
+/// Returns the live entities among `ids`.
+pub async fn load(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Arc<Entity>>> {
+    let entities = load_dated(db, ids).await?;
+    Ok(entities.into_iter().map(|(id, stored)| (id, stored.entity)).collect())
 }
 
-/// Their rows: an id, the time of its last change, and its JSON.
-pub(crate) async fn documents(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, i64, String)>> {
+/// Returns the live entities among `ids` with the times of their last changes, in no particular order.
+pub async fn load_dated(db: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
+    let rows = documents(db, ids).await?;
+    rows.into_iter().map(|(id, changed_at, document)| Ok((id, Stored::parse(id, changed_at, &document)?))).collect()
+}
+
+/// Returns the id, the time of the last change and the unparsed JSON of each live entity among `ids`.
+pub(crate) async fn documents(db: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, i64, String)>> {
     use entity::Column;
     if ids.is_empty() {
         return Ok(Vec::new());
     }
-    let query = entity::Entity::find().select_only().columns([Column::Id, Column::ChangedAt, Column::Document]);
-    let rows = query.filter(among(sql, Column::Id, ids.iter().copied())).into_tuple().all(sql).await?;
-    rows.into_iter().map(|(number, at, text): (i64, i64, String)| Ok((number.try_into()?, at, text))).collect()
+    let rows: Vec<(i64, i64, String)> = entity::Entity::find()
+        .select_only()
+        .columns([Column::Id, Column::ChangedAt, Column::Document])
+        .filter(among(db, Column::Id, ids.iter().copied()))
+        .into_tuple()
+        .all(db)
+        .await?;
+    rows.into_iter().map(|(id, changed_at, document)| Ok((id.try_into()?, changed_at, document))).collect()
 }
 
-pub async fn load(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Arc<Entity>>> {
-    Ok(load_dated(sql, ids).await?.into_iter().map(|(id, stored)| (id, stored.entity)).collect())
-}
-
-/// Every live id of some kinds, in order.
-pub async fn all_ids(sql: &impl ConnectionTrait, kinds: Kinds) -> Result<Vec<Id>> {
-    const IDS_IN_READ: u64 = 100_000;
+/// Returns every live id of some kinds, in order.
+pub async fn all_ids(db: &impl ConnectionTrait, kinds: Kinds) -> Result<Vec<Id>> {
     let (mut lowest, highest) = Id::bounds(&kinds);
     let mut ids = Vec::new();
     loop {
-        let query = entity::Entity::find().select_only().column(entity::Column::Id);
-        let query = query.filter(entity::Column::Id.between(lowest, highest)).order_by_asc(entity::Column::Id);
-        let numbers: Vec<i64> = query.limit(IDS_IN_READ).into_tuple().all(sql).await?;
+        let numbers: Vec<i64> = entity::Entity::find()
+            .select_only()
+            .column(entity::Column::Id)
+            .filter(entity::Column::Id.between(lowest, highest))
+            .order_by_asc(entity::Column::Id)
+            .limit(IDS_PER_READ)
+            .into_tuple()
+            .all(db)
+            .await?;
         let Some(last) = numbers.last() else { return Ok(ids) };
         lowest = last + 1;
         for number in numbers {
@@ -95,41 +113,48 @@ pub async fn all_ids(sql: &impl ConnectionTrait, kinds: Kinds) -> Result<Vec<Id>
     }
 }
 
-/// The links that run from, or to, some works, oldest first.
-pub async fn links(sql: &impl ConnectionTrait, direction: Direction, works: &[Id], kinds: Kinds) -> Result<Vec<Link>> {
+/// Returns the links of some kinds that run from, or to, some works, oldest first.
+pub async fn links(db: &impl ConnectionTrait, direction: Direction, works: &[Id], kinds: Kinds) -> Result<Vec<Link>> {
     use entity::Column;
     if works.is_empty() {
         return Ok(Vec::new());
     }
-    let end = if direction == Direction::From { Column::FromWork } else { Column::ToWork };
-    let query = entity::Entity::find().select_only().columns([Column::Id, Column::FromWork, Column::ToWork]);
-    let rows = query.filter(among(sql, end, works.iter().copied())).into_tuple().all(sql).await?;
-    let read = |(id, from, to): (i64, Option<i64>, Option<i64>)| {
-        Ok(Link {
-            id: id.try_into()?,
-            from: from.map(Id::try_from).transpose()?,
-            to: to.map(Id::try_from).transpose()?,
-        })
+    let end = match direction {
+        Direction::From => Column::FromWork,
+        Direction::To => Column::ToWork,
     };
-    let mut links: Vec<Link> = rows.into_iter().map(read).collect::<Result<_>>()?;
+    let rows: Vec<(i64, Option<i64>, Option<i64>)> = entity::Entity::find()
+        .select_only()
+        .columns([Column::Id, Column::FromWork, Column::ToWork])
+        .filter(among(db, end, works.iter().copied()))
+        .into_tuple()
+        .all(db)
+        .await?;
+
+    let mut links = Vec::with_capacity(rows.len());
+    for (id, from, to) in rows {
+        let from = from.map(Id::try_from).transpose()?;
+        let to = to.map(Id::try_from).transpose()?;
+        links.push(Link { id: id.try_into()?, from, to });
+    }
     links.retain(|link| kinds.contains(&link.id.kind()));
     links.sort_unstable_by_key(|link| link.id);
     Ok(links)
 }
 
-pub async fn retirements(sql: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Retirement>> {
-    let rows = retired::Entity::find().filter(among(sql, retired::Column::Id, ids.iter().copied())).all(sql).await?;
+/// Returns the redirects and tombstones among `ids`.
+pub async fn retirements(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Retirement>> {
+    let rows = retired::Entity::find().filter(among(db, retired::Column::Id, ids.iter().copied())).all(db).await?;
     let read = |row: retired::Model| {
-        let successor = row.successor_id.map(Id::try_from).transpose()?;
         let id = row.id.try_into()?;
-        Ok((
-            id,
-            Retirement {
-                successor,
-                at: time(row.at),
-                last: Entity::from_document(id, &row.document).ok().map(Arc::new),
-            },
-        ))
+        let successor = row.successor_id.map(Id::try_from).transpose()?;
+        let last = Entity::from_document(id, &row.document).ok().map(Arc::new);
+        Ok((id, Retirement { successor, at: time(row.at), last }))
     };
     rows.into_iter().map(read).collect()
+}
+
+/// Returns the id that a retired id redirects to.
+pub(crate) async fn successor(db: &impl ConnectionTrait, id: Id) -> Result<Option<Id>> {
+    Ok(retirements(db, &[id]).await?.get(&id).and_then(|retirement| retirement.successor))
 }

@@ -1,5 +1,6 @@
 //! Loads works with their editions, headings and citations, for the search index.
 
+use sea_orm::ConnectionTrait;
 use stemma_db::{Database, Result};
 use stemma_model::distinct;
 use stemma_model::entity::{Document, Work};
@@ -8,24 +9,30 @@ use stemma_model::view::WorkViews;
 
 use crate::store::{self, Direction};
 
-/// Leaves out the works that no longer exist.
+/// Returns the views of some works. A work that no longer exists is left out.
 pub async fn load(database: &Database, works: &[Id]) -> Result<WorkViews> {
-    let sql = database.reader();
-    let mut entities = store::load(sql, works).await?;
-    let editions = entities.values().filter_map(|it| Work::of(it)).flat_map(|work| &work.editions);
-    entities.extend(store::load(sql, &editions.map(|edition| edition.id).collect::<Vec<_>>()).await?);
+    let db = database.reader();
+    let mut entities = store::load(db, works).await?;
+    let summaries = entities.values().filter_map(|it| Work::of(it)).flat_map(|work| &work.editions);
+    let editions: Vec<Id> = summaries.map(|edition| edition.id).collect();
+    entities.extend(store::load(db, &editions).await?);
     let headings = entities.values().flat_map(|it| it.pointers()).filter(|id| Kind::HEADINGS.contains(&id.kind()));
-    entities.extend(store::load(sql, &distinct(headings)).await?);
+    entities.extend(store::load(db, &distinct(headings)).await?);
 
-    let citations = async |direction: Direction| -> Result<Vec<(Id, Id)>> {
-        let links = store::links(sql, direction, works, Kind::Reference.only()).await?;
-        let pairs = links.iter().filter_map(|link| link.from.zip(link.to)).filter(|(from, to)| from != to);
-        let mut pairs: Vec<_> =
-            pairs.map(|(a, b)| if direction == Direction::From { (a, b) } else { (b, a) }).collect();
-        pairs.sort_unstable();
-        pairs.dedup();
-        Ok(pairs)
-    };
-    let (cites, cited_by) = (citations(Direction::From).await?, citations(Direction::To).await?);
+    let cites = citation_pairs(db, Direction::From, works).await?;
+    let cited_by = citation_pairs(db, Direction::To, works).await?;
     Ok(WorkViews { works: works.to_vec(), entities, cites, cited_by })
+}
+
+/// Returns sorted pairs of one of the works and another work that it cites, or that cites it.
+async fn citation_pairs(db: &impl ConnectionTrait, direction: Direction, works: &[Id]) -> Result<Vec<(Id, Id)>> {
+    let links = store::links(db, direction, works, Kind::Reference.only()).await?;
+    let pair = |link: &store::Link| match direction {
+        Direction::From => link.from.zip(link.to),
+        Direction::To => link.to.zip(link.from),
+    };
+    let mut pairs: Vec<(Id, Id)> = links.iter().filter_map(pair).filter(|(work, other)| work != other).collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    Ok(pairs)
 }

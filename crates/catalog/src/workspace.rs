@@ -1,114 +1,138 @@
-//! The entities that one step of a write reads and changes. It stores and logs only what really differs.
+//! The unit of work of a write: the entities that it has loaded and changed. It stores and logs only what differs.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sea_orm::{EntityTrait, QueryFilter};
+use sea_orm::{DatabaseTransaction, EntityTrait, QueryFilter};
 use serde_json::Value;
+use stemma_db::batch::{self, among};
+use stemma_db::log::{self, Change};
+use stemma_db::{Error, Result, Write};
+use stemma_matching::keys::Key;
+use stemma_matching::loaded::{Entities, Owners};
+use stemma_model::distinct;
+use stemma_model::entity::{Document, Entity, Instance};
+use stemma_model::id::{Id, Kind, Kinds};
 
 use crate::changes::Difference;
 use crate::decisions::{self, Decided};
 use crate::dependents::{Dependents, Moved};
-use crate::keys::Key;
-use crate::lookup::{self, Owners};
-use crate::store;
+use crate::lookup;
+use crate::store::{self, Direction};
 use crate::tables::{entity, retired};
-use stemma_db::batch::{self, among};
-use stemma_db::log::{self, Change};
-use stemma_db::{Error, Result, Write};
-use stemma_model::distinct;
-use stemma_model::entity::{Document, End, Entity, Instance};
-use stemma_model::id::{Id, Kind, Kinds};
 
+/// An entity must be loaded, or have a new id, before it or its decisions are read or changed.
 pub struct Workspace<'a> {
     pub write: &'a mut Write,
-    /// Each entity that has been read or changed, as it now is.
-    current: FxHashMap<Id, Option<Arc<Entity>>>,
-    /// Each entity that has been changed, as it was.
+    /// Each entity that has been loaded or changed, as it now is.
+    entities: Entities,
+    /// The decisions about the loaded entities.
+    decisions: FxHashMap<Id, Decided>,
+    /// Whether the catalog has any decision, once that has been asked. If it has none, every load saves a statement.
+    has_decisions: Option<bool>,
+
+    /// Each entity that has been changed, as it was before.
     originals: BTreeMap<Id, Option<Arc<Entity>>>,
-    /// Those of the loaded entities that have any. `None` until it is known that the catalog has some.
-    decisions: Option<FxHashMap<Id, Decided>>,
-    has_looked_for_decisions: bool,
     changes: BTreeMap<Id, Change>,
     successors: FxHashMap<Id, Id>,
+    /// The last document of each entity that has been retired.
     last_documents: FxHashMap<Id, Arc<Entity>>,
-    /// Works whose editions or links changed, though their own documents may not have.
-    touched: BTreeSet<Id>,
-    minted: FxHashSet<Id>,
-    new_keys: FxHashMap<Id, Vec<Key>>,
-    /// Entities that are known to have no keys in the table.
-    keyless: FxHashSet<Id>,
+    /// The works whose editions or links changed. They are logged even if their own documents did not change.
+    touched_works: BTreeSet<Id>,
+    new_ids: FxHashSet<Id>,
+
+    /// The keys that have been set and not yet stored.
+    pending_keys: FxHashMap<Id, Vec<Key>>,
+    /// The new entities whose keys have never been stored, and so need not be deleted first.
+    without_stored_keys: FxHashSet<Id>,
 }
 
 impl<'a> Workspace<'a> {
     pub fn new(write: &'a mut Write) -> Self {
         Self {
             write,
-            current: FxHashMap::default(),
+            entities: Entities::default(),
+            decisions: FxHashMap::default(),
+            has_decisions: None,
             originals: BTreeMap::new(),
-            decisions: None,
-            has_looked_for_decisions: false,
             changes: BTreeMap::new(),
             successors: FxHashMap::default(),
             last_documents: FxHashMap::default(),
-            touched: BTreeSet::new(),
-            minted: FxHashSet::default(),
-            new_keys: FxHashMap::default(),
-            keyless: FxHashSet::default(),
+            touched_works: BTreeSet::new(),
+            new_ids: FxHashSet::default(),
+            pending_keys: FxHashMap::default(),
+            without_stored_keys: FxHashSet::default(),
         }
+    }
+
+    pub fn db(&self) -> &DatabaseTransaction {
+        self.write.sql()
     }
 
     pub async fn new_id(&mut self, kind: Kind) -> Result<Id> {
         let id = Id::new(kind, self.write.next_number().await?);
-        self.current.insert(id, None);
-        self.minted.insert(id);
-        self.keyless.insert(id);
+        self.entities.set(id, None);
+        self.new_ids.insert(id);
+        self.without_stored_keys.insert(id);
         Ok(id)
     }
 
-    /// An entity must be loaded or minted before it is read or changed.
+    /// Returns `id`, or a new id if there is none.
+    pub async fn id_or_new(&mut self, id: Option<Id>, kind: Kind) -> Result<Id> {
+        match id {
+            Some(id) => Ok(id),
+            None => self.new_id(kind).await,
+        }
+    }
+
+    /// Loads the entities that are not loaded yet, with their decisions.
     pub async fn load(&mut self, ids: &[Id]) -> Result<()> {
-        let missing: Vec<Id> = ids.iter().copied().filter(|id| !self.current.contains_key(id)).collect();
-        let found = store::load(self.write.sql(), &missing).await?;
-        if !std::mem::replace(&mut self.has_looked_for_decisions, true) && decisions::any(self.write.sql()).await? {
-            self.decisions.get_or_insert_default();
+        let missing: Vec<Id> = ids.iter().copied().filter(|id| !self.entities.is_loaded(*id)).collect();
+        let found = store::load(self.db(), &missing).await?;
+        if self.has_decisions.is_none() {
+            self.has_decisions = Some(decisions::any(self.db()).await?);
         }
-        if let Some(decided) = &mut self.decisions {
-            decided.extend(decisions::load(self.write.sql(), &missing).await?);
+        if self.has_decisions == Some(true) {
+            self.decisions.extend(decisions::load(self.write.sql(), &missing).await?);
         }
-        self.current.extend(missing.into_iter().map(|id| (id, found.get(&id).cloned())));
+        for id in missing {
+            self.entities.set(id, found.get(&id).cloned());
+        }
         Ok(())
     }
 
-    pub fn get<D: Document>(&self, id: Id) -> Option<&D> {
-        D::of(self.current.get(&id)?.as_ref()?)
+    /// Loads the stored links of one kind that run from, or to, some works. Returns their ids, oldest first.
+    pub async fn load_links(&mut self, direction: Direction, works: &[Id], kind: Kind) -> Result<Vec<Id>> {
+        let links = store::links(self.db(), direction, works, kind.only()).await?;
+        let ids: Vec<Id> = links.iter().map(|link| link.id).collect();
+        self.load(&ids).await?;
+        Ok(ids)
     }
 
-    /// An edition with its work, or else the id as a work's.
-    pub fn end(&self, id: Id) -> End {
-        self.get::<Instance>(id)
-            .map_or(End { work: id, instance: None }, |it| End { work: it.work, instance: Some(id) })
+    pub fn entities(&self) -> &Entities {
+        &self.entities
+    }
+
+    pub fn get<D: Document>(&self, id: Id) -> Option<&D> {
+        self.entities.get(id)
     }
 
     pub fn exists(&self, id: Id) -> bool {
-        self.current.get(&id).is_some_and(Option::is_some)
+        self.entities.exists(id)
     }
 
-    pub fn label(&self, id: Id) -> String {
-        self.current.get(&id).and_then(Option::as_deref).map(Entity::label).unwrap_or_default()
-    }
-
-    /// The live entity that an id leads to.
-    pub async fn follow(&mut self, mut id: Id) -> Result<Option<Id>> {
+    /// Loads and returns the live entity that an id leads to, after any redirects.
+    pub async fn follow_redirects(&mut self, mut id: Id) -> Result<Option<Id>> {
         for _ in 0..store::LONGEST_REDIRECT {
             self.load(&[id]).await?;
             if self.exists(id) {
                 return Ok(Some(id));
             }
-            let successor = match self.changes.contains_key(&id) {
-                true => self.successors.get(&id).copied(),
-                false => store::retirements(self.write.sql(), &[id]).await?.get(&id).and_then(|it| it.successor),
+            let successor = if self.changes.contains_key(&id) {
+                self.successors.get(&id).copied()
+            } else {
+                store::successor(self.db(), id).await?
             };
             let Some(successor) = successor else { break };
             id = successor;
@@ -116,106 +140,134 @@ impl<'a> Workspace<'a> {
         Ok(None)
     }
 
-    pub fn decided(&self, id: Id) -> &Decided {
-        self.decisions.as_ref().and_then(|all| all.get(&id)).unwrap_or(&decisions::NOTHING)
+    pub fn decisions(&self, id: Id) -> &Decided {
+        self.decisions.get(&id).unwrap_or(&decisions::NOTHING)
     }
 
-    /// Stores decisions. One with no value is taken back.
-    pub async fn decide(&mut self, decisions: Vec<(Id, String, Option<Value>)>) -> Result<()> {
-        let ids = distinct(decisions.iter().map(|(id, ..)| *id));
+    /// Stores decisions by entity and field. One that has no value is withdrawn.
+    pub async fn save_decisions(&mut self, values: &BTreeMap<(Id, String), Option<Value>>) -> Result<()> {
+        let ids = distinct(values.keys().map(|(id, _)| *id));
         self.load(&ids).await?;
-        let all = self.decisions.get_or_insert_default();
-        decisions.into_iter().for_each(|(id, field, value)| all.entry(id).or_default().set(field, value));
-        decisions::store(self.write, ids.into_iter().map(|id| (id, &all[&id])).collect()).await
+        self.has_decisions = Some(true);
+        for ((id, field), value) in values {
+            self.decisions.entry(*id).or_default().set(field.clone(), value.clone());
+        }
+        decisions::replace(self.write, ids.into_iter().map(|id| (id, self.decisions(id))).collect()).await
     }
 
-    pub fn differences(&self) -> Vec<Difference> {
-        let difference = |(id, before): (&Id, &Option<Arc<Entity>>)| Difference {
-            id: *id,
-            before: before.clone(),
-            after: self.current[id].clone(),
-            successor: self.successors.get(id).copied(),
-        };
-        self.originals.iter().map(difference).filter(|it| it.before != it.after).collect()
-    }
-
+    /// Sets an entity's document. Nothing is stored or logged if it is the same as before.
     pub fn put(&mut self, id: Id, entity: Entity) {
-        if self.current.get(&id).and_then(Option::as_deref) != Some(&entity) {
+        if self.entities.entity(id).is_none_or(|current| **current != entity) {
             self.replace(id, Some(Arc::new(entity)));
         }
     }
 
-    /// Leaves a redirect to the successor, or else a tombstone.
+    /// Removes an entity and its keys. It leaves a redirect to the successor, or else a tombstone.
     pub fn retire(&mut self, id: Id, successor: Option<Id>) {
-        self.last_documents.extend(self.current.get(&id).cloned().flatten().map(|last| (id, last)));
+        if let Some(last) = self.entities.entity(id) {
+            self.last_documents.insert(id, last.clone());
+        }
+        if let Some(successor) = successor {
+            self.successors.insert(id, successor);
+        }
         self.replace(id, None);
-        self.successors.extend(successor.map(|successor| (id, successor)));
         self.set_keys(id, Vec::new());
     }
 
-    /// Replaces all that an entity can be found by.
+    /// Returns each entity that now differs from what it was, in id order.
+    pub fn differences(&self) -> Vec<Difference> {
+        let difference = |(&id, before): (&Id, &Option<Arc<Entity>>)| Difference {
+            id,
+            before: before.clone(),
+            after: self.entities.entity(id).cloned(),
+            successor: self.successors.get(&id).copied(),
+        };
+        self.originals.iter().map(difference).filter(|it| it.before != it.after).collect()
+    }
+
+    /// Replaces all the keys of an entity.
     pub fn set_keys(&mut self, id: Id, keys: Vec<Key>) {
-        self.new_keys.insert(id, keys);
+        self.pending_keys.insert(id, keys);
     }
 
+    /// Returns the entities of some kinds that own each key, counting the keys that this write has set.
     pub async fn owners(&mut self, keys: &[Key], kinds: Kinds) -> Result<Owners> {
-        self.store_keys().await?;
-        lookup::owners(self.write.sql(), keys, kinds).await
+        self.save_keys().await?;
+        lookup::owners(self.db(), keys, kinds).await
     }
 
+    /// Returns the keys among some that nothing owns, counting the keys that this write has set.
     pub async fn unowned(&mut self, keys: &[Key]) -> Result<FxHashSet<Key>> {
-        self.store_keys().await?;
-        lookup::unowned(self.write.sql(), keys).await
+        self.save_keys().await?;
+        lookup::unowned(self.db(), keys).await
     }
 
-    /// Writes the changes and their log entries into the open transaction.
-    pub async fn store(mut self, dependents: &dyn Dependents) -> Result<()> {
-        self.store_keys().await?;
-        let (sql, at) = (self.write.sql(), self.write.at());
-        let (mut live, mut gone) = (Vec::new(), Vec::new());
-        for &id in self.changes.keys() {
-            match self.current.get(&id).and_then(Option::as_deref) {
-                Some(entity) => live.push(row(id, entity, at)?),
-                None => {
-                    let successor_id = self.successors.get(&id).map(|successor| successor.number());
-                    let document = serde_json::json!(self.last_documents.get(&id)).to_string();
-                    gone.push(retired::Model { id: id.number(), successor_id, at, document });
-                }
-            }
-        }
-        let created = self.changes.iter().filter(|(_, change)| **change == Change::Created).map(|(id, _)| *id);
-        let revived: Vec<Id> = created.filter(|id| !self.minted.contains(id)).collect();
-        let has_revived = !revived.is_empty();
-        if has_revived {
-            retired::Entity::delete_many().filter(among(sql, retired::Column::Id, revived)).exec(sql).await?;
-        }
-        if !gone.is_empty() {
-            let ids = among(sql, entity::Column::Id, gone.iter().map(|row| row.id));
-            entity::Entity::delete_many().filter(ids).exec(sql).await?;
-        }
-        batch::upsert::<entity::Entity>(sql, live).await?;
-        batch::upsert::<retired::Entity>(sql, gone).await?;
+    /// Writes the changes and their log entries into the open transaction, and then tells the dependents.
+    pub async fn save(mut self, dependents: &dyn Dependents) -> Result<()> {
+        self.save_keys().await?;
+        let is_restored = |(id, change): &(&Id, &Change)| **change == Change::Created && !self.new_ids.contains(id);
+        let restored: Vec<Id> = self.changes.iter().filter(is_restored).map(|(id, _)| *id).collect();
+        self.save_entities(&restored).await?;
 
-        for work in self.touched {
+        for work in self.touched_works {
             self.changes.entry(work).or_insert(Change::Updated);
         }
-        let ids = self.changes.keys().copied().filter(|id| id.kind() <= Kind::Instance && !self.minted.contains(id));
-        let moved = Moved { ids: ids.collect(), has_revived };
-        log::append(self.write, self.changes.into_iter().map(|(id, change)| (change, id)).collect()).await?;
-        if moved.ids.is_empty() { Ok(()) } else { dependents.follow(self.write, &moved).await }
+        log::append(self.write, self.changes.iter().map(|(id, change)| (*change, *id)).collect()).await?;
+
+        let existed_before = |id: &Id| is_hub_work_or_edition(*id) && !self.new_ids.contains(id);
+        let ids: Vec<Id> = self.changes.into_keys().filter(existed_before).collect();
+        if !ids.is_empty() {
+            dependents.follow(self.write, &Moved { ids, has_revived: !restored.is_empty() }).await?;
+        }
+        Ok(())
+    }
+
+    async fn save_entities(&self, restored: &[Id]) -> Result<()> {
+        let db = self.db();
+        let at = self.write.at();
+        let mut live_rows = Vec::new();
+        let mut retired_rows = Vec::new();
+        for &id in self.changes.keys() {
+            match self.entities.entity(id) {
+                Some(entity) => live_rows.push(entity_row(id, entity, at)?),
+                None => retired_rows.push(retired::Model {
+                    id: id.number(),
+                    successor_id: self.successors.get(&id).map(|successor| successor.number()),
+                    at,
+                    document: serde_json::json!(self.last_documents.get(&id)).to_string(),
+                }),
+            }
+        }
+
+        if !restored.is_empty() {
+            let ids = among(db, retired::Column::Id, restored.iter().copied());
+            retired::Entity::delete_many().filter(ids).exec(db).await?;
+        }
+        if !retired_rows.is_empty() {
+            let ids = among(db, entity::Column::Id, retired_rows.iter().map(|row| row.id));
+            entity::Entity::delete_many().filter(ids).exec(db).await?;
+        }
+        batch::upsert::<entity::Entity>(db, live_rows).await?;
+        batch::upsert::<retired::Entity>(db, retired_rows).await
+    }
+
+    async fn save_keys(&mut self) -> Result<()> {
+        let mut outdated = Vec::new();
+        let mut pairs = Vec::new();
+        for (id, keys) in std::mem::take(&mut self.pending_keys) {
+            if !self.without_stored_keys.remove(&id) {
+                outdated.push(id);
+            }
+            pairs.extend(keys.into_iter().map(|key| (key, id)));
+        }
+        lookup::delete(self.write, &outdated).await?;
+        lookup::insert(self.write, pairs).await
     }
 
     fn replace(&mut self, id: Id, new: Option<Arc<Entity>>) {
-        let old = self.current.insert(id, new.clone()).flatten();
-        self.originals.entry(id).or_insert_with(|| old.clone());
-        let ends = |entity: &Option<Arc<Entity>>| entity.as_deref().map_or((None, None), Entity::linked_works);
-        let (before, after) = (ends(&old), ends(&new));
-        if before != after {
-            self.touched.extend([before.0, after.0].into_iter().flatten());
-            // The index keeps how often a work is cited.
-            self.touched.extend([before.1, after.1].into_iter().flatten().filter(|_| id.kind() == Kind::Reference));
-        }
-        self.touched.extend(new.as_deref().and_then(Instance::of).map(|instance| instance.work));
+        let old = self.entities.set(id, new.clone());
+        self.touch_works(id, old.as_deref(), new.as_deref());
+
         let is_new = old.is_none() || self.changes.get(&id) == Some(&Change::Created);
         let change = match new {
             None => Change::Retired,
@@ -223,18 +275,31 @@ impl<'a> Workspace<'a> {
             Some(_) => Change::Updated,
         };
         self.changes.insert(id, change);
+        self.originals.entry(id).or_insert(old);
     }
 
-    async fn store_keys(&mut self) -> Result<()> {
-        let new_keys = std::mem::take(&mut self.new_keys);
-        let outdated: Vec<Id> = new_keys.keys().copied().filter(|id| !self.keyless.remove(id)).collect();
-        lookup::clear(self.write, &outdated).await?;
-        let pairs = new_keys.into_iter().flat_map(|(id, keys)| keys.into_iter().map(move |key| (key, id)));
-        lookup::add(self.write, pairs.collect()).await
+    /// Notes the works that the graph and the index must read again because one of their editions or links changed.
+    fn touch_works(&mut self, id: Id, old: Option<&Entity>, new: Option<&Entity>) {
+        let (old_from, old_to) = old.map_or((None, None), Entity::linked_works);
+        let (new_from, new_to) = new.map_or((None, None), Entity::linked_works);
+        if old_from != new_from || old_to != new_to {
+            self.touched_works.extend(old_from.into_iter().chain(new_from));
+            // The index holds how often each work is cited.
+            if id.kind() == Kind::Reference {
+                self.touched_works.extend(old_to.into_iter().chain(new_to));
+            }
+        }
+        if let Some(instance) = new.and_then(Instance::of) {
+            self.touched_works.insert(instance.work);
+        }
     }
 }
 
-fn row(id: Id, entity: &Entity, changed_at: i64) -> Result<entity::Model> {
+pub fn is_hub_work_or_edition(id: Id) -> bool {
+    matches!(id.kind(), Kind::Hub | Kind::Work | Kind::Instance)
+}
+
+fn entity_row(id: Id, entity: &Entity, changed_at: i64) -> Result<entity::Model> {
     let (from, to) = entity.linked_works();
     let document = serde_json::to_string(entity).map_err(|cause| Error::Damaged(format!("{id}: {cause}")))?;
     Ok(entity::Model {

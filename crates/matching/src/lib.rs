@@ -1,1 +1,25 @@
-//! Which editions, names and citations are the same. These are pure functions, with no store and no I/O.
+//! Decides which editions, names and citations are the same.
+//!
+//! Everything here is a pure function of its arguments, and gives the same result in any order of import. The crate may
+//! not use a store or do I/O: the caller loads the candidates that the [`keys`] lead to, and stores the result.
+//!
+//! - [`grouping`] partitions editions into works, and works into families.
+//! - [`headings`] clusters the forms of agents, subjects, series and genres.
+//! - [`links`] finds the works at the ends of relations and references.
+//! - [`records`] tells a new version of a record from another record with the same number.
+//! - [`succession`] decides which group keeps an id when the groups change.
+
+pub mod edition;
+pub mod grouping;
+pub mod headings;
+pub mod keys;
+pub mod links;
+pub mod list;
+pub mod loaded;
+pub mod normalize;
+mod profile;
+pub mod records;
+pub mod succession;
+#[cfg(test)]
+mod tests;
+mod union_find;

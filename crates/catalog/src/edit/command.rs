@@ -6,12 +6,14 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::link::RelationKind;
 use stemma_model::text::nfc;
 
+use super::draft::{Edit, Given};
+use super::error::Result;
 use super::input::text::{optional_text, required_text};
 use super::input::{
     AgentDetailsInput, BriefInput, DefaultPrimary, EditionInput, SubjectDetailsInput, WorkInput, agent_heading, given,
     plain_title, read_contributions, subdivided_heading,
 };
-use super::{Edit, Given, Outcome, Result, Session};
+use super::session::{Outcome, Session};
 
 /// The entity that an update or a deletion is about.
 pub struct Target {

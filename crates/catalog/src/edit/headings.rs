@@ -1,147 +1,145 @@
-//! Entering, editing, merging, splitting and deleting agents and subjects.
+//! Enters, edits, merges, splits and deletes agents and subjects.
 
 use rustc_hash::FxHashSet;
-
-use super::{Edit, Given, Name, Patch, Result, refuse};
-use crate::decisions::{field, form_field};
-use crate::headings::{kind_of, nearness_keys};
 use stemma_model::entity::{Details, Named};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::text::fold;
 
+use super::draft::{Edit, Given, Patch, ResolvedMerge};
+use super::error::{Result, refuse};
+use super::names::Name;
+use crate::decisions::field;
+use crate::pipeline::entity_kind;
+
 impl Edit<'_> {
+    /// Returns the agent or subject that has a form with the same words.
+    pub async fn named(&mut self, form: &Heading) -> Result<Option<Id>> {
+        let namesakes = self.load_namesakes(form).await?;
+        let has_form = |named: &Named| named.forms().any(|known| have_same_words(known, form));
+        Ok(namesakes.into_iter().find(|id| self.workspace.get::<Named>(*id).is_some_and(has_form)))
+    }
+
     pub async fn create_named(&mut self, form: Heading, details: Patch<Details<Name>>) -> Result<Id> {
-        self.summary = format!("Created the {} \"{}\"", kind_of(&form).noun(), form.full_label());
-        let id = self.new_id(kind_of(&form)).await?;
-        self.set(id, field::MADE, true);
-        self.name(id, form).await?;
+        let kind = entity_kind(&form);
+        self.summary = format!("Created the {} \"{}\"", kind.noun(), form.full_label());
+        let id = self.new_id(kind).await?;
+        self.set(id, field::ENTERED, true);
+        self.set_preferred_form(id, form).await?;
         self.set_details(id, details).await?;
         Ok(id)
     }
 
-    /// The heading that an agent or subject goes by.
-    pub fn heading(&self, id: Id) -> Result<Heading> {
-        Ok(self.document::<Named>(id)?.preferred)
-    }
-
-    /// Its former name stays as another form, so records that use that still lead to it.
+    /// Edits an agent or subject. Its former name stays as another form, so records that use that still lead to it.
     pub async fn update_named(&mut self, id: Id, form: Option<Heading>, details: Patch<Details<Name>>) -> Result<()> {
-        self.summary = format!("Edited {}", self.quoted(id));
-        self.hold_named(id)?;
+        self.summary = format!("Edited {}", self.phrase(id));
+        self.pin_forms(id)?;
         if let Some(form) = form {
-            self.name(id, form).await?;
+            self.set_preferred_form(id, form).await?;
         }
         self.set_details(id, details).await
     }
 
     pub fn delete_named(&mut self, id: Id) -> Result<()> {
-        self.summary = format!("Deleted {}", self.quoted(id));
-        let forms = self.hold_named(id)?;
-        self.kept.extend(forms.iter().flat_map(Heading::above));
+        self.summary = format!("Deleted {}", self.phrase(id));
+        let forms = self.pin_forms(id)?;
+        self.retained_headings.extend(forms.iter().flat_map(Heading::above));
         self.set(id, field::DELETED, true);
         Ok(())
     }
 
     pub async fn merge_named(&mut self, kind: Kind, given: &[Given], into: &Given) -> Result<Id> {
-        let (ids, into) = self.merging(given, into, kind).await?;
-        self.hold_named(into)?;
-        let preferred = self.heading(into)?;
-        self.set(into, field::PREFERRED, preferred);
-        self.inherit_details(into, &ids).await?;
-        for id in ids {
-            for form in self.hold_named(id)? {
-                self.move_form(&form, id, into);
+        let ResolvedMerge { duplicates, survivor } = self.begin_merge(given, into, kind).await?;
+        self.pin_forms(survivor)?;
+        let preferred = self.heading(survivor)?;
+        self.set(survivor, field::PREFERRED, preferred);
+        self.inherit_details(survivor, &duplicates).await?;
+        for duplicate in duplicates {
+            for form in self.pin_forms(duplicate)? {
+                self.move_form(&form, duplicate, survivor);
             }
-            self.set(id, field::MERGED_INTO, into);
+            self.set(duplicate, field::MERGED_INTO, survivor);
         }
-        Ok(into)
+        Ok(survivor)
     }
 
-    /// Gives some of its forms, and so the records that use them, to a new agent or subject.
+    /// Moves some forms of an agent or subject to a new one, and with them the records that use those forms.
     pub async fn split_named(&mut self, id: Id, labels: &[String]) -> Result<Id> {
-        let forms = self.hold_named(id)?;
+        let forms = self.pin_forms(id)?;
         let (leaving, staying): (Vec<Heading>, Vec<Heading>) =
             forms.into_iter().partition(|form| labels.contains(&form.full_label()));
         if let Some(unknown) = labels.iter().find(|label| leaving.iter().all(|form| form.full_label() != **label)) {
-            return refuse(
-                Code::NotFound,
-                "forms",
-                format!("\"{unknown:.200}\" is not a form of {}.", self.quoted(id)),
-            );
+            let message = format!("\"{unknown:.200}\" is not a form of {}.", self.phrase(id));
+            return refuse(Code::NotFound, "forms", message);
         }
         if leaving.is_empty() || staying.is_empty() {
             return refuse(Code::Invalid, "forms", "Name some of its forms, and not all.");
         }
-        self.summary = format!("Split \"{}\" from {}", leaving[0].full_label(), self.quoted(id));
+        self.summary = format!("Split \"{}\" from {}", leaving[0].full_label(), self.phrase(id));
         let new = self.new_id(id.kind()).await?;
-        leaving.iter().for_each(|form| self.move_form(form, id, new));
+        for form in &leaving {
+            self.move_form(form, id, new);
+        }
         Ok(new)
     }
 
-    /// A subject is never below itself, and an organization never a member of itself.
-    pub(super) async fn refuse_loops(&mut self, changed: &[Id]) -> Result<()> {
-        for &start in changed.iter().filter(|id| Kind::HEADINGS.contains(&id.kind())) {
-            if self.ancestors(start).await?.contains(&start) {
-                let field = if start.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" };
-                return refuse(
-                    Code::Invalid,
-                    field,
-                    format!("That would make a loop, with {} above itself.", self.quoted(start)),
-                );
+    /// Refuses a change that has made a subject broader than itself, or an organization a member of itself.
+    pub(super) async fn refuse_cycles(&mut self, changed: &[Id]) -> Result<()> {
+        for &id in changed.iter().filter(|id| Kind::HEADINGS.contains(&id.kind())) {
+            if self.ancestors(id).await?.contains(&id) {
+                let message = format!("That would make a loop, with {} above itself.", self.phrase(id));
+                return refuse(Code::Invalid, parent_input_field(id), message);
             }
         }
         Ok(())
     }
 
     async fn ancestors(&mut self, start: Id) -> Result<FxHashSet<Id>> {
-        let (mut seen, mut front) = (FxHashSet::default(), vec![start]);
-        while !front.is_empty() {
-            self.workspace.load(&front).await?;
-            let details = front.iter().filter_map(|id| self.workspace.get::<Named>(*id)).map(|named| &named.details);
-            front = details
-                .flat_map(|it| it.broader.iter().chain(&it.member_of))
-                .copied()
-                .filter(|id| seen.insert(*id))
-                .collect();
+        let mut ancestors = FxHashSet::default();
+        let mut level = vec![start];
+        while !level.is_empty() {
+            self.workspace.load(&level).await?;
+            let details = level.iter().filter_map(|id| self.workspace.get::<Named>(*id)).map(|named| &named.details);
+            let parents = details.flat_map(|it| it.broader.iter().chain(&it.member_of)).copied();
+            level = parents.filter(|id| ancestors.insert(*id)).collect();
         }
-        Ok(seen)
+        Ok(ancestors)
     }
 
     fn move_form(&mut self, form: &Heading, from: Id, to: Id) {
-        self.step(from, &form_field(form), None);
-        self.set(to, &form_field(form), form);
+        self.withdraw(from, &field::form(form));
+        self.set(to, &field::form(form), form);
     }
 
-    /// No other may have the very same name, and those with a like one stay who they are.
-    async fn name(&mut self, id: Id, mut form: Heading) -> Result<()> {
-        let namesakes = self.workspace.owners(&nearness_keys(&form).collect::<Vec<_>>(), Kind::HEADINGS).await?.all();
-        self.workspace.load(&namesakes).await?;
-        for other in namesakes.into_iter().filter(|other| *other != id) {
+    /// Refuses a name that another entity has. Entities with a similar name are pinned, so that they do not join this.
+    async fn set_preferred_form(&mut self, id: Id, mut form: Heading) -> Result<()> {
+        for other in self.load_namesakes(&form).await? {
+            if other == id {
+                continue;
+            }
             if !self.workspace.exists(other) {
-                // The records that use this very form mean the one that was deleted.
-                if self.workspace.decided(other).has(&form_field(&form)) {
+                // Records that use exactly this form mean the deleted entity, so a local URI makes the new form differ.
+                if self.workspace.decisions(other).has(&field::form(&form)) {
                     form.authorities.push(format!("{}{id}", Heading::LOCAL_AUTHORITY));
                 }
-            } else if self.hold_named(other)?.iter().any(|known| fold(&known.full_label()) == fold(&form.full_label()))
-            {
-                let field = if id.kind() == Kind::Agent { "name" } else { "label" };
-                return refuse(
-                    Code::Conflict,
-                    field,
-                    format!("That is already {}, {other}. Merge them, or tell them apart.", self.quoted(other)),
-                );
+                continue;
+            }
+            if self.pin_forms(other)?.iter().any(|known| have_same_words(known, &form)) {
+                let input_field = if id.kind() == Kind::Agent { "name" } else { "label" };
+                let message =
+                    format!("That is already {}, {other}. Merge them, or tell them apart.", self.phrase(other));
+                return refuse(Code::Conflict, input_field, message);
             }
         }
-        self.kept.extend(form.above());
-        self.set(id, &form_field(&form), &form);
+        self.retained_headings.extend(form.above());
+        self.set(id, &field::form(&form), &form);
         self.set(id, field::PREFERRED, &form);
         Ok(())
     }
 
     async fn set_details(&mut self, id: Id, patch: Patch<Details<Name>>) -> Result<()> {
-        let names = self.resolve(patch.values.shared().collect()).await?;
+        let names = self.resolve_names(patch.values.shared().collect()).await?;
         let details = patch.values.resolve(&|name| names.heading(name));
         if details.member_of.as_ref().is_some_and(|body| body.kind == HeadingKind::Agent(AgentKind::Person)) {
             return refuse(Code::Invalid, "memberOfId", "A person has no members.");
@@ -149,23 +147,28 @@ impl Edit<'_> {
         if details.region.as_ref().is_some_and(|region| region.kind != HeadingKind::Subject(SubjectKind::Place)) {
             return refuse(Code::Invalid, "regionId", "A region is a subject of the kind PLACE.");
         }
-        let own: Vec<Heading> = self.workspace.get::<Named>(id).into_iter().flat_map(Named::forms).cloned().collect();
-        if details.broader.iter().chain(&details.member_of).any(|above| own.contains(above)) {
-            let field = if id.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" };
-            return refuse(Code::Invalid, field, "That would make a loop: nothing is above itself.");
+        let own_forms: Vec<&Heading> = self.workspace.get::<Named>(id).into_iter().flat_map(Named::forms).collect();
+        if details.broader.iter().chain(&details.member_of).any(|parent| own_forms.contains(&parent)) {
+            return refuse(Code::Invalid, parent_input_field(id), "That would make a loop: nothing is above itself.");
         }
         for name in &patch.values.broader {
             let Name::Existing(given, kind) = name else { continue };
             let parent = self.find(given, &[*kind]).await?;
             if self.ancestors(parent).await?.contains(&id) {
-                return refuse(
-                    Code::Invalid,
-                    "broaderIds",
-                    format!("That would make a loop: {} is below it.", self.quoted(parent)),
-                );
+                let message = format!("That would make a loop: {} is below it.", self.phrase(parent));
+                return refuse(Code::Invalid, "broaderIds", message);
             }
         }
         self.set_fields(id, field::DETAILS, details, &patch.fields);
         Ok(())
     }
+}
+
+fn have_same_words(one: &Heading, other: &Heading) -> bool {
+    fold(&one.full_label()) == fold(&other.full_label())
+}
+
+/// Returns the input field that gives what an agent or subject is below.
+fn parent_input_field(id: Id) -> &'static str {
+    if id.kind() == Kind::Agent { "memberOfId" } else { "broaderIds" }
 }

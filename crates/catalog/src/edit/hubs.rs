@@ -1,113 +1,121 @@
-//! Hubs, and which works are in them.
+//! Creates, renames, merges and deletes hubs, and moves works between them.
 
-use super::{Edit, Given, Result, refuse};
-use crate::decisions::field;
 use stemma_model::distinct;
-use stemma_model::entity::{Hub, Work};
+use stemma_model::entity::Work;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::title::{Title, TitleKind};
 
+use super::draft::{Edit, Given, ResolvedMerge};
+use super::error::{Result, refuse};
+use crate::decisions::field;
+
 impl Edit<'_> {
-    /// The works leave the hubs that they were in, so this also splits a hub.
+    /// Creates a hub. Its works leave the hubs that they were in, so this is also how a hub is split.
     pub async fn create_hub(&mut self, title: Option<Title>, works: &[Given]) -> Result<Id> {
         let works = self.targets(works, &[Kind::Work]).await?;
-        let first = works.first().and_then(|id| self.workspace.get::<Work>(*id)?.description.titles.first().cloned());
-        let Some(title) = title.or(first) else {
+        let first_work = works.first().and_then(|id| self.workspace.get::<Work>(*id));
+        let Some(title) = title.or_else(|| first_work?.description.titles.first().cloned()) else {
             return refuse(Code::Invalid, "title", "Give a title, or some works.");
         };
         self.summary = format!("Created the hub \"{}\"", title.display());
         let id = self.new_id(Kind::Hub).await?;
-        self.set(id, field::MADE, true);
-        self.set_title(id, title);
+        self.set(id, field::ENTERED, true);
+        self.set_hub_title(id, title);
         for work in works {
-            self.hold_family(work).await?;
-            self.set(work, field::PLACE, id);
+            self.pin_family(work).await?;
+            self.set(work, field::PINNED_TO, id);
         }
         Ok(id)
     }
 
     pub async fn rename_hub(&mut self, hub: Id, title: Title) -> Result<()> {
-        self.summary = format!("Renamed {} \"{}\"", self.quoted(hub), title.display());
-        self.hold_hub(hub).await?;
-        self.set_title(hub, title);
+        self.summary = format!("Renamed {} \"{}\"", self.phrase(hub), title.display());
+        self.pin_hub(hub).await?;
+        self.set_hub_title(hub, title);
         Ok(())
     }
 
-    /// Its works stay, each on its own.
+    /// Deletes a hub. Its works stay, each on its own.
     pub async fn delete_hub(&mut self, hub: Id) -> Result<()> {
-        self.summary = format!("Deleted {}", self.quoted(hub));
-        for work in self.hold_hub(hub).await? {
-            self.leave_family(work).await?;
+        self.summary = format!("Deleted {}", self.phrase(hub));
+        for work in self.pin_hub(hub).await? {
+            self.move_to_own_family(work).await?;
         }
         self.set(hub, field::DELETED, true);
         Ok(())
     }
 
     pub async fn merge_hubs(&mut self, given: &[Given], into: &Given) -> Result<Id> {
-        let (hubs, into) = self.merging(given, into, Kind::Hub).await?;
-        self.hold_hub(into).await?;
-        for hub in hubs {
-            for work in self.hold_hub(hub).await? {
-                self.set(work, field::PLACE, into);
+        let ResolvedMerge { duplicates, survivor } = self.begin_merge(given, into, Kind::Hub).await?;
+        self.pin_hub(survivor).await?;
+        for hub in duplicates {
+            for work in self.pin_hub(hub).await? {
+                self.set(work, field::PINNED_TO, survivor);
             }
-            self.set(hub, field::MERGED_INTO, into);
+            self.set(hub, field::MERGED_INTO, survivor);
         }
-        Ok(into)
+        Ok(survivor)
     }
 
-    /// Puts a work into a hub or beside another work, or with neither takes it out of its hub.
+    /// Puts a work into a hub or beside another work. With no destination, it takes the work out of its hub.
     pub async fn move_work(&mut self, given: &Given, to: Option<&Given>) -> Result<Id> {
         let work = self.target(given, &[Kind::Work], None).await?;
-        let (_, siblings) = self.hold_family(work).await?;
+        let former_family = self.pin_family(work).await?;
         let Some(to) = to else {
             let Some(hub) = self.document::<Work>(work)?.hub else {
                 return refuse(Code::Invalid, given.field, "The work is in no hub.");
             };
-            self.summary = format!("Took {} out of {}", self.quoted(work), self.quoted(hub));
-            self.subjects.extend(siblings.into_iter().chain([hub]));
-            return self.leave_family(work).await.map(|()| work);
+            self.summary = format!("Took {} out of {}", self.phrase(work), self.phrase(hub));
+            self.subjects.extend(former_family.works);
+            self.subjects.push(hub);
+            self.move_to_own_family(work).await?;
+            return Ok(work);
         };
-        let target = self.target(to, &[Kind::Hub, Kind::Work], None).await?;
-        if target == work {
+
+        let destination = self.target(to, &[Kind::Hub, Kind::Work], None).await?;
+        if destination == work {
             return refuse(Code::Invalid, to.field, "A work cannot be put beside itself.");
         }
-        self.summary = format!("Put {} with {}", self.quoted(work), self.quoted(target));
-        let family = match self.workspace.get::<Hub>(target) {
-            Some(_) => self.hold_hub(target).await.map(|_| target)?,
-            None => self.hold_family(target).await?.0,
+        self.summary = format!("Put {} with {}", self.phrase(work), self.phrase(destination));
+        let family = if destination.kind() == Kind::Hub {
+            self.pin_hub(destination).await?;
+            destination
+        } else {
+            self.pin_family(destination).await?.id
         };
-        self.set(work, field::PLACE, family);
+        self.set(work, field::PINNED_TO, family);
         Ok(work)
     }
 
-    /// Each family is fixed as it stands, in a way that an undo takes back.
+    /// Records that some works are different creations, by fixing each one's family as it is.
     pub async fn distinguish(&mut self, given: &[Given]) -> Result<()> {
         let works = self.targets(given, &[Kind::Work]).await?;
         let mut families = Vec::new();
-        for work in &works {
-            families.push(self.hold_family(*work).await?);
+        for &work in &works {
+            families.push(self.pin_family(work).await?);
         }
-        if distinct(families.iter().map(|(family, _)| family)).len() < works.len().max(2) {
+        if works.len() < 2 || distinct(families.iter().map(|family| family.id)).len() < works.len() {
             return refuse(Code::Invalid, "ids", "Name two or more works, of which no two are in one hub.");
         }
-        self.summary = format!("Said that {} are different", self.listed(&works));
-        for (family, members) in families {
-            for member in members {
-                self.pending.remove(&(member, field::PLACE.into()));
-                self.set(member, field::PLACE, family);
+        self.summary = format!("Said that {} are different", self.phrase_for_all(&works));
+        for family in families {
+            for work in family.works {
+                // The pin becomes a step, so that an undo takes it back.
+                self.pending.remove(&(work, field::PINNED_TO.into()));
+                self.set(work, field::PINNED_TO, family.id);
             }
         }
         Ok(())
     }
 
-    async fn leave_family(&mut self, work: Id) -> Result<()> {
-        let own = self.workspace.new_id(Kind::Hub).await?;
-        self.set(work, field::PLACE, own);
+    async fn move_to_own_family(&mut self, work: Id) -> Result<()> {
+        let family = self.workspace.new_id(Kind::Hub).await?;
+        self.set(work, field::PINNED_TO, family);
         Ok(())
     }
 
-    fn set_title(&mut self, hub: Id, title: Title) {
+    fn set_hub_title(&mut self, hub: Id, title: Title) {
         self.set(hub, &format!("{}title", field::HUB), Title { kind: TitleKind::Uniform, ..title });
     }
 }

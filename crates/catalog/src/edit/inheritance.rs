@@ -1,106 +1,132 @@
-//! What the survivor of a merge takes over. Records follow by themselves, but what was typed must be carried.
+//! What the survivor of a merge inherits. Records follow a merge by themselves, but what was typed must be copied.
 
 use serde_json::Value;
-
-use super::{Edit, Result};
-use crate::decisions::field;
-use crate::editions::add;
-use crate::keys::title_words;
-use crate::records;
-use stemma_model::description::Contribution;
+use stemma_matching::list::extend_distinct;
+use stemma_matching::normalize::title_words;
+use stemma_model::description::{Contribution, WorkDescription};
 use stemma_model::entity::{Details, Instance, Named};
 use stemma_model::heading::Heading;
 use stemma_model::id::Id;
 use stemma_model::title::{Title, TitleKind};
 
-const WORK_FIELDS: [&str; 8] =
-    ["contributions", "subjects", "genres", "summaries", "audiences", "classifications", "origin_date", "thesis"];
+use super::draft::Edit;
+use super::error::Result;
+use crate::decisions::field;
+use crate::records;
+
+const INHERITED_WORK_FIELDS: [&str; 9] = [
+    "contributions",
+    "subjects",
+    "genres",
+    "summaries",
+    "audiences",
+    "classifications",
+    "origin_date",
+    "thesis",
+    "origin_places",
+];
 
 impl Edit<'_> {
-    /// The survivor keeps its title and its main entry, however many editions the others have.
-    pub(super) async fn inherit_works(&mut self, into: Id, works: &[Id]) -> Result<()> {
-        let mut whole = self.described(into).await?;
+    /// The survivor keeps its title and its creator, however many editions the duplicates have.
+    pub(super) async fn inherit_works(&mut self, survivor: Id, duplicates: &[Id]) -> Result<()> {
+        let mut merged = self.description_of(survivor).await?;
         let mut fields = Vec::new();
-        for &work in works {
-            let part = self.described(work).await?;
-            let words = |titles: &[Title]| titles.first().map(|title| title_words(&title.display()));
-            fields.extend((words(&part.titles) != words(&whole.titles)).then_some("titles"));
-            let has_other_creator =
-                part.contributions.first().zip(whole.contributions.first()).is_some_and(|(a, b)| a.agent != b.agent);
-            fields.extend(has_other_creator.then_some("contributions"));
-            // A record that describes the work itself goes with it, as what was entered does.
-            let is_imported = !records::editions(self.workspace.write.sql(), &[work]).await?.is_empty();
-            let is_typed = |id: Id, name: &str| self.workspace.decided(id).edits(field::WORK, name);
-            let entered = self.workspace.decided(work).raw(field::MADE);
-            let needs_carrying = |name: &&str| {
-                is_imported
-                    || is_typed(into, name)
-                    || is_typed(work, name)
-                    || entered.is_some_and(|it| it.get(name).is_some())
-            };
-            fields.extend(WORK_FIELDS.into_iter().chain(["origin_places"]).filter(needs_carrying));
-
-            let variant = |title: Title| Title { kind: TitleKind::Variant, ..title };
-            let titles: Vec<Title> = part
-                .titles
-                .into_iter()
-                .filter(|it| whole.titles.iter().all(|own| own.main != it.main))
-                .map(variant)
-                .collect();
-            add(&mut whole.titles, &titles);
-            whole.contributions.extend(part.contributions.into_iter().map(|it| Contribution { primary: false, ..it }));
-            add(&mut whole.subjects, &part.subjects);
-            add(&mut whole.genres, &part.genres);
-            add(&mut whole.summaries, &part.summaries);
-            add(&mut whole.audiences, &part.audiences);
-            add(&mut whole.classifications, &part.classifications);
-            add(&mut whole.origin_places, &part.origin_places);
-            whole.origin_date = whole.origin_date.or(part.origin_date);
-            whole.thesis = whole.thesis.or(part.thesis);
-            self.inherit(into, work, field::CANDIDATE_NUMBER);
+        for &duplicate in duplicates {
+            let description = self.description_of(duplicate).await?;
+            if display_title_words(&description) != display_title_words(&merged) {
+                fields.push("titles");
+            }
+            if let (Some(one), Some(other)) = (description.contributions.first(), merged.contributions.first())
+                && one.agent != other.agent
+            {
+                fields.push("contributions");
+            }
+            fields.extend(self.fields_that_records_do_not_carry(survivor, duplicate).await?);
+            merge_description(&mut merged, description);
+            self.inherit_decision(survivor, duplicate, field::CANDIDATE_NUMBER);
         }
-        self.kept.extend(whole.shared().cloned());
-        self.set_fields(into, field::WORK, whole, &fields);
+        self.retained_headings.extend(merged.shared().cloned());
+        self.set_fields(survivor, field::WORK, merged, &fields);
         Ok(())
     }
 
-    /// A list that was edited on the survivor no longer follows any record, a duplicate's included.
-    pub(super) fn inherit_edition(&mut self, into: Id, duplicate: Id) -> Result<()> {
-        let theirs = serde_json::json!(self.document::<Instance>(duplicate)?.description);
+    /// Adds a duplicate's items to each list that was edited on the survivor, since that no longer follows any record.
+    pub(super) fn inherit_edition(&mut self, survivor: Id, duplicate: Id) -> Result<()> {
+        let description = serde_json::json!(self.document::<Instance>(duplicate)?.description);
         for name in ["identifiers", "notes", "online"] {
-            let edited = format!("{}{name}", field::EDITION);
-            if let (Some(own), Value::Array(more)) = (self.decision(into, &edited), &theirs[name]) {
-                let mut items = own.as_array().cloned().unwrap_or_default();
-                add(&mut items, more);
-                self.set(into, &edited, items);
+            let field = format!("{}{name}", field::EDITION);
+            if let (Some(edited), Value::Array(inherited)) = (self.decision(survivor, &field), &description[name]) {
+                let mut items = edited.as_array().cloned().unwrap_or_default();
+                extend_distinct(&mut items, inherited);
+                self.set(survivor, &field, items);
             }
         }
         Ok(())
     }
 
-    pub(super) async fn inherit_details(&mut self, into: Id, merged: &[Id]) -> Result<()> {
-        let all: Vec<Id> = std::iter::once(into).chain(merged.iter().copied()).collect();
+    /// Copies the details that were entered for duplicate agents or subjects.
+    pub(super) async fn inherit_details(&mut self, survivor: Id, duplicates: &[Id]) -> Result<()> {
         for name in ["description", "date", "member_of", "region"] {
-            merged.iter().for_each(|id| self.inherit(into, *id, &format!("{}{name}", field::DETAILS)));
-        }
-        if all.iter().any(|id| self.workspace.decided(*id).edits(field::DETAILS, "broader")) {
-            let mut broader: Vec<Id> = Vec::new();
-            for id in &all {
-                add(&mut broader, &self.document::<Named>(*id)?.details.broader);
+            for &duplicate in duplicates {
+                self.inherit_decision(survivor, duplicate, &format!("{}{name}", field::DETAILS));
             }
-            broader.retain(|id| !all.contains(id));
-            self.workspace.load(&broader).await?;
-            let broader = broader.into_iter().map(|id| self.heading(id)).collect::<Result<Vec<Heading>>>()?;
-            self.set_fields(into, field::DETAILS, Details { broader, ..Details::default() }, &["broader"]);
         }
+
+        let all = [&[survivor], duplicates].concat();
+        if !all.iter().any(|id| self.workspace.decisions(*id).has_edit(field::DETAILS, "broader")) {
+            return Ok(());
+        }
+        let mut broader: Vec<Id> = Vec::new();
+        for &id in &all {
+            extend_distinct(&mut broader, &self.document::<Named>(id)?.details.broader);
+        }
+        broader.retain(|id| !all.contains(id));
+        self.workspace.load(&broader).await?;
+        let broader = broader.into_iter().map(|id| self.heading(id)).collect::<Result<Vec<Heading>>>()?;
+        self.set_fields(survivor, field::DETAILS, Details { broader, ..Details::default() }, &["broader"]);
         Ok(())
     }
 
-    /// Takes a decision over, unless the survivor has its own.
-    fn inherit(&mut self, into: Id, from: Id, field: &str) {
-        let stated = |id: Id| self.decision(id, field).filter(|value| !value.is_null());
-        if let (None, Some(value)) = (stated(into), stated(from)) {
-            self.set(into, field, value);
+    /// Returns the fields of a duplicate work that would not reach the survivor through the records of its editions.
+    async fn fields_that_records_do_not_carry(&self, survivor: Id, duplicate: Id) -> Result<Vec<&'static str>> {
+        // A record that describes the work itself goes away with the work, as what was entered for it does.
+        let has_own_record = !records::editions(self.workspace.db(), &[duplicate]).await?.is_empty();
+        let entered = self.workspace.decisions(duplicate).raw(field::ENTERED);
+        let is_lost = |name: &&str| {
+            has_own_record
+                || self.workspace.decisions(survivor).has_edit(field::WORK, name)
+                || self.workspace.decisions(duplicate).has_edit(field::WORK, name)
+                || entered.is_some_and(|it| it.get(name).is_some())
+        };
+        Ok(INHERITED_WORK_FIELDS.into_iter().filter(is_lost).collect())
+    }
+
+    /// Copies a decision, unless the survivor has its own.
+    fn inherit_decision(&mut self, survivor: Id, duplicate: Id, field: &str) {
+        let value_of = |id: Id| self.decision(id, field).filter(|value| !value.is_null());
+        if let (None, Some(value)) = (value_of(survivor), value_of(duplicate)) {
+            self.set(survivor, field, value);
         }
     }
+}
+
+fn display_title_words(description: &WorkDescription<Heading>) -> Option<String> {
+    description.titles.first().map(|title| title_words(&title.display()))
+}
+
+/// Adds a duplicate's description to the survivor's. Its titles become variants, and its creator a contributor.
+fn merge_description(survivor: &mut WorkDescription<Heading>, duplicate: WorkDescription<Heading>) {
+    let new_titles =
+        duplicate.titles.into_iter().filter(|title| survivor.titles.iter().all(|it| it.main != title.main));
+    let variants: Vec<Title> = new_titles.map(|title| Title { kind: TitleKind::Variant, ..title }).collect();
+    extend_distinct(&mut survivor.titles, &variants);
+    survivor.contributions.extend(duplicate.contributions.into_iter().map(|it| Contribution { primary: false, ..it }));
+    extend_distinct(&mut survivor.subjects, &duplicate.subjects);
+    extend_distinct(&mut survivor.genres, &duplicate.genres);
+    extend_distinct(&mut survivor.summaries, &duplicate.summaries);
+    extend_distinct(&mut survivor.audiences, &duplicate.audiences);
+    extend_distinct(&mut survivor.classifications, &duplicate.classifications);
+    extend_distinct(&mut survivor.origin_places, &duplicate.origin_places);
+    survivor.origin_date = survivor.origin_date.take().or(duplicate.origin_date);
+    survivor.thesis = survivor.thesis.take().or(duplicate.thesis);
 }

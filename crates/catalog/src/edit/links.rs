@@ -1,16 +1,17 @@
-//! Adding, removing and ordering relations and references.
+//! Adds, removes and orders relations and references.
 
-use super::{Edit, Given, Result, refuse};
-use crate::decisions::{field, unlinked_field};
-use crate::store::{self, Direction};
 use stemma_formats::bibliography;
 use stemma_model::entity::{End, Named, Reference, Relation, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_model::link::{RelationKind, StatedLink, Target};
 use stemma_model::refusal::Code;
 
-const MAX_PASTED: usize = 500;
-const ENDS: &[Kind] = &[Kind::Work, Kind::Instance];
+use super::draft::{Edit, Given};
+use super::error::{Result, refuse};
+use crate::decisions::field;
+use crate::store::Direction;
+
+const MAX_PASTED_ENTRIES: usize = 500;
 
 impl Edit<'_> {
     pub async fn add_relation(
@@ -20,188 +21,184 @@ impl Edit<'_> {
         to: &Given,
         enumeration: Option<String>,
     ) -> Result<Id> {
-        let (from, to_end) = (self.end(from).await?, self.end(to).await?);
-        if from.work == to_end.work {
+        let from_end = self.target_end(from).await?;
+        let to_end = self.target_end(to).await?;
+        if from_end.work == to_end.work {
             return refuse(Code::Invalid, to.field, "A work cannot be related to itself.");
         }
-        if !self.relations_between(from.work, kind, to_end.work).await?.is_empty() {
+        if !self.relations_between(from_end.work, kind, to_end.work).await?.is_empty() {
             return refuse(Code::Conflict, to.field, "The two works are already related in this way.");
         }
-        self.summary = format!("Related {} to {}", self.quoted(from.work), self.quoted(to_end.work));
-        let label = self.workspace.label(to_end.work);
+        self.summary = format!("Related {} to {}", self.phrase(from_end.work), self.phrase(to_end.work));
+        let label = self.label(to_end.work);
+        let link = StatedLink { kind, label, designation: None, enumeration, target: Target::default(), series: None };
         let id = self.new_id(Kind::Relation).await?;
-        self.set(
-            id,
-            field::MADE,
-            StatedLink { kind, label, designation: None, enumeration, target: Target::default(), series: None },
-        );
-        self.set(id, field::FROM, from);
+        self.set(id, field::ENTERED, link);
+        self.set(id, field::FROM, from_end);
         self.set(id, field::TO, to_end);
         Ok(id)
     }
 
-    /// Removes every statement of it, by any record and on either side.
+    /// Removes every statement of a relation, by any record and on either side.
     pub async fn remove_relation(&mut self, given: &Given) -> Result<()> {
-        let stored = Id::parse(&given.text)
-            .filter(|id| id.kind() == Kind::InverseRelation)
-            .map(|id| id.with_kind(Kind::Relation));
-        let given = Given { text: stored.map_or(given.text.clone(), |id| id.to_string()), ..*given };
-        let id = self.target(&given, &[Kind::Relation], None).await?;
-        let relation = self.document::<Relation>(id)?;
-        self.subjects.extend([relation.from].iter().chain(&relation.to).map(|end| end.work));
-        self.workspace.load(&[relation.from.work]).await?;
-        self.summary =
-            format!("Removed the relation of {} to \"{}\"", self.quoted(relation.from.work), relation.stated.label);
-        let statements = match relation.to {
-            Some(to) => self.relations_between(relation.from.work, relation.stated.kind, to.work).await?,
+        // The inverse of a relation has an id, but only the relation itself is stored.
+        let text = match Id::parse(&given.text) {
+            Some(id) if id.kind() == Kind::InverseRelation => id.with_kind(Kind::Relation).to_string(),
+            _ => given.text.clone(),
+        };
+        let id = self.target(&Given { text, field: given.field }, &[Kind::Relation], None).await?;
+        let Relation { from, to, stated, .. } = self.document(id)?;
+        self.subjects.push(from.work);
+        self.subjects.extend(to.map(|end| end.work));
+        self.workspace.load(&[from.work]).await?;
+        self.summary = format!("Removed the relation of {} to \"{}\"", self.phrase(from.work), stated.label);
+
+        let statements = match to {
+            Some(to) => self.relations_between(from.work, stated.kind, to.work).await?,
             None => {
-                let own = self.relations_from(relation.from.work).await?.into_iter();
-                own.filter(|(_, it)| unlinked_field(&it.stated) == unlinked_field(&relation.stated)).collect()
+                let mut relations = self.relations_from(from.work).await?;
+                relations.retain(|(_, it)| field::unlinked(&it.stated) == field::unlinked(&stated));
+                relations
             }
         };
         for (id, statement) in statements {
-            let record = statement.from.instance.unwrap_or(statement.from.work);
-            match Some(record).filter(|_| !self.workspace.decided(id).has(field::MADE)) {
-                Some(edition) => {
-                    // The link may be all that joined two works, and removing it is not a decision to part them.
-                    self.hold_family(statement.from.work).await?;
-                    self.set(edition, &unlinked_field(&statement.stated), true);
-                }
-                None => self.set(id, field::DELETED, true),
+            if self.workspace.decisions(id).has(field::ENTERED) {
+                self.set(id, field::DELETED, true);
+            } else {
+                // The link may be all that joins two works, and removing it is not a decision to separate them.
+                self.pin_family(statement.from.work).await?;
+                let member = statement.from.instance.unwrap_or(statement.from.work);
+                self.set(member, &field::unlinked(&statement.stated), true);
             }
         }
         Ok(())
     }
 
+    /// Adds an entry to a bibliography, given what it cites, its text, or both.
     pub async fn add_reference(&mut self, citing: &Given, cited: Option<&Given>, text: Option<String>) -> Result<Id> {
-        let citing = self.end(citing).await?;
-        let cited = match cited {
-            Some(cited) => Some(self.end(cited).await?),
-            None => None,
-        };
+        let citing = self.target_end(citing).await?;
+        let cited = self.optional_target_end(cited).await?;
         let text = match (text, cited) {
             (Some(text), _) => text,
-            (None, Some(cited)) => self.entry_for(cited).await?,
+            (None, Some(cited)) => self.entry_text(cited).await?,
             (None, None) => return refuse(Code::Invalid, "citedId", "Give `citedId`, `text` or both."),
         };
-        self.summary = format!("Added \"{text:.100}\" to the bibliography of {}", self.quoted(citing.work));
-        let id = self.new_id(Kind::Reference).await?;
-        self.set(id, field::MADE, text);
-        self.set(id, field::FROM, citing);
-        cited.into_iter().for_each(|cited| self.set(id, field::TO, cited));
+        self.summary = format!("Added \"{text:.100}\" to the bibliography of {}", self.phrase(citing.work));
+        let id = self.new_reference(citing, text).await?;
+        if let Some(cited) = cited {
+            self.set(id, field::TO, cited);
+        }
         Ok(id)
     }
 
-    /// Adds each entry of a works-cited page, and returns them.
+    /// Adds each entry of a works-cited page to a bibliography, and returns the new references.
     pub async fn paste_bibliography(&mut self, citing: &Given, page: &str) -> Result<Vec<Id>> {
-        let citing = self.end(citing).await?;
+        let citing = self.target_end(citing).await?;
         let entries = bibliography::entries(page);
-        if !(1..=MAX_PASTED).contains(&entries.len()) {
-            return refuse(
-                Code::Invalid,
-                "text",
-                format!("Paste from 1 to {MAX_PASTED} entries at a time. This has {}.", entries.len()),
-            );
+        let count = entries.len();
+        if !(1..=MAX_PASTED_ENTRIES).contains(&count) {
+            let message = format!("Paste from 1 to {MAX_PASTED_ENTRIES} entries at a time. This has {count}.");
+            return refuse(Code::Invalid, "text", message);
         }
-        self.summary =
-            format!("Pasted {} entries into the bibliography of {}", entries.len(), self.quoted(citing.work));
+        self.summary = format!("Pasted {count} entries into the bibliography of {}", self.phrase(citing.work));
         let mut ids = Vec::new();
         for entry in entries {
-            let id = self.new_id(Kind::Reference).await?;
-            self.set(id, field::MADE, entry);
-            self.set(id, field::FROM, citing);
-            ids.push(id);
+            ids.push(self.new_reference(citing, entry).await?);
         }
         Ok(ids)
     }
 
-    /// Says what an entry names, or that it names nothing in the catalog.
+    /// Records what an entry names, or with `None` that it names nothing in the catalog.
     pub async fn link_reference(&mut self, given: &Given, cited: Option<&Given>) -> Result<Id> {
         let id = self.target(given, &[Kind::Reference], None).await?;
-        let cited = match cited {
-            Some(cited) => Some(self.end(cited).await?),
-            None => None,
-        };
-        let named = cited.map_or("nothing in the catalog".into(), |end| self.quoted(end.work));
-        self.summary = format!("Said that \"{:.100}\" names {named}", self.workspace.label(id));
+        let cited = self.optional_target_end(cited).await?;
+        let named = cited.map_or("nothing in the catalog".into(), |end| self.phrase(end.work));
+        self.summary = format!("Said that \"{:.100}\" names {named}", self.label(id));
         self.set(id, field::TO, cited);
         Ok(id)
     }
 
     pub async fn remove_reference(&mut self, given: &Given) -> Result<()> {
         let id = self.target(given, &[Kind::Reference], None).await?;
-        let reference = self.document::<Reference>(id)?;
-        let Some(citing) = reference.citing else {
+        let Reference { citing: Some(citing), cited_text, .. } = self.document(id)? else {
             return refuse(Code::NotFound, given.field, "No reference has that id.");
         };
         self.subjects.push(citing.work);
         self.workspace.load(&[citing.work]).await?;
-        self.summary =
-            format!("Removed \"{:.100}\" from the bibliography of {}", reference.cited_text, self.quoted(citing.work));
+        self.summary = format!("Removed \"{cited_text:.100}\" from the bibliography of {}", self.phrase(citing.work));
         self.set(id, field::DELETED, true);
         Ok(())
     }
 
-    /// The references that are named come first, in that order, and the others follow as they were.
+    /// Puts the given references first, in that order. The others follow in the order that they had.
     pub async fn reorder_references(&mut self, work: &Given, given: &[Given]) -> Result<Id> {
         let work = self.target(work, &[Kind::Work], None).await?;
-        self.summary = format!("Reordered the bibliography of {}", self.quoted(work));
-        let links = store::links(self.workspace.write.sql(), Direction::From, &[work], Kind::Reference.only()).await?;
-        let mut references: Vec<Id> = links.iter().map(|link| link.id).collect();
-        self.workspace.load(&references).await?;
-        let mut named = Vec::new();
-        for one in given {
-            match Id::parse(&one.text).filter(|id| references.contains(id) && !named.contains(id)) {
-                Some(id) => named.push(id),
-                None => {
-                    return refuse(
-                        Code::Invalid,
-                        one.field,
-                        format!("{:.40} is named twice, or is not in this bibliography.", one.text),
-                    );
-                }
-            }
+        self.summary = format!("Reordered the bibliography of {}", self.phrase(work));
+        let mut others = self.workspace.load_links(Direction::From, &[work], Kind::Reference).await?;
+        let mut first = Vec::new();
+        for reference in given {
+            let id = Id::parse(&reference.text);
+            let Some(index) = others.iter().position(|other| Some(*other) == id) else {
+                let message = format!("{:.40} is named twice, or is not in this bibliography.", reference.text);
+                return refuse(Code::Invalid, reference.field, message);
+            };
+            first.push(others.remove(index));
         }
-        references.retain(|id| !named.contains(id));
-        references.sort_by_key(|id| self.workspace.get::<Reference>(*id).map(Reference::order));
-        for (position, id) in named.into_iter().chain(references).enumerate() {
+        others.sort_by_key(|id| self.workspace.get::<Reference>(*id).map(Reference::order));
+        for (position, id) in first.into_iter().chain(others).enumerate() {
             self.set(id, field::POSITION, position);
         }
         Ok(work)
     }
 
-    async fn end(&mut self, given: &Given) -> Result<End> {
-        let id = self.target(given, ENDS, None).await?;
-        let end = self.workspace.end(id);
+    async fn new_reference(&mut self, citing: End, text: String) -> Result<Id> {
+        let id = self.new_id(Kind::Reference).await?;
+        self.set(id, field::ENTERED, text);
+        self.set(id, field::FROM, citing);
+        Ok(id)
+    }
+
+    /// Finds the work or edition at one end of a link, and records that the change is about it and its work.
+    async fn target_end(&mut self, given: &Given) -> Result<End> {
+        let id = self.target(given, &[Kind::Work, Kind::Instance], None).await?;
+        let end = self.workspace.entities().end(id);
         self.workspace.load(&[end.work]).await?;
         self.subjects.push(end.work);
         Ok(end)
     }
 
-    /// `Marsh, Lena. River birds. 1990`, which stays if the work is deleted.
-    async fn entry_for(&mut self, cited: End) -> Result<String> {
+    async fn optional_target_end(&mut self, given: Option<&Given>) -> Result<Option<End>> {
+        match given {
+            Some(given) => Ok(Some(self.target_end(given).await?)),
+            None => Ok(None),
+        }
+    }
+
+    /// Writes an entry such as `Marsh, Lena. River birds. 1990`, which stays if the work is deleted.
+    async fn entry_text(&mut self, cited: End) -> Result<String> {
         let work = self.document::<Work>(cited.work)?;
         let creator = work.description.contributions.first().map(|first| first.agent);
         self.workspace.load(creator.as_slice()).await?;
         let creator = creator.and_then(|id| self.workspace.get::<Named>(id)).map(Named::label);
         let year = work.editions.iter().find(|it| Some(it.id) == cited.instance).and_then(|it| it.year);
-        let parts = creator.into_iter().chain([work.title()]).chain(year.map(|year| year.to_string()));
-        Ok(parts.map(|part| part.trim_end_matches('.').to_owned()).collect::<Vec<_>>().join(". "))
+
+        let parts = [creator, Some(work.title()), year.map(|year| year.to_string())];
+        let parts: Vec<&str> = parts.iter().flatten().map(|part| part.trim_end_matches('.')).collect();
+        Ok(parts.join(". "))
     }
 
     async fn relations_from(&mut self, work: Id) -> Result<Vec<(Id, Relation)>> {
-        let links = store::links(self.workspace.write.sql(), Direction::From, &[work], Kind::Relation.only()).await?;
-        let ids: Vec<Id> = links.iter().map(|link| link.id).collect();
-        self.workspace.load(&ids).await?;
+        let ids = self.workspace.load_links(Direction::From, &[work], Kind::Relation).await?;
         ids.into_iter().map(|id| Ok((id, self.document(id)?))).collect()
     }
 
-    async fn relations_between(&mut self, from: Id, kind: RelationKind, to: Id) -> Result<Vec<(Id, Relation)>> {
+    /// Returns the statements that two works are related in some way, from both sides.
+    async fn relations_between(&mut self, one: Id, kind: RelationKind, other: Id) -> Result<Vec<(Id, Relation)>> {
         let mut statements = Vec::new();
-        for (from, kind, to) in [(from, kind, to), (to, kind.inverse(), from)] {
-            let stated = self.relations_from(from).await?.into_iter();
-            statements
-                .extend(stated.filter(|(_, it)| it.stated.kind == kind && it.to.is_some_and(|end| end.work == to)));
+        for (from, kind, to) in [(one, kind, other), (other, kind.inverse(), one)] {
+            let mut relations = self.relations_from(from).await?;
+            relations.retain(|(_, it)| it.stated.kind == kind && it.to.is_some_and(|end| end.work == to));
+            statements.extend(relations);
         }
         Ok(statements)
     }

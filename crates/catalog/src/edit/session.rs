@@ -4,7 +4,8 @@ use chrono::{DateTime, Utc};
 use stemma_db::Database;
 use stemma_model::id::Id;
 
-use super::{Edit, Result};
+use super::draft::Edit;
+use super::error::Result;
 use crate::changes::{Difference, Effects};
 use crate::dependents::Dependents;
 use crate::store;

@@ -1,126 +1,154 @@
-//! Hands the copies and patrons of an import's step to those who keep them.
+//! Passes the copies and patrons of an import to circulation, which owns them.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use sea_orm::ConnectionTrait;
-
-use super::rejects::Rejects;
-use super::{Import, Outcome, Tally};
-use crate::dependents::{Arrival, Reception};
-use crate::find;
 use stemma_db::{Result, Write};
 use stemma_formats::Syntax;
 use stemma_model::id::Id;
 use stemma_model::stated::{CopyField, StatedCopy, StatedPatron};
 use stemma_model::text::digest;
 
-/// An entry that can still be rejected once it meets the database.
-pub struct Pending {
-    pub place: String,
+use super::messages::Observer;
+use super::rejects::Rejects;
+use crate::dependents::{Arrival, Dependents, Reception};
+use crate::find;
+use crate::tally::{Outcome, Tally};
+
+/// A file may name another unknown branch for every copy.
+const MAX_SKIP_REASONS: usize = 20;
+/// The first of these that a copy has identifies it within its record.
+const IDENTIFYING_FIELDS: [CopyField; 4] =
+    [CopyField::LocalId, CopyField::Barcode, CopyField::AccessionNumber, CopyField::Address];
+
+/// An entry that states copies or a patron. It keeps its bytes, because the database may still reject it.
+pub struct HoldingsEntry {
+    pub location: String,
     pub syntax: Syntax,
     pub bytes: Vec<u8>,
     pub rejects: Arc<Rejects>,
-    pub said: Said,
+    pub content: HoldingsContent,
 }
 
-pub enum Said {
-    /// A holdings record with its own number, or a row of copies.
-    Copies(Option<String>, Vec<StatedCopy>),
+pub enum HoldingsContent {
+    /// A row of copies, or a holdings record with its own number.
+    Copies {
+        number: Option<String>,
+        copies: Vec<StatedCopy>,
+    },
     Patron(StatedPatron),
 }
 
-/// The copies that a title's own record lists.
-pub struct Listed {
-    pub place: String,
+/// The copies that a bibliographic record lists.
+pub struct EmbeddedCopies {
+    pub location: String,
     pub edition: Id,
     pub copies: Vec<StatedCopy>,
 }
 
-/// What became of an import's copies, whether they were entries or stood inside them.
+/// Counts what became of the copies of an import, whether they were entries or embedded in records.
 #[derive(Default)]
-pub struct Copies {
+pub struct CopyTally {
     pub tally: Tally,
-    /// How many were skipped for each reason.
-    pub skipped: BTreeMap<String, u64>,
+    pub skipped_by_reason: BTreeMap<String, u64>,
 }
 
-const NO_EDITION: &str = "their record is not in the catalog under this source";
-/// A file may name a branch of its own for every copy.
-const MAX_REASONS: usize = 20;
+impl CopyTally {
+    fn count(&mut self, reception: &Reception) {
+        match reception {
+            Reception::Taken(outcome, _) => self.tally.count(*outcome),
+            Reception::Elsewhere(reason) => self.skip(reason, 1),
+            Reception::Refused(_) => self.tally.count(Outcome::Rejected),
+        }
+    }
 
-impl Copies {
     fn skip(&mut self, reason: &str, count: usize) {
-        let has_room = self.skipped.len() < MAX_REASONS || self.skipped.contains_key(reason);
+        let has_room = self.skipped_by_reason.len() < MAX_SKIP_REASONS || self.skipped_by_reason.contains_key(reason);
         let reason = if has_room { reason } else { "they are at other branches that do not exist" };
-        *self.skipped.entry(reason.into()).or_default() += count as u64;
+        *self.skipped_by_reason.entry(reason.into()).or_default() += count as u64;
         self.tally.add(Outcome::Skipped, count as u64);
     }
 }
 
-impl Import<'_> {
-    pub(super) async fn take_listed(&self, write: &mut Write, listed: Vec<Listed>, copies: &mut Copies) -> Result<()> {
-        let arrivals = listed.iter().flat_map(|it| self.arrivals(it.edition, None, &it.copies)).collect::<Vec<_>>();
+pub struct Holdings<'a> {
+    pub source: &'a str,
+    pub dependents: &'a dyn Dependents,
+    pub observer: &'a dyn Observer,
+    pub copies: &'a mut CopyTally,
+}
+
+impl Holdings<'_> {
+    /// Saves the copies that bibliographic records list. A copy that is rejected does not reject its record.
+    pub async fn save_embedded(&mut self, write: &mut Write, records: Vec<EmbeddedCopies>) -> Result<()> {
+        let arrivals: Vec<Arrival> =
+            records.iter().flat_map(|it| self.arrivals(it.edition, None, &it.copies)).collect();
         let receptions = self.dependents.take_in(write, &arrivals).await?;
-        let places = listed.iter().flat_map(|it| it.copies.iter().map(|_| &it.place));
-        for (place, reception) in places.zip(receptions) {
-            if let Err(cause) = self.count_copy(place, reception, copies) {
-                (self.say)(place, &format!("a copy was rejected: {cause}"));
+        let locations = records.iter().flat_map(|it| std::iter::repeat_n(&it.location, it.copies.len()));
+        for (location, reception) in locations.zip(receptions) {
+            self.copies.count(&reception);
+            if let Err(cause) = self.outcome_of(location, reception) {
+                self.observer.report(location, &format!("a copy was rejected: {cause}"));
             }
         }
         Ok(())
     }
 
-    pub(super) async fn take_pending(
-        &self,
+    /// Saves entries of copies and of patrons, and counts each entry in `tally`.
+    pub async fn save_entries(
+        &mut self,
         write: &mut Write,
-        entries: Vec<Pending>,
+        entries: Vec<HoldingsEntry>,
         tally: &mut Tally,
-        copies: &mut Copies,
     ) -> Result<()> {
-        let mut groups = Vec::new();
+        let mut arrivals = Vec::new();
+        let mut arrival_counts = Vec::new();
         for entry in &entries {
-            groups.push(match &entry.said {
-                Said::Patron(patron) => vec![Arrival::Patron(patron.clone())],
-                Said::Copies(number, stated) => match self.edition_of(write.sql(), stated.first()).await? {
-                    Some(edition) => self.arrivals(edition, number.as_deref(), stated),
-                    None => Vec::new(),
-                },
-            });
+            let of_entry = self.arrivals_of_entry(write.sql(), entry).await?;
+            arrival_counts.push(of_entry.len());
+            arrivals.extend(of_entry);
         }
-        let sizes: Vec<usize> = groups.iter().map(Vec::len).collect();
-        let arrivals: Vec<Arrival> = groups.into_iter().flatten().collect();
+
         let mut receptions = self.dependents.take_in(write, &arrivals).await?.into_iter();
-        for (entry, size) in entries.iter().zip(sizes) {
-            let outcome = self.outcome(entry, receptions.by_ref().take(size).collect(), copies);
-            tally.count(outcome.unwrap_or_else(|cause| {
-                (self.say)(&entry.place, &format!("{cause}{}", entry.rejects.keep(entry.syntax, &entry.bytes)));
-                Outcome::Rejected
-            }));
+        for (entry, count) in entries.iter().zip(arrival_counts) {
+            match self.outcome_of_entry(entry, receptions.by_ref().take(count).collect()) {
+                Ok(outcome) => tally.count(outcome),
+                Err(cause) => {
+                    entry.rejects.reject(&entry.location, &cause, entry.syntax, &entry.bytes);
+                    tally.count(Outcome::Rejected);
+                }
+            }
         }
         Ok(())
     }
 
-    /// A row was written for this library, so what does not fit is a fault. A MARC record may be another library's.
-    fn outcome(&self, entry: &Pending, receptions: Vec<Reception>, copies: &mut Copies) -> Result<Outcome, String> {
+    /// Counts an entry's copies. Returns the entry's own outcome, or why it is rejected.
+    ///
+    /// A row was written for this library, so an unknown edition or branch in it is a fault. A MARC record may be
+    /// another library's, so there the copy is only skipped.
+    fn outcome_of_entry(&mut self, entry: &HoldingsEntry, receptions: Vec<Reception>) -> Result<Outcome, String> {
         let is_row = entry.syntax == Syntax::Table;
-        let (mut outcomes, mut causes) = (Vec::new(), Vec::new());
-        match &entry.said {
-            Said::Copies(..) if receptions.is_empty() && is_row => {
-                copies.tally.count(Outcome::Rejected);
+        if let HoldingsContent::Copies { copies, .. } = &entry.content
+            && receptions.is_empty()
+        {
+            if is_row {
+                self.copies.tally.count(Outcome::Rejected);
                 return Err(format!("no edition has its ISBN, or its record id in the source {}", self.source));
             }
-            Said::Copies(_, stated) if receptions.is_empty() => copies.skip(NO_EDITION, stated.len()),
-            _ => {}
+            self.copies.skip("their record is not in the catalog under this source", copies.len());
         }
-        let mut of_patrons = Copies::default();
-        let counts = if matches!(entry.said, Said::Patron(_)) { &mut of_patrons } else { copies };
+
+        let mut outcomes = Vec::new();
+        let mut causes = Vec::new();
         for reception in receptions {
             let reception = match reception {
                 Reception::Elsewhere(cause) if is_row => Reception::Refused(cause),
                 other => other,
             };
-            match self.count_copy(&entry.place, reception, counts) {
+            if matches!(entry.content, HoldingsContent::Copies { .. }) {
+                self.copies.count(&reception);
+            }
+            match self.outcome_of(&entry.location, reception) {
                 Ok(outcome) => outcomes.push(outcome),
                 Err(cause) => causes.push(cause),
             }
@@ -128,45 +156,54 @@ impl Import<'_> {
         if !causes.is_empty() {
             return Err(causes.join("; "));
         }
-        let greatest = [Outcome::Created, Outcome::Updated, Outcome::Unchanged];
-        Ok(greatest.into_iter().find(|outcome| outcomes.contains(outcome)).unwrap_or(Outcome::Skipped))
+        let by_precedence = [Outcome::Created, Outcome::Updated, Outcome::Unchanged];
+        Ok(by_precedence.into_iter().find(|outcome| outcomes.contains(outcome)).unwrap_or(Outcome::Skipped))
     }
 
-    fn count_copy(&self, place: &str, reception: Reception, copies: &mut Copies) -> Result<Outcome, String> {
+    /// Reports the warnings about one copy or patron. Returns its outcome, or why it was rejected.
+    fn outcome_of(&self, location: &str, reception: Reception) -> Result<Outcome, String> {
         match reception {
             Reception::Taken(outcome, warnings) => {
-                warnings.iter().for_each(|warning| (self.say)(place, &format!("warning: {warning}")));
-                copies.tally.count(outcome);
+                for warning in warnings {
+                    self.observer.report(location, &format!("warning: {warning}"));
+                }
                 Ok(outcome)
             }
-            Reception::Elsewhere(reason) => {
-                copies.skip(&reason, 1);
-                Ok(Outcome::Skipped)
-            }
-            Reception::Refused(cause) => {
-                copies.tally.count(Outcome::Rejected);
-                Err(cause)
+            Reception::Elsewhere(_) => Ok(Outcome::Skipped),
+            Reception::Refused(cause) => Err(cause),
+        }
+    }
+
+    /// Returns nothing for copies whose edition is not in the catalog.
+    async fn arrivals_of_entry(&self, db: &impl ConnectionTrait, entry: &HoldingsEntry) -> Result<Vec<Arrival>> {
+        match &entry.content {
+            HoldingsContent::Patron(patron) => Ok(vec![Arrival::Patron(patron.clone())]),
+            HoldingsContent::Copies { number, copies } => {
+                let Some(first) = copies.first() else { return Ok(Vec::new()) };
+                let Some(edition) = self.edition_of(db, first).await? else { return Ok(Vec::new()) };
+                Ok(self.arrivals(edition, number.as_deref(), copies))
             }
         }
     }
 
-    /// `holdings` is the number of the holdings record that lists them. Keys are stored, so they must never change.
-    fn arrivals(&self, edition: Id, holdings: Option<&str>, copies: &[StatedCopy]) -> Vec<Arrival> {
-        let arrival = |(place, stated): (usize, &StatedCopy)| {
-            let own = [CopyField::LocalId, CopyField::Barcode, CopyField::AccessionNumber, CopyField::Address];
-            let own = own.into_iter().find_map(|field| stated.get(field)).map_or(format!("#{place}"), String::from);
-            let key = digest([self.source, &edition.to_string(), holdings.unwrap_or_default(), &own]);
+    /// The keys of copies are stored, so the way that they are made must never change.
+    fn arrivals(&self, edition: Id, holdings_number: Option<&str>, copies: &[StatedCopy]) -> Vec<Arrival> {
+        let arrival = |(position, stated): (usize, &StatedCopy)| {
+            let identity = match IDENTIFYING_FIELDS.into_iter().find_map(|field| stated.get(field)) {
+                Some(value) => value.to_owned(),
+                None => format!("#{position}"),
+            };
+            let key = digest([self.source, &edition.to_string(), holdings_number.unwrap_or_default(), &identity]);
             Arrival::Copy { stated: stated.clone(), edition, key }
         };
         copies.iter().enumerate().map(arrival).collect()
     }
 
-    async fn edition_of(&self, sql: &impl ConnectionTrait, copy: Option<&StatedCopy>) -> Result<Option<Id>> {
-        let Some(copy) = copy else { return Ok(None) };
+    async fn edition_of(&self, db: &impl ConnectionTrait, copy: &StatedCopy) -> Result<Option<Id>> {
         if let Some(number) = copy.get(CopyField::Record) {
-            return find::instance_of_record(sql, self.source, number).await;
+            return find::instance_of_record(db, self.source, number).await;
         }
-        let isbns = Vec::from_iter(copy.get(CopyField::Isbn).map(String::from));
-        Ok(find::instances_by_identifier(sql, &isbns).await?.into_values().next())
+        let Some(isbn) = copy.get(CopyField::Isbn) else { return Ok(None) };
+        Ok(find::instances_by_identifier(db, &[isbn.to_owned()]).await?.into_values().next())
     }
 }

@@ -1,66 +1,80 @@
-//! How many items an import's next step takes, and how long its transaction may stay open.
+//! Decides how many items the next step of an import takes, and how long its transaction may stay open.
 
 use std::time::Duration;
 
-/// How long a step should take while others may want to write. Some take twice that, or more.
-pub const STEP: Duration = Duration::from_millis(25);
-/// With nobody waiting, a longer step is cheaper: what its records share is read and stored once.
-const LONE_STEP: Duration = Duration::from_millis(1_200);
-/// Whoever has waited may be back soon, so a step takes at most this share of the time since then.
-const QUIET_PER_STEP: u32 = 10;
-const SMALLEST_STEP: usize = 10;
-pub const LARGEST_STEP: usize = 3_000;
-const LARGEST_HEAVY_STEP: usize = 20_000;
-/// After so many heavy steps in a row, the file is taken to be full of one work's editions.
-const HEAVY_RUN: usize = 3;
-const SHORTEST_TRANSACTION: Duration = Duration::from_secs(3);
-const LONGEST_TRANSACTION: Duration = Duration::from_secs(60);
-/// A commit writes every page that has changed, and so takes longer as the catalog grows.
-const WORK_PER_COMMIT: u32 = 10;
+/// How long a step should take while others may want to write. Some steps take twice that, or more.
+pub const SHARED_STEP_TIME: Duration = Duration::from_millis(25);
+/// How long a step should take if nobody is waiting. A longer step reads and stores once what its records share.
+const MAX_STEP_TIME: Duration = Duration::from_millis(1_200);
+/// A writer that has waited may be back soon, so a step is this many times shorter than the time since then.
+const UNCONTENDED_TIME_PER_STEP: u32 = 10;
+
+const MIN_STEP_SIZE: usize = 10;
+pub const MAX_STEP_SIZE: usize = 3_000;
+/// A step is heavy if it overruns its time because it regroups many editions besides its own.
+const MAX_HEAVY_STEP_SIZE: usize = 20_000;
+/// After this many heavy steps in a row, the file is taken to be full of the editions of one work.
+const HEAVY_STEPS_BEFORE_GROWING: usize = 3;
+
+const MIN_TRANSACTION_TIME: Duration = Duration::from_secs(3);
+const MAX_TRANSACTION_TIME: Duration = Duration::from_secs(60);
+/// A commit takes longer as the catalog grows, so a transaction lasts this many times as long as the last commit.
+const TRANSACTION_TIME_PER_COMMIT: u32 = 10;
 
 pub struct Pace {
-    pub size: usize,
-    /// With nobody waiting, steps share a transaction for this long.
-    pub transaction: Duration,
-    heavy_steps: usize,
-    /// The time of the steps since one had to yield.
-    quiet: Duration,
+    pub step_size: usize,
+    /// How long steps share a transaction if nobody is waiting.
+    pub transaction_time: Duration,
+    heavy_steps_in_a_row: usize,
+    /// The time that steps have taken since one had to yield.
+    uncontended_time: Duration,
 }
 
 /// What a step did.
 pub struct Step {
     pub items: usize,
-    /// The editions that were grouped again, its own among them.
+    /// The number of editions that were regrouped, including its own.
     pub regrouped: usize,
     pub spent: Duration,
+    /// Whether it had to commit for the sake of another writer.
     pub had_to_yield: bool,
 }
 
 impl Default for Pace {
     fn default() -> Self {
-        Self { size: 2 * SMALLEST_STEP, transaction: SHORTEST_TRANSACTION, heavy_steps: 0, quiet: Duration::MAX }
+        Self {
+            step_size: 2 * MIN_STEP_SIZE,
+            transaction_time: MIN_TRANSACTION_TIME,
+            heavy_steps_in_a_row: 0,
+            uncontended_time: Duration::MAX,
+        }
     }
 }
 
 impl Pace {
-    pub fn after_step(&mut self, Step { items, regrouped, spent, had_to_yield }: Step) {
-        self.quiet = if had_to_yield { Duration::ZERO } else { self.quiet.saturating_add(spent) };
-        let length = (self.quiet / QUIET_PER_STEP).clamp(STEP, LONE_STEP);
-        let in_time = (items as f64 * length.div_duration_f64(spent)) as usize;
-        let is_heavy = regrouped >= 2 * items && spent > length;
-        self.heavy_steps = if is_heavy { self.heavy_steps + 1 } else { 0 };
-        // A work with thousands of editions costs the same in a small step, so there smaller steps only add up to more.
-        let worthwhile = match had_to_yield {
-            false => regrouped.saturating_sub(items),
-            true if self.heavy_steps >= HEAVY_RUN => regrouped / 4,
-            true => 0,
+    pub fn after_step(&mut self, step: Step) {
+        let Step { items, regrouped, spent, had_to_yield } = step;
+        self.uncontended_time = if had_to_yield { Duration::ZERO } else { self.uncontended_time.saturating_add(spent) };
+        let target_time = (self.uncontended_time / UNCONTENDED_TIME_PER_STEP).clamp(SHARED_STEP_TIME, MAX_STEP_TIME);
+        let size_for_time = (items as f64 * target_time.div_duration_f64(spent)) as usize;
+
+        let is_heavy = regrouped >= 2 * items && spent > target_time;
+        self.heavy_steps_in_a_row = if is_heavy { self.heavy_steps_in_a_row + 1 } else { 0 };
+        // Regrouping a work with thousands of editions costs the same in a small step, so small steps only cost more.
+        let size_for_regrouping = if !had_to_yield {
+            regrouped.saturating_sub(items)
+        } else if self.heavy_steps_in_a_row >= HEAVY_STEPS_BEFORE_GROWING {
+            regrouped / 4
+        } else {
+            0
         };
-        let wanted = in_time.clamp(SMALLEST_STEP, LARGEST_STEP).max(worthwhile.min(LARGEST_HEAVY_STEP));
-        self.size = wanted.min(2 * self.size);
+
+        let size = size_for_time.clamp(MIN_STEP_SIZE, MAX_STEP_SIZE).max(size_for_regrouping.min(MAX_HEAVY_STEP_SIZE));
+        self.step_size = size.min(2 * self.step_size);
     }
 
     pub fn after_commit(&mut self, spent: Duration) {
-        self.transaction = (spent * WORK_PER_COMMIT).clamp(SHORTEST_TRANSACTION, LONGEST_TRANSACTION);
+        self.transaction_time = (spent * TRANSACTION_TIME_PER_COMMIT).clamp(MIN_TRANSACTION_TIME, MAX_TRANSACTION_TIME);
     }
 }
 
@@ -68,13 +82,14 @@ impl Pace {
 mod tests {
     use super::*;
 
-    /// The size after each step, where an edition takes a millisecond and a step also regroups so many others.
+    /// Returns the size after each step, where an edition takes a millisecond and each step also regroups `others`.
     fn sizes(others: &[usize], had_to_yield: bool) -> Vec<usize> {
         let mut pace = Pace::default();
         let step = |others: &usize| {
-            let (items, regrouped) = (pace.size, pace.size + others);
+            let items = pace.step_size;
+            let regrouped = items + others;
             pace.after_step(Step { items, regrouped, spent: Duration::from_millis(regrouped as u64), had_to_yield });
-            pace.size
+            pace.step_size
         };
         others.iter().map(step).collect()
     }
@@ -89,9 +104,9 @@ mod tests {
     fn steps_stay_short_for_a_while_after_someone_has_waited() {
         let mut pace = Pace::default();
         let mut step = |had_to_yield: bool| {
-            let items = pace.size;
+            let items = pace.step_size;
             pace.after_step(Step { items, regrouped: items, spent: Duration::from_millis(items as u64), had_to_yield });
-            pace.size
+            pace.step_size
         };
         let sizes: Vec<usize> = (0..60).map(|number| step(number == 0)).collect();
         assert!(sizes[..10].iter().all(|size| *size <= 25), "{sizes:?}");
@@ -113,7 +128,7 @@ mod tests {
         let mut pace = Pace::default();
         for (commit, transaction) in [(100, 3), (2_000, 20), (30_000, 60)] {
             pace.after_commit(Duration::from_millis(commit));
-            assert_eq!(pace.transaction.as_secs(), transaction);
+            assert_eq!(pace.transaction_time.as_secs(), transaction);
         }
     }
 }

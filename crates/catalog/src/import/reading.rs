@@ -1,95 +1,38 @@
-//! Reads an import's files, reports on their entries, and keeps the rejected ones.
+//! Reads the files of an import into items for the writer.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use tokio::sync::mpsc::{self, Sender};
-use tracing::Level;
-
-use super::holdings::{Pending, Said};
-use super::rejects::Rejects;
-use super::{Import, Item, Outcome, Report};
-use crate::dependents::Dependents;
-use crate::records::Incoming;
-use crate::{citations, links};
-use stemma_db::Database;
-use stemma_formats::{Content, Entry, Locus, Options, Reader, Syntax};
+use stemma_db::{Database, Result};
+use stemma_formats::{Content, OpenError, Options, Reader};
+use stemma_matching::links::encode_ends;
 use stemma_model::entity::RecordLabel;
 use stemma_model::link::{ReferenceEnds, StatedReference};
+use tokio::sync::mpsc::{self, Sender};
 
-/// The next step is read while this one is stored.
-const ENTRIES_AHEAD: usize = super::pace::LARGEST_STEP;
+use super::citations::{self, Citation};
+use super::holdings::{HoldingsContent, HoldingsEntry};
+use super::incoming::IncomingRecord;
+use super::input::Input;
+use super::messages::{self, Observer, WarningLimiter};
+use super::pace::MAX_STEP_SIZE;
+use super::rejects::Rejects;
+use super::writer::{Item, Writer};
+use crate::dependents::Dependents;
+use crate::tally::{Outcome, Report};
 
-/// Whoever is waiting for an import.
-pub trait Observer: Send + Sync {
-    fn begins(&self, _file: &str) {}
-    fn has_read(&self, bytes: u64);
-    fn message(&self, line: &str);
-}
+/// The items of the next step are read while this one is written.
+const MAX_ITEMS_AHEAD: usize = MAX_STEP_SIZE;
 
-struct Observed(Box<dyn Read + Send>, Arc<dyn Observer>);
-
-impl Read for Observed {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|count| self.1.has_read(*count as u64))
-    }
-}
-
-pub enum Input {
-    File(PathBuf),
-    /// With the name to call it by.
-    Open(String, File),
-    /// What another server sent, with the name to call it by.
-    Received(String, Vec<u8>),
-    Standard,
-    Embedded(&'static str, &'static [u8]),
-}
-
-impl From<PathBuf> for Input {
-    fn from(path: PathBuf) -> Self {
-        if path.as_os_str() == "-" { Self::Standard } else { Self::File(path) }
-    }
-}
-
-impl Input {
-    pub fn size(&self) -> Option<u64> {
-        match self {
-            Self::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
-            Self::Standard | Self::Open(..) => None,
-            Self::Received(_, bytes) => Some(bytes.len() as u64),
-            Self::Embedded(_, bytes) => Some(bytes.len() as u64),
-        }
-    }
-
-    fn name(&self) -> String {
-        match self {
-            Self::File(path) => path.display().to_string(),
-            Self::Open(name, _) | Self::Received(name, _) => name.clone(),
-            Self::Standard => "standard input".into(),
-            Self::Embedded(name, _) => (*name).into(),
-        }
-    }
-
-    fn open(self) -> io::Result<Box<dyn Read + Send>> {
-        Ok(match self {
-            Self::File(path) => Box::new(File::open(path)?),
-            Self::Standard => Box::new(io::stdin()),
-            Self::Embedded(_, bytes) => Box::new(bytes),
-            Self::Open(_, file) => Box::new(file),
-            Self::Received(_, bytes) => Box::new(io::Cursor::new(bytes)),
-        })
-    }
-}
-
+/// The settings of one import.
 pub struct Reading {
     pub source: String,
     pub options: Options,
-    /// The folder for rejected records.
+    /// The folder for rejected entries.
     pub rejects: PathBuf,
-    /// False where the messages go to a client, who is told only a rejects file's name.
+    /// False where the messages go to a client, who is told only the name of a rejects file.
     pub shows_paths: bool,
     pub observer: Arc<dyn Observer>,
     pub dependents: Arc<dyn Dependents>,
@@ -97,60 +40,69 @@ pub struct Reading {
     pub takes_patrons: bool,
 }
 
-/// What was read, and had no need of the catalog.
+/// Counts what never reached the writer.
 #[derive(Default)]
-struct Unsent {
-    skipped: u64,
-    rejected: u64,
+struct Dropped {
+    skipped_entries: u64,
+    rejected_entries: u64,
     refused_files: usize,
 }
 
 impl Reading {
-    /// Reads on one thread and stores on another. Also returns how many whole files were refused.
+    /// Runs the import. Returns its report, and the number of files that were refused as a whole.
+    ///
+    /// Beside a server it commits after every step, because a large commit would keep the server's writers waiting.
     pub async fn take_in(
         self,
         database: &Database,
         inputs: Vec<Input>,
         is_beside_server: bool,
-    ) -> stemma_db::Result<(Report, usize)> {
+    ) -> Result<(Report, usize)> {
         let mut citing = None;
         if let Some(name) = &self.options.bibliography_of {
-            citing = citations::citing_end(database, &self.source, name).await?;
+            citing = citations::find_citing_end(database.reader(), &self.source, name).await?;
             if citing.is_none() {
                 let cause = "no single work in the catalog has this id, record number or identifier";
-                self.report(&format!("the bibliography of {name:.100}"), cause);
+                self.observer.report(&format!("the bibliography of {name:.100}"), cause);
                 return Ok((Report::default(), inputs.len()));
             }
         }
-        let (sender, receiver) = mpsc::channel(ENTRIES_AHEAD);
-        let (source, observer, dependents) = (self.source.clone(), self.observer.clone(), self.dependents.clone());
+
+        let source = self.source.clone();
+        let observer = self.observer.clone();
+        let dependents = self.dependents.clone();
+        let (sender, receiver) = mpsc::channel(MAX_ITEMS_AHEAD);
         let reader = tokio::task::spawn_blocking(move || self.read_all(inputs, citing.as_ref(), &sender));
-        let say = move |place: &str, message: &str| observer.message(&format!("{place}: {message}"));
-        let import = Import { database, source: &source, is_beside_server, say: &say, dependents: &*dependents };
-        let mut report = import.run(receiver).await?;
-        let unsent = reader.await.map_err(io::Error::from)?;
-        report.entries.add(Outcome::Skipped, unsent.skipped);
-        report.entries.add(Outcome::Rejected, unsent.rejected);
-        Ok((report, unsent.refused_files))
+        let writer =
+            Writer { database, source: &source, is_beside_server, observer: &*observer, dependents: &*dependents };
+        let mut report = writer.run(receiver).await?;
+
+        let dropped = reader.await.map_err(io::Error::from)?;
+        report.entries.add(Outcome::Skipped, dropped.skipped_entries);
+        report.entries.add(Outcome::Rejected, dropped.rejected_entries);
+        Ok((report, dropped.refused_files))
     }
 
-    fn read_all(&self, inputs: Vec<Input>, citing: Option<&ReferenceEnds>, items: &Sender<Item>) -> Unsent {
-        let mut unsent = Unsent::default();
+    /// `citing` is the work that every reference belongs to, if the import is of a bibliography.
+    fn read_all(&self, inputs: Vec<Input>, citing: Option<&ReferenceEnds>, items: &Sender<Item>) -> Dropped {
+        let mut dropped = Dropped::default();
         for input in inputs.into_iter().take_while(|_| !items.is_closed()) {
             let name = input.name();
             self.observer.begins(&name);
-            let bytes = input.open().map_err(stemma_formats::OpenError::Unreadable);
-            match bytes.and_then(|bytes| {
-                stemma_formats::open(Box::new(Observed(bytes, self.observer.clone())), self.options.clone())
-            }) {
-                Ok(reader) => self.read(&name, reader, citing, items, &mut unsent),
+            match self.open(input) {
+                Ok(reader) => self.read(&name, reader, citing, items, &mut dropped),
                 Err(cause) => {
-                    self.report(&name, &cause.to_string());
-                    unsent.refused_files += 1;
+                    self.observer.report(&name, &cause.to_string());
+                    dropped.refused_files += 1;
                 }
             }
         }
-        unsent
+        dropped
+    }
+
+    fn open(&self, input: Input) -> Result<Reader, OpenError> {
+        let bytes = input.open(self.observer.clone()).map_err(OpenError::Unreadable)?;
+        stemma_formats::open(bytes, self.options.clone())
     }
 
     fn read(
@@ -159,55 +111,53 @@ impl Reading {
         mut reader: Reader,
         citing: Option<&ReferenceEnds>,
         items: &Sender<Item>,
-        unsent: &mut Unsent,
+        dropped: &mut Dropped,
     ) {
         let rejects = Arc::new(Rejects {
             folder: self.rejects.clone(),
-            of_file: name.into(),
+            input_name: name.into(),
             shows_paths: self.shows_paths,
             observer: self.observer.clone(),
-            open: Mutex::default(),
+            files: Mutex::default(),
         });
-        let mut skipped: BTreeMap<&str, u64> = BTreeMap::new();
-        let mut repeats = Repeats::default();
+        let mut skipped_by_kind: BTreeMap<&str, u64> = BTreeMap::new();
+        let mut warnings = WarningLimiter::default();
+
         for entry in reader.by_ref() {
-            let place = place(name, &entry);
-            for warning in entry.warnings.iter().filter(|warning| repeats.admits(warning)) {
-                self.report(&place, &format!("warning: {warning}"));
+            let location = messages::location(name, &entry);
+            for warning in entry.warnings.iter().filter(|warning| warnings.admit(warning)) {
+                self.observer.report(&location, &format!("warning: {warning}"));
             }
-            let pending = |said: Said| {
-                let (place, bytes, rejects) = (place.clone(), entry.bytes.clone(), rejects.clone());
-                Item::Pending(Box::new(Pending { place, syntax: entry.syntax, bytes, rejects, said }))
+            let syntax = entry.syntax;
+            let holdings = |location: String, bytes: Vec<u8>, content: HoldingsContent| {
+                Item::Holdings(Box::new(HoldingsEntry { location, syntax, bytes, rejects: rejects.clone(), content }))
             };
             let item = match entry.content {
-                Content::Copies(copies) => pending(Said::Copies(entry.control_number, copies)),
-                Content::Patron(patron) if self.takes_patrons => pending(Said::Patron(patron)),
-                Content::Patron(_) => {
-                    unsent.refused_files += 1;
-                    return self.report(name, "only a librarian or an admin may import patrons");
-                }
                 Content::Title(record) => {
-                    let label = RecordLabel {
-                        source: self.source.clone(),
-                        control_number: entry.control_number,
-                        merged_from: None,
-                    };
-                    Item::Title(Box::new(Incoming::new(place, label, entry.syntax, &entry.bytes, *record)))
+                    let source = self.source.clone();
+                    let label = RecordLabel { source, control_number: entry.control_number, merged_from: None };
+                    Item::Record(Box::new(IncomingRecord::new(location, label, syntax, &entry.bytes, *record)))
                 }
-                Content::Citation { citing, cited } => Item::Citation { citing, cited },
-                Content::Reference(StatedReference { text, mut ends }) => {
-                    if let Some(given) = citing {
-                        (ends.citing, ends.citing_id) = (given.citing.clone(), given.citing_id);
-                    }
-                    Item::Citation { citing: links::stated::citing_text(&ends), cited: text }
+                Content::Citation { citing, cited } => Item::Citation(Citation { citing, cited }),
+                Content::Reference(reference) => Item::Citation(citation_of(reference, citing)),
+                Content::Copies(copies) => {
+                    holdings(location, entry.bytes, HoldingsContent::Copies { number: entry.control_number, copies })
+                }
+                Content::Patron(patron) if self.takes_patrons => {
+                    holdings(location, entry.bytes, HoldingsContent::Patron(patron))
+                }
+                Content::Patron(_) => {
+                    dropped.refused_files += 1;
+                    self.observer.report(name, "only a librarian or an admin may import patrons");
+                    return;
                 }
                 Content::Skipped(kind) => {
-                    *skipped.entry(kind).or_default() += 1;
+                    *skipped_by_kind.entry(kind).or_default() += 1;
                     continue;
                 }
                 Content::Rejected(cause) => {
-                    unsent.rejected += 1;
-                    self.report(&place, &format!("{cause}{}", rejects.keep(entry.syntax, &entry.bytes)));
+                    dropped.rejected_entries += 1;
+                    rejects.reject(&location, &cause, syntax, &entry.bytes);
                     continue;
                 }
             };
@@ -215,61 +165,28 @@ impl Reading {
                 break;
             }
         }
-        for (count, example) in repeats.held_back() {
-            self.report(
-                name,
-                &format!("{count} more warnings like this one, which --log-level debug shows: {example}"),
-            );
+
+        for summary in warnings.summaries() {
+            self.observer.report(name, &summary);
         }
-        for (kind, count) in skipped {
-            unsent.skipped += count;
-            self.report(name, &format!("skipped {count}: {kind}"));
+        for (kind, count) in skipped_by_kind {
+            dropped.skipped_entries += count;
+            self.observer.report(name, &format!("skipped {count}: {kind}"));
         }
         if !reader.ignored_columns().is_empty() {
-            self.report(name, &format!("ignored columns: {}", reader.ignored_columns().join(", ")));
+            self.observer.report(name, &format!("ignored columns: {}", reader.ignored_columns().join(", ")));
         }
-        reader.notices().iter().for_each(|notice| self.report(name, notice));
-    }
-
-    fn report(&self, place: &str, message: &str) {
-        self.observer.message(&format!("{place}: {message}"));
+        for notice in reader.notices() {
+            self.observer.report(name, notice);
+        }
     }
 }
 
-/// `gifts.mrc, record 412 (001 b1839)`, `thesis.bib, line 40 (key okoro2019)`
-fn place(file: &str, entry: &Entry) -> String {
-    let (unit, field) = match entry.syntax {
-        Syntax::Iso2709 | Syntax::MarcXml | Syntax::MarcJson | Syntax::Mrk => ("record", "001 "),
-        Syntax::Table => ("row", "id "),
-        Syntax::Bibtex => ("entry", "key "),
-        Syntax::Ris | Syntax::WorksJson => ("entry", "id "),
-        Syntax::NTriples | Syntax::Turtle | Syntax::RdfXml | Syntax::JsonLd => ("record", ""),
-    };
-    let width = if field.is_empty() { 200 } else { 60 };
-    let number = entry.control_number.as_ref().map(|it| format!(" ({field}{it:.width$})")).unwrap_or_default();
-    match &entry.locus {
-        Locus::Position => format!("{file}, {unit} {}{number}", entry.position),
-        Locus::Line(line) => format!("{file}, line {line}{number}"),
-        Locus::Sheet(sheet) => format!("{file}, sheet \"{sheet}\", {unit} {}{number}", entry.position),
+fn citation_of(reference: StatedReference, citing: Option<&ReferenceEnds>) -> Citation {
+    let StatedReference { text, mut ends } = reference;
+    if let Some(given) = citing {
+        ends.citing = given.citing.clone();
+        ends.citing_id = given.citing_id;
     }
-}
-
-/// Keeps thousands of one warning from burying the others. Warnings are alike if only their numbers differ.
-#[derive(Default)]
-struct Repeats(BTreeMap<String, (usize, String)>);
-
-impl Repeats {
-    const SHOWN: usize = 20;
-
-    fn admits(&mut self, warning: &str) -> bool {
-        let words = warning.split(' ').filter(|word| !word.contains(|letter: char| letter.is_ascii_digit()));
-        let (count, _) = self.0.entry(words.collect()).or_insert_with(|| (0, warning.into()));
-        *count += 1;
-        *count <= Self::SHOWN || tracing::enabled!(Level::DEBUG)
-    }
-
-    fn held_back(self) -> impl Iterator<Item = (usize, String)> {
-        let many = self.0.into_values().filter(|(count, _)| *count > Self::SHOWN && !tracing::enabled!(Level::DEBUG));
-        many.map(|(count, example)| (count - Self::SHOWN, example))
-    }
+    Citation { citing: encode_ends(&ends), cited: text }
 }

@@ -1,4 +1,4 @@
-//! The rejects files of one input, each made when it is first needed and finished when nothing can add to it.
+//! Saves the rejected entries of one input to files, so that they can be corrected and imported again.
 
 use std::fs::File;
 use std::io;
@@ -6,48 +6,56 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use chrono::Utc;
-
-use super::Observer;
 use stemma_formats::{RejectsWriter, Syntax};
 
+use super::messages::Observer;
+
+/// Each file is created when it is first needed, and finished when this is dropped.
 pub struct Rejects {
     pub folder: PathBuf,
-    pub of_file: String,
+    pub input_name: String,
+    /// Whether messages may give whole paths, and not only the names of files.
     pub shows_paths: bool,
     pub observer: Arc<dyn Observer>,
-    /// One for each syntax, and for each header of a workbook's sheets.
-    pub open: Mutex<Vec<(RejectsWriter, PathBuf)>>,
+    /// There is one for each syntax, and for each header among a workbook's sheets.
+    pub files: Mutex<Vec<(RejectsWriter, PathBuf)>>,
 }
 
 impl Rejects {
-    /// Returns the end of the message, which says where the bytes went.
-    pub fn keep(&self, syntax: Syntax, bytes: &[u8]) -> String {
+    /// Saves an entry's bytes, and reports why it was rejected and where it went.
+    pub fn reject(&self, location: &str, cause: &str, syntax: Syntax, bytes: &[u8]) {
         if bytes.is_empty() {
-            return String::new();
+            return self.observer.report(location, cause);
         }
-        let mut held = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        let open = match held.iter().position(|(writer, _)| writer.takes(syntax, bytes)) {
-            Some(index) => Ok(&mut held[index]),
-            None => self.create(syntax).map(|open| held.push_mut(open)),
+        let outcome = match self.save(syntax, bytes) {
+            Ok(path) if self.shows_paths => format!("kept in {}", path.display()),
+            Ok(path) => format!("kept in {}", path.file_name().unwrap_or_default().display()),
+            Err(error) if self.shows_paths => format!("it could not be kept in {}: {error}", self.folder.display()),
+            Err(error) => format!("it could not be kept: {error}"),
         };
-        match open.and_then(|(writer, path)| writer.write(bytes).map(|()| path)) {
-            Ok(path) if self.shows_paths => format!("; kept in {}", path.display()),
-            Ok(path) => format!("; kept in {}", path.file_name().unwrap_or_default().display()),
-            Err(cause) if !self.shows_paths => format!("; it could not be kept: {cause}"),
-            Err(cause) => format!("; it could not be kept in {}: {cause}", self.folder.display()),
-        }
+        self.observer.report(location, &format!("{cause}; {outcome}"));
     }
 
-    /// Never over an earlier file.
-    fn create(&self, syntax: Syntax) -> io::Result<(RejectsWriter, PathBuf)> {
+    fn save(&self, syntax: Syntax, bytes: &[u8]) -> io::Result<PathBuf> {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        let (writer, path) = match files.iter().position(|(writer, _)| writer.takes(syntax, bytes)) {
+            Some(index) => &mut files[index],
+            None => files.push_mut(self.create_file(syntax)?),
+        };
+        writer.write(bytes)?;
+        Ok(path.clone())
+    }
+
+    /// Creates a file under the first name that is not taken.
+    fn create_file(&self, syntax: Syntax) -> io::Result<(RejectsWriter, PathBuf)> {
         std::fs::create_dir_all(&self.folder)?;
-        let stem = Path::new(&self.of_file).file_prefix().unwrap_or_default().to_string_lossy().replace(' ', "-");
+        let stem = Path::new(&self.input_name).file_prefix().unwrap_or_default().to_string_lossy().replace(' ', "-");
+        let today = Utc::now().date_naive();
         let mut number = 1;
         loop {
-            let path =
-                self.folder.join(format!("{stem:.50}-{}-{number}.{}", Utc::now().date_naive(), syntax.extension()));
+            let path = self.folder.join(format!("{stem:.50}-{today}-{number}.{}", syntax.extension()));
             match File::create_new(&path) {
-                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => number += 1,
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
                 file => return Ok((RejectsWriter::new(file?, syntax)?, path)),
             }
         }
@@ -56,9 +64,11 @@ impl Rejects {
 
 impl Drop for Rejects {
     fn drop(&mut self) {
-        let open = std::mem::take(self.open.get_mut().unwrap_or_else(PoisonError::into_inner));
-        for cause in open.into_iter().filter_map(|(writer, _)| writer.finish().err()) {
-            self.observer.message(&format!("{}: its rejects file is incomplete: {cause}", self.of_file));
+        let files = std::mem::take(self.files.get_mut().unwrap_or_else(PoisonError::into_inner));
+        for (writer, _) in files {
+            if let Err(error) = writer.finish() {
+                self.observer.report(&self.input_name, &format!("its rejects file is incomplete: {error}"));
+            }
         }
     }
 }

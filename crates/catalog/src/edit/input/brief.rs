@@ -2,8 +2,10 @@
 
 use stemma_model::refusal::Refusal;
 
-use super::{AgentInput, ContributionInput, EditionInput, IdentifierInput, PublicationInput, WorkInput};
-use crate::edit::Error;
+use super::edition::{EditionInput, IdentifierInput, PublicationInput};
+use super::headings::{AgentInput, ContributionInput};
+use super::work::WorkInput;
+use crate::edit::error::Error;
 
 #[derive(Default)]
 pub struct BriefInput {

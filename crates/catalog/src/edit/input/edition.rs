@@ -8,10 +8,13 @@ use stemma_model::heading::AgentKind;
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::refusal::Code;
 
+use super::fields::Clearable;
+use super::headings::{AgentInput, ContributionInput};
 use super::text::{optional_text, read_date, read_terms, read_texts, required_text};
-use super::titles::read_titles;
-use super::{AgentInput, Clearable, ContributionInput, TitleInput};
-use crate::edit::{Name, Patch, Result, refuse};
+use super::titles::{TitleInput, read_titles};
+use crate::edit::draft::Patch;
+use crate::edit::error::{Result, refuse};
+use crate::edit::names::Name;
 
 #[derive(Default)]
 pub struct EditionInput {

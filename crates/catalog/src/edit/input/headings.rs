@@ -8,9 +8,11 @@ use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::id::Kind;
 use stemma_model::refusal::Code;
 
+use super::fields::{Clearable, given};
 use super::text::{optional_text, read_date, read_texts, required_text};
-use super::{Clearable, given};
-use crate::edit::{Name, Patch, Result, refuse};
+use crate::edit::draft::Patch;
+use crate::edit::error::{Result, refuse};
+use crate::edit::names::Name;
 
 /// An agent, by either its id or its name.
 #[derive(Default)]

@@ -5,7 +5,7 @@ use stemma_model::refusal::Code;
 use stemma_model::text::nfc;
 use stemma_model::year_range::YearRange;
 
-use crate::edit::{Result, refuse};
+use crate::edit::error::{Result, refuse};
 
 /// Returns the text trimmed and in NFC, or `None` if it is absent or blank.
 pub fn optional_text(typed: Option<&str>, field: &'static str) -> Result<Option<String>> {

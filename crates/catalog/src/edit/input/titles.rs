@@ -4,7 +4,7 @@ use stemma_model::refusal::Code;
 use stemma_model::title::{Title, TitleKind};
 
 use super::text::{optional_text, required_text};
-use crate::edit::{Result, refuse};
+use crate::edit::error::{Result, refuse};
 
 const FIELD: &str = "titles";
 

@@ -5,10 +5,13 @@ use stemma_model::description::{ClassScheme, Classification, Thesis, WorkDescrip
 use stemma_model::heading::{HeadingKind, SubjectKind};
 use stemma_model::id::Kind;
 
+use super::fields::Clearable;
+use super::headings::{ContributionInput, DefaultPrimary, HeadingInput, read_contributions};
 use super::text::{optional_text, read_codes, read_date, read_terms, read_texts, required_text};
-use super::titles::read_titles;
-use super::{Clearable, ContributionInput, DefaultPrimary, HeadingInput, TitleInput, read_contributions};
-use crate::edit::{Name, Patch, Result};
+use super::titles::{TitleInput, read_titles};
+use crate::edit::draft::Patch;
+use crate::edit::error::Result;
+use crate::edit::names::Name;
 
 #[derive(Default)]
 pub struct WorkInput {

@@ -1,0 +1,79 @@
+//! Reports the progress and the problems of an import.
+
+use std::collections::BTreeMap;
+
+use stemma_formats::{Entry, Locus, Syntax};
+use tracing::Level;
+
+const MAX_SIMILAR_WARNINGS: usize = 20;
+
+/// Receives the progress and the messages of an import.
+pub trait Observer: Send + Sync {
+    /// Called before each file is read.
+    fn begins(&self, _file: &str) {}
+
+    /// Called with the length of each further piece of input.
+    fn has_read(&self, bytes: u64);
+
+    fn message(&self, line: &str);
+}
+
+impl dyn Observer + '_ {
+    /// Sends a message about a file or an entry.
+    pub(super) fn report(&self, location: &str, message: &str) {
+        self.message(&format!("{location}: {message}"));
+    }
+}
+
+/// Says where an entry is, as in `gifts.mrc, record 412 (001 b1839)` or `thesis.bib, line 40 (key okoro2019)`.
+pub fn location(file: &str, entry: &Entry) -> String {
+    let (unit, id_label) = match entry.syntax {
+        Syntax::Iso2709 | Syntax::MarcXml | Syntax::MarcJson | Syntax::Mrk => ("record", "001 "),
+        Syntax::Table => ("row", "id "),
+        Syntax::Bibtex => ("entry", "key "),
+        Syntax::Ris | Syntax::WorksJson => ("entry", "id "),
+        Syntax::NTriples | Syntax::Turtle | Syntax::RdfXml | Syntax::JsonLd => ("record", ""),
+    };
+    // An id with no label is an IRI, which needs more room.
+    let width = if id_label.is_empty() { 200 } else { 60 };
+    let id = entry.control_number.as_ref().map(|it| format!(" ({id_label}{it:.width$})")).unwrap_or_default();
+    match &entry.locus {
+        Locus::Position => format!("{file}, {unit} {}{id}", entry.position),
+        Locus::Line(line) => format!("{file}, line {line}{id}"),
+        Locus::Sheet(sheet) => format!("{file}, sheet \"{sheet}\", {unit} {}{id}", entry.position),
+    }
+}
+
+/// Keeps thousands of one warning from burying the others. Two warnings are similar if only their numbers differ.
+#[derive(Default)]
+pub struct WarningLimiter(BTreeMap<String, SimilarWarnings>);
+
+struct SimilarWarnings {
+    count: usize,
+    example: String,
+}
+
+impl WarningLimiter {
+    /// Counts a warning, and returns whether to show it.
+    pub fn admit(&mut self, warning: &str) -> bool {
+        let words = warning.split(' ').filter(|word| !word.contains(|letter: char| letter.is_ascii_digit()));
+        let similar =
+            self.0.entry(words.collect()).or_insert_with(|| SimilarWarnings { count: 0, example: warning.into() });
+        similar.count += 1;
+        similar.is_shown_in_full()
+    }
+
+    /// Returns a message for each kind of warning of which some were not shown.
+    pub fn summaries(self) -> impl Iterator<Item = String> {
+        self.0.into_values().filter(|similar| !similar.is_shown_in_full()).map(|SimilarWarnings { count, example }| {
+            let hidden = count - MAX_SIMILAR_WARNINGS;
+            format!("{hidden} more warnings like this one, which --log-level debug shows: {example}")
+        })
+    }
+}
+
+impl SimilarWarnings {
+    fn is_shown_in_full(&self) -> bool {
+        self.count <= MAX_SIMILAR_WARNINGS || tracing::enabled!(Level::DEBUG)
+    }
+}

@@ -1,0 +1,109 @@
+//! Composes the documents of hubs, works and editions from what their records and decisions say.
+
+mod contributions;
+mod hub;
+mod titles;
+mod work;
+
+use stemma_db::Result;
+use stemma_matching::edition::Edition;
+use stemma_matching::grouping;
+use stemma_model::description::Contribution;
+use stemma_model::entity::{Entity, Hub, Instance, SeriesPlace};
+use stemma_model::id::{Id, Kind};
+
+use super::candidates::FormerGrouping;
+use super::headings::HeadingResolver;
+use super::ids::{AssignedFamily, Assignment};
+use super::members;
+use crate::decisions::field;
+use crate::workspace::Workspace;
+
+/// Resolves the headings that catalogers have given the works. Which those are depends on the ids that the works got.
+pub async fn resolve_edited_headings(
+    workspace: &mut Workspace<'_>,
+    headings: &mut HeadingResolver,
+    assignment: &Assignment<'_>,
+) -> Result<()> {
+    let mut edited = Vec::new();
+    for &work in assignment.families.iter().flat_map(|family| &family.work_ids) {
+        edited.extend(members::edited_headings(workspace, work)?);
+    }
+    headings.add(workspace, edited.iter().collect()).await
+}
+
+/// Returns the document of every hub, work and edition that the regrouping leaves.
+pub fn entities(
+    workspace: &Workspace<'_>,
+    headings: &HeadingResolver,
+    assignment: &Assignment<'_>,
+    former: &FormerGrouping,
+) -> Result<Vec<(Id, Entity)>> {
+    let mut entities = Vec::new();
+    for family in &assignment.families {
+        add_family(workspace, headings, family, &mut entities)?;
+    }
+
+    // A hub that was entered by hand stays when it has no works.
+    for &id in former.ids.iter().filter(|id| id.kind() == Kind::Hub) {
+        let decisions = workspace.decisions(id);
+        if decisions.is_entered_and_live() && assignment.families.iter().all(|family| family.hub != Some(id)) {
+            entities.push((id, Entity::Hub(decisions.overlay(field::HUB, Hub::default())?)));
+        }
+    }
+    Ok(entities)
+}
+
+fn add_family(
+    workspace: &Workspace<'_>,
+    headings: &HeadingResolver,
+    assigned: &AssignedFamily<'_>,
+    entities: &mut Vec<(Id, Entity)>,
+) -> Result<()> {
+    if let Some(id) = assigned.hub {
+        let hub = hub::compose(assigned.family, assigned.work_ids.clone(), headings);
+        entities.push((id, Entity::Hub(workspace.decisions(id).overlay(field::HUB, hub)?)));
+    }
+
+    let mut evidence = grouping::evidence(assigned.family);
+    for (work_id, members) in assigned.works() {
+        let decisions = workspace.decisions(work_id);
+        let work = work::compose(members, assigned.hub, headings, decisions)?;
+        let has_edited_contributions = decisions.has_edit(field::WORK, "contributions");
+
+        for member in members.iter().filter(|member| member.id.kind() == Kind::Instance) {
+            let mut instance = instance(member.edition, work_id, headings);
+            instance.evidence = evidence.remove(&member.id).unwrap_or_default();
+            if has_edited_contributions && !workspace.decisions(member.id).has(field::ENTERED) {
+                restrict_contributions(&mut instance, &work.description.contributions);
+            }
+            entities.push((member.id, Entity::Instance(Box::new(instance))));
+        }
+        entities.push((work_id, Entity::Work(Box::new(work))));
+    }
+    Ok(())
+}
+
+fn instance(edition: &Edition, work: Id, headings: &HeadingResolver) -> Instance {
+    let description = &edition.description;
+    let series = description.links.iter().filter_map(|link| {
+        let series = headings.id(link.series.as_ref()?)?;
+        Some(SeriesPlace { series, enumeration: link.enumeration.clone() })
+    });
+    Instance {
+        work,
+        description: description.edition.resolve(&|heading| headings.id(heading)),
+        contributions: contributions::merge(&[&description.work], headings),
+        series: series.collect(),
+        records: edition.labels.clone(),
+        evidence: Vec::new(),
+    }
+}
+
+/// Gives an edition its work's creator, and those of the work's other contributors that the edition names.
+///
+/// Without this, a contributor whom a cataloger took off the work would still be found through its editions.
+fn restrict_contributions(instance: &mut Instance, of_work: &[Contribution<Id>]) {
+    let is_named = |agent: Id| instance.contributions.iter().any(|it| it.agent == agent);
+    instance.contributions = of_work.iter().filter(|it| it.primary || is_named(it.agent)).cloned().collect();
+}

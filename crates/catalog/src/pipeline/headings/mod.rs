@@ -1,0 +1,260 @@
+//! Derives agents, subjects, series and genres from the headings that records and decisions use.
+
+mod candidates;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use stemma_db::Result;
+use stemma_matching::headings::{self, BroaderTerm};
+use stemma_matching::keys::Key;
+use stemma_matching::succession::{self, Ancestry, Group};
+use stemma_model::distinct;
+use stemma_model::entity::{Details, Entity, Named};
+use stemma_model::heading::{Heading, HeadingKind};
+use stemma_model::id::{Id, Kind};
+
+use crate::decisions::field;
+use crate::workspace::Workspace;
+use candidates::{HeadingCandidates, HeadingChange};
+
+/// The limit keeps a long import's memory flat.
+const MAX_CACHED_FORMS: usize = 300_000;
+
+/// Maps each form of a heading to its entity, and keeps those entities up to date.
+///
+/// Its cache is valid only while nobody else writes to the catalog.
+#[derive(Default)]
+pub struct HeadingResolver {
+    ids: FxHashMap<Heading, Id>,
+    /// The forms of the entities that catalogers have deleted. They resolve to nothing, even if records still use them.
+    deleted: FxHashSet<Heading>,
+    /// The editions and works that use a form which has since moved to another entity.
+    outdated: BTreeSet<Id>,
+}
+
+/// The forms of one entity.
+struct Cluster<'a> {
+    id: Id,
+    is_pinned: bool,
+    forms: Vec<&'a Heading>,
+}
+
+impl HeadingResolver {
+    /// Returns the entity of a form that has been added.
+    pub fn id(&self, form: &Heading) -> Option<Id> {
+        self.ids.get(form).copied()
+    }
+
+    /// Returns the agent of a contribution. A deleted agent is the unknown one, so that its role stays.
+    pub fn contributor_id(&self, form: &Heading) -> Option<Id> {
+        self.id(form).or_else(|| self.deleted.contains(form).then_some(Id::UNKNOWN_AGENT))
+    }
+
+    /// Empties the cache if it has grown too large. This is safe only between two runs of the pipeline.
+    pub fn trim_cache(&mut self) {
+        if self.ids.len() > MAX_CACHED_FORMS {
+            self.ids.clear();
+        }
+    }
+
+    /// Returns the editions and works that must be composed again because a form that they use has moved.
+    pub fn take_outdated(&mut self) -> Vec<Id> {
+        std::mem::take(&mut self.outdated).into_iter().collect()
+    }
+
+    /// Makes sure that each form has an entity, and that each heading above it has one too.
+    pub async fn add(&mut self, workspace: &mut Workspace<'_>, forms: Vec<&Heading>) -> Result<()> {
+        let is_unknown = |form: &&Heading| !self.ids.contains_key(*form) && !self.deleted.contains(*form);
+        let added = distinct(forms.into_iter().filter(is_unknown)).into_iter().cloned().collect();
+        self.apply(workspace, HeadingChange { added, ..HeadingChange::default() }).await
+    }
+
+    /// Removes those of the forms that nothing uses any more, and then the unused headings above them.
+    pub async fn remove_if_unused(&mut self, workspace: &mut Workspace<'_>, mut forms: Vec<Heading>) -> Result<()> {
+        while !forms.is_empty() {
+            let mentions: Vec<Key> = forms.iter().map(Key::mention).collect();
+            let unused = workspace.unowned(&mentions).await?;
+            forms.retain(|form| unused.contains(&Key::mention(form)));
+            let broader = distinct(forms.iter().flat_map(Heading::above));
+            self.apply(workspace, HeadingChange { removed: forms, ..HeadingChange::default() }).await?;
+            forms = broader;
+        }
+        Ok(())
+    }
+
+    /// Derives some entities again, after the decisions about them have changed.
+    pub async fn refresh(&mut self, workspace: &mut Workspace<'_>, entities: Vec<Id>) -> Result<()> {
+        self.apply(workspace, HeadingChange { entities, ..HeadingChange::default() }).await
+    }
+
+    /// Applies a change, and then updates the headings that mention a form which moved, until none moves.
+    async fn apply(&mut self, workspace: &mut Workspace<'_>, mut change: HeadingChange) -> Result<()> {
+        loop {
+            let moved = self.derive(workspace, change).await?;
+            if moved.is_empty() {
+                return Ok(());
+            }
+            let users = workspace.owners(&moved, Kind::STORED).await?.all();
+            let (entities, others): (Vec<Id>, Vec<Id>) =
+                users.into_iter().partition(|id| Kind::HEADINGS.contains(&id.kind()));
+            self.outdated.extend(others);
+            change = HeadingChange { entities, ..HeadingChange::default() };
+        }
+    }
+
+    /// Loads, matches and composes all that a change can affect. Returns the mention keys of the forms that moved.
+    async fn derive(&mut self, workspace: &mut Workspace<'_>, change: HeadingChange) -> Result<Vec<Key>> {
+        for form in &change.removed {
+            self.ids.remove(form);
+        }
+        let candidates = HeadingCandidates::load(workspace, change).await?;
+        let is_deleted =
+            |form: &&Heading| candidates.pin_of(form).is_some_and(|id| workspace.decisions(id).has(field::DELETED));
+        let (deleted, live): (Vec<&Heading>, Vec<&Heading>) = candidates.forms().partition(is_deleted);
+
+        let groups = headings::group(live, |form| candidates.pin_of(form));
+        let (clusters, successors) = assign_ids(workspace, groups, &candidates).await?;
+        let moved = self.update_cache(workspace, &clusters, &deleted, &candidates);
+
+        retire_leftovers(workspace, &clusters, &successors, &candidates)?;
+        let broader_terms = self.broader_terms(&clusters);
+        for cluster in clusters {
+            self.put(workspace, cluster)?;
+        }
+        break_cycles(workspace, broader_terms);
+        Ok(moved)
+    }
+
+    /// Records the entity of each form. Returns the mention keys of the forms that had another before.
+    fn update_cache(
+        &mut self,
+        workspace: &Workspace<'_>,
+        clusters: &[Cluster<'_>],
+        deleted: &[&Heading],
+        candidates: &HeadingCandidates,
+    ) -> Vec<Key> {
+        let mut moved = Vec::new();
+        for cluster in clusters {
+            // A pinned entity that does not exist is being restored, and until now its forms resolved to nothing.
+            let is_restored = cluster.is_pinned && !workspace.exists(cluster.id);
+            for &form in &cluster.forms {
+                if is_restored || candidates.former_id(form).is_some_and(|former| former != cluster.id) {
+                    moved.push(Key::mention(form));
+                }
+                self.deleted.remove(form);
+                self.ids.insert(form.clone(), cluster.id);
+            }
+        }
+        for &form in deleted {
+            if candidates.former_id(form).is_some() {
+                moved.push(Key::mention(form));
+            }
+            self.ids.remove(form);
+            self.deleted.insert(form.clone());
+        }
+        moved
+    }
+
+    fn broader_terms(&self, clusters: &[Cluster<'_>]) -> Vec<BroaderTerm> {
+        let mut terms = Vec::new();
+        for cluster in clusters {
+            let broader = cluster.forms.iter().flat_map(|form| &form.broader_terms).filter_map(|term| self.id(term));
+            terms.extend(broader.map(|broader| BroaderTerm { narrower: cluster.id, broader }));
+        }
+        terms
+    }
+
+    /// Composes a cluster's entity, and puts it into the workspace with its keys.
+    fn put(&self, workspace: &mut Workspace<'_>, cluster: Cluster<'_>) -> Result<()> {
+        let Cluster { id, mut forms, .. } = cluster;
+        let decisions = workspace.decisions(id);
+        let chosen: Option<Heading> = decisions.get(field::PREFERRED)?;
+        headings::sort_by_preference(&mut forms);
+        forms.sort_by_key(|form| Some(*form) != chosen.as_ref());
+
+        let above: Vec<Heading> = forms.iter().flat_map(|form| form.above()).collect();
+        let details = decisions.overlay(field::DETAILS, Details { broader: above.clone(), ..Details::default() })?;
+        let named = Named {
+            preferred: forms[0].clone(),
+            other_forms: forms[1..].iter().map(|form| (*form).clone()).collect(),
+            details: details.resolve(&|form| self.id(form).filter(|other| *other != id)),
+        };
+        // A decision can change the keys without changing the document.
+        if workspace.get::<Named>(id) != Some(&named) || !decisions.is_empty() {
+            let mentions = above.iter().chain(details.shared()).map(Key::mention);
+            workspace.set_keys(id, named.forms().flat_map(Key::of_heading).chain(mentions).collect());
+            workspace.put(id, Entity::Named(named));
+        }
+        Ok(())
+    }
+}
+
+/// Returns the kind of entity that a heading names.
+pub fn entity_kind(form: &Heading) -> Kind {
+    match form.kind {
+        HeadingKind::Agent(_) => Kind::Agent,
+        HeadingKind::Subject(_) => Kind::Subject,
+        HeadingKind::Series => Kind::Series,
+        HeadingKind::Genre => Kind::Genre,
+    }
+}
+
+/// Returns each group with its id, and the successor of each former id that no group keeps.
+async fn assign_ids<'a>(
+    workspace: &mut Workspace<'_>,
+    groups: Vec<Group<&'a Heading>>,
+    candidates: &HeadingCandidates,
+) -> Result<(Vec<Cluster<'a>>, BTreeMap<Id, Id>)> {
+    let ancestry = |group: &Group<&Heading>| Ancestry {
+        former_ids: group.members.iter().filter_map(|form| candidates.former_id(form)).collect(),
+        pin: group.pin,
+    };
+    let ancestries: Vec<Ancestry> = groups.iter().map(ancestry).collect();
+    let successions = succession::assign_ids(&ancestries, |id| workspace.decisions(id).is_removed());
+
+    let mut clusters = Vec::with_capacity(groups.len());
+    let mut successors = BTreeMap::new();
+    for (group, succession) in groups.into_iter().zip(successions) {
+        let id = workspace.id_or_new(succession.id, entity_kind(group.members[0])).await?;
+        successors.extend(succession.merged_ids.into_iter().map(|merged| (merged, id)));
+        clusters.push(Cluster { id, is_pinned: group.pin.is_some(), forms: group.members });
+    }
+    Ok((clusters, successors))
+}
+
+/// Retires the candidate entities that no cluster has kept.
+fn retire_leftovers(
+    workspace: &mut Workspace<'_>,
+    clusters: &[Cluster<'_>],
+    successors: &BTreeMap<Id, Id>,
+    candidates: &HeadingCandidates,
+) -> Result<()> {
+    let live: BTreeSet<Id> = clusters.iter().map(|cluster| cluster.id).collect();
+    for &id in candidates.entities.difference(&live) {
+        if !workspace.exists(id) {
+            continue;
+        }
+        let decisions = workspace.decisions(id);
+        if decisions.has(field::DELETED) {
+            let forms: Vec<Heading> = decisions.all(field::FORM)?;
+            workspace.retire(id, None);
+            // It keeps its keys, by which later imports find that it was deleted.
+            workspace.set_keys(id, forms.iter().flat_map(Key::of_heading).collect());
+        } else {
+            let successor = decisions.id(field::MERGED_INTO).or(successors.get(&id).copied());
+            workspace.retire(id, successor);
+        }
+    }
+    Ok(())
+}
+
+/// Removes each of the broader terms that would make a subject broader than itself.
+fn break_cycles(workspace: &mut Workspace<'_>, terms: Vec<BroaderTerm>) {
+    for term in headings::terms_that_close_cycles(workspace.entities(), terms) {
+        if let Some(mut named) = workspace.get::<Named>(term.narrower).cloned() {
+            named.details.broader.retain(|id| *id != term.broader);
+            workspace.put(term.narrower, Entity::Named(named));
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Derives relations and references, and finds the works at their ends, now or whenever those arrive.
+
+mod ends;
+mod entered;
+mod references;
+mod relations;
+
+use stemma_db::Result;
+use stemma_matching::keys::Key;
+use stemma_matching::links::{ReferenceKeys, RelationKeys};
+use stemma_matching::loaded::Owners;
+use stemma_model::distinct;
+use stemma_model::entity::{Instance, Reference, Relation};
+use stemma_model::id::{Id, Kind};
+
+use super::candidates::Candidates;
+use super::headings::HeadingResolver;
+use super::scope::Scope;
+use crate::workspace::Workspace;
+
+/// Updates the links that the regrouped editions state, and the links that may lead to those editions.
+pub(super) async fn update(
+    workspace: &mut Workspace<'_>,
+    headings: &HeadingResolver,
+    scope: &Scope,
+    candidates: &Candidates,
+) -> Result<()> {
+    let Candidates { editions, former } = candidates;
+    let mut links = scope.links.clone();
+    links.extend(relations::replace_stated(workspace, headings, editions, &former.works).await?);
+
+    let mut keys: Vec<Key> = editions.values().chain(&scope.previous).flat_map(|it| it.linkable_keys()).collect();
+    // A link that was entered by hand names its ends by id, and so may an imported bibliography.
+    keys.extend(editions.keys().chain(&scope.ids).chain(&former.works).map(|id| Key::entity(*id)));
+    links.extend(workspace.owners(&keys, Kind::LINKS).await?.all());
+    resolve(workspace, &distinct(links)).await
+}
+
+/// The keys of an imported link.
+enum LinkKeys {
+    Relation(RelationKeys),
+    Reference(ReferenceKeys),
+}
+
+/// Finds the ends of some links again.
+pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> {
+    workspace.load(links).await?;
+    let mut imported = Vec::new();
+    for &id in links {
+        if entered::is_entered(workspace, id) {
+            entered::derive(workspace, id).await?;
+        } else if let Some(relation) = workspace.get::<Relation>(id) {
+            imported.push((id, LinkKeys::Relation(RelationKeys::of(relation))));
+        } else if let Some(reference) = workspace.get::<Reference>(id) {
+            imported.push((id, LinkKeys::Reference(ReferenceKeys::of(reference))));
+        }
+    }
+
+    let owners = load_candidates(workspace, &imported).await?;
+    for (id, keys) in &imported {
+        match keys {
+            LinkKeys::Relation(keys) => relations::resolve(workspace, *id, keys, &owners),
+            LinkKeys::Reference(keys) => references::resolve(workspace, *id, keys, &owners).await?,
+        }
+    }
+    Ok(())
+}
+
+/// Loads the owners of the links' keys with their works, and the works that the relations run from.
+async fn load_candidates(workspace: &mut Workspace<'_>, links: &[(Id, LinkKeys)]) -> Result<Owners> {
+    let mut all_keys = Vec::new();
+    for (_, keys) in links {
+        match keys {
+            LinkKeys::Relation(keys) => all_keys.extend(keys.all()),
+            LinkKeys::Reference(keys) => all_keys.extend(keys.ends()),
+        }
+    }
+    let owners = workspace.owners(&all_keys, Kind::MEMBERS).await?;
+    let members = owners.all();
+    workspace.load(&members).await?;
+
+    let targets = members.iter().filter_map(|id| workspace.get::<Instance>(*id)).map(|instance| instance.work);
+    let origins = links.iter().filter_map(|(id, _)| workspace.get::<Relation>(*id)).map(|relation| relation.from.work);
+    let works = distinct(targets.chain(origins));
+    workspace.load(&works).await?;
+    Ok(owners)
+}

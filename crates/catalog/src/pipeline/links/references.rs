@@ -1,0 +1,70 @@
+//! Finds the ends of imported references, and applies catalogers' decisions about them.
+
+use stemma_db::Result;
+use stemma_matching::keys::Key;
+use stemma_matching::links::{Candidates, ReferenceKeys, decode_ends, find_named_end};
+use stemma_matching::loaded::Owners;
+use stemma_model::entity::{End, Entity, Reference};
+use stemma_model::id::{Id, Kind};
+use stemma_model::link::ReferenceEnds;
+
+use super::ends;
+use crate::decisions::field;
+use crate::workspace::Workspace;
+
+/// Sets both ends of an imported reference. The owners of its keys must be loaded.
+pub async fn resolve(workspace: &mut Workspace<'_>, id: Id, keys: &ReferenceKeys, owners: &Owners) -> Result<()> {
+    let Some(mut reference) = workspace.get::<Reference>(id).cloned() else { return Ok(()) };
+    let decisions = workspace.decisions(id).clone();
+    let decided_cited = decisions.get::<Option<End>>(field::TO)?;
+    let candidates = Candidates { owners, entities: workspace.entities() };
+
+    // Ids and texts lead to further keys, which are stored so that the reference is found when their owners change.
+    let mut further_keys: Option<Vec<Key>> = None;
+    if let Some(names) = decode_ends(&reference) {
+        reference.citing = find_named_end(&reference.source, &names.citing, candidates);
+        reference.cited = find_named_end(&reference.source, &names.cited, candidates);
+        reference.proposed = Vec::new();
+        if names.citing_id.is_some() {
+            reference.citing = ends::follow(workspace, citing_end_by_id(&names)).await?;
+            further_keys = Some(ends::id_keys(&[reference.citing]).collect());
+        }
+        if names.may_match_text && decided_cited.is_none() {
+            let text_keys = match_text(workspace, &mut reference).await?;
+            further_keys.get_or_insert_default().extend(text_keys);
+        }
+    } else {
+        reference.citing = candidates.find_by_number(&keys.citing, &reference.source);
+        reference.cited = candidates.find_by_number(&keys.cited, &reference.source);
+    }
+
+    reference.position = decisions.get(field::POSITION)?;
+    if decisions.has(field::DELETED) {
+        // Without a citing end it is hidden, and it still keeps the next import from adding it again.
+        reference.citing = None;
+    }
+    if let Some(decided_cited) = decided_cited {
+        reference.cited = ends::follow(workspace, decided_cited).await?;
+        further_keys = Some(ends::id_keys(&[decided_cited, reference.cited]).collect());
+    }
+
+    if let Some(further_keys) = further_keys {
+        workspace.set_keys(id, [keys.stored(&reference.source), further_keys].concat());
+    }
+    workspace.put(id, Entity::Reference(reference));
+    Ok(())
+}
+
+fn citing_end_by_id(names: &ReferenceEnds) -> Option<End> {
+    let id = names.citing_id?;
+    Some(End { work: id, instance: (id.kind() == Kind::Instance).then_some(id) })
+}
+
+/// Matches a reference by its text, if its names found only the citing end. Returns the keys of the text.
+async fn match_text(workspace: &mut Workspace<'_>, reference: &mut Reference) -> Result<Vec<Key>> {
+    let (Some(citing), None) = (reference.citing, reference.cited) else { return Ok(Vec::new()) };
+    let (found, keys) = ends::match_entry(workspace, &reference.cited_text, citing.work).await?;
+    reference.cited = found.cited;
+    reference.proposed = found.proposed;
+    Ok(keys)
+}

@@ -1,0 +1,50 @@
+//! Derives entities from records and decisions. Every write to the catalog takes this path, from an import or an edit.
+
+pub mod candidates;
+mod compose;
+mod headings;
+mod ids;
+pub mod links;
+pub mod members;
+mod scope;
+mod update;
+
+use stemma_db::Result;
+use stemma_matching::grouping;
+
+use crate::workspace::Workspace;
+use candidates::Candidates;
+pub use headings::{HeadingResolver, entity_kind};
+pub use scope::Changed;
+use scope::Scope;
+
+/// Brings the workspace's entities in line with changed records or decisions. The caller then saves the workspace.
+///
+/// Returns the number of editions that were regrouped, which measures the work done.
+pub async fn derive(workspace: &mut Workspace<'_>, headings: &mut HeadingResolver, changed: Changed) -> Result<usize> {
+    // Read the records and decisions of what changed.
+    let scope = Scope::load(workspace, changed).await?;
+
+    // Replace its keys. Those say which headings are in use, and the headings must have ids before works can name them.
+    scope.set_keys(workspace)?;
+    scope.update_headings(workspace, headings).await?;
+
+    // Load every edition that the keys lead to.
+    let candidates = Candidates::load(workspace, headings, &scope).await?;
+
+    // Match them, and decide which groups keep which ids.
+    let grouping = grouping::group(&candidates.editions);
+    let assignment = ids::assign_to_families(workspace, &grouping.families, &candidates.former).await?;
+
+    // Compose the hubs, works and editions.
+    compose::resolve_edited_headings(workspace, headings, &assignment).await?;
+    let entities = compose::entities(workspace, headings, &assignment, &candidates.former)?;
+
+    // Store what differs.
+    update::entities(workspace, entities, &assignment, &candidates.former);
+    update::review_queue(workspace, grouping.near_matches, &candidates.former).await?;
+
+    // Links run between works, so they take the same steps now that the works are known.
+    links::update(workspace, headings, &scope, &candidates).await?;
+    Ok(candidates.editions.len())
+}

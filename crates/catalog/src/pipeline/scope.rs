@@ -1,0 +1,77 @@
+//! What a write has changed directly.
+
+use std::sync::Arc;
+
+use stemma_db::Result;
+use stemma_matching::edition::{Edition, Editions};
+use stemma_matching::keys::Key;
+use stemma_model::distinct;
+use stemma_model::heading::Heading;
+use stemma_model::id::{Id, Kind};
+
+use super::headings::HeadingResolver;
+use super::members;
+use crate::workspace::Workspace;
+
+/// The entities whose records or decisions have changed.
+#[derive(Default)]
+pub struct Changed {
+    /// Hubs, works, editions and authority records. A hub stands for its works too, and a work for its editions.
+    pub ids: Vec<Id>,
+    /// Relations and references.
+    pub links: Vec<Id>,
+    /// What was said about `ids` before the change.
+    pub previous: Vec<Arc<Edition>>,
+    /// What the records that have just been stored say, so that they need not be read again.
+    pub new_records: Editions,
+}
+
+/// The changed entities, with what their records and decisions now say.
+pub struct Scope {
+    /// The changed hubs, works and editions, with their parts.
+    pub ids: Vec<Id>,
+    /// Those of `ids` that take part in grouping.
+    pub members: Editions,
+    authority_records: Vec<Id>,
+    pub links: Vec<Id>,
+    pub previous: Vec<Arc<Edition>>,
+    pub new_records: Editions,
+}
+
+impl Scope {
+    pub async fn load(workspace: &mut Workspace<'_>, changed: Changed) -> Result<Self> {
+        let Changed { ids, links, previous, new_records } = changed;
+        let (authority_records, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
+        let ids = members::with_parts(workspace, ids).await?;
+        let members = members::load(workspace, &ids, &new_records).await?;
+        Ok(Self { ids, members, authority_records, links, previous, new_records })
+    }
+
+    /// Replaces the keys of the changed works, editions and authority records.
+    pub fn set_keys(&self, workspace: &mut Workspace<'_>) -> Result<()> {
+        for &id in &self.authority_records {
+            workspace.set_keys(id, self.authority_forms(id).iter().map(Key::mention).collect());
+        }
+        for &id in self.ids.iter().filter(|id| id.kind() != Kind::Hub) {
+            let mut keys: Vec<Key> = self.members.get(&id).into_iter().flat_map(|it| it.stored_keys()).collect();
+            keys.extend(members::edited_headings(workspace, id)?.iter().map(Key::mention));
+            workspace.set_keys(id, keys);
+        }
+        Ok(())
+    }
+
+    /// Adds the headings that the changed entities now use, and removes those that nothing uses any more.
+    pub async fn update_headings(&self, workspace: &mut Workspace<'_>, headings: &mut HeadingResolver) -> Result<()> {
+        // Adding comes first, so that an agent whose name was only amended keeps its id.
+        let of_members = self.members.values().flat_map(|member| member.description.headings());
+        let of_authority_records = self.authority_records.iter().flat_map(|id| self.authority_forms(*id));
+        headings.add(workspace, of_members.chain(of_authority_records).collect()).await?;
+
+        let previous = distinct(self.previous.iter().flat_map(|member| member.description.headings()));
+        headings.remove_if_unused(workspace, previous.into_iter().cloned().collect()).await
+    }
+
+    fn authority_forms(&self, id: Id) -> &[Heading] {
+        self.new_records.get(&id).map_or(&[], |record| &record.description.authority)
+    }
+}

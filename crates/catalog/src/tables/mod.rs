@@ -1,0 +1,11 @@
+//! The catalog's tables. Times are in microseconds since 1970.
+
+pub mod catalog_change;
+pub mod decision;
+pub mod duplicate_candidate;
+pub mod entity;
+pub mod import_job;
+pub mod lookup;
+pub mod record_version;
+pub mod retired;
+pub mod source_record;

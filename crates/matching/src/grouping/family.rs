@@ -1,0 +1,41 @@
+//! The result of grouping.
+
+use stemma_model::id::Id;
+
+use crate::edition::Edition;
+
+/// An edition with its id.
+#[derive(Clone, Copy)]
+pub struct Member<'a> {
+    pub id: Id,
+    pub edition: &'a Edition,
+}
+
+/// The works of one creation.
+pub struct Family<'a> {
+    /// The members of each work, the earliest edition first.
+    pub works: Vec<Vec<Member<'a>>>,
+}
+
+impl<'a> Family<'a> {
+    pub fn members(&self) -> impl Iterator<Item = Member<'a>> {
+        self.works.iter().flatten().copied()
+    }
+
+    /// Returns the id that a cataloger's decision gives the family.
+    pub fn pin(&self) -> Option<Id> {
+        self.members().find_map(|member| member.edition.pins().family)
+    }
+
+    /// Whether the family has a hub. A single work has one only if a cataloger entered it, or linked data states it.
+    pub fn has_hub(&self, is_entered_hub: impl Fn(Id) -> bool) -> bool {
+        if self.works.len() > 1 {
+            return true;
+        }
+        if let Some(pin) = self.pin() {
+            return is_entered_hub(pin);
+        }
+        let mut placements = self.members().filter_map(|member| member.edition.description.placement.as_ref());
+        placements.any(|placement| placement.hub.is_some())
+    }
+}

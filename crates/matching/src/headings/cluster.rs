@@ -1,0 +1,227 @@
+//! Clusters the forms of headings that name the same thing. The result does not depend on the order of the forms.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use stemma_model::distinct;
+use stemma_model::heading::{Heading, Standing};
+use stemma_model::text::fold;
+
+use crate::keys::Key;
+use crate::normalize::{direct_order, is_person};
+use crate::union_find::UnionFind;
+
+/// Returns the clusters, each with its preferred form first.
+pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
+    sort_by_preference(&mut forms);
+    let mut by_name: BTreeMap<Key, Vec<usize>> = BTreeMap::new();
+    for (index, form) in forms.iter().enumerate() {
+        by_name.entry(Key::name(form)).or_default().push(index);
+    }
+
+    let mut sets = UnionFind::new(forms.len());
+    join_by_authority(&forms, &by_name, &mut sets);
+    for namesakes in by_name.values() {
+        let namesakes = without_ambiguous_references(&forms, namesakes);
+        if namesakes.first().is_some_and(|first| is_person(forms[*first])) {
+            join_people(&forms, &namesakes, &mut sets);
+        } else {
+            sets.join_all(&namesakes);
+        }
+    }
+    sets.sets().into_iter().map(|set| set.into_iter().map(|index| forms[index]).collect()).collect()
+}
+
+/// Sorts forms so that the best one to display is first.
+pub fn sort_by_preference(forms: &mut [&Heading]) {
+    forms.sort_unstable_by(|one, other| preference(one).cmp(&preference(other)).then_with(|| one.cmp(other)));
+}
+
+/// Ranks a controlled form before a transcribed one, then the fuller form, then one in mixed case.
+fn preference(form: &Heading) -> impl Ord {
+    let has_one_case = !(form.label.chars().any(char::is_uppercase) && form.label.chars().any(char::is_lowercase));
+    let dates = form.dates.as_ref().map_or(0, String::len);
+    (form.standing, form.transcribed, Reverse(dates), form.authorities.is_empty(), has_one_case, form.label.is_ascii())
+}
+
+/// Leaves out each see-from form that several authority records have, or that is another record's established form.
+fn without_ambiguous_references(forms: &[&Heading], namesakes: &[usize]) -> Vec<usize> {
+    let is_ambiguous = |form: &Heading| {
+        let mut others = namesakes.iter().map(|index| forms[*index]).filter(|other| other.standing != Standing::InUse);
+        form.standing == Standing::SeeFrom
+            && others.any(|other| {
+                other.authorities != form.authorities && qualifier_if_person(other) == qualifier_if_person(form)
+            })
+    };
+    namesakes.iter().copied().filter(|index| !is_ambiguous(forms[*index])).collect()
+}
+
+/// One form's use of an authority URI.
+struct UriUse<'a> {
+    form: usize,
+    uri: &'a str,
+    qualifier: Option<String>,
+}
+
+impl UriUse<'_> {
+    /// Whether the two give the same heading different URIs of the same authority file, so that one is likely wrong.
+    fn conflicts_with(&self, other: &Self) -> bool {
+        self.qualifier == other.qualifier && self.uri != other.uri && self.authority_file() == other.authority_file()
+    }
+
+    fn authority_file(&self) -> &str {
+        self.uri.rsplit_once('/').map_or("", |(file, _)| file)
+    }
+}
+
+/// Joins the forms that share an authority URI.
+///
+/// A URI joins only forms of the same name if other records conflict with it, or if a subdivided heading has kept it
+/// from the heading that it extends.
+fn join_by_authority(forms: &[&Heading], by_name: &BTreeMap<Key, Vec<usize>>, sets: &mut UnionFind) {
+    let mut by_uri: FxHashMap<&str, Vec<&Heading>> = FxHashMap::default();
+    for form in forms {
+        for uri in &form.authorities {
+            by_uri.entry(uri).or_default().push(form);
+        }
+    }
+
+    let mut first_with_uri = FxHashMap::default();
+    for (name, namesakes) in by_name {
+        let mut uses = Vec::new();
+        for &form in namesakes {
+            for uri in &forms[form].authorities {
+                uses.push(UriUse { form, uri, qualifier: qualifier_if_person(forms[form]) });
+            }
+        }
+        for usage in &uses {
+            let form = forms[usage.form];
+            let is_disputed = uses.iter().any(|other| usage.conflicts_with(other));
+            let is_inherited = by_uri[usage.uri].iter().any(|other| is_subdivision_of(form, other));
+            let is_unreliable = (is_disputed || is_inherited) && form.standing == Standing::InUse;
+            let scope = (Key::authority(form, usage.uri), is_unreliable.then_some(*name));
+            sets.join(usage.form, *first_with_uri.entry(scope).or_insert(usage.form));
+        }
+    }
+}
+
+fn is_subdivision_of(longer: &Heading, shorter: &Heading) -> bool {
+    longer.subdivisions.len() > shorter.subdivisions.len() && longer.label == shorter.label
+}
+
+/// Joins people of one name, unless their dates, their qualifiers or their authority records tell them apart.
+fn join_people(forms: &[&Heading], namesakes: &[usize], sets: &mut UnionFind) {
+    let mut by_qualifier: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for &index in namesakes {
+        by_qualifier.entry(qualifier(forms[index])).or_default().push(index);
+    }
+    for members in by_qualifier.values() {
+        let (identified, unidentified): (Vec<usize>, Vec<usize>) =
+            members.iter().partition(|it| forms[**it].lc_authority().is_some());
+        let people = distinct(identified.iter().map(|index| sets.root(*index)));
+        sets.join_all(if people.len() == 1 { members } else { &unidentified });
+    }
+
+    // A bare name that was only typed into a table means the one person of that name, if there is just one.
+    if let Some(bare) = by_qualifier.remove("")
+        && bare.iter().all(|index| forms[*index].transcribed)
+        && let [only] = distinct(by_qualifier.values().flatten().map(|index| sets.root(*index)))[..]
+    {
+        sets.join(bare[0], only);
+    }
+}
+
+fn qualifier_if_person(form: &Heading) -> Option<String> {
+    is_person(form).then(|| qualifier(form))
+}
+
+/// Returns what tells a person from namesakes: the first year of the dates, or else the words beyond the name.
+///
+/// Only the first year counts, so that adding a year of death changes nothing.
+fn qualifier(form: &Heading) -> String {
+    if let Some(year) = form.first_year() {
+        return year.to_string();
+    }
+    let name = direct_order(form.personal_name.as_deref().unwrap_or(&form.label));
+    let label = fold(&form.label);
+    let extra_words: Vec<&str> = label.split(' ').filter(|word| !name.split(' ').any(|part| part == *word)).collect();
+    extra_words.join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use stemma_model::heading::{AgentKind, HeadingKind, SubjectKind};
+
+    fn person(name: &str, dates: &str, number: &str) -> Heading {
+        let label = if dates.is_empty() { name.to_string() } else { format!("{name}, {dates}") };
+        let uri = (!number.is_empty()).then(|| format!("http://id.loc.gov/authorities/names/{number}"));
+        Heading {
+            personal_name: Some(name.into()),
+            dates: (!dates.is_empty()).then(|| dates.into()),
+            authorities: uri.into_iter().collect(),
+            ..Heading::new(HeadingKind::Agent(AgentKind::Person), label)
+        }
+    }
+
+    fn typed(name: &str) -> Heading {
+        Heading { transcribed: true, ..person(name, "", "") }
+    }
+
+    fn preferred(forms: &[Heading]) -> Vec<String> {
+        let clusters = partition(forms.iter().collect());
+        assert_eq!(clusters, partition(forms.iter().rev().collect()));
+        clusters.iter().map(|cluster| cluster[0].full_label()).collect()
+    }
+
+    #[test]
+    fn a_year_of_death_makes_no_new_person() {
+        let forms = [person("Marsh, Lena", "1920-", ""), person("Marsh, Lena", "1920-1999", "")];
+        assert_eq!(preferred(&forms), ["Marsh, Lena, 1920-1999"]);
+    }
+
+    #[test]
+    fn namesakes_stay_apart() {
+        let born =
+            [person("Marsh, Lena", "1820-", ""), person("Marsh, Lena", "1920-", ""), person("Marsh, Lena", "", "")];
+        assert_eq!(preferred(&born).len(), 3);
+        assert_eq!(preferred(&[person("Marsh, Lena", "", "n1"), person("Marsh, Lena", "", "n2")]).len(), 2);
+    }
+
+    #[test]
+    fn two_spellings_with_one_authority_are_one_person() {
+        let forms = [person("Okoro, Ada", "", "n1"), person("Okorho, Adaeze", "", "n1"), person("Okoro, Ada", "", "")];
+        assert_eq!(preferred(&forms).len(), 1);
+    }
+
+    #[test]
+    fn a_uri_that_other_records_dispute_joins_nothing() {
+        let place = |label: &str, number: u32| Heading {
+            authorities: vec![format!("http://id.worldcat.org/fast/{number}")],
+            ..Heading::new(HeadingKind::Subject(SubjectKind::Place), label)
+        };
+        assert_eq!(preferred(&[place("Nevada", 1), place("Ohio", 2), place("Ohio", 1)]), ["Nevada", "Ohio"]);
+        let maps = Heading { subdivisions: vec!["Maps".into()], ..place("Ohio", 2) };
+        assert_eq!(preferred(&[place("Ohio", 2), maps]), ["Ohio", "Ohio -- Maps"]);
+    }
+
+    #[test]
+    fn a_typed_name_joins_the_only_person_it_can_mean() {
+        let mut forms = vec![typed("Lena Marsh"), person("Marsh, Lena", "1920-", "")];
+        assert_eq!(preferred(&forms), ["Marsh, Lena, 1920-"]);
+        forms.push(person("Marsh, Lena", "1820-", ""));
+        assert_eq!(preferred(&forms).len(), 3);
+    }
+
+    #[test]
+    fn a_subject_is_one_in_any_case_or_thesaurus() {
+        let topic = |label: &str, vocabulary: &str| Heading {
+            vocabulary: Some(vocabulary.into()),
+            ..Heading::new(HeadingKind::Subject(SubjectKind::Topic), label)
+        };
+        let forms =
+            [topic("RIVER BIRDS", "local"), topic("River birds", "lcsh"), topic("C", "lcsh"), topic("C++", "lcsh")];
+        assert_eq!(preferred(&forms), ["River birds", "C", "C++"]);
+    }
+}

@@ -1,0 +1,13 @@
+//! Finds the works at the ends of relations and references.
+//!
+//! Each kind of link gives the keys to look up. The caller loads their owners, and passes them back as [`Candidates`].
+
+mod candidates;
+mod entry;
+mod reference;
+mod relation;
+
+pub use candidates::Candidates;
+pub use entry::{BibliographyEntry, EntryMatch};
+pub use reference::{ReferenceKeys, decode_ends, encode_ends, find_named_end};
+pub use relation::RelationKeys;

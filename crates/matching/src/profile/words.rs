@@ -1,0 +1,114 @@
+//! Word lists for comparing titles. Every list, and every argument here, is folded text.
+
+const STOP_WORDS: &str = "a an and at by d de del der des die du e el en et for from his her i in la le les of on or the to \
+    und with y";
+
+/// Unrelated works of one author share a title that has only these words.
+const GENERIC: &str = "annual anthology appendix ausgewahlte autobiography biennial book briefe bulletin calendar catalog \
+    catalogue chairs choisies collected collection comment complete completas completes contents contes \
+    correspondence correspondance cuentos diary directory diwan editor editorial editors erzahlungen essais essays \
+    final foreword gedichte gesammelte guest hearing hearings index interview introduction journal letter letters \
+    lettres map maps memoirs message minutes new newsletter nominations notes novellen novels obras oeuvres opere \
+    other papers photograph photographs plays poemas poemes poems poesias poesie poesies poetical poetry preface \
+    proceedings prose quarterly reply report reports review samtliche selected selections short songs speeches \
+    stories tales theatre transactions untitled verse werke works writings yearbook";
+
+/// A subtitle with only these words names the literary form, and does not identify a work.
+const FORMS: &str = "biography comedy drama erzahlung essay fiction memoir mystery novel novela novella novelle play poem reminiscence \
+    roman romance romanzo story tale thriller tragedy trilogy";
+
+const COLLECTIONS: &str = "essays plays poems stories tales";
+
+/// A subtitle with one of these words describes the edition, and not the work.
+const EDITION_WORDS: &str = "annotated authoritative edited edition illustrated illustrations text translated translation \
+    unabridged";
+
+/// A subtitle with one of these phrases marks a work that is derived from the one in the title.
+const DERIVATIVE_PHRASES: &[&str] = &[
+    "adaptation",
+    "answer key",
+    "casebook",
+    "commentary",
+    "concordance",
+    "dramatization",
+    "graphic novel",
+    "instructors manual",
+    "retold",
+    "screenplay",
+    "solutions manual",
+    "study guide",
+    "teachers guide",
+    "teachers manual",
+    "workbook",
+];
+
+fn is_in(list: &str, word: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
+
+fn significant_words(folded: &str) -> impl Iterator<Item = &str> {
+    folded.split(' ').filter(|word| !word.is_empty() && !is_in(STOP_WORDS, word))
+}
+
+/// Whether a title is too common to identify a work, as `poems` and `annual report` are.
+pub fn is_generic(title: &str) -> bool {
+    significant_words(title).all(|word| is_in(GENERIC, word))
+}
+
+/// Whether a subtitle marks another work than its main title names, as `and other stories` and `a study guide` do.
+pub fn makes_another_work(subtitle: &str) -> bool {
+    ["and ", "und ", "et ", "suivi de "].iter().any(|start| subtitle.starts_with(start))
+        || DERIVATIVE_PHRASES.iter().any(|phrase| subtitle.contains(phrase))
+}
+
+/// Whether a title is like `river birds and other stories`. Catalogers give such a collection the uniform title of its
+/// first story.
+pub fn names_a_collection(title: &str) -> bool {
+    const CONNECTIVES: &[&str] = &[
+        " and other ",
+        " und andere ",
+        " et autres ",
+        " suivi de ",
+        " y otr",
+        " e altr",
+        " och andra ",
+        " og andre ",
+        " a jine ",
+    ];
+    CONNECTIVES.iter().any(|words| title.contains(words))
+}
+
+/// Whether the text after a comma is a subtitle, as `a novel of the sea`, `short stories` and `or the whale` are.
+pub fn starts_like_a_subtitle(folded: &str) -> bool {
+    let names_a_form = |word: &str| is_in(FORMS, word) || is_in(COLLECTIONS, word);
+    let mut words = folded.split(' ');
+    match words.next() {
+        Some("or") => true,
+        Some("a" | "an") => words.take(2).any(names_a_form),
+        Some("and") => words.next() == Some("other"),
+        _ => {
+            significant_words(folded).next().is_some()
+                && significant_words(folded).all(|word| word == "short" || names_a_form(word))
+        }
+    }
+}
+
+/// Returns the words of a subtitle that tell one work from another.
+pub fn distinguishing(subtitle: &str) -> Vec<String> {
+    if significant_words(subtitle).any(|word| is_in(EDITION_WORDS, word)) {
+        return Vec::new();
+    }
+    significant_words(subtitle).filter(|word| !is_in(FORMS, word) && !is_in(GENERIC, word)).map(String::from).collect()
+}
+
+/// Returns the numbers in the name of a part, as digits: `volume ii` and `band 2` both give `2`.
+pub fn numbers(folded: &str) -> String {
+    const ROMAN: &str = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx";
+    const SPELLED: &str = "one two three four five six seven eight nine ten eleven twelve";
+    let arabic: Vec<&str> = folded.split(|it: char| !it.is_ascii_digit()).filter(|digits| !digits.is_empty()).collect();
+    if !arabic.is_empty() {
+        return arabic.join(" ");
+    }
+    let value = |word: &str| [ROMAN, SPELLED].iter().find_map(|list| list.split(' ').position(|it| it == word));
+    folded.rsplit(' ').find_map(value).map(|index| (index + 1).to_string()).unwrap_or_default()
+}
