@@ -159,20 +159,20 @@ impl SigningIn {
 #[derive(Parser)]
 #[command(next_help_heading = "Limits of requests")]
 pub struct RequestLimits {
-    /// The size of one
+    /// The size of one request
     #[arg(long, env = "STEMMA_MAX_REQUEST_BYTES", value_name = "N", default_value_t = 1 << 20)]
     pub max_request_bytes: usize,
-    /// The works, editions, agents and other nodes that it loads
+    /// The works, editions, agents and other nodes that one request loads
     #[arg(long, env = "STEMMA_MAX_REQUEST_NODES", value_name = "N", default_value_t = 50_000)]
     max_request_nodes: usize,
-    /// The time that it takes
+    /// The time that one request takes
     #[arg(long, env = "STEMMA_MAX_REQUEST_SECONDS", value_name = "N", default_value = "10", value_parser = seconds)]
     max_request_seconds: Duration,
     /// The levels of fields within fields
     #[arg(long, env = "STEMMA_MAX_QUERY_DEPTH", value_name = "N", default_value_t = 20)]
     #[arg(value_parser = clap::value_parser!(u8).range(1..=60))]
     max_query_depth: u8,
-    /// Its fields, with every fragment written out
+    /// The fields in one query, with every fragment written out
     #[arg(long, env = "STEMMA_MAX_QUERY_FIELDS", value_name = "N", default_value_t = 2_000)]
     max_query_fields: u32,
     /// The characters in the text of a search
@@ -185,7 +185,7 @@ pub struct RequestLimits {
     #[arg(long, env = "STEMMA_MAX_RUNNING_REQUESTS", value_name = "N", default_value_t = 32)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     max_running_requests: u16,
-    /// Those that wait for their turn. Any more are told that the server is busy
+    /// The requests that wait for their turn. Any more are told that the server is busy
     #[arg(long, env = "STEMMA_MAX_WAITING_REQUESTS", value_name = "N", default_value_t = 256)]
     max_waiting_requests: u16,
     /// The memory for descriptions that requests have lately read. 0 keeps none
@@ -242,7 +242,7 @@ pub struct Evaluate {
     pub source: String,
 }
 
-fn web_address(text: &str) -> Result<Url, String> {
+fn parse_web_address(text: &str) -> Result<Url, String> {
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     let url = url.ok_or("it must be a whole address that starts with http:// or https://")?;
     if url.query().is_some() || url.fragment().is_some() || !url.username().is_empty() {
@@ -252,14 +252,14 @@ fn web_address(text: &str) -> Result<Url, String> {
 }
 
 fn base_url(text: &str) -> Result<String, String> {
-    let url = format!("{}/", web_address(text)?.as_str().trim_end_matches('/'));
+    let url = format!("{}/", parse_web_address(text)?.as_str().trim_end_matches('/'));
     oxigraph::model::NamedNode::new(url)
         .map(|iri| iri.into_string())
         .map_err(|cause| format!("it is not a valid IRI: {cause}"))
 }
 
 fn origin(text: &str) -> Result<String, String> {
-    if text.trim() == "*" { Ok("*".into()) } else { Ok(web_address(text)?.origin().ascii_serialization()) }
+    if text.trim() == "*" { Ok("*".into()) } else { Ok(parse_web_address(text)?.origin().ascii_serialization()) }
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, String> {

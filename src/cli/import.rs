@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -17,7 +18,7 @@ use crate::{Result, complain, say};
 use stemma_cataloging::import::{Input, Observer, Reading, Report, Tally, source_name};
 use stemma_circulation::follow::Follower;
 use stemma_db::settings;
-use stemma_formats::{ColumnMapping, CopyMapping, Options};
+use stemma_formats::{ColumnMapping, CopyMapping, InputFormat, Options};
 use stemma_projections::Existing;
 use stemma_projections::locks::{self, ProjectionLock};
 
@@ -32,6 +33,9 @@ pub struct Import {
     /// Print the counts as one JSON object
     #[arg(long)]
     pub json: bool,
+    /// The format of the files, if it should not be detected from their content
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = format_parser())]
+    pub format: Option<InputFormat>,
     /// The code page of a file that is in neither Unicode nor MARC-8, where the guess is wrong: windows-1251, shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
@@ -51,6 +55,11 @@ pub struct Import {
     pub records: Records,
 }
 
+fn format_parser() -> impl TypedValueParser<Value = InputFormat> {
+    let names = PossibleValuesParser::new(InputFormat::NAMES.map(|(name, _)| name));
+    names.try_map(|name| InputFormat::from_name(&name).ok_or("no format has this name"))
+}
+
 fn encoding(text: &str) -> std::result::Result<&'static Encoding, String> {
     Encoding::for_label_no_replacement(text.as_bytes()).ok_or_else(|| "no encoding has this name".into())
 }
@@ -68,6 +77,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     let reading = Reading {
         source: arguments.source,
         options: Options {
+            format: arguments.format,
             limits: arguments.records.limits(),
             encoding: arguments.encoding,
             copy_mapping: arguments.copies,
@@ -83,7 +93,8 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     };
     let is_beside_server = is_beside_server(common, &library)?;
     let (is_running, ended) = std::sync::mpsc::channel();
-    let (folder, database) = (library.folder.clone(), library.database.clone());
+    let folder = library.folder.clone();
+    let database = library.database.clone();
     let indexing = tokio::task::spawn_blocking(move || stemma_projections::index_meanwhile(&folder, &database, &ended));
     let taken_in = reading.take_in(&library.database, inputs, is_beside_server).await;
     drop(is_running);
@@ -93,7 +104,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     Ok(if refused_files > 0 { ExitCode::FAILURE } else { status })
 }
 
-/// Other servers on the same PostgreSQL cannot be seen from here.
+/// Returns whether a server may be running. With PostgreSQL it always may, since its other servers cannot be seen.
 pub fn is_beside_server(common: &Common, library: &Library) -> Result<bool> {
     Ok(common.database_url.is_some() || locks::is_server_running(&library.folder)?)
 }
@@ -113,7 +124,9 @@ pub async fn conclude(library: Library, progress: &ProgressBar, report: Report, 
         say(&serde_json::to_string(&report)?);
     } else {
         say(&format!("Read {}", counts(report.entries)));
-        report.copies.into_iter().for_each(|copies| say(&format!("Copies {}", counts(copies))));
+        if let Some(copies) = report.copies {
+            say(&format!("Copies {}", counts(copies)));
+        }
     }
     let rejected = report.entries.rejected + report.copies.map_or(0, |copies| copies.rejected);
     Ok(if rejected > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
@@ -125,7 +138,7 @@ fn counts(Tally { read, created, updated, unchanged, skipped, rejected }: Tally)
     )
 }
 
-/// Tells the person at the terminal.
+/// Shows an import's progress and messages on the terminal.
 pub struct Terminal(pub ProgressBar);
 
 impl Observer for Terminal {
@@ -142,7 +155,7 @@ impl Observer for Terminal {
     }
 }
 
-/// It draws only on a terminal.
+/// Returns a progress bar, which draws only on a terminal.
 fn progress_bar(inputs: &[Input]) -> Result<ProgressBar> {
     Ok(match inputs.iter().map(Input::size).sum() {
         Some(bytes) => ProgressBar::new(bytes)

@@ -4,7 +4,7 @@ use stemma_model::description::Description;
 use stemma_model::link::StatedReference;
 use stemma_model::stated::{StatedCopy, StatedPatron};
 
-/// How an entry's kept bytes are written.
+/// The syntax of an entry's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Syntax {
     Iso2709,
@@ -34,12 +34,12 @@ pub enum Syntax {
 pub enum Locus {
     Position,
     Line(u64),
-    /// By its position in the sheet of this name.
+    /// The entry's position is its row in the sheet of this name.
     Sheet(String),
 }
 
 impl Syntax {
-    /// The name under which it is stored, so it must never change.
+    /// Returns the name under which the syntax is stored. These names must never change.
     pub fn name(self) -> &'static str {
         match self {
             Self::Iso2709 => "iso2709",
@@ -57,7 +57,7 @@ impl Syntax {
         }
     }
 
-    /// The usual ending of a file's name, without its dot.
+    /// Returns the usual file extension, without its dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Iso2709 => "mrc",
@@ -75,7 +75,7 @@ impl Syntax {
         }
     }
 
-    /// False where a record's number is a citation key, which another file may give to another work.
+    /// Returns false where a record's number is a citation key, which another file may give to another work.
     pub fn has_lasting_numbers(self) -> bool {
         !matches!(self, Self::Ris | Self::Bibtex | Self::WorksJson)
     }
@@ -83,11 +83,11 @@ impl Syntax {
 
 #[derive(Debug)]
 pub struct Entry {
-    /// The record's number in its file, or the row's as a spreadsheet shows it. From 1.
+    /// The record's number in its file, or the row's as a spreadsheet shows it. It counts from 1.
     pub position: u64,
     pub locus: Locus,
     pub syntax: Syntax,
-    /// The record as it came. Empty if it is past the size limit, or if the entry only reports a failure to read on.
+    /// The record as it came. It is empty past the size limit, and for an entry that only reports a read error.
     pub bytes: Vec<u8>,
     /// MARC 001 or the `id` column, trimmed. A rejected entry has it too, wherever it can be read.
     pub control_number: Option<String>,
@@ -99,7 +99,7 @@ pub struct Entry {
 #[derive(Debug)]
 pub enum Content {
     Title(Box<TitleRecord>),
-    /// Each end is an identifier or a record's own number.
+    /// A row of a table of citations. Each end is an identifier or a record's own number.
     Citation {
         citing: String,
         cited: String,
@@ -108,15 +108,15 @@ pub enum Content {
     /// A holdings record or a row of copies. Each names its edition.
     Copies(Vec<StatedCopy>),
     Patron(StatedPatron),
-    /// Sound, but not something that the catalog takes: `classification record`.
+    /// A valid record of a kind that is not imported, such as `classification record`.
     Skipped(&'static str),
-    /// The cause.
+    /// A record that cannot be imported, with the cause.
     Rejected(String),
 }
 
 #[derive(Debug)]
 pub struct TitleRecord {
-    /// An authority record. Its numbers are a series of their own.
+    /// Whether this is an authority record. Their numbers do not clash with those of bibliographic records.
     pub is_authority: bool,
     /// MARC 003.
     pub agency: Option<String>,
@@ -124,16 +124,16 @@ pub struct TitleRecord {
     pub stamp: Option<i64>,
     /// A digest of what the record says, the same in every syntax and encoding. It is stored, so it must never change.
     pub digest: i64,
-    /// For a MARC record with no 001, the same digest without its status and 005. It is known by this.
+    /// The digest without the status and the 005, which identifies a MARC record that has no 001.
     pub lasting_digest: Option<i64>,
-    /// Marked as deleted. Such a record may lack a title, and then has no description.
+    /// Whether the record is marked as deleted. Such a record may lack a title, and then has no description.
     pub deleted: bool,
     pub description: Option<Description>,
     pub copies: Vec<StatedCopy>,
 }
 
 impl TitleRecord {
-    /// One from a format that has no agency, date of change or deletion.
+    /// Returns a record from a format that has no agency, date of change or deletion.
     pub(crate) fn plain(digest: i64, description: Description) -> Self {
         Self {
             is_authority: !description.authority.is_empty(),

@@ -1,25 +1,25 @@
-//! A stream of bytes that can be looked into before it is taken.
+//! A buffered stream of bytes with lookahead and line counting.
 
 use std::io::{self, Read};
 
-const CHUNK: usize = 64 << 10;
+const CHUNK_BYTES: usize = 64 << 10;
 
-/// A failure to read ends the stream, and waits until all the bytes before it have been taken.
+/// A read error ends the stream. It is reported only after all the bytes before it have been taken.
 pub struct Input {
     source: Box<dyn Read + Send>,
     buffer: Vec<u8>,
     start: usize,
     end: usize,
-    ended: bool,
+    is_exhausted: bool,
     failure: Option<io::Error>,
-    /// The line that the byte at `counted` is on.
+    /// The line of the byte at `lines_counted_to`.
     line: u64,
-    counted: usize,
-    follows_return: bool,
+    lines_counted_to: usize,
+    follows_carriage_return: bool,
     counts_lines: bool,
 }
 
-/// The bytes of one record, of which no more than a limit are held.
+/// The bytes of one record. Bytes past the limit are dropped, and `is_oversize` is set.
 pub struct Piece {
     pub bytes: Vec<u8>,
     pub is_oversize: bool,
@@ -32,31 +32,41 @@ impl Piece {
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
-        let room = self.limit.saturating_sub(self.bytes.len());
-        self.is_oversize |= bytes.len() > room;
-        self.bytes.extend_from_slice(&bytes[..bytes.len().min(room)]);
+        let remaining = self.limit.saturating_sub(self.bytes.len());
+        self.is_oversize |= bytes.len() > remaining;
+        self.bytes.extend_from_slice(&bytes[..bytes.len().min(remaining)]);
     }
 }
 
 impl Input {
     pub fn new(source: Box<dyn Read + Send>) -> Self {
-        let (line, counted, follows_return, counts_lines) = (1, 0, false, false);
-        let (buffer, failure) = (Vec::new(), None);
-        Self { source, buffer, start: 0, end: 0, ended: false, failure, line, counted, follows_return, counts_lines }
+        Self {
+            source,
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            is_exhausted: false,
+            failure: None,
+            line: 1,
+            lines_counted_to: 0,
+            follows_carriage_return: false,
+            counts_lines: false,
+        }
     }
 
-    /// The line of the next byte. Lines are counted from the first call, so that other readers pay nothing for it.
+    /// Returns the line of the next byte. Counting starts at the first call, so readers that never ask pay nothing.
     pub fn line(&mut self) -> u64 {
-        if self.counts_lines && self.counted < self.start {
-            let taken = &self.buffer[self.counted..self.start];
-            self.line += line_breaks(taken) - u64::from(self.follows_return && taken[0] == b'\n');
-            self.follows_return = taken.ends_with(b"\r");
+        if self.counts_lines && self.lines_counted_to < self.start {
+            let taken = &self.buffer[self.lines_counted_to..self.start];
+            self.line += count_line_breaks(taken) - u64::from(self.follows_carriage_return && taken[0] == b'\n');
+            self.follows_carriage_return = taken.ends_with(b"\r");
         }
-        (self.counts_lines, self.counted) = (true, self.start);
+        self.counts_lines = true;
+        self.lines_counted_to = self.start;
         self.line
     }
 
-    /// The next `wanted` bytes, or fewer at the end.
+    /// Returns the next `wanted` bytes without taking them, or fewer at the end of the stream.
     pub fn ahead(&mut self, wanted: usize) -> &[u8] {
         let buffered = self.buffered(wanted);
         &buffered[..buffered.len().min(wanted)]
@@ -84,13 +94,14 @@ impl Input {
         self.skip(count);
     }
 
-    /// Takes all that comes before the first byte at which to stop, and returns that byte.
+    /// Takes everything before the first byte for which `stop` is true, and returns that byte without taking it.
     pub fn take_until(&mut self, piece: &mut Piece, mut stop: impl FnMut(u8) -> bool) -> Option<u8> {
         loop {
             let buffered = self.buffered(1);
             let found = buffered.iter().position(|&byte| stop(byte));
             let (taken, rest) = buffered.split_at(found.unwrap_or(buffered.len()));
-            let (count, next) = (taken.len(), rest.first().copied());
+            let count = taken.len();
+            let next = rest.first().copied();
             piece.push(taken);
             self.start += count;
             if next.is_some() || count == 0 {
@@ -99,7 +110,7 @@ impl Input {
         }
     }
 
-    /// The same for any of three bytes, and much faster over long runs.
+    /// Takes everything before the first of three bytes. It is much faster than [`Self::take_until`] over long runs.
     pub fn take_until_any(&mut self, piece: &mut Piece, [one, two, three]: [u8; 3]) -> Option<u8> {
         loop {
             let buffered = self.buffered(1);
@@ -113,12 +124,12 @@ impl Input {
         }
     }
 
-    /// Takes all up to the end of `mark`. False if the input ends first.
-    pub fn take_through(&mut self, piece: &mut Piece, mark: &[u8]) -> bool {
-        while self.take_until_any(piece, [mark[0]; 3]).is_some() {
-            let is_there = self.ahead(mark.len()) == mark;
-            self.take_into(piece, if is_there { mark.len() } else { 1 });
-            if is_there {
+    /// Takes everything up to the end of `terminator`. Returns false if the stream ends first.
+    pub fn take_through(&mut self, piece: &mut Piece, terminator: &[u8]) -> bool {
+        while self.take_until_any(piece, [terminator[0]; 3]).is_some() {
+            let is_terminator = self.ahead(terminator.len()) == terminator;
+            self.take_into(piece, if is_terminator { terminator.len() } else { 1 });
+            if is_terminator {
                 return true;
             }
         }
@@ -129,12 +140,12 @@ impl Input {
         self.take_until(&mut Piece::new(0), stop)
     }
 
-    /// The failure that lies ahead, however far.
+    /// Returns any read error so far, even if bytes before it have not been taken.
     pub fn into_failure(self) -> Option<io::Error> {
         self.failure
     }
 
-    /// Why the stream ended too soon. It is given once, and only when no byte is left.
+    /// Returns why the stream ended too soon. The cause is returned once, and only when no byte is left.
     pub fn take_failure(&mut self) -> Option<String> {
         if self.peek().is_some() {
             return None;
@@ -145,13 +156,13 @@ impl Input {
         })
     }
 
-    /// The cause for a record inside which the input ends.
+    /// Returns the cause of rejection for a record inside which the stream ends.
     pub fn cut_short(&mut self) -> String {
         self.take_failure().unwrap_or_else(|| "the file ends inside the record".to_owned())
     }
 
     fn buffered(&mut self, wanted: usize) -> &[u8] {
-        if self.end - self.start < wanted && !self.ended {
+        if self.end - self.start < wanted && !self.is_exhausted {
             self.fill(wanted);
         }
         &self.buffer[self.start..self.end]
@@ -161,25 +172,28 @@ impl Input {
         if self.counts_lines {
             self.line();
         }
-        self.counted = 0;
+        self.lines_counted_to = 0;
         self.buffer.copy_within(self.start..self.end, 0);
         self.end -= self.start;
         self.start = 0;
-        while self.end < wanted && !self.ended {
-            if self.buffer.len() < self.end + CHUNK {
-                self.buffer.resize(self.end + CHUNK, 0);
+        while self.end < wanted && !self.is_exhausted {
+            if self.buffer.len() < self.end + CHUNK_BYTES {
+                self.buffer.resize(self.end + CHUNK_BYTES, 0);
             }
             match self.source.read(&mut self.buffer[self.end..]) {
-                Ok(0) => self.ended = true,
+                Ok(0) => self.is_exhausted = true,
                 Ok(count) => self.end += count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => (self.ended, self.failure) = (true, Some(error)),
+                Err(error) => {
+                    self.is_exhausted = true;
+                    self.failure = Some(error);
+                }
             }
         }
     }
 }
 
-/// Lets a decompressor or a transcoder be put on top of what has been looked into.
+/// Lets a decompressor or a transcoder wrap a stream without losing its lookahead.
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.buffered(1).read(out)?;
@@ -188,7 +202,7 @@ impl Read for Input {
     }
 }
 
-/// Where `needle` first lies in `bytes`.
+/// Returns the offset of the first `needle` in `bytes`.
 pub fn find(bytes: &[u8], needle: &[u8]) -> Option<usize> {
     memchr::memmem::find(bytes, needle)
 }
@@ -197,8 +211,8 @@ pub fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 
-/// A carriage return, a line feed, or the two together are one break.
-pub fn line_breaks(bytes: &[u8]) -> u64 {
+/// Counts a carriage return, a line feed, or the two together as one break.
+pub fn count_line_breaks(bytes: &[u8]) -> u64 {
     let feeds = memchr::memchr_iter(b'\n', bytes).count();
     (feeds + memchr::memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) != Some(&b'\n')).count()) as u64
 }

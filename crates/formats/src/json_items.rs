@@ -1,39 +1,42 @@
-//! Cuts JSON of any size into its objects: one, an array of them, one a line, or a list inside an envelope.
+//! Splits JSON of any size into its objects: one, an array of them, one a line, or a list inside an envelope.
+//!
+//! Each object is then parsed by itself. serde_json's own stream cannot limit the size of a value, and cannot go on
+//! after a malformed one.
 
 use crate::Limits;
 use crate::charset::UTF8_BOM;
 use crate::input::{Input, Piece, is_line_end};
 
-/// Longer than any key that is looked for.
-const KEY_BYTES: usize = 64;
+/// No key that is looked for is this long.
+const MAX_KEY_BYTES: usize = 64;
 
 pub struct Item {
     pub line: u64,
     pub piece: Piece,
     /// How many of its bytes lie in JSON-LD contexts.
     pub context_bytes: usize,
-    pub fault: Option<Fault>,
+    pub error: Option<ItemError>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fault {
+pub enum ItemError {
     TooDeep,
     CutShort,
-    NoObject,
+    NotAnObject,
 }
 
 pub enum Event {
     Item(Item),
-    /// An envelope so far, as an object in which the list is `null`.
-    Opened(Item),
-    /// The whole of it, in the same way.
-    Closed(Item),
+    /// The part of an envelope before its list, as an object in which the list is `null`.
+    EnvelopeStart(Item),
+    /// The whole envelope, as an object in which the list is `null`.
+    EnvelopeEnd(Item),
 }
 
 pub struct Items {
     /// The keys under which an envelope holds its items.
     list_keys: &'static [&'static str],
-    most_envelopes: usize,
+    max_envelopes: usize,
     /// Each open envelope so far, and how many arrays were open around it.
     envelopes: Vec<(Item, usize)>,
     open_arrays: usize,
@@ -44,11 +47,11 @@ pub struct Items {
 }
 
 impl Items {
-    pub fn new(list_keys: &'static [&'static str], most_envelopes: usize) -> Self {
-        Self { list_keys, most_envelopes, envelopes: Vec::new(), open_arrays: 0, has_value: false, documents: 0 }
+    pub fn new(list_keys: &'static [&'static str], max_envelopes: usize) -> Self {
+        Self { list_keys, max_envelopes, envelopes: Vec::new(), open_arrays: 0, has_value: false, documents: 0 }
     }
 
-    /// At the end of the input, whether a closing bracket is missing.
+    /// Returns whether an array or envelope is open. At the end of the input, that means a bracket is missing.
     pub fn is_open(&self) -> bool {
         self.open_arrays > 0 || !self.envelopes.is_empty()
     }
@@ -56,10 +59,11 @@ impl Items {
     pub fn next(&mut self, input: &mut Input, limits: Limits) -> Option<Event> {
         loop {
             if self.has_value
-                && let Some((mut item, _)) = self.envelopes.pop_if(|(_, around)| *around >= self.open_arrays)
+                && let Some((mut item, _)) =
+                    self.envelopes.pop_if(|(_, outer_arrays)| *outer_arrays >= self.open_arrays)
             {
                 take_members(input, &mut item, &[], limits);
-                return Some(Event::Closed(item));
+                return Some(Event::EnvelopeEnd(item));
             }
             let next =
                 input.skip_until(|byte| !byte.is_ascii_whitespace() && !matches!(byte, b',' | 0 | 0x1a | 0x1e))?;
@@ -79,13 +83,13 @@ impl Items {
 
     fn item(&mut self, first: u8, input: &mut Input, limits: Limits) -> Event {
         let piece = Piece::new(limits.record_bytes);
-        let mut item = Item { line: input.line(), piece, context_bytes: 0, fault: None };
+        let mut item = Item { line: input.line(), piece, context_bytes: 0, error: None };
         input.take_into(&mut item.piece, 1);
         if first != b'{' {
             input.take_until(&mut item.piece, |byte| matches!(byte, b'{' | b']'));
-            return Event::Item(Item { fault: Some(Fault::NoObject), ..item });
+            return Event::Item(Item { error: Some(ItemError::NotAnObject), ..item });
         }
-        let list_keys = if self.envelopes.len() < self.most_envelopes { self.list_keys } else { &[] };
+        let list_keys = if self.envelopes.len() < self.max_envelopes { self.list_keys } else { &[] };
         if !take_members(input, &mut item, list_keys, limits) {
             return Event::Item(item);
         }
@@ -96,43 +100,48 @@ impl Items {
         let opened = Item { piece: so_far, ..item };
         self.envelopes.push((item, self.open_arrays));
         self.has_value = false;
-        Event::Opened(opened)
+        Event::EnvelopeStart(opened)
     }
 }
 
 /// Takes the rest of an object. Returns true if it stopped early, before the list under one of the keys.
 fn take_members(input: &mut Input, item: &mut Item, list_keys: &[&str], limits: Limits) -> bool {
-    let (mut depth, mut last_mark) = (1_usize, b'{');
-    let mut text_start = 0;
+    let mut depth = 1_usize;
+    let mut last_delimiter = b'{';
+    let mut string_start = 0;
     // The depth of the `@context` key whose value is being taken, and where that value starts.
     let mut context: Option<(usize, usize)> = None;
     while depth > 0 {
         let piece = &mut item.piece;
-        let Some(mark) = input.take_until(piece, |byte| matches!(byte, b'"' | b'{' | b'}' | b'[' | b']' | b':' | b','))
+        let Some(delimiter) =
+            input.take_until(piece, |byte| matches!(byte, b'"' | b'{' | b'}' | b'[' | b']' | b':' | b','))
         else {
-            item.fault = Some(Fault::CutShort);
+            item.error = Some(ItemError::CutShort);
             break;
         };
-        // No object stands where a key should, so this one was never closed and the next begins here.
-        let follows_value = !matches!(last_mark, b':' | b'[' | b',');
+        // An object cannot stand in the place of a key, so the current object was never closed and the next starts here.
+        let follows_value = !matches!(last_delimiter, b':' | b'[' | b',');
         let starts_line = piece.bytes.last().is_some_and(|byte| is_line_end(*byte));
-        if mark == b'{' && last_mark != b'{' && (depth == 1 && last_mark != b':' || follows_value && starts_line) {
+        if delimiter == b'{'
+            && last_delimiter != b'{'
+            && (depth == 1 && last_delimiter != b':' || follows_value && starts_line)
+        {
             break;
         }
         let before = piece.bytes.len();
         input.take_into(piece, 1);
-        if let Some((_, start)) = context.take_if(|(at, _)| *at == depth && matches!(mark, b',' | b'}' | b']')) {
+        if let Some((_, start)) = context.take_if(|(at, _)| *at == depth && matches!(delimiter, b',' | b'}' | b']')) {
             item.context_bytes += before - start;
         }
-        match mark {
+        match delimiter {
             b'"' => {
-                text_start = before;
+                string_start = before;
                 take_string(input, piece);
             }
             b'{' | b'[' => depth += 1,
             b'}' | b']' => depth -= 1,
-            b':' if before - text_start < KEY_BYTES => {
-                let key: String = match piece.bytes[text_start..before].trim_ascii_end() {
+            b':' if before - string_start < MAX_KEY_BYTES => {
+                let key: String = match piece.bytes[string_start..before].trim_ascii_end() {
                     key @ [b'"', b'@' | b'\\', ..] => serde_json::from_slice(key).unwrap_or_default(),
                     [b'"', key @ .., b'"'] if depth == 1 => String::from_utf8_lossy(key).into(),
                     _ => String::new(),
@@ -149,9 +158,9 @@ fn take_members(input: &mut Input, item: &mut Item, list_keys: &[&str], limits: 
             _ => {}
         }
         if depth > limits.nesting {
-            item.fault = Some(Fault::TooDeep);
+            item.error = Some(ItemError::TooDeep);
         }
-        last_mark = mark;
+        last_delimiter = delimiter;
     }
     item.context_bytes += context.map_or(0, |(_, start)| item.piece.bytes.len() - start);
     false
@@ -168,19 +177,19 @@ fn take_string(input: &mut Input, piece: &mut Piece) {
 }
 
 impl Item {
-    /// Why it cannot be parsed at all.
-    pub fn refusal(&self, input: &mut Input, limits: Limits) -> Option<String> {
-        match self.fault {
+    /// Returns why the item cannot be parsed at all.
+    pub fn rejection(&self, input: &mut Input, limits: Limits) -> Option<String> {
+        match self.error {
             _ if self.piece.is_oversize => Some(limits.too_large()),
-            Some(Fault::TooDeep) => Some(limits.too_deep()),
-            Some(Fault::CutShort) => Some(input.cut_short()),
-            Some(Fault::NoObject) => Some("the text here is not a JSON object".into()),
+            Some(ItemError::TooDeep) => Some(limits.too_deep()),
+            Some(ItemError::CutShort) => Some(input.cut_short()),
+            Some(ItemError::NotAnObject) => Some("the text here is not a JSON object".into()),
             None => None,
         }
     }
 }
 
-/// The line of a syntax error in an item that starts on `first_line`, and the cause.
+/// Returns the line and the cause of a syntax error in an item that starts on `first_line`.
 pub fn malformed(cause: &serde_json::Error, first_line: u64) -> (u64, String) {
     let words = cause.to_string();
     let line = first_line + (cause.line() as u64).saturating_sub(1);

@@ -1,57 +1,57 @@
-//! Cuts XML into tags and text, holding no more of either than a limit. It checks nothing and expands no entity.
+//! Splits XML into tags and text, with a limit on the size of each. It validates nothing and expands no entity.
 
 use std::borrow::Cow;
 
 use crate::input::{Input, Piece};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
+pub enum TokenKind {
     Text,
-    CharacterData,
-    Open,
+    CData,
+    Start,
     /// A tag that closes itself.
     Empty,
-    Close,
+    End,
     /// `<!DOCTYPE …>`, with its entities.
     Declaration,
     /// A comment or a processing instruction.
-    Remark,
+    Comment,
 }
 
-/// Adds the next tag or text to the piece. `None` at the end of the input, and if it ends inside a tag.
-pub fn take(input: &mut Input, piece: &mut Piece) -> Option<Mark> {
+/// Adds the next tag or text to `piece`. Returns `None` at the end of the input, even if that is inside a tag.
+pub fn take(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
     match input.ahead(9) {
         [] => None,
         [b'<', b'!', b'-', b'-', ..] => {
             input.take_into(piece, 4);
-            input.take_through(piece, b"-->").then_some(Mark::Remark)
+            input.take_through(piece, b"-->").then_some(TokenKind::Comment)
         }
-        b"<![CDATA[" => input.take_through(piece, b"]]>").then_some(Mark::CharacterData),
-        [b'<', b'?', ..] => input.take_through(piece, b"?>").then_some(Mark::Remark),
+        b"<![CDATA[" => input.take_through(piece, b"]]>").then_some(TokenKind::CData),
+        [b'<', b'?', ..] => input.take_through(piece, b"?>").then_some(TokenKind::Comment),
         [b'<', b'!', ..] => take_declaration(input, piece),
-        [b'<', b'/', ..] => take_tag(input, piece).map(|_| Mark::Close),
+        [b'<', b'/', ..] => take_tag(input, piece).map(|_| TokenKind::End),
         [b'<', ..] => take_tag(input, piece),
         _ => {
             input.take_until_any(piece, [b'<'; 3]);
-            Some(Mark::Text)
+            Some(TokenKind::Text)
         }
     }
 }
 
-/// No tag holds a `<`, so one that is broken ends there.
-fn take_tag(input: &mut Input, piece: &mut Piece) -> Option<Mark> {
+/// A tag cannot contain `<`, so a broken tag ends there.
+fn take_tag(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
     input.take_into(piece, 1);
     loop {
         let next = input.take_until(piece, |byte| matches!(byte, b'"' | b'\'' | b'<' | b'>' | b'/'))?;
         if next == b'<' {
-            return Some(Mark::Open);
+            return Some(TokenKind::Start);
         }
         input.take_into(piece, 1);
         match next {
-            b'>' => return Some(Mark::Open),
+            b'>' => return Some(TokenKind::Start),
             b'/' if input.peek()? == b'>' => {
                 input.take_into(piece, 1);
-                return Some(Mark::Empty);
+                return Some(TokenKind::Empty);
             }
             b'/' => {}
             quote => {
@@ -63,7 +63,7 @@ fn take_tag(input: &mut Input, piece: &mut Piece) -> Option<Mark> {
     }
 }
 
-fn take_declaration(input: &mut Input, piece: &mut Piece) -> Option<Mark> {
+fn take_declaration(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
     let mut depth = 0_usize;
     loop {
         let next = input.take_until(piece, |byte| matches!(byte, b'"' | b'\'' | b'<' | b'>'))?;
@@ -74,25 +74,25 @@ fn take_declaration(input: &mut Input, piece: &mut Piece) -> Option<Mark> {
         input.take_into(piece, 1);
         match next {
             b'<' => depth += 1,
-            b'>' if depth == 1 => return Some(Mark::Declaration),
+            b'>' if depth == 1 => return Some(TokenKind::Declaration),
             b'>' => depth -= 1,
             quote => _ = input.take_through(piece, &[quote]),
         }
     }
 }
 
-/// A tag's name, with its prefix.
+/// Returns a tag's name, with its prefix.
 pub fn name(tag: &[u8]) -> &[u8] {
     let rest = tag.strip_prefix(b"</").unwrap_or(tag.get(1..).unwrap_or_default());
     let is_end = |byte: &u8| byte.is_ascii_whitespace() || matches!(byte, b'/' | b'>');
     &rest[..rest.iter().position(is_end).unwrap_or(rest.len())]
 }
 
-pub fn local(name: &[u8]) -> &[u8] {
+pub fn local_name(name: &[u8]) -> &[u8] {
     memchr::memrchr(b':', name).map_or(name, |colon| &name[colon + 1..])
 }
 
-/// The names and values of a tag's attributes, as they are written.
+/// Returns the names and values of a tag's attributes, still escaped.
 pub fn attributes(tag: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     let mut rest = tag.get(1 + name(tag).len()..).unwrap_or_default();
     std::iter::from_fn(move || {
@@ -104,13 +104,13 @@ pub fn attributes(tag: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     })
 }
 
-/// The value of the attribute with this name after any prefix.
+/// Returns the value of the attribute that has this local name.
 pub fn attribute(tag: &[u8], wanted: &str) -> Option<String> {
-    attributes(tag).find(|(key, _)| local(key) == wanted.as_bytes()).map(|(_, value)| unescaped(value))
+    attributes(tag).find(|(key, _)| local_name(key) == wanted.as_bytes()).map(|(_, value)| unescape(value))
 }
 
-/// Text with an entity that XML does not define stays as it is written.
-pub fn unescaped(bytes: &[u8]) -> String {
+/// Resolves character references. Text with an entity that XML does not define is returned as it is written.
+pub fn unescape(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(bytes);
     quick_xml::escape::unescape(&text).map_or_else(|_| text.to_string(), Cow::into_owned)
 }

@@ -1,4 +1,4 @@
-//! Gathers rejected entries in a file that can be mended and imported again.
+//! Writes rejected entries to a file that can be corrected and imported again.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -27,7 +27,7 @@ impl RejectsWriter {
         Ok(Self { file, syntax, table_header: None })
     }
 
-    /// Whether an entry can share this file with those before it.
+    /// Returns whether an entry can share this file with the entries before it.
     pub fn takes(&self, syntax: Syntax, bytes: &[u8]) -> bool {
         syntax == self.syntax && self.table_header.as_ref().is_none_or(|header| bytes.starts_with(header))
     }
@@ -38,16 +38,20 @@ impl RejectsWriter {
             return Ok(());
         }
         match self.syntax {
-            Syntax::Iso2709 => self.write_ended(bytes.strip_suffix(&[RECORD_END]).unwrap_or(bytes), &[RECORD_END]),
-            Syntax::MarcXml => self.write_ended(bytes.trim_ascii_end(), b"\n"),
-            Syntax::MarcJson => self.write_ended(&json::on_one_line(bytes), b"\n"),
+            Syntax::Iso2709 => {
+                self.write_with_terminator(bytes.strip_suffix(&[RECORD_END]).unwrap_or(bytes), &[RECORD_END])
+            }
+            Syntax::MarcXml => self.write_with_terminator(bytes.trim_ascii_end(), b"\n"),
+            Syntax::MarcJson => self.write_with_terminator(&json::on_one_line(bytes), b"\n"),
             Syntax::Mrk => {
                 let blank_line: &[u8] = if bytes.contains(&b'\r') { b"\r\n\r\n" } else { b"\n\n" };
-                self.write_ended(bytes.trim_ascii_end(), blank_line)
+                self.write_with_terminator(bytes.trim_ascii_end(), blank_line)
             }
-            Syntax::Ris | Syntax::Bibtex | Syntax::Turtle => self.write_ended(bytes.trim_ascii_end(), b"\n\n"),
+            Syntax::Ris | Syntax::Bibtex | Syntax::Turtle => {
+                self.write_with_terminator(bytes.trim_ascii_end(), b"\n\n")
+            }
             Syntax::WorksJson | Syntax::JsonLd | Syntax::NTriples | Syntax::RdfXml => {
-                self.write_ended(bytes.trim_ascii_end(), b"\n")
+                self.write_with_terminator(bytes.trim_ascii_end(), b"\n")
             }
             Syntax::Table => self.write_row(bytes),
         }
@@ -60,7 +64,7 @@ impl RejectsWriter {
         self.file.flush()
     }
 
-    fn write_ended(&mut self, bytes: &[u8], end: &[u8]) -> io::Result<()> {
+    fn write_with_terminator(&mut self, bytes: &[u8], end: &[u8]) -> io::Result<()> {
         self.file.write_all(bytes)?;
         self.file.write_all(end)
     }
@@ -74,8 +78,8 @@ impl RejectsWriter {
                 return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
             }
             None => {
-                // Without the mark, Excel opens UTF-8 as a legacy code page.
-                self.write_ended(super::charset::UTF8_BOM, header)?;
+                // Without a byte-order mark, Excel opens UTF-8 as a legacy code page.
+                self.write_with_terminator(super::charset::UTF8_BOM, header)?;
                 self.table_header = Some(header.to_vec());
             }
         }

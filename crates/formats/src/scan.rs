@@ -1,4 +1,4 @@
-//! What the readers of all syntaxes share while they go through one file.
+//! The state that the reader of any syntax keeps while it goes through one file.
 
 use std::borrow::Cow;
 
@@ -28,13 +28,13 @@ pub struct Scan {
     pub position: u64,
     pub notices: Vec<String>,
     pub ignored_columns: Vec<String>,
-    pub foreign: Option<Foreign>,
+    pub foreign: Option<ForeignRecords>,
     pub copy_mapping: Option<CopyMapping>,
 }
 
-/// Records that are sound, but in a format other than MARC 21.
-pub struct Foreign {
-    /// The format of the first.
+/// A count of the records that are well formed, but in a format other than MARC 21.
+pub struct ForeignRecords {
+    /// The format of the first such record.
     pub format: String,
     pub records: usize,
 }
@@ -53,15 +53,23 @@ impl Scan {
         }
     }
 
+    /// Returns an empty buffer for one record.
     pub fn piece(&self) -> Piece {
         Piece::new(self.limits.record_bytes)
     }
 
-    /// The entry at the next position.
+    /// Returns an entry at the next position.
     pub fn entry(&mut self, syntax: Syntax, bytes: Vec<u8>, content: Content) -> Entry {
         self.position += 1;
-        let (position, locus) = (self.position, Locus::Position);
-        Entry { position, locus, syntax, bytes, control_number: None, warnings: Vec::new(), content }
+        Entry {
+            position: self.position,
+            locus: Locus::Position,
+            syntax,
+            bytes,
+            control_number: None,
+            warnings: Vec::new(),
+            content,
+        }
     }
 
     pub fn notice(&mut self, notice: String) {
@@ -70,7 +78,7 @@ impl Scan {
         }
     }
 
-    /// The encoding of a record or row that has just been taken.
+    /// Returns the encoding of a record or row that has just been taken.
     pub fn encoding_of(&mut self, bytes: &[u8]) -> &'static Encoding {
         let (encoding, notice) = self.charset.choose(bytes, &mut self.input);
         if let Some(notice) = notice {
@@ -83,13 +91,13 @@ impl Scan {
         self.encoding_of(bytes).decode_without_bom_handling(bytes).0
     }
 
-    /// Counts a record in another format, and gives the cause of its rejection.
+    /// Counts a record in another format, and returns the cause of its rejection.
     pub fn reject_foreign(&mut self, format: &str) -> String {
-        self.foreign.get_or_insert_with(|| Foreign { format: format.to_owned(), records: 0 }).records += 1;
+        self.foreign.get_or_insert_with(|| ForeignRecords { format: format.to_owned(), records: 0 }).records += 1;
         format!("the record is {format}, and not MARC 21")
     }
 
-    /// The cause for a record inside which the input ends.
+    /// Returns the cause of rejection for a record inside which the input ends.
     pub fn cut_short(&mut self) -> String {
         self.input.cut_short()
     }

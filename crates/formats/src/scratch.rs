@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::PathBuf;
 
-/// The folder that they are made in, if not the system's.
+/// The folder for temporary files. With `None`, it is the system's.
 #[derive(Clone)]
 pub struct Scratch(pub Option<PathBuf>);
 
@@ -19,51 +19,59 @@ impl Scratch {
     }
 }
 
-/// What was written, to be read from its start.
-pub fn rewound(written: BufWriter<File>) -> io::Result<File> {
+/// Flushes a file, and returns it ready to be read from its start.
+pub fn rewind(written: BufWriter<File>) -> io::Result<File> {
     let mut file = written.into_inner().map_err(io::IntoInnerError::into_error)?;
     file.rewind()?;
     Ok(file)
 }
 
-/// A queue of byte strings, each with a number.
+/// A queue of items on disk. Each item is a number and a byte string.
 pub struct Spool(BufWriter<File>);
 
-pub struct Replay<R = File>(pub BufReader<R>);
+/// Reads the items of a [`Spool`] in the order in which they were pushed.
+pub struct SpoolReader<R = File>(pub BufReader<R>);
 
 impl Spool {
     pub fn push(&mut self, number: u64, bytes: &[u8]) -> io::Result<()> {
         write_item(&mut self.0, number, bytes).map(drop)
     }
 
-    pub fn replay(self) -> io::Result<Replay> {
-        Ok(Replay(BufReader::with_capacity(64 << 10, rewound(self.0)?)))
+    pub fn into_reader(self) -> io::Result<SpoolReader> {
+        Ok(SpoolReader(BufReader::with_capacity(64 << 10, rewind(self.0)?)))
     }
 }
 
-/// An item starts with its number and its length.
-pub const ITEM_HEAD: usize = 16;
+/// An item's header holds its number and its length.
+pub const ITEM_HEADER_BYTES: usize = 16;
 
-/// Returns how many bytes it took.
+/// Writes an item, and returns its size with the header.
 pub fn write_item(out: &mut impl Write, number: u64, bytes: &[u8]) -> io::Result<u64> {
     out.write_all(&(u128::from(number) << 64 | bytes.len() as u128).to_le_bytes())?;
     out.write_all(bytes)?;
-    Ok((ITEM_HEAD + bytes.len()) as u64)
+    Ok((ITEM_HEADER_BYTES + bytes.len()) as u64)
 }
 
-pub fn item_head(head: [u8; ITEM_HEAD]) -> (u64, usize) {
-    let both = u128::from_le_bytes(head);
+/// Returns an item's number and length.
+pub fn parse_item_header(header: [u8; ITEM_HEADER_BYTES]) -> (u64, usize) {
+    let both = u128::from_le_bytes(header);
     ((both >> 64) as u64, both as u64 as usize)
 }
 
-impl<R: Read> Replay<R> {
+impl SpoolReader {
+    pub fn rewind(&mut self) -> io::Result<()> {
+        self.0.rewind()
+    }
+}
+
+impl<R: Read> SpoolReader<R> {
     pub fn pop(&mut self) -> io::Result<Option<(u64, Vec<u8>)>> {
-        let mut head = [0; ITEM_HEAD];
-        match self.0.read_exact(&mut head) {
+        let mut header = [0; ITEM_HEADER_BYTES];
+        match self.0.read_exact(&mut header) {
             Err(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
             read => read?,
         }
-        let (number, length) = item_head(head);
+        let (number, length) = parse_item_header(header);
         let mut bytes = vec![0; length];
         self.0.read_exact(&mut bytes)?;
         Ok(Some((number, bytes)))

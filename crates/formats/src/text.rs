@@ -1,12 +1,12 @@
-//! Makes decoded text fit to store, and words the warnings about it.
+//! Cleans decoded text for storage, and collects the warnings about it.
 
 use std::fmt::Display;
 
 pub use stemma_model::text::nfc;
 
-/// A record with more repairs than this is beyond listing them.
+/// A record's warnings past this number are left out.
 const MAX_WARNINGS: usize = 50;
-const EXCERPT_LETTERS: usize = 60;
+const EXCERPT_CHARS: usize = 60;
 /// The control characters that some MARC records put around a leading article. The mapping reads them.
 pub const NON_FILING_MARKS: [char; 2] = ['\u{98}', '\u{9c}'];
 
@@ -31,7 +31,7 @@ impl Warnings {
     }
 }
 
-/// NFC text without control characters, but for tabs, line feeds and non-filing marks.
+/// Returns the text in NFC, with no control characters except tabs, line feeds and non-filing marks.
 ///
 /// `place` names the field or column.
 pub fn clean(text: &str, place: impl Display, warnings: &mut Warnings) -> String {
@@ -42,25 +42,25 @@ pub fn clean(text: &str, place: impl Display, warnings: &mut Warnings) -> String
     if !text.contains(is_unwanted) {
         return nfc(text).into_owned();
     }
-    let mut kept = String::with_capacity(text.len());
+    let mut cleaned = String::with_capacity(text.len());
     for letter in text.replace("\r\n", "\n").chars() {
         match letter {
-            '\r' | '\n' | '\u{b}' | '\u{c}' => kept.push('\n'),
-            '\t' => kept.push('\t'),
-            _ if NON_FILING_MARKS.contains(&letter) => kept.push(letter),
+            '\r' | '\n' | '\u{b}' | '\u{c}' => cleaned.push('\n'),
+            '\t' => cleaned.push('\t'),
+            _ if NON_FILING_MARKS.contains(&letter) => cleaned.push(letter),
             '\u{feff}' => {}
             _ if is_unwanted(letter) => {
                 warnings.add(format_args!("{place} has control characters, which were removed"))
             }
-            _ => kept.push(letter),
+            _ => cleaned.push(letter),
         }
     }
-    nfc(&kept).into_owned()
+    nfc(&cleaned).into_owned()
 }
 
-/// The start of a text, on one line and safe to print.
+/// Returns the start of a text, on one line and safe to print.
 pub fn excerpt(text: &str) -> String {
     let mut letters = text.trim().chars().map(|letter| if letter.is_control() { ' ' } else { letter });
-    let start: String = letters.by_ref().take(EXCERPT_LETTERS).collect();
+    let start: String = letters.by_ref().take(EXCERPT_CHARS).collect();
     if letters.next().is_some() { start + "…" } else { start }
 }

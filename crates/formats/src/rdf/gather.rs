@@ -1,4 +1,4 @@
-//! Gathers one record from the stage: its own nodes whole, and of other resources only what names them.
+//! Gathers one record from the staged triples: its own nodes whole, and of other resources only what names them.
 
 use std::collections::VecDeque;
 use std::io;
@@ -7,14 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::index::{DAMAGED, INSTANCE, INSTANCE_CLASSES, WORK_CLASSES};
 use super::record::Record;
-use super::stage::{NOTE, OVERSIZE, Stage, Statements};
+use super::store::{ANNOTATION_PREFIX, OVERSIZE, Statements, TripleStore};
 use super::term::{self, is_blank};
 use crate::Limits;
 use crate::text::{self, Warnings};
 
-/// What tells another resource, an agent, a heading or a coded term.
+/// The properties that identify another resource, an agent, a heading or a coded term.
 #[rustfmt::skip]
-const NAMING: &[&str] = &[
+const NAMING_PROPERTIES: &[&str] = &[
     "rdf:type", "rdfs:label", "rdf:value", "rdf:first", "rdf:rest", "bf:code", "bf:title", "bf:mainTitle", "bf:subtitle",
     "bf:partNumber", "bf:partName", "bf:contribution", "bf:agent", "bf:role", "bf:identifiedBy", "bf:status", "bf:source",
     "bf:language", "bf:part", "bf:assigner", "bf:seriesEnumeration", "bf:hasInstance", "bf:instanceOf", "bf:expressionOf", "bflc:aap",
@@ -22,9 +22,9 @@ const NAMING: &[&str] = &[
     "mads:isMemberOfMADSScheme", "mads:isIdentifiedByAuthority", "skos:prefLabel", "skos:closeMatch", "skos:exactMatch",
     "skosxl:prefLabel", "skosxl:literalForm", "owl:sameAs", "stemma:authority", "stemma:script",
 ];
-/// Their values belong to the description even where they have IRIs of their own.
+/// The properties whose values belong to the description even where they have IRIs of their own.
 #[rustfmt::skip]
-const PARTS: &[&str] = &[
+const PART_PROPERTIES: &[&str] = &[
     "bf:title", "bf:contribution", "bf:identifiedBy", "bf:provisionActivity", "bf:note", "bf:classification", "bf:extent",
     "bf:relation", "bflc:relationship", "bf:hasItem", "bf:dissertation", "bf:electronicLocator", "mads:hasVariant",
 ];
@@ -36,78 +36,81 @@ const MAX_NAMING_INSTANCES: usize = 3;
 /// The resources that a record is about.
 #[derive(Default)]
 pub struct Scope<'a> {
+    /// The nodes that are gathered with all their statements. The first is the record's root.
     pub whole: Vec<&'a str>,
     /// The work, and the instances that it is shown with.
     pub work: Option<(&'a str, Vec<&'a str>)>,
     /// Properties of the work that go with another of its editions.
-    pub left_to_another: &'a [&'a str],
-    pub is_own: bool,
+    pub omitted_properties: &'a [&'a str],
+    pub is_from_stemma: bool,
 }
 
-pub struct Gathered {
+pub struct GatheredRecord {
     pub record: Record,
     pub warnings: Warnings,
-    /// Why it cannot be imported.
-    pub fault: Option<String>,
+    /// Why the record cannot be imported, if it cannot.
+    pub error: Option<String>,
     pub is_oversize: bool,
 }
 
-pub fn gather(stage: &mut Stage, scope: &Scope<'_>, limits: Limits) -> io::Result<Gathered> {
-    let mut it = Gathered { record: Record::default(), warnings: Warnings::default(), fault: None, is_oversize: false };
-    it.record.is_own = scope.is_own;
-    let mut waiting: VecDeque<(String, bool)> = scope.whole.iter().map(|id| ((*id).to_owned(), true)).collect();
+pub fn gather(store: &mut TripleStore, scope: &Scope<'_>, limits: Limits) -> io::Result<GatheredRecord> {
+    let mut gathered =
+        GatheredRecord { record: Record::default(), warnings: Warnings::default(), error: None, is_oversize: false };
+    gathered.record.is_from_stemma = scope.is_from_stemma;
+    let mut queue: VecDeque<(String, bool)> = scope.whole.iter().map(|id| ((*id).to_owned(), true)).collect();
     let mut size = 0;
-    while let Some((id, may_be_whole)) = waiting.pop_front() {
-        if it.record.has(&id) {
+    while let Some((id, may_be_whole)) = queue.pop_front() {
+        if gathered.record.has(&id) {
             continue;
         }
-        let staged = stage.get(&id)?;
+        let staged = store.get(&id)?;
         let is_whole = may_be_whole && (scope.whole.contains(&id.as_str()) || !is_resource(&staged));
         if let Some(line) = staged.first(DAMAGED).filter(|_| is_whole) {
-            it.fault = Some(format!("a part of its description, at line {line}, cannot be read"));
+            gathered.error = Some(format!("a part of its description, at line {line}, cannot be read"));
         }
-        let mut kept = Statements(chosen(&id, &staged, is_whole, scope));
+        let mut kept = Statements(select_statements(&id, &staged, is_whole, scope));
         for (predicate, object) in &mut kept.0 {
             size += id.len() + predicate.len() + object.len();
             if let Some((kind, value)) = term::literal(object) {
                 if !value.as_bytes().iter().all(|byte| matches!(byte, b' '..=b'~')) {
-                    let value = text::clean(&value.replace(text::NON_FILING_MARKS, ""), &*predicate, &mut it.warnings);
+                    let value =
+                        text::clean(&value.replace(text::NON_FILING_MARKS, ""), &*predicate, &mut gathered.warnings);
                     *object = ["\"", kind, "\"", &value].concat();
                 }
             } else if predicate != "rdf:type" {
-                let is_part = is_blank(object) || object.contains('#') || PARTS.contains(&predicate.as_str());
-                waiting.push_back((object.clone(), is_whole && is_part));
+                let is_part = is_blank(object) || object.contains('#') || PART_PROPERTIES.contains(&predicate.as_str());
+                queue.push_back((object.clone(), is_whole && is_part));
             }
         }
         if size > limits.record_bytes || is_whole && staged.has_any(&[OVERSIZE]) {
-            return Ok(Gathered { fault: Some(limits.too_large()), is_oversize: true, ..it });
+            return Ok(GatheredRecord { error: Some(limits.too_large()), is_oversize: true, ..gathered });
         }
-        it.record.add(id, kept);
+        gathered.record.add(id, kept);
     }
-    Ok(it)
+    Ok(gathered)
 }
 
 fn is_resource(node: &Statements) -> bool {
     node.is_any(INSTANCE_CLASSES) || node.is_any(WORK_CLASSES) || node.is_any(&["bf:Hub"])
 }
 
-/// The statements that go into the record, with those that were only stated from their other end.
-fn chosen(id: &str, staged: &Statements, is_whole: bool, scope: &Scope<'_>) -> Vec<(String, String)> {
+/// Returns the statements that go into the record, with those that were only stated from their other end.
+fn select_statements(id: &str, staged: &Statements, is_whole: bool, scope: &Scope<'_>) -> Vec<(String, String)> {
     let shown_with = scope.work.as_ref().filter(|(work, _)| *work == id).map(|(_, instances)| instances);
-    let is_named_by_instances = !scope.is_own && staged.all(INSTANCE).nth(MAX_NAMING_INSTANCES).is_none();
-    let is_linked_work = !is_whole && scope.is_own && staged.is_any(&["bf:Work"]);
+    let is_named_by_instances = !scope.is_from_stemma && staged.all(INSTANCE).nth(MAX_NAMING_INSTANCES).is_none();
+    let is_linked_work = !is_whole && scope.is_from_stemma && staged.is_any(&["bf:Work"]);
     let (mut counts, mut links) = (FxHashMap::<&str, usize>::default(), FxHashSet::default());
     let mut kept = Vec::new();
     for (predicate, object) in &staged.0 {
-        let predicate = predicate.strip_prefix(NOTE).unwrap_or(predicate);
+        let predicate = predicate.strip_prefix(ANNOTATION_PREFIX).unwrap_or(predicate);
         let is_kept = match predicate {
             // Converters stamp the time of conversion there, which is no change to the record.
             "bf:adminMetadata" | "bf:hasExpression" | "skos:narrower" | "mads:hasNarrowerAuthority" => false,
-            _ if predicate.starts_with(NOTE) => false,
+            _ if predicate.starts_with(ANNOTATION_PREFIX) => false,
             "bf:hasInstance" => shown_with.map_or(is_named_by_instances, |shown| shown.contains(&object.as_str())),
-            _ if is_whole => shown_with.is_none() || !scope.left_to_another.contains(&predicate),
+            _ if is_whole => shown_with.is_none() || !scope.omitted_properties.contains(&predicate),
             _ if is_linked_work => kept.len() < 8 && matches!(predicate, "rdf:type" | "bf:title"),
-            _ if NAMING.contains(&predicate) => {
+            _ if NAMING_PROPERTIES.contains(&predicate) => {
                 let count = counts.entry(predicate).or_default();
                 *count += 1;
                 *count <= MAX_NAMING_VALUES
@@ -120,7 +123,7 @@ fn chosen(id: &str, staged: &Statements, is_whole: bool, scope: &Scope<'_>) -> V
             kept.push((predicate.to_owned(), object.clone()));
         }
     }
-    if scope.is_own {
+    if scope.is_from_stemma {
         // Stemma numbers the parts of a description, so their order outlasts any tool that shuffles triples.
         let number = |object: &str| {
             object.strip_prefix(id)?.trim_start_matches(|it: char| !it.is_ascii_digit()).parse::<u32>().ok()

@@ -1,21 +1,21 @@
-//! Stages each triple with the notes that let a record be gathered later: inverse links, mentions and damage.
+//! Stages each triple with the annotations that let a record be gathered later: inverse links, mentions and damage.
 
 use std::io;
 
 use oxrdf::Quad;
 
 use super::bibframe::links::is_direct_relation;
-use super::stage::{Stage, Staging};
+use super::store::{TripleStore, TripleStoreBuilder};
 use super::term;
-use crate::scratch::{Replay, Scratch, Spool};
+use crate::scratch::{Scratch, Spool, SpoolReader};
 
-/// The number of the first place where it showed itself a possible record.
+/// Annotates a node that may be a record with the number of its first appearance.
 pub const ROOT: &str = "^^root";
-/// Something links to it as to another resource or concept.
+/// Annotates a node that another resource or concept links to.
 pub const MENTIONED: &str = "^^mentioned";
-/// The line of a part of its description that could not be parsed.
+/// Annotates a node with the line of a part of its description that could not be parsed.
 pub const DAMAGED: &str = "^^damaged";
-/// Each of these is noted on the far end of a link, since producers state a link on one side only.
+// Each of these inverse links annotates the far end of a link, since producers state a link on one side only.
 pub const INSTANCE: &str = "^bf:hasInstance";
 pub const WORK: &str = "^bf:instanceOf";
 pub const HUB: &str = "^bf:expressionOf";
@@ -43,35 +43,33 @@ pub const BROADER_LINKS: &[&str] = &["skos:broader", "mads:hasBroaderAuthority"]
 
 /// What is true of a whole file.
 #[derive(Clone, Copy, Default)]
-pub struct Traits {
+pub struct FileTraits {
     pub has_works: bool,
-    /// Its full descriptions have administrative metadata, so those without are likely only mentions.
+    /// Whether any description has administrative metadata. Those without it are then probably only mentions.
     pub has_admin_metadata: bool,
-    /// The same for concepts that name their scheme.
+    /// Whether any concept names its scheme. Those that do not are then probably only mentions.
     pub has_schemes: bool,
 }
 
-pub struct Index {
-    staging: Staging,
+pub struct Indexer {
+    store: TripleStoreBuilder,
     roots: Spool,
     last_root: String,
-    traits: Traits,
-    is_first_bibframe: bool,
+    traits: FileTraits,
+    has_bibframe_1: bool,
     pub root_count: u64,
     pub triples: u64,
     pub has_damage: bool,
 }
 
-impl Index {
+impl Indexer {
     pub fn new(scratch: &Scratch) -> io::Result<Self> {
-        let (staging, roots, last_root, traits) =
-            (Staging::new(scratch)?, scratch.spool()?, String::new(), Traits::default());
         Ok(Self {
-            staging,
-            roots,
-            last_root,
-            traits,
-            is_first_bibframe: false,
+            store: TripleStoreBuilder::new(scratch)?,
+            roots: scratch.spool()?,
+            last_root: String::new(),
+            traits: FileTraits::default(),
+            has_bibframe_1: false,
             root_count: 0,
             triples: 0,
             has_damage: false,
@@ -84,9 +82,11 @@ impl Index {
         let object = term::of_object(&quad.object, document);
         let is_link = !object.starts_with('"');
         let object = if is_link { without_controls(object) } else { object };
-        let (subject, predicate, object) = (subject.as_str(), predicate.as_str(), object.as_str());
+        let subject = subject.as_str();
+        let predicate = predicate.as_str();
+        let object = object.as_str();
         self.triples += 1;
-        self.staging.add(subject, predicate, object)?;
+        self.store.add(subject, predicate, object)?;
         let inverse = match predicate {
             "rdf:type" => return self.add_class(subject, object),
             _ if CONCEPT_LABELS.contains(&predicate) && !term::is_blank(subject) => return self.add_root(subject),
@@ -96,20 +96,20 @@ impl Index {
                 INSTANCE
             }
             "bf:hasInstance" => {
-                self.staging.add(subject, INSTANCE, object)?;
+                self.store.add(subject, INSTANCE, object)?;
                 WORK
             }
             "bf:hasExpression" => {
-                self.staging.add(subject, EXPRESSED, "")?;
+                self.store.add(subject, EXPRESSED, "")?;
                 HUB
             }
             "bf:expressionOf" => {
-                self.staging.add(object, EXPRESSED, "")?;
+                self.store.add(object, EXPRESSED, "")?;
                 MENTIONED
             }
             "bf:itemOf" => ITEM,
             "skos:narrower" | "mads:hasNarrowerAuthority" => {
-                self.staging.add(object, MENTIONED, "")?;
+                self.store.add(object, MENTIONED, "")?;
                 BROADER
             }
             "skos:broader" | "mads:hasBroaderAuthority" => {
@@ -129,13 +129,13 @@ impl Index {
                 return Ok(());
             }
         };
-        self.staging.add(object, inverse, subject)
+        self.store.add(object, inverse, subject)
     }
 
     fn add_class(&mut self, subject: &str, class: &str) -> io::Result<()> {
         let is_resource = INSTANCE_CLASSES.contains(&class) || WORK_CLASSES.contains(&class) || class == "bf:Hub";
         self.traits.has_works |= is_resource;
-        self.is_first_bibframe |= class.starts_with("http://bibframe.org/vocab/");
+        self.has_bibframe_1 |= class.starts_with("http://bibframe.org/vocab/");
         if is_resource || matches!(class, "skos:Concept" | "stemma:Reference") {
             self.add_root(subject)
         } else {
@@ -150,24 +150,25 @@ impl Index {
         self.last_root = subject.into();
         self.root_count += 1;
         self.roots.push(self.root_count, subject.as_bytes())?;
-        self.staging.add(subject, ROOT, &self.root_count.to_string())
+        self.store.add(subject, ROOT, &self.root_count.to_string())
     }
 
     pub fn add_damage(&mut self, quad: &Quad, document: u64, line: u64) -> io::Result<()> {
         self.has_damage = true;
-        self.staging.add(&without_controls(term::of_subject(&quad.subject, document)), DAMAGED, &line.to_string())
+        self.store.add(&without_controls(term::of_subject(&quad.subject, document)), DAMAGED, &line.to_string())
     }
 
-    /// Names a file in which nothing can be a record.
+    /// Describes a file in which nothing can be a record.
     pub fn vocabulary(&self) -> &'static str {
-        match self.is_first_bibframe {
-            true => "RDF in the retired vocabulary of BIBFRAME 1.0",
-            false => "RDF with no BIBFRAME work or instance and no SKOS or MADS concept",
+        if self.has_bibframe_1 {
+            "RDF in the retired vocabulary of BIBFRAME 1.0"
+        } else {
+            "RDF with no BIBFRAME work or instance and no SKOS or MADS concept"
         }
     }
 
-    pub fn finish(self) -> io::Result<(Stage, Replay, Traits)> {
-        Ok((self.staging.finish()?, self.roots.replay()?, self.traits))
+    pub fn finish(self) -> io::Result<(TripleStore, SpoolReader, FileTraits)> {
+        Ok((self.store.finish()?, self.roots.into_reader()?, self.traits))
     }
 }
 

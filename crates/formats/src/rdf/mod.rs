@@ -9,44 +9,48 @@ mod parse;
 mod record;
 mod scheme;
 mod select;
-mod stage;
+mod store;
 mod term;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 use std::io;
 
-use self::index::Index;
-pub use self::parse::syntax_of;
-use self::parse::{Failure, Parsing};
-use self::select::{Found, Selector};
+use self::index::Indexer;
+pub use self::parse::format_of;
+use self::parse::{Failure, PartParser};
+use self::select::{SelectedRecord, Selector};
 use super::entry::{Content, Entry, Locus, Syntax};
 use super::scan::{Scan, Source};
-use super::scratch::{Replay, Scratch};
+use super::scratch::{Scratch, SpoolReader};
 use super::{OpenError, Options};
 
 /// The JSON-LD parser recurses through a context whose terms are defined from one another.
-const PARSER_STACK: usize = 256 << 20;
+const PARSER_STACK_BYTES: usize = 256 << 20;
 
 pub struct Records {
     syntax: Syntax,
     /// The parts of the file that could not be parsed.
-    failures: Replay,
-    /// The nodes that may each be a record, in the order of the file. `None` after the staged file has failed.
-    roots: Option<Replay>,
+    failures: SpoolReader,
+    /// The nodes that may each be a record, in the order of the file. It is `None` once the staged file has failed.
+    roots: Option<SpoolReader>,
     selector: Selector,
     ready: VecDeque<Entry>,
 }
 
 impl Records {
     pub fn stage(syntax: Syntax, scan: &mut Scan, options: &Options) -> Result<Self, OpenError> {
+        // Lines are counted from the first call.
+        scan.input.line();
         let scratch = Scratch(options.scratch.clone());
-        let mut parsing = Parsing::new(syntax, Index::new(&scratch)?, &scratch)?;
+        let mut parser = PartParser::new(syntax, Indexer::new(&scratch)?, &scratch)?;
         std::thread::scope(|threads| {
-            let thread = std::thread::Builder::new().stack_size(PARSER_STACK);
-            let parser = thread.spawn_scoped(threads, || parsing.run(scan))?;
-            parser.join().unwrap_or_else(|_| Err(io::Error::other("the RDF parser gave up")))
+            let thread = std::thread::Builder::new().stack_size(PARSER_STACK_BYTES);
+            let handle = thread.spawn_scoped(threads, || parser.run(scan))?;
+            handle.join().unwrap_or_else(|_| Err(io::Error::other("the RDF parser gave up")))
         })?;
-        let (index, mut failures) = parsing.finish()?;
+        let (index, mut failures) = parser.finish()?;
         if index.triples == 0
             && let Some(Failure { line, cause, .. }) = Failure::pop(&mut failures)?
         {
@@ -55,8 +59,8 @@ impl Records {
         if index.root_count == 0 && index.triples > 0 && !index.has_damage {
             return Err(OpenError::Unsupported(index.vocabulary().into()));
         }
-        let (stage, roots, traits) = index.finish()?;
-        let selector = Selector::new(stage, traits, scan.limits);
+        let (store, roots, traits) = index.finish()?;
+        let selector = Selector::new(store, traits, scan.limits);
         Ok(Self { syntax, failures, roots: Some(roots), selector, ready: VecDeque::new() })
     }
 
@@ -66,11 +70,12 @@ impl Records {
             return Ok(Some(Entry { locus: Locus::Line(line), ..entry }));
         }
         while self.ready.is_empty() {
-            let Some((number, id)) = self.roots.as_mut().map(Replay::pop).transpose()?.flatten() else { break };
+            let Some((number, id)) = self.roots.as_mut().map(SpoolReader::pop).transpose()?.flatten() else { break };
             let Some(found) = self.selector.find(number, &String::from_utf8_lossy(&id))? else { continue };
-            let Found { iri, mut bytes, mut warnings, contents } = found;
+            let SelectedRecord { iri, mut bytes, mut warnings, contents } = found;
             for content in contents {
-                let (control_number, warnings) = (iri.clone(), std::mem::take(&mut warnings));
+                let control_number = iri.clone();
+                let warnings = std::mem::take(&mut warnings);
                 let entry = scan.entry(Syntax::NTriples, std::mem::take(&mut bytes), content);
                 self.ready.push_back(Entry { control_number, warnings, ..entry });
             }

@@ -2,23 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use super::stage::Statements;
+use super::store::Statements;
 use super::term::{self, is_blank};
 use crate::marc::mapping::punctuation::{Style, clean, element};
 use crate::marc::mapping::wording::script_of;
 use stemma_model::text::digest;
 
-/// A blank node is told by what lies this many links below it. What lies deeper still counts in the whole digest.
+/// A blank node is identified by what lies this many links below it. What lies deeper still counts in the whole digest.
 const DIGEST_ROUNDS: usize = 4;
 const LABELS: &[&str] = &["rdfs:label", "mads:authoritativeLabel", "skos:prefLabel", "bflc:aap", "rdf:value"];
 
 #[derive(Default)]
 pub struct Record {
-    /// The root is first.
+    /// Each node with its statements. The root is first.
     nodes: Vec<(String, Statements)>,
-    places: FxHashMap<String, usize>,
-    /// Stemma wrote it, so its texts are as they should be.
-    pub is_own: bool,
+    positions: FxHashMap<String, usize>,
+    /// Whether Stemma wrote the record, in which case its texts need no cleaning.
+    pub is_from_stemma: bool,
 }
 
 /// A resource or a literal.
@@ -31,21 +31,22 @@ pub struct Node<'a> {
 
 impl Record {
     pub fn has(&self, id: &str) -> bool {
-        self.places.contains_key(id)
+        self.positions.contains_key(id)
     }
 
     pub fn add(&mut self, id: String, statements: Statements) {
-        self.places.insert(id.clone(), self.nodes.len());
+        self.positions.insert(id.clone(), self.nodes.len());
         self.nodes.push((id, statements));
     }
 
     pub fn node<'a>(&'a self, id: &'a str) -> Node<'a> {
-        let place = if id.starts_with('"') { None } else { self.places.get(id) };
-        Node { record: self, id, statements: place.map_or(&[], |place| &self.nodes[*place].1.0) }
+        let position = if id.starts_with('"') { None } else { self.positions.get(id) };
+        Node { record: self, id, statements: position.map_or(&[], |position| &self.nodes[*position].1.0) }
     }
 
     pub fn ntriples(&self) -> Vec<u8> {
-        let (mut lines, mut subject) = (String::new(), String::new());
+        let mut lines = String::new();
+        let mut subject = String::new();
         for (id, statements) in &self.nodes {
             subject.clear();
             term::write(id, &mut subject);
@@ -61,35 +62,35 @@ impl Record {
         lines.into_bytes()
     }
 
-    /// The same in any syntax and order, and with any labels for blank nodes. It is stored, so it must never change.
+    /// Returns a digest that ignores syntax, order and the labels of blank nodes. It is stored, and must never change.
     pub fn digest(&self) -> i64 {
         let named = |term: &str| if is_blank(term) { "" } else { term }.to_owned();
         let mut edges: Vec<(usize, u64, Option<usize>)> = Vec::new();
-        for (place, (id, statements)) in self.nodes.iter().enumerate() {
+        for (position, (id, statements)) in self.nodes.iter().enumerate() {
             for (predicate, object) in &statements.0 {
-                let said = digest([[&named(id), "\0", predicate, "\0", &named(object)].concat()]) as u64;
-                edges.push((place, said, self.places.get(object).copied().filter(|_| is_blank(object))));
+                let edge_hash = digest([[&named(id), "\0", predicate, "\0", &named(object)].concat()]) as u64;
+                edges.push((position, edge_hash, self.positions.get(object).copied().filter(|_| is_blank(object))));
             }
         }
-        let mut marks = vec![0_u64; self.nodes.len()];
+        let mut hashes = vec![0_u64; self.nodes.len()];
         for _ in 0..DIGEST_ROUNDS {
-            let mut next = vec![0_u64; marks.len()];
-            for &(place, said, below) in &edges {
-                let mixed = (said ^ below.map_or(0, |below| marks[below])).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-                next[place] = next[place].wrapping_add(mixed ^ (mixed >> 29));
+            let mut next = vec![0_u64; hashes.len()];
+            for &(position, edge_hash, child) in &edges {
+                let mixed = (edge_hash ^ child.map_or(0, |child| hashes[child])).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                next[position] = next[position].wrapping_add(mixed ^ (mixed >> 29));
             }
-            marks = next;
+            hashes = next;
         }
-        marks.sort_unstable();
+        hashes.sort_unstable();
         // A file that holds a record twice says the same of two blank nodes.
-        marks.dedup();
-        digest([marks.into_iter().flat_map(u64::to_le_bytes).collect::<Vec<u8>>()])
+        hashes.dedup();
+        digest([hashes.into_iter().flat_map(u64::to_le_bytes).collect::<Vec<u8>>()])
     }
 }
 
 impl<'a> Node<'a> {
-    pub fn is_own(self) -> bool {
-        self.record.is_own
+    pub fn is_from_stemma(self) -> bool {
+        self.record.is_from_stemma
     }
 
     pub fn iri(self) -> Option<String> {
@@ -100,7 +101,7 @@ impl<'a> Node<'a> {
         self.id.starts_with('"')
     }
 
-    /// A literal's language tag.
+    /// Returns a literal's language tag.
     pub fn language(self) -> Option<&'a str> {
         term::literal(self.id)?.0.strip_prefix('@')
     }
@@ -109,12 +110,12 @@ impl<'a> Node<'a> {
         self.statements.iter().map(move |(predicate, object)| (predicate.as_str(), self.record.node(object)))
     }
 
-    /// The values of a property, with those of an RDF list in its place.
+    /// Returns the values of a property. An RDF list is replaced by its members.
     pub fn all(self, predicate: &str) -> Vec<Node<'a>> {
         self.unwrapped(self.statements.iter().filter(|(stated, _)| stated == predicate))
     }
 
-    /// The members of a property's first list. A file that describes a heading twice gives it two.
+    /// Returns the members of a property's first list. A file that describes a heading twice gives it two.
     pub fn list(self, predicate: &str) -> Vec<Node<'a>> {
         self.unwrapped(self.statements.iter().filter(|(stated, _)| stated == predicate).take(1))
     }
@@ -156,12 +157,12 @@ impl<'a> Node<'a> {
         self.classes().any(|stated| stated == class)
     }
 
-    /// The value of the first row whose class it has.
+    /// Returns the value of the first row whose class this node has.
     pub fn by_class<T: Copy>(self, rows: &[(&str, T)]) -> Option<T> {
         rows.iter().find(|(class, _)| self.is(class)).map(|(_, value)| *value)
     }
 
-    /// A literal's text, or a resource's labels. Those in Latin letters are first, as in MARC.
+    /// Returns a literal's text, or a resource's labels. Those in Latin letters are first, as in MARC.
     pub fn labels(self) -> Vec<&'a str> {
         let text = |term: &'a str| term::literal(term).map(|(_, text)| text.trim()).filter(|text| !text.is_empty());
         if self.is_literal() {
@@ -176,7 +177,7 @@ impl<'a> Node<'a> {
         self.labels().first().copied()
     }
 
-    /// The labels of all the values of a property.
+    /// Returns the labels of all the values of a property.
     pub fn texts(self, predicate: &str) -> Vec<&'a str> {
         self.latin_first(self.all(predicate).into_iter().flat_map(Node::labels).collect())
     }
@@ -185,30 +186,30 @@ impl<'a> Node<'a> {
         self.texts(predicate).first().copied()
     }
 
-    /// The first of them, without the punctuation that converters carry over from MARC.
+    /// Returns a property's first label, without the punctuation that converters carry over from MARC.
     pub fn element(self, predicate: &str, style: Style) -> Option<String> {
-        self.tidy(self.text(predicate)?, style)
+        self.strip_punctuation(self.text(predicate)?, style)
     }
 
-    pub fn tidy(self, text: &str, style: Style) -> Option<String> {
-        if self.is_own() { Some(text.into()) } else { element(text, style) }
+    pub fn strip_punctuation(self, text: &str, style: Style) -> Option<String> {
+        if self.is_from_stemma() { Some(text.into()) } else { element(text, style) }
     }
 
-    /// Prose keeps its stops.
+    /// Returns a property's labels as prose, which keeps its full stops.
     pub fn passages(self, predicate: &str) -> Vec<String> {
-        let tidy = |text: &str| if self.is_own() { text.to_owned() } else { clean(text) };
-        stemma_model::distinct(self.texts(predicate).into_iter().map(tidy))
+        let cleaned = |text: &str| if self.is_from_stemma() { text.to_owned() } else { clean(text) };
+        stemma_model::distinct(self.texts(predicate).into_iter().map(cleaned))
     }
 
     fn latin_first(self, mut texts: Vec<&'a str>) -> Vec<&'a str> {
-        if texts.len() > 1 && !self.is_own() {
+        if texts.len() > 1 && !self.is_from_stemma() {
             texts.sort_by_cached_key(|text| other_script(text).is_some());
         }
         texts
     }
 }
 
-/// The script of a text that is not in Latin letters.
+/// Returns the script of a text that is not in Latin letters.
 pub fn other_script(text: &str) -> Option<&'static str> {
     if text.is_ascii() { None } else { script_of(text).filter(|script| *script != "Latn") }
 }

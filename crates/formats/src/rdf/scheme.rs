@@ -1,4 +1,4 @@
-//! From a SKOS concept or a MADS authority to the forms of one heading, as from a MARC authority record.
+//! Maps a SKOS concept or a MADS authority to the forms of one heading, as a MARC authority record is mapped.
 
 use super::bibframe::headings;
 use super::index::BROADER_LINKS;
@@ -41,7 +41,7 @@ pub fn describe(concept: Node<'_>, warnings: &mut Warnings) -> Result<Descriptio
     Ok(Description { authority: [vec![established], others].concat(), ..Description::default() })
 }
 
-/// The one in no stated language or in English is first, and the rest are in the order of their languages.
+/// Returns the label in English or in no stated language first, and the rest in the order of their languages.
 fn preferred_labels(concept: Node<'_>) -> Vec<&str> {
     let mut labels = concept.all_of(&["mads:authoritativeLabel", "skos:prefLabel"]);
     labels.extend(concept.all("skosxl:prefLabel").into_iter().flat_map(|label| label.all("skosxl:literalForm")));

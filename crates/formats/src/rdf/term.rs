@@ -8,7 +8,7 @@ use oxrdf::{NamedOrBlankNode, Quad, Term};
 /// What relative IRIs are resolved against. They mean nothing outside their file, and so become blank nodes.
 pub const RELATIVE_BASE: &str = "stemma-file:///";
 
-/// Of two that start alike, the longer is first.
+/// The prefixes of terms. The first namespace of a prefix is the one that it expands to.
 const NAMESPACES: &[(&str, &str)] = &[
     ("bf:", "http://id.loc.gov/ontologies/bibframe/"),
     ("rdf:", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
@@ -25,7 +25,7 @@ const NAMESPACES: &[(&str, &str)] = &[
     ("lc:", "https://id.loc.gov/vocabulary/"),
 ];
 
-/// `document` keeps apart the blank nodes of documents that were joined into one file.
+/// Returns the term for an IRI. `document` keeps apart the blank nodes of documents that were joined into one file.
 pub fn of_iri(iri: &str, document: u64) -> String {
     if let Some(relative) = iri.strip_prefix(RELATIVE_BASE) {
         return format!("_:{document}/{relative}");
@@ -61,12 +61,12 @@ pub fn is_blank(term: &str) -> bool {
     term.starts_with("_:")
 }
 
-/// A literal's `@language` or `^datatype`, if any, and its text.
+/// Returns a literal's `@language` or `^datatype`, if any, and its text.
 pub fn literal(term: &str) -> Option<(&str, &str)> {
     term.strip_prefix('"')?.split_once('"')
 }
 
-/// The whole IRI of a term that is one.
+/// Returns the full IRI of a term, or `None` for a blank node or a literal.
 pub fn iri(term: &str) -> Option<String> {
     if is_blank(term) || term.starts_with('"') || term.is_empty() {
         return None;
@@ -76,12 +76,12 @@ pub fn iri(term: &str) -> Option<String> {
     Some(expanded.unwrap_or_else(|| term.to_owned()))
 }
 
-/// The last part of an IRI, which is mostly a code or a name.
+/// Returns the last part of an IRI, which is mostly a code or a name.
 pub fn last_part(term: &str) -> &str {
     term.rsplit(['/', '#', ':']).next().unwrap_or_default()
 }
 
-/// As N-Triples has it. A blank node's label is its digest, since a file's own may be none that N-Triples allows.
+/// Writes a term as N-Triples. A blank node gets a digest as its label, since its own may be illegal there.
 pub fn write(term: &str, line: &mut String) {
     if let Some((kind, text)) = literal(term) {
         let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\r', "\\r");
@@ -113,7 +113,7 @@ fn write_iri(iri: &str, line: &mut String, opening: &str) {
     line.push('>');
 }
 
-/// How many bytes of text a triple holds.
+/// Returns how many bytes of text a triple holds.
 pub fn length(quad: &Quad) -> usize {
     let subject = if let NamedOrBlankNode::NamedNode(node) = &quad.subject { node.as_str().len() } else { 0 };
     let object = match &quad.object {

@@ -1,9 +1,9 @@
-//! An item of CSL-JSON. Crossref's works are a dialect of it, with lists for texts and a list of references.
+//! Maps an item of CSL-JSON. Crossref's works are a dialect of it, with lists for texts and a list of references.
 
 use serde_json::Value;
 
-use super::Cited;
-use super::json::{each, prose, text};
+use super::CitedWork;
+use super::json::{items, text, text_without_markup};
 use crate::table::mapping::Column;
 use stemma_model::codes::Format;
 
@@ -66,58 +66,74 @@ pub fn format(kind: &str) -> Option<Format> {
     listed.map(|(format, _)| *format).or_else(|| Format::from_text(kind))
 }
 
-pub fn read(item: &Value) -> Cited {
-    let mut cited = fields(item);
-    cited.is_only_a_reference = item["key"].is_string() && item["title"].is_null() && item["type"].is_null();
-    cited.set_key(&if item["id"].is_null() { text(&item["DOI"]).to_lowercase() } else { text(&item["id"]) });
-    cited.references = each(&item["reference"]).iter().map(|reference| fields(reference).as_reference().ok()).collect();
-    cited
+pub fn read(item: &Value) -> CitedWork {
+    let mut work = fields(item);
+    work.is_only_a_reference = item["key"].is_string() && item["title"].is_null() && item["type"].is_null();
+    work.set_key(&if item["id"].is_null() { text(&item["DOI"]).to_lowercase() } else { text(&item["id"]) });
+    work.references = items(&item["reference"]).iter().map(|reference| fields(reference).as_reference().ok()).collect();
+    work
 }
 
-fn fields(item: &Value) -> Cited {
-    let mut cited = Cited::default();
+fn fields(item: &Value) -> CitedWork {
+    let mut work = CitedWork::default();
     let format = format(&text(&item["type"]));
-    cited.set_format(format);
+    work.set_format(format);
     // Crossref gives a book's series as its container.
     let is_in_series = format == Some(Format::Book) && item["container-title"].is_array();
     for &(column, keys) in FIELDS {
         let column = if is_in_series && column == Column::Journal { Column::Series } else { column };
-        keys.split(' ').for_each(|key| cited.add_first(column, &prose(&item[key])));
+        for key in keys.split(' ') {
+            work.add_first(column, &text_without_markup(&item[key]));
+        }
     }
     for &(column, keys) in DATES {
-        keys.split(' ').for_each(|key| cited.add_date(column, &date(&item[key])));
+        for key in keys.split(' ') {
+            work.add_date(column, &date(&item[key]));
+        }
     }
     for &(key, role) in ROLES {
-        each(&item[key]).iter().for_each(|name| add_name(&mut cited, name, role));
+        for name in items(&item[key]) {
+            add_name(&mut work, name, role);
+        }
     }
-    cited.add(Column::Doi, &text(&item["DOI"]));
-    cited.add(Column::Url, &text(&item["URL"]));
-    ["page", "first-page", "number-of-pages"].into_iter().for_each(|key| cited.add_pages(&text(&item[key])));
-    ["ISBN", "ISSN"].into_iter().flat_map(|key| each(&item[key])).for_each(|number| cited.add_numbers(&text(number)));
+    work.add(Column::Doi, &text(&item["DOI"]));
+    work.add(Column::Url, &text(&item["URL"]));
+    for key in ["page", "first-page", "number-of-pages"] {
+        work.add_pages(&text(&item[key]));
+    }
+    for number in ["ISBN", "ISSN"].into_iter().flat_map(|key| items(&item[key])) {
+        work.add_numbers(&text(number));
+    }
     if item["type"] == "report" {
-        cited.add_report_number(&text(&item["number"]));
+        work.add_report_number(&text(&item["number"]));
     }
-    each(&item["keyword"]).iter().for_each(|keywords| cited.add(Column::Subjects, &text(keywords)));
-    ["subject", "categories"].into_iter().flat_map(|key| each(&item[key])).for_each(|it| cited.add_keyword(&text(it)));
-    cited.unstructured = Some(cited.clean(&prose(&item["unstructured"]), "reference")).filter(|text| !text.is_empty());
-    cited
+    for keywords in items(&item["keyword"]) {
+        work.add(Column::Subjects, &text(keywords));
+    }
+    for keyword in items(&item["subject"]).iter().chain(items(&item["categories"])) {
+        work.add_keyword(&text(keyword));
+    }
+    work.unstructured =
+        Some(work.clean(&text_without_markup(&item["unstructured"]), "reference")).filter(|text| !text.is_empty());
+    work
 }
 
 fn date(date: &Value) -> String {
-    let years: Vec<String> = each(&date["date-parts"]).iter().map(text).filter(|year| !year.is_empty()).collect();
+    let years: Vec<String> = items(&date["date-parts"]).iter().map(text).filter(|year| !year.is_empty()).collect();
     let others = [&date["raw"], &date["literal"], date].map(text);
     std::iter::once(years.join("/")).chain(others).find(|text| !text.is_empty()).unwrap_or_default()
 }
 
-fn add_name(cited: &mut Cited, name: &Value, role: &'static str) {
+fn add_name(work: &mut CitedWork, name: &Value, role: &'static str) {
     let joined = |keys: [&str; 2]| keys.map(|key| text(&name[key])).join(" ");
     match name {
-        Value::String(name) => cited.add_name(name, role),
-        _ if name["literal"].is_string() => cited.add_name(&text(&name["literal"]), role),
-        _ if name["name"].is_string() => cited.add_body(&text(&name["name"]), role),
+        Value::String(name) => work.add_name(name, role),
+        _ if name["literal"].is_string() => work.add_name(&text(&name["literal"]), role),
+        _ if name["name"].is_string() => work.add_organization(&text(&name["name"]), role),
         _ => {
-            let (family, given) = (joined(["non-dropping-particle", "family"]), joined(["given", "dropping-particle"]));
-            cited.add_person([&family, &given, &text(&name["suffix"])], role);
+            let family = joined(["non-dropping-particle", "family"]);
+            let given = joined(["given", "dropping-particle"]);
+            work.add_person([&family, &given, &text(&name["suffix"])], role);
         }
     }
 }

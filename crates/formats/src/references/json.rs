@@ -1,12 +1,12 @@
-//! Works in JSON, by themselves or in the envelope of an API's answer.
+//! Reads works in JSON, by themselves or in the envelope of an API's response.
 
 use serde_json::Value;
 
-use super::{Found, List, csl, openalex};
+use super::{ParsedEntry, Parser, csl, openalex};
 use crate::input::find;
 use crate::json_items::{Event, Items, malformed};
 use crate::marc::json::has_record_key;
-use crate::markup::unescaped;
+use crate::markup::unescape;
 use crate::scan::Scan;
 
 /// Crossref has `message.items`, OpenAlex `results`, and Zotero `items`.
@@ -28,52 +28,53 @@ pub fn begins(head: &[u8]) -> bool {
             ]))
 }
 
-pub struct Works(Items);
+pub struct JsonParser(Items);
 
-impl Default for Works {
+impl Default for JsonParser {
     fn default() -> Self {
         Self(Items::new(LIST_KEYS, 2))
     }
 }
 
-impl List for Works {
-    fn next(&mut self, scan: &mut Scan) -> Option<Found> {
+impl Parser for JsonParser {
+    fn next(&mut self, scan: &mut Scan) -> Option<ParsedEntry> {
         let item = loop {
             match self.0.next(&mut scan.input, scan.limits) {
                 Some(Event::Item(item)) => break item,
                 Some(_) => {}
                 None if self.0.is_open() => {
-                    let (line, cause) = (scan.input.line(), scan.input.take_failure());
+                    let line = scan.input.line();
+                    let cause = scan.input.take_failure();
                     *self = Self::default();
                     let cause = cause.unwrap_or("the JSON stops before its last closing bracket".into());
-                    return Some(Found::rejected(line, Vec::new(), cause));
+                    return Some(ParsedEntry::rejected(line, Vec::new(), cause));
                 }
                 None => return None,
             }
         };
-        if let Some(cause) = item.refusal(&mut scan.input, scan.limits) {
+        if let Some(cause) = item.rejection(&mut scan.input, scan.limits) {
             if scan.input.peek().is_none() {
                 *self = Self::default();
             }
             let bytes = if item.piece.is_oversize { Vec::new() } else { item.piece.bytes };
-            return Some(Found::rejected(item.line, bytes, cause));
+            return Some(ParsedEntry::rejected(item.line, bytes, cause));
         }
         let json = scan.decode(&item.piece.bytes).into_owned();
         Some(match serde_json::from_str::<Value>(&json) {
-            Ok(work) => {
-                let cited = if openalex::is_one(&work) { openalex::read(&work) } else { csl::read(&work) };
-                Found { line: item.line, bytes: json.into_bytes(), cited, verdict: None }
+            Ok(object) => {
+                let work = if openalex::is_work(&object) { openalex::read(&object) } else { csl::read(&object) };
+                ParsedEntry { line: item.line, bytes: json.into_bytes(), work, content: None }
             }
             Err(cause) => {
                 let (line, cause) = malformed(&cause, item.line);
-                Found::rejected(line, json.into_bytes(), cause)
+                ParsedEntry::rejected(line, json.into_bytes(), cause)
             }
         })
     }
 }
 
-/// A value, or each of a list of them.
-pub fn each(value: &Value) -> &[Value] {
+/// Returns the items of a list. Any other value but `null` is a list of one.
+pub fn items(value: &Value) -> &[Value] {
     match value {
         Value::Array(values) => values,
         Value::Null => &[],
@@ -81,17 +82,17 @@ pub fn each(value: &Value) -> &[Value] {
     }
 }
 
-/// A text or number as text, or the first of a list.
+/// Returns a string or number as text. Of a list, it returns the first item.
 pub fn text(value: &Value) -> String {
-    match each(value).first() {
+    match items(value).first() {
         Some(Value::String(text)) => text.clone(),
         Some(Value::Number(number)) => number.to_string(),
         _ => String::new(),
     }
 }
 
-/// The same without the HTML and JATS tags that publishers leave in titles and abstracts.
-pub fn prose(value: &Value) -> String {
+/// Returns a value's text without the HTML and JATS tags that publishers leave in titles and abstracts.
+pub fn text_without_markup(value: &Value) -> String {
     const INLINE: &[&str] =
         &["i", "b", "u", "em", "strong", "sub", "sup", "sc", "scp", "tt", "span", "a", "italic", "bold"];
     const BLOCKS: &[&str] = &["p", "br", "div", "sec", "title", "h3", "h4", "li", "ul"];
@@ -107,5 +108,5 @@ pub fn prose(value: &Value) -> String {
             _ => plain.extend(["<", part]),
         }
     }
-    unescaped(plain.as_bytes())
+    unescape(plain.as_bytes())
 }

@@ -1,27 +1,29 @@
-//! What reference managers and citation indexes write: RIS, BibTeX, CSL-JSON, and Crossref's and OpenAlex's JSON.
+//! Reads the files of reference managers and citation indexes: RIS, BibTeX, CSL-JSON, and Crossref's and OpenAlex's JSON.
 
 mod bibtex;
-mod cited;
 mod csl;
 mod json;
 mod openalex;
 mod ris;
+#[cfg(test)]
+mod tests;
+mod work;
 
 use std::collections::VecDeque;
 
-use self::cited::Cited;
+use self::work::CitedWork;
 use super::entry::{Content, Entry, Locus, Syntax};
 use super::input::is_line_end;
 use super::scan::{Scan, Source};
 use super::scratch::Scratch;
-use super::{OpenError, Options};
+use super::{InputFormat, OpenError, Options};
 
 /// How many lines of remarks may stand before the first entry.
 const MAX_LEADING_LINES: usize = 500;
 
-pub fn syntax_of(head: &[u8]) -> Option<Syntax> {
+pub fn format_of(head: &[u8]) -> Option<InputFormat> {
     if json::begins(head) {
-        return Some(Syntax::WorksJson);
+        return Some(InputFormat::CslJson);
     }
     if head.starts_with(b"<") || head.starts_with(b"=") || head.contains(&0x1e) {
         return None;
@@ -30,8 +32,8 @@ pub fn syntax_of(head: &[u8]) -> Option<Syntax> {
     for line in head.split(|&byte| is_line_end(byte)).filter(|line| !line.is_empty()).take(MAX_LEADING_LINES) {
         match line.trim_ascii_start() {
             _ if is_in_cell => {}
-            line if ris::begins(line) => return Some(Syntax::Ris),
-            line if bibtex::begins(line) => return Some(Syntax::Bibtex),
+            line if ris::begins(line) => return Some(InputFormat::Ris),
+            line if bibtex::begins(line) => return Some(InputFormat::Bibtex),
             [b'%', ..] => continue,
             _ => {}
         }
@@ -42,37 +44,39 @@ pub fn syntax_of(head: &[u8]) -> Option<Syntax> {
 }
 
 pub fn open(syntax: Syntax, scan: &mut Scan, options: &Options) -> Result<Box<dyn Source>, OpenError> {
-    let list: Box<dyn List> = match syntax {
-        Syntax::Bibtex => Box::new(bibtex::Entries::open(scan, &Scratch(options.scratch.clone()))?),
-        Syntax::WorksJson => Box::new(json::Works::default()),
-        _ => Box::new(ris::Entries),
+    // Lines are counted from the first call.
+    scan.input.line();
+    let parser: Box<dyn Parser> = match syntax {
+        Syntax::Bibtex => Box::new(bibtex::BibtexParser::open(scan, &Scratch(options.scratch.clone()))?),
+        Syntax::WorksJson => Box::new(json::JsonParser::default()),
+        _ => Box::new(ris::RisParser),
     };
     let is_bibliography = options.bibliography_of.is_some();
-    Ok(Box::new(Entries { list, syntax, is_bibliography, references: VecDeque::new() }))
+    Ok(Box::new(Entries { parser, syntax, is_bibliography, references: VecDeque::new() }))
 }
 
-/// The reader of one of these syntaxes.
-trait List: Send {
-    fn next(&mut self, scan: &mut Scan) -> Option<Found>;
+/// The parser of one syntax.
+trait Parser: Send {
+    fn next(&mut self, scan: &mut Scan) -> Option<ParsedEntry>;
 }
 
-struct Found {
-    /// Where it starts, or where its syntax error is.
+struct ParsedEntry {
+    /// The line on which the entry starts, or on which its syntax error is.
     line: u64,
     bytes: Vec<u8>,
-    cited: Cited,
-    /// What it is, if that is already plain.
-    verdict: Option<Content>,
+    work: CitedWork,
+    /// The outcome, if the parser has already rejected or skipped the entry.
+    content: Option<Content>,
 }
 
-impl Found {
+impl ParsedEntry {
     fn rejected(line: u64, bytes: Vec<u8>, cause: String) -> Self {
-        Self { line, bytes, cited: Cited::default(), verdict: Some(Content::Rejected(cause)) }
+        Self { line, bytes, work: CitedWork::default(), content: Some(Content::Rejected(cause)) }
     }
 }
 
 struct Entries {
-    list: Box<dyn List>,
+    parser: Box<dyn Parser>,
     syntax: Syntax,
     is_bibliography: bool,
     /// The reference list of the work that was read last.
@@ -88,17 +92,20 @@ impl Source for Entries {
         if let Some(reference) = self.references.pop_front() {
             return Some(reference);
         }
-        let Found { line, bytes, mut cited, verdict } = self.list.next(scan)?;
-        let content = verdict.unwrap_or_else(|| match self.is_bibliography {
-            true => cited.as_reference().map_or_else(Content::Rejected, Content::Reference),
-            false => cited.as_title().map_or_else(Content::Rejected, |title| Content::Title(Box::new(title))),
-        });
-        let (control_number, warnings) = (cited.key.clone(), std::mem::take(&mut cited.warnings).into_vec());
+        let ParsedEntry { line, bytes, mut work, content } = self.parser.next(scan)?;
+        let content = match content {
+            Some(content) => content,
+            None if self.is_bibliography => work.as_reference().map_or_else(Content::Rejected, Content::Reference),
+            None => work.as_title().map_or_else(Content::Rejected, |title| Content::Title(Box::new(title))),
+        };
+        let control_number = work.key.clone();
+        let warnings = std::mem::take(&mut work.warnings).into_vec();
         let entry =
             Entry { locus: Locus::Line(line), control_number, warnings, ..scan.entry(self.syntax, bytes, content) };
         // A work that has no title here may be in the catalog already, so its references are kept all the same.
-        for content in cited.into_references().filter(|_| !self.is_bibliography) {
-            let (locus, control_number) = (Locus::Line(line), entry.control_number.clone());
+        for content in work.into_references().filter(|_| !self.is_bibliography) {
+            let locus = Locus::Line(line);
+            let control_number = entry.control_number.clone();
             self.references.push_back(Entry { locus, control_number, ..scan.entry(self.syntax, Vec::new(), content) });
         }
         Some(entry)

@@ -1,6 +1,6 @@
 //! RIS: lines of `TI  - value`, from `TY` to `ER`.
 
-use super::{Cited, Found, List};
+use super::{CitedWork, ParsedEntry, Parser};
 use crate::charset::UTF8_BOM;
 use crate::entry::Content;
 use crate::input::{Input, Piece, is_line_end};
@@ -9,8 +9,8 @@ use crate::table::mapping::Column;
 use crate::text::excerpt;
 use stemma_model::codes::Format;
 
-/// Enough of a line to tell its tag.
-const TAG_REACH: usize = 16;
+/// Enough bytes of a line to see its tag.
+const TAG_LOOKAHEAD: usize = 16;
 
 const TYPES: &[(Format, &str)] = &[
     (Format::Article, "JOUR EJOUR MGZN NEWS ABST INPR CHAP ECHAP CPAPER ENCYC DICT"),
@@ -47,7 +47,7 @@ pub fn begins(line: &[u8]) -> bool {
     tag(line).is_some_and(|(tag, _)| tag == b"TY")
 }
 
-/// A line's tag, and where its value starts. Programs and people differ in the spaces before the hyphen.
+/// Returns a line's tag and the offset of its value. The number of spaces before the hyphen varies.
 fn tag(line: &[u8]) -> Option<(&[u8], usize)> {
     let (tag, rest) = line.trim_ascii_start().split_at_checked(2)?;
     let gap = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t' | 0xc2 | 0xa0)).count();
@@ -57,39 +57,39 @@ fn tag(line: &[u8]) -> Option<(&[u8], usize)> {
     (is_tag && has_hyphen || is_bare_end).then(|| (tag, line.len().min(line.len() - rest.len() + gap + 1)))
 }
 
-pub struct Entries;
+pub struct RisParser;
 
-impl List for Entries {
-    fn next(&mut self, scan: &mut Scan) -> Option<Found> {
+impl Parser for RisParser {
+    fn next(&mut self, scan: &mut Scan) -> Option<ParsedEntry> {
         loop {
             scan.input.eat(UTF8_BOM);
             scan.input.skip_until(|byte| !byte.is_ascii_whitespace() && byte != 0x1a)?;
-            if tag(scan.input.ahead(TAG_REACH)).is_some_and(|(tag, _)| tag != b"ER") {
+            if tag(scan.input.ahead(TAG_LOOKAHEAD)).is_some_and(|(tag, _)| tag != b"ER") {
                 break;
             }
             // Databases put a heading or a count before each entry.
             take_line(&mut scan.input, &mut Piece::new(0));
         }
-        let (line, mut piece) = (scan.input.line(), scan.piece());
-        let is_ended = take_entry(&mut scan.input, &mut piece);
+        let line = scan.input.line();
+        let mut piece = scan.piece();
+        let has_end_line = take_entry(&mut scan.input, &mut piece);
         if piece.is_oversize {
-            return Some(Found::rejected(line, Vec::new(), scan.limits.too_large()));
+            return Some(ParsedEntry::rejected(line, Vec::new(), scan.limits.too_large()));
         }
         let text = scan.decode(&piece.bytes).into_owned();
-        let mut cited = read(&fields(&text));
-        let cause = match is_ended {
-            _ if !begins(text.as_bytes()) => {
-                Some(format!("the entry starts with `{}`, and not with TY", excerpt(&text)))
-            }
-            false if scan.input.peek().is_none() => Some(format!("{}, before its ER line", scan.cut_short())),
-            false => {
-                cited.warnings.add("the entry has no ER line, and ends at the next TY");
-                None
-            }
-            true => None,
+        let mut work = read(&fields(&text));
+        let cause = if !begins(text.as_bytes()) {
+            Some(format!("the entry starts with `{}`, and not with TY", excerpt(&text)))
+        } else if has_end_line {
+            None
+        } else if scan.input.peek().is_none() {
+            Some(format!("{}, before its ER line", scan.cut_short()))
+        } else {
+            work.warnings.add("the entry has no ER line, and ends at the next TY");
+            None
         };
-        let verdict = cause.map(Content::Rejected);
-        Some(Found { line, bytes: text.into_bytes(), cited, verdict })
+        let content = cause.map(Content::Rejected);
+        Some(ParsedEntry { line, bytes: text.into_bytes(), work, content })
     }
 }
 
@@ -98,19 +98,19 @@ fn take_line(input: &mut Input, piece: &mut Piece) {
     input.take_until(piece, |byte| !is_line_end(byte));
 }
 
-/// Whether it has its `ER` line.
+/// Takes one entry, and returns whether it has its `ER` line.
 fn take_entry(input: &mut Input, piece: &mut Piece) -> bool {
     loop {
-        let is_end = tag(input.ahead(TAG_REACH)).is_some_and(|(tag, _)| tag == b"ER");
+        let is_end = tag(input.ahead(TAG_LOOKAHEAD)).is_some_and(|(tag, _)| tag == b"ER");
         take_line(input, piece);
         input.eat(UTF8_BOM);
-        if is_end || input.peek().is_none() || begins(input.ahead(TAG_REACH)) {
+        if is_end || input.peek().is_none() || begins(input.ahead(TAG_LOOKAHEAD)) {
             return is_end;
         }
     }
 }
 
-/// A line without a tag goes on with the field before it.
+/// Returns the tag and value of each field. A line without a tag continues the field before it.
 fn fields(text: &str) -> Vec<(&[u8], String)> {
     let mut fields: Vec<(&[u8], String)> = Vec::new();
     for line in text.split(['\r', '\n']).filter(|line| !line.trim().is_empty()) {
@@ -123,47 +123,60 @@ fn fields(text: &str) -> Vec<(&[u8], String)> {
     fields
 }
 
-fn read(fields: &[(&[u8], String)]) -> Cited {
+fn read(fields: &[(&[u8], String)]) -> CitedWork {
     let values = |tags: &'static str| {
         let of_tag = move |wanted: &'static str| fields.iter().filter(move |(tag, _)| *tag == wanted.as_bytes());
         tags.split(' ').flat_map(of_tag).map(|(_, value)| value.as_str()).filter(|value| !value.is_empty())
     };
     let first = |tags| values(tags).next().unwrap_or_default();
-    let mut cited = Cited::default();
-    cited.set_key(first("ID"));
+    let mut work = CitedWork::default();
+    work.set_key(first("ID"));
     let kind = first("TY").to_ascii_uppercase();
     let listed = TYPES.iter().find(|(_, names)| names.split(' ').any(|name| name == kind)).map(|(format, _)| *format);
     // Programs use CONF both for a paper and for the whole proceedings.
-    let of_conference = || if first("T2 BT C3 JO JF SP").is_empty() { Format::Book } else { Format::Article };
-    let format = listed.or_else(|| (kind == "CONF").then(of_conference));
-    cited.set_format(format);
-    SINGLE_FIELDS.iter().for_each(|(column, tags)| cited.add(*column, first(tags)));
+    let conference_format = || if first("T2 BT C3 JO JF SP").is_empty() { Format::Book } else { Format::Article };
+    let format = listed.or_else(|| (kind == "CONF").then(conference_format));
+    work.set_format(format);
+    for (column, tags) in SINGLE_FIELDS {
+        work.add(*column, first(tags));
+    }
     if matches!(format, Some(Format::Book | Format::Ebook | Format::Thesis)) {
-        cited.add_first(Column::Title, first("BT"));
-        cited.add(Column::Series, first("T3 T2"));
-        cited.add(Column::SeriesNumber, first("SV"));
-        cited.add(Column::Edition, first("ET"));
+        work.add_first(Column::Title, first("BT"));
+        work.add(Column::Series, first("T3 T2"));
+        work.add(Column::SeriesNumber, first("SV"));
+        work.add(Column::Edition, first("ET"));
     } else {
-        cited.add(Column::Journal, first("JF T2 BT JO JA J2 J1 C3"));
-        cited.add(Column::Series, first("T3"));
+        work.add(Column::Journal, first("JF T2 BT JO JA J2 J1 C3"));
+        work.add(Column::Series, first("T3"));
     }
     for (tag, value) in fields {
         let role = ROLES.iter().find(|(tags, _)| tags.split(' ').any(|it| it.as_bytes() == *tag));
         // EndNote has an edited book's editors where any other's authors are.
         let role = role.map(|(_, role)| if kind == "EDBOOK" && *role == "aut" { "edt" } else { *role });
-        role.into_iter().for_each(|role| value.lines().for_each(|name| cited.add_name(name, role)));
+        if let Some(role) = role {
+            for name in value.lines() {
+                work.add_name(name, role);
+            }
+        }
     }
-    cited.add_date(Column::Year, first("PY Y1 DA"));
-    cited.add_pages(
-        &[first("SP"), first("EP")].into_iter().filter(|page| !page.is_empty()).collect::<Vec<_>>().join("-"),
-    );
+    work.add_date(Column::Year, first("PY Y1 DA"));
+    let pages: Vec<_> = [first("SP"), first("EP")].into_iter().filter(|page| !page.is_empty()).collect();
+    work.add_pages(&pages.join("-"));
     // A report's or a patent's own number stands in the same field.
-    match kind.as_str() {
-        "RPRT" | "PAT" | "STAND" => values("SN").for_each(|number| cited.add_report_number(number)),
-        _ => values("SN").for_each(|numbers| cited.add_numbers(numbers)),
+    for number in values("SN") {
+        match kind.as_str() {
+            "RPRT" | "PAT" | "STAND" => work.add_report_number(number),
+            _ => work.add_numbers(number),
+        }
     }
-    values("KW").flat_map(str::lines).for_each(|keyword| cited.add_keyword(keyword));
-    values("UR").flat_map(str::lines).for_each(|address| cited.add(Column::Url, address));
-    values("N1").for_each(|note| cited.add(Column::Notes, note));
-    cited
+    for keyword in values("KW").flat_map(str::lines) {
+        work.add_keyword(keyword);
+    }
+    for address in values("UR").flat_map(str::lines) {
+        work.add(Column::Url, address);
+    }
+    for note in values("N1") {
+        work.add(Column::Notes, note);
+    }
+    work
 }

@@ -1,12 +1,11 @@
-//! The user's word on what the columns of a table mean.
+//! A mapping file, in which the user says what the columns of a table mean.
 
 use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
 
 use super::mapping::Column;
 use crate::charset;
-use crate::detect::utf16;
 use crate::text::excerpt;
 use stemma_model::stated::{CopyField, PatronField, StatedField};
 use stemma_model::text::fold;
@@ -22,7 +21,7 @@ pub struct ColumnMapping(Vec<Rule>);
 struct Rule {
     header: String,
     key: String,
-    /// `None` leaves the column out.
+    /// The known column that the header stands for. With `None`, the column is ignored.
     column: Option<String>,
 }
 
@@ -33,8 +32,11 @@ impl ColumnMapping {
         if bytes.len() as u64 > MAX_BYTES {
             return Err(format!("a column mapping may have at most {MAX_BYTES} bytes"));
         }
-        let narrow = || if charset::is_mostly_utf8(&bytes) { UTF_8 } else { charset::guess([&bytes[..]]) };
-        let encoding: &'static Encoding = utf16(&bytes, None).unwrap_or_else(narrow);
+        let encoding = match charset::utf16(&bytes) {
+            Some(utf16) => utf16,
+            None if str::from_utf8(&bytes).is_ok() => UTF_8,
+            None => charset::guess([&bytes[..]]),
+        };
         let text = encoding.decode(&bytes).0.replace("\r\n", "\n");
         let mut rules: Vec<Rule> = Vec::new();
         for (line, number) in text.split(['\n', '\r']).zip(1..) {
@@ -51,7 +53,7 @@ impl ColumnMapping {
         self.0.is_empty()
     }
 
-    /// The headers as they would be known, so that a kept or rejected row reads the same without the mapping.
+    /// Replaces headers with the names of known columns, so that a stored row reads the same without the mapping.
     pub(super) fn rename(&self, headers: &[impl AsRef<str>]) -> Vec<String> {
         let rename = |header: &str| {
             let wanted = if self.is_empty() { String::new() } else { key(header) };
@@ -63,7 +65,7 @@ impl ColumnMapping {
         headers.iter().map(|header| rename(header.as_ref())).collect()
     }
 
-    /// The headers of the rules that apply to none of these.
+    /// Returns the headers that the mapping names and the table lacks.
     pub(super) fn unused(&self, headers: &[String]) -> impl Iterator<Item = &str> {
         let keys: Vec<String> = headers.iter().map(|header| key(header)).collect();
         self.0.iter().filter(move |rule| !keys.contains(&rule.key)).map(|rule| rule.header.as_str())
@@ -96,7 +98,7 @@ impl Rule {
     }
 }
 
-/// A header of signs alone, such as `#`, is still a header.
+/// Returns the form in which headers are compared. A header of symbols alone, such as `#`, stays as it is.
 fn key(header: &str) -> String {
     Some(fold(header).replace(' ', "")).filter(|key| !key.is_empty()).unwrap_or_else(|| header.trim().to_owned())
 }

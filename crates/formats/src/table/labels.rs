@@ -1,12 +1,12 @@
-//! A table that says which records are of one work.
+//! Reads a table that says which records belong to one work, to evaluate the grouping against.
 
 pub struct Labels {
-    /// Each row is two records' numbers. Otherwise it is a record's number and the label of its work.
+    /// Whether each row is the numbers of two records. Otherwise it is a record's number and the label of its work.
     pub are_pairs: bool,
     pub rows: Vec<[String; 2]>,
 }
 
-/// The columns are `id` and `work`, or `a` and `b`.
+/// Reads a table with the columns `id` and `work`, or `a` and `b`.
 pub fn read(bytes: &[u8]) -> Result<Labels, String> {
     let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     let is_header = |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
@@ -24,12 +24,15 @@ pub fn read(bytes: &[u8]) -> Result<Labels, String> {
             .next()
             .ok_or("no row has the headers `id` and `work`, or `a` and `b`")?
             .map_err(|cause| cause.to_string())?;
-        let places = |names: [&str; 2]| {
+        let positions = |names: [&str; 2]| {
             let [one, other] = names.map(|name| row.iter().position(|header| header.eq_ignore_ascii_case(name)));
             Some([one?, other?])
         };
-        if let Some(found) = places(["id", "work"]).map(|it| (false, it)).or(places(["a", "b"]).map(|it| (true, it))) {
-            break found;
+        if let Some(columns) = positions(["id", "work"]) {
+            break (false, columns);
+        }
+        if let Some(columns) = positions(["a", "b"]) {
+            break (true, columns);
         }
     };
     let mut labels = Labels { are_pairs, rows: Vec::new() };

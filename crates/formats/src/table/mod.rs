@@ -12,9 +12,9 @@ mod tests;
 use encoding_rs::Encoding;
 
 pub use self::columns::ColumnMapping;
-use self::kind::{Meaning, TableKind};
+use self::kind::{ColumnMeaning, TableKind};
 use self::mapping::Column;
-use self::split::{Dialect, Fault, Row};
+use self::split::{Dialect, Row, RowError};
 use super::entry::{Content, Entry, Syntax, TitleRecord};
 use super::scan::{Scan, Source};
 use super::text::{self, Warnings, excerpt};
@@ -23,14 +23,19 @@ use stemma_model::stated::{Stated, StatedField};
 use stemma_model::text::{digest, fold};
 
 /// How far into a file its header may lie.
-const HEAD: usize = 128 << 10;
+const HEADER_SEARCH_BYTES: usize = 128 << 10;
+
+/// Returns whether a file that starts with `head` has the header of a table.
+pub(super) fn has_header(head: &[u8], mapping: &ColumnMapping) -> bool {
+    header::find(head, mapping).is_some()
+}
 
 pub(super) struct Rows {
     dialect: Dialect,
     names: Vec<String>,
     kind: TableKind,
-    meanings: Vec<Meaning>,
-    /// `None` for a column that says nothing of a title or a citation.
+    meanings: Vec<ColumnMeaning>,
+    /// What each column says of a title or a citation, if anything.
     columns: Vec<Option<Column>>,
     /// The indexes of the imported columns, in an order that does not depend on the file's.
     digest_order: Vec<usize>,
@@ -39,22 +44,24 @@ pub(super) struct Rows {
     /// The header as it stands in the file, before any column mapping.
     written_names: Vec<String>,
     header_line: Vec<u8>,
-    /// A workbook does not store the empty cells at the end of a row.
-    pub(super) may_be_ragged: bool,
+    /// Whether rows may be short without a warning. A workbook does not store the empty cells at the end of a row.
+    may_be_ragged: bool,
 }
 
 impl Rows {
-    /// Takes the header, if the input is a table.
+    /// Takes the header. Returns `None` if the input is no table.
     pub(super) fn open(scan: &mut Scan, mapping: &ColumnMapping) -> Option<Self> {
-        let header = header::find(scan.input.ahead(HEAD), mapping)?;
+        let header = header::find(scan.input.ahead(HEADER_SEARCH_BYTES), mapping)?;
         scan.input.skip(header.end);
         scan.position = header.position;
         if header.rows_above > 0 {
             scan.notice(format!("the header is in row {}, and the text above it was not read", header.position));
         }
-        let names = decode(&header.cells, scan.encoding_of(&header.cells.join(&b' ')), &[], &mut Warnings::default());
+        let encoding = scan.encoding_of(&header.cells.join(&b' '));
+        let names = decode(&header.cells, encoding, &[], &mut Warnings::default());
         let names: Vec<_> = names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-        let (written_names, names) = (names.clone(), mapping.rename(&names));
+        let written_names = names;
+        let names = mapping.rename(&written_names);
         let (kind, meanings) = kind::read(&names)?;
         for header in mapping.unused(&written_names) {
             scan.notice(format!("the column mapping names `{}`, which is no header of the table", excerpt(header)));
@@ -66,10 +73,9 @@ impl Rows {
         let mut digest_order: Vec<_> = (0..columns.len()).filter(|&index| columns[index].is_some()).collect();
         digest_order.sort_by_cached_key(|&index| (columns[index].map(Column::name), fold(&names[index])));
         let is_listed = names.iter().map(|name| !name.is_empty()).collect();
-        let (dialect, header_line) = (header.dialect, csv_line(&names));
         Some(Self {
-            dialect,
-            header_line,
+            dialect: header.dialect,
+            header_line: csv_line(&names),
             names,
             kind,
             meanings,
@@ -81,11 +87,21 @@ impl Rows {
         })
     }
 
+    /// Takes the header of a workbook's sheet, which has been staged as CSV.
+    pub(super) fn open_sheet(scan: &mut Scan, mapping: &ColumnMapping) -> Option<Self> {
+        let mut rows = Self::open(scan, mapping)?;
+        rows.may_be_ragged = true;
+        // Under a header of one column, a row may still have cells further to the right.
+        rows.dialect.delimiter.get_or_insert(b',');
+        Some(rows)
+    }
+
     fn entry(&mut self, row: &Row, scan: &mut Scan) -> Option<Entry> {
         let mut warnings = Warnings::default();
-        let cells = decode(&row.cells, scan.encoding_of(&row.cells.join(&b' ')), &self.names, &mut warnings);
+        let encoding = scan.encoding_of(&row.cells.join(&b' '));
+        let cells = decode(&row.cells, encoding, &self.names, &mut warnings);
         // Files that were joined, or printed in pages, repeat their header.
-        if row.fault.is_none() && (cells == self.written_names || cells.iter().all(String::is_empty)) {
+        if row.error.is_none() && (cells == self.written_names || cells.iter().all(String::is_empty)) {
             return None;
         }
         self.check_shape(row, &cells, scan, &mut warnings);
@@ -93,8 +109,8 @@ impl Rows {
         let mut warnings = warnings.into_vec();
         let mut bytes = [self.header_line.as_slice(), &csv_line(&cells)].concat();
         let failure = if row.is_terminated { None } else { scan.input.take_failure() };
-        let content = match (row.fault, failure) {
-            (Some(Fault::TooLarge { lines }), failure) => {
+        let content = match (row.error, failure) {
+            (Some(RowError::TooLarge { lines }), failure) => {
                 bytes.clear();
                 let extent =
                     if lines > 1 { format!("; a quoted cell in it runs over {lines} lines") } else { String::new() };
@@ -102,7 +118,7 @@ impl Rows {
                 Err(scan.limits.too_large() + &extent + &failure)
             }
             (_, Some(cause)) => Err(cause),
-            (Some(Fault::UnclosedQuote), _) => Err("a cell opens with a quote that is never closed".to_owned()),
+            (Some(RowError::UnclosedQuote), _) => Err("a cell opens with a quote that is never closed".to_owned()),
             (None, None) => match self.kind {
                 TableKind::Citations => self.citation(&cells, &mut warnings),
                 TableKind::Copies => self.stated(&cells, |it| it.copy).map(|copy| Content::Copies(vec![copy])),
@@ -117,7 +133,7 @@ impl Rows {
     }
 
     fn check_shape(&mut self, row: &Row, cells: &[String], scan: &mut Scan, warnings: &mut Warnings) {
-        if row.fault.is_some() {
+        if row.error.is_some() {
             return;
         }
         for (index, (cell, is_listed)) in cells.iter().zip(&mut self.is_listed).enumerate() {
@@ -142,10 +158,13 @@ impl Rows {
         }
     }
 
-    /// The cells of a column that are not empty. There are several if the column is repeated.
+    /// Returns the cells of a column that are not empty. There are several if the column is repeated.
     fn cells_of<'a>(&self, column: Column, cells: &'a [String]) -> impl Iterator<Item = &'a str> {
         let indexes = self.digest_order.iter().filter(move |&&index| self.columns[index] == Some(column));
-        indexes.filter_map(|&index| cells.get(index)).map(|cell| as_typed(cell)).filter(|cell| !cell.is_empty())
+        indexes
+            .filter_map(|&index| cells.get(index))
+            .map(|cell| undo_number_formatting(cell))
+            .filter(|cell| !cell.is_empty())
     }
 
     fn only_cell<'a>(&self, column: Column, cells: &'a [String], mut warn: impl FnMut(String)) -> Option<&'a str> {
@@ -167,13 +186,17 @@ impl Rows {
         Some(id.to_owned())
     }
 
-    fn stated<F: StatedField>(&self, cells: &[String], field: fn(&Meaning) -> Option<F>) -> Result<Stated<F>, String> {
+    fn stated<F: StatedField>(
+        &self,
+        cells: &[String],
+        field: fn(&ColumnMeaning) -> Option<F>,
+    ) -> Result<Stated<F>, String> {
         let mut stated = Stated::default();
         for (field, cell) in self.meanings.iter().zip(cells).filter_map(|(it, cell)| Some((field(it)?, cell))) {
             if is_rounded(cell) {
                 return Err(format!("column {} was rounded by a spreadsheet", field.name()));
             }
-            stated.add(field, as_typed(cell));
+            stated.add(field, undo_number_formatting(cell));
         }
         Ok(stated)
     }
@@ -194,9 +217,11 @@ impl Rows {
         let given: Vec<_> = id.map(|id| (Column::Id, id)).into_iter().chain(others).collect();
         let description = mapping::describe(&given, warnings)?;
         // Digests are stored, so this must never change.
-        let said = self.digest_order.iter().filter_map(|&index| filled(index));
-        let said = said.map(|(column, cell)| [column.name(), as_typed(cell)]).filter(|[_, cell]| !cell.is_empty());
-        let digest = digest(said.flatten());
+        let values = self.digest_order.iter().filter_map(|&index| filled(index));
+        let values = values
+            .map(|(column, cell)| [column.name(), undo_number_formatting(cell)])
+            .filter(|[_, cell]| !cell.is_empty());
+        let digest = digest(values.flatten());
         let copies = Some(self.stated(cells, |it| it.copy)?).filter(|copy| !copy.is_empty()).into_iter().collect();
         Ok(Content::Title(Box::new(TitleRecord { copies, ..TitleRecord::plain(digest, description) })))
     }
@@ -230,20 +255,19 @@ fn decode(cells: &[Vec<u8>], encoding: &'static Encoding, names: &[String], warn
 }
 
 fn csv_line(cells: &[String]) -> Vec<u8> {
-    let quoted = |cell: &String| match cell.contains([',', '"', '\n']) {
-        true => format!("\"{}\"", cell.replace('"', "\"\"")),
-        false => cell.clone(),
+    let quoted = |cell: &String| {
+        if cell.contains([',', '"', '\n']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell.clone() }
     };
     (cells.iter().map(quoted).collect::<Vec<_>>().join(",") + "\n").into_bytes()
 }
 
-/// Undoes what is done in a spreadsheet to a number that is really a name: `="007"` and `17.0`.
-fn as_typed(cell: &str) -> &str {
+/// Restores an identifier that a spreadsheet has saved as `="007"` or `17.0`.
+fn undo_number_formatting(cell: &str) -> &str {
     let cell = cell.strip_prefix("=\"").and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell);
     cell.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(cell)
 }
 
-/// A long number as a spreadsheet shows it: `9.91E+17`.
+/// Returns whether a cell is a long number that a spreadsheet has rounded, such as `9.91E+17`.
 fn is_rounded(cell: &str) -> bool {
     let is_number =
         |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));

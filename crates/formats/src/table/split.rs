@@ -1,4 +1,4 @@
-//! Cuts delimited text into rows and cells.
+//! Splits delimited text into rows and cells.
 //!
 //! A general CSV reader follows an unclosed quote to the end of the file. This one looks ahead, and gives up only the
 //! line on which such a quote opens.
@@ -7,13 +7,13 @@ use crate::charset::UTF8_BOM;
 use crate::input::{Input, is_line_end};
 
 const QUOTE: u8 = b'"';
-const FIRST_WINDOW: usize = 4 << 10;
+const FIRST_WINDOW_BYTES: usize = 4 << 10;
 /// As many columns as a spreadsheet has. The rest of a longer line is one cell, which bounds a row's memory.
 const MAX_CELLS: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 pub struct Dialect {
-    /// A table of one column has none.
+    /// The delimiter, or `None` for a table of one column.
     pub delimiter: Option<u8>,
     /// The number of columns in the header.
     pub width: usize,
@@ -22,27 +22,35 @@ pub struct Dialect {
 #[derive(Default)]
 pub struct Row {
     pub cells: Vec<Vec<u8>>,
-    /// How many bytes it takes, with its line end.
+    /// The row's size in bytes, with its line end.
     pub length: usize,
     pub is_terminated: bool,
-    pub fault: Option<Fault>,
-    /// A cell runs over several lines, each of which would pass for a row.
+    pub error: Option<RowError>,
+    /// Whether a cell runs over several lines, each of which would pass for a row.
     pub may_hide_rows: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fault {
+pub enum RowError {
     UnclosedQuote,
     TooLarge { lines: usize },
 }
 
+/// Whether more input may follow the bytes that a row is read from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Complete,
+    Partial,
+}
+
+/// What follows an opening quote.
 enum Quoted {
-    /// With the offset after the cell.
+    /// A whole cell, and the offset after it.
     Cell(Vec<u8>, usize),
     /// The quote is followed by more text, so it is part of the cell: `"Hamlet" and after`.
     Literal,
     Unclosed,
-    /// The bytes end inside it.
+    /// The bytes end inside the cell.
     Open,
 }
 
@@ -52,47 +60,49 @@ impl Dialect {
         input.eat(UTF8_BOM);
         input.peek()?;
         // Two bytes more show the line end of a row that is just within the limit.
-        let reach = limit.saturating_add(2);
-        let mut window = FIRST_WINDOW.min(reach);
+        let max_window = limit.saturating_add(2);
+        let mut window = FIRST_WINDOW_BYTES.min(max_window);
         loop {
             let bytes = input.ahead(window);
-            let is_all = bytes.len() < window;
-            let row = self.row(bytes, is_all);
-            let is_whole = is_all || row.length < bytes.len() || (row.is_terminated && bytes.ends_with(b"\n"));
-            if !is_whole && window < reach {
-                window = window.saturating_mul(2).min(reach);
+            let is_at_end = bytes.len() < window;
+            let row = self.row(bytes, if is_at_end { Extent::Complete } else { Extent::Partial });
+            let is_whole = is_at_end || row.length < bytes.len() || (row.is_terminated && bytes.ends_with(b"\n"));
+            if !is_whole && window < max_window {
+                window = window.saturating_mul(2).min(max_window);
                 continue;
             }
-            let row = match is_whole || row.is_terminated {
-                true => row,
-                // Rows that follow show a quote left open, and not one enormous cell.
-                false if self.holds_rows(bytes, 2) => self.row(bytes, true),
-                false => Row::default(),
+            let row = if is_whole || row.is_terminated {
+                row
+            } else if self.looks_like_rows(bytes, 2) {
+                // The rows that follow show that a quote was left open, and that this is not one enormous cell.
+                self.row(bytes, Extent::Complete)
+            } else {
+                Row::default()
             };
-            if row.length == 0 || !(row.is_terminated || is_all) {
-                let mut cells = self.row(bytes, true).cells;
+            if row.length == 0 || !(row.is_terminated || is_at_end) {
+                let mut cells = self.row(bytes, Extent::Complete).cells;
                 cells.pop();
-                return Some(Row { cells, fault: Some(Fault::TooLarge { lines: self.skip_row(input) }), ..row });
+                return Some(Row { cells, error: Some(RowError::TooLarge { lines: self.skip_row(input) }), ..row });
             }
             input.skip(row.length);
             return Some(row);
         }
     }
 
-    /// The row at the start of `bytes`. If more bytes may follow, an open quote takes all that there are.
-    pub fn row(mut self, bytes: &[u8], is_all: bool) -> Row {
+    /// Returns the row at the start of `bytes`. If more bytes may follow, an open quote takes all that there are.
+    pub fn row(mut self, bytes: &[u8], extent: Extent) -> Row {
         let mut row = Row::default();
         let mut at = 0;
         loop {
             self.delimiter.take_if(|_| row.cells.len() >= MAX_CELLS);
             let padding = bytes[at..].iter().take_while(|&&byte| byte == b' ').count();
-            let may_be_quoted = bytes.get(at + padding) == Some(&QUOTE) && row.fault.is_none();
+            let may_be_quoted = bytes.get(at + padding) == Some(&QUOTE) && row.error.is_none();
             let (cell, end) = match may_be_quoted.then(|| self.quoted(bytes, at + padding + 1)) {
                 Some(Quoted::Cell(cell, end)) => (cell, end),
-                Some(Quoted::Open) if !is_all => return Row { length: bytes.len(), ..row },
+                Some(Quoted::Open) if extent == Extent::Partial => return Row { length: bytes.len(), ..row },
                 other => {
                     if matches!(other, Some(Quoted::Open | Quoted::Unclosed)) {
-                        row.fault = Some(Fault::UnclosedQuote);
+                        row.error = Some(RowError::UnclosedQuote);
                     }
                     let end = self.plain_end(bytes, at, matches!(other, Some(Quoted::Literal)));
                     (bytes[at..end].to_vec(), end)
@@ -103,7 +113,7 @@ impl Dialect {
             if bytes.get(end).is_none_or(|&byte| is_line_end(byte)) {
                 row.is_terminated = end < bytes.len();
                 row.length = (at + usize::from(bytes[end..].starts_with(b"\r\n"))).min(bytes.len());
-                row.may_hide_rows = self.holds_rows(&bytes[..end], usize::MAX);
+                row.may_hide_rows = self.looks_like_rows(&bytes[..end], usize::MAX);
                 return row;
             }
         }
@@ -140,7 +150,7 @@ impl Dialect {
         Quoted::Open
     }
 
-    /// Where a cell ends that is taken as it is written. With `pairs_quotes`, no delimiter between two quotes ends it.
+    /// Returns the end of a cell that is taken as it is written. With `pairs_quotes`, a delimiter in quotes is text.
     fn plain_end(self, bytes: &[u8], start: usize, pairs_quotes: bool) -> usize {
         let mut in_quotes = false;
         let length = bytes[start..].iter().position(|&byte| {
@@ -150,20 +160,22 @@ impl Dialect {
         length.map_or(bytes.len(), |length| start + length)
     }
 
-    /// Whether there are several lines, and the first few each have a row's worth of delimiters.
-    fn holds_rows(self, bytes: &[u8], few: usize) -> bool {
+    /// Returns whether there are several lines, and each of the first `max_lines` has as many cells as a row.
+    fn looks_like_rows(self, bytes: &[u8], max_lines: usize) -> bool {
         let lines = || bytes.split(|&byte| is_line_end(byte)).filter(|line| !line.is_empty());
         let cells = |line: &[u8]| 1 + line.iter().filter(|&&byte| Some(byte) == self.delimiter).count();
-        lines().nth(1).is_some() && lines().take(few).all(|line| cells(line) >= self.width)
+        lines().nth(1).is_some() && lines().take(max_lines).all(|line| cells(line) >= self.width)
     }
 
-    /// Passes a row that is too large to hold, and counts its lines.
+    /// Skips a row that is too large to hold, and returns its number of lines.
     fn skip_row(self, input: &mut Input) -> usize {
-        let (mut in_quotes, mut may_open, mut lines) = (false, true, 1);
+        let mut in_quotes = false;
+        let mut may_open = true;
+        let mut lines = 1;
         input.skip_until(|byte| {
-            let is_mark = byte == QUOTE && (in_quotes || may_open);
-            in_quotes ^= is_mark;
-            may_open = is_mark || self.ends_cell(byte);
+            let toggles_quotes = byte == QUOTE && (in_quotes || may_open);
+            in_quotes ^= toggles_quotes;
+            may_open = toggles_quotes || self.ends_cell(byte);
             lines += usize::from(in_quotes && byte == b'\n');
             !in_quotes && is_line_end(byte)
         });

@@ -28,7 +28,9 @@ fn a_saved_spreadsheet_reads_like_a_clean_table() {
     let summary = |file: &[u8]| -> Vec<_> {
         read(file).iter().map(|entry| (entry.control_number.clone(), outcome(entry), record(entry).digest)).collect()
     };
-    files.iter().for_each(|file| assert_eq!(summary(file), summary(CLEAN.as_bytes()), "{}", file.escape_ascii()));
+    for file in files.iter() {
+        assert_eq!(summary(file), summary(CLEAN.as_bytes()), "{}", file.escape_ascii());
+    }
     assert_eq!(outcomes(&read(CLEAN)), ["Été à Genève", "Harbors"]);
     assert_eq!(positions(&read(&files[5])), [6, 9]);
     assert_eq!(positions(&read(&files[7])), [2, 3]);

@@ -1,6 +1,7 @@
 //! What holds across the formats, and the helpers that each reader's own tests share.
 
 mod files;
+mod named_format;
 mod properties;
 mod shared_data;
 
@@ -73,7 +74,8 @@ pub fn assert_rejected(entry: &Entry, words: &str) {
 
 /// An ISO 2709 record. `codes` is leader/05 to 09, and `|` stands for the subfield delimiter.
 pub fn iso2709(codes: &str, fields: &[(&str, &[u8])]) -> Vec<u8> {
-    let (mut directory, mut data) = (String::new(), Vec::new());
+    let mut directory = String::new();
+    let mut data = Vec::new();
     for (tag, content) in fields {
         directory.push_str(&format!("{tag}{:04}{:05}", content.len() + 1, data.len()));
         data.extend(content.iter().map(|&byte| if byte == b'|' { 0x1f } else { byte }).chain([0x1e]));
@@ -93,7 +95,9 @@ pub fn rewritten<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<u8> {
     let mut entries = entries.into_iter().peekable();
     let mut file = tempfile::tempfile().unwrap();
     let mut writer = RejectsWriter::new(file.try_clone().unwrap(), entries.peek().unwrap().syntax).unwrap();
-    entries.for_each(|entry| writer.write(&entry.bytes).unwrap());
+    for entry in entries {
+        writer.write(&entry.bytes).unwrap();
+    }
     writer.finish().unwrap();
     let mut bytes = Vec::new();
     file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
@@ -127,4 +131,27 @@ pub fn twins() -> Vec<Vec<u8>> {
 
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+pub fn description(entry: &Entry) -> &stemma_model::description::Description {
+    record(entry).description.as_ref().expect("the record should have a description")
+}
+
+/// Returns the digest of each entry, all of which must be titles. Records with equal digests import as unchanged.
+pub fn digests_of(bytes: impl AsRef<[u8]>) -> Vec<i64> {
+    read(bytes).iter().map(|entry| record(entry).digest).collect()
+}
+
+/// Returns the one rejected entry of a file, after checking how many others there are.
+#[track_caller]
+pub fn only_rejection(entries: &[Entry], others: usize) -> &Entry {
+    let rejected: Vec<_> = entries.iter().filter(|entry| matches!(entry.content, Content::Rejected(_))).collect();
+    assert_eq!((rejected.len(), entries.len()), (1, others + 1), "{:.2000}", outcomes(entries).join("\n"));
+    rejected[0]
+}
+
+#[track_caller]
+pub fn assert_refused(bytes: impl AsRef<[u8]>, words: &str) {
+    let message = refusal(bytes);
+    assert!(message.contains(words), "no `{words}` in: {message}");
 }

@@ -73,7 +73,8 @@ proptest! {
 
     #[test]
     fn decoded_text_is_composed_and_has_no_nul(parts in vec(prop_oneof![select(MARKS), Just(&b"e"[..])], 0..12)) {
-        let (bytes, mut warnings) = (parts.concat(), Warnings::default());
+        let bytes = parts.concat();
+        let mut warnings = Warnings::default();
         for text in [marc8::decode_field(&bytes, b"245", &mut warnings), String::from_utf8_lossy(&bytes).into()] {
             let text = clean(&text, "field 245", &mut warnings);
             prop_assert!(nfc(&text) == text && !text.contains('\0'), "{:?}", text);
@@ -116,7 +117,7 @@ proptest! {
     ) {
         let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
         writer.write_record(["citing", "cited"]).unwrap();
-        titles.iter().for_each(|title| writer.write_record([title, title]).unwrap());
+        for title in titles.iter() { writer.write_record([title, title]).unwrap(); }
         let expected: Vec<_> = titles.iter().map(|title| format!("{title} cites {title}")).collect();
         prop_assert_eq!(outcomes(&read(writer.into_inner().unwrap())), expected);
     }

@@ -42,14 +42,17 @@ fn marc8_lines_decode_to_their_utf8_twins() {
     let decoded: Vec<_> =
         lines.map(|line| nfc(&marc8::decode_field(line, b"880", &mut warnings)).into_owned()).collect();
     assert_eq!(decoded.len(), 1515);
-    decoded.iter().zip(expected.lines()).for_each(|(decoded, expected)| assert_eq!(decoded, expected));
+    for (decoded, expected) in decoded.iter().zip(expected.lines()) {
+        assert_eq!(decoded, expected);
+    }
     assert_eq!(warnings.into_vec(), [""; 0]);
 }
 
 #[test]
 #[ignore = "reads ../shared/data"]
 fn gpo_twins_agree_unless_they_are_damaged() {
-    let (mut pairs, mut damaged) = (0, 0);
+    let mut pairs = 0;
+    let mut damaged = 0;
     for name in ["miscellaneous_publications", "nist_special_publication"] {
         let [coded, unicode] =
             ["marc8", "utf8"].map(|coding| awkward(&format!("gpo-marc8-twins/{name}_{coding}.mrc.gz")));
@@ -83,7 +86,9 @@ fn real_records_have_one_digest_in_every_syntax() {
         &["traject/test_data.utf8.mrc.gz", "traject/test_data.utf8.json", "traject/test_data.utf8.marc.xml"],
     ];
     for group in groups {
-        group.iter().for_each(|name| assert_eq!(digests(name), digests(group[0]), "{name}"));
+        for name in group.iter() {
+            assert_eq!(digests(name), digests(group[0]), "{name}");
+        }
     }
 }
 

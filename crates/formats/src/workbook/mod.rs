@@ -1,30 +1,51 @@
-//! Excel and OpenDocument workbooks. Each sheet is written out as CSV on disk, and then read as any table is.
+//! Excel and OpenDocument workbooks. Each sheet is staged on disk as CSV, and then read as any other table.
 
 mod archive;
-mod grid;
+mod cell;
 mod ods;
+mod staging;
+#[cfg(test)]
+mod tests;
+mod xls;
 mod xlsx;
 
 use std::collections::VecDeque;
+use std::fmt::Display;
 use std::fs::File;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use self::archive::Archive;
-use super::entry::{Entry, Locus, Syntax};
-use super::input::Input;
-use super::scan::{Scan, Source};
-use super::scratch::Scratch;
-use super::table::Rows;
-use super::text::excerpt;
-use super::{OpenError, Options};
+use self::staging::{StagedSheet, Staging};
+use crate::entry::{Entry, Locus, Syntax};
+use crate::input::Input;
+use crate::scan::{Scan, Source};
+use crate::scratch::{Scratch, rewind};
+use crate::table::Rows;
+use crate::text::excerpt;
+use crate::{OpenError, Options};
 
-/// Each holds a file open.
-const MAX_SHEETS: usize = 200;
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+/// The start of a compound file, which is the container of `.xls` and `.doc`.
+const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 
-struct Sheet {
-    name: String,
-    is_hidden: bool,
-    /// `None` if it has no cell with text.
-    csv: Option<File>,
+/// Real sheets compress to a hundredth at best, and a zip bomb to a thousandth.
+const MAX_EXPANSION: u64 = 300;
+/// A workbook may unpack to this size, however small its file is.
+const MIN_EXPANSION_LIMIT: u64 = 32 << 20;
+/// The limit on each part of a workbook that calamine holds in memory.
+const MAX_MEMORY_BYTES: u64 = 256 << 20;
+
+/// Returns whether a file starts as a workbook does. Other zip archives and office documents start alike.
+pub fn begins(head: &[u8]) -> bool {
+    head.starts_with(ZIP_SIGNATURE) || head.starts_with(COMPOUND_FILE_SIGNATURE)
+}
+
+/// The rows of every visible sheet that has a known header.
+pub struct Sheets {
+    tables: VecDeque<Table>,
+    /// A notice for each sheet that is not read.
+    notices: Vec<String>,
 }
 
 struct Table {
@@ -33,57 +54,31 @@ struct Table {
     scan: Scan,
 }
 
-pub struct Sheets {
-    tables: VecDeque<Table>,
-    /// About the sheets that are not read.
-    notices: Vec<String>,
-}
-
-fn damaged(cause: impl std::fmt::Display) -> OpenError {
-    OpenError::Unusable(format!("the workbook is damaged: {cause}"))
-}
-
-fn add_sheet(sheets: &mut Vec<Sheet>, sheet: Sheet) -> Result<(), OpenError> {
-    if sheets.len() == MAX_SHEETS {
-        return Err(OpenError::Unusable(format!("the workbook has more than {MAX_SHEETS} sheets with text")));
-    }
-    sheets.extend(sheet.csv.is_some().then_some(sheet));
-    Ok(())
-}
-
 impl Sheets {
     pub fn open(input: Input, options: &Options) -> Result<Self, OpenError> {
-        let mut archive = Archive::open(input, Scratch(options.scratch.clone()), options.limits)?;
-        let sheets = if archive.has(xlsx::WORKBOOK) {
-            xlsx::sheets(&mut archive)?
-        } else if archive.has(ods::CONTENT) {
-            ods::sheets(&mut archive)?
-        } else if archive.has("xl/workbook.bin") {
-            return Err(OpenError::Unsupported("a binary Excel workbook (.xlsb)".into()));
-        } else {
-            return Err(OpenError::Unsupported("a zip archive, or an office document that is no workbook".into()));
-        };
-        let (mut tables, mut notices, mut first_row) = (VecDeque::new(), Vec::new(), None);
-        for Sheet { name, is_hidden, csv } in sheets {
-            let (name, Some(csv)) = (excerpt(&name), csv) else { continue };
+        let mut sheets = Self { tables: VecDeque::new(), notices: Vec::new() };
+        let mut unknown_header = None;
+        for StagedSheet { name, is_hidden, csv } in stage(input, options)? {
+            let name = excerpt(&name);
+            if is_hidden {
+                sheets.notices.push(format!("sheet \"{name}\" is hidden, and was not read"));
+                continue;
+            }
             let mut scan = Scan::new(Input::new(Box::new(csv)), options.limits);
-            match Rows::open(&mut scan, &options.columns) {
-                _ if is_hidden => notices.push(format!("sheet \"{name}\" is hidden, and was not read")),
-                Some(mut rows) => {
-                    rows.may_be_ragged = true;
-                    tables.push_back(Table { name, rows, scan });
-                }
-                None => {
-                    first_row.get_or_insert_with(|| grid::first_row(&mut scan.input));
-                    notices.push(format!("sheet \"{name}\" has no header that is known, and was not read"));
-                }
+            if let Some(rows) = Rows::open_sheet(&mut scan, &options.columns) {
+                sheets.tables.push_back(Table { name, rows, scan });
+            } else {
+                unknown_header.get_or_insert_with(|| staging::first_row(&mut scan.input));
+                sheets.notices.push(format!("sheet \"{name}\" has no header that is known, and was not read"));
             }
         }
-        match (tables.is_empty(), first_row) {
-            (false, _) => Ok(Self { tables, notices }),
-            (true, Some(row)) => Err(OpenError::NoHeader(row)),
-            (true, None) => Err(OpenError::Unusable("the workbook has no visible sheet with text".into())),
+        if !sheets.tables.is_empty() {
+            return Ok(sheets);
         }
+        Err(match unknown_header {
+            Some(row) => OpenError::NoHeader(row),
+            None => OpenError::Unusable("the workbook has no visible sheet with text".into()),
+        })
     }
 }
 
@@ -93,15 +88,61 @@ impl Source for Sheets {
     }
 
     fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
-        self.notices.drain(..).for_each(|notice| scan.notice(notice));
+        for notice in self.notices.drain(..) {
+            scan.notice(notice);
+        }
         loop {
             let table = self.tables.front_mut()?;
             if let Some(entry) = table.rows.next_entry(&mut table.scan) {
                 return Some(Entry { locus: Locus::Sheet(table.name.clone()), ..entry });
             }
-            let Table { name, scan: ended, .. } = self.tables.pop_front()?;
-            ended.notices.iter().for_each(|notice| scan.notice(format!("in sheet \"{name}\", {notice}")));
-            scan.ignored_columns.extend(ended.ignored_columns);
+            let finished = self.tables.pop_front()?;
+            for notice in &finished.scan.notices {
+                scan.notice(format!("in sheet \"{}\", {notice}", finished.name));
+            }
+            scan.ignored_columns.extend(finished.scan.ignored_columns);
         }
     }
+}
+
+/// Writes each sheet that has text to a CSV file.
+fn stage(mut input: Input, options: &Options) -> Result<Vec<StagedSheet>, OpenError> {
+    let is_zip = input.ahead(ZIP_SIGNATURE.len()) == ZIP_SIGNATURE;
+    let scratch = Scratch(options.scratch.clone());
+    let mut copy = scratch.file()?;
+    let size = io::copy(&mut input, &mut copy).map_err(OpenError::Unreadable)?;
+    let file = rewind(copy)?;
+
+    let max_bytes = size.saturating_mul(MAX_EXPANSION).max(MIN_EXPANSION_LIMIT);
+    let mut staging = Staging::new(scratch.clone(), options.limits.record_bytes, max_bytes);
+    let read = || if is_zip { read_zip(file, scratch, max_bytes, &mut staging) } else { xls::read(file, &mut staging) };
+    // calamine panics on some damaged files.
+    catch_unwind(AssertUnwindSafe(read)).map_err(|_| damaged("its structure cannot be read"))??;
+    Ok(staging.into_sheets())
+}
+
+fn read_zip(file: File, scratch: Scratch, max_bytes: u64, staging: &mut Staging) -> Result<(), OpenError> {
+    let archive = Archive::open(file, scratch, max_bytes)?;
+    if archive.contains(xlsx::WORKBOOK_PART) {
+        xlsx::read(archive, staging)
+    } else if archive.contains(ods::CONTENT_PART) {
+        ods::read(archive, staging)
+    } else if archive.contains("xl/workbook.bin") {
+        Err(OpenError::Unsupported("a binary Excel workbook (.xlsb)".into()))
+    } else {
+        Err(OpenError::Unsupported("a zip archive, or an office document that is no workbook".into()))
+    }
+}
+
+fn damaged(cause: impl Display) -> OpenError {
+    OpenError::Unusable(format!("the workbook is damaged: {:.300}", cause.to_string()))
+}
+
+fn expansion_exceeded() -> OpenError {
+    OpenError::Unusable(format!("the workbook unpacks to more than {MAX_EXPANSION} times its size; save it as CSV"))
+}
+
+fn memory_exceeded() -> OpenError {
+    let mebibytes = MAX_MEMORY_BYTES >> 20;
+    OpenError::Unusable(format!("the workbook needs more than {mebibytes} MiB of memory; save it as CSV"))
 }

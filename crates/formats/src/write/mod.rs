@@ -6,7 +6,6 @@ pub mod credits;
 pub mod csl;
 pub mod csv;
 pub mod dublin_core;
-mod json_ld;
 pub mod marc;
 pub mod rdf;
 pub mod ris;

@@ -1,4 +1,4 @@
-//! Triples in the four syntaxes of RDF.
+//! Writes triples in the four syntaxes of RDF.
 
 use std::io::{self, Write};
 
@@ -6,7 +6,6 @@ use oxrdf::{Literal, Quad, Term};
 use oxrdfio::{RdfFormat, RdfSerializer, WriterQuadSerializer};
 use rustc_hash::FxHashMap;
 
-use super::json_ld;
 use super::xml::is_legal;
 use stemma_model::distinct;
 
@@ -53,57 +52,56 @@ impl Syntax {
     }
 }
 
-pub enum Writer<W: Write> {
-    JsonLd { out: W, has_nodes: bool },
-    Other(Syntax, Box<WriterQuadSerializer<W>>),
+/// Writes one document, a batch of triples at a time.
+pub struct Writer<W: Write> {
+    syntax: Syntax,
+    serializer: WriterQuadSerializer<W>,
 }
 
 impl<W: Write> Writer<W> {
-    pub fn new(syntax: Syntax, mut out: W) -> io::Result<Self> {
-        if syntax == Syntax::JsonLd {
-            out.write_all(b"[")?;
-            return Ok(Self::JsonLd { out, has_nodes: false });
-        }
+    pub fn new(syntax: Syntax, out: W) -> io::Result<Self> {
         let mut serializer = RdfSerializer::from_format(syntax.format());
         for (name, iri) in PREFIXES {
             serializer = serializer.with_prefix(name, iri).map_err(io::Error::other)?;
         }
-        Ok(Self::Other(syntax, Box::new(serializer.for_writer(out))))
+        Ok(Self { syntax, serializer: serializer.for_writer(out) })
     }
 
-    /// Writes each triple once, and those about one subject together.
+    /// Writes each triple once, with the triples of one subject together.
     pub fn write(&mut self, quads: &[Quad]) -> io::Result<()> {
-        let (mut quads, mut places) = (distinct(quads), FxHashMap::default());
-        quads.iter().enumerate().for_each(|(place, quad)| _ = places.entry(&quad.subject).or_insert(place));
-        quads.sort_by_cached_key(|quad| places[&quad.subject]);
-        match self {
-            Self::JsonLd { out, has_nodes } => {
-                quads.chunk_by(|one, next| one.subject == next.subject).try_for_each(|node| {
-                    let comma = if std::mem::replace(has_nodes, true) { "," } else { "" };
-                    write!(out, "{comma}\n{}", json_ld::node(&node[0].subject, node))
-                })
-            }
-            Self::Other(syntax, serializer) => quads.into_iter().try_for_each(|quad| match &quad.object {
-                Term::Literal(text) if *syntax == Syntax::RdfXml && !text.value().chars().all(is_legal) => {
-                    let object = Literal::new_simple_literal(text.value().replace(|it| !is_legal(it), " ")).into();
-                    serializer.serialize_quad(&Quad { object, ..quad.clone() })
-                }
-                _ => serializer.serialize_quad(quad),
-            }),
+        let mut quads = distinct(quads);
+        let mut first_positions = FxHashMap::default();
+        for (position, quad) in quads.iter().enumerate() {
+            first_positions.entry(&quad.subject).or_insert(position);
         }
+        if self.syntax == Syntax::JsonLd {
+            // The serializer starts a second node object if a predicate returns after another.
+            quads.sort_by_key(|quad| quad.predicate.as_str());
+        }
+        quads.sort_by_cached_key(|quad| first_positions[&quad.subject]);
+
+        for quad in quads {
+            match &quad.object {
+                Term::Literal(text) if self.syntax == Syntax::RdfXml && !text.value().chars().all(is_legal) => {
+                    let legal = Literal::new_simple_literal(text.value().replace(|it| !is_legal(it), " "));
+                    self.serializer.serialize_quad(&Quad { object: legal.into(), ..quad.clone() })?;
+                }
+                _ => self.serializer.serialize_quad(quad)?,
+            }
+        }
+        Ok(())
     }
 
     pub fn finish(self) -> io::Result<W> {
-        let (mut out, end) = match self {
-            Self::JsonLd { out, .. } => (out, "\n]\n"),
-            Self::Other(syntax, serializer) => (serializer.finish()?, if syntax == Syntax::RdfXml { "\n" } else { "" }),
-        };
-        out.write_all(end.as_bytes())?;
+        let mut out = self.serializer.finish()?;
+        if matches!(self.syntax, Syntax::JsonLd | Syntax::RdfXml) {
+            out.write_all(b"\n")?;
+        }
         Ok(out)
     }
 }
 
-/// A whole document.
+/// Returns a whole document.
 pub fn document(syntax: Syntax, quads: &[Quad]) -> io::Result<String> {
     let mut writer = Writer::new(syntax, Vec::new())?;
     writer.write(quads)?;

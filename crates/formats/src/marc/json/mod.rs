@@ -1,11 +1,12 @@
 //! MARC in JSON: one record, an array of them, or one a line.
 //!
-//! The file is cut into objects before any is parsed. A broken one ends where the next record starts.
+//! The file is split into objects before any is parsed. A malformed object ends where the next record starts.
 
 pub(super) mod object;
+mod repair;
 #[cfg(test)]
 mod tests;
-mod tokens;
+mod value;
 
 use super::draft::Draft;
 use crate::charset::UTF8_BOM;
@@ -13,11 +14,11 @@ use crate::entry::{Entry, Syntax};
 use crate::input::{Input, Piece, is_line_end};
 use crate::scan::{Scan, Source};
 
-const FOREIGN: &str = "JSON of an unknown kind";
+const UNKNOWN_JSON: &str = "JSON of an unknown kind";
 /// The keys of a record, which no object inside a record has.
 const RECORD_KEYS: [&[u8]; 4] = [b"leader", b"fields", b"controlfield", b"datafield"];
 /// How far past a brace its first key is looked for.
-const KEY_REACH: usize = 128;
+const KEY_LOOKAHEAD: usize = 128;
 
 pub fn begins(head: &[u8]) -> bool {
     // The first entry may be the bad one.
@@ -34,7 +35,7 @@ pub fn begins(head: &[u8]) -> bool {
     }
 }
 
-/// Whether some JSON is MARC, whatever other keys it has.
+/// Returns whether some JSON has a key of a MARC record, whatever other keys it has.
 pub fn has_record_key(head: &[u8]) -> bool {
     let is_key = |key: &[u8]| {
         let quoted = [b"\"", key, b"\""].concat();
@@ -44,7 +45,7 @@ pub fn has_record_key(head: &[u8]) -> bool {
     RECORD_KEYS.into_iter().any(is_key)
 }
 
-/// A record's bytes without the line breaks of their layout. One inside a string reads as a space in any case.
+/// Replaces the line breaks in a record with spaces. A line break inside a string is read as a space anyway.
 pub fn on_one_line(bytes: &[u8]) -> Vec<u8> {
     let lines: Vec<&[u8]> = bytes.split(|&byte| is_line_end(byte)).map(<[u8]>::trim_ascii).collect();
     lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join(&b' ')
@@ -53,18 +54,18 @@ pub fn on_one_line(bytes: &[u8]) -> Vec<u8> {
 #[derive(Default)]
 pub struct Records {
     open_arrays: usize,
-    /// The records lie inside another object, such as `{"records": [...]}`, whose remains are no records.
+    /// Whether the records lie inside another object, such as `{"records": [...]}`, whose other members are skipped.
     is_wrapped: bool,
 }
 
-/// What is seen while an object is taken.
+/// The structure of an object, as far as it has been taken.
 #[derive(Default)]
-struct Outline {
+struct ObjectShape {
     depth: usize,
-    deepest: usize,
+    max_depth: usize,
     has_record_key: bool,
     /// The last byte outside strings that is not white space.
-    last_mark: u8,
+    last_delimiter: u8,
 }
 
 impl Source for Records {
@@ -86,19 +87,19 @@ impl Source for Records {
                 let cause = "the text here is not a JSON object".to_owned();
                 return Some(Draft::default().into_entry(scan, Syntax::MarcJson, piece, Err(cause)));
             }
-            let outline = take_object(&mut scan.input, &mut piece);
-            let is_at_end = outline.depth > 0 && scan.input.peek().is_none();
-            if outline.depth > 0 && !is_at_end && !outline.has_record_key && b":[".contains(&outline.last_mark) {
+            let shape = take_object(&mut scan.input, &mut piece);
+            let is_at_end = shape.depth > 0 && scan.input.peek().is_none();
+            if shape.depth > 0 && !is_at_end && !shape.has_record_key && b":[".contains(&shape.last_delimiter) {
                 self.is_wrapped = true;
                 continue;
             }
             let json = scan.decode(&piece.bytes);
             let mut draft = Draft::default();
             let read = match object::read(&json, &mut draft) {
-                _ if outline.deepest > scan.limits.nesting => Err(scan.limits.too_deep()),
+                _ if shape.max_depth > scan.limits.nesting => Err(scan.limits.too_deep()),
                 _ if is_at_end => Err(scan.cut_short()),
-                Ok(()) if !outline.has_record_key => Err(scan.reject_foreign(FOREIGN)),
-                _ if piece.is_oversize && !outline.has_record_key => Err(scan.reject_foreign(FOREIGN)),
+                Ok(()) if !shape.has_record_key => Err(scan.reject_foreign(UNKNOWN_JSON)),
+                _ if piece.is_oversize && !shape.has_record_key => Err(scan.reject_foreign(UNKNOWN_JSON)),
                 read => read,
             };
             piece.bytes = json.into_owned().into_bytes();
@@ -123,54 +124,54 @@ impl Records {
 }
 
 /// Takes an object to its closing brace, or to where the next record starts.
-fn take_object(input: &mut Input, piece: &mut Piece) -> Outline {
+fn take_object(input: &mut Input, piece: &mut Piece) -> ObjectShape {
     // Records in one file tend to start alike, even with a key of their exporter's own.
-    let own_key = first_key(input).map(|(key, _)| key.to_vec()).unwrap_or_default();
-    let mut outline = Outline::default();
-    let (mut in_string, mut previous) = (false, b' ');
+    let opening_key = first_key(input).map(|(key, _)| key.to_vec()).unwrap_or_default();
+    let mut shape = ObjectShape::default();
+    let mut in_string = false;
+    let mut previous = b' ';
     loop {
         let next = input.take_until(piece, |byte| {
             let is_stop = if in_string { matches!(byte, b'"' | b'\\' | b'{') } else { b"\"{}[]:,".contains(&byte) };
             previous = if is_stop { previous } else { byte };
             is_stop
         });
-        let Some(byte) = next else { return outline };
+        let Some(byte) = next else { return shape };
         if byte == b'{'
-            && outline.depth > 0
+            && shape.depth > 0
             && let Some((key, is_quoted)) = first_key(input)
         {
             let starts_line = is_line_end(previous);
             let is_record_key = RECORD_KEYS.contains(&key) && (is_quoted || starts_line || !in_string);
-            if is_record_key || (starts_line && key == own_key) {
-                return outline;
+            if is_record_key || (starts_line && key == opening_key) {
+                return shape;
             }
         }
         match byte {
             b'"' => in_string = !in_string,
             b'\\' => input.take_into(piece, 1),
             _ if in_string => {}
-            b'{' | b'[' => outline.depth += 1,
-            b'}' | b']' => outline.depth -= 1,
+            b'{' | b'[' => shape.depth += 1,
+            b'}' | b']' => shape.depth -= 1,
             _ => {}
         }
         if !in_string {
-            let precedes_key = outline.depth == 1 && matches!(byte, b'{' | b',');
-            outline.has_record_key |=
-                precedes_key && first_key(input).is_some_and(|(key, _)| RECORD_KEYS.contains(&key));
-            outline.deepest = outline.deepest.max(outline.depth);
-            outline.last_mark = byte;
+            let precedes_key = shape.depth == 1 && matches!(byte, b'{' | b',');
+            shape.has_record_key |= precedes_key && first_key(input).is_some_and(|(key, _)| RECORD_KEYS.contains(&key));
+            shape.max_depth = shape.max_depth.max(shape.depth);
+            shape.last_delimiter = byte;
         }
         input.take_into(piece, 1);
         previous = byte;
-        if outline.depth == 0 {
-            return outline;
+        if shape.depth == 0 {
+            return shape;
         }
     }
 }
 
-/// The key after the brace or comma that comes next, and whether it is quoted.
+/// Returns the key after the brace or comma that comes next, and whether that key is quoted.
 fn first_key(input: &mut Input) -> Option<(&[u8], bool)> {
-    let after = input.ahead(KEY_REACH).get(1..)?.trim_ascii_start();
+    let after = input.ahead(KEY_LOOKAHEAD).get(1..)?.trim_ascii_start();
     let key = after[..after.iter().position(|&byte| byte == b':')?].trim_ascii_end();
     Some(key.strip_prefix(b"\"").and_then(|key| key.strip_suffix(b"\"")).map_or((key, false), |key| (key, true)))
 }

@@ -8,7 +8,8 @@ fn json(number: &str, title: &str) -> String {
 
 #[test]
 fn records_come_alone_in_arrays_in_lines_or_wrapped() {
-    let (one, two) = (json("b1", "One"), json("b2", "Two"));
+    let one = json("b1", "One");
+    let two = json("b2", "Two");
     for file in [
         format!("[{one},{two}]"),
         format!("\u{feff}{one}\r\n\r\n{two}\r\n"),
@@ -64,4 +65,32 @@ fn limits_are_named() {
 fn rejects_are_written_one_a_line() {
     let entries = read(json("b1", "One").replace(',', ",\r\n  "));
     assert_eq!(rewritten([&entries[0], &entries[0]]).iter().filter(|&&byte| byte == b'\n').count(), 2);
+}
+
+#[test]
+fn faults_that_marc_tools_write_are_repaired() {
+    let sound = json("17", r"One \\d two");
+    for faulty in [
+        sound.replace("\"17\"", "17"),
+        sound.replace("\"fields\"", "fields").replace("},{", "}{"),
+        sound.replace("}]}", "},]}"),
+        sound.replace(r"\\d ", "\\d\n"),
+        sound.replace("[{\"a\"", "{\"a\"").replace("two\"}]", "two\"}"),
+    ] {
+        assert_eq!(digests_of(&faulty), digests_of(&sound), "{faulty}");
+    }
+}
+
+#[test]
+fn subfields_in_one_object_keep_their_order() {
+    let with = |subfields: &str| digests_of(json("b1", "One").replace(r#"{"a":"One"}"#, subfields));
+    assert_eq!(with(r#"{"p":"B","a":"One","p":"A"}"#), with(r#"{"p":"B"},{"a":"One"},{"p":"A"}"#));
+}
+
+#[test]
+fn a_bad_first_entry_does_not_refuse_the_file() {
+    let record = json("b1", "One");
+    for file in [format!("not json\n{record}\n"), format!("[null,{record}]")] {
+        assert_rejected(only_rejection(&read(file), 1), "not a JSON object");
+    }
 }

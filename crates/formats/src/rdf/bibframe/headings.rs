@@ -8,7 +8,7 @@ use crate::marc::mapping::punctuation::{Style, append};
 use crate::marc::mapping::wording::{name_and_dates, roles};
 use crate::rdf::record::Node;
 use crate::rdf::term::last_part;
-use crate::table::mapping::is_body;
+use crate::table::mapping::is_organization;
 use crate::text::Warnings;
 use stemma_model::codes::{CodeList, Term};
 use stemma_model::description::Contribution;
@@ -16,7 +16,7 @@ use stemma_model::distinct;
 use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use stemma_model::link::is_local_iri;
 
-/// Their IRIs have several spellings, which are made one as they are in MARC.
+/// The hosts whose IRIs have several spellings, which are normalized as they are in MARC.
 const AUTHORITY_HOSTS: &[&str] =
     &["loc.gov/", "id.worldcat.org/", "viaf.org/", "isni.org/", "wikidata.org/", "d-nb.info/", "orcid.org/"];
 
@@ -41,36 +41,40 @@ const KINDS: &[(&str, (Option<AgentKind>, SubjectKind))] = &[
     ("mads:NameTitle", (None, SubjectKind::Work)),
 ];
 
-/// Its IRI, in the one spelling that it is looked up by.
+/// Returns a node's IRI, in the spelling that it is looked up by.
 pub fn name(node: Node<'_>) -> Option<String> {
     let iri = node.iri()?;
     let known = AUTHORITY_HOSTS.iter().any(|host| iri.contains(host)).then(|| authority::uri(&iri));
     Some(known.flatten().unwrap_or(iri))
 }
 
-/// The same, if it means anything outside its file's source. Converters mint one for each field: `#Agent100-12`.
+/// Returns a node's IRI if it means anything outside its source. Converters mint one for each field: `#Agent100-12`.
 pub fn identity(node: Node<'_>) -> Option<String> {
     let is_minted =
         |iri: &str| iri.rsplit_once('#').is_some_and(|(_, it)| it.contains('-') && it.starts_with(char::is_uppercase));
     name(node).filter(|iri| !is_local_iri(iri) && !is_minted(iri))
 }
 
-/// The IRIs that it is said to have elsewhere.
+/// Returns the IRIs that a node is said to have in authority files.
 pub fn stated_authorities(node: Node<'_>) -> Vec<String> {
     let stated = node.all_of(&["stemma:authority", "owl:sameAs", "mads:isIdentifiedByAuthority"]);
     let numbered = node.all("bf:identifiedBy").into_iter().flat_map(|it| it.all("rdf:value")).filter_map(|value| {
         identity(value)
             .or_else(|| authority::uri(&format!("(OCoLC){}", value.label().filter(|it| it.starts_with("fst"))?)))
     });
-    stated.into_iter().filter_map(|it| if it.is_own() { it.iri() } else { identity(it) }).chain(numbered).collect()
+    stated
+        .into_iter()
+        .filter_map(|it| if it.is_from_stemma() { it.iri() } else { identity(it) })
+        .chain(numbered)
+        .collect()
 }
 
 pub fn agent_kind(node: Node<'_>, label: &str) -> AgentKind {
-    let guessed = || if is_body(label) { AgentKind::Organization } else { AgentKind::Person };
+    let guessed = || if is_organization(label) { AgentKind::Organization } else { AgentKind::Person };
     node.by_class(KINDS).and_then(|(kind, _)| kind).unwrap_or_else(guessed)
 }
 
-/// That of a subdivided heading is that of its first part.
+/// Returns a subject's kind. A subdivided heading has the kind of its first part.
 pub fn subject_kind(node: Node<'_>) -> SubjectKind {
     let kinds = node.by_class(KINDS).or_else(|| node.first("mads:componentList")?.by_class(KINDS));
     kinds.map_or(SubjectKind::Topic, |(_, kind)| kind)
@@ -87,9 +91,9 @@ pub fn vocabulary(node: Node<'_>) -> Option<String> {
     Some(code.to_lowercase())
 }
 
-/// A heading with no identity. `--` starts a subdivision.
+/// Returns a heading with no IRIs. `--` starts a subdivision.
 pub fn from_text(node: Node<'_>, kind: HeadingKind, text: &str) -> Option<Heading> {
-    let is_divisible = matches!(kind, HeadingKind::Subject(_) | HeadingKind::Genre) && !node.is_own();
+    let is_divisible = matches!(kind, HeadingKind::Subject(_) | HeadingKind::Genre) && !node.is_from_stemma();
     from_parts(node, kind, if is_divisible { text.split("--").collect() } else { vec![text] })
 }
 
@@ -97,11 +101,13 @@ fn from_parts(node: Node<'_>, kind: HeadingKind, parts: Vec<&str>) -> Option<Hea
     let is_name =
         matches!(kind, HeadingKind::Agent(_) | HeadingKind::Subject(SubjectKind::Person | SubjectKind::Organization));
     let (first, rest) = parts.split_first()?;
-    let mut heading = Heading::new(kind, node.tidy(first, if is_name { Style::Name } else { Style::Phrase })?);
-    heading.subdivisions = rest.iter().filter_map(|part| node.tidy(part, Style::Phrase)).collect();
+    let mut heading =
+        Heading::new(kind, node.strip_punctuation(first, if is_name { Style::Name } else { Style::Phrase })?);
+    heading.subdivisions = rest.iter().filter_map(|part| node.strip_punctuation(part, Style::Phrase)).collect();
     if kind == HeadingKind::Agent(AgentKind::Person) {
         let (name, dates) = name_and_dates(&heading.label);
-        (heading.personal_name, heading.dates) = (Some(name.into()), dates.map(str::to_owned));
+        heading.personal_name = Some(name.into());
+        heading.dates = dates.map(str::to_owned);
     }
     Some(heading)
 }
@@ -112,7 +118,8 @@ pub fn identified(node: Node<'_>, mut heading: Heading) -> Heading {
     heading.authorities.sort_unstable();
     heading.authorities.dedup();
     let others = node.labels().into_iter().skip(1).chain(node.texts("mads:variantLabel"));
-    heading.variants = distinct(others.filter_map(|it| node.tidy(it, Style::Name)).filter(|it| *it != heading.label));
+    heading.variants =
+        distinct(others.filter_map(|it| node.strip_punctuation(it, Style::Name)).filter(|it| *it != heading.label));
     heading
 }
 
@@ -121,11 +128,11 @@ pub fn agent(node: Node<'_>) -> Option<Heading> {
     Some(identified(node, from_text(node, HeadingKind::Agent(agent_kind(node, label)), label)?))
 }
 
-/// A subject or a genre.
+/// Maps a subject or a genre.
 pub fn topic(node: Node<'_>, kind: HeadingKind) -> Option<Heading> {
     let components: Option<Vec<String>> = node.list("mads:componentList").into_iter().map(work_label).collect();
     let heading = match components.filter(|parts| !parts.is_empty() && !node.is("mads:NameTitle")) {
-        Some(parts) if node.is_own() => from_parts(node, kind, parts.iter().map(String::as_str).collect())?,
+        Some(parts) if node.is_from_stemma() => from_parts(node, kind, parts.iter().map(String::as_str).collect())?,
         Some(mut parts) => {
             // Some producers list the subdivisions by their kind, and only the label has the cataloger's order.
             let place = |part: &String| node.label()?.rfind(part.trim_end_matches('.'));
@@ -143,14 +150,14 @@ pub fn topic(node: Node<'_>, kind: HeadingKind) -> Option<Heading> {
     })
 }
 
-/// The primary contributor of a work that is mentioned, or its only one.
+/// Returns the primary contributor of a work that is mentioned, or its only one.
 pub fn creator(work: Node<'_>) -> Option<Heading> {
     let contributions = work.all("bf:contribution");
     let only = contributions.first().filter(|_| contributions.len() == 1);
     agent(contributions.iter().find(|it| is_primary(**it)).or(only)?.first("bf:agent")?)
 }
 
-/// Its label, or else its creator and title.
+/// Returns a work's label, or else its creator and title.
 pub fn work_label(node: Node<'_>) -> Option<String> {
     node.label().map(str::to_owned).or_else(|| {
         let title = values::titles(node).into_iter().next()?;
@@ -160,11 +167,11 @@ pub fn work_label(node: Node<'_>) -> Option<String> {
     })
 }
 
-/// What a file gives only as an IRI goes by that, until any record with the same IRI gives its name.
+/// Returns a heading that has its IRI as its label, until a record with the same IRI gives its name.
 pub fn unlabelled(node: Node<'_>, kind: HeadingKind, warnings: &mut Warnings) -> Option<Heading> {
     let iri = identity(node);
-    let fate = if iri.is_some() { "goes by its IRI until a record names it" } else { "is left out" };
-    warnings.add(format_args!("the heading {:.200} has no label in this file, and {fate}", node.iri()?));
+    let outcome = if iri.is_some() { "goes by its IRI until a record names it" } else { "is left out" };
+    warnings.add(format_args!("the heading {:.200} has no label in this file, and {outcome}", node.iri()?));
     Some(Heading { authorities: vec![iri.clone()?], transcribed: true, ..Heading::new(kind, iri?) })
 }
 
@@ -180,7 +187,7 @@ fn is_primary(contribution: Node<'_>) -> bool {
     contribution.is("bf:PrimaryContribution") || contribution.is("bflc:PrimaryContribution")
 }
 
-/// Each agent once with all its roles, and the primary one first.
+/// Returns each agent once with all its roles, and the primary one first.
 pub fn contributions(resources: &[Node<'_>], warnings: &mut Warnings) -> Vec<Contribution<Heading>> {
     let mut stated: Vec<(Node<'_>, Vec<Term>, bool)> = Vec::new();
     for resource in resources {
@@ -198,7 +205,8 @@ pub fn contributions(resources: &[Node<'_>], warnings: &mut Warnings) -> Vec<Con
         }
     }
     stated.sort_by_key(|(.., primary)| !primary);
-    let (mut all, mut places) = (Vec::<Contribution<Heading>>::new(), FxHashMap::default());
+    let mut all = Vec::<Contribution<Heading>>::new();
+    let mut places = FxHashMap::default();
     for (node, mut roles, primary) in stated {
         let named = agent(node).or_else(|| named_in_access_point(node, resources[0]).filter(|_| primary));
         let kind = HeadingKind::Agent(agent_kind(node, ""));
@@ -218,7 +226,7 @@ pub fn contributions(resources: &[Node<'_>], warnings: &mut Warnings) -> Vec<Con
 fn role(node: Node<'_>) -> Vec<Term> {
     match (values::code(node, CodeList::Relator), node.label()) {
         (Some(code), _) => vec![Term::Coded(code.into())],
-        (None, Some(words)) if node.is_own() => vec![Term::Free(words.into())],
+        (None, Some(words)) if node.is_from_stemma() => vec![Term::Free(words.into())],
         (None, words) => words.map(roles).unwrap_or_default(),
     }
 }

@@ -1,4 +1,4 @@
-//! What is said of an instance: statements, publication, numbers, carrier and copies.
+//! Maps an instance's statements, publication, numbers, carrier and copies.
 
 use super::{headings, values};
 use crate::marc::mapping::drop_repeats;
@@ -25,7 +25,8 @@ pub fn map(node: Node<'_>, work: Node<'_>, description: &mut Description, warnin
     let edition = &mut description.edition;
     edition.responsibility = statement(node, "bf:responsibilityStatement", Statement::Responsibility, edition);
     edition.edition_statement = statement(node, "bf:editionStatement", Statement::Edition, edition);
-    let series = node.texts("bf:seriesStatement").into_iter().filter_map(|text| node.tidy(text, Style::Phrase));
+    let series =
+        node.texts("bf:seriesStatement").into_iter().filter_map(|text| node.strip_punctuation(text, Style::Phrase));
     edition.series_statements = distinct(series);
     if edition.series_statements.first().is_some_and(|first| other_script(first).is_none()) {
         let others = edition.series_statements.extract_if(.., |text| other_script(text).is_some());
@@ -38,19 +39,21 @@ pub fn map(node: Node<'_>, work: Node<'_>, description: &mut Description, warnin
     edition.copyright_date = values::date(node.text("bf:copyrightDate"), None);
     edition.frequency = node.element("bf:frequency", Style::Phrase);
 
-    // A serial's ISSN is said of its work.
+    // A serial's ISSN is a property of its work.
     edition.identifiers = [node, work].into_iter().flat_map(|it| values::identifiers(it, warnings)).collect();
     drop_repeats(&mut edition.identifiers, |identifier| &identifier.value);
     description.record_numbers = distinct(node.all("bf:identifiedBy").into_iter().filter_map(record_number));
 
     let joined = |predicate: &str, mark: &str| {
-        let texts = distinct(node.texts(predicate).into_iter().filter_map(|text| node.tidy(text, Style::Statement)));
+        let texts = distinct(
+            node.texts(predicate).into_iter().filter_map(|text| node.strip_punctuation(text, Style::Statement)),
+        );
         (!texts.is_empty()).then(|| texts.join(mark))
     };
     edition.extent = joined("bf:extent", " + ");
     edition.dimensions = joined("bf:dimensions", ", ");
     edition.physical_details = joined("stemma:physicalDetails", ", ");
-    let counted = || edition.extent.as_deref().and_then(page_count).filter(|_| !node.is_own());
+    let counted = || edition.extent.as_deref().and_then(page_count).filter(|_| !node.is_from_stemma());
     edition.page_count = node.text("stemma:pageCount").and_then(|count| count.parse().ok()).or_else(counted);
     edition.media_types = values::terms(node.all("bf:media"), CodeList::Media);
     edition.carrier_types = values::terms(node.all("bf:carrier"), CodeList::Carrier);
@@ -67,7 +70,7 @@ fn statement(
     of: Statement,
     edition: &mut EditionDescription<Heading>,
 ) -> Option<String> {
-    let mut texts = node.texts(predicate).into_iter().filter_map(|text| node.tidy(text, Style::Statement));
+    let mut texts = node.texts(predicate).into_iter().filter_map(|text| node.strip_punctuation(text, Style::Statement));
     let first = texts.next();
     let other = |text: String| OtherScript { of, script: other_script(&text).map(str::to_owned), text };
     edition.other_scripts.extend(texts.map(other));
@@ -78,14 +81,14 @@ fn record_number(identifier: Node<'_>) -> Option<RecordNumber> {
     let number = identifier.text("rdf:value").filter(|_| identifier.is("bf:Local"))?.to_owned();
     let agency = values::assigner(identifier).map(str::to_owned);
     // With no agency it would pass for the number of one of the source's own records.
-    (agency.is_some() || identifier.is_own()).then_some(RecordNumber { agency, number })
+    (agency.is_some() || identifier.is_from_stemma()).then_some(RecordNumber { agency, number })
 }
 
 /// A producer may give the coded and the transcribed values of one publication in separate nodes.
 fn provisions(instance: Node<'_>) -> Vec<Provision<Heading>> {
     let mut nodes = instance.all("bf:provisionActivity");
     let kind_of = |node: &Node<'_>| node.by_class(PROVISIONS).unwrap_or_default();
-    if instance.is_own() {
+    if instance.is_from_stemma() {
         return nodes.iter().map(|node| provision(kind_of(node), &[*node])).collect();
     }
     nodes.sort_by_key(kind_of);
@@ -109,25 +112,25 @@ fn provisions(instance: Node<'_>) -> Vec<Provision<Heading>> {
 
 fn provision(kind: ProvisionKind, nodes: &[Node<'_>]) -> Provision<Heading> {
     let all = |predicate: &str| nodes.iter().flat_map(|node| node.all(predicate)).collect::<Vec<_>>();
-    let is_own = nodes[0].is_own();
+    let is_from_stemma = nodes[0].is_from_stemma();
     let names = |values: Vec<Node<'_>>| {
         let mut texts: Vec<&str> = values.into_iter().filter_map(Node::label).collect();
         // The same names in another script are in the statement.
-        if !is_own && texts.iter().any(|text| other_script(text).is_none()) {
+        if !is_from_stemma && texts.iter().any(|text| other_script(text).is_none()) {
             texts.retain(|text| other_script(text).is_none());
         }
-        distinct(texts.into_iter().flat_map(|text| if is_own { vec![text.to_owned()] } else { imprint_names(text) }))
+        distinct(
+            texts.into_iter().flat_map(|text| if is_from_stemma { vec![text.to_owned()] } else { imprint_names(text) }),
+        )
     };
     let either = |transcribed: &str, coded: Vec<Node<'_>>| {
         Some(names(all(transcribed))).filter(|it| !it.is_empty()).unwrap_or_else(|| names(coded))
     };
-    let agents = match is_own {
-        true => all("bf:agent")
-            .into_iter()
-            .filter_map(headings::agent)
-            .map(|it| Heading { transcribed: true, ..it })
-            .collect(),
-        false => either("bflc:simpleAgent", all("bf:agent")).into_iter().map(publisher).collect(),
+    let agents = if is_from_stemma {
+        let agents = all("bf:agent").into_iter().filter_map(headings::agent);
+        agents.map(|agent| Heading { transcribed: true, ..agent }).collect()
+    } else {
+        either("bflc:simpleAgent", all("bf:agent")).into_iter().map(publisher).collect()
     };
     let places = either(
         "bflc:simplePlace",
@@ -138,7 +141,7 @@ fn provision(kind: ProvisionKind, nodes: &[Node<'_>]) -> Provision<Heading> {
     Provision { kind, agents, places, date }
 }
 
-/// `London : Tide Press, 1999`
+/// Parses a statement such as `London : Tide Press, 1999`.
 fn from_statement(text: &str) -> Provision<Heading> {
     let has_year = |date: &str| values::date(Some(date.trim()), None).is_some_and(|it| it.earliest.is_some());
     let (rest, date) = match text.rsplit_once(',').filter(|(_, date)| has_year(date)) {
@@ -188,12 +191,12 @@ fn formats(node: Node<'_>, work: Node<'_>, description: &Description) -> Vec<For
     main.into_iter().chain(others.into_iter().filter(|(is, _)| *is).map(|(_, format)| format)).collect()
 }
 
-/// Only an item with a barcode or Stemma's own online copy. Any other may be a mere note on another library's holdings.
+/// Returns the items with a barcode, and Stemma's own online copies. Others may only note another library's holdings.
 pub fn copies(instance: Node<'_>) -> Vec<StatedCopy> {
     let copy = |item: Node<'_>| {
         let barcode = item.all("bf:identifiedBy").into_iter().find(|it| it.is("bf:Barcode"));
         let barcode = barcode.and_then(|it| it.text("rdf:value"));
-        let address = item.first("bf:electronicLocator").filter(|_| barcode.is_none() && instance.is_own());
+        let address = item.first("bf:electronicLocator").filter(|_| barcode.is_none() && instance.is_from_stemma());
         let address = address.and_then(|it| it.iri());
         if barcode.is_none() && address.is_none() {
             return None;

@@ -42,7 +42,7 @@ const KINDS: &[(RelationKind, &[&str])] = &[
 ];
 
 /// Relationships that lead to the same thing in another system, or to its holdings.
-const NO_RELATIONS: &[&str] = &["haswork", "instanceof", "hasinstance", "holdingof"];
+const IGNORED_RELATIONS: &[&str] = &["haswork", "instanceof", "hasinstance", "holdingof"];
 pub const CITES: &str = "references";
 pub const CITED_BY: &str = "referencedby";
 
@@ -52,14 +52,14 @@ fn kind_of(name: &str) -> Option<RelationKind> {
 
 pub fn is_direct_relation(predicate: &str) -> bool {
     match predicate.strip_prefix("bf:") {
-        // The commonest properties are told first, since this is asked of every link in a file.
+        // The commonest properties are ruled out first, since this is asked of every link in a file.
         None | Some("title" | "agent" | "role" | "note" | "contribution" | "identifiedBy" | "part") => false,
         Some(name) => matches!(name, "references" | "referencedBy") || kind_of(name).is_some(),
     }
 }
 
 /// One link, in whatever form it was stated.
-pub struct Stated<'a> {
+pub struct RawLink<'a> {
     /// The last parts of the IRIs of its kinds, in lower case.
     pub names: Vec<String>,
     words: Option<&'a str>,
@@ -68,9 +68,9 @@ pub struct Stated<'a> {
     node: Option<Node<'a>>,
 }
 
-pub fn stated(resource: Node<'_>) -> Vec<Stated<'_>> {
+pub fn stated(resource: Node<'_>) -> Vec<RawLink<'_>> {
     let mut links = Vec::new();
-    // The two names swapped their meanings.
+    // `relation` and `relationship` swapped their meanings between the older form and the current one.
     for node in resource.all_of(&["bf:relation", "bflc:relationship"]) {
         let kinds = node.all_of(&["bf:relationship", "bflc:relation"]);
         let names: Vec<String> =
@@ -83,10 +83,10 @@ pub fn stated(resource: Node<'_>) -> Vec<Stated<'_>> {
         let mut others: Vec<_> =
             node.all_of(&["bf:associatedResource", "bf:relatedTo"]).into_iter().map(Some).collect();
         // Stemma gives a series both as a heading and as the work that it has found.
-        if others.is_empty() || resource.is_own() {
+        if others.is_empty() || resource.is_from_stemma() {
             others = vec![others.into_iter().flatten().find(|it| !it.is("bf:Series"))];
         }
-        links.extend(others.into_iter().map(|other| Stated { names: names.clone(), words, other, node: Some(node) }));
+        links.extend(others.into_iter().map(|other| RawLink { names: names.clone(), words, other, node: Some(node) }));
     }
     let described: FxHashSet<&str> = links.iter().filter_map(|link| Some(link.other?.id)).collect();
     for predicate in distinct(resource.statements().map(|(predicate, _)| predicate).filter(|it| is_direct_relation(it)))
@@ -94,7 +94,7 @@ pub fn stated(resource: Node<'_>) -> Vec<Stated<'_>> {
         // A work that only stands for the language of a summary or booklet has no title.
         let is_component = |it: &Node<'_>| it.classes().any(|class| class.starts_with("lc:resourceComponents/"));
         for other in resource.all(predicate).into_iter().filter(|it| !is_component(it) && !described.contains(it.id)) {
-            links.push(Stated {
+            links.push(RawLink {
                 names: vec![last_part(predicate).to_lowercase()],
                 words: None,
                 other: Some(other),
@@ -106,23 +106,25 @@ pub fn stated(resource: Node<'_>) -> Vec<Stated<'_>> {
 }
 
 pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut Warnings) {
-    let is_own = resources[0].is_own();
+    let is_from_stemma = resources[0].is_from_stemma();
     for link in resources.iter().flat_map(|resource| stated(*resource)) {
-        let is_other_kind = |name: &String| NO_RELATIONS.contains(&name.as_str()) || name == CITES || name == CITED_BY;
+        let is_other_kind =
+            |name: &String| IGNORED_RELATIONS.contains(&name.as_str()) || name == CITES || name == CITED_BY;
         if link.names.iter().any(is_other_kind) {
             continue;
         }
-        match if is_own { own_link(&link) } else { foreign_link(&link) } {
+        let mapped = if is_from_stemma { stemma_link(&link) } else { foreign_link(&link) };
+        match mapped {
             Some(link) => description.links.push(link),
             None => warnings.add("a relation names no work, and is left out"),
         }
     }
-    if is_own {
+    if is_from_stemma {
         return;
     }
     // An instance may belong to several works, of which the first is taken for the whole.
     for other in resources.iter().skip(1).flat_map(|it| it.all("bf:instanceOf")).filter(|it| it.id != resources[0].id) {
-        description.links.extend(foreign_link(&Stated {
+        description.links.extend(foreign_link(&RawLink {
             names: vec!["part".into()],
             words: None,
             other: Some(other),
@@ -133,22 +135,22 @@ pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut
     drop_repeats(&mut description.links, |link| &link.label);
 }
 
-fn kind(link: &Stated<'_>) -> RelationKind {
+fn kind(link: &RawLink<'_>) -> RelationKind {
     let listed = link.names.iter().filter_map(|name| kind_of(name)).min();
     let worded = || link.words.and_then(stated_kind).or(link.words.and_then(|words| kind_of(&words.replace(' ', ""))));
     let implied = || link.names.iter().find(|name| name.ends_with("adaptationof")).map(|_| AdaptationOf);
     listed.filter(|kind| *kind != RelatedTo).or_else(worded).or_else(implied).unwrap_or(RelatedTo)
 }
 
-fn enumeration(link: &Stated<'_>) -> Option<String> {
+fn enumeration(link: &RawLink<'_>) -> Option<String> {
     let on_relation = link
         .node
         .and_then(|it| it.element("bf:seriesEnumeration", Style::Phrase).or(it.element("bf:part", Style::Statement)));
     on_relation.or_else(|| link.other?.element("bf:seriesEnumeration", Style::Phrase))
 }
 
-/// The other catalog has already looked for the work, so its IRI is all that finds it.
-fn own_link(link: &Stated<'_>) -> Option<StatedLink> {
+/// Maps a link from another Stemma. That catalog has already looked for the work, so only its IRI is used.
+fn stemma_link(link: &RawLink<'_>) -> Option<StatedLink> {
     let node = link.node?;
     let series = node.all("bf:associatedResource").into_iter().find(|it| it.is("bf:Series"));
     let series = series.and_then(|it| Some(headings::identified(it, Heading::new(HeadingKind::Series, it.label()?))));
@@ -163,11 +165,12 @@ fn own_link(link: &Stated<'_>) -> Option<StatedLink> {
     })
 }
 
-fn foreign_link(link: &Stated<'_>) -> Option<StatedLink> {
+fn foreign_link(link: &RawLink<'_>) -> Option<StatedLink> {
     let other = link.other.or(link.node.filter(|node| node.label().is_some()))?;
-    let (kind, target) = (kind(link), target(other));
+    let kind = kind(link);
+    let target = target(other);
     let number = target.identifiers.first().map(|it| format!("{} {}", it.scheme.name().to_uppercase(), it.value));
-    let label = headings::work_label(other).and_then(|label| other.tidy(&label, Style::Phrase));
+    let label = headings::work_label(other).and_then(|label| other.strip_punctuation(&label, Style::Phrase));
     let label = label.or(target.title.clone()).or(number).or_else(|| other.iri())?;
     let is_transcribed = other.is_literal() || other.is("bflc:Uncontrolled");
     let series = (kind == InSeries).then(|| Heading {
@@ -175,11 +178,11 @@ fn foreign_link(link: &Stated<'_>) -> Option<StatedLink> {
         authorities: headings::identity(other).into_iter().collect(),
         ..Heading::new(HeadingKind::Series, label.clone())
     });
-    let designation = link.words.and_then(|words| other.tidy(words, Style::Phrase));
+    let designation = link.words.and_then(|words| other.strip_punctuation(words, Style::Phrase));
     Some(StatedLink { kind, label, designation, enumeration: enumeration(link), target, series })
 }
 
-/// All that finds a work or an instance that is mentioned.
+/// Returns everything that can find a work or an instance that is mentioned.
 pub fn target(other: Node<'_>) -> Target {
     let levels: Vec<Node<'_>> =
         std::iter::once(other).chain(other.all_of(&["bf:hasInstance", "bf:instanceOf"])).collect();

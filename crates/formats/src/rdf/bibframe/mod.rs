@@ -1,4 +1,4 @@
-//! From a BIBFRAME instance and its work to a description. The older forms are read beside the current ones.
+//! Maps a BIBFRAME instance and its work to a description. The older forms are read beside the current ones.
 
 pub mod headings;
 mod instance;
@@ -24,7 +24,7 @@ use stemma_model::title::{Title, TitleKind};
 /// A chain of `bf:expressionOf` is followed this far.
 const MAX_HUBS: usize = 8;
 
-/// `work` is the id of its work's node, and the name that the work is known by.
+/// Maps an instance. `work` is the id of its work's node, and the name that the work is known by.
 pub fn edition(
     instance: Node<'_>,
     work: Option<(&str, String)>,
@@ -51,7 +51,7 @@ pub fn edition(
     notes::map(instance, work_node, &mut description);
     links::map(&both, &mut description, warnings);
     if let Some((work, name)) = work {
-        place(work, name, &mut description);
+        add_placement(work, name, &mut description);
     }
     finish(work_node, &mut description);
     let references = references::stated(&both, &description);
@@ -67,22 +67,24 @@ pub fn work_alone(work: Node<'_>, name: String, digest: i64, warnings: &mut Warn
     }
     work::map(&[work], &mut description, warnings);
     links::map(&[work], &mut description, warnings);
-    place(work, name, &mut description);
-    description.placement.iter_mut().for_each(|placement| placement.has_no_edition = true);
+    add_placement(work, name, &mut description);
+    if let Some(placement) = &mut description.placement {
+        placement.has_no_edition = true;
+    }
     finish(work, &mut description);
     let references = references::stated(&[work], &description);
     Ok(std::iter::once(Content::Title(Box::new(TitleRecord::plain(digest, description)))).chain(references).collect())
 }
 
 /// Keeps the stated work and hub, and takes the uniform title from them.
-fn place(work: Node<'_>, name: String, description: &mut Description) {
+fn add_placement(work: Node<'_>, name: String, description: &mut Description) {
     let uniform = |title: Title| Title { kind: TitleKind::Uniform, ..title };
     let mut titles = values::titles(work).into_iter();
     let work_title = titles.next();
     let hubs = hubs(work);
     let hub_title = hubs.first().and_then(|hub| values::titles(*hub).into_iter().next()).map(uniform);
     let edition = &mut description.edition;
-    if work.is_own() {
+    if work.is_from_stemma() {
         let is_uniform = |title: &Title| {
             title.kind == TitleKind::Proper && (title.script.is_none() || !edition.titles.contains(title))
         };
@@ -99,11 +101,13 @@ fn place(work: Node<'_>, name: String, description: &mut Description) {
         edition.titles = distinct(std::mem::take(&mut edition.titles).into_iter().chain(variants));
     }
     description.collective_title = description.work.titles.first().is_some_and(is_collective)
-        || hubs.first().is_some_and(|hub| !work.is_own() && hub.labels().iter().any(|it| it.contains(". Selections")));
+        || hubs
+            .first()
+            .is_some_and(|hub| !work.is_from_stemma() && hub.labels().iter().any(|it| it.contains(". Selections")));
 
     let identities = |node: Node<'_>| headings::identity(node).into_iter().chain(headings::stated_authorities(node));
     description.work_uris = distinct(identities(work));
-    let hubs = if description.collective_title && !work.is_own() { &[] } else { &hubs[..] };
+    let hubs = if description.collective_title && !work.is_from_stemma() { &[] } else { &hubs[..] };
     description.hub_uris = distinct(hubs.iter().flat_map(|hub| identities(*hub)));
     let named_by_title = || {
         let creator = description.work.contributions.iter().find(|it| it.primary).map_or("", |it| &it.agent.label);
@@ -112,9 +116,9 @@ fn place(work: Node<'_>, name: String, description: &mut Description) {
     let hub =
         hubs.last().and_then(|hub| headings::name(*hub).or_else(|| named_by_title().filter(|_| hub.is("bf:Hub"))));
     description.placement = Some(Box::new(Placement {
-        hub_title: hub_title.filter(|_| work.is_own()),
-        work_title: work_title.filter(|_| work.is_own()),
-        settled_by: work.is_own().then(|| name[..name.len() - last_part(&name).len()].to_owned()),
+        hub_title: hub_title.filter(|_| work.is_from_stemma()),
+        work_title: work_title.filter(|_| work.is_from_stemma()),
+        settled_by: work.is_from_stemma().then(|| name[..name.len() - last_part(&name).len()].to_owned()),
         work: headings::name(work).unwrap_or(name),
         hub,
         has_no_edition: false,
@@ -135,14 +139,14 @@ fn is_collective(title: &Title) -> bool {
     is_collective_title(&title.main) || title.display().ends_with(". Selections")
 }
 
-/// What a work is an expression of, the widest last. A series is no creation that editions could share.
+/// Returns the hubs that a work is an expression of, with the widest last. A series is not such a hub.
 fn hubs(work: Node<'_>) -> Vec<Node<'_>> {
     let mut chain = vec![work];
     while let Some(next) =
         chain[chain.len() - 1].all("bf:expressionOf").into_iter().find(|it| !it.is("bf:Series") && !it.is_literal())
     {
         if let Some(start) = chain.iter().position(|seen| seen.id == next.id) {
-            // Whoever enters a loop, and wherever, comes out at the same node.
+            // A loop ends at the same node, wherever it is entered.
             let lowest = chain[start..].iter().copied().min_by_key(|node| node.id);
             chain.extend(lowest.filter(|_| chain.len() > 1));
             break;
@@ -155,17 +159,18 @@ fn hubs(work: Node<'_>) -> Vec<Node<'_>> {
 }
 
 fn finish(work: Node<'_>, description: &mut Description) {
-    let said = &mut description.work;
-    let is_original = said.languages.first().is_some_and(|main| said.original_languages.contains(main));
-    let mut roles = said.contributions.iter().flat_map(|contribution| &contribution.roles);
+    let work_description = &mut description.work;
+    let is_original =
+        work_description.languages.first().is_some_and(|main| work_description.original_languages.contains(main));
+    let mut roles = work_description.contributions.iter().flat_map(|contribution| &contribution.roles);
     let names_language = work.all("bf:expressionOf").iter().any(|hub| hub.first("bf:language").is_some());
     description.is_translation = !is_original
-        && (!said.original_languages.is_empty()
+        && (!work_description.original_languages.is_empty()
             || names_language
             || roles.any(|role| matches!(role, Term::Coded(code) if code == "trl"))
             || description.links.iter().any(|link| link.kind == RelationKind::TranslationOf));
     // Another Stemma has made these links already.
-    if !work.is_own() {
+    if !work.is_from_stemma() {
         link_to_original(description);
         assume_own_author(description);
     }

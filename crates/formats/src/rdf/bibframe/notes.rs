@@ -58,9 +58,9 @@ pub fn map(instance: Node<'_>, work: Node<'_>, description: &mut Description) {
         }
         edition.online.extend(links(note, types.contains(&"ElectronicLocator") && !is_about(note)));
         if types.contains(&"physical")
-            || !note.is_own() && stated.is_some_and(|it| it.eq_ignore_ascii_case("physical details"))
+            || !note.is_from_stemma() && stated.is_some_and(|it| it.eq_ignore_ascii_case("physical details"))
         {
-            let details = note.label().and_then(|text| note.tidy(text, Style::Statement));
+            let details = note.label().and_then(|text| note.strip_punctuation(text, Style::Statement));
             edition.physical_details = edition.physical_details.take().or(details);
             continue;
         }
@@ -76,8 +76,10 @@ pub fn map(instance: Node<'_>, work: Node<'_>, description: &mut Description) {
                 .extend(resource.passages(predicate).into_iter().map(|text| Note { kind: Some((*kind).into()), text }));
         }
         let contents = resource.passages("bf:tableOfContents");
-        let entries =
-            contents.iter().flat_map(|it| it.split(if resource.is_own() { " -- " } else { "--" })).map(str::trim);
+        let entries = contents
+            .iter()
+            .flat_map(|it| it.split(if resource.is_from_stemma() { " -- " } else { "--" }))
+            .map(str::trim);
         if edition.contents.is_empty() {
             edition.contents = entries.filter(|entry| !entry.is_empty()).map(str::to_owned).collect();
         }
@@ -88,7 +90,11 @@ pub fn map(instance: Node<'_>, work: Node<'_>, description: &mut Description) {
         }
     }
     edition.online.extend(
-        instance.all("bf:hasItem").into_iter().flat_map(|item| links(item, true)).filter(|_| !instance.is_own()),
+        instance
+            .all("bf:hasItem")
+            .into_iter()
+            .flat_map(|item| links(item, true))
+            .filter(|_| !instance.is_from_stemma()),
     );
     for part in work.all("bf:hasInstance").into_iter().filter(|it| it.is("bflc:SecondaryInstance")) {
         edition.online.extend(links(part, true));

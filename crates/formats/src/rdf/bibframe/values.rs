@@ -19,7 +19,7 @@ const TITLE_KINDS: &[(&str, TitleKind)] = &[
     ("bf:TransliteratedTitle", TitleKind::Variant),
 ];
 
-/// By the first letters of `bf:variantType`, which are also the codes of the Library of Congress's list.
+/// The kinds of title by the first letters of `bf:variantType`, which are also the codes of the Library of Congress's list.
 const VARIANT_KINDS: &[(&str, TitleKind)] = &[
     ("tra", TitleKind::Translated),
     ("for", TitleKind::Former),
@@ -49,20 +49,22 @@ const SCHEMES: &[(&str, Scheme)] = &[
     ("bf:Strn", Scheme::ReportNumber),
 ];
 
-/// The title proper is first. A resource with no title has its label for one.
+/// Returns a resource's titles, with the title proper first. The label stands in for a missing title.
 pub fn titles(resource: Node<'_>) -> Vec<Title> {
     let mut titles: Vec<Title> = resource.all("bf:title").into_iter().flat_map(title_forms).collect();
     if titles.is_empty() && !resource.is_literal() {
         titles = title_forms(resource);
     }
-    if !resource.is_own() {
+    if !resource.is_from_stemma() {
         titles.sort_by_cached_key(|title| (title.kind != TitleKind::Proper, other_script(&title.main).is_some()));
         let has_latin = titles.first().is_some_and(|first| other_script(&first.main).is_none());
         for title in titles.iter_mut().skip(1).filter(|_| has_latin) {
             title.script = other_script(&title.main).map(str::to_owned);
         }
     }
-    titles.iter_mut().take(1).for_each(|first| first.kind = TitleKind::Proper);
+    if let Some(first) = titles.first_mut() {
+        first.kind = TitleKind::Proper;
+    }
     distinct(titles)
 }
 
@@ -78,16 +80,16 @@ fn title_forms(node: Node<'_>) -> Vec<Title> {
         let script = other_script(main);
         let part = |texts: &[&str], mark: &str| {
             let fitting = texts.iter().filter(|text| mains.len() == 1 || other_script(text) == script);
-            let parts: Vec<String> = fitting.filter_map(|text| node.tidy(text, Style::Phrase)).collect();
+            let parts: Vec<String> = fitting.filter_map(|text| node.strip_punctuation(text, Style::Phrase)).collect();
             (!parts.is_empty()).then(|| parts.join(mark))
         };
-        let main = node.tidy(main, Style::Phrase).unwrap_or_else(|| (*main).to_owned());
+        let main = node.strip_punctuation(main, Style::Phrase).unwrap_or_else(|| (*main).to_owned());
         let skipped = node.text("bflc:nonSortNum").and_then(|count| count.parse::<u8>().ok());
         Title {
             kind,
             subtitle: part(&subtitles, " : "),
             part_number: part(&numbers, ", "),
-            part_name: part(&names, ". ").filter(|name| node.is_own() || !main.ends_with(&format!(". {name}"))),
+            part_name: part(&names, ". ").filter(|name| node.is_from_stemma() || !main.ends_with(&format!(". {name}"))),
             non_filing: skipped.filter(|count| place == 0 && usize::from(*count) < main.chars().count()),
             script: node.text("stemma:script").map(str::to_owned),
             main,
@@ -104,7 +106,7 @@ pub fn has_status(node: Node<'_>, wanted: &[&str]) -> bool {
     node.all("bf:status").iter().any(is_wanted)
 }
 
-/// The code or name of whoever gave a number.
+/// Returns the code or name of the agency that assigned an identifier.
 pub fn assigner<'a>(identifier: Node<'a>) -> Option<&'a str> {
     let name = |it: Node<'a>| it.text("bf:code").or(it.id.strip_prefix("lc:organizations/")).or(it.label());
     identifier.all_of(&["bf:assigner", "bf:source"]).into_iter().find_map(name)
@@ -125,19 +127,22 @@ pub fn identifiers(resource: Node<'_>, warnings: &mut Warnings) -> Vec<Identifie
         let as_ean = Identifier::new(Scheme::Ean, text).filter(|ean| scheme == Scheme::Upc && ean.valid);
         let read = as_ean.or_else(|| Identifier::new(scheme, text));
         if !is_cancelled && !read.as_ref().is_some_and(|it| it.valid) {
-            let fate = if read.is_some() { "kept as mistyped" } else { "left out" };
+            let outcome = if read.is_some() { "kept as mistyped" } else { "left out" };
             warnings.add(format_args!(
-                "\"{}\" is no valid {} and is {fate}",
+                "\"{}\" is no valid {} and is {outcome}",
                 excerpt(text),
                 scheme.name().to_uppercase()
             ));
         }
         let as_written = || Identifier { scheme, value: text.into(), valid: false, qualifier: None };
-        let Some(read) = read.filter(|_| !(node.is_own() && is_cancelled)).or(node.is_own().then(as_written)) else {
+        let Some(read) =
+            read.filter(|_| !(node.is_from_stemma() && is_cancelled)).or(node.is_from_stemma().then(as_written))
+        else {
             continue;
         };
         let qualifier = node.element("bf:qualifier", Style::Statement);
-        let qualifier = qualifier.map(|words| if node.is_own() { words } else { words.replace(['(', ')'], "") });
+        let qualifier =
+            qualifier.map(|words| if node.is_from_stemma() { words } else { words.replace(['(', ')'], "") });
         identifiers.push(Identifier {
             valid: read.valid && !is_cancelled,
             qualifier: qualifier.or(read.qualifier),
@@ -147,7 +152,7 @@ pub fn identifiers(resource: Node<'_>, warnings: &mut Warnings) -> Vec<Identifie
     identifiers
 }
 
-/// From the coded date, in the words of the transcribed one.
+/// Returns a date with the years of the coded form and the text of the transcribed form.
 pub fn date(coded: Option<&str>, transcribed: Option<String>) -> Option<YearRange> {
     let text = transcribed.or(coded.map(str::to_owned))?;
     let read = coded.and_then(edtf).or_else(|| YearRange::parse(&text)).or_else(|| YearRange::parse(coded?));
@@ -155,7 +160,7 @@ pub fn date(coded: Option<&str>, transcribed: Option<String>) -> Option<YearRang
     Some(YearRange { text, earliest, latest })
 }
 
-/// `1972`, `1972-05-03`, `199X`, `1988/1991`, `1994/..` or `-0749`.
+/// Parses a date in EDTF: `1972`, `1972-05-03`, `199X`, `1988/1991`, `1994/..` or `-0749`.
 fn edtf(text: &str) -> Option<YearRange> {
     let year = |part: &str, unknown: &str| -> Option<Option<i32>> {
         if matches!(part, "" | ".." | "9999") {
@@ -168,20 +173,18 @@ fn edtf(text: &str) -> Option<YearRange> {
             return None;
         }
         let number = i32::from(digits.replace(['X', 'u'], unknown).parse::<u16>().ok()?);
-        // That format has a year zero, which is 1 BCE.
         let is_range = rest.len() == 5 && rest.starts_with('-');
-        (!is_range && number <= 2100).then_some(Some(if part.starts_with('-') || number == 0 {
-            -number - 1
-        } else {
-            number
-        }))
+        // EDTF has a year zero, which is 1 BCE.
+        let year = if part.starts_with('-') || number == 0 { -number - 1 } else { number };
+        (!is_range && number <= 2100).then_some(Some(year))
     };
     let (first, last) = text.split_once('/').unwrap_or((text, text));
-    let (earliest, latest) = (year(first, "0")?, year(last, "9")?);
+    let earliest = year(first, "0")?;
+    let latest = year(last, "9")?;
     earliest.or(latest).map(|_| YearRange { text: text.into(), earliest, latest })
 }
 
-/// By its IRI, a matching IRI, its code or its label.
+/// Finds a node in a code list by its IRI, a matching IRI, its code or its label.
 pub fn code(node: Node<'_>, list: CodeList) -> Option<&'static str> {
     let iris =
         std::iter::once(node).chain(node.all_of(&["skos:closeMatch", "owl:sameAs", "rdf:value"])).filter_map(Node::iri);
@@ -192,7 +195,7 @@ pub fn code(node: Node<'_>, list: CodeList) -> Option<&'static str> {
 }
 
 pub fn terms(nodes: Vec<Node<'_>>, list: CodeList) -> Vec<Term> {
-    let free = |node: Node<'_>| node.tidy(node.label()?, Style::Phrase).map(Term::Free);
+    let free = |node: Node<'_>| node.strip_punctuation(node.label()?, Style::Phrase).map(Term::Free);
     distinct(
         nodes
             .into_iter()
@@ -201,7 +204,7 @@ pub fn terms(nodes: Vec<Node<'_>>, list: CodeList) -> Vec<Term> {
 }
 
 pub fn languages(nodes: Vec<Node<'_>>) -> Vec<String> {
-    let own = |node: Node<'_>| node.label().filter(|_| node.is_own()).map(str::to_owned);
+    let own = |node: Node<'_>| node.label().filter(|_| node.is_from_stemma()).map(str::to_owned);
     let inner = |node: Node<'_>| code(node.first("bf:identifiedBy")?, CodeList::Language);
     let coded = |node| code(node, CodeList::Language).or_else(|| inner(node)).map(str::to_owned);
     distinct(nodes.into_iter().filter_map(|node| coded(node).or_else(|| own(node))))

@@ -1,4 +1,4 @@
-//! What is said of a work: contributors, languages, content, subjects and class numbers.
+//! Maps a work's contributors, languages, content, subjects and class numbers.
 
 use super::{headings, values};
 use crate::marc::mapping::punctuation::Style;
@@ -42,11 +42,12 @@ const LANGUAGE_USES: &[(&str, &str, LanguageUse)] = &[
     ("toc", "", LanguageUse::Contents),
 ];
 
-/// `resources` are the work and then any instance, since producers differ in which they say a thing of.
+/// `resources` are the work and then any instance, since producers differ in which of the two has a property.
 pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut Warnings) {
     let all = |predicate: &str| resources.iter().flat_map(|it| it.all(predicate)).collect::<Vec<_>>();
     let passages = |predicate: &str| distinct(resources.iter().flat_map(|it| it.passages(predicate)));
-    let (node, work) = (resources[0], &mut description.work);
+    let node = resources[0];
+    let work = &mut description.work;
     work.contributions = headings::contributions(resources, warnings);
     for (predicate, headings) in [("bf:subject", &mut work.subjects), ("bf:genreForm", &mut work.genres)] {
         for topic in all(predicate) {
@@ -73,8 +74,12 @@ pub fn map(resources: &[Node<'_>], description: &mut Description, warnings: &mut
     }
     let scripts =
         node.all_of(&["stemma:script", "bf:notation"]).into_iter().filter_map(|it| values::code(it, CodeList::Script));
-    let shown =
-        description.edition.titles.iter().filter_map(|title| other_script(&title.main)).filter(|_| !node.is_own());
+    let shown = description
+        .edition
+        .titles
+        .iter()
+        .filter_map(|title| other_script(&title.main))
+        .filter(|_| !node.is_from_stemma());
     work.scripts = distinct(scripts.chain(shown).map(str::to_owned));
     languages(resources, description);
 }

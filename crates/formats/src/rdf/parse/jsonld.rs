@@ -1,4 +1,4 @@
-//! Cuts JSON-LD into its top-level nodes, or those of its `@graph`. No context is ever fetched.
+//! Splits JSON-LD into its top-level nodes, or those of its `@graph`. No context is ever fetched.
 
 use std::error::Error;
 use std::io;
@@ -6,7 +6,7 @@ use std::io;
 use oxrdfio::{JsonLdProfile, LoadedDocument, RdfFormat};
 use serde_json::{Value, json};
 
-use super::{MAX_PRELUDE_BYTES, Parsing};
+use super::{ErrorLine, MAX_PRELUDE_BYTES, PartParser};
 use crate::input::find;
 use crate::json_items::{Event, Item, Items, malformed};
 use crate::marc::json::has_record_key;
@@ -23,7 +23,8 @@ pub fn begins(head: &[u8]) -> bool {
         && !has_record_key(head)
 }
 
-pub fn about_subject(node: &str) -> Option<String> {
+/// Returns a valid node that has the same subject as a rejected one.
+pub fn subject_marker(node: &str) -> Option<String> {
     let (_, rest) = node
         .split_once("\"@id\"")
         .filter(|(before, _)| before.matches('{').count() == before.matches('}').count() + 1)?;
@@ -31,11 +32,11 @@ pub fn about_subject(node: &str) -> Option<String> {
     Some(json!({ "@id": id, "@type": "urn:stemma:damaged" }).to_string())
 }
 
-/// Any Stemma's own context, and the namespace of a known vocabulary given as a context.
+/// Loads the context of any Stemma, or the namespace of a known vocabulary that is given as a context.
 pub fn built_in_context(url: &str) -> Result<LoadedDocument, Box<dyn Error + Send + Sync>> {
-    let place = url.split_once("://").map_or(url, |(_, place)| place).trim_end_matches(['/', '#']);
+    let location = url.split_once("://").map_or(url, |(_, location)| location).trim_end_matches(['/', '#']);
     let with_vocabulary = |namespace: &str| json!({ "@context": { "@vocab": namespace } }).to_string();
-    let content = match place.trim_end_matches(".jsonld").trim_end_matches(".json") {
+    let content = match location.trim_end_matches(".jsonld").trim_end_matches(".json") {
         own if own.ends_with("/ontology/context") => OWN_CONTEXT.into(),
         "id.loc.gov/ontologies/bibframe" | "id.loc.gov/ontologies/bibframe/context" => OWN_CONTEXT.into(),
         "www.loc.gov/mads/rdf/v1" => with_vocabulary("http://www.loc.gov/mads/rdf/v1#"),
@@ -50,85 +51,90 @@ pub fn built_in_context(url: &str) -> Result<LoadedDocument, Box<dyn Error + Sen
 }
 
 /// Where the nodes that are being read go.
-enum Graph {
+enum GraphState {
+    /// The context is known, so the nodes go to the parser.
     Framed,
-    /// The context may yet come after them.
-    Waiting(Spool),
-    /// Its context cannot be used, which has been said once.
+    /// The context may still come after the nodes, so they wait on disk.
+    AwaitingContext(Spool),
+    /// The context cannot be used. That has been reported, and the nodes are skipped.
     Unreadable,
 }
 
-pub fn read(scan: &mut Scan, parsing: &mut Parsing) -> io::Result<()> {
-    let (mut items, mut graph, mut is_cut) = (Items::new(&["@graph"], 1), None, false);
+pub fn read(scan: &mut Scan, parser: &mut PartParser) -> io::Result<()> {
+    let mut items = Items::new(&["@graph"], 1);
+    let mut graph = None;
+    let mut is_cut = false;
     while let Some(event) = items.next(&mut scan.input, scan.limits) {
         let document = items.documents;
         match event {
-            Event::Opened(item) if item.context_bytes == 0 => graph = Some(Graph::Waiting(parsing.scratch.spool()?)),
-            Event::Opened(item) => graph = Some(frame(&item, document, scan, parsing)?),
-            Event::Closed(item) => {
-                is_cut = item.fault.is_some();
-                if let Some(Graph::Waiting(nodes)) = graph.take() {
-                    if matches!(frame(&item, document, scan, parsing)?, Graph::Framed) {
-                        replay(nodes, parsing)?;
+            Event::EnvelopeStart(item) if item.context_bytes == 0 => {
+                graph = Some(GraphState::AwaitingContext(parser.scratch.spool()?))
+            }
+            Event::EnvelopeStart(item) => graph = Some(frame(&item, document, scan, parser)?),
+            Event::EnvelopeEnd(item) => {
+                is_cut = item.error.is_some();
+                if let Some(GraphState::AwaitingContext(nodes)) = graph.take() {
+                    if matches!(frame(&item, document, scan, parser)?, GraphState::Framed) {
+                        parse_waiting_nodes(nodes, parser)?;
                     }
-                } else if let Some(cause) = item.refusal(&mut scan.input, scan.limits) {
-                    parsing.refuse(scan.input.line(), &cause, b"", "")?;
+                } else if let Some(cause) = item.rejection(&mut scan.input, scan.limits) {
+                    parser.reject_unparsed(scan.input.line(), &cause, b"", "")?;
                 }
             }
-            Event::Item(_) if matches!(graph, Some(Graph::Unreadable)) => {}
+            Event::Item(_) if matches!(graph, Some(GraphState::Unreadable)) => {}
             Event::Item(item) => {
-                if !matches!(graph, Some(Graph::Framed)) {
-                    parsing.set_frame(document, "[".into(), "]".into())?;
+                if !matches!(graph, Some(GraphState::Framed)) {
+                    parser.set_frame(document, "[".into(), "]".into())?;
                 }
-                is_cut = item.fault.is_some();
-                match (checked(&item, scan, parsing)?, &mut graph) {
-                    (Some(node), Some(Graph::Waiting(nodes))) => nodes.push(item.line, node.as_bytes())?,
-                    (Some(node), _) => parsing.add(item.line, node)?,
+                is_cut = item.error.is_some();
+                match (text_within_limits(&item, scan, parser)?, &mut graph) {
+                    (Some(node), Some(GraphState::AwaitingContext(nodes))) => nodes.push(item.line, node.as_bytes())?,
+                    (Some(node), _) => parser.add(item.line, node)?,
                     (None, _) => {}
                 }
             }
         }
     }
-    if let Some(Graph::Waiting(nodes)) = graph {
-        replay(nodes, parsing)?;
+    if let Some(GraphState::AwaitingContext(nodes)) = graph {
+        parse_waiting_nodes(nodes, parser)?;
     }
     if items.is_open() && !is_cut {
         let cause = scan.input.take_failure().unwrap_or("the JSON stops before its last closing bracket".into());
-        parsing.refuse(scan.input.line(), &cause, b"", "")?;
+        parser.reject_unparsed(scan.input.line(), &cause, b"", "")?;
     }
     Ok(())
 }
 
-fn replay(nodes: Spool, parsing: &mut Parsing) -> io::Result<()> {
-    let mut nodes = nodes.replay()?;
+fn parse_waiting_nodes(nodes: Spool, parser: &mut PartParser) -> io::Result<()> {
+    let mut nodes = nodes.into_reader()?;
     while let Some((line, node)) = nodes.pop()? {
-        parsing.add(line, String::from_utf8_lossy(&node).into())?;
+        parser.add(line, String::from_utf8_lossy(&node).into())?;
     }
     Ok(())
 }
 
-/// Its text, if it is within the limits.
-fn checked(item: &Item, scan: &mut Scan, parsing: &mut Parsing) -> io::Result<Option<String>> {
+/// Returns an item's text, or rejects the item if it is past a limit.
+fn text_within_limits(item: &Item, scan: &mut Scan, parser: &mut PartParser) -> io::Result<Option<String>> {
     let text = if item.piece.is_oversize { String::new() } else { scan.decode(&item.piece.bytes).into_owned() };
     let too_large = || format!("its JSON-LD contexts are larger than {MAX_PRELUDE_BYTES} bytes");
-    match item.refusal(&mut scan.input, scan.limits).or((item.context_bytes > MAX_PRELUDE_BYTES).then(too_large)) {
-        Some(cause) => parsing.refuse(item.line, &cause, &item.piece.bytes, &text).map(|()| None),
+    match item.rejection(&mut scan.input, scan.limits).or((item.context_bytes > MAX_PRELUDE_BYTES).then(too_large)) {
+        Some(cause) => parser.reject_unparsed(item.line, &cause, &item.piece.bytes, &text).map(|()| None),
         None => Ok(Some(text)),
     }
 }
 
-/// Has the nodes of a `@graph` parsed with the context of the object around it.
-fn frame(envelope: &Item, document: u64, scan: &mut Scan, parsing: &mut Parsing) -> io::Result<Graph> {
-    let Some(text) = checked(envelope, scan, parsing)? else { return Ok(Graph::Unreadable) };
+/// Sets the context of an envelope as the one that the nodes of its `@graph` are parsed with.
+fn frame(envelope: &Item, document: u64, scan: &mut Scan, parser: &mut PartParser) -> io::Result<GraphState> {
+    let Some(text) = text_within_limits(envelope, scan, parser)? else { return Ok(GraphState::Unreadable) };
     let (line, cause) = match serde_json::from_str::<Value>(&text) {
         Err(cause) => malformed(&cause, envelope.line),
         Ok(object) => {
-            parsing.set_frame(document, format!("{{\"@context\":{},\"@graph\":[", object["@context"]), "]}".into())?;
-            match parsing.parse(&parsing.framed(""), false) {
-                (_, Some((_, cause))) => (envelope.line, cause),
-                _ => return Ok(Graph::Framed),
+            parser.set_frame(document, format!("{{\"@context\":{},\"@graph\":[", object["@context"]), "]}".into())?;
+            match parser.parse(&parser.framed(""), ErrorLine::Ignored) {
+                (_, Some(error)) => (envelope.line, error.cause),
+                _ => return Ok(GraphState::Framed),
             }
         }
     };
-    parsing.refuse(line, &cause, b"", "").map(|()| Graph::Unreadable)
+    parser.reject_unparsed(line, &cause, b"", "").map(|()| GraphState::Unreadable)
 }

@@ -1,8 +1,8 @@
-//! Cuts Turtle and N-Triples into statements.
+//! Splits Turtle and N-Triples into statements.
 
 use std::io;
 
-use super::{MAX_PRELUDE_BYTES, Parsing};
+use super::{ErrorLine, MAX_PRELUDE_BYTES, PartParser};
 use crate::charset::UTF8_BOM;
 use crate::input::{Input, Piece, is_line_end};
 use crate::scan::Scan;
@@ -20,59 +20,68 @@ pub fn begins(head: &[u8]) -> bool {
         || directive(first).is_some() && first.contains(&b'<')
 }
 
-/// Whether it is a directive, and then whether it ends with a stop, as those in SPARQL's style do not.
-fn directive(text: &[u8]) -> Option<bool> {
+enum Directive {
+    /// `@prefix` or `@base`, which ends with a full stop.
+    Turtle,
+    /// `PREFIX` or `BASE`, which has no full stop.
+    Sparql,
+}
+
+fn directive(text: &[u8]) -> Option<Directive> {
     let bare = text.strip_prefix(b"@").unwrap_or(text);
     let starts = |word: &[u8]| {
         bare.split_at_checked(word.len())
             .is_some_and(|(start, rest)| start.eq_ignore_ascii_case(word) && matches!(rest, [b' ' | b'\t' | b'<', ..]))
     };
-    (starts(b"prefix") || starts(b"base")).then_some(bare.len() < text.len())
+    let style = if text.starts_with(b"@") { Directive::Turtle } else { Directive::Sparql };
+    (starts(b"prefix") || starts(b"base")).then_some(style)
 }
 
-pub fn about_subject(statement: &str) -> Option<String> {
+/// Returns a valid statement that has the same subject as a rejected one.
+pub fn subject_marker(statement: &str) -> Option<String> {
     Some(format!("{} a <urn:stemma:damaged> .", statement.split_whitespace().next()?))
 }
 
-pub fn read(scan: &mut Scan, parsing: &mut Parsing) -> io::Result<()> {
-    // Each with what it defines: a prefix, or the base.
+pub fn read(scan: &mut Scan, parser: &mut PartParser) -> io::Result<()> {
+    // Each directive comes after the name of the prefix that it defines. That name is empty for the base.
     let mut directives: Vec<(String, String)> = Vec::new();
     while skip_to_statement(&mut scan.input) {
-        let (line, mut piece) = (scan.input.line(), scan.piece());
-        let has_stop = directive(scan.input.ahead(8));
-        let depth = match has_stop {
-            Some(false) => usize::from(!scan.input.take_through(&mut piece, b">")),
+        let line = scan.input.line();
+        let mut piece = scan.piece();
+        let style = directive(scan.input.ahead(8));
+        let depth = match style {
+            Some(Directive::Sparql) => usize::from(!scan.input.take_through(&mut piece, b">")),
             _ => take_statement(&mut scan.input, &mut piece),
         };
         if piece.is_oversize {
-            parsing.refuse(line, &scan.limits.too_large(), &piece.bytes, "")?;
+            parser.reject_unparsed(line, &scan.limits.too_large(), &piece.bytes, "")?;
             continue;
         }
         let text = scan.decode(&piece.bytes).into_owned();
         if depth > scan.limits.nesting {
-            parsing.refuse(line, &scan.limits.too_deep(), &piece.bytes, &text)?;
-        } else if has_stop.is_none() {
-            parsing.add(line, text)?;
+            parser.reject_unparsed(line, &scan.limits.too_deep(), &piece.bytes, &text)?;
+        } else if style.is_none() {
+            parser.add(line, text)?;
         } else if !directives.iter().any(|(_, known)| *known == text) {
-            define(&mut directives, line, text, parsing)?;
+            define(&mut directives, line, text, parser)?;
         }
     }
     Ok(())
 }
 
-fn define(directives: &mut Vec<(String, String)>, line: u64, text: String, parsing: &mut Parsing) -> io::Result<()> {
-    match parsing.parse(&text, false) {
-        (_, Some((_, cause))) => return parsing.refuse(line, &cause, b"", &text),
-        _ if parsing.frame[0].len() + text.len() > MAX_PRELUDE_BYTES => {
+fn define(directives: &mut Vec<(String, String)>, line: u64, text: String, parser: &mut PartParser) -> io::Result<()> {
+    match parser.parse(&text, ErrorLine::Ignored) {
+        (_, Some(error)) => return parser.reject_unparsed(line, &error.cause, b"", &text),
+        _ if parser.frame[0].len() + text.len() > MAX_PRELUDE_BYTES => {
             let cause = format!("the file's prefixes are larger than {MAX_PRELUDE_BYTES} bytes");
-            return parsing.refuse(line, &cause, b"", "");
+            return parser.reject_unparsed(line, &cause, b"", "");
         }
         _ => {}
     }
     let name = text.split('<').next().unwrap_or_default().split_whitespace().nth(1).unwrap_or_default().to_owned();
     directives.retain(|(known, _)| *known != name);
     directives.push((name, text));
-    parsing.set_frame(0, directives.iter().flat_map(|(_, text)| [text, "\n"]).collect(), String::new())
+    parser.set_frame(0, directives.iter().flat_map(|(_, text)| [text, "\n"]).collect(), String::new())
 }
 
 fn skip_to_statement(input: &mut Input) -> bool {
@@ -85,20 +94,21 @@ fn skip_to_statement(input: &mut Input) -> bool {
     }
 }
 
-/// Takes all up to the closing stop, even if a bracket was left open. Returns the deepest nesting.
+/// Takes everything up to the closing full stop, even if a bracket was left open. Returns the deepest nesting.
 fn take_statement(input: &mut Input, piece: &mut Piece) -> usize {
-    let (mut depth, mut deepest) = (0_usize, 0);
-    let is_mark = |byte| matches!(byte, b'<' | b'"' | b'\'' | b'#' | b'\\' | b'.' | b'[' | b']' | b'(' | b')');
-    while let Some(mark) = input.take_until(piece, is_mark) {
-        input.take_into(piece, if mark == b'\\' { 2 } else { 1 });
-        let is_closed = match mark {
+    let mut depth = 0_usize;
+    let mut max_depth = 0;
+    let is_significant = |byte| matches!(byte, b'<' | b'"' | b'\'' | b'#' | b'\\' | b'.' | b'[' | b']' | b'(' | b')');
+    while let Some(found) = input.take_until(piece, is_significant) {
+        input.take_into(piece, if found == b'\\' { 2 } else { 1 });
+        let is_closed = match found {
             b'<' if input.take_until_any(piece, *b">\n\r") != Some(b'>') => false,
-            b'"' | b'\'' => take_string(input, piece, mark),
+            b'"' | b'\'' => take_string(input, piece, found),
             b'#' => input.take_until(piece, is_line_end).is_some(),
             b'.' if input.peek().is_none_or(|next| next.is_ascii_whitespace() || matches!(next, b'#' | b'<')) => break,
             b'[' | b'(' => {
                 depth += 1;
-                deepest = deepest.max(depth);
+                max_depth = max_depth.max(depth);
                 true
             }
             b']' | b')' => {
@@ -107,15 +117,15 @@ fn take_statement(input: &mut Input, piece: &mut Piece) -> usize {
             }
             _ => true,
         };
-        // A quote that was left open has swallowed the stop.
+        // A quote that was left open has taken in the full stop.
         if !is_closed && piece.bytes.trim_ascii_end().ends_with(b".") {
             break;
         }
     }
-    deepest
+    max_depth
 }
 
-/// Whether it is closed. One in single quotes ends with its line.
+/// Takes the rest of a string, and returns whether it is closed. Only a string in triple quotes runs past its line.
 fn take_string(input: &mut Input, piece: &mut Piece, quote: u8) -> bool {
     let is_long = input.ahead(2) == [quote; 2];
     input.take_into(piece, if is_long { 2 } else { 0 });

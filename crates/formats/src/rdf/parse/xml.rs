@@ -1,10 +1,10 @@
-//! Cuts RDF/XML into the children of each `rdf:RDF`, wherever those stand: alone, in a row, or in an OAI-PMH response.
+//! Splits RDF/XML into the children of each `rdf:RDF`, wherever those stand: alone, in a row, or in an OAI-PMH response.
 
 use std::io;
 
-use super::{MAX_PRELUDE_BYTES, Parsing};
+use super::{MAX_PRELUDE_BYTES, PartParser};
 use crate::input::{Piece, find};
-use crate::markup::{self, Mark, attributes, local, name};
+use crate::markup::{self, TokenKind, attributes, local_name, name};
 use crate::scan::Scan;
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
@@ -14,9 +14,9 @@ const VOCABULARIES: [&[u8]; 3] = [
     b"http://www.loc.gov/mads/rdf/v1#",
     b"http://www.w3.org/2004/02/skos/core#",
 ];
-/// Entities are there to shorten namespaces.
+/// Real files declare only a few short entities, to abbreviate namespaces.
 const MAX_ENTITIES: usize = 100;
-const LONGEST_ENTITY: usize = 500;
+const MAX_ENTITY_BYTES: usize = 500;
 
 pub fn begins(head: &[u8]) -> bool {
     let Some(declared) = find(head, RDF.as_bytes()).filter(|_| head.starts_with(b"<")) else { return false };
@@ -27,8 +27,9 @@ pub fn begins(head: &[u8]) -> bool {
         && (find(head, b":RDF").or(find(head, b"<RDF")).is_some() || has_vocabulary && find(head, b"<leader").is_none())
 }
 
-pub fn about_subject(element: &str) -> Option<String> {
-    let (key, value) = attributes(element.as_bytes()).next().filter(|(key, _)| local(key) == b"about")?;
+/// Returns a valid element that has the same subject as a rejected one.
+pub fn subject_marker(element: &str) -> Option<String> {
+    let (key, value) = attributes(element.as_bytes()).next().filter(|(key, _)| local_name(key) == b"about")?;
     let [key, value] = [key, value].map(String::from_utf8_lossy);
     (value.matches('&').count() < 10).then(|| format!("<damaged xmlns=\"urn:stemma:\" {key}=\"{value}\"/>"))
 }
@@ -46,12 +47,13 @@ impl Entities {
             let value =
                 rest.next().filter(|quote| matches!(quote, '"' | '\'')).and_then(|it| rest.as_str().split(it).next());
             // An external entity is never fetched, so a part that uses one fails.
-            let Some(value) = value.filter(|_| name.len() <= LONGEST_ENTITY && !name.contains(['<', '>', '%'])) else {
+            let Some(value) = value.filter(|_| name.len() <= MAX_ENTITY_BYTES && !name.contains(['<', '>', '%']))
+            else {
                 continue;
             };
-            if entities.0.len() == MAX_ENTITIES || entities.expanded_length(value) > LONGEST_ENTITY {
+            if entities.0.len() == MAX_ENTITIES || entities.expanded_length(value) > MAX_ENTITY_BYTES {
                 return Err(format!(
-                    "the XML declares more than {MAX_ENTITIES} entities, or one of more than {LONGEST_ENTITY} bytes"
+                    "the XML declares more than {MAX_ENTITIES} entities, or one of more than {MAX_ENTITY_BYTES} bytes"
                 ));
             }
             let whole = quick_xml::escape::unescape_with(value, |name| {
@@ -99,51 +101,52 @@ struct Reader {
     documents: u64,
 }
 
-pub fn read(scan: &mut Scan, parsing: &mut Parsing) -> io::Result<()> {
+pub fn read(scan: &mut Scan, parser: &mut PartParser) -> io::Result<()> {
     let mut reader = Reader::default();
     loop {
-        let (line, mut piece) = (scan.input.line(), Piece::new(scan.limits.record_bytes));
-        let Some(mark) = markup::take(&mut scan.input, &mut piece) else { break };
+        let line = scan.input.line();
+        let mut piece = Piece::new(scan.limits.record_bytes);
+        let Some(kind) = markup::take(&mut scan.input, &mut piece) else { break };
         let tag = name(&piece.bytes);
-        let refusal = match mark {
-            Mark::Declaration => match Entities::read(&scan.decode(&piece.bytes)) {
+        let cause = match kind {
+            TokenKind::Declaration => match Entities::read(&scan.decode(&piece.bytes)) {
                 Ok(entities) => {
                     reader.entities = entities;
                     continue;
                 }
                 Err(cause) => cause,
             },
-            Mark::Open if local(tag) == b"RDF" => match reader.frame(&piece.bytes, scan) {
+            TokenKind::Start if local_name(tag) == b"RDF" => match reader.frame(&piece.bytes, scan) {
                 Ok([before, after]) => {
                     reader.root = Some(tag.to_vec());
-                    parsing.set_frame(reader.documents, before, after)?;
+                    parser.set_frame(reader.documents, before, after)?;
                     continue;
                 }
                 Err(cause) => cause,
             },
-            Mark::Close => {
+            TokenKind::End => {
                 reader.root.take_if(|root| root == tag);
                 continue;
             }
-            Mark::Open | Mark::Empty if local(tag) != b"RDF" => {
-                reader.element(line, mark, piece, scan, parsing)?;
+            TokenKind::Start | TokenKind::Empty if local_name(tag) != b"RDF" => {
+                reader.element(line, kind, piece, scan, parser)?;
                 continue;
             }
             _ => continue,
         };
-        // All that follows depends on it.
+        // The rest of the file depends on the declaration or root that was rejected.
         scan.input.skip_until(|_| false);
-        return parsing.refuse(line, &refusal, b"", "");
+        return parser.reject_unparsed(line, &cause, b"", "");
     }
     if reader.root.is_some() {
         let cause = scan.input.take_failure().unwrap_or("the XML stops before its last closing tag".into());
-        parsing.refuse(scan.input.line(), &cause, b"", "")?;
+        parser.reject_unparsed(scan.input.line(), &cause, b"", "")?;
     }
     Ok(())
 }
 
 impl Reader {
-    /// What stands around each child of an `rdf:RDF` with this start tag.
+    /// Returns the text before and after each child of an `rdf:RDF` with this start tag.
     fn frame(&mut self, tag: &[u8], scan: &mut Scan) -> Result<[String; 2], String> {
         self.documents += 1;
         let mut whole = tag.strip_suffix(b">").unwrap_or(tag).to_vec();
@@ -158,7 +161,7 @@ impl Reader {
     }
 
     fn is_node(&self, tag: &[u8]) -> bool {
-        let prefix = name(tag).strip_suffix(local(name(tag))).and_then(|prefix| prefix.strip_suffix(b":"));
+        let prefix = name(tag).strip_suffix(local_name(name(tag))).and_then(|prefix| prefix.strip_suffix(b":"));
         let key = prefix.map_or(b"xmlns".to_vec(), |prefix| [b"xmlns:", prefix].concat());
         let around = self.namespaces.iter().map(|(key, value)| (&key[..], &value[..]));
         attributes(tag).chain(around).find(|(known, _)| *known == key).is_some_and(|(_, it)| VOCABULARIES.contains(&it))
@@ -167,14 +170,14 @@ impl Reader {
     fn element(
         &mut self,
         line: u64,
-        mark: Mark,
+        kind: TokenKind,
         mut piece: Piece,
         scan: &mut Scan,
-        parsing: &mut Parsing,
+        parser: &mut PartParser,
     ) -> io::Result<()> {
         if self.root.is_none() && !self.is_node(&piece.bytes) {
             for (key, value) in attributes(&piece.bytes)
-                .filter(|(key, it)| key.starts_with(b"xmlns:") && key.len() + it.len() < LONGEST_ENTITY)
+                .filter(|(key, it)| key.starts_with(b"xmlns:") && key.len() + it.len() < MAX_ENTITY_BYTES)
             {
                 self.namespaces.retain(|(known, _)| known != key);
                 self.namespaces.insert(0, (key.into(), value.into()));
@@ -184,30 +187,33 @@ impl Reader {
         }
         if self.root.is_none() {
             match self.frame(format!("<rdf:RDF xmlns:rdf=\"{RDF}\">").as_bytes(), scan) {
-                Ok([before, after]) => parsing.set_frame(self.documents, before, after)?,
-                Err(cause) => return parsing.refuse(line, &cause, b"", ""),
+                Ok([before, after]) => parser.set_frame(self.documents, before, after)?,
+                Err(cause) => return parser.reject_unparsed(line, &cause, b"", ""),
             }
         }
-        let fault = if mark == Mark::Open { self.take_children(&mut piece, scan) } else { None };
+        let error = if kind == TokenKind::Start { self.take_children(&mut piece, scan) } else { None };
         if piece.is_oversize {
-            return parsing.refuse(line, &scan.limits.too_large(), &piece.bytes, "");
+            return parser.reject_unparsed(line, &scan.limits.too_large(), &piece.bytes, "");
         }
         let text = scan.decode(&piece.bytes).into_owned();
         let limit = scan.limits.record_bytes;
-        let expansive = || format!("its XML entities expand beyond max-record-bytes ({limit})");
-        match fault.or_else(|| (self.entities.expanded_length(&text) > limit).then(expansive)) {
-            Some(cause) => parsing.refuse(line, &cause, &piece.bytes, &text),
-            None => parsing.add(line, text),
+        let too_expanded = || format!("its XML entities expand beyond max-record-bytes ({limit})");
+        match error.or_else(|| (self.entities.expanded_length(&text) > limit).then(too_expanded)) {
+            Some(cause) => parser.reject_unparsed(line, &cause, &piece.bytes, &text),
+            None => parser.add(line, text),
         }
     }
 
     /// Takes the rest of an element. A closing tag also closes what was left open inside it, for the parser to report.
     fn take_children(&mut self, piece: &mut Piece, scan: &mut Scan) -> Option<String> {
-        const LONGEST_NAME: usize = 256;
-        let short = |tag: &[u8]| name(&tag[..tag.len().min(LONGEST_NAME)]).to_vec();
-        let (mut open, mut unlisted, mut fault) = (vec![short(&piece.bytes)], 0_usize, None);
+        const MAX_NAME_BYTES: usize = 256;
+        let short = |tag: &[u8]| name(&tag[..tag.len().min(MAX_NAME_BYTES)]).to_vec();
+        let mut open = vec![short(&piece.bytes)];
+        let mut too_deep_open = 0_usize;
+        let mut error = None;
         while !open.is_empty() {
-            let tag = if scan.input.peek() == Some(b'<') { short(scan.input.ahead(LONGEST_NAME)) } else { Vec::new() };
+            let tag =
+                if scan.input.peek() == Some(b'<') { short(scan.input.ahead(MAX_NAME_BYTES)) } else { Vec::new() };
             if self.root.as_ref() == Some(&tag) && !open.contains(&tag) && scan.input.ahead(2) == b"</" {
                 break;
             }
@@ -216,19 +222,19 @@ impl Reader {
                     self.root = None;
                     return Some(scan.cut_short());
                 }
-                Some(Mark::Declaration) => {
-                    fault = Some("the RDF/XML is malformed: a declaration stands inside an element".into())
+                Some(TokenKind::Declaration) => {
+                    error = Some("the RDF/XML is malformed: a declaration stands inside an element".into())
                 }
-                Some(Mark::Open) if open.len() >= scan.limits.nesting => {
-                    unlisted += 1;
-                    fault.get_or_insert_with(|| scan.limits.too_deep());
+                Some(TokenKind::Start) if open.len() >= scan.limits.nesting => {
+                    too_deep_open += 1;
+                    error.get_or_insert_with(|| scan.limits.too_deep());
                 }
-                Some(Mark::Open) => open.push(tag),
-                Some(Mark::Close) if unlisted > 0 => unlisted -= 1,
-                Some(Mark::Close) => open.truncate(open.iter().rposition(|it| *it == tag).unwrap_or(open.len())),
+                Some(TokenKind::Start) => open.push(tag),
+                Some(TokenKind::End) if too_deep_open > 0 => too_deep_open -= 1,
+                Some(TokenKind::End) => open.truncate(open.iter().rposition(|it| *it == tag).unwrap_or(open.len())),
                 Some(_) => {}
             }
         }
-        fault
+        error
     }
 }

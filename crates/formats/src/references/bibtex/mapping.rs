@@ -1,9 +1,9 @@
-//! From the fields of a BibTeX or biblatex entry to those of a title.
+//! Maps the fields of a BibTeX or BibLaTeX entry to those of a title.
 
-use super::fields::Parsed;
-use super::latex::{plain, split, verbatim};
-use crate::references::Cited;
-use crate::table::mapping::{Column, is_body};
+use super::entry::BibtexEntry;
+use super::latex::{split, to_text, to_verbatim};
+use crate::references::CitedWork;
+use crate::table::mapping::{Column, is_organization};
 use crate::text::excerpt;
 use stemma_model::codes::{CodeList, Format};
 
@@ -56,23 +56,23 @@ const FIELDS: &[(Column, &str)] = &[
     (Column::Subjects, "keywords keyword"),
 ];
 
-/// The same for fields that list several, with `and` between them.
+/// The columns whose fields list several values, with `and` between them.
 const LISTS: &[(Column, &str)] =
     &[(Column::Publisher, "publisher school institution organization"), (Column::Place, "location address")];
 
-/// What a parent keeps to itself.
+/// The fields that an entry does not inherit from its `crossref`.
 const UNINHERITED: &[&str] = &["crossref", "xdata", "doi", "url", "abstract", "pages", "titleaddon"];
 
 fn format(kind: &[u8]) -> Option<Format> {
     TYPES.iter().find(|(_, names)| names.split(' ').any(|name| name.as_bytes() == kind)).map(|(format, _)| *format)
 }
 
-pub fn is_kind(kind: &[u8]) -> bool {
+pub fn is_entry_type(kind: &[u8]) -> bool {
     format(kind).is_some() || kind == b"misc"
 }
 
-/// A parent's title is that of the book or journal that the entry is in.
-pub fn inherit(entry: &mut Parsed, parent: &Parsed) {
+/// Copies a parent's fields to an entry. The parent's title becomes that of the book or journal that the entry is in.
+pub fn inherit(entry: &mut BibtexEntry, parent: &BibtexEntry) {
     let is_part = format(entry.kind.as_bytes()) == Some(Format::Article);
     for (name, value) in &parent.fields {
         let name = match name.as_str() {
@@ -87,57 +87,67 @@ pub fn inherit(entry: &mut Parsed, parent: &Parsed) {
     }
 }
 
-/// `missing` are the parents that the file does not have.
-pub fn read(entry: &Parsed, missing: &[String]) -> Cited {
-    let first = |names: &str| names.split(' ').find_map(|name| entry.get(name)).unwrap_or_default();
-    let mut cited = Cited::default();
-    entry.warnings.iter().for_each(|warning| cited.warnings.add(warning));
-    for key in missing {
-        cited.warnings.add(format_args!("the entry `{}` that it inherits from was not found", excerpt(key)));
+/// Maps an entry. `missing_parents` are the keys that it inherits from and that the file lacks.
+pub fn read(entry: &BibtexEntry, missing_parents: &[String]) -> CitedWork {
+    let value_of = |names: &str| names.split(' ').find_map(|name| entry.get(name)).unwrap_or_default();
+    let mut work = CitedWork::default();
+    for warning in entry.warnings.iter() {
+        work.warnings.add(warning);
     }
-    cited.set_key(&entry.key);
-    let container = first("journaltitle journal booktitle");
+    for key in missing_parents {
+        work.warnings.add(format_args!("the entry `{}` that it inherits from was not found", excerpt(key)));
+    }
+    work.set_key(&entry.key);
+    let container = value_of("journaltitle journal booktitle");
     // In plain BibTeX the title of an @inbook is that of the whole book.
-    let is_whole = entry.kind == "inbook" && container.is_empty();
-    let format = if is_whole { Some(Format::Book) } else { format(entry.kind.as_bytes()) };
-    cited.set_format(format);
-    FIELDS.iter().for_each(|(column, names)| cited.add(*column, &plain(first(names))));
+    let is_whole_book = entry.kind == "inbook" && container.is_empty();
+    let format = if is_whole_book { Some(Format::Book) } else { format(entry.kind.as_bytes()) };
+    work.set_format(format);
+    for (column, names) in FIELDS {
+        work.add(*column, &to_text(value_of(names)));
+    }
     for (column, names) in LISTS {
-        cited.add(*column, &listed(first(names)).into_iter().map(plain).collect::<Vec<_>>().join("; "));
+        work.add(*column, &split_list(value_of(names)).into_iter().map(to_text).collect::<Vec<_>>().join("; "));
     }
     for (column, names) in [(Column::Language, "language langid"), (Column::OriginalLanguage, "origlanguage")] {
-        listed(first(names)).into_iter().for_each(|name| cited.add(column, language(&plain(name))));
+        for name in split_list(value_of(names)) {
+            work.add(column, language_code(&to_text(name)));
+        }
     }
     if matches!(format, Some(Format::Article | Format::Journal) | None) {
-        cited.add(Column::Journal, &plain(container));
-        cited.add(Column::Issue, &plain(first("number issue")));
-        cited.add_pages(&plain(first("pages eid")));
+        work.add(Column::Journal, &to_text(container));
+        work.add(Column::Issue, &to_text(value_of("number issue")));
+        work.add_pages(&to_text(value_of("pages eid")));
     } else {
-        cited.add_first(Column::Title, &plain(first("booktitle maintitle")));
-        cited.add(Column::Series, &plain(first("series maintitle")));
+        work.add_first(Column::Title, &to_text(value_of("booktitle maintitle")));
+        work.add(Column::Series, &to_text(value_of("series maintitle")));
         match entry.get("series") {
-            Some(_) => cited.add(Column::SeriesNumber, &plain(first("number"))),
-            None => cited.add_report_number(&plain(first("number"))),
+            Some(_) => work.add(Column::SeriesNumber, &to_text(value_of("number"))),
+            None => work.add_report_number(&to_text(value_of("number"))),
         }
-        cited.add_pages(&plain(first("pagetotal pages")));
+        work.add_pages(&to_text(value_of("pagetotal pages")));
     }
-    cited.add_date(Column::Year, &plain(first("date year")));
-    cited.add_date(Column::OriginalYear, &plain(first("origdate origyear")));
-    cited.add(Column::Doi, &verbatim(first("doi")));
-    cited.add(Column::Url, &verbatim(first("url")));
-    if first("eprinttype archiveprefix").eq_ignore_ascii_case("arxiv") && !first("eprint").is_empty() {
-        cited.add_first(Column::Url, &format!("https://arxiv.org/abs/{}", verbatim(first("eprint"))));
+    work.add_date(Column::Year, &to_text(value_of("date year")));
+    work.add_date(Column::OriginalYear, &to_text(value_of("origdate origyear")));
+    work.add(Column::Doi, &to_verbatim(value_of("doi")));
+    work.add(Column::Url, &to_verbatim(value_of("url")));
+    if value_of("eprinttype archiveprefix").eq_ignore_ascii_case("arxiv") && !value_of("eprint").is_empty() {
+        work.add_first(Column::Url, &format!("https://arxiv.org/abs/{}", to_verbatim(value_of("eprint"))));
     }
-    cited.add(Column::Lccn, &plain(first("lccn")));
-    ["isbn", "issn"].into_iter().for_each(|name| cited.add_numbers(&plain(first(name))));
+    work.add(Column::Lccn, &to_text(value_of("lccn")));
+    for name in ["isbn", "issn"] {
+        work.add_numbers(&to_text(value_of(name)));
+    }
     for (field, role) in ROLES {
-        listed(first(field)).into_iter().for_each(|name| add_name(&mut cited, name, role));
+        for name in split_list(value_of(field)) {
+            add_name(&mut work, name, role);
+        }
     }
-    cited
+    work
 }
 
-/// Babel has names of its own for some varieties.
-fn language(name: &str) -> &str {
+/// Translates Babel's own names for some languages. Any other name is returned as it is.
+fn language_code(name: &str) -> &str {
     match name.to_ascii_lowercase().as_str() {
         "american" | "british" | "usenglish" | "ukenglish" | "australian" | "canadian" => "eng",
         "ngerman" | "austrian" | "naustrian" => "ger",
@@ -146,28 +156,28 @@ fn language(name: &str) -> &str {
     }
 }
 
-fn listed(value: &str) -> Vec<&str> {
+fn split_list(value: &str) -> Vec<&str> {
     let is_and = |run: &[u8]| {
         run[0].is_ascii_whitespace() && run[1..4].eq_ignore_ascii_case(b"and") && run[4].is_ascii_whitespace()
     };
     split(value, |rest| rest.get(..5).is_some_and(is_and).then_some(5))
 }
 
-/// `von Last, Jr, First`, `von Last, First` or `First von Last`. A name wholly in braces is a body's.
-fn add_name(cited: &mut Cited, name: &str, role: &'static str) {
+/// Reads `von Last, Jr, First`, `von Last, First` or `First von Last`. A name wholly in braces is an organization.
+fn add_name(work: &mut CitedWork, name: &str, role: &'static str) {
     let words = split(name, |rest| (rest[0].is_ascii_whitespace() || rest[0] == b'~').then_some(1));
-    let parts: Vec<String> = split(name, |rest| (rest[0] == b',').then_some(1)).into_iter().map(plain).collect();
+    let parts: Vec<String> = split(name, |rest| (rest[0] == b',').then_some(1)).into_iter().map(to_text).collect();
     match &parts[..] {
         [] => {}
-        [whole] if words.len() == 1 && whole.contains(' ') => cited.add_body(whole, role),
-        [whole] if is_body(whole) => cited.add_body(whole, role),
+        [whole] if words.len() == 1 && whole.contains(' ') => work.add_organization(whole, role),
+        [whole] if is_organization(whole) => work.add_organization(whole, role),
         [_] => {
-            let words: Vec<String> = words.into_iter().map(plain).collect();
+            let words: Vec<String> = words.into_iter().map(to_text).collect();
             let particle = words.iter().position(|word| word.starts_with(char::is_lowercase));
             let (given, family) = words.split_at(particle.unwrap_or(words.len().saturating_sub(1)));
-            cited.add_person([&family.join(" "), &given.join(" "), ""], role);
+            work.add_person([&family.join(" "), &given.join(" "), ""], role);
         }
-        [family, given] => cited.add_person([family, given, ""], role),
-        [family, suffix, given @ ..] => cited.add_person([family, &given.join(", "), suffix], role),
+        [family, given] => work.add_person([family, given, ""], role),
+        [family, suffix, given @ ..] => work.add_person([family, &given.join(", "), suffix], role),
     }
 }

@@ -45,7 +45,7 @@ pub enum Column {
 }
 
 impl Column {
-    /// In any case, spacing and punctuation, singular or plural, and numbered or not: `ISBN-13`, `Author(s)`, `Author 2`.
+    /// Recognizes a header whatever its case, spacing, punctuation, plural or number: `ISBN-13`, `Author(s)`.
     pub fn from_header(header: &str) -> Option<Column> {
         let mut wanted = fold(header);
         wanted.retain(|letter| letter != ' ');
@@ -64,7 +64,7 @@ impl Column {
     }
 }
 
-/// In the order of their declaration. The first header of each is the column's name.
+/// The headers of each column, in the order of the enum. The first header is the column's name.
 pub const HEADERS: [(Column, &str); Column::Cited as usize + 1] = [
     (Column::Id, "id, record id, record number, record no, control number, bib id, book id, local id, biblionumber"),
     (Column::Title, "title, book title, article title, document title, main title, titel, titre, titulo"),

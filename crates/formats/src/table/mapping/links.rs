@@ -15,20 +15,20 @@ fn link(kind: RelationKind, label: String, enumeration: Option<String>) -> State
 }
 
 /// A series, and a title's number in it.
-pub struct Numbered {
+pub struct NumberedSeries {
     name: String,
     number: Option<String>,
 }
 
-/// `Harbor tales, #2` or `Harbor tales ; 2`.
-fn numbered(text: &str) -> Option<Numbered> {
+/// Parses `Harbor tales, #2` or `Harbor tales ; 2`.
+fn numbered(text: &str) -> Option<NumberedSeries> {
     let (name, number) = text.split_once(" ; ").or_else(|| text.split_once(" #")).unwrap_or((text, ""));
-    Some(Numbered { name: element(name, Style::Phrase)?, number: element(number, Style::Phrase) })
+    Some(NumberedSeries { name: element(name, Style::Phrase)?, number: element(number, Style::Phrase) })
 }
 
 /// Takes off the series that shops put after a title: `The storm (Harbor tales, #2; Sea stories, #9)`.
-pub fn without_series(title: &str) -> (&str, Vec<Numbered>) {
-    let is_numbered = |series: &Numbered| {
+pub fn split_off_series(title: &str) -> (&str, Vec<NumberedSeries>) {
+    let is_numbered = |series: &NumberedSeries| {
         let number = series.number.as_deref().unwrap_or_default();
         number.starts_with(|first: char| first.is_ascii_digit()) && !number.contains('#')
     };
@@ -40,11 +40,11 @@ pub fn without_series(title: &str) -> (&str, Vec<Numbered>) {
     split().unwrap_or((title, Vec::new()))
 }
 
-pub fn series(row: &Row, in_title: Vec<Numbered>, description: &mut Description) {
+pub fn series(row: &Row, in_title: Vec<NumberedSeries>, description: &mut Description) {
     let in_column = row.known(Column::Series).and_then(numbered);
     let in_column =
-        in_column.map(|series| Numbered { number: row.number(Column::SeriesNumber).or(series.number), ..series });
-    for Numbered { name, number } in in_column.map_or(in_title, |series| vec![series]) {
+        in_column.map(|series| NumberedSeries { number: row.number(Column::SeriesNumber).or(series.number), ..series });
+    for NumberedSeries { name, number } in in_column.map_or(in_title, |series| vec![series]) {
         let statement = number.as_ref().map_or(name.clone(), |number| format!("{name} ; {number}"));
         description.edition.series_statements.push(statement);
         let series = Heading { transcribed: true, ..Heading::new(HeadingKind::Series, name.clone()) };
@@ -59,7 +59,7 @@ pub fn series(row: &Row, in_title: Vec<Numbered>, description: &mut Description)
     }
 }
 
-/// The journal or book that an article is in. For anything else, a volume is a part of the title.
+/// Links an article to its journal or book. For anything else, a volume is a part of the title.
 pub fn container(row: &Row, description: &mut Description) {
     let is_article = description.edition.formats == [Format::Article];
     let name = row.known(Column::Journal).and_then(|name| element(name, Style::Phrase));

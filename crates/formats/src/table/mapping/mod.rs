@@ -1,4 +1,4 @@
-//! From one row of a table of titles to a description.
+//! Maps one row of a table of titles to a description.
 
 mod column;
 mod links;
@@ -11,7 +11,7 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 pub use self::column::Column;
-pub use self::names::{agent, is_body};
+pub use self::names::{agent, is_organization};
 use self::row::{Row, whole_number};
 use crate::marc::mapping::address::web_address;
 use crate::marc::mapping::punctuation::{Style, element, trim};
@@ -38,18 +38,18 @@ const ROLES: [(Column, &str); 6] = [
     (Column::Contributor, "ctb"),
 ];
 
-/// What the row says, or the cause of its rejection. Each repair or loss is added to `warnings`.
+/// Returns the row's description, or the cause of its rejection. Each repair or loss is added to `warnings`.
 pub fn describe(cells: &[(Column, &str)], warnings: &mut Vec<String>) -> Result<Description, String> {
-    describe_with(cells, listed_names(&Row(cells)), warnings)
+    describe_with_names(cells, listed_names(&Row(cells)), warnings)
 }
 
-/// A contributor, and the code of the role that its column or field gives.
-pub type Named = (Heading, Vec<Term>, &'static str);
+/// A contributor, the roles written after its name, and the code of the role that its column or field gives.
+pub type NamedRole = (Heading, Vec<Term>, &'static str);
 
-/// The same for a source that keeps its names apart.
-pub fn describe_with(
+/// Describes a row whose contributors the caller has already parsed.
+pub fn describe_with_names(
     cells: &[(Column, &str)],
-    names: Vec<Named>,
+    names: Vec<NamedRole>,
     warnings: &mut Vec<String>,
 ) -> Result<Description, String> {
     let row = Row(cells);
@@ -61,19 +61,19 @@ pub fn describe_with(
     description.work.contributions = contributions(names);
     topics(&row, &mut description);
     publication(&row, &mut description, warnings);
-    form(&row, &mut description, warnings);
+    format_and_content(&row, &mut description, warnings);
     links::series(&row, series_in_title, &mut description);
     links::container(&row, &mut description);
     languages(&row, &mut description, warnings);
     Ok(description)
 }
 
-/// Returns the series that the title ends with.
+/// Adds the titles, and returns the series that the title ends with.
 fn titles(
     row: &Row,
     description: &mut Description,
     warnings: &mut Vec<String>,
-) -> Result<Vec<links::Numbered>, String> {
+) -> Result<Vec<links::NumberedSeries>, String> {
     let with_text = |column| row.all(column).map(|cell| trim(cell, Style::Phrase)).filter(|cell| !cell.is_empty());
     let mut given = with_text(Column::Title);
     let original = with_text(Column::OriginalTitle).next();
@@ -85,7 +85,7 @@ fn titles(
             original
         }
     };
-    let (text, series) = links::without_series(whole);
+    let (text, series) = links::split_off_series(whole);
     let mut proper = title(TitleKind::Proper, text);
     for subtitle in with_text(Column::Subtitle) {
         proper.subtitle = match proper.subtitle {
@@ -94,7 +94,7 @@ fn titles(
         };
     }
     description.work.scripts.extend(script_of(&proper.main).filter(|script| *script != "Latn").map(str::to_owned));
-    let uniform = original.map(|original| title(TitleKind::Uniform, links::without_series(original).0));
+    let uniform = original.map(|original| title(TitleKind::Uniform, links::split_off_series(original).0));
     description.collective_title = uniform.as_ref().is_some_and(|uniform| is_collective_title(&uniform.main));
     description.work.titles.extend(uniform);
     // The title as it was typed stays searchable.
@@ -114,13 +114,13 @@ fn title(kind: TitleKind, text: &str) -> Title {
     }
 }
 
-fn listed_names(row: &Row) -> Vec<Named> {
+fn listed_names(row: &Row) -> Vec<NamedRole> {
     let of_column =
         |(column, role)| row.all(column).flat_map(names::agents).map(move |(agent, roles)| (agent, roles, role));
     ROLES.into_iter().flat_map(of_column).collect()
 }
 
-fn contributions(names: Vec<Named>) -> Vec<Contribution<Heading>> {
+fn contributions(names: Vec<NamedRole>) -> Vec<Contribution<Heading>> {
     let mut contributions: Vec<Contribution<Heading>> = Vec::new();
     let mut positions = FxHashMap::default();
     for (agent, mut roles, role) in names {
@@ -187,7 +187,8 @@ fn publication(row: &Row, description: &mut Description, warnings: &mut Vec<Stri
     edition.notes = row.all(Column::Notes).map(|text| Note { kind: None, text: text.to_owned() }).collect();
     for cell in row.all(Column::Url).filter(|cell| !is_unknown(cell)) {
         let is_list = cell.split_whitespace().all(|word| word.contains("://"));
-        for text in if is_list { cell.split_whitespace().collect() } else { vec![cell] } {
+        let addresses = if is_list { cell.split_whitespace().collect() } else { vec![cell] };
+        for text in addresses {
             match web_address(text.trim_end_matches([';', ','])) {
                 Some(url) => edition.online.push(OnlineLink { url, label: None, note: None, is_copy: true }),
                 None => warnings
@@ -201,11 +202,12 @@ fn publication(row: &Row, description: &mut Description, warnings: &mut Vec<Stri
             range if !range.contains(char::is_alphabetic) => format!("pages {}", range.replace(' ', "")),
             worded => worded,
         };
-        (edition.page_count, edition.extent) = (page_count(&extent), Some(extent));
+        edition.page_count = page_count(&extent);
+        edition.extent = Some(extent);
     }
 }
 
-fn form(row: &Row, description: &mut Description, warnings: &mut Vec<String>) {
+fn format_and_content(row: &Row, description: &mut Description, warnings: &mut Vec<String>) {
     let has = |scheme| description.edition.identifiers.iter().any(|identifier| identifier.scheme == scheme);
     let implied = match (row.known(Column::Journal), has(Scheme::Isbn)) {
         (Some(_), _) => Format::Article,
@@ -259,7 +261,8 @@ fn languages(row: &Row, description: &mut Description, warnings: &mut Vec<String
         codes
     };
     let work = &mut description.work;
-    (work.languages, work.original_languages) = (codes(Column::Language), codes(Column::OriginalLanguage));
+    work.languages = codes(Column::Language);
+    work.original_languages = codes(Column::OriginalLanguage);
     let mut roles = work.contributions.iter().flat_map(|contribution| &contribution.roles);
     let is_original = work.languages.first().is_some_and(|main| work.original_languages.contains(main));
     description.is_translation = !is_original

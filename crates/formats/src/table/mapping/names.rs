@@ -1,4 +1,4 @@
-//! The people and bodies in a cell, however they are listed.
+//! Finds the people and organizations in a cell, however they are listed.
 
 use crate::marc::mapping::punctuation::{Style, clean, trim};
 use crate::marc::mapping::wording::{is_unknown, name_and_dates, roles, script_of};
@@ -6,9 +6,9 @@ use stemma_model::codes::Term;
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::text::fold;
 
-/// Words that only a body has in its name.
+/// Words that only an organization has in its name.
 #[rustfmt::skip]
-const BODY_WORDS: &[&str] = &[
+const ORGANIZATION_WORDS: &[&str] = &[
     "academy", "administration", "agency", "association", "bureau", "center", "centre", "college", "commission",
     "committee", "company", "congress", "consortium", "corp", "corporation", "council", "department", "dept",
     "foundation", "gmbh", "group", "inc", "institute", "institution", "laboratory", "library", "llc", "ltd",
@@ -29,18 +29,18 @@ const SINGLE_NAMES: &[&str] = &[
     "thucydides", "unknown", "various", "virgil", "voltaire", "xenophon",
 ];
 
-/// Each agent, with any roles that follow its name in parentheses.
+/// Returns each agent, with any roles that follow its name in parentheses.
 pub fn agents(cell: &str) -> Vec<(Heading, Vec<Term>)> {
     // Whoever separates names with one of these does not also do it with commas.
     let names: Vec<String> = if cell.trim_end_matches(';').contains([';', '|', '\n']) {
         cell.split([';', '|', '\n']).map(clean).collect()
     } else {
         let cell = clean(cell);
-        // A body's name may hold `and` and commas, and surely ends only at a word such as `Society`.
-        match cell.split(',').next().filter(|first| is_body(first)) {
-            Some(first) if first.rsplit(' ').next().is_some_and(is_body) => at_commas(&cell),
+        // An organization's name may hold `and` and commas, and surely ends only at a word such as `Society`.
+        match cell.split(',').next().filter(|first| is_organization(first)) {
+            Some(first) if first.rsplit(' ').next().is_some_and(is_organization) => split_at_commas(&cell),
             Some(_) => vec![cell],
-            None => at_conjunctions(&cell).into_iter().flat_map(at_commas).collect(),
+            None => split_at_conjunctions(&cell).into_iter().flat_map(split_at_commas).collect(),
         }
     };
     names.iter().filter_map(|name| agent(name)).collect()
@@ -49,21 +49,22 @@ pub fn agents(cell: &str) -> Vec<(Heading, Vec<Term>)> {
 pub fn agent(text: &str) -> Option<(Heading, Vec<Term>)> {
     let text = trim(text, Style::Name);
     let text = ["et al.", "et al", "[et al.]"].iter().find_map(|rest| text.strip_suffix(rest)).unwrap_or(text);
-    let (label, roles) = with_roles(trim(text.strip_prefix("and ").unwrap_or(text), Style::Name));
+    let (label, roles) = split_off_roles(trim(text.strip_prefix("and ").unwrap_or(text), Style::Name));
     if is_unknown(label) || label == "others" {
         return None;
     }
-    let kind = if is_body(label) { AgentKind::Organization } else { AgentKind::Person };
+    let kind = if is_organization(label) { AgentKind::Organization } else { AgentKind::Person };
     let mut heading = Heading { transcribed: true, ..Heading::new(HeadingKind::Agent(kind), label) };
     if kind == AgentKind::Person {
         let (name, dates) = name_and_dates(label);
-        (heading.personal_name, heading.dates) = (Some(name.to_owned()), dates.map(str::to_owned));
+        heading.personal_name = Some(name.to_owned());
+        heading.dates = dates.map(str::to_owned);
     }
     Some((heading, roles))
 }
 
 /// Takes `(Translator)` or `, editor` off a name.
-fn with_roles(text: &str) -> (&str, Vec<Term>) {
+fn split_off_roles(text: &str) -> (&str, Vec<Term>) {
     let in_parentheses = text.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
     let split = in_parentheses.or_else(|| text.rsplit_once(',').filter(|(_, last)| is_lower_case(last.trim())));
     // A forename may spell a code: `Young, Art (Art)`.
@@ -78,26 +79,26 @@ fn is_lower_case(text: &str) -> bool {
     text.starts_with(char::is_lowercase)
 }
 
-pub fn is_body(name: &str) -> bool {
-    fold(name).split(' ').any(|word| BODY_WORDS.contains(&word))
+pub fn is_organization(name: &str) -> bool {
+    fold(name).split(' ').any(|word| ORGANIZATION_WORDS.contains(&word))
 }
 
 /// `Jane Austen and Tony Tanner` are two, while `Food and Wine` is one.
-fn at_conjunctions(cell: &str) -> Vec<&str> {
+fn split_at_conjunctions(cell: &str) -> Vec<&str> {
     let parts: Vec<_> = cell.split(" and ").flat_map(|part| part.split(" & ")).collect();
     if parts.iter().all(|part| part.contains(' ') || *part == "others") { parts } else { vec![cell] }
 }
 
-fn at_commas(text: &str) -> Vec<String> {
+fn split_at_commas(text: &str) -> Vec<String> {
     // Each name or half of an inverted name, and what trails it.
     let mut pieces: Vec<(&str, String)> = Vec::new();
-    let mut open = false;
+    let mut is_in_parentheses = false;
     for piece in text.split(',').map(str::trim).filter(|piece| !piece.is_empty()) {
-        match pieces.last_mut().filter(|_| open || is_trailer(piece)) {
+        match pieces.last_mut().filter(|_| is_in_parentheses || continues_name(piece)) {
             Some((_, trailer)) => trailer.extend([", ", piece]),
             None => pieces.push((piece, String::new())),
         }
-        open = piece.rfind('(') > piece.rfind(')') || open && !piece.contains(')');
+        is_in_parentheses = piece.rfind('(') > piece.rfind(')') || is_in_parentheses && !piece.contains(')');
     }
     let whole = |(piece, trailer): &(&str, String)| format!("{piece}{trailer}");
     let are_inverted = pieces.len() > 1
@@ -109,13 +110,13 @@ fn at_commas(text: &str) -> Vec<String> {
     }
 }
 
-fn is_trailer(piece: &str) -> bool {
+fn continues_name(piece: &str) -> bool {
     SUFFIXES.contains(&&*fold(piece))
         || piece.contains(|letter: char| letter.is_ascii_digit()) && !piece.starts_with(char::is_uppercase)
         || is_lower_case(piece) && matches!(roles(piece)[..], [Term::Coded(_), ..])
 }
 
-/// Whether two pieces are a surname and its forenames, and not two people.
+/// Returns whether two pieces are a surname and its forenames, and not two people.
 fn is_inverted(surname: &str, (forenames, trailer): &(&str, String)) -> bool {
     let is_initials =
         |word: &str| word.chars().all(|letter| letter.is_uppercase() || ".-".contains(letter)) && word.len() <= 6;
@@ -125,7 +126,7 @@ fn is_inverted(surname: &str, (forenames, trailer): &(&str, String)) -> bool {
     if stands_alone || surname.split(' ').any(is_initial) || script_of(surname) != script_of(forenames) {
         return false;
     }
-    let (forenames, _) = with_roles(forenames);
+    let (forenames, _) = split_off_roles(forenames);
     let last_word = forenames.rsplit(' ').next().unwrap_or_default();
     !surname.contains(' ')
         || !forenames.contains(' ')
@@ -182,7 +183,8 @@ mod tests {
     #[test]
     fn dates_and_roles_are_taken_from_a_name() {
         let agents = agents("Marsh, L. T. (Lena Tarn), 1901-1985, editor; Ada Okoro (Translator)");
-        let (marsh, okoro) = (&agents[0], &agents[1]);
+        let marsh = &agents[0];
+        let okoro = &agents[1];
         assert_eq!(
             (marsh.0.personal_name.as_deref(), marsh.0.dates.as_deref()),
             (Some("Marsh, L. T."), Some("1901-1985"))

@@ -1,4 +1,4 @@
-//! Identifiers and years, as they are after a spreadsheet has taken them for quantities.
+//! Reads identifiers and years, which a spreadsheet may have treated as quantities.
 
 use std::collections::BTreeSet;
 
@@ -22,7 +22,7 @@ pub fn identifiers(row: &Row, warnings: &mut Vec<String>) -> Vec<Identifier> {
     let mut rounded = Vec::new();
     for (column, scheme) in SCHEMES {
         for text in row.all(column).flat_map(|cell| listed(scheme, cell)) {
-            match scientific(text) {
+            match parse_scientific(text) {
                 Some((digits, length)) if digits.len() < length => rounded.push((column, scheme, text, digits)),
                 Some((digits, _)) => identifiers.extend(identifier(column, scheme, &digits, warnings)),
                 None => identifiers.extend(identifier(column, scheme, whole_number(text), warnings)),
@@ -34,9 +34,9 @@ pub fn identifiers(row: &Row, warnings: &mut Vec<String>) -> Vec<Identifier> {
     for (column, scheme, text, digits) in &rounded {
         let scheme = *scheme;
         // Nothing is lost if another cell has the whole number. The last digit is the rounded one.
-        let sure = &digits[..digits.len() - 1];
-        let mut next = whole.range((scheme, sure)..);
-        if !next.next().is_some_and(|(of, value)| *of == scheme && value.starts_with(sure)) {
+        let exact_digits = &digits[..digits.len() - 1];
+        let mut next = whole.range((scheme, exact_digits)..);
+        if !next.next().is_some_and(|(of, value)| *of == scheme && value.starts_with(exact_digits)) {
             let text = excerpt(text);
             warnings
                 .push(format!("column {} has {text}, which a spreadsheet has rounded, and is left out", column.name()));
@@ -46,22 +46,22 @@ pub fn identifiers(row: &Row, warnings: &mut Vec<String>) -> Vec<Identifier> {
     identifiers
 }
 
-/// The numbers in a cell. A DOI may hold any of the separators, and a decimal comma is none.
+/// Splits a cell into its numbers. A DOI may contain any of the separators, and a decimal comma separates nothing.
 fn listed(scheme: Scheme, cell: &str) -> Vec<&str> {
-    if scheme == Scheme::Doi || scientific(cell).is_some() {
+    if scheme == Scheme::Doi || parse_scientific(cell).is_some() {
         return vec![cell];
     }
     let is_whole = |word: &str| Identifier::new(scheme, word).is_some_and(|identifier| identifier.valid);
     let parts = cell.split([';', ',', '|', '\n']).map(|part| part.trim_matches([' ', '[', ']', '\'', '"']));
-    let words = |part| match str::split_whitespace(part).all(is_whole) {
-        true => str::split_whitespace(part).collect(),
-        false => vec![part],
+    let words = |part| {
+        let words: Vec<_> = str::split_whitespace(part).collect();
+        if words.iter().copied().all(is_whole) { words } else { vec![part] }
     };
     parts.flat_map(words).collect()
 }
 
-/// The digits that are left in `9.78044E+12`, and how many the number had.
-fn scientific(text: &str) -> Option<(String, usize)> {
+/// Returns the digits that are left in `9.78044E+12`, and how many the number had.
+fn parse_scientific(text: &str) -> Option<(String, usize)> {
     let (mantissa, exponent) = text.split_once(['E', 'e'])?;
     let digits = mantissa.replacen(['.', ','], "", 1);
     let length = usize::from(exponent.strip_prefix('+').unwrap_or(exponent).parse::<u8>().ok()?) + 1;
@@ -77,13 +77,14 @@ fn identifier(column: Column, scheme: Scheme, text: &str, warnings: &mut Vec<Str
     let identifier = Identifier::new(scheme, text);
     if text.contains(|letter: char| letter.is_ascii_digit()) && !identifier.as_ref().is_some_and(|read| read.valid) {
         let text = excerpt(text);
-        let fate = if identifier.is_some() { "kept as mistyped" } else { "left out" };
-        warnings.push(format!("column {name} has \"{text}\", which is no valid {} and is {fate}", name.to_uppercase()));
+        let outcome = if identifier.is_some() { "kept as mistyped" } else { "left out" };
+        warnings
+            .push(format!("column {name} has \"{text}\", which is no valid {} and is {outcome}", name.to_uppercase()));
     }
     identifier
 }
 
-/// The number with up to three zeros put back, if its check digit then agrees.
+/// Returns the number with up to three zeros put back, if its check digit then agrees.
 fn with_leading_zeros(scheme: Scheme, text: &str) -> Option<(String, Identifier)> {
     let length = match scheme {
         Scheme::Isbn => 10,

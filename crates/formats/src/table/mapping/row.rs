@@ -10,7 +10,7 @@ const NO_VALUE: &[&str] = &["NaN", "#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!
 pub struct Row<'a>(pub &'a [(Column, &'a str)]);
 
 impl<'a> Row<'a> {
-    /// The column's cells that hold something, without the `="…"` that keeps a spreadsheet from changing them.
+    /// Returns the column's cells that have a value, without the `="…"` that keeps a spreadsheet from changing them.
     pub fn all(&self, column: Column) -> impl Iterator<Item = &'a str> {
         let cells = self.0.iter().filter(move |(of, _)| *of == column).map(|(_, cell)| cell.trim());
         let unwrapped =
@@ -22,24 +22,24 @@ impl<'a> Row<'a> {
         self.all(column).next()
     }
 
-    /// The first cell that says more than `n/a` or `unknown`.
+    /// Returns the first cell that says more than `n/a` or `unknown`.
     pub fn known(&self, column: Column) -> Option<&'a str> {
         self.all(column).find(|cell| !is_unknown(cell))
     }
 
-    /// The entries of a list that is separated by semicolons, bars or line breaks.
+    /// Returns the entries of a list that is separated by semicolons, bars or line breaks.
     pub fn listed(&self, column: Column) -> impl Iterator<Item = String> {
         let entries = self.all(column).flat_map(|cell| cell.split([';', '|', '\n']));
         entries.filter_map(|entry| element(entry, Style::Statement)).filter(|entry| !is_unknown(entry))
     }
 
-    /// A short value that a spreadsheet may have taken for a quantity.
+    /// Returns a short value that a spreadsheet may have taken for a quantity.
     pub fn number(&self, column: Column) -> Option<String> {
         self.known(column).map(|cell| clean(whole_number(cell)))
     }
 }
 
-/// A count as a spreadsheet may write it: `1,200`, `1.200`, `1 200`, `1.2E+03` or in full-width digits.
+/// Parses a count as a spreadsheet may write it: `1,200`, `1.200`, `1 200`, `1.2E+03` or in full-width digits.
 pub fn count(text: &str) -> Option<u32> {
     let narrow = |letter: char| {
         if ('０'..='９').contains(&letter) { char::from_u32(letter as u32 - 0xfee0) } else { Some(letter) }
@@ -53,7 +53,7 @@ pub fn count(text: &str) -> Option<u32> {
     in_thousands().or_else(|| in_powers().map(|count| count as u32))
 }
 
-/// `2008` for `2008.0`.
+/// Drops a fraction of zero, so that `2008.0` becomes `2008`.
 pub fn whole_number(text: &str) -> &str {
     let whole = text.strip_suffix(".0").or(text.strip_suffix(",0")).or(text.strip_suffix(".00"));
     whole.filter(|whole| !whole.is_empty() && whole.bytes().all(|digit| digit.is_ascii_digit())).unwrap_or(text)

@@ -10,30 +10,30 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::scratch::{ITEM_HEAD, Replay, Scratch, item_head, rewound, write_item};
+use crate::scratch::{ITEM_HEADER_BYTES, Scratch, SpoolReader, parse_item_header, rewind, write_item};
 
 /// How much is sorted in memory at a time.
 const RUN_BYTES: usize = if cfg!(test) { 2 << 10 } else { 48 << 20 };
-/// The place of one subject in so many bytes is held in memory.
+/// The size of a block. The offset of each block's first subject is held in memory.
 const BLOCK_BYTES: u64 = 4 << 10;
-/// What is said of one subject beyond this is not kept.
-const NODE_BYTES: usize = 64 << 20;
-const CACHE_BYTES: usize = 32 << 20;
-/// Starts the predicates that are notes of the importer's own. Of those that start with two, only the first is kept.
-pub const NOTE: char = '^';
+/// The statements about one subject past this size are dropped.
+const MAX_NODE_BYTES: usize = 64 << 20;
+const MAX_CACHE_BYTES: usize = 32 << 20;
+/// Starts the predicates of the importer's own annotations. A predicate that starts with two keeps only its first value.
+pub const ANNOTATION_PREFIX: char = '^';
 pub const OVERSIZE: &str = "^^oversize";
 
-pub struct Staging {
+pub struct TripleStoreBuilder {
     scratch: Scratch,
     hasher: RandomState,
-    /// Subjects, predicates and objects, with a zero between them.
+    /// Subjects, predicates and objects, with NUL between them.
     texts: Vec<u8>,
     triples: Vec<(u64, Range<usize>)>,
     spilled: BufWriter<File>,
     runs: Vec<Range<u64>>,
 }
 
-pub struct Stage {
+pub struct TripleStore {
     hasher: RandomState,
     file: File,
     /// The first key of each block and its offset, and then the end of the file.
@@ -64,13 +64,14 @@ impl Statements {
     }
 }
 
-impl Staging {
+impl TripleStoreBuilder {
     pub fn new(scratch: &Scratch) -> io::Result<Self> {
-        let (hasher, spilled) = (RandomState::new(), scratch.file()?);
+        let hasher = RandomState::new();
+        let spilled = scratch.file()?;
         Ok(Self { scratch: scratch.clone(), hasher, texts: Vec::new(), triples: Vec::new(), spilled, runs: Vec::new() })
     }
 
-    /// The subject and the predicate hold no zero.
+    /// Adds a triple. The subject and the predicate must not contain NUL.
     pub fn add(&mut self, subject: &str, predicate: &str, object: &str) -> io::Result<()> {
         let start = self.texts.len();
         for part in [subject, "\0", predicate, "\0", object] {
@@ -92,17 +93,17 @@ impl Staging {
         Ok(())
     }
 
-    /// Merges the runs, and drops what is said twice.
-    pub fn finish(mut self) -> io::Result<Stage> {
+    /// Merges the runs, and drops duplicate triples.
+    pub fn finish(mut self) -> io::Result<TripleStore> {
         self.spill()?;
-        let spilled = rewound(self.spilled)?;
-        let open = |range| Replay(BufReader::with_capacity(32 << 10, Run { file: &spilled, range }));
+        let spilled = rewind(self.spilled)?;
+        let open = |range| SpoolReader(BufReader::with_capacity(32 << 10, Run { file: &spilled, range }));
         let mut runs: Vec<_> = self.runs.into_iter().map(open).collect();
         let mut heads = BinaryHeap::new();
         for (index, run) in runs.iter_mut().enumerate() {
             heads.extend(run.pop()?.map(|(key, triple)| Reverse((key, index, triple))));
         }
-        let mut merged = Merged {
+        let mut merger = RunMerger {
             file: self.scratch.file()?,
             blocks: Vec::new(),
             end: 0,
@@ -113,15 +114,21 @@ impl Staging {
         while let Some(Reverse((key, index, triple))) = heads.pop() {
             let mut next = Some((key, triple));
             while let Some((_, triple)) = next.take_if(|(other, _)| *other == key) {
-                merged.add(key, triple)?;
+                merger.add(key, triple)?;
                 next = runs[index].pop()?;
             }
             heads.extend(next.map(|(key, triple)| Reverse((key, index, triple))));
         }
-        let Merged { mut file, mut blocks, end, .. } = merged;
+        let RunMerger { mut file, mut blocks, end, .. } = merger;
         blocks.push((u64::MAX, end));
         file.flush()?;
-        Ok(Stage { hasher: self.hasher, file: rewound(file)?, blocks, cache: FxHashMap::default(), cached_bytes: 0 })
+        Ok(TripleStore {
+            hasher: self.hasher,
+            file: rewind(file)?,
+            blocks,
+            cache: FxHashMap::default(),
+            cached_bytes: 0,
+        })
     }
 }
 
@@ -139,20 +146,21 @@ impl Read for Run<'_> {
     }
 }
 
-struct Merged {
+struct RunMerger {
     file: BufWriter<File>,
     blocks: Vec<(u64, u64)>,
     end: u64,
-    /// The subject that is being written, and what has been said of it.
+    /// The hash of the subject that is being written. `seen` and `size` are about that subject.
     key: Option<u64>,
     seen: FxHashSet<Vec<u8>>,
     size: usize,
 }
 
-impl Merged {
+impl RunMerger {
     fn add(&mut self, key: u64, triple: Vec<u8>) -> io::Result<()> {
         if self.key.replace(key) != Some(key) {
-            (self.seen, self.size) = (FxHashSet::default(), 0);
+            self.seen = FxHashSet::default();
+            self.size = 0;
             if self.blocks.last().is_none_or(|(_, start)| self.end - start >= BLOCK_BYTES) {
                 self.blocks.push((key, self.end));
             }
@@ -160,46 +168,51 @@ impl Merged {
         let predicate = memchr::memchr(0, &triple).map_or(0, |end| end + 1);
         let is_single = triple[predicate..].starts_with(b"^^");
         let object = || memchr::memchr(0, &triple[predicate..]).map_or(triple.len(), |end| predicate + end);
-        let said = if is_single { &triple[..object()] } else { &triple };
-        if self.size > NODE_BYTES || !self.seen.insert(said.to_vec()) {
+        let statement = if is_single { &triple[..object()] } else { &triple };
+        if self.size > MAX_NODE_BYTES || !self.seen.insert(statement.to_vec()) {
             return Ok(());
         }
         self.size += triple.len();
         self.end += write_item(&mut self.file, key, &triple)?;
-        if self.size > NODE_BYTES {
+        if self.size > MAX_NODE_BYTES {
             self.end += write_item(&mut self.file, key, &[&triple[..predicate], OVERSIZE.as_bytes(), b"\0"].concat())?;
         }
         Ok(())
     }
 }
 
-impl Stage {
+impl TripleStore {
     pub fn get(&mut self, subject: &str) -> io::Result<Arc<Statements>> {
         if let Some(known) = self.cache.get(subject) {
             return Ok(known.clone());
         }
         let key = self.hasher.hash_one(subject);
         let after = self.blocks[..self.blocks.len() - 1].partition_point(|(first, _)| *first <= key);
-        let (start, end) = (self.blocks[after.saturating_sub(1)].1, self.blocks[after].1);
+        let start = self.blocks[after.saturating_sub(1)].1;
+        let end = self.blocks[after].1;
         let mut block = vec![0; (end - start) as usize];
         self.file.seek(SeekFrom::Start(start))?;
         self.file.read_exact(&mut block)?;
 
-        let (mut statements, mut size, mut rest) = (Statements::default(), 256 + subject.len(), &block[..]);
-        while let Some((head, after)) = rest.split_first_chunk::<ITEM_HEAD>() {
-            let (found, length) = item_head(*head);
+        let mut statements = Statements::default();
+        let mut size = 256 + subject.len();
+        let mut rest = &block[..];
+        while let Some((head, after)) = rest.split_first_chunk::<ITEM_HEADER_BYTES>() {
+            let (found, length) = parse_item_header(*head);
             let Some((triple, after)) = after.split_at_checked(length).filter(|_| found <= key) else { break };
             rest = after;
             if found == key
-                && let Some(said) = str::from_utf8(triple).ok().and_then(|triple| triple.strip_prefix(subject))
-                && let Some((predicate, object)) = said.strip_prefix('\0').and_then(|said| said.split_once('\0'))
+                && let Some(statement) = str::from_utf8(triple).ok().and_then(|triple| triple.strip_prefix(subject))
+                && let Some((predicate, object)) =
+                    statement.strip_prefix('\0').and_then(|statement| statement.split_once('\0'))
             {
-                size += said.len() + 64;
+                size += statement.len() + 64;
                 statements.0.push((predicate.into(), object.into()));
             }
         }
-        if self.cached_bytes > CACHE_BYTES {
-            (self.cache, self.cached_bytes) = (FxHashMap::default(), 0);
+        if self.cached_bytes > MAX_CACHE_BYTES {
+            self.cache = FxHashMap::default();
+            self.cached_bytes = 0;
         }
         self.cached_bytes += size;
         Ok(self.cache.entry(subject.into()).or_insert(Arc::new(statements)).clone())
@@ -211,21 +224,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn what_is_said_across_many_runs_comes_back_in_order_and_once() {
-        let mut staging = Staging::new(&Scratch(None)).unwrap();
+    fn triples_from_many_runs_come_back_in_order_and_once() {
+        let mut builder = TripleStoreBuilder::new(&Scratch(None)).unwrap();
         for turn in (0..5).chain(0..2) {
             for subject in 0..400 {
-                staging.add(&format!("s{subject}"), "p", &format!("o{}", 9 - turn)).unwrap();
-                staging.add(&format!("s{subject}"), "^^first", &turn.to_string()).unwrap();
+                builder.add(&format!("s{subject}"), "p", &format!("o{}", 9 - turn)).unwrap();
+                builder.add(&format!("s{subject}"), "^^first", &turn.to_string()).unwrap();
             }
         }
-        assert!(staging.runs.len() > 10);
-        let mut stage = staging.finish().unwrap();
+        assert!(builder.runs.len() > 10);
+        let mut store = builder.finish().unwrap();
         for subject in 0..400 {
-            let said = stage.get(&format!("s{subject}")).unwrap();
-            assert_eq!(said.all("p").collect::<Vec<_>>(), ["o9", "o8", "o7", "o6", "o5"]);
-            assert_eq!(said.all("^^first").collect::<Vec<_>>(), ["0"]);
+            let statement = store.get(&format!("s{subject}")).unwrap();
+            assert_eq!(statement.all("p").collect::<Vec<_>>(), ["o9", "o8", "o7", "o6", "o5"]);
+            assert_eq!(statement.all("^^first").collect::<Vec<_>>(), ["0"]);
         }
-        assert!(stage.get("s400").unwrap().0.is_empty());
+        assert!(store.get("s400").unwrap().0.is_empty());
     }
 }

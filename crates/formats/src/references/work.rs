@@ -2,7 +2,7 @@
 
 use crate::entry::{Content, TitleRecord};
 use crate::marc::mapping::wording::is_unknown;
-use crate::table::mapping::{self, Column, Named};
+use crate::table::mapping::{self, Column, NamedRole};
 use crate::text::{self, Warnings};
 use stemma_model::codes::Format;
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
@@ -15,25 +15,25 @@ use stemma_model::year_range::YearRange;
 const AGENCY: &str = "citation key";
 const MAX_NAMES_SHOWN: usize = 6;
 
-/// Its fields are those of a table of titles, and are mapped as they are.
+/// The fields of one entry. They are the columns of a table of titles, and are mapped in the same way.
 #[derive(Default)]
-pub struct Cited {
+pub struct CitedWork {
     pub key: Option<String>,
     /// The whole entry in one text, where the file gives no fields.
     pub unstructured: Option<String>,
-    /// Its URI in an index, by which that index's reference lists name it.
+    /// The work's URI in a citation index, by which that index's reference lists name it.
     pub uri: Option<String>,
     pub is_only_a_reference: bool,
-    /// `None` stands for an entry of its reference list that says nothing.
+    /// The work's own reference list. `None` stands for an entry that says nothing.
     pub references: Vec<Option<StatedReference>>,
     pub warnings: Warnings,
     cells: Vec<(Column, String)>,
-    names: Vec<Named>,
+    names: Vec<NamedRole>,
     report_numbers: Vec<Identifier>,
 }
 
-impl Cited {
-    /// On one line, and fit to store.
+impl CitedWork {
+    /// Returns a value on one line, and cleaned for storage.
     pub fn clean(&mut self, value: &str, field: &str) -> String {
         let value = value.replace(text::NON_FILING_MARKS, "");
         let value = text::clean(&value, format_args!("the {field}"), &mut self.warnings);
@@ -51,7 +51,7 @@ impl Cited {
         }
     }
 
-    /// For fields that stand in for one another: the first with a value is kept.
+    /// Adds a value unless the column has one. It serves fields that stand in for one another.
     pub fn add_first(&mut self, column: Column, value: &str) {
         if self.get(column).is_none() {
             self.add(column, value);
@@ -66,18 +66,19 @@ impl Cited {
         self.add_first(Column::Type, format.map_or("", Format::code));
     }
 
-    /// One keyword, whose commas separate nothing.
+    /// Adds one keyword, which is not split at its commas.
     pub fn add_keyword(&mut self, keyword: &str) {
         self.add(Column::Subjects, &format!("{keyword};"));
     }
 
-    /// ISBNs and ISSNs, which many programs put in one field.
+    /// Adds ISBNs and ISSNs, which many programs put in one field.
     pub fn add_numbers(&mut self, numbers: &str) {
         for part in numbers.split([';', ',', '\n']) {
             let is_whole =
                 |word: &&str| Identifier::readings(word).iter().any(|it| it.valid && it.scheme <= Scheme::Issn);
             let words: Vec<&str> = part.split_whitespace().filter(is_whole).collect();
-            for number in if words.len() > 1 { words } else { vec![part] } {
+            let listed = if words.len() > 1 { words } else { vec![part] };
+            for number in listed {
                 let stem = number.split('(').next().unwrap_or_default();
                 let digits = stem.chars().filter(|it| it.is_ascii_digit() || it.eq_ignore_ascii_case(&'x')).count();
                 self.add(if digits <= 8 { Column::Issn } else { Column::Isbn }, number);
@@ -95,13 +96,16 @@ impl Cited {
 
     pub fn add_pages(&mut self, pages: &str) {
         let pages = pages.replace(['–', '—', '‐'], "-");
-        let pages = pages.split_once('-').filter(|(first, last)| first == last).map_or(&*pages, |it| it.0).to_owned();
+        let pages = match pages.split_once('-') {
+            Some((first, last)) if first == last => first.to_owned(),
+            _ => pages,
+        };
         // A lone number is an article's first page, and a book's length.
         let is_page = self.get(Column::Type) == Some(Format::Article.code()) && pages.parse::<u64>().is_ok();
         self.add_first(Column::Pages, &if is_page { format!("p. {pages}") } else { pages });
     }
 
-    /// Only the year of `2019/05/03/` or `2019-05-03`, and both ends of `1984/1986`.
+    /// Adds only the year of `2019/05/03/` or `2019-05-03`, and both years of `1984/1986`.
     pub fn add_date(&mut self, column: Column, date: &str) {
         let is_year = |part: &&str| part.len() == 4 && part.bytes().all(|digit| digit.is_ascii_digit());
         let years: Vec<&str> = date.trim().split(['/', '-', 'T']).filter(is_year).take(2).collect();
@@ -109,7 +113,7 @@ impl Cited {
         self.add_first(column, &if is_numeric { years.join("-") } else { date.to_owned() });
     }
 
-    /// A name in one text, which may be a person's in either order or a body's.
+    /// Adds a name that is given as one text. It may be a person's, in either order, or an organization's.
     pub fn add_name(&mut self, name: &str, role: &'static str) {
         let name = self.clean(name, "name");
         self.names.extend(mapping::agent(&name).map(|(agent, roles)| (agent, roles, role)));
@@ -126,7 +130,7 @@ impl Cited {
         self.names.push((Heading { personal_name: Some(name), transcribed: true, ..person }, Vec::new(), role));
     }
 
-    pub fn add_body(&mut self, name: &str, role: &'static str) {
+    pub fn add_organization(&mut self, name: &str, role: &'static str) {
         let body = Heading::new(HeadingKind::Agent(AgentKind::Organization), self.clean(name, "name"));
         if !is_unknown(&body.label) {
             self.names.push((Heading { transcribed: true, ..body }, Vec::new(), role));
@@ -143,8 +147,10 @@ impl Cited {
         self.names.sort_by_key(|(_, _, role)| *role != "aut");
         let mut cells: Vec<(Column, &str)> = self.cells.iter().map(|(column, value)| (*column, &**value)).collect();
         let mut warnings = Vec::new();
-        let mut description = mapping::describe_with(&cells, self.names.clone(), &mut warnings)?;
-        warnings.iter().for_each(|warning| self.warnings.add(warning.replacen("column ", "field ", 1)));
+        let mut description = mapping::describe_with_names(&cells, self.names.clone(), &mut warnings)?;
+        for warning in warnings.iter() {
+            self.warnings.add(warning.replacen("column ", "field ", 1));
+        }
         description.edition.identifiers.extend(self.report_numbers.iter().cloned());
         description.work_uris.extend(self.uri.clone());
         // Digests are stored, so this must never change.
@@ -160,27 +166,29 @@ impl Cited {
         Identifier::new(scheme, self.get(column)?).filter(|it| it.valid).map(|it| it.value)
     }
 
-    /// The names that are sure to mean this work. An article's ISBN is that of the book that it is in.
-    fn sure_names(&self) -> Vec<String> {
+    /// Returns the identifiers that mean only this work. An article's ISBN is that of the book that it is in.
+    fn identifying_names(&self) -> Vec<String> {
         let isbn = self.number(Column::Isbn, Scheme::Isbn).filter(|_| self.get(Column::Journal).is_none());
         [self.number(Column::Doi, Scheme::Doi), isbn, self.uri.clone()].into_iter().flatten().collect()
     }
 
     pub fn as_reference(&self) -> Result<StatedReference, String> {
-        let cited = self.sure_names();
+        let cited = self.identifying_names();
         let words = self.unstructured.clone().or_else(|| self.entry_text());
         let ends = ReferenceEnds { may_match_text: words.is_some(), ..ReferenceEnds::default() };
         let text = words.or_else(|| cited.first().cloned()).ok_or("the entry has no title, author or identifier")?;
         Ok(StatedReference { text, ends: ReferenceEnds { cited, ..ends } })
     }
 
-    /// `Okoro, Ada, & Marsh, Lena (2019). Harbors. Tides, 12(3), 45-67. https://doi.org/10.1000/1`
+    /// Formats the entry: `Okoro, Ada, & Marsh, Lena (2019). Harbors. Tides, 12(3), 45-67. https://doi.org/10.1000/1`
     fn entry_text(&self) -> Option<String> {
         let with_role = |wanted: &str| -> Vec<&str> {
             self.names.iter().filter(|(_, _, role)| *role == wanted).map(|(agent, ..)| &*agent.label).collect()
         };
-        let (authors, editors) = (with_role("aut"), with_role("edt"));
-        let mut lead = match if authors.is_empty() { &editors[..] } else { &authors[..] } {
+        let authors = with_role("aut");
+        let editors = with_role("edt");
+        let creators = if authors.is_empty() { &editors[..] } else { &authors[..] };
+        let mut lead = match creators {
             [] => String::new(),
             [only] => (*only).into(),
             names if names.len() > MAX_NAMES_SHOWN => names[..MAX_NAMES_SHOWN].join(", ") + ", et al.",
@@ -216,9 +224,9 @@ impl Cited {
         Some(sentences.chain(address).collect::<Vec<_>>().join(" "))
     }
 
-    /// The entries of its own reference list.
+    /// Returns the entries of the work's own reference list.
     pub fn into_references(self) -> impl Iterator<Item = Content> {
-        let citing: Vec<String> = self.sure_names().into_iter().chain(self.key).collect();
+        let citing: Vec<String> = self.identifying_names().into_iter().chain(self.key).collect();
         self.references.into_iter().map(move |reference| match reference {
             None => Content::Skipped("reference with no text or identifier"),
             Some(_) if citing.is_empty() => Content::Skipped("reference of a work with no DOI or id"),
