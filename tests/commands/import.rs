@@ -105,3 +105,18 @@ fn a_bad_first_entry_does_not_refuse_a_json_file() {
         assert_eq!(Library::new().import(file).counts(), "1 created, 1 rejected");
     }
 }
+
+#[test]
+fn a_named_format_is_read_and_a_file_in_another_is_refused() {
+    let library = Library::new();
+    let import = |format: &str| {
+        Ran::of(library.importing("test", "title\n@home (a memoir)\nHarbors\n").args(["--format", format]))
+    };
+    assert_eq!(import("csv").counts(), "2 created");
+    let refused = import("marcxml");
+    assert_eq!(refused.status, 1);
+    assert!(refused.messages.contains("cannot be read as MARCXML, which --format names"), "{}", refused.messages);
+    let unknown = import("pdf");
+    assert!(unknown.status == 2 && unknown.messages.contains("bibtex"), "{}", unknown.messages);
+    assert!(library.run(&["import", "--help"]).out.contains("csl-json"));
+}

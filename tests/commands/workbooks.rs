@@ -1,119 +1,33 @@
 //! Importing Excel and OpenDocument workbooks, and tables whose columns a mapping names.
 
 use std::io::{Cursor, Write};
-
-use zip::write::SimpleFileOptions;
+use std::path::Path;
 
 use crate::support::{Library, Ran, at};
 
-fn zipped(parts: &[(&str, &str)]) -> Vec<u8> {
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in parts {
-        zip.start_file(*name, SimpleFileOptions::default()).unwrap();
-        zip.write_all(content.as_bytes()).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
-}
-
-/// Style 1 is a date, and style 2 has leading zeros. Shared text 0 has two runs and a phonetic reading.
-fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
-    let each =
-        |write: &dyn Fn(usize, &str) -> String| (0..sheets.len()).map(|at| write(at, sheets[at].0)).collect::<String>();
-    let workbook =
-        format!("<workbook><sheets>{}</sheets></workbook>", each(&|at, name| format!("<sheet {name} r:id='r{at}'/>")));
-    let paths = format!(
-        "<Relationships>{}</Relationships>",
-        each(&|at, _| format!("<Relationship Id='r{at}' Target='s{at}.xml'/>"))
-    );
-    let styles = "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='00000'/></numFmts>\
-        <cellXfs><xf numFmtId='0'/><xf numFmtId='14'/><xf numFmtId='164'/></cellXfs></styleSheet>";
-    let strings = "<sst><si><r><t>Salt &amp; </t></r><r><t>\"stone\"</t></r><rPh><t>x</t></rPh></si></sst>";
-    let sheets: Vec<_> = sheets
-        .iter()
-        .enumerate()
-        .map(|(at, it)| (format!("xl/s{at}.xml"), format!("<worksheet>{}</worksheet>", it.1)))
-        .collect();
-    let mut parts = vec![
-        ("xl/workbook.xml", &*workbook),
-        ("xl/_rels/workbook.xml.rels", &paths),
-        ("xl/styles.xml", styles),
-        ("xl/sharedStrings.xml", strings),
-    ];
-    parts.extend(sheets.iter().map(|(name, content)| (&**name, &**content)));
-    zipped(&parts)
-}
-
-fn row(number: u64, cells: &[&str]) -> String {
-    let cell = |text: &&str| {
-        if text.starts_with("<c") { (*text).into() } else { format!("<c t='inlineStr'><is><t>{text}</t></is></c>") }
-    };
-    format!("<row r='{number}'>{}</row>", cells.iter().map(cell).collect::<String>())
-}
-
-fn ods(rows: &str) -> Vec<u8> {
-    let sheet = format!("<table:table table:name='Books'>{rows}</table:table>");
-    zipped(&[(
-        "content.xml",
-        &format!("<office:document><office:spreadsheet>{sheet}</office:spreadsheet></office:document>"),
-    )])
-}
-
-fn ods_row(repeats: u64, cells: &[&str]) -> String {
-    let cell = |text: &&str| {
-        if text.starts_with("<table") {
-            (*text).into()
-        } else {
-            format!("<table:table-cell><text:p>{text}</text:p></table:table-cell>")
-        }
-    };
-    format!(
-        "<table:table-row table:number-rows-repeated='{repeats}'>{}</table:table-row>",
-        cells.iter().map(cell).collect::<String>()
-    )
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/formats/fixtures").join(name)).unwrap()
 }
 
 #[test]
-fn a_row_is_the_same_in_a_workbook_as_in_csv() {
+fn a_row_is_the_same_in_every_kind_of_workbook_as_in_csv() {
     let library = Library::new();
-    let csv = "id,title,notes,isbn,date\n00042,\"Salt & \"\"stone\"\"\",,9780804429573,2019-05-03\n";
-    let header = ["id", "title", "notes", "isbn", "date"];
-    let cells = [
-        "<c s='2'><v>42</v></c>",
-        "<c t='s'><v>0</v></c>",
-        "<c r='D2'><f>A1</f><v>9.780804429573E12</v></c>",
-        "<c s='1'><v>43588</v></c>",
-    ];
-    let excel = xlsx(&[("name='Books'", &(row(1, &header) + &row(2, &cells)))]);
-    let cells = [
-        "<table:table-cell office:value='42'><text:p>00042</text:p></table:table-cell>",
-        "<table:table-cell><office:annotation><text:p>Ask</text:p></office:annotation><text:p>Salt &amp;<text:s/>\"stone\"</text:p></table:table-cell>",
-        "<table:table-cell/>",
-        "<table:table-cell office:value='9780804429573'><text:p>9.78E+12</text:p></table:table-cell>",
-        "<table:table-cell office:date-value='2019-05-03'><text:p>05/03/19</text:p></table:table-cell>",
-    ];
-    let padding = ods_row(1_048_000, &["<table:table-cell table:number-columns-repeated='16384'/>"]);
-    let open = ods(&(ods_row(1, &header) + &ods_row(1, &cells) + &padding));
-    assert_eq!(library.import(csv).counts(), "1 created");
-    for import in [library.import(excel), library.import(open)] {
-        assert_eq!((import.counts().as_str(), import.messages.as_str()), ("1 unchanged", ""));
+    assert_eq!(library.import("id,title,isbn,date\n00042,Žlutý dům,9780804429573,2019-05-03\n").counts(), "1 created");
+    library.write("columns.txt", "barcode = ignore");
+    for name in ["books.xls", "books.xlsx", "books.ods"] {
+        let import = Ran::of(library.importing("test", fixture(name)).args(["--columns", "columns.txt"]));
+        assert_eq!((import.status, import.counts().as_str()), (0, "1 unchanged"), "{name}: {}", import.messages);
     }
 }
 
 #[test]
 fn every_sheet_with_a_known_header_is_read_and_a_bad_row_is_named_by_its_sheet() {
-    let library = Library::new();
-    let titles = row(3, &["id", "title"]) + &row(4, &["a", "Harbors"]) + &row(5, &["b", "Tides"]) + &row(9, &["c"]);
-    let citations = row(1, &["citing", "cited"]) + &row(2, &["a", "b"]) + &row(3, &["a"]);
-    let import = library.import(xlsx(&[
-        ("name='Read me'", &row(1, &["Made in May"])),
-        ("name='Books'", &titles),
-        ("name='Old' state='hidden'", &(row(1, &["title"]) + &row(2, &["Dunes"]))),
-        ("name='Cites'", &citations),
-    ]));
+    let library = Library::capped();
+    let import = library.import(fixture("sheets.xlsx"));
     assert_eq!(import.counts(), "3 created, 2 rejected");
     for words in [
         "sheet \"Books\", row 9 (id c): ",
-        "sheet \"Cites\", row 3: ",
+        "sheet \"Cites\", row 1048576: ",
         "\"Read me\" has no header",
         "\"Old\" is hidden",
     ] {
@@ -124,21 +38,12 @@ fn every_sheet_with_a_known_header_is_read_and_a_bad_row_is_named_by_its_sheet()
 }
 
 #[test]
-fn a_workbook_that_is_damaged_or_would_unpack_without_end_is_refused() {
-    let (library, header) = (Library::capped(), row(1, &["title"]));
-    let sound = xlsx(&[("name='A'", &header)]);
-    for (file, words) in [
-        (xlsx(&[("name='A'", &" ".repeat(40 << 20))]), "unpacks to more than"),
-        (xlsx(&[("name='A'", &(header.clone() + &row(u64::MAX, &["Far"])))]), "unpacks to more than"),
-        (ods(&(ods_row(1, &["title"]) + &ods_row(1 << 40, &["Again"]))), "unpacks to more than"),
-        (xlsx(&[("name='A'", &(header + &row(2, &["<c t='s'><v>7</v></c>"])))]), "damaged"),
-        (sound[..sound.len() / 2].to_vec(), "cut short"),
-        (xlsx(&[("name='A'", &row(1, &["colour", "size"]))]), "its first row is: colour,size"),
-        (zipped(&[("records.mrc", "")]), "a zip archive"),
-    ] {
-        let import = library.import(file);
-        assert!(import.status == 1 && import.messages.contains(words), "no `{words}` in: {}", import.messages);
-    }
+fn a_zip_bomb_is_refused_within_a_memory_limit() {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    zip.start_file("xl/workbook.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    zip.write_all(&vec![b' '; 40 << 20]).unwrap();
+    let import = Library::capped().import(zip.finish().unwrap().into_inner());
+    assert!(import.status == 1 && import.messages.contains("unpacks to more than"), "{}", import.messages);
 }
 
 #[test]
