@@ -1,4 +1,4 @@
-//! Class numbers in the order of the shelf.
+//! Sorts Dewey and Library of Congress call numbers in shelf order.
 
 use crate::description::{ClassScheme, Classification};
 use crate::filing::{push_number, runs, starts_with_digit};
@@ -8,20 +8,23 @@ use crate::text::fold;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CallNumber {
     pub scheme: ClassScheme,
-    /// Sorts in shelf order. The key of a class is the start of the keys of all that stands in it.
+    /// The sort key. The key of a class is a prefix of the key of every number in that class.
     pub key: String,
 }
 
 impl CallNumber {
-    /// Tells the scheme from the text: a Dewey number starts with a digit.
+    /// Parses a call number. It is Dewey if it starts with a digit, and Library of Congress otherwise.
     pub fn parse(text: &str) -> Option<Self> {
-        Self::in_scheme(if starts_with_digit(text.trim_start()) { ClassScheme::Ddc } else { ClassScheme::Lcc }, text)
+        let scheme = if starts_with_digit(text.trim_start()) { ClassScheme::Ddc } else { ClassScheme::Lcc };
+        Self::in_scheme(scheme, text)
     }
 
-    /// The place of a record's class number, if it has one. `[Fic]` and `IN PROCESS` have none.
+    /// Returns the call number for a record's class number, or `None` for text such as `[Fic]` or `IN PROCESS`.
     pub fn of(class: &Classification) -> Option<Self> {
         let number = Self::in_scheme(class.scheme, &written(class))?;
-        let class_part = number.key.split([' ', '.']).nth(usize::from(class.scheme == ClassScheme::Lcc))?;
+        // The digits of a Library of Congress number follow its letters.
+        let digits_index = if class.scheme == ClassScheme::Lcc { 1 } else { 0 };
+        let class_part = number.key.split([' ', '.']).nth(digits_index)?;
         (class_part.len() >= 3).then_some(number)
     }
 
@@ -35,29 +38,29 @@ impl CallNumber {
     }
 }
 
-/// The class number with its item part, as on the spine.
+/// Returns a class number with its item number, as on a spine label.
 pub fn written(class: &Classification) -> String {
     class.item.as_ref().map_or_else(|| class.number.clone(), |item| format!("{} {item}", class.number))
 }
 
 fn dewey_key(text: &str) -> Option<String> {
-    // Slashes and primes only show where a small library may cut the number short.
+    // Slashes and primes are segmentation marks, which only show where a small library may shorten the number.
     let text = text.replace(['/', '\'', '′'], "");
     let (prefix, text) = split_while(&text, |letter| letter.is_ascii_alphabetic() || letter == '[');
-    let (whole, rest) = split_while(text, |letter| letter.is_ascii_digit());
-    if prefix.len() > 2 || !(1..=3).contains(&whole.len()) {
+    let (integer, rest) = split_while(text, |letter| letter.is_ascii_digit());
+    if prefix.len() > 2 || !(1..=3).contains(&integer.len()) {
         return None;
     }
-    Some(with_decimals_and_item(whole.to_owned(), rest))
+    Some(with_decimals_and_item(integer.to_owned(), rest))
 }
 
 fn congress_key(text: &str) -> Option<String> {
     let (letters, rest) = split_while(text, |letter| letter.is_ascii_alphabetic());
-    let (whole, rest) = split_while(rest.trim_start(), |letter| letter.is_ascii_digit());
+    let (integer, rest) = split_while(rest.trim_start(), |letter| letter.is_ascii_digit());
     let letters = letters.to_ascii_lowercase();
-    match (letters.len(), whole.len()) {
+    match (letters.len(), integer.len()) {
         (1..=3, 0) if rest.is_empty() => Some(letters),
-        (1..=3, 1..=4) => Some(with_decimals_and_item(format!("{letters} {whole:0>4}"), rest)),
+        (1..=3, 1..=4) => Some(with_decimals_and_item(format!("{letters} {integer:0>4}"), rest)),
         _ => None,
     }
 }
@@ -101,7 +104,7 @@ mod tests {
     }
 
     #[test]
-    fn congress_numbers_stand_in_shelf_order() {
+    fn congress_numbers_sort_in_shelf_order() {
         let shelf = [
             "Q300 .A1",
             "QA9 .B3",
@@ -115,7 +118,7 @@ mod tests {
     }
 
     #[test]
-    fn dewey_numbers_stand_in_shelf_order() {
+    fn dewey_numbers_sort_in_shelf_order() {
         let shelf = ["598 ABB", "598.15 ZED", "598.2 ABB", "598.2094 ABB", "598.3 ABB"];
         assert!(shelf.map(key).is_sorted_by(|a, b| a < b));
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::text::fold;
 
-/// An entry of a code list, or words that the list does not have.
+/// A code from a code list, or free text that the list does not have.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Term {
     #[serde(rename = "c")]
@@ -16,6 +16,7 @@ pub enum Term {
     Free(String),
 }
 
+/// A standard list: MARC languages and relators, RDA content, media and carrier types, or ISO 15924 scripts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum CodeList {
@@ -27,7 +28,7 @@ pub enum CodeList {
     Script,
 }
 
-/// The Library of Congress has its own letters for the few scripts that it lists.
+/// The ISO 15924 code of each script that the Library of Congress lists, with its own letter for it.
 const LC_SCRIPTS: &[(&str, &str)] = &[
     ("Latn", "a"),
     ("Cyrl", "c"),
@@ -43,11 +44,12 @@ const LC_SCRIPTS: &[(&str, &str)] = &[
 ];
 
 impl CodeList {
+    /// Returns the English name for a code.
     pub fn label(self, code: &str) -> Option<&'static str> {
         self.table().labels.get(code.trim()).copied()
     }
 
-    /// The entry's address at id.loc.gov. A code outside the list has none.
+    /// Returns a code's URI at id.loc.gov, or `None` if the list does not have the code.
     pub fn uri(self, code: &str) -> Option<String> {
         let (&code, _) = self.table().labels.get_key_value(code.trim())?;
         let name = match self {
@@ -57,7 +59,7 @@ impl CodeList {
         Some(format!("http://id.loc.gov/vocabulary/{}/{name}", self.vocabulary()))
     }
 
-    /// The code that a text stands for: a code, URI, label or usual abbreviation, or a language tag such as `en-US`.
+    /// Returns the code for a code, URI, label or usual abbreviation, or for a language tag such as `en-US`.
     pub fn code(self, text: &str) -> Option<&'static str> {
         let codes = &self.table().codes;
         let text = text.trim();
@@ -97,11 +99,13 @@ impl CodeList {
     }
 }
 
-/// In the order of their declaration.
+/// Every code list, in the order of declaration.
 const LISTS: [CodeList; 6] =
     [CodeList::Language, CodeList::Relator, CodeList::Content, CodeList::Media, CodeList::Carrier, CodeList::Script];
 
-/// The `pt` of `pt-BR`. Regions and scripts have two to four characters, so `Low-German` is no tag.
+/// Returns the primary subtag of a language tag, such as the `pt` of `pt-BR`.
+///
+/// Regions and scripts have two to four characters, so `Low-German` is not a tag.
 fn primary_language(tag: &str) -> Option<&str> {
     let (primary, rest) = tag.split_once(['-', '_'])?;
     let is_tag = (2..=3).contains(&primary.len()) && rest.split(['-', '_']).all(|part| (2..=4).contains(&part.len()));
@@ -109,8 +113,9 @@ fn primary_language(tag: &str) -> Option<&str> {
 }
 
 struct Table {
+    /// The label for each code.
     labels: FxHashMap<&'static str, &'static str>,
-    /// From every folded spelling.
+    /// The code for each folded spelling.
     codes: FxHashMap<String, &'static str>,
 }
 
@@ -133,7 +138,7 @@ impl Table {
     }
 }
 
-/// What a reader would call an edition.
+/// What a reader would call an edition. The search index stores the variants' numbers, so their order must not change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Format {
@@ -156,6 +161,13 @@ pub enum Format {
     Object,
 }
 
+struct FormatNames {
+    code: &'static str,
+    label: &'static str,
+    /// Other names, separated by spaces. Each is folded and has its own spaces removed.
+    aliases: &'static str,
+}
+
 impl Format {
     pub const ALL: [Format; 17] = {
         use Format::*;
@@ -166,15 +178,14 @@ impl Format {
     };
 
     pub fn code(self) -> &'static str {
-        self.names().0
+        self.names().code
     }
 
     pub fn label(self) -> &'static str {
-        self.names().1
+        self.names().label
     }
 
-    /// From a code, a label, or what shops and reference managers call the format, in any case and spacing.
-    /// The usual format of a content type.
+    /// Returns the usual format for a content type.
     pub fn of_content(content: Option<&Term>) -> Self {
         let Some(Term::Coded(code)) = content else { return Self::Book };
         match code.as_str() {
@@ -190,46 +201,88 @@ impl Format {
         }
     }
 
+    /// Parses a code, a label, or a name that shops and reference managers use, in any case and spacing.
     pub fn from_text(text: &str) -> Option<Format> {
         let wanted = fold(text).replace(' ', "");
         Self::ALL.into_iter().find(|format| {
-            let (code, _, others) = format.names();
-            code == wanted || others.split(' ').any(|other| other == wanted)
+            let names = format.names();
+            names.code == wanted || names.aliases.split(' ').any(|alias| alias == wanted)
         })
     }
 
-    /// The code, the label, and other names without their spaces.
-    fn names(self) -> (&'static str, &'static str, &'static str) {
+    fn names(self) -> FormatNames {
         match self {
-            Self::Book => (
-                "book",
-                "Book",
-                "books monograph print printbook text hardcover hardback paperback softcover massmarketpaperback \
-                 tradepaperback boardbook librarybinding largeprint editedbook proceedings report techreport",
-            ),
-            Self::Ebook => ("ebook", "E-book", "ebooks electronicbook epub kindle kindleedition"),
-            Self::Journal => ("journal", "Journal", "journals ejournal serial periodical magazine newspaper"),
-            Self::Article => (
-                "article",
-                "Article",
-                "articles journalarticle articlejournal jour magazinearticle newspaperarticle paper conferencepaper \
-                 paperconference proceedingsarticle inproceedings preprint chapter bookchapter booksection incollection",
-            ),
-            Self::Thesis => ("thesis", "Thesis", "theses dissertation phdthesis mastersthesis doctoralthesis"),
-            Self::Audiobook => {
-                ("audiobook", "Audiobook", "audiobooks eaudiobook audio audiocd audibleaudio spokenword talkingbook")
+            Self::Book => FormatNames {
+                code: "book",
+                label: "Book",
+                aliases: "books monograph print printbook text hardcover hardback paperback softcover \
+                    massmarketpaperback tradepaperback boardbook librarybinding largeprint editedbook proceedings \
+                    report techreport",
+            },
+            Self::Ebook => FormatNames {
+                code: "ebook",
+                label: "E-book",
+                aliases: "ebooks electronicbook epub kindle kindleedition",
+            },
+            Self::Journal => FormatNames {
+                code: "journal",
+                label: "Journal",
+                aliases: "journals ejournal serial periodical magazine newspaper",
+            },
+            Self::Article => FormatNames {
+                code: "article",
+                label: "Article",
+                aliases: "articles journalarticle articlejournal jour magazinearticle newspaperarticle paper \
+                    conferencepaper paperconference proceedingsarticle inproceedings preprint chapter bookchapter \
+                    booksection incollection",
+            },
+            Self::Thesis => FormatNames {
+                code: "thesis",
+                label: "Thesis",
+                aliases: "theses dissertation phdthesis mastersthesis doctoralthesis",
+            },
+            Self::Audiobook => FormatNames {
+                code: "audiobook",
+                label: "Audiobook",
+                aliases: "audiobooks eaudiobook audio audiocd audibleaudio spokenword talkingbook",
+            },
+            Self::Video => FormatNames {
+                code: "video",
+                label: "Video",
+                aliases: "videos videorecording film movie motionpicture dvd bluray vhs",
+            },
+            Self::Music => FormatNames {
+                code: "music",
+                label: "Music",
+                aliases: "musicrecording soundrecording audiorecording album cd musiccd lp vinyl",
+            },
+            Self::Score => FormatNames {
+                code: "score",
+                label: "Score",
+                aliases: "scores musicalscore sheetmusic notatedmusic printedmusic",
+            },
+            Self::Map => FormatNames { code: "map", label: "Map", aliases: "maps atlas globe" },
+            Self::Image => FormatNames {
+                code: "image",
+                label: "Image",
+                aliases: "images stillimage picture photo photograph poster artwork",
+            },
+            Self::Software => {
+                FormatNames { code: "software", label: "Software", aliases: "computerprogram computerfile videogame" }
             }
-            Self::Video => ("video", "Video", "videos videorecording film movie motionpicture dvd bluray vhs"),
-            Self::Music => ("music", "Music", "musicrecording soundrecording audiorecording album cd musiccd lp vinyl"),
-            Self::Score => ("score", "Score", "scores musicalscore sheetmusic notatedmusic printedmusic"),
-            Self::Map => ("map", "Map", "maps atlas globe"),
-            Self::Image => ("image", "Image", "images stillimage picture photo photograph poster artwork"),
-            Self::Software => ("software", "Software", "computerprogram computerfile videogame"),
-            Self::Dataset => ("dataset", "Dataset", "datasets data database"),
-            Self::Website => ("website", "Website", "websites webpage blog blogpost"),
-            Self::Manuscript => ("manuscript", "Manuscript", "manuscripts archive letter unpublished"),
-            Self::Microform => ("microform", "Microform", "microfilm microfiche"),
-            Self::Object => ("object", "Object", "objects realia kit game toy equipment"),
+            Self::Dataset => FormatNames { code: "dataset", label: "Dataset", aliases: "datasets data database" },
+            Self::Website => {
+                FormatNames { code: "website", label: "Website", aliases: "websites webpage blog blogpost" }
+            }
+            Self::Manuscript => FormatNames {
+                code: "manuscript",
+                label: "Manuscript",
+                aliases: "manuscripts archive letter unpublished",
+            },
+            Self::Microform => FormatNames { code: "microform", label: "Microform", aliases: "microfilm microfiche" },
+            Self::Object => {
+                FormatNames { code: "object", label: "Object", aliases: "objects realia kit game toy equipment" }
+            }
         }
     }
 }

@@ -7,7 +7,9 @@ use crate::id::Id;
 use crate::money::Money;
 use crate::time::{Period, Timestamp};
 
-/// Stores a type as a number or a text, given a function that encodes it and one that decodes it or gives `None`.
+/// Implements sea-orm's column traits for a type that is stored as a number or as text.
+///
+/// `$encode` converts to the stored type, and `$decode` converts back or returns `None`.
 macro_rules! column_type {
     ($type:ty, $stored:ty, $encode:expr, $decode:expr) => {
         impl From<$type> for Value {

@@ -1,10 +1,10 @@
-//! What anyone may know about a copy.
+//! The public description of a copy.
 
 use chrono::{DateTime, Utc};
 
 use crate::id::Id;
 
-/// It has no status, loan or hold, so nothing that is built from it can tell of a patron.
+/// What anyone may know about a copy. It has no status, loan or hold, so nothing built from it can reveal a patron.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CopyFacts {
     pub id: Id,
@@ -15,7 +15,7 @@ pub struct CopyFacts {
     pub barcode: Option<String>,
     pub call_number: Option<String>,
     pub volume: Option<String>,
-    /// Where an online copy is, if everyone may know.
+    /// The URL of an online copy, if it is public.
     pub address: Option<String>,
     /// When one of these facts last changed.
     pub changed_at: DateTime<Utc>,

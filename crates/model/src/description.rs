@@ -1,6 +1,7 @@
 //! What one record says about an edition and its work.
 //!
-//! `H` stands for something shared: a [`Heading`] as the record gives it, and an id once the catalog has resolved it.
+//! The parameter `H` is how a heading is held: as a [`Heading`] in a record, and as an id once the catalog has resolved
+//! it.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +13,7 @@ use crate::link::{RecordNumber, StatedLink};
 use crate::title::Title;
 use crate::year_range::YearRange;
 
+/// Everything that one source record says.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Description {
     pub work: WorkDescription<Heading>,
@@ -21,18 +23,19 @@ pub struct Description {
     /// The numbers by which other records may link to this one, other than its identifiers.
     #[serde(default, skip_serializing_if = "is_default")]
     pub record_numbers: Vec<RecordNumber>,
-    /// URIs of the creation in any language, from the uniform title.
+    /// The URIs of the hub, from the uniform title.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hub_uris: Vec<String>,
-    /// URIs of this very text.
+    /// The URIs of the work itself, such as one translation.
     #[serde(default, skip_serializing_if = "is_default")]
     pub work_uris: Vec<String>,
-    /// The uniform title is a collective one, such as `Works` or `Poems. Selections`, and names no single work.
+    /// Whether the uniform title is collective, such as `Works` or `Poems. Selections`, and so names no single work.
     #[serde(default, skip_serializing_if = "is_default")]
     pub collective_title: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_translation: bool,
-    /// All that an authority record says: the forms of one heading, the established one first.
+    /// The forms of one heading, with the established one first. Only an authority record has these, and it has nothing
+    /// else.
     #[serde(default, skip_serializing_if = "is_default")]
     pub authority: Vec<Heading>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -46,23 +49,26 @@ pub struct Placement {
     pub work: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub hub: Option<String>,
-    /// The base URL of the Stemma catalog that has grouped it already. What that catalog holds apart stays apart.
+    /// The base URL of the Stemma catalog that has already grouped the edition. What that catalog keeps apart stays
+    /// apart.
     #[serde(default, skip_serializing_if = "is_default")]
     pub settled_by: Option<String>,
-    /// The title that such a catalog shows for the work.
+    /// The title that the catalog in `settled_by` shows for the work.
     #[serde(default, skip_serializing_if = "is_default")]
     pub work_title: Option<Title>,
+    /// The title that the catalog in `settled_by` shows for the hub.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hub_title: Option<Title>,
-    /// The record describes the work alone, whose titles then stand in the place of the edition's.
+    /// Whether the record describes only a work. The work's titles then take the place of the edition's.
     #[serde(default, skip_serializing_if = "is_default")]
     pub has_no_edition: bool,
 }
 
+/// What is true of a work in all its editions.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(bound(serialize = "H: Serialize + PartialEq", deserialize = "H: Deserialize<'de>"))]
 pub struct WorkDescription<H> {
-    /// In a record, only the uniform title and its forms in other scripts.
+    /// The work's titles. A record gives only the uniform title and its forms in other scripts.
     #[serde(default, skip_serializing_if = "is_default")]
     pub titles: Vec<Title>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -70,10 +76,10 @@ pub struct WorkDescription<H> {
     /// MARC language codes, the main language first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub languages: Vec<String>,
-    /// The languages that it was translated from.
+    /// The languages that the work was translated from.
     #[serde(default, skip_serializing_if = "is_default")]
     pub original_languages: Vec<String>,
-    /// ISO 15924 codes.
+    /// The ISO 15924 codes of the work's scripts.
     #[serde(default, skip_serializing_if = "is_default")]
     pub scripts: Vec<String>,
     /// RDA content types, the main one first.
@@ -97,26 +103,28 @@ pub struct WorkDescription<H> {
     pub thesis: Option<Thesis>,
 }
 
+/// What is true of one edition.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(bound(serialize = "H: Serialize + PartialEq", deserialize = "H: Deserialize<'de>"))]
 pub struct EditionDescription<H> {
-    /// Never empty. The title proper is first.
+    /// The edition's titles, with the title proper first. There is at least one.
     pub titles: Vec<Title>,
+    /// The statement of responsibility.
     #[serde(default, skip_serializing_if = "is_default")]
     pub responsibility: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub edition_statement: Option<String>,
-    /// Counts corrected printings or releases of one edition.
+    /// The number of a corrected printing or release of the edition.
     #[serde(default, skip_serializing_if = "is_default")]
     pub revision: Option<u32>,
-    /// Publication comes first, if the record gives one.
+    /// The statements of publication, production, distribution and manufacture. Publication is first, if there is one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub provisions: Vec<Provision<H>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub copyright_date: Option<YearRange>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub identifiers: Vec<Identifier>,
-    /// Never empty. The most telling is first.
+    /// The edition's formats, with the main one first. There is at least one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub formats: Vec<Format>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -137,10 +145,10 @@ pub struct EditionDescription<H> {
     /// Languages that only this edition has.
     #[serde(default, skip_serializing_if = "is_default")]
     pub extra_languages: Vec<ExtraLanguage>,
-    /// The series as the edition words them, with their numbering.
+    /// The series statements as they are transcribed, with their numbering.
     #[serde(default, skip_serializing_if = "is_default")]
     pub series_statements: Vec<String>,
-    /// One entry for each chapter, track or part.
+    /// The table of contents, with an entry for each chapter, track or part.
     #[serde(default, skip_serializing_if = "is_default")]
     pub contents: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -152,11 +160,13 @@ pub struct EditionDescription<H> {
     pub other_scripts: Vec<OtherScript>,
 }
 
+/// An agent's part in a work.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Contribution<H> {
     pub agent: H,
     #[serde(default, skip_serializing_if = "is_default")]
     pub roles: Vec<Term>,
+    /// Whether the agent is the main entry.
     #[serde(default, skip_serializing_if = "is_default")]
     pub primary: bool,
 }
@@ -171,6 +181,7 @@ pub enum ProvisionKind {
     Manufacture,
 }
 
+/// A statement of who published, produced, distributed or manufactured an edition, and where and when.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(bound(serialize = "H: Serialize + PartialEq", deserialize = "H: Deserialize<'de>"))]
 pub struct Provision<H> {
@@ -184,6 +195,7 @@ pub struct Provision<H> {
     pub date: Option<YearRange>,
 }
 
+/// A classification scheme.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ClassScheme {
@@ -195,11 +207,12 @@ pub enum ClassScheme {
     Other,
 }
 
+/// A class number.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Classification {
     pub scheme: ClassScheme,
     pub number: String,
-    /// The part that tells one book from the others in its class.
+    /// The item number, which tells one book from the others in its class.
     #[serde(default, skip_serializing_if = "is_default")]
     pub item: Option<String>,
     /// The name of an `Other` scheme.
@@ -207,6 +220,7 @@ pub struct Classification {
     pub source: Option<String>,
 }
 
+/// The details of a thesis or dissertation.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Thesis {
     /// The whole dissertation note.
@@ -221,6 +235,7 @@ pub struct Thesis {
     pub year: Option<i32>,
 }
 
+/// What an edition uses an extra language for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum LanguageUse {
@@ -241,7 +256,7 @@ pub struct ExtraLanguage {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Note {
-    /// What the note is about, in a reader's words: `Bibliography`. A general note has none.
+    /// The label that a reader sees, such as `Bibliography`. A general note has none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub kind: Option<String>,
     pub text: String,
@@ -255,11 +270,12 @@ pub struct OnlineLink {
     pub label: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub note: Option<String>,
-    /// The thing itself, and not a table of contents, cover or other page about it.
+    /// Whether the link leads to the resource itself, and not to a table of contents, a cover or another page about it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_copy: bool,
 }
 
+/// A kind of transcribed statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Statement {
@@ -269,11 +285,12 @@ pub enum Statement {
     Series,
 }
 
+/// A transcribed statement in its original script.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OtherScript {
     pub of: Statement,
     pub text: String,
-    /// The ISO 15924 code.
+    /// The ISO 15924 code of the script.
     #[serde(default, skip_serializing_if = "is_default")]
     pub script: Option<String>,
 }
@@ -283,7 +300,7 @@ impl Description {
         self.placement.as_ref().is_some_and(|placement| placement.has_no_edition)
     }
 
-    /// Every heading that the record uses, with repeats.
+    /// Returns every heading that the record uses, with repeats.
     pub fn headings(&self) -> impl Iterator<Item = &Heading> {
         let series = self.links.iter().filter_map(|link| link.series.as_ref());
         self.work.shared().chain(self.edition.shared()).chain(series).chain(&self.authority)
@@ -291,10 +308,12 @@ impl Description {
 }
 
 impl<H> WorkDescription<H> {
+    /// Returns the headings of the work's contributors, subjects and genres.
     pub fn shared(&self) -> impl Iterator<Item = &H> {
         self.contributions.iter().map(|contribution| &contribution.agent).chain(&self.subjects).chain(&self.genres)
     }
 
+    /// Converts each heading, and drops those for which `resolve` returns `None`.
     pub fn resolve<T>(&self, resolve: &impl Fn(&H) -> Option<T>) -> WorkDescription<T> {
         let contribution = |stated: &Contribution<H>| {
             Some(Contribution { agent: resolve(&stated.agent)?, roles: stated.roles.clone(), primary: stated.primary })
@@ -319,25 +338,28 @@ impl<H> WorkDescription<H> {
 }
 
 impl<H> EditionDescription<H> {
+    /// Returns the headings of the edition's publishers, distributors and other providers.
     pub fn shared(&self) -> impl Iterator<Item = &H> {
         self.provisions.iter().flat_map(|provision| &provision.agents)
     }
 
-    /// The publication, or the production of something that was never published.
+    /// Returns the publication statement, or the production statement of something unpublished.
     pub fn publication(&self) -> Option<&Provision<H>> {
         self.provisions.first().filter(|first| first.kind <= ProvisionKind::Production)
     }
 
-    /// The date that places the edition in time.
+    /// Returns the first date that has a year. The copyright date is the last resort.
     pub fn date(&self) -> Option<&YearRange> {
         let dates = self.provisions.iter().filter_map(|provision| provision.date.as_ref());
         dates.chain(&self.copyright_date).find(|date| date.earliest.is_some() || date.latest.is_some())
     }
 
+    /// Returns the year by which the edition is sorted and filtered.
     pub fn year(&self) -> Option<i32> {
         self.date().and_then(|date| date.earliest.or(date.latest))
     }
 
+    /// Converts each heading, and drops those for which `resolve` returns `None`.
     pub fn resolve<T>(&self, resolve: &impl Fn(&H) -> Option<T>) -> EditionDescription<T> {
         let provision = |stated: &Provision<H>| Provision {
             kind: stated.kind,

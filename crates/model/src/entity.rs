@@ -1,4 +1,4 @@
-//! The things in the catalog, each as the one document that is stored for it.
+//! The catalog's entities. Each is stored as one JSON document.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,7 @@ use crate::link::StatedLink;
 use crate::title::Title;
 use crate::year_range::YearRange;
 
+/// Any entity of the catalog. The kind of its id tells which variant a stored document is.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
 pub enum Entity {
@@ -22,6 +23,7 @@ pub enum Entity {
     Reference(Reference),
 }
 
+/// A creation in any language or medium, which FRBR calls a work.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Hub {
     pub title: Title,
@@ -33,13 +35,14 @@ pub struct Hub {
     pub authorities: Vec<String>,
 }
 
+/// One text or performance of a creation, which FRBR calls an expression.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Work {
     #[serde(default, skip_serializing_if = "is_default")]
     pub hub: Option<Id>,
-    /// What its editions say, together. It has at least one title, and the one for display is first.
+    /// The merged description from the work's editions. It has at least one title, and the one to display is first.
     pub description: WorkDescription<Id>,
-    /// Oldest first, and undated ones last.
+    /// The work's editions, oldest first and undated last.
     pub editions: Vec<EditionSummary>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_translation: bool,
@@ -47,7 +50,7 @@ pub struct Work {
     pub authorities: Vec<String>,
 }
 
-/// Enough to sort and filter a work's editions without loading them.
+/// What is needed to sort and filter a work's editions without loading them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct EditionSummary {
     pub id: Id,
@@ -58,6 +61,7 @@ pub struct EditionSummary {
     pub languages: Vec<String>,
 }
 
+/// An edition, which FRBR calls a manifestation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Instance {
     pub work: Id,
@@ -67,21 +71,23 @@ pub struct Instance {
     pub contributions: Vec<Contribution<Id>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub series: Vec<SeriesPlace>,
+    /// The source records that describe the edition.
     pub records: Vec<RecordLabel>,
+    /// Why the edition is grouped with others.
     #[serde(default, skip_serializing_if = "is_default")]
     pub evidence: Vec<Evidence>,
 }
 
-/// Why two editions may be of one creation, the surest first.
+/// A reason to group two editions in one work or hub. The variants go from the strongest to the weakest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Clue {
     /// A cataloger put them together.
     Decision,
     AuthorityUri,
-    /// One names the other by number as its other format, other edition, original or translation.
+    /// One record links to the other by number, as its other format, other edition, original or translation.
     Link,
-    /// The same standard number and the same title.
+    /// They have the same standard number and the same title.
     Number,
     UniformTitle,
     TitleProper,
@@ -100,13 +106,14 @@ impl Clue {
     }
 }
 
-/// A clue that an edition shares with another of its family.
+/// A clue that an edition shares with another in its work or hub.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Evidence {
     pub clue: Clue,
     pub edition: Option<Id>,
 }
 
+/// An edition's position in a series.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SeriesPlace {
     pub series: Id,
@@ -114,12 +121,13 @@ pub struct SeriesPlace {
     pub enumeration: Option<String>,
 }
 
+/// The source and number of one of an edition's records.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RecordLabel {
     pub source: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub control_number: Option<String>,
-    /// The id that its edition had, if that was merged into this one.
+    /// The id of the record's former edition, if that was merged into this one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub merged_from: Option<Id>,
 }
@@ -178,27 +186,29 @@ impl<H> Details<H> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct End {
     pub work: Id,
-    /// Set where the link leads to one edition.
+    /// The edition, if the link leads to a particular one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub instance: Option<Id>,
 }
 
+/// A link from one work to another, or to a series.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Relation {
-    /// The source whose record numbers the link uses. Empty if it was entered by hand.
+    /// The source whose record numbers the link uses. It is empty if a cataloger entered the link.
     pub source: String,
     pub stated: StatedLink,
     pub from: End,
+    /// The other work, if it is in the catalog.
     #[serde(default, skip_serializing_if = "is_default")]
     pub to: Option<End>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub series: Option<Id>,
 }
 
-/// An entry of a bibliography. It waits unseen while the citing work is not in the catalog.
+/// An entry of a bibliography. It is hidden until the citing work is in the catalog.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Reference {
-    /// Empty if it was entered by hand.
+    /// The source that it was imported from. It is empty if a cataloger entered it.
     pub source: String,
     pub citing_text: String,
     pub cited_text: String,
@@ -206,22 +216,23 @@ pub struct Reference {
     pub citing: Option<End>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub cited: Option<End>,
-    /// Set once a cataloger has put the bibliography in order.
+    /// The position in the bibliography, once a cataloger has put that in order.
     #[serde(default, skip_serializing_if = "is_default")]
     pub position: Option<u32>,
-    /// Works that its text may name, where that is not sure.
+    /// The works that the text may name, if no match is certain.
     #[serde(default, skip_serializing_if = "is_default")]
     pub proposed: Vec<Id>,
 }
 
 impl Reference {
-    /// Entries with the same order stand as they came.
+    /// Returns the sort key in the bibliography. Entries with the same key stay in the order in which they came.
     pub fn order(&self) -> u32 {
         self.position.unwrap_or(u32::MAX)
     }
 }
 
 impl Entity {
+    /// Parses the stored document of the entity with this id.
     pub fn from_document(id: Id, document: &str) -> serde_json::Result<Self> {
         match id.kind() {
             Kind::Hub => serde_json::from_str(document).map(Self::Hub),
@@ -234,7 +245,7 @@ impl Entity {
         }
     }
 
-    /// The works that a link runs from and to. Anything else has neither.
+    /// Returns the works that a relation or reference leads from and to. Other entities have neither.
     pub fn linked_works(&self) -> (Option<Id>, Option<Id>) {
         let (from, to) = match self {
             Self::Relation(relation) => (Some(relation.from), relation.to),
@@ -244,11 +255,12 @@ impl Entity {
         (from.map(|end| end.work), to.map(|end| end.work))
     }
 
+    /// Returns whether readers may see the entity. Only a reference with no citing work is hidden.
     pub fn is_public(&self) -> bool {
         !matches!(self, Self::Reference(Reference { citing: None, .. }))
     }
 
-    /// Its title or name.
+    /// Returns the entity's title or name.
     pub fn label(&self) -> String {
         match self {
             Self::Hub(hub) => hub.title.display(),
@@ -260,7 +272,7 @@ impl Entity {
         }
     }
 
-    /// Every id that the document holds.
+    /// Returns the ids of the entities that this one refers to.
     pub fn pointers(&self) -> Vec<Id> {
         let ends = |ends: [Option<End>; 2]| {
             ends.into_iter().flatten().flat_map(|end| [Some(end.work), end.instance]).flatten()
@@ -281,21 +293,47 @@ impl Entity {
     }
 }
 
-/// One kind of document, which an [`Entity`] may turn out to be.
+/// The content of one variant of [`Entity`].
 pub trait Document: Send + Sync + 'static {
+    /// Returns the entity's content, if it is of this type.
     fn of(entity: &Entity) -> Option<&Self>;
 }
 
-macro_rules! documents {
-    ($($name:ident),*) => {$(
-        impl Document for $name {
-            fn of(entity: &Entity) -> Option<&Self> {
-                if let Entity::$name(document) = entity { Some(document) } else { None }
-            }
-        }
-    )*};
+impl Document for Hub {
+    fn of(entity: &Entity) -> Option<&Self> {
+        if let Entity::Hub(hub) = entity { Some(hub) } else { None }
+    }
 }
-documents!(Hub, Work, Instance, Named, Relation, Reference);
+
+impl Document for Work {
+    fn of(entity: &Entity) -> Option<&Self> {
+        if let Entity::Work(work) = entity { Some(work) } else { None }
+    }
+}
+
+impl Document for Instance {
+    fn of(entity: &Entity) -> Option<&Self> {
+        if let Entity::Instance(instance) = entity { Some(instance) } else { None }
+    }
+}
+
+impl Document for Named {
+    fn of(entity: &Entity) -> Option<&Self> {
+        if let Entity::Named(named) = entity { Some(named) } else { None }
+    }
+}
+
+impl Document for Relation {
+    fn of(entity: &Entity) -> Option<&Self> {
+        if let Entity::Relation(relation) = entity { Some(relation) } else { None }
+    }
+}
+
+impl Document for Reference {
+    fn of(entity: &Entity) -> Option<&Self> {
+        if let Entity::Reference(reference) = entity { Some(reference) } else { None }
+    }
+}
 
 impl Work {
     pub fn title(&self) -> String {
@@ -304,7 +342,7 @@ impl Work {
 }
 
 impl Instance {
-    /// Its contributors, publishers and series.
+    /// Returns the ids of the edition's contributors, publishers and series.
     pub fn headings(&self) -> impl Iterator<Item = Id> {
         let contributors = self.contributions.iter().map(|contribution| contribution.agent);
         contributors.chain(self.description.shared().copied()).chain(self.series.iter().map(|place| place.series))
@@ -312,6 +350,7 @@ impl Instance {
 }
 
 impl Named {
+    /// Returns the preferred heading, and then the other forms.
     pub fn forms(&self) -> impl Iterator<Item = &Heading> {
         std::iter::once(&self.preferred).chain(&self.other_forms)
     }
@@ -320,7 +359,7 @@ impl Named {
         self.preferred.full_label()
     }
 
-    /// Its other spellings and scripts, without repeats.
+    /// Returns the other spellings and scripts, without repeats.
     pub fn variants(&self) -> Vec<String> {
         let label = self.label();
         let scripts = self.forms().flat_map(|form| form.variants.iter().cloned());
@@ -328,6 +367,7 @@ impl Named {
         super::distinct(all.filter(|variant| *variant != label))
     }
 
+    /// Returns the authority URIs of all forms, except local ones.
     pub fn authorities(&self) -> Vec<&str> {
         super::distinct(
             self.forms()

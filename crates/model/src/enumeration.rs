@@ -1,12 +1,15 @@
-//! Where an article stands in its journal.
+//! Parses the volume, issue, year and page of an article in its journal.
 
 use crate::filing::{runs, starts_with_digit};
 use crate::text::fold;
 
-const VOLUME: &[&str] = &["v", "vol", "volume", "bd", "band", "jg", "jahrg", "t", "tome", "tom", "ano", "anno"];
-const ISSUE: &[&str] = &["n", "no", "nos", "nr", "num", "number", "iss", "issue", "h", "heft", "fasc", "pt", "part"];
-const PAGE: &[&str] = &["p", "pp", "page", "pages", "s"];
+const VOLUME_CAPTIONS: &[&str] =
+    &["v", "vol", "volume", "bd", "band", "jg", "jahrg", "t", "tome", "tom", "ano", "anno"];
+const ISSUE_CAPTIONS: &[&str] =
+    &["n", "no", "nos", "nr", "num", "number", "iss", "issue", "h", "heft", "fasc", "pt", "part"];
+const PAGE_CAPTIONS: &[&str] = &["p", "pp", "page", "pages", "s"];
 
+/// An article's position in its journal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Enumeration {
     pub volume: Option<u32>,
@@ -16,12 +19,17 @@ pub struct Enumeration {
 }
 
 impl Enumeration {
-    /// Reads `Vol. 12, no. 3 (1990), p. 45-67`. Numbers without captions, as in `12:3<45`, are in that order.
+    /// Parses text such as `Vol. 12, no. 3 (1990), p. 45-67`.
+    ///
+    /// Numbers without captions, as in `12:3<45`, are taken for the volume, the issue and the page.
     pub fn read(text: &str) -> Self {
         let folded = fold(text);
-        let is_caption = |word: &str| [VOLUME, ISSUE, PAGE].iter().any(|captions| captions.contains(&word));
+        let is_caption = |word: &str| {
+            [VOLUME_CAPTIONS, ISSUE_CAPTIONS, PAGE_CAPTIONS].iter().any(|captions| captions.contains(&word))
+        };
         let has_captions = runs(&folded).any(is_caption);
-        let (mut read, mut caption) = (Self::default(), None);
+        let mut parsed = Self::default();
+        let mut caption = None;
         for run in runs(&folded) {
             if !starts_with_digit(run) {
                 caption = Some(run);
@@ -29,30 +37,30 @@ impl Enumeration {
             }
             let Ok(number) = run.parse() else { continue };
             let caption = caption.take();
-            let is = |captions: &[&str]| caption.is_some_and(|caption| captions.contains(&caption));
-            let place = match number {
-                _ if is(VOLUME) => &mut read.volume,
-                _ if is(ISSUE) => &mut read.issue,
-                _ if is(PAGE) => &mut read.first_page,
-                1500..=2200 if read.first_page.is_none() => &mut read.year,
-                // A day of the month, or the end of a range.
+            let has_caption = |captions: &[&str]| caption.is_some_and(|caption| captions.contains(&caption));
+            let field = match number {
+                _ if has_caption(VOLUME_CAPTIONS) => &mut parsed.volume,
+                _ if has_caption(ISSUE_CAPTIONS) => &mut parsed.issue,
+                _ if has_caption(PAGE_CAPTIONS) => &mut parsed.first_page,
+                1500..=2200 if parsed.first_page.is_none() => &mut parsed.year,
+                // This is a day of the month, or the end of a range.
                 _ if caption.is_some() || has_captions => continue,
-                _ if read.volume.is_none() => &mut read.volume,
-                _ if read.issue.is_none() => &mut read.issue,
-                _ => &mut read.first_page,
+                _ if parsed.volume.is_none() => &mut parsed.volume,
+                _ if parsed.issue.is_none() => &mut parsed.issue,
+                _ => &mut parsed.first_page,
             };
-            place.get_or_insert(number);
+            field.get_or_insert(number);
         }
-        read
+        parsed
     }
 
-    /// The same for all the articles of one issue, and sorts in the order of the issues. The unnumbered come last.
+    /// Returns a key that all articles of one issue share, and that sorts issues in order. Unnumbered issues are last.
     pub fn issue_key(self) -> String {
         let year = self.year.filter(|_| self.volume.is_none());
         [self.volume, year, self.issue].map(padded).concat()
     }
 
-    /// Sorts in the order of one issue's articles.
+    /// Returns a key that sorts the articles of one issue.
     pub fn page_key(self) -> String {
         padded(self.first_page)
     }

@@ -3,7 +3,7 @@
 use crate::text::fold;
 use crate::title::Title;
 
-/// A sort key that goes word by word, ignores case, accents and punctuation, and puts `v. 2` before `v. 10`.
+/// Returns a sort key that files word by word, ignores case, accents and punctuation, and puts `v. 2` before `v. 10`.
 pub fn natural_key(text: &str) -> String {
     let mut key = String::with_capacity(text.len() + 4);
     for run in runs(&fold(text)) {
@@ -15,13 +15,13 @@ pub fn natural_key(text: &str) -> String {
     key
 }
 
-/// The key of a main title and its part, without the leading article.
+/// Returns the sort key of a main title and its part, without the initial article.
 pub fn title_key(title: &Title) -> String {
     let parts = [&title.part_number, &title.part_name].into_iter().flatten();
     natural_key(&parts.fold(title.filed().to_owned(), |line, part| line + " " + part))
 }
 
-/// The runs of digits and the runs of letters, without what stands between them.
+/// Splits folded text into runs of digits and runs of letters.
 pub(crate) fn runs(folded: &str) -> impl Iterator<Item = &str> {
     let mut rest = folded;
     std::iter::from_fn(move || {
@@ -38,7 +38,7 @@ pub(crate) fn starts_with_digit(text: &str) -> bool {
     text.starts_with(|letter: char| letter.is_ascii_digit())
 }
 
-/// Writes the length first, so that a longer number sorts later. Each `9` stands for nine more digits.
+/// Appends a number with its length first, so that a longer number sorts later. Each `9` stands for nine more digits.
 pub(crate) fn push_number(key: &mut String, digits: &str) {
     let digits = digits.trim_start_matches('0');
     key.extend(std::iter::repeat_n('9', digits.len() / 9));

@@ -1,4 +1,4 @@
-//! A heading is one record's way of naming something that many records share.
+//! Headings. A heading is one record's way of naming an agent, subject, series or genre that many records share.
 
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +36,7 @@ pub enum HeadingKind {
     Genre,
 }
 
+/// One form of the name of an agent, subject, series or genre.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Heading {
     pub kind: HeadingKind,
@@ -59,7 +60,7 @@ pub struct Heading {
     /// The code of the thesaurus: `lcsh`, `fast`, `mesh`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub vocabulary: Option<String>,
-    /// Copied from the item or typed into a table, and not chosen under authority control.
+    /// Whether it was copied from the item or typed into a table, and not chosen under authority control.
     #[serde(default, skip_serializing_if = "is_default")]
     pub transcribed: bool,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -69,15 +70,16 @@ pub struct Heading {
     pub broader_terms: Vec<Heading>,
 }
 
-/// What an authority record says of a form. The order is that of preference.
+/// The authority status of a form. The variants are in order of preference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Standing {
+    /// An authority record establishes the form.
     Established,
-    /// It comes from a bibliographic record or a cataloger.
+    /// The form comes from a bibliographic record or a cataloger.
     #[default]
     InUse,
-    /// It only refers to the established form.
+    /// The form is a see-from reference to the established one.
     SeeFrom,
 }
 
@@ -88,7 +90,7 @@ impl Default for Heading {
 }
 
 impl Heading {
-    /// Starts the URI of an authority record that has none. Such a URI is never shown.
+    /// The prefix of the URI that is made up for an authority record that has none. Such a URI is never shown.
     pub const LOCAL_AUTHORITY: &str = "urn:stemma:authority:";
 
     pub fn new(kind: HeadingKind, label: impl Into<String>) -> Self {
@@ -107,32 +109,28 @@ impl Heading {
         }
     }
 
-    /// The label with its subdivisions: `Rivers -- Guam -- Maps`.
+    /// Returns the label with its subdivisions, such as `Rivers -- Guam -- Maps`.
     pub fn full_label(&self) -> String {
         self.subdivisions.iter().fold(self.label.clone(), |line, part| line + " -- " + part)
     }
 
-    /// The first year in a person's dates, which is mostly that of birth.
+    /// Returns the first year in a person's dates, which is usually that of birth.
     pub fn first_year(&self) -> Option<u32> {
         self.dates.as_ref()?.split(|letter: char| !letter.is_ascii_digit()).find_map(|digits| digits.parse().ok())
     }
 
-    /// Its record in the Library of Congress's file of names.
+    /// Returns the heading's URI in the Library of Congress Name Authority File.
     pub fn lc_authority(&self) -> Option<&String> {
         self.authorities.iter().find(|uri| uri.contains("id.loc.gov/authorities/names/"))
     }
 
-    /// The heading that it extends, and its broader terms.
+    /// Returns the broader headings: this one without its last subdivision, and those that an authority record gives.
     pub fn above(&self) -> Vec<Self> {
-        self.broader()
-            .filter(|_| self.standing != Standing::SeeFrom)
-            .into_iter()
-            .chain(self.broader_terms.iter().cloned())
-            .collect()
+        let parent = self.without_last_subdivision().filter(|_| self.standing != Standing::SeeFrom);
+        parent.into_iter().chain(self.broader_terms.iter().cloned()).collect()
     }
 
-    /// The heading that this one extends by its last subdivision.
-    fn broader(&self) -> Option<Self> {
+    fn without_last_subdivision(&self) -> Option<Self> {
         let (_, kept) = self.subdivisions.split_last()?;
         Some(Self {
             subdivisions: kept.to_vec(),

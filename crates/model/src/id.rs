@@ -1,4 +1,4 @@
-//! Ids. One number tells both what an entity is and which one.
+//! Ids. One number holds both the kind of a record and its sequence number.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 const SEQUENCE_BITS: u32 = 40;
-const LAST_SEQUENCE: i64 = (1 << SEQUENCE_BITS) - 1;
+const MAX_SEQUENCE: i64 = (1 << SEQUENCE_BITS) - 1;
 
-/// The numbers are stored, so they must never change.
+/// The kind of thing that an id names. The numbers are stored, so they must never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Kind {
     Hub = 1,
@@ -20,7 +20,7 @@ pub enum Kind {
     Genre = 7,
     Relation = 8,
     Reference = 9,
-    /// A relation seen from its far end. It has its relation's sequence number, and is not stored.
+    /// A relation seen from its target. It has the relation's sequence number, and is not stored.
     InverseRelation = 10,
     /// A cataloger's change.
     Change = 11,
@@ -68,6 +68,7 @@ pub enum Kind {
     Interloan = 71,
 }
 
+/// The prefix of each kind's ids in their text form.
 const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Hub, "h"),
     (Kind::Work, "w"),
@@ -123,27 +124,29 @@ const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Interloan, "interloan-"),
 ];
 
-/// The same, each at its number. The numbers may have gaps.
+/// The entries of `PREFIXES`, indexed by the kind's number. The numbers may have gaps.
 const BY_NUMBER: [Option<(Kind, &str)>; 128] = {
-    let (mut table, mut place) = ([None; 128], 0);
-    while place < PREFIXES.len() {
-        table[PREFIXES[place].0 as usize] = Some(PREFIXES[place]);
-        place += 1;
+    let (mut table, mut index) = ([None; 128], 0);
+    while index < PREFIXES.len() {
+        let (kind, prefix) = PREFIXES[index];
+        table[kind as usize] = Some((kind, prefix));
+        index += 1;
     }
     table
 };
 
-/// Some kinds that are numbered next to each other, so that their ids are one range.
+/// Consecutive kinds, whose ids therefore form one range.
 pub type Kinds = RangeInclusive<Kind>;
 
 impl Kind {
+    /// The kinds that are stored as an entity's document.
     pub const STORED: Kinds = Self::Hub..=Self::Reference;
     pub const HEADINGS: Kinds = Self::Agent..=Self::Genre;
-    /// What takes part in grouping: editions, and works that were entered by hand.
+    /// The kinds that take part in grouping: editions, and works that a cataloger entered.
     pub const MEMBERS: Kinds = Self::Work..=Self::Instance;
     pub const LINKS: Kinds = Self::Relation..=Self::Reference;
 
-    /// What catalogers call it.
+    /// Returns the word for this kind in messages.
     pub fn noun(self) -> &'static str {
         match self {
             Self::Hub => "hub",
@@ -162,16 +165,17 @@ impl Kind {
             Self::PrintJob => "print job",
             Self::ServiceArea => "service area",
             Self::PurchaseRequest => "purchase request",
-            other => Id::new(other, 0).prefixed().1.trim_end_matches('-'),
+            other => Id::new(other, 0).prefix().trim_end_matches('-'),
         }
     }
 
+    /// Returns the range that holds only this kind.
     pub fn only(self) -> Kinds {
         self..=self
     }
 }
 
-/// The kind is in the high bits, so the ids of one kind sort together, oldest first.
+/// The id of an entity or record. The kind is in the high bits, so the ids of one kind sort together, oldest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "i64", try_from = "i64")]
 pub struct Id(i64);
@@ -181,44 +185,55 @@ pub struct Id(i64);
 pub struct NotAnId(i64);
 
 impl Id {
-    /// Stands in a contribution whose agent has been deleted. No entity has it.
+    /// The placeholder in a contribution whose agent has been deleted. No entity has this id.
     pub const UNKNOWN_AGENT: Self = Self((Kind::Agent as i64) << SEQUENCE_BITS);
 
     pub fn new(kind: Kind, sequence: i64) -> Self {
-        Self((kind as i64) << SEQUENCE_BITS | sequence & LAST_SEQUENCE)
+        Self((kind as i64) << SEQUENCE_BITS | sequence & MAX_SEQUENCE)
     }
 
-    /// The lowest and highest number that an id of these kinds can have.
+    /// Returns the lowest and the highest number that an id of these kinds can have.
     pub fn bounds(kinds: &Kinds) -> (i64, i64) {
-        (Self::new(*kinds.start(), 0).0, Self::new(*kinds.end(), LAST_SEQUENCE).0)
+        (Self::new(*kinds.start(), 0).0, Self::new(*kinds.end(), MAX_SEQUENCE).0)
     }
 
-    /// Reads exactly what `Display` writes.
+    /// Parses exactly the form that `Display` writes.
     pub fn parse(text: &str) -> Option<Self> {
         let (prefix, digits) = text.split_at(text.find(|letter: char| letter.is_ascii_digit())?);
-        let kind = PREFIXES.iter().find(|(_, known)| *known == prefix)?.0;
-        let is_plain = !digits.starts_with('0') && digits.bytes().all(|digit| digit.is_ascii_digit());
-        digits.parse().ok().filter(|sequence| is_plain && *sequence <= LAST_SEQUENCE).map(|it| Self::new(kind, it))
+        let &(kind, _) = PREFIXES.iter().find(|(_, known)| *known == prefix)?;
+        if digits.starts_with('0') || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+            return None;
+        }
+        let sequence = digits.parse().ok()?;
+        (sequence <= MAX_SEQUENCE).then(|| Self::new(kind, sequence))
     }
 
+    /// Returns the number that is stored, which includes the kind.
     pub fn number(self) -> i64 {
         self.0
     }
 
     pub fn kind(self) -> Kind {
-        self.prefixed().0
+        let (kind, _) = self.kind_and_prefix();
+        kind
     }
 
+    /// Returns the id of another kind that has the same sequence number.
     pub fn with_kind(self, kind: Kind) -> Self {
         Self::new(kind, self.0)
     }
 
-    fn prefixed(self) -> (Kind, &'static str) {
+    fn prefix(self) -> &'static str {
+        let (_, prefix) = self.kind_and_prefix();
+        prefix
+    }
+
+    fn kind_and_prefix(self) -> (Kind, &'static str) {
         BY_NUMBER[(self.0 >> SEQUENCE_BITS) as usize].expect("every kind has a prefix")
     }
 }
 
-/// One that nothing has. It stands for a text that is no id, so that nothing is found under it.
+/// The default is an id that nothing has. It stands for text that is not an id, so that a lookup finds nothing.
 impl Default for Id {
     fn default() -> Self {
         Self::new(Kind::Hub, 0)
@@ -242,7 +257,7 @@ impl TryFrom<i64> for Id {
 
 impl fmt::Display for Id {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{}", self.prefixed().1, self.0 & LAST_SEQUENCE)
+        write!(out, "{}{}", self.prefix(), self.0 & MAX_SEQUENCE)
     }
 }
 

@@ -1,8 +1,9 @@
-//! Standard numbers, with the one validating normalizer of each scheme.
+//! Parses, validates and normalizes standard numbers such as ISBNs and DOIs.
 
 use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 
+/// A kind of identifier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Scheme {
@@ -19,7 +20,7 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    /// Names are stored, so they must never change.
+    /// Returns the scheme's name. Names are stored, so they must never change.
     pub fn name(self) -> &'static str {
         match self {
             Self::Isbn => "isbn",
@@ -35,7 +36,7 @@ impl Scheme {
         }
     }
 
-    /// What may stand before a number to name its scheme. Of two that start alike, the longer is first.
+    /// Returns the prefixes that may name the scheme before a number. Of two that start alike, the longer is first.
     fn prefixes(self) -> &'static [&'static str] {
         match self {
             Self::Isbn => &["urn:isbn", "isbn-13", "isbn-10", "isbn13:", "isbn13 ", "isbn10:", "isbn10 ", "isbn"],
@@ -64,12 +65,12 @@ impl Scheme {
         }
     }
 
-    /// The text after every prefix of this scheme.
-    fn unprefixed(self, mut text: &str) -> &str {
+    /// Removes all prefixes of this scheme from the start of a text.
+    fn strip_prefixes(self, mut text: &str) -> &str {
         loop {
-            let bare = without(text, &["https://", "http://"])
-                .map_or(text, |address| without(address, &["www."]).unwrap_or(address));
-            match without(bare, self.prefixes()) {
+            let bare = strip_any_prefix(text, &["https://", "http://"])
+                .map_or(text, |address| strip_any_prefix(address, &["www."]).unwrap_or(address));
+            match strip_any_prefix(bare, self.prefixes()) {
                 Some(rest) => text = rest.trim_start_matches([' ', ':', '#']),
                 None => return text,
             }
@@ -77,15 +78,17 @@ impl Scheme {
     }
 }
 
+/// A normalized identifier.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Identifier {
     pub scheme: Scheme,
-    /// An ISBN is 13 digits, an ISSN has its hyphen, and a DOI is lower case. None has a prefix.
+    /// The number, with no prefix. An ISBN has 13 digits, an ISSN has its hyphen, and a DOI is in lower case.
     pub value: String,
-    /// False for a cancelled or mistyped number, which can be searched for but joins nothing.
+    /// Whether the number is neither canceled nor mistyped. An invalid one can be searched for, but never groups
+    /// editions.
     #[serde(default = "valid_by_default", skip_serializing_if = "Clone::clone")]
     pub valid: bool,
-    /// What the number belongs to: `pbk.`, `v. 2`.
+    /// What the number belongs to, such as `pbk.` or `v. 2`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub qualifier: Option<String>,
 }
@@ -95,20 +98,20 @@ fn valid_by_default() -> bool {
 }
 
 impl Identifier {
-    /// Reads a number of a known scheme. `None` if the text holds nothing like one.
+    /// Parses a number of a known scheme. Returns `None` if the text holds nothing like one.
     pub fn new(scheme: Scheme, text: &str) -> Option<Identifier> {
         Self::read(scheme, text).map(|(identifier, _)| identifier)
     }
 
-    /// Every ISBN, ISSN, DOI, LCCN or OCLC number that a typed text could wholly be, the likeliest first.
+    /// Returns each ISBN, ISSN, DOI, LCCN or OCLC number that the whole of a typed text could be, likeliest first.
     ///
     /// A number of the right shape with a wrong check digit is last, since a catalog may hold it as mistyped.
     pub fn readings(text: &str) -> Vec<Identifier> {
-        const TYPED: [Scheme; 5] = [Scheme::Doi, Scheme::Isbn, Scheme::Issn, Scheme::Lccn, Scheme::Oclc];
+        const SCHEMES: [Scheme; 5] = [Scheme::Doi, Scheme::Isbn, Scheme::Issn, Scheme::Lccn, Scheme::Oclc];
         let text = text.trim();
-        let named = TYPED.into_iter().find(|scheme| scheme.unprefixed(text).len() < text.len());
+        let named = SCHEMES.into_iter().find(|scheme| scheme.strip_prefixes(text).len() < text.len());
         let digits = text.bytes().filter(|byte| byte.is_ascii_digit() || byte.eq_ignore_ascii_case(&b'x')).count();
-        let mut readings: Vec<_> = TYPED
+        let mut readings: Vec<_> = SCHEMES
             .into_iter()
             .filter(|scheme| named.is_none_or(|named| named == *scheme))
             .filter_map(|scheme| Self::read(scheme, text))
@@ -126,33 +129,30 @@ impl Identifier {
             || self.scheme == Scheme::Issn && self.value.contains('-')
     }
 
-    /// The identifier, and the text that follows it.
+    /// Returns the identifier at the start of a text, and the text that follows it.
     fn read(scheme: Scheme, text: &str) -> Option<(Identifier, &str)> {
         let text = text.trim_matches(|letter: char| letter.is_whitespace() || is_direction_mark(letter));
-        let bare = scheme.unprefixed(text);
-        let whole = |(value, valid)| (value, valid, "");
-        let (value, valid, rest) = match scheme {
-            Scheme::Isbn => numeral(bare, isbn)?,
+        let bare = scheme.strip_prefixes(text);
+        let prefix = &text[..text.len() - bare.len()];
+        let Parsed { value, valid, rest } = match scheme {
+            Scheme::Isbn => parse_digits(bare, isbn)?,
             Scheme::Issn => {
-                let (mut digits, valid, rest) = numeral(bare, issn)?;
-                if digits.len() == 8 {
-                    digits.insert(4, '-');
+                let mut parsed = parse_digits(bare, issn)?;
+                if parsed.value.len() == 8 {
+                    parsed.value.insert(4, '-');
                 }
-                (digits, valid, rest)
+                parsed
             }
             Scheme::Ismn => match bare.strip_prefix(['M', 'm']) {
-                Some(old) => numeral(old.trim_start_matches(['-', ' ']), |digits| ismn(&format!("9790{digits}")))?,
-                None => numeral(bare, ismn)?,
+                Some(old) => parse_digits(old.trim_start_matches(['-', ' ']), |digits| ismn(&format!("9790{digits}")))?,
+                None => parse_digits(bare, ismn)?,
             },
-            Scheme::Ean => numeral(bare, |digits| trade_number(digits, 13))?,
-            Scheme::Upc => numeral(bare, |digits| trade_number(digits, 12))?,
-            Scheme::Doi => whole(doi(bare, text[..text.len() - bare.len()].contains('.'))?),
-            Scheme::Lccn => whole(lccn(bare)?),
-            Scheme::Oclc => whole(oclc(bare, bare.len() < text.len())?),
-            Scheme::PublisherNumber | Scheme::ReportNumber => {
-                let words = bare.split_whitespace().collect::<Vec<_>>().join(" ");
-                whole(words.contains(char::is_alphanumeric).then_some((words, true))?)
-            }
+            Scheme::Ean => parse_digits(bare, |digits| trade_number(digits, 13))?,
+            Scheme::Upc => parse_digits(bare, |digits| trade_number(digits, 12))?,
+            Scheme::Doi => doi(prefix, bare)?,
+            Scheme::Lccn => lccn(bare)?,
+            Scheme::Oclc => oclc(prefix, bare)?,
+            Scheme::PublisherNumber | Scheme::ReportNumber => free_text(bare)?,
         };
         let rest = rest.trim().trim_end_matches([' ', ':', ';', ',']);
         let rest = if rest == "." || rest.ends_with(").") { &rest[..rest.len() - 1] } else { rest };
@@ -162,7 +162,15 @@ impl Identifier {
     }
 }
 
-fn without<'a>(text: &'a str, prefixes: &[&str]) -> Option<&'a str> {
+/// A number that was parsed from the start of a text.
+struct Parsed<'a> {
+    value: String,
+    valid: bool,
+    /// The text after the number.
+    rest: &'a str,
+}
+
+fn strip_any_prefix<'a>(text: &'a str, prefixes: &[&str]) -> Option<&'a str> {
     prefixes.iter().find_map(|prefix| {
         let (start, rest) = text.split_at_checked(prefix.len())?;
         start.eq_ignore_ascii_case(prefix).then_some(rest)
@@ -173,16 +181,16 @@ fn is_direction_mark(letter: char) -> bool {
     matches!(letter, '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}')
 }
 
-/// Reads digits in groups. The longest run of whole groups that `normalize` accepts is the number.
-fn numeral(text: &str, normalize: impl Fn(&str) -> Option<String>) -> Option<(String, bool, &str)> {
-    const SHORTEST: usize = 5;
-    const LONGEST: usize = 20;
+/// Parses digits that may be written in groups. The longest run of whole groups that `normalize` accepts is the number.
+fn parse_digits(text: &str, normalize: impl Fn(&str) -> Option<String>) -> Option<Parsed<'_>> {
+    const MIN_DIGITS: usize = 5;
+    const MAX_DIGITS: usize = 20;
     let mut digits = String::new();
     let mut word_ends = Vec::new();
     let mut end = 0;
     for (at, letter) in text.char_indices() {
         match letter {
-            _ if digits.ends_with('X') || digits.len() == LONGEST => break,
+            _ if digits.ends_with('X') || digits.len() == MAX_DIGITS => break,
             '0'..='9' => digits.push(letter),
             'x' | 'X' if !text[at + 1..].starts_with(char::is_alphabetic) => digits.push('X'),
             ' ' | '\u{a0}' => {
@@ -199,13 +207,14 @@ fn numeral(text: &str, normalize: impl Fn(&str) -> Option<String>) -> Option<(St
     let may_cut = !matches!(digits.len(), 10 | 13);
     for &(count, end) in word_ends.iter().rev().filter(|(count, _)| may_cut || *count == digits.len()) {
         if let Some(value) = normalize(&digits[..count]) {
-            return Some((value, true, &text[end..]));
+            return Some(Parsed { value, valid: true, rest: &text[end..] });
         }
     }
-    (digits.len() >= SHORTEST).then(|| (digits, false, &text[end..]))
+    (digits.len() >= MIN_DIGITS).then(|| Parsed { value: digits, valid: false, rest: &text[end..] })
 }
 
-/// The check of ten-digit ISBNs and of ISSNs. A run of one digit passes it, but is only ever a placeholder.
+/// Verifies the check digit of a ten-digit ISBN or an ISSN. One repeated digit would pass, but is only ever a
+/// placeholder.
 fn passes_modulus_11(digits: &str) -> bool {
     let value = |digit: u8| if digit == b'X' { 10 } else { usize::from(digit - b'0') };
     let sum: usize = digits.bytes().rev().zip(1..).map(|(digit, weight)| value(digit) * weight).sum();
@@ -218,6 +227,7 @@ fn with_check_digit(stem: &str) -> String {
     format!("{stem}{}", (10 - sum % 10) % 10)
 }
 
+/// Returns an EAN or UPC of the given length, if its check digit is right.
 fn trade_number(digits: &str, length: usize) -> Option<String> {
     let stem = digits.get(..length - 1).filter(|stem| !stem.trim_start_matches('0').is_empty())?;
     Some(with_check_digit(stem)).filter(|number| number == digits)
@@ -241,20 +251,21 @@ fn ismn(digits: &str) -> Option<String> {
     trade_number(digits, 13).filter(|number| number.starts_with("9790"))
 }
 
-fn doi(text: &str, from_address: bool) -> Option<(String, bool)> {
-    let decoded = if from_address { percent_decode_str(text).decode_utf8_lossy() } else { text.into() };
-    // A stop after a DOI belongs to the sentence.
+fn doi(prefix: &str, text: &str) -> Option<Parsed<'static>> {
+    let is_url = prefix.contains('.');
+    let decoded = if is_url { percent_decode_str(text).decode_utf8_lossy() } else { text.into() };
+    // A period after a DOI belongs to the sentence.
     let value = decoded.trim_end_matches(['.', ',', ' ']).to_lowercase();
     let (registrant, suffix) = value.strip_prefix("10.")?.split_once('/')?;
     let valid = registrant.len() >= 4
         && registrant.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
         && !suffix.is_empty()
         && !suffix.contains(|letter: char| letter.is_whitespace() || letter.is_control());
-    Some((value, valid))
+    Some(Parsed { value, valid, rest: "" })
 }
 
-/// Follows the Library of Congress: no blanks, no revision suffix, and six digits after the year.
-fn lccn(text: &str) -> Option<(String, bool)> {
+/// Normalizes an LCCN as the Library of Congress does: no blanks, no revision suffix, and six digits after the year.
+fn lccn(text: &str) -> Option<Parsed<'static>> {
     let number = text.split('/').next()?.replace([' ', '^', '#'], "").to_lowercase();
     let value = match number.split_once('-') {
         Some((year, serial)) if !serial.is_empty() => format!("{year}{serial:0>6}"),
@@ -267,14 +278,22 @@ fn lccn(text: &str) -> Option<(String, bool)> {
         _ => false,
     };
     let valid = has_shape && digits.bytes().all(|byte| byte.is_ascii_digit()) && digits != "00000000";
-    value.contains(|letter: char| letter.is_ascii_digit()).then_some((value, valid))
+    value.contains(|letter: char| letter.is_ascii_digit()).then_some(Parsed { value, valid, rest: "" })
 }
 
-fn oclc(text: &str, prefixed: bool) -> Option<(String, bool)> {
+fn oclc(prefix: &str, text: &str) -> Option<Parsed<'static>> {
     let number = text.trim_end_matches(['.', '/']).trim_start_matches('0');
-    let valid = number.len() <= 11 && number.bytes().all(|byte| byte.is_ascii_digit());
-    let is_number = if valid { !number.is_empty() } else { prefixed && number.contains(|c: char| c.is_ascii_digit()) };
-    is_number.then(|| (if valid { number } else { text }.to_owned(), valid))
+    if number.len() <= 11 && number.bytes().all(|byte| byte.is_ascii_digit()) {
+        return (!number.is_empty()).then(|| Parsed { value: number.to_owned(), valid: true, rest: "" });
+    }
+    // Anything else counts as a mistyped number only if a prefix says that it is OCLC's.
+    let is_mistyped = !prefix.is_empty() && number.contains(|letter: char| letter.is_ascii_digit());
+    is_mistyped.then(|| Parsed { value: text.to_owned(), valid: false, rest: "" })
+}
+
+fn free_text(text: &str) -> Option<Parsed<'static>> {
+    let value = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    value.contains(char::is_alphanumeric).then_some(Parsed { value, valid: true, rest: "" })
 }
 
 #[cfg(test)]

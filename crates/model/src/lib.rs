@@ -1,4 +1,4 @@
-//! Values and descriptions. Nothing here does I/O.
+//! The values and bibliographic descriptions that all other crates share. This crate may not do I/O.
 
 pub mod call_number;
 pub mod codes;
@@ -23,12 +23,12 @@ pub mod title;
 pub mod view;
 pub mod year_range;
 
-/// Lets serde leave out a field that says nothing, which halves a stored description.
+/// Lets serde leave out a field that has its default value, which halves the size of a stored description.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// The items in order, without repeats.
+/// Returns the items in order, without repeats.
 pub fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = rustc_hash::FxHashSet::default();
     items.into_iter().filter(|item| seen.insert(item.clone())).collect()

@@ -7,7 +7,7 @@ use crate::id::Id;
 use crate::identifier::Identifier;
 use crate::is_default;
 
-/// Read as "this work is the ... the other".
+/// How one work relates to another. A variant reads as in "this work is a translation of the other".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum RelationKind {
@@ -29,7 +29,7 @@ pub enum RelationKind {
 }
 
 impl RelationKind {
-    /// The same relation, seen from its other end.
+    /// Returns the same relation as seen from its other end.
     pub fn inverse(self) -> Self {
         use RelationKind::*;
         match self {
@@ -53,16 +53,16 @@ impl RelationKind {
 /// A record's number in the system that made it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct RecordNumber {
-    /// The MARC organization code. Without one, the number is one of the same source's.
+    /// The MARC organization code. If there is none, the number belongs to the record's own source.
     #[serde(default, skip_serializing_if = "is_default")]
     pub agency: Option<String>,
     pub number: String,
 }
 
-/// All that a record gives to find another work by.
+/// Everything that a record gives for finding another work.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Target {
-    /// Valid identifiers only. OCLC numbers and LCCNs are here, and not in `record_numbers`.
+    /// The work's valid identifiers. OCLC numbers and LCCNs are here, and not in `record_numbers`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub identifiers: Vec<Identifier>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -78,25 +78,26 @@ pub struct Target {
     pub title: Option<String>,
 }
 
+/// A link to another work as a record states it, before that work is looked up.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct StatedLink {
     pub kind: RelationKind,
     /// The other work as the record names it.
     pub label: String,
-    /// The record's own words for the relation: `Continues in part`.
+    /// The record's own words for the relation, such as `Continues in part`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub designation: Option<String>,
-    /// Where this work stands in the other: `Vol. 12, no. 3, p. 45-67`.
+    /// This work's position in the other, such as `Vol. 12, no. 3, p. 45-67`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub enumeration: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub target: Target,
-    /// Set on every `InSeries` link.
+    /// The heading of the series. Every `InSeries` link has one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub series: Option<Heading>,
 }
 
-/// An entry of a bibliography that says more than a pair of numbers.
+/// An entry of a bibliography that has text, and not only a pair of numbers.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct StatedReference {
     /// The entry as readers see it.
@@ -104,7 +105,7 @@ pub struct StatedReference {
     pub ends: ReferenceEnds,
 }
 
-/// How a file names the ends of a reference: by record numbers, identifiers or URIs, the surest first.
+/// How a file names the citing and the cited work: by record numbers, identifiers or URIs, most reliable first.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ReferenceEnds {
     #[serde(default, skip_serializing_if = "is_default")]
@@ -114,13 +115,14 @@ pub struct ReferenceEnds {
     pub citing_id: Option<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub cited: Vec<String>,
-    /// Where those lead nowhere, the author, title and year in the text may find the work.
+    /// Whether the author, title and year in the text may be used to find the cited work, if `cited` finds none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub may_match_text: bool,
 }
 
-/// Whether an IRI means something only within its own source: a blank node's name, an address on the writer's own
-/// machine, or one under the base that converters use when they are given none.
+/// Returns whether an IRI has a meaning only within its own source.
+///
+/// That is so for a blank node, an address on the writer's own machine, and the default base URI of converters.
 pub fn is_local_iri(iri: &str) -> bool {
     let Some((_, rest)) = iri.split_once("://") else { return iri.starts_with("_:") };
     let host = rest.split(['/', ':']).next().unwrap_or_default();

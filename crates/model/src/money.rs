@@ -1,14 +1,14 @@
-//! Exact amounts.
+//! Exact amounts of money.
 
 use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
-/// Keeps any sum of amounts far from overflowing.
+/// The most digits before the decimal point, which keeps any sum of amounts far from overflowing.
 const MAX_WHOLE_DIGITS: usize = 9;
 
-/// Hundredths of the library's currency.
+/// An amount in hundredths of the library's currency. Its arithmetic saturates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Money(pub i64);
 
@@ -19,15 +19,17 @@ impl Money {
         Self(self.0.saturating_mul(count))
     }
 
-    /// A price as a record or a spreadsheet gives it: `$12.95`, `12,95 EUR`, `Rs. 1,200`.
+    /// Parses a price as a record or a spreadsheet gives it, such as `$12.95`, `12,95 EUR` or `Rs. 1,200`.
     pub fn from_price(text: &str) -> Option<Self> {
         let is_digit = |letter: char| letter.is_ascii_digit();
         let (before, number) = text.split_at(text.find(is_digit)?);
+        // A `#` starts a spreadsheet's error, such as `#DIV/0!`.
+        if before.contains(['-', '#']) {
+            return None;
+        }
         let number = number.trim_end_matches(|letter| !is_digit(letter));
         let is_bare_fraction = before.strip_suffix(['.', ',']).is_some_and(|it| !it.ends_with(char::is_alphabetic));
         let (whole, fraction) = match number.rsplit_once(['.', ',']) {
-            // A `#` starts a spreadsheet's error, such as `#DIV/0!`.
-            _ if before.contains(['-', '#']) => return None,
             None if is_bare_fraction => ("0", number),
             Some((whole, fraction)) if fraction.len() != 3 => (whole, fraction),
             _ => (number, "0"),
@@ -52,8 +54,9 @@ impl FromStr for Money {
 
 impl fmt::Display for Money {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (sign, size) = (if self.0 < 0 { "-" } else { "" }, self.0.unsigned_abs());
-        write!(out, "{sign}{}.{:02}", size / 100, size % 100)
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let magnitude = self.0.unsigned_abs();
+        write!(out, "{sign}{}.{:02}", magnitude / 100, magnitude % 100)
     }
 }
 

@@ -1,8 +1,8 @@
-//! A refusal by the library's rules. It is an answer, and no failure.
+//! Refusals by the library's rules. A refusal is a normal answer, and not a failure.
 
 use serde::{Deserialize, Serialize};
 
-/// The names are stored with overrides, so they must never change.
+/// The reason for a refusal. The names are stored with overrides, so they must never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Code {
@@ -47,6 +47,7 @@ pub enum Code {
     OverBudget,
 }
 
+/// Why an action was refused.
 #[derive(Clone, Debug)]
 pub struct Refusal {
     pub code: Code,
@@ -54,7 +55,7 @@ pub struct Refusal {
     pub message: String,
     /// The input field at fault, as the API spells it.
     pub field: Option<&'static str>,
-    /// The rest of the path to it, where that field is a list.
+    /// The rest of the path to the value at fault, if `field` is a list.
     pub within: Vec<String>,
 }
 
@@ -63,10 +64,12 @@ impl Refusal {
         Self { code, message: message.into(), field: None, within: Vec::new() }
     }
 
+    /// Makes a refusal that names the input field at fault.
     pub fn of_field(field: &'static str, code: Code, message: impl Into<String>) -> Self {
         Self { field: Some(field), ..Self::new(code, message) }
     }
 
+    /// Joins the messages of several refusals.
     pub fn sentences(refusals: &[Self]) -> String {
         refusals.iter().map(|refusal| refusal.message.as_str()).collect::<Vec<_>>().join(" ")
     }

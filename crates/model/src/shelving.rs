@@ -1,4 +1,4 @@
-//! Choosing editions by what they are, and by where their copies stand.
+//! Filters editions by their own properties, and by the locations of their copies.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::codes::{CodeList, Format};
 use crate::entity::EditionSummary;
 use crate::id::Id;
 
-/// All parts must hold, and any value of a list will do. An empty list asks for nothing.
+/// A filter on editions. Every part must hold, any one value of a list is enough, and an empty list allows everything.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct EditionChoice {
@@ -20,6 +20,7 @@ pub struct EditionChoice {
 }
 
 impl EditionChoice {
+    /// Returns whether an edition passes the filter.
     pub fn admits(&self, edition: &EditionSummary) -> bool {
         let has_language = |wanted: &String| {
             let code = CodeList::Language.code(wanted).unwrap_or(wanted);
@@ -33,15 +34,15 @@ impl EditionChoice {
     }
 }
 
-/// Where one copy belongs.
+/// The location and availability of one copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Spot {
-    /// Its branch, floor, room and shelf.
+    /// The copy's branch, floor, room and shelf, indexed by [`Level`].
     pub places: [Option<Id>; 4],
     pub is_available: bool,
 }
 
-/// An index into `places`.
+/// A level of location, which is also an index into `places`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Branch,
@@ -50,32 +51,36 @@ pub enum Level {
     Shelf,
 }
 
-/// The spots of each edition's copies.
+/// The locations of each edition's copies.
 pub type Shelving = FxHashMap<Id, Arc<[Spot]>>;
 
-/// All parts must hold for the same copy.
+/// A filter on copies. Every part must hold for the same copy.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SpotChoice {
-    /// For each level, the places of which any will do.
+    /// The allowed places at each [`Level`]. An empty list allows all.
     pub places: [Vec<Id>; 4],
     pub must_be_available: bool,
 }
 
 impl SpotChoice {
+    /// Returns whether the filter allows everything.
     pub fn is_open(&self) -> bool {
         *self == Self::default()
     }
 
+    /// Returns whether a copy passes the filter.
     pub fn admits(&self, spot: &Spot) -> bool {
         let mut levels = self.places.iter().zip(spot.places);
         (spot.is_available || !self.must_be_available)
             && levels.all(|(wanted, place)| wanted.is_empty() || place.is_some_and(|it| wanted.contains(&it)))
     }
 
+    /// Returns the copies of an edition that pass the filter.
     pub fn spots<'a>(&'a self, shelving: &'a Shelving, edition: Id) -> impl Iterator<Item = &'a Spot> {
         shelving.get(&edition).into_iter().flat_map(|spots| spots.iter()).filter(|spot| self.admits(spot))
     }
 
+    /// Returns whether an edition has a copy that passes. An empty filter also passes an edition with no copies.
     pub fn finds(&self, shelving: &Shelving, edition: Id) -> bool {
         self.is_open() || self.spots(shelving, edition).next().is_some()
     }

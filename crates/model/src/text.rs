@@ -1,4 +1,4 @@
-//! One way to compare text, shared by matching, searching and filing.
+//! Folds text for comparison, in the one way that matching, searching and filing share.
 
 use std::borrow::Cow;
 
@@ -7,7 +7,7 @@ use icu_properties::CodePointMapData;
 use icu_properties::props::CanonicalCombiningClass;
 use sha2::{Digest, Sha256};
 
-/// A 64-bit digest of a list of texts. Digests are stored, so this must never change.
+/// Returns a 64-bit digest of a list of texts. Digests are stored, so this must never change.
 pub fn digest<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> i64 {
     let mut hasher = Sha256::new();
     for part in parts {
@@ -20,15 +20,15 @@ pub fn digest<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> i64 {
     i64::from_le_bytes(first)
 }
 
-/// Lower-case words without accents or punctuation, one space apart.
+/// Returns the words of a text in lower case, without accents or punctuation, and separated by single spaces.
 ///
-/// Apostrophes vanish, `&` is `and`, and the signs of `C++` and `C#` stay.
+/// Apostrophes are removed, `&` becomes `and`, and `C++` and `C#` keep their signs.
 pub fn fold(text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
     let mut push = |letter: char| match letter {
         'a'..='z' | '0'..='9' => folded.push(letter),
         'A'..='Z' => folded.push(letter.to_ascii_lowercase()),
-        _ => push_unusual(&mut folded, letter),
+        _ => push_other(&mut folded, letter),
     };
     if text.is_ascii() {
         text.chars().for_each(&mut push);
@@ -39,7 +39,7 @@ pub fn fold(text: &str) -> String {
     folded
 }
 
-/// In NFC, as all stored text is.
+/// Normalizes text to NFC, the form of all stored text.
 pub fn nfc(text: &str) -> Cow<'_, str> {
     ComposingNormalizerBorrowed::new_nfc().normalize(text)
 }
@@ -48,7 +48,8 @@ pub fn is_apostrophe(letter: char) -> bool {
     matches!(letter, '\'' | '`' | '’' | '‘' | 'ʼ' | 'ʻ' | 'ʹ' | 'ʺ' | 'ʾ' | 'ʿ' | '׳')
 }
 
-fn push_unusual(folded: &mut String, letter: char) {
+/// Appends the folded form of a character that is not an ASCII letter or digit.
+fn push_other(folded: &mut String, letter: char) {
     let end_word = |folded: &mut String| {
         if !folded.is_empty() && !folded.ends_with(' ') {
             folded.push(' ');
@@ -62,8 +63,8 @@ fn push_unusual(folded: &mut String, letter: char) {
         '+' | '#' | '♯' if takes_sign(folded) => folded.push(if letter == '+' { '+' } else { '#' }),
         _ if is_apostrophe(letter) => {}
         _ if letter.is_ascii() => end_word(folded),
-        _ if is_accent(letter) => {}
-        _ if letter.is_alphanumeric() || is_spelling_mark(letter) => {
+        _ if is_ignored(letter) => {}
+        _ if letter.is_alphanumeric() || is_combining_mark(letter) => {
             for lower in letter.to_lowercase() {
                 match plain_spelling(lower) {
                     Some(plain) => folded.push_str(plain),
@@ -75,14 +76,14 @@ fn push_unusual(folded: &mut String, letter: char) {
     }
 }
 
-/// A sign belongs to a word of one letter, as in the names of programming languages and musical keys.
+/// Returns whether a `+` or `#` belongs to the last word. It does after one letter, as in `C++` and musical keys.
 fn takes_sign(folded: &str) -> bool {
     let word = folded.rsplit(' ').next().unwrap_or_default().trim_end_matches('+');
     word.len() == 1 && word.bytes().all(|letter| letter.is_ascii_lowercase())
 }
 
-/// Marks that readers leave out when they type, and characters that do not show.
-fn is_accent(letter: char) -> bool {
+/// Returns whether a character is invisible, or is a mark that readers leave out when they type.
+fn is_ignored(letter: char) -> bool {
     matches!(letter,
         '\u{300}'..='\u{36f}' | '\u{1ab0}'..='\u{1aff}' | '\u{1dc0}'..='\u{1dff}' | '\u{fe00}'..='\u{fe2f}'
         | '\u{591}'..='\u{5bd}' | '\u{5bf}' | '\u{5c1}' | '\u{5c2}' | '\u{5c7}'
@@ -90,12 +91,13 @@ fn is_accent(letter: char) -> bool {
         | '\u{ad}' | '\u{200c}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
 }
 
-/// Other combining marks, such as a virama or a kana voicing mark, are part of the spelling.
-fn is_spelling_mark(letter: char) -> bool {
+/// Returns whether a character is a combining mark. Those that are not accents, such as a virama, are part of the
+/// spelling.
+fn is_combining_mark(letter: char) -> bool {
     CodePointMapData::<CanonicalCombiningClass>::new().get(letter) != CanonicalCombiningClass::NotReordered
 }
 
-/// Letters that Unicode does not decompose, as they are typed on a plain keyboard.
+/// Returns the plain-keyboard spelling of a letter that Unicode does not decompose.
 fn plain_spelling(letter: char) -> Option<&'static str> {
     Some(match letter {
         'æ' => "ae",

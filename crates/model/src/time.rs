@@ -6,18 +6,19 @@ use std::str::FromStr;
 use chrono::{DateTime, Datelike, Days, Months, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-/// Microseconds since 1970.
+/// An instant, in microseconds since the Unix epoch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Timestamp(pub i64);
 
 impl Timestamp {
+    /// An instant that is later than any other.
     pub const NEVER: Self = Self(i64::MAX);
 
     pub fn plus(self, span: TimeDelta) -> Self {
         Self(self.0.saturating_add(span.num_microseconds().unwrap_or_default()))
     }
 
-    /// Rounded down, so that the lists of one request ask the same and can share a statement.
+    /// Rounds down to the minute, so that the queries of one request are identical and can share a statement.
     pub fn to_minute(self) -> Self {
         Self(self.0 - self.0.rem_euclid(60_000_000))
     }
@@ -39,12 +40,14 @@ impl From<Timestamp> for DateTime<Utc> {
     }
 }
 
-/// `2026-03-01`, in years that both databases sort alike and that leave room to add to.
+/// Parses a date such as `2026-03-01`.
+///
+/// The year must be from 1000 to 9000, so that both databases sort dates alike and a period can still be added.
 pub fn parse_date(text: &str) -> Option<NaiveDate> {
     NaiveDate::parse_from_str(text, "%Y-%m-%d").ok().filter(|date| (1000..=9000).contains(&date.year()))
 }
 
-/// Some months and then some days.
+/// A number of months and days, such as a loan period. Its text form is an ISO 8601 duration.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Period {
     months: u32,
@@ -52,13 +55,13 @@ pub struct Period {
 }
 
 impl Period {
-    const LONGEST: Self = Self { months: 1_200, days: 36_600 };
+    const MAX: Self = Self { months: 1_200, days: 36_600 };
 
     pub fn days(days: u32) -> Self {
         Self { months: 0, days }
     }
 
-    /// A month from the 31st ends with a shorter month.
+    /// Adds the months and then the days to a date. A month after the 31st is the last day of a shorter month.
     pub fn after(self, day: NaiveDate) -> NaiveDate {
         let later = day.checked_add_months(Months::new(self.months));
         later.and_then(|day| day.checked_add_days(Days::new(self.days.into()))).unwrap_or(day)
@@ -69,18 +72,18 @@ impl FromStr for Period {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let fault = "a period is years, months, weeks and days in ISO 8601, up to 100 years, such as P14D or P1M";
-        let mut rest = text.strip_prefix('P').filter(|rest| !rest.is_empty()).ok_or(fault)?;
+        let error = "a period is years, months, weeks and days in ISO 8601, up to 100 years, such as P14D or P1M";
+        let mut rest = text.strip_prefix('P').filter(|rest| !rest.is_empty()).ok_or(error)?;
         let mut period = Self::default();
         for (unit, months, days) in [('Y', 12, 0), ('M', 1, 0), ('W', 0, 7), ('D', 0, 1)] {
             if let Some((digits, after)) = rest.split_once(unit) {
-                let count = u32::from(digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+')).ok_or(fault)?);
+                let count = u32::from(digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+')).ok_or(error)?);
                 period = Self { months: period.months + count * months, days: period.days + count * days };
                 rest = after;
             }
         }
-        let is_sound = rest.is_empty() && period.months <= Self::LONGEST.months && period.days <= Self::LONGEST.days;
-        if is_sound { Ok(period) } else { Err(fault) }
+        let is_valid = rest.is_empty() && period.months <= Self::MAX.months && period.days <= Self::MAX.days;
+        if is_valid { Ok(period) } else { Err(error) }
     }
 }
 

@@ -7,13 +7,13 @@ use crate::is_default;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum TitleKind {
-    /// As it stands on the title page.
+    /// The title as it appears on the title page.
     #[default]
     Proper,
     /// The cataloger's preferred title for the work.
     Uniform,
     Parallel,
-    /// Translated by the cataloger.
+    /// The cataloger's translation of the title.
     Translated,
     Abbreviated,
     Key,
@@ -25,6 +25,7 @@ pub enum TitleKind {
     Variant,
 }
 
+/// A title, without the punctuation between its parts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Title {
     #[serde(default, skip_serializing_if = "is_default")]
@@ -36,21 +37,21 @@ pub struct Title {
     pub part_number: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub part_name: Option<String>,
-    /// How many characters of `main`, in NFC, are passed over in filing. `None` where the source has no way to say.
+    /// How many characters of `main`, in NFC, are skipped in filing. It is `None` if the source format cannot say.
     #[serde(default, skip_serializing_if = "is_default")]
     pub non_filing: Option<u8>,
-    /// The ISO 15924 code, on a title that repeats another in its original script.
+    /// The ISO 15924 code of the script, if this title repeats another in its original script.
     #[serde(default, skip_serializing_if = "is_default")]
     pub script: Option<String>,
 }
 
 impl Title {
-    /// The main title and its part.
+    /// Returns the main title and its part.
     pub fn display(&self) -> String {
         self.with_parts(self.main.clone())
     }
 
-    /// The main title, subtitle and part in one line.
+    /// Returns the main title, the subtitle and the part as one line.
     pub fn full(&self) -> String {
         match &self.subtitle {
             Some(subtitle) => self.with_parts(format!("{} : {subtitle}", self.main)),
@@ -58,7 +59,8 @@ impl Title {
         }
     }
 
-    /// The main title without its leading article.
+    /// Returns the main title without its initial article. If the source gives no count, only English articles are
+    /// skipped.
     pub fn filed(&self) -> &str {
         let skipped = match self.non_filing {
             Some(count) => self.main.char_indices().nth(count.into()).map_or(0, |(at, _)| at),

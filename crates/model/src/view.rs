@@ -1,4 +1,4 @@
-//! A work with all that lies around it, as the search index needs it.
+//! Works with their editions, headings and citations, as the search index reads them.
 
 use std::sync::Arc;
 
@@ -7,17 +7,18 @@ use rustc_hash::FxHashMap;
 use crate::entity::{Document, EditionSummary, Entity, Instance, Named, Work};
 use crate::id::Id;
 
-/// Some works, loaded together with their editions, headings and citations.
+/// A batch of works, loaded together with their editions, headings and citations.
 #[derive(Default)]
 pub struct WorkViews {
     pub works: Vec<Id>,
     pub entities: FxHashMap<Id, Arc<Entity>>,
     /// Pairs of a citing and a cited work, sorted, without repeats or self-citations.
     pub cites: Vec<(Id, Id)>,
-    /// The same, with the cited work first.
+    /// The same pairs with the cited work first, also sorted.
     pub cited_by: Vec<(Id, Id)>,
 }
 
+/// One work of a batch.
 #[derive(Clone, Copy)]
 pub struct WorkView<'a> {
     pub id: Id,
@@ -40,21 +41,23 @@ impl<'a> WorkView<'a> {
         self.work.editions.iter().filter_map(|summary| Some((summary, self.all.get(summary.id)?)))
     }
 
-    /// An agent, subject, series or genre of the work or of one of its editions.
+    /// Returns an agent, subject, series or genre of the work or of one of its editions.
     pub fn named(self, id: Id) -> Option<&'a Named> {
         self.all.get(id)
     }
 
+    /// Returns the works that this one cites.
     pub fn cites(self) -> impl Iterator<Item = Id> {
         paired_with(&self.all.cites, self.id)
     }
 
+    /// Returns the works that cite this one.
     pub fn cited_by(self) -> impl Iterator<Item = Id> {
         paired_with(&self.all.cited_by, self.id)
     }
 }
 
 fn paired_with(pairs: &[(Id, Id)], work: Id) -> impl Iterator<Item = Id> {
-    let start = pairs.partition_point(|pair| pair.0 < work);
-    pairs[start..].iter().take_while(move |pair| pair.0 == work).map(|pair| pair.1)
+    let start = pairs.partition_point(|(first, _)| *first < work);
+    pairs[start..].iter().take_while(move |(first, _)| *first == work).map(|(_, second)| *second)
 }

@@ -1,37 +1,38 @@
-//! A date as catalogs give it: the words, and the years that they allow.
+//! Parses dates as catalogs give them into the range of years that they allow.
 
 use serde::{Deserialize, Serialize};
 
-/// A year before the common era is negative: 750 BCE is -750.
+/// A date's text, and the years that it allows. A year before the common era is negative: 750 BCE is -750.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct YearRange {
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub earliest: Option<i32>,
-    /// A running serial has none.
+    /// The last possible year. An open range, such as that of a current serial, has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub latest: Option<i32>,
 }
 
 /// A greater number is a placeholder, or a year of the Hebrew or Buddhist calendar.
-const LAST_YEAR: i32 = 2100;
+const MAX_YEAR: i32 = 2100;
 /// Two years that lie further apart in one statement are of different calendars.
-const CALENDAR_GAP: i32 = 500;
+const CALENDAR_GAP_YEARS: i32 = 500;
 
 impl YearRange {
-    /// Reads `1972`, `[199-?]`, `19uu`, `1988-91`, `1994-`, `1981 [i.e. 1980]`, `1364 H. = 1945 M.` and the like.
+    /// Parses `1972`, `[199-?]`, `19uu`, `1988-91`, `1994-`, `1981 [i.e. 1980]`, `1364 H. = 1945 M.` and the like.
     ///
-    /// `None` if the text gives no year.
+    /// Returns `None` if the text gives no year.
     pub fn parse(text: &str) -> Option<YearRange> {
         let text = text.trim();
-        let tokens = tokens(text);
-        let span = choose(spans(&tokens))?;
+        let tokens = tokenize(text);
+        let span = choose_span(find_spans(&tokens))?;
         Some(YearRange { text: text.to_owned(), earliest: span.earliest, latest: span.latest })
     }
 
-    /// The years in the Extended Date/Time Format (ISO 8601-2): `1972`, `199X`, `1988/1991`, `1994/..`.
+    /// Returns the years in the Extended Date/Time Format (ISO 8601-2), such as `1972`, `199X`, `1988/1991` or
+    /// `1994/..`.
     pub fn edtf(&self) -> Option<String> {
-        // That format has a year zero, which is 1 BCE.
+        // EDTF has a year zero, which is 1 BCE.
         let year = |year: Option<i32>| match year {
             Some(year) if year < -1 => format!("-{:04}", (year + 1).unsigned_abs()),
             Some(year) => format!("{:04}", year.max(0)),
@@ -53,9 +54,9 @@ impl YearRange {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Token {
-    /// Four places, of which the last may be unknown.
+    /// A year of four digits, some of which may be unknown. This holds the first and the last year that it can be.
     Year(i32, i32),
-    /// One to three digits, and how many.
+    /// A number of one to three digits, and its count of digits.
     Short(i32, u32),
     Dash,
     Or,
@@ -70,8 +71,8 @@ enum Token {
     Other,
 }
 
-/// Words without their stops. Those that only hedge a year or name our own era are passed over.
-fn word(word: &str) -> Option<Token> {
+/// Returns the token for a word without its periods. Words that only hedge a year or name the common era have none.
+fn word_token(word: &str) -> Option<Token> {
     Some(match word {
         "ca" | "circa" | "approximately" | "about" | "between" | "m" | "ad" | "ce" | "م" | "th" | "st" | "nd"
         | "rd" => {
@@ -91,20 +92,19 @@ fn word(word: &str) -> Option<Token> {
     })
 }
 
-fn tokens(text: &str) -> Vec<Token> {
-    const LONGEST_DATE: usize = 200;
-    let letters: Vec<char> = text.chars().take(LONGEST_DATE).map(plain).collect();
+fn tokenize(text: &str) -> Vec<Token> {
+    const MAX_DATE_CHARS: usize = 200;
+    let letters: Vec<char> = text.chars().take(MAX_DATE_CHARS).map(normalize_char).collect();
     let mut tokens = Vec::new();
     let mut rest = letters.as_slice();
     while let [first, after @ ..] = rest {
         rest = match first {
+            '0'..='9' => read_number(rest, &mut tokens),
             // Typists wrote the letter l for the digit 1.
-            '0'..='9' | 'l' if *first != 'l' || after.iter().take_while(|next| next.is_ascii_digit()).count() == 3 => {
-                number(rest, &mut tokens)
-            }
+            'l' if after.iter().take_while(|next| next.is_ascii_digit()).count() == 3 => read_number(rest, &mut tokens),
             _ if first.is_alphabetic() => {
                 let length = rest.iter().take_while(|letter| letter.is_alphabetic() || **letter == '.').count();
-                tokens.extend(word(&rest[..length].iter().filter(|letter| **letter != '.').collect::<String>()));
+                tokens.extend(word_token(&rest[..length].iter().filter(|letter| **letter != '.').collect::<String>()));
                 &rest[length..]
             }
             _ => {
@@ -122,7 +122,8 @@ fn tokens(text: &str) -> Vec<Token> {
     tokens
 }
 
-fn plain(letter: char) -> char {
+/// Converts Arabic and full-width digits and all dashes to ASCII, and ASCII letters to lower case.
+fn normalize_char(letter: char) -> char {
     let digit = |zero: char| char::from_digit(u32::from(letter) - u32::from(zero), 10).unwrap_or(letter);
     match letter {
         '٠'..='٩' => digit('٠'),
@@ -134,7 +135,7 @@ fn plain(letter: char) -> char {
 }
 
 /// Reads the number at the start of `letters`, and returns what follows it.
-fn number<'a>(letters: &'a [char], tokens: &mut Vec<Token>) -> &'a [char] {
+fn read_number<'a>(letters: &'a [char], tokens: &mut Vec<Token>) -> &'a [char] {
     let run = letters.iter().take_while(|letter| letter.is_ascii_digit()).count();
     let value = |digits: &[char]| digits.iter().fold(0, |sum, digit| sum * 10 + digit.to_digit(10).unwrap_or(1) as i32);
     if run > 4 {
@@ -144,14 +145,17 @@ fn number<'a>(letters: &'a [char], tokens: &mut Vec<Token>) -> &'a [char] {
     }
     // A cataloger may have supplied some of the places: `[19]72`, `19[--]`.
     let places = letters.iter().enumerate().filter(|(_, letter)| !matches!(letter, '[' | ']'));
-    let (mut known, mut count, mut end) = (Vec::new(), 0, 0);
+    let mut known = Vec::new();
+    let mut count = 0;
+    let mut end = 0;
     for (at, &letter) in places.take(4) {
         match letter {
             '0'..='9' | 'l' if known.len() == count && (letter != 'l' || at == 0) => known.push(letter),
             '-' | '?' | 'u' | 'x' | '_' => {}
             _ => break,
         }
-        (count, end) = (count + 1, at + 1);
+        count += 1;
+        end = at + 1;
     }
     let runs_on = known.len() < 4 && letters.get(end).is_some_and(char::is_ascii_digit);
     if count < 4 || runs_on || known.len() < 4 && value(&known[..1]) > 2 {
@@ -184,7 +188,7 @@ impl Span {
     }
 }
 
-fn spans(tokens: &[Token]) -> Vec<Span> {
+fn find_spans(tokens: &[Token]) -> Vec<Span> {
     use Token::*;
     let is_ancient = tokens.contains(&BeforeCommonEra);
     // Elsewhere a short number is a day or a volume.
@@ -199,36 +203,39 @@ fn spans(tokens: &[Token]) -> Vec<Span> {
             [Short(century @ 1..=21, _), Century, BeforeCommonEra, ..] => (-century * 100, -century * 100 + 99),
             [Short(century @ 1..=21, _), Century, ..] => ((century * 100 - 100).max(1), century * 100 - 1),
             [Year(first @ 1.., last), ..] if here.contains(&BeforeCommonEra) => (-last, -first),
-            [Year(first @ 1..=LAST_YEAR, last), ..] => (first, last),
+            [Year(first @ 1..=MAX_YEAR, last), ..] => (first, last),
             [Short(year @ 1.., count), ..] if short_is_year && (is_ancient || count == 3 || tokens.len() == 1) => {
                 (signed(year, here), signed(year, here))
             }
             _ => continue,
         };
-        let (mut is_open, mut is_hijri) = (false, false);
+        let mut is_open = false;
+        let mut is_hijri = false;
         loop {
             let joined = match tokens[at..] {
                 [Hijri, ..] => {
-                    (is_hijri, at) = (true, at + 1);
+                    is_hijri = true;
+                    at += 1;
                     continue;
                 }
                 [Dash | Or, Year(_, year), ..] | [Dash, Copyright, Year(_, year), ..] => signed(year, &tokens[at..]),
                 [Dash | Or, Short(year, _), ..] if short_is_year => signed(year, &tokens[at..]),
-                // A month and a day, and not the end of `1988-91`.
+                // These are a month and a day, and not the end of a range such as `1988-91`.
                 [Dash | Or, Short(..), Dash | Or, Short(..), ..] => break,
                 [Dash | Or, Short(ending, count), ..] => last - last % 10_i32.pow(count) + ending,
                 [Dash, ..] => i32::MAX,
                 _ => break,
             };
-            is_open = joined > LAST_YEAR && tokens[at] == Dash;
-            if joined > LAST_YEAR || joined < first || joined > last + CALENDAR_GAP {
+            is_open = joined > MAX_YEAR && tokens[at] == Dash;
+            if joined > MAX_YEAR || joined < first || joined > last + CALENDAR_GAP_YEARS {
                 break;
             }
             last = if tokens[at] == Dash { joined } else { last.max(joined) };
             at += if tokens[at + 1] == Copyright { 3 } else { 2 };
         }
         if is_hijri && first > 0 && last < 1500 {
-            (first, last) = (gregorian(first), gregorian(last + 1));
+            first = gregorian(first);
+            last = gregorian(last + 1);
         }
         let (earliest, latest) = match before {
             [Dash] | [.., Not, After] => (None, Some(last)),
@@ -236,22 +243,25 @@ fn spans(tokens: &[Token]) -> Vec<Span> {
             [.., Before] => (None, Some(last)),
             _ => (Some(first), Some(last).filter(|_| !is_open)),
         };
-        let (is_copyright, is_correction) = (before.ends_with(&[Copyright]), before.ends_with(&[Correction]));
+        let is_copyright = before.ends_with(&[Copyright]);
+        let is_correction = before.ends_with(&[Correction]);
         spans.push(Span { earliest, latest, is_copyright, is_correction, is_hijri });
     }
     spans
 }
 
-/// The year in which a year of the Islamic lunar calendar begins.
+/// Returns the Gregorian year in which a year of the Islamic lunar calendar begins.
 fn gregorian(hijri: i32) -> i32 {
     (f64::from(hijri) * 0.970_224 + 621.577_4) as i32
 }
 
-/// Of the dates in one statement: a Gregorian one, a corrected one, and one of publication before one of copyright.
-fn choose(spans: Vec<Span>) -> Option<Span> {
+/// Picks one of a statement's dates. It prefers a Gregorian date, then a corrected one, then one that is not a
+/// copyright date.
+fn choose_span(spans: Vec<Span>) -> Option<Span> {
     let greatest = spans.iter().map(Span::year).max()?;
-    let rank =
-        |span: &Span| (span.year() + CALENDAR_GAP < greatest, span.is_hijri, !span.is_correction, span.is_copyright);
+    let rank = |span: &Span| {
+        (span.year() + CALENDAR_GAP_YEARS < greatest, span.is_hijri, !span.is_correction, span.is_copyright)
+    };
     spans.into_iter().min_by_key(rank)
 }
 
