@@ -1,4 +1,4 @@
-//! What only the index's own interface shows. Searching is tested from outside, in `tests/discovery/`.
+//! Commits, digests, stale works, and queries across merged segments.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ fn id(kind: Kind, sequence: i64) -> Id {
     Id::new(kind, sequence)
 }
 
-/// Work `number`, by agent 1, with editions `10 * number` and the one after.
+/// Returns work `number`, by agent 1, with the editions `10 * number` and `10 * number + 1`.
 fn work(number: i64, title: &str, author: &str) -> WorkViews {
     let work = id(Kind::Work, number);
     let agent = id(Kind::Agent, 1);
@@ -40,14 +40,20 @@ fn author(views: &WorkViews) -> (Id, &Named) {
     (agent, Named::of(&views.entities[&agent]).unwrap())
 }
 
-/// Returns the works that the author's name has made stale.
+/// Commits some works and their author, and returns the works that the author's name has made stale.
 fn put(index: &Index, views: &WorkViews) -> Vec<Id> {
     let mut update = index.update().unwrap();
     let (agent, named) = author(views);
     let stale = update.put_named(agent, named).unwrap();
-    views.iter().for_each(|view| update.put_work(view).unwrap());
+    put_works(&mut update, views);
     update.commit("7").unwrap();
     stale
+}
+
+fn put_works(update: &mut Update, views: &WorkViews) {
+    for view in views.iter() {
+        update.put_work(view).unwrap();
+    }
 }
 
 fn empty() -> (tempfile::TempDir, Index) {
@@ -74,7 +80,7 @@ fn a_commit_that_was_cut_short_can_be_made_again() {
     let (folder, index) = empty();
     let mut update = index.update().unwrap();
     for views in (1..10).map(|number| work(number, "Harbors", "Marsh, Lena")) {
-        views.iter().for_each(|view| update.put_work(view).unwrap());
+        put_works(&mut update, &views);
     }
     update.commit("7").unwrap();
     drop(index);
@@ -101,7 +107,9 @@ fn digests_follow_what_was_put_last() {
     let after = work(1, "Harbours", "Marsh, Lena");
     put(&index, &before);
     let mut update = index.update().unwrap();
-    [&after, &before, &after].into_iter().flat_map(WorkViews::iter).for_each(|view| update.put_work(view).unwrap());
+    for views in [&after, &before, &after] {
+        put_works(&mut update, views);
+    }
     update.commit("8").unwrap();
 
     let digest = |views: &WorkViews| work_digest(views.iter().next().unwrap());
@@ -126,7 +134,7 @@ fn a_work_that_was_read_while_its_heading_had_other_words_is_stale_once_they_cha
     let (_folder, index) = empty();
     put(&index, &work(1, "Harbors", "Marsh, Lena"));
     let mut update = index.update().unwrap();
-    work(2, "Rivers", "Marsh, Lena T.").iter().for_each(|view| update.put_work(view).unwrap());
+    put_works(&mut update, &work(2, "Rivers", "Marsh, Lena T."));
     update.commit("8").unwrap();
 
     assert_eq!(put(&index, &work(3, "Lakes", "Marsh, Lena")), [id(Kind::Work, 2)]);
@@ -149,14 +157,15 @@ fn a_set_of_editions_from_outside_narrows_hits_and_facets() {
     );
 }
 
-/// Enough commits for segments to merge, with some works put again so that others have deleted documents.
+/// Returns an index with enough commits for segments to merge. Some works are put twice, which leaves deleted
+/// documents.
 fn merged_and_edited(title_of: impl Fn(i64) -> String) -> (tempfile::TempDir, Index) {
     let (folder, index) = empty();
     for round in 0..12 {
         let mut update = index.update().unwrap();
         for number in (100 * round + 1..=100 * round + 100).chain([1 + 37 * round]) {
             let author = if number % 5 == 0 { "Harbor, Lena" } else { "Marsh, Lena" };
-            work(number, &title_of(number), author).iter().for_each(|view| update.put_work(view).unwrap());
+            put_works(&mut update, &work(number, &title_of(number), author));
         }
         update.commit("7").unwrap();
     }

@@ -1,0 +1,6 @@
+mod catalog;
+mod filters;
+mod index;
+mod ranking;
+mod sorting;
+mod typos;
