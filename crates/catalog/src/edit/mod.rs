@@ -17,6 +17,8 @@ mod links;
 mod names;
 mod pinning;
 mod session;
+#[cfg(test)]
+mod tests;
 mod undo;
 mod works;
 
