@@ -65,6 +65,18 @@ impl Access {
         };
         if is_allowed { Ok(()) } else { Err(ApiError::Forbidden(format!("Only {who} may do this."))) }
     }
+
+    /// Resolves a nullable field if the rule allows the caller. A failure nulls only that field.
+    pub async fn guard<T>(
+        self,
+        request: &RequestContext,
+        value: impl Future<Output = Result<Option<T>>>,
+    ) -> Option<Result<T>> {
+        if let Err(error) = self.admit(request) {
+            return Some(Err(error));
+        }
+        value.await.transpose()
+    }
 }
 
 /// Enforces the rule of the field of `T` that is being resolved. A field with no rule is denied. Every private field

@@ -6,11 +6,10 @@ use indicatif::ProgressBar;
 
 use crate::Result;
 use crate::import::Terminal;
-use crate::library::Library;
+use crate::library::{self, Library};
 use stemma_cataloging::import::{Input, Reading};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Role};
-use stemma_circulation::follow::Follower;
 use stemma_db::log::{self, LogPosition};
 use stemma_db::settings::{self, Setting};
 use stemma_formats::Options;
@@ -35,7 +34,7 @@ pub async fn load(library: &Library) -> Result<()> {
         options: Options::default(),
         rejects: library.folder.join("rejects"),
         shows_paths: true,
-        dependents: Arc::new(Follower::default()),
+        dependents: Arc::new(library::follower(None)),
         takes_patrons: true,
         observer: Arc::new(Terminal(ProgressBar::hidden())),
     };
@@ -50,7 +49,7 @@ pub async fn sign_ins(accounts: &Accounts, circulation: &Circulation) -> Result<
     for role in Role::ALL {
         let (username, password) = accounts.demo_sign_in(role).await?;
         if role == Role::Patron {
-            circulation.load_demo(&username).await?;
+            stemma_seed::circulation::load(circulation, &username).await?;
         }
         lines.push(format!(
             "Sign in as {:<10} username {username:<15} password {password}",

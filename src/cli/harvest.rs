@@ -15,7 +15,7 @@ use crate::partners::PartnerBytes;
 use stemma_cataloging::import::{Report, source_name};
 use stemma_exchange::partners::calls::{Calls, Limits};
 use stemma_exchange::partners::harvest;
-use stemma_exchange::partners::intake::Intake;
+use stemma_exchange::partners::intake::{Intake, WithoutCopies};
 use stemma_exchange::partners::tables::Partner;
 
 #[derive(Args)]
@@ -81,7 +81,7 @@ pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
             limits: options.records.limits(),
             rejects: options.records.rejects(&library.folder),
             observer: Arc::new(Terminal(progress.clone())),
-            dependents: Arc::default(),
+            dependents: Arc::new(WithoutCopies(library::follower(None))),
             is_beside_server: is_beside_server(common, &library)?,
             shows_paths: true,
         },

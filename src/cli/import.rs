@@ -16,7 +16,6 @@ use crate::library::{self, Library};
 
 use crate::{Result, complain, say};
 use stemma_cataloging::import::{Input, Observer, Reading, Report, Tally, source_name};
-use stemma_circulation::follow::Follower;
 use stemma_db::settings;
 use stemma_formats::{ColumnMapping, CopyMapping, InputFormat, Options};
 use stemma_projections::Existing;
@@ -85,7 +84,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
             bibliography_of: arguments.bibliography_of,
             scratch: Some(library.folder.clone()),
         },
-        dependents: Arc::new(Follower { default_branch: arguments.branch, ..Follower::default() }),
+        dependents: Arc::new(library::follower(arguments.branch)),
         takes_patrons: true,
         rejects: arguments.records.rejects(&library.folder),
         shows_paths: true,

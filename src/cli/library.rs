@@ -6,11 +6,16 @@ use std::sync::Arc;
 use crate::Result;
 use crate::arguments::{BaseUrl, Common};
 use stemma_circulation::facts::PublishedCopies;
+use stemma_circulation::follow::Follower;
+use stemma_circulation::hooks::Hooks;
 use stemma_db::settings::{self, Setting};
 use stemma_db::{Database, Location};
+use stemma_exchange::partners::privacy::InterloanPrivacy;
 use stemma_graph::Copies;
 use stemma_projections::locks::ProjectionLock;
 use stemma_projections::{Existing, Projections};
+use stemma_services::Services;
+use stemma_services::acquisitions::privacy::PurchaseRequestPrivacy;
 
 /// The name of an empty file that marks a data folder whose records are in PostgreSQL.
 const ON_POSTGRES: &str = "on-postgresql";
@@ -27,6 +32,16 @@ pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
 /// Returns where the graph, exports and protocols get the facts about copies.
 pub fn copies() -> Arc<dyn Copies> {
     Arc::new(PublishedCopies)
+}
+
+/// Returns the hooks through which circulation reaches the records of services and partners.
+pub fn hooks() -> Vec<Arc<dyn Hooks>> {
+    vec![Arc::new(Services::default()), Arc::new(PurchaseRequestPrivacy), Arc::new(InterloanPrivacy)]
+}
+
+/// Returns circulation's part in an import that a command makes.
+pub fn follower(default_branch: Option<String>) -> Follower {
+    Follower::new(default_branch, hooks())
 }
 
 /// Returns the data folder, for a command that must not create a library.

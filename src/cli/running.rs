@@ -15,7 +15,6 @@ use stemma_circulation::outbox::Mailer;
 use stemma_circulation::{Circulation, Clock};
 use stemma_db::Database;
 use stemma_runtime::job::Job;
-use stemma_services::Services;
 use stemma_services::printing::Spooler;
 
 const MAIL_INTERVAL: Duration = Duration::from_secs(1);
@@ -53,7 +52,7 @@ impl Running {
             database.clone(),
             self.clock.map(Clock::starting_at).unwrap_or_default(),
             mailer,
-            vec![Arc::new(Services::default())],
+            crate::library::hooks(),
         ))
     }
 

@@ -1,19 +1,19 @@
-//! What is on the shelf now, and what a patron can do about it.
+//! How many copies of a title are on the shelf now, and what a patron can do to get one.
 
-use crate::rules::Standing;
-use crate::stock::{Claim, Copy, ItemStatus, Stock};
-use crate::tables::{Branch, HoldStatus, Patron};
-use stemma_db::Result;
-use stemma_db::query::Reader;
+use stemma_db::{Reader, Record, Result};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Refusal;
 use stemma_model::time::Timestamp;
 
+use crate::rules::{Channel, Standing};
+use crate::stock::{ItemStatus, ItemSummary, QueuedHold, Stock};
+use crate::tables::{Branch, HoldStatus, Patron};
+
 pub struct Availability {
     stock: Stock,
-    /// The hub, work or editions that it is of.
-    things: Vec<Id>,
+    /// The hub, work or editions whose copies are counted.
+    targets: Vec<Id>,
 }
 
 #[derive(Clone, Copy)]
@@ -40,86 +40,101 @@ pub struct NextStep {
     pub action: Action,
     pub item: Option<Id>,
     pub hold: Option<Id>,
-    /// What would be refused if they tried it online.
+    /// The refusals that the patron would get if they tried the action online.
     pub obstacles: Vec<Refusal>,
 }
 
 impl Availability {
-    pub async fn load(sql: &dyn Reader, family: Id, things: Vec<Id>, now: Timestamp) -> Result<Self> {
-        Ok(Self { stock: Stock::of(sql, family, now).await?, things })
+    /// Loads the availability of a hub, a work or some editions, which must all be in one family.
+    pub async fn load(db: &dyn Reader, family: Id, targets: Vec<Id>, now: Timestamp) -> Result<Self> {
+        Ok(Self { stock: Stock::of(db, family, now).await?, targets })
     }
 
     pub fn counts(&self, branch: Option<Id>) -> Counts {
-        let is_counted = |copy: &Copy| self.has(copy) && branch.is_none_or(|branch| copy.branch == branch);
+        let is_counted = |copy: &ItemSummary| self.includes(copy) && branch.is_none_or(|branch| copy.branch == branch);
         let copies = || self.stock.copies.iter().filter(|copy| is_counted(copy));
         Counts {
             copies: copies().count(),
-            available: self.stock.lendable(is_counted),
+            available: self.stock.count_lendable(is_counted),
             online: copies().filter(|copy| copy.status == ItemStatus::Online).count(),
             next_due_at: copies().filter_map(|copy| copy.due_at).min(),
         }
     }
 
+    /// Returns the branches that have a copy.
     pub fn branches(&self) -> Vec<Id> {
         distinct(self.copies().map(|copy| copy.branch))
     }
 
-    pub fn holds(&self) -> usize {
-        self.claims().count()
+    pub fn hold_count(&self) -> usize {
+        self.holds().count()
     }
 
-    pub async fn next_step(&self, sql: &dyn Reader, patron: Patron, now: Timestamp) -> Result<NextStep> {
-        let standing = Standing::load(sql, patron).await?;
-        let (action, copy, hold) = self.action(&standing);
+    pub async fn next_step(&self, db: &dyn Reader, patron: Patron, now: Timestamp) -> Result<NextStep> {
+        let standing = Standing::load(db, patron).await?;
+        if let Some(step) = self.step_for_own_hold(standing.patron.id) {
+            return Ok(step);
+        }
+        let (action, copy) = self.best_action(&standing);
         let obstacles = match (action, copy) {
             (Action::Borrow, Some(copy)) => {
-                let branch: Branch = sql.referred(copy.branch).await?;
+                let branch = Branch::load_required(db, copy.branch).await?;
                 let formats = copy.edition.as_ref().map(|it| it.formats.as_slice()).unwrap_or_default();
-                standing.obstacles_to_loan(&branch, formats, now, false)
+                standing.obstacles_to_loan(&branch, formats, now, Channel::Online)
             }
-            (Action::PlaceHold, _) => standing.obstacles_to_hold(sql, now).await?,
+            (Action::PlaceHold, _) => standing.obstacles_to_hold(db, now).await?,
             _ => Vec::new(),
         };
-        Ok(NextStep { action, item: copy.map(|copy| copy.id), hold, obstacles })
+        Ok(NextStep { action, item: copy.map(|copy| copy.id), hold: None, obstacles })
     }
 
-    fn action(&self, Standing { patron, loans, .. }: &Standing) -> (Action, Option<&Copy>, Option<Id>) {
-        let own: Vec<&Claim> = self.claims().filter(|claim| claim.patron == patron.id).collect();
-        let with_status = |status: ItemStatus| self.copies().find(|copy| copy.status == status);
-        if let Some(ready) = own.iter().find(|claim| claim.status == HoldStatus::Ready) {
-            return (Action::Collect, self.stock.copies.iter().find(|it| Some(it.id) == ready.item), Some(ready.id));
+    fn step_for_own_hold(&self, patron: Id) -> Option<NextStep> {
+        let own: Vec<&QueuedHold> = self.holds().filter(|hold| hold.patron == patron).collect();
+        if let Some(ready) = own.iter().find(|hold| hold.status == HoldStatus::Ready) {
+            let item = self.stock.copies.iter().map(|copy| copy.id).find(|id| Some(*id) == ready.item);
+            return Some(NextStep { action: Action::Collect, item, hold: Some(ready.id), obstacles: Vec::new() });
         }
-        if let Some(waiting) = own.first() {
-            return (Action::Wait, None, Some(waiting.id));
+        let waiting = own.first()?;
+        Some(NextStep { action: Action::Wait, item: None, hold: Some(waiting.id), obstacles: Vec::new() })
+    }
+
+    /// Chooses the action for a patron who has no hold on the title, and the copy that it concerns.
+    fn best_action(&self, standing: &Standing) -> (Action, Option<&ItemSummary>) {
+        // Having one volume of a set is no reason not to offer the others.
+        if let Some(borrowed) = self.copies().find(|copy| copy.volume.is_none() && standing.has_on_loan(copy.id)) {
+            return (Action::AlreadyOnLoan, Some(borrowed));
         }
-        // One volume of a set is no reason not to offer the others.
-        let is_theirs = |copy: &&Copy| copy.volume.is_none() && loans.iter().any(|loan| loan.item_id == copy.id);
-        let free = self.stock.free().into_iter().filter(|copy| self.has(copy));
-        let choices = [
-            (Action::AlreadyOnLoan, self.copies().find(is_theirs)),
-            (Action::Borrow, free.min_by_key(|copy| copy.branch != patron.branch_id)),
-            (Action::PlaceHold, self.copies().find(|copy| copy.circulates)),
-            (Action::ReadOnline, with_status(ItemStatus::Online)),
-            (Action::ReadInLibrary, with_status(ItemStatus::Reference)),
-        ];
-        let (action, copy) = choices.into_iter().find(|(_, copy)| copy.is_some()).unwrap_or((Action::Nothing, None));
-        (action, copy.filter(|_| action != Action::PlaceHold), None)
+        let free = self.stock.free().into_iter().filter(|copy| self.includes(copy));
+        if let Some(nearest) = free.min_by_key(|copy| copy.branch != standing.patron.branch_id) {
+            return (Action::Borrow, Some(nearest));
+        }
+        if self.copies().any(|copy| copy.circulates) {
+            return (Action::PlaceHold, None);
+        }
+        for (action, status) in
+            [(Action::ReadOnline, ItemStatus::Online), (Action::ReadInLibrary, ItemStatus::Reference)]
+        {
+            if let Some(copy) = self.copies().find(|copy| copy.status == status) {
+                return (action, Some(copy));
+            }
+        }
+        (Action::Nothing, None)
     }
 
-    fn has(&self, copy: &Copy) -> bool {
-        copy.status.is_held() && self.things.iter().any(|thing| copy.is_of(*thing))
+    fn includes(&self, copy: &ItemSummary) -> bool {
+        copy.status.is_held() && self.targets.iter().any(|target| copy.is_of(*target))
     }
 
-    fn copies(&self) -> impl Iterator<Item = &Copy> {
-        self.stock.copies.iter().filter(|copy| self.has(copy))
+    fn copies(&self) -> impl Iterator<Item = &ItemSummary> {
+        self.stock.copies.iter().filter(|copy| self.includes(copy))
     }
 
-    /// The open holds that are on it, or that one of its copies serves or could serve.
-    fn claims(&self) -> impl Iterator<Item = &Claim> {
-        let copies: Vec<&Copy> = self.copies().collect();
-        self.stock.claims.iter().filter(move |claim| {
-            self.things.iter().any(|thing| *thing == claim.target || thing.kind() == Kind::Hub)
-                || copies.iter().any(|copy| claim.item.map_or_else(|| claim.fits(copy), |item| item == copy.id))
+    /// Returns the open holds that are on a target, or that one of the targets' copies serves or could serve.
+    fn holds(&self) -> impl Iterator<Item = &QueuedHold> {
+        let copies: Vec<&ItemSummary> = self.copies().collect();
+        self.stock.holds.iter().filter(move |hold| {
+            let is_on_target = self.targets.iter().any(|target| *target == hold.target || target.kind() == Kind::Hub);
+            is_on_target || copies.iter().any(|copy| hold.may_be_served_by(copy))
         })
     }
 }

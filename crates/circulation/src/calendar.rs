@@ -1,18 +1,18 @@
-//! A branch's days: when it is open, and when a loan falls due. The server's own zone plays no part.
+//! A branch's calendar: when it is open, and when a loan falls due. The server's time zone plays no part.
 
 use chrono::{Datelike, NaiveDate, NaiveTime, TimeDelta, TimeZone, Weekday};
 use serde::{Deserialize, Serialize};
-
-use crate::tables::Branch;
-use crate::{Result, refuse};
 use stemma_model::refusal::Code;
 use stemma_model::time::{Period, Timestamp};
 
-const MAX_HOURS: usize = 70;
-/// How far an open day is looked for.
-const LONGEST_CLOSURE: usize = 5 * 366;
+use crate::tables::Branch;
+use crate::{Result, refuse};
 
-/// One stretch of one weekday. One that closes at 00:00 is open to the end of the day.
+const MAX_OPENING_PERIODS: usize = 70;
+/// How many days ahead to search for an open day.
+const MAX_CLOSED_DAYS: usize = 5 * 366;
+
+/// One opening period on one weekday. A period that closes at 00:00 lasts to the end of the day.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Hours {
     pub weekday: Weekday,
@@ -20,7 +20,7 @@ pub struct Hours {
     pub closes: NaiveTime,
 }
 
-/// Both days are included.
+/// The days on which a branch is closed, including the first and the last.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Closure {
     pub from: NaiveDate,
@@ -31,12 +31,14 @@ pub struct Closure {
 
 impl Closure {
     pub fn covers(&self, day: NaiveDate) -> bool {
-        let [from, to, in_year] = [self.from, self.to, day].map(|it| (it.month(), it.day()));
-        match self.is_yearly {
-            false => (self.from..=self.to).contains(&day),
-            true if self.from.year() == self.to.year() => (from..=to).contains(&in_year),
-            true => in_year >= from || in_year <= to,
+        if !self.is_yearly {
+            return (self.from..=self.to).contains(&day);
         }
+        let without_year = |date: NaiveDate| (date.month(), date.day());
+        let has_begun = without_year(day) >= without_year(self.from);
+        let has_not_ended = without_year(day) <= without_year(self.to);
+        let spans_new_year = self.from.year() != self.to.year();
+        if spans_new_year { has_begun || has_not_ended } else { has_begun && has_not_ended }
     }
 }
 
@@ -45,10 +47,10 @@ impl Branch {
         moment.utc().with_timezone(&self.time_zone.0).date_naive()
     }
 
-    /// The first moment at or after a local time, which a change of the clocks may have skipped or repeated.
+    /// Returns the first moment at or after a local time, which a change of the clocks may have skipped or repeated.
     pub fn moment_of(&self, day: NaiveDate, time: NaiveTime) -> Timestamp {
-        let mut tried = (0..2 * 24 * 4).map(|quarters| day.and_time(time) + TimeDelta::minutes(15 * quarters));
-        let found = tried.find_map(|local| self.time_zone.0.from_local_datetime(&local).earliest());
+        let mut candidates = (0..2 * 24 * 4).map(|quarters| day.and_time(time) + TimeDelta::minutes(15 * quarters));
+        let found = candidates.find_map(|local| self.time_zone.0.from_local_datetime(&local).earliest());
         found.map_or(day.and_time(time).and_utc(), |it| it.to_utc()).into()
     }
 
@@ -60,7 +62,7 @@ impl Branch {
         self.start_of(day.succ_opt().unwrap_or(day))
     }
 
-    /// The day's last second.
+    /// Returns the day's last second.
     pub fn end_of(&self, day: NaiveDate) -> Timestamp {
         self.start_of_next(day).plus(TimeDelta::seconds(-1))
     }
@@ -70,29 +72,30 @@ impl Branch {
             && !self.closed_days.iter().any(|closure| closure.covers(day))
     }
 
-    /// The first open day from the end of a period. A branch that never opens keeps that end.
+    /// Returns the first open day at or after the end of a period. For a branch that never opens it is that end.
     pub fn due_day(&self, from: NaiveDate, period: Period) -> NaiveDate {
         let end = period.after(from);
-        end.iter_days().take(LONGEST_CLOSURE).find(|day| self.is_open_on(*day)).unwrap_or(end)
+        end.iter_days().take(MAX_CLOSED_DAYS).find(|day| self.is_open_on(*day)).unwrap_or(end)
     }
 }
 
-/// Puts a week in order.
+/// Sorts a week's opening hours, and refuses periods that are backward or overlap.
 pub fn check_hours(field: &'static str, week: &mut [Hours]) -> Result<()> {
     week.sort_by_key(|hours| (hours.weekday.num_days_from_monday(), hours.opens));
     let runs_to_midnight = |closes: NaiveTime| closes == NaiveTime::MIN;
     let is_backward = week.iter().any(|it| it.closes <= it.opens && !runs_to_midnight(it.closes));
-    let overlaps = week.windows(2).any(|two| {
-        two[0].weekday == two[1].weekday && (two[1].opens < two[0].closes || runs_to_midnight(two[0].closes))
+    let overlaps = week.windows(2).any(|pair| {
+        pair[0].weekday == pair[1].weekday && (pair[1].opens < pair[0].closes || runs_to_midnight(pair[0].closes))
     });
-    if is_backward || overlaps || week.len() > MAX_HOURS {
-        let message = format!("Give at most {MAX_HOURS} stretches, each closing after it opens, with no overlaps.");
+    if is_backward || overlaps || week.len() > MAX_OPENING_PERIODS {
+        let message =
+            format!("Give at most {MAX_OPENING_PERIODS} stretches, each closing after it opens, with no overlaps.");
         return refuse(Code::Invalid, field, message);
     }
     Ok(())
 }
 
-/// `Friday 27 December 2030`
+/// Writes a date in full, such as `Friday 27 December 2030`.
 pub fn spoken(day: NaiveDate) -> String {
     day.format("%A %-d %B %Y").to_string()
 }
@@ -101,7 +104,7 @@ pub fn spoken(day: NaiveDate) -> String {
 mod tests {
     use super::*;
     use crate::tables::Zone;
-    use stemma_db::stored::Json;
+    use stemma_db::Json;
 
     fn day(text: &str) -> NaiveDate {
         text.parse().unwrap()

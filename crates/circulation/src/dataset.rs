@@ -1,10 +1,7 @@
-//! The table that a report is.
-
-use chrono::NaiveDate;
+//! The table that a report produces.
 
 use stemma_formats::write::csv;
 use stemma_model::id::Id;
-use stemma_model::money::Money;
 
 pub struct Dataset {
     pub title: String,
@@ -14,53 +11,39 @@ pub struct Dataset {
 
 #[derive(Clone)]
 pub struct Line {
-    /// The work, loan or other thing that it is about.
+    /// The work, loan or other record that the row is about.
     pub about: Option<Id>,
     pub cells: Vec<Cell>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Cell {
     pub text: String,
-    /// The program wrote it, and so it cannot be a formula.
+    /// Whether the program wrote the text, so that it cannot be a spreadsheet formula.
     is_value: bool,
 }
 
-impl From<String> for Cell {
-    fn from(text: String) -> Self {
-        Self { text, is_value: false }
+impl Cell {
+    /// Returns a cell for text that a person may have typed. CSV escapes it, so that it cannot act as a formula.
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_value: false }
+    }
+
+    /// Returns a cell for a number, an amount or a date.
+    pub fn value(value: impl ToString) -> Self {
+        Self { text: value.to_string(), is_value: true }
+    }
+
+    fn to_csv(&self) -> csv::Cell<'_> {
+        if self.is_value { csv::Cell::Value(&self.text) } else { csv::Cell::Text(&self.text) }
     }
 }
 
-impl From<&str> for Cell {
-    fn from(text: &str) -> Self {
-        text.to_owned().into()
+impl Line {
+    pub fn new(about: impl Into<Option<Id>>, cells: impl Into<Vec<Cell>>) -> Self {
+        Self { about: about.into(), cells: cells.into() }
     }
 }
-
-macro_rules! value_cells {
-    ($($type:ty),+) => {$(
-        impl From<$type> for Cell {
-            fn from(value: $type) -> Self {
-                Self { text: value.to_string(), is_value: true }
-            }
-        }
-    )+};
-}
-value_cells!(i64, Money, NaiveDate);
-
-impl<T: Into<Cell>> From<Option<T>> for Cell {
-    fn from(value: Option<T>) -> Self {
-        value.map_or_else(|| "".into(), Into::into)
-    }
-}
-
-macro_rules! line_of {
-    ($about:expr; $($cell:expr),+ $(,)?) => {
-        $crate::dataset::Line { about: $about.into(), cells: vec![$($cell.into()),+] }
-    };
-}
-pub(crate) use line_of;
 
 impl Dataset {
     pub fn new(title: impl Into<String>, columns: &[&'static str], rows: impl IntoIterator<Item = Line>) -> Self {
@@ -68,11 +51,11 @@ impl Dataset {
     }
 
     pub fn csv(&self) -> String {
-        fn written(cell: &Cell) -> csv::Cell<'_> {
-            if cell.is_value { csv::Cell::Value(&cell.text) } else { csv::Cell::Text(&cell.text) }
+        let mut text = String::from(csv::START);
+        text += &csv::line(self.columns.iter().map(|name| csv::Cell::Text(name)));
+        for row in &self.rows {
+            text += &csv::line(row.cells.iter().map(Cell::to_csv));
         }
-        let header = csv::line(self.columns.iter().map(|name| csv::Cell::Text(name)));
-        let rows = self.rows.iter().map(|row| csv::line(row.cells.iter().map(written)));
-        [csv::START.into(), header].into_iter().chain(rows).collect()
+        text
     }
 }

@@ -18,12 +18,20 @@ pub trait Deletable: Record {
     fn delete(self, tx: &mut Transaction<'_>) -> impl Future<Output = Result<()>> + Send;
 }
 
+impl Transaction<'_> {
+    /// Checks a record and stores it under a new id.
+    pub async fn create<T: Editable>(&mut self, mut record: T) -> Result<T> {
+        record.set(T::id_column(), self.new_id(T::KIND).await?.into());
+        record.save(self).await?;
+        Ok(record)
+    }
+}
+
 impl Circulation {
     /// Stores a record under a new id.
-    pub async fn create<T: Editable>(&self, caller: &Caller, mut record: T) -> Result<T> {
+    pub async fn create<T: Editable>(&self, caller: &Caller, record: T) -> Result<T> {
         let mut tx = self.begin(Some(caller)).await?;
-        record.set(T::id_column(), tx.new_id(T::KIND).await?.into());
-        record.save(&mut tx).await?;
+        let record = tx.create(record).await?;
         tx.commit().await?;
         Ok(record)
     }

@@ -1,64 +1,96 @@
-//! What the graph, exports and protocols are told about copies.
+//! The public facts about copies, which the graph, exports and protocols publish.
 
 use futures_util::future::BoxFuture;
-
-use crate::tables::ItemCondition;
+use sea_orm::sea_query::Expr;
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, FromQueryResult, JoinType, QueryFilter, QueryOrder, QuerySelect, RelationTrait,
+};
 use stemma_cataloging::copies::Copies;
-use stemma_db::query::{Query, Reader, column, sql};
-use stemma_db::{Database, Result};
+use stemma_db::{Database, Load, LoadModels, Reader, Result};
 use stemma_model::copy::CopyFacts;
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
-/// A copy that is withdrawn, or has no edition, is not published.
-const PUBLISHED: &str = "item.deleted_at IS NULL AND instance_id IS NOT NULL AND mark NOT IN (?, ?)";
+use crate::tables::item::{Column, Entity, Relation};
+use crate::tables::{ItemCondition, branch, is_among, shelf};
 
+/// The copies that have an edition, and are neither deleted nor withdrawn.
 pub struct PublishedCopies;
 
-fn published() -> Query {
-    sql!(PUBLISHED, ItemCondition::Withdrawn, ItemCondition::DisposedOf)
+#[derive(FromQueryResult)]
+struct FactsRow {
+    id: Id,
+    instance_id: Id,
+    barcode: Option<String>,
+    call_number: Option<String>,
+    volume: Option<String>,
+    url: Option<String>,
+    needs_sign_in: bool,
+    changed_at: Timestamp,
+    branch_code: String,
+    branch_name: String,
+    shelf_name: Option<String>,
 }
 
-async fn facts(sql: &dyn Reader, condition: Query) -> Result<Vec<CopyFacts>> {
-    let joined =
-        "SELECT item.id, instance_id, branch.code, branch.name, shelf.name AS shelf_name, barcode, call_number,
-        volume, CASE WHEN NOT needs_sign_in THEN url END AS address, changed_at
-        FROM item JOIN branch ON branch.id = item.branch_id LEFT JOIN shelf ON shelf.id = shelf_id WHERE";
-    let mut copies = Vec::new();
-    for row in sql.fetch(sql!(joined).then(published()).and(condition)).await? {
-        copies.push(CopyFacts {
-            id: column(&row, "id")?,
-            edition: column(&row, "instance_id")?,
-            branch_code: column(&row, "code")?,
-            branch_name: column(&row, "name")?,
-            shelf: column(&row, "shelf_name")?,
-            barcode: column(&row, "barcode")?,
-            call_number: column(&row, "call_number")?,
-            volume: column(&row, "volume")?,
-            address: column(&row, "address")?,
-            changed_at: column::<Timestamp>(&row, "changed_at")?.utc(),
-        });
+impl From<FactsRow> for CopyFacts {
+    fn from(row: FactsRow) -> Self {
+        Self {
+            id: row.id,
+            edition: row.instance_id,
+            branch_code: row.branch_code,
+            branch_name: row.branch_name,
+            shelf: row.shelf_name,
+            barcode: row.barcode,
+            call_number: row.call_number,
+            volume: row.volume,
+            address: row.url.filter(|_| !row.needs_sign_in),
+            changed_at: row.changed_at.utc(),
+        }
     }
-    Ok(copies)
+}
+
+fn is_published() -> Condition {
+    Condition::all()
+        .add(Column::DeletedAt.is_null())
+        .add(Column::InstanceId.is_not_null())
+        .add(Column::Mark.is_not_in([ItemCondition::Withdrawn, ItemCondition::DisposedOf]))
+}
+
+async fn load_facts(db: &dyn Reader, condition: Expr) -> Result<Vec<CopyFacts>> {
+    let rows: Vec<FactsRow> = Entity::find()
+        .select_only()
+        .columns([Column::Id, Column::InstanceId, Column::Barcode, Column::CallNumber, Column::Volume])
+        .columns([Column::Url, Column::NeedsSignIn, Column::ChangedAt])
+        .column_as(branch::Column::Code, "branch_code")
+        .column_as(branch::Column::Name, "branch_name")
+        .column_as(shelf::Column::Name, "shelf_name")
+        .join(JoinType::InnerJoin, Relation::Branch.def())
+        .join(JoinType::LeftJoin, Relation::Shelf.def())
+        .filter(is_published())
+        .filter(condition)
+        .load_as(db)
+        .await?;
+    Ok(rows.into_iter().map(CopyFacts::from).collect())
 }
 
 impl Copies for PublishedCopies {
     fn all_ids<'a>(&'a self, database: &'a Database) -> BoxFuture<'a, Result<Vec<Id>>> {
-        let sql: &dyn Reader = database.reader();
-        Box::pin(sql.values(sql!("SELECT id FROM item WHERE").then(published()).then(sql!("ORDER BY id"))))
+        let ids = Entity::find().select_only().column(Column::Id).filter(is_published());
+        ids.order_by_asc(Column::Id).load_values(database.reader())
     }
 
     fn by_ids<'a>(&'a self, database: &'a Database, copies: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
-        Box::pin(facts(database.reader(), sql!("item.id IN ?", copies)))
+        let db = database.reader();
+        Box::pin(load_facts(db, is_among(db, Column::Id, copies)))
     }
 
     fn of_editions<'a>(&'a self, database: &'a Database, editions: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
-        Box::pin(facts(database.reader(), sql!("instance_id IN ?", editions)))
+        let db = database.reader();
+        Box::pin(load_facts(db, is_among(db, Column::InstanceId, editions)))
     }
 
     fn is_deleted<'a>(&'a self, database: &'a Database, copy: Id) -> BoxFuture<'a, Result<bool>> {
-        let sql: &dyn Reader = database.reader();
-        let gone = sql!("id = ? AND NOT (", copy).then(published()).then(sql!(")"));
-        Box::pin(async move { Ok(sql.count("item", gone).await? > 0) })
+        let unpublished = Entity::find_by_id(copy).filter(is_published().not());
+        Box::pin(async move { Ok(unpublished.load_count(database.reader()).await? > 0) })
     }
 }

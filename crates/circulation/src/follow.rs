@@ -3,47 +3,69 @@
 //! Each remembers the id that it was first given to, and goes wherever that id now leads. So an undo brings it back.
 
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use rustc_hash::FxHashMap;
-
-use crate::actor::Actor;
-use crate::holds;
-use crate::stock::{Claim, Copy, Stock};
-use crate::tables::{Hold, Item};
-use crate::{Clock, Error, Result, Transaction, counted, intake};
+use sea_orm::sea_query::ExprTrait;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
 use stemma_cataloging::dependents::{Arrival, Dependents, Moved, Reception};
 use stemma_cataloging::lineage::Lineage;
-use stemma_db::Write;
-use stemma_db::query::{Reader, sql};
+use stemma_db::{Load, LoadModels, Reader, Record, Write};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
+use stemma_model::time::Timestamp;
 
-#[derive(Default)]
+use crate::actor::Actor;
+use crate::hooks::Hooks;
+use crate::stock::{ItemSummary, QueuedHold, Stock};
+use crate::tables::{Hold, Item, hold, is_among, item};
+use crate::{Circulation, Clock, Error, Result, Transaction, WriteHandle, counted, holds, intake};
+
+/// Circulation's part in an import or a catalog edit.
 pub struct Follower {
-    /// The code of the branch for what is imported with none that exists.
-    pub default_branch: Option<String>,
-    /// The server's. The command line has the real time.
-    pub clock: Clock,
-    pub sends_mail: bool,
+    /// The code of the branch for imported copies and patrons that name no existing branch.
+    default_branch: Option<String>,
+    clock: Clock,
+    sends_mail: bool,
+    hooks: Vec<Arc<dyn Hooks>>,
 }
 
-impl super::Circulation {
+impl Circulation {
     pub fn follower(&self, default_branch: Option<String>) -> Follower {
-        Follower { default_branch, clock: self.clock, sends_mail: self.mailer.is_some() }
+        Follower { default_branch, clock: self.clock, sends_mail: self.mailer.is_some(), hooks: self.hooks.clone() }
+    }
+}
+
+impl Transaction<'_> {
+    /// Returns the follower for a catalog edit that is made within this transaction.
+    pub fn follower(&self) -> Follower {
+        let clock = Clock::starting_at(self.now.utc());
+        Follower { default_branch: None, clock, sends_mail: self.sends_mail, hooks: self.hooks.clone() }
+    }
+}
+
+impl Follower {
+    /// Returns the follower for a command, which runs by the real time and sends no mail.
+    pub fn new(default_branch: Option<String>, hooks: Vec<Arc<dyn Hooks>>) -> Self {
+        Self { default_branch, clock: Clock::default(), sends_mail: false, hooks }
+    }
+
+    fn join<'a>(&self, write: &'a mut Write) -> Transaction<'a> {
+        Transaction::new(WriteHandle::Borrowed(write), self.clock.now(), Actor::SYSTEM, self.hooks.clone())
     }
 }
 
 impl Dependents for Follower {
     fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
-        Box::pin(uses(write.sql(), ids, self.clock))
+        Box::pin(reasons_to_keep(write.sql(), ids, self.clock.now()))
     }
 
     fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, stemma_db::Result<()>> {
         Box::pin(async {
-            let mut tx = Transaction::new(write, self.clock.now(), Actor::SYSTEM);
+            let mut tx = self.join(write);
             tx.sends_mail = self.sends_mail;
-            follow(&mut tx, moved).await.map_err(failure)?;
+            follow(&mut tx, moved).await.map_err(into_database_error)?;
             tx.commit().await
         })
     }
@@ -54,107 +76,141 @@ impl Dependents for Follower {
         arrivals: &'a [Arrival],
     ) -> BoxFuture<'a, stemma_db::Result<Vec<Reception>>> {
         Box::pin(async {
-            let mut tx = Transaction::new(write, self.clock.now(), Actor::SYSTEM);
-            let receptions =
-                intake::take_in(&mut tx, arrivals, self.default_branch.as_deref()).await.map_err(failure)?;
-            tx.commit().await.map(|()| receptions)
+            let mut tx = self.join(write);
+            let receptions = intake::import(&mut tx, arrivals, self.default_branch.as_deref()).await;
+            let receptions = receptions.map_err(into_database_error)?;
+            tx.commit().await?;
+            Ok(receptions)
         })
     }
 }
 
-/// The server itself is refused nothing.
-fn failure(cause: Error) -> stemma_db::Error {
+/// The server itself is never refused, so any error but the database's means that the data is damaged.
+fn into_database_error(cause: Error) -> stemma_db::Error {
     match cause {
         Error::Database(cause) => cause,
         other => stemma_db::Error::Damaged(other.to_string()),
     }
 }
 
-async fn uses(sql: &dyn Reader, ids: &[Id], clock: Clock) -> stemma_db::Result<Vec<String>> {
+/// Returns a sentence for each thing that keeps some hubs, works or editions from being deleted.
+async fn reasons_to_keep(db: &dyn Reader, ids: &[Id], now: Timestamp) -> stemma_db::Result<Vec<String>> {
     if ids.is_empty() {
         return Ok(Vec::new());
     }
-    let copies: Vec<Item> =
-        sql.select(sql!("(instance_id IN ? OR work_id IN ? OR family_id IN ?)", ids, ids, ids)).await?;
-    let mut families: Vec<Id> = copies.iter().map(|item| item.family_id).collect();
-    families.extend(
-        sql.values::<Id>(sql!("SELECT family_id FROM hold WHERE closed_at IS NULL AND target_id IN ?", ids)).await?,
-    );
-    let stocks = Stock::of_each(sql, &distinct(families), clock.now()).await?;
+    let is_affected = Condition::any()
+        .add(is_among(db, item::Column::InstanceId, ids))
+        .add(is_among(db, item::Column::WorkId, ids))
+        .add(is_among(db, item::Column::FamilyId, ids));
+    let items = Item::find_live().filter(is_affected).load(db).await?;
+    let holds = holds::find_open().filter(is_among(db, hold::Column::TargetId, ids));
+    let mut families: Vec<Id> = holds.select_only().column(hold::Column::FamilyId).load_values(db).await?;
+    families.extend(items.iter().map(|item| item.family_id));
 
-    let goes = |copy: &Copy| copies.iter().any(|item| item.id == copy.id);
-    let mut holds = 0;
-    for stock in stocks.values() {
-        let depends = |claim: &&Claim| {
-            let serves = |copy: &&Copy| claim.item.map_or_else(|| claim.fits(copy), |item| item == copy.id);
-            let serving: Vec<&Copy> = stock.copies.iter().filter(serves).collect();
-            ids.contains(&claim.target) || !serving.is_empty() && serving.into_iter().all(goes)
-        };
-        holds += stock.claims.iter().filter(depends).count();
+    let mut dependent_holds = 0;
+    for stock in Stock::of_each(db, &distinct(families), now).await?.values() {
+        for hold in &stock.holds {
+            let serving: Vec<&ItemSummary> = stock.copies.iter().filter(|copy| hold.may_be_served_by(copy)).collect();
+            let all_would_go = serving.iter().all(|copy| items.iter().any(|item| item.id == copy.id));
+            if ids.contains(&hold.target) || (!serving.is_empty() && all_would_go) {
+                dependent_holds += 1;
+            }
+        }
     }
+
     let lent: Vec<&str> =
-        copies.iter().filter(|it| it.due_at.is_some()).filter_map(|it| it.barcode.as_deref()).collect();
-    let reasons = [
-        (!lent.is_empty())
-            .then(|| format!("It has {} on loan: {:.200}.", counted(lent.len(), "copy", "copies"), lent.join(", "))),
-        (holds > 0).then(|| format!("It has {}.", counted(holds, "open hold", "open holds"))),
-    ];
-    Ok(reasons.into_iter().flatten().collect())
+        items.iter().filter(|it| it.due_at.is_some()).filter_map(|it| it.barcode.as_deref()).collect();
+    let mut reasons = Vec::new();
+    if !lent.is_empty() {
+        reasons.push(format!("It has {} on loan: {:.200}.", counted(lent.len(), "copy", "copies"), lent.join(", ")));
+    }
+    if dependent_holds > 0 {
+        reasons.push(format!("It has {}.", counted(dependent_holds, "open hold", "open holds")));
+    }
+    Ok(reasons)
 }
 
-async fn follow(tx: &mut Transaction<'_>, Moved { ids, has_revived }: &Moved) -> Result<()> {
-    let ids = ids.as_slice();
-    let strays = if *has_revived { "OR instance_id IS NULL OR instance_id <> entered_under" } else { "" };
-    // Deleted copies follow too, so that they can be restored and their loans still count for their work.
-    let copies = sql!(format!("SELECT * FROM item WHERE work_id IN ? OR entered_under IN ? {strays}"), ids, ids);
-    let copies: Vec<Item> = tx.sql().all(copies).await?;
-    let families: Vec<Id> = distinct(copies.iter().map(|item| item.family_id).chain(ids.iter().copied()));
-    let strays = if *has_revived { "OR placed_on <> target_id" } else { "" };
-    let holds = format!("closed_at IS NULL AND (family_id IN ? OR placed_on IN ? {strays})");
-    let holds: Vec<Hold> = tx.sql().select(sql!(holds, families.as_slice(), ids)).await?;
-    let families: Vec<Id> = distinct(holds.iter().map(|hold| hold.family_id));
-    let stocks = Stock::of_each(tx.sql(), &families, tx.now).await?;
+async fn follow(tx: &mut Transaction<'_>, moved: &Moved) -> Result<()> {
+    let items = affected_items(tx.db(), moved).await?;
+    let holds = affected_holds(tx.db(), moved, &items).await?;
+    let families = distinct(holds.iter().map(|hold| hold.family_id));
+    let former_stocks = Stock::of_each(tx.db(), &families, tx.now).await?;
 
     let mut lineages = FxHashMap::<Id, Option<Lineage>>::default();
-    for before in copies {
-        let (mut item, edition) = (before.clone(), before.entered_under.unwrap_or_default());
+    for before in items {
+        let edition = before.entered_under.unwrap_or_default();
         if let Entry::Vacant(unknown) = lineages.entry(edition) {
-            let lineage = Lineage::of(tx.write.sql(), edition).await?.filter(|it| it.id.kind() == Kind::Instance);
-            unknown.insert(lineage);
+            unknown.insert(Lineage::of(tx.db(), edition).await?.filter(|it| it.id.kind() == Kind::Instance));
         }
-        item.stand_under(lineages[&edition].as_ref());
+        let mut item = before.clone();
+        item.set_edition(lineages[&edition].as_ref());
         if item != before {
             tx.save_described(&mut item, Some(&before)).await?;
         }
     }
     for hold in holds {
-        let stock = stocks.get(&hold.family_id);
-        carry(tx, hold, stock).await?;
+        let former_stock = former_stocks.get(&hold.family_id);
+        retarget_hold(tx, hold, former_stock).await?;
     }
-    // Those who watch a title's availability learn that it has another family.
-    lineages.values().flatten().for_each(|lineage| tx.touch(lineage.family));
+    // Subscribers to a title's availability must learn that it has another family.
+    for lineage in lineages.values().flatten() {
+        tx.note_stock_change(lineage.family);
+    }
     Ok(())
 }
 
-/// `former` is the hold's stock before the change. If every copy that it waited for has left, it goes with them.
-async fn carry(tx: &mut Transaction<'_>, before: Hold, former: Option<&Stock>) -> Result<()> {
-    let claim = Claim::of(&before, tx.now);
-    let awaited = former.and_then(|stock| stock.copies.iter().find(|copy| claim.fits(copy))).map(|copy| copy.id);
-    let mut target = holds::target(tx, before.placed_on).await?;
-    if let Some(awaited) = tx.sql().live::<Item>(before.item_id.or(awaited)).await?
+/// Deleted copies are included, so that they can be restored and their loans still count for their work.
+async fn affected_items(db: &dyn Reader, moved: &Moved) -> stemma_db::Result<Vec<Item>> {
+    let mut is_affected = Condition::any().add(is_among(db, item::Column::WorkId, &moved.ids)).add(is_among(
+        db,
+        item::Column::EnteredUnder,
+        &moved.ids,
+    ));
+    if moved.has_revived {
+        let is_redirected = item::Column::InstanceId.into_expr().ne(item::Column::EnteredUnder.into_expr());
+        is_affected = is_affected.add(item::Column::InstanceId.is_null()).add(is_redirected);
+    }
+    item::Entity::find().filter(is_affected).load(db).await
+}
+
+async fn affected_holds(db: &dyn Reader, moved: &Moved, items: &[Item]) -> stemma_db::Result<Vec<Hold>> {
+    let families = distinct(items.iter().map(|item| item.family_id).chain(moved.ids.iter().copied()));
+    let mut is_affected = Condition::any().add(is_among(db, hold::Column::FamilyId, &families)).add(is_among(
+        db,
+        hold::Column::PlacedOn,
+        &moved.ids,
+    ));
+    if moved.has_revived {
+        is_affected = is_affected.add(hold::Column::PlacedOn.into_expr().ne(hold::Column::TargetId.into_expr()));
+    }
+    holds::find_open().filter(is_affected).load(db).await
+}
+
+/// Moves a hold to where its target now is. If every copy that it waited for has left that target, it follows them.
+async fn retarget_hold(tx: &mut Transaction<'_>, before: Hold, former_stock: Option<&Stock>) -> Result<()> {
+    let mut queued = QueuedHold::of(&before, tx.now);
+    let fitting = former_stock.and_then(|stock| stock.copies.iter().find(|copy| queued.fits(copy)));
+    let awaited = before.item_id.or(fitting.map(|copy| copy.id));
+    let mut target = holds::resolve_target(tx, before.placed_on).await?;
+    if let Some(awaited) = Item::load_live(tx.db(), awaited).await?
         && before.placed_on.kind() <= Kind::Work
     {
-        let stock = Stock::of(tx.sql(), target.as_ref().map_or(awaited.id, |it| it.family), tx.now).await?;
-        let claim = Claim { target: target.as_ref().map_or(awaited.id, |it| it.id), ..claim };
-        if target.is_none() || !stock.copies.iter().any(|copy| claim.fits(copy)) {
-            let with_it = if before.target_id.kind() == Kind::Hub { Some(awaited.family_id) } else { awaited.work_id };
-            target = holds::target(tx, with_it.unwrap_or(awaited.id)).await?;
+        let mut can_be_filled = false;
+        if let Some(target) = &target {
+            queued.target = target.id;
+            let stock = Stock::of(tx.db(), target.family, tx.now).await?;
+            can_be_filled = stock.copies.iter().any(|copy| queued.fits(copy));
+        }
+        if !can_be_filled {
+            let same_level =
+                if before.target_id.kind() == Kind::Hub { Some(awaited.family_id) } else { awaited.work_id };
+            target = holds::resolve_target(tx, same_level.unwrap_or(awaited.id)).await?;
         }
     }
-    let Some(target) = target else { return holds::call_off(tx, before).await };
+    let Some(target) = target else { return holds::cancel_unfillable(tx, before).await };
     let hold = Hold { target_id: target.id, family_id: target.family, title: target.title, ..before.clone() };
     if hold != before {
-        tx.touch(before.family_id);
+        tx.note_stock_change(before.family_id);
         tx.save_hold(&hold).await?;
     }
     Ok(())

@@ -1,30 +1,29 @@
 //! Placing, changing and ending holds.
 
 use chrono::NaiveDate;
-
-use crate::actor;
-use crate::actor::PatronAccess;
-use crate::notices;
-use crate::privacy;
-use crate::rules::Standing;
-use crate::scan;
-use crate::stock::{Claim, Copy, Stock};
-use crate::tables::{Branch, Hold, HoldStatus, Item, NoticeKind};
-use crate::transaction::StaffOverrides;
-use crate::{Result, Transaction, checking, refuse, rules};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, Select};
 use stemma_cataloging::lineage::Lineage;
-use stemma_db::query::sql;
-use stemma_db::stored::Json;
+use stemma_db::{Json, LoadModels, Reader, Record};
 use stemma_model::codes::CodeList;
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::{Code, Refusal};
-use stemma_model::shelving::EditionChoice;
+use stemma_model::shelving::{EditionChoice, SpotChoice};
 use stemma_model::time::Timestamp;
 
+use crate::accounts::Caller;
+use crate::actor::{self, PatronAccess};
+use crate::rules::Standing;
+use crate::stock::{ItemSummary, QueuedHold, Stock};
+use crate::tables::{Branch, Hold, HoldStatus, Item, NoticeKind, hold, mail, notice, subquery};
+use crate::{Circulation, Result, StaffOverrides, Transaction, checking, notices, privacy, refuse, rules, scan};
+
+/// A hold to place.
 pub struct Request {
+    /// The hub, work, edition or copy to wait for.
     pub target: Id,
     pub pickup: Id,
+    /// The patron's card number. By default it is the actor's own card.
     pub card: Option<String>,
     pub editions: EditionChoice,
     pub volume: Option<String>,
@@ -32,16 +31,98 @@ pub struct Request {
     pub wanted_until: Option<NaiveDate>,
 }
 
-pub async fn place_hold(
-    tx: &mut Transaction<'_>,
-    mut request: Request,
-    staff_overrides: &StaffOverrides,
-) -> Result<Hold> {
+/// Changes to a hold. A field that is `None` stays as it is.
+#[derive(Default)]
+pub struct HoldChange {
+    pub pickup: Option<Id>,
+    pub wanted_from: Option<Option<NaiveDate>>,
+    pub wanted_until: Option<Option<NaiveDate>>,
+}
+
+impl Circulation {
+    pub async fn place_hold(&self, caller: &Caller, request: Request, overrides: &StaffOverrides) -> Result<Hold> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let hold = place_hold(&mut tx, request, overrides).await?;
+        tx.commit().await?;
+        Ok(hold)
+    }
+
+    pub async fn update_hold(&self, caller: &Caller, id: Id, change: HoldChange) -> Result<Hold> {
+        self.change_hold(caller, id, |hold| {
+            hold.pickup_branch_id = change.pickup.unwrap_or(hold.pickup_branch_id);
+            hold.wanted_from = change.wanted_from.unwrap_or(hold.wanted_from);
+            hold.wanted_until = change.wanted_until.unwrap_or(hold.wanted_until);
+        })
+        .await
+    }
+
+    /// Pauses a hold until a day, or else until it is resumed.
+    pub async fn pause_hold(&self, caller: &Caller, id: Id, until: Option<NaiveDate>) -> Result<Hold> {
+        self.change_hold(caller, id, |hold| {
+            hold.is_paused = true;
+            hold.paused_until = until;
+        })
+        .await
+    }
+
+    pub async fn resume_hold(&self, caller: &Caller, id: Id) -> Result<Hold> {
+        self.change_hold(caller, id, Hold::end_pause).await
+    }
+
+    pub async fn cancel_hold(&self, caller: &Caller, id: Id) -> Result<Hold> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let hold = find_changeable(&tx, id).await?;
+        let hold = close_hold(&mut tx, hold, HoldStatus::Cancelled, None).await?;
+        tx.commit().await?;
+        Ok(hold)
+    }
+
+    /// Changes a hold's pickup branch, dates or pause. It keeps its place in the queue.
+    async fn change_hold(&self, caller: &Caller, id: Id, change: impl FnOnce(&mut Hold) + Send) -> Result<Hold> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let before = find_changeable(&tx, id).await?;
+        let mut hold = before.clone();
+        change(&mut hold);
+        save_change(&mut tx, &mut hold, &before).await?;
+        tx.commit().await?;
+        Ok(hold)
+    }
+}
+
+impl Hold {
+    /// Returns the access to the patron that is needed to see this hold. The desk sees only open holds.
+    pub fn required_access(&self) -> PatronAccess {
+        if self.closed_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
+    }
+
+    pub(crate) fn end_pause(&mut self) {
+        self.is_paused = false;
+        self.paused_until = None;
+    }
+}
+
+/// Refuses a filter that names places, since a hold takes a copy from any branch.
+pub fn refuse_places(places: &SpotChoice) -> Result<()> {
+    if !places.is_open() {
+        return refuse(Code::Invalid, "editions", "A hold takes a copy from any branch, so it names no places.");
+    }
+    Ok(())
+}
+
+pub(crate) fn find_open() -> Select<hold::Entity> {
+    hold::Entity::find().filter(hold::Column::ClosedAt.is_null())
+}
+
+pub(crate) async fn count_open(db: &dyn Reader, patron: Id) -> stemma_db::Result<i64> {
+    find_open().filter(hold::Column::PatronId.eq(patron)).load_count(db).await
+}
+
+pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, overrides: &StaffOverrides) -> Result<Hold> {
     let is_at_desk = request.card.is_some() && tx.actor.works_desk();
-    let at = tx.moment(staff_overrides, is_at_desk)?;
+    let at = tx.moment(overrides, is_at_desk)?;
     let patron = actor::patron_with(tx, request.card.as_deref()).await?;
-    actor::refuse_self_favor(tx, Some(patron.id), staff_overrides).await?;
-    let Some(target) = target(tx, request.target).await? else {
+    actor::forbid_own_override(tx, Some(patron.id), overrides).await?;
+    let Some(target) = resolve_target(tx, request.target).await? else {
         return refuse(Code::NotFound, "targetId", "There is no such hub, work, edition or copy.");
     };
     checking::optional_line("volume", &mut request.volume)?;
@@ -52,7 +133,7 @@ pub async fn place_hold(
         target_id: target.id,
         family_id: target.family,
         title: target.title,
-        editions: Json(checked(request.editions)?),
+        editions: Json(normalize_editions(request.editions)?),
         volume: request.volume,
         pickup_branch_id: request.pickup,
         placed_at: at,
@@ -61,29 +142,40 @@ pub async fn place_hold(
         wanted_until: request.wanted_until,
         ..Hold::default()
     };
-    check_wishes(tx, &hold).await?;
-    let stock = Stock::of(tx.sql(), hold.family_id, tx.now).await?;
-    hold.volume = volume_for(&hold, &stock, tx.now)?;
-    let standing = Standing::load(tx.sql(), patron).await?;
-    let mut obstacles = standing.obstacles_to_hold(tx.sql(), tx.now).await?;
-    if obstacles.iter().all(|it| staff_overrides.overrides.contains(&it.code)) {
-        let branch: Branch = tx.sql().referred(hold.pickup_branch_id).await?;
-        let is_for_later = hold.wanted_from.is_some_and(|from| from > branch.day_of(tx.now));
-        obstacles.extend(obstacle(&Claim::of(&hold, tx.now), &stock, &standing, is_for_later)?);
+    let pickup: Branch = tx.find(hold.pickup_branch_id, "pickupBranchId").await?;
+    let today = pickup.day_of(tx.now);
+    check_dates(&hold, today)?;
+    let stock = Stock::of(tx.db(), hold.family_id, tx.now).await?;
+    if hold.volume.is_none() {
+        hold.volume = only_volume(&QueuedHold::of(&hold, tx.now), &stock)?;
     }
-    hold.overrides = Json(tx.overcome(obstacles, staff_overrides)?);
-    wait_again(tx, &mut hold).await?;
+
+    let standing = Standing::load(tx.db(), patron).await?;
+    let mut obstacles = standing.obstacles_to_hold(tx.db(), tx.now).await?;
+    if obstacles.iter().all(|it| overrides.overrides.contains(&it.code)) {
+        let queued = QueuedHold::of(&hold, tx.now);
+        refuse_duplicate(&queued, &stock)?;
+        let is_for_later = hold.wanted_from.is_some_and(|from| from > today);
+        if !stock.copies.iter().any(|copy| queued.fits(copy)) {
+            let message = "The library has no copy to lend that fits this hold.";
+            obstacles.push(Refusal::of_field("targetId", Code::NoFittingCopy, message));
+        } else if !is_for_later {
+            obstacles.extend(reason_not_to_wait(&queued, &stock, &standing));
+        }
+    }
+    hold.overrides = Json(tx.overcome(obstacles, overrides)?);
+    save_as_waiting(tx, &mut hold).await?;
     Ok(hold)
 }
 
-/// Where a hub, work, edition or copy now stands.
-pub(crate) async fn target(tx: &Transaction<'_>, id: Id) -> stemma_db::Result<Option<Lineage>> {
-    let Some(item) = tx.sql().live::<Item>(id).await? else { return Lineage::of(tx.write.sql(), id).await };
+/// Finds the present id, title and family of a hub, work, edition or copy.
+pub(crate) async fn resolve_target(tx: &Transaction<'_>, id: Id) -> stemma_db::Result<Option<Lineage>> {
+    let Some(item) = Item::load_live(tx.db(), id).await? else { return Lineage::of(tx.db(), id).await };
     Ok(Some(Lineage { id, title: item.title().into(), family: item.family_id, work: item.work_id, edition: None }))
 }
 
-/// An open hold that the actor may change.
-pub async fn open_hold(tx: &Transaction<'_>, id: Id) -> Result<Hold> {
+/// Finds a hold, and fails unless it is open and the actor may change it.
+async fn find_changeable(tx: &Transaction<'_>, id: Id) -> Result<Hold> {
     let hold: Hold = tx.find(id, "holdId").await?;
     actor::act_for(tx, Some(hold.patron_id), PatronAccess::Transaction).await?;
     if hold.closed_at.is_some() {
@@ -92,30 +184,28 @@ pub async fn open_hold(tx: &Transaction<'_>, id: Id) -> Result<Hold> {
     Ok(hold)
 }
 
-/// Stores a change of its pickup branch, its dates or its pause. Its place in the queue stays.
-pub async fn change_hold(tx: &mut Transaction<'_>, mut hold: Hold, before: &Hold) -> Result<Hold> {
-    check_wishes(tx, &hold).await?;
+async fn save_change(tx: &mut Transaction<'_>, hold: &mut Hold, before: &Hold) -> Result<()> {
+    let pickup: Branch = tx.find(hold.pickup_branch_id, "pickupBranchId").await?;
+    check_dates(hold, pickup.day_of(tx.now))?;
     let dates = |it: &Hold| (it.wanted_from, it.wanted_until, it.is_paused, it.paused_until);
     match hold.item_id {
-        Some(_) if dates(&hold) != dates(before) => {
+        Some(_) if dates(hold) != dates(before) => {
             let message = "A copy has already been set aside, so the hold can only be collected or cancelled.";
             return refuse(Code::Conflict, "holdId", message);
         }
         Some(item) if hold.status == HoldStatus::Ready && hold.pickup_branch_id != before.pickup_branch_id => {
-            wait_again(tx, &mut hold).await?;
-            scan::pass_on(tx, item).await?;
+            save_as_waiting(tx, hold).await?;
+            scan::pass_to_next_hold(tx, item).await?;
         }
-        Some(_) => tx.save_hold(&hold).await?,
-        None => wait_again(tx, &mut hold).await?,
+        Some(_) => tx.save_hold(hold).await?,
+        None => save_as_waiting(tx, hold).await?,
     }
-    Ok(hold)
+    Ok(())
 }
 
-async fn check_wishes(tx: &Transaction<'_>, hold: &Hold) -> Result<()> {
-    let today = tx.find::<Branch>(hold.pickup_branch_id, "pickupBranchId").await?.day_of(tx.now);
-    if hold.item_id.is_none()
-        && hold.wanted_until.is_some_and(|last| last < hold.wanted_from.unwrap_or(today).max(today))
-    {
+fn check_dates(hold: &Hold, today: NaiveDate) -> Result<()> {
+    let first_day = hold.wanted_from.unwrap_or(today).max(today);
+    if hold.item_id.is_none() && hold.wanted_until.is_some_and(|last_day| last_day < first_day) {
         return refuse(Code::Invalid, "wantedUntil", "The last day is past, or before the first.");
     }
     if hold.paused_until.is_some_and(|day| day <= today) {
@@ -124,101 +214,110 @@ async fn check_wishes(tx: &Transaction<'_>, hold: &Hold) -> Result<()> {
     Ok(())
 }
 
-/// Stores a hold as waiting, with the times that its dates give it.
-pub(crate) async fn wait_again(tx: &mut Transaction<'_>, hold: &mut Hold) -> stemma_db::Result<()> {
-    let branch: Branch = tx.sql().referred(hold.pickup_branch_id).await?;
-    if hold.paused_until.take_if(|day| branch.start_of(*day) <= tx.now).is_some() {
-        hold.is_paused = false;
+/// Saves a hold as waiting for a copy, and works out from its dates when it wakes and when it expires.
+pub(crate) async fn save_as_waiting(tx: &mut Transaction<'_>, hold: &mut Hold) -> stemma_db::Result<()> {
+    let branch = Branch::load_required(tx.db(), hold.pickup_branch_id).await?;
+    let start_of = |day: NaiveDate| branch.start_of(day);
+    if hold.paused_until.is_some_and(|day| start_of(day) <= tx.now) {
+        hold.end_pause();
     }
-    let pause = hold.is_paused.then(|| hold.paused_until.map_or(Timestamp::NEVER, |day| branch.start_of(day)));
-    hold.sleeps_until = pause.max(hold.wanted_from.map(|day| branch.start_of(day))).filter(|end| *end > tx.now);
+    let end_of_pause = hold.is_paused.then(|| hold.paused_until.map_or(Timestamp::NEVER, start_of));
+    let first_wanted = hold.wanted_from.map(start_of);
+    hold.sleeps_until = end_of_pause.max(first_wanted).filter(|time| *time > tx.now);
     hold.expires_at = hold.wanted_until.map(|day| branch.end_of(day));
     if hold.status == HoldStatus::Ready {
-        recall_ready_mail(tx, hold.id).await?;
+        delete_unsent_ready_mail(tx, hold.id).await?;
     }
-    (hold.status, hold.item_id) = (HoldStatus::Waiting, None);
+    hold.status = HoldStatus::Waiting;
+    hold.item_id = None;
     tx.save_hold(hold).await
 }
 
-async fn recall_ready_mail(tx: &Transaction<'_>, hold: Id) -> stemma_db::Result<()> {
-    let unsent =
-        "DELETE FROM mail WHERE notice_id IN (SELECT id FROM notice WHERE hold_id = ? AND kind = 'hold_ready')";
-    tx.write.run(sql!(unsent, hold)).await.map(|_| ())
+async fn delete_unsent_ready_mail(tx: &Transaction<'_>, hold: Id) -> stemma_db::Result<()> {
+    let says_ready =
+        Condition::all().add(notice::Column::HoldId.eq(hold)).add(notice::Column::Kind.eq(NoticeKind::HoldReady));
+    let notices = subquery(notice::Column::Id, says_ready);
+    mail::Entity::delete_many().filter(mail::Column::NoticeId.in_subquery(notices)).exec(tx.db()).await?;
+    Ok(())
 }
 
-pub async fn cancel_hold(tx: &mut Transaction<'_>, id: Id) -> Result<Hold> {
-    let hold = open_hold(tx, id).await?;
-    close_hold(tx, hold, HoldStatus::Cancelled, None).await
+/// Cancels a hold that can no longer be filled, and notifies its patron.
+pub(crate) async fn cancel_unfillable(tx: &mut Transaction<'_>, hold: Hold) -> Result<()> {
+    notices::notify_of_hold(tx, NoticeKind::HoldCancelled, &hold).await?;
+    close_hold(tx, hold, HoldStatus::Cancelled, None).await?;
+    Ok(())
 }
 
-/// Cancels a hold that can no longer be filled, and tells its patron.
-pub(crate) async fn call_off(tx: &mut Transaction<'_>, hold: Hold) -> Result<()> {
-    notices::tell_of_hold(tx, NoticeKind::HoldCancelled, &hold).await?;
-    close_hold(tx, hold, HoldStatus::Cancelled, None).await.map(|_| ())
-}
-
-/// `lent` is the copy that the patron got.
+/// Ends a hold, and passes on the copy that was set aside for it. `lent` is the copy that the patron borrowed.
 pub(crate) async fn close_hold(
     tx: &mut Transaction<'_>,
     mut hold: Hold,
     status: HoldStatus,
     lent: Option<Id>,
 ) -> Result<Hold> {
-    let served = std::mem::replace(&mut hold.item_id, lent);
-    (hold.status, hold.closed_at, hold.sleeps_until) = (status, Some(tx.now), None);
+    let set_aside = hold.item_id;
+    hold.item_id = lent;
+    hold.status = status;
+    hold.closed_at = Some(tx.now);
+    hold.sleeps_until = None;
     tx.save_hold(&hold).await?;
-    recall_ready_mail(tx, hold.id).await?;
-    if let Some(item) = served {
-        scan::pass_on(tx, item).await?;
+    delete_unsent_ready_mail(tx, hold.id).await?;
+    if let Some(item) = set_aside {
+        scan::pass_to_next_hold(tx, item).await?;
     }
     privacy::forget_settled(tx, hold.patron_id).await?;
     Ok(hold)
 }
 
-/// With its languages and formats as codes.
-fn checked(mut editions: EditionChoice) -> Result<EditionChoice> {
-    for language in &mut editions.languages {
+/// Turns the names of languages and formats into their codes.
+fn normalize_editions(editions: EditionChoice) -> Result<EditionChoice> {
+    let mut languages = Vec::new();
+    for language in &editions.languages {
         let Some(code) = CodeList::Language.code(language) else {
             return refuse(Code::Invalid, "editions", format!("\"{language:.40}\" is not a language's code or name."));
         };
-        *language = code.into();
+        languages.push(code.to_owned());
     }
-    let formats = editions.formats.iter().map(|text| Ok(rules::format(text)?.code().into()));
-    let formats = distinct(formats.collect::<Result<Vec<String>>>()?);
-    Ok(EditionChoice { languages: distinct(editions.languages), formats, ..editions })
+    let mut formats = Vec::new();
+    for format in &editions.formats {
+        formats.push(rules::parse_format(format)?.code().to_owned());
+    }
+    Ok(EditionChoice { languages: distinct(languages), formats: distinct(formats), ..editions })
 }
 
-/// A hold that names no volume is for the whole, or for the only volume that there is.
-fn volume_for(hold: &Hold, stock: &Stock, now: Timestamp) -> Result<Option<String>> {
-    let claim = Claim::of(hold, now);
-    let named = stock.copies.iter().filter(|copy| copy.circulates && claim.names(copy));
-    let volumes: Option<Vec<String>> = named.map(|copy| copy.volume.clone()).collect();
-    match (&hold.volume, distinct(volumes.unwrap_or_default()).as_slice()) {
-        (Some(_), _) | (None, []) => Ok(hold.volume.clone()),
-        (None, [only]) => Ok(Some(only.clone())),
-        (None, several) => refuse(Code::Invalid, "volume", format!("Say which volume: {:.200}.", several.join(", "))),
+/// Chooses the volume for a hold that names none. It is for the whole if any copy is whole, or for the only volume.
+fn only_volume(hold: &QueuedHold, stock: &Stock) -> Result<Option<String>> {
+    let copies = stock.copies.iter().filter(|copy| copy.circulates && hold.accepts_edition_of(copy));
+    let volumes: Option<Vec<String>> = copies.map(|copy| copy.volume.clone()).collect();
+    match distinct(volumes.unwrap_or_default()).as_slice() {
+        [] => Ok(None),
+        [only] => Ok(Some(only.clone())),
+        several => refuse(Code::Invalid, "volume", format!("Say which volume: {:.200}.", several.join(", "))),
     }
 }
 
-/// What staff may override. What they may not is an error.
-fn obstacle(claim: &Claim, stock: &Stock, standing: &Standing, is_for_later: bool) -> Result<Option<Refusal>> {
-    let fitting: Vec<&Copy> = stock.copies.iter().filter(|copy| claim.fits(copy)).collect();
-    let is_alike = |other: &Claim| {
-        (other.target, &other.volume, &other.editions) == (claim.target, &claim.volume, &claim.editions)
-            || fitting.iter().any(|copy| other.fits(copy))
+/// Refuses a patron's second hold on the same title. Staff cannot override this.
+fn refuse_duplicate(hold: &QueuedHold, stock: &Stock) -> Result<()> {
+    let fitting: Vec<&ItemSummary> = stock.copies.iter().filter(|copy| hold.fits(copy)).collect();
+    let is_alike = |other: &QueuedHold| {
+        let asks_the_same =
+            other.target == hold.target && other.volume == hold.volume && other.editions == hold.editions;
+        asks_the_same || fitting.iter().any(|copy| other.fits(copy))
     };
-    if stock.claims.iter().any(|other| other.patron == claim.patron && is_alike(other)) {
+    if stock.holds.iter().any(|other| other.patron == hold.patron && is_alike(other)) {
         return refuse(Code::AlreadyHeld, "targetId", "This card already has a hold on this title.");
     }
-    let must_borrow = !standing.rules.category.may_hold_available && !is_for_later;
-    let (code, message) = if fitting.is_empty() {
-        (Code::NoFittingCopy, "The library has no copy to lend that fits this hold.")
-    } else if !is_for_later && fitting.iter().any(|copy| standing.loans.iter().any(|loan| loan.item_id == copy.id)) {
-        (Code::AlreadyOnLoan, "This title is already on loan to this card.")
-    } else if must_borrow && stock.lendable(|copy| claim.fits(copy)) > 0 {
-        (Code::CopyAvailable, "A copy is on the shelf, so it can be borrowed without a hold.")
-    } else {
-        return Ok(None);
-    };
-    Ok(Some(Refusal::of_field("targetId", code, message)))
+    Ok(())
+}
+
+/// Returns an obstacle if the patron already has the title, or must borrow it from the shelf instead.
+fn reason_not_to_wait(hold: &QueuedHold, stock: &Stock, standing: &Standing) -> Option<Refusal> {
+    if stock.copies.iter().any(|copy| hold.fits(copy) && standing.has_on_loan(copy.id)) {
+        return Some(Refusal::of_field("targetId", Code::AlreadyOnLoan, "This title is already on loan to this card."));
+    }
+    if !standing.rules.category.may_hold_available && stock.count_lendable(|copy| hold.fits(copy)) > 0 {
+        let message = "A copy is on the shelf, so it can be borrowed without a hold.";
+        return Some(Refusal::of_field("targetId", Code::CopyAvailable, message));
+    }
+    None
 }

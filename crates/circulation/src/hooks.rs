@@ -1,28 +1,52 @@
-//! What hangs on patrons and places from further down, such as bookings. `cli/` attaches it.
+//! How circulation calls the crates that keep their own records about patrons and places, such as bookings.
 
 use futures_util::future::BoxFuture;
 use serde_json::{Map, Value};
-
-use crate::{Circulation, Result, Transaction};
-use stemma_db::query::Reader;
+use stemma_db::Reader;
 use stemma_model::id::Id;
 
+use crate::{Circulation, Result, Transaction};
+
+/// Callbacks that the program attaches at its start. By default each does nothing.
+#[expect(unused_variables, reason = "the parameters' names document the callbacks")]
 pub trait Hooks: Send + Sync {
-    /// Called in the transaction that is about to delete or erase a patron, room, floor or branch.
-    fn leaving<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>>;
+    /// Describes what keeps a patron from being removed, such as `2 interlibrary loans`.
+    fn open_business<'a>(&'a self, db: &'a dyn Reader, patron: Id) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
+        Box::pin(async { Ok(Vec::new()) })
+    }
 
-    /// Called after `leaving`, just before a patron's row goes for good.
-    fn erasing<'a>(&'a self, tx: &'a mut Transaction<'_>, patron: Id) -> BoxFuture<'a, Result<()>>;
+    /// Runs in the transaction that deletes or erases a patron, room, floor or branch. It may refuse.
+    fn leaving<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async { Ok(()) })
+    }
 
-    /// Called once a room or a branch's closed days have been stored, or an enrollment or a school stored or deleted.
+    /// Runs after `leaving`, just before a patron's row is deleted for good.
+    fn erasing<'a>(&'a self, tx: &'a mut Transaction<'_>, patron: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async { Ok(()) })
+    }
+
+    /// Unlinks whatever has ended from a patron who keeps no history. It runs before their closed holds are deleted.
+    ///
+    /// Imports and catalog edits call it too, since they can end a hold or update a patron.
+    fn forgetting<'a>(&'a self, tx: &'a mut Transaction<'_>, patron: Id) -> BoxFuture<'a, stemma_db::Result<()>> {
+        Box::pin(async { Ok(()) })
+    }
+
+    /// Runs after a room, an enrollment or a branch's closed days are saved, or an enrollment or a school is deleted.
     /// It may refuse.
-    fn changed<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>>;
+    fn changed<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async { Ok(()) })
+    }
 
-    /// Its parts of a patron's export.
-    fn export<'a>(&'a self, sql: &'a dyn Reader, patron: Id) -> BoxFuture<'a, stemma_db::Result<Map<String, Value>>>;
+    /// Returns the keys to add to the export of a patron's data.
+    fn export<'a>(&'a self, db: &'a dyn Reader, patron: Id) -> BoxFuture<'a, stemma_db::Result<Map<String, Value>>> {
+        Box::pin(async { Ok(Map::new()) })
+    }
 
-    /// Does what is due, and returns how many steps that was.
-    fn run_jobs<'a>(&'a self, circulation: &'a Circulation) -> BoxFuture<'a, Result<usize>>;
+    /// Runs the scheduled jobs that are due, and returns how many steps they took.
+    fn run_jobs<'a>(&'a self, circulation: &'a Circulation) -> BoxFuture<'a, Result<usize>> {
+        Box::pin(async { Ok(0) })
+    }
 }
 
 impl Transaction<'_> {
@@ -36,6 +60,13 @@ impl Transaction<'_> {
     pub(crate) async fn report_erasing(&mut self, patron: Id) -> Result<()> {
         for hooks in self.hooks.clone() {
             hooks.erasing(self, patron).await?;
+        }
+        Ok(())
+    }
+
+    pub(crate) async fn report_forgetting(&mut self, patron: Id) -> stemma_db::Result<()> {
+        for hooks in self.hooks.clone() {
+            hooks.forgetting(self, patron).await?;
         }
         Ok(())
     }

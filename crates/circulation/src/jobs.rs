@@ -1,61 +1,41 @@
-//! What happens by itself as time passes.
+//! The scheduled jobs: fines, reminders, the waking and expiry of holds, and the erasing of removed patrons.
 //!
 //! Each row holds the time of its own next step, and that step clears or advances it in the same transaction. So a
-//! job catches up after any pause, and one that a second server also runs finds nothing left to do.
+//! job catches up after any pause, and a second server that runs the same job finds nothing left to do.
 
-use crate::holds;
-use crate::loans;
-use crate::notices;
-use crate::privacy;
-use crate::tables::{Branch, Hold, HoldStatus, Loan, NoticeKind, Patron};
-use crate::{Circulation, GRACE, Result, Transaction};
-use stemma_db::query::{Query, Reader, sql};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
+use stemma_db::{Load, LoadModels, Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
-/// How many steps share a transaction, so that the desk does not wait.
-const STEPS_AT_ONCE: i64 = 20;
+use crate::tables::{Branch, Hold, HoldStatus, Loan, NoticeKind, Patron, hold, loan, patron, subquery};
+use crate::{Circulation, GRACE, Result, Transaction, holds, loans, notices, privacy};
+
+/// The steps that share a transaction. They are few, so that the desk does not wait.
+const STEPS_PER_TRANSACTION: u64 = 20;
 
 #[derive(Clone, Copy)]
 enum Job {
-    Fine,
-    Remind,
-    Wake,
-    Expire,
-    Erase,
-}
-
-impl Job {
-    const ALL: [Self; 5] = [Self::Fine, Self::Remind, Self::Wake, Self::Expire, Self::Erase];
-
-    fn due(self, now: Timestamp) -> Query {
-        let ids = match self {
-            Self::Fine => sql!("SELECT id FROM loan WHERE accrues_at <= ?", now),
-            Self::Remind => sql!("SELECT DISTINCT patron_id FROM loan WHERE reminds_at <= ?", now),
-            Self::Wake => sql!("SELECT id FROM hold WHERE sleeps_until <= ?", now),
-            Self::Expire => {
-                sql!("SELECT id FROM hold WHERE closed_at IS NULL AND expires_at < ? ORDER BY expires_at", now)
-            }
-            Self::Erase => sql!("SELECT id FROM patron WHERE deleted_at <= ?", now.plus(-GRACE)),
-        };
-        ids.then(sql!("LIMIT ?", STEPS_AT_ONCE))
-    }
+    AccrueFine,
+    RemindPatron,
+    WakeHold,
+    ExpireHold,
+    ErasePatron,
 }
 
 impl Circulation {
-    /// Does all that is due, and returns how many steps that was.
+    /// Runs every job that is due, including those of the hooks, and returns how many steps they took.
     pub async fn run_jobs(&self) -> Result<usize> {
-        let (reader, mut steps): (&dyn Reader, usize) = (self.database.reader(), 0);
+        let mut steps = 0;
         for job in Job::ALL {
-            while reader.value::<Id>(job.due(self.clock.now())).await?.is_some() {
-                let mut write = self.database.write().await?;
-                let mut tx = self.join(&mut write, None).await?;
-                for id in tx.sql().values::<Id>(job.due(tx.now)).await? {
-                    step(&mut tx, job, id).await?;
+            // This looks before it takes the write lock, since there is usually nothing to do.
+            while !job.next_due(self.database.reader(), self.clock.now()).await?.is_empty() {
+                let mut tx = self.begin(None).await?;
+                for id in job.next_due(tx.db(), tx.now).await? {
+                    job.run_step(&mut tx, id).await?;
                     steps += 1;
                 }
                 tx.commit().await?;
-                write.commit().await?;
             }
         }
         for hooks in &self.hooks {
@@ -65,33 +45,73 @@ impl Circulation {
     }
 }
 
-async fn step(tx: &mut Transaction<'_>, job: Job, id: Id) -> Result<()> {
-    match job {
-        Job::Fine => loans::accrue(tx, &mut tx.sql().referred(id).await?, tx.now).await.map(|_| ()),
-        Job::Remind => remind_of_due_days(tx, &tx.sql().referred(id).await?).await,
-        Job::Wake => Ok(holds::wait_again(tx, &mut tx.sql().referred(id).await?).await?),
-        Job::Expire => {
-            let hold: Hold = tx.sql().referred(id).await?;
-            notices::tell_of_hold(tx, NoticeKind::HoldExpired, &hold).await?;
-            holds::close_hold(tx, hold, HoldStatus::Expired, None).await.map(|_| ())
+impl Job {
+    const ALL: [Self; 5] = [Self::AccrueFine, Self::RemindPatron, Self::WakeHold, Self::ExpireHold, Self::ErasePatron];
+
+    /// Loads the ids of the next loans, holds or patrons that the job is due for.
+    async fn next_due(self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Id>> {
+        let mut ids = match self {
+            Self::AccrueFine => subquery(loan::Column::Id, loan::Column::AccruesAt.lte(now)),
+            Self::RemindPatron => subquery(loan::Column::PatronId, loan::Column::RemindsAt.lte(now)).distinct().take(),
+            Self::WakeHold => subquery(hold::Column::Id, hold::Column::SleepsUntil.lte(now)),
+            Self::ExpireHold => {
+                let expired = holds::find_open().filter(hold::Column::ExpiresAt.lt(now));
+                let ids = expired.select_only().column(hold::Column::Id).order_by_asc(hold::Column::ExpiresAt);
+                QueryTrait::into_query(ids)
+            }
+            Self::ErasePatron => subquery(patron::Column::Id, patron::Column::DeletedAt.lte(now.plus(-GRACE))),
+        };
+        ids.limit(STEPS_PER_TRANSACTION);
+        ids.load_values(db).await
+    }
+
+    async fn run_step(self, tx: &mut Transaction<'_>, id: Id) -> Result<()> {
+        match self {
+            Self::AccrueFine => {
+                let mut loan = Loan::load_required(tx.db(), id).await?;
+                loans::accrue_fine(tx, &mut loan, tx.now).await?;
+            }
+            Self::RemindPatron => {
+                let patron = Patron::load_required(tx.db(), id).await?;
+                remind_of_due_days(tx, &patron).await?;
+            }
+            Self::WakeHold => {
+                let mut hold = Hold::load_required(tx.db(), id).await?;
+                holds::save_as_waiting(tx, &mut hold).await?;
+            }
+            Self::ExpireHold => {
+                let hold = Hold::load_required(tx.db(), id).await?;
+                notices::notify_of_hold(tx, NoticeKind::HoldExpired, &hold).await?;
+                holds::close_hold(tx, hold, HoldStatus::Expired, None).await?;
+            }
+            Self::ErasePatron => {
+                let patron = Patron::load_required(tx.db(), id).await?;
+                privacy::erase(tx, &patron).await?;
+            }
         }
-        Job::Erase => privacy::erase(tx, &tx.sql().referred(id).await?).await,
+        Ok(())
     }
 }
 
-/// A loan that fell due while no server ran gets only the notice that it is overdue.
+/// Sends the notices of loans that are due soon or overdue. A loan that fell due while no server ran gets only the last.
 async fn remind_of_due_days(tx: &mut Transaction<'_>, patron: &Patron) -> Result<()> {
-    let (mut soon, mut overdue) = (Vec::new(), Vec::new());
-    let due = sql!("patron_id = ? AND reminds_at <= ? ORDER BY due_at, id", patron.id, tx.now);
-    for mut loan in tx.sql().select::<Loan>(due).await? {
-        let late_from = tx.sql().referred::<Branch>(loan.branch_id).await?.start_of_next(loan.due_on);
-        loan.reminds_at = Some(late_from).filter(|it| *it > tx.now);
+    let loans = loan::Entity::find()
+        .filter(loan::Column::PatronId.eq(patron.id))
+        .filter(loan::Column::RemindsAt.lte(tx.now))
+        .order_by_asc(loan::Column::DueAt)
+        .order_by_asc(loan::Column::Id);
+    let mut due_soon = Vec::new();
+    let mut overdue = Vec::new();
+    for mut loan in loans.load(tx.db()).await? {
+        let overdue_from = Branch::load_required(tx.db(), loan.branch_id).await?.start_of_next(loan.due_on);
+        let is_overdue = overdue_from <= tx.now;
+        loan.reminds_at = if is_overdue { None } else { Some(overdue_from) };
         tx.save(&loan).await?;
-        if loan.reminds_at.is_some() { soon.push(loan) } else { overdue.push(loan) }
+        if is_overdue { overdue.push(loan) } else { due_soon.push(loan) }
     }
-    for (kind, loans) in [(NoticeKind::DueSoon, soon), (NoticeKind::Overdue, overdue)] {
+    for (kind, loans) in [(NoticeKind::DueSoon, due_soon), (NoticeKind::Overdue, overdue)] {
         if !loans.is_empty() {
-            notices::tell_of_loans(tx, kind, patron, &loans, None).await?;
+            notices::notify_of_loans(tx, kind, patron, &loans, None).await?;
         }
     }
     Ok(())

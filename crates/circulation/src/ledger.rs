@@ -1,18 +1,69 @@
 //! Charges, payments, waivers and refunds. Each only appends to the ledger.
 
-use crate::loans;
-use crate::privacy;
-use crate::tables::{Branch, Charge, ChargeReason, Entry, EntryKind, Loan, Patron, Receipt};
-use crate::{Result, Transaction, checking, refuse};
-use stemma_db::query::{Reader, sql};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use stemma_db::{Load, LoadModels, OwnedBy, Reader, Record};
+use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 
-pub async fn balance(sql: &dyn Reader, patron: Id) -> stemma_db::Result<Money> {
-    let sums = "SELECT CAST(SUM(amount) AS BIGINT), patron_id AS owner FROM ledger_entry
-        WHERE patron_id IN @owners GROUP BY patron_id";
-    Ok(sql.value(sql!(sums).of(&[patron])).await?.unwrap_or_default())
+use crate::accounts::Caller;
+use crate::tables::{Branch, Charge, ChargeReason, Entry, EntryKind, Loan, Patron, Receipt, charge, entry, load_first};
+use crate::{Circulation, Result, Transaction, checking, loans, privacy, refuse};
+
+/// A payment or a waiver.
+pub struct Settlement {
+    pub patron: Id,
+    /// The amount, which is by default all that is owed.
+    pub amount: Option<Money>,
+    /// The charges in the order in which to settle them. By default it is all of them, the oldest first.
+    pub charges: Option<Vec<Id>>,
+    pub note: Option<String>,
+}
+
+impl Circulation {
+    /// Charges a patron by hand. See [`create_charge`].
+    pub async fn create_charge(&self, caller: &Caller, draft: Charge) -> Result<Charge> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let charge = create_charge(&mut tx, draft).await?;
+        tx.commit().await?;
+        Ok(charge)
+    }
+
+    pub async fn take_payment(&self, caller: &Caller, payment: Settlement) -> Result<Receipt> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let receipt = settle(&mut tx, EntryKind::Payment, payment).await?;
+        tx.commit().await?;
+        Ok(receipt)
+    }
+
+    pub async fn waive(&self, caller: &Caller, waiver: Settlement) -> Result<Receipt> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let receipt = settle(&mut tx, EntryKind::Waiver, waiver).await?;
+        tx.commit().await?;
+        Ok(receipt)
+    }
+
+    /// Gives back what was paid on a charge, and waives as much, so that it is not owed again.
+    pub async fn refund(
+        &self,
+        caller: &Caller,
+        charge: Id,
+        amount: Option<Money>,
+        note: Option<String>,
+    ) -> Result<Receipt> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let charge: Charge = tx.find(charge, "chargeId").await?;
+        let amount = amount.unwrap_or(charge.paid);
+        if amount > charge.paid || charge.paid == Money::ZERO {
+            return refuse(Code::MoreThanOwed, "amount", format!("What was paid on this charge is {}.", charge.paid));
+        }
+        ensure_positive(amount)?;
+        let receipt = pay_back(&mut tx, charge, amount, vec![(EntryKind::Waiver, -amount)], note).await?;
+        tx.commit().await?;
+        Ok(receipt)
+    }
 }
 
 impl Charge {
@@ -21,88 +72,99 @@ impl Charge {
     }
 }
 
-/// A payment or a waiver.
-pub struct Settlement {
-    pub patron: Id,
-    /// All that is owed, if none.
-    pub amount: Option<Money>,
-    /// In the order to settle them. The oldest first, if none.
-    pub charges: Option<Vec<Id>>,
-    pub note: Option<String>,
+/// Returns what a patron owes, which is the sum of their ledger entries.
+pub async fn balance(db: &dyn Reader, patron: Id) -> stemma_db::Result<Money> {
+    let sums = entry::Entity::find().select_only().expr(sum_of_entries()).group_by(entry::Column::PatronId);
+    Ok(sums.owned_by(entry::Column::PatronId, &[patron]).load_value(db).await?.unwrap_or_default())
 }
 
-/// Brings what a loan is charged for one reason to an amount. Returns the refund, if more than that had been paid.
+/// Returns the aggregate for the total of ledger entries. PostgreSQL would make it a decimal without the cast.
+pub(crate) fn sum_of_entries() -> Expr {
+    sea_orm::ExprTrait::cast_as(entry::Column::Amount.sum(), "BIGINT")
+}
+
+/// Sets what a loan is charged for one reason. Returns the refund, if more than that had been paid.
 pub(crate) async fn charge_loan(
     tx: &mut Transaction<'_>,
     loan: &Loan,
     reason: ChargeReason,
     amount: Money,
 ) -> Result<Option<Receipt>> {
-    let charge = match tx.sql().first::<Charge>(sql!("loan_id = ? AND reason = ?", loan.id, reason)).await? {
+    let charge = match charge_of_loan(tx, loan, reason).await? {
         Some(charge) => charge,
         None if amount == Money::ZERO => return Ok(None),
-        None => open_charge(tx, loan.patron_id, Some(loan.id), loan.branch_id, reason).await?,
+        None => Charge {
+            id: tx.new_id(Kind::Charge).await?,
+            patron_id: loan.patron_id,
+            loan_id: Some(loan.id),
+            branch_id: loan.branch_id,
+            reason,
+            created_at: tx.now,
+            ..Charge::default()
+        },
     };
     correct_charge(tx, charge, amount).await
 }
 
-/// Brings a charge to an amount. Returns the refund, if more than that had been paid.
+async fn charge_of_loan(tx: &Transaction<'_>, loan: &Loan, reason: ChargeReason) -> stemma_db::Result<Option<Charge>> {
+    let condition = Condition::all().add(charge::Column::LoanId.eq(loan.id)).add(charge::Column::Reason.eq(reason));
+    load_first(tx.db(), condition).await
+}
+
+/// Raises or lowers a charge to an amount. Returns the refund, if more than that had been paid.
 pub async fn correct_charge(tx: &mut Transaction<'_>, mut charge: Charge, amount: Money) -> Result<Option<Receipt>> {
     let change = amount - charge.amount;
     if change >= Money::ZERO {
-        enter(tx, &mut charge, &[(EntryKind::Charge, change)], None).await?;
+        append(tx, &mut charge, vec![(EntryKind::Charge, change)], None).await?;
         return Ok(None);
     }
+    // What was settled beyond the new amount comes off the waivers first, and only the rest is refunded.
     let excess = (charge.paid + charge.waived - amount).max(Money::ZERO);
-    let unwaived = excess.min(charge.waived);
-    let entries = [(EntryKind::Correction, change), (EntryKind::Waiver, unwaived)];
-    if excess == unwaived {
-        enter(tx, &mut charge, &entries, None).await?;
+    let reversed_waiver = excess.min(charge.waived);
+    let entries = vec![(EntryKind::Correction, change), (EntryKind::Waiver, reversed_waiver)];
+    if excess == reversed_waiver {
+        append(tx, &mut charge, entries, None).await?;
         return Ok(None);
     }
-    pay_back(tx, charge, excess - unwaived, &entries, None).await.map(Some)
+    pay_back(tx, charge, excess - reversed_waiver, entries, None).await.map(Some)
 }
 
-/// A charge that staff make by hand.
-pub async fn create_charge(tx: &mut Transaction<'_>, wanted: Charge) -> Result<Charge> {
-    let Charge { patron_id, loan_id, reason, amount, mut note, .. } = wanted;
+/// Creates a charge that is neither a fine nor for a loss, from a draft's patron, loan, reason, amount and note.
+pub async fn create_charge(tx: &mut Transaction<'_>, draft: Charge) -> Result<Charge> {
+    let Charge { patron_id, loan_id, reason, amount, mut note, .. } = draft;
     let patron: Patron = tx.find(patron_id.unwrap_or_default(), "patronId").await?;
     checking::paragraph("note", &mut note)?;
-    refuse_nothing(amount)?;
+    ensure_positive(amount)?;
     if matches!(reason, ChargeReason::Overdue | ChargeReason::Lost) {
         return refuse(Code::Invalid, "reason", "Fines are charged by themselves, and a lost copy by `itemMark`.");
     }
     if tx.find_some::<Loan>(loan_id, "loanId").await?.is_some_and(|loan| loan.patron_id != patron_id) {
         return refuse(Code::Invalid, "loanId", "The loan is not this patron's.");
     }
-    let branch = tx.branch_here(None, patron.branch_id).await?;
-    let mut charge = Charge { note, ..crate::ledger::open_charge(tx, patron_id, loan_id, branch.id, reason).await? };
-    enter(tx, &mut charge, &[(EntryKind::Charge, amount)], None).await?;
+    let branch_id = tx.branch_here(None, patron.branch_id).await?.id;
+    let id = tx.new_id(Kind::Charge).await?;
+    let mut charge =
+        Charge { id, patron_id, loan_id, branch_id, reason, note, created_at: tx.now, ..Charge::default() };
+    append(tx, &mut charge, vec![(EntryKind::Charge, amount)], None).await?;
     Ok(charge)
 }
 
-/// Takes a payment, or waives a debt.
+/// Takes a payment or waives a debt, and spreads it over the charges.
 pub async fn settle(tx: &mut Transaction<'_>, kind: EntryKind, settlement: Settlement) -> Result<Receipt> {
-    let patron = loans::standing(tx, tx.find(settlement.patron, "patronId").await?).await?.patron;
-    let mut charges: Vec<Charge> = tx.sql().under("patron_id", &[patron.id], "settled_at IS NULL").await?;
-    if let Some(named) = settlement.charges {
-        let own = |id: Id| charges.iter().find(|charge| charge.id == id).cloned();
-        let Some(named) = stemma_model::distinct(named).into_iter().map(own).collect() else {
-            return refuse(Code::NotFound, "chargeIds", "One of them is not an unpaid charge of this patron.");
-        };
-        charges = named;
-    }
+    let patron: Patron = tx.find(settlement.patron, "patronId").await?;
+    let patron = loans::current_standing(tx, patron).await?.patron;
+    let charges = charges_to_settle(tx, patron.id, settlement.charges).await?;
     let owed: Money = charges.iter().map(Charge::owed).sum();
     let amount = settlement.amount.unwrap_or(owed);
     if amount > owed || owed == Money::ZERO {
         return refuse(Code::MoreThanOwed, "amount", format!("What is owed is {owed}."));
     }
-    refuse_nothing(amount)?;
+    ensure_positive(amount)?;
     let mut receipt = open_receipt(tx, Some(patron.id), patron.branch_id, kind, amount, settlement.note).await?;
     let mut rest = amount;
     for mut charge in charges {
         let share = rest.min(charge.owed());
-        enter(tx, &mut charge, &[(kind, -share)], Some(receipt.id)).await?;
+        append(tx, &mut charge, vec![(kind, -share)], Some(receipt.id)).await?;
         rest -= share;
     }
     close_receipt(tx, &mut receipt).await?;
@@ -110,84 +172,86 @@ pub async fn settle(tx: &mut Transaction<'_>, kind: EntryKind, settlement: Settl
     Ok(receipt)
 }
 
+async fn charges_to_settle(tx: &Transaction<'_>, patron: Id, named: Option<Vec<Id>>) -> Result<Vec<Charge>> {
+    let unpaid = charge::Entity::find()
+        .filter(charge::Column::PatronId.eq(patron))
+        .filter(charge::Column::SettledAt.is_null())
+        .order_by_asc(charge::Column::Id)
+        .load(tx.db())
+        .await?;
+    let Some(named) = named else { return Ok(unpaid) };
+    let mut charges = Vec::new();
+    for id in distinct(named) {
+        let Some(charge) = unpaid.iter().find(|charge| charge.id == id) else {
+            return refuse(Code::NotFound, "chargeIds", "One of them is not an unpaid charge of this patron.");
+        };
+        charges.push(charge.clone());
+    }
+    Ok(charges)
+}
+
+/// Waives what is still owed of a loan's fine.
 pub(crate) async fn waive_fine(tx: &mut Transaction<'_>, loan: &Loan) -> Result<()> {
-    let unpaid = sql!("loan_id = ? AND reason = 'overdue' AND settled_at IS NULL", loan.id);
-    if let Some(mut fine) = tx.sql().first::<Charge>(unpaid).await? {
+    if let Some(mut fine) = charge_of_loan(tx, loan, ChargeReason::Overdue).await? {
         let owed = fine.owed();
-        enter(tx, &mut fine, &[(EntryKind::Waiver, -owed)], None).await?;
+        append(tx, &mut fine, vec![(EntryKind::Waiver, -owed)], None).await?;
     }
     Ok(())
 }
 
-/// Gives back what was paid on a charge, and waives as much, so that it is not owed again.
-pub async fn refund(
-    tx: &mut Transaction<'_>,
-    charge: Id,
-    amount: Option<Money>,
-    note: Option<String>,
-) -> Result<Receipt> {
-    let charge: Charge = tx.find(charge, "chargeId").await?;
-    let amount = amount.unwrap_or(charge.paid);
-    if amount > charge.paid || charge.paid == Money::ZERO {
-        return refuse(Code::MoreThanOwed, "amount", format!("What was paid on this charge is {}.", charge.paid));
-    }
-    refuse_nothing(amount)?;
-    pay_back(tx, charge, amount, &[(EntryKind::Waiver, -amount)], note).await
-}
-
+/// Refunds an amount. `entries` are appended before the refund, on the same receipt.
 async fn pay_back(
     tx: &mut Transaction<'_>,
     mut charge: Charge,
     amount: Money,
-    with: &[(EntryKind, Money)],
+    mut entries: Vec<(EntryKind, Money)>,
     note: Option<String>,
 ) -> Result<Receipt> {
     let mut receipt = open_receipt(tx, charge.patron_id, charge.branch_id, EntryKind::Refund, amount, note).await?;
-    enter(tx, &mut charge, &[with, &[(EntryKind::Refund, amount)]].concat(), Some(receipt.id)).await?;
+    entries.push((EntryKind::Refund, amount));
+    append(tx, &mut charge, entries, Some(receipt.id)).await?;
     close_receipt(tx, &mut receipt).await?;
     Ok(receipt)
 }
 
-async fn open_charge(
-    tx: &mut Transaction<'_>,
-    patron_id: Option<Id>,
-    loan_id: Option<Id>,
-    branch_id: Id,
-    reason: ChargeReason,
-) -> Result<Charge> {
-    let id = tx.new_id(Kind::Charge).await?;
-    Ok(Charge { id, patron_id, loan_id, branch_id, reason, created_at: tx.now, ..Charge::default() })
-}
-
+/// Saves a receipt, so that entries can refer to it. [`close_receipt`] then gives it its balance.
 async fn open_receipt(
     tx: &mut Transaction<'_>,
     patron_id: Option<Id>,
-    branch: Id,
+    fallback_branch: Id,
     kind: EntryKind,
     amount: Money,
     mut note: Option<String>,
 ) -> Result<Receipt> {
     checking::optional_line("note", &mut note)?;
-    let (id, branch_id) = (tx.new_id(Kind::Receipt).await?, tx.branch_here(None, branch).await?.id);
-    let (issued_at, issued_by) = (tx.now, tx.actor.staff());
-    let receipt = Receipt { id, patron_id, kind, amount, balance: Money::ZERO, note, branch_id, issued_at, issued_by };
+    let receipt = Receipt {
+        id: tx.new_id(Kind::Receipt).await?,
+        patron_id,
+        kind,
+        amount,
+        balance: Money::ZERO,
+        note,
+        branch_id: tx.branch_here(None, fallback_branch).await?.id,
+        issued_at: tx.now,
+        issued_by: tx.actor.staff(),
+    };
     tx.save(&receipt).await?;
     Ok(receipt)
 }
 
 async fn close_receipt(tx: &mut Transaction<'_>, receipt: &mut Receipt) -> stemma_db::Result<()> {
-    receipt.balance = balance(tx.sql(), receipt.patron_id.unwrap_or_default()).await?;
+    receipt.balance = balance(tx.db(), receipt.patron_id.unwrap_or_default()).await?;
     tx.save(receipt).await
 }
 
-/// Appends entries, and keeps the charge's sums in step.
-async fn enter(
+/// Appends entries to the ledger, and updates their charge's sums. Entries of zero are left out.
+async fn append(
     tx: &mut Transaction<'_>,
     charge: &mut Charge,
-    entries: &[(EntryKind, Money)],
+    mut entries: Vec<(EntryKind, Money)>,
     receipt_id: Option<Id>,
 ) -> stemma_db::Result<()> {
-    let entries: Vec<(EntryKind, Money)> = entries.iter().copied().filter(|it| it.1 != Money::ZERO).collect();
+    entries.retain(|(_, amount)| *amount != Money::ZERO);
     if entries.is_empty() {
         return Ok(());
     }
@@ -198,18 +262,27 @@ async fn enter(
             EntryKind::Waiver => charge.waived -= amount,
         }
     }
-    charge.settled_at = (charge.owed() == Money::ZERO).then(|| charge.settled_at.unwrap_or(tx.now));
+    charge.settled_at = if charge.owed() == Money::ZERO { charge.settled_at.or(Some(tx.now)) } else { None };
     tx.save(charge).await?;
-    let entered_on = tx.sql().referred::<Branch>(charge.branch_id).await?.day_of(tx.now);
-    let (patron_id, charge_id, entered_at, entered_by) = (charge.patron_id, charge.id, tx.now, tx.actor.staff());
+
+    let today = Branch::load_required(tx.db(), charge.branch_id).await?.day_of(tx.now);
     for (kind, amount) in entries {
-        let id = tx.new_id(Kind::Entry).await?;
-        tx.save(&Entry { id, patron_id, charge_id, receipt_id, kind, amount, entered_at, entered_on, entered_by })
-            .await?;
+        let entry = Entry {
+            id: tx.new_id(Kind::Entry).await?,
+            patron_id: charge.patron_id,
+            charge_id: charge.id,
+            receipt_id,
+            kind,
+            amount,
+            entered_at: tx.now,
+            entered_on: today,
+            entered_by: tx.actor.staff(),
+        };
+        tx.save(&entry).await?;
     }
     Ok(())
 }
 
-fn refuse_nothing(amount: Money) -> Result<()> {
+fn ensure_positive(amount: Money) -> Result<()> {
     if amount > Money::ZERO { Ok(()) } else { refuse(Code::Invalid, "amount", "The amount must be more than nothing.") }
 }

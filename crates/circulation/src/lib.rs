@@ -1,7 +1,11 @@
-//! Copies, patrons, loans, holds and fines.
+//! Accounts, places, copies, patrons, loans, holds, money and notices.
 //!
-//! Every action is a method of [`Transaction`], which is one transaction by one person. What only reads takes a `&dyn Read`,
-//! so that the same code serves a transaction and a request's batches.
+//! The methods of [`Circulation`] are the entry points, and each owns its transaction. Steps that can share a
+//! transaction are functions that take a [`Transaction`]. Code that only reads takes a `&dyn Reader`, so that it serves
+//! both a transaction and the batched reads of a request.
+//!
+//! This crate knows nothing of GraphQL, the graph or the index. It never names the tables of services or partners,
+//! which it reaches only through [`hooks::Hooks`].
 
 pub mod accounts;
 pub mod actor;
@@ -11,26 +15,29 @@ pub mod calendar;
 pub mod checking;
 pub mod copies;
 pub mod dataset;
-pub mod demo;
 pub mod editing;
+mod enrollments;
+mod error;
 pub mod events;
+mod export;
 pub mod facts;
 pub mod follow;
 pub mod holds;
 pub mod hooks;
-pub mod intake;
-pub mod jobs;
+mod intake;
+mod jobs;
 pub mod ledger;
 pub mod lists;
 pub mod loans;
 pub mod messages;
 pub mod notices;
 pub mod outbox;
-pub mod pace;
+mod password_reset;
 pub mod patrons;
 pub mod places;
 pub mod policy;
-pub mod privacy;
+mod privacy;
+mod rate_limit;
 pub mod reports;
 pub mod rule_sets;
 pub mod rules;
@@ -39,46 +46,45 @@ pub mod shelving;
 pub mod slips;
 pub mod stock;
 pub mod tables;
-pub mod transaction;
+mod transaction;
 
 use std::sync::Arc;
 
 use chrono::{DateTime, TimeDelta, Utc};
-
-pub use transaction::{StaffOverrides, Transaction};
-
-pub use crate::accounts::{Error, Result};
-use stemma_cataloging::edit;
 use stemma_db::Database;
-use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::Timestamp;
+
+pub use error::{Error, Result, refuse, refuse_any};
+pub use transaction::{StaffOverrides, Transaction, WriteHandle};
 
 /// How long a deleted patron, copy or branch can be restored.
 pub const GRACE: TimeDelta = TimeDelta::days(30);
 
-/// The time as the desk sees it.
+/// The clock that circulation runs by. It is the real time, unless a test has shifted it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Clock(TimeDelta);
+pub struct Clock {
+    offset: TimeDelta,
+}
 
 impl Clock {
-    /// One that runs on from some other time.
+    /// Returns a clock that runs on from the given time.
     pub fn starting_at(time: DateTime<Utc>) -> Self {
-        Self(time - Utc::now())
+        Self { offset: time - Utc::now() }
     }
 
     pub fn now(self) -> Timestamp {
-        (Utc::now() + self.0).into()
+        (Utc::now() + self.offset).into()
     }
 }
 
-/// One server's share of the running of the library.
+/// One process's handle on a library's circulation.
 pub struct Circulation {
     pub database: Database,
     pub clock: Clock,
     mailer: Option<outbox::Mailer>,
-    shelves: tokio::sync::Mutex<shelving::Shelves>,
+    shelving_cache: tokio::sync::Mutex<shelving::ShelvingCache>,
     events: events::Events,
-    pace: std::sync::Mutex<pace::Pace>,
+    rate_limit: std::sync::Mutex<rate_limit::RateLimit>,
     hooks: Vec<Arc<dyn hooks::Hooks>>,
 }
 
@@ -93,36 +99,18 @@ impl Circulation {
             database,
             clock,
             mailer,
-            shelves: Default::default(),
-            events: events::Events::default(),
-            pace: Default::default(),
+            shelving_cache: Default::default(),
+            events: Default::default(),
+            rate_limit: Default::default(),
             hooks,
         })
     }
 }
 
-impl From<edit::Error> for Error {
-    fn from(cause: edit::Error) -> Self {
-        match cause {
-            edit::Error::Refused(refusal) => refusal.into(),
-            edit::Error::Database(cause) => cause.into(),
-        }
-    }
-}
-
-pub fn refuse<T>(code: Code, field: &'static str, message: impl Into<String>) -> Result<T> {
-    Err(Refusal::of_field(field, code, message).into())
-}
-
-/// Refuses with all of some reasons, if there are any.
-pub fn refuse_any(refusals: Vec<Refusal>) -> Result<()> {
-    if refusals.is_empty() { Ok(()) } else { Err(Error::Refused(refusals)) }
-}
-
-/// `1 loan`, `2 loans`.
-pub fn counted(count: impl TryInto<i64>, one: &str, many: &str) -> String {
+/// Writes a count with its noun, such as `1 loan` or `2 loans`.
+pub fn counted(count: impl TryInto<i64>, singular: &str, plural: &str) -> String {
     match count.try_into().unwrap_or(i64::MAX) {
-        1 => format!("1 {one}"),
-        count => format!("{count} {many}"),
+        1 => format!("1 {singular}"),
+        count => format!("{count} {plural}"),
     }
 }

@@ -1,79 +1,147 @@
-//! Lending, renewing and ending loans, and the fines that they run up.
+//! Lending, renewing and ending loans, and the fines that they accrue.
 
-use chrono::{NaiveDate, TimeDelta};
-
-use crate::actor;
-use crate::actor::PatronAccess;
-use crate::calendar::spoken;
-use crate::copies;
-use crate::holds;
-use crate::ledger;
-use crate::rules::Standing;
-use crate::scan;
-use crate::stock::{Claim, Copy, Stock};
-use crate::tables::{Branch, ChargeReason, Hold, HoldStatus, Item, ItemCondition, Loan, Patron, Receipt, Whereabouts};
-pub use crate::transaction::StaffOverrides;
-use crate::{Result, Transaction, counted, refuse};
-use stemma_db::query::sql;
-use stemma_db::stored::Json;
+use chrono::{Datelike, NaiveDate, TimeDelta};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, Select};
+use stemma_db::{Json, LoadModels, OwnedBy, Reader, Record};
+use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::{Period, Timestamp};
 
-/// How long before the due day a patron is told.
-const WARNING: TimeDelta = TimeDelta::days(7);
+pub use crate::StaffOverrides;
+use crate::accounts::Caller;
+use crate::actor::{self, PatronAccess};
+use crate::calendar::spoken;
+use crate::rules::{Channel, Standing};
+use crate::stock::{ItemSummary, QueuedHold, Stock};
+use crate::tables::{
+    Branch, ChargeReason, Hold, HoldStatus, Item, ItemCondition, Loan, Patron, Receipt, Whereabouts, hold, loan,
+};
+use crate::{Circulation, Result, Transaction, copies, counted, holds, ledger, refuse, scan};
+
+/// How long before the due day a patron is reminded.
+const DUE_SOON_NOTICE: TimeDelta = TimeDelta::days(7);
+/// Renewals stop here, well before a date would need five digits.
+const MAX_DUE_YEAR: i32 = 9_000;
+
+/// The result of renewing a loan.
+pub struct Renewal {
+    pub loan: Loan,
+    /// The refund, if a backdated renewal lowered a fine that was paid.
+    pub refund: Option<Receipt>,
+}
+
+impl Circulation {
+    /// Lends a copy. See [`check_out`].
+    pub async fn check_out(
+        &self,
+        caller: &Caller,
+        barcode: &str,
+        card: Option<&str>,
+        branch: Option<Id>,
+        overrides: &StaffOverrides,
+    ) -> Result<Loan> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let loan = check_out(&mut tx, barcode, card, branch, overrides).await?;
+        tx.commit().await?;
+        Ok(loan)
+    }
+
+    /// Renews a loan. The new period runs from the old due day, or from the renewal if that is later.
+    pub async fn renew(&self, caller: &Caller, loan: Id, overrides: &StaffOverrides) -> Result<Renewal> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let renewal = renew(&mut tx, loan, overrides).await?;
+        tx.commit().await?;
+        Ok(renewal)
+    }
+}
 
 impl Loan {
-    /// In all, with what it was late at its renewals.
+    /// Loads a copy's open loan.
+    pub async fn open_of_item(db: &dyn Reader, item: Id) -> stemma_db::Result<Option<Self>> {
+        find_open().owned_by(loan::Column::ItemId, &[item]).load_one(db).await
+    }
+
+    pub fn is_overdue(&self, now: Timestamp) -> bool {
+        self.returned_at.is_none() && self.due_at < now
+    }
+
+    /// Returns the days by which the loan is late at some time, including those by which it was late at its renewals.
     pub fn days_late(&self, branch: &Branch, at: Timestamp) -> i64 {
-        i64::from(self.days_late_before)
-            + (branch.day_of(self.returned_at.unwrap_or(at)) - self.due_on).num_days().max(0)
+        let last_day = branch.day_of(self.returned_at.unwrap_or(at));
+        i64::from(self.days_late_before) + (last_day - self.due_on).num_days().max(0)
     }
 
     pub fn fine(&self, branch: &Branch, at: Timestamp) -> Money {
-        self.fine_per_day.times(self.days_late(branch, at)).min(self.fine_cap.unwrap_or(Money(i64::MAX)))
+        let uncapped = self.fine_per_day.times(self.days_late(branch, at));
+        self.fine_cap.map_or(uncapped, |cap| uncapped.min(cap))
     }
 
-    fn run_for(&mut self, branch: &Branch, from: Timestamp, period: Period, last_day: Option<NaiveDate>) {
+    /// Returns the access to the patron that is needed to see this loan. The desk sees only open loans.
+    pub fn required_access(&self) -> PatronAccess {
+        if self.returned_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
+    }
+
+    /// Makes the loan fall due a period after some time, but not after `last_day`, and schedules its jobs.
+    fn set_due_date(&mut self, branch: &Branch, from: Timestamp, period: Period, last_day: Option<NaiveDate>) {
         let first_day = branch.day_of(from);
-        self.due_on = branch.due_day(first_day, period).min(last_day.unwrap_or(NaiveDate::MAX).max(first_day));
+        self.due_on = branch.due_day(first_day, period);
+        if let Some(last_day) = last_day {
+            self.due_on = self.due_on.min(last_day.max(first_day));
+        }
         self.due_at = branch.end_of(self.due_on);
-        self.reminds_at = Some(branch.start_of(self.due_on - WARNING));
+        self.reminds_at = Some(branch.start_of(self.due_on - DUE_SOON_NOTICE));
         self.accrues_at = (self.fine_per_day > Money::ZERO).then(|| branch.start_of_next(self.due_on));
     }
 }
 
+pub(crate) fn find_open() -> Select<loan::Entity> {
+    loan::Entity::find().filter(loan::Column::ReturnedAt.is_null())
+}
+
+/// Starts a query for the overdue loans of one branch or of all.
+pub(crate) fn find_overdue(branch: Option<Id>, now: Timestamp) -> Select<loan::Entity> {
+    let overdue = find_open().filter(loan::Column::DueAt.lt(now));
+    match branch {
+        Some(branch) => overdue.filter(loan::Column::BranchId.eq(branch)),
+        None => overdue,
+    }
+}
+
+/// Lends a copy to the patron with a card number, or else to the actor. It fulfils the patron's holds on the title.
 pub async fn check_out(
     tx: &mut Transaction<'_>,
     barcode: &str,
     card: Option<&str>,
     branch: Option<Id>,
-    staff_overrides: &StaffOverrides,
+    overrides: &StaffOverrides,
 ) -> Result<Loan> {
     let is_at_desk = card.is_some() && tx.actor.works_desk();
-    let at = tx.moment(staff_overrides, is_at_desk)?;
+    let channel = if is_at_desk { Channel::Desk } else { Channel::Online };
+    let at = tx.moment(overrides, is_at_desk)?;
     let patron = actor::patron_with(tx, card).await?;
-    actor::refuse_self_favor(tx, Some(patron.id), staff_overrides).await?;
+    actor::forbid_own_override(tx, Some(patron.id), overrides).await?;
     let mut item = copies::scanned(tx, barcode).await?;
-    let mut obstacles = obstacles_of_copy(&item, is_at_desk)?;
-    let branch = match is_at_desk {
-        true => tx.branch_here(branch, item.destination_id.unwrap_or(item.seen_at_id)).await?,
-        false => tx.sql().referred(item.seen_at_id).await?,
+    let mut obstacles = Vec::from_iter(obstacle_of_item(&item, channel)?);
+    let branch = match channel {
+        Channel::Desk => tx.branch_here(branch, item.expected_at()).await?,
+        Channel::Online => Branch::load_required(tx.db(), item.seen_at_id).await?,
     };
-    let holds: Vec<Hold> = tx.sql().under("family_id", &[item.family_id], "closed_at IS NULL").await?;
-    let served = tx.sql().get::<Hold>(item.hold_id).await?;
-    let is_owed = match &served {
+
+    let queue = holds::find_open().filter(hold::Column::FamilyId.eq(item.family_id)).order_by_asc(hold::Column::Id);
+    let queue = queue.load(tx.db()).await?;
+    let served = Hold::load_any(tx.db(), item.hold_id).await?;
+    let is_held_for_another = match &served {
         Some(hold) => hold.patron_id != patron.id,
-        None if holds.is_empty() => false,
-        None => {
-            Stock::of(tx.sql(), item.family_id, tx.now).await?.is_owed_to_others(&Copy::from(&item), Some(patron.id))
-        }
+        None => !queue.is_empty() && is_owed_to_others(tx, &item, patron.id).await?,
     };
-    obstacles.extend(is_owed.then(|| Refusal::new(Code::HeldForAnother, "Another patron is waiting for this copy.")));
-    let standing = standing(tx, patron).await?;
-    obstacles.extend(standing.obstacles_to_loan(&branch, item.formats(), at, is_at_desk));
-    let overrides = Json(tx.overcome(obstacles, staff_overrides)?);
+    if is_held_for_another {
+        obstacles.push(held_for_another());
+    }
+    let standing = current_standing(tx, patron).await?;
+    obstacles.extend(standing.obstacles_to_loan(&branch, item.formats(), at, channel));
+    let overridden = tx.overcome(obstacles, overrides)?;
 
     let terms = standing.rules.terms(Some(branch.id), item.formats());
     let mut loan = Loan {
@@ -88,110 +156,119 @@ pub async fn check_out(
         lent_by: tx.actor.staff().filter(|_| is_at_desk),
         fine_per_day: terms.fine_per_day.value,
         fine_cap: terms.fine_cap.value,
-        overrides,
+        overrides: Json(overridden),
         ..Loan::default()
     };
-    loan.run_for(&branch, at, terms.loan_period.value, item.due_back_on);
+    loan.set_due_date(&branch, at, terms.loan_period.value, item.due_back_on);
     tx.save(&loan).await?;
-    scan::take_from_hold(tx, &mut item, loan.patron_id).await?;
-    (item.whereabouts, item.seen_at_id, item.destination_id) = (Whereabouts::OnLoan, branch.id, None);
-    (item.due_at, item.last_lent_on) = (Some(loan.due_at), item.last_lent_on.max(Some(loan.lent_on)));
+    scan::release_from_hold(tx, &mut item, loan.patron_id).await?;
+    item.record_checkout(&loan);
     tx.save_item(&item).await?;
-    let own = holds.into_iter().chain(served).filter(|hold| hold.patron_id == standing.patron.id);
-    let own = stemma_model::distinct(own.map(|hold| hold.id));
-    fulfil(tx, own, &item).await?;
+
+    let own_holds = queue.into_iter().chain(served).filter(|hold| hold.patron_id == standing.patron.id);
+    for hold in distinct(own_holds.map(|hold| hold.id)) {
+        fulfil_if_satisfied(tx, hold, &item).await?;
+    }
     Ok(loan)
 }
 
-/// Ends each of a patron's holds that asked for what they have now borrowed.
-async fn fulfil(tx: &mut Transaction<'_>, holds: Vec<Id>, item: &Item) -> Result<()> {
-    let copy = Copy::from(item);
-    for id in holds {
-        let Some(hold) = tx.sql().get::<Hold>(id).await? else { continue };
-        let mut claim = Claim::of(&hold, tx.now);
-        if let Some(named) = tx.sql().get::<Item>(claim.target).await? {
-            claim.target = named.instance_id.unwrap_or(named.id);
-            claim.volume = Copy::from(&named).volume;
-        }
-        if claim.wants(&copy) || hold.family_id != item.family_id {
-            holds::close_hold(tx, hold, HoldStatus::Fulfilled, Some(item.id)).await?;
-        }
+/// Ends a hold if it asked for what its patron has now borrowed. Any copy of the edition satisfies a hold on one copy.
+async fn fulfil_if_satisfied(tx: &mut Transaction<'_>, hold: Id, item: &Item) -> Result<()> {
+    let Some(hold) = Hold::load_any(tx.db(), hold).await? else { return Ok(()) };
+    let mut queued = QueuedHold::of(&hold, tx.now);
+    if let Some(named) = Item::load_any(tx.db(), queued.target).await? {
+        queued.target = named.instance_id.unwrap_or(named.id);
+        queued.volume = ItemSummary::from(&named).volume;
+    }
+    if queued.wants(&ItemSummary::from(item)) || hold.family_id != item.family_id {
+        holds::close_hold(tx, hold, HoldStatus::Fulfilled, Some(item.id)).await?;
     }
     Ok(())
 }
 
-/// The new period runs from the old due day, or from the renewal if that is later. An earlier `at` may bring a refund.
-pub async fn renew(
-    tx: &mut Transaction<'_>,
-    id: Id,
-    staff_overrides: &StaffOverrides,
-) -> Result<(Loan, Option<Receipt>)> {
-    let is_at_desk = tx.actor.works_desk();
-    let at = tx.moment(staff_overrides, is_at_desk)?;
+async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> Result<Renewal> {
+    let at = tx.moment(overrides, tx.actor.works_desk())?;
     let mut loan: Loan = tx.find(id, "loanId").await?;
     actor::act_for(tx, loan.patron_id, PatronAccess::Transaction).await?;
-    actor::refuse_self_favor(tx, loan.patron_id, staff_overrides).await?;
-    let (Some(patron), None) = (tx.sql().get::<Patron>(loan.patron_id).await?, loan.returned_at) else {
+    actor::forbid_own_override(tx, loan.patron_id, overrides).await?;
+    let patron = Patron::load_any(tx.db(), loan.patron_id).await?;
+    let Some(patron) = patron.filter(|_| loan.returned_at.is_none()) else {
         return refuse(Code::NotOnLoan, "loanId", "This loan has already ended.");
     };
-    refuse_before_loan(&loan, at)?;
-    let (mut item, branch): (Item, Branch) =
-        (tx.sql().referred(loan.item_id).await?, tx.sql().referred(loan.branch_id).await?);
-    if let Some(last) = item.due_back_on.filter(|last| *last <= loan.due_on.max(branch.day_of(at))) {
-        let message = format!("The library that owns this copy wants it back by {}.", spoken(last));
+    refuse_time_before_loan(&loan, at)?;
+    let mut item = Item::load_required(tx.db(), loan.item_id).await?;
+    let branch = Branch::load_required(tx.db(), loan.branch_id).await?;
+    if let Some(last_day) = item.due_back_on
+        && last_day <= loan.due_on.max(branch.day_of(at))
+    {
+        let message = format!("The library that owns this copy wants it back by {}.", spoken(last_day));
         return refuse(Code::RenewalLimit, "loanId", message);
     }
-    // The debt counts as it stood at the renewal.
-    let refund = accrue(tx, &mut loan, at).await?;
+
+    // The debt counts as it stood at the renewal, so this loan's fine must not grow while the standing is read.
+    let refund = accrue_fine(tx, &mut loan, at).await?;
     loan.accrues_at = None;
     tx.save(&loan).await?;
-    let standing = standing(tx, patron).await?;
+    let standing = current_standing(tx, patron).await?;
     let terms = standing.rules.terms(Some(branch.id), item.formats());
     let mut obstacles = standing.blocks(&branch, at);
-    if let Some(most) = terms.max_renewals.value.filter(|most| loan.renewals >= *most) {
-        let message = format!("This loan is at its limit of {}.", counted(most, "renewal", "renewals"));
+    if let Some(limit) = terms.max_renewals.value
+        && loan.renewals >= limit
+    {
+        let message = format!("This loan is at its limit of {}.", counted(limit, "renewal", "renewals"));
         obstacles.push(Refusal::new(Code::RenewalLimit, message));
     }
-    if Stock::of(tx.sql(), item.family_id, tx.now).await?.is_owed_to_others(&Copy::from(&item), loan.patron_id) {
-        obstacles.push(Refusal::new(Code::HeldForAnother, "Another patron is waiting for this copy."));
+    if is_owed_to_others(tx, &item, standing.patron.id).await? {
+        obstacles.push(held_for_another());
     }
-    let overrides = tx.overcome(obstacles, staff_overrides)?;
-    loan.overrides.extend(overrides);
+    loan.overrides.extend(tx.overcome(obstacles, overrides)?);
+
     loan.days_late_before = loan.days_late(&branch, at).try_into().unwrap_or(i32::MAX);
     loan.renewals += 1;
-    loan.run_for(&branch, loan.due_at.max(at), terms.loan_period.value, item.due_back_on);
-    if chrono::Datelike::year(&loan.due_on) > 9_000 {
+    loan.set_due_date(&branch, loan.due_at.max(at), terms.loan_period.value, item.due_back_on);
+    if loan.due_on.year() > MAX_DUE_YEAR {
         return refuse(Code::RenewalLimit, "loanId", "This loan cannot run any longer.");
     }
     item.due_at = Some(loan.due_at);
     tx.save_item(&item).await?;
     tx.save(&loan).await?;
-    Ok((loan, refund))
+    Ok(Renewal { loan, refund })
+}
+
+async fn is_owed_to_others(tx: &Transaction<'_>, item: &Item, patron: Id) -> stemma_db::Result<bool> {
+    let stock = Stock::of(tx.db(), item.family_id, tx.now).await?;
+    Ok(stock.is_owed_to_others(&ItemSummary::from(item), Some(patron)))
+}
+
+fn held_for_another() -> Refusal {
+    Refusal::new(Code::HeldForAnother, "Another patron is waiting for this copy.")
 }
 
 pub(crate) async fn open_loan(tx: &Transaction<'_>, item: &Item) -> stemma_db::Result<Option<Loan>> {
     if item.whereabouts != Whereabouts::OnLoan {
         return Ok(None);
     }
-    tx.sql().first(sql!("item_id = ? AND returned_at IS NULL", item.id)).await
+    find_open().filter(loan::Column::ItemId.eq(item.id)).load_one(tx.db()).await
 }
 
-/// Returns the refund, if more had been paid than the fine came to.
+/// Ends and saves a loan. The caller saves the copy. Returns the refund, if more was paid than the fine came to.
 pub(crate) async fn end_loan(
     tx: &mut Transaction<'_>,
     loan: &mut Loan,
     item: &mut Item,
     at: Timestamp,
 ) -> Result<Option<Receipt>> {
-    refuse_before_loan(loan, at)?;
-    (loan.returned_at, loan.returned_by, loan.reminds_at) = (Some(at), tx.actor.staff(), None);
-    (item.whereabouts, item.due_at) = (Whereabouts::Shelved, None);
-    accrue(tx, loan, at).await
+    refuse_time_before_loan(loan, at)?;
+    loan.returned_at = Some(at);
+    loan.returned_by = tx.actor.staff();
+    loan.reminds_at = None;
+    item.record_return();
+    accrue_fine(tx, loan, at).await
 }
 
-/// Brings a loan's fine to what it is at some time, up or down, and stores the loan. Doing it again does nothing.
-pub(crate) async fn accrue(tx: &mut Transaction<'_>, loan: &mut Loan, at: Timestamp) -> Result<Option<Receipt>> {
-    let branch: Branch = tx.sql().referred(loan.branch_id).await?;
+/// Raises or lowers a loan's fine to what it is at some time, and saves the loan. It is idempotent.
+pub(crate) async fn accrue_fine(tx: &mut Transaction<'_>, loan: &mut Loan, at: Timestamp) -> Result<Option<Receipt>> {
+    let branch = Branch::load_required(tx.db(), loan.branch_id).await?;
     let fine = loan.fine(&branch, at);
     let can_grow = loan.returned_at.is_none() && loan.fine_per_day > Money::ZERO && Some(fine) != loan.fine_cap;
     loan.accrues_at = can_grow.then(|| branch.start_of_next(branch.day_of(at).max(loan.due_on)));
@@ -199,40 +276,38 @@ pub(crate) async fn accrue(tx: &mut Transaction<'_>, loan: &mut Loan, at: Timest
     ledger::charge_loan(tx, loan, ChargeReason::Overdue, fine).await
 }
 
-/// With the fines that the jobs have not yet entered.
-pub(crate) async fn standing(tx: &mut Transaction<'_>, patron: Patron) -> Result<Standing> {
-    let mut standing = Standing::load(tx.sql(), patron).await?;
+/// Loads a patron's standing, and first charges the fines that the scheduled job has not reached yet.
+pub(crate) async fn current_standing(tx: &mut Transaction<'_>, patron: Patron) -> Result<Standing> {
+    let mut standing = Standing::load(tx.db(), patron).await?;
     let mut has_accrued = false;
     for loan in &mut standing.loans {
         if loan.accrues_at.is_some_and(|at| at <= tx.now) {
-            accrue(tx, loan, tx.now).await?;
+            accrue_fine(tx, loan, tx.now).await?;
             has_accrued = true;
         }
     }
     if has_accrued {
-        standing.balance = super::ledger::balance(tx.sql(), standing.patron.id).await?;
+        standing.balance = ledger::balance(tx.db(), standing.patron.id).await?;
     }
     Ok(standing)
 }
 
-/// What staff may override. What they may not is an error.
-fn obstacles_of_copy(item: &Item, is_at_desk: bool) -> Result<Vec<Refusal>> {
-    let about = |code: Code, state: &str| Refusal::of_field("barcode", code, format!("{} {state}.", item.called()));
-    let final_word = match (item.whereabouts, item.mark) {
-        (Whereabouts::OnLoan, _) => about(Code::ItemOnLoan, "is already on loan"),
-        (_, ItemCondition::Lost) => about(Code::ItemUnavailable, "is marked as lost, and must be checked in first"),
-        (_, ItemCondition::Withdrawn | ItemCondition::DisposedOf) => about(Code::ItemUnavailable, "has been withdrawn"),
-        (Whereabouts::InTransit, _) if !is_at_desk => about(Code::ItemUnavailable, "is on its way between branches"),
-        (_, ItemCondition::Damaged) => return Ok(vec![about(Code::ItemDamaged, "is marked as damaged")]),
-        (_, ItemCondition::ReferenceOnly) => {
-            return Ok(vec![about(Code::ReferenceOnly, "is for use in the library only")]);
-        }
-        (_, ItemCondition::Circulating) => return Ok(Vec::new()),
-    };
-    Err(final_word.into())
+/// Returns an obstacle to lending a copy that staff may override. One that they may not override is an error.
+fn obstacle_of_item(item: &Item, channel: Channel) -> Result<Option<Refusal>> {
+    let refusal = |code: Code, state: &str| Refusal::of_field("barcode", code, format!("{} {state}.", item.called()));
+    let unavailable = |state: &str| Err(refusal(Code::ItemUnavailable, state).into());
+    match (item.whereabouts, item.mark) {
+        (Whereabouts::OnLoan, _) => Err(refusal(Code::ItemOnLoan, "is already on loan").into()),
+        (_, ItemCondition::Lost) => unavailable("is marked as lost, and must be checked in first"),
+        (_, ItemCondition::Withdrawn | ItemCondition::DisposedOf) => unavailable("has been withdrawn"),
+        (Whereabouts::InTransit, _) if channel == Channel::Online => unavailable("is on its way between branches"),
+        (_, ItemCondition::Damaged) => Ok(Some(refusal(Code::ItemDamaged, "is marked as damaged"))),
+        (_, ItemCondition::ReferenceOnly) => Ok(Some(refusal(Code::ReferenceOnly, "is for use in the library only"))),
+        (_, ItemCondition::Circulating) => Ok(None),
+    }
 }
 
-fn refuse_before_loan(loan: &Loan, at: Timestamp) -> Result<()> {
+fn refuse_time_before_loan(loan: &Loan, at: Timestamp) -> Result<()> {
     if at < loan.lent_at {
         return refuse(Code::Invalid, "at", format!("That is before the loan began, on {}.", spoken(loan.lent_on)));
     }

@@ -1,4 +1,4 @@
-//! Sends the mail that is waiting. A message is leased before it is sent, so two servers do not both send it.
+//! Sends the mail in the outbox. A message is leased before it is sent, so that two servers do not both send it.
 
 use std::time::Duration;
 
@@ -6,18 +6,20 @@ use chrono::TimeDelta;
 use lettre::message::Mailbox;
 use lettre::message::header::ContentType;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use stemma_db::{LoadModels, Reader, Result, batch};
+use stemma_model::text::digest;
 
 use crate::Circulation;
-use crate::tables::{Delivery, Mail};
-use stemma_db::Result;
-use stemma_db::query::{Reader, Record, sql};
+use crate::tables::{Delivery, Mail, mail, notice};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
-/// If its server dies while sending, a message is tried again after this long.
+/// If its server dies while sending it, a message is tried again after this long.
 const LEASE: TimeDelta = TimeDelta::minutes(5);
-/// The pause doubles from a minute up to this.
-const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(4);
-/// About four days of them.
+/// The delay between attempts doubles from a minute up to this.
+const MAX_RETRY_DELAY: TimeDelta = TimeDelta::hours(4);
+/// This many attempts take about four days.
 const MAX_ATTEMPTS: i32 = 32;
 
 pub struct Mailer {
@@ -25,13 +27,10 @@ pub struct Mailer {
     from: Mailbox,
 }
 
-enum Attempt {
-    Sent,
-    /// The cause never quotes the address.
-    Failed {
-        cause: String,
-        is_final: bool,
-    },
+struct SendFailure {
+    /// The reason, for the log. It never quotes the address.
+    cause: String,
+    is_permanent: bool,
 }
 
 impl Mailer {
@@ -41,78 +40,103 @@ impl Mailer {
         Ok(Self { transport: builder.timeout(Some(TIMEOUT)).build(), from })
     }
 
-    async fn send(&self, mail: &Mail) -> Attempt {
-        let message = mail.recipient.parse().ok().and_then(|to| {
-            // The same at every attempt, so that a mail program can drop a repeat.
-            let id =
-                format!("<{}.{:x}@{}>", mail.id, stemma_model::text::digest([&mail.body]), self.from.email.domain());
-            let head = Message::builder().from(self.from.clone()).to(Mailbox::new(None, to)).message_id(Some(id));
-            head.subject(&mail.subject).header(ContentType::TEXT_PLAIN).body(mail.body.clone()).ok()
-        });
-        let Some(message) = message else {
-            return Attempt::Failed { cause: "it has no valid address".into(), is_final: true };
+    async fn send(&self, mail: &Mail) -> Result<(), SendFailure> {
+        let Some(message) = self.compose(mail) else {
+            return Err(SendFailure { cause: "it has no valid address".into(), is_permanent: true });
         };
-        match tokio::time::timeout(2 * TIMEOUT, self.transport.send(message)).await {
-            Ok(Ok(_)) => Attempt::Sent,
-            Ok(Err(error)) => {
-                let status = error.status().map(|code| code.to_string());
-                // 53x is about our own sign-in, which an admin can mend.
-                let is_final = status.as_ref().is_some_and(|code| code.starts_with("55"));
-                Attempt::Failed {
-                    cause: status.map_or(error.to_string(), |code| format!("the server answered {code}")),
-                    is_final,
-                }
-            }
-            Err(_) => Attempt::Failed { cause: "the server did not answer".into(), is_final: false },
-        }
+        let Ok(outcome) = tokio::time::timeout(2 * TIMEOUT, self.transport.send(message)).await else {
+            return Err(SendFailure { cause: "the server did not answer".into(), is_permanent: false });
+        };
+        let Err(error) = outcome else { return Ok(()) };
+        Err(match error.status() {
+            // Only 55x is about the message. 53x is about the library's own credentials, which an admin can fix.
+            Some(code) => SendFailure {
+                cause: format!("the server answered {code}"),
+                is_permanent: code.to_string().starts_with("55"),
+            },
+            None => SendFailure { cause: error.to_string(), is_permanent: false },
+        })
+    }
+
+    fn compose(&self, mail: &Mail) -> Option<Message> {
+        // The id is the same at every attempt, so that a mail client can drop a duplicate.
+        let id = format!("<{}.{:x}@{}>", mail.id, digest([&mail.body]), self.from.email.domain());
+        Message::builder()
+            .from(self.from.clone())
+            .to(Mailbox::new(None, mail.recipient.parse().ok()?))
+            .message_id(Some(id))
+            .subject(&mail.subject)
+            .header(ContentType::TEXT_PLAIN)
+            .body(mail.body.clone())
+            .ok()
     }
 }
 
 impl Circulation {
-    /// Sends what is due, until that is all or one must wait.
+    /// Sends the mail that is due, until there is no more or a message has to be retried.
     pub async fn send_mail(&self) -> Result<()> {
         let Some(mailer) = &self.mailer else { return Ok(()) };
-        while self.next_mail(self.database.reader()).await?.is_some() {
-            let write = self.database.write().await?;
-            let Some(mut mail) = self.next_mail(write.sql()).await? else { break };
-            (mail.attempts, mail.next_attempt_at) = (mail.attempts + 1, self.clock.now().plus(LEASE));
-            stemma_db::batch::upsert::<<Mail as sea_orm::ModelTrait>::Entity>(write.sql(), vec![mail.clone()]).await?;
-            write.commit().await?;
-            if !self.record(&mail, mailer.send(&mail).await).await? {
-                break;
+        while let Some(mail) = self.lease_next_mail().await? {
+            let Err(failure) = mailer.send(&mail).await else {
+                self.finish_mail(&mail, Delivery::Sent).await?;
+                continue;
+            };
+            let is_given_up = failure.is_permanent || mail.attempts >= MAX_ATTEMPTS;
+            tracing::warn!(attempts = mail.attempts, is_given_up, "{} was not sent: {}", mail.id, failure.cause);
+            if !is_given_up {
+                return self.postpone_mail(&mail).await;
             }
+            self.finish_mail(&mail, Delivery::Failed).await?;
         }
         Ok(())
     }
 
-    async fn next_mail(&self, sql: &dyn Reader) -> Result<Option<Mail>> {
-        Ok(sql.select(sql!("next_attempt_at <= ? ORDER BY next_attempt_at, id LIMIT 1", self.clock.now())).await?.pop())
+    async fn lease_next_mail(&self) -> Result<Option<Mail>> {
+        // This looks before it takes the write lock, since there is usually nothing to send.
+        if self.next_mail(self.database.reader()).await?.is_none() {
+            return Ok(None);
+        }
+        let write = self.database.write().await?;
+        let Some(mut mail) = self.next_mail(write.sql()).await? else { return Ok(None) };
+        mail.attempts += 1;
+        mail.next_attempt_at = self.clock.now().plus(LEASE);
+        batch::upsert::<mail::Entity>(write.sql(), vec![mail.clone()]).await?;
+        write.commit().await?;
+        Ok(Some(mail))
     }
 
-    /// Returns whether it has left the outbox.
-    async fn record(&self, mail: &Mail, attempt: Attempt) -> Result<bool> {
-        let delivery = match attempt {
-            Attempt::Sent => Delivery::Sent,
-            Attempt::Failed { cause, is_final } => {
-                let is_given_up = is_final || mail.attempts >= MAX_ATTEMPTS;
-                tracing::warn!(attempts = mail.attempts, is_given_up, "{} was not sent: {cause}", mail.id);
-                if is_given_up { Delivery::Failed } else { Delivery::Queued }
-            }
-        };
+    async fn next_mail(&self, db: &dyn Reader) -> Result<Option<Mail>> {
+        mail::Entity::find()
+            .filter(mail::Column::NextAttemptAt.lte(self.clock.now()))
+            .order_by_asc(mail::Column::NextAttemptAt)
+            .order_by_asc(mail::Column::Id)
+            .load_one(db)
+            .await
+    }
+
+    async fn postpone_mail(&self, mail: &Mail) -> Result<()> {
+        let delay = TimeDelta::minutes(1 << (mail.attempts - 1).clamp(0, 16)).min(MAX_RETRY_DELAY);
         let write = self.database.write().await?;
-        if delivery == Delivery::Queued {
-            let pause = TimeDelta::minutes(1 << (mail.attempts - 1).clamp(0, 16)).min(LONGEST_PAUSE);
-            write
-                .run(sql!("UPDATE mail SET next_attempt_at = ? WHERE id = ?", self.clock.now().plus(pause), mail.id))
-                .await?;
-        } else {
-            write.run(sql!("DELETE FROM mail WHERE id = ?", mail.id)).await?;
-            let notice = mail.notice_id.unwrap_or_default();
-            write
-                .run(sql!("UPDATE notice SET delivery = ? WHERE id = ? AND delivery <> 'sent'", delivery, notice))
+        mail::Entity::update_many()
+            .col_expr(mail::Column::NextAttemptAt, Expr::value(self.clock.now().plus(delay)))
+            .filter(mail::Column::Id.eq(mail.id))
+            .exec(write.sql())
+            .await?;
+        write.commit().await
+    }
+
+    /// Takes a message out of the outbox. A notice counts as sent once any one of its messages is.
+    async fn finish_mail(&self, mail: &Mail, delivery: Delivery) -> Result<()> {
+        let write = self.database.write().await?;
+        mail::Entity::delete_by_id(mail.id).exec(write.sql()).await?;
+        if let Some(notice) = mail.notice_id {
+            notice::Entity::update_many()
+                .col_expr(notice::Column::Delivery, Expr::value(delivery))
+                .filter(notice::Column::Id.eq(notice))
+                .filter(notice::Column::Delivery.ne(Delivery::Sent))
+                .exec(write.sql())
                 .await?;
         }
-        write.commit().await?;
-        Ok(delivery != Delivery::Queued)
+        write.commit().await
     }
 }

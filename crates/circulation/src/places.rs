@@ -1,22 +1,27 @@
-//! Keeping regions, floors, rooms, shelves, vendors and schools.
-//!
-//! Each has `keep`, which checks and stores it as it now is, and `discard`.
+//! Saving and deleting regions, floors, rooms, shelves, vendors and schools.
 
-use crate::follow::Follower;
-use crate::tables::{Branch, Floor, Item, Region, Room, RoomKind, School, Shelf, Vendor};
-use crate::{Result, Transaction, checking, refuse};
-use stemma_cataloging::edit::{self, Edit, Patch};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, Condition, QueryFilter};
+use stemma_cataloging::edit::{Edit, Patch};
 use stemma_cataloging::lineage;
-use stemma_db::query::{Query, sql};
+use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::codes::CodeList;
 use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
-use stemma_model::id::Id;
+use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 
-impl Region {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+use crate::accounts::Account;
+use crate::editing::{Deletable, Editable};
+use crate::tables::{
+    Branch, Floor, Item, Region, Room, RoomKind, School, Shelf, Vendor, floor, item, region, room, school, shelf,
+    subquery, vendor,
+};
+use crate::{Result, Transaction, checking, refuse};
+
+impl Editable for Region {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         self.name_key = checking::name(&mut self.name)?;
-        tx.be_alone(self, sql!("name_key = ?", &*self.name_key), "name").await?;
+        tx.ensure_unique(self, region::Column::NameKey.eq(&self.name_key), "name").await?;
         checking::optional_line("language", &mut self.language)?;
         if let Some(given) = &self.language {
             let Some(code) = CodeList::Language.code(given) else {
@@ -24,65 +29,78 @@ impl Region {
             };
             self.language = Some(code.into());
         }
-        let place = match self.place_id {
-            Some(id) => lineage::live(tx.write.sql(), id).await?.map(|(id, _)| id),
+        let current = match self.place_id {
+            Some(id) => lineage::live(tx.db(), id).await?,
             None => None,
         };
-        self.place_id = Some(match place {
-            Some(place) => place,
-            None => place_named(tx, &self.name).await?,
-        });
+        self.place_id = match current {
+            Some((id, _)) => Some(id),
+            None => Some(find_or_create_place(tx, &self.name).await?),
+        };
         Ok(tx.save(self).await?)
-    }
-
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        Ok(tx.delete(self).await?)
     }
 }
 
-impl Floor {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Deletable for Region {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        Ok(tx.delete(&self).await?)
+    }
+}
+
+impl Editable for Floor {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         self.name_key = checking::name(&mut self.name)?;
         tx.find::<Branch>(self.branch_id, "branchId").await?;
-        tx.be_alone(self, sql!("branch_id = ? AND name_key = ?", self.branch_id, &*self.name_key), "name").await?;
+        let same_name = Condition::all()
+            .add(floor::Column::BranchId.eq(self.branch_id))
+            .add(floor::Column::NameKey.eq(&self.name_key));
+        tx.ensure_unique(self, same_name, "name").await?;
         Ok(tx.save(self).await?)
-    }
-
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        tx.report_leaving(self.id).await?;
-        note_shelves(tx, sql!("floor_id = ?", self.id)).await?;
-        Ok(tx.delete(self).await?)
     }
 }
 
-impl Room {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Deletable for Floor {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        tx.report_leaving(self.id).await?;
+        note_shelves_changed(tx, shelf::Column::FloorId.eq(self.id)).await?;
+        Ok(tx.delete(&self).await?)
+    }
+}
+
+impl Editable for Room {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         self.name_key = checking::name(&mut self.name)?;
         checking::count("seats", self.seats)?;
-        find_floor(tx, self.branch_id, self.floor_id).await?;
-        tx.be_alone(self, sql!("branch_id = ? AND name_key = ?", self.branch_id, &*self.name_key), "name").await?;
-        let shelves: Vec<Shelf> = tx.sql().select(sql!("room_id = ?", self.id)).await?;
+        check_branch_and_floor(tx, self.branch_id, self.floor_id).await?;
+        let same_name = Condition::all()
+            .add(room::Column::BranchId.eq(self.branch_id))
+            .add(room::Column::NameKey.eq(&self.name_key));
+        tx.ensure_unique(self, same_name, "name").await?;
+        let shelves = Shelf::find_live().filter(shelf::Column::RoomId.eq(self.id)).load(tx.db()).await?;
         if self.kind != RoomKind::Bookstack && !shelves.is_empty() {
             return refuse(Code::InUse, "kind", "The room has shelves, so it must stay a bookstack.");
         }
         tx.save(self).await?;
+        // Saving a shelf moves it to its room's floor.
         for mut shelf in shelves {
             if shelf.floor_id != self.floor_id {
-                shelf.keep(tx).await?;
+                shelf.save(tx).await?;
             }
         }
         tx.report_change(self.id).await
     }
+}
 
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Deletable for Room {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
         tx.report_leaving(self.id).await?;
-        note_shelves(tx, sql!("room_id = ?", self.id)).await?;
-        Ok(tx.delete(self).await?)
+        note_shelves_changed(tx, shelf::Column::RoomId.eq(self.id)).await?;
+        Ok(tx.delete(&self).await?)
     }
 }
 
-impl Shelf {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Editable for Shelf {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         self.name_key = checking::name(&mut self.name)?;
         match tx.find_some::<Room>(self.room_id, "roomId").await? {
             Some(room) if room.branch_id != self.branch_id => {
@@ -92,52 +110,77 @@ impl Shelf {
                 return refuse(Code::Invalid, "roomId", "Only a bookstack holds shelves.");
             }
             Some(room) => self.floor_id = room.floor_id,
-            None => find_floor(tx, self.branch_id, self.floor_id).await?,
+            None => check_branch_and_floor(tx, self.branch_id, self.floor_id).await?,
         }
-        let parent = self.room_id.or(self.floor_id).unwrap_or(self.branch_id);
-        let namesakes = "branch_id = ? AND name_key = ? AND COALESCE(room_id, floor_id, branch_id) = ?";
-        tx.be_alone(self, sql!(namesakes, self.branch_id, &*self.name_key, parent), "name").await?;
-        note_shelves(tx, sql!("id = ?", self.id)).await?;
+        let same_name = Condition::all()
+            .add(shelf::Column::BranchId.eq(self.branch_id))
+            .add(shelf::Column::NameKey.eq(&self.name_key));
+        let in_same_place = match (self.room_id, self.floor_id) {
+            (Some(room), _) => same_name.add(shelf::Column::RoomId.eq(room)),
+            (None, Some(floor)) => same_name.add(shelf::Column::RoomId.is_null()).add(shelf::Column::FloorId.eq(floor)),
+            (None, None) => same_name.add(shelf::Column::RoomId.is_null()).add(shelf::Column::FloorId.is_null()),
+        };
+        tx.ensure_unique(self, in_same_place, "name").await?;
+        note_shelves_changed(tx, shelf::Column::Id.eq(self.id)).await?;
         Ok(tx.save(self).await?)
-    }
-
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        note_shelves(tx, sql!("id = ?", self.id)).await?;
-        Ok(tx.delete(self).await?)
     }
 }
 
-impl Vendor {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Deletable for Shelf {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        note_shelves_changed(tx, shelf::Column::Id.eq(self.id)).await?;
+        Ok(tx.delete(&self).await?)
+    }
+}
+
+impl Editable for Vendor {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         self.name_key = checking::name(&mut self.name)?;
         checking::paragraph("contact", &mut self.contact)?;
         tx.find_some::<Region>(self.region_id, "regionId").await?;
-        tx.be_alone(self, sql!("name_key = ?", &*self.name_key), "name").await?;
+        tx.ensure_unique(self, vendor::Column::NameKey.eq(&self.name_key), "name").await?;
         Ok(tx.save(self).await?)
-    }
-
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        Ok(tx.delete(self).await?)
     }
 }
 
-impl School {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Deletable for Vendor {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        Ok(tx.delete(&self).await?)
+    }
+}
+
+impl Editable for School {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         self.name_key = checking::name(&mut self.name)?;
         tx.find_some::<Region>(self.region_id, "regionId").await?;
-        let before = tx.sql().get::<Self>(self.id).await?.and_then(|it| it.branch_id);
-        tx.find_some::<Branch>(self.branch_id.filter(|id| Some(*id) != before), "branchId").await?;
-        tx.be_alone(self, sql!("name_key = ?", &*self.name_key), "name").await?;
+        // A school may keep a branch that has since been deleted.
+        let former_branch = Self::load_any(tx.db(), self.id).await?.and_then(|it| it.branch_id);
+        if self.branch_id != former_branch {
+            tx.find_some::<Branch>(self.branch_id, "branchId").await?;
+        }
+        tx.ensure_unique(self, school::Column::NameKey.eq(&self.name_key), "name").await?;
         Ok(tx.save(self).await?)
     }
+}
 
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        tx.delete(self).await?;
+impl Deletable for School {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        tx.delete(&self).await?;
         tx.report_change(self.id).await
     }
 }
 
-async fn find_floor(tx: &Transaction<'_>, branch: Id, floor: Option<Id>) -> Result<()> {
+/// Loads the name of a live branch, floor, room or shelf.
+pub async fn name_of(db: &dyn Reader, id: Id) -> stemma_db::Result<Option<String>> {
+    Ok(match id.kind() {
+        Kind::Branch => Branch::load_live(db, id).await?.map(|it| it.name),
+        Kind::Floor => Floor::load_live(db, id).await?.map(|it| it.name),
+        Kind::Room => Room::load_live(db, id).await?.map(|it| it.name),
+        _ => Shelf::load_live(db, id).await?.map(|it| it.name),
+    })
+}
+
+async fn check_branch_and_floor(tx: &Transaction<'_>, branch: Id, floor: Option<Id>) -> Result<()> {
     tx.find::<Branch>(branch, "branchId").await?;
     match tx.find_some::<Floor>(floor, "floorId").await? {
         Some(floor) if floor.branch_id != branch => refuse(Code::Invalid, "floorId", "The floor is at another branch."),
@@ -145,34 +188,34 @@ async fn find_floor(tx: &Transaction<'_>, branch: Id, floor: Option<Id>) -> Resu
     }
 }
 
-/// Notes that the copies on some shelves are about to stand elsewhere, or under another name.
-async fn note_shelves(tx: &mut Transaction<'_>, shelves: Query) -> stemma_db::Result<()> {
-    note_copies(tx, sql!("shelf_id IN (SELECT id FROM shelf WHERE").then(shelves).then(sql!(")"))).await
+/// Notes that the copies on some shelves are about to move, or to have their shelf renamed.
+async fn note_shelves_changed(tx: &mut Transaction<'_>, shelves: Expr) -> stemma_db::Result<()> {
+    note_copies_changed(tx, item::Column::ShelfId.in_subquery(subquery(shelf::Column::Id, shelves))).await
 }
 
-pub(crate) async fn note_copies(tx: &mut Transaction<'_>, condition: Query) -> stemma_db::Result<()> {
-    let copies: Vec<Item> = tx.sql().select(condition).await?;
-    copies.iter().for_each(|item| tx.note_described(item));
+pub(crate) async fn note_copies_changed(tx: &mut Transaction<'_>, condition: Expr) -> stemma_db::Result<()> {
+    for item in Item::find_live().filter(condition).load(tx.db()).await? {
+        tx.note_description_change(&item);
+    }
     Ok(())
 }
 
-/// The catalog's subject for a place, which is entered if it is missing.
-async fn place_named(tx: &mut Transaction<'_>, name: &str) -> Result<Id> {
-    let kind = HeadingKind::Subject(SubjectKind::Place);
-    let heading = Heading { kind, label: name.into(), ..Heading::default() };
+/// Returns the catalog's subject for a place, and creates it if it is missing.
+async fn find_or_create_place(tx: &mut Transaction<'_>, name: &str) -> Result<Id> {
+    let heading = Heading { kind: HeadingKind::Subject(SubjectKind::Place), label: name.into(), ..Heading::default() };
     let author = author(tx).await?;
+    let follower = tx.follower();
     let mut edit = Edit::new(&mut tx.write);
     if let Some(known) = edit.named(&heading).await? {
         return Ok(known);
     }
-    let made: edit::Result<Id> = edit.create_named(heading, Patch::default()).await;
-    let place = made?;
-    edit.finish(&author, &Follower::default()).await?;
+    let place = edit.create_named(heading, Patch::default()).await?;
+    edit.finish(&author, &follower).await?;
     Ok(place)
 }
 
-/// The name that the catalog's history gives the actor.
+/// Returns the name under which the catalog's history records the actor.
 pub async fn author(tx: &Transaction<'_>) -> stemma_db::Result<String> {
-    let Some(account) = tx.actor.account else { return Ok("stemma".into()) };
-    Ok(tx.sql().value(sql!("SELECT username FROM account WHERE id = ?", account)).await?.unwrap_or_default())
+    let Some(id) = tx.actor.account else { return Ok("stemma".into()) };
+    Ok(Account::by_id(tx.db(), id).await?.map(|account| account.profile.username).unwrap_or_default())
 }

@@ -1,13 +1,13 @@
-//! What a library says of itself. It is stored, so that all its servers agree.
+//! The library's own settings. They are stored in the database, so that all of its servers agree.
 
 use serde::{Deserialize, Serialize};
-
-use crate::{Result, Transaction, checking, refuse};
-use stemma_db::query::{Reader, sql};
+use stemma_db::Reader;
 use stemma_db::settings::{self, Setting};
-use stemma_db::stored::Json;
 use stemma_model::money::Money;
 use stemma_model::refusal::Code;
+
+use crate::accounts::Caller;
+use crate::{Circulation, Result, Transaction, checking, refuse};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
@@ -24,29 +24,45 @@ impl Default for Policy {
     }
 }
 
-impl Policy {
-    pub async fn load(sql: &dyn Reader) -> stemma_db::Result<Self> {
-        let stored = sql.value(sql!("SELECT value FROM setting WHERE name = ?", Setting::Library.name())).await?;
-        Ok(stored.map_or_else(Self::default, |Json(policy)| policy))
-    }
-
-    /// `1.50 EUR`
-    pub fn priced(&self, amount: Money) -> String {
-        self.currency.as_ref().map_or_else(|| amount.to_string(), |currency| format!("{amount} {currency}"))
+impl Circulation {
+    pub async fn update_policy(&self, caller: &Caller, change: impl FnOnce(&mut Policy) + Send) -> Result<Policy> {
+        let tx = self.begin(Some(caller)).await?;
+        let mut policy = Policy::load(tx.db()).await?;
+        change(&mut policy);
+        policy.save(&tx).await?;
+        tx.commit().await?;
+        Ok(policy)
     }
 }
 
-pub async fn set_policy(tx: &mut Transaction<'_>, mut policy: Policy) -> Result<Policy> {
-    checking::line("name", &mut policy.name)?;
-    checking::optional_line("currency", &mut policy.currency)?;
-    if policy.currency.as_ref().is_some_and(|it| it.len() != 3 || !it.bytes().all(|it| it.is_ascii_uppercase())) {
-        return refuse(Code::Invalid, "currency", "A currency is three capital letters, such as EUR.");
+impl Policy {
+    pub async fn load(db: &dyn Reader) -> stemma_db::Result<Self> {
+        let Some(json) = settings::get(db, Setting::Library).await? else { return Ok(Self::default()) };
+        serde_json::from_str(&json)
+            .map_err(|cause| stemma_db::Error::Damaged(format!("the library's settings cannot be read: {cause}")))
     }
-    for (field, years) in [("adultAge", policy.adult_age), ("weedingYears", policy.weeding_years)] {
-        if !(0..=100).contains(&years) {
-            return refuse(Code::Invalid, field, format!("`{field}` must be from 0 to 100."));
+
+    /// Validates and stores the settings.
+    pub async fn save(&mut self, tx: &Transaction<'_>) -> Result<()> {
+        checking::line("name", &mut self.name)?;
+        checking::optional_line("currency", &mut self.currency)?;
+        let is_code = |text: &String| text.len() == 3 && text.bytes().all(|it| it.is_ascii_uppercase());
+        if !self.currency.as_ref().is_none_or(is_code) {
+            return refuse(Code::Invalid, "currency", "A currency is three capital letters, such as EUR.");
+        }
+        for (field, years) in [("adultAge", self.adult_age), ("weedingYears", self.weeding_years)] {
+            if !(0..=100).contains(&years) {
+                return refuse(Code::Invalid, field, format!("`{field}` must be from 0 to 100."));
+            }
+        }
+        Ok(settings::set(&tx.write, Setting::Library, &serde_json::json!(self).to_string()).await?)
+    }
+
+    /// Writes an amount with the library's currency, such as `1.50 EUR`.
+    pub fn priced(&self, amount: Money) -> String {
+        match &self.currency {
+            Some(currency) => format!("{amount} {currency}"),
+            None => amount.to_string(),
         }
     }
-    settings::set(&mut tx.write, Setting::Library, &serde_json::json!(policy).to_string()).await?;
-    Ok(policy)
 }

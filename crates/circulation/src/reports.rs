@@ -5,21 +5,26 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate};
 use rustc_hash::FxHashMap;
-
-use crate::Circulation;
-use crate::dataset::{Dataset, Line, line_of};
-use crate::stock::{Claim, Stock};
-use crate::tables::{Branch, Category, Charge, ChargeReason, EntryKind, HoldStatus, Item, Loan, Patron};
+use sea_orm::sea_query::{Asterisk, Expr, Func, SelectStatement};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, RelationTrait, Select,
+};
 use stemma_cataloging::store;
-use stemma_db::Result;
-use stemma_db::query::{Query, Reader, Record, column, sql};
-use stemma_model::distinct;
+use stemma_db::{Load, LoadModels, Reader, Record, Result};
 use stemma_model::entity::{Document, Work};
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 
-const ENTITIES_AT_ONCE: usize = 2_000;
+use crate::dataset::{Cell, Dataset, Line};
+use crate::stock::{QueuedHold, Stock};
+use crate::tables::{
+    Branch, Category, ChargeReason, EntryKind, Item, Loan, Patron, charge, entry, item, load_map, loan,
+};
+use crate::{Circulation, ledger, loans};
 
+const ENTITIES_PER_QUERY: usize = 2_000;
+
+/// What loans are counted by.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Grouping {
     Day,
@@ -31,7 +36,7 @@ pub enum Grouping {
     Subject,
 }
 
-/// Days are those of the branch concerned, and both ends are included.
+/// The days and the branch that a report covers. Days are those of the branch concerned, and both ends are included.
 #[derive(Clone, Copy, Default)]
 pub struct Scope {
     pub from: Option<NaiveDate>,
@@ -42,69 +47,95 @@ pub struct Scope {
 #[derive(Clone, Copy)]
 pub enum Report {
     Loans(Grouping, Scope),
-    MostBorrowed(Scope, usize),
-    Overdue(Option<Id>),
+    MostBorrowed { scope: Scope, size: usize },
+    Overdue { branch: Option<Id> },
     Fines(Scope),
     Debts,
     PatronHistory(Id),
     CopyHistory(Id),
-    /// With the least number of holds for each copy.
-    HoldPressure(f64),
+    HoldPressure { min_holds_per_copy: f64 },
 }
 
 impl Scope {
-    fn of_loans(self) -> Query {
-        let dated = sql!("WHERE TRUE").and_given("lent_on >= ?", self.from).and_given("lent_on <= ?", self.to);
-        dated.and_given("loan.branch_id = ?", self.branch)
+    fn condition(self, day: impl ColumnTrait, branch: impl ColumnTrait) -> Condition {
+        Condition::all()
+            .add_option(self.from.map(|from| day.gte(from)))
+            .add_option(self.to.map(|to| day.lte(to)))
+            .add_option(self.branch.map(|id| branch.eq(id)))
+    }
+
+    /// Returns a query for each value of a column, with the number of loans that have it as `loans`.
+    fn count_loans_by(self, column: loan::Column) -> SelectStatement {
+        let counts = loan::Entity::find()
+            .select_only()
+            .column(column)
+            .expr_as(Func::count(Expr::col(Asterisk)), "loans")
+            .filter(self.condition(loan::Column::LentOn, loan::Column::BranchId))
+            .group_by(column);
+        sea_orm::QueryTrait::into_query(counts)
+    }
+}
+
+/// The sums of the ledger entries for one reason.
+#[derive(Default)]
+struct Totals {
+    charged: Money,
+    paid: Money,
+    waived: Money,
+    refunded: Money,
+}
+
+/// The demand for one family of works.
+struct Pressure {
+    family: Id,
+    holds: usize,
+    copies: usize,
+}
+
+impl Pressure {
+    fn holds_per_copy(&self) -> f64 {
+        self.holds as f64 / self.copies.max(1) as f64
     }
 }
 
 impl Circulation {
     pub async fn report(&self, report: Report) -> Result<Dataset> {
+        let history = |condition: Expr| loan::Entity::find().filter(condition).order_by_asc(loan::Column::LentAt);
         match report {
-            Report::Loans(Grouping::Branch, scope) => self.loans_by::<Branch>("Branch", scope, |it| &it.name).await,
+            Report::Loans(Grouping::Branch, scope) => {
+                self.loans_by::<Branch>("Branch", loan::Column::BranchId, scope, |it| &it.name).await
+            }
             Report::Loans(Grouping::Category, scope) => {
-                self.loans_by::<Category>("Category", scope, |it| &it.name).await
+                self.loans_by::<Category>("Category", loan::Column::CategoryId, scope, |it| &it.name).await
             }
             Report::Loans(Grouping::Subject, scope) => self.loans_by_subject(scope).await,
             Report::Loans(period, scope) => self.loans_by_period(period, scope).await,
-            Report::MostBorrowed(scope, size) => {
-                let counts = self.loans_of_copies("CASE WHEN work_id IS NOT NULL THEN family_id END", scope).await?;
-                Ok(Dataset::new("Most borrowed works", &["Work", "Loans"], self.ranked(counts, size).await?))
+            Report::MostBorrowed { scope, size } => {
+                let counts = self.count_loans_of_cataloged_items(item::Column::FamilyId, scope).await?;
+                Ok(Dataset::new("Most borrowed works", &["Work", "Loans"], self.rank(counts, size).await?))
             }
-            Report::Overdue(branch) => {
-                let overdue =
-                    sql!("returned_at IS NULL AND due_at < ?", self.clock.now()).and_given("branch_id = ?", branch);
-                self.loans("Overdue loans", overdue.then(sql!("ORDER BY due_at, id"))).await
+            Report::Overdue { branch } => {
+                let overdue = loans::find_overdue(branch, self.clock.now()).order_by_asc(loan::Column::DueAt);
+                self.list_loans("Overdue loans", overdue).await
             }
             Report::PatronHistory(id) => {
-                self.loans("A patron's loans", sql!("patron_id = ? ORDER BY lent_at, id", id)).await
+                self.list_loans("A patron's loans", history(loan::Column::PatronId.eq(id))).await
             }
-            Report::CopyHistory(id) => self.loans("A copy's loans", sql!("item_id = ? ORDER BY lent_at, id", id)).await,
+            Report::CopyHistory(id) => self.list_loans("A copy's loans", history(loan::Column::ItemId.eq(id))).await,
             Report::Fines(scope) => self.fines(scope).await,
             Report::Debts => self.debts().await,
-            Report::HoldPressure(ratio) => self.hold_pressure(ratio).await,
+            Report::HoldPressure { min_holds_per_copy } => self.hold_pressure(min_holds_per_copy).await,
         }
     }
 
-    fn reader(&self) -> &dyn Reader {
+    fn db(&self) -> &dyn Reader {
         self.database.reader()
     }
 
-    async fn by_id<T: Record>(&self, ids: Vec<Id>) -> Result<FxHashMap<Id, T>> {
-        Ok(self.reader().under::<T>("id", &distinct(ids), "TRUE").await?.into_iter().map(|it| (it.id(), it)).collect())
-    }
-
-    /// The first two columns of each row.
-    async fn counts<K: sea_orm::TryGetable>(&self, query: Query) -> Result<Vec<(K, i64)>> {
-        let rows = self.reader().fetch(query).await?;
-        rows.iter().map(|row| Ok((row.try_get_by_index(0)?, row.try_get_by_index(1)?))).collect()
-    }
-
     async fn loans_by_period(&self, period: Grouping, scope: Scope) -> Result<Dataset> {
-        let days = sql!("SELECT lent_on, COUNT(*) FROM loan").then(scope.of_loans()).then(sql!("GROUP BY lent_on"));
+        let days: Vec<(NaiveDate, i64)> = scope.count_loans_by(loan::Column::LentOn).load_values(self.db()).await?;
         let mut counts = BTreeMap::<String, i64>::new();
-        for (day, count) in self.counts::<NaiveDate>(days).await? {
+        for (day, count) in days {
             let label = match period {
                 Grouping::Year => day.year().to_string(),
                 Grouping::Month => day.format("%Y-%m").to_string(),
@@ -113,132 +144,175 @@ impl Circulation {
             };
             *counts.entry(label).or_default() += count;
         }
-        let rows = counts.into_iter().map(|(label, count)| line_of![None; label, count]);
+        let rows = counts.into_iter().map(|(label, count)| Line::new(None, [Cell::text(label), Cell::value(count)]));
         Ok(Dataset::new("Loans by period", &["Period", "Loans"], rows))
     }
 
+    /// Counts loans by the record that one of their columns refers to.
     async fn loans_by<T: Record>(
         &self,
         heading: &'static str,
+        column: loan::Column,
         scope: Scope,
-        name: fn(&T) -> &String,
+        name_of: fn(&T) -> &str,
     ) -> Result<Dataset> {
-        let groups =
-            sql!(format!("SELECT {}_id, COUNT(*) FROM loan", stemma_db::query::table::<T>())).then(scope.of_loans());
-        let mut counts: Vec<(Option<Id>, i64)> = self.counts(groups.then(sql!("GROUP BY 1"))).await?;
+        let mut counts: Vec<(Option<Id>, i64)> = scope.count_loans_by(column).load_values(self.db()).await?;
         counts.sort_by_key(|(id, count)| (Reverse(*count), *id));
-        let named = self.by_id::<T>(counts.iter().filter_map(|it| it.0).collect()).await?;
-        let label = |id: Option<Id>| id.and_then(|id| named.get(&id)).map_or("(deleted)", |it| name(it));
-        let rows = counts.into_iter().map(|(id, count)| line_of![id; label(id), count]);
+        let records = load_map::<T>(self.db(), counts.iter().filter_map(|(id, _)| *id).collect()).await?;
+        let rows = counts.into_iter().map(|(id, count)| {
+            let name = id.and_then(|id| records.get(&id)).map_or("(deleted)", name_of);
+            Line::new(id, [Cell::text(name), Cell::value(count)])
+        });
         Ok(Dataset::new(format!("Loans by {}", heading.to_lowercase()), &[heading, "Loans"], rows))
     }
 
-    /// Loans are first counted for each copy, which the index on copies serves.
-    async fn loans_of_copies(&self, group: &'static str, scope: Scope) -> Result<FxHashMap<Id, i64>> {
-        let counts = sql!(format!("SELECT {group}, CAST(SUM(loans) AS BIGINT) FROM item JOIN"))
-            .then(sql!("(SELECT item_id, COUNT(*) AS loans FROM loan"))
-            .then(scope.of_loans())
-            .then(sql!("GROUP BY item_id) AS counted ON item_id = item.id GROUP BY 1"));
-        Ok(self.counts::<Option<Id>>(counts).await?.into_iter().filter_map(|(id, count)| Some((id?, count))).collect())
+    /// Counts loans by a column of their copies. It first counts them for each copy, which an index serves.
+    async fn count_loans_of_cataloged_items(&self, column: item::Column, scope: Scope) -> Result<FxHashMap<Id, i64>> {
+        use sea_orm::ExprTrait;
+
+        let is_same_item = Expr::col(("counted", loan::Column::ItemId)).eq(item::Column::Id.into_expr());
+        let mut counts = SelectStatement::new();
+        counts
+            .expr(column.into_expr())
+            .expr(Func::sum(Expr::col("loans")).cast_as("BIGINT"))
+            .from(item::Entity)
+            .join_subquery(JoinType::InnerJoin, scope.count_loans_by(loan::Column::ItemId), "counted", is_same_item)
+            .and_where(item::Column::WorkId.is_not_null())
+            .add_group_by([column.into_expr()]);
+        Ok(counts.load_values::<(Id, i64)>(self.db()).await?.into_iter().collect())
     }
 
     /// A loan counts once for each subject of its work.
     async fn loans_by_subject(&self, scope: Scope) -> Result<Dataset> {
-        let of_works = self.loans_of_copies("work_id", scope).await?;
-        let (works, mut counts): (Vec<Id>, FxHashMap<Id, i64>) =
-            (of_works.keys().copied().collect(), FxHashMap::default());
-        for works in works.chunks(ENTITIES_AT_ONCE) {
+        let loans_of_work = self.count_loans_of_cataloged_items(item::Column::WorkId, scope).await?;
+        let works: Vec<Id> = loans_of_work.keys().copied().collect();
+        let mut counts = FxHashMap::<Id, i64>::default();
+        for works in works.chunks(ENTITIES_PER_QUERY) {
             for (id, entity) in store::load(self.database.reader(), works).await? {
-                let subjects = Work::of(&entity).into_iter().flat_map(|work| &work.description.subjects);
-                subjects.for_each(|subject| *counts.entry(*subject).or_default() += of_works[&id]);
+                let Some(work) = Work::of(&entity) else { continue };
+                for subject in &work.description.subjects {
+                    *counts.entry(*subject).or_default() += loans_of_work[&id];
+                }
             }
         }
-        Ok(Dataset::new("Loans by subject", &["Subject", "Loans"], self.ranked(counts, usize::MAX).await?))
+        Ok(Dataset::new("Loans by subject", &["Subject", "Loans"], self.rank(counts, usize::MAX).await?))
     }
 
-    async fn ranked(&self, counts: FxHashMap<Id, i64>, size: usize) -> Result<Vec<Line>> {
+    /// Returns a row for each of the entities with the highest counts.
+    async fn rank(&self, counts: FxHashMap<Id, i64>, size: usize) -> Result<Vec<Line>> {
         let mut counts: Vec<(Id, i64)> = counts.into_iter().collect();
         counts.sort_unstable_by_key(|(id, count)| (Reverse(*count), *id));
         counts.truncate(size);
-        let mut labels = self.labels(counts.iter().map(|it| it.0).collect()).await?;
-        Ok(counts.into_iter().map(|(id, count)| line_of![id; labels.remove(&id), count]).collect())
+        let mut labels = self.labels(counts.iter().map(|(id, _)| *id).collect()).await?;
+        let row = |(id, count)| Line::new(id, [labels.remove(&id).unwrap_or_default(), Cell::value(count)]);
+        Ok(counts.into_iter().map(row).collect())
     }
 
-    async fn labels(&self, ids: Vec<Id>) -> Result<FxHashMap<Id, String>> {
+    async fn labels(&self, ids: Vec<Id>) -> Result<FxHashMap<Id, Cell>> {
         let mut labels = FxHashMap::default();
-        for ids in ids.chunks(ENTITIES_AT_ONCE) {
-            labels.extend(store::load(self.database.reader(), ids).await?.into_iter().map(|(id, it)| (id, it.label())));
+        for ids in ids.chunks(ENTITIES_PER_QUERY) {
+            for (id, entity) in store::load(self.database.reader(), ids).await? {
+                labels.insert(id, Cell::text(entity.label()));
+            }
         }
         Ok(labels)
     }
 
-    async fn loans(&self, title: &'static str, condition: Query) -> Result<Dataset> {
-        let loans: Vec<Loan> = self.reader().select(condition).await?;
-        let copies = self.by_id::<Item>(loans.iter().map(|it| it.item_id).collect()).await?;
-        let patrons = self.by_id::<Patron>(loans.iter().filter_map(|it| it.patron_id).collect()).await?;
-        let branches = self.by_id::<Branch>(loans.iter().map(|it| it.branch_id).collect()).await?;
+    async fn list_loans(&self, title: &'static str, query: Select<loan::Entity>) -> Result<Dataset> {
+        let loans = query.order_by_asc(loan::Column::Id).load(self.db()).await?;
+        let items = load_map::<Item>(self.db(), loans.iter().map(|it| it.item_id).collect()).await?;
+        let patrons = load_map::<Patron>(self.db(), loans.iter().filter_map(|it| it.patron_id).collect()).await?;
+        let branches = load_map::<Branch>(self.db(), loans.iter().map(|it| it.branch_id).collect()).await?;
         let now = self.clock.now();
         let row = |loan: &Loan| {
-            let (copy, branch) = (copies.get(&loan.item_id)?, branches.get(&loan.branch_id)?);
+            let item = items.get(&loan.item_id)?;
+            let branch = branches.get(&loan.branch_id)?;
             let patron = loan.patron_id.and_then(|id| patrons.get(&id));
-            Some(line_of![loan.id;
-                copy.title(), copy.barcode.clone(), patron.map(|it| &*it.name), patron.map(|it| &*it.card_number),
-                &*branch.name, loan.lent_on, loan.due_on, loan.returned_at.map(|at| branch.day_of(at)),
-                loan.days_late(branch, now), loan.fine(branch, now),
-            ])
+            let cells = [
+                Cell::text(item.title()),
+                item.barcode.as_ref().map(Cell::text).unwrap_or_default(),
+                patron.map(|it| Cell::text(&it.name)).unwrap_or_default(),
+                patron.map(|it| Cell::text(&it.card_number)).unwrap_or_default(),
+                Cell::text(&branch.name),
+                Cell::value(loan.lent_on),
+                Cell::value(loan.due_on),
+                loan.returned_at.map(|at| Cell::value(branch.day_of(at))).unwrap_or_default(),
+                Cell::value(loan.days_late(branch, now)),
+                Cell::value(loan.fine(branch, now)),
+            ];
+            Some(Line::new(loan.id, cells))
         };
         let columns = ["Title", "Barcode", "Patron", "Card", "Branch", "Lent", "Due", "Ended", "Days late", "Fine"];
         Ok(Dataset::new(title, &columns, loans.iter().filter_map(row)))
     }
 
     async fn fines(&self, scope: Scope) -> Result<Dataset> {
-        let sums = "SELECT reason, kind, CAST(SUM(ledger_entry.amount) AS BIGINT) AS total
-            FROM ledger_entry JOIN charge ON charge.id = charge_id WHERE TRUE";
-        let sums = sql!(sums).and_given("entered_on >= ?", scope.from).and_given("entered_on <= ?", scope.to);
-        let sums = sums.and_given("branch_id = ?", scope.branch).then(sql!("GROUP BY reason, kind"));
-        let mut totals = BTreeMap::<&str, [Money; 4]>::new();
-        for row in self.reader().fetch(sums).await? {
-            let (sums, total): (_, Money) =
-                (totals.entry(column::<ChargeReason>(&row, "reason")?.label()).or_default(), column(&row, "total")?);
-            match column(&row, "kind")? {
-                EntryKind::Charge | EntryKind::Correction => sums[0] += total,
-                EntryKind::Payment => sums[1] -= total,
-                EntryKind::Waiver => sums[2] -= total,
-                EntryKind::Refund => sums[3] += total,
+        let sums: Vec<(ChargeReason, EntryKind, Money)> = entry::Entity::find()
+            .select_only()
+            .column(charge::Column::Reason)
+            .column(entry::Column::Kind)
+            .expr(ledger::sum_of_entries())
+            .join(JoinType::InnerJoin, entry::Relation::Charge.def())
+            .filter(scope.condition(entry::Column::EnteredOn, charge::Column::BranchId))
+            .group_by(charge::Column::Reason)
+            .group_by(entry::Column::Kind)
+            .load_values(self.db())
+            .await?;
+        let mut by_reason = BTreeMap::<&str, Totals>::new();
+        for (reason, kind, sum) in sums {
+            let totals = by_reason.entry(reason.label()).or_default();
+            match kind {
+                EntryKind::Charge | EntryKind::Correction => totals.charged += sum,
+                EntryKind::Payment => totals.paid -= sum,
+                EntryKind::Waiver => totals.waived -= sum,
+                EntryKind::Refund => totals.refunded += sum,
             }
         }
-        let row = |(reason, [charged, paid, waived, refunded]): (&str, [Money; 4])| line_of![None; reason, charged, paid, waived, refunded, charged - paid - waived + refunded];
-        let columns = ["Reason", "Charged", "Paid", "Waived", "Refunded", "Added to debts"];
-        Ok(Dataset::new("Fines", &columns, totals.into_iter().map(row)))
+        let rows = by_reason.into_iter().map(|(reason, Totals { charged, paid, waived, refunded })| {
+            let mut cells = vec![Cell::text(reason)];
+            cells.extend([charged, paid, waived, refunded, charged - paid - waived + refunded].map(Cell::value));
+            Line::new(None, cells)
+        });
+        Ok(Dataset::new("Fines", &["Reason", "Charged", "Paid", "Waived", "Refunded", "Added to debts"], rows))
     }
 
     async fn debts(&self) -> Result<Dataset> {
         let mut owed = FxHashMap::<Id, Money>::default();
-        for charge in self.reader().select::<Charge>(sql!("settled_at IS NULL")).await? {
+        for charge in charge::Entity::find().filter(charge::Column::SettledAt.is_null()).load(self.db()).await? {
             *owed.entry(charge.patron_id.unwrap_or_default()).or_default() += charge.owed();
         }
-        let mut patrons: Vec<Patron> = self.by_id(owed.keys().copied().collect()).await?.into_values().collect();
+        let patrons = load_map::<Patron>(self.db(), owed.keys().copied().collect()).await?;
+        let mut patrons: Vec<Patron> = patrons.into_values().collect();
         patrons.sort_by_key(|patron| (Reverse(owed[&patron.id]), patron.id));
-        let rows = patrons.into_iter().map(|it| line_of![it.id; it.name, it.card_number, owed[&it.id]]);
+        let rows = patrons.into_iter().map(|patron| {
+            Line::new(
+                patron.id,
+                [Cell::text(patron.name), Cell::text(patron.card_number), Cell::value(owed[&patron.id])],
+            )
+        });
         Ok(Dataset::new("Debts", &["Patron", "Card", "Owes"], rows))
     }
 
-    async fn hold_pressure(&self, least: f64) -> Result<Dataset> {
-        let queued = "SELECT DISTINCT family_id FROM hold WHERE closed_at IS NULL AND status = 'waiting'";
-        let families: Vec<Id> = self.reader().values(sql!(queued)).await?;
-        let (stocks, mut labels) =
-            (Stock::of_each(self.reader(), &families, self.clock.now()).await?, self.labels(families).await?);
-        let mut found = Vec::new();
-        for (family, stock) in stocks {
-            let waiting: Vec<&Claim> =
-                stock.claims.iter().filter(|claim| claim.status == HoldStatus::Waiting).collect();
-            let copies = stock.copies.iter().filter(|copy| waiting.iter().any(|claim| claim.fits(copy))).count();
-            let ratio = waiting.len() as f64 / copies.max(1) as f64;
-            found.extend((ratio >= least).then_some((ratio, family, waiting.len() as i64, copies as i64)));
+    async fn hold_pressure(&self, min_holds_per_copy: f64) -> Result<Dataset> {
+        let mut pressures = Vec::new();
+        for (family, stock) in Stock::with_waiting_holds(self.db(), self.clock.now()).await? {
+            let waiting: Vec<&QueuedHold> = stock.waiting_holds().collect();
+            let copies = stock.copies.iter().filter(|copy| waiting.iter().any(|hold| hold.fits(copy))).count();
+            pressures.push(Pressure { family, holds: waiting.len(), copies });
         }
-        found.sort_by(|one, other| other.0.total_cmp(&one.0).then(one.1.cmp(&other.1)));
-        let row = |(ratio, family, holds, copies): (f64, Id, i64, i64)| line_of![family; labels.remove(&family), holds, copies, format!("{ratio:.1}")];
+        pressures.retain(|it| it.holds_per_copy() >= min_holds_per_copy);
+        pressures.sort_by(|a, b| b.holds_per_copy().total_cmp(&a.holds_per_copy()).then(a.family.cmp(&b.family)));
+        let mut labels = self.labels(pressures.iter().map(|it| it.family).collect()).await?;
+        let rows = pressures.into_iter().map(|pressure| {
+            let cells = [
+                labels.remove(&pressure.family).unwrap_or_default(),
+                Cell::value(pressure.holds),
+                Cell::value(pressure.copies),
+                Cell::text(format!("{:.1}", pressure.holds_per_copy())),
+            ];
+            Line::new(pressure.family, cells)
+        });
         let columns = ["Work", "Waiting holds", "Fitting copies", "Holds for each copy"];
-        Ok(Dataset::new("Works with many holds", &columns, found.into_iter().map(row)))
+        Ok(Dataset::new("Works with many holds", &columns, rows))
     }
 }

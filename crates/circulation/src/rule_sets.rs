@@ -1,11 +1,12 @@
-//! The sets of patron categories that ship in `rule-sets`.
+//! The sets of patron categories that come with Stemma, which are the files in `rule-sets`.
 
 use serde::Deserialize;
-
-use crate::tables::Category;
-use crate::{Result, Transaction, checking};
-use stemma_db::query::sql;
 use stemma_model::id::Kind;
+
+use crate::accounts::Caller;
+use crate::editing::Editable;
+use crate::tables::Category;
+use crate::{Circulation, Result, Transaction};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RuleSet {
@@ -16,13 +17,13 @@ pub enum RuleSet {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
-    category: Vec<Written>,
+struct RuleSetFile {
+    category: Vec<CategoryEntry>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Written {
+struct CategoryEntry {
     code: String,
     name: String,
     max_loans: i32,
@@ -48,38 +49,49 @@ impl RuleSet {
             Self::Public => include_str!("../rule-sets/public.toml"),
         };
         let amount = |text: Option<String>| text.map(|text| text.parse()).transpose();
-        let read = |it: Written| {
+        let to_category = |entry: CategoryEntry| {
             Ok(Category {
-                code: it.code,
-                name: it.name,
-                max_loans: it.max_loans,
-                loan_period: it.loan_period.parse()?,
-                max_renewals: it.max_renewals,
-                max_holds: it.max_holds,
-                fine_per_day: it.fine_per_day.parse()?,
-                fine_cap: amount(it.fine_cap)?,
-                debt_limit: amount(it.debt_limit)?,
-                lost_fee: amount(it.lost_fee)?,
-                pickup_days: it.pickup_days,
-                may_borrow_online: it.may_borrow_online,
-                may_hold_available: it.may_hold_available,
-                is_for_children: it.is_for_children,
+                code: entry.code,
+                name: entry.name,
+                max_loans: entry.max_loans,
+                loan_period: entry.loan_period.parse()?,
+                max_renewals: entry.max_renewals,
+                max_holds: entry.max_holds,
+                fine_per_day: entry.fine_per_day.parse()?,
+                fine_cap: amount(entry.fine_cap)?,
+                debt_limit: amount(entry.debt_limit)?,
+                lost_fee: amount(entry.lost_fee)?,
+                pickup_days: entry.pickup_days,
+                may_borrow_online: entry.may_borrow_online,
+                may_hold_available: entry.may_hold_available,
+                is_for_children: entry.is_for_children,
                 ..Category::default()
             })
         };
-        toml::from_str::<File>(text).map_err(|cause| cause.to_string())?.category.into_iter().map(read).collect()
+        let file: RuleSetFile = toml::from_str(text).map_err(|cause| cause.to_string())?;
+        file.category.into_iter().map(to_category).collect()
     }
 }
 
-/// Adds the set's categories, and leaves alone any whose code the library already has. Returns them all.
+impl Circulation {
+    /// Adds a set's categories. See [`load_rule_set`].
+    pub async fn load_rule_set(&self, caller: &Caller, set: RuleSet) -> Result<Vec<Category>> {
+        let mut tx = self.begin(Some(caller)).await?;
+        let categories = load_rule_set(&mut tx, set).await?;
+        tx.commit().await?;
+        Ok(categories)
+    }
+}
+
+/// Adds a set's categories, except those whose codes the library already has. Returns all of the set's categories.
 pub async fn load_rule_set(tx: &mut Transaction<'_>, set: RuleSet) -> Result<Vec<Category>> {
     let mut categories = set.categories().map_err(stemma_db::Error::Damaged)?;
     for category in &mut categories {
-        match tx.sql().first(sql!("code_key = ?", checking::code_key(&category.code))).await? {
+        match Category::by_code(tx.db(), &category.code).await? {
             Some(known) => *category = known,
             None => {
                 category.id = tx.new_id(Kind::Category).await?;
-                category.keep(tx).await?;
+                category.save(tx).await?;
             }
         }
     }

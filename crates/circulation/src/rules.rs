@@ -1,24 +1,31 @@
-//! Which rule applies to a loan, and what stands in a patron's way.
+//! Which loan rules apply to a patron, and what keeps them from borrowing.
 
-use crate::calendar::spoken;
-use crate::tables::{Branch, Category, Exception, Loan, Patron};
-use crate::{Result, Transaction, checking, counted, ledger, refuse};
-use stemma_db::query::{Reader, sql};
+use chrono::NaiveDate;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use stemma_db::{LoadModels, OwnedBy, Reader, Record};
 use stemma_model::codes::Format;
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::{Period, Timestamp};
 
-pub const DEFAULT_PICKUP_DAYS: i32 = 7;
+use crate::calendar::spoken;
+use crate::editing::{Deletable, Editable};
+use crate::tables::{
+    Branch, Category, Exception, Item, Loan, Patron, category, exception, load_first, load_owned, loan, patron,
+};
+use crate::{Result, Transaction, checking, counted, holds, ledger, loans, refuse};
+
+const DEFAULT_PICKUP_DAYS: i32 = 7;
 
 /// A category with its exceptions.
 pub struct Rules {
     pub category: Category,
+    /// The exceptions, the most specific first.
     exceptions: Vec<Exception>,
 }
 
-/// A value, and the exception that gave it if one did.
+/// One term of a loan, and the exception that it comes from, if any.
 pub struct Term<T> {
     pub value: T,
     pub exception: Option<Exception>,
@@ -32,13 +39,123 @@ pub struct Terms {
     pub fine_cap: Term<Option<Money>>,
 }
 
-/// All about a patron that a rule asks.
+/// All that the rules need to know about a patron.
 pub struct Standing {
     pub patron: Patron,
     pub rules: Rules,
-    /// The open ones.
+    /// The patron's open loans.
     pub loans: Vec<Loan>,
     pub balance: Money,
+}
+
+/// How a loan is made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Channel {
+    Desk,
+    Online,
+}
+
+/// A loan that has not been made, to ask the terms of.
+pub struct HypotheticalLoan {
+    pub category: Id,
+    /// The lending branch, which is by default the one where the copy is.
+    pub branch: Option<Id>,
+    pub item: Option<Id>,
+    /// The format, which is by default that of the copy.
+    pub format: Option<String>,
+}
+
+/// The terms that a [`HypotheticalLoan`] would have.
+pub struct Explanation {
+    pub terms: Terms,
+    /// The due day of a loan that is made today. It is known only for a branch.
+    pub due_on: Option<NaiveDate>,
+    category: Category,
+    branch: Option<Branch>,
+}
+
+impl HypotheticalLoan {
+    /// Works out the loan's terms. Returns `None` if an id names nothing.
+    pub async fn explain(self, db: &dyn Reader, now: Timestamp) -> Result<Option<Explanation>> {
+        let item = Item::load_live(db, self.item).await?;
+        let branch_id = self.branch.or(item.as_ref().map(|it| it.seen_at_id));
+        let branch = Branch::load_live(db, branch_id).await?;
+        let category = Category::load_live(db, self.category).await?;
+        if category.is_none() || item.is_some() != self.item.is_some() || branch.is_some() != branch_id.is_some() {
+            return Ok(None);
+        }
+        let formats = match self.format {
+            Some(format) => vec![parse_format(&format)?],
+            None => item.map(|it| it.formats().to_vec()).unwrap_or_default(),
+        };
+        let rules = Rules::load(db, self.category).await?;
+        let terms = rules.terms(branch_id, &formats);
+        let due_on = branch.as_ref().map(|it| it.due_day(it.day_of(now), terms.loan_period.value));
+        Ok(Some(Explanation { terms, due_on, category: rules.category, branch }))
+    }
+}
+
+impl Explanation {
+    /// Returns a sentence that says where a term comes from, given the term's exception.
+    pub fn describe_source(&self, exception: Option<&Exception>) -> String {
+        let mut source = String::from(if exception.is_some() { "exception" } else { "own rule" });
+        if let Some(exception) = exception {
+            if let Some(format) = &exception.format {
+                source += &format!(" for the format {format}");
+            }
+            if let Some(branch) = &self.branch
+                && exception.branch_id.is_some()
+            {
+                source += &format!(" at {}", branch.name);
+            }
+        }
+        format!("The category {} has it from its {source}.", self.category.name)
+    }
+}
+
+/// Parses the code or name in a `format` field, or refuses.
+pub(crate) fn parse_format(text: &str) -> Result<Format> {
+    match Format::from_text(text) {
+        Some(format) => Ok(format),
+        None => refuse(Code::Invalid, "format", format!("\"{text:.40}\" is not a code from `Instance.formats`.")),
+    }
+}
+
+impl Category {
+    /// Returns the defaults for a new category.
+    pub fn with_defaults() -> Self {
+        Self { pickup_days: DEFAULT_PICKUP_DAYS, may_borrow_online: true, may_hold_available: true, ..Self::default() }
+    }
+
+    pub async fn by_code(db: &dyn Reader, code: &str) -> stemma_db::Result<Option<Self>> {
+        load_first(db, category::Column::CodeKey.eq(checking::code_key(code))).await
+    }
+}
+
+impl Editable for Category {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+        checking::line("code", &mut self.code)?;
+        self.code_key = checking::code_key(&self.code);
+        self.name_key = checking::name(&mut self.name)?;
+        checking::count("maxLoans", self.max_loans)?;
+        checking::count("maxRenewals", self.max_renewals)?;
+        checking::count("maxHolds", self.max_holds)?;
+        checking::count("pickupDays", self.pickup_days)?;
+        tx.ensure_unique(self, category::Column::CodeKey.eq(&self.code_key), "code").await?;
+        Ok(tx.save(self).await?)
+    }
+}
+
+impl Deletable for Category {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        let count = patron::Entity::find().filter(patron::Column::CategoryId.eq(self.id)).load_count(tx.db()).await?;
+        if count > 0 {
+            let patrons = counted(count, "patron", "patrons");
+            let message = format!("The category has {patrons}, counting those who can still be restored.");
+            return refuse(Code::InUse, "patronCategoryId", message);
+        }
+        Ok(tx.delete(&self).await?)
+    }
 }
 
 impl Exception {
@@ -46,149 +163,143 @@ impl Exception {
         self.branch_id.is_none_or(|own| Some(own) == branch)
             && self.format.as_ref().is_none_or(|own| formats.iter().any(|format| format.code() == own))
     }
+}
 
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Editable for Exception {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         tx.find::<Category>(self.patron_category_id, "patronCategoryId").await?;
         tx.find_some::<Branch>(self.branch_id, "branchId").await?;
-        self.format = self.format.as_deref().map(format).transpose()?.map(|format| format.code().into());
+        if let Some(format) = &mut self.format {
+            *format = parse_format(format)?.code().into();
+        }
         if self.branch_id.is_none() && self.format.is_none() {
             return refuse(Code::Invalid, "branchId", "An exception needs a branch, a format or both.");
         }
         checking::count("maxLoans", self.max_loans)?;
         checking::count("maxRenewals", self.max_renewals)?;
-        let others = Rules::load(tx.sql(), self.patron_category_id).await?.exceptions;
-        if others.iter().any(|it| it.id != self.id && (it.branch_id, &it.format) == (self.branch_id, &self.format)) {
-            return refuse(
-                Code::Conflict,
-                "format",
-                "The category already has an exception for this branch and format.",
-            );
+        let existing = Rules::load(tx.db(), self.patron_category_id).await?.exceptions;
+        if existing.iter().any(|it| it.id != self.id && it.branch_id == self.branch_id && it.format == self.format) {
+            let message = "The category already has an exception for this branch and format.";
+            return refuse(Code::Conflict, "format", message);
         }
         Ok(tx.save(self).await?)
     }
+}
 
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        Ok(tx.delete(self).await?)
+impl Deletable for Exception {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        Ok(tx.delete(&self).await?)
     }
 }
 
-pub fn format(text: &str) -> Result<Format> {
-    let unknown = || refuse(Code::Invalid, "format", format!("\"{text:.40}\" is not a code from `Instance.formats`."));
-    Format::from_text(text).map_or_else(unknown, Ok)
-}
-
-impl Category {
-    /// What holds where a new category says nothing.
-    pub fn usual() -> Self {
-        Self { pickup_days: DEFAULT_PICKUP_DAYS, may_borrow_online: true, may_hold_available: true, ..Self::default() }
-    }
-
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
-        checking::line("code", &mut self.code)?;
-        (self.code_key, self.name_key) = (checking::code_key(&self.code), checking::name(&mut self.name)?);
-        checking::count("maxLoans", self.max_loans)?;
-        checking::count("maxRenewals", self.max_renewals)?;
-        checking::count("maxHolds", self.max_holds)?;
-        checking::count("pickupDays", self.pickup_days)?;
-        tx.be_alone(self, sql!("code_key = ?", &*self.code_key), "code").await?;
-        Ok(tx.save(self).await?)
-    }
-
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        match tx.sql().count("patron", sql!("category_id = ?", self.id)).await? {
-            0 => Ok(tx.delete(self).await?),
-            count => {
-                let patrons = counted(count, "patron", "patrons");
-                let message = format!("The category has {patrons}, counting those who can still be restored.");
-                refuse(Code::InUse, "patronCategoryId", message)
+impl<T> Term<T> {
+    /// Takes the term from the first exception that states it, or else from the category.
+    fn resolve(exceptions: &[&Exception], stated: impl Fn(&Exception) -> Option<T>, of_category: T) -> Self {
+        for &exception in exceptions {
+            if let Some(value) = stated(exception) {
+                return Self { value, exception: Some(exception.clone()) };
             }
         }
+        Self { value: of_category, exception: None }
     }
 }
 
 impl Rules {
-    pub async fn load(sql: &dyn Reader, category: Id) -> stemma_db::Result<Self> {
-        let mut exceptions: Vec<Exception> = sql.under("patron_category_id", &[category], "TRUE").await?;
+    pub async fn load(db: &dyn Reader, category: Id) -> stemma_db::Result<Self> {
+        let mut exceptions: Vec<Exception> = load_owned(db, exception::Column::PatronCategoryId, &[category]).await?;
         exceptions.sort_by_key(|it| (it.format.is_none(), it.branch_id.is_none()));
-        Ok(Self { category: sql.referred(category).await?, exceptions })
+        Ok(Self { category: Category::load_required(db, category).await?, exceptions })
     }
 
-    /// Each term comes from the first that states it: branch and format, then format, then branch, then the category.
+    /// Each term comes from the first rule that states it: for the branch and format, the format, the branch, or all.
     pub fn terms(&self, branch: Option<Id>, formats: &[Format]) -> Terms {
-        fn term<T>(exceptions: &[&Exception], stated: impl Fn(&Exception) -> Option<T>, usual: T) -> Term<T> {
-            let excepted = |it: &&Exception| Some(Term { value: stated(it)?, exception: Some((*it).clone()) });
-            exceptions.iter().find_map(excepted).unwrap_or(Term { value: usual, exception: None })
-        }
-        let (exceptions, usual) = (self.covering(branch, formats), &self.category);
+        let exceptions: Vec<&Exception> = self.exceptions.iter().filter(|it| it.covers(branch, formats)).collect();
+        let category = &self.category;
+        let lower_limit = |it: &Exception| it.max_loans.filter(|limit| *limit < category.max_loans);
         Terms {
-            max_loans: term(&exceptions, |it| it.max_loans.filter(|most| *most < usual.max_loans), usual.max_loans),
-            loan_period: term(&exceptions, |it| it.loan_period, usual.loan_period),
-            max_renewals: term(&exceptions, |it| it.max_renewals.map(Some), usual.max_renewals),
-            fine_per_day: term(&exceptions, |it| it.fine_per_day, usual.fine_per_day),
-            fine_cap: term(&exceptions, |it| it.fine_cap.map(Some), usual.fine_cap),
+            max_loans: Term::resolve(&exceptions, lower_limit, category.max_loans),
+            loan_period: Term::resolve(&exceptions, |it| it.loan_period, category.loan_period),
+            max_renewals: Term::resolve(&exceptions, |it| it.max_renewals.map(Some), category.max_renewals),
+            fine_per_day: Term::resolve(&exceptions, |it| it.fine_per_day, category.fine_per_day),
+            fine_cap: Term::resolve(&exceptions, |it| it.fine_cap.map(Some), category.fine_cap),
         }
     }
+}
 
-    fn covering(&self, branch: Option<Id>, formats: &[Format]) -> Vec<&Exception> {
-        self.exceptions.iter().filter(|it| it.covers(branch, formats)).collect()
+impl Patron {
+    /// Returns the refusals that any loan to the patron would get now at their home branch.
+    pub async fn blocks(&self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Refusal>> {
+        let standing = Standing::load(db, self.clone()).await?;
+        Ok(standing.blocks(&Branch::load_required(db, self.branch_id).await?, now))
     }
 }
 
 impl Standing {
-    pub async fn load(sql: &dyn Reader, patron: Patron) -> stemma_db::Result<Self> {
-        Ok(Self {
-            rules: Rules::load(sql, patron.category_id).await?,
-            loans: sql.under("patron_id", &[patron.id], "returned_at IS NULL").await?,
-            balance: ledger::balance(sql, patron.id).await?,
-            patron,
-        })
+    pub async fn load(db: &dyn Reader, patron: Patron) -> stemma_db::Result<Self> {
+        let rules = Rules::load(db, patron.category_id).await?;
+        let loans = loans::find_open().order_by_asc(loan::Column::Id);
+        let loans = loans.owned_by(loan::Column::PatronId, &[patron.id]).load(db).await?;
+        let balance = ledger::balance(db, patron.id).await?;
+        Ok(Self { patron, rules, loans, balance })
     }
 
-    /// An expired card, and too large a debt.
+    pub(crate) fn has_on_loan(&self, item: Id) -> bool {
+        self.loans.iter().any(|loan| loan.item_id == item)
+    }
+
+    /// Returns a refusal for an expired card, and one for too large a debt.
     pub fn blocks(&self, branch: &Branch, at: Timestamp) -> Vec<Refusal> {
-        let expired = self.patron.expiry_date.filter(|last| *last < branch.day_of(at));
-        let expired =
-            expired.map(|last| Refusal::new(Code::CardExpired, format!("The card expired on {}.", spoken(last))));
-        let debt = self.rules.category.debt_limit.filter(|limit| self.balance > *limit).map(|limit| {
-            Refusal::new(Code::DebtLimit, format!("{} is owed on the card, and the limit is {limit}.", self.balance))
-        });
-        expired.into_iter().chain(debt).collect()
+        let mut blocks = Vec::from_iter(self.expired_card(branch, at));
+        if let Some(limit) = self.rules.category.debt_limit
+            && self.balance > limit
+        {
+            let message = format!("{} is owed on the card, and the limit is {limit}.", self.balance);
+            blocks.push(Refusal::new(Code::DebtLimit, message));
+        }
+        blocks
     }
 
-    /// The category's limit counts all loans, and an exception's those that it covers.
-    pub fn obstacles_to_loan(
+    fn expired_card(&self, branch: &Branch, at: Timestamp) -> Option<Refusal> {
+        let last_day = self.patron.expiry_date.filter(|last_day| *last_day < branch.day_of(at))?;
+        Some(Refusal::new(Code::CardExpired, format!("The card expired on {}.", spoken(last_day))))
+    }
+
+    pub(crate) fn obstacles_to_loan(
         &self,
         branch: &Branch,
         formats: &[Format],
         at: Timestamp,
-        is_at_desk: bool,
+        channel: Channel,
     ) -> Vec<Refusal> {
-        let (mut obstacles, category) = (self.blocks(branch, at), &self.rules.category);
-        if !is_at_desk && !category.may_borrow_online {
+        let mut obstacles = self.blocks(branch, at);
+        if channel == Channel::Online && !self.rules.category.may_borrow_online {
             obstacles.push(Refusal::new(Code::DeskOnly, "Only staff can lend on this card. Please ask at the desk."));
         }
-        let Term { value: most, exception } = self.rules.terms(Some(branch.id), formats).max_loans;
-        let is_covered =
-            |loan: &&Loan| exception.as_ref().is_none_or(|it| it.covers(Some(loan.branch_id), &loan.formats));
-        let is_reached = |count: usize, most: i32| count >= most.unsigned_abs() as usize;
-        let allowed = match () {
-            () if is_reached(self.loans.len(), category.max_loans) => counted(category.max_loans, "loan", "loans"),
-            () if is_reached(self.loans.iter().filter(is_covered).count(), most) => {
-                counted(most, "such loan", "such loans")
-            }
-            () => return obstacles,
-        };
-        obstacles.push(Refusal::new(Code::LoanLimit, format!("This card is at its limit of {allowed} at a time.")));
+        if let Some(limit) = self.reached_loan_limit(branch, formats) {
+            obstacles.push(Refusal::new(Code::LoanLimit, format!("This card is at its limit of {limit} at a time.")));
+        }
         obstacles
     }
 
-    pub async fn obstacles_to_hold(&self, sql: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Refusal>> {
-        let mut obstacles = self.blocks(&sql.referred(self.patron.branch_id).await?, now);
-        obstacles.retain(|obstacle| obstacle.code == Code::CardExpired);
-        if let Some(most) = self.rules.category.max_holds
-            && sql.count("hold", sql!("patron_id = ? AND closed_at IS NULL", self.patron.id)).await? >= most.into()
+    /// Describes the limit that has been reached. A category's limit counts all loans, and an exception's those it covers.
+    fn reached_loan_limit(&self, branch: &Branch, formats: &[Format]) -> Option<String> {
+        let overall = self.rules.category.max_loans;
+        if self.loans.len() >= overall.unsigned_abs() as usize {
+            return Some(counted(overall, "loan", "loans"));
+        }
+        let Term { value: limit, exception } = self.rules.terms(Some(branch.id), formats).max_loans;
+        let exception = exception?;
+        let covered = self.loans.iter().filter(|loan| exception.covers(Some(loan.branch_id), &loan.formats)).count();
+        (covered >= limit.unsigned_abs() as usize).then(|| counted(limit, "such loan", "such loans"))
+    }
+
+    pub(crate) async fn obstacles_to_hold(&self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Refusal>> {
+        let home = Branch::load_required(db, self.patron.branch_id).await?;
+        let mut obstacles = Vec::from_iter(self.expired_card(&home, now));
+        if let Some(limit) = self.rules.category.max_holds
+            && holds::count_open(db, self.patron.id).await? >= limit.into()
         {
-            let message = format!("This card is at its limit of {} at a time.", counted(most, "hold", "holds"));
+            let message = format!("This card is at its limit of {} at a time.", counted(limit, "hold", "holds"));
             obstacles.push(Refusal::new(Code::HoldLimit, message));
         }
         Ok(obstacles)

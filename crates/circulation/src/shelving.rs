@@ -1,71 +1,115 @@
-//! Where every edition's copies stand, kept in memory for search. Each use first reads what has changed since the last.
+//! Where every edition's copies stand, cached in memory for search. Each use first reads what has changed.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-
-use crate::Circulation;
-use crate::events::last_revision;
-use crate::stock::Stock;
-use crate::tables::Shelf;
-use stemma_db::Result;
-use stemma_db::query::{Reader, sql};
+use sea_orm::{ColumnTrait, EntityTrait, QuerySelect};
+use stemma_db::{Load, Result};
 use stemma_model::id::Id;
 use stemma_model::shelving::{Shelving, Spot};
 
-const FAMILIES_AT_ONCE: usize = 2_000;
+use crate::stock::Stock;
+use crate::tables::{Shelf, load_map, stock_revision};
+use crate::{Circulation, events};
+
+const FAMILIES_PER_QUERY: usize = 2_000;
 
 #[derive(Default)]
-pub(crate) struct Shelves {
+pub(crate) struct ShelvingCache {
     revision: i64,
     shelving: Arc<Shelving>,
-    /// The family that each edition's spots were last read under, and each family's editions.
-    families: FxHashMap<Id, Id>,
-    editions: FxHashMap<Id, Vec<Id>>,
+    /// The family that each edition was last read under.
+    family_of_edition: FxHashMap<Id, Id>,
+    editions_of_family: FxHashMap<Id, Vec<Id>>,
+}
+
+/// One shelf, or a branch's unshelved copies, with the number of some copies that belong there.
+#[derive(Clone)]
+pub struct Location {
+    pub branch: Id,
+    pub floor: Option<Id>,
+    pub room: Option<Id>,
+    pub shelf: Option<Id>,
+    pub copies: usize,
+    pub available: usize,
+}
+
+impl Location {
+    /// Counts the copies of some editions at each location, the fullest first.
+    pub fn of_editions(shelving: &Shelving, editions: &[Id]) -> Vec<Self> {
+        let mut by_place = BTreeMap::new();
+        for spot in editions.iter().filter_map(|edition| shelving.get(edition)).flat_map(|spots| spots.iter()) {
+            let [branch, floor, room, shelf] = spot.places;
+            let empty = Self { branch: branch.unwrap_or_default(), floor, room, shelf, copies: 0, available: 0 };
+            let location = by_place.entry(spot.places).or_insert(empty);
+            location.copies += 1;
+            location.available += usize::from(spot.is_available);
+        }
+        let mut locations: Vec<Self> = by_place.into_values().collect();
+        locations.sort_by_key(|location| Reverse(location.copies));
+        locations
+    }
+
+    /// Returns the id of the innermost place, which identifies the location.
+    pub fn id(&self) -> Id {
+        self.shelf.or(self.room).or(self.floor).unwrap_or(self.branch)
+    }
 }
 
 impl Circulation {
     pub async fn shelving(&self) -> Result<Arc<Shelving>> {
-        let (sql, mut shelves): (&dyn Reader, _) = (self.database.reader(), self.shelves.lock().await);
-        let revision = last_revision(sql).await?;
-        if revision != shelves.revision {
-            let changed = sql!("SELECT family_id FROM stock_revision WHERE revision > ?", shelves.revision);
-            let changed: Vec<Id> = sql.values(changed).await?;
-            for families in changed.chunks(FAMILIES_AT_ONCE) {
-                let stocks = Stock::of_each(sql, families, self.clock.now()).await?;
-                let used = stemma_model::distinct(stocks.values().flat_map(|it| &it.copies).filter_map(|it| it.shelf));
-                let used: Vec<Shelf> = sql.under("id", &used, "TRUE").await?;
-                families.iter().for_each(|family| shelves.replace(*family, stocks.get(family), &used));
+        let db = self.database.reader();
+        let mut cache = self.shelving_cache.lock().await;
+        let latest = stock_revision::Entity::find().select_only().expr(stock_revision::Column::Revision.max());
+        let revision = latest.load_value(db).await?.unwrap_or(0);
+        if revision != cache.revision {
+            let changed: Vec<Id> =
+                events::revisions_after(db, cache.revision).await?.iter().map(|it| it.family_id).collect();
+            for families in changed.chunks(FAMILIES_PER_QUERY) {
+                let stocks = Stock::of_each(db, families, self.clock.now()).await?;
+                let copies = stocks.values().flat_map(|stock| &stock.copies);
+                let shelves = load_map(db, copies.filter_map(|copy| copy.shelf).collect()).await?;
+                for &family in families {
+                    cache.remove(family);
+                    if let Some(stock) = stocks.get(&family) {
+                        cache.insert(family, stock, &shelves);
+                    }
+                }
             }
-            shelves.revision = revision;
+            cache.revision = revision;
         }
-        Ok(shelves.shelving.clone())
+        Ok(cache.shelving.clone())
     }
 }
 
-impl Shelves {
-    /// `shelves` are in the order of their ids.
-    fn replace(&mut self, family: Id, stock: Option<&Stock>, shelves: &[Shelf]) {
+impl ShelvingCache {
+    /// Removes a family's editions, except those that have since been read under another family.
+    fn remove(&mut self, family: Id) {
         let shelving = Arc::make_mut(&mut self.shelving);
-        for edition in self.editions.remove(&family).unwrap_or_default() {
-            if self.families.get(&edition) == Some(&family) {
-                self.families.remove(&edition);
+        for edition in self.editions_of_family.remove(&family).unwrap_or_default() {
+            if self.family_of_edition.get(&edition) == Some(&family) {
+                self.family_of_edition.remove(&edition);
                 shelving.remove(&edition);
             }
         }
-        let Some(stock) = stock else { return };
+    }
+
+    fn insert(&mut self, family: Id, stock: &Stock, shelves: &FxHashMap<Id, Shelf>) {
         let free: Vec<Id> = stock.free().iter().map(|copy| copy.id).collect();
         let mut spots = FxHashMap::<Id, Vec<Spot>>::default();
         for copy in stock.copies.iter().filter(|copy| copy.status.is_held()) {
             let Some(edition) = copy.edition_id() else { continue };
-            let shelf = shelves.binary_search_by_key(&copy.shelf, |it| Some(it.id)).ok().map(|place| &shelves[place]);
+            let shelf = copy.shelf.and_then(|id| shelves.get(&id));
             let places =
                 [Some(copy.branch), shelf.and_then(|it| it.floor_id), shelf.and_then(|it| it.room_id), copy.shelf];
             spots.entry(edition).or_default().push(Spot { places, is_available: free.binary_search(&copy.id).is_ok() });
         }
-        self.editions.insert(family, spots.keys().copied().collect());
+        self.editions_of_family.insert(family, spots.keys().copied().collect());
+        let shelving = Arc::make_mut(&mut self.shelving);
         for (edition, spots) in spots {
-            self.families.insert(edition, family);
+            self.family_of_edition.insert(edition, family);
             shelving.insert(edition, spots.into());
         }
     }

@@ -1,102 +1,121 @@
 //! Slips to print. Those that travel with a copy never name its patron.
 
+use stemma_db::{Reader, Record, Result};
+use stemma_model::id::Id;
+use stemma_model::money::Money;
+
 use crate::calendar::spoken;
 use crate::policy::Policy;
-use crate::tables::{Branch, Charge, ChargeReason, Entry, EntryKind, Hold, HoldStatus, Item, Loan, Patron, Receipt};
-use stemma_db::Result;
-use stemma_db::query::Reader;
-use stemma_model::id::Id;
+use crate::tables::{
+    Branch, Charge, ChargeReason, Entry, EntryKind, Hold, HoldStatus, Item, Loan, Patron, Receipt, entry, load_owned,
+};
 
-/// How much of a card number is printed.
-const SHOWN_OF_CARD: usize = 4;
+/// How many characters of a card number are printed.
+const CARD_CHARS_SHOWN: usize = 4;
 
 pub struct Slip {
     pub heading: &'static str,
-    /// The library and the branch.
+    /// The names of the library and the branch.
     pub issuer: String,
-    /// Each a label and its text.
+    /// The lines, each a label and its text.
     pub lines: Vec<(&'static str, String)>,
 }
 
+/// The library and the branch that print a slip.
+struct Issuer {
+    policy: Policy,
+    branch: Branch,
+}
+
+impl Issuer {
+    async fn load(db: &dyn Reader, branch: Id) -> Result<Self> {
+        Ok(Self { policy: Policy::load(db).await?, branch: Branch::load_required(db, branch).await? })
+    }
+
+    fn slip(&self, heading: &'static str) -> Slip {
+        Slip { heading, issuer: format!("{}, {}", self.policy.name, self.branch.name), lines: Vec::new() }
+    }
+}
+
 impl Slip {
-    async fn from(sql: &dyn Reader, heading: &'static str, branch: Id) -> Result<(Self, Branch, Policy)> {
-        let (policy, branch): (Policy, Branch) = (Policy::load(sql).await?, sql.referred(branch).await?);
-        Ok((Self { heading, issuer: format!("{}, {}", policy.name, branch.name), lines: Vec::new() }, branch, policy))
-    }
-
-    fn add(&mut self, label: &'static str, text: impl Into<Option<String>>) -> &mut Self {
-        self.lines.extend(text.into().map(|text| (label, text)));
-        self
-    }
-
-    fn add_copy(&mut self, item: &Item) -> &mut Self {
-        self.add("Title", item.title().to_owned()).add("Volume", item.volume.clone());
-        self.add("Call number", item.call_number.clone()).add("Barcode", item.barcode.clone())
-    }
-
-    async fn add_patron(&mut self, sql: &dyn Reader, patron: Option<Id>) -> Result<&mut Self> {
-        let Some(patron) = sql.get::<Patron>(patron).await? else { return Ok(self) };
-        Ok(self.add("Patron", patron.name.clone()).add("Card", card_end(&patron)))
-    }
-
-    pub async fn of_loan(sql: &dyn Reader, loan: &Loan) -> Result<Self> {
-        let (mut slip, ..) = Self::from(sql, "Loan", loan.branch_id).await?;
-        slip.add_copy(&sql.referred(loan.item_id).await?).add_patron(sql, loan.patron_id).await?;
-        slip.add("Lent", spoken(loan.lent_on)).add("Due", spoken(loan.due_on));
+    pub async fn of_loan(db: &dyn Reader, loan: &Loan) -> Result<Self> {
+        let mut slip = Issuer::load(db, loan.branch_id).await?.slip("Loan");
+        slip.add_item(&Item::load_required(db, loan.item_id).await?);
+        slip.add_patron(db, loan.patron_id).await?;
+        slip.add("Lent", spoken(loan.lent_on));
+        slip.add("Due", spoken(loan.due_on));
         Ok(slip)
     }
 
-    /// `None` unless it is ready.
-    pub async fn of_hold(sql: &dyn Reader, hold: &Hold) -> Result<Option<Self>> {
+    /// Returns the slip for the hold shelf, or `None` unless the hold is ready.
+    pub async fn of_hold(db: &dyn Reader, hold: &Hold) -> Result<Option<Self>> {
         let (HoldStatus::Ready, Some(item)) = (hold.status, hold.item_id) else { return Ok(None) };
-        let (mut slip, branch, _) = Self::from(sql, "Hold ready", hold.pickup_branch_id).await?;
-        slip.add("Card", card_end(&sql.referred(hold.patron_id).await?)).add("Hold", hold.id.to_string());
-        slip.add("Collect by", hold.expires_at.map(|end| spoken(branch.day_of(end))));
-        slip.add_copy(&sql.referred(item).await?);
+        let issuer = Issuer::load(db, hold.pickup_branch_id).await?;
+        let mut slip = issuer.slip("Hold ready");
+        slip.add("Card", masked_card(&Patron::load_required(db, hold.patron_id).await?));
+        slip.add("Hold", hold.id.to_string());
+        slip.add("Collect by", hold.expires_at.map(|end| spoken(issuer.branch.day_of(end))));
+        slip.add_item(&Item::load_required(db, item).await?);
         Ok(Some(slip))
     }
 
-    /// `None` unless it is in transit.
-    pub async fn of_transit(sql: &dyn Reader, item: &Item) -> Result<Option<Self>> {
-        let Some(to) = sql.get::<Branch>(item.destination_id).await? else { return Ok(None) };
-        let (mut slip, from, _) = Self::from(sql, "Transit", item.seen_at_id).await?;
+    /// Returns the slip to send with a copy, or `None` unless the copy is in transit.
+    pub async fn of_transit(db: &dyn Reader, item: &Item) -> Result<Option<Self>> {
+        let Some(destination) = Branch::load_any(db, item.destination_id).await? else { return Ok(None) };
+        let issuer = Issuer::load(db, item.seen_at_id).await?;
         let reason = if item.hold_id.is_some() { "For a hold" } else { "To be scanned on arrival" };
-        slip.add("To", to.name).add("Address", to.address).add("From", from.name).add("Reason", reason.to_owned());
-        slip.add_copy(item);
+        let mut slip = issuer.slip("Transit");
+        slip.add("To", destination.name);
+        slip.add("Address", destination.address);
+        slip.add("From", issuer.branch.name);
+        slip.add("Reason", reason.to_owned());
+        slip.add_item(item);
         Ok(Some(slip))
     }
 
-    pub async fn of_charge(sql: &dyn Reader, charge: &Charge) -> Result<Self> {
-        let (mut slip, branch, policy) = Self::from(sql, "Bill", charge.branch_id).await?;
-        slip.add("Number", charge.id.to_string()).add_patron(sql, charge.patron_id).await?;
+    pub async fn of_charge(db: &dyn Reader, charge: &Charge) -> Result<Self> {
+        let issuer = Issuer::load(db, charge.branch_id).await?;
+        let Issuer { policy, branch } = &issuer;
+        let mut slip = issuer.slip("Bill");
+        slip.add("Number", charge.id.to_string());
+        slip.add_patron(db, charge.patron_id).await?;
         slip.add("Date", spoken(branch.day_of(charge.created_at)));
-        slip.add("For", charge.reason.label().to_owned()).add("Note", charge.note.clone());
-        if let Some(loan) = sql.get::<Loan>(charge.loan_id).await? {
-            slip.add_copy(&sql.referred(loan.item_id).await?).add("Due", spoken(loan.due_on));
+        slip.add("For", charge.reason.label().to_owned());
+        slip.add("Note", charge.note.clone());
+        if let Some(loan) = Loan::load_any(db, charge.loan_id).await? {
+            slip.add_item(&Item::load_required(db, loan.item_id).await?);
+            slip.add("Due", spoken(loan.due_on));
             slip.add("Returned", loan.returned_at.filter(|_| !loan.is_lost).map(|at| spoken(branch.day_of(at))));
         }
-        slip.add("Charged", policy.priced(charge.amount)).add("Paid", policy.priced(charge.paid));
-        slip.add("Waived", (charge.waived.0 > 0).then(|| policy.priced(charge.waived)));
+        slip.add("Charged", policy.priced(charge.amount));
+        slip.add("Paid", policy.priced(charge.paid));
+        if charge.waived > Money::ZERO {
+            slip.add("Waived", policy.priced(charge.waived));
+        }
         slip.add("To pay", policy.priced(charge.owed()));
         Ok(slip)
     }
 
-    pub async fn of_receipt(sql: &dyn Reader, receipt: &Receipt) -> Result<Self> {
-        let (mut slip, branch, policy) = Self::from(sql, "Receipt", receipt.branch_id).await?;
-        slip.add("Number", receipt.id.to_string()).add_patron(sql, receipt.patron_id).await?;
+    pub async fn of_receipt(db: &dyn Reader, receipt: &Receipt) -> Result<Self> {
+        let issuer = Issuer::load(db, receipt.branch_id).await?;
+        let Issuer { policy, branch } = &issuer;
+        let mut slip = issuer.slip("Receipt");
+        slip.add("Number", receipt.id.to_string());
+        slip.add_patron(db, receipt.patron_id).await?;
         slip.add("Date", spoken(branch.day_of(receipt.issued_at)));
-        for entry in sql.under::<Entry>("receipt_id", &[receipt.id], "TRUE").await? {
+        for entry in load_owned::<Entry>(db, entry::Column::ReceiptId, &[receipt.id]).await? {
             if entry.kind == receipt.kind {
-                let reason = sql.referred::<Charge>(entry.charge_id).await?.reason;
-                slip.add(reason.label(), policy.priced(entry.amount.max(-entry.amount)));
+                let reason = Charge::load_required(db, entry.charge_id).await?.reason;
+                slip.add(reason.label(), policy.priced(Money(entry.amount.0.abs())));
             }
         }
-        let deed = match receipt.kind {
+        let total_label = match receipt.kind {
             EntryKind::Refund => "Refunded",
             EntryKind::Waiver => "Waived",
             _ => "Paid",
         };
-        slip.add(deed, policy.priced(receipt.amount)).add("Note", receipt.note.clone());
+        slip.add(total_label, policy.priced(receipt.amount));
+        slip.add("Note", receipt.note.clone());
         slip.add("Still owed", policy.priced(receipt.balance));
         Ok(slip)
     }
@@ -106,17 +125,40 @@ impl Slip {
         format!("{}\n{}\n\n{lines}", self.issuer, self.heading)
     }
 
-    /// A whole page with no script and no style.
+    /// Returns a whole HTML page, with no script and no style.
     pub fn html(&self) -> String {
         let escape = |text: &str| quick_xml::escape::escape(text).replace('\n', "<br>");
         let row =
             |(label, text): &(&str, String)| format!("<tr><th align=\"left\">{label}<td dir=\"auto\">{}", escape(text));
-        let (heading, issuer, rows) =
-            (self.heading, escape(&self.issuer), self.lines.iter().map(row).collect::<String>());
+        let heading = self.heading;
+        let issuer = escape(&self.issuer);
+        let rows: String = self.lines.iter().map(row).collect();
         format!(
             "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\"><title>{heading}</title>\
              <p dir=\"auto\">{issuer}</p><h1>{heading}</h1><table>{rows}</table></html>"
         )
+    }
+
+    /// Adds a line, unless it has no text.
+    fn add(&mut self, label: &'static str, text: impl Into<Option<String>>) {
+        if let Some(text) = text.into() {
+            self.lines.push((label, text));
+        }
+    }
+
+    fn add_item(&mut self, item: &Item) {
+        self.add("Title", item.title().to_owned());
+        self.add("Volume", item.volume.clone());
+        self.add("Call number", item.call_number.clone());
+        self.add("Barcode", item.barcode.clone());
+    }
+
+    async fn add_patron(&mut self, db: &dyn Reader, patron: Option<Id>) -> Result<()> {
+        if let Some(patron) = Patron::load_any(db, patron).await? {
+            self.add("Patron", patron.name.clone());
+            self.add("Card", masked_card(&patron));
+        }
+        Ok(())
     }
 }
 
@@ -132,8 +174,8 @@ impl ChargeReason {
     }
 }
 
-/// A card number signs in, so a slip that may be left in a book has only its end.
-fn card_end(patron: &Patron) -> String {
-    let hidden = patron.card_number.chars().count().saturating_sub(SHOWN_OF_CARD);
+/// Returns only the end of a card number, since the number is a username and a slip may be left in a book.
+fn masked_card(patron: &Patron) -> String {
+    let hidden = patron.card_number.chars().count().saturating_sub(CARD_CHARS_SHOWN);
     format!("…{}", patron.card_number.chars().skip(hidden).collect::<String>())
 }

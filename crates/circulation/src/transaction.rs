@@ -1,31 +1,29 @@
-//! One transaction by one person.
+//! A transaction by one actor, and the lookups and writes that many rules share.
 
 use std::collections::BTreeSet;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use chrono::Datelike;
+use chrono::{Datelike, TimeDelta};
 use sea_orm::sea_query::IntoCondition;
-use sea_orm::{ColumnTrait, QueryFilter};
-use stemma_db::LoadModels;
-
-use crate::accounts::Caller;
-use crate::actor::Actor;
-use crate::hooks::Hooks;
-use crate::tables::{Branch, Hold, Item, Override};
-use crate::{Circulation, Error, GRACE, Result, checking, refuse, refuse_any};
-use stemma_db::Write;
+use sea_orm::{ColumnTrait, DatabaseTransaction, EntityTrait, QueryFilter};
 use stemma_db::log::{self, Change};
-use stemma_db::query::{Query, Reader, Record, sql};
+use stemma_db::{LoadModels, Record, Write, batch};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::Timestamp;
 
-const EARLIEST_YEAR: i32 = 1900;
-/// A desk's clock may run a little ahead of the server's.
-const CLOCK_SKEW: chrono::TimeDelta = chrono::TimeDelta::minutes(5);
+use crate::accounts::Caller;
+use crate::actor::Actor;
+use crate::hooks::Hooks;
+use crate::tables::{Branch, Hold, Item, Override, Restorable, stock_revision};
+use crate::{Circulation, Error, GRACE, Result, checking, refuse, refuse_any};
 
-/// A refusal may leave some of its work behind, so the transaction is then dropped.
+const MIN_YEAR: i32 = 1900;
+/// How far a desk's clock may run ahead of the server's.
+const MAX_CLOCK_SKEW: TimeDelta = TimeDelta::minutes(5);
+
+/// A database transaction, with its actor and its time. A refusal may leave partial work, so drop it after one.
 pub struct Transaction<'a> {
     pub write: WriteHandle<'a>,
     pub now: Timestamp,
@@ -33,12 +31,12 @@ pub struct Transaction<'a> {
     pub sends_mail: bool,
     pub(crate) hooks: Vec<Arc<dyn Hooks>>,
     /// The families whose copies or holds have changed.
-    touched: BTreeSet<Id>,
+    changed_families: BTreeSet<Id>,
     /// The copies whose public description has changed, and their editions.
-    described: BTreeSet<Id>,
+    changed_descriptions: BTreeSet<Id>,
 }
 
-/// A database transaction that is a [`Transaction`]'s own, or is borrowed from an import or a catalog edit.
+/// A write that a [`Transaction`] owns, or borrows from an import or a catalog edit.
 pub enum WriteHandle<'a> {
     Owned(Box<Write>),
     Borrowed(&'a mut Write),
@@ -67,10 +65,18 @@ impl DerefMut for WriteHandle<'_> {
 /// What only staff may add to an action.
 #[derive(Default)]
 pub struct StaffOverrides {
-    /// When it really happened.
+    /// When the action really happened, if it is entered later.
     pub at: Option<Timestamp>,
+    /// The refusals to override.
     pub overrides: Vec<Code>,
     pub reason: Option<String>,
+}
+
+impl StaffOverrides {
+    /// Whether nothing is backdated or overridden.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.at.is_none() && self.overrides.is_empty()
+    }
 }
 
 impl Circulation {
@@ -96,69 +102,73 @@ impl Circulation {
             }
             None => Actor::SYSTEM,
         };
-        Ok(Transaction {
-            sends_mail: self.mailer.is_some(),
-            hooks: self.hooks.clone(),
-            ..Transaction::with_handle(write, self.clock.now(), actor)
-        })
+        let mut tx = Transaction::new(write, self.clock.now(), actor, self.hooks.clone());
+        tx.sends_mail = self.mailer.is_some();
+        Ok(tx)
     }
 }
 
 impl<'a> Transaction<'a> {
-    pub fn new(write: &'a mut Write, now: Timestamp, actor: Actor) -> Self {
-        Self::with_handle(WriteHandle::Borrowed(write), now, actor)
-    }
-
-    fn with_handle(write: WriteHandle<'a>, now: Timestamp, actor: Actor) -> Self {
+    pub(crate) fn new(write: WriteHandle<'a>, now: Timestamp, actor: Actor, hooks: Vec<Arc<dyn Hooks>>) -> Self {
         Self {
             write,
             now,
             actor,
             sends_mail: false,
-            hooks: Vec::new(),
-            touched: BTreeSet::new(),
-            described: BTreeSet::new(),
+            hooks,
+            changed_families: BTreeSet::new(),
+            changed_descriptions: BTreeSet::new(),
         }
     }
 
-    /// The connection to read from and write to.
-    pub fn db(&self) -> &sea_orm::DatabaseTransaction {
+    /// Returns the connection to read from and write to.
+    pub fn db(&self) -> &DatabaseTransaction {
         self.write.sql()
     }
 
     // LEGACY
-    pub fn sql(&self) -> &dyn Reader {
+    pub fn sql(&self) -> &dyn stemma_db::Reader {
         self.write.sql()
+    }
+
+    // LEGACY
+    pub async fn be_alone<T: Record>(
+        &self,
+        own: &T,
+        alike: stemma_db::query::Query,
+        field: &'static str,
+    ) -> Result<()> {
+        match self.sql().first::<T>(alike.and(stemma_db::sql!("id <> ?", own.id()))).await? {
+            Some(_) => refuse(Code::Conflict, field, format!("Another {} has this `{field}`.", T::KIND.noun())),
+            None => Ok(()),
+        }
     }
 
     pub async fn new_id(&mut self, kind: Kind) -> stemma_db::Result<Id> {
         Ok(Id::new(kind, self.write.next_number().await?))
     }
 
-    /// The live record that an input names.
+    /// Loads the live record that an input field names, or refuses.
     pub async fn find<T: Record>(&self, id: Id, field: &'static str) -> Result<T> {
-        let missing = || refuse(Code::NotFound, field, format!("There is no such {}.", T::KIND.noun()));
-        T::load_live(self.db(), id).await?.map_or_else(missing, Ok)
+        match T::load_live(self.db(), id).await? {
+            Some(record) => Ok(record),
+            None => refuse(Code::NotFound, field, format!("There is no such {}.", T::KIND.noun())),
+        }
     }
 
+    /// Does the same as [`Self::find`] for an optional field.
     pub async fn find_some<T: Record>(&self, id: Option<Id>, field: &'static str) -> Result<Option<T>> {
         let Some(id) = id else { return Ok(None) };
         self.find(id, field).await.map(Some)
     }
 
-    /// One that was deleted lately enough to be restored.
-    pub async fn find_deleted<T: Record>(&self, id: Id, field: &'static str) -> Result<T> {
-        let query = sql!(
-            format!("SELECT * FROM {} WHERE id = ? AND deleted_at > ?", stemma_db::query::table::<T>()),
-            id,
-            self.grace_began()
-        );
+    /// Loads a record that was deleted recently enough to be restored, or refuses.
+    pub(crate) async fn find_deleted<T: Restorable>(&self, id: Id, field: &'static str) -> Result<T> {
+        if let Some(record) = T::find_restorable(self.now).filter(T::id_column().eq(id)).load_one(self.db()).await? {
+            return Ok(record);
+        }
         let message = format!("No such {} was deleted in the last {} days.", T::KIND.noun(), GRACE.num_days());
-        self.sql().all(query).await?.pop().map_or_else(|| refuse(Code::NotFound, field, message), Ok)
-    }
-
-    pub fn grace_began(&self) -> Timestamp {
-        self.now.plus(-GRACE)
+        refuse(Code::NotFound, field, message)
     }
 
     /// Refuses if another live record meets the condition.
@@ -175,103 +185,97 @@ impl<'a> Transaction<'a> {
         }
     }
 
-    // LEGACY
-    pub async fn be_alone<T: Record>(&self, own: &T, alike: Query, field: &'static str) -> Result<()> {
-        match self.sql().first::<T>(alike.and(sql!("id <> ?", own.id()))).await? {
-            Some(_) => refuse(Code::Conflict, field, format!("Another {} has this `{field}`.", T::KIND.noun())),
-            None => Ok(()),
-        }
-    }
-
+    /// Inserts or replaces a row, with no checks.
     pub async fn save<T: Record>(&self, record: &T) -> stemma_db::Result<()> {
-        stemma_db::batch::upsert::<T::Entity>(self.db(), vec![record.clone()]).await
+        batch::upsert::<T::Entity>(self.db(), vec![record.clone()]).await
     }
 
+    /// Deletes a row, with no checks.
     pub async fn delete<T: Record>(&self, record: &T) -> stemma_db::Result<()> {
-        self.write
-            .run(sql!(format!("DELETE FROM {} WHERE id = ?", stemma_db::query::table::<T>()), record.id()))
-            .await
-            .map(|_| ())
+        T::Entity::delete_many().filter(T::id_column().eq(record.id())).exec(self.db()).await?;
+        Ok(())
     }
 
-    /// For a change of where it is or whom it serves.
+    /// Saves a change of a copy's status, which the graph does not show.
     pub async fn save_item(&mut self, item: &Item) -> stemma_db::Result<()> {
-        self.touch(item.family_id);
+        self.note_stock_change(item.family_id);
         self.save(item).await
     }
 
-    /// For a change that the graph shows.
+    /// Saves a change of a copy's public description. Give `before` if the copy may have moved to another edition.
     pub async fn save_described(&mut self, item: &mut Item, before: Option<&Item>) -> stemma_db::Result<()> {
-        before.into_iter().for_each(|before| self.note_described(before));
-        self.note_described(item);
+        if let Some(before) = before {
+            self.note_description_change(before);
+        }
+        self.note_description_change(item);
         item.changed_at = Timestamp(self.write.at());
         self.save(item).await
     }
 
-    pub fn note_described(&mut self, item: &Item) {
-        self.touch(item.family_id);
-        self.described.extend([item.id].into_iter().chain(item.instance_id));
-    }
-
     pub async fn save_hold(&mut self, hold: &Hold) -> stemma_db::Result<()> {
-        self.touch(hold.family_id);
+        self.note_stock_change(hold.family_id);
         self.save(hold).await
     }
 
-    pub fn touch(&mut self, family: Id) {
-        self.touched.insert(family);
+    /// Makes the commit enter a copy and its edition in the change log.
+    pub(crate) fn note_description_change(&mut self, item: &Item) {
+        self.note_stock_change(item.family_id);
+        self.changed_descriptions.insert(item.id);
+        self.changed_descriptions.extend(item.instance_id);
     }
 
-    /// The branch that an input names, or else the actor's own, or else the one given.
-    pub async fn branch_here(&self, named: Option<Id>, otherwise: Id) -> Result<Branch> {
+    /// Makes the commit raise a family's revision, which search and subscriptions follow.
+    pub(crate) fn note_stock_change(&mut self, family: Id) {
+        self.changed_families.insert(family);
+    }
+
+    /// Returns the branch that an input names, or else the actor's own branch, or else the fallback.
+    pub async fn branch_here(&self, named: Option<Id>, fallback: Id) -> Result<Branch> {
         if let Some(id) = named {
             return self.find(id, "branchId").await;
         }
         if let Some(code) = &self.actor.branch_code
-            && let Some(own) = Branch::by_code(self.sql(), code).await?
+            && let Some(own) = Branch::by_code(self.db(), code).await?
         {
             return Ok(own);
         }
-        Ok(self.sql().referred(otherwise).await?)
+        Ok(Branch::load_required(self.db(), fallback).await?)
     }
 
-    /// When the action counts as having happened.
-    pub fn moment(&self, staff_overrides: &StaffOverrides, is_at_desk: bool) -> Result<Timestamp> {
-        if !is_at_desk && (staff_overrides.at.is_some() || !staff_overrides.overrides.is_empty()) {
+    /// Returns the time at which an action counts as having happened. Only the desk may backdate or override.
+    pub fn moment(&self, overrides: &StaffOverrides, is_at_desk: bool) -> Result<Timestamp> {
+        if !is_at_desk && !overrides.is_empty() {
             return Err(Error::Forbidden("Only staff at the desk may give `at` or override a refusal."));
         }
-        match staff_overrides.at {
-            Some(at) if at > self.now.plus(CLOCK_SKEW) => refuse(Code::Invalid, "at", "That time has not come yet."),
-            Some(at) if at.utc().year() < EARLIEST_YEAR => refuse(Code::Invalid, "at", "That time is before 1900."),
-            at => Ok(at.unwrap_or(self.now).min(self.now)),
-        }
-    }
-
-    /// Refuses with the obstacles that staff have not set aside, and else gives the record of those that they have.
-    pub fn overcome(&self, obstacles: Vec<Refusal>, staff_overrides: &StaffOverrides) -> Result<Vec<Override>> {
-        let (overridden, standing): (Vec<_>, Vec<_>) =
-            obstacles.into_iter().partition(|obstacle| staff_overrides.overrides.contains(&obstacle.code));
-        refuse_any(standing)?;
-        let mut reason = staff_overrides.reason.clone();
-        checking::paragraph("overrideReason", &mut reason)?;
-        let record =
-            |it: Refusal| Override { code: it.code, by: self.actor.staff(), at: self.now, reason: reason.clone() };
-        Ok(overridden.into_iter().map(record).collect())
-    }
-
-    /// Tells the followers what has changed, and commits. A borrowed write is left for its owner to commit.
-    pub async fn commit(mut self) -> stemma_db::Result<()> {
-        if !self.touched.is_empty() {
-            let revision = self.write.next_number().await?;
-            let families: Vec<Id> = self.touched.into_iter().collect();
-            for families in families.chunks(500) {
-                let values = families.iter().flat_map(|family| [(*family).into(), revision.into()]).collect();
-                let rows = vec!["(?, ?)"; families.len()].join(", ");
-                let rest = "ON CONFLICT (family_id) DO UPDATE SET revision = excluded.revision";
-                self.write.run(Query::new(format!("INSERT INTO stock_revision VALUES {rows} {rest}"), values)).await?;
+        match overrides.at {
+            None => Ok(self.now),
+            Some(at) if at > self.now.plus(MAX_CLOCK_SKEW) => {
+                refuse(Code::Invalid, "at", "That time has not come yet.")
             }
+            Some(at) if at.utc().year() < MIN_YEAR => refuse(Code::Invalid, "at", "That time is before 1900."),
+            Some(at) => Ok(at.min(self.now)),
         }
-        let changes = self.described.into_iter().map(|id| (Change::Updated, id)).collect();
+    }
+
+    /// Refuses with the obstacles that staff have not overridden, or else returns a record of those that they have.
+    pub fn overcome(&self, obstacles: Vec<Refusal>, overrides: &StaffOverrides) -> Result<Vec<Override>> {
+        let (overridden, remaining): (Vec<_>, Vec<_>) =
+            obstacles.into_iter().partition(|obstacle| overrides.overrides.contains(&obstacle.code));
+        refuse_any(remaining)?;
+        let mut reason = overrides.reason.clone();
+        checking::paragraph("overrideReason", &mut reason)?;
+        let by = self.actor.staff();
+        Ok(overridden.iter().map(|it| Override { code: it.code, by, at: self.now, reason: reason.clone() }).collect())
+    }
+
+    /// Records what has changed for those who follow it, and commits. A borrowed write is left for its owner to commit.
+    pub async fn commit(mut self) -> stemma_db::Result<()> {
+        if !self.changed_families.is_empty() {
+            let revision = self.write.next_number().await?;
+            let rows = self.changed_families.iter().map(|&family_id| stock_revision::Model { family_id, revision });
+            batch::upsert::<stock_revision::Entity>(self.db(), rows.collect()).await?;
+        }
+        let changes = self.changed_descriptions.into_iter().map(|id| (Change::Updated, id)).collect();
         log::append(&self.write, changes).await?;
         match self.write {
             WriteHandle::Owned(write) => write.commit().await,

@@ -151,7 +151,7 @@ impl Catalog {
 impl Holdings {
     /// The holds that the copy serves, or could.
     fn queue(&self, item: &Item) -> usize {
-        let (copy, claims) = (item.into(), self.stocks.get(&item.family_id).into_iter().flat_map(|it| &it.claims));
+        let (copy, claims) = (item.into(), self.stocks.get(&item.family_id).into_iter().flat_map(|it| &it.holds));
         claims.filter(|it| it.item == Some(item.id) || it.status == HoldStatus::Waiting && it.fits(&copy)).count()
     }
 }

@@ -50,7 +50,8 @@ impl Catalog {
         let reader: &dyn Reader = self.database.reader();
         let items: Vec<Item> = reader.select(sql!("instance_id IN ?", editions)).await?;
         let entry = |item: Item| {
-            let status = (item.mark != ItemCondition::Circulating).then(|| item.mark.code().replace('_', " "));
+            let status = (item.mark != ItemCondition::Circulating)
+                .then(|| sea_orm::ActiveEnum::to_value(&item.mark).replace('_', " "));
             (item.id, Particulars { status, price: item.price, accession_date: item.accession_date, note: item.note })
         };
         Ok(items.into_iter().map(entry).collect())

@@ -29,6 +29,7 @@ use crate::settings::Settings;
 use stemma_cataloging::find::instance_of_record;
 use stemma_cataloging::lineage::Lineage;
 use stemma_circulation::actor::Actor;
+use stemma_circulation::editing::Editable;
 use stemma_circulation::tables::{Branch, Enrollment, Patron, Room, RoomKind, School, Vendor, VendorKind};
 use stemma_circulation::{Circulation, Result, Transaction};
 use stemma_db::query::{Record, sql};
@@ -47,6 +48,14 @@ struct Scene {
     /// The one with the demo's sign-in, another adult, a student, and the first one's child.
     cards: [Patron; 4],
 }
+
+trait Keep: Editable {
+    async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+        self.save(tx).await
+    }
+}
+
+impl<T: Editable> Keep for T {}
 
 /// Stores a row, and gives it.
 macro_rules! add {

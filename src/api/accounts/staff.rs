@@ -1,182 +1,201 @@
-//! Managing the staff's accounts.
+//! Managing staff accounts.
 
-use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
+use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object, SimpleObject};
+use stemma_circulation::accounts::{AccountId, Profile, ProfileChange};
 
 use super::types::{Account, Role};
 use crate::access::{Access, access};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::mutation::{Payload, payload};
-use stemma_circulation::accounts::{AccountId, Profile, ProfileChange};
-use stemma_circulation::tables::Branch;
+use crate::mutation::{UserError, split_refusals};
 
 #[derive(Default)]
 pub struct StaffMutation;
 
 #[Object]
 impl StaffMutation {
-    /// Makes a staff account. An admin can make any, and a librarian a clerk's or a cataloger's.
+    /// Creates a staff account. An admin can create any, and a librarian a clerk's or a cataloger's.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn staff_create(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "The new account.")] input: StaffCreateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The staff account to create.")] input: StaffCreateInput,
     ) -> Result<StaffCreatePayload> {
-        let request = RequestContext::of(context);
-        let StaffCreateInput { username, name, role, branch_code, password } = input;
-        let name = name.unwrap_or_else(|| username.clone());
-        let created = async {
-            let branch_code = Branch::spelling(request.sql(), branch_code).await?;
-            let profile = Profile { username, name, role: role.into(), branch_code };
-            Result::<Account>::Ok(Account(
-                request.accounts.create_staff(&*request.caller()?, profile, &password).await?,
-            ))
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let profile = Profile {
+            name: input.name.unwrap_or_else(|| input.username.clone()),
+            username: input.username,
+            role: input.role.into(),
+            branch_code: input.branch_code,
         };
-        Payload::of(created.await)
+        let outcome = request.accounts.create_staff(&caller, profile, &input.password).await;
+        let (account, errors) = split_refusals(outcome)?;
+        Ok(StaffCreatePayload { account: account.map(Account), errors })
     }
 
-    /// Changes a staff account that you manage. A new role holds at once, for its present tokens too.
+    /// Changes a staff account that you manage. A new role applies at once, to its present tokens too.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn staff_update(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "What to change.")] input: StaffUpdateInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Changes to a staff account. A field that is left out stays as it is.")]
+        input: StaffUpdateInput,
     ) -> Result<StaffUpdatePayload> {
-        let request = RequestContext::of(context);
-        let StaffUpdateInput { account_id, username, name, role, branch_code } = input;
-        let (caller, id) = (request.caller()?, AccountId::parse(&account_id));
-        let updated = async {
-            let branch_code = match branch_code.into() {
-                Some(code) => Some(Branch::spelling(request.sql(), code).await?),
-                None => None,
-            };
-            let change = ProfileChange { username, name, role: role.map(Into::into), branch_code };
-            request.accounts.update_staff(&caller, id, change).await.map(Account)
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let change = ProfileChange {
+            username: input.username,
+            name: input.name,
+            role: input.role.map(Into::into),
+            branch_code: input.branch_code.into(),
         };
-        Payload::of(updated.await)
+        let outcome = request.accounts.update_staff(&caller, AccountId::parse(&input.account_id), change).await;
+        let (account, errors) = split_refusals(outcome)?;
+        Ok(StaffUpdatePayload { account: account.map(Account), errors })
     }
 
     /// Bars a staff account that you manage from signing in, and revokes its tokens.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn staff_disable(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Which account.")] input: StaffDisableInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The staff account to disable.")] input: StaffDisableInput,
     ) -> Result<StaffDisablePayload> {
-        Payload::of(set_disabled(RequestContext::of(context), &input.account_id, true).await)
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = request.accounts.disable_staff(&caller, AccountId::parse(&input.account_id)).await;
+        let (account, errors) = split_refusals(outcome)?;
+        Ok(StaffDisablePayload { account: account.map(Account), errors })
     }
 
     /// Lets a disabled staff account that you manage sign in again.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn staff_enable(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "Which account.")] input: StaffEnableInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The staff account to enable.")] input: StaffEnableInput,
     ) -> Result<StaffEnablePayload> {
-        Payload::of(set_disabled(RequestContext::of(context), &input.account_id, false).await)
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = request.accounts.enable_staff(&caller, AccountId::parse(&input.account_id)).await;
+        let (account, errors) = split_refusals(outcome)?;
+        Ok(StaffEnablePayload { account: account.map(Account), errors })
     }
 
-    /// Gives another staff account that you manage a new password. It revokes the account's tokens, and forgives its
+    /// Gives another staff account that you manage a new password. This revokes the account's tokens, and clears its
     /// failed sign-ins.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn staff_password_reset(
         &self,
-        context: &Context<'_>,
-        #[graphql(desc = "The account and its new password.")] input: StaffPasswordResetInput,
+        ctx: &Context<'_>,
+        #[graphql(desc = "A staff account and its new password.")] input: StaffPasswordResetInput,
     ) -> Result<StaffPasswordResetPayload> {
-        let request = RequestContext::of(context);
-        let (caller, id) = (request.caller()?, AccountId::parse(&input.account_id));
-        Payload::of(request.accounts.reset_password(&caller, id, &input.password).await.map(Account))
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = AccountId::parse(&input.account_id);
+        let outcome = request.accounts.reset_password(&caller, id, &input.password).await;
+        let (account, errors) = split_refusals(outcome)?;
+        Ok(StaffPasswordResetPayload { account: account.map(Account), errors })
     }
 }
 
-async fn set_disabled(request: &RequestContext, id: &ID, is_disabled: bool) -> Result<Account> {
-    Ok(Account(request.accounts.set_disabled(&*request.caller()?, AccountId::parse(id), is_disabled).await?))
-}
-
-/// A new staff account.
+/// The staff account to create.
 #[derive(InputObject)]
-struct StaffCreateInput {
-    /// The name to sign in with. No other account may have it, in any case.
+pub struct StaffCreateInput {
+    /// The name to sign in with. No other account may have it, ignoring case.
     username: String,
-    /// The name to show. The default is the username.
+    /// The display name. The default is the username.
     name: Option<String>,
-    /// Any but `PATRON`.
+    /// The account's role, which cannot be `PATRON`.
     role: Role,
-    /// The code of the one branch that it belongs to. A librarian who has a branch must give that one.
+    /// The code of the one branch that the account belongs to. A librarian who has a branch must give that one.
     branch_code: Option<String>,
-    /// At least 8 characters.
+    /// The account's password, of at least 8 characters.
     #[graphql(secret)]
     password: String,
 }
 
-/// Changes to a staff account. What is left out stays as it is.
+/// The result of `staffCreate`.
+#[derive(SimpleObject)]
+pub struct StaffCreatePayload {
+    /// The new account.
+    account: Option<Account>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// Changes to a staff account. A field that is left out stays as it is.
 #[derive(InputObject)]
-struct StaffUpdateInput {
+pub struct StaffUpdateInput {
     /// The account's id.
     account_id: ID,
     /// The name to sign in with.
     username: Option<String>,
-    /// The name to show.
+    /// The display name.
     name: Option<String>,
-    /// Any but `PATRON`.
+    /// The account's role, which cannot be `PATRON`.
     role: Option<Role>,
-    /// The code of its branch, or null for none.
+    /// The code of the account's branch, or null for none.
     branch_code: MaybeUndefined<String>,
 }
 
-/// A staff account to disable.
+/// The result of `staffUpdate`.
+#[derive(SimpleObject)]
+pub struct StaffUpdatePayload {
+    /// The changed account.
+    account: Option<Account>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The staff account to disable.
 #[derive(InputObject)]
-struct StaffDisableInput {
+pub struct StaffDisableInput {
     /// The account's id.
     account_id: ID,
 }
 
-/// A staff account to enable.
+/// The result of `staffDisable`.
+#[derive(SimpleObject)]
+pub struct StaffDisablePayload {
+    /// The disabled account.
+    account: Option<Account>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The staff account to enable.
 #[derive(InputObject)]
-struct StaffEnableInput {
+pub struct StaffEnableInput {
     /// The account's id.
     account_id: ID,
+}
+
+/// The result of `staffEnable`.
+#[derive(SimpleObject)]
+pub struct StaffEnablePayload {
+    /// The enabled account.
+    account: Option<Account>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }
 
 /// A staff account and its new password.
 #[derive(InputObject)]
-struct StaffPasswordResetInput {
+pub struct StaffPasswordResetInput {
     /// The account's id.
     account_id: ID,
-    /// At least 8 characters.
+    /// The new password, of at least 8 characters.
     #[graphql(secret)]
     password: String,
 }
 
-payload! {
-    /// The outcome of making a staff account.
-    StaffCreatePayload {
-        /// The new account.
-        account: Account,
-    }
-
-    /// The outcome of changing a staff account.
-    StaffUpdatePayload {
-        /// The account as it now is.
-        account: Account,
-    }
-
-    /// The outcome of disabling a staff account.
-    StaffDisablePayload {
-        /// The disabled account.
-        account: Account,
-    }
-
-    /// The outcome of enabling a staff account.
-    StaffEnablePayload {
-        /// The enabled account.
-        account: Account,
-    }
-
-    /// The outcome of resetting a staff account's password.
-    StaffPasswordResetPayload {
-        /// The account that has the new password.
-        account: Account,
-    }
+/// The result of `staffPasswordReset`.
+#[derive(SimpleObject)]
+pub struct StaffPasswordResetPayload {
+    /// The account that has the new password.
+    account: Option<Account>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

@@ -2,27 +2,27 @@
 
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
+use stemma_circulation::accounts::{self, Caller, TokenId};
 
 use crate::access::{Access, access, check};
 use crate::connection::Paging;
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::listed::Listed;
-use stemma_circulation::accounts::{self, Caller, TokenId};
 
 /// What an account may do.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "accounts::Role")]
 pub enum Role {
-    /// A reader with a card.
+    /// A reader who has a card.
     Patron,
-    /// Staff who work at the desk.
+    /// A member of staff who works at the desk.
     Clerk,
-    /// Staff who describe and link works.
+    /// A member of staff who describes and links works.
     Cataloger,
-    /// All that a clerk and a cataloger can, and manages their accounts.
+    /// A member of staff who can do all that clerks and catalogers can, and manages their accounts.
     Librarian,
-    /// All that a librarian can, and manages every account.
+    /// A member of staff who can do all that a librarian can, and manages every account.
     Admin,
 }
 
@@ -32,27 +32,27 @@ pub struct Account(pub accounts::Account);
 /// Someone who can sign in, or a program that holds a token. It is private, so `node` does not find it.
 #[Object]
 impl Account {
-    /// Opaque, and never reused.
+    /// The account's id, which is opaque and never reused.
     async fn id(&self) -> ID {
         self.0.id.into()
     }
 
-    /// The name to sign in with, in any case. A patron's is the card number.
+    /// The name to sign in with, in upper or lower case. A patron's username is the card number.
     async fn username(&self) -> &str {
         &self.0.profile.username
     }
 
-    /// The name to show.
+    /// The account's display name.
     async fn name(&self) -> &str {
         &self.0.profile.name
     }
 
-    /// The role that it was given.
+    /// The role that the account was given.
     async fn role(&self) -> Role {
         self.0.profile.role.into()
     }
 
-    /// That role, and every role that it includes.
+    /// The account's role, and every role that this includes.
     async fn roles(&self) -> Vec<Role> {
         accounts::Role::ALL.into_iter().filter(|role| self.0.profile.role.includes(*role)).map(Role::from).collect()
     }
@@ -62,34 +62,35 @@ impl Account {
         self.0.profile.branch_code.as_deref()
     }
 
-    /// Whether it is barred from signing in.
+    /// Whether the account is barred from signing in.
     async fn is_disabled(&self) -> bool {
         self.0.is_disabled
     }
 
-    /// False for an account that works by token alone.
+    /// Whether the account has a password. One that has none works only by token.
     async fn has_password(&self) -> bool {
         self.0.has_password()
     }
 
-    /// When it was made.
+    /// When the account was created.
     async fn created_at(&self) -> DateTime<Utc> {
         self.0.created_at
     }
 
-    /// Its valid tokens, newest first. For its owner, and whoever manages it.
+    /// The account's valid tokens, newest first. Its owner and whoever manages it may see them.
     #[graphql(directive = access::apply(Access::SignedIn))]
     async fn tokens(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Listed<Token>>> {
         let page = async {
-            check::<Self>(context)?;
-            let request = RequestContext::of(context);
-            let (caller, paging) = (request.caller()?, Paging::new(first, after)?);
-            caller.oversee(&self.0)?;
+            check::<Self>(ctx)?;
+            let request = RequestContext::of(ctx);
+            let caller = request.caller()?;
+            let paging = Paging::new(first, after)?;
+            caller.ensure_owns_or_manages(&self.0)?;
             let tokens = request.loaders.tokens.load_one(self.0.id).await?.unwrap_or_default();
             Listed::page(request, &paging, tokens.iter().map(|it| (it.id, Token::new(it, &caller))), TokenId::parse)
         };
@@ -97,18 +98,18 @@ impl Account {
     }
 }
 
-/// What is known of a bearer token. Its secret is shown once, when it is made, and is not kept.
+/// A bearer token, without its secret. The secret is shown once, when the token is issued, and is not stored.
 #[derive(Clone, SimpleObject)]
 pub struct Token {
-    /// For `tokenRevoke`.
+    /// The token's id, for `tokenRevoke`.
     id: ID,
-    /// True if it came from `sessionCreate`, and false if from `stemma token create`.
+    /// Whether the token came from `sessionCreate`, and not from `stemma token create`.
     is_session: bool,
-    /// Whether it came with this request.
+    /// Whether the token came with this request.
     is_current: bool,
-    /// When it was made.
+    /// When the token was issued.
     created_at: DateTime<Utc>,
-    /// When it stops working.
+    /// When the token stops working.
     expires_at: DateTime<Utc>,
 }
 

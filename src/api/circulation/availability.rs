@@ -1,144 +1,215 @@
-//! What is on the shelf now, for hubs, works, editions and hits.
+//! The availability and the copies of hubs, works, editions and search hits.
 
-use async_graphql::{ID, SimpleObject};
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
-
-use super::{Branch, Hold, Item};
-use crate::context::{Loaded, RequestContext};
-use crate::error::Result;
-use crate::mutation::UserError;
-use crate::records::{GraphqlValue, ParseId, enums, object};
-use stemma_circulation::availability::{self, Action, Counts};
-use stemma_circulation::lists::SHELF_ORDER;
-use stemma_db::listing::Listing;
-
+use stemma_circulation::availability::{self, Counts};
+use stemma_circulation::lists;
 use stemma_model::entity;
 use stemma_model::id::Id;
 
-pub struct Availability(availability::Availability, Counts);
+use super::{Branch, Hold, Item};
+use crate::access::{Access, access};
+use crate::context::{Loaded, RequestContext};
+use crate::error::Result;
+use crate::mutation::UserError;
+use crate::records::Paged;
+use crate::scalars::{GraphqlValue, ParseId};
+
+pub struct Availability {
+    title: availability::Availability,
+    counts: Counts,
+}
 
 impl Availability {
-    /// Of a hub, a work or some editions, which are all in the one family.
-    pub async fn load(request: &RequestContext, family: Id, things: Vec<Id>) -> Result<Self> {
+    /// Loads the availability of a hub, a work or some editions, which must all be in one family.
+    pub async fn load(request: &RequestContext, family: Id, targets: Vec<Id>) -> Result<Self> {
         request.spend(1)?;
-        let loaded = availability::Availability::load(request.sql(), family, things, request.now()).await?;
-        let counts = loaded.counts(None);
-        Ok(Self(loaded, counts))
+        let title = availability::Availability::load(request.db(), family, targets, request.now()).await?;
+        Ok(Self { counts: title.counts(None), title })
     }
 }
 
-object! {
-    /// Read from the database at the time of asking. It never tells who has a copy.
-    impl Availability |it, request| {
-        /// How many copies there are, less the lost and the withdrawn.
-        copies: usize = it.1.copies;
-        /// How many could be lent now. A copy that a waiting hold needs is not counted.
-        available: usize = it.1.available;
-        /// How many are digital.
-        online: usize = it.1.online;
-        /// How many open holds are on it, or wait for its copies.
-        holds: usize = it.0.holds();
-        /// When the first of those on loan is due.
-        next_due_at: Option<DateTime<Utc>> = it.1.next_due_at.to_graphql();
-        /// The same for each branch that has a copy.
-        branches: Vec<BranchAvailability> =
-            it.0.branches().into_iter().map(|branch| BranchAvailability(branch, it.0.counts(Some(branch)))).collect();
-        /// What you can do about it. Null if you are not signed in, or have no card.
-        for Anyone next_step: NextStep = NextStep::load(request, &it.0).await?;
+/// How many copies of a title can be had. It is read at the time of asking, and never tells who has a copy.
+#[Object]
+impl Availability {
+    /// The number of copies, without those that are lost or withdrawn.
+    async fn copies(&self) -> usize {
+        self.counts.copies
+    }
+
+    /// The number of copies that could be lent now. A copy that a waiting hold needs is not counted.
+    async fn available(&self) -> usize {
+        self.counts.available
+    }
+
+    /// The number of digital copies.
+    async fn online(&self) -> usize {
+        self.counts.online
+    }
+
+    /// The number of open holds that are on the title, or wait for its copies.
+    async fn holds(&self) -> usize {
+        self.title.hold_count()
+    }
+
+    /// When the first of the copies on loan is due.
+    async fn next_due_at(&self) -> Option<DateTime<Utc>> {
+        self.counts.next_due_at.to_graphql()
+    }
+
+    /// The availability at each branch that has a copy.
+    async fn branches(&self) -> Vec<BranchAvailability> {
+        let at_branch = |branch: Id| BranchAvailability { branch, counts: self.title.counts(Some(branch)) };
+        self.title.branches().into_iter().map(at_branch).collect()
+    }
+
+    /// What you can do to get the title. It is null if you are not signed in, or have no card.
+    #[graphql(directive = access::apply(Access::Anyone))]
+    async fn next_step(&self, ctx: &Context<'_>) -> Option<Result<NextStep>> {
+        let request = RequestContext::of(ctx);
+        NextStep::load(request, &self.title).await.transpose()
     }
 }
 
-struct BranchAvailability(Id, Counts);
+struct BranchAvailability {
+    branch: Id,
+    counts: Counts,
+}
 
-object! {
-    /// The copies that belong to one branch.
-    impl BranchAvailability |it, request| {
-        /// The branch.
-        branch: Branch = request.referred(it.0).await?;
-        /// How many there are, less the lost and the withdrawn.
-        copies: usize = it.1.copies;
-        /// How many could be lent now.
-        available: usize = it.1.available;
-        /// When the first of those on loan is due.
-        next_due_at: Option<DateTime<Utc>> = it.1.next_due_at.to_graphql();
+/// The availability of the copies of a title that belong to one branch.
+#[Object]
+impl BranchAvailability {
+    /// The branch that the copies belong to.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.branch).await
+    }
+
+    /// The number of copies, without those that are lost or withdrawn.
+    async fn copies(&self) -> usize {
+        self.counts.copies
+    }
+
+    /// The number of copies that could be lent now.
+    async fn available(&self) -> usize {
+        self.counts.available
+    }
+
+    /// When the first of the copies on loan is due.
+    async fn next_due_at(&self) -> Option<DateTime<Utc>> {
+        self.counts.next_due_at.to_graphql()
     }
 }
 
-/// What the patron who is asking can do about a title.
+/// What the signed-in patron can do to get a title.
 #[derive(SimpleObject)]
 struct NextStep {
-    /// What to offer.
+    /// The action to offer.
     action: NextAction,
-    /// The copy to borrow, collect or read, at their home branch if it has one.
+    /// The copy to borrow, collect or read. A copy to borrow is at the patron's home branch if that has one.
     item: Option<Item>,
-    /// Their hold on it.
+    /// The patron's hold on the title.
     hold: Option<Hold>,
-    /// What would be refused if they tried it online now.
+    /// The refusals that the patron would get if they tried the action online now.
     obstacles: Vec<UserError>,
 }
 
 impl NextStep {
-    async fn load(request: &RequestContext, of: &availability::Availability) -> Result<Option<Self>> {
+    async fn load(request: &RequestContext, title: &availability::Availability) -> Result<Option<Self>> {
         let Ok(actor) = request.actor() else { return Ok(None) };
-        let Some(patron) = actor.own_card(request.sql()).await? else { return Ok(None) };
-        let step = of.next_step(request.sql(), patron, request.now()).await?;
+        let Some(patron) = actor.own_card(request.db()).await? else { return Ok(None) };
+        let step = title.next_step(request.db(), patron, request.now()).await?;
         let (item, hold) = futures_util::try_join!(request.live(step.item), request.live(step.hold))?;
-        let obstacles = step.obstacles.into_iter().map(Into::into).collect();
-        Ok(Some(Self { action: step.action.to_graphql(), item, hold, obstacles }))
+        let obstacles = step.obstacles.into_iter().map(UserError::from).collect();
+        Ok(Some(Self { action: step.action.into(), item, hold, obstacles }))
     }
 }
 
-enums! {
-    /// What a patron can do about a title.
-    NextAction(Action) {
-        /** A copy is free: `loanCheckOut`. */ Borrow,
-        /** Their hold is ready. */ Collect,
-        /** They have a hold that is not ready. */ Wait,
-        /** No copy is free: `holdPlace`. */ PlaceHold,
-        /** They have it on loan. */ AlreadyOnLoan,
-        /** There is only a digital copy. */ ReadOnline,
-        /** There is only a reference copy. */ ReadInLibrary,
-        /** The library has no copy to offer. */ Nothing,
-    }
+/// An action that a patron can take to get a title.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "availability::Action")]
+pub enum NextAction {
+    /// A copy is free, and `loanCheckOut` borrows it.
+    Borrow,
+    /// The patron's hold is ready to collect.
+    Collect,
+    /// The patron has a hold that is not ready yet.
+    Wait,
+    /// No copy is free, and `holdPlace` joins the queue.
+    PlaceHold,
+    /// The patron already has the title on loan.
+    AlreadyOnLoan,
+    /// There is only a digital copy.
+    ReadOnline,
+    /// There is only a reference copy.
+    ReadInLibrary,
+    /// The library has no copy to offer.
+    Nothing,
 }
 
+/// The fields that circulation adds to `Hub`.
 pub struct HubStock(pub Loaded<entity::Hub>);
+
+#[Object]
+impl HubStock {
+    /// The availability of all editions of all the hub's works.
+    async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
+        let request = RequestContext::of(ctx);
+        Availability::load(request, self.0.id, vec![self.0.id]).await
+    }
+
+    /// The copies of all the hub's editions, by call number.
+    async fn items(
+        &self,
+        #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Item>> {
+        Paged::new(lists::items_of_hub(self.0.id, branch_id.parse_id()), first, after)
+    }
+}
+
+/// The fields that circulation adds to `Work`.
 pub struct WorkStock(pub Loaded<entity::Work>);
+
+#[Object]
+impl WorkStock {
+    /// The availability of the work's own editions. That of its hub includes translations and recordings.
+    async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
+        let request = RequestContext::of(ctx);
+        let family = self.0.hub.unwrap_or(self.0.id);
+        Availability::load(request, family, vec![self.0.id]).await
+    }
+
+    /// The copies of the work's own editions, by call number.
+    async fn items(
+        &self,
+        #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Item>> {
+        Paged::new(lists::items_of_work(self.0.id, branch_id.parse_id()), first, after)
+    }
+}
+
+/// The fields that circulation adds to `Instance`.
 pub struct InstanceStock(pub Loaded<entity::Instance>);
 
-fn copies(column: &'static str, owner: Id, branch: Option<ID>) -> Listing<stemma_circulation::tables::Item> {
-    Listing::under(column, owner).and_given("branch_id = ?", branch.parse_id()).by(SHELF_ORDER)
-}
-
-object! {
-    impl HubStock |hub, request| {
-        /// Of every edition of every one of its works.
-        availability: Availability = Availability::load(request, hub.0.id, vec![hub.0.id]).await?;
-        /// The copies of all its editions, by call number.
-        items(#[doc = "Only those of this branch."] branch_id: Option<ID>): list Item =
-            copies("family_id", hub.0.id, branch_id);
+#[Object]
+impl InstanceStock {
+    /// The availability of this edition alone.
+    async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
+        let request = RequestContext::of(ctx);
+        let work: Loaded<entity::Work> = request.required(self.0.work).await?;
+        Availability::load(request, work.hub.unwrap_or(work.id), vec![self.0.id]).await
     }
-}
 
-object! {
-    impl WorkStock |work, request| {
-        /// Of its own editions. Its hub has that of the translations and recordings too.
-        availability: Availability = Availability::load(request, work.0.hub.unwrap_or(work.0.id), vec![work.0.id]).await?;
-        /// The copies of its own editions, by call number.
-        items(#[doc = "Only those of this branch."] branch_id: Option<ID>): list Item =
-            copies("work_id", work.0.id, branch_id);
-    }
-}
-
-object! {
-    impl InstanceStock |edition, request| {
-        /// Of this edition alone.
-        availability: Availability = {
-            let work: Loaded<entity::Work> = request.required(edition.0.work).await?;
-            Availability::load(request, work.hub.unwrap_or(work.id), vec![edition.0.id]).await?
-        };
-        /// Its copies, by call number.
-        items(#[doc = "Only those of this branch."] branch_id: Option<ID>): list Item =
-            copies("instance_id", edition.0.id, branch_id);
+    /// The edition's copies, by call number.
+    async fn items(
+        &self,
+        #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Item>> {
+        Paged::new(lists::items_of_edition(self.0.id, branch_id.parse_id()), first, after)
     }
 }

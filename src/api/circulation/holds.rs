@@ -1,174 +1,183 @@
 //! Holds.
 
-use async_graphql::{ID, MaybeUndefined, SimpleObject};
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
-
-use super::loans::{DeskFields, Override};
-use super::slips::Slip;
-use super::{Branch, Item, Patron};
-use crate::records::{Date, GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, object};
-use crate::types::{EditionFilter, Node};
-use stemma_circulation::holds::Request;
+use stemma_circulation::slips;
 use stemma_circulation::stock::Stock;
-use stemma_circulation::{refuse, slips, tables};
-use stemma_model::refusal::Code;
+use stemma_circulation::tables;
 
-object! {
-    /// A patron's place in the queue for a title. It is for them, their guardians and the desk.
-    Hold(tables::Hold) |hold, request_context| {
-        /// How far it has come.
-        status: HoldStatus;
-        /// From 1, among the waiting holds that could take the same copies. Null unless it is waiting.
-        position: Option<i32> = Stock::of(request_context.sql(), hold.family_id, request_context.now()).await?
-            .position(hold.id)
-            .and_then(|place| place.try_into().ok());
-        /// The copy that is set aside for it, or that filled it.
-        item: Option<Item> = request_context.record(hold.item_id).await?;
-        /// Who waits.
-        patron: Patron = request_context.referred(hold.patron_id).await?;
-        /// The hub, work, edition or copy that it is on.
-        target: Option<Node> = Node::find(request_context, hold.target_id).await?;
-        /// The target's title.
-        title: String;
-        /// Only editions in one of these languages will do. Empty for any.
-        languages: Vec<String> = hold.editions.languages.clone();
-        /// Only editions in one of these formats will do. Empty for any.
-        formats: Vec<String> = hold.editions.formats.clone();
-        /// Only editions from this year on will do.
-        year_from: Option<i32> = hold.editions.year_from;
-        /// Only editions up to this year will do.
-        year_to: Option<i32> = hold.editions.year_to;
-        /// The one volume that will do.
-        volume: Option<String>;
-        /// Where it is collected.
-        pickup_branch: Branch = request_context.referred(hold.pickup_branch_id).await?;
-        /// Its place in the queue goes by this.
-        placed_at: DateTime<Utc>;
-        /// It is passed over before this day.
-        wanted_from: Option<Date>;
-        /// It expires if no copy has come by this day.
-        wanted_until: Option<Date>;
-        /// A paused hold keeps its place, and is passed over.
-        is_paused: bool;
-        /// The day when it resumes by itself.
-        paused_until: Option<Date>;
-        /// The last moment to collect it, or while it waits the end of `wantedUntil`.
-        expires_at: Option<DateTime<Utc>>;
-        /// When it was filled, cancelled or expired.
-        closed_at: Option<DateTime<Utc>>;
-        /// The slip for the hold shelf, once it is ready.
-        slip: Option<Slip> = slips::Slip::of_hold(request_context.sql(), hold).await?.map(Slip);
-        /// Who placed it. Null if the patron did.
-        for Clerk placed_by: StaffMember = request_context.staff_member(hold.placed_by).await?;
-        /// The refusals that staff set aside to place it.
-        for Clerk overrides: Vec<Override> = Some(hold.overrides.iter().cloned().map(Override).collect());
+use super::loans::Override;
+use super::{Branch, Item, Patron, Slip};
+use crate::access::{Access, access};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{FromRow, StaffMember};
+use crate::scalars::{Date, GraphqlValue};
+use crate::types::Node;
+
+#[derive(Clone)]
+pub struct Hold(pub tables::Hold);
+
+impl From<tables::Hold> for Hold {
+    fn from(row: tables::Hold) -> Self {
+        Self(row)
     }
 }
 
-enums! {
-    /// How far a hold has come.
-    HoldStatus(tables::HoldStatus) {
-        /** No copy has been scanned for it. */ Waiting,
-        /** Its copy is on the way to the pickup branch. */ InTransit,
-        /** Its copy is on the hold shelf. */ Ready,
-        /** The patron has borrowed the title. */ Fulfilled,
-        /** It was called off. */ Cancelled,
-        /** It was not collected, or no copy came in time. */ Expired,
+impl FromRow for Hold {
+    type Row = tables::Hold;
+}
+
+/// A patron's place in the queue for a title. The patron, their guardians and the desk may see it.
+#[Object]
+impl Hold {
+    /// The hold's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
     }
+
+    /// The stage that the hold has reached.
+    async fn status(&self) -> HoldStatus {
+        self.0.status.into()
+    }
+
+    /// The hold's position, from 1, among the waiting holds for the same copies. It is null unless the hold is waiting.
+    async fn position(&self, ctx: &Context<'_>) -> Result<Option<i32>> {
+        let request = RequestContext::of(ctx);
+        let stock = Stock::of(request.db(), self.0.family_id, request.now()).await?;
+        Ok(stock.position(self.0.id).and_then(|position| position.try_into().ok()))
+    }
+
+    /// The copy that is set aside for the hold, or that filled it.
+    async fn item(&self, ctx: &Context<'_>) -> Result<Option<Item>> {
+        RequestContext::of(ctx).record(self.0.item_id).await
+    }
+
+    /// The patron who is waiting.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Patron> {
+        RequestContext::of(ctx).referred(self.0.patron_id).await
+    }
+
+    /// The hub, work, edition or copy that the hold is on.
+    async fn target(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
+        let request = RequestContext::of(ctx);
+        Node::find(request, self.0.target_id).await
+    }
+
+    /// The title of the hold's target.
+    async fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    /// The languages that an edition must be in. An empty list accepts any.
+    async fn languages(&self) -> &[String] {
+        &self.0.editions.languages
+    }
+
+    /// The formats that an edition must be in. An empty list accepts any.
+    async fn formats(&self) -> &[String] {
+        &self.0.editions.formats
+    }
+
+    /// The earliest year that an edition may be from.
+    async fn year_from(&self) -> Option<i32> {
+        self.0.editions.year_from
+    }
+
+    /// The latest year that an edition may be from.
+    async fn year_to(&self) -> Option<i32> {
+        self.0.editions.year_to
+    }
+
+    /// The one volume that can fill the hold.
+    async fn volume(&self) -> Option<&str> {
+        self.0.volume.as_deref()
+    }
+
+    /// The branch where the copy will be collected.
+    async fn pickup_branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.pickup_branch_id).await
+    }
+
+    /// When the hold was placed, which decides its place in the queue.
+    async fn placed_at(&self) -> DateTime<Utc> {
+        self.0.placed_at.to_graphql()
+    }
+
+    /// The first day when a copy is wanted. The hold is passed over until then.
+    async fn wanted_from(&self) -> Option<Date> {
+        self.0.wanted_from.to_graphql()
+    }
+
+    /// The last day when a copy is wanted. The hold expires if none has come by then.
+    async fn wanted_until(&self) -> Option<Date> {
+        self.0.wanted_until.to_graphql()
+    }
+
+    /// Whether the hold is paused. A paused hold keeps its place, but is passed over.
+    async fn is_paused(&self) -> bool {
+        self.0.is_paused
+    }
+
+    /// The day when a paused hold resumes by itself.
+    async fn paused_until(&self) -> Option<Date> {
+        self.0.paused_until.to_graphql()
+    }
+
+    /// The last moment to collect a hold that is ready, or the end of `wantedUntil` for one that is waiting.
+    async fn expires_at(&self) -> Option<DateTime<Utc>> {
+        self.0.expires_at.to_graphql()
+    }
+
+    /// When the hold was filled, was cancelled or expired.
+    async fn closed_at(&self) -> Option<DateTime<Utc>> {
+        self.0.closed_at.to_graphql()
+    }
+
+    /// The slip for the hold shelf, once the hold is ready.
+    async fn slip(&self, ctx: &Context<'_>) -> Result<Option<Slip>> {
+        let request = RequestContext::of(ctx);
+        Ok(slips::Slip::of_hold(request.db(), &self.0).await?.map(Slip))
+    }
+
+    /// The member of staff who placed the hold. It is null if the patron did.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn placed_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk.guard(request, request.staff_member(self.0.placed_by)).await
+    }
+
+    /// The refusals that staff overrode to place the hold.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn overrides(&self, ctx: &Context<'_>) -> Option<Result<Vec<Override>>> {
+        let request = RequestContext::of(ctx);
+        Some(Override::list(request, &self.0.overrides))
+    }
+}
+
+/// The stage that a hold has reached.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "tables::HoldStatus")]
+pub enum HoldStatus {
+    /// No copy has been scanned for the hold yet.
+    Waiting,
+    /// The copy is on its way to the pickup branch.
+    InTransit,
+    /// The copy is on the hold shelf.
+    Ready,
+    /// The patron has borrowed the title.
+    Fulfilled,
+    /// The hold was cancelled.
+    Cancelled,
+    /// The copy was not collected, or none came in time.
+    Expired,
 }
 
 /// A copy to take from its shelf and scan with `loanCheckIn`.
 #[derive(Clone, SimpleObject)]
 pub struct CopyToFetch {
-    /// The copy.
+    /// The copy to fetch.
     pub item: Item,
-    /// The hold that it would serve.
+    /// The hold that the copy would serve.
     pub hold: Hold,
-}
-
-actions! {
-    HoldMutation |request_context, input| {
-        /// Queues a patron for the first fitting copy from any branch.
-        for SignedIn HoldPlace {
-            /// A hub's, a work's, an instance's or an item's id.
-            target_id: ID,
-            /// Where it will be collected.
-            pickup_branch_id: ID,
-            /// The patron's card. A patron who acts for themselves leaves it out.
-            card_number: Option<String>,
-            /// Only editions in these languages, formats and years will do.
-            editions: Option<EditionFilter>,
-            /// Which volume, if the title has several.
-            volume: Option<String>,
-            /// It is passed over before this day.
-            wanted_from: Option<Date>,
-            /// It expires if no copy has come by this day.
-            wanted_until: Option<Date>,
-            #[graphql(flatten)]
-            desk: DeskFields,
-        } => { /** The new hold. */ hold: Hold, } = at_desk!(request_context, |tx| {
-            let (editions, spots) = input.editions.unwrap_or_default().choices();
-            if !spots.is_open() {
-                refuse::<()>(Code::Invalid, "editions", "A hold takes a copy from any branch, so it names no places.")?;
-            }
-            let request = Request {
-                target: input.target_id.parse_id(),
-                pickup: input.pickup_branch_id.parse_id(),
-                card: input.card_number,
-                editions,
-                volume: input.volume,
-                wanted_from: GraphqlValue::from_graphql(input.wanted_from),
-                wanted_until: GraphqlValue::from_graphql(input.wanted_until),
-            };
-            stemma_circulation::holds::place_hold(&mut tx, request, &input.desk.staff_overrides()).await?.into()
-        });
-
-        /// Changes a hold's pickup branch or dates. It keeps its place in the queue.
-        for SignedIn HoldUpdate {
-            /// The hold.
-            hold_id: ID,
-            /// Where it will be collected. A hold that was ready waits again, until its copy is scanned.
-            pickup_branch_id: Option<ID>,
-            /// It is passed over before this day.
-            wanted_from: MaybeUndefined<Date>,
-            /// It expires if no copy has come by this day.
-            wanted_until: MaybeUndefined<Date>,
-        } => { /** The hold as it now is. */ hold: Hold, } = at_desk!(request_context, |tx| {
-            let before = stemma_circulation::holds::open_hold(&mut tx, input.hold_id.parse_id()).await?;
-            let mut hold = before.clone();
-            hold.pickup_branch_id = input.pickup_branch_id.parse_id().unwrap_or(before.pickup_branch_id);
-            input.wanted_from.map_value(|day| day.0).update_to(&mut hold.wanted_from);
-            input.wanted_until.map_value(|day| day.0).update_to(&mut hold.wanted_until);
-            stemma_circulation::holds::change_hold(&mut tx, hold, &before).await?.into()
-        });
-
-        /// Lets a waiting hold be passed over. It keeps its place in the queue.
-        for SignedIn HoldPause {
-            /// The hold.
-            hold_id: ID,
-            /// The day when it resumes by itself. By default it waits for `holdResume`.
-            until: Option<Date>,
-        } => { /** The paused hold. */ hold: Hold, } = at_desk!(request_context, |tx| {
-            let before = stemma_circulation::holds::open_hold(&mut tx, input.hold_id.parse_id()).await?;
-            let hold = tables::Hold { is_paused: true, paused_until: GraphqlValue::from_graphql(input.until), ..before.clone() };
-            stemma_circulation::holds::change_hold(&mut tx, hold, &before).await?.into()
-        });
-
-        /// Ends a hold's pause.
-        for SignedIn HoldResume {
-            /// The hold.
-            hold_id: ID,
-        } => { /** The hold. */ hold: Hold, } = at_desk!(request_context, |tx| {
-            let before = stemma_circulation::holds::open_hold(&mut tx, input.hold_id.parse_id()).await?;
-            let hold = tables::Hold { is_paused: false, paused_until: None, ..before.clone() };
-            stemma_circulation::holds::change_hold(&mut tx, hold, &before).await?.into()
-        });
-
-        /// Calls off a hold. Its copy stays where it is, and passes to the next in line.
-        for SignedIn HoldCancel {
-            /// The hold.
-            hold_id: ID,
-        } => { /** The cancelled hold. */ hold: Hold, } =
-            at_desk!(request_context, |tx| stemma_circulation::holds::cancel_hold(&mut tx, input.hold_id.parse_id()).await?.into());
-    }
 }

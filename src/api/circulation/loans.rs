@@ -1,146 +1,172 @@
-//! Loans: lending, renewing and taking back.
+//! Loans.
 
-use async_graphql::{ID, InputObject};
+use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
+use stemma_circulation::slips;
+use stemma_circulation::{lists, tables};
+use stemma_db::Record;
 
-use super::money::{Charge, Receipt};
-use super::slips::Slip;
-use super::{Branch, Hold, Item, Patron};
+use super::{Branch, Charge, Item, Patron, Slip};
+use crate::access::{Access, access};
+use crate::context::RequestContext;
+use crate::error::Result;
 use crate::mutation::UserErrorCode;
-use crate::records::{Date, GraphqlValue, ParseId, StaffMember, actions, at_desk, object};
-use crate::scalars::Money;
-use stemma_circulation::loans::StaffOverrides;
-use stemma_circulation::scan::Scan;
-use stemma_circulation::{slips, tables};
-use stemma_db::listing::Listing;
+use crate::records::{FromRow, Paged, StaffMember};
+use crate::scalars::{Date, GraphqlValue, Money};
 
-object! {
-    /// One copy lent to one patron. It is for them, their guardians and the desk.
-    Loan(tables::Loan) |loan, request| {
-        /// The copy.
-        item: Option<Item> = request.record(loan.item_id).await?;
-        /// Null once it has been forgotten.
-        patron: Option<Patron> = request.record(loan.patron_id).await?;
-        /// The branch that lent it, whose days and rules it runs by.
-        branch: Branch = request.referred(loan.branch_id).await?;
-        /// When it began.
-        lent_at: DateTime<Utc>;
-        /// The last second of the due day in the branch's time zone.
-        due_at: DateTime<Utc>;
-        /// The due day.
-        due_on: Date;
-        /// When it came back, or was marked as lost.
-        returned_at: Option<DateTime<Utc>>;
-        /// Whether it ended with the copy lost.
-        is_lost: bool;
-        /// Whether it is open and past its due day.
-        is_overdue: bool = loan.returned_at.is_none() && loan.due_at < request.now();
-        /// How often it has been renewed.
-        renewals: i32;
-        /// In all, with what it was late at its renewals.
-        days_late: i64 = loan.0.days_late(&request.sql().referred(loan.branch_id).await?, request.now());
-        /// The days late times the rate, up to the cap. It is before any payment or waiver.
-        fine: Money = Money(loan.0.fine(&request.sql().referred(loan.branch_id).await?, request.now()));
-        /// What has been charged for it.
-        charges: list Charge = Listing::under("loan_id", loan.id);
-        /// The slip to print.
-        slip: Slip = Slip(slips::Slip::of_loan(request.sql(), loan).await?);
-        /// Who lent it. Null if the patron borrowed it online.
-        for Clerk lent_by: StaffMember = request.staff_member(loan.lent_by).await?;
-        /// Who took it back.
-        for Clerk returned_by: StaffMember = request.staff_member(loan.returned_by).await?;
-        /// The refusals that staff set aside to lend or renew it.
-        for Clerk overrides: Vec<Override> = Some(loan.overrides.iter().cloned().map(Override).collect());
+#[derive(Clone)]
+pub struct Loan(pub tables::Loan);
+
+impl From<tables::Loan> for Loan {
+    fn from(row: tables::Loan) -> Self {
+        Self(row)
     }
 }
 
-pub struct Override(pub tables::Override);
+impl FromRow for Loan {
+    type Row = tables::Loan;
+}
 
-object! {
-    /// A refusal that staff set aside.
-    impl Override |it, request| {
-        /// The refusal.
-        code: UserErrorCode = it.0.code.into();
-        /// Who set it aside.
-        by: Option<StaffMember> = request.staff_member(it.0.by).await?;
-        /// When.
-        at: DateTime<Utc>;
-        /// Why.
-        reason: Option<String>;
+/// One copy lent to one patron. The patron, their guardians and the desk may see it.
+#[Object]
+impl Loan {
+    /// The loan's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The copy that was lent.
+    async fn item(&self, ctx: &Context<'_>) -> Result<Option<Item>> {
+        RequestContext::of(ctx).record(self.0.item_id).await
+    }
+
+    /// The borrower. It is null once the loan has been anonymized.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Option<Patron>> {
+        RequestContext::of(ctx).record(self.0.patron_id).await
+    }
+
+    /// The lending branch, whose calendar and rules apply.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// When the loan began.
+    async fn lent_at(&self) -> DateTime<Utc> {
+        self.0.lent_at.to_graphql()
+    }
+
+    /// The last second of the due day, in the branch's time zone.
+    async fn due_at(&self) -> DateTime<Utc> {
+        self.0.due_at.to_graphql()
+    }
+
+    /// The day when the copy is due.
+    async fn due_on(&self) -> Date {
+        self.0.due_on.to_graphql()
+    }
+
+    /// When the copy came back, or was marked as lost.
+    async fn returned_at(&self) -> Option<DateTime<Utc>> {
+        self.0.returned_at.to_graphql()
+    }
+
+    /// Whether the loan ended with the copy lost.
+    async fn is_lost(&self) -> bool {
+        self.0.is_lost
+    }
+
+    /// Whether the loan is open and past its due day.
+    async fn is_overdue(&self, ctx: &Context<'_>) -> bool {
+        let request = RequestContext::of(ctx);
+        self.0.is_overdue(request.now())
+    }
+
+    /// The number of times that the loan has been renewed.
+    async fn renewals(&self) -> i32 {
+        self.0.renewals
+    }
+
+    /// The total number of days late, including those before each renewal.
+    async fn days_late(&self, ctx: &Context<'_>) -> Result<i64> {
+        let request = RequestContext::of(ctx);
+        let branch = tables::Branch::load_required(request.db(), self.0.branch_id).await?;
+        Ok(self.0.days_late(&branch, request.now()))
+    }
+
+    /// The days late times the daily rate, up to the cap, before any payment or waiver.
+    async fn fine(&self, ctx: &Context<'_>) -> Result<Money> {
+        let request = RequestContext::of(ctx);
+        let branch = tables::Branch::load_required(request.db(), self.0.branch_id).await?;
+        Ok(Money(self.0.fine(&branch, request.now())))
+    }
+
+    /// The charges for the loan, the oldest first.
+    async fn charges(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Charge>> {
+        Paged::new(lists::charges_of_loan(self.0.id), first, after)
+    }
+
+    /// The loan slip to print.
+    async fn slip(&self, ctx: &Context<'_>) -> Result<Slip> {
+        let request = RequestContext::of(ctx);
+        Ok(Slip(slips::Slip::of_loan(request.db(), &self.0).await?))
+    }
+
+    /// The member of staff who lent the copy. It is null if the patron borrowed it online.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn lent_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk.guard(request, request.staff_member(self.0.lent_by)).await
+    }
+
+    /// The member of staff who checked the copy in.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn returned_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk.guard(request, request.staff_member(self.0.returned_by)).await
+    }
+
+    /// The refusals that staff overrode to lend or renew the copy.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn overrides(&self, ctx: &Context<'_>) -> Option<Result<Vec<Override>>> {
+        let request = RequestContext::of(ctx);
+        Some(Override::list(request, &self.0.overrides))
     }
 }
 
-#[derive(InputObject)]
-pub struct DeskFields {
-    /// For staff: when it really happened, as at a desk that was offline. It may lie before the copy or the patron
-    /// was entered.
-    at: Option<DateTime<Utc>>,
-    /// For staff: the refusals to set aside. Each one that applies is recorded with their name.
-    #[graphql(name = "override")]
-    overrides: Option<Vec<UserErrorCode>>,
-    /// For staff: why.
-    override_reason: Option<String>,
-}
+pub struct Override(tables::Override);
 
-impl DeskFields {
-    pub fn staff_overrides(&self) -> StaffOverrides {
-        let overrides = self.overrides.iter().flatten().map(|code| (*code).into()).collect();
-        StaffOverrides { at: GraphqlValue::from_graphql(self.at), overrides, reason: self.override_reason.clone() }
+impl Override {
+    /// Wraps the overrides of a loan or a hold, which only the desk may see.
+    pub(super) fn list(request: &RequestContext, overrides: &[tables::Override]) -> Result<Vec<Self>> {
+        Access::Clerk.admit(request)?;
+        Ok(overrides.iter().cloned().map(Self).collect())
     }
 }
 
-actions! {
-    LoanMutation |request, input| {
-        /// Lends a copy: at the desk to anyone, or online to yourself or your child. It ends the patron's hold on the
-        /// title.
-        for SignedIn LoanCheckOut {
-            /// The copy's barcode.
-            barcode: String,
-            /// The patron's card. A patron who borrows for themselves leaves it out.
-            card_number: Option<String>,
-            /// For staff: the branch that lends. By default their own, or else where the copy is.
-            branch_id: Option<ID>,
-            #[graphql(flatten)]
-            desk: DeskFields,
-        } => { /** The new loan. */ loan: Loan, } = at_desk!(request, |tx| {
-            let (card, staff_overrides) = (input.card_number.as_deref(), input.desk.staff_overrides());
-            stemma_circulation::loans::check_out(&mut tx, &input.barcode, card, input.branch_id.parse_id(), &staff_overrides).await?.into()
-        });
+/// A refusal that a member of staff overrode.
+#[Object]
+impl Override {
+    /// The kind of refusal.
+    async fn code(&self) -> UserErrorCode {
+        self.0.code.into()
+    }
 
-        /// Renews a loan. The new period runs from the old due date, or from `at` if that is later.
-        for SignedIn LoanRenew {
-            /// The loan.
-            loan_id: ID,
-            #[graphql(flatten)]
-            desk: DeskFields,
-        } => {
-            /** The loan with its new due date. */ loan: Loan,;
-            /** Money to hand back, if an earlier `at` has lowered a fine that was paid. */ refund: Receipt,
-        } = at_desk!(request, |tx| {
-            let (loan, refund) = stemma_circulation::loans::renew(&mut tx, input.loan_id.parse_id(), &input.desk.staff_overrides()).await?;
-            (loan.into(), refund.map(Into::into))
-        });
+    /// The member of staff who overrode the refusal.
+    async fn by(&self, ctx: &Context<'_>) -> Result<Option<StaffMember>> {
+        RequestContext::of(ctx).staff_member(self.0.by).await
+    }
 
-        /// Takes a copy back. It is also the scan that fetches a copy for a hold, receives one in transit, or finds a
-        /// lost one. The copy's `status` and `destination` say where it goes now.
-        for Clerk LoanCheckIn {
-            /// The copy's barcode.
-            barcode: String,
-            /// Where it is scanned. By default your own branch, or else where the copy was expected.
-            branch_id: Option<ID>,
-            /// When it really came back, as from a book drop.
-            at: Option<DateTime<Utc>>,
-            /// For a librarian: whether to waive what is owed of this loan's fine.
-            waive_fine: Option<bool>,
-        } => {
-            /** The copy. */ item: Item,;
-            /** The loan that has ended, if it was on loan. */ loan: Loan,
-            /** The hold that the copy now serves. */ hold: Hold,
-            /** Money to hand back, as for a lost copy that was paid for. */ refund: Receipt,
-        } = at_desk!(request, |tx| {
-            let (at, waives) = (GraphqlValue::from_graphql(input.at), input.waive_fine == Some(true));
-            let Scan { item, loan, hold, refund } = stemma_circulation::scan::check_in(&mut tx, &input.barcode, input.branch_id.parse_id(), at, waives).await?;
-            (item.into(), loan.map(Into::into), hold.map(Into::into), refund.map(Into::into))
-        });
+    /// When the refusal was overridden.
+    async fn at(&self) -> DateTime<Utc> {
+        self.0.at.to_graphql()
+    }
+
+    /// The reason that the member of staff gave.
+    async fn reason(&self) -> Option<&str> {
+        self.0.reason.as_deref()
     }
 }

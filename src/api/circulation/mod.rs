@@ -1,55 +1,69 @@
-//! Places, copies, patrons, loans, holds and money. They are declared with the kit in `api/records`.
+//! The GraphQL types, queries and mutations for places, copies, patrons, loans, holds and money.
 //!
-//! A patron, and all that hangs on one, is reached only through fields that ask for the desk's sight of them. What
-//! the desk does not need is guarded again on its own field.
+//! A patron, and everything that belongs to one, is reached only through fields that require at least the desk's access
+//! to that patron. A field that the desk does not need checks for full access itself.
 
 mod availability;
+mod branch_mutations;
 mod branches;
-mod copies;
-mod copy_actions;
+mod enrollments;
+mod hold_mutations;
 mod holds;
-mod live;
+mod item_mutations;
+mod items;
+mod library;
+mod loan_mutations;
 mod loans;
 mod money;
+mod money_mutations;
+mod node;
 mod notices;
-mod patron_actions;
+mod organizations;
+mod patron_mutations;
 mod patrons;
+mod place_mutations;
 mod places;
 mod queries;
 mod reports;
+mod rule_mutations;
 mod rules;
 mod shelving;
 mod slips;
+mod subscription;
 
 use async_graphql::MergedObject;
+
 pub use availability::{Availability, HubStock, InstanceStock, WorkStock};
 pub use branches::{Branch, OpeningHours};
-pub use copies::{Item, ItemKind};
 pub use holds::Hold;
-pub use live::{Subscription, Watch};
-pub use loans::{DeskFields, Loan};
+pub use items::{Item, ItemKind};
+pub use loan_mutations::DeskFields;
+pub use loans::Loan;
 pub use money::{Charge, Receipt};
+pub use node::node;
+pub use organizations::{School, Vendor};
 pub use patrons::Patron;
-pub use places::{Floor, Region, Room, School, Shelf, Vendor, place_of_region};
-pub use queries::node;
+pub use places::{Floor, Region, Room, Shelf, place_of_region};
 pub use rules::PatronCategory;
 pub use shelving::{PlaceFilter, SubjectShelves, place_names};
 pub use slips::Slip;
+pub use subscription::{Subscription, Watch};
 
 #[derive(Default, MergedObject)]
-pub struct CirculationQuery(queries::PlaceQuery, queries::DeskQuery);
+pub struct CirculationQuery(queries::LibraryQuery, queries::DeskQuery);
 
 #[derive(Default, MergedObject)]
 pub struct CirculationMutation(
-    loans::LoanMutation,
-    holds::HoldMutation,
-    money::MoneyMutation,
-    copy_actions::CopyMutation,
-    patron_actions::PatronMutation,
-    patron_actions::EnrollmentMutation,
+    loan_mutations::LoanMutation,
+    hold_mutations::HoldMutation,
+    money_mutations::MoneyMutation,
+    item_mutations::ItemMutation,
+    patron_mutations::PatronMutation,
+    enrollments::EnrollmentMutation,
     notices::NoticeMutation,
-    branches::BranchMutation,
-    places::PlaceMutation,
-    rules::RuleMutation,
-    rules::PolicyMutation,
+    branch_mutations::BranchMutation,
+    place_mutations::PlaceMutation,
+    organizations::OrganizationMutation,
+    rule_mutations::RuleMutation,
+    library::LibraryMutation,
 );

@@ -1,182 +1,261 @@
-//! Charges, the ledger, and taking payment.
+//! Charges, ledger entries and receipts.
 
-use async_graphql::{ID, InputObject};
+use async_graphql::{Context, Enum, ID, Object};
 use chrono::{DateTime, Utc};
-
-use super::slips::Slip;
-use super::{Branch, Loan, Patron};
-use crate::records::{GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, object};
-use crate::scalars::Money;
-use stemma_circulation::ledger::Settlement;
 use stemma_circulation::slips;
-use stemma_circulation::tables::{self, EntryKind};
-use stemma_db::listing::Listing;
+use stemma_circulation::{lists, tables};
 
-object! {
-    /// Something that a patron owes or owed.
-    Charge(tables::Charge) |charge, request| {
-        /// Null once they have been erased.
-        patron: Option<Patron> = request.record(charge.patron_id).await?;
-        /// The loan that it is for. Null if there is none, or it has been forgotten.
-        loan: Option<Loan> = request.record(charge.loan_id).await?;
-        /// The branch that charged it.
-        branch: Branch = request.referred(charge.branch_id).await?;
-        /// What it is for.
-        reason: ChargeReason;
-        /// What staff wrote of it.
-        note: Option<String>;
-        /// What has been charged. A fine grows until its copy is back.
-        amount: Money;
-        /// What has been paid on it, less refunds.
-        paid: Money;
-        /// What has been waived of it.
-        waived: Money;
-        /// What is left.
-        owed: Money = Money(charge.0.owed());
-        /// Whether nothing is left.
-        is_settled: bool = charge.settled_at.is_some();
-        /// When the last of it was paid or waived.
-        settled_at: Option<DateTime<Utc>>;
-        /// When it was first charged.
-        created_at: DateTime<Utc>;
-        /// Its entries in the ledger, the oldest first.
-        entries: list LedgerEntry = Listing::under("charge_id", charge.id);
-        /// The bill to print.
-        bill: Slip = Slip(slips::Slip::of_charge(request.sql(), charge).await?);
+use super::{Branch, Loan, Patron, Slip};
+use crate::access::{Access, access};
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{FromRow, Paged, StaffMember};
+use crate::scalars::{GraphqlValue, Money};
+
+#[derive(Clone)]
+pub struct Charge(pub tables::Charge);
+
+impl From<tables::Charge> for Charge {
+    fn from(row: tables::Charge) -> Self {
+        Self(row)
     }
 }
 
-object! {
-    /// One change of a debt. Entries are only ever added.
-    LedgerEntry(tables::Entry) |entry, request| {
-        /// What happened.
-        kind: LedgerEntryKind;
-        /// What it adds to the debt. A payment's is negative.
-        amount: Money;
-        /// The charge that it belongs to.
-        charge: Charge = request.referred(entry.charge_id).await?;
-        /// The payment, waiver or refund that it is part of.
-        receipt: Option<Receipt> = request.record(entry.receipt_id).await?;
-        /// When it was entered.
-        entered_at: DateTime<Utc>;
-        /// Who entered it. Null if the server did.
-        for Clerk entered_by: StaffMember = request.staff_member(entry.entered_by).await?;
+impl FromRow for Charge {
+    type Row = tables::Charge;
+}
+
+/// Something that a patron owes or owed.
+#[Object]
+impl Charge {
+    /// The charge's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The patron who was charged. It is null once they have been erased.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Option<Patron>> {
+        RequestContext::of(ctx).record(self.0.patron_id).await
+    }
+
+    /// The loan that the charge is for. It is null if there is none, or if the loan has been anonymized.
+    async fn loan(&self, ctx: &Context<'_>) -> Result<Option<Loan>> {
+        RequestContext::of(ctx).record(self.0.loan_id).await
+    }
+
+    /// The branch that made the charge.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// What the charge is for.
+    async fn reason(&self) -> ChargeReason {
+        self.0.reason.into()
+    }
+
+    /// The staff's note on the charge.
+    async fn note(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// The amount that has been charged. A fine grows until its copy is back.
+    async fn amount(&self) -> Money {
+        self.0.amount.to_graphql()
+    }
+
+    /// The amount that has been paid, less refunds.
+    async fn paid(&self) -> Money {
+        self.0.paid.to_graphql()
+    }
+
+    /// The amount that has been waived.
+    async fn waived(&self) -> Money {
+        self.0.waived.to_graphql()
+    }
+
+    /// The amount that is still owed.
+    async fn owed(&self) -> Money {
+        Money(self.0.owed())
+    }
+
+    /// Whether nothing more is owed on the charge.
+    async fn is_settled(&self) -> bool {
+        self.0.settled_at.is_some()
+    }
+
+    /// When the last of the charge was paid or waived.
+    async fn settled_at(&self) -> Option<DateTime<Utc>> {
+        self.0.settled_at.to_graphql()
+    }
+
+    /// When the charge was first made.
+    async fn created_at(&self) -> DateTime<Utc> {
+        self.0.created_at.to_graphql()
+    }
+
+    /// The charge's ledger entries, the oldest first.
+    async fn entries(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<LedgerEntry>> {
+        Paged::new(lists::entries_of_charge(self.0.id), first, after)
+    }
+
+    /// The bill to print.
+    async fn bill(&self, ctx: &Context<'_>) -> Result<Slip> {
+        let request = RequestContext::of(ctx);
+        Ok(Slip(slips::Slip::of_charge(request.db(), &self.0).await?))
     }
 }
 
-object! {
-    /// One payment, waiver or refund, which may be spread over several charges.
-    Receipt(tables::Receipt) |receipt, request| {
-        /// `PAYMENT`, `WAIVER` or `REFUND`.
-        kind: LedgerEntryKind;
-        /// How much.
-        amount: Money;
-        /// What the patron still owed after it.
-        balance: Money;
-        /// What staff wrote of it.
-        note: Option<String>;
-        /// Null once they have been erased.
-        patron: Option<Patron> = request.record(receipt.patron_id).await?;
-        /// When it was made.
-        issued_at: DateTime<Utc>;
-        /// The receipt to print.
-        slip: Slip = Slip(slips::Slip::of_receipt(request.sql(), receipt).await?);
-        /// Who made it.
-        for Clerk issued_by: StaffMember = request.staff_member(receipt.issued_by).await?;
+#[derive(Clone)]
+pub struct LedgerEntry(pub tables::Entry);
+
+impl From<tables::Entry> for LedgerEntry {
+    fn from(row: tables::Entry) -> Self {
+        Self(row)
     }
 }
 
-enums! {
-    /// What a charge is for.
-    ChargeReason(tables::ChargeReason) {
-        /** A late return. */ Overdue,
-        /** A lost copy. */ Lost,
-        /** Damage. */ Damage,
-        /** Printing that free credit did not cover. */ Printing,
-        /** Something else, which its note names. */ Other,
+impl FromRow for LedgerEntry {
+    type Row = tables::Entry;
+}
+
+/// One change of a debt. Entries are only ever added.
+#[Object]
+impl LedgerEntry {
+    /// The entry's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
     }
-    /// What an entry of the ledger records.
-    LedgerEntryKind(EntryKind) {
-        /** A new charge, or a fine that grew. */ Charge,
-        /** A charge that was too high, as when a lost copy is found. */ Correction,
-        /** Money taken. */ Payment,
-        /** A debt forgiven. */ Waiver,
-        /** Money handed back. */ Refund,
+
+    /// The way in which the debt changed.
+    async fn kind(&self) -> LedgerEntryKind {
+        self.0.kind.into()
+    }
+
+    /// The amount that the entry adds to the debt. A payment's amount is negative.
+    async fn amount(&self) -> Money {
+        self.0.amount.to_graphql()
+    }
+
+    /// The charge that the entry belongs to.
+    async fn charge(&self, ctx: &Context<'_>) -> Result<Charge> {
+        RequestContext::of(ctx).referred(self.0.charge_id).await
+    }
+
+    /// The payment, waiver or refund that the entry is part of.
+    async fn receipt(&self, ctx: &Context<'_>) -> Result<Option<Receipt>> {
+        RequestContext::of(ctx).record(self.0.receipt_id).await
+    }
+
+    /// When the entry was made.
+    async fn entered_at(&self) -> DateTime<Utc> {
+        self.0.entered_at.to_graphql()
+    }
+
+    /// The member of staff who made the entry. It is null if the server did.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn entered_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk.guard(request, request.staff_member(self.0.entered_by)).await
     }
 }
 
-#[derive(InputObject)]
-struct SettlementFields {
-    /// The patron.
-    patron_id: ID,
-    /// How much. The default is all that is owed.
-    amount: Option<Money>,
-    /// The charges to settle, in this order. By default all, the oldest first.
-    charge_ids: Option<Vec<ID>>,
-    /// One line for the receipt, such as how it was paid.
-    note: Option<String>,
-}
+#[derive(Clone)]
+pub struct Receipt(pub tables::Receipt);
 
-impl From<SettlementFields> for Settlement {
-    fn from(SettlementFields { patron_id, amount, charge_ids, note }: SettlementFields) -> Self {
-        Self {
-            patron: patron_id.parse_id(),
-            amount: crate::scalars::GraphqlValue::from_graphql(amount),
-            charges: charge_ids.parse_id(),
-            note,
-        }
+impl From<tables::Receipt> for Receipt {
+    fn from(row: tables::Receipt) -> Self {
+        Self(row)
     }
 }
 
-actions! {
-    MoneyMutation |request, input| {
-        /// Charges a patron for damage or anything else. Fines and losses are charged by themselves.
-        for Clerk ChargeCreate {
-            /// The patron.
-            patron_id: ID,
-            /// How much.
-            amount: Money,
-            /// `DAMAGE`, or the default, `OTHER`.
-            reason: Option<ChargeReason>,
-            /// The patron's loan that it is for.
-            loan_id: Option<ID>,
-            /// What it is for, in words.
-            note: Option<String>,
-        } => { /** The new charge. */ charge: Charge, } = at_desk!(request, |tx| {
-            let wanted = tables::Charge {
-                patron_id: Some(input.patron_id.parse_id()),
-                loan_id: input.loan_id.parse_id(),
-                reason: input.reason.map(GraphqlValue::from_graphql).unwrap_or_default(),
-                amount: input.amount.0,
-                note: input.note,
-                ..Default::default()
-            };
-            stemma_circulation::ledger::create_charge(&mut tx, wanted).await?.into()
-        });
+impl FromRow for Receipt {
+    type Row = tables::Receipt;
+}
 
-        /// Takes a payment, in whole or in part.
-        for Clerk PaymentCreate {
-            #[graphql(flatten)]
-            fields: SettlementFields,
-        } => { /** The receipt. */ receipt: Receipt, } =
-            at_desk!(request, |tx| stemma_circulation::ledger::settle(&mut tx, EntryKind::Payment, input.fields.into()).await?.into());
-
-        /// Forgives a debt, in whole or in part.
-        for Librarian WaiverCreate {
-            #[graphql(flatten)]
-            fields: SettlementFields,
-        } => { /** The receipt. */ receipt: Receipt, } =
-            at_desk!(request, |tx| stemma_circulation::ledger::settle(&mut tx, EntryKind::Waiver, input.fields.into()).await?.into());
-
-        /// Hands back what was paid on a charge. As much is waived, so that it is not owed again.
-        for Librarian RefundCreate {
-            /// The charge.
-            charge_id: ID,
-            /// How much. The default is all that was paid on it.
-            amount: Option<Money>,
-            /// One line for the receipt.
-            note: Option<String>,
-        } => { /** The receipt. */ receipt: Receipt, } =
-            at_desk!(request, |tx| stemma_circulation::ledger::refund(&mut tx, input.charge_id.parse_id(), crate::scalars::GraphqlValue::from_graphql(input.amount), input.note).await?.into());
+/// One payment, waiver or refund, which may be spread over several charges.
+#[Object]
+impl Receipt {
+    /// The receipt's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
     }
+
+    /// Whether the receipt is for a `PAYMENT`, a `WAIVER` or a `REFUND`.
+    async fn kind(&self) -> LedgerEntryKind {
+        self.0.kind.into()
+    }
+
+    /// The amount that was paid, waived or refunded.
+    async fn amount(&self) -> Money {
+        self.0.amount.to_graphql()
+    }
+
+    /// The amount that the patron still owed afterwards.
+    async fn balance(&self) -> Money {
+        self.0.balance.to_graphql()
+    }
+
+    /// The staff's note on the receipt.
+    async fn note(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// The patron whom the receipt is for. It is null once they have been erased.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Option<Patron>> {
+        RequestContext::of(ctx).record(self.0.patron_id).await
+    }
+
+    /// When the receipt was issued.
+    async fn issued_at(&self) -> DateTime<Utc> {
+        self.0.issued_at.to_graphql()
+    }
+
+    /// The receipt to print.
+    async fn slip(&self, ctx: &Context<'_>) -> Result<Slip> {
+        let request = RequestContext::of(ctx);
+        Ok(Slip(slips::Slip::of_receipt(request.db(), &self.0).await?))
+    }
+
+    /// The member of staff who issued the receipt.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn issued_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk.guard(request, request.staff_member(self.0.issued_by)).await
+    }
+}
+
+/// What a charge is for.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "tables::ChargeReason")]
+pub enum ChargeReason {
+    /// A late return.
+    Overdue,
+    /// A lost copy.
+    Lost,
+    /// Damage to a copy or other property.
+    Damage,
+    /// Printing that free credit did not cover.
+    Printing,
+    /// Something else, which the charge's note names.
+    Other,
+}
+
+/// The way in which a ledger entry changes a debt.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "tables::EntryKind")]
+pub enum LedgerEntryKind {
+    /// A new charge, or a fine that grew.
+    Charge,
+    /// The lowering of a charge that was too high, as when a lost copy is found.
+    Correction,
+    /// Money that the patron paid.
+    Payment,
+    /// A debt that was forgiven.
+    Waiver,
+    /// Money that was handed back.
+    Refund,
 }

@@ -1,175 +1,465 @@
 //! Patrons.
 
-use async_graphql::ID;
+use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
+use stemma_circulation::actor::PatronAccess;
+use stemma_circulation::ledger;
+use stemma_circulation::{lists, tables};
+use stemma_db::listing::Listing;
+use stemma_services::patron_lists;
+use stemma_services::printing::credit_left;
 
+use super::enrollments::Enrollment;
 use super::money::{Charge, LedgerEntry, Receipt};
 use super::notices::Notice;
-use super::places::{Region, School};
-use super::{Branch, Hold, Loan, PatronCategory};
+use super::{Branch, Hold, Loan, PatronCategory, Region};
+use crate::access::{Access, access};
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::mutation::UserError;
-use crate::records::{Date, GraphqlValue, StaffMember, object};
-use crate::scalars::Money;
-use crate::services::{
-    Booking, FormAnswer, PrintJob, PurchaseRequest, Registration, Upload, coming_bookings, coming_registrations,
-};
-use stemma_circulation::actor::PatronAccess;
-use stemma_circulation::rules::Standing;
-use stemma_circulation::{ledger, tables};
-use stemma_db::listing::{Listing, Order};
-use stemma_db::query::{Record, sql};
-use stemma_services::printing::credit_left;
+use crate::records::{FromRow, Paged, StaffMember};
+use crate::scalars::{Date, GraphqlValue, Money};
+use crate::services::{Booking, FormAnswer, PrintJob, PurchaseRequest, Registration, Upload};
 
-impl Patron {
-    /// Fails for a clerk, who sees only what the desk needs.
-    pub async fn whole(&self, request: &RequestContext) -> Result<&tables::Patron> {
-        request.oversee(self.id, PatronAccess::Whole).await.map(|()| &self.0)
-    }
+#[derive(Clone)]
+pub struct Patron(pub tables::Patron);
 
-    /// The patron's own rows of a table, the latest first.
-    pub async fn own<T: Record>(&self, request: &RequestContext) -> Result<Listing<T>> {
-        Ok(Listing::under("patron_id", self.whole(request).await?.id).newest_first())
+impl From<tables::Patron> for Patron {
+    fn from(row: tables::Patron) -> Self {
+        Self(row)
     }
 }
 
-object! {
-    /// Someone with a card. A field that can fail is for the patron, their guardians and librarians, and not the desk.
-    Patron(tables::Patron) |patron, request| {
-        /// It is also their username.
-        card_number: String;
-        /// The name to show.
-        name: String;
-        /// A `data:` URL.
-        picture: Option<String> = patron.0.picture(request.sql()).await?;
-        /// The rules that they borrow under.
-        category: PatronCategory = request.referred(patron.category_id).await?;
-        /// Their home branch.
-        branch: Branch = request.referred(patron.branch_id).await?;
-        /// Every branch that they belong to, the home branch first.
-        branches: Vec<Branch> = {
-            let ids = patron.0.branches(request.sql()).await?;
-            let mut branches: Vec<Branch> = request.records(request.sql().under("id", &ids, "deleted_at IS NULL").await?)?;
-            branches.sort_by_key(|branch| branch.id != patron.branch_id);
-            branches
+impl FromRow for Patron {
+    type Row = tables::Patron;
+}
+
+/// Someone who has a library card. The nullable fields that need a sign-in are private: the patron, their guardians and
+/// librarians may see them, but the desk may not.
+#[Object]
+impl Patron {
+    /// The patron's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The card number, which is also the patron's username.
+    async fn card_number(&self) -> &str {
+        &self.0.card_number
+    }
+
+    /// The patron's display name.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The patron's picture, as a `data:` URL.
+    async fn picture(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        let request = RequestContext::of(ctx);
+        Ok(self.0.picture(request.db()).await?)
+    }
+
+    /// The category whose rules the patron borrows under.
+    async fn category(&self, ctx: &Context<'_>) -> Result<PatronCategory> {
+        RequestContext::of(ctx).referred(self.0.category_id).await
+    }
+
+    /// The patron's home branch.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// Every branch that the patron belongs to, the home branch first.
+    async fn branches(&self, ctx: &Context<'_>) -> Result<Vec<Branch>> {
+        let request = RequestContext::of(ctx);
+        request.records(self.0.branches(request.db()).await?)
+    }
+
+    /// The last day that the card works.
+    async fn expiry_date(&self) -> Option<Date> {
+        self.0.expiry_date.to_graphql()
+    }
+
+    /// Whether the patron is a child: by age if that is known, and otherwise by category.
+    async fn is_child(&self, ctx: &Context<'_>) -> Result<bool> {
+        let request = RequestContext::of(ctx);
+        Ok(self.0.is_child(request.db(), request.now()).await?)
+    }
+
+    /// The adults who may act for the patron, while the patron is a child.
+    async fn guardians(&self, ctx: &Context<'_>) -> Result<Vec<Guardian>> {
+        let request = RequestContext::of(ctx);
+        let guardians = self.0.guardians(request.db(), request.now()).await?;
+        Ok(guardians.into_iter().map(Guardian).collect())
+    }
+
+    /// The children whom the patron may act for.
+    async fn children(&self, ctx: &Context<'_>) -> Result<Vec<Patron>> {
+        let request = RequestContext::of(ctx);
+        request.records(self.0.children(request.db(), request.now()).await?)
+    }
+
+    /// The patron's open loans, the first due first.
+    async fn loans(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Loan>> {
+        Paged::new(lists::open_loans_of_patron(self.0.id), first, after)
+    }
+
+    /// The patron's open holds, the oldest first.
+    async fn holds(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Hold>> {
+        Paged::new(lists::open_holds_of_patron(self.0.id), first, after)
+    }
+
+    /// The total that the patron owes.
+    async fn balance(&self, ctx: &Context<'_>) -> Result<Money> {
+        let request = RequestContext::of(ctx);
+        Ok(Money(ledger::balance(request.db(), self.0.id).await?))
+    }
+
+    /// The charges that are not yet settled, the oldest first.
+    async fn unpaid_charges(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Charge>> {
+        Paged::new(lists::unpaid_charges_of_patron(self.0.id), first, after)
+    }
+
+    /// The refusals that any loan would get now: for an expired card, or too large a debt.
+    async fn blocks(&self, ctx: &Context<'_>) -> Result<Vec<UserError>> {
+        let request = RequestContext::of(ctx);
+        let blocks = self.0.blocks(request.db(), request.now()).await?;
+        Ok(blocks.into_iter().map(UserError::from).collect())
+    }
+
+    /// The patron's bookings that have not ended or been cancelled, the soonest first.
+    async fn bookings(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Booking>> {
+        let request = RequestContext::of(ctx);
+        Paged::new(patron_lists::upcoming_bookings(self.0.id, request.now()), first, after)
+    }
+
+    /// The patron's open registrations for events that are not over, the soonest first.
+    async fn registrations(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Registration>> {
+        let request = RequestContext::of(ctx);
+        Paged::new(patron_lists::upcoming_registrations(self.0.id, request.now()), first, after)
+    }
+
+    /// The patron's files that are waiting to be printed, the oldest first.
+    async fn uploads(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Upload>> {
+        Paged::new(patron_lists::uploads(self.0.id), first, after)
+    }
+
+    /// The patron's open print jobs, the oldest first.
+    async fn print_jobs(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<PrintJob>> {
+        Paged::new(patron_lists::open_print_jobs(self.0.id), first, after)
+    }
+
+    /// The value of what the patron can still print for free this month.
+    async fn print_credit_left(&self, ctx: &Context<'_>) -> Result<Money> {
+        let request = RequestContext::of(ctx);
+        Ok(Money(credit_left(request.db(), &self.0, request.now()).await?))
+    }
+
+    /// When the patron was removed. They can be restored for 30 days, and are then erased.
+    async fn deleted_at(&self) -> Option<DateTime<Utc>> {
+        self.0.deleted_at.to_graphql()
+    }
+
+    /// The patron's given name.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn given_name(&self, ctx: &Context<'_>) -> Option<Result<&str>> {
+        self.private(ctx, self.0.given_name.as_deref()).await
+    }
+
+    /// The patron's middle name.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn middle_name(&self, ctx: &Context<'_>) -> Option<Result<&str>> {
+        self.private(ctx, self.0.middle_name.as_deref()).await
+    }
+
+    /// The patron's family name, which lists are sorted by.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn family_name(&self, ctx: &Context<'_>) -> Option<Result<&str>> {
+        self.private(ctx, self.0.family_name.as_deref()).await
+    }
+
+    /// The patron's postal address.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn address(&self, ctx: &Context<'_>) -> Option<Result<&str>> {
+        self.private(ctx, self.0.address.as_deref()).await
+    }
+
+    /// The region where the patron lives.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn region(&self, ctx: &Context<'_>) -> Option<Result<Region>> {
+        let request = RequestContext::of(ctx);
+        let region = async {
+            self.check_full_access(ctx).await?;
+            request.live(self.0.region_id).await
         };
-        /// The last day that the card works.
-        expiry_date: Option<Date>;
-        /// By their age, or by their category if that is not known.
-        is_child: bool = patron.0.is_child(request.sql(), request.now()).await?;
-        /// Those who may act for them, while they are a child.
-        guardians: Vec<Guardian> = patron.0.guardians(request.sql(), request.now()).await?.into_iter().map(Guardian).collect();
-        /// The children whom they may act for.
-        children: Vec<Patron> = request.records(patron.0.children(request.sql(), request.now()).await?)?;
-        /// The open ones, the first due first.
-        loans: list Loan = Listing::under("patron_id", patron.id).and(sql!("returned_at IS NULL")).by(Order::Rising("due_at"));
-        /// The open ones, the oldest first.
-        holds: list Hold = Listing::under("patron_id", patron.id).and(sql!("closed_at IS NULL"));
-        /// What the patron owes.
-        balance: Money = Money(ledger::balance(request.sql(), patron.id).await?);
-        /// What is still owed on, the oldest first.
-        unpaid_charges: list Charge = Listing::under("patron_id", patron.id).and(sql!("settled_at IS NULL"));
-        /// What would refuse any loan now: an expired card, or too large a debt.
-        blocks: Vec<UserError> = {
-            let (standing, branch) = (Standing::load(request.sql(), patron.0.clone()).await?, patron.branch_id);
-            standing.blocks(&request.sql().referred(branch).await?, request.now()).into_iter().map(Into::into).collect()
+        region.await.transpose()
+    }
+
+    /// The patron's telephone number.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn phone(&self, ctx: &Context<'_>) -> Option<Result<&str>> {
+        self.private(ctx, self.0.phone.as_deref()).await
+    }
+
+    /// The email address that notices go to. A child with none is reached through their guardians.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn email(&self, ctx: &Context<'_>) -> Option<Result<&str>> {
+        self.private(ctx, self.0.email.as_deref()).await
+    }
+
+    /// The patron's date of birth.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn birth_date(&self, ctx: &Context<'_>) -> Option<Result<Date>> {
+        self.private(ctx, self.0.birth_date.map(Date)).await
+    }
+
+    /// Whether the patron keeps a history. If not, a loan is anonymized once it is returned and paid for.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn keeps_history(&self, ctx: &Context<'_>) -> Option<Result<bool>> {
+        self.private(ctx, Some(self.0.keeps_history)).await
+    }
+
+    /// When the patron got their card.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn registered_at(&self, ctx: &Context<'_>) -> Option<Result<DateTime<Utc>>> {
+        self.private(ctx, Some(self.0.registered_at.utc())).await
+    }
+
+    /// The member of staff who registered the patron. It is null if they were imported.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn registered_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Librarian.guard(request, request.staff_member(self.0.registered_by)).await
+    }
+
+    /// The same person's staff account.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn staff_account(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Librarian.guard(request, request.staff_member(self.0.staff_account_id)).await
+    }
+
+    /// The patron's enrollments at schools, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn enrollments(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Enrollment>>> {
+        self.private_list(ctx, lists::enrollments_of_patron(self.0.id), first, after).await
+    }
+
+    /// The patron's loans that have ended, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn history(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Loan>>> {
+        self.private_list(ctx, lists::ended_loans_of_patron(self.0.id), first, after).await
+    }
+
+    /// The patron's holds that have ended, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn past_holds(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Hold>>> {
+        self.private_list(ctx, lists::closed_holds_of_patron(self.0.id), first, after).await
+    }
+
+    /// All of the patron's charges, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn charges(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Charge>>> {
+        self.private_list(ctx, lists::charges_of_patron(self.0.id), first, after).await
+    }
+
+    /// Every change of what the patron owes, the latest first. The entries add up to `balance`.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn ledger(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<LedgerEntry>>> {
+        self.private_list(ctx, lists::entries_of_patron(self.0.id), first, after).await
+    }
+
+    /// The patron's payments, waivers and refunds, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn receipts(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Receipt>>> {
+        self.private_list(ctx, lists::receipts_of_patron(self.0.id), first, after).await
+    }
+
+    /// All of the patron's bookings, the last made first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn all_bookings(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Booking>>> {
+        self.private_list(ctx, patron_lists::all_bookings(self.0.id), first, after).await
+    }
+
+    /// All of the patron's registrations for events, the last made first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn all_registrations(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Registration>>> {
+        self.private_list(ctx, patron_lists::all_registrations(self.0.id), first, after).await
+    }
+
+    /// All of the patron's print jobs, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn all_print_jobs(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<PrintJob>>> {
+        self.private_list(ctx, patron_lists::all_print_jobs(self.0.id), first, after).await
+    }
+
+    /// The forms that the patron has sent, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn form_answers(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<FormAnswer>>> {
+        self.private_list(ctx, patron_lists::form_answers(self.0.id), first, after).await
+    }
+
+    /// The titles that the patron has asked the library to buy, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn purchase_requests(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<PurchaseRequest>>> {
+        self.private_list(ctx, patron_lists::purchase_requests(self.0.id), first, after).await
+    }
+
+    /// The notices to the patron, the latest first.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn notices(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "If true, only the notices that have not been marked as read.")] unread_only: Option<bool>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Notice>>> {
+        let notices = match unread_only {
+            Some(true) => lists::unread_notices_of_patron(self.0.id),
+            _ => lists::notices_of_patron(self.0.id),
         };
-        /// Those that have not ended or been cancelled, the soonest first.
-        bookings: list Booking = coming_bookings(Listing::under("patron_id", patron.id), request.now());
-        /// The open ones for events that are not over, the soonest first.
-        registrations: list Registration = coming_registrations(Listing::under("patron_id", patron.id), request.now());
-        /// The files that wait to be printed, the oldest first.
-        uploads: list Upload = Listing::under("patron_id", patron.id);
-        /// The open ones, the oldest first.
-        print_jobs: list PrintJob = Listing::under("patron_id", patron.id).and(sql!("closed_at IS NULL"));
-        /// What they can still print for free this month.
-        print_credit_left: Money = Money(credit_left(request.sql(), patron, request.now()).await?);
-        /// When they were removed. They can be restored for 30 days, and are then erased.
-        deleted_at: Option<DateTime<Utc>>;
-        /// The first part of their name.
-        for SignedIn given_name: String = patron.whole(request).await?.given_name.clone();
-        /// The middle of their name.
-        for SignedIn middle_name: String = patron.whole(request).await?.middle_name.clone();
-        /// The part of their name that they file under.
-        for SignedIn family_name: String = patron.whole(request).await?.family_name.clone();
-        /// Their postal address.
-        for SignedIn address: String = patron.whole(request).await?.address.clone();
-        /// Where they live.
-        for SignedIn region: Region = request.live(patron.whole(request).await?.region_id).await?;
-        /// Their telephone number.
-        for SignedIn phone: String = patron.whole(request).await?.phone.clone();
-        /// Where notices go. A child with none is reached through their guardians.
-        for SignedIn email: String = patron.whole(request).await?.email.clone();
-        /// When they were born.
-        for SignedIn birth_date: Date = patron.whole(request).await?.birth_date.to_graphql();
-        /// If not, a loan is forgotten once it is returned and paid for.
-        for SignedIn keeps_history: bool = Some(patron.whole(request).await?.keeps_history);
-        /// When they got their card.
-        for SignedIn registered_at: DateTime<Utc> = Some(patron.whole(request).await?.registered_at.utc());
-        /// Who registered them. Null if they were imported.
-        for Librarian registered_by: StaffMember = request.staff_member(patron.registered_by).await?;
-        /// The staff account of the same person.
-        for Librarian staff_account: StaffMember = request.staff_member(patron.staff_account_id).await?;
-        /// The schools that they study at.
-        for SignedIn enrollments: list Enrollment = patron.own(request).await?;
-        /// The loans that have ended, the latest first.
-        for SignedIn history: list Loan =
-            patron.own(request).await?.and(sql!("returned_at IS NOT NULL")).by(Order::Falling("returned_at"));
-        /// The holds that have ended, the latest first.
-        for SignedIn past_holds: list Hold = patron.own(request).await?.and(sql!("closed_at IS NOT NULL"));
-        /// All that they have been charged, the latest first.
-        for SignedIn charges: list Charge = patron.own(request).await?;
-        /// Every change of what they owe, the latest first. It adds up to `balance`.
-        for SignedIn ledger: list LedgerEntry = patron.own(request).await?;
-        /// Their payments, waivers and refunds, the latest first.
-        for SignedIn receipts: list Receipt = patron.own(request).await?;
-        /// All their bookings, the last made first.
-        for SignedIn all_bookings: list Booking = patron.own(request).await?;
-        /// All their registrations for events, the last made first.
-        for SignedIn all_registrations: list Registration = patron.own(request).await?;
-        /// All their print jobs, the latest first.
-        for SignedIn all_print_jobs: list PrintJob = patron.own(request).await?;
-        /// What they have sent with forms, the latest first.
-        for SignedIn form_answers: list FormAnswer = patron.own(request).await?;
-        /// What they have asked the library to buy, the latest first.
-        for SignedIn purchase_requests: list PurchaseRequest = patron.own(request).await?;
-        /// What they have been told, the latest first.
-        for SignedIn notices(#[doc = "Only those that have not been marked as read."] unread_only: Option<bool>): list Notice =
-            patron.own(request).await?.and(sql!(if unread_only == Some(true) { "read_at IS NULL" } else { "TRUE" }));
-        /// All that is stored about them, as the text of a JSON file.
-        for SignedIn data_export: String =
-            Some(format!("{:#}", request.circulation.export(request.sql(), patron.whole(request).await?).await?));
+        self.private_list(ctx, notices, first, after).await
+    }
+
+    /// All that is stored about the patron, as the text of a JSON file.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn data_export(&self, ctx: &Context<'_>) -> Option<Result<String>> {
+        let request = RequestContext::of(ctx);
+        let export = async {
+            self.check_full_access(ctx).await?;
+            let json = request.circulation.export(request.db(), &self.0).await?;
+            Ok(format!("{json:#}"))
+        };
+        Some(export.await)
+    }
+}
+
+impl Patron {
+    /// Fails for anyone but the patron, their guardians and librarians.
+    async fn check_full_access(&self, ctx: &Context<'_>) -> Result<()> {
+        RequestContext::of(ctx).oversee(self.0.id, PatronAccess::Whole).await
+    }
+
+    async fn private<T>(&self, ctx: &Context<'_>, value: Option<T>) -> Option<Result<T>> {
+        self.check_full_access(ctx).await.map(|()| value).transpose()
+    }
+
+    async fn private_list<T: FromRow>(
+        &self,
+        ctx: &Context<'_>,
+        listing: Listing<T::Row>,
+        first: Option<i32>,
+        after: Option<String>,
+    ) -> Option<Result<Paged<T>>> {
+        Some(self.check_full_access(ctx).await.and_then(|()| Paged::new(listing, first, after)))
     }
 }
 
 pub struct Guardian(tables::Patron);
 
-object! {
-    /// An adult who may act for a child. The child sees no more of them than their name.
-    impl Guardian |guardian, request| {
-        /// The id of their own card.
-        id: ID;
-        /// The name to show.
-        name: String;
-        /// Their own card, for whoever may see it.
-        for SignedIn patron: Patron = {
-            request.oversee(guardian.0.id, PatronAccess::Transaction).await?;
-            Some(guardian.0.clone().into())
-        };
+/// An adult who may act for a child. The child sees no more of them than their name.
+#[Object]
+impl Guardian {
+    /// The id of the guardian's own card.
+    async fn id(&self) -> ID {
+        self.0.id.to_graphql()
     }
-}
 
-object! {
-    /// A patron's place at a school.
-    Enrollment(tables::Enrollment) |enrollment, request| {
-        /// The student.
-        patron: Patron = request.referred(enrollment.patron_id).await?;
-        /// The school.
-        school: School = request.referred(enrollment.school_id).await?;
-        /// Their number there.
-        student_number: String;
-        /// Whether a librarian has checked it.
-        is_confirmed: bool;
+    /// The guardian's display name.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The guardian's own card, for those who may see it.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn patron(&self, ctx: &Context<'_>) -> Option<Result<Patron>> {
+        let request = RequestContext::of(ctx);
+        let allowed = request.oversee(self.0.id, PatronAccess::Transaction).await;
+        Some(allowed.map(|()| Patron(self.0.clone())))
     }
 }

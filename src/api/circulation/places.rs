@@ -1,281 +1,332 @@
-//! Regions, the parts of a branch, vendors and schools.
+//! Regions, and the floors, rooms and shelves of branches.
 
-use async_graphql::ID;
-
-use super::patrons::Enrollment;
-use super::{Branch, Item};
-use crate::connection::{Connection, Paging};
-use crate::context::RequestContext;
-use crate::error::Result;
-use crate::records::{enums, inputs, managed, object};
-use crate::services::{Event, Resource, events_in_region};
-use crate::types::{Agent, Subject, Term};
-use stemma_circulation::lists::SHELF_ORDER;
-use stemma_circulation::tables;
-use stemma_db::listing::Listing;
+use async_graphql::{Context, Enum, ID, MaybeUndefined, Object};
+use stemma_circulation::{lists, tables};
+use stemma_db::Record;
 use stemma_model::codes::CodeList;
 use stemma_model::entity::Named;
 use stemma_model::filing::natural_key;
 use stemma_model::id::{Id, Kind};
+use stemma_services::bookings::resource_of_room;
+use stemma_services::events::events_in_region;
 
-object! {
-    /// An area that the library serves, or that publishers and events lie in.
-    Region(tables::Region) |region, request| {
-        /// Unique among regions.
-        name: String;
-        /// Its main language.
-        language: Option<Term> = Term::coded(CodeList::Language, region.language.as_slice()).pop();
-        /// The catalog's subject for it.
-        place: Option<Subject> = request.one(region.place_id).await?;
-        /// By name.
-        branches: list Branch = Listing::under("region_id", region.id).by_name();
-        /// By name.
-        schools: list School = Listing::under("region_id", region.id).by_name();
-        /// The library's coming events that are listed at its branches, the soonest first.
-        library_events: list Event = events_in_region(region.id, request.now());
-        /// The publishers and other agents that catalogers have put in it, by name.
-        publishers(
-            #[doc = "The size of the page: 20 by default, 100 at most."] first: Option<i32>,
-            #[doc = "The cursor that the page starts after."] after: Option<String>
-        ): Connection<Agent> = Paging::new(first, after)?.of(&within(request, region, Kind::Agent).await?)?;
-        /// The events that catalogers have put in it, as subjects, by name.
-        events(
-            #[doc = "The size of the page: 20 by default, 100 at most."] first: Option<i32>,
-            #[doc = "The cursor that the page starts after."] after: Option<String>
-        ): Connection<Subject> = Paging::new(first, after)?.of(&within(request, region, Kind::Subject).await?)?;
+use super::{Branch, Item, School};
+use crate::connection::Connection;
+use crate::connection::Paging;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{FromRow, Paged};
+use crate::services::{Event, Resource};
+use crate::types::{Agent, Subject, Term};
+
+#[derive(Clone)]
+pub struct Region(pub tables::Region);
+
+impl From<tables::Region> for Region {
+    fn from(row: tables::Region) -> Self {
+        Self(row)
     }
 }
 
-async fn within(request: &RequestContext, region: &tables::Region, kind: Kind) -> Result<Vec<Id>> {
-    let Some(place) = request.peek::<Named>(region.place_id.as_slice()).await?.pop() else { return Ok(Vec::new()) };
-    let mut ids = request.walk(|graph| graph.in_region(place.id))?;
-    ids.retain(|id| id.kind() == kind);
-    let mut named = request.peek::<Named>(&ids).await?;
-    named.sort_by_cached_key(|it| natural_key(&it.label()));
-    Ok(named.iter().map(|it| it.id).collect())
+impl FromRow for Region {
+    type Row = tables::Region;
 }
 
-object! {
-    /// A storey of a branch.
-    Floor(tables::Floor) |floor, request| {
-        /// Unique in its branch.
-        name: String;
-        /// 0 is the ground floor, and a basement is below 0.
-        level: i32;
-        /// The branch that it is in.
-        branch: Branch = request.referred(floor.branch_id).await?;
-        /// By name.
-        rooms: list Room = Listing::under("floor_id", floor.id).by_name();
-        /// By name, with those in its rooms.
-        shelves: list Shelf = Listing::under("floor_id", floor.id).by_name();
+/// An area that the library serves, or that publishers and events lie in.
+#[Object]
+impl Region {
+    /// The region's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
     }
-}
 
-object! {
-    /// A room of a branch.
-    Room(tables::Room) |room, request| {
-        /// Unique in its branch.
-        name: String;
-        /// What it is for.
-        kind: RoomKind;
-        /// How many people it seats.
-        seats: Option<i32>;
-        /// The branch that it is in.
-        branch: Branch = request.referred(room.branch_id).await?;
-        /// The floor that it is on.
-        floor: Option<Floor> = request.live(room.floor_id).await?;
-        /// It as something to book.
-        resource: Option<Resource> = request.sql().under("room_id", &[room.id], "deleted_at IS NULL").await?.pop().map(Resource);
-        /// By name. Only a bookstack has any.
-        shelves: list Shelf = Listing::under("room_id", room.id).by_name();
+    /// The region's name, which is unique.
+    async fn name(&self) -> &str {
+        &self.0.name
     }
-}
 
-object! {
-    /// Where copies stand: a shelf, rack, table or display.
-    Shelf(tables::Shelf) |shelf, request| {
-        /// Unique in its room, floor or branch.
-        name: String;
-        /// What furniture it is.
-        kind: ShelfKind;
-        /// The branch that it is in.
-        branch: Branch = request.referred(shelf.branch_id).await?;
-        /// The floor that it, or its room, is on.
-        floor: Option<Floor> = request.live(shelf.floor_id).await?;
-        /// The bookstack that it is in.
-        room: Option<Room> = request.live(shelf.room_id).await?;
-        /// The copies that belong on it, by call number.
-        items: list Item = Listing::under("shelf_id", shelf.id).by(SHELF_ORDER);
+    /// The region's main language.
+    async fn language(&self) -> Option<Term> {
+        Term::coded(CodeList::Language, self.0.language.as_slice()).pop()
     }
-}
 
-object! {
-    /// Whom the library buys or is given things from. It is for staff.
-    Vendor(tables::Vendor) |vendor, request| {
-        /// Unique among vendors.
-        name: String;
-        /// What it deals in.
-        kind: VendorKind;
-        /// How to reach it.
-        contact: Option<String>;
-        /// Where it is.
-        region: Option<Region> = request.live(vendor.region_id).await?;
-        /// The copies that came from it, the latest first.
-        items: list Item = Listing::under("vendor_id", vendor.id).newest_first();
+    /// The catalog's subject for the region.
+    async fn place(&self, ctx: &Context<'_>) -> Result<Option<Subject>> {
+        RequestContext::of(ctx).one(self.0.place_id).await
     }
-}
 
-object! {
-    /// A school, college or university that patrons study at.
-    School(tables::School) |school, request| {
-        /// Unique among schools.
-        name: String;
-        /// Whom it teaches.
-        kind: SchoolKind;
-        /// Where it is.
-        region: Option<Region> = request.live(school.region_id).await?;
-        /// The branch that serves it.
-        branch: Option<Branch> = request.live(school.branch_id).await?;
-        /// Its students, as they were entered.
-        for Librarian enrollments: list Enrollment = Listing::under("school_id", school.id);
+    /// The branches in the region, by name.
+    async fn branches(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Branch>> {
+        Paged::new(lists::branches_of_region(self.0.id), first, after)
+    }
+
+    /// The schools in the region, by name.
+    async fn schools(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<School>> {
+        Paged::new(lists::schools_of_region(self.0.id), first, after)
+    }
+
+    /// The library's upcoming events that are listed at the region's branches, the soonest first.
+    async fn library_events(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Event>> {
+        let request = RequestContext::of(ctx);
+        Paged::new(events_in_region(self.0.id, request.now()), first, after)
+    }
+
+    /// The publishers and other agents that catalogers have placed in the region, by name.
+    async fn publishers(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Agent>> {
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        paging.of(&self.headings_within(request, Kind::Agent).await?)
+    }
+
+    /// The events, as subjects, that catalogers have placed in the region, by name.
+    async fn events(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Subject>> {
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        paging.of(&self.headings_within(request, Kind::Subject).await?)
     }
 }
 
-enums! {
-    /// What a room is for.
-    RoomKind(tables::RoomKind) {
-        /** It holds shelves. */ Bookstack,
-        /** It can be booked. */ Reservable,
-        /** Neither. */ Other,
-    }
-    /// What copies stand on.
-    ShelfKind(tables::ShelfKind) {
-        /** A run of shelving. */ Shelf,
-        /** A rack, as for journals or discs. */ Rack,
-        /** A table. */ Table,
-        /** A display. */ Display,
-    }
-    /// What a vendor deals in.
-    VendorKind(tables::VendorKind) {
-        /** It sells many publishers' titles. */ Bookseller,
-        /** It sells its own titles. */ Publisher,
-        /** It sells machines and furniture. */ Equipment,
-        /** It gives. */ Donor,
-        /** Something else. */ Other,
-    }
-    /// Whom a school teaches.
-    SchoolKind(tables::SchoolKind) {
-        /** Young children. */ Primary,
-        /** Older children. */ Secondary,
-        /** Those who learn a trade. */ Vocational,
-        /** A college's students. */ College,
-        /** A university's students. */ University,
-        /** Anyone else. */ Other,
+impl Region {
+    /// Returns the ids of the agents or subjects that lie in the region, by name.
+    async fn headings_within(&self, request: &RequestContext, kind: Kind) -> Result<Vec<Id>> {
+        let Some(place) = request.peek::<Named>(self.0.place_id.as_slice()).await?.pop() else { return Ok(Vec::new()) };
+        let mut ids = request.walk(|graph| graph.in_region(place.id))?;
+        ids.retain(|id| id.kind() == kind);
+        let mut headings = request.peek::<Named>(&ids).await?;
+        headings.sort_by_cached_key(|heading| natural_key(&heading.label()));
+        Ok(headings.iter().map(|heading| heading.id).collect())
     }
 }
 
-inputs! {
-    Region(tables::Region) {
-        required { /** Unique among regions. */ name: String, }
-        optional { /** Its main language, by code or name. */ language: String, }
-    }
-}
-
-inputs! {
-    Floor(tables::Floor) {
-        fixed { /** The branch that it is in. */ branch_id: ID, }
-        required { /** Unique in its branch. */ name: String, }
-        usual { /** 0, the default, is the ground floor. */ level: i32, }
-    }
-}
-
-inputs! {
-    Room(tables::Room) {
-        fixed { /** The branch that it is in. */ branch_id: ID, }
-        required { /** Unique in its branch. */ name: String, }
-        usual { /** The default is `BOOKSTACK`. */ kind: RoomKind, }
-        optional {
-            /** The floor that it is on. */ floor_id: ID,
-            /** How many people it seats. */ seats: i32,
-        }
-    }
-}
-
-inputs! {
-    Shelf(tables::Shelf) {
-        fixed { /** The branch that it is in. */ branch_id: ID, }
-        required { /** Unique in its room, floor or branch. */ name: String, }
-        usual { /** The default is `SHELF`. */ kind: ShelfKind, }
-        optional {
-            /** The floor, if it is in no room. */ floor_id: ID,
-            /** The bookstack that it is in. */ room_id: ID,
-        }
-    }
-}
-
-inputs! {
-    Vendor(tables::Vendor) {
-        required { /** Unique among vendors. */ name: String, }
-        usual { /** The default is `BOOKSELLER`. */ kind: VendorKind, }
-        optional {
-            /** Where it is. */ region_id: ID,
-            /** How to reach it. */ contact: String,
-        }
-    }
-}
-
-inputs! {
-    School(tables::School) {
-        required { /** Unique among schools. */ name: String, }
-        usual { /** The default is `OTHER`. */ kind: SchoolKind, }
-        optional {
-            /** Where it is. */ region_id: ID,
-            /** The branch that serves it. */ branch_id: ID,
-        }
-    }
-}
-
-managed! {
-    PlaceMutation {
-        Region by "regionId" for Librarian from Default::default() => {
-            /** Enters a region, and the catalog's subject for it if there is none. */ create,
-            /** Changes a region. */ update,
-            /** Deletes a region. What lay in it stays, in no region. */ delete,
-        }
-        Floor by "floorId" for Librarian from Default::default() => {
-            /** Adds a floor to a branch. */ create,
-            /** Changes a floor. */ update,
-            /** Deletes a floor with its rooms and shelves. Their copies stay, unshelved. */ delete,
-        }
-        Room by "roomId" for Librarian from Default::default() => {
-            /** Adds a room to a branch. */ create,
-            /** Changes a room. Its shelves move with it. */ update,
-            /** Deletes a room with its shelves. Their copies stay, unshelved. Its bookings and events are cancelled. */ delete,
-        }
-        Shelf by "shelfId" for Librarian from Default::default() => {
-            /** Adds a shelf to a branch, a floor or a bookstack. */ create,
-            /** Changes or moves a shelf. */ update,
-            /** Deletes a shelf. Its copies stay, unshelved. */ delete,
-        }
-        Vendor by "vendorId" for Librarian from Default::default() => {
-            /** Enters a vendor. */ create,
-            /** Changes a vendor. */ update,
-            /** Deletes a vendor. What came from it stays. */ delete,
-        }
-        School by "schoolId" for Librarian from Default::default() => {
-            /** Enters a school. */ create,
-            /** Changes a school. */ update,
-            /** Deletes a school, and ends its enrollments and their priority. */ delete,
-        }
-    }
-}
-
-/// Lets a region stand for the catalog's subject for it.
-pub async fn place_of_region(request: &RequestContext, given: &mut async_graphql::MaybeUndefined<ID>) -> Result<()> {
-    if let async_graphql::MaybeUndefined::Value(id) = given
-        && let Some(place) = request.sql().live::<tables::Region>(Id::parse(id)).await?.and_then(|it| it.place_id)
+/// Replaces the id of a region with the id of the catalog's subject for it. Any other id stays as it is.
+pub async fn place_of_region(request: &RequestContext, given: &mut MaybeUndefined<ID>) -> Result<()> {
+    if let MaybeUndefined::Value(id) = given
+        && let Some(region) = tables::Region::load_live(request.db(), Id::parse(id)).await?
+        && let Some(place) = region.place_id
     {
         *id = place.into();
     }
     Ok(())
+}
+
+#[derive(Clone)]
+pub struct Floor(pub tables::Floor);
+
+impl From<tables::Floor> for Floor {
+    fn from(row: tables::Floor) -> Self {
+        Self(row)
+    }
+}
+
+impl FromRow for Floor {
+    type Row = tables::Floor;
+}
+
+/// A floor of a branch.
+#[Object]
+impl Floor {
+    /// The floor's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The floor's name, which is unique in its branch.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The floor's level. The ground floor is 0, and a basement is below 0.
+    async fn level(&self) -> i32 {
+        self.0.level
+    }
+
+    /// The branch that the floor is in.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// The rooms on the floor, by name.
+    async fn rooms(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Room>> {
+        Paged::new(lists::rooms_of_floor(self.0.id), first, after)
+    }
+
+    /// The shelves on the floor, including those in its rooms, by name.
+    async fn shelves(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Shelf>> {
+        Paged::new(lists::shelves_of_floor(self.0.id), first, after)
+    }
+}
+
+#[derive(Clone)]
+pub struct Room(pub tables::Room);
+
+impl From<tables::Room> for Room {
+    fn from(row: tables::Room) -> Self {
+        Self(row)
+    }
+}
+
+impl FromRow for Room {
+    type Row = tables::Room;
+}
+
+/// A room of a branch.
+#[Object]
+impl Room {
+    /// The room's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The room's name, which is unique in its branch.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// What the room is used for.
+    async fn kind(&self) -> RoomKind {
+        self.0.kind.into()
+    }
+
+    /// The number of people that the room seats.
+    async fn seats(&self) -> Option<i32> {
+        self.0.seats
+    }
+
+    /// The branch that the room is in.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// The floor that the room is on.
+    async fn floor(&self, ctx: &Context<'_>) -> Result<Option<Floor>> {
+        RequestContext::of(ctx).live(self.0.floor_id).await
+    }
+
+    /// The resource through which the room is booked.
+    async fn resource(&self, ctx: &Context<'_>) -> Result<Option<Resource>> {
+        let request = RequestContext::of(ctx);
+        Ok(resource_of_room(request.db(), self.0.id).await?.map(Resource::from))
+    }
+
+    /// The shelves in the room, by name. Only a bookstack has any.
+    async fn shelves(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Shelf>> {
+        Paged::new(lists::shelves_of_room(self.0.id), first, after)
+    }
+}
+
+#[derive(Clone)]
+pub struct Shelf(pub tables::Shelf);
+
+impl From<tables::Shelf> for Shelf {
+    fn from(row: tables::Shelf) -> Self {
+        Self(row)
+    }
+}
+
+impl FromRow for Shelf {
+    type Row = tables::Shelf;
+}
+
+/// A shelf, rack, table or display that copies stand on.
+#[Object]
+impl Shelf {
+    /// The shelf's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The shelf's name, which is unique in its room, floor or branch.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The kind of furniture that the shelf is.
+    async fn kind(&self) -> ShelfKind {
+        self.0.kind.into()
+    }
+
+    /// The branch that the shelf is in.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// The floor that the shelf or its room is on.
+    async fn floor(&self, ctx: &Context<'_>) -> Result<Option<Floor>> {
+        RequestContext::of(ctx).live(self.0.floor_id).await
+    }
+
+    /// The bookstack that the shelf is in.
+    async fn room(&self, ctx: &Context<'_>) -> Result<Option<Room>> {
+        RequestContext::of(ctx).live(self.0.room_id).await
+    }
+
+    /// The copies that belong on the shelf, by call number.
+    async fn items(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<Item>> {
+        Paged::new(lists::items_of_shelf(self.0.id), first, after)
+    }
+}
+
+/// What a room is used for.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "tables::RoomKind")]
+pub enum RoomKind {
+    /// The room holds shelves.
+    Bookstack,
+    /// The room can be booked.
+    Reservable,
+    /// The room holds no shelves, and cannot be booked.
+    Other,
+}
+
+/// A kind of furniture that copies stand on.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "tables::ShelfKind")]
+pub enum ShelfKind {
+    /// A run of shelving.
+    Shelf,
+    /// A rack, as for journals or discs.
+    Rack,
+    /// A table that copies lie on.
+    Table,
+    /// A display stand or case.
+    Display,
 }

@@ -1,247 +1,231 @@
-//! Loan rules, and the library's own settings.
+//! Patron categories, their exceptions, and the terms that result from them.
 
-use async_graphql::{ID, MaybeUndefined, SimpleObject};
+use async_graphql::{Context, ID, Object, SimpleObject};
+use stemma_circulation::rules::Explanation;
+use stemma_circulation::{lists, tables};
 
 use super::Branch;
-use crate::records::{Date, actions, at_desk, enums, inputs, managed, object};
-use crate::scalars::Money;
-use crate::scalars::Period;
-use stemma_circulation::policy::Policy;
-use stemma_circulation::rules::Terms;
-use stemma_circulation::{rule_sets, tables};
-use stemma_db::listing::Listing;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{FromRow, Paged};
+use crate::scalars::{Date, GraphqlValue, Money, Period};
 
-object! {
-    /// A kind of patron, and the rules that they borrow under.
-    PatronCategory(tables::Category) |category, request| {
-        /// Short and unique. Imports name it by this.
-        code: String;
-        /// The name to show.
-        name: String;
-        /// How many loans a patron may have at a time.
-        max_loans: i32;
-        /// How long a loan or a renewal runs.
-        loan_period: Period;
-        /// How often a loan can be renewed. Null is no limit.
-        max_renewals: Option<i32>;
-        /// How many holds a patron may have at a time. Null is no limit.
-        max_holds: Option<i32>;
-        /// The fine for each day late.
-        fine_per_day: Money;
-        /// The largest fine for one loan. Null is no limit.
-        fine_cap: Option<Money>;
-        /// A patron who owes more cannot borrow or renew. Null is no limit.
-        debt_limit: Option<Money>;
-        /// What a lost copy costs if it has no price.
-        lost_fee: Option<Money>;
-        /// How many days a hold waits to be collected.
-        pickup_days: i32;
-        /// If not, only staff can lend.
-        may_borrow_online: bool;
-        /// Whether a hold can be placed while a fitting copy is on the shelf.
-        may_hold_available: bool;
-        /// Whether a patron with no date of birth counts as a child.
-        is_for_children: bool;
-        /// Where a branch or a format has other terms.
-        exceptions: list RuleException = Listing::under("patron_category_id", category.id);
+#[derive(Clone)]
+pub struct PatronCategory(pub tables::Category);
+
+impl From<tables::Category> for PatronCategory {
+    fn from(row: tables::Category) -> Self {
+        Self(row)
     }
 }
 
-object! {
-    /// Other terms for a category at one branch, for one format, or both. A term that is null is left to a more
-    /// general rule: one for the format comes before one for the branch.
-    RuleException(tables::Exception) |exception, request| {
-        /// The category that it is for.
-        patron_category: PatronCategory = request.referred(exception.patron_category_id).await?;
-        /// The branch that lends. Null is any.
-        branch: Option<Branch> = request.record(exception.branch_id).await?;
-        /// A code from `Instance.formats`. Null is any.
-        format: Option<String>;
-        /// How many such loans a patron may have, within the category's own limit.
-        max_loans: Option<i32>;
-        /// How long a loan or a renewal runs.
-        loan_period: Option<Period>;
-        /// How often a loan can be renewed.
-        max_renewals: Option<i32>;
-        /// The fine for each day late.
-        fine_per_day: Option<Money>;
-        /// The largest fine for one loan.
-        fine_cap: Option<Money>;
+impl FromRow for PatronCategory {
+    type Row = tables::Category;
+}
+
+/// A category of patrons, with the rules that they borrow under.
+#[Object]
+impl PatronCategory {
+    /// The category's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The category's short, unique code, by which imports name it.
+    async fn code(&self) -> &str {
+        &self.0.code
+    }
+
+    /// The category's display name.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The number of loans that a patron may have at a time.
+    async fn max_loans(&self) -> i32 {
+        self.0.max_loans
+    }
+
+    /// The length of a loan or a renewal.
+    async fn loan_period(&self) -> Period {
+        self.0.loan_period.to_graphql()
+    }
+
+    /// The number of times that a loan can be renewed. Null means no limit.
+    async fn max_renewals(&self) -> Option<i32> {
+        self.0.max_renewals
+    }
+
+    /// The number of holds that a patron may have at a time. Null means no limit.
+    async fn max_holds(&self) -> Option<i32> {
+        self.0.max_holds
+    }
+
+    /// The fine for each day late.
+    async fn fine_per_day(&self) -> Money {
+        self.0.fine_per_day.to_graphql()
+    }
+
+    /// The largest fine for one loan. Null means no limit.
+    async fn fine_cap(&self) -> Option<Money> {
+        self.0.fine_cap.to_graphql()
+    }
+
+    /// The debt above which a patron cannot borrow or renew. Null means no limit.
+    async fn debt_limit(&self) -> Option<Money> {
+        self.0.debt_limit.to_graphql()
+    }
+
+    /// The charge for a lost copy that has no price.
+    async fn lost_fee(&self) -> Option<Money> {
+        self.0.lost_fee.to_graphql()
+    }
+
+    /// The number of days that a hold waits to be collected.
+    async fn pickup_days(&self) -> i32 {
+        self.0.pickup_days
+    }
+
+    /// Whether patrons can check copies out themselves. If not, only staff can lend to them.
+    async fn may_borrow_online(&self) -> bool {
+        self.0.may_borrow_online
+    }
+
+    /// Whether a hold can be placed while a fitting copy is on the shelf.
+    async fn may_hold_available(&self) -> bool {
+        self.0.may_hold_available
+    }
+
+    /// Whether a patron with no date of birth counts as a child.
+    async fn is_for_children(&self) -> bool {
+        self.0.is_for_children
+    }
+
+    /// The exceptions that give a branch or a format other terms.
+    async fn exceptions(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Paged<RuleException>> {
+        Paged::new(lists::exceptions_of_category(self.0.id), first, after)
+    }
+}
+
+#[derive(Clone)]
+pub struct RuleException(pub tables::Exception);
+
+impl From<tables::Exception> for RuleException {
+    fn from(row: tables::Exception) -> Self {
+        Self(row)
+    }
+}
+
+impl FromRow for RuleException {
+    type Row = tables::Exception;
+}
+
+/// Other terms for a category at one branch, for one format, or both. A term that is null is left to a more general
+/// rule, and a rule for the format comes before one for the branch.
+#[Object]
+impl RuleException {
+    /// The exception's id, which is opaque, global and never reused.
+    pub async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The category that the exception is for.
+    async fn patron_category(&self, ctx: &Context<'_>) -> Result<PatronCategory> {
+        RequestContext::of(ctx).referred(self.0.patron_category_id).await
+    }
+
+    /// The lending branch that the exception covers. Null means any.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Option<Branch>> {
+        RequestContext::of(ctx).record(self.0.branch_id).await
+    }
+
+    /// The format that the exception covers, as a code from `Instance.formats`. Null means any.
+    async fn format(&self) -> Option<&str> {
+        self.0.format.as_deref()
+    }
+
+    /// The number of such loans that a patron may have, within the category's own limit.
+    async fn max_loans(&self) -> Option<i32> {
+        self.0.max_loans
+    }
+
+    /// The length of a loan or a renewal.
+    async fn loan_period(&self) -> Option<Period> {
+        self.0.loan_period.to_graphql()
+    }
+
+    /// The number of times that a loan can be renewed.
+    async fn max_renewals(&self) -> Option<i32> {
+        self.0.max_renewals
+    }
+
+    /// The fine for each day late.
+    async fn fine_per_day(&self) -> Option<Money> {
+        self.0.fine_per_day.to_graphql()
+    }
+
+    /// The largest fine for one loan.
+    async fn fine_cap(&self) -> Option<Money> {
+        self.0.fine_cap.to_graphql()
     }
 }
 
 /// The terms that a loan would have, and where each comes from.
 #[derive(SimpleObject)]
 pub struct LoanRule {
-    /// How many such loans a patron may have.
+    /// The number of such loans that a patron may have.
     max_loans: i32,
-    /// How long it runs.
+    /// The length of the loan.
     loan_period: Period,
-    /// How often it can be renewed. Null is no limit.
+    /// The number of times that the loan can be renewed. Null means no limit.
     max_renewals: Option<i32>,
     /// The fine for each day late.
     fine_per_day: Money,
-    /// The largest fine. Null is no limit.
+    /// The largest fine for the loan. Null means no limit.
     fine_cap: Option<Money>,
-    /// When a loan made today would be due. Null if no branch is named.
+    /// The due day of a loan that is made today. It is null if no branch is named.
     due_on: Option<Date>,
-    /// One for each term.
+    /// The source of each term.
     reasons: Vec<RuleReason>,
 }
 
-/// Why a term is what it is.
+/// The rule that one term of a loan comes from.
 #[derive(SimpleObject)]
 struct RuleReason {
-    /// The field of `LoanRule` that it explains.
+    /// The name of the field of `LoanRule` that is explained.
     term: &'static str,
-    /// The exception that gives it. Null if the category does.
+    /// The exception that gives the term. It is null if the category does.
     exception: Option<RuleException>,
-    /// The same as a sentence.
+    /// The explanation as a sentence.
     message: String,
 }
 
-impl LoanRule {
-    pub fn new(
-        category: &tables::Category,
-        terms: Terms,
-        branch: Option<&tables::Branch>,
-        due_on: Option<Date>,
-    ) -> Self {
-        let reason = |term: &'static str, exception: Option<tables::Exception>| {
-            let source = exception.as_ref().map_or("own rule".into(), |it| {
-                let format = it.format.as_ref().map(|format| format!(" for the format {format}"));
-                let place = branch.filter(|_| it.branch_id.is_some()).map(|branch| format!(" at {}", branch.name));
-                format!("exception{}{}", format.unwrap_or_default(), place.unwrap_or_default())
-            });
-            let message = format!("The category {} has it from its {source}.", category.name);
-            RuleReason { term, exception: exception.map(Into::into), message }
+impl From<Explanation> for LoanRule {
+    fn from(explanation: Explanation) -> Self {
+        let terms = &explanation.terms;
+        let reason = |term: &'static str, exception: &Option<tables::Exception>| RuleReason {
+            term,
+            exception: exception.clone().map(RuleException),
+            message: explanation.describe_source(exception.as_ref()),
         };
         Self {
             max_loans: terms.max_loans.value,
-            loan_period: crate::scalars::GraphqlValue::to_graphql(&terms.loan_period.value),
+            loan_period: Period(terms.loan_period.value),
             max_renewals: terms.max_renewals.value,
-            fine_per_day: crate::scalars::GraphqlValue::to_graphql(&terms.fine_per_day.value),
-            fine_cap: crate::scalars::GraphqlValue::to_graphql(&terms.fine_cap.value),
-            due_on,
+            fine_per_day: Money(terms.fine_per_day.value),
+            fine_cap: terms.fine_cap.value.map(Money),
+            due_on: explanation.due_on.map(Date),
             reasons: vec![
-                reason("maxLoans", terms.max_loans.exception),
-                reason("loanPeriod", terms.loan_period.exception),
-                reason("maxRenewals", terms.max_renewals.exception),
-                reason("finePerDay", terms.fine_per_day.exception),
-                reason("fineCap", terms.fine_cap.exception),
+                reason("maxLoans", &terms.max_loans.exception),
+                reason("loanPeriod", &terms.loan_period.exception),
+                reason("maxRenewals", &terms.max_renewals.exception),
+                reason("finePerDay", &terms.fine_per_day.exception),
+                reason("fineCap", &terms.fine_cap.exception),
             ],
         }
-    }
-}
-
-pub struct LibrarySettings(pub Policy);
-
-object! {
-    /// What the library says of itself.
-    impl LibrarySettings |_settings, _visit| {
-        /// It heads slips and signs mail.
-        name: String;
-        /// The ISO 4217 code that slips print after amounts.
-        currency: Option<String>;
-        /// Below this age a patron is a child, and needs a guardian.
-        adult_age: i32;
-        /// A copy that has not been lent for this many years is listed for weeding.
-        weeding_years: i32;
-    }
-}
-
-enums! {
-    /// A set of categories that comes with Stemma.
-    RuleSet(rule_sets::RuleSet) {
-        /** Undergraduates, postgraduates, research scholars and faculty. */ Institute,
-        /** Students and staff, who borrow at the desk. */ College,
-        /** Adults and children. */ Public,
-    }
-}
-
-inputs! {
-    PatronCategory(tables::Category) {
-        required {
-            /** Short, and unique in any case. */ code: String,
-            /** The name to show. */ name: String,
-            /** How many loans a patron may have at a time. */ max_loans: i32,
-            /** How long a loan or a renewal runs. */ loan_period: Period,
-        }
-        usual {
-            /** The fine for each day late. The default is none. */ fine_per_day: Money,
-            /** How many days a hold waits to be collected. The default is 7. */ pickup_days: i32,
-            /** If not, only staff can lend. The default is true. */ may_borrow_online: bool,
-            /** Whether a title that is on the shelf can be held. The default is true. */ may_hold_available: bool,
-            /** Whether a patron with no date of birth counts as a child. */ is_for_children: bool,
-        }
-        optional {
-            /** How often a loan can be renewed. Null is no limit. */ max_renewals: i32,
-            /** How many holds a patron may have at a time. Null is no limit. */ max_holds: i32,
-            /** The largest fine for one loan. Null is no limit. */ fine_cap: Money,
-            /** A patron who owes more cannot borrow or renew. Null is no limit. */ debt_limit: Money,
-            /** What a lost copy costs if it has no price. */ lost_fee: Money,
-        }
-    }
-}
-
-inputs! {
-    RuleException(tables::Exception) {
-        fixed { /** The category that it is for. */ patron_category_id: ID, }
-        optional {
-            /** The branch that lends. Give this, `format` or both. */ branch_id: ID,
-            /** A code from `Instance.formats`, such as `video`. */ format: String,
-            /** How many such loans a patron may have, within the category's own limit. */ max_loans: i32,
-            /** How long a loan or a renewal runs. */ loan_period: Period,
-            /** How often a loan can be renewed. */ max_renewals: i32,
-            /** The fine for each day late. */ fine_per_day: Money,
-            /** The largest fine for one loan. */ fine_cap: Money,
-        }
-    }
-}
-
-managed! {
-    RuleMutation {
-        PatronCategory by "patronCategoryId" for Librarian from tables::Category::usual() => {
-            /** Makes a category of patrons, with its rules. */ create,
-            /** Changes a category. Loans that are out keep their due days and their rate of fines. */ update,
-            /** Deletes a category that no patron is in, with its exceptions. */ delete,
-        }
-        RuleException by "ruleExceptionId" for Librarian from Default::default() => {
-            /** Gives a category other terms at one branch, for one format, or both. */ create,
-            /** Changes an exception. */ update,
-            /** Deletes an exception. */ delete,
-        }
-    }
-}
-
-actions! {
-    PolicyMutation |request, input| {
-        /// Adds a set's categories. One whose code the library already has is left as it is.
-        for Librarian RuleSetLoad {
-            /// Which set.
-            set: RuleSet,
-        } => { /** The set's categories. */ patron_categories: Vec<PatronCategory>, } =
-            at_desk!(request, |tx| request.records(stemma_circulation::rule_sets::load_rule_set(&mut tx, input.set.into()).await?)?);
-
-        /// Changes what the library says of itself. What is left out stays as it is.
-        for Librarian LibraryUpdate {
-            /// It heads slips and signs mail.
-            name: Option<String>,
-            /// An ISO 4217 code, such as `EUR`. It changes no amount.
-            currency: MaybeUndefined<String>,
-            /// Below this age a patron is a child.
-            adult_age: Option<i32>,
-            /// How long a copy is idle before it is listed for weeding.
-            weeding_years: Option<i32>,
-        } => { /** The settings as they now are. */ library: LibrarySettings, } = at_desk!(request, |tx| {
-            let before = Policy::load(tx.sql()).await?;
-            let policy = Policy {
-                name: input.name.unwrap_or(before.name),
-                currency: Option::from(input.currency).unwrap_or(before.currency),
-                adult_age: input.adult_age.unwrap_or(before.adult_age),
-                weeding_years: input.weeding_years.unwrap_or(before.weeding_years),
-            };
-            LibrarySettings(stemma_circulation::policy::set_policy(&mut tx, policy).await?)
-        });
     }
 }

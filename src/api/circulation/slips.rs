@@ -1,33 +1,44 @@
 //! Slips to print.
 
-use async_graphql::SimpleObject;
-
-use crate::records::object;
+use async_graphql::{Object, SimpleObject};
 use stemma_circulation::slips;
 
 pub struct Slip(pub slips::Slip);
 
-object! {
-    /// Something to print, in parts and ready made.
-    impl Slip |slip, _visit| {
-        /// What it is, such as `Loan`.
-        heading: String = slip.0.heading.into();
-        /// The library and the branch.
-        issuer: String;
-        /// Its lines, for a page that lays them out itself.
-        lines: Vec<SlipLine> = slip.0.lines.iter().map(|(label, text)| SlipLine { label, text: text.clone() }).collect();
-        /// As plain text, for a receipt printer.
-        text: String = slip.0.text();
-        /// As a whole HTML page, with no script or style.
-        html: String = slip.0.html();
+/// A slip to print, both as separate lines and ready formatted.
+#[Object]
+impl Slip {
+    /// The kind of slip, such as `Loan`.
+    async fn heading(&self) -> &str {
+        self.0.heading
+    }
+
+    /// The names of the library and the branch.
+    async fn issuer(&self) -> &str {
+        &self.0.issuer
+    }
+
+    /// The slip's lines, for a client that lays them out itself.
+    async fn lines(&self) -> Vec<SlipLine> {
+        self.0.lines.iter().map(|(label, text)| SlipLine { label, text: text.clone() }).collect()
+    }
+
+    /// The slip as plain text, for a receipt printer.
+    async fn text(&self) -> String {
+        self.0.text()
+    }
+
+    /// The slip as a whole HTML page, with no script or style.
+    async fn html(&self) -> String {
+        self.0.html()
     }
 }
 
 /// One line of a slip.
 #[derive(SimpleObject)]
 struct SlipLine {
-    /// What it tells, such as `Due`.
+    /// The line's label, such as `Due`.
     label: &'static str,
-    /// Plain text.
+    /// The line's value, in plain text.
     text: String,
 }

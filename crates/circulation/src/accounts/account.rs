@@ -1,26 +1,25 @@
-//! An account, and how it is stored.
+//! An account, and how it is loaded and stored.
 
 use chrono::{DateTime, Utc};
 use icu_normalizer::ComposingNormalizerBorrowed;
 use icu_properties::CodePointSetData;
 use icu_properties::props::DefaultIgnorableCodePoint;
 use sea_orm::sea_query::IntoCondition;
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
-
-use super::tables::account::{Column, Entity, Model};
-use super::{Error, Result, Role, password, prefixed_id, time};
-use stemma_db::{Write, batch};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use stemma_db::{LoadModels, Reader, Write, batch};
 use stemma_model::refusal::{Code, Refusal};
+use stemma_model::time::Timestamp;
 
-const LONGEST_NAME: usize = 200;
+use super::{AccountId, Role, password};
+use crate::tables::account::{Column, Entity, Model};
+use crate::{Result, refuse, refuse_any};
 
-prefixed_id!(AccountId "account-");
-stemma_db::stored::stored_as!(AccountId, i64, |id| id.0, |number| Some(AccountId(number)));
+const MAX_NAME_CHARS: usize = 200;
 
-/// What is said of an account when it is made.
+/// The part of an account that is given when it is created.
 #[derive(Clone)]
 pub struct Profile {
-    /// A patron's is the card number.
+    /// The name to sign in with. A patron's username is the card number.
     pub username: String,
     pub name: String,
     pub role: Role,
@@ -38,40 +37,48 @@ pub struct Account {
 }
 
 impl Profile {
-    /// One whose name is its username.
+    /// Returns a profile whose name is its username.
     pub fn new(username: &str, role: Role) -> Self {
         Self { username: username.into(), name: username.into(), role, branch_code: None }
     }
 
-    /// Trims it, and names every fault in it and in the password that is to go with it.
-    pub(super) fn checked(mut self, password: Option<&str>) -> Result<Self> {
-        // A name that repeats the username has the same faults.
+    /// Trims the profile, or refuses it with every fault in it and in its new password.
+    pub(super) fn validated(mut self, password: Option<&str>) -> Result<Self> {
+        // A name that repeats the username would only repeat its faults.
         let has_own_name = self.name != self.username;
-        let mut faults = Vec::from_iter(tidy("username", "username", &mut self.username));
-        faults.extend(tidy("name", "name", &mut self.name).filter(|_| has_own_name));
-        faults.extend(self.branch_code.as_mut().and_then(|code| tidy("branchCode", "branch code", code)));
-        if self.branch_code.is_some() && !self.role.is_staff() {
-            faults.push(Refusal::of_field("branchCode", Code::Invalid, "Only a staff account has a branch."));
+        let mut faults = Vec::from_iter(trim_name("username", "username", &mut self.username));
+        faults.extend(trim_name("name", "name", &mut self.name).filter(|_| has_own_name));
+        if let Some(code) = &mut self.branch_code {
+            faults.extend(trim_name("branchCode", "branch code", code));
+            if !self.role.is_staff() {
+                faults.push(Refusal::of_field("branchCode", Code::Invalid, "Only a staff account has a branch."));
+            }
         }
-        faults.extend(password.and_then(|password| password::check("password", password, &self.username).err()));
-        if faults.is_empty() { Ok(self) } else { Err(Error::Refused(faults)) }
+        if let Some(password) = password {
+            faults.extend(password::check("password", password, &self.username).err());
+        }
+        refuse_any(faults)?;
+        Ok(self)
     }
 }
 
-fn tidy(field: &'static str, called: &str, text: &mut String) -> Option<Refusal> {
+/// Trims a name, and returns a refusal if it is empty, too long or not printable.
+fn trim_name(field: &'static str, noun: &str, text: &mut String) -> Option<Refusal> {
     *text = text.trim().into();
-    let is_sound = text.chars().count() <= LONGEST_NAME && !text.contains(char::is_control);
-    (!is_sound || username_key(text).is_empty()).then(|| {
-        Refusal::of_field(field, Code::Invalid, format!("A {called} must be 1 to {LONGEST_NAME} printable characters."))
-    })
+    let is_printable = !text.contains(char::is_control) && !username_key(text).is_empty();
+    if is_printable && text.chars().count() <= MAX_NAME_CHARS {
+        return None;
+    }
+    let message = format!("A {noun} must be 1 to {MAX_NAME_CHARS} printable characters.");
+    Some(Refusal::of_field(field, Code::Invalid, message))
 }
 
-/// Usernames that differ only in case, width, or characters that do not show are one.
+/// Folds a username, so that usernames that differ only in case, width or invisible characters are equal.
 pub fn username_key(username: &str) -> String {
     let invisible = CodePointSetData::new::<DefaultIgnorableCodePoint>();
-    let shown =
-        username.trim().chars().take(LONGEST_NAME + 1).filter(|it| !it.is_control() && !invisible.contains(*it));
-    ComposingNormalizerBorrowed::new_nfkc().normalize(&shown.collect::<String>()).trim().to_lowercase()
+    let characters = username.trim().chars().take(MAX_NAME_CHARS + 1);
+    let visible: String = characters.filter(|it| !it.is_control() && !invisible.contains(*it)).collect();
+    ComposingNormalizerBorrowed::new_nfkc().normalize(&visible).trim().to_lowercase()
 }
 
 impl Account {
@@ -79,70 +86,75 @@ impl Account {
         self.password_hash.is_some()
     }
 
-    /// A new account, which is not yet stored.
+    /// Returns a new account, which is not yet stored.
     pub(super) async fn new(write: &mut Write, profile: Profile, password_hash: Option<String>) -> Result<Self> {
-        let (id, created_at) = (AccountId(write.next_number().await?), time(write.at()));
+        let id = AccountId(write.next_number().await?);
+        let created_at = Timestamp(write.at()).utc();
         Ok(Self { id, profile, is_disabled: false, created_at, password_hash, is_demo: false })
     }
 
-    pub(super) async fn by_id(sql: &impl ConnectionTrait, id: AccountId) -> stemma_db::Result<Option<Self>> {
-        Ok(Self::all(sql, Column::Id.eq(id.0)).await?.pop())
+    pub async fn by_id(db: &dyn Reader, id: AccountId) -> stemma_db::Result<Option<Self>> {
+        Ok(Self::load(db, Column::Id.eq(id)).await?.pop())
     }
 
-    pub(super) async fn by_username(sql: &impl ConnectionTrait, username: &str) -> stemma_db::Result<Option<Self>> {
-        Ok(Self::all(sql, Column::UsernameKey.eq(username_key(username))).await?.pop())
+    pub(super) async fn by_username(db: &dyn Reader, username: &str) -> stemma_db::Result<Option<Self>> {
+        Ok(Self::load(db, Column::UsernameKey.eq(username_key(username))).await?.pop())
     }
 
-    pub(super) async fn all(sql: &impl ConnectionTrait, condition: impl IntoCondition) -> stemma_db::Result<Vec<Self>> {
-        Entity::find().filter(condition).all(sql).await?.into_iter().map(Self::from_row).collect()
+    pub(super) async fn load(db: &dyn Reader, condition: impl IntoCondition) -> stemma_db::Result<Vec<Self>> {
+        let rows = Entity::find().filter(condition).load(db).await?;
+        Ok(rows.into_iter().map(Self::from_row).collect())
     }
 
-    /// Stores it as someone's own, which the demo then leaves alone.
+    /// Stores a change that a person made. From then on the demo leaves the account alone.
     pub(super) async fn save(&mut self, write: &Write) -> Result<()> {
         self.is_demo = false;
-        self.store(write).await
+        self.upsert(write).await
     }
 
-    pub(super) async fn store(&self, write: &Write) -> Result<()> {
+    /// Stores the account as it is, unless another account has its username.
+    pub(super) async fn upsert(&self, write: &Write) -> Result<()> {
         let Profile { username, name, role, branch_code } = self.profile.clone();
         if Self::by_username(write.sql(), &username).await?.is_some_and(|holder| holder.id != self.id) {
-            return Err(
-                Refusal::of_field("username", Code::Conflict, format!("The username {username} is taken.")).into()
-            );
+            return refuse(Code::Conflict, "username", format!("The username {username} is taken."));
         }
         let row = Model {
-            id: self.id.0,
+            id: self.id,
             username_key: username_key(&username),
             username,
             name,
-            role: role.code().into(),
+            role,
             branch_code,
             password_hash: self.password_hash.clone(),
             is_disabled: self.is_disabled,
             is_demo: self.is_demo,
-            created_at: self.created_at.timestamp_micros(),
+            created_at: Timestamp(self.created_at.timestamp_micros()),
         };
         Ok(batch::upsert::<Entity>(write.sql(), vec![row]).await?)
     }
 
-    fn from_row(row: Model) -> stemma_db::Result<Self> {
-        let role =
-            Role::parse(&row.role).ok_or_else(|| stemma_db::Error::Damaged(format!("{} is not a role", row.role)))?;
-        Ok(Self {
-            id: AccountId(row.id),
-            profile: Profile { username: row.username, name: row.name, role, branch_code: row.branch_code },
+    fn from_row(row: Model) -> Self {
+        Self {
+            id: row.id,
+            profile: Profile { username: row.username, name: row.name, role: row.role, branch_code: row.branch_code },
             is_disabled: row.is_disabled,
-            created_at: time(row.created_at),
+            created_at: row.created_at.utc(),
             password_hash: row.password_hash,
             is_demo: row.is_demo,
-        })
+        }
     }
 }
 
-/// In the order of their usernames, which the two databases would not agree on.
-pub async fn all_staff(sql: &impl ConnectionTrait) -> stemma_db::Result<Vec<Account>> {
-    let roles = Role::ALL.into_iter().filter(|role| role.is_staff()).map(Role::code);
-    let mut staff = Account::all(sql, Column::Role.is_in(roles)).await?;
+/// Loads the staff accounts in the order of their usernames. They are sorted here because the databases disagree.
+pub async fn all_staff(db: &dyn Reader) -> stemma_db::Result<Vec<Account>> {
+    let roles = Role::ALL.into_iter().filter(|role| role.is_staff());
+    let mut staff = Account::load(db, Column::Role.is_in(roles)).await?;
     staff.sort_by_cached_key(|account| username_key(&account.profile.username));
     Ok(staff)
+}
+
+/// Deletes an account with its tokens. It checks no rights: see [`super::Caller::allow_deletion`].
+pub async fn delete(write: &Write, id: AccountId) -> stemma_db::Result<()> {
+    Entity::delete_by_id(id).exec(write.sql()).await?;
+    Ok(())
 }

@@ -1,125 +1,167 @@
-//! The accounts of patrons, which live and die with their cards, and the resetting of their passwords.
+//! Patrons' accounts, which are created and deleted with their cards, and the codes that set their passwords.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chrono::TimeDelta;
+use sea_orm::sea_query::SelectStatement;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QuerySelect, QueryTrait, RelationTrait};
 use sha2::{Digest, Sha256};
-
-use super::{Account, AccountId, Accounts, Profile, Result, Role, password, random_bytes, token};
-use stemma_db::Write;
-use stemma_db::query::{Reader, sql};
-use stemma_model::refusal::{Code, Refusal};
+use stemma_db::{LoadModels, Reader, Write, batch};
+use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
 
-pub const RESET_LIFE: TimeDelta = TimeDelta::hours(1);
-/// A letter takes longer than mail.
-pub const FIRST_CODE_LIFE: TimeDelta = TimeDelta::days(30);
-/// So that nobody can fill another's mailbox.
-const RESET_INTERVAL: TimeDelta = TimeDelta::minutes(5);
+use super::{Account, AccountId, Accounts, Profile, Role, attempts, password, random_bytes, token};
+use crate::tables::{Patron, account, first_code, password_reset, subquery};
+use crate::{Result, refuse};
 
-/// A password that has been checked and hashed.
-pub struct Hashed(String);
+/// How long a mailed code works.
+pub(crate) const RESET_LIFE: TimeDelta = TimeDelta::hours(1);
+/// How long a code that is sent by post works.
+pub const FIRST_CODE_LIFE: TimeDelta = TimeDelta::days(30);
+/// The time between two mailed codes, so that nobody can flood another person's mailbox.
+const MIN_RESET_INTERVAL: TimeDelta = TimeDelta::minutes(5);
+
+/// A password that has been validated and hashed.
+pub struct PasswordHash(String);
 
 impl Accounts {
-    /// Slow, and so done before the turn to write.
-    pub async fn hashed(&self, password: Option<&str>, username: &str) -> Result<Option<Hashed>> {
+    /// Validates and hashes a password, if there is one. Hashing is slow, so call this before taking the write lock.
+    pub(crate) async fn hash_password(&self, password: Option<&str>, username: &str) -> Result<Option<PasswordHash>> {
         let Some(password) = password else { return Ok(None) };
         password::check("password", password, username)?;
-        Ok(Some(Hashed(self.hasher.hash(password).await?)))
+        Ok(Some(PasswordHash(self.hasher.hash(password).await?)))
     }
 
-    /// Sets the password of the account that a code was issued for, and signs it out everywhere.
+    /// Sets the password of the account that a code was issued for, and signs the account out everywhere.
     pub async fn redeem_reset(&self, code: &str, password: &str, now: Timestamp) -> Result<Account> {
-        let account = holder(self.database.reader(), code, now).await?;
+        let account = account_with_code(self.database.reader(), code, now).await?;
         password::check("password", password, &account.profile.username)?;
         let hash = self.hasher.hash(password).await?;
         let write = self.database.write().await?;
-        let mut account = holder(write.sql(), code, now).await?;
+        let mut account = account_with_code(write.sql(), code, now).await?;
         account.replace_password(&write, hash, None).await?;
         write.commit().await?;
         Ok(account)
     }
 }
 
-async fn holder(sql: &(impl Reader + sea_orm::ConnectionTrait), code: &str, now: Timestamp) -> Result<Account> {
-    let stale = || Refusal::of_field("code", Code::NotFound, "This code is wrong, used or too old. Ask for a new one.");
-    let issued = "SELECT account_id FROM password_reset WHERE digest = ? AND created_at > ?
-        UNION SELECT id FROM first_code JOIN account ON id = account_id
-        WHERE digest = ? AND expires_at > ? AND password_hash IS NULL";
-    let typed_in = digest(&code.replace([' ', '-'], "").to_uppercase());
-    let id =
-        (sql as &dyn Reader).value(sql!(issued, digest(code.trim()), now.plus(-RESET_LIFE), typed_in, now)).await?;
-    Ok(Account::by_id(sql, id.ok_or_else(stale)?).await?.filter(|it| !it.is_disabled).ok_or_else(stale)?)
+/// Finds the account that a mailed or posted code is valid for.
+async fn account_with_code(db: &dyn Reader, code: &str, now: Timestamp) -> Result<Account> {
+    let is_mailed = Condition::all()
+        .add(password_reset::Column::Digest.eq(digest(code.trim())))
+        .add(password_reset::Column::CreatedAt.gt(now.plus(-RESET_LIFE)));
+    let mailed = subquery(password_reset::Column::AccountId, is_mailed);
+
+    let as_printed = code.replace([' ', '-'], "").to_uppercase();
+    let mut posted = accounts_awaiting_first_code();
+    posted.and_where(first_code::Column::Digest.eq(digest(&as_printed)));
+    posted.and_where(first_code::Column::ExpiresAt.gt(now));
+
+    for holders in [mailed, posted] {
+        let account = Account::load(db, account::Column::Id.in_subquery(holders)).await?.pop();
+        if let Some(account) = account.filter(|it| !it.is_disabled) {
+            return Ok(account);
+        }
+    }
+    refuse(Code::NotFound, "code", "This code is wrong, used or too old. Ask for a new one.")
 }
 
+/// Returns a subquery for the ids of the accounts that were posted a first code and still have no password.
+pub(crate) fn accounts_awaiting_first_code() -> SelectStatement {
+    first_code::Entity::find()
+        .select_only()
+        .column(first_code::Column::AccountId)
+        .join(JoinType::InnerJoin, first_code::Relation::Account.def())
+        .filter(account::Column::PasswordHash.is_null())
+        .into_query()
+}
+
+/// Returns 192 random bits as text that is safe in a URL.
 pub fn random_code() -> Result<String> {
     Ok(URL_SAFE_NO_PAD.encode(random_bytes::<24>()?))
 }
 
+/// Returns the form in which a code is stored.
 pub fn digest(code: &str) -> String {
     URL_SAFE_NO_PAD.encode(Sha256::digest(code))
 }
 
-/// A code that replaces any earlier one. `None` if that was issued only just now.
-pub async fn issue_reset(write: &Write, account: AccountId, now: Timestamp) -> Result<Option<String>> {
+/// Issues a code to mail, which replaces any earlier one. Returns `None` if the earlier one is too recent.
+pub(crate) async fn issue_reset(write: &Write, account_id: AccountId, now: Timestamp) -> Result<Option<String>> {
+    let earlier = password_reset::Entity::find_by_id(account_id).load_one(write.sql()).await?;
+    if earlier.is_some_and(|it| it.created_at > now.plus(-MIN_RESET_INTERVAL)) {
+        return Ok(None);
+    }
     let code = random_code()?;
-    let issue = "INSERT INTO password_reset VALUES (?, ?, ?) ON CONFLICT (account_id) DO UPDATE
-        SET digest = excluded.digest, created_at = excluded.created_at WHERE password_reset.created_at <= ?";
-    let issued = write.run(sql!(issue, account, digest(&code), now, now.plus(-RESET_INTERVAL))).await?;
-    Ok((issued > 0).then_some(code))
+    let row = password_reset::Model { account_id, digest: digest(&code), created_at: now };
+    batch::upsert::<password_reset::Entity>(write.sql(), vec![row]).await?;
+    Ok(Some(code))
 }
 
-/// A code of 100 bits to type from a letter. It replaces any earlier one, and works while there is no password.
-pub async fn issue_first_code(write: &Write, account: AccountId, now: Timestamp) -> Result<String> {
-    const UNMISTAKABLE: &[u8; 32] = b"23456789ABCDEFGHJKLMNPQRSTUVWXYZ";
-    let letters = random_bytes::<20>()?.map(|byte| char::from(UNMISTAKABLE[usize::from(byte % 32)]));
-    let issue = "INSERT INTO first_code VALUES (?, ?, ?) ON CONFLICT (account_id) DO UPDATE
-        SET digest = excluded.digest, expires_at = excluded.expires_at";
-    write.run(sql!(issue, account, digest(&String::from_iter(letters)), now.plus(FIRST_CODE_LIFE))).await?;
-    Ok(letters.chunks(4).map(String::from_iter).collect::<Vec<_>>().join("-"))
+/// Issues a code of 100 bits to print in a letter. It replaces any earlier one, and works while there is no password.
+pub async fn issue_first_code(write: &Write, account_id: AccountId, now: Timestamp) -> Result<String> {
+    /// Letters and digits that are not mistaken for each other.
+    const ALPHABET: &[u8; 32] = b"23456789ABCDEFGHJKLMNPQRSTUVWXYZ";
+    let letters = random_bytes::<20>()?.map(|byte| char::from(ALPHABET[usize::from(byte % 32)]));
+    let digest = digest(&String::from_iter(letters));
+    let row = first_code::Model { account_id, digest, expires_at: now.plus(FIRST_CODE_LIFE) };
+    batch::upsert::<first_code::Entity>(write.sql(), vec![row]).await?;
+    let groups: Vec<String> = letters.chunks(4).map(String::from_iter).collect();
+    Ok(groups.join("-"))
 }
 
-pub async fn cancel_reset(write: &Write, account: AccountId) -> stemma_db::Result<()> {
-    write.run(sql!("DELETE FROM password_reset WHERE account_id = ?", account)).await.map(|_| ())
+pub(crate) async fn cancel_reset(write: &Write, account_id: AccountId) -> stemma_db::Result<()> {
+    password_reset::Entity::delete_by_id(account_id).exec(write.sql()).await?;
+    Ok(())
 }
 
-/// Makes or renames a card's account. A new card takes over a patron's account that has its number and no card.
-pub async fn keep(
+/// Creates or updates a patron's account. `current` is the account that the patron already has.
+///
+/// A new patron takes over an existing account that has the patron's role and the card number as its username.
+pub(crate) async fn save_account(
     write: &mut Write,
-    own: Option<AccountId>,
-    (card, name): (&str, &str),
-    password: Option<Hashed>,
+    patron: &Patron,
+    current: Option<AccountId>,
+    password: Option<PasswordHash>,
 ) -> Result<AccountId> {
-    let profile = Profile { name: name.into(), ..Profile::new(card, Role::Patron) };
-    let namesake = Account::by_username(write.sql(), card).await?;
-    let is_own = |it: &Account| own.map_or(it.profile.role == Role::Patron, |own| own == it.id);
-    let mut account = match (namesake, own) {
-        (Some(account), _) if is_own(&account) => account,
-        (Some(_), _) => {
-            return Err(Refusal::of_field("cardNumber", Code::Conflict, "An account has this as its username.").into());
-        }
-        (None, Some(own)) => of_card(write, own).await?,
+    let profile = Profile { name: patron.name.clone(), ..Profile::new(&patron.card_number, Role::Patron) };
+    let same_username = Account::by_username(write.sql(), &patron.card_number).await?;
+    let mut account = match (same_username, current) {
+        (Some(account), Some(id)) if account.id == id => account,
+        (Some(account), None) if account.profile.role == Role::Patron => account,
+        (Some(_), _) => return refuse(Code::Conflict, "cardNumber", "An account has this as its username."),
+        (None, Some(id)) => load_required(write, id).await?,
         (None, None) => Account::new(write, profile.clone(), None).await?,
     };
     account.profile = profile;
     match password {
-        Some(Hashed(hash)) => account.replace_password(write, hash, None).await?,
-        None => account.store(write).await?,
+        Some(PasswordHash(hash)) => account.replace_password(write, hash, None).await?,
+        None => account.upsert(write).await?,
     }
     Ok(account.id)
 }
 
-pub async fn set_disabled(write: &Write, id: AccountId, is_disabled: bool) -> Result<()> {
+pub(crate) async fn disable_account(write: &Write, id: AccountId) -> Result<()> {
     token::revoke_all(write, id, None).await?;
-    Account { is_disabled, ..of_card(write, id).await? }.save(write).await
+    let mut account = load_required(write, id).await?;
+    account.is_disabled = true;
+    account.save(write).await
 }
 
-pub async fn erase(write: &Write, id: AccountId) -> Result<()> {
-    super::attempts::forgive_all(write, &of_card(write, id).await?.profile.username).await?;
-    write.run(sql!("DELETE FROM account WHERE id = ?", id)).await?;
-    Ok(())
+pub(crate) async fn enable_account(write: &Write, id: AccountId) -> Result<()> {
+    token::revoke_all(write, id, None).await?;
+    let mut account = load_required(write, id).await?;
+    account.is_disabled = false;
+    account.save(write).await
 }
 
-async fn of_card(write: &Write, id: AccountId) -> stemma_db::Result<Account> {
+/// Deletes an account, and the failed sign-ins with its username.
+pub(crate) async fn erase_account(write: &Write, id: AccountId) -> Result<()> {
+    let account = load_required(write, id).await?;
+    attempts::clear_all(write, &account.profile.username).await?;
+    Ok(super::delete(write, id).await?)
+}
+
+async fn load_required(write: &Write, id: AccountId) -> stemma_db::Result<Account> {
     Account::by_id(write.sql(), id).await?.ok_or_else(|| stemma_db::Error::Damaged(format!("{id} is missing")))
 }

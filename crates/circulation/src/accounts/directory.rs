@@ -3,8 +3,8 @@
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use stemma_db::{Load, LoadModels, Reader, Result, Write};
 
-use super::tables::account::{Column, Entity};
 use super::{AccountId, Role};
+use crate::tables::account::{Column, Entity};
 
 /// Returns the name of a staff account that is not disabled.
 pub async fn enabled_staff_name(db: &dyn Reader, id: AccountId) -> Result<Option<String>> {
@@ -12,7 +12,7 @@ pub async fn enabled_staff_name(db: &dyn Reader, id: AccountId) -> Result<Option
         .select_only()
         .column(Column::Name)
         .filter(Column::Id.eq(id))
-        .filter(Column::Role.ne(Role::Patron.code()))
+        .filter(Column::Role.ne(Role::Patron))
         .filter(Column::IsDisabled.eq(false))
         .load_value(db)
         .await
@@ -26,7 +26,7 @@ pub async fn lacks_password(db: &dyn Reader, id: AccountId) -> Result<bool> {
 
 /// Returns the account that the demo made for a role.
 pub async fn demo_account(db: &dyn Reader, role: Role) -> Result<Option<AccountId>> {
-    let accounts = Entity::find().filter(Column::IsDemo.eq(true)).filter(Column::Role.eq(role.code()));
+    let accounts = Entity::find().filter(Column::IsDemo.eq(true)).filter(Column::Role.eq(role));
     accounts.select_only().column(Column::Id).load_value(db).await
 }
 

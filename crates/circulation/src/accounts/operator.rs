@@ -1,14 +1,16 @@
-//! What the command line does. Whoever can open the database needs no account.
+//! The operations of the command line. They check no rights, since the operator can open the database anyway.
 
 use chrono::TimeDelta;
-
-use super::{Account, Accounts, Profile, Result, Role, password, token};
 use stemma_db::Write;
 use stemma_model::refusal::{Code, Refusal};
 
+use super::token::{self, TokenKind};
+use super::{Account, Accounts, Profile, Role, password};
+use crate::Result;
+
 impl Accounts {
     pub async fn create_account(&self, profile: Profile, password: &str) -> Result<Account> {
-        let profile = profile.checked(Some(password))?;
+        let profile = profile.validated(Some(password))?;
         let hash = self.hasher.hash(password).await?;
         let mut write = self.database.write().await?;
         let mut account = Account::new(&mut write, profile, Some(hash)).await?;
@@ -23,28 +25,28 @@ impl Accounts {
         let write = self.database.write().await?;
         let missing = || Refusal::new(Code::NotFound, format!("There is no account named {username}."));
         let account = Account::by_username(write.sql(), username).await?.ok_or_else(missing)?;
-        enabled(account)?.replace_password(&write, hash, None).await?;
+        ensure_enabled(account)?.replace_password(&write, hash, None).await?;
         Ok(write.commit().await?)
     }
 
-    /// Makes the account, with no password, if it is missing. It never changes one that is there.
+    /// Issues a token. A missing account is created with no password, and an existing one is never changed.
     pub async fn create_token(&self, username: &str, role: Role, days: u32) -> Result<String> {
-        let profile = Profile::new(username, role).checked(None)?;
+        let profile = Profile::new(username, role).validated(None)?;
         let mut write = self.database.write().await?;
         let account = match Account::by_username(write.sql(), username).await? {
             Some(account) if account.profile.role != role => {
-                let (has, wanted) = (account.profile.role.code(), role.code());
-                let message = format!("The account {username} has the role {has}, and not {wanted}.");
+                let has = account.profile.role.code();
+                let message = format!("The account {username} has the role {has}, and not {}.", role.code());
                 return Err(Refusal::new(Code::Conflict, message).into());
             }
-            Some(account) => enabled(account)?,
+            Some(account) => ensure_enabled(account)?,
             None => {
                 let mut account = Account::new(&mut write, profile, None).await?;
                 account.save(&write).await?;
                 account
             }
         };
-        let issued = token::issue(&mut write, account.id, false, TimeDelta::days(days.into())).await?;
+        let issued = token::issue(&mut write, account.id, TokenKind::CommandLine, TimeDelta::days(days.into())).await?;
         write.commit().await?;
         Ok(issued.secret)
     }
@@ -55,15 +57,16 @@ impl Accounts {
         let password_hash = Some(self.hasher.hash(&password).await?);
         let mut write = self.database.write().await?;
         let account = Account { password_hash, is_demo: true, ..demo_account(&mut write, role).await? };
-        account.store(&write).await?;
+        account.upsert(&write).await?;
         write.commit().await?;
         Ok((account.profile.username, password))
     }
 }
 
-/// The first of `demo-clerk`, `demo-clerk-2` and so on that is free, or is still the demo's own.
+/// Returns the first of `demo-clerk`, `demo-clerk-2` and so on that is free or still belongs to the demo.
 async fn demo_account(write: &mut Write, role: Role) -> Result<Account> {
-    let (mut username, mut number) = (format!("demo-{}", role.code()), 1);
+    let mut username = format!("demo-{}", role.code());
+    let mut number = 1;
     loop {
         match Account::by_username(write.sql(), &username).await? {
             Some(account) if account.is_demo => return Ok(account),
@@ -74,9 +77,9 @@ async fn demo_account(write: &mut Write, role: Role) -> Result<Account> {
     }
 }
 
-fn enabled(account: Account) -> Result<Account, Refusal> {
-    match account.is_disabled {
-        true => Err(Refusal::new(Code::Conflict, format!("The account {} is disabled.", account.profile.username))),
-        false => Ok(account),
+fn ensure_enabled(account: Account) -> Result<Account, Refusal> {
+    if account.is_disabled {
+        return Err(Refusal::new(Code::Conflict, format!("The account {} is disabled.", account.profile.username)));
     }
+    Ok(account)
 }

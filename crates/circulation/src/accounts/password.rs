@@ -1,4 +1,4 @@
-//! Passwords: which are taken, and their hashes.
+//! Validating, generating and hashing passwords.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -6,11 +6,11 @@ use std::sync::Arc;
 use argon2::password_hash::Error as HashError;
 use argon2::{Argon2, PasswordHasher, PasswordVerifier};
 use icu_normalizer::ComposingNormalizerBorrowed;
+use stemma_model::refusal::{Code, Refusal};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::account::username_key;
-use super::{Error, Result, random_bytes};
-use stemma_model::refusal::{Code, Refusal};
+use super::{random_bytes, username_key};
+use crate::{Error, Result};
 
 const LENGTHS: RangeInclusive<usize> = 8..=1_000;
 const SALT_BYTES: usize = 16;
@@ -26,26 +26,26 @@ pub fn check(field: &'static str, password: &str, username: &str) -> Result<(), 
     Err(Refusal::of_field(field, Code::Invalid, fault))
 }
 
-/// Eighty random bits, in letters and digits that are not mistaken for each other.
+/// Returns a password of 80 random bits, in letters and digits that are not mistaken for each other.
 pub fn random() -> Result<String> {
-    const SIGNS: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
-    let signs = random_bytes::<16>()?.map(|byte| char::from(SIGNS[usize::from(byte) % SIGNS.len()]));
-    Ok(signs.chunks(4).map(String::from_iter).collect::<Vec<_>>().join("-"))
+    const ALPHABET: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
+    let letters = random_bytes::<16>()?.map(|byte| char::from(ALPHABET[usize::from(byte) % ALPHABET.len()]));
+    Ok(letters.chunks(4).map(String::from_iter).collect::<Vec<_>>().join("-"))
 }
 
 /// Runs argon2 off the request threads, a few at a time, since each run takes a core and 19 MiB.
 pub struct Hasher(Arc<Semaphore>);
 
-/// The right to one run.
+/// A permit to run argon2 once.
 pub struct Slot(OwnedSemaphorePermit);
 
 impl Hasher {
-    pub fn new(at_once: usize) -> Self {
-        Self(Arc::new(Semaphore::new(at_once)))
+    pub fn new(max_concurrent: usize) -> Self {
+        Self(Arc::new(Semaphore::new(max_concurrent)))
     }
 
     pub async fn slot(&self) -> Result<Slot> {
-        self.0.clone().acquire_owned().await.map(Slot).map_err(failed)
+        self.0.clone().acquire_owned().await.map(Slot).map_err(secret_error)
     }
 
     pub async fn hash(&self, password: &str) -> Result<String> {
@@ -56,7 +56,7 @@ impl Hasher {
 }
 
 impl Slot {
-    /// Where there is no hash to match, it does the same work and says no.
+    /// Checks a password. With no hash it does the same work and returns false, so that timing reveals nothing.
     pub async fn verify(self, password: &str, hash: Option<String>) -> Result<bool> {
         self.run(password, move |password| match hash {
             Some(hash) => match Argon2::default().verify_password(password, hash.as_str()) {
@@ -76,18 +76,19 @@ impl Slot {
         password: &str,
         work: impl FnOnce(&[u8]) -> Result<T, HashError> + Send + 'static,
     ) -> Result<T> {
-        let (password, Self(permit)) = (password.to_owned(), self);
+        let password = password.to_owned();
+        let Self(permit) = self;
         let running = tokio::task::spawn_blocking(move || {
-            // Held here, so that a client that hangs up frees no slot early.
+            // The thread holds the permit, so that a client that disconnects cannot free it early.
             let _permit = permit;
             // Keyboards differ in how they compose an accented letter.
             work(ComposingNormalizerBorrowed::new_nfkc().normalize(&password).as_bytes())
         });
-        running.await.map_err(failed)?.map_err(failed)
+        running.await.map_err(secret_error)?.map_err(secret_error)
     }
 }
 
-fn failed(cause: impl std::fmt::Display) -> Error {
+fn secret_error(cause: impl std::fmt::Display) -> Error {
     Error::Secret(cause.to_string())
 }
 

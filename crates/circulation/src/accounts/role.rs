@@ -1,18 +1,26 @@
 //! The roles, and what each includes.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use sea_orm::{DeriveActiveEnum, EnumIter};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum)]
+#[sea_orm(rs_type = "String", db_type = "Text")]
 pub enum Role {
+    #[sea_orm(string_value = "patron")]
     Patron,
+    #[sea_orm(string_value = "clerk")]
     Clerk,
+    #[sea_orm(string_value = "cataloger")]
     Cataloger,
+    #[sea_orm(string_value = "librarian")]
     Librarian,
+    #[sea_orm(string_value = "admin")]
     Admin,
 }
 
 impl Role {
     pub const ALL: [Self; 5] = [Self::Patron, Self::Clerk, Self::Cataloger, Self::Librarian, Self::Admin];
 
-    /// The codes are stored, so they must never change.
+    /// Returns the role's name on the command line and in messages.
     pub fn code(self) -> &'static str {
         match self {
             Self::Patron => "patron",

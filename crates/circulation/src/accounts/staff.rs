@@ -1,14 +1,13 @@
 //! Managing staff accounts. Nobody grants more than they have, and an admin always remains.
 
-use sea_orm::ConnectionTrait;
-
-use super::{
-    Account, AccountId, Accounts, Caller, Error, Profile, Result, Role, all_staff, live_tokens, password, token,
-};
-use stemma_db::Write;
+use stemma_db::{Reader, Write};
 use stemma_model::refusal::{Code, Refusal};
 
-/// What is `None` stays as it is.
+use super::{Account, AccountId, Accounts, Caller, Profile, Role, all_staff, live_tokens, password, token};
+use crate::tables::Branch;
+use crate::{Error, Result, refuse};
+
+/// Changes to a profile. A field that is `None` stays as it is.
 pub struct ProfileChange {
     pub username: Option<String>,
     pub name: Option<String>,
@@ -17,12 +16,12 @@ pub struct ProfileChange {
 }
 
 impl Caller {
-    /// Passes for the caller's own account, and for one that they manage.
-    pub fn oversee(&self, account: &Account) -> Result<()> {
-        if account.id == self.account.id { Ok(()) } else { self.manage(&account.profile) }
+    /// Fails unless the account is the caller's own, or one that they manage.
+    pub fn ensure_owns_or_manages(&self, account: &Account) -> Result<()> {
+        if account.id == self.account.id { Ok(()) } else { self.ensure_manages(&account.profile) }
     }
 
-    fn manage(&self, other: &Profile) -> Result<()> {
+    fn ensure_manages(&self, other: &Profile) -> Result<()> {
         let own = &self.account.profile;
         let reason = match (own.role, other.role) {
             (Role::Admin, _) => return Ok(()),
@@ -34,99 +33,124 @@ impl Caller {
         Err(Error::Forbidden(reason))
     }
 
-    fn grant(&self, profile: &Profile) -> Result<()> {
+    fn ensure_may_grant(&self, profile: &Profile) -> Result<()> {
         if !profile.role.is_staff() {
-            return Err(Refusal::of_field("role", Code::Invalid, "A staff account cannot have a patron's role.").into());
+            return refuse(Code::Invalid, "role", "A staff account cannot have a patron's role.");
         }
-        self.manage(profile)
+        self.ensure_manages(profile)
     }
 
-    /// A staff account that the caller manages.
-    async fn managed(&self, sql: &impl ConnectionTrait, id: Option<AccountId>) -> Result<Account> {
+    /// Loads a staff account, and fails unless the caller manages it.
+    async fn load_managed(&self, db: &dyn Reader, id: Option<AccountId>) -> Result<Account> {
         let missing = || Refusal::of_field("accountId", Code::NotFound, "There is no such staff account.");
-        let account = Account::by_id(sql, id.ok_or_else(missing)?).await?;
+        let account = Account::by_id(db, id.ok_or_else(missing)?).await?;
         let account = account.filter(|it| it.profile.role.is_staff()).ok_or_else(missing)?;
-        self.manage(&account.profile).map(|()| account)
+        self.ensure_manages(&account.profile)?;
+        Ok(account)
     }
 
-    /// Passes if the caller may delete a staff account.
+    /// Fails unless the caller may delete a staff account.
     pub async fn allow_deletion(&self, write: &Write, id: AccountId) -> Result<()> {
-        let account = self.confirmed(write.sql()).await?.managed(write.sql(), Some(id)).await?;
+        let account = self.confirmed(write.sql()).await?.load_managed(write.sql(), Some(id)).await?;
         if account.id == self.account.id {
-            return Err(Refusal::of_field("accountId", Code::Invalid, "Nobody deletes their own account.").into());
+            return refuse(Code::Invalid, "accountId", "Nobody deletes their own account.");
         }
-        keep_an_admin(write, &account).await
+        ensure_another_admin(write, &account).await
     }
 
-    async fn commit(&self, write: Write, account: Account, deed: &str) -> Result<Account> {
+    async fn commit(&self, write: Write, account: Account, action: &str) -> Result<Account> {
         write.commit().await?;
-        tracing::info!(account = %account.id, role = account.profile.role.code(), by = %self.account.id, "{deed}");
+        tracing::info!(account = %account.id, role = account.profile.role.code(), by = %self.account.id, "{action}");
         Ok(account)
     }
 }
 
 impl Accounts {
-    pub async fn create_staff(&self, caller: &Caller, profile: Profile, password: &str) -> Result<Account> {
-        let profile = profile.checked(Some(password))?;
+    pub async fn create_staff(&self, caller: &Caller, mut profile: Profile, password: &str) -> Result<Account> {
+        profile.branch_code = canonical_branch_code(self.database.reader(), profile.branch_code).await?;
+        let profile = profile.validated(Some(password))?;
         let hash = self.hasher.hash(password).await?;
         let mut write = self.database.write().await?;
-        caller.confirmed(write.sql()).await?.grant(&profile)?;
+        caller.confirmed(write.sql()).await?.ensure_may_grant(&profile)?;
         let mut account = Account::new(&mut write, profile, Some(hash)).await?;
         account.save(&write).await?;
         caller.commit(write, account, "created an account").await
     }
 
     pub async fn update_staff(&self, caller: &Caller, id: Option<AccountId>, change: ProfileChange) -> Result<Account> {
+        let branch_code = match change.branch_code {
+            Some(code) => Some(canonical_branch_code(self.database.reader(), code).await?),
+            None => None,
+        };
         let write = self.database.write().await?;
         let caller = caller.confirmed(write.sql()).await?;
-        let mut account = caller.managed(write.sql(), id).await?;
+        let mut account = caller.load_managed(write.sql(), id).await?;
         let before = account.profile.clone();
         let profile = Profile {
             username: change.username.unwrap_or(before.username),
             name: change.name.unwrap_or(before.name),
             role: change.role.unwrap_or(before.role),
-            branch_code: change.branch_code.unwrap_or(before.branch_code),
+            branch_code: branch_code.unwrap_or(before.branch_code),
         };
-        let profile = profile.checked(None)?;
-        caller.grant(&profile)?;
+        let profile = profile.validated(None)?;
+        caller.ensure_may_grant(&profile)?;
         if profile.role != Role::Admin {
-            keep_an_admin(&write, &account).await?;
+            ensure_another_admin(&write, &account).await?;
         }
         account.profile = profile;
         account.save(&write).await?;
         caller.commit(write, account, "updated an account").await
     }
 
-    /// Disabling revokes the account's tokens, so enabling it again revives none.
-    pub async fn set_disabled(&self, caller: &Caller, id: Option<AccountId>, is_disabled: bool) -> Result<Account> {
+    /// Disables an account and revokes its tokens, so that enabling it again brings none of them back.
+    pub async fn disable_staff(&self, caller: &Caller, id: Option<AccountId>) -> Result<Account> {
         let write = self.database.write().await?;
-        let mut account = caller.confirmed(write.sql()).await?.managed(write.sql(), id).await?;
-        if is_disabled {
-            keep_an_admin(&write, &account).await?;
-            token::revoke_all(&write, account.id, None).await?;
-        }
-        account.is_disabled = is_disabled;
+        let mut account = caller.confirmed(write.sql()).await?.load_managed(write.sql(), id).await?;
+        ensure_another_admin(&write, &account).await?;
+        token::revoke_all(&write, account.id, None).await?;
+        account.is_disabled = true;
         account.save(&write).await?;
-        caller.commit(write, account, if is_disabled { "disabled an account" } else { "enabled an account" }).await
+        caller.commit(write, account, "disabled an account").await
+    }
+
+    pub async fn enable_staff(&self, caller: &Caller, id: Option<AccountId>) -> Result<Account> {
+        let write = self.database.write().await?;
+        let mut account = caller.confirmed(write.sql()).await?.load_managed(write.sql(), id).await?;
+        account.is_disabled = false;
+        account.save(&write).await?;
+        caller.commit(write, account, "enabled an account").await
     }
 
     pub async fn reset_password(&self, caller: &Caller, id: Option<AccountId>, password: &str) -> Result<Account> {
-        let account = caller.managed(self.database.reader(), id).await?;
+        let account = caller.load_managed(self.database.reader(), id).await?;
         if account.id == caller.account.id {
             let message = "Change your own password with passwordChange, which asks for the current one.";
-            return Err(Refusal::of_field("accountId", Code::Invalid, message).into());
+            return refuse(Code::Invalid, "accountId", message);
         }
         password::check("password", password, &account.profile.username)?;
         let hash = self.hasher.hash(password).await?;
         let write = self.database.write().await?;
-        let mut account = caller.confirmed(write.sql()).await?.managed(write.sql(), id).await?;
+        let mut account = caller.confirmed(write.sql()).await?.load_managed(write.sql(), id).await?;
         account.replace_password(&write, hash, None).await?;
         caller.commit(write, account, "reset a password").await
     }
 }
 
-/// Refuses to let an admin go unless another has a way in.
-async fn keep_an_admin(write: &Write, leaving: &Account) -> Result<()> {
+/// Returns a branch's code as the branch spells it.
+async fn canonical_branch_code(db: &dyn Reader, code: Option<String>) -> Result<Option<String>> {
+    let Some(code) = code else { return Ok(None) };
+    // A blank code is refused later, together with the profile's other faults.
+    if code.trim().is_empty() {
+        return Ok(Some(code));
+    }
+    match Branch::by_code(db, &code).await? {
+        Some(branch) => Ok(Some(branch.code)),
+        None => refuse(Code::NotFound, "branchCode", "No branch has this code."),
+    }
+}
+
+/// Refuses to remove an admin unless another admin can sign in.
+async fn ensure_another_admin(write: &Write, leaving: &Account) -> Result<()> {
     let is_admin = |account: &Account| account.profile.role == Role::Admin && !account.is_disabled;
     if !is_admin(leaving) {
         return Ok(());

@@ -52,8 +52,7 @@ impl Intake {
 }
 
 /// The copies that another library's record lists are that library's, even if a branch here has the same code.
-#[derive(Default)]
-pub struct WithoutCopies(Follower);
+pub struct WithoutCopies(pub Follower);
 
 impl Dependents for WithoutCopies {
     fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {

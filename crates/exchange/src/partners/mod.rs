@@ -5,6 +5,7 @@ pub mod harvest;
 pub mod intake;
 pub mod interloans;
 mod list;
+pub mod privacy;
 pub mod search;
 pub mod tables;
 

@@ -9,11 +9,10 @@ use crate::bookings::Equipment;
 use stemma_cataloging::edit::{self, Edit, Name, Patch};
 use stemma_cataloging::lineage::Lineage;
 use stemma_circulation::copies;
-use stemma_circulation::follow::Follower;
 use stemma_circulation::places;
 use stemma_circulation::scan;
 use stemma_circulation::tables::{Branch, Item, ItemKind, Vendor};
-use stemma_circulation::{Clock, Result, Transaction, checking, refuse};
+use stemma_circulation::{Result, Transaction, checking, refuse};
 use stemma_db::query::sql;
 use stemma_formats::marc::mapping::wording::name_and_dates;
 use stemma_model::codes::Term;
@@ -202,8 +201,7 @@ async fn edition_for(tx: &mut Transaction<'_>, scan: &Scan, proposal: &Proposal)
     }
     let (author, matched) =
         (places::author(tx).await?, if work.is_some() { MatchKind::NewEdition } else { MatchKind::NewWork });
-    let follower =
-        Follower { sends_mail: tx.sends_mail, clock: Clock::starting_at(tx.now.utc()), ..Follower::default() };
+    let follower = tx.follower();
     let mut edit = Edit::new(&mut tx.write);
     let edition = describe(&mut edit, work, &proposal.book).await?;
     edit.finish(&author, &follower).await?;

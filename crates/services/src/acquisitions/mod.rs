@@ -4,6 +4,7 @@ pub mod deliveries;
 pub mod funds;
 pub mod matching;
 pub mod orders;
+pub mod privacy;
 pub mod requests;
 pub mod subscriptions;
 pub mod suggestions;

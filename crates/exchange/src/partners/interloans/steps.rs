@@ -76,7 +76,7 @@ impl Interloan {
             due_back_on: self.due_on,
             ..stemma_circulation::copies::new_item(tx, here).await?
         };
-        item.stand_under(None);
+        item.set_edition(None);
         // A copy that stays under the edition that it had is not checked for one, and this one has none.
         let before = item.clone();
         copies::keep_item(tx, &mut item, Some(&before)).await?;
@@ -120,7 +120,7 @@ impl Interloan {
             if item.whereabouts == Whereabouts::OnLoan || item.mark == ItemCondition::Lost {
                 return refuse(Code::ItemOnLoan, "interloanId", format!("{} must be checked in first.", item.called()));
             }
-            let (mut item, _) = copies::mark_item(tx, item.id, ItemCondition::Withdrawn, None).await?;
+            let mut item = copies::mark_item(tx, item.id, ItemCondition::Withdrawn, None).await?.item;
             item.deleted_at = Some(tx.now);
             tx.save_described(&mut item, None).await?;
         }

@@ -1,0 +1,103 @@
+//! The copies and open holds of one family of works, and which hold is owed which copy. Nothing here writes.
+
+mod allocation;
+mod load;
+mod summaries;
+
+use stemma_model::id::Id;
+
+use crate::tables::HoldStatus;
+use allocation::allocate;
+pub use summaries::{ItemStatus, ItemSummary, QueuedHold};
+
+#[derive(Clone, Debug, Default)]
+pub struct Stock {
+    /// The copies, in id order.
+    pub copies: Vec<ItemSummary>,
+    /// The open holds, in the order in which they were placed.
+    pub holds: Vec<QueuedHold>,
+}
+
+impl Stock {
+    /// Returns the first active hold that a copy fits.
+    pub fn first_in_line(&self, copy: &ItemSummary) -> Option<&QueuedHold> {
+        self.active_holds().find(|hold| hold.fits(copy))
+    }
+
+    /// Returns a hold's position, from 1, among the waiting holds for the same copies. Paused holds keep their places.
+    pub fn position(&self, hold: Id) -> Option<usize> {
+        let waiting: Vec<&QueuedHold> = self.waiting_holds().collect();
+        let index = waiting.iter().position(|it| it.id == hold)?;
+        let own = waiting[index];
+        let wanted: Vec<&ItemSummary> = self.copies.iter().filter(|copy| own.fits(copy)).collect();
+        let competes = |other: &QueuedHold| {
+            if wanted.is_empty() {
+                other.target == own.target && other.volume == own.volume
+            } else {
+                wanted.iter().any(|copy| other.fits(copy))
+            }
+        };
+        Some(1 + waiting[..index].iter().filter(|other| competes(other)).count())
+    }
+
+    /// Whether lending a copy to a patron would leave someone who is ahead of them in the queue without one.
+    pub fn is_owed_to_others(&self, copy: &ItemSummary, patron: Option<Id>) -> bool {
+        let is_own = |hold: &QueuedHold| Some(hold.patron) == patron;
+        let earlier = self.holds.iter().take_while(|hold| !(is_own(hold) && hold.fits(copy)));
+        let ahead: Vec<&QueuedHold> = earlier.filter(|hold| hold.is_active && !is_own(hold)).collect();
+        if !ahead.iter().any(|hold| hold.fits(copy)) {
+            return false;
+        }
+        let mut pool: Vec<&ItemSummary> = self.spare_copies().filter(|other| other.id != copy.id).collect();
+        let served_without = allocate(&ahead, &pool).len();
+        pool.push(copy);
+        allocate(&ahead, &pool).len() > served_without
+    }
+
+    /// Counts how many of the chosen copies could be lent now, one after another, to patrons who have no hold.
+    pub fn count_lendable(&self, is_chosen: impl Fn(&ItemSummary) -> bool) -> usize {
+        let is_offered = |copy: &ItemSummary| copy.status == ItemStatus::Available && is_chosen(copy);
+        let holds: Vec<&QueuedHold> = self.active_holds().collect();
+        let all: Vec<&ItemSummary> = self.spare_copies().collect();
+        let others: Vec<&ItemSummary> = self.spare_copies().filter(|copy| !is_offered(copy)).collect();
+        let offered = all.len() - others.len();
+        let needed_for_holds = allocate(&holds, &all).len() - allocate(&holds, &others).len();
+        offered - needed_for_holds
+    }
+
+    /// Counts the holds that a copy is set aside for, that name it, or that no other copy could fill.
+    pub fn count_holds_depending_on(&self, copy: Id) -> usize {
+        let depends = |hold: &QueuedHold| {
+            let fitting = self.copies.iter().filter(|it| hold.fits(it)).map(|it| it.id);
+            hold.item == Some(copy) || hold.target == copy || fitting.eq([copy])
+        };
+        self.holds.iter().filter(|hold| depends(hold)).count()
+    }
+
+    /// Pairs each hold that can be filled now with the copy to fetch for it.
+    pub fn to_fetch(&self) -> Vec<(&QueuedHold, &ItemSummary)> {
+        let holds: Vec<&QueuedHold> = self.active_holds().collect();
+        let copies: Vec<&ItemSummary> = self.spare_copies().collect();
+        allocate(&holds, &copies)
+    }
+
+    /// Returns the copies that anyone could borrow now, in id order.
+    pub fn free(&self) -> Vec<&ItemSummary> {
+        let allocated: Vec<Id> = self.to_fetch().iter().map(|(_, copy)| copy.id).collect();
+        let is_owed = |copy: &ItemSummary| allocated.contains(&copy.id) && self.is_owed_to_others(copy, None);
+        self.spare_copies().filter(|copy| copy.status == ItemStatus::Available && !is_owed(copy)).collect()
+    }
+
+    /// Returns the holds that have no copy yet, including those that are paused.
+    pub(crate) fn waiting_holds(&self) -> impl Iterator<Item = &QueuedHold> {
+        self.holds.iter().filter(|hold| hold.status == HoldStatus::Waiting)
+    }
+
+    fn active_holds(&self) -> impl Iterator<Item = &QueuedHold> {
+        self.holds.iter().filter(|hold| hold.is_active)
+    }
+
+    fn spare_copies(&self) -> impl Iterator<Item = &ItemSummary> {
+        self.copies.iter().filter(|copy| copy.is_spare())
+    }
+}

@@ -1,0 +1,156 @@
+//! Copies, both physical and digital.
+
+use chrono::NaiveDate;
+use sea_orm::Condition;
+use sea_orm::entity::prelude::*;
+use stemma_db::{Json, Record};
+use stemma_model::entity::EditionSummary;
+use stemma_model::id::{Id, Kind};
+use stemma_model::money::Money;
+use stemma_model::time::Timestamp;
+
+use crate::accounts::AccountId;
+
+#[derive(Clone, Debug, Default, PartialEq, DeriveEntityModel)]
+#[sea_orm(table_name = "item")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Id,
+    /// The edition that the copy was entered under. The next five fields follow it as the catalog changes.
+    pub entered_under: Option<Id>,
+    pub instance_id: Option<Id>,
+    pub work_id: Option<Id>,
+    /// The id of the hub, or else of the work, or else of the copy. Copies and holds of a family share a queue.
+    pub family_id: Id,
+    pub edition: Option<Json<EditionSummary>>,
+    /// The edition's title, which stays if the edition is deleted.
+    pub edition_title: String,
+    pub own_title: Option<String>,
+    pub kind: ItemKind,
+    pub barcode: Option<String>,
+    pub barcode_key: Option<String>,
+    pub call_number: Option<String>,
+    pub shelf_key: String,
+    pub volume: Option<String>,
+    pub branch_id: Id,
+    pub shelf_id: Option<Id>,
+    pub url: Option<String>,
+    pub needs_sign_in: bool,
+    pub accession_number: String,
+    /// The accession number if that is numeric, and otherwise 0.
+    pub accession_serial: i64,
+    pub accession_date: NaiveDate,
+    pub price: Option<Money>,
+    pub vendor_id: Option<Id>,
+    pub cataloged_by: Option<AccountId>,
+    pub note: Option<String>,
+    pub mark: ItemCondition,
+    pub whereabouts: Whereabouts,
+    /// The branch where the copy was last scanned.
+    pub seen_at_id: Id,
+    pub destination_id: Option<Id>,
+    /// The open hold that the copy is set aside for.
+    pub hold_id: Option<Id>,
+    pub due_at: Option<Timestamp>,
+    pub last_lent_on: Option<NaiveDate>,
+    /// For another library's copy, the day when that library wants it back. No loan runs past it.
+    pub due_back_on: Option<NaiveDate>,
+    /// Identifies the copy in its source file if it has no barcode.
+    pub import_key: Option<i64>,
+    /// The digest of the last import, so that importing the same data again leaves later edits alone.
+    pub import_digest: Option<i64>,
+    /// When the copy's public description last changed.
+    pub changed_at: Timestamp,
+    pub deleted_at: Option<Timestamp>,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {
+    #[sea_orm(belongs_to = "super::branch::Entity", from = "Column::BranchId", to = "super::branch::Column::Id")]
+    Branch,
+    #[sea_orm(belongs_to = "super::shelf::Entity", from = "Column::ShelfId", to = "super::shelf::Column::Id")]
+    Shelf,
+    #[sea_orm(belongs_to = "super::vendor::Entity", from = "Column::VendorId", to = "super::vendor::Column::Id")]
+    Vendor,
+    #[sea_orm(belongs_to = "super::branch::Entity", from = "Column::SeenAtId", to = "super::branch::Column::Id")]
+    SeenAt,
+    #[sea_orm(belongs_to = "super::branch::Entity", from = "Column::DestinationId", to = "super::branch::Column::Id")]
+    Destination,
+}
+
+impl ActiveModelBehavior for ActiveModel {}
+
+impl Record for Model {
+    const KIND: Kind = Kind::Item;
+
+    fn id(&self) -> Id {
+        self.id
+    }
+
+    fn is_live() -> Condition {
+        Condition::all().add(Column::DeletedAt.is_null())
+    }
+}
+
+impl super::Restorable for Model {
+    const DELETED_AT: Column = Column::DeletedAt;
+}
+
+/// The physical or digital form of a copy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum)]
+#[sea_orm(rs_type = "String", db_type = "Text")]
+pub enum ItemKind {
+    #[default]
+    #[sea_orm(string_value = "book")]
+    Book,
+    #[sea_orm(string_value = "periodical")]
+    Periodical,
+    #[sea_orm(string_value = "dvd")]
+    Dvd,
+    #[sea_orm(string_value = "cd")]
+    Cd,
+    #[sea_orm(string_value = "map")]
+    Map,
+    #[sea_orm(string_value = "score")]
+    Score,
+    #[sea_orm(string_value = "other")]
+    Other,
+    #[sea_orm(string_value = "ebook")]
+    Ebook,
+    #[sea_orm(string_value = "image")]
+    Image,
+}
+
+/// How staff have marked a copy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum)]
+#[sea_orm(rs_type = "String", db_type = "Text")]
+pub enum ItemCondition {
+    #[default]
+    #[sea_orm(string_value = "circulating")]
+    Circulating,
+    #[sea_orm(string_value = "reference_only")]
+    ReferenceOnly,
+    #[sea_orm(string_value = "lost")]
+    Lost,
+    #[sea_orm(string_value = "damaged")]
+    Damaged,
+    #[sea_orm(string_value = "withdrawn")]
+    Withdrawn,
+    #[sea_orm(string_value = "disposed_of")]
+    DisposedOf,
+}
+
+/// Where a copy is. Only check-outs, check-ins and marks change it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum)]
+#[sea_orm(rs_type = "String", db_type = "Text")]
+pub enum Whereabouts {
+    #[default]
+    #[sea_orm(string_value = "shelved")]
+    Shelved,
+    #[sea_orm(string_value = "on_loan")]
+    OnLoan,
+    #[sea_orm(string_value = "on_hold_shelf")]
+    OnHoldShelf,
+    #[sea_orm(string_value = "in_transit")]
+    InTransit,
+}
