@@ -126,7 +126,8 @@ const PREFIXES: &[(Kind, &str)] = &[
 
 /// The entries of `PREFIXES`, indexed by the kind's number. The numbers may have gaps.
 const BY_NUMBER: [Option<(Kind, &str)>; 128] = {
-    let (mut table, mut index) = ([None; 128], 0);
+    let mut table = [None; 128];
+    let mut index = 0;
     while index < PREFIXES.len() {
         let (kind, prefix) = PREFIXES[index];
         table[kind as usize] = Some((kind, prefix));

@@ -13,7 +13,7 @@ pub struct YearRange {
     pub latest: Option<i32>,
 }
 
-/// A greater number is a placeholder, or a year of the Hebrew or Buddhist calendar.
+/// The latest year. A greater number is a placeholder, or a year of the Hebrew or Buddhist calendar.
 const MAX_YEAR: i32 = 2100;
 /// Two years that lie further apart in one statement are of different calendars.
 const CALENDAR_GAP_YEARS: i32 = 500;

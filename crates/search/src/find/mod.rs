@@ -53,12 +53,16 @@ impl Index {
         }
         let parsed = ParsedQuery::parse(query);
         let snapshot = self.snapshot();
-        let doc_freqs = parsed.words().map(|word| snapshot.term_doc_freq(word, DEFAULT_FIELDS).map(u64::from));
-        let doc_freqs = doc_freqs.collect::<Result<Vec<_>>>()?;
-        // An unknown word starts a fuzzy search of every term dictionary.
-        Ok(!doc_freqs.contains(&0)
-            && (1..=MAX_QUICK_DOC_FREQ).contains(&doc_freqs.iter().sum())
-            && as_class_number(&parsed).is_none())
+        let mut total_doc_freq = 0;
+        for word in parsed.words() {
+            let doc_freq = snapshot.term_doc_freq(word, DEFAULT_FIELDS)?;
+            // An unknown word starts a fuzzy search of every term dictionary.
+            if doc_freq == 0 {
+                return Ok(false);
+            }
+            total_doc_freq += u64::from(doc_freq);
+        }
+        Ok((1..=MAX_QUICK_DOC_FREQ).contains(&total_doc_freq) && as_class_number(&parsed).is_none())
     }
 
     /// Runs a search on the latest commit.
@@ -68,9 +72,9 @@ impl Index {
         let texts = || condition.iter().flat_map(|it| it.all_texts()).map(|(_, text)| text);
         limits.check_length(texts().chain([query.as_str()]).map(|text| text.chars().count()).sum())?;
         let parsed = ParsedQuery::parse(&query);
-        let words =
-            parsed.words().count() + texts().map(|text| ParsedQuery::parse(text).words().count()).sum::<usize>();
-        limits.check_clauses(words + condition.as_ref().map_or(0, Condition::clause_count) + filter.clause_count())?;
+        let condition_words: usize = texts().map(|text| ParsedQuery::parse(text).words().count()).sum();
+        let conditions = condition.as_ref().map_or(0, Condition::clause_count);
+        limits.check_clauses(parsed.words().count() + condition_words + conditions + filter.clause_count())?;
 
         let snapshot = self.snapshot();
         let mut matches = if query.trim().is_empty() { Matches::default() } else { Matches::find(&snapshot, &parsed)? };

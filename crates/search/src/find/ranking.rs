@@ -21,7 +21,7 @@ const NAME_SCORE: u32 = 700;
 /// Added if the query is the surname of a main creator.
 const SURNAME_SCORE: u32 = 400;
 const MAX_NAME_WORDS: usize = 6;
-/// A shorter number is far more often a year or a report's number than an OCLC number.
+/// The shortest query that is read as an identifier. A shorter number is far more often a year or a report number.
 const MIN_IDENTIFIER_BYTES: usize = 5;
 
 /// Returns the ranked query for plain text. It matches the words, or the whole text as a title, an identifier or a

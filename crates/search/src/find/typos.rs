@@ -1,5 +1,4 @@
-//! Typo tolerance. Fuzzy matches are sought only if the words as typed find little, and they always rank after exact
-//! ones.
+//! Typo tolerance. Fuzzy matches are sought only if the words as typed find little, and they rank after exact ones.
 //!
 //! The filter plays no part here, so narrowing a search never adds a hit.
 
@@ -103,8 +102,7 @@ fn expand_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatche
     Ok(FuzzyMatches { found: fuzzy, typos })
 }
 
-/// Checks the two rarest words for typos that some records share: a rare word that is one edit from a far more common
-/// one.
+/// Checks whether the two rarest words are typos that some records share, one edit from a far more common word.
 pub fn shared_typos(snapshot: &Snapshot, suspects: &[Suspect]) -> Result<Vec<Typo>> {
     suspects.iter().take(2).filter_map(|it| shared_typo(snapshot, it.word, it.doc_freq).transpose()).collect()
 }
@@ -118,11 +116,9 @@ fn shared_typo(snapshot: &Snapshot, word: &str, doc_freq: u32) -> Result<Option<
         }
         _ => return Ok(None),
     };
-    let fuzzy = snapshot.prominent_fuzzy_terms(word)?;
-    Ok(likeliest(
-        word,
-        fuzzy.into_iter().filter(|(other, doc_freq)| other != word && *doc_freq >= min_doc_freq).collect(),
-    ))
+    let terms = snapshot.prominent_fuzzy_terms(word)?.into_iter();
+    let common = terms.filter(|(term, doc_freq)| term != word && *doc_freq >= min_doc_freq);
+    Ok(likeliest(word, common.collect()))
 }
 
 /// Finds fuzzy matches for a search that found nothing.
@@ -167,8 +163,8 @@ fn correct_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatch
         let typos = [&[typo], &typos[..]].concat();
         let mut fuzzy = snapshot.run(&fuzzy_query(parsed, &typos), None)?;
         let in_context = snapshot.run(&in_context, Some(&fuzzy))?;
-        fuzzy
-            .retain(|it| it.score >= TITLE_AND_AUTHOR || in_context.binary_search_by_key(&it.doc, |it| it.doc).is_ok());
+        let is_in_context = |doc| in_context.binary_search_by_key(&doc, |it| it.doc).is_ok();
+        fuzzy.retain(|it| it.score >= TITLE_AND_AUTHOR || is_in_context(it.doc));
         if !fuzzy.is_empty() {
             return Ok(FuzzyMatches { found: fuzzy, typos });
         }
@@ -177,10 +173,9 @@ fn correct_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatch
 }
 
 fn without_stop_words(parsed: &ParsedQuery) -> ParsedQuery {
+    let is_stop_word = |word: &String| STOP_WORDS.contains(&word.as_str());
     let mut shorter = parsed.clone();
-    shorter
-        .clauses
-        .retain(|it| it.kind == ClauseKind::Quoted || !it.words.iter().all(|word| STOP_WORDS.contains(&&**word)));
+    shorter.clauses.retain(|clause| clause.kind == ClauseKind::Quoted || !clause.words.iter().all(is_stop_word));
     shorter
 }
 
@@ -227,11 +222,8 @@ pub fn suspects<'a>(snapshot: &Snapshot, parsed: &'a ParsedQuery) -> Result<Vec<
 /// Finds corrections for a word: those one edit away, or else those with a space added, or else two edits away.
 fn find_typo(snapshot: &Snapshot, word: &str) -> Result<Option<Typo>> {
     let within = |edits| -> Result<Vec<_>> {
-        Ok(snapshot
-            .fuzzy_terms(word, edits, DICTIONARY_FIELDS)?
-            .into_iter()
-            .filter(|(other, _)| other != word)
-            .collect())
+        let terms = snapshot.fuzzy_terms(word, edits, DICTIONARY_FIELDS)?;
+        Ok(terms.into_iter().filter(|(term, _)| term != word).collect())
     };
     let mut fuzzy = within(1)?;
     if fuzzy.is_empty() {
@@ -299,8 +291,9 @@ fn fuzzy_run_query(run: &[String]) -> Query {
         run.iter().map(|word| Query::Term { word: word.clone(), fields: DEFAULT_FIELDS, boost_percent: 20 });
     let mut alternatives = vec![phrase(run), Query::And(scattered.collect())];
     if (4..=MAX_FUZZY_RUN_CHARS).contains(&run.len()) {
-        alternatives
-            .extend((0..run.len()).map(|wrong| Query::And(vec![phrase(&run[..wrong]), phrase(&run[wrong + 1..])])));
+        for wrong in 0..run.len() {
+            alternatives.push(Query::And(vec![phrase(&run[..wrong]), phrase(&run[wrong + 1..])]));
+        }
     }
     Query::DisMax(alternatives)
 }

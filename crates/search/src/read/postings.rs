@@ -156,7 +156,7 @@ fn advance_to(postings: &mut SegmentPostings, doc: DocId) -> bool {
     postings.doc() == doc || postings.doc() < doc && postings.seek(doc) == doc
 }
 
-/// Calls `found` for each live document in the postings, or for each that is also in `among`.
+/// Calls `found` for each live document in the postings or, if there are candidates, for each of those in them.
 fn for_each_match(
     segment: &Segment,
     postings: &mut SegmentPostings,
@@ -195,7 +195,9 @@ fn collect_union(
     const WINDOW: usize = 1024;
     let Some(longest) = lists.iter().map(|(_, postings)| postings.doc_freq()).max() else { return };
     found.reserve(longest as usize);
-    let (mut scores, mut matched) = ([0; WINDOW], [0_u64; WINDOW / 64]);
+    let mut scores = [0; WINDOW];
+    // One bit for each document of the window.
+    let mut matched = [0_u64; WINDOW / 64];
     while let Some(start) = lists.iter().map(|(_, postings)| postings.doc()).min().filter(|doc| *doc != TERMINATED) {
         for (field, postings) in &mut *lists {
             while let at @ ..WINDOW = (postings.doc() - start) as usize {

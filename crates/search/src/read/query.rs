@@ -167,18 +167,22 @@ impl Snapshot {
     pub fn cost(&self, query: &Query) -> Result<u32> {
         match query {
             Query::Term { word, fields, .. } => self.term_doc_freq(word, fields),
-            Query::Phrase { words, fields, .. } => {
-                words.iter().try_fold(u32::MAX, |least, word| Ok(least.min(self.term_doc_freq(word, fields)?)))
-            }
-            Query::Keys(keys) => keys.iter().try_fold(0, |sum, key| Ok(self.key_doc_freq(*key)?.saturating_add(sum))),
-            Query::And(clauses) => clauses.iter().try_fold(u32::MAX, |least, clause| Ok(least.min(self.cost(clause)?))),
-            Query::DisMax(clauses) | Query::Or(clauses) => {
-                clauses.iter().try_fold(0, |sum, clause| Ok(self.cost(clause)?.saturating_add(sum)))
-            }
+            Query::Phrase { words, fields, .. } => minimum(words.iter().map(|word| self.term_doc_freq(word, fields))),
+            Query::Keys(keys) => sum(keys.iter().map(|key| self.key_doc_freq(*key))),
+            Query::And(clauses) => minimum(clauses.iter().map(|clause| self.cost(clause))),
+            Query::DisMax(clauses) | Query::Or(clauses) => sum(clauses.iter().map(|clause| self.cost(clause))),
             Query::AddScore(_, clause) | Query::RequiredOptional(clause, _) => self.cost(clause),
             Query::Range(..) | Query::Not(_) => Ok(u32::MAX),
         }
     }
+}
+
+fn minimum(mut costs: impl Iterator<Item = Result<u32>>) -> Result<u32> {
+    costs.try_fold(u32::MAX, |least, cost| Ok(least.min(cost?)))
+}
+
+fn sum(mut costs: impl Iterator<Item = Result<u32>>) -> Result<u32> {
+    costs.try_fold(0, |sum, cost| Ok(cost?.saturating_add(sum)))
 }
 
 fn add_if_present(found: &mut ScoreDoc, score: Option<u32>) -> bool {

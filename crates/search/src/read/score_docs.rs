@@ -84,8 +84,8 @@ mod tests {
             one in btree_map(0..200_u32, 0..9_u32, 0..150),
             other in btree_map(0..200_u32, 0..9_u32, 0..40),
         ) {
-            let [one, other] =
-                [one, other].map(|list| list.into_iter().map(|(doc, score)| ScoreDoc { doc, score }).collect::<Vec<_>>());
+            let one: Vec<_> = one.into_iter().map(|(doc, score)| ScoreDoc { doc, score }).collect();
+            let other: Vec<_> = other.into_iter().map(|(doc, score)| ScoreDoc { doc, score }).collect();
             let sorted = coalesce([&one[..], &other].concat(), u32::saturating_add);
             prop_assert_eq!(merge(one, other, u32::saturating_add), sorted);
         }

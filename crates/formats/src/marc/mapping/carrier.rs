@@ -26,7 +26,9 @@ pub fn map(record: &RecordView, description: &mut Description) {
     if edition.carrier_types.is_empty() {
         edition.carrier_types.extend(implied_carrier(record, form).map(coded));
     }
-    if let ([], [Term::Coded(carrier), ..]) = (&edition.media_types[..], &edition.carrier_types[..]) {
+    if edition.media_types.is_empty()
+        && let Some(Term::Coded(carrier)) = edition.carrier_types.first()
+    {
         // A carrier's code starts with its media type's code, except for film (`m`), which is projected (`g`).
         let medium = carrier.get(..1).and_then(|letter| CodeList::Media.code(if letter == "m" { "g" } else { letter }));
         edition.media_types.extend(medium.map(coded));

@@ -44,7 +44,7 @@ pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Ve
     drop_repeats(&mut work.original_languages, |code| code);
     drop_repeats(&mut edition.extra_languages, |language| &language.code);
 
-    // A title in Latin letters may be romanized, and proves nothing.
+    // A title in Latin letters may be romanized, so it does not show the work's script.
     let titles = edition.titles.iter().filter(|title| title.kind == TitleKind::Proper && !title.main.is_ascii());
     let in_titles = titles.filter_map(|title| script_of(&title.main)).filter(|script| *script != "Latn");
     let in_notes = record.tagged(546).flat_map(|field| field.all('b')).filter_map(|words| {

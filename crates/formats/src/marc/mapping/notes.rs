@@ -126,7 +126,7 @@ fn thesis(field: &Field) -> Option<Thesis> {
 fn electronic_locations(field: &Field, warnings: &mut Vec<String>) -> Vec<OnlineLink> {
     let is_about_the_resource =
         |words: &str| fold(words).split(' ').any(|word| ABOUT_WORDS.iter().any(|about| word.starts_with(about)));
-    // The second indicator says how the page is related. With both blank, the field says nothing at all.
+    // The second indicator says how the page is related. If both are blank, the link is not taken for a copy.
     let is_copy = matches!(field.indicators, [_, b'0' | b'1'] | [b'0'..=b'9', b' '])
         && !field.first('3').into_iter().chain(field.first('y')).any(is_about_the_resource);
     // Further addresses are mirrors of the first, which has the label and note.

@@ -21,7 +21,7 @@ pub fn map(record: &RecordView, description: &mut Description) {
     let (untraced, traced): (Vec<_>, Vec<_>) =
         record.tagged(490).partition(|field| field.ind1() != b'1' || !has_tracing);
     if let ([link], [statement]) = (&mut links[..], &traced[..]) {
-        // The ISSN is often in the statement alone. With a subseries, it is not sure whose it is.
+        // The ISSN is often only in the statement. If that has a subseries, the ISSN could belong to either.
         if link.target.identifiers.is_empty() && statement.all('a').count() == 1 {
             link.target.identifiers = numbers::target(statement).identifiers;
         }
