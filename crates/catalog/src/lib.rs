@@ -27,6 +27,8 @@ pub mod review;
 pub mod store;
 mod tables;
 mod tally;
+#[cfg(test)]
+mod tests;
 pub mod view;
 mod workspace;
 

@@ -1,1 +1,4 @@
+//! Tests of the rules on whole records.
 
+mod grouping;
+mod marc;

@@ -1,0 +1,8 @@
+//! Tests of imports, on real databases.
+
+mod catalog;
+mod grouping;
+mod headings;
+mod links;
+mod random_imports;
+mod reimport;
