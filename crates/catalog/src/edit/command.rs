@@ -14,6 +14,7 @@ use super::input::{
     plain_title, read_contributions, subdivided_heading,
 };
 use super::session::{Outcome, Session};
+use super::works::SplitInto;
 
 /// The entity that an update or a deletion is about.
 pub struct Target {
@@ -101,7 +102,8 @@ impl Command {
             }
             Self::MergeWorks(merge) => Some(edit.merge_works(&merge.sources(), &merge.survivor()).await?),
             Self::SplitWork { instance_ids, same_hub } => {
-                Some(edit.split_work(&all_given(&instance_ids, "instanceIds"), same_hub).await?)
+                let into = if same_hub { SplitInto::SameFamily } else { SplitInto::OwnFamily };
+                Some(edit.split_work(&all_given(&instance_ids, "instanceIds"), into).await?)
             }
             Self::MoveWork { work_id, to_id } => {
                 let to = to_id.map(|id| given(&id, "toId"));

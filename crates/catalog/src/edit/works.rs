@@ -10,6 +10,13 @@ use super::error::{Result, refuse};
 use crate::decisions::field;
 use crate::store::Direction;
 
+/// Where a work that is split off goes.
+#[derive(Clone, Copy)]
+pub(super) enum SplitInto {
+    SameFamily,
+    OwnFamily,
+}
+
 impl Edit<'_> {
     /// Merges works. The other works of their hubs come into one hub too.
     pub async fn merge_works(&mut self, given: &[Given], into: &Given) -> Result<Id> {
@@ -25,8 +32,8 @@ impl Edit<'_> {
         Ok(survivor)
     }
 
-    /// Makes some editions of one work a new work, which leaves the hub unless it is to stay.
-    pub async fn split_work(&mut self, editions: &[Given], stays_in_hub: bool) -> Result<Id> {
+    /// Makes some editions of one work a new work.
+    pub(super) async fn split_work(&mut self, editions: &[Given], into: SplitInto) -> Result<Id> {
         let input_field = editions.first().map_or("instanceIds", |given| given.field);
         let editions = self.targets(editions, &[Kind::Instance]).await?;
         let works = distinct(editions.iter().filter_map(|id| self.workspace.get::<Instance>(*id)).map(|it| it.work));
@@ -42,7 +49,10 @@ impl Edit<'_> {
         self.summary = format!("Split {} from {}", self.phrase_for_all(&editions), self.phrase(work));
         self.subjects.push(work);
         let new_work = self.new_id(Kind::Work).await?;
-        let family = if stays_in_hub { former_family.id } else { self.workspace.new_id(Kind::Hub).await? };
+        let family = match into {
+            SplitInto::SameFamily => former_family.id,
+            SplitInto::OwnFamily => self.workspace.new_id(Kind::Hub).await?,
+        };
         self.set(new_work, field::PINNED_TO, family);
         for edition in editions {
             self.set(edition, field::PINNED_TO, new_work);
@@ -55,7 +65,7 @@ impl Edit<'_> {
     /// An imported work that loses its last edition redirects to where that went.
     pub async fn move_instance(&mut self, given: &Given, to: Option<&Given>) -> Result<Id> {
         let Some(to) = to else {
-            self.split_work(std::slice::from_ref(given), false).await?;
+            self.split_work(std::slice::from_ref(given), SplitInto::OwnFamily).await?;
             return self.find(given, &[Kind::Instance]).await;
         };
         let edition = self.target(given, &[Kind::Instance], None).await?;

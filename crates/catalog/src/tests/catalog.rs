@@ -15,6 +15,8 @@ use crate::dependents::{Arrival, Dependents, Moved, Reception};
 use crate::import::{Input, Observer, Reading};
 use crate::store::{self, Stored};
 
+pub const SOURCE: &str = "test";
+
 pub struct Catalog {
     pub database: TestDatabase,
 }
@@ -30,13 +32,13 @@ impl Catalog {
         Self { database: TestDatabase::new(backend).await }
     }
 
-    /// Imports records into the source `test`, and returns the counts.
+    /// Imports records into [`SOURCE`], and returns the counts.
     pub async fn load(&self, records: &[Marc]) -> String {
         self.import(&Marc::file(records)).await.counts
     }
 
     pub async fn import(&self, content: &str) -> Imported {
-        self.import_into("test", content).await
+        self.import_into(SOURCE, content).await
     }
 
     /// Imports a text as a file that is named `file`.
@@ -187,7 +189,8 @@ impl Observer for Messages {
     }
 }
 
-struct NoDependents;
+/// Stands in for circulation.
+pub struct NoDependents;
 
 impl Dependents for NoDependents {
     fn uses<'a>(&'a self, _: &'a Write, _: &'a [Id]) -> BoxFuture<'a, Result<Vec<String>>> {

@@ -1,6 +1,6 @@
 //! Tests of imports, on real databases.
 
-mod catalog;
+pub mod catalog;
 mod grouping;
 mod headings;
 mod links;

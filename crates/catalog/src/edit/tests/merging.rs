@@ -41,7 +41,7 @@ on_both_databases! {
         assert_eq!(survivor.title(), "Tides");
         assert_eq!(catalog.labels(&survivor.description.subjects).await, ["Surf"]);
         assert_eq!(survivor.description.origin_date.unwrap().text, "1900");
-        assert_eq!(decisions::candidate_numbers(catalog.0.reader(), &[tides]).await.unwrap()[&tides], "7");
+        assert_eq!(decisions::candidate_numbers(catalog.database.reader(), &[tides]).await.unwrap()[&tides], "7");
         assert_eq!(catalog.labels(&catalog.contributors(tides).await).await, [AUTHOR, "Okoro, Ada"]);
 
         catalog.run(undo(merged.change)).await;

@@ -6,50 +6,17 @@ mod merging;
 mod undo;
 mod updating;
 
-use std::sync::Arc;
-
-use futures_util::future::BoxFuture;
-use stemma_db::Write;
-use stemma_formats::Options;
 use stemma_model::entity::{Document, Instance, Named, Work};
 use stemma_model::id::Id;
 use stemma_model::refusal::Refusal;
-use stemma_testing::{Backend, Marc, TestDatabase};
+use stemma_testing::{Backend, Marc};
 
 use super::input::{AgentInput, ContributionInput, WorkInput};
 use super::{Command, Error, Mode, Outcome, Session, Target};
-use crate::audit::Audit;
-use crate::dependents::{Arrival, Dependents, Moved, Reception};
-use crate::import::{Input, Observer, Reading};
+use crate::tests::catalog::{Catalog, NoDependents, SOURCE};
 use crate::{changes, find, store};
 
 const AUTHOR: &str = "Marsh, Lena";
-const SOURCE: &str = "test";
-
-/// Stands in for circulation, and for whoever watches an import.
-struct Nobody;
-
-impl Dependents for Nobody {
-    fn uses<'a>(&'a self, _: &'a Write, _: &'a [Id]) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
-        Box::pin(async { Ok(Vec::new()) })
-    }
-
-    fn follow<'a>(&'a self, _: &'a mut Write, _: &'a Moved) -> BoxFuture<'a, stemma_db::Result<()>> {
-        Box::pin(async { Ok(()) })
-    }
-
-    fn take_in<'a>(&'a self, _: &'a mut Write, _: &'a [Arrival]) -> BoxFuture<'a, stemma_db::Result<Vec<Reception>>> {
-        Box::pin(async { Ok(Vec::new()) })
-    }
-}
-
-impl Observer for Nobody {
-    fn has_read(&self, _: u64) {}
-
-    fn message(&self, _: &str) {}
-}
-
-struct Catalog(TestDatabase);
 
 /// A command that was accepted and committed.
 struct Done {
@@ -59,32 +26,21 @@ struct Done {
 
 impl Catalog {
     async fn with(backend: Backend, records: &[Marc]) -> Self {
-        let database = TestDatabase::new(backend).await;
+        let catalog = Self::new(backend).await;
         if !records.is_empty() {
-            let reading = Reading {
-                source: SOURCE.into(),
-                options: Options::default(),
-                rejects: database.folder().into(),
-                shows_paths: false,
-                observer: Arc::new(Nobody),
-                dependents: Arc::new(Nobody),
-                takes_patrons: false,
-            };
-            let input = Input::Received("records.mrk".into(), Marc::file(records).into());
-            let (report, _) = reading.take_in(&database, vec![input], false).await.unwrap();
-            assert_eq!(report.entries.created, records.len() as u64);
+            assert_eq!(catalog.load(records).await, format!("{} created", records.len()));
         }
-        Self(database)
+        catalog
     }
 
     async fn execute(&self, command: Command, mode: Mode) -> Result<Outcome<Vec<Id>>, Error> {
-        Session { database: &self.0, author: "cat", dependents: &Nobody, mode }.execute(command).await
+        Session { database: &self.database, author: "cat", dependents: &NoDependents, mode }.execute(command).await
     }
 
-    /// Runs a command that must change something, and checks that the catalog is sound afterwards.
+    /// Runs a command that must change something, and checks that the catalog is consistent afterwards.
     async fn run(&self, command: Command) -> Done {
         let outcome = self.execute(command, Mode::Commit).await.unwrap();
-        self.assert_sound().await;
+        self.assert_consistent().await;
         Done { entities: outcome.value, change: outcome.change.expect("the command changed nothing") }
     }
 
@@ -101,7 +57,7 @@ impl Catalog {
     }
 
     async fn find<D: Document + Clone>(&self, id: Id) -> Option<D> {
-        D::of(store::load(self.0.reader(), &[id]).await.unwrap().get(&id)?).cloned()
+        D::of(store::load(self.database.reader(), &[id]).await.unwrap().get(&id)?).cloned()
     }
 
     async fn get<D: Document + Clone>(&self, id: Id) -> D {
@@ -110,7 +66,7 @@ impl Catalog {
 
     /// Returns the edition of an imported record.
     async fn edition(&self, control_number: &str) -> Id {
-        find::instance_of_record(self.0.reader(), SOURCE, control_number).await.unwrap().unwrap()
+        find::instance_of_record(self.database.reader(), SOURCE, control_number).await.unwrap().unwrap()
     }
 
     /// Returns the work of an imported record.
@@ -132,16 +88,7 @@ impl Catalog {
     }
 
     async fn change_count(&self) -> usize {
-        changes::histories(self.0.reader(), &[None]).await.unwrap().get(&None).map_or(0, Vec::len)
-    }
-
-    async fn assert_sound(&self) {
-        let db = self.0.reader();
-        let (mut audit, ids) = Audit::begin(db).await.unwrap();
-        for (id, entity) in store::load(db, &ids).await.unwrap() {
-            audit.inspect(id, &entity);
-        }
-        assert_eq!(audit.faults(db).await.unwrap(), [""; 0]);
+        changes::histories(self.database.reader(), &[None]).await.unwrap().get(&None).map_or(0, Vec::len)
     }
 }
 

@@ -12,7 +12,7 @@ on_both_databases! {
     async fn a_stale_version_is_a_conflict_and_overwrites_nothing(backend) {
         let catalog = Catalog::with(backend, &[book("a", AUTHOR, "Tides")]).await;
         let work = catalog.work("a").await;
-        let (_, stored) = store::load_dated(catalog.0.reader(), &[work]).await.unwrap().remove(0);
+        let (_, stored) = store::load_dated(catalog.database.reader(), &[work]).await.unwrap().remove(0);
         let retitle = |title| Command::UpdateWork(Target { version: Some(stored.version()), ..target(work) }, titled(title));
 
         catalog.run(retitle("First")).await;
