@@ -1,9 +1,9 @@
-//! Searching and browsing.
+//! Searching and browsing through the API. The rules of ranking, filtering and sorting are tested in `stemma-search`.
 
 mod browsing;
 mod citations;
-mod finding;
-mod narrowing;
+mod filters;
+mod queries;
 mod sorting;
 
 use std::ops::Deref;
@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Library, Marc, Server, at, book};
 
-/// A server on some records.
+/// A running server with some records.
 struct Catalog {
     server: Server,
     library: Library,
@@ -33,7 +33,7 @@ impl Catalog {
         Self { server: library.serve(), library }
     }
 
-    /// One book for each title, each by another author.
+    /// Serves one book for each title, each by another author.
     fn titled(titles: &[impl AsRef<str>]) -> Self {
         Self::of(&books(titles))
     }
@@ -43,18 +43,18 @@ impl Catalog {
         self.ask_with(&search, json!({ "query": query }))["search"].take()
     }
 
-    /// The titles on the first page.
+    /// Returns the titles on the first page of a search.
     fn find(&self, query: &str) -> Vec<String> {
         at(&self.search(query, "nodes { work { title } }"), "nodes.work.title")
     }
 
-    /// The titles that some arguments of `search` give, in filing order.
+    /// Returns the titles that `search` finds with these arguments, in filing order.
     fn select(&self, arguments: &str) -> Vec<String> {
         let search = format!("{{ search({arguments}, sort: TITLE) {{ nodes {{ work {{ title }} }} }} }}");
         at(&self.ask(&search), "search.nodes.work.title")
     }
 
-    /// The id of an agent, subject or series.
+    /// Returns the id of an agent, subject or series.
     fn heading(&self, list: &str, label: &str) -> String {
         let data = self.ask(&format!(
             r#"{{ browse(list: {list}, from: "{label}", first: 1) {{ nodes {{ label node {{ id }} }} }} }}"#
@@ -63,13 +63,14 @@ impl Catalog {
         at(&data, "browse.nodes.node.id").remove(0)
     }
 
-    /// The values at a path in the nodes of a root field, read in small pages to its end.
+    /// Reads a root field to its end in small pages, and returns the values at a path in its nodes.
     fn pages(&self, field: &str, arguments: &str, selection: &str, path: &str) -> Vec<String> {
         let query = format!(
             "query($after: String) {{ list: {field}({arguments}, first: 3, after: $after) {{
                 totalCount nodes {{ {selection} }} pageInfo {{ hasNextPage endCursor }} }} }}"
         );
-        let (mut all, mut after) = (Vec::new(), Value::Null);
+        let mut all = Vec::new();
+        let mut after = Value::Null;
         loop {
             let mut page = self.ask_with(&query, json!({ "after": after }))["list"].take();
             all.extend(at(&page["nodes"], path));
@@ -87,7 +88,7 @@ fn books(titles: &[impl AsRef<str>]) -> Vec<Marc> {
     numbered.map(|(nth, title)| book(&format!("t{nth}"), &format!("Writer{nth}, Ann"), title.as_ref())).collect()
 }
 
-/// `label count` for each of a list of things that have both.
+/// Returns `label count` for each item of a list.
 fn counted(list: &Value, label: &str) -> Vec<String> {
     at(list, label).iter().zip(at(list, "count")).map(|(label, count)| format!("{label} {count}")).collect()
 }

@@ -1,4 +1,4 @@
-//! Orders and cursors.
+//! Sort orders and cursors.
 
 use serde_json::json;
 
@@ -8,43 +8,24 @@ use crate::support::{at, book, eventually};
 const SORTS: [&str; 5] = ["RELEVANCE", "TITLE", "NEWEST", "OLDEST", "MOST_CITED"];
 
 #[test]
-fn titles_file_as_a_library_files_them() {
+fn a_reader_pages_through_each_order_and_a_foreign_cursor_is_refused() {
     let catalog = Catalog::of(&[
-        book("z", "Marsh, Lena", "").with("245 14$aThe zebra"),
-        book("d", "Okoro, Ada", "Die trying"),
-        book("e", "Okoro, Ada", "Été"),
-        book("10", "Quill, Bo", "Report 10"),
-        book("2", "Quill, Bo", "Report 2"),
-        book("u", "Quill, Bo", "Umbrellas"),
-    ]);
-    let filed = ["Die trying", "Été", "Report 2", "Report 10", "Umbrellas", "The zebra"];
-    assert_eq!(catalog.pages("search", "sort: TITLE", "work { title }", "work.title"), filed);
-    assert_eq!(catalog.pages("browse", "list: TITLES", "label", "label"), filed);
-}
-
-#[test]
-fn a_hit_sorts_by_the_editions_that_matched_and_the_undated_come_last() {
-    let catalog = Catalog::of(&[
-        book("a", "Marsh, Lena", "Harbors").year(1931),
-        book("b", "Marsh, Lena", "Harbors").year(2010),
-        book("c", "Okoro, Ada", "Guam").year(1990),
-        book("d", "Quill, Bo", "Undated").year(9999),
+        book("z", "Marsh, Lena", "").with("245 14$aThe zebra").year(1931),
+        book("d", "Okoro, Ada", "Die trying").year(2010),
+        book("g", "Okoro, Ada", "Guam").year(1990),
+        book("u", "Quill, Bo", "Undated").year(9999),
     ]);
     let titles = |arguments| catalog.pages("search", arguments, "work { title }", "work.title");
-    assert_eq!(titles("sort: NEWEST"), ["Harbors", "Guam", "Undated"]);
-    assert_eq!(titles("sort: OLDEST"), ["Harbors", "Guam", "Undated"]);
-    assert_eq!(titles("sort: NEWEST, filter: { yearTo: 2000 }"), ["Guam", "Harbors"]);
-}
+    let filed = ["Die trying", "Guam", "Undated", "The zebra"];
+    assert_eq!(titles("sort: TITLE"), filed);
+    assert_eq!(catalog.pages("browse", "list: TITLES", "label", "label"), filed);
+    assert_eq!(titles("sort: NEWEST"), ["Die trying", "Guam", "The zebra", "Undated"]);
+    assert_eq!(titles("sort: OLDEST"), ["The zebra", "Guam", "Die trying", "Undated"]);
 
-#[test]
-fn paging_through_ties_skips_and_repeats_nothing() {
-    let records = books(&["Birds", "Birds of Guam"].repeat(20)).into_iter().zip([1990, 2000, 9999].into_iter().cycle());
-    let catalog = Catalog::of(&records.map(|(record, year)| record.year(year)).collect::<Vec<_>>());
-    for sort in SORTS {
-        let arguments = format!(r#"query: "birds", sort: {sort}"#);
-        let whole = catalog.ask(&format!("{{ search({arguments}, first: 100) {{ nodes {{ work {{ id }} }} }} }}"));
-        let paged = catalog.pages("search", &arguments, "work { id }", "work.id");
-        assert_eq!((paged.len(), paged), (40, at(&whole, "search.nodes.work.id")), "{sort}");
+    let by_relevance = at(&catalog.search("guam", "pageInfo { endCursor }"), "pageInfo.endCursor").remove(0);
+    for field in ["search(sort: TITLE", "browse(list: TITLES"] {
+        let query = format!(r#"{{ {field}, after: "{by_relevance}") {{ totalCount }} }}"#);
+        assert!(catalog.refusal(&query).contains("cursor"));
     }
 }
 
@@ -69,19 +50,6 @@ fn a_cursor_keeps_its_place_while_the_catalog_changes() {
             at(&before, "node.work.title")[2..],
             "{sort}"
         );
-    }
-}
-
-#[test]
-fn a_cursor_of_another_order_is_refused() {
-    let catalog = Catalog::titled(&["Birds"]);
-    let cursor = at(&catalog.search("birds", "pageInfo { endCursor }"), "pageInfo.endCursor").remove(0);
-    for after in [cursor.as_str(), "nonsense"] {
-        for field in ["search(sort: TITLE", "browse(list: TITLES"] {
-            assert!(
-                catalog.refusal(&format!(r#"{{ {field}, after: "{after}") {{ totalCount }} }}"#)).contains("cursor")
-            );
-        }
     }
 }
 

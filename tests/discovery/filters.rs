@@ -1,10 +1,10 @@
 //! Filters and facets.
 
-use super::{Catalog, NOTHING, counted};
+use super::{Catalog, counted};
 use crate::support::{at, book};
 
-/// A novel in two English editions and two of one French translation, and two other books.
-fn shelf() -> Catalog {
+/// Serves a novel in two English editions and two of one French translation, and two other books.
+fn catalog() -> Catalog {
     let french = |number, year| {
         book(number, "Marsh, Lena", "Les ports").with("240 10$aHarbors.$lFrench").language("fre").year(year)
     };
@@ -33,7 +33,7 @@ fn shelf() -> Catalog {
 
 #[test]
 fn each_filter_selects_its_editions() {
-    let catalog = shelf();
+    let catalog = catalog();
     let id = |list, label| catalog.heading(list, label);
     let genre = at(&catalog.work("e1", "genreHeadings { id }"), "genreHeadings.id").remove(0);
     for (filter, titles) in [
@@ -63,18 +63,8 @@ fn each_filter_selects_its_editions() {
 }
 
 #[test]
-fn all_the_filters_hold_for_one_edition() {
-    let catalog = shelf();
-    let illustrator = format!(r#"agentIds: ["{}"]"#, catalog.heading("AGENTS", "Quill, Bo"));
-    for filter in [r#"languages: ["fre"]"#, "online: true", "pagesFrom: 200", &illustrator] {
-        assert_eq!(catalog.select(&format!("filter: {{ {filter} }}")).len(), 1, "{filter}");
-        assert_eq!(catalog.select(&format!("filter: {{ {filter}, yearTo: 1940 }}")), NOTHING, "{filter}");
-    }
-}
-
-#[test]
 fn a_hub_is_one_hit_with_the_editions_that_matched() {
-    let catalog = shelf();
+    let catalog = catalog();
     let years = |query| {
         let hits = catalog.search(query, "totalCount nodes { work { title } instances { nodes { year } } }");
         assert_eq!(hits["totalCount"], 1);
@@ -86,57 +76,35 @@ fn a_hub_is_one_hit_with_the_editions_that_matched() {
 
 #[test]
 fn a_facet_counts_hits_and_not_editions() {
-    let facets = shelf().search("", "facets(names: [LANGUAGE, YEAR], first: 2) { values { label count } }");
+    let facets = catalog().search("", "facets(names: [LANGUAGE, YEAR], first: 2) { values { label count } }");
     assert_eq!(counted(&facets["facets"][0]["values"], "label"), ["English 3", "French 1"]);
     assert_eq!(counted(&facets["facets"][1]["values"], "label"), ["1990 2", "2000 1"]);
 }
 
 #[test]
-fn every_count_is_the_total_that_choosing_its_value_gives() {
-    let catalog = shelf();
-    let facets = [
-        ("LANGUAGE", r#"languages: ["V"]"#),
-        ("FORMAT", r#"formats: ["V"]"#),
-        ("AGENT", r#"agentIds: ["V"]"#),
-        ("SUBJECT", r#"subjectIds: ["V"]"#),
-        ("GENRE", r#"genreIds: ["V"]"#),
-        ("PUBLISHER", r#"publisherIds: ["V"]"#),
-        ("SERIES", r#"seriesIds: ["V"]"#),
-        ("YEAR", "yearFrom: V, yearTo: V"),
-    ];
-    let chosen = [("", ""), ("LANGUAGE", r#"languages: ["fre"]"#), ("YEAR", "yearFrom: 1955")];
-    for (name, field) in facets {
-        let mut checked = 0;
-        for (query, (chosen_name, chosen)) in ["", "rivres"].into_iter().flat_map(|query| chosen.map(|it| (query, it)))
-        {
-            let search = |filter: &str, fields: &str| {
-                catalog.ask(&format!(r#"{{ search(query: "{query}", filter: {{ {filter} }}) {{ {fields} }} }}"#))
-            };
-            let data = search(chosen, &format!("facets(names: [{name}]) {{ values {{ value count }} }}"));
-            let kept = if chosen_name == name { "" } else { chosen };
-            for (value, count) in
-                at(&data, "search.facets.values.value").iter().zip(at(&data, "search.facets.values.count"))
-            {
-                let total = search(&format!("{kept} {}", field.replace('V', value)), "totalCount");
-                assert_eq!(at(&total, "search.totalCount"), [count], "{query} {chosen} {name} {value}");
-                checked += 1;
-            }
-        }
-        assert!(checked > 0, "{name}");
+fn the_value_of_each_facet_can_be_sent_back_as_a_filter() {
+    let catalog = catalog();
+    for (name, filter) in [
+        ("LANGUAGE", r#"languages: ["VALUE"]"#),
+        ("FORMAT", r#"formats: ["VALUE"]"#),
+        ("AGENT", r#"agentIds: ["VALUE"]"#),
+        ("SUBJECT", r#"subjectIds: ["VALUE"]"#),
+        ("GENRE", r#"genreIds: ["VALUE"]"#),
+        ("PUBLISHER", r#"publisherIds: ["VALUE"]"#),
+        ("SERIES", r#"seriesIds: ["VALUE"]"#),
+        ("YEAR", "yearFrom: VALUE, yearTo: VALUE"),
+    ] {
+        let data = catalog.search("", &format!("facets(names: [{name}], first: 1) {{ values {{ value count }} }}"));
+        let filter = filter.replace("VALUE", &at(&data, "facets.values.value")[0]);
+        let narrowed = catalog.ask(&format!("{{ search(filter: {{ {filter} }}) {{ totalCount }} }}"));
+        assert_eq!(at(&narrowed, "search.totalCount"), at(&data, "facets.values.count"), "{name}");
     }
 }
 
 #[test]
-fn a_chosen_value_does_not_hide_the_others_of_its_facet() {
-    let data = shelf()
-        .ask(r#"{ search(filter: { languages: ["fre"] }) { facets(names: [LANGUAGE]) { values { value count } } } }"#);
-    assert_eq!(counted(&data["search"]["facets"][0]["values"], "value"), ["eng 3", "fre 1"]);
-}
-
-#[test]
 fn a_work_counts_its_editions_by_year_language_and_format() {
-    let counts =
-        shelf().work("f1", "editionCounts { years { value count } languages { value count } formats { value count } }");
+    let counts = catalog()
+        .work("f1", "editionCounts { years { value count } languages { value count } formats { value count } }");
     let of = |name: &str| counted(&counts["editionCounts"][name], "value");
     assert_eq!(of("years"), ["1931 1", "1950 1", "1960 1", "1990 1"]);
     assert_eq!(of("languages"), ["eng 2", "fre 2"]);
