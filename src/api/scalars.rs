@@ -3,6 +3,7 @@
 use async_graphql::{ID, InputType, InputValueError, InputValueResult, MaybeUndefined, Scalar, ScalarType, Value};
 use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
 
+use stemma_circulation::accounts::AccountId;
 use stemma_db::Json;
 use stemma_model::id::Id;
 use stemma_model::time::{Timestamp, parse_date};
@@ -121,6 +122,19 @@ impl GraphqlValue for NaiveTime {
 
     fn from_graphql(given: LocalTime) -> Self {
         given.0
+    }
+}
+
+impl GraphqlValue for AccountId {
+    type As = ID;
+
+    fn to_graphql(&self) -> ID {
+        self.to_string().into()
+    }
+
+    /// A text that is no account's id becomes an id that no account has.
+    fn from_graphql(given: ID) -> Self {
+        Self::parse(&given).unwrap_or_default()
     }
 }
 

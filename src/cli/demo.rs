@@ -56,6 +56,6 @@ pub async fn sign_ins(accounts: &Accounts, circulation: &Circulation) -> Result<
             format!("{}:", role.code())
         ));
     }
-    stemma_services::demo::load(circulation).await?;
+    stemma_seed::services::load(circulation).await?;
     Ok(lines)
 }

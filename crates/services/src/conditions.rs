@@ -1,6 +1,6 @@
 //! Parts of queries that several areas share.
 
-use sea_orm::sea_query::{Expr, IntoCondition, SelectStatement};
+use sea_orm::sea_query::{Expr, Func, IntoCondition, SelectStatement};
 use sea_orm::{ColumnTrait, Value};
 use stemma_circulation::tables::branch;
 
@@ -24,4 +24,9 @@ pub fn eq_literal(column: impl ColumnTrait, value: impl Into<Value>) -> Expr {
 /// Like `is_in`, but with the values written into the statement, for the same reason as in [`eq_literal`].
 pub fn is_in_literals(column: impl ColumnTrait, values: impl IntoIterator<Item: Into<Value>>) -> Expr {
     sea_orm::ExprTrait::is_in(column.into_expr(), values.into_iter().map(|value| Expr::Constant(value.into())))
+}
+
+/// Sums an amount as a 64-bit integer. Without the cast, PostgreSQL would return a decimal.
+pub fn sum(amount: impl Into<Expr>) -> Expr {
+    sea_orm::ExprTrait::cast_as(Func::sum(amount), "BIGINT")
 }

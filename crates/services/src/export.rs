@@ -1,74 +1,117 @@
-//! What the services store about a patron, for their own export.
+//! What the services store about a patron, as parts of that patron's data export.
 
-use sea_orm::ActiveEnum;
+use sea_orm::{ActiveEnum, EntityTrait, QueryOrder};
 use serde_json::{Map, Value, json};
+use stemma_db::{ColumnOf, LoadModels, OwnedBy, Reader, Record, Result};
+use stemma_model::id::Id;
 
 use crate::acquisitions::PurchaseRequest;
 use crate::bookings::{Booking, Resource};
 use crate::events::{Event, Registration};
-use crate::forms::{Answer, Application};
+use crate::forms::{CardApplication, FormAnswer};
 use crate::printing::{PrintJob, Upload};
-use stemma_db::Result;
-use stemma_db::query::{Reader, Record};
-use stemma_model::id::Id;
+use crate::tables::{booking, card_application, form_answer, print_job, purchase_request, registration, upload};
 
-pub(crate) async fn of_patron(sql: &dyn Reader, patron: Id) -> Result<Map<String, Value>> {
-    let (mut bookings, mut registrations) = (Vec::new(), Vec::new());
-    for it in own::<Booking>(sql, patron).await? {
-        let resource: Resource = sql.referred(it.resource_id).await?;
-        bookings.push(json!({
-            "resource": resource.name, "startsAt": it.starts_at.utc(), "endsAt": it.ends_at.utc(),
-            "status": it.status.to_value(), "note": it.note, "reason": it.reason,
-        }));
+pub async fn of_patron(db: &dyn Reader, patron: Id) -> Result<Map<String, Value>> {
+    let mut bookings = Vec::new();
+    for booking in load_own::<Booking>(db, booking::Column::PatronId, patron).await? {
+        let resource = Resource::load_required(db, booking.resource_id).await?;
+        bookings.push(booking_json(&booking, &resource));
     }
-    for it in own::<Registration>(sql, patron).await? {
-        let event: Event = sql.referred(it.event_id).await?;
-        registrations.push(json!({
-            "event": event.title, "startsAt": event.starts_at.utc(), "status": it.status.to_value(), "note": it.note,
-            "attended": it.attended,
-        }));
+    let mut registrations = Vec::new();
+    for registration in load_own::<Registration>(db, registration::Column::PatronId, patron).await? {
+        let event = Event::load_required(db, registration.event_id).await?;
+        registrations.push(registration_json(&registration, &event));
     }
-    let uploads =
-        each(sql, patron, |it: Upload| json!({ "name": it.name, "bytes": it.size, "at": it.created_at.utc() }));
-    let print_jobs = each(sql, patron, |it: PrintJob| {
-        json!({
-            "name": it.name, "pages": it.pages, "copies": it.copies, "price": it.price.to_string(),
-            "status": it.status.to_value(), "note": it.note, "reason": it.reason, "at": it.created_at.utc(),
-        })
-    });
-    let applications = each(sql, patron, |it: Application| {
-        json!({
-            "givenName": it.given_name, "familyName": it.family_name, "address": it.address(), "email": it.email,
-            "phone": it.phone, "birthDate": it.birth_date, "guardian": it.guardian, "at": it.created_at.utc(),
-        })
-    });
-    let answers = each(
-        sql,
-        patron,
-        |it: Answer| json!({ "form": it.form_title, "entries": it.entries.0, "reply": it.reply, "at": it.created_at.utc() }),
-    );
-    let requests = each(sql, patron, |it: PurchaseRequest| {
-        json!({
-            "title": it.title, "author": it.author, "isbn": it.isbn, "note": it.note, "status": it.status.to_value(),
-            "reply": it.reply, "at": it.created_at.utc(),
-        })
-    });
-    let parts = [
-        ("bookings", bookings),
-        ("eventRegistrations", registrations),
-        ("uploads", uploads.await?),
-        ("printJobs", print_jobs.await?),
-        ("cardApplications", applications.await?),
-        ("formAnswers", answers.await?),
-        ("purchaseRequests", requests.await?),
-    ];
-    Ok(parts.into_iter().map(|(name, rows)| (name.into(), rows.into())).collect())
+    let uploads = load_own::<Upload>(db, upload::Column::PatronId, patron).await?;
+    let print_jobs = load_own::<PrintJob>(db, print_job::Column::PatronId, patron).await?;
+    let applications = load_own::<CardApplication>(db, card_application::Column::PatronId, patron).await?;
+    let answers = load_own::<FormAnswer>(db, form_answer::Column::PatronId, patron).await?;
+    let requests = load_own::<PurchaseRequest>(db, purchase_request::Column::PatronId, patron).await?;
+
+    Ok(Map::from_iter([
+        ("bookings".into(), bookings.into()),
+        ("eventRegistrations".into(), registrations.into()),
+        ("uploads".into(), uploads.iter().map(upload_json).collect()),
+        ("printJobs".into(), print_jobs.iter().map(print_job_json).collect()),
+        ("cardApplications".into(), applications.iter().map(application_json).collect()),
+        ("formAnswers".into(), answers.iter().map(answer_json).collect()),
+        ("purchaseRequests".into(), requests.iter().map(request_json).collect()),
+    ]))
 }
 
-async fn own<T: Record>(sql: &dyn Reader, patron: Id) -> Result<Vec<T>> {
-    sql.under("patron_id", &[patron], "TRUE").await
+async fn load_own<T: Record>(db: &dyn Reader, column: ColumnOf<T>, patron: Id) -> Result<Vec<T>> {
+    T::Entity::find().order_by_asc(T::id_column()).owned_by(column, &[patron]).load(db).await
 }
 
-async fn each<T: Record>(sql: &dyn Reader, patron: Id, write: fn(T) -> Value) -> Result<Vec<Value>> {
-    Ok(own(sql, patron).await?.into_iter().map(write).collect())
+fn booking_json(booking: &Booking, resource: &Resource) -> Value {
+    json!({
+        "resource": resource.name,
+        "startsAt": booking.starts_at.utc(),
+        "endsAt": booking.ends_at.utc(),
+        "status": booking.status.to_value(),
+        "note": booking.note,
+        "reason": booking.reason,
+    })
+}
+
+fn registration_json(registration: &Registration, event: &Event) -> Value {
+    json!({
+        "event": event.title,
+        "startsAt": event.starts_at.utc(),
+        "status": registration.status.to_value(),
+        "note": registration.note,
+        "attended": registration.attended,
+    })
+}
+
+fn upload_json(upload: &Upload) -> Value {
+    json!({ "name": upload.name, "bytes": upload.size, "at": upload.created_at.utc() })
+}
+
+fn print_job_json(job: &PrintJob) -> Value {
+    json!({
+        "name": job.name,
+        "pages": job.pages,
+        "copies": job.copies,
+        "price": job.price.to_string(),
+        "status": job.status.to_value(),
+        "note": job.note,
+        "reason": job.reason,
+        "at": job.created_at.utc(),
+    })
+}
+
+fn application_json(application: &CardApplication) -> Value {
+    json!({
+        "givenName": application.given_name,
+        "familyName": application.family_name,
+        "address": application.address(),
+        "email": application.email,
+        "phone": application.phone,
+        "birthDate": application.birth_date,
+        "guardian": application.guardian,
+        "at": application.created_at.utc(),
+    })
+}
+
+fn answer_json(answer: &FormAnswer) -> Value {
+    json!({
+        "form": answer.form_title,
+        "entries": answer.entries.0,
+        "reply": answer.reply,
+        "at": answer.created_at.utc(),
+    })
+}
+
+fn request_json(request: &PurchaseRequest) -> Value {
+    json!({
+        "title": request.title,
+        "author": request.author,
+        "isbn": request.isbn,
+        "note": request.note,
+        "status": request.status.to_value(),
+        "reply": request.reply,
+        "at": request.created_at.utc(),
+    })
 }

@@ -1,57 +1,32 @@
-//! What a library offers beyond its shelves. Every action is a method of circulation's `Transaction`.
+//! What a library offers besides lending: bookings, events, printing, forms and acquisitions.
+//!
+//! Each area has a handle, such as [`bookings::Bookings`], whose methods each run one transaction. Steps that share a
+//! transaction are functions that take circulation's `Transaction`. What only reads takes a `&dyn Reader`.
+//!
+//! This crate writes only its own [`tables`], and knows nothing of GraphQL, the graph or the search index. Circulation
+//! reaches it only through [`Services`].
 
 pub mod acquisitions;
-pub mod attachment;
 pub mod bookings;
 pub mod calendar;
 mod conditions;
-pub mod demo;
 pub mod events;
-pub mod export;
+mod export;
 pub mod forms;
-pub mod jobs;
+mod hooks;
+mod jobs;
+mod notices;
 pub mod patron_lists;
 pub mod printing;
 pub mod schedule;
 pub mod settings;
-pub mod staff;
+mod staff;
 pub mod tables;
-pub mod telling;
+mod validation;
 
-use std::ops::RangeInclusive;
+pub use hooks::Services;
+pub use notices::topic_of;
+pub use staff::Staff;
 
-pub use attachment::Services;
-pub use telling::topic_of;
-
-use stemma_circulation::{Result, refuse};
-use stemma_model::refusal::Code;
-
-/// How long after its end the desk still works on a print job or an event.
-pub const DESK_MEMORY: chrono::TimeDelta = chrono::TimeDelta::days(1);
-
-fn within(field: &'static str, number: impl Into<Option<i32>>, allowed: RangeInclusive<i32>) -> Result<()> {
-    if number.into().is_some_and(|number| !allowed.contains(&number)) {
-        return refuse(
-            Code::Invalid,
-            field,
-            format!("`{field}` must be from {} to {}.", allowed.start(), allowed.end()),
-        );
-    }
-    Ok(())
-}
-
-fn at_most<T>(field: &'static str, list: &[T], most: usize) -> Result<()> {
-    if list.len() > most {
-        return refuse(Code::Invalid, field, format!("`{field}` can have at most {most} entries."));
-    }
-    Ok(())
-}
-
-/// Refuses a step that a life cycle does not have. `status` is the stored code.
-fn wrong_status<T>(field: &'static str, noun: &str, status: impl sea_orm::ActiveEnum<Value = String>) -> Result<T> {
-    refuse(
-        Code::WrongStatus,
-        field,
-        format!("This cannot be done to {noun} that is {}.", status.to_value().replace('_', " ")),
-    )
-}
+/// How long after a print job or an event has ended the desk can still see it and work on it.
+const DESK_ACCESS_PERIOD: chrono::TimeDelta = chrono::TimeDelta::days(1);

@@ -1,31 +1,33 @@
-//! Stretches of time, and how they repeat. A repeat keeps its time on the wall clock.
+//! Spans of time, and how they repeat. A repeat keeps its local time when the clocks change.
 
 use chrono::{Datelike, Days, Months, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
-
-use crate::at_most;
 use stemma_circulation::calendar::spoken;
 use stemma_circulation::tables::{Branch, Zone};
 use stemma_circulation::{Result, refuse};
 use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
 
-pub const MINUTE: i64 = 60_000_000;
-pub const MAX_OCCURRENCES: usize = 200;
-/// The most days that one look at a calendar covers.
-pub const MAX_DAYS: i32 = 62;
+use crate::validation::check_length;
 
-/// It includes its start and not its end.
+/// One minute in a timestamp's unit, which is microseconds.
+pub(crate) const MINUTE: i64 = 60_000_000;
+const MAX_OCCURRENCES: usize = 200;
+/// The number of days that one request for a calendar or for free slots can cover.
+pub const MAX_WINDOW_DAYS: i32 = 62;
+
+/// A span of time, which includes its start and excludes its end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span {
     pub start: Timestamp,
     pub end: Timestamp,
 }
 
-/// Which of a series a change is for.
+/// The members of a series that a change applies to.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Reach {
     #[default]
     This,
+    /// This one and all later ones.
     Following,
 }
 
@@ -34,10 +36,12 @@ pub enum Frequency {
     Daily,
     Weekly,
     Monthly,
+    /// Such as on the second Tuesday of each month. A fifth weekday becomes the last.
     MonthlyByWeekday,
     Yearly,
 }
 
+/// A recurrence rule. It needs either `count` or `until`.
 #[derive(Clone, Debug)]
 pub struct Repeat {
     pub frequency: Frequency,
@@ -47,22 +51,22 @@ pub struct Repeat {
     pub except: Vec<NaiveDate>,
 }
 
-pub fn minutes(count: i32) -> TimeDelta {
+pub(crate) fn minutes(count: i32) -> TimeDelta {
     TimeDelta::minutes(count.into())
 }
 
 impl Span {
-    /// Refuses what nobody could mean, so that sums of its times cannot overflow.
-    pub fn checked(self) -> Result<Self> {
-        for (field, moment) in [("startsAt", self.start), ("endsAt", self.end)] {
-            if moment.0 % MINUTE != 0 || !(1971..=3000).contains(&moment.utc().year()) {
+    /// Refuses a span that is empty, not in whole minutes, or so far away that sums of its times could overflow.
+    pub(crate) fn check(self) -> Result<()> {
+        for (field, time) in [("startsAt", self.start), ("endsAt", self.end)] {
+            if time.0 % MINUTE != 0 || !(1971..=3000).contains(&time.utc().year()) {
                 return refuse(Code::Invalid, field, "Give a whole minute in the years 1971 to 3000.");
             }
         }
         if self.end <= self.start {
             return refuse(Code::Invalid, "endsAt", "It must end after it starts.");
         }
-        Ok(self)
+        Ok(())
     }
 
     pub fn minutes(self) -> i64 {
@@ -77,102 +81,117 @@ impl Span {
         self.start <= other.start && other.end <= self.end
     }
 
+    /// Returns a span of the same length with another start.
+    pub fn moved_to(self, start: Timestamp) -> Self {
+        Self { start, end: start.plus(TimeDelta::minutes(self.minutes())) }
+    }
+
+    /// Returns the span with a margin added at both ends.
     pub fn widened(self, margin: TimeDelta) -> Self {
         Self { start: self.start.plus(-margin), end: self.end.plus(margin) }
     }
 
-    /// It ends before it starts if they do not meet.
-    pub fn within(self, bounds: Self) -> Self {
-        Self { start: self.start.max(bounds.start), end: self.end.min(bounds.end) }
+    /// Returns the part that two spans share. If they share nothing, the result ends before it starts.
+    pub fn intersection(self, other: Self) -> Self {
+        Self { start: self.start.max(other.start), end: self.end.min(other.end) }
     }
 }
 
-/// Reckoning on a branch's own clock.
+/// Calculations in the local time of a zone.
 pub trait ZoneExt {
-    fn local(self, moment: Timestamp) -> NaiveDateTime;
+    fn to_local(self, time: Timestamp) -> NaiveDateTime;
 
-    fn moment(self, local: NaiveDateTime) -> Timestamp;
+    /// Returns the first moment at or after a local time, which a change of the clocks may have skipped.
+    fn to_timestamp(self, local: NaiveDateTime) -> Timestamp;
 
-    /// From the start of one day to the end of another.
-    fn days(self, first: NaiveDate, last: NaiveDate) -> Span;
+    /// Returns the span from the start of one day to the end of another.
+    fn span_of_days(self, first: NaiveDate, last: NaiveDate) -> Span;
 
-    /// The first and the last day that a span touches.
+    /// Returns the first and the last day that a span touches.
     fn days_of(self, span: Span) -> (NaiveDate, NaiveDate);
 
-    /// Moves one of a series as another of it was moved.
-    fn moved_like(self, own: Span, from: Span, to: Span) -> Span;
+    /// Moves `member` of a series in the way that another member was moved from `from` to `to`.
+    fn move_in_series(self, member: Span, from: Span, to: Span) -> Span;
 
-    fn shifted(self, span: Span, by: TimeDelta) -> Span;
+    /// Moves a span by a difference in local time.
+    fn shift(self, span: Span, by: TimeDelta) -> Span;
 
-    /// `Friday 27 December 2030, 14:00`
-    fn told_moment(self, moment: Timestamp) -> String;
+    /// Writes a time as `Friday 27 December 2030, 14:00`.
+    fn format_time(self, time: Timestamp) -> String;
 
-    /// `Friday 27 December 2030, 14:00 to 15:00`
-    fn told(self, span: Span) -> String;
+    /// Writes a span as `Friday 27 December 2030, 14:00 to 15:00`.
+    fn format_span(self, span: Span) -> String;
 }
 
 impl ZoneExt for Zone {
-    fn local(self, moment: Timestamp) -> NaiveDateTime {
-        moment.utc().with_timezone(&self.0).naive_local()
+    fn to_local(self, time: Timestamp) -> NaiveDateTime {
+        time.utc().with_timezone(&self.0).naive_local()
     }
 
-    fn moment(self, local: NaiveDateTime) -> Timestamp {
+    fn to_timestamp(self, local: NaiveDateTime) -> Timestamp {
         Branch { time_zone: self, ..Branch::default() }.moment_of(local.date(), local.time())
     }
 
-    fn days(self, first: NaiveDate, last: NaiveDate) -> Span {
-        let [start, end] = [first, last + Days::new(1)].map(|day| self.moment(day.and_time(NaiveTime::MIN)));
-        Span { start, end }
+    fn span_of_days(self, first: NaiveDate, last: NaiveDate) -> Span {
+        let midnight = |day: NaiveDate| self.to_timestamp(day.and_time(NaiveTime::MIN));
+        Span { start: midnight(first), end: midnight(last + Days::new(1)) }
     }
 
     fn days_of(self, span: Span) -> (NaiveDate, NaiveDate) {
-        (self.local(span.start).date(), self.local(Timestamp(span.end.0 - 1)).date())
+        let last_moment = Timestamp(span.end.0 - 1);
+        (self.to_local(span.start).date(), self.to_local(last_moment).date())
     }
 
-    fn moved_like(self, own: Span, from: Span, to: Span) -> Span {
-        match () {
-            () if own == from => to,
-            () if from == to => own,
-            () => self.shifted(to, self.local(own.start).date() - self.local(from.start).date()),
+    fn move_in_series(self, member: Span, from: Span, to: Span) -> Span {
+        if member == from {
+            to
+        } else if from == to {
+            member
+        } else {
+            self.shift(to, self.to_local(member.start).date() - self.to_local(from.start).date())
         }
     }
 
-    fn shifted(self, span: Span, by: TimeDelta) -> Span {
+    fn shift(self, span: Span, by: TimeDelta) -> Span {
         if by.is_zero() {
             return span;
         }
-        let [start, end] = [span.start, span.end].map(|it| self.moment(self.local(it) + by));
-        // The clocks may skip the whole of it.
-        Span { start, end: if end > start { end } else { Timestamp(start.0 + span.end.0 - span.start.0) } }
+        let start = self.to_timestamp(self.to_local(span.start) + by);
+        let end = self.to_timestamp(self.to_local(span.end) + by);
+        // A change of the clocks may skip the whole span, which then keeps its length.
+        if end > start { Span { start, end } } else { span.moved_to(start) }
     }
 
-    fn told_moment(self, moment: Timestamp) -> String {
-        let local = self.local(moment);
+    fn format_time(self, time: Timestamp) -> String {
+        let local = self.to_local(time);
         format!("{}, {}", spoken(local.date()), local.format("%H:%M"))
     }
 
-    fn told(self, span: Span) -> String {
-        let (start, end) = (self.local(span.start), self.local(span.end));
-        let end = if end.date() == start.date() { end.format("%H:%M").to_string() } else { self.told_moment(span.end) };
-        format!("{} to {end}", self.told_moment(span.start))
+    fn format_span(self, span: Span) -> String {
+        let end = self.to_local(span.end);
+        if end.date() == self.to_local(span.start).date() {
+            format!("{} to {}", self.format_time(span.start), end.format("%H:%M"))
+        } else {
+            format!("{} to {}", self.format_time(span.start), self.format_time(span.end))
+        }
     }
 }
 
 impl Repeat {
-    /// `None` for a month that has no such day.
-    fn day(&self, first: NaiveDate, turn: u32) -> Option<NaiveDate> {
-        let steps = turn * self.interval.unsigned_abs();
-        let month = |months: u32| first.with_day(1)?.checked_add_months(Months::new(months));
+    /// Returns the day of the repeat with an index, or `None` if its month has no such day.
+    fn nth_day(&self, first: NaiveDate, index: u32) -> Option<NaiveDate> {
+        let steps = index * self.interval.unsigned_abs();
+        let month_after = |months: u32| first.with_day(1)?.checked_add_months(Months::new(months));
         match self.frequency {
             Frequency::Daily => first.checked_add_days(Days::new(steps.into())),
             Frequency::Weekly => first.checked_add_days(Days::new(u64::from(steps) * 7)),
-            Frequency::Monthly => month(steps)?.with_day(first.day()),
-            Frequency::Yearly => month(steps * 12)?.with_day(first.day()),
+            Frequency::Monthly => month_after(steps)?.with_day(first.day()),
+            Frequency::Yearly => month_after(steps * 12)?.with_day(first.day()),
             Frequency::MonthlyByWeekday => {
-                let (month, nth) = (month(steps)?, first.day0() as u8 / 7 + 1);
-                let find =
-                    |nth| NaiveDate::from_weekday_of_month_opt(month.year(), month.month(), first.weekday(), nth);
-                find(nth).or_else(|| find(4))
+                let month = month_after(steps)?;
+                let in_week =
+                    |week| NaiveDate::from_weekday_of_month_opt(month.year(), month.month(), first.weekday(), week);
+                in_week(first.day0() as u8 / 7 + 1).or_else(|| in_week(4))
             }
         }
     }
@@ -181,9 +200,9 @@ impl Repeat {
         if !(1..=52).contains(&self.interval) {
             return refuse(Code::Invalid, "repeat", "The interval must be from 1 to 52.");
         }
-        at_most("repeat", &self.except, MAX_OCCURRENCES)?;
-        // Every fourth year has a 29 February.
-        let all = (0..=5 * MAX_OCCURRENCES as u32).filter_map(|turn| self.day(first, turn));
+        check_length("repeat", &self.except, MAX_OCCURRENCES)?;
+        // A yearly repeat on 29 February skips three years in four, so more indexes are tried than dates are allowed.
+        let all = (0..=5 * MAX_OCCURRENCES as u32).filter_map(|index| self.nth_day(first, index));
         let mut days: Vec<NaiveDate> = match (self.count, self.until) {
             (Some(count), None) => all.take(count.max(0) as usize).collect(),
             (None, Some(last)) => all.take_while(|day| *day <= last).collect(),
@@ -198,17 +217,15 @@ impl Repeat {
     }
 }
 
-/// Each time that something takes place.
-pub fn occurrences(zone: Zone, first: Span, repeat: Option<&Repeat>) -> Result<Vec<Span>> {
-    let (first, day) = (first.checked()?, zone.local(first.start).date());
+/// Returns every span of a series, in order. Without a repeat, that is the first alone.
+pub(crate) fn occurrences(zone: Zone, first: Span, repeat: Option<&Repeat>) -> Result<Vec<Span>> {
+    first.check()?;
     let Some(repeat) = repeat else { return Ok(vec![first]) };
-    let spans: Vec<Span> = repeat.days(day)?.into_iter().map(|later| zone.shifted(first, later - day)).collect();
-    if spans.windows(2).any(|two| two[0].overlaps(two[1])) {
-        return refuse(
-            Code::Invalid,
-            "repeat",
-            "It lasts longer than the time between repeats, so it overlaps itself.",
-        );
+    let first_day = zone.to_local(first.start).date();
+    let spans: Vec<Span> = repeat.days(first_day)?.into_iter().map(|day| zone.shift(first, day - first_day)).collect();
+    if spans.windows(2).any(|pair| pair[0].overlaps(pair[1])) {
+        let message = "It lasts longer than the time between repeats, so it overlaps itself.";
+        return refuse(Code::Invalid, "repeat", message);
     }
     Ok(spans)
 }
@@ -237,8 +254,9 @@ mod tests {
     #[test]
     fn an_hour_that_the_clocks_skip_keeps_its_length() {
         let zone = Zone(chrono_tz::Europe::Berlin);
-        let [start, end] = ["2030-03-30T02:00:00", "2030-03-30T03:00:00"].map(|it| zone.moment(it.parse().unwrap()));
-        let next = zone.shifted(Span { start, end }, TimeDelta::days(1));
-        assert_eq!(zone.told(next), "Sunday 31 March 2030, 03:00 to 04:00");
+        let start = zone.to_timestamp("2030-03-30T02:00:00".parse().unwrap());
+        let end = zone.to_timestamp("2030-03-30T03:00:00".parse().unwrap());
+        let next = zone.shift(Span { start, end }, TimeDelta::days(1));
+        assert_eq!(zone.format_span(next), "Sunday 31 March 2030, 03:00 to 04:00");
     }
 }

@@ -1,14 +1,14 @@
-//! The terms and limits of the services. They are stored, so that all of a library's servers agree.
+//! The terms and limits of the services. They are stored in the database, so that all of a library's servers agree.
 
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
-
-use crate::within;
-use stemma_circulation::{Result, Transaction};
-use stemma_db::query::{Reader, sql};
+use stemma_circulation::accounts::Caller;
+use stemma_circulation::{Circulation, Result, Transaction};
+use stemma_db::Reader;
 use stemma_db::settings::{self, Setting};
-use stemma_db::stored::Json;
 use stemma_model::money::Money;
+
+use crate::validation::check_range;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
@@ -35,22 +35,37 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub async fn load(sql: &dyn Reader) -> stemma_db::Result<Self> {
-        let stored = sql.value(sql!("SELECT value FROM setting WHERE name = ?", Setting::Services.name())).await?;
-        Ok(stored.map_or_else(Self::default, |Json(settings)| settings))
+    pub async fn load(db: &dyn Reader) -> stemma_db::Result<Self> {
+        let Some(json) = settings::get(db, Setting::Services).await? else { return Ok(Self::default()) };
+        serde_json::from_str(&json)
+            .map_err(|cause| stemma_db::Error::Damaged(format!("the services' settings cannot be read: {cause}")))
     }
 
-    pub async fn keep(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        within("maxUploadBytes", self.max_upload_bytes, 1..=200 << 20)?;
-        within("maxUploadsPerPatron", self.max_uploads_per_patron, 1..=100)?;
-        within("uploadDays", self.upload_days, 1..=90)?;
-        within("guestFormsPerHour", self.guest_forms_per_hour, 0..=10_000)?;
-        within("budgetYearStartMonth", self.budget_year_start_month, 1..=12)?;
-        Ok(settings::set(&mut tx.write, Setting::Services, &serde_json::json!(self).to_string()).await?)
+    /// Changes the settings, in a transaction of its own.
+    pub async fn update(
+        circulation: &Circulation,
+        caller: &Caller,
+        change: impl FnOnce(&mut Self) + Send,
+    ) -> Result<Self> {
+        let tx = circulation.begin(Some(caller)).await?;
+        let mut settings = Self::load(tx.db()).await?;
+        change(&mut settings);
+        settings.save(&tx).await?;
+        tx.commit().await?;
+        Ok(settings)
     }
 
-    /// A budget year is named for the year that it starts in.
+    pub async fn save(&self, tx: &Transaction<'_>) -> Result<()> {
+        check_range("maxUploadBytes", self.max_upload_bytes, 1..=200 << 20)?;
+        check_range("maxUploadsPerPatron", self.max_uploads_per_patron, 1..=100)?;
+        check_range("uploadDays", self.upload_days, 1..=90)?;
+        check_range("guestFormsPerHour", self.guest_forms_per_hour, 0..=10_000)?;
+        check_range("budgetYearStartMonth", self.budget_year_start_month, 1..=12)?;
+        Ok(settings::set(&tx.write, Setting::Services, &serde_json::json!(self).to_string()).await?)
+    }
+
+    /// Returns the budget year of a day. A budget year is named for the calendar year in which it starts.
     pub fn budget_year(&self, day: NaiveDate) -> i32 {
-        day.year() - i32::from(day.month() < self.budget_year_start_month.unsigned_abs())
+        if day.month() < self.budget_year_start_month.unsigned_abs() { day.year() - 1 } else { day.year() }
     }
 }

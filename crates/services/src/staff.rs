@@ -1,53 +1,73 @@
-//! Deleting a member of staff, whose events and appointments must first be seen to.
+//! Deletes a member of staff, whose events and appointments must first be handed over or cancelled.
 
-use crate::bookings::Resource;
-use crate::events::Event;
-use crate::events::planning;
-use stemma_circulation::accounts::{AccountId, Caller};
-use stemma_circulation::{Result, Transaction, refuse};
-use stemma_db::query::sql;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use stemma_circulation::accounts::{AccountId, Caller, directory};
+use stemma_circulation::editing::Deletable;
+use stemma_circulation::{Circulation, Result, Transaction, refuse};
+use stemma_db::LoadModels;
 use stemma_model::refusal::Code;
 
-/// The name of a member of staff who can sign in.
-pub(crate) async fn staff_name(tx: &Transaction<'_>, id: AccountId, field: &'static str) -> Result<String> {
-    let name = sql!("SELECT name FROM account WHERE id = ? AND role <> 'patron' AND NOT is_disabled", id);
-    let missing = || refuse(Code::NotFound, field, "There is no such staff account, or it is disabled.");
-    tx.sql().value(name).await?.map_or_else(missing, Ok)
+use crate::events::{self, Event};
+use crate::tables::{event, resource};
+
+/// The changes to staff accounts that affect the services.
+#[derive(Clone, Copy)]
+pub struct Staff<'a> {
+    circulation: &'a Circulation,
 }
 
-/// Their coming events go to `heir`, or are cancelled if that is asked for.
-pub async fn delete_staff(
-    tx: &mut Transaction<'_>,
-    caller: &Caller,
-    id: AccountId,
-    heir: Option<AccountId>,
-    cancels_events: bool,
-) -> Result<()> {
-    caller.allow_deletion(&mut tx.write, id).await?;
-    let events = Event::coming(tx.sql(), sql!("organizer_id = ?", id), tx.now).await?;
-    match heir {
-        Some(heir) if heir == id || cancels_events => {
-            return refuse(Code::Invalid, "handEventsToId", "Hand the events to somebody else, or cancel them.");
-        }
-        Some(heir) => {
-            staff_name(tx, heir, "handEventsToId").await?;
-            for event in events {
-                tx.save(&Event { organizer_id: Some(heir), ..event }).await?;
+impl<'a> Staff<'a> {
+    pub fn new(circulation: &'a Circulation) -> Self {
+        Self { circulation }
+    }
+
+    /// Deletes a staff account and cancels its appointments. Its upcoming events go to `heir`, or are cancelled.
+    pub async fn delete(
+        self,
+        caller: &Caller,
+        id: AccountId,
+        heir: Option<AccountId>,
+        cancels_events: bool,
+    ) -> Result<()> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        caller.allow_deletion(&tx.write, id).await?;
+
+        let events = Event::load_upcoming(tx.db(), event::Column::OrganizerId.eq(id), tx.now).await?;
+        match heir {
+            Some(heir) if heir == id || cancels_events => {
+                return refuse(Code::Invalid, "handEventsToId", "Hand the events to somebody else, or cancel them.");
+            }
+            Some(heir) => {
+                find_staff_name(&tx, heir, "handEventsToId").await?;
+                for event in events {
+                    tx.save(&Event { organizer_id: Some(heir), ..event }).await?;
+                }
+            }
+            None if events.is_empty() || cancels_events => {
+                events::cancel_all(&mut tx, events, Some("Its organizer has left.")).await?;
+            }
+            None => {
+                let message = "They organize coming events. Name who takes those over, or give `cancelsEvents`.";
+                return refuse(Code::InUse, "handEventsToId", message);
             }
         }
-        None if events.is_empty() || cancels_events => {
-            planning::call_off_events(tx, events, Some("Its organizer has left.")).await?;
+
+        // This includes the resources at a deleted branch, which may be restored.
+        let appointments = resource::Entity::find()
+            .filter(resource::Column::DeletedAt.is_null())
+            .filter(resource::Column::LibrarianId.eq(id));
+        for resource in appointments.load(tx.db()).await? {
+            resource.delete(&mut tx).await?;
         }
-        None => {
-            let message = "They organize coming events. Name who takes those over, or give `cancelsEvents`.";
-            return refuse(Code::InUse, "handEventsToId", message);
-        }
+        directory::delete_staff_account(&tx.write, id).await?;
+        Ok(tx.commit().await?)
     }
-    // Also those of a deleted branch, which may be restored.
-    let appointments = sql!("SELECT * FROM resource WHERE deleted_at IS NULL AND librarian_id = ?", id);
-    for resource in tx.sql().all::<Resource>(appointments).await? {
-        resource.discard(tx).await?;
+}
+
+/// Returns the name of a member of staff, or refuses if their account does not exist or is disabled.
+pub async fn find_staff_name(tx: &Transaction<'_>, id: AccountId, field: &'static str) -> Result<String> {
+    match directory::enabled_staff_name(tx.db(), id).await? {
+        Some(name) => Ok(name),
+        None => refuse(Code::NotFound, field, "There is no such staff account, or it is disabled."),
     }
-    tx.write.run(sql!("DELETE FROM account WHERE id = ?", id)).await?;
-    Ok(())
 }

@@ -1,211 +1,475 @@
-//! Bookings.
+//! Bookings of rooms, equipment and appointments.
 
-use async_graphql::{ID, MaybeUndefined, SimpleObject};
-use chrono::{DateTime, TimeDelta, Utc};
-
-use super::schedule::{RepeatInput, SeriesReach, reach};
-use super::{Event, Resource, private, sight_while, with_first};
-use crate::circulation::Patron;
-use crate::records::{ParseId, StaffMember, actions, at_desk, enums, object};
-use stemma_db::listing::{Listing, Order};
-use stemma_db::query::sql;
+use async_graphql::{Context, Enum, ID, InputObject, MaybeUndefined, Object, SimpleObject};
+use chrono::{DateTime, Utc};
 use stemma_model::time::Timestamp;
-use stemma_services::bookings::{self as tables, Request, slots};
+use stemma_services::bookings::{self, BookingChange, BookingFilter, BookingRequest, Bookings};
 use stemma_services::schedule::Span;
 
-object! {
-    /// A patron's or an event's time with a resource. It is for that patron, their guardians and the desk.
-    Booking(tables::Booking) |booking, request_context| {
-        /// What is booked.
-        resource: Resource = request_context.referred(booking.resource_id).await?;
-        /// Whose it is. Null for an event's.
-        patron: Option<Patron> = request_context.record(booking.patron_id).await?;
-        /// The event that it is for.
-        event: Option<Event> = request_context.live(booking.event_id).await?;
-        /// Its first moment.
-        starts_at: DateTime<Utc>;
-        /// The moment when it is over.
-        ends_at: DateTime<Utc>;
-        /// How it stands.
-        status: BookingStatus;
-        /// Whom it can displace.
-        priority: BookingPriority;
-        /// Until then a higher priority can displace it. Null if none can any longer.
-        displaceable_until: Option<DateTime<Utc>> =
-            booking.yields_until.filter(|until| booking.is_holding() && *until > request_context.now()).map(Timestamp::utc);
-        /// The same for all the bookings of one series.
-        series_id: Option<ID>;
-        /// What the patron said.
-        note: Option<String>;
-        /// Why it was declined or cancelled.
-        reason: Option<String>;
-        /// When it was made.
-        created_at: DateTime<Utc>;
-        /// If it was displaced: up to three free slots like it, the nearest first. `bookingRebook` takes one.
-        alternatives: Vec<Alternative> = match booking.status {
-            tables::BookingStatus::Displaced => {
-                let found = slots::alternatives(request_context.sql(), booking, request_context.now()).await?.into_iter();
-                found.map(|(it, span)| Alternative { resource: it.into(), starts_at: span.start.utc(), ends_at: span.end.utc() }).collect()
-            }
-            _ => Vec::new(),
-        };
-        /// If it is a request: the bookings that approving it would displace.
-        for Clerk would_displace: Vec<Booking> = Some(request_context.records(booking.contested(request_context.sql()).await?)?);
-        /// Who approved, declined or cancelled it.
-        for Clerk decided_by: StaffMember = request_context.staff_member(booking.decided_by).await?;
+use super::schedule::{RepeatInput, SeriesReach, reach_or_default};
+use super::{Event, Resource};
+use super::{find_private, first_and_all};
+use crate::access::{Access, access};
+use crate::circulation::Patron;
+use crate::connection::Connection;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{UserError, split_refusals};
+use crate::records::{FromRow, StaffMember};
+use crate::scalars::{GraphqlValue, ParseId};
+
+#[derive(Clone)]
+pub struct Booking(pub bookings::Booking);
+
+impl From<bookings::Booking> for Booking {
+    fn from(row: bookings::Booking) -> Self {
+        Self(row)
     }
 }
 
-/// A free slot in place of one that was lost.
+impl FromRow for Booking {
+    type Row = bookings::Booking;
+}
+
+/// A patron's or an event's time with a resource. The patron, their guardians and the desk may see it.
+#[Object]
+impl Booking {
+    /// The booking's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The room, equipment or appointment that is booked.
+    async fn resource(&self, ctx: &Context<'_>) -> Result<Resource> {
+        RequestContext::of(ctx).referred(self.0.resource_id).await
+    }
+
+    /// The patron whom the booking is for. Null for an event's booking.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Option<Patron>> {
+        RequestContext::of(ctx).record(self.0.patron_id).await
+    }
+
+    /// The event that the booking is for. Null for a patron's booking.
+    async fn event(&self, ctx: &Context<'_>) -> Result<Option<Event>> {
+        RequestContext::of(ctx).live(self.0.event_id).await
+    }
+
+    /// The start of the booking.
+    async fn starts_at(&self) -> DateTime<Utc> {
+        self.0.starts_at.to_graphql()
+    }
+
+    /// The end of the booking, at which another may start.
+    async fn ends_at(&self) -> DateTime<Utc> {
+        self.0.ends_at.to_graphql()
+    }
+
+    /// Whether the booking is requested or confirmed, or how it ended.
+    async fn status(&self) -> BookingStatus {
+        self.0.status.into()
+    }
+
+    /// The priority that decides which other bookings this one can displace.
+    async fn priority(&self) -> BookingPriority {
+        self.0.priority.into()
+    }
+
+    /// The time until which a higher priority can displace the booking. Null if none can any longer.
+    async fn displaceable_until(&self, ctx: &Context<'_>) -> Option<DateTime<Utc>> {
+        self.0.displaceable_until(RequestContext::of(ctx).now()).to_graphql()
+    }
+
+    /// An id that all the bookings of one series share. Null for a single booking.
+    async fn series_id(&self) -> Option<ID> {
+        self.0.series_id.to_graphql()
+    }
+
+    /// The patron's note for staff.
+    async fn note(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// Why the booking was declined or cancelled.
+    async fn reason(&self) -> Option<&str> {
+        self.0.reason.as_deref()
+    }
+
+    /// When the booking was made.
+    async fn created_at(&self) -> DateTime<Utc> {
+        self.0.created_at.to_graphql()
+    }
+
+    /// Up to three free slots that are like a displaced booking, the nearest first. `bookingRebook` takes one. Empty
+    /// for any other booking.
+    async fn alternatives(&self, ctx: &Context<'_>) -> Result<Vec<Alternative>> {
+        let request = RequestContext::of(ctx);
+        let slots = self.0.alternatives(request.db(), request.now()).await?;
+        Ok(slots.into_iter().map(Alternative::from).collect())
+    }
+
+    /// The bookings that approving this request would displace.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn would_displace(&self, ctx: &Context<'_>) -> Option<Result<Vec<Booking>>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk
+            .guard(request, async {
+                let bookings = self.0.would_displace(request.db()).await?;
+                request.records(bookings).map(Some)
+            })
+            .await
+    }
+
+    /// The member of staff who approved, declined or cancelled the booking.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn decided_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk.guard(request, request.staff_member(self.0.decided_by)).await
+    }
+}
+
+/// A free slot that is offered in place of a displaced booking.
 #[derive(SimpleObject)]
 pub struct Alternative {
     /// The same resource, or one like it at the same branch.
     resource: Resource,
-    /// Its first moment.
+    /// The start of the slot.
     starts_at: DateTime<Utc>,
-    /// The moment when it is over.
+    /// The end of the slot.
     ends_at: DateTime<Utc>,
 }
 
-enums! {
-    /// How a booking stands.
-    BookingStatus(tables::BookingStatus) {
-        /** It holds its slot while it waits for approval. */ Requested,
-        /** The slot is its own. */ Confirmed,
-        /** Staff did not approve it. */ Declined,
-        /** It was called off. */ Cancelled,
-        /** A higher priority took its slot. */ Displaced,
-        /** It had not been approved by its start. */ Lapsed,
-    }
-    /// A booking displaces one of a lower priority once it is approved.
-    BookingPriority(tables::Priority) {
-        /** The lowest. */ Ordinary,
-        /** That of a patron with a confirmed enrollment. */ Student,
-        /** The highest: a library event's. */ Event,
+impl From<(bookings::Resource, Span)> for Alternative {
+    fn from((resource, span): (bookings::Resource, Span)) -> Self {
+        Self { resource: Resource(resource), starts_at: span.start.utc(), ends_at: span.end.utc() }
     }
 }
 
-/// Those that have not ended or been cancelled, the soonest first.
-pub fn coming(listing: Listing<tables::Booking>, now: Timestamp) -> Listing<tables::Booking> {
-    listing.and(sql!("ends_at > ? AND status <> 'cancelled'", now.to_minute())).by(Order::Rising("starts_at"))
+/// The state of a booking.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "bookings::BookingStatus")]
+pub enum BookingStatus {
+    /// The booking holds its slot while it waits for approval.
+    Requested,
+    /// The booking has its slot.
+    Confirmed,
+    /// Staff did not approve the booking.
+    Declined,
+    /// The patron or the library cancelled the booking.
+    Cancelled,
+    /// A booking of higher priority took the slot.
+    Displaced,
+    /// The booking had not been approved by its start.
+    Lapsed,
+}
+
+/// The priority of a booking. Once it is approved, a booking displaces those of a lower priority.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "bookings::Priority")]
+pub enum BookingPriority {
+    /// The lowest priority, which most patrons have.
+    Ordinary,
+    /// The priority of a patron who has a confirmed enrollment.
+    Student,
+    /// The highest priority, which a library event has.
+    Event,
 }
 
 #[derive(Default)]
 pub struct BookingQuery;
 
-object! {
-    impl BookingQuery |_root, request_context| {
-        /// One booking, for its patron, their guardians and the desk.
-        for SignedIn booking(#[doc = "Its id."] id: ID): Booking =
-            private(request_context, id.parse_id(), |it: &tables::Booking| (it.patron_id, sight_while(it.ends_at > request_context.now()))).await?;
-        /// The bookings that have not ended, the soonest first.
-        for Clerk bookings(
-            #[doc = "Only those at this branch."] branch_id: Option<ID>,
-            #[doc = "Only those of this resource."] resource_id: Option<ID>,
-            #[doc = "By default those that hold a slot. `REQUESTED` is the queue for approval."] status: Option<BookingStatus>
-        ): list Booking = coming(Listing::all(), request_context.now())
-            .and(status.map_or(sql!(tables::HOLDING), |it| sql!("status = ?", tables::BookingStatus::from(it))))
-            .and_given("resource_id IN (SELECT id FROM resource WHERE branch_id = ?)", branch_id.parse_id())
-            .and_given("resource_id = ?", resource_id.parse_id());
+#[Object]
+impl BookingQuery {
+    /// Looks up a booking by its id, for its patron, their guardians and the desk.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn booking(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The booking's id.")] id: ID,
+    ) -> Option<Result<Booking>> {
+        let request = RequestContext::of(ctx);
+        let owner = |booking: &bookings::Booking| (booking.patron_id, booking.required_access(request.now()));
+        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+    }
+
+    /// The bookings that have not ended, the soonest first.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn bookings(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the bookings at this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "Lists only the bookings of this resource.")] resource_id: Option<ID>,
+        #[graphql(desc = "Lists only this status. The default is `REQUESTED` and `CONFIRMED` together.")]
+        status: Option<BookingStatus>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<Booking>>> {
+        let request = RequestContext::of(ctx);
+        let filter = BookingFilter {
+            branch: branch_id.parse_id(),
+            resource: resource_id.parse_id(),
+            status: status.map(Into::into),
+        };
+        let listing = bookings::list_bookings(filter, request.now());
+        Some(Access::Clerk.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
     }
 }
 
-actions! {
-    BookingMutation |request_context, input| {
-        /// Books a room, equipment or an appointment. A series is made whole or not at all. It waits for approval if
-        /// the resource asks for that, or if it would displace another.
-        for SignedIn BookingCreate {
-            /// What to book.
-            resource_id: ID,
-            /// A whole minute.
-            starts_at: DateTime<Utc>,
-            /// Another booking may start at this very moment.
-            ends_at: DateTime<Utc>,
-            /// Makes it a series.
-            repeat: Option<RepeatInput>,
-            /// What staff should know.
-            note: Option<String>,
-            /// The patron's card. A patron who acts for themselves leaves it out.
-            card_number: Option<String>,
-        } => {
-            /** The booking, or the first of the series. Show its `displaceableUntil`. */ booking: Booking,
-            /** All that were made. */ bookings: Vec<Booking>,
-        } = at_desk!(request_context, |tx| {
-            let request = Request {
-                resource: input.resource_id.parse_id(),
-                card: input.card_number,
-                span: Span { start: input.starts_at.into(), end: input.ends_at.into() },
-                repeat: input.repeat.map(Into::into),
-                note: input.note,
-            };
-            with_first(stemma_services::bookings::placing::create_booking(&mut tx, request).await?)
-        });
+#[derive(Default)]
+pub struct BookingMutation;
 
-        /// Moves a booking, or changes its note. If that is refused it keeps its slot. A move may need approval again.
-        for SignedIn BookingUpdate {
-            /// The booking.
-            booking_id: ID,
-            /// Another resource.
-            resource_id: Option<ID>,
-            /// With no `endsAt`, it keeps its length.
-            starts_at: Option<DateTime<Utc>>,
-            /// When it is over.
-            ends_at: Option<DateTime<Utc>>,
-            /// What staff should know.
-            note: MaybeUndefined<String>,
-            /// The default is `THIS`. Those that follow move by as many days, to the same time.
-            reach: Option<SeriesReach>,
-        } => { /** The booking. */ booking: Booking, /** All that were changed. */ bookings: Vec<Booking>, } = at_desk!(request_context, |tx| {
-            let before = stemma_services::bookings::changing::coming_booking(&mut tx, input.booking_id.parse_id()).await?;
-            let starts_at = input.starts_at.map_or(before.starts_at, Timestamp::from);
-            let ends_at = input.ends_at.map_or(starts_at.plus(TimeDelta::minutes(before.span().minutes())), Timestamp::from);
-            let resource_id = input.resource_id.parse_id().unwrap_or(before.resource_id);
-            let mut wanted = tables::Booking { resource_id, starts_at, ends_at, ..before.clone() };
-            input.note.update_to(&mut wanted.note);
-            with_first(stemma_services::bookings::changing::change_booking(&mut tx, wanted, &before, reach(input.reach)).await?)
-        });
-
-        /// Gives a displaced booking another slot of the same length, such as one of its `alternatives`.
-        for SignedIn BookingRebook {
-            /// The displaced booking.
-            booking_id: ID,
-            /// The new start.
-            starts_at: DateTime<Utc>,
-            /// By default the same as before, for which an earlier approval still holds.
-            resource_id: Option<ID>,
-        } => { /** The booking in its new slot. */ booking: Booking, } = at_desk!(request_context, |tx| {
-            stemma_services::bookings::changing::rebook(&mut tx, input.booking_id.parse_id(), input.resource_id.parse_id(), input.starts_at.into()).await?.into()
-        });
-
-        /// Cancels a booking. Its patron is told if somebody else does.
-        for SignedIn BookingCancel {
-            /// The booking.
-            booking_id: ID,
-            /// The default is `THIS`.
-            reach: Option<SeriesReach>,
-            /// Why, for the patron.
-            reason: Option<String>,
-        } => { /** The booking. */ booking: Booking, /** All that were cancelled. */ bookings: Vec<Booking>, } =
-            at_desk!(request_context, |tx| with_first(stemma_services::bookings::changing::cancel_booking(&mut tx, input.booking_id.parse_id(), reach(input.reach), input.reason).await?));
-
-        /// Approves a request. Whoever it displaces is told, and offered alternatives.
-        for Clerk BookingApprove {
-            /// The request.
-            booking_id: ID,
-            /// The default is `THIS`.
-            reach: Option<SeriesReach>,
-        } => { /** The booking. */ booking: Booking, /** All that were approved. */ bookings: Vec<Booking>, } =
-            at_desk!(request_context, |tx| with_first(stemma_services::bookings::changing::approve_booking(&mut tx, input.booking_id.parse_id(), reach(input.reach)).await?));
-
-        /// Declines a request, and tells its patron.
-        for Clerk BookingDecline {
-            /// The request.
-            booking_id: ID,
-            /// The default is `THIS`.
-            reach: Option<SeriesReach>,
-            /// Why, for the patron.
-            reason: Option<String>,
-        } => { /** The booking. */ booking: Booking, /** All that were declined. */ bookings: Vec<Booking>, } =
-            at_desk!(request_context, |tx| with_first(stemma_services::bookings::changing::decline_booking(&mut tx, input.booking_id.parse_id(), reach(input.reach), input.reason).await?));
+#[Object]
+impl BookingMutation {
+    /// Books a room, equipment or an appointment. A series is booked whole or not at all. A booking waits for approval
+    /// if its resource requires that, or if it would displace another.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn booking_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The resource and the time to book.")] input: BookingCreateInput,
+    ) -> Result<BookingCreatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let booking = BookingRequest {
+            resource: input.resource_id.parse_id(),
+            card: input.card_number,
+            span: Span { start: input.starts_at.into(), end: input.ends_at.into() },
+            repeat: input.repeat.map(Into::into),
+            note: input.note,
+        };
+        let outcome = Bookings::new(&request.circulation).place(&caller, booking).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (booking, bookings) = first_and_all(series);
+        Ok(BookingCreatePayload { booking, bookings, errors })
     }
+
+    /// Moves a booking, or changes its note. If that is refused, the booking keeps its slot. A move may need approval
+    /// again.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn booking_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The booking to change, and its new values.")] input: BookingUpdateInput,
+    ) -> Result<BookingUpdatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let change = BookingChange {
+            resource: input.resource_id.parse_id(),
+            starts_at: input.starts_at.map(Timestamp::from),
+            ends_at: input.ends_at.map(Timestamp::from),
+            note: input.note.into(),
+        };
+        let id = input.booking_id.parse_id();
+        let reach = reach_or_default(input.reach);
+        let outcome = Bookings::new(&request.circulation).update(&caller, id, change, reach).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (booking, bookings) = first_and_all(series);
+        Ok(BookingUpdatePayload { booking, bookings, errors })
+    }
+
+    /// Gives a displaced booking another slot of the same length, such as one of its `alternatives`.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn booking_rebook(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The displaced booking, and its new slot.")] input: BookingRebookInput,
+    ) -> Result<BookingRebookPayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.booking_id.parse_id();
+        let resource = input.resource_id.parse_id();
+        let outcome = Bookings::new(&request.circulation).rebook(&caller, id, resource, input.starts_at.into()).await;
+        let (booking, errors) = split_refusals(outcome)?;
+        Ok(BookingRebookPayload { booking: booking.map(Booking), errors })
+    }
+
+    /// Cancels a booking. Its patron is notified if somebody else cancels it.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn booking_cancel(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The booking to cancel.")] input: BookingCancelInput,
+    ) -> Result<BookingCancelPayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.booking_id.parse_id();
+        let reach = reach_or_default(input.reach);
+        let outcome = Bookings::new(&request.circulation).cancel(&caller, id, reach, input.reason).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (booking, bookings) = first_and_all(series);
+        Ok(BookingCancelPayload { booking, bookings, errors })
+    }
+
+    /// Approves a requested booking. Any patron whom it displaces is notified, and offered alternatives.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn booking_approve(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The booking to approve.")] input: BookingApproveInput,
+    ) -> Result<BookingApprovePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.booking_id.parse_id();
+        let reach = reach_or_default(input.reach);
+        let outcome = Bookings::new(&request.circulation).approve(&caller, id, reach).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (booking, bookings) = first_and_all(series);
+        Ok(BookingApprovePayload { booking, bookings, errors })
+    }
+
+    /// Declines a requested booking, and notifies its patron.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn booking_decline(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The booking to decline.")] input: BookingDeclineInput,
+    ) -> Result<BookingDeclinePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.booking_id.parse_id();
+        let reach = reach_or_default(input.reach);
+        let outcome = Bookings::new(&request.circulation).decline(&caller, id, reach, input.reason).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (booking, bookings) = first_and_all(series);
+        Ok(BookingDeclinePayload { booking, bookings, errors })
+    }
+}
+
+/// The resource and the time to book.
+#[derive(InputObject)]
+pub struct BookingCreateInput {
+    /// The room, equipment or appointment to book.
+    resource_id: ID,
+    /// The start of the booking, on a whole minute.
+    starts_at: DateTime<Utc>,
+    /// The end of the booking, at which another may start.
+    ends_at: DateTime<Utc>,
+    /// How the booking repeats, if it is a series.
+    repeat: Option<RepeatInput>,
+    /// A note for staff.
+    note: Option<String>,
+    /// The patron's card number. A patron who books for themselves leaves it out.
+    card_number: Option<String>,
+}
+
+/// The result of `bookingCreate`.
+#[derive(SimpleObject)]
+pub struct BookingCreatePayload {
+    /// The new booking, or the first of the series. Show the patron its `displaceableUntil`.
+    booking: Option<Booking>,
+    /// All the bookings that were made.
+    bookings: Option<Vec<Booking>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The booking to change, and its new values. A field that is left out stays as it is.
+#[derive(InputObject)]
+pub struct BookingUpdateInput {
+    /// The booking to change.
+    booking_id: ID,
+    /// Another resource to move the booking to.
+    resource_id: Option<ID>,
+    /// The new start. Without `endsAt`, the booking keeps its length.
+    starts_at: Option<DateTime<Utc>>,
+    /// The new end.
+    ends_at: Option<DateTime<Utc>>,
+    /// A note for staff. Null clears it.
+    note: MaybeUndefined<String>,
+    /// The bookings of the series to change. The default is `THIS`. Later ones move by as many days, to the same time.
+    reach: Option<SeriesReach>,
+}
+
+/// The result of `bookingUpdate`.
+#[derive(SimpleObject)]
+pub struct BookingUpdatePayload {
+    /// The booking after the change.
+    booking: Option<Booking>,
+    /// All the bookings that were changed.
+    bookings: Option<Vec<Booking>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The displaced booking, and its new slot.
+#[derive(InputObject)]
+pub struct BookingRebookInput {
+    /// The displaced booking.
+    booking_id: ID,
+    /// The start of the new slot.
+    starts_at: DateTime<Utc>,
+    /// The resource to book. The default is the same as before, for which an earlier approval still holds.
+    resource_id: Option<ID>,
+}
+
+/// The result of `bookingRebook`.
+#[derive(SimpleObject)]
+pub struct BookingRebookPayload {
+    /// The booking in its new slot.
+    booking: Option<Booking>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The booking to cancel.
+#[derive(InputObject)]
+pub struct BookingCancelInput {
+    /// The id of the booking.
+    booking_id: ID,
+    /// The bookings of the series to cancel. The default is `THIS`.
+    reach: Option<SeriesReach>,
+    /// The reason, which the patron is told.
+    reason: Option<String>,
+}
+
+/// The result of `bookingCancel`.
+#[derive(SimpleObject)]
+pub struct BookingCancelPayload {
+    /// The cancelled booking.
+    booking: Option<Booking>,
+    /// All the bookings that were cancelled.
+    bookings: Option<Vec<Booking>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The booking to approve.
+#[derive(InputObject)]
+pub struct BookingApproveInput {
+    /// A booking that waits for approval.
+    booking_id: ID,
+    /// The bookings of the series to approve. The default is `THIS`.
+    reach: Option<SeriesReach>,
+}
+
+/// The result of `bookingApprove`.
+#[derive(SimpleObject)]
+pub struct BookingApprovePayload {
+    /// The confirmed booking.
+    booking: Option<Booking>,
+    /// All the bookings that were approved.
+    bookings: Option<Vec<Booking>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The booking to decline.
+#[derive(InputObject)]
+pub struct BookingDeclineInput {
+    /// A booking that waits for approval.
+    booking_id: ID,
+    /// The bookings of the series to decline. The default is `THIS`.
+    reach: Option<SeriesReach>,
+    /// The reason, which the patron is told.
+    reason: Option<String>,
+}
+
+/// The result of `bookingDecline`.
+#[derive(SimpleObject)]
+pub struct BookingDeclinePayload {
+    /// The declined booking.
+    booking: Option<Booking>,
+    /// All the bookings that were declined.
+    bookings: Option<Vec<Booking>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

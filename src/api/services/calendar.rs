@@ -1,83 +1,124 @@
 //! Calendars and their feeds.
 
-use async_graphql::{Enum, ID, SimpleObject};
+use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use chrono::{DateTime, Utc};
+use stemma_circulation::tables::Branch;
+use stemma_db::Record;
+use stemma_model::id::Id;
+use stemma_services::bookings;
+use stemma_services::calendar::{self, Entry, EntryStatus, FeedKeys, Subject};
 
 use super::schedule::window;
-use super::{Booking, Event, Resource, sight_while};
+use super::{Booking, Event, Resource};
+use crate::access::{Access, access};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{Date, ParseId, actions, at_desk, object};
-use stemma_circulation::tables::Branch;
-use stemma_model::id::Id;
-use stemma_services::calendar::{self, Certainty, Entry, Subject, feed};
+use crate::mutation::{UserError, split_refusals};
+use crate::scalars::{Date, ParseId};
 
 pub struct CalendarEntry(Entry);
 
-/// What an entry of a calendar is.
-#[derive(Clone, Copy, PartialEq, Eq, Enum)]
-pub enum CalendarEntryKind {
-    /// A day when the branch is shut.
-    Closure,
-    /// An event.
-    Event,
-    /// A time when something is booked.
-    Booking,
-}
-
-object! {
-    /// One thing on a calendar. It never says whose a booking is, but to those who may see `booking`.
-    impl CalendarEntry |entry, request| {
-        /// What it is.
-        kind: CalendarEntryKind = match entry.0.subject {
+/// A closure, an event or a booking on a calendar. Only its `booking` says whose a booking is.
+#[Object]
+impl CalendarEntry {
+    /// Whether the entry is a closure, an event or a booking.
+    async fn kind(&self) -> CalendarEntryKind {
+        match self.0.subject {
             Subject::Closure => CalendarEntryKind::Closure,
             Subject::Event(_) => CalendarEntryKind::Event,
             Subject::Booking(_) => CalendarEntryKind::Booking,
-        };
-        /// What to show.
-        title: String;
-        /// Its first moment.
-        starts_at: DateTime<Utc> = entry.0.span.start.utc();
-        /// The moment when it is over.
-        ends_at: DateTime<Utc> = entry.0.span.end.utc();
-        /// Whether it has days and no time of day.
-        is_all_day: bool = entry.0.days.is_some();
-        /// Whether it still waits for approval, a review or a seat.
-        is_tentative: bool = entry.0.certainty == Certainty::Tentative;
-        /// Whether it is an event that was called off.
-        is_cancelled: bool = entry.0.certainty == Certainty::Cancelled;
-        /// The event, or the one that the booking is for.
-        event: Option<Event> = match &entry.0.subject {
-            Subject::Closure => None,
-            Subject::Event(event) => Some(event.clone().into()),
-            Subject::Booking(booking) => request.live(booking.event_id).await?,
-        };
-        /// What is booked.
-        resource: Option<Resource> = request.record(entry.booked().map(|it| it.resource_id)).await?;
-        /// The booking, for its patron, their guardians and the desk. Null for anyone else.
-        for Anyone booking: Booking = match entry.booked().filter(|_| request.caller().is_ok()) {
-            Some(it) if request.sight(it.patron_id).await? >= sight_while(it.ends_at > request.now()) => Some(it.clone().into()),
-            _ => None,
-        };
+        }
+    }
+
+    /// The text to show for the entry, which never names a patron.
+    async fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    /// The start of the entry.
+    async fn starts_at(&self) -> DateTime<Utc> {
+        self.0.span.start.utc()
+    }
+
+    /// The end of the entry.
+    async fn ends_at(&self) -> DateTime<Utc> {
+        self.0.span.end.utc()
+    }
+
+    /// Whether the entry covers whole days, and has no time of day.
+    async fn is_all_day(&self) -> bool {
+        self.0.days.is_some()
+    }
+
+    /// Whether the entry still waits for approval, a review or a seat.
+    async fn is_tentative(&self) -> bool {
+        self.0.status == EntryStatus::Tentative
+    }
+
+    /// Whether the entry is an event that was cancelled.
+    async fn is_cancelled(&self) -> bool {
+        self.0.status == EntryStatus::Cancelled
+    }
+
+    /// The event that the entry is, or that its booking is for.
+    async fn event(&self, ctx: &Context<'_>) -> Result<Option<Event>> {
+        let request = RequestContext::of(ctx);
+        match &self.0.subject {
+            Subject::Closure => Ok(None),
+            Subject::Event(event) => Ok(Some(Event(event.clone()))),
+            Subject::Booking(booking) => request.live(booking.event_id).await,
+        }
+    }
+
+    /// The resource that is booked. Null unless the entry is a booking.
+    async fn resource(&self, ctx: &Context<'_>) -> Result<Option<Resource>> {
+        RequestContext::of(ctx).record(self.as_booking().map(|booking| booking.resource_id)).await
+    }
+
+    /// The booking, for its patron, their guardians and the desk. Null for anyone else.
+    #[graphql(directive = access::apply(Access::Anyone))]
+    async fn booking(&self, ctx: &Context<'_>) -> Option<Result<Booking>> {
+        self.visible_booking(RequestContext::of(ctx)).await.transpose()
     }
 }
 
 impl CalendarEntry {
-    fn booked(&self) -> Option<&stemma_services::bookings::Booking> {
-        if let Subject::Booking(booking) = &self.0.subject { Some(booking) } else { None }
+    fn from_entries(request: &RequestContext, entries: Vec<Entry>) -> Result<Vec<Self>> {
+        request.spend(entries.len())?;
+        Ok(entries.into_iter().map(Self).collect())
     }
 
-    fn all(request: &RequestContext, entries: Vec<Entry>) -> Result<Vec<Self>> {
-        request.spend(entries.len()).map(|()| entries.into_iter().map(Self).collect())
+    fn as_booking(&self) -> Option<&bookings::Booking> {
+        match &self.0.subject {
+            Subject::Booking(booking) => Some(booking),
+            _ => None,
+        }
+    }
+
+    async fn visible_booking(&self, request: &RequestContext) -> Result<Option<Booking>> {
+        let (Some(booking), Ok(_)) = (self.as_booking(), request.caller()) else { return Ok(None) };
+        let is_visible = request.sight(booking.patron_id).await? >= booking.required_access(request.now());
+        Ok(is_visible.then(|| Booking(booking.clone())))
     }
 }
 
-/// Some days of a branch.
+/// What an entry of a calendar stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+pub enum CalendarEntryKind {
+    /// A day on which the branch is closed.
+    Closure,
+    /// An event that the library organizes or observes.
+    Event,
+    /// A time for which a resource is booked.
+    Booking,
+}
+
+/// Some days of a branch's calendar.
 #[derive(SimpleObject)]
 pub struct Calendar {
-    /// Its closures, its events, and the bookings of its rooms and equipment, in order.
+    /// The branch's closures, its events, and the bookings of its rooms and equipment, in order.
     entries: Vec<CalendarEntry>,
-    /// The iCalendar feed of the same. Add `?bookings=false` for one with no bookings.
+    /// The address of the branch's iCalendar feed. Add `?bookings=false` for a feed without bookings.
     feed_url: String,
 }
 
@@ -87,61 +128,122 @@ impl Calendar {
         branch: &Branch,
         from: Option<Date>,
         days: Option<i32>,
-        has_bookings: bool,
+        with_bookings: bool,
     ) -> Result<Self> {
         let window = window(branch.time_zone, request.now(), from, days)?;
-        let entries = calendar::of_branch(request.sql(), branch, window, has_bookings.then_some(window)).await?;
+        let entries = calendar::of_branch(request.db(), branch, window, with_bookings.then_some(window)).await?;
         Ok(Self {
-            entries: CalendarEntry::all(request, entries)?,
+            entries: CalendarEntry::from_entries(request, entries)?,
             feed_url: request.url(&format!("calendars/{}.ics", branch.id)),
         })
     }
 }
 
-/// Some days of a patron and their children.
+/// Some days of the calendar of a patron and their children.
 #[derive(SimpleObject)]
 pub struct OwnCalendar {
     /// Their bookings, and the events that they are registered for, in order.
     entries: Vec<CalendarEntry>,
-    /// Whether `calendarFeedCreate` has made an address that still works.
+    /// Whether the patron has a feed address from `calendarFeedCreate` that still works.
     has_feed: bool,
+}
+
+impl OwnCalendar {
+    async fn of_caller(request: &RequestContext, from: Option<Date>, days: Option<i32>) -> Result<Option<Self>> {
+        let cards = request.actor()?.cards(request.db(), request.now()).await?;
+        let Some(own_card) = cards.first() else { return Ok(None) };
+        let home_branch = Branch::load_required(request.db(), own_card.branch_id).await?;
+        let window = window(home_branch.time_zone, request.now(), from, days)?;
+        let patrons: Vec<Id> = cards.iter().map(|card| card.id).collect();
+        let entries = calendar::of_patrons(request.db(), &patrons, window).await?;
+        Ok(Some(Self {
+            entries: CalendarEntry::from_entries(request, entries)?,
+            has_feed: calendar::has_feed(request.db(), own_card, request.now()).await?,
+        }))
+    }
 }
 
 #[derive(Default)]
 pub struct CalendarQuery;
 
-object! {
-    impl CalendarQuery |_root, request| {
-        /// The calendar of your own card and your children's. Null if you have no card.
-        for SignedIn my_calendar(
-            #[doc = "The first day, on your home branch's clock. The default is today."] from: Option<Date>,
-            #[doc = "How many days: 7 by default, 62 at most."] days: Option<i32>
-        ): OwnCalendar = {
-            let cards = request.actor()?.cards(request.sql(), request.now()).await?;
-            let Some(own) = cards.first() else { return Ok(None) };
-            let (home, ids): (Branch, Vec<Id>) = (request.sql().referred(own.branch_id).await?, cards.iter().map(|it| it.id).collect());
-            let entries = calendar::of_patrons(request.sql(), &ids, window(home.time_zone, request.now(), from, days)?).await?;
-            Some(OwnCalendar { entries: CalendarEntry::all(request, entries)?, has_feed: feed::has_key(request.sql(), own, request.now()).await? })
-        };
+#[Object]
+impl CalendarQuery {
+    /// The calendar of your own card and your children's. Null if you have no card.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn my_calendar(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The first day, in your home branch's time zone. The default is today.")] from: Option<Date>,
+        #[graphql(desc = "The number of days: 7 by default, 62 at most.")] days: Option<i32>,
+    ) -> Option<Result<OwnCalendar>> {
+        let request = RequestContext::of(ctx);
+        Access::SignedIn.guard(request, OwnCalendar::of_caller(request, from, days)).await
     }
 }
 
-actions! {
-    CalendarMutation |request, input| {
-        /// Makes the secret address of a patron's iCalendar feed. Any earlier one stops working.
-        for SignedIn CalendarFeedCreate {
-            /// A child's, or any patron's for a librarian. By default your own card.
-            patron_id: Option<ID>,
-        } => { /** It is shown only now. Whoever has it can read the calendar. */ url: String, } = at_desk!(request, |tx| {
-            let key = stemma_services::calendar::feed::issue_calendar_key(&mut tx, input.patron_id.parse_id()).await?;
-            request.url(&format!("calendars/own.ics?key={key}"))
-        });
+#[derive(Default)]
+pub struct CalendarMutation;
 
-        /// Ends a patron's iCalendar feed.
-        for SignedIn CalendarFeedRevoke {
-            /// A child's, or any patron's for a librarian. By default your own card.
-            patron_id: Option<ID>,
-        } => { /** True: no address works any longer. */ is_revoked: bool, } =
-            at_desk!(request, |tx| stemma_services::calendar::feed::revoke_calendar_key(&mut tx, input.patron_id.parse_id()).await.map(|_| true)?);
+#[Object]
+impl CalendarMutation {
+    /// Creates the secret address of a patron's iCalendar feed. Any earlier address stops working.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn calendar_feed_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The patron whose feed to create.")] input: CalendarFeedCreateInput,
+    ) -> Result<CalendarFeedCreatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = FeedKeys::new(&request.circulation).issue(&caller, input.patron_id.parse_id()).await;
+        let (key, errors) = split_refusals(outcome)?;
+        let url = key.map(|key| request.url(&format!("calendars/own.ics?key={key}")));
+        Ok(CalendarFeedCreatePayload { url, errors })
     }
+
+    /// Stops a patron's iCalendar feed.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn calendar_feed_revoke(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The patron whose feed to stop.")] input: CalendarFeedRevokeInput,
+    ) -> Result<CalendarFeedRevokePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = FeedKeys::new(&request.circulation).revoke(&caller, input.patron_id.parse_id()).await;
+        let (revoked, errors) = split_refusals(outcome)?;
+        Ok(CalendarFeedRevokePayload { is_revoked: revoked.map(|()| true), errors })
+    }
+}
+
+/// The patron whose feed to create.
+#[derive(InputObject)]
+pub struct CalendarFeedCreateInput {
+    /// Your child, or any patron if you are a librarian. The default is your own card.
+    patron_id: Option<ID>,
+}
+
+/// The result of `calendarFeedCreate`.
+#[derive(SimpleObject)]
+pub struct CalendarFeedCreatePayload {
+    /// The address of the feed, which is shown only this once. Whoever has it can read the calendar.
+    url: Option<String>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The patron whose feed to stop.
+#[derive(InputObject)]
+pub struct CalendarFeedRevokeInput {
+    /// Your child, or any patron if you are a librarian. The default is your own card.
+    patron_id: Option<ID>,
+}
+
+/// The result of `calendarFeedRevoke`.
+#[derive(SimpleObject)]
+pub struct CalendarFeedRevokePayload {
+    /// True once no address of the feed works any longer.
+    is_revoked: Option<bool>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

@@ -1,258 +1,526 @@
-//! Events.
+//! Events and series of events.
 
-use async_graphql::{ID, InputObject};
+use async_graphql::{Context, Enum, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use chrono::{DateTime, Utc};
-
-use super::registrations::RegistrationStatus;
-use super::schedule::{RepeatInput, SeriesReach, reach};
-use super::{Registration, Resource, with_first};
-use crate::circulation::{Branch, Room};
-use crate::context::RequestContext;
-use crate::error::{ApiError, Result};
-use crate::records::{Date, GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, inputs, object};
-use crate::types::Work;
-use stemma_circulation::accounts::AccountId;
-use stemma_db::listing::{Listing, Order};
-use stemma_db::query::{Record, sql};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
-use stemma_services::bookings;
-use stemma_services::events::{self as tables, OPEN, Plan};
+use stemma_services::events::{self, EventFilter, Events, Scheduling};
 use stemma_services::schedule::ZoneExt;
 
-object! {
-    /// Something on a branch's calendar. Each date of a series is an event of its own.
-    Event(tables::Event) |event, request| {
-        /// What it is called.
-        title: String;
-        /// Plain text.
-        description: Option<String>;
-        /// Whether people come to it.
-        kind: EventKind;
-        /// Its first moment.
-        starts_at: DateTime<Utc>;
-        /// The moment when it is over.
-        ends_at: DateTime<Utc>;
-        /// Whether it has days and no time of day.
-        is_all_day: bool;
-        /// The day that it starts on, in its own zone.
-        first_day: Date = Date(event.time_zone.days_of(event.span()).0);
-        /// The day that it ends on.
-        last_day: Date = Date(event.time_zone.days_of(event.span()).1);
-        /// The IANA name of the zone that its days and repeats go by.
-        time_zone: String = event.time_zone.0.name().into();
-        /// Whether it is listed at every branch.
-        is_everywhere: bool = event.0.branches(request.sql()).await?.is_empty();
-        /// Where it is listed. Empty if that is everywhere.
-        branches: Vec<Branch> = {
-            let ids = event.0.branches(request.sql()).await?;
-            request.records(request.sql().under("id", &ids, "deleted_at IS NULL").await?)?
-        };
-        /// The room that it books.
-        room: Option<Room> = request.live(event.room_id).await?;
-        /// What else it books.
-        resources: Vec<Resource> = request.records(request.sql().under("id", &event.resource_ids, &stemma_db::query::live::<bookings::Resource>()).await?)?;
-        /// The name of whoever runs it. Null if their account has only a username, which is not for the public.
-        organizer_name: Option<String> = request.public_name(event.organizer_id).await?;
-        /// Who runs it.
-        for Staff organizer: StaffMember = request.staff_member(event.organizer_id).await?;
-        /// Null if there is no limit.
-        seats: Option<i32>;
-        /// Null if there is no limit. At 0, whoever registers waits in line.
-        seats_left: Option<i64> = event.0.seats_left(request.sql()).await?;
-        /// How many wait for a seat.
-        waiting_count: i64 = event.own().and(sql!("status = 'waiting'")).count(request.sql()).await?;
-        /// The lowest age on its day.
-        min_age: Option<i32>;
-        /// The highest age on its day.
-        max_age: Option<i32>;
-        /// Whether staff can register people who have no card.
-        allows_guests: bool;
-        /// What is read for it.
-        works: Vec<Work> = request.many(&event.work_ids).await?;
-        /// The same for all the events of one series.
-        series_id: Option<ID>;
-        /// When it was called off.
-        cancelled_at: Option<DateTime<Utc>>;
-        /// Why it was called off.
-        reason: Option<String>;
-        /// The open registrations of the caller's own card and of their children. Empty for a stranger.
-        for Anyone my_registrations: Vec<Registration> = {
-            let Ok(actor) = request.actor() else { return Ok(Some(Vec::new())) };
-            let cards: Vec<Id> = actor.cards(request.sql(), request.now()).await?.iter().map(|card| card.id).collect();
-            let own = event.own().and(sql!(format!("{OPEN} AND patron_id IN ?"), cards.as_slice()));
-            Some(request.records(own.page(request.sql(), cards.len(), None).await?.into_iter().map(|(row, _)| row).collect())?)
-        };
-        /// Who is registered, first come first. It is for the organizer and librarians, and the desk until a day after.
-        for Staff registrations(#[doc = "By default those that have not ended."] status: Option<RegistrationStatus>): list Registration = {
-            event.oversee(request)?;
-            event.own().and(status.map_or(sql!(OPEN), |it| sql!("status = ?", tables::RegistrationStatus::from(it))))
-        };
-        /// How many were recorded as having come.
-        for Staff attendance: i64 = Some(event.own().and(sql!("attended")).count(request.sql()).await?);
+use super::first_and_all;
+use super::registrations::RegistrationStatus;
+use super::schedule::{RepeatInput, SeriesReach, reach_or_default};
+use super::{Registration, Resource};
+use crate::access::{Access, access};
+use crate::circulation::{Branch, Room};
+use crate::connection::Connection;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{UserError, split_refusals};
+use crate::records::{FromRow, StaffMember};
+use crate::scalars::{Date, GraphqlValue, ParseId, set_if_given, set_or_clear};
+use crate::types::Work;
+
+#[derive(Clone)]
+pub struct Event(pub events::Event);
+
+impl From<events::Event> for Event {
+    fn from(row: events::Event) -> Self {
+        Self(row)
+    }
+}
+
+impl FromRow for Event {
+    type Row = events::Event;
+}
+
+/// An event on a branch's calendar. Each date of a series is an event of its own.
+#[Object]
+impl Event {
+    /// The event's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The event's title.
+    async fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    /// A description of the event, in plain text.
+    async fn description(&self) -> Option<&str> {
+        self.0.description.as_deref()
+    }
+
+    /// Whether people attend the event, or it only stands on the calendar.
+    async fn kind(&self) -> EventKind {
+        self.0.kind.into()
+    }
+
+    /// The start of the event.
+    async fn starts_at(&self) -> DateTime<Utc> {
+        self.0.starts_at.to_graphql()
+    }
+
+    /// The end of the event.
+    async fn ends_at(&self) -> DateTime<Utc> {
+        self.0.ends_at.to_graphql()
+    }
+
+    /// Whether the event covers whole days, and has no time of day.
+    async fn is_all_day(&self) -> bool {
+        self.0.is_all_day
+    }
+
+    /// The day on which the event starts, in its own time zone.
+    async fn first_day(&self) -> Date {
+        let (first, _) = self.0.time_zone.days_of(self.0.span());
+        Date(first)
+    }
+
+    /// The day on which the event ends, in its own time zone.
+    async fn last_day(&self) -> Date {
+        let (_, last) = self.0.time_zone.days_of(self.0.span());
+        Date(last)
+    }
+
+    /// The IANA name of the time zone that the event's days and repeats follow.
+    async fn time_zone(&self) -> &str {
+        self.0.time_zone.0.name()
+    }
+
+    /// Whether every branch lists the event.
+    async fn is_everywhere(&self, ctx: &Context<'_>) -> Result<bool> {
+        Ok(self.0.is_everywhere(RequestContext::of(ctx).db()).await?)
+    }
+
+    /// The branches that list the event. Empty if it is listed everywhere.
+    async fn branches(&self, ctx: &Context<'_>) -> Result<Vec<Branch>> {
+        let request = RequestContext::of(ctx);
+        request.records(self.0.listing_branches(request.db()).await?)
+    }
+
+    /// The room that the event books.
+    async fn room(&self, ctx: &Context<'_>) -> Result<Option<Room>> {
+        RequestContext::of(ctx).live(self.0.room_id).await
+    }
+
+    /// The resources that the event books besides its room.
+    async fn resources(&self, ctx: &Context<'_>) -> Result<Vec<Resource>> {
+        let request = RequestContext::of(ctx);
+        request.records(self.0.resources(request.db()).await?)
+    }
+
+    /// The organizer's name. Null if their account has only a username, which is never public.
+    async fn organizer_name(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        RequestContext::of(ctx).public_name(self.0.organizer_id).await
+    }
+
+    /// The member of staff who runs the event.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn organizer(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.guard(request, request.staff_member(self.0.organizer_id)).await
+    }
+
+    /// The number of seats. Null if there is no limit.
+    async fn seats(&self) -> Option<i32> {
+        self.0.seats
+    }
+
+    /// The number of free seats. At 0, whoever registers joins the waiting list. Null if there is no limit.
+    async fn seats_left(&self, ctx: &Context<'_>) -> Result<Option<i64>> {
+        Ok(self.0.seats_left(RequestContext::of(ctx).db()).await?)
+    }
+
+    /// The number of people on the waiting list.
+    async fn waiting_count(&self, ctx: &Context<'_>) -> Result<i64> {
+        let request = RequestContext::of(ctx);
+        let waiting = self.0.registrations(Some(events::RegistrationStatus::Waiting));
+        Ok(waiting.count(request.db()).await?)
+    }
+
+    /// The lowest age that an attendee may be on the day of the event.
+    async fn min_age(&self) -> Option<i32> {
+        self.0.min_age
+    }
+
+    /// The highest age that an attendee may be on the day of the event.
+    async fn max_age(&self) -> Option<i32> {
+        self.0.max_age
+    }
+
+    /// Whether staff can register people who have no card.
+    async fn allows_guests(&self) -> bool {
+        self.0.allows_guests
+    }
+
+    /// The works on the event's reading list.
+    async fn works(&self, ctx: &Context<'_>) -> Result<Vec<Work>> {
+        RequestContext::of(ctx).many(&self.0.work_ids).await
+    }
+
+    /// An id that all the events of one series share. Null for a single event.
+    async fn series_id(&self) -> Option<ID> {
+        self.0.series_id.to_graphql()
+    }
+
+    /// When the event was cancelled. Null unless it was.
+    async fn cancelled_at(&self) -> Option<DateTime<Utc>> {
+        self.0.cancelled_at.to_graphql()
+    }
+
+    /// Why the event was cancelled.
+    async fn reason(&self) -> Option<&str> {
+        self.0.reason.as_deref()
+    }
+
+    /// The open registrations of the caller's own card and their children's. Empty for an anonymous user.
+    #[graphql(directive = access::apply(Access::Anyone))]
+    async fn my_registrations(&self, ctx: &Context<'_>) -> Option<Result<Vec<Registration>>> {
+        Some(self.registrations_of_caller(RequestContext::of(ctx)).await)
+    }
+
+    /// The registrations, in the order in which they were made. The organizer and librarians may see them, and so may
+    /// the desk until a day after the event.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn registrations(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only this status. The default is all but declined and cancelled ones.")] status: Option<
+            RegistrationStatus,
+        >,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<Registration>>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff
+            .guard(request, async {
+                self.0.require_attendee_access(&request.actor()?, request.now())?;
+                Connection::from_rows(self.0.registrations(status.map(Into::into)), first, after).map(Some)
+            })
+            .await
+    }
+
+    /// The number of people who were recorded as having come.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn attendance(&self, ctx: &Context<'_>) -> Option<Result<i64>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.guard(request, async { Ok(Some(self.0.attendance(request.db()).await?)) }).await
     }
 }
 
 impl Event {
-    fn own(&self) -> Listing<tables::Registration> {
-        Listing::under("event_id", self.id)
-    }
-
-    /// Fails unless the caller may see who comes.
-    pub fn oversee(&self, request: &RequestContext) -> Result<()> {
-        let (actor, is_recent) = (request.actor()?, self.ends_at.plus(chrono::TimeDelta::days(1)) > request.now());
-        if actor.is_librarian() || actor.works_desk() && is_recent || actor.account == self.organizer_id {
-            return Ok(());
-        }
-        Err(ApiError::Forbidden(
-            "Only the event's organizer or a librarian may see who came, and the desk who comes.".into(),
-        ))
+    async fn registrations_of_caller(&self, request: &RequestContext) -> Result<Vec<Registration>> {
+        let Ok(actor) = request.actor() else { return Ok(Vec::new()) };
+        let cards = actor.cards(request.db(), request.now()).await?;
+        let patrons: Vec<Id> = cards.iter().map(|card| card.id).collect();
+        request.records(self.0.registrations_of(request.db(), &patrons).await?)
     }
 }
 
-enums! {
-    /// Whether people come to an event.
-    EventKind(tables::EventKind) {
-        /** It has an organizer, and people register. */ Organized,
-        /** It is only on the calendar, like a holiday. */ Observed,
-    }
-}
-
-fn ending_after(start: Timestamp) -> Listing<tables::Event> {
-    Listing::all().and(sql!("ends_at > ?", start)).by(Order::Rising("starts_at"))
-}
-
-/// The coming events that are listed at a region's branches.
-pub fn in_region(region: Id, now: Timestamp) -> Listing<tables::Event> {
-    ending_after(now.to_minute())
-        .and(tables::Event::listed_at(sql!("SELECT id FROM branch WHERE deleted_at IS NULL AND region_id = ?", region)))
+/// Whether people attend an event.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "events::EventKind")]
+pub enum EventKind {
+    /// The event has an organizer, and people register for it.
+    Organized,
+    /// The event only stands on the calendar, like a holiday.
+    Observed,
 }
 
 #[derive(Default)]
 pub struct EventQuery;
 
-object! {
-    impl EventQuery |_root, request| {
-        /// Events, the soonest first. Those that were cancelled say so.
-        events(
-            #[doc = "Only those that are listed at this branch."] branch_id: Option<ID>,
-            #[doc = "Only those that end after this. The default is now."] from: Option<DateTime<Utc>>,
-            #[doc = "Only those that start before this."] to: Option<DateTime<Utc>>,
-            #[doc = "Only of this kind."] kind: Option<EventKind>,
-            #[doc = "Only those that somebody of this age may come to."] age: Option<i32>,
-            #[doc = "Only those of this series."] series_id: Option<ID>,
-            #[doc = "Only those that this staff account organizes."] organizer_id: Option<ID>
-        ): list Event = ending_after(from.map_or(request.now(), Timestamp::from))
-            .and(branch_id.parse_id().map_or(sql!("TRUE"), |id| tables::Event::listed_at(sql!("SELECT id FROM branch WHERE id = ?", id))))
-            .and_given("starts_at < ?", to.map(Timestamp::from))
-            .and_given("kind = ?", kind.map(tables::EventKind::from))
-            .and_given("COALESCE(min_age, 0) <= ? AND COALESCE(max_age, 1000) >= ?", age.map(i64::from))
-            .and_given("series_id = ?", series_id.parse_id())
-            .and_given("organizer_id = ?", organizer_id.map(AccountId::from_graphql));
-        /// One event.
-        event(#[doc = "Its id."] id: ID): Option<Event> = request.live(id.parse_id()).await?;
+#[Object]
+impl EventQuery {
+    /// The library's events, the soonest first. Cancelled events are included, and say so.
+    #[allow(clippy::too_many_arguments, reason = "each is an argument of the field")]
+    async fn events(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the events that this branch lists.")] branch_id: Option<ID>,
+        #[graphql(desc = "Lists only events that end after this time. The default is now.")] from: Option<
+            DateTime<Utc>,
+        >,
+        #[graphql(desc = "Lists only events that start before this time.")] to: Option<DateTime<Utc>>,
+        #[graphql(desc = "Lists only events of this kind.")] kind: Option<EventKind>,
+        #[graphql(desc = "Lists only events that somebody of this age may attend.")] age: Option<i32>,
+        #[graphql(desc = "Lists only the events of this series.")] series_id: Option<ID>,
+        #[graphql(desc = "Lists only the events that this staff account organizes.")] organizer_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Event>> {
+        let request = RequestContext::of(ctx);
+        let filter = EventFilter {
+            ends_after: from.map_or(request.now(), Timestamp::from),
+            starts_before: to.map(Timestamp::from),
+            branch: branch_id.parse_id(),
+            kind: kind.map(Into::into),
+            age,
+            series: series_id.parse_id(),
+            organizer: GraphqlValue::from_graphql(organizer_id),
+        };
+        Connection::from_rows(events::list_events(filter), first, after)
+    }
+
+    /// Looks up an event by its id.
+    async fn event(&self, ctx: &Context<'_>, #[graphql(desc = "The event's id.")] id: ID) -> Result<Option<Event>> {
+        RequestContext::of(ctx).live(id.parse_id()).await
     }
 }
 
+/// When an event takes place, and where it is listed.
 #[derive(InputObject)]
-pub struct WhenAndWhere {
-    /// A whole minute. Give it with `endsAt`, or else give `firstDay`.
+pub struct SchedulingInput {
+    /// The start of the event, on a whole minute. A new event needs this with `endsAt`, or else `firstDay`.
     starts_at: Option<DateTime<Utc>>,
-    /// When it is over. A change of the start alone keeps the length.
+    /// The end of the event. If only the start changes, the event keeps its length.
     ends_at: Option<DateTime<Utc>>,
-    /// For an event of whole days.
+    /// The first day of an event that covers whole days.
     first_day: Option<Date>,
-    /// By default it lasts one day, or as long as it did.
+    /// The last day of an event that covers whole days. By default it lasts one day, or as long as it did.
     last_day: Option<Date>,
-    /// Where it is listed. An empty list is everywhere. The default is its room's branch, or else everywhere.
+    /// The branches that list the event. An empty list means all. A new event is by default listed at its room's
+    /// branch, or everywhere if it has no room.
     branch_ids: Option<Vec<ID>>,
 }
 
-impl WhenAndWhere {
-    fn plan(self, event: tables::Event) -> Plan {
-        Plan {
-            event,
-            branches: self.branch_ids.parse_id(),
-            starts_at: GraphqlValue::from_graphql(self.starts_at),
-            ends_at: GraphqlValue::from_graphql(self.ends_at),
-            first_day: GraphqlValue::from_graphql(self.first_day),
-            last_day: GraphqlValue::from_graphql(self.last_day),
+impl From<SchedulingInput> for Scheduling {
+    fn from(input: SchedulingInput) -> Self {
+        Self {
+            starts_at: input.starts_at.map(Timestamp::from),
+            ends_at: input.ends_at.map(Timestamp::from),
+            first_day: input.first_day.map(|day| day.0),
+            last_day: input.last_day.map(|day| day.0),
+            branches: input.branch_ids.parse_id(),
         }
     }
 }
 
-inputs! {
-    Event(tables::Event) {
-        required { /** What it is called. */ title: String, }
-        usual {
-            /** Whether staff can register people who have no card. The default is false. */ allows_guests: bool,
-            /** The equipment and other resources that it books besides its room. */ resource_ids: Vec<ID>,
-            /** The works that are read for it. */ work_ids: Vec<ID>,
-        }
-        optional {
-            /** Plain text. */ description: String,
-            /** The staff account that runs it. The default is your own. */ organizer_id: ID,
-            /** A reservable room to book. */ room_id: ID,
-            /** By default its room's, and with no room no limit. */ seats: i32,
-            /** The lowest age on its day. */ min_age: i32,
-            /** The highest age on its day. */ max_age: i32,
-        }
-        also {
-            #[graphql(flatten)]
-            when: WhenAndWhere,
-        }
-        create {
-            /// The default is `ORGANIZED`.
-            kind: Option<EventKind>,
-            /// Makes it a series.
-            repeat: Option<RepeatInput>,
-        }
-        update {
-            /// The default is `THIS`. Those that follow take over what changes, and move by as many days.
-            reach: Option<SeriesReach>,
-        }
+#[derive(Default)]
+pub struct EventMutation;
+
+#[Object]
+impl EventMutation {
+    /// Schedules an event, or a series whole or not at all. It displaces any patrons' bookings that can still be
+    /// displaced.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn event_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The event to schedule.")] input: EventCreateInput,
+    ) -> Result<EventCreatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let event = events::Event {
+            title: input.title,
+            allows_guests: input.allows_guests.unwrap_or(false),
+            resource_ids: GraphqlValue::from_graphql(input.resource_ids.unwrap_or_default()),
+            work_ids: GraphqlValue::from_graphql(input.work_ids.unwrap_or_default()),
+            description: input.description,
+            organizer_id: GraphqlValue::from_graphql(input.organizer_id),
+            room_id: input.room_id.parse_id(),
+            seats: input.seats,
+            min_age: input.min_age,
+            max_age: input.max_age,
+            kind: input.kind.map(Into::into).unwrap_or_default(),
+            ..Default::default()
+        };
+        let repeat = input.repeat.map(Into::into);
+        let outcome = Events::new(&request.circulation).create(&caller, event, input.scheduling.into(), repeat).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (event, events) = first_and_all(series);
+        Ok(EventCreatePayload { event, events, errors })
+    }
+
+    /// Changes an event, for its organizer or a librarian. Everyone who is registered is notified of what concerns
+    /// them.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn event_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The event to change, and its new values.")] input: EventUpdateInput,
+    ) -> Result<EventUpdatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.event_id.parse_id();
+        let reach = reach_or_default(input.reach);
+        let scheduling = Scheduling::from(input.scheduling);
+        let change = |event: &mut events::Event| {
+            set_if_given(&mut event.title, input.title);
+            set_if_given(&mut event.allows_guests, input.allows_guests);
+            set_if_given(&mut event.resource_ids, input.resource_ids);
+            set_if_given(&mut event.work_ids, input.work_ids);
+            set_or_clear(&mut event.description, input.description);
+            set_or_clear(&mut event.organizer_id, input.organizer_id);
+            set_or_clear(&mut event.room_id, input.room_id);
+            set_or_clear(&mut event.seats, input.seats);
+            set_or_clear(&mut event.min_age, input.min_age);
+            set_or_clear(&mut event.max_age, input.max_age);
+        };
+        let outcome = Events::new(&request.circulation).update(&caller, id, reach, scheduling, change).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (event, events) = first_and_all(series);
+        Ok(EventUpdatePayload { event, events, errors })
+    }
+
+    /// Cancels an event, for its organizer or a librarian. It stays on the calendar, marked as cancelled.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn event_cancel(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The event to cancel.")] input: EventCancelInput,
+    ) -> Result<EventCancelPayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.event_id.parse_id();
+        let reach = reach_or_default(input.reach);
+        let outcome = Events::new(&request.circulation).cancel(&caller, id, reach, input.reason).await;
+        let (series, errors) = split_refusals(outcome)?;
+        let (event, events) = first_and_all(series);
+        Ok(EventCancelPayload { event, events, errors })
+    }
+
+    /// Takes an event off the calendars. An event that has not ended is first cancelled, with notice.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn event_delete(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The event to delete.")] input: EventDeleteInput,
+    ) -> Result<EventDeletePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.event_id.parse_id();
+        let reach = reach_or_default(input.reach);
+        let outcome = Events::new(&request.circulation).delete(&caller, id, reach).await;
+        let (ids, errors) = split_refusals(outcome)?;
+        Ok(EventDeletePayload { deleted_ids: ids.to_graphql(), errors })
     }
 }
 
-actions! {
-    EventMutation |request, input| {
-        /// Schedules an event or a series, whole or not at all. It displaces the patrons' bookings that can still be.
-        for Librarian EventCreate => {
-            /** The event, or the first of the series. */ event: Event,
-            /** All that were made. */ events: Vec<Event>,
-        } = at_desk!(request, |tx| {
-            let mut event = tables::Event { kind: input.kind.map(Into::into).unwrap_or_default(), ..Default::default() };
-            input.fill(&mut event);
-            with_first(stemma_services::events::planning::create_event(&mut tx, input.when.plan(event), input.repeat.map(Into::into)).await?)
-        });
+/// The event to schedule.
+#[derive(InputObject)]
+pub struct EventCreateInput {
+    /// The event's title.
+    title: String,
+    /// Whether staff can register people who have no card. The default is false.
+    allows_guests: Option<bool>,
+    /// The equipment and other resources to book besides the room.
+    resource_ids: Option<Vec<ID>>,
+    /// The works on the event's reading list.
+    work_ids: Option<Vec<ID>>,
+    /// A description of the event, in plain text.
+    description: Option<String>,
+    /// The staff account that runs the event. The default is your own.
+    organizer_id: Option<ID>,
+    /// A reservable room to book for the event.
+    room_id: Option<ID>,
+    /// The number of seats. Without it, the event has as many as its room, or no limit if it has no room.
+    seats: Option<i32>,
+    /// The lowest age that an attendee may be on the day of the event.
+    min_age: Option<i32>,
+    /// The highest age that an attendee may be on the day of the event.
+    max_age: Option<i32>,
+    #[graphql(flatten)]
+    scheduling: SchedulingInput,
+    /// Whether people attend the event. The default is `ORGANIZED`.
+    kind: Option<EventKind>,
+    /// How the event repeats, if it is a series.
+    repeat: Option<RepeatInput>,
+}
 
-        /// Changes an event, for its organizer or a librarian. Everyone who is registered is told what concerns them.
-        for Staff EventUpdate => { /** The event. */ event: Event, /** All that were changed. */ events: Vec<Event>, } =
-            at_desk!(request, |tx| {
-                let before = stemma_services::events::planning::own_event(&mut tx, input.event_id.parse_id()).await?;
-                let mut event = before.clone();
-                input.fill(&mut event);
-                with_first(stemma_services::events::planning::change_event(&mut tx, input.when.plan(event), &before, reach(input.reach)).await?)
-            });
+/// The result of `eventCreate`.
+#[derive(SimpleObject)]
+pub struct EventCreatePayload {
+    /// The new event, or the first of the series.
+    event: Option<Event>,
+    /// All the events that were scheduled.
+    events: Option<Vec<Event>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
 
-        /// Calls off an event, for its organizer or a librarian. It stays on the calendar as cancelled.
-        for Staff EventCancel {
-            /// The event.
-            event_id: ID,
-            /// The default is `THIS`.
-            reach: Option<SeriesReach>,
-            /// Why, for everyone who is registered.
-            reason: Option<String>,
-        } => { /** The event. */ event: Event, /** All that were cancelled. */ events: Vec<Event>, } =
-            at_desk!(request, |tx| with_first(stemma_services::events::planning::cancel_event(&mut tx, input.event_id.parse_id(), reach(input.reach), input.reason).await?));
+/// The event to change, and its new values. A field that is left out stays as it is, and null clears one that can be
+/// empty.
+#[derive(InputObject)]
+pub struct EventUpdateInput {
+    /// The event to change.
+    event_id: ID,
+    /// The event's title.
+    title: Option<String>,
+    /// Whether staff can register people who have no card.
+    allows_guests: Option<bool>,
+    /// The equipment and other resources to book besides the room.
+    resource_ids: Option<Vec<ID>>,
+    /// The works on the event's reading list.
+    work_ids: Option<Vec<ID>>,
+    /// A description of the event, in plain text.
+    description: MaybeUndefined<String>,
+    /// The staff account that runs the event.
+    organizer_id: MaybeUndefined<ID>,
+    /// A reservable room to book for the event.
+    room_id: MaybeUndefined<ID>,
+    /// The number of seats. Without it, the event has as many as its room, or no limit if it has no room.
+    seats: MaybeUndefined<i32>,
+    /// The lowest age that an attendee may be on the day of the event.
+    min_age: MaybeUndefined<i32>,
+    /// The highest age that an attendee may be on the day of the event.
+    max_age: MaybeUndefined<i32>,
+    #[graphql(flatten)]
+    scheduling: SchedulingInput,
+    /// The events of the series to change. The default is `THIS`. Later ones take over what changes, and move by as
+    /// many days.
+    reach: Option<SeriesReach>,
+}
 
-        /// Takes an event off the calendars. One that is still to come is first cancelled, with notice.
-        for Librarian EventDelete {
-            /// The event.
-            event_id: ID,
-            /// The default is `THIS`.
-            reach: Option<SeriesReach>,
-        } => { /** The ids that they had. */ deleted_ids: Vec<ID>, } =
-            at_desk!(request, |tx| stemma_services::events::planning::delete_event(&mut tx, input.event_id.parse_id(), reach(input.reach)).await?.to_graphql());
-    }
+/// The result of `eventUpdate`.
+#[derive(SimpleObject)]
+pub struct EventUpdatePayload {
+    /// The event after the change.
+    event: Option<Event>,
+    /// All the events that were changed.
+    events: Option<Vec<Event>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The event to cancel.
+#[derive(InputObject)]
+pub struct EventCancelInput {
+    /// The id of the event.
+    event_id: ID,
+    /// The events of the series to cancel. The default is `THIS`.
+    reach: Option<SeriesReach>,
+    /// The reason, which everyone who is registered is told.
+    reason: Option<String>,
+}
+
+/// The result of `eventCancel`.
+#[derive(SimpleObject)]
+pub struct EventCancelPayload {
+    /// The cancelled event.
+    event: Option<Event>,
+    /// All the events that were cancelled.
+    events: Option<Vec<Event>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The event to delete.
+#[derive(InputObject)]
+pub struct EventDeleteInput {
+    /// The id of the event.
+    event_id: ID,
+    /// The events of the series to delete. The default is `THIS`.
+    reach: Option<SeriesReach>,
+}
+
+/// The result of `eventDelete`.
+#[derive(SimpleObject)]
+pub struct EventDeletePayload {
+    /// The ids of the deleted events.
+    deleted_ids: Option<Vec<ID>>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

@@ -1,56 +1,113 @@
-//! Forms and their answers.
+//! The forms that staff design.
 
-use async_graphql::{ID, InputObject, SimpleObject};
+use async_graphql::{Context, Enum, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use chrono::{DateTime, Utc};
-
-use super::{in_public, private};
-use crate::circulation::{Branch, Patron};
-use crate::records::{GraphqlValue, ParseId, StaffMember, actions, at_desk, enums, inputs, managed, object};
 use stemma_circulation::actor::PatronAccess;
-use stemma_db::listing::Listing;
-use stemma_db::query::sql;
-use stemma_services::forms::{self as tables, AnswerStatus, Field, FieldKind};
+use stemma_services::forms::{self, Field};
 
-object! {
-    /// A form that staff have designed.
-    Form(tables::Form) |form, request| {
-        /// Unique among forms.
-        name: String;
-        /// What it is for.
-        description: Option<String>;
-        /// What it asks, in order.
-        fields: Vec<FormField>;
-        /// The branch that it is for. Null if it is for all, or that branch has been deleted.
-        branch: Option<Branch> = request.live(form.branch_id).await?;
-        /// Whether it takes answers.
-        is_open: bool;
-        /// Whether people with no card can fill it in.
-        allows_guests: bool;
-        /// When it was made.
-        created_at: DateTime<Utc>;
-        /// Who made it.
-        for Staff created_by: StaffMember = request.staff_member(form.created_by).await?;
-        /// The latest first.
-        for Librarian answers: list FormAnswer = Listing::under("form_id", form.id).newest_first();
+use super::answers::{FormAnswer, FormAnswerStatus};
+use super::find_private;
+use crate::access::{Access, access};
+use crate::circulation::Branch;
+use crate::connection::Connection;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{UserError, split_refusals};
+use crate::records::{FromRow, StaffMember};
+use crate::scalars::{GraphqlValue, ParseId, set_if_given, set_or_clear};
+
+#[derive(Clone)]
+pub struct Form(pub forms::Form);
+
+impl From<forms::Form> for Form {
+    fn from(row: forms::Form) -> Self {
+        Self(row)
     }
 }
 
-/// One thing that a form asks.
+impl FromRow for Form {
+    type Row = forms::Form;
+}
+
+/// A form that staff have designed, for patrons or guests to fill in.
+#[Object]
+impl Form {
+    /// The form's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The form's name, which is unique among forms.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// What the form is for.
+    async fn description(&self) -> Option<&str> {
+        self.0.description.as_deref()
+    }
+
+    /// The form's questions, in order.
+    async fn fields(&self) -> Vec<FormField> {
+        self.0.fields.to_graphql()
+    }
+
+    /// The branch that the form is for. Null if it is for all, or if that branch has been deleted.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Option<Branch>> {
+        RequestContext::of(ctx).live(self.0.branch_id).await
+    }
+
+    /// Whether the form accepts answers.
+    async fn is_open(&self) -> bool {
+        self.0.is_open
+    }
+
+    /// Whether people who have no card can fill in the form.
+    async fn allows_guests(&self) -> bool {
+        self.0.allows_guests
+    }
+
+    /// When the form was created.
+    async fn created_at(&self) -> DateTime<Utc> {
+        self.0.created_at.to_graphql()
+    }
+
+    /// The member of staff who created the form.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn created_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.guard(request, request.staff_member(self.0.created_by)).await
+    }
+
+    /// The answers to the form, the newest first.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn answers(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<FormAnswer>>> {
+        let request = RequestContext::of(ctx);
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(self.0.answers(), first, after)))
+    }
+}
+
+/// One question of a form.
 #[derive(Clone, SimpleObject, InputObject)]
 #[graphql(input_name = "FormFieldInput")]
 pub struct FormField {
-    /// What an answer names it by. Unique in its form.
+    /// The name by which an answer refers to the field. It is unique in its form.
     key: String,
-    /// The question.
+    /// The question to show.
     label: String,
-    /// A hint to show beside it.
+    /// A hint to show beside the question.
     help: Option<String>,
-    /// What it takes.
+    /// The type of value that the field takes.
     kind: FormFieldKind,
-    /// Whether it must be filled in.
+    /// Whether the field must be filled in.
     #[graphql(default)]
     is_required: bool,
-    /// For `CHOICE` and `CHOICES`: what there is to choose from.
+    /// The options of a `CHOICE` or `CHOICES` field.
     #[graphql(default)]
     choices: Vec<String>,
 }
@@ -60,175 +117,226 @@ impl GraphqlValue for Field {
 
     fn to_graphql(&self) -> FormField {
         let Self { key, label, help, kind, is_required, choices } = self.clone();
-        FormField { key, label, help, kind: kind.to_graphql(), is_required, choices }
+        FormField { key, label, help, kind: kind.into(), is_required, choices }
     }
 
-    fn from_graphql(FormField { key, label, help, kind, is_required, choices }: FormField) -> Self {
+    fn from_graphql(field: FormField) -> Self {
+        let FormField { key, label, help, kind, is_required, choices } = field;
         Self { key, label, help, kind: kind.into(), is_required, choices }
     }
 }
 
-object! {
-    /// What somebody sent with a form. It is for them, their guardians and librarians, and outlives the form.
-    FormAnswer(tables::Answer) |answer, request| {
-        /// Null once it is deleted.
-        form: Option<Form> = request.live(answer.form_id).await?;
-        /// What the form was then called.
-        form_title: String;
-        /// Each field that the form then had, with what was filled in.
-        entries: Vec<FormEntry> = answer.entries.iter().cloned()
-            .map(|it| FormEntry { key: it.key, label: it.label, kind: it.kind.to_graphql(), values: it.values })
-            .collect();
-        /// Who sent it. Null for a guest.
-        patron: Option<Patron> = request.record(answer.patron_id).await?;
-        /// A guest's name.
-        guest_name: Option<String>;
-        /// A guest's email address.
-        guest_email: Option<String>;
-        /// How it stands.
-        status: FormAnswerStatus;
-        /// What staff replied.
-        reply: Option<String>;
-        /// When it was sent.
-        created_at: DateTime<Utc>;
-        /// When it was processed.
-        processed_at: Option<DateTime<Utc>>;
-        /// Who processed it.
-        for Librarian processed_by: StaffMember = request.staff_member(answer.processed_by).await?;
-    }
-}
-
-/// One field of an answer.
-#[derive(SimpleObject)]
-pub struct FormEntry {
-    /// The field's key.
-    key: String,
-    /// The question as it was asked.
-    label: String,
-    /// What it took.
-    kind: FormFieldKind,
-    /// Empty if it was left blank. Only `CHOICES` has several.
-    values: Vec<String>,
-}
-
-/// What is filled in for one field.
-#[derive(InputObject)]
-pub struct FormValueInput {
-    /// The field's key. For `CHOICES`, give it once for each that is chosen.
-    key: String,
-    /// As text, in the form that the field's kind describes.
-    value: String,
-}
-
-enums! {
-    /// What a field of a form takes.
-    FormFieldKind(FieldKind) {
-        /** One line. */ Text,
-        /** Some lines. */ Paragraph,
-        /** Such as `12` or `-3.5`. */ Number,
-        /** Such as `2030-12-27`. */ Date,
-        /** An email address. */ Email,
-        /** `true` or `false`. */ YesNo,
-        /** One of its choices. */ Choice,
-        /** Any of its choices. */ Choices,
-    }
-    /// How an answer stands.
-    FormAnswerStatus(AnswerStatus) {
-        /** It waits for a librarian. */ Pending,
-        /** It has been dealt with. */ Done,
-        /** What it asked for was declined. */ Declined,
-    }
-}
-
-inputs! {
-    Form(tables::Form) {
-        required {
-            /** Unique among forms. */ name: String,
-            /** All that it asks, in order. Earlier answers keep the fields that they had. */ fields: Vec<FormField>,
-        }
-        usual {
-            /** Whether it takes answers. The default is true. */ is_open: bool,
-            /** Whether people with no card can fill it in. The default is false. */ allows_guests: bool,
-        }
-        optional {
-            /** What it is for. */ description: String,
-            /** The branch that it is for. By default it is for all. */ branch_id: ID,
-        }
-    }
-}
-
-managed! {
-    FormMutation {
-        Form by "formId" for Librarian from tables::Form { is_open: true, ..Default::default() } => {
-            /** Designs a form. */ create,
-            /** Changes, closes or opens a form. */ update,
-            /** Deletes a form. Its answers stay. */ delete,
-        }
-    }
+/// The type of value that a field of a form takes.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "forms::FieldKind")]
+pub enum FormFieldKind {
+    /// One line of text.
+    Text,
+    /// Several lines of text.
+    Paragraph,
+    /// A number, such as `12` or `-3.5`.
+    Number,
+    /// A date, such as `2030-12-27`.
+    Date,
+    /// An email address.
+    Email,
+    /// `true` or `false`.
+    YesNo,
+    /// One of the field's choices.
+    Choice,
+    /// Any number of the field's choices.
+    Choices,
 }
 
 #[derive(Default)]
 pub struct FormQuery;
 
-object! {
-    impl FormQuery |_root, request| {
-        /// The forms that take answers, by name. Librarians see the closed ones too.
-        forms(#[doc = "Only those for this branch, or for all."] branch_id: Option<ID>): list Form = Listing::all()
-            .and(sql!(if request.actor().is_ok_and(|it| it.is_librarian()) { "TRUE" } else { "is_open" }))
-            .and_given("branch_id = ? OR branch_id IS NULL", branch_id.parse_id())
-            .by_name();
-        /// One form. A closed one is for librarians.
-        form(#[doc = "Its id."] id: ID): Option<Form> =
-            request.live::<Form>(id.parse_id()).await?.filter(|form| form.is_open || request.actor().is_ok_and(|it| it.is_librarian()));
-        /// The queue of answers, the oldest first.
-        for Librarian form_answers(
-            #[doc = "The default is `PENDING`."] status: Option<FormAnswerStatus>,
-            #[doc = "Only those to this form."] form_id: Option<ID>
-        ): list FormAnswer = Listing::where_only(sql!("status = ?", status.map(AnswerStatus::from).unwrap_or_default()))
-            .and_given("form_id = ?", form_id.parse_id());
-        /// One answer, for whoever sent it, their guardians and librarians.
-        for SignedIn form_answer(#[doc = "Its id."] id: ID): FormAnswer =
-            private(request, id.parse_id(), |it: &tables::Answer| (it.patron_id, PatronAccess::Whole)).await?;
+#[Object]
+impl FormQuery {
+    /// The forms that accept answers, by name. Librarians see the closed ones too.
+    async fn forms(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the forms for this branch, and those for all branches.")] branch_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Form>> {
+        let request = RequestContext::of(ctx);
+        let listing = forms::list_forms(request.actor().ok().as_ref(), branch_id.parse_id());
+        Connection::from_rows(listing, first, after)
+    }
+
+    /// Looks up a form by its id. Only librarians see one that is closed.
+    async fn form(&self, ctx: &Context<'_>, #[graphql(desc = "The form's id.")] id: ID) -> Result<Option<Form>> {
+        let request = RequestContext::of(ctx);
+        let form: Option<Form> = request.live(id.parse_id()).await?;
+        Ok(form.filter(|form| form.0.is_visible_to(request.actor().ok().as_ref())))
+    }
+
+    /// The queue of answers to forms, the oldest first.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn form_answers(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only answers with this status. The default is `PENDING`.")] status: Option<
+            FormAnswerStatus,
+        >,
+        #[graphql(desc = "Lists only the answers to this form.")] form_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<FormAnswer>>> {
+        let request = RequestContext::of(ctx);
+        let status = status.unwrap_or(FormAnswerStatus::Pending);
+        let listing = forms::list_answers(status.into(), form_id.parse_id());
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+    }
+
+    /// Looks up an answer by its id, for its sender, their guardians and librarians.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn form_answer(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The answer's id.")] id: ID,
+    ) -> Option<Result<FormAnswer>> {
+        let request = RequestContext::of(ctx);
+        let owner = |answer: &forms::FormAnswer| (answer.patron_id, PatronAccess::Whole);
+        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
     }
 }
 
-actions! {
-    AnswerMutation |request, input| {
-        /// Fills in a form. The `field` of a refusal ends with the key at fault. It is rate-limited for guests.
-        for Anyone FormAnswerSubmit {
-            /// The form.
-            form_id: ID,
-            /// What is filled in.
-            values: Vec<FormValueInput>,
-            /// For the desk or a guardian: whose answer it is.
-            card_number: Option<String>,
-            /// Needed from somebody with no card.
-            guest_name: Option<String>,
-            /// Where a guest's reply is mailed.
-            guest_email: Option<String>,
-        } => { /** The id to quote when asking after it. */ reference: ID, } = in_public!(request, |tx| {
-            let values: Vec<(String, String)> = input.values.into_iter().map(|it| (it.key, it.value)).collect();
-            let sender = tables::Answer { guest_name: input.guest_name, guest_email: input.guest_email, ..Default::default() };
-            stemma_services::forms::answers::answer_form(&mut tx, input.form_id.parse_id(), &values, input.card_number.as_deref(), sender, request.address).await?.id.into()
-        });
+#[derive(Default)]
+pub struct FormMutation;
 
-        /// Takes an answer out of the queue, and tells whoever sent it.
-        for Librarian FormAnswerProcess {
-            /// A pending answer.
-            form_answer_id: ID,
-            /// Whether what it asked for is declined. The default is false.
-            is_declined: Option<bool>,
-            /// What to tell them.
-            reply: Option<String>,
-        } => { /** The answer. */ form_answer: FormAnswer, } = at_desk!(request, |tx| {
-            stemma_services::forms::answers::process_answer(&mut tx, input.form_answer_id.parse_id(), input.is_declined == Some(true), input.reply).await?.into()
-        });
-
-        /// Deletes an answer, for whoever sent it or a librarian. This is how a guest's is erased.
-        for SignedIn FormAnswerDelete {
-            /// The answer.
-            form_answer_id: ID,
-        } => { /** The id that it had. */ deleted_id: ID, } =
-            at_desk!(request, |tx| stemma_services::forms::answers::delete_answer(&mut tx, input.form_answer_id.parse_id()).await?.into());
+#[Object]
+impl FormMutation {
+    /// Creates a form.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn form_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The form to create.")] input: FormCreateInput,
+    ) -> Result<FormCreatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let form = forms::Form {
+            name: input.name,
+            fields: GraphqlValue::from_graphql(input.fields),
+            is_open: input.is_open.unwrap_or(true),
+            allows_guests: input.allows_guests.unwrap_or(false),
+            description: input.description,
+            branch_id: input.branch_id.parse_id(),
+            ..Default::default()
+        };
+        let outcome = request.circulation.create(&caller, form).await;
+        let (form, errors) = split_refusals(outcome)?;
+        Ok(FormCreatePayload { form: form.map(Form), errors })
     }
+
+    /// Changes, closes or reopens a form.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn form_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The form to change, and its new values.")] input: FormUpdateInput,
+    ) -> Result<FormUpdatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.form_id.parse_id();
+        let change = |form: &mut forms::Form| {
+            set_if_given(&mut form.name, input.name);
+            set_if_given(&mut form.fields, input.fields);
+            set_if_given(&mut form.is_open, input.is_open);
+            set_if_given(&mut form.allows_guests, input.allows_guests);
+            set_or_clear(&mut form.description, input.description);
+            set_or_clear(&mut form.branch_id, input.branch_id);
+        };
+        let outcome = request.circulation.update(&caller, id, "formId", change).await;
+        let (form, errors) = split_refusals(outcome)?;
+        Ok(FormUpdatePayload { form: form.map(Form), errors })
+    }
+
+    /// Deletes a form. Its answers stay.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn form_delete(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The form to delete.")] input: FormDeleteInput,
+    ) -> Result<FormDeletePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = request.circulation.delete::<forms::Form>(&caller, input.form_id.parse_id(), "formId").await;
+        let (id, errors) = split_refusals(outcome)?;
+        Ok(FormDeletePayload { deleted_id: id.map(ID::from), errors })
+    }
+}
+
+/// The form to create.
+#[derive(InputObject)]
+pub struct FormCreateInput {
+    /// The form's name, which must be unique among forms.
+    name: String,
+    /// All the form's questions, in order. Earlier answers keep the questions that they had.
+    fields: Vec<FormField>,
+    /// Whether the form accepts answers. The default is true.
+    is_open: Option<bool>,
+    /// Whether people who have no card can fill in the form. The default is false.
+    allows_guests: Option<bool>,
+    /// What the form is for.
+    description: Option<String>,
+    /// The branch that the form is for. Without one, it is for all branches.
+    branch_id: Option<ID>,
+}
+
+/// The result of `formCreate`.
+#[derive(SimpleObject)]
+pub struct FormCreatePayload {
+    /// The new form.
+    form: Option<Form>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The form to change, and its new values. A field that is left out stays as it is, and null clears one that can be
+/// empty.
+#[derive(InputObject)]
+pub struct FormUpdateInput {
+    /// The form to change.
+    form_id: ID,
+    /// The form's name, which must be unique among forms.
+    name: Option<String>,
+    /// All the form's questions, in order. Earlier answers keep the questions that they had.
+    fields: Option<Vec<FormField>>,
+    /// Whether the form accepts answers.
+    is_open: Option<bool>,
+    /// Whether people who have no card can fill in the form.
+    allows_guests: Option<bool>,
+    /// What the form is for.
+    description: MaybeUndefined<String>,
+    /// The branch that the form is for. Without one, it is for all branches.
+    branch_id: MaybeUndefined<ID>,
+}
+
+/// The result of `formUpdate`.
+#[derive(SimpleObject)]
+pub struct FormUpdatePayload {
+    /// The form after the change.
+    form: Option<Form>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The form to delete.
+#[derive(InputObject)]
+pub struct FormDeleteInput {
+    /// The id of the form.
+    form_id: ID,
+}
+
+/// The result of `formDelete`.
+#[derive(SimpleObject)]
+pub struct FormDeletePayload {
+    /// The id of the deleted form.
+    deleted_id: Option<ID>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

@@ -1,15 +1,20 @@
-//! Bookings, events, printing, forms and acquisitions. They are declared with the kit in `api/records`.
+//! Bookings, events, printing, forms and acquisitions.
 //!
-//! What names a patron is reached only through fields that ask for the desk's sight of that patron.
+//! A record that names a patron is reached only through fields that check the caller's access to that patron.
 
+mod answers;
 mod applications;
+mod areas;
 mod bookings;
 mod calendar;
 mod deliveries;
 mod equipment;
 mod events;
 mod forms;
+mod funds;
+mod issues;
 mod orders;
+mod print_mutations;
 mod printing;
 mod registrations;
 mod requests;
@@ -17,28 +22,30 @@ mod resources;
 mod schedule;
 mod settings;
 mod subscriptions;
+mod suggestions;
 
+pub use answers::FormAnswer;
 use async_graphql::MergedObject;
-pub use bookings::{Booking, coming as coming_bookings};
+pub use bookings::Booking;
 pub use calendar::Calendar;
-pub use events::{Event, in_region as events_in_region};
-pub use forms::FormAnswer;
+pub use events::Event;
 pub use printing::{PrintJob, Upload};
-pub use registrations::{Registration, coming as coming_registrations};
+pub use registrations::Registration;
 pub use requests::PurchaseRequest;
 pub use resources::Resource;
-
-use super::context::RequestContext;
-use super::error::Result;
-use super::records::FromRow;
 use stemma_circulation::actor::PatronAccess;
+use stemma_db::Record;
 use stemma_model::id::Id;
 
-#[derive(Default, MergedObject)]
-pub struct ServiceQuery(TimeQuery, PaperQuery, AcquisitionQuery);
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::FromRow;
 
 #[derive(Default, MergedObject)]
-pub struct TimeQuery(
+pub struct ServiceQuery(SchedulingQuery, DocumentQuery, AcquisitionQuery);
+
+#[derive(Default, MergedObject)]
+pub struct SchedulingQuery(
     equipment::EquipmentQuery,
     resources::ResourceQuery,
     bookings::BookingQuery,
@@ -48,21 +55,27 @@ pub struct TimeQuery(
 );
 
 #[derive(Default, MergedObject)]
-pub struct PaperQuery(settings::SettingsQuery, printing::PrintQuery, applications::ApplicationQuery, forms::FormQuery);
+pub struct DocumentQuery(
+    settings::SettingsQuery,
+    printing::PrintQuery,
+    applications::ApplicationQuery,
+    forms::FormQuery,
+);
 
 #[derive(Default, MergedObject)]
 pub struct AcquisitionQuery(
     requests::RequestQuery,
+    funds::FundQuery,
     orders::OrderQuery,
     deliveries::DeliveryQuery,
     subscriptions::SubscriptionQuery,
 );
 
 #[derive(Default, MergedObject)]
-pub struct ServiceMutation(TimeMutation, PaperMutation, AcquisitionMutation);
+pub struct ServiceMutation(SchedulingMutation, DocumentMutation, AcquisitionMutation);
 
 #[derive(Default, MergedObject)]
-pub struct TimeMutation(
+pub struct SchedulingMutation(
     equipment::EquipmentMutation,
     resources::ResourceMutation,
     bookings::BookingMutation,
@@ -72,64 +85,40 @@ pub struct TimeMutation(
 );
 
 #[derive(Default, MergedObject)]
-pub struct PaperMutation(
+pub struct DocumentMutation(
     settings::SettingsMutation,
-    printing::PrintMutation,
+    print_mutations::PrintMutation,
     applications::ApplicationMutation,
-    applications::ServiceAreaMutation,
+    areas::ServiceAreaMutation,
     forms::FormMutation,
-    forms::AnswerMutation,
+    answers::AnswerMutation,
 );
 
 #[derive(Default, MergedObject)]
 pub struct AcquisitionMutation(
     requests::RequestMutation,
+    funds::FundMutation,
     orders::OrderMutation,
     deliveries::DeliveryMutation,
     subscriptions::SubscriptionMutation,
-    subscriptions::IssueMutation,
+    issues::IssueMutation,
 );
 
-/// Like `at_desk!`, for what a guest may do too. A guest has no card and no rights.
-macro_rules! in_public {
-    ($request:expr, |$tx:ident| $work:expr) => {
-        Box::pin(async {
-            let (circulation, caller) = (&$request.circulation, $request.caller().ok());
-            if caller.is_none() {
-                circulation.pace_stranger($request.address)?;
-            }
-            let mut write = circulation.database.write().await?;
-            let mut $tx = circulation.join(&mut write, caller.as_deref()).await?;
-            if caller.is_none() {
-                $tx.actor.role = stemma_circulation::accounts::Role::Patron;
-            }
-            let done = $work;
-            $tx.commit().await?;
-            write.commit().await?;
-            $crate::error::Result::Ok(done)
-        })
-        .await
-    };
-}
-use in_public;
-
-/// Looks up a record that is one patron's. `secrecy` gives that patron, and how much of them one must be allowed to see.
-async fn private<T: FromRow>(
+/// Looks up a record that belongs to a patron. `owner` returns that patron, and the access to them that is required.
+async fn find_private<T: FromRow>(
     request: &RequestContext,
     id: Id,
-    secrecy: impl Fn(&T::Row) -> (Option<Id>, PatronAccess),
+    owner: impl Fn(&T::Row) -> (Option<Id>, PatronAccess),
 ) -> Result<Option<T>> {
-    let Some(row) = request.sql().live::<T::Row>(id).await? else { return Ok(None) };
-    let (patron, needed) = secrecy(&row);
-    request.oversee(patron, needed).await.map(|()| Some(row.into()))
+    let Some(row) = T::Row::load_live(request.db(), id).await? else { return Ok(None) };
+    let (patron, required) = owner(&row);
+    request.oversee(patron, required).await?;
+    Ok(Some(row.into()))
 }
 
-/// The desk sees what is going on, and not what is over.
-fn sight_while(is_open: bool) -> PatronAccess {
-    if is_open { PatronAccess::Transaction } else { PatronAccess::Whole }
-}
-
-/// The first of a series, which is never empty, and all of it.
-fn with_first<T: FromRow>(rows: Vec<T::Row>) -> (T, Vec<T>) {
-    (rows.first().cloned().unwrap_or_default().into(), rows.into_iter().map(T::from).collect())
+/// Returns the two values of a payload for a series: its first member, and all of it. A refusal has neither.
+fn first_and_all<T: FromRow + Clone>(series: Option<Vec<T::Row>>) -> (Option<T>, Option<Vec<T>>) {
+    let Some(rows) = series else { return (None, None) };
+    let all: Vec<T> = rows.into_iter().map(T::from).collect();
+    (all.first().cloned(), Some(all))
 }

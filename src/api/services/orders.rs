@@ -1,303 +1,504 @@
-//! Funds and orders. They are for librarians.
+//! Orders and their lines. Only librarians may see them.
 
-use async_graphql::{ID, InputObject};
+use async_graphql::{Context, Enum, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use chrono::{DateTime, Utc};
+use stemma_services::acquisitions::{self, Acquisitions, NewLine, OrderFilter, PurchaseOrder};
 
 use super::PurchaseRequest;
 use super::deliveries::Delivery;
+use super::funds::Fund;
+use crate::access::{Access, access};
 use crate::circulation::{Branch, Vendor};
-use crate::records::{ParseId, StaffMember, actions, at_desk, enums, inputs, object};
-use crate::scalars::Money;
+use crate::connection::Connection;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{UserError, split_refusals};
+use crate::records::{FromRow, StaffMember};
+use crate::scalars::{GraphqlValue, Money, ParseId, set_if_given, set_or_clear};
 use crate::types::Node;
-use stemma_db::listing::Listing;
-use stemma_db::query::sql;
-use stemma_model::id::{Id, Kind};
-use stemma_services::acquisitions::{self as tables, Spending};
 
-object! {
-    /// Money to order against, with a budget for each year.
-    Fund(tables::Fund) |fund, request| {
-        /// Unique among funds.
-        name: String;
-        /// Its budget for one year, and what has become of that.
-        year(#[doc = "A budget year, named for the year that it starts in. The default is the current one."] year: Option<i32>): FundYear = {
-            let year = year.unwrap_or(Spending::current_year(request.sql(), request.now()).await?);
-            FundYear(fund.spending(request.sql(), year).await?)
-        };
-        /// The latest first.
-        orders: list Order = Listing::under("fund_id", fund.id).newest_first();
+#[derive(Clone)]
+pub struct Order(pub PurchaseOrder);
+
+impl From<PurchaseOrder> for Order {
+    fn from(row: PurchaseOrder) -> Self {
+        Self(row)
     }
 }
 
-pub struct FundYear(Spending);
+impl FromRow for Order {
+    type Row = PurchaseOrder;
+}
 
-object! {
-    /// One year of a fund. An order counts in the year in which it was placed.
-    impl FundYear |spending, request| {
-        /// The year that it starts in.
-        year: i32;
-        /// What may be ordered.
-        budget: Money;
-        /// For what is ordered and has not come.
-        committed: Money;
-        /// For what has come.
-        spent: Money;
-        /// It is below zero if invoices were higher than the orders, or the budget was cut.
-        left: Money = Money(spending.0.left());
+/// An order from one vendor.
+#[Object]
+impl Order {
+    /// The order's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// How far the order has come.
+    async fn status(&self) -> OrderStatus {
+        self.0.status.into()
+    }
+
+    /// The vendor that the order goes to. Null once that vendor has been deleted.
+    async fn vendor(&self, ctx: &Context<'_>) -> Result<Option<Vendor>> {
+        RequestContext::of(ctx).live(self.0.vendor_id).await
+    }
+
+    /// The name that the vendor had when the order was placed.
+    async fn vendor_name(&self) -> &str {
+        &self.0.vendor_name
+    }
+
+    /// The fund that pays for the order.
+    async fn fund(&self, ctx: &Context<'_>) -> Result<Fund> {
+        RequestContext::of(ctx).referred(self.0.fund_id).await
+    }
+
+    /// The branch to which the order is delivered.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// The budget year in which the order was placed. Null for a draft.
+    async fn year(&self) -> Option<i32> {
+        self.0.year
+    }
+
+    /// The vendor's number for the order.
+    async fn reference(&self) -> Option<&str> {
+        self.0.reference.as_deref()
+    }
+
+    /// A note for staff.
+    async fn note(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// The order's lines, in the order in which they were given.
+    async fn lines(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<OrderLine>> {
+        Connection::from_rows(self.0.lines(), first, after)
+    }
+
+    /// The sum of the order's lines.
+    async fn total(&self, ctx: &Context<'_>) -> Result<Money> {
+        Ok(Money(self.0.total(RequestContext::of(ctx).db()).await?))
+    }
+
+    /// The deliveries that have arrived for the order, the oldest first.
+    async fn deliveries(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Delivery>> {
+        Connection::from_rows(self.0.deliveries(), first, after)
+    }
+
+    /// When the order was drafted.
+    async fn created_at(&self) -> DateTime<Utc> {
+        self.0.created_at.to_graphql()
+    }
+
+    /// When the order was placed.
+    async fn placed_at(&self) -> Option<DateTime<Utc>> {
+        self.0.placed_at.to_graphql()
+    }
+
+    /// The member of staff who placed the order.
+    async fn placed_by(&self, ctx: &Context<'_>) -> Result<Option<StaffMember>> {
+        RequestContext::of(ctx).staff_member(self.0.placed_by).await
     }
 }
 
-object! {
-    /// An order from one vendor.
-    Order(tables::PurchaseOrder) |order, request| {
-        /// How far it has come.
-        status: OrderStatus;
-        /// Null once it is deleted.
-        vendor: Option<Vendor> = request.live(order.vendor_id).await?;
-        /// What the vendor was called when it was placed.
-        vendor_name: String;
-        /// What pays for it.
-        fund: Fund = request.referred(order.fund_id).await?;
-        /// Where it is delivered.
-        branch: Branch = request.referred(order.branch_id).await?;
-        /// The budget year in which it was placed.
-        year: Option<i32>;
-        /// The vendor's number for it.
-        reference: Option<String>;
-        /// For staff.
-        note: Option<String>;
-        /// In order.
-        lines: list OrderLine = Listing::under("order_id", order.id);
-        /// What its lines add up to.
-        total: Money = Money(request.sql().under("order_id", &[order.id], "TRUE").await?.iter().map(tables::OrderLine::total).sum());
-        /// The oldest first.
-        deliveries: list Delivery = Listing::under("order_id", order.id);
-        /// When it was drafted.
-        created_at: DateTime<Utc>;
-        /// When it was placed.
-        placed_at: Option<DateTime<Utc>>;
-        /// Who placed it.
-        placed_by: Option<StaffMember> = request.staff_member(order.placed_by).await?;
+#[derive(Clone)]
+pub struct OrderLine(pub acquisitions::OrderLine);
+
+impl From<acquisitions::OrderLine> for OrderLine {
+    fn from(row: acquisitions::OrderLine) -> Self {
+        Self(row)
     }
 }
 
-object! {
-    /// Some of one thing on an order.
-    OrderLine(tables::OrderLine) |line, request| {
-        /// The order.
-        order: Order = request.referred(line.order_id).await?;
-        /// What is ordered.
-        kind: OrderLineKind;
-        /// The title, or the name of the thing.
-        title: String;
-        /// Its author.
-        author: Option<String>;
-        /// Of 13 digits.
-        isbn: Option<String>;
-        /// The work or edition, if the catalog describes it.
-        target: Option<Node> = request.one(line.target_id).await?;
-        /// How many.
-        quantity: i32;
-        /// For one.
-        unit_price: Money;
-        /// For all.
-        total: Money = Money(line.0.total());
-        /// How many have come.
-        received: i32;
-        /// What those cost.
-        spent: Money;
-        /// The requests that it answers.
-        purchase_requests: list PurchaseRequest = Listing::under("line_id", line.id);
+impl FromRow for OrderLine {
+    type Row = acquisitions::OrderLine;
+}
+
+/// A quantity of one thing on an order.
+#[Object]
+impl OrderLine {
+    /// The order line's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The order that the line is on.
+    async fn order(&self, ctx: &Context<'_>) -> Result<Order> {
+        RequestContext::of(ctx).referred(self.0.order_id).await
+    }
+
+    /// Whether the line is for copies, equipment or something else.
+    async fn kind(&self) -> OrderLineKind {
+        self.0.kind.into()
+    }
+
+    /// The title, or the name of the thing that is ordered.
+    async fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    /// The author of the title.
+    async fn author(&self) -> Option<&str> {
+        self.0.author.as_deref()
+    }
+
+    /// The ISBN, as 13 digits.
+    async fn isbn(&self) -> Option<&str> {
+        self.0.isbn.as_deref()
+    }
+
+    /// The work or edition that is ordered, if the catalog describes it.
+    async fn target(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
+        RequestContext::of(ctx).one(self.0.target_id).await
+    }
+
+    /// The number of units that are ordered.
+    async fn quantity(&self) -> i32 {
+        self.0.quantity
+    }
+
+    /// The price of one unit.
+    async fn unit_price(&self) -> Money {
+        self.0.unit_price.to_graphql()
+    }
+
+    /// The price of all units.
+    async fn total(&self) -> Money {
+        Money(self.0.total())
+    }
+
+    /// The number of units that have arrived.
+    async fn received(&self) -> i32 {
+        self.0.received
+    }
+
+    /// The invoiced cost of the units that have arrived.
+    async fn spent(&self) -> Money {
+        self.0.spent.to_graphql()
+    }
+
+    /// The patrons' requests that the line answers.
+    async fn purchase_requests(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<PurchaseRequest>> {
+        Connection::from_rows(self.0.requests(), first, after)
     }
 }
 
-enums! {
-    /// How far an order has come.
-    OrderStatus(tables::OrderStatus) {
-        /** It can still be changed, and commits nothing. */ Draft,
-        /** Nothing has come yet. */ Placed,
-        /** Some of it has come. */ PartlyReceived,
-        /** All of it has come. */ Received,
-        /** The rest will not come. */ Cancelled,
-    }
-    /// What a line orders.
-    OrderLineKind(tables::LineKind) {
-        /** Copies of a title. */ Copies,
-        /** Equipment. */ Equipment,
-        /** Anything else, such as postage or a year of a subscription. */ Other,
-    }
+/// The state of an order.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "acquisitions::OrderStatus")]
+pub enum OrderStatus {
+    /// The order can still be changed, and commits no money.
+    Draft,
+    /// The order has been placed, and nothing has arrived yet.
+    Placed,
+    /// Some of the order has arrived.
+    PartlyReceived,
+    /// All of the order has arrived.
+    Received,
+    /// The rest of the order will not arrive.
+    Cancelled,
 }
 
-/// Some of one thing to order.
+/// What a line orders.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "acquisitions::LineKind")]
+pub enum OrderLineKind {
+    /// Copies of a title.
+    Copies,
+    /// Computers, printers or other equipment.
+    Equipment,
+    /// Anything else, such as postage or a year of a subscription.
+    Other,
+}
+
+/// A quantity of one thing to order.
 #[derive(InputObject)]
 pub struct OrderLineInput {
-    /// The default is `COPIES`.
+    /// What the line orders. The default is `COPIES`.
     kind: Option<OrderLineKind>,
-    /// By default that of the work or edition, or of the first request.
+    /// The title, or the name of the thing. The default is that of the work or edition, or of the first request.
     title: Option<String>,
-    /// Its author.
+    /// The author of the title.
     author: Option<String>,
-    /// With or without hyphens.
+    /// The ISBN, with or without hyphens.
     isbn: Option<String>,
-    /// A work or edition that the catalog describes.
+    /// The work or edition, if the catalog describes it.
     target_id: Option<ID>,
-    /// The default is 1.
+    /// The number of units. The default is 1.
     quantity: Option<i32>,
-    /// For one.
+    /// The price of one unit.
     unit_price: Money,
-    /// The open requests that it answers.
+    /// The open requests that the line answers.
     purchase_request_ids: Option<Vec<ID>>,
 }
 
-fn lines(given: Option<Vec<OrderLineInput>>) -> Option<Vec<(tables::OrderLine, Vec<Id>)>> {
-    let read = |it: OrderLineInput| {
-        let line = tables::OrderLine {
-            kind: it.kind.map(Into::into).unwrap_or_default(),
-            title: it.title.unwrap_or_default(),
-            author: it.author,
-            isbn: it.isbn,
-            target_id: it.target_id.parse_id(),
-            quantity: it.quantity.unwrap_or(1),
-            unit_price: crate::scalars::GraphqlValue::from_graphql(it.unit_price),
+impl From<OrderLineInput> for NewLine {
+    fn from(input: OrderLineInput) -> Self {
+        let line = acquisitions::OrderLine {
+            kind: input.kind.map(Into::into).unwrap_or_default(),
+            title: input.title.unwrap_or_default(),
+            author: input.author,
+            isbn: input.isbn,
+            target_id: input.target_id.parse_id(),
+            quantity: input.quantity.unwrap_or(1),
+            unit_price: input.unit_price.0,
             ..Default::default()
         };
-        (line, it.purchase_request_ids.parse_id().unwrap_or_default())
-    };
-    given.map(|lines| lines.into_iter().map(read).collect())
-}
-
-inputs! {
-    Order(tables::PurchaseOrder) {
-        required {
-            /** What pays for it. */ fund_id: ID,
-            /** Where it is delivered. */ branch_id: ID,
-        }
-        optional {
-            /** The vendor's number for it. */ reference: String,
-            /** For staff. */ note: String,
-        }
-        also {
-            /// All its lines, up to 500.
-            lines: Option<Vec<OrderLineInput>>,
-        }
-        create {
-            /// Whom it goes to.
-            vendor_id: ID,
-        }
-        update {
-            /// Whom it goes to.
-            vendor_id: Option<ID>,
-        }
+        Self { line, requests: input.purchase_request_ids.parse_id().unwrap_or_default() }
     }
 }
 
 #[derive(Default)]
 pub struct OrderQuery;
 
-object! {
-    impl OrderQuery |_root, request| {
-        /// By name.
-        for Librarian funds: list Fund = Listing::all().by_name();
-        /// One fund.
-        for Librarian fund(#[doc = "Its id."] id: ID): Fund = request.live(id.parse_id()).await?;
-        /// Orders, the latest first.
-        for Librarian orders(
-            #[doc = "Only those with this status."] status: Option<OrderStatus>,
-            #[doc = "If true, only those of which something is still to come."] awaited: Option<bool>,
-            #[doc = "Only those from this vendor."] vendor_id: Option<ID>,
-            #[doc = "Only those with a line for this ISBN, of 13 digits."] isbn: Option<String>
-        ): list Order = Listing::where_only(sql!(if awaited == Some(true) { "status IN ('placed', 'partly_received')" } else { "TRUE" }))
-            .and_given("status = ?", status.map(tables::OrderStatus::from))
-            .and_given("vendor_id = ?", vendor_id.parse_id())
-            .and_given("id IN (SELECT order_id FROM order_line WHERE isbn = ?)", isbn)
-            .newest_first();
-        /// One order.
-        for Librarian order(#[doc = "Its id."] id: ID): Order = request.live(id.parse_id()).await?;
+#[Object]
+impl OrderQuery {
+    /// The library's orders, the newest first.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    #[allow(clippy::too_many_arguments, reason = "each is an argument of the field")]
+    async fn orders(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only orders with this status.")] status: Option<OrderStatus>,
+        #[graphql(desc = "If true, lists only orders of which something is still to come.")] awaited: Option<bool>,
+        #[graphql(desc = "Lists only the orders from this vendor.")] vendor_id: Option<ID>,
+        #[graphql(desc = "Lists only orders that have a line for this ISBN, given as 13 digits.")] isbn: Option<String>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<Order>>> {
+        let request = RequestContext::of(ctx);
+        let filter = OrderFilter {
+            status: status.map(Into::into),
+            only_awaited: awaited.unwrap_or(false),
+            vendor: vendor_id.parse_id(),
+            isbn,
+        };
+        let listing = acquisitions::list_orders(filter);
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+    }
+
+    /// Looks up an order by its id.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn order(&self, ctx: &Context<'_>, #[graphql(desc = "The order's id.")] id: ID) -> Option<Result<Order>> {
+        let request = RequestContext::of(ctx);
+        Access::Librarian.guard(request, request.live(id.parse_id())).await
     }
 }
 
-actions! {
-    OrderMutation |request, input| {
-        /// Opens a fund.
-        for Librarian FundCreate {
-            /// Unique among funds.
-            name: String,
-            /// For each year from `year` on.
-            budget: Money,
-            /// The default is the current budget year.
-            year: Option<i32>,
-        } => { /** The new fund. */ fund: Fund, } = at_desk!(request, |tx| {
-            let mut fund = tables::Fund { id: tx.new_id(Kind::Fund).await?, name: input.name, ..Default::default() };
-            fund.budgets.insert(input.year.unwrap_or(Spending::current_year(tx.sql(), tx.now).await?), input.budget.0);
-            fund.keep(&mut tx).await?;
-            fund.into()
-        });
+#[derive(Default)]
+pub struct OrderMutation;
 
-        /// Renames a fund, or sets a budget. Earlier years keep theirs.
-        for Librarian FundUpdate {
-            /// The fund.
-            fund_id: ID,
-            /// Unique among funds.
-            name: Option<String>,
-            /// For each year from `year` on, until one that has its own.
-            budget: Option<Money>,
-            /// The default is the current budget year.
-            year: Option<i32>,
-        } => { /** The fund as it now is. */ fund: Fund, } = at_desk!(request, |tx| {
-            let mut fund: tables::Fund = tx.find(input.fund_id.parse_id(), "fundId").await?;
-            let year = input.year.unwrap_or(Spending::current_year(tx.sql(), tx.now).await?);
-            fund.name = input.name.unwrap_or(fund.name);
-            fund.budgets.extend(input.budget.map(|budget| (year, budget.0)));
-            fund.keep(&mut tx).await?;
-            fund.into()
-        });
-
-        /// Deletes a fund that has no orders.
-        for Librarian FundDelete {
-            /// The fund.
-            fund_id: ID,
-        } => { /** The id that it had. */ deleted_id: ID, } = at_desk!(request, |tx| {
-            tx.find::<tables::Fund>(input.fund_id.parse_id(), "fundId").await?.discard(&mut tx).await?;
-            input.fund_id
-        });
-
-        /// Drafts an order.
-        for Librarian OrderCreate => { /** The draft. */ order: Order, } = at_desk!(request, |tx| {
-            let (id, vendor_id) = (tx.new_id(Kind::PurchaseOrder).await?, Some(input.vendor_id.parse_id()));
-            let mut order = tables::PurchaseOrder { id, vendor_id, created_at: tx.now, ..Default::default() };
-            input.fill(&mut order);
-            stemma_services::acquisitions::orders::keep_order(&mut tx, &mut order, lines(input.lines)).await?;
-            order.into()
-        });
-
-        /// Changes a draft, or the reference and the note of any order.
-        for Librarian OrderUpdate => { /** The order as it now is. */ order: Order, } = at_desk!(request, |tx| {
-            let mut order: tables::PurchaseOrder = tx.find(input.order_id.parse_id(), "orderId").await?;
-            input.fill(&mut order);
-            order.vendor_id = input.vendor_id.parse_id().or(order.vendor_id);
-            stemma_services::acquisitions::orders::keep_order(&mut tx, &mut order, lines(input.lines)).await?;
-            order.into()
-        });
-
-        /// Commits a draft against what is left of its fund this year. Patrons whose requests it answers are told.
-        for Librarian OrderPlace {
-            /// The draft.
-            order_id: ID,
-        } => { /** The placed order. */ order: Order, } =
-            at_desk!(request, |tx| stemma_services::acquisitions::orders::place_order(&mut tx, input.order_id.parse_id()).await?.into());
-
-        /// Cancels what has not come of an order. That money is free again, and its requests are open again.
-        for Librarian OrderCancel {
-            /// The order.
-            order_id: ID,
-        } => { /** The cancelled order. */ order: Order, } =
-            at_desk!(request, |tx| stemma_services::acquisitions::orders::cancel_order(&mut tx, input.order_id.parse_id()).await?.into());
-
-        /// Deletes a draft.
-        for Librarian OrderDelete {
-            /// The draft.
-            order_id: ID,
-        } => { /** The id that it had. */ deleted_id: ID, } =
-            at_desk!(request, |tx| stemma_services::acquisitions::orders::delete_order(&mut tx, input.order_id.parse_id()).await?.into());
+#[Object]
+impl OrderMutation {
+    /// Drafts an order, which commits no money until it is placed.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn order_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The order to draft.")] input: OrderCreateInput,
+    ) -> Result<OrderCreatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let order = PurchaseOrder {
+            vendor_id: Some(input.vendor_id.parse_id()),
+            fund_id: input.fund_id.parse_id(),
+            branch_id: input.branch_id.parse_id(),
+            reference: input.reference,
+            note: input.note,
+            ..Default::default()
+        };
+        let lines = input.lines.into_iter().flatten().map(NewLine::from).collect();
+        let outcome = Acquisitions::new(&request.circulation).create_order(&caller, order, lines).await;
+        let (order, errors) = split_refusals(outcome)?;
+        Ok(OrderCreatePayload { order: order.map(Order), errors })
     }
+
+    /// Changes a draft, or the reference and the note of any order.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn order_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The order to change, and its new values.")] input: OrderUpdateInput,
+    ) -> Result<OrderUpdatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.order_id.parse_id();
+        let lines = input.lines.map(|lines| lines.into_iter().map(NewLine::from).collect());
+        let change = |order: &mut PurchaseOrder| {
+            set_if_given(&mut order.fund_id, input.fund_id);
+            set_if_given(&mut order.branch_id, input.branch_id);
+            set_or_clear(&mut order.reference, input.reference);
+            set_or_clear(&mut order.note, input.note);
+            order.vendor_id = input.vendor_id.parse_id().or(order.vendor_id);
+        };
+        let outcome = Acquisitions::new(&request.circulation).update_order(&caller, id, lines, change).await;
+        let (order, errors) = split_refusals(outcome)?;
+        Ok(OrderUpdatePayload { order: order.map(Order), errors })
+    }
+
+    /// Places a draft, which commits its total against this year's budget. The patrons whose requests it answers are
+    /// notified.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn order_place(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft to place.")] input: OrderPlaceInput,
+    ) -> Result<OrderPlacePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = Acquisitions::new(&request.circulation).place_order(&caller, input.order_id.parse_id()).await;
+        let (order, errors) = split_refusals(outcome)?;
+        Ok(OrderPlacePayload { order: order.map(Order), errors })
+    }
+
+    /// Cancels what has not arrived of an order. That money is free again, and its requests are open again.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn order_cancel(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The order to cancel.")] input: OrderCancelInput,
+    ) -> Result<OrderCancelPayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = Acquisitions::new(&request.circulation).cancel_order(&caller, input.order_id.parse_id()).await;
+        let (order, errors) = split_refusals(outcome)?;
+        Ok(OrderCancelPayload { order: order.map(Order), errors })
+    }
+
+    /// Deletes an order that is still a draft.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn order_delete(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The draft to delete.")] input: OrderDeleteInput,
+    ) -> Result<OrderDeletePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = Acquisitions::new(&request.circulation).delete_order(&caller, input.order_id.parse_id()).await;
+        let (id, errors) = split_refusals(outcome)?;
+        Ok(OrderDeletePayload { deleted_id: id.map(ID::from), errors })
+    }
+}
+
+/// The order to draft.
+#[derive(InputObject)]
+pub struct OrderCreateInput {
+    /// The fund that pays for the order.
+    fund_id: ID,
+    /// The branch to which the order is delivered.
+    branch_id: ID,
+    /// The vendor's number for the order.
+    reference: Option<String>,
+    /// A note for staff.
+    note: Option<String>,
+    /// The order's lines, up to 500.
+    lines: Option<Vec<OrderLineInput>>,
+    /// The vendor that the order goes to.
+    vendor_id: ID,
+}
+
+/// The result of `orderCreate`.
+#[derive(SimpleObject)]
+pub struct OrderCreatePayload {
+    /// The new draft.
+    order: Option<Order>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The order to change, and its new values. A field that is left out stays as it is, and null clears one that can be
+/// empty.
+#[derive(InputObject)]
+pub struct OrderUpdateInput {
+    /// The order to change.
+    order_id: ID,
+    /// The fund that pays for the order.
+    fund_id: Option<ID>,
+    /// The branch to which the order is delivered.
+    branch_id: Option<ID>,
+    /// The vendor's number for the order.
+    reference: MaybeUndefined<String>,
+    /// A note for staff.
+    note: MaybeUndefined<String>,
+    /// The lines that replace all of the order's lines, up to 500.
+    lines: Option<Vec<OrderLineInput>>,
+    /// The vendor that the order goes to.
+    vendor_id: Option<ID>,
+}
+
+/// The result of `orderUpdate`.
+#[derive(SimpleObject)]
+pub struct OrderUpdatePayload {
+    /// The order after the change.
+    order: Option<Order>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The draft to place.
+#[derive(InputObject)]
+pub struct OrderPlaceInput {
+    /// The id of the draft.
+    order_id: ID,
+}
+
+/// The result of `orderPlace`.
+#[derive(SimpleObject)]
+pub struct OrderPlacePayload {
+    /// The placed order.
+    order: Option<Order>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The order to cancel.
+#[derive(InputObject)]
+pub struct OrderCancelInput {
+    /// An order of which something is still to come.
+    order_id: ID,
+}
+
+/// The result of `orderCancel`.
+#[derive(SimpleObject)]
+pub struct OrderCancelPayload {
+    /// The cancelled order.
+    order: Option<Order>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The draft to delete.
+#[derive(InputObject)]
+pub struct OrderDeleteInput {
+    /// The id of the draft.
+    order_id: ID,
+}
+
+/// The result of `orderDelete`.
+#[derive(SimpleObject)]
+pub struct OrderDeletePayload {
+    /// The id of the deleted draft.
+    deleted_id: Option<ID>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

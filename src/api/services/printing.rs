@@ -1,269 +1,312 @@
 //! Uploads and print jobs.
 
-use async_graphql::{ID, SimpleObject};
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
+use stemma_circulation::actor::PatronAccess;
+use stemma_services::printing::{self, JobFilter, PrintOptions};
 
 use super::equipment::Equipment;
-use super::{private, sight_while};
+use super::find_private;
+use crate::access::{Access, access};
 use crate::circulation::{Charge, Patron, Receipt};
-use crate::records::{ParseId, StaffMember, actions, at_desk, enums, object};
-use crate::scalars::Money;
-use stemma_circulation::actor::PatronAccess;
-use stemma_circulation::tables::Patron as PatronRow;
-use stemma_db::listing::Listing;
-use stemma_db::query::sql;
-use stemma_services::bookings;
-use stemma_services::printing::{self as tables, PrintStatus, Step};
+use crate::connection::Connection;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::records::{FromRow, StaffMember};
+use crate::scalars::{GraphqlValue, Money, ParseId};
 
-object! {
-    /// A file that was sent with `POST /uploads`. It is for its owner, their guardians and the desk.
-    Upload(tables::Upload) |upload, request| {
-        /// As it was given.
-        name: String;
-        /// Told from its content, such as `application/pdf`.
-        media_type: String = upload.file_type.media_type().into();
-        /// In bytes.
-        size: i32;
-        /// A picture or a 3D model counts as one.
-        pages: i32;
-        /// Where to get it, with the same `Authorization` header.
-        url: String = request.url(&format!("uploads/{}", upload.id));
-        /// When it is deleted, unless it is printed first.
-        expires_at: DateTime<Utc>;
-        /// The printers that fit it, with what it would cost on each, by name.
-        quotes(
-            #[doc = "Only those at this branch."] branch_id: Option<ID>,
-            #[doc = "The default is 1."] copies: Option<u8>,
-            #[doc = "The default is false."] is_color: Option<bool>,
-            #[doc = "The default is false."] is_two_sided: Option<bool>
-        ): Vec<PrintQuote> = {
-            let printers = sql!("kind = 'printer' AND branch_id IN (SELECT id FROM branch WHERE deleted_at IS NULL)");
-            let printers = printers.and_given("branch_id = ?", branch_id.parse_id()).then(sql!("ORDER BY name_key, id"));
-            let (mut printers, is_color): (Vec<bookings::Equipment>, bool) = (request.sql().select(printers).await?, is_color == Some(true));
-            printers.retain(|printer| printer.misfit(upload, is_color, is_two_sided == Some(true)).is_none());
-            request.spend(printers.len())?;
-            let quote = |it: bookings::Equipment| PrintQuote { price: crate::scalars::GraphqlValue::to_graphql(&it.price_of(upload.pages, copies.unwrap_or(1).into(), is_color)), printer: it.into() };
-            printers.into_iter().map(quote).collect()
-        };
+#[derive(Clone)]
+pub struct Upload(pub printing::Upload);
+
+impl From<printing::Upload> for Upload {
+    fn from(row: printing::Upload) -> Self {
+        Self(row)
     }
 }
 
-/// What a file would cost on one printer.
+impl FromRow for Upload {
+    type Row = printing::Upload;
+}
+
+/// A file that was sent with `POST /uploads`. Its owner, their guardians and the desk may see it.
+#[Object]
+impl Upload {
+    /// The upload's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The name that the file was sent with.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The media type that was detected from the file's content, such as `application/pdf`.
+    async fn media_type(&self) -> String {
+        self.0.file_type.media_type()
+    }
+
+    /// The size of the file, in bytes.
+    async fn size(&self) -> i32 {
+        self.0.size
+    }
+
+    /// The number of pages. A picture or a 3D model counts as one.
+    async fn pages(&self) -> i32 {
+        self.0.pages
+    }
+
+    /// The address from which to download the file, with the same `Authorization` header.
+    async fn url(&self, ctx: &Context<'_>) -> String {
+        RequestContext::of(ctx).url(&format!("uploads/{}", self.0.id))
+    }
+
+    /// When the file is deleted, unless it is printed first.
+    async fn expires_at(&self) -> DateTime<Utc> {
+        self.0.expires_at.to_graphql()
+    }
+
+    /// The printers that can print the file, by name, with the price on each.
+    async fn quotes(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the printers at this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "The number of copies to price. The default is 1.")] copies: Option<u8>,
+        #[graphql(desc = "Whether to print in color. The default is false.")] is_color: Option<bool>,
+        #[graphql(desc = "Whether to print on both sides. The default is false.")] is_two_sided: Option<bool>,
+    ) -> Result<Vec<PrintQuote>> {
+        let request = RequestContext::of(ctx);
+        let options = PrintOptions {
+            copies: copies.unwrap_or(1).into(),
+            is_color: is_color.unwrap_or(false),
+            is_two_sided: is_two_sided.unwrap_or(false),
+        };
+        let quotes = self.0.quotes(request.db(), branch_id.parse_id(), options).await?;
+        request.spend(quotes.len())?;
+        let to_quote = |(printer, price)| PrintQuote { printer: Equipment(printer), price: Money(price) };
+        Ok(quotes.into_iter().map(to_quote).collect())
+    }
+}
+
+/// The price of printing a file on one printer.
 #[derive(SimpleObject)]
 pub struct PrintQuote {
-    /// The printer.
+    /// A printer that can print the file.
     printer: Equipment,
-    /// Before any free credit.
+    /// The price of all copies, before any free credit.
     price: Money,
 }
 
-object! {
-    /// A file in a printer's queue. It is for its owner, their guardians and the desk.
-    PrintJob(tables::PrintJob) |job, request| {
-        /// The file's name.
-        name: String;
-        /// How far it has come.
-        status: PrintJobStatus;
-        /// Whose it is.
-        patron: Patron = request.referred(job.patron_id).await?;
-        /// Where it is printed.
-        printer: Equipment = request.referred(job.printer_id).await?;
-        /// The file. Null once that is deleted.
-        upload: Option<Upload> = request.live(job.upload_id).await?;
-        /// Of one copy.
-        pages: i32;
-        /// How many times it is printed.
-        copies: i32;
-        /// Whether it is printed in color.
-        is_color: bool;
-        /// Whether it is printed on both sides.
-        is_two_sided: bool;
-        /// What it costs, before any free credit.
-        price: Money;
-        /// How much of that free credit paid for. It is taken at the release, or at the pickup of a 3D print.
-        credit: Money;
-        /// How much free credit its owner has left this month.
-        credit_left: Money = Money(tables::credit_left(request.sql(), &request.sql().referred(job.patron_id).await?, request.now()).await?);
-        /// The rest of its price, in the ledger.
-        charge: Option<Charge> = request.record(job.charge_id).await?;
-        /// Money to hand back, if it was paid for and then failed.
-        refund: Option<Receipt> = request.record(job.refund_id).await?;
-        /// What the patron said.
-        note: Option<String>;
-        /// Why it failed, or was declined or cancelled.
-        reason: Option<String>;
-        /// When it was submitted.
-        created_at: DateTime<Utc>;
-        /// When it was released.
-        released_at: Option<DateTime<Utc>>;
-        /// When it ended.
-        closed_at: Option<DateTime<Utc>>;
-        /// Who last worked on it.
-        for Clerk handled_by: StaffMember = request.staff_member(job.handled_by).await?;
+#[derive(Clone)]
+pub struct PrintJob(pub printing::PrintJob);
+
+impl From<printing::PrintJob> for PrintJob {
+    fn from(row: printing::PrintJob) -> Self {
+        Self(row)
     }
 }
 
-enums! {
-    /// How far a print job has come.
-    PrintJobStatus(PrintStatus) {
-        /** It waits to be released at the station. */ Queued,
-        /** It is a 3D job that waits for a librarian. */ InReview,
-        /** It is paid for, and waits for the printer or for staff. */ Released,
-        /** It is being printed. */ Printing,
-        /** It is a 3D print that can be collected. */ Ready,
-        /** It has been printed, and if it is a 3D print collected. */ Done,
-        /** It went wrong, and was refunded. */ Failed,
-        /** A librarian did not accept it. */ Declined,
-        /** It was called off before it cost anything. */ Cancelled,
-        /** Its file expired first. */ Expired,
+impl FromRow for PrintJob {
+    type Row = printing::PrintJob;
+}
+
+/// A file in a printer's queue. Its owner, their guardians and the desk may see it.
+#[Object]
+impl PrintJob {
+    /// The print job's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
     }
+
+    /// The name of the file.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// How far the job has come.
+    async fn status(&self) -> PrintJobStatus {
+        self.0.status.into()
+    }
+
+    /// The patron who owns the job.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Patron> {
+        RequestContext::of(ctx).referred(self.0.patron_id).await
+    }
+
+    /// The printer that the job is for.
+    async fn printer(&self, ctx: &Context<'_>) -> Result<Equipment> {
+        RequestContext::of(ctx).referred(self.0.printer_id).await
+    }
+
+    /// The file to print. Null once it has been deleted.
+    async fn upload(&self, ctx: &Context<'_>) -> Result<Option<Upload>> {
+        RequestContext::of(ctx).live(self.0.upload_id).await
+    }
+
+    /// The number of pages in one copy.
+    async fn pages(&self) -> i32 {
+        self.0.pages
+    }
+
+    /// The number of copies.
+    async fn copies(&self) -> i32 {
+        self.0.copies
+    }
+
+    /// Whether the job is printed in color.
+    async fn is_color(&self) -> bool {
+        self.0.is_color
+    }
+
+    /// Whether the job is printed on both sides.
+    async fn is_two_sided(&self) -> bool {
+        self.0.is_two_sided
+    }
+
+    /// The price of all copies, before any free credit.
+    async fn price(&self) -> Money {
+        self.0.price.to_graphql()
+    }
+
+    /// The part of the price that free credit paid for. It is taken when the job is released, or when a 3D print is
+    /// collected.
+    async fn credit(&self) -> Money {
+        self.0.credit.to_graphql()
+    }
+
+    /// The free credit that the job's owner has left this month.
+    async fn credit_left(&self, ctx: &Context<'_>) -> Result<Money> {
+        let request = RequestContext::of(ctx);
+        Ok(Money(self.0.credit_left(request.db(), request.now()).await?))
+    }
+
+    /// The charge in the ledger for the part of the price that free credit did not cover.
+    async fn charge(&self, ctx: &Context<'_>) -> Result<Option<Charge>> {
+        RequestContext::of(ctx).record(self.0.charge_id).await
+    }
+
+    /// The receipt for money to hand back, if the job was paid for and then failed.
+    async fn refund(&self, ctx: &Context<'_>) -> Result<Option<Receipt>> {
+        RequestContext::of(ctx).record(self.0.refund_id).await
+    }
+
+    /// The patron's note for staff.
+    async fn note(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// Why the job failed, or was declined or cancelled.
+    async fn reason(&self) -> Option<&str> {
+        self.0.reason.as_deref()
+    }
+
+    /// When the job was submitted.
+    async fn created_at(&self) -> DateTime<Utc> {
+        self.0.created_at.to_graphql()
+    }
+
+    /// When the job was released at the station.
+    async fn released_at(&self) -> Option<DateTime<Utc>> {
+        self.0.released_at.to_graphql()
+    }
+
+    /// When the job ended.
+    async fn closed_at(&self) -> Option<DateTime<Utc>> {
+        self.0.closed_at.to_graphql()
+    }
+
+    /// The member of staff who last worked on the job.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn handled_by(&self, ctx: &Context<'_>) -> Option<Result<StaffMember>> {
+        let request = RequestContext::of(ctx);
+        Access::Clerk.guard(request, request.staff_member(self.0.handled_by)).await
+    }
+}
+
+/// The state of a print job.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "printing::PrintStatus")]
+pub enum PrintJobStatus {
+    /// The job waits to be released at the station.
+    Queued,
+    /// The job is a 3D job that waits for a librarian.
+    InReview,
+    /// The job is paid for, and waits for the printer or for staff.
+    Released,
+    /// The job is being printed.
+    Printing,
+    /// The job is a 3D print that can be collected.
+    Ready,
+    /// The job has been printed and, if it is a 3D print, collected.
+    Done,
+    /// The job went wrong, and was refunded.
+    Failed,
+    /// A librarian declined the job.
+    Declined,
+    /// The job was cancelled before it cost anything.
+    Cancelled,
+    /// The file expired before the job was printed.
+    Expired,
 }
 
 #[derive(Default)]
 pub struct PrintQuery;
 
-object! {
-    impl PrintQuery |_root, request| {
-        /// One file, for its owner, their guardians and the desk.
-        for SignedIn upload(#[doc = "Its id."] id: ID): Upload =
-            private(request, id.parse_id(), |it: &tables::Upload| (Some(it.patron_id), PatronAccess::Transaction)).await?;
-        /// One print job, for its owner, their guardians and librarians, and for the desk until a day after its end.
-        for SignedIn print_job(#[doc = "Its id."] id: ID): PrintJob = {
-            let yesterday = request.now().plus(-stemma_services::DESK_MEMORY);
-            private(request, id.parse_id(), |it: &tables::PrintJob| (Some(it.patron_id), sight_while(it.closed_at.is_none_or(|end| end > yesterday)))).await?
-        };
-        /// The open print jobs, the oldest first.
-        for Clerk print_jobs(
-            #[doc = "Only those of this card and of its children, as at a station."] card_number: Option<String>,
-            #[doc = "Only those for this printer."] printer_id: Option<ID>,
-            #[doc = "Only those at this branch."] branch_id: Option<ID>,
-            #[doc = "Only those with this status. `IN_REVIEW` is the queue of 3D jobs."] status: Option<PrintJobStatus>
-        ): list PrintJob = {
-            let holder = PatronRow::by_card(request.sql(), card_number.as_deref().unwrap_or_default()).await?;
-            let mut cards = Vec::from_iter(holder.as_ref().map(|it| it.id));
-            if let Some(holder) = holder {
-                cards.extend(holder.children(request.sql(), request.now()).await?.iter().map(|child| child.id));
-            }
-            Listing::where_only(sql!("closed_at IS NULL"))
-                .and_given("patron_id IN ?", card_number.map(|_| stemma_db::query::ids(&cards)))
-                .and_given("printer_id = ?", printer_id.parse_id())
-                .and_given("printer_id IN (SELECT id FROM equipment WHERE branch_id = ?)", branch_id.parse_id())
-                .and_given("status = ?", status.map(PrintStatus::from))
-        };
+#[Object]
+impl PrintQuery {
+    /// Looks up an uploaded file by its id, for its owner, their guardians and the desk.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn upload(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id that `POST /uploads` returned.")] id: ID,
+    ) -> Option<Result<Upload>> {
+        let request = RequestContext::of(ctx);
+        let owner = |upload: &printing::Upload| (Some(upload.patron_id), PatronAccess::Transaction);
+        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
     }
-}
 
-actions! {
-    PrintMutation |request, input| {
-        /// Puts an uploaded file in a printer's queue. Nothing is printed or paid until it is released at the station.
-        for SignedIn PrintJobSubmit {
-            /// From `POST /uploads`.
-            upload_id: ID,
-            /// A printer that fits it. `Upload.quotes` lists those.
-            printer_id: ID,
-            /// From 1, the default, to 100.
-            copies: Option<i32>,
-            /// The default is false.
-            is_color: Option<bool>,
-            /// The default is false.
-            is_two_sided: Option<bool>,
-            /// What staff should know.
-            note: Option<String>,
-        } => { /** The job, with its `pages`, `price` and `creditLeft`. */ print_job: PrintJob, } = at_desk!(request, |tx| {
-            let wanted = tables::PrintJob {
-                printer_id: input.printer_id.parse_id(),
-                copies: input.copies.unwrap_or(1),
-                is_color: input.is_color == Some(true),
-                is_two_sided: input.is_two_sided == Some(true),
-                note: input.note,
-                ..Default::default()
-            };
-            stemma_services::printing::queue::submit_print_job(&mut tx, input.upload_id.parse_id(), wanted).await?.into()
-        });
+    /// Looks up a print job by its id, for its owner, their guardians and librarians, and for the desk until a day
+    /// after it ends.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn print_job(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The print job's id.")] id: ID,
+    ) -> Option<Result<PrintJob>> {
+        let request = RequestContext::of(ctx);
+        let owner = |job: &printing::PrintJob| (Some(job.patron_id), job.required_access(request.now()));
+        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+    }
 
-        /// Releases a job at the station. It is paid from the free credit, and the rest goes to the ledger.
-        for Clerk PrintJobRelease {
-            /// A queued job.
-            print_job_id: ID,
-            /// The card that was shown: its owner's, or their guardian's.
-            card_number: String,
-        } => { /** The job, with its `creditLeft`. */ print_job: PrintJob, } =
-            at_desk!(request, |tx| stemma_services::printing::queue::claim_print_job(&mut tx, input.print_job_id.parse_id(), &input.card_number, Step::Release).await?.into());
-
-        /// Hands over a 3D print, which is paid for now.
-        for Clerk PrintJobCollect {
-            /// A job that is ready.
-            print_job_id: ID,
-            /// The card that was shown: its owner's, or their guardian's.
-            card_number: String,
-        } => { /** The job, with its `creditLeft`. */ print_job: PrintJob, } =
-            at_desk!(request, |tx| stemma_services::printing::queue::claim_print_job(&mut tx, input.print_job_id.parse_id(), &input.card_number, Step::Collect).await?.into());
-
-        /// Accepts a 3D job after a look at its file. Its owner is told the price.
-        for Librarian PrintJobAccept {
-            /// A job that is in review.
-            print_job_id: ID,
-            /// What all its copies cost, if not the printer's price.
-            price: Option<Money>,
-        } => { /** The job. */ print_job: PrintJob, } =
-            at_desk!(request, |tx| stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Accept, input.price.map(|it| it.0), None).await?.into());
-
-        /// Declines a 3D job, deletes its file and tells its owner.
-        for Librarian PrintJobDecline {
-            /// A job that is in review.
-            print_job_id: ID,
-            /// Why, for its owner.
-            reason: Option<String>,
-        } => { /** The job. */ print_job: PrintJob, } =
-            at_desk!(request, |tx| stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Decline, None, input.reason).await?.into());
-
-        /// Says that staff have printed a job, and deletes its file. A 3D job, which needs a librarian, is then ready.
-        for Clerk PrintJobFinish {
-            /// A job for a printer with no address.
-            print_job_id: ID,
-        } => { /** The job. */ print_job: PrintJob, } =
-            at_desk!(request, |tx| stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Finish, None, None).await?.into());
-
-        /// Says that a job went wrong, even if the printer said that it was done. It is stopped and refunded. From a
-        /// day after its end, this needs a librarian.
-        for Clerk PrintJobFail {
-            /// The job.
-            print_job_id: ID,
-            /// Why, for its owner.
-            reason: Option<String>,
-        } => {
-            /** The job. */ print_job: PrintJob,;
-            /** Money to hand back, if the job had been paid for. */ refund: Receipt,
-        } = at_desk!(request, |tx| {
-            let job = stemma_services::printing::queue::work_print_job(&mut tx, input.print_job_id.parse_id(), Step::Fail, None, input.reason).await?;
-            let refund = tx.sql().get::<stemma_circulation::tables::Receipt>(job.refund_id).await?;
-            (job.into(), refund.map(Into::into))
-        });
-
-        /// Takes a job out of its queue. Its file can be submitted again.
-        for SignedIn PrintJobCancel {
-            /// A job that is queued or in review.
-            print_job_id: ID,
-        } => { /** The cancelled job. */ print_job: PrintJob, } =
-            at_desk!(request, |tx| stemma_services::printing::queue::cancel_print_job(&mut tx, input.print_job_id.parse_id()).await?.into());
-
-        /// Deletes a file, and cancels a job that waits for it.
-        for SignedIn UploadDelete {
-            /// The file.
-            upload_id: ID,
-        } => { /** The id that it had. */ deleted_id: ID, } =
-            at_desk!(request, |tx| stemma_services::printing::uploads::delete_upload(&mut tx, input.upload_id.parse_id()).await?.into());
-
-        /// Says where a printer's jobs are sent. The server calls no other address.
-        for Admin PrinterAddressSet {
-            /// A laser or ink printer.
-            printer_id: ID,
-            /// Such as `ipp://printer.example.org/ipp/print`. With none, staff work it.
-            address: Option<String>,
-        } => { /** The printer. */ printer: Equipment, } = at_desk!(request, |tx| {
-            let mut printer = bookings::Equipment { address: input.address, ..tx.find(input.printer_id.parse_id(), "printerId").await? };
-            printer.keep(&mut tx).await?;
-            printer.into()
-        });
+    /// The print jobs that have not ended, the oldest first.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    #[allow(clippy::too_many_arguments, reason = "each is an argument of the field")]
+    async fn print_jobs(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the jobs of this card's holder and their children, as a station does.")]
+        card_number: Option<String>,
+        #[graphql(desc = "Lists only the jobs for this printer.")] printer_id: Option<ID>,
+        #[graphql(desc = "Lists only the jobs at this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "Lists only jobs with this status. `IN_REVIEW` is the queue of 3D jobs.")] status: Option<
+            PrintJobStatus,
+        >,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<PrintJob>>> {
+        let request = RequestContext::of(ctx);
+        let filter = JobFilter {
+            card: card_number,
+            printer: printer_id.parse_id(),
+            branch: branch_id.parse_id(),
+            status: status.map(Into::into),
+        };
+        Access::Clerk
+            .guard(request, async {
+                let listing = printing::list_open_jobs(request.db(), filter, request.now()).await?;
+                Connection::from_rows(listing, first, after).map(Some)
+            })
+            .await
     }
 }

@@ -1,166 +1,284 @@
-//! Requests to buy a title, and what to buy next.
+//! Requests to buy a title.
 
-use async_graphql::{ID, SimpleObject};
+use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use chrono::{DateTime, Utc};
+use stemma_services::acquisitions::{self, Acquisitions, Book, NewRequest};
 
+use super::find_private;
 use super::orders::OrderLine;
-use super::{private, sight_while};
+use super::suggestions::WhatToBuy;
+use crate::access::{Access, access};
 use crate::circulation::{Branch, Hold, Patron};
-use crate::connection::Paging;
-use crate::records::{ParseId, actions, at_desk, enums, object};
-use crate::types::{Node, Work};
-use stemma_db::listing::Listing;
-use stemma_db::query::sql;
-use stemma_services::acquisitions::{self as tables, RequestStatus, suggestions};
+use crate::connection::Connection;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{UserError, split_refusals};
+use crate::records::FromRow;
+use crate::scalars::{GraphqlValue, ParseId};
+use crate::types::Node;
 
-object! {
-    /// A patron's request that the library buy a title. It is for them, their guardians and librarians.
-    PurchaseRequest(tables::PurchaseRequest) |request, request_context| {
-        /// What became of it.
-        status: PurchaseRequestStatus;
-        /// The title.
-        title: String;
-        /// Its author.
-        author: Option<String>;
-        /// Of 13 digits.
-        isbn: Option<String>;
-        /// The work or edition, if the catalog describes it.
-        target: Option<Node> = request_context.one(request.target_id).await?;
-        /// What the patron said.
-        note: Option<String>;
-        /// What staff replied.
-        reply: Option<String>;
-        /// Who asked.
-        patron: Patron = request_context.referred(request.patron_id).await?;
-        /// Where they will collect it.
-        pickup_branch: Branch = request_context.referred(request.pickup_branch_id).await?;
-        /// The hold that they got when it arrived.
-        hold: Option<Hold> = request_context.record(request.hold_id).await?;
-        /// The line that orders it, which may be of a draft.
-        for Librarian order_line: OrderLine = request_context.live(request.line_id).await?;
-        /// When it was made.
-        created_at: DateTime<Utc>;
-        /// When it was bought, declined or cancelled.
-        closed_at: Option<DateTime<Utc>>;
+#[derive(Clone)]
+pub struct PurchaseRequest(pub acquisitions::PurchaseRequest);
+
+impl From<acquisitions::PurchaseRequest> for PurchaseRequest {
+    fn from(row: acquisitions::PurchaseRequest) -> Self {
+        Self(row)
     }
 }
 
-enums! {
-    /// What became of a request to buy a title.
-    PurchaseRequestStatus(RequestStatus) {
-        /** It waits for a librarian. */ Open,
-        /** The title is on order. */ Ordered,
-        /** The title has arrived. */ Bought,
-        /** The library will not buy it. */ Declined,
-        /** The patron took it back. */ Cancelled,
+impl FromRow for PurchaseRequest {
+    type Row = acquisitions::PurchaseRequest;
+}
+
+/// A patron's request that the library buy a title. The patron, their guardians and librarians may see it.
+#[Object]
+impl PurchaseRequest {
+    /// The request's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// What has become of the request.
+    async fn status(&self) -> PurchaseRequestStatus {
+        self.0.status.into()
+    }
+
+    /// The title that is requested.
+    async fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    /// The author of the title.
+    async fn author(&self) -> Option<&str> {
+        self.0.author.as_deref()
+    }
+
+    /// The ISBN, as 13 digits.
+    async fn isbn(&self) -> Option<&str> {
+        self.0.isbn.as_deref()
+    }
+
+    /// The work or edition that is requested, if the catalog describes it.
+    async fn target(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
+        RequestContext::of(ctx).one(self.0.target_id).await
+    }
+
+    /// The patron's note for staff.
+    async fn note(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// What staff replied to the patron.
+    async fn reply(&self) -> Option<&str> {
+        self.0.reply.as_deref()
+    }
+
+    /// The patron who made the request.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Patron> {
+        RequestContext::of(ctx).referred(self.0.patron_id).await
+    }
+
+    /// The branch where the patron will collect the title.
+    async fn pickup_branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.pickup_branch_id).await
+    }
+
+    /// The hold that the patron got when the title arrived.
+    async fn hold(&self, ctx: &Context<'_>) -> Result<Option<Hold>> {
+        RequestContext::of(ctx).record(self.0.hold_id).await
+    }
+
+    /// The order line that answers the request, which may be on a draft.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn order_line(&self, ctx: &Context<'_>) -> Option<Result<OrderLine>> {
+        let request = RequestContext::of(ctx);
+        Access::Librarian.guard(request, request.live(self.0.line_id)).await
+    }
+
+    /// When the request was made.
+    async fn created_at(&self) -> DateTime<Utc> {
+        self.0.created_at.to_graphql()
+    }
+
+    /// When the title was bought, or the request was declined or cancelled.
+    async fn closed_at(&self) -> Option<DateTime<Utc>> {
+        self.0.closed_at.to_graphql()
     }
 }
 
-/// Something that the library's holdings cite, and that it owns in no language.
-#[derive(SimpleObject)]
-pub struct CitedSuggestion {
-    /// Its title, or the words that cite it.
-    label: String,
-    /// Null if the catalog does not describe it.
-    work: Option<Work>,
-    /// How many of the works that the library owns cite it.
-    citations: i64,
-}
-
-/// A title that patrons queue for.
-#[derive(SimpleObject)]
-pub struct QueuedSuggestion {
-    /// Its title.
-    title: String,
-    /// Its hub, or its work if it has none.
-    target: Option<Node>,
-    /// How many holds wait.
-    waiting: i64,
-    /// How many copies circulate.
-    copies: i64,
-}
-
-pub struct WhatToBuy;
-
-object! {
-    /// What to buy next.
-    impl WhatToBuy |_root, request_context| {
-        /// What the library's own holdings cite most, and it does not own.
-        most_cited(#[doc = "How many: 20 by default, 100 at most."] first: Option<i32>): Vec<CitedSuggestion> = {
-            let (database, size) = (request_context.circulation.database.clone(), Paging::new(first, None)?.first);
-            let found = request_context.apart(async move { suggestions::most_cited(database.reader(), size).await }).await?;
-            let works: Vec<Option<Work>> = request_context.each(&found.iter().map(|it| it.work.unwrap_or_default()).collect::<Vec<_>>()).await?;
-            found.into_iter().zip(works).map(|(it, work)| CitedSuggestion { label: it.label, work, citations: it.citations }).collect()
-        };
-        /// The titles with the most waiting holds, and among those the fewest copies.
-        longest_queues(#[doc = "How many: 20 by default, 100 at most."] first: Option<i32>): Vec<QueuedSuggestion> = {
-            let found = suggestions::longest_queues(request_context.sql(), Paging::new(first, None)?.first).await?;
-            let targets: Vec<Option<Node>> = request_context.each(&found.iter().map(|it| it.family).collect::<Vec<_>>()).await?;
-            found.into_iter().zip(targets).map(|(it, target)| QueuedSuggestion { title: it.title, target, waiting: it.waiting, copies: it.copies }).collect()
-        };
-    }
+/// The state of a request to buy a title.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "acquisitions::RequestStatus")]
+pub enum PurchaseRequestStatus {
+    /// The request waits for a librarian.
+    Open,
+    /// The title is on order.
+    Ordered,
+    /// The title has arrived.
+    Bought,
+    /// The library will not buy the title.
+    Declined,
+    /// The request was withdrawn.
+    Cancelled,
 }
 
 #[derive(Default)]
 pub struct RequestQuery;
 
-object! {
-    impl RequestQuery |_root, request_context| {
-        /// The queue of requests to buy a title, the oldest first.
-        for Librarian purchase_requests(#[doc = "The default is `OPEN`."] status: Option<PurchaseRequestStatus>): list PurchaseRequest =
-            Listing::where_only(sql!("status = ?", status.map(RequestStatus::from).unwrap_or_default()));
-        /// One request, for its patron, their guardians and librarians, and for the desk while it is open.
-        for SignedIn purchase_request(#[doc = "Its id."] id: ID): PurchaseRequest =
-            private(request_context, id.parse_id(), |it: &tables::PurchaseRequest| (Some(it.patron_id), sight_while(it.closed_at.is_none()))).await?;
-        /// What to buy next, by citations and by queues.
-        for Librarian what_to_buy: WhatToBuy = Some(WhatToBuy);
+#[Object]
+impl RequestQuery {
+    /// The queue of requests to buy a title, the oldest first.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn purchase_requests(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only requests with this status. The default is `OPEN`.")] status: Option<
+            PurchaseRequestStatus,
+        >,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<PurchaseRequest>>> {
+        let request = RequestContext::of(ctx);
+        let status = status.unwrap_or(PurchaseRequestStatus::Open);
+        let listing = acquisitions::list_requests(status.into());
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+    }
+
+    /// Looks up a purchase request by its id, for its patron, their guardians and librarians, and for the desk while it
+    /// is open.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn purchase_request(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The purchase request's id.")] id: ID,
+    ) -> Option<Result<PurchaseRequest>> {
+        let request = RequestContext::of(ctx);
+        let owner = |row: &acquisitions::PurchaseRequest| (Some(row.patron_id), row.required_access());
+        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+    }
+
+    /// Suggestions for what to buy next, from citations and from the queues of holds.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn what_to_buy(&self, ctx: &Context<'_>) -> Option<Result<WhatToBuy>> {
+        Some(Access::Librarian.admit(RequestContext::of(ctx)).map(|()| WhatToBuy))
     }
 }
 
-actions! {
-    RequestMutation |request_context, input| {
-        /// Asks for a title that the library lacks or has withdrawn. If it is bought, the patron gets the first hold.
-        for SignedIn PurchaseRequestCreate {
-            /// It is needed unless `targetId` or `isbn` names something in the catalog.
-            title: Option<String>,
-            /// Its author.
-            author: Option<String>,
-            /// With or without hyphens.
-            isbn: Option<String>,
-            /// A work or edition that the catalog describes.
-            target_id: Option<ID>,
-            /// Why it is wanted.
-            note: Option<String>,
-            /// The default is the patron's home branch.
-            pickup_branch_id: Option<ID>,
-            /// The patron's card. A patron who acts for themselves leaves it out.
-            card_number: Option<String>,
-        } => { /** The new request. */ purchase_request: PurchaseRequest, } = at_desk!(request_context, |tx| {
-            let wanted = tables::PurchaseRequest {
-                title: input.title.unwrap_or_default(),
-                author: input.author,
-                isbn: input.isbn,
-                target_id: input.target_id.parse_id(),
-                note: input.note,
-                ..Default::default()
-            };
-            stemma_services::acquisitions::requests::request_purchase(&mut tx, input.card_number.as_deref(), input.pickup_branch_id.parse_id(), wanted).await?.into()
-        });
+#[derive(Default)]
+pub struct RequestMutation;
 
-        /// Takes back a request.
-        for SignedIn PurchaseRequestCancel {
-            /// The request.
-            purchase_request_id: ID,
-        } => { /** The cancelled request. */ purchase_request: PurchaseRequest, } =
-            at_desk!(request_context, |tx| stemma_services::acquisitions::requests::end_request(&mut tx, input.purchase_request_id.parse_id(), RequestStatus::Cancelled, None).await?.into());
-
-        /// Declines a request, and tells its patron. To grant one, put it on a line of an order.
-        for Librarian PurchaseRequestDecline {
-            /// The request.
-            purchase_request_id: ID,
-            /// Why, for the patron.
-            reply: Option<String>,
-        } => { /** The declined request. */ purchase_request: PurchaseRequest, } =
-            at_desk!(request_context, |tx| stemma_services::acquisitions::requests::end_request(&mut tx, input.purchase_request_id.parse_id(), RequestStatus::Declined, input.reply).await?.into());
+#[Object]
+impl RequestMutation {
+    /// Asks the library to buy a title that it lacks or has withdrawn. If it is bought, the patron gets the first hold.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn purchase_request_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The title to ask for.")] input: PurchaseRequestCreateInput,
+    ) -> Result<PurchaseRequestCreatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let new = NewRequest {
+            card: input.card_number,
+            book: Book { isbn: input.isbn, title: input.title, author: input.author },
+            target: input.target_id.parse_id(),
+            note: input.note,
+            pickup_branch: input.pickup_branch_id.parse_id(),
+        };
+        let outcome = Acquisitions::new(&request.circulation).request_purchase(&caller, new).await;
+        let (row, errors) = split_refusals(outcome)?;
+        Ok(PurchaseRequestCreatePayload { purchase_request: row.map(PurchaseRequest), errors })
     }
+
+    /// Withdraws a request to buy a title.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn purchase_request_cancel(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The request to withdraw.")] input: PurchaseRequestCancelInput,
+    ) -> Result<PurchaseRequestCancelPayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.purchase_request_id.parse_id();
+        let outcome = Acquisitions::new(&request.circulation).cancel_request(&caller, id).await;
+        let (row, errors) = split_refusals(outcome)?;
+        Ok(PurchaseRequestCancelPayload { purchase_request: row.map(PurchaseRequest), errors })
+    }
+
+    /// Declines a request, and notifies its patron. To grant a request, put it on a line of an order.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn purchase_request_decline(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The request to decline.")] input: PurchaseRequestDeclineInput,
+    ) -> Result<PurchaseRequestDeclinePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.purchase_request_id.parse_id();
+        let outcome = Acquisitions::new(&request.circulation).decline_request(&caller, id, input.reply).await;
+        let (row, errors) = split_refusals(outcome)?;
+        Ok(PurchaseRequestDeclinePayload { purchase_request: row.map(PurchaseRequest), errors })
+    }
+}
+
+/// The title to ask for.
+#[derive(InputObject)]
+pub struct PurchaseRequestCreateInput {
+    /// The title, which is required unless `targetId` or `isbn` names something in the catalog.
+    title: Option<String>,
+    /// The author of the title.
+    author: Option<String>,
+    /// The ISBN, with or without hyphens.
+    isbn: Option<String>,
+    /// The work or edition, if the catalog describes it.
+    target_id: Option<ID>,
+    /// Why the patron wants the title.
+    note: Option<String>,
+    /// The branch where the patron will collect the title. The default is their home branch.
+    pickup_branch_id: Option<ID>,
+    /// The patron's card number. A patron who asks for themselves leaves it out.
+    card_number: Option<String>,
+}
+
+/// The result of `purchaseRequestCreate`.
+#[derive(SimpleObject)]
+pub struct PurchaseRequestCreatePayload {
+    /// The new request.
+    purchase_request: Option<PurchaseRequest>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The request to withdraw.
+#[derive(InputObject)]
+pub struct PurchaseRequestCancelInput {
+    /// A request that is open or ordered.
+    purchase_request_id: ID,
+}
+
+/// The result of `purchaseRequestCancel`.
+#[derive(SimpleObject)]
+pub struct PurchaseRequestCancelPayload {
+    /// The cancelled request.
+    purchase_request: Option<PurchaseRequest>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The request to decline.
+#[derive(InputObject)]
+pub struct PurchaseRequestDeclineInput {
+    /// A request that is open or ordered.
+    purchase_request_id: ID,
+    /// The reason, which the patron is told.
+    reply: Option<String>,
+}
+
+/// The result of `purchaseRequestDecline`.
+#[derive(SimpleObject)]
+pub struct PurchaseRequestDeclinePayload {
+    /// The declined request.
+    purchase_request: Option<PurchaseRequest>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

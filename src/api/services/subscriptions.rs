@@ -1,191 +1,355 @@
-//! Subscriptions to journals, and their issues. They are for staff.
+//! Subscriptions to journals. Only staff may see them.
 
-use async_graphql::ID;
-use chrono::{DateTime, Utc};
+use async_graphql::{Context, Enum, ID, InputObject, MaybeUndefined, Object, SimpleObject};
+use stemma_services::acquisitions::{self, Subscription};
 
-use crate::circulation::{Branch, Item, Vendor};
-use crate::records::{Date, ParseId, actions, at_desk, enums, inputs, managed, object};
+use super::issues::{IssueStatus, SubscriptionIssue};
+use crate::access::{Access, access};
+use crate::circulation::{Branch, Vendor};
+use crate::connection::Connection;
+use crate::context::RequestContext;
+use crate::error::Result;
+use crate::mutation::{UserError, split_refusals};
+use crate::records::FromRow;
+use crate::scalars::{Date, GraphqlValue, ParseId, set_if_given, set_or_clear};
 use crate::types::Instance;
-use stemma_db::listing::{Listing, Order};
-use stemma_db::query::sql;
-use stemma_model::time::Timestamp;
-use stemma_services::acquisitions::{self as tables, IssueArrival};
 
-const USUAL_GRACE_DAYS: i32 = 7;
+#[derive(Clone)]
+pub struct JournalSubscription(pub Subscription);
 
-object! {
-    /// A branch's subscription to a journal. It predicts the issues, up to the first that is not yet due.
-    JournalSubscription(tables::Subscription) |subscription, request| {
-        /// The journal's title.
-        name: String;
-        /// The journal's edition, which its issues become copies of.
-        instance: Option<Instance> = request.one(Some(subscription.instance_id)).await?;
-        /// Where the issues arrive.
-        branch: Branch = request.referred(subscription.branch_id).await?;
-        /// Who sends them.
-        vendor: Option<Vendor> = request.live(subscription.vendor_id).await?;
-        /// How often one comes.
-        cadence: IssueCadence;
-        /// When the issue is due that the others are counted from.
-        first_expected_on: Date;
-        /// That issue's volume.
-        first_volume: Option<i32>;
-        /// That issue's number.
-        first_number: i32;
-        /// After this many, the volume goes up and the numbers start again.
-        issues_per_volume: Option<i32>;
-        /// How many days after its day an issue counts as late.
-        grace_days: i32;
-        /// No issue is expected after this day.
-        ends_on: Option<Date>;
-        /// For staff.
-        note: Option<String>;
-        /// The latest first.
-        issues(#[doc = "Only those with this status."] status: Option<IssueStatus>): list SubscriptionIssue =
-            Listing::under("subscription_id", subscription.id).and_given("status = ?", status.map(tables::IssueStatus::from)).newest_first();
-        /// Those that are late, the longest first.
-        late_issues: list SubscriptionIssue = late(Listing::under("subscription_id", subscription.id), request.now());
+impl From<Subscription> for JournalSubscription {
+    fn from(row: Subscription) -> Self {
+        Self(row)
     }
 }
 
-object! {
-    /// One issue of a subscription.
-    SubscriptionIssue(tables::Issue) |issue, request| {
-        /// The subscription.
-        subscription: JournalSubscription = request.referred(issue.subscription_id).await?;
-        /// Such as `Vol. 12, no. 3 (2030)`.
-        label: String;
-        /// Whether it has come.
-        status: IssueStatus;
-        /// When it is or was due.
-        expected_on: Date;
-        /// Whether it is still expected after its days of grace.
-        is_late: bool = issue.status == tables::IssueStatus::Expected && issue.late_at <= request.now();
-        /// When the vendor was last asked for it.
-        claimed_at: Option<DateTime<Utc>>;
-        /// When it came.
-        received_at: Option<DateTime<Utc>>;
-        /// The copy that it became.
-        item: Option<Item> = request.record(issue.item_id).await?;
+impl FromRow for JournalSubscription {
+    type Row = Subscription;
+}
+
+/// A branch's subscription to a journal. It predicts the issues, up to the first that is not yet due.
+#[Object]
+impl JournalSubscription {
+    /// The subscription's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The journal's title.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The journal's edition, of which its issues become copies.
+    async fn instance(&self, ctx: &Context<'_>) -> Result<Option<Instance>> {
+        RequestContext::of(ctx).one(Some(self.0.instance_id)).await
+    }
+
+    /// The branch where the issues arrive.
+    async fn branch(&self, ctx: &Context<'_>) -> Result<Branch> {
+        RequestContext::of(ctx).referred(self.0.branch_id).await
+    }
+
+    /// The vendor that sends the issues.
+    async fn vendor(&self, ctx: &Context<'_>) -> Result<Option<Vendor>> {
+        RequestContext::of(ctx).live(self.0.vendor_id).await
+    }
+
+    /// How often an issue appears.
+    async fn cadence(&self) -> IssueCadence {
+        self.0.cadence.into()
+    }
+
+    /// The due date of the first issue, from which the others are counted.
+    async fn first_expected_on(&self) -> Date {
+        self.0.first_expected_on.to_graphql()
+    }
+
+    /// The volume of the first issue.
+    async fn first_volume(&self) -> Option<i32> {
+        self.0.first_volume
+    }
+
+    /// The number of the first issue.
+    async fn first_number(&self) -> i32 {
+        self.0.first_number
+    }
+
+    /// The number of issues after which the volume goes up and the numbers start again.
+    async fn issues_per_volume(&self) -> Option<i32> {
+        self.0.issues_per_volume
+    }
+
+    /// The number of days after its due date that an issue can arrive without being late.
+    async fn grace_days(&self) -> i32 {
+        self.0.grace_days
+    }
+
+    /// The last day on which an issue is expected.
+    async fn ends_on(&self) -> Option<Date> {
+        self.0.ends_on.to_graphql()
+    }
+
+    /// A note for staff.
+    async fn note(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// The subscription's issues, the newest first.
+    async fn issues(
+        &self,
+        #[graphql(desc = "Lists only issues with this status.")] status: Option<IssueStatus>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<SubscriptionIssue>> {
+        let listing = self.0.issues(status.map(Into::into));
+        Connection::from_rows(listing, first, after)
+    }
+
+    /// The subscription's late issues, the most overdue first.
+    async fn late_issues(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<SubscriptionIssue>> {
+        let request = RequestContext::of(ctx);
+        let listing = self.0.late_issues(request.now());
+        Connection::from_rows(listing, first, after)
     }
 }
 
-fn late(listing: Listing<tables::Issue>, now: Timestamp) -> Listing<tables::Issue> {
-    listing.and(sql!("status = 'expected' AND late_at <= ?", now.to_minute())).by(Order::Rising("late_at"))
-}
-
-enums! {
-    /// How often a journal comes.
-    IssueCadence(tables::Cadence) {
-        /** Every day. */ Daily,
-        /** Every week. */ Weekly,
-        /** Every two weeks. */ Fortnightly,
-        /** Every month. */ Monthly,
-        /** Six times a year. */ EveryTwoMonths,
-        /** Four times a year. */ Quarterly,
-        /** Twice a year. */ HalfYearly,
-        /** Once a year. */ Yearly,
-    }
-    /// Whether an issue has come.
-    IssueStatus(tables::IssueStatus) {
-        /** Not yet. */ Expected,
-        /** It has. */ Received,
-        /** Staff have given it up. */ Missing,
-    }
-}
-
-inputs! {
-    JournalSubscription(tables::Subscription) {
-        required {
-            /** The journal's edition. */ instance_id: ID,
-            /** Where the issues arrive. */ branch_id: ID,
-            /** How often one comes. */ cadence: IssueCadence,
-            /** When the issue is due that the others are counted from. */ first_expected_on: Date,
-        }
-        usual {
-            /** That issue's number. The default is 1. */ first_number: i32,
-            /** How many days after its day an issue counts as late. The default is 7. */ grace_days: i32,
-        }
-        optional {
-            /** That issue's volume. */ first_volume: i32,
-            /** After this many, the volume goes up and the numbers start again. */ issues_per_volume: i32,
-            /** Who sends them. */ vendor_id: ID,
-            /** No issue is expected after this day. */ ends_on: Date,
-            /** For staff. */ note: String,
-        }
-    }
-}
-
-managed! {
-    SubscriptionMutation {
-        JournalSubscription by "journalSubscriptionId" for Librarian
-        from tables::Subscription { first_number: 1, grace_days: USUAL_GRACE_DAYS, ..Default::default() } => {
-            /** Enters a subscription, and predicts its issues. Order its price as a line of the kind `OTHER`. */ create,
-            /** Changes or ends a subscription. A new pattern replaces what is expected from its first day on. */ update,
-            /** Deletes a subscription with its list of issues. Their copies stay. */ delete,
-        }
-    }
+/// How often a journal appears.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "acquisitions::Cadence")]
+pub enum IssueCadence {
+    /// Every day.
+    Daily,
+    /// Every week.
+    Weekly,
+    /// Every two weeks.
+    Fortnightly,
+    /// Every month.
+    Monthly,
+    /// Six times a year.
+    EveryTwoMonths,
+    /// Four times a year.
+    Quarterly,
+    /// Twice a year.
+    HalfYearly,
+    /// Once a year.
+    Yearly,
 }
 
 #[derive(Default)]
 pub struct SubscriptionQuery;
 
-object! {
-    impl SubscriptionQuery |_root, request| {
-        /// By title.
-        for Staff journal_subscriptions(#[doc = "Only those of this branch."] branch_id: Option<ID>): list JournalSubscription =
-            Listing::all().and_given("branch_id = ?", branch_id.parse_id()).by_name();
-        /// One subscription.
-        for Staff journal_subscription(#[doc = "Its id."] id: ID): JournalSubscription = request.live(id.parse_id()).await?;
-        /// The issues that are late, the longest first.
-        for Staff late_issues(#[doc = "Only those of this branch."] branch_id: Option<ID>): list SubscriptionIssue =
-            late(Listing::all(), request.now()).and_given("subscription_id IN (SELECT id FROM subscription WHERE branch_id = ?)", branch_id.parse_id());
+#[Object]
+impl SubscriptionQuery {
+    /// The library's subscriptions to journals, by title.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn journal_subscriptions(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the subscriptions of this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<JournalSubscription>>> {
+        let request = RequestContext::of(ctx);
+        let listing = acquisitions::list_subscriptions(branch_id.parse_id());
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+    }
+
+    /// Looks up a subscription to a journal by its id.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn journal_subscription(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subscription's id.")] id: ID,
+    ) -> Option<Result<JournalSubscription>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.guard(request, request.live(id.parse_id())).await
+    }
+
+    /// The late issues of all subscriptions, the most overdue first.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn late_issues(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the issues for this branch.")] branch_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Connection<SubscriptionIssue>>> {
+        let request = RequestContext::of(ctx);
+        let listing = acquisitions::list_late_issues(branch_id.parse_id(), request.now());
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
     }
 }
 
-actions! {
-    IssueMutation |request, input| {
-        /// Records that an issue has come, and makes it a copy of the journal.
-        for Staff IssueReceive {
-            /// The subscription.
-            subscription_id: ID,
-            /// By default the earliest that is expected.
-            issue_id: Option<ID>,
-            /// Whether it is one that was not predicted, such as a supplement. It then needs a `label`.
-            is_extra: Option<bool>,
-            /// What its cover says, if not what was predicted.
-            label: Option<String>,
-            /// By default one is assigned.
-            barcode: Option<String>,
-            /// Its call number.
-            call_number: Option<String>,
-            /// Where it will stand.
-            shelf_id: Option<ID>,
-        } => { /** The issue. */ issue: SubscriptionIssue, } = at_desk!(request, |tx| {
-            let arrival = IssueArrival {
-                subscription: input.subscription_id.parse_id(),
-                issue: input.issue_id.parse_id(),
-                is_extra: input.is_extra == Some(true),
-                label: input.label,
-                barcode: input.barcode,
-                call_number: input.call_number,
-                shelf: input.shelf_id.parse_id(),
-            };
-            stemma_services::acquisitions::subscriptions::receive_issue(&mut tx, arrival).await?.into()
-        });
+#[derive(Default)]
+pub struct SubscriptionMutation;
 
-        /// Notes that the vendor has been asked for an issue.
-        for Librarian IssueClaim {
-            /// An expected issue.
-            issue_id: ID,
-        } => { /** The issue. */ issue: SubscriptionIssue, } =
-            at_desk!(request, |tx| stemma_services::acquisitions::subscriptions::chase_issue(&mut tx, input.issue_id.parse_id(), false).await?.into());
-
-        /// Stops waiting for an issue. It can still be received.
-        for Librarian IssueGiveUp {
-            /// An expected issue.
-            issue_id: ID,
-        } => { /** The issue. */ issue: SubscriptionIssue, } =
-            at_desk!(request, |tx| stemma_services::acquisitions::subscriptions::chase_issue(&mut tx, input.issue_id.parse_id(), true).await?.into());
+#[Object]
+impl SubscriptionMutation {
+    /// Enters a subscription, and predicts its issues. Order its price as a line of the kind `OTHER`.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn journal_subscription_create(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subscription to enter.")] input: JournalSubscriptionCreateInput,
+    ) -> Result<JournalSubscriptionCreatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let mut subscription = Subscription {
+            instance_id: input.instance_id.parse_id(),
+            branch_id: input.branch_id.parse_id(),
+            cadence: input.cadence.into(),
+            first_expected_on: input.first_expected_on.0,
+            first_volume: input.first_volume,
+            issues_per_volume: input.issues_per_volume,
+            vendor_id: input.vendor_id.parse_id(),
+            ends_on: input.ends_on.map(|day| day.0),
+            note: input.note,
+            ..Subscription::with_defaults()
+        };
+        set_if_given(&mut subscription.first_number, input.first_number);
+        set_if_given(&mut subscription.grace_days, input.grace_days);
+        let outcome = request.circulation.create(&caller, subscription).await;
+        let (subscription, errors) = split_refusals(outcome)?;
+        Ok(JournalSubscriptionCreatePayload { journal_subscription: subscription.map(JournalSubscription), errors })
     }
+
+    /// Changes or ends a subscription. A new pattern replaces the issues that are expected from its first day on.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn journal_subscription_update(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subscription to change, and its new values.")] input: JournalSubscriptionUpdateInput,
+    ) -> Result<JournalSubscriptionUpdatePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.journal_subscription_id.parse_id();
+        let change = |subscription: &mut Subscription| {
+            set_if_given(&mut subscription.instance_id, input.instance_id);
+            set_if_given(&mut subscription.branch_id, input.branch_id);
+            subscription.cadence = input.cadence.map_or(subscription.cadence, Into::into);
+            set_if_given(&mut subscription.first_expected_on, input.first_expected_on);
+            set_if_given(&mut subscription.first_number, input.first_number);
+            set_if_given(&mut subscription.grace_days, input.grace_days);
+            set_or_clear(&mut subscription.first_volume, input.first_volume);
+            set_or_clear(&mut subscription.issues_per_volume, input.issues_per_volume);
+            set_or_clear(&mut subscription.vendor_id, input.vendor_id);
+            set_or_clear(&mut subscription.ends_on, input.ends_on);
+            set_or_clear(&mut subscription.note, input.note);
+        };
+        let outcome = request.circulation.update(&caller, id, "journalSubscriptionId", change).await;
+        let (subscription, errors) = split_refusals(outcome)?;
+        Ok(JournalSubscriptionUpdatePayload { journal_subscription: subscription.map(JournalSubscription), errors })
+    }
+
+    /// Deletes a subscription with its list of issues. The copies that they became stay.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn journal_subscription_delete(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The subscription to delete.")] input: JournalSubscriptionDeleteInput,
+    ) -> Result<JournalSubscriptionDeletePayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let id = input.journal_subscription_id.parse_id();
+        let outcome = request.circulation.delete::<Subscription>(&caller, id, "journalSubscriptionId").await;
+        let (id, errors) = split_refusals(outcome)?;
+        Ok(JournalSubscriptionDeletePayload { deleted_id: id.map(ID::from), errors })
+    }
+}
+
+/// The subscription to enter.
+#[derive(InputObject)]
+pub struct JournalSubscriptionCreateInput {
+    /// The journal's edition, of which its issues become copies.
+    instance_id: ID,
+    /// The branch where the issues arrive.
+    branch_id: ID,
+    /// How often an issue appears.
+    cadence: IssueCadence,
+    /// The due date of the first issue, from which the others are counted.
+    first_expected_on: Date,
+    /// The number of the first issue. The default is 1.
+    first_number: Option<i32>,
+    /// The number of days after its due date that an issue can arrive without being late. The default is 7.
+    grace_days: Option<i32>,
+    /// The volume of the first issue.
+    first_volume: Option<i32>,
+    /// The number of issues after which the volume goes up and the numbers start again.
+    issues_per_volume: Option<i32>,
+    /// The vendor that sends the issues.
+    vendor_id: Option<ID>,
+    /// The last day on which an issue is expected.
+    ends_on: Option<Date>,
+    /// A note for staff.
+    note: Option<String>,
+}
+
+/// The result of `journalSubscriptionCreate`.
+#[derive(SimpleObject)]
+pub struct JournalSubscriptionCreatePayload {
+    /// The new subscription.
+    journal_subscription: Option<JournalSubscription>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The subscription to change, and its new values. A field that is left out stays as it is, and null clears one that
+/// can be empty.
+#[derive(InputObject)]
+pub struct JournalSubscriptionUpdateInput {
+    /// The subscription to change.
+    journal_subscription_id: ID,
+    /// The journal's edition, of which its issues become copies.
+    instance_id: Option<ID>,
+    /// The branch where the issues arrive.
+    branch_id: Option<ID>,
+    /// How often an issue appears.
+    cadence: Option<IssueCadence>,
+    /// The due date of the first issue, from which the others are counted.
+    first_expected_on: Option<Date>,
+    /// The number of the first issue.
+    first_number: Option<i32>,
+    /// The number of days after its due date that an issue can arrive without being late.
+    grace_days: Option<i32>,
+    /// The volume of the first issue.
+    first_volume: MaybeUndefined<i32>,
+    /// The number of issues after which the volume goes up and the numbers start again.
+    issues_per_volume: MaybeUndefined<i32>,
+    /// The vendor that sends the issues.
+    vendor_id: MaybeUndefined<ID>,
+    /// The last day on which an issue is expected.
+    ends_on: MaybeUndefined<Date>,
+    /// A note for staff.
+    note: MaybeUndefined<String>,
+}
+
+/// The result of `journalSubscriptionUpdate`.
+#[derive(SimpleObject)]
+pub struct JournalSubscriptionUpdatePayload {
+    /// The subscription after the change.
+    journal_subscription: Option<JournalSubscription>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
+/// The subscription to delete.
+#[derive(InputObject)]
+pub struct JournalSubscriptionDeleteInput {
+    /// The id of the subscription.
+    journal_subscription_id: ID,
+}
+
+/// The result of `journalSubscriptionDelete`.
+#[derive(SimpleObject)]
+pub struct JournalSubscriptionDeletePayload {
+    /// The id of the deleted subscription.
+    deleted_id: Option<ID>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
 }

@@ -1,33 +1,52 @@
-//! What patrons ask for, what the library orders, and what arrives.
+//! What patrons ask the library to buy, what it orders, and what arrives.
 
-pub mod deliveries;
-pub mod funds;
-pub mod matching;
-pub mod orders;
+mod brief_records;
+mod deliveries;
+mod funds;
+mod issues;
+mod lists;
+mod matching;
+mod orders;
 pub mod privacy;
-pub mod requests;
-pub mod subscriptions;
-pub mod suggestions;
-pub mod tables;
+mod requests;
+mod subscriptions;
+mod suggestions;
+mod titles;
 
-pub use deliveries::{Consignment, EquipmentScan, Scan};
-pub use funds::Spending;
-pub use subscriptions::IssueArrival;
-pub use tables::*;
+use stemma_circulation::Circulation;
 
-use stemma_circulation::{Result, checking, refuse};
-use stemma_model::identifier::{Identifier, Scheme};
-use stemma_model::refusal::Code;
+pub use deliveries::{CopyScan, EquipmentScan, NewDelivery, receive_delivery};
+pub use funds::{FundChange, Spending, current_budget_year};
+pub use issues::{IssueArrival, receive_issue};
+pub use lists::{
+    OrderFilter, list_deliveries, list_funds, list_late_issues, list_orders, list_requests, list_subscriptions,
+};
+pub use matching::{Book, Proposal, propose_match};
+pub use orders::{NewLine, create_order, place_order};
+pub(crate) use requests::cancel_requests_of;
+pub use requests::{NewRequest, request_purchase};
+pub(crate) use subscriptions::{expects_issues, predict_issues};
+pub use suggestions::{CitedTitle, HoldQueue, longest_queues, most_cited};
 
-/// Makes it 13 digits. A blank one becomes none.
-pub fn check_isbn(field: &'static str, text: &mut Option<String>) -> Result<()> {
-    checking::optional_line(field, text)?;
-    let Some(typed) = text else { return Ok(()) };
-    // A scanner may add the five digits of the price's barcode.
-    let has_add_on = typed.len() == 18 && typed.bytes().all(|digit| digit.is_ascii_digit());
-    match Identifier::new(Scheme::Isbn, if has_add_on { &typed[..13] } else { typed }).filter(|isbn| isbn.valid) {
-        Some(isbn) => *typed = isbn.value,
-        None => return refuse(Code::Invalid, field, format!("\"{typed:.40}\" is not a valid ISBN.")),
+pub use crate::tables::delivery::Model as Delivery;
+pub use crate::tables::delivery_piece::{MatchKind, Model as DeliveryPiece};
+pub use crate::tables::fund::Model as Fund;
+pub use crate::tables::order_line::{LineKind, Model as OrderLine};
+pub use crate::tables::purchase_order::{Model as PurchaseOrder, OrderStatus};
+pub use crate::tables::purchase_request::{Model as PurchaseRequest, RequestStatus};
+pub use crate::tables::subscription::{Cadence, Model as Subscription};
+pub use crate::tables::subscription_issue::{IssueStatus, Model as SubscriptionIssue};
+
+/// What people do with requests, funds, orders, deliveries and issues. Each method is one transaction.
+///
+/// Subscriptions are maintained, and funds deleted, through `Circulation::{create, update, delete}`.
+#[derive(Clone, Copy)]
+pub struct Acquisitions<'a> {
+    circulation: &'a Circulation,
+}
+
+impl<'a> Acquisitions<'a> {
+    pub fn new(circulation: &'a Circulation) -> Self {
+        Self { circulation }
     }
-    Ok(())
 }

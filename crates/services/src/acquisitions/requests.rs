@@ -1,118 +1,172 @@
 //! A patron's request that the library buy a title, and what becomes of it.
 
-use super::{PurchaseRequest, RequestStatus, check_isbn, matching};
-use crate::bookings::placing;
-use crate::telling;
-use crate::telling::News;
-use crate::wrong_status;
-use stemma_cataloging::lineage::Lineage;
-use stemma_circulation::actor;
-use stemma_circulation::actor::PatronAccess;
-use stemma_circulation::holds;
-use stemma_circulation::holds::Request;
-use stemma_circulation::tables::{Branch, Hold, Item, NoticeKind, Patron};
-use stemma_circulation::{Error, Result, StaffOverrides, Transaction, checking, refuse};
-use stemma_db::query::sql;
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use stemma_cataloging::entity_queries::is_live_entity;
+use stemma_circulation::accounts::Caller;
+use stemma_circulation::actor::{self, PatronAccess};
+use stemma_circulation::tables::{Branch, Hold, Item, NoticeKind, Patron, hold, item};
+use stemma_circulation::{Error, Result, StaffOverrides, Transaction, checking, holds, refuse};
+use stemma_db::{Load, LoadModels, Record};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::shelving::EditionChoice;
 use stemma_model::text::fold;
 use stemma_model::time::Timestamp;
 
-const MAX_OPEN_REQUESTS: usize = 25;
-/// The copies that the library has.
-pub(super) const OWNED: &str = "deleted_at IS NULL AND mark NOT IN ('lost', 'withdrawn', 'disposed_of')";
+use super::{Acquisitions, Book, PurchaseRequest, RequestStatus, titles};
+use crate::notices::{Message, notify_patron};
+use crate::tables::purchase_request::{Column, Entity};
+use crate::validation::{check_card, wrong_status};
 
-pub async fn request_purchase(
-    tx: &mut Transaction<'_>,
-    card: Option<&str>,
-    pickup: Option<Id>,
-    mut it: PurchaseRequest,
-) -> Result<PurchaseRequest> {
-    let patron = actor::patron_with(tx, card).await?;
-    let branch: Branch = tx.find(pickup.unwrap_or(patron.branch_id), "pickupBranchId").await?;
-    placing::refuse_blocked(tx, &patron, &branch, &[Code::CardExpired]).await?;
-    check_isbn("isbn", &mut it.isbn)?;
-    checking::optional_line("author", &mut it.author)?;
-    checking::paragraph("note", &mut it.note)?;
-    let field = if it.target_id.is_some() { "targetId" } else { "isbn" };
-    it.target_id = name_title(tx, it.target_id, it.isbn.as_deref(), &mut it.title).await?.map(|target| target.id);
-    if let Some(id) = it.target_id
-        && tx.sql().count("item", sql!(format!("{OWNED} AND (instance_id = ? OR work_id = ?)"), id, id)).await? > 0
-    {
-        return refuse(
-            Code::AlreadyOwned,
-            field,
-            format!("The library has \"{}\". You can place a hold on it.", it.title),
-        );
+const MAX_OPEN_REQUESTS: usize = 25;
+
+/// A title that a patron asks for.
+#[derive(Default)]
+pub struct NewRequest {
+    /// The patron's card number. Without one, the request is for the actor's own card.
+    pub card: Option<String>,
+    /// The title is needed unless the ISBN or `target` names something in the catalog.
+    pub book: Book,
+    pub target: Option<Id>,
+    pub note: Option<String>,
+    /// The default is the patron's home branch.
+    pub pickup_branch: Option<Id>,
+}
+
+impl Acquisitions<'_> {
+    /// Stores a request for a title that the library does not own.
+    pub async fn request_purchase(self, caller: &Caller, new: NewRequest) -> Result<PurchaseRequest> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let request = request_purchase(&mut tx, new).await?;
+        tx.commit().await?;
+        Ok(request)
     }
-    let mut open: Vec<PurchaseRequest> = tx.sql().under("patron_id", &[patron.id], "closed_at IS NULL").await?;
-    for other in &mut open {
-        other.target_id = matching::current(tx.write.sql(), other.target_id).await?;
+
+    /// Withdraws a request for its patron.
+    pub async fn cancel_request(self, caller: &Caller, id: Id) -> Result<PurchaseRequest> {
+        self.end_request(caller, id, RequestStatus::Cancelled, None).await
     }
-    let named = |it: &PurchaseRequest| (fold(&it.title), it.author.as_deref().map(fold), it.isbn.clone(), it.target_id);
-    if open.iter().any(|other| named(other) == named(&it)) {
-        return refuse(Code::Conflict, "title", "This card has already asked for this title.");
+
+    /// Declines a request for the library, and notifies its patron.
+    pub async fn decline_request(self, caller: &Caller, id: Id, reply: Option<String>) -> Result<PurchaseRequest> {
+        self.end_request(caller, id, RequestStatus::Declined, reply).await
     }
-    if open.len() >= MAX_OPEN_REQUESTS {
-        return refuse(Code::LimitReached, "cardNumber", format!("A card can have {MAX_OPEN_REQUESTS} open requests."));
+
+    async fn end_request(
+        self,
+        caller: &Caller,
+        id: Id,
+        status: RequestStatus,
+        mut reply: Option<String>,
+    ) -> Result<PurchaseRequest> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let mut request: PurchaseRequest = tx.find(id, "purchaseRequestId").await?;
+        actor::act_for(&tx, Some(request.patron_id), PatronAccess::Transaction).await?;
+        checking::paragraph("reply", &mut reply)?;
+        if request.closed_at.is_some() {
+            return wrong_status("purchaseRequestId", "a request", request.status);
+        }
+        request.reply = reply;
+        set_status(&mut tx, &mut request, status).await?;
+        tx.commit().await?;
+        Ok(request)
     }
-    let (id, created_at) = (tx.new_id(Kind::PurchaseRequest).await?, tx.now);
-    let request = PurchaseRequest { id, patron_id: patron.id, pickup_branch_id: branch.id, created_at, ..it };
+}
+
+impl PurchaseRequest {
+    /// Returns the access to its patron that is needed to see the request. The desk sees it only while it is open.
+    pub fn required_access(&self) -> PatronAccess {
+        if self.closed_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
+    }
+
+    fn is_for_same_title(&self, other: &Self) -> bool {
+        fold(&self.title) == fold(&other.title)
+            && self.author.as_deref().map(fold) == other.author.as_deref().map(fold)
+            && self.isbn == other.isbn
+            && self.target_id == other.target_id
+    }
+}
+
+/// Does what [`Acquisitions::request_purchase`] does, within a transaction.
+pub async fn request_purchase(tx: &mut Transaction<'_>, new: NewRequest) -> Result<PurchaseRequest> {
+    let patron = actor::patron_with(tx, new.card.as_deref()).await?;
+    let branch: Branch = tx.find(new.pickup_branch.unwrap_or(patron.branch_id), "pickupBranchId").await?;
+    check_card(tx, &patron, &branch, &[Code::CardExpired]).await?;
+    let mut request = PurchaseRequest {
+        patron_id: patron.id,
+        title: new.book.title.unwrap_or_default(),
+        author: new.book.author,
+        isbn: new.book.isbn,
+        note: new.note,
+        pickup_branch_id: branch.id,
+        created_at: tx.now,
+        ..PurchaseRequest::default()
+    };
+    titles::normalize_isbn(&mut request.isbn)?;
+    checking::optional_line("author", &mut request.author)?;
+    checking::paragraph("note", &mut request.note)?;
+    request.target_id = titles::resolve_target(tx, new.target, request.isbn.as_deref(), &mut request.title).await?;
+
+    if let Some(target) = request.target_id {
+        let is_copy = Condition::any().add(item::Column::InstanceId.eq(target)).add(item::Column::WorkId.eq(target));
+        if item::Entity::find().filter(titles::is_owned()).filter(is_copy).load_count(tx.db()).await? > 0 {
+            let field = if new.target.is_some() { "targetId" } else { "isbn" };
+            let message = format!("The library has \"{}\". You can place a hold on it.", request.title);
+            return refuse(Code::AlreadyOwned, field, message);
+        }
+    }
+    check_against_open_requests(tx, &request).await?;
+    request.id = tx.new_id(Kind::PurchaseRequest).await?;
     tx.save(&request).await?;
     Ok(request)
 }
 
-/// Cancels it for its patron, or declines it for the library.
-pub async fn end_request(
-    tx: &mut Transaction<'_>,
-    id: Id,
-    status: RequestStatus,
-    mut reply: Option<String>,
-) -> Result<PurchaseRequest> {
-    let mut request: PurchaseRequest = tx.find(id, "purchaseRequestId").await?;
-    actor::act_for(tx, Some(request.patron_id), PatronAccess::Transaction).await?;
-    checking::paragraph("reply", &mut reply)?;
-    if request.closed_at.is_some() {
-        return wrong_status("purchaseRequestId", "a request", request.status);
+/// Refuses a request that repeats one of its patron's, or that would be one too many.
+async fn check_against_open_requests(tx: &Transaction<'_>, request: &PurchaseRequest) -> Result<()> {
+    let open = Entity::find().filter(Column::PatronId.eq(request.patron_id)).filter(Column::ClosedAt.is_null());
+    let mut open = open.load(tx.db()).await?;
+    for other in &mut open {
+        other.target_id = titles::follow_redirects(tx.db(), other.target_id).await?;
+        if other.is_for_same_title(request) {
+            return refuse(Code::Conflict, "title", "This card has already asked for this title.");
+        }
     }
-    request.reply = reply;
-    move_request(tx, &mut request, status).await.map(|()| request)
+    if open.len() >= MAX_OPEN_REQUESTS {
+        return refuse(Code::LimitReached, "cardNumber", format!("A card can have {MAX_OPEN_REQUESTS} open requests."));
+    }
+    Ok(())
 }
 
-/// The work or edition that an id or else an ISBN names. It gives its title where none was typed.
-pub(super) async fn name_title(
-    tx: &Transaction<'_>,
-    id: Option<Id>,
-    isbn: Option<&str>,
-    title: &mut String,
-) -> Result<Option<Lineage>> {
-    let target = match id {
-        Some(id) => match Lineage::of(tx.write.sql(), id).await?.filter(|it| it.work.is_some()) {
-            None => return refuse(Code::NotFound, "targetId", "There is no such work or edition."),
-            found => found,
-        },
-        None => matching::edition_with(tx.write.sql(), isbn).await?,
-    };
-    match &target {
-        Some(target) if title.trim().is_empty() => title.clone_from(&target.title),
-        _ => checking::line("title", title)?,
-    }
-    Ok(target)
+/// Cancels the open requests of a patron who is deleted, without notices.
+pub async fn cancel_requests_of(tx: &Transaction<'_>, patron: Id) -> Result<()> {
+    Entity::update_many()
+        .col_expr(Column::Status, Expr::value(RequestStatus::Cancelled))
+        .col_expr(Column::ClosedAt, Expr::value(tx.now))
+        .filter(Column::PatronId.eq(patron))
+        .filter(Column::ClosedAt.is_null())
+        .exec(tx.db())
+        .await?;
+    Ok(())
 }
 
-pub(super) async fn move_request(
+/// Stores a request with a status, and notifies its patron unless they cancelled it themselves.
+pub(super) async fn set_status(
     tx: &mut Transaction<'_>,
     request: &mut PurchaseRequest,
     status: RequestStatus,
 ) -> Result<()> {
+    let is_open = matches!(status, RequestStatus::Open | RequestStatus::Ordered);
     request.status = status;
-    request.closed_at = (!matches!(status, RequestStatus::Open | RequestStatus::Ordered)).then_some(tx.now);
-    request.line_id.take_if(|_| !matches!(status, RequestStatus::Ordered | RequestStatus::Bought));
+    request.closed_at = if is_open { None } else { Some(tx.now) };
+    if !matches!(status, RequestStatus::Ordered | RequestStatus::Bought) {
+        request.line_id = None;
+    }
     tx.save(request).await?;
-    let (subject, rest) = match status {
+
+    let (subject, outcome) = match status {
         RequestStatus::Cancelled => {
-            if tx.actor.own_card(tx.sql()).await?.is_some_and(|own| own.id == request.patron_id) {
+            if tx.actor.own_card(tx.db()).await?.is_some_and(|own| own.id == request.patron_id) {
                 return Ok(());
             }
             ("Your request was cancelled", "is no longer requested for you")
@@ -125,53 +179,68 @@ pub(super) async fn move_request(
         RequestStatus::Bought if request.hold_id.is_none() => ("Your request has been bought", "is now in the library"),
         RequestStatus::Bought => ("Your request has been bought", "has arrived, and a hold has been placed for you"),
     };
-    let news =
-        News { kind: NoticeKind::Purchase, topic: request.id, subject, body: format!("\"{}\" {rest}.", request.title) };
-    Ok(telling::inform(tx, Some(request.patron_id), news.because(request.reply.as_deref())).await?)
+    let body = format!("\"{}\" {outcome}.", request.title);
+    let message = Message { kind: NoticeKind::Purchase, topic: request.id, subject, body };
+    Ok(notify_patron(tx, Some(request.patron_id), message.with_reason(request.reply.as_deref())).await?)
 }
 
-/// Those who asked for what has come go to the head of its queue, in the order in which they asked.
-pub(super) async fn grant_requests(
-    tx: &mut Transaction<'_>,
-    item: &Item,
-    line: Option<Id>,
-    isbn: Option<&str>,
-) -> Result<()> {
-    let named = [item.instance_id, item.work_id].map(Option::unwrap_or_default);
-    // A target that is no longer live may have been merged into what has come.
-    let asked = "closed_at IS NULL AND (line_id = ? OR isbn = ? OR target_id IN ?
-        OR target_id IS NOT NULL AND NOT EXISTS (SELECT 1 FROM entity WHERE entity.id = purchase_request.target_id))
-        ORDER BY id DESC";
-    let asked = sql!(asked, line.unwrap_or_default(), isbn.unwrap_or_default(), named.as_slice());
-    for mut request in tx.sql().select::<PurchaseRequest>(asked).await? {
-        let target = matching::current(tx.write.sql(), request.target_id).await?;
+/// Gives the patrons who asked for a copy that has arrived the first holds on it, in the order in which they asked.
+pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<Id>, isbn: Option<&str>) -> Result<()> {
+    let targets: Vec<Id> = item.instance_id.into_iter().chain(item.work_id).collect();
+    // A target that is no longer live may have been merged into the copy's edition or work.
+    let is_redirected = Condition::all()
+        .add(Column::TargetId.is_not_null())
+        .add(Condition::all().add(is_live_entity(Column::TargetId.into_expr())).not());
+    let may_match = Condition::any()
+        .add_option(line.map(|id| Column::LineId.eq(id)))
+        .add_option(isbn.map(|isbn| Column::Isbn.eq(isbn)))
+        .add(Column::TargetId.is_in(targets.clone()))
+        .add(is_redirected);
+    // Each hold goes to the front of the queue, so the newest request is handled first.
+    let candidates = Entity::find().filter(Column::ClosedAt.is_null()).filter(may_match).order_by_desc(Column::Id);
+
+    for mut request in candidates.load(tx.db()).await? {
+        let target = titles::follow_redirects(tx.db(), request.target_id).await?;
         let has_isbn = isbn.is_some() && request.isbn.as_deref() == isbn;
         let is_on_line = line.is_some() && request.line_id == line;
-        if !has_isbn && !is_on_line && !target.is_some_and(|id| named.contains(&id)) {
+        if !has_isbn && !is_on_line && !target.is_some_and(|id| targets.contains(&id)) {
             continue;
         }
-        let first = sql!("SELECT MIN(placed_at) FROM hold WHERE family_id = ? AND closed_at IS NULL", item.family_id);
-        let first: Timestamp = tx.sql().value(first).await?.unwrap_or(tx.now);
-        if let Some(hold) = hold_for(tx, &request, item, has_isbn || target == item.instance_id).await? {
-            tx.save_hold(&Hold { placed_at: request.created_at.min(Timestamp(first.0 - 1)), ..hold.clone() }).await?;
+        let wants_edition = has_isbn || target == item.instance_id;
+        let hold_target = if wants_edition { item.instance_id } else { item.work_id };
+        let front = earliest_hold(tx, item.family_id).await?.unwrap_or(tx.now);
+        if let Some(mut hold) = place_hold(tx, &request, item, hold_target.unwrap_or(item.id)).await? {
+            hold.placed_at = request.created_at.min(Timestamp(front.0 - 1));
+            tx.save_hold(&hold).await?;
             request.hold_id = Some(hold.id);
         }
-        move_request(tx, &mut request, RequestStatus::Bought).await?;
+        set_status(tx, &mut request, RequestStatus::Bought).await?;
     }
     Ok(())
 }
 
-/// No limit of the card stands in its way. A hold that the patron already has is the one.
-async fn hold_for(
+/// Returns the time at which the first open hold in a family's queue was placed.
+async fn earliest_hold(tx: &Transaction<'_>, family: Id) -> stemma_db::Result<Option<Timestamp>> {
+    hold::Entity::find()
+        .select_only()
+        .expr(hold::Column::PlacedAt.min())
+        .filter(hold::Column::FamilyId.eq(family))
+        .filter(hold::Column::ClosedAt.is_null())
+        .load_value(tx.db())
+        .await
+}
+
+/// Places a hold for a request, whatever the limits of its card. If the patron already has one, it returns that.
+async fn place_hold(
     tx: &mut Transaction<'_>,
     request: &PurchaseRequest,
     item: &Item,
-    wants_edition: bool,
+    target: Id,
 ) -> Result<Option<Hold>> {
-    let patron: Patron = tx.sql().referred(request.patron_id).await?;
-    let pickup = tx.sql().live::<Branch>(request.pickup_branch_id).await?.map_or(item.branch_id, |it| it.id);
-    let wanted = Request {
-        target: if wants_edition { item.instance_id } else { item.work_id }.unwrap_or(item.id),
+    let patron = Patron::load_required(tx.db(), request.patron_id).await?;
+    let pickup = Branch::load_live(tx.db(), request.pickup_branch_id).await?.map_or(item.branch_id, |branch| branch.id);
+    let hold_request = holds::Request {
+        target,
         pickup,
         card: Some(patron.card_number),
         editions: EditionChoice::default(),
@@ -180,11 +249,16 @@ async fn hold_for(
         wanted_until: None,
     };
     let overrides = vec![Code::HoldLimit, Code::CardExpired, Code::CopyAvailable, Code::AlreadyOnLoan];
-    match holds::place_hold(tx, wanted, &StaffOverrides { overrides, ..StaffOverrides::default() }).await {
+    match holds::place_hold(tx, hold_request, &StaffOverrides { overrides, ..StaffOverrides::default() }).await {
+        Ok(hold) => Ok(Some(hold)),
         Err(Error::Refused(_)) => {
-            let own = sql!("patron_id = ? AND family_id = ? AND closed_at IS NULL", patron.id, item.family_id);
-            Ok(tx.sql().first(own).await?)
+            let own_holds = hold::Entity::find()
+                .filter(hold::Column::PatronId.eq(patron.id))
+                .filter(hold::Column::FamilyId.eq(item.family_id))
+                .filter(hold::Column::ClosedAt.is_null())
+                .order_by_asc(hold::Column::Id);
+            Ok(own_holds.load_one(tx.db()).await?)
         }
-        placed => placed.map(Some),
+        Err(error) => Err(error),
     }
 }

@@ -1,93 +1,113 @@
-//! What to buy next.
+//! Reports on what to buy next.
 
 use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sea_orm::{DatabaseConnection, DbBackend};
-
-use super::requests::OWNED;
+use sea_orm::sea_query::{Expr, SelectStatement};
+use sea_orm::{ColumnTrait, DatabaseConnection, EntityTrait, FromQueryResult, QueryFilter, QueryOrder, QuerySelect};
+use stemma_cataloging::entity_queries;
 use stemma_cataloging::lineage::Lineage;
-use stemma_db::Result;
-use stemma_db::query::{Reader, column, sql};
-use stemma_model::id::{Id, Kind};
+use stemma_circulation::tables::{HoldStatus, Item, ItemCondition, hold, item};
+use stemma_db::{Load, LoadModels, Reader, Record, Result};
+use stemma_model::id::Id;
 use stemma_model::text::fold;
 
-/// How many more than were asked for are looked at, since some turn out to be owned.
-const SPARE: i64 = 200;
+use super::titles::is_owned;
+use crate::conditions::select_where;
 
-/// Something that the library's holdings cite and that it does not own.
-pub struct Cited {
-    /// None if the catalog does not describe it.
+/// How many more works are looked at than were asked for, because some turn out to be owned in another language.
+const EXTRA_CANDIDATES: u64 = 200;
+
+/// Something that the library's holdings cite, and that it does not own.
+pub struct CitedTitle {
+    /// The work, if the catalog describes it.
     pub work: Option<Id>,
-    /// Its title, or else the words that cite it.
+    /// The work's title, or else the text of the citation.
     pub label: String,
-    /// How many owned works cite it.
+    /// The number of owned works that cite it.
     pub citations: i64,
 }
 
-pub struct Queue {
+/// The holds that wait for one title.
+#[derive(FromQueryResult)]
+pub struct HoldQueue {
     /// A hub, or a work that has none.
-    pub family: Id,
+    pub family_id: Id,
     pub title: String,
     pub waiting: i64,
+    /// The number of copies that circulate.
     pub copies: i64,
 }
 
-/// Owning any text of a work, in any language, counts as owning it. What the catalog does not describe is told by the
-/// words that cite it, whatever their case and punctuation.
-pub async fn most_cited(database: &DatabaseConnection, size: usize) -> Result<Vec<Cited>> {
-    let (sql, (lowest, highest)): (&dyn Reader, _) = (database, Id::bounds(&Kind::Reference.only()));
-    let owned = format!("SELECT work_id FROM item WHERE {OWNED} AND work_id IS NOT NULL");
-    let references = sql!(format!("FROM entity WHERE id BETWEEN ? AND ? AND from_work IN ({owned})"), lowest, highest);
-    let described = sql!("SELECT to_work, COUNT(DISTINCT from_work) AS citations")
-        .then(references.clone())
-        .then(sql!(format!("AND to_work IS NOT NULL AND to_work NOT IN ({owned})")))
-        .then(sql!("GROUP BY to_work ORDER BY 2 DESC, 1 LIMIT ?", size as i64 + SPARE));
-    let mut found = Vec::new();
-    for row in sql.fetch(described).await? {
-        if found.len() < size
-            && let Some(work) = Lineage::of(database, column(&row, "to_work")?).await?
-            && sql.count("item", sql!(format!("{OWNED} AND family_id = ?"), work.family)).await? == 0
-        {
-            found.push(Cited { work: Some(work.id), label: work.title, citations: column(&row, "citations")? });
-        }
-    }
-
-    let document =
-        if database.get_database_backend() == DbBackend::Sqlite { "document" } else { "CAST(document AS json)" };
-    let text = format!("{document} ->> 'cited_text'");
-    let undescribed = sql!(format!("SELECT DISTINCT {text} AS label, from_work"))
-        .then(references)
-        .then(sql!(format!("AND to_work IS NULL AND {text} IS NOT NULL")));
-    // They are grouped here, since the two databases fold case differently.
-    let mut by_words = FxHashMap::<String, (String, FxHashSet<Id>)>::default();
-    for row in sql.fetch(undescribed).await? {
-        let label: String = column(&row, "label")?;
-        let (least, citing) = by_words.entry(fold(&label)).or_insert_with(|| (label.clone(), FxHashSet::default()));
-        citing.insert(column(&row, "from_work")?);
-        if label < *least {
-            *least = label;
-        }
-    }
-    found.extend(by_words.into_values().map(|(label, citing)| Cited {
-        work: None,
-        label,
-        citations: citing.len() as i64,
-    }));
-    found.sort_by_cached_key(|it| (Reverse(it.citations), it.work.is_none(), it.label.clone()));
-    found.truncate(size);
-    Ok(found)
+/// Returns what the library's holdings cite most and it does not own. Owning a work in any language counts.
+pub async fn most_cited(db: &DatabaseConnection, limit: usize) -> Result<Vec<CitedTitle>> {
+    let mut titles = most_cited_works(db, limit).await?;
+    titles.extend(cited_texts(db).await?);
+    titles.sort_by_cached_key(|title| (Reverse(title.citations), title.work.is_none(), title.label.clone()));
+    titles.truncate(limit);
+    Ok(titles)
 }
 
-/// By the number who wait, and then by the fewest copies.
-pub async fn longest_queues(sql: &dyn Reader, size: usize) -> Result<Vec<Queue>> {
-    let queues = "SELECT family_id, MIN(title) AS title, COUNT(*) AS waiting,
-            (SELECT COUNT(*) FROM item WHERE item.family_id = hold.family_id AND deleted_at IS NULL AND mark = 'circulating') AS copies
-        FROM hold WHERE closed_at IS NULL AND status = 'waiting' GROUP BY family_id ORDER BY 3 DESC, 4, 1 LIMIT ?";
-    let mut found = Vec::new();
-    for row in sql.fetch(sql!(queues, size as i64)).await? {
-        let (waiting, copies) = (column(&row, "waiting")?, column(&row, "copies")?);
-        found.push(Queue { family: column(&row, "family_id")?, title: column(&row, "title")?, waiting, copies });
+async fn most_cited_works(db: &DatabaseConnection, limit: usize) -> Result<Vec<CitedTitle>> {
+    let mut titles = Vec::new();
+    for (id, citations) in
+        entity_queries::most_cited_outside(db, owned_works(), limit as u64 + EXTRA_CANDIDATES).await?
+    {
+        if titles.len() == limit {
+            break;
+        }
+        let Some(work) = Lineage::of(db, id).await? else { continue };
+        let copies = item::Entity::find().filter(is_owned()).filter(item::Column::FamilyId.eq(work.family));
+        if copies.load_count(db).await? == 0 {
+            titles.push(CitedTitle { work: Some(work.id), label: work.title, citations });
+        }
     }
-    Ok(found)
+    Ok(titles)
+}
+
+/// Counts the citations that match no work, by their text without its case and punctuation.
+///
+/// They are grouped here, because the two databases fold case differently.
+async fn cited_texts(db: &dyn Reader) -> Result<Vec<CitedTitle>> {
+    let mut groups = FxHashMap::<String, (String, FxHashSet<Id>)>::default();
+    for (text, citing_work) in entity_queries::unresolved_citations(db, owned_works()).await? {
+        let (label, citing_works) = groups.entry(fold(&text)).or_insert_with(|| (text.clone(), FxHashSet::default()));
+        citing_works.insert(citing_work);
+        // The label is the spelling that sorts first, so that it does not depend on the order of the rows.
+        if text < *label {
+            *label = text;
+        }
+    }
+    let groups = groups.into_values();
+    Ok(groups.map(|(label, works)| CitedTitle { work: None, label, citations: works.len() as i64 }).collect())
+}
+
+fn owned_works() -> SelectStatement {
+    select_where(item::Column::WorkId, is_owned().add(item::Column::WorkId.is_not_null()))
+}
+
+/// Returns the titles with the most waiting holds, and among those the ones with the fewest copies.
+pub async fn longest_queues(db: &dyn Reader, limit: usize) -> Result<Vec<HoldQueue>> {
+    let mut copies = SelectStatement::new();
+    copies
+        .expr(item::Column::Id.count())
+        .from(item::Entity)
+        .cond_where(Item::is_live())
+        .cond_where(item::Column::Mark.eq(ItemCondition::Circulating))
+        .cond_where(sea_orm::ExprTrait::eq(item::Column::FamilyId.into_expr(), hold::Column::FamilyId.into_expr()));
+    hold::Entity::find()
+        .select_only()
+        .column(hold::Column::FamilyId)
+        .expr_as(hold::Column::Title.min(), "title")
+        .expr_as(hold::Column::Id.count(), "waiting")
+        .expr_as(Expr::from(copies), "copies")
+        .filter(hold::Column::ClosedAt.is_null())
+        .filter(hold::Column::Status.eq(HoldStatus::Waiting))
+        .group_by(hold::Column::FamilyId)
+        .order_by_desc(Expr::col("waiting"))
+        .order_by_asc(Expr::col("copies"))
+        .order_by_asc(hold::Column::FamilyId)
+        .limit(limit as u64)
+        .load_as(db)
+        .await
 }

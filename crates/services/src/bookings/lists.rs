@@ -1,14 +1,16 @@
-//! Lists of equipment, resources and bookings.
+//! Lists of equipment, resources and bookings, and the conditions that select them.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, Select};
 use stemma_circulation::tables::room;
 use stemma_db::listing::Listing;
 use stemma_db::{LoadModels, OwnedBy, Reader, Record, Result};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
-use super::{Booking, BookingStatus, Equipment, EquipmentKind, Resource, ResourceKind};
+use super::{Booking, BookingStatus, Equipment, EquipmentKind, MAX_BOOKING_LENGTH, Resource, ResourceKind};
 use crate::conditions::select_where;
+use crate::schedule::Span;
 use crate::tables::{booking, equipment, resource};
 
 /// Narrows a list of resources. A field that is `None` does not narrow it.
@@ -68,8 +70,25 @@ pub fn upcoming(listing: Listing<Booking>, now: Timestamp) -> Listing<Booking> {
 }
 
 /// The condition that a booking's resource is at a branch.
-pub(crate) fn is_at_branch(branch: Id) -> sea_orm::sea_query::Expr {
+pub(crate) fn is_at_branch(branch: Id) -> Expr {
     booking::Column::ResourceId.in_subquery(select_where(resource::Column::Id, resource::Column::BranchId.eq(branch)))
+}
+
+/// The condition that a booking occupies some of a span.
+pub(crate) fn occupies(span: Span) -> Condition {
+    Condition::all()
+        .add(booking::is_active())
+        .add(booking::Column::EndsAt.gt(span.start))
+        // This bound follows from the next one, but it is what limits the scan of the index.
+        .add(booking::Column::EndsAt.lt(span.end.plus(MAX_BOOKING_LENGTH)))
+        .add(booking::Column::StartsAt.lt(span.end))
+}
+
+impl Booking {
+    /// Starts a query for the bookings that occupy a slot and have not ended.
+    pub(crate) fn find_upcoming(now: Timestamp) -> Select<booking::Entity> {
+        booking::Entity::find().filter(booking::is_active()).filter(booking::Column::EndsAt.gt(now))
+    }
 }
 
 /// Loads the resource through which a room is booked.

@@ -1,28 +1,37 @@
 //! When, for how long and how far ahead a resource can be booked.
 
-use chrono::{Datelike, Days, NaiveTime, TimeDelta};
+use chrono::{Datelike, Days, NaiveDate, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
-
-use super::Priority;
-use crate::schedule::ZoneExt;
-use crate::schedule::{Span, minutes};
-use crate::within;
 use stemma_circulation::calendar::{Hours, check_hours, spoken};
 use stemma_circulation::tables::Branch;
 use stemma_circulation::{Result, counted, refuse};
 use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
 
-/// It bounds the search for what overlaps a span, and so must never be lowered.
-pub const LONGEST_BOOKING: TimeDelta = TimeDelta::days(31);
-const DAY: i32 = 24 * 60;
-/// Somebody at the desk may already have sat down.
-const WALK_IN: TimeDelta = TimeDelta::minutes(15);
+use super::Priority;
+use crate::schedule::{Span, ZoneExt, minutes};
+use crate::validation::check_range;
 
+/// The search for overlapping bookings relies on this bound, so lowering it would hide stored bookings.
+pub const MAX_BOOKING_LENGTH: TimeDelta = TimeDelta::days(31);
+const MINUTES_PER_DAY: i32 = 24 * 60;
+/// How far in the past the desk can start a booking, for somebody who has already sat down.
+const MAX_BACKDATING: TimeDelta = TimeDelta::minutes(15);
+
+/// Who makes a booking.
+#[derive(Clone, Copy)]
+pub(super) enum Channel {
+    /// The patron, or their guardian.
+    SelfService,
+    /// Staff, for somebody else. They need give no notice.
+    Desk,
+}
+
+/// The rules of one resource. They are stored as JSON, so the names of the fields never change.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Rules {
-    /// With none, its branch's.
+    /// Without hours of its own, a resource has those of its branch.
     pub hours: Option<Vec<Hours>>,
     pub min_minutes: i32,
     pub max_minutes: i32,
@@ -33,7 +42,7 @@ pub struct Rules {
     pub student_days_ahead: Option<i32>,
     pub needs_approval: bool,
     pub max_per_patron: Option<i32>,
-    /// How long before its start a booking is safe from a higher priority. With none it always is.
+    /// How long before its start a booking becomes safe from a higher priority. With `None`, it is always safe.
     pub protected_minutes: Option<i32>,
 }
 
@@ -50,90 +59,116 @@ impl Default for Rules {
             student_days_ahead: None,
             needs_approval: false,
             max_per_patron: None,
-            protected_minutes: Some(DAY),
+            protected_minutes: Some(MINUTES_PER_DAY),
         }
     }
 }
 
 impl Rules {
+    /// Refuses rules that are out of range, and sorts the hours.
     pub(super) fn check(&mut self) -> Result<()> {
-        let longest = LONGEST_BOOKING.num_minutes() as i32;
-        within("minMinutes", self.min_minutes, 1..=longest)?;
-        within("maxMinutes", self.max_minutes, self.min_minutes..=longest)?;
-        within("stepMinutes", self.step_minutes, 5..=DAY)?;
-        within("gapMinutes", self.gap_minutes, 0..=DAY)?;
-        within("daysAhead", self.days_ahead, 0..=1_000)?;
-        within("studentDaysAhead", self.student_days_ahead, self.days_ahead..=1_000)?;
-        within("noticeMinutes", self.notice_minutes, 0..=(self.days_ahead + 1) * DAY)?;
-        within("maxPerPatron", self.max_per_patron, 1..=1_000)?;
-        within("protectedMinutes", self.protected_minutes, 0..=365 * DAY)?;
-        self.hours.as_deref_mut().map_or(Ok(()), |week| check_hours("hours", week))
-    }
-
-    /// The stretches in which it is open, on the days that a span touches. One may run over midnight.
-    pub fn open(&self, branch: &Branch, span: Span) -> Vec<Span> {
-        let (first, last) = branch.time_zone.days_of(span);
-        let week = self.hours.as_ref().or(branch.opening_hours.as_deref());
-        let mut open: Vec<Span> = Vec::new();
-        let mut add = |next: Span| match open.last_mut() {
-            Some(last) if last.end >= next.start => last.end = next.end,
-            _ => open.push(next),
-        };
-        for day in first.iter_days().take_while(|day| *day <= last) {
-            match week {
-                _ if branch.closed_days.iter().any(|closure| closure.covers(day)) => {}
-                None => add(branch.time_zone.days(day, day)),
-                Some(week) => week.iter().filter(|hours| hours.weekday == day.weekday()).for_each(|hours| {
-                    let end = match hours.closes {
-                        NaiveTime::MIN => branch.start_of_next(day),
-                        closes => branch.moment_of(day, closes),
-                    };
-                    add(Span { start: branch.moment_of(day, hours.opens), end });
-                }),
-            }
+        let max_minutes = MAX_BOOKING_LENGTH.num_minutes() as i32;
+        check_range("minMinutes", self.min_minutes, 1..=max_minutes)?;
+        check_range("maxMinutes", self.max_minutes, self.min_minutes..=max_minutes)?;
+        check_range("stepMinutes", self.step_minutes, 5..=MINUTES_PER_DAY)?;
+        check_range("gapMinutes", self.gap_minutes, 0..=MINUTES_PER_DAY)?;
+        check_range("daysAhead", self.days_ahead, 0..=1_000)?;
+        check_range("studentDaysAhead", self.student_days_ahead, self.days_ahead..=1_000)?;
+        check_range("noticeMinutes", self.notice_minutes, 0..=(self.days_ahead + 1) * MINUTES_PER_DAY)?;
+        check_range("maxPerPatron", self.max_per_patron, 1..=1_000)?;
+        check_range("protectedMinutes", self.protected_minutes, 0..=365 * MINUTES_PER_DAY)?;
+        if let Some(week) = &mut self.hours {
+            check_hours("hours", week)?;
         }
-        open
+        Ok(())
     }
 
-    /// The time within which a booking that is made now must lie.
-    pub fn horizon(&self, branch: &Branch, priority: Priority, now: Timestamp) -> Span {
-        let days = self.student_days_ahead.filter(|_| priority == Priority::Student).unwrap_or(self.days_ahead);
-        let last = branch.day_of(now) + Days::new(days.unsigned_abs().into());
-        Span { start: now.plus(minutes(self.notice_minutes)), end: branch.start_of_next(last) }
-    }
-
-    pub fn yields_until(&self, start: Timestamp, now: Timestamp) -> Option<Timestamp> {
-        self.protected_minutes.map(|safe| start.plus(-minutes(safe))).filter(|until| *until > now)
-    }
-
-    /// Refuses a span that breaks a rule. The desk need give no notice.
-    pub(super) fn admit(
+    /// Refuses a booking's span if it breaks a rule.
+    pub(super) fn check_span(
         &self,
         branch: &Branch,
         span: Span,
         priority: Priority,
         now: Timestamp,
-        is_at_desk: bool,
+        channel: Channel,
     ) -> Result<()> {
-        let (horizon, told) = (self.horizon(branch, priority, now), branch.time_zone.told(span));
-        if !(self.min_minutes.into()..=self.max_minutes.into()).contains(&span.minutes()) {
+        if !self.allows_length(span.minutes()) {
             let message = format!("A booking lasts from {} to {} minutes.", self.min_minutes, self.max_minutes);
             return refuse(Code::Invalid, "endsAt", message);
         }
-        if span.start < if is_at_desk { now.plus(-WALK_IN) } else { horizon.start } {
-            let message = match span.start < now {
-                true => "That time has passed.".into(),
-                false => format!("Book at least {} ahead.", counted(self.notice_minutes, "minute", "minutes")),
+        let horizon = self.horizon(branch, priority, now);
+        let earliest_start = match channel {
+            Channel::SelfService => horizon.start,
+            Channel::Desk => now.plus(-MAX_BACKDATING),
+        };
+        if span.start < earliest_start {
+            let message = if span.start < now {
+                "That time has passed.".into()
+            } else {
+                format!("Book at least {} ahead.", counted(self.notice_minutes, "minute", "minutes"))
             };
             return refuse(Code::TooLate, "startsAt", message);
         }
+        let time = branch.time_zone.format_span(span);
         if span.end > horizon.end {
-            let last = spoken(branch.time_zone.days_of(horizon).1);
-            return refuse(Code::TooFarAhead, "startsAt", format!("{told} is too far ahead. Bookings run to {last}."));
+            let (_, last_day) = branch.time_zone.days_of(horizon);
+            let message = format!("{time} is too far ahead. Bookings run to {}.", spoken(last_day));
+            return refuse(Code::TooFarAhead, "startsAt", message);
         }
-        if !self.open(branch, span).iter().any(|open| open.contains(span)) {
-            return refuse(Code::OutsideHours, "startsAt", format!("It is not open for all of {told}."));
+        if !self.open_spans(branch, span).iter().any(|open| open.contains(span)) {
+            return refuse(Code::OutsideHours, "startsAt", format!("It is not open for all of {time}."));
         }
         Ok(())
+    }
+
+    pub(super) fn allows_length(&self, minutes: i64) -> bool {
+        (self.min_minutes.into()..=self.max_minutes.into()).contains(&minutes)
+    }
+
+    /// Returns the spans in which the resource is open, on the days that a span touches.
+    ///
+    /// Adjacent spans are merged, so one may run over midnight.
+    pub(super) fn open_spans(&self, branch: &Branch, span: Span) -> Vec<Span> {
+        let (first, last) = branch.time_zone.days_of(span);
+        let mut open: Vec<Span> = Vec::new();
+        for day in first.iter_days().take_while(|day| *day <= last) {
+            for next in self.open_spans_on(branch, day) {
+                match open.last_mut() {
+                    Some(previous) if previous.end >= next.start => previous.end = next.end,
+                    _ => open.push(next),
+                }
+            }
+        }
+        open
+    }
+
+    fn open_spans_on(&self, branch: &Branch, day: NaiveDate) -> Vec<Span> {
+        if branch.closed_days.iter().any(|closure| closure.covers(day)) {
+            return Vec::new();
+        }
+        let Some(week) = self.hours.as_ref().or(branch.opening_hours.as_deref()) else {
+            return vec![branch.time_zone.span_of_days(day, day)];
+        };
+        let to_span = |hours: &Hours| {
+            let end = match hours.closes {
+                NaiveTime::MIN => branch.start_of_next(day),
+                closes => branch.moment_of(day, closes),
+            };
+            Span { start: branch.moment_of(day, hours.opens), end }
+        };
+        week.iter().filter(|hours| hours.weekday == day.weekday()).map(to_span).collect()
+    }
+
+    /// Returns the span within which a booking that is made now must lie.
+    pub(super) fn horizon(&self, branch: &Branch, priority: Priority, now: Timestamp) -> Span {
+        let days = self.student_days_ahead.filter(|_| priority == Priority::Student).unwrap_or(self.days_ahead);
+        let last_day = branch.day_of(now) + Days::new(days.unsigned_abs().into());
+        Span { start: now.plus(minutes(self.notice_minutes)), end: branch.start_of_next(last_day) }
+    }
+
+    /// Returns the time until which a booking that is made now can be displaced, or `None` if it is already safe.
+    pub(super) fn yields_until(&self, start: Timestamp, now: Timestamp) -> Option<Timestamp> {
+        let until = start.plus(-minutes(self.protected_minutes?));
+        (until > now).then_some(until)
     }
 }

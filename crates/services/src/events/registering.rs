@@ -1,29 +1,60 @@
 //! Who may be registered for an event, and by whom.
 
-use super::{Event, EventKind, Guest, OPEN, Registration, RegistrationStatus};
-use crate::bookings::placing;
-use crate::events::planning;
-use crate::events::seating;
-use crate::schedule::ZoneExt;
-use stemma_circulation::actor;
+use std::ops::RangeInclusive;
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use stemma_circulation::accounts::Caller;
 use stemma_circulation::policy::Policy;
 use stemma_circulation::tables::{Branch, Patron};
-use stemma_circulation::{Error, Result, Transaction, checking, refuse};
-use stemma_db::query::sql;
-use stemma_db::stored::Json;
+use stemma_circulation::{Error, Result, Transaction, actor, checking, refuse};
+use stemma_db::{Json, LoadModels, Record};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 
+use super::{Event, EventKind, Events, Guest, MAX_AGE, Registration, RegistrationStatus, notices};
+use crate::schedule::ZoneExt;
+use crate::tables::registration;
+use crate::validation::check_card;
+
+/// The person to register.
 pub enum Attendee {
-    /// With no card, the actor's own. The desk names the guardian who has come with a child.
     Patron {
+        /// Without a card number, the attendee is the actor.
         card: Option<String>,
+        /// The card of the guardian who has come to the desk with a child.
         guardian_card: Option<String>,
     },
     Guest(Guest),
 }
 
-/// Gives a seat, or else a place in line.
+impl Attendee {
+    /// Refuses if both a guest and a card are given.
+    pub fn new(guest: Option<Guest>, card: Option<String>, guardian_card: Option<String>) -> Result<Self> {
+        match (guest, card) {
+            (None, card) => Ok(Self::Patron { card, guardian_card }),
+            (Some(guest), None) => Ok(Self::Guest(guest)),
+            (Some(_), Some(_)) => refuse(Code::Invalid, "guest", "Give `guest` or `cardNumber`, and not both."),
+        }
+    }
+}
+
+impl Events<'_> {
+    /// Gives somebody a seat, or a place on the waiting list if the event is full.
+    pub async fn register(
+        self,
+        caller: &Caller,
+        event: Id,
+        attendee: Attendee,
+        note: Option<String>,
+    ) -> Result<Registration> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let registration = register(&mut tx, event, attendee, note).await?;
+        tx.commit().await?;
+        Ok(registration)
+    }
+}
+
+/// Does what [`Events::register`] does, within a transaction.
 pub async fn register(
     tx: &mut Transaction<'_>,
     event: Id,
@@ -31,35 +62,41 @@ pub async fn register(
     mut note: Option<String>,
 ) -> Result<Registration> {
     let event: Event = tx.find(event, "eventId").await?;
-    let mut registration = match attendee {
+    let admitted = match attendee {
         Attendee::Patron { card, guardian_card } => admit_patron(tx, &event, card, guardian_card).await?,
         Attendee::Guest(guest) => admit_guest(tx, &event, guest).await?,
     };
-    refuse_closed_event(tx, &event)?;
+    check_registration_is_open(tx, &event)?;
     checking::paragraph("note", &mut note)?;
+
     let id = tx.new_id(Kind::Registration).await?;
-    registration = Registration { id, event_id: event.id, note, created_at: tx.now, ..registration };
-    if event.seats_left(tx.sql()).await? == Some(0) {
+    let mut registration = Registration { id, event_id: event.id, note, created_at: tx.now, ..admitted };
+    if event.seats_left(tx.db()).await? == Some(0) {
         registration.status = RegistrationStatus::Waiting;
     } else {
         registration.take_seat();
     }
     tx.save(&registration).await?;
-    seating::tell_standing(tx, &registration, &event, None).await?;
+    notices::notify_of_status(tx, &registration, &event, None).await?;
     Ok(registration)
 }
 
-/// Staff can still register somebody at the door.
-fn refuse_closed_event(tx: &Transaction<'_>, event: &Event) -> Result<()> {
-    let closes_at = if tx.actor.role.is_staff() { event.ends_at } else { event.starts_at };
-    match () {
-        () if event.kind == EventKind::Observed => refuse(Code::Invalid, "eventId", "The event is only observed."),
-        () if event.cancelled_at.is_some() => refuse(Code::WrongStatus, "eventId", "The event has been cancelled."),
-        () if closes_at <= tx.now => refuse(Code::TooLate, "eventId", "Registration has closed."),
-        () => Ok(()),
+fn check_registration_is_open(tx: &Transaction<'_>, event: &Event) -> Result<()> {
+    if event.kind == EventKind::Observed {
+        return refuse(Code::Invalid, "eventId", "The event is only observed.");
     }
+    if event.cancelled_at.is_some() {
+        return refuse(Code::WrongStatus, "eventId", "The event has been cancelled.");
+    }
+    // Staff can still register somebody at the door.
+    let closes_at = if tx.actor.role.is_staff() { event.ends_at } else { event.starts_at };
+    if closes_at <= tx.now {
+        return refuse(Code::TooLate, "eventId", "Registration has closed.");
+    }
+    Ok(())
 }
 
+/// Checks that a patron may attend, and returns the start of their registration.
 async fn admit_patron(
     tx: &Transaction<'_>,
     event: &Event,
@@ -67,42 +104,52 @@ async fn admit_patron(
     guardian_card: Option<String>,
 ) -> Result<Registration> {
     let patron = actor::patron_with(tx, card.as_deref()).await?;
-    let is_child = patron.is_child(tx.sql(), tx.now).await?;
-    let guardian_id = if is_child { Some(guardian_of(tx, &patron, guardian_card).await?) } else { None };
-    let adult_age = Policy::load(tx.sql()).await?.adult_age;
-    let day = event.time_zone.local(event.starts_at).date();
-    let ages = match patron.birth_date.map(|born| day.years_since(born).unwrap_or(0) as i32) {
-        Some(age) => (age, age),
-        None if is_child => (0, adult_age - 1),
-        None => (adult_age, i32::MAX),
+    let is_child = patron.is_child(tx.db(), tx.now).await?;
+    let guardian_id = if is_child { Some(find_guardian(tx, &patron, guardian_card).await?) } else { None };
+
+    let adult_age = Policy::load(tx.db()).await?.adult_age;
+    let possible_ages = match patron.birth_date {
+        Some(birth_date) => {
+            let day = event.time_zone.to_local(event.starts_at).date();
+            let age = day.years_since(birth_date).unwrap_or(0) as i32;
+            age..=age
+        }
+        None if is_child => 0..=adult_age - 1,
+        None => adult_age..=i32::MAX,
     };
-    refuse_age(event, ages, "cardNumber")?;
-    placing::refuse_blocked(tx, &patron, &tx.sql().referred::<Branch>(patron.branch_id).await?, &[Code::CardExpired])
-        .await?;
-    let again = sql!(format!("{OPEN} AND event_id = ? AND patron_id = ?"), event.id, patron.id);
-    if tx.sql().count("registration", again).await? > 0 {
+    check_age(event, possible_ages, "cardNumber")?;
+    let home_branch = Branch::load_required(tx.db(), patron.branch_id).await?;
+    check_card(tx, &patron, &home_branch, &[Code::CardExpired]).await?;
+
+    let earlier = registration::Entity::find()
+        .filter(registration::is_open())
+        .filter(registration::Column::EventId.eq(event.id))
+        .filter(registration::Column::PatronId.eq(patron.id));
+    if earlier.load_count(tx.db()).await? > 0 {
         return refuse(Code::Conflict, "cardNumber", "This card is already registered for the event.");
     }
     Ok(Registration { patron_id: Some(patron.id), guardian_id, needs_review: is_child, ..Registration::default() })
 }
 
-async fn guardian_of(tx: &Transaction<'_>, child: &Patron, card: Option<String>) -> Result<Id> {
+/// Returns the guardian who registers a child: the one whose card is shown at the desk, or else the actor.
+async fn find_guardian(tx: &Transaction<'_>, child: &Patron, card: Option<String>) -> Result<Id> {
     let claimed = match card {
-        Some(card) if tx.actor.works_desk() => Patron::by_card(tx.sql(), &card).await?,
-        _ => tx.actor.own_card(tx.sql()).await?,
+        Some(card) if tx.actor.works_desk() => Patron::by_card(tx.db(), &card).await?,
+        _ => tx.actor.own_card(tx.db()).await?,
     };
-    let guardians = child.guardians(tx.sql(), tx.now).await?;
-    match claimed.filter(|claimed| guardians.iter().any(|it| it.id == claimed.id)) {
-        Some(guardian) => Ok(guardian.id),
-        None if tx.actor.works_desk() => {
+    let guardians = child.guardians(tx.db(), tx.now).await?;
+    match claimed {
+        Some(claimed) if guardians.iter().any(|guardian| guardian.id == claimed.id) => Ok(claimed.id),
+        _ if tx.actor.works_desk() => {
             refuse(Code::GuardianNeeded, "guardianCardNumber", "Give the card of one of the child's guardians.")
         }
-        None => refuse(Code::GuardianNeeded, "cardNumber", "A minor is registered by their guardian."),
+        _ => refuse(Code::GuardianNeeded, "cardNumber", "A minor is registered by their guardian."),
     }
 }
 
+/// Checks that a guest may attend, and returns the start of their registration.
 async fn admit_guest(tx: &Transaction<'_>, event: &Event, mut guest: Guest) -> Result<Registration> {
-    if !tx.actor.works_desk() && planning::refuse_outsider(tx, event).is_err() {
+    if !tx.actor.works_desk() && !event.is_managed_by(&tx.actor) {
         return Err(Error::Forbidden("Only the desk or the organizer registers people who have no card."));
     }
     if !event.allows_guests {
@@ -112,24 +159,30 @@ async fn admit_guest(tx: &Transaction<'_>, event: &Event, mut guest: Guest) -> R
     checking::email("guest", &mut guest.email)?;
     checking::optional_line("guest", &mut guest.phone)?;
     checking::optional_line("guest", &mut guest.guardian)?;
-    if guest.age.is_some_and(|age| !(0..=150).contains(&age)) {
-        return refuse(Code::Invalid, "guest", "An age is from 0 to 150.");
+    if guest.age.is_some_and(|age| !(0..=MAX_AGE).contains(&age)) {
+        return refuse(Code::Invalid, "guest", format!("An age is from 0 to {MAX_AGE}."));
     }
-    let adult_age = Policy::load(tx.sql()).await?.adult_age;
-    refuse_age(event, guest.age.map_or((adult_age, i32::MAX), |age| (age, age)), "guest")?;
-    let needs_review = guest.age.is_some_and(|age| age < adult_age);
-    if needs_review && guest.guardian.is_none() {
+
+    let adult_age = Policy::load(tx.db()).await?.adult_age;
+    check_age(event, guest.age.map_or(adult_age..=i32::MAX, |age| age..=age), "guest")?;
+    let is_minor = guest.age.is_some_and(|age| age < adult_age);
+    if is_minor && guest.guardian.is_none() {
         return refuse(Code::GuardianNeeded, "guest", "A minor is registered by their guardian. Give that name.");
     }
-    Ok(Registration { guest: Some(Json(guest)), needs_review, ..Registration::default() })
+    Ok(Registration { guest: Some(Json(guest)), needs_review: is_minor, ..Registration::default() })
 }
 
-/// Takes the least and the most that somebody's age can be.
-fn refuse_age(event: &Event, (youngest, oldest): (i32, i32), field: &'static str) -> Result<()> {
-    let range = match (event.min_age, event.max_age) {
-        (least, most) if least.is_none_or(|it| it <= oldest) && most.is_none_or(|it| youngest <= it) => return Ok(()),
-        (least, Some(most)) => format!("{} to {most}", least.unwrap_or(0)),
-        (least, None) => format!("{} and over", least.unwrap_or(0)),
+/// Refuses somebody if the event admits none of the ages that they could be.
+fn check_age(event: &Event, possible_ages: RangeInclusive<i32>, field: &'static str) -> Result<()> {
+    let is_too_young = event.min_age.is_some_and(|min| *possible_ages.end() < min);
+    let is_too_old = event.max_age.is_some_and(|max| *possible_ages.start() > max);
+    if !is_too_young && !is_too_old {
+        return Ok(());
+    }
+    let min = event.min_age.unwrap_or(0);
+    let message = match event.max_age {
+        Some(max) => format!("The event is for ages {min} to {max}."),
+        None => format!("The event is for ages {min} and over."),
     };
-    refuse(Code::OutsideAgeRange, field, format!("The event is for ages {range}."))
+    refuse(Code::OutsideAgeRange, field, message)
 }

@@ -1,201 +1,219 @@
-//! Seats, the line for them, the review of minors, and attendance.
+//! Seats, the waiting list, the review of minors, and attendance.
 
 use chrono::TimeDelta;
-
-use super::{Event, OPEN, Registration, RegistrationStatus, SEATED};
-use crate::events::planning;
-use crate::telling;
-use crate::telling::News;
-use crate::{DESK_MEMORY, wrong_status};
-use stemma_circulation::actor;
-use stemma_circulation::actor::PatronAccess;
-use stemma_circulation::tables::{Branch, NoticeKind, Patron, Room};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use stemma_circulation::accounts::Caller;
+use stemma_circulation::actor::{self, PatronAccess};
+use stemma_circulation::tables::Patron;
 use stemma_circulation::{Result, Transaction, checking, refuse};
-use stemma_db::listing::Listing;
-use stemma_db::query::{Reader, sql};
+use stemma_db::{Load, LoadModels, OwnedBy, Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::refusal::Code;
 
-/// How long before the start people can be ticked off.
-const DOORS_OPEN: TimeDelta = TimeDelta::hours(1);
+use super::{Event, Events, Registration, RegistrationStatus, notices};
+use crate::tables::registration;
+use crate::validation::wrong_status;
+
+/// How long before an event starts its attendance can be recorded.
+const ATTENDANCE_LEAD: TimeDelta = TimeDelta::hours(1);
+
+impl Events<'_> {
+    /// Gives up a seat or a place on the waiting list. The seat goes to the first who waits.
+    pub async fn cancel_registration(self, caller: &Caller, id: Id) -> Result<Registration> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let (mut registration, event) = find_with_event(&tx, id).await?;
+        if !event.is_managed_by(&tx.actor) {
+            actor::act_for(&tx, registration.patron_id, PatronAccess::Transaction).await?;
+        }
+        if !registration.is_open() {
+            return wrong_status("registrationId", "a registration", registration.status);
+        }
+        if event.ends_at <= tx.now || registration.attended.is_some() {
+            return refuse(Code::TooLate, "registrationId", "The event has taken place.");
+        }
+        end(&mut tx, &mut registration, &event, RegistrationStatus::Cancelled, None).await?;
+        tx.commit().await?;
+        Ok(registration)
+    }
+
+    /// Accepts a minor's registration. One that is on the waiting list is confirmed once a seat is free.
+    pub async fn confirm_registration(self, caller: &Caller, id: Id) -> Result<Registration> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let (mut registration, event) = find_with_event(&tx, id).await?;
+        event.require_manager(&tx.actor)?;
+        mark_reviewed(&tx, &mut registration)?;
+        if registration.status == RegistrationStatus::InReview {
+            registration.take_seat();
+            notices::notify_of_status(&mut tx, &registration, &event, None).await?;
+        }
+        tx.save(&registration).await?;
+        tx.commit().await?;
+        Ok(registration)
+    }
+
+    /// Declines a minor's registration.
+    pub async fn decline_registration(
+        self,
+        caller: &Caller,
+        id: Id,
+        mut reason: Option<String>,
+    ) -> Result<Registration> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let (mut registration, event) = find_with_event(&tx, id).await?;
+        event.require_manager(&tx.actor)?;
+        checking::paragraph("reason", &mut reason)?;
+        mark_reviewed(&tx, &mut registration)?;
+        end(&mut tx, &mut registration, &event, RegistrationStatus::Declined, reason.as_deref()).await?;
+        tx.commit().await?;
+        Ok(registration)
+    }
+
+    /// Records whether somebody came.
+    pub async fn record_attendance(self, caller: &Caller, id: Id, attended: bool) -> Result<Registration> {
+        let tx = self.circulation.begin(Some(caller)).await?;
+        let (mut registration, event) = find_with_event(&tx, id).await?;
+        if !event.is_open_to_desk(&tx.actor, tx.now) {
+            event.require_manager(&tx.actor)?;
+        }
+        if registration.status != RegistrationStatus::Confirmed {
+            return wrong_status("registrationId", "a registration", registration.status);
+        }
+        if tx.now < event.starts_at.plus(-ATTENDANCE_LEAD) {
+            return refuse(Code::TooFarAhead, "registrationId", "Attendance is taken from an hour before the start.");
+        }
+        registration.attended = Some(attended);
+        tx.save(&registration).await?;
+        tx.commit().await?;
+        Ok(registration)
+    }
+}
 
 impl Event {
-    pub async fn seated(&self, sql: &dyn Reader) -> stemma_db::Result<i64> {
-        Listing::<Registration>::under("event_id", self.id).and(sql!(SEATED)).count(sql).await
+    pub(super) async fn seats_taken(&self, db: &dyn Reader) -> stemma_db::Result<i64> {
+        let seated = registration::Entity::find().filter(registration::has_seat());
+        seated.owned_by(registration::Column::EventId, &[self.id]).load_count(db).await
     }
 
-    /// `None` if it has no limit.
-    pub async fn seats_left(&self, sql: &dyn Reader) -> stemma_db::Result<Option<i64>> {
+    /// Returns the number of free seats, or `None` if there is no limit.
+    pub async fn seats_left(&self, db: &dyn Reader) -> stemma_db::Result<Option<i64>> {
         let Some(seats) = self.seats else { return Ok(None) };
-        Ok(Some((i64::from(seats) - self.seated(sql).await?).max(0)))
+        let left = i64::from(seats) - self.seats_taken(db).await?;
+        Ok(Some(left.max(0)))
     }
 
-    /// `Hall, Central`
-    pub async fn venue(&self, sql: &dyn Reader) -> stemma_db::Result<Option<String>> {
-        let Some(room) = sql.get::<Room>(self.room_id).await? else { return Ok(None) };
-        Ok(Some(format!("{}, {}", room.name, sql.referred::<Branch>(room.branch_id).await?.name)))
+    pub(super) async fn open_registrations(&self, db: &dyn Reader) -> stemma_db::Result<Vec<Registration>> {
+        registration::Entity::find()
+            .filter(registration::Column::EventId.eq(self.id))
+            .filter(registration::is_open())
+            .order_by_asc(registration::Column::Id)
+            .load(db)
+            .await
     }
 }
 
 impl Registration {
+    /// A minor's seat is only held until the organizer has reviewed the registration.
     pub(super) fn take_seat(&mut self) {
         self.status = if self.needs_review { RegistrationStatus::InReview } else { RegistrationStatus::Confirmed };
     }
 
-    /// From 1, while it waits.
-    pub async fn position(&self, sql: &dyn Reader) -> stemma_db::Result<Option<usize>> {
+    /// Returns the place on the waiting list, counted from 1, or `None` if the registration is not on it.
+    pub async fn position(&self, db: &dyn Reader) -> stemma_db::Result<Option<usize>> {
         if self.status != RegistrationStatus::Waiting {
             return Ok(None);
         }
-        let line = "SELECT id, event_id AS owner FROM registration WHERE event_id IN @owners AND status = 'waiting'";
-        let line: Vec<Id> = sql.values(sql!(line).of(&[self.event_id])).await?;
-        Ok(Some(line.into_iter().filter(|id| *id <= self.id).count()))
+        let waiting: Vec<Id> = registration::Entity::find()
+            .select_only()
+            .column(registration::Column::Id)
+            .filter(registration::Column::Status.eq(RegistrationStatus::Waiting))
+            .owned_by(registration::Column::EventId, &[self.event_id])
+            .load_values(db)
+            .await?;
+        Ok(Some(waiting.into_iter().filter(|id| *id <= self.id).count()))
+    }
+
+    /// Returns the attendee's name, or `None` once the registration is anonymized.
+    pub async fn attendee_name(&self, db: &dyn Reader) -> stemma_db::Result<Option<String>> {
+        match &self.guest {
+            Some(guest) => Ok(Some(guest.name.clone())),
+            None => Ok(Patron::load_any(db, self.patron_id).await?.map(|patron| patron.name)),
+        }
+    }
+
+    /// Returns the name of the guardian who registered a minor.
+    pub async fn guardian_name(&self, db: &dyn Reader) -> stemma_db::Result<Option<String>> {
+        match &self.guest {
+            Some(guest) => Ok(guest.guardian.clone()),
+            None => Ok(Patron::load_any(db, self.guardian_id).await?.map(|patron| patron.name)),
+        }
     }
 }
 
-pub async fn cancel_registration(tx: &mut Transaction<'_>, id: Id) -> Result<Registration> {
-    let (registration, event) = registration(tx, id).await?;
-    if planning::refuse_outsider(tx, &event).is_err() {
-        actor::act_for(tx, registration.patron_id, PatronAccess::Transaction).await?;
+/// Cancels the upcoming registrations of a patron who is deleted. Their notes go too, because the rows outlast them.
+pub async fn cancel_registrations_of(tx: &mut Transaction<'_>, patron: Id, reason: &str) -> Result<()> {
+    let open = registration::Entity::find()
+        .filter(registration::Column::PatronId.eq(patron))
+        .filter(registration::is_open())
+        .order_by_asc(registration::Column::Id);
+    for mut registration in open.load(tx.db()).await? {
+        let event = Event::load_required(tx.db(), registration.event_id).await?;
+        if event.ends_at > tx.now {
+            end(tx, &mut registration, &event, RegistrationStatus::Cancelled, Some(reason)).await?;
+        }
     }
-    if !registration.is_open() {
-        return wrong_status("registrationId", "a registration", registration.status);
-    }
-    if event.ends_at <= tx.now || registration.attended.is_some() {
-        return refuse(Code::TooLate, "registrationId", "The event has taken place.");
-    }
-    end_registration(tx, registration, &event, RegistrationStatus::Cancelled, None).await
+    registration::Entity::update_many()
+        .col_expr(registration::Column::Note, Expr::null())
+        .filter(registration::Column::PatronId.eq(patron))
+        .exec(tx.db())
+        .await?;
+    Ok(())
 }
 
-/// The organizer's word on a minor. One who is still in line is confirmed once a seat is free.
-pub async fn review_registration(
-    tx: &mut Transaction<'_>,
-    id: Id,
-    confirms: bool,
-    mut reason: Option<String>,
-) -> Result<Registration> {
-    let (mut registration, event) = registration(tx, id).await?;
-    planning::refuse_outsider(tx, &event)?;
-    checking::paragraph("reason", &mut reason)?;
+/// Gives the free seats of an event that has not ended to the first on its waiting list.
+pub(super) async fn fill_seats(tx: &mut Transaction<'_>, event: &Event) -> Result<()> {
+    if event.ends_at <= tx.now {
+        return Ok(());
+    }
+    let seats_left = event.seats_left(tx.db()).await?;
+    let waiting = registration::Entity::find()
+        .filter(registration::Column::EventId.eq(event.id))
+        .filter(registration::Column::Status.eq(RegistrationStatus::Waiting))
+        .order_by_asc(registration::Column::Id)
+        .limit(seats_left.map(i64::unsigned_abs));
+    for mut registration in waiting.load(tx.db()).await? {
+        registration.take_seat();
+        tx.save(&registration).await?;
+        notices::notify_of_status(tx, &registration, event, Some("A seat has become free.")).await?;
+    }
+    Ok(())
+}
+
+fn mark_reviewed(tx: &Transaction<'_>, registration: &mut Registration) -> Result<()> {
     if !registration.is_open() || !registration.needs_review {
         return refuse(Code::WrongStatus, "registrationId", "This registration is not waiting for a review.");
     }
-    (registration.needs_review, registration.reviewed_by) = (false, tx.actor.staff());
-    if !confirms {
-        return end_registration(tx, registration, &event, RegistrationStatus::Declined, reason.as_deref()).await;
-    }
-    if registration.status == RegistrationStatus::InReview {
-        registration.take_seat();
-        tell_standing(tx, &registration, &event, None).await?;
-    }
-    tx.save(&registration).await?;
-    Ok(registration)
-}
-
-pub async fn record_attendance(tx: &mut Transaction<'_>, id: Id, attended: bool) -> Result<Registration> {
-    let (mut registration, event) = registration(tx, id).await?;
-    if !tx.actor.works_desk() || event.ends_at.plus(DESK_MEMORY) <= tx.now {
-        planning::refuse_outsider(tx, &event)?;
-    }
-    if registration.status != RegistrationStatus::Confirmed {
-        return wrong_status("registrationId", "a registration", registration.status);
-    }
-    if tx.now < event.starts_at.plus(-DOORS_OPEN) {
-        return refuse(Code::TooFarAhead, "registrationId", "Attendance is taken from an hour before the start.");
-    }
-    registration.attended = Some(attended);
-    tx.save(&registration).await?;
-    Ok(registration)
-}
-
-/// For a patron who is leaving. What they wrote goes too, since the rows outlast them.
-pub async fn call_off_registrations(tx: &mut Transaction<'_>, patron: Id, reason: &str) -> Result<()> {
-    for registration in tx.sql().under::<Registration>("patron_id", &[patron], OPEN).await? {
-        let event: Event = tx.sql().referred(registration.event_id).await?;
-        if event.ends_at > tx.now {
-            end_registration(tx, registration, &event, RegistrationStatus::Cancelled, Some(reason)).await?;
-        }
-    }
-    tx.write.run(sql!("UPDATE registration SET note = NULL WHERE patron_id = ?", patron)).await?;
+    registration.needs_review = false;
+    registration.reviewed_by = tx.actor.staff();
     Ok(())
 }
 
-/// Gives the free seats to the first in line.
-pub(super) async fn fill_seats(tx: &mut Transaction<'_>, event: &Event) -> Result<()> {
-    let free = if event.ends_at > tx.now { event.seats_left(tx.sql()).await?.unwrap_or(i64::MAX) } else { 0 };
-    let first = sql!("event_id = ? AND status = 'waiting' ORDER BY id LIMIT ?", event.id, free);
-    for mut registration in tx.sql().select::<Registration>(first).await? {
-        registration.take_seat();
-        tx.save(&registration).await?;
-        tell_standing(tx, &registration, event, Some("A seat has become free.")).await?;
-    }
-    Ok(())
-}
-
-pub(super) async fn tell_standing(
+/// Ends a registration, notifies its attendee, and passes on its seat.
+async fn end(
     tx: &mut Transaction<'_>,
-    it: &Registration,
-    event: &Event,
-    reason: Option<&str>,
-) -> Result<()> {
-    let (subject, lead) = match it.status {
-        RegistrationStatus::Confirmed => ("You have a seat", "The registration is confirmed for:"),
-        RegistrationStatus::InReview => {
-            ("A registration awaits review", "A seat is held until the organizer confirms it for:")
-        }
-        RegistrationStatus::Waiting => ("You are in line for a seat", "You will be told if a seat becomes free at:"),
-        RegistrationStatus::Declined => {
-            ("A registration was declined", "The organizer has declined the registration for:")
-        }
-        RegistrationStatus::Cancelled => ("A registration was cancelled", "The registration is cancelled for:"),
-    };
-    tell_registered(tx, it, event, subject, lead, reason).await
-}
-
-/// A child's guardian is told as well.
-pub(super) async fn tell_registered(
-    tx: &mut Transaction<'_>,
-    registration: &Registration,
-    event: &Event,
-    subject: &'static str,
-    lead: &str,
-    reason: Option<&str>,
-) -> Result<()> {
-    let venue = event.venue(tx.sql()).await?.map(|it| format!(", in {it}")).unwrap_or_default();
-    let body = format!("{lead}\n\n{}{venue}.", event.called());
-    let news = News { kind: NoticeKind::Event, topic: event.id, subject, body }.because(reason);
-    if let Some(guest) = &registration.guest {
-        let addressee = guest.guardian.as_ref().unwrap_or(&guest.name);
-        return Ok(telling::inform_guest(tx, Some(addressee), guest.email.as_deref(), &news).await?);
-    }
-    let Some(patron) = tx.sql().get::<Patron>(registration.patron_id).await? else { return Ok(()) };
-    let sends_mail = tx.sends_mail;
-    if patron.guardians(tx.sql(), tx.now).await?.iter().any(|it| Some(it.id) == registration.guardian_id) {
-        let body = format!("This is about {}. {}", patron.name, news.body);
-        telling::inform(tx, registration.guardian_id, News { body, topic: registration.id, ..news.clone() }).await?;
-        // The child's own notice would otherwise be mailed to the guardian too.
-        tx.sends_mail &= patron.email.is_some();
-    }
-    let told = telling::inform(tx, Some(patron.id), news).await;
-    tx.sends_mail = sends_mail;
-    Ok(told?)
-}
-
-async fn end_registration(
-    tx: &mut Transaction<'_>,
-    mut registration: Registration,
+    registration: &mut Registration,
     event: &Event,
     status: RegistrationStatus,
     reason: Option<&str>,
-) -> Result<Registration> {
+) -> Result<()> {
     registration.status = status;
-    tx.save(&registration).await?;
-    tell_standing(tx, &registration, event, reason).await?;
-    fill_seats(tx, event).await.map(|()| registration)
+    tx.save(registration).await?;
+    notices::notify_of_status(tx, registration, event, reason).await?;
+    fill_seats(tx, event).await
 }
 
-async fn registration(tx: &Transaction<'_>, id: Id) -> Result<(Registration, Event)> {
+async fn find_with_event(tx: &Transaction<'_>, id: Id) -> Result<(Registration, Event)> {
     let registration: Registration = tx.find(id, "registrationId").await?;
-    let event = tx.sql().referred(registration.event_id).await?;
+    let event = Event::load_required(tx.db(), registration.event_id).await?;
     Ok((registration, event))
 }

@@ -1,60 +1,87 @@
-//! The regions that the library serves: those of its branches, and those with a service area.
+//! The regions that the library serves: those of its branches, and those that have a service area.
 
-use super::ServiceArea;
-use crate::at_most;
-use stemma_circulation::tables::Region;
+use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder};
+use stemma_circulation::editing::{Deletable, Editable};
+use stemma_circulation::tables::{Branch, Region, branch, region};
 use stemma_circulation::{Result, Transaction, checking, refuse};
-use stemma_db::query::{Reader, sql};
+use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::refusal::Code;
 use stemma_model::text::fold;
 
+use super::ServiceArea;
+use crate::conditions::select_where;
+use crate::tables::service_area;
+use crate::validation::check_length;
+
+/// The limit on an area's towns, and on its postal codes.
 const MAX_NAMES: usize = 1_000;
 
-pub async fn served(sql: &dyn Reader) -> stemma_db::Result<Vec<Region>> {
-    let served = "(id IN (SELECT region_id FROM branch WHERE deleted_at IS NULL)
-        OR id IN (SELECT region_id FROM service_area)) ORDER BY name_key";
-    sql.select(sql!(served)).await
-}
-
-/// The served region of an address. A library that names no region serves everyone. The street is not looked at, since
-/// London Road is seldom in London.
-pub(super) async fn region_of(sql: &dyn Reader, town: &str, postal_code: Option<&str>) -> Result<Option<Id>> {
-    let (regions, areas): (Vec<Region>, Vec<ServiceArea>) =
-        (served(sql).await?, sql.select(sql!("TRUE ORDER BY id")).await?);
-    let (code, parts) = (squeezed(postal_code.unwrap_or_default()), town.split(',').chain([town]));
-    let parts: Vec<String> = parts.map(squeezed).filter(|part| !part.is_empty()).collect();
-    let is_named = |name: &String| parts.contains(&squeezed(name));
-    let by_code = areas.iter().find(|area| area.postal_codes.iter().any(|start| code.starts_with(&squeezed(start))));
-    let by_area = by_code.or_else(|| areas.iter().find(|area| area.towns.iter().any(is_named))).map(|it| it.region_id);
-    let found = by_area.or_else(|| regions.iter().find(|region| is_named(&region.name)).map(|region| region.id));
-    if found.is_none() && !regions.is_empty() {
-        let names: Vec<&str> = regions.iter().map(|region| region.name.as_str()).collect();
-        let message = format!("The address is outside what the library serves: {:.300}.", names.join(", "));
-        return refuse(Code::OutsideServiceArea, "town", message);
-    }
-    Ok(found)
-}
-
-fn squeezed(text: &str) -> String {
-    fold(text).replace(' ', "")
-}
-
-impl ServiceArea {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+impl Editable for ServiceArea {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         tx.find::<Region>(self.region_id, "regionId").await?;
-        tx.be_alone(self, sql!("region_id = ?", self.region_id), "regionId").await?;
-        for (field, names) in [("towns", &mut self.towns), ("postalCodes", &mut self.postal_codes)] {
-            at_most(field, names, MAX_NAMES)?;
-            names.iter_mut().try_for_each(|name| checking::line(field, name))?;
-            if names.iter().any(|name| squeezed(name).is_empty()) {
-                return refuse(Code::Invalid, field, "Each needs a letter or a digit.");
-            }
-        }
+        tx.ensure_unique(self, service_area::Column::RegionId.eq(self.region_id), "regionId").await?;
+        check_names("towns", &mut self.towns)?;
+        check_names("postalCodes", &mut self.postal_codes)?;
         Ok(tx.save(self).await?)
     }
+}
 
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        Ok(tx.delete(self).await?)
+impl Deletable for ServiceArea {
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        Ok(tx.delete(&self).await?)
     }
+}
+
+/// Loads the served regions, by name.
+pub async fn served_regions(db: &dyn Reader) -> stemma_db::Result<Vec<Region>> {
+    let is_served = Condition::any()
+        .add(region::Column::Id.in_subquery(select_where(branch::Column::RegionId, Branch::is_live())))
+        .add(region::Column::Id.in_subquery(select_where(service_area::Column::RegionId, Condition::all())));
+    Region::find_live().filter(is_served).order_by_asc(region::Column::NameKey).load(db).await
+}
+
+/// Returns the served region that an address lies in, or refuses. A library that names no region serves everyone.
+///
+/// It goes by the postal code, then by an area's towns, then by a region's own name. The street is ignored, because
+/// London Road is seldom in London.
+pub(super) async fn region_of(db: &dyn Reader, town: &str, postal_code: Option<&str>) -> Result<Option<Id>> {
+    let regions = served_regions(db).await?;
+    if regions.is_empty() {
+        return Ok(None);
+    }
+    let areas = ServiceArea::find_live().order_by_asc(service_area::Column::Id).load(db).await?;
+    let code = normalize(postal_code.unwrap_or_default());
+    let town_names: Vec<String> = town.split(',').chain([town]).map(normalize).filter(|it| !it.is_empty()).collect();
+    let is_prefix = |prefix: &String| code.starts_with(&normalize(prefix));
+    let is_town = |name: &String| town_names.contains(&normalize(name));
+
+    if let Some(area) = areas.iter().find(|area| area.postal_codes.iter().any(is_prefix)) {
+        return Ok(Some(area.region_id));
+    }
+    if let Some(area) = areas.iter().find(|area| area.towns.iter().any(is_town)) {
+        return Ok(Some(area.region_id));
+    }
+    if let Some(region) = regions.iter().find(|region| is_town(&region.name)) {
+        return Ok(Some(region.id));
+    }
+    let names: Vec<&str> = regions.iter().map(|region| region.name.as_str()).collect();
+    let message = format!("The address is outside what the library serves: {:.300}.", names.join(", "));
+    refuse(Code::OutsideServiceArea, "town", message)
+}
+
+fn check_names(field: &'static str, names: &mut [String]) -> Result<()> {
+    check_length(field, names, MAX_NAMES)?;
+    for name in &mut *names {
+        checking::line(field, name)?;
+    }
+    if names.iter().any(|name| normalize(name).is_empty()) {
+        return refuse(Code::Invalid, field, "Each needs a letter or a digit.");
+    }
+    Ok(())
+}
+
+/// Drops case, accents, punctuation and spaces.
+fn normalize(text: &str) -> String {
+    fold(text).replace(' ', "")
 }

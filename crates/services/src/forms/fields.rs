@@ -1,20 +1,23 @@
-//! The typed fields of a form, and reading what was filled in.
+//! Forms and their typed fields: checks their design, and parses what was filled in.
 
+use sea_orm::ColumnTrait;
 use serde::{Deserialize, Serialize};
-
-use super::Form;
-use crate::at_most;
+use stemma_circulation::editing::{Deletable, Editable};
 use stemma_circulation::tables::Branch;
 use stemma_circulation::{Result, Transaction, checking, refuse, refuse_any};
-use stemma_db::query::sql;
+use stemma_db::Record;
 use stemma_model::distinct;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::parse_date;
 
+use super::Form;
+use crate::tables::form;
+use crate::validation::check_length;
+
 const MAX_FIELDS: usize = 100;
 const MAX_CHOICES: usize = 200;
 
-/// The names are stored, so they must never change.
+/// The type of a field's value. The names of the variants are stored, so they never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum FieldKind {
@@ -28,6 +31,7 @@ pub enum FieldKind {
     Choices,
 }
 
+/// One question of a form.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Field {
     pub key: String,
@@ -38,7 +42,7 @@ pub struct Field {
     pub choices: Vec<String>,
 }
 
-/// A field as it was when it was filled in. Only one of choices has several values.
+/// A field as it was when it was filled in, with its values. Only [`FieldKind::Choices`] can have several.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub key: String,
@@ -47,26 +51,101 @@ pub struct Entry {
     pub values: Vec<String>,
 }
 
+impl Editable for Form {
+    async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+        self.name_key = checking::name(&mut self.name)?;
+        checking::paragraph("description", &mut self.description)?;
+        check_length("fields", &self.fields, MAX_FIELDS)?;
+        for field in self.fields.iter_mut() {
+            field.check()?;
+        }
+        let key_count = distinct(self.fields.iter().map(|field| &field.key)).len();
+        if self.fields.is_empty() || key_count < self.fields.len() {
+            return refuse(Code::Invalid, "fields", "A form needs a field, and each field a key of its own.");
+        }
+        tx.ensure_unique(self, form::Column::NameKey.eq(&self.name_key), "name").await?;
+
+        let before = Self::load_any(tx.db(), self.id).await?;
+        if before.is_none() {
+            self.created_at = tx.now;
+            self.created_by = tx.actor.staff();
+        }
+        // A form can keep a branch that has been deleted, but cannot be given one.
+        if before.is_none_or(|before| before.branch_id != self.branch_id) {
+            tx.find_some::<Branch>(self.branch_id, "branchId").await?;
+        }
+        Ok(tx.save(self).await?)
+    }
+}
+
+impl Deletable for Form {
+    /// The form's answers stay.
+    async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
+        Ok(tx.delete(&self).await?)
+    }
+}
+
+impl Form {
+    /// Parses pairs of a key and a value. Every field at fault gets a refusal, whose path ends with its key.
+    pub(super) fn parse_values(&self, values: &[(String, String)]) -> Result<Vec<Entry>> {
+        for (key, _) in values {
+            if !self.fields.iter().any(|field| field.key == *key) {
+                return refuse(Code::NotFound, "values", format!("The form has no field `{key:.60}`."));
+            }
+        }
+        let mut entries = Vec::new();
+        let mut refusals = Vec::new();
+        for field in self.fields.iter() {
+            let own = values.iter().filter(|(key, value)| *key == field.key && !value.trim().is_empty());
+            match field.parse_entry(own.map(|(_, value)| value.as_str())) {
+                Ok(entry) => entries.push(entry),
+                Err(problem) => {
+                    let refusal = Refusal::of_field("values", Code::Invalid, format!("\"{}\" {problem}.", field.label));
+                    refusals.push(Refusal { within: vec![field.key.clone()], ..refusal });
+                }
+            }
+        }
+        refuse_any(refusals)?;
+        Ok(entries)
+    }
+}
+
 impl Field {
     fn check(&mut self) -> Result<()> {
         checking::line("fields", &mut self.key)?;
         checking::line("fields", &mut self.label)?;
         checking::paragraph("fields", &mut self.help)?;
-        at_most("fields", &self.choices, MAX_CHOICES)?;
-        self.choices.iter_mut().try_for_each(|choice| checking::line("fields", choice))?;
+        check_length("fields", &self.choices, MAX_CHOICES)?;
+        for choice in &mut self.choices {
+            checking::line("fields", choice)?;
+        }
         self.choices = distinct(std::mem::take(&mut self.choices));
-        if matches!(self.kind, FieldKind::Choice | FieldKind::Choices) == self.choices.is_empty() {
-            return refuse(
-                Code::Invalid,
-                "fields",
-                format!("\"{}\": a choice has `choices`, and no other field.", self.label),
-            );
+
+        let needs_choices = matches!(self.kind, FieldKind::Choice | FieldKind::Choices);
+        let has_choices = !self.choices.is_empty();
+        if needs_choices != has_choices {
+            let message = format!("\"{}\": a choice has `choices`, and no other field.", self.label);
+            return refuse(Code::Invalid, "fields", message);
         }
         Ok(())
     }
 
-    /// A value in its stored form, or what the field takes.
-    fn read(&self, typed: &str) -> Result<String, &'static str> {
+    /// The error completes a sentence that starts with the field's label.
+    fn parse_entry<'a>(&self, typed: impl Iterator<Item = &'a str>) -> Result<Entry, String> {
+        let mut values = Vec::new();
+        for text in typed {
+            values.push(self.parse_value(text).map_err(|expected| format!("takes {expected}"))?);
+        }
+        let values = distinct(values);
+        match values.len() {
+            0 if self.is_required => Err("must be filled in".into()),
+            2.. if self.kind != FieldKind::Choices => Err("takes one value".into()),
+            _ => Ok(Entry { key: self.key.clone(), label: self.label.clone(), kind: self.kind, values }),
+        }
+    }
+
+    /// Returns a value in its stored form. The error says what the field expects.
+    fn parse_value(&self, typed: &str) -> Result<String, &'static str> {
         let mut text = Some(typed.to_owned());
         match self.kind {
             FieldKind::Paragraph => {
@@ -79,7 +158,7 @@ impl Field {
         match self.kind {
             FieldKind::Number if !is_number(&text) => Err("a number such as 12 or -3.5"),
             FieldKind::Date => parse_date(&text).map(|day| day.to_string()).ok_or("a date such as 2030-12-27"),
-            FieldKind::YesNo => match &*text.to_lowercase() {
+            FieldKind::YesNo => match text.to_lowercase().as_str() {
                 "yes" | "true" => Ok("true".into()),
                 "no" | "false" => Ok("false".into()),
                 _ => Err("yes or no"),
@@ -88,64 +167,11 @@ impl Field {
             _ => Ok(text),
         }
     }
-
-    fn entry(&self, typed: Vec<&str>) -> Result<Entry, String> {
-        let values: Result<Vec<String>, _> = typed.into_iter().map(|typed| self.read(typed)).collect();
-        let values = distinct(values.map_err(|wanted| format!("takes {wanted}"))?);
-        match values.len() {
-            0 if self.is_required => Err("must be filled in".into()),
-            2.. if self.kind != FieldKind::Choices => Err("takes one value".into()),
-            _ => Ok(Entry { key: self.key.clone(), label: self.label.clone(), kind: self.kind, values }),
-        }
-    }
 }
 
 fn is_number(text: &str) -> bool {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "0"));
-    [whole, fraction].iter().all(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit()))
-}
-
-impl Form {
-    pub async fn keep(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
-        self.name_key = checking::name(&mut self.name)?;
-        checking::paragraph("description", &mut self.description)?;
-        at_most("fields", &self.fields, MAX_FIELDS)?;
-        self.fields.iter_mut().try_for_each(Field::check)?;
-        if self.fields.is_empty() || distinct(self.fields.iter().map(|field| &field.key)).len() < self.fields.len() {
-            return refuse(Code::Invalid, "fields", "A form needs a field, and each field a key of its own.");
-        }
-        tx.be_alone(self, sql!("name_key = ?", &*self.name_key), "name").await?;
-        let before = tx.sql().get::<Self>(self.id).await?;
-        if before.is_none() {
-            (self.created_at, self.created_by) = (tx.now, tx.actor.staff());
-        }
-        let former_branch = before.and_then(|it| it.branch_id);
-        tx.find_some::<Branch>(self.branch_id.filter(|id| Some(*id) != former_branch), "branchId").await?;
-        Ok(tx.save(self).await?)
-    }
-
-    /// Its answers stay.
-    pub async fn discard(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        Ok(tx.delete(self).await?)
-    }
-
-    /// Takes keys with values. Every field at fault gets a refusal, whose path ends with its key.
-    pub(super) fn entries(&self, given: &[(String, String)]) -> Result<Vec<Entry>> {
-        if let Some((key, _)) = given.iter().find(|(key, _)| self.fields.iter().all(|field| field.key != *key)) {
-            return refuse(Code::NotFound, "values", format!("The form has no field `{key:.60}`."));
-        }
-        let (mut entries, mut refusals) = (Vec::new(), Vec::new());
-        for field in self.fields.iter() {
-            let typed = given.iter().filter(|(key, value)| *key == field.key && !value.trim().is_empty());
-            match field.entry(typed.map(|(_, value)| value.as_str()).collect()) {
-                Ok(entry) => entries.push(entry),
-                Err(fault) => {
-                    let refusal = Refusal::of_field("values", Code::Invalid, format!("\"{}\" {fault}.", field.label));
-                    refusals.push(Refusal { within: vec![field.key.clone()], ..refusal });
-                }
-            }
-        }
-        refuse_any(refusals).map(|()| entries)
-    }
+    is_digits(whole) && is_digits(fraction)
 }

@@ -1,4 +1,4 @@
-//! Speaks [IPP](https://www.rfc-editor.org/rfc/rfc8011) to a printer that an admin has listed.
+//! An [IPP](https://www.rfc-editor.org/rfc/rfc8011) client, for the printers whose addresses an admin has set.
 
 use std::io::Cursor;
 use std::time::Duration;
@@ -11,40 +11,41 @@ use super::{FileType, PrintJob};
 
 pub const TIMEOUT: Duration = Duration::from_secs(120);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
-const LARGEST_ANSWER: usize = 256 << 10;
-const PORT: u16 = 631;
+const MAX_RESPONSE_BYTES: usize = 256 << 10;
+const DEFAULT_PORT: u16 = 631;
 
 /// What a printer says of a job.
+#[derive(Clone, Copy)]
 pub enum Progress {
-    /// With the printer's number for it.
-    Taken(i32),
+    /// The printer has accepted the job, and given it this number.
+    Accepted(i32),
     Busy,
     Done,
-    /// A sentence for the patron, which never has the printer's address.
+    /// The reason is a sentence for the patron, and never contains the printer's address.
     Failed(&'static str),
-    /// It may still be printing.
-    Silent,
+    /// The job is not done yet, or the printer did not say.
+    Pending,
 }
 
-enum Trouble {
-    Unreached,
-    Unanswered,
+enum RequestError {
+    Unreachable,
+    BadResponse,
 }
 
-impl From<IppParseError> for Trouble {
+impl From<IppParseError> for RequestError {
     fn from(_: IppParseError) -> Self {
-        Self::Unanswered
+        Self::BadResponse
     }
 }
 
-impl From<reqwest::Error> for Trouble {
+impl From<reqwest::Error> for RequestError {
     fn from(cause: reqwest::Error) -> Self {
         tracing::warn!("a printer did not answer: {cause}");
-        if cause.is_connect() { Self::Unreached } else { Self::Unanswered }
+        if cause.is_connect() { Self::Unreachable } else { Self::BadResponse }
     }
 }
 
-/// The HTTP address of an `ipp` or `ipps` one.
+/// Returns the HTTP URL for an `ipp` or `ipps` address, or `None` for any other address.
 pub fn endpoint(address: &str) -> Option<Url> {
     let url = Url::parse(address).ok().filter(|url| url.username().is_empty() && url.password().is_none())?;
     let scheme = match url.scheme() {
@@ -52,41 +53,45 @@ pub fn endpoint(address: &str) -> Option<Url> {
         "ipps" => "https",
         _ => return None,
     };
-    let (host, port) = (url.host_str()?, url.port().unwrap_or(PORT));
-    Url::parse(&format!("{scheme}://{host}:{port}{}", &url[url::Position::BeforePath..url::Position::AfterQuery])).ok()
+    let host = url.host_str()?;
+    let port = url.port().unwrap_or(DEFAULT_PORT);
+    let path = &url[url::Position::BeforePath..url::Position::AfterQuery];
+    Url::parse(&format!("{scheme}://{host}:{port}{path}")).ok()
 }
 
 pub struct Client(reqwest::Client);
 
 impl Client {
-    /// It follows no redirect and uses no proxy, so a document goes to the listed address or nowhere.
+    /// The client follows no redirect and uses no proxy, so a document goes to the printer's address or nowhere.
     pub fn new() -> reqwest::Result<Self> {
         let builder = reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none());
         builder.connect_timeout(CONNECT_TIMEOUT).timeout(TIMEOUT).pool_max_idle_per_host(0).build().map(Self)
     }
 
-    /// The printer learns neither the patron's name nor the file's.
+    /// Sends a job. The printer learns neither the patron's name nor the file's.
     pub async fn print(&self, address: &str, job: &PrintJob, file_type: FileType, bytes: Vec<u8>) -> Progress {
-        let answer = async {
-            let (operation, template) = (DelimiterTag::OperationAttributes, DelimiterTag::JobAttributes);
-            let keyword = |is: bool, yes: &str, no: &str| IppValue::new_keyword(if is { yes } else { no });
+        let response = async {
+            let operation = DelimiterTag::OperationAttributes;
+            let template = DelimiterTag::JobAttributes;
+            let color_mode = if job.is_color { "color" } else { "monochrome" };
+            let sides = if job.is_two_sided { "two-sided-long-edge" } else { "one-sided" };
             let attributes = vec![
                 (operation, "requesting-user-name", IppValue::new_name_without_language("stemma")?),
                 (operation, "job-name", IppValue::new_name_without_language(job.id.to_string())?),
                 (operation, "document-format", IppValue::new_mime_media_type(file_type.media_type())?),
                 (template, "copies", IppValue::Integer(job.copies)),
-                (template, "print-color-mode", keyword(job.is_color, "color", "monochrome")?),
-                (template, "sides", keyword(job.is_two_sided, "two-sided-long-edge", "one-sided")?),
+                (template, "print-color-mode", IppValue::new_keyword(color_mode)?),
+                (template, "sides", IppValue::new_keyword(sides)?),
             ];
-            self.ask(address, Operation::PrintJob, attributes, &bytes).await
+            self.send(address, Operation::PrintJob, attributes, &bytes).await
         };
-        let answer = match answer.await {
-            Ok(answer) => answer,
-            Err(Trouble::Unreached) => return Progress::Failed("The printer could not be reached."),
-            Err(Trouble::Unanswered) => return Progress::Failed("The printer did not answer."),
+        let response = match response.await {
+            Ok(response) => response,
+            Err(RequestError::Unreachable) => return Progress::Failed("The printer could not be reached."),
+            Err(RequestError::BadResponse) => return Progress::Failed("The printer did not answer."),
         };
-        match (answer.header().status_code(), number(&answer, "job-id")) {
-            (status, Some(number)) if status.is_success() => Progress::Taken(number),
+        match (response.header().status_code(), job_attribute(&response, "job-id")) {
+            (status, Some(number)) if status.is_success() => Progress::Accepted(number),
             (StatusCode::ServerErrorBusy | StatusCode::ServerErrorServiceUnavailable, _) => Progress::Busy,
             (status, _) => {
                 tracing::warn!("a printer refused {}: {status}", job.id);
@@ -95,58 +100,68 @@ impl Client {
         }
     }
 
-    pub async fn progress(&self, address: &str, job: i32) -> Progress {
-        let Ok(answer) = self.about(address, Operation::GetJobAttributes, job).await else { return Progress::Silent };
-        match number(&answer, "job-state").and_then(JobState::from_i32) {
+    /// Asks how far a job has come.
+    pub async fn poll(&self, address: &str, job: i32) -> Progress {
+        let Ok(response) = self.send_about_job(address, Operation::GetJobAttributes, job).await else {
+            return Progress::Pending;
+        };
+        match job_attribute(&response, "job-state").and_then(JobState::from_i32) {
             Some(JobState::Completed) => Progress::Done,
             Some(JobState::Canceled) => Progress::Failed("It was cancelled at the printer."),
             Some(JobState::Aborted) => Progress::Failed("The printer gave it up."),
-            None if answer.header().status_code() == StatusCode::ClientErrorNotFound => {
+            None if response.header().status_code() == StatusCode::ClientErrorNotFound => {
                 Progress::Failed("The printer has lost it.")
             }
-            _ => Progress::Silent,
+            _ => Progress::Pending,
         }
     }
 
-    /// The job is refunded whatever the printer answers.
+    /// Asks a printer to stop a job. Its response is ignored, because the job is refunded in any case.
     pub async fn cancel(&self, address: &str, job: i32) {
-        let _ = self.about(address, Operation::CancelJob, job).await;
+        let _ = self.send_about_job(address, Operation::CancelJob, job).await;
     }
 
-    async fn about(&self, address: &str, operation: Operation, job: i32) -> Result<IppRequestResponse, Trouble> {
+    async fn send_about_job(
+        &self,
+        address: &str,
+        operation: Operation,
+        job: i32,
+    ) -> Result<IppRequestResponse, RequestError> {
         let group = DelimiterTag::OperationAttributes;
         let user = IppValue::new_name_without_language("stemma")?;
         let attributes = vec![(group, "job-id", IppValue::Integer(job)), (group, "requesting-user-name", user)];
-        self.ask(address, operation, attributes, &[]).await
+        self.send(address, operation, attributes, &[]).await
     }
 
-    async fn ask(
+    async fn send(
         &self,
         address: &str,
         operation: Operation,
         attributes: Vec<(DelimiterTag, &'static str, IppValue)>,
         document: &[u8],
-    ) -> Result<IppRequestResponse, Trouble> {
+    ) -> Result<IppRequestResponse, RequestError> {
         let mut request = IppRequestResponse::new(IppVersion::v1_1(), operation, None)?;
         let printer = (DelimiterTag::OperationAttributes, "printer-uri", IppValue::new_uri(address)?);
         for (group, name, value) in [printer].into_iter().chain(attributes) {
             request.attributes_mut().add(group, IppAttribute::with_name(name, value)?);
         }
-        let post = self.0.post(endpoint(address).ok_or(Trouble::Unreached)?).header("content-type", "application/ipp");
+        let post =
+            self.0.post(endpoint(address).ok_or(RequestError::Unreachable)?).header("content-type", "application/ipp");
         let mut response = post.body([&request.to_bytes(), document].concat()).send().await?.error_for_status()?;
-        let mut answer = Vec::new();
+        let mut body = Vec::new();
         while let Some(chunk) = response.chunk().await? {
-            answer.extend(chunk);
-            if answer.len() > LARGEST_ANSWER {
-                return Err(Trouble::Unanswered);
+            body.extend(chunk);
+            if body.len() > MAX_RESPONSE_BYTES {
+                return Err(RequestError::BadResponse);
             }
         }
-        Ok(IppParser::new(Cursor::new(answer)).parse()?)
+        Ok(IppParser::new(Cursor::new(body)).parse()?)
     }
 }
 
-fn number(answer: &IppRequestResponse, name: &str) -> Option<i32> {
-    match answer.attributes().first_of(DelimiterTag::JobAttributes)?.get(name)?.value() {
+/// Returns the value of a job attribute that is an integer or an enum.
+fn job_attribute(response: &IppRequestResponse, name: &str) -> Option<i32> {
+    match response.attributes().first_of(DelimiterTag::JobAttributes)?.get(name)?.value() {
         IppValue::Integer(number) | IppValue::Enum(number) => Some(*number),
         _ => None,
     }

@@ -1,180 +1,243 @@
-//! Submitting, releasing and ending print jobs.
+//! Submits, releases and ends print jobs.
 
-use super::{PrintJob, PrintStatus, Step, Upload};
-use crate::bookings::Equipment;
-use crate::bookings::placing;
-use crate::printing::paying;
-use crate::printing::uploads;
-use crate::telling;
-use crate::telling::News;
-use crate::{DESK_MEMORY, within, wrong_status};
-use stemma_circulation::actor;
-use stemma_circulation::actor::PatronAccess;
-use stemma_circulation::policy::Policy;
-use stemma_circulation::tables::{Branch, NoticeKind, Patron, Receipt};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use stemma_circulation::accounts::Caller;
+use stemma_circulation::actor::{self, PatronAccess};
+use stemma_circulation::tables::{Branch, Patron, Receipt};
 use stemma_circulation::{Error, Result, Transaction, checking, refuse};
-use stemma_db::query::{Query, sql};
+use stemma_db::{LoadModels, Record, batch};
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 
+use super::lifecycle::Transition;
+use super::{PrintJob, PrintOptions, PrintStatus, Printing, notices, pricing, uploads};
+use crate::bookings::Equipment;
+use crate::tables::{print_job, print_recall, upload};
+use crate::validation::{check_card, check_range};
+
 const MAX_COPIES: i32 = 100;
+/// The states of a card that keep it from printing.
 const BLOCKS: [Code; 2] = [Code::CardExpired, Code::DebtLimit];
 
-/// `wanted` has the printer and what the patron chose. Nothing is paid yet.
-pub async fn submit_print_job(tx: &mut Transaction<'_>, upload: Id, mut wanted: PrintJob) -> Result<PrintJob> {
-    let (upload, printer): (Upload, Equipment) =
-        (uploads::own_upload(tx, upload).await?, tx.find(wanted.printer_id, "printerId").await?);
+/// A file that a patron wants printed.
+pub struct JobRequest {
+    pub upload: Id,
+    pub printer: Id,
+    pub options: PrintOptions,
+    pub note: Option<String>,
+}
+
+impl Printing<'_> {
+    /// Puts an uploaded file in a printer's queue. Nothing is paid yet.
+    pub async fn submit(self, caller: &Caller, request: JobRequest) -> Result<PrintJob> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let job = submit(&mut tx, request).await?;
+        tx.commit().await?;
+        Ok(job)
+    }
+
+    /// Releases a job at the station, where its owner or their guardian has shown a card. It is paid for now.
+    pub async fn release(self, caller: &Caller, id: Id, card: &str) -> Result<PrintJob> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let (mut job, owner) = find_for_card(&tx, id, card, Transition::Release).await?;
+        let printer = Equipment::load_required(tx.db(), job.printer_id).await?;
+        if !printer.takes_jobs {
+            return refuse(Code::PrinterUnfit, "printJobId", format!("{} takes no jobs at present.", printer.name));
+        }
+        let branch = Branch::load_required(tx.db(), printer.branch_id).await?;
+        check_card(&tx, &owner, &branch, &BLOCKS).await?;
+
+        job.released_at = Some(tx.now);
+        job.spools_at = printer.address.is_some().then_some(tx.now);
+        pricing::charge(&mut tx, &mut job, &owner).await?;
+        advance(&mut tx, &mut job, Transition::Release, None).await?;
+        tx.commit().await?;
+        Ok(job)
+    }
+
+    /// Hands over a 3D print to its owner or their guardian, who has shown a card. It is paid for now.
+    pub async fn collect(self, caller: &Caller, id: Id, card: &str) -> Result<PrintJob> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let (mut job, owner) = find_for_card(&tx, id, card, Transition::Collect).await?;
+        pricing::charge(&mut tx, &mut job, &owner).await?;
+        advance(&mut tx, &mut job, Transition::Collect, None).await?;
+        tx.commit().await?;
+        Ok(job)
+    }
+
+    /// Accepts a 3D job, at the printer's price or at another.
+    pub async fn accept(self, caller: &Caller, id: Id, price: Option<Money>) -> Result<PrintJob> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let mut job = find_for_staff(&tx, id).await?;
+        job.price = price.unwrap_or(job.price);
+        advance(&mut tx, &mut job, Transition::Accept, None).await?;
+        tx.commit().await?;
+        Ok(job)
+    }
+
+    /// Declines a 3D job, and deletes its file.
+    pub async fn decline(self, caller: &Caller, id: Id, mut reason: Option<String>) -> Result<PrintJob> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let mut job = find_for_staff(&tx, id).await?;
+        checking::paragraph("reason", &mut reason)?;
+        advance(&mut tx, &mut job, Transition::Decline, reason).await?;
+        tx.commit().await?;
+        Ok(job)
+    }
+
+    /// Records that staff have printed a job by hand, and deletes its file.
+    pub async fn finish(self, caller: &Caller, id: Id) -> Result<PrintJob> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let mut job = find_for_staff(&tx, id).await?;
+        if job.spools_at.is_some() {
+            return refuse(Code::WrongStatus, "printJobId", "The printer will say when this job is done.");
+        }
+        advance(&mut tx, &mut job, Transition::Finish, None).await?;
+        tx.commit().await?;
+        Ok(job)
+    }
+
+    /// Stops and refunds a job that went wrong. The receipt is for money to hand back, if the job had been paid for.
+    pub async fn fail(
+        self,
+        caller: &Caller,
+        id: Id,
+        mut reason: Option<String>,
+    ) -> Result<(PrintJob, Option<Receipt>)> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let mut job = find_for_staff(&tx, id).await?;
+        checking::paragraph("reason", &mut reason)?;
+        recall(&tx, &job).await?;
+        advance(&mut tx, &mut job, Transition::Fail, reason).await?;
+        let refund = Receipt::load_any(tx.db(), job.refund_id).await?;
+        tx.commit().await?;
+        Ok((job, refund))
+    }
+
+    /// Takes a job out of its queue before it has cost anything.
+    pub async fn cancel(self, caller: &Caller, id: Id) -> Result<PrintJob> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let mut job: PrintJob = tx.find(id, "printJobId").await?;
+        actor::act_for(&tx, Some(job.patron_id), PatronAccess::Transaction).await?;
+        advance(&mut tx, &mut job, Transition::Cancel, None).await?;
+        tx.commit().await?;
+        Ok(job)
+    }
+}
+
+/// Does what [`Printing::submit`] does, within a transaction.
+pub async fn submit(tx: &mut Transaction<'_>, request: JobRequest) -> Result<PrintJob> {
+    let JobRequest { upload, printer, options, mut note } = request;
+    let upload = uploads::find_own(tx, upload).await?;
+    let printer: Equipment = tx.find(printer, "printerId").await?;
     let branch: Branch = tx.find(printer.branch_id, "printerId").await?;
-    within("copies", wanted.copies, 1..=MAX_COPIES)?;
-    checking::paragraph("note", &mut wanted.note)?;
-    if let Some((field, reason)) = printer.misfit(&upload, wanted.is_color, wanted.is_two_sided) {
+    check_range("copies", options.copies, 1..=MAX_COPIES)?;
+    checking::paragraph("note", &mut note)?;
+    if let Some((field, reason)) = printer.unfit_reason(&upload, options) {
         return refuse(Code::PrinterUnfit, field, format!("{} {reason}.", printer.name));
     }
-    if uploads::job_of(tx, &upload).await?.is_some() {
+    if upload.open_job(tx.db()).await?.is_some() {
         return refuse(Code::Conflict, "uploadId", "The file is already in a queue. Cancel that job first.");
     }
-    placing::refuse_blocked(tx, &tx.find(upload.patron_id, "uploadId").await?, &branch, &BLOCKS).await?;
+    let owner: Patron = tx.find(upload.patron_id, "uploadId").await?;
+    check_card(tx, &owner, &branch, &BLOCKS).await?;
+
     let job = PrintJob {
         id: tx.new_id(Kind::PrintJob).await?,
-        patron_id: upload.patron_id,
+        patron_id: owner.id,
+        printer_id: printer.id,
         upload_id: Some(upload.id),
         name: upload.name.clone(),
         is_3d: printer.is_3d(),
         pages: upload.pages,
+        copies: options.copies,
+        is_color: options.is_color,
+        is_two_sided: options.is_two_sided,
+        note,
         status: if printer.is_3d() { PrintStatus::InReview } else { PrintStatus::Queued },
-        price: printer.price_of(upload.pages, wanted.copies, wanted.is_color),
+        price: printer.price_of(&upload, options),
         created_at: tx.now,
-        ..wanted
+        ..PrintJob::default()
     };
     tx.save(&job).await?;
-    tx.save(&Upload { expires_at: uploads::upload_expiry(tx).await?, ..upload }).await?;
+    uploads::postpone_expiry(tx, upload).await?;
     Ok(job)
 }
 
-/// Releases a job at the station, or hands over a 3D print. Either is paid for now.
-pub async fn claim_print_job(tx: &mut Transaction<'_>, id: Id, card: &str, step: Step) -> Result<PrintJob> {
-    let (mut job, shown): (PrintJob, Patron) =
-        (tx.find(id, "printJobId").await?, actor::patron_with(tx, Some(card)).await?);
-    let owner: Patron = tx.sql().referred(job.patron_id).await?;
-    if shown.id != owner.id && !owner.guardians(tx.sql(), tx.now).await?.iter().any(|it| it.id == shown.id) {
-        return refuse(Code::Invalid, "cardNumber", "The job is for another card.");
+/// Ends the open jobs that meet a condition, and refunds those that were paid for.
+pub async fn cancel_where(tx: &mut Transaction<'_>, condition: Expr, reason: &str) -> Result<()> {
+    let jobs = print_job::Entity::find().filter(print_job::Column::ClosedAt.is_null()).filter(condition);
+    for mut job in jobs.load(tx.db()).await? {
+        let transition = if job.can_be_cancelled() { Transition::Cancel } else { Transition::Fail };
+        recall(tx, &job).await?;
+        advance(tx, &mut job, transition, Some(reason.into())).await?;
     }
-    next(&job, step)?;
-    if step == Step::Release {
-        let printer: Equipment = tx.sql().referred(job.printer_id).await?;
-        if !printer.takes_jobs {
-            return refuse(Code::PrinterUnfit, "printJobId", format!("{} takes no jobs at present.", printer.name));
-        }
-        placing::refuse_blocked(tx, &owner, &tx.sql().referred(printer.branch_id).await?, &BLOCKS).await?;
-        (job.released_at, job.spools_at) = (Some(tx.now), printer.address.map(|_| tx.now));
-    }
-    paying::pay_for(tx, &mut job, &owner).await?;
-    move_print_job(tx, &mut job, step, None).await.map(|()| job)
+    Ok(())
 }
 
-/// What staff say of a job. A librarian who accepts a 3D job may price it anew.
-pub async fn work_print_job(
+/// Applies a transition to a job, stores it, and notifies its owner.
+///
+/// The file of a job that failed or was cancelled stays until it expires, so that it can be submitted again.
+pub(super) async fn advance(
     tx: &mut Transaction<'_>,
-    id: Id,
-    step: Step,
-    price: Option<Money>,
-    mut reason: Option<String>,
-) -> Result<PrintJob> {
+    job: &mut PrintJob,
+    transition: Transition,
+    reason: Option<String>,
+) -> Result<()> {
+    job.status = job.status_after(transition)?;
+    job.reason = reason;
+    if !job.status.is_open() {
+        job.closed_at = Some(tx.now);
+        job.spools_at = None;
+    }
+    if transition == Transition::Fail {
+        pricing::refund(tx, job).await?;
+    }
+    if matches!(transition, Transition::Finish | Transition::Decline | Transition::Expire)
+        && let Some(upload) = job.upload_id.take()
+    {
+        upload::Entity::delete_by_id(upload).exec(tx.db()).await?;
+    }
+    tx.save(job).await?;
+    Ok(notices::notify_of_status(tx, job).await?)
+}
+
+/// Finds a job and its owner. Refuses unless the card is theirs or a guardian's, and the job allows the transition.
+async fn find_for_card(tx: &Transaction<'_>, id: Id, card: &str, transition: Transition) -> Result<(PrintJob, Patron)> {
+    let job: PrintJob = tx.find(id, "printJobId").await?;
+    let holder = actor::patron_with(tx, Some(card)).await?;
+    let owner = Patron::load_required(tx.db(), job.patron_id).await?;
+    if holder.id != owner.id {
+        let guardians = owner.guardians(tx.db(), tx.now).await?;
+        if !guardians.iter().any(|guardian| guardian.id == holder.id) {
+            return refuse(Code::Invalid, "cardNumber", "The job is for another card.");
+        }
+    }
+    job.status_after(transition)?;
+    Ok((job, owner))
+}
+
+/// Finds a job that the actor may work on, and notes them as its handler.
+async fn find_for_staff(tx: &Transaction<'_>, id: Id) -> Result<PrintJob> {
     let mut job: PrintJob = tx.find(id, "printJobId").await?;
     if job.is_3d && !tx.actor.is_librarian() {
         return Err(Error::Forbidden("Only a librarian or an admin works on a 3D job."));
     }
-    if job.closed_at.is_some_and(|end| end.plus(DESK_MEMORY) <= tx.now) && !tx.actor.is_librarian() {
+    if !job.is_open_to_desk(tx.now) && !tx.actor.is_librarian() {
         return Err(Error::Forbidden("Only a librarian or an admin works on a job that ended over a day ago."));
     }
-    checking::paragraph("reason", &mut reason)?;
-    if step == Step::Finish && job.spools_at.is_some() {
-        return refuse(Code::WrongStatus, "printJobId", "The printer will say when this job is done.");
-    }
-    (job.price, job.handled_by) = (price.unwrap_or(job.price), tx.actor.staff());
-    recall_print_job(tx, &job).await?;
-    move_print_job(tx, &mut job, step, reason).await.map(|()| job)
+    job.handled_by = tx.actor.staff();
+    Ok(job)
 }
 
-pub async fn cancel_print_job(tx: &mut Transaction<'_>, id: Id) -> Result<PrintJob> {
-    let mut job: PrintJob = tx.find(id, "printJobId").await?;
-    actor::act_for(tx, Some(job.patron_id), PatronAccess::Transaction).await?;
-    move_print_job(tx, &mut job, Step::Cancel, None).await.map(|()| job)
-}
-
-/// Ends the open jobs that meet a condition, with a refund where they were paid for.
-pub async fn call_off_print_jobs(tx: &mut Transaction<'_>, condition: Query, reason: &str) -> Result<()> {
-    for mut job in tx.sql().select::<PrintJob>(sql!("closed_at IS NULL").and(condition)).await? {
-        let step = if job.status.after(Step::Cancel, job.is_3d).is_some() { Step::Cancel } else { Step::Fail };
-        recall_print_job(tx, &job).await?;
-        move_print_job(tx, &mut job, step, Some(reason.into())).await?;
+/// Has the spooler stop a job, if a printer has accepted it.
+async fn recall(tx: &Transaction<'_>, job: &PrintJob) -> Result<()> {
+    let (PrintStatus::Printing, Some(printer_number)) = (job.status, job.printer_number) else { return Ok(()) };
+    if let Some(address) = Equipment::load_required(tx.db(), job.printer_id).await?.address {
+        let recall = print_recall::Model { job_id: job.id, address, printer_number };
+        batch::insert::<print_recall::Entity>(tx.db(), vec![recall]).await?;
     }
     Ok(())
-}
-
-/// Has the spooler stop a job that a printer has taken. The row outlasts the job's patron and its printer.
-async fn recall_print_job(tx: &Transaction<'_>, job: &PrintJob) -> Result<()> {
-    let (PrintStatus::Printing, Some(number)) = (job.status, job.printer_number) else { return Ok(()) };
-    if let Some(address) = tx.sql().referred::<Equipment>(job.printer_id).await?.address {
-        let recall = sql!("INSERT INTO print_recall VALUES (?, ?, ?)", job.id, address, i64::from(number));
-        tx.write.run(recall).await?;
-    }
-    Ok(())
-}
-
-/// The file of a job that failed or was cancelled stays until it expires, so that it can be sent again.
-pub(super) async fn move_print_job(
-    tx: &mut Transaction<'_>,
-    job: &mut PrintJob,
-    step: Step,
-    reason: Option<String>,
-) -> Result<()> {
-    (job.status, job.reason) = (next(job, step)?, reason);
-    if !job.status.is_open() {
-        (job.closed_at, job.spools_at) = (Some(tx.now), None);
-    }
-    if step == Step::Fail {
-        paying::refund_print_job(tx, job).await?;
-    }
-    if matches!(step, Step::Finish | Step::Decline | Step::Expire) {
-        tx.write.run(sql!("DELETE FROM upload WHERE id = ?", job.upload_id.take().unwrap_or_default())).await?;
-    }
-    tx.save(job).await?;
-    tell_of_print_job(tx, job).await
-}
-
-async fn tell_of_print_job(tx: &mut Transaction<'_>, job: &PrintJob) -> Result<()> {
-    let printer: Equipment = tx.sql().referred(job.printer_id).await?;
-    let policy = Policy::load(tx.sql()).await?;
-    let (price, refund) = (policy.priced(job.price), tx.sql().get::<Receipt>(job.refund_id).await?);
-    let (subject, rest) = match job.status {
-        PrintStatus::Printing if job.is_3d => ("Your 3D print was accepted", format!("is being printed, for {price}")),
-        PrintStatus::Ready => {
-            let branch = tx.sql().referred::<Branch>(printer.branch_id).await?.name;
-            ("Your 3D print is ready", format!("can be collected at {branch} with your card, for {price}"))
-        }
-        PrintStatus::Declined => ("Your 3D print was declined", "will not be printed".into()),
-        PrintStatus::Failed => {
-            let money = refund.map_or_else(
-                || "You pay nothing for it".to_owned(),
-                |it| format!("Collect the {} that you paid at the desk, with {}", policy.priced(it.amount), it.id),
-            );
-            ("Your print job failed", format!("has failed. {money}"))
-        }
-        PrintStatus::Expired => {
-            ("Your print job has expired", "was not printed in time, and its file is deleted".into())
-        }
-        PrintStatus::Cancelled if job.reason.is_some() => {
-            ("Your print job was cancelled", "will not be printed".into())
-        }
-        _ => return Ok(()),
-    };
-    let body = format!("\"{}\" on {} {rest}.", job.name, printer.name);
-    let news = News { kind: NoticeKind::Printing, topic: job.id, subject, body };
-    Ok(telling::inform(tx, Some(job.patron_id), news.because(job.reason.as_deref())).await?)
-}
-
-fn next(job: &PrintJob, step: Step) -> Result<PrintStatus> {
-    job.status.after(step, job.is_3d).map_or_else(|| wrong_status("printJobId", "a print job", job.status), Ok)
 }

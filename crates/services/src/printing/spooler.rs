@@ -1,24 +1,29 @@
-//! Sends released jobs to their printers, and follows them to their end.
+//! Sends released jobs to their printers, and polls them until they end.
 //!
-//! A job is marked as printing before it is sent. So no two servers send it, and one whose server died on the way is
-//! refunded and never printed twice.
+//! A job is marked as printing before it is sent. So no two servers send it, and a job whose server died while sending
+//! it is refunded and never printed twice.
 
 use std::sync::Arc;
 
 use chrono::TimeDelta;
+use rustc_hash::FxHashSet;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use stemma_circulation::{Circulation, Result};
+use stemma_db::{LoadModels, Reader, Record};
+use stemma_model::id::Id;
+use stemma_model::time::Timestamp;
 
 use super::ipp::{self, Client, Progress};
-use super::{PrintJob, PrintStatus, Step, Upload, bytes_of};
+use super::lifecycle::Transition;
+use super::{PrintJob, PrintStatus, Upload, queue};
 use crate::bookings::Equipment;
-use crate::printing::queue;
-use stemma_circulation::{Circulation, Result};
-use stemma_db::query::{Reader, Record, column, sql};
+use crate::tables::{print_job, print_recall};
 
-const PAUSE: TimeDelta = TimeDelta::seconds(1);
-/// Longer than the two requests of one turn can take.
+const POLL_INTERVAL: TimeDelta = TimeDelta::seconds(1);
+/// How long other servers leave a job alone. It is longer than the two requests of one attempt can take.
 const LEASE: TimeDelta = TimeDelta::seconds(3 * ipp::TIMEOUT.as_secs() as i64);
-/// How long after its release a job is given up.
-const PATIENCE: TimeDelta = TimeDelta::minutes(30);
+/// How long after its release a job that has not ended is given up.
+const JOB_TIMEOUT: TimeDelta = TimeDelta::minutes(30);
 
 pub struct Spooler {
     circulation: Arc<Circulation>,
@@ -30,25 +35,14 @@ impl Spooler {
         Ok(Arc::new(Self { circulation, client: Client::new()? }))
     }
 
-    /// Starts a turn for the first job of each printer, if that is due. A slow printer holds up no other.
+    /// Sends or polls the first job of each printer, if that is due. It does not wait for the printers' answers, so a
+    /// slow printer holds up no other.
     pub async fn run(self: &Arc<Self>) -> Result<()> {
-        self.recall().await?;
-        let Circulation { database, clock, .. } = &*self.circulation;
-        let due = "spools_at <= ? AND NOT EXISTS (SELECT 1 FROM print_job AS other WHERE other.spools_at IS NOT NULL
-            AND other.printer_id = print_job.printer_id
-            AND (other.released_at, other.id) < (print_job.released_at, print_job.id))";
-        while (database.reader() as &dyn Reader).first::<PrintJob>(sql!(due, clock.now())).await?.is_some() {
-            let write = database.write().await?;
-            let Some(job) = (write.sql() as &dyn Reader).first::<PrintJob>(sql!(due, clock.now())).await? else {
-                break;
-            };
-            let status = job.status.after(Step::Send, false).unwrap_or(job.status);
-            let leased = PrintJob { status, spools_at: Some(clock.now().plus(LEASE)), ..job.clone() };
-            stemma_db::batch::upsert::<<PrintJob as sea_orm::ModelTrait>::Entity>(write.sql(), vec![leased]).await?;
-            write.commit().await?;
+        self.send_recalls().await?;
+        while let Some(job) = self.lease_next().await? {
             let spooler = self.clone();
             tokio::spawn(async move {
-                if let Err(cause) = spooler.take_turn(&job).await {
+                if let Err(cause) = spooler.process(&job).await {
                     tracing::error!("{} could not be spooled: {cause}", job.id);
                 }
             });
@@ -56,77 +50,109 @@ impl Spooler {
         Ok(())
     }
 
+    /// Leases a job that is due, and returns it as it was before the lease.
+    async fn lease_next(&self) -> Result<Option<PrintJob>> {
+        // Looking first leaves the write lock alone when nothing is due.
+        if next_due(self.circulation.database.reader(), self.circulation.clock.now()).await?.is_none() {
+            return Ok(None);
+        }
+        let tx = self.circulation.begin(None).await?;
+        let Some(job) = next_due(tx.db(), tx.now).await? else { return Ok(None) };
+        let status = job.status_after(Transition::Send).unwrap_or(job.status);
+        tx.save(&PrintJob { status, spools_at: Some(tx.now.plus(LEASE)), ..job.clone() }).await?;
+        tx.commit().await?;
+        Ok(Some(job))
+    }
+
     /// Tells printers, once, to stop the jobs that were ended here.
-    async fn recall(self: &Arc<Self>) -> Result<()> {
+    async fn send_recalls(self: &Arc<Self>) -> Result<()> {
         let database = &self.circulation.database;
-        if (database.reader() as &dyn Reader).count("print_recall", sql!("TRUE")).await? == 0 {
+        if print_recall::Entity::find().load_count(database.reader()).await? == 0 {
             return Ok(());
         }
-        let write = database.write().await?;
-        let rows = (write.sql() as &dyn Reader).fetch(sql!("SELECT address, printer_number FROM print_recall")).await?;
-        write.run(sql!("DELETE FROM print_recall")).await?;
-        write.commit().await?;
-        for row in rows {
-            let (address, number): (String, i32) = (column(&row, "address")?, column(&row, "printer_number")?);
+        let tx = self.circulation.begin(None).await?;
+        let recalls = print_recall::Entity::find().load(tx.db()).await?;
+        print_recall::Entity::delete_many().exec(tx.db()).await?;
+        tx.commit().await?;
+        for recall in recalls {
             let spooler = self.clone();
-            tokio::spawn(async move { spooler.client.cancel(&address, number).await });
+            tokio::spawn(async move { spooler.client.cancel(&recall.address, recall.printer_number).await });
         }
         Ok(())
     }
 
-    /// `job` is as it was before its lease.
-    async fn take_turn(&self, job: &PrintJob) -> Result<()> {
-        let Circulation { database, clock, .. } = &*self.circulation;
-        let reader: &dyn Reader = database.reader();
-        let address = reader.referred::<Equipment>(job.printer_id).await?.address;
-        let is_overdue = job.released_at.is_none_or(|released| released.plus(PATIENCE) < clock.now());
-        let progress = match (&address, job.status, job.printer_number) {
-            (None, ..) => Progress::Failed("The printer is no longer connected."),
-            (Some(address), _, Some(number)) => match self.client.progress(address, number).await {
-                Progress::Silent if is_overdue => {
-                    self.client.cancel(address, number).await;
-                    Progress::Failed("The printer did not finish it in time.")
-                }
-                progress => progress,
-            },
-            (_, PrintStatus::Printing, None) => Progress::Failed("The server stopped while it was being sent."),
-            _ if is_overdue => Progress::Failed("The printer did not take it in time."),
-            (Some(address), ..) => {
-                let upload = reader.get::<Upload>(job.upload_id).await?;
-                match upload.zip(bytes_of(database.reader(), job.upload_id.unwrap_or_default()).await?) {
-                    Some((upload, bytes)) => self.client.print(address, job, upload.file_type, bytes).await,
-                    None => Progress::Failed("Its file is gone."),
-                }
-            }
+    /// Makes one attempt at a job, which is given as it was before its lease, and records the outcome.
+    async fn process(&self, job: &PrintJob) -> Result<()> {
+        let printer = Equipment::load_required(self.circulation.database.reader(), job.printer_id).await?;
+        let Some(address) = printer.address else {
+            self.record(job.id, Progress::Failed("The printer is no longer connected.")).await?;
+            return Ok(());
         };
-        let taken = if let Progress::Taken(number) = &progress { Some(*number) } else { None };
-        let was_open = self.record(job, progress).await?;
-        if !was_open && let Some((address, number)) = address.zip(taken) {
+        let progress = self.send_or_poll(&address, job).await?;
+        let was_open = self.record(job.id, progress).await?;
+        // Staff ended the job while it was being sent, when there was no number to recall it by.
+        if !was_open && let Progress::Accepted(number) = progress {
             self.client.cancel(&address, number).await;
         }
         Ok(())
     }
 
-    /// Returns whether the job was still open.
-    async fn record(&self, job: &PrintJob, progress: Progress) -> Result<bool> {
-        let mut write = self.circulation.database.write().await?;
-        let mut tx = self.circulation.join(&mut write, None).await?;
-        // Staff may have ended it meanwhile.
-        let Some(mut job) = tx.sql().first::<PrintJob>(sql!("id = ? AND closed_at IS NULL", job.id)).await? else {
+    async fn send_or_poll(&self, address: &str, job: &PrintJob) -> Result<Progress> {
+        let now = self.circulation.clock.now();
+        let is_overdue = job.released_at.is_none_or(|released| released.plus(JOB_TIMEOUT) < now);
+        if let Some(number) = job.printer_number {
+            let progress = self.client.poll(address, number).await;
+            if is_overdue && matches!(progress, Progress::Pending) {
+                self.client.cancel(address, number).await;
+                return Ok(Progress::Failed("The printer did not finish it in time."));
+            }
+            return Ok(progress);
+        }
+        if job.status == PrintStatus::Printing {
+            return Ok(Progress::Failed("The server stopped while it was being sent."));
+        }
+        if is_overdue {
+            return Ok(Progress::Failed("The printer did not take it in time."));
+        }
+        let db = self.circulation.database.reader();
+        if let Some(upload) = Upload::load_any(db, job.upload_id).await?
+            && let Some(bytes) = upload.bytes(db).await?
+        {
+            return Ok(self.client.print(address, job, upload.file_type, bytes).await);
+        }
+        Ok(Progress::Failed("Its file is gone."))
+    }
+
+    /// Stores what a printer said of a job. Returns `false`, and stores nothing, if the job has ended meanwhile.
+    async fn record(&self, id: Id, progress: Progress) -> Result<bool> {
+        let mut tx = self.circulation.begin(None).await?;
+        let Some(mut job) = PrintJob::load_any(tx.db(), id).await?.filter(|job| job.closed_at.is_none()) else {
             return Ok(false);
         };
-        job.spools_at = Some(tx.now.plus(PAUSE));
+        job.spools_at = Some(tx.now.plus(POLL_INTERVAL));
         match progress {
-            Progress::Taken(number) => tx.save(&PrintJob { printer_number: Some(number), ..job }).await?,
+            Progress::Accepted(number) => tx.save(&PrintJob { printer_number: Some(number), ..job }).await?,
             Progress::Busy => tx.save(&PrintJob { status: PrintStatus::Released, ..job }).await?,
-            Progress::Silent => tx.save(&job).await?,
-            Progress::Done => queue::move_print_job(&mut tx, &mut job, Step::Finish, None).await?,
+            Progress::Pending => tx.save(&job).await?,
+            Progress::Done => queue::advance(&mut tx, &mut job, Transition::Finish, None).await?,
             Progress::Failed(reason) => {
-                queue::move_print_job(&mut tx, &mut job, Step::Fail, Some(reason.into())).await?
+                queue::advance(&mut tx, &mut job, Transition::Fail, Some(reason.into())).await?
             }
         }
         tx.commit().await?;
-        write.commit().await?;
         Ok(true)
     }
+}
+
+/// Returns a job that is due and is the first in its printer's queue.
+async fn next_due(db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Option<PrintJob>> {
+    let spooling = print_job::Entity::find()
+        .filter(print_job::Column::SpoolsAt.is_not_null())
+        .order_by_asc(print_job::Column::ReleasedAt)
+        .order_by_asc(print_job::Column::Id)
+        .load(db)
+        .await?;
+    let mut printers = FxHashSet::default();
+    let mut first_jobs = spooling.into_iter().filter(|job| printers.insert(job.printer_id));
+    Ok(first_jobs.find(|job| job.spools_at <= Some(now)))
 }

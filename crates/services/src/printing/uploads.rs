@@ -1,38 +1,89 @@
-//! Keeping and deleting the files that patrons send. They are in the database, so any server can print them.
+//! Saves and deletes the files that patrons send. They are in the database, so that any server can print them.
 
 use chrono::TimeDelta;
-use sea_orm::{ConnectionTrait, EntityTrait};
-
-use super::document::Document;
-use super::{PrintJob, PrintStatus, Step, Upload, content};
-use crate::printing::queue;
-use crate::settings::Settings;
-use stemma_circulation::actor;
-use stemma_circulation::actor::PatronAccess;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use stemma_circulation::accounts::Caller;
+use stemma_circulation::actor::{self, Actor, PatronAccess};
 use stemma_circulation::{Result, Transaction, checking, counted, refuse};
-use stemma_db::batch;
-use stemma_db::query::sql;
+use stemma_db::{LoadModels, Reader, Record, batch};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
 
-pub async fn bytes_of(sql: &impl ConnectionTrait, upload: Id) -> stemma_db::Result<Option<Vec<u8>>> {
-    Ok(content::Entity::find_by_id(upload).one(sql).await?.map(|row| row.bytes))
+use super::lifecycle::Transition;
+use super::{Document, PrintJob, PrintStatus, Printing, Upload, queue};
+use crate::settings::Settings;
+use crate::tables::{print_job, upload, upload_content};
+
+impl Printing<'_> {
+    /// Stores a file for the holder of a card, or else for the caller's own card.
+    pub async fn upload(self, caller: &Caller, card: Option<&str>, name: String, document: Document) -> Result<Upload> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let upload = save_upload(&mut tx, card, name, document).await?;
+        tx.commit().await?;
+        Ok(upload)
+    }
+
+    /// Returns a file with its bytes. To a caller who may not see it, it does not exist.
+    pub async fn download(self, caller: &Caller, id: Id) -> Result<Option<(Upload, Vec<u8>)>> {
+        let db = self.circulation.database.reader();
+        let Some(upload) = Upload::load_any(db, id).await? else { return Ok(None) };
+        let access = Actor::from(caller).sight(db, Some(upload.patron_id), self.circulation.clock.now()).await?;
+        if access < PatronAccess::Transaction {
+            return Ok(None);
+        }
+        Ok(upload.bytes(db).await?.map(|bytes| (upload, bytes)))
+    }
+
+    /// Deletes a file, and cancels a job that still waits for it.
+    pub async fn delete_upload(self, caller: &Caller, id: Id) -> Result<Id> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let upload = find_own(&tx, id).await?;
+        if let Some(mut job) = upload.open_job(tx.db()).await? {
+            if !job.can_be_cancelled() {
+                return refuse(Code::InUse, "uploadId", "The file is being printed.");
+            }
+            queue::advance(&mut tx, &mut job, Transition::Cancel, None).await?;
+        }
+        tx.delete(&upload).await?;
+        tx.commit().await?;
+        Ok(id)
+    }
 }
 
-pub async fn keep_upload(
+impl Upload {
+    /// Loads the file's content, or `None` if it has just been deleted.
+    pub(super) async fn bytes(&self, db: &dyn Reader) -> stemma_db::Result<Option<Vec<u8>>> {
+        let content = upload_content::Entity::find_by_id(self.id).load_one(db).await?;
+        Ok(content.map(|content| content.bytes))
+    }
+
+    pub(super) async fn open_job(&self, db: &dyn Reader) -> stemma_db::Result<Option<PrintJob>> {
+        print_job::Entity::find()
+            .filter(print_job::Column::UploadId.eq(self.id))
+            .filter(print_job::Column::ClosedAt.is_null())
+            .load_one(db)
+            .await
+    }
+}
+
+/// Does what [`Printing::upload`] does, within a transaction.
+pub async fn save_upload(
     tx: &mut Transaction<'_>,
     card: Option<&str>,
     mut name: String,
     document: Document,
 ) -> Result<Upload> {
-    let (patron, settings) = (actor::patron_with(tx, card).await?, Settings::load(tx.sql()).await?);
+    let patron = actor::patron_with(tx, card).await?;
     checking::line("name", &mut name)?;
-    if tx.sql().count("upload", sql!("patron_id = ?", patron.id)).await? >= settings.max_uploads_per_patron.into() {
-        let most = counted(settings.max_uploads_per_patron, "file", "files");
-        let message = format!("This card has {most} waiting, the limit set by maxUploadsPerPatron.");
+    let max = Settings::load(tx.db()).await?.max_uploads_per_patron;
+    let count = upload::Entity::find().filter(upload::Column::PatronId.eq(patron.id)).load_count(tx.db()).await?;
+    if count >= max.into() {
+        let limit = counted(max, "file", "files");
+        let message = format!("This card has {limit} waiting, the limit set by maxUploadsPerPatron.");
         return refuse(Code::LimitReached, "card", message);
     }
+
     let upload = Upload {
         id: tx.new_id(Kind::Upload).await?,
         patron_id: patron.id,
@@ -41,48 +92,39 @@ pub async fn keep_upload(
         size: document.bytes.len().try_into().unwrap_or(i32::MAX),
         pages: document.pages,
         created_at: tx.now,
-        expires_at: upload_expiry(tx).await?,
+        expires_at: next_expiry(tx).await?,
     };
     tx.save(&upload).await?;
-    let row = content::Model { upload_id: upload.id, bytes: document.bytes };
-    batch::insert::<content::Entity>(tx.write.sql(), vec![row]).await?;
+    let content = upload_content::Model { upload_id: upload.id, bytes: document.bytes };
+    batch::insert::<upload_content::Entity>(tx.db(), vec![content]).await?;
     Ok(upload)
 }
 
-/// A job that still waits for it is cancelled.
-pub async fn delete_upload(tx: &mut Transaction<'_>, id: Id) -> Result<Id> {
-    let upload = own_upload(tx, id).await?;
-    match job_of(tx, &upload).await? {
-        Some(job) if job.status.after(Step::Cancel, job.is_3d).is_none() => {
-            return refuse(Code::InUse, "uploadId", "The file is being printed.");
-        }
-        Some(job) => _ = queue::cancel_print_job(tx, job.id).await?,
-        None => {}
-    }
-    tx.delete(&upload).await?;
-    Ok(id)
-}
-
-/// One that is being printed gets another term.
+/// Deletes a file that has expired, and ends the job that waits for it. A file that is being printed gets more time.
 pub async fn expire_upload(tx: &mut Transaction<'_>, upload: Upload) -> Result<()> {
-    match job_of(tx, &upload).await? {
+    match upload.open_job(tx.db()).await? {
         Some(PrintJob { status: PrintStatus::Released | PrintStatus::Printing, .. }) => {
-            Ok(tx.save(&Upload { expires_at: upload_expiry(tx).await?, ..upload }).await?)
+            postpone_expiry(tx, upload).await
         }
-        Some(mut job) => queue::move_print_job(tx, &mut job, Step::Expire, None).await,
+        Some(mut job) => queue::advance(tx, &mut job, Transition::Expire, None).await,
         None => Ok(tx.delete(&upload).await?),
     }
 }
 
-pub(super) async fn own_upload(tx: &Transaction<'_>, id: Id) -> Result<Upload> {
+/// Keeps a file for as long as if it had been uploaded now.
+pub(super) async fn postpone_expiry(tx: &Transaction<'_>, mut upload: Upload) -> Result<()> {
+    upload.expires_at = next_expiry(tx).await?;
+    Ok(tx.save(&upload).await?)
+}
+
+/// Finds a file whose owner the actor may act for.
+pub(super) async fn find_own(tx: &Transaction<'_>, id: Id) -> Result<Upload> {
     let upload: Upload = tx.find(id, "uploadId").await?;
-    actor::act_for(tx, Some(upload.patron_id), PatronAccess::Transaction).await.map(|()| upload)
+    actor::act_for(tx, Some(upload.patron_id), PatronAccess::Transaction).await?;
+    Ok(upload)
 }
 
-pub(super) async fn job_of(tx: &Transaction<'_>, upload: &Upload) -> stemma_db::Result<Option<PrintJob>> {
-    tx.sql().first(sql!("upload_id = ? AND closed_at IS NULL", upload.id)).await
-}
-
-pub(super) async fn upload_expiry(tx: &Transaction<'_>) -> stemma_db::Result<Timestamp> {
-    Ok(tx.now.plus(TimeDelta::days(Settings::load(tx.sql()).await?.upload_days.into())))
+async fn next_expiry(tx: &Transaction<'_>) -> stemma_db::Result<Timestamp> {
+    let days = Settings::load(tx.db()).await?.upload_days;
+    Ok(tx.now.plus(TimeDelta::days(days.into())))
 }
