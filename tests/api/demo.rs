@@ -73,6 +73,8 @@ fn the_queries_in_the_manual_show_something() {
         let blocks = page.split("```graphql\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         let queries: Vec<&str> = blocks.filter(|block| block.starts_with('{')).collect();
         assert!(!queries.is_empty());
-        queries.iter().for_each(|query| assert!(shows_something(&server.ask(query)), "{query}"));
+        for query in queries {
+            assert!(shows_something(&server.ask(query)), "{query}");
+        }
     }
 }

@@ -1,12 +1,12 @@
 //! The routes. `web/test` runs the GraphQL over HTTP audit, and GraphiQL in a browser.
 
-use crate::support::Library;
+use crate::support::{Library, book};
 
 const JSON: (&str, &str) = ("content-type", "application/json");
 const QUERY: &str = r#"{"query":"query Count { works { totalCount } }","operationName":"Count"}"#;
 
 #[test]
-fn what_another_site_could_send_unasked_is_refused() {
+fn a_request_that_needs_no_preflight_is_refused() {
     let library = Library::new();
     let server = library.serve();
     for content_type in ["text/plain", "application/x-www-form-urlencoded", "multipart/form-data; boundary=x"] {
@@ -87,10 +87,12 @@ fn a_variable_has_its_default_and_a_required_one_must_be_given() {
 
 #[test]
 fn metrics_count_requests_by_route_and_repeat_nothing_that_was_sent() {
-    let library = crate::support::Library::new();
-    library.load(&[crate::support::book("a", "Marsh, Lena", "Tides")]);
+    let library = Library::new();
+    library.load(&[book("a", "Marsh, Lena", "Tides")]);
     let server = library.serve();
-    _ = [(); 2].map(|()| server.ask("{ works { totalCount } }"));
+    for _ in 0..2 {
+        server.ask("{ works { totalCount } }");
+    }
     server.get("/a/secret/path");
     let text = server.get("/metrics").body;
     for line in [

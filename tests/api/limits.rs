@@ -1,4 +1,4 @@
-//! Past a limit comes a refusal that names it, and the server lives on.
+//! A request that exceeds a limit is refused with the name of the setting, and the server keeps running.
 
 use serde_json::json;
 
@@ -16,7 +16,7 @@ fn nested(levels: usize) -> String {
 }
 
 #[test]
-fn depth_and_size_are_told_from_the_text() {
+fn depth_and_size_are_checked_before_a_query_runs() {
     let library = Library::capped();
     library.load(&[book("b1", "", "Harbors")]);
     let server = library.serve();

@@ -3,7 +3,7 @@
 use crate::support::Library;
 
 #[test]
-fn the_snapshot_is_true() {
+fn the_snapshot_is_up_to_date() {
     let printed = Library::new().run(&["schema"]).out;
     let snapshot = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/graphql/schema.graphql")).unwrap();
     assert!(printed == snapshot, "graphql/schema.graphql is out of date: run `make schema`");

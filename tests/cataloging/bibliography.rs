@@ -7,7 +7,7 @@ use crate::support::Ran;
 
 on_both_databases! {
     fn entries_are_linked_proposed_or_left_to_link_themselves(library) {
-        let desk = Desk::open(library, &[
+        let cataloger = Cataloger::sign_in(library, &[
             book("first", AUTHOR, "River birds :$ba guide").year(1990),
             book("second", AUTHOR, "River birds").year(2005),
             book("paper", "Okoro, Ada", "On neap tides").kind("ab").year(1980),
@@ -16,25 +16,29 @@ on_both_databases! {
         ]);
         let page = "Works Cited\nMarsh, Lena. River Birds: A\nGuide. Acme, 1990.\n———. River Birds. Acme, 1999.\n\
             Okoro, Ada. “On Neap Tides.” Ocean Review, 1995.\nNoir, Eva. Ports. Acme, 2001. ISBN 0-8044-2957-X.\nBlanc, Luc. Dunes. Acme, 2000.\n";
-        let review = desk.work("x");
-        let paste = desk.change("bibliographyPaste", json!({ "citingId": review, "text": page }));
-        let read = |desk: &Desk, path: &str| desk.read(&review, &format!("references.nodes.{path}"));
-        assert_eq!(read(&desk, "cited.title"), ["River birds", "River birds", "null", "Harbors", "null"]);
-        assert_eq!(read(&desk, "citedInstance.year"), ["1990", "null", "null", "2000", "null"]);
-        assert_eq!(read(&desk, "proposals.id"), [desk.work("paper")]);
+        let review = cataloger.work("x");
+        let pasted = cataloger.mutate("bibliographyPaste", json!({ "citingId": review, "text": page }), "references { id }");
+        assert_eq!(at(&pasted, "references.id"), cataloger.read(&review, "references.nodes.id"));
+        let paste = one(&pasted, "change.id");
+        let read = |cataloger: &Cataloger, path: &str| cataloger.read(&review, &format!("references.nodes.{path}"));
+        assert_eq!(read(&cataloger, "cited.title"), ["River birds", "River birds", "null", "Harbors", "null"]);
+        assert_eq!(read(&cataloger, "citedInstance.year"), ["1990", "null", "null", "2000", "null"]);
+        assert_eq!(read(&cataloger, "proposals.id"), [cataloger.work("paper")]);
 
-        let accepted = desk.change("referenceUpdate", json!({ "id": read(&desk, "id")[2], "citedId": desk.work("paper") }));
-        let desk = desk.after_import(&Marc::file(&[book("late", "Blanc, Luc", "Dunes")]));
-        assert_eq!(read(&desk, "cited.title"), ["River birds", "River birds", "On neap tides", "Harbors", "Dunes"]);
-        let refused = desk.change("referenceUpdate", json!({ "id": read(&desk, "id")[3] }));
-        assert_eq!(read(&desk, "cited.title")[3], "null");
-        [refused, accepted, paste].iter().for_each(|change| _ = desk.undoes(change));
-        assert!(read(&desk, "id").is_empty());
-        desk.close();
+        let accepted = cataloger.change("referenceUpdate", json!({ "id": read(&cataloger, "id")[2], "citedId": cataloger.work("paper") }));
+        let cataloger = cataloger.after_import(&Marc::file(&[book("late", "Blanc, Luc", "Dunes")]));
+        assert_eq!(read(&cataloger, "cited.title"), ["River birds", "River birds", "On neap tides", "Harbors", "Dunes"]);
+        let refused = cataloger.change("referenceUpdate", json!({ "id": read(&cataloger, "id")[3] }));
+        assert_eq!(read(&cataloger, "cited.title")[3], "null");
+        for change in [refused, accepted, paste] {
+            cataloger.undo(&change);
+        }
+        assert!(read(&cataloger, "id").is_empty());
+        cataloger.stop_and_check();
     }
 }
 
-/// A paper in APA, MLA or numbered style, wrapped as a PDF would. The file names no journal, so one stands in.
+/// Cites a paper in APA, MLA or numbered style, wrapped as a PDF would. The file names no journal, so one stands in.
 fn cite(style: usize, number: usize, paper: &csv::StringRecord) -> String {
     let (title, year) = (paper[1].trim_end_matches('.'), &paper[3]);
     let names: Vec<(String, &str)> = paper[2]
@@ -74,8 +78,8 @@ fn shared_data_papers_are_found_from_bibliographies_in_three_styles() {
     let papers: Vec<csv::StringRecord> = csv::Reader::from_path(&file).unwrap().records().map(Result::unwrap).collect();
     let library = Library::new();
     assert_eq!(Ran::of(library.command(["import"]).arg(&file)).status, 0);
-    let desk = Desk::open(library, &[]);
-    let citing = desk.creates("work", json!({ "title": "A survey" }));
+    let cataloger = Cataloger::sign_in(library, &[]);
+    let citing = cataloger.create("work", json!({ "title": "A survey" }));
     let letters = |text: &str| text.replace(|it: char| !it.is_ascii_alphanumeric(), "");
     let sample: Vec<_> = papers.iter().filter(|paper| !paper[2].is_empty()).step_by(5).collect();
     for (style, name) in ["APA", "MLA", "numbered"].iter().enumerate() {
@@ -84,43 +88,23 @@ fn shared_data_papers_are_found_from_bibliographies_in_three_styles() {
             let page: Vec<String> =
                 papers.iter().enumerate().map(|(place, paper)| cite(style, place + 1, paper)).collect();
             let input = json!({ "citingId": citing, "text": page.join("\n"), "dryRun": true });
-            let pasted = desk.does(
+            let pasted = cataloger.mutate(
                 "bibliographyPaste",
                 input,
                 "references { text cited { instances { nodes { identifiers { value } } } } }",
             );
             for reference in pasted["references"].as_array().unwrap().iter().filter(|it| !it["cited"].is_null()) {
-                let (text, dois) =
-                    (letters(&one(reference, "text")), at(reference, "cited.instances.nodes.identifiers.value"));
+                let text = letters(&one(reference, "text"));
+                let dois = at(reference, "cited.instances.nodes.identifiers.value");
                 let mut meant = papers.iter().zip(&page).filter(|(_, entry)| letters(entry).ends_with(&text));
-                *if meant.any(|(paper, _)| dois.contains(&paper[0].to_lowercase())) {
-                    &mut right
+                if meant.any(|(paper, _)| dois.contains(&paper[0].to_lowercase())) {
+                    right += 1;
                 } else {
-                    &mut wrong
-                } += 1;
+                    wrong += 1;
+                }
             }
         }
         println!("{name}: {right} of {} linked rightly, {wrong} wrongly", sample.len());
         assert!(right * 100 >= sample.len() * 95 && wrong * 100 < sample.len(), "{name}: {right} right, {wrong} wrong");
-    }
-}
-
-#[test]
-fn a_namesake_a_journal_and_a_companion_are_not_taken_for_the_book() {
-    let desk = Desk::open(Library::new(), &[book("a", AUTHOR, "Harbors").year(1990), book("x", "", "Review")]);
-    for entry in [
-        "Marsh, Tom. Harbors. Acme, 1990.",
-        "Marsh, K. (2015). Harbors. Acme.",
-        "Marsh, Lena. \"Harbors.\" Sea Review, vol. 3, 1990.",
-        "Marsh, L. (1990). Ports of call. Harbors, 3(2), 1-9.",
-        "Marsh, Lena. Harbors: The Graphic Novel. Acme, 2020.",
-        "Noir, Eva. Review of Marsh, Harbors. Mind 3 (1990): 59-89.",
-    ] {
-        let pasted = desk.does(
-            "bibliographyPaste",
-            json!({ "citingId": desk.work("x"), "text": entry }),
-            "references { cited { id } }",
-        );
-        assert_eq!(at(&pasted, "references.cited.id"), ["null"], "{entry}");
     }
 }

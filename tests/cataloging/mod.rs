@@ -1,3 +1,5 @@
+//! A cataloger's mutations, through the server and its projections. The catalog crate tests their rules in process.
+
 mod bibliography;
 mod deleting;
 mod editing;
@@ -15,14 +17,14 @@ use crate::support::{Library, Marc, Server, User, at, book};
 const AUTHOR: &str = "Marsh, Lena";
 
 /// A served library with a cataloger signed in.
-struct Desk {
+struct Cataloger {
     library: Library,
     server: Server,
     token: String,
 }
 
-impl Desk {
-    fn open(library: Library, records: &[Marc]) -> Self {
+impl Cataloger {
+    fn sign_in(library: Library, records: &[Marc]) -> Self {
         if !records.is_empty() {
             library.load(records);
         }
@@ -33,31 +35,31 @@ impl Desk {
         self.server.user(&self.token)
     }
 
-    /// The payload of a mutation that must be accepted.
+    /// Runs a mutation that must be accepted, and returns its payload.
     #[track_caller]
-    fn does(&self, name: &str, input: Value, fields: &str) -> Value {
+    fn mutate(&self, name: &str, input: Value, fields: &str) -> Value {
         let payload = self.user().mutate(name, input, &format!("{fields} change {{ id }}"));
         assert_eq!(payload["errors"], json!([]), "{name}");
         payload
     }
 
-    /// The id of its change.
+    /// Runs a mutation that must be accepted, and returns the id of its change.
     #[track_caller]
     fn change(&self, name: &str, input: Value) -> String {
-        one(&self.does(name, input, ""), "change.id")
+        one(&self.mutate(name, input, ""), "change.id")
     }
 
     #[track_caller]
-    fn creates(&self, kind: &str, input: Value) -> String {
-        one(&self.does(&format!("{kind}Create"), input, &format!("{kind} {{ id }}")), &format!("{kind}.id"))
+    fn create(&self, kind: &str, input: Value) -> String {
+        one(&self.mutate(&format!("{kind}Create"), input, &format!("{kind} {{ id }}")), &format!("{kind}.id"))
     }
 
     #[track_caller]
-    fn undoes(&self, change: &str) -> String {
+    fn undo(&self, change: &str) -> String {
         self.change("changeUndo", json!({ "changeId": change }))
     }
 
-    /// `CODE field: message`
+    /// Runs a mutation that must be refused, and returns `CODE field: message`.
     #[track_caller]
     fn refusal(&self, name: &str, input: Value) -> String {
         let payload = self.user().mutate(name, input, "");
@@ -69,7 +71,7 @@ impl Desk {
         )
     }
 
-    /// The values at a path such as `hub.works.nodes.id`, from anything that has an id.
+    /// Returns the values at a path such as `hub.works.nodes.id`, starting from any node.
     #[track_caller]
     fn read(&self, id: &str, path: &str) -> Vec<String> {
         let kind =
@@ -90,7 +92,7 @@ impl Desk {
         self.read(&self.edition(number), "work.id").remove(0)
     }
 
-    /// Imports, and starts the server again so that it has surely caught up.
+    /// Imports a file, and restarts the server so that it has surely caught up.
     fn after_import(self, content: &str) -> Self {
         let Self { library, server, token } = self;
         drop(server);
@@ -100,7 +102,7 @@ impl Desk {
     }
 
     #[track_caller]
-    fn close(self) {
+    fn stop_and_check(self) {
         drop(self.server);
         self.library.assert_sound();
     }

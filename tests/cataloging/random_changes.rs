@@ -45,9 +45,9 @@ fn fact(name: &str, of: &str, value: &str) -> (String, String) {
 }
 
 fn run(steps: Vec<(u8, usize, usize)>) {
-    let mut desk = Desk::open(Library::new(), &records(2000));
-    let editions: Vec<String> = (0..TITLES.len()).map(|place| desk.edition(&format!("r{place}"))).collect();
-    let facts = editions.iter().map(|id| fact("work", id, &desk.read(id, "work.id")[0])).collect();
+    let mut cataloger = Cataloger::sign_in(Library::new(), &records(2000));
+    let editions: Vec<String> = (0..TITLES.len()).map(|place| cataloger.edition(&format!("r{place}"))).collect();
+    let facts = editions.iter().map(|id| fact("work", id, &cataloger.read(id, "work.id")[0])).collect();
     let mut model = Model { facts, ..Model::default() };
 
     for (turn, (kind, one_place, other_place)) in steps.into_iter().enumerate() {
@@ -78,7 +78,7 @@ fn run(steps: Vec<(u8, usize, usize)>) {
             4 => ("workDelete", json!({ "id": work }), in_work().map(|id| fact("deletion", id, "done")).collect()),
             5 => ("workMove", json!({ "workId": work, "toId": other_work }), Facts::new()),
             6 => {
-                desk = desk.after_import(&Marc::file(&records(2001 + turn as u32)));
+                cataloger = cataloger.after_import(&Marc::file(&records(2001 + turn as u32)));
                 continue;
             }
             _ => match model.changes.iter().rev().nth(one_place % 4) {
@@ -86,7 +86,7 @@ fn run(steps: Vec<(u8, usize, usize)>) {
                 None => continue,
             },
         };
-        let payload = desk.user().mutate(
+        let payload = cataloger.user().mutate(
             name,
             input,
             if kind == 2 { "instance { work { id } } change { id }" } else { "change { id }" },
@@ -99,7 +99,7 @@ fn run(steps: Vec<(u8, usize, usize)>) {
             assert!(one(&payload, "errors.message").contains("the change x"), "{payload}");
         }
 
-        let found = desk.server.editions("id dimensions work { id }");
+        let found = cataloger.server.editions("id dimensions work { id }");
         let found: Vec<String> =
             found.values().map(|it| ["id", "work.id", "dimensions"].map(|path| one(it, path)).join(" ")).collect();
         let live = editions.iter().filter(|id| model.fact("deletion", id).is_empty());
@@ -107,7 +107,7 @@ fn run(steps: Vec<(u8, usize, usize)>) {
         let expected: Vec<String> = live.map(|id| format!("{id} {} {}", model.fact("work", id), size(id))).collect();
         assert_eq!(found, expected, "after {name} at turn {turn}");
     }
-    desk.close();
+    cataloger.stop_and_check();
 }
 
 proptest! {

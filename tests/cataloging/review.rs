@@ -2,8 +2,8 @@
 
 use super::*;
 
-fn queue(desk: &Desk, path: &str) -> Vec<String> {
-    desk.user().read("{ reviewQueue { nodes { reason works { id } } } }", &format!("reviewQueue.nodes.{path}"))
+fn queue(cataloger: &Cataloger, path: &str) -> Vec<String> {
+    cataloger.user().read("{ reviewQueue { nodes { reason works { id } } } }", &format!("reviewQueue.nodes.{path}"))
 }
 
 on_both_databases! {
@@ -14,18 +14,18 @@ on_both_databases! {
             numbered("c", "Waves :$bcalm"), numbered("d", "Waves :$bstorm"),
             book("e", AUTHOR, "Reefs.$nVolume 1"), book("f", AUTHOR, "Reefs.$nVolume 2"),
         ];
-        let desk = Desk::open(library, &records);
-        let [a, b, c, d] = ["a", "b", "c", "d"].map(|number| desk.work(number));
-        assert_eq!(queue(&desk, "works.id"), [&c, &d, &a, &b].map(String::as_str));
-        assert_eq!(queue(&desk, "reason")[1], "same title and author, but the subtitles differ");
+        let cataloger = Cataloger::sign_in(library, &records);
+        let [a, b, c, d] = ["a", "b", "c", "d"].map(|number| cataloger.work(number));
+        assert_eq!(queue(&cataloger, "works.id"), [&c, &d, &a, &b].map(String::as_str));
+        assert_eq!(queue(&cataloger, "reason")[1], "same title and author, but the subtitles differ");
 
-        desk.change("workMerge", json!({ "ids": [d], "intoId": c }));
-        let rejection = desk.change("workDistinguish", json!({ "ids": [a, b] }));
-        let desk = desk.after_import(&Marc::file(&records.map(|record| record.year(2001))));
-        assert!(queue(&desk, "reason").is_empty());
-        desk.undoes(&rejection);
-        assert_eq!(queue(&desk, "works.id"), [a, b]);
-        desk.close();
+        cataloger.change("workMerge", json!({ "ids": [d], "intoId": c }));
+        let rejection = cataloger.change("workDistinguish", json!({ "ids": [a, b] }));
+        let cataloger = cataloger.after_import(&Marc::file(&records.map(|record| record.year(2001))));
+        assert!(queue(&cataloger, "reason").is_empty());
+        cataloger.undo(&rejection);
+        assert_eq!(queue(&cataloger, "works.id"), [a, b]);
+        cataloger.stop_and_check();
     }
 }
 
@@ -33,12 +33,16 @@ on_both_databases! {
 fn each_edition_says_why_it_is_where_it_is() {
     let french = book("f", AUTHOR, "Marées").language("fre").with("240 10$aTides.$lFrench");
     let online = book("e", "", "Tides online").with("776 08$tTides$wa");
-    let desk = Desk::open(Library::new(), &[book("a", AUTHOR, "Tides"), french, online, book("x", "", "Alone")]);
-    let evidence = |number: &str| desk.read(&desk.edition(number), "evidence.description");
+    let cataloger =
+        Cataloger::sign_in(Library::new(), &[book("a", AUTHOR, "Tides"), french, online, book("x", "", "Alone")]);
+    let evidence = |number: &str| cataloger.read(&cataloger.edition(number), "evidence.description");
     assert_eq!(evidence("f"), ["same uniform title and author"]);
     assert_eq!(evidence("e"), ["one record links to the other"]);
     assert!(evidence("x").is_empty());
-    assert_eq!(desk.read(&desk.edition("a"), "evidence.sharedWith.id"), [desk.edition("e"), desk.edition("f")]);
+    assert_eq!(
+        cataloger.read(&cataloger.edition("a"), "evidence.sharedWith.id"),
+        [cataloger.edition("e"), cataloger.edition("f")]
+    );
 }
 
 #[test]
