@@ -18,7 +18,7 @@ use stemma_formats::{ColumnMapping, Limits, Options};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
 use crate::Site;
-use crate::upload::{Refusal, bad_request, caller, conclude, if_posted, internal};
+use crate::upload::{HttpError, bad_request, caller, conclude, if_posted, internal};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -53,7 +53,7 @@ struct Parameters {
 }
 
 impl Parameters {
-    fn parse(query: &str, uploads: &Uploads) -> Result<Self, Refusal> {
+    fn parse(query: &str, uploads: &Uploads) -> Result<Self, HttpError> {
         let options = Options { limits: uploads.limits, scratch: Some(uploads.folder.clone()), ..Options::default() };
         let mut parameters = Self { source: "library".into(), name: "upload".into(), default_branch: None, options };
         for (key, value) in url::form_urlencoded::parse(query.as_bytes()) {
@@ -87,7 +87,7 @@ impl Parameters {
 }
 
 /// Receives the file and starts its import. Returns the job's number.
-async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<i64, Refusal> {
+async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<i64, HttpError> {
     let author = cataloger(request, site).await?;
     let uploads = &site.uploads;
     let query = request.uri().query().unwrap_or_default();
@@ -107,10 +107,10 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)
 }
 
-async fn cataloger(request: &Request, site: &Site) -> Result<Profile, Refusal> {
+async fn cataloger(request: &Request, site: &Site) -> Result<Profile, HttpError> {
     let profile = caller(request, site).await?.account.profile;
     if !profile.role.includes(Role::Cataloger) {
-        return Err(Refusal(
+        return Err(HttpError(
             StatusCode::FORBIDDEN,
             "FORBIDDEN",
             "Only a cataloger, a librarian or an admin may do this.".into(),
@@ -120,7 +120,7 @@ async fn cataloger(request: &Request, site: &Site) -> Result<Profile, Refusal> {
 }
 
 /// Writes the body to a temporary file. Returns the file, rewound, and its size.
-async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(File, u64), Refusal> {
+async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(File, u64), HttpError> {
     let mut file = tokio::fs::File::from_std(tempfile::tempfile_in(&uploads.folder).map_err(internal)?);
     let mut buffer = vec![0; BUFFER_BYTES];
     let mut bytes = 0;
@@ -133,7 +133,7 @@ async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(F
         if bytes > uploads.most_bytes {
             let message =
                 format!("The file is larger than {} bytes, the limit set by max-upload-bytes.", uploads.most_bytes);
-            return Err(Refusal(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
+            return Err(HttpError(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
         }
         if count == 0 {
             break;

@@ -17,10 +17,10 @@ use stemma_services::printing::{Printing, inspector};
 use stemma_services::settings::Settings;
 use tokio::io::{AsyncRead, AsyncReadExt};
 
-use crate::upload::{Refusal, bad_request, caller, conclude, if_posted, internal};
+use crate::upload::{HttpError, bad_request, caller, conclude, if_posted, internal};
 use crate::{Site, cors};
 
-impl From<Error> for Refusal {
+impl From<Error> for HttpError {
     fn from(cause: Error) -> Self {
         match &cause {
             Error::Refused(refusals) if refusals.iter().any(|refusal| refusal.code == Code::LimitReached) => {
@@ -49,7 +49,7 @@ pub async fn download(request: &Request, Path(id): Path<String>, site: Data<&Arc
     let mut response = if is_preflight {
         StatusCode::NO_CONTENT.into_response()
     } else {
-        send_file(request, &id, &site).await.unwrap_or_else(Refusal::response)
+        send_file(request, &id, &site).await.unwrap_or_else(HttpError::response)
     };
     cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), is_preflight, &mut response);
     response
@@ -58,15 +58,15 @@ pub async fn download(request: &Request, Path(id): Path<String>, site: Data<&Arc
 /// `GET /calendars/:name` sends the feed of a branch, or of the patron whose key is given.
 #[handler]
 pub async fn calendar(request: &Request, Path(name): Path<String>, site: Data<&Arc<Site>>) -> Response {
-    send_feed(request, &name, &site).await.unwrap_or_else(Refusal::response)
+    send_feed(request, &name, &site).await.unwrap_or_else(HttpError::response)
 }
 
-async fn receive_file(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<Response, Refusal> {
+async fn receive_file(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<Response, HttpError> {
     let caller = caller(request, site).await?;
     let settings = Settings::load(site.circulation.database.reader()).await.map_err(internal)?;
     let bytes = read_body(body, settings.max_upload_bytes as u64).await?;
     let document = inspector::inspect(bytes).await.map_err(internal)?;
-    let document = document.map_err(|reason| Refusal(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", reason))?;
+    let document = document.map_err(|reason| HttpError(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", reason))?;
 
     let card = parameter(request, "card");
     let name = parameter(request, "name").unwrap_or("Untitled".into());
@@ -75,20 +75,20 @@ async fn receive_file(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     Ok((StatusCode::CREATED, Json(body)).into_response())
 }
 
-async fn read_body(body: impl AsyncRead + Unpin, max_bytes: u64) -> Result<Vec<u8>, Refusal> {
+async fn read_body(body: impl AsyncRead + Unpin, max_bytes: u64) -> Result<Vec<u8>, HttpError> {
     let mut bytes = Vec::new();
     if let Err(cause) = body.take(max_bytes + 1).read_to_end(&mut bytes).await {
         return Err(bad_request(format!("The file did not arrive whole: {cause}.")));
     }
     if bytes.len() as u64 > max_bytes {
         let message = format!("The file is larger than {max_bytes} bytes, the limit set by maxUploadBytes.");
-        return Err(Refusal(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
+        return Err(HttpError(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
     }
     Ok(bytes)
 }
 
 /// The headers make a browser save the file, and never run it.
-async fn send_file(request: &Request, id: &str, site: &Site) -> Result<Response, Refusal> {
+async fn send_file(request: &Request, id: &str, site: &Site) -> Result<Response, HttpError> {
     let caller = caller(request, site).await?;
     let id = Id::parse(id).ok_or_else(|| not_found("file"))?;
     let (file, bytes) =
@@ -102,7 +102,7 @@ async fn send_file(request: &Request, id: &str, site: &Site) -> Result<Response,
         .body(bytes))
 }
 
-async fn send_feed(request: &Request, name: &str, site: &Site) -> Result<Response, Refusal> {
+async fn send_feed(request: &Request, name: &str, site: &Site) -> Result<Response, HttpError> {
     let db = site.circulation.database.reader();
     let base_url = settings::base_url(db).await.map_err(internal)?;
     let host = url::Url::parse(&base_url).map_err(internal)?.host_str().unwrap_or_default().to_owned();
@@ -130,8 +130,8 @@ fn feed_response(feed: String, cache_control: &'static str) -> Response {
         .body(feed)
 }
 
-fn not_found(what: &str) -> Refusal {
-    Refusal(StatusCode::NOT_FOUND, "NOT_FOUND", format!("There is no such {what}."))
+fn not_found(what: &str) -> HttpError {
+    HttpError(StatusCode::NOT_FOUND, "NOT_FOUND", format!("There is no such {what}."))
 }
 
 /// Returns the first value of a parameter in the query string.

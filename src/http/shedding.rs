@@ -7,7 +7,7 @@ use poem::http::{HeaderValue, Method, StatusCode, header};
 use poem::{Body, Endpoint, Request, Response};
 use tokio::io::AsyncReadExt;
 
-use crate::upload::{Refusal, bad_request};
+use crate::upload::{HttpError, bad_request};
 use crate::{PROBES, Site, client, cors};
 
 /// The paths that need no permit, because their bodies take long to arrive and only a signed-in user may send one.
@@ -25,7 +25,7 @@ pub async fn admit(next: Arc<impl Endpoint>, mut request: Request) -> poem::Resu
             let token = client::of(&request, None).token;
             match site.api.admission.enter(&site.accounts, token.as_deref()).await {
                 Some(_permit) => return Ok(next.get_response(request).await),
-                None => Refusal(StatusCode::SERVICE_UNAVAILABLE, "BUSY", stemma_api::BUSY.into()),
+                None => HttpError(StatusCode::SERVICE_UNAVAILABLE, "BUSY", stemma_api::BUSY.into()),
             }
         }
         Err(error) => error,
@@ -38,7 +38,7 @@ pub async fn admit(next: Arc<impl Endpoint>, mut request: Request) -> poem::Resu
 
 /// Reads the body first, so that a slow sender holds no permit. A body that is too long is left for its route to
 /// refuse.
-async fn buffer_body(request: &mut Request, site: &Site) -> Result<(), Refusal> {
+async fn buffer_body(request: &mut Request, site: &Site) -> Result<(), HttpError> {
     let body = request.take_body();
     if body.is_empty() {
         return Ok(());
@@ -48,7 +48,7 @@ async fn buffer_body(request: &mut Request, site: &Site) -> Result<(), Refusal> 
     let slow = "The request took longer to arrive than max-request-seconds allows.";
     tokio::time::timeout(site.api.limits.time, start.read_to_end(&mut bytes))
         .await
-        .map_err(|_| Refusal(StatusCode::REQUEST_TIMEOUT, "LIMIT_EXCEEDED", slow.into()))?
+        .map_err(|_| HttpError(StatusCode::REQUEST_TIMEOUT, "LIMIT_EXCEEDED", slow.into()))?
         .map_err(|cause| bad_request(format!("The request did not arrive whole: {cause}.")))?;
     request.set_body(match start.limit() {
         0 => Body::from_async_read(Cursor::new(bytes).chain(start.into_inner())),

@@ -11,26 +11,26 @@ use tokio::io::{AsyncRead, AsyncReadExt};
 use crate::{Site, client, cors};
 
 /// An error's status, code and message. It is sent as JSON, in the shape of a GraphQL error.
-pub struct Refusal(pub StatusCode, pub &'static str, pub String);
+pub struct HttpError(pub StatusCode, pub &'static str, pub String);
 
-pub fn bad_request(message: String) -> Refusal {
-    Refusal(StatusCode::BAD_REQUEST, "BAD_REQUEST", message)
+pub fn bad_request(message: String) -> HttpError {
+    HttpError(StatusCode::BAD_REQUEST, "BAD_REQUEST", message)
 }
 
 /// Logs the cause, and returns an error that does not reveal it.
-pub fn internal(cause: impl std::error::Error + 'static) -> Refusal {
+pub fn internal(cause: impl std::error::Error + 'static) -> HttpError {
     tracing::error!("a file could not be taken or given: {cause}");
     if let Some(outage) = Outage::behind(&cause) {
-        return Refusal(StatusCode::SERVICE_UNAVAILABLE, "UNAVAILABLE", outage.to_string());
+        return HttpError(StatusCode::SERVICE_UNAVAILABLE, "UNAVAILABLE", outage.to_string());
     }
-    Refusal(
+    HttpError(
         StatusCode::INTERNAL_SERVER_ERROR,
         "INTERNAL_SERVER_ERROR",
         "The file could not be taken or given. The server's log says why.".into(),
     )
 }
 
-impl Refusal {
+impl HttpError {
     pub fn response(self) -> Response {
         let Self(status, code, message) = self;
         let response = (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] })));
@@ -42,10 +42,10 @@ impl Refusal {
 }
 
 /// Runs `outcome` for a POST. Answers a preflight request itself, and refuses any other method.
-pub async fn if_posted(request: &Request, outcome: impl Future<Output = Result<Response, Refusal>>) -> Response {
+pub async fn if_posted(request: &Request, outcome: impl Future<Output = Result<Response, HttpError>>) -> Response {
     match *request.method() {
         Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
-        Method::POST => outcome.await.unwrap_or_else(Refusal::response),
+        Method::POST => outcome.await.unwrap_or_else(HttpError::response),
         _ => StatusCode::METHOD_NOT_ALLOWED.with_header(header::ALLOW, "POST").into_response(),
     }
 }
@@ -65,9 +65,9 @@ pub async fn conclude(
 }
 
 /// Returns who sent the request, or fails if it has no valid token.
-pub async fn caller(request: &Request, site: &Site) -> Result<Caller, Refusal> {
+pub async fn caller(request: &Request, site: &Site) -> Result<Caller, HttpError> {
     let unknown = || {
-        Refusal(
+        HttpError(
             StatusCode::UNAUTHORIZED,
             "UNAUTHENTICATED",
             "Send a valid token as `Authorization: Bearer TOKEN`.".into(),
