@@ -13,9 +13,9 @@ use crate::import::{Terminal, conclude, is_beside_server};
 use crate::library::{self, Library};
 use crate::partners::PartnerBytes;
 use stemma_cataloging::import::{Report, source_name};
-use stemma_exchange::partners::calls::{Calls, Limits};
+use stemma_exchange::partners::client::{Client, Limits};
 use stemma_exchange::partners::harvest;
-use stemma_exchange::partners::intake::{Intake, WithoutCopies};
+use stemma_exchange::partners::import::Importer;
 use stemma_exchange::partners::tables::Partner;
 
 #[derive(Args)]
@@ -73,9 +73,9 @@ pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
         prefix: options.prefix,
         set: options.set,
         starts_over: options.all,
-        longest_pause: options.max_harvest_pause_seconds,
-        calls: Calls::new(Limits { time, time_setting: "max-harvest-seconds", bytes })?,
-        intake: Intake {
+        max_pause: options.max_harvest_pause_seconds,
+        client: Client::new(Limits { time, time_setting: "max-harvest-seconds", bytes })?,
+        importer: Importer {
             database: library.database.clone(),
             source: options.source.unwrap_or(source),
             limits: options.records.limits(),

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::arguments::{Records, seconds};
 use stemma_circulation::Circulation;
 use stemma_exchange::partners::Partners;
-use stemma_exchange::partners::calls::{Calls, Limits};
+use stemma_exchange::partners::client::{Client, Limits};
 use stemma_runtime::job::Job;
 
 const INTERLOAN_INTERVAL: Duration = Duration::from_millis(500);
@@ -45,8 +45,13 @@ impl Calling {
             own if own <= request_time / 2 => (own, "max-partner-seconds"),
             _ => (request_time / 2, "half of max-request-seconds"),
         };
-        let calls = Calls::new(Limits { time, time_setting, bytes: self.size.max_partner_bytes })?;
-        Ok(Arc::new(Partners { circulation, calls, record_limits: records.limits(), rejects: records.rejects(folder) }))
+        let client = Client::new(Limits { time, time_setting, bytes: self.size.max_partner_bytes })?;
+        Ok(Arc::new(Partners {
+            circulation,
+            client,
+            record_limits: records.limits(),
+            rejects: records.rejects(folder),
+        }))
     }
 }
 

@@ -90,3 +90,6 @@ impl Catalog {
         format!("{}{id}", self.base_url)
     }
 }
+
+/// The source of an import that names none.
+const DEFAULT_SOURCE: &str = "library";

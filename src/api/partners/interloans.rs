@@ -1,154 +1,240 @@
-//! Interlibrary loans, and who sees which.
+//! Interlibrary loans, and the queries for them.
 
-use async_graphql::{ID, SimpleObject};
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
+use stemma_exchange::partners::interloans::InterloanFilter;
+use stemma_exchange::partners::tables::{self, Side, Status};
+use stemma_model::id::Id;
 
-use super::list::PartnerLibrary;
+use super::directory::PartnerLibrary;
+use crate::access::{Access, access};
 use crate::circulation::{Branch, Item, Patron};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{Date, GraphqlValue, ParseId, enums, object};
+use crate::records::{FromRow, Paged};
+use crate::scalars::{Date, ParseId};
 use crate::types::Instance;
-use stemma_circulation::actor::PatronAccess;
-use stemma_db::listing::Listing;
-use stemma_db::query::sql;
-use stemma_exchange::partners::tables::{self, Side, Status};
-use stemma_model::id::Id;
-use stemma_model::time::Timestamp;
 
-object! {
-    /// A title that is borrowed from another library, or lent to one. It is for the desk, its patron and their guardians.
-    Interloan(tables::Interloan) |loan, request| {
-        /// The other library.
-        partner: PartnerLibrary = request.referred(loan.partner_id).await?;
-        /// This library's part.
-        side: InterloanSide;
-        /// The last step.
-        status: InterloanStatus;
-        /// Whether this library still has something to do or to wait for.
-        is_open: bool = loan.closed_at.is_none();
-        /// Every step so far, in order.
-        steps: Vec<InterloanStep> = loan.steps.iter().filter_map(InterloanStep::of).collect();
-        /// What is asked for.
-        title: String = loan.wanted.title.clone();
-        /// Its author.
-        author: Option<String> = loan.wanted.author.clone();
-        /// Its year.
-        year: Option<i32> = loan.wanted.year;
-        /// Its ISBN.
-        isbn: Option<String> = loan.wanted.isbn.clone();
-        /// Which part of a set.
-        volume: Option<String> = loan.wanted.volume.clone();
-        /// Who asked for it. The lender never learns. Once it is over, it is null to a clerk, and is forgotten if the
-        /// patron keeps no history.
-        patron: Option<Patron> = match request.sight(loan.patron_id).await? >= loan.sight_needed() {
-            true => request.record(loan.patron_id).await?,
-            false => None,
+#[derive(Default)]
+pub struct InterloanQuery;
+
+#[Object]
+impl InterloanQuery {
+    /// One interlibrary loan. It is null unless you work the desk, or the loan is yours or your child's.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn interloan(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The interlibrary loan's id.")] id: ID,
+    ) -> Option<Result<Interloan>> {
+        find(RequestContext::of(ctx), id.parse_id()).await.transpose()
+    }
+
+    /// Interlibrary loans, the latest first. The desk sees all of them, and others see their own and their children's.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    #[allow(clippy::too_many_arguments, reason = "each is an argument in the schema")]
+    async fn interloans(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the loans in which this library has this part.")] side: Option<InterloanSide>,
+        #[graphql(desc = "Only the loans with this status. With `LENDER`, `REQUESTED` lists what is to be shipped.")]
+        status: Option<InterloanStatus>,
+        #[graphql(desc = "Only the open loans if true, and only the closed ones if false.")] is_open: Option<bool>,
+        #[graphql(desc = "Only the loans with this partner.")] partner_id: Option<ID>,
+        #[graphql(desc = "Only this patron's loans. A clerk gets only the open ones.")] patron_id: Option<ID>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Option<Result<Paged<Interloan>>> {
+        let filter = InterloanFilter {
+            side: side.map(Side::from),
+            status: status.map(Status::from),
+            is_open,
+            partner: partner_id.parse_id(),
+            patron: patron_id.parse_id(),
         };
-        /// Where the patron collects it.
-        pickup_branch: Option<Branch> = request.record(loan.pickup_branch_id).await?;
-        /// At the lender, the edition that the request names by its id or ISBN.
-        instance: Option<Instance> = request.one(loan.instance_id).await?;
-        /// The lender's copy once it is shipped, or the one that stands for it at the borrower until it is sent back.
-        item: Option<Item> = request.live(loan.item_id).await?;
-        /// When the lender wants it back. The patron's loan never runs past this day.
-        due_on: Option<Date>;
-        /// Why it was declined.
-        reason: Option<String> = loan.note.clone();
-        /// Whether the two servers tell each other of its steps. If not, staff must.
-        travels_by_itself: bool = loan.shared_key.is_some();
-        /// Whether the partner's server has yet to be told of the last step.
-        is_unsent: bool = loan.sends_at.is_some();
-        /// Why the last attempt to tell it failed. The server goes on trying.
-        delivery_problem: Option<String>;
+        Some(list(RequestContext::of(ctx), filter, first, after).await)
     }
 }
 
+async fn find(request: &RequestContext, id: Id) -> Result<Option<Interloan>> {
+    Access::SignedIn.admit(request)?;
+    let Some(interloan) = request.live::<Interloan>(id).await? else { return Ok(None) };
+    let patron_access = request.sight(interloan.0.patron_id).await?;
+    Ok(interloan.0.is_visible_with(patron_access).then_some(interloan))
+}
+
+async fn list(
+    request: &RequestContext,
+    filter: InterloanFilter,
+    first: Option<i32>,
+    after: Option<String>,
+) -> Result<Paged<Interloan>> {
+    Access::SignedIn.admit(request)?;
+    let listing = tables::Interloan::list_visible(request.db(), &request.actor()?, filter, request.now()).await?;
+    Paged::new(listing, first, after)
+}
+
+#[derive(Clone)]
+pub struct Interloan(pub tables::Interloan);
+
+impl From<tables::Interloan> for Interloan {
+    fn from(row: tables::Interloan) -> Self {
+        Self(row)
+    }
+}
+
+impl FromRow for Interloan {
+    type Row = tables::Interloan;
+}
+
+/// A title that is borrowed from another library, or lent to one. The desk, its patron and their guardians may see it.
+#[Object]
 impl Interloan {
-    fn sight_needed(&self) -> PatronAccess {
-        if self.closed_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
+    /// The interlibrary loan's id, which is opaque, global and never reused.
+    async fn id(&self) -> ID {
+        self.0.id.into()
+    }
+
+    /// The other library.
+    async fn partner(&self, ctx: &Context<'_>) -> Result<PartnerLibrary> {
+        RequestContext::of(ctx).referred(self.0.partner_id).await
+    }
+
+    /// Whether this library borrows or lends.
+    async fn side(&self) -> InterloanSide {
+        self.0.side.into()
+    }
+
+    /// The loan's latest step.
+    async fn status(&self) -> InterloanStatus {
+        self.0.status.into()
+    }
+
+    /// Whether this library still has something to do or to wait for.
+    async fn is_open(&self) -> bool {
+        self.0.is_open()
+    }
+
+    /// Every step so far, the earliest first.
+    async fn steps(&self) -> Vec<InterloanStep> {
+        self.0.steps.iter().map(|&(status, at)| InterloanStep { status: status.into(), at: at.utc() }).collect()
+    }
+
+    /// The title that was requested.
+    async fn title(&self) -> &str {
+        &self.0.wanted.title
+    }
+
+    /// The author that the request names.
+    async fn author(&self) -> Option<&str> {
+        self.0.wanted.author.as_deref()
+    }
+
+    /// The year of the requested edition.
+    async fn year(&self) -> Option<i32> {
+        self.0.wanted.year
+    }
+
+    /// The ISBN of the requested edition.
+    async fn isbn(&self) -> Option<&str> {
+        self.0.wanted.isbn.as_deref()
+    }
+
+    /// The part of a set that was requested.
+    async fn volume(&self) -> Option<&str> {
+        self.0.wanted.volume.as_deref()
+    }
+
+    /// The patron who asked for the title. The lender never learns this. Once the loan is closed, it is null for a
+    /// clerk, and is forgotten if the patron keeps no history.
+    async fn patron(&self, ctx: &Context<'_>) -> Result<Option<Patron>> {
+        let request = RequestContext::of(ctx);
+        if !self.0.shows_patron_with(request.sight(self.0.patron_id).await?) {
+            return Ok(None);
+        }
+        request.record(self.0.patron_id).await
+    }
+
+    /// The branch where the patron collects the copy.
+    async fn pickup_branch(&self, ctx: &Context<'_>) -> Result<Option<Branch>> {
+        RequestContext::of(ctx).record(self.0.pickup_branch_id).await
+    }
+
+    /// At the lender, the edition that the request names by its id or its ISBN.
+    async fn instance(&self, ctx: &Context<'_>) -> Result<Option<Instance>> {
+        RequestContext::of(ctx).one(self.0.instance_id).await
+    }
+
+    /// The lender's copy once it is shipped, or the borrower's temporary copy until it is sent back.
+    async fn item(&self, ctx: &Context<'_>) -> Result<Option<Item>> {
+        RequestContext::of(ctx).live(self.0.item_id).await
+    }
+
+    /// The day by which the lender wants its copy back. The patron's loan never runs past this day.
+    async fn due_on(&self) -> Option<Date> {
+        self.0.due_on.map(Date)
+    }
+
+    /// The lender's reason for declining the request.
+    async fn reason(&self) -> Option<&str> {
+        self.0.note.as_deref()
+    }
+
+    /// Whether the two servers tell each other of the loan's steps. If they do not, staff must.
+    async fn travels_by_itself(&self) -> bool {
+        self.0.shared_key.is_some()
+    }
+
+    /// Whether the partner's server has yet to be told of the latest step.
+    async fn is_unsent(&self) -> bool {
+        self.0.sends_at.is_some()
+    }
+
+    /// Why the last attempt to reach the partner's server failed. This server goes on trying.
+    async fn delivery_problem(&self) -> Option<&str> {
+        self.0.delivery_problem.as_deref()
     }
 }
 
 /// One step of an interlibrary loan.
 #[derive(SimpleObject)]
 pub struct InterloanStep {
-    /// What it became.
+    /// The status that the step gave the loan.
     status: InterloanStatus,
-    /// When this library recorded it.
+    /// When this library recorded the step.
     at: DateTime<Utc>,
 }
 
-impl InterloanStep {
-    fn of((code, at): &(String, Timestamp)) -> Option<Self> {
-        Some(Self { status: Status::from_code(code)?.to_graphql(), at: at.utc() })
-    }
+/// A library's part in an interlibrary loan.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "Side")]
+pub enum InterloanSide {
+    /// The library borrows the copy for one of its patrons.
+    Borrower,
+    /// The library owns the copy.
+    Lender,
 }
 
-enums! {
-    /// A library's part in an interlibrary loan.
-    InterloanSide(Side) {
-        /// It gets the copy for one of its patrons.
-        Borrower,
-        /// It owns the copy.
-        Lender,
-    }
-    /// How an interlibrary loan stands.
-    InterloanStatus(Status) {
-        /// The lender has been asked.
-        Requested,
-        /// The copy is on its way to the borrower.
-        Shipped,
-        /// The borrower has it.
-        Received,
-        /// The patron has borrowed it. Only the borrower knows this.
-        Lent,
-        /// It is on its way back.
-        SentBack,
-        /// The lender has it again.
-        Completed,
-        /// The borrower no longer wants it.
-        Cancelled,
-        /// The lender cannot supply it.
-        Declined,
-        /// The copy is lost.
-        Lost,
-    }
-}
-
-#[derive(Default)]
-pub struct InterloanQuery;
-
-object! {
-    impl InterloanQuery |_root, request| {
-        /// One interlibrary loan. Null unless you work the desk, or it is yours or your child's.
-        for SignedIn interloan(#[doc = "Its id."] id: ID): Interloan = match request.live::<Interloan>(id.parse_id()).await? {
-            Some(loan) if request.sight(loan.patron_id).await? >= PatronAccess::Transaction => Some(loan),
-            _ => None,
-        };
-        /// Interlibrary loans, the latest first: all for the desk, and for others their own and their children's.
-        for SignedIn interloans(
-            #[doc = "Only those in which this library has this part."] side: Option<InterloanSide>,
-            #[doc = "Only those with this status. With `LENDER`, `REQUESTED` lists what is to be shipped."]
-            status: Option<InterloanStatus>,
-            #[doc = "Only the open ones, or only the others."] is_open: Option<bool>,
-            #[doc = "Only those with this library."] partner_id: Option<ID>,
-            #[doc = "Only this patron's. A clerk gets only the open ones."] patron_id: Option<ID>
-        ): list Interloan = visible(request, patron_id.parse_id()).await?
-            .and_given("side = ?", side.map(Side::from))
-            .and_given("status = ?", status.map(Status::from))
-            .and_given("partner_id = ?", partner_id.parse_id())
-            .and(sql!(is_open.map_or("TRUE", |it| if it { "closed_at IS NULL" } else { "closed_at IS NOT NULL" })))
-            .newest_first();
-    }
-}
-
-async fn visible(request: &RequestContext, patron: Option<Id>) -> Result<Listing<tables::Interloan>> {
-    let (actor, all) = (request.actor()?, Listing::all().and_given("patron_id = ?", patron));
-    if !actor.works_desk() {
-        let cards: Vec<Id> = actor.cards(request.sql(), request.now()).await?.iter().map(|card| card.id).collect();
-        return Ok(all.and(sql!("patron_id IN ?", cards.as_slice())));
-    }
-    let hides_history = patron.is_some() && request.sight(patron).await? < PatronAccess::Whole;
-    Ok(if hides_history { all.and(sql!("closed_at IS NULL")) } else { all })
+/// The latest step of an interlibrary loan.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "Status")]
+pub enum InterloanStatus {
+    /// The lender has been asked for the title.
+    Requested,
+    /// The copy is on its way to the borrower.
+    Shipped,
+    /// The copy has reached the borrower.
+    Received,
+    /// The patron has borrowed the copy. Only the borrower knows this.
+    Lent,
+    /// The copy is on its way back to the lender.
+    SentBack,
+    /// The lender has its copy again.
+    Completed,
+    /// The borrower no longer wants the title.
+    Cancelled,
+    /// The lender cannot supply the title.
+    Declined,
+    /// The copy is lost.
+    Lost,
 }

@@ -1,15 +1,21 @@
-//! Partner libraries: the list, searches of them, and interlibrary loans.
+//! Partner libraries: the list of them, searches of them, and interlibrary loans.
 
-mod interloan_actions;
+mod directory;
+mod directory_mutations;
+mod interloan_mutations;
 mod interloans;
-mod list;
+mod record_mutations;
 mod search;
 
 use async_graphql::MergedObject;
 pub use search::{PartnerAnswer, answers};
 
 #[derive(Default, MergedObject)]
-pub struct PartnerQuery(list::ListQuery, search::PartnerSearchQuery, interloans::InterloanQuery);
+pub struct PartnerQuery(directory::DirectoryQuery, search::PartnerSearchQuery, interloans::InterloanQuery);
 
 #[derive(Default, MergedObject)]
-pub struct PartnerMutation(list::ListMutation, list::PartnerActions, interloan_actions::InterloanMutation);
+pub struct PartnerMutation(
+    directory_mutations::DirectoryMutation,
+    record_mutations::PartnerRecordMutation,
+    interloan_mutations::InterloanMutation,
+);

@@ -1,172 +1,205 @@
 //! Searching the partners.
 
-use async_graphql::ID;
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use futures_util::future::join_all;
+use stemma_exchange::partners::client::{CallError, CallErrorKind};
+use stemma_exchange::partners::search::{RemoteRecord, ResultPage, Terms};
+use stemma_exchange::partners::tables::Partner;
+use stemma_model::codes::CodeList;
+use stemma_model::heading::Heading;
 
-use super::list::PartnerLibrary;
+use super::directory::PartnerLibrary;
 use crate::connection::Paging;
 use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
-use crate::records::{GraphqlValue, ParseId, enums, object};
+use crate::scalars::ParseId;
 use crate::types::{Instance, Term};
-use stemma_circulation::accounts::Role;
-use stemma_exchange::partners::calls::{Failure, Trouble};
-use stemma_exchange::partners::search::{Found, Offered, Terms};
-use stemma_exchange::partners::tables::Partner;
-use stemma_model::codes::CodeList;
-use stemma_model::description::{EditionDescription, Provision};
-use stemma_model::heading::Heading;
 
-const DEFAULT_RECORDS: i32 = 10;
+const DEFAULT_PAGE_SIZE: i32 = 10;
 
 #[derive(Default)]
 pub struct PartnerSearchQuery;
 
-object! {
-    impl PartnerSearchQuery |_root, request| {
-        /// Searches other libraries, all at once, and gives one answer for each, by name. All that is given must match.
-        partner_search(
-            #[doc = "Words in any field, or an ISBN."] query: Option<String>,
-            #[doc = "Words in the title."] title: Option<String>,
-            #[doc = "Words in an author's name."] author: Option<String>,
-            #[doc = "An ISBN, in any usual spelling."] isbn: Option<String>,
-            #[doc = "Only these partners. Catalogers may also name those that only supply records."]
-            partner_ids: Option<Vec<ID>>,
-            #[doc = "How many records from each: 10 by default, 100 at most."] first: Option<i32>,
-            #[doc = "How many of each partner's records to pass over."] offset: Option<u16>
-        ): Vec<PartnerAnswer> = {
-            let terms = Terms { query, title, author, isbn };
-            answers(request, terms, partner_ids, first, offset.unwrap_or(0).into()).await?
-        };
+#[Object]
+impl PartnerSearchQuery {
+    /// Searches other libraries, all at once, and gives one answer for each, in the order of their names. Every term
+    /// that is given must match.
+    #[allow(clippy::too_many_arguments, reason = "each is an argument in the schema")]
+    async fn partner_search(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Words in any field, or an ISBN.")] query: Option<String>,
+        #[graphql(desc = "Words in the title.")] title: Option<String>,
+        #[graphql(desc = "Words in an author's name.")] author: Option<String>,
+        #[graphql(desc = "An ISBN, in any usual spelling.")] isbn: Option<String>,
+        #[graphql(desc = "Only these partners. Catalogers may also name those that only supply records.")]
+        partner_ids: Option<Vec<ID>>,
+        #[graphql(desc = "How many records to get from each partner: 10 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "How many of each partner's records to skip.")] offset: Option<u16>,
+    ) -> Result<Vec<PartnerAnswer>> {
+        let terms = Terms { query, title, author, isbn };
+        answers(RequestContext::of(ctx), terms, partner_ids, first, offset.unwrap_or(0).into()).await
     }
 }
 
+/// Searches the partners within the request's limits.
 pub async fn answers(
     request: &RequestContext,
     terms: Terms,
-    named: Option<Vec<ID>>,
+    partner_ids: Option<Vec<ID>>,
     first: Option<i32>,
     offset: usize,
 ) -> Result<Vec<PartnerAnswer>> {
-    let (most, longest) =
-        (Paging::new(first.or(Some(DEFAULT_RECORDS)), None)?.first, request.limits.search.query_chars);
-    let texts = [&terms.query, &terms.title, &terms.author, &terms.isbn];
-    if texts.into_iter().flatten().map(|text| text.chars().count()).sum::<usize>() > longest {
-        let message = format!("The search has more than {longest} characters, the limit set by max-query-length.");
+    let page_size = Paging::new(first.or(Some(DEFAULT_PAGE_SIZE)), None)?.first;
+    let max_chars = request.limits.search.query_chars;
+    if terms.char_count() > max_chars {
+        let message = format!("The search has more than {max_chars} characters, the limit set by max-query-length.");
         return Err(ApiError::PastLimit(message));
     }
     request.begin_partner_search()?;
-    let (named, is_cataloger) = (named.parse_id(), request.actor().is_ok_and(|it| it.role.includes(Role::Cataloger)));
-    let mut partners = Partner::all(request.sql()).await?;
-    partners.retain(|partner| match &named {
-        Some(ids) => ids.contains(&partner.id) && (partner.is_searched || partner.supplies_records && is_cataloger),
-        None => partner.is_searched,
-    });
-    let searches: Vec<_> = partners.iter().map(|it| request.partners.search(it, &terms, offset, most)).collect();
+
+    let role = request.actor().ok().map(|actor| actor.role);
+    let partners = Partner::load_searchable(request.db(), partner_ids.parse_id().as_deref(), role).await?;
+    let searches: Vec<_> = partners.iter().map(|it| request.partners.search(it, &terms, offset, page_size)).collect();
     let outcomes = join_all(searches).await;
-    request.spend(outcomes.iter().flatten().map(|found| found.records.len()).sum())?;
+    request.spend(outcomes.iter().flatten().map(|page| page.records.len()).sum())?;
     Ok(partners.into_iter().zip(outcomes).map(|(partner, outcome)| PartnerAnswer { partner, outcome }).collect())
 }
 
 pub struct PartnerAnswer {
     partner: Partner,
-    outcome: Result<Found, Failure>,
+    outcome: Result<ResultPage, CallError>,
 }
 
-object! {
-    /// What one other library said to a search.
-    impl PartnerAnswer |answer, _visit| {
-        /// Which library.
-        partner: PartnerLibrary = answer.partner.clone().into();
-        /// Why it gave no records. Null if it answered.
-        problem: Option<PartnerProblem> =
-            answer.outcome.as_ref().err().map(|it| PartnerProblem(answer.partner.name.clone(), it.clone()));
-        /// How many records it says that it has. Null if it did not answer.
-        total_count: Option<usize> = answer.outcome.as_ref().ok().map(|found| found.total);
-        /// The page's records, in its own order.
-        records: Vec<PartnerRecord> =
-            answer.outcome.iter().flat_map(|found| &found.records).cloned().map(PartnerRecord).collect();
-        /// How many more the page had, which could not be read.
-        unreadable_count: usize = answer.outcome.as_ref().map_or(0, |found| found.unreadable);
+/// One partner's answer to a search.
+#[Object]
+impl PartnerAnswer {
+    /// The library that was searched.
+    async fn partner(&self) -> PartnerLibrary {
+        PartnerLibrary(self.partner.clone())
+    }
+
+    /// Why the search of this partner failed. It is null if the partner answered.
+    async fn problem(&self) -> Option<PartnerProblem> {
+        let error = self.outcome.as_ref().err()?;
+        Some(PartnerProblem { kind: error.kind.into(), message: format!("{} {}.", self.partner.name, error.message) })
+    }
+
+    /// How many records the partner says that it found. It is null if the search failed.
+    async fn total_count(&self) -> Option<usize> {
+        self.outcome.as_ref().ok().map(|page| page.total)
+    }
+
+    /// The page's records, in the partner's own order.
+    async fn records(&self) -> Vec<PartnerRecord> {
+        self.outcome.iter().flat_map(|page| &page.records).cloned().map(PartnerRecord).collect()
+    }
+
+    /// How many of the page's records could not be read, and are left out of `records`.
+    async fn unreadable_count(&self) -> usize {
+        self.outcome.as_ref().map_or(0, |page| page.unreadable)
     }
 }
 
-pub struct PartnerProblem(String, Failure);
-
-object! {
-    /// Why a partner gave no records.
-    impl PartnerProblem |problem, _visit| {
-        /// For a program to act on.
-        kind: PartnerProblemKind = problem.1.trouble.to_graphql();
-        /// A sentence that names the partner.
-        message: String = format!("{} {}.", problem.0, problem.1.words);
-    }
+/// Why the search of a partner failed.
+#[derive(SimpleObject)]
+pub struct PartnerProblem {
+    /// The kind of failure, for a program to act on.
+    kind: PartnerProblemKind,
+    /// A sentence for a person to read, which names the partner.
+    message: String,
 }
 
-enums! {
-    /// How a call to a partner failed.
-    PartnerProblemKind(Trouble) {
-        /// It took longer than `max-partner-seconds`.
-        Slow,
-        /// It could not be reached, or has a fault of its own.
-        Down,
-        /// It would not do this search.
-        Refused,
-        /// It pointed to another server.
-        Redirected,
-        /// Its answer is larger than `max-partner-bytes`.
-        TooLarge,
-        /// Its answer is not SRU, or its records are not MARCXML.
-        Unreadable,
-    }
+/// How a call to a partner failed.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "CallErrorKind")]
+pub enum PartnerProblemKind {
+    /// The call took longer than `max-partner-seconds`.
+    Slow,
+    /// The partner's server could not be reached, or reported a fault of its own.
+    Down,
+    /// The partner's server refused the search.
+    Refused,
+    /// The partner's server redirected to another server, or in a circle.
+    Redirected,
+    /// The answer is larger than `max-partner-bytes`.
+    TooLarge,
+    /// The answer is not SRU, or its records are not MARCXML.
+    Unreadable,
 }
 
-pub struct PartnerRecord(Offered);
+pub struct PartnerRecord(RemoteRecord);
 
+/// An edition as another library describes it.
+#[Object]
 impl PartnerRecord {
-    fn edition(&self) -> &EditionDescription<Heading> {
-        &self.0.description.edition
+    /// The key for `partnerRecordCopy` and `interloanRequest`. It holds the whole record, so it is long and never
+    /// expires.
+    async fn key(&self) -> Result<String> {
+        self.0.key().map_err(ApiError::internal)
     }
 
-    fn publication(&self) -> impl Iterator<Item = &Provision<Heading>> {
-        self.edition().publication().into_iter()
+    /// The record's control number at the partner.
+    async fn control_number(&self) -> Option<&str> {
+        self.0.control_number.as_deref()
     }
 
-    async fn held(&self, request: &RequestContext) -> Result<Option<Instance>> {
+    /// The title, with any subtitle.
+    async fn title(&self) -> String {
+        self.0.title()
+    }
+
+    /// The names of the authors and other contributors, in the record's order.
+    async fn contributors(&self) -> Vec<String> {
+        self.0.description.work.contributions.iter().map(|it| it.agent.label.clone()).collect()
+    }
+
+    /// The edition statement, such as `2nd ed.`
+    async fn edition_statement(&self) -> Option<&str> {
+        self.0.description.edition.edition_statement.as_deref()
+    }
+
+    /// The names of the publishers.
+    async fn publishers(&self) -> Vec<String> {
+        let publication = self.0.description.edition.publication();
+        publication.into_iter().flat_map(|it| &it.agents).map(|agent| agent.label.clone()).collect()
+    }
+
+    /// The year of publication.
+    async fn year(&self) -> Option<i32> {
+        self.0.description.edition.year()
+    }
+
+    /// The number of pages or parts, in the record's words.
+    async fn extent(&self) -> Option<&str> {
+        self.0.description.edition.extent.as_deref()
+    }
+
+    /// The edition's formats, with the codes of `Instance.formats` and the most specific first.
+    async fn formats(&self) -> Vec<String> {
+        self.0.description.edition.formats.iter().map(|format| format.code().into()).collect()
+    }
+
+    /// The languages of the content, the main one first.
+    async fn languages(&self) -> Vec<Term> {
+        Term::coded(CodeList::Language, &self.0.description.work.languages)
+    }
+
+    /// The record's valid ISBNs, with 13 digits.
+    async fn isbns(&self) -> Vec<&str> {
+        self.0.isbns().collect()
+    }
+
+    /// The record's subject headings.
+    async fn subjects(&self) -> Vec<String> {
+        self.0.description.work.subjects.iter().map(Heading::full_label).collect()
+    }
+
+    /// This library's own edition with one of the record's ISBNs.
+    async fn instance(&self, ctx: &Context<'_>) -> Result<Option<Instance>> {
+        let request = RequestContext::of(ctx);
         let isbns: Vec<String> = self.0.isbns().map(String::from).collect();
-        request.one(request.loaders.identifiers.load(&isbns).await?.into_iter().flatten().next()).await
-    }
-}
-
-object! {
-    /// An edition as another library describes it.
-    impl PartnerRecord |record, request| {
-        /// For `partnerRecordCopy` and `interloanRequest`. It holds the whole record, so it is long and never expires.
-        key: String = record.0.key().map_err(ApiError::internal)?;
-        /// Its number at that library.
-        control_number: Option<String> = record.0.control_number.clone();
-        /// With any subtitle.
-        title: String = record.0.title();
-        /// The names of its authors and other contributors, in order.
-        contributors: Vec<String> =
-            record.0.description.work.contributions.iter().map(|it| it.agent.label.clone()).collect();
-        /// Such as `2nd ed.`
-        edition_statement: Option<String> = record.edition().edition_statement.clone();
-        /// Their names.
-        publishers: Vec<String> = record.publication().flat_map(|it| &it.agents).map(|it| it.label.clone()).collect();
-        /// When it was published.
-        year: Option<i32> = record.edition().year();
-        /// Its pages or parts, as the record words them.
-        extent: Option<String> = record.edition().extent.clone();
-        /// Codes as in `Instance.formats`, the most telling first.
-        formats: Vec<String> = record.edition().formats.iter().map(|format| format.code().into()).collect();
-        /// The main one first.
-        languages: Vec<Term> = Term::coded(CodeList::Language, &record.0.description.work.languages);
-        /// Its valid ISBNs, with 13 digits.
-        isbns: Vec<String> = record.0.isbns().map(String::from).collect();
-        /// Its subject headings.
-        subjects: Vec<String> = record.0.description.work.subjects.iter().map(Heading::full_label).collect();
-        /// This library's own edition with one of those ISBNs.
-        instance: Option<Instance> = record.held(request).await?;
+        let editions = request.loaders.identifiers.load(&isbns).await?;
+        request.one(editions.into_iter().flatten().next()).await
     }
 }

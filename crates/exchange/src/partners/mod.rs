@@ -1,31 +1,35 @@
-//! Other libraries: searching them, taking their records, and borrowing from and lending to them.
+//! Other libraries: searching them, importing their records, and borrowing from and lending to them.
 
-pub mod calls;
+pub mod client;
+mod copy;
+mod directory;
 pub mod harvest;
-pub mod intake;
+pub mod import;
 pub mod interloans;
-mod list;
-pub mod privacy;
 pub mod search;
 pub mod tables;
+mod tokens;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use self::calls::Calls;
 use stemma_circulation::Circulation;
 
-/// One server's dealings with the partners.
+use self::client::Client;
+pub use self::copy::CopiedRecord;
+
+/// The entry point for all that a server does with partners. Each method that writes owns its transaction.
 pub struct Partners {
     pub circulation: Arc<Circulation>,
-    pub calls: Calls,
+    pub client: Client,
     pub record_limits: stemma_formats::Limits,
     /// The folder for rejected records.
     pub rejects: PathBuf,
 }
 
-/// What a partner said, fit to be stored and shown on one line.
-fn quoted(text: &str) -> String {
-    let words: Vec<&str> = text.split(|it: char| it.is_whitespace() || it.is_control()).collect();
-    format!("{:.200}", words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
+/// Returns text from a partner as one short line, which is safe to store and to show.
+fn sanitize(text: &str) -> String {
+    let words = text.split(|it: char| it.is_whitespace() || it.is_control());
+    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
+    format!("{:.200}", words.join(" "))
 }

@@ -1,112 +1,182 @@
-//! How an interlibrary loan begins.
+//! How an interlibrary loan begins: this library asks a partner, or a partner asks this library.
 
-use crate::partners::list::random_text;
-use crate::partners::tables::{Interloan, Partner, Side, Status, Wanted};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use stemma_cataloging::find;
 use stemma_cataloging::lineage::Lineage;
-use stemma_circulation::actor;
-use stemma_circulation::loans::StaffOverrides;
+use stemma_circulation::accounts::Caller;
 use stemma_circulation::rules::Standing;
-use stemma_circulation::tables::Branch;
-use stemma_circulation::{Result, Transaction, checking, counted, refuse};
-use stemma_db::query::sql;
-use stemma_db::stored::Json;
+use stemma_circulation::tables::{Branch, Patron, hold};
+use stemma_circulation::{Result, StaffOverrides, Transaction, actor, checking, counted, refuse};
+use stemma_db::{Json, LoadModels};
 use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::refusal::{Code, Refusal};
 
-/// Each request costs two libraries work, so even a card with no limit on holds has this one.
-const MAX_OPEN_OF_CARD: usize = 20;
+use crate::partners::Partners;
+use crate::partners::tables::{Interloan, Partner, Side, Status, Wanted, interloan};
+use crate::partners::tokens::random_text;
 
-impl Wanted {
-    fn check(&mut self) -> Result<()> {
-        checking::line("title", &mut self.title)?;
-        checking::optional_line("author", &mut self.author)?;
-        checking::optional_line("volume", &mut self.volume)?;
-        checking::optional_line("controlNumber", &mut self.control_number)?;
-        checking::optional_line("isbn", &mut self.isbn)?;
-        if let Some(isbn) = &mut self.isbn {
-            let Some(sound) = Identifier::new(Scheme::Isbn, isbn).filter(|it| it.valid) else {
-                return refuse(Code::Invalid, "isbn", "The ISBN is not valid.");
-            };
-            *isbn = sound.value;
-        }
-        Ok(())
-    }
+/// Each request costs two libraries work, so even a card with no limit on holds has this limit.
+const MAX_OPEN_PER_CARD: usize = 20;
+
+/// A request to borrow from a partner.
+pub struct NewRequest {
+    pub target: RequestTarget,
+    /// The patron's card number. By default the request is for the caller's own card.
+    pub card: Option<String>,
+    /// The pickup branch. By default it is the patron's home branch.
+    pub pickup: Option<Id>,
 }
 
-impl Interloan {
-    /// Asks a partner for a title, for the card or for the actor's own.
-    pub async fn request(
-        tx: &mut Transaction<'_>,
-        (partner, wanted): (Id, Wanted),
-        card: Option<&str>,
-        pickup: Option<Id>,
-        staff_overrides: &StaffOverrides,
-    ) -> Result<Self> {
-        tx.moment(staff_overrides, card.is_some() && tx.actor.works_desk())?;
-        let patron = actor::patron_with(tx, card).await?;
+/// What is requested, and from whom.
+pub enum RequestTarget {
+    /// A record that a search of the partners found.
+    Record { key: String, volume: Option<String> },
+    /// A title that was typed in.
+    Title { partner: Id, wanted: Wanted },
+}
+
+impl Partners {
+    /// Asks a partner for a title.
+    pub async fn request_interloan(
+        &self,
+        caller: &Caller,
+        request: NewRequest,
+        overrides: &StaffOverrides,
+    ) -> Result<Interloan> {
+        let (partner, wanted) = match request.target {
+            RequestTarget::Record { key, volume } => {
+                let record = self.decode_key(&key)?;
+                (record.partner, record.to_wanted(volume))
+            }
+            RequestTarget::Title { partner, wanted } => (partner, wanted),
+        };
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        tx.moment(overrides, request.card.is_some() && tx.actor.works_desk())?;
+        let patron = actor::patron_with(&tx, request.card.as_deref()).await?;
         let partner: Partner = tx.find(partner, "partnerId").await?;
         if !partner.lends {
             return refuse(Code::Conflict, "partnerId", format!("{} does not lend to this library.", partner.name));
         }
-        let pickup: Branch = tx.find(pickup.unwrap_or(patron.branch_id), "pickupBranchId").await?;
-        let mut loan = Self::begin(tx, &partner, Side::Borrower, wanted).await?;
-        let open: Vec<Self> = tx.sql().under("patron_id", &[patron.id], "closed_at IS NULL").await?;
-        if open.iter().any(|other| other.wanted == loan.wanted) {
-            return refuse(Code::AlreadyHeld, "title", "This card has already requested this title.");
+        let pickup: Branch = tx.find(request.pickup.unwrap_or(patron.branch_id), "pickupBranchId").await?;
+
+        let mut interloan = new_interloan(&mut tx, &partner, Side::Borrower, wanted).await?;
+        interloan.patron_id = Some(patron.id);
+        interloan.pickup_branch_id = Some(pickup.id);
+        check_patron(&tx, patron, &pickup, &interloan.wanted, overrides).await?;
+        if partner.is_connected() {
+            interloan.shared_key = Some(random_text::<16>()?);
         }
-        (loan.patron_id, loan.pickup_branch_id) = (Some(patron.id), Some(pickup.id));
-        let holds = tx.sql().count("hold", sql!("patron_id = ? AND closed_at IS NULL", patron.id)).await?;
-        let standing = Standing::load(tx.sql(), patron).await?;
-        let mut obstacles = standing.blocks(&pickup, tx.now);
-        // One whose copy has come is a hold or a loan by now.
-        let awaited = open.iter().filter(|other| other.item_id.is_none()).count() as i64;
-        let limit = match standing.rules.category.max_holds {
-            Some(most) if holds + awaited >= most.into() => {
-                Some(counted(most, "hold or request", "holds and requests"))
-            }
-            _ => (open.len() >= MAX_OPEN_OF_CARD).then(|| format!("{MAX_OPEN_OF_CARD} interlibrary loans")),
+        interloan.queue_message(tx.now);
+        interloan.save(&tx).await?;
+        tx.commit().await?;
+        Ok(interloan)
+    }
+
+    /// Records a request that a partner has made by mail or telephone.
+    pub async fn enter_interloan(&self, caller: &Caller, partner: Id, wanted: Wanted) -> Result<Interloan> {
+        let mut tx = self.circulation.begin(Some(caller)).await?;
+        let partner = tx.find(partner, "partnerId").await?;
+        let interloan = enter(&mut tx, &partner, wanted, None).await?;
+        tx.commit().await?;
+        Ok(interloan)
+    }
+}
+
+/// Records a partner's request. It has a shared key if the partner's server sent it.
+pub(super) async fn enter(
+    tx: &mut Transaction<'_>,
+    partner: &Partner,
+    wanted: Wanted,
+    shared_key: Option<String>,
+) -> Result<Interloan> {
+    if !partner.borrows {
+        return refuse(Code::Conflict, "partnerId", format!("This library does not lend to {}.", partner.name));
+    }
+    let mut interloan = new_interloan(tx, partner, Side::Lender, wanted).await?;
+    interloan.instance_id = find_edition(tx, &interloan.wanted).await?;
+    interloan.shared_key = shared_key;
+    interloan.save(tx).await?;
+    Ok(interloan)
+}
+
+async fn new_interloan(
+    tx: &mut Transaction<'_>,
+    partner: &Partner,
+    side: Side,
+    mut wanted: Wanted,
+) -> Result<Interloan> {
+    check_wanted(&mut wanted)?;
+    Ok(Interloan {
+        id: tx.new_id(Kind::Interloan).await?,
+        partner_id: partner.id,
+        side,
+        wanted: Json(wanted),
+        steps: Json(vec![(Status::Requested, tx.now)]),
+        ..Interloan::default()
+    })
+}
+
+fn check_wanted(wanted: &mut Wanted) -> Result<()> {
+    checking::line("title", &mut wanted.title)?;
+    checking::optional_line("author", &mut wanted.author)?;
+    checking::optional_line("volume", &mut wanted.volume)?;
+    checking::optional_line("controlNumber", &mut wanted.control_number)?;
+    checking::optional_line("isbn", &mut wanted.isbn)?;
+    if let Some(isbn) = &mut wanted.isbn {
+        let Some(valid) = Identifier::new(Scheme::Isbn, isbn).filter(|it| it.valid) else {
+            return refuse(Code::Invalid, "isbn", "The ISBN is not valid.");
         };
-        obstacles.extend(limit.map(|it| Refusal::new(Code::HoldLimit, format!("This card is at its limit of {it}."))));
-        tx.overcome(obstacles, staff_overrides)?;
-        loan.shared_key = partner.is_connected().then(random_text::<16>).transpose()?;
-        loan.tell_partner(tx);
-        loan.kept(tx).await
+        *isbn = valid.value;
     }
+    Ok(())
+}
 
-    /// Records that a partner asks for a title. It has a key if the partner's server sent it.
-    pub async fn enter(
-        tx: &mut Transaction<'_>,
-        partner: &Partner,
-        wanted: Wanted,
-        key: Option<String>,
-    ) -> Result<Self> {
-        if !partner.borrows {
-            return refuse(Code::Conflict, "partnerId", format!("This library does not lend to {}.", partner.name));
-        }
-        let mut loan = Self::begin(tx, partner, Side::Lender, wanted).await?;
-        let named = loan.wanted.control_number.as_deref().and_then(Id::parse).filter(|id| id.kind() == Kind::Instance);
-        if let Some(named) = named {
-            loan.instance_id = Lineage::of(tx.write.sql(), named).await?.map(|edition| edition.id);
-        }
-        if loan.instance_id.is_none() {
-            let found = find::instances_by_identifier(tx.write.sql(), loan.wanted.isbn.as_slice()).await?;
-            loan.instance_id = found.into_values().next();
-        }
-        loan.shared_key = key;
-        loan.kept(tx).await
+/// Refuses a duplicate request, and one for a card that is blocked or at its limit unless staff override that.
+async fn check_patron(
+    tx: &Transaction<'_>,
+    patron: Patron,
+    pickup: &Branch,
+    wanted: &Wanted,
+    overrides: &StaffOverrides,
+) -> Result<()> {
+    let open = interloan::Entity::find()
+        .filter(interloan::Column::PatronId.eq(patron.id))
+        .filter(interloan::Column::ClosedAt.is_null())
+        .load(tx.db())
+        .await?;
+    if open.iter().any(|other| *other.wanted == *wanted) {
+        return refuse(Code::AlreadyHeld, "title", "This card has already requested this title.");
     }
+    let holds = hold::Entity::find()
+        .filter(hold::Column::PatronId.eq(patron.id))
+        .filter(hold::Column::ClosedAt.is_null())
+        .load_count(tx.db())
+        .await?;
+    // A request whose copy has arrived already counts as a hold or a loan.
+    let awaited = open.iter().filter(|other| other.item_id.is_none()).count() as i64;
 
-    async fn begin(tx: &mut Transaction<'_>, partner: &Partner, side: Side, mut wanted: Wanted) -> Result<Self> {
-        wanted.check()?;
-        Ok(Self {
-            id: tx.new_id(Kind::Interloan).await?,
-            partner_id: partner.id,
-            side,
-            wanted: Json(wanted),
-            steps: Json(vec![(Status::Requested.code().into(), tx.now)]),
-            ..Self::default()
-        })
+    let standing = Standing::load(tx.db(), patron).await?;
+    let mut obstacles = standing.blocks(pickup, tx.now);
+    let reached_limit = match standing.rules.category.max_holds {
+        Some(max) if holds + awaited >= max.into() => Some(counted(max, "hold or request", "holds and requests")),
+        _ if open.len() >= MAX_OPEN_PER_CARD => Some(format!("{MAX_OPEN_PER_CARD} interlibrary loans")),
+        _ => None,
+    };
+    if let Some(limit) = reached_limit {
+        obstacles.push(Refusal::new(Code::HoldLimit, format!("This card is at its limit of {limit}.")));
     }
+    tx.overcome(obstacles, overrides)?;
+    Ok(())
+}
+
+/// Returns the edition that a request names by its id, or else by its ISBN.
+async fn find_edition(tx: &Transaction<'_>, wanted: &Wanted) -> Result<Option<Id>> {
+    if let Some(id) = wanted.control_number.as_deref().and_then(Id::parse)
+        && id.kind() == Kind::Instance
+        && let Some(edition) = Lineage::of(tx.db(), id).await?
+    {
+        return Ok(Some(edition.id));
+    }
+    Ok(find::instances_by_identifier(tx.db(), wanted.isbn.as_slice()).await?.into_values().next())
 }
