@@ -5,12 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-
-use crate::arguments::Common;
-use crate::library::{self, Library};
-use crate::{Result, complain};
 use stemma_db::settings;
-use stemma_exchange::Catalog;
+use stemma_exchange::CatalogReader;
 use stemma_exchange::export::{Format, Report, Selection};
 use stemma_exchange::sru::cql_search;
 use stemma_formats::write::marc::Audience;
@@ -18,6 +14,10 @@ use stemma_formats::write::rdf::Syntax;
 use stemma_model::id::Kind;
 use stemma_projections::ScratchIndex;
 use stemma_search::{Request, Sort};
+
+use crate::arguments::Common;
+use crate::library::{self, Library};
+use crate::{Result, complain};
 
 #[derive(Args)]
 pub struct Export {
@@ -78,11 +78,11 @@ impl From<FormatName> for Format {
 pub async fn run(common: &Common, options: Export) -> Result<ExitCode> {
     let Library { database, .. } = Library::open(common, &library::existing_folder(common)?).await?;
     let base_url = settings::base_url(database.reader()).await?;
-    let catalog = Catalog { database, copies: library::copies(), base_url };
+    let catalog = CatalogReader { database, copies: library::copies(), base_url };
     let report = match &options.out {
         Some(path) => write_file(&catalog, &options, path).await?,
         None => match write(&catalog, &options, std::io::stdout()).await {
-            // The reader has had enough.
+            // The reader has closed the pipe, as `head` does.
             Err(stemma_exchange::Error::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => {
                 return Ok(ExitCode::SUCCESS);
             }
@@ -90,16 +90,18 @@ pub async fn run(common: &Common, options: Export) -> Result<ExitCode> {
         },
     };
     catalog.database.close().await?;
-    report.left_out.iter().for_each(|line| complain(line));
+    for line in &report.left_out {
+        complain(line);
+    }
     complain(&format!("Records written: {}. Left out: {}.", report.written, report.left_out.len()));
     Ok(if report.left_out.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// An earlier file is replaced only by a whole export.
-async fn write_file(catalog: &Catalog, options: &Export, path: &Path) -> Result<Report> {
+/// Writes to a temporary file first, so that an existing file is replaced only by a complete export.
+async fn write_file(catalog: &CatalogReader, options: &Export, path: &Path) -> Result<Report> {
     let unwritable = |cause: std::io::Error| format!("{} cannot be written: {cause}", path.display());
     let existing = std::fs::symlink_metadata(path).ok();
-    // A device, a pipe or a link must stay what it is.
+    // A device, a pipe or a link is written to, and never replaced.
     if existing.as_ref().is_some_and(|it| !it.is_file()) {
         return Ok(write(catalog, options, std::fs::File::create(path).map_err(unwritable)?).await?);
     }
@@ -115,7 +117,7 @@ async fn write_file(catalog: &Catalog, options: &Export, path: &Path) -> Result<
     Ok(report)
 }
 
-async fn write(catalog: &Catalog, options: &Export, out: impl Write + Send) -> stemma_exchange::Result<Report> {
+async fn write(catalog: &CatalogReader, options: &Export, out: impl Write + Send) -> stemma_exchange::Result<Report> {
     let selection = select(catalog, options).await?;
     let audience = if options.public { Audience::Public } else { Audience::Owner };
     let mut out = BufWriter::with_capacity(1 << 16, out);
@@ -124,10 +126,10 @@ async fn write(catalog: &Catalog, options: &Export, out: impl Write + Send) -> s
     Ok(report)
 }
 
-async fn select(catalog: &Catalog, options: &Export) -> stemma_exchange::Result<Selection> {
+async fn select(catalog: &CatalogReader, options: &Export) -> stemma_exchange::Result<Selection> {
     let source = options.source.as_deref();
     if options.authorities {
-        return Ok(Selection::AuthorityRecords(catalog.owners(source, Kind::Authority).await?));
+        return Ok(Selection::AuthorityRecords(catalog.imported_ids(source, Kind::Authority).await?));
     }
     let of_source = match source {
         Some(source) => Some(catalog.titles_of_source(source).await?),
@@ -137,7 +139,7 @@ async fn select(catalog: &Catalog, options: &Export) -> stemma_exchange::Result<
     let (request, sort) = match (&options.search, &options.cql) {
         (Some(text), _) => (Request { query: text.clone(), ..Request::default() }, Sort::Relevance),
         (_, Some(query)) => {
-            cql_search(query, limits).map_err(|cause| stemma_exchange::Error::Refused(cause.to_string()))?
+            cql_search(query, limits).map_err(|cause| stemma_exchange::Error::BadRequest(cause.to_string()))?
         }
         _ => return Ok(of_source.map_or(Selection::Everything, Selection::Editions)),
     };

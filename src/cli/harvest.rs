@@ -6,17 +6,18 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
+use stemma_cataloging::import::{Report, source_name};
+use stemma_exchange::partners::client::{Client, Limits};
+use stemma_exchange::partners::harvest;
+use stemma_exchange::partners::import::{Importer, WithoutCopies};
+use stemma_exchange::partners::tables::Partner;
+use url::{Position, Url};
 
 use crate::Result;
 use crate::arguments::{Common, Records, seconds};
 use crate::import::{Terminal, conclude, is_beside_server};
 use crate::library::{self, Library};
 use crate::partners::PartnerBytes;
-use stemma_cataloging::import::{Report, source_name};
-use stemma_exchange::partners::client::{Client, Limits};
-use stemma_exchange::partners::harvest;
-use stemma_exchange::partners::import::Importer;
-use stemma_exchange::partners::tables::Partner;
 
 #[derive(Args)]
 pub struct Harvest {
@@ -52,32 +53,30 @@ pub struct Harvest {
 }
 
 pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
-    let url = url::Url::parse(&options.feed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let url = Url::parse(&options.feed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     let folder = if url.is_some() { library::folder(common, false) } else { library::existing_folder(common)? };
     let library = Library::open(common, &folder).await?;
-    let (name, address, source) = match url {
-        Some(url) => {
-            let host = url.host_str().unwrap_or_default().to_owned();
-            // One host may have several feeds, whose numbers are the same.
-            let place = url[url::Position::BeforeHost..url::Position::AfterPath].trim_end_matches('/');
-            let source = format!("{place:.200}");
-            (host, url.into(), source)
-        }
-        None => listed(&library, &options.feed).await?,
+    let feed = match url {
+        Some(url) => Feed::at_url(url),
+        None => Feed::of_partner(&library, &options.feed).await?,
     };
     let progress = ProgressBar::no_length().with_style(ProgressStyle::with_template("{spinner} {bytes}  {wide_msg}")?);
-    let (time, bytes) = (options.max_harvest_seconds, options.size.max_partner_bytes);
+    let limits = Limits {
+        time: options.max_harvest_seconds,
+        time_setting: "max-harvest-seconds",
+        bytes: options.size.max_partner_bytes,
+    };
     let harvest = harvest::Harvest {
-        name,
-        address,
+        name: feed.name,
+        address: feed.address,
         prefix: options.prefix,
         set: options.set,
         starts_over: options.all,
         max_pause: options.max_harvest_pause_seconds,
-        client: Client::new(Limits { time, time_setting: "max-harvest-seconds", bytes })?,
+        client: Client::new(limits)?,
         importer: Importer {
             database: library.database.clone(),
-            source: options.source.unwrap_or(source),
+            source: options.source.unwrap_or(feed.source),
             limits: options.records.limits(),
             rejects: options.records.rejects(&library.folder),
             observer: Arc::new(Terminal(progress.clone())),
@@ -90,22 +89,43 @@ pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
     let outcome = harvest.run(&mut report.entries).await;
     let status = conclude(library, &progress, report, options.json).await?;
     match outcome {
-        Err(harvest::Error::Feed(words)) => {
-            Err(format!("{} {words}. What was taken stays, and the next harvest goes on from there", harvest.name)
+        Err(harvest::Error::Feed(cause)) => {
+            Err(format!("{} {cause}. What was taken stays, and the next harvest goes on from there", harvest.name)
                 .into())
         }
         outcome => Ok(outcome.map(|()| status)?),
     }
 }
 
-/// A partner's name, address and source.
-async fn listed(library: &Library, name: &str) -> Result<(String, String, String)> {
-    match Partner::by_name(library.database.reader(), name).await? {
-        None => Err(format!("`{name}` is neither a partner's name nor an address that starts with http").into()),
-        Some(Partner { supplies_records: false, name, .. }) => {
-            Err(format!("this library does not take records from {name}: an admin can set `suppliesRecords`").into())
+struct Feed {
+    /// What messages call the feed.
+    name: String,
+    address: String,
+    /// The source to import under, unless `--source` names another.
+    source: String,
+}
+
+impl Feed {
+    fn at_url(url: Url) -> Self {
+        let name = url.host_str().unwrap_or_default().to_owned();
+        // The path is part of the source, since several feeds on one host may use the same control numbers.
+        let host_and_path = url[Position::BeforeHost..Position::AfterPath].trim_end_matches('/');
+        let source = format!("{host_and_path:.200}");
+        Self { name, address: url.into(), source }
+    }
+
+    async fn of_partner(library: &Library, name: &str) -> Result<Self> {
+        let Some(partner) = Partner::by_name(library.database.reader(), name).await? else {
+            return Err(format!("`{name}` is neither a partner's name nor an address that starts with http").into());
+        };
+        let name = partner.name;
+        if !partner.supplies_records {
+            let advice = "an admin can set `suppliesRecords`";
+            return Err(format!("this library does not take records from {name}: {advice}").into());
         }
-        Some(Partner { oai_url: None, name, .. }) => Err(format!("{name} has no `oaiUrl`: an admin can set it").into()),
-        Some(Partner { oai_url: Some(address), name, source, .. }) => Ok((name, address, source)),
+        let Some(address) = partner.oai_url else {
+            return Err(format!("{name} has no `oaiUrl`: an admin can set it").into());
+        };
+        Ok(Self { name, address, source: partner.source })
     }
 }

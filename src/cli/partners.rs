@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
-
-use crate::Result;
-use crate::arguments::{Records, seconds};
 use stemma_circulation::Circulation;
 use stemma_exchange::partners::Partners;
 use stemma_exchange::partners::client::{Client, Limits};
 use stemma_runtime::job::Job;
+
+use crate::Result;
+use crate::arguments::{Records, seconds};
 
 const INTERLOAN_INTERVAL: Duration = Duration::from_millis(500);
 
@@ -33,7 +33,7 @@ pub struct PartnerBytes {
 }
 
 impl Calling {
-    /// A slow partner must leave a request the time to answer with the rest.
+    /// A call gets at most half of `request_time`, so that a slow partner leaves time to answer with the others.
     pub fn partners(
         &self,
         circulation: Arc<Circulation>,

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
-
-use crate::arguments::seconds;
-use stemma_exchange::Profile;
+use stemma_exchange::ProtocolSettings;
 use stemma_exchange::sparql::{Limits, Sparql};
 use stemma_http::Exchange;
+
+use crate::arguments::seconds;
 
 #[derive(Args)]
 #[command(next_help_heading = "SPARQL, SRU and OAI-PMH")]
@@ -25,7 +25,7 @@ pub struct Protocols {
     max_page_records: u16,
     /// Who may use SPARQL
     #[arg(long, env = "STEMMA_SPARQL_ACCESS", value_name = "WHO", default_value = "staff")]
-    sparql_access: Access,
+    sparql_access: SparqlAccess,
     /// The size of a SPARQL query
     #[arg(long, env = "STEMMA_MAX_SPARQL_BYTES", value_name = "N", default_value_t = 64 << 10)]
     max_sparql_bytes: usize,
@@ -48,13 +48,13 @@ pub struct Protocols {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Access {
+enum SparqlAccess {
     Staff,
     Anyone,
 }
 
 impl Protocols {
-    pub fn into_exchange(self, folder: &Path, search: stemma_search::Limits) -> Exchange {
+    pub fn into_exchange(self, folder: &Path, search_limits: stemma_search::Limits) -> Exchange {
         let limits = Limits {
             bytes: self.max_sparql_bytes,
             depth: self.max_sparql_depth,
@@ -64,15 +64,15 @@ impl Protocols {
             concurrent_queries: self.max_sparql_queries.into(),
         };
         Exchange {
-            profile: Profile {
-                name: self.catalog_name,
+            settings: ProtocolSettings {
+                catalog_name: self.catalog_name,
                 email: self.catalog_email,
-                page: self.max_page_records.into(),
-                search,
+                max_page_records: self.max_page_records.into(),
+                search_limits,
             },
             repository: Default::default(),
             sparql: Sparql::new(limits, folder.into()),
-            is_sparql_open: self.sparql_access == Access::Anyone,
+            is_sparql_public: self.sparql_access == SparqlAccess::Anyone,
         }
     }
 }

@@ -33,8 +33,9 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
     }
     let signal = stop_signal()?;
     let library = Library::open(common, &library::folder(common, options.demo)).await?;
-    let taken = || format!("another server is running on {}: give each its own --data", library.folder.display());
-    let lock = ServerLock::take(&library.folder).await?.ok_or_else(taken)?;
+    let already_running =
+        || format!("another server is running on {}: give each its own --data", library.folder.display());
+    let lock = ServerLock::take(&library.folder).await?.ok_or_else(already_running)?;
     let listener = TcpListener::bind(&options.listen).await;
     let listener = listener.map_err(|cause| format!("cannot listen on {}: {cause}", options.listen))?;
     let accounts = Arc::new(Accounts::new(library.database.clone(), options.signing_in.policy()));

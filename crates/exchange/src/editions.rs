@@ -1,11 +1,9 @@
-//! Editions with their works, headings and links spelled out, as the writers need them.
+//! Editions with their works, headings and links resolved, as the writers of formats need them.
 
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
-
-use crate::{Catalog, Result};
 use stemma_cataloging::store::{self, Direction, Stored};
 use stemma_formats::write::Edition;
 use stemma_graph::Page;
@@ -16,52 +14,56 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::link::StatedLink;
 use stemma_model::title::TitleKind;
 
-/// Some editions and all that lies around them.
+use crate::{CatalogReader, Result};
+
+/// Some editions, with their works, relations and headings.
 #[derive(Default)]
-pub struct Surroundings {
+pub struct EntitySet {
     entities: FxHashMap<Id, Stored>,
-    /// The relations that run from each work, oldest first.
+    /// The relations that start at each work, oldest first.
     relations: FxHashMap<Id, Vec<Id>>,
 }
 
-impl Catalog {
-    pub(crate) async fn surroundings(&self, editions: &[Id]) -> Result<Surroundings> {
-        let sql = self.database.reader();
-        let mut all = Surroundings::default();
-        all.add(store::load_dated(sql, editions).await?);
-        let works = all.missing_works();
-        let links = store::links(sql, Direction::From, &works, Kind::Relation.only()).await?;
+impl CatalogReader {
+    pub(crate) async fn load_entities(&self, editions: &[Id]) -> Result<EntitySet> {
+        let db = self.database.reader();
+        let mut entities = EntitySet::default();
+        entities.add(store::load_dated(db, editions).await?);
+        let works = entities.missing_works();
+        let links = store::links(db, Direction::From, &works, Kind::Relation.only()).await?;
         let wanted: Vec<Id> = links.iter().map(|link| link.id).chain(works).collect();
-        all.add(store::load_dated(sql, &wanted).await?);
-        all.add(store::load_dated(sql, &all.missing_headings()).await?);
-        Ok(all)
+        entities.add(store::load_dated(db, &wanted).await?);
+        entities.add(store::load_dated(db, &entities.missing_headings()).await?);
+        Ok(entities)
     }
 
-    /// In the order of the ids, less those that are gone.
+    /// Returns the editions in the order of the ids, without those that are gone.
     pub(crate) async fn editions(&self, ids: &[Id]) -> Result<Vec<Edition>> {
-        let all = self.surroundings(ids).await?;
-        Ok(ids.iter().filter_map(|id| all.edition(*id, self.uri(*id))).collect())
+        let entities = self.load_entities(ids).await?;
+        Ok(ids.iter().filter_map(|id| entities.edition(*id, self.uri(*id))).collect())
     }
 
-    /// The same, where some of the ids may be works that have no edition.
+    /// Returns the same as [`Self::editions`], where an id may also be that of a work with no edition.
     pub(crate) async fn titles(&self, ids: &[Id]) -> Result<Vec<Edition>> {
-        let all = self.surroundings(ids).await?;
-        let title = |id: &Id| all.edition(*id, self.uri(*id)).or_else(|| all.bare_work(*id, self.uri(*id)));
-        Ok(ids.iter().filter_map(title).collect())
+        let entities = self.load_entities(ids).await?;
+        Ok(ids.iter().filter_map(|id| entities.title(*id, self.uri(*id))).collect())
     }
 
-    pub(crate) async fn without_editions(&self, works: &[Id]) -> Result<Vec<Id>> {
-        let mut bare = Vec::new();
+    /// Returns those of some works that have no edition.
+    pub(crate) async fn works_without_editions(&self, works: &[Id]) -> Result<Vec<Id>> {
+        let mut found = Vec::new();
         for ids in works.chunks(Page::SIZE) {
-            let mut all = Surroundings::default();
-            all.add(store::load_dated(self.database.reader(), ids).await?);
-            bare.extend(ids.iter().copied().filter(|id| all.get::<Work>(*id).is_some_and(|it| it.editions.is_empty())));
+            let mut entities = EntitySet::default();
+            entities.add(store::load_dated(self.database.reader(), ids).await?);
+            found.extend(
+                ids.iter().copied().filter(|id| entities.get::<Work>(*id).is_some_and(|it| it.editions.is_empty())),
+            );
         }
-        Ok(bare)
+        Ok(found)
     }
 }
 
-impl Surroundings {
+impl EntitySet {
     pub fn add(&mut self, found: impl IntoIterator<Item = (Id, Stored)>) {
         for (id, stored) in found {
             if let Some(relation) = Relation::of(&stored.entity).filter(|_| !self.entities.contains_key(&id)) {
@@ -72,11 +74,12 @@ impl Surroundings {
         }
     }
 
-    /// The works of the editions that it has.
-    pub fn missing_works(&self) -> Vec<Id> {
+    /// Returns the works that its editions refer to, and that it does not have yet.
+    fn missing_works(&self) -> Vec<Id> {
         self.missing(|entity| Instance::of(entity).map(|instance| instance.work).into_iter().collect())
     }
 
+    /// Returns the headings that its entities refer to, and that it does not have yet.
     pub fn missing_headings(&self) -> Vec<Id> {
         self.missing(|entity| entity.pointers().into_iter().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect())
     }
@@ -94,24 +97,32 @@ impl Surroundings {
         D::of(&self.entities.get(&id)?.entity)
     }
 
-    /// The latest change to any of some entities.
+    /// Returns the time of the latest change to any of some entities.
     pub(crate) fn changed_at(&self, ids: impl IntoIterator<Item = Id>) -> DateTime<Utc> {
         ids.into_iter().filter_map(|id| Some(self.entities.get(&id)?.changed_at)).max().unwrap_or_default()
     }
 
-    /// The relations that an edition states, and those that catalogers gave to its work.
+    /// Returns the relations that an edition states, and those that catalogers gave to its work.
     pub(crate) fn relations(&self, id: Id, work: Id) -> impl Iterator<Item = &Relation> {
-        let all = self.relations.get(&work).into_iter().flatten().filter_map(|id| self.get::<Relation>(*id));
-        all.filter(move |relation| relation.from.instance.is_none_or(|own| own == id))
+        let of_work = self.relations.get(&work).into_iter().flatten().filter_map(|id| self.get::<Relation>(*id));
+        of_work.filter(move |relation| relation.from.instance.is_none_or(|own| own == id))
     }
 
-    /// As the catalog shows it, with each heading in its preferred form.
-    pub fn edition(&self, id: Id, uri: String) -> Option<Edition> {
+    /// Returns an edition, or a work as though it were its own edition.
+    pub fn title(&self, id: Id, uri: String) -> Option<Edition> {
+        match id.kind() {
+            Kind::Work => self.work_as_edition(id, uri),
+            _ => self.edition(id, uri),
+        }
+    }
+
+    /// Returns an edition as the catalog shows it, with each heading in its preferred form.
+    pub(crate) fn edition(&self, id: Id, uri: String) -> Option<Edition> {
         let instance: &Instance = self.get(id)?;
         let work: &Work = self.get(instance.work)?;
         let preferred = |id: &Id| self.get::<Named>(*id).map(|named| named.preferred.clone());
         let mut of_work = work.description.clone();
-        // A work has the contributors of all its editions. An edition that is alone has the work's, with any edits.
+        // A work has the contributors of all its editions. A work's only edition uses the work's, which include edits.
         if work.editions.len() > 1 && !instance.contributions.is_empty() {
             of_work.contributions.clone_from(&instance.contributions);
         }
@@ -132,8 +143,7 @@ impl Surroundings {
         Some(Edition { id, uri, control_number, description })
     }
 
-    /// A work that has no edition, as though it were its own.
-    pub fn bare_work(&self, id: Id, uri: String) -> Option<Edition> {
+    fn work_as_edition(&self, id: Id, uri: String) -> Option<Edition> {
         let work: &Work = self.get(id)?;
         let mut description = Description {
             work: work.description.resolve(&|id| self.get::<Named>(*id).map(|named| named.preferred.clone())),

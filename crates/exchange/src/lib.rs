@@ -1,18 +1,22 @@
-//! The catalog for other libraries and their tools: exports, linked data and protocols.
+//! The catalog for other libraries and their tools: exports, linked data, protocols and partner libraries.
+//!
+//! Records are written from SQL, so an export never opens the graph. This crate knows nothing of GraphQL or of HTTP
+//! routes, and writes only its own tables: it changes the catalog and circulation through their functions.
 
 pub mod daia;
 pub mod editions;
 pub mod export;
-mod graphs;
+mod marc_records;
 mod metadata;
 pub mod oai;
 mod page;
+mod parameters;
 pub mod partners;
-mod records;
 pub mod resource;
 mod schema_org;
 pub mod sparql;
 pub mod sru;
+mod subgraph;
 #[cfg(test)]
 mod tests;
 
@@ -20,8 +24,13 @@ use std::sync::Arc;
 
 use stemma_db::Database;
 use stemma_graph::Copies;
+use stemma_model::id::Id;
 
 pub use page::Described;
+pub use parameters::Parameters;
+
+/// The source of an import that names none.
+const DEFAULT_SOURCE: &str = "library";
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -35,61 +44,29 @@ pub enum Error {
     Projections(#[from] stemma_projections::Error),
     #[error("the output cannot be written: {0}")]
     Output(#[from] std::io::Error),
-    /// The request is at fault.
+    /// What was asked for makes no sense, and the message says why.
     #[error("{0}")]
-    Refused(String),
+    BadRequest(String),
 }
 
-/// What SRU and OAI-PMH say of the catalog, and how much they give at a time.
-pub struct Profile {
-    pub name: String,
+/// What SRU, OAI-PMH and DAIA say about the catalog, and their limits.
+pub struct ProtocolSettings {
+    pub catalog_name: String,
     pub email: Option<String>,
-    pub page: usize,
-    pub search: stemma_search::Limits,
+    pub max_page_records: usize,
+    pub search_limits: stemma_search::Limits,
 }
 
-/// The parameters of a request, in order.
-pub struct Arguments(Vec<(String, String)>);
-
-impl Arguments {
-    /// From the query of an address, and a form.
-    pub fn of(query: Option<&str>, form: &[u8]) -> Self {
-        let [query, form] = [query.unwrap_or_default().as_bytes(), form].map(url::form_urlencoded::parse);
-        Self(query.into_owned().chain(form.into_owned()).collect())
-    }
-
-    /// An empty value is none.
-    pub fn get(&self, name: &str) -> Option<&str> {
-        self.given().find(|(known, _)| *known == name).map(|(_, value)| value)
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|(name, _)| name.as_str())
-    }
-
-    fn given(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().filter(|(_, value)| !value.is_empty()).map(|(name, value)| (name.as_str(), value.as_str()))
-    }
-
-    fn repeated(&self) -> Option<&str> {
-        let mut seen = std::collections::HashSet::new();
-        self.names().find(|name| !seen.insert(*name))
-    }
-}
-
-/// What every record is written from. It reads only the tables.
+/// Reads the catalog from SQL, for every export and protocol.
 #[derive(Clone)]
-pub struct Catalog {
+pub struct CatalogReader {
     pub database: Database,
     pub copies: Arc<dyn Copies>,
     pub base_url: String,
 }
 
-impl Catalog {
-    pub fn uri(&self, id: stemma_model::id::Id) -> String {
+impl CatalogReader {
+    pub fn uri(&self, id: Id) -> String {
         format!("{}{id}", self.base_url)
     }
 }
-
-/// The source of an import that names none.
-const DEFAULT_SOURCE: &str = "library";

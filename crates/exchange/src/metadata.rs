@@ -1,12 +1,12 @@
-//! The XML in which SRU and OAI-PMH carry a record. It is for anyone to see.
+//! The XML in which SRU and OAI-PMH carry a record. It has only what is public.
 
 use rustc_hash::FxHashMap;
-
-use crate::{Catalog, Result};
 use stemma_formats::write::marc::{self, Audience};
 use stemma_formats::write::xml::{SCHEMA_INSTANCE, Xml};
-use stemma_formats::write::{dublin_core, rdf};
+use stemma_formats::write::{Edition, dublin_core, rdf};
 use stemma_model::id::Id;
+
+use crate::{CatalogReader, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Schema {
@@ -26,6 +26,7 @@ impl Schema {
         }
     }
 
+    /// Returns the address of the XML schema.
     pub fn location(self) -> &'static str {
         match self {
             Self::MarcXml => "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd",
@@ -36,29 +37,19 @@ impl Schema {
     }
 }
 
-impl Catalog {
-    /// One element for each of the editions that is live.
+impl CatalogReader {
+    /// Returns one XML element for each of the editions that is live.
     pub(crate) async fn metadata(&self, schema: Schema, editions: &[Id]) -> Result<FxHashMap<Id, String>> {
         let mut elements = FxHashMap::default();
         match schema {
             Schema::MarcXml => {
-                let records = self.marc_records(editions, Audience::Public).await?;
-                elements.extend(records.iter().map(|(id, record)| (*id, marc::xml::element(record))));
+                for (id, record) in self.marc_records(editions, Audience::Public).await? {
+                    elements.insert(id, marc::xml::element(&record));
+                }
             }
             Schema::OaiDc | Schema::SruDc => {
-                let prefix = if schema == Schema::OaiDc { "oai_dc" } else { "srw_dc" };
-                let (name, declaration) = (format!("{prefix}:dc"), format!("xmlns:{prefix}"));
-                let location = format!("{} {}", schema.namespace(), schema.location());
                 for edition in self.editions(editions).await? {
-                    let attributes = [
-                        (&*declaration, schema.namespace()),
-                        ("xmlns:dc", dublin_core::NAMESPACE),
-                        ("xmlns:xsi", SCHEMA_INSTANCE),
-                        ("xsi:schemaLocation", &location),
-                    ];
-                    let element =
-                        Xml::default().element(&name, &attributes, |xml| dublin_core::elements(&edition, xml)).finish();
-                    elements.insert(edition.id, element);
+                    elements.insert(edition.id, dublin_core_element(schema, &edition));
                 }
             }
             Schema::Bibframe => {
@@ -66,12 +57,28 @@ impl Catalog {
                     let quads = self.graph_of(id).await?;
                     if !quads.is_empty() {
                         let document = rdf::document(rdf::Syntax::RdfXml, &quads)?;
-                        elements
-                            .insert(id, document.split_once("?>").map_or(&*document, |(_, root)| root).trim().into());
+                        elements.insert(id, without_declaration(&document).into());
                     }
                 }
             }
         }
         Ok(elements)
     }
+}
+
+fn dublin_core_element(schema: Schema, edition: &Edition) -> String {
+    let prefix = if schema == Schema::OaiDc { "oai_dc" } else { "srw_dc" };
+    let declaration = format!("xmlns:{prefix}");
+    let location = format!("{} {}", schema.namespace(), schema.location());
+    let attributes = [
+        (declaration.as_str(), schema.namespace()),
+        ("xmlns:dc", dublin_core::NAMESPACE),
+        ("xmlns:xsi", SCHEMA_INSTANCE),
+        ("xsi:schemaLocation", &location),
+    ];
+    Xml::default().element(&format!("{prefix}:dc"), &attributes, |xml| dublin_core::elements(edition, xml)).finish()
+}
+
+fn without_declaration(document: &str) -> &str {
+    document.split_once("?>").map_or(document, |(_, root)| root).trim()
 }

@@ -1,6 +1,5 @@
 //! What an entity's page says to search engines, and to a browser that runs no scripts.
 
-use crate::{Catalog, Result, schema_org};
 use stemma_cataloging::store;
 use stemma_formats::write::label;
 use stemma_formats::write::rdf::Syntax;
@@ -9,39 +8,45 @@ use stemma_graph::Page;
 use stemma_model::codes::CodeList;
 use stemma_model::copy::CopyFacts;
 use stemma_model::description::Contribution;
-use stemma_model::entity::{Entity, Instance, Work};
+use stemma_model::distinct;
+use stemma_model::entity::{EditionSummary, Entity, Instance, Named, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_search::{Index, Request, Sort};
 
-/// Of a list that can grow.
-const MAX_SHOWN: usize = 100;
+use crate::{CatalogReader, Result, schema_org};
 
-/// The parts of an entity's page that are there before the web app starts.
+/// The most values that one fact lists.
+const MAX_VALUES: usize = 100;
+
+/// The parts of an entity's page that the server renders, before the web app starts.
 pub struct Described {
     pub title: String,
-    /// HTML: links to its RDF, and its schema.org data.
+    /// HTML for the head: links to the entity's RDF, and its schema.org data.
     pub head: String,
-    /// HTML: a plain description.
+    /// HTML for the body: a plain description.
     pub body: String,
 }
 
 enum Value {
     Text(String),
-    /// Shown by its title or name, with some words after it.
+    /// An entity, shown by its title or name, and a remark to put after it.
     Link(Id, String),
-    Address(String),
+    Url(String),
 }
 
+/// The terms and values of a description list.
 #[derive(Default)]
 struct Facts(Vec<(&'static str, Vec<Value>)>);
 
 impl Facts {
     fn add(&mut self, name: &'static str, values: impl IntoIterator<Item = Value>) -> &mut Self {
-        let mut values: Vec<Value> = values.into_iter().take(MAX_SHOWN + 1).collect();
-        if let Some(last) = values.get_mut(MAX_SHOWN) {
+        let mut values: Vec<Value> = values.into_iter().take(MAX_VALUES + 1).collect();
+        if let Some(last) = values.get_mut(MAX_VALUES) {
             *last = Value::Text("and more".into());
         }
-        self.0.extend((!values.is_empty()).then_some((name, values)));
+        if !values.is_empty() {
+            self.0.push((name, values));
+        }
         self
     }
 
@@ -54,178 +59,212 @@ impl Facts {
     }
 
     fn contributors(&mut self, contributions: &[Contribution<Id>]) -> &mut Self {
-        let credited = |it: &Contribution<Id>| {
-            let roles: Vec<&str> = it.roles.iter().map(|role| label(CodeList::Relator, role)).collect();
-            Value::Link(it.agent, roles.join(", ").to_lowercase())
+        let link = |contribution: &Contribution<Id>| {
+            let roles: Vec<&str> = contribution.roles.iter().map(|role| label(CodeList::Relator, role)).collect();
+            Value::Link(contribution.agent, roles.join(", ").to_lowercase())
         };
-        self.add("Contributors", contributions.iter().filter(|it| it.agent != Id::UNKNOWN_AGENT).map(credited))
+        self.add("Contributors", contributions.iter().filter(|it| it.agent != Id::UNKNOWN_AGENT).map(link))
     }
 
-    fn of_work(&mut self, work: &Work) {
-        let it = &work.description;
-        let edition = |it: &stemma_model::entity::EditionSummary| {
-            let formats = it.formats.first().map(|format| format.label().to_lowercase());
-            Value::Link(
-                it.id,
-                formats.into_iter().chain(it.year.map(|it| it.to_string())).collect::<Vec<_>>().join(", "),
-            )
+    /// Returns the entities that the facts link to.
+    fn linked_ids(&self) -> Vec<Id> {
+        let values = self.0.iter().flat_map(|(_, values)| values);
+        values.filter_map(|it| if let Value::Link(id, _) = it { Some(*id) } else { None }).collect()
+    }
+
+    fn add_work(&mut self, work: &Work) {
+        let description = &work.description;
+        let languages = description.languages.iter().map(|code| CodeList::Language.label(code).unwrap_or(code));
+        let edition_link = |edition: &EditionSummary| {
+            let format = edition.formats.first().map(|format| format.label().to_lowercase());
+            let year = edition.year.map(|year| year.to_string());
+            Value::Link(edition.id, comma_separated([format, year]))
         };
-        self.contributors(&it.contributions)
-            .texts("Languages", it.languages.iter().map(|code| CodeList::Language.label(code).unwrap_or(code)))
-            .texts("Summary", &it.summaries)
-            .links("Subjects", it.subjects.iter().copied())
-            .links("Genres", it.genres.iter().copied())
-            .add("Editions", work.editions.iter().map(edition))
+        self.contributors(&description.contributions)
+            .texts("Languages", languages)
+            .texts("Summary", &description.summaries)
+            .links("Subjects", description.subjects.iter().copied())
+            .links("Genres", description.genres.iter().copied())
+            .add("Editions", work.editions.iter().map(edition_link))
             .links("In every language and form", work.hub);
     }
 
-    fn of_edition(&mut self, instance: &Instance, copies: &[CopyFacts]) {
-        let it = &instance.description;
-        let numbers = it.identifiers.iter().filter(|number| number.valid);
-        let place = |it: &CopyFacts| {
-            [Some(&it.branch_name), it.call_number.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>()
+    fn add_edition(&mut self, instance: &Instance, copies: &[CopyFacts]) {
+        let description = &instance.description;
+        let publication = description.publication();
+        let series =
+            instance.series.iter().map(|it| Value::Link(it.series, it.enumeration.clone().unwrap_or_default()));
+        let numbers = description.identifiers.iter().filter(|number| number.valid).map(|number| {
+            let scheme = number.scheme.name().replace('_', " ").to_uppercase();
+            format!("{scheme} {}", number.value)
+        });
+        let copy_link = |copy: &CopyFacts| {
+            Value::Link(copy.id, comma_separated([Some(copy.branch_name.clone()), copy.call_number.clone()]))
         };
-        self.texts("Subtitle", it.titles.first().and_then(|title| title.subtitle.as_ref()))
-            .texts("Responsibility", &it.responsibility)
+        self.texts("Subtitle", description.titles.first().and_then(|title| title.subtitle.as_ref()))
+            .texts("Responsibility", &description.responsibility)
             .contributors(&instance.contributions)
             .links("Edition of", [instance.work])
-            .texts("Edition", &it.edition_statement)
-            .links("Publisher", it.publication().into_iter().flat_map(|it| it.agents.iter().copied()))
-            .texts("Place", it.publication().into_iter().flat_map(|it| &it.places))
-            .texts("Date", it.date().map(|date| &date.text))
-            .texts("Format", it.formats.iter().map(|format| format.label()))
-            .texts("Extent", &it.extent)
-            .add(
-                "Series",
-                instance.series.iter().map(|it| Value::Link(it.series, it.enumeration.clone().unwrap_or_default())),
-            )
-            .texts(
-                "Numbers",
-                numbers.map(|it| format!("{} {}", it.scheme.name().replace('_', " ").to_uppercase(), it.value)),
-            )
-            .texts("Contents", &it.contents)
-            .texts("Notes", it.notes.iter().map(|note| &note.text))
-            .add("Online", it.online.iter().map(|link| Value::Address(link.url.clone())))
-            .add("Copies", copies.iter().map(|copy| Value::Link(copy.id, place(copy).join(", "))));
+            .texts("Edition", &description.edition_statement)
+            .links("Publisher", publication.into_iter().flat_map(|it| it.agents.iter().copied()))
+            .texts("Place", publication.into_iter().flat_map(|it| &it.places))
+            .texts("Date", description.date().map(|date| &date.text))
+            .texts("Format", description.formats.iter().map(|format| format.label()))
+            .texts("Extent", &description.extent)
+            .add("Series", series)
+            .texts("Numbers", numbers)
+            .texts("Contents", &description.contents)
+            .texts("Notes", description.notes.iter().map(|note| &note.text))
+            .add("Online", description.online.iter().map(|link| Value::Url(link.url.clone())))
+            .add("Copies", copies.iter().map(copy_link));
     }
 
-    fn of_copy(&mut self, copy: &CopyFacts) {
+    fn add_heading(&mut self, named: &Named, works: Vec<Id>) {
+        self.texts("Also called", named.variants())
+            .texts("Description", &named.details.description)
+            .links("Broader", named.details.broader.iter().copied())
+            .add("Elsewhere", named.authorities().into_iter().map(|uri| Value::Url(uri.into())))
+            .links("Works", works);
+    }
+
+    fn add_copy(&mut self, copy: &CopyFacts) {
         self.links("Copy of", [copy.edition])
             .texts("Volume", &copy.volume)
             .texts("Branch", [&copy.branch_name])
             .texts("Shelf", &copy.shelf)
             .texts("Call number", &copy.call_number)
             .texts("Barcode", &copy.barcode)
-            .add("Online", copy.address.clone().map(Value::Address));
+            .add("Online", copy.address.clone().map(Value::Url));
     }
 }
 
-impl Catalog {
-    /// Its links are relative, so that it works under any address.
+fn comma_separated(parts: [Option<String>; 2]) -> String {
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+impl CatalogReader {
+    /// Renders the page of an entity or a copy. Its links are relative, so that it works under any address.
     pub async fn page_of(&self, id: Id, index: &Index) -> Result<Described> {
         let page = Page::load(&self.database, &*self.copies, &[id]).await?;
-        let (entity, mut facts) = (page.entities.get(&id), Facts::default());
-        page.copies.values().for_each(|copy| facts.of_copy(copy));
-        match entity.map(|entity| &**entity) {
-            Some(Entity::Hub(hub)) => _ = facts.links("Creator", hub.creator).links("Works", hub.works.iter().copied()),
+        let facts = self.facts(id, &page, index).await?;
+        let entities = store::load(self.database.reader(), &facts.linked_ids()).await?;
+        let linked = |id: Id| entities.get(&id).map(|entity| &**entity);
+        let name_of = |id: Id| linked(id).map_or_else(|| id.to_string(), Entity::label);
+
+        let entity = page.entities.get(&id);
+        let title = entity.map_or_else(|| id.to_string(), |entity| entity.label());
+        let data = entity.map(|entity| schema_org::describe(id, entity, &self.base_url, &linked));
+        Ok(Described { head: head(id, data), body: body(id, &title, &facts, &name_of), title })
+    }
+
+    async fn facts(&self, id: Id, page: &Page, index: &Index) -> Result<Facts> {
+        let mut facts = Facts::default();
+        for copy in page.copies.values() {
+            facts.add_copy(copy);
+        }
+        match page.entities.get(&id).map(|entity| &**entity) {
+            Some(Entity::Hub(hub)) => {
+                facts.links("Creator", hub.creator).links("Works", hub.works.iter().copied());
+            }
             Some(Entity::Work(work)) => {
-                facts.of_work(work);
-                let to = |kind: Kind| {
-                    page.links_from(id).iter().filter(move |it| it.id.kind() == kind).filter_map(|it| it.to)
+                let targets = |kind: Kind| {
+                    distinct(page.links_from(id).iter().filter(|it| it.id.kind() == kind).filter_map(|it| it.to))
                 };
-                facts
-                    .links("Related works", stemma_model::distinct(to(Kind::Relation)))
-                    .links("Cites", stemma_model::distinct(to(Kind::Reference)));
+                facts.add_work(work);
+                facts.links("Related works", targets(Kind::Relation)).links("Cites", targets(Kind::Reference));
             }
-            Some(Entity::Instance(it)) => facts.of_edition(it, &self.copies.of_editions(&self.database, &[id]).await?),
+            Some(Entity::Instance(edition)) => {
+                let copies = self.copies.of_editions(&self.database, &[id]).await?;
+                facts.add_edition(edition, &copies);
+            }
             Some(Entity::Named(named)) => {
-                let hits = tokio::task::block_in_place(|| works_under(index, id))?;
-                facts
-                    .texts("Also called", named.variants())
-                    .texts("Description", &named.details.description)
-                    .links("Broader", named.details.broader.iter().copied())
-                    .add("Elsewhere", named.authorities().into_iter().map(|uri| Value::Address(uri.into())))
-                    .links("Works", hits);
+                let works = tokio::task::block_in_place(|| works_with_heading(index, id))?;
+                facts.add_heading(named, works);
             }
-            Some(link) => _ = facts.links("From", link.linked_works().0).links("To", link.linked_works().1),
+            Some(link) => {
+                let (from, to) = link.linked_works();
+                facts.links("From", from).links("To", to);
+            }
             None => {}
         }
-        let values = facts.0.iter().flat_map(|(_, values)| values);
-        let linked: Vec<Id> =
-            values.filter_map(|it| if let Value::Link(id, _) = it { Some(*id) } else { None }).collect();
-        let linked = store::load(self.database.reader(), &linked).await?;
-        let name = |id: Id| linked.get(&id).map_or_else(|| id.to_string(), |entity| entity.label());
-        let title = entity.map_or_else(|| id.to_string(), |entity| entity.label());
-        let data = entity.map(|it| schema_org::describe(id, it, &self.base_url, &|id| linked.get(&id).map(|it| &**it)));
-        Ok(Described { head: head(id, data), body: body(id, &title, &facts, &name), title })
+        Ok(facts)
     }
 }
 
-/// The searches that find the works with some headings of one kind. An agent may be a contributor or a publisher.
+/// Returns the searches that find the works with some headings of one kind. An agent may be a contributor or a publisher.
 pub(crate) fn searches_for(headings: &[Id]) -> Vec<Request> {
-    let with = |set: fn(&mut stemma_search::Filter) -> &mut Option<Vec<Id>>| {
+    let search_by = |field: fn(&mut stemma_search::Filter) -> &mut Option<Vec<Id>>| {
         let mut request = Request::default();
-        *set(&mut request.filter) = Some(headings.to_vec());
+        *field(&mut request.filter) = Some(headings.to_vec());
         request
     };
     match headings.first().map(|id| id.kind()) {
-        Some(Kind::Agent) => vec![with(|it| &mut it.agents), with(|it| &mut it.publishers)],
-        Some(Kind::Subject) => vec![with(|it| &mut it.subjects)],
-        Some(Kind::Genre) => vec![with(|it| &mut it.genres)],
-        Some(Kind::Series) => vec![with(|it| &mut it.series)],
+        Some(Kind::Agent) => vec![search_by(|it| &mut it.agents), search_by(|it| &mut it.publishers)],
+        Some(Kind::Subject) => vec![search_by(|it| &mut it.subjects)],
+        Some(Kind::Genre) => vec![search_by(|it| &mut it.genres)],
+        Some(Kind::Series) => vec![search_by(|it| &mut it.series)],
         _ => Vec::new(),
     }
 }
 
-fn works_under(index: &Index, heading: Id) -> Result<Vec<Id>> {
+fn works_with_heading(index: &Index, heading: Id) -> Result<Vec<Id>> {
     let mut works = Vec::new();
     for request in searches_for(&[heading]) {
-        let hits = index.search(request, stemma_search::Limits::default())?.page(Sort::Title, MAX_SHOWN + 1, None)?;
+        let hits = index.search(request, stemma_search::Limits::default())?.page(Sort::Title, MAX_VALUES + 1, None)?;
         works.extend(hits.items.into_iter().map(|hit| hit.work));
     }
-    Ok(stemma_model::distinct(works))
+    Ok(distinct(works))
 }
 
-fn file(id: Id, syntax: Syntax) -> String {
+fn file_name(id: Id, syntax: Syntax) -> String {
     format!("{id}.{}", syntax.extension())
 }
 
 fn head(id: Id, data: Option<serde_json::Value>) -> String {
     let mut head = Xml::default();
     for syntax in Syntax::ALL {
-        head.start("link", &[("rel", "alternate"), ("type", syntax.media_type()), ("href", &file(id, syntax))]);
+        head.start("link", &[("rel", "alternate"), ("type", syntax.media_type()), ("href", &file_name(id, syntax))]);
     }
     if let Some(data) = data {
-        // Nothing in a title can then end the element.
+        // The escape keeps a title from closing the script element.
         let json = data.to_string().replace('<', "\\u003c");
         head.element("script", &[("type", "application/ld+json")], |head| _ = head.markup(&json));
     }
     head.finish()
 }
 
-fn body(id: Id, title: &str, facts: &Facts, name: &dyn Fn(Id) -> String) -> String {
-    let mut page = Xml::default();
-    page.markup("<main>").leaf("small", &[], &id.kind().noun().to_uppercase());
-    page.leaf("h1", &[("dir", "auto")], title).element("dl", &[], |page| {
+fn body(id: Id, title: &str, facts: &Facts, name_of: &dyn Fn(Id) -> String) -> String {
+    let mut html = Xml::default();
+    html.markup("<main>").leaf("small", &[], &id.kind().noun().to_uppercase());
+    html.leaf("h1", &[("dir", "auto")], title).element("dl", &[], |html| {
         for (term, values) in &facts.0 {
-            page.leaf("dt", &[], term);
-            values.iter().for_each(|value| _ = page.element("dd", &[("dir", "auto")], |page| write(value, name, page)));
+            html.leaf("dt", &[], term);
+            for value in values {
+                html.element("dd", &[("dir", "auto")], |html| write_value(value, name_of, html));
+            }
         }
     });
-    page.markup("</main><footer>As BIBFRAME:");
-    Syntax::ALL
-        .into_iter()
-        .for_each(|syntax| _ = page.text(" ").leaf("a", &[("href", &file(id, syntax))], syntax.name()));
-    page.markup("</footer>").finish()
+    html.markup("</main><footer>As BIBFRAME:");
+    for syntax in Syntax::ALL {
+        html.text(" ").leaf("a", &[("href", &file_name(id, syntax))], syntax.name());
+    }
+    html.markup("</footer>").finish()
 }
 
-fn write(value: &Value, name: &dyn Fn(Id) -> String, page: &mut Xml) {
+fn write_value(value: &Value, name_of: &dyn Fn(Id) -> String, html: &mut Xml) {
     match value {
-        Value::Address(url) if ["http://", "https://", "ftp://"].iter().any(|start| url.starts_with(start)) => {
-            page.leaf("a", &[("href", url), ("rel", "nofollow noreferrer")], url)
+        // A URL with any other scheme, such as `javascript:`, is shown as text.
+        Value::Url(url) if ["http://", "https://", "ftp://"].iter().any(|scheme| url.starts_with(scheme)) => {
+            html.leaf("a", &[("href", url), ("rel", "nofollow noreferrer")], url);
         }
-        Value::Text(text) | Value::Address(text) => page.text(text),
-        Value::Link(id, words) if words.is_empty() => page.leaf("a", &[("href", &id.to_string())], &name(*id)),
-        Value::Link(id, words) => page.leaf("a", &[("href", &id.to_string())], &name(*id)).text(&format!(" ({words})")),
-    };
+        Value::Text(text) | Value::Url(text) => {
+            html.text(text);
+        }
+        Value::Link(id, remark) => {
+            html.leaf("a", &[("href", &id.to_string())], &name_of(*id));
+            if !remark.is_empty() {
+                html.text(&format!(" ({remark})"));
+            }
+        }
+    }
 }

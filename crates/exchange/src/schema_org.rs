@@ -1,10 +1,9 @@
-//! An entity in the terms of <https://schema.org>, which search engines read from its page.
+//! Describes an entity in the terms of <https://schema.org>, which search engines read from its page.
 
-use serde_json::{Map, Value, json};
-
+use serde_json::{Value, json};
 use stemma_model::codes::{CodeList, Format, Term};
 use stemma_model::description::Contribution;
-use stemma_model::entity::Entity;
+use stemma_model::entity::{Entity, Hub, Instance, Named, Work};
 use stemma_model::heading::{AgentKind, HeadingKind};
 use stemma_model::id::Id;
 use stemma_model::identifier::Scheme;
@@ -39,67 +38,111 @@ fn class(entity: &Entity) -> &'static str {
     }
 }
 
-/// It names only those of the linked entities that `linked` gives, so a long list is as short as on the page.
+type Properties = Vec<(&'static str, Value)>;
+
+/// Returns an entity's JSON-LD. It links only to the entities that `linked` gives, so its lists match the page's.
 pub fn describe<'a>(id: Id, entity: &Entity, base_url: &str, linked: &dyn Fn(Id) -> Option<&'a Entity>) -> Value {
-    let brief =
-        |id: Id, it: &Entity| json!({ "@type": class(it), "@id": format!("{base_url}{id}"), "name": it.label() });
-    let links =
-        |ids: &mut dyn Iterator<Item = Id>| -> Value { ids.filter_map(|id| Some(brief(id, linked(id)?))).collect() };
-    let credits = |contributions: &[Contribution<Id>]| {
-        let property = |it: &Contribution<Id>| {
-            let has = |code: &str| it.roles.iter().any(|role| matches!(role, Term::Coded(role) if role == code));
-            let named = [("aut", "author"), ("trl", "translator"), ("edt", "editor")].into_iter().find(|it| has(it.0));
-            named.map_or(if it.primary { "creator" } else { "contributor" }, |(_, property)| property)
-        };
-        ["author", "translator", "editor", "creator", "contributor"]
-            .map(|name| (name, links(&mut contributions.iter().filter(|it| property(it) == name).map(|it| it.agent))))
+    let writer = Writer { base_url, linked };
+    let properties = match entity {
+        Entity::Hub(hub) => writer.hub(hub),
+        Entity::Work(work) => writer.work(work),
+        Entity::Instance(edition) => writer.edition(edition),
+        Entity::Named(named) => heading(named),
+        Entity::Relation(_) | Entity::Reference(_) => Vec::new(),
     };
-    let mut said = Vec::new();
-    match entity {
-        Entity::Hub(hub) => said.extend([
-            ("creator", links(&mut hub.creator.into_iter())),
-            ("workExample", links(&mut hub.works.iter().copied())),
-            ("sameAs", json!(hub.authorities)),
-        ]),
-        Entity::Work(work) => {
-            let it = &work.description;
-            let languages = it.languages.iter().filter_map(|code| CodeList::Language.label(code));
-            said.extend(credits(&it.contributions));
-            said.extend([
-                ("inLanguage", languages.map(|name| json!({ "@type": "Language", "name": name })).collect()),
-                ("abstract", json!(it.summaries)),
-                ("about", links(&mut it.subjects.iter().copied())),
-                ("genre", it.genres.iter().filter_map(|id| Some(linked(*id)?.label())).collect()),
-                ("workExample", links(&mut work.editions.iter().map(|edition| edition.id))),
-                ("exampleOfWork", links(&mut work.hub.into_iter())),
-                ("sameAs", json!(work.authorities)),
-            ]);
+    let mut data = json!({
+        "@context": "https://schema.org",
+        "@type": class(entity),
+        "@id": format!("{base_url}{id}"),
+        "name": entity.label(),
+    });
+    for (name, value) in properties {
+        let is_empty = value.is_null() || value.as_array().is_some_and(Vec::is_empty);
+        if !is_empty {
+            data[name] = value;
         }
-        Entity::Instance(edition) => {
-            let it = &edition.description;
-            let numbers = |scheme: Scheme| -> Value {
-                it.identifiers.iter().filter(|it| it.valid && it.scheme == scheme).map(|it| it.value.as_str()).collect()
-            };
-            said.extend(credits(&edition.contributions));
-            said.extend([
-                ("exampleOfWork", links(&mut [edition.work].into_iter())),
-                ("publisher", links(&mut it.publication().into_iter().flat_map(|it| it.agents.iter().copied()))),
-                ("datePublished", json!(it.date().and_then(|date| date.earliest).map(|year| format!("{year:04}")))),
-                ("isPartOf", links(&mut edition.series.iter().map(|place| place.series))),
-                ("isbn", numbers(Scheme::Isbn)),
-                ("issn", numbers(Scheme::Issn)),
-            ]);
-        }
-        Entity::Named(named) => said.extend([
-            ("alternateName", json!(named.variants())),
-            ("description", json!(named.details.description)),
-            ("sameAs", json!(named.authorities())),
-        ]),
-        Entity::Relation(_) | Entity::Reference(_) => {}
     }
-    let is_said = |value: &Value| !value.is_null() && value.as_array().is_none_or(|values| !values.is_empty());
-    let mut data = Map::from_iter([("@context".to_owned(), json!("https://schema.org"))]);
-    data.extend(brief(id, entity).as_object().cloned().unwrap_or_default());
-    data.extend(said.into_iter().filter(|(_, value)| is_said(value)).map(|(name, value)| (name.to_owned(), value)));
-    data.into()
+    data
+}
+
+struct Writer<'a, 'e> {
+    base_url: &'a str,
+    linked: &'a dyn Fn(Id) -> Option<&'e Entity>,
+}
+
+impl Writer<'_, '_> {
+    fn hub(&self, hub: &Hub) -> Properties {
+        vec![
+            ("creator", self.links(hub.creator)),
+            ("workExample", self.links(hub.works.iter().copied())),
+            ("sameAs", json!(hub.authorities)),
+        ]
+    }
+
+    fn work(&self, work: &Work) -> Properties {
+        let description = &work.description;
+        let languages = description.languages.iter().filter_map(|code| CodeList::Language.label(code));
+        let mut properties = self.contributors(&description.contributions);
+        properties.extend([
+            ("inLanguage", languages.map(|name| json!({ "@type": "Language", "name": name })).collect()),
+            ("abstract", json!(description.summaries)),
+            ("about", self.links(description.subjects.iter().copied())),
+            ("genre", description.genres.iter().filter_map(|id| (self.linked)(*id)).map(Entity::label).collect()),
+            ("workExample", self.links(work.editions.iter().map(|edition| edition.id))),
+            ("exampleOfWork", self.links(work.hub)),
+            ("sameAs", json!(work.authorities)),
+        ]);
+        properties
+    }
+
+    fn edition(&self, edition: &Instance) -> Properties {
+        let description = &edition.description;
+        let numbers = |scheme: Scheme| -> Value {
+            let valid = description.identifiers.iter().filter(|it| it.valid && it.scheme == scheme);
+            valid.map(|identifier| identifier.value.as_str()).collect()
+        };
+        let publishers = description.publication().into_iter().flat_map(|it| it.agents.iter().copied());
+        let year = description.date().and_then(|date| date.earliest);
+        let mut properties = self.contributors(&edition.contributions);
+        properties.extend([
+            ("exampleOfWork", self.links([edition.work])),
+            ("publisher", self.links(publishers)),
+            ("datePublished", json!(year.map(|year| format!("{year:04}")))),
+            ("isPartOf", self.links(edition.series.iter().map(|it| it.series))),
+            ("isbn", numbers(Scheme::Isbn)),
+            ("issn", numbers(Scheme::Issn)),
+        ]);
+        properties
+    }
+
+    fn contributors(&self, contributions: &[Contribution<Id>]) -> Properties {
+        let agents = |name| contributions.iter().filter(move |it| contributor_property(it) == name).map(|it| it.agent);
+        let names = ["author", "translator", "editor", "creator", "contributor"];
+        names.into_iter().map(|name| (name, self.links(agents(name)))).collect()
+    }
+
+    fn links(&self, ids: impl IntoIterator<Item = Id>) -> Value {
+        let link = |id: Id| {
+            let entity = (self.linked)(id)?;
+            Some(json!({ "@type": class(entity), "@id": format!("{}{id}", self.base_url), "name": entity.label() }))
+        };
+        ids.into_iter().filter_map(link).collect()
+    }
+}
+
+fn heading(named: &Named) -> Properties {
+    vec![
+        ("alternateName", json!(named.variants())),
+        ("description", json!(named.details.description)),
+        ("sameAs", json!(named.authorities())),
+    ]
+}
+
+fn contributor_property(contribution: &Contribution<Id>) -> &'static str {
+    for (relator, property) in [("aut", "author"), ("trl", "translator"), ("edt", "editor")] {
+        if contribution.roles.iter().any(|role| matches!(role, Term::Coded(code) if code == relator)) {
+            return property;
+        }
+    }
+    if contribution.primary { "creator" } else { "contributor" }
 }

@@ -3,10 +3,6 @@
 use std::sync::{Arc, Mutex};
 
 use futures_util::future::BoxFuture;
-
-use crate::Catalog;
-use crate::export::{Format, Selection};
-use crate::resource::Standing;
 use stemma_db::log::{self, Change};
 use stemma_db::{Database, Location, Result};
 use stemma_formats::write::marc::Audience;
@@ -16,6 +12,10 @@ use stemma_model::copy::CopyFacts;
 use stemma_model::id::{Id, Kind};
 use stemma_projections::locks::ProjectionLock;
 use stemma_projections::{Existing, Projections};
+
+use crate::CatalogReader;
+use crate::export::{Format, Selection};
+use crate::resource::Resolution;
 
 /// Every copy that there has been, and whether it is live.
 struct Shelf(Mutex<Vec<(CopyFacts, bool)>>);
@@ -68,7 +68,8 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
     write.commit().await.unwrap();
     let copy = CopyFacts::example(12, edition);
     let shelf = Arc::new(Shelf(Mutex::new(vec![(copy.clone(), true)])));
-    let catalog = Catalog { database: database.clone(), copies: shelf.clone(), base_url: "http://example.org/".into() };
+    let catalog =
+        CatalogReader { database: database.clone(), copies: shelf.clone(), base_url: "http://example.org/".into() };
 
     for (format, selection) in [
         (Format::MarcXml, Selection::Everything),
@@ -89,7 +90,7 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
     let faults = || tokio::task::block_in_place(|| stores.check()).unwrap().in_projections;
     assert!(faults().is_empty());
     assert!(catalog.page_of(copy.id, &stores.index).await.unwrap().body.contains("598 OKO"));
-    assert_eq!(catalog.standing(copy.id).await.unwrap(), Standing::Live);
+    assert_eq!(catalog.resolve(copy.id).await.unwrap(), Resolution::Live);
 
     shelf.0.lock().unwrap()[0].0.shelf = None;
     assert_eq!(faults(), ["item-12 differs in the graph"]);
@@ -99,5 +100,5 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
     log::append(&write, vec![(Change::Retired, copy.id), (Change::Updated, edition)]).await.unwrap();
     write.commit().await.unwrap();
     assert!(faults().is_empty());
-    assert_eq!(catalog.standing(copy.id).await.unwrap(), Standing::Deleted);
+    assert_eq!(catalog.resolve(copy.id).await.unwrap(), Resolution::Deleted);
 }

@@ -8,37 +8,38 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chrono::{DateTime, Utc};
 use dataloader::BatchFn;
-
-use crate::connection::Paging;
-use crate::context::{FromEntity, RequestContext};
-use crate::error::{ApiError, Result};
-use crate::listed::Listed;
-use crate::loaders::Found;
-use crate::types::Node;
 use stemma_cataloging::store;
 use stemma_db::Database;
 use stemma_db::log::{self, Change, Entry, LogPosition};
 use stemma_search::Window;
 
-/// So many entries after a mark.
+use crate::connection::{Connection, Paging};
+use crate::context::{FromEntity, RequestContext};
+use crate::error::{ApiError, Result};
+use crate::loaders::Found;
+use crate::types::Node;
+
+/// A position in the log, and how many entries to read after it.
 pub type FeedSpan = (LogPosition, usize);
 
+/// Some entries of the log, and its last position.
 pub struct Stretch {
     entries: Vec<Entry>,
     head: LogPosition,
 }
 
+/// The dataloader of the feed.
 pub struct FeedPages(pub Database);
 
 impl FeedPages {
-    /// `None` if the mark is not in this log.
+    /// Returns `None` if the position is not in this log.
     async fn read(&self, (after, count): FeedSpan) -> stemma_db::Result<Option<Arc<Stretch>>> {
-        let sql = self.0.reader();
-        if !log::contains(sql, after).await? {
+        let db = self.0.reader();
+        if !log::contains(db, after).await? {
             return Ok(None);
         }
-        let entries = log::after(sql, after.position, count as u64).await?;
-        Ok(Some(Arc::new(Stretch { entries, head: log::head(sql).await? })))
+        let entries = log::after(db, after.position, count as u64).await?;
+        Ok(Some(Arc::new(Stretch { entries, head: log::head(db).await? })))
     }
 }
 
@@ -52,11 +53,11 @@ impl BatchFn<FeedSpan, Result<Option<Arc<Stretch>>>> for FeedPages {
     }
 }
 
-fn cursor(mark: LogPosition) -> String {
-    URL_SAFE_NO_PAD.encode(format!("{}:{}", mark.position, mark.at))
+fn encode_cursor(position: LogPosition) -> String {
+    URL_SAFE_NO_PAD.encode(format!("{}:{}", position.position, position.at))
 }
 
-fn mark(cursor: &str) -> Option<LogPosition> {
+fn decode_cursor(cursor: &str) -> Option<LogPosition> {
     let text = String::from_utf8(URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?;
     let (position, at) = text.split_once(':')?;
     Some(LogPosition { position: position.parse().ok()?, at: at.parse().ok()? })
@@ -75,73 +76,75 @@ impl FeedQuery {
     /// again from there. `totalCount` is the number of entries after the cursor.
     async fn feed(
         &self,
-        context: &Context<'_>,
+        ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after. It never expires.")] after: Option<String>,
-    ) -> Result<Listed<FeedEntry>> {
-        let (request, paging) = (RequestContext::of(context), Paging::new(first, after)?);
-        let after = paging.after.as_deref().map_or(Some(LogPosition::default()), mark).ok_or_else(foreign_cursor)?;
+    ) -> Result<Connection<FeedEntry>> {
+        let request = RequestContext::of(ctx);
+        let paging = Paging::new(first, after)?;
+        let after =
+            paging.after.as_deref().map_or(Some(LogPosition::default()), decode_cursor).ok_or_else(foreign_cursor)?;
         request.spend(paging.first)?;
-        let stretch = request.loaders.feed.load_one((after, paging.first)).await?.ok_or_else(foreign_cursor)?;
-        let total = usize::try_from(stretch.head.position - after.position).unwrap_or_default();
+        let page = request.loaders.feed.load_one((after, paging.first)).await?.ok_or_else(foreign_cursor)?;
+        let total = usize::try_from(page.head.position - after.position).unwrap_or_default();
         let window = Window {
-            items: stretch.entries.iter().copied().map(FeedEntry).collect(),
-            cursors: stretch.entries.iter().map(|entry| cursor(entry.mark)).collect(),
-            has_more: total > stretch.entries.len(),
+            items: page.entries.iter().copied().map(FeedEntry).collect(),
+            cursors: page.entries.iter().map(|entry| encode_cursor(entry.mark)).collect(),
+            has_more: total > page.entries.len(),
             total,
         };
-        Ok(Listed::new(window, &paging))
+        Ok(Connection::from_window(window, &paging))
     }
 
     /// The cursor at the end of `feed`. Take it before you read the whole catalog, and follow the feed from it.
-    async fn feed_cursor(&self, context: &Context<'_>) -> Result<String> {
-        let stretch = RequestContext::of(context).loaders.feed.load_one((LogPosition::default(), 0)).await?;
-        Ok(cursor(stretch.ok_or(ApiError::Internal)?.head))
+    async fn feed_cursor(&self, ctx: &Context<'_>) -> Result<String> {
+        let page = RequestContext::of(ctx).loaders.feed.load_one((LogPosition::default(), 0)).await?;
+        Ok(encode_cursor(page.ok_or(ApiError::Internal)?.head))
     }
 }
 
-/// What happened to something in the catalog.
+/// What happened to an entity of the catalog.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "Change")]
 enum FeedEvent {
-    /// It is new, or has come back.
+    /// The entity is new, or has been restored.
     Created,
-    /// Its description changed. For a work, this may also be one of its editions or links.
+    /// The entity's description changed. For a work, the change may also be to one of its editions or links.
     Updated,
-    /// It was deleted, or merged into another. `retirement` tells which.
+    /// The entity was deleted, or merged into another. `retirement` tells which.
     Retired,
 }
 
 #[derive(Clone)]
 pub struct FeedEntry(Entry);
 
-/// One change to one thing in the catalog.
+/// One change to one entity of the catalog.
 #[Object]
 impl FeedEntry {
-    /// The id of what changed.
+    /// The id of the entity that changed.
     async fn node_id(&self) -> ID {
         self.0.id.into()
     }
 
-    /// What kind of thing it is: `hub`, `work`, `edition`, `copy`, `agent`, `subject`, `series`, `genre`, `relation` or
+    /// The kind of entity: `hub`, `work`, `edition`, `copy`, `agent`, `subject`, `series`, `genre`, `relation` or
     /// `reference`.
     async fn kind(&self) -> &'static str {
         self.0.id.kind().noun()
     }
 
-    /// What happened to it.
+    /// What happened to the entity.
     async fn event(&self) -> FeedEvent {
         self.0.change.into()
     }
 
-    /// When.
+    /// When the change was made.
     async fn at(&self) -> DateTime<Utc> {
         store::time(self.0.mark.at)
     }
 
-    /// The thing as it is now, which may be after later changes. Null for a copy, and for what has since been retired.
-    async fn node(&self, context: &Context<'_>) -> Result<Option<Node>> {
-        let found: Option<Found> = RequestContext::of(context).one(Some(self.0.id)).await?;
+    /// The entity as it is now, with any later changes. It is null for a copy, and for an entity that has been retired.
+    async fn node(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
+        let found: Option<Found> = RequestContext::of(ctx).one(Some(self.0.id)).await?;
         Ok(found.filter(|(id, _)| *id == self.0.id).and_then(Node::from_entity))
     }
 }

@@ -5,9 +5,10 @@ use stemma_exchange::partners::tables::{self, Dialect};
 
 use crate::access::{Access, access};
 use crate::circulation::Patron;
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{FromRow, Paged};
+use crate::records::FromRow;
 use crate::scalars::GraphqlValue;
 
 #[derive(Default)]
@@ -21,9 +22,9 @@ impl DirectoryQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<PartnerLibrary>> {
+    ) -> Result<Connection<PartnerLibrary>> {
         let role = RequestContext::of(ctx).actor().ok().map(|actor| actor.role);
-        Paged::new(tables::Partner::list_visible(role), first, after)
+        Connection::from_rows(tables::Partner::list_visible(role), first, after)
     }
 
     /// Every partner with its settings, in the order of their names.
@@ -33,9 +34,9 @@ impl DirectoryQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Partner>>> {
-        let admitted = Access::Admin.admit(RequestContext::of(ctx));
-        Some(admitted.and_then(|()| Paged::new(tables::Partner::list_all(), first, after)))
+    ) -> Option<Result<Connection<Partner>>> {
+        let page = async { Connection::from_rows(tables::Partner::list_all(), first, after).map(Some) };
+        Access::Admin.guard(RequestContext::of(ctx), page).await
     }
 }
 

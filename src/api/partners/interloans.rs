@@ -9,9 +9,10 @@ use stemma_model::id::Id;
 use super::directory::PartnerLibrary;
 use crate::access::{Access, access};
 use crate::circulation::{Branch, Item, Patron};
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{FromRow, Paged};
+use crate::records::FromRow;
 use crate::scalars::{Date, ParseId};
 use crate::types::Instance;
 
@@ -27,7 +28,8 @@ impl InterloanQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The interlibrary loan's id.")] id: ID,
     ) -> Option<Result<Interloan>> {
-        find(RequestContext::of(ctx), id.parse_id()).await.transpose()
+        let request = RequestContext::of(ctx);
+        Access::SignedIn.guard(request, find(request, id.parse_id())).await
     }
 
     /// Interlibrary loans, the latest first. The desk sees all of them, and others see their own and their children's.
@@ -44,7 +46,7 @@ impl InterloanQuery {
         #[graphql(desc = "Only this patron's loans. A clerk gets only the open ones.")] patron_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Interloan>>> {
+    ) -> Option<Result<Connection<Interloan>>> {
         let filter = InterloanFilter {
             side: side.map(Side::from),
             status: status.map(Status::from),
@@ -52,26 +54,20 @@ impl InterloanQuery {
             partner: partner_id.parse_id(),
             patron: patron_id.parse_id(),
         };
-        Some(list(RequestContext::of(ctx), filter, first, after).await)
+        let request = RequestContext::of(ctx);
+        let page = async {
+            let listing =
+                tables::Interloan::list_visible(request.db(), &request.actor()?, filter, request.now()).await?;
+            Connection::from_rows(listing, first, after).map(Some)
+        };
+        Access::SignedIn.guard(request, page).await
     }
 }
 
 async fn find(request: &RequestContext, id: Id) -> Result<Option<Interloan>> {
-    Access::SignedIn.admit(request)?;
     let Some(interloan) = request.live::<Interloan>(id).await? else { return Ok(None) };
     let patron_access = request.sight(interloan.0.patron_id).await?;
     Ok(interloan.0.is_visible_with(patron_access).then_some(interloan))
-}
-
-async fn list(
-    request: &RequestContext,
-    filter: InterloanFilter,
-    first: Option<i32>,
-    after: Option<String>,
-) -> Result<Paged<Interloan>> {
-    Access::SignedIn.admit(request)?;
-    let listing = tables::Interloan::list_visible(request.db(), &request.actor()?, filter, request.now()).await?;
-    Paged::new(listing, first, after)
 }
 
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use stemma_model::codes::CodeList;
 use stemma_model::heading::Heading;
 
 use super::directory::PartnerLibrary;
-use crate::connection::Paging;
+use crate::connection;
 use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
 use crate::scalars::ParseId;
@@ -50,7 +50,7 @@ pub async fn answers(
     first: Option<i32>,
     offset: usize,
 ) -> Result<Vec<PartnerAnswer>> {
-    let page_size = Paging::new(first.or(Some(DEFAULT_PAGE_SIZE)), None)?.first;
+    let page_size = connection::page_size(first, DEFAULT_PAGE_SIZE)?;
     let max_chars = request.limits.search.query_chars;
     if terms.char_count() > max_chars {
         let message = format!("The search has more than {max_chars} characters, the limit set by max-query-length.");

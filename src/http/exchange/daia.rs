@@ -6,17 +6,17 @@ use poem::http::{Method, StatusCode, header};
 use poem::web::Data;
 use poem::{Request, Response, handler};
 use serde_json::{Value, json};
-
-use super::{Refusal, stores};
-use crate::Site;
-use stemma_exchange::Arguments;
+use stemma_exchange::Parameters;
 use stemma_exchange::daia::MAX_IDENTIFIERS;
+
+use super::{HttpError, stores};
+use crate::Site;
 
 const METHODS: &str = "GET, HEAD, OPTIONS";
 
 #[handler]
 pub async fn serve(request: &Request, site: Data<&Arc<Site>>) -> Response {
-    let arguments = Arguments::of(request.uri().query(), &[]);
+    let parameters = Parameters::parse(request.uri().query(), &[]);
     // The answer is the same for everyone, so any site may read it, as the specification asks.
     let mut response = Response::builder()
         .header("X-DAIA-Version", "1.0.0")
@@ -29,13 +29,15 @@ pub async fn serve(request: &Request, site: Data<&Arc<Site>>) -> Response {
     if request.method() == Method::OPTIONS {
         return response.finish();
     }
-    let body = match answer(request, &arguments, &site).await {
+    let body = match answer(request, &parameters, &site).await {
         Ok((body, next)) => {
-            response = next.into_iter().fold(response, |response, next| response.header(header::LINK, next));
+            if let Some(next) = next {
+                response = response.header(header::LINK, next);
+            }
             body
         }
-        Err(Refusal(status, description)) => {
-            if arguments.names().all(|name| name != "suppress_response_codes") {
+        Err(HttpError { status, message }) => {
+            if parameters.names().all(|name| name != "suppress_response_codes") {
                 response = response.status(status);
             }
             let error = match status.as_u16() {
@@ -44,41 +46,42 @@ pub async fn serve(request: &Request, site: Data<&Arc<Site>>) -> Response {
                 503 => "service_unavailable",
                 _ => "invalid_request",
             };
-            json!({ "error": error, "code": status.as_u16(), "error_description": description })
+            json!({ "error": error, "code": status.as_u16(), "error_description": message })
         }
     };
-    match arguments.get("callback").filter(|name| is_callback(name)) {
+    match parameters.get("callback").filter(|name| is_callback(name)) {
         Some(name) => response.content_type("application/javascript; charset=utf-8").body(format!("{name}({body});")),
         None => response.content_type("application/json; charset=utf-8").body(body.to_string()),
     }
 }
 
-/// Also the link to the identifiers that are left.
-async fn answer(request: &Request, arguments: &Arguments, site: &Site) -> Result<(Value, Option<String>), Refusal> {
-    let invalid = |message| Err(Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message));
+/// Returns the body, and a `Link` header for the identifiers that are past the limit.
+async fn answer(request: &Request, parameters: &Parameters, site: &Site) -> Result<(Value, Option<String>), HttpError> {
+    let invalid = |message: &str| Err(HttpError::new(StatusCode::UNPROCESSABLE_ENTITY, message));
     if !matches!(*request.method(), Method::GET | Method::HEAD) {
-        return Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "Use GET."));
+        return Err(HttpError::new(StatusCode::METHOD_NOT_ALLOWED, "Use GET."));
     }
-    if arguments.get("format") != Some("json") {
+    if parameters.get("format") != Some("json") {
         return invalid("Give `format=json`.");
     }
-    if arguments.get("callback").is_some_and(|name| !is_callback(name)) {
+    if parameters.get("callback").is_some_and(|name| !is_callback(name)) {
         return invalid("`callback` may have only letters, digits and underscores.");
     }
-    if ["patron", "patron-type", "access_token"].iter().any(|name| arguments.get(name).is_some()) {
-        return Err(Refusal::new(StatusCode::NOT_IMPLEMENTED, "Availability is not given for a particular patron."));
+    if ["patron", "patron-type", "access_token"].iter().any(|name| parameters.get(name).is_some()) {
+        return Err(HttpError::new(StatusCode::NOT_IMPLEMENTED, "Availability is not given for a particular patron."));
     }
-    let Some(query) = arguments.get("id") else { return invalid("Give `id`, with a `|` between identifiers.") };
+    let Some(query) = parameters.get("id") else { return invalid("Give `id`, with a `|` between identifiers.") };
     let identifiers: Vec<&str> = query.split('|').filter(|identifier| !identifier.is_empty()).collect();
     let (answered, rest) = identifiers.split_at(identifiers.len().min(MAX_IDENTIFIERS));
-    let (catalog, now) = (stores(site)?.1, site.circulation.clock.now());
+    let (_, catalog) = stores(site)?;
+    let now = site.circulation.clock.now();
     let next = (!rest.is_empty()).then(|| {
         let mut query = url::form_urlencoded::Serializer::new(String::new());
         query.append_pair("id", &rest.join("|")).append_pair("format", "json");
-        query.extend_pairs(arguments.get("callback").map(|name| ("callback", name)));
+        query.extend_pairs(parameters.get("callback").map(|name| ("callback", name)));
         format!("<{}daia?{}>; rel=\"next\"", catalog.base_url, query.finish())
     });
-    Ok((catalog.daia(answered, &site.exchange.profile.name, now).await?, next))
+    Ok((catalog.daia(answered, &site.exchange.settings.catalog_name, now).await?, next))
 }
 
 fn is_callback(name: &str) -> bool {

@@ -9,7 +9,7 @@ use stemma_circulation::Error;
 use stemma_exchange::partners::Partners;
 use stemma_exchange::partners::interloans::Message;
 
-use super::{LONGEST_FORM, Refusal, read_body};
+use super::{HttpError, MAX_FORM_BYTES, read_body};
 use crate::{Site, client};
 
 #[handler]
@@ -17,26 +17,28 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
     if request.method() != Method::POST {
         return StatusCode::METHOD_NOT_ALLOWED.with_header(header::ALLOW, "POST").into_response();
     }
-    answer(request, body, &site.partners).await.unwrap_or_else(Refusal::response)
+    answer(request, body, &site.partners).await.unwrap_or_else(HttpError::response)
 }
 
-async fn answer(request: &Request, body: Body, partners: &Partners) -> Result<Response, Refusal> {
-    let body = read_body(body, LONGEST_FORM, || format!("The message is larger than {LONGEST_FORM} bytes.")).await?;
+async fn answer(request: &Request, body: Body, partners: &Partners) -> Result<Response, HttpError> {
+    let body =
+        read_body(body, MAX_FORM_BYTES, || format!("The message is larger than {MAX_FORM_BYTES} bytes.")).await?;
     let token = client::of(request, None).token.unwrap_or_default();
     // The token is checked first, so that a caller without one cannot take the write lock.
     partners.check_token(&token).await.map_err(http_error)?;
-    let message: Message = serde_json::from_slice(&body)
-        .map_err(|cause| Refusal(StatusCode::BAD_REQUEST, format!("This is no message about a loan: {cause}.")))?;
+    let message: Message = serde_json::from_slice(&body).map_err(|cause| {
+        HttpError::new(StatusCode::BAD_REQUEST, format!("This is no message about a loan: {cause}."))
+    })?;
     let reply = partners.receive_message(&token, &message).await.map_err(http_error)?;
     Ok(Json(reply).into_response())
 }
 
-fn http_error(error: Error) -> Refusal {
+fn http_error(error: Error) -> HttpError {
     match error {
         Error::BadToken => {
-            Refusal::new(StatusCode::UNAUTHORIZED, "Send a partner's token as `Authorization: Bearer TOKEN`.")
+            HttpError::new(StatusCode::UNAUTHORIZED, "Send a partner's token as `Authorization: Bearer TOKEN`.")
         }
-        Error::Refused(_) => Refusal(StatusCode::BAD_REQUEST, error.to_string()),
-        _ => Refusal::internal(error),
+        Error::Refused(_) => HttpError::new(StatusCode::BAD_REQUEST, error.to_string()),
+        _ => HttpError::internal(error),
     }
 }

@@ -4,9 +4,6 @@ use std::collections::BTreeMap;
 
 use chrono::Utc;
 use rustc_hash::FxHashMap;
-
-use crate::page::searches_for;
-use crate::{Catalog, Result};
 use stemma_cataloging::store;
 use stemma_db::log::{self, Change};
 use stemma_graph::Page;
@@ -14,36 +11,33 @@ use stemma_model::entity::{Document, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_search::{Index, Sort};
 
-const ENTRIES_IN_READ: u64 = 50_000;
+use crate::page::searches_for;
+use crate::{CatalogReader, Result};
+
+const LOG_BATCH_SIZE: u64 = 50_000;
 
 /// A record shows its work, its headings and its copies, so it changes when any of them does.
 #[derive(Default)]
 pub struct Datestamps {
-    /// Every edition that there ever was, with the time in microseconds.
+    /// Every edition that has ever existed, with the time of its last change in microseconds.
     pub editions: BTreeMap<Id, i64>,
-    /// When the log was last read.
+    /// When the log was last read, in microseconds.
     pub read_at: i64,
+    /// The last position of the log that has been read.
     position: i64,
 }
 
 impl Datestamps {
-    /// It changes nothing until it has read everything, so a request that is dropped does no harm.
-    pub async fn catch_up(&mut self, catalog: &Catalog, index: &Index) -> Result<()> {
-        let (sql, now) = (catalog.database.reader(), Utc::now().timestamp_micros());
-        let (mut position, mut latest) = (self.position, FxHashMap::default());
-        loop {
-            let entries = log::after(sql, position, ENTRIES_IN_READ).await?;
-            position = entries.last().map_or(position, |entry| entry.mark.position);
-            let bears_on_record = |it: &&log::Entry| it.id.kind() == Kind::Instance || it.change == Change::Updated;
-            // A change is dated when it begins. If a harvester came before it was committed, it must not seem older.
-            latest.extend(entries.iter().filter(bears_on_record).map(|it| (it.id, it.mark.at.max(self.read_at))));
-            if entries.len() < ENTRIES_IN_READ as usize {
-                break;
-            }
-        }
-        let (mut stamps, mut works) = (Vec::new(), Vec::new());
+    /// Reads the log's new entries. It changes nothing until it has read them all, so it can safely be cancelled.
+    pub async fn catch_up(&mut self, catalog: &CatalogReader, index: &Index) -> Result<()> {
+        let db = catalog.database.reader();
+        let now = Utc::now().timestamp_micros();
+        let (position, changes) = self.read_changes(catalog).await?;
+
+        let mut stamps = Vec::new();
+        let mut works = Vec::new();
         let mut headings: BTreeMap<(i64, Kind), Vec<Id>> = BTreeMap::new();
-        for (&id, &at) in &latest {
+        for (&id, &at) in &changes {
             match id.kind() {
                 Kind::Instance => stamps.push((id, at)),
                 Kind::Work => works.push(id),
@@ -52,24 +46,50 @@ impl Datestamps {
             }
         }
         for works in works.chunks(Page::SIZE) {
-            for (id, entity) in store::load(sql, works).await? {
-                stamps.extend(Work::of(&entity).into_iter().flat_map(|it| &it.editions).map(|it| (it.id, latest[&id])));
+            for (id, entity) in store::load(db, works).await? {
+                let editions = Work::of(&entity).into_iter().flat_map(|work| &work.editions);
+                stamps.extend(editions.map(|edition| (edition.id, changes[&id])));
             }
         }
-        tokio::task::block_in_place(|| {
-            let unlimited = stemma_search::Limits { query_chars: usize::MAX, clauses: usize::MAX };
-            for ((at, _), ids) in headings {
-                for request in searches_for(&ids) {
-                    let editions = index.search(request, unlimited)?.editions(Sort::Relevance, usize::MAX)?;
-                    stamps.extend(editions.into_iter().map(|id| (id, at)));
-                }
-            }
-            Ok::<_, stemma_search::Error>(())
-        })?;
+        stamps.extend(tokio::task::block_in_place(|| editions_with_headings(index, headings))?);
+
         for (id, at) in stamps {
             self.editions.entry(id).and_modify(|known| *known = at.max(*known)).or_insert(at);
         }
-        (self.position, self.read_at) = (position, now);
+        self.position = position;
+        self.read_at = now;
         Ok(())
     }
+
+    /// Returns the log's last position, and the time of the latest new change to each entity that may affect a record.
+    async fn read_changes(&self, catalog: &CatalogReader) -> Result<(i64, FxHashMap<Id, i64>)> {
+        let mut position = self.position;
+        let mut changes = FxHashMap::default();
+        loop {
+            let entries = log::after(catalog.database.reader(), position, LOG_BATCH_SIZE).await?;
+            for entry in &entries {
+                position = entry.mark.position;
+                if entry.id.kind() == Kind::Instance || entry.change == Change::Updated {
+                    // A change is dated when it begins, but must not seem older than a harvest before its commit.
+                    changes.insert(entry.id, entry.mark.at.max(self.read_at));
+                }
+            }
+            if entries.len() < LOG_BATCH_SIZE as usize {
+                return Ok((position, changes));
+            }
+        }
+    }
+}
+
+/// Returns the editions of the works that have some headings, each with the time at which its heading changed.
+fn editions_with_headings(index: &Index, headings: BTreeMap<(i64, Kind), Vec<Id>>) -> Result<Vec<(Id, i64)>> {
+    let unlimited = stemma_search::Limits { query_chars: usize::MAX, clauses: usize::MAX };
+    let mut stamps = Vec::new();
+    for ((at, _), ids) in headings {
+        for request in searches_for(&ids) {
+            let editions = index.search(request, unlimited)?.editions(Sort::Relevance, usize::MAX)?;
+            stamps.extend(editions.into_iter().map(|id| (id, at)));
+        }
+    }
+    Ok(stamps)
 }

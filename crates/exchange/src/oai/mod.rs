@@ -3,16 +3,9 @@
 mod datestamps;
 mod request;
 
-use std::fmt::Write as _;
 use std::ops::Bound;
 
 use rustc_hash::FxHashMap;
-use tokio::sync::Mutex;
-
-use self::datestamps::Datestamps;
-use self::request::{FORMATS, Harvest, Refusal, SECONDS, Verb};
-use super::metadata::Schema;
-use super::{Arguments, Catalog, Profile, Result};
 use stemma_cataloging::records::kept;
 use stemma_cataloging::store;
 use stemma_db::log;
@@ -20,91 +13,87 @@ use stemma_formats::write::xml::{DECLARATION, SCHEMA_INSTANCE, Xml};
 use stemma_graph::Page;
 use stemma_model::id::Id;
 use stemma_search::Index;
+use tokio::sync::Mutex;
+
+use self::datestamps::Datestamps;
+use self::request::{DATESTAMP_FORMAT, FORMATS, ListRequest, OaiError, Verb};
+use super::metadata::Schema;
+use super::{CatalogReader, Parameters, ProtocolSettings, Result};
 
 const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
-const LOCATION: &str = "http://www.openarchives.org/OAI/2.0/ http://www.openarchives.org/OAI/2.0/OAI-PMH.xsd";
+const SCHEMA_LOCATION: &str = "http://www.openarchives.org/OAI/2.0/ http://www.openarchives.org/OAI/2.0/OAI-PMH.xsd";
 
+/// The OAI-PMH endpoint. It keeps the datestamps in memory between requests.
 #[derive(Default)]
 pub struct Repository(Mutex<Datestamps>);
 
-/// The content of the verb's element, or why there is none.
-type Answer = Result<Result<String, Refusal>>;
+/// The content of the verb's element, or the protocol's error.
+type Answer = Result<Result<String, OaiError>>;
 
-struct RequestContext<'a> {
-    catalog: &'a Catalog,
+/// An edition's id, and its datestamp in microseconds.
+type Item = (Id, i64);
+
+/// Answers one request.
+struct Responder<'a> {
+    catalog: &'a CatalogReader,
     datestamps: &'a Mutex<Datestamps>,
-    profile: &'a Profile,
+    settings: &'a ProtocolSettings,
 }
 
 impl Repository {
+    /// Returns the XML document that answers a request.
     pub async fn answer(
         &self,
-        catalog: &Catalog,
-        arguments: &Arguments,
+        catalog: &CatalogReader,
+        parameters: &Parameters,
         index: &Index,
-        profile: &Profile,
+        settings: &ProtocolSettings,
     ) -> Result<String> {
         let now = {
             let mut datestamps = self.0.lock().await;
             datestamps.catch_up(catalog, index).await?;
             datestamps.read_at
         };
-        let answer = match request::read(arguments) {
-            Ok(verb) => RequestContext { catalog, datestamps: &self.0, profile }.answer(verb).await?,
-            Err(refusal) => Err(refusal),
+        let answer = match request::parse(parameters) {
+            Ok(verb) => Responder { catalog, datestamps: &self.0, settings }.answer(verb).await?,
+            Err(error) => Err(error),
         };
-        // Only names that have been checked become attributes.
-        let is_echoed = !matches!(answer, Err(Refusal("badVerb" | "badArgument", _)));
-        let echo: Vec<_> = arguments.given().filter(|_| is_echoed).collect();
+        // The parameters' names become attributes, so they are echoed only if they have passed the checks.
+        let is_echoed = !matches!(answer, Err(OaiError { code: "badVerb" | "badArgument", .. }));
+        let echo: Vec<_> = parameters.non_empty().filter(|_| is_echoed).collect();
         let content = |xml: &mut Xml| {
             xml.leaf("responseDate", &[], &datestamp(now)).leaf("request", &echo, &format!("{}oai", catalog.base_url));
             match &answer {
                 Ok(content) => {
-                    xml.element(arguments.get("verb").unwrap_or_default(), &[], |xml| _ = xml.markup(content))
+                    xml.element(parameters.get("verb").unwrap_or_default(), &[], |xml| _ = xml.markup(content))
                 }
-                Err(Refusal(code, message)) => xml.leaf("error", &[("code", code)], message),
+                Err(OaiError { code, message }) => xml.leaf("error", &[("code", code)], message),
             };
         };
-        let attributes = [("xmlns", NAMESPACE), ("xmlns:xsi", SCHEMA_INSTANCE), ("xsi:schemaLocation", LOCATION)];
+        let attributes =
+            [("xmlns", NAMESPACE), ("xmlns:xsi", SCHEMA_INSTANCE), ("xsi:schemaLocation", SCHEMA_LOCATION)];
         Ok(Xml::default().markup(DECLARATION).element("OAI-PMH", &attributes, content).finish())
     }
 }
 
-impl RequestContext<'_> {
+impl Responder<'_> {
     async fn answer(&self, verb: Verb<'_>) -> Answer {
-        let unknown = || Ok(Err(Refusal("idDoesNotExist", "No edition has ever had this URI.".into())));
+        let unknown = || Ok(Err(OaiError::new("idDoesNotExist", "No edition has ever had this URI.")));
         let mut xml = Xml::default();
         match verb {
             Verb::Identify => self.identify(&mut xml).await?,
-            Verb::ListMetadataFormats(Some(uri)) if self.item(uri).await.is_none() => return unknown(),
-            Verb::ListMetadataFormats(_) => {
-                for (prefix, schema) in FORMATS {
-                    xml.element("metadataFormat", &[], |xml| {
-                        xml.leaf("metadataPrefix", &[], prefix).leaf("schema", &[], schema.location());
-                        xml.leaf("metadataNamespace", &[], schema.namespace());
-                    });
-                }
-            }
-            Verb::ListSets => {
-                let sources = kept::sources(self.catalog.database.reader()).await?;
-                if sources.is_empty() {
-                    return Ok(Err(Refusal(
-                        "noSetHierarchy",
-                        "A set is a source, and nothing has been imported.".into(),
-                    )));
-                }
-                for source in sources {
-                    xml.element("set", &[], |xml| {
-                        _ = xml.leaf("setSpec", &[], &set_spec(&source)).leaf("setName", &[], &source)
-                    });
-                }
-            }
-            Verb::GetRecord(uri, schema) => match self.item(uri).await {
-                Some(item) => self.write(&[item], Some(schema), &mut xml).await?,
+            Verb::ListMetadataFormats(Some(uri)) if self.find_item(uri).await.is_none() => return unknown(),
+            Verb::ListMetadataFormats(_) => write_formats(&mut xml),
+            Verb::ListSets => return self.list_sets().await,
+            Verb::GetRecord(uri, schema) => match self.find_item(uri).await {
+                Some(item) => self.write_items(&[item], Some(schema), &mut xml).await?,
                 None => return unknown(),
             },
-            Verb::ListIdentifiers(harvest) => return self.list(harvest, None).await,
-            Verb::ListRecords(harvest) => return self.list(harvest.clone(), harvest.schema().ok()).await,
+            Verb::ListIdentifiers(list) => return self.list_items(list, None).await,
+            Verb::ListRecords(list) => {
+                let schema = list.schema().ok();
+                return self.list_items(list, schema).await;
+            }
         }
         Ok(Ok(xml.finish()))
     }
@@ -113,111 +102,148 @@ impl RequestContext<'_> {
         let first = log::after(self.catalog.database.reader(), 0, 1).await?;
         let base_url = &self.catalog.base_url;
         let host = url::Url::parse(base_url).ok().and_then(|url| url.host_str().map(String::from)).unwrap_or_default();
-        xml.leaf("repositoryName", &[], &self.profile.name)
+        xml.leaf("repositoryName", &[], &self.settings.catalog_name)
             .leaf("baseURL", &[], &format!("{base_url}oai"))
             .leaf("protocolVersion", &[], "2.0")
-            .leaf("adminEmail", &[], self.profile.email.as_ref().unwrap_or(&format!("postmaster@{host}")))
+            .leaf("adminEmail", &[], self.settings.email.as_ref().unwrap_or(&format!("postmaster@{host}")))
             .leaf("earliestDatestamp", &[], &datestamp(first.first().map_or(0, |entry| entry.mark.at)))
             .leaf("deletedRecord", &[], "persistent")
             .leaf("granularity", &[], "YYYY-MM-DDThh:mm:ssZ");
         Ok(())
     }
 
-    async fn item(&self, uri: &str) -> Option<(Id, i64)> {
-        let id = Id::parse(uri.strip_prefix(&self.catalog.base_url)?)?;
-        Some((id, *self.datestamps.lock().await.editions.get(&id)?))
-    }
-
-    /// In the order of the ids, so a record that changes during a harvest moves no other.
-    async fn list(&self, harvest: Harvest, schema: Option<Schema>) -> Answer {
-        let rest: Vec<(Id, i64)> = {
-            let datestamps = self.datestamps.lock().await;
-            let rest =
-                datestamps.editions.range((harvest.after.map_or(Bound::Unbounded, Bound::Excluded), Bound::Unbounded));
-            let rest = rest.filter(|(_, at)| (harvest.from..=harvest.until).contains(&at.div_euclid(1_000_000)));
-            rest.map(|(id, at)| (*id, *at)).collect()
-        };
-        let (size, mut page) = (self.profile.page, Vec::new());
-        for candidates in rest.chunks(Page::SIZE) {
-            match &harvest.set {
-                Some(set) => {
-                    let sets = self.sets(candidates).await?;
-                    page.extend(candidates.iter().filter(|(id, _)| sets.get(id) == Some(set)));
-                }
-                None => page.extend(candidates),
-            }
-            if page.len() > size {
-                break;
-            }
+    async fn list_sets(&self) -> Answer {
+        let sources = kept::sources(self.catalog.database.reader()).await?;
+        if sources.is_empty() {
+            return Ok(Err(OaiError::new("noSetHierarchy", "A set is a source, and nothing has been imported.")));
         }
-        let has_more = page.len() > size;
-        page.truncate(size);
-        let Some(&(last, _)) = page.last() else {
-            return Ok(Err(Refusal("noRecordsMatch", "No record has such a date and set.".into())));
-        };
         let mut xml = Xml::default();
-        self.write(&page, schema, &mut xml).await?;
-        if has_more || harvest.after.is_some() {
-            let (cursor, total) = (harvest.cursor.to_string(), (harvest.cursor as usize + rest.len()).to_string());
-            // The size of a set is known only at its end.
-            let attributes =
-                &[("cursor", &*cursor), ("completeListSize", &*total)][..if harvest.set.is_some() { 1 } else { 2 }];
-            let next =
-                Harvest { after: Some(last), cursor: harvest.cursor.saturating_add(page.len() as u32), ..harvest };
-            xml.leaf("resumptionToken", attributes, &if has_more { next.token() } else { String::new() });
+        for source in sources {
+            xml.element("set", &[], |xml| {
+                xml.leaf("setSpec", &[], &set_spec(&source)).leaf("setName", &[], &source);
+            });
         }
         Ok(Ok(xml.finish()))
     }
 
-    async fn sets(&self, items: &[(Id, i64)]) -> Result<FxHashMap<Id, String>> {
+    async fn find_item(&self, uri: &str) -> Option<Item> {
+        let id = Id::parse(uri.strip_prefix(&self.catalog.base_url)?)?;
+        Some((id, *self.datestamps.lock().await.editions.get(&id)?))
+    }
+
+    /// Lists one page in the order of the ids, so that a record which changes during a harvest moves no other.
+    async fn list_items(&self, list: ListRequest, schema: Option<Schema>) -> Answer {
+        let remaining = self.remaining_items(&list).await;
+        let page_size = self.settings.max_page_records;
+        let mut page = Vec::new();
+        for candidates in remaining.chunks(Page::SIZE) {
+            match &list.set {
+                Some(set) => {
+                    let sets = self.set_specs(candidates).await?;
+                    page.extend(candidates.iter().filter(|(id, _)| sets.get(id) == Some(set)));
+                }
+                None => page.extend(candidates),
+            }
+            if page.len() > page_size {
+                break;
+            }
+        }
+        let has_more = page.len() > page_size;
+        page.truncate(page_size);
+        let Some(&(last, _)) = page.last() else {
+            return Ok(Err(OaiError::new("noRecordsMatch", "No record has such a date and set.")));
+        };
+
+        let mut xml = Xml::default();
+        self.write_items(&page, schema, &mut xml).await?;
+        if has_more || list.after.is_some() {
+            let cursor = list.cursor.to_string();
+            let total = (list.cursor as usize + remaining.len()).to_string();
+            let mut attributes = vec![("cursor", cursor.as_str())];
+            // The size of a set is not known until its end.
+            if list.set.is_none() {
+                attributes.push(("completeListSize", &total));
+            }
+            let next = ListRequest { after: Some(last), cursor: list.cursor.saturating_add(page.len() as u32), ..list };
+            let token = if has_more { next.token() } else { String::new() };
+            xml.leaf("resumptionToken", &attributes, &token);
+        }
+        Ok(Ok(xml.finish()))
+    }
+
+    /// Returns the items after a list's position whose datestamps are in its range, whatever their set.
+    async fn remaining_items(&self, list: &ListRequest) -> Vec<Item> {
+        let start = list.after.map_or(Bound::Unbounded, Bound::Excluded);
+        let datestamps = self.datestamps.lock().await;
+        let items = datestamps.editions.range((start, Bound::Unbounded)).map(|(id, at)| (*id, *at));
+        items.filter(|(_, at)| (list.from..=list.until).contains(&at.div_euclid(1_000_000))).collect()
+    }
+
+    async fn set_specs(&self, items: &[Item]) -> Result<FxHashMap<Id, String>> {
         let ids: Vec<Id> = items.iter().map(|(id, _)| *id).collect();
         let sources = kept::sources_of(self.catalog.database.reader(), &ids).await?;
         Ok(sources.into_iter().map(|(id, source)| (id, set_spec(&source))).collect())
     }
 
-    /// Records, or with no schema their headers alone.
-    async fn write(&self, items: &[(Id, i64)], schema: Option<Schema>, xml: &mut Xml) -> Result<()> {
+    /// Writes the items' records, or only their headers if there is no schema.
+    async fn write_items(&self, items: &[Item], schema: Option<Schema>, xml: &mut Xml) -> Result<()> {
         let ids: Vec<Id> = items.iter().map(|(id, _)| *id).collect();
-        let live: FxHashMap<Id, String> = match schema {
+        let live_metadata: FxHashMap<Id, String> = match schema {
             Some(schema) => self.catalog.metadata(schema, &ids).await?,
-            None => store::load(self.catalog.database.reader(), &ids)
-                .await?
-                .into_keys()
-                .map(|id| (id, String::new()))
-                .collect(),
+            None => {
+                let entities = store::load(self.catalog.database.reader(), &ids).await?;
+                entities.into_keys().map(|id| (id, String::new())).collect()
+            }
         };
-        let sets = self.sets(items).await?;
+        let sets = self.set_specs(items).await?;
         for (id, at) in items {
-            let header = |xml: &mut Xml| {
-                xml.element("header", if live.contains_key(id) { &[] } else { &[("status", "deleted")] }, |xml| {
+            let metadata = live_metadata.get(id);
+            let write_header = |xml: &mut Xml| {
+                xml.element("header", if metadata.is_some() { &[] } else { &[("status", "deleted")] }, |xml| {
                     xml.leaf("identifier", &[], &self.catalog.uri(*id)).leaf("datestamp", &[], &datestamp(*at));
                     xml.leaves("setSpec", sets.get(id));
                 });
             };
             if schema.is_none() {
-                header(xml);
+                write_header(xml);
                 continue;
             }
             xml.element("record", &[], |xml| {
-                header(xml);
-                live.get(id).into_iter().for_each(|it| _ = xml.element("metadata", &[], |xml| _ = xml.markup(it)));
+                write_header(xml);
+                if let Some(metadata) = metadata {
+                    xml.element("metadata", &[], |xml| _ = xml.markup(metadata));
+                }
             });
         }
         Ok(())
     }
 }
 
-fn datestamp(microseconds: i64) -> String {
-    store::time(microseconds).format(SECONDS).to_string()
+fn write_formats(xml: &mut Xml) {
+    for (prefix, schema) in FORMATS {
+        xml.element("metadataFormat", &[], |xml| {
+            xml.leaf("metadataPrefix", &[], prefix).leaf("schema", &[], schema.location()).leaf(
+                "metadataNamespace",
+                &[],
+                schema.namespace(),
+            );
+        });
+    }
 }
 
-/// A set's name has few legal characters, and not even the percent sign.
+fn datestamp(microseconds: i64) -> String {
+    store::time(microseconds).format(DATESTAMP_FORMAT).to_string()
+}
+
+/// Escapes a source's name with `~`, since a `setSpec` allows few characters, and not the percent sign.
 fn set_spec(source: &str) -> String {
-    source.bytes().fold(String::new(), |mut spec, byte| {
-        let _ = match byte {
-            b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'-' | b'_' | b'.' => write!(spec, "{}", char::from(byte)),
-            _ => write!(spec, "~{byte:02X}"),
-        };
-        spec
-    })
+    let mut spec = String::new();
+    for byte in source.bytes() {
+        if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
+            spec.push(char::from(byte));
+        } else {
+            spec.push_str(&format!("~{byte:02X}"));
+        }
+    }
+    spec
 }

@@ -52,7 +52,6 @@ impl Importer {
 /// Circulation's part in an import of another library's records.
 ///
 /// It skips the copies that a record lists, since they are that library's even if a branch here has the same code.
-#[derive(Default)]
 pub struct WithoutCopies(pub Follower);
 
 impl Dependents for WithoutCopies {

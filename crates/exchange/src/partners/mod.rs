@@ -6,6 +6,7 @@ mod directory;
 pub mod harvest;
 pub mod import;
 pub mod interloans;
+pub mod privacy;
 pub mod search;
 pub mod tables;
 mod tokens;

@@ -1,8 +1,10 @@
-//! How deep a query's brackets go, told without parsing it.
+//! Measures how deeply a query's brackets nest, without parsing it.
 
-/// Brackets in strings, IRIs and comments do not count.
+/// Returns the greatest depth. Brackets in strings, IRIs and comments do not count.
 pub fn depth(query: &str) -> usize {
-    let (mut rest, mut depth, mut deepest) = (query.as_bytes(), 0_usize, 0);
+    let mut rest = query.as_bytes();
+    let mut depth = 0_usize;
+    let mut deepest = 0;
     while let [first, tail @ ..] = rest {
         let skipped = match first {
             b'(' | b'{' | b'[' => {
@@ -16,7 +18,7 @@ pub fn depth(query: &str) -> usize {
             }
             b'\\' => 1,
             b'#' => tail.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(tail.len()),
-            // Without its closing bracket it is the sign for "less than".
+            // This starts an IRI only if `>` closes it. Otherwise it means "less than".
             b'<' => tail
                 .iter()
                 .position(|it| *it <= b' ' || b"<>\"{}".contains(it))
@@ -30,6 +32,7 @@ pub fn depth(query: &str) -> usize {
     deepest
 }
 
+/// Returns the length of the string literal that the text starts with, including its quotes.
 fn string_length(text: &[u8]) -> usize {
     let quote = &text[..if text.starts_with(&[text[0]; 3]) { 3 } else { 1 }];
     let mut at = quote.len();

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
-use oxigraph::model::GraphName;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 use oxigraph::sparql::{QueryEvaluationError, QueryResults, SparqlEvaluator};
 use oxigraph::store::Store;
+use oxrdf::GraphName;
 use stemma_formats::write::rdf::{self, PREFIXES, Syntax};
 use stemma_runtime::subprocess;
 

@@ -2,16 +2,16 @@
 
 use std::iter::Peekable;
 
-use super::diagnostic::{Diagnostic, Problem};
+use super::diagnostic::{Diagnostic, DiagnosticCode};
 
-/// These two bound the depth of a query's tree, and so of every recursion over it.
-const DEEPEST_NESTING: usize = 32;
+/// This and [`MAX_BOOLEANS`] bound the depth of a query's tree, and so of every recursion over it.
+const MAX_DEPTH: usize = 32;
 const MAX_BOOLEANS: usize = 200;
 
 #[derive(Debug, PartialEq)]
 pub struct Query {
     pub root: Node,
-    /// Each key with its modifiers.
+    /// The sort keys, each with its modifiers.
     pub sort: Vec<(Name, Vec<String>)>,
 }
 
@@ -30,19 +30,19 @@ pub enum Boolean {
 
 #[derive(Debug, PartialEq)]
 pub struct Clause {
-    /// A term alone has none.
+    /// The index to search. A bare term has none.
     pub index: Option<Name>,
-    /// In lower case, as are the modifiers.
+    /// The relation, in lower case like its modifiers.
     pub relation: String,
     pub modifiers: Vec<String>,
-    /// With its backslashes, which say what is no masking character.
+    /// The term with its backslashes, which tell a literal `*` from a masking character.
     pub term: String,
 }
 
-/// An index, in lower case.
+/// The name of an index, in lower case.
 #[derive(Debug, PartialEq)]
 pub struct Name {
-    /// The identifier that the query assigned to its prefix, or else the prefix.
+    /// The context set: the identifier that the query assigned to the name's prefix, or else the prefix itself.
     pub set: Option<String>,
     pub base: String,
 }
@@ -57,10 +57,10 @@ enum Token {
 const COMPARISONS: [&str; 7] = ["==", "<>", "<=", ">=", "=", "<", ">"];
 
 pub fn parse(text: &str) -> Result<Query, Diagnostic> {
-    let mut parser = Parser { tokens: tokens(text)?.into_iter().peekable(), prefixes: Vec::new(), booleans: 0 };
+    let mut parser = Parser { tokens: tokenize(text)?.into_iter().peekable(), prefixes: Vec::new(), booleans: 0 };
     let root = parser.query(0)?;
     let mut sort = Vec::new();
-    if parser.word(&["sortby"]).is_some() {
+    if parser.take_keyword(&["sortby"]).is_some() {
         while sort.is_empty() || parser.tokens.peek().is_some() {
             let index = parser.term()?;
             sort.push((parser.name(&index), parser.modifiers()?));
@@ -68,16 +68,16 @@ pub fn parse(text: &str) -> Result<Query, Diagnostic> {
     }
     match parser.tokens.next() {
         None => Ok(Query { root, sort }),
-        Some(Token::Symbol(")")) => Err(Problem::Parentheses.with("a parenthesis closes that was not opened")),
-        Some(Token::Symbol(text)) => Err(Problem::Syntax.with(format_args!("`{text}` is out of place"))),
-        Some(Token::Word(text) | Token::Quoted(text)) => {
-            Err(Problem::Syntax.with(format_args!("`{text}` is out of place; put a term of several words in quotes")))
-        }
+        Some(Token::Symbol(")")) => Err(DiagnosticCode::Parentheses.with("a parenthesis closes that was not opened")),
+        Some(Token::Symbol(text)) => Err(DiagnosticCode::Syntax.with(format_args!("`{text}` is out of place"))),
+        Some(Token::Word(text) | Token::Quoted(text)) => Err(DiagnosticCode::Syntax
+            .with(format_args!("`{text}` is out of place; put a term of several words in quotes"))),
     }
 }
 
-fn tokens(text: &str) -> Result<Vec<Token>, Diagnostic> {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+fn tokenize(text: &str) -> Result<Vec<Token>, Diagnostic> {
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     while !rest.is_empty() {
         let length = if let Some(symbol) = COMPARISONS.iter().chain(&["(", ")", "/"]).find(|it| rest.starts_with(**it))
         {
@@ -85,17 +85,18 @@ fn tokens(text: &str) -> Result<Vec<Token>, Diagnostic> {
             symbol.len()
         } else if let Some(inside) = rest.strip_prefix('"') {
             let mut is_escaped = false;
-            let end = inside.find(|letter| {
-                let ends = letter == '"' && !is_escaped;
-                is_escaped = letter == '\\' && !is_escaped;
+            let end = inside.find(|character| {
+                let ends = character == '"' && !is_escaped;
+                is_escaped = character == '\\' && !is_escaped;
                 ends
             });
-            let end = end.ok_or_else(|| Problem::Quotes.with("a quotation is never closed"))?;
+            let end = end.ok_or_else(|| DiagnosticCode::Quotes.with("a quotation is never closed"))?;
             tokens.push(Token::Quoted(inside[..end].into()));
             end + 2
         } else {
-            let end =
-                rest.find(|letter: char| letter.is_whitespace() || "()=<>\"/".contains(letter)).unwrap_or(rest.len());
+            let end = rest
+                .find(|character: char| character.is_whitespace() || "()=<>\"/".contains(character))
+                .unwrap_or(rest.len());
             tokens.push(Token::Word(rest[..end].into()));
             end
         };
@@ -106,16 +107,16 @@ fn tokens(text: &str) -> Result<Vec<Token>, Diagnostic> {
 
 struct Parser {
     tokens: Peekable<std::vec::IntoIter<Token>>,
-    /// The assignments that are in scope. One without a prefix names the default set.
+    /// The prefix assignments that are in scope. One without a prefix names the default set.
     prefixes: Vec<(Option<String>, String)>,
     booleans: usize,
 }
 
 impl Parser {
     fn query(&mut self, depth: usize) -> Result<Node, Diagnostic> {
-        while self.symbol(&[">"]).is_some() {
+        while self.take_symbol(&[">"]).is_some() {
             let first = self.term()?;
-            let assignment = match self.symbol(&["="]) {
+            let assignment = match self.take_symbol(&["="]) {
                 Some(_) => (Some(first.to_lowercase()), self.term()?),
                 None => (None, first),
             };
@@ -123,19 +124,19 @@ impl Parser {
         }
         // The booleans have one precedence, and group from the left.
         let mut node = self.clause(depth)?;
-        while let Some(word) = self.word(&["and", "or", "not", "prox"]) {
+        while let Some(word) = self.take_keyword(&["and", "or", "not", "prox"]) {
             let boolean = match word {
                 "and" => Boolean::And,
                 "or" => Boolean::Or,
                 "not" => Boolean::Not,
-                _ => return Err(Problem::Proximity.with(word)),
+                _ => return Err(DiagnosticCode::Proximity.with(word)),
             };
             if let Some(modifier) = self.modifiers()?.first() {
-                return Err(Problem::BooleanModifier.with(modifier));
+                return Err(DiagnosticCode::BooleanModifier.with(modifier));
             }
             self.booleans += 1;
             if self.booleans > MAX_BOOLEANS {
-                return Err(Problem::TooManyBooleans.with(MAX_BOOLEANS));
+                return Err(DiagnosticCode::TooManyBooleans.with(MAX_BOOLEANS));
             }
             node = Node::Boolean(Box::new(node), boolean, Box::new(self.clause(depth)?));
         }
@@ -143,19 +144,24 @@ impl Parser {
     }
 
     fn clause(&mut self, depth: usize) -> Result<Node, Diagnostic> {
-        if self.symbol(&["("]).is_some() {
-            if depth == DEEPEST_NESTING {
-                return Err(Problem::Parentheses.with(format_args!("they are nested more than {DEEPEST_NESTING} deep")));
+        if self.take_symbol(&["("]).is_some() {
+            if depth == MAX_DEPTH {
+                return Err(
+                    DiagnosticCode::Parentheses.with(format_args!("they are nested more than {MAX_DEPTH} deep"))
+                );
             }
             let outer = self.prefixes.len();
             let node = self.query(depth + 1)?;
             self.prefixes.truncate(outer);
-            return self.symbol(&[")"]).map(|_| node).ok_or_else(|| Problem::Parentheses.with("one is never closed"));
+            return self
+                .take_symbol(&[")"])
+                .map(|_| node)
+                .ok_or_else(|| DiagnosticCode::Parentheses.with("one is never closed"));
         }
         let first = self.term()?;
         let is_reserved =
             |word: &str| ["and", "or", "not", "prox", "sortby"].iter().any(|it| word.eq_ignore_ascii_case(it));
-        let relation = match self.symbol(&COMPARISONS) {
+        let relation = match self.take_symbol(&COMPARISONS) {
             Some(symbol) => symbol.to_owned(),
             None => match self.tokens.next_if(|token| matches!(token, Token::Word(word) if !is_reserved(word))) {
                 Some(Token::Word(word)) => word.to_lowercase(),
@@ -169,16 +175,17 @@ impl Parser {
                 }
             },
         };
-        let (index, modifiers) = (Some(self.name(&first)), self.modifiers()?);
+        let index = Some(self.name(&first));
+        let modifiers = self.modifiers()?;
         Ok(Node::Clause(Clause { index, relation, modifiers, term: self.term()? }))
     }
 
-    /// Their names. No modifier that this server knows has a value.
+    /// Returns the modifiers' names. Values are skipped, since no modifier that this server knows has a value.
     fn modifiers(&mut self) -> Result<Vec<String>, Diagnostic> {
         let mut names = Vec::new();
-        while self.symbol(&["/"]).is_some() {
+        while self.take_symbol(&["/"]).is_some() {
             names.push(self.term()?.to_lowercase());
-            if self.symbol(&COMPARISONS).is_some() {
+            if self.take_symbol(&COMPARISONS).is_some() {
                 self.term()?;
             }
         }
@@ -196,22 +203,23 @@ impl Parser {
         match self.tokens.next() {
             Some(Token::Word(text) | Token::Quoted(text)) => Ok(text),
             Some(Token::Symbol(symbol)) => {
-                Err(Problem::Syntax.with(format_args!("`{symbol}` stands where a term should")))
+                Err(DiagnosticCode::Syntax.with(format_args!("`{symbol}` stands where a term should")))
             }
-            None => {
-                Err(Problem::Syntax
-                    .with("the query ends where a term should be; put a term of several words in quotes"))
-            }
+            None => Err(DiagnosticCode::Syntax
+                .with("the query ends where a term should be; put a term of several words in quotes")),
         }
     }
 
-    fn symbol(&mut self, wanted: &[&'static str]) -> Option<&'static str> {
+    /// Consumes the next token if it is one of some symbols.
+    fn take_symbol(&mut self, wanted: &[&'static str]) -> Option<&'static str> {
         wanted.iter().copied().find(|symbol| self.tokens.next_if_eq(&Token::Symbol(symbol)).is_some())
     }
 
-    fn word(&mut self, wanted: &[&'static str]) -> Option<&'static str> {
-        let is = |token: &Token, wanted: &str| matches!(token, Token::Word(word) if word.eq_ignore_ascii_case(wanted));
-        wanted.iter().copied().find(|wanted| self.tokens.next_if(|token| is(token, wanted)).is_some())
+    /// Consumes the next token if it is one of some keywords, in any case.
+    fn take_keyword(&mut self, wanted: &[&'static str]) -> Option<&'static str> {
+        let is_keyword =
+            |token: &Token, wanted: &str| matches!(token, Token::Word(word) if word.eq_ignore_ascii_case(wanted));
+        wanted.iter().copied().find(|wanted| self.tokens.next_if(|token| is_keyword(token, wanted)).is_some())
     }
 }
 

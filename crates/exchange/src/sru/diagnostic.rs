@@ -1,8 +1,8 @@
-//! SRU's standard diagnostics, as far as this server gives them.
+//! Those of SRU's standard diagnostics that this server gives.
 
-/// Each has its number in the list `info:srw/diagnostic/1`.
+/// The discriminants are the numbers in the list `info:srw/diagnostic/1`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Problem {
+pub enum DiagnosticCode {
     Operation = 4,
     Version = 5,
     ParameterValue = 6,
@@ -26,7 +26,7 @@ pub enum Problem {
     BooleanModifier = 46,
     Feature = 48,
     Position = 61,
-    Vanished = 65,
+    NoSuchRecord = 65,
     Schema = 66,
     Packing = 71,
     Xpath = 72,
@@ -36,15 +36,15 @@ pub enum Problem {
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-#[error("{}: {details}", problem.message())]
+#[error("{}: {details}", code.message())]
 pub struct Diagnostic {
-    pub problem: Problem,
+    pub code: DiagnosticCode,
     pub details: String,
 }
 
-impl Problem {
+impl DiagnosticCode {
     pub fn with(self, details: impl ToString) -> Diagnostic {
-        Diagnostic { problem: self, details: details.to_string().chars().take(200).collect() }
+        Diagnostic { code: self, details: details.to_string().chars().take(200).collect() }
     }
 
     pub fn message(self) -> &'static str {
@@ -72,7 +72,7 @@ impl Problem {
             Self::BooleanModifier => "Unsupported boolean modifier",
             Self::Feature => "Query feature unsupported",
             Self::Position => "First record position out of range",
-            Self::Vanished => "Record does not exist",
+            Self::NoSuchRecord => "Record does not exist",
             Self::Schema => "Unknown schema for retrieval",
             Self::Packing => "Unsupported record packing",
             Self::Xpath => "XPath retrieval unsupported",

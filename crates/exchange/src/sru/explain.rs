@@ -1,16 +1,16 @@
 //! The ZeeRex record by which the server describes itself.
 
-use url::Url;
-
-use super::indexes::{INDEXES, Meaning, SETS};
-use super::{DEFAULT_RECORDS, SCHEMAS};
-use crate::Profile;
 use stemma_formats::write::xml::Xml;
 use stemma_search::Field;
+use url::Url;
+
+use super::indexes::{INDEXES, IndexKind, SETS};
+use super::{DEFAULT_PAGE_SIZE, SCHEMAS};
+use crate::ProtocolSettings;
 
 pub const NAMESPACE: &str = "http://explain.z3950.org/dtd/2.0/";
 
-pub fn record(base_url: &str, version: &str, profile: &Profile) -> String {
+pub fn record(base_url: &str, version: &str, settings: &ProtocolSettings) -> String {
     let url = Url::parse(base_url).ok();
     let url = url.as_ref();
     let server = [("protocol", "SRU"), ("version", version), ("transport", url.map_or("http", Url::scheme))];
@@ -21,19 +21,23 @@ pub fn record(base_url: &str, version: &str, profile: &Profile) -> String {
                 .leaves("database", url.map(|url| format!("{}sru", url.path().trim_start_matches('/'))));
         });
         xml.element("databaseInfo", &[], |xml| {
-            _ = xml.leaves("title", [&profile.name]).leaves("contact", &profile.email)
+            xml.leaf("title", &[], &settings.catalog_name).leaves("contact", &settings.email);
         });
         xml.element("indexInfo", &[], indexes);
         xml.element("schemaInfo", &[], |xml| {
-            for (_, title, names) in SCHEMAS {
-                let attributes = [("identifier", names[0]), ("name", names[1]), ("retrieve", "true")];
-                xml.element("schema", &attributes, |xml| _ = xml.leaf("title", &[], title));
+            for schema in &SCHEMAS {
+                let attributes = [("identifier", schema.identifier), ("name", schema.name), ("retrieve", "true")];
+                xml.element("schema", &attributes, |xml| _ = xml.leaf("title", &[], schema.title));
             }
         });
         xml.element("configInfo", &[], |xml| {
-            xml.leaf("default", &[("type", "numberOfRecords")], &DEFAULT_RECORDS.min(profile.page).to_string())
-                .leaf("default", &[("type", "retrieveSchema")], SCHEMAS[0].2[1])
-                .leaf("setting", &[("type", "maximumRecords")], &profile.page.to_string());
+            xml.leaf(
+                "default",
+                &[("type", "numberOfRecords")],
+                &DEFAULT_PAGE_SIZE.min(settings.max_page_records).to_string(),
+            )
+            .leaf("default", &[("type", "retrieveSchema")], SCHEMAS[0].name)
+            .leaf("setting", &[("type", "maximumRecords")], &settings.max_page_records.to_string());
             for relation in ["=", "==", "adj", "all", "any", "<", "<=", ">", ">=", "within"] {
                 xml.leaf("supports", &[("type", "relation")], relation);
             }
@@ -46,9 +50,9 @@ fn indexes(xml: &mut Xml) {
     for (prefix, identifiers) in SETS {
         xml.leaf("set", &[("name", prefix), ("identifier", identifiers[0])], "");
     }
-    for (set, name, meaning) in INDEXES {
-        let sorts = matches!(meaning, Meaning::Year | Meaning::Words(Field::Title));
-        xml.element("index", &[("search", "true"), ("scan", "false"), ("sort", &sorts.to_string())], |xml| {
+    for (set, name, kind) in INDEXES {
+        let is_sortable = matches!(kind, IndexKind::Year | IndexKind::Words(Field::Title));
+        xml.element("index", &[("search", "true"), ("scan", "false"), ("sort", &is_sortable.to_string())], |xml| {
             xml.leaf("title", &[], name).element("map", &[], |xml| _ = xml.leaf("name", &[("set", set)], name));
         });
     }

@@ -94,7 +94,7 @@ async fn create_temporary_copy(
         due_back_on: interloan.due_on,
         ..copies::new_item(tx, branch).await?
     };
-    item.stand_under(None);
+    item.set_edition(None);
     // The copy has no edition. It is saved as a change, since only a new or changed edition is checked.
     let before = item.clone();
     copies::keep_item(tx, &mut item, Some(&before)).await?;
@@ -126,7 +126,7 @@ pub(super) async fn send_back(tx: &mut Transaction<'_>, interloan: &mut Interloa
     if item.whereabouts == Whereabouts::OnLoan || item.mark == ItemCondition::Lost {
         return refuse(Code::ItemOnLoan, "interloanId", format!("{} must be checked in first.", item.called()));
     }
-    let (mut item, _) = copies::mark_item(tx, item.id, ItemCondition::Withdrawn, None).await?;
+    let mut item = copies::mark_item(tx, item.id, ItemCondition::Withdrawn, None).await?.item;
     item.deleted_at = Some(tx.now);
     Ok(tx.save_described(&mut item, None).await?)
 }
@@ -220,9 +220,7 @@ async fn recall(tx: &mut Transaction<'_>, item: &mut Item, title: &str, due_on: 
     let notice = Notice { kind: NoticeKind::DueSoon, subject, body, ..Notice::default() };
     let notice = notices::tell(tx, &patron, notice).await?;
     // The link lets the notice be forgotten together with the loan.
-    let mut link = sea_orm::sea_query::Query::insert();
-    link.into_table("notice_loan").columns(["notice_id", "loan_id"]).values_panic([notice.id.into(), loan.id.into()]);
-    sea_orm::ConnectionTrait::execute(tx.db(), &link).await?;
+    notices::link_loan(tx, notice.id, loan.id).await?;
     Ok(())
 }
 

@@ -1,30 +1,33 @@
-//! Parts of the graph that make sense by themselves, made from the tables.
+//! Parts of the graph that are complete by themselves. They are built from SQL.
 
 use std::collections::BTreeSet;
 
-use oxigraph::model::vocab::rdfs;
-use oxigraph::model::{GraphName, Literal, NamedNode, Quad};
-
-use crate::{Catalog, Result};
+use oxrdf::vocab::rdfs;
+use oxrdf::{GraphName, Literal, NamedNode, Quad};
 use stemma_cataloging::store;
 use stemma_graph::Page;
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
 
-/// The ids that are described, and the works elsewhere that their links lead to.
-pub struct Extract {
+use crate::{CatalogReader, Result};
+
+pub struct Subgraph {
+    /// The entities and copies whose triples belong to the subgraph.
     pub described: Vec<Id>,
+    /// The works outside it that its links lead to. They get only a label.
     pub mentioned: Vec<Id>,
 }
 
-impl Catalog {
-    /// Some entities with all that they rest on: an edition's copies, work, hub, headings and links.
-    pub(crate) async fn extract(&self, roots: &[Id]) -> Result<Extract> {
+impl CatalogReader {
+    /// Returns some entities with all that they depend on: an edition's copies, work, hub, headings and links.
+    pub(crate) async fn subgraph(&self, roots: &[Id]) -> Result<Subgraph> {
         let roots: BTreeSet<Id> = roots.iter().copied().collect();
-        let (mut described, mut mentioned) = (BTreeSet::new(), BTreeSet::new());
-        let (mut seen, mut open): (_, Vec<Id>) = (roots.clone(), roots.iter().copied().collect());
-        while !open.is_empty() {
-            let ids = open.split_off(open.len().saturating_sub(Page::SIZE));
+        let mut described = BTreeSet::new();
+        let mut mentioned = BTreeSet::new();
+        let mut seen = roots.clone();
+        let mut pending: Vec<Id> = roots.iter().copied().collect();
+        while !pending.is_empty() {
+            let ids = pending.split_off(pending.len().saturating_sub(Page::SIZE));
             let page = Page::load(&self.database, &*self.copies, &ids).await?;
             let editions: Vec<Id> =
                 ids.iter().copied().filter(|id| id.kind() == Kind::Instance && roots.contains(id)).collect();
@@ -46,21 +49,21 @@ impl Catalog {
                 }
             }
             described.extend(page.entities.keys().chain(page.copies.keys()));
-            open.extend(next.into_iter().filter(|id| seen.insert(*id)));
+            pending.extend(next.into_iter().filter(|id| seen.insert(*id)));
         }
-        Ok(Extract {
+        Ok(Subgraph {
             mentioned: mentioned.difference(&described).copied().collect(),
             described: described.into_iter().collect(),
         })
     }
 
-    /// The triples of each id.
+    /// Returns the triples of each id.
     pub(crate) async fn descriptions(&self, ids: &[Id]) -> Result<Vec<Vec<Quad>>> {
         let page = Page::load(&self.database, &*self.copies, ids).await?;
         Ok(ids.iter().map(|id| page.quads(&self.base_url, *id)).collect())
     }
 
-    /// A label for each, so that a link says what it leads to.
+    /// Returns a label for each id, so that a link says what it leads to.
     pub(crate) async fn labels(&self, ids: &[Id]) -> Result<Vec<Quad>> {
         let entities = store::load(self.database.reader(), ids).await?;
         let label = |id: &Id| {
