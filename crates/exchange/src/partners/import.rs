@@ -32,7 +32,7 @@ pub struct Importer {
 
 impl Importer {
     /// Returns `None` if no record could be read. The observer has then been told why.
-    pub(super) async fn import(&self, name: String, marcxml: Vec<u8>) -> Result<Option<Tally>> {
+    pub(crate) async fn import(&self, name: String, marcxml: Vec<u8>) -> Result<Option<Tally>> {
         settings::end_demo(&self.database).await?;
         let reading = Reading {
             source: self.source.clone(),

@@ -1,4 +1,4 @@
-//! What is done with copies, given some by hand.
+//! Copies in exports, at their URIs and in the graph.
 
 use std::sync::{Arc, Mutex};
 
@@ -18,9 +18,9 @@ use crate::export::{Format, Selection};
 use crate::resource::Resolution;
 
 /// Every copy that there has been, and whether it is live.
-struct Shelf(Mutex<Vec<(CopyFacts, bool)>>);
+struct FakeCopies(Mutex<Vec<(CopyFacts, bool)>>);
 
-impl Shelf {
+impl FakeCopies {
     fn live(&self, is_wanted: impl Fn(&CopyFacts) -> bool) -> Vec<CopyFacts> {
         self.0
             .lock()
@@ -32,7 +32,7 @@ impl Shelf {
     }
 }
 
-impl Copies for Shelf {
+impl Copies for FakeCopies {
     fn all_ids<'a>(&'a self, _: &'a Database) -> BoxFuture<'a, Result<Vec<Id>>> {
         Box::pin(async { Ok(self.live(|_| true).iter().map(|copy| copy.id).collect()) })
     }
@@ -67,9 +67,9 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
     }
     write.commit().await.unwrap();
     let copy = CopyFacts::example(12, edition);
-    let shelf = Arc::new(Shelf(Mutex::new(vec![(copy.clone(), true)])));
+    let copies = Arc::new(FakeCopies(Mutex::new(vec![(copy.clone(), true)])));
     let catalog =
-        CatalogReader { database: database.clone(), copies: shelf.clone(), base_url: "http://example.org/".into() };
+        CatalogReader { database: database.clone(), copies: copies.clone(), base_url: "http://example.org/".into() };
 
     for (format, selection) in [
         (Format::MarcXml, Selection::Everything),
@@ -85,16 +85,16 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
     assert!(objects(copy.id).await.contains("Rivers") && objects(edition).await.contains("/item-12>"));
 
     let lock = ProjectionLock::unless_served(folder.path()).await.unwrap().unwrap();
-    let open = || Projections::open(folder.path(), database.clone(), shelf.clone(), lock, Existing::Keep).unwrap();
+    let open = || Projections::open(folder.path(), database.clone(), copies.clone(), lock, Existing::Keep).unwrap();
     let stores = tokio::task::block_in_place(open);
     let faults = || tokio::task::block_in_place(|| stores.check()).unwrap().in_projections;
     assert!(faults().is_empty());
     assert!(catalog.page_of(copy.id, &stores.index).await.unwrap().body.contains("598 OKO"));
     assert_eq!(catalog.resolve(copy.id).await.unwrap(), Resolution::Live);
 
-    shelf.0.lock().unwrap()[0].0.shelf = None;
+    copies.0.lock().unwrap()[0].0.shelf = None;
     assert_eq!(faults(), ["item-12 differs in the graph"]);
-    shelf.0.lock().unwrap()[0].1 = false;
+    copies.0.lock().unwrap()[0].1 = false;
     assert_eq!(faults(), ["item-12 should not be in the graph"]);
     let write = database.write().await.unwrap();
     log::append(&write, vec![(Change::Retired, copy.id), (Change::Updated, edition)]).await.unwrap();
