@@ -11,7 +11,8 @@ const EVERYTHING: &str = "{ search(first: 100) { nodes { availability { copies a
     cites { totalCount } instances { nodes { id sourceRecords { versions { syntax } } } } } } }
     patrons { nodes { id name birthDate balance keepsHistory loans { nodes { id dueAt } } holds { nodes { position } } } } }";
 
-fn busy(library: Library) -> Town {
+/// Fills a library with titles, patrons, a loan, a hold and a charge.
+fn busy_town(library: Library) -> Town {
     // More rows than one statement takes.
     library.load(
         &(0..250).map(|it| book(&format!("b{it}"), "Marsh, Lena", &format!("Ṭitle \"{it}\""))).collect::<Vec<_>>(),
@@ -32,7 +33,7 @@ fn answers(server: &Server, token: &str) -> Value {
     answer
 }
 
-/// The file's path.
+/// Writes a backup, and returns its path.
 #[track_caller]
 fn back_up(library: &Library) -> String {
     let path = library.data().with_file_name("backup.gz").display().to_string();
@@ -49,7 +50,7 @@ fn text_of(path: &str) -> String {
 
 on_both_databases! {
     fn a_backup_beside_a_server_gives_the_same_answers_on_either_database(library) {
-        let town = busy(library);
+        let town = busy_town(library);
         let token = town.library.token("librarian", "head");
         let (path, before) = (back_up(&town.library), answers(&town.server, &token));
         assert!(town.library.run(&["backup", &path]).messages.contains("give --overwrite"));
@@ -65,7 +66,7 @@ on_both_databases! {
     }
 
     fn a_restore_replaces_a_library_only_when_told_and_only_with_a_whole_backup(library) {
-        let source = busy(Library::new());
+        let source = busy_town(Library::new());
         let path = back_up(&source.library);
         let (text, packed) = (text_of(&path), std::fs::read(&path).unwrap());
         let Town { library, server, .. } = Town::open(library);
@@ -111,7 +112,7 @@ fn a_backup_in_an_older_format_is_migrated() {
 
 #[test]
 fn a_library_moves_to_postgresql() {
-    let Town { mut library, server, .. } = busy(Library::new());
+    let Town { mut library, server, .. } = busy_town(Library::new());
     let token = library.token("librarian", "head");
     let before = answers(&server, &token);
     drop(server);

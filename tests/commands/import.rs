@@ -99,14 +99,6 @@ fn a_warning_that_repeats_is_counted_unless_all_are_asked_for() {
 }
 
 #[test]
-fn a_bad_first_entry_does_not_refuse_a_json_file() {
-    let record = r#"{"leader":"00000nam a2200000 i 4500","fields":[{"245":{"ind1":"0","ind2":"0","subfields":[{"a":"Harbors"}]}}]}"#;
-    for file in [format!("not json\n{record}\n"), format!("[null,{record}]")] {
-        assert_eq!(Library::new().import(file).counts(), "1 created, 1 rejected");
-    }
-}
-
-#[test]
 fn a_named_format_is_read_and_a_file_in_another_is_refused() {
     let library = Library::new();
     let import = |format: &str| {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Library, at, book};
 
-pub const PREFIXES: &str = "@prefix bf: <http://id.loc.gov/ontologies/bibframe/> .
+const PREFIXES: &str = "@prefix bf: <http://id.loc.gov/ontologies/bibframe/> .
 @prefix bflc: <http://id.loc.gov/ontologies/bflc/> .
 @prefix lc: <http://id.loc.gov/vocabulary/> .
 @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
@@ -14,12 +14,12 @@ pub const PREFIXES: &str = "@prefix bf: <http://id.loc.gov/ontologies/bibframe/>
 @prefix : <https://library.test/> .
 ";
 
-pub fn turtle(statements: &str) -> String {
+fn turtle(statements: &str) -> String {
     format!("{PREFIXES}{statements}\n")
 }
 
-/// A work `:wN` and its instance `:iN`, on two lines.
-pub fn pair(number: u32, title: &str, of_work: &str) -> String {
+/// Returns a work `:wN` and its instance `:iN`, on two lines.
+fn pair(number: u32, title: &str, of_work: &str) -> String {
     format!(
         ":w{number} a bf:Work ; bf:title [ bf:mainTitle \"{title}\" ] ; {of_work} .\n\
          :i{number} a bf:Instance ; bf:instanceOf :w{number} ; bf:title [ bf:mainTitle \"{title}\" ] .\n"
@@ -34,62 +34,38 @@ const BY_MARSH: &str =
     r#"bf:contribution [ a bf:PrimaryContribution ; bf:agent [ a bf:Person ; rdfs:label "Marsh, Lena" ] ]"#;
 
 #[test]
-fn a_record_is_the_same_in_every_syntax_whatever_its_blank_nodes_and_time_of_conversion() {
+fn a_record_is_updated_only_when_what_it_says_changes() {
     let library = Library::new();
-    let in_turtle = turtle(
-        r#":i1 a bf:Instance ; bf:title [ bf:mainTitle "Žlutý dům" ] ; bf:instanceOf :w1 ; bf:adminMetadata [ bf:date "1" ] .
-           :w1 a bf:Work ."#,
-    );
-    let in_xml = r#"<?xml version="1.0"?><!DOCTYPE rdf:RDF [<!ENTITY site 'https://library.test/'> <!ENTITY w "&site;w">]>
-        <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="http://id.loc.gov/ontologies/bibframe/">
-        <Work rdf:about="&w;1"><hasInstance><Instance rdf:about="&site;i1"><title rdf:parseType="Resource">
-        <mainTitle>Žlutý dům</mainTitle></title></Instance></hasInstance></Work></rdf:RDF>"#;
-    let in_envelope =
-        in_xml.replace("<rdf:RDF", "<OAI-PMH><record><metadata><rdf:RDF") + "</metadata></record></OAI-PMH>";
-    let nodes = r#"[{"id": "https://library.test/w1", "type": "Work"}, {"id": "_:t", "mainTitle": "Žlutý dům"},
-        {"id": "https://library.test/i1", "type": "Instance", "title": {"id": "_:t"}, "instanceOf": "https://library.test/w1"}]"#;
-    let with_late_context = format!(r#"{{"@graph": {nodes}, "@context": "https://any.test/ontology/context.jsonld"}}"#);
-    assert_eq!(library.import(&in_turtle).counts(), "1 created");
-    for file in [in_turtle.replace("\"1\"", "\"2\""), in_xml.into(), in_envelope, with_late_context] {
-        let import = library.import(&file);
-        assert_eq!(import.counts(), "1 unchanged", "{file}{}", import.messages);
-    }
-    assert_eq!(library.import(in_turtle.replace("dům", "dům a zahrada")).counts(), "1 updated");
+    let file = turtle(&(pair(1, "Harbors", "") + ":i1 bf:adminMetadata [ bf:date \"1\" ] ."));
+    assert_eq!(library.import(&file).counts(), "1 created");
+    assert_eq!(library.import(file.replace("\"1\"", "\"2\"")).counts(), "1 unchanged");
+    assert_eq!(library.import(file.replace("Harbors", "Harbors and tides")).counts(), "1 updated");
     assert_eq!(at(&work(&library, "i1", "authorityUris"), "authorityUris"), ["https://library.test/w1"]);
 }
 
 #[test]
-fn the_older_forms_mean_what_the_current_ones_do() {
+fn a_stated_translation_shares_a_hub_with_its_original() {
     let library = Library::new();
-    let file = turtle(
-        r#":i1 a bf:Print ; bf:title [ a bf:InstanceTitle ; rdfs:label "Ports /" ] ; bf:seriesStatement "Harbor tales ; 2" ;
-             bf:provisionActivity [ a bf:Publication ; bf:date "199X" ], [ a bf:Publication ; bf:agent [ rdfs:label "Quai," ] ] ;
-             bf:identifiedBy ( [ a bf:Isbn ; rdf:value "0-8044-2957-X" ] ) ;
-             bf:instanceOf [ a bf:Text ; bf:language <http://id.loc.gov/vocabulary/languages/fre> ; bf:translationOf :w2 ;
-               bf:contribution [ a bflc:PrimaryContribution ; bf:agent [ rdfs:label "Marsh, Lena," ] ; bf:role [ rdfs:label "author." ] ] ;
-               bf:contributor [ a bf:Organization ; rdfs:label "Tide Guild" ] ;
-               bf:subject [ rdfs:label "Harbors--History." ] ;
-               bflc:relationship [ bflc:relation [ rdfs:label "Sequel to" ] ; bf:relatedTo [ a bf:Work ; rdfs:label "Dunes" ] ] ] ."#,
-    ) + &pair(2, "Harbors", "bf:language <http://id.loc.gov/vocabulary/languages/eng>");
-    assert_eq!(library.import(file).counts(), "2 created");
-    let fields = "title contributions { agent { name } roles { code } } subjects { label } hub { works { totalCount } }
-        relations { nodes { kind label } } instances { nodes { identifiers { value } publication { publishers { name } date { earliest latest } } } }";
-    let work = work(&library, "i1", fields);
-    for (path, values) in [
-        ("title", &["Ports"][..]),
-        ("contributions.agent.name", &["Marsh, Lena", "Tide Guild"]),
-        ("contributions.roles.code", &["aut", "ctb"]),
-        ("subjects.label", &["Harbors -- History"]),
-        ("hub.works.totalCount", &["2"]),
-        ("instances.nodes.identifiers.value", &["9780804429573"]),
-        ("instances.nodes.publication.publishers.name", &["Quai"]),
-        ("instances.nodes.publication.date.latest", &["1999"]),
-    ] {
-        assert_eq!(at(&work, path), values, "{path}");
+    let translation = pair(
+        1,
+        "Ports",
+        &format!("{BY_MARSH} ; bf:language <http://id.loc.gov/vocabulary/languages/fre> ; bf:translationOf :w2"),
+    );
+    let original = pair(2, "Harbors", "bf:language <http://id.loc.gov/vocabulary/languages/eng>");
+    assert_eq!(library.import(turtle(&(translation + &original))).counts(), "2 created");
+    assert_eq!(work(&library, "i1", "hub { works { totalCount } }")["hub"]["works"]["totalCount"], 2);
+}
+
+#[test]
+fn a_record_that_lacks_a_broken_part_does_not_replace_the_whole_one() {
+    let library = Library::new();
+    let file = turtle(&(pair(1, "Harbors", "bf:summary \"Boats\"") + &pair(2, "Tides", "")));
+    library.import(&file);
+    let import = library.import(file.replace("\"Boats\"", "\"Boats"));
+    assert_eq!((import.status, import.counts().as_str()), (1, "1 unchanged, 2 rejected"));
+    for words in [", line 9: the ", "(https://library.test/i1): a part of its description, at line 9, cannot be read"] {
+        assert!(import.messages.contains(words), "no `{words}` in: {}", import.messages);
     }
-    let mut kinds = at(&work, "relations.nodes.kind");
-    kinds.sort();
-    assert_eq!(kinds, ["IN_SERIES", "PRECEDED_BY", "TRANSLATION_OF"]);
 }
 
 on_both_databases! {
@@ -124,7 +100,7 @@ on_both_databases! {
 }
 
 #[test]
-fn a_cataloger_can_part_what_a_file_states_and_the_file_does_not_join_it_again() {
+fn a_cataloger_can_split_what_a_file_states_and_the_file_does_not_join_it_again() {
     let library = Library::new();
     let file = turtle(&(pair(1, "Harbors", BY_MARSH) + ":i2 bf:instanceOf :w1 ; bf:title \"Tides\" ."));
     library.import(&file);

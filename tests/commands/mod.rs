@@ -1,7 +1,6 @@
 mod backup;
 mod import;
 mod linked_data;
-mod linked_data_faults;
 mod references;
 pub mod round_trip;
 mod settings;

@@ -16,6 +16,13 @@ const EDITION: i64 = 3;
 const RELATION: i64 = 8;
 const REFERENCE: i64 = 9;
 
+#[derive(Clone, Copy)]
+enum Catalog {
+    Original,
+    /// A catalog that imported the export, where an edition's number is its URI in the original.
+    Imported,
+}
+
 fn rows(library: &Library) -> BTreeMap<i64, Value> {
     let url = format!("sqlite://{}/stemma.sqlite", library.data().display());
     tokio::runtime::Runtime::new().unwrap().block_on(async {
@@ -31,8 +38,8 @@ fn rows(library: &Library) -> BTreeMap<i64, Value> {
     })
 }
 
-/// A line for each hub, work, edition and link, in which an edition goes by its id in the first catalog.
-fn outline(library: &Library, is_copy: bool) -> Vec<String> {
+/// Returns a line for each hub, work, edition and link, in which an edition goes by its id in the first catalog.
+fn outline(library: &Library, catalog: Catalog) -> Vec<String> {
     let entities = rows(library);
     let id = |value: &Value| value.as_i64().unwrap();
     let sorted = |mut names: Vec<String>| {
@@ -40,9 +47,11 @@ fn outline(library: &Library, is_copy: bool) -> Vec<String> {
         names
     };
     let each = |list: &Value| list.as_array().cloned().unwrap_or_default();
-    let edition = |edition: i64| match is_copy {
-        true => at(&entities[&edition], "records.control_number")[0].rsplit('/').next().unwrap().to_owned(),
-        false => format!("i{}", edition % (1 << NUMBER_BITS)),
+    let edition = |edition: i64| match catalog {
+        Catalog::Imported => {
+            at(&entities[&edition], "records.control_number")[0].rsplit('/').next().unwrap().to_owned()
+        }
+        Catalog::Original => format!("i{}", edition % (1 << NUMBER_BITS)),
     };
     let work = |work: &Value| {
         let Some(it) = work.as_i64().map(|_| &entities[&id(work)]) else { return "none".to_owned() };
@@ -91,7 +100,8 @@ fn import_export(from: &Library, format: &str, into: &Library) -> Ran {
 pub fn assert_round_trip(library: &Library, format: &str) -> Vec<String> {
     let copy = Library::new();
     import_export(library, format, &copy);
-    let (before, after) = (outline(library, false), outline(&copy, true));
+    let before = outline(library, Catalog::Original);
+    let after = outline(&copy, Catalog::Imported);
     let lacking = |from: &[String], to: &[String]| -> Vec<String> {
         from.iter().filter(|line| to.binary_search(line).is_err()).take(5).cloned().collect()
     };

@@ -14,7 +14,7 @@ fn numbered(numbers: std::ops::Range<usize>) -> Vec<Marc> {
         .collect()
 }
 
-/// Enough bytes that the format is told from them.
+/// Returns 200 records, which are enough bytes for the format to be detected before the input ends.
 fn first_200() -> String {
     let note = format!("500 ##$a{}", "A note. ".repeat(300));
     Marc::file(&numbered(0..200).into_iter().map(|it| it.with(&note)).collect::<Vec<_>>())
@@ -95,7 +95,7 @@ on_both_databases! {
         assert_eq!(count(&library.serve()), 1_000);
     }
 
-    fn check_finds_what_differs_and_rebuild_mends_it(library) {
+    fn check_finds_what_differs_and_rebuild_repairs_it(library) {
         library.load(&[book("a", "Marsh, Lena", "River birds")]);
         library.tamper("UPDATE entity SET document = replace(document, 'River birds', 'Sea birds')");
         let check = library.run(&["check"]);

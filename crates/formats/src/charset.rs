@@ -100,7 +100,8 @@ mod tests {
 
     #[test]
     fn a_code_page_that_cannot_be_guessed_is_read_when_it_is_named() {
-        for (encoding, title) in [(MACINTOSH, "Été à Genève, Müller, Años de niñez"), (WINDOWS_1252, "£5 a day")] {
+        for (encoding, title) in [(MACINTOSH, "Été à Genève, Müller, Años de niñez"), (WINDOWS_1252, "£5 a day")]
+        {
             let options = Options { encoding: Some(encoding), ..Options::default() };
             let entries: Vec<_> = reader(encoding.encode(&format!("title\n{title}\n")).0, options).collect();
             assert_eq!(outcomes(&entries), [title]);

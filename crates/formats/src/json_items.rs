@@ -119,7 +119,7 @@ fn take_members(input: &mut Input, item: &mut Item, list_keys: &[&str], limits: 
             item.error = Some(ItemError::CutShort);
             break;
         };
-        // An object cannot stand in the place of a key, so the current object was never closed and the next starts here.
+        // An object cannot stand in the place of a key, so the current one was never closed and this starts the next.
         let follows_value = !matches!(last_delimiter, b':' | b'[' | b',');
         let starts_line = piece.bytes.last().is_some_and(|byte| is_line_end(*byte));
         if delimiter == b'{'

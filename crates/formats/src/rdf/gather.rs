@@ -99,7 +99,8 @@ fn select_statements(id: &str, staged: &Statements, is_whole: bool, scope: &Scop
     let shown_with = scope.work.as_ref().filter(|(work, _)| *work == id).map(|(_, instances)| instances);
     let is_named_by_instances = !scope.is_from_stemma && staged.all(INSTANCE).nth(MAX_NAMING_INSTANCES).is_none();
     let is_linked_work = !is_whole && scope.is_from_stemma && staged.is_any(&["bf:Work"]);
-    let (mut counts, mut links) = (FxHashMap::<&str, usize>::default(), FxHashSet::default());
+    let mut counts = FxHashMap::<&str, usize>::default();
+    let mut links = FxHashSet::default();
     let mut kept = Vec::new();
     for (predicate, object) in &staged.0 {
         let predicate = predicate.strip_prefix(ANNOTATION_PREFIX).unwrap_or(predicate);

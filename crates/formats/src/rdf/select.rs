@@ -1,4 +1,4 @@
-//! Selects the nodes that are records. A resource that is only mentioned is not one, so it never replaces a description.
+//! Selects the nodes that are records. A mere mention of a resource is not one, so it never replaces a description.
 
 use std::io;
 use std::sync::Arc;

@@ -19,7 +19,7 @@ const BLOCK_BYTES: u64 = 4 << 10;
 /// The statements about one subject past this size are dropped.
 const MAX_NODE_BYTES: usize = 64 << 20;
 const MAX_CACHE_BYTES: usize = 32 << 20;
-/// Starts the predicates of the importer's own annotations. A predicate that starts with two keeps only its first value.
+/// Starts the predicates of the importer's own annotations. One that starts with two keeps only its first value.
 pub const ANNOTATION_PREFIX: char = '^';
 pub const OVERSIZE: &str = "^^oversize";
 

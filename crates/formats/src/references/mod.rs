@@ -1,4 +1,4 @@
-//! Reads the files of reference managers and citation indexes: RIS, BibTeX, CSL-JSON, and Crossref's and OpenAlex's JSON.
+//! Reads RIS, BibTeX and CSL-JSON from reference managers, and the JSON of Crossref and OpenAlex.
 
 mod bibtex;
 mod csl;

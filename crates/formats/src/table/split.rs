@@ -8,7 +8,7 @@ use crate::input::{Input, is_line_end};
 
 const QUOTE: u8 = b'"';
 const FIRST_WINDOW_BYTES: usize = 4 << 10;
-/// As many columns as a spreadsheet has. The rest of a longer line is one cell, which bounds a row's memory.
+/// A spreadsheet has no more columns. The rest of a longer line is one cell, which bounds a row's memory.
 const MAX_CELLS: usize = 1 << 14;
 
 #[derive(Clone, Copy)]

@@ -39,7 +39,7 @@ pub fn record(entry: &Entry) -> &TitleRecord {
     }
 }
 
-/// An entry in a few words: its title, or what else became of it.
+/// Describes an entry in a few words: its title, or what else became of it.
 pub fn outcome(entry: &Entry) -> String {
     match &entry.content {
         Content::Title(record) => match &record.description {
@@ -72,7 +72,7 @@ pub fn assert_rejected(entry: &Entry, words: &str) {
     assert!(outcome.starts_with("rejected: ") && outcome.contains(words), "no rejection with `{words}`: {outcome}");
 }
 
-/// An ISO 2709 record. `codes` is leader/05 to 09, and `|` stands for the subfield delimiter.
+/// Returns an ISO 2709 record. `codes` is leader/05 to 09, and `|` stands for the subfield delimiter.
 pub fn iso2709(codes: &str, fields: &[(&str, &[u8])]) -> Vec<u8> {
     let mut directory = String::new();
     let mut data = Vec::new();
@@ -85,12 +85,12 @@ pub fn iso2709(codes: &str, fields: &[(&str, &[u8])]) -> Vec<u8> {
     [format!("{length:05}{codes}22{base:05} a 4500{directory}\x1e").as_bytes(), &data, b"\x1d"].concat()
 }
 
-/// An ISO 2709 record in UTF-8 with only a number and a title.
+/// Returns an ISO 2709 record in UTF-8 with only a number and a title.
 pub fn book(number: &str, title: &str) -> Vec<u8> {
     iso2709("nam a", &[("001", number.as_bytes()), ("245", format!("00|a{title}").as_bytes())])
 }
 
-/// The file that a `RejectsWriter` makes of some entries.
+/// Returns the file that a `RejectsWriter` makes of some entries.
 pub fn rewritten<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<u8> {
     let mut entries = entries.into_iter().peekable();
     let mut file = tempfile::tempfile().unwrap();
@@ -104,7 +104,7 @@ pub fn rewritten<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<u8> {
     bytes
 }
 
-/// One record in each syntax and dialect.
+/// Returns one record in each syntax and dialect.
 pub fn twins() -> Vec<Vec<u8>> {
     let binary = |codes, title: &[u8]| {
         iso2709(codes, &[("001", b"b1"), ("003", b"XxTest"), ("005", b"20200102030405.6"), ("245", title)])

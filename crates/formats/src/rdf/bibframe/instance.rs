@@ -163,7 +163,8 @@ fn formats(node: Node<'_>, work: Node<'_>, description: &Description) -> Vec<For
     if !stated.is_empty() {
         return stated;
     }
-    let carrier_is = |letter: char| matches!(description.edition.carrier_types.first(), Some(Term::Coded(code)) if code.starts_with(letter));
+    let carrier = description.edition.carrier_types.first();
+    let carrier_is = |letter: char| matches!(carrier, Some(Term::Coded(code)) if code.starts_with(letter));
     let is_issued = |code: &str, words: &str| {
         node.all("bf:issuance")
             .iter()

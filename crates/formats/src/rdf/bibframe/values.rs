@@ -19,7 +19,7 @@ const TITLE_KINDS: &[(&str, TitleKind)] = &[
     ("bf:TransliteratedTitle", TitleKind::Variant),
 ];
 
-/// The kinds of title by the first letters of `bf:variantType`, which are also the codes of the Library of Congress's list.
+/// The kinds of title by the first letters of `bf:variantType`, which are also the Library of Congress's codes.
 const VARIANT_KINDS: &[(&str, TitleKind)] = &[
     ("tra", TitleKind::Translated),
     ("for", TitleKind::Former),
@@ -68,7 +68,7 @@ pub fn titles(resource: Node<'_>) -> Vec<Title> {
     distinct(titles)
 }
 
-/// One node may hold a title in several scripts.
+/// Returns the forms of a title, since one node may hold it in several scripts.
 fn title_forms(node: Node<'_>) -> Vec<Title> {
     let codes =
         node.classes().filter_map(|class| class.strip_prefix("lc:vartitletype/")).chain(node.text("bf:variantType"));

@@ -1,4 +1,4 @@
-//! Splits RDF/XML into the children of each `rdf:RDF`, wherever those stand: alone, in a row, or in an OAI-PMH response.
+//! Splits RDF/XML into the children of each `rdf:RDF`, which may stand alone, in a row or in an OAI-PMH response.
 
 use std::io;
 
