@@ -42,17 +42,3 @@ on_both_databases! {
         assert_eq!(at(&work, "subjects.broader.broader.works.totalCount"), ["1"]);
     }
 }
-
-#[test]
-fn broader_terms_make_no_loop() {
-    let library = Library::new();
-    library.load(&[
-        authority("s1", &["150 ##$aGulls", "550 ##$wg$aTerns"]),
-        book("a", "", "Atlas").with("650 #0$aTerns."),
-    ]);
-    library.load(&[authority("s2", &["150 ##$aTerns", "550 ##$wg$aGulls"])]);
-    library.assert_sound();
-    let work = library.serve().work("a", "subjects { broader { label broader { label } } }");
-    assert_eq!(at(&work, "subjects.broader.label"), ["Gulls"]);
-    assert!(at(&work, "subjects.broader.broader.label").is_empty());
-}

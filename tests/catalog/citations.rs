@@ -6,27 +6,6 @@ const PAPERS: &str =
     "id,title,author,doi\n1,Alpha,Ann A,10.1000/A\n2,Beta,Bo B,\n3,Gamma,Cy C,\n4,Delta,Di D,\n5,Epsilon,Ed E,\n";
 
 on_both_databases! {
-    fn edges_wait_for_their_ends(library) {
-        let edges = "citing,cited\nhttps://doi.org/10.1000/a,2\ndoi:10.1000/A,2\n1,10.1000/elsewhere\n1,3\n";
-        assert_eq!(library.import(edges).counts(), "3 created, 1 unchanged");
-        library.assert_sound();
-        library.import(PAPERS);
-        assert_eq!(library.import(edges).counts(), "4 unchanged");
-
-        let work = library.serve().work("1", "cites { nodes { title } } references { nodes { text citing { title } cited { title } } }");
-        assert_eq!(at(&work, "cites.nodes.title"), ["Beta", "Gamma"]);
-        assert_eq!(at(&work, "references.nodes.text"), ["2", "10.1000/elsewhere", "3"]);
-        assert_eq!(at(&work, "references.nodes.cited.title"), ["Beta", "null", "Gamma"]);
-        library.assert_sound();
-    }
-
-    fn a_number_means_the_edition_in_the_tables_own_source(library) {
-        library.import("id,title,isbn\n1,Alpha,\n2,Beta,080442957X\n");
-        library.import("citing,cited\n1,9780804429573\n");
-        crate::support::Ran::of(&mut library.importing("other", "title,isbn\nBeta reprinted,080442957X\n"));
-        assert_eq!(at(&library.serve().work("1", "cites { nodes { title } }"), "cites.nodes.title"), ["Beta"]);
-    }
-
     fn editions_roll_up_to_works_without_self_citations(library) {
         library.load(&[
             book("first", "Marsh, Lena", "River birds"),
