@@ -22,6 +22,8 @@ pub mod schedule;
 pub mod settings;
 mod staff;
 pub mod tables;
+#[cfg(test)]
+mod tests;
 mod validation;
 
 pub use hooks::Services;

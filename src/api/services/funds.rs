@@ -42,7 +42,9 @@ impl Fund {
     async fn year(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "A budget year, named for the year in which it starts. The default is the current one.")] year: Option<i32>,
+        #[graphql(desc = "The year in which the budget year starts. The default is the current one.")] year: Option<
+            i32,
+        >,
     ) -> Result<FundYear> {
         let request = RequestContext::of(ctx);
         let year = match year {
