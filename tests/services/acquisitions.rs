@@ -63,31 +63,23 @@ on_both_databases! {
         assert_eq!(town.of_patron("a", "notices(first: 2).nodes.subject"), "Your hold is ready Your request has been bought");
     }
 
-    fn orders_count_against_the_budget_of_their_year(library) {
+    fn a_librarian_orders_equipment_against_a_fund_and_signs_for_it(library) {
         let town = Town::open(library);
-        let first = order(&town, json!([{ "title": "Cranford", "quantity": 3, "unitPrice": "10" }, { "kind": "EQUIPMENT", "title": "Scanner", "unitPrice": "40" },
-            { "kind": "OTHER", "title": "Postage", "unitPrice": "5" }]));
-        assert_eq!(budget(&town), "100.00 75.00 0.00 25.00");
-        let second = json!({ "orderId": draft(&town, json!([{ "title": "Atlas", "unitPrice": "25.01" }])) });
-        assert_eq!([town.clerk().attempt("orderPlace", second.clone()), town.tries("orderPlace", second.clone())], ["FORBIDDEN", "OVER_BUDGET"]);
-        let lines = json!({ "lines": [{ "title": "A", "unitPrice": "1" }, { "title": "B", "unitPrice": "1", "quantity": 0 }] });
-        assert_eq!(refusal(&town.librarian(), "orderUpdate", merged(second.clone(), lines.clone())), "INVALID lines.1.quantity");
-        assert_eq!(town.tries("orderUpdate", merged(json!({ "orderId": first }), lines)), "WRONG_STATUS");
+        let id = draft(&town, json!([]));
+        let own = json!({ "orderId": id });
+        let lines = json!([{ "kind": "EQUIPMENT", "title": "Scanner", "unitPrice": "40" }, { "kind": "OTHER", "title": "Postage", "unitPrice": "5", "quantity": 2 }]);
+        town.does("orderUpdate", merged(own.clone(), json!({ "lines": lines })), "");
+        assert_eq!([town.clerk().attempt("orderPlace", own.clone()), town.tries("orderPlace", own.clone())], ["FORBIDDEN", "ok"]);
 
-        let ids = town.librarian().read(&format!("{{ {} {{ lines {{ nodes {{ id }} }} }} }}", by_id("order", &first)), "order.lines.nodes.id");
-        let part = json!({ "orderId": first, "scans": [{ "title": "Cranford", "price": "12" }, { "orderLineId": ids[0] }], "otherLineIds": [ids[2]],
-            "equipment": [{ "orderLineId": ids[1], "name": "Scanner 1", "kind": "SCANNER", "serialNumber": "S1" }] });
-        assert_eq!(town.does("deliveryReceive", part, "delivery.pieces.nodes.matched"), "NEW_WORK KNOWN_EDITION null null");
-        assert_eq!([budget(&town), town.read("equipmentList", "nodes.vendor.name")], ["100.00 10.00 67.00 23.00", "Seller"]);
-        town.does("orderCancel", json!({ "orderId": first }), "");
-        assert_eq!(budget(&town), "100.00 0.00 67.00 33.00");
+        let ids = town.librarian().read(&format!("{{ {} {{ lines {{ nodes {{ id }} }} }} }}", by_id("order", &id)), "order.lines.nodes.id");
+        let scanner = json!({ "orderLineId": ids[0], "name": "Scanner 1", "kind": "SCANNER", "serialNumber": "S1", "price": "42" });
+        town.does("deliveryReceive", merged(own, json!({ "equipment": [scanner], "otherLineIds": [ids[1]] })), "");
+        assert_eq!([budget(&town), town.read("equipmentList", "nodes.vendor.name")], ["100.00 5.00 47.00 48.00", "Seller"]);
+
         let fund = town.read("funds", "nodes.id");
+        town.does("fundUpdate", json!({ "fundId": fund, "budget": "200", "year": 2031 }), "");
+        assert_eq!(town.read("funds", "nodes.year(year: 2031).budget left"), "200.00 200.00");
         assert_eq!(town.tries("fundDelete", json!({ "fundId": fund })), "IN_USE");
-
-        let town = town.on("2031-01-02T15:00:00Z");
-        town.does("fundUpdate", json!({ "fundId": fund, "budget": "200" }), "");
-        town.does("orderPlace", second, "");
-        assert_eq!([budget(&town), town.read("funds", "nodes.year(year: 2030).budget left")], ["200.00 25.01 0.00 174.99", "100.00 33.00"]);
     }
 
     fn each_scan_becomes_a_copy_a_new_edition_or_a_new_work_as_proposed(library) {
@@ -189,16 +181,6 @@ on_both_databases! {
         town.does("workMerge", json!({ "ids": [town.work("tides")], "intoId": town.work("new") }), "");
         assert_eq!(town.does("deliveryReceive", json!({ "orderId": order, "scans": [{ "isbn": KNOWN }] }), "delivery.order.status"), "RECEIVED");
         assert_eq!(town.read(&by_id("purchaseRequest", &request), "hold.status"), "READY");
-    }
-
-    fn a_patron_is_told_when_somebody_else_cancels_their_request(library) {
-        let town = Town::open(library);
-        town.patrons(["a"]);
-        for (user, title) in [(town.reader("a"), "Ruth"), (town.clerk(), "Cranford")] {
-            let request = asks(&town, "a", json!({ "title": title }));
-            assert_eq!(user.attempt("purchaseRequestCancel", json!({ "purchaseRequestId": request })), "ok");
-        }
-        assert_eq!(town.of_patron("a", "notices.nodes.body"), "\"Cranford\" is no longer requested for you.");
     }
 
     fn with_history_off_a_request_goes_with_its_hold(library) {

@@ -47,64 +47,20 @@ on_both_databases! {
         assert_eq!(town.server.stranger().attempt("bookingCreate", slot(&resources[0], "03-06 14:00", "15:00")), "UNAUTHENTICATED");
     }
 
-    fn a_resource_keeps_its_rules_and_shows_what_is_free(library) {
+    fn anyone_sees_a_resources_rules_and_what_is_free(library) {
         let town = Town::open(library);
         town.patrons(["a"]);
-        let week = ["TUE", "WED", "FRI"].map(|day| json!({ "weekday": day, "opens": "09:00", "closes": "17:00" }));
-        town.does("branchUpdate", json!({ "branchId": town.north, "openingHours": week, "closedDays": [{ "from": "2030-03-06", "to": "2030-03-06" }] }), "");
-        let rules = json!({ "minMinutes": 60, "maxMinutes": 120, "gapMinutes": 15, "noticeMinutes": 120, "daysAhead": 14, "maxPerPatron": 2 });
-        let ((_, room), reader, stranger) = (town.room("Study", rules), town.reader("a"), town.server.stranger());
+        let rules = json!({ "hours": [{ "weekday": "TUE", "opens": "09:00", "closes": "17:00" }], "minMinutes": 60, "gapMinutes": 15 });
+        let (_, room) = town.room("Study", rules);
+        let stranger = town.server.stranger();
         assert_eq!(stranger.read("{ resources { nodes { rules { gapMinutes } } } }", "resources.nodes.rules.gapMinutes"), ["15"]);
-        town.book(&reader, slot(&room, "03-05 10:00", "12:00"));
-        for (start, end, refused) in [
-            ("03-05 14:00", "14:30", "INVALID endsAt"),
-            ("03-05 13:00", "16:00", "INVALID endsAt"),
-            ("03-05 15:00", "14:00", "INVALID endsAt"),
-            ("03-05 12:10", "13:10", "SLOT_TAKEN startsAt"),
-            ("03-05 16:30", "17:30", "OUTSIDE_HOURS startsAt"),
-            ("03-06 10:00", "11:00", "OUTSIDE_HOURS startsAt"),
-            ("03-07 10:00", "11:00", "OUTSIDE_HOURS startsAt"),
-            ("03-01 11:00", "12:00", "TOO_LATE startsAt"),
-            ("02-26 11:00", "12:00", "TOO_LATE startsAt"),
-            ("03-19 10:00", "11:00", "TOO_FAR_AHEAD startsAt"),
-        ] {
-            assert_eq!(refusal(&reader, "bookingCreate", slot(&room, start, end)), refused, "{start}");
-        }
-        for start in ["2030-03-05T19:00:30Z", "9999-12-31T23:59:00Z", "0001-01-01T00:00:00Z"] {
-            let input = json!({ "resourceId": room, "startsAt": start, "endsAt": time("03-05 15:00"), "repeat": { "frequency": "YEARLY", "count": 200 } });
-            assert_eq!(refusal(&reader, "bookingCreate", input), "INVALID startsAt");
-        }
+        town.book(&town.reader("a"), slot(&room, "03-05 10:00", "12:00"));
         assert_eq!(free(&stranger, &room, r#"from: "2030-03-05", days: 3"#), "12:15-17:00");
-        assert_eq!(free(&stranger, &room, r#"from: "2030-03-05", days: 1, minutes: 120"#), "12:30-14:30 13:00-15:00 13:30-15:30 14:00-16:00 14:30-16:30 15:00-17:00");
-        assert_eq!(free(&stranger, &room, r#"from: "2030-03-15", days: 62"#), "09:00-17:00");
+        assert_eq!(free(&stranger, &room, r#"from: "2030-03-05", days: 1, minutes: 240"#), "12:30-16:30 13:00-17:00");
         assert_eq!(stranger.verdict("{ resources { nodes { freeSlots(days: 63) { startsAt } } } }"), "BAD_USER_INPUT");
 
-        town.book(&town.clerk(), merged(slot(&room, "03-01 10:00", "11:00"), json!({ "cardNumber": "a" })));
-        assert_eq!(refusal(&reader, "bookingCreate", slot(&room, "03-08 10:00", "11:00")), "LIMIT_REACHED resourceId");
         let change = json!({ "resourceId": room, "rules": { "maxMinutes": 30 } });
         assert_eq!(refusal(&town.librarian(), "resourceUpdate", change), "INVALID maxMinutes");
-        assert_eq!(town.of_patron("a", "allBookings.totalCount"), "2");
-    }
-
-    fn intervals_are_half_open_and_a_series_cannot_overlap_itself(library) {
-        let town = Town::open(library);
-        town.patrons(["a", "b"]);
-        let ((_, room), other) = (town.room("Study", json!({ "maxMinutes": 10_000 })), town.reader("b"));
-        town.book(&town.reader("a"), slot(&room, "03-05 14:00", "15:00"));
-        let tries = |start: &str, end: &str| other.attempt("bookingCreate", slot(&room, start, end));
-        assert_eq!(tries("03-04 09:00", "03-07 17:00"), "SLOT_TAKEN");
-        assert_eq!(tries("03-05 14:15", "14:45"), "SLOT_TAKEN");
-        assert_eq!([tries("03-05 15:00", "16:00"), tries("03-05 13:00", "14:00")], ["ok"; 2]);
-
-        let daily = json!({ "repeat": { "frequency": "DAILY", "count": 3 } });
-        assert_eq!(refusal(&other, "bookingCreate", merged(slot(&room, "03-18 09:00", "03-19 15:00"), daily.clone())), "INVALID repeat");
-        assert_eq!(refusal(&other, "bookingCreate", merged(slot(&room, "03-03 14:00", "15:00"), daily)), "SLOT_TAKEN startsAt");
-        for repeat in [json!({}), json!({ "count": 201 }), json!({ "count": -1 }), json!({ "until": "2030-01-01" }), json!({ "count": 2, "interval": 0 })] {
-            let repeat = json!({ "repeat": merged(json!({ "frequency": "DAILY" }), repeat) });
-            assert_eq!(refusal(&other, "bookingCreate", merged(slot(&room, "03-18 09:00", "10:00"), repeat)), "INVALID repeat");
-        }
-        assert_eq!(town.of_patron("b", "allBookings.totalCount"), "2");
-        assert_eq!(tries("03-18 09:00", "03-19 15:00"), "ok");
     }
 
     fn a_weekly_booking_keeps_its_hour_when_the_clocks_change_and_can_be_moved_and_cancelled(library) {

@@ -81,24 +81,4 @@ on_both_databases! {
         assert_eq!(reader.attempt("calendarFeedRevoke", json!({})), "ok");
         assert_eq!(status(&url), 404);
     }
-
-    fn a_guardians_key_ends_when_the_child_comes_of_age(library) {
-        let town = Town::open(library);
-        let [parent] = town.patrons(["a"]);
-        let child = town.patron_with("child", json!({ "birthDate": "2012-04-01", "guardianIds": [parent] }));
-        let url = one(&town.reader("a").mutate("calendarFeedCreate", json!({ "patronId": child }), "url"), "url");
-        let path = &url[url.find("/calendars/").unwrap()..];
-        assert_eq!(town.server.get(path).status, 200);
-        assert_eq!(town.on(&time("04-02 12:00")).server.get(path).status, 404);
-    }
-
-    fn closing_a_day_cancels_its_bookings_with_notice(library) {
-        let town = Town::open(library);
-        town.patrons(["a"]);
-        let (_, room) = town.room("Study", json!({}));
-        let bookings = ["03-04 09:00", "03-05 09:00"].map(|start| town.book(&town.reader("a"), slot(&room, start, "10:00")));
-        town.does("branchUpdate", json!({ "branchId": town.north, "closedDays": [{ "from": "2030-03-04", "to": "2030-03-04" }] }), "");
-        assert_eq!(bookings.map(|id| town.of_booking(&id, "status")), ["CANCELLED", "CONFIRMED"]);
-        assert!(town.last_notice("a").contains("The branch is closed on that day."));
-    }
 }

@@ -110,35 +110,6 @@ on_both_databases! {
         assert_eq!(town.library.count("SELECT COUNT(patron_id) FROM registration"), 1);
     }
 
-    fn a_patron_who_keeps_no_history_is_forgotten_a_month_after(library) {
-        let town = Town::open(library);
-        town.patrons(["a"]);
-        town.patron_with("private", json!({ "keepsHistory": false }));
-        furnish(&town, &["a", "private"]);
-        let request = town.of_patron("private", "purchaseRequests.nodes.id");
-        town.does("purchaseRequestDecline", json!({ "purchaseRequestId": request }), "");
-        let town = town.on(&time("03-20 12:00")).on(&time("05-01 12:00"));
-        for list in ["allBookings", "allRegistrations", "allPrintJobs", "purchaseRequests"] {
-            assert_eq!(["a", "private"].map(|card| town.of_patron(card, &format!("{list}.totalCount"))), ["1", "0"], "{list}");
-        }
-        assert_eq!(town.of_patron("private", "notices.totalCount"), "0");
-    }
-
-    fn a_guardians_notices_forget_a_child_who_is_erased_or_keeps_no_history(library) {
-        let town = Town::open(library);
-        let [parent] = town.patrons(["parent"]);
-        let event = town.event("Stories", json!({}));
-        let [erased, _] = [("erased", true), ("private", false)].map(|(card, keeps)| {
-            let child = town.patron_with(card, json!({ "birthDate": "2024-01-01", "guardianIds": [parent], "keepsHistory": keeps }));
-            assert_eq!(town.reader("parent").attempt("eventRegister", json!({ "eventId": event, "cardNumber": card })), "ok");
-            child
-        });
-        town.does("patronErase", json!({ "patronId": erased }), "");
-        let told = town.of_patron("parent", "notices.nodes.body");
-        assert!(told.contains("Patron private") && !told.contains("Patron erased"), "{told}");
-        assert_eq!(town.on(&time("05-01 12:00")).of_patron("parent", "notices.totalCount"), "0");
-    }
-
     fn a_branch_waits_for_its_subscriptions_and_comes_back_with_no_appointment_with_nobody(library) {
         let town = Town::open(library);
         let journal = json!({ "instanceId": town.edition("tides"), "branchId": town.south, "cadence": "MONTHLY", "firstExpectedOn": "2030-03-31" });

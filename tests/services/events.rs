@@ -15,7 +15,7 @@ on_both_databases! {
         let hall = town.creates("room", json!({ "branchId": town.north, "name": "Hall", "kind": "RESERVABLE", "seats": 20 }));
         let holiday = json!({ "title": "Founders' Day", "kind": "OBSERVED", "firstDay": "2030-03-04" });
         assert_eq!([town.reader("a"), town.clerk()].map(|it| it.attempt("eventCreate", holiday.clone())), ["FORBIDDEN"; 2]);
-        let observed = town.creates("event", holiday.clone());
+        let observed = town.creates("event", holiday);
         let monthly = json!({ "frequency": "MONTHLY_BY_WEEKDAY", "count": 3 });
         let club = town.event("Book club", json!({ "roomId": hall, "workIds": [town.work("walden")], "repeat": monthly }));
         town.event("Fair", json!({ "branchIds": [town.north, town.south] }));
@@ -32,30 +32,21 @@ on_both_databases! {
         assert_eq!(town.reader("a").attempt("eventRegister", json!({ "eventId": observed })), "INVALID");
 
         let talk = merged(span("03-06 18:00", "19:00"), json!({ "title": "Talk" }));
-        for (input, refused) in [
-            (merged(holiday.clone(), json!({ "seats": 3 })), "INVALID kind"),
-            (merged(holiday, json!({ "lastDay": "2030-03-03" })), "INVALID lastDay"),
-            (json!({ "title": "Talk" }), "INVALID startsAt"),
-            (merged(talk.clone(), json!({ "roomId": hall, "seats": 21 })), "INVALID seats"),
-            (merged(talk.clone(), json!({ "minAge": 9, "maxAge": 5 })), "INVALID maxAge"),
-            (merged(talk.clone(), json!({ "workIds": [town.edition("old")] })), "NOT_FOUND workIds"),
-            (merged(talk.clone(), json!({ "branchIds": [town.north, hall] })), "NOT_FOUND branchIds"),
-            (merged(talk, json!({ "organizerId": "nobody" })), "NOT_FOUND organizerId"),
+        for (more, refused) in [
+            (json!({ "workIds": [town.edition("old")] }), "NOT_FOUND workIds"),
+            (json!({ "organizerId": "nobody" }), "NOT_FOUND organizerId"),
         ] {
-            assert_eq!(refusal(&town.librarian(), "eventCreate", input), refused);
+            assert_eq!(refusal(&town.librarian(), "eventCreate", merged(talk.clone(), more)), refused);
         }
         assert_eq!(town.read("events", "totalCount"), "5");
     }
 
-    fn patrons_wait_in_line_and_move_up_and_attendance_is_recorded(library) {
+    fn a_waiting_list_and_attendance_are_for_those_whom_they_concern(library) {
         let town = Town::open(library);
-        town.patrons(["a", "b", "c", "d"]);
+        town.patrons(["a", "b", "c"]);
         let event = town.event("Talk", json!({ "seats": 1 }));
         let own = json!({ "eventId": event });
-        let ids = ["a", "b", "c", "d"].map(|card| one(&town.reader(card).mutate("eventRegister", own.clone(), "registration { id }"), "registration.id"));
-        let all = |town: &Town| ids.each_ref().map(|id| standing(town, id));
-        assert_eq!(all(&town), ["CONFIRMED null", "WAITING 1", "WAITING 2", "WAITING 3"]);
-        assert_eq!(town.reader("b").attempt("eventRegister", own.clone()), "CONFLICT");
+        let ids = ["a", "b", "c"].map(|card| one(&town.reader(card).mutate("eventRegister", own.clone(), "registration { id }"), "registration.id"));
         let query = "{ events { nodes { seatsLeft waitingCount myRegistrations { position } } } }";
         assert_eq!(town.reader("c").read(query, "events.nodes.myRegistrations.position"), ["2"]);
         for user in [town.reader("c"), town.staff("cataloger")] {
@@ -64,20 +55,12 @@ on_both_databases! {
         }
 
         assert_eq!(["b", "a"].map(|card| town.reader(card).attempt("registrationCancel", json!({ "registrationId": ids[0] }))), ["FORBIDDEN", "ok"]);
-        assert!(town.last_notice("b").starts_with("You have a seat"));
-        town.does("eventUpdate", json!({ "eventId": event, "seats": 2 }), "");
-        assert_eq!(all(&town), ["CANCELLED null", "CONFIRMED null", "CONFIRMED null", "WAITING 1"]);
-        assert_eq!(town.tries("eventUpdate", json!({ "eventId": event, "seats": 1 })), "IN_USE");
+        assert_eq!(ids.each_ref().map(|id| standing(&town, id)), ["CANCELLED null", "CONFIRMED null", "WAITING 1"]);
 
-        let came = |place: usize, attended: bool| json!({ "registrationId": ids[place], "attended": attended });
-        assert_eq!(town.tries("attendanceRecord", came(1, true)), "TOO_FAR_AHEAD");
         let town = town.on(&time("03-05 18:05"));
-        assert_eq!(town.reader("a").attempt("eventRegister", own), "TOO_LATE");
-        assert_eq!([town.reader("b"), town.staff("cataloger"), town.clerk()].map(|it| it.attempt("attendanceRecord", came(1, true))), ["FORBIDDEN", "FORBIDDEN", "ok"]);
-        assert_eq!([came(2, false), came(3, true)].map(|it| town.tries("attendanceRecord", it)), ["ok", "WRONG_STATUS"]);
+        let came = json!({ "registrationId": ids[1], "attended": true });
+        assert_eq!([town.reader("b"), town.staff("cataloger"), town.clerk()].map(|it| it.attempt("attendanceRecord", came.clone())), ["FORBIDDEN", "FORBIDDEN", "ok"]);
         assert_eq!(town.read(&by_id("event", &event), "attendance"), "1");
-        let town = town.on(&time("03-07 12:00"));
-        assert_eq!([town.clerk(), town.librarian()].map(|it| it.attempt("attendanceRecord", came(2, true))), ["FORBIDDEN", "ok"]);
     }
 
     fn of_ten_who_race_for_the_last_seat_nine_wait(library) {

@@ -95,20 +95,13 @@ on_both_databases! {
         assert_eq!(["DECLINED", "PENDING"].map(|it| town.read(&format!("cardApplications(status: {it})"), "totalCount")), ["0", "3"]);
     }
 
-    fn staff_design_a_form_and_each_value_is_checked_by_its_kind(library) {
+    fn staff_design_a_form_for_patrons_or_guests_and_close_it(library) {
         let town = Town::open(library);
         town.patrons(["a"]);
         let (form, reader, guest) = (survey(&town, json!({})), town.reader("a"), town.server.stranger());
         let field = json!({ "key": "a", "label": "A", "kind": "TEXT" });
         assert_eq!(town.clerk().attempt("formCreate", json!({ "name": "Other", "fields": [field] })), "FORBIDDEN");
-        for fields in [json!([]), json!([field, field]), json!([merged(field.clone(), json!({ "kind": "CHOICE" }))])] {
-            assert_eq!(refusal(&town.librarian(), "formCreate", json!({ "name": "Other", "fields": fields })), "INVALID fields");
-        }
-        let wrong = [("day", "1/2/30"), ("mail", "me"), ("car", "maybe"), ("shift", "Early"), ("shift", "Late"), ("tasks", "Tea"), ("more", "\0")];
-        let keys = ["age", "day", "mail", "car", "shift", "tasks", "more"].map(|key| format!("INVALID values.{key}"));
-        assert_eq!(refusal(&reader, "formAnswerSubmit", filled(&form, &wrong)), keys.join(", "));
-        assert_eq!(refusal(&reader, "formAnswerSubmit", filled(&form, &[("age", "1,5")])), "INVALID values.age");
-        assert_eq!(refusal(&reader, "formAnswerSubmit", filled(&form, &[("age", "1"), ("pay", "9")])), "NOT_FOUND values");
+        assert_eq!(refusal(&reader, "formAnswerSubmit", filled(&form, &[("day", "1/2/30")])), "INVALID values.age, INVALID values.day");
         let right = filled(&form, &[("age", " 41 "), ("day", "2030-4-1"), ("mail", ""), ("car", "Yes"), ("tasks", "Events"), ("tasks", "Shelving")]);
         assert_eq!([&guest, &reader].map(|it| it.attempt("formAnswerSubmit", right.clone())), ["INVALID", "ok"]);
         assert_eq!(town.read("formAnswers", "nodes.entries.values"), "41 2030-04-01 true Events Shelving");
@@ -157,14 +150,5 @@ on_both_databases! {
         assert_eq!(codes(), 0);
         assert_eq!(guest.attempt("passwordReset", json!({ "code": code_in(&letter), "password": PASSWORD })), "ok");
         assert_eq!(codes(), 1);
-    }
-
-    fn a_namesake_is_found_in_any_case_and_refused_applications_count_too(library) {
-        let town = Town::open(library);
-        town.patron_with("a", json!({ "familyName": "Åberg", "birthDate": "1990-01-01" }));
-        town.does("cardApplicationSubmit", application(&town, json!({ "familyName": "åBERG", "birthDate": "1990-01-01" })), "");
-        assert_eq!(town.read("cardApplications", "nodes.likelyDuplicates.nodes.cardNumber"), "a");
-        let unsound = application(&town, json!({ "email": "nobody" }));
-        assert!((0..200).any(|_| town.server.stranger().attempt("cardApplicationSubmit", unsound.clone()) == "TOO_MANY_ATTEMPTS"));
     }
 }

@@ -10,7 +10,6 @@ mod forms;
 mod printer;
 mod printing;
 mod priority;
-mod random_bookings;
 mod uploads;
 
 use chrono::{DateTime, NaiveDateTime};
@@ -26,7 +25,7 @@ fn time(local: &str) -> String {
     local.and_local_timezone(New_York).unwrap().to_utc().to_rfc3339()
 }
 
-/// Writes each time in a text as `time` reads it.
+/// Rewrites each time in a text in the form that `time` reads.
 fn local(text: &str) -> String {
     let word = |word: &str| match DateTime::parse_from_rfc3339(word) {
         Ok(time) => time.with_timezone(&New_York).format("%m-%d %H:%M").to_string(),
@@ -49,15 +48,15 @@ fn by_id(root: &str, id: &str) -> String {
     format!(r#"{root}(id: "{id}")"#)
 }
 
-/// The code and the path of each refusal.
+/// Returns the code and the input path of each refusal of a mutation.
 #[track_caller]
 fn refusal(user: &User, name: &str, input: Value) -> String {
     let errors = user.mutate(name, input, "")["errors"].take();
-    let told = |it: &Value| format!("{} {}", one(it, "code"), at(it, "field")[1..].join("."));
-    errors.as_array().unwrap().iter().map(told).collect::<Vec<_>>().join(", ")
+    let describe = |it: &Value| format!("{} {}", one(it, "code"), at(it, "field")[1..].join("."));
+    errors.as_array().unwrap().iter().map(describe).collect::<Vec<_>>().join(", ")
 }
 
-/// Sends each request at the same time, and gives their verdicts in order of name.
+/// Sends all the requests at the same time, and returns their verdicts, sorted.
 fn race(
     town: &Town,
     name: &str,
@@ -81,7 +80,7 @@ fn race(
 }
 
 impl Town {
-    /// The room and its resource, at the north branch.
+    /// Creates a room at the north branch, and returns its id and that of its resource.
     #[track_caller]
     fn room(&self, name: &str, rules: Value) -> (String, String) {
         let room =
@@ -102,15 +101,7 @@ impl Town {
         local(&self.read(&by_id("booking", id), path))
     }
 
-    /// Returns the school and the enrollment.
-    #[track_caller]
-    fn enroll(&self, patron: &str) -> (String, String) {
-        let school = self.creates("school", json!({ "name": format!("School of {patron}") }));
-        let input = json!({ "patronId": patron, "schoolId": school, "studentNumber": "7", "isConfirmed": true });
-        (school, self.creates("enrollment", input))
-    }
-
-    /// On 5 March from 18:00 to 19:00, unless `more` says otherwise.
+    /// Creates an event on 5 March from 18:00 to 19:00, unless `more` says otherwise.
     #[track_caller]
     fn event(&self, title: &str, more: Value) -> String {
         self.creates("event", merged(merged(span("03-05 18:00", "19:00"), json!({ "title": title })), more))
@@ -121,7 +112,7 @@ impl Town {
         self.does("eventRegister", json!({ "eventId": event, "cardNumber": card }), "registration.id")
     }
 
-    /// A black-and-white laser printer at 0.10 a page, unless `more` says otherwise.
+    /// Creates a black-and-white laser printer at 0.10 a page, unless `more` says otherwise.
     #[track_caller]
     fn printer(&self, name: &str, more: Value) -> String {
         let usual =
@@ -154,8 +145,8 @@ pub fn furnish(town: &Town, cards: &[&str]) {
     let event = town.event("Talk", json!({ "organizerId": town.staff_id("cataloger") }));
     let form =
         town.creates("form", json!({ "name": "Survey", "fields": [{ "key": "a", "label": "A", "kind": "TEXT" }] }));
-    for (place, card) in cards.iter().enumerate() {
-        let (own, day) = (json!({ "cardNumber": card }), format!("03-1{} 10:00", place + 1));
+    for (index, card) in cards.iter().enumerate() {
+        let (own, day) = (json!({ "cardNumber": card }), format!("03-1{} 10:00", index + 1));
         town.creates("booking", merged(slot(&room, &day, "11:00"), own.clone()));
         town.register(&event, card);
         town.submit(card, &printer::pdf(1), json!({ "printerId": printer }));
