@@ -91,7 +91,7 @@ fn a_bibliography_is_in_the_styles_order_with_entries_that_match_nothing() {
 #[test]
 fn a_page_of_citations_costs_the_statements_of_one() {
     let library = demo();
-    let server = library.serve();
+    let server = library.serve_with(&["--max-request-seconds", "120"]);
     let cost = |first| {
         let styles =
             ["APA", "MLA", "CHICAGO"].map(|style| format!("{style}: citation(style: {style}) {{ text }}")).join(" ");

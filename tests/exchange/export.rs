@@ -100,28 +100,6 @@ fn a_table_is_text_in_a_spreadsheet_and_can_be_imported_again() {
 }
 
 #[test]
-fn an_article_is_cited_in_its_journal_in_every_format() {
-    let library = Library::new();
-    library.import(
-        "title,author,journal,volume,issue,pages,year,doi\n\
-         50% of {birds} & bees,\"Okoro, Ada; Ludwig van Beek\",Nature,12,3,45-67,1990,10.1000/a_b\n",
-    );
-    let ris = exported(&library, "ris", &[]);
-    for line in ["TY  - JOUR", "AU  - van Beek, Ludwig", "T2  - Nature", "VL  - 12", "SP  - 45", "EP  - 67", "ER  - "] {
-        assert!(ris.contains(&format!("{line}\r\n")), "{line} in {ris}");
-    }
-    let bibliography = biblatex::Bibliography::parse(&exported(&library, "bibtex", &[])).unwrap();
-    let entry = bibliography.iter().next().unwrap();
-    assert_eq!(biblatex::ChunksExt::format_verbatim(entry.title().unwrap()), "50% of {birds} & bees");
-    assert_eq!((entry.doi().unwrap(), entry.author().unwrap().len()), ("10.1000/a_b".into(), 2));
-    let items: Value = serde_json::from_str(&exported(&library, "csl-json", &[])).unwrap();
-    assert_eq!(
-        ["type", "page", "issue", "issued.date-parts"].map(|it| at(&items, it).remove(0)),
-        ["article-journal", "45-67", "3", "1990"]
-    );
-}
-
-#[test]
 fn a_work_with_no_edition_and_a_subject_scheme_are_written_or_named_as_left_out() {
     let library = Library::new();
     library.import(

@@ -89,7 +89,8 @@ fn every_file_of_the_ontology_is_served() {
     let server = library.serve();
     for folder in ["ontology", "ontology/codes"] {
         for file in std::fs::read_dir(in_repository(folder)).unwrap().map(Result::unwrap) {
-            if file.path().extension().is_some_and(|extension| extension != "md") {
+            let belongs_to_crate = ["Cargo.toml", "lib.rs", "README.md"].iter().any(|name| file.file_name() == *name);
+            if file.path().is_file() && !belongs_to_crate {
                 let served = server.get(&format!("/{folder}/{}", file.file_name().display())).body;
                 assert!(served == std::fs::read_to_string(file.path()).unwrap(), "{file:?}");
             }

@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// The fields of each record, which must be the same in both syntaxes.
+/// Returns the fields of each record, which must be the same in both syntaxes.
 #[track_caller]
 fn records(library: &Library, flags: &[&str]) -> Vec<Vec<String>> {
     let [binary, xml] = ["marc", "marcxml"].map(|format| export(library, format, flags));
@@ -15,8 +15,8 @@ fn records(library: &Library, flags: &[&str]) -> Vec<Vec<String>> {
     serde_json::from_value(read).unwrap()
 }
 
-/// Without the fields that tell the time and the edition's URI.
-fn lasting(fields: &[String]) -> Vec<&str> {
+/// Leaves out the fields that hold the time and the edition's URI.
+fn stable_fields(fields: &[String]) -> Vec<&str> {
     fields.iter().map(String::as_str).filter(|it| !["005", "008", "024"].contains(&&it[..3])).collect()
 }
 
@@ -42,7 +42,7 @@ on_both_databases! {
     fn edits_show_and_every_other_field_stays(library) {
         let served = Served::new(library, &[full_record()], &[]);
         let before = records(&served.library, &[]).remove(0);
-        assert_eq!(lasting(&before).len(), 14);
+        assert_eq!(stable_fields(&before).len(), 14);
         assert!(before.contains(&format!("024 7#$a{BASE}{}$2uri", served.id("b1", "id"))), "{before:?}");
 
         let notes = json!([{ "text": "First note." }, { "text": "Signed." }]);
@@ -53,7 +53,7 @@ on_both_databases! {
         served.change("workUpdate", json!({ "id": served.id("b1", "work.id"), "languages": ["fre"] }));
         let after = records(&served.library, &[]).remove(0);
         let only_in = |one: &[String], other: &[String]| -> Vec<String> {
-            lasting(one).into_iter().map(String::from).filter(|it| !other.contains(it)).collect()
+            stable_fields(one).into_iter().map(String::from).filter(|it| !other.contains(it)).collect()
         };
         assert_eq!(only_in(&before, &after), ["100 1#$aOkoro, Ada.", "260 ##$aLondon :$bAcme,$c2000.", "650 #0$aBirds$zGuam."]);
         assert_eq!(

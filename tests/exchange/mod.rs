@@ -25,7 +25,7 @@ fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// What one of the scripts in `clients/` prints.
+/// Runs one of the scripts in `clients/`, and returns the JSON that it prints.
 #[track_caller]
 fn client(script: &str, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Value {
     let python = Path::new(env!("CARGO_TARGET_TMPDIR")).join("../python/bin/python");
@@ -35,7 +35,7 @@ fn client(script: &str, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) 
     serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{}", ran.messages))
 }
 
-/// The file of an export that must succeed. Its name ends as readers expect.
+/// Runs an export that must succeed, and returns its file, which has the extension that readers expect.
 #[track_caller]
 fn export(library: &Library, format: &str, flags: &[&str]) -> PathBuf {
     let path = library.write(&format!("export.{}", format.replace("turtle", "ttl").replace("ntriples", "nt")), "");
@@ -59,11 +59,6 @@ fn encoded(text: &str) -> String {
     url::form_urlencoded::byte_serialize(text.as_bytes()).collect()
 }
 
-/// The texts of the elements with this name and no attributes.
-fn texts<'a>(xml: &'a str, name: &str) -> Vec<&'a str> {
-    xml.split(&format!("<{name}>")).skip(1).filter_map(|rest| rest.split('<').next()).collect()
-}
-
 /// A served library, and a cataloger.
 struct Served {
     library: Library,
@@ -77,7 +72,7 @@ impl Served {
         Self { token: library.token("cataloger", "cat"), server: library.serve_with(flags), library }
     }
 
-    /// The first value at a path such as `work.id`, from the edition with a control number.
+    /// Returns the first value at a path such as `work.id`, from the edition with a control number.
     fn id(&self, number: &str, path: &str) -> String {
         let fields = path.rsplit('.').fold(String::new(), |inner, name| {
             if inner.is_empty() { name.into() } else { format!("{name} {{ {inner} }}") }

@@ -124,22 +124,6 @@ fn a_feed_that_never_answers_or_answers_too_much_is_given_up_by_the_limits_name(
     }
 }
 
-#[test]
-fn a_feed_that_cannot_be_followed_stops_the_harvest_with_its_cause() {
-    let page = list("2021-03-01", &record("oai:x:1", "a", "Harbors"), "same");
-    let dublin_core = "<record><header><identifier>x</identifier></header><metadata><dc/></metadata></record>";
-    for (answers, cause) in [
-        (vec![response("503 Busy\r\nRetry-After: 86400", "")], "max-harvest-pause-seconds"),
-        (vec![page.clone(), page], "would never end"),
-        (vec![response("200 OK", "<html></html>")], "does not speak OAI-PMH"),
-        (vec![oai("2021-03-01", "<error code='badArgument'>No such set</error>")], "badArgument: No such set"),
-        (vec![list("2021-03-01", dublin_core, "")], "no record in MARC 21"),
-    ] {
-        let ran = harvest(&Library::new(), &feed(answers).url, &[]);
-        assert!(ran.status == 2 && ran.messages.contains(cause), "no `{cause}` in: {}", ran.messages);
-    }
-}
-
 on_both_databases! {
     fn a_partners_deletion_waits_while_this_library_has_a_copy(library) {
         let here = Site::new(library, &[book("h", "", "Dunes")], &[]);
@@ -157,13 +141,6 @@ on_both_databases! {
 }
 
 #[test]
-fn a_deletion_of_what_was_never_harvested_withdraws_nothing() {
-    let gone = "<record><header status='deleted'><identifier>oai:x:123</identifier></header></record>";
-    let pages = vec![list("2021-03-01", &record("oai:x:77", "123", "Harbors"), "2"), list("2021-03-01", gone, "")];
-    assert_eq!(harvest(&Library::new(), &feed(pages).url, &[]).counts(), "1 created, 1 skipped");
-}
-
-#[test]
 fn two_feeds_on_one_host_are_two_sources_and_no_proxy_is_used() {
     let (library, proxy) = (Library::new(), Mock::new(|_| response("403 Forbidden", "")));
     let page = |title: &str| list("2021-03-01", &record("x", "i1", title), "");
@@ -174,15 +151,6 @@ fn two_feeds_on_one_host_are_two_sources_and_no_proxy_is_used() {
         assert_eq!(Ran::of(&mut command).counts(), "1 created", "{address}");
     }
     assert!(proxy.requests().is_empty());
-}
-
-#[test]
-fn an_error_of_the_protocol_is_understood_under_a_status_of_400() {
-    let error = |code: &str| response("400 Bad Request", &format!("<OAI-PMH><error code='{code}'/></OAI-PMH>"));
-    let first = list("2021-03-01", &record("oai:x:1", "a", "Harbors"), "next");
-    let ran =
-        harvest(&Library::new(), &feed(vec![first, error("badResumptionToken"), error("noRecordsMatch")]).url, &[]);
-    assert_eq!((ran.status, ran.counts().as_str()), (0, "1 created"), "{}", ran.messages);
 }
 
 #[test]

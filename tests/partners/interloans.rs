@@ -6,9 +6,9 @@ use super::*;
 struct Pair {
     borrower: Site,
     lender: Site,
-    /// What each calls the other.
+    /// The lender's id at the borrower, and the borrower's id at the lender.
     ids: [String; 2],
-    /// What the borrower sends.
+    /// The token that the borrower sends to the lender.
     token: String,
     ada: String,
 }
@@ -32,7 +32,7 @@ impl Pair {
         Self { ada: borrower.card("ada"), borrower, lender, ids: [lending, borrowing], token }
     }
 
-    /// Ada requests a title. Gives its ids at the borrower and, once it has arrived there, at the lender.
+    /// Ada requests a title. Returns its ids at the borrower and, once it has arrived there, at the lender.
     fn request(&self, title: &str) -> [String; 2] {
         let before = self.lender.interloans().len();
         let own = self.borrower.request(title);
@@ -47,12 +47,12 @@ impl Site {
         at(&self.signed_in("ada").mutate("interloanRequest", input, "interloan { id }"), "interloan.id").remove(0)
     }
 
-    /// The latest first.
+    /// Returns the ids of all interlibrary loans, the latest first.
     fn interloans(&self) -> Vec<String> {
         self.admin().read("{ interloans { nodes { id } } }", "interloans.nodes.id")
     }
 
-    /// The values at a path such as `item.status`.
+    /// Returns the values at a path such as `item.status`.
     fn of_interloan(&self, id: &str, path: &str) -> String {
         let fields = path.replace('.', " { ") + &" }".repeat(path.matches('.').count());
         self.admin()
@@ -61,11 +61,11 @@ impl Site {
     }
 
     #[track_caller]
-    fn comes_to(&self, id: &str, status: &str) {
+    fn wait_for_status(&self, id: &str, status: &str) {
         eventually(|| self.of_interloan(id, "status") == status);
     }
 
-    /// The codes of a step's refusals, or `ok`.
+    /// Takes a step, and returns the codes of its refusals, or `ok`.
     #[track_caller]
     fn step(&self, name: &str, id: &str, more: Value) -> String {
         self.admin().attempt(&format!("interloan{name}"), with(json!({ "interloanId": id }), more))
@@ -85,20 +85,20 @@ on_both_databases! {
         let other = if library.database_url.is_some() { Library::on_postgres() } else { Library::new() };
         let pair = Pair::new(library, other);
         let (Pair { borrower, lender, .. }, [own, theirs]) = (&pair, pair.request("river"));
-        let told = ["side", "title", "instance.title", "partner.name", "patron.name"].map(|it| lender.of_interloan(&theirs, it));
-        assert_eq!(told, ["LENDER", "River birds", "River birds", "Hill", "null"]);
+        let values = ["side", "title", "instance.title", "partner.name", "patron.name"].map(|it| lender.of_interloan(&theirs, it));
+        assert_eq!(values, ["LENDER", "River birds", "River birds", "Hill", "null"]);
 
         assert_eq!(lender.step("Ship", &theirs, json!({ "barcode": "T2" })), "NO_FITTING_COPY");
         assert_eq!(lender.step("Ship", &theirs, json!({ "barcode": "T1" })), "ok");
         assert_eq!(lender.of_interloan(&theirs, "item.status"), "ON_LOAN");
-        borrower.comes_to(&own, "SHIPPED");
+        borrower.wait_for_status(&own, "SHIPPED");
         let first_due = borrower.of_interloan(&own, "dueOn");
         assert_eq!(first_due, lender.of_interloan(&theirs, "dueOn"));
         assert_eq!(borrower.signed_in("ada").attempt("interloanCancel", json!({ "interloanId": own })), "CONFLICT");
 
         assert_eq!(borrower.step("Receive", &own, json!({ "barcode": "T1" })), "ok");
         assert!(borrower.notices().starts_with("You can collect \"River birds\" at Main"), "{}", borrower.notices());
-        lender.comes_to(&theirs, "RECEIVED");
+        lender.wait_for_status(&theirs, "RECEIVED");
         assert_eq!(borrower.step("Lend", &own, json!({})), "ok");
         assert_eq!(borrower.step("SendBack", &own, json!({})), "ITEM_ON_LOAN");
 
@@ -113,9 +113,9 @@ on_both_databases! {
         borrower.act("loanCheckIn", json!({ "barcode": "T1" }), "");
         assert_eq!(borrower.step("SendBack", &own, json!({})), "ok");
         assert_eq!(borrower.admin().read("{ item(barcode: \"T1\") { id } }", "item"), ["null"]);
-        lender.comes_to(&theirs, "SENT_BACK");
+        lender.wait_for_status(&theirs, "SENT_BACK");
         lender.act("loanCheckIn", json!({ "barcode": "T1" }), "");
-        borrower.comes_to(&own, "COMPLETED");
+        borrower.wait_for_status(&own, "COMPLETED");
         assert_eq!(borrower.of_interloan(&own, "steps.status"), "REQUESTED SHIPPED RECEIVED LENT SENT_BACK COMPLETED");
         assert_eq!(lender.of_interloan(&theirs, "steps.status"), "REQUESTED SHIPPED RECEIVED SENT_BACK COMPLETED");
         assert_eq!(borrower.admin().attempt("partnerDelete", json!({ "partnerId": pair.ids[0] })), "ok");
@@ -127,12 +127,12 @@ fn a_request_is_declined_or_cancelled_and_a_parcel_that_crosses_the_cancellation
     let pair = Pair::new(Library::new(), Library::new());
     let (Pair { borrower, lender, ids, .. }, [own, theirs]) = (&pair, pair.request("river"));
     assert_eq!(lender.step("Decline", &theirs, json!({ "reason": "Too frail." })), "ok");
-    borrower.comes_to(&own, "DECLINED");
+    borrower.wait_for_status(&own, "DECLINED");
     assert_eq!(borrower.notices(), "The other library cannot lend \"River birds\": Too frail.");
 
     let [own, theirs] = pair.request("river");
     assert_eq!(borrower.signed_in("ada").attempt("interloanCancel", json!({ "interloanId": own })), "ok");
-    lender.comes_to(&theirs, "CANCELLED");
+    lender.wait_for_status(&theirs, "CANCELLED");
 
     // With a token that no longer works, the cancellation waits while the copy is shipped.
     let [own, theirs] = pair.request("river");
@@ -143,17 +143,17 @@ fn a_request_is_declined_or_cancelled_and_a_parcel_that_crosses_the_cancellation
     });
     assert_eq!(borrower.admin().attempt("partnerDelete", json!({ "partnerId": ids[0] })), "IN_USE");
     assert_eq!(lender.step("Ship", &theirs, json!({ "barcode": "T1" })), "ok");
-    borrower.comes_to(&own, "SHIPPED");
+    borrower.wait_for_status(&own, "SHIPPED");
     let steps = ["Receive", "Lend", "SendBack"].map(|name| borrower.step(name, &own, json!({})));
     assert_eq!(steps, ["ok", "CONFLICT", "ok"]);
     borrower.act("partnerUpdate", json!({ "partnerId": ids[0], "token": token }), "");
-    lender.comes_to(&theirs, "SENT_BACK");
+    lender.wait_for_status(&theirs, "SENT_BACK");
     assert_eq!(lender.step("Complete", &theirs, json!({})), "ok");
     assert_eq!(lender.of_interloan(&theirs, "item.status"), "AVAILABLE");
 
     lender.act("partnerUpdate", json!({ "partnerId": ids[1], "borrows": false }), "");
     let own = borrower.request("harbor");
-    borrower.comes_to(&own, "DECLINED");
+    borrower.wait_for_status(&own, "DECLINED");
     assert_eq!(borrower.of_interloan(&own, "reason"), "This library does not lend to Hill.");
 }
 
@@ -256,7 +256,7 @@ on_both_databases! {
         assert_eq!(site.admin().attempt("loanCheckOut", json!({ "barcode": barcode, "cardNumber": "vale" })), "HELD_FOR_ANOTHER");
         let lent = site.act("loanCheckOut", json!({ "barcode": barcode, "cardNumber": "ada" }), "loan { dueAt }");
         assert!(at(&lent, "loan.dueAt")[0].starts_with(&due), "{lent}");
-        site.comes_to(&borrowed, "LENT");
+        site.wait_for_status(&borrowed, "LENT");
         assert_eq!(site.of_interloan(&borrowed, "patron.cardNumber"), "ada");
         site.act("loanCheckIn", json!({ "barcode": barcode }), "");
         assert_eq!([site.of_interloan(&borrowed, "patron.cardNumber"), site.notices()], ["null", ""]);
@@ -283,9 +283,9 @@ fn a_loss_that_the_borrower_reports_is_charged_at_once_or_when_staff_name_a_pric
     let [_, unpriced] = [("harbor", "T3"), ("river", "T1")].map(|(title, barcode)| {
         let [own, theirs] = pair.request(title);
         assert_eq!(lender.step("Ship", &theirs, json!({ "barcode": barcode })), "ok");
-        borrower.comes_to(&own, "SHIPPED");
+        borrower.wait_for_status(&own, "SHIPPED");
         assert_eq!(borrower.step("Lose", &own, json!({})), "ok");
-        lender.comes_to(&theirs, "LOST");
+        lender.wait_for_status(&theirs, "LOST");
         theirs
     });
     assert_eq!(lender.of_card("hill", "balance", "balance"), ["12.00"]);

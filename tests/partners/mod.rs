@@ -36,7 +36,7 @@ impl Site {
         self.server.user(&self.token)
     }
 
-    /// The payload of a mutation that must not be refused.
+    /// Runs a mutation that must not be refused, and returns its payload.
     #[track_caller]
     pub fn act(&self, name: &str, input: Value, fields: &str) -> Value {
         let payload = self.admin().mutate(name, input, fields);
@@ -44,7 +44,7 @@ impl Site {
         payload
     }
 
-    /// Creates something, and gives its id.
+    /// Creates something, and returns its id.
     #[track_caller]
     pub fn make(&self, kind: &str, input: Value) -> String {
         at(&self.act(&format!("{kind}Create"), input, &format!("{kind} {{ id }}"))[kind], "id").remove(0)
@@ -66,7 +66,7 @@ impl Site {
         at(&self.server.editions("id")[number], "id").remove(0)
     }
 
-    /// A copy of the edition with a control number, with any further fields.
+    /// Creates a copy of the edition with a control number, with any further fields.
     pub fn copy(&self, number: &str, more: Value) -> String {
         self.make("item", with(json!({ "instanceId": self.edition(number), "branchId": self.branch }), more))
     }
@@ -75,7 +75,7 @@ impl Site {
         self.make("partner", with(json!({ "name": name, "sruUrl": format!("{url}/sru") }), more))
     }
 
-    /// The key of the first record that a search of the partners finds.
+    /// Returns the key of the first record that a search of the partners finds.
     fn key(&self, arguments: &str) -> String {
         let query = format!("{{ partnerSearch({arguments}) {{ records {{ key }} }} }}");
         self.admin().read(&query, "partnerSearch.records.key").remove(0)
@@ -101,7 +101,7 @@ struct Mock {
 }
 
 impl Mock {
-    /// With `None` it says nothing, and keeps the connection open.
+    /// Where the function returns `None`, the server sends nothing and keeps the connection open.
     fn new(mut answer: impl FnMut(&str) -> Option<String> + Send + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let mock = Self { url: format!("http://{}", listener.local_addr().unwrap()), requests: Arc::default() };

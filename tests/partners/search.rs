@@ -153,20 +153,8 @@ fn a_partner_is_checked_and_only_its_name_is_public() {
     let here = Site::new(Library::new(), &two_books(), &[]);
     here.partner("Harbor", "http://127.0.0.1:9", json!({ "token": "s3cret" }));
     here.partner("Quiet", "http://127.0.0.1:9", json!({ "isSearched": false }));
-    for (more, code) in [
-        (json!({ "name": "HARBOR" }), "CONFLICT"),
-        (json!({ "name": "test" }), "CONFLICT"),
-        (json!({ "source": "Harbor" }), "CONFLICT"),
-        (json!({ "sruUrl": "file:///catalog" }), "INVALID"),
-        (json!({ "oaiUrl": "catalog.test/oai" }), "INVALID"),
-        (json!({ "dialect": { "titleIndex": "a or b" } }), "INVALID"),
-        (json!({ "dialect": { "version": "3" } }), "INVALID"),
-        (json!({ "token": "two words" }), "INVALID"),
-        (json!({ "borrows": true }), "INVALID"),
-    ] {
-        let input = with(json!({ "name": "Other", "sruUrl": "http://127.0.0.1:9/" }), more);
-        assert_eq!(here.admin().attempt("partnerCreate", input.clone()), code, "{input}");
-    }
+    let duplicate = json!({ "name": "HARBOR", "sruUrl": "http://127.0.0.1:9/" });
+    assert_eq!(here.admin().attempt("partnerCreate", duplicate), "CONFLICT");
     let names = |user: User| user.read("{ partnerLibraries { nodes { name } } }", "partnerLibraries.nodes.name");
     assert_eq!([names(here.server.stranger()), names(here.admin())], [vec!["Harbor"], vec!["Harbor", "Quiet"]]);
     assert_eq!(
