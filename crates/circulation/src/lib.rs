@@ -46,6 +46,8 @@ pub mod shelving;
 pub mod slips;
 pub mod stock;
 pub mod tables;
+#[cfg(test)]
+mod tests;
 mod transaction;
 
 use std::sync::Arc;

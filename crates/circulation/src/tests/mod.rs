@@ -1,0 +1,39 @@
+//! Tests of the rules, in process and on both databases.
+
+mod holds;
+mod loans;
+mod money;
+mod privacy;
+mod random_desk;
+mod town;
+
+use chrono::{DateTime, NaiveDate, Utc};
+use stemma_model::money::Money;
+use stemma_model::refusal::Code;
+use stemma_model::time::Timestamp;
+use stemma_testing::on_both_databases;
+
+use crate::{Error, Result};
+use town::Town;
+
+fn time(text: &str) -> Timestamp {
+    text.parse::<DateTime<Utc>>().unwrap().into()
+}
+
+fn day(text: &str) -> NaiveDate {
+    text.parse().unwrap()
+}
+
+fn money(text: &str) -> Money {
+    text.parse().unwrap()
+}
+
+/// Returns the codes with which an operation was refused, which are none if it succeeded.
+#[track_caller]
+fn refusals<T>(outcome: Result<T>) -> Vec<Code> {
+    match outcome {
+        Ok(_) => Vec::new(),
+        Err(Error::Refused(refusals)) => refusals.iter().map(|refusal| refusal.code).collect(),
+        Err(error) => panic!("{error}"),
+    }
+}
