@@ -114,7 +114,7 @@ pub async fn act_for(tx: &Transaction<'_>, patron: Option<Id>, needed: PatronAcc
     }
 }
 
-/// Fails if a clerk backdates or overrides on their own card or their child's, which could lift their own fine or limit.
+/// Fails if a clerk backdates or overrides on their own card or their child's, since that could lift a fine or limit.
 pub(crate) async fn forbid_own_override(
     tx: &Transaction<'_>,
     patron: Option<Id>,

@@ -93,7 +93,7 @@ impl Job {
     }
 }
 
-/// Sends the notices of loans that are due soon or overdue. A loan that fell due while no server ran gets only the last.
+/// Sends notices of loans that are due soon or overdue. One that fell due while no server ran is only called overdue.
 async fn remind_of_due_days(tx: &mut Transaction<'_>, patron: &Patron) -> Result<()> {
     let loans = loan::Entity::find()
         .filter(loan::Column::PatronId.eq(patron.id))

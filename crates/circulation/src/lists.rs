@@ -1,6 +1,6 @@
 //! The lists of records that staff and readers page through.
 //!
-//! A list that belongs to one record is built with `Listing::owned_by`, so that the lists of many records load together.
+//! A list that belongs to one record uses `Listing::owned_by`, so that the lists of many records load together.
 
 use chrono::Months;
 use rustc_hash::FxHashMap;

@@ -281,7 +281,7 @@ impl Standing {
         obstacles
     }
 
-    /// Describes the limit that has been reached. A category's limit counts all loans, and an exception's those it covers.
+    /// Describes the limit that is reached. A category's limit counts all loans, and an exception's those it covers.
     fn reached_loan_limit(&self, branch: &Branch, formats: &[Format]) -> Option<String> {
         let overall = self.rules.category.max_loans;
         if self.loans.len() >= overall.unsigned_abs() as usize {

@@ -49,7 +49,7 @@ impl Circulation {
     }
 }
 
-/// Ends a copy's loan or loss, and sends it to the first hold in line or to its branch. A second scan does nothing more.
+/// Ends a copy's loan or loss, and sends it to the first hold in line or to its branch. It is idempotent.
 pub async fn check_in(
     tx: &mut Transaction<'_>,
     barcode: &str,

@@ -1,7 +1,7 @@
 //! Deletes a member of staff, whose events and appointments must first be handed over or cancelled.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
-use stemma_circulation::accounts::{AccountId, Caller, directory};
+use stemma_circulation::accounts::{self, AccountId, Caller, directory};
 use stemma_circulation::editing::Deletable;
 use stemma_circulation::{Circulation, Result, Transaction, refuse};
 use stemma_db::LoadModels;
@@ -59,7 +59,7 @@ impl<'a> Staff<'a> {
         for resource in appointments.load(tx.db()).await? {
             resource.delete(&mut tx).await?;
         }
-        directory::delete_staff_account(&tx.write, id).await?;
+        accounts::delete(&tx.write, id).await?;
         Ok(tx.commit().await?)
     }
 }

@@ -1,7 +1,7 @@
-//! What other crates may ask about an account, whose table is private.
+//! Lookups of accounts for other crates.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
-use stemma_db::{Load, LoadModels, Reader, Result, Write};
+use stemma_db::{Load, LoadModels, Reader, Result};
 
 use super::{AccountId, Role};
 use crate::tables::account::{Column, Entity};
@@ -28,10 +28,4 @@ pub async fn lacks_password(db: &dyn Reader, id: AccountId) -> Result<bool> {
 pub async fn demo_account(db: &dyn Reader, role: Role) -> Result<Option<AccountId>> {
     let accounts = Entity::find().filter(Column::IsDemo.eq(true)).filter(Column::Role.eq(role));
     accounts.select_only().column(Column::Id).load_value(db).await
-}
-
-/// Deletes a staff account. The caller must first have checked that this is allowed.
-pub async fn delete_staff_account(write: &Write, id: AccountId) -> Result<()> {
-    Entity::delete_many().filter(Column::Id.eq(id)).exec(write.sql()).await?;
-    Ok(())
 }

@@ -41,7 +41,8 @@ on_both_databases! {
         assert_eq!(town.lend_at("w1", "a", "2030-01-31T15:00:00Z").await.due_on, day("2030-02-28"));
         assert_eq!(town.lend_at("w2", "a", "2028-01-31T15:00:00Z").await.due_on, day("2028-02-29"));
 
-        let wednesday = Hours { weekday: Weekday::Wed, opens: "09:00".parse().unwrap(), closes: "17:00".parse().unwrap() };
+        let [opens, closes] = ["09:00", "17:00"].map(|time| time.parse().unwrap());
+        let wednesday = Hours { weekday: Weekday::Wed, opens, closes };
         town.change_north(|branch| branch.opening_hours = Some(Json(vec![wednesday]))).await;
         assert_eq!(town.lend("w3", "a").await.due_on, day("2030-04-03"));
         town.change_north(|branch| branch.opening_hours = Some(Json(Vec::new()))).await;
