@@ -247,7 +247,7 @@ async fn check_out(tx: &mut Transaction<'_>, item: &Item, patron: &Patron, days_
 
 async fn check_in(tx: &mut Transaction<'_>, item: &Item, days_ago: i64) -> Result<()> {
     let at = tx.now.plus(TimeDelta::days(-days_ago));
-    scan::check_in(tx, item.barcode.as_deref().unwrap_or_default(), None, Some(at), false).await?;
+    scan::check_in(tx, item.barcode.as_deref().unwrap_or_default(), None, Some(at), scan::Fine::Charge).await?;
     Ok(())
 }
 

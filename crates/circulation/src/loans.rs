@@ -9,7 +9,6 @@ use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::{Period, Timestamp};
 
-pub use crate::StaffOverrides;
 use crate::accounts::Caller;
 use crate::actor::{self, PatronAccess};
 use crate::calendar::spoken;
@@ -18,7 +17,7 @@ use crate::stock::{ItemSummary, QueuedHold, Stock};
 use crate::tables::{
     Branch, ChargeReason, Hold, HoldStatus, Item, ItemCondition, Loan, Patron, Receipt, Whereabouts, hold, loan,
 };
-use crate::{Circulation, Result, Transaction, copies, counted, holds, ledger, refuse, scan};
+use crate::{Circulation, Result, StaffOverrides, Transaction, copies, counted, holds, ledger, refuse, scan};
 
 /// How long before the due day a patron is reminded.
 const DUE_SOON_NOTICE: TimeDelta = TimeDelta::days(7);

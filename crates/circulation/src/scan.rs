@@ -43,7 +43,7 @@ impl Circulation {
         fine: Fine,
     ) -> Result<Scan> {
         let mut tx = self.begin(Some(caller)).await?;
-        let scan = check_in(&mut tx, barcode, branch, at, fine == Fine::Waive).await?;
+        let scan = check_in(&mut tx, barcode, branch, at, fine).await?;
         tx.commit().await?;
         Ok(scan)
     }
@@ -55,9 +55,9 @@ pub async fn check_in(
     barcode: &str,
     branch: Option<Id>,
     at: Option<Timestamp>,
-    waives: bool,
+    fine: Fine,
 ) -> Result<Scan> {
-    if waives && !tx.actor.is_librarian() {
+    if fine == Fine::Waive && !tx.actor.is_librarian() {
         return Err(Error::Forbidden("Only a librarian or an admin waives a fine."));
     }
     let overrides = StaffOverrides { at, ..StaffOverrides::default() };
@@ -69,7 +69,7 @@ pub async fn check_in(
     if let Some(loan) = &mut loan {
         actor::forbid_own_override(tx, loan.patron_id, &overrides).await?;
         refund = loans::end_loan(tx, loan, &mut item, at).await?;
-        if waives {
+        if fine == Fine::Waive {
             ledger::waive_fine(tx, loan).await?;
         }
     } else if !item.status().is_held() {

@@ -161,7 +161,8 @@ async fn receive_copy(tx: &mut Transaction<'_>, delivery: &Delivery, mut scan: C
             .await?;
     }
     requests::fulfill(tx, &item, line, scan.book.isbn.as_deref()).await?;
-    scan::check_in(tx, item.barcode.as_deref().unwrap_or_default(), Some(delivery.branch_id), None, false).await?;
+    scan::check_in(tx, item.barcode.as_deref().unwrap_or_default(), Some(delivery.branch_id), None, scan::Fine::Charge)
+        .await?;
     let piece =
         DeliveryPiece { title: item.title().into(), matched: Some(match_kind), item_id: Some(item.id), ..piece };
     Ok(tx.save(&piece).await?)

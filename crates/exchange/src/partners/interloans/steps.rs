@@ -76,7 +76,7 @@ pub(super) async fn receive(tx: &mut Transaction<'_>, interloan: &mut Interloan,
     let overrides = vec![Code::CardExpired, Code::HoldLimit, Code::CopyAvailable];
     holds::place_hold(tx, request, &StaffOverrides { overrides, ..StaffOverrides::default() }).await?;
     // The scan gives the copy to the hold, and tells the patron as for any other.
-    scan::check_in(tx, item.barcode.as_deref().unwrap_or_default(), Some(here), None, false).await?;
+    scan::check_in(tx, item.barcode.as_deref().unwrap_or_default(), Some(here), None, scan::Fine::Charge).await?;
     Ok(())
 }
 
@@ -134,7 +134,7 @@ pub(super) async fn send_back(tx: &mut Transaction<'_>, interloan: &mut Interloa
 pub(super) async fn complete(tx: &mut Transaction<'_>, interloan: &mut Interloan, branch: Option<Id>) -> Result<()> {
     interloan.transition(Status::Completed, tx.now)?;
     if let Some(barcode) = unreturned_copy(tx, interloan).await?.and_then(|item| item.barcode) {
-        scan::check_in(tx, &barcode, branch, None, false).await?;
+        scan::check_in(tx, &barcode, branch, None, scan::Fine::Charge).await?;
     }
     Ok(())
 }
