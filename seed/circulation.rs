@@ -7,7 +7,7 @@ use stemma_cataloging::store;
 use stemma_circulation::calendar::{Closure, Hours};
 use stemma_circulation::editing::Editable;
 use stemma_circulation::ledger::{self, Settlement};
-use stemma_circulation::patrons::{self, Extras};
+use stemma_circulation::patrons::{self, PatronDetails};
 use stemma_circulation::policy::Policy;
 use stemma_circulation::rule_sets::{self, RuleSet};
 use stemma_circulation::tables::{
@@ -178,7 +178,7 @@ async fn add_copies(tx: &mut Transaction<'_>, sites: &[Site]) -> Result<Vec<Item
                     item.mark = ItemCondition::ReferenceOnly;
                 }
             }
-            copies::keep_item(tx, &mut item, None).await?;
+            copies::save_copy(tx, &mut item, None).await?;
             if !is_digital && item.mark == ItemCondition::Circulating {
                 lendable.push(item);
             }
@@ -205,7 +205,7 @@ async fn add_patrons(tx: &mut Transaction<'_>, card: &str, sites: &[Site]) -> Re
             ..patrons::new_patron(tx).await?
         };
         let guardians = category.is_for_children.then(|| vec![patrons[0].id]);
-        patrons::keep_patron(tx, &mut patron, None, Extras { guardians, ..Extras::default() }).await?;
+        patrons::save_patron(tx, &mut patron, None, PatronDetails { guardians, ..PatronDetails::default() }).await?;
         patrons.push(patron);
     }
     Ok(patrons)

@@ -11,7 +11,7 @@ use async_graphql::{Context, ID};
 use stemma_cataloging::records::Version;
 use stemma_cataloging::store::Stored;
 use stemma_circulation::Circulation;
-use stemma_circulation::accounts::{self, Accounts, Caller};
+use stemma_circulation::accounts::{Accounts, Caller};
 use stemma_exchange::partners::Partners;
 use stemma_graph::{Graph, OutOfTime};
 use stemma_model::entity::Document;
@@ -145,7 +145,7 @@ impl RequestContext {
         self.loaders.clear();
         let Ok(caller) = self.caller() else { return Ok(()) };
         let current = match caller.confirmed(self.stores.database.reader()).await {
-            Err(accounts::Error::BadToken) => None,
+            Err(stemma_circulation::Error::BadToken) => None,
             confirmed => Some(Arc::new(confirmed?)),
         };
         *self.lock_caller() = current;
@@ -165,7 +165,7 @@ impl RequestContext {
 
     /// Runs work on a task of its own. This is for work that uses SQL directly, which must go on while a batch loads.
     /// The work runs to its end even if the request is dropped.
-    pub async fn apart<T: Send + 'static, E: Into<ApiError> + Send + 'static>(
+    pub async fn spawn<T: Send + 'static, E: Into<ApiError> + Send + 'static>(
         &self,
         work: impl Future<Output = Result<T, E>> + Send + 'static,
     ) -> Result<T> {
@@ -273,7 +273,7 @@ impl RequestContext {
             return Ok(());
         }
         let message = format!("A request can search the partners at most {MAX_PARTNER_SEARCHES} times.");
-        Err(self.abort(ApiError::PastLimit(message)))
+        Err(self.abort(ApiError::LimitExceeded(message)))
     }
 
     /// Returns the error for the limit that ended the request, if one did.
@@ -294,7 +294,7 @@ impl RequestContext {
         let limit = self.limits.nodes;
         if self.nodes.fetch_add(nodes, Ordering::Relaxed) + nodes > limit {
             let message = format!("The request loads more than {limit} nodes, the limit set by max-request-nodes.");
-            return Err(self.abort(ApiError::PastLimit(message)));
+            return Err(self.abort(ApiError::LimitExceeded(message)));
         }
         if Instant::now() > self.deadline {
             return Err(self.abort(ApiError::out_of_time(&self.limits)));

@@ -4,7 +4,6 @@ use std::fmt::Display;
 
 use async_graphql::{ErrorExtensions, Pos, Response, ServerError};
 use stemma_cataloging::edit;
-use stemma_circulation::accounts;
 use stemma_db::Outage;
 use stemma_model::refusal::Refusal;
 
@@ -16,7 +15,7 @@ pub type Result<T, E = ApiError> = std::result::Result<T, E>;
 pub enum ApiError {
     BadInput(String),
     /// A limit was exceeded. The message names its setting.
-    PastLimit(String),
+    LimitExceeded(String),
     Unauthenticated(String),
     Forbidden(String),
     /// The library's rules refused. A mutation's payload gives these as its `errors`.
@@ -45,7 +44,7 @@ impl ApiError {
 
     pub fn out_of_time(limits: &Limits) -> Self {
         let seconds = limits.time.as_secs_f64();
-        Self::PastLimit(format!("The request took more than {seconds} s, the limit set by max-request-seconds."))
+        Self::LimitExceeded(format!("The request took more than {seconds} s, the limit set by max-request-seconds."))
     }
 
     /// Returns the error with no location, as one of the whole request.
@@ -63,10 +62,10 @@ impl From<ApiError> for async_graphql::Error {
     fn from(error: ApiError) -> Self {
         let (code, message) = match error {
             ApiError::BadInput(message) => ("BAD_USER_INPUT", message),
-            ApiError::PastLimit(message) => ("LIMIT_EXCEEDED", message),
+            ApiError::LimitExceeded(message) => ("LIMIT_EXCEEDED", message),
             ApiError::Unauthenticated(message) => ("UNAUTHENTICATED", message),
             ApiError::Forbidden(message) => ("FORBIDDEN", message),
-            ApiError::Refused(refusals) => ("BAD_USER_INPUT", Refusal::sentences(&refusals)),
+            ApiError::Refused(refusals) => ("BAD_USER_INPUT", Refusal::join_messages(&refusals)),
             ApiError::Busy => ("BUSY", super::BUSY.into()),
             ApiError::Unavailable(outage) => ("UNAVAILABLE", outage.to_string()),
             ApiError::Internal => {
@@ -77,12 +76,12 @@ impl From<ApiError> for async_graphql::Error {
     }
 }
 
-impl From<accounts::Error> for ApiError {
-    fn from(cause: accounts::Error) -> Self {
+impl From<stemma_circulation::Error> for ApiError {
+    fn from(cause: stemma_circulation::Error) -> Self {
         match cause {
-            accounts::Error::Refused(refusals) => Self::Refused(refusals),
-            accounts::Error::BadToken => Self::Unauthenticated(cause.to_string()),
-            accounts::Error::Forbidden(reason) => Self::Forbidden(reason.into()),
+            stemma_circulation::Error::Refused(refusals) => Self::Refused(refusals),
+            stemma_circulation::Error::BadToken => Self::Unauthenticated(cause.to_string()),
+            stemma_circulation::Error::Forbidden(reason) => Self::Forbidden(reason.into()),
             cause => Self::of_store(cause),
         }
     }
@@ -113,7 +112,7 @@ impl From<stemma_search::Error> for ApiError {
     fn from(cause: stemma_search::Error) -> Self {
         match cause {
             stemma_search::Error::Refused(message) => Self::BadInput(message),
-            stemma_search::Error::PastLimit(message) => Self::PastLimit(message),
+            stemma_search::Error::LimitExceeded(message) => Self::LimitExceeded(message),
             cause => Self::internal(cause),
         }
     }

@@ -18,7 +18,6 @@ mod context;
 mod discovery;
 mod error;
 mod exchange;
-mod listed; // LEGACY
 mod loaders;
 mod mutation;
 mod partners;
@@ -40,7 +39,7 @@ use async_graphql::parser::types::{
 };
 use async_graphql::{Request, Response, Schema, Value, Variables};
 use futures_util::future::BoxFuture;
-use stemma_cataloging::cache::Documents;
+use stemma_cataloging::cache::DocumentCache;
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::Accounts;
 use stemma_db::meter;
@@ -80,7 +79,7 @@ pub struct Limits {
 pub struct Api {
     schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
     queries: QueryCache,
-    documents: Arc<Documents>,
+    documents: Arc<DocumentCache>,
     pub limits: Limits,
     pub admission: AdmissionControl,
 }
@@ -125,7 +124,7 @@ impl Api {
         Self {
             schema,
             queries: QueryCache::default(),
-            documents: Arc::new(Documents::new(limits.cache_bytes)),
+            documents: Arc::new(DocumentCache::new(limits.cache_bytes)),
             admission: AdmissionControl::new(&limits),
             limits,
         }

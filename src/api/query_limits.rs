@@ -43,7 +43,7 @@ pub fn parse(query: &str, limits: &Limits) -> Result<ExecutableDocument, ServerE
 }
 
 fn too_deep(limits: &Limits) -> ApiError {
-    ApiError::PastLimit(format!(
+    ApiError::LimitExceeded(format!(
         "The query is more than {} levels deep, the limit set by max-query-depth.",
         limits.depth
     ))
@@ -128,7 +128,7 @@ impl<'a> Visitor<'a> {
         if self.field_count > self.limits.fields {
             let limit = self.limits.fields;
             let message = format!("With its fragments written out, the query has more than {limit} fields");
-            return Err(ApiError::PastLimit(format!("{message}, the limit set by max-query-fields.")));
+            return Err(ApiError::LimitExceeded(format!("{message}, the limit set by max-query-fields.")));
         }
         Ok(())
     }

@@ -107,7 +107,7 @@ impl Subscriber {
             tracing::info!("subscribed");
         }
         let last_data = self.last_data.get_or_insert(Value::Null);
-        if self.watch.tells_state() {
+        if self.watch.reports_state() {
             responses.retain(|response| std::mem::replace(last_data, response.data.clone()) != response.data);
         }
         Run { responses, is_last: false }

@@ -114,11 +114,11 @@ pub struct Serve {
     #[command(flatten)]
     pub signing_in: SigningIn,
     #[command(flatten)]
-    pub protocols: super::protocols::Protocols,
+    pub protocols: super::protocols::ProtocolOptions,
     #[command(flatten)]
-    pub partners: super::partners::Calling,
+    pub partners: super::partners::PartnerOptions,
     #[command(flatten)]
-    pub running: super::running::Running,
+    pub running: super::running::CirculationOptions,
 }
 
 #[derive(Args)]

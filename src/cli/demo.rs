@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use crate::Result;
 use crate::import::Terminal;
 use crate::library::{self, Library};
-use stemma_cataloging::import::{Input, Reading};
+use stemma_cataloging::import::{ImportRun, Input};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Role};
 use stemma_db::log::{self, LogPosition};
@@ -29,17 +29,17 @@ pub async fn load(library: &Library) -> Result<()> {
     }
     write.commit().await?;
 
-    let reading = Reading {
+    let reading = ImportRun {
         source: "demo".into(),
         options: Options::default(),
         rejects: library.folder.join("rejects"),
-        shows_paths: true,
+        show_paths: true,
         dependents: Arc::new(library::follower(None)),
-        takes_patrons: true,
+        allows_patrons: true,
         observer: Arc::new(Terminal(ProgressBar::hidden())),
     };
     let inputs = stemma_seed::FILES.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
-    reading.take_in(&library.database, inputs, false).await?;
+    reading.import(&library.database, inputs, false).await?;
     Ok(())
 }
 

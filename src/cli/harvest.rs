@@ -82,7 +82,7 @@ pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
             observer: Arc::new(Terminal(progress.clone())),
             dependents: Arc::new(WithoutCopies(library::follower(None))),
             is_beside_server: is_beside_server(common, &library)?,
-            shows_paths: true,
+            show_paths: true,
         },
     };
     let mut report = Report::default();

@@ -15,7 +15,7 @@ use crate::arguments::{Common, Records};
 use crate::library::{self, Library};
 
 use crate::{Result, complain, say};
-use stemma_cataloging::import::{Input, Observer, Reading, Report, Tally, source_name};
+use stemma_cataloging::import::{ImportRun, Input, Observer, Report, Tally, source_name};
 use stemma_db::settings;
 use stemma_formats::{ColumnMapping, CopyMapping, InputFormat, Options};
 use stemma_projections::Existing;
@@ -73,7 +73,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     let inputs: Vec<Input> = arguments.files.into_iter().map(Input::from).collect();
     let progress = progress_bar(&inputs)?;
 
-    let reading = Reading {
+    let reading = ImportRun {
         source: arguments.source,
         options: Options {
             format: arguments.format,
@@ -85,9 +85,9 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
             scratch: Some(library.folder.clone()),
         },
         dependents: Arc::new(library::follower(arguments.branch)),
-        takes_patrons: true,
+        allows_patrons: true,
         rejects: arguments.records.rejects(&library.folder),
-        shows_paths: true,
+        show_paths: true,
         observer: Arc::new(Terminal(progress.clone())),
     };
     let is_beside_server = is_beside_server(common, &library)?;
@@ -95,7 +95,7 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
     let folder = library.folder.clone();
     let database = library.database.clone();
     let indexing = tokio::task::spawn_blocking(move || stemma_projections::index_meanwhile(&folder, &database, &ended));
-    let taken_in = reading.take_in(&library.database, inputs, is_beside_server).await;
+    let taken_in = reading.import(&library.database, inputs, is_beside_server).await;
     drop(is_running);
     indexing.await?;
     let (report, refused_files) = taken_in?;

@@ -17,7 +17,7 @@ const INTERLOAN_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Args)]
 #[command(next_help_heading = "Partner libraries")]
-pub struct Calling {
+pub struct PartnerOptions {
     /// The time that one call to a partner takes, up to half of max-request-seconds
     #[arg(long, env = "STEMMA_MAX_PARTNER_SECONDS", value_name = "N", default_value = "5", value_parser = seconds)]
     max_partner_seconds: Duration,
@@ -32,7 +32,7 @@ pub struct PartnerBytes {
     pub max_partner_bytes: usize,
 }
 
-impl Calling {
+impl PartnerOptions {
     /// A call gets at most half of `request_time`, so that a slow partner leaves time to answer with the others.
     pub fn partners(
         &self,

@@ -12,7 +12,7 @@ use crate::arguments::seconds;
 
 #[derive(Args)]
 #[command(next_help_heading = "SPARQL, SRU and OAI-PMH")]
-pub struct Protocols {
+pub struct ProtocolOptions {
     /// What SRU and OAI-PMH call this catalog
     #[arg(long, env = "STEMMA_CATALOG_NAME", value_name = "NAME", default_value = "Stemma catalog")]
     catalog_name: String,
@@ -53,7 +53,7 @@ enum SparqlAccess {
     Anyone,
 }
 
-impl Protocols {
+impl ProtocolOptions {
     pub fn into_exchange(self, folder: &Path, search_limits: stemma_search::Limits) -> Exchange {
         let limits = Limits {
             bytes: self.max_sparql_bytes,

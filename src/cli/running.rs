@@ -23,7 +23,7 @@ const ANNOUNCE_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Args)]
 #[command(next_help_heading = "Running the library")]
-pub struct Running {
+pub struct CirculationOptions {
     /// The mail server: smtps://USER:PASSWORD@HOST, smtp://HOST:587?tls=required, or smtp://HOST:25 with no TLS
     #[arg(long, env = "STEMMA_SMTP_URL", value_name = "URL", hide_env_values = true)]
     smtp_url: Option<String>,
@@ -41,7 +41,7 @@ pub struct Running {
     clock: Option<DateTime<Utc>>,
 }
 
-impl Running {
+impl CirculationOptions {
     pub fn circulation(&self, database: &Database) -> Result<Arc<Circulation>> {
         let mailer = match (&self.smtp_url, &self.mail_from) {
             (Some(url), Some(from)) => Some(Mailer::new(url, from.clone())?),

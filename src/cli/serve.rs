@@ -65,7 +65,7 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
             database: library.database.clone(),
             folder: library.folder.clone(),
             rejects: options.records.rejects(&library.folder),
-            most_bytes: options.max_upload_bytes,
+            max_bytes: options.max_upload_bytes,
             limits: options.records.limits(),
         },
         metrics: Metrics::default(),

@@ -6,7 +6,7 @@ use poem::http::{StatusCode, header};
 use poem::web::{Data, Path};
 use poem::{Request, Response, Route, get, handler};
 use stemma_circulation::policy::Policy;
-use stemma_exchange::Described;
+use stemma_exchange::EntityPage;
 use stemma_formats::write::xml::Xml;
 
 use crate::{Site, assets};
@@ -47,7 +47,7 @@ fn asset(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>) ->
 }
 
 /// Returns the app's page. For an entity, it includes what search engines and browsers without scripts should see.
-pub async fn page(status: StatusCode, entity: Option<&Described>, request: &Request, site: &Site) -> Response {
+pub async fn page(status: StatusCode, entity: Option<&EntityPage>, request: &Request, site: &Site) -> Response {
     static PAGE: OnceLock<String> = OnceLock::new();
     let template = PAGE.get_or_init(|| {
         let bytes = assets::decompressed(site.assets.app, TEMPLATE).unwrap_or_default();

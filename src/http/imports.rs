@@ -11,7 +11,7 @@ use poem::{Body, IntoResponse, Request, Response, handler};
 use serde_json::json;
 use stemma_api::import_id;
 use stemma_cataloging::import::jobs::Running;
-use stemma_cataloging::import::{Input, Reading, source_name};
+use stemma_cataloging::import::{ImportRun, Input, source_name};
 use stemma_circulation::accounts::{Profile, Role};
 use stemma_db::{Database, settings};
 use stemma_formats::{ColumnMapping, Limits, Options};
@@ -29,7 +29,7 @@ pub struct Uploads {
     pub folder: PathBuf,
     /// The folder for rejected records.
     pub rejects: PathBuf,
-    pub most_bytes: u64,
+    pub max_bytes: u64,
     pub limits: Limits,
 }
 
@@ -95,14 +95,14 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     let (file, bytes) = spool(body, uploads).await?;
     settings::end_demo(&uploads.database).await.map_err(internal)?;
     let job = Running::new(name.clone(), source.clone(), author.username, bytes);
-    let reading = Reading {
+    let reading = ImportRun {
         source,
         options,
         rejects: uploads.rejects.clone(),
-        shows_paths: false,
+        show_paths: false,
         observer: job.clone(),
         dependents: Arc::new(site.circulation.follower(default_branch)),
-        takes_patrons: author.role.includes(Role::Librarian),
+        allows_patrons: author.role.includes(Role::Librarian),
     };
     job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)
 }
@@ -130,9 +130,9 @@ async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(F
             .await
             .map_err(|cause| bad_request(format!("The file did not arrive whole: {cause}.")))?;
         bytes += count as u64;
-        if bytes > uploads.most_bytes {
+        if bytes > uploads.max_bytes {
             let message =
-                format!("The file is larger than {} bytes, the limit set by max-upload-bytes.", uploads.most_bytes);
+                format!("The file is larger than {} bytes, the limit set by max-upload-bytes.", uploads.max_bytes);
             return Err(HttpError(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
         }
         if count == 0 {

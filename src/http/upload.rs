@@ -4,7 +4,7 @@ use poem::http::{Method, StatusCode, header};
 use poem::web::Json;
 use poem::{IntoResponse, Request, Response};
 use serde_json::json;
-use stemma_circulation::accounts::{self, Caller};
+use stemma_circulation::accounts::Caller;
 use stemma_db::Outage;
 use tokio::io::{AsyncRead, AsyncReadExt};
 
@@ -75,7 +75,7 @@ pub async fn caller(request: &Request, site: &Site) -> Result<Caller, HttpError>
     };
     let token = client::of(request, None).token.ok_or_else(unknown)?;
     match site.accounts.authenticate(&token).await {
-        Err(accounts::Error::BadToken) => Err(unknown()),
+        Err(stemma_circulation::Error::BadToken) => Err(unknown()),
         known => known.map_err(internal),
     }
 }

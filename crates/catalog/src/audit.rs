@@ -36,7 +36,7 @@ impl Audit {
     }
 
     pub fn inspect(&mut self, id: Id, entity: &Entity) {
-        for pointer in entity.pointers() {
+        for pointer in entity.referenced_ids() {
             if !self.live.contains(&pointer) {
                 self.faults.push(format!("{id} points to {pointer}, which does not exist"));
             }

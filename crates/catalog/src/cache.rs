@@ -11,7 +11,7 @@ use crate::store::{self, Stored};
 const ENTRY_OVERHEAD_BYTES: usize = 300;
 const TYPICAL_ENTRY_BYTES: u64 = 1_500;
 
-pub struct Documents(Cache<Id, Entry, ByteWeighter>);
+pub struct DocumentCache(Cache<Id, Entry, ByteWeighter>);
 
 #[derive(Clone)]
 struct Entry {
@@ -30,7 +30,7 @@ impl Weighter<Id, Entry> for ByteWeighter {
     }
 }
 
-impl Documents {
+impl DocumentCache {
     pub fn new(max_bytes: u64) -> Self {
         let estimated_entries = (max_bytes / TYPICAL_ENTRY_BYTES) as usize;
         Self(Cache::with_weighter(estimated_entries, max_bytes, ByteWeighter))

@@ -71,12 +71,12 @@ pub mod field {
 
 /// The decisions about one entity, by [`field`].
 #[derive(Clone, Debug, Default)]
-pub struct Decided(BTreeMap<String, Value>);
+pub struct Decisions(BTreeMap<String, Value>);
 
 /// The decisions about an entity that has none.
-pub static NOTHING: Decided = Decided(BTreeMap::new());
+pub static NO_DECISIONS: Decisions = Decisions(BTreeMap::new());
 
-impl Decided {
+impl Decisions {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -180,8 +180,8 @@ pub(crate) async fn entities(db: &impl ConnectionTrait) -> Result<FxHashSet<Id>>
 }
 
 /// Returns the decisions about some entities. An entity that has none is left out.
-pub async fn load(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Decided>> {
-    let mut decided: FxHashMap<Id, Decided> = FxHashMap::default();
+pub async fn load(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Decisions>> {
+    let mut decided: FxHashMap<Id, Decisions> = FxHashMap::default();
     if ids.is_empty() {
         return Ok(decided);
     }
@@ -194,18 +194,18 @@ pub async fn load(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id,
 }
 
 pub async fn candidate_numbers(db: &impl ConnectionTrait, works: &[Id]) -> Result<FxHashMap<Id, String>> {
-    let number = |(id, decided): (Id, Decided)| Some((id, decided.raw(field::CANDIDATE_NUMBER)?.as_str()?.into()));
+    let number = |(id, decided): (Id, Decisions)| Some((id, decided.raw(field::CANDIDATE_NUMBER)?.as_str()?.into()));
     Ok(load(db, works).await?.into_iter().filter_map(number).collect())
 }
 
 /// Replaces all the decisions about some entities.
-pub(crate) async fn replace(write: &Write, decided: Vec<(Id, &Decided)>) -> Result<()> {
+pub(crate) async fn replace(write: &Write, decided: Vec<(Id, &Decisions)>) -> Result<()> {
     let db = write.sql();
     let of_entities = among(db, decision::Column::EntityId, decided.iter().map(|(id, _)| *id));
     decision::Entity::delete_many().filter(of_entities).exec(db).await?;
 
     let mut rows = Vec::new();
-    for (id, Decided(fields)) in decided {
+    for (id, Decisions(fields)) in decided {
         for (field, value) in fields {
             rows.push(decision::Model { entity_id: id.number(), field: field.clone(), value: value.to_string() });
         }

@@ -13,21 +13,25 @@ pub trait Dependents: Send + Sync {
     fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<String>>>;
 
     /// Updates whatever refers to the entities that a write has changed. They are already stored.
-    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, Result<()>>;
+    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a ChangedEntities) -> BoxFuture<'a, Result<()>>;
 
     /// Creates or updates the copies and patrons of an import, and returns what became of each.
-    fn take_in<'a>(&'a self, write: &'a mut Write, arrivals: &'a [Arrival]) -> BoxFuture<'a, Result<Vec<Reception>>>;
+    fn import<'a>(
+        &'a self,
+        write: &'a mut Write,
+        arrivals: &'a [ImportedHolding],
+    ) -> BoxFuture<'a, Result<Vec<ImportResult>>>;
 }
 
 /// The hubs, works and editions that existed before a write, and that it updated, retired or restored.
-pub struct Moved {
+pub struct ChangedEntities {
     pub ids: Vec<Id>,
     /// Whether any entity was restored, which may shorten a chain of redirects that starts elsewhere.
-    pub has_revived: bool,
+    pub has_restored: bool,
 }
 
 /// A copy or a patron, as an imported file states it.
-pub enum Arrival {
+pub enum ImportedHolding {
     Copy {
         stated: StatedCopy,
         edition: Id,
@@ -38,11 +42,11 @@ pub enum Arrival {
 }
 
 /// What became of an imported copy or patron.
-pub enum Reception {
+pub enum ImportResult {
     /// It was accepted, with a warning for each value that was left out.
-    Taken(Outcome, Vec<String>),
+    Accepted(Outcome, Vec<String>),
     /// It is at a branch that the library does not have. The text says which.
-    Elsewhere(String),
+    UnknownBranch(String),
     /// It was rejected. The text says why.
     Refused(String),
 }

@@ -23,7 +23,7 @@ pub struct Lineage {
 
 /// Returns the live entity that an id leads to, after any redirects.
 pub async fn live(db: &impl ConnectionTrait, mut id: Id) -> Result<Option<(Id, Arc<Entity>)>> {
-    for _ in 0..store::LONGEST_REDIRECT {
+    for _ in 0..store::MAX_REDIRECTS {
         if let Some(entity) = store::load(db, &[id]).await?.remove(&id) {
             return Ok(Some((id, entity)));
         }

@@ -4,13 +4,13 @@ use rustc_hash::FxHashMap;
 use stemma_db::{Database, Result};
 use stemma_model::id::{Id, Kind};
 
-use crate::cache::Documents;
+use crate::cache::DocumentCache;
 use crate::store::{self, Stored};
 
 /// Returns the live entity that each id leads to, with the id that it has now. An id that leads nowhere is left out.
 ///
 /// The inverse of a relation is not stored, so its id loads the relation and stays as it was given.
-pub async fn load(database: &Database, documents: &Documents, ids: &[Id]) -> Result<FxHashMap<Id, (Id, Stored)>> {
+pub async fn load(database: &Database, documents: &DocumentCache, ids: &[Id]) -> Result<FxHashMap<Id, (Id, Stored)>> {
     let is_inverse = |id: Id| id.kind() == Kind::InverseRelation;
     let stored_id = |id: Id| if is_inverse(id) { id.with_kind(Kind::Relation) } else { id };
     let targets = |pending: &[(Id, Id)]| pending.iter().map(|(_, target)| *target).collect::<Vec<Id>>();
@@ -18,7 +18,7 @@ pub async fn load(database: &Database, documents: &Documents, ids: &[Id]) -> Res
     // Each pair is an id that was asked for, and the id that it has led to so far.
     let mut pending: Vec<(Id, Id)> = ids.iter().map(|&id| (id, stored_id(id))).collect();
     let mut found = FxHashMap::default();
-    for _ in 0..store::LONGEST_REDIRECT {
+    for _ in 0..store::MAX_REDIRECTS {
         let live: FxHashMap<Id, Stored> = documents.load(database, &targets(&pending)).await?.into_iter().collect();
         let mut missing = Vec::new();
         for (asked, target) in pending {

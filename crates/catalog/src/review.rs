@@ -11,7 +11,7 @@ use crate::tables::duplicate_candidate;
 
 /// Two works that may be the same.
 #[derive(Clone, Debug)]
-pub struct Doubt {
+pub struct DuplicateCandidate {
     /// The older work is first.
     pub works: [Id; 2],
     /// How likely they are to be the same, from 0 to 100.
@@ -20,18 +20,18 @@ pub struct Doubt {
 }
 
 /// Returns the whole queue, the likeliest pair first.
-pub async fn queue(db: &impl ConnectionTrait) -> Result<Vec<Doubt>> {
+pub async fn queue(db: &impl ConnectionTrait) -> Result<Vec<DuplicateCandidate>> {
     let mut rows = duplicate_candidate::Entity::find().all(db).await?;
     rows.sort_by_key(|row| (Reverse(row.likelihood), row.work_id, row.other_id));
     let read = |row: duplicate_candidate::Model| {
         let works = [row.work_id.try_into()?, row.other_id.try_into()?];
-        Ok(Doubt { works, likelihood: row.likelihood as u8, reason: row.reason })
+        Ok(DuplicateCandidate { works, likelihood: row.likelihood as u8, reason: row.reason })
     };
     rows.into_iter().map(read).collect()
 }
 
 /// Replaces the pairs that some works are in. A pair that is given twice keeps its highest likelihood.
-pub(crate) async fn replace(write: &Write, works: &[Id], mut candidates: Vec<Doubt>) -> Result<()> {
+pub(crate) async fn replace(write: &Write, works: &[Id], mut candidates: Vec<DuplicateCandidate>) -> Result<()> {
     let db = write.sql();
     if !works.is_empty() {
         // Both works of a pair are always regrouped together, so one column is enough.
@@ -40,7 +40,7 @@ pub(crate) async fn replace(write: &Write, works: &[Id], mut candidates: Vec<Dou
     }
     candidates.sort_by_key(|candidate| (candidate.works, Reverse(candidate.likelihood)));
     candidates.dedup_by_key(|candidate| candidate.works);
-    let row = |candidate: Doubt| duplicate_candidate::Model {
+    let row = |candidate: DuplicateCandidate| duplicate_candidate::Model {
         work_id: candidate.works[0].number(),
         other_id: candidate.works[1].number(),
         likelihood: candidate.likelihood.into(),

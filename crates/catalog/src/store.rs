@@ -13,7 +13,7 @@ use stemma_model::id::{Id, Kinds};
 use crate::tables::{entity, retired};
 
 /// The most redirects to follow. They never form a loop, but a damaged database should not hang anything.
-pub const LONGEST_REDIRECT: usize = 100;
+pub const MAX_REDIRECTS: usize = 100;
 const IDS_PER_READ: u64 = 100_000;
 
 /// An entity with the time of its last change.

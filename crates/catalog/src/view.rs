@@ -16,7 +16,8 @@ pub async fn load(database: &Database, works: &[Id]) -> Result<WorkViews> {
     let summaries = entities.values().filter_map(|it| Work::of(it)).flat_map(|work| &work.editions);
     let editions: Vec<Id> = summaries.map(|edition| edition.id).collect();
     entities.extend(store::load(db, &editions).await?);
-    let headings = entities.values().flat_map(|it| it.pointers()).filter(|id| Kind::HEADINGS.contains(&id.kind()));
+    let headings =
+        entities.values().flat_map(|it| it.referenced_ids()).filter(|id| Kind::HEADINGS.contains(&id.kind()));
     entities.extend(store::load(db, &distinct(headings)).await?);
 
     let cites = citation_pairs(db, Direction::From, works).await?;

@@ -16,8 +16,8 @@ use stemma_model::entity::{Document, Entity, Instance};
 use stemma_model::id::{Id, Kind, Kinds};
 
 use crate::changes::Difference;
-use crate::decisions::{self, Decided};
-use crate::dependents::{Dependents, Moved};
+use crate::decisions::{self, Decisions};
+use crate::dependents::{ChangedEntities, Dependents};
 use crate::lookup;
 use crate::store::{self, Direction};
 use crate::tables::{entity, retired};
@@ -28,7 +28,7 @@ pub struct Workspace<'a> {
     /// Each entity that has been loaded or changed, as it now is.
     entities: Entities,
     /// The decisions about the loaded entities.
-    decisions: FxHashMap<Id, Decided>,
+    decisions: FxHashMap<Id, Decisions>,
     /// Whether the catalog has any decision, once that has been asked. If it has none, every load saves a statement.
     has_decisions: Option<bool>,
 
@@ -124,7 +124,7 @@ impl<'a> Workspace<'a> {
 
     /// Loads and returns the live entity that an id leads to, after any redirects.
     pub async fn follow_redirects(&mut self, mut id: Id) -> Result<Option<Id>> {
-        for _ in 0..store::LONGEST_REDIRECT {
+        for _ in 0..store::MAX_REDIRECTS {
             self.load(&[id]).await?;
             if self.exists(id) {
                 return Ok(Some(id));
@@ -140,8 +140,8 @@ impl<'a> Workspace<'a> {
         Ok(None)
     }
 
-    pub fn decisions(&self, id: Id) -> &Decided {
-        self.decisions.get(&id).unwrap_or(&decisions::NOTHING)
+    pub fn decisions(&self, id: Id) -> &Decisions {
+        self.decisions.get(&id).unwrap_or(&decisions::NO_DECISIONS)
     }
 
     /// Stores decisions by entity and field. One that has no value is withdrawn.
@@ -217,7 +217,7 @@ impl<'a> Workspace<'a> {
         let existed_before = |id: &Id| is_hub_work_or_edition(*id) && !self.new_ids.contains(id);
         let ids: Vec<Id> = self.changes.into_keys().filter(existed_before).collect();
         if !ids.is_empty() {
-            dependents.follow(self.write, &Moved { ids, has_revived: !restored.is_empty() }).await?;
+            dependents.follow(self.write, &ChangedEntities { ids, has_restored: !restored.is_empty() }).await?;
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::accounts::{AccountId, Caller, Role};
 use crate::tables::{Patron, load_first, patron};
 use crate::{Error, Result, StaffOverrides, Transaction, refuse};
 
-pub const NOT_THEIRS: Error = Error::Forbidden("Only the patron, their guardian or the desk may do this.");
+pub const NO_PATRON_ACCESS: Error = Error::Forbidden("Only the patron, their guardian or the desk may do this.");
 
 #[derive(Clone)]
 pub struct Actor {
@@ -25,8 +25,8 @@ pub struct Actor {
 pub enum PatronAccess {
     Nothing,
     /// What the desk needs in order to lend and to take payment.
-    Transaction,
-    Whole,
+    Desk,
+    Full,
 }
 
 impl From<&Caller> for Actor {
@@ -66,16 +66,21 @@ impl Actor {
     }
 
     /// Returns how much of a patron's data the actor may see.
-    pub async fn sight(&self, db: &dyn Reader, patron: Option<Id>, now: Timestamp) -> stemma_db::Result<PatronAccess> {
+    pub async fn access_to(
+        &self,
+        db: &dyn Reader,
+        patron: Option<Id>,
+        now: Timestamp,
+    ) -> stemma_db::Result<PatronAccess> {
         if self.is_librarian() || self.cards(db, now).await?.iter().any(|card| Some(card.id) == patron) {
-            return Ok(PatronAccess::Whole);
+            return Ok(PatronAccess::Full);
         }
-        Ok(if self.works_desk() { PatronAccess::Transaction } else { PatronAccess::Nothing })
+        Ok(if self.works_desk() { PatronAccess::Desk } else { PatronAccess::Nothing })
     }
 }
 
 /// Finds the patron with a card number, or else the actor's own card. Only the desk learns whether a card exists.
-pub async fn patron_with(tx: &Transaction<'_>, card: Option<&str>) -> Result<Patron> {
+pub async fn patron_by_card(tx: &Transaction<'_>, card: Option<&str>) -> Result<Patron> {
     let Some(card) = card else {
         return match tx.actor.own_card(tx.db()).await? {
             Some(own) => Ok(own),
@@ -84,33 +89,31 @@ pub async fn patron_with(tx: &Transaction<'_>, card: Option<&str>) -> Result<Pat
     };
     match Patron::by_card(tx.db(), card).await? {
         Some(patron) => {
-            act_for(tx, Some(patron.id), PatronAccess::Transaction).await?;
+            ensure_access(tx, Some(patron.id), PatronAccess::Desk).await?;
             Ok(patron)
         }
         None if tx.actor.works_desk() => refuse(Code::NotFound, "cardNumber", "No patron has this card."),
-        None => Err(NOT_THEIRS),
+        None => Err(NO_PATRON_ACCESS),
     }
 }
 
 /// Finds the patron with an id, or else the actor's own card.
 pub async fn patron(tx: &Transaction<'_>, id: Option<Id>, needed: PatronAccess) -> Result<Patron> {
-    let Some(id) = id else { return patron_with(tx, None).await };
+    let Some(id) = id else { return patron_by_card(tx, None).await };
     let patron = tx.find(id, "patronId").await?;
-    act_for(tx, Some(id), needed).await?;
+    ensure_access(tx, Some(id), needed).await?;
     Ok(patron)
 }
 
 /// Fails unless the actor has the needed access to a patron.
-pub async fn act_for(tx: &Transaction<'_>, patron: Option<Id>, needed: PatronAccess) -> Result<()> {
-    if needed == PatronAccess::Transaction && tx.actor.works_desk() {
+pub async fn ensure_access(tx: &Transaction<'_>, patron: Option<Id>, needed: PatronAccess) -> Result<()> {
+    if needed == PatronAccess::Desk && tx.actor.works_desk() {
         return Ok(());
     }
-    match tx.actor.sight(tx.db(), patron, tx.now).await? {
-        PatronAccess::Whole => Ok(()),
-        PatronAccess::Transaction => {
-            Err(Error::Forbidden("Only the patron, their guardian or a librarian may do this."))
-        }
-        PatronAccess::Nothing => Err(NOT_THEIRS),
+    match tx.actor.access_to(tx.db(), patron, tx.now).await? {
+        PatronAccess::Full => Ok(()),
+        PatronAccess::Desk => Err(Error::Forbidden("Only the patron, their guardian or a librarian may do this.")),
+        PatronAccess::Nothing => Err(NO_PATRON_ACCESS),
     }
 }
 
@@ -123,7 +126,7 @@ pub(crate) async fn forbid_own_override(
     if tx.actor.is_librarian() || overrides.is_empty() {
         return Ok(());
     }
-    if tx.actor.sight(tx.db(), patron, tx.now).await? == PatronAccess::Whole {
+    if tx.actor.access_to(tx.db(), patron, tx.now).await? == PatronAccess::Full {
         return Err(Error::Forbidden("A colleague must give `at` or override for your own card or your child's."));
     }
     Ok(())

@@ -6,7 +6,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Refusal;
 use stemma_model::time::Timestamp;
 
-use crate::rules::{Channel, Standing};
+use crate::rules::{Channel, PatronStanding};
 use crate::stock::{ItemStatus, ItemSummary, QueuedHold, Stock};
 use crate::tables::{Branch, HoldStatus, Patron};
 
@@ -71,7 +71,7 @@ impl Availability {
     }
 
     pub async fn next_step(&self, db: &dyn Reader, patron: Patron, now: Timestamp) -> Result<NextStep> {
-        let standing = Standing::load(db, patron).await?;
+        let standing = PatronStanding::load(db, patron).await?;
         if let Some(step) = self.step_for_own_hold(standing.patron.id) {
             return Ok(step);
         }
@@ -99,7 +99,7 @@ impl Availability {
     }
 
     /// Chooses the action for a patron who has no hold on the title, and the copy that it concerns.
-    fn best_action(&self, standing: &Standing) -> (Action, Option<&ItemSummary>) {
+    fn best_action(&self, standing: &PatronStanding) -> (Action, Option<&ItemSummary>) {
         // Having one volume of a set is no reason not to offer the others.
         if let Some(borrowed) = self.copies().find(|copy| copy.volume.is_none() && standing.has_on_loan(copy.id)) {
             return (Action::AlreadyOnLoan, Some(borrowed));

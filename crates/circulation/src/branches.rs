@@ -125,7 +125,7 @@ async fn move_item(tx: &mut Transaction<'_>, mut item: Item, branch: Id, shelf: 
     }
     item.branch_id = branch;
     item.shelf_id = shelf;
-    tx.save_described(&mut item, None).await
+    tx.save_description(&mut item, None).await
 }
 
 async fn refuse_if_in_use(tx: &Transaction<'_>, id: Id) -> Result<()> {

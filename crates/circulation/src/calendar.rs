@@ -96,7 +96,7 @@ pub fn check_hours(field: &'static str, week: &mut [Hours]) -> Result<()> {
 }
 
 /// Writes a date in full, such as `Friday 27 December 2030`.
-pub fn spoken(day: NaiveDate) -> String {
+pub fn long_date(day: NaiveDate) -> String {
     day.format("%A %-d %B %Y").to_string()
 }
 

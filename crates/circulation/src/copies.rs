@@ -55,7 +55,7 @@ impl Circulation {
         let edition = Lineage::of(tx.db(), new.edition).await?.and_then(|it| it.edition);
         let formats = edition.map(|it| it.formats).unwrap_or_default();
         item.kind = new.kind.unwrap_or_else(|| ItemKind::usual(&formats, item.url.is_some()));
-        keep_item(&mut tx, &mut item, None).await?;
+        save_copy(&mut tx, &mut item, None).await?;
         tx.commit().await?;
         Ok(item)
     }
@@ -75,7 +75,7 @@ impl Circulation {
             item.assign_to_branch(branch);
         }
         change(&mut item);
-        keep_item(&mut tx, &mut item, Some(&before)).await?;
+        save_copy(&mut tx, &mut item, Some(&before)).await?;
         tx.commit().await?;
         Ok(item)
     }
@@ -117,7 +117,7 @@ impl Circulation {
             return refuse(Code::NotDisposedOf, "itemId", message);
         }
         item.deleted_at = Some(tx.now);
-        tx.save_described(&mut item, None).await?;
+        tx.save_description(&mut item, None).await?;
         tx.commit().await?;
         Ok(item)
     }
@@ -130,7 +130,7 @@ impl Circulation {
         }
         let mut item = Item { deleted_at: None, ..before.clone() };
         item.reset_whereabouts();
-        keep_item(&mut tx, &mut item, Some(&before)).await?;
+        save_copy(&mut tx, &mut item, Some(&before)).await?;
         tx.commit().await?;
         Ok(item)
     }
@@ -265,7 +265,7 @@ fn normalize_url(text: &str) -> Result<String> {
     }
 }
 
-/// Returns a blank copy at a branch, to be filled in and passed to [`keep_item`].
+/// Returns a blank copy at a branch, to be filled in and passed to [`save_copy`].
 pub async fn new_item(tx: &mut Transaction<'_>, branch: Id) -> Result<Item> {
     let branch: Branch = tx.find(branch, "branchId").await?;
     Ok(Item {
@@ -279,7 +279,7 @@ pub async fn new_item(tx: &mut Transaction<'_>, branch: Id) -> Result<Item> {
 }
 
 /// Validates and saves a copy. It is given a barcode and an accession number if it has none.
-pub async fn keep_item(tx: &mut Transaction<'_>, item: &mut Item, before: Option<&Item>) -> Result<()> {
+pub async fn save_copy(tx: &mut Transaction<'_>, item: &mut Item, before: Option<&Item>) -> Result<()> {
     item.validate()?;
     if before.is_none_or(|before| before.entered_under != item.entered_under) {
         link_to_edition(tx, item).await?;
@@ -299,7 +299,7 @@ pub async fn keep_item(tx: &mut Transaction<'_>, item: &mut Item, before: Option
     let call_number = item.call_number.as_deref().unwrap_or_default();
     item.shelf_key = CallNumber::parse(call_number).map_or_else(|| checking::name_key(call_number), |it| it.key);
     scan::release_if_unfitting(tx, item).await?;
-    tx.save_described(item, before).await?;
+    tx.save_description(item, before).await?;
 
     // Holds on this very copy follow it to its new family.
     if before.is_some_and(|before| before.family_id != item.family_id) {
@@ -394,7 +394,7 @@ pub async fn mark_item(
     if leaves_holdings {
         item.reset_whereabouts();
     }
-    tx.save_described(&mut item, None).await?;
+    tx.save_description(&mut item, None).await?;
     Ok(MarkedItem { item, refund })
 }
 

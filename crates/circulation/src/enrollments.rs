@@ -18,7 +18,7 @@ impl Editable for Enrollment {
 
 impl Deletable for Enrollment {
     async fn delete(self, tx: &mut Transaction<'_>) -> Result<()> {
-        actor::patron(tx, Some(self.patron_id), PatronAccess::Whole).await?;
+        actor::patron(tx, Some(self.patron_id), PatronAccess::Full).await?;
         tx.delete(&self).await?;
         tx.report_change(self.id).await
     }
@@ -26,7 +26,7 @@ impl Deletable for Enrollment {
 
 /// Saves an enrollment without calling the hooks. One that a patron enters or changes is not confirmed.
 pub(crate) async fn validate_and_store(tx: &Transaction<'_>, enrollment: &mut Enrollment) -> Result<()> {
-    actor::patron(tx, Some(enrollment.patron_id), PatronAccess::Whole).await?;
+    actor::patron(tx, Some(enrollment.patron_id), PatronAccess::Full).await?;
     tx.find::<School>(enrollment.school_id, "schoolId").await?;
     checking::line("studentNumber", &mut enrollment.student_number)?;
     enrollment.is_confirmed &= tx.actor.is_librarian();

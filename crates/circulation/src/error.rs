@@ -8,7 +8,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The library's rules do not allow the operation.
-    #[error("{}", Refusal::sentences(.0))]
+    #[error("{}", Refusal::join_messages(.0))]
     Refused(Vec<Refusal>),
     /// The caller does not have the right to the operation.
     #[error("{0}")]

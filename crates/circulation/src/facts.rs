@@ -7,7 +7,7 @@ use sea_orm::{
 };
 use stemma_cataloging::copies::Copies;
 use stemma_db::{Database, Load, LoadModels, Reader, Result};
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
@@ -32,7 +32,7 @@ struct FactsRow {
     shelf_name: Option<String>,
 }
 
-impl From<FactsRow> for CopyFacts {
+impl From<FactsRow> for PublicCopy {
     fn from(row: FactsRow) -> Self {
         Self {
             id: row.id,
@@ -56,7 +56,7 @@ fn is_published() -> Condition {
         .add(Column::Mark.is_not_in([ItemCondition::Withdrawn, ItemCondition::DisposedOf]))
 }
 
-async fn load_facts(db: &dyn Reader, condition: Expr) -> Result<Vec<CopyFacts>> {
+async fn load_facts(db: &dyn Reader, condition: Expr) -> Result<Vec<PublicCopy>> {
     let rows: Vec<FactsRow> = Entity::find()
         .select_only()
         .columns([Column::Id, Column::InstanceId, Column::Barcode, Column::CallNumber, Column::Volume])
@@ -70,7 +70,7 @@ async fn load_facts(db: &dyn Reader, condition: Expr) -> Result<Vec<CopyFacts>> 
         .filter(condition)
         .load_as(db)
         .await?;
-    Ok(rows.into_iter().map(CopyFacts::from).collect())
+    Ok(rows.into_iter().map(PublicCopy::from).collect())
 }
 
 impl Copies for PublishedCopies {
@@ -79,12 +79,12 @@ impl Copies for PublishedCopies {
         ids.order_by_asc(Column::Id).load_values(database.reader())
     }
 
-    fn by_ids<'a>(&'a self, database: &'a Database, copies: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
+    fn by_ids<'a>(&'a self, database: &'a Database, copies: &'a [Id]) -> BoxFuture<'a, Result<Vec<PublicCopy>>> {
         let db = database.reader();
         Box::pin(load_facts(db, is_among(db, Column::Id, copies)))
     }
 
-    fn of_editions<'a>(&'a self, database: &'a Database, editions: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
+    fn of_editions<'a>(&'a self, database: &'a Database, editions: &'a [Id]) -> BoxFuture<'a, Result<Vec<PublicCopy>>> {
         let db = database.reader();
         Box::pin(load_facts(db, is_among(db, Column::InstanceId, editions)))
     }

@@ -9,7 +9,7 @@ use futures_util::future::BoxFuture;
 use rustc_hash::FxHashMap;
 use sea_orm::sea_query::ExprTrait;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
-use stemma_cataloging::dependents::{Arrival, Dependents, Moved, Reception};
+use stemma_cataloging::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
 use stemma_cataloging::lineage::Lineage;
 use stemma_db::{Load, LoadModels, Reader, Record, Write};
 use stemma_model::distinct;
@@ -61,7 +61,7 @@ impl Dependents for Follower {
         Box::pin(reasons_to_keep(write.sql(), ids, self.clock.now()))
     }
 
-    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, stemma_db::Result<()>> {
+    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a ChangedEntities) -> BoxFuture<'a, stemma_db::Result<()>> {
         Box::pin(async {
             let mut tx = self.join(write);
             tx.sends_mail = self.sends_mail;
@@ -70,11 +70,11 @@ impl Dependents for Follower {
         })
     }
 
-    fn take_in<'a>(
+    fn import<'a>(
         &'a self,
         write: &'a mut Write,
-        arrivals: &'a [Arrival],
-    ) -> BoxFuture<'a, stemma_db::Result<Vec<Reception>>> {
+        arrivals: &'a [ImportedHolding],
+    ) -> BoxFuture<'a, stemma_db::Result<Vec<ImportResult>>> {
         Box::pin(async {
             let mut tx = self.join(write);
             let receptions = intake::import(&mut tx, arrivals, self.default_branch.as_deref()).await;
@@ -130,7 +130,7 @@ async fn reasons_to_keep(db: &dyn Reader, ids: &[Id], now: Timestamp) -> stemma_
     Ok(reasons)
 }
 
-async fn follow(tx: &mut Transaction<'_>, moved: &Moved) -> Result<()> {
+async fn follow(tx: &mut Transaction<'_>, moved: &ChangedEntities) -> Result<()> {
     let items = affected_items(tx.db(), moved).await?;
     let holds = affected_holds(tx.db(), moved, &items).await?;
     let families = distinct(holds.iter().map(|hold| hold.family_id));
@@ -145,7 +145,7 @@ async fn follow(tx: &mut Transaction<'_>, moved: &Moved) -> Result<()> {
         let mut item = before.clone();
         item.set_edition(lineages[&edition].as_ref());
         if item != before {
-            tx.save_described(&mut item, Some(&before)).await?;
+            tx.save_description(&mut item, Some(&before)).await?;
         }
     }
     for hold in holds {
@@ -160,27 +160,27 @@ async fn follow(tx: &mut Transaction<'_>, moved: &Moved) -> Result<()> {
 }
 
 /// Deleted copies are included, so that they can be restored and their loans still count for their work.
-async fn affected_items(db: &dyn Reader, moved: &Moved) -> stemma_db::Result<Vec<Item>> {
+async fn affected_items(db: &dyn Reader, moved: &ChangedEntities) -> stemma_db::Result<Vec<Item>> {
     let mut is_affected = Condition::any().add(is_among(db, item::Column::WorkId, &moved.ids)).add(is_among(
         db,
         item::Column::EnteredUnder,
         &moved.ids,
     ));
-    if moved.has_revived {
+    if moved.has_restored {
         let is_redirected = item::Column::InstanceId.into_expr().ne(item::Column::EnteredUnder.into_expr());
         is_affected = is_affected.add(item::Column::InstanceId.is_null()).add(is_redirected);
     }
     item::Entity::find().filter(is_affected).load(db).await
 }
 
-async fn affected_holds(db: &dyn Reader, moved: &Moved, items: &[Item]) -> stemma_db::Result<Vec<Hold>> {
+async fn affected_holds(db: &dyn Reader, moved: &ChangedEntities, items: &[Item]) -> stemma_db::Result<Vec<Hold>> {
     let families = distinct(items.iter().map(|item| item.family_id).chain(moved.ids.iter().copied()));
     let mut is_affected = Condition::any().add(is_among(db, hold::Column::FamilyId, &families)).add(is_among(
         db,
         hold::Column::PlacedOn,
         &moved.ids,
     ));
-    if moved.has_revived {
+    if moved.has_restored {
         is_affected = is_affected.add(hold::Column::PlacedOn.into_expr().ne(hold::Column::TargetId.into_expr()));
     }
     holds::find_open().filter(is_affected).load(db).await

@@ -8,12 +8,12 @@ use stemma_model::codes::CodeList;
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::{Code, Refusal};
-use stemma_model::shelving::{EditionChoice, SpotChoice};
+use stemma_model::shelving::{EditionChoice, LocationFilter};
 use stemma_model::time::Timestamp;
 
 use crate::accounts::Caller;
 use crate::actor::{self, PatronAccess};
-use crate::rules::Standing;
+use crate::rules::PatronStanding;
 use crate::stock::{ItemSummary, QueuedHold, Stock};
 use crate::tables::{Branch, Hold, HoldStatus, Item, NoticeKind, hold, mail, notice, subquery};
 use crate::{Circulation, Result, StaffOverrides, Transaction, checking, notices, privacy, refuse, rules, scan};
@@ -92,7 +92,7 @@ impl Circulation {
 impl Hold {
     /// Returns the access to the patron that is needed to see this hold. The desk sees only open holds.
     pub fn required_access(&self) -> PatronAccess {
-        if self.closed_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
+        if self.closed_at.is_none() { PatronAccess::Desk } else { PatronAccess::Full }
     }
 
     pub(crate) fn end_pause(&mut self) {
@@ -102,7 +102,7 @@ impl Hold {
 }
 
 /// Refuses a filter that names places, since a hold takes a copy from any branch.
-pub fn refuse_places(places: &SpotChoice) -> Result<()> {
+pub fn refuse_places(places: &LocationFilter) -> Result<()> {
     if !places.is_open() {
         return refuse(Code::Invalid, "editions", "A hold takes a copy from any branch, so it names no places.");
     }
@@ -120,7 +120,7 @@ pub(crate) async fn count_open(db: &dyn Reader, patron: Id) -> stemma_db::Result
 pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, overrides: &StaffOverrides) -> Result<Hold> {
     let is_at_desk = request.card.is_some() && tx.actor.works_desk();
     let at = tx.moment(overrides, is_at_desk)?;
-    let patron = actor::patron_with(tx, request.card.as_deref()).await?;
+    let patron = actor::patron_by_card(tx, request.card.as_deref()).await?;
     actor::forbid_own_override(tx, Some(patron.id), overrides).await?;
     let Some(target) = resolve_target(tx, request.target).await? else {
         return refuse(Code::NotFound, "targetId", "There is no such hub, work, edition or copy.");
@@ -150,7 +150,7 @@ pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, override
         hold.volume = only_volume(&QueuedHold::of(&hold, tx.now), &stock)?;
     }
 
-    let standing = Standing::load(tx.db(), patron).await?;
+    let standing = PatronStanding::load(tx.db(), patron).await?;
     let mut obstacles = standing.obstacles_to_hold(tx.db(), tx.now).await?;
     if obstacles.iter().all(|it| overrides.overrides.contains(&it.code)) {
         let queued = QueuedHold::of(&hold, tx.now);
@@ -163,7 +163,7 @@ pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, override
             obstacles.extend(reason_not_to_wait(&queued, &stock, &standing));
         }
     }
-    hold.overrides = Json(tx.overcome(obstacles, overrides)?);
+    hold.overrides = Json(tx.apply_overrides(obstacles, overrides)?);
     save_as_waiting(tx, &mut hold).await?;
     Ok(hold)
 }
@@ -177,7 +177,7 @@ pub(crate) async fn resolve_target(tx: &Transaction<'_>, id: Id) -> stemma_db::R
 /// Finds a hold, and fails unless it is open and the actor may change it.
 async fn find_changeable(tx: &Transaction<'_>, id: Id) -> Result<Hold> {
     let hold: Hold = tx.find(id, "holdId").await?;
-    actor::act_for(tx, Some(hold.patron_id), PatronAccess::Transaction).await?;
+    actor::ensure_access(tx, Some(hold.patron_id), PatronAccess::Desk).await?;
     if hold.closed_at.is_some() {
         return refuse(Code::HoldClosed, "holdId", "This hold has already ended.");
     }
@@ -311,7 +311,7 @@ fn refuse_duplicate(hold: &QueuedHold, stock: &Stock) -> Result<()> {
 }
 
 /// Returns an obstacle if the patron already has the title, or must borrow it from the shelf instead.
-fn reason_not_to_wait(hold: &QueuedHold, stock: &Stock, standing: &Standing) -> Option<Refusal> {
+fn reason_not_to_wait(hold: &QueuedHold, stock: &Stock, standing: &PatronStanding) -> Option<Refusal> {
     if stock.copies.iter().any(|copy| hold.fits(copy) && standing.has_on_loan(copy.id)) {
         return Some(Refusal::of_field("targetId", Code::AlreadyOnLoan, "This title is already on loan to this card."));
     }

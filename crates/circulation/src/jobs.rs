@@ -9,7 +9,7 @@ use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
 use crate::tables::{Branch, Hold, HoldStatus, Loan, NoticeKind, Patron, hold, loan, patron, subquery};
-use crate::{Circulation, GRACE, Result, Transaction, holds, loans, notices, privacy};
+use crate::{Circulation, RESTORE_PERIOD, Result, Transaction, holds, loans, notices, privacy};
 
 /// The steps that share a transaction. They are few, so that the desk does not wait.
 const STEPS_PER_TRANSACTION: u64 = 20;
@@ -59,7 +59,7 @@ impl Job {
                 let ids = expired.select_only().column(hold::Column::Id).order_by_asc(hold::Column::ExpiresAt);
                 QueryTrait::into_query(ids)
             }
-            Self::ErasePatron => subquery(patron::Column::Id, patron::Column::DeletedAt.lte(now.plus(-GRACE))),
+            Self::ErasePatron => subquery(patron::Column::Id, patron::Column::DeletedAt.lte(now.plus(-RESTORE_PERIOD))),
         };
         ids.limit(STEPS_PER_TRANSACTION);
         ids.load_values(db).await

@@ -141,7 +141,7 @@ pub async fn create_charge(tx: &mut Transaction<'_>, draft: Charge) -> Result<Ch
     if tx.find_some::<Loan>(loan_id, "loanId").await?.is_some_and(|loan| loan.patron_id != patron_id) {
         return refuse(Code::Invalid, "loanId", "The loan is not this patron's.");
     }
-    let branch_id = tx.branch_here(None, patron.branch_id).await?.id;
+    let branch_id = tx.acting_branch(None, patron.branch_id).await?.id;
     let id = tx.new_id(Kind::Charge).await?;
     let mut charge =
         Charge { id, patron_id, loan_id, branch_id, reason, note, created_at: tx.now, ..Charge::default() };
@@ -231,7 +231,7 @@ async fn open_receipt(
         amount,
         balance: Money::ZERO,
         note,
-        branch_id: tx.branch_here(None, fallback_branch).await?.id,
+        branch_id: tx.acting_branch(None, fallback_branch).await?.id,
         issued_at: tx.now,
         issued_by: tx.actor.staff(),
     };

@@ -60,7 +60,7 @@ pub use error::{Error, Result, refuse, refuse_any};
 pub use transaction::{StaffOverrides, Transaction, WriteHandle};
 
 /// How long a deleted patron, copy or branch can be restored.
-pub const GRACE: TimeDelta = TimeDelta::days(30);
+pub const RESTORE_PERIOD: TimeDelta = TimeDelta::days(30);
 
 /// The clock that circulation runs by. It is the real time, unless a test has shifted it.
 #[derive(Clone, Copy, Debug, Default)]

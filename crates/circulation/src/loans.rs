@@ -11,8 +11,8 @@ use stemma_model::time::{Period, Timestamp};
 
 use crate::accounts::Caller;
 use crate::actor::{self, PatronAccess};
-use crate::calendar::spoken;
-use crate::rules::{Channel, Standing};
+use crate::calendar::long_date;
+use crate::rules::{Channel, PatronStanding};
 use crate::stock::{ItemSummary, QueuedHold, Stock};
 use crate::tables::{
     Branch, ChargeReason, Hold, HoldStatus, Item, ItemCondition, Loan, Patron, Receipt, Whereabouts, hold, loan,
@@ -79,7 +79,7 @@ impl Loan {
 
     /// Returns the access to the patron that is needed to see this loan. The desk sees only open loans.
     pub fn required_access(&self) -> PatronAccess {
-        if self.returned_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
+        if self.returned_at.is_none() { PatronAccess::Desk } else { PatronAccess::Full }
     }
 
     /// Makes the loan fall due a period after some time, but not after `last_day`, and schedules its jobs.
@@ -119,12 +119,12 @@ pub async fn check_out(
     let is_at_desk = card.is_some() && tx.actor.works_desk();
     let channel = if is_at_desk { Channel::Desk } else { Channel::Online };
     let at = tx.moment(overrides, is_at_desk)?;
-    let patron = actor::patron_with(tx, card).await?;
+    let patron = actor::patron_by_card(tx, card).await?;
     actor::forbid_own_override(tx, Some(patron.id), overrides).await?;
     let mut item = copies::scanned(tx, barcode).await?;
     let mut obstacles = Vec::from_iter(obstacle_of_item(&item, channel)?);
     let branch = match channel {
-        Channel::Desk => tx.branch_here(branch, item.expected_at()).await?,
+        Channel::Desk => tx.acting_branch(branch, item.expected_at()).await?,
         Channel::Online => Branch::load_required(tx.db(), item.seen_at_id).await?,
     };
 
@@ -140,7 +140,7 @@ pub async fn check_out(
     }
     let standing = current_standing(tx, patron).await?;
     obstacles.extend(standing.obstacles_to_loan(&branch, item.formats(), at, channel));
-    let overridden = tx.overcome(obstacles, overrides)?;
+    let overridden = tx.apply_overrides(obstacles, overrides)?;
 
     let terms = standing.rules.terms(Some(branch.id), item.formats());
     let mut loan = Loan {
@@ -188,7 +188,7 @@ async fn fulfil_if_satisfied(tx: &mut Transaction<'_>, hold: Id, item: &Item) ->
 async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> Result<Renewal> {
     let at = tx.moment(overrides, tx.actor.works_desk())?;
     let mut loan: Loan = tx.find(id, "loanId").await?;
-    actor::act_for(tx, loan.patron_id, PatronAccess::Transaction).await?;
+    actor::ensure_access(tx, loan.patron_id, PatronAccess::Desk).await?;
     actor::forbid_own_override(tx, loan.patron_id, overrides).await?;
     let patron = Patron::load_any(tx.db(), loan.patron_id).await?;
     let Some(patron) = patron.filter(|_| loan.returned_at.is_none()) else {
@@ -200,7 +200,7 @@ async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> 
     if let Some(last_day) = item.due_back_on
         && last_day <= loan.due_on.max(branch.day_of(at))
     {
-        let message = format!("The library that owns this copy wants it back by {}.", spoken(last_day));
+        let message = format!("The library that owns this copy wants it back by {}.", long_date(last_day));
         return refuse(Code::RenewalLimit, "loanId", message);
     }
 
@@ -220,7 +220,7 @@ async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> 
     if is_owed_to_others(tx, &item, standing.patron.id).await? {
         obstacles.push(held_for_another());
     }
-    loan.overrides.extend(tx.overcome(obstacles, overrides)?);
+    loan.overrides.extend(tx.apply_overrides(obstacles, overrides)?);
 
     loan.days_late_before = loan.days_late(&branch, at).try_into().unwrap_or(i32::MAX);
     loan.renewals += 1;
@@ -276,8 +276,8 @@ pub(crate) async fn accrue_fine(tx: &mut Transaction<'_>, loan: &mut Loan, at: T
 }
 
 /// Loads a patron's standing, and first charges the fines that the scheduled job has not reached yet.
-pub(crate) async fn current_standing(tx: &mut Transaction<'_>, patron: Patron) -> Result<Standing> {
-    let mut standing = Standing::load(tx.db(), patron).await?;
+pub(crate) async fn current_standing(tx: &mut Transaction<'_>, patron: Patron) -> Result<PatronStanding> {
+    let mut standing = PatronStanding::load(tx.db(), patron).await?;
     let mut has_accrued = false;
     for loan in &mut standing.loans {
         if loan.accrues_at.is_some_and(|at| at <= tx.now) {
@@ -308,7 +308,7 @@ fn obstacle_of_item(item: &Item, channel: Channel) -> Result<Option<Refusal>> {
 
 fn refuse_time_before_loan(loan: &Loan, at: Timestamp) -> Result<()> {
     if at < loan.lent_at {
-        return refuse(Code::Invalid, "at", format!("That is before the loan began, on {}.", spoken(loan.lent_on)));
+        return refuse(Code::Invalid, "at", format!("That is before the loan began, on {}.", long_date(loan.lent_on)));
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use stemma_model::refusal::Code;
 
 use crate::accounts::Caller;
 use crate::actor::{self, PatronAccess};
-use crate::calendar::spoken;
+use crate::calendar::long_date;
 use crate::policy::Policy;
 use crate::tables::{Branch, Delivery, Hold, Item, Loan, Mail, Notice, NoticeKind, Patron, loan, notice_loan};
 use crate::{Circulation, Error, Result, Transaction, checking, counted, loans, refuse};
@@ -20,7 +20,7 @@ impl Circulation {
     pub async fn mark_notice_read(&self, caller: &Caller, id: Id) -> Result<Notice> {
         let tx = self.begin(Some(caller)).await?;
         let mut notice: Notice = tx.find(id, "noticeId").await?;
-        actor::act_for(&tx, Some(notice.patron_id), PatronAccess::Whole).await?;
+        actor::ensure_access(&tx, Some(notice.patron_id), PatronAccess::Full).await?;
         notice.read_at.get_or_insert(tx.now);
         tx.save(&notice).await?;
         tx.commit().await?;
@@ -137,7 +137,7 @@ pub(crate) async fn notify_of_hold(tx: &mut Transaction<'_>, kind: NoticeKind, h
     // The notice of an ended hold outlasts the hold, so it names the title only if the patron keeps a history.
     let names_title = patron.keeps_history || matches!(kind, NoticeKind::HoldReady | NoticeKind::HoldDelayed);
     let title = if names_title { format!("\"{}\"", hold.title) } else { "a title".into() };
-    let last_day = spoken(branch.day_of(hold.expires_at.unwrap_or(tx.now)));
+    let last_day = long_date(branch.day_of(hold.expires_at.unwrap_or(tx.now)));
     let (subject, body) = match (kind, hold.item_id) {
         (NoticeKind::HoldReady, _) => {
             ("Your hold is ready", format!("You can collect {title} at {} until {last_day}.", branch.name))
@@ -177,7 +177,7 @@ pub(crate) async fn notify_of_loans(
     for loan in loans {
         let item = Item::load_required(tx.db(), loan.item_id).await?;
         let verb = if loan.due_at < tx.now { "was" } else { "is" };
-        lines.push(format!("{} {verb} due on {}.", item.called(), spoken(loan.due_on)));
+        lines.push(format!("{} {verb} due on {}.", item.called(), long_date(loan.due_on)));
     }
     let mut paragraphs = Vec::from_iter(message.map(String::from));
     if !lines.is_empty() {

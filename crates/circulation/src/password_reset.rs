@@ -19,7 +19,7 @@ impl Circulation {
             let message = "This library sends no mail. Please ask at the desk.";
             return refuse(Code::MailUnavailable, "cardNumberOrEmail", message);
         }
-        self.pace_stranger(client)?;
+        self.limit_anonymous_call(client)?;
         if resettable_patrons(self.database.reader(), card_or_email).await?.is_empty() {
             return Ok(());
         }

@@ -59,7 +59,7 @@ impl Policy {
     }
 
     /// Writes an amount with the library's currency, such as `1.50 EUR`.
-    pub fn priced(&self, amount: Money) -> String {
+    pub fn format_amount(&self, amount: Money) -> String {
         match &self.currency {
             Some(currency) => format!("{amount} {currency}"),
             None => amount.to_string(),

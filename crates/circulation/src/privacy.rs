@@ -16,7 +16,7 @@ impl Circulation {
         let mut tx = self.begin(Some(caller)).await?;
         let patron = match Patron::load_any(tx.db(), id).await? {
             Some(removed) if removed.deleted_at.is_some() && tx.actor.is_librarian() => removed,
-            _ => actor::patron(&tx, Some(id), PatronAccess::Whole).await?,
+            _ => actor::patron(&tx, Some(id), PatronAccess::Full).await?,
         };
         patrons::refuse_if_in_use(&mut tx, &patron).await?;
         erase(&mut tx, &patron).await?;

@@ -20,7 +20,7 @@ pub(crate) struct RateLimit {
 
 impl Circulation {
     /// Counts a call by an anonymous user, or refuses it if their network has reached the limit.
-    pub fn pace_stranger(&self, address: IpAddr) -> Result<()> {
+    pub fn limit_anonymous_call(&self, address: IpAddr) -> Result<()> {
         let minute = self.clock.now().utc().timestamp() / 60;
         let mut limit = self.rate_limit.lock().unwrap_or_else(PoisonError::into_inner);
         if limit.minute != minute {

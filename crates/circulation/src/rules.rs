@@ -9,7 +9,7 @@ use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::{Period, Timestamp};
 
-use crate::calendar::spoken;
+use crate::calendar::long_date;
 use crate::editing::{Deletable, Editable};
 use crate::tables::{
     Branch, Category, Exception, Item, Loan, Patron, category, exception, load_first, load_owned, loan, patron,
@@ -40,7 +40,7 @@ pub struct Terms {
 }
 
 /// All that the rules need to know about a patron.
-pub struct Standing {
+pub struct PatronStanding {
     pub patron: Patron,
     pub rules: Rules,
     /// The patron's open loans.
@@ -229,12 +229,12 @@ impl Rules {
 impl Patron {
     /// Returns the refusals that any loan to the patron would get now at their home branch.
     pub async fn blocks(&self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Refusal>> {
-        let standing = Standing::load(db, self.clone()).await?;
+        let standing = PatronStanding::load(db, self.clone()).await?;
         Ok(standing.blocks(&Branch::load_required(db, self.branch_id).await?, now))
     }
 }
 
-impl Standing {
+impl PatronStanding {
     pub async fn load(db: &dyn Reader, patron: Patron) -> stemma_db::Result<Self> {
         let rules = Rules::load(db, patron.category_id).await?;
         let loans = loans::find_open().order_by_asc(loan::Column::Id);
@@ -261,7 +261,7 @@ impl Standing {
 
     fn expired_card(&self, branch: &Branch, at: Timestamp) -> Option<Refusal> {
         let last_day = self.patron.expiry_date.filter(|last_day| *last_day < branch.day_of(at))?;
-        Some(Refusal::new(Code::CardExpired, format!("The card expired on {}.", spoken(last_day))))
+        Some(Refusal::new(Code::CardExpired, format!("The card expired on {}.", long_date(last_day))))
     }
 
     pub(crate) fn obstacles_to_loan(

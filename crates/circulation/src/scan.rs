@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The result of checking a copy in.
-pub struct Scan {
+pub struct CheckIn {
     pub item: Item,
     /// The loan that the check-in ended.
     pub loan: Option<Loan>,
@@ -41,7 +41,7 @@ impl Circulation {
         branch: Option<Id>,
         at: Option<Timestamp>,
         fine: Fine,
-    ) -> Result<Scan> {
+    ) -> Result<CheckIn> {
         let mut tx = self.begin(Some(caller)).await?;
         let scan = check_in(&mut tx, barcode, branch, at, fine).await?;
         tx.commit().await?;
@@ -56,14 +56,14 @@ pub async fn check_in(
     branch: Option<Id>,
     at: Option<Timestamp>,
     fine: Fine,
-) -> Result<Scan> {
+) -> Result<CheckIn> {
     if fine == Fine::Waive && !tx.actor.is_librarian() {
         return Err(Error::Forbidden("Only a librarian or an admin waives a fine."));
     }
     let overrides = StaffOverrides { at, ..StaffOverrides::default() };
     let at = tx.moment(&overrides, true)?;
     let mut item = copies::scanned(tx, barcode).await?;
-    let here = tx.branch_here(branch, item.expected_at()).await?;
+    let here = tx.acting_branch(branch, item.expected_at()).await?;
     let mut loan = loans::open_loan(tx, &item).await?;
     let mut refund = None;
     if let Some(loan) = &mut loan {
@@ -93,7 +93,7 @@ pub async fn check_in(
     if let Some(patron) = loan.as_ref().and_then(|loan| loan.patron_id) {
         privacy::forget_settled(tx, patron).await?;
     }
-    Ok(Scan { item, loan, hold, refund })
+    Ok(CheckIn { item, loan, hold, refund })
 }
 
 /// Records that a copy was scanned at a branch, and where it goes from there.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, EntityTrait, QuerySelect};
 use stemma_db::{Load, Result};
 use stemma_model::id::Id;
-use stemma_model::shelving::{Shelving, Spot};
+use stemma_model::shelving::{CopyLocation, Shelving};
 
 use crate::stock::Stock;
 use crate::tables::{Shelf, load_map, stock_revision};
@@ -98,13 +98,16 @@ impl ShelvingCache {
 
     fn insert(&mut self, family: Id, stock: &Stock, shelves: &FxHashMap<Id, Shelf>) {
         let free: Vec<Id> = stock.free().iter().map(|copy| copy.id).collect();
-        let mut spots = FxHashMap::<Id, Vec<Spot>>::default();
+        let mut spots = FxHashMap::<Id, Vec<CopyLocation>>::default();
         for copy in stock.copies.iter().filter(|copy| copy.status.is_held()) {
             let Some(edition) = copy.edition_id() else { continue };
             let shelf = copy.shelf.and_then(|id| shelves.get(&id));
             let places =
                 [Some(copy.branch), shelf.and_then(|it| it.floor_id), shelf.and_then(|it| it.room_id), copy.shelf];
-            spots.entry(edition).or_default().push(Spot { places, is_available: free.binary_search(&copy.id).is_ok() });
+            spots
+                .entry(edition)
+                .or_default()
+                .push(CopyLocation { places, is_available: free.binary_search(&copy.id).is_ok() });
         }
         self.editions_of_family.insert(family, spots.keys().copied().collect());
         let shelving = Arc::make_mut(&mut self.shelving);

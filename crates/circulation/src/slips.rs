@@ -4,7 +4,7 @@ use stemma_db::{Reader, Record, Result};
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 
-use crate::calendar::spoken;
+use crate::calendar::long_date;
 use crate::policy::Policy;
 use crate::tables::{
     Branch, Charge, ChargeReason, Entry, EntryKind, Hold, HoldStatus, Item, Loan, Patron, Receipt, entry, load_owned,
@@ -42,8 +42,8 @@ impl Slip {
         let mut slip = Issuer::load(db, loan.branch_id).await?.slip("Loan");
         slip.add_item(&Item::load_required(db, loan.item_id).await?);
         slip.add_patron(db, loan.patron_id).await?;
-        slip.add("Lent", spoken(loan.lent_on));
-        slip.add("Due", spoken(loan.due_on));
+        slip.add("Lent", long_date(loan.lent_on));
+        slip.add("Due", long_date(loan.due_on));
         Ok(slip)
     }
 
@@ -54,7 +54,7 @@ impl Slip {
         let mut slip = issuer.slip("Hold ready");
         slip.add("Card", masked_card(&Patron::load_required(db, hold.patron_id).await?));
         slip.add("Hold", hold.id.to_string());
-        slip.add("Collect by", hold.expires_at.map(|end| spoken(issuer.branch.day_of(end))));
+        slip.add("Collect by", hold.expires_at.map(|end| long_date(issuer.branch.day_of(end))));
         slip.add_item(&Item::load_required(db, item).await?);
         Ok(Some(slip))
     }
@@ -79,20 +79,20 @@ impl Slip {
         let mut slip = issuer.slip("Bill");
         slip.add("Number", charge.id.to_string());
         slip.add_patron(db, charge.patron_id).await?;
-        slip.add("Date", spoken(branch.day_of(charge.created_at)));
+        slip.add("Date", long_date(branch.day_of(charge.created_at)));
         slip.add("For", charge.reason.label().to_owned());
         slip.add("Note", charge.note.clone());
         if let Some(loan) = Loan::load_any(db, charge.loan_id).await? {
             slip.add_item(&Item::load_required(db, loan.item_id).await?);
-            slip.add("Due", spoken(loan.due_on));
-            slip.add("Returned", loan.returned_at.filter(|_| !loan.is_lost).map(|at| spoken(branch.day_of(at))));
+            slip.add("Due", long_date(loan.due_on));
+            slip.add("Returned", loan.returned_at.filter(|_| !loan.is_lost).map(|at| long_date(branch.day_of(at))));
         }
-        slip.add("Charged", policy.priced(charge.amount));
-        slip.add("Paid", policy.priced(charge.paid));
+        slip.add("Charged", policy.format_amount(charge.amount));
+        slip.add("Paid", policy.format_amount(charge.paid));
         if charge.waived > Money::ZERO {
-            slip.add("Waived", policy.priced(charge.waived));
+            slip.add("Waived", policy.format_amount(charge.waived));
         }
-        slip.add("To pay", policy.priced(charge.owed()));
+        slip.add("To pay", policy.format_amount(charge.owed()));
         Ok(slip)
     }
 
@@ -102,11 +102,11 @@ impl Slip {
         let mut slip = issuer.slip("Receipt");
         slip.add("Number", receipt.id.to_string());
         slip.add_patron(db, receipt.patron_id).await?;
-        slip.add("Date", spoken(branch.day_of(receipt.issued_at)));
+        slip.add("Date", long_date(branch.day_of(receipt.issued_at)));
         for entry in load_owned::<Entry>(db, entry::Column::ReceiptId, &[receipt.id]).await? {
             if entry.kind == receipt.kind {
                 let reason = Charge::load_required(db, entry.charge_id).await?.reason;
-                slip.add(reason.label(), policy.priced(Money(entry.amount.0.abs())));
+                slip.add(reason.label(), policy.format_amount(Money(entry.amount.0.abs())));
             }
         }
         let total_label = match receipt.kind {
@@ -114,9 +114,9 @@ impl Slip {
             EntryKind::Waiver => "Waived",
             _ => "Paid",
         };
-        slip.add(total_label, policy.priced(receipt.amount));
+        slip.add(total_label, policy.format_amount(receipt.amount));
         slip.add("Note", receipt.note.clone());
-        slip.add("Still owed", policy.priced(receipt.balance));
+        slip.add("Still owed", policy.format_amount(receipt.balance));
         Ok(slip)
     }
 

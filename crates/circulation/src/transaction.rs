@@ -17,7 +17,7 @@ use crate::accounts::Caller;
 use crate::actor::Actor;
 use crate::hooks::Hooks;
 use crate::tables::{Branch, Hold, Item, Override, Restorable, stock_revision};
-use crate::{Circulation, Error, GRACE, Result, checking, refuse, refuse_any};
+use crate::{Circulation, Error, RESTORE_PERIOD, Result, checking, refuse, refuse_any};
 
 const MIN_YEAR: i32 = 1900;
 /// How far a desk's clock may run ahead of the server's.
@@ -126,24 +126,6 @@ impl<'a> Transaction<'a> {
         self.write.sql()
     }
 
-    // LEGACY
-    pub fn sql(&self) -> &dyn stemma_db::Reader {
-        self.write.sql()
-    }
-
-    // LEGACY
-    pub async fn be_alone<T: Record>(
-        &self,
-        own: &T,
-        alike: stemma_db::query::Query,
-        field: &'static str,
-    ) -> Result<()> {
-        match self.sql().first::<T>(alike.and(stemma_db::sql!("id <> ?", own.id()))).await? {
-            Some(_) => refuse(Code::Conflict, field, format!("Another {} has this `{field}`.", T::KIND.noun())),
-            None => Ok(()),
-        }
-    }
-
     pub async fn new_id(&mut self, kind: Kind) -> stemma_db::Result<Id> {
         Ok(Id::new(kind, self.write.next_number().await?))
     }
@@ -167,7 +149,7 @@ impl<'a> Transaction<'a> {
         if let Some(record) = T::find_restorable(self.now).filter(T::id_column().eq(id)).load_one(self.db()).await? {
             return Ok(record);
         }
-        let message = format!("No such {} was deleted in the last {} days.", T::KIND.noun(), GRACE.num_days());
+        let message = format!("No such {} was deleted in the last {} days.", T::KIND.noun(), RESTORE_PERIOD.num_days());
         refuse(Code::NotFound, field, message)
     }
 
@@ -203,7 +185,7 @@ impl<'a> Transaction<'a> {
     }
 
     /// Saves a change of a copy's public description. Give `before` if the copy may have moved to another edition.
-    pub async fn save_described(&mut self, item: &mut Item, before: Option<&Item>) -> stemma_db::Result<()> {
+    pub async fn save_description(&mut self, item: &mut Item, before: Option<&Item>) -> stemma_db::Result<()> {
         if let Some(before) = before {
             self.note_description_change(before);
         }
@@ -230,7 +212,7 @@ impl<'a> Transaction<'a> {
     }
 
     /// Returns the branch that an input names, or else the actor's own branch, or else the fallback.
-    pub async fn branch_here(&self, named: Option<Id>, fallback: Id) -> Result<Branch> {
+    pub async fn acting_branch(&self, named: Option<Id>, fallback: Id) -> Result<Branch> {
         if let Some(id) = named {
             return self.find(id, "branchId").await;
         }
@@ -258,7 +240,7 @@ impl<'a> Transaction<'a> {
     }
 
     /// Refuses with the obstacles that staff have not overridden, or else returns a record of those that they have.
-    pub fn overcome(&self, obstacles: Vec<Refusal>, overrides: &StaffOverrides) -> Result<Vec<Override>> {
+    pub fn apply_overrides(&self, obstacles: Vec<Refusal>, overrides: &StaffOverrides) -> Result<Vec<Override>> {
         let (overridden, remaining): (Vec<_>, Vec<_>) =
             obstacles.into_iter().partition(|obstacle| overrides.overrides.contains(&obstacle.code));
         refuse_any(remaining)?;

@@ -12,11 +12,9 @@ mod load;
 pub mod log;
 pub mod meter;
 mod outage;
-pub mod query;
 mod reader;
 mod record;
 pub mod settings;
-pub mod stored;
 mod write;
 mod write_lock;
 
@@ -54,24 +52,4 @@ impl From<NotAnId> for Error {
     fn from(cause: NotAnId) -> Self {
         Self::Damaged(cause.to_string())
     }
-}
-
-/// Declares a sea-orm entity in a module of its own.
-#[macro_export]
-macro_rules! table {
-    ($(#[$doc:meta])* $module:ident $name:literal { $($columns:tt)* }) => {
-        $(#[$doc])*
-        pub mod $module {
-            use sea_orm::entity::prelude::*;
-
-            #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
-            #[sea_orm(table_name = $name)]
-            pub struct Model { $($columns)* }
-
-            #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-            pub enum Relation {}
-
-            impl ActiveModelBehavior for ActiveModel {}
-        }
-    };
 }

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use sea_orm::sea_query::{self, Asterisk, Expr, ExprTrait, IntoCondition, SelectStatement, WindowStatement};
-use sea_orm::{ColumnTrait, DbBackend, EntityTrait, IntoSimpleExpr, QueryTrait, Select, Value};
+use sea_orm::{ColumnTrait, DbBackend, IntoSimpleExpr, QueryTrait, Select, Value};
 use stemma_model::id::Id;
 
 use crate::load::{count, restrict_to_owners};
@@ -41,7 +41,6 @@ struct Rows {
     owner: Option<(Expr, Id)>,
     key: Expr,
     sort: Sort,
-    legacy: Vec<crate::query::Query>, // LEGACY
 }
 
 impl<T: Record> Listing<T> {
@@ -49,7 +48,7 @@ impl<T: Record> Listing<T> {
     pub fn new(select: Select<T::Entity>) -> Self {
         let id = T::id_column().into_expr();
         let select = QueryTrait::into_query(select);
-        let rows = Rows { select, key: id.clone(), id, owner: None, sort: Sort::Ascending, legacy: Vec::new() };
+        let rows = Rows { select, key: id.clone(), id, owner: None, sort: Sort::Ascending };
         Self { rows, record: PhantomData }
     }
 
@@ -105,7 +104,7 @@ impl<T: Record> Listing<T> {
 
     pub async fn count(&self, db: &dyn Reader) -> Result<i64> {
         let owners = self.rows.owner.as_ref().map(|(column, id)| (column.clone(), std::slice::from_ref(id)));
-        count(db, self.rows.select(db.backend()), owners).await
+        count(db, self.rows.select.clone(), owners).await
     }
 
     /// Whether the position could be one of this list's.
@@ -137,7 +136,7 @@ impl Rows {
         let is_descending = self.sort == Sort::Descending;
         let order = if is_descending { sea_query::Order::Desc } else { sea_query::Order::Asc };
 
-        let mut select = self.select(backend);
+        let mut select = self.select.clone();
         select.expr_as(self.key.clone().cast_as("TEXT"), SORT_KEY);
         if let Some(after) = after
             && let Some(key) = self.key_value(after)
@@ -167,57 +166,5 @@ impl Rows {
             .and_where(Expr::col(ROW_NUMBER).lte(size as i64))
             .order_by(ROW_NUMBER, sea_query::Order::Asc);
         page.into_query(backend).with_owners(&[*owner])
-    }
-}
-
-// LEGACY from here on: to be deleted.
-
-#[derive(Clone, Copy)]
-pub enum Order {
-    Rising(&'static str),
-    Falling(&'static str),
-    Alphabetic(&'static str),
-}
-
-impl Rows {
-    fn select(&self, backend: DbBackend) -> SelectStatement {
-        let mut select = self.select.clone();
-        for condition in &self.legacy {
-            select.and_where(condition.clone().into_expr(backend));
-        }
-        select
-    }
-}
-
-impl<T: Record> Listing<T> {
-    pub fn where_only(condition: crate::query::Query) -> Self {
-        Self::new(T::Entity::find()).and(condition)
-    }
-
-    pub fn under(column: &'static str, owner: Id) -> Self {
-        let mut listing = Self::all();
-        listing.rows.owner = Some((Expr::cust(column), owner));
-        listing
-    }
-
-    pub fn and(mut self, condition: crate::query::Query) -> Self {
-        self.rows.legacy.push(condition);
-        self
-    }
-
-    pub fn and_given(self, condition: &'static str, value: Option<impl Into<crate::query::Bound>>) -> Self {
-        self.and(crate::sql!("TRUE").and_given(condition, value))
-    }
-
-    pub fn by(self, order: Order) -> Self {
-        match order {
-            Order::Rising(key) => self.ascending(Expr::cust(key)),
-            Order::Falling(key) => self.descending(Expr::cust(key)),
-            Order::Alphabetic(key) => self.alphabetical(Expr::cust(key)),
-        }
-    }
-
-    pub fn by_name(self) -> Self {
-        self.by(Order::Alphabetic("name_key"))
     }
 }

@@ -81,7 +81,9 @@ impl EntitySet {
 
     /// Returns the headings that its entities refer to, and that it does not have yet.
     pub fn missing_headings(&self) -> Vec<Id> {
-        self.missing(|entity| entity.pointers().into_iter().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect())
+        self.missing(|entity| {
+            entity.referenced_ids().into_iter().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect()
+        })
     }
 
     fn missing(&self, wanted_by: impl Fn(&Arc<Entity>) -> Vec<Id>) -> Vec<Id> {

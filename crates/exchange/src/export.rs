@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use stemma_cataloging::records::kept;
+use stemma_cataloging::records::original;
 use stemma_cataloging::store;
 use stemma_formats::marc::record::Record;
 use stemma_formats::write::marc::{self, Audience};
@@ -66,7 +66,7 @@ impl CatalogReader {
         let mut pending = self.imported_ids(Some(source), Kind::Instance).await?;
         pending.extend(self.imported_ids(Some(source), Kind::Work).await?);
         let mut live = Vec::new();
-        for _ in 0..store::LONGEST_REDIRECT {
+        for _ in 0..store::MAX_REDIRECTS {
             let retired = store::retirements(self.database.reader(), &pending).await?;
             live.extend(pending.iter().filter(|id| !retired.contains_key(id)));
             pending = retired.values().filter_map(|retirement| retirement.successor).collect();
@@ -80,9 +80,9 @@ impl CatalogReader {
 
     /// Returns the ids of one kind that imported records were given, in one source or in all.
     pub async fn imported_ids(&self, source: Option<&str>, kind: Kind) -> Result<Vec<Id>> {
-        let mut owners = kept::owners(self.database.reader(), source).await?;
+        let mut owners = original::owners(self.database.reader(), source).await?;
         if let Some(source) = source.filter(|_| owners.is_empty()) {
-            let known = kept::sources(self.database.reader()).await?;
+            let known = original::sources(self.database.reader()).await?;
             if !known.iter().any(|name| name == source) {
                 let advice = if known.is_empty() {
                     "nothing has been imported".into()

@@ -26,7 +26,7 @@ use stemma_db::Database;
 use stemma_graph::Copies;
 use stemma_model::id::Id;
 
-pub use page::Described;
+pub use page::EntityPage;
 pub use parameters::Parameters;
 
 /// The source of an import that names none.

@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 use sea_orm::ActiveEnum;
-use stemma_cataloging::decisions::{self, Decided, NOTHING, field};
-use stemma_cataloging::records::kept::{self, Kept};
+use stemma_cataloging::decisions::{self, Decisions, NO_DECISIONS, field};
+use stemma_cataloging::records::original::{self, OriginalRecord};
 use stemma_circulation::tables::{Item, ItemCondition, item};
 use stemma_db::{LoadModels, OwnedBy, Record as _};
 use stemma_formats::marc::record::Record;
 use stemma_formats::marc::stored;
 use stemma_formats::write::Edition;
-use stemma_formats::write::marc::{self, Audience, Particulars, Source};
-use stemma_model::copy::CopyFacts;
+use stemma_formats::write::marc::{self, Audience, PrivateCopyDetails, Source};
+use stemma_model::copy::PublicCopy;
 use stemma_model::description::{Description, WorkDescription};
 use stemma_model::distinct;
 use stemma_model::entity::{Instance, Named, Work};
@@ -28,7 +28,7 @@ impl CatalogReader {
         let labels = ids.iter().filter_map(|id| entities.get::<Instance>(*id)).flat_map(|instance| &instance.records);
         let with_duplicates: Vec<Id> =
             labels.filter_map(|label| label.merged_from).chain(ids.iter().copied()).collect();
-        let kept = kept::load(db, &with_duplicates).await?;
+        let kept = original::load(db, &with_duplicates).await?;
         let decided = decisions::load(db, &entities.ids()).await?;
         let mut copies = self.copies.of_editions(&self.database, ids).await?;
         copies.sort_by_key(|copy| (copy.edition, copy.id));
@@ -48,35 +48,38 @@ impl CatalogReader {
     }
 
     /// Returns what only the library itself may see of each copy.
-    async fn particulars(&self, editions: &[Id]) -> Result<FxHashMap<Id, Particulars>> {
+    async fn particulars(&self, editions: &[Id]) -> Result<FxHashMap<Id, PrivateCopyDetails>> {
         let items = Item::find_live().owned_by(item::Column::InstanceId, editions).load(self.database.reader()).await?;
         let entry = |item: Item| {
             let status = (item.mark != ItemCondition::Circulating).then(|| item.mark.to_value().replace('_', " "));
-            (item.id, Particulars { status, price: item.price, accession_date: item.accession_date, note: item.note })
+            (
+                item.id,
+                PrivateCopyDetails { status, price: item.price, accession_date: item.accession_date, note: item.note },
+            )
         };
         Ok(items.into_iter().map(entry).collect())
     }
 
     /// Returns authority records as they were imported, without those that did not come as MARC.
     pub(crate) async fn authority_records(&self, ids: &[Id]) -> Result<Vec<(Id, Record)>> {
-        let kept = kept::load(self.database.reader(), ids).await?;
+        let kept = original::load(self.database.reader(), ids).await?;
         Ok(ids.iter().filter_map(|id| Some((*id, parse_marc(kept.get(id)?)?))).collect())
     }
 }
 
 /// Returns `None` if the record did not come as MARC.
-fn parse_marc(kept: &Kept) -> Option<Record> {
+fn parse_marc(kept: &OriginalRecord) -> Option<Record> {
     stored::read(&kept.syntax, &kept.bytes, kept.digest)
 }
 
 /// All that the records of some editions are written from.
 struct Batch {
     entities: EntitySet,
-    kept: FxHashMap<Id, Kept>,
-    decided: FxHashMap<Id, Decided>,
+    kept: FxHashMap<Id, OriginalRecord>,
+    decided: FxHashMap<Id, Decisions>,
     /// The copies, sorted by edition.
-    copies: Vec<CopyFacts>,
-    particulars: FxHashMap<Id, Particulars>,
+    copies: Vec<PublicCopy>,
+    particulars: FxHashMap<Id, PrivateCopyDetails>,
 }
 
 impl Batch {
@@ -97,14 +100,14 @@ impl Batch {
             let duplicates =
                 instance.records.iter().filter_map(|label| parse_marc(self.kept.get(&label.merged_from?)?));
             for duplicate in duplicates {
-                marc::keep_duplicate(&mut record, duplicate);
+                marc::preserve_duplicate(&mut record, duplicate);
             }
         }
         Ok(Some(record))
     }
 
-    fn decided(&self, id: Id) -> &Decided {
-        self.decided.get(&id).unwrap_or(&NOTHING)
+    fn decided(&self, id: Id) -> &Decisions {
+        self.decided.get(&id).unwrap_or(&NO_DECISIONS)
     }
 
     /// Applies catalogers' decisions to what one record says.

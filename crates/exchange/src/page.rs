@@ -6,7 +6,7 @@ use stemma_formats::write::rdf::Syntax;
 use stemma_formats::write::xml::Xml;
 use stemma_graph::Page;
 use stemma_model::codes::CodeList;
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::description::Contribution;
 use stemma_model::distinct;
 use stemma_model::entity::{EditionSummary, Entity, Instance, Named, Work};
@@ -19,7 +19,7 @@ use crate::{CatalogReader, Result, schema_org};
 const MAX_VALUES: usize = 100;
 
 /// The parts of an entity's page that the server renders, before the web app starts.
-pub struct Described {
+pub struct EntityPage {
     pub title: String,
     /// HTML for the head: links to the entity's RDF, and its schema.org data.
     pub head: String,
@@ -89,7 +89,7 @@ impl Facts {
             .links("In every language and form", work.hub);
     }
 
-    fn add_edition(&mut self, instance: &Instance, copies: &[CopyFacts]) {
+    fn add_edition(&mut self, instance: &Instance, copies: &[PublicCopy]) {
         let description = &instance.description;
         let publication = description.publication();
         let series =
@@ -98,7 +98,7 @@ impl Facts {
             let scheme = number.scheme.name().replace('_', " ").to_uppercase();
             format!("{scheme} {}", number.value)
         });
-        let copy_link = |copy: &CopyFacts| {
+        let copy_link = |copy: &PublicCopy| {
             Value::Link(copy.id, comma_separated([Some(copy.branch_name.clone()), copy.call_number.clone()]))
         };
         self.texts("Subtitle", description.titles.first().and_then(|title| title.subtitle.as_ref()))
@@ -127,7 +127,7 @@ impl Facts {
             .links("Works", works);
     }
 
-    fn add_copy(&mut self, copy: &CopyFacts) {
+    fn add_copy(&mut self, copy: &PublicCopy) {
         self.links("Copy of", [copy.edition])
             .texts("Volume", &copy.volume)
             .texts("Branch", [&copy.branch_name])
@@ -144,7 +144,7 @@ fn comma_separated(parts: [Option<String>; 2]) -> String {
 
 impl CatalogReader {
     /// Renders the page of an entity or a copy. Its links are relative, so that it works under any address.
-    pub async fn page_of(&self, id: Id, index: &Index) -> Result<Described> {
+    pub async fn page_of(&self, id: Id, index: &Index) -> Result<EntityPage> {
         let page = Page::load(&self.database, &*self.copies, &[id]).await?;
         let facts = self.facts(id, &page, index).await?;
         let entities = store::load(self.database.reader(), &facts.linked_ids()).await?;
@@ -154,7 +154,7 @@ impl CatalogReader {
         let entity = page.entities.get(&id);
         let title = entity.map_or_else(|| id.to_string(), |entity| entity.label());
         let data = entity.map(|entity| schema_org::describe(id, entity, &self.base_url, &linked));
-        Ok(Described { head: head(id, data), body: body(id, &title, &facts, &name_of), title })
+        Ok(EntityPage { head: head(id, data), body: body(id, &title, &facts, &name_of), title })
     }
 
     async fn facts(&self, id: Id, page: &Page, index: &Index) -> Result<Facts> {

@@ -28,7 +28,7 @@ impl CatalogReader {
         }
         let db = self.database.reader();
         let mut current = id;
-        for _ in 0..store::LONGEST_REDIRECT {
+        for _ in 0..store::MAX_REDIRECTS {
             match store::load(db, &[current]).await?.get(&current) {
                 Some(entity) if !entity.is_public() => return Ok(Resolution::Unknown),
                 Some(_) if current == id => return Ok(Resolution::Live),

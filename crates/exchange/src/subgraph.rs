@@ -42,7 +42,7 @@ impl CatalogReader {
                     Entity::Work(_) => other.kind() != Kind::Instance,
                     _ => Kind::HEADINGS.contains(&other.kind()),
                 };
-                let (needed, others): (Vec<Id>, Vec<Id>) = entity.pointers().into_iter().partition(is_needed);
+                let (needed, others): (Vec<Id>, Vec<Id>) = entity.referenced_ids().into_iter().partition(is_needed);
                 next.extend(needed.into_iter().chain(page.links_from(*id).iter().map(|link| link.id)));
                 if Kind::LINKS.contains(&id.kind()) {
                     mentioned.extend(others.into_iter().filter(|other| other.kind() == Kind::Work));

@@ -19,13 +19,13 @@ pub struct Answer {
     pub is_whole: bool,
     /// The `code` of an OAI-PMH error.
     pub error: Option<String>,
-    pub records: Vec<Carried>,
+    pub records: Vec<EnvelopeRecord>,
     texts: Vec<(String, String)>,
 }
 
 /// What the envelope says of one record.
 #[derive(Default)]
-pub struct Carried {
+pub struct EnvelopeRecord {
     /// The OAI identifier.
     pub identifier: Option<String>,
     pub is_deleted: bool,
@@ -83,7 +83,7 @@ impl Answer {
     }
 
     /// Returns the response with a 001 from `number` in each record that lacks one, and after each deleted header.
-    pub fn numbered(&self, bytes: &[u8], number: impl Fn(&Carried) -> Option<String>) -> Vec<u8> {
+    pub fn numbered(&self, bytes: &[u8], number: impl Fn(&EnvelopeRecord) -> Option<String>) -> Vec<u8> {
         let mut numbered = Vec::with_capacity(bytes.len());
         let mut copied = 0;
         for record in self.records.iter().filter(|record| record.control_number.is_none()) {
@@ -120,10 +120,10 @@ impl Answer {
         match name {
             b"header" => {
                 let is_deleted = attribute(start, "status").is_some_and(|status| status == "deleted");
-                self.records.push(Carried { is_deleted, ..Carried::default() });
+                self.records.push(EnvelopeRecord { is_deleted, ..EnvelopeRecord::default() });
             }
             b"leader" if self.records.last().is_none_or(|last| last.leader_end.is_some()) => {
-                self.records.push(Carried::default());
+                self.records.push(EnvelopeRecord::default());
             }
             b"error" if self.error.is_none() => self.error = attribute(start, "code"),
             _ => {}

@@ -31,7 +31,7 @@ pub enum Syntax {
 
 /// How a person finds an entry in its file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Locus {
+pub enum RecordLocation {
     Position,
     Line(u64),
     /// The entry's position is its row in the sheet of this name.
@@ -85,7 +85,7 @@ impl Syntax {
 pub struct Entry {
     /// The record's number in its file, or the row's as a spreadsheet shows it. It counts from 1.
     pub position: u64,
-    pub locus: Locus,
+    pub locus: RecordLocation,
     pub syntax: Syntax,
     /// The record as it came. It is empty past the size limit, and for an entry that only reports a read error.
     pub bytes: Vec<u8>,

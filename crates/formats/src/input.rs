@@ -20,13 +20,13 @@ pub struct Input {
 }
 
 /// The bytes of one record. Bytes past the limit are dropped, and `is_oversize` is set.
-pub struct Piece {
+pub struct RecordBuffer {
     pub bytes: Vec<u8>,
     pub is_oversize: bool,
     limit: usize,
 }
 
-impl Piece {
+impl RecordBuffer {
     pub fn new(limit: usize) -> Self {
         Self { bytes: Vec::new(), is_oversize: false, limit }
     }
@@ -89,13 +89,13 @@ impl Input {
         found
     }
 
-    pub fn take_into(&mut self, piece: &mut Piece, count: usize) {
+    pub fn take_into(&mut self, piece: &mut RecordBuffer, count: usize) {
         piece.push(self.ahead(count));
         self.skip(count);
     }
 
     /// Takes everything before the first byte for which `stop` is true, and returns that byte without taking it.
-    pub fn take_until(&mut self, piece: &mut Piece, mut stop: impl FnMut(u8) -> bool) -> Option<u8> {
+    pub fn take_until(&mut self, piece: &mut RecordBuffer, mut stop: impl FnMut(u8) -> bool) -> Option<u8> {
         loop {
             let buffered = self.buffered(1);
             let found = buffered.iter().position(|&byte| stop(byte));
@@ -111,7 +111,7 @@ impl Input {
     }
 
     /// Takes everything before the first of three bytes. It is much faster than [`Self::take_until`] over long runs.
-    pub fn take_until_any(&mut self, piece: &mut Piece, [one, two, three]: [u8; 3]) -> Option<u8> {
+    pub fn take_until_any(&mut self, piece: &mut RecordBuffer, [one, two, three]: [u8; 3]) -> Option<u8> {
         loop {
             let buffered = self.buffered(1);
             let count = memchr::memchr3(one, two, three, buffered).unwrap_or(buffered.len());
@@ -125,7 +125,7 @@ impl Input {
     }
 
     /// Takes everything up to the end of `terminator`. Returns false if the stream ends first.
-    pub fn take_through(&mut self, piece: &mut Piece, terminator: &[u8]) -> bool {
+    pub fn take_through(&mut self, piece: &mut RecordBuffer, terminator: &[u8]) -> bool {
         while self.take_until_any(piece, [terminator[0]; 3]).is_some() {
             let is_terminator = self.ahead(terminator.len()) == terminator;
             self.take_into(piece, if is_terminator { terminator.len() } else { 1 });
@@ -137,7 +137,7 @@ impl Input {
     }
 
     pub fn skip_until(&mut self, stop: impl FnMut(u8) -> bool) -> Option<u8> {
-        self.take_until(&mut Piece::new(0), stop)
+        self.take_until(&mut RecordBuffer::new(0), stop)
     }
 
     /// Returns any read error so far, even if bytes before it have not been taken.

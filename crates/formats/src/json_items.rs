@@ -5,14 +5,14 @@
 
 use crate::Limits;
 use crate::charset::UTF8_BOM;
-use crate::input::{Input, Piece, is_line_end};
+use crate::input::{Input, RecordBuffer, is_line_end};
 
 /// No key that is looked for is this long.
 const MAX_KEY_BYTES: usize = 64;
 
 pub struct Item {
     pub line: u64,
-    pub piece: Piece,
+    pub piece: RecordBuffer,
     /// How many of its bytes lie in JSON-LD contexts.
     pub context_bytes: usize,
     pub error: Option<ItemError>,
@@ -82,7 +82,7 @@ impl Items {
     }
 
     fn item(&mut self, first: u8, input: &mut Input, limits: Limits) -> Event {
-        let piece = Piece::new(limits.record_bytes);
+        let piece = RecordBuffer::new(limits.record_bytes);
         let mut item = Item { line: input.line(), piece, context_bytes: 0, error: None };
         input.take_into(&mut item.piece, 1);
         if first != b'{' {
@@ -94,7 +94,7 @@ impl Items {
             return Event::Item(item);
         }
         item.piece.push(b"null");
-        let mut so_far = Piece::new(limits.record_bytes);
+        let mut so_far = RecordBuffer::new(limits.record_bytes);
         so_far.push(&item.piece.bytes);
         so_far.push(b"}");
         let opened = Item { piece: so_far, ..item };
@@ -167,7 +167,7 @@ fn take_members(input: &mut Input, item: &mut Item, list_keys: &[&str], limits: 
 }
 
 /// A string cannot hold a line break, so one that was left open ends there.
-fn take_string(input: &mut Input, piece: &mut Piece) {
+fn take_string(input: &mut Input, piece: &mut RecordBuffer) {
     while let Some(stop) = input.take_until_any(piece, *b"\"\\\n") {
         input.take_into(piece, if stop == b'\\' { 2 } else { 1 });
         if stop != b'\\' {

@@ -32,7 +32,7 @@ use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 
-pub use self::entry::{Content, Entry, Locus, Syntax, TitleRecord};
+pub use self::entry::{Content, Entry, RecordLocation, Syntax, TitleRecord};
 pub use self::format::InputFormat;
 pub use self::marc::copies::CopyMapping;
 pub use self::reader::{Reader, open};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::input::{Input, Piece};
+use crate::input::{Input, RecordBuffer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -19,7 +19,7 @@ pub enum TokenKind {
 }
 
 /// Adds the next tag or text to `piece`. Returns `None` at the end of the input, even if that is inside a tag.
-pub fn take(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
+pub fn take(input: &mut Input, piece: &mut RecordBuffer) -> Option<TokenKind> {
     match input.ahead(9) {
         [] => None,
         [b'<', b'!', b'-', b'-', ..] => {
@@ -39,7 +39,7 @@ pub fn take(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
 }
 
 /// A tag cannot contain `<`, so a broken tag ends there.
-fn take_tag(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
+fn take_tag(input: &mut Input, piece: &mut RecordBuffer) -> Option<TokenKind> {
     input.take_into(piece, 1);
     loop {
         let next = input.take_until(piece, |byte| matches!(byte, b'"' | b'\'' | b'<' | b'>' | b'/'))?;
@@ -63,12 +63,12 @@ fn take_tag(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
     }
 }
 
-fn take_declaration(input: &mut Input, piece: &mut Piece) -> Option<TokenKind> {
+fn take_declaration(input: &mut Input, piece: &mut RecordBuffer) -> Option<TokenKind> {
     let mut depth = 0_usize;
     loop {
         let next = input.take_until(piece, |byte| matches!(byte, b'"' | b'\'' | b'<' | b'>'))?;
         if input.ahead(4) == b"<!--" {
-            input.take_through(&mut Piece::new(0), b"-->");
+            input.take_through(&mut RecordBuffer::new(0), b"-->");
             continue;
         }
         input.take_into(piece, 1);

@@ -12,7 +12,7 @@ use crate::detect::{self, GZIP_SIGNATURE, HEAD_BYTES};
 use crate::entry::{Content, Entry, Syntax};
 use crate::input::Input;
 use crate::marc::{iso2709, json, mrk, xml};
-use crate::scan::{Scan, Source};
+use crate::scan::{ReadContext, Source};
 use crate::{InputFormat, OpenError, Options, rdf, references, table, workbook};
 
 /// A download is sometimes gzipped again on its way.
@@ -23,7 +23,7 @@ const MAX_TRIAL_RECORDS: usize = 10;
 /// The entries of one file, in order.
 pub struct Reader {
     source: Box<dyn Source>,
-    scan: Scan,
+    scan: ReadContext,
     read_ahead: VecDeque<Entry>,
 }
 
@@ -164,7 +164,7 @@ fn open_source(
     mut input: Input,
     encoding: Option<&'static Encoding>,
     options: &Options,
-) -> Result<(Box<dyn Source>, Scan), OpenError> {
+) -> Result<(Box<dyn Source>, ReadContext), OpenError> {
     // These readers decode each record by itself, since MARC files often misstate their encoding.
     let decodes_by_record = matches!(format, InputFormat::Iso2709 | InputFormat::MarcXml | InputFormat::MarcJson);
     let mut stated = encoding;
@@ -175,7 +175,7 @@ fn open_source(
         input = transcode(input, encoding);
         stated = Some(UTF_8);
     }
-    let mut scan = Scan::new(input, options.limits);
+    let mut scan = ReadContext::new(input, options.limits);
     scan.charset.stated = stated;
 
     let source: Box<dyn Source> = match format {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
 use crate::entry::Syntax;
-use crate::marc::iso2709::RECORD_END;
+use crate::marc::iso2709::RECORD_TERMINATOR;
 use crate::marc::json;
 
 const XML_START: &[u8] =
@@ -38,9 +38,8 @@ impl RejectsWriter {
             return Ok(());
         }
         match self.syntax {
-            Syntax::Iso2709 => {
-                self.write_with_terminator(bytes.strip_suffix(&[RECORD_END]).unwrap_or(bytes), &[RECORD_END])
-            }
+            Syntax::Iso2709 => self
+                .write_with_terminator(bytes.strip_suffix(&[RECORD_TERMINATOR]).unwrap_or(bytes), &[RECORD_TERMINATOR]),
             Syntax::MarcXml => self.write_with_terminator(bytes.trim_ascii_end(), b"\n"),
             Syntax::MarcJson => self.write_with_terminator(&json::on_one_line(bytes), b"\n"),
             Syntax::Mrk => {

@@ -6,8 +6,8 @@ use encoding_rs::Encoding;
 
 use crate::Limits;
 use crate::charset::Charset;
-use crate::entry::{Content, Entry, Locus, Syntax};
-use crate::input::{Input, Piece};
+use crate::entry::{Content, Entry, RecordLocation, Syntax};
+use crate::input::{Input, RecordBuffer};
 use crate::marc::copies::CopyMapping;
 
 const MAX_NOTICES: usize = 100;
@@ -17,10 +17,10 @@ pub trait Source: Send {
     fn syntax(&self) -> Syntax;
 
     /// Takes at least one byte for each entry, and returns `None` only at the end of the input.
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry>;
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry>;
 }
 
-pub struct Scan {
+pub struct ReadContext {
     pub input: Input,
     pub limits: Limits,
     pub charset: Charset,
@@ -39,7 +39,7 @@ pub struct ForeignRecords {
     pub records: usize,
 }
 
-impl Scan {
+impl ReadContext {
     pub fn new(input: Input, limits: Limits) -> Self {
         Self {
             input,
@@ -54,8 +54,8 @@ impl Scan {
     }
 
     /// Returns an empty buffer for one record.
-    pub fn piece(&self) -> Piece {
-        Piece::new(self.limits.record_bytes)
+    pub fn piece(&self) -> RecordBuffer {
+        RecordBuffer::new(self.limits.record_bytes)
     }
 
     /// Returns an entry at the next position.
@@ -63,7 +63,7 @@ impl Scan {
         self.position += 1;
         Entry {
             position: self.position,
-            locus: Locus::Position,
+            locus: RecordLocation::Position,
             syntax,
             bytes,
             control_number: None,

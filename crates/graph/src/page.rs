@@ -8,13 +8,13 @@ use rustc_hash::FxHashMap;
 use crate::{Copies, describe};
 use stemma_cataloging::store::{self, Direction, Link};
 use stemma_db::{Database, Result};
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
 
 pub struct Page {
     pub entities: FxHashMap<Id, Arc<Entity>>,
-    pub copies: FxHashMap<Id, CopyFacts>,
+    pub copies: FxHashMap<Id, PublicCopy>,
     links: FxHashMap<Option<Id>, Vec<Link>>,
 }
 

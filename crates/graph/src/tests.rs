@@ -6,7 +6,7 @@ use oxigraph::sparql::{QueryResults, SparqlEvaluator};
 
 use crate::*;
 use stemma_formats::Content;
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::entity::{Entity, Hub, Instance, Named, Work};
 use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
 use stemma_model::id::Kind;
@@ -97,7 +97,7 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
 #[test]
 fn a_copy_is_an_item_of_its_edition_and_leaves_nothing_behind() {
     let (_folder, graph) = graph();
-    let copy = CopyFacts::example(7, Id::new(Kind::Instance, 1));
+    let copy = PublicCopy::example(7, Id::new(Kind::Instance, 1));
     let mut update = graph.update().unwrap();
     update.put(copy.id, describe::copy(BASE, &copy)).unwrap();
     update.commit("checkpoint").unwrap();

@@ -6,7 +6,7 @@ use crate::id::Id;
 
 /// What anyone may know about a copy. It has no status, loan or hold, so nothing built from it can reveal a patron.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct CopyFacts {
+pub struct PublicCopy {
     pub id: Id,
     pub edition: Id,
     pub branch_code: String,
@@ -21,7 +21,7 @@ pub struct CopyFacts {
     pub changed_at: DateTime<Utc>,
 }
 
-impl CopyFacts {
+impl PublicCopy {
     /// Returns a made-up copy with every fact but an address, for the tests of the crates that write copies.
     pub fn example(number: i64, edition: Id) -> Self {
         Self {

@@ -70,7 +70,7 @@ pub struct Instance {
     #[serde(default, skip_serializing_if = "is_default")]
     pub contributions: Vec<Contribution<Id>>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub series: Vec<SeriesPlace>,
+    pub series: Vec<SeriesPosition>,
     /// The source records that describe the edition.
     pub records: Vec<RecordLabel>,
     /// Why the edition is grouped with others.
@@ -115,7 +115,7 @@ pub struct Evidence {
 
 /// An edition's position in a series.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct SeriesPlace {
+pub struct SeriesPosition {
     pub series: Id,
     #[serde(default, skip_serializing_if = "is_default")]
     pub enumeration: Option<String>,
@@ -273,7 +273,7 @@ impl Entity {
     }
 
     /// Returns the ids of the entities that this one refers to.
-    pub fn pointers(&self) -> Vec<Id> {
+    pub fn referenced_ids(&self) -> Vec<Id> {
         let ends = |ends: [Option<End>; 2]| {
             ends.into_iter().flatten().flat_map(|end| [Some(end.work), end.instance]).flatten()
         };

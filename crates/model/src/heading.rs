@@ -64,7 +64,7 @@ pub struct Heading {
     #[serde(default, skip_serializing_if = "is_default")]
     pub transcribed: bool,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub standing: Standing,
+    pub standing: AuthorityStatus,
     /// The broader terms that an authority record gives it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub broader_terms: Vec<Heading>,
@@ -73,7 +73,7 @@ pub struct Heading {
 /// The authority status of a form. The variants are in order of preference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Standing {
+pub enum AuthorityStatus {
     /// An authority record establishes the form.
     Established,
     /// The form comes from a bibliographic record or a cataloger.
@@ -104,7 +104,7 @@ impl Heading {
             variants: Vec::new(),
             vocabulary: None,
             transcribed: false,
-            standing: Standing::InUse,
+            standing: AuthorityStatus::InUse,
             broader_terms: Vec::new(),
         }
     }
@@ -126,7 +126,7 @@ impl Heading {
 
     /// Returns the broader headings: this one without its last subdivision, and those that an authority record gives.
     pub fn above(&self) -> Vec<Self> {
-        let parent = self.without_last_subdivision().filter(|_| self.standing != Standing::SeeFrom);
+        let parent = self.without_last_subdivision().filter(|_| self.standing != AuthorityStatus::SeeFrom);
         parent.into_iter().chain(self.broader_terms.iter().cloned()).collect()
     }
 

@@ -70,7 +70,7 @@ impl Refusal {
     }
 
     /// Joins the messages of several refusals.
-    pub fn sentences(refusals: &[Self]) -> String {
+    pub fn join_messages(refusals: &[Self]) -> String {
         refusals.iter().map(|refusal| refusal.message.as_str()).collect::<Vec<_>>().join(" ")
     }
 }

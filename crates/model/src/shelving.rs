@@ -36,7 +36,7 @@ impl EditionChoice {
 
 /// The location and availability of one copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Spot {
+pub struct CopyLocation {
     /// The copy's branch, floor, room and shelf, indexed by [`Level`].
     pub places: [Option<Id>; 4],
     pub is_available: bool,
@@ -52,31 +52,31 @@ pub enum Level {
 }
 
 /// The locations of each edition's copies.
-pub type Shelving = FxHashMap<Id, Arc<[Spot]>>;
+pub type Shelving = FxHashMap<Id, Arc<[CopyLocation]>>;
 
 /// A filter on copies. Every part must hold for the same copy.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct SpotChoice {
+pub struct LocationFilter {
     /// The allowed places at each [`Level`]. An empty list allows all.
     pub places: [Vec<Id>; 4],
     pub must_be_available: bool,
 }
 
-impl SpotChoice {
+impl LocationFilter {
     /// Returns whether the filter allows everything.
     pub fn is_open(&self) -> bool {
         *self == Self::default()
     }
 
     /// Returns whether a copy passes the filter.
-    pub fn admits(&self, spot: &Spot) -> bool {
+    pub fn admits(&self, spot: &CopyLocation) -> bool {
         let mut levels = self.places.iter().zip(spot.places);
         (spot.is_available || !self.must_be_available)
             && levels.all(|(wanted, place)| wanted.is_empty() || place.is_some_and(|it| wanted.contains(&it)))
     }
 
     /// Returns the copies of an edition that pass the filter.
-    pub fn spots<'a>(&'a self, shelving: &'a Shelving, edition: Id) -> impl Iterator<Item = &'a Spot> {
+    pub fn spots<'a>(&'a self, shelving: &'a Shelving, edition: Id) -> impl Iterator<Item = &'a CopyLocation> {
         shelving.get(&edition).into_iter().flat_map(|spots| spots.iter()).filter(|spot| self.admits(spot))
     }
 

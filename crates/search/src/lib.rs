@@ -15,8 +15,8 @@ mod tests;
 mod texts;
 mod write;
 
-pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window, title_under};
-pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Likeness, Match, Request, Results, Sort};
+pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window, title_with_key};
+pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Match, Request, Results, SimilarBy, Sort};
 pub use index::Index;
 pub use write::{Update, named_digest, work_digest};
 
@@ -31,7 +31,7 @@ pub enum Error {
     Refused(String),
     /// The request exceeds a limit. The message names the setting, and is safe to show to a client.
     #[error("{0}")]
-    PastLimit(String),
+    LimitExceeded(String),
     #[error("the search index failed: {0}")]
     Index(#[from] tantivy::TantivyError),
     #[error("the search index cannot be read or written: {0}")]
@@ -68,7 +68,9 @@ impl Limits {
 
 fn check_limit(count: usize, limit: usize, what: &str, setting: &str) -> Result<()> {
     if count > limit {
-        return Err(Error::PastLimit(format!("the search has {count} {what}, and the limit is {limit} ({setting})")));
+        return Err(Error::LimitExceeded(format!(
+            "the search has {count} {what}, and the limit is {limit} ({setting})"
+        )));
     }
     Ok(())
 }

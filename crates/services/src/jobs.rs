@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
 use stemma_circulation::tables::{notice, patron};
-use stemma_circulation::{Circulation, GRACE, Result, Transaction, messages};
+use stemma_circulation::{Circulation, RESTORE_PERIOD, Result, Transaction, messages};
 use stemma_db::{Load, Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
@@ -23,7 +23,7 @@ use crate::tables::{
 /// The number of records that one transaction handles, which is small so that the desk does not wait.
 const BATCH_SIZE: u64 = 20;
 /// It is longer than any month, because a month's print jobs count against its free credit.
-const RETENTION: TimeDelta = GRACE.checked_add(&TimeDelta::days(2)).expect("a month does not overflow");
+const RETENTION: TimeDelta = RESTORE_PERIOD.checked_add(&TimeDelta::days(2)).expect("a month does not overflow");
 
 #[derive(Clone, Copy)]
 enum Task {

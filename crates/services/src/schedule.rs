@@ -1,7 +1,7 @@
 //! Spans of time, and how they repeat. A repeat keeps its local time when the clocks change.
 
 use chrono::{Datelike, Days, Months, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
-use stemma_circulation::calendar::spoken;
+use stemma_circulation::calendar::long_date;
 use stemma_circulation::tables::{Branch, Zone};
 use stemma_circulation::{Result, refuse};
 use stemma_model::refusal::Code;
@@ -164,7 +164,7 @@ impl ZoneExt for Zone {
 
     fn format_time(self, time: Timestamp) -> String {
         let local = self.to_local(time);
-        format!("{}, {}", spoken(local.date()), local.format("%H:%M"))
+        format!("{}, {}", long_date(local.date()), local.format("%H:%M"))
     }
 
     fn format_span(self, span: Span) -> String {

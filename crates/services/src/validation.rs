@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use sea_orm::ActiveEnum;
-use stemma_circulation::rules::Standing;
+use stemma_circulation::rules::PatronStanding;
 use stemma_circulation::tables::{Branch, Patron};
 use stemma_circulation::{Result, Transaction, refuse, refuse_any};
 use stemma_model::refusal::{Code, Refusal};
@@ -33,7 +33,7 @@ pub fn wrong_status<T>(field: &'static str, noun: &str, status: impl ActiveEnum<
 
 /// Refuses a card that is blocked for one of the reasons in `codes`, such as having expired.
 pub async fn check_card(tx: &Transaction<'_>, patron: &Patron, branch: &Branch, codes: &[Code]) -> Result<()> {
-    let standing = Standing::load(tx.db(), patron.clone()).await?;
+    let standing = PatronStanding::load(tx.db(), patron.clone()).await?;
     let blocks = standing.blocks(branch, tx.now).into_iter().filter(|block| codes.contains(&block.code));
     refuse_any(blocks.map(|block| Refusal { field: Some("cardNumber"), ..block }).collect())
 }

@@ -11,10 +11,9 @@ pub use session::SessionMutation;
 pub use staff::StaffMutation;
 
 use crate::access::{Access, access};
-use crate::connection::Paging;
+use crate::connection::{Connection, Paging};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::listed::Listed;
 use types::{Account, Role};
 
 #[derive(Default)]
@@ -40,7 +39,7 @@ impl AccountQuery {
         >,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Listed<Account>> {
+    ) -> Result<Connection<Account>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
         let staff = request.loaders.staff.load_one(()).await?.unwrap_or_default();
@@ -49,7 +48,7 @@ impl AccountQuery {
                 && (branch_code.is_none() || account.profile.branch_code == branch_code)
                 && is_disabled.is_none_or(|is_disabled| account.is_disabled == is_disabled)
         });
-        Listed::page(request, &paging, wanted.map(|it| (it.id, Account(it.clone()))), AccountId::parse)
+        Connection::from_values(request, &paging, wanted.map(|it| (it.id, Account(it.clone()))), AccountId::parse)
     }
 
     /// One staff account, by its id.

@@ -5,10 +5,9 @@ use chrono::{DateTime, Utc};
 use stemma_circulation::accounts::{self, Caller, TokenId};
 
 use crate::access::{Access, access, check};
-use crate::connection::Paging;
+use crate::connection::{Connection, Paging};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::listed::Listed;
 
 /// What an account may do.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -84,7 +83,7 @@ impl Account {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Listed<Token>>> {
+    ) -> Option<Result<Connection<Token>>> {
         let page = async {
             check::<Self>(ctx)?;
             let request = RequestContext::of(ctx);
@@ -92,7 +91,12 @@ impl Account {
             let paging = Paging::new(first, after)?;
             caller.ensure_owns_or_manages(&self.0)?;
             let tokens = request.loaders.tokens.load_one(self.0.id).await?.unwrap_or_default();
-            Listed::page(request, &paging, tokens.iter().map(|it| (it.id, Token::new(it, &caller))), TokenId::parse)
+            Connection::from_values(
+                request,
+                &paging,
+                tokens.iter().map(|it| (it.id, Token::new(it, &caller))),
+                TokenId::parse,
+            )
         };
         Some(page.await)
     }

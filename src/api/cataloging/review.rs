@@ -2,7 +2,7 @@
 
 use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use stemma_cataloging::edit::Command;
-use stemma_cataloging::review::Doubt;
+use stemma_cataloging::review::DuplicateCandidate;
 use stemma_model::entity;
 
 use super::inputs::id_texts;
@@ -53,7 +53,7 @@ impl Evidence {
 }
 
 #[derive(Clone)]
-pub struct DoubtfulPair(Doubt);
+pub struct DoubtfulPair(DuplicateCandidate);
 
 /// Two works that may be one. Accept with `workMerge` or `workMove`, and reject with `workDistinguish`.
 #[Object]
@@ -89,7 +89,7 @@ impl ReviewQuery {
     ) -> Result<Connection<DoubtfulPair>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let queue = request.loaders.doubts.load_one(()).await?.unwrap_or_default();
+        let queue = request.loaders.review_queue.load_one(()).await?.unwrap_or_default();
         let entries =
             queue.iter().map(|doubt| (format!("{} {}", doubt.works[0], doubt.works[1]), DoubtfulPair(doubt.clone())));
         Connection::from_values(request, &paging, entries, |key| Some(key.into()))

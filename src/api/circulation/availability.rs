@@ -9,10 +9,10 @@ use stemma_model::id::Id;
 
 use super::{Branch, Hold, Item};
 use crate::access::{Access, access};
+use crate::connection::Connection;
 use crate::context::{Loaded, RequestContext};
 use crate::error::Result;
 use crate::mutation::UserError;
-use crate::records::Paged;
 use crate::scalars::{GraphqlValue, ParseId};
 
 pub struct Availability {
@@ -163,8 +163,8 @@ impl HubStock {
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Item>> {
-        Paged::new(lists::items_of_hub(self.0.id, branch_id.parse_id()), first, after)
+    ) -> Result<Connection<Item>> {
+        Connection::from_rows(lists::items_of_hub(self.0.id, branch_id.parse_id()), first, after)
     }
 }
 
@@ -186,8 +186,8 @@ impl WorkStock {
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Item>> {
-        Paged::new(lists::items_of_work(self.0.id, branch_id.parse_id()), first, after)
+    ) -> Result<Connection<Item>> {
+        Connection::from_rows(lists::items_of_work(self.0.id, branch_id.parse_id()), first, after)
     }
 }
 
@@ -209,7 +209,7 @@ impl InstanceStock {
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Item>> {
-        Paged::new(lists::items_of_edition(self.0.id, branch_id.parse_id()), first, after)
+    ) -> Result<Connection<Item>> {
+        Connection::from_rows(lists::items_of_edition(self.0.id, branch_id.parse_id()), first, after)
     }
 }

@@ -6,9 +6,10 @@ use stemma_circulation::calendar::{Closure, Hours};
 use stemma_circulation::{lists, tables};
 
 use super::{Floor, Item, Region, Room, School, Shelf};
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{FromRow, Paged};
+use crate::records::FromRow;
 use crate::scalars::{Date, GraphqlValue, LocalTime};
 use crate::services::Calendar;
 
@@ -105,8 +106,8 @@ impl Branch {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Floor>> {
-        Paged::new(lists::floors_of_branch(self.0.id), first, after)
+    ) -> Result<Connection<Floor>> {
+        Connection::from_rows(lists::floors_of_branch(self.0.id), first, after)
     }
 
     /// The branch's rooms, by name.
@@ -114,8 +115,8 @@ impl Branch {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Room>> {
-        Paged::new(lists::rooms_of_branch(self.0.id), first, after)
+    ) -> Result<Connection<Room>> {
+        Connection::from_rows(lists::rooms_of_branch(self.0.id), first, after)
     }
 
     /// The branch's shelves, by name.
@@ -123,8 +124,8 @@ impl Branch {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Shelf>> {
-        Paged::new(lists::shelves_of_branch(self.0.id), first, after)
+    ) -> Result<Connection<Shelf>> {
+        Connection::from_rows(lists::shelves_of_branch(self.0.id), first, after)
     }
 
     /// The schools that the branch serves, by name.
@@ -132,8 +133,8 @@ impl Branch {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<School>> {
-        Paged::new(lists::schools_of_branch(self.0.id), first, after)
+    ) -> Result<Connection<School>> {
+        Connection::from_rows(lists::schools_of_branch(self.0.id), first, after)
     }
 
     /// The copies that belong to the branch, by call number.
@@ -141,8 +142,8 @@ impl Branch {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Item>> {
-        Paged::new(lists::items_of_branch(self.0.id), first, after)
+    ) -> Result<Connection<Item>> {
+        Connection::from_rows(lists::items_of_branch(self.0.id), first, after)
     }
 
     /// When the branch was deleted. Old loans still name a deleted branch.

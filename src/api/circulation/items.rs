@@ -7,9 +7,10 @@ use stemma_circulation::{slips, stock};
 
 use super::{Branch, Floor, Hold, Loan, Room, Shelf, Slip, Vendor};
 use crate::access::{Access, access};
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{FromRow, Paged, StaffMember};
+use crate::records::{FromRow, StaffMember};
 use crate::scalars::{Date, GraphqlValue, Money};
 use crate::types::Instance;
 
@@ -213,9 +214,13 @@ impl Item {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Loan>>> {
+    ) -> Option<Result<Connection<Loan>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Librarian.admit(request).and_then(|()| Paged::new(lists::loans_of_item(self.0.id), first, after)))
+        Some(
+            Access::Librarian
+                .admit(request)
+                .and_then(|()| Connection::from_rows(lists::loans_of_item(self.0.id), first, after)),
+        )
     }
 
     /// When the copy was deleted. Old loans still name a deleted copy.

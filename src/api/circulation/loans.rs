@@ -8,10 +8,11 @@ use stemma_db::Record;
 
 use super::{Branch, Charge, Item, Patron, Slip};
 use crate::access::{Access, access};
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::mutation::UserErrorCode;
-use crate::records::{FromRow, Paged, StaffMember};
+use crate::records::{FromRow, StaffMember};
 use crate::scalars::{Date, GraphqlValue, Money};
 
 #[derive(Clone)]
@@ -105,8 +106,8 @@ impl Loan {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Charge>> {
-        Paged::new(lists::charges_of_loan(self.0.id), first, after)
+    ) -> Result<Connection<Charge>> {
+        Connection::from_rows(lists::charges_of_loan(self.0.id), first, after)
     }
 
     /// The loan slip to print.

@@ -7,9 +7,10 @@ use stemma_circulation::{lists, tables};
 
 use super::{Branch, Loan, Patron, Slip};
 use crate::access::{Access, access};
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{FromRow, Paged, StaffMember};
+use crate::records::{FromRow, StaffMember};
 use crate::scalars::{GraphqlValue, Money};
 
 #[derive(Clone)]
@@ -98,8 +99,8 @@ impl Charge {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<LedgerEntry>> {
-        Paged::new(lists::entries_of_charge(self.0.id), first, after)
+    ) -> Result<Connection<LedgerEntry>> {
+        Connection::from_rows(lists::entries_of_charge(self.0.id), first, after)
     }
 
     /// The bill to print.

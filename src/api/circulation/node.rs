@@ -19,7 +19,7 @@ pub async fn node(request: &RequestContext, id: Id) -> Result<Option<Node>> {
         Kind::Shelf => request.live(id).await?.map(Node::Shelf),
         Kind::School => request.live(id).await?.map(Node::School),
         Kind::Category => request.live(id).await?.map(Node::PatronCategory),
-        Kind::Patron if may_see(request, Some(id), PatronAccess::Transaction).await? => {
+        Kind::Patron if may_see(request, Some(id), PatronAccess::Desk).await? => {
             request.live(id).await?.map(Node::Patron)
         }
         Kind::Loan => match request.live::<Loan>(id).await? {
@@ -37,5 +37,5 @@ pub async fn node(request: &RequestContext, id: Id) -> Result<Option<Node>> {
 }
 
 async fn may_see(request: &RequestContext, patron: Option<Id>, needed: PatronAccess) -> Result<bool> {
-    Ok(request.caller().is_ok() && request.sight(patron).await? >= needed)
+    Ok(request.caller().is_ok() && request.patron_access(patron).await? >= needed)
 }

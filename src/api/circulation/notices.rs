@@ -180,7 +180,7 @@ impl NoticeMutation {
         let circulation = request.circulation.clone();
         let branch = input.branch_id.parse_id();
         let outcome =
-            request.apart(async move { circulation.remind_overdue(&caller, branch, input.message).await }).await;
+            request.spawn(async move { circulation.remind_overdue(&caller, branch, input.message).await }).await;
         let (count, errors) = split_refusals(outcome)?;
         Ok(OverdueRemindersSendPayload { count, errors })
     }
@@ -201,7 +201,7 @@ impl NoticeMutation {
             }
             stemma_circulation::Result::<usize>::Ok(steps)
         };
-        let outcome = request.apart(jobs).await;
+        let outcome = request.spawn(jobs).await;
         let (count, errors) = split_refusals(outcome)?;
         Ok(JobsRunPayload { count, errors })
     }

@@ -6,10 +6,11 @@ use stemma_circulation::{lists, tables};
 use super::enrollments::Enrollment;
 use super::{Branch, Item, Region};
 use crate::access::{Access, access};
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::mutation::{UserError, split_refusals};
-use crate::records::{FromRow, Paged};
+use crate::records::FromRow;
 use crate::scalars::{ParseId, set_if_given, set_or_clear};
 
 #[derive(Clone)]
@@ -58,8 +59,8 @@ impl Vendor {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Item>> {
-        Paged::new(lists::items_of_vendor(self.0.id), first, after)
+    ) -> Result<Connection<Item>> {
+        Connection::from_rows(lists::items_of_vendor(self.0.id), first, after)
     }
 }
 
@@ -111,12 +112,12 @@ impl School {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Enrollment>>> {
+    ) -> Option<Result<Connection<Enrollment>>> {
         let request = RequestContext::of(ctx);
         Some(
             Access::Librarian
                 .admit(request)
-                .and_then(|()| Paged::new(lists::enrollments_of_school(self.0.id), first, after)),
+                .and_then(|()| Connection::from_rows(lists::enrollments_of_school(self.0.id), first, after)),
         )
     }
 }

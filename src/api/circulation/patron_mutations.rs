@@ -2,7 +2,7 @@
 
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use stemma_circulation::accounts::AccountId;
-use stemma_circulation::patrons::{Credentials, Extras, Preferences};
+use stemma_circulation::patrons::{Credentials, PatronDetails, Preferences};
 use stemma_circulation::tables;
 
 use super::Patron;
@@ -397,8 +397,12 @@ impl PatronUpdateInput {
     }
 }
 
-fn parse_extras(branches: &Option<Vec<ID>>, guardians: &Option<Vec<ID>>, picture: MaybeUndefined<String>) -> Extras {
-    Extras {
+fn parse_extras(
+    branches: &Option<Vec<ID>>,
+    guardians: &Option<Vec<ID>>,
+    picture: MaybeUndefined<String>,
+) -> PatronDetails {
+    PatronDetails {
         other_branches: branches.parse_id(),
         guardians: guardians.parse_id(),
         picture: picture.into(),

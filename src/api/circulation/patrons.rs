@@ -14,10 +14,11 @@ use super::money::{Charge, LedgerEntry, Receipt};
 use super::notices::Notice;
 use super::{Branch, Hold, Loan, PatronCategory, Region};
 use crate::access::{Access, access};
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::mutation::UserError;
-use crate::records::{FromRow, Paged, StaffMember};
+use crate::records::{FromRow, StaffMember};
 use crate::scalars::{Date, GraphqlValue, Money};
 use crate::services::{Booking, FormAnswer, PrintJob, PurchaseRequest, Registration, Upload};
 
@@ -104,8 +105,8 @@ impl Patron {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Loan>> {
-        Paged::new(lists::open_loans_of_patron(self.0.id), first, after)
+    ) -> Result<Connection<Loan>> {
+        Connection::from_rows(lists::open_loans_of_patron(self.0.id), first, after)
     }
 
     /// The patron's open holds, the oldest first.
@@ -113,8 +114,8 @@ impl Patron {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Hold>> {
-        Paged::new(lists::open_holds_of_patron(self.0.id), first, after)
+    ) -> Result<Connection<Hold>> {
+        Connection::from_rows(lists::open_holds_of_patron(self.0.id), first, after)
     }
 
     /// The total that the patron owes.
@@ -128,8 +129,8 @@ impl Patron {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Charge>> {
-        Paged::new(lists::unpaid_charges_of_patron(self.0.id), first, after)
+    ) -> Result<Connection<Charge>> {
+        Connection::from_rows(lists::unpaid_charges_of_patron(self.0.id), first, after)
     }
 
     /// The refusals that any loan would get now: for an expired card, or too large a debt.
@@ -145,9 +146,9 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Booking>> {
+    ) -> Result<Connection<Booking>> {
         let request = RequestContext::of(ctx);
-        Paged::new(patron_lists::upcoming_bookings(self.0.id, request.now()), first, after)
+        Connection::from_rows(patron_lists::upcoming_bookings(self.0.id, request.now()), first, after)
     }
 
     /// The patron's open registrations for events that are not over, the soonest first.
@@ -156,9 +157,9 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Registration>> {
+    ) -> Result<Connection<Registration>> {
         let request = RequestContext::of(ctx);
-        Paged::new(patron_lists::upcoming_registrations(self.0.id, request.now()), first, after)
+        Connection::from_rows(patron_lists::upcoming_registrations(self.0.id, request.now()), first, after)
     }
 
     /// The patron's files that are waiting to be printed, the oldest first.
@@ -166,8 +167,8 @@ impl Patron {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Upload>> {
-        Paged::new(patron_lists::uploads(self.0.id), first, after)
+    ) -> Result<Connection<Upload>> {
+        Connection::from_rows(patron_lists::uploads(self.0.id), first, after)
     }
 
     /// The patron's open print jobs, the oldest first.
@@ -175,8 +176,8 @@ impl Patron {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<PrintJob>> {
-        Paged::new(patron_lists::open_print_jobs(self.0.id), first, after)
+    ) -> Result<Connection<PrintJob>> {
+        Connection::from_rows(patron_lists::open_print_jobs(self.0.id), first, after)
     }
 
     /// The value of what the patron can still print for free this month.
@@ -276,7 +277,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Enrollment>>> {
+    ) -> Option<Result<Connection<Enrollment>>> {
         self.private_list(ctx, lists::enrollments_of_patron(self.0.id), first, after).await
     }
 
@@ -287,7 +288,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Loan>>> {
+    ) -> Option<Result<Connection<Loan>>> {
         self.private_list(ctx, lists::ended_loans_of_patron(self.0.id), first, after).await
     }
 
@@ -298,7 +299,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Hold>>> {
+    ) -> Option<Result<Connection<Hold>>> {
         self.private_list(ctx, lists::closed_holds_of_patron(self.0.id), first, after).await
     }
 
@@ -309,7 +310,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Charge>>> {
+    ) -> Option<Result<Connection<Charge>>> {
         self.private_list(ctx, lists::charges_of_patron(self.0.id), first, after).await
     }
 
@@ -320,7 +321,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<LedgerEntry>>> {
+    ) -> Option<Result<Connection<LedgerEntry>>> {
         self.private_list(ctx, lists::entries_of_patron(self.0.id), first, after).await
     }
 
@@ -331,7 +332,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Receipt>>> {
+    ) -> Option<Result<Connection<Receipt>>> {
         self.private_list(ctx, lists::receipts_of_patron(self.0.id), first, after).await
     }
 
@@ -342,7 +343,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Booking>>> {
+    ) -> Option<Result<Connection<Booking>>> {
         self.private_list(ctx, patron_lists::all_bookings(self.0.id), first, after).await
     }
 
@@ -353,7 +354,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Registration>>> {
+    ) -> Option<Result<Connection<Registration>>> {
         self.private_list(ctx, patron_lists::all_registrations(self.0.id), first, after).await
     }
 
@@ -364,7 +365,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<PrintJob>>> {
+    ) -> Option<Result<Connection<PrintJob>>> {
         self.private_list(ctx, patron_lists::all_print_jobs(self.0.id), first, after).await
     }
 
@@ -375,7 +376,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<FormAnswer>>> {
+    ) -> Option<Result<Connection<FormAnswer>>> {
         self.private_list(ctx, patron_lists::form_answers(self.0.id), first, after).await
     }
 
@@ -386,7 +387,7 @@ impl Patron {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<PurchaseRequest>>> {
+    ) -> Option<Result<Connection<PurchaseRequest>>> {
         self.private_list(ctx, patron_lists::purchase_requests(self.0.id), first, after).await
     }
 
@@ -398,7 +399,7 @@ impl Patron {
         #[graphql(desc = "If true, only the notices that have not been marked as read.")] unread_only: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Notice>>> {
+    ) -> Option<Result<Connection<Notice>>> {
         let notices = match unread_only {
             Some(true) => lists::unread_notices_of_patron(self.0.id),
             _ => lists::notices_of_patron(self.0.id),
@@ -422,7 +423,7 @@ impl Patron {
 impl Patron {
     /// Fails for anyone but the patron, their guardians and librarians.
     async fn check_full_access(&self, ctx: &Context<'_>) -> Result<()> {
-        RequestContext::of(ctx).oversee(self.0.id, PatronAccess::Whole).await
+        RequestContext::of(ctx).require_patron_access(self.0.id, PatronAccess::Full).await
     }
 
     async fn private<T>(&self, ctx: &Context<'_>, value: Option<T>) -> Option<Result<T>> {
@@ -435,8 +436,8 @@ impl Patron {
         listing: Listing<T::Row>,
         first: Option<i32>,
         after: Option<String>,
-    ) -> Option<Result<Paged<T>>> {
-        Some(self.check_full_access(ctx).await.and_then(|()| Paged::new(listing, first, after)))
+    ) -> Option<Result<Connection<T>>> {
+        Some(self.check_full_access(ctx).await.and_then(|()| Connection::from_rows(listing, first, after)))
     }
 }
 
@@ -459,7 +460,7 @@ impl Guardian {
     #[graphql(directive = access::apply(Access::SignedIn))]
     async fn patron(&self, ctx: &Context<'_>) -> Option<Result<Patron>> {
         let request = RequestContext::of(ctx);
-        let allowed = request.oversee(self.0.id, PatronAccess::Transaction).await;
+        let allowed = request.require_patron_access(self.0.id, PatronAccess::Desk).await;
         Some(allowed.map(|()| Patron(self.0.clone())))
     }
 }

@@ -15,7 +15,7 @@ use crate::connection::Connection;
 use crate::connection::Paging;
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{FromRow, Paged};
+use crate::records::FromRow;
 use crate::services::{Event, Resource};
 use crate::types::{Agent, Subject, Term};
 
@@ -60,8 +60,8 @@ impl Region {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Branch>> {
-        Paged::new(lists::branches_of_region(self.0.id), first, after)
+    ) -> Result<Connection<Branch>> {
+        Connection::from_rows(lists::branches_of_region(self.0.id), first, after)
     }
 
     /// The schools in the region, by name.
@@ -69,8 +69,8 @@ impl Region {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<School>> {
-        Paged::new(lists::schools_of_region(self.0.id), first, after)
+    ) -> Result<Connection<School>> {
+        Connection::from_rows(lists::schools_of_region(self.0.id), first, after)
     }
 
     /// The library's upcoming events that are listed at the region's branches, the soonest first.
@@ -79,9 +79,9 @@ impl Region {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Event>> {
+    ) -> Result<Connection<Event>> {
         let request = RequestContext::of(ctx);
-        Paged::new(events_in_region(self.0.id, request.now()), first, after)
+        Connection::from_rows(events_in_region(self.0.id, request.now()), first, after)
     }
 
     /// The publishers and other agents that catalogers have placed in the region, by name.
@@ -93,7 +93,7 @@ impl Region {
     ) -> Result<Connection<Agent>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        paging.of(&self.headings_within(request, Kind::Agent).await?)
+        Connection::from_ids(&self.headings_within(request, Kind::Agent).await?, &paging)
     }
 
     /// The events, as subjects, that catalogers have placed in the region, by name.
@@ -105,7 +105,7 @@ impl Region {
     ) -> Result<Connection<Subject>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        paging.of(&self.headings_within(request, Kind::Subject).await?)
+        Connection::from_ids(&self.headings_within(request, Kind::Subject).await?, &paging)
     }
 }
 
@@ -173,8 +173,8 @@ impl Floor {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Room>> {
-        Paged::new(lists::rooms_of_floor(self.0.id), first, after)
+    ) -> Result<Connection<Room>> {
+        Connection::from_rows(lists::rooms_of_floor(self.0.id), first, after)
     }
 
     /// The shelves on the floor, including those in its rooms, by name.
@@ -182,8 +182,8 @@ impl Floor {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Shelf>> {
-        Paged::new(lists::shelves_of_floor(self.0.id), first, after)
+    ) -> Result<Connection<Shelf>> {
+        Connection::from_rows(lists::shelves_of_floor(self.0.id), first, after)
     }
 }
 
@@ -244,8 +244,8 @@ impl Room {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Shelf>> {
-        Paged::new(lists::shelves_of_room(self.0.id), first, after)
+    ) -> Result<Connection<Shelf>> {
+        Connection::from_rows(lists::shelves_of_room(self.0.id), first, after)
     }
 }
 
@@ -300,8 +300,8 @@ impl Shelf {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Item>> {
-        Paged::new(lists::items_of_shelf(self.0.id), first, after)
+    ) -> Result<Connection<Item>> {
+        Connection::from_rows(lists::items_of_shelf(self.0.id), first, after)
     }
 }
 

@@ -17,11 +17,9 @@ use super::reports::Reports;
 use super::rules::LoanRule;
 use super::{Branch, Hold, Item, Loan, Patron, PatronCategory, Region, School, Vendor};
 use crate::access::{Access, access};
-use crate::connection::Paging;
+use crate::connection::{Connection, Paging};
 use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
-use crate::listed::Listed;
-use crate::records::Paged;
 use crate::scalars::ParseId;
 
 #[derive(Default)]
@@ -40,8 +38,8 @@ impl LibraryQuery {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Branch>> {
-        Paged::new(lists::branches(), first, after)
+    ) -> Result<Connection<Branch>> {
+        Connection::from_rows(lists::branches(), first, after)
     }
 
     /// One branch. Give either `id` or `code`.
@@ -61,8 +59,8 @@ impl LibraryQuery {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<Region>> {
-        Paged::new(lists::regions(), first, after)
+    ) -> Result<Connection<Region>> {
+        Connection::from_rows(lists::regions(), first, after)
     }
 
     /// All schools, by name.
@@ -70,8 +68,8 @@ impl LibraryQuery {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<School>> {
-        Paged::new(lists::schools(), first, after)
+    ) -> Result<Connection<School>> {
+        Connection::from_rows(lists::schools(), first, after)
     }
 
     /// All patron categories, by name.
@@ -79,8 +77,8 @@ impl LibraryQuery {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<PatronCategory>> {
-        Paged::new(lists::categories(), first, after)
+    ) -> Result<Connection<PatronCategory>> {
+        Connection::from_rows(lists::categories(), first, after)
     }
 
     /// All vendors, by name.
@@ -90,9 +88,9 @@ impl LibraryQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Vendor>>> {
+    ) -> Option<Result<Connection<Vendor>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Staff.admit(request).and_then(|()| Paged::new(lists::vendors(), first, after)))
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(lists::vendors(), first, after)))
     }
 
     /// One copy. Give either `id` or `barcode`.
@@ -161,10 +159,10 @@ impl DeskQuery {
         #[graphql(desc = "Only the patrons who belong to this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Patron>>> {
+    ) -> Option<Result<Connection<Patron>>> {
         let request = RequestContext::of(ctx);
         let patrons = lists::patrons(query.as_deref(), category_id.parse_id(), branch_id.parse_id());
-        Some(Access::Librarian.admit(request).and_then(|()| Paged::new(patrons, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(patrons, first, after)))
     }
 
     /// The enrollments that are waiting to be confirmed, the oldest first.
@@ -174,9 +172,13 @@ impl DeskQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Enrollment>>> {
+    ) -> Option<Result<Connection<Enrollment>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Librarian.admit(request).and_then(|()| Paged::new(lists::unconfirmed_enrollments(), first, after)))
+        Some(
+            Access::Librarian
+                .admit(request)
+                .and_then(|()| Connection::from_rows(lists::unconfirmed_enrollments(), first, after)),
+        )
     }
 
     /// The library's copies, the last entered first.
@@ -192,7 +194,7 @@ impl DeskQuery {
         #[graphql(desc = "If true, only the copies whose edition has been deleted.")] uncataloged: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Item>>> {
+    ) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
         let filter = ItemFilter {
             branch: branch_id.parse_id(),
@@ -201,7 +203,7 @@ impl DeskQuery {
             accession_number,
             is_uncataloged: uncataloged == Some(true),
         };
-        Some(Access::Staff.admit(request).and_then(|()| Paged::new(lists::items(filter), first, after)))
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(lists::items(filter), first, after)))
     }
 
     /// The open loans, the first due first.
@@ -213,13 +215,13 @@ impl DeskQuery {
         #[graphql(desc = "If true, only the loans that are past their due day.")] overdue: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Loan>>> {
+    ) -> Option<Result<Connection<Loan>>> {
         let request = RequestContext::of(ctx);
         let loans = match overdue {
             Some(true) => lists::overdue_loans(branch_id.parse_id(), request.now()),
             _ => lists::open_loans(branch_id.parse_id()),
         };
-        Some(Access::Librarian.admit(request).and_then(|()| Paged::new(loans, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(loans, first, after)))
     }
 
     /// The open holds, the oldest first.
@@ -231,10 +233,10 @@ impl DeskQuery {
         #[graphql(desc = "Only the holds with this status. `READY` lists the hold shelf.")] status: Option<HoldStatus>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Hold>>> {
+    ) -> Option<Result<Connection<Hold>>> {
         let request = RequestContext::of(ctx);
         let holds = lists::open_holds(pickup_branch_id.parse_id(), status.map(Into::into));
-        Some(Access::Clerk.admit(request).and_then(|()| Paged::new(holds, first, after)))
+        Some(Access::Clerk.admit(request).and_then(|()| Connection::from_rows(holds, first, after)))
     }
 
     /// The copies that waiting holds need, by branch and call number.
@@ -245,14 +247,14 @@ impl DeskQuery {
         #[graphql(desc = "Only the copies that are at this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Listed<CopyToFetch>>> {
+    ) -> Option<Result<Connection<CopyToFetch>>> {
         let request = RequestContext::of(ctx);
         let page = async {
             let paging = Paging::new(first, after)?;
             let copies = lists::items_to_fetch(request.db(), branch_id.parse_id(), request.now()).await?;
             let entries =
                 copies.into_iter().map(|(item, hold)| (item.id, CopyToFetch { item: Item(item), hold: Hold(hold) }));
-            Listed::page(request, &paging, entries, Id::parse).map(Some)
+            Connection::from_values(request, &paging, entries, Id::parse).map(Some)
         };
         Access::Clerk.guard(request, page).await
     }
@@ -265,12 +267,12 @@ impl DeskQuery {
         #[graphql(desc = "Only the copies that are at this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Item>>> {
+    ) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
         Some(
             Access::Clerk
                 .admit(request)
-                .and_then(|()| Paged::new(lists::items_to_clear(branch_id.parse_id()), first, after)),
+                .and_then(|()| Connection::from_rows(lists::items_to_clear(branch_id.parse_id()), first, after)),
         )
     }
 
@@ -283,12 +285,12 @@ impl DeskQuery {
         #[graphql(desc = "The number of idle years. The default is `library.weedingYears`.")] years: Option<u8>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Item>>> {
+    ) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
         let page = async {
             let copies =
                 lists::items_to_weed(request.db(), branch_id.parse_id(), years.map(u32::from), request.now()).await?;
-            Paged::new(copies, first, after).map(Some)
+            Connection::from_rows(copies, first, after).map(Some)
         };
         Access::Librarian.guard(request, page).await
     }
@@ -300,9 +302,13 @@ impl DeskQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Item>>> {
+    ) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Clerk.admit(request).and_then(|()| Paged::new(lists::restorable(request.now()), first, after)))
+        Some(
+            Access::Clerk
+                .admit(request)
+                .and_then(|()| Connection::from_rows(lists::restorable(request.now()), first, after)),
+        )
     }
 
     /// The removed patrons who can still be restored, the latest first.
@@ -312,9 +318,13 @@ impl DeskQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Patron>>> {
+    ) -> Option<Result<Connection<Patron>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Librarian.admit(request).and_then(|()| Paged::new(lists::restorable(request.now()), first, after)))
+        Some(
+            Access::Librarian
+                .admit(request)
+                .and_then(|()| Connection::from_rows(lists::restorable(request.now()), first, after)),
+        )
     }
 
     /// The deleted branches that can still be restored, the latest first.
@@ -324,9 +334,13 @@ impl DeskQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Paged<Branch>>> {
+    ) -> Option<Result<Connection<Branch>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Librarian.admit(request).and_then(|()| Paged::new(lists::restorable(request.now()), first, after)))
+        Some(
+            Access::Librarian
+                .admit(request)
+                .and_then(|()| Connection::from_rows(lists::restorable(request.now()), first, after)),
+        )
     }
 
     /// The reports on loans, fines and holds.
@@ -360,7 +374,7 @@ async fn find_patron(request: &RequestContext, id: Option<ID>, card: Option<Stri
         (None, Some(card)) => tables::Patron::by_card(request.db(), &card).await?,
         _ => return Err(needs_id_or("cardNumber")),
     };
-    request.oversee(patron.as_ref().map(|patron| patron.id), PatronAccess::Transaction).await?;
+    request.require_patron_access(patron.as_ref().map(|patron| patron.id), PatronAccess::Desk).await?;
     Ok(patron.map(Patron))
 }
 

@@ -4,10 +4,9 @@ use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use stemma_circulation::dataset::{Dataset, Line};
 use stemma_circulation::reports::{self, Scope};
 
-use crate::connection::Paging;
+use crate::connection::{Connection, Paging};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::listed::Listed;
 use crate::scalars::{Date, ParseId};
 
 const DEFAULT_WORKS: u16 = 50;
@@ -134,7 +133,7 @@ impl Report {
         let request = RequestContext::of(ctx);
         request.spend(request.limits.nodes / MAX_REPORTS_PER_REQUEST)?;
         let circulation = request.circulation.clone();
-        request.apart(async move { circulation.report(report).await }).await.map(Self)
+        request.spawn(async move { circulation.report(report).await }).await.map(Self)
     }
 }
 
@@ -157,11 +156,11 @@ impl Report {
         ctx: &Context<'_>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Listed<ReportRow>> {
+    ) -> Result<Connection<ReportRow>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
         let rows = self.0.rows.iter().map(ReportRow::from).enumerate();
-        Listed::page(request, &paging, rows, |index| index.parse().ok())
+        Connection::from_values(request, &paging, rows, |index| index.parse().ok())
     }
 
     /// The whole table as CSV in UTF-8. No text in it can act as a spreadsheet formula.

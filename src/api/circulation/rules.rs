@@ -5,9 +5,10 @@ use stemma_circulation::rules::Explanation;
 use stemma_circulation::{lists, tables};
 
 use super::Branch;
+use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::records::{FromRow, Paged};
+use crate::records::FromRow;
 use crate::scalars::{Date, GraphqlValue, Money, Period};
 
 #[derive(Clone)]
@@ -106,8 +107,8 @@ impl PatronCategory {
         &self,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Paged<RuleException>> {
-        Paged::new(lists::exceptions_of_category(self.0.id), first, after)
+    ) -> Result<Connection<RuleException>> {
+        Connection::from_rows(lists::exceptions_of_category(self.0.id), first, after)
     }
 }
 

@@ -7,15 +7,14 @@ use futures_util::future::try_join_all;
 use rustc_hash::FxHashMap;
 use stemma_circulation::{places, shelving};
 use stemma_model::id::Id;
-use stemma_model::shelving::{Shelving, SpotChoice};
+use stemma_model::shelving::{LocationFilter, Shelving};
 use stemma_model::{distinct, entity};
 use stemma_search::{Filter, Request, Sort};
 
 use super::{Branch, Floor, Room, Shelf};
-use crate::connection::Paging;
+use crate::connection::{Connection, Paging};
 use crate::context::{Loaded, RequestContext};
 use crate::error::Result;
-use crate::listed::Listed;
 use crate::scalars::ParseId;
 
 /// The input fields that filter titles by where their copies stand.
@@ -33,7 +32,7 @@ pub struct PlaceFilter {
     available_now: Option<bool>,
 }
 
-impl From<PlaceFilter> for SpotChoice {
+impl From<PlaceFilter> for LocationFilter {
     fn from(filter: PlaceFilter) -> Self {
         let places = [filter.branch_ids, filter.floor_ids, filter.room_ids, filter.shelf_ids];
         let places = places.map(|ids| distinct(ids.parse_id().unwrap_or_default()));
@@ -47,7 +46,7 @@ impl RequestContext {
     }
 
     /// Loads the shelving only if the filter needs it.
-    pub async fn shelving_for(&self, choice: &SpotChoice) -> Result<Arc<Shelving>> {
+    pub async fn shelving_for(&self, choice: &LocationFilter) -> Result<Arc<Shelving>> {
         self.limits.search.check_clauses(choice.places.iter().map(Vec::len).sum())?;
         if choice.is_open() { Ok(Arc::default()) } else { self.shelving().await }
     }
@@ -72,7 +71,7 @@ impl SubjectShelves {
         #[graphql(desc = "Whether to include copies about any narrower subject.")] include_narrower: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Listed<Location>> {
+    ) -> Result<Connection<Location>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
         let mut subjects = vec![self.0.id];
@@ -82,7 +81,7 @@ impl SubjectShelves {
         let shelving = request.shelving().await?;
         let editions = editions_about(request, subjects)?;
         let locations = shelving::Location::of_editions(&shelving, &editions);
-        Listed::page(request, &paging, locations.into_iter().map(|it| (it.id(), Location(it))), Id::parse)
+        Connection::from_values(request, &paging, locations.into_iter().map(|it| (it.id(), Location(it))), Id::parse)
     }
 }
 

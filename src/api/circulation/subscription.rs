@@ -36,7 +36,7 @@ impl Watch {
     }
 
     /// Whether the subscription reports a state and not events. If so, an answer that equals the last need not be sent.
-    pub fn tells_state(&self) -> bool {
+    pub fn reports_state(&self) -> bool {
         self.state().last_notice.is_none()
     }
 

@@ -55,11 +55,6 @@ impl<T: FromRow> Connection<T> {
         let paging = Paging::new(first, after)?;
         Ok(Self::with_source(RowSource::new(listing, &paging)?, &paging))
     }
-
-    // LEGACY
-    pub fn new(listing: Listing<T::Row>, first: Option<i32>, after: Option<String>) -> Result<Self> {
-        Self::from_rows(listing, first, after)
-    }
 }
 
 /// Lists of values that are already in memory.

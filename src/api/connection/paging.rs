@@ -33,11 +33,6 @@ impl Paging {
         Ok(Self { first: page_size(first, DEFAULT_PAGE_SIZE)?, after })
     }
 
-    // LEGACY
-    pub fn of<T: crate::context::FromEntity + Send + 'static>(self, ids: &[Id]) -> Result<super::Connection<T>> {
-        super::Connection::from_ids(ids, &self)
-    }
-
     /// Returns the page's range in a list of keys, and a cursor for each entry in that range.
     ///
     /// A cursor holds an index and a key. If the key has since left the list, the page starts at the index.

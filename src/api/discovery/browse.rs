@@ -5,7 +5,7 @@ use stemma_model::call_number::{CallNumber, written};
 use stemma_model::entity;
 use stemma_model::id::Kind;
 use stemma_model::title::Title;
-use stemma_search::{Entry, title_under};
+use stemma_search::{Entry, title_with_key};
 
 use crate::connection::{Connection, Paging};
 use crate::context::{Loaded, RequestContext};
@@ -57,12 +57,12 @@ impl BrowseEntry {
             return Ok(request.required::<Loaded<entity::Named>>(self.0.id).await?.label());
         }
         let work: Loaded<entity::Work> = request.required(self.0.id).await?;
-        if let Some(title) = title_under(self.0.key(), &work.description.titles) {
+        if let Some(title) = title_with_key(self.0.key(), &work.description.titles) {
             return Ok(title.display());
         }
         let editions: Vec<_> = work.editions.iter().map(|edition| edition.id).collect();
         let editions = request.peek::<entity::Instance>(&editions).await?;
-        let title = editions.iter().find_map(|edition| title_under(self.0.key(), &edition.description.titles));
+        let title = editions.iter().find_map(|edition| title_with_key(self.0.key(), &edition.description.titles));
         Ok(title.map_or_else(|| work.title(), Title::display))
     }
 
@@ -85,7 +85,7 @@ impl BrowseEntry {
     ) -> Result<Connection<Work>> {
         let paging = Paging::new(first, after)?;
         let page = RequestContext::of(ctx)
-            .ask_index(|index| index.works_under(&self.0, paging.first, paging.after.as_deref()))?;
+            .ask_index(|index| index.works_of_entry(&self.0, paging.first, paging.after.as_deref()))?;
         Ok(Connection::from_page(page, &paging))
     }
 }

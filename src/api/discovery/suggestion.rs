@@ -4,7 +4,7 @@ use async_graphql::{Context, Object};
 use stemma_model::entity::{Instance, Named, Work};
 use stemma_model::id::Id;
 use stemma_model::title::Title;
-use stemma_search::title_under;
+use stemma_search::title_with_key;
 
 use crate::context::RequestContext;
 use crate::error::Result;
@@ -29,7 +29,8 @@ impl Suggestion {
             };
             let edition = editions.iter().find(|edition| Some(edition.id) == suggestion.edition);
             let titles = edition.map_or(&work.description.titles, |edition| &edition.description.titles);
-            let completed = |key: &str| title_under(key, titles).or_else(|| title_under(key, &work.description.titles));
+            let completed =
+                |key: &str| title_with_key(key, titles).or_else(|| title_with_key(key, &work.description.titles));
             suggestion.key.as_deref().and_then(completed).or(titles.first()).map(Title::display)
         };
         Ok(found.iter().filter_map(|it| Some(Self { id: it.id, text: text(it)? })).collect())

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use async_graphql::{Context, Object, SimpleObject};
 use rustc_hash::FxHashMap;
 use stemma_model::{distinct, entity};
-use stemma_search::{FacetValue as Counted, Likeness, Sort};
+use stemma_search::{FacetValue as Counted, SimilarBy, Sort};
 
 use super::citations::{CitationDirection, CitationNeighborhood, RelatedWork};
 use super::facets::FacetValue;
@@ -20,7 +20,7 @@ use crate::types::Series;
 pub struct WorkDiscovery(pub Loaded<entity::Work>);
 
 impl WorkDiscovery {
-    fn similar(&self, request: &RequestContext, likeness: Likeness, paging: &Paging) -> Result<SearchConnection> {
+    fn similar(&self, request: &RequestContext, likeness: SimilarBy, paging: &Paging) -> Result<SearchConnection> {
         request.ask_index(|index| SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging))
     }
 }
@@ -74,7 +74,7 @@ impl WorkDiscovery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<SearchConnection> {
-        self.similar(RequestContext::of(ctx), Likeness::Agents, &Paging::new(first, after)?)
+        self.similar(RequestContext::of(ctx), SimilarBy::Agents, &Paging::new(first, after)?)
     }
 
     /// Other works on any of this work's subjects. Those that share more of them, and rarer ones, come first.
@@ -84,7 +84,7 @@ impl WorkDiscovery {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<SearchConnection> {
-        self.similar(RequestContext::of(ctx), Likeness::Subjects, &Paging::new(first, after)?)
+        self.similar(RequestContext::of(ctx), SimilarBy::Subjects, &Paging::new(first, after)?)
     }
 
     /// The works that are cited together with this one, the most often first. Each count is of the works that cite

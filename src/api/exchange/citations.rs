@@ -121,7 +121,7 @@ impl CitationQuery {
         let ids: Vec<Id> = distinct(ids.iter().filter_map(|id| Id::parse(id)));
         if ids.len() > MAX_ENTRIES {
             let message = format!("A bibliography of more than {MAX_ENTRIES} titles cannot be formatted.");
-            return Err(ApiError::PastLimit(message));
+            return Err(ApiError::LimitExceeded(message));
         }
         page(request, &paging, format(request, &ids, style).await?)
     }

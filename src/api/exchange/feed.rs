@@ -23,28 +23,28 @@ use crate::types::Node;
 pub type FeedSpan = (LogPosition, usize);
 
 /// Some entries of the log, and its last position.
-pub struct Stretch {
+pub struct FeedPage {
     entries: Vec<Entry>,
     head: LogPosition,
 }
 
 /// The dataloader of the feed.
-pub struct FeedPages(pub Database);
+pub struct FeedLoader(pub Database);
 
-impl FeedPages {
+impl FeedLoader {
     /// Returns `None` if the position is not in this log.
-    async fn read(&self, (after, count): FeedSpan) -> stemma_db::Result<Option<Arc<Stretch>>> {
+    async fn read(&self, (after, count): FeedSpan) -> stemma_db::Result<Option<Arc<FeedPage>>> {
         let db = self.0.reader();
         if !log::contains(db, after).await? {
             return Ok(None);
         }
         let entries = log::after(db, after.position, count as u64).await?;
-        Ok(Some(Arc::new(Stretch { entries, head: log::head(db).await? })))
+        Ok(Some(Arc::new(FeedPage { entries, head: log::head(db).await? })))
     }
 }
 
-impl BatchFn<FeedSpan, Result<Option<Arc<Stretch>>>> for FeedPages {
-    async fn load(&mut self, spans: &[FeedSpan]) -> HashMap<FeedSpan, Result<Option<Arc<Stretch>>>> {
+impl BatchFn<FeedSpan, Result<Option<Arc<FeedPage>>>> for FeedLoader {
+    async fn load(&mut self, spans: &[FeedSpan]) -> HashMap<FeedSpan, Result<Option<Arc<FeedPage>>>> {
         let mut answers = HashMap::new();
         for span in spans {
             answers.insert(*span, self.read(*span).await.map_err(ApiError::from));

@@ -4,7 +4,7 @@ mod citations;
 mod feed;
 
 pub use citations::{InstanceCitations, WorkCitations};
-pub use feed::{FeedPages, FeedSpan, Stretch};
+pub use feed::{FeedLoader, FeedPage, FeedSpan};
 
 #[derive(Default, async_graphql::MergedObject)]
 pub struct ExchangeQuery(citations::CitationQuery, feed::FeedQuery);

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use dataloader::BatchFn;
 use rustc_hash::FxHashMap;
-use stemma_cataloging::cache::Documents;
+use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::{self, Change};
 use stemma_cataloging::import::jobs::{self, Job};
 use stemma_cataloging::records::{self, Version};
-use stemma_cataloging::review::{self, Doubt};
+use stemma_cataloging::review::{self, DuplicateCandidate};
 use stemma_cataloging::store::{self, Retirement};
 use stemma_cataloging::{decisions, find, redirects};
 use stemma_circulation::accounts::{self, Account, AccountId, Token};
@@ -22,14 +22,14 @@ use crate::error::{ApiError, Result};
 
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
-pub struct Entities(pub Database, pub Arc<Documents>);
+pub struct Entities(pub Database, pub Arc<DocumentCache>);
 pub struct Histories(pub Database);
 pub struct Identifiers(pub Database);
 pub struct Retirements(pub Database);
 pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
 pub struct CandidateNumbers(pub Database);
-pub struct Doubts(pub Database);
+pub struct ReviewQueue(pub Database);
 pub struct Imports(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
@@ -88,8 +88,8 @@ impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
     }
 }
 
-impl BatchFn<(), Result<Option<Arc<Vec<Doubt>>>>> for Doubts {
-    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<Doubt>>> {
+impl BatchFn<(), Result<Option<Arc<Vec<DuplicateCandidate>>>>> for ReviewQueue {
+    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<DuplicateCandidate>>> {
         answer_each(keys, review::queue(self.0.reader()).await.map(|queue| FxHashMap::from_iter([((), queue)])))
     }
 }

@@ -12,18 +12,18 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
 
-use super::exchange::{FeedPages, FeedSpan, Stretch};
+use super::exchange::{FeedLoader, FeedPage, FeedSpan};
 use batch_loader::{AnyLoader, BatchLoader};
 use batches::{
-    CandidateNumbers, Changes, ChangesAbout, Doubts, Entities, Histories, Identifiers, Imports, Retirements, Staff,
-    Tokens,
+    CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Imports, Retirements, ReviewQueue,
+    Staff, Tokens,
 };
 use rows::{Rows, ShelvingMap};
-use stemma_cataloging::cache::Documents;
+use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::Change;
 use stemma_cataloging::import::jobs::Job;
 use stemma_cataloging::records::Version;
-use stemma_cataloging::review::Doubt;
+use stemma_cataloging::review::DuplicateCandidate;
 use stemma_cataloging::store::{Retirement, Stored};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Account, AccountId, Token};
@@ -45,7 +45,7 @@ pub struct Loaders {
     pub histories: BatchLoader<Id, Arc<Vec<Version>>, Histories>,
     /// The edition that has an ISBN or other number, as it was typed.
     pub identifiers: BatchLoader<String, Id, Identifiers>,
-    pub feed: BatchLoader<FeedSpan, Arc<Stretch>, FeedPages>,
+    pub feed: BatchLoader<FeedSpan, Arc<FeedPage>, FeedLoader>,
     pub retirements: BatchLoader<Id, Retirement, Retirements>,
     /// Every staff account. The list is short, so one key loads it all.
     pub staff: BatchLoader<(), Arc<Vec<Account>>, Staff>,
@@ -53,7 +53,7 @@ pub struct Loaders {
     pub changes: BatchLoader<Id, Arc<Change>, Changes>,
     /// The ids of the changes to an entity, or with `None` to the whole catalog.
     pub changes_about: BatchLoader<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
-    pub doubts: BatchLoader<(), Arc<Vec<Doubt>>, Doubts>,
+    pub review_queue: BatchLoader<(), Arc<Vec<DuplicateCandidate>>, ReviewQueue>,
     pub imports: BatchLoader<(), Arc<Vec<(i64, Job)>>, Imports>,
     pub candidate_numbers: BatchLoader<Id, String, CandidateNumbers>,
     /// The rows of any query. Resolvers use it through `RequestContext::db`.
@@ -62,7 +62,7 @@ pub struct Loaders {
 }
 
 impl Loaders {
-    pub fn new(circulation: &Arc<Circulation>, documents: Arc<Documents>) -> Self {
+    pub fn new(circulation: &Arc<Circulation>, documents: Arc<DocumentCache>) -> Self {
         let database = &circulation.database;
         Self {
             backend: stemma_db::Reader::backend(database.reader()),
@@ -71,13 +71,13 @@ impl Loaders {
             entities: BatchLoader::new(Entities(database.clone(), documents)),
             histories: BatchLoader::new(Histories(database.clone())),
             identifiers: BatchLoader::new(Identifiers(database.clone())),
-            feed: BatchLoader::new(FeedPages(database.clone())),
+            feed: BatchLoader::new(FeedLoader(database.clone())),
             retirements: BatchLoader::new(Retirements(database.clone())),
             staff: BatchLoader::new(Staff(database.clone())),
             tokens: BatchLoader::new(Tokens(database.clone())),
             changes: BatchLoader::new(Changes(database.clone())),
             changes_about: BatchLoader::new(ChangesAbout(database.clone())),
-            doubts: BatchLoader::new(Doubts(database.clone())),
+            review_queue: BatchLoader::new(ReviewQueue(database.clone())),
             imports: BatchLoader::new(Imports(database.clone())),
             candidate_numbers: BatchLoader::new(CandidateNumbers(database.clone())),
         }
@@ -121,7 +121,7 @@ impl Loaders {
             &self.tokens,
             &self.changes,
             &self.changes_about,
-            &self.doubts,
+            &self.review_queue,
             &self.imports,
             &self.candidate_numbers,
             &self.rows,
@@ -140,7 +140,7 @@ impl Loaders {
         self.tokens.dispatch().await;
         self.changes.dispatch().await;
         self.changes_about.dispatch().await;
-        self.doubts.dispatch().await;
+        self.review_queue.dispatch().await;
         self.imports.dispatch().await;
         self.candidate_numbers.dispatch().await;
         self.rows.dispatch().await;

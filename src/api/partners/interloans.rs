@@ -66,7 +66,7 @@ impl InterloanQuery {
 
 async fn find(request: &RequestContext, id: Id) -> Result<Option<Interloan>> {
     let Some(interloan) = request.live::<Interloan>(id).await? else { return Ok(None) };
-    let patron_access = request.sight(interloan.0.patron_id).await?;
+    let patron_access = request.patron_access(interloan.0.patron_id).await?;
     Ok(interloan.0.is_visible_with(patron_access).then_some(interloan))
 }
 
@@ -145,7 +145,7 @@ impl Interloan {
     /// clerk, and is forgotten if the patron keeps no history.
     async fn patron(&self, ctx: &Context<'_>) -> Result<Option<Patron>> {
         let request = RequestContext::of(ctx);
-        if !self.0.shows_patron_with(request.sight(self.0.patron_id).await?) {
+        if !self.0.shows_patron_with(request.patron_access(self.0.patron_id).await?) {
             return Ok(None);
         }
         request.record(self.0.patron_id).await

@@ -54,7 +54,7 @@ pub async fn answers(
     let max_chars = request.limits.search.query_chars;
     if terms.char_count() > max_chars {
         let message = format!("The search has more than {max_chars} characters, the limit set by max-query-length.");
-        return Err(ApiError::PastLimit(message));
+        return Err(ApiError::LimitExceeded(message));
     }
     request.begin_partner_search()?;
 

@@ -97,7 +97,7 @@ impl CalendarEntry {
 
     async fn visible_booking(&self, request: &RequestContext) -> Result<Option<Booking>> {
         let (Some(booking), Ok(_)) = (self.as_booking(), request.caller()) else { return Ok(None) };
-        let is_visible = request.sight(booking.patron_id).await? >= booking.required_access(request.now());
+        let is_visible = request.patron_access(booking.patron_id).await? >= booking.required_access(request.now());
         Ok(is_visible.then(|| Booking(booking.clone())))
     }
 }

@@ -286,7 +286,7 @@ impl DeliveryQuery {
         let order = order_id.parse_id();
         let database = request.circulation.database.clone();
         let proposal = async move { acquisitions::propose_match(database.reader(), book, order).await };
-        Access::Librarian.guard(request, async { Ok(Some(DeliveryMatch(request.apart(proposal).await?))) }).await
+        Access::Librarian.guard(request, async { Ok(Some(DeliveryMatch(request.spawn(proposal).await?))) }).await
     }
 
     /// The deliveries that have been signed off, the newest first.

@@ -199,7 +199,7 @@ impl FormQuery {
         #[graphql(desc = "The answer's id.")] id: ID,
     ) -> Option<Result<FormAnswer>> {
         let request = RequestContext::of(ctx);
-        let owner = |answer: &forms::FormAnswer| (answer.patron_id, PatronAccess::Whole);
+        let owner = |answer: &forms::FormAnswer| (answer.patron_id, PatronAccess::Full);
         Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
     }
 }

@@ -112,7 +112,7 @@ async fn find_private<T: FromRow>(
 ) -> Result<Option<T>> {
     let Some(row) = T::Row::load_live(request.db(), id).await? else { return Ok(None) };
     let (patron, required) = owner(&row);
-    request.oversee(patron, required).await?;
+    request.require_patron_access(patron, required).await?;
     Ok(Some(row.into()))
 }
 

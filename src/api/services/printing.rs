@@ -262,7 +262,7 @@ impl PrintQuery {
         #[graphql(desc = "The id that `POST /uploads` returned.")] id: ID,
     ) -> Option<Result<Upload>> {
         let request = RequestContext::of(ctx);
-        let owner = |upload: &printing::Upload| (Some(upload.patron_id), PatronAccess::Transaction);
+        let owner = |upload: &printing::Upload| (Some(upload.patron_id), PatronAccess::Desk);
         Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
     }
 

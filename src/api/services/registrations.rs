@@ -68,7 +68,7 @@ impl Registration {
         let request = RequestContext::of(ctx);
         Access::SignedIn
             .guard(request, async {
-                request.oversee(self.0.patron_id, PatronAccess::Transaction).await?;
+                request.require_patron_access(self.0.patron_id, PatronAccess::Desk).await?;
                 request.record(self.0.patron_id).await
             })
             .await
@@ -171,7 +171,7 @@ impl RegistrationQuery {
                 let Some(registration) = request.live::<Registration>(id.parse_id()).await? else { return Ok(None) };
                 let event: Event = request.referred(registration.0.event_id).await?;
                 if event.0.require_attendee_access(&request.actor()?, request.now()).is_err() {
-                    request.oversee(registration.0.patron_id, PatronAccess::Whole).await?;
+                    request.require_patron_access(registration.0.patron_id, PatronAccess::Full).await?;
                 }
                 Ok(Some(registration))
             })

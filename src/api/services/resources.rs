@@ -121,7 +121,7 @@ async fn patron_for_slots(request: &RequestContext, card: Option<String>) -> Res
         return Ok(actor.own_card(request.db()).await?.map(|patron| patron.id));
     };
     let patron = tables::Patron::by_card(request.db(), &card).await?.map(|patron| patron.id);
-    request.oversee(patron, PatronAccess::Transaction).await?;
+    request.require_patron_access(patron, PatronAccess::Desk).await?;
     if patron.is_none() {
         return Err(ApiError::BadInput("No patron has this card.".into()));
     }

@@ -23,7 +23,7 @@ impl WhatToBuy {
         let request = RequestContext::of(ctx);
         let limit = Paging::new(first, None)?.first;
         let database = request.circulation.database.clone();
-        let titles = request.apart(async move { acquisitions::most_cited(database.reader(), limit).await }).await?;
+        let titles = request.spawn(async move { acquisitions::most_cited(database.reader(), limit).await }).await?;
         let ids: Vec<Id> = titles.iter().map(|title| title.work.unwrap_or_default()).collect();
         let works: Vec<Option<Work>> = request.each(&ids).await?;
         let suggestions = titles.into_iter().zip(works).map(|(title, work)| CitedSuggestion {

@@ -50,11 +50,11 @@ impl Publication<'_> {
     }
 }
 
-pub struct SeriesPlace<'a>(pub &'a entity::SeriesPlace);
+pub struct SeriesPosition<'a>(pub &'a entity::SeriesPosition);
 
 /// An edition's place in a series.
 #[Object]
-impl SeriesPlace<'_> {
+impl SeriesPosition<'_> {
     /// The series.
     async fn series(&self, ctx: &Context<'_>) -> Result<Series> {
         RequestContext::of(ctx).required(self.0.series).await

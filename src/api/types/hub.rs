@@ -4,7 +4,7 @@ use async_graphql::{Context, Enum, ID, InputObject, MergedObject, Object};
 use rustc_hash::FxHashSet;
 use stemma_model::entity::{self, EditionSummary};
 use stemma_model::id::{Id, Kind};
-use stemma_model::shelving::{EditionChoice, SpotChoice};
+use stemma_model::shelving::{EditionChoice, LocationFilter};
 
 use super::node::Identity;
 use super::{Agent, Instance, Work};
@@ -103,7 +103,7 @@ pub struct EditionFilter {
 }
 
 impl EditionFilter {
-    pub fn choices(self) -> (EditionChoice, SpotChoice) {
+    pub fn choices(self) -> (EditionChoice, LocationFilter) {
         let editions = EditionChoice {
             languages: self.languages.unwrap_or_default(),
             formats: self.formats.unwrap_or_default(),

@@ -2,7 +2,7 @@
 
 use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, NaiveDateTime, Utc};
-use stemma_cataloging::records::{Version, kept};
+use stemma_cataloging::records::{Version, original};
 use stemma_formats::marc::stored;
 use stemma_model::entity::RecordLabel;
 use stemma_model::id::Id;
@@ -28,7 +28,7 @@ impl SourceRecord<'_> {
         let id = self.owner();
         request.spend(1)?;
         let database = request.circulation.database.clone();
-        let records = request.apart(async move { kept::load(database.reader(), &[id]).await }).await?;
+        let records = request.spawn(async move { original::load(database.reader(), &[id]).await }).await?;
         Ok(records.get(&id).map(|it| stored::text(&it.syntax, &it.bytes, it.digest)))
     }
 }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use poem::http::{Method, StatusCode, header};
 use poem::web::Data;
 use poem::{Body, Request, Response, handler};
-use stemma_circulation::accounts;
 use stemma_exchange::Parameters;
 use stemma_exchange::sparql::{Limits, Query, QueryError};
 
@@ -72,7 +71,7 @@ async fn require_staff(request: &Request, site: &Site) -> Result<(), HttpError> 
     match site.accounts.authenticate(&client::of(request, None).token.ok_or_else(unknown)?).await {
         Ok(caller) if caller.account.profile.role.is_staff() => Ok(()),
         Ok(_) => Err(HttpError::new(StatusCode::FORBIDDEN, "Only staff may use SPARQL here.")),
-        Err(accounts::Error::BadToken) => Err(unknown()),
+        Err(stemma_circulation::Error::BadToken) => Err(unknown()),
         Err(cause) => Err(HttpError::internal(cause)),
     }
 }

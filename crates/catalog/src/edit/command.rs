@@ -6,7 +6,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::link::RelationKind;
 use stemma_model::text::nfc;
 
-use super::draft::{Edit, Given};
+use super::draft::{Edit, GivenId};
 use super::error::Result;
 use super::input::text::{optional_text, required_text};
 use super::input::{
@@ -227,16 +227,16 @@ impl Target {
 }
 
 impl Merge {
-    fn sources(&self) -> Vec<Given> {
+    fn sources(&self) -> Vec<GivenId> {
         all_given(&self.ids, "ids")
     }
 
-    fn survivor(&self) -> Given {
+    fn survivor(&self) -> GivenId {
         given(&self.into_id, "intoId")
     }
 }
 
-fn all_given(ids: &[String], field: &'static str) -> Vec<Given> {
+fn all_given(ids: &[String], field: &'static str) -> Vec<GivenId> {
     ids.iter().map(|id| given(id, field)).collect()
 }
 

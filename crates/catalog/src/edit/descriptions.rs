@@ -9,13 +9,13 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::title::{Title, TitleKind};
 
-use super::draft::{Edit, Given, Patch};
+use super::draft::{Edit, GivenId, Patch};
 use super::error::{Result, refuse};
 use super::names::Name;
-use crate::decisions::{Decided, field};
+use crate::decisions::{Decisions, field};
 
 impl Edit<'_> {
-    pub async fn create_work(&mut self, work: WorkDescription<Name>, hub: Option<&Given>) -> Result<Id> {
+    pub async fn create_work(&mut self, work: WorkDescription<Name>, hub: Option<&GivenId>) -> Result<Id> {
         let Some(title) = work.titles.first() else { return refuse(Code::Invalid, "title", "A work needs a title.") };
         self.summary = format!("Created the work \"{}\"", title.display());
         let names = self.resolve_names(work.shared().collect()).await?;
@@ -50,7 +50,7 @@ impl Edit<'_> {
     pub async fn create_instance(
         &mut self,
         work: Id,
-        template: Option<&Given>,
+        template: Option<&GivenId>,
         patch: Patch<EditionDescription<Name>>,
         contributions: Vec<Contribution<Name>>,
     ) -> Result<Id> {
@@ -115,7 +115,7 @@ impl Edit<'_> {
     }
 
     /// Returns all of another edition's description but its identifiers and online links, which are its own.
-    async fn defaults_from_edition(&mut self, given: &Given, work: Id) -> Result<EditionDescription<Heading>> {
+    async fn defaults_from_edition(&mut self, given: &GivenId, work: Id) -> Result<EditionDescription<Heading>> {
         let id = self.find(given, &[Kind::Instance]).await?;
         let template = self.document::<Instance>(id)?;
         if template.work != work {
@@ -135,7 +135,7 @@ fn with_fields(
     names: &[&str],
 ) -> Result<EditionDescription<Heading>> {
     let values = serde_json::json!(values);
-    let mut edits = Decided::default();
+    let mut edits = Decisions::default();
     for &name in names {
         edits.set(name.into(), Some(values[name].clone()));
     }

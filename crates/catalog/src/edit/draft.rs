@@ -18,7 +18,7 @@ use crate::workspace::Workspace;
 
 /// An id as the user gave it, with the name of the input field that it came from.
 #[derive(Clone, Debug)]
-pub struct Given {
+pub struct GivenId {
     pub text: String,
     pub field: &'static str,
 }
@@ -66,7 +66,7 @@ impl<'a> Edit<'a> {
     }
 
     /// Loads the live entity that an id leads to, after any redirects. It must be of one of the kinds.
-    pub async fn find(&mut self, given: &Given, kinds: &[Kind]) -> Result<Id> {
+    pub async fn find(&mut self, given: &GivenId, kinds: &[Kind]) -> Result<Id> {
         if let Some(id) = Id::parse(&given.text)
             && let Some(id) = self.workspace.follow_redirects(id).await?
             && kinds.contains(&id.kind())
@@ -78,7 +78,7 @@ impl<'a> Edit<'a> {
     }
 
     /// Finds an entity, and records that the change is about it. If a version is given, it must be the current one.
-    pub async fn target(&mut self, given: &Given, kinds: &[Kind], version: Option<&str>) -> Result<Id> {
+    pub async fn target(&mut self, given: &GivenId, kinds: &[Kind], version: Option<&str>) -> Result<Id> {
         let id = self.find(given, kinds).await?;
         self.subjects.push(id);
         if let Some(version) = version
@@ -90,7 +90,7 @@ impl<'a> Edit<'a> {
         Ok(id)
     }
 
-    pub(super) async fn targets(&mut self, given: &[Given], kinds: &[Kind]) -> Result<Vec<Id>> {
+    pub(super) async fn targets(&mut self, given: &[GivenId], kinds: &[Kind]) -> Result<Vec<Id>> {
         let mut ids = Vec::new();
         for one in given {
             ids.push(self.target(one, kinds, None).await?);
@@ -99,7 +99,7 @@ impl<'a> Edit<'a> {
     }
 
     /// Finds the entities of a merge, and sets the summary.
-    pub(super) async fn begin_merge(&mut self, given: &[Given], into: &Given, kind: Kind) -> Result<ResolvedMerge> {
+    pub(super) async fn begin_merge(&mut self, given: &[GivenId], into: &GivenId, kind: Kind) -> Result<ResolvedMerge> {
         let mut duplicates = self.targets(given, &[kind]).await?;
         let survivor = self.target(into, &[kind], None).await?;
         duplicates.retain(|id| *id != survivor);

@@ -20,7 +20,7 @@ use crate::store;
 use crate::workspace::is_hub_work_or_edition;
 
 /// A change that has been made in a transaction that is still open.
-pub struct Made {
+pub struct FinishedEdit {
     /// The entry in the history, or `None` if all was already as the change asked.
     pub change: Option<Id>,
     pub effects: Effects,
@@ -29,9 +29,9 @@ pub struct Made {
 
 impl Edit<'_> {
     /// Makes the change. The caller then commits the transaction, or drops it after a refusal.
-    pub async fn finish(mut self, author: &str, dependents: &dyn Dependents) -> Result<Made> {
+    pub async fn finish(mut self, author: &str, dependents: &dyn Dependents) -> Result<FinishedEdit> {
         if self.steps.is_empty() {
-            return Ok(Made { change: None, effects: Effects::default(), differences: Vec::new() });
+            return Ok(FinishedEdit { change: None, effects: Effects::default(), differences: Vec::new() });
         }
         let id = self.workspace.new_id(Kind::Change).await?;
         let subjects = distinct(self.subjects.iter().copied().chain(self.steps.iter().map(|step| step.entity)));
@@ -61,7 +61,7 @@ impl Edit<'_> {
         };
         changes::append(self.workspace.write, id, &change).await?;
         self.workspace.save(dependents).await?;
-        Ok(Made { change: Some(id), effects, differences })
+        Ok(FinishedEdit { change: Some(id), effects, differences })
     }
 
     /// Stores the pending decisions. Returns what the affected editions said before.

@@ -7,7 +7,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::text::fold;
 
-use super::draft::{Edit, Given, Patch, ResolvedMerge};
+use super::draft::{Edit, GivenId, Patch, ResolvedMerge};
 use super::error::{Result, refuse};
 use super::names::Name;
 use crate::decisions::field;
@@ -49,7 +49,7 @@ impl Edit<'_> {
         Ok(())
     }
 
-    pub async fn merge_named(&mut self, kind: Kind, given: &[Given], into: &Given) -> Result<Id> {
+    pub async fn merge_named(&mut self, kind: Kind, given: &[GivenId], into: &GivenId) -> Result<Id> {
         let ResolvedMerge { duplicates, survivor } = self.begin_merge(given, into, kind).await?;
         self.pin_forms(survivor)?;
         let preferred = self.heading(survivor)?;

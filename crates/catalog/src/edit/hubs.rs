@@ -6,13 +6,13 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::title::{Title, TitleKind};
 
-use super::draft::{Edit, Given, ResolvedMerge};
+use super::draft::{Edit, GivenId, ResolvedMerge};
 use super::error::{Result, refuse};
 use crate::decisions::field;
 
 impl Edit<'_> {
     /// Creates a hub. Its works leave the hubs that they were in, so this is also how a hub is split.
-    pub async fn create_hub(&mut self, title: Option<Title>, works: &[Given]) -> Result<Id> {
+    pub async fn create_hub(&mut self, title: Option<Title>, works: &[GivenId]) -> Result<Id> {
         let works = self.targets(works, &[Kind::Work]).await?;
         let first_work = works.first().and_then(|id| self.workspace.get::<Work>(*id));
         let Some(title) = title.or_else(|| first_work?.description.titles.first().cloned()) else {
@@ -46,7 +46,7 @@ impl Edit<'_> {
         Ok(())
     }
 
-    pub async fn merge_hubs(&mut self, given: &[Given], into: &Given) -> Result<Id> {
+    pub async fn merge_hubs(&mut self, given: &[GivenId], into: &GivenId) -> Result<Id> {
         let ResolvedMerge { duplicates, survivor } = self.begin_merge(given, into, Kind::Hub).await?;
         self.pin_hub(survivor).await?;
         for hub in duplicates {
@@ -59,7 +59,7 @@ impl Edit<'_> {
     }
 
     /// Puts a work into a hub or beside another work. With no destination, it takes the work out of its hub.
-    pub async fn move_work(&mut self, given: &Given, to: Option<&Given>) -> Result<Id> {
+    pub async fn move_work(&mut self, given: &GivenId, to: Option<&GivenId>) -> Result<Id> {
         let work = self.target(given, &[Kind::Work], None).await?;
         let former_family = self.pin_family(work).await?;
         let Some(to) = to else {
@@ -89,7 +89,7 @@ impl Edit<'_> {
     }
 
     /// Records that some works are different creations, by fixing each one's family as it is.
-    pub async fn distinguish(&mut self, given: &[Given]) -> Result<()> {
+    pub async fn distinguish(&mut self, given: &[GivenId]) -> Result<()> {
         let works = self.targets(given, &[Kind::Work]).await?;
         let mut families = Vec::new();
         for &work in &works {

@@ -6,7 +6,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::link::{RelationKind, StatedLink, Target};
 use stemma_model::refusal::Code;
 
-use super::draft::{Edit, Given};
+use super::draft::{Edit, GivenId};
 use super::error::{Result, refuse};
 use crate::decisions::field;
 use crate::store::Direction;
@@ -16,9 +16,9 @@ const MAX_PASTED_ENTRIES: usize = 500;
 impl Edit<'_> {
     pub async fn add_relation(
         &mut self,
-        from: &Given,
+        from: &GivenId,
         kind: RelationKind,
-        to: &Given,
+        to: &GivenId,
         enumeration: Option<String>,
     ) -> Result<Id> {
         let from_end = self.target_end(from).await?;
@@ -40,13 +40,13 @@ impl Edit<'_> {
     }
 
     /// Removes every statement of a relation, by any record and on either side.
-    pub async fn remove_relation(&mut self, given: &Given) -> Result<()> {
+    pub async fn remove_relation(&mut self, given: &GivenId) -> Result<()> {
         // The inverse of a relation has an id, but only the relation itself is stored.
         let text = match Id::parse(&given.text) {
             Some(id) if id.kind() == Kind::InverseRelation => id.with_kind(Kind::Relation).to_string(),
             _ => given.text.clone(),
         };
-        let id = self.target(&Given { text, field: given.field }, &[Kind::Relation], None).await?;
+        let id = self.target(&GivenId { text, field: given.field }, &[Kind::Relation], None).await?;
         let Relation { from, to, stated, .. } = self.document(id)?;
         self.subjects.push(from.work);
         self.subjects.extend(to.map(|end| end.work));
@@ -75,7 +75,12 @@ impl Edit<'_> {
     }
 
     /// Adds an entry to a bibliography, given what it cites, its text, or both.
-    pub async fn add_reference(&mut self, citing: &Given, cited: Option<&Given>, text: Option<String>) -> Result<Id> {
+    pub async fn add_reference(
+        &mut self,
+        citing: &GivenId,
+        cited: Option<&GivenId>,
+        text: Option<String>,
+    ) -> Result<Id> {
         let citing = self.target_end(citing).await?;
         let cited = self.optional_target_end(cited).await?;
         let text = match (text, cited) {
@@ -92,7 +97,7 @@ impl Edit<'_> {
     }
 
     /// Adds each entry of a works-cited page to a bibliography, and returns the new references.
-    pub async fn paste_bibliography(&mut self, citing: &Given, page: &str) -> Result<Vec<Id>> {
+    pub async fn paste_bibliography(&mut self, citing: &GivenId, page: &str) -> Result<Vec<Id>> {
         let citing = self.target_end(citing).await?;
         let entries = bibliography::entries(page);
         let count = entries.len();
@@ -109,7 +114,7 @@ impl Edit<'_> {
     }
 
     /// Records what an entry names, or with `None` that it names nothing in the catalog.
-    pub async fn link_reference(&mut self, given: &Given, cited: Option<&Given>) -> Result<Id> {
+    pub async fn link_reference(&mut self, given: &GivenId, cited: Option<&GivenId>) -> Result<Id> {
         let id = self.target(given, &[Kind::Reference], None).await?;
         let cited = self.optional_target_end(cited).await?;
         let named = cited.map_or("nothing in the catalog".into(), |end| self.phrase(end.work));
@@ -118,7 +123,7 @@ impl Edit<'_> {
         Ok(id)
     }
 
-    pub async fn remove_reference(&mut self, given: &Given) -> Result<()> {
+    pub async fn remove_reference(&mut self, given: &GivenId) -> Result<()> {
         let id = self.target(given, &[Kind::Reference], None).await?;
         let Reference { citing: Some(citing), cited_text, .. } = self.document(id)? else {
             return refuse(Code::NotFound, given.field, "No reference has that id.");
@@ -131,7 +136,7 @@ impl Edit<'_> {
     }
 
     /// Puts the given references first, in that order. The others follow in the order that they had.
-    pub async fn reorder_references(&mut self, work: &Given, given: &[Given]) -> Result<Id> {
+    pub async fn reorder_references(&mut self, work: &GivenId, given: &[GivenId]) -> Result<Id> {
         let work = self.target(work, &[Kind::Work], None).await?;
         self.summary = format!("Reordered the bibliography of {}", self.phrase(work));
         let mut others = self.workspace.load_links(Direction::From, &[work], Kind::Reference).await?;
@@ -159,7 +164,7 @@ impl Edit<'_> {
     }
 
     /// Finds the work or edition at one end of a link, and records that the change is about it and its work.
-    async fn target_end(&mut self, given: &Given) -> Result<End> {
+    async fn target_end(&mut self, given: &GivenId) -> Result<End> {
         let id = self.target(given, &[Kind::Work, Kind::Instance], None).await?;
         let end = self.workspace.entities().end(id);
         self.workspace.load(&[end.work]).await?;
@@ -167,7 +172,7 @@ impl Edit<'_> {
         Ok(end)
     }
 
-    async fn optional_target_end(&mut self, given: Option<&Given>) -> Result<Option<End>> {
+    async fn optional_target_end(&mut self, given: Option<&GivenId>) -> Result<Option<End>> {
         match given {
             Some(given) => Ok(Some(self.target_end(given).await?)),
             None => Ok(None),

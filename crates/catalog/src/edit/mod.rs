@@ -23,8 +23,8 @@ mod undo;
 mod works;
 
 pub use command::{Command, Merge, Target};
-pub use draft::{Edit, Given, Patch};
+pub use draft::{Edit, GivenId, Patch};
 pub use error::{Error, Result, refuse};
-pub use finish::Made;
+pub use finish::FinishedEdit;
 pub use names::Name;
 pub use session::{Mode, Outcome, Session};

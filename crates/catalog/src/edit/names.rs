@@ -7,14 +7,14 @@ use stemma_model::entity::{Named, Work};
 use stemma_model::heading::Heading;
 use stemma_model::id::{Id, Kind};
 
-use super::draft::{Edit, Given};
+use super::draft::{Edit, GivenId};
 use super::error::Result;
 
 /// An agent, subject or genre as a cataloger gives it.
 #[derive(Clone, Debug)]
 pub enum Name {
     /// The id of an entity, which must be of this kind.
-    Existing(Given, Kind),
+    Existing(GivenId, Kind),
     /// A heading, as a record would give it.
     Written(Heading),
 }

@@ -6,13 +6,13 @@ use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 
-use super::draft::{Edit, Given};
+use super::draft::{Edit, GivenId};
 use super::error::{Result, refuse};
 use crate::changes::{self, Change, Step};
 use crate::decisions::field;
 
 impl Edit<'_> {
-    pub async fn undo(&mut self, given: &Given) -> Result<()> {
+    pub async fn undo(&mut self, given: &GivenId) -> Result<()> {
         let id = Id::parse(&given.text).filter(|id| id.kind() == Kind::Change);
         let Some((id, change)) = changes::load_one(self.workspace.db(), id).await? else {
             return refuse(Code::NotFound, given.field, format!("No change has the id {:.40}.", given.text));

@@ -5,7 +5,7 @@ use stemma_model::entity::{End, Instance, Reference, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 
-use super::draft::{Edit, Given, ResolvedMerge};
+use super::draft::{Edit, GivenId, ResolvedMerge};
 use super::error::{Result, refuse};
 use crate::decisions::field;
 use crate::store::Direction;
@@ -19,7 +19,7 @@ pub(super) enum SplitInto {
 
 impl Edit<'_> {
     /// Merges works. The other works of their hubs come into one hub too.
-    pub async fn merge_works(&mut self, given: &[Given], into: &Given) -> Result<Id> {
+    pub async fn merge_works(&mut self, given: &[GivenId], into: &GivenId) -> Result<Id> {
         let ResolvedMerge { duplicates, survivor } = self.begin_merge(given, into, Kind::Work).await?;
         self.merge_families(survivor, &duplicates).await?;
         self.inherit_works(survivor, &duplicates).await?;
@@ -33,7 +33,7 @@ impl Edit<'_> {
     }
 
     /// Makes some editions of one work a new work.
-    pub(super) async fn split_work(&mut self, editions: &[Given], into: SplitInto) -> Result<Id> {
+    pub(super) async fn split_work(&mut self, editions: &[GivenId], into: SplitInto) -> Result<Id> {
         let input_field = editions.first().map_or("instanceIds", |given| given.field);
         let editions = self.targets(editions, &[Kind::Instance]).await?;
         let works = distinct(editions.iter().filter_map(|id| self.workspace.get::<Instance>(*id)).map(|it| it.work));
@@ -63,7 +63,7 @@ impl Edit<'_> {
     /// Moves an edition to another work, or with no destination to a new work.
     ///
     /// An imported work that loses its last edition redirects to where that went.
-    pub async fn move_instance(&mut self, given: &Given, to: Option<&Given>) -> Result<Id> {
+    pub async fn move_instance(&mut self, given: &GivenId, to: Option<&GivenId>) -> Result<Id> {
         let Some(to) = to else {
             self.split_work(std::slice::from_ref(given), SplitInto::OwnFamily).await?;
             return self.find(given, &[Kind::Instance]).await;
@@ -80,7 +80,7 @@ impl Edit<'_> {
     }
 
     /// Merges editions. The survivor gains the duplicates' records, numbers, notes and links.
-    pub async fn merge_instances(&mut self, given: &[Given], into: &Given) -> Result<Id> {
+    pub async fn merge_instances(&mut self, given: &[GivenId], into: &GivenId) -> Result<Id> {
         let ResolvedMerge { duplicates, survivor } = self.begin_merge(given, into, Kind::Instance).await?;
         let surviving_work = self.document::<Instance>(survivor)?.work;
         self.pin_family(surviving_work).await?;
@@ -106,7 +106,7 @@ impl Edit<'_> {
     }
 
     /// Makes a duplicate that was merged into an edition a separate edition of the same work again.
-    pub async fn split_instance(&mut self, given: &Given, duplicate: &Given) -> Result<Id> {
+    pub async fn split_instance(&mut self, given: &GivenId, duplicate: &GivenId) -> Result<Id> {
         let edition = self.target(given, &[Kind::Instance], None).await?;
         let duplicates: Vec<Id> = self.workspace.decisions(edition).all(field::DUPLICATE)?;
         let Some(id) = Id::parse(&duplicate.text).filter(|id| duplicates.contains(id)) else {

@@ -12,7 +12,7 @@ use stemma_model::text::digest;
 
 use super::messages::Observer;
 use super::rejects::Rejects;
-use crate::dependents::{Arrival, Dependents, Reception};
+use crate::dependents::{Dependents, ImportResult, ImportedHolding};
 use crate::find;
 use crate::tally::{Outcome, Tally};
 
@@ -55,11 +55,11 @@ pub struct CopyTally {
 }
 
 impl CopyTally {
-    fn count(&mut self, reception: &Reception) {
+    fn count(&mut self, reception: &ImportResult) {
         match reception {
-            Reception::Taken(outcome, _) => self.tally.count(*outcome),
-            Reception::Elsewhere(reason) => self.skip(reason, 1),
-            Reception::Refused(_) => self.tally.count(Outcome::Rejected),
+            ImportResult::Accepted(outcome, _) => self.tally.count(*outcome),
+            ImportResult::UnknownBranch(reason) => self.skip(reason, 1),
+            ImportResult::Refused(_) => self.tally.count(Outcome::Rejected),
         }
     }
 
@@ -81,9 +81,9 @@ pub struct Holdings<'a> {
 impl Holdings<'_> {
     /// Saves the copies that bibliographic records list. A copy that is rejected does not reject its record.
     pub async fn save_embedded(&mut self, write: &mut Write, records: Vec<EmbeddedCopies>) -> Result<()> {
-        let arrivals: Vec<Arrival> =
+        let arrivals: Vec<ImportedHolding> =
             records.iter().flat_map(|it| self.arrivals(it.edition, None, &it.copies)).collect();
-        let receptions = self.dependents.take_in(write, &arrivals).await?;
+        let receptions = self.dependents.import(write, &arrivals).await?;
         let locations = records.iter().flat_map(|it| std::iter::repeat_n(&it.location, it.copies.len()));
         for (location, reception) in locations.zip(receptions) {
             self.copies.count(&reception);
@@ -109,7 +109,7 @@ impl Holdings<'_> {
             arrivals.extend(of_entry);
         }
 
-        let mut receptions = self.dependents.take_in(write, &arrivals).await?.into_iter();
+        let mut receptions = self.dependents.import(write, &arrivals).await?.into_iter();
         for (entry, count) in entries.iter().zip(arrival_counts) {
             match self.outcome_of_entry(entry, receptions.by_ref().take(count).collect()) {
                 Ok(outcome) => tally.count(outcome),
@@ -126,7 +126,7 @@ impl Holdings<'_> {
     ///
     /// A row was written for this library, so an unknown edition or branch in it is a fault. A MARC record may be
     /// another library's, so there the copy is only skipped.
-    fn outcome_of_entry(&mut self, entry: &HoldingsEntry, receptions: Vec<Reception>) -> Result<Outcome, String> {
+    fn outcome_of_entry(&mut self, entry: &HoldingsEntry, receptions: Vec<ImportResult>) -> Result<Outcome, String> {
         let is_row = entry.syntax == Syntax::Table;
         if let HoldingsContent::Copies { copies, .. } = &entry.content
             && receptions.is_empty()
@@ -142,7 +142,7 @@ impl Holdings<'_> {
         let mut causes = Vec::new();
         for reception in receptions {
             let reception = match reception {
-                Reception::Elsewhere(cause) if is_row => Reception::Refused(cause),
+                ImportResult::UnknownBranch(cause) if is_row => ImportResult::Refused(cause),
                 other => other,
             };
             if matches!(entry.content, HoldingsContent::Copies { .. }) {
@@ -161,23 +161,27 @@ impl Holdings<'_> {
     }
 
     /// Reports the warnings about one copy or patron. Returns its outcome, or why it was rejected.
-    fn outcome_of(&self, location: &str, reception: Reception) -> Result<Outcome, String> {
+    fn outcome_of(&self, location: &str, reception: ImportResult) -> Result<Outcome, String> {
         match reception {
-            Reception::Taken(outcome, warnings) => {
+            ImportResult::Accepted(outcome, warnings) => {
                 for warning in warnings {
                     self.observer.report(location, &format!("warning: {warning}"));
                 }
                 Ok(outcome)
             }
-            Reception::Elsewhere(_) => Ok(Outcome::Skipped),
-            Reception::Refused(cause) => Err(cause),
+            ImportResult::UnknownBranch(_) => Ok(Outcome::Skipped),
+            ImportResult::Refused(cause) => Err(cause),
         }
     }
 
     /// Returns nothing for copies whose edition is not in the catalog.
-    async fn arrivals_of_entry(&self, db: &impl ConnectionTrait, entry: &HoldingsEntry) -> Result<Vec<Arrival>> {
+    async fn arrivals_of_entry(
+        &self,
+        db: &impl ConnectionTrait,
+        entry: &HoldingsEntry,
+    ) -> Result<Vec<ImportedHolding>> {
         match &entry.content {
-            HoldingsContent::Patron(patron) => Ok(vec![Arrival::Patron(patron.clone())]),
+            HoldingsContent::Patron(patron) => Ok(vec![ImportedHolding::Patron(patron.clone())]),
             HoldingsContent::Copies { number, copies } => {
                 let Some(first) = copies.first() else { return Ok(Vec::new()) };
                 let Some(edition) = self.edition_of(db, first).await? else { return Ok(Vec::new()) };
@@ -187,14 +191,14 @@ impl Holdings<'_> {
     }
 
     /// The keys of copies are stored, so the way that they are made must never change.
-    fn arrivals(&self, edition: Id, holdings_number: Option<&str>, copies: &[StatedCopy]) -> Vec<Arrival> {
+    fn arrivals(&self, edition: Id, holdings_number: Option<&str>, copies: &[StatedCopy]) -> Vec<ImportedHolding> {
         let arrival = |(position, stated): (usize, &StatedCopy)| {
             let identity = match IDENTIFYING_FIELDS.into_iter().find_map(|field| stated.get(field)) {
                 Some(value) => value.to_owned(),
                 None => format!("#{position}"),
             };
             let key = digest([self.source, &edition.to_string(), holdings_number.unwrap_or_default(), &identity]);
-            Arrival::Copy { stated: stated.clone(), edition, key }
+            ImportedHolding::Copy { stated: stated.clone(), edition, key }
         };
         copies.iter().enumerate().map(arrival).collect()
     }

@@ -10,7 +10,7 @@ use stemma_db::{Database, Error, Result, batch};
 
 use super::input::Input;
 use super::messages::Observer;
-use super::reading::Reading;
+use super::reading::ImportRun;
 use crate::tables::import_job;
 use crate::tally::Report;
 
@@ -71,15 +71,15 @@ impl Running {
     }
 
     /// Starts the import in the background, and returns the job's number.
-    pub async fn start(self: Arc<Self>, database: Database, reading: Reading, input: Input) -> Result<i64> {
+    pub async fn start(self: Arc<Self>, database: Database, reading: ImportRun, input: Input) -> Result<i64> {
         let number = self.save(&database, None).await?;
         tokio::spawn(async move { self.run(&database, number, reading, input).await });
         Ok(number)
     }
 
-    async fn run(&self, database: &Database, number: i64, reading: Reading, input: Input) {
+    async fn run(&self, database: &Database, number: i64, reading: ImportRun, input: Input) {
         let outcome = tokio::select! {
-            outcome = reading.take_in(database, vec![input], true) => outcome,
+            outcome = reading.import(database, vec![input], true) => outcome,
             cause = self.save_periodically(database, number) => Err(cause),
         };
         match outcome {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use stemma_formats::{Entry, Locus, Syntax};
+use stemma_formats::{Entry, RecordLocation, Syntax};
 use tracing::Level;
 
 const MAX_SIMILAR_WARNINGS: usize = 20;
@@ -38,9 +38,9 @@ pub fn location(file: &str, entry: &Entry) -> String {
     let width = if id_label.is_empty() { 200 } else { 60 };
     let id = entry.control_number.as_ref().map(|it| format!(" ({id_label}{it:.width$})")).unwrap_or_default();
     match &entry.locus {
-        Locus::Position => format!("{file}, {unit} {}{id}", entry.position),
-        Locus::Line(line) => format!("{file}, line {line}{id}"),
-        Locus::Sheet(sheet) => format!("{file}, sheet \"{sheet}\", {unit} {}{id}", entry.position),
+        RecordLocation::Position => format!("{file}, {unit} {}{id}", entry.position),
+        RecordLocation::Line(line) => format!("{file}, line {line}{id}"),
+        RecordLocation::Sheet(sheet) => format!("{file}, sheet \"{sheet}\", {unit} {}{id}", entry.position),
     }
 }
 

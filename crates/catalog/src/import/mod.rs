@@ -17,7 +17,7 @@ mod writer;
 pub use crate::tally::{Outcome, Report, Tally};
 pub use input::Input;
 pub use messages::Observer;
-pub use reading::Reading;
+pub use reading::ImportRun;
 
 /// Returns the trimmed name of a source, or why the text cannot be one.
 pub fn source_name(text: &str) -> Result<String, String> {

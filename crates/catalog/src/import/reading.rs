@@ -27,17 +27,17 @@ use crate::tally::{Outcome, Report};
 const MAX_ITEMS_AHEAD: usize = MAX_STEP_SIZE;
 
 /// The settings of one import.
-pub struct Reading {
+pub struct ImportRun {
     pub source: String,
     pub options: Options,
     /// The folder for rejected entries.
     pub rejects: PathBuf,
     /// False where the messages go to a client, who is told only the name of a rejects file.
-    pub shows_paths: bool,
+    pub show_paths: bool,
     pub observer: Arc<dyn Observer>,
     pub dependents: Arc<dyn Dependents>,
     /// False for someone who may import only titles and copies.
-    pub takes_patrons: bool,
+    pub allows_patrons: bool,
 }
 
 /// Counts what never reached the writer.
@@ -48,11 +48,11 @@ struct Dropped {
     refused_files: usize,
 }
 
-impl Reading {
+impl ImportRun {
     /// Runs the import. Returns its report, and the number of files that were refused as a whole.
     ///
     /// Beside a server it commits after every step, because a large commit would keep the server's writers waiting.
-    pub async fn take_in(
+    pub async fn import(
         self,
         database: &Database,
         inputs: Vec<Input>,
@@ -116,7 +116,7 @@ impl Reading {
         let rejects = Arc::new(Rejects {
             folder: self.rejects.clone(),
             input_name: name.into(),
-            shows_paths: self.shows_paths,
+            show_paths: self.show_paths,
             observer: self.observer.clone(),
             files: Mutex::default(),
         });
@@ -143,7 +143,7 @@ impl Reading {
                 Content::Copies(copies) => {
                     holdings(location, entry.bytes, HoldingsContent::Copies { number: entry.control_number, copies })
                 }
-                Content::Patron(patron) if self.takes_patrons => {
+                Content::Patron(patron) if self.allows_patrons => {
                     holdings(location, entry.bytes, HoldingsContent::Patron(patron))
                 }
                 Content::Patron(_) => {

@@ -15,7 +15,7 @@ pub struct Rejects {
     pub folder: PathBuf,
     pub input_name: String,
     /// Whether messages may give whole paths, and not only the names of files.
-    pub shows_paths: bool,
+    pub show_paths: bool,
     pub observer: Arc<dyn Observer>,
     /// There is one for each syntax, and for each header among a workbook's sheets.
     pub files: Mutex<Vec<(RejectsWriter, PathBuf)>>,
@@ -28,9 +28,9 @@ impl Rejects {
             return self.observer.report(location, cause);
         }
         let outcome = match self.save(syntax, bytes) {
-            Ok(path) if self.shows_paths => format!("kept in {}", path.display()),
+            Ok(path) if self.show_paths => format!("kept in {}", path.display()),
             Ok(path) => format!("kept in {}", path.file_name().unwrap_or_default().display()),
-            Err(error) if self.shows_paths => format!("it could not be kept in {}: {error}", self.folder.display()),
+            Err(error) if self.show_paths => format!("it could not be kept in {}: {error}", self.folder.display()),
             Err(error) => format!("it could not be kept: {error}"),
         };
         self.observer.report(location, &format!("{cause}; {outcome}"));

@@ -15,7 +15,7 @@ use stemma_model::entity::{Hub, RecordLabel, Work};
 use stemma_model::heading::Heading;
 use stemma_model::id::{Id, Kind};
 
-use crate::decisions::{Decided, field};
+use crate::decisions::{Decisions, field};
 use crate::workspace::Workspace;
 use crate::{records, store};
 
@@ -157,18 +157,18 @@ impl Sources<'_> {
     fn pin_target(&self, id: Id) -> Option<Id> {
         let pinned_to = self.workspace.decisions(id).id(field::PINNED_TO);
         let merges = std::iter::successors(pinned_to, |it| self.workspace.decisions(*it).id(field::MERGED_INTO));
-        merges.take(store::LONGEST_REDIRECT).last().filter(|target| !self.workspace.decisions(*target).is_removed())
+        merges.take(store::MAX_REDIRECTS).last().filter(|target| !self.workspace.decisions(*target).is_removed())
     }
 }
 
-fn apply_edits(decisions: &Decided, mut description: Description) -> Result<Description> {
+fn apply_edits(decisions: &Decisions, mut description: Description) -> Result<Description> {
     remove_unlinked(decisions, &mut description);
     description.work = decisions.overlay(field::WORK, description.work)?;
     description.edition = decisions.overlay(field::EDITION, description.edition)?;
     Ok(description)
 }
 
-fn remove_unlinked(decisions: &Decided, description: &mut Description) {
+fn remove_unlinked(decisions: &Decisions, description: &mut Description) {
     description.links.retain(|link| !decisions.has(&field::unlinked(link)));
 }
 

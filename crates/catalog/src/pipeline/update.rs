@@ -9,7 +9,7 @@ use stemma_model::id::Id;
 use super::candidates::FormerGrouping;
 use super::ids::Assignment;
 use crate::decisions::field;
-use crate::review::{self, Doubt};
+use crate::review::{self, DuplicateCandidate};
 use crate::workspace::Workspace;
 
 /// Puts each composed entity into the workspace, and retires the former ones that are not among them.
@@ -47,7 +47,7 @@ pub async fn review_queue(
     let candidate = |NearMatch { editions, likelihood, reason }: NearMatch| {
         let mut works = editions.map(|id| workspace.entities().end(id).work);
         works.sort();
-        Doubt { works, likelihood, reason }
+        DuplicateCandidate { works, likelihood, reason }
     };
     review::replace(workspace.write, &former.works, near_matches.into_iter().map(candidate).collect()).await
 }

@@ -2,7 +2,7 @@
 
 pub(crate) mod compression;
 mod current;
-pub mod kept;
+pub mod original;
 mod versions;
 
 pub(crate) use current::{edition_of, editions};

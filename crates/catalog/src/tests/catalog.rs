@@ -11,8 +11,8 @@ use stemma_model::id::{Id, Kind};
 use stemma_testing::{Backend, Marc, TestDatabase};
 
 use crate::audit::Audit;
-use crate::dependents::{Arrival, Dependents, Moved, Reception};
-use crate::import::{Input, Observer, Reading};
+use crate::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
+use crate::import::{ImportRun, Input, Observer};
 use crate::store::{self, Stored};
 
 pub const SOURCE: &str = "test";
@@ -44,17 +44,17 @@ impl Catalog {
     /// Imports a text as a file that is named `file`.
     pub async fn import_into(&self, source: &str, content: &str) -> Imported {
         let messages = Arc::new(Messages::default());
-        let import = Reading {
+        let import = ImportRun {
             source: source.into(),
             options: Options::default(),
             rejects: self.database.folder().join("rejects"),
-            shows_paths: true,
+            show_paths: true,
             observer: messages.clone(),
             dependents: Arc::new(NoDependents),
-            takes_patrons: false,
+            allows_patrons: false,
         };
         let inputs = vec![Input::Received("file".into(), content.into())];
-        let (report, refused_files) = Box::pin(import.take_in(&self.database, inputs, false)).await.unwrap();
+        let (report, refused_files) = Box::pin(import.import(&self.database, inputs, false)).await.unwrap();
         let messages = messages.0.lock().unwrap().join("\n");
         assert_eq!(refused_files, 0, "{messages}");
 
@@ -197,11 +197,15 @@ impl Dependents for NoDependents {
         Box::pin(async { Ok(Vec::new()) })
     }
 
-    fn follow<'a>(&'a self, _: &'a mut Write, _: &'a Moved) -> BoxFuture<'a, Result<()>> {
+    fn follow<'a>(&'a self, _: &'a mut Write, _: &'a ChangedEntities) -> BoxFuture<'a, Result<()>> {
         Box::pin(async { Ok(()) })
     }
 
-    fn take_in<'a>(&'a self, _: &'a mut Write, arrivals: &'a [Arrival]) -> BoxFuture<'a, Result<Vec<Reception>>> {
+    fn import<'a>(
+        &'a self,
+        _: &'a mut Write,
+        arrivals: &'a [ImportedHolding],
+    ) -> BoxFuture<'a, Result<Vec<ImportResult>>> {
         assert!(arrivals.is_empty(), "these tests import no copies or patrons");
         Box::pin(async { Ok(Vec::new()) })
     }

@@ -14,7 +14,7 @@ mod token;
 
 use stemma_db::Database;
 
-pub use crate::Error;
+use crate::Error;
 use crate::Result;
 pub use account::{Account, Profile, all_staff, delete, username_key};
 pub use attempts::network;

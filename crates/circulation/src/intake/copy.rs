@@ -1,7 +1,7 @@
 //! Imports one copy.
 
 use sea_orm::{ActiveEnum, ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder};
-use stemma_cataloging::dependents::Reception;
+use stemma_cataloging::dependents::ImportResult;
 use stemma_cataloging::import::Outcome;
 use stemma_cataloging::lineage::Lineage;
 use stemma_db::LoadModels;
@@ -33,19 +33,21 @@ pub(super) async fn import(
     edition: Id,
     key: i64,
     branches: &Branches<'_>,
-) -> Result<Reception> {
+) -> Result<ImportResult> {
     let branch = match branches.find(stated.get(Field::Branch)) {
         Ok(branch) => branch,
-        Err(reason) => return Ok(Reception::Elsewhere(reason)),
+        Err(reason) => return Ok(ImportResult::UnknownBranch(reason)),
     };
     let Some(lineage) = Lineage::of(tx.db(), edition).await? else {
-        return Ok(Reception::Elsewhere("their edition has been deleted".into()));
+        return Ok(ImportResult::UnknownBranch("their edition has been deleted".into()));
     };
     let before = find_existing(tx, stated, lineage.id, key).await?;
     let mut item = match &before {
-        Some(known) if known.deleted_at.is_some() => return Ok(Reception::Elsewhere("staff have deleted them".into())),
+        Some(known) if known.deleted_at.is_some() => {
+            return Ok(ImportResult::UnknownBranch("staff have deleted them".into()));
+        }
         Some(known) if known.import_digest == Some(stated.digest()) => {
-            return Ok(Reception::Taken(Outcome::Unchanged, Vec::new()));
+            return Ok(ImportResult::Accepted(Outcome::Unchanged, Vec::new()));
         }
         Some(known) => known.clone(),
         None => Item { kind: stated_kind(stated, &lineage), ..copies::new_item(tx, branch).await? },
@@ -65,8 +67,8 @@ pub(super) async fn import(
     if let Some(name) = stated.get(Field::Vendor) {
         item.vendor_id = Some(find_or_create_vendor(tx, name).await?);
     }
-    copies::keep_item(tx, &mut item, before.as_ref()).await?;
-    Ok(Reception::Taken(if before.is_some() { Outcome::Updated } else { Outcome::Created }, warnings))
+    copies::save_copy(tx, &mut item, before.as_ref()).await?;
+    Ok(ImportResult::Accepted(if before.is_some() { Outcome::Updated } else { Outcome::Created }, warnings))
 }
 
 /// Finds the copy by its barcode, or else by its key in the source. Refuses if the barcode is on another title.

@@ -5,7 +5,7 @@ mod patron;
 
 use chrono::NaiveDate;
 use sea_orm::ConnectionTrait;
-use stemma_cataloging::dependents::{Arrival, Reception};
+use stemma_cataloging::dependents::{ImportResult, ImportedHolding};
 use stemma_db::{LoadModels, Record};
 use stemma_model::id::Id;
 use stemma_model::refusal::Refusal;
@@ -44,9 +44,9 @@ impl Branches<'_> {
 /// Imports each row under a savepoint, so that one that is refused leaves nothing behind.
 pub(crate) async fn import(
     tx: &mut Transaction<'_>,
-    arrivals: &[Arrival],
+    arrivals: &[ImportedHolding],
     default_branch: Option<&str>,
-) -> Result<Vec<Reception>> {
+) -> Result<Vec<ImportResult>> {
     if arrivals.is_empty() {
         return Ok(Vec::new());
     }
@@ -55,13 +55,13 @@ pub(crate) async fn import(
     for arrival in arrivals {
         tx.db().execute_unprepared("SAVEPOINT arrival").await?;
         let outcome = match arrival {
-            Arrival::Copy { stated, edition, key } => copy::import(tx, stated, *edition, *key, &branches).await,
-            Arrival::Patron(stated) => patron::import(tx, stated, &branches).await,
+            ImportedHolding::Copy { stated, edition, key } => copy::import(tx, stated, *edition, *key, &branches).await,
+            ImportedHolding::Patron(stated) => patron::import(tx, stated, &branches).await,
         };
         let reception = match outcome {
             Err(Error::Refused(refusals)) => {
                 tx.db().execute_unprepared("ROLLBACK TO arrival").await?;
-                Reception::Refused(Refusal::sentences(&refusals).trim_end_matches('.').into())
+                ImportResult::Refused(Refusal::join_messages(&refusals).trim_end_matches('.').into())
             }
             outcome => outcome?,
         };

@@ -1,7 +1,7 @@
 //! Imports one patron. No message quotes personal data, since catalogers read the reports of uploads.
 
 use sea_orm::ColumnTrait;
-use stemma_cataloging::dependents::Reception;
+use stemma_cataloging::dependents::ImportResult;
 use stemma_cataloging::import::Outcome;
 use stemma_db::{ColumnOf, Record};
 use stemma_model::id::{Id, Kind};
@@ -9,7 +9,7 @@ use stemma_model::refusal::Code;
 use stemma_model::stated::{PatronField as Field, StatedField, StatedPatron};
 
 use super::{Branches, parse_loose_date};
-use crate::patrons::{self, Extras};
+use crate::patrons::{self, PatronDetails};
 use crate::tables::{Category, Enrollment, Patron, Region, School, category, load_first, region, school};
 use crate::{Result, Transaction, checking, enrollments, refuse};
 
@@ -17,12 +17,12 @@ pub(super) async fn import(
     tx: &mut Transaction<'_>,
     stated: &StatedPatron,
     branches: &Branches<'_>,
-) -> Result<Reception> {
+) -> Result<ImportResult> {
     let Some(card) = stated.get(Field::CardNumber) else { return invalid("the card number is empty") };
     let before = Patron::by_card(tx.db(), card).await?;
     let mut patron = match &before {
         Some(known) if known.import_digest == Some(stated.digest()) => {
-            return Ok(Reception::Taken(Outcome::Unchanged, Vec::new()));
+            return Ok(ImportResult::Accepted(Outcome::Unchanged, Vec::new()));
         }
         Some(known) => known.clone(),
         None => Patron { card_number: card.into(), ..patrons::new_patron(tx).await? },
@@ -44,7 +44,8 @@ pub(super) async fn import(
         Some(cards) => Some(find_guardians(tx, cards).await?),
         None => None,
     };
-    patrons::keep_patron(tx, &mut patron, before.as_ref(), Extras { guardians, ..Extras::default() }).await?;
+    patrons::save_patron(tx, &mut patron, before.as_ref(), PatronDetails { guardians, ..PatronDetails::default() })
+        .await?;
 
     let school = match stated.get(Field::School) {
         Some(name) => Some(find_by_name::<School>(tx, school::Column::NameKey, name).await?),
@@ -55,7 +56,7 @@ pub(super) async fn import(
         (None, None) => {}
         _ => return invalid("a school and a student number go together"),
     }
-    Ok(Reception::Taken(if before.is_some() { Outcome::Updated } else { Outcome::Created }, Vec::new()))
+    Ok(ImportResult::Accepted(if before.is_some() { Outcome::Updated } else { Outcome::Created }, Vec::new()))
 }
 
 fn invalid<T>(cause: impl Into<String>) -> Result<T> {

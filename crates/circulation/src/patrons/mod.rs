@@ -21,7 +21,7 @@ use crate::{Circulation, Result, Transaction, checking, counted, holds, loans, p
 
 /// What is stored about a patron outside their own row. A field that is `None` stays as it is.
 #[derive(Default)]
-pub struct Extras {
+pub struct PatronDetails {
     pub password: Option<PasswordHash>,
     pub other_branches: Option<Vec<Id>>,
     pub guardians: Option<Vec<Id>>,
@@ -51,7 +51,7 @@ impl Circulation {
         accounts: &Accounts,
         caller: &Caller,
         credentials: Credentials,
-        mut extras: Extras,
+        mut extras: PatronDetails,
         fill: impl FnOnce(&mut Patron) + Send,
     ) -> Result<Patron> {
         let card_number = credentials.card_number.unwrap_or_default();
@@ -59,7 +59,7 @@ impl Circulation {
         let mut tx = self.begin(Some(caller)).await?;
         let mut patron = Patron { card_number, ..new_patron(&mut tx).await? };
         fill(&mut patron);
-        keep_patron(&mut tx, &mut patron, None, extras).await?;
+        save_patron(&mut tx, &mut patron, None, extras).await?;
         tx.commit().await?;
         Ok(patron)
     }
@@ -70,7 +70,7 @@ impl Circulation {
         caller: &Caller,
         id: Id,
         credentials: Credentials,
-        mut extras: Extras,
+        mut extras: PatronDetails,
         change: impl FnOnce(&mut Patron) + Send,
     ) -> Result<Patron> {
         let known = Patron::load_live(self.database.reader(), id).await?.unwrap_or_default();
@@ -81,7 +81,7 @@ impl Circulation {
         let mut patron = before.clone();
         patron.card_number = credentials.card_number.unwrap_or(patron.card_number);
         change(&mut patron);
-        keep_patron(&mut tx, &mut patron, Some(&before), extras).await?;
+        save_patron(&mut tx, &mut patron, Some(&before), extras).await?;
         tx.commit().await?;
         Ok(patron)
     }
@@ -94,13 +94,13 @@ impl Circulation {
         preferences: Preferences,
     ) -> Result<Patron> {
         let mut tx = self.begin(Some(caller)).await?;
-        let before = actor::patron(&tx, id, PatronAccess::Whole).await?;
+        let before = actor::patron(&tx, id, PatronAccess::Full).await?;
         let mut patron = before.clone();
         patron.keeps_history = preferences.keeps_history.unwrap_or(patron.keeps_history);
         patron.email = preferences.email.unwrap_or(patron.email);
         patron.phone = preferences.phone.unwrap_or(patron.phone);
-        let extras = Extras { picture: preferences.picture, ..Extras::default() };
-        keep_patron(&mut tx, &mut patron, Some(&before), extras).await?;
+        let extras = PatronDetails { picture: preferences.picture, ..PatronDetails::default() };
+        save_patron(&mut tx, &mut patron, Some(&before), extras).await?;
         tx.commit().await?;
         Ok(patron)
     }
@@ -177,7 +177,7 @@ pub(crate) fn has_email(address: &str) -> Expr {
     sea_orm::ExprTrait::eq(Func::lower(patron::Column::Email.into_expr()), Func::lower(address))
 }
 
-/// Returns a blank patron, to be filled in and passed to [`keep_patron`].
+/// Returns a blank patron, to be filled in and passed to [`save_patron`].
 pub async fn new_patron(tx: &mut Transaction<'_>) -> stemma_db::Result<Patron> {
     Ok(Patron {
         id: tx.new_id(Kind::Patron).await?,
@@ -189,11 +189,11 @@ pub async fn new_patron(tx: &mut Transaction<'_>) -> stemma_db::Result<Patron> {
 }
 
 /// Validates and saves a patron with their account. They are assigned a card number if they have none.
-pub async fn keep_patron(
+pub async fn save_patron(
     tx: &mut Transaction<'_>,
     patron: &mut Patron,
     before: Option<&Patron>,
-    extras: Extras,
+    extras: PatronDetails,
 ) -> Result<()> {
     patron.validate()?;
     // It is already tomorrow in some time zones.

@@ -60,7 +60,7 @@ use stemma_model::distinct;
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
-use crate::GRACE;
+use crate::RESTORE_PERIOD;
 
 /// A record that is only marked as deleted, and can be restored for a time.
 pub trait Restorable: Record {
@@ -68,7 +68,7 @@ pub trait Restorable: Record {
 
     /// Starts a query for the deleted rows that can still be restored.
     fn find_restorable(now: Timestamp) -> Select<Self::Entity> {
-        Self::Entity::find().filter(Self::DELETED_AT.gt(now.plus(-GRACE)))
+        Self::Entity::find().filter(Self::DELETED_AT.gt(now.plus(-RESTORE_PERIOD)))
     }
 }
 

@@ -20,8 +20,8 @@ use crate::follow::Follower;
 use crate::holds::Request;
 use crate::hooks::Hooks;
 use crate::ledger::{self, Settlement};
-use crate::patrons::{Credentials, Extras};
-use crate::scan::{Fine, Scan};
+use crate::patrons::{Credentials, PatronDetails};
+use crate::scan::{Fine, CheckIn};
 use crate::stock::{ItemStatus, Stock};
 use crate::tables::{Branch, Category, Hold, HoldStatus, Item, Loan, NoticeKind, Patron, Receipt, Zone};
 use crate::{Circulation, Clock, Result, StaffOverrides, lists};
@@ -115,7 +115,7 @@ async fn import(database: &TestDatabase, follower: Follower, file: String) {
         takes_patrons: true,
         observer: Arc::new(Silent),
     };
-    reading.take_in(database, vec![Input::Received("file".into(), file.into())], false).await.unwrap();
+    reading.import(database, vec![Input::Received("file".into(), file.into())], false).await.unwrap();
 }
 
 impl Town {
@@ -187,7 +187,7 @@ impl Town {
             patron.branch_id = self.north;
         };
         self.circulation
-            .create_patron(&accounts, &self.librarian, credentials, Extras::default(), fill)
+            .create_patron(&accounts, &self.librarian, credentials, PatronDetails::default(), fill)
             .await
             .unwrap()
             .id
@@ -231,7 +231,7 @@ impl Town {
         Ok(self.circulation.renew(&self.librarian, loan, &overrides).await?.loan)
     }
 
-    pub async fn try_check_in(&self, barcode: &str, at: Option<Timestamp>) -> Result<Scan> {
+    pub async fn try_check_in(&self, barcode: &str, at: Option<Timestamp>) -> Result<CheckIn> {
         self.circulation.check_in(&self.librarian, barcode, None, at, Fine::Charge).await
     }
 

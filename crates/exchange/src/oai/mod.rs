@@ -6,7 +6,7 @@ mod request;
 use std::ops::Bound;
 
 use rustc_hash::FxHashMap;
-use stemma_cataloging::records::kept;
+use stemma_cataloging::records::original;
 use stemma_cataloging::store;
 use stemma_db::log;
 use stemma_formats::write::xml::{DECLARATION, SCHEMA_INSTANCE, Xml};
@@ -113,7 +113,7 @@ impl Responder<'_> {
     }
 
     async fn list_sets(&self) -> Answer {
-        let sources = kept::sources(self.catalog.database.reader()).await?;
+        let sources = original::sources(self.catalog.database.reader()).await?;
         if sources.is_empty() {
             return Ok(Err(OaiError::new("noSetHierarchy", "A set is a source, and nothing has been imported.")));
         }
@@ -181,7 +181,7 @@ impl Responder<'_> {
 
     async fn set_specs(&self, items: &[Item]) -> Result<FxHashMap<Id, String>> {
         let ids: Vec<Id> = items.iter().map(|(id, _)| *id).collect();
-        let sources = kept::sources_of(self.catalog.database.reader(), &ids).await?;
+        let sources = original::sources_of(self.catalog.database.reader(), &ids).await?;
         Ok(sources.into_iter().map(|(id, source)| (id, set_spec(&source))).collect())
     }
 

@@ -61,7 +61,7 @@ impl Partners {
             observer: observer.clone(),
             dependents: Arc::new(WithoutCopies(self.circulation.follower(None))),
             is_beside_server: true,
-            shows_paths: false,
+            show_paths: false,
         };
         let tally = importer.import(partner.name, marcxml).await?.unwrap_or_default();
         let warnings = observer.lines().clone();

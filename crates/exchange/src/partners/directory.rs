@@ -2,7 +2,7 @@
 
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder};
-use stemma_cataloging::records::kept;
+use stemma_cataloging::records::original;
 use stemma_circulation::accounts::Role;
 use stemma_circulation::editing::{Deletable, Editable};
 use stemma_circulation::tables::Patron;
@@ -71,7 +71,7 @@ impl Partner {
         }
         // Control numbers may collide, so a partner shares an existing source only if that is asked for.
         if self.source.trim().is_empty() {
-            if self.name == DEFAULT_SOURCE || kept::sources(tx.db()).await?.contains(&self.name) {
+            if self.name == DEFAULT_SOURCE || original::sources(tx.db()).await?.contains(&self.name) {
                 let message = "Records are already imported under this name. Give `source`: another, or the same.";
                 return refuse(Code::Conflict, "source", message);
             }

@@ -7,7 +7,7 @@ use sea_orm::{EntityTrait, QueryFilter};
 use stemma_cataloging::import::{Outcome, Tally};
 use stemma_db::batch::{self, among};
 use stemma_db::{Json, LoadModels};
-use stemma_formats::answer::{Answer, Carried};
+use stemma_formats::answer::{Answer, EnvelopeRecord};
 use stemma_formats::write::marc::xml::NAMESPACE as MARCXML;
 use stemma_model::text::digest;
 
@@ -194,7 +194,7 @@ impl Harvest {
     }
 
     /// Returns the control numbers that the deleted records were harvested under, by their keys.
-    async fn load_deleted_numbers(&self, records: &[Carried]) -> Result<FxHashMap<i64, String>> {
+    async fn load_deleted_numbers(&self, records: &[EnvelopeRecord]) -> Result<FxHashMap<i64, String>> {
         let db = self.importer.database.reader();
         let keys = records.iter().filter(|record| record.is_deleted).filter_map(|record| self.record_key(record));
         let rows = harvested::Entity::find().filter(among(db, harvested::Column::Id, keys)).load(db).await?;
@@ -202,8 +202,8 @@ impl Harvest {
     }
 
     /// Returns the control numbers of the live records, by their keys. A record with no 001 uses its identifier.
-    fn control_numbers(&self, records: &[Carried]) -> FxHashMap<i64, String> {
-        let entry = |record: &Carried| {
+    fn control_numbers(&self, records: &[EnvelopeRecord]) -> FxHashMap<i64, String> {
+        let entry = |record: &EnvelopeRecord| {
             let number = record.control_number.as_ref().or(record.identifier.as_ref())?;
             Some((self.record_key(record)?, number.replace(char::is_control, "")))
         };
@@ -211,7 +211,7 @@ impl Harvest {
     }
 
     /// Returns a record's key in the table `harvested`.
-    fn record_key(&self, record: &Carried) -> Option<i64> {
+    fn record_key(&self, record: &EnvelopeRecord) -> Option<i64> {
         Some(digest([&self.importer.source, record.identifier.as_ref()?]))
     }
 
@@ -221,7 +221,7 @@ impl Harvest {
     }
 
     /// Stores the checkpoint, together with the control numbers of the page's records.
-    async fn save_checkpoint(&self, key: i64, checkpoint: &Checkpoint, records: &[Carried]) -> Result<()> {
+    async fn save_checkpoint(&self, key: i64, checkpoint: &Checkpoint, records: &[EnvelopeRecord]) -> Result<()> {
         let write = self.importer.database.write().await?;
         let numbers = self.control_numbers(records).into_iter();
         let rows = numbers.map(|(id, control_number)| harvested::Model { id, control_number }).collect();

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use sea_orm::{ColumnTrait, Condition, DatabaseTransaction, QueryFilter};
-use stemma_cataloging::dependents::{Arrival, Dependents, Moved, Reception};
-use stemma_cataloging::import::{Input, Observer, Outcome, Reading, Tally};
+use stemma_cataloging::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
+use stemma_cataloging::import::{ImportRun, Input, Observer, Outcome, Tally};
 use stemma_circulation::counted;
 use stemma_circulation::follow::Follower;
 use stemma_circulation::tables::{Item, ItemCondition, item};
@@ -27,24 +27,24 @@ pub struct Importer {
     /// Whether a server is running on the same database, to which the import must yield.
     pub is_beside_server: bool,
     /// Whether messages may name files on this machine.
-    pub shows_paths: bool,
+    pub show_paths: bool,
 }
 
 impl Importer {
     /// Returns `None` if no record could be read. The observer has then been told why.
     pub(crate) async fn import(&self, name: String, marcxml: Vec<u8>) -> Result<Option<Tally>> {
         settings::end_demo(&self.database).await?;
-        let reading = Reading {
+        let reading = ImportRun {
             source: self.source.clone(),
             options: Options { limits: self.limits, ..Options::default() },
             rejects: self.rejects.clone(),
-            shows_paths: self.shows_paths,
+            show_paths: self.show_paths,
             observer: self.observer.clone(),
             dependents: self.dependents.clone(),
-            takes_patrons: false,
+            allows_patrons: false,
         };
         let (report, refused) =
-            reading.take_in(&self.database, vec![Input::Received(name, marcxml)], self.is_beside_server).await?;
+            reading.import(&self.database, vec![Input::Received(name, marcxml)], self.is_beside_server).await?;
         Ok((refused == 0).then_some(report.entries))
     }
 }
@@ -70,12 +70,16 @@ impl Dependents for WithoutCopies {
         })
     }
 
-    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a Moved) -> BoxFuture<'a, Result<()>> {
+    fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a ChangedEntities) -> BoxFuture<'a, Result<()>> {
         self.0.follow(write, moved)
     }
 
-    fn take_in<'a>(&'a self, _: &'a mut Write, arrivals: &'a [Arrival]) -> BoxFuture<'a, Result<Vec<Reception>>> {
-        let skipped = arrivals.iter().map(|_| Reception::Taken(Outcome::Skipped, Vec::new())).collect();
+    fn import<'a>(
+        &'a self,
+        _: &'a mut Write,
+        arrivals: &'a [ImportedHolding],
+    ) -> BoxFuture<'a, Result<Vec<ImportResult>>> {
+        let skipped = arrivals.iter().map(|_| ImportResult::Accepted(Outcome::Skipped, Vec::new())).collect();
         Box::pin(async { Ok(skipped) })
     }
 }

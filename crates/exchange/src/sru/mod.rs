@@ -155,7 +155,7 @@ impl Search {
 
     fn run(self, index: &Index, settings: &ProtocolSettings) -> Result<Hits> {
         let results = match index.search(self.request, settings.search_limits) {
-            Err(stemma_search::Error::PastLimit(cause)) => {
+            Err(stemma_search::Error::LimitExceeded(cause)) => {
                 return Ok(Hits::failed(DiagnosticCode::TooManyBooleans.with(cause)));
             }
             Err(stemma_search::Error::Refused(cause)) => {

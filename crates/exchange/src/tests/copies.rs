@@ -8,7 +8,7 @@ use stemma_db::{Database, Location, Result};
 use stemma_formats::write::marc::Audience;
 use stemma_formats::write::rdf::Syntax;
 use stemma_graph::Copies;
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::id::{Id, Kind};
 use stemma_projections::locks::ProjectionLock;
 use stemma_projections::{Existing, Projections};
@@ -18,10 +18,10 @@ use crate::export::{Format, Selection};
 use crate::resource::Resolution;
 
 /// Every copy that there has been, and whether it is live.
-struct FakeCopies(Mutex<Vec<(CopyFacts, bool)>>);
+struct FakeCopies(Mutex<Vec<(PublicCopy, bool)>>);
 
 impl FakeCopies {
-    fn live(&self, is_wanted: impl Fn(&CopyFacts) -> bool) -> Vec<CopyFacts> {
+    fn live(&self, is_wanted: impl Fn(&PublicCopy) -> bool) -> Vec<PublicCopy> {
         self.0
             .lock()
             .unwrap()
@@ -37,11 +37,11 @@ impl Copies for FakeCopies {
         Box::pin(async { Ok(self.live(|_| true).iter().map(|copy| copy.id).collect()) })
     }
 
-    fn by_ids<'a>(&'a self, _: &'a Database, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
+    fn by_ids<'a>(&'a self, _: &'a Database, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<PublicCopy>>> {
         Box::pin(async { Ok(self.live(|copy| ids.contains(&copy.id))) })
     }
 
-    fn of_editions<'a>(&'a self, _: &'a Database, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<CopyFacts>>> {
+    fn of_editions<'a>(&'a self, _: &'a Database, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<PublicCopy>>> {
         Box::pin(async { Ok(self.live(|copy| ids.contains(&copy.edition))) })
     }
 
@@ -66,7 +66,7 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
         write.sql().execute_unprepared(&row).await.unwrap();
     }
     write.commit().await.unwrap();
-    let copy = CopyFacts::example(12, edition);
+    let copy = PublicCopy::example(12, edition);
     let copies = Arc::new(FakeCopies(Mutex::new(vec![(copy.clone(), true)])));
     let catalog =
         CatalogReader { database: database.clone(), copies: copies.clone(), base_url: "http://example.org/".into() };

@@ -4,8 +4,8 @@ use super::draft::Draft;
 use super::record::Record;
 use super::{copies, leader, mapping};
 use crate::entry::{Content, Entry, Syntax, TitleRecord};
-use crate::input::Piece;
-use crate::scan::Scan;
+use crate::input::RecordBuffer;
+use crate::scan::ReadContext;
 use crate::text;
 use stemma_model::description::Description;
 use stemma_model::stated::CopyField;
@@ -13,7 +13,13 @@ use stemma_model::text::digest;
 
 impl Draft {
     /// Makes the entry for a record. If `read` is an error, the draft supplies only the control number.
-    pub fn into_entry(self, scan: &mut Scan, syntax: Syntax, piece: Piece, read: Result<(), String>) -> Entry {
+    pub fn into_entry(
+        self,
+        scan: &mut ReadContext,
+        syntax: Syntax,
+        piece: RecordBuffer,
+        read: Result<(), String>,
+    ) -> Entry {
         let control_number = self.control_number().map(str::to_owned);
         let (bytes, read) = if piece.is_oversize {
             (Vec::new(), Err(scan.limits.too_large()))
@@ -34,7 +40,12 @@ impl Draft {
     }
 }
 
-fn content(record: &Record, control_number: Option<&str>, scan: &mut Scan, warnings: &mut Vec<String>) -> Content {
+fn content(
+    record: &Record,
+    control_number: Option<&str>,
+    scan: &mut ReadContext,
+    warnings: &mut Vec<String>,
+) -> Content {
     if is_unimarc(record) {
         return Content::Rejected(scan.reject_foreign("UNIMARC"));
     }
@@ -90,7 +101,7 @@ fn content(record: &Record, control_number: Option<&str>, scan: &mut Scan, warni
 }
 
 /// Reads the copies of a holdings record, whose 004 is the control number of its bibliographic record.
-fn holdings(record: &Record, scan: &Scan) -> Content {
+fn holdings(record: &Record, scan: &ReadContext) -> Content {
     let mut copies = copies::read(record, scan.copy_mapping.as_ref());
     match record.control("004").filter(|number| !number.trim().is_empty()) {
         _ if record.leader[leader::STATUS] == b'd' => {

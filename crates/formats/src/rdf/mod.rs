@@ -21,8 +21,8 @@ use self::index::Indexer;
 pub use self::parse::format_of;
 use self::parse::{Failure, PartParser};
 use self::select::{SelectedRecord, Selector};
-use super::entry::{Content, Entry, Locus, Syntax};
-use super::scan::{Scan, Source};
+use super::entry::{Content, Entry, RecordLocation, Syntax};
+use super::scan::{ReadContext, Source};
 use super::scratch::{Scratch, SpoolReader};
 use super::{OpenError, Options};
 
@@ -40,7 +40,7 @@ pub struct Records {
 }
 
 impl Records {
-    pub fn stage(syntax: Syntax, scan: &mut Scan, options: &Options) -> Result<Self, OpenError> {
+    pub fn stage(syntax: Syntax, scan: &mut ReadContext, options: &Options) -> Result<Self, OpenError> {
         // Lines are counted from the first call.
         scan.input.line();
         let scratch = Scratch(options.scratch.clone());
@@ -64,10 +64,10 @@ impl Records {
         Ok(Self { syntax, failures, roots: Some(roots), selector, ready: VecDeque::new() })
     }
 
-    fn read(&mut self, scan: &mut Scan) -> io::Result<Option<Entry>> {
+    fn read(&mut self, scan: &mut ReadContext) -> io::Result<Option<Entry>> {
         if let Some(Failure { line, cause, bytes }) = Failure::pop(&mut self.failures)? {
             let entry = scan.entry(self.syntax, bytes, Content::Rejected(cause));
-            return Ok(Some(Entry { locus: Locus::Line(line), ..entry }));
+            return Ok(Some(Entry { locus: RecordLocation::Line(line), ..entry }));
         }
         while self.ready.is_empty() {
             let Some((number, id)) = self.roots.as_mut().map(SpoolReader::pop).transpose()?.flatten() else { break };
@@ -89,7 +89,7 @@ impl Source for Records {
         self.syntax
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         self.roots.as_ref()?;
         self.read(scan).unwrap_or_else(|cause| {
             self.roots = None;

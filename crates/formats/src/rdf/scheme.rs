@@ -6,7 +6,7 @@ use super::record::Node;
 use crate::text::Warnings;
 use stemma_model::description::Description;
 use stemma_model::distinct;
-use stemma_model::heading::{Heading, HeadingKind, Standing};
+use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind};
 use stemma_model::text::digest;
 
 const GENRES: &[&str] = &["mads:GenreForm", "bf:GenreForm"];
@@ -15,7 +15,7 @@ const NAMES: &[&str] = &["mads:PersonalName", "mads:CorporateName", "mads:Confer
 pub fn describe(concept: Node<'_>, warnings: &mut Warnings) -> Result<Description, String> {
     let labels = preferred_labels(concept);
     let mut established = labels.first().and_then(|label| heading(concept, label)).ok_or("the concept has no label")?;
-    established.standing = Standing::Established;
+    established.standing = AuthorityStatus::Established;
     if established.authorities.is_empty() {
         let local = digest([concept.iri().unwrap_or_default(), established.full_label()]);
         established.authorities.push(format!("{}{local:x}", Heading::LOCAL_AUTHORITY));
@@ -35,7 +35,7 @@ pub fn describe(concept: Node<'_>, warnings: &mut Warnings) -> Result<Descriptio
     let others = distinct(labels.iter().copied().chain(others.filter_map(Node::label)));
     let referring = |label: &&str| {
         let form = headings::from_text(concept, established.kind, label)?;
-        Some(Heading { standing: Standing::SeeFrom, authorities: established.authorities.clone(), ..form })
+        Some(Heading { standing: AuthorityStatus::SeeFrom, authorities: established.authorities.clone(), ..form })
     };
     let others: Vec<Heading> = others[1..].iter().filter_map(referring).collect();
     Ok(Description { authority: [vec![established], others].concat(), ..Description::default() })

@@ -1,7 +1,7 @@
 use stemma_model::codes::Term;
 use stemma_model::link::RelationKind;
 
-use crate::Locus;
+use crate::RecordLocation;
 use crate::tests::*;
 
 const BIBFRAME_PREFIX: &str = "@prefix bf: <http://id.loc.gov/ontologies/bibframe/> .\n";
@@ -102,7 +102,7 @@ fn a_syntax_error_names_its_line_and_costs_one_part_which_can_be_corrected() {
         let entries = read(&file);
         let rejected = only_rejection(&entries, 2);
         assert_rejected(rejected, "is malformed");
-        assert_eq!(rejected.locus, Locus::Line(line));
+        assert_eq!(rejected.locus, RecordLocation::Line(line));
         let corrected = String::from_utf8(rewritten([rejected])).unwrap().replace(mistake, "");
         let separately = [record(&entries[1]).digest, digests_of(corrected)[0], record(&entries[2]).digest];
         assert_eq!(digests_of(file.replace(mistake, "")), separately);

@@ -7,7 +7,7 @@ use crate::input::find;
 use crate::json_items::{Event, Items, malformed};
 use crate::marc::json::has_record_key;
 use crate::markup::unescape;
-use crate::scan::Scan;
+use crate::scan::ReadContext;
 
 /// Crossref has `message.items`, OpenAlex `results`, and Zotero `items`.
 const LIST_KEYS: &[&str] = &["message", "items", "results"];
@@ -37,7 +37,7 @@ impl Default for JsonParser {
 }
 
 impl Parser for JsonParser {
-    fn next(&mut self, scan: &mut Scan) -> Option<ParsedEntry> {
+    fn next(&mut self, scan: &mut ReadContext) -> Option<ParsedEntry> {
         let item = loop {
             match self.0.next(&mut scan.input, scan.limits) {
                 Some(Event::Item(item)) => break item,

@@ -12,9 +12,9 @@ mod work;
 use std::collections::VecDeque;
 
 use self::work::CitedWork;
-use super::entry::{Content, Entry, Locus, Syntax};
+use super::entry::{Content, Entry, RecordLocation, Syntax};
 use super::input::is_line_end;
-use super::scan::{Scan, Source};
+use super::scan::{ReadContext, Source};
 use super::scratch::Scratch;
 use super::{InputFormat, OpenError, Options};
 
@@ -43,7 +43,7 @@ pub fn format_of(head: &[u8]) -> Option<InputFormat> {
     None
 }
 
-pub fn open(syntax: Syntax, scan: &mut Scan, options: &Options) -> Result<Box<dyn Source>, OpenError> {
+pub fn open(syntax: Syntax, scan: &mut ReadContext, options: &Options) -> Result<Box<dyn Source>, OpenError> {
     // Lines are counted from the first call.
     scan.input.line();
     let parser: Box<dyn Parser> = match syntax {
@@ -57,7 +57,7 @@ pub fn open(syntax: Syntax, scan: &mut Scan, options: &Options) -> Result<Box<dy
 
 /// The parser of one syntax.
 trait Parser: Send {
-    fn next(&mut self, scan: &mut Scan) -> Option<ParsedEntry>;
+    fn next(&mut self, scan: &mut ReadContext) -> Option<ParsedEntry>;
 }
 
 struct ParsedEntry {
@@ -88,7 +88,7 @@ impl Source for Entries {
         self.syntax
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         if let Some(reference) = self.references.pop_front() {
             return Some(reference);
         }
@@ -100,11 +100,15 @@ impl Source for Entries {
         };
         let control_number = work.key.clone();
         let warnings = std::mem::take(&mut work.warnings).into_vec();
-        let entry =
-            Entry { locus: Locus::Line(line), control_number, warnings, ..scan.entry(self.syntax, bytes, content) };
+        let entry = Entry {
+            locus: RecordLocation::Line(line),
+            control_number,
+            warnings,
+            ..scan.entry(self.syntax, bytes, content)
+        };
         // A work that has no title here may be in the catalog already, so its references are kept all the same.
         for content in work.into_references().filter(|_| !self.is_bibliography) {
-            let locus = Locus::Line(line);
+            let locus = RecordLocation::Line(line);
             let control_number = entry.control_number.clone();
             self.references.push_back(Entry { locus, control_number, ..scan.entry(self.syntax, Vec::new(), content) });
         }

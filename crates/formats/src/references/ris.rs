@@ -3,8 +3,8 @@
 use super::{CitedWork, ParsedEntry, Parser};
 use crate::charset::UTF8_BOM;
 use crate::entry::Content;
-use crate::input::{Input, Piece, is_line_end};
-use crate::scan::Scan;
+use crate::input::{Input, RecordBuffer, is_line_end};
+use crate::scan::ReadContext;
 use crate::table::mapping::Column;
 use crate::text::excerpt;
 use stemma_model::codes::Format;
@@ -60,7 +60,7 @@ fn tag(line: &[u8]) -> Option<(&[u8], usize)> {
 pub struct RisParser;
 
 impl Parser for RisParser {
-    fn next(&mut self, scan: &mut Scan) -> Option<ParsedEntry> {
+    fn next(&mut self, scan: &mut ReadContext) -> Option<ParsedEntry> {
         loop {
             scan.input.eat(UTF8_BOM);
             scan.input.skip_until(|byte| !byte.is_ascii_whitespace() && byte != 0x1a)?;
@@ -68,7 +68,7 @@ impl Parser for RisParser {
                 break;
             }
             // Databases put a heading or a count before each entry.
-            take_line(&mut scan.input, &mut Piece::new(0));
+            take_line(&mut scan.input, &mut RecordBuffer::new(0));
         }
         let line = scan.input.line();
         let mut piece = scan.piece();
@@ -93,13 +93,13 @@ impl Parser for RisParser {
     }
 }
 
-fn take_line(input: &mut Input, piece: &mut Piece) {
+fn take_line(input: &mut Input, piece: &mut RecordBuffer) {
     input.take_until(piece, is_line_end);
     input.take_until(piece, |byte| !is_line_end(byte));
 }
 
 /// Takes one entry, and returns whether it has its `ER` line.
-fn take_entry(input: &mut Input, piece: &mut Piece) -> bool {
+fn take_entry(input: &mut Input, piece: &mut RecordBuffer) -> bool {
     loop {
         let is_end = tag(input.ahead(TAG_LOOKAHEAD)).is_some_and(|(tag, _)| tag == b"ER");
         take_line(input, piece);

@@ -1,7 +1,7 @@
 use stemma_model::codes::{Format, Term};
 
 use crate::tests::*;
-use crate::{Entry, Locus};
+use crate::{Entry, RecordLocation};
 
 const RIS: &str = "Provider: a database\r\n\r\nTY  - JOUR\r\nID  - k1\r\nAU  - Müller, Ada\r\nAU  - van Reed, Tom\r\n\
     TI  - Salt & stone\r\n  in harbors\r\nJO  - Tides\r\nVL  - 12\r\nSP  - 45\r\nEP  - 67\r\nPY  - 2019/05/03/\r\n\
@@ -54,7 +54,7 @@ fn a_syntax_error_names_its_line_and_the_entry_can_be_corrected() {
     ] {
         let entries = read(file);
         let rejected = only_rejection(&entries, 2);
-        assert_eq!(rejected.locus, Locus::Line(line), "{file}");
+        assert_eq!(rejected.locus, RecordLocation::Line(line), "{file}");
         let corrected = read(String::from_utf8(rewritten([rejected])).unwrap().replace(mistake, correction));
         assert_eq!((outcomes(&corrected), corrected[0].warnings.len()), (vec!["B".to_owned()], 0));
     }

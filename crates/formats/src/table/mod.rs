@@ -16,7 +16,7 @@ use self::kind::{ColumnMeaning, TableKind};
 use self::mapping::Column;
 use self::split::{Dialect, Row, RowError};
 use super::entry::{Content, Entry, Syntax, TitleRecord};
-use super::scan::{Scan, Source};
+use super::scan::{ReadContext, Source};
 use super::text::{self, Warnings, excerpt};
 use super::write::csv::needs_guard;
 use stemma_model::stated::{Stated, StatedField};
@@ -50,7 +50,7 @@ pub(super) struct Rows {
 
 impl Rows {
     /// Takes the header. Returns `None` if the input is no table.
-    pub(super) fn open(scan: &mut Scan, mapping: &ColumnMapping) -> Option<Self> {
+    pub(super) fn open(scan: &mut ReadContext, mapping: &ColumnMapping) -> Option<Self> {
         let header = header::find(scan.input.ahead(HEADER_SEARCH_BYTES), mapping)?;
         scan.input.skip(header.end);
         scan.position = header.position;
@@ -88,7 +88,7 @@ impl Rows {
     }
 
     /// Takes the header of a workbook's sheet, which has been staged as CSV.
-    pub(super) fn open_sheet(scan: &mut Scan, mapping: &ColumnMapping) -> Option<Self> {
+    pub(super) fn open_sheet(scan: &mut ReadContext, mapping: &ColumnMapping) -> Option<Self> {
         let mut rows = Self::open(scan, mapping)?;
         rows.may_be_ragged = true;
         // Under a header of one column, a row may still have cells further to the right.
@@ -96,7 +96,7 @@ impl Rows {
         Some(rows)
     }
 
-    fn entry(&mut self, row: &Row, scan: &mut Scan) -> Option<Entry> {
+    fn entry(&mut self, row: &Row, scan: &mut ReadContext) -> Option<Entry> {
         let mut warnings = Warnings::default();
         let encoding = scan.encoding_of(&row.cells.join(&b' '));
         let cells = decode(&row.cells, encoding, &self.names, &mut warnings);
@@ -132,7 +132,7 @@ impl Rows {
         Some(Entry { control_number, warnings, ..entry })
     }
 
-    fn check_shape(&mut self, row: &Row, cells: &[String], scan: &mut Scan, warnings: &mut Warnings) {
+    fn check_shape(&mut self, row: &Row, cells: &[String], scan: &mut ReadContext, warnings: &mut Warnings) {
         if row.error.is_some() {
             return;
         }
@@ -232,7 +232,7 @@ impl Source for Rows {
         Syntax::Table
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         loop {
             let row = self.dialect.next_row(&mut scan.input, scan.limits.record_bytes)?;
             if let Some(entry) = self.entry(&row, scan) {

@@ -17,9 +17,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use self::archive::Archive;
 use self::staging::{StagedSheet, Staging};
-use crate::entry::{Entry, Locus, Syntax};
+use crate::entry::{Entry, RecordLocation, Syntax};
 use crate::input::Input;
-use crate::scan::{Scan, Source};
+use crate::scan::{ReadContext, Source};
 use crate::scratch::{Scratch, rewind};
 use crate::table::Rows;
 use crate::text::excerpt;
@@ -51,7 +51,7 @@ pub struct Sheets {
 struct Table {
     name: String,
     rows: Rows,
-    scan: Scan,
+    scan: ReadContext,
 }
 
 impl Sheets {
@@ -64,7 +64,7 @@ impl Sheets {
                 sheets.notices.push(format!("sheet \"{name}\" is hidden, and was not read"));
                 continue;
             }
-            let mut scan = Scan::new(Input::new(Box::new(csv)), options.limits);
+            let mut scan = ReadContext::new(Input::new(Box::new(csv)), options.limits);
             if let Some(rows) = Rows::open_sheet(&mut scan, &options.columns) {
                 sheets.tables.push_back(Table { name, rows, scan });
             } else {
@@ -87,14 +87,14 @@ impl Source for Sheets {
         Syntax::Table
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         for notice in self.notices.drain(..) {
             scan.notice(notice);
         }
         loop {
             let table = self.tables.front_mut()?;
             if let Some(entry) = table.rows.next_entry(&mut table.scan) {
-                return Some(Entry { locus: Locus::Sheet(table.name.clone()), ..entry });
+                return Some(Entry { locus: RecordLocation::Sheet(table.name.clone()), ..entry });
             }
             let finished = self.tables.pop_front()?;
             for notice in &finished.scan.notices {

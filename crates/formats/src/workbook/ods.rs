@@ -10,7 +10,7 @@ use super::archive::Archive;
 use super::staging::{MAX_COLUMNS, MAX_SHEETS, Staging};
 use super::{cell, damaged};
 use crate::OpenError;
-use crate::input::{Input, Piece};
+use crate::input::{Input, RecordBuffer};
 use crate::markup::{self, TokenKind};
 
 pub const CONTENT_PART: &str = "content.xml";
@@ -24,7 +24,7 @@ const MIN_TOKEN_LIMIT: usize = 64 << 10;
 
 pub fn read(mut archive: Archive, staging: &mut Staging) -> Result<(), OpenError> {
     let token_limit = staging.max_row_bytes.saturating_add(1).max(MIN_TOKEN_LIMIT);
-    let mut tokens = Tokens { input: archive.unpack(CONTENT_PART)?, piece: Piece::new(token_limit), depth: 0 };
+    let mut tokens = Tokens { input: archive.unpack(CONTENT_PART)?, piece: RecordBuffer::new(token_limit), depth: 0 };
     let mut is_spreadsheet = false;
     let mut current_style = None;
     let mut hidden_styles = FxHashSet::default();
@@ -133,7 +133,7 @@ fn shown_text(tokens: &mut Tokens, limit: usize) -> Result<String, OpenError> {
 
 struct Tokens {
     input: Input,
-    piece: Piece,
+    piece: RecordBuffer,
     depth: usize,
 }
 

@@ -3,7 +3,7 @@ use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 
 use crate::tests::*;
-use crate::{Entry, Locus};
+use crate::{Entry, RecordLocation};
 
 const XLS: &[u8] = include_bytes!("../../fixtures/books.xls");
 const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -183,9 +183,9 @@ fn every_sheet_with_a_known_header_is_read_and_a_bad_row_is_named_by_its_sheet()
         outcomes(&entries),
         ["Harbors", "Tides", "rejected: column title is empty", "a cites b", "rejected: column cited is empty"]
     );
-    assert_eq!((&entries[2].locus, entries[2].position), (&Locus::Sheet("Books".into()), 9));
+    assert_eq!((&entries[2].locus, entries[2].position), (&RecordLocation::Sheet("Books".into()), 9));
     assert_eq!(entries[2].control_number.as_deref(), Some("c"));
-    assert_eq!((&entries[4].locus, entries[4].position), (&Locus::Sheet("Cites".into()), 3));
+    assert_eq!((&entries[4].locus, entries[4].position), (&RecordLocation::Sheet("Cites".into()), 3));
     assert!(notices(&file).contains("\"Read me\" has no header"));
     assert!(notices(&file).contains("\"Old\" is hidden"));
 }

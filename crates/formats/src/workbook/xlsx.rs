@@ -8,7 +8,7 @@ use super::archive::Archive;
 use super::staging::Staging;
 use super::{MAX_MEMORY_BYTES, cell, damaged, memory_exceeded};
 use crate::OpenError;
-use crate::input::{Input, Piece};
+use crate::input::{Input, RecordBuffer};
 use crate::markup::{self, TokenKind};
 
 pub const WORKBOOK_PART: &str = "xl/workbook.xml";
@@ -60,7 +60,7 @@ fn memory_for_styles(mut xml: Input) -> u64 {
     let mut styles = 0_u64;
     let mut longest_text = 0;
     loop {
-        let mut tag = Piece::new(MAX_MEMORY_BYTES as usize);
+        let mut tag = RecordBuffer::new(MAX_MEMORY_BYTES as usize);
         match markup::take(&mut xml, &mut tag) {
             None => return styles.saturating_mul((size_of::<Style>() + longest_text) as u64),
             Some(TokenKind::Start | TokenKind::Empty) => match markup::local_name(markup::name(&tag.bytes)) {

@@ -34,7 +34,7 @@ pub struct Styled {
 /// The citation processor failed. This holds the ids of the editions that it was given.
 #[derive(Debug, thiserror::Error)]
 #[error("the citation processor failed on one of {0:?}")]
-pub struct Unformatted(Vec<String>);
+pub struct CitationError(Vec<String>);
 
 static LOCALES: LazyLock<Vec<Locale>> = LazyLock::new(archive::locales);
 
@@ -87,7 +87,7 @@ fn lift_substitutes(element: &mut Element) {
 }
 
 /// Returns the entries in the style's order. They are formatted together, so that similar ones become 1990a and 1990b.
-pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Styled)>, Unformatted> {
+pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Styled)>, CitationError> {
     let format = || {
         let rules = style.rules()?;
         // The letters after a year are given out in the order of citation, which must be that of the titles.
@@ -106,7 +106,7 @@ pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Style
     }
     // hayagriva panics on some values that it does not expect.
     let formatted = catch_unwind(AssertUnwindSafe(format)).ok().flatten();
-    formatted.ok_or_else(|| Unformatted(editions.iter().map(|edition| edition.id.to_string()).collect()))
+    formatted.ok_or_else(|| CitationError(editions.iter().map(|edition| edition.id.to_string()).collect()))
 }
 
 fn item(edition: &Edition) -> Option<Item> {

@@ -4,7 +4,7 @@ use super::marc::{self, Audience, Source};
 use super::*;
 use crate::marc::record::Record;
 use crate::marc::{copies, mapping, stored};
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::id::Kind;
 use stemma_model::stated::CopyField;
 
@@ -18,7 +18,7 @@ fn imported(fields: &str) -> (Edition, Source) {
     (edition, Source { record, stated })
 }
 
-fn written(edition: &Edition, source: Option<Source>, copies: &[CopyFacts], audience: Audience) -> Record {
+fn written(edition: &Edition, source: Option<Source>, copies: &[PublicCopy], audience: Audience) -> Record {
     let record = marc::record(edition, source, copies, &Default::default(), DateTime::UNIX_EPOCH, audience);
     stored::read("iso2709", &marc::iso2709::bytes(&record).unwrap(), 0).unwrap()
 }
@@ -27,12 +27,12 @@ fn written(edition: &Edition, source: Option<Source>, copies: &[CopyFacts], audi
 fn copies_are_written_so_that_an_import_reads_them_and_no_others() {
     for audience in [Audience::Owner, Audience::Public] {
         let (edition, source) = imported("=245  00$aRivers\n=852  \\\\$bOLD$p999\n=952  \\\\$aOLD$p998$g40.00\n");
-        let online = CopyFacts {
+        let online = PublicCopy {
             address: Some("http://example.org/".into()),
             barcode: None,
-            ..CopyFacts::example(8, edition.id)
+            ..PublicCopy::example(8, edition.id)
         };
-        let record = written(&edition, Some(source), &[CopyFacts::example(7, edition.id), online], audience);
+        let record = written(&edition, Some(source), &[PublicCopy::example(7, edition.id), online], audience);
         let read = copies::read(&record, None);
         use CopyField::*;
         let facts = read.iter().map(|copy| {

@@ -4,9 +4,9 @@ use oxigraph::model::vocab::rdf;
 
 use crate::triples::Resource;
 use crate::vocabulary::iri;
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 
-pub fn describe(resource: &mut Resource, copy: &CopyFacts) {
+pub fn describe(resource: &mut Resource, copy: &PublicCopy) {
     resource.add_type(iri!(bf: "Item")).links(iri!(bf: "itemOf"), [copy.edition]);
     resource
         .new_fragment(iri!(bf: "heldBy"))

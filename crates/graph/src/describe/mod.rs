@@ -11,7 +11,7 @@ use super::triples::{Resource, Triples};
 use super::vocabulary::{EDTF, Iri, iri, relationship};
 use stemma_cataloging::store::Link;
 use stemma_model::codes::{CodeList, Term};
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::entity::{Entity, Hub, Reference, Relation};
 use stemma_model::id::Id;
 use stemma_model::title::{Title, TitleKind};
@@ -32,7 +32,7 @@ pub fn entity(base_url: &str, id: Id, entity: &Entity, links: &[Link]) -> Vec<Qu
     triples.into_quads()
 }
 
-pub fn copy(base_url: &str, copy: &CopyFacts) -> Vec<Quad> {
+pub fn copy(base_url: &str, copy: &PublicCopy) -> Vec<Quad> {
     let mut triples = Triples::new(base_url, copy.id);
     item::describe(&mut triples.root(), copy);
     triples.into_quads()

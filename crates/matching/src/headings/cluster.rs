@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use stemma_model::distinct;
-use stemma_model::heading::{Heading, Standing};
+use stemma_model::heading::{AuthorityStatus, Heading};
 use stemma_model::text::fold;
 
 use crate::keys::Key;
@@ -48,8 +48,9 @@ fn preference(form: &Heading) -> impl Ord {
 /// Leaves out each see-from form that several authority records have, or that is another record's established form.
 fn without_ambiguous_references(forms: &[&Heading], namesakes: &[usize]) -> Vec<usize> {
     let is_ambiguous = |form: &Heading| {
-        let mut others = namesakes.iter().map(|index| forms[*index]).filter(|other| other.standing != Standing::InUse);
-        form.standing == Standing::SeeFrom
+        let mut others =
+            namesakes.iter().map(|index| forms[*index]).filter(|other| other.standing != AuthorityStatus::InUse);
+        form.standing == AuthorityStatus::SeeFrom
             && others.any(|other| {
                 other.authorities != form.authorities && qualifier_if_person(other) == qualifier_if_person(form)
             })
@@ -99,7 +100,7 @@ fn join_by_authority(forms: &[&Heading], by_name: &BTreeMap<Key, Vec<usize>>, se
             let form = forms[usage.form];
             let is_disputed = uses.iter().any(|other| usage.conflicts_with(other));
             let is_inherited = by_uri[usage.uri].iter().any(|other| is_subdivision_of(form, other));
-            let is_unreliable = (is_disputed || is_inherited) && form.standing == Standing::InUse;
+            let is_unreliable = (is_disputed || is_inherited) && form.standing == AuthorityStatus::InUse;
             let scope = (Key::authority(form, usage.uri), is_unreliable.then_some(*name));
             sets.join(usage.form, *first_with_uri.entry(scope).or_insert(usage.form));
         }

@@ -52,7 +52,7 @@ impl Index {
     }
 
     /// Returns the works that an entry of [`Self::browse`] counts.
-    pub fn works_under(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Page> {
+    pub fn works_of_entry(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Page> {
         let list = match entry.id.kind() {
             Kind::Agent => List::ByAgent { agent: entry.id, role: None },
             Kind::Subject => List::OnSubjects(vec![entry.id]),
@@ -71,7 +71,7 @@ impl Index {
 }
 
 /// Returns the title that files under the key of an entry or a suggestion.
-pub fn title_under<'a>(key: &str, titles: &'a [Title]) -> Option<&'a Title> {
+pub fn title_with_key<'a>(key: &str, titles: &'a [Title]) -> Option<&'a Title> {
     let has_key = |title: &&Title| [title_key(title), natural_key(&title.display())].iter().any(|it| it == key);
     titles.iter().find(has_key)
 }

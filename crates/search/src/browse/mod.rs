@@ -9,7 +9,7 @@ mod suggest;
 
 use std::sync::Arc;
 
-pub use alphabet::{BrowseList, title_under};
+pub use alphabet::{BrowseList, title_with_key};
 pub use cache::SnapshotCache;
 pub use lists::{List, Page};
 pub use shelf::Side;

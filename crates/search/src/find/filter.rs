@@ -13,7 +13,7 @@ use crate::{Error, Result};
 use stemma_model::call_number::CallNumber;
 use stemma_model::codes::{CodeList, Format};
 use stemma_model::id::Id;
-use stemma_model::shelving::{Shelving, SpotChoice};
+use stemma_model::shelving::{LocationFilter, Shelving};
 
 /// What narrows a search. An edition needs any one value of a list. `None` allows everything, and an empty list
 /// nothing.
@@ -43,7 +43,7 @@ pub struct Filter {
     /// The only editions that may match.
     pub editions: Option<Arc<FxHashSet<Id>>>,
     /// Where a copy must be, and whether it must be available.
-    pub spots: SpotChoice,
+    pub spots: LocationFilter,
     /// Where the copies are now. That changes too often to be indexed, so it comes with the request.
     pub shelving: Arc<Shelving>,
 }

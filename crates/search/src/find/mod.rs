@@ -16,7 +16,7 @@ pub use condition::{Condition, Field};
 pub use facets::{Facet, FacetValue};
 pub use filter::Filter;
 pub use highlight::Match;
-pub use more_like_this::Likeness;
+pub use more_like_this::SimilarBy;
 pub use results::{Hit, Results, Sort};
 
 pub(super) use self::filter::call_number;

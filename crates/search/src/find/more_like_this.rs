@@ -13,7 +13,7 @@ const SHARED_HEADING_SCORE: u32 = 1000;
 
 /// The kind of heading that similar works share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Likeness {
+pub enum SimilarBy {
     Agents,
     Subjects,
 }
@@ -21,9 +21,9 @@ pub enum Likeness {
 impl Index {
     /// Returns the hits outside a work's own hub that share a heading with it. More and rarer shared headings rank
     /// first.
-    pub fn alike(&self, work: Id, likeness: Likeness) -> Result<Results> {
+    pub fn alike(&self, work: Id, likeness: SimilarBy) -> Result<Results> {
         let snapshot = self.snapshot();
-        let kind = if likeness == Likeness::Agents { KeyKind::Agent } else { KeyKind::Subject };
+        let kind = if likeness == SimilarBy::Agents { KeyKind::Agent } else { KeyKind::Subject };
         let own = snapshot.documents_of(work)?;
         let mut shared = Vec::new();
         for key in distinct(own.iter().flat_map(|it| snapshot.facets(it.doc)).filter(|key| key.is(kind))) {

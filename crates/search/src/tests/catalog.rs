@@ -10,7 +10,7 @@ use stemma_model::description::{
     Contribution, EditionDescription, Note, OnlineLink, Provision, ProvisionKind, WorkDescription,
 };
 use stemma_model::distinct;
-use stemma_model::entity::{Document, EditionSummary, Entity, Instance, Named, SeriesPlace, Work};
+use stemma_model::entity::{Document, EditionSummary, Entity, Instance, Named, SeriesPosition, Work};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
@@ -295,7 +295,7 @@ fn entities(books: &[Book]) -> WorkViews {
             let formats = book.edition.formats.clone();
             work.editions.push(EditionSummary { id, year: book.year, formats, languages: Vec::new() });
             let series =
-                book.series.iter().filter_map(heading_id).map(|series| SeriesPlace { series, enumeration: None });
+                book.series.iter().filter_map(heading_id).map(|series| SeriesPosition { series, enumeration: None });
             let instance = Instance {
                 work: work_id,
                 description: book.edition.resolve(&heading_id),

@@ -21,7 +21,7 @@ pub async fn create_edition(tx: &mut Transaction<'_>, work: Option<Id>, book: &B
     let mut edit = Edit::new(&mut tx.write);
     let edition = match work {
         Some(work) => {
-            let given = edit::Given { text: work.to_string(), field: "targetId" };
+            let given = edit::GivenId { text: work.to_string(), field: "targetId" };
             let work = edit.target(&given, &[Kind::Work], None).await?;
             let patch = Patch { values: description, fields: vec!["identifiers"] };
             edit.create_instance(work, None, patch, Vec::new()).await?

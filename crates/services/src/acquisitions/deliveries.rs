@@ -150,7 +150,7 @@ async fn receive_copy(tx: &mut Transaction<'_>, delivery: &Delivery, mut scan: C
         vendor_id: delivery.vendor_id,
         ..copies::new_item(tx, delivery.branch_id).await?
     };
-    copies::keep_item(tx, &mut item, None).await?;
+    copies::save_copy(tx, &mut item, None).await?;
     if let Some(line) = line {
         // The line takes the edition of its first copy, so that the next copy finds it even without an ISBN.
         order_line::Entity::update_many()

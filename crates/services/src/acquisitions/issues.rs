@@ -89,7 +89,7 @@ pub async fn receive_issue(tx: &mut Transaction<'_>, mut arrival: IssueArrival) 
         vendor_id: subscription.vendor_id,
         ..copies::new_item(tx, subscription.branch_id).await?
     };
-    copies::keep_item(tx, &mut item, None).await?;
+    copies::save_copy(tx, &mut item, None).await?;
 
     if arrival.is_extra {
         issue.id = tx.new_id(Kind::Issue).await?;

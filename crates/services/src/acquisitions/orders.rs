@@ -134,9 +134,9 @@ pub async fn place_order(tx: &mut Transaction<'_>, id: Id) -> Result<PurchaseOrd
         let policy = Policy::load(tx.db()).await?;
         let message = format!(
             "It costs {}, and {} has {} left for {year}.",
-            policy.priced(total),
+            policy.format_amount(total),
             fund.name,
-            policy.priced(left)
+            policy.format_amount(left)
         );
         return refuse(Code::OverBudget, "orderId", message);
     }

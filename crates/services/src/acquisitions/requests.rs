@@ -62,7 +62,7 @@ impl Acquisitions<'_> {
     ) -> Result<PurchaseRequest> {
         let mut tx = self.circulation.begin(Some(caller)).await?;
         let mut request: PurchaseRequest = tx.find(id, "purchaseRequestId").await?;
-        actor::act_for(&tx, Some(request.patron_id), PatronAccess::Transaction).await?;
+        actor::ensure_access(&tx, Some(request.patron_id), PatronAccess::Desk).await?;
         checking::paragraph("reply", &mut reply)?;
         if request.closed_at.is_some() {
             return wrong_status("purchaseRequestId", "a request", request.status);
@@ -77,7 +77,7 @@ impl Acquisitions<'_> {
 impl PurchaseRequest {
     /// Returns the access to its patron that is needed to see the request. The desk sees it only while it is open.
     pub fn required_access(&self) -> PatronAccess {
-        if self.closed_at.is_none() { PatronAccess::Transaction } else { PatronAccess::Whole }
+        if self.closed_at.is_none() { PatronAccess::Desk } else { PatronAccess::Full }
     }
 
     fn is_for_same_title(&self, other: &Self) -> bool {
@@ -90,7 +90,7 @@ impl PurchaseRequest {
 
 /// Does what [`Acquisitions::request_purchase`] does, within a transaction.
 pub async fn request_purchase(tx: &mut Transaction<'_>, new: NewRequest) -> Result<PurchaseRequest> {
-    let patron = actor::patron_with(tx, new.card.as_deref()).await?;
+    let patron = actor::patron_by_card(tx, new.card.as_deref()).await?;
     let branch: Branch = tx.find(new.pickup_branch.unwrap_or(patron.branch_id), "pickupBranchId").await?;
     check_card(tx, &patron, &branch, &[Code::CardExpired]).await?;
     let mut request = PurchaseRequest {

@@ -101,7 +101,7 @@ impl Bookings<'_> {
 impl Booking {
     /// Returns the access to its patron that is needed to see the booking. The desk sees it only until it ends.
     pub fn required_access(&self, now: Timestamp) -> PatronAccess {
-        if self.ends_at > now { PatronAccess::Transaction } else { PatronAccess::Whole }
+        if self.ends_at > now { PatronAccess::Desk } else { PatronAccess::Full }
     }
 
     /// Returns the time until which a higher priority can displace the booking, if any still can.
@@ -113,7 +113,7 @@ impl Booking {
 /// Finds a patron's booking that the actor may change.
 async fn find_own(tx: &Transaction<'_>, id: Id) -> Result<Booking> {
     let booking: Booking = tx.find(id, "bookingId").await?;
-    actor::act_for(tx, booking.patron_id, PatronAccess::Transaction).await?;
+    actor::ensure_access(tx, booking.patron_id, PatronAccess::Desk).await?;
     if booking.event_id.is_some() {
         return refuse(Code::Invalid, "bookingId", "It is an event's booking. Change the event.");
     }

@@ -36,7 +36,7 @@ impl Bookings<'_> {
 
 /// Does what [`Bookings::place`] does, within a transaction.
 pub async fn place(tx: &mut Transaction<'_>, mut request: BookingRequest) -> Result<Vec<Booking>> {
-    let patron = actor::patron_with(tx, request.card.as_deref()).await?;
+    let patron = actor::patron_by_card(tx, request.card.as_deref()).await?;
     let resource: Resource = tx.find(request.resource, "resourceId").await?;
     checking::paragraph("note", &mut request.note)?;
     let zone = Branch::load_required(tx.db(), resource.branch_id).await?.time_zone;

@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, Days, NaiveDate, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
-use stemma_circulation::calendar::{Hours, check_hours, spoken};
+use stemma_circulation::calendar::{Hours, check_hours, long_date};
 use stemma_circulation::tables::Branch;
 use stemma_circulation::{Result, counted, refuse};
 use stemma_model::refusal::Code;
@@ -112,7 +112,7 @@ impl Rules {
         let time = branch.time_zone.format_span(span);
         if span.end > horizon.end {
             let (_, last_day) = branch.time_zone.days_of(horizon);
-            let message = format!("{time} is too far ahead. Bookings run to {}.", spoken(last_day));
+            let message = format!("{time} is too far ahead. Bookings run to {}.", long_date(last_day));
             return refuse(Code::TooFarAhead, "startsAt", message);
         }
         if !self.open_spans(branch, span).iter().any(|open| open.contains(span)) {

@@ -25,7 +25,7 @@ impl<'a> FeedKeys<'a> {
     /// Returns a new key, which replaces any earlier one. Only its digest is stored.
     pub async fn issue(self, caller: &Caller, patron: Option<Id>) -> Result<String> {
         let tx = self.circulation.begin(Some(caller)).await?;
-        let patron = actor::patron(&tx, patron, PatronAccess::Whole).await?;
+        let patron = actor::patron(&tx, patron, PatronAccess::Full).await?;
         let own_card = tx.actor.own_card(tx.db()).await?.map(|card| card.id);
         let guardians = patron.guardians(tx.db(), tx.now).await?;
         let issuer = guardians.iter().find(|guardian| Some(guardian.id) == own_card).unwrap_or(&patron);
@@ -39,7 +39,7 @@ impl<'a> FeedKeys<'a> {
 
     pub async fn revoke(self, caller: &Caller, patron: Option<Id>) -> Result<()> {
         let tx = self.circulation.begin(Some(caller)).await?;
-        let patron = actor::patron(&tx, patron, PatronAccess::Whole).await?;
+        let patron = actor::patron(&tx, patron, PatronAccess::Full).await?;
         calendar_key::Entity::delete_by_id(patron.id).exec(tx.db()).await?;
         Ok(tx.commit().await?)
     }

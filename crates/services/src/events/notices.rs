@@ -1,7 +1,7 @@
 //! The notices that attendees and their guardians get about an event.
 
 use stemma_circulation::Transaction;
-use stemma_circulation::calendar::spoken;
+use stemma_circulation::calendar::long_date;
 use stemma_circulation::tables::{Branch, NoticeKind, Patron, Room};
 use stemma_db::{Reader, Record, Result};
 
@@ -23,9 +23,9 @@ impl Event {
         let time = if !self.is_all_day {
             self.time_zone.format_span(self.span())
         } else if first == last {
-            spoken(first)
+            long_date(first)
         } else {
-            format!("{} to {}", spoken(first), spoken(last))
+            format!("{} to {}", long_date(first), long_date(last))
         };
         format!("\"{}\", {time}", self.title)
     }

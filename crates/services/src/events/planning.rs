@@ -313,7 +313,7 @@ async fn zone_of(tx: &Transaction<'_>, branch: Option<Id>) -> Result<Zone> {
         return Ok(branch.time_zone);
     }
     match Branch::find_live().order_by_asc(branch::Column::Id).load_one(tx.db()).await? {
-        Some(first) => Ok(tx.branch_here(None, first.id).await?.time_zone),
+        Some(first) => Ok(tx.acting_branch(None, first.id).await?.time_zone),
         None => refuse(Code::NotFound, "branchIds", "The library has no branch yet."),
     }
 }

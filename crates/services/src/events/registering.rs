@@ -103,7 +103,7 @@ async fn admit_patron(
     card: Option<String>,
     guardian_card: Option<String>,
 ) -> Result<Registration> {
-    let patron = actor::patron_with(tx, card.as_deref()).await?;
+    let patron = actor::patron_by_card(tx, card.as_deref()).await?;
     let is_child = patron.is_child(tx.db(), tx.now).await?;
     let guardian_id = if is_child { Some(find_guardian(tx, &patron, guardian_card).await?) } else { None };
 

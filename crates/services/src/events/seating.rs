@@ -24,7 +24,7 @@ impl Events<'_> {
         let mut tx = self.circulation.begin(Some(caller)).await?;
         let (mut registration, event) = find_with_event(&tx, id).await?;
         if !event.is_managed_by(&tx.actor) {
-            actor::act_for(&tx, registration.patron_id, PatronAccess::Transaction).await?;
+            actor::ensure_access(&tx, registration.patron_id, PatronAccess::Desk).await?;
         }
         if !registration.is_open() {
             return wrong_status("registrationId", "a registration", registration.status);

@@ -84,7 +84,7 @@ impl Forms<'_> {
     pub async fn delete_answer(self, caller: &Caller, id: Id) -> Result<Id> {
         let tx = self.circulation.begin(Some(caller)).await?;
         let answer: FormAnswer = tx.find(id, "formAnswerId").await?;
-        actor::act_for(&tx, answer.patron_id, PatronAccess::Whole).await?;
+        actor::ensure_access(&tx, answer.patron_id, PatronAccess::Full).await?;
         tx.delete(&answer).await?;
         tx.commit().await?;
         Ok(id)
@@ -98,7 +98,7 @@ pub async fn submit_answer(tx: &mut Transaction<'_>, submission: Submission, add
         return refuse(Code::WrongStatus, "formId", "The form takes no answers at present.");
     }
     let patron = match submission.card.as_deref() {
-        Some(card) => Some(actor::patron_with(tx, Some(card)).await?),
+        Some(card) => Some(actor::patron_by_card(tx, Some(card)).await?),
         // Staff who give a guest's name are answering for that guest, even if they have a card themselves.
         None if submission.guest_name.is_some() && tx.actor.staff().is_some() => None,
         None => tx.actor.own_card(tx.db()).await?,

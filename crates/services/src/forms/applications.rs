@@ -4,8 +4,8 @@ use std::net::IpAddr;
 
 use chrono::NaiveDate;
 use stemma_circulation::accounts::{Caller, cards, directory};
-use stemma_circulation::calendar::spoken;
-use stemma_circulation::patrons::{self, Extras};
+use stemma_circulation::calendar::long_date;
+use stemma_circulation::patrons::{self, PatronDetails};
 use stemma_circulation::policy::Policy;
 use stemma_circulation::slips::Slip;
 use stemma_circulation::tables::{Branch, NoticeKind, Patron};
@@ -70,8 +70,8 @@ impl Forms<'_> {
             expiry_date: approval.expiry_date,
             ..patrons::new_patron(&mut tx).await?
         };
-        let extras = Extras { guardians: approval.guardians, ..Extras::default() };
-        patrons::keep_patron(&mut tx, &mut patron, None, extras).await?;
+        let extras = PatronDetails { guardians: approval.guardians, ..PatronDetails::default() };
+        patrons::save_patron(&mut tx, &mut patron, None, extras).await?;
         application.patron_id = Some(patron.id);
         tx.save(&application).await?;
 
@@ -185,10 +185,10 @@ async fn write_card_letter(tx: &mut Transaction<'_>, patron: &Patron) -> Result<
     let library = Policy::load(tx.db()).await?.name;
     let base_url = settings::base_url(tx.db()).await?;
     let expiry_day = branch.day_of(tx.now.plus(cards::FIRST_CODE_LIFE));
-    let last_whole_day = spoken(expiry_day.pred_opt().unwrap_or_default());
+    let last_whole_day = long_date(expiry_day.pred_opt().unwrap_or_default());
     let lines = vec![
         ("To", format!("{}\n{}", patron.name, patron.address.as_deref().unwrap_or_default())),
-        ("Date", spoken(branch.day_of(tx.now))),
+        ("Date", long_date(branch.day_of(tx.now))),
         ("Welcome", format!("Your card for {library} is enclosed. You sign in with its number.")),
         ("Card", patron.card_number.clone()),
         ("Password", format!("Choose one at {base_url}join/password by {last_whole_day}, with this code.")),

@@ -41,7 +41,7 @@ impl<'a> Forms<'a> {
         if caller.is_some() {
             return self.circulation.begin(caller).await;
         }
-        self.circulation.pace_stranger(address)?;
+        self.circulation.limit_anonymous_call(address)?;
         let mut tx = self.circulation.begin(None).await?;
         // A transaction with no caller would otherwise have the server's own rights.
         tx.actor.role = Role::Patron;

@@ -57,6 +57,6 @@ impl PrintJob {
 
     /// Returns the access to its patron that is needed to see the job.
     pub fn required_access(&self, now: Timestamp) -> PatronAccess {
-        if self.is_open_to_desk(now) { PatronAccess::Transaction } else { PatronAccess::Whole }
+        if self.is_open_to_desk(now) { PatronAccess::Desk } else { PatronAccess::Full }
     }
 }

@@ -13,7 +13,7 @@ use crate::notices::{Message, notify_patron};
 pub async fn notify_of_status(tx: &mut Transaction<'_>, job: &PrintJob) -> Result<()> {
     let printer = Equipment::load_required(tx.db(), job.printer_id).await?;
     let policy = Policy::load(tx.db()).await?;
-    let price = policy.priced(job.price);
+    let price = policy.format_amount(job.price);
     let (subject, outcome) = match job.status {
         PrintStatus::Printing if job.is_3d => ("Your 3D print was accepted", format!("is being printed, for {price}")),
         PrintStatus::Ready => {
@@ -24,7 +24,7 @@ pub async fn notify_of_status(tx: &mut Transaction<'_>, job: &PrintJob) -> Resul
         PrintStatus::Failed => {
             let refund = match Receipt::load_any(tx.db(), job.refund_id).await? {
                 Some(receipt) => {
-                    let amount = policy.priced(receipt.amount);
+                    let amount = policy.format_amount(receipt.amount);
                     format!("Collect the {amount} that you paid at the desk, with {}", receipt.id)
                 }
                 None => "You pay nothing for it".into(),

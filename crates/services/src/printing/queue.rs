@@ -120,7 +120,7 @@ impl Printing<'_> {
     pub async fn cancel(self, caller: &Caller, id: Id) -> Result<PrintJob> {
         let mut tx = self.circulation.begin(Some(caller)).await?;
         let mut job: PrintJob = tx.find(id, "printJobId").await?;
-        actor::act_for(&tx, Some(job.patron_id), PatronAccess::Transaction).await?;
+        actor::ensure_access(&tx, Some(job.patron_id), PatronAccess::Desk).await?;
         advance(&mut tx, &mut job, Transition::Cancel, None).await?;
         tx.commit().await?;
         Ok(job)
@@ -207,7 +207,7 @@ pub(super) async fn advance(
 /// Finds a job and its owner. Refuses unless the card is theirs or a guardian's, and the job allows the transition.
 async fn find_for_card(tx: &Transaction<'_>, id: Id, card: &str, transition: Transition) -> Result<(PrintJob, Patron)> {
     let job: PrintJob = tx.find(id, "printJobId").await?;
-    let holder = actor::patron_with(tx, Some(card)).await?;
+    let holder = actor::patron_by_card(tx, Some(card)).await?;
     let owner = Patron::load_required(tx.db(), job.patron_id).await?;
     if holder.id != owner.id {
         let guardians = owner.guardians(tx.db(), tx.now).await?;

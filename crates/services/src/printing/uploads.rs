@@ -28,8 +28,8 @@ impl Printing<'_> {
     pub async fn download(self, caller: &Caller, id: Id) -> Result<Option<(Upload, Vec<u8>)>> {
         let db = self.circulation.database.reader();
         let Some(upload) = Upload::load_any(db, id).await? else { return Ok(None) };
-        let access = Actor::from(caller).sight(db, Some(upload.patron_id), self.circulation.clock.now()).await?;
-        if access < PatronAccess::Transaction {
+        let access = Actor::from(caller).access_to(db, Some(upload.patron_id), self.circulation.clock.now()).await?;
+        if access < PatronAccess::Desk {
             return Ok(None);
         }
         Ok(upload.bytes(db).await?.map(|bytes| (upload, bytes)))
@@ -74,7 +74,7 @@ pub async fn save_upload(
     mut name: String,
     document: Document,
 ) -> Result<Upload> {
-    let patron = actor::patron_with(tx, card).await?;
+    let patron = actor::patron_by_card(tx, card).await?;
     checking::line("name", &mut name)?;
     let max = Settings::load(tx.db()).await?.max_uploads_per_patron;
     let count = upload::Entity::find().filter(upload::Column::PatronId.eq(patron.id)).load_count(tx.db()).await?;
@@ -120,7 +120,7 @@ pub(super) async fn postpone_expiry(tx: &Transaction<'_>, mut upload: Upload) ->
 /// Finds a file whose owner the actor may act for.
 pub(super) async fn find_own(tx: &Transaction<'_>, id: Id) -> Result<Upload> {
     let upload: Upload = tx.find(id, "uploadId").await?;
-    actor::act_for(tx, Some(upload.patron_id), PatronAccess::Transaction).await?;
+    actor::ensure_access(tx, Some(upload.patron_id), PatronAccess::Desk).await?;
     Ok(upload)
 }
 

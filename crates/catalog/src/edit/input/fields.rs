@@ -1,13 +1,13 @@
 //! What the fields of all inputs share.
 
-use crate::edit::draft::{Given, Patch};
+use crate::edit::draft::{GivenId, Patch};
 
 /// A field that can be left as it is (`None`), cleared (`Some(None)`) or set.
 pub type Clearable<T> = Option<Option<T>>;
 
 /// Pairs a typed id with the field that a refusal should name.
-pub fn given(id: &str, field: &'static str) -> Given {
-    Given { text: id.to_owned(), field }
+pub fn given(id: &str, field: &'static str) -> GivenId {
+    GivenId { text: id.to_owned(), field }
 }
 
 impl<T> Patch<T> {

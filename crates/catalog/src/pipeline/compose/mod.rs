@@ -9,7 +9,7 @@ use stemma_db::Result;
 use stemma_matching::edition::Edition;
 use stemma_matching::grouping;
 use stemma_model::description::Contribution;
-use stemma_model::entity::{Entity, Hub, Instance, SeriesPlace};
+use stemma_model::entity::{Entity, Hub, Instance, SeriesPosition};
 use stemma_model::id::{Id, Kind};
 
 use super::candidates::FormerGrouping;
@@ -88,7 +88,7 @@ fn instance(edition: &Edition, work: Id, headings: &HeadingResolver) -> Instance
     let description = &edition.description;
     let series = description.links.iter().filter_map(|link| {
         let series = headings.id(link.series.as_ref()?)?;
-        Some(SeriesPlace { series, enumeration: link.enumeration.clone() })
+        Some(SeriesPosition { series, enumeration: link.enumeration.clone() })
     });
     Instance {
         work,

@@ -10,7 +10,7 @@ use stemma_model::heading::Heading;
 use stemma_model::id::{Id, Kind};
 
 use super::{contributions, titles};
-use crate::decisions::{Decided, field};
+use crate::decisions::{Decisions, field};
 use crate::pipeline::headings::HeadingResolver;
 
 /// The fields whose edits hold headings, which must be resolved to ids.
@@ -21,7 +21,7 @@ pub fn compose(
     members: &[Member<'_>],
     hub: Option<Id>,
     headings: &HeadingResolver,
-    decisions: &Decided,
+    decisions: &Decisions,
 ) -> Result<Work> {
     // A description of the work itself takes precedence over those of its editions.
     let (own, editions): (Vec<Member<'_>>, Vec<Member<'_>>) = members.iter().partition(|it| it.id.kind() == Kind::Work);
@@ -61,7 +61,7 @@ pub fn compose(
 fn merge_descriptions(
     descriptions: &[&Description],
     headings: &HeadingResolver,
-    decisions: &Decided,
+    decisions: &Decisions,
 ) -> Result<WorkDescription<Id>> {
     let parts: Vec<&WorkDescription<Heading>> = descriptions.iter().map(|it| &it.work).collect();
     let edited: WorkDescription<Heading> = decisions.overlay(field::WORK, WorkDescription::default())?;

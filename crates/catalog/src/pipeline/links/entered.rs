@@ -7,7 +7,7 @@ use stemma_model::entity::{End, Entity, Reference, Relation};
 use stemma_model::id::{Id, Kind};
 
 use super::ends;
-use crate::decisions::{Decided, field};
+use crate::decisions::{Decisions, field};
 use crate::workspace::Workspace;
 
 /// Whether a link was entered by hand. That includes one whose entry is being undone, and so has no decisions left.
@@ -50,12 +50,12 @@ pub async fn derive(workspace: &mut Workspace<'_>, id: Id) -> Result<()> {
     Ok(())
 }
 
-fn relation(decisions: &Decided, from: End, to: Option<End>) -> Result<Option<Entity>> {
+fn relation(decisions: &Decisions, from: End, to: Option<End>) -> Result<Option<Entity>> {
     let Some(stated) = decisions.get(field::ENTERED)? else { return Ok(None) };
     Ok(Some(Entity::Relation(Box::new(Relation { source: String::new(), stated, from, to, series: None }))))
 }
 
-fn reference(decisions: &Decided, citing: End, found: EntryMatch) -> Result<Option<Entity>> {
+fn reference(decisions: &Decisions, citing: End, found: EntryMatch) -> Result<Option<Entity>> {
     let Some(cited_text) = decisions.get(field::ENTERED)? else { return Ok(None) };
     Ok(Some(Entity::Reference(Reference {
         source: String::new(),

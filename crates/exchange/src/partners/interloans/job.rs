@@ -58,7 +58,7 @@ impl Partners {
             Ok(reply) => match record_delivery(&mut tx, current.clone(), &message, reply).await {
                 Ok(()) => None,
                 Err(Error::Refused(refusals)) => {
-                    Some(format!("gave an unsound reply. {}", Refusal::sentences(&refusals)))
+                    Some(format!("gave an unsound reply. {}", Refusal::join_messages(&refusals)))
                 }
                 Err(error) => return Err(error),
             },

@@ -43,7 +43,7 @@ impl Interloan {
             return Ok(listing.filter(Column::PatronId.is_in(cards.iter().map(|card| card.id))));
         }
         // A patron's closed loans are their history, which a clerk may not see.
-        if filter.patron.is_some() && actor.sight(db, filter.patron, now).await? < PatronAccess::Whole {
+        if filter.patron.is_some() && actor.access_to(db, filter.patron, now).await? < PatronAccess::Full {
             return Ok(listing.filter(Column::ClosedAt.is_null()));
         }
         Ok(listing)
@@ -51,11 +51,11 @@ impl Interloan {
 
     /// Whether someone with this access to the loan's patron may see the loan.
     pub fn is_visible_with(&self, access: PatronAccess) -> bool {
-        access >= PatronAccess::Transaction
+        access >= PatronAccess::Desk
     }
 
     /// Whether someone with this access to the loan's patron may see who the patron is.
     pub fn shows_patron_with(&self, access: PatronAccess) -> bool {
-        access >= if self.is_open() { PatronAccess::Transaction } else { PatronAccess::Whole }
+        access >= if self.is_open() { PatronAccess::Desk } else { PatronAccess::Full }
     }
 }

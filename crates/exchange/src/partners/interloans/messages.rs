@@ -115,7 +115,7 @@ impl Message {
                 side: Side::Lender,
                 status: Status::Declined,
                 shared_key: Some(self.key.clone()),
-                note: Some(Refusal::sentences(&refusals)),
+                note: Some(Refusal::join_messages(&refusals)),
                 ..Interloan::default()
             })),
             entered => entered.map(Some),

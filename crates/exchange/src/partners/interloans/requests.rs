@@ -4,7 +4,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use stemma_cataloging::find;
 use stemma_cataloging::lineage::Lineage;
 use stemma_circulation::accounts::Caller;
-use stemma_circulation::rules::Standing;
+use stemma_circulation::rules::PatronStanding;
 use stemma_circulation::tables::{Branch, Patron, hold};
 use stemma_circulation::{Result, StaffOverrides, Transaction, actor, checking, counted, refuse};
 use stemma_db::{Json, LoadModels};
@@ -53,7 +53,7 @@ impl Partners {
         };
         let mut tx = self.circulation.begin(Some(caller)).await?;
         tx.moment(overrides, request.card.is_some() && tx.actor.works_desk())?;
-        let patron = actor::patron_with(&tx, request.card.as_deref()).await?;
+        let patron = actor::patron_by_card(&tx, request.card.as_deref()).await?;
         let partner: Partner = tx.find(partner, "partnerId").await?;
         if !partner.lends {
             return refuse(Code::Conflict, "partnerId", format!("{} does not lend to this library.", partner.name));
@@ -156,7 +156,7 @@ async fn check_patron(
     // A request whose copy has arrived already counts as a hold or a loan.
     let awaited = open.iter().filter(|other| other.item_id.is_none()).count() as i64;
 
-    let standing = Standing::load(tx.db(), patron).await?;
+    let standing = PatronStanding::load(tx.db(), patron).await?;
     let mut obstacles = standing.blocks(pickup, tx.now);
     let reached_limit = match standing.rules.category.max_holds {
         Some(max) if holds + awaited >= max.into() => Some(counted(max, "hold or request", "holds and requests")),
@@ -166,7 +166,7 @@ async fn check_patron(
     if let Some(limit) = reached_limit {
         obstacles.push(Refusal::new(Code::HoldLimit, format!("This card is at its limit of {limit}.")));
     }
-    tx.overcome(obstacles, overrides)?;
+    tx.apply_overrides(obstacles, overrides)?;
     Ok(())
 }
 

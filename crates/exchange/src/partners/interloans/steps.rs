@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use stemma_cataloging::lineage::Lineage;
 use stemma_circulation::actor::{self, PatronAccess};
-use stemma_circulation::calendar::spoken;
+use stemma_circulation::calendar::long_date;
 use stemma_circulation::tables::{Branch, Item, ItemCondition, Loan, Notice, NoticeKind, Patron, Whereabouts, loan};
 use stemma_circulation::{Result, StaffOverrides, Transaction, checking, copies, holds, loans, notices, refuse, scan};
 use stemma_db::{LoadModels, Record};
@@ -44,7 +44,7 @@ pub(super) async fn ship(
         && requested.family != item.family_id
     {
         let message = format!("{} is not the title that was requested.", item.called());
-        tx.overcome(vec![Refusal::of_field("barcode", Code::NoFittingCopy, message)], overrides)?;
+        tx.apply_overrides(vec![Refusal::of_field("barcode", Code::NoFittingCopy, message)], overrides)?;
     }
     let loan = loans::check_out(tx, barcode, Some(&card.card_number), None, overrides).await?;
     interloan.item_id = Some(item.id);
@@ -58,7 +58,7 @@ pub(super) async fn receive(tx: &mut Transaction<'_>, interloan: &mut Interloan,
     let Some(patron) = Patron::load_live(tx.db(), interloan.patron_id).await? else { return Ok(()) };
     let Some(pickup) = interloan.pickup_branch_id else { return Ok(()) };
     let pickup = Branch::load_live(tx.db(), pickup).await?.map_or(patron.branch_id, |branch| branch.id);
-    let here = tx.branch_here(arrival.branch, pickup).await?.id;
+    let here = tx.acting_branch(arrival.branch, pickup).await?.id;
     interloan.due_on = arrival.due_on.or(interloan.due_on);
     let item = create_temporary_copy(tx, interloan, arrival.barcode, here).await?;
     interloan.item_id = Some(item.id);
@@ -97,7 +97,7 @@ async fn create_temporary_copy(
     item.set_edition(None);
     // The copy has no edition. It is saved as a change, since only a new or changed edition is checked.
     let before = item.clone();
-    copies::keep_item(tx, &mut item, Some(&before)).await?;
+    copies::save_copy(tx, &mut item, Some(&before)).await?;
     Ok(item)
 }
 
@@ -128,7 +128,7 @@ pub(super) async fn send_back(tx: &mut Transaction<'_>, interloan: &mut Interloa
     }
     let mut item = copies::mark_item(tx, item.id, ItemCondition::Withdrawn, None).await?.item;
     item.deleted_at = Some(tx.now);
-    Ok(tx.save_described(&mut item, None).await?)
+    Ok(tx.save_description(&mut item, None).await?)
 }
 
 pub(super) async fn complete(tx: &mut Transaction<'_>, interloan: &mut Interloan, branch: Option<Id>) -> Result<()> {
@@ -158,7 +158,7 @@ pub(super) async fn lose(tx: &mut Transaction<'_>, interloan: &mut Interloan, ch
 }
 
 pub(super) async fn cancel(tx: &Transaction<'_>, interloan: &mut Interloan) -> Result<()> {
-    actor::act_for(tx, interloan.patron_id, PatronAccess::Transaction).await?;
+    actor::ensure_access(tx, interloan.patron_id, PatronAccess::Desk).await?;
     interloan.transition(Status::Cancelled, tx.now)
 }
 
@@ -216,7 +216,7 @@ async fn recall(tx: &mut Transaction<'_>, item: &mut Item, title: &str, due_on: 
 
     let Some(patron) = Patron::load_live(tx.db(), loan.patron_id).await? else { return Ok(()) };
     let subject = "Your loan is due earlier".into();
-    let body = format!("The library that owns \"{title}\" wants it back by {}.", spoken(due_on));
+    let body = format!("The library that owns \"{title}\" wants it back by {}.", long_date(due_on));
     let notice = Notice { kind: NoticeKind::DueSoon, subject, body, ..Notice::default() };
     let notice = notices::tell(tx, &patron, notice).await?;
     // The link lets the notice be forgotten together with the loan.

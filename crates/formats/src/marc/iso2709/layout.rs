@@ -1,6 +1,6 @@
 //! Finds a record's fields by its directory or, if the directory is wrong, by the field terminators.
 
-use super::{FIELD_TERMINATOR, RECORD_END};
+use super::{FIELD_TERMINATOR, RECORD_TERMINATOR};
 use crate::marc::leader;
 use crate::text::Warnings;
 
@@ -24,7 +24,7 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn parse(record: &'a [u8], warnings: &mut Warnings) -> Self {
-        let body = record.strip_suffix(&[RECORD_END]).unwrap_or(record);
+        let body = record.strip_suffix(&[RECORD_TERMINATOR]).unwrap_or(record);
         let Some(end) = body.iter().position(|&byte| byte == FIELD_TERMINATOR).filter(|&end| end >= MIN_LEADER_LENGTH)
         else {
             let error = Some("the bytes here are not a MARC record: they have no leader and directory".to_owned());

@@ -13,17 +13,17 @@ use super::draft::{self, Draft};
 use super::leader;
 use crate::charset::UTF8_BOM;
 use crate::entry::{Entry, Syntax};
-use crate::input::{Input, Piece, find, is_line_end};
-use crate::scan::{Scan, Source};
+use crate::input::{Input, RecordBuffer, find, is_line_end};
+use crate::scan::{ReadContext, Source};
 
-pub const RECORD_END: u8 = 0x1d;
+pub const RECORD_TERMINATOR: u8 = 0x1d;
 const FIELD_TERMINATOR: u8 = 0x1e;
 const SUBFIELD_DELIMITER: u8 = 0x1f;
 
 /// Returns whether a file that starts with `head` is ISO 2709, even if its first record is damaged.
 pub fn begins(head: &[u8]) -> bool {
     let ends_directory = |run: &[u8]| run[9] == FIELD_TERMINATOR && parse_number(&run[..9]).is_some();
-    is_leader(head) || (head.contains(&RECORD_END) && head.windows(10).any(ends_directory))
+    is_leader(head) || (head.contains(&RECORD_TERMINATOR) && head.windows(10).any(ends_directory))
 }
 
 /// Returns whether the bytes start with a leader and a directory entry. This is strict enough to find a record among
@@ -73,7 +73,7 @@ impl Source for Records {
         Syntax::Iso2709
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         let mut draft = Draft::default();
         if skip_padding(&mut scan.input) {
             draft.warn("line breaks or padding before the record were skipped");
@@ -94,7 +94,7 @@ impl Source for Records {
 
 /// Skips what some programs put between records, and returns whether there was any.
 fn skip_padding(input: &mut Input) -> bool {
-    let is_padding = |byte: u8| byte.is_ascii_whitespace() || matches!(byte, 0 | 0x1a | RECORD_END);
+    let is_padding = |byte: u8| byte.is_ascii_whitespace() || matches!(byte, 0 | 0x1a | RECORD_TERMINATOR);
     let mut skipped = false;
     while input.peek().is_some_and(is_padding) || input.eat(UTF8_BOM) {
         input.skip_until(|byte| !is_padding(byte));
@@ -104,12 +104,12 @@ fn skip_padding(input: &mut Input) -> bool {
 }
 
 /// Moves one record into `piece`, and returns whether it ended with its terminator.
-fn take_record(input: &mut Input, piece: &mut Piece) -> bool {
-    const END: &[u8] = &[FIELD_TERMINATOR, RECORD_END];
+fn take_record(input: &mut Input, piece: &mut RecordBuffer) -> bool {
+    const END: &[u8] = &[FIELD_TERMINATOR, RECORD_TERMINATOR];
     // The stated length is used if it leads to the record's terminator, and to no later record's.
     if let Some(length) = parse_number(input.ahead(5))
         && let Some(inside) = input.ahead(length).strip_suffix(END).filter(|inside| inside.len() + 2 == length)
-        && (!inside.contains(&RECORD_END) || find(inside, END).is_none())
+        && (!inside.contains(&RECORD_TERMINATOR) || find(inside, END).is_none())
     {
         input.take_into(piece, length);
         return true;
@@ -117,8 +117,8 @@ fn take_record(input: &mut Input, piece: &mut Piece) -> bool {
     // Otherwise the record ends at the next terminator, or where another leader starts.
     loop {
         input.take_into(piece, 1);
-        match input.take_until(piece, |byte| byte == RECORD_END || byte.is_ascii_digit()) {
-            Some(RECORD_END) => {
+        match input.take_until(piece, |byte| byte == RECORD_TERMINATOR || byte.is_ascii_digit()) {
+            Some(RECORD_TERMINATOR) => {
                 input.take_into(piece, 1);
                 return true;
             }

@@ -11,8 +11,8 @@ mod value;
 use super::draft::Draft;
 use crate::charset::UTF8_BOM;
 use crate::entry::{Entry, Syntax};
-use crate::input::{Input, Piece, is_line_end};
-use crate::scan::{Scan, Source};
+use crate::input::{Input, RecordBuffer, is_line_end};
+use crate::scan::{ReadContext, Source};
 
 const UNKNOWN_JSON: &str = "JSON of an unknown kind";
 /// The keys of a record, which no object inside a record has.
@@ -73,7 +73,7 @@ impl Source for Records {
         Syntax::MarcJson
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         loop {
             let Some(first) = self.skip_to_value(&mut scan.input) else {
                 if self.open_arrays > 0 {
@@ -124,7 +124,7 @@ impl Records {
 }
 
 /// Takes an object to its closing brace, or to where the next record starts.
-fn take_object(input: &mut Input, piece: &mut Piece) -> ObjectShape {
+fn take_object(input: &mut Input, piece: &mut RecordBuffer) -> ObjectShape {
     // Records in one file tend to start alike, even with a key of their exporter's own.
     let opening_key = first_key(input).map(|(key, _)| key.to_vec()).unwrap_or_default();
     let mut shape = ObjectShape::default();
@@ -176,7 +176,7 @@ fn first_key(input: &mut Input) -> Option<(&[u8], bool)> {
     Some(key.strip_prefix(b"\"").and_then(|key| key.strip_suffix(b"\"")).map_or((key, false), |key| (key, true)))
 }
 
-fn take_stray_text(input: &mut Input, piece: &mut Piece) {
+fn take_stray_text(input: &mut Input, piece: &mut RecordBuffer) {
     while let Some(byte) = input.take_until(piece, |byte| byte == b'{' || is_line_end(byte)) {
         if byte == b'{' && first_key(input).is_some_and(|(key, _)| RECORD_KEYS.contains(&key)) {
             return;

@@ -56,7 +56,7 @@ pub fn of_heading(subfields: &[Subfield], codes: &str) -> Vec<String> {
 const MAX_URIS: usize = 32;
 
 /// Returns whether a URI is in LC's name authority file. On a subdivided heading, such a URI identifies only one part.
-pub fn is_of_name(uri: &str) -> bool {
+pub fn is_name_authority(uri: &str) -> bool {
     uri.strip_prefix(LC_BASE_URI).is_some_and(|path| path.starts_with("names/"))
 }
 

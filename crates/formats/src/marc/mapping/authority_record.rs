@@ -3,7 +3,7 @@
 use super::view::RecordView;
 use super::{authority, field_008, names, subjects};
 use crate::marc::record::{Field, Record};
-use stemma_model::heading::{Heading, HeadingKind, Standing};
+use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind};
 use stemma_model::text::digest;
 
 /// Returns the established heading and then its see-from tracings, each with the record's URIs.
@@ -18,7 +18,7 @@ pub fn forms(raw: &Record) -> Option<Vec<Heading>> {
     let fields_in = |tags: std::ops::Range<u16>| record.fields.iter().filter(move |field| tags.contains(&field.tag));
     let main = fields_in(100..200).next()?;
     let mut established = heading(main.tag, main.field)?;
-    established.standing = Standing::Established;
+    established.standing = AuthorityStatus::Established;
     established.authorities = uris(raw, &established);
 
     let kind = std::mem::discriminant(&established.kind);
@@ -31,7 +31,11 @@ pub fn forms(raw: &Record) -> Option<Vec<Heading>> {
     let see_from: Vec<Heading> = fields_in(400..500)
         .filter_map(|field| heading(field.tag, field.field))
         .filter(is_same_kind)
-        .map(|form| Heading { standing: Standing::SeeFrom, authorities: established.authorities.clone(), ..form })
+        .map(|form| Heading {
+            standing: AuthorityStatus::SeeFrom,
+            authorities: established.authorities.clone(),
+            ..form
+        })
         .collect();
     Some(std::iter::once(established).chain(see_from).collect())
 }

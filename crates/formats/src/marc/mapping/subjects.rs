@@ -40,7 +40,7 @@ fn subject(field: &LinkedField) -> Option<Heading> {
     heading.variants = forms.map(|form| form.full_label()).filter(|label| *label != heading.full_label()).collect();
     heading.authorities = authority::of_heading(&field.subfields, HEADING_SUBFIELDS);
     if !heading.subdivisions.is_empty() {
-        heading.authorities.retain(|uri| !authority::is_of_name(uri));
+        heading.authorities.retain(|uri| !authority::is_name_authority(uri));
     }
     heading.vocabulary = lookup(THESAURI, field.ind2()).map(str::to_owned).or_else(|| thesaurus(field));
     Some(heading)

@@ -9,8 +9,8 @@ use std::borrow::Cow;
 use super::draft::{self, Draft};
 use crate::charset::UTF8_BOM;
 use crate::entry::{Entry, Syntax};
-use crate::input::{Input, Piece, is_line_end};
-use crate::scan::{Scan, Source};
+use crate::input::{Input, RecordBuffer, is_line_end};
+use crate::scan::{ReadContext, Source};
 use crate::text::excerpt;
 
 /// How many lines of a heading or remark may come before the first field.
@@ -44,7 +44,7 @@ impl Source for Records {
         Syntax::Mrk
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         scan.input.skip_until(|byte| !is_blank(byte))?;
         let mut piece = scan.piece();
         let is_ended = take_record(&mut scan.input, &mut piece);
@@ -65,7 +65,7 @@ fn is_blank(byte: u8) -> bool {
 /// Moves one record into `piece`, and returns whether a blank line or another record shows that it is complete.
 ///
 /// A blank line alone does not end a record, since a record may have a stray one in its middle.
-fn take_record(input: &mut Input, piece: &mut Piece) -> bool {
+fn take_record(input: &mut Input, piece: &mut RecordBuffer) -> bool {
     let mut has_title = false;
     let mut is_started = false;
     let mut after_blank_line = false;

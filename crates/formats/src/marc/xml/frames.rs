@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use quick_xml::events::attributes::Attributes;
 
-use crate::input::{Input, Piece, find};
+use crate::input::{Input, RecordBuffer, find};
 use crate::text::excerpt;
 
 const MAX_NAME_BYTES: usize = 128;
@@ -20,7 +20,7 @@ struct Delimiters {
 
 /// The bytes of one `record` element.
 pub struct Frame {
-    pub piece: Piece,
+    pub piece: RecordBuffer,
     /// Whether it has a leader or a field. If not, it is a record of OAI-PMH, SRU or another schema.
     pub is_marc: bool,
     pub end: End,
@@ -100,12 +100,12 @@ impl Frames {
     }
 
     fn skip_start_tag(&mut self, input: &mut Input, name: String) {
-        let mut tag = Piece::new(MAX_TAG_BYTES);
+        let mut tag = RecordBuffer::new(MAX_TAG_BYTES);
         let is_empty = take_tag(input, &mut tag);
         self.remember_prefixes(&tag.bytes);
         // OAI-PMH reports an empty result as an error, but it is normal for a regular harvest.
         if matches!(name.as_str(), "error" | "message") && find(&tag.bytes, b"noRecordsMatch").is_none() {
-            let mut text = Piece::new(MAX_TAG_BYTES);
+            let mut text = RecordBuffer::new(MAX_TAG_BYTES);
             input.take_until(&mut text, |byte| byte == b'<');
             self.server_error = Some(excerpt(&String::from_utf8_lossy(&text.bytes)));
         }
@@ -124,7 +124,7 @@ impl Frames {
     }
 
     fn take_record(&mut self, input: &mut Input, limit: usize) -> Frame {
-        let mut piece = Piece::new(limit);
+        let mut piece = RecordBuffer::new(limit);
         let first = peek_markup(input);
         let mut is_marc = first != Markup::Record;
         let mut has_leader = first == Markup::Leader;
@@ -190,7 +190,7 @@ fn local_name(input: &mut Input, after: usize) -> &[u8] {
 }
 
 /// Moves a tag into `piece`, and returns whether it is an empty-element tag.
-fn take_tag(input: &mut Input, piece: &mut Piece) -> bool {
+fn take_tag(input: &mut Input, piece: &mut RecordBuffer) -> bool {
     input.take_into(piece, 1);
     let mut last = b'<';
     let stop = input.take_until(piece, |byte| {
@@ -205,7 +205,7 @@ fn take_tag(input: &mut Input, piece: &mut Piece) -> bool {
 }
 
 /// Moves a comment or CDATA section into `piece`, if one comes next and is closed before another opens.
-fn take_section(input: &mut Input, piece: &mut Piece, delimiters: Delimiters, limit: usize) -> bool {
+fn take_section(input: &mut Input, piece: &mut RecordBuffer, delimiters: Delimiters, limit: usize) -> bool {
     let Delimiters { open, close } = delimiters;
     if input.ahead(open.len()) != open {
         return false;

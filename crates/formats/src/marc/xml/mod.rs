@@ -16,8 +16,8 @@ use self::frames::{End, Frame, Frames};
 use super::draft::Draft;
 use super::leader;
 use crate::entry::{Content, Entry, Syntax, TitleRecord};
-use crate::input::{Input, Piece, find};
-use crate::scan::{Scan, Source};
+use crate::input::{Input, RecordBuffer, find};
+use crate::scan::{ReadContext, Source};
 use crate::text::{excerpt, nfc};
 use stemma_model::text::digest;
 
@@ -47,7 +47,7 @@ impl Source for Records {
         Syntax::MarcXml
     }
 
-    fn next_entry(&mut self, scan: &mut Scan) -> Option<Entry> {
+    fn next_entry(&mut self, scan: &mut ReadContext) -> Option<Entry> {
         let mut wrapper = Envelope::default();
         while let Some(mut frame) = self.frames.next(&mut scan.input, scan.limits.record_bytes) {
             let xml = self.frames.with_namespaces(scan.decode(&frame.piece.bytes).into_owned());
@@ -72,7 +72,7 @@ impl Source for Records {
 }
 
 impl Records {
-    fn read_record(&mut self, xml: String, mut frame: Frame, wrapper: &Envelope, scan: &mut Scan) -> Entry {
+    fn read_record(&mut self, xml: String, mut frame: Frame, wrapper: &Envelope, scan: &mut ReadContext) -> Entry {
         let mut draft = Draft::default();
         let read = element::read(&xml, scan.limits, &mut draft);
         let read = if frame.end == End::Truncated { Err(scan.cut_short()) } else { read };
@@ -88,7 +88,7 @@ impl Records {
     }
 
     /// Reads a complete `record` element that has no MARC fields: a packed record, a deletion, or another schema.
-    fn read_envelope(&mut self, mut envelope: Envelope, piece: Piece, scan: &mut Scan) -> Entry {
+    fn read_envelope(&mut self, mut envelope: Envelope, piece: RecordBuffer, scan: &mut ReadContext) -> Entry {
         if piece.is_oversize {
             return rejected(piece, scan.limits.too_large(), scan);
         }
@@ -110,7 +110,7 @@ impl Records {
         }
     }
 
-    fn deletion(&self, identifier: &str, piece: Piece, scan: &mut Scan) -> Entry {
+    fn deletion(&self, identifier: &str, piece: RecordBuffer, scan: &mut ReadContext) -> Entry {
         let shown = excerpt(identifier);
         let Some(number) = self.numbering.control_number(identifier) else {
             let entry = scan.entry(Syntax::MarcXml, piece.bytes, Content::Skipped("deletion without a control number"));
@@ -137,7 +137,7 @@ impl Records {
     }
 
     /// Reports a file that holds no MARCXML, holds a server's error, or stops early.
-    fn check_end_of_file(&self, scan: &mut Scan) {
+    fn check_end_of_file(&self, scan: &mut ReadContext) {
         let root = self.frames.root.as_deref();
         if scan.position == 0 && !matches!(root, Some("collection" | "OAI-PMH" | "searchRetrieveResponse")) {
             scan.reject_foreign(&root.map_or("XML without elements".to_owned(), schema_name));
@@ -149,7 +149,7 @@ impl Records {
     }
 }
 
-fn rejected(piece: Piece, cause: String, scan: &mut Scan) -> Entry {
+fn rejected(piece: RecordBuffer, cause: String, scan: &mut ReadContext) -> Entry {
     Draft::default().into_entry(scan, Syntax::MarcXml, piece, Err(cause))
 }
 

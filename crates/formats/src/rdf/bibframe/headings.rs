@@ -114,7 +114,7 @@ fn from_parts(node: Node<'_>, kind: HeadingKind, parts: Vec<&str>) -> Option<Hea
 
 pub fn identified(node: Node<'_>, mut heading: Heading) -> Heading {
     heading.authorities = identity(node).into_iter().chain(stated_authorities(node)).collect();
-    heading.authorities.retain(|uri| heading.subdivisions.is_empty() || !authority::is_of_name(uri));
+    heading.authorities.retain(|uri| heading.subdivisions.is_empty() || !authority::is_name_authority(uri));
     heading.authorities.sort_unstable();
     heading.authorities.dedup();
     let others = node.labels().into_iter().skip(1).chain(node.texts("mads:variantLabel"));

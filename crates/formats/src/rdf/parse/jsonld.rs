@@ -10,7 +10,7 @@ use super::{ErrorLine, MAX_PRELUDE_BYTES, PartParser};
 use crate::input::find;
 use crate::json_items::{Event, Item, Items, malformed};
 use crate::marc::json::has_record_key;
-use crate::scan::Scan;
+use crate::scan::ReadContext;
 use crate::scratch::Spool;
 
 pub const UNKNOWN_CONTEXT: &str = "the JSON-LD needs the context";
@@ -60,7 +60,7 @@ enum GraphState {
     Unreadable,
 }
 
-pub fn read(scan: &mut Scan, parser: &mut PartParser) -> io::Result<()> {
+pub fn read(scan: &mut ReadContext, parser: &mut PartParser) -> io::Result<()> {
     let mut items = Items::new(&["@graph"], 1);
     let mut graph = None;
     let mut is_cut = false;
@@ -114,7 +114,7 @@ fn parse_waiting_nodes(nodes: Spool, parser: &mut PartParser) -> io::Result<()> 
 }
 
 /// Returns an item's text, or rejects the item if it is past a limit.
-fn text_within_limits(item: &Item, scan: &mut Scan, parser: &mut PartParser) -> io::Result<Option<String>> {
+fn text_within_limits(item: &Item, scan: &mut ReadContext, parser: &mut PartParser) -> io::Result<Option<String>> {
     let text = if item.piece.is_oversize { String::new() } else { scan.decode(&item.piece.bytes).into_owned() };
     let too_large = || format!("its JSON-LD contexts are larger than {MAX_PRELUDE_BYTES} bytes");
     match item.rejection(&mut scan.input, scan.limits).or((item.context_bytes > MAX_PRELUDE_BYTES).then(too_large)) {
@@ -124,7 +124,7 @@ fn text_within_limits(item: &Item, scan: &mut Scan, parser: &mut PartParser) -> 
 }
 
 /// Sets the context of an envelope as the one that the nodes of its `@graph` are parsed with.
-fn frame(envelope: &Item, document: u64, scan: &mut Scan, parser: &mut PartParser) -> io::Result<GraphState> {
+fn frame(envelope: &Item, document: u64, scan: &mut ReadContext, parser: &mut PartParser) -> io::Result<GraphState> {
     let Some(text) = text_within_limits(envelope, scan, parser)? else { return Ok(GraphState::Unreadable) };
     let (line, cause) = match serde_json::from_str::<Value>(&text) {
         Err(cause) => malformed(&cause, envelope.line),

@@ -17,7 +17,7 @@ use super::term::RELATIVE_BASE;
 use crate::InputFormat;
 use crate::entry::Syntax;
 use crate::input::count_line_breaks;
-use crate::scan::Scan;
+use crate::scan::ReadContext;
 use crate::scratch::{Scratch, Spool, SpoolReader};
 
 /// Parts are parsed together up to this size, and one by one only if that fails.
@@ -100,7 +100,7 @@ impl PartParser {
         })
     }
 
-    pub fn run(&mut self, scan: &mut Scan) -> io::Result<()> {
+    pub fn run(&mut self, scan: &mut ReadContext) -> io::Result<()> {
         self.max_expanded_bytes = scan.limits.record_bytes.max(BATCH_BYTES).saturating_mul(MAX_GROWTH);
         match self.syntax {
             Syntax::RdfXml => xml::read(scan, self)?,

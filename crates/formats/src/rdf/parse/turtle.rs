@@ -4,8 +4,8 @@ use std::io;
 
 use super::{ErrorLine, MAX_PRELUDE_BYTES, PartParser};
 use crate::charset::UTF8_BOM;
-use crate::input::{Input, Piece, is_line_end};
-use crate::scan::Scan;
+use crate::input::{Input, RecordBuffer, is_line_end};
+use crate::scan::ReadContext;
 
 pub fn begins(head: &[u8]) -> bool {
     let mut lines = head.split(|&byte| is_line_end(byte)).map(<[u8]>::trim_ascii);
@@ -42,7 +42,7 @@ pub fn subject_marker(statement: &str) -> Option<String> {
     Some(format!("{} a <urn:stemma:damaged> .", statement.split_whitespace().next()?))
 }
 
-pub fn read(scan: &mut Scan, parser: &mut PartParser) -> io::Result<()> {
+pub fn read(scan: &mut ReadContext, parser: &mut PartParser) -> io::Result<()> {
     // Each directive comes after the name of the prefix that it defines. That name is empty for the base.
     let mut directives: Vec<(String, String)> = Vec::new();
     while skip_to_statement(&mut scan.input) {
@@ -95,7 +95,7 @@ fn skip_to_statement(input: &mut Input) -> bool {
 }
 
 /// Takes everything up to the closing full stop, even if a bracket was left open. Returns the deepest nesting.
-fn take_statement(input: &mut Input, piece: &mut Piece) -> usize {
+fn take_statement(input: &mut Input, piece: &mut RecordBuffer) -> usize {
     let mut depth = 0_usize;
     let mut max_depth = 0;
     let is_significant = |byte| matches!(byte, b'<' | b'"' | b'\'' | b'#' | b'\\' | b'.' | b'[' | b']' | b'(' | b')');
@@ -126,7 +126,7 @@ fn take_statement(input: &mut Input, piece: &mut Piece) -> usize {
 }
 
 /// Takes the rest of a string, and returns whether it is closed. Only a string in triple quotes runs past its line.
-fn take_string(input: &mut Input, piece: &mut Piece, quote: u8) -> bool {
+fn take_string(input: &mut Input, piece: &mut RecordBuffer, quote: u8) -> bool {
     let is_long = input.ahead(2) == [quote; 2];
     input.take_into(piece, if is_long { 2 } else { 0 });
     while let Some(stop) = input.take_until_any(piece, [quote, b'\\', if is_long { quote } else { b'\n' }]) {

@@ -3,9 +3,9 @@
 use std::io;
 
 use super::{MAX_PRELUDE_BYTES, PartParser};
-use crate::input::{Piece, find};
+use crate::input::{RecordBuffer, find};
 use crate::markup::{self, TokenKind, attributes, local_name, name};
-use crate::scan::Scan;
+use crate::scan::ReadContext;
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 /// An element of one of these may stand for a whole document, with no `rdf:RDF` around it.
@@ -101,11 +101,11 @@ struct Reader {
     documents: u64,
 }
 
-pub fn read(scan: &mut Scan, parser: &mut PartParser) -> io::Result<()> {
+pub fn read(scan: &mut ReadContext, parser: &mut PartParser) -> io::Result<()> {
     let mut reader = Reader::default();
     loop {
         let line = scan.input.line();
-        let mut piece = Piece::new(scan.limits.record_bytes);
+        let mut piece = RecordBuffer::new(scan.limits.record_bytes);
         let Some(kind) = markup::take(&mut scan.input, &mut piece) else { break };
         let tag = name(&piece.bytes);
         let cause = match kind {
@@ -147,7 +147,7 @@ pub fn read(scan: &mut Scan, parser: &mut PartParser) -> io::Result<()> {
 
 impl Reader {
     /// Returns the text before and after each child of an `rdf:RDF` with this start tag.
-    fn frame(&mut self, tag: &[u8], scan: &mut Scan) -> Result<[String; 2], String> {
+    fn frame(&mut self, tag: &[u8], scan: &mut ReadContext) -> Result<[String; 2], String> {
         self.documents += 1;
         let mut whole = tag.strip_suffix(b">").unwrap_or(tag).to_vec();
         for (key, value) in self.namespaces.iter().filter(|(key, _)| !attributes(tag).any(|(own, _)| own == key)) {
@@ -171,8 +171,8 @@ impl Reader {
         &mut self,
         line: u64,
         kind: TokenKind,
-        mut piece: Piece,
-        scan: &mut Scan,
+        mut piece: RecordBuffer,
+        scan: &mut ReadContext,
         parser: &mut PartParser,
     ) -> io::Result<()> {
         if self.root.is_none() && !self.is_node(&piece.bytes) {
@@ -205,7 +205,7 @@ impl Reader {
     }
 
     /// Takes the rest of an element. A closing tag also closes what was left open inside it, for the parser to report.
-    fn take_children(&mut self, piece: &mut Piece, scan: &mut Scan) -> Option<String> {
+    fn take_children(&mut self, piece: &mut RecordBuffer, scan: &mut ReadContext) -> Option<String> {
         const MAX_NAME_BYTES: usize = 256;
         let short = |tag: &[u8]| name(&tag[..tag.len().min(MAX_NAME_BYTES)]).to_vec();
         let mut open = vec![short(&piece.bytes)];

@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 use self::entry::{BibtexEntry, MAX_PARENTS, Macros};
 use super::{ParsedEntry, Parser};
 use crate::entry::Content;
-use crate::input::{Input, Piece, count_line_breaks, is_line_end};
-use crate::scan::Scan;
+use crate::input::{Input, RecordBuffer, count_line_breaks, is_line_end};
+use crate::scan::ReadContext;
 use crate::scratch::{Scratch, SpoolReader};
 
 /// Enough bytes to see `@inproceedings {`.
@@ -42,7 +42,7 @@ pub struct BibtexParser {
 }
 
 impl BibtexParser {
-    pub fn open(scan: &mut Scan, scratch: &Scratch) -> io::Result<Self> {
+    pub fn open(scan: &mut ReadContext, scratch: &Scratch) -> io::Result<Self> {
         let max_bytes = scan.limits.record_bytes;
         let mut spool = scratch.spool()?;
         let mut parents = FxHashMap::default();
@@ -101,7 +101,7 @@ impl BibtexParser {
 }
 
 impl Parser for BibtexParser {
-    fn next(&mut self, scan: &mut Scan) -> Option<ParsedEntry> {
+    fn next(&mut self, scan: &mut ReadContext) -> Option<ParsedEntry> {
         let max_bytes = scan.limits.record_bytes;
         loop {
             let (line, bytes) = match self.staged.as_mut()?.pop() {
@@ -137,7 +137,7 @@ impl Parser for BibtexParser {
 }
 
 /// Returns the line and text of the next entry. As in BibTeX, whatever lies between entries is a comment.
-fn take_entry(scan: &mut Scan) -> Option<(u64, String)> {
+fn take_entry(scan: &mut ReadContext) -> Option<(u64, String)> {
     loop {
         if scan.input.skip_until(|byte| matches!(byte, b'@' | b'%'))? == b'%' {
             scan.input.skip_until(is_line_end);
@@ -172,7 +172,7 @@ fn take_entry(scan: &mut Scan) -> Option<(u64, String)> {
 }
 
 /// Takes an entry up to its closing brace, or up to the next line that opens an entry.
-fn take_to_closing_brace(input: &mut Input, piece: &mut Piece) {
+fn take_to_closing_brace(input: &mut Input, piece: &mut RecordBuffer) {
     let has_parentheses = input.take_until(piece, |byte| matches!(byte, b'{' | b'(')) == Some(b'(');
     input.take_into(piece, 1);
     let is_significant = |byte| matches!(byte, b'{' | b'}' | b')' | b'"' | b'\\' | b'\n' | b'\r');

@@ -15,7 +15,7 @@ pub fn preserve(record: &mut Record, field: Field) {
 }
 
 /// Preserves those fields of a merged duplicate that the record lacks.
-pub fn keep_duplicate(record: &mut Record, duplicate: Record) {
+pub fn preserve_duplicate(record: &mut Record, duplicate: Record) {
     for field in duplicate.control_fields {
         if !record.control_fields.contains(&field) {
             let wrapper = FieldBuilder::new(886, b"1 ").with('2', ["marc21"]).with('a', [field.tag.as_str()]);

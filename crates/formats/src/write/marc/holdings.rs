@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use super::builder::{FieldBuilder, insert};
 use super::{foreign, tag_number};
 use crate::marc::record::{Field, Record};
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 
 /// The details of a copy that are exported only to the library itself.
-pub struct Particulars {
+pub struct PrivateCopyDetails {
     /// The status, or `None` for a copy that circulates.
     pub status: Option<String>,
     pub price: Option<Money>,
@@ -21,7 +21,7 @@ pub struct Particulars {
 
 /// Replaces the copies that the source record listed with the library's present ones, even if there are none. The old
 /// fields are preserved in 886.
-pub fn replace(record: &mut Record, copies: &[CopyFacts], particulars: &FxHashMap<Id, Particulars>) {
+pub fn replace(record: &mut Record, copies: &[PublicCopy], particulars: &FxHashMap<Id, PrivateCopyDetails>) {
     let listed: Vec<Field> = record.fields.extract_if(.., |field| lists_copy(field)).collect();
     for (link, copy) in (1..).zip(copies) {
         let location = FieldBuilder::new(852, b"  ")

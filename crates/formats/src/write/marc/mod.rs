@@ -19,12 +19,12 @@ use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 
 use self::builder::{FieldBuilder, insert};
-pub use self::foreign::keep_duplicate;
-pub use self::holdings::Particulars;
+pub use self::foreign::preserve_duplicate;
+pub use self::holdings::PrivateCopyDetails;
 pub use self::numbers::Numbers;
 use super::Edition;
 use crate::marc::record::{ControlField, Record, Tag};
-use stemma_model::copy::CopyFacts;
+use stemma_model::copy::PublicCopy;
 use stemma_model::description::Description;
 use stemma_model::id::Id;
 
@@ -47,8 +47,8 @@ pub struct Source {
 pub fn record(
     edition: &Edition,
     source: Option<Source>,
-    copies: &[CopyFacts],
-    particulars: &FxHashMap<Id, Particulars>,
+    copies: &[PublicCopy],
+    particulars: &FxHashMap<Id, PrivateCopyDetails>,
     changed_at: DateTime<Utc>,
     audience: Audience,
 ) -> Record {

@@ -13,7 +13,7 @@ use crate::tables::record_version;
 use crate::tables::source_record::{self, Column};
 
 /// The current version of a record, as it was imported.
-pub struct Kept {
+pub struct OriginalRecord {
     pub syntax: String,
     pub bytes: Vec<u8>,
     pub digest: i64,
@@ -22,14 +22,14 @@ pub struct Kept {
 }
 
 /// Returns the live records of some editions, works or authority records, by the ids of those.
-pub async fn load(db: &impl ConnectionTrait, owners: &[Id]) -> Result<FxHashMap<Id, Kept>> {
+pub async fn load(db: &impl ConnectionTrait, owners: &[Id]) -> Result<FxHashMap<Id, OriginalRecord>> {
     let records = live_records(db, owners).await?;
     let of_records = among(db, record_version::Column::RecordId, records.keys().copied());
     let mut originals = FxHashMap::default();
     for version in record_version::Entity::find().filter(of_records).all(db).await? {
         let Some(record) = records.get(&version.record_id).filter(|it| it.digest == version.digest) else { continue };
         let (Some(owner), Some(description)) = (record.instance_id, &record.description) else { continue };
-        let original = Kept {
+        let original = OriginalRecord {
             description: decompress_description(description)?,
             bytes: decompress(&version.bytes)?,
             syntax: version.syntax,

@@ -1,25 +1,14 @@
 //! Loads SQL rows as GraphQL types, and checks who may see a patron's rows.
 
-mod actions; // LEGACY
-mod inputs; // LEGACY
-mod object; // LEGACY
-
-pub use crate::scalars::{Date, GraphqlValue, LocalTime, ParseId};
-pub(super) use actions::actions;
 use async_graphql::{ID, SimpleObject};
-pub(super) use inputs::{at_desk, column, inputs, managed};
-pub(super) use object::{enums, object};
 
 use super::context::RequestContext;
 use super::error::{ApiError, Result};
 use stemma_circulation::accounts::{AccountId, Profile};
-use stemma_circulation::actor::{Actor, NOT_THEIRS, PatronAccess};
+use stemma_circulation::actor::{Actor, NO_PATRON_ACCESS, PatronAccess};
 use stemma_db::{Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
-
-// LEGACY
-pub type Paged<T> = crate::connection::Connection<T>;
 
 /// A GraphQL type that stands for one kind of row.
 pub trait FromRow: From<Self::Row> + Send + Sync + 'static {
@@ -38,11 +27,6 @@ pub struct StaffMember {
 impl RequestContext {
     /// Returns a reader whose queries are batched and cached by the request's dataloader.
     pub fn db(&self) -> &dyn Reader {
-        &self.loaders
-    }
-
-    // LEGACY
-    pub fn sql(&self) -> &dyn Reader {
         &self.loaders
     }
 
@@ -95,15 +79,15 @@ impl RequestContext {
     }
 
     /// Returns how much of a patron the caller may see.
-    pub async fn sight(&self, patron: Option<Id>) -> Result<PatronAccess> {
-        Ok(self.actor()?.sight(self.db(), patron, self.now()).await?)
+    pub async fn patron_access(&self, patron: Option<Id>) -> Result<PatronAccess> {
+        Ok(self.actor()?.access_to(self.db(), patron, self.now()).await?)
     }
 
     /// Fails unless the caller may see that much of a patron.
-    pub async fn oversee(&self, patron: impl Into<Option<Id>>, needed: PatronAccess) -> Result<()> {
-        match self.sight(patron.into()).await? {
+    pub async fn require_patron_access(&self, patron: impl Into<Option<Id>>, needed: PatronAccess) -> Result<()> {
+        match self.patron_access(patron.into()).await? {
             access if access >= needed => Ok(()),
-            PatronAccess::Nothing => Err(NOT_THEIRS.into()),
+            PatronAccess::Nothing => Err(NO_PATRON_ACCESS.into()),
             _ => Err(ApiError::Forbidden("Only the patron, their guardian or a librarian may see this.".into())),
         }
     }
