@@ -51,7 +51,7 @@ fn importer(database: &TestDatabase) -> Importer {
         observer: Arc::new(IgnoreMessages),
         dependents: Arc::new(WithoutCopies(Follower::new(None, Vec::new()))),
         is_beside_server: false,
-        shows_paths: false,
+        show_paths: false,
     }
 }
 

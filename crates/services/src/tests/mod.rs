@@ -19,7 +19,7 @@ use chrono_tz::America::New_York;
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use stemma_circulation::accounts::{Accounts, Caller, Policy, Role};
 use stemma_circulation::calendar::Hours;
-use stemma_circulation::patrons::{self, Extras};
+use stemma_circulation::patrons::{self, PatronDetails};
 use stemma_circulation::tables::{Branch, Category, Notice, Patron, Room, RoomKind, Zone, notice};
 use stemma_circulation::{Circulation, Clock, Error, Result};
 use stemma_db::{Json, LoadModels, Reader, Record};
@@ -67,7 +67,7 @@ async fn build_library(database: &TestDatabase) -> (Id, Id) {
     let category = tx.create(category).await.unwrap();
     tx.commit().await.unwrap();
     for card in ["a", "b", "c", "d"] {
-        add_patron(&circulation, (branch.id, category.id), card, Extras::default(), |_| {}).await;
+        add_patron(&circulation, (branch.id, category.id), card, PatronDetails::default(), |_| {}).await;
     }
     (branch.id, category.id)
 }
@@ -80,7 +80,7 @@ async fn add_patron(
     circulation: &Circulation,
     (branch_id, category_id): (Id, Id),
     card: &str,
-    extras: Extras,
+    details: PatronDetails,
     change: impl FnOnce(&mut Patron),
 ) -> Patron {
     let mut tx = circulation.begin(None).await.unwrap();
@@ -88,7 +88,7 @@ async fn add_patron(
     let mut patron =
         Patron { card_number: card.into(), name: format!("Patron {card}"), branch_id, category_id, ..blank };
     change(&mut patron);
-    patrons::keep_patron(&mut tx, &mut patron, None, extras).await.unwrap();
+    patrons::save_patron(&mut tx, &mut patron, None, details).await.unwrap();
     tx.commit().await.unwrap();
     patron
 }
@@ -149,17 +149,17 @@ impl Library {
     }
 
     async fn add_adult(&self, card: &str, change: impl FnOnce(&mut Patron)) -> Patron {
-        add_patron(&self.circulation, (self.branch, self.category), card, Extras::default(), change).await
+        add_patron(&self.circulation, (self.branch, self.category), card, PatronDetails::default(), change).await
     }
 
     /// Adds a child whose guardian has the card `a`.
     async fn add_child(&self, card: &str, birth_date: &str, change: impl FnOnce(&mut Patron)) -> Patron {
-        let extras = Extras { guardians: Some(vec![self.patron("a").await.id]), ..Extras::default() };
+        let details = PatronDetails { guardians: Some(vec![self.patron("a").await.id]), ..PatronDetails::default() };
         let change = |child: &mut Patron| {
             child.birth_date = Some(birth_date.parse().unwrap());
             change(child);
         };
-        add_patron(&self.circulation, (self.branch, self.category), card, extras, change).await
+        add_patron(&self.circulation, (self.branch, self.category), card, details, change).await
     }
 
     async fn change_branch(&self, change: impl FnOnce(&mut Branch) + Send) {
