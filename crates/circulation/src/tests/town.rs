@@ -21,7 +21,7 @@ use crate::holds::Request;
 use crate::hooks::Hooks;
 use crate::ledger::{self, Settlement};
 use crate::patrons::{Credentials, PatronDetails};
-use crate::scan::{Fine, CheckIn};
+use crate::scan::{CheckIn, Fine};
 use crate::stock::{ItemStatus, Stock};
 use crate::tables::{Branch, Category, Hold, HoldStatus, Item, Loan, NoticeKind, Patron, Receipt, Zone};
 use crate::{Circulation, Clock, Result, StaffOverrides, lists};
