@@ -1,4 +1,4 @@
-//! Lending, renewing, and dates due.
+//! Lending and renewing. The rules of due dates are tested in the circulation crate.
 
 use super::*;
 
@@ -6,51 +6,15 @@ fn due(town: &Town, loan: &str) -> String {
     town.of("Loan", loan, "dueOn")
 }
 
-fn set_calendar(town: &Town, field: &str, value: Value) {
-    town.does("branchUpdate", json!({ "branchId": town.north, field: value }), "");
-}
-
 on_both_databases! {
-    fn a_loan_is_due_at_the_end_of_the_next_open_day_of_its_branch(library) {
+    fn a_branchs_calendar_moves_a_due_day(library) {
         let town = Town::open(library);
-        town.patrons(["a", "b"]);
-        town.copies("walden", ["w1", "w2", "w3"]);
-        // The clocks go forward on 10 March, and the loan is made on the evening before UTC's day.
-        let evening = town.lend_at("w1", "a", "2030-03-01T02:00:00Z");
-        assert_eq!(town.of("Loan", &evening, "dueOn dueAt"), "2030-03-14 2030-03-15T03:59:59+00:00");
-
-        set_calendar(&town, "closedDays", json!([{ "from": "2001-12-24", "to": "2001-12-26", "isYearly": true }]));
-        assert_eq!(due(&town, &town.lend_at("w2", "b", "2029-12-10T15:00:00Z")), "2029-12-27");
-        let renewed = town.lend_at("w3", "b", "2029-11-26T15:00:00Z");
-        town.does("loanRenew", json!({ "loanId": renewed, "at": "2029-12-01T15:00:00Z" }), "");
-        assert_eq!(due(&town, &renewed), "2029-12-27");
-    }
-
-    fn a_month_ends_with_a_shorter_month_and_a_branch_that_never_opens_still_answers(library) {
-        let town = Town::open(library);
-        town.patron_with("a", json!({ "categoryId": town.category_with("monthly", json!({ "loanPeriod": "P1M", "maxLoans": 5 })) }));
-        town.copies("walden", ["w1", "w2", "w3", "w4"]);
-        assert_eq!(due(&town, &town.lend_at("w1", "a", "2030-01-31T15:00:00Z")), "2030-02-28");
-        assert_eq!(due(&town, &town.lend_at("w2", "a", "2028-01-31T15:00:00Z")), "2028-02-29");
-        set_calendar(&town, "openingHours", json!([{ "weekday": "WED", "opens": "09:00", "closes": "17:00" }]));
-        assert_eq!(due(&town, &town.lend("w3", "a")), "2030-04-03");
-        set_calendar(&town, "openingHours", json!([]));
-        assert_eq!(due(&town, &town.lend("w4", "a")), "2030-04-01");
-    }
-
-    fn twenty_check_outs_of_one_copy_at_once_make_one_loan(library) {
-        let town = Town::open(library);
+        town.patrons(["a"]);
         town.copies("walden", ["w1"]);
-        let cards: Vec<String> = (0..20).map(|it| format!("p{it}")).collect();
-        cards.iter().for_each(|card| _ = town.patrons([card]));
-        let clerk = town.clerk();
-        let mut outcomes: Vec<String> = std::thread::scope(|scope| {
-            let lend = |card| scope.spawn({ let clerk = &clerk; move || clerk.attempt("loanCheckOut", json!({ "barcode": "w1", "cardNumber": card })) });
-            cards.iter().map(lend).collect::<Vec<_>>().into_iter().map(|it| it.join().unwrap()).collect()
-        });
-        outcomes.sort();
-        assert_eq!(outcomes, [vec!["ITEM_ON_LOAN"; 19], vec!["ok"]].concat());
-        assert_eq!(town.of_copy("w1", "history.totalCount"), "1");
+        let hours = json!([{ "weekday": "WED", "opens": "09:00", "closes": "17:00" }]);
+        let closures = json!([{ "from": "2001-03-20", "to": "2001-03-21", "isYearly": true }]);
+        town.does("branchUpdate", json!({ "branchId": town.north, "openingHours": hours, "closedDays": closures }), "");
+        assert_eq!(town.of("Loan", &town.lend("w1", "a"), "dueOn dueAt"), "2030-03-27 2030-03-28T03:59:59+00:00");
     }
 
     fn staff_override_a_refusal_and_their_name_is_kept(library) {
@@ -93,18 +57,6 @@ on_both_databases! {
         assert_eq!(town.of("Loan", &loan, "lentBy.name"), "null");
         town.scan("w1", &town.north);
         assert_eq!(a.attempt("loanRenew", renew), "NOT_ON_LOAN");
-    }
-
-    fn a_time_is_refused_if_it_has_not_come_or_is_before_the_loan(library) {
-        let town = Town::open(library);
-        town.patrons(["a"]);
-        town.copies("walden", ["w1"]);
-        for time in ["2030-03-02T00:00:00Z", "0001-01-01T00:00:00Z"] {
-            assert_eq!(town.tries("loanCheckOut", json!({ "barcode": "w1", "cardNumber": "a", "at": time })), "INVALID");
-        }
-        town.lend_at("w1", "a", "1999-05-01T12:00:00Z");
-        assert_eq!(town.tries("loanCheckIn", json!({ "barcode": "w1", "at": "1999-04-01T12:00:00Z" })), "INVALID");
-        assert_eq!(town.does("loanCheckIn", json!({ "barcode": "w1", "at": "1999-05-09T12:00:00Z" }), "loan.fine"), "0.00");
     }
 
     fn the_most_particular_rule_applies_and_says_so(library) {

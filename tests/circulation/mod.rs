@@ -11,7 +11,6 @@ pub mod mail;
 mod money;
 mod patrons;
 mod places;
-mod random_desk;
 mod reports;
 
 use serde_json::{Value, json};

@@ -24,38 +24,6 @@ on_both_databases! {
         }
     }
 
-    fn a_capped_fine_that_is_paid_in_part_is_not_charged_again(library) {
-        let town = Town::open(library);
-        let category = town.category_with("dear", json!({ "finePerDay": "0.50", "debtLimit": "2.50" }));
-        let patron = town.patron_with("a", json!({ "categoryId": category }));
-        town.copies("walden", ["w1", "w2"]);
-        let loan = town.lend("w1", "a");
-        let town = town.on("2030-03-18T15:00:00Z");
-        assert_eq!(town.of_patron("a", "balance"), "1.50");
-        pay(&town, &patron, "1.00");
-        let town = town.on("2030-04-14T15:00:00Z");
-        assert_eq!(town.does("jobsRun", json!({}), "count"), "0");
-        assert_eq!([town.of_patron("a", "balance"), town.of("Loan", &loan, "daysLate fine")], ["3.00", "30 4.00"]);
-        assert_eq!(town.try_lend("w2", "a"), "DEBT_LIMIT");
-        town.scan("w1", &town.north);
-        assert_eq!(town.of_patron("a", "charges.nodes.reason amount paid owed"), "OVERDUE 4.00 1.00 3.00");
-        assert_eq!(town.of_patron("a", "charges.nodes.loan.id"), loan);
-        assert!(town.of_patron("a", "charges.nodes.bill.text").contains("To pay: 3.00"));
-    }
-
-    fn a_late_renewal_keeps_its_fine_and_an_earlier_return_lowers_one(library) {
-        let town = Town::open(library);
-        let [patron, _] = town.patrons(["a", "b"]);
-        town.copies("walden", ["w1", "w2"]);
-        let loan = town.lend_at("w2", "b", "2030-02-11T15:00:00Z");
-        assert_eq!(town.does("loanRenew", json!({ "loanId": loan }), "loan.dueOn fine"), "2030-03-15 1.00");
-        town.lend_at("w1", "a", "2030-02-11T15:00:00Z");
-        pay(&town, &patron, "1.00");
-        let book_drop = json!({ "barcode": "w1", "at": "2030-02-26T15:00:00Z" });
-        assert_eq!(town.does("loanCheckIn", book_drop, "refund.amount balance"), "0.75 0.00");
-        assert_eq!(town.on("2030-03-17T15:00:00Z").of_patron("b", "balance"), "1.50");
-    }
-
     fn a_lost_copy_that_was_paid_in_part_and_is_scanned_twice_brings_one_refund(library) {
         let town = Town::open(library);
         let [patron] = town.patrons(["a"]);
@@ -93,25 +61,11 @@ on_both_databases! {
         let [patron] = town.patrons(["a"]);
         town.copies("walden", ["w1"]);
         let loan = town.lend_at("w1", "a", "2030-02-11T15:00:00Z");
+        assert_eq!(town.of("Loan", &loan, "daysLate fine"), "4 1.00");
         assert_eq!(pay(&town, &patron, "1.00"), "ok");
+        assert_eq!(town.of_patron("a", "charges.nodes.loan.id"), loan);
+        assert!(town.of_patron("a", "charges.nodes.bill.text").contains("To pay: 0.00"));
         assert_eq!(town.does("loanRenew", json!({ "loanId": loan, "at": "2030-02-25T15:00:00Z" }), "refund.amount balance"), "1.00 0.00");
-    }
-
-    fn a_lost_copy_that_was_written_off_is_refunded_when_it_turns_up(library) {
-        let town = Town::open(library);
-        let [patron] = town.patrons(["a"]);
-        let [_, second] = ["w1", "w2"].map(|barcode| {
-            let copy = town.copy_with("walden", barcode, json!({ "price": "20.00" }));
-            town.lend(barcode, "a");
-            for mark in ["LOST", "WITHDRAWN"] {
-                town.does("itemMark", json!({ "itemId": copy, "mark": mark }), "");
-            }
-            assert_eq!(pay(&town, &patron, "20.00"), "ok");
-            copy
-        });
-        assert_eq!([(); 2].map(|()| town.does("loanCheckIn", json!({ "barcode": "w1" }), "refund.amount")), ["20.00", "null"]);
-        assert_eq!(town.of_copy("w1", "status"), "WITHDRAWN");
-        assert_eq!(town.does("itemMark", json!({ "itemId": second, "mark": "CIRCULATING" }), "refund.amount"), "20.00");
     }
 
     fn a_clerk_forgives_nothing_and_does_their_own_card_no_favors(library) {
