@@ -11,6 +11,7 @@
 mod access;
 mod accounts;
 mod admission;
+mod brackets;
 mod cataloging;
 mod circulation;
 mod connection;

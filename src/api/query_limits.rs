@@ -6,6 +6,7 @@ use async_graphql::parser::types::{ExecutableDocument, OperationType, Selection,
 use rustc_hash::FxHashSet;
 
 use crate::Limits;
+use crate::brackets::bracket_depth;
 use crate::error::{ApiError, Result};
 
 pub const MAX_DIRECTIVES_PER_FIELD: usize = 10;
@@ -131,60 +132,5 @@ impl<'a> Visitor<'a> {
             return Err(ApiError::LimitExceeded(format!("{message}, the limit set by max-query-fields.")));
         }
         Ok(())
-    }
-}
-
-/// Returns the deepest nesting of brackets outside strings and comments.
-fn bracket_depth(query: &str) -> usize {
-    let mut rest = query.as_bytes();
-    let mut depth = 0_usize;
-    let mut deepest = 0;
-    while let Some((first, after)) = rest.split_first() {
-        rest = match first {
-            b'#' => skip_past(after, &[b"\n", b"\r"], &[]),
-            b'"' => match after.strip_prefix(b"\"\"").filter(|block| is_closed(block)) {
-                Some(block) => skip_past(block, &[b"\"\"\""], &[b"\\\"\"\""]),
-                None => skip_past(after, &[b"\"", b"\n", b"\r"], &[b"\\\\", b"\\\""]),
-            },
-            b'{' | b'[' | b'(' => {
-                depth += 1;
-                deepest = deepest.max(depth);
-                after
-            }
-            b'}' | b']' | b')' => {
-                depth = depth.saturating_sub(1);
-                after
-            }
-            _ => after,
-        };
-    }
-    deepest
-}
-
-/// Returns whether a block string ends. The parser reads one that does not as an empty string and an opening quote.
-fn is_closed(block: &[u8]) -> bool {
-    !skip_past(block, &[b"\"\"\""], &[b"\\\"\"\""]).is_empty()
-}
-
-/// Returns the text after the first of `ends` that is not part of an escape.
-fn skip_past<'a>(mut text: &'a [u8], ends: &[&[u8]], escapes: &[&[u8]]) -> &'a [u8] {
-    while !text.is_empty() {
-        if let Some(rest) = ends.iter().find_map(|end| text.strip_prefix(*end)) {
-            return rest;
-        }
-        text = escapes.iter().find_map(|escape| text.strip_prefix(*escape)).unwrap_or(&text[1..]);
-    }
-    text
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn brackets_in_strings_and_comments_are_text() {
-        assert_eq!(bracket_depth(r#"{ a(b: "[[[\"[[") }"#), 2);
-        assert_eq!(bracket_depth("{ # {{{{\n a(b: \"\"\" \" [[[ \"\"\", c: [[1]]) }"), 4);
-        assert_eq!(bracket_depth(r#"{ a(b: "\\", c: [[1]]) }"#), 4);
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use stemma_cataloging::find;
-use stemma_cataloging::import::{Input, Observer, Reading};
+use stemma_cataloging::import::{Input, Observer, ImportRun};
 use stemma_cataloging::lineage::Lineage;
 use stemma_db::listing::Listing;
 use stemma_db::{Reader, Record};
@@ -106,13 +106,13 @@ fn circulation_at(database: &TestDatabase, now: &str, hooks: Vec<Arc<dyn Hooks>>
 }
 
 async fn import(database: &TestDatabase, follower: Follower, file: String) {
-    let reading = Reading {
+    let reading = ImportRun {
         source: SOURCE.into(),
         options: Default::default(),
         rejects: database.folder().join("rejects"),
-        shows_paths: false,
+        show_paths: false,
         dependents: Arc::new(follower),
-        takes_patrons: true,
+        allows_patrons: true,
         observer: Arc::new(Silent),
     };
     reading.import(database, vec![Input::Received("file".into(), file.into())], false).await.unwrap();
