@@ -90,7 +90,7 @@ on_both_databases! {
         let described = |number| pair(number, &format!("Harbors of {number}"), &format!("{BY_MARSH} ; bf:partOf [ rdfs:label \"Set\" ]"));
         for (number, order) in [(1, [0, 1]), (2, [1, 0])] {
             let lines: Vec<String> = described(number).lines().map(turtle).collect();
-            order.into_iter().for_each(|line| assert_eq!(library.import(&lines[line]).counts(), "1 created"));
+            for line in order { assert_eq!(library.import(&lines[line]).counts(), "1 created"); }
             let found = work(&library, &format!("i{number}"), "contributions { agent { name } } relations { nodes { label } }");
             assert_eq!([at(&found, "contributions.agent.name"), at(&found, "relations.nodes.label")], [["Marsh, Lena"], ["Set"]]);
         }

@@ -30,7 +30,7 @@ on_both_databases! {
         assert_eq!(items[2]["available"][1], json!({ "service": "openaccess", "href": "https://books.test/open" }));
         assert_eq!(at(&items[3], "available.href"), [format!("{BASE}{licensed}")]);
 
-        ["ada", "grace"].into_iter().for_each(|card| _ = site.card(card));
+        for card in ["ada", "grace"] { site.card(card); }
         let loan = site.act("loanCheckOut", json!({ "barcode": "A", "cardNumber": "ada" }), "loan { dueAt }");
         site.act("holdPlace", json!({ "targetId": site.edition("1"), "pickupBranchId": site.branch, "cardNumber": "grace" }), "");
         let (answer, due) = (daia(&site, &uri), &at(&loan, "loan.dueAt")[0][..10]);

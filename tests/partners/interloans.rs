@@ -17,7 +17,9 @@ impl Pair {
     fn new(borrower: Library, lender: Library) -> Self {
         let (borrower, lender) =
             (Site::new(borrower, &[book("h", "", "Dunes")], &[]), Site::new(lender, &two_books(), &[]));
-        ["1", "2"].into_iter().for_each(|number| _ = lender.copy(number, json!({ "barcode": format!("T{number}") })));
+        for number in ["1", "2"] {
+            lender.copy(number, json!({ "barcode": format!("T{number}") }));
+        }
         let lending = borrower.partner("Harbor", &lender.server.url, json!({ "lends": true }));
         let borrowing =
             lender.partner("Hill", &borrower.server.url, json!({ "borrows": true, "cardId": lender.card("hill") }));

@@ -100,9 +100,12 @@ fn a_partner_that_fails_is_named_and_the_rest_still_come() {
         (
             "Working",
             "",
-            Mock::new(move |_| match std::mem::replace(&mut moved, true) {
-                false => response("301 Moved\r\nLocation: /new", ""),
-                true => sru(7, &[marcxml("", "Sound"), marcxml("2", "Bro<ken")]),
+            Mock::new(move |_| {
+                if std::mem::replace(&mut moved, true) {
+                    sru(7, &[marcxml("", "Sound"), marcxml("2", "Bro<ken")])
+                } else {
+                    response("301 Moved\r\nLocation: /new", "")
+                }
             }),
         ),
     ];

@@ -110,7 +110,7 @@ on_both_databases! {
         town.does("eventUpdate", json!({ "eventId": event, "allowsGuests": true }), "");
         assert_eq!([town.reader("a"), town.clerk()].map(|it| it.attempt("eventRegister", guest.clone())), ["FORBIDDEN", "ok"]);
         assert_eq!(town.tries("eventRegister", json!({ "eventId": event, "guest": { "name": "Demo Child", "age": 9 } })), "GUARDIAN_NEEDED");
-        ["a", "b"].iter().for_each(|card| drop(town.register(&event, card)));
+        for card in ["a", "b"] { town.register(&event, card); }
 
         let later = json!({ "eventId": event, "startsAt": time("03-12 18:30"), "reach": "FOLLOWING" });
         assert_eq!([town.clerk(), town.librarian()].map(|it| it.attempt("eventUpdate", later.clone())), ["FORBIDDEN", "ok"]);

@@ -268,6 +268,7 @@ pub struct ResourceQuery;
 #[Object]
 impl ResourceQuery {
     /// The rooms, equipment and appointments that can be booked, by name.
+    #[expect(clippy::too_many_arguments, reason = "each is an argument in the schema")]
     async fn resources(
         &self,
         #[graphql(desc = "Lists only the resources at this branch.")] branch_id: Option<ID>,
