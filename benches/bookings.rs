@@ -57,7 +57,7 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Returns the rooms as resources. They are open from 8 to 20, in a zone that has no summer time and is on UTC.
+/// Creates the rooms and returns their resources. They are open from 8:00 to 20:00, in a UTC zone with no summer time.
 fn furnish(server: &Server) -> Result<Vec<Value>> {
     let create = |kind: &str, input: Value| -> Result<Value> {
         Ok(mutate(server, &format!("{kind}Create"), input, &format!("{kind} {{ id }}"))?.0[kind]["id"].take())
@@ -85,7 +85,7 @@ fn furnish(server: &Server) -> Result<Vec<Value>> {
     (0..ROOMS).map(room).collect()
 }
 
-/// For an hour at 9, 11, 13, 15 and 17. Their ids are above any that the server will give here.
+/// Inserts one-hour bookings at 9, 11, 13, 15 and 17 o'clock, with ids above any that the server will assign here.
 async fn add_bookings(data: &Path) -> Result<()> {
     let database = sea_orm::Database::connect(format!("sqlite://{}/stemma.sqlite", data.display())).await?;
     let statement = format!(

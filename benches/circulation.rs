@@ -1,4 +1,4 @@
-//! Times the desk through a running server on SQLite, in a library of 100,000 copies, 20,000 patrons and 500,000 past
+//! Times circulation through a running server on SQLite, with 100,000 copies, 20,000 patrons and 500,000 past
 //! loans. Titles, copies and patrons are imported. The past loans are written straight into their table.
 
 mod support;
@@ -16,7 +16,7 @@ const TITLES: usize = 40_000;
 const PATRONS: usize = 20_000;
 const PAST_LOANS: usize = 500_000;
 const SAMPLES: usize = 1_000;
-/// A prime, so that steps of this size visit copies and patrons all over their tables, and none twice.
+/// The stride is prime, so that it visits copies and patrons all over their tables, and none twice.
 const STRIDE: usize = 7_919;
 
 fn main() -> Result<()> {
@@ -59,12 +59,12 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// One of a thousand words of letters.
+/// Returns one of a thousand made-up words that contain only letters.
 fn word(number: usize) -> String {
     [1, 10, 100].map(|place| ["ba", "do", "fi", "gu", "ke", "lo", "mi", "nu", "ra", "so"][number / place % 10]).concat()
 }
 
-/// Returns one of the branches.
+/// Sets up the library, and returns one of its branches.
 fn furnish(server: &Server) -> Result<String> {
     mutate(server, "ruleSetLoad", json!({ "set": "PUBLIC" }), "")?;
     let mut last = Value::Null;
@@ -98,7 +98,7 @@ fn fill(data: &Path, folder: &Path) -> Result<()> {
     tokio::runtime::Runtime::new()?.block_on(add_past_loans(data))
 }
 
-/// Five years of them, spread over every copy and patron. Their ids are above any that the server will give here.
+/// Inserts five years of loans across every copy and patron, with ids above any that the server will assign here.
 async fn add_past_loans(data: &Path) -> Result<()> {
     let database = sea_orm::Database::connect(format!("sqlite://{}/stemma.sqlite", data.display())).await?;
     let statement = format!(

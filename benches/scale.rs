@@ -1,4 +1,4 @@
-//! Imports real records and variations of them, and measures time, memory, disk, pages and the desk at that size.
+//! Imports real records and variations of them, and measures time, memory, disk, pages and circulation at that size.
 //!
 //! `cargo bench --bench scale -- FILE TIMES` takes a file of ISO 2709, and makes a catalog of that many times its size.
 
@@ -82,7 +82,7 @@ fn varied(records: &[u8], shift: u8) -> Vec<u8> {
             else {
                 continue;
             };
-            // An escape of MARC-8 has letters in it.
+            // Skip fields with a MARC-8 escape sequence, because the sequence contains letters.
             let Some(field) = fields.get_mut(start..start + length).filter(|it| !it.contains(&0x1b)) else { continue };
             if tag == 1 {
                 rotate(field, b'0', 10, shift);
@@ -115,7 +115,7 @@ fn rotate(text: &mut [u8], first: u8, count: u8, shift: u8) {
     }
 }
 
-/// The check digit stays right.
+/// Varies an ISBN and keeps its check digit valid.
 fn vary_isbn(text: &mut [u8], shift: u8) {
     let digits = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
     let isbn = match digits {
@@ -132,7 +132,7 @@ fn vary_isbn(text: &mut [u8], shift: u8) {
     isbn[last] = b"0123456789X"[(modulus - sum % modulus) % modulus];
 }
 
-/// Waits for a process, and gives the most bytes that it held. Only Linux tells.
+/// Waits for a process to exit, and returns its peak memory in bytes. Only Linux reports this.
 fn peak_memory(mut process: Child) -> Result<u64> {
     let mut peak = 0;
     loop {
@@ -141,7 +141,7 @@ fn peak_memory(mut process: Child) -> Result<u64> {
             status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
         peak = kibibytes.map_or(peak, |it: u64| it * 1024);
         match process.try_wait()? {
-            // 1 says that some records were rejected.
+            // Exit status 1 means that some records were rejected.
             Some(ended) if matches!(ended.code(), Some(0 | 1)) => return Ok(peak),
             Some(ended) => return Err(format!("the import failed: {ended}").into()),
             None => std::thread::sleep(Duration::from_millis(100)),
@@ -153,7 +153,7 @@ fn size(path: &Path) -> std::io::Result<u64> {
     if path.is_dir() { path.read_dir()?.map(|entry| size(&entry?.path())).sum() } else { Ok(path.metadata()?.len()) }
 }
 
-/// Spread evenly over the catalog.
+/// Returns the ids of works sampled evenly across the catalog.
 fn sample_works(server: &Server) -> Result<Vec<Value>> {
     let (mut ids, mut after) = (Vec::new(), Value::Null);
     loop {
@@ -178,7 +178,8 @@ fn open_desk(server: &Server) -> Result<()> {
     create("item", json!({ "instanceId": edition, "branchId": branch, "barcode": "b" })).map(drop)
 }
 
-/// The time of the check-out. The pause lets it meet an import at any point of a step.
+/// Checks a copy out and in, and returns the checkout's duration.
+/// A varying pause lets checkouts coincide with any point of an import step.
 fn lend(server: &Server) -> Result<Duration> {
     let time = mutate(server, "loanCheckOut", json!({ "barcode": "b", "cardNumber": "p" }), "loan { id dueAt }")?.1;
     mutate(server, "loanCheckIn", json!({ "barcode": "b" }), "")?;

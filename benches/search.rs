@@ -87,7 +87,7 @@ fn import(data: &Path) -> Result<&Path> {
     };
     for folder in entries(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/marc"))? {
         let source = folder.file_name().ok_or("a folder of records has no name")?;
-        // Its status is 1 where a record was rejected, and the others are loaded all the same.
+        // The import exits with status 1 if a record was rejected, but still loads the others.
         stemma("import", data).arg("--source").arg(source).args(entries(&folder)?).status()?;
     }
     Ok(data)
@@ -102,7 +102,7 @@ impl Server {
         texts.iter().map(|text| Ok(self.ask(query, Some(text))?.1)).collect()
     }
 
-    /// Works at even steps through the catalog.
+    /// Returns works sampled evenly across the catalog.
     fn sample(&self) -> Result<Vec<Work>> {
         let (mut works, mut after) = (Vec::new(), None);
         loop {
@@ -119,7 +119,7 @@ impl Server {
         }
     }
 
-    /// The agent with the most works and one with few, each with their number.
+    /// Returns the agent with the most works and one with few, each with its count of works.
     fn agents(&self) -> Result<Vec<(String, u64)>> {
         let (largest, some) = (self.ask(LARGEST_AGENTS, None)?.0, self.ask(SOME_AGENTS, None)?.0);
         let few = some["nodes"].as_array().into_iter().flatten();

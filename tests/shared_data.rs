@@ -1,4 +1,4 @@
-//! The product on real records, from `../shared/data`.
+//! Tests Stemma on the real records in `../shared/data`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -75,7 +75,7 @@ fn files_under(folder: impl AsRef<Path>) -> Vec<PathBuf> {
 #[test]
 #[ignore = "reads ../shared/data"]
 fn real_linked_data_and_bibliographies_load_with_their_agents_and_identifiers() {
-    // The editions with a number, and of them those with a contributor and those with an identifier, at the least.
+    // The counts are minimums: editions with a number, and of those, ones with a contributor and with an identifier.
     for (folder, editions, with_agents, with_numbers) in [
         ("bibframe/lc-cbd", 82, 70, 82),
         ("bibframe/oclc-turtle", 342, 290, 342),

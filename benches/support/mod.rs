@@ -1,4 +1,4 @@
-//! What the benchmarks share: the command, a running server, and a row of figures.
+//! Shared benchmark code that runs the command, starts a server and prints a row of figures.
 
 use std::error::Error;
 use std::net::TcpListener;
@@ -63,7 +63,7 @@ impl Server {
         Ok(server)
     }
 
-    /// The one root field, and the time until the last byte of the answer.
+    /// Posts a query, and returns its only root field and the time until the last byte of the response.
     pub fn post(&self, query: &str, variables: Value) -> Result<(Value, Duration)> {
         let request = json!({ "query": query, "variables": variables }).to_string();
         let start = Instant::now();
@@ -82,7 +82,7 @@ impl Server {
 
 impl Drop for Server {
     fn drop(&mut self) {
-        // It may have stopped already, and then there is nothing to end.
+        // The error is ignored because the server may have exited already.
         let _ = self.process.kill();
         let _ = self.process.wait();
     }

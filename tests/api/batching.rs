@@ -1,8 +1,8 @@
-//! A page's cost in statements does not grow with its size.
+//! Tests that the number of SQL statements for a page does not grow with its size.
 
 use crate::support::{Marc, book};
 
-/// Sixty works that differ in how many editions, contributors and subjects they have.
+/// Returns records for sixty works that differ in how many editions, contributors and subjects they have.
 fn varied() -> Vec<Marc> {
     let edition = |work: usize, edition: usize| {
         let record = book(&format!("b{work}-{edition}"), &format!("Author{work}, Ann"), &format!("Title {work}"))

@@ -1,4 +1,4 @@
-//! A server keeps descriptions that it has read, and never answers with an outdated one.
+//! Tests that the server caches the descriptions it has read, and never returns a stale one.
 
 use crate::support::{at, book};
 

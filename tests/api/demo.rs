@@ -1,10 +1,10 @@
-//! The demo library, and the examples that GraphiQL opens with.
+//! Tests the demo library, and the examples that GraphiQL opens with.
 
 use serde_json::Value;
 
 use crate::support::{Library, at};
 
-/// Whether some list in the answer has an entry.
+/// Returns whether any list in the response is non-empty.
 fn shows_something(value: &Value) -> bool {
     match value {
         Value::Array(items) => !items.is_empty(),

@@ -1,4 +1,4 @@
-//! The routes. `web/test` runs the GraphQL over HTTP audit, and GraphiQL in a browser.
+//! Tests the HTTP routes. `web/test` runs the GraphQL over HTTP audit, and GraphiQL in a browser.
 
 use crate::support::{Library, book};
 

@@ -1,10 +1,10 @@
-//! A request that exceeds a limit is refused with the name of the setting, and the server keeps running.
+//! Tests that a request that exceeds a limit is refused with the name of the setting, and the server keeps running.
 
 use serde_json::json;
 
 use crate::support::{Library, book};
 
-/// A query with fields this many levels deep.
+/// Returns a query whose fields are nested `levels` deep.
 fn nested(levels: usize) -> String {
     let path =
         ["instances", "nodes"].into_iter().chain(["work", "instances", "nodes"].into_iter().cycle()).take(levels - 1);

@@ -1,4 +1,4 @@
-//! Connections.
+//! Tests pagination of GraphQL connections.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! The schema as a document.
+//! Tests the GraphQL schema as a document.
 
 use crate::support::Library;
 

@@ -1,4 +1,4 @@
-//! MARC authority records.
+//! Tests MARC authority records.
 
 use crate::support::{Library, Marc, at, book};
 
@@ -14,7 +14,7 @@ fn authors(library: &Library) -> Vec<String> {
 on_both_databases! {
     fn other_forms_of_a_name_join_agents_and_are_searchable_until_the_record_goes(library) {
         library.load(&[book("a", "Marsh, Lena,$d1920-", "Tides"), book("b", "Okoro, Ada", "Waves")]);
-        // Its number is also a book's, as it may be in one system's export.
+        // The authority record shares its control number with a book, as can happen in one system's export.
         let record = [authority("a", &["100 1#$aMarsh, Lena,$d1920-1999", "400 1#$aOkoro, Ada", "400 1#$aZweig, Helene"])];
         assert_eq!([library.load(&record), library.load(&record)], ["1 created", "1 unchanged"]);
         library.assert_sound();

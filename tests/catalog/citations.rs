@@ -1,4 +1,4 @@
-//! Tables of citations.
+//! Tests importing tables of citations.
 
 use crate::support::{at, book};
 

@@ -1,4 +1,4 @@
-//! Works and hubs, as the API shows them after an import.
+//! Tests works and hubs, as the API shows them after an import.
 
 use super::grouping;
 use crate::support::{Marc, at, book};

@@ -1,4 +1,4 @@
-//! Agents, subjects and series across records.
+//! Tests agents, subjects and series across records.
 
 use crate::support::{at, book};
 

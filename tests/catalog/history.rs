@@ -1,4 +1,5 @@
-//! The graph and the index follow records that come, change and go, and end as if only the last versions had come.
+//! Tests that after records are added, changed and deleted, the graph and the index are the same as if only the last
+//! versions had been imported.
 
 use super::grouping;
 use crate::support::{Library, at, book};
@@ -6,7 +7,7 @@ use crate::support::{Library, at, book};
 const CITATIONS: &str = "citing,cited\nr1,r2\nr2,r3\nr4,r1\nr4,10.1000/elsewhere\nr4,9780804429573\n";
 const RIVERS_URI: &str = "$0http://id.loc.gov/authorities/subjects/sh00000001";
 
-/// Returns what the API says, without its ids.
+/// Returns the catalog as the API describes it, without ids.
 fn describe(library: &Library) -> Vec<String> {
     let server = library.serve();
     let editions = server.editions(

@@ -1,4 +1,4 @@
-//! Imports, as the API, the graph and the index show them. The rules themselves are tested in their own crates.
+//! Tests imports, as the API, the graph and the index show them. The rules themselves are tested in their own crates.
 
 mod authorities;
 mod citations;

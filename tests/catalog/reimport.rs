@@ -1,4 +1,4 @@
-//! Records that are imported again, as the API shows them.
+//! Tests records that are imported again, as the API shows them.
 
 use crate::support::{Marc, Ran, at, book};
 

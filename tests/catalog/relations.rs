@@ -1,8 +1,8 @@
-//! The linking fields.
+//! Tests the relations that come from MARC linking fields.
 
 use crate::support::{Server, at, book};
 
-/// Each relation's kind, and the title of its work.
+/// Returns each relation's kind and the title of its work.
 fn relations(server: &Server, number: &str) -> Vec<String> {
     let work = server.work(number, "relations { nodes { kind work { title } } }");
     let (kinds, titles) = (at(&work, "relations.nodes.kind"), at(&work, "relations.nodes.work.title"));

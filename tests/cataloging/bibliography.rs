@@ -1,4 +1,4 @@
-//! Pasting a bibliography.
+//! Tests pasting a bibliography.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! What goes with each thing that is deleted, and what stays.
+//! Tests what each deletion also removes, and what it keeps.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Entering and editing works and editions.
+//! Tests entering and editing works and editions.
 
 use super::*;
 

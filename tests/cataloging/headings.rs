@@ -1,4 +1,4 @@
-//! Agents, subjects and events.
+//! Tests agents, subjects and events.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Merging, splitting and moving, and undoing those.
+//! Tests merging, splitting and moving, and undoing those.
 
 use super::*;
 

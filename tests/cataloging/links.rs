@@ -1,4 +1,4 @@
-//! Relations and bibliographies.
+//! Tests relations and bibliographies.
 
 use super::*;
 

@@ -1,4 +1,5 @@
-//! A cataloger's mutations, through the server and its projections. The catalog crate tests their rules in process.
+//! Tests a cataloger's mutations, through the server and its projections.
+//! The catalog crate tests their rules in process.
 
 mod bibliography;
 mod deleting;
@@ -92,7 +93,7 @@ impl Cataloger {
         self.read(&self.edition(number), "work.id").remove(0)
     }
 
-    /// Imports a file, and restarts the server so that it has surely caught up.
+    /// Imports a file, and restarts the server so that it is certain to have caught up.
     fn after_import(self, content: &str) -> Self {
         let Self { library, server, token } = self;
         drop(server);

@@ -1,4 +1,4 @@
-//! Random edits, merges, splits, deletions, undos and imports, against a plain model of who belongs where.
+//! Checks random edits, merges, splits, deletions, undos and imports against a simple model of the grouping.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,7 @@ fn records(year: u32) -> Vec<Marc> {
     TITLES.iter().enumerate().map(record).collect()
 }
 
-/// What is known, by a name such as `work of i7`. A change is the values that it replaced.
+/// The expected facts, keyed by a name such as `work of i7`. Each change stores the values that it replaced.
 #[derive(Default)]
 struct Model {
     facts: Facts,

@@ -1,4 +1,4 @@
-//! Evidence, the review queue, and measuring the grouping.
+//! Tests evidence, the review queue, and measuring the grouping.
 
 use super::*;
 

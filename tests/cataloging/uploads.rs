@@ -1,4 +1,4 @@
-//! Importing through the server.
+//! Tests importing through the server.
 
 use super::*;
 use crate::support::eventually;

@@ -1,4 +1,4 @@
-//! Backing up, restoring, and moving to PostgreSQL.
+//! Tests backing up, restoring, and moving to PostgreSQL.
 
 use std::io::Read;
 
@@ -13,7 +13,7 @@ const EVERYTHING: &str = "{ search(first: 100) { nodes { availability { copies a
 
 /// Fills a library with titles, patrons, a loan, a hold and a charge.
 fn busy_town(library: Library) -> Town {
-    // More rows than one statement takes.
+    // Load more rows than fit in one SQL statement.
     library.load(
         &(0..250).map(|it| book(&format!("b{it}"), "Marsh, Lena", &format!("Ṭitle \"{it}\""))).collect::<Vec<_>>(),
     );
@@ -99,7 +99,7 @@ on_both_databases! {
 fn a_backup_in_an_older_format_is_migrated() {
     let (library, copy) = (Library::new(), Library::on_postgres());
     library.load(&[book("a", "Marsh, Lena", "Tides")]);
-    // The third format has the tables up to circulation's first.
+    // Format 3 has only the tables that come before the first circulation table.
     let text = text_of(&back_up(&library));
     let lines: Vec<&str> = text.lines().skip(1).take_while(|line| !line.starts_with("{\"table\":\"region\"")).collect();
     let rows = lines.iter().filter(|line| line.starts_with('[')).count();

@@ -1,4 +1,4 @@
-//! `stemma import` as a command: its input, its messages and its exit status.
+//! Tests `stemma import` as a command: its input, its messages and its exit status.
 
 use std::io::Write;
 use std::process::Stdio;

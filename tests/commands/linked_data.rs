@@ -1,4 +1,4 @@
-//! Importing BIBFRAME descriptions, and SKOS and MADS schemes.
+//! Tests importing BIBFRAME descriptions, and SKOS and MADS schemes.
 
 use serde_json::{Value, json};
 

@@ -1,4 +1,4 @@
-//! Importing RIS, BibTeX and CSL-JSON, and the reference lists of Crossref and OpenAlex.
+//! Tests importing RIS, BibTeX and CSL-JSON, and the reference lists of Crossref and OpenAlex.
 
 use serde_json::{Value, json};
 

@@ -1,4 +1,4 @@
-//! A catalog that is exported as BIBFRAME and imported into an empty one.
+//! Tests a catalog that is exported as BIBFRAME and imported into an empty one.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Library, Marc, Ran, at, book};
 
-/// An id's kind is in the bits above these, which hold its number.
+/// The low bits of an id hold its number, and the bits above them hold its kind.
 const NUMBER_BITS: u32 = 40;
 const HUB: i64 = 1;
 const WORK: i64 = 2;
@@ -38,7 +38,7 @@ fn rows(library: &Library) -> BTreeMap<i64, Value> {
     })
 }
 
-/// Returns a line for each hub, work, edition and link, in which an edition goes by its id in the first catalog.
+/// Returns a line for each hub, work, edition and link. Editions are identified by their ids in the original catalog.
 fn outline(library: &Library, catalog: Catalog) -> Vec<String> {
     let entities = rows(library);
     let id = |value: &Value| value.as_i64().unwrap();

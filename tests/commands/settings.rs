@@ -1,4 +1,4 @@
-//! Flags, variables and the file of settings.
+//! Tests command-line flags, environment variables and the settings file.
 
 use crate::support::{Library, Ran, Server, book};
 

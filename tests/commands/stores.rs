@@ -1,4 +1,4 @@
-//! The database, the graph and the index: together, apart and damaged.
+//! Tests the database, the graph and the index when they are in sync, out of sync and damaged.
 
 use std::io::Write;
 use std::process::Stdio;
@@ -48,7 +48,7 @@ on_both_databases! {
         input.write_all(first_200().as_bytes()).unwrap();
         eventually(|| count(&server) > 0);
 
-        // This changes a heading that the first import has already met, and will meet again.
+        // This changes a heading that the first import has already read, and will read again.
         assert_eq!(library.load(&[book("x", "Author1, Ann$0(DLC)n 00000001", "Harbors"), book("y", "Aardvark, Al$0(DLC)n 00000001", "Tides")]), "2 created");
         input.write_all(Marc::file(&numbered(200..300)).as_bytes()).unwrap();
         drop(input);
@@ -133,7 +133,7 @@ on_both_databases! {
         }
         assert_eq!(walks("subjects { broader { narrower { totalCount } } }"), 2);
 
-        // With the links gone from the tables and no entry in the log, only the graph can still know them.
+        // The links are deleted from the tables without a change log entry, so only the graph still has them.
         library.tamper("DELETE FROM entity WHERE document LIKE '%citing_text%'");
         let work = server.work("a", "cites { totalCount } citedBy { totalCount }");
         assert_eq!([&work["cites"]["totalCount"], &work["citedBy"]["totalCount"]], [1, 1]);
@@ -203,7 +203,7 @@ fn a_hit_that_has_only_just_been_withdrawn_fails_no_search() {
     let library = Library::new();
     library.load(&numbered(0..2));
     let server = library.serve();
-    // As an import leaves the tables, in the moment before the index follows.
+    // Put the tables in the state that an import leaves just before the index catches up.
     library.tamper(
         "INSERT INTO retired SELECT id, NULL, 0, document FROM entity WHERE document LIKE '%Title 1%editions%'",
     );

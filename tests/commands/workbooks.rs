@@ -1,4 +1,4 @@
-//! Importing Excel and OpenDocument workbooks, and tables whose columns a mapping names.
+//! Tests importing Excel and OpenDocument workbooks, and tables whose columns a mapping names.
 
 use std::io::{Cursor, Write};
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! Alphabetical lists, and the lists that lead on from a work, an agent or a journal.
+//! Tests alphabetical lists, and the lists that lead on from a work, an agent or a journal.
 
 use serde_json::json;
 

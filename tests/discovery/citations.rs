@@ -1,9 +1,9 @@
-//! Finding works by how they cite and are cited.
+//! Tests finding works by how they cite and are cited.
 
 use super::{Catalog, counted};
 use crate::support::{Library, at, book};
 
-/// A and B cite X and Y, C cites X and Z, X cites W, and W cites A.
+/// Serves a catalog in which A and B cite X and Y, C cites X and Z, X cites W, and W cites A.
 fn catalog() -> Catalog {
     let library = Library::new();
     library.load(&["A", "B", "C", "W", "X", "Y", "Z"].map(|name| book(name, &format!("Writer{name}, Ann"), name)));

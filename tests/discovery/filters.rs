@@ -1,4 +1,4 @@
-//! Filters and facets.
+//! Tests filters and facets.
 
 use super::{Catalog, counted};
 use crate::support::{at, book};

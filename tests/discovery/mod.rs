@@ -1,4 +1,5 @@
-//! Searching and browsing through the API. The rules of ranking, filtering and sorting are tested in `stemma-search`.
+//! Tests searching and browsing through the API.
+//! The rules of ranking, filtering and sorting are tested in `stemma-search`.
 
 mod browsing;
 mod citations;

@@ -1,4 +1,4 @@
-//! Plain and advanced queries, highlights, suggestions and limits.
+//! Tests plain and advanced queries, highlights, suggestions and limits.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! Sort orders and cursors.
+//! Tests sort orders and cursors.
 
 use serde_json::json;
 

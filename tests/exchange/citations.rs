@@ -1,4 +1,4 @@
-//! Formatted citations.
+//! Tests formatted citations.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Copies, as other libraries' tools see them: in DAIA, at their URIs, and in MARC.
+//! Tests copies, as other libraries' tools see them: in DAIA, at their URIs, and in MARC.
 
 use super::*;
 use crate::partners::Site;

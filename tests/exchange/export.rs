@@ -1,4 +1,4 @@
-//! `stemma export`.
+//! Tests `stemma export`.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! The feed of changes.
+//! Tests the change feed.
 
 use super::*;
 

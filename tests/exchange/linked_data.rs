@@ -1,4 +1,4 @@
-//! URIs and the ontology.
+//! Tests URIs and the ontology.
 
 use super::*;
 

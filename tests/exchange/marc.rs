@@ -1,4 +1,4 @@
-//! MARC out, as pymarc and yaz-marcdump read it.
+//! Tests MARC output by reading it with pymarc and yaz-marcdump.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Exports, URIs and protocols, as other libraries' tools read them.
+//! Tests exports, URIs and protocols, as other libraries' tools read them.
 
 mod citations;
 mod copies;
@@ -59,7 +59,7 @@ fn encoded(text: &str) -> String {
     url::form_urlencoded::byte_serialize(text.as_bytes()).collect()
 }
 
-/// A served library, and a cataloger.
+/// A library with a running server and a cataloger.
 struct Served {
     library: Library,
     server: Server,

@@ -1,4 +1,4 @@
-//! `/oai`, as Sickle harvests it.
+//! Tests `/oai`, as Sickle harvests it.
 
 use super::*;
 
@@ -29,7 +29,7 @@ on_both_databases! {
 
     fn a_harvest_from_a_date_has_what_changed_and_what_was_deleted(library) {
         library.load(&[&three_books()[..], &[book("4", "Abel, Tom", "Seas")]].concat());
-        // Noon on 1 January 2001.
+        // The timestamp is noon on 1 January 2001.
         library.tamper("UPDATE change_log SET at = 978350400000000");
         let mut served = Served { token: library.token("cataloger", "cat"), server: library.serve(), library };
         let since = |server: &Server| sickle(server, &["ListRecords", "metadataPrefix=oai_dc", "from=2001-01-02"]);

@@ -1,4 +1,4 @@
-//! Exports of real records, from `../shared/data`.
+//! Tests exports of real records, from `../shared/data`.
 
 use std::collections::BTreeSet;
 

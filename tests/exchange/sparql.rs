@@ -1,4 +1,4 @@
-//! `/sparql`.
+//! Tests the `/sparql` endpoint.
 
 use super::*;
 
@@ -92,7 +92,7 @@ fn a_query_that_reads_nothing_is_stopped_too() {
     let product: String = (0..12).map(|at| format!("VALUES ?v{at} {{ 0 1 2 3 4 5 6 7 8 9 }}")).collect();
     let (status, message) = ask(&served.server, &format!("SELECT (COUNT(*) AS ?n) {{ {product} }}"));
     assert!(status == 400 && message.contains("max-sparql-"), "{message}");
-    // These recurse without a bracket.
+    // These operator chains cause recursion without any brackets.
     for chain in ["1+".repeat(30_000), "!".repeat(60_000)] {
         assert!([200, 400].contains(&ask(&served.server, &format!("ASK {{ FILTER ({chain}1) }}")).0));
     }
@@ -103,7 +103,7 @@ fn a_query_that_reads_nothing_is_stopped_too() {
 fn only_a_few_answers_may_wait_to_be_read() {
     use std::io::{Read, Write};
     let served = Served::new(Library::capped(), &three_books(), &[&OPEN[..], &["--max-sparql-seconds", "60"]].concat());
-    // The answer is larger than what the sockets hold.
+    // The response is larger than the socket buffers.
     let doubling: String = (0..18).map(|at| format!("BIND (CONCAT(?v{at}, ?v{at}) AS ?v{})", at + 1)).collect();
     let query = encoded(&format!("SELECT ?v18 {{ BIND ('{}' AS ?v0) {doubling} }}", "x".repeat(48)));
     let address = served.server.url.trim_start_matches("http://");

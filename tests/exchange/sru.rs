@@ -1,4 +1,4 @@
-//! `/sru`, as yaz-client uses it.
+//! Tests `/sru`, as yaz-client uses it.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! The parsers that Stemma has of its own, under libFuzzer. `scripts/fuzz` builds and runs this.
+//! Fuzzes Stemma's own parsers with libFuzzer. `scripts/fuzz` builds and runs this target.
 
 #![no_main]
 
@@ -22,7 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
 });
 
-/// A sound record around any title, so that every input reaches the decoder.
+/// Wraps any title in a valid record, so that every input reaches the decoder.
 fn marc8_record(title: &[u8]) -> Vec<u8> {
     let head = format!("{:05}nam  2200037 a 4500245{:04}00000\x1e00\x1fa", title.len() + 43, title.len() + 5);
     [head.as_bytes(), title, b"\x1e\x1d"].concat()
@@ -36,7 +36,7 @@ fn read_file(bytes: Vec<u8>) {
     for (place, entry) in reader.enumerate() {
         assert!(place < most_entries, "the reader does not end");
         if let Content::Title(record) = entry.content {
-            // PostgreSQL takes no NUL.
+            // PostgreSQL cannot store NUL characters.
             let stored = serde_json::to_string(&record.description).unwrap();
             assert!(!stored.replace(r"\\", "").contains(r"\u0000"), "{stored}");
         }

@@ -1,4 +1,4 @@
-//! `stemma harvest`.
+//! Tests `stemma harvest`.
 
 use std::time::{Duration, Instant};
 
@@ -17,7 +17,7 @@ fn list(date: &str, records: &str, token: &str) -> Option<String> {
     oai(date, &format!("<ListRecords>{records}<resumptionToken>{token}</resumptionToken></ListRecords>"))
 }
 
-/// A feed that knows only days, and gives these answers to `ListRecords`, one after the other.
+/// Starts a mock OAI-PMH feed with day granularity, which gives these responses to `ListRecords` in order.
 fn feed(answers: Vec<Option<String>>) -> Mock {
     let mut answers = answers.into_iter();
     let format = |prefix: &str, namespace: &str| {

@@ -1,4 +1,4 @@
-//! Interlibrary loans, between two servers and by hand.
+//! Tests interlibrary loans, between two servers and by hand.
 
 use super::*;
 
@@ -34,7 +34,7 @@ impl Pair {
         Self { ada: borrower.card("ada"), borrower, lender, ids: [lending, borrowing], token }
     }
 
-    /// Ada requests a title. Returns its ids at the borrower and, once it has arrived there, at the lender.
+    /// Requests a title for Ada. Returns the request's ids at the borrower and, once it has arrived, at the lender.
     fn request(&self, title: &str) -> [String; 2] {
         let before = self.lender.interloans().len();
         let own = self.borrower.request(title);
@@ -67,7 +67,7 @@ impl Site {
         eventually(|| self.of_interloan(id, "status") == status);
     }
 
-    /// Takes a step, and returns the codes of its refusals, or `ok`.
+    /// Runs a step of an interlibrary loan, and returns its error codes, or `ok`.
     #[track_caller]
     fn step(&self, name: &str, id: &str, more: Value) -> String {
         self.admin().attempt(&format!("interloan{name}"), with(json!({ "interloanId": id }), more))
@@ -136,7 +136,7 @@ fn a_request_is_declined_or_cancelled_and_a_parcel_that_crosses_the_cancellation
     assert_eq!(borrower.signed_in("ada").attempt("interloanCancel", json!({ "interloanId": own })), "ok");
     lender.wait_for_status(&theirs, "CANCELLED");
 
-    // With a token that no longer works, the cancellation waits while the copy is shipped.
+    // The token no longer works, so the cancellation stays pending while the copy is shipped.
     let [own, theirs] = pair.request("river");
     let token = lender.act("partnerTokenCreate", json!({ "partnerId": ids[1] }), "token")["token"].take();
     assert_eq!(borrower.step("Cancel", &own, json!({})), "ok");
@@ -227,7 +227,7 @@ fn a_patron_has_limits_and_sees_only_their_own() {
     assert_eq!(as_grace.read(&format!("{{ interloan(id: \"{own}\") {{ title }} }}"), "interloan"), ["null"]);
     assert_eq!(borrower.admin().attempt("patronDelete", json!({ "patronId": ada })), "IN_USE");
 
-    // What a patron once asked for is history, which the desk does not see.
+    // A patron's past requests are borrowing history, which clerks cannot see.
     assert_eq!(as_ada.attempt("interloanCancel", json!({ "interloanId": own })), "ok");
     let clerk = borrower.server.user(&borrower.library.token("clerk", "desk"));
     assert_eq!([count(&clerk, ""), count(&clerk, &format!("(patronId: \"{ada}\")"))], ["3", "2"]);

@@ -1,4 +1,4 @@
-//! Partner libraries: a second Stemma, `yaz-ztest`, and servers that misbehave.
+//! Tests partner libraries: a second Stemma, `yaz-ztest`, and servers that misbehave.
 
 mod harvest;
 mod interloans;
@@ -94,14 +94,14 @@ fn two_books() -> [Marc; 2] {
     ]
 }
 
-/// A server that answers each request with whatever a function makes of its path and query.
+/// A mock server that computes each response from the request's path and query.
 struct Mock {
     url: String,
     requests: Arc<Mutex<Vec<String>>>,
 }
 
 impl Mock {
-    /// Where the function returns `None`, the server sends nothing and keeps the connection open.
+    /// Starts the server. If `answer` returns `None`, the server sends nothing and keeps the connection open.
     fn new(mut answer: impl FnMut(&str) -> Option<String> + Send + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let mock = Self { url: format!("http://{}", listener.local_addr().unwrap()), requests: Arc::default() };
@@ -128,12 +128,12 @@ impl Mock {
     }
 }
 
-/// `status` may have headers after it.
+/// Builds an HTTP response. `status` may be followed by header lines.
 fn response(status: &str, body: &str) -> Option<String> {
     Some(format!("HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n{body}", body.len()))
 }
 
-/// An empty number leaves out the 001.
+/// Builds a MARCXML record. An empty `number` omits field 001.
 fn marcxml(number: &str, title: &str) -> String {
     let number =
         if number.is_empty() { String::new() } else { format!("<controlfield tag='001'>{number}</controlfield>") };

@@ -1,4 +1,4 @@
-//! Listing partners, searching them, and copying their records.
+//! Tests listing partners, searching them, and copying their records.
 
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};

@@ -1,4 +1,4 @@
-//! The default limits on how many, up to each and far past it, in a process with little memory and few open files.
+//! Tests the default count limits, at and far past each one, in a process with little memory and few open files.
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -11,7 +11,7 @@ use crate::support::{Library, Server, book, eventually};
 
 const PATIENT: [&str; 4] = ["--max-request-seconds", "600", "--max-partner-seconds", "300"];
 
-/// A request that has been sent, and whose answer may still be to come.
+/// A request that has been sent, and whose response may still be pending.
 struct Sent(TcpStream);
 
 impl Sent {
@@ -20,7 +20,7 @@ impl Sent {
         let most = getrlimit(Resource::Nofile).maximum;
         setrlimit(Resource::Nofile, Rlimit { current: most, maximum: most }).unwrap();
         let mut stream = TcpStream::connect(server.url.strip_prefix("http://").unwrap()).unwrap();
-        // It only keeps a failure from hanging.
+        // The timeout only keeps a failing test from hanging.
         stream.set_read_timeout(Some(std::time::Duration::from_secs(300))).unwrap();
         stream.write_all(request.as_bytes()).unwrap();
         Self(stream)
@@ -79,7 +79,7 @@ fn running_and_waiting_requests() {
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let partner = json!({ "name": "Silent", "sruUrl": format!("http://{}/sru", silent.local_addr().unwrap()) });
     assert_eq!(town.server.user(&town.library.token("admin", "root")).attempt("partnerCreate", partner), "ok");
-    // A search keeps its place for as long as the partner listens and says nothing.
+    // A search holds its slot for as long as the partner listens without responding.
     let (sent, kept) = (1_500, 32 + 256);
     let search = |_| Sent::query(&town.server, r#"{ partnerSearch(title: "tides") { __typename } }"#);
     let crowd: Vec<Sent> = (0..sent).map(search).collect();

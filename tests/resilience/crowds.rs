@@ -1,4 +1,4 @@
-//! Past capacity the public is turned away, and the desk still works.
+//! Tests that an overloaded server rejects public requests while circulation still works.
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -21,7 +21,7 @@ fn a_full_server_turns_the_public_away_and_serves_the_desk() {
     let server = &town.server;
     std::thread::scope(|scope| {
         scope.spawn(|| server.ask(r#"{ partnerSearch(title: "tides") { __typename } }"#));
-        // The search keeps the one place for as long as this stays open.
+        // The search holds the only slot for as long as this connection stays open.
         let _call = silent.accept().unwrap();
         for user in [server.stranger(), town.reader("a"), server.user("stemma_false")] {
             assert_eq!(user.verdict("{ __typename }"), "BUSY");

@@ -1,4 +1,4 @@
-//! A library on a real file system of a few megabytes, mounted in a namespace of the test's own.
+//! Tests a library on a small real file system, mounted in the test's own namespace.
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::support::town::one;
 use crate::support::{Library, Marc, Ran, Server, book, eventually};
 
-/// It lasts until its process's input closes.
+/// A small tmpfs that stays mounted until the standard input of its `holder` process closes.
 struct SmallDisk {
     holder: Child,
     ballast: PathBuf,
@@ -62,7 +62,7 @@ fn a_full_disk_refuses_writes_by_name_and_damages_nothing() {
     assert!(create("Before").get("errors").is_none());
 
     disk.fill();
-    // The database's files may have some room left in them.
+    // The database files may still have free space inside them.
     let mut answers = (1..1_000).map(|number| (number, create(&format!("During {number}"))));
     let (kept, refused) = answers.find(|(_, answer)| answer.get("errors").is_some()).unwrap();
     assert_eq!(one(&refused, "errors.extensions.code"), "UNAVAILABLE", "{refused}");

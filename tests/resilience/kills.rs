@@ -13,7 +13,7 @@ use crate::support::{Marc, Ran, at, book};
 
 const RECORDS_IN_IMPORT: usize = 60;
 
-/// A librarian's program, which stops at the first request that gets no answer.
+/// A librarian's API client, which stops at the first request that gets no response.
 struct Client {
     url: String,
     token: String,
@@ -32,7 +32,7 @@ impl Client {
     }
 }
 
-/// Does a cycle of steps from the one that is due, and says how many in all are then known to be done.
+/// Runs steps from number `done` until one gets no response, and returns the total known to have completed.
 fn repeat(mut done: usize, mut step: impl FnMut(usize) -> Option<Value>) -> usize {
     while step(done).is_some() {
         done += 1;
@@ -40,7 +40,8 @@ fn repeat(mut done: usize, mut step: impl FnMut(usize) -> Option<Value>) -> usiz
     done
 }
 
-/// Lend, take back, charge, pay. Each step must have left all of its rows or none.
+/// Returns how many steps of the cycle of checkout, check-in, charge and payment are stored.
+/// Asserts that each step wrote all of its rows or none.
 fn desk_steps(town: &Town) -> usize {
     let count = |rows: &str| town.library.count(&format!("SELECT COUNT(*) FROM {rows}")) as usize;
     let counts = ["loan", "loan WHERE returned_at IS NOT NULL", "charge", "receipt"].map(count);
@@ -51,7 +52,7 @@ fn desk_steps(town: &Town) -> usize {
     done
 }
 
-/// Merge, undo. Also gives the last change.
+/// Returns how many steps of the cycle of merge and undo are stored, and the id of the last change.
 fn cataloging_steps(town: &Town) -> (usize, String) {
     let done: usize = town.read("changes", "totalCount").parse().unwrap();
     let survivor = town.work(if done % 2 == 1 { "tides" } else { "walden" });

@@ -1,4 +1,4 @@
-//! The default limits on size, just under and far over, in a process that has less memory than the input is long.
+//! Tests the default size limits, just under and far over, in a process whose memory is smaller than the input.
 
 use std::io::{Read, Write};
 use std::net::TcpStream;
@@ -9,10 +9,10 @@ use serde_json::json;
 use crate::support::{Library, Ran, Server, at, book};
 
 const MIB: usize = 1 << 20;
-/// Twice the memory of a capped process.
+/// This size is twice the memory limit of a capped process.
 const FAR_OVER_MIB: usize = 2_048;
 
-/// The answer to an endless body, which is sent until the server stops taking it.
+/// Sends an endless body until the server stops reading it, and returns the response.
 fn flood(server: &Server, path: &str, headers: &str) -> String {
     let mut stream = TcpStream::connect(server.url.strip_prefix("http://").unwrap()).unwrap();
     write!(stream, "POST {path} HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n{headers}\r\n\r\n").unwrap();
@@ -24,7 +24,7 @@ fn flood(server: &Server, path: &str, headers: &str) -> String {
     String::from_utf8(answer).unwrap()
 }
 
-/// Imports a file that has the filler between its head and its tail for so many mebibytes.
+/// Imports a file that consists of `head`, then `mebibytes` MiB of repeated `filler`, then `tail`.
 fn import(library: &Library, [head, filler, tail]: [&str; 3], mebibytes: f64) -> Ran {
     let mut command = library.command(["import", "--json", "-"]);
     let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

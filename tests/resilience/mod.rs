@@ -1,4 +1,4 @@
-//! Several servers at once, and what a machine can do to them: crowds, kills and a full disk.
+//! Tests several servers running at once, overload, killed processes and a full disk.
 
 #[cfg(target_os = "linux")]
 mod counts;

@@ -1,4 +1,4 @@
-//! Three servers on one PostgreSQL, each with a folder of its own.
+//! Tests three servers on one PostgreSQL, each with a folder of its own.
 
 use std::sync::Barrier;
 
@@ -51,14 +51,14 @@ fn servers_that_start_and_write_at_once_migrate_once_and_miss_nothing() {
     });
     assert!(import.wait().unwrap().success());
     eventually(|| servers.iter().all(|server| found(server, "tide") == 230));
-    // It has caught up by the time that it first says it is ready.
+    // A new server has caught up by the time it first reports that it is ready.
     let newcomer = beside(&libraries[0]);
     assert_eq!(found(&newcomer.serve(), "tide"), 230);
     drop(servers);
     libraries.iter().for_each(Library::assert_sound);
 }
 
-/// Holds up the next commit to the change log until the row in `gate` is deleted, for two minutes at most.
+/// This SQL blocks the next commit to the change log until the row in `gate` is deleted, for two minutes at most.
 const HOLD_UP_ONE_COMMIT: &str = "
     CREATE SEQUENCE arrivals;
     CREATE TABLE gate (is_shut BOOLEAN);
@@ -197,7 +197,7 @@ fn servers_name_an_outage_of_postgresql_and_recover_by_themselves() {
 }
 
 impl Server {
-    /// Its folder must last as long as it does.
+    /// Pairs the server with its library, whose folder must exist for as long as the server runs.
     fn paired_with(self, library: Library) -> (Library, Self) {
         (library, self)
     }

@@ -1,4 +1,4 @@
-//! A library as each release stored it must open, whole, in this one. `tests/stored/README.md` says how to add one.
+//! Tests that a library stored by each release opens intact in this one. `tests/stored/README.md` says how to add one.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Requests, orders, deliveries, subscriptions, and what to buy next.
+//! Tests requests, orders, deliveries, subscriptions, and what to buy next.
 
 use super::*;
 
@@ -6,7 +6,7 @@ const KNOWN: &str = "978-0-14-043388-3";
 const NEW_EDITION: &str = "9780000000019";
 const NEW_WORK: &str = "9780000000026";
 
-/// Against a fund of 100.00, which is made if it is missing.
+/// Creates a draft order against a fund of 100.00, and creates the fund if it is missing.
 #[track_caller]
 fn draft(town: &Town, lines: Value) -> String {
     if town.read("funds", "totalCount") == "0" {

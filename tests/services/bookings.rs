@@ -1,4 +1,4 @@
-//! One model of booking for rooms, equipment and appointments.
+//! Tests bookings of rooms, equipment and appointments, which share one model.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Calendars, and their feeds as Python's `icalendar` reads them.
+//! Tests calendars, and their feeds as Python's `icalendar` reads them.
 
 use std::path::Path;
 use std::process::Command;
@@ -6,7 +6,7 @@ use std::process::Command;
 use super::*;
 use crate::support::Ran;
 
-/// The calendar's name, then a line for each entry.
+/// Returns the calendar's name, then a line for each entry.
 #[track_caller]
 fn feed(town: &Town, url: &str) -> Vec<String> {
     let reply = town.server.get(&url[url.find("/calendars/").unwrap()..]);

@@ -1,4 +1,4 @@
-//! What a deletion leaves, and what it cancels.
+//! Tests what a deletion leaves, and what it cancels.
 
 use super::printer::pdf;
 use super::*;

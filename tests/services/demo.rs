@@ -1,4 +1,4 @@
-//! The demo library has every service, whatever the day.
+//! Tests that the demo library has every service, whatever the day.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Events, and registering for them.
+//! Tests events, and registering for them.
 
 use super::*;
 

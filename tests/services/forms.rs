@@ -1,4 +1,4 @@
-//! Applications for a card, and forms that staff design.
+//! Tests applications for a card, and forms that staff design.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Bookings, events, printing, forms and acquisitions. Times are those of New York in 2030, as `03-05 14:00`.
+//! Tests bookings, events, printing, forms and acquisitions. Times are those of New York in 2030, as `03-05 14:00`.
 
 mod acquisitions;
 mod bookings;
@@ -34,7 +34,7 @@ fn local(text: &str) -> String {
     text.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
-/// An end with no day is on the day of the start.
+/// Builds a `startsAt` and `endsAt` input. If `end` has no date, it takes the date of `start`.
 fn span(start: &str, end: &str) -> Value {
     let end = if end.contains(' ') { end.into() } else { format!("{} {end}", &start[..5]) };
     json!({ "startsAt": time(start), "endsAt": time(&end) })
@@ -56,7 +56,7 @@ fn refusal(user: &User, name: &str, input: Value) -> String {
     errors.as_array().unwrap().iter().map(describe).collect::<Vec<_>>().join(", ")
 }
 
-/// Sends all the requests at the same time, and returns their verdicts, sorted.
+/// Sends all the requests concurrently, and returns their outcomes, sorted.
 fn race(
     town: &Town,
     name: &str,
@@ -139,7 +139,8 @@ impl Town {
     }
 }
 
-/// Gives each card one of everything. The cataloger organizes the event, and so may see who comes.
+/// Gives each card a booking, registration, print job, form answer and purchase request.
+/// The cataloger organizes the event, and so may see its attendees.
 pub fn furnish(town: &Town, cards: &[&str]) {
     let ((_, room), printer) = (town.room("Study", json!({})), town.printer("Laser", json!({})));
     let event = town.event("Talk", json!({ "organizerId": town.staff_id("cataloger") }));

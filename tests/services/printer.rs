@@ -8,7 +8,7 @@ use super::*;
 
 pub const MODEL: &[u8] = b"solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid a\n";
 
-/// `ippeveprinter`, with a bus of its own. It keeps what it is sent.
+/// An `ippeveprinter` process with its own D-Bus daemon. It keeps the files that it receives.
 pub struct Printer {
     pub address: String,
     spool: tempfile::TempDir,
@@ -16,7 +16,7 @@ pub struct Printer {
 }
 
 impl Printer {
-    /// `script` is the shell command that stands for the print head.
+    /// Starts the printer. `script` is the shell command that simulates printing.
     pub fn running(script: &str) -> Self {
         const MISSING: &str = "`scripts/install-tools test` installs it";
         let mut bus = Command::new("dbus-daemon")
@@ -29,7 +29,7 @@ impl Printer {
         let (spool, port) =
             (tempfile::tempdir().unwrap(), TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port());
         let head = spool.path().join("head");
-        // A shell writes it, since a file that this process had open could not be run while another test forks.
+        // A shell writes the script, since a file that this process had open could not run while another test forks.
         let written = Command::new("sh")
             .args(["-c", r#"printf '#!/bin/sh\n%s\n' "$1" > "$0" && chmod +x "$0""#])
             .arg(&head)
@@ -62,7 +62,7 @@ impl Printer {
         started
     }
 
-    /// The content of each file in its spool whose name ends so.
+    /// Returns the content of each spooled file whose name ends with `ending`.
     pub fn kept(&self, ending: &str) -> Vec<Vec<u8>> {
         let mut paths: Vec<_> = std::fs::read_dir(self.spool.path()).unwrap().map(|it| it.unwrap().path()).collect();
         paths.sort();
@@ -83,7 +83,7 @@ impl Drop for Printer {
     }
 }
 
-/// Some blank pages, with a table of its objects.
+/// Returns a PDF of blank pages, with a cross-reference table.
 pub fn pdf(pages: usize) -> Vec<u8> {
     let kids: String = (0..pages).map(|page| format!("{} 0 R ", page + 3)).collect();
     let mut objects =
@@ -98,7 +98,7 @@ pub fn pdf(pages: usize) -> Vec<u8> {
 }
 
 impl Town {
-    /// The status and the answer of `POST /uploads`.
+    /// Sends `POST /uploads`, and returns the status and the response body.
     pub fn upload(&self, token: &str, parameters: &str, bytes: &[u8]) -> (u16, Value) {
         let client: ureq::Agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
         let request = client.post(format!("{}/uploads?{parameters}", self.server.url));
@@ -106,7 +106,7 @@ impl Town {
         (reply.status().as_u16(), serde_json::from_str(&reply.body_mut().read_to_string().unwrap()).unwrap())
     }
 
-    /// The desk uploads and submits a file for a card. Returns the job.
+    /// Uploads and submits a file as staff on behalf of a card, and returns the print job.
     #[track_caller]
     pub fn submit(&self, card: &str, bytes: &[u8], input: Value) -> String {
         let (_, upload) = self.upload(&self.library.token("clerk", "desk"), &format!("name=essay&card={card}"), bytes);

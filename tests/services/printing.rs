@@ -1,4 +1,4 @@
-//! Print jobs, on a real printer and by hand.
+//! Tests print jobs, both on a real printer and handled manually.
 
 use std::io::Read;
 use std::net::TcpListener;
@@ -166,7 +166,7 @@ on_both_databases! {
         });
         town.does("equipmentDelete", json!({ "equipmentId": printer }), "");
         eventually(|| hearing.is_finished());
-        // IPP 1.1, and the operation Cancel-Job.
+        // The bytes encode IPP version 1.1 and the Cancel-Job operation.
         assert!(hearing.join().unwrap().contains("\r\n\r\n\x01\x01\x00\x08"));
     }
 }

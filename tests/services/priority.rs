@@ -1,4 +1,4 @@
-//! Students and events displace others.
+//! Tests that bookings for students and events displace other bookings.
 
 use super::*;
 

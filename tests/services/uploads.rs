@@ -1,4 +1,4 @@
-//! The limits of uploads, who sees them, and when they go.
+//! Tests the limits on uploads, who can see them, and when they are deleted.
 
 use std::io::{Cursor, Write};
 
@@ -12,7 +12,7 @@ fn zipped(name: &str) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-/// A PDF of a few megabytes whose table of objects inflates to a gigabyte.
+/// Returns a PDF of a few megabytes whose cross-reference table decompresses to a gigabyte.
 fn swelling_pdf() -> Vec<u8> {
     let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
     let [first, second] = [(); 2].map(|()| {

@@ -64,7 +64,7 @@ impl Ran {
         command.output().unwrap().into()
     }
 
-    /// An import's counts other than zero, such as `2 created, 1 skipped`.
+    /// Returns an import's nonzero counts, such as `2 created, 1 skipped`.
     pub fn counts(&self) -> String {
         let report: Value = serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("no report: {}", self.messages));
         let counts =
@@ -80,8 +80,8 @@ impl Library {
         Self { folder: TempDir::new().unwrap(), database_url: None, files: Cell::new(0), is_capped: false }
     }
 
-    /// On Linux, each of its processes has a gibibyte of memory and five minutes of a processor. It starts with the
-    /// 1,024 open files that systemd gives a service.
+    /// Creates a library whose processes, on Linux, are each limited to 1 GiB of memory and five minutes of CPU time.
+    /// Each starts with the limit of 1,024 open files that systemd gives a service.
     pub fn capped() -> Self {
         Self { is_capped: cfg!(target_os = "linux"), ..Self::new() }
     }
@@ -116,7 +116,7 @@ impl Library {
         Ran::of(&mut self.command(arguments))
     }
 
-    /// The command that imports some text or bytes as a file.
+    /// Returns the command that imports some text or bytes as a file.
     pub fn importing(&self, source: &str, content: impl AsRef<[u8]>) -> Command {
         self.files.set(self.files.get() + 1);
         let name = format!("file{}", self.files.get());
@@ -141,12 +141,12 @@ impl Library {
         Server::start(self.command([&["serve", "--listen", "127.0.0.1:0", "--log-format", "json"], flags].concat()))
     }
 
-    /// Changes the database behind Stemma's back. The statement must find a row.
+    /// Changes the database directly, bypassing Stemma. The statement must affect a row.
     pub fn tamper(&self, statement: &str) {
         assert!(self.in_database(async |sql| sql.execute_unprepared(statement).await.unwrap().rows_affected()) > 0);
     }
 
-    /// The number that a statement selects.
+    /// Returns the number that an SQL statement selects.
     pub fn count(&self, statement: &str) -> i64 {
         self.in_database(async |sql| {
             let statement = sea_orm::Statement::from_string(sql.get_database_backend(), statement);
@@ -171,7 +171,7 @@ impl Library {
     }
 }
 
-/// The values at a path such as `work.cites.nodes.title`, through any lists on the way, as text.
+/// Returns the values at a path such as `work.cites.nodes.title` as text, flattening any lists on the way.
 pub fn at(value: &Value, path: &str) -> Vec<String> {
     match (value, path.split_once('.').unwrap_or((path, ""))) {
         (Value::Array(items), _) => items.iter().flat_map(|item| at(item, path)).collect(),

@@ -63,12 +63,12 @@ impl Server {
         self.send("GET", path, &[], "")
     }
 
-    /// The whole response, with any errors.
+    /// Posts a query, and returns the whole response, including any errors.
     pub fn post(&self, query: &str, variables: Value) -> Value {
         self.stranger().post(query, variables)
     }
 
-    /// The data of a query that must have no errors.
+    /// Runs a query that must have no errors, and returns its data.
     #[track_caller]
     pub fn ask_with(&self, query: &str, variables: Value) -> Value {
         let mut response = self.post(query, variables);
@@ -81,13 +81,13 @@ impl Server {
         self.ask_with(query, json!({}))
     }
 
-    /// The message of a query's first error.
+    /// Returns the message of a query's first error.
     #[track_caller]
     pub fn refusal(&self, query: &str) -> String {
         at(&self.post(query, json!({})), "errors.message").remove(0)
     }
 
-    /// Some fields of every edition, by control number.
+    /// Returns the given fields of every edition, keyed by control number.
     pub fn editions(&self, fields: &str) -> BTreeMap<String, Value> {
         let query = format!(
             "query($after: String) {{ instances(first: 100, after: $after) {{
@@ -108,7 +108,7 @@ impl Server {
         }
     }
 
-    /// Some fields of the work of the edition with a control number.
+    /// Returns the given fields of the work whose edition has this control number.
     pub fn work(&self, number: &str, fields: &str) -> Value {
         let id = self.editions("work { id }")[number]["work"]["id"].clone();
         self.ask_with(&format!("query($id: ID) {{ work(id: $id) {{ {fields} }} }}"), json!({ "id": id }))["work"].take()
@@ -118,7 +118,7 @@ impl Server {
         self.log_text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
-    /// What the log says that a query cost: its `statements`, `graph_walks` and `nodes`.
+    /// Returns a query's cost as the log reports it: `statements`, `graph_walks` and `nodes`.
     pub fn cost(&self, query: &str) -> Value {
         self.ask(query);
         self.log().pop().unwrap()["span"].take()

@@ -14,7 +14,7 @@ pub struct Town {
     pub library: Library,
     pub north: String,
     pub south: String,
-    /// Two loans of 14 days, one renewal, two holds, and 0.25 a day up to 4.00.
+    /// This patron category allows two 14-day loans, one renewal and two holds. Fines are 0.25 a day, up to 4.00.
     pub category: String,
     editions: BTreeMap<String, Value>,
     tokens: [String; 2],
@@ -26,7 +26,7 @@ pub fn one(value: &Value, path: &str) -> String {
     at(value, path).into_iter().next().unwrap_or_else(|| panic!("no {path} in {value}"))
 }
 
-/// `a.b c` as `a { b c }`.
+/// Converts a path such as `a.b c` to the GraphQL selection `a { b c }`.
 fn selection(path: &str) -> String {
     path.replace('.', " { ") + &" }".repeat(path.matches('.').count())
 }
@@ -41,6 +41,7 @@ impl Town {
         Self::open_with(library, &[])
     }
 
+    /// Loads the titles and starts the server with these flags.
     /// `old` and `new` are editions of one work, whose hub also has `french` and `spoken`. `walden` cites `tides`.
     pub fn open_with(library: Library, flags: &[&str]) -> Self {
         let novel = |number: &str| book(number, "Eliot, George", "Middlemarch").with("650 #0$aTowns.");
@@ -92,7 +93,7 @@ impl Town {
         self.server.user(&self.tokens[1])
     }
 
-    /// The token of the patron with a card.
+    /// Returns the token of the patron with this card.
     pub fn token(&self, card: &str) -> String {
         self.library.token("patron", card)
     }
@@ -113,7 +114,7 @@ impl Town {
         one(&self.editions["old"], "work.hub.id")
     }
 
-    /// The values at a path in the payload of a librarian's mutation, which must be accepted.
+    /// Runs a mutation as a librarian, and returns the values at a path in its payload. It must be accepted.
     #[track_caller]
     pub fn does(&self, name: &str, input: Value, path: &str) -> String {
         let payload = self.librarian().mutate(name, input.clone(), &selection(path));
@@ -121,7 +122,7 @@ impl Town {
         if path.is_empty() { String::new() } else { values(&payload, path).join(" ") }
     }
 
-    /// The codes with which a librarian's mutation is refused, or `ok`.
+    /// Runs a mutation as a librarian, and returns its error codes, or `ok`.
     #[track_caller]
     pub fn tries(&self, name: &str, input: Value) -> String {
         self.librarian().attempt(name, input)
@@ -132,7 +133,7 @@ impl Town {
         self.does(&format!("{kind}Create"), input, &format!("{kind}.id"))
     }
 
-    /// What a librarian reads at a path below a root field, joined with spaces.
+    /// Queries a root field as a librarian, and returns the values at a path below it, joined with spaces.
     #[track_caller]
     pub fn read(&self, root: &str, path: &str) -> String {
         let response = self.librarian().post(&format!("{{ it: {root} {{ {} }} }}", selection(path)), json!({}));
@@ -176,7 +177,7 @@ impl Town {
         cards.map(|card| self.patron_with(card, json!({})))
     }
 
-    /// At the north branch, unless `more` says otherwise.
+    /// Creates a copy at the north branch, unless `more` says otherwise.
     #[track_caller]
     pub fn copy_with(&self, edition: &str, barcode: &str, more: Value) -> String {
         let usual = json!({ "instanceId": self.edition(edition), "branchId": self.north, "barcode": barcode });
@@ -203,13 +204,13 @@ impl Town {
         self.tries("loanCheckOut", json!({ "barcode": barcode, "cardNumber": card }))
     }
 
-    /// The copy's status after it.
+    /// Checks in a copy at a branch, and returns the copy's new status.
     #[track_caller]
     pub fn scan(&self, barcode: &str, branch: &str) -> String {
         self.does("loanCheckIn", json!({ "barcode": barcode, "branchId": branch }), "item.status")
     }
 
-    /// To be collected at the north branch, unless `more` says otherwise.
+    /// Builds the input for a hold with pickup at the north branch, unless `more` says otherwise.
     pub fn hold_input(&self, target: &str, card: &str, more: Value) -> Value {
         merged(json!({ "targetId": target, "cardNumber": card, "pickupBranchId": self.north }), more)
     }
@@ -225,7 +226,7 @@ impl Town {
     }
 }
 
-/// The last step of a path may name several fields, with spaces. Arguments are passed over.
+/// Returns the values at a path, ignoring arguments. The last segment may name several fields, separated by spaces.
 fn values(value: &Value, path: &str) -> Vec<String> {
     let mut depth = 0;
     let is_outside = |letter: &char| {

@@ -1,4 +1,4 @@
-//! Someone who uses the API, with a token or without.
+//! An API client for one user, with or without a token.
 
 use serde_json::{Value, json};
 
@@ -10,7 +10,7 @@ pub struct User<'a> {
 }
 
 impl Library {
-    /// A token of an account, which is made if it is missing.
+    /// Returns a token for an account, and creates the account if it is missing.
     #[track_caller]
     pub fn token(&self, role: &str, name: &str) -> String {
         let made = self.run(&["token", "create", "--role", role, "--name", name]);
@@ -35,14 +35,14 @@ impl User<'_> {
         self
     }
 
-    /// The whole response, with any errors.
+    /// Posts a query, and returns the whole response, including any errors.
     pub fn post(&self, query: &str, variables: Value) -> Value {
         let body = json!({ "query": query, "variables": variables }).to_string();
         let headers: Vec<_> = self.headers.iter().map(|(name, value)| (*name, value.as_str())).collect();
         serde_json::from_str(&self.server.send("POST", "/graphql", &headers, &body).body).unwrap()
     }
 
-    /// The values at a path in the data of a query that must have no errors.
+    /// Runs a query that must have no errors, and returns the values at a path in its data.
     #[track_caller]
     pub fn read(&self, query: &str, path: &str) -> Vec<String> {
         let response = self.post(query, json!({}));
@@ -50,13 +50,13 @@ impl User<'_> {
         at(&response["data"], path)
     }
 
-    /// The codes of a request's top-level errors, or `ok`.
+    /// Returns the codes of a request's top-level errors, or `ok`.
     #[track_caller]
     pub fn verdict(&self, query: &str) -> String {
         self.post(query, json!({})).get("errors").map_or("ok".into(), |errors| at(errors, "extensions.code").join(" "))
     }
 
-    /// The payload of a mutation that the user has the right to.
+    /// Runs a mutation that the user is authorized for, and returns its payload.
     #[track_caller]
     pub fn mutate(&self, name: &str, input: Value, fields: &str) -> Value {
         let mut response = self.send_mutation(name, input, fields);
@@ -64,7 +64,7 @@ impl User<'_> {
         response["data"][name].take()
     }
 
-    /// The codes of a mutation's errors, at the top level or in its payload, or `ok`.
+    /// Returns the codes of a mutation's errors, at the top level or in its payload, or `ok`.
     #[track_caller]
     pub fn attempt(&self, name: &str, input: Value) -> String {
         let response = self.send_mutation(name, input, "");
