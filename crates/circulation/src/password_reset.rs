@@ -2,12 +2,13 @@
 
 use std::net::IpAddr;
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, Condition, ExprTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::refusal::Code;
 
 use crate::accounts::cards;
-use crate::tables::{Patron, patron};
+use crate::tables::{Patron, first_code, patron};
 use crate::{Circulation, Result, Transaction, checking, notices, patrons, refuse};
 
 const MAX_CARDS_PER_ADDRESS: u64 = 10;
@@ -51,9 +52,12 @@ async fn resettable_patrons(db: &dyn Reader, card_or_email: &str) -> stemma_db::
     let is_named = Condition::any()
         .add(patron::Column::CardKey.eq(checking::code_key(card_or_email)))
         .add(patrons::has_email(card_or_email.trim()));
+    let mut own_first_code = cards::accounts_awaiting_first_code();
+    own_first_code
+        .and_where(first_code::Column::AccountId.into_expr().equals(patron::Column::AccountId.as_column_ref()));
     Patron::find_live()
         .filter(is_named)
-        .filter(patron::Column::AccountId.not_in_subquery(cards::accounts_awaiting_first_code()))
+        .filter(Expr::not_exists(own_first_code))
         .order_by_asc(patron::Column::Id)
         .limit(MAX_CARDS_PER_ADDRESS)
         .load(db)

@@ -25,7 +25,8 @@ pub fn array(backend: DbBackend, numbers: impl IntoIterator<Item = impl Into<i64
 pub fn is_in_array(backend: DbBackend, expression: Expr, array: Value) -> Expr {
     let condition = match backend {
         DbBackend::Sqlite => "? IN (SELECT value FROM json_each(?))",
-        _ => "$1 = ANY(CAST($2 AS _int8))",
+        // With `= ANY`, PostgreSQL would parse the array again for each row that it filters.
+        _ => "$1 IN (SELECT unnest(CAST($2 AS _int8)))",
     };
     Expr::cust_with_exprs(condition, [expression, Expr::val(array)])
 }

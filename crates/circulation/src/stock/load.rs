@@ -50,7 +50,7 @@ impl Stock {
 fn stock_query(backend: DbBackend) -> Query {
     let in_families = match backend {
         DbBackend::Sqlite => "family_id IN (SELECT value FROM json_each($1))",
-        _ => "family_id = ANY(CAST($1 AS _int8))",
+        _ => "family_id IN (SELECT unnest(CAST($1 AS _int8)))",
     };
     let text = format!(
         "SELECT family_id AS owner, id, volume, branch_id, work_id AS work_or_target, shelf_id AS shelf_or_patron,

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use stemma_cataloging::find;
-use stemma_cataloging::import::{Input, Observer, ImportRun};
+use stemma_cataloging::import::{ImportRun, Input, Observer};
 use stemma_cataloging::lineage::Lineage;
 use stemma_db::listing::Listing;
 use stemma_db::{Reader, Record};

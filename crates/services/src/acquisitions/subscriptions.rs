@@ -13,7 +13,7 @@ use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
 
 use super::{Cadence, IssueStatus, Subscription, SubscriptionIssue};
-use crate::conditions::select_where;
+use crate::conditions::{eq_literal, select_where};
 use crate::tables::{subscription, subscription_issue as issue};
 use crate::validation::check_range;
 
@@ -190,7 +190,7 @@ pub async fn predict_issues(tx: &mut Transaction<'_>, subscription: &mut Subscri
 
 /// Whether any subscription of a branch still expects an issue.
 pub async fn expects_issues(db: &dyn Reader, branch: Id) -> stemma_db::Result<bool> {
-    let running = select_where(issue::Column::SubscriptionId, issue::Column::Status.eq(IssueStatus::Expected));
+    let running = select_where(issue::Column::SubscriptionId, eq_literal(issue::Column::Status, IssueStatus::Expected));
     let subscriptions = subscription::Entity::find()
         .filter(subscription::Column::BranchId.eq(branch))
         .filter(subscription::Column::Id.in_subquery(running));

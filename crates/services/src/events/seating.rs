@@ -12,6 +12,7 @@ use stemma_model::id::Id;
 use stemma_model::refusal::Code;
 
 use super::{Event, Events, Registration, RegistrationStatus, notices};
+use crate::conditions::eq_literal;
 use crate::tables::registration;
 use crate::validation::wrong_status;
 
@@ -126,7 +127,7 @@ impl Registration {
         let waiting: Vec<Id> = registration::Entity::find()
             .select_only()
             .column(registration::Column::Id)
-            .filter(registration::Column::Status.eq(RegistrationStatus::Waiting))
+            .filter(eq_literal(registration::Column::Status, RegistrationStatus::Waiting))
             .owned_by(registration::Column::EventId, &[self.event_id])
             .load_values(db)
             .await?;
@@ -178,7 +179,7 @@ pub(super) async fn fill_seats(tx: &mut Transaction<'_>, event: &Event) -> Resul
     let seats_left = event.seats_left(tx.db()).await?;
     let waiting = registration::Entity::find()
         .filter(registration::Column::EventId.eq(event.id))
-        .filter(registration::Column::Status.eq(RegistrationStatus::Waiting))
+        .filter(eq_literal(registration::Column::Status, RegistrationStatus::Waiting))
         .order_by_asc(registration::Column::Id)
         .limit(seats_left.map(i64::unsigned_abs));
     for mut registration in waiting.load(tx.db()).await? {

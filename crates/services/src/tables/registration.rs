@@ -101,5 +101,5 @@ pub fn is_open() -> Expr {
 
 /// The condition that a registration takes up a seat.
 pub fn has_seat() -> Expr {
-    Column::Status.is_in([RegistrationStatus::Confirmed, RegistrationStatus::InReview])
+    is_in_literals(Column::Status, [RegistrationStatus::Confirmed, RegistrationStatus::InReview])
 }
