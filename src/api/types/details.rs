@@ -50,11 +50,11 @@ impl Publication<'_> {
     }
 }
 
-pub struct SeriesPosition<'a>(pub &'a entity::SeriesPosition);
+pub struct SeriesPlace<'a>(pub &'a entity::SeriesPosition);
 
 /// An edition's place in a series.
 #[Object]
-impl SeriesPosition<'_> {
+impl SeriesPlace<'_> {
     /// The series.
     async fn series(&self, ctx: &Context<'_>) -> Result<Series> {
         RequestContext::of(ctx).required(self.0.series).await

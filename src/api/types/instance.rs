@@ -5,7 +5,7 @@ use stemma_model::codes::CodeList;
 use stemma_model::entity;
 use stemma_model::id::Kind;
 
-use super::details::{ExtraLanguage, Note, OnlineLink, OriginalScript, Publication, SeriesPosition};
+use super::details::{ExtraLanguage, Note, OnlineLink, OriginalScript, Publication, SeriesPlace};
 use super::node::Identity;
 use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
@@ -154,8 +154,8 @@ impl InstanceFields {
     }
 
     /// The series that the edition belongs to.
-    async fn series(&self) -> Vec<SeriesPosition<'_>> {
-        self.0.series.iter().map(SeriesPosition).collect()
+    async fn series(&self) -> Vec<SeriesPlace<'_>> {
+        self.0.series.iter().map(SeriesPlace).collect()
     }
 
     /// The series, in the edition's own words.
