@@ -57,15 +57,16 @@ fn every_term_that_the_graph_can_use_is_in_its_published_ontology() {
         let triples = RdfParser::from_format(RdfFormat::RdfXml).lenient().for_reader(file);
         published.extend(triples.flatten().map(|quad| quad.subject.to_string()));
     }
-    let files = std::fs::read_dir(in_repository("src/graph/describe")).unwrap().map(|entry| entry.unwrap().path());
+    let files =
+        std::fs::read_dir(in_repository("crates/graph/src/describe")).unwrap().map(|entry| entry.unwrap().path());
     let code: String = files
-        .chain([in_repository("src/graph/vocabulary.rs")])
+        .chain([in_repository("crates/graph/src/vocabulary.rs")])
         .map(|it| std::fs::read_to_string(it).unwrap())
         .collect();
     for (mark, namespace) in [
-        ("bf!(\"", "http://id.loc.gov/ontologies/bibframe/"),
-        ("bflc!(\"", "http://id.loc.gov/ontologies/bflc/"),
-        ("mads!(\"", "http://www.loc.gov/mads/rdf/v1#"),
+        ("iri!(bf: \"", "http://id.loc.gov/ontologies/bibframe/"),
+        ("iri!(bflc: \"", "http://id.loc.gov/ontologies/bflc/"),
+        ("iri!(mads: \"", "http://www.loc.gov/mads/rdf/v1#"),
     ] {
         let used: Vec<_> = code.split(mark).skip(1).filter_map(|rest| rest.split('"').next()).collect();
         let unknown: Vec<_> = used.iter().filter(|name| !published.contains(&format!("<{namespace}{name}>"))).collect();
