@@ -9,10 +9,12 @@ mod bookings;
 mod calendar;
 mod deliveries;
 mod equipment;
+mod event_mutations;
 mod events;
 mod forms;
 mod funds;
 mod issues;
+mod order_mutations;
 mod orders;
 mod print_mutations;
 mod printing;
@@ -79,7 +81,7 @@ pub struct SchedulingMutation(
     equipment::EquipmentMutation,
     resources::ResourceMutation,
     bookings::BookingMutation,
-    events::EventMutation,
+    event_mutations::EventMutation,
     registrations::RegistrationMutation,
     calendar::CalendarMutation,
 );
@@ -98,7 +100,7 @@ pub struct DocumentMutation(
 pub struct AcquisitionMutation(
     requests::RequestMutation,
     funds::FundMutation,
-    orders::OrderMutation,
+    order_mutations::OrderMutation,
     deliveries::DeliveryMutation,
     subscriptions::SubscriptionMutation,
     issues::IssueMutation,
