@@ -140,6 +140,11 @@ impl<'a> Workspace<'a> {
         Ok(None)
     }
 
+    /// Whether the catalog has any decision, or that is not known yet.
+    pub fn may_have_decisions(&self) -> bool {
+        self.has_decisions != Some(false)
+    }
+
     pub fn decisions(&self, id: Id) -> &Decisions {
         self.decisions.get(&id).unwrap_or(&decisions::NO_DECISIONS)
     }

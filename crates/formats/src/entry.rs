@@ -136,7 +136,7 @@ impl TitleRecord {
     /// Returns a record from a format that has no agency, date of change or deletion.
     pub(crate) fn plain(digest: i64, description: Description) -> Self {
         Self {
-            is_authority: !description.authority.is_empty(),
+            is_authority: description.is_authority(),
             agency: None,
             stamp: None,
             digest,

@@ -27,7 +27,10 @@ pub struct Edition {
 }
 
 impl Edition {
-    pub fn new(labels: Vec<RecordLabel>, digest: i64, description: Description, pins: Pins) -> Self {
+    pub fn new(labels: Vec<RecordLabel>, digest: i64, mut description: Description, pins: Pins) -> Self {
+        if let Some(label) = labels.first() {
+            description.qualify_authority_numbers(&label.source);
+        }
         let profile = Profile::of(&labels, &description, pins);
         Self { labels, digest, description, profile }
     }

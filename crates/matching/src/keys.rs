@@ -137,6 +137,26 @@ impl Key {
         Self::of(&["authority", namespace(heading), uri])
     }
 
+    /// The key of a number that an authority record gives its established heading.
+    pub(crate) fn established_as(heading: &Heading, number: &str) -> Self {
+        Self::of(&["established as", namespace(heading), number])
+    }
+
+    /// The key of a number or URI of an authority record for a title or a subdivision.
+    pub fn other_authority(number_or_uri: &str) -> Self {
+        Self::of(&["other authority", number_or_uri])
+    }
+
+    /// The key of the subjects that are a name, by the name's first words.
+    pub(crate) fn name_as_subject(words: &str) -> Self {
+        Self::of(&["name as subject", words])
+    }
+
+    /// The key of the headings that have a name before their title or as their last subdivision, by its first words.
+    pub(crate) fn name_as_part(words: &str) -> Self {
+        Self::of(&["name as part", words])
+    }
+
     /// Returns the keys that a form shares with every form that it may be clustered with.
     pub fn of_heading(form: &Heading) -> impl Iterator<Item = Self> {
         std::iter::once(Self::name(form)).chain(form.authorities.iter().map(|uri| Self::authority(form, uri)))

@@ -12,6 +12,13 @@ pub fn may_be_same_record(one: &Description, other: &Description) -> bool {
     if let (Some(one), Some(other)) = (one.authority.first(), other.authority.first()) {
         return Key::name(one) == Key::name(other) || one.authorities == other.authorities;
     }
+    if one.is_authority() || other.is_authority() {
+        let label = |description: &Description| match &description.other_authority {
+            Some(other) => Some(title_words(&other.label)),
+            None => description.authority.first().map(|heading| title_words(&heading.full_label())),
+        };
+        return label(one) == label(other);
+    }
     let title = |description: &Description| description.edition.titles.first().map(|it| title_words(&it.display()));
     let is_shared =
         |identifier: &Identifier| other.edition.identifiers.iter().any(|it| identifiers_agree(identifier, it));

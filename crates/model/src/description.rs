@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::codes::{Format, Term};
-use crate::heading::Heading;
+use crate::heading::{Heading, OtherAuthority, qualify_authority_numbers};
 use crate::identifier::Identifier;
 use crate::is_default;
 use crate::link::{RecordNumber, StatedLink};
@@ -38,6 +38,9 @@ pub struct Description {
     /// else.
     #[serde(default, skip_serializing_if = "is_default")]
     pub authority: Vec<Heading>,
+    /// All that an authority record for a title or a subdivision says.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub other_authority: Option<Box<OtherAuthority>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub placement: Option<Box<Placement>>,
 }
@@ -296,6 +299,24 @@ pub struct OtherScript {
 }
 
 impl Description {
+    pub fn is_authority(&self) -> bool {
+        !self.authority.is_empty() || self.other_authority.is_some()
+    }
+
+    /// Ties each local authority number to the record's source, since every system counts from 1.
+    pub fn qualify_authority_numbers(&mut self, source: &str) {
+        let work = &mut self.work;
+        let agents = work.contributions.iter_mut().map(|contribution| &mut contribution.agent);
+        let series = self.links.iter_mut().filter_map(|link| link.series.as_mut());
+        for heading in agents.chain(&mut work.subjects).chain(&mut work.genres).chain(series).chain(&mut self.authority)
+        {
+            qualify_authority_numbers(&mut heading.authority_numbers, source);
+        }
+        if let Some(other) = &mut self.other_authority {
+            qualify_authority_numbers(&mut other.numbers, source);
+        }
+    }
+
     pub fn has_no_edition(&self) -> bool {
         self.placement.as_ref().is_some_and(|placement| placement.has_no_edition)
     }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::codes::Format;
 use crate::description::{Contribution, EditionDescription, WorkDescription};
-use crate::heading::Heading;
+use crate::heading::{AuthorityStatus, Heading};
 use crate::id::{Id, Kind};
 use crate::is_default;
 use crate::link::StatedLink;
@@ -353,6 +353,16 @@ impl Named {
     /// Returns the preferred heading, and then the other forms.
     pub fn forms(&self) -> impl Iterator<Item = &Heading> {
         std::iter::once(&self.preferred).chain(&self.other_forms)
+    }
+
+    /// Returns the forms that records and catalogers have given, the best first.
+    pub fn stated_forms(&self) -> impl Iterator<Item = &Heading> {
+        self.forms().filter(|form| !form.is_derived())
+    }
+
+    /// Whether a cataloger has renamed a heading that is a part of this one.
+    pub fn has_renamed_part(&self) -> bool {
+        self.forms().any(|form| form.standing == AuthorityStatus::Renamed)
     }
 
     pub fn label(&self) -> String {

@@ -54,6 +54,11 @@ pub struct Heading {
     /// Normalized URIs that identify this whole heading, sorted.
     #[serde(default, skip_serializing_if = "is_default")]
     pub authorities: Vec<String>,
+    /// The numbers of authority records, from MARC `$9` or `$0`. An established form has those of its own record.
+    ///
+    /// A number is either `(agency)number`, or local to one source. The catalog prefixes a local one with `[source]`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub authority_numbers: Vec<String>,
     /// The same heading in other scripts.
     #[serde(default, skip_serializing_if = "is_default")]
     pub variants: Vec<String>,
@@ -81,6 +86,10 @@ pub enum AuthorityStatus {
     InUse,
     /// The form is a see-from reference to the established one.
     SeeFrom,
+    /// The catalog made the form from another, a part of which an authority record establishes differently.
+    Derived,
+    /// The catalog made the form from another, a part of which a cataloger has renamed.
+    Renamed,
 }
 
 impl Default for Heading {
@@ -101,6 +110,7 @@ impl Heading {
             personal_name: None,
             dates: None,
             authorities: Vec::new(),
+            authority_numbers: Vec::new(),
             variants: Vec::new(),
             vocabulary: None,
             transcribed: false,
@@ -130,7 +140,24 @@ impl Heading {
         parent.into_iter().chain(self.broader_terms.iter().cloned()).collect()
     }
 
-    fn without_last_subdivision(&self) -> Option<Self> {
+    /// Whether the catalog made this form from another. No record or decision holds such a form.
+    pub fn is_derived(&self) -> bool {
+        matches!(self.standing, AuthorityStatus::Derived | AuthorityStatus::Renamed)
+    }
+
+    /// Returns the form without its authority numbers, or `None` if it has none.
+    pub fn without_authority_numbers(&self) -> Option<Self> {
+        (!self.authority_numbers.is_empty()).then(|| Self { authority_numbers: Vec::new(), ..self.clone() })
+    }
+
+    /// Returns the authority numbers that are local to a source, as its records write them.
+    pub fn local_authority_numbers(&self, source: &str) -> Vec<String> {
+        let prefix = format!("[{source}]");
+        self.authority_numbers.iter().filter_map(|number| number.strip_prefix(&prefix)).map(String::from).collect()
+    }
+
+    /// Returns the heading that this one subdivides.
+    pub fn without_last_subdivision(&self) -> Option<Self> {
         let (_, kept) = self.subdivisions.split_last()?;
         Some(Self {
             subdivisions: kept.to_vec(),
@@ -139,4 +166,37 @@ impl Heading {
             ..Self::new(self.kind, self.label.clone())
         })
     }
+}
+
+/// Prefixes each local authority number with its source, unless that has been done.
+pub(crate) fn qualify_authority_numbers(numbers: &mut [String], source: &str) {
+    for number in numbers.iter_mut().filter(|number| !number.starts_with(['(', '['])) {
+        *number = format!("[{source}]{number}");
+    }
+}
+
+/// What an authority record says if it establishes no agent, subject or genre.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OtherAuthority {
+    pub kind: OtherAuthorityKind,
+    /// The heading in the 1XX. It is empty if the record has none.
+    pub label: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub see_from: Vec<String>,
+    /// The record's normalized URIs.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub uris: Vec<String>,
+    /// The record's numbers, written like [`Heading::authority_numbers`].
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub numbers: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum OtherAuthorityKind {
+    /// A title, or a name with a title.
+    Title,
+    Subdivision,
+    /// A reference, a node label, or a heading of a kind that the catalog does not have.
+    Other,
 }

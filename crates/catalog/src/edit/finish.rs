@@ -34,10 +34,11 @@ impl Edit<'_> {
             return Ok(FinishedEdit { change: None, effects: Effects::default(), differences: Vec::new() });
         }
         let id = self.workspace.new_id(Kind::Change).await?;
-        let subjects = distinct(self.subjects.iter().copied().chain(self.steps.iter().map(|step| step.entity)));
 
         let previous = self.save_decisions(id).await?;
         self.derive_entities(previous).await?;
+        self.decide_implied_merges().await?;
+        let subjects = distinct(self.subjects.iter().copied().chain(self.steps.iter().map(|step| step.entity)));
         self.refuse_cycles(&subjects).await?;
         let differences = self.workspace.differences();
         self.refuse_deleting_what_is_in_use(&differences, dependents).await?;

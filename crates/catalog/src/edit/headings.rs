@@ -1,7 +1,7 @@
 //! Enters, edits, merges, splits and deletes agents and subjects.
 
 use rustc_hash::FxHashSet;
-use stemma_model::entity::{Details, Named};
+use stemma_model::entity::{Details, Document, Named};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
@@ -84,6 +84,41 @@ impl Edit<'_> {
         Ok(new)
     }
 
+    /// Records as decisions the merges that followed from a rename, so that an undo restores the ids. Merging `Boats`
+    /// into `Ships` also makes one subject of `Boats -- Repair` and `Ships -- Repair`.
+    pub(super) async fn decide_implied_merges(&mut self) -> Result<()> {
+        if self.undoes.is_some()
+            || !self.steps.iter().any(|step| step.field == field::PREFERRED || step.field == field::MERGED_INTO)
+        {
+            return Ok(());
+        }
+        let differences = self.workspace.differences();
+        let forms_before = |id: Id| -> Vec<Heading> {
+            let before = differences.iter().find(|it| it.id == id).and_then(|it| Named::of(it.before.as_deref()?));
+            before.into_iter().flat_map(Named::stated_forms).cloned().collect()
+        };
+        let step_count = self.steps.len();
+        for merged in differences.iter().filter(|it| Kind::HEADINGS.contains(&it.id.kind())) {
+            let Some(survivor) = merged.successor else { continue };
+            if self.workspace.decisions(merged.id).is_removed() {
+                continue;
+            }
+            for id in [survivor, merged.id] {
+                for form in forms_before(id) {
+                    self.pin(id, &field::form(&form), &form);
+                }
+            }
+            for form in forms_before(merged.id) {
+                self.move_form(&form, merged.id, survivor);
+            }
+            self.set(merged.id, field::MERGED_INTO, survivor);
+        }
+        if self.steps.len() > step_count {
+            self.workspace.save_decisions(&self.pending).await?;
+        }
+        Ok(())
+    }
+
     /// Refuses a change that has made a subject broader than itself, or an organization a member of itself.
     pub(super) async fn refuse_cycles(&mut self, changed: &[Id]) -> Result<()> {
         for &id in changed.iter().filter(|id| Kind::HEADINGS.contains(&id.kind())) {
@@ -125,7 +160,8 @@ impl Edit<'_> {
                 }
                 continue;
             }
-            if self.pin_forms(other)?.iter().any(|known| have_same_words(known, &form)) {
+            self.pin_forms(other)?;
+            if self.document::<Named>(other)?.forms().any(|known| have_same_words(known, &form)) {
                 let input_field = if id.kind() == Kind::Agent { "name" } else { "label" };
                 let message =
                     format!("That is already {}, {other}. Merge them, or tell them apart.", self.phrase(other));

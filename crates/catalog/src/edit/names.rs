@@ -45,13 +45,15 @@ impl ResolvedNames {
 }
 
 impl Edit<'_> {
-    /// Returns the preferred form of an agent or subject that has been loaded.
+    /// Returns the best stated form of an agent or subject that has been loaded. A decision holds no derived form,
+    /// because that goes away when the rename behind it is undone.
     pub fn heading(&self, id: Id) -> Result<Heading> {
-        Ok(self.document::<Named>(id)?.preferred)
+        let named: Named = self.document(id)?;
+        Ok(named.stated_forms().next().unwrap_or(&named.preferred).clone())
     }
 
     pub(super) fn preferred_form(&self, id: Id) -> Option<Heading> {
-        self.workspace.get::<Named>(id).map(|named| named.preferred.clone())
+        self.workspace.get::<Named>(id)?.stated_forms().next().cloned()
     }
 
     /// Finds the entities that some names give by id, and retains the headings of all the names.

@@ -74,7 +74,7 @@ impl Edit<'_> {
 
     /// Pins the forms of an agent or subject to it, and returns them.
     pub(super) fn pin_forms(&mut self, id: Id) -> Result<Vec<Heading>> {
-        let forms: Vec<Heading> = self.document::<Named>(id)?.forms().cloned().collect();
+        let forms: Vec<Heading> = self.document::<Named>(id)?.stated_forms().cloned().collect();
         for form in &forms {
             self.pin(id, &field::form(form), form);
         }
@@ -82,7 +82,7 @@ impl Edit<'_> {
     }
 
     /// Adds a decision that is no step, unless the field has been decided, earlier or in this change.
-    fn pin(&mut self, id: Id, field: &str, value: impl Serialize) {
+    pub(super) fn pin(&mut self, id: Id, field: &str, value: impl Serialize) {
         if !self.workspace.decisions(id).has(field) {
             self.pending.entry((id, field.into())).or_insert_with(|| Some(serde_json::json!(value)));
         }

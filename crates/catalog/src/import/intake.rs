@@ -228,7 +228,7 @@ impl Batch {
 }
 
 fn described_kind(description: &Description) -> Kind {
-    if !description.authority.is_empty() {
+    if description.is_authority() {
         Kind::Authority
     } else if description.has_no_edition() {
         Kind::Work

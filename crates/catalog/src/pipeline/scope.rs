@@ -50,7 +50,10 @@ impl Scope {
     /// Replaces the keys of the changed works, editions and authority records.
     pub fn set_keys(&self, workspace: &mut Workspace<'_>) -> Result<()> {
         for &id in &self.authority_records {
-            workspace.set_keys(id, self.authority_forms(id).iter().map(Key::mention).collect());
+            let other = self.new_records.get(&id).and_then(|record| record.description.other_authority.as_ref());
+            let cited_as = other.into_iter().flat_map(|other| other.numbers.iter().chain(&other.uris));
+            let mentions = self.authority_forms(id).iter().map(Key::mention);
+            workspace.set_keys(id, mentions.chain(cited_as.map(|it| Key::other_authority(it))).collect());
         }
         for &id in self.ids.iter().filter(|id| id.kind() != Kind::Hub) {
             let mut keys: Vec<Key> = self.members.get(&id).into_iter().flat_map(|it| it.stored_keys()).collect();

@@ -55,16 +55,12 @@ fn content(
         b'q' => return Content::Skipped("community information record"),
         _ => {}
     }
-    let deleted = record.leader[leader::STATUS] == b'd';
-    let is_authority = record.leader[leader::TYPE] == b'z';
+    let deleted = record.leader[leader::STATUS] == b'd' || mapping::authority_record::is_deleted(record);
+    let is_authority = mapping::authority_record::is_authority(record);
     // A deletion needs no description, as long as it says which record to delete.
     let is_numbered_deletion = deleted && control_number.is_some();
     let description = if is_authority {
-        match mapping::authority_record::forms(record) {
-            Some(authority) => Some(Description { authority, ..Description::default() }),
-            None if is_numbered_deletion => None,
-            None => return Content::Skipped("authority record with no established name, subject or genre"),
-        }
+        mapping::authority_record::describe(record)
     } else {
         match mapping::describe(record, warnings) {
             Ok(description) => Some(description),

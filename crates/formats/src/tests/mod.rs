@@ -7,6 +7,8 @@ mod shared_data;
 
 use std::io::{Cursor, Read, Seek};
 
+use stemma_model::description::Description;
+
 use super::{Content, Entry, Limits, Options, Reader, RejectsWriter, TitleRecord, open};
 
 pub fn reader(bytes: impl AsRef<[u8]>, options: Options) -> Reader {
@@ -45,6 +47,7 @@ pub fn outcome(entry: &Entry) -> String {
         Content::Title(record) => match &record.description {
             None => "deleted".to_owned(),
             Some(found) if !found.authority.is_empty() => found.authority[0].full_label(),
+            Some(Description { other_authority: Some(other), .. }) => other.label.clone(),
             Some(found) if found.has_no_edition() => found.work.titles[0].main.clone(),
             Some(found) => found.edition.titles[0].main.clone(),
         },

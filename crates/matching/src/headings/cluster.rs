@@ -8,12 +8,13 @@ use stemma_model::distinct;
 use stemma_model::heading::{AuthorityStatus, Heading};
 use stemma_model::text::fold;
 
+use super::DerivedForms;
 use crate::keys::Key;
 use crate::normalize::{direct_order, is_person};
 use crate::union_find::UnionFind;
 
 /// Returns the clusters, each with its preferred form first.
-pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
+pub fn partition<'a>(mut forms: Vec<&'a Heading>, derived: &DerivedForms) -> Vec<Vec<&'a Heading>> {
     sort_by_preference(&mut forms);
     let mut by_name: BTreeMap<Key, Vec<usize>> = BTreeMap::new();
     for (index, form) in forms.iter().enumerate() {
@@ -21,7 +22,9 @@ pub fn partition(mut forms: Vec<&Heading>) -> Vec<Vec<&Heading>> {
     }
 
     let mut sets = UnionFind::new(forms.len());
+    join_by_number(&forms, &mut by_name, &mut sets);
     join_by_authority(&forms, &by_name, &mut sets);
+    join_by_derived_form(&forms, derived, &by_name, &mut sets);
     for namesakes in by_name.values() {
         let namesakes = without_ambiguous_references(&forms, namesakes);
         if namesakes.first().is_some_and(|first| is_person(forms[*first])) {
@@ -56,6 +59,56 @@ fn without_ambiguous_references(forms: &[&Heading], namesakes: &[usize]) -> Vec<
             })
     };
     namesakes.iter().copied().filter(|index| !is_ambiguous(forms[*index])).collect()
+}
+
+/// Joins each form to the established one whose number it cites, and takes it out of `by_name`.
+///
+/// So a wrong number misplaces one form, and never joins all the records that share the form's name to another heading.
+fn join_by_number(forms: &[&Heading], by_name: &mut BTreeMap<Key, Vec<usize>>, sets: &mut UnionFind) {
+    let is_established = |index: &usize| forms[*index].standing == AuthorityStatus::Established;
+    let mut by_number: FxHashMap<Key, Vec<usize>> = FxHashMap::default();
+    for index in (0..forms.len()).filter(is_established) {
+        for number in &forms[index].authority_numbers {
+            by_number.entry(Key::established_as(forms[index], number)).or_default().push(index);
+        }
+    }
+    if by_number.is_empty() {
+        return;
+    }
+    for namesakes in by_name.values_mut() {
+        let established: Vec<usize> = namesakes.iter().copied().filter(is_established).collect();
+        namesakes.retain(|index| {
+            let form = forms[*index];
+            if is_established(index) {
+                return true;
+            }
+            let cited = form.authority_numbers.iter().filter_map(|it| by_number.get(&Key::established_as(form, it)));
+            // A subdivided heading often has the number of its main heading.
+            let mut cited = cited.flatten().filter(|it| forms[**it].subdivisions.len() == form.subdivisions.len());
+            // A record that was copied from another library may cite that library's numbers.
+            let has_own_record =
+                established.iter().any(|it| qualifier_if_person(forms[*it]) == qualifier_if_person(form));
+            let Some(&target) = cited.find(|it| !has_own_record || established.contains(it)) else { return true };
+            sets.join(*index, target);
+            false
+        });
+    }
+}
+
+/// Joins each form to those that have the name which is derived from it.
+fn join_by_derived_form(
+    forms: &[&Heading],
+    derived: &DerivedForms,
+    by_name: &BTreeMap<Key, Vec<usize>>,
+    sets: &mut UnionFind,
+) {
+    let mut first_with_name: FxHashMap<Key, usize> = FxHashMap::default();
+    for (index, form) in forms.iter().enumerate() {
+        let Some(name) = derived.get(*form).map(Key::name) else { continue };
+        let mut stated = by_name.get(&name).into_iter().flatten().copied();
+        let namesake = stated.find(|other| forms[*other].standing != AuthorityStatus::SeeFrom);
+        sets.join(index, *first_with_name.entry(name).or_insert(namesake.unwrap_or(index)));
+    }
 }
 
 /// One form's use of an authority URI.
@@ -171,8 +224,8 @@ mod tests {
     }
 
     fn preferred(forms: &[Heading]) -> Vec<String> {
-        let clusters = partition(forms.iter().collect());
-        assert_eq!(clusters, partition(forms.iter().rev().collect()));
+        let clusters = partition(forms.iter().collect(), &DerivedForms::default());
+        assert_eq!(clusters, partition(forms.iter().rev().collect(), &DerivedForms::default()));
         clusters.iter().map(|cluster| cluster[0].full_label()).collect()
     }
 

@@ -3,6 +3,7 @@
 mod bibliography;
 mod input;
 mod merging;
+mod renaming;
 mod undo;
 mod updating;
 

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_db::Result;
+use stemma_matching::headings::dependence::{self, Base};
+use stemma_matching::headings::{DerivedForms, candidate_keys};
 use stemma_matching::keys::Key;
 use stemma_model::entity::{Details, Named};
 use stemma_model::heading::Heading;
@@ -30,6 +32,9 @@ pub struct HeadingCandidates {
     forms: FxHashMap<Heading, Option<Id>>,
     /// The forms that a cataloger has pinned to an entity.
     pins: FxHashMap<Heading, Id>,
+    pub derived: DerivedForms,
+    /// The forms for which a derived form has yet to be sought.
+    unexamined: Vec<Heading>,
     /// The keys that the forms so far lead to, and that have yet to be looked up.
     pending_keys: Vec<Key>,
 }
@@ -39,7 +44,7 @@ impl HeadingCandidates {
     pub async fn load(workspace: &mut Workspace<'_>, change: HeadingChange) -> Result<Self> {
         let HeadingChange { entities: mut ids, added, removed } = change;
         let mut candidates = Self::default();
-        candidates.pending_keys.extend(removed.iter().flat_map(Key::of_heading));
+        candidates.pending_keys.extend(removed.iter().flat_map(candidate_keys));
         for form in added {
             candidates.add_form(form);
         }
@@ -53,6 +58,10 @@ impl HeadingCandidates {
             workspace.load(&ids).await?;
             for id in ids.drain(..) {
                 candidates.add_entity(workspace, id)?;
+            }
+            candidates.pending_keys.retain(|key| !tried.contains(key));
+            if candidates.pending_keys.is_empty() {
+                candidates.derive_forms(workspace).await?;
             }
         }
 
@@ -80,19 +89,52 @@ impl HeadingCandidates {
         if self.forms.contains_key(&form) {
             return;
         }
-        self.pending_keys.extend(Key::of_heading(&form));
+        self.pending_keys.extend(candidate_keys(&form));
         for above in form.above() {
             self.add_form(above);
         }
-        self.forms.insert(form, None);
+        self.insert(form, None);
+    }
+
+    fn insert(&mut self, form: Heading, entity: Option<Id>) {
+        if dependence::may_depend(&form) && !self.forms.contains_key(&form) {
+            self.unexamined.push(form.clone());
+        }
+        self.forms.insert(form, entity);
+    }
+
+    /// Finds the forms that are derived from the new ones. The headings that those subdivide must have been loaded.
+    async fn derive_forms(&mut self, workspace: &mut Workspace<'_>) -> Result<()> {
+        let forms = std::mem::take(&mut self.unexamined);
+        let has_decisions = workspace.may_have_decisions();
+        let keys: Vec<Vec<Key>> = forms.iter().map(|form| dependence::keys_of_bases(form, has_decisions)).collect();
+        let owners = workspace.owners(&keys.concat(), Kind::HEADINGS).await?;
+        workspace.load(&owners.all()).await?;
+
+        let workspace = &*workspace;
+        for (form, keys) in forms.into_iter().zip(keys) {
+            let own = self.former_id(&form).or(self.pin_of(&form));
+            let base = |id: Id| {
+                let named = workspace.get::<Named>(id).filter(|_| Some(id) != own)?;
+                Base::new(id, named, workspace.decisions(id).has(field::PREFERRED))
+            };
+            let parent = form.without_last_subdivision().and_then(|parent| base(self.former_id(&parent)?));
+            let others: Vec<Base<'_>> =
+                keys.iter().flat_map(|key| owners.of(*key)).filter_map(|id| base(*id)).collect();
+            if let Some(derived) = dependence::derive(&form, parent, &others) {
+                self.pending_keys.push(Key::name(&derived));
+                self.derived.insert(form, derived);
+            }
+        }
+        Ok(())
     }
 
     /// Adds the forms that an entity has, and those that are pinned to it.
     fn add_entity(&mut self, workspace: &Workspace<'_>, id: Id) -> Result<()> {
-        for form in workspace.get::<Named>(id).into_iter().flat_map(Named::forms) {
-            self.pending_keys.extend(Key::of_heading(form));
+        for form in workspace.get::<Named>(id).into_iter().flat_map(Named::stated_forms) {
+            self.pending_keys.extend(candidate_keys(form));
             self.pending_keys.extend(form.above().iter().map(Key::name));
-            self.forms.insert(form.clone(), Some(id));
+            self.insert(form.clone(), Some(id));
         }
 
         let decisions = workspace.decisions(id);
@@ -103,7 +145,7 @@ impl HeadingCandidates {
             self.pins.insert(form.clone(), id);
             if decisions.has(field::DELETED) {
                 // The form of a deleted entity needs no headings above it.
-                self.pending_keys.extend(Key::of_heading(&form));
+                self.pending_keys.extend(candidate_keys(&form));
                 self.forms.entry(form).or_insert(None);
             } else {
                 self.add_form(form);

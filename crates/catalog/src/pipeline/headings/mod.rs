@@ -3,15 +3,16 @@
 mod candidates;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_db::Result;
-use stemma_matching::headings::{self, BroaderTerm};
+use stemma_matching::headings::{self, BroaderTerm, DerivedForms, dependence};
 use stemma_matching::keys::Key;
 use stemma_matching::succession::{self, Ancestry, Group};
 use stemma_model::distinct;
-use stemma_model::entity::{Details, Entity, Named};
-use stemma_model::heading::{Heading, HeadingKind};
+use stemma_model::entity::{Details, Document, Entity, Named};
+use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind};
 use stemma_model::id::{Id, Kind};
 
 use crate::decisions::field;
@@ -20,6 +21,8 @@ use candidates::{HeadingCandidates, HeadingChange};
 
 /// The limit keeps a long import's memory flat.
 const MAX_CACHED_FORMS: usize = 300_000;
+/// A rename reaches one more level of subdivision in each round. The limit ends renames that depend on each other.
+const MAX_DEPENDENT_ROUNDS: usize = 16;
 
 /// Maps each form of a heading to its entity, and keeps those entities up to date.
 ///
@@ -31,6 +34,8 @@ pub struct HeadingResolver {
     deleted: FxHashSet<Heading>,
     /// The editions and works that use a form which has since moved to another entity.
     outdated: BTreeSet<Id>,
+    /// The keys of the headings that must be derived again because a heading that is a part of them has changed.
+    dependents: Vec<Key>,
 }
 
 /// The forms of one entity.
@@ -85,20 +90,34 @@ impl HeadingResolver {
 
     /// Derives some entities again, after the decisions about them have changed.
     pub async fn refresh(&mut self, workspace: &mut Workspace<'_>, entities: Vec<Id>) -> Result<()> {
+        workspace.load(&entities).await?;
+        // Choosing the form that was already preferred changes no document, but binds the dependent headings.
+        let chosen = entities.iter().filter(|id| workspace.decisions(**id).has(field::PREFERRED));
+        for named in chosen.filter_map(|id| workspace.get::<Named>(*id)) {
+            self.dependents.extend(dependence::keys_of_dependents(&[named], true));
+        }
         self.apply(workspace, HeadingChange { entities, ..HeadingChange::default() }).await
     }
 
-    /// Applies a change, and then updates the headings that mention a form which moved, until none moves.
+    /// Applies a change, and then updates the headings that mention a form which moved or that depend on a heading which
+    /// changed, until there are none.
     async fn apply(&mut self, workspace: &mut Workspace<'_>, mut change: HeadingChange) -> Result<()> {
+        let mut rounds = 0;
         loop {
             let moved = self.derive(workspace, change).await?;
-            if moved.is_empty() {
+            let mut dependents = std::mem::take(&mut self.dependents);
+            rounds += 1;
+            if rounds > MAX_DEPENDENT_ROUNDS {
+                dependents.clear();
+            }
+            if moved.is_empty() && dependents.is_empty() {
                 return Ok(());
             }
             let users = workspace.owners(&moved, Kind::STORED).await?.all();
-            let (entities, others): (Vec<Id>, Vec<Id>) =
+            let (mut entities, others): (Vec<Id>, Vec<Id>) =
                 users.into_iter().partition(|id| Kind::HEADINGS.contains(&id.kind()));
             self.outdated.extend(others);
+            entities.extend(workspace.owners(&dependents, Kind::HEADINGS).await?.all());
             change = HeadingChange { entities, ..HeadingChange::default() };
         }
     }
@@ -109,21 +128,41 @@ impl HeadingResolver {
             self.ids.remove(form);
         }
         let candidates = HeadingCandidates::load(workspace, change).await?;
-        let is_deleted =
-            |form: &&Heading| candidates.pin_of(form).is_some_and(|id| workspace.decisions(id).has(field::DELETED));
+        let is_deleted = |form: &&Heading| {
+            let pin = candidates.pin_of(form).or_else(|| candidates.pin_of(&form.without_authority_numbers()?));
+            pin.is_some_and(|id| workspace.decisions(id).has(field::DELETED))
+        };
         let (deleted, live): (Vec<&Heading>, Vec<&Heading>) = candidates.forms().partition(is_deleted);
 
-        let groups = headings::group(live, |form| candidates.pin_of(form));
+        let groups = headings::group(live, &candidates.derived, |form| candidates.pin_of(form));
         let (clusters, successors) = assign_ids(workspace, groups, &candidates).await?;
         let moved = self.update_cache(workspace, &clusters, &deleted, &candidates);
 
+        let before: Vec<(Id, Option<Arc<Entity>>)> =
+            distinct(candidates.entities.iter().copied().chain(clusters.iter().map(|it| it.id)))
+                .into_iter()
+                .map(|id| (id, workspace.entities().entity(id).cloned()))
+                .collect();
         retire_leftovers(workspace, &clusters, &successors, &candidates)?;
         let broader_terms = self.broader_terms(&clusters);
         for cluster in clusters {
-            self.put(workspace, cluster)?;
+            self.put(workspace, cluster, &candidates.derived)?;
         }
         break_cycles(workspace, broader_terms);
+        self.note_dependents(workspace, &before);
         Ok(moved)
+    }
+
+    /// Notes the headings that depend on each entity which now differs from what it was.
+    fn note_dependents(&mut self, workspace: &Workspace<'_>, before: &[(Id, Option<Arc<Entity>>)]) {
+        for (id, old) in before {
+            let old = old.as_deref().and_then(Named::of);
+            let new = workspace.get::<Named>(*id);
+            if old != new {
+                let states: Vec<&Named> = old.into_iter().chain(new).collect();
+                self.dependents.extend(dependence::keys_of_dependents(&states, !workspace.decisions(*id).is_empty()));
+            }
+        }
     }
 
     /// Records the entity of each form. Returns the mention keys of the forms that had another before.
@@ -166,7 +205,7 @@ impl HeadingResolver {
     }
 
     /// Composes a cluster's entity, and puts it into the workspace with its keys.
-    fn put(&self, workspace: &mut Workspace<'_>, cluster: Cluster<'_>) -> Result<()> {
+    fn put(&self, workspace: &mut Workspace<'_>, cluster: Cluster<'_>, derived: &DerivedForms) -> Result<()> {
         let Cluster { id, mut forms, .. } = cluster;
         let decisions = workspace.decisions(id);
         let chosen: Option<Heading> = decisions.get(field::PREFERRED)?;
@@ -175,6 +214,7 @@ impl HeadingResolver {
 
         let above: Vec<Heading> = forms.iter().flat_map(|form| form.above()).collect();
         let details = decisions.overlay(field::DETAILS, Details { broader: above.clone(), ..Details::default() })?;
+        let forms = with_derived_forms(forms, derived, chosen.as_ref());
         let named = Named {
             preferred: forms[0].clone(),
             other_forms: forms[1..].iter().map(|form| (*form).clone()).collect(),
@@ -183,11 +223,28 @@ impl HeadingResolver {
         // A decision can change the keys without changing the document.
         if workspace.get::<Named>(id) != Some(&named) || !decisions.is_empty() {
             let mentions = above.iter().chain(details.shared()).map(Key::mention);
-            workspace.set_keys(id, named.forms().flat_map(Key::of_heading).chain(mentions).collect());
+            workspace.set_keys(id, named.forms().flat_map(headings::stored_keys).chain(mentions).collect());
             workspace.put(id, Entity::Named(named));
         }
         Ok(())
     }
+}
+
+/// Adds the forms that are derived from an entity's stated ones. The one from the best form takes its place.
+fn with_derived_forms<'a>(
+    stated: Vec<&'a Heading>,
+    derived: &'a DerivedForms,
+    chosen: Option<&Heading>,
+) -> Vec<&'a Heading> {
+    if derived.is_empty() {
+        return stated;
+    }
+    // A cataloger's choice for this heading outranks an authority record for a part of it.
+    let current = |form: &&Heading| {
+        derived.get(*form).filter(|it| it.standing == AuthorityStatus::Renamed || Some(*form) != chosen)
+    };
+    let preferred = stated.first().and_then(current);
+    distinct(preferred.into_iter().chain(stated.iter().copied()).chain(stated.iter().filter_map(current)))
 }
 
 /// Returns the kind of entity that a heading names.

@@ -52,6 +52,26 @@ pub fn of_heading(subfields: &[Subfield], codes: &str) -> Vec<String> {
     uris.iter().take(MAX_URIS).filter(|uri| !shares_its_file(uri)).cloned().collect()
 }
 
+/// Returns the numbers of the authority records that a heading cites in `$9`, or in a `$0` that is no URI.
+pub fn numbers(subfields: &[Subfield]) -> Vec<String> {
+    let cited = select(subfields, "09").filter(|subfield| subfield.code == '9' || uri(&subfield.value).is_none());
+    cited.filter_map(|subfield| number(&subfield.value)).take(MAX_URIS).collect()
+}
+
+/// Normalizes a record's number, which may start with its agency in parentheses. Returns `None` for any other text,
+/// since some systems keep languages or flags in `$9`.
+pub fn number(text: &str) -> Option<String> {
+    const MAX_BYTES: usize = 80;
+    // Every Koha has this code until its library sets another, so it names no agency.
+    const KOHA_DEFAULT_AGENCY: &str = "ost";
+    let text = text.trim_end_matches([' ', '.', ',', ';']).replace(' ', "").to_lowercase();
+    let (agency, number) = text.strip_prefix('(').and_then(|rest| rest.split_once(')')).unwrap_or(("", &text));
+    let is_number = number.bytes().any(|byte| byte.is_ascii_digit())
+        && number.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._".contains(&byte));
+    let is_local = agency.is_empty() || agency == KOHA_DEFAULT_AGENCY;
+    (is_number && text.len() <= MAX_BYTES).then(|| if is_local { number.to_owned() } else { text.clone() })
+}
+
 /// The most URIs that are kept for a heading. No real heading is in more authority files.
 const MAX_URIS: usize = 32;
 

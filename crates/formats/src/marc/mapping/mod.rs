@@ -12,13 +12,14 @@ mod carrier;
 pub(crate) mod field_008;
 mod languages;
 mod links;
-mod names;
+pub(crate) mod names;
 mod notes;
 mod numbers;
+pub(crate) mod placement;
 mod publication;
 pub mod punctuation;
 mod series;
-mod subjects;
+pub(crate) mod subjects;
 pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
@@ -57,6 +58,7 @@ pub fn describe(record: &Record, warnings: &mut Vec<String>) -> Result<Descripti
     // Whether a text is a translation shows in its titles, contributors and links, so this comes last.
     languages::map(&record, &mut description, warnings);
     assume_own_author(&mut description);
+    placement::map(&record, &mut description);
     Ok(description)
 }
 

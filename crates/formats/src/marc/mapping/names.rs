@@ -65,6 +65,9 @@ fn merge_into(known: &mut Heading, other: Heading) {
     if known.authorities.is_empty() {
         known.authorities = other.authorities;
     }
+    if known.authority_numbers.is_empty() {
+        known.authority_numbers = other.authority_numbers;
+    }
 }
 
 pub fn has_title(field: &Field) -> bool {
@@ -156,6 +159,7 @@ fn agent(field: &LinkedField) -> Option<Heading> {
         personal_name: personal_name(tag, field),
         dates: dates(tag, field),
         authorities: authority::of_heading(subfields, name_codes(tag)),
+        authority_numbers: authority::numbers(subfields),
         variants: forms.filter(|form| *form != label).collect(),
         transcribed: tag == 720,
         ..Heading::new(HeadingKind::Agent(kind(tag, field)), label.clone())

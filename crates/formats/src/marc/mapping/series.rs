@@ -3,7 +3,7 @@
 use super::links::{linking_entry, titled_entry};
 use super::punctuation::{Style, append, element, finish};
 use super::view::{LinkedField, RecordView, join_subfields, select};
-use super::{drop_repeats, names, numbers};
+use super::{authority, drop_repeats, names, numbers};
 use crate::marc::record::Field;
 use stemma_model::description::Description;
 use stemma_model::heading::{Heading, HeadingKind};
@@ -51,7 +51,11 @@ pub fn statement(field: &Field) -> Option<String> {
 fn added_entry(field: &LinkedField) -> Option<StatedLink> {
     let link = titled_entry(field, RelationKind::InSeries)?;
     let variants = field.alternates.iter().filter_map(|alternate| names::label(field.tag, alternate));
-    let series = Heading { authorities: link.target.uris.clone(), ..heading(&link.label, variants) };
+    let series = Heading {
+        authorities: link.target.uris.clone(),
+        authority_numbers: authority::numbers(&field.subfields),
+        ..heading(&link.label, variants)
+    };
     Some(StatedLink { enumeration: numbering(field), series: Some(series), ..link })
 }
 

@@ -39,6 +39,7 @@ fn subject(field: &LinkedField) -> Option<Heading> {
     let mut heading = forms.next()?;
     heading.variants = forms.map(|form| form.full_label()).filter(|label| *label != heading.full_label()).collect();
     heading.authorities = authority::of_heading(&field.subfields, HEADING_SUBFIELDS);
+    heading.authority_numbers = authority::numbers(&field.subfields);
     if !heading.subdivisions.is_empty() {
         heading.authorities.retain(|uri| !authority::is_name_authority(uri));
     }

@@ -6,7 +6,7 @@ use super::punctuation::{Style, append, finish, trim};
 use super::tables::{Indicator, TITLES, VARIANT_TITLES, WORK_TITLE, lookup};
 use super::view::{LinkedField, RecordView, join_as_recorded, select};
 use super::wording::{is_collective_title, script_of};
-use super::{authority, drop_repeats};
+use super::{authority, drop_repeats, placement};
 use crate::marc::record::{Field, Subfield};
 use stemma_model::description::Description;
 use stemma_model::text::fold;
@@ -50,7 +50,7 @@ pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Ve
     }
     let statement = record.tagged(245).next().map(|field| join_as_recorded(field, "c"));
     description.edition.responsibility = statement.and_then(|line| finish(line, Style::Name));
-    let resources = record.tagged(758).filter(|field| names_this_work(field));
+    let resources = record.tagged(758).filter(|field| names_this_work(field) && !placement::is_stated_in(field));
     description.work_uris = resources.flat_map(|field| authority::of_heading(&field.subfields, "")).collect();
     drop_repeats(&mut description.work_uris, |uri| uri);
     Ok(())
