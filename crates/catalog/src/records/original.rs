@@ -14,6 +14,8 @@ use crate::tables::source_record::{self, Column};
 
 /// The current version of a record, as it was imported.
 pub struct OriginalRecord {
+    pub source: String,
+    pub control_number: Option<String>,
     pub syntax: String,
     pub bytes: Vec<u8>,
     pub digest: i64,
@@ -29,8 +31,12 @@ pub async fn load(db: &impl ConnectionTrait, owners: &[Id]) -> Result<FxHashMap<
     for version in record_version::Entity::find().filter(of_records).all(db).await? {
         let Some(record) = records.get(&version.record_id).filter(|it| it.digest == version.digest) else { continue };
         let (Some(owner), Some(description)) = (record.instance_id, &record.description) else { continue };
+        let mut description = decompress_description(description)?;
+        description.qualify_authority_numbers(&record.source);
         let original = OriginalRecord {
-            description: decompress_description(description)?,
+            source: record.source.clone(),
+            control_number: record.control_number.clone(),
+            description,
             bytes: decompress(&version.bytes)?,
             syntax: version.syntax,
             digest: version.digest,

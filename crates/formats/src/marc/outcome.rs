@@ -7,7 +7,6 @@ use crate::entry::{Content, Entry, Syntax, TitleRecord};
 use crate::input::RecordBuffer;
 use crate::scan::ReadContext;
 use crate::text;
-use stemma_model::description::Description;
 use stemma_model::stated::CopyField;
 use stemma_model::text::digest;
 

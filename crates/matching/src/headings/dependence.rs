@@ -181,7 +181,11 @@ fn only<'a>(bases: &[Base<'a>], condition: impl Fn(&Base<'a>) -> bool) -> Option
 /// Whether an agent has a name. A person's year of death does not count.
 fn has_name(base: &Base<'_>, name: &str) -> bool {
     let first_year = name.split(|letter: char| !letter.is_ascii_digit()).find_map(|digits| digits.parse().ok());
-    base.named.stated_forms().any(|known| {
+    // A form that only its number ties to an authority record may be a namesake's too.
+    let is_tied_by_number = |known: &&Heading| {
+        is_established(base.named) && known.standing == AuthorityStatus::InUse && !known.authority_numbers.is_empty()
+    };
+    base.named.stated_forms().filter(|known| !is_tied_by_number(known)).any(|known| {
         fold(&known.label) == fold(name)
             || first_year.is_some()
                 && known.first_year() == first_year
