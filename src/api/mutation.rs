@@ -53,7 +53,7 @@ pub enum UserErrorCode {
     LastAdmin,
     /// The copy is on loan.
     ItemOnLoan,
-    /// The copy is lost, withdrawn or between branches.
+    /// The copy is lost, withdrawn, between branches or otherwise not at hand.
     ItemUnavailable,
     /// The copy is marked as damaged. Staff can override it.
     ItemDamaged,
@@ -69,6 +69,8 @@ pub enum UserErrorCode {
     RenewalLimit,
     /// The card is past its last day. Staff can override it.
     CardExpired,
+    /// The card is blocked. Staff can override it.
+    PatronBlocked,
     /// The patron owes more than their category allows. Staff can override it.
     DebtLimit,
     /// The patron's category does not borrow online.

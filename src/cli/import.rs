@@ -16,8 +16,9 @@ use crate::library::{self, Library};
 
 use crate::{Result, complain, say};
 use stemma_cataloging::import::{ImportRun, Input, Observer, Report, Tally, source_name};
+use stemma_circulation::IntakeOptions;
 use stemma_db::settings;
-use stemma_formats::{ColumnMapping, CopyMapping, InputFormat, Options};
+use stemma_formats::{ColumnMapping, CopyMapping, DateOrder, InputFormat, Options, TableContent};
 use stemma_projections::Existing;
 use stemma_projections::locks::{self, ProjectionLock};
 
@@ -41,7 +42,19 @@ pub struct Import {
     /// The branch of copies and patrons that name none, or one that does not exist
     #[arg(long, value_name = "CODE")]
     pub branch: Option<String>,
-    /// The MARC field that holds copies, if not 852, 876 or Koha's 952: "949 barcode=i branch=l callNumber=ab"
+    /// Create the branches that copies and patrons name, with this machine's time zone
+    #[arg(long)]
+    pub create_branches: bool,
+    /// Let the file's values replace those of copies and patrons that were edited here
+    #[arg(long)]
+    pub overwrite_edits: bool,
+    /// What a table lists, where its columns do not show it: titles, copies, patrons or citations
+    #[arg(long, value_name = "KIND")]
+    pub table: Option<TableContent>,
+    /// The order of a date such as 01/02/2026, where no other date of the table shows it: dmy or mdy
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<DateOrder>,
+    /// The MARC field that holds copies, if not 852, 876 or 952: "949 barcode=i branch=l callNumber=ab"
     #[arg(long, value_name = "MAPPING")]
     pub copies: Option<CopyMapping>,
     /// A file that says what a table's columns mean, with lines such as: Buchtitel = title
@@ -81,10 +94,16 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
             encoding: arguments.encoding,
             copy_mapping: arguments.copies,
             columns: arguments.columns.unwrap_or_default(),
+            table: arguments.table,
+            date_order: arguments.date_order,
             bibliography_of: arguments.bibliography_of,
             scratch: Some(library.folder.clone()),
         },
-        dependents: Arc::new(library::follower(arguments.branch)),
+        dependents: Arc::new(library::follower(None).with_options(IntakeOptions {
+            default_branch: arguments.branch,
+            creates_branches: arguments.create_branches,
+            overwrites_edits: arguments.overwrite_edits,
+        })),
         allows_patrons: true,
         rejects: arguments.records.rejects(&library.folder),
         show_paths: true,

@@ -12,6 +12,7 @@ use serde_json::json;
 use stemma_api::import_id;
 use stemma_cataloging::import::jobs::Running;
 use stemma_cataloging::import::{ImportRun, Input, source_name};
+use stemma_circulation::IntakeOptions;
 use stemma_circulation::accounts::{Profile, Role};
 use stemma_db::{Database, settings};
 use stemma_formats::{ColumnMapping, Limits, Options};
@@ -48,14 +49,15 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
 struct Parameters {
     source: String,
     name: String,
-    default_branch: Option<String>,
+    intake: IntakeOptions,
     options: Options,
 }
 
 impl Parameters {
     fn parse(query: &str, uploads: &Uploads) -> Result<Self, HttpError> {
         let options = Options { limits: uploads.limits, scratch: Some(uploads.folder.clone()), ..Options::default() };
-        let mut parameters = Self { source: "library".into(), name: "upload".into(), default_branch: None, options };
+        let mut parameters =
+            Self { source: "library".into(), name: "upload".into(), intake: IntakeOptions::default(), options };
         for (key, value) in url::form_urlencoded::parse(query.as_bytes()) {
             parameters
                 .set(&key, &value)
@@ -72,13 +74,23 @@ impl Parameters {
                 let encoding = encoding_rs::Encoding::for_label_no_replacement(value.as_bytes());
                 self.options.encoding = Some(encoding.ok_or("no encoding has this name")?);
             }
-            "branch" => self.default_branch = Some(source_name(value)?),
+            "branch" => self.intake.default_branch = Some(source_name(value)?),
+            "create-branches" => {
+                self.intake.creates_branches = value.parse().map_err(|_| "it must be true or false")?
+            }
+            "overwrite-edits" => {
+                self.intake.overwrites_edits = value.parse().map_err(|_| "it must be true or false")?
+            }
+            "table" => self.options.table = Some(value.parse()?),
+            "date-order" => self.options.date_order = Some(value.parse()?),
             "copies" => self.options.copy_mapping = Some(value.parse()?),
             "columns" => self.options.columns = ColumnMapping::read(value.as_bytes())?,
             "bibliography-of" => self.options.bibliography_of = Some(source_name(value)?),
             _ => {
                 return Err(
-                    "the parameters are source, name, encoding, branch, copies, columns and bibliography-of".into()
+                    "the parameters are source, name, encoding, branch, create-branches, overwrite-edits, copies, \
+                     columns, table, date-order and bibliography-of"
+                        .into(),
                 );
             }
         }
@@ -91,7 +103,7 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     let author = cataloger(request, site).await?;
     let uploads = &site.uploads;
     let query = request.uri().query().unwrap_or_default();
-    let Parameters { source, name, default_branch, options } = Parameters::parse(query, uploads)?;
+    let Parameters { source, name, intake, options } = Parameters::parse(query, uploads)?;
     let (file, bytes) = spool(body, uploads).await?;
     settings::end_demo(&uploads.database).await.map_err(internal)?;
     let job = Running::new(name.clone(), source.clone(), author.username, bytes);
@@ -101,7 +113,7 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
         rejects: uploads.rejects.clone(),
         show_paths: false,
         observer: job.clone(),
-        dependents: Arc::new(site.circulation.follower(default_branch)),
+        dependents: Arc::new(site.circulation.follower(None).with_options(intake)),
         allows_patrons: author.role.includes(Role::Librarian),
     };
     job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)

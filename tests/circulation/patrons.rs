@@ -31,7 +31,8 @@ on_both_databases! {
     fn a_guardian_acts_for_a_child_until_it_comes_of_age(library) {
         let town = Town::open(library);
         let [parent, _] = town.patrons(["parent", "other"]);
-        let child = json!({ "cardNumber": "child", "name": "Child", "categoryId": town.category, "branchId": town.north, "birthDate": "2012-03-10" });
+        let for_children = town.category_with("child", json!({ "isForChildren": true }));
+        let child = json!({ "cardNumber": "child", "name": "Child", "categoryId": for_children, "branchId": town.north, "birthDate": "2012-03-10" });
         assert_eq!(town.tries("patronCreate", child), "GUARDIAN_NEEDED");
         town.patron_with("child", json!({ "birthDate": "2012-03-10", "guardianIds": [parent] }));
         town.copies("walden", ["w1"]);

@@ -55,7 +55,8 @@ on_both_databases! {
         let ids = town.librarian().read("{ cardApplications { nodes { id } } }", "cardApplications.nodes.id");
         let approval = |place: usize| json!({ "cardApplicationId": ids[place], "categoryId": town.category, "cardNumber": format!("new{place}") });
         assert_eq!([&guest, &town.clerk()].map(|it| it.attempt("cardApplicationApprove", approval(0))), ["UNAUTHENTICATED", "FORBIDDEN"]);
-        assert_eq!(town.tries("cardApplicationApprove", approval(2)), "GUARDIAN_NEEDED");
+        let for_children = json!({ "categoryId": town.category_with("child", json!({ "isForChildren": true })) });
+        assert_eq!(town.tries("cardApplicationApprove", merged(approval(2), for_children)), "GUARDIAN_NEEDED");
 
         let lost = town.librarian().mutate("cardApplicationApprove", approval(0), "letter { text }");
         assert!(one(&lost, "letter.text").contains("To: Demo Applicant\n1 Hudson Road\nHUDSON, NY\n"));

@@ -19,8 +19,51 @@ pub trait Dependents: Send + Sync {
     fn import<'a>(
         &'a self,
         write: &'a mut Write,
+        run: RunLabel<'a>,
         arrivals: &'a [ImportedHolding],
     ) -> BoxFuture<'a, Result<Vec<ImportResult>>>;
+
+    /// Returns a sentence for each thing that prevents taking back the copies and patrons of an import.
+    fn undo_obstacles<'a>(&'a self, _write: &'a Write, _import: i64) -> BoxFuture<'a, Result<Vec<String>>> {
+        Box::pin(async { Ok(Vec::new()) })
+    }
+
+    /// Returns sentences about the copies of some editions that an import did not put there.
+    fn other_copies<'a>(
+        &'a self,
+        _write: &'a Write,
+        _import: i64,
+        _editions: &'a [Id],
+    ) -> BoxFuture<'a, Result<Vec<String>>> {
+        Box::pin(async { Ok(Vec::new()) })
+    }
+
+    /// Takes back some of what an import did to copies and patrons. Returns how many, which is 0 once all is done.
+    fn undo<'a>(&'a self, _write: &'a mut Write, _import: i64, _limit: usize) -> BoxFuture<'a, Result<usize>> {
+        Box::pin(async { Ok(0) })
+    }
+
+    /// Returns a page of the source's copies and patrons that an import did not list, and may withdraw them.
+    fn missing<'a>(
+        &'a self,
+        _write: &'a mut Write,
+        _import: i64,
+        _source: &'a str,
+        _withdraw: bool,
+        _after: i64,
+    ) -> BoxFuture<'a, Result<Missing>> {
+        Box::pin(async { Ok(Missing::default()) })
+    }
+}
+
+/// One page of the copies and patrons that an import did not list.
+#[derive(Default)]
+pub struct Missing {
+    /// A line of the report for each.
+    pub lines: Vec<String>,
+    pub withdrawn: u64,
+    /// Where the next page starts, if there is one.
+    pub next: Option<i64>,
 }
 
 /// The hubs, works and editions that existed before a write, and that it updated, retired or restored.
@@ -30,23 +73,41 @@ pub struct ChangedEntities {
     pub has_restored: bool,
 }
 
+/// The import that copies and patrons come with.
+#[derive(Clone, Copy)]
+pub struct RunLabel<'a> {
+    /// The import's number. A later import has a larger one.
+    pub import: i64,
+    pub source: &'a str,
+    /// Whether the whole input has been read, so that nothing may be deferred.
+    pub is_last_try: bool,
+}
+
 /// A copy or a patron, as an imported file states it.
 pub enum ImportedHolding {
-    Copy {
-        stated: StatedCopy,
-        edition: Id,
-        /// Identifies the copy within its source, even if it has no barcode.
-        key: i64,
-    },
+    Copy(ImportedCopy),
     Patron(StatedPatron),
+}
+
+pub struct ImportedCopy {
+    pub stated: StatedCopy,
+    pub edition: Id,
+    /// The number of the holdings record that lists the copy.
+    pub holdings_number: Option<String>,
+    /// Identifies the copy within its record, even if it has no barcode.
+    pub identity: String,
 }
 
 /// What became of an imported copy or patron.
 pub enum ImportResult {
-    /// It was accepted, with a warning for each value that was left out.
+    /// It was accepted, with some warnings.
     Accepted(Outcome, Vec<String>),
-    /// It is at a branch that the library does not have. The text says which.
-    UnknownBranch(String),
+    /// It may be another library's, or staff have deleted it. The text says why.
+    Skipped(String),
+    /// It turned out to be no copy.
+    Ignored,
+    /// It names a patron who may come later in the input.
+    Deferred,
     /// It was rejected. The text says why.
     Refused(String),
 }

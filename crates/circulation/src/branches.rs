@@ -128,7 +128,7 @@ async fn move_item(tx: &mut Transaction<'_>, mut item: Item, branch: Id, shelf: 
     tx.save_description(&mut item, None).await
 }
 
-async fn refuse_if_in_use(tx: &Transaction<'_>, id: Id) -> Result<()> {
+pub(crate) async fn refuse_if_in_use(tx: &Transaction<'_>, id: Id) -> Result<()> {
     let own_copies = || subquery(item::Column::Id, item::Column::BranchId.eq(id));
     let loans = loan::Entity::find().filter(loan::Column::ReturnedAt.is_null()).filter(
         Condition::any().add(loan::Column::BranchId.eq(id)).add(loan::Column::ItemId.in_subquery(own_copies())),

@@ -1,5 +1,6 @@
 //! Entering, editing, marking, deleting and restoring copies.
 
+use chrono::NaiveDate;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_cataloging::lineage::Lineage;
@@ -7,6 +8,7 @@ use stemma_db::{Json, Load, LoadModels, Reader, Record};
 use stemma_model::call_number::CallNumber;
 use stemma_model::codes::Format;
 use stemma_model::distinct;
+use stemma_model::filing::natural_key;
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
@@ -14,8 +16,8 @@ use stemma_model::refusal::{Code, Refusal};
 use crate::accounts::Caller;
 use crate::stock::Stock;
 use crate::tables::{
-    Branch, Category, ChargeReason, Item, ItemCondition, ItemKind, Loan, Receipt, Shelf, Vendor, Whereabouts, charge,
-    hold, item, load_first, loan, subquery,
+    Branch, Category, ChargeReason, Collection, Item, ItemCondition, ItemKind, ItemType, Loan, Receipt, Shelf, Vendor,
+    Whereabouts, charge, hold, item, load_first, loan, subquery,
 };
 use crate::{
     Circulation, Error, Result, Transaction, checking, counted, holds, ledger, loans, privacy, refuse, refuse_any, scan,
@@ -80,7 +82,7 @@ impl Circulation {
         Ok(item)
     }
 
-    /// Marks a copy. `charge` is what a loss costs the borrower, and is by default the copy's price.
+    /// Marks a copy. `charge` is what a loss costs the borrower, and is by default its replacement price.
     pub async fn mark_item(
         &self,
         caller: &Caller,
@@ -174,6 +176,10 @@ impl Item {
         }
     }
 
+    pub fn known_accession_date(&self) -> Option<NaiveDate> {
+        Some(self.accession_date).filter(|_| !self.lacks_accession_date)
+    }
+
     pub fn formats(&self) -> &[Format] {
         self.edition.as_ref().map_or(&[], |edition| &edition.formats)
     }
@@ -194,6 +200,9 @@ impl Item {
         if self.branch_id != branch {
             self.branch_id = branch;
             self.shelf_id = None;
+            if self.whereabouts == Whereabouts::Shelved {
+                self.seen_at_id = branch;
+            }
         }
     }
 
@@ -208,6 +217,7 @@ impl Item {
         self.destination_id = None;
         self.due_at = Some(loan.due_at);
         self.last_lent_on = self.last_lent_on.max(Some(loan.lent_on));
+        self.last_seen_on = self.last_seen_on.max(Some(loan.lent_on));
     }
 
     pub(crate) fn record_return(&mut self) {
@@ -217,7 +227,7 @@ impl Item {
 
     /// Treats the copy as being on the shelf at its own branch.
     fn reset_whereabouts(&mut self) {
-        self.whereabouts = Whereabouts::Shelved;
+        self.record_return();
         self.seen_at_id = self.branch_id;
         self.destination_id = None;
     }
@@ -228,7 +238,10 @@ impl Item {
         checking::optional_line("barcode", &mut self.barcode)?;
         checking::optional_line("callNumber", &mut self.call_number)?;
         checking::optional_line("volume", &mut self.volume)?;
+        checking::optional_line("copyNumber", &mut self.copy_number)?;
+        checking::paragraph("materials", &mut self.materials)?;
         checking::paragraph("note", &mut self.note)?;
+        checking::paragraph("publicNote", &mut self.public_note)?;
         self.url.take_if(|url| url.trim().is_empty());
         if let Some(url) = &mut self.url {
             *url = normalize_url(url)?;
@@ -256,7 +269,7 @@ impl Item {
     }
 }
 
-fn normalize_url(text: &str) -> Result<String> {
+pub(crate) fn normalize_url(text: &str) -> Result<String> {
     match url::Url::parse(text.trim()) {
         Ok(url) if matches!(url.scheme(), "http" | "https" | "ftp") && url.as_str().len() <= MAX_URL_BYTES => {
             Ok(url.into())
@@ -286,9 +299,12 @@ pub async fn save_copy(tx: &mut Transaction<'_>, item: &mut Item, before: Option
     }
     if before.is_some_and(|before| before.branch_id != item.branch_id) {
         tx.find::<Branch>(item.branch_id, "branchId").await?;
-        if item.whereabouts == Whereabouts::Shelved {
-            item.seen_at_id = item.branch_id;
-        }
+    }
+    if before.is_none_or(|before| before.item_type_id != item.item_type_id) {
+        tx.find_some::<ItemType>(item.item_type_id, "itemTypeId").await?;
+    }
+    if before.is_none_or(|before| before.collection_id != item.collection_id) {
+        tx.find_some::<Collection>(item.collection_id, "collectionId").await?;
     }
     if tx.find_some::<Shelf>(item.shelf_id, "shelfId").await?.is_some_and(|it| it.branch_id != item.branch_id) {
         return refuse(Code::Invalid, "shelfId", "The shelf is at another branch.");
@@ -296,8 +312,7 @@ pub async fn save_copy(tx: &mut Transaction<'_>, item: &mut Item, before: Option
     tx.find_some::<Vendor>(item.vendor_id, "vendorId").await?;
     assign_barcode(tx, item).await?;
     assign_accession_number(tx, item).await?;
-    let call_number = item.call_number.as_deref().unwrap_or_default();
-    item.shelf_key = CallNumber::parse(call_number).map_or_else(|| checking::name_key(call_number), |it| it.key);
+    item.shelf_key = shelf_key(item);
     scan::release_if_unfitting(tx, item).await?;
     tx.save_description(item, before).await?;
 
@@ -311,6 +326,16 @@ pub async fn save_copy(tx: &mut Transaction<'_>, item: &mut Item, before: Option
             .await?;
     }
     Ok(())
+}
+
+/// Returns a key that sorts by call number, and then puts `v.2` before `Vol. 10`.
+fn shelf_key(item: &Item) -> String {
+    let call_number = item.call_number.as_deref().unwrap_or_default();
+    let key = CallNumber::parse(call_number).map_or_else(|| checking::name_key(call_number), |it| it.key);
+    let Some(volume) = item.volume.as_deref().map(natural_key) else { return key };
+    let words: Vec<&str> = volume.split(' ').skip_while(|word| ["v", "vol", "volume"].contains(word)).collect();
+    // The separator sorts before whatever a longer call number continues with.
+    format!("{key}\u{1}{}", words.join(" "))
 }
 
 async fn link_to_edition(tx: &Transaction<'_>, item: &mut Item) -> Result<()> {
@@ -387,8 +412,11 @@ pub async fn mark_item(
         _ => {}
     }
     item.mark = mark;
+    item.imported_status = None;
     if mark != ItemCondition::Circulating {
         scan::release_from_hold(tx, &mut item, None).await?;
+    }
+    if !mark.will_circulate() {
         cancel_holds_on(tx, &item).await?;
     }
     if leaves_holdings {
@@ -405,7 +433,9 @@ async fn charge_for_loss(
     charge: Option<Money>,
 ) -> Result<()> {
     let category = Category::load_any(tx.db(), loan.category_id).await?;
-    let usual = item.price.or(category.and_then(|it| it.lost_fee));
+    // A gift's price of nothing, or a replacement price that was never filled in, is not what its loss costs.
+    let price = [item.replacement_price, item.price].into_iter().flatten().find(|price| *price > Money::ZERO);
+    let usual = price.or(category.and_then(|it| it.lost_fee)).or(item.replacement_price).or(item.price);
     let Some(amount) = charge.or(usual) else {
         return refuse(Code::Invalid, "charge", "The copy has no price, so say what to charge for it.");
     };
@@ -441,7 +471,7 @@ async fn cancel_holds_on(tx: &mut Transaction<'_>, item: &Item) -> Result<()> {
     Ok(())
 }
 
-async fn refuse_if_in_use(tx: &Transaction<'_>, item: &Item) -> Result<()> {
+pub(crate) async fn refuse_if_in_use(tx: &Transaction<'_>, item: &Item) -> Result<()> {
     let holds = Stock::of(tx.db(), item.family_id, tx.now).await?.count_holds_depending_on(item.id);
     let debts = charge::Entity::find()
         .filter(charge::Column::SettledAt.is_null())

@@ -8,8 +8,8 @@ use stemma_model::time::Timestamp;
 
 use crate::Circulation;
 use crate::tables::{
-    Branch, Category, Charge, Enrollment, Entry, Hold, Item, Loan, Notice, Override, Patron, Receipt, Region, School,
-    charge, enrollment, entry, hold, load_by_ids, load_map, load_owned, loan, notice, receipt,
+    Branch, Category, Charge, Enrollment, Entry, Hold, Item, Loan, NoteAudience, Notice, Override, Patron, Receipt,
+    Region, School, charge, enrollment, entry, hold, load_by_ids, load_map, load_owned, loan, notice, receipt,
 };
 
 impl Circulation {
@@ -40,6 +40,10 @@ async fn profile(db: &dyn Reader, patron: &Patron, now: Timestamp) -> Result<Val
     let branches: Vec<Branch> = load_by_ids(db, &patron.branch_ids(db).await?).await?;
     let guardians = patron.guardians(db, now).await?;
     let children = patron.children(db, now).await?;
+    let blocks = patron.card_blocks(db).await?;
+    let mut notes = patron.notes(db).await?;
+    // Patrons download this themselves, so it has neither the notes for staff nor the reasons for blocks.
+    notes.retain(|note| note.audience == NoteAudience::Patron);
     Ok(json!({
         "cardNumber": patron.card_number,
         "name": patron.name,
@@ -58,6 +62,9 @@ async fn profile(db: &dyn Reader, patron: &Patron, now: Timestamp) -> Result<Val
         "registeredAt": patron.registered_at.utc(),
         "branches": Vec::from_iter(branches.iter().map(|it| &it.name)),
         "guardians": Vec::from_iter(guardians.iter().map(|it| &it.name)),
+        "guardianName": patron.guardian_name,
+        "blocks": Vec::from_iter(blocks.iter().map(|it| json!({ "kind": it.kind.to_value(), "endsOn": it.ends_on }))),
+        "notes": Vec::from_iter(notes.iter().map(|it| &it.text)),
         "children": Vec::from_iter(children.iter().map(|it| &it.name)),
     }))
 }

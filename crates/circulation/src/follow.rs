@@ -9,7 +9,7 @@ use futures_util::future::BoxFuture;
 use rustc_hash::FxHashMap;
 use sea_orm::sea_query::ExprTrait;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
-use stemma_cataloging::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
+use stemma_cataloging::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding, Missing, RunLabel};
 use stemma_cataloging::lineage::Lineage;
 use stemma_db::{Load, LoadModels, Reader, Record, Write};
 use stemma_model::distinct;
@@ -19,13 +19,14 @@ use stemma_model::time::Timestamp;
 use crate::actor::Actor;
 use crate::hooks::Hooks;
 use crate::stock::{ItemSummary, QueuedHold, Stock};
-use crate::tables::{Hold, Item, hold, is_among, item};
-use crate::{Circulation, Clock, Error, Result, Transaction, WriteHandle, counted, holds, intake};
+use crate::tables::{Hold, Item, Whereabouts, hold, is_among, item};
+use crate::{
+    Circulation, Clock, Error, IntakeOptions, Result, Transaction, WriteHandle, counted, holdings, holds, intake,
+};
 
 /// Circulation's part in an import or a catalog edit.
 pub struct Follower {
-    /// The code of the branch for imported copies and patrons that name no existing branch.
-    default_branch: Option<String>,
+    options: IntakeOptions,
     clock: Clock,
     sends_mail: bool,
     hooks: Vec<Arc<dyn Hooks>>,
@@ -33,7 +34,8 @@ pub struct Follower {
 
 impl Circulation {
     pub fn follower(&self, default_branch: Option<String>) -> Follower {
-        Follower { default_branch, clock: self.clock, sends_mail: self.mailer.is_some(), hooks: self.hooks.clone() }
+        let options = IntakeOptions { default_branch, ..IntakeOptions::default() };
+        Follower { options, clock: self.clock, sends_mail: self.mailer.is_some(), hooks: self.hooks.clone() }
     }
 }
 
@@ -41,14 +43,19 @@ impl Transaction<'_> {
     /// Returns the follower for a catalog edit that is made within this transaction.
     pub fn follower(&self) -> Follower {
         let clock = Clock::starting_at(self.now.utc());
-        Follower { default_branch: None, clock, sends_mail: self.sends_mail, hooks: self.hooks.clone() }
+        Follower { options: IntakeOptions::default(), clock, sends_mail: self.sends_mail, hooks: self.hooks.clone() }
     }
 }
 
 impl Follower {
     /// Returns the follower for a command, which runs by the real time and sends no mail.
     pub fn new(default_branch: Option<String>, hooks: Vec<Arc<dyn Hooks>>) -> Self {
-        Self { default_branch, clock: Clock::default(), sends_mail: false, hooks }
+        let options = IntakeOptions { default_branch, ..IntakeOptions::default() };
+        Self { options, clock: Clock::default(), sends_mail: false, hooks }
+    }
+
+    pub fn with_options(self, options: IntakeOptions) -> Self {
+        Self { options, ..self }
     }
 
     fn join<'a>(&self, write: &'a mut Write) -> Transaction<'a> {
@@ -73,14 +80,54 @@ impl Dependents for Follower {
     fn import<'a>(
         &'a self,
         write: &'a mut Write,
+        run: RunLabel<'a>,
         arrivals: &'a [ImportedHolding],
     ) -> BoxFuture<'a, stemma_db::Result<Vec<ImportResult>>> {
-        Box::pin(async {
+        Box::pin(async move {
             let mut tx = self.join(write);
-            let receptions = intake::import(&mut tx, arrivals, self.default_branch.as_deref()).await;
+            let receptions = intake::import(&mut tx, run, arrivals, &self.options).await;
             let receptions = receptions.map_err(into_database_error)?;
             tx.commit().await?;
             Ok(receptions)
+        })
+    }
+
+    fn undo_obstacles<'a>(&'a self, write: &'a Write, import: i64) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
+        Box::pin(intake::undo::obstacles(write.sql(), import))
+    }
+
+    fn other_copies<'a>(
+        &'a self,
+        write: &'a Write,
+        import: i64,
+        editions: &'a [Id],
+    ) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
+        Box::pin(intake::undo::other_copies(write.sql(), import, editions))
+    }
+
+    fn undo<'a>(&'a self, write: &'a mut Write, import: i64, limit: usize) -> BoxFuture<'a, stemma_db::Result<usize>> {
+        Box::pin(async move {
+            let mut tx = self.join(write);
+            let count = intake::undo::undo(&mut tx, import, limit).await.map_err(into_database_error)?;
+            tx.commit().await?;
+            Ok(count)
+        })
+    }
+
+    fn missing<'a>(
+        &'a self,
+        write: &'a mut Write,
+        import: i64,
+        source: &'a str,
+        withdraw: bool,
+        after: i64,
+    ) -> BoxFuture<'a, stemma_db::Result<Missing>> {
+        Box::pin(async move {
+            let mut tx = self.join(write);
+            let page = intake::missing::page(&mut tx, import, source, withdraw, after).await;
+            let page = page.map_err(into_database_error)?;
+            tx.commit().await?;
+            Ok(page)
         })
     }
 }
@@ -118,8 +165,11 @@ async fn reasons_to_keep(db: &dyn Reader, ids: &[Id], now: Timestamp) -> stemma_
         }
     }
 
-    let lent: Vec<&str> =
-        items.iter().filter(|it| it.due_at.is_some()).filter_map(|it| it.barcode.as_deref()).collect();
+    let lent: Vec<&str> = items
+        .iter()
+        .filter(|it| it.whereabouts == Whereabouts::OnLoan)
+        .filter_map(|it| it.barcode.as_deref())
+        .collect();
     let mut reasons = Vec::new();
     if !lent.is_empty() {
         reasons.push(format!("It has {} on loan: {:.200}.", counted(lent.len(), "copy", "copies"), lent.join(", ")));
@@ -152,6 +202,7 @@ async fn follow(tx: &mut Transaction<'_>, moved: &ChangedEntities) -> Result<()>
         let former_stock = former_stocks.get(&hold.family_id);
         retarget_hold(tx, hold, former_stock).await?;
     }
+    holdings::follow(tx, moved).await?;
     // Subscribers to a title's availability must learn that it has another family.
     for lineage in lineages.values().flatten() {
         tx.note_stock_change(lineage.family);

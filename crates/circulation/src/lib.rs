@@ -22,9 +22,11 @@ pub mod events;
 mod export;
 pub mod facts;
 pub mod follow;
+pub mod holdings;
 pub mod holds;
 pub mod hooks;
 mod intake;
+mod item_types;
 mod jobs;
 pub mod ledger;
 pub mod lists;
@@ -57,6 +59,7 @@ use stemma_db::Database;
 use stemma_model::time::Timestamp;
 
 pub use error::{Error, Result, refuse, refuse_any};
+pub use intake::IntakeOptions;
 pub use transaction::{StaffOverrides, Transaction, WriteHandle};
 
 /// How long a deleted patron, copy or branch can be restored.

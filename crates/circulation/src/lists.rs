@@ -15,10 +15,10 @@ use stemma_model::time::Timestamp;
 use crate::policy::Policy;
 use crate::stock::Stock;
 use crate::tables::{
-    Branch, Category, Charge, Enrollment, Entry, Exception, Floor, Hold, HoldStatus, Item, ItemCondition, Loan, Notice,
-    Patron, Receipt, Region, Restorable, Room, School, Shelf, Vendor, Whereabouts, branch, category, charge,
-    enrollment, entry, exception, floor, hold, item, load_by_ids, load_map, loan, membership, notice, patron, receipt,
-    region, room, school, shelf, subquery, vendor,
+    Branch, Category, Charge, Collection, Enrollment, Entry, Exception, Floor, Hold, HoldStatus, Item, ItemCondition,
+    ItemType, Loan, Notice, Patron, Receipt, Region, Restorable, Room, School, Shelf, Vendor, Whereabouts, branch,
+    category, charge, collection, enrollment, entry, exception, floor, hold, item, item_type, load_by_ids, load_map,
+    loan, membership, notice, patron, receipt, region, room, school, shelf, subquery, vendor,
 };
 use crate::{checking, holds, loans, patrons};
 
@@ -67,6 +67,14 @@ pub fn vendors() -> Listing<Vendor> {
     Listing::all().alphabetical(vendor::Column::NameKey)
 }
 
+pub fn item_types() -> Listing<ItemType> {
+    Listing::all().alphabetical(item_type::Column::NameKey)
+}
+
+pub fn collections() -> Listing<Collection> {
+    Listing::all().alphabetical(collection::Column::NameKey)
+}
+
 pub fn schools() -> Listing<School> {
     Listing::all().alphabetical(school::Column::NameKey)
 }
@@ -106,18 +114,6 @@ pub fn items(filter: ItemFilter) -> Listing<Item> {
         .newest_first()
 }
 
-pub fn items_of_hub(hub: Id, branch: Option<Id>) -> Listing<Item> {
-    in_shelf_order(Listing::owned_by(item::Column::FamilyId, hub), branch)
-}
-
-pub fn items_of_work(work: Id, branch: Option<Id>) -> Listing<Item> {
-    in_shelf_order(Listing::owned_by(item::Column::WorkId, work), branch)
-}
-
-pub fn items_of_edition(edition: Id, branch: Option<Id>) -> Listing<Item> {
-    in_shelf_order(Listing::owned_by(item::Column::InstanceId, edition), branch)
-}
-
 pub fn items_of_branch(branch: Id) -> Listing<Item> {
     in_shelf_order(Listing::owned_by(item::Column::BranchId, branch), None)
 }
@@ -148,7 +144,12 @@ pub async fn items_to_weed(
         .filter(Expr::from(last_used).lte(since))
         .filter(item::Column::Whereabouts.eq(Whereabouts::Shelved))
         .filter(item::Column::Barcode.is_not_null())
-        .filter(item::Column::Mark.is_not_in([ItemCondition::DisposedOf, ItemCondition::ReferenceOnly]));
+        .filter(item::Column::Mark.is_not_in([
+            ItemCondition::DisposedOf,
+            ItemCondition::ReferenceOnly,
+            ItemCondition::Restricted,
+            ItemCondition::OnOrder,
+        ]));
     Ok(in_shelf_order(idle, branch))
 }
 
@@ -174,7 +175,7 @@ pub async fn items_to_fetch(db: &dyn Reader, branch: Option<Id>, now: Timestamp)
     Ok(items.into_iter().filter_map(with_hold).collect())
 }
 
-fn in_shelf_order(items: Listing<Item>, branch: Option<Id>) -> Listing<Item> {
+pub(crate) fn in_shelf_order(items: Listing<Item>, branch: Option<Id>) -> Listing<Item> {
     items.filter_if(branch, |id| item::Column::BranchId.eq(id)).alphabetical(item::Column::ShelfKey)
 }
 

@@ -299,9 +299,16 @@ fn obstacle_of_item(item: &Item, channel: Channel) -> Result<Option<Refusal>> {
         (Whereabouts::OnLoan, _) => Err(refusal(Code::ItemOnLoan, "is already on loan").into()),
         (_, ItemCondition::Lost) => unavailable("is marked as lost, and must be checked in first"),
         (_, ItemCondition::Withdrawn | ItemCondition::DisposedOf) => unavailable("has been withdrawn"),
+        (Whereabouts::OnLoanElsewhere, _) => {
+            unavailable("is on loan in the former system, and must be checked in first")
+        }
+        (_, ItemCondition::OnOrder) => unavailable("is on order, and must be checked in first"),
+        (_, ItemCondition::InProcess) => unavailable("is being processed, and must be checked in first"),
+        (_, ItemCondition::Unavailable) => unavailable("is marked as unavailable"),
         (Whereabouts::InTransit, _) if channel == Channel::Online => unavailable("is on its way between branches"),
         (_, ItemCondition::Damaged) => Ok(Some(refusal(Code::ItemDamaged, "is marked as damaged"))),
         (_, ItemCondition::ReferenceOnly) => Ok(Some(refusal(Code::ReferenceOnly, "is for use in the library only"))),
+        (_, ItemCondition::Restricted) => Ok(Some(refusal(Code::ReferenceOnly, "is for restricted use only"))),
         (_, ItemCondition::Circulating) => Ok(None),
     }
 }

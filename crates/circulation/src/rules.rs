@@ -12,7 +12,8 @@ use stemma_model::time::{Period, Timestamp};
 use crate::calendar::long_date;
 use crate::editing::{Deletable, Editable};
 use crate::tables::{
-    Branch, Category, Exception, Item, Loan, Patron, category, exception, load_first, load_owned, loan, patron,
+    Branch, Category, Exception, Item, Loan, Patron, PatronBlock, category, exception, load_first, load_owned, loan,
+    patron,
 };
 use crate::{Result, Transaction, checking, counted, holds, ledger, loans, refuse};
 
@@ -46,6 +47,7 @@ pub struct PatronStanding {
     /// The patron's open loans.
     pub loans: Vec<Loan>,
     pub balance: Money,
+    card_blocks: Vec<PatronBlock>,
 }
 
 /// How a loan is made.
@@ -240,16 +242,17 @@ impl PatronStanding {
         let loans = loans::find_open().order_by_asc(loan::Column::Id);
         let loans = loans.owned_by(loan::Column::PatronId, &[patron.id]).load(db).await?;
         let balance = ledger::balance(db, patron.id).await?;
-        Ok(Self { patron, rules, loans, balance })
+        let card_blocks = patron.card_blocks(db).await?;
+        Ok(Self { patron, rules, loans, balance, card_blocks })
     }
 
     pub(crate) fn has_on_loan(&self, item: Id) -> bool {
         self.loans.iter().any(|loan| loan.item_id == item)
     }
 
-    /// Returns a refusal for an expired card, and one for too large a debt.
+    /// Returns a refusal for a blocked card, one for an expired card, and one for too large a debt.
     pub fn blocks(&self, branch: &Branch, at: Timestamp) -> Vec<Refusal> {
-        let mut blocks = Vec::from_iter(self.expired_card(branch, at));
+        let mut blocks = self.faults_of_card(branch, at);
         if let Some(limit) = self.rules.category.debt_limit
             && self.balance > limit
         {
@@ -257,6 +260,11 @@ impl PatronStanding {
             blocks.push(Refusal::new(Code::DebtLimit, message));
         }
         blocks
+    }
+
+    fn faults_of_card(&self, branch: &Branch, at: Timestamp) -> Vec<Refusal> {
+        let block = self.card_blocks.iter().find(|block| block.applies_on(branch.day_of(at)));
+        block.map(PatronBlock::refusal).into_iter().chain(self.expired_card(branch, at)).collect()
     }
 
     fn expired_card(&self, branch: &Branch, at: Timestamp) -> Option<Refusal> {
@@ -295,7 +303,7 @@ impl PatronStanding {
 
     pub(crate) async fn obstacles_to_hold(&self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Refusal>> {
         let home = Branch::load_required(db, self.patron.branch_id).await?;
-        let mut obstacles = Vec::from_iter(self.expired_card(&home, now));
+        let mut obstacles = self.faults_of_card(&home, now);
         if let Some(limit) = self.rules.category.max_holds
             && holds::count_open(db, self.patron.id).await? >= limit.into()
         {

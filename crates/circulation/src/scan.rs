@@ -81,6 +81,13 @@ pub async fn check_in(
         }
     }
 
+    if matches!(item.mark, ItemCondition::OnOrder | ItemCondition::InProcess) {
+        item.mark = ItemCondition::Circulating;
+        tx.note_description_change(&item);
+    }
+    item.record_return();
+    item.last_seen_on = item.last_seen_on.max(Some(here.day_of(at)));
+
     let mut hold = match item.hold_id {
         Some(served) => Hold::load_any(tx.db(), served).await?,
         None => first_in_line(tx, &item).await?,
@@ -171,7 +178,7 @@ pub(crate) async fn release_from_hold(tx: &mut Transaction<'_>, item: &mut Item,
     let was_ready = hold.status == HoldStatus::Ready;
     holds::save_as_waiting(tx, &mut hold).await?;
     // A hold on this very copy is about to be cancelled, with a notice of its own.
-    let is_ending = hold.target_id == item.id && item.mark != ItemCondition::Circulating && borrower.is_none();
+    let is_ending = hold.target_id == item.id && !item.mark.will_circulate() && borrower.is_none();
     if was_ready && !is_ending && borrower != Some(hold.patron_id) {
         notices::notify_of_hold(tx, NoticeKind::HoldDelayed, &hold).await?;
     }

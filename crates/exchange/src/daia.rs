@@ -179,7 +179,7 @@ impl Services {
     }
 
     fn of_physical_copy(item: &Item, branch: Option<&Branch>, holdings: &Holdings) -> Self {
-        let will_return = matches!(item.mark, ItemCondition::Circulating | ItemCondition::ReferenceOnly);
+        let will_return = item.mark.will_circulate() || item.mark == ItemCondition::ReferenceOnly;
         let due_on = item.due_at.zip(branch).map(|(due_at, branch)| branch.day_of(due_at).to_string());
         let expected = will_return.then(|| due_on.unwrap_or("unknown".into()));
 
@@ -192,7 +192,7 @@ impl Services {
         if holdings.free.contains(&item.id) {
             services.available.push(json!({ "service": "loan" }));
         } else {
-            let expected = expected.filter(|_| item.mark == ItemCondition::Circulating);
+            let expected = expected.filter(|_| item.mark.will_circulate());
             let queue = Some(holdings.queue_length(item)).filter(|length| *length > 0);
             services
                 .unavailable

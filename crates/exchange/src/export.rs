@@ -56,7 +56,7 @@ pub enum Selection {
 #[derive(Default)]
 pub struct Report {
     pub written: usize,
-    /// One message for each record that the format cannot hold.
+    /// One message for each record or copy that the format cannot hold.
     pub left_out: Vec<String>,
 }
 
@@ -98,6 +98,22 @@ impl CatalogReader {
 
     /// Writes a selection in a format. The audience decides whether MARC records have their private fields.
     pub async fn export(
+        &self,
+        format: Format,
+        selection: Selection,
+        audience: Audience,
+        out: &mut (dyn Write + Send),
+    ) -> Result<Report> {
+        let has_copies = matches!(format, Format::MarcXml | Format::Marc | Format::Rdf(_));
+        let has_all_copies = has_copies && matches!(selection, Selection::Everything);
+        let mut report = self.write_selection(format, selection, audience, out).await?;
+        if has_all_copies {
+            report.left_out.extend(self.copies_without_edition().await?);
+        }
+        Ok(report)
+    }
+
+    async fn write_selection(
         &self,
         format: Format,
         selection: Selection,

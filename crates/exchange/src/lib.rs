@@ -3,6 +3,7 @@
 //! Records are written from SQL, so an export never opens the graph. This crate knows nothing of GraphQL or of HTTP
 //! routes, and writes only its own tables: it changes the catalog and circulation through their functions.
 
+mod copy_details;
 pub mod daia;
 pub mod editions;
 pub mod export;

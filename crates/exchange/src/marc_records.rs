@@ -1,11 +1,8 @@
 //! The MARC records of editions.
 
 use rustc_hash::FxHashMap;
-use sea_orm::ActiveEnum;
 use stemma_cataloging::decisions::{self, Decisions, NO_DECISIONS, field};
 use stemma_cataloging::records::original::{self, OriginalRecord};
-use stemma_circulation::tables::{Item, ItemCondition, item};
-use stemma_db::{LoadModels, OwnedBy, Record as _};
 use stemma_formats::marc::record::Record;
 use stemma_formats::marc::stored;
 use stemma_formats::write::Edition;
@@ -45,19 +42,6 @@ impl CatalogReader {
             }
         }
         Ok(records)
-    }
-
-    /// Returns what only the library itself may see of each copy.
-    async fn particulars(&self, editions: &[Id]) -> Result<FxHashMap<Id, PrivateCopyDetails>> {
-        let items = Item::find_live().owned_by(item::Column::InstanceId, editions).load(self.database.reader()).await?;
-        let entry = |item: Item| {
-            let status = (item.mark != ItemCondition::Circulating).then(|| item.mark.to_value().replace('_', " "));
-            (
-                item.id,
-                PrivateCopyDetails { status, price: item.price, accession_date: item.accession_date, note: item.note },
-            )
-        };
-        Ok(items.into_iter().map(entry).collect())
     }
 
     /// Returns authority records as they were imported, without those that did not come as MARC.

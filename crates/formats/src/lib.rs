@@ -6,6 +6,7 @@
 pub mod answer;
 pub mod bibliography;
 mod charset;
+mod dates;
 mod detect;
 mod entry;
 mod format;
@@ -32,12 +33,13 @@ use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 
+pub use self::dates::DateOrder;
 pub use self::entry::{Content, Entry, RecordLocation, Syntax, TitleRecord};
 pub use self::format::InputFormat;
 pub use self::marc::copies::CopyMapping;
 pub use self::reader::{Reader, open};
 pub use self::rejects::RejectsWriter;
-pub use self::table::ColumnMapping;
+pub use self::table::{ColumnMapping, TableContent};
 
 /// The limits on one record or row. A record past a limit is rejected, and the rest of the file is still read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +68,10 @@ pub struct Options {
     pub copy_mapping: Option<CopyMapping>,
     /// What the columns of a table mean, where their headers are not known.
     pub columns: ColumnMapping,
+    /// What a table lists. With `None`, its columns must show it.
+    pub table: Option<TableContent>,
+    /// The order of a date such as `01/02/2026`. With `None`, another date of the table must show it.
+    pub date_order: Option<DateOrder>,
     /// The work whose bibliography the file is. The entries are then references instead of titles.
     pub bibliography_of: Option<String>,
     /// The folder for temporary files. With `None`, it is the system's.

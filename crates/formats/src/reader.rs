@@ -50,7 +50,7 @@ pub fn open(input: Box<dyn Read + Send>, options: Options) -> Result<Reader, Ope
     }
 
     // The file does not look like the named format. It is read as that all the same, if an early record can be.
-    let found = detected.or_else(|| table::has_header(head, &options.columns).then_some(InputFormat::Table));
+    let found = detected.or_else(|| table::has_header(head, &options).then_some(InputFormat::Table));
     let wrong_format = OpenError::WrongFormat { named, found: found.map(|format| format.to_string()) };
     if named == InputFormat::Workbook {
         return Err(wrong_format);
@@ -84,6 +84,7 @@ impl Reader {
             return Err(OpenError::NoBibliography);
         }
         scan.copy_mapping = options.copy_mapping;
+        scan.date_order = options.date_order;
         let mut reader = Self { source, scan, read_ahead: VecDeque::new() };
 
         // UNIMARC shares its syntaxes with MARC 21, so only the records themselves tell the two apart.
@@ -109,6 +110,9 @@ impl Reader {
 
     fn read(&mut self) -> Option<Entry> {
         self.source.next_entry(&mut self.scan).or_else(|| {
+            if let Some(notice) = std::mem::take(&mut self.scan.unread_subfields).notice() {
+                self.scan.notice(notice);
+            }
             let cause = self.scan.input.take_failure()?;
             Some(self.scan.entry(self.source.syntax(), Vec::new(), Content::Rejected(cause)))
         })
@@ -193,7 +197,7 @@ fn open_source(
             let input = std::mem::replace(&mut scan.input, Input::new(Box::new(io::empty())));
             Box::new(workbook::Sheets::open(input, options)?)
         }
-        InputFormat::Table => match table::Rows::open(&mut scan, &options.columns) {
+        InputFormat::Table => match table::Rows::open(&mut scan, options)? {
             Some(rows) => Box::new(rows),
             None => {
                 let error = detect::explain_unreadable(scan.input.ahead(HEAD_BYTES));

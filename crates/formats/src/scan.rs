@@ -6,9 +6,10 @@ use encoding_rs::Encoding;
 
 use crate::Limits;
 use crate::charset::Charset;
+use crate::dates::DateOrder;
 use crate::entry::{Content, Entry, RecordLocation, Syntax};
 use crate::input::{Input, RecordBuffer};
-use crate::marc::copies::CopyMapping;
+use crate::marc::copies::{CopyMapping, UnreadSubfields};
 
 const MAX_NOTICES: usize = 100;
 
@@ -30,6 +31,8 @@ pub struct ReadContext {
     pub ignored_columns: Vec<String>,
     pub foreign: Option<ForeignRecords>,
     pub copy_mapping: Option<CopyMapping>,
+    pub unread_subfields: UnreadSubfields,
+    pub date_order: Option<DateOrder>,
 }
 
 /// A count of the records that are well formed, but in a format other than MARC 21.
@@ -50,6 +53,8 @@ impl ReadContext {
             ignored_columns: Vec::new(),
             foreign: None,
             copy_mapping: None,
+            unread_subfields: UnreadSubfields::default(),
+            date_order: None,
         }
     }
 

@@ -22,6 +22,7 @@ pub enum Code {
     HoldLimit,
     RenewalLimit,
     CardExpired,
+    PatronBlocked,
     DebtLimit,
     DeskOnly,
     NotOnLoan,

@@ -2,12 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::text::{digest, fold};
+use crate::text::fold;
 
 /// A field that a file may give for a copy or a patron.
 pub trait StatedField: Copy + Ord + 'static {
     /// Every field, with its column headers separated by commas. The first header is the field's name.
     const HEADERS: &'static [(Self, &'static str)];
+    /// The fields that hold a date. Readers write it as year-month-day, or leave it as it came if they cannot read it.
+    const DATES: &'static [Self];
+    /// The fields that say how things stand for a time, so that an empty cell ends what an earlier file said.
+    const STATES: &'static [Self];
 
     /// Returns the field for a column header, ignoring case, spacing and punctuation.
     fn from_header(header: &str) -> Option<Self> {
@@ -16,7 +20,7 @@ pub trait StatedField: Copy + Ord + 'static {
         Self::HEADERS.iter().find(|(_, names)| names.split(", ").any(is_wanted)).map(|(field, _)| *field)
     }
 
-    /// Returns the field's name, which is part of stored digests.
+    /// Returns the field's name in messages.
     fn name(self) -> &'static str {
         let names = Self::HEADERS.iter().find(|(field, _)| *field == self);
         names.and_then(|(_, names)| names.split(", ").next()).unwrap_or_default()
@@ -31,22 +35,40 @@ pub enum CopyField {
     Barcode,
     LocalId,
     Branch,
+    HoldingBranch,
     Shelf,
     CallNumber,
     Volume,
+    CopyNumber,
     Kind,
+    ItemType,
+    Collection,
     Title,
+    Materials,
     AccessionNumber,
     AccessionDate,
     Price,
+    ReplacementPrice,
     Vendor,
     Address,
+    NeedsSignIn,
     Status,
+    UseRestriction,
+    LoanType,
     ReferenceOnly,
+    Restricted,
     Lost,
     Damaged,
     Withdrawn,
+    Hidden,
+    DueDate,
+    Loans,
+    LastLent,
+    LastSeen,
     Note,
+    PublicNote,
+    /// What a location holds of a serial or a set, such as `v.1-40 (1960-1999)`.
+    Holdings,
 }
 
 impl StatedField for CopyField {
@@ -56,22 +78,51 @@ impl StatedField for CopyField {
         (Self::Barcode, "barcode, bar code, item barcode"),
         (Self::LocalId, "item id, item number, copy id"),
         (Self::Branch, "branch, branch code, home branch, library, home library"),
+        (Self::HoldingBranch, "holding branch, current branch, current library"),
         (Self::Shelf, "shelf, location, shelving location"),
         (Self::CallNumber, "call number, call no, item call number, shelf mark"),
         (Self::Volume, "volume, vol, enumeration, enumchron"),
-        (Self::Kind, "copy kind, kind, item type, itype"),
+        (Self::CopyNumber, "copy number, copy no"),
+        (Self::Kind, "copy kind, kind"),
+        (Self::ItemType, "item type, itype"),
+        (Self::Collection, "collection, collection code, ccode"),
         (Self::Title, "copy title"),
+        (Self::Materials, "materials, materials specified"),
         (Self::AccessionNumber, "accession number, accession no, acc no, stock number, inventory number"),
         (Self::AccessionDate, "accession date, date accessioned, date acquired"),
         (Self::Price, "price, cost, purchase price"),
+        (Self::ReplacementPrice, "replacement price, replacement cost"),
         (Self::Vendor, "vendor, supplier, bookseller, bookseller id"),
         (Self::Address, "copy url, uri"),
-        (Self::Status, "status, copy status"),
+        (Self::NeedsSignIn, "needs sign in"),
+        (Self::Status, "status, copy status, item status"),
+        (Self::UseRestriction, "use restriction, use restrictions"),
+        (Self::LoanType, "loan type"),
         (Self::ReferenceOnly, "reference only, not for loan"),
+        (Self::Restricted, "restricted"),
         (Self::Lost, "lost, item lost"),
         (Self::Damaged, "damaged"),
         (Self::Withdrawn, "withdrawn"),
-        (Self::Note, "copy note, item note"),
+        (Self::Hidden, "copy hidden, hidden"),
+        (Self::DueDate, "due date, date due, on loan"),
+        (Self::Loans, "total loans, issues, total checkouts"),
+        (Self::LastLent, "last lent, date last borrowed"),
+        (Self::LastSeen, "last seen, date last seen"),
+        (Self::Note, "copy note, item note, staff note, item notes nonpublic"),
+        (Self::PublicNote, "public copy note, public note, item notes"),
+    ];
+    const DATES: &'static [Self] = &[Self::AccessionDate, Self::DueDate, Self::LastLent, Self::LastSeen];
+    const STATES: &'static [Self] = &[
+        Self::Status,
+        Self::UseRestriction,
+        Self::LoanType,
+        Self::ReferenceOnly,
+        Self::Restricted,
+        Self::Lost,
+        Self::Damaged,
+        Self::Withdrawn,
+        Self::Hidden,
+        Self::DueDate,
     ];
 }
 
@@ -79,83 +130,167 @@ impl StatedField for CopyField {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum PatronField {
     CardNumber,
+    LocalId,
     Name,
     GivenName,
     MiddleName,
     FamilyName,
     Category,
     Branch,
+    StreetNumber,
     Address,
+    StreetType,
+    SecondAddressLine,
+    City,
+    State,
+    PostalCode,
+    Country,
     Region,
     Phone,
     Email,
     BirthDate,
     ExpiryDate,
     Guardian,
+    GuardianId,
+    GuardianGivenName,
+    GuardianName,
     School,
     StudentNumber,
+    Blocked,
+    BlockReason,
+    CardLost,
+    AddressWrong,
+    StaffNote,
+    PatronNote,
+    Privacy,
+    KeepsHistory,
 }
 
 impl StatedField for PatronField {
     const HEADERS: &'static [(Self, &'static str)] = &[
         (Self::CardNumber, "card number, card, card no, library card, patron barcode"),
+        (Self::LocalId, "patron id, borrower number"),
         (Self::Name, "name, full name, display name"),
         (Self::GivenName, "given name, first name, forename"),
         (Self::MiddleName, "middle name"),
         (Self::FamilyName, "family name, last name, surname"),
         (Self::Category, "category, category code, patron category"),
         (Self::Branch, "branch, branch code, home branch, library, home library"),
-        (Self::Address, "address"),
+        (Self::StreetNumber, "street number, house number"),
+        (Self::Address, "address, address 1, address line 1, street, street address"),
+        (Self::StreetType, "street type"),
+        (Self::SecondAddressLine, "address 2, address line 2"),
+        (Self::City, "city, town"),
+        (Self::State, "state, province, county"),
+        (Self::PostalCode, "postal code, postcode, zip, zip code"),
+        (Self::Country, "country"),
         (Self::Region, "region"),
         (Self::Phone, "phone, telephone, phone number, mobile"),
         (Self::Email, "email, email address"),
         (Self::BirthDate, "date of birth, birth date, dob"),
         (Self::ExpiryDate, "expiry date, expiry, expires, date expiry, expiration date"),
         (Self::Guardian, "guardian, guardian card, guardian card number"),
+        (Self::GuardianId, "guardian id, guarantor id"),
+        (Self::GuardianGivenName, "guardian given name, contact first name"),
+        (Self::GuardianName, "guardian name, contact name"),
         (Self::School, "school"),
         (Self::StudentNumber, "student number, student id"),
+        (Self::Blocked, "blocked, blocked until, debarred"),
+        (Self::BlockReason, "block reason, debarred comment"),
+        (Self::CardLost, "card lost, lost card, lost"),
+        (Self::AddressWrong, "address wrong, gone no address"),
+        (Self::StaffNote, "staff note, note, notes, borrower notes"),
+        (Self::PatronNote, "note for patron, opac note"),
+        (Self::Privacy, "privacy"),
+        (Self::KeepsHistory, "keeps history"),
     ];
+    const DATES: &'static [Self] = &[Self::BirthDate, Self::ExpiryDate, Self::Blocked];
+    const STATES: &'static [Self] =
+        &[Self::Blocked, Self::BlockReason, Self::CardLost, Self::AddressWrong, Self::StaffNote, Self::PatronNote];
 }
 
-/// The values that a file gives for one copy or patron. None is blank.
+/// What the shape of a field or a table shows of its origin.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    #[default]
+    Plain,
+    /// Koha's export, whose item numbers are unique in the whole system.
+    Koha,
+    /// A 952 of no known shape. It is a copy only if it names one of this library's branches.
+    Local,
+    /// A location that sums up its holdings, and is no copy.
+    Summary,
+}
+
+/// The values that a file gives for one copy or patron.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Stated<F>(BTreeMap<F, String>);
+pub struct Stated<F> {
+    /// An empty value means that the file has a place for the field, and says that there is none.
+    values: BTreeMap<F, String>,
+    pub shape: Shape,
+    /// Whether this is a row of a table.
+    pub is_row: bool,
+}
 
 pub type StatedCopy = Stated<CopyField>;
 pub type StatedPatron = Stated<PatronField>;
 
 impl<F> Default for Stated<F> {
     fn default() -> Self {
-        Self(BTreeMap::new())
+        Self { values: BTreeMap::new(), shape: Shape::Plain, is_row: false }
     }
 }
 
 impl<F: StatedField> Stated<F> {
+    /// Returns a field's value, which is never blank.
     pub fn get(&self, field: F) -> Option<&str> {
-        self.0.get(&field).map(String::as_str)
+        self.said(field).filter(|value| !value.is_empty())
+    }
+
+    /// Returns a field's value, which is empty if the file says that there is none. With `None`, the file is silent.
+    pub fn said(&self, field: F) -> Option<&str> {
+        self.values.get(&field).map(String::as_str)
     }
 
     /// Sets a field, unless the value is blank or the field already has one.
     pub fn add(&mut self, field: F, value: &str) {
-        if !value.trim().is_empty() {
-            self.0.entry(field).or_insert_with(|| value.trim().replace(['\u{a0}', '\t'], " "));
+        if !value.trim().is_empty() && self.get(field).is_none() {
+            self.replace(field, value);
         }
+    }
+
+    pub fn replace(&mut self, field: F, value: &str) {
+        self.values.insert(field, value.trim().replace(['\u{a0}', '\t'], " "));
+    }
+
+    /// Notes that the file has a place for a field, so that a lack of a value means that there is none.
+    pub fn cover(&mut self, field: F) {
+        self.values.entry(field).or_default();
     }
 
     /// Fills the fields that have no value from `other`.
     pub fn inherit(&mut self, other: &Self) {
-        for (field, value) in &other.0 {
+        for (field, value) in &other.values {
+            self.cover(*field);
             self.add(*field, value);
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// Returns the fields that have a value.
+    pub fn fields(&self) -> impl Iterator<Item = F> {
+        self.values.iter().filter(|(_, value)| !value.is_empty()).map(|(field, _)| *field)
     }
 
-    /// Returns a digest of all the values. Digests are stored, so this must never change.
-    pub fn digest(&self) -> i64 {
-        let sorted: BTreeMap<&str, &str> = self.0.iter().map(|(field, value)| (field.name(), &**value)).collect();
-        digest(sorted.into_iter().flat_map(<[&str; 2]>::from))
+    pub fn is_empty(&self) -> bool {
+        self.fields().next().is_none()
+    }
+}
+
+/// Reads a yes or a no, as files write them. An empty text is a no.
+pub fn parse_flag(text: &str) -> Option<bool> {
+    match fold(text).as_str() {
+        "" | "0" | "no" | "n" | "false" | "f" | "none" | "null" => Some(false),
+        "1" | "yes" | "y" | "true" | "t" | "x" => Some(true),
+        _ => None,
     }
 }

@@ -3,10 +3,11 @@
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use stemma_circulation::availability::{self, Counts};
-use stemma_circulation::lists;
+use stemma_circulation::holdings;
 use stemma_model::entity;
 use stemma_model::id::Id;
 
+use super::item_types::HoldingsSummary;
 use super::{Branch, Hold, Item};
 use crate::access::{Access, access};
 use crate::connection::Connection;
@@ -157,14 +158,16 @@ impl HubStock {
         Availability::load(request, self.0.id, vec![self.0.id]).await
     }
 
-    /// The copies of all the hub's editions, by call number.
+    /// The copies of all the hub's editions, by call number and volume.
     async fn items(
         &self,
+        ctx: &Context<'_>,
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
-        Connection::from_rows(lists::items_of_hub(self.0.id, branch_id.parse_id()), first, after)
+        let items = holdings::items_of_title(RequestContext::of(ctx).db(), self.0.id, branch_id.parse_id()).await?;
+        Connection::from_rows(items, first, after)
     }
 }
 
@@ -180,14 +183,16 @@ impl WorkStock {
         Availability::load(request, family, vec![self.0.id]).await
     }
 
-    /// The copies of the work's own editions, by call number.
+    /// The copies of the work's own editions, by call number and volume.
     async fn items(
         &self,
+        ctx: &Context<'_>,
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
-        Connection::from_rows(lists::items_of_work(self.0.id, branch_id.parse_id()), first, after)
+        let items = holdings::items_of_title(RequestContext::of(ctx).db(), self.0.id, branch_id.parse_id()).await?;
+        Connection::from_rows(items, first, after)
     }
 }
 
@@ -203,13 +208,24 @@ impl InstanceStock {
         Availability::load(request, work.hub.unwrap_or(work.id), vec![self.0.id]).await
     }
 
-    /// The edition's copies, by call number.
+    /// The edition's copies, by call number and volume.
     async fn items(
         &self,
+        ctx: &Context<'_>,
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
-        Connection::from_rows(lists::items_of_edition(self.0.id, branch_id.parse_id()), first, after)
+        let items = holdings::items_of_title(RequestContext::of(ctx).db(), self.0.id, branch_id.parse_id()).await?;
+        Connection::from_rows(items, first, after)
+    }
+
+    /// What each branch holds of a serial or a set, where a holdings record sums that up.
+    async fn holdings_summaries(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<HoldingsSummary>> {
+        Connection::from_rows(holdings::summaries_of_edition(self.0.id), first, after)
     }
 }

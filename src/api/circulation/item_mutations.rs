@@ -138,8 +138,8 @@ pub struct ItemMarkInput {
     item_id: ID,
     /// The new mark. Only a librarian sets or clears `DISPOSED_OF`.
     mark: ItemMark,
-    /// What to charge for a loss. The default is the copy's price, or else the category's `lostFee`. Only a librarian
-    /// may charge less.
+    /// What to charge for a loss. The default is the copy's replacement price, or else its price, or else the
+    /// category's `lostFee`. Only a librarian may charge less.
     charge: Option<Money>,
 }
 
@@ -233,6 +233,20 @@ pub struct ItemCreateInput {
     vendor_id: Option<ID>,
     /// A note for staff.
     note: Option<String>,
+    /// A note for readers.
+    public_note: Option<String>,
+    /// The number that tells the copy from others of its edition.
+    copy_number: Option<String>,
+    /// The pieces that belong to the copy.
+    materials: Option<String>,
+    /// One of `itemTypes`.
+    item_type_id: Option<ID>,
+    /// One of `collections`.
+    collection_id: Option<ID>,
+    /// What is charged if the copy is lost.
+    replacement_price: Option<Money>,
+    /// Whether only staff see the copy.
+    is_hidden: Option<bool>,
     /// Whether the copy is for use in the library only.
     reference_only: Option<bool>,
     /// The edition that this is a copy of.
@@ -253,6 +267,13 @@ impl ItemCreateInput {
         item.price = GraphqlValue::from_graphql(self.price);
         item.vendor_id = self.vendor_id.parse_id();
         item.note = self.note;
+        item.public_note = self.public_note;
+        item.copy_number = self.copy_number;
+        item.materials = self.materials;
+        item.item_type_id = self.item_type_id.parse_id();
+        item.collection_id = self.collection_id.parse_id();
+        item.replacement_price = GraphqlValue::from_graphql(self.replacement_price);
+        set_if_given(&mut item.is_hidden, self.is_hidden);
         if self.reference_only == Some(true) {
             item.mark = tables::ItemCondition::ReferenceOnly;
         }
@@ -292,6 +313,20 @@ pub struct ItemUpdateInput {
     vendor_id: MaybeUndefined<ID>,
     /// A note for staff.
     note: MaybeUndefined<String>,
+    /// A note for readers.
+    public_note: MaybeUndefined<String>,
+    /// The number that tells the copy from others of its edition.
+    copy_number: MaybeUndefined<String>,
+    /// The pieces that belong to the copy.
+    materials: MaybeUndefined<String>,
+    /// One of `itemTypes`.
+    item_type_id: MaybeUndefined<ID>,
+    /// One of `collections`.
+    collection_id: MaybeUndefined<ID>,
+    /// What is charged if the copy is lost.
+    replacement_price: MaybeUndefined<Money>,
+    /// Whether only staff see the copy.
+    is_hidden: Option<bool>,
     /// The edition that this is a copy of.
     instance_id: Option<ID>,
 }
@@ -299,6 +334,7 @@ pub struct ItemUpdateInput {
 impl ItemUpdateInput {
     fn apply(self, item: &mut tables::Item) {
         item.kind = self.kind.map_or(item.kind, Into::into);
+        item.lacks_accession_date &= self.accession_date.is_none();
         set_if_given(&mut item.needs_sign_in, self.needs_sign_in);
         set_if_given(&mut item.accession_number, self.accession_number);
         set_if_given(&mut item.accession_date, self.accession_date);
@@ -311,6 +347,13 @@ impl ItemUpdateInput {
         set_or_clear(&mut item.price, self.price);
         set_or_clear(&mut item.vendor_id, self.vendor_id);
         set_or_clear(&mut item.note, self.note);
+        set_or_clear(&mut item.public_note, self.public_note);
+        set_or_clear(&mut item.copy_number, self.copy_number);
+        set_or_clear(&mut item.materials, self.materials);
+        set_or_clear(&mut item.item_type_id, self.item_type_id);
+        set_or_clear(&mut item.collection_id, self.collection_id);
+        set_or_clear(&mut item.replacement_price, self.replacement_price);
+        set_if_given(&mut item.is_hidden, self.is_hidden);
         item.entered_under = self.instance_id.parse_id().or(item.entered_under);
     }
 }

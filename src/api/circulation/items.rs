@@ -5,6 +5,7 @@ use chrono::{DateTime, Utc};
 use stemma_circulation::{lists, tables};
 use stemma_circulation::{slips, stock};
 
+use super::item_types::{Collection, ItemType};
 use super::{Branch, Floor, Hold, Loan, Room, Shelf, Slip, Vendor};
 use crate::access::{Access, access};
 use crate::connection::Connection;
@@ -68,6 +69,42 @@ impl Item {
     /// The part of a set that the copy is.
     async fn volume(&self) -> Option<&str> {
         self.0.volume.as_deref()
+    }
+
+    /// The number that tells the copy from others of its edition.
+    async fn copy_number(&self) -> Option<&str> {
+        self.0.copy_number.as_deref()
+    }
+
+    /// The pieces that belong to the copy, such as `2 discs and a booklet`.
+    async fn materials(&self) -> Option<&str> {
+        self.0.materials.as_deref()
+    }
+
+    /// The library's own type for the copy.
+    async fn item_type(&self, ctx: &Context<'_>) -> Result<Option<ItemType>> {
+        RequestContext::of(ctx).live(self.0.item_type_id).await
+    }
+
+    /// The collection that the copy belongs to.
+    async fn collection(&self, ctx: &Context<'_>) -> Result<Option<Collection>> {
+        RequestContext::of(ctx).live(self.0.collection_id).await
+    }
+
+    /// A note for readers.
+    async fn public_note(&self) -> Option<&str> {
+        self.0.public_note.as_deref()
+    }
+
+    /// Whether only staff see the copy.
+    async fn is_hidden(&self) -> bool {
+        self.0.is_hidden
+    }
+
+    /// The other editions that are bound in the copy. Each lists it among its own copies.
+    async fn bound_with(&self, ctx: &Context<'_>) -> Result<Vec<Instance>> {
+        let request = RequestContext::of(ctx);
+        request.many(&self.0.bound_editions(request.db()).await?).await
     }
 
     /// The copy's edition. It is null if the edition has been deleted.
@@ -141,16 +178,23 @@ impl Item {
         &self.0.accession_number
     }
 
-    /// The day when the library acquired the copy.
-    async fn accession_date(&self) -> Date {
-        self.0.accession_date.to_graphql()
+    /// The day when the library acquired the copy. It is null if the imported date could not be read.
+    async fn accession_date(&self) -> Option<Date> {
+        self.0.known_accession_date().map(Date)
     }
 
-    /// What the copy cost, which is also what is charged if it is lost.
+    /// What the copy cost. A loss is charged at this price if the copy has no replacement price.
     #[graphql(directive = access::apply(Access::Staff))]
     async fn price(&self, ctx: &Context<'_>) -> Option<Result<Money>> {
         let request = RequestContext::of(ctx);
         Access::Staff.admit(request).map(|()| self.0.price.map(Money)).transpose()
+    }
+
+    /// What is charged if the copy is lost.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn replacement_price(&self, ctx: &Context<'_>) -> Option<Result<Money>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.admit(request).map(|()| self.0.replacement_price.map(Money)).transpose()
     }
 
     /// The vendor that the copy came from.
@@ -179,6 +223,27 @@ impl Item {
     async fn last_lent_on(&self, ctx: &Context<'_>) -> Option<Result<Date>> {
         let request = RequestContext::of(ctx);
         Access::Staff.admit(request).map(|()| self.0.last_lent_on.map(Date)).transpose()
+    }
+
+    /// The last day on which the copy was checked out or in, here or in the system that it came from.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn last_seen_on(&self, ctx: &Context<'_>) -> Option<Result<Date>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.admit(request).map(|()| self.0.last_seen_on.map(Date)).transpose()
+    }
+
+    /// How often the copy was lent in the system that it was imported from.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn earlier_loans(&self, ctx: &Context<'_>) -> Option<Result<i32>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.admit(request).map(|()| Some(self.0.earlier_loans)).transpose()
+    }
+
+    /// The imported status that was not understood, and for which the copy is `UNAVAILABLE`.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn imported_status(&self, ctx: &Context<'_>) -> Option<Result<&str>> {
+        let request = RequestContext::of(ctx);
+        Access::Staff.admit(request).map(|()| self.0.imported_status.as_deref()).transpose()
     }
 
     /// The copy's open loan.
@@ -269,6 +334,14 @@ pub enum ItemMark {
     Withdrawn,
     /// A librarian has weeded the copy, and a clerk may delete it.
     DisposedOf,
+    /// The copy has not arrived yet. A check-in clears this mark.
+    OnOrder,
+    /// The copy is being prepared for the shelf. A check-in clears this mark.
+    InProcess,
+    /// The copy may be used only with permission.
+    Restricted,
+    /// The copy cannot be lent for another reason, such as an imported status that was not understood.
+    Unavailable,
 }
 
 /// Where a copy is, or why it cannot be lent.
@@ -293,4 +366,14 @@ pub enum ItemStatus {
     Damaged,
     /// The copy is digital, and is read at its `url`.
     Online,
+    /// The copy is on loan in the system that it was imported from, until it is checked in here or there.
+    OnLoanElsewhere,
+    /// The copy has not arrived yet.
+    OnOrder,
+    /// The copy is being prepared for the shelf.
+    InProcess,
+    /// The copy may be used only with permission.
+    Restricted,
+    /// The copy cannot be lent for another reason.
+    Unavailable,
 }

@@ -4,12 +4,14 @@
 //! to that patron. A field that the desk does not need checks for full access itself.
 
 mod availability;
+mod blocks;
 mod branch_mutations;
 mod branches;
 mod enrollments;
 mod hold_mutations;
 mod holds;
 mod item_mutations;
+mod item_types;
 mod items;
 mod library;
 mod loan_mutations;
@@ -59,6 +61,7 @@ pub struct CirculationMutation(
     money_mutations::MoneyMutation,
     item_mutations::ItemMutation,
     patron_mutations::PatronMutation,
+    blocks::BlockMutation,
     enrollments::EnrollmentMutation,
     notices::NoticeMutation,
     branch_mutations::BranchMutation,

@@ -292,6 +292,8 @@ pub struct PatronCreateInput {
     address: Option<String>,
     /// The region where the patron lives.
     region_id: Option<ID>,
+    /// The name of a guardian who has no card.
+    guardian_name: Option<String>,
     /// The patron's telephone number.
     phone: Option<String>,
     /// The email address that notices go to.
@@ -324,6 +326,7 @@ impl PatronCreateInput {
         patron.family_name = self.family_name;
         patron.address = self.address;
         patron.region_id = self.region_id.parse_id();
+        patron.guardian_name = self.guardian_name;
         patron.phone = self.phone;
         patron.email = self.email;
         patron.birth_date = GraphqlValue::from_graphql(self.birth_date);
@@ -357,6 +360,8 @@ pub struct PatronUpdateInput {
     address: MaybeUndefined<String>,
     /// The region where the patron lives.
     region_id: MaybeUndefined<ID>,
+    /// The name of a guardian who has no card.
+    guardian_name: MaybeUndefined<String>,
     /// The patron's telephone number.
     phone: MaybeUndefined<String>,
     /// The email address that notices go to.
@@ -389,6 +394,7 @@ impl PatronUpdateInput {
         set_or_clear(&mut patron.family_name, self.family_name);
         set_or_clear(&mut patron.address, self.address);
         set_or_clear(&mut patron.region_id, self.region_id);
+        set_or_clear(&mut patron.guardian_name, self.guardian_name);
         set_or_clear(&mut patron.phone, self.phone);
         set_or_clear(&mut patron.email, self.email);
         set_or_clear(&mut patron.birth_date, self.birth_date);

@@ -9,6 +9,7 @@ use stemma_db::listing::Listing;
 use stemma_services::patron_lists;
 use stemma_services::printing::credit_left;
 
+use super::blocks::{PatronBlock, PatronNote};
 use super::enrollments::Enrollment;
 use super::money::{Charge, LedgerEntry, Receipt};
 use super::notices::Notice;
@@ -133,11 +134,33 @@ impl Patron {
         Connection::from_rows(lists::unpaid_charges_of_patron(self.0.id), first, after)
     }
 
-    /// The refusals that any loan would get now: for an expired card, or too large a debt.
+    /// The refusals that any loan would get now: for a blocked or expired card, or too large a debt.
     async fn blocks(&self, ctx: &Context<'_>) -> Result<Vec<UserError>> {
         let request = RequestContext::of(ctx);
         let blocks = self.0.blocks(request.db(), request.now()).await?;
         Ok(blocks.into_iter().map(UserError::from).collect())
+    }
+
+    /// The blocks on the card, with their reasons. Those that have ended are listed too.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn card_blocks(&self, ctx: &Context<'_>) -> Option<Result<Vec<PatronBlock>>> {
+        let request = RequestContext::of(ctx);
+        let blocks = async { Ok(Some(self.0.card_blocks(request.db()).await?.into_iter().map(Into::into).collect())) };
+        Access::Clerk.guard(request, blocks).await
+    }
+
+    /// The notes on the card. Only the desk is given those that are for staff.
+    async fn notes(&self, ctx: &Context<'_>) -> Result<Vec<PatronNote>> {
+        let request = RequestContext::of(ctx);
+        let is_desk = Access::Clerk.admit(request).is_ok();
+        let mut notes = self.0.notes(request.db()).await?;
+        notes.retain(|note| is_desk || note.audience == tables::NoteAudience::Patron);
+        Ok(notes.into_iter().map(Into::into).collect())
+    }
+
+    /// The name of a guardian who has no card.
+    async fn guardian_name(&self) -> Option<&str> {
+        self.0.guardian_name.as_deref()
     }
 
     /// The patron's bookings that have not ended or been cancelled, the soonest first.

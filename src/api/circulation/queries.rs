@@ -11,6 +11,7 @@ use stemma_model::id::Id;
 
 use super::enrollments::Enrollment;
 use super::holds::{CopyToFetch, HoldStatus};
+use super::item_types::{Collection, ItemType};
 use super::items::ItemMark;
 use super::library::LibrarySettings;
 use super::reports::Reports;
@@ -79,6 +80,24 @@ impl LibraryQuery {
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<PatronCategory>> {
         Connection::from_rows(lists::categories(), first, after)
+    }
+
+    /// All item types, by name.
+    async fn item_types(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<ItemType>> {
+        Connection::from_rows(lists::item_types(), first, after)
+    }
+
+    /// All collections, by name.
+    async fn collections(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Collection>> {
+        Connection::from_rows(lists::collections(), first, after)
     }
 
     /// All vendors, by name.

@@ -7,12 +7,11 @@ use sea_orm::ConnectionTrait;
 use stemma_db::{Result, Write};
 use stemma_formats::Syntax;
 use stemma_model::id::Id;
-use stemma_model::stated::{CopyField, StatedCopy, StatedPatron};
-use stemma_model::text::digest;
+use stemma_model::stated::{CopyField, Shape, StatedCopy, StatedPatron};
 
 use super::messages::Observer;
 use super::rejects::Rejects;
-use crate::dependents::{Dependents, ImportResult, ImportedHolding};
+use crate::dependents::{Dependents, ImportResult, ImportedCopy, ImportedHolding, RunLabel};
 use crate::find;
 use crate::tally::{Outcome, Tally};
 
@@ -47,19 +46,26 @@ pub struct EmbeddedCopies {
     pub copies: Vec<StatedCopy>,
 }
 
-/// Counts what became of the copies of an import, whether they were entries or embedded in records.
+/// What became of the copies of an import, whether they were entries or embedded in records.
 #[derive(Default)]
 pub struct CopyTally {
     pub tally: Tally,
     pub skipped_by_reason: BTreeMap<String, u64>,
+    /// The patrons whose guardians were not known yet. They are tried again at the end of the import.
+    pub deferred: Vec<HoldingsEntry>,
+    /// Whether the deferred entries are being tried again.
+    pub is_last_try: bool,
 }
 
 impl CopyTally {
-    fn count(&mut self, reception: &ImportResult) {
-        match reception {
+    fn count(&mut self, arrival: &ImportedHolding, result: &ImportResult) {
+        let ImportedHolding::Copy(copy) = arrival else { return };
+        match result {
+            ImportResult::Skipped(reason) => self.skip(reason, 1),
+            _ if copy.stated.shape == Shape::Summary => {}
             ImportResult::Accepted(outcome, _) => self.tally.count(*outcome),
-            ImportResult::UnknownBranch(reason) => self.skip(reason, 1),
             ImportResult::Refused(_) => self.tally.count(Outcome::Rejected),
+            ImportResult::Ignored | ImportResult::Deferred => {}
         }
     }
 
@@ -73,21 +79,23 @@ impl CopyTally {
 
 pub struct Holdings<'a> {
     pub source: &'a str,
+    /// The number of the import.
+    pub import: i64,
     pub dependents: &'a dyn Dependents,
     pub observer: &'a dyn Observer,
     pub copies: &'a mut CopyTally,
 }
 
-impl Holdings<'_> {
+impl<'a> Holdings<'a> {
     /// Saves the copies that bibliographic records list. A copy that is rejected does not reject its record.
     pub async fn save_embedded(&mut self, write: &mut Write, records: Vec<EmbeddedCopies>) -> Result<()> {
         let arrivals: Vec<ImportedHolding> =
-            records.iter().flat_map(|it| self.arrivals(it.edition, None, &it.copies)).collect();
-        let receptions = self.dependents.import(write, &arrivals).await?;
+            records.iter().flat_map(|it| arrivals(it.edition, None, &it.copies)).collect();
+        let results = self.dependents.import(write, self.run(), &arrivals).await?;
         let locations = records.iter().flat_map(|it| std::iter::repeat_n(&it.location, it.copies.len()));
-        for (location, reception) in locations.zip(receptions) {
-            self.copies.count(&reception);
-            if let Err(cause) = self.outcome_of(location, reception) {
+        for ((location, arrival), result) in locations.zip(&arrivals).zip(results) {
+            self.copies.count(arrival, &result);
+            if let Err(cause) = self.outcome_of(location, result) {
                 self.observer.report(location, &format!("a copy was rejected: {cause}"));
             }
         }
@@ -102,16 +110,22 @@ impl Holdings<'_> {
         tally: &mut Tally,
     ) -> Result<()> {
         let mut arrivals = Vec::new();
-        let mut arrival_counts = Vec::new();
+        let mut ranges = Vec::new();
         for entry in &entries {
-            let of_entry = self.arrivals_of_entry(write.sql(), entry).await?;
-            arrival_counts.push(of_entry.len());
-            arrivals.extend(of_entry);
+            let start = arrivals.len();
+            let fault = self.add_arrivals(write.sql(), entry, &mut arrivals).await?.err();
+            ranges.push((start..arrivals.len(), fault));
         }
 
-        let mut receptions = self.dependents.import(write, &arrivals).await?.into_iter();
-        for (entry, count) in entries.iter().zip(arrival_counts) {
-            match self.outcome_of_entry(entry, receptions.by_ref().take(count).collect()) {
+        let mut results = self.dependents.import(write, self.run(), &arrivals).await?.into_iter();
+        for (entry, (range, fault)) in entries.into_iter().zip(ranges) {
+            let of_entry: Vec<ImportResult> = results.by_ref().take(range.len()).collect();
+            if matches!(of_entry[..], [ImportResult::Deferred]) {
+                self.copies.deferred.push(entry);
+                continue;
+            }
+            let outcome = self.outcome_of_entry(&entry, &arrivals[range], of_entry);
+            match fault.map_or(outcome, Err) {
                 Ok(outcome) => tally.count(outcome),
                 Err(cause) => {
                     entry.rejects.reject(&entry.location, &cause, entry.syntax, &entry.bytes);
@@ -122,33 +136,29 @@ impl Holdings<'_> {
         Ok(())
     }
 
+    fn run(&self) -> RunLabel<'a> {
+        RunLabel { import: self.import, source: self.source, is_last_try: self.copies.is_last_try }
+    }
+
     /// Counts an entry's copies. Returns the entry's own outcome, or why it is rejected.
     ///
-    /// A row was written for this library, so an unknown edition or branch in it is a fault. A MARC record may be
-    /// another library's, so there the copy is only skipped.
-    fn outcome_of_entry(&mut self, entry: &HoldingsEntry, receptions: Vec<ImportResult>) -> Result<Outcome, String> {
-        let is_row = entry.syntax == Syntax::Table;
-        if let HoldingsContent::Copies { copies, .. } = &entry.content
-            && receptions.is_empty()
-        {
-            if is_row {
-                self.copies.tally.count(Outcome::Rejected);
-                return Err(format!("no edition has its ISBN, or its record id in the source {}", self.source));
-            }
-            self.copies.skip("their record is not in the catalog under this source", copies.len());
-        }
-
+    /// A row was written for this library, so an unknown branch in it is a fault. A MARC record may be another
+    /// library's, so there the copy is only skipped.
+    fn outcome_of_entry(
+        &mut self,
+        entry: &HoldingsEntry,
+        arrivals: &[ImportedHolding],
+        results: Vec<ImportResult>,
+    ) -> Result<Outcome, String> {
         let mut outcomes = Vec::new();
         let mut causes = Vec::new();
-        for reception in receptions {
-            let reception = match reception {
-                ImportResult::UnknownBranch(cause) if is_row => ImportResult::Refused(cause),
+        for (arrival, result) in arrivals.iter().zip(results) {
+            let result = match result {
+                ImportResult::Skipped(cause) if entry.syntax == Syntax::Table => ImportResult::Refused(cause),
                 other => other,
             };
-            if matches!(entry.content, HoldingsContent::Copies { .. }) {
-                self.copies.count(&reception);
-            }
-            match self.outcome_of(&entry.location, reception) {
+            self.copies.count(arrival, &result);
+            match self.outcome_of(&entry.location, result) {
                 Ok(outcome) => outcomes.push(outcome),
                 Err(cause) => causes.push(cause),
             }
@@ -161,53 +171,80 @@ impl Holdings<'_> {
     }
 
     /// Reports the warnings about one copy or patron. Returns its outcome, or why it was rejected.
-    fn outcome_of(&self, location: &str, reception: ImportResult) -> Result<Outcome, String> {
-        match reception {
+    fn outcome_of(&self, location: &str, result: ImportResult) -> Result<Outcome, String> {
+        match result {
             ImportResult::Accepted(outcome, warnings) => {
                 for warning in warnings {
                     self.observer.report(location, &format!("warning: {warning}"));
                 }
                 Ok(outcome)
             }
-            ImportResult::UnknownBranch(_) => Ok(Outcome::Skipped),
+            ImportResult::Skipped(_) | ImportResult::Ignored | ImportResult::Deferred => Ok(Outcome::Skipped),
             ImportResult::Refused(cause) => Err(cause),
         }
     }
 
-    /// Returns nothing for copies whose edition is not in the catalog.
-    async fn arrivals_of_entry(
-        &self,
+    /// Adds an entry's patron, or those of its copies whose edition is known. The inner error rejects the entry.
+    async fn add_arrivals(
+        &mut self,
         db: &impl ConnectionTrait,
         entry: &HoldingsEntry,
-    ) -> Result<Vec<ImportedHolding>> {
-        match &entry.content {
-            HoldingsContent::Patron(patron) => Ok(vec![ImportedHolding::Patron(patron.clone())]),
-            HoldingsContent::Copies { number, copies } => {
-                let Some(first) = copies.first() else { return Ok(Vec::new()) };
-                let Some(edition) = self.edition_of(db, first).await? else { return Ok(Vec::new()) };
-                Ok(self.arrivals(edition, number.as_deref(), copies))
+        all: &mut Vec<ImportedHolding>,
+    ) -> Result<Result<(), String>> {
+        let (number, copies) = match &entry.content {
+            HoldingsContent::Copies { number, copies } => (number.as_deref(), copies),
+            HoldingsContent::Patron(patron) => {
+                all.push(ImportedHolding::Patron(patron.clone()));
+                return Ok(Ok(()));
+            }
+        };
+        for of_title in copies.chunk_by(|one, next| one.get(CopyField::Record) == next.get(CopyField::Record)) {
+            match self.edition_of(db, &of_title[0], entry.syntax).await? {
+                Ok(edition) => all.extend(arrivals(edition, number, of_title)),
+                Err(cause) if entry.syntax == Syntax::Table => {
+                    self.copies.tally.count(Outcome::Rejected);
+                    return Ok(Err(cause));
+                }
+                Err(_) => self.copies.skip("their record is not in the catalog under this source", of_title.len()),
             }
         }
+        Ok(Ok(()))
     }
 
-    /// The keys of copies are stored, so the way that they are made must never change.
-    fn arrivals(&self, edition: Id, holdings_number: Option<&str>, copies: &[StatedCopy]) -> Vec<ImportedHolding> {
-        let arrival = |(position, stated): (usize, &StatedCopy)| {
-            let identity = match IDENTIFYING_FIELDS.into_iter().find_map(|field| stated.get(field)) {
-                Some(value) => value.to_owned(),
-                None => format!("#{position}"),
-            };
-            let key = digest([self.source, &edition.to_string(), holdings_number.unwrap_or_default(), &identity]);
-            ImportedHolding::Copy { stated: stated.clone(), edition, key }
+    /// The inner error says why the copy has no edition.
+    async fn edition_of(
+        &self,
+        db: &impl ConnectionTrait,
+        copy: &StatedCopy,
+        _syntax: Syntax,
+    ) -> Result<Result<Id, String>> {
+        let edition = match (copy.get(CopyField::Record), copy.get(CopyField::Isbn)) {
+            (Some(number), _) => find::instance_of_record(db, self.source, number).await?,
+            (None, Some(isbn)) => find::instances_by_identifier(db, &[isbn.to_owned()]).await?.into_values().next(),
+            (None, None) => None,
         };
-        copies.iter().enumerate().map(arrival).collect()
+        Ok(edition.ok_or_else(|| format!("no edition has its ISBN, or its record id in the source {}", self.source)))
     }
+}
 
-    async fn edition_of(&self, db: &impl ConnectionTrait, copy: &StatedCopy) -> Result<Option<Id>> {
-        if let Some(number) = copy.get(CopyField::Record) {
-            return find::instance_of_record(db, self.source, number).await;
-        }
-        let Some(isbn) = copy.get(CopyField::Isbn) else { return Ok(None) };
-        Ok(find::instances_by_identifier(db, &[isbn.to_owned()]).await?.into_values().next())
-    }
+/// Identities are part of stored keys, so the way that they are made must never change.
+fn arrivals(edition: Id, holdings_number: Option<&str>, copies: &[StatedCopy]) -> Vec<ImportedHolding> {
+    let (mut summaries, mut local_fields, mut others) = (0.., 0.., 0..);
+    let arrival = |stated: &StatedCopy| {
+        let (prefix, positions) = match stated.shape {
+            Shape::Summary => ("summary ", &mut summaries),
+            Shape::Local => ("local ", &mut local_fields),
+            _ => ("#", &mut others),
+        };
+        let position: usize = positions.next().unwrap_or_default();
+        let identifier = IDENTIFYING_FIELDS.into_iter().find_map(|field| stated.get(field));
+        let identifier = identifier.filter(|_| stated.shape != Shape::Summary);
+        ImportedHolding::Copy(ImportedCopy {
+            stated: stated.clone(),
+            edition,
+            holdings_number: holdings_number.map(String::from),
+            identity: identifier.map_or_else(|| format!("{prefix}{position}"), String::from),
+        })
+    };
+    copies.iter().map(arrival).collect()
 }

@@ -10,6 +10,7 @@ use stemma_model::description::Description;
 use stemma_model::id::{Id, Kind};
 use stemma_model::title::Title;
 
+use super::conflicts::{self, Replaced};
 use super::holdings::EmbeddedCopies;
 use super::incoming::{IncomingRecord, StoredRecord, VersionSummary};
 use super::messages::Observer;
@@ -42,6 +43,7 @@ pub struct Saved {
 struct Batch {
     versions: Vec<record_version::Model>,
     revisions: BTreeMap<Id, Revision>,
+    replaced: Vec<Replaced>,
     embedded_copies: Vec<EmbeddedCopies>,
 }
 
@@ -85,6 +87,8 @@ impl<'a> Intake<'a> {
         rows.sort_unstable_by_key(|row| row.id);
         batch::upsert::<source_record::Entity>(workspace.db(), rows).await?;
         batch::insert::<record_version::Entity>(workspace.db(), batch.versions).await?;
+
+        conflicts::report(workspace.db(), self.observer, &batch.replaced).await?;
 
         let mut changed = Changed::default();
         for (id, Revision { before, after }) in batch.revisions {
@@ -220,6 +224,9 @@ impl Batch {
             (Some(number), _) => (Outcome::Updated, number.try_into()?),
         };
         stored.row.instance_id = Some(id.number());
+        if let (Some(before), Some(after)) = (before.clone(), after.clone()) {
+            self.replaced.push(Replaced { location: incoming.location.clone(), edition: id, before, after });
+        }
         // If the record has changed earlier in this step, it keeps the `before` of that change.
         let revision = self.revisions.entry(id).or_insert(Revision { before, after: None });
         revision.after = after;

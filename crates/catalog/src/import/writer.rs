@@ -43,6 +43,7 @@ struct Progress<'a> {
     entries: Tally,
     copies: CopyTally,
     pace: Pace,
+    import: Option<i64>,
 }
 
 struct OpenTransaction {
@@ -61,6 +62,7 @@ impl Writer<'_> {
             entries: Tally::default(),
             copies: CopyTally::default(),
             pace: Pace::default(),
+            import: None,
         };
         loop {
             let items = self.receive_step(&mut progress, &mut receiver).await?;
@@ -74,9 +76,15 @@ impl Writer<'_> {
             let items = deferred.by_ref().take(progress.pace.step_size).collect();
             self.step(&mut progress, items).await?;
         }
+        progress.copies.is_last_try = true;
+        let mut deferred = std::mem::take(&mut progress.copies.deferred).into_iter().map(Box::new).map(Item::Holdings);
+        while deferred.len() > 0 {
+            let items = deferred.by_ref().take(progress.pace.step_size).collect();
+            self.step(&mut progress, items).await?;
+        }
         self.commit(&mut progress).await?;
 
-        let CopyTally { tally: copies, skipped_by_reason } = progress.copies;
+        let CopyTally { tally: copies, skipped_by_reason, .. } = progress.copies;
         for (reason, count) in skipped_by_reason {
             self.observer.report("copies", &format!("skipped {count}: {reason}"));
         }
@@ -142,7 +150,12 @@ impl Writer<'_> {
         workspace.save(self.dependents).await?;
 
         // Copies come last, because their editions must have been stored.
+        let import = match progress.import {
+            Some(import) => import,
+            None => *progress.import.insert(write.next_number().await?),
+        };
         let mut holdings = Holdings {
+            import,
             source: self.source,
             dependents: self.dependents,
             observer: self.observer,

@@ -11,7 +11,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_testing::{Backend, Marc, TestDatabase};
 
 use crate::audit::Audit;
-use crate::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
+use crate::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding, RunLabel};
 use crate::import::{ImportRun, Input, Observer};
 use crate::store::{self, Stored};
 
@@ -204,6 +204,7 @@ impl Dependents for NoDependents {
     fn import<'a>(
         &'a self,
         _: &'a mut Write,
+        _: RunLabel<'a>,
         arrivals: &'a [ImportedHolding],
     ) -> BoxFuture<'a, Result<Vec<ImportResult>>> {
         assert!(arrivals.is_empty(), "these tests import no copies or patrons");

@@ -1,181 +1,286 @@
-//! Imports one copy.
+//! Imports one copy: finds which it is, and on which edition it belongs.
 
-use sea_orm::{ActiveEnum, ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder};
-use stemma_cataloging::dependents::ImportResult;
+use sea_orm::{ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use stemma_cataloging::dependents::{ImportResult, ImportedCopy};
 use stemma_cataloging::import::Outcome;
 use stemma_cataloging::lineage::Lineage;
-use stemma_db::LoadModels;
+use stemma_db::{Json, LoadModels, Record};
 use stemma_model::id::Id;
-use stemma_model::money::Money;
 use stemma_model::refusal::Code;
-use stemma_model::stated::{CopyField as Field, StatedCopy};
-use stemma_model::text::fold;
+use stemma_model::stated::{CopyField as Field, Shape, StatedCopy};
+use stemma_model::text::{digest, fold};
 
-use super::{Branches, parse_loose_date};
-use crate::tables::{Item, ItemCondition, ItemKind, Shelf, Vendor, Whereabouts, item, load_first, shelf, vendor};
-use crate::{Result, Transaction, checking, copies, refuse};
+use super::copy_values::CopyValues;
+use super::merge::{History, Merge, differences};
+use super::{Intake, journal};
+use crate::tables::import_change::Change;
+use crate::tables::imported_fields::Model as Imported;
+use crate::tables::{Item, ItemKind, bound_title, item};
+use crate::{Result, Transaction, checking, copies, holdings, refuse};
 
-/// Each condition, with the flag that states it and the words in a status that imply it. The first match counts.
-const CONDITIONS: [(ItemCondition, Field, &[&str]); 4] = [
-    (ItemCondition::Withdrawn, Field::Withdrawn, &["withdrawn", "discard", "weeded"]),
-    (ItemCondition::Lost, Field::Lost, &["lost", "missing"]),
-    (ItemCondition::Damaged, Field::Damaged, &["damaged", "repair"]),
-    (
-        ItemCondition::ReferenceOnly,
-        Field::ReferenceOnly,
-        &["reference", "not for loan", "library use", "non circ", "noncirc"],
-    ),
-];
-
-pub(super) async fn import(
-    tx: &mut Transaction<'_>,
-    stated: &StatedCopy,
-    edition: Id,
-    key: i64,
-    branches: &Branches<'_>,
-) -> Result<ImportResult> {
-    let branch = match branches.find(stated.get(Field::Branch)) {
-        Ok(branch) => branch,
-        Err(reason) => return Ok(ImportResult::UnknownBranch(reason)),
-    };
-    let Some(lineage) = Lineage::of(tx.db(), edition).await? else {
-        return Ok(ImportResult::UnknownBranch("their edition has been deleted".into()));
-    };
-    let before = find_existing(tx, stated, lineage.id, key).await?;
-    let mut item = match &before {
-        Some(known) if known.deleted_at.is_some() => {
-            return Ok(ImportResult::UnknownBranch("staff have deleted them".into()));
-        }
-        Some(known) if known.import_digest == Some(stated.digest()) => {
-            return Ok(ImportResult::Accepted(Outcome::Unchanged, Vec::new()));
-        }
-        Some(known) => known.clone(),
-        None => Item { kind: stated_kind(stated, &lineage), ..copies::new_item(tx, branch).await? },
-    };
-    if item.instance_id.is_none() {
-        item.entered_under = Some(edition);
-    }
-    item.assign_to_branch(branch);
-    item.import_key = Some(key);
-    item.import_digest = Some(stated.digest());
-    let warnings = fill(&mut item, stated);
-    if let Some(name) = stated.get(Field::Shelf)
-        && !item.kind.is_digital()
-    {
-        item.shelf_id = Some(find_or_create_shelf(tx, branch, name).await?);
-    }
-    if let Some(name) = stated.get(Field::Vendor) {
-        item.vendor_id = Some(find_or_create_vendor(tx, name).await?);
-    }
-    copies::save_copy(tx, &mut item, before.as_ref()).await?;
-    Ok(ImportResult::Accepted(if before.is_some() { Outcome::Updated } else { Outcome::Created }, warnings))
+/// A copy that the library has, and what imports have said of it.
+struct Known {
+    item: Item,
+    imported: Option<Imported>,
 }
 
-/// Finds the copy by its barcode, or else by its key in the source. Refuses if the barcode is on another title.
-async fn find_existing(tx: &Transaction<'_>, stated: &StatedCopy, edition: Id, key: i64) -> Result<Option<Item>> {
-    if let Some(barcode) = stated.get(Field::Barcode)
-        && let Some(known) = Item::by_barcode(tx.db(), barcode).await?
-    {
-        if known.import_key != Some(key) && known.instance_id.is_some_and(|own| own != edition) {
-            let barcode = known.barcode.as_deref().unwrap_or_default();
-            let message = format!("the barcode {barcode} is on a copy of {}", known.called());
-            return refuse(Code::Conflict, "barcode", message);
-        }
-        return Ok(Some(known));
-    }
-    let imported = item::Entity::find().filter(item::Column::ImportKey.eq(key));
-    Ok(imported.order_by_desc(item::Column::Id).load_one(tx.db()).await?)
+/// How a file's statement stands to the edition that a known copy is on.
+enum Placement {
+    /// It is about the copy as a whole, and may move it.
+    Whole,
+    /// It names a further title that is bound in the copy.
+    Bound,
 }
 
-/// Copies the stated fields, and leaves the others as they are. Returns a warning for each value that was left out.
-fn fill(item: &mut Item, stated: &StatedCopy) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let copy_text = |field: Field, column: &mut Option<String>| {
-        if let Some(text) = stated.get(field) {
-            *column = Some(text.into());
+impl Intake<'_> {
+    /// Sets `found` to the copy's id as soon as that is known.
+    pub(super) async fn import_copy(
+        &mut self,
+        tx: &mut Transaction<'_>,
+        copy: &ImportedCopy,
+        found: &mut Option<Id>,
+    ) -> Result<ImportResult> {
+        let known = self.find_copy(tx, copy).await?;
+        *found = known.as_ref().map(|known| known.item.id);
+        if known.as_ref().is_some_and(|known| known.item.deleted_at.is_some()) {
+            return Ok(ImportResult::Skipped("staff have deleted them".into()));
         }
-    };
-    let unusable = if item.kind.is_digital() {
-        copy_text(Field::Address, &mut item.url);
-        Field::Barcode
-    } else {
-        copy_text(Field::Barcode, &mut item.barcode);
-        Field::Address
-    };
-    if let Some(text) = stated.get(unusable) {
-        warnings.push(format!("a copy has a barcode or an address, so {text:.60} was left out"));
-    }
-    copy_text(Field::Title, &mut item.own_title);
-    copy_text(Field::CallNumber, &mut item.call_number);
-    copy_text(Field::Volume, &mut item.volume);
-    copy_text(Field::Note, &mut item.note);
+        let mut branch = None;
+        let stated_branch = copy.stated.get(Field::Branch);
+        if known.is_none() || stated_branch.is_some() {
+            match self.branch_or_default(tx, stated_branch, copy.stated.shape).await? {
+                Ok(id) => branch = Some(id),
+                Err(reason) => return Ok(ImportResult::Skipped(reason)),
+            }
+        }
 
-    if let Some(number) = stated.get(Field::AccessionNumber) {
-        item.accession_number = number.into();
+        let outcome = match known {
+            Some(known) if known.item.entered_under == Some(copy.edition) => {
+                self.update_copy(tx, copy, known, branch).await?
+            }
+            known => {
+                let Some(edition) = holdings::edition_of(tx, copy.edition).await? else {
+                    return Ok(ImportResult::Skipped("their edition has been deleted".into()));
+                };
+                match known {
+                    None => self.create_copy(tx, copy, &edition, branch.unwrap_or_default()).await?,
+                    Some(known) => match self.placement(tx, copy, &known, &edition).await? {
+                        Placement::Whole => self.update_copy(tx, copy, known, branch).await?,
+                        Placement::Bound => self.bind(tx, &known.item, copy.edition).await?,
+                    },
+                }
+            }
+        };
+        Ok(ImportResult::Accepted(outcome, std::mem::take(&mut self.warnings)))
     }
-    if let Some(text) = stated.get(Field::AccessionDate) {
-        match parse_loose_date(text) {
-            Some(day) => item.accession_date = day,
-            None => warnings.push(format!("the accession date {text:.60} is not year-month-day, and was left out")),
+
+    /// Tries the barcode as it was imported and as it is now, the copy's place in its record, and the source's number.
+    async fn find_copy(&self, tx: &Transaction<'_>, copy: &ImportedCopy) -> Result<Option<Known>> {
+        let code_key = code_key(&copy.stated);
+        let candidates = journal::find(tx, code_key, self.number_key(&copy.stated)).await?;
+        let (by_code, by_number): (Vec<_>, Vec<_>) =
+            candidates.into_iter().partition(|it| code_key.is_some() && it.code_key == code_key);
+        let mut deleted = None;
+        for imported in by_code {
+            let item = Item::load_required(tx.db(), imported.id).await?;
+            if item.deleted_at.is_none() {
+                return Ok(Some(Known { item, imported: Some(imported) }));
+            }
+            deleted.get_or_insert(Known { item, imported: Some(imported) });
+        }
+
+        let mut item = match copy.stated.get(Field::Barcode) {
+            Some(barcode) => Item::by_barcode(tx.db(), barcode).await?,
+            None => None,
+        };
+        if item.is_none() {
+            let in_record =
+                item::Entity::find().filter(item::Column::ImportKey.eq(self.import_key(copy, copy.edition)));
+            item = in_record.order_by_desc(item::Column::Id).load_one(tx.db()).await?;
+        }
+        if let Some(item) = item {
+            return Ok(Some(Known { imported: journal::load(tx, item.id).await?, item }));
+        }
+        if deleted.is_some() {
+            return Ok(deleted);
+        }
+
+        // Outside Koha the numbers may start again with each title, so nothing else may speak against a match.
+        let Ok([imported]) = <[Imported; 1]>::try_from(by_number) else { return Ok(None) };
+        let has_other_barcode = code_key.is_some() && imported.code_key.is_some();
+        if copy.stated.shape != Shape::Koha && (has_other_barcode || imported.import_id == self.run.import) {
+            return Ok(None);
+        }
+        Ok(Some(Known { item: Item::load_required(tx.db(), imported.id).await?, imported: Some(imported) }))
+    }
+
+    /// Refuses to take a copy from an edition that this source did not put it on.
+    async fn placement(
+        &self,
+        tx: &Transaction<'_>,
+        copy: &ImportedCopy,
+        Known { item, imported }: &Known,
+        edition: &Lineage,
+    ) -> Result<Placement> {
+        let said = copy.edition.to_string();
+        let is_as_before = imported.as_ref().and_then(|it| it.fields.get("edition")).is_some_and(|it| it.0 == said);
+        if is_as_before || item.instance_id.is_none_or(|own| own == edition.id) {
+            return Ok(Placement::Whole);
+        }
+        if bound_title::Entity::find_by_id((item.id, copy.edition)).load_one(tx.db()).await?.is_some() {
+            return Ok(Placement::Bound);
+        }
+        let is_of_source = match imported {
+            Some(imported) => imported.source == self.run.source,
+            None => [item.entered_under.unwrap_or_default(), copy.edition]
+                .iter()
+                .any(|edition| item.import_key == Some(self.import_key(copy, *edition))),
+        };
+        let is_listed_twice = imported.as_ref().is_some_and(|it| it.import_id == self.run.import);
+        match (is_of_source, is_listed_twice) {
+            (true, false) => return Ok(Placement::Whole),
+            // Koha has no bound-withs, so its file holds an earlier and a later state.
+            (true, true) if copy.stated.shape == Shape::Koha && !copy.stated.is_row => return Ok(Placement::Whole),
+            (true, true) if !copy.stated.is_row => return Ok(Placement::Bound),
+            _ => {}
+        }
+        let barcode = item.barcode.as_deref().unwrap_or_default();
+        refuse(Code::Conflict, "barcode", format!("the barcode {barcode} is on a copy of {}", item.called()))
+    }
+
+    async fn bind(&mut self, tx: &mut Transaction<'_>, item: &Item, edition: Id) -> Result<Outcome> {
+        let is_new = bound_title::Entity::find_by_id((item.id, edition)).load_one(tx.db()).await?.is_none();
+        holdings::bind(tx, item.id, edition, self.run.import).await?;
+        if !is_new {
+            return Ok(Outcome::Unchanged);
+        }
+        journal::append(tx, self.run.import, item.id, Change::Bound(edition)).await?;
+        self.warnings.push(format!(
+            "{} is also listed under {}, so the two are bound together",
+            label(item),
+            item.called()
+        ));
+        Ok(Outcome::Updated)
+    }
+
+    async fn create_copy(
+        &mut self,
+        tx: &mut Transaction<'_>,
+        copy: &ImportedCopy,
+        edition: &Lineage,
+        branch: Id,
+    ) -> Result<Outcome> {
+        let mut item = Item { kind: stated_kind(&copy.stated, edition), ..copies::new_item(tx, branch).await? };
+        item.import_key = Some(self.import_key(copy, copy.edition));
+        // The day of the import stands in only where the file gives no date at all.
+        item.lacks_accession_date = copy.stated.said(Field::AccessionDate).is_some();
+        let mut merge = Merge::new(&CopyValues::of(&item), Default::default(), History::New, false);
+        self.merge_copy(tx, &mut merge, copy, &item, Some(branch)).await?.save(tx, &mut item, None).await?;
+        merge.settle(&CopyValues::of(&item));
+        let imported = self.imported_copy(copy, item.id, None, merge);
+        Ok(journal::save_created(tx, imported).await?)
+    }
+
+    async fn update_copy(
+        &mut self,
+        tx: &mut Transaction<'_>,
+        copy: &ImportedCopy,
+        Known { item: before, imported: former }: Known,
+        branch: Option<Id>,
+    ) -> Result<Outcome> {
+        let here = CopyValues::of(&before);
+        let history =
+            if former.is_none() && before.import_digest.is_some() { History::Unknown } else { History::Known };
+        let said = former.as_ref().map(|it| it.fields.0.clone()).unwrap_or_default();
+        let mut merge = Merge::new(&here, said, history, self.options.overwrites_edits);
+        if former.is_none() {
+            // The key tells under which edition the first release imported the copy.
+            let was_under = |edition: &Id| before.import_key == Some(self.import_key(copy, *edition));
+            let edition = before.entered_under.filter(was_under).unwrap_or(copy.edition);
+            merge.remember("edition", &edition.to_string(), edition);
+        }
+        let mut values = self.merge_copy(tx, &mut merge, copy, &before, branch).await?;
+        if before.instance_id.is_none() {
+            values.edition = Some(copy.edition);
+        }
+        if values.edition != here.edition && holdings::edition_of(tx, copy.edition).await?.is_none() {
+            values.edition = here.edition;
+        }
+
+        let mut item = Item { import_key: Some(self.import_key(copy, copy.edition)), ..before.clone() };
+        let mut changed = Vec::new();
+        if values != here {
+            values.save(tx, &mut item, Some(&before)).await?;
+            let saved = CopyValues::of(&item);
+            merge.settle(&saved);
+            changed = differences(&here, &saved);
+        } else if item.import_key != before.import_key {
+            tx.save(&item).await?;
+        }
+        if before.instance_id.is_some() && item.instance_id != before.instance_id {
+            self.warnings.push(format!("{} has moved here from {}", label(&item), before.called()));
+        }
+        self.warnings.extend(merge.conflict_warning(&label(&item)));
+        let imported = self.imported_copy(copy, item.id, former.as_ref(), merge);
+        Ok(journal::save_edited(tx, self.run.import, former, imported, changed).await?)
+    }
+
+    async fn merge_copy(
+        &mut self,
+        tx: &mut Transaction<'_>,
+        merge: &mut Merge,
+        copy: &ImportedCopy,
+        item: &Item,
+        branch: Option<Id>,
+    ) -> Result<CopyValues> {
+        merge.offer("edition", &copy.edition.to_string(), copy.edition);
+        self.offer_description(merge, &copy.stated, item);
+        self.offer_links(tx, merge, &copy.stated, item, branch).await?;
+        self.offer_status(tx, merge, &copy.stated, item).await?;
+        let mut values = merge.merged()?;
+        self.add_use(&mut values, &copy.stated);
+        Ok(values)
+    }
+
+    fn imported_copy(&self, copy: &ImportedCopy, id: Id, former: Option<&Imported>, merge: Merge) -> Imported {
+        Imported {
+            id,
+            patron_id: None,
+            source: former.map_or(self.run.source, |it| &it.source).into(),
+            import_id: self.run.import,
+            code_key: code_key(&copy.stated).or(former.and_then(|it| it.code_key)),
+            number_key: self.number_key(&copy.stated).or(former.and_then(|it| it.number_key)),
+            fields: Json(merge.imported),
         }
     }
-    if let Some(text) = stated.get(Field::Price) {
-        match Money::from_price(text) {
-            Some(price) => item.price = Some(price),
-            None => warnings.push(format!("the price {text:.60} is not an amount, and was left out")),
-        }
+
+    /// Identifies a copy within a record. Keys are stored, so the way that they are made must never change.
+    pub(super) fn import_key(&self, copy: &ImportedCopy, edition: Id) -> i64 {
+        let holdings_number = copy.holdings_number.as_deref().unwrap_or_default();
+        digest([self.run.source, &edition.to_string(), holdings_number, &copy.identity])
     }
-    if let Some(mark) = stated_condition(stated)
-        && mark != item.mark
-    {
-        // A loss that may have been charged for must end at the desk, where the refund is made.
-        let was_lost_on_loan = item.mark == ItemCondition::Lost && item.last_lent_on.is_some();
-        if item.whereabouts != Whereabouts::Shelved || was_lost_on_loan {
-            warnings.push("the copy is not on its shelf, so its status was left as it is".into());
-        } else {
-            item.mark = mark;
-        }
+
+    /// Identifies a copy within its source, by its item number or else its accession number.
+    fn number_key(&self, stated: &StatedCopy) -> Option<i64> {
+        let by = |field, scheme| Some(digest([self.run.source, scheme, stated.get(field)?]));
+        by(Field::LocalId, "item").or_else(|| by(Field::AccessionNumber, "accession"))
     }
-    warnings
 }
 
-/// Returns `None` if the file states neither a status nor a flag.
-fn stated_condition(stated: &StatedCopy) -> Option<ItemCondition> {
-    let status = stated.get(Field::Status).map(fold);
-    let mut is_stated = status.is_some();
-    for (condition, flag, words) in CONDITIONS {
-        let flag = stated.get(flag).map(fold);
-        is_stated |= flag.is_some();
-        let is_flagged = flag.is_some_and(|it| !["0", "no", "n", "false"].contains(&it.as_str()));
-        let is_named = status.as_ref().is_some_and(|status| words.iter().any(|word| status.contains(word)));
-        if is_flagged || is_named {
-            return Some(condition);
-        }
-    }
-    is_stated.then_some(ItemCondition::Circulating)
+fn code_key(stated: &StatedCopy) -> Option<i64> {
+    Some(digest(["barcode", &checking::code_key(stated.get(Field::Barcode)?)]))
 }
 
-/// A library's own codes for kinds are unknown, so the edition's format decides unless the file uses one of our words.
+/// Names a copy in a report.
+pub(super) fn label(item: &Item) -> String {
+    format!("copy {}", item.barcode.clone().unwrap_or_else(|| item.id.to_string()))
+}
+
+/// A library's own item types are unknown, so the edition's format decides unless the file uses one of our words.
 fn stated_kind(stated: &StatedCopy, edition: &Lineage) -> ItemKind {
     let is_digital = stated.get(Field::Barcode).is_none() && stated.get(Field::Address).is_some();
-    let named = stated.get(Field::Kind).and_then(|word| ItemKind::try_from_value(&fold(word).replace(' ', "")).ok());
+    let word = stated.get(Field::Kind).or(stated.get(Field::ItemType));
+    let named = word.and_then(|word| ItemKind::try_from_value(&fold(word).replace(' ', "")).ok());
     let formats = edition.edition.as_ref().map(|it| it.formats.as_slice()).unwrap_or_default();
     named.filter(|kind| kind.is_digital() == is_digital).unwrap_or_else(|| ItemKind::usual(formats, is_digital))
-}
-
-async fn find_or_create_shelf(tx: &mut Transaction<'_>, branch_id: Id, name: &str) -> Result<Id> {
-    let same_name = Condition::all()
-        .add(shelf::Column::BranchId.eq(branch_id))
-        .add(shelf::Column::NameKey.eq(checking::name_key(name)));
-    if let Some(known) = load_first::<Shelf>(tx.db(), same_name).await? {
-        return Ok(known.id);
-    }
-    Ok(tx.create(Shelf { branch_id, name: name.into(), ..Shelf::default() }).await?.id)
-}
-
-async fn find_or_create_vendor(tx: &mut Transaction<'_>, name: &str) -> Result<Id> {
-    if let Some(known) = load_first::<Vendor>(tx.db(), vendor::Column::NameKey.eq(checking::name_key(name))).await? {
-        return Ok(known.id);
-    }
-    Ok(tx.create(Vendor { name: name.into(), ..Vendor::default() }).await?.id)
 }

@@ -1,104 +1,132 @@
 //! Imports the copies and patrons that files state.
+//!
+//! Each field is merged three ways: what the last import said, what this one says, and what the library now has.
 
 mod copy;
+mod copy_fields;
+mod copy_values;
+mod journal;
+mod lookups;
+mod merge;
+pub(crate) mod missing;
 mod patron;
+mod patron_values;
+mod status;
+mod summary;
+pub(crate) mod undo;
 
-use chrono::NaiveDate;
 use sea_orm::ConnectionTrait;
-use stemma_cataloging::dependents::{ImportResult, ImportedHolding};
-use stemma_db::{LoadModels, Record};
-use stemma_model::id::Id;
+use stemma_cataloging::dependents::{ImportResult, ImportedCopy, ImportedHolding, RunLabel};
 use stemma_model::refusal::Refusal;
-use stemma_model::time::parse_date;
+use stemma_model::stated::{CopyField, Shape};
 
-use crate::tables::Branch;
-use crate::{Error, Result, Transaction, checking};
+use self::lookups::Lookups;
+use crate::{Error, Result, Transaction};
 
-/// The branches that imported rows can be assigned to.
-struct Branches<'a> {
-    all: Vec<Branch>,
-    default: Option<&'a str>,
+/// Says why a date was not read.
+const UNREAD_DATE: &str =
+    "is not a date with one reading: write year-month-day, or give --date-order dmy or --date-order mdy";
+
+/// What the user has chosen for the copies and patrons of an import.
+#[derive(Clone, Debug, Default)]
+pub struct IntakeOptions {
+    /// The code of the branch for those that name no existing branch.
+    pub default_branch: Option<String>,
+    /// Whether to create the branches that a file names and the library lacks.
+    pub creates_branches: bool,
+    /// Whether the file's values replace those that were edited here.
+    pub overwrites_edits: bool,
 }
 
-impl Branches<'_> {
-    /// Finds the stated branch, or else the default, or else the only one. The error tells the user what to do.
-    fn find(&self, stated: Option<&str>) -> Result<Id, String> {
-        if let Some(branch) = [stated, self.default].into_iter().flatten().find_map(|text| self.by_code_or_name(text)) {
-            return Ok(branch.id);
-        }
-        match (self.default.or(stated), self.all.as_slice()) {
-            (Some(code), _) => Err(format!("the branch {code:.60} does not exist: create it, or give --branch")),
-            (None, [only]) => Ok(only.id),
-            (None, _) => Err("no branch is named: give --branch".into()),
-        }
-    }
-
-    fn by_code_or_name(&self, text: &str) -> Option<&Branch> {
-        let code_key = checking::code_key(text);
-        let name_key = checking::name_key(text);
-        let by_code = self.all.iter().find(|it| it.code_key == code_key);
-        by_code.or_else(|| self.all.iter().find(|it| it.name_key == name_key))
-    }
+/// One step of an import.
+struct Intake<'a> {
+    run: RunLabel<'a>,
+    options: &'a IntakeOptions,
+    lookups: Lookups,
+    /// The warnings about the present copy or patron.
+    warnings: Vec<String>,
 }
 
-/// Imports each row under a savepoint, so that one that is refused leaves nothing behind.
+/// Returns what became of each arrival.
 pub(crate) async fn import(
     tx: &mut Transaction<'_>,
+    run: RunLabel<'_>,
     arrivals: &[ImportedHolding],
-    default_branch: Option<&str>,
+    options: &IntakeOptions,
 ) -> Result<Vec<ImportResult>> {
     if arrivals.is_empty() {
         return Ok(Vec::new());
     }
-    let branches = Branches { all: Branch::find_live().load(tx.db()).await?, default: default_branch };
-    let mut receptions = Vec::with_capacity(arrivals.len());
-    for arrival in arrivals {
+    let mut intake = Intake { run, options, lookups: Lookups::load(tx).await?, warnings: Vec::new() };
+    let mut results = Vec::with_capacity(arrivals.len());
+    let edition = |arrival: &ImportedHolding| as_copy(arrival).map(|copy| copy.edition);
+    for of_record in arrivals.chunk_by(|one, next| edition(one) == edition(next)) {
+        let has_own_952 = of_record.iter().filter_map(as_copy).any(|copy| intake.is_own_952(copy));
+        for arrival in of_record {
+            let result = match as_copy(arrival) {
+                Some(copy) if copy.stated.shape == Shape::Local && !intake.is_own_952(copy) => leave_alone(copy),
+                // Beside the library's own 952, an 852 is that of the library that made the record.
+                Some(copy) if has_own_952 && copy.stated.shape != Shape::Local && !copy.stated.is_row => {
+                    ImportResult::Ignored
+                }
+                _ => intake.import(tx, arrival).await?,
+            };
+            results.push(result);
+        }
+    }
+    Ok(results)
+}
+
+impl Intake<'_> {
+    /// Imports under a savepoint, so that a refusal leaves nothing behind.
+    async fn import(&mut self, tx: &mut Transaction<'_>, arrival: &ImportedHolding) -> Result<ImportResult> {
         tx.db().execute_unprepared("SAVEPOINT arrival").await?;
+        let mut stated = None;
         let outcome = match arrival {
-            ImportedHolding::Copy { stated, edition, key } => copy::import(tx, stated, *edition, *key, &branches).await,
-            ImportedHolding::Patron(stated) => patron::import(tx, stated, &branches).await,
+            ImportedHolding::Copy(copy) if copy.stated.shape == Shape::Summary => self.import_summary(tx, copy).await,
+            ImportedHolding::Copy(copy) => self.import_copy(tx, copy, &mut stated).await,
+            ImportedHolding::Patron(patron) => self.import_patron(tx, patron, &mut stated).await,
         };
-        let reception = match outcome {
+        let result = match outcome {
             Err(Error::Refused(refusals)) => {
-                tx.db().execute_unprepared("ROLLBACK TO arrival").await?;
                 ImportResult::Refused(Refusal::join_messages(&refusals).trim_end_matches('.').into())
             }
             outcome => outcome?,
         };
-        receptions.push(reception);
+        if !matches!(result, ImportResult::Accepted(..)) {
+            if matches!(result, ImportResult::Refused(_) | ImportResult::Deferred) {
+                tx.db().execute_unprepared("ROLLBACK TO arrival").await?;
+                self.lookups = Lookups::load(tx).await?;
+            }
+            // What the file lists is not missing from it, even if it could not be taken in.
+            if let Some(id) = stated {
+                journal::note_stated(tx, id, self.run.import).await?;
+            }
+            self.warnings.clear();
+        }
         tx.db().execute_unprepared("RELEASE arrival").await?;
+        Ok(result)
     }
-    Ok(receptions)
+
+    fn is_own_952(&self, copy: &ImportedCopy) -> bool {
+        let is_known = |field| copy.stated.get(field).is_some_and(|name| self.lookups.branch(name).is_some());
+        copy.stated.shape == Shape::Local && is_known(CopyField::Branch)
+    }
 }
 
-/// Parses `2026-03-01`, `2026/03/01`, `20260301`, `1.3.2026`, or a date with the month in words.
-///
-/// It does not parse `01/03/2026`, which could be either of two days.
-fn parse_loose_date(text: &str) -> Option<NaiveDate> {
-    let without_time = text.split([' ', 'T']).next().unwrap_or_default().replace(['/', '.'], "-");
-    if let Some(day) = parse_date(&without_time) {
-        return Some(day);
+fn as_copy(arrival: &ImportedHolding) -> Option<&ImportedCopy> {
+    match arrival {
+        ImportedHolding::Copy(copy) => Some(copy),
+        ImportedHolding::Patron(_) => None,
     }
-    let compact = NaiveDate::parse_from_str(&without_time, "%Y%m%d").ok().filter(|_| without_time.len() == 8);
-    let year_last = ["%d.%m.%Y", "%d %B %Y", "%d-%b-%Y", "%B %d, %Y"];
-    let day = compact.or_else(|| year_last.iter().find_map(|format| NaiveDate::parse_from_str(text, format).ok()))?;
-    // This rejects a year that is out of range, such as one of two digits.
-    parse_date(&day.to_string())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_date_is_read_only_where_it_can_mean_one_day() {
-        for text in
-            ["2026-03-01", "2026/3/1", "20260301", "2026-03-01 00:00", "01.03.2026", "1 March 2026", "March 1, 2026"]
-        {
-            assert_eq!(parse_loose_date(text), NaiveDate::from_ymd_opt(2026, 3, 1), "{text}");
-        }
-        for text in ["01/03/2026", "01.03.26", "46082", "2026-02-30"] {
-            assert_eq!(parse_loose_date(text), None, "{text}");
-        }
+/// A local 952 is reported only if it has what could be a barcode or an item number.
+fn leave_alone(copy: &ImportedCopy) -> ImportResult {
+    if copy.stated.get(CopyField::Barcode).or(copy.stated.get(CopyField::LocalId)).is_none() {
+        return ImportResult::Ignored;
     }
+    ImportResult::Skipped(
+        "their 952 has no known shape and names no branch here: if they are yours, give --copies".into(),
+    )
 }

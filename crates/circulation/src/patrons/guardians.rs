@@ -45,7 +45,7 @@ fn find_in_role(role: Relation) -> Select<patron::Entity> {
     Patron::find_live().join_rev(JoinType::InnerJoin, role.def()).order_by_asc(patron::Column::Id)
 }
 
-/// Replaces a patron's guardians, if any are given. Either way it checks that a child has one and a guardian is adult.
+/// Replaces a patron's guardians, if any are given. Either way it checks that there is one if needed, and an adult.
 pub(super) async fn set_guardians(tx: &Transaction<'_>, patron: &Patron, guardians: Option<Vec<Id>>) -> Result<()> {
     let is_child = patron.is_child(tx.db(), tx.now).await?;
     if let Some(guardians) = guardians {
@@ -63,21 +63,29 @@ pub(super) async fn set_guardians(tx: &Transaction<'_>, patron: &Patron, guardia
     if is_child && !patron.children(tx.db(), tx.now).await?.is_empty() {
         return refuse(Code::Invalid, "birthDate", "A guardian must be an adult.");
     }
-    ensure_guardian_if_child(tx, patron).await
+    ensure_guardian_if_needed(tx, patron).await
 }
 
-pub(super) async fn ensure_guardian_if_child(tx: &Transaction<'_>, patron: &Patron) -> Result<()> {
-    if patron.is_child(tx.db(), tx.now).await? && patron.guardians(tx.db(), tx.now).await?.is_empty() {
+pub(super) async fn ensure_guardian_if_needed(tx: &Transaction<'_>, patron: &Patron) -> Result<()> {
+    if needs_guardian(tx, patron).await? && patron.guardians(tx.db(), tx.now).await?.is_empty() {
         return refuse(Code::GuardianNeeded, "guardianIds", "A child needs at least one guardian.");
     }
     Ok(())
 }
 
-/// Counts the children who have no guardian but this patron.
+/// A minor in a category for adults needs no guardian with a card, nor does one whose guardian is known by name.
+async fn needs_guardian(tx: &Transaction<'_>, patron: &Patron) -> stemma_db::Result<bool> {
+    Ok(patron.guardian_name.is_none()
+        && Category::load_required(tx.db(), patron.category_id).await?.is_for_children
+        && patron.is_child(tx.db(), tx.now).await?)
+}
+
+/// Counts the children who need a guardian, and have no guardian but this patron.
 pub(super) async fn count_sole_dependents(tx: &Transaction<'_>, patron: &Patron) -> stemma_db::Result<usize> {
     let mut count = 0;
     for child in patron.children(tx.db(), tx.now).await? {
-        if child.guardians(tx.db(), tx.now).await?.iter().all(|guardian| guardian.id == patron.id) {
+        let is_sole = child.guardians(tx.db(), tx.now).await?.iter().all(|guardian| guardian.id == patron.id);
+        if is_sole && needs_guardian(tx, &child).await? {
             count += 1;
         }
     }

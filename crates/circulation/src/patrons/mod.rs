@@ -1,5 +1,6 @@
 //! Registering, editing, removing and restoring patrons.
 
+mod blocks;
 mod guardians;
 mod pictures;
 
@@ -124,7 +125,7 @@ impl Circulation {
         let tx = self.begin(Some(caller)).await?;
         let mut patron: Patron = tx.find_deleted(id, "patronId").await?;
         patron.deleted_at = None;
-        guardians::ensure_guardian_if_child(&tx, &patron).await?;
+        guardians::ensure_guardian_if_needed(&tx, &patron).await?;
         tx.save(&patron).await?;
         cards::enable_account(&tx.write, patron.account_id).await?;
         tx.commit().await?;
@@ -151,17 +152,22 @@ impl Patron {
         Ok(distinct([self.branch_id].into_iter().chain(memberships.iter().map(|it| it.branch_id))))
     }
 
+    pub(crate) fn name_from_parts(&self) -> String {
+        join_words([self.given_name.as_ref(), self.middle_name.as_ref(), self.family_name.as_ref()])
+    }
+
     /// Normalizes the typed fields. A blank name is made from its parts.
     fn validate(&mut self) -> Result<()> {
         checking::optional_line("givenName", &mut self.given_name)?;
         checking::optional_line("middleName", &mut self.middle_name)?;
         checking::optional_line("familyName", &mut self.family_name)?;
         if self.name.trim().is_empty() {
-            self.name = join_words([self.given_name.as_ref(), self.middle_name.as_ref(), self.family_name.as_ref()]);
+            self.name = self.name_from_parts();
         }
         checking::line("name", &mut self.name)?;
         self.name_key = fold(&join_words([self.family_name.as_ref(), self.given_name.as_ref(), Some(&self.name)]));
         checking::paragraph("address", &mut self.address)?;
+        checking::optional_line("guardianName", &mut self.guardian_name)?;
         checking::optional_line("phone", &mut self.phone)?;
         checking::email("email", &mut self.email)
     }
@@ -224,7 +230,8 @@ pub async fn save_patron(
     // block every edit of those whom it turns into children.
     let has_new_age =
         before.is_none_or(|it| it.birth_date != patron.birth_date || it.category_id != patron.category_id);
-    if extras.guardians.is_some() || has_new_age {
+    let has_lost_guardian = before.is_some_and(|it| it.guardian_name.is_some()) && patron.guardian_name.is_none();
+    if extras.guardians.is_some() || has_new_age || has_lost_guardian {
         guardians::set_guardians(tx, patron, extras.guardians).await?;
     }
     Ok(privacy::forget_settled(tx, patron.id).await?)

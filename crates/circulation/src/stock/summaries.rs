@@ -20,6 +20,11 @@ pub enum ItemStatus {
     Withdrawn,
     Damaged,
     Online,
+    OnLoanElsewhere,
+    OnOrder,
+    InProcess,
+    Restricted,
+    Unavailable,
 }
 
 #[derive(Clone, Debug)]
@@ -30,7 +35,7 @@ pub struct ItemSummary {
     pub branch: Id,
     pub shelf: Option<Id>,
     pub status: ItemStatus,
-    /// Whether the copy is physical and has no mark against lending it.
+    /// Whether the copy is physical and has no lasting mark against lending it.
     pub circulates: bool,
     /// The volume, folded for comparison.
     pub volume: Option<String>,
@@ -67,9 +72,14 @@ impl Item {
             (Whereabouts::OnLoan, _) => ItemStatus::OnLoan,
             (_, ItemCondition::Lost) => ItemStatus::Lost,
             (_, ItemCondition::Withdrawn | ItemCondition::DisposedOf) => ItemStatus::Withdrawn,
+            (Whereabouts::OnLoanElsewhere, _) => ItemStatus::OnLoanElsewhere,
             (Whereabouts::InTransit, _) => ItemStatus::InTransit,
             (Whereabouts::OnHoldShelf, _) => ItemStatus::OnHoldShelf,
             (_, ItemCondition::Damaged) => ItemStatus::Damaged,
+            (_, ItemCondition::OnOrder) => ItemStatus::OnOrder,
+            (_, ItemCondition::InProcess) => ItemStatus::InProcess,
+            (_, ItemCondition::Restricted) => ItemStatus::Restricted,
+            (_, ItemCondition::Unavailable) => ItemStatus::Unavailable,
             _ if self.kind.is_digital() => ItemStatus::Online,
             (_, ItemCondition::ReferenceOnly) => ItemStatus::Reference,
             (_, ItemCondition::Circulating) => ItemStatus::Available,
@@ -86,7 +96,7 @@ impl From<&Item> for ItemSummary {
             branch: item.branch_id,
             shelf: item.shelf_id,
             status: item.status(),
-            circulates: item.mark == ItemCondition::Circulating && !item.kind.is_digital(),
+            circulates: item.mark.will_circulate() && !item.kind.is_digital(),
             volume: item.volume.as_deref().map(volume_key),
             hold: item.hold_id,
             due_at: item.due_at,

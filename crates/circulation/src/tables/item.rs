@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 use sea_orm::Condition;
 use sea_orm::entity::prelude::*;
+use serde::{Deserialize, Serialize};
 use stemma_db::{Json, Record};
 use stemma_model::entity::EditionSummary;
 use stemma_model::id::{Id, Kind};
@@ -30,8 +31,14 @@ pub struct Model {
     pub barcode: Option<String>,
     pub barcode_key: Option<String>,
     pub call_number: Option<String>,
+    /// Sorts by call number, and then by volume.
     pub shelf_key: String,
     pub volume: Option<String>,
+    pub copy_number: Option<String>,
+    /// The pieces that belong to the copy, such as `2 discs and a booklet`.
+    pub materials: Option<String>,
+    pub item_type_id: Option<Id>,
+    pub collection_id: Option<Id>,
     pub branch_id: Id,
     pub shelf_id: Option<Id>,
     pub url: Option<String>,
@@ -40,11 +47,20 @@ pub struct Model {
     /// The accession number if that is numeric, and otherwise 0.
     pub accession_serial: i64,
     pub accession_date: NaiveDate,
+    /// Whether the imported date could not be read. `accession_date` is then only the day of the import.
+    pub lacks_accession_date: bool,
     pub price: Option<Money>,
+    pub replacement_price: Option<Money>,
     pub vendor_id: Option<Id>,
     pub cataloged_by: Option<AccountId>,
+    /// A note for staff.
     pub note: Option<String>,
+    pub public_note: Option<String>,
+    /// Whether only staff see the copy.
+    pub is_hidden: bool,
     pub mark: ItemCondition,
+    /// The imported status that was not understood, and made the copy unavailable.
+    pub imported_status: Option<String>,
     pub whereabouts: Whereabouts,
     /// The branch where the copy was last scanned.
     pub seen_at_id: Id,
@@ -53,11 +69,14 @@ pub struct Model {
     pub hold_id: Option<Id>,
     pub due_at: Option<Timestamp>,
     pub last_lent_on: Option<NaiveDate>,
+    pub last_seen_on: Option<NaiveDate>,
+    /// The number of loans in the system that the copy was imported from.
+    pub earlier_loans: i32,
     /// For another library's copy, the day when that library wants it back. No loan runs past it.
     pub due_back_on: Option<NaiveDate>,
     /// Identifies the copy in its source file if it has no barcode.
     pub import_key: Option<i64>,
-    /// The digest of the last import, so that importing the same data again leaves later edits alone.
+    /// Set only by the first release, which imported the row without keeping what the file said of each field.
     pub import_digest: Option<i64>,
     /// When the copy's public description last changed.
     pub changed_at: Timestamp,
@@ -122,8 +141,9 @@ pub enum ItemKind {
 }
 
 /// How staff have marked a copy.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum, Serialize, Deserialize)]
 #[sea_orm(rs_type = "String", db_type = "Text")]
+#[serde(rename_all = "snake_case")]
 pub enum ItemCondition {
     #[default]
     #[sea_orm(string_value = "circulating")]
@@ -138,9 +158,24 @@ pub enum ItemCondition {
     Withdrawn,
     #[sea_orm(string_value = "disposed_of")]
     DisposedOf,
+    #[sea_orm(string_value = "on_order")]
+    OnOrder,
+    #[sea_orm(string_value = "in_process")]
+    InProcess,
+    #[sea_orm(string_value = "restricted")]
+    Restricted,
+    #[sea_orm(string_value = "unavailable")]
+    Unavailable,
 }
 
-/// Where a copy is. Only check-outs, check-ins and marks change it.
+impl ItemCondition {
+    /// Whether the copy can be lent, at the latest once it is checked in. Holds can wait for such a copy.
+    pub fn will_circulate(self) -> bool {
+        matches!(self, Self::Circulating | Self::OnOrder | Self::InProcess)
+    }
+}
+
+/// Where a copy is. Only check-outs, check-ins, marks and imports change it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum)]
 #[sea_orm(rs_type = "String", db_type = "Text")]
 pub enum Whereabouts {
@@ -153,4 +188,7 @@ pub enum Whereabouts {
     OnHoldShelf,
     #[sea_orm(string_value = "in_transit")]
     InTransit,
+    /// Lent by the system that the copy was imported from. There is no loan here.
+    #[sea_orm(string_value = "on_loan_elsewhere")]
+    OnLoanElsewhere,
 }

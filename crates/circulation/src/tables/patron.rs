@@ -32,10 +32,12 @@ pub struct Model {
     pub email: Option<String>,
     pub birth_date: Option<NaiveDate>,
     pub expiry_date: Option<NaiveDate>,
+    /// The name of a guardian who has no card.
+    pub guardian_name: Option<String>,
     pub keeps_history: bool,
     pub registered_at: Timestamp,
     pub registered_by: Option<AccountId>,
-    /// The digest of the last import, so that importing the same row again leaves later edits alone.
+    /// Set only by the first release, which imported the row without keeping what the file said of each field.
     pub import_digest: Option<i64>,
     pub deleted_at: Option<Timestamp>,
 }

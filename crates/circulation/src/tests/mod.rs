@@ -1,10 +1,13 @@
 //! Tests of the rules, in process and on both databases.
 
 mod holds;
+mod imported_copies;
+mod imported_patrons;
 mod loans;
 mod money;
 mod privacy;
 mod random_desk;
+mod random_nights;
 mod town;
 
 use chrono::{DateTime, NaiveDate, Utc};

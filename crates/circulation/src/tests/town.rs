@@ -1,7 +1,7 @@
 //! A library with two branches in New York, one category and some titles, on Friday 1 March 2030.
 
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use stemma_cataloging::find;
 use stemma_cataloging::import::{ImportRun, Input, Observer};
@@ -24,7 +24,7 @@ use crate::patrons::{Credentials, PatronDetails};
 use crate::scan::{CheckIn, Fine};
 use crate::stock::{ItemStatus, Stock};
 use crate::tables::{Branch, Category, Hold, HoldStatus, Item, Loan, NoticeKind, Patron, Receipt, Zone};
-use crate::{Circulation, Clock, Result, StaffOverrides, lists};
+use crate::{Circulation, Clock, IntakeOptions, Result, StaffOverrides, lists};
 
 const START: &str = "2030-03-01T15:00:00Z";
 const SOURCE: &str = "test";
@@ -54,12 +54,15 @@ impl Deref for Town {
     }
 }
 
-struct Silent;
+#[derive(Default)]
+struct Messages(Mutex<String>);
 
-impl Observer for Silent {
+impl Observer for Messages {
     fn has_read(&self, _: u64) {}
 
-    fn message(&self, _: &str) {}
+    fn message(&self, line: &str) {
+        *self.0.lock().unwrap() += &format!("{line}\n");
+    }
 }
 
 /// `old` and `new` are editions of one work, and `walden` is another work.
@@ -105,7 +108,9 @@ fn circulation_at(database: &TestDatabase, now: &str, hooks: Vec<Arc<dyn Hooks>>
     Circulation::new((**database).clone(), Clock::starting_at(time(now).utc()), None, hooks)
 }
 
-async fn import(database: &TestDatabase, follower: Follower, file: String) {
+/// Returns the import's messages.
+async fn import(database: &TestDatabase, follower: Follower, file: String) -> String {
+    let messages = Arc::new(Messages::default());
     let reading = ImportRun {
         source: SOURCE.into(),
         options: Default::default(),
@@ -113,9 +118,10 @@ async fn import(database: &TestDatabase, follower: Follower, file: String) {
         show_paths: false,
         dependents: Arc::new(follower),
         allows_patrons: true,
-        observer: Arc::new(Silent),
+        observer: messages.clone(),
     };
     reading.import(database, vec![Input::Received("file".into(), file.into())], false).await.unwrap();
+    messages.0.lock().unwrap().clone()
 }
 
 impl Town {
@@ -150,8 +156,12 @@ impl Town {
         sign_in(&self.database, card, Role::Patron).await
     }
 
-    pub async fn import(&self, file: &str) {
-        import(&self.database, self.circulation.follower(None), file.into()).await;
+    pub async fn import(&self, file: &str) -> String {
+        self.import_with(IntakeOptions::default(), file).await
+    }
+
+    pub async fn import_with(&self, options: IntakeOptions, file: &str) -> String {
+        import(&self.database, self.circulation.follower(None).with_options(options), file.into()).await
     }
 
     pub async fn load<T: Record>(&self, id: Id) -> T {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use sea_orm::{ColumnTrait, Condition, DatabaseTransaction, QueryFilter};
-use stemma_cataloging::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
+use stemma_cataloging::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding, RunLabel};
 use stemma_cataloging::import::{ImportRun, Input, Observer, Outcome, Tally};
 use stemma_circulation::counted;
 use stemma_circulation::follow::Follower;
@@ -77,6 +77,7 @@ impl Dependents for WithoutCopies {
     fn import<'a>(
         &'a self,
         _: &'a mut Write,
+        _: RunLabel<'a>,
         arrivals: &'a [ImportedHolding],
     ) -> BoxFuture<'a, Result<Vec<ImportResult>>> {
         let skipped = arrivals.iter().map(|_| ImportResult::Accepted(Outcome::Skipped, Vec::new())).collect();

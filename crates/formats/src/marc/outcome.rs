@@ -10,6 +10,9 @@ use crate::text;
 use stemma_model::stated::CopyField;
 use stemma_model::text::digest;
 
+/// Each title repeats all the copies of a holdings record.
+const MAX_BOUND_TITLES: usize = 200;
+
 impl Draft {
     /// Makes the entry for a record. If `read` is an error, the draft supplies only the control number.
     pub fn into_entry(
@@ -91,25 +94,27 @@ fn content(
         lasting_digest,
         deleted,
         description,
-        copies: if deleted || is_authority { Vec::new() } else { copies::read(record, scan.copy_mapping.as_ref()) },
+        copies: if deleted || is_authority { Vec::new() } else { copies::read_in_file(record, scan) },
     }))
 }
 
 /// Reads the copies of a holdings record, whose 004 is the control number of its bibliographic record.
-fn holdings(record: &Record, scan: &ReadContext) -> Content {
-    let mut copies = copies::read(record, scan.copy_mapping.as_ref());
-    match record.control("004").filter(|number| !number.trim().is_empty()) {
-        _ if record.leader[leader::STATUS] == b'd' => {
-            Content::Skipped("holdings record that is marked as deleted, whose copies stay")
-        }
-        Some(number) if !copies.is_empty() => {
-            for copy in &mut copies {
-                copy.add(CopyField::Record, number);
-            }
-            Content::Copies(copies)
-        }
-        _ => Content::Skipped("holdings record with no 004 or no copy"),
+///
+/// A record with several 004s describes copies in which those titles are bound together.
+fn holdings(record: &Record, scan: &mut ReadContext) -> Content {
+    if record.leader[leader::STATUS] == b'd' {
+        return Content::Skipped("holdings record that is marked as deleted, whose copies stay");
     }
+    let listed = copies::read_in_file(record, scan);
+    let titles = record.control_fields.iter().filter(|it| it.tag.as_str() == "004" && !it.value.trim().is_empty());
+    let mut copies = Vec::new();
+    for title in titles.take(MAX_BOUND_TITLES) {
+        for mut copy in listed.iter().cloned() {
+            copy.replace(CopyField::Record, &title.value);
+            copies.push(copy);
+        }
+    }
+    if copies.is_empty() { Content::Skipped("holdings record with no 004 or no copy") } else { Content::Copies(copies) }
 }
 
 /// Returns whether a record is UNIMARC, which has its title in 200 and its coded data in 100, and not in 245 and 008.

@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 
 use encoding_rs::UTF_8;
 
+use super::kind;
 use super::split::{Dialect, Extent, Row};
-use super::{ColumnMapping, kind};
-use crate::charset;
 use crate::input::is_line_end;
+use crate::{Options, charset};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many rows with text are tried for the header.
@@ -29,10 +29,10 @@ pub struct Header {
 }
 
 /// Returns the row near the start that names the most known columns.
-pub fn find(head: &[u8], mapping: &ColumnMapping) -> Option<Header> {
+pub fn find(head: &[u8], options: &Options) -> Option<Header> {
     let (stated, start) = stated_delimiter(head).map_or((None, 0), |(delimiter, end)| (Some(delimiter), end));
     let delimiters = stated.into_iter().chain(DELIMITERS);
-    let candidates = delimiters.flat_map(|delimiter| candidates(head, start, delimiter, mapping));
+    let candidates = delimiters.flat_map(|delimiter| candidates(head, start, delimiter, options));
     candidates.min_by_key(|header| (Reverse(header.known_columns), header.dialect.delimiter.is_none()))
 }
 
@@ -49,7 +49,8 @@ fn stated_delimiter(head: &[u8]) -> Option<(u8, usize)> {
     delimiter.is_ascii().then_some((delimiter, head.len().min(line.len() + line_end)))
 }
 
-fn candidates(head: &[u8], start: usize, delimiter: u8, mapping: &ColumnMapping) -> Vec<Header> {
+fn candidates(head: &[u8], start: usize, delimiter: u8, options: &Options) -> Vec<Header> {
+    let mapping = &options.columns;
     let mut found = Vec::new();
     let code_page = OnceCell::new();
     let mut end = start;
@@ -72,7 +73,7 @@ fn candidates(head: &[u8], start: usize, delimiter: u8, mapping: &ColumnMapping)
         let names = mapping.rename(&names);
         let width = names.len();
         if let Some((_, columns)) =
-            kind::read(&names).filter(|_| width > 1 || rows_above < MAX_ROWS_TRIED_FOR_ONE_COLUMN)
+            kind::read(&names, options.table).filter(|_| width > 1 || rows_above < MAX_ROWS_TRIED_FOR_ONE_COLUMN)
         {
             let dialect = Dialect { delimiter: Some(delimiter).filter(|_| width > 1), width };
             let known_columns = columns.iter().filter(|it| it.is_known()).count();

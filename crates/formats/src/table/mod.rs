@@ -3,31 +3,37 @@
 mod columns;
 mod header;
 mod kind;
+#[cfg(test)]
+mod kind_tests;
 pub mod labels;
 pub mod mapping;
 mod split;
+mod stated;
 #[cfg(test)]
 mod tests;
 
 use encoding_rs::Encoding;
 
 pub use self::columns::ColumnMapping;
+pub use self::kind::TableContent;
 use self::kind::{ColumnMeaning, TableKind};
 use self::mapping::Column;
 use self::split::{Dialect, Row, RowError};
+use self::stated::DateEvidence;
 use super::entry::{Content, Entry, Syntax, TitleRecord};
 use super::scan::{ReadContext, Source};
 use super::text::{self, Warnings, excerpt};
 use super::write::csv::needs_guard;
-use stemma_model::stated::{Stated, StatedField};
+use super::{OpenError, Options};
+use stemma_model::stated::{CopyField, Shape, StatedCopy};
 use stemma_model::text::{digest, fold};
 
 /// How far into a file its header may lie.
 const HEADER_SEARCH_BYTES: usize = 128 << 10;
 
 /// Returns whether a file that starts with `head` has the header of a table.
-pub(super) fn has_header(head: &[u8], mapping: &ColumnMapping) -> bool {
-    header::find(head, mapping).is_some()
+pub(super) fn has_header(head: &[u8], options: &Options) -> bool {
+    header::find(head, options).is_some()
 }
 
 pub(super) struct Rows {
@@ -46,12 +52,15 @@ pub(super) struct Rows {
     header_line: Vec<u8>,
     /// Whether rows may be short without a warning. A workbook does not store the empty cells at the end of a row.
     may_be_ragged: bool,
+    shape: Shape,
+    dates: DateEvidence,
 }
 
 impl Rows {
     /// Takes the header. Returns `None` if the input is no table.
-    pub(super) fn open(scan: &mut ReadContext, mapping: &ColumnMapping) -> Option<Self> {
-        let header = header::find(scan.input.ahead(HEADER_SEARCH_BYTES), mapping)?;
+    pub(super) fn open(scan: &mut ReadContext, options: &Options) -> Result<Option<Self>, OpenError> {
+        let mapping = &options.columns;
+        let Some(header) = header::find(scan.input.ahead(HEADER_SEARCH_BYTES), options) else { return Ok(None) };
         scan.input.skip(header.end);
         scan.position = header.position;
         if header.rows_above > 0 {
@@ -62,7 +71,8 @@ impl Rows {
         let names: Vec<_> = names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
         let written_names = names;
         let names = mapping.rename(&written_names);
-        let (kind, meanings) = kind::read(&names)?;
+        let Some((kind, meanings)) = kind::read(&names, options.table) else { return Ok(None) };
+        let kind = kind.map_err(|cause| OpenError::Unusable(cause.into()))?;
         for header in mapping.unused(&written_names) {
             scan.notice(format!("the column mapping names `{}`, which is no header of the table", excerpt(header)));
         }
@@ -73,7 +83,9 @@ impl Rows {
         let mut digest_order: Vec<_> = (0..columns.len()).filter(|&index| columns[index].is_some()).collect();
         digest_order.sort_by_cached_key(|&index| (columns[index].map(Column::name), fold(&names[index])));
         let is_listed = names.iter().map(|name| !name.is_empty()).collect();
-        Some(Self {
+        Ok(Some(Self {
+            shape: stated::shape_of(&names),
+            dates: DateEvidence::default(),
             dialect: header.dialect,
             header_line: csv_line(&names),
             names,
@@ -84,16 +96,16 @@ impl Rows {
             is_listed,
             written_names,
             may_be_ragged: false,
-        })
+        }))
     }
 
     /// Takes the header of a workbook's sheet, which has been staged as CSV.
-    pub(super) fn open_sheet(scan: &mut ReadContext, mapping: &ColumnMapping) -> Option<Self> {
-        let mut rows = Self::open(scan, mapping)?;
+    pub(super) fn open_sheet(scan: &mut ReadContext, options: &Options) -> Result<Option<Self>, OpenError> {
+        let Some(mut rows) = Self::open(scan, options)? else { return Ok(None) };
         rows.may_be_ragged = true;
         // Under a header of one column, a row may still have cells further to the right.
         rows.dialect.delimiter.get_or_insert(b',');
-        Some(rows)
+        Ok(Some(rows))
     }
 
     fn entry(&mut self, row: &Row, scan: &mut ReadContext) -> Option<Entry> {
@@ -121,10 +133,11 @@ impl Rows {
             (Some(RowError::UnclosedQuote), _) => Err("a cell opens with a quote that is never closed".to_owned()),
             (None, None) => match self.kind {
                 TableKind::Citations => self.citation(&cells, &mut warnings),
-                TableKind::Copies => self.stated(&cells, |it| it.copy).map(|copy| Content::Copies(vec![copy])),
-                TableKind::Patrons => self.stated(&cells, |it| it.patron).map(Content::Patron),
+                TableKind::Copies => self.stated(&cells, scan, |it| it.copy).map(|copy| Content::Copies(vec![copy])),
+                TableKind::Patrons => self.stated(&cells, scan, |it| it.patron).map(Content::Patron),
                 TableKind::Titles | TableKind::TitlesWithCopies => {
-                    self.title(&cells, control_number.as_deref(), &mut warnings)
+                    let copy = self.stated(&cells, scan, |it| it.copy);
+                    copy.and_then(|copy| self.title(&cells, control_number.as_deref(), copy, &mut warnings))
                 }
             },
         };
@@ -186,21 +199,6 @@ impl Rows {
         Some(id.to_owned())
     }
 
-    fn stated<F: StatedField>(
-        &self,
-        cells: &[String],
-        field: fn(&ColumnMeaning) -> Option<F>,
-    ) -> Result<Stated<F>, String> {
-        let mut stated = Stated::default();
-        for (field, cell) in self.meanings.iter().zip(cells).filter_map(|(it, cell)| Some((field(it)?, cell))) {
-            if is_rounded(cell) {
-                return Err(format!("column {} was rounded by a spreadsheet", field.name()));
-            }
-            stated.add(field, undo_number_formatting(cell));
-        }
-        Ok(stated)
-    }
-
     fn citation(&self, cells: &[String], warnings: &mut Vec<String>) -> Result<Content, String> {
         let mut end = |column: Column| match self.only_cell(column, cells, |warning| warnings.push(warning)) {
             None => Err(format!("column {} is empty", column.name())),
@@ -210,7 +208,13 @@ impl Rows {
         Ok(Content::Citation { citing: end(Column::Citing)?, cited: end(Column::Cited)? })
     }
 
-    fn title(&self, cells: &[String], id: Option<&str>, warnings: &mut Vec<String>) -> Result<Content, String> {
+    fn title(
+        &self,
+        cells: &[String],
+        id: Option<&str>,
+        copy: StatedCopy,
+        warnings: &mut Vec<String>,
+    ) -> Result<Content, String> {
         let filled =
             |index: usize| Some((self.columns[index]?, cells.get(index).filter(|cell| !cell.is_empty())?.as_str()));
         let others = (0..self.columns.len()).filter_map(filled).filter(|&(column, _)| column != Column::Id);
@@ -222,7 +226,9 @@ impl Rows {
             .map(|(column, cell)| [column.name(), undo_number_formatting(cell)])
             .filter(|[_, cell]| !cell.is_empty());
         let digest = digest(values.flatten());
-        let copies = Some(self.stated(cells, |it| it.copy)?).filter(|copy| !copy.is_empty()).into_iter().collect();
+        // An item type alone describes the title.
+        let has_copy = copy.fields().any(|field| field != CopyField::ItemType);
+        let copies = if has_copy { vec![copy] } else { Vec::new() };
         Ok(Content::Title(Box::new(TitleRecord { copies, ..TitleRecord::plain(digest, description) })))
     }
 }

@@ -58,6 +58,7 @@ impl Sheets {
     pub fn open(input: Input, options: &Options) -> Result<Self, OpenError> {
         let mut sheets = Self { tables: VecDeque::new(), notices: Vec::new() };
         let mut unknown_header = None;
+        let mut refusal = None;
         for StagedSheet { name, is_hidden, csv } in stage(input, options)? {
             let name = excerpt(&name);
             if is_hidden {
@@ -65,20 +66,24 @@ impl Sheets {
                 continue;
             }
             let mut scan = ReadContext::new(Input::new(Box::new(csv)), options.limits);
-            if let Some(rows) = Rows::open_sheet(&mut scan, &options.columns) {
-                sheets.tables.push_back(Table { name, rows, scan });
-            } else {
-                unknown_header.get_or_insert_with(|| staging::first_row(&mut scan.input));
-                sheets.notices.push(format!("sheet \"{name}\" has no header that is known, and was not read"));
+            scan.date_order = options.date_order;
+            match Rows::open_sheet(&mut scan, options) {
+                Ok(Some(rows)) => sheets.tables.push_back(Table { name, rows, scan }),
+                Ok(None) => {
+                    unknown_header.get_or_insert_with(|| staging::first_row(&mut scan.input));
+                    sheets.notices.push(format!("sheet \"{name}\" has no header that is known, and was not read"));
+                }
+                Err(cause) => {
+                    sheets.notices.push(format!("sheet \"{name}\" was not read: {cause}"));
+                    refusal.get_or_insert(cause);
+                }
             }
         }
         if !sheets.tables.is_empty() {
             return Ok(sheets);
         }
-        Err(match unknown_header {
-            Some(row) => OpenError::NoHeader(row),
-            None => OpenError::Unusable("the workbook has no visible sheet with text".into()),
-        })
+        let refusal = refusal.or(unknown_header.map(OpenError::NoHeader));
+        Err(refusal.unwrap_or_else(|| OpenError::Unusable("the workbook has no visible sheet with text".into())))
     }
 }
 

@@ -92,7 +92,7 @@ impl PurchaseRequest {
 pub async fn request_purchase(tx: &mut Transaction<'_>, new: NewRequest) -> Result<PurchaseRequest> {
     let patron = actor::patron_by_card(tx, new.card.as_deref()).await?;
     let branch: Branch = tx.find(new.pickup_branch.unwrap_or(patron.branch_id), "pickupBranchId").await?;
-    check_card(tx, &patron, &branch, &[Code::CardExpired]).await?;
+    check_card(tx, &patron, &branch, &[Code::PatronBlocked, Code::CardExpired]).await?;
     let mut request = PurchaseRequest {
         patron_id: patron.id,
         title: new.book.title.unwrap_or_default(),
@@ -248,7 +248,8 @@ async fn place_hold(
         wanted_from: None,
         wanted_until: None,
     };
-    let overrides = vec![Code::HoldLimit, Code::CardExpired, Code::CopyAvailable, Code::AlreadyOnLoan];
+    let overrides =
+        vec![Code::HoldLimit, Code::PatronBlocked, Code::CardExpired, Code::CopyAvailable, Code::AlreadyOnLoan];
     match holds::place_hold(tx, hold_request, &StaffOverrides { overrides, ..StaffOverrides::default() }).await {
         Ok(hold) => Ok(Some(hold)),
         Err(Error::Refused(_)) => {

@@ -183,7 +183,7 @@ async fn check_patron(
     if !resource.is_offered {
         return refuse(Code::Invalid, "resourceId", format!("{} is booked only for events.", resource.name));
     }
-    check_card(tx, patron, branch, &[Code::CardExpired]).await?;
+    check_card(tx, patron, branch, &[Code::PatronBlocked, Code::CardExpired]).await?;
     let Some(max) = resource.rules.max_per_patron else { return Ok(()) };
     let upcoming = Booking::find_upcoming(tx.now)
         .filter(booking::Column::PatronId.eq(patron.id))

@@ -119,7 +119,7 @@ async fn admit_patron(
     };
     check_age(event, possible_ages, "cardNumber")?;
     let home_branch = Branch::load_required(tx.db(), patron.branch_id).await?;
-    check_card(tx, &patron, &home_branch, &[Code::CardExpired]).await?;
+    check_card(tx, &patron, &home_branch, &[Code::PatronBlocked, Code::CardExpired]).await?;
 
     let earlier = registration::Entity::find()
         .filter(registration::is_open())

@@ -19,7 +19,7 @@ use crate::validation::{check_card, check_range};
 
 const MAX_COPIES: i32 = 100;
 /// The states of a card that keep it from printing.
-const BLOCKS: [Code; 2] = [Code::CardExpired, Code::DebtLimit];
+const BLOCKS: [Code; 3] = [Code::PatronBlocked, Code::CardExpired, Code::DebtLimit];
 
 /// A file that a patron wants printed.
 pub struct JobRequest {

@@ -12,7 +12,7 @@ graphql(
 );
 graphql(`
   fragment Copy on Item {
-    id title status barcode callNumber volume dueAt url needsSignIn
+    id title status barcode callNumber volume dueAt url needsSignIn isHidden publicNote materials collection { id name }
     branch { id name timeZone } floor { name } room { name } shelf { name }
   }
 `);
@@ -62,6 +62,11 @@ const STATUSES: Record<ItemStatus, [words: string, tone: string]> = {
   ON_LOAN: ["On loan", "warn"],
   ON_HOLD_SHELF: ["Set aside", "warn"],
   IN_TRANSIT: ["In transit", "warn"],
+  ON_LOAN_ELSEWHERE: ["On loan", "warn"],
+  ON_ORDER: ["On order", "warn"],
+  IN_PROCESS: ["In process", "warn"],
+  RESTRICTED: ["Restricted", "warn"],
+  UNAVAILABLE: ["Unavailable", ""],
   DAMAGED: ["In repair", ""],
   LOST: ["Lost", ""],
   WITHDRAWN: ["Withdrawn", ""],
@@ -73,12 +78,13 @@ export function CopyStatus({ copy }: { copy: CopyFragment }): ReactNode {
     <span className="copy-status">
       <span className={`status ${tone}`}>{words}</span>{" "}
       {copy.dueAt && <span className="muted">until {day(copy.dueAt, copy.branch.timeZone)}</span>}
+      {copy.isHidden && <span className="muted"> Hidden from the public</span>}
     </span>
   );
 }
 
 export function CopyPlace({
-  copy: { branch, floor, room, shelf, callNumber, volume },
+  copy: { branch, floor, room, shelf, callNumber, volume, collection, materials, publicNote },
 }: {
   copy: CopyFragment;
 }): ReactNode {
@@ -90,6 +96,12 @@ export function CopyPlace({
       <span className="muted">
         <Joined by=" › " parts={[floor?.name, room?.name, shelf?.name]} />
       </span>
+      {(collection ?? materials ?? publicNote) && (
+        <span className="muted">
+          {" "}
+          <Joined parts={[collection?.name, materials, publicNote]} />
+        </span>
+      )}
     </span>
   );
 }

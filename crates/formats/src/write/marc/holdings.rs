@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::{FieldBuilder, insert};
 use super::{foreign, tag_number};
+use crate::marc::copies::is_item_field;
 use crate::marc::record::{Field, Record};
 use stemma_model::copy::PublicCopy;
 use stemma_model::id::Id;
@@ -14,9 +15,19 @@ use stemma_model::money::Money;
 pub struct PrivateCopyDetails {
     /// The status, or `None` for a copy that circulates.
     pub status: Option<String>,
+    /// The due day of a loan that another system made.
+    pub due_on: Option<NaiveDate>,
+    pub is_hidden: bool,
+    pub item_type: Option<String>,
+    pub collection: Option<String>,
+    pub copy_number: Option<String>,
+    pub materials: Option<String>,
     pub price: Option<Money>,
-    pub accession_date: NaiveDate,
+    pub replacement_price: Option<Money>,
+    pub accession_number: String,
+    pub accession_date: Option<NaiveDate>,
     pub note: Option<String>,
+    pub public_note: Option<String>,
 }
 
 /// Replaces the copies that the source record listed with the library's present ones, even if there are none. The old
@@ -28,12 +39,18 @@ pub fn replace(record: &mut Record, copies: &[PublicCopy], particulars: &FxHashM
             .with('8', [link])
             .with('a', [&copy.branch_name])
             .with('b', [&copy.branch_code]);
-        insert(record, location.with('c', &copy.shelf).with('h', &copy.call_number).with('u', &copy.address));
+        let location = location.with('c', &copy.shelf).with('h', &copy.call_number).with('u', &copy.address);
+        let details = particulars.get(&copy.id);
+        insert(record, location.with('z', details.and_then(|it| it.public_note.as_ref())));
         let item = FieldBuilder::new(876, b"  ").with('8', [format!("{link}.1")]).with('3', &copy.volume);
         let mut item = item.with('a', [copy.id]).with('p', &copy.barcode);
-        if let Some(details) = particulars.get(&copy.id) {
-            item = item.with('c', details.price).with('d', [details.accession_date]);
-            item = item.with('j', &details.status).with('z', &details.note);
+        if let Some(details) = details {
+            item = item.with('c', details.price).with('d', details.accession_date).with('j', &details.status);
+            item = item.with('t', &details.copy_number).with('x', &details.note);
+            // The standard does not define these subfields.
+            item = item.with('i', [&details.accession_number]).with('k', &details.collection);
+            item = item.with('m', &details.materials).with('n', details.is_hidden.then_some(1));
+            item = item.with('q', details.due_on).with('v', details.replacement_price).with('y', &details.item_type);
         }
         insert(record, item);
     }
@@ -45,7 +62,7 @@ pub fn replace(record: &mut Record, copies: &[PublicCopy], particulars: &FxHashM
 fn lists_copy(field: &Field) -> bool {
     match tag_number(field.tag) {
         Some(852 | 876..=878) => true,
-        Some(952) => field.first('p').or(field.first('9')).is_some(),
+        Some(952) => is_item_field(field),
         _ => false,
     }
 }

@@ -24,7 +24,7 @@ import { Requests } from "./requests";
 
 graphql(`
   fragment Card on Patron {
-    id name cardNumber expiryDate balance category { name } branch { name } blocks { message }
+    id name cardNumber expiryDate balance category { name } branch { name } blocks { message } notes { id audience text }
     loans(first: 1) { totalCount } holds(first: 1) { totalCount }
   }
 `);
@@ -49,16 +49,19 @@ export function CardLine({ card }: { card: CardFragment }): ReactNode {
   );
 }
 
-/** What is owed, and whatever would refuse a loan. */
+/** What is owed, whatever would refuse a loan, and the notes that the user may read. */
 export function Blocks({ card }: { card: CardFragment }): ReactNode {
   const money = useMoney();
   const owed = Number(card.balance) > 0 && `${money(card.balance)} is owed on this card.`;
-  const lines = [...card.blocks.map(({ message }) => message), owed].filter((line) => line !== false);
+  const notes = card.notes.map(({ audience, text }) => (audience === "STAFF" ? `Note for staff: ${text}` : text));
+  const lines = [...card.blocks.map(({ message }) => message), owed, ...notes].filter((line) => line !== false);
   if (!lines.length) return null;
   return (
     <div className={`notice blocks ${card.blocks.length ? "bad" : "warn"}`}>
       {lines.map((line) => (
-        <p key={line}>{line}</p>
+        <p key={line} className="as-typed">
+          {line}
+        </p>
       ))}
     </div>
   );

@@ -28,6 +28,7 @@ graphql(`
     onlineLinks { url label note isCopy }
     originalScript { text }
     items(first: 4) { totalCount nodes { ...Copy } }
+    holdingsSummaries(first: 10) { nodes { id branch { name } location callNumber statement publicNote } }
   }
 `);
 
@@ -96,7 +97,20 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
       </div>
       <div className="edition-copies">
         <Copies id={edition.id} items={edition.items} />
-        {!edition.items.totalCount && !online.length && (
+        {edition.holdingsSummaries.nodes.map(({ id, branch, location, callNumber, statement, publicNote }) => (
+          <p key={id} className="copy">
+            <span className="status good">Held</span>
+            <span className="copy-place">
+              <span>
+                <Joined parts={[branch.name, callNumber, statement]} />
+              </span>{" "}
+              <span className="muted">
+                <Joined parts={[location, publicNote]} />
+              </span>
+            </span>
+          </p>
+        ))}
+        {!edition.items.totalCount && !edition.holdingsSummaries.nodes.length && !online.length && (
           <p className="muted">The library has no copy of this edition.</p>
         )}
         {online.slice(0, 2).map(({ url, label, note }, at) => (

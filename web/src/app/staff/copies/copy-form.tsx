@@ -6,7 +6,7 @@ import { graphql } from "../../api/graphql";
 import { usePages } from "../../api/hooks";
 import { useBranchOptions } from "../../api/library";
 import { Amount, Day } from "../../forms/amounts";
-import { Check, Folded, Row, Text } from "../../forms/fields";
+import { Check, Folded, Paragraphs, Row, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { optionsOf, Select } from "../../forms/menus";
 import type { EditedCopyFragment } from "../../generated/graphql";
@@ -16,11 +16,11 @@ import { Apart, Empty, Section } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { useDeskBranch } from "../desk/branch";
 import { copyColumns } from "../kit/copy-columns";
-import { useShelves, useVendors } from "../kit/menus";
+import { useCollections, useItemTypes, useShelves, useVendors } from "../kit/menus";
 import { changedIn, orNull, startingAs } from "../kit/values";
 
 graphql(
-  `fragment EditedCopy on Item { ...Copy kind ownTitle accessionNumber accessionDate price note vendor { id } shelf { id } }`,
+  `fragment EditedCopy on Item { ...Copy kind ownTitle accessionNumber accessionDate price replacementPrice copyNumber note itemType { id } vendor { id } shelf { id } }`,
 );
 const OfEdition = graphql(`
   query EditionCopies($id: ID!, $after: String) {
@@ -65,6 +65,7 @@ type CopyFormProps =
 
 export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): ReactNode {
   const [branches, vendors, [desk]] = [useBranchOptions(), useVendors(), useDeskBranch()];
+  const [itemTypes, collections] = [useItemTypes(), useCollections()];
   if (!desk) {
     return (
       <Empty>
@@ -83,13 +84,27 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
         branchId: copy?.branch.id ?? desk,
         shelfId: startingAs<Record<string, string | undefined>>(copy ? { [copy.branch.id]: copy.shelf?.id } : {}),
         vendorId: copy?.vendor?.id,
+        itemTypeId: copy?.itemType?.id,
+        collectionId: copy?.collection?.id,
         referenceOnly: false,
       }}
       submit={(values, edits): Promise<Payload & { item?: { barcode?: string | null } | null }> => {
         const { branchId, vendorId, kind, price, needsSignIn, accessionDate, referenceOnly } = values;
-        const texts = (["barcode", "callNumber", "volume", "url", "ownTitle", "note", "accessionNumber"] as const).map(
-          (name) => [name, orNull(values[name])] as const,
-        );
+        const { itemTypeId, collectionId, replacementPrice, isHidden } = values;
+        const texts = (
+          [
+            "barcode",
+            "callNumber",
+            "volume",
+            "url",
+            "ownTitle",
+            "note",
+            "accessionNumber",
+            "copyNumber",
+            "materials",
+            "publicNote",
+          ] as const
+        ).map((name) => [name, orNull(values[name])] as const);
         const input = {
           branchId,
           vendorId,
@@ -97,6 +112,10 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
           price,
           needsSignIn,
           accessionDate,
+          itemTypeId,
+          collectionId,
+          replacementPrice,
+          isHidden,
           shelfId: values.shelfId[branchId] ?? null,
           ...Object.fromEntries(texts),
         };
@@ -117,10 +136,26 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
             <Select name="branchId" label="Branch" options={branches} required />
             <Apart>{branchId && <ShelfMenu branchId={branchId} />}</Apart>
           </Row>
+          {itemTypes.length + collections.length > 0 && (
+            <Row>
+              <Select name="itemTypeId" label="Item type" blank="None" options={itemTypes} />
+              <Select name="collectionId" label="Collection" blank="None" options={collections} />
+            </Row>
+          )}
           {!copy && <Check name="referenceOnly" label="For use in the library only" />}
+          <Folded label="Notes and visibility">
+            <Row>
+              <Text name="copyNumber" label="Copy number" />
+              <Text name="materials" label="Pieces" hint="Such as 2 discs and a booklet." />
+            </Row>
+            <Paragraphs name="publicNote" label="Note for readers" />
+            <Paragraphs name="note" label="Note for staff" />
+            <Check name="isHidden" label="Hide this copy from the public" />
+          </Folded>
           <Folded label="Price, source and digital copies">
             <Row>
               <Amount name="price" label="Price" />
+              <Amount name="replacementPrice" label="Charge if lost" hint="The replacement price." />
               <Select name="vendorId" label="Vendor" blank="None" options={vendors} />
               <Text name="accessionNumber" label="Accession number" />
               <Day name="accessionDate" label="Acquired on" />
@@ -136,7 +171,6 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
             </Row>
             <Text name="url" label="Address of a digital copy" />
             <Check name="needsSignIn" label="Show the address only to those who are signed in" />
-            <Text name="note" label="Note for staff" />
           </Folded>
         </>
       )}

@@ -21,7 +21,8 @@ import { CopyForm } from "./copy-form";
 const One = graphql(`
   query OneCopy($id: ID!, $isClerk: Boolean!) {
     item(id: $id) {
-      ...EditedCopy mark lastLentOn instance { id } currentBranch { name } destination { name }
+      ...EditedCopy mark lastLentOn lastSeenOn earlierLoans importedStatus boundWith { id title }
+      instance { id } currentBranch { name } destination { name }
       loan @include(if: $isClerk) { patron { id name } }
       hold @include(if: $isClerk) { patron { id name } }
     }
@@ -40,6 +41,10 @@ const Delete = graphql(
 export const MARKS: { id: ItemMark; label: string }[] = [
   { id: "CIRCULATING", label: "Can be lent" },
   { id: "REFERENCE_ONLY", label: "For use in the library" },
+  { id: "RESTRICTED", label: "Restricted" },
+  { id: "ON_ORDER", label: "On order" },
+  { id: "IN_PROCESS", label: "In process" },
+  { id: "UNAVAILABLE", label: "Unavailable" },
   { id: "DAMAGED", label: "Damaged" },
   { id: "LOST", label: "Lost" },
   { id: "WITHDRAWN", label: "Withdrawn" },
@@ -101,7 +106,7 @@ export function CopyPage({ id }: { id: string }): ReactNode {
                   <Amount
                     name="charge"
                     label="Charge the borrower"
-                    hint="Leave it blank to charge its price. Only a librarian charges less."
+                    hint="Leave it blank to charge its replacement price, or else its price. Only a librarian charges less."
                   />
                 )}
               </>
@@ -117,12 +122,17 @@ export function CopyPage({ id }: { id: string }): ReactNode {
       <Facts
         facts={[
           ["Status", <CopyStatus copy={copy} />],
+          ["Status in the imported file", copy.importedStatus],
           ["Where it stands", <CopyPlace copy={copy} />],
           ["Last seen at", copy.currentBranch.name],
           ["On its way to", copy.destination?.name],
           ["Lent to", who(copy.loan?.patron)],
           ["Set aside for", who(copy.hold?.patron)],
           ["Last lent", day(copy.lastLentOn)],
+          ["Last scanned", day(copy.lastSeenOn)],
+          ["Loans before it was imported", copy.earlierLoans ? String(copy.earlierLoans) : null],
+          ["Bound with", copy.boundWith.map(({ id, title }) => <Link href={`/${id}`}>{title}</Link>)],
+          ["Note for staff", copy.note && <span className="as-typed">{copy.note}</span>],
         ]}
       />
       <Section title="Details">

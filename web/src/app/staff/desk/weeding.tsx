@@ -88,7 +88,7 @@ export default function Weeding(): ReactNode {
           [
             "Last lent",
             ({ lastLentOn, accessionDate }) =>
-              lastLentOn ? day(lastLentOn) : `Never, since ${accessionDate.slice(0, 4)}`,
+              lastLentOn ? day(lastLentOn) : accessionDate ? `Never, since ${accessionDate.slice(0, 4)}` : "Never",
           ],
         ]}
       />

@@ -13,6 +13,12 @@ const Regions = graphql(
 const Vendors = graphql(
   `query VendorNames($after: String) { vendors(first: 100, after: $after) { pageInfo { ...More } nodes { id name } } }`,
 );
+const ItemTypes = graphql(
+  `query ItemTypeNames($after: String) { itemTypes(first: 100, after: $after) { pageInfo { ...More } nodes { id name } } }`,
+);
+const Collections = graphql(
+  `query CollectionNames($after: String) { collections(first: 100, after: $after) { pageInfo { ...More } nodes { id name } } }`,
+);
 const Categories = graphql(
   `query CategoryNames($after: String) { patronCategories(first: 100, after: $after) { pageInfo { ...More } nodes { id name } } }`,
 );
@@ -71,3 +77,5 @@ export const useStaff = (): Option[] => named(useAll(Staff, {}, (data) => data.s
 export const useRegions = (): Option[] => named(useAll(Regions, {}, (data) => data.regions));
 export const useVendors = (): Option[] => named(useAll(Vendors, {}, (data) => data.vendors));
 export const useCategories = (): Option[] => named(useAll(Categories, {}, (data) => data.patronCategories));
+export const useItemTypes = (): Option[] => named(useAll(ItemTypes, {}, (data) => data.itemTypes));
+export const useCollections = (): Option[] => named(useAll(Collections, {}, (data) => data.collections));

@@ -75,6 +75,7 @@ export const OVERRIDABLE: UserErrorCode[] = [
   "HOLD_LIMIT",
   "DEBT_LIMIT",
   "CARD_EXPIRED",
+  "PATRON_BLOCKED",
   "HELD_FOR_ANOTHER",
   "REFERENCE_ONLY",
   "ITEM_DAMAGED",

@@ -20,7 +20,7 @@ import { changedIn, orNull, startingAs } from "../kit/values";
 
 graphql(`
   fragment EditedPatron on Patron {
-    id name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture
+    id name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture guardianName
     category { id } branch { id } branches { id } region { id } guardians { id label: name } staffAccount { id }
   }
 `);
@@ -69,7 +69,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
         const { name, categoryId, branchId, regionId, staffAccountId, birthDate, expiryDate, keepsHistory, picture } =
           values;
         const texts = (
-          ["givenName", "middleName", "familyName", "cardNumber", "address", "phone", "email"] as const
+          ["givenName", "middleName", "familyName", "cardNumber", "address", "phone", "email", "guardianName"] as const
         ).map((name) => [name, orNull(values[name])] as const);
         const input = {
           ...{ name, categoryId, branchId, regionId, staffAccountId, birthDate, expiryDate, keepsHistory, picture },
@@ -117,11 +117,18 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
         <Text name="phone" label="Telephone" type="tel" />
         <Day name="birthDate" label="Date of birth" />
       </Row>
-      <Repeat name="guardianIds" label="Guardians" noun="guardian" blank={null} hint="A child needs at least one.">
+      <Repeat
+        name="guardianIds"
+        label="Guardians"
+        noun="guardian"
+        blank={null}
+        hint="A child in a children’s category needs one."
+      >
         {(path) => <LookUp name={path} label="Guardian" finder={patrons} />}
       </Repeat>
       <Folded label="Address, picture and more">
         <Paragraphs name="address" label="Address" />
+        <Text name="guardianName" label="Name of a parent or carer with no card" />
         <Row>
           <Select name="regionId" label="Region" blank="None" options={regions} />
           <Select name="staffAccountId" label="Their staff account" blank="None" options={staff} />

@@ -19,10 +19,11 @@ import { addressOf, go } from "../../shell/navigation";
 import { Missing, Section } from "../../ui/page";
 import { Remind } from "../desk/overdue";
 import { TabbedPage } from "../kit/tabbed-page";
+import { CardBlocks } from "./blocks";
 import { PatronEditor } from "./patron-form";
 import { Payments } from "./payments";
 
-const One = graphql(`query DeskPatron($id: ID!) { patron(id: $id) { ...Card } }`);
+const One = graphql(`query DeskPatron($id: ID!) { patron(id: $id) { ...Card cardBlocks { ...CardBlock } } }`);
 const Remove = graphql(
   `mutation PatronDelete($input: PatronDeleteInput!) { patronDelete(input: $input) { errors { ...Refusal } } }`,
 );
@@ -86,6 +87,7 @@ export function PatronPage({ id }: { id: string }): ReactNode {
       tabs={tabs}
     >
       <Blocks card={patron} />
+      <CardBlocks blocks={patron.cardBlocks ?? []} />
     </TabbedPage>
   );
 }

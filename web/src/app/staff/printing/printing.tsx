@@ -56,7 +56,7 @@ function Station(): ReactNode {
     });
     serve(patron?.cardNumber ?? null);
     if (!patron) return { tone: "bad", headline: `No card has the number ${code}` };
-    const blocks = patron.blocks.filter(({ code }) => code === "CARD_EXPIRED" || code === "DEBT_LIMIT");
+    const blocks = patron.blocks.filter(({ code }) => ["PATRON_BLOCKED", "CARD_EXPIRED", "DEBT_LIMIT"].includes(code));
     return {
       tone: blocks.length ? "bad" : "good",
       headline: patron.name,

@@ -1,0 +1,160 @@
+//! Finds the branches, shelves, vendors, item types and collections that a file names, and creates those that are new.
+
+use rustc_hash::FxHashMap;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
+use stemma_db::{LoadModels, Record};
+use stemma_model::id::{Id, Kind};
+use stemma_model::stated::Shape;
+
+use super::{Intake, journal};
+use crate::editing::Editable;
+use crate::tables::{
+    Branch, Collection, ItemType, Shelf, Vendor, Zone, collection, import_change, is_among, item_type, load_first,
+    shelf, vendor,
+};
+use crate::{Result, Transaction, checking};
+
+/// More than this are surely no branches, but a column or subfield that means something else.
+const MAX_CREATED_BRANCHES: usize = 1_000;
+
+/// What one step of an import has looked up.
+pub struct Lookups {
+    pub branches: Vec<Branch>,
+    /// Whether every branch was made by this import, once that has been needed.
+    had_no_branch: Option<bool>,
+    /// Ids by kind, by branch for a shelf, and by the name in the file.
+    named: FxHashMap<(Kind, Option<Id>, String), Id>,
+}
+
+impl Lookups {
+    pub async fn load(tx: &Transaction<'_>) -> Result<Self> {
+        let branches = Branch::find_live().load(tx.db()).await?;
+        Ok(Self { branches, had_no_branch: None, named: FxHashMap::default() })
+    }
+
+    pub fn branch(&self, code_or_name: &str) -> Option<&Branch> {
+        let code_key = checking::code_key(code_or_name);
+        self.branches.iter().find(|it| it.code_key == code_key).or_else(|| {
+            let name_key = checking::name_key(code_or_name);
+            self.branches.iter().find(|it| it.name_key == name_key)
+        })
+    }
+}
+
+impl Intake<'_> {
+    /// Finds the stated branch, or else the default, or else the only one. The inner error tells the user what to do.
+    pub(super) async fn branch_or_default(
+        &mut self,
+        tx: &mut Transaction<'_>,
+        stated: Option<&str>,
+        shape: Shape,
+    ) -> Result<Result<Id, String>> {
+        let default = self.options.default_branch.as_deref();
+        for name in [stated, default].into_iter().flatten() {
+            if let Some(branch) = self.branch(tx, name, shape).await? {
+                return Ok(Ok(branch));
+            }
+        }
+        Ok(match (default.or(stated), self.lookups.branches.as_slice()) {
+            (Some(code), _) => {
+                Err(format!("the branch {code:.60} does not exist: create it, or give --branch or --create-branches"))
+            }
+            (None, [only]) => Ok(only.id),
+            (None, _) => Err("no branch is named: give --branch".into()),
+        })
+    }
+
+    /// Finds a branch. It is created if the user asked for that, or if Koha's export comes to a library that had none.
+    pub(super) async fn branch(&mut self, tx: &mut Transaction<'_>, name: &str, shape: Shape) -> Result<Option<Id>> {
+        if let Some(known) = self.lookups.branch(name) {
+            return Ok(Some(known.id));
+        }
+        let may_create = self.options.creates_branches || (shape == Shape::Koha && self.had_no_branch(tx).await?);
+        if !may_create || self.lookups.branches.len() >= MAX_CREATED_BRANCHES {
+            return Ok(None);
+        }
+        let time_zone = local_time_zone();
+        let branch = Branch { code: name.into(), name: name.into(), time_zone, ..Branch::default() };
+        let branch = self.create(tx, branch).await?;
+        self.warnings.push(format!(
+            "the branch {name:.60} was created, with this machine's time zone, {time_zone}: check its name and hours"
+        ));
+        Ok(Some(self.lookups.branches.push_mut(branch).id))
+    }
+
+    async fn had_no_branch(&mut self, tx: &Transaction<'_>) -> Result<bool> {
+        if self.lookups.had_no_branch.is_none() {
+            let ids: Vec<Id> = self.lookups.branches.iter().map(|branch| branch.id).collect();
+            let changes =
+                import_change::Entity::find().filter(is_among(tx.db(), import_change::Column::RecordId, &ids));
+            let created = changes.load(tx.db()).await?.iter().filter(|it| it.import_id == self.run.import).count();
+            self.lookups.had_no_branch = Some(created == ids.len());
+        }
+        Ok(self.lookups.had_no_branch == Some(true))
+    }
+
+    pub(super) async fn shelf(&mut self, tx: &mut Transaction<'_>, branch_id: Id, name: &str) -> Result<Id> {
+        let is_it = Condition::all()
+            .add(shelf::Column::BranchId.eq(branch_id))
+            .add(shelf::Column::NameKey.eq(checking::name_key(name)));
+        let new = Shelf { branch_id, name: name.into(), ..Shelf::default() };
+        self.find_or_create(tx, (Kind::Shelf, Some(branch_id), name.into()), is_it, new).await
+    }
+
+    /// Finds the vendor, item type or collection that has a name or a code.
+    pub(super) async fn named(&mut self, tx: &mut Transaction<'_>, kind: Kind, text: &str) -> Result<Id> {
+        let key = (kind, None, text.to_owned());
+        if let Some(id) = self.lookups.named.get(&key) {
+            return Ok(*id);
+        }
+        let (code, name) = (text.to_owned(), text.to_owned());
+        let (code_key, name_key) = (checking::code_key(text), checking::name_key(text));
+        let any = Condition::any();
+        match kind {
+            Kind::ItemType => {
+                let is_it =
+                    any.add(item_type::Column::CodeKey.eq(code_key)).add(item_type::Column::NameKey.eq(name_key));
+                self.find_or_create(tx, key, is_it, ItemType { code, name, ..ItemType::default() }).await
+            }
+            Kind::Collection => {
+                let is_it =
+                    any.add(collection::Column::CodeKey.eq(code_key)).add(collection::Column::NameKey.eq(name_key));
+                self.find_or_create(tx, key, is_it, Collection { code, name, ..Collection::default() }).await
+            }
+            _ => {
+                let is_it = any.add(vendor::Column::NameKey.eq(name_key));
+                self.find_or_create(tx, key, is_it, Vendor { name, ..Vendor::default() }).await
+            }
+        }
+    }
+
+    async fn find_or_create<T: Editable>(
+        &mut self,
+        tx: &mut Transaction<'_>,
+        key: (Kind, Option<Id>, String),
+        is_it: Condition,
+        new: T,
+    ) -> Result<Id> {
+        if let Some(id) = self.lookups.named.get(&key) {
+            return Ok(*id);
+        }
+        let id = match load_first::<T>(tx.db(), is_it).await? {
+            Some(known) => known.id(),
+            None => self.create(tx, new).await?.id(),
+        };
+        self.lookups.named.insert(key, id);
+        Ok(id)
+    }
+
+    async fn create<T: Editable>(&self, tx: &mut Transaction<'_>, record: T) -> Result<T> {
+        let record = tx.create(record).await?;
+        journal::append(tx, self.run.import, record.id(), import_change::Change::Created).await?;
+        Ok(record)
+    }
+}
+
+/// Returns the zone in `TZ`, or else the system's, or else UTC.
+fn local_time_zone() -> Zone {
+    let names = std::env::var("TZ").ok().into_iter().chain(iana_time_zone::get_timezone().ok());
+    names.into_iter().find_map(|name| name.trim_start_matches(':').parse().ok()).unwrap_or_default()
+}

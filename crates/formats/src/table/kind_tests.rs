@@ -1,0 +1,69 @@
+//! Tables of copies and patrons: which kind a table is, and how its dates are read.
+
+use std::io::Cursor;
+
+use crate::tests::*;
+use crate::{Content, DateOrder, Options, TableContent};
+use stemma_model::stated::PatronField;
+
+fn kind(header: &str, table: Option<TableContent>) -> String {
+    let row = vec!["1"; header.split(',').count()].join(",");
+    let file = Cursor::new(format!("{header}\n{row}\n").into_bytes());
+    match crate::open(Box::new(file), Options { table, ..Options::default() }) {
+        Err(cause) => cause.to_string(),
+        Ok(mut reader) => match reader.next().unwrap().content {
+            Content::Title(record) if record.copies.is_empty() => "titles".into(),
+            Content::Title(_) => "titles with copies".into(),
+            Content::Copies(_) => "copies".into(),
+            Content::Patron(_) => "patrons".into(),
+            other => panic!("{other:?}"),
+        },
+    }
+}
+
+#[test]
+fn a_table_is_taken_for_one_kind_only_when_its_columns_say_so() {
+    for (header, wanted) in [
+        ("cardnumber,surname,title,city,lost", "patrons"),
+        ("Title,Author,Email", "titles"),
+        ("Title,Last Name,First Name,ISBN", "titles"),
+        ("Accession No,Title,Author", "titles with copies"),
+        ("Accession Number,Title,Journal", "titles"),
+        ("biblionumber,title,barcode,onloan", "copies"),
+    ] {
+        assert_eq!(kind(header, None), wanted, "{header}");
+    }
+    for header in [
+        "Barcode,Title,Last Name,First Name,Category,Email",
+        "Title,Name,Phone",
+        "Barcode,Name,Category",
+        "cardnumber,surname,barcode,title,date_due,branchcode",
+        "cardnumber,biblionumber,barcode,reservedate",
+        "card number,name,amountoutstanding",
+        "Barcode,Title,Author,Borrower,Due date",
+    ] {
+        assert!(kind(header, None).contains("--table"), "{header}");
+    }
+    assert_eq!(kind("Barcode,Title,Last Name", Some(TableContent::Patrons)), "patrons");
+    assert_eq!(kind("Barcode,Title,Last Name", Some(TableContent::Titles)), "titles with copies");
+    assert!(kind("Title,Author", Some(TableContent::Patrons)).contains("needs a `card number`"));
+}
+
+#[test]
+fn any_row_settles_the_order_of_dates() {
+    let births = |rows: &str, date_order: Option<DateOrder>| -> Vec<String> {
+        let file = format!("card,name,dob,expires\n{rows}");
+        let birth = |entry: crate::Entry| match entry.content {
+            Content::Patron(patron) => patron.get(PatronField::BirthDate).unwrap_or("-").to_owned(),
+            other => panic!("{other:?}"),
+        };
+        reader(file, Options { date_order, ..Options::default() }).map(birth).collect()
+    };
+    let far_below = format!("1,A,01/02/1990,\n{}3,C,10/16/1965,\n", "2,B,,\n".repeat(30_000));
+    assert_eq!(births(&far_below, None)[0], "1990-01-02");
+    assert_eq!(births("1,A,16/10/1965,\n2,B,01/02/1990,\n", None), ["1965-10-16", "1990-02-01"]);
+    assert_eq!(births("1,A,01/02/1990,31/12/2030\n2,B,0000-00-00,\n", None), ["1990-02-01", "-"]);
+    assert_eq!(births("1,A,01/02/1990,\n2,B,24031,\n", None), ["01/02/1990", "1965-10-16"]);
+    assert_eq!(births("1,A,01/02/1990,\n2,B,16/10/1965,\n3,C,10/16/1965,\n", None)[0], "01/02/1990");
+    assert_eq!(births("1,A,01/02/1990,\n", Some(DateOrder::MonthFirst)), ["1990-01-02"]);
+}
