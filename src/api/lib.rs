@@ -50,7 +50,7 @@ use stemma_projections::Projections;
 use access::Root;
 use admission::AdmissionControl;
 pub use admission::BUSY;
-pub use cataloging::import_id;
+pub use cataloging::may_read_import;
 use circulation::Subscription;
 use context::RequestContext;
 use error::ApiError;

@@ -29,6 +29,9 @@ pub enum Command {
     Serve(Box<Serve>),
     /// Import titles, citations, copies and patrons from files
     Import(Import),
+    /// List the imports, read their reports and rejects, and undo one
+    #[command(subcommand)]
+    Imports(super::imports::ImportsCommand),
     /// Import what is new or changed in an OAI-PMH feed
     Harvest(super::harvest::Harvest),
     /// Write the catalog as MARC, BIBFRAME, a table or citations

@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use crate::Result;
 use crate::import::Terminal;
 use crate::library::{self, Library};
-use stemma_cataloging::import::{ImportRun, Input};
+use stemma_cataloging::import::{ImportRun, Input, Policy};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Role};
 use stemma_db::log::{self, LogPosition};
@@ -32,6 +32,7 @@ pub async fn load(library: &Library) -> Result<()> {
     let reading = ImportRun {
         source: "demo".into(),
         options: Options::default(),
+        policy: Policy::default(),
         rejects: library.folder.join("rejects"),
         show_paths: true,
         dependents: Arc::new(library::follower(None)),

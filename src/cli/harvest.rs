@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use stemma_cataloging::import::{Report, source_name};
+use stemma_cataloging::import::jobs::{Job, Origin, State};
+use stemma_cataloging::import::{Policy, Report, source_name};
+use stemma_db::ScratchCopy;
 use stemma_exchange::partners::client::{Client, Limits};
 use stemma_exchange::partners::harvest;
 use stemma_exchange::partners::import::{Importer, WithoutCopies};
@@ -15,7 +17,7 @@ use url::{Position, Url};
 
 use crate::Result;
 use crate::arguments::{Common, Records, seconds};
-use crate::import::{Terminal, conclude, is_beside_server};
+use crate::import::{conclude, is_beside_server, list, open_library};
 use crate::library::{self, Library};
 use crate::partners::PartnerBytes;
 
@@ -33,9 +35,12 @@ pub struct Harvest {
     /// What the feed calls MARCXML, where that cannot be told from its list of formats
     #[arg(long, value_name = "PREFIX")]
     prefix: Option<String>,
-    /// Take every record, and not only what has changed since the last harvest
+    /// Take every record, not only what has changed since the last harvest, and withdraw what the feed no longer has
     #[arg(long)]
     all: bool,
+    /// Give the whole report, and store nothing
+    #[arg(long)]
+    dry_run: bool,
     /// Print the counts as one JSON object
     #[arg(long)]
     json: bool,
@@ -54,8 +59,10 @@ pub struct Harvest {
 
 pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
     let url = Url::parse(&options.feed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    let folder = if url.is_some() { library::folder(common, false) } else { library::existing_folder(common)? };
-    let library = Library::open(common, &folder).await?;
+    if url.is_none() {
+        library::existing_folder(common)?;
+    }
+    let (library, _stand_in) = open_library(common, options.dry_run).await?;
     let feed = match url {
         Some(url) => Feed::at_url(url),
         None => Feed::of_partner(&library, &options.feed).await?,
@@ -66,6 +73,18 @@ pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
         time_setting: "max-harvest-seconds",
         bytes: options.size.max_partner_bytes,
     };
+    let client = Client::new(limits)?;
+    let source = options.source.unwrap_or(feed.source);
+    let is_dry_run = options.dry_run;
+    let job = Job {
+        origin: Origin::Harvest,
+        file_name: feed.name.clone(),
+        source: source.clone(),
+        is_dry_run,
+        ..Job::default()
+    };
+    let (job, observer) = list(&library, job, &progress).await?;
+    let scratch = if is_dry_run { Some(ScratchCopy::of(&library.database, &library.folder).await?) } else { None };
     let harvest = harvest::Harvest {
         name: feed.name,
         address: feed.address,
@@ -73,21 +92,31 @@ pub async fn run(common: &Common, options: Harvest) -> Result<ExitCode> {
         set: options.set,
         starts_over: options.all,
         max_pause: options.max_harvest_pause_seconds,
-        client: Client::new(limits)?,
+        client,
         importer: Importer {
-            database: library.database.clone(),
-            source: options.source.unwrap_or(feed.source),
+            database: scratch.as_ref().map_or(&library.database, |copy| &copy.database).clone(),
+            source,
+            policy: Policy { is_harvest: true, is_dry_run, is_on_scratch_copy: is_dry_run, ..Policy::default() },
             limits: options.records.limits(),
             rejects: options.records.rejects(&library.folder),
-            observer: Arc::new(Terminal(progress.clone())),
+            observer,
             dependents: Arc::new(WithoutCopies(library::follower(None))),
-            is_beside_server: is_beside_server(common, &library)?,
+            is_beside_server: !is_dry_run && is_beside_server(common, &library)?,
             show_paths: true,
         },
     };
     let mut report = Report::default();
-    let outcome = harvest.run(&mut report.entries).await;
-    let status = conclude(library, &progress, report, options.json).await?;
+    let outcome = match &job {
+        Some(job) => job.keep_alive(harvest.run(&mut report)).await,
+        None => harvest.run(&mut report).await,
+    };
+    if let Some(job) = &job {
+        if let Err(harvest::Error::Feed(cause)) = &outcome {
+            job.store_message(&format!("{} {cause}", harvest.name));
+        }
+        job.finish(if outcome.is_ok() { State::Done } else { State::Interrupted }, Some(report)).await?;
+    }
+    let status = conclude(library, job, &progress, report, options.json).await?;
     match outcome {
         Err(harvest::Error::Feed(cause)) => {
             Err(format!("{} {cause}. What was taken stays, and the next harvest goes on from there", harvest.name)

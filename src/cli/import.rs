@@ -1,6 +1,7 @@
 //! `stemma import`.
 
 use std::fs::File;
+use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -10,16 +11,23 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
+use tempfile::TempDir;
 
 use crate::arguments::{Common, Records};
 use crate::library::{self, Library};
 
 use crate::{Result, complain, say};
-use stemma_cataloging::import::{ImportRun, Input, Observer, Report, Tally, source_name};
+use stemma_cataloging::import::jobs::{self, Job, Origin};
+use stemma_cataloging::import::{
+    IfMissing, ImportRun, Input, Missing, Observer, Policy, Report, Running, Tally, source_name,
+};
 use stemma_db::settings;
-use stemma_formats::{ColumnMapping, CopyMapping, InputFormat, Options};
+use stemma_formats::{ColumnMapping, CopyMapping, InputFormat, NumberField, Options};
 use stemma_projections::Existing;
 use stemma_projections::locks::{self, ProjectionLock};
+
+/// Who the list of imports names as having run a command.
+pub const AUTHOR: &str = "command line";
 
 #[derive(Args)]
 pub struct Import {
@@ -32,6 +40,21 @@ pub struct Import {
     /// Print the counts as one JSON object
     #[arg(long)]
     pub json: bool,
+    /// Give the whole report, and store nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// The MARC field that holds each record's number in its own system, if not Koha's 999 $c or the 001: 907a
+    #[arg(long, value_name = "FIELD")]
+    pub number_field: Option<NumberField>,
+    /// Let a record replace an unrelated one that has its number
+    #[arg(long)]
+    pub replace_unrelated: bool,
+    /// The files are all that the source has, so report what is missing from them
+    #[arg(long)]
+    pub whole_catalog: bool,
+    /// Like --whole-catalog, and withdraw what is missing
+    #[arg(long)]
+    pub withdraw_missing: bool,
     /// The format of the files, if it should not be detected from their content
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = format_parser())]
     pub format: Option<InputFormat>,
@@ -68,18 +91,34 @@ fn column_mapping(path: &str) -> std::result::Result<ColumnMapping, String> {
 }
 
 pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
-    let library = Library::open(common, &library::folder(common, false)).await?;
-    settings::end_demo(&library.database).await?;
+    let (library, _stand_in) = open_library(common, arguments.dry_run).await?;
     let inputs: Vec<Input> = arguments.files.into_iter().map(Input::from).collect();
     let progress = progress_bar(&inputs)?;
 
+    let names: Vec<String> = inputs.iter().map(file_name).collect();
+    let job = Job {
+        origin: Origin::Command,
+        file_name: names.join(", "),
+        source: arguments.source.clone(),
+        bytes: inputs.iter().filter_map(Input::size).sum(),
+        is_dry_run: arguments.dry_run,
+        ..Job::default()
+    };
+    let (job, observer) = list(&library, job, &progress).await?;
     let reading = ImportRun {
         source: arguments.source,
+        policy: Policy {
+            is_dry_run: arguments.dry_run,
+            replaces_unrelated: arguments.replace_unrelated,
+            whole_catalog: IfMissing::from_options(arguments.whole_catalog, arguments.withdraw_missing),
+            ..Policy::default()
+        },
         options: Options {
             format: arguments.format,
             limits: arguments.records.limits(),
             encoding: arguments.encoding,
             copy_mapping: arguments.copies,
+            number_field: arguments.number_field,
             columns: arguments.columns.unwrap_or_default(),
             bibliography_of: arguments.bibliography_of,
             scratch: Some(library.folder.clone()),
@@ -88,19 +127,57 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
         allows_patrons: true,
         rejects: arguments.records.rejects(&library.folder),
         show_paths: true,
-        observer: Arc::new(Terminal(progress.clone())),
+        observer,
     };
     let is_beside_server = is_beside_server(common, &library)?;
-    let (is_running, ended) = std::sync::mpsc::channel();
-    let folder = library.folder.clone();
-    let database = library.database.clone();
-    let indexing = tokio::task::spawn_blocking(move || stemma_projections::index_meanwhile(&folder, &database, &ended));
-    let taken_in = reading.import(&library.database, inputs, is_beside_server).await;
-    drop(is_running);
-    indexing.await?;
-    let (report, refused_files) = taken_in?;
-    let status = conclude(library, &progress, report, arguments.json).await?;
+    let (report, refused_files) = match &job {
+        Some(job) => {
+            let (is_running, ended) = std::sync::mpsc::channel();
+            let folder = library.folder.clone();
+            let database = library.database.clone();
+            let index = move || stemma_projections::index_meanwhile(&folder, &database, &ended);
+            let indexing = tokio::task::spawn_blocking(index);
+            let taken_in = job.run(reading, inputs, is_beside_server).await;
+            drop(is_running);
+            indexing.await?;
+            taken_in?
+        }
+        None => reading.import(&library.database, inputs, is_beside_server).await?,
+    };
+    let status = conclude(library, job, &progress, report, arguments.json).await?;
     Ok(if refused_files > 0 { ExitCode::FAILURE } else { status })
+}
+
+/// Opens the library to import into. Where there is none yet, a dry run gets an empty one in a temporary folder.
+pub async fn open_library(common: &Common, is_dry_run: bool) -> Result<(Library, Option<TempDir>)> {
+    let folder = library::folder(common, false);
+    let is_new = library::existing_folder(common).is_err() || !folder.exists();
+    let stand_in = (is_dry_run && is_new).then(TempDir::new).transpose()?;
+    let library = Library::open(common, stand_in.as_ref().map_or(folder.as_path(), TempDir::path)).await?;
+    Ok((library, stand_in))
+}
+
+/// Adds an import to the list, unless it is a dry run. Returns its entry, and the observer to run it with.
+pub async fn list(
+    library: &Library,
+    job: Job,
+    progress: &ProgressBar,
+) -> Result<(Option<Arc<Running>>, Arc<dyn Observer>)> {
+    let terminal: Arc<dyn Observer> = Arc::new(Terminal(progress.clone()));
+    if job.is_dry_run {
+        return Ok((None, terminal));
+    }
+    settings::end_demo(&library.database).await?;
+    let job = Running::start(&library.database, Job { author: AUTHOR.into(), ..job }, Some(terminal)).await?;
+    let observer: Arc<dyn Observer> = job.clone();
+    Ok((Some(job), observer))
+}
+
+fn file_name(input: &Input) -> String {
+    match input {
+        Input::File(path) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
+        other => other.name(),
+    }
 }
 
 /// Returns whether a server may be running. With PostgreSQL it always may, since its other servers cannot be seen.
@@ -108,13 +185,27 @@ pub fn is_beside_server(common: &Common, library: &Library) -> Result<bool> {
     Ok(common.database_url.is_some() || locks::is_server_running(&library.folder)?)
 }
 
-/// Brings the graph and the index up to date, and prints the report.
-pub async fn conclude(library: Library, progress: &ProgressBar, report: Report, as_json: bool) -> Result<ExitCode> {
-    // A server that is running follows the log by itself.
+/// Brings the graph and the index up to date, unless a server is running, which follows the log by itself.
+pub async fn catch_up(library: &Library, progress: &ProgressBar) -> Result<()> {
     if let Some(lock) = ProjectionLock::unless_served(&library.folder).await? {
         progress.set_style(ProgressStyle::with_template("{spinner} Updating the graph and the index ({elapsed})")?);
         progress.enable_steady_tick(Duration::from_millis(200));
         library.with_projections(lock, Existing::KeepUnlessDamaged, |projections| projections.catch_up()).await?;
+    }
+    progress.finish_and_clear();
+    Ok(())
+}
+
+/// Ends an import, and prints its report. A dry run has no `job`.
+pub async fn conclude(
+    library: Library,
+    job: Option<Arc<Running>>,
+    progress: &ProgressBar,
+    report: Report,
+    as_json: bool,
+) -> Result<ExitCode> {
+    if job.is_some() {
+        catch_up(&library, progress).await?;
     }
     progress.finish_and_clear();
     library.database.close().await?;
@@ -122,13 +213,27 @@ pub async fn conclude(library: Library, progress: &ProgressBar, report: Report, 
     if as_json {
         say(&serde_json::to_string(&report)?);
     } else {
-        say(&format!("Read {}", counts(report.entries)));
-        if let Some(copies) = report.copies {
-            say(&format!("Copies {}", counts(copies)));
+        say(&summary(&report).join("\n"));
+        match job.map(|job| jobs::public_id(job.number)) {
+            None => say("This was a dry run, and nothing was stored."),
+            Some(id) if std::io::stdout().is_terminal() => say(&format!("To take it back: stemma imports undo {id}")),
+            Some(_) => {}
         }
     }
-    let rejected = report.entries.rejected + report.copies.map_or(0, |copies| copies.rejected);
-    Ok(if rejected > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if report.is_complete() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Returns the lines that give a report's counts.
+pub fn summary(report: &Report) -> Vec<String> {
+    let mut lines = vec![format!("Read {}", counts(report.entries))];
+    lines.extend(report.copies.map(|copies| format!("Copies {}", counts(copies))));
+    lines.extend(report.missing.map(|Missing { records, holdings, withdrawn, in_use, .. }| {
+        let total = records + holdings;
+        format!(
+            "Missing {total}: {records} records, {holdings} copies or patrons; {withdrawn} withdrawn, {in_use} in use."
+        )
+    }));
+    lines
 }
 
 fn counts(Tally { read, created, updated, unchanged, skipped, rejected }: Tally) -> String {

@@ -8,6 +8,7 @@ mod evaluate;
 mod export;
 mod harvest;
 mod import;
+mod imports;
 mod library;
 mod maintain;
 mod partners;
@@ -64,6 +65,7 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
         match command {
             Command::Serve(options) => serve::run(&common, *options, assets).await,
             Command::Import(options) => import::run(&common, options).await,
+            Command::Imports(command) => imports::run(&common, command).await,
             Command::Harvest(options) => harvest::run(&common, options).await,
             Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,

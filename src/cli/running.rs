@@ -17,6 +17,7 @@ use stemma_db::Database;
 use stemma_runtime::job::Job;
 use stemma_services::printing::Spooler;
 
+const REREAD_INTERVAL: Duration = Duration::from_secs(60);
 const MAIL_INTERVAL: Duration = Duration::from_secs(1);
 const PRINT_INTERVAL: Duration = Duration::from_millis(500);
 const ANNOUNCE_INTERVAL: Duration = Duration::from_millis(100);
@@ -63,6 +64,7 @@ impl CirculationOptions {
             Job::new("the outbox", MAIL_INTERVAL).run(|| circulation.send_mail()),
             announce_changes(circulation),
             spool_print_jobs(circulation),
+            read_records_again(circulation),
         );
     }
 }
@@ -75,6 +77,13 @@ async fn announce_changes(circulation: &Circulation) {
     let announced = Mutex::new(Announced::default());
     let announce = || async { circulation.announce(&mut *announced.lock().await).await };
     Job::new("telling subscribers", ANNOUNCE_INTERVAL).run(announce).await;
+}
+
+/// It looks again now and then, since a restored backup may be of an earlier release.
+async fn read_records_again(circulation: &Circulation) {
+    let dependents = circulation.follower(None);
+    let read = || stemma_cataloging::reread::finish_in_background(&circulation.database, &dependents);
+    Job::new("reading the stored records again", REREAD_INTERVAL).run(read).await;
 }
 
 async fn spool_print_jobs(circulation: &Arc<Circulation>) {

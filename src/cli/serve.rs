@@ -36,6 +36,7 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
     let already_running =
         || format!("another server is running on {}: give each its own --data", library.folder.display());
     let lock = ServerLock::take(&library.folder).await?.ok_or_else(already_running)?;
+    stemma_db::ScratchCopy::remove_abandoned(&library.folder);
     let listener = TcpListener::bind(&options.listen).await;
     let listener = listener.map_err(|cause| format!("cannot listen on {}: {cause}", options.listen))?;
     let accounts = Arc::new(Accounts::new(library.database.clone(), options.signing_in.policy()));

@@ -1,24 +1,25 @@
-//! `POST /imports`: a cataloger sends a file, and follows its import through GraphQL.
+//! A cataloger sends a file to `POST /imports`, follows its import through GraphQL, and downloads what it rejected.
 
 use std::fs::File;
 use std::io::Seek;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use poem::http::StatusCode;
-use poem::web::{Data, Json};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use poem::http::{Method, StatusCode, header};
+use poem::web::{Data, Json, Path};
 use poem::{Body, IntoResponse, Request, Response, handler};
 use serde_json::json;
-use stemma_api::import_id;
-use stemma_cataloging::import::jobs::Running;
-use stemma_cataloging::import::{ImportRun, Input, source_name};
+use stemma_api::may_read_import;
+use stemma_cataloging::import::jobs::{self, Job};
+use stemma_cataloging::import::{IfMissing, ImportRun, Input, Policy, Running, source_name, stored_rejects};
 use stemma_circulation::accounts::{Profile, Role};
 use stemma_db::{Database, settings};
-use stemma_formats::{ColumnMapping, Limits, Options};
+use stemma_formats::{ColumnMapping, InputFormat, Limits, Options};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
-use crate::Site;
 use crate::upload::{HttpError, bad_request, caller, conclude, if_posted, internal};
+use crate::{Site, cors};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -38,10 +39,49 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
     let mut body = body.into_async_read();
     let outcome = async {
         let number = start_import(request, &mut body, &site).await?;
-        Ok((StatusCode::ACCEPTED, Json(json!({ "id": import_id(number) }))).into_response())
+        Ok((StatusCode::ACCEPTED, Json(json!({ "id": jobs::public_id(number) }))).into_response())
     };
     let response = if_posted(request, outcome).await;
     conclude(request, body, &site, response).await
+}
+
+/// `GET /imports/:id/rejects/:file` sends one of an import's rejects files. They are numbered from 1.
+#[handler]
+pub async fn rejects(request: &Request, Path((id, file)): Path<(String, String)>, site: Data<&Arc<Site>>) -> Response {
+    let is_preflight = request.method() == Method::OPTIONS;
+    let mut response = if is_preflight {
+        StatusCode::NO_CONTENT.into_response()
+    } else {
+        send_rejects(request, &id, &file, &site).await.unwrap_or_else(HttpError::response)
+    };
+    cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), is_preflight, &mut response);
+    response
+}
+
+async fn send_rejects(request: &Request, id: &str, file: &str, site: &Site) -> Result<Response, HttpError> {
+    let reader = cataloger(request, site).await?;
+    let db = site.uploads.database.reader();
+    let not_found = || HttpError(StatusCode::NOT_FOUND, "NOT_FOUND", "There is no such rejects file.".into());
+    let number = jobs::parse_id(id).ok_or_else(not_found)?;
+    let job = jobs::load(db, number).await.map_err(internal)?.ok_or_else(not_found)?;
+    if !may_read_import(&reader, &job) {
+        let message = "Only a librarian or an admin may read the rejects of an import of patrons.";
+        return Err(HttpError(StatusCode::FORBIDDEN, "FORBIDDEN", message.into()));
+    }
+    let index = file.parse::<usize>().ok().and_then(|it| it.checked_sub(1)).ok_or_else(not_found)?;
+    let name = &job.rejects_files.get(index).ok_or_else(not_found)?.name;
+
+    let mut content = tempfile::tempfile_in(&site.uploads.folder).map_err(internal)?;
+    let out = content.try_clone().map_err(internal)?;
+    stored_rejects::write_file(db, number, index, out).await.map_err(internal)?.map_err(internal)?;
+    content.rewind().map_err(internal)?;
+    let disposition = format!("attachment; filename*=UTF-8''{}", utf8_percent_encode(name, NON_ALPHANUMERIC));
+    Ok(Response::builder()
+        .content_type("application/octet-stream")
+        .header(header::CONTENT_DISPOSITION, disposition)
+        .header(header::CONTENT_SECURITY_POLICY, "sandbox")
+        .header(header::CACHE_CONTROL, "no-store")
+        .body(Body::from_async_read(tokio::fs::File::from_std(content))))
 }
 
 /// What the query string says about the file.
@@ -50,17 +90,30 @@ struct Parameters {
     name: String,
     default_branch: Option<String>,
     options: Options,
+    policy: Policy,
+    is_whole_catalog: bool,
+    withdraws_missing: bool,
 }
 
 impl Parameters {
     fn parse(query: &str, uploads: &Uploads) -> Result<Self, HttpError> {
         let options = Options { limits: uploads.limits, scratch: Some(uploads.folder.clone()), ..Options::default() };
-        let mut parameters = Self { source: "library".into(), name: "upload".into(), default_branch: None, options };
+        let mut parameters = Self {
+            source: "library".into(),
+            name: "upload".into(),
+            default_branch: None,
+            options,
+            policy: Policy::default(),
+            is_whole_catalog: false,
+            withdraws_missing: false,
+        };
         for (key, value) in url::form_urlencoded::parse(query.as_bytes()) {
             parameters
                 .set(&key, &value)
                 .map_err(|cause| bad_request(format!("`{key:.40}` cannot be used: {cause}.")))?;
         }
+        parameters.policy.whole_catalog =
+            IfMissing::from_options(parameters.is_whole_catalog, parameters.withdraws_missing);
         Ok(parameters)
     }
 
@@ -76,13 +129,26 @@ impl Parameters {
             "copies" => self.options.copy_mapping = Some(value.parse()?),
             "columns" => self.options.columns = ColumnMapping::read(value.as_bytes())?,
             "bibliography-of" => self.options.bibliography_of = Some(source_name(value)?),
+            "format" => self.options.format = Some(InputFormat::from_name(value).ok_or("no format has this name")?),
+            "number-field" => self.options.number_field = Some(value.parse()?),
+            "dry-run" => self.policy.is_dry_run = flag(value)?,
+            "replace-unrelated" => self.policy.replaces_unrelated = flag(value)?,
+            "whole-catalog" => self.is_whole_catalog = flag(value)?,
+            "withdraw-missing" => self.withdraws_missing = flag(value)?,
             _ => {
-                return Err(
-                    "the parameters are source, name, encoding, branch, copies, columns and bibliography-of".into()
-                );
+                return Err("the parameters are `name`, and the options of `stemma import` that concern the file".into());
             }
         }
         Ok(())
+    }
+}
+
+/// A parameter with no value is true, as on the command line.
+fn flag(value: &str) -> Result<bool, String> {
+    match value {
+        "" | "true" => Ok(true),
+        "false" => Ok(false),
+        _ => Err("it must be true or false".into()),
     }
 }
 
@@ -91,20 +157,37 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     let author = cataloger(request, site).await?;
     let uploads = &site.uploads;
     let query = request.uri().query().unwrap_or_default();
-    let Parameters { source, name, default_branch, options } = Parameters::parse(query, uploads)?;
+    let Parameters { source, name, default_branch, options, policy, .. } = Parameters::parse(query, uploads)?;
     let (file, bytes) = spool(body, uploads).await?;
-    settings::end_demo(&uploads.database).await.map_err(internal)?;
-    let job = Running::new(name.clone(), source.clone(), author.username, bytes);
-    let reading = ImportRun {
+    if !policy.is_dry_run {
+        settings::end_demo(&uploads.database).await.map_err(internal)?;
+    }
+    let job = Job {
+        file_name: name.clone(),
+        source: source.clone(),
+        author: author.username,
+        is_dry_run: policy.is_dry_run,
+        bytes,
+        ..Job::default()
+    };
+    let job = Running::start(&uploads.database, job, None).await.map_err(internal)?;
+    let run = ImportRun {
         source,
         options,
+        policy,
         rejects: uploads.rejects.clone(),
         show_paths: false,
         observer: job.clone(),
         dependents: Arc::new(site.circulation.follower(default_branch)),
         allows_patrons: author.role.includes(Role::Librarian),
     };
-    job.start(uploads.database.clone(), reading, Input::Open(name, file)).await.map_err(internal)
+    let number = job.number;
+    tokio::spawn(async move {
+        if let Err(cause) = job.run(run, vec![Input::Open(name, file)], true).await {
+            tracing::error!("the import {number} failed: {cause}");
+        }
+    });
+    Ok(number)
 }
 
 async fn cataloger(request: &Request, site: &Site) -> Result<Profile, HttpError> {

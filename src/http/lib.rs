@@ -82,6 +82,7 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
         .at("/imports", imports::serve)
+        .at("/imports/:id/rejects/:file", get(imports::rejects).options(imports::rejects))
         .at("/uploads", services::upload)
         .at("/uploads/:id", get(services::download).options(services::download))
         .at("/calendars/:name", get(services::calendar))

@@ -58,3 +58,48 @@ fn an_upload_needs_a_cataloger_a_known_format_and_room() {
     assert!(report(&cataloger, &accepted, "messages")[0].starts_with("paper.pdf: the file is a PDF"));
     assert_eq!(cataloger.user().read("{ imports { totalCount } }", "imports.totalCount"), ["1"]);
 }
+
+#[test]
+fn an_upload_is_tried_first_and_its_rejects_are_downloaded_and_it_is_undone() {
+    let cataloger = Cataloger::sign_in(Library::new(), &[book("1", AUTHOR, "Harbors")]);
+    let (file, user) = ("id,title\n1,Diesel engines\n2,Tides\n", cataloger.user());
+    let editions = || user.read("{ instances { totalCount } }", "instances.totalCount").concat();
+    assert_eq!(upload(&cataloger, &cataloger.token, "dry-run=maybe", file).0, 400);
+    let (_, tried) = upload(&cataloger, &cataloger.token, "source=test&dry-run", file);
+    assert_eq!(report(&cataloger, &tried, "counts.rejected"), ["1"]);
+    assert_eq!(editions(), "1");
+    assert_eq!(user.attempt("importUndo", json!({ "importId": tried["id"] })), "CONFLICT");
+
+    let (_, sent) = upload(&cataloger, &cataloger.token, "source=test", file);
+    assert_eq!(report(&cataloger, &sent, "state"), ["DONE"]);
+    let listed = |path: &str| {
+        user.read("{ imports { nodes { origin isComplete mayUndo rejects { path } } } }", &format!("imports.nodes.{path}"))
+    };
+    assert_eq!(listed("origin"), ["UPLOAD", "UPLOAD", "COMMAND"]);
+    assert_eq!(listed("isComplete"), ["false", "false", "true"]);
+    assert_eq!(listed("mayUndo"), ["true", "false", "true"]);
+    let path = format!("/{}", listed("rejects.path").concat());
+    let get = |token: &str| cataloger.server.send("GET", &path, &[("authorization", &format!("Bearer {token}"))], "");
+    assert!(get(&cataloger.token).body.ends_with("id,title\n1,Diesel engines\n"));
+    assert_eq!([get("x").status, get(&cataloger.library.token("clerk", "desk")).status], [401, 403]);
+
+    let undone = user.mutate("importUndo", json!({ "importId": sent["id"] }), "import { state undoneBy }");
+    assert_eq!(undone["import"], json!({ "state": "UNDONE", "undoneBy": "cat" }));
+    assert_eq!(editions(), "1");
+    assert_eq!(user.attempt("importUndo", json!({ "importId": "import-0" })), "NOT_FOUND");
+}
+
+#[test]
+fn a_cataloger_cannot_read_or_undo_an_import_of_patrons() {
+    let cataloger = Cataloger::sign_in(Library::new(), &[]);
+    assert_eq!(cataloger.library.import("card number,name,category\np1,Ann Vale,none\n").counts(), "1 rejected");
+    let query = "{ imports { nodes { id messages rejects { path } } } }";
+    let head = cataloger.library.token("librarian", "head");
+    let seen = |token: &str, path: &str| cataloger.server.user(token).read(query, &format!("imports.nodes.{path}"));
+    assert_eq!([seen(&cataloger.token, "messages").len(), seen(&head, "messages").len()], [0, 1]);
+
+    let path = format!("/{}", seen(&head, "rejects.path").concat());
+    let get = |token: &str| cataloger.server.send("GET", &path, &[("authorization", &format!("Bearer {token}"))], "");
+    assert_eq!([get(&cataloger.token).status, get(&head).status], [403, 200]);
+    assert_eq!(cataloger.user().attempt("importUndo", json!({ "importId": seen(&head, "id")[0] })), "FORBIDDEN");
+}

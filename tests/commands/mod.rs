@@ -1,5 +1,6 @@
 mod backup;
 mod import;
+mod imports;
 mod linked_data;
 mod references;
 pub mod round_trip;

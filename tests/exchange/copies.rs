@@ -47,6 +47,16 @@ on_both_databases! {
 }
 
 #[test]
+fn daia_takes_an_editions_id_before_a_records_number() {
+    let site = Site::new(Library::new(), &three_books(), &[]);
+    let id = site.edition("1");
+    let mut import = site.library.importing("library", format!("id,title\n{id},Diesel engines\n"));
+    assert!(import.output().unwrap().status.success());
+    assert_eq!(at(&daia(&site, &id), "document.about"), ["River birds"]);
+    assert_eq!(at(&daia(&site, &format!("library:{id}")), "document.about"), ["Diesel engines"]);
+}
+
+#[test]
 fn daia_keeps_to_its_headers_and_errors() {
     let site = Site::new(Library::new(), &three_books(), &[]);
     for (method, query, status, error) in [

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 
 import { storiesOn } from "./browser.js";
 import { startDemoServer } from "./demo-server.js";
@@ -142,6 +143,36 @@ story("a file is imported, and its doubtful pair is decided by keyboard", async 
   await cataloger.page.keyboard.press("u");
   await cataloger.find("button", "Undo").waitFor({ state: "hidden" });
   assert.equal(await tides(), 2);
+});
+
+story("a file is tried, imported with a reject to download, and undone", async ({ arrive, ask }) => {
+  const buffer = Buffer.from("id,title,author\n1,Lighthouse lenses,Iris Vale\n2,,Owen Hale\n");
+  const editions = async () => (await ask(`{ instances(source: "attic") { totalCount } }`)).instances.totalCount;
+  const cataloger = await arrive("/staff/imports", CATALOGER);
+  await cataloger.field("File").setInputFiles({ name: "attic.csv", mimeType: "text/csv", buffer });
+  await cataloger.fill({ "Whose records they are": "attic" });
+  await cataloger.field("Dry run").check();
+  for (const summary of await cataloger.page.locator("form summary").all()) await summary.click();
+  await cataloger.inspect("import-options");
+  await cataloger.press("Import the file");
+  await cataloger.sees("Dry run. Incomplete: 1 record rejected");
+  await cataloger.inspect("import-dry-run");
+  assert.equal(await editions(), 0);
+
+  await cataloger.press("Import it now");
+  await cataloger.sees(/^Incomplete: 1 record rejected/);
+  await cataloger.inspect("import-rejects");
+  const downloading = cataloger.page.waitForEvent("download");
+  await cataloger.press("Download");
+  assert.match(await readFile(await (await downloading).path(), "utf8"), /id,title,author\n2,,Owen Hale\n$/);
+
+  await cataloger.press("Undo the import");
+  await cataloger.press("Undo the import");
+  await cataloger.sees("Undone");
+  assert.equal(await editions(), 0);
+  await cataloger.follow("Imports");
+  await cataloger.sees("Undone", cataloger.row("attic.csv"));
+  await cataloger.inspect("import-list");
 });
 
 story("a split and a merge are previewed, made and undone", async ({ arrive, ask }) => {

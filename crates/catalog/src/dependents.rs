@@ -21,6 +21,48 @@ pub trait Dependents: Send + Sync {
         write: &'a mut Write,
         arrivals: &'a [ImportedHolding],
     ) -> BoxFuture<'a, Result<Vec<ImportResult>>>;
+
+    /// Returns a sentence for each thing that prevents taking back the copies and patrons of an import.
+    fn undo_obstacles<'a>(&'a self, _write: &'a Write, _import: i64) -> BoxFuture<'a, Result<Vec<String>>> {
+        Box::pin(async { Ok(Vec::new()) })
+    }
+
+    /// Returns sentences about the copies of some editions that an import did not put there.
+    fn other_copies<'a>(
+        &'a self,
+        _write: &'a Write,
+        _import: i64,
+        _editions: &'a [Id],
+    ) -> BoxFuture<'a, Result<Vec<String>>> {
+        Box::pin(async { Ok(Vec::new()) })
+    }
+
+    /// Takes back some of what an import did to copies and patrons. Returns how many, which is 0 once all is done.
+    fn undo<'a>(&'a self, _write: &'a mut Write, _import: i64, _limit: usize) -> BoxFuture<'a, Result<usize>> {
+        Box::pin(async { Ok(0) })
+    }
+
+    /// Returns a page of the source's copies and patrons that an import did not list, and may withdraw them.
+    fn missing<'a>(
+        &'a self,
+        _write: &'a mut Write,
+        _import: i64,
+        _source: &'a str,
+        _withdraw: bool,
+        _after: i64,
+    ) -> BoxFuture<'a, Result<Missing>> {
+        Box::pin(async { Ok(Missing::default()) })
+    }
+}
+
+/// One page of the copies and patrons that an import did not list.
+#[derive(Default)]
+pub struct Missing {
+    /// A line of the report for each.
+    pub lines: Vec<String>,
+    pub withdrawn: u64,
+    /// Where the next page starts, if there is one.
+    pub next: Option<i64>,
 }
 
 /// The hubs, works and editions that existed before a write, and that it updated, retired or restored.

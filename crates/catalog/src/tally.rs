@@ -31,6 +31,32 @@ pub struct Report {
     /// Copies are counted separately, because one record may list many.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub copies: Option<Tally>,
+    /// What the source no longer has, if the import was of all that it has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub missing: Option<Missing>,
+}
+
+/// What the catalog has from a source, and the source's whole catalog lacks.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Missing {
+    pub records: u64,
+    /// The number of copies and patrons.
+    pub holdings: u64,
+    /// How many of both were withdrawn.
+    pub withdrawn: u64,
+    /// How many were to be withdrawn, but are in use.
+    pub in_use: u64,
+    /// Whether a withdrawal was left out, because not all of the input could be imported.
+    pub is_held_back: bool,
+}
+
+impl Report {
+    /// Returns whether nothing was rejected, and all that was to be withdrawn was.
+    pub fn is_complete(&self) -> bool {
+        self.entries.rejected == 0
+            && self.copies.is_none_or(|copies| copies.rejected == 0)
+            && self.missing.is_none_or(|missing| missing.in_use == 0 && !missing.is_held_back)
+    }
 }
 
 impl Tally {

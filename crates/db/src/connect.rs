@@ -18,7 +18,7 @@ const READERS: u32 = 8;
 /// How long to wait for a connection. It is less than a request may take, so that the client hears why it failed.
 const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(6);
 const MAX_WAL_PAGES: i64 = 10_000;
-const SQLITE_FILE: &str = "stemma.sqlite";
+pub(crate) const SQLITE_FILE: &str = "stemma.sqlite";
 
 pub enum Location<'a> {
     /// The folder that holds the SQLite file.

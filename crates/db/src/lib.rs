@@ -14,6 +14,7 @@ pub mod meter;
 mod outage;
 mod reader;
 mod record;
+mod scratch;
 pub mod settings;
 mod write;
 mod write_lock;
@@ -25,6 +26,7 @@ pub use load::{Load, LoadModels, Owned, OwnedBy};
 pub use outage::Outage;
 pub use reader::{Query, Reader, Row};
 pub use record::{ColumnOf, Record};
+pub use scratch::ScratchCopy;
 pub use write::Write;
 
 use stemma_model::id::NotAnId;
@@ -39,6 +41,8 @@ pub enum Error {
     Direct(#[from] rusqlite::Error),
     #[error("the database's lock files cannot be used: {0}")]
     Lock(#[from] std::io::Error),
+    #[error("the database cannot be copied: {0}")]
+    Copy(#[source] std::io::Error),
     #[error("the database is damaged: {0}")]
     Damaged(String),
     /// A dataloader's batch failed. The cause was logged once, and every field that waited gets this.

@@ -34,6 +34,8 @@ pub enum Setting {
     Library,
     /// The terms and limits of printing, forms and budgets, as JSON.
     Services,
+    /// How far the stored records have been read again by the rules of this release, as JSON.
+    Rereading,
 }
 
 impl Setting {
@@ -44,6 +46,7 @@ impl Setting {
             Self::Demo => "demo",
             Self::Library => "library",
             Self::Services => "services",
+            Self::Rereading => "rereading",
         }
     }
 }

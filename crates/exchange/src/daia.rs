@@ -85,10 +85,17 @@ impl CatalogReader {
         Ok(editions.into_iter().map(|edition| Document { requested, edition, title: entity.label(), copy }).collect())
     }
 
-    /// Tries the text as a URI, a control number in the default source, an id, `SOURCE:NUMBER` and a standard number.
+    /// Tries the text as a URI, an id, a record's number in the default source, `SOURCE:NUMBER` and a standard number.
     async fn resolve_identifier(&self, text: &str) -> Result<Option<Id>> {
         let db = self.database.reader();
         if let Some(id) = text.strip_prefix(&self.base_url).and_then(Id::parse) {
+            return Ok(Some(id));
+        }
+        // A record that came from another Stemma has a number that looks like an id, and may be that of another edition.
+        if let Some(id) = Id::parse(text)
+            && matches!(id.kind(), Kind::Instance | Kind::Work)
+            && lineage::live(db, id).await?.is_some()
+        {
             return Ok(Some(id));
         }
         if let Some(id) = find::instance_of_record(db, DEFAULT_SOURCE, text).await?.or_else(|| Id::parse(text)) {

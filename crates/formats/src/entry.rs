@@ -57,6 +57,16 @@ impl Syntax {
         }
     }
 
+    pub fn from_name(name: &str) -> Option<Self> {
+        use Syntax::*;
+        let all = [Iso2709, MarcXml, MarcJson, Mrk, Table, Ris, Bibtex, WorksJson, NTriples, Turtle, RdfXml, JsonLd];
+        all.into_iter().find(|syntax| syntax.name() == name)
+    }
+
+    pub fn is_marc(self) -> bool {
+        matches!(self, Self::Iso2709 | Self::MarcXml | Self::MarcJson | Self::Mrk)
+    }
+
     /// Returns the usual file extension, without its dot.
     pub fn extension(self) -> &'static str {
         match self {
@@ -124,12 +134,26 @@ pub struct TitleRecord {
     pub stamp: Option<i64>,
     /// A digest of what the record says, the same in every syntax and encoding. It is stored, so it must never change.
     pub digest: i64,
-    /// The digest without the status and the 005, which identifies a MARC record that has no 001.
+    /// The digest without the copies, the status and the 005, which identifies a MARC record that has no 001.
     pub lasting_digest: Option<i64>,
+    pub identity: RecordIdentity,
     /// Whether the record is marked as deleted. Such a record may lack a title, and then has no description.
     pub deleted: bool,
     pub description: Option<Description>,
     pub copies: Vec<StatedCopy>,
+}
+
+/// What identifies a MARC record and its version, besides its 001 and its digest.
+#[derive(Debug, Default)]
+pub struct RecordIdentity {
+    /// Its number in the system that exported it: Koha's 999 `$c`, or the field that the options name.
+    pub system_number: Option<String>,
+    /// The identifier of its item in an OAI-PMH response.
+    pub feed_identifier: Option<String>,
+    /// The digest without its copies, if it lists any.
+    pub content_digest: Option<i64>,
+    /// The lasting digest that it would have if the options named no field of copies, if they name one.
+    pub unmapped_lasting_digest: Option<i64>,
 }
 
 impl TitleRecord {
@@ -141,6 +165,7 @@ impl TitleRecord {
             stamp: None,
             digest,
             lasting_digest: None,
+            identity: RecordIdentity::default(),
             deleted: false,
             description: Some(description),
             copies: Vec::new(),

@@ -19,6 +19,7 @@ mod references;
 mod rejects;
 mod scan;
 mod scratch;
+mod stored;
 pub mod table;
 mod text;
 mod workbook;
@@ -32,11 +33,13 @@ use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 
-pub use self::entry::{Content, Entry, RecordLocation, Syntax, TitleRecord};
+pub use self::entry::{Content, Entry, RecordIdentity, RecordLocation, Syntax, TitleRecord};
 pub use self::format::InputFormat;
 pub use self::marc::copies::CopyMapping;
+pub use self::marc::identity::NumberField;
 pub use self::reader::{Reader, open};
 pub use self::rejects::RejectsWriter;
+pub use self::stored::{RereadRecord, reread};
 pub use self::table::ColumnMapping;
 
 /// The limits on one record or row. A record past a limit is rejected, and the rest of the file is still read.
@@ -64,6 +67,8 @@ pub struct Options {
     pub limits: Limits,
     /// The MARC field that holds copies, if it is none of the usual ones.
     pub copy_mapping: Option<CopyMapping>,
+    /// The MARC field that holds a record's number in its own system, if that is not Koha's.
+    pub number_field: Option<NumberField>,
     /// What the columns of a table mean, where their headers are not known.
     pub columns: ColumnMapping,
     /// The work whose bibliography the file is. The entries are then references instead of titles.

@@ -73,6 +73,11 @@ impl Reader {
         &self.scan.notices
     }
 
+    /// Returns whether the file stopped before its end, so that records may be missing. It is known after the last entry.
+    pub fn lacks_end(&self) -> bool {
+        self.scan.lacks_end
+    }
+
     fn start(
         format: InputFormat,
         input: Input,
@@ -84,6 +89,7 @@ impl Reader {
             return Err(OpenError::NoBibliography);
         }
         scan.copy_mapping = options.copy_mapping;
+        scan.number_field = options.number_field;
         let mut reader = Self { source, scan, read_ahead: VecDeque::new() };
 
         // UNIMARC shares its syntaxes with MARC 21, so only the records themselves tell the two apart.

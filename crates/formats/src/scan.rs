@@ -9,6 +9,7 @@ use crate::charset::Charset;
 use crate::entry::{Content, Entry, RecordLocation, Syntax};
 use crate::input::{Input, RecordBuffer};
 use crate::marc::copies::CopyMapping;
+use crate::marc::identity::NumberField;
 
 const MAX_NOTICES: usize = 100;
 
@@ -30,6 +31,9 @@ pub struct ReadContext {
     pub ignored_columns: Vec<String>,
     pub foreign: Option<ForeignRecords>,
     pub copy_mapping: Option<CopyMapping>,
+    pub number_field: Option<NumberField>,
+    /// Whether the file stops between two records, before the end that its syntax requires.
+    pub lacks_end: bool,
 }
 
 /// A count of the records that are well formed, but in a format other than MARC 21.
@@ -50,6 +54,8 @@ impl ReadContext {
             ignored_columns: Vec::new(),
             foreign: None,
             copy_mapping: None,
+            number_field: None,
+            lacks_end: false,
         }
     }
 

@@ -15,7 +15,7 @@ mod review;
 use async_graphql::MergedObject;
 
 pub use change::{Change, Tracked};
-pub use imports::{ImportQuery, import_id};
+pub use imports::{ImportQuery, may_read_import};
 pub use queries::{CatalogingQuery, WorkCataloging};
 pub use review::{Evidence, ReviewQuery};
 
@@ -28,4 +28,5 @@ pub struct CatalogingMutation(
     review::ReviewMutation,
     change::ChangeMutation,
     brief::BriefMutation,
+    imports::ImportMutation,
 );

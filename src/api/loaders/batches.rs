@@ -8,7 +8,6 @@ use dataloader::BatchFn;
 use rustc_hash::FxHashMap;
 use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::{self, Change};
-use stemma_cataloging::import::jobs::{self, Job};
 use stemma_cataloging::records::{self, Version};
 use stemma_cataloging::review::{self, DuplicateCandidate};
 use stemma_cataloging::store::{self, Retirement};
@@ -30,7 +29,6 @@ pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
 pub struct CandidateNumbers(pub Database);
 pub struct ReviewQueue(pub Database);
-pub struct Imports(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
@@ -91,12 +89,6 @@ impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
 impl BatchFn<(), Result<Option<Arc<Vec<DuplicateCandidate>>>>> for ReviewQueue {
     async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<DuplicateCandidate>>> {
         answer_each(keys, review::queue(self.0.reader()).await.map(|queue| FxHashMap::from_iter([((), queue)])))
-    }
-}
-
-impl BatchFn<(), Result<Option<Arc<Vec<(i64, Job)>>>>> for Imports {
-    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<(i64, Job)>>> {
-        answer_each(keys, jobs::recent(self.0.reader()).await.map(|jobs| FxHashMap::from_iter([((), jobs)])))
     }
 }
 

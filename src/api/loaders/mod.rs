@@ -15,13 +15,11 @@ use std::task::Poll;
 use super::exchange::{FeedLoader, FeedPage, FeedSpan};
 use batch_loader::{AnyLoader, BatchLoader};
 use batches::{
-    CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Imports, Retirements, ReviewQueue,
-    Staff, Tokens,
+    CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Retirements, ReviewQueue, Staff, Tokens,
 };
 use rows::{Rows, ShelvingMap};
 use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::Change;
-use stemma_cataloging::import::jobs::Job;
 use stemma_cataloging::records::Version;
 use stemma_cataloging::review::DuplicateCandidate;
 use stemma_cataloging::store::{Retirement, Stored};
@@ -54,7 +52,6 @@ pub struct Loaders {
     /// The ids of the changes to an entity, or with `None` to the whole catalog.
     pub changes_about: BatchLoader<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
     pub review_queue: BatchLoader<(), Arc<Vec<DuplicateCandidate>>, ReviewQueue>,
-    pub imports: BatchLoader<(), Arc<Vec<(i64, Job)>>, Imports>,
     pub candidate_numbers: BatchLoader<Id, String, CandidateNumbers>,
     /// The rows of any query. Resolvers use it through `RequestContext::db`.
     rows: BatchLoader<Query, Vec<Row>, Rows>,
@@ -78,7 +75,6 @@ impl Loaders {
             changes: BatchLoader::new(Changes(database.clone())),
             changes_about: BatchLoader::new(ChangesAbout(database.clone())),
             review_queue: BatchLoader::new(ReviewQueue(database.clone())),
-            imports: BatchLoader::new(Imports(database.clone())),
             candidate_numbers: BatchLoader::new(CandidateNumbers(database.clone())),
         }
     }
@@ -122,7 +118,6 @@ impl Loaders {
             &self.changes,
             &self.changes_about,
             &self.review_queue,
-            &self.imports,
             &self.candidate_numbers,
             &self.rows,
             &self.shelving,
@@ -141,7 +136,6 @@ impl Loaders {
         self.changes.dispatch().await;
         self.changes_about.dispatch().await;
         self.review_queue.dispatch().await;
-        self.imports.dispatch().await;
         self.candidate_numbers.dispatch().await;
         self.rows.dispatch().await;
         self.shelving.dispatch().await;

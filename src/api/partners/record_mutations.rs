@@ -21,8 +21,10 @@ impl PartnerRecordMutation {
         #[graphql(desc = "The record to import.")] input: PartnerRecordCopyInput,
     ) -> Result<PartnerRecordCopyPayload> {
         let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let copying = request.partners.copy_record(&input.record_key, &caller.account.profile.username);
         // An import's future is large, and would otherwise be part of every mutation's.
-        let (copied, errors) = split_refusals(Box::pin(request.partners.copy_record(&input.record_key)).await)?;
+        let (copied, errors) = split_refusals(Box::pin(copying).await)?;
         let Some(copied) = copied else {
             return Ok(PartnerRecordCopyPayload { instance: None, is_new: None, warnings: None, errors });
         };

@@ -46,6 +46,12 @@ impl SourceRecord<'_> {
         self.label.control_number.as_deref()
     }
 
+    /// The record's number in the system that exported it: Koha's 999 `$c`, or the field that `--number-field` named.
+    async fn system_number(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        let versions = RequestContext::of(ctx).record_versions(self.owner()).await?;
+        Ok(versions.first().and_then(|version| version.system_number.clone()))
+    }
+
     /// The id that the record's edition had, if that was merged into this one as a duplicate.
     async fn merged_from_id(&self) -> Option<ID> {
         self.label.merged_from.map(Into::into)

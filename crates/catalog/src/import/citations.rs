@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use sea_orm::ConnectionTrait;
-use stemma_db::Result;
+use stemma_db::{Result, batch};
 use stemma_matching::keys::Key;
 use stemma_matching::links::ReferenceKeys;
 use stemma_model::entity::{Document, Entity, Instance, Reference};
@@ -10,6 +10,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::link::ReferenceEnds;
 
 use crate::pipeline::links;
+use crate::tables::imported_reference;
 use crate::tally::{Outcome, Tally};
 use crate::workspace::Workspace;
 use crate::{lookup, store};
@@ -24,6 +25,7 @@ pub struct Citation {
 pub async fn add(
     workspace: &mut Workspace<'_>,
     source: &str,
+    import: i64,
     citations: Vec<Citation>,
     tally: &mut Tally,
 ) -> Result<()> {
@@ -44,6 +46,8 @@ pub async fn add(
         created.push(id);
         tally.count(Outcome::Created);
     }
+    let rows = created.iter().map(|id| imported_reference::Model { import_id: import, reference_id: id.number() });
+    batch::insert::<imported_reference::Entity>(workspace.db(), rows.collect()).await?;
     links::resolve(workspace, &created).await
 }
 

@@ -1,4 +1,4 @@
-//! Decides which stored record an imported one is a version of.
+//! An imported record, and the stored records that it may be a version of.
 
 use std::sync::Arc;
 
@@ -9,11 +9,11 @@ use stemma_db::batch::among;
 use stemma_formats::{Syntax, TitleRecord};
 use stemma_matching::edition::{Edition, Pins};
 use stemma_matching::keys::Key;
-use stemma_matching::records::may_be_same_record;
-use stemma_model::description::Description;
 use stemma_model::entity::RecordLabel;
 use stemma_model::stated::StatedCopy;
 
+use super::rejects::Rejects;
+use crate::records::keys::RecordKeys;
 use crate::records::{self, compression};
 use crate::tables::{record_version, source_record};
 
@@ -21,9 +21,13 @@ use crate::tables::{record_version, source_record};
 pub struct IncomingRecord {
     /// Where it is in its file, for messages.
     pub location: String,
+    pub rejects: Arc<Rejects>,
     pub label: RecordLabel,
-    pub key: Key,
+    pub system_number: Option<String>,
+    pub keys: RecordKeys,
     pub digest: i64,
+    /// The digest without the record's copies.
+    pub content_digest: i64,
     /// MARC 003.
     pub agency: Option<String>,
     /// MARC 005.
@@ -37,7 +41,7 @@ pub struct IncomingRecord {
     pub copies: Vec<StatedCopy>,
 }
 
-/// A stored record that has the key of an incoming one.
+/// A stored record that has a key of an incoming one.
 pub struct StoredRecord {
     pub row: source_record::Model,
     pub versions: Vec<VersionSummary>,
@@ -48,26 +52,39 @@ pub struct StoredRecord {
 
 pub struct VersionSummary {
     pub digest: i64,
+    pub content_digest: Option<i64>,
     pub agency: Option<String>,
 }
 
+/// The stored records that the entries of one step may be versions of.
+#[derive(Default)]
+pub struct Candidates {
+    pub records: Vec<StoredRecord>,
+    /// The indexes of the records that have each key, or had it earlier in the step.
+    by_key: FxHashMap<Key, Vec<usize>>,
+}
+
 impl IncomingRecord {
-    pub fn new(location: String, label: RecordLabel, syntax: Syntax, bytes: &[u8], record: TitleRecord) -> Self {
-        let TitleRecord { is_authority, agency, stamp, digest, lasting_digest, deleted, description, copies } = record;
-        let has_no_edition = description.as_ref().is_some_and(Description::has_no_edition);
-        let key = match &label.control_number {
-            Some(number) if is_authority => Key::authority_number(&label.source, number),
-            Some(number) if has_no_edition => Key::work_number(&label.source, number),
-            Some(number) => Key::control_number(&label.source, number),
-            None => Key::content(&label.source, lasting_digest.unwrap_or(digest)),
-        };
+    pub fn new(
+        location: String,
+        rejects: Arc<Rejects>,
+        label: RecordLabel,
+        syntax: Syntax,
+        bytes: &[u8],
+        record: TitleRecord,
+    ) -> Self {
+        let keys = RecordKeys::of(&label.source, label.control_number.as_deref(), &record);
+        let TitleRecord { agency, stamp, digest, identity, deleted, description, copies, .. } = record;
         let compressed_description = description.as_ref().and_then(compression::compress_description);
         let edition = description.map(|it| Arc::new(Edition::new(vec![label.clone()], digest, it, Pins::default())));
         Self {
             location,
+            rejects,
             label,
-            key,
+            system_number: identity.system_number,
+            keys,
             digest,
+            content_digest: identity.content_digest.unwrap_or(digest),
             agency,
             stamp,
             deleted,
@@ -79,39 +96,19 @@ impl IncomingRecord {
         }
     }
 
-    /// Returns the index of the record that this is a version of, among the stored records that have its key.
-    ///
-    /// The number alone is enough under the same 003. Under another, or if the number is a mere citation key, the two
-    /// must also agree in title or identifier.
-    pub fn identify(&self, candidates: &mut [StoredRecord]) -> Result<Option<usize>> {
-        if let Some(index) = candidates.iter().position(|stored| stored.has_version(self.digest)) {
-            return Ok(Some(index));
-        }
-        let is_key_reliable = self.label.control_number.is_none() || self.syntax.has_lasting_numbers();
-        let has_same_agency = |stored: &StoredRecord| stored.versions.iter().any(|it| it.agency == self.agency);
-        if is_key_reliable && let Some(index) = candidates.iter().position(has_same_agency) {
-            return Ok(Some(index));
-        }
-
-        let Some(edition) = &self.edition else {
-            // A bare notice of deletion has nothing to compare.
-            return Ok((self.agency.is_none() && candidates.len() == 1).then_some(0));
-        };
-        for (index, stored) in candidates.iter_mut().enumerate() {
-            if stored.edition()?.is_some_and(|old| may_be_same_record(&old.description, &edition.description)) {
-                return Ok(Some(index));
-            }
-        }
-        Ok(None)
+    pub fn reject(&self, cause: &str) -> Result<()> {
+        let bytes = compression::decompress(&self.compressed_bytes)?;
+        self.rejects.reject(&self.location, cause, self.syntax, &bytes);
+        Ok(())
     }
 }
 
 impl StoredRecord {
     /// Returns a new record, which counts as deleted until it has a version.
-    pub fn new(id: i64, incoming: &IncomingRecord) -> Self {
+    pub fn new(id: i64, import: i64, incoming: &IncomingRecord) -> Self {
         let row = source_record::Model {
             id,
-            key: incoming.key.0,
+            key: incoming.keys.label.0,
             source: incoming.label.source.clone(),
             control_number: incoming.label.control_number.clone(),
             instance_id: None,
@@ -119,39 +116,24 @@ impl StoredRecord {
             stamp: None,
             deleted: true,
             description: None,
+            system_number: None,
+            system_key: None,
+            feed_key: None,
+            import_id: Some(import),
         };
-        Self { row, versions: Vec::new(), parsed: None, needs_saving: true }
+        Self { needs_saving: true, ..Self::of(row) }
     }
 
-    /// Loads the stored records that have the keys of some incoming ones, oldest first.
-    pub async fn load(db: &impl ConnectionTrait, incoming: &[IncomingRecord]) -> Result<FxHashMap<Key, Vec<Self>>> {
-        use record_version::Column;
-        let with_keys = among(db, source_record::Column::Key, incoming.iter().map(|record| record.key));
-        let mut rows = source_record::Entity::find().filter(with_keys).all(db).await?;
-        rows.sort_unstable_by_key(|row| row.id);
-
-        let version_rows: Vec<(i64, i64, Option<String>)> = record_version::Entity::find()
-            .select_only()
-            .columns([Column::RecordId, Column::Digest, Column::Agency])
-            .filter(among(db, Column::RecordId, rows.iter().map(|row| row.id)))
-            .into_tuple()
-            .all(db)
-            .await?;
-        let mut versions: FxHashMap<i64, Vec<VersionSummary>> = FxHashMap::default();
-        for (record, digest, agency) in version_rows {
-            versions.entry(record).or_default().push(VersionSummary { digest, agency });
-        }
-
-        let mut by_key: FxHashMap<Key, Vec<Self>> = FxHashMap::default();
-        for row in rows {
-            let versions = versions.remove(&row.id).unwrap_or_default();
-            by_key.entry(Key(row.key)).or_default().push(Self { row, versions, parsed: None, needs_saving: false });
-        }
-        Ok(by_key)
+    /// Returns a stored record, without its versions.
+    pub fn of(row: source_record::Model) -> Self {
+        Self { row, versions: Vec::new(), parsed: None, needs_saving: false }
     }
 
-    pub fn has_version(&self, digest: i64) -> bool {
-        self.versions.iter().any(|version| version.digest == digest)
+    /// Returns the digest of the version that says what an entry says, apart from copies. The current one comes first.
+    pub fn version_like(&self, incoming: &IncomingRecord) -> Option<i64> {
+        let is_alike =
+            |it: &&VersionSummary| it.digest == incoming.digest || it.content_digest == Some(incoming.content_digest);
+        self.versions.iter().filter(is_alike).map(|it| it.digest).min_by_key(|digest| *digest != self.row.digest)
     }
 
     /// Returns what the record last said, even if it has since been deleted.
@@ -161,4 +143,77 @@ impl StoredRecord {
         }
         Ok(self.parsed.clone())
     }
+}
+
+impl Candidates {
+    /// Loads the stored records that have a key of some incoming ones, oldest first.
+    pub async fn load(db: &impl ConnectionTrait, incoming: &[IncomingRecord]) -> Result<Self> {
+        use source_record::Column;
+        let all_keys = || incoming.iter().map(|record| record.keys);
+        let wanted: [(Column, Vec<Key>); 3] = [
+            (Column::Key, all_keys().flat_map(|it| [Some(it.label), it.former_label]).flatten().collect()),
+            (Column::SystemKey, all_keys().filter_map(|it| it.system).collect()),
+            (Column::FeedKey, all_keys().filter_map(|it| it.feed).collect()),
+        ];
+        let mut rows = Vec::new();
+        for (column, keys) in wanted.into_iter().filter(|(_, keys)| !keys.is_empty()) {
+            rows.extend(source_record::Entity::find().filter(among(db, column, keys)).all(db).await?);
+        }
+        rows.sort_unstable_by_key(|row| row.id);
+        rows.dedup_by_key(|row| row.id);
+
+        let mut versions = load_versions(db, &rows).await?;
+        let mut candidates = Self::default();
+        for row in rows {
+            let versions = versions.remove(&row.id).unwrap_or_default();
+            candidates.push(StoredRecord { versions, ..StoredRecord::of(row) });
+        }
+        Ok(candidates)
+    }
+
+    /// Adds a record, and returns its index.
+    pub fn push(&mut self, record: StoredRecord) -> usize {
+        self.records.push(record);
+        self.note_keys(self.records.len() - 1);
+        self.records.len() - 1
+    }
+
+    /// Makes a record findable by the keys that it now has.
+    pub fn note_keys(&mut self, index: usize) {
+        let row = &self.records[index].row;
+        for key in [Some(row.key), row.system_key, row.feed_key].into_iter().flatten() {
+            let indexes = self.by_key.entry(Key(key)).or_default();
+            if let Err(at) = indexes.binary_search(&index) {
+                indexes.insert(at, index);
+            }
+        }
+    }
+
+    /// Returns the indexes of the records that have a key in one column, oldest first.
+    pub fn with(&self, key: Option<Key>, column: fn(&source_record::Model) -> Option<i64>) -> Vec<usize> {
+        let indexes = key.and_then(|key| self.by_key.get(&key)).into_iter().flatten().copied();
+        indexes.filter(|index| column(&self.records[*index].row).map(Key) == key).collect()
+    }
+}
+
+async fn load_versions(
+    db: &impl ConnectionTrait,
+    records: &[source_record::Model],
+) -> Result<FxHashMap<i64, Vec<VersionSummary>>> {
+    use record_version::Column;
+    let mut versions: FxHashMap<i64, Vec<VersionSummary>> = FxHashMap::default();
+    if records.is_empty() {
+        return Ok(versions);
+    }
+    let rows: Vec<(i64, i64, Option<i64>, Option<String>)> = record_version::Entity::find()
+        .select_only()
+        .columns([Column::RecordId, Column::Digest, Column::ContentDigest, Column::Agency])
+        .filter(among(db, Column::RecordId, records.iter().map(|row| row.id)))
+        .into_tuple()
+        .all(db)
+        .await?;
+    for (record, digest, content_digest, agency) in rows {
+        versions.entry(record).or_default().push(VersionSummary { digest, content_digest, agency });
+    }
+    Ok(versions)
 }

@@ -36,7 +36,7 @@ impl Input {
         }
     }
 
-    pub(super) fn name(&self) -> String {
+    pub fn name(&self) -> String {
         match self {
             Self::File(path) => path.display().to_string(),
             Self::Open(name, _) | Self::Received(name, _) => name.clone(),

@@ -3,24 +3,29 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use stemma_db::{Result, Write, batch};
+use sea_orm::{EntityTrait, QueryFilter};
+use stemma_db::batch::{self, among};
+use stemma_db::{Result, Write};
 use stemma_matching::edition::Edition;
-use stemma_matching::records::may_be_same_record;
 use stemma_model::description::Description;
 use stemma_model::id::{Id, Kind};
-use stemma_model::title::Title;
 
 use super::holdings::EmbeddedCopies;
-use super::incoming::{IncomingRecord, StoredRecord, VersionSummary};
-use super::messages::Observer;
+use super::identify::Identity;
+use super::incoming::{Candidates, IncomingRecord, StoredRecord, VersionSummary};
+use super::messages::{self, Observer};
+use super::missing::SeenRecords;
+use super::policy::Policy;
 use crate::dependents::Dependents;
 use crate::pipeline::Changed;
-use crate::tables::{record_version, source_record};
-use crate::tally::{Outcome, Tally};
+use crate::tables::{record_version, replaced_record, source_record};
+use crate::tally::{Missing, Outcome, Tally};
 use crate::workspace::Workspace;
 
 /// Stores the records of one import.
 pub struct Intake<'a> {
+    import: i64,
+    policy: Policy,
     dependents: &'a dyn Dependents,
     observer: &'a dyn Observer,
     /// The entries that would take a record back to an earlier version, by the id of the record.
@@ -29,6 +34,8 @@ pub struct Intake<'a> {
     /// version. So these wait for the end of the import, and apply only if no other version has followed.
     deferred: BTreeMap<i64, IncomingRecord>,
     may_defer: bool,
+    /// The records that the files have, if the import is of a whole catalog.
+    pub seen: SeenRecords,
 }
 
 /// What the records of one step have changed.
@@ -41,6 +48,7 @@ pub struct Saved {
 #[derive(Default)]
 struct Batch {
     versions: Vec<record_version::Model>,
+    replaced: Vec<replaced_record::Model>,
     revisions: BTreeMap<Id, Revision>,
     embedded_copies: Vec<EmbeddedCopies>,
 }
@@ -52,8 +60,9 @@ struct Revision {
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(dependents: &'a dyn Dependents, observer: &'a dyn Observer) -> Self {
-        Self { dependents, observer, deferred: BTreeMap::new(), may_defer: true }
+    pub fn new(import: i64, policy: Policy, dependents: &'a dyn Dependents, observer: &'a dyn Observer) -> Self {
+        let seen = SeenRecords::default();
+        Self { import, policy, dependents, observer, deferred: BTreeMap::new(), may_defer: true, seen }
     }
 
     /// Returns the entries that have waited for the end of the import. Nothing is deferred after this.
@@ -69,30 +78,73 @@ impl<'a> Intake<'a> {
         records: Vec<IncomingRecord>,
         tally: &mut Tally,
     ) -> Result<Saved> {
-        let mut stored_by_key = StoredRecord::load(workspace.db(), &records).await?;
+        let mut candidates = Candidates::load(workspace.db(), &records).await?;
         let mut batch = Batch::default();
         for incoming in records {
-            let candidates = stored_by_key.entry(incoming.key).or_default();
-            let stored = match incoming.identify(candidates)? {
-                Some(index) => &mut candidates[index],
-                None => candidates.push_mut(StoredRecord::new(workspace.write.next_number().await?, &incoming)),
+            let Some(index) = self.find_record(workspace.write, &mut candidates, &incoming).await? else {
+                tally.count(Outcome::Rejected);
+                continue;
             };
+            let stored = &mut candidates.records[index];
             self.apply(workspace, &mut batch, stored, incoming, tally).await?;
+            self.note_seen(stored);
+            candidates.note_keys(index);
         }
+        batch.save(workspace.write, candidates.records).await
+    }
 
-        let changed_records = stored_by_key.into_values().flatten().filter(|record| record.needs_saving);
-        let mut rows: Vec<source_record::Model> = changed_records.map(|record| record.row).collect();
-        rows.sort_unstable_by_key(|row| row.id);
-        batch::upsert::<source_record::Entity>(workspace.db(), rows).await?;
-        batch::insert::<record_version::Entity>(workspace.db(), batch.versions).await?;
-
-        let mut changed = Changed::default();
-        for (id, Revision { before, after }) in batch.revisions {
-            changed.ids.push(id);
-            changed.previous.extend(before);
-            changed.new_records.extend(after.map(|after| (id, after)));
+    /// Withdraws the records that their source no longer has, unless their editions are in use.
+    pub async fn withdraw(&self, write: &mut Write, records: Vec<i64>, missing: &mut Missing) -> Result<Saved> {
+        let with_ids = among(write.sql(), source_record::Column::Id, records);
+        let rows = source_record::Entity::find().filter(with_ids).all(write.sql()).await?;
+        let mut records: Vec<_> = rows.into_iter().filter(|row| !row.deleted).map(StoredRecord::of).collect();
+        let mut batch = Batch::default();
+        for stored in &mut records {
+            let Some(edition) = stored.row.instance_id.map(Id::try_from).transpose()? else { continue };
+            let name = messages::name_of(stored)?;
+            let uses = self.dependents.uses(write, &[edition]).await?;
+            if !uses.is_empty() {
+                self.observer.report(&name, &format!("it is missing, but cannot be withdrawn yet. {}", uses.join(" ")));
+                missing.in_use += 1;
+                continue;
+            }
+            self.observer.report(&name, "it is missing, and was withdrawn");
+            missing.withdrawn += 1;
+            batch.begin_change(self.import, stored);
+            batch.revisions.insert(edition, Revision { before: stored.edition()?, after: None });
+            stored.row.deleted = true;
         }
-        Ok(Saved { changed, embedded_copies: batch.embedded_copies })
+        batch.save(write, records).await
+    }
+
+    /// Returns the index of the record that an entry belongs to, which may be new. Returns `None` if it is rejected.
+    async fn find_record(
+        &mut self,
+        write: &mut Write,
+        candidates: &mut Candidates,
+        incoming: &IncomingRecord,
+    ) -> Result<Option<usize>> {
+        let cause = match candidates.identify(incoming, self.policy.is_harvest)? {
+            Identity::Version(index) => return Ok(Some(index)),
+            Identity::Unrelated(index) if self.policy.replaces_unrelated => return Ok(Some(index)),
+            Identity::New => {
+                let stored = StoredRecord::new(write.next_number().await?, self.import, incoming);
+                return Ok(Some(candidates.push(stored)));
+            }
+            Identity::Unrelated(index) => {
+                let stored = &mut candidates.records[index];
+                self.note_seen(stored);
+                format!(
+                    "in the source {}, its number belongs to the unrelated record {}. If the file comes from elsewhere, \
+                     name another --source. If it is meant to replace that record, give --replace-unrelated",
+                    incoming.label.source,
+                    messages::name_of(stored)?
+                )
+            }
+            Identity::Ambiguous => "it deletes a number that several records have, and does not say which".into(),
+        };
+        incoming.reject(&cause)?;
+        Ok(None)
     }
 
     /// Applies one entry to the record that it is a version of.
@@ -104,26 +156,22 @@ impl<'a> Intake<'a> {
         mut incoming: IncomingRecord,
         tally: &mut Tally,
     ) -> Result<()> {
-        let is_known_version = stored.has_version(incoming.digest);
-        if incoming.stamp.zip(stored.row.stamp).is_some_and(|(stamp, newest)| stamp < newest) {
-            // An older version is only added to the history.
-            if !is_known_version {
-                self.warn_if_unrelated(stored, &incoming, "which is newer and stays")?;
-                batch.add_version(workspace.write, stored, &incoming).await?;
-            }
-            tally.count(Outcome::Unchanged);
-            return Ok(());
-        }
+        let known_version = stored.version_like(&incoming);
+        incoming.digest = known_version.unwrap_or(incoming.digest);
+        let is_latest_version = known_version == Some(stored.row.digest);
+        let is_older = incoming.stamp.zip(stored.row.stamp).is_some_and(|(stamp, newest)| stamp < newest);
+        // A feed gives only the present state of an item, whatever its 005 says.
+        let is_only_history = is_older && !self.policy.is_harvest;
+        let is_unchanged = is_only_history || is_latest_version && stored.row.deleted == incoming.deleted;
 
-        if self.deferred.remove(&stored.row.id).is_some() {
+        if !is_only_history && self.deferred.remove(&stored.row.id).is_some() {
             tally.count(Outcome::Unchanged);
         }
-        let is_current = is_known_version && incoming.digest == stored.row.digest;
-        if is_known_version && !is_current && self.may_defer {
+        if !is_unchanged && known_version.is_some() && !is_latest_version && self.may_defer {
             self.deferred.insert(stored.row.id, incoming);
             return Ok(());
         }
-        if incoming.deleted && !stored.row.deleted {
+        if !is_unchanged && incoming.deleted && !stored.row.deleted {
             let edition = stored.row.instance_id.map(Id::try_from).transpose()?;
             let uses = self.dependents.uses(workspace.write, edition.as_slice()).await?;
             if !uses.is_empty() {
@@ -133,42 +181,68 @@ impl<'a> Intake<'a> {
             }
         }
 
-        if !is_known_version {
+        let is_first_version = stored.versions.is_empty();
+        if known_version.is_none() {
             batch.add_version(workspace.write, stored, &incoming).await?;
         }
-        if is_current {
+        if is_unchanged {
             tally.count(Outcome::Unchanged);
         } else {
-            self.warn_if_unrelated(stored, &incoming, "which it replaces")?;
-            tally.count(batch.make_current(workspace, stored, &mut incoming).await?);
+            batch.begin_change(self.import, stored);
+            tally.count(match batch.make_current(workspace, stored, &mut incoming).await? {
+                // The edition returns under the id that it had before its import was undone.
+                Outcome::Updated if is_first_version => Outcome::Created,
+                outcome => outcome,
+            });
         }
-        if let Some(edition) = stored.row.instance_id
-            && !incoming.copies.is_empty()
-        {
-            let IncomingRecord { location, copies, .. } = incoming;
-            batch.embedded_copies.push(EmbeddedCopies { location, edition: edition.try_into()?, copies });
+        take_numbers(stored, &incoming);
+
+        if let Some(number) = stored.row.instance_id.filter(|_| !stored.row.deleted) {
+            let edition = number.try_into()?;
+            self.observer.has_stored(edition);
+            if !incoming.copies.is_empty() {
+                let IncomingRecord { location, copies, .. } = incoming;
+                batch.embedded_copies.push(EmbeddedCopies { location, edition, copies });
+            }
         }
         Ok(())
     }
 
-    /// Warns if an entry has nothing but its number in common with the stored record.
-    fn warn_if_unrelated(&self, stored: &mut StoredRecord, incoming: &IncomingRecord, consequence: &str) -> Result<()> {
-        if let (Some(old), Some(new)) = (stored.edition()?, &incoming.edition)
-            && !stored.row.deleted
-            && !may_be_same_record(&old.description, &new.description)
-        {
-            let title = title_or_name(&old.description);
-            let warning = format!(
-                "warning: shares neither title nor identifier with \"{title}\", {consequence}: \
-                 this may be another library's number"
-            );
-            self.observer.report(&incoming.location, &warning);
+    fn note_seen(&mut self, stored: &StoredRecord) {
+        if self.policy.whole_catalog.is_some() {
+            self.seen.add(&stored.row);
         }
-        Ok(())
+    }
+}
+
+/// Gives a record the numbers by which an entry says that it is known. It keeps those that the entry lacks.
+fn take_numbers(stored: &mut StoredRecord, incoming: &IncomingRecord) {
+    let row = &mut stored.row;
+    if let Some(key) = incoming.keys.system.filter(|key| Some(key.0) != row.system_key) {
+        row.system_key = Some(key.0);
+        row.system_number = incoming.system_number.clone();
+        stored.needs_saving = true;
+    }
+    if let Some(key) = incoming.keys.feed.filter(|key| Some(key.0) != row.feed_key) {
+        row.feed_key = Some(key.0);
+        stored.needs_saving = true;
+    }
+    if incoming.keys.former_label.is_some_and(|key| key.0 == row.key) && incoming.keys.label.0 != row.key {
+        row.key = incoming.keys.label.0;
+        stored.needs_saving = true;
     }
 }
 
 impl Batch {
+    /// Keeps what a record is before an import first changes it, so that the import can be undone.
+    fn begin_change(&mut self, import: i64, stored: &mut StoredRecord) {
+        if stored.row.import_id != Some(import) {
+            self.replaced.push(replaced_record::Model::of(import, &stored.row));
+            stored.row.import_id = Some(import);
+        }
+        stored.needs_saving = true;
+    }
+
     /// Adds an entry to its record's history.
     async fn add_version(
         &mut self,
@@ -181,7 +255,8 @@ impl Batch {
         if agency.is_none() && incoming.edition.is_none() {
             agency = stored.versions.last().and_then(|version| version.agency.clone());
         }
-        stored.versions.push(VersionSummary { digest: incoming.digest, agency: agency.clone() });
+        let content_digest = Some(incoming.content_digest);
+        stored.versions.push(VersionSummary { digest: incoming.digest, content_digest, agency: agency.clone() });
         self.versions.push(record_version::Model {
             id: write.next_number().await?,
             record_id: stored.row.id,
@@ -191,6 +266,7 @@ impl Batch {
             imported_at: write.at(),
             syntax: incoming.syntax.name().into(),
             bytes: incoming.compressed_bytes.clone(),
+            content_digest,
         });
         Ok(())
     }
@@ -204,13 +280,15 @@ impl Batch {
     ) -> Result<Outcome> {
         let before = if stored.row.deleted { None } else { stored.edition()? };
         let after = incoming.edition.clone().filter(|_| !incoming.deleted);
-        stored.needs_saving = true;
         stored.row.digest = incoming.digest;
         stored.row.stamp = stored.row.stamp.max(incoming.stamp);
         stored.row.deleted = after.is_none();
         if incoming.edition.is_some() {
             stored.parsed = incoming.edition.take();
             stored.row.description = incoming.compressed_description.take();
+            // A record that is known by a better number may have been given another 001.
+            stored.row.key = incoming.keys.label.0;
+            stored.row.control_number = incoming.label.control_number.clone();
         }
 
         let (outcome, id) = match (stored.row.instance_id, &after) {
@@ -225,9 +303,25 @@ impl Batch {
         revision.after = after;
         Ok(outcome)
     }
+
+    async fn save(self, write: &Write, records: Vec<StoredRecord>) -> Result<Saved> {
+        let mut rows: Vec<_> = records.into_iter().filter(|it| it.needs_saving).map(|record| record.row).collect();
+        rows.sort_unstable_by_key(|row| row.id);
+        batch::upsert::<source_record::Entity>(write.sql(), rows).await?;
+        batch::insert::<record_version::Entity>(write.sql(), self.versions).await?;
+        batch::upsert::<replaced_record::Entity>(write.sql(), self.replaced).await?;
+
+        let mut changed = Changed::default();
+        for (id, Revision { before, after }) in self.revisions {
+            changed.ids.push(id);
+            changed.previous.extend(before);
+            changed.new_records.extend(after.map(|after| (id, after)));
+        }
+        Ok(Saved { changed, embedded_copies: self.embedded_copies })
+    }
 }
 
-fn described_kind(description: &Description) -> Kind {
+pub fn described_kind(description: &Description) -> Kind {
     if !description.authority.is_empty() {
         Kind::Authority
     } else if description.has_no_edition() {
@@ -235,9 +329,4 @@ fn described_kind(description: &Description) -> Kind {
     } else {
         Kind::Instance
     }
-}
-
-fn title_or_name(description: &Description) -> String {
-    let title = description.edition.titles.first().map(Title::display);
-    title.or_else(|| description.authority.first().map(|it| it.full_label())).unwrap_or_default()
 }

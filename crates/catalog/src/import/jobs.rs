@@ -1,159 +1,146 @@
-//! Imports that run inside a server. Their progress is stored in SQL, so any server can report it.
+//! The list of imports. Each one's progress and report are stored in SQL, so that any server can show them.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
-use sea_orm::{ConnectionTrait, EntityTrait, QueryOrder, QuerySelect};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
-use stemma_db::{Database, Error, Result, batch};
+use stemma_db::{Error, Load, LoadModels, Reader, Result, Write, batch};
 
-use super::input::Input;
-use super::messages::Observer;
-use super::reading::ImportRun;
-use crate::tables::import_job;
+use crate::tables::import_job::{self, Column};
 use crate::tally::Report;
 
-const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
-/// A running job that has not been saved for this long has lost its server.
-const HEARTBEAT_TIMEOUT: Duration = Duration::from_secs(60);
-const MAX_MESSAGES: usize = 1_000;
-const MAX_LISTED: u64 = 200;
+/// A job that has not been saved for this long has lost its process.
+const HEARTBEAT_TIMEOUT: Duration = Duration::from_secs(90);
+const ID_PREFIX: &str = "import-";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum State {
+    #[default]
     Running,
     Done,
-    /// The file was refused as a whole.
+    /// Every file was refused as a whole.
     Refused,
-    /// The database failed, or the server stopped.
+    /// The database or the feed failed, or the process stopped.
     Interrupted,
+    Undoing,
+    /// An undo stopped halfway.
+    PartlyUndone,
+    Undone,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// How an import was started.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Origin {
+    #[default]
+    Upload,
+    Command,
+    Harvest,
+    /// A cataloger copied one record from a partner.
+    Partner,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Job {
+    pub origin: Origin,
+    /// The names of the files, or that of the feed or partner.
     pub file_name: String,
     pub source: String,
     pub author: String,
+    pub is_dry_run: bool,
     pub state: State,
     pub started_at: DateTime<Utc>,
     /// The time of the last heartbeat.
     pub heard_at: DateTime<Utc>,
     pub bytes: u64,
     pub bytes_read: u64,
-    /// The counts, once the job is done.
+    /// The counts, once the job has ended.
     pub report: Option<Report>,
+    pub refused_files: usize,
     pub messages: Vec<String>,
     /// The number of further messages, which were not stored.
     pub more_messages: usize,
+    pub rejects_files: Vec<RejectsFile>,
+    /// Whether its messages and rejects may be about patrons.
+    pub has_patrons: bool,
+    /// The version of the rules by which it read records. It is `None` if the import kept nothing for an undo.
+    pub rules_version: Option<u32>,
+    /// Who last asked for it to be undone.
+    pub undone_by: Option<String>,
+    /// What stood in the way of the last undo.
+    pub undo_obstacles: Vec<String>,
 }
 
-/// A job that is running in this process.
-pub struct Running(Mutex<Job>);
-
-impl Running {
-    pub fn new(file_name: String, source: String, author: String, bytes: u64) -> Arc<Self> {
-        let now = Utc::now();
-        Arc::new(Self(Mutex::new(Job {
-            file_name,
-            source,
-            author,
-            state: State::Running,
-            started_at: now,
-            heard_at: now,
-            bytes,
-            bytes_read: 0,
-            report: None,
-            messages: Vec::new(),
-            more_messages: 0,
-        })))
-    }
-
-    /// Starts the import in the background, and returns the job's number.
-    pub async fn start(self: Arc<Self>, database: Database, reading: ImportRun, input: Input) -> Result<i64> {
-        let number = self.save(&database, None).await?;
-        tokio::spawn(async move { self.run(&database, number, reading, input).await });
-        Ok(number)
-    }
-
-    async fn run(&self, database: &Database, number: i64, reading: ImportRun, input: Input) {
-        let outcome = tokio::select! {
-            outcome = reading.import(database, vec![input], true) => outcome,
-            cause = self.save_periodically(database, number) => Err(cause),
-        };
-        match outcome {
-            Ok((report, 0)) => self.finish(State::Done, Some(report)),
-            Ok(_) => self.finish(State::Refused, None),
-            Err(cause) => {
-                tracing::error!("the import {number} failed: {cause}");
-                self.finish(State::Interrupted, None);
-            }
-        }
-        if let Err(cause) = self.save(database, Some(number)).await {
-            tracing::error!("the report of the import {number} was lost: {cause}");
-        }
-    }
-
-    fn finish(&self, state: State, report: Option<Report>) {
-        let mut job = self.job();
-        job.state = state;
-        job.report = report;
-    }
-
-    /// Saves the job as a heartbeat. It returns only if that fails.
-    async fn save_periodically(&self, database: &Database, number: i64) -> Error {
-        loop {
-            tokio::time::sleep(HEARTBEAT_INTERVAL).await;
-            if let Err(cause) = self.save(database, Some(number)).await {
-                return cause;
-            }
-        }
-    }
-
-    /// Saves the job under its number, or else under a new one. Returns the number.
-    async fn save(&self, database: &Database, number: Option<i64>) -> Result<i64> {
-        let mut write = database.write().await?;
-        let id = match number {
-            Some(number) => number,
-            None => write.next_number().await?,
-        };
-        let document = serde_json::json!(Job { heard_at: Utc::now(), ..self.job().clone() }).to_string();
-        batch::upsert::<import_job::Entity>(write.sql(), vec![import_job::Model { id, document }]).await?;
-        write.commit().await?;
-        Ok(id)
-    }
-
-    fn job(&self) -> MutexGuard<'_, Job> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+/// The rejected entries of one file that share a syntax and a header.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RejectsFile {
+    pub name: String,
+    /// The number of entries that are stored in the database.
+    pub entries: u64,
 }
 
-impl Observer for Running {
-    fn has_read(&self, bytes: u64) {
-        self.job().bytes_read += bytes;
+impl Job {
+    /// Returns whether all was read, and nothing was rejected or held back.
+    pub fn is_complete(&self) -> bool {
+        self.state == State::Done && self.refused_files == 0 && self.report.is_some_and(|it| it.is_complete())
     }
 
-    fn message(&self, line: &str) {
-        let mut job = self.job();
-        if job.messages.len() < MAX_MESSAGES {
-            job.messages.push(line.into());
-        } else {
-            job.more_messages += 1;
+    /// Returns why the import cannot be undone, as far as that can be told without looking at the catalog.
+    pub fn why_not_undoable(&self) -> Option<&'static str> {
+        match self.state {
+            _ if self.is_dry_run => Some("It was a dry run, which stored nothing."),
+            State::Running => Some("It is still running."),
+            State::Refused => Some("It was refused, and stored nothing."),
+            State::Undoing => Some("It is being undone."),
+            State::Undone => Some("It has already been undone."),
+            _ if self.rules_version.is_none() => Some("It was made by a release that kept nothing for an undo."),
+            State::Done | State::Interrupted | State::PartlyUndone => None,
         }
     }
-}
 
-/// Returns the most recent jobs with their numbers, the latest first.
-pub async fn recent(db: &impl ConnectionTrait) -> Result<Vec<(i64, Job)>> {
-    let rows = import_job::Entity::find().order_by_desc(import_job::Column::Id).limit(MAX_LISTED).all(db).await?;
-    let read = |row: import_job::Model| {
-        let mut job: Job =
+    fn parse(row: &import_job::Model) -> Result<Self> {
+        let mut job: Self =
             serde_json::from_str(&row.document).map_err(|cause| Error::Damaged(format!("an import: {cause}")))?;
-        if job.state == State::Running && job.heard_at + HEARTBEAT_TIMEOUT < Utc::now() {
-            job.state = State::Interrupted;
+        if job.heard_at + HEARTBEAT_TIMEOUT < Utc::now() {
+            job.state = match job.state {
+                State::Running => State::Interrupted,
+                State::Undoing => State::PartlyUndone,
+                ended => ended,
+            };
         }
-        Ok((row.id, job))
-    };
-    rows.into_iter().map(read).collect()
+        Ok(job)
+    }
+}
+
+/// Returns the id by which users know an import.
+pub fn public_id(number: i64) -> String {
+    format!("{ID_PREFIX}{number}")
+}
+
+pub fn parse_id(text: &str) -> Option<i64> {
+    text.strip_prefix(ID_PREFIX)?.parse().ok()
+}
+
+pub async fn load(db: &dyn Reader, number: i64) -> Result<Option<Job>> {
+    import_job::Entity::find_by_id(number).load_one(db).await?.as_ref().map(Job::parse).transpose()
+}
+
+/// Returns the number of every import, the latest first.
+pub async fn numbers(db: &dyn Reader) -> Result<Vec<i64>> {
+    import_job::Entity::find().select_only().column(Column::Id).order_by_desc(Column::Id).load_values(db).await
+}
+
+/// Returns some imports with their numbers, the latest first, starting at the one that has the number `first`.
+pub async fn page(db: &dyn Reader, first: i64, count: usize) -> Result<Vec<(i64, Job)>> {
+    let query = import_job::Entity::find().filter(Column::Id.lte(first)).order_by_desc(Column::Id);
+    query.limit(count as u64).load(db).await?.iter().map(|row| Ok((row.id, Job::parse(row)?))).collect()
+}
+
+/// Saves a job as it is. Whoever works on it must have set `heard_at`.
+pub(super) async fn save(write: &Write, number: i64, job: &Job) -> Result<()> {
+    let row = import_job::Model { id: number, document: serde_json::json!(job).to_string() };
+    batch::upsert::<import_job::Entity>(write.sql(), vec![row]).await
 }

@@ -2,20 +2,44 @@
 
 use std::collections::BTreeMap;
 
-use stemma_formats::{Entry, RecordLocation, Syntax};
+use stemma_db::Result;
+use stemma_formats::{Content, Entry, RecordLocation, Syntax};
+use stemma_model::id::Id;
+use stemma_model::title::Title;
 use tracing::Level;
+
+use super::incoming::StoredRecord;
 
 const MAX_SIMILAR_WARNINGS: usize = 20;
 
 /// Receives the progress and the messages of an import.
 pub trait Observer: Send + Sync {
+    /// Returns the import's number in the list of imports, if it is listed.
+    fn number(&self) -> Option<i64> {
+        None
+    }
+
     /// Called before each file is read.
     fn begins(&self, _file: &str) {}
 
     /// Called with the length of each further piece of input.
     fn has_read(&self, bytes: u64);
 
+    /// Called with the edition, work or authority record of each record that is accepted.
+    fn has_stored(&self, _edition: Id) {}
+
+    /// Called if a file lists patrons, or may.
+    fn has_patrons(&self) {}
+
+    /// Called with each entry that is kept in a rejects file, and the name of that file.
+    fn has_rejected(&self, _file_name: &str, _syntax: Syntax, _bytes: &[u8]) {}
+
     fn message(&self, line: &str);
+
+    /// Sends a message in two wordings, of which the second names a path and is only for someone at this machine.
+    fn message_with_path(&self, _line: &str, line_with_path: &str) {
+        self.message(line_with_path);
+    }
 }
 
 impl dyn Observer + '_ {
@@ -36,12 +60,31 @@ pub fn location(file: &str, entry: &Entry) -> String {
     };
     // An id with no label is an IRI, which needs more room.
     let width = if id_label.is_empty() { 200 } else { 60 };
-    let id = entry.control_number.as_ref().map(|it| format!(" ({id_label}{it:.width$})")).unwrap_or_default();
+    let system_number = match &entry.content {
+        Content::Title(record) => record.identity.system_number.as_ref(),
+        _ => None,
+    };
+    let id = match (&entry.control_number, system_number) {
+        (Some(number), _) => format!(" ({id_label}{number:.width$})"),
+        (None, Some(number)) => format!(" (number {number:.width$})"),
+        (None, None) => String::new(),
+    };
     match &entry.locus {
         RecordLocation::Position => format!("{file}, {unit} {}{id}", entry.position),
         RecordLocation::Line(line) => format!("{file}, line {line}{id}"),
         RecordLocation::Sheet(sheet) => format!("{file}, sheet \"{sheet}\", {unit} {}{id}", entry.position),
     }
+}
+
+/// Names a stored record, as in `"River birds" (number 41)`.
+pub fn name_of(stored: &mut StoredRecord) -> Result<String> {
+    let title = stored.edition()?.and_then(|edition| {
+        let title = edition.description.edition.titles.first().map(Title::display);
+        title.or_else(|| edition.description.authority.first().map(|it| it.full_label()))
+    });
+    let number = stored.row.system_number.as_ref().or(stored.row.control_number.as_ref());
+    let number = number.map(|number| format!(" (number {number:.200})")).unwrap_or_default();
+    Ok(format!("\"{:.200}\"{number}", title.unwrap_or_default()))
 }
 
 /// Keeps thousands of one warning from burying the others. Two warnings are similar if only their numbers differ.

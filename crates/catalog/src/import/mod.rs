@@ -4,20 +4,32 @@
 
 mod citations;
 mod holdings;
+mod identify;
 mod incoming;
 mod input;
 mod intake;
 pub mod jobs;
 mod messages;
-mod pace;
+mod missing;
+pub(crate) mod pace;
+mod policy;
 mod reading;
 mod rejects;
+mod run;
+mod running;
+pub mod stored_rejects;
+mod undo;
 mod writer;
 
-pub use crate::tally::{Outcome, Report, Tally};
+pub use crate::tally::{Missing, Outcome, Report, Tally};
 pub use input::Input;
+pub(crate) use intake::described_kind;
 pub use messages::Observer;
-pub use reading::ImportRun;
+pub use policy::{IfMissing, Policy};
+pub use run::ImportRun;
+pub use running::Running;
+pub use stored_rejects::erase_mentions;
+pub use undo::Undo;
 
 /// Returns the trimmed name of a source, or why the text cannot be one.
 pub fn source_name(text: &str) -> Result<String, String> {

@@ -1,90 +1,36 @@
 //! Reads the files of an import into items for the writer.
 
 use std::collections::BTreeMap;
-use std::io;
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use stemma_db::{Database, Result};
-use stemma_formats::{Content, OpenError, Options, Reader};
+use stemma_formats::{Content, OpenError, Reader, Syntax};
 use stemma_matching::links::encode_ends;
 use stemma_model::entity::RecordLabel;
 use stemma_model::link::{ReferenceEnds, StatedReference};
-use tokio::sync::mpsc::{self, Sender};
+use tokio::sync::mpsc::Sender;
 
-use super::citations::{self, Citation};
+use super::citations::Citation;
 use super::holdings::{HoldingsContent, HoldingsEntry};
 use super::incoming::IncomingRecord;
 use super::input::Input;
-use super::messages::{self, Observer, WarningLimiter};
-use super::pace::MAX_STEP_SIZE;
+use super::messages::{self, WarningLimiter};
 use super::rejects::Rejects;
-use super::writer::{Item, Writer};
-use crate::dependents::Dependents;
-use crate::tally::{Outcome, Report};
-
-/// The items of the next step are read while this one is written.
-const MAX_ITEMS_AHEAD: usize = MAX_STEP_SIZE;
-
-/// The settings of one import.
-pub struct ImportRun {
-    pub source: String,
-    pub options: Options,
-    /// The folder for rejected entries.
-    pub rejects: PathBuf,
-    /// False where the messages go to a client, who is told only the name of a rejects file.
-    pub show_paths: bool,
-    pub observer: Arc<dyn Observer>,
-    pub dependents: Arc<dyn Dependents>,
-    /// False for someone who may import only titles and copies.
-    pub allows_patrons: bool,
-}
+use super::run::ImportRun;
+use super::writer::Item;
 
 /// Counts what never reached the writer.
 #[derive(Default)]
-struct Dropped {
-    skipped_entries: u64,
-    rejected_entries: u64,
-    refused_files: usize,
+pub struct Dropped {
+    pub skipped_entries: u64,
+    pub rejected_entries: u64,
+    pub refused_files: usize,
+    /// Whether a file stopped before its end.
+    pub is_cut_short: bool,
 }
 
 impl ImportRun {
-    /// Runs the import. Returns its report, and the number of files that were refused as a whole.
-    ///
-    /// Beside a server it commits after every step, because a large commit would keep the server's writers waiting.
-    pub async fn import(
-        self,
-        database: &Database,
-        inputs: Vec<Input>,
-        is_beside_server: bool,
-    ) -> Result<(Report, usize)> {
-        let mut citing = None;
-        if let Some(name) = &self.options.bibliography_of {
-            citing = citations::find_citing_end(database.reader(), &self.source, name).await?;
-            if citing.is_none() {
-                let cause = "no single work in the catalog has this id, record number or identifier";
-                self.observer.report(&format!("the bibliography of {name:.100}"), cause);
-                return Ok((Report::default(), inputs.len()));
-            }
-        }
-
-        let source = self.source.clone();
-        let observer = self.observer.clone();
-        let dependents = self.dependents.clone();
-        let (sender, receiver) = mpsc::channel(MAX_ITEMS_AHEAD);
-        let reader = tokio::task::spawn_blocking(move || self.read_all(inputs, citing.as_ref(), &sender));
-        let writer =
-            Writer { database, source: &source, is_beside_server, observer: &*observer, dependents: &*dependents };
-        let mut report = writer.run(receiver).await?;
-
-        let dropped = reader.await.map_err(io::Error::from)?;
-        report.entries.add(Outcome::Skipped, dropped.skipped_entries);
-        report.entries.add(Outcome::Rejected, dropped.rejected_entries);
-        Ok((report, dropped.refused_files))
-    }
-
     /// `citing` is the work that every reference belongs to, if the import is of a bibliography.
-    fn read_all(&self, inputs: Vec<Input>, citing: Option<&ReferenceEnds>, items: &Sender<Item>) -> Dropped {
+    pub(super) fn read_all(&self, inputs: Vec<Input>, citing: Option<&ReferenceEnds>, items: &Sender<Item>) -> Dropped {
         let mut dropped = Dropped::default();
         for input in inputs.into_iter().take_while(|_| !items.is_closed()) {
             let name = input.name();
@@ -114,7 +60,7 @@ impl ImportRun {
         dropped: &mut Dropped,
     ) {
         let rejects = Arc::new(Rejects {
-            folder: self.rejects.clone(),
+            folder: (!self.policy.is_dry_run).then(|| self.rejects.clone()),
             input_name: name.into(),
             show_paths: self.show_paths,
             observer: self.observer.clone(),
@@ -122,6 +68,8 @@ impl ImportRun {
         });
         let mut skipped_by_kind: BTreeMap<&str, u64> = BTreeMap::new();
         let mut warnings = WarningLimiter::default();
+        let mut has_rejected_rows = false;
+        let mut has_other_entries = false;
 
         for entry in reader.by_ref() {
             let location = messages::location(name, &entry);
@@ -129,6 +77,11 @@ impl ImportRun {
                 self.observer.report(&location, &format!("warning: {warning}"));
             }
             let syntax = entry.syntax;
+            match entry.content {
+                Content::Patron(_) => self.observer.has_patrons(),
+                Content::Rejected(_) => has_rejected_rows |= syntax == Syntax::Table,
+                _ => has_other_entries = true,
+            }
             let holdings = |location: String, bytes: Vec<u8>, content: HoldingsContent| {
                 Item::Holdings(Box::new(HoldingsEntry { location, syntax, bytes, rejects: rejects.clone(), content }))
             };
@@ -136,7 +89,8 @@ impl ImportRun {
                 Content::Title(record) => {
                     let source = self.source.clone();
                     let label = RecordLabel { source, control_number: entry.control_number, merged_from: None };
-                    Item::Record(Box::new(IncomingRecord::new(location, label, syntax, &entry.bytes, *record)))
+                    let record = IncomingRecord::new(location, rejects.clone(), label, syntax, &entry.bytes, *record);
+                    Item::Record(Box::new(record))
                 }
                 Content::Citation { citing, cited } => Item::Citation(Citation { citing, cited }),
                 Content::Reference(reference) => Item::Citation(citation_of(reference, citing)),
@@ -166,6 +120,11 @@ impl ImportRun {
             }
         }
 
+        // A rejected row does not say what it is, so a table with no other rows may be one of patrons.
+        if has_rejected_rows && !has_other_entries {
+            self.observer.has_patrons();
+        }
+        dropped.is_cut_short |= reader.lacks_end();
         for summary in warnings.summaries() {
             self.observer.report(name, &summary);
         }

@@ -7,14 +7,14 @@ use stemma_db::{Database, Result, Write};
 use tokio::sync::mpsc::Receiver;
 
 use super::citations::{self, Citation};
-use super::holdings::{CopyTally, Holdings, HoldingsEntry};
+use super::holdings::{CopyTally, Holdings, HoldingsContent, HoldingsEntry};
 use super::incoming::IncomingRecord;
 use super::intake::Intake;
-use super::messages::Observer;
+use super::missing::SeenRecords;
 use super::pace::{Pace, SHARED_STEP_TIME, Step};
-use crate::dependents::Dependents;
+use super::run::ImportRun;
 use crate::pipeline::{self, HeadingResolver};
-use crate::tally::{Report, Tally};
+use crate::tally::{Missing, Report};
 use crate::workspace::Workspace;
 
 /// An entry of a file, ready to be written.
@@ -24,23 +24,43 @@ pub enum Item {
     Holdings(Box<HoldingsEntry>),
 }
 
-pub struct Writer<'a> {
-    pub database: &'a Database,
-    pub source: &'a str,
-    /// Whether to commit after every step.
-    pub is_beside_server: bool,
-    pub observer: &'a dyn Observer,
-    pub dependents: &'a dyn Dependents,
+impl Item {
+    /// Returns the number of records, citations, copies and patrons in it.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Record(record) => 1 + record.copies.len(),
+            Self::Holdings(entry) => match &entry.content {
+                HoldingsContent::Copies { copies, .. } => copies.len().max(1),
+                _ => 1,
+            },
+            Self::Citation(_) => 1,
+        }
+    }
 }
 
-/// What an import carries from one step to the next.
-struct Progress<'a> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Commits {
+    /// A server is running, and its writers must not wait.
+    AfterEachStep,
+    /// Steps share a transaction, until it is old or another writer waits.
+    WhenDue,
+    /// All steps share one transaction, which is rolled back.
+    Never,
+}
+
+pub struct Writer<'a> {
+    database: &'a Database,
+    run: &'a ImportRun,
+    /// The number of the import.
+    pub import: i64,
+    commits: Commits,
     transaction: Option<OpenTransaction>,
     /// The end of the change log after the import's last commit.
     committed: LogPosition,
     intake: Intake<'a>,
     headings: HeadingResolver,
-    entries: Tally,
+    /// The counts so far, apart from those of copies.
+    pub report: Report,
     copies: CopyTally,
     pace: Pace,
 }
@@ -50,79 +70,152 @@ struct OpenTransaction {
     began: Instant,
 }
 
-impl Writer<'_> {
-    /// Writes items until their sender is dropped.
-    pub async fn run(&self, mut receiver: Receiver<Item>) -> Result<Report> {
-        let mut progress = Progress {
+impl<'a> Writer<'a> {
+    pub fn new(database: &'a Database, run: &'a ImportRun, import: i64, commits: Commits) -> Self {
+        Self {
+            database,
+            run,
+            import,
+            commits,
             transaction: None,
             committed: LogPosition::default(),
-            intake: Intake::new(self.dependents, self.observer),
+            intake: Intake::new(import, run.policy, &*run.dependents, &*run.observer),
             headings: HeadingResolver::default(),
-            entries: Tally::default(),
+            report: Report::default(),
             copies: CopyTally::default(),
             pace: Pace::default(),
-        };
+        }
+    }
+
+    /// Writes some items, and then those that it receives until their sender is dropped.
+    pub async fn write_all(&mut self, first_items: Vec<Item>, mut receiver: Receiver<Item>) -> Result<()> {
+        self.write_in_steps(first_items).await?;
         loop {
-            let items = self.receive_step(&mut progress, &mut receiver).await?;
+            let items = self.receive_step(&mut receiver).await?;
             if items.is_empty() {
                 break;
             }
-            self.step(&mut progress, items).await?;
+            self.step(items).await?;
         }
-        let mut deferred = progress.intake.take_deferred().into_iter().map(|record| Item::Record(Box::new(record)));
-        while deferred.len() > 0 {
-            let items = deferred.by_ref().take(progress.pace.step_size).collect();
-            self.step(&mut progress, items).await?;
-        }
-        self.commit(&mut progress).await?;
+        let deferred = self.intake.take_deferred().into_iter().map(|record| Item::Record(Box::new(record)));
+        self.write_in_steps(deferred.collect()).await?;
+        self.commit().await.map(drop)
+    }
 
-        let CopyTally { tally: copies, skipped_by_reason } = progress.copies;
-        for (reason, count) in skipped_by_reason {
-            self.observer.report("copies", &format!("skipped {count}: {reason}"));
+    pub fn seen(&self) -> &SeenRecords {
+        &self.intake.seen
+    }
+
+    /// Returns whether the files list a copy that was not stored.
+    pub fn has_lost_copies(&self) -> bool {
+        self.copies.tally.rejected + self.copies.tally.skipped > 0
+    }
+
+    /// Reports the source's copies and patrons that the files lack, and may withdraw them.
+    pub async fn handle_missing_holdings(&mut self, withdraws: bool, missing: &mut Missing) -> Result<()> {
+        let ImportRun { source, dependents, observer, .. } = self.run;
+        let mut next = Some(0);
+        while let Some(after) = next {
+            let mut transaction = self.transaction().await?;
+            let page = dependents.missing(&mut transaction.write, self.import, source, withdraws, after).await?;
+            self.transaction = Some(transaction);
+            self.commit().await?;
+
+            for line in &page.lines {
+                observer.message(line);
+            }
+            let count = page.lines.len() as u64;
+            missing.holdings += count;
+            missing.withdrawn += page.withdrawn;
+            missing.in_use += if withdraws { count.saturating_sub(page.withdrawn) } else { 0 };
+            next = page.next;
         }
-        Ok(Report { entries: progress.entries, copies: (copies.read > 0).then_some(copies) })
+        Ok(())
+    }
+
+    /// Withdraws some records, by their ids.
+    pub async fn withdraw(&mut self, records: Vec<i64>, missing: &mut Missing) -> Result<()> {
+        let mut records = records.into_iter();
+        while records.len() > 0 {
+            let ids: Vec<i64> = records.by_ref().take(self.pace.step_size).collect();
+            let mut transaction = self.transaction().await?;
+            let started = Instant::now();
+            let count = ids.len();
+            let saved = self.intake.withdraw(&mut transaction.write, ids, missing).await?;
+            let mut workspace = Workspace::new(&mut transaction.write);
+            let regrouped = pipeline::derive(&mut workspace, &mut self.headings, saved.changed).await?;
+            workspace.save(&*self.run.dependents).await?;
+            self.end_step(transaction, started, count, regrouped).await?;
+        }
+        Ok(())
+    }
+
+    /// Commits what is left, and returns the report.
+    pub async fn finish(mut self) -> Result<Report> {
+        self.commit().await?;
+        let CopyTally { tally: copies, skipped_by_reason } = self.copies;
+        for (reason, count) in skipped_by_reason {
+            self.run.observer.report("copies", &format!("skipped {count}: {reason}"));
+        }
+        Ok(Report { copies: (copies.read > 0).then_some(copies), ..self.report })
+    }
+
+    async fn write_in_steps(&mut self, items: Vec<Item>) -> Result<()> {
+        let mut items = items.into_iter();
+        while items.len() > 0 {
+            let of_step = items.by_ref().take(self.pace.step_size).collect();
+            self.step(of_step).await?;
+        }
+        Ok(())
     }
 
     /// Returns the items of the next step, or none at the end of the input.
-    async fn receive_step(&self, progress: &mut Progress<'_>, receiver: &mut Receiver<Item>) -> Result<Vec<Item>> {
-        let size = progress.pace.step_size;
+    async fn receive_step(&mut self, receiver: &mut Receiver<Item>) -> Result<Vec<Item>> {
+        let size = self.pace.step_size;
         let mut items = Vec::new();
         let has_timed_out = tokio::time::timeout(SHARED_STEP_TIME, fill(&mut items, size, receiver)).await.is_err();
         if has_timed_out && items.is_empty() {
             // The write lock is never held while waiting for slow input.
-            self.commit(progress).await?;
+            self.commit().await?;
             receiver.recv_many(&mut items, size).await;
         }
         Ok(items)
     }
 
-    /// Writes some items, commits if that is due, and adjusts the size of the next step.
-    async fn step(&self, progress: &mut Progress<'_>, items: Vec<Item>) -> Result<()> {
-        let mut transaction = match progress.transaction.take() {
-            Some(transaction) => transaction,
-            None => self.begin(progress).await?,
-        };
+    async fn step(&mut self, items: Vec<Item>) -> Result<()> {
+        let mut transaction = self.transaction().await?;
         let started = Instant::now();
-        let item_count = items.len();
-        let regrouped = self.write_items(&mut transaction.write, progress, items).await?;
+        let count = items.len();
+        let regrouped = self.write_items(&mut transaction.write, items).await?;
+        self.end_step(transaction, started, count, regrouped).await
+    }
 
-        let had_to_yield = self.is_beside_server || transaction.write.may_be_wanted();
-        let is_commit_due = had_to_yield || transaction.began.elapsed() > progress.pace.transaction_time;
-        progress.transaction = Some(transaction);
+    /// Commits if that is due, and adjusts the size of the next step.
+    async fn end_step(
+        &mut self,
+        transaction: OpenTransaction,
+        started: Instant,
+        items: usize,
+        regrouped: usize,
+    ) -> Result<()> {
+        let is_beside_server = self.commits == Commits::AfterEachStep;
+        let had_to_yield = is_beside_server || transaction.write.may_be_wanted();
+        let is_commit_due = had_to_yield || transaction.began.elapsed() > self.pace.transaction_time;
+        self.transaction = Some(transaction);
         let mut spent = started.elapsed();
         if is_commit_due {
-            let commit_time = self.commit(progress).await?;
-            if self.is_beside_server {
+            let commit_time = self.commit().await?;
+            if is_beside_server {
                 spent += commit_time;
             }
         }
-        tracing::debug!(items = item_count, regrouped, ?spent, "a step of the import");
-        progress.pace.after_step(Step { items: item_count, regrouped, spent, had_to_yield });
+        tracing::debug!(items, regrouped, ?spent, "a step of the import");
+        self.pace.after_step(Step { items, regrouped, spent, had_to_yield });
         Ok(())
     }
 
     /// Returns the number of editions that were regrouped.
-    async fn write_items(&self, write: &mut Write, progress: &mut Progress<'_>, items: Vec<Item>) -> Result<usize> {
+    async fn write_items(&mut self, write: &mut Write, items: Vec<Item>) -> Result<usize> {
         let mut records = Vec::new();
         let mut citations = Vec::new();
         let mut holdings_entries = Vec::new();
@@ -134,48 +227,57 @@ impl Writer<'_> {
             }
         }
 
-        progress.headings.trim_cache();
+        let run = self.run;
+        let entries = &mut self.report.entries;
+        self.headings.trim_cache();
         let mut workspace = Workspace::new(write);
-        let saved = progress.intake.save(&mut workspace, records, &mut progress.entries).await?;
-        let regrouped = pipeline::derive(&mut workspace, &mut progress.headings, saved.changed).await?;
-        citations::add(&mut workspace, self.source, citations, &mut progress.entries).await?;
-        workspace.save(self.dependents).await?;
+        let saved = self.intake.save(&mut workspace, records, entries).await?;
+        let regrouped = pipeline::derive(&mut workspace, &mut self.headings, saved.changed).await?;
+        citations::add(&mut workspace, &run.source, self.import, citations, entries).await?;
+        workspace.save(&*run.dependents).await?;
 
         // Copies come last, because their editions must have been stored.
         let mut holdings = Holdings {
-            source: self.source,
-            dependents: self.dependents,
-            observer: self.observer,
-            copies: &mut progress.copies,
+            source: &run.source,
+            dependents: &*run.dependents,
+            observer: &*run.observer,
+            copies: &mut self.copies,
         };
         holdings.save_embedded(write, saved.embedded_copies).await?;
-        holdings.save_entries(write, holdings_entries, &mut progress.entries).await?;
+        holdings.save_entries(write, holdings_entries, entries).await?;
         Ok(regrouped)
     }
 
-    async fn begin(&self, progress: &mut Progress<'_>) -> Result<OpenTransaction> {
-        let write = self.database.write().await?;
-        if log::head(write.sql()).await? != progress.committed {
-            // Someone else has written since, so the cached ids of headings may be wrong.
-            progress.headings = HeadingResolver::default();
+    /// Takes the open transaction, or begins one.
+    async fn transaction(&mut self) -> Result<OpenTransaction> {
+        if let Some(transaction) = self.transaction.take() {
+            return Ok(transaction);
         }
-        if !self.is_beside_server {
+        let write = self.database.write().await?;
+        if log::head(write.sql()).await? != self.committed {
+            // Someone else has written since, so the cached ids of headings may be wrong.
+            self.headings = HeadingResolver::default();
+        }
+        if self.commits == Commits::WhenDue {
             write.widen_cache().await?;
         }
         Ok(OpenTransaction { write, began: Instant::now() })
     }
 
     /// Commits the open transaction, if there is one. Returns how long that kept other writers waiting.
-    async fn commit(&self, progress: &mut Progress<'_>) -> Result<Duration> {
-        let Some(OpenTransaction { write, .. }) = progress.transaction.take() else { return Ok(Duration::ZERO) };
+    async fn commit(&mut self) -> Result<Duration> {
+        let may_commit = self.commits != Commits::Never;
+        let Some(OpenTransaction { write, .. }) = self.transaction.take_if(|_| may_commit) else {
+            return Ok(Duration::ZERO);
+        };
         let started = Instant::now();
-        progress.committed = log::head(write.sql()).await?;
+        self.committed = log::head(write.sql()).await?;
         self.database.commit_without_checkpoint(write).await?;
         let held = started.elapsed();
 
         self.database.checkpoint().await;
         tracing::debug!(?held, spent = ?started.elapsed(), "a commit of the import");
-        progress.pace.after_commit(started.elapsed());
+        self.pace.after_commit(started.elapsed());
         Ok(held)
     }
 }

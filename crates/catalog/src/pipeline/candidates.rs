@@ -7,7 +7,7 @@ use stemma_db::Result;
 use stemma_matching::edition::Editions;
 use stemma_matching::keys::Key;
 use stemma_model::distinct;
-use stemma_model::entity::{Instance, Work};
+use stemma_model::entity::{Hub, Instance, Work};
 use stemma_model::id::{Id, Kind};
 
 use super::headings::HeadingResolver;
@@ -42,10 +42,21 @@ impl Candidates {
         // The groups that the changed editions have left may now fall apart.
         let mut keys: Vec<Key> = scope.previous.iter().flat_map(|edition| edition.candidate_keys()).collect();
         keys.extend(scope.ids.iter().filter(|id| id.kind() != Kind::Instance).map(|id| Key::pinned_to(*id)));
-        add_connected(workspace, &mut editions, keys).await?;
+        let mut ids = scope.ids.clone();
+        let former = loop {
+            add_connected(workspace, &mut editions, std::mem::take(&mut keys)).await?;
+            let former = FormerGrouping::load(workspace, distinct(editions.keys().chain(&ids).copied())).await?;
+            // Keys lead to the whole of each former family, unless the rules of an earlier release made it.
+            let left_out = former.parts_left_out(workspace);
+            if left_out.is_empty() {
+                break former;
+            }
+            let left_out = members::with_parts(workspace, left_out).await?;
+            editions.extend(members::load(workspace, &left_out, &scope.new_records).await?);
+            ids.extend(left_out);
+        };
         headings.add(workspace, editions.values().flat_map(|it| it.description.headings()).collect()).await?;
 
-        let former = FormerGrouping::load(workspace, distinct(editions.keys().chain(&scope.ids).copied())).await?;
         let pins = editions.values().flat_map(|edition| [edition.pins().work, edition.pins().family]);
         workspace.load(&pins.flatten().collect::<Vec<_>>()).await?;
         Ok(Self { editions, former })
@@ -90,5 +101,13 @@ impl FormerGrouping {
 
         let ids = ids.into_iter().chain(works.iter().copied()).chain(hubs).collect();
         Ok(Self { work_of, hub_of, works, ids })
+    }
+
+    /// Returns the works and editions that its hubs and works have, and that are not being regrouped.
+    fn parts_left_out(&self, workspace: &Workspace<'_>) -> Vec<Id> {
+        let hubs = self.ids.iter().filter_map(|id| workspace.get::<Hub>(*id));
+        let works = self.works.iter().filter_map(|id| workspace.get::<Work>(*id));
+        let editions = works.flat_map(|work| &work.editions).map(|edition| edition.id);
+        hubs.flat_map(|hub| hub.works.iter().copied()).chain(editions).filter(|id| !self.ids.contains(id)).collect()
     }
 }

@@ -14,6 +14,7 @@ use stemma_matching::grouping;
 
 use crate::workspace::Workspace;
 use candidates::Candidates;
+pub use headings::rereading::replace_keys as replace_heading_keys;
 pub use headings::{HeadingResolver, entity_kind};
 pub use scope::Changed;
 use scope::Scope;

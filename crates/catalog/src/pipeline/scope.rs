@@ -62,6 +62,7 @@ impl Scope {
 
     /// Adds the headings that the changed entities now use, and removes those that nothing uses any more.
     pub async fn update_headings(&self, workspace: &mut Workspace<'_>, headings: &mut HeadingResolver) -> Result<()> {
+        headings.carry_over(workspace).await?;
         // Adding comes first, so that an agent whose name was only amended keeps its id.
         let of_members = self.members.values().flat_map(|member| member.description.headings());
         let of_authority_records = self.authority_records.iter().flat_map(|id| self.authority_forms(*id));

@@ -2,6 +2,8 @@
 
 pub(crate) mod compression;
 mod current;
+pub mod feeds;
+pub(crate) mod keys;
 pub mod original;
 mod versions;
 

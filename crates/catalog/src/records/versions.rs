@@ -15,6 +15,8 @@ use crate::tables::record_version;
 #[derive(Clone, Debug)]
 pub struct Version {
     pub is_current: bool,
+    /// The record's number in its own system, which is the same for all its versions.
+    pub system_number: Option<String>,
     /// MARC 003.
     pub agency: Option<String>,
     /// MARC 005.
@@ -38,6 +40,7 @@ pub async fn histories(db: &impl ConnectionTrait, editions: &[Id]) -> Result<FxH
         let Some(edition) = record.instance_id else { continue };
         histories.entry(edition.try_into()?).or_default().push(Version {
             is_current: row.digest == record.digest,
+            system_number: record.system_number.clone(),
             agency: row.agency,
             stamp: row.stamp,
             imported_at: store::time(row.imported_at),

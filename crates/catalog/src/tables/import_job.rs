@@ -1,4 +1,4 @@
-//! The progress and report of each uploaded file's import, as a JSON document.
+//! The progress and report of each import, as a JSON document.
 
 use sea_orm::entity::prelude::*;
 

@@ -17,6 +17,8 @@ pub struct Model {
     pub syntax: String,
     /// The record as it was imported, compressed.
     pub bytes: Vec<u8>,
+    /// The digest of what this release reads in it, apart from its copies.
+    pub content_digest: Option<i64>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

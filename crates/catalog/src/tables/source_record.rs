@@ -7,7 +7,7 @@ use sea_orm::entity::prelude::*;
 pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub id: i64,
-    /// The key of the record's number, or of its content if it has no number.
+    /// The key of `control_number`, or of the record's content if it has none.
     pub key: i64,
     pub source: String,
     pub control_number: Option<String>,
@@ -21,6 +21,13 @@ pub struct Model {
     pub deleted: bool,
     /// The record's last description, as compressed JSON.
     pub description: Option<Vec<u8>>,
+    /// Its number in the system that exported it, such as Koha's 999 `$c`.
+    pub system_number: Option<String>,
+    pub system_key: Option<i64>,
+    /// The key of its OAI identifier.
+    pub feed_key: Option<i64>,
+    /// The import that last changed it.
+    pub import_id: Option<i64>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

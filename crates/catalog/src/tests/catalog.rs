@@ -6,13 +6,15 @@ use std::sync::{Arc, Mutex};
 use futures_util::future::BoxFuture;
 use stemma_db::{Result, Write};
 use stemma_formats::Options;
+use stemma_formats::marc::stored;
 use stemma_model::entity::{Document, Entity, Instance, Named, Reference, Relation, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_testing::{Backend, Marc, TestDatabase};
 
 use crate::audit::Audit;
 use crate::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
-use crate::import::{ImportRun, Input, Observer};
+use crate::import::jobs::Job;
+use crate::import::{ImportRun, Input, Observer, Policy, Report, Running};
 use crate::store::{self, Stored};
 
 pub const SOURCE: &str = "test";
@@ -22,6 +24,9 @@ pub struct Catalog {
 }
 
 pub struct Imported {
+    /// Its number in the list of imports.
+    pub number: i64,
+    pub report: Report,
     /// The counts other than zero, such as `2 created, 1 skipped`.
     pub counts: String,
     pub messages: String,
@@ -43,18 +48,27 @@ impl Catalog {
 
     /// Imports a text as a file that is named `file`.
     pub async fn import_into(&self, source: &str, content: &str) -> Imported {
+        self.import_with(content, |run| run.source = source.into()).await
+    }
+
+    /// Imports a text with the settings that `adjust` makes.
+    pub async fn import_with(&self, content: &str, adjust: impl FnOnce(&mut ImportRun)) -> Imported {
         let messages = Arc::new(Messages::default());
-        let import = ImportRun {
-            source: source.into(),
+        let job = Job { file_name: "file".into(), ..Job::default() };
+        let job = Running::start(&self.database, job, Some(messages.clone())).await.unwrap();
+        let mut import = ImportRun {
+            source: SOURCE.into(),
             options: Options::default(),
+            policy: Policy::default(),
             rejects: self.database.folder().join("rejects"),
             show_paths: true,
-            observer: messages.clone(),
+            observer: job.clone(),
             dependents: Arc::new(NoDependents),
             allows_patrons: false,
         };
+        adjust(&mut import);
         let inputs = vec![Input::Received("file".into(), content.into())];
-        let (report, refused_files) = Box::pin(import.import(&self.database, inputs, false)).await.unwrap();
+        let (report, refused_files) = job.run(import, inputs, false).await.unwrap();
         let messages = messages.0.lock().unwrap().join("\n");
         assert_eq!(refused_files, 0, "{messages}");
 
@@ -69,7 +83,7 @@ impl Catalog {
         assert_eq!(tally.read, counts.iter().map(|(count, _)| count).sum::<u64>());
         let counts: Vec<String> =
             counts.iter().filter(|(count, _)| *count > 0).map(|(count, name)| format!("{count} {name}")).collect();
-        Imported { counts: counts.join(", "), messages }
+        Imported { number: job.number, report, counts: counts.join(", "), messages }
     }
 
     pub async fn snapshot(&self) -> Snapshot {
@@ -166,6 +180,31 @@ impl Snapshot {
         let editions = &self.get::<Work>(work).editions;
         sorted(editions.iter().map(|edition| record_number(self.get(edition.id)).to_owned())).join("+")
     }
+}
+
+/// Returns an OAI-PMH response with some items, each given by its identifier and by its record unless it is deleted.
+pub fn feed<'a>(items: impl IntoIterator<Item = (&'a str, Option<&'a Marc>)>) -> String {
+    let item = |(identifier, record): (&str, Option<&Marc>)| {
+        let Some(record) = record else {
+            return format!("<record><header status='deleted'><identifier>{identifier}</identifier></header></record>");
+        };
+        let record = stored::read("mrk", Marc::file(std::slice::from_ref(record)).as_bytes(), 0).unwrap();
+        let mut xml = format!("<leader>{}</leader>", String::from_utf8_lossy(&record.leader));
+        for field in &record.control_fields {
+            xml += &format!("<controlfield tag='{}'>{}</controlfield>", field.tag.as_str(), field.value);
+        }
+        for field in &record.fields {
+            let [first, second] = field.indicators.map(char::from);
+            xml += &format!("<datafield tag='{}' ind1='{first}' ind2='{second}'>", field.tag.as_str());
+            xml.extend(
+                field.subfields.iter().map(|it| format!("<subfield code='{}'>{}</subfield>", it.code, it.value)),
+            );
+            xml += "</datafield>";
+        }
+        let header = format!("<header><identifier>{identifier}</identifier></header>");
+        format!("<record>{header}<metadata><record>{xml}</record></metadata></record>")
+    };
+    format!("<OAI-PMH><ListRecords>{}</ListRecords></OAI-PMH>", items.into_iter().map(item).collect::<String>())
 }
 
 pub fn record_number(edition: &Instance) -> &str {

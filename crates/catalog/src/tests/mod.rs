@@ -3,6 +3,9 @@
 pub mod catalog;
 mod grouping;
 mod headings;
+mod identity;
 mod links;
 mod random_imports;
 mod reimport;
+mod reread;
+mod taking_back;

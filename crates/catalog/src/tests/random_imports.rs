@@ -8,7 +8,7 @@ use proptest::test_runner::{Config, RngSeed};
 use stemma_model::entity::{End, Instance, Named, Reference};
 use stemma_testing::{Backend, Marc, block_on, book};
 
-use super::catalog::{Catalog, Snapshot, record_number, sorted};
+use super::catalog::{Catalog, Snapshot, feed, record_number, sorted};
 
 const CITATIONS: &str = "citing,cited\nr1,r2\nr2,r3\nr4,r1\nr5,9780804429573\n";
 const AUTHORS: &[&str] = &[
@@ -57,7 +57,7 @@ fn imports() -> impl Strategy<Value = Vec<Vec<Update>>> {
 }
 
 /// Returns what the catalog says, without its ids.
-fn describe(snapshot: &Snapshot) -> Vec<String> {
+pub fn describe(snapshot: &Snapshot) -> Vec<String> {
     let work_at = |end: Option<End>| end.map(|end| snapshot.record_numbers(end.work));
     let mut lines = snapshot.grouping();
     for (_, edition) in snapshot.all::<Instance>() {
@@ -85,8 +85,9 @@ async fn assert_history_leaves_no_trace(backend: Backend, imports: Vec<Vec<Updat
     updated.import(CITATIONS).await;
     let mut last_versions = BTreeMap::new();
     for updates in imports {
-        let entry = |(number, record): &Update| record.clone().unwrap_or_else(|| book(number, "", "").deleted());
-        updated.load(&Vec::from_iter(updates.iter().map(entry))).await;
+        // As in a harvest, each record is an item whose title may change at will.
+        let file = feed(updates.iter().map(|(number, record)| (&**number, record.as_ref())));
+        updated.import_with(&file, |run| run.policy.is_harvest = true).await;
         last_versions.extend(updates);
     }
     updated.assert_consistent().await;

@@ -50,11 +50,10 @@ on_both_databases! {
 
     async fn an_older_005_never_replaces_a_newer_one(backend) {
         let catalog = Catalog::new(backend).await;
-        assert_eq!(catalog.load(&[stamped("Second", 2), stamped("First", 1)]).await, "1 created, 1 unchanged");
-        assert_eq!(catalog.load(&[stamped("First", 1)]).await, "1 unchanged");
-        let import = catalog.import(&Marc::file(&[stamped("Other", 1)])).await;
-        assert!(import.messages.contains("which is newer and stays"));
-        assert_eq!(catalog.snapshot().await.edition_titles(), ["Second"]);
+        assert_eq!(catalog.load(&[stamped("Neap tides", 2), stamped("Tides", 1)]).await, "1 created, 1 unchanged");
+        assert_eq!(catalog.load(&[stamped("Tides", 1)]).await, "1 unchanged");
+        assert_eq!(catalog.load(&[stamped("Deserts", 1)]).await, "1 rejected");
+        assert_eq!(catalog.snapshot().await.edition_titles(), ["Neap tides"]);
     }
 
     async fn a_version_with_no_005_can_be_brought_back(backend) {
@@ -93,18 +92,6 @@ on_both_databases! {
         let record = |day: u32| book("", "", "Harbors").with(&format!("005 2020010{day}120000.0"));
         assert_eq!(catalog.load(&[record(1), record(2), record(3).deleted()]).await, "1 created, 2 updated");
         assert!(catalog.snapshot().await.edition_titles().is_empty());
-    }
-
-    async fn an_update_that_shares_nothing_is_applied_with_a_warning(backend) {
-        let catalog = Catalog::new(backend).await;
-        catalog.load(&[book("b1", "", "Harbors")]).await;
-        let import = catalog.import(&Marc::file(&[book("b1", "", "Deserts")])).await;
-        assert_eq!(import.counts, "1 updated");
-        assert_eq!(
-            import.messages,
-            "file, record 1 (001 b1): warning: shares neither title nor identifier with \"Harbors\", \
-             which it replaces: this may be another library's number"
-        );
     }
 
     async fn a_record_is_known_by_its_source_and_else_by_its_content(backend) {

@@ -109,6 +109,7 @@ async fn import(database: &TestDatabase, follower: Follower, file: String) {
     let reading = ImportRun {
         source: SOURCE.into(),
         options: Default::default(),
+        policy: Default::default(),
         rejects: database.folder().join("rejects"),
         show_paths: false,
         dependents: Arc::new(follower),

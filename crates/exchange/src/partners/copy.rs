@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use stemma_cataloging::find;
-use stemma_cataloging::import::Observer;
+use stemma_cataloging::import::jobs::{Job, Origin, State};
+use stemma_cataloging::import::{Observer, Policy, Report, Running};
 use stemma_circulation::{Result, refuse};
 use stemma_db::Record;
 use stemma_formats::answer::Answer;
@@ -22,27 +22,37 @@ pub struct CopiedRecord {
     pub warnings: Vec<String>,
 }
 
-/// Collects the messages of an import.
+/// Collects what the import of one record tells.
 #[derive(Default)]
-struct Warnings(Mutex<Vec<String>>);
+struct Listener(Mutex<Heard>);
 
-impl Warnings {
-    fn lines(&self) -> MutexGuard<'_, Vec<String>> {
+#[derive(Default)]
+struct Heard {
+    edition: Option<Id>,
+    warnings: Vec<String>,
+}
+
+impl Listener {
+    fn heard(&self) -> MutexGuard<'_, Heard> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Observer for Warnings {
+impl Observer for Listener {
     fn has_read(&self, _: u64) {}
 
+    fn has_stored(&self, edition: Id) {
+        self.heard().edition = Some(edition);
+    }
+
     fn message(&self, line: &str) {
-        self.lines().push(line.into());
+        self.heard().warnings.push(line.into());
     }
 }
 
 impl Partners {
     /// Imports the record in a key under the partner's source, so that copying it again updates it.
-    pub async fn copy_record(&self, key: &str) -> Result<CopiedRecord> {
+    pub async fn copy_record(&self, key: &str, author: &str) -> Result<CopiedRecord> {
         let record = self.decode_key(key)?;
         let database = &self.circulation.database;
         let partner = Partner::load_live(database.reader(), record.partner).await?;
@@ -52,21 +62,34 @@ impl Partners {
         let number = record.control_number.unwrap_or_else(|| format!("{:x}", digest([&record.marcxml])));
         let marcxml = Answer::read(&record.marcxml).numbered(&record.marcxml, |_| Some(number.clone()));
 
-        let observer = Arc::new(Warnings::default());
+        let listener = Arc::new(Listener::default());
+        let job = Job {
+            origin: Origin::Partner,
+            file_name: partner.name.clone(),
+            source: partner.source.clone(),
+            author: author.into(),
+            ..Job::default()
+        };
+        let job = Running::start(database, job, Some(listener.clone())).await?;
         let importer = Importer {
             database: database.clone(),
             source: partner.source.clone(),
             limits: self.record_limits,
             rejects: self.rejects.clone(),
-            observer: observer.clone(),
+            policy: Policy { is_interactive: true, ..Policy::default() },
+            observer: job.clone(),
             dependents: Arc::new(WithoutCopies(self.circulation.follower(None))),
             is_beside_server: true,
             show_paths: false,
         };
-        let tally = importer.import(partner.name, marcxml).await?.unwrap_or_default();
-        let warnings = observer.lines().clone();
-        match find::instance_of_record(database.reader(), &partner.source, &number).await? {
-            Some(edition) => Ok(CopiedRecord { edition, is_new: tally.created > 0, warnings }),
+        let tally = importer.import(partner.name, marcxml).await?;
+        let report = tally.map(|entries| Report { entries, ..Report::default() });
+        job.finish(if tally.is_some() { State::Done } else { State::Refused }, report).await?;
+
+        let is_new = tally.is_some_and(|tally| tally.created > 0);
+        let Heard { edition, warnings } = std::mem::take(&mut *listener.heard());
+        match edition {
+            Some(edition) => Ok(CopiedRecord { edition, is_new, warnings }),
             None => refuse(Code::Invalid, "recordKey", format!("The record was not taken in. {}", warnings.join(" "))),
         }
     }

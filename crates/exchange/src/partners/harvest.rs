@@ -2,20 +2,20 @@
 
 use std::time::Duration;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use sea_orm::{EntityTrait, QueryFilter};
-use stemma_cataloging::import::{Outcome, Tally};
-use stemma_db::batch::{self, among};
-use stemma_db::{Json, LoadModels};
+use chrono::Utc;
+use rustc_hash::FxHashSet;
+use sea_orm::EntityTrait;
+use stemma_cataloging::import::{Outcome, Report, Tally};
+use stemma_db::{Json, LoadModels, batch};
 use stemma_formats::answer::{Answer, EnvelopeRecord};
 use stemma_formats::write::marc::xml::NAMESPACE as MARCXML;
 use stemma_model::text::digest;
 
 use super::client::{CallError, CallErrorKind, Client};
+use super::harvest_items::HarvestItems;
 use super::import::Importer;
 use super::sanitize;
 use super::tables::harvest::{self, Checkpoint};
-use super::tables::harvested;
 
 /// How often a failed request is tried again. The pause doubles from a second.
 const MAX_RETRIES: u32 = 3;
@@ -50,12 +50,16 @@ pub struct Harvest {
 }
 
 impl Harvest {
-    /// Imports what has changed since the checkpoint. The tally counts what was imported, even if a later page fails.
-    pub async fn run(&self, tally: &mut Tally) -> Result<()> {
+    /// Imports what has changed since the checkpoint. The report counts what was imported, even if a later page fails.
+    pub async fn run(&self, report: &mut Report) -> Result<()> {
         let date_format = self.date_format().await?;
         let prefix = self.marcxml_prefix().await?;
         let key = digest([&self.address, &prefix, self.set.as_deref().unwrap_or_default(), &self.importer.source]);
         let mut checkpoint = if self.starts_over { Checkpoint::default() } else { self.load_checkpoint(key).await? };
+        if checkpoint.from.is_none() && checkpoint.token.is_none() {
+            checkpoint.complete_list = Some(Utc::now().timestamp_micros());
+        }
+        let items = HarvestItems { database: &self.importer.database, harvest: key, source: &self.importer.source };
         let mut has_restarted = false;
         let mut seen_pages = FxHashSet::default();
         for page in 1_u64.. {
@@ -71,13 +75,26 @@ impl Harvest {
                 Some("noRecordsMatch") => {}
                 _ => {
                     check_for_error(&answer)?;
-                    self.import_page(&answer, &bytes, page, tally).await?;
+                    items.claim_older_records(&answer.records).await?;
+                    self.import_page(&answer, &bytes, page, &mut report.entries).await?;
                 }
             }
+            let complete_list = checkpoint.complete_list;
+            let was_resumed = checkpoint.token.is_some();
             advance(&mut checkpoint, &answer);
-            self.save_checkpoint(key, &checkpoint, &answer.records).await?;
+            self.save_checkpoint(&items, &checkpoint, &answer.records, complete_list).await?;
 
-            let Some(token) = &checkpoint.token else { break };
+            let Some(token) = &checkpoint.token else {
+                if let Some(list) = complete_list {
+                    // An error in answer to a resumption token ends a list without completing it.
+                    if answer.error.is_some() && was_resumed {
+                        self.report("ended its list early, so nothing is taken to have vanished");
+                    } else {
+                        self.withdraw_vanished(&items, list, report).await?;
+                    }
+                }
+                break;
+            };
             // Some servers give the same token for every page, so a page repeats only if its records do too.
             let identifiers = answer.records.iter().filter_map(|record| record.identifier.as_ref());
             if !seen_pages.insert(digest(identifiers.chain([token]))) {
@@ -174,14 +191,8 @@ impl Harvest {
     }
 
     async fn import_page(&self, answer: &Answer, bytes: &[u8], page: u64, total: &mut Tally) -> Result<()> {
-        let mut numbers = self.load_deleted_numbers(&answer.records).await?;
-        numbers.extend(self.control_numbers(&answer.records));
-        // The deletion of a record that was never harvested keeps its whole identifier. The reader would otherwise
-        // guess a 001 from it, which may be another record's.
-        let marcxml = answer.numbered(bytes, |record| {
-            let identifier = record.identifier.as_ref()?.replace(char::is_control, "");
-            Some(numbers.get(&self.record_key(record)?).cloned().unwrap_or(identifier))
-        });
+        // A record with no 001 is shown under its identifier.
+        let marcxml = answer.numbered(bytes, |record| Some(record.identifier.as_ref()?.replace(char::is_control, "")));
         let Some(tally) = self.importer.import(format!("{}, page {page}", self.name), marcxml).await? else {
             return Err(Error::Feed("gave a page with no record in MARC 21".into()));
         };
@@ -193,26 +204,16 @@ impl Harvest {
         Ok(())
     }
 
-    /// Returns the control numbers that the deleted records were harvested under, by their keys.
-    async fn load_deleted_numbers(&self, records: &[EnvelopeRecord]) -> Result<FxHashMap<i64, String>> {
-        let db = self.importer.database.reader();
-        let keys = records.iter().filter(|record| record.is_deleted).filter_map(|record| self.record_key(record));
-        let rows = harvested::Entity::find().filter(among(db, harvested::Column::Id, keys)).load(db).await?;
-        Ok(rows.into_iter().map(|row| (row.id, row.control_number)).collect())
-    }
-
-    /// Returns the control numbers of the live records, by their keys. A record with no 001 uses its identifier.
-    fn control_numbers(&self, records: &[EnvelopeRecord]) -> FxHashMap<i64, String> {
-        let entry = |record: &EnvelopeRecord| {
-            let number = record.control_number.as_ref().or(record.identifier.as_ref())?;
-            Some((self.record_key(record)?, number.replace(char::is_control, "")))
-        };
-        records.iter().filter(|record| !record.is_deleted).filter_map(entry).collect()
-    }
-
-    /// Returns a record's key in the table `harvested`.
-    fn record_key(&self, record: &EnvelopeRecord) -> Option<i64> {
-        Some(digest([&self.importer.source, record.identifier.as_ref()?]))
+    /// Withdraws the records whose items a complete list lacked. Many feeds do not tell of their deletions.
+    async fn withdraw_vanished(&self, items: &HarvestItems<'_>, list: i64, report: &mut Report) -> Result<()> {
+        let mut records = items.vanished_records(list).await?;
+        if self.set.is_none() {
+            records.extend(items.unclaimed_older_records().await?);
+        }
+        if !records.is_empty() {
+            report.missing = Some(self.importer.withdraw(records).await?);
+        }
+        Ok(())
     }
 
     async fn load_checkpoint(&self, key: i64) -> Result<Checkpoint> {
@@ -220,13 +221,17 @@ impl Harvest {
         Ok(row.map(|row| row.checkpoint.0).unwrap_or_default())
     }
 
-    /// Stores the checkpoint, together with the control numbers of the page's records.
-    async fn save_checkpoint(&self, key: i64, checkpoint: &Checkpoint, records: &[EnvelopeRecord]) -> Result<()> {
+    /// Stores the checkpoint, together with the items of the page that it follows.
+    async fn save_checkpoint(
+        &self,
+        items: &HarvestItems<'_>,
+        checkpoint: &Checkpoint,
+        records: &[EnvelopeRecord],
+        complete_list: Option<i64>,
+    ) -> Result<()> {
         let write = self.importer.database.write().await?;
-        let numbers = self.control_numbers(records).into_iter();
-        let rows = numbers.map(|(id, control_number)| harvested::Model { id, control_number }).collect();
-        batch::upsert::<harvested::Entity>(write.sql(), rows).await?;
-        let row = harvest::Model { id: key, checkpoint: Json(checkpoint.clone()) };
+        items.note(&write, records, complete_list).await?;
+        let row = harvest::Model { id: items.harvest, checkpoint: Json(checkpoint.clone()) };
         batch::upsert::<harvest::Entity>(write.sql(), vec![row]).await?;
         Ok(write.commit().await?)
     }
@@ -243,6 +248,7 @@ fn advance(checkpoint: &mut Checkpoint, page: &Answer) {
     }
     checkpoint.token = page.text("resumptionToken").map(String::from);
     if checkpoint.token.is_none() {
+        checkpoint.complete_list = None;
         checkpoint.from = checkpoint.began_at.take().or(checkpoint.from);
     }
 }

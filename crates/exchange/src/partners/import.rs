@@ -6,7 +6,7 @@ use std::sync::Arc;
 use futures_util::future::BoxFuture;
 use sea_orm::{ColumnTrait, Condition, DatabaseTransaction, QueryFilter};
 use stemma_cataloging::dependents::{ChangedEntities, Dependents, ImportResult, ImportedHolding};
-use stemma_cataloging::import::{ImportRun, Input, Observer, Outcome, Tally};
+use stemma_cataloging::import::{ImportRun, Input, Missing, Observer, Outcome, Policy, Tally};
 use stemma_circulation::counted;
 use stemma_circulation::follow::Follower;
 use stemma_circulation::tables::{Item, ItemCondition, item};
@@ -20,6 +20,7 @@ pub struct Importer {
     pub database: Database,
     pub source: String,
     pub limits: Limits,
+    pub policy: Policy,
     /// The folder for rejected records.
     pub rejects: PathBuf,
     pub observer: Arc<dyn Observer>,
@@ -34,7 +35,19 @@ impl Importer {
     /// Returns `None` if no record could be read. The observer has then been told why.
     pub(crate) async fn import(&self, name: String, marcxml: Vec<u8>) -> Result<Option<Tally>> {
         settings::end_demo(&self.database).await?;
-        let reading = ImportRun {
+        let inputs = vec![Input::Received(name, marcxml)];
+        let (report, refused) = self.run().import(&self.database, inputs, self.is_beside_server).await?;
+        Ok((refused == 0).then_some(report.entries))
+    }
+
+    /// Withdraws the records that the other library no longer has.
+    pub(crate) async fn withdraw(&self, records: Vec<i64>) -> Result<Missing> {
+        self.run().withdraw(&self.database, records, self.is_beside_server).await
+    }
+
+    fn run(&self) -> ImportRun {
+        ImportRun {
+            policy: self.policy,
             source: self.source.clone(),
             options: Options { limits: self.limits, ..Options::default() },
             rejects: self.rejects.clone(),
@@ -42,10 +55,7 @@ impl Importer {
             observer: self.observer.clone(),
             dependents: self.dependents.clone(),
             allows_patrons: false,
-        };
-        let (report, refused) =
-            reading.import(&self.database, vec![Input::Received(name, marcxml)], self.is_beside_server).await?;
-        Ok((refused == 0).then_some(report.entries))
+        }
     }
 }
 

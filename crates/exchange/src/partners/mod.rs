@@ -4,6 +4,7 @@ pub mod client;
 mod copy;
 mod directory;
 pub mod harvest;
+mod harvest_items;
 pub mod import;
 pub mod interloans;
 pub mod privacy;

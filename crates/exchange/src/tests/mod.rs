@@ -47,6 +47,7 @@ fn importer(database: &TestDatabase) -> Importer {
         database: Database::clone(database),
         source: SOURCE.into(),
         limits: Default::default(),
+        policy: Default::default(),
         rejects: database.folder().join("rejects"),
         observer: Arc::new(IgnoreMessages),
         dependents: Arc::new(WithoutCopies(Follower::new(None, Vec::new()))),

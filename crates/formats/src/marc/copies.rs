@@ -70,6 +70,12 @@ pub struct CopyMapping {
     rules: Vec<CopyRule<String>>,
 }
 
+impl CopyMapping {
+    pub fn tag(&self) -> &str {
+        &self.tag
+    }
+}
+
 impl FromStr for CopyMapping {
     type Err = String;
 

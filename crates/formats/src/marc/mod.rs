@@ -4,13 +4,14 @@
 
 pub mod copies;
 mod draft;
+pub mod identity;
 pub(super) mod iso2709;
 pub(super) mod json;
 pub(super) mod leader;
 pub mod mapping;
 pub(super) mod marc8;
 pub(super) mod mrk;
-mod outcome;
+pub(super) mod outcome;
 pub mod record;
 pub mod stored;
 pub(super) mod xml;

@@ -2,8 +2,8 @@
 
 use super::draft::Draft;
 use super::record::Record;
-use super::{copies, leader, mapping};
-use crate::entry::{Content, Entry, Syntax, TitleRecord};
+use super::{copies, identity, leader, mapping};
+use crate::entry::{Content, Entry, RecordIdentity, Syntax, TitleRecord};
 use crate::input::RecordBuffer;
 use crate::scan::ReadContext;
 use crate::text;
@@ -40,7 +40,7 @@ impl Draft {
     }
 }
 
-fn content(
+pub(crate) fn content(
     record: &Record,
     control_number: Option<&str>,
     scan: &mut ReadContext,
@@ -57,8 +57,9 @@ fn content(
     }
     let deleted = record.leader[leader::STATUS] == b'd';
     let is_authority = record.leader[leader::TYPE] == b'z';
+    let system_number = identity::system_number(record, scan.number_field, warnings);
     // A deletion needs no description, as long as it says which record to delete.
-    let is_numbered_deletion = deleted && control_number.is_some();
+    let is_numbered_deletion = deleted && (control_number.is_some() || system_number.is_some());
     let description = if is_authority {
         match mapping::authority_record::forms(record) {
             Some(authority) => Some(Description { authority, ..Description::default() }),
@@ -81,22 +82,25 @@ fn content(
         stamp
     });
     let agency = control("003").map(str::to_owned);
-    let lasting_digest = control_number.is_none().then(|| {
-        // A record with no 001 is identified by its content, apart from its status and its time of change.
-        let mut lasting = record.clone();
-        lasting.leader[leader::STATUS] = b'n';
-        lasting.control_fields.retain(|field| field.tag.as_str() != "005");
-        content_digest(&lasting)
-    });
+    let copy_mapping = scan.copy_mapping.as_ref();
+    let copies = if deleted || is_authority { Vec::new() } else { copies::read(record, copy_mapping) };
+    let lasting_digest = |mapping| control_number.is_none().then(|| identity::lasting_digest(record, mapping));
+    let identity = RecordIdentity {
+        system_number,
+        feed_identifier: None,
+        content_digest: (!copies.is_empty()).then(|| identity::digest_without_copies(record, copy_mapping)),
+        unmapped_lasting_digest: copy_mapping.and_then(|_| lasting_digest(None)),
+    };
     Content::Title(Box::new(TitleRecord {
         is_authority,
         agency,
         stamp,
         digest: content_digest(record),
-        lasting_digest,
+        lasting_digest: lasting_digest(copy_mapping),
+        identity,
         deleted,
         description,
-        copies: if deleted || is_authority { Vec::new() } else { copies::read(record, scan.copy_mapping.as_ref()) },
+        copies,
     }))
 }
 

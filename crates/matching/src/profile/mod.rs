@@ -4,8 +4,8 @@ mod clues;
 mod creator;
 mod discriminators;
 mod placement;
-mod title_proper;
-mod words;
+pub(crate) mod title_proper;
+pub(crate) mod words;
 
 use stemma_model::codes::Term;
 use stemma_model::description::Description;

@@ -15,7 +15,7 @@ export async function transfer(address: string, file?: File): Promise<Response> 
 /** A refusal is of the parameter that it names, or else of the field `file`. */
 export async function sendFile(address: string, file: File | undefined): Promise<Payload & { id?: string }> {
   const refusal = (message: string): Payload => ({
-    errors: [{ code: "INVALID", message, field: [/^`(\w+)`/.exec(message)?.[1] ?? "file"] }],
+    errors: [{ code: "INVALID", message, field: [/^`([\w-]+)`/.exec(message)?.[1] ?? "file"] }],
   });
   if (!file) return refusal("Choose a file.");
   const response = await transfer(address, file);

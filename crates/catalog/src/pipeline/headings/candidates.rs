@@ -21,6 +21,8 @@ pub struct HeadingChange {
     pub added: Vec<Heading>,
     /// The forms that nothing uses any more.
     pub removed: Vec<Heading>,
+    /// The added forms that take the place of a removed one, each with the entity of that.
+    pub inherited: Vec<(Heading, Id)>,
 }
 
 #[derive(Default)]
@@ -37,7 +39,7 @@ pub struct HeadingCandidates {
 impl HeadingCandidates {
     /// Loads every entity that a chain of shared keys leads to, and the entities that those point to.
     pub async fn load(workspace: &mut Workspace<'_>, change: HeadingChange) -> Result<Self> {
-        let HeadingChange { entities: mut ids, added, removed } = change;
+        let HeadingChange { entities: mut ids, added, removed, inherited } = change;
         let mut candidates = Self::default();
         candidates.pending_keys.extend(removed.iter().flat_map(Key::of_heading));
         for form in added {
@@ -56,6 +58,9 @@ impl HeadingCandidates {
             }
         }
 
+        for (form, id) in inherited {
+            candidates.forms.entry(form).or_default().get_or_insert(id);
+        }
         // A pinned form stays even if nothing uses it.
         for form in removed.iter().filter(|form| !candidates.pins.contains_key(*form)) {
             candidates.forms.remove(form);

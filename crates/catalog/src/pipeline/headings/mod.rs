@@ -1,6 +1,7 @@
 //! Derives agents, subjects, series and genres from the headings that records and decisions use.
 
 mod candidates;
+pub mod rereading;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -31,6 +32,8 @@ pub struct HeadingResolver {
     deleted: FxHashSet<Heading>,
     /// The editions and works that use a form which has since moved to another entity.
     outdated: BTreeSet<Id>,
+    /// Pairs of a form and the one that a new release reads in its place.
+    new_forms: Vec<(Heading, Heading)>,
 }
 
 /// The forms of one entity.
@@ -108,14 +111,18 @@ impl HeadingResolver {
         for form in &change.removed {
             self.ids.remove(form);
         }
+        let inherited = change.inherited.clone();
         let candidates = HeadingCandidates::load(workspace, change).await?;
         let is_deleted =
             |form: &&Heading| candidates.pin_of(form).is_some_and(|id| workspace.decisions(id).has(field::DELETED));
         let (deleted, live): (Vec<&Heading>, Vec<&Heading>) = candidates.forms().partition(is_deleted);
 
         let groups = headings::group(live, |form| candidates.pin_of(form));
-        let (clusters, successors) = assign_ids(workspace, groups, &candidates).await?;
+        let (clusters, mut successors) = assign_ids(workspace, groups, &candidates).await?;
         let moved = self.update_cache(workspace, &clusters, &deleted, &candidates);
+        for (form, former) in inherited {
+            successors.extend(self.id(&form).map(|id| (former, id)));
+        }
 
         retire_leftovers(workspace, &clusters, &successors, &candidates)?;
         let broader_terms = self.broader_terms(&clusters);

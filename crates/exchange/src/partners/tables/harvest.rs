@@ -28,4 +28,7 @@ pub struct Checkpoint {
     pub began_at: Option<chrono::DateTime<Utc>>,
     /// The resumption token for the next page of the unfinished list.
     pub token: Option<String>,
+    /// A number that identifies the unfinished list, if that is of every record and not only of changes.
+    #[serde(default)]
+    pub complete_list: Option<i64>,
 }

@@ -1,4 +1,6 @@
-//! The 001 of each harvested record, because a deletion in a feed names only the OAI identifier.
+//! The 001 of each record that was harvested in format 6, where a record was known by that alone.
+//!
+//! A row is deleted once its item has been harvested again, and nothing is added.
 
 use sea_orm::entity::prelude::*;
 

@@ -77,6 +77,7 @@ impl Source for Records {
         loop {
             let Some(first) = self.skip_to_value(&mut scan.input) else {
                 if self.open_arrays > 0 {
+                    scan.lacks_end = true;
                     scan.notice("the JSON stops before its last closing bracket, so records may be missing".to_owned());
                 }
                 return None;

@@ -15,7 +15,7 @@ use self::envelope::{Envelope, Numbering};
 use self::frames::{End, Frame, Frames};
 use super::draft::Draft;
 use super::leader;
-use crate::entry::{Content, Entry, Syntax, TitleRecord};
+use crate::entry::{Content, Entry, RecordIdentity, Syntax, TitleRecord};
 use crate::input::{Input, RecordBuffer, find};
 use crate::scan::{ReadContext, Source};
 use crate::text::{excerpt, nfc};
@@ -84,7 +84,11 @@ impl Records {
             self.numbering.learn(identifier, draft.control_number());
         }
         frame.piece.bytes = xml.into_bytes();
-        draft.into_entry(scan, Syntax::MarcXml, frame.piece, read)
+        let mut entry = draft.into_entry(scan, Syntax::MarcXml, frame.piece, read);
+        if let Content::Title(record) = &mut entry.content {
+            record.identity.feed_identifier = wrapper.identifier.as_deref().and_then(feed_identifier);
+        }
+        entry
     }
 
     /// Reads a complete `record` element that has no MARC fields: a packed record, a deletion, or another schema.
@@ -112,25 +116,23 @@ impl Records {
 
     fn deletion(&self, identifier: &str, piece: RecordBuffer, scan: &mut ReadContext) -> Entry {
         let shown = excerpt(identifier);
-        let Some(number) = self.numbering.control_number(identifier) else {
-            let entry = scan.entry(Syntax::MarcXml, piece.bytes, Content::Skipped("deletion without a control number"));
-            let warning = format!("the deleted record {shown} was not withdrawn: its 001 cannot be told from that");
-            return Entry { warnings: vec![warning], ..entry };
-        };
-        let digest = digest(["deleted", number]);
+        // The 001 matters only for a record that came without its identifier.
+        let number = self.numbering.control_number(identifier);
+        let digest = digest(["deleted", number.unwrap_or(identifier)]);
         let title = TitleRecord {
             is_authority: false,
             agency: None,
             stamp: None,
             digest,
             lasting_digest: None,
+            identity: RecordIdentity { feed_identifier: feed_identifier(identifier), ..RecordIdentity::default() },
             deleted: true,
             description: None,
             copies: Vec::new(),
         };
         let mut entry = scan.entry(Syntax::MarcXml, piece.bytes, Content::Title(Box::new(title)));
-        entry.control_number = Some(number.to_owned());
-        if matches!(self.numbering, Numbering::Unseen) {
+        entry.control_number = number.map(str::to_owned);
+        if number.is_some() && matches!(self.numbering, Numbering::Unseen) {
             entry.warnings.push(format!("the deleted record's 001 was taken to be the end of its identifier, {shown}"));
         }
         entry
@@ -144,9 +146,15 @@ impl Records {
         } else if let Some(error) = self.frames.server_error.as_ref().filter(|_| scan.position == 0) {
             scan.reject_foreign(&format!("a server's error message ({error})"));
         } else if self.frames.is_open {
+            scan.lacks_end = true;
             scan.notice("the XML stops before its last closing tag, so records may be missing".to_owned());
         }
     }
+}
+
+/// Returns an OAI identifier in the form in which [`crate::answer`] gives it too.
+fn feed_identifier(text: &str) -> Option<String> {
+    Some(nfc(text.trim()).into_owned()).filter(|identifier| !identifier.is_empty())
 }
 
 fn rejected(piece: RecordBuffer, cause: String, scan: &mut ReadContext) -> Entry {

@@ -120,11 +120,13 @@ fn an_oai_harvest_gives_records_and_deletions() {
 }
 
 #[test]
-fn a_deletion_whose_number_cannot_be_told_withdraws_nothing() {
+fn a_deletion_whose_001_cannot_be_told_is_known_only_by_its_identifier() {
     let entries =
         read(format!("<OAI-PMH>{}{}</OAI-PMH>", oai("oai:lib:77", Some(xml("b1", "One"))), oai("oai:lib:78", None)));
-    assert_eq!(outcomes(&entries), ["One", "skipped: deletion without a control number"]);
-    assert_warns(&entries[1], "oai:lib:78");
+    assert_eq!(outcomes(&entries), ["One", "deleted"]);
+    assert_eq!(entries[1].control_number, None);
+    let identifiers = entries.iter().map(|entry| record(entry).identity.feed_identifier.as_deref());
+    assert_eq!(Vec::from_iter(identifiers), [Some("oai:lib:77"), Some("oai:lib:78")]);
 }
 
 #[test]
