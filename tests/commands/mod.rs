@@ -1,6 +1,7 @@
 mod backup;
 mod import;
 mod linked_data;
+mod local_practice;
 mod references;
 pub mod round_trip;
 mod settings;

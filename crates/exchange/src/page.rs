@@ -115,7 +115,7 @@ impl Facts {
             .texts("Numbers", numbers)
             .texts("Contents", &description.contents)
             .texts("Notes", description.notes.iter().map(|note| &note.text))
-            .add("Online", description.online.iter().map(|link| Value::Url(link.url.clone())))
+            .add("Online", description.online_links().map(|link| Value::Url(link.url)))
             .add("Copies", copies.iter().map(copy_link));
     }
 

@@ -102,7 +102,7 @@ impl Writer<'_, '_> {
             valid.map(|identifier| identifier.value.as_str()).collect()
         };
         let publishers = description.publication().into_iter().flat_map(|it| it.agents.iter().copied());
-        let year = description.date().and_then(|date| date.earliest);
+        let year = description.year();
         let mut properties = self.contributors(&edition.contributions);
         properties.extend([
             ("exampleOfWork", self.links([edition.work])),

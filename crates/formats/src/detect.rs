@@ -67,11 +67,6 @@ pub fn explain_unreadable(head: &[u8]) -> OpenError {
 }
 
 fn unsupported_text_format(line: &str) -> Option<&'static str> {
-    if line.starts_with("PMID- ") {
-        Some("in PubMed's MEDLINE format")
-    } else if line.trim_start_matches(|letter: char| letter.is_ascii_digit()).starts_with(" LDR   L ") {
-        Some("in Aleph's sequential format")
-    } else {
-        None
-    }
+    let is_aleph = line.trim_start_matches(|letter: char| letter.is_ascii_digit()).starts_with(" LDR   L ");
+    is_aleph.then_some("in Aleph's sequential format")
 }

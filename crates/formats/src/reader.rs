@@ -13,6 +13,7 @@ use crate::entry::{Content, Entry, Syntax};
 use crate::input::Input;
 use crate::marc::{iso2709, json, mrk, xml};
 use crate::scan::{ReadContext, Source};
+use crate::scratch::Scratch;
 use crate::{InputFormat, OpenError, Options, rdf, references, table, workbook};
 
 /// A download is sometimes gzipped again on its way.
@@ -83,6 +84,9 @@ impl Reader {
         if options.bibliography_of.is_some() && source.syntax().has_lasting_numbers() {
             return Err(OpenError::NoBibliography);
         }
+        if let Some(doubt) = scan.charset.take_doubt() {
+            return Err(OpenError::Unusable(doubt));
+        }
         scan.copy_mapping = options.copy_mapping;
         let mut reader = Self { source, scan, read_ahead: VecDeque::new() };
 
@@ -108,9 +112,16 @@ impl Reader {
     }
 
     fn read(&mut self) -> Option<Entry> {
-        self.source.next_entry(&mut self.scan).or_else(|| {
+        let entry = self.source.next_entry(&mut self.scan).or_else(|| {
             let cause = self.scan.input.take_failure()?;
             Some(self.scan.entry(self.source.syntax(), Vec::new(), Content::Rejected(cause)))
+        })?;
+        // The record's text would be misread in a rejects file too, so it is left out of that.
+        Some(match self.scan.charset.take_doubt() {
+            Some(doubt) => {
+                Entry { bytes: Vec::new(), warnings: Vec::new(), content: Content::Rejected(doubt), ..entry }
+            }
+            None => entry,
         })
     }
 }
@@ -175,11 +186,20 @@ fn open_source(
         input = transcode(input, encoding);
         stated = Some(UTF_8);
     }
+    if stated.is_none()
+        && !matches!(format, InputFormat::Iso2709 | InputFormat::Workbook)
+        && let Some(doubt) = charset::doubt_at_start(&mut input)
+    {
+        return Err(OpenError::Unusable(doubt));
+    }
     let mut scan = ReadContext::new(input, options.limits);
     scan.charset.stated = stated;
 
     let source: Box<dyn Source> = match format {
-        InputFormat::Iso2709 => Box::new(iso2709::Records::new(options.encoding.filter(|&it| Some(it) == encoding))),
+        InputFormat::Iso2709 => {
+            let records = iso2709::Records::new(options.encoding.filter(|&it| Some(it) == encoding));
+            Box::new(records.staging_in(Scratch(options.scratch.clone())))
+        }
         InputFormat::MarcXml => Box::new(xml::Records::default()),
         InputFormat::MarcJson => Box::new(json::Records::default()),
         InputFormat::Mrk => Box::new(mrk::Records),

@@ -1,9 +1,11 @@
 //! The keys that entities are found by. They are stored, so changing how one is made needs a migration.
 
+use stemma_model::distinct;
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::id::Id;
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::link::{RecordNumber, Target, is_local_iri};
+use stemma_model::name::PersonalName;
 use stemma_model::text::{digest, fold};
 
 use crate::normalize::{direct_order, fold_or_keep, short_name, title_words};
@@ -125,7 +127,7 @@ impl Key {
     /// The key that headings share if their words are the same.
     pub fn name(heading: &Heading) -> Self {
         let name = match (&heading.personal_name, heading.kind) {
-            (Some(name), HeadingKind::Agent(AgentKind::Person)) => direct_order(name),
+            (Some(_), HeadingKind::Agent(AgentKind::Person)) => direct_order(heading),
             _ => fold_or_keep(&heading.label),
         };
         let subdivisions: Vec<String> = heading.subdivisions.iter().map(|part| fold_or_keep(part)).collect();
@@ -159,7 +161,11 @@ impl Key {
     pub fn of_named_target(target: &Target) -> Vec<Self> {
         let Some(title) = target.title.as_deref().map(title_words) else { return Vec::new() };
         match &target.author {
-            Some(author) => vec![Self::creation(&short_name(author), &title), Self::creation(&fold(author), &title)],
+            Some(author) => {
+                let readings = [PersonalName::parse_controlled(author), PersonalName::parse(author)];
+                let people = distinct(readings.map(|name| short_name(fold_or_keep(&name.direct()))));
+                people.into_iter().chain([fold(author)]).map(|name| Self::creation(&name, &title)).collect()
+            }
             None => vec![Self::creation("", &title), Self::serial(&title)],
         }
     }

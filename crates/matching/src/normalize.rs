@@ -1,6 +1,7 @@
 //! Normalizes names and titles for comparison. Stored keys are made from these, so a change needs a migration.
 
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
+use stemma_model::name::PersonalName;
 use stemma_model::text::fold;
 
 /// Folds a text, unless nothing would be left. A name that is all punctuation, such as `!!!`, is still a name.
@@ -9,18 +10,13 @@ pub(crate) fn fold_or_keep(text: &str) -> String {
     if folded.is_empty() { text.into() } else { folded }
 }
 
-/// Folds a personal name, forename first: `Austen, Jane` and `Jane Austen` both give `jane austen`.
-pub(crate) fn direct_order(name: &str) -> String {
-    let mut parts = name.split(',');
-    match (parts.next(), parts.next()) {
-        (Some(family), Some(given)) => fold_or_keep(&format!("{given} {family}")),
-        _ => fold_or_keep(name),
-    }
+/// Folds a person's name, forename first: `Austen, Jane` and `Jane Austen` both give `jane austen`.
+pub(crate) fn direct_order(person: &Heading) -> String {
+    fold_or_keep(&person.person().unwrap_or_else(|| PersonalName::parse_controlled(&person.label)).direct())
 }
 
-/// Returns a person's first initial and last name, which together with a title are enough to identify a work.
-pub(crate) fn short_name(name: &str) -> String {
-    let direct = direct_order(name);
+/// Returns the first initial and the last name of a name in direct order. With a title, they identify a work.
+pub(crate) fn short_name(direct: String) -> String {
     match (direct.chars().next(), direct.rsplit_once(' ')) {
         (Some(initial), Some((_, last))) => format!("{initial} {last}"),
         _ => direct,
@@ -29,11 +25,7 @@ pub(crate) fn short_name(name: &str) -> String {
 
 /// Returns the name by which a creator, translator or performer is compared.
 pub(crate) fn agent_name(heading: &Heading) -> String {
-    if is_person(heading) {
-        short_name(heading.personal_name.as_deref().unwrap_or(&heading.label))
-    } else {
-        fold(&heading.label)
-    }
+    if is_person(heading) { short_name(direct_order(heading)) } else { fold(&heading.label) }
 }
 
 pub(crate) fn is_person(heading: &Heading) -> bool {

@@ -217,12 +217,13 @@ impl Format {
                 label: "Book",
                 aliases: "books monograph print printbook text hardcover hardback paperback softcover \
                     massmarketpaperback tradepaperback boardbook librarybinding largeprint editedbook proceedings \
-                    report techreport",
+                    report techreport bookwhole bookedited paperbook unknownbinding broche poche relie taschenbuch \
+                    gebundeneausgabe",
             },
             Self::Ebook => FormatNames {
                 code: "ebook",
                 label: "E-book",
-                aliases: "ebooks electronicbook epub kindle kindleedition",
+                aliases: "ebooks electronicbook epub kindle kindleedition digital",
             },
             Self::Journal => FormatNames {
                 code: "journal",
@@ -234,12 +235,13 @@ impl Format {
                 label: "Article",
                 aliases: "articles journalarticle articlejournal jour magazinearticle newspaperarticle paper \
                     conferencepaper paperconference proceedingsarticle inproceedings preprint chapter bookchapter \
-                    booksection incollection",
+                    booksection incollection review editorial letter note erratum shortsurvey datapaper \
+                    conferenceabstract conferencereview articleinpress",
             },
             Self::Thesis => FormatNames {
                 code: "thesis",
                 label: "Thesis",
-                aliases: "theses dissertation phdthesis mastersthesis doctoralthesis",
+                aliases: "theses dissertation phdthesis mastersthesis doctoralthesis dissertationthesis",
             },
             Self::Audiobook => FormatNames {
                 code: "audiobook",

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::codes::{Format, Term};
 use crate::heading::Heading;
-use crate::identifier::Identifier;
+use crate::identifier::{Identifier, Scheme, doi_address};
 use crate::is_default;
 use crate::link::{RecordNumber, StatedLink};
 use crate::title::Title;
@@ -354,9 +354,25 @@ impl<H> EditionDescription<H> {
         dates.chain(&self.copyright_date).find(|date| date.earliest.is_some() || date.latest.is_some())
     }
 
-    /// Returns the year by which the edition is sorted and filtered.
+    /// Returns the year by which the edition is cited. It has none if only its decade or century is known.
     pub fn year(&self) -> Option<i32> {
+        self.date().and_then(YearRange::year)
+    }
+
+    /// Returns the year by which the edition is sorted, which is the first that its date allows.
+    pub fn sort_year(&self) -> Option<i32> {
         self.date().and_then(|date| date.earliest.or(date.latest))
+    }
+
+    /// Returns the edition's links, and then the address of its DOI if none of them has that.
+    pub fn online_links(&self) -> impl Iterator<Item = OnlineLink> {
+        let is_linked = |doi: &Identifier| {
+            let mut linked = self.online.iter().filter_map(|link| Identifier::new(Scheme::Doi, &link.url));
+            linked.any(|other| other.value == doi.value)
+        };
+        let doi = self.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi).filter(|doi| !is_linked(doi));
+        let copy = doi.map(|doi| OnlineLink { url: doi_address(&doi.value), label: None, note: None, is_copy: true });
+        self.online.iter().cloned().chain(copy)
     }
 
     /// Converts each heading, and drops those for which `resolve` returns `None`.

@@ -56,9 +56,23 @@ pub struct EditionSummary {
     pub id: Id,
     #[serde(default, skip_serializing_if = "is_default")]
     pub year: Option<i32>,
+    /// The first and the last possible year of an edition that has no exact one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub possible_years: Option<(i32, i32)>,
     pub formats: Vec<Format>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub languages: Vec<String>,
+}
+
+impl EditionSummary {
+    /// Returns the first and the last year in which the edition may have appeared.
+    pub fn years(&self) -> Option<(i32, i32)> {
+        self.year.map(|year| (year, year)).or(self.possible_years)
+    }
+
+    pub fn sort_year(&self) -> Option<i32> {
+        self.years().map(|(first, _)| first)
+    }
 }
 
 /// An edition, which FRBR calls a manifestation.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::is_default;
+use crate::name::PersonalName;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -112,6 +113,21 @@ impl Heading {
     /// Returns the label with its subdivisions, such as `Rivers -- Guam -- Maps`.
     pub fn full_label(&self) -> String {
         self.subdivisions.iter().fold(self.label.clone(), |line, part| line + " -- " + part)
+    }
+
+    /// Returns the parts of a person's name. Any other heading has none.
+    pub fn person(&self) -> Option<PersonalName> {
+        let name = self.personal_name.as_deref()?;
+        Some(if self.transcribed { PersonalName::parse(name) } else { PersonalName::parse_controlled(name) })
+    }
+
+    /// Returns the form that the heading files under. It is the label, unless a person's name was typed in another order.
+    pub fn filing_label(&self) -> String {
+        let typed = self.personal_name.as_deref().filter(|_| self.transcribed);
+        match typed.and_then(|name| Some((name, self.label.strip_prefix(name)?))) {
+            Some((name, rest)) => PersonalName::parse(name).filed() + rest,
+            None => self.label.clone(),
+        }
     }
 
     /// Returns the first year in a person's dates, which is usually that of birth.

@@ -1,7 +1,9 @@
 //! Parses, validates and normalizes standard numbers such as ISBNs and DOIs.
 
-use percent_encoding::percent_decode_str;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
+
+use crate::text::narrow;
 
 /// A kind of identifier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -100,7 +102,7 @@ fn valid_by_default() -> bool {
 impl Identifier {
     /// Parses a number of a known scheme. Returns `None` if the text holds nothing like one.
     pub fn new(scheme: Scheme, text: &str) -> Option<Identifier> {
-        Self::read(scheme, text).map(|(identifier, _)| identifier)
+        Self::read(scheme, &narrow(text)).map(|(identifier, _)| identifier)
     }
 
     /// Returns each ISBN, ISSN, DOI, LCCN or OCLC number that the whole of a typed text could be, likeliest first.
@@ -108,6 +110,7 @@ impl Identifier {
     /// A number of the right shape with a wrong check digit is last, since a catalog may hold it as mistyped.
     pub fn readings(text: &str) -> Vec<Identifier> {
         const SCHEMES: [Scheme; 5] = [Scheme::Doi, Scheme::Isbn, Scheme::Issn, Scheme::Lccn, Scheme::Oclc];
+        let text = narrow(text);
         let text = text.trim();
         let named = SCHEMES.into_iter().find(|scheme| scheme.strip_prefixes(text).len() < text.len());
         let digits = text.bytes().filter(|byte| byte.is_ascii_digit() || byte.eq_ignore_ascii_case(&b'x')).count();
@@ -162,6 +165,13 @@ impl Identifier {
     }
 }
 
+/// Returns the web address that resolves a DOI.
+pub fn doi_address(doi: &str) -> String {
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'(').remove(b')').remove(b':');
+    format!("https://doi.org/{}", utf8_percent_encode(doi, ESCAPED))
+}
+
 /// A number that was parsed from the start of a text.
 struct Parsed<'a> {
     value: String,
@@ -197,7 +207,7 @@ fn parse_digits(text: &str, normalize: impl Fn(&str) -> Option<String>) -> Optio
                 word_ends.push((digits.len(), end));
                 continue;
             }
-            '-' | '\u{2010}'..='\u{2015}' | '\u{2212}' if !digits.is_empty() => continue,
+            '-' | '\u{2010}'..='\u{2015}' | '\u{2212}' | 'ー' if !digits.is_empty() => continue,
             _ => break,
         }
         end = at + 1;
@@ -316,6 +326,11 @@ mod tests {
         for (scheme, value, spellings) in [
             (Isbn, "9780804429573", &["0-8044-2957-x (pbk.)", "ISBN-13: 978 0 8044 2957 3", "80442957X"][..]),
             (Isbn, "9780306406157", &["0306406152 2 vols", "0306406152(v.2)", "urn:isbn:0‐306‐40615‐2"]),
+            (
+                Isbn,
+                "9780306406157",
+                &["９７８０３０６４０６１５７", "ＩＳＢＮ　０－３０６－４０６１５ー２", "٩٧٨٠٣٠٦٤٠٦١٥٧"],
+            ),
             (Isbn, "9791090636071", &["979-10-90636-07-1"]),
             (Issn, "2434-561X", &["2434561x", "ISSN 2434-561X ;"]),
             (Doi, "10.1000/a<b>", &["10.1000/A<B>", "doi: 10.1000/a<b>.", "https://dx.doi.org/10.1000%2Fa%3Cb%3E"]),

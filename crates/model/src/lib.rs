@@ -14,6 +14,7 @@ pub mod id;
 pub mod identifier;
 pub mod link;
 pub mod money;
+pub mod name;
 pub mod refusal;
 pub mod shelving;
 pub mod stated;

@@ -97,6 +97,15 @@ pub struct StatedLink {
     pub series: Option<Heading>,
 }
 
+impl StatedLink {
+    /// The designation of a link from a chapter to its book, which tells the chapter from an article in a journal.
+    pub const CHAPTER_IN: &str = "Chapter in";
+
+    pub fn is_from_chapter(&self) -> bool {
+        self.designation.as_deref() == Some(Self::CHAPTER_IN)
+    }
+}
+
 /// An entry of a bibliography that has text, and not only a pair of numbers.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct StatedReference {

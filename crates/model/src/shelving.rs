@@ -29,8 +29,8 @@ impl EditionChoice {
         let has_format = |wanted: &String| Format::from_text(wanted).is_some_and(|it| edition.formats.contains(&it));
         (self.languages.is_empty() || self.languages.iter().any(has_language))
             && (self.formats.is_empty() || self.formats.iter().any(has_format))
-            && self.year_from.is_none_or(|from| edition.year.is_some_and(|year| year >= from))
-            && self.year_to.is_none_or(|to| edition.year.is_some_and(|year| year <= to))
+            && self.year_from.is_none_or(|from| edition.years().is_some_and(|(first, _)| first >= from))
+            && self.year_to.is_none_or(|to| edition.years().is_some_and(|(_, last)| last <= to))
     }
 }
 

@@ -44,6 +44,22 @@ pub fn nfc(text: &str) -> Cow<'_, str> {
     ComposingNormalizerBorrowed::new_nfc().normalize(text)
 }
 
+/// Converts full-width letters, digits and signs, and Arabic digits, to ASCII.
+pub fn narrow(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { Cow::Borrowed(text) } else { text.chars().map(narrow_char).collect() }
+}
+
+pub(crate) fn narrow_char(letter: char) -> char {
+    let moved = |from: char, to: char| char::from_u32(u32::from(letter) - u32::from(from) + u32::from(to));
+    match letter {
+        '！'..='～' => moved('！', '!').unwrap_or(letter),
+        '٠'..='٩' => moved('٠', '0').unwrap_or(letter),
+        '۰'..='۹' => moved('۰', '0').unwrap_or(letter),
+        '\u{3000}' => ' ',
+        _ => letter,
+    }
+}
+
 pub fn is_apostrophe(letter: char) -> bool {
     matches!(letter, '\'' | '`' | '’' | '‘' | 'ʼ' | 'ʻ' | 'ʹ' | 'ʺ' | 'ʾ' | 'ʿ' | '׳')
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::text::narrow_char;
+
 /// A date's text, and the years that it allows. A year before the common era is negative: 750 BCE is -750.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct YearRange {
@@ -17,6 +19,8 @@ pub struct YearRange {
 const MAX_YEAR: i32 = 2100;
 /// Two years that lie further apart in one statement are of different calendars.
 const CALENDAR_GAP_YEARS: i32 = 500;
+/// The words that put a date at an unknown point of a range.
+const BETWEEN: &[&str] = &["between", "zwischen", "entre", "tra", "tussen"];
 
 impl YearRange {
     /// Parses `1972`, `[199-?]`, `19uu`, `1988-91`, `1994-`, `1981 [i.e. 1980]`, `1364 H. = 1945 M.` and the like.
@@ -27,6 +31,32 @@ impl YearRange {
         let tokens = tokenize(text);
         let span = choose_span(find_spans(&tokens))?;
         Some(YearRange { text: text.to_owned(), earliest: span.earliest, latest: span.latest })
+    }
+
+    /// Returns the year by which the date is cited: its only year, or the first of a run of years.
+    ///
+    /// A date that is known only to its decade or century, or to lie between two years, has none.
+    pub fn year(&self) -> Option<i32> {
+        self.earliest.or(self.latest).filter(|_| self.possible_years().is_none())
+    }
+
+    /// Returns the first and the last possible year of a date that has no [`year`](Self::year).
+    pub fn possible_years(&self) -> Option<(i32, i32)> {
+        let first = self.earliest.filter(|_| self.earliest != self.latest)?;
+        let tokens = tokenize(&self.text);
+        let stated_end = tokens.iter().find_map(|token| match *token {
+            Token::Year(start, end) if start == first => Some(end),
+            _ => None,
+        });
+        let is_uncertain = tokens.iter().any(|token| matches!(token, Token::Century))
+            || self.text.to_lowercase().split(|letter: char| !letter.is_alphabetic()).any(|it| BETWEEN.contains(&it));
+        match (stated_end, self.latest) {
+            (Some(end), last) if end > first => Some((first, last.unwrap_or(end))),
+            (_, Some(last)) if is_uncertain => Some((first, last)),
+            // The years are those of a MARC 008, and the text gives none.
+            (None, Some(last)) if first % 10 == 0 && matches!(last - first, 9 | 99) => Some((first, last)),
+            _ => None,
+        }
     }
 
     /// Returns the years in the Extended Date/Time Format (ISO 8601-2), such as `1972`, `199X`, `1988/1991` or
@@ -124,13 +154,9 @@ fn tokenize(text: &str) -> Vec<Token> {
 
 /// Converts Arabic and full-width digits and all dashes to ASCII, and ASCII letters to lower case.
 fn normalize_char(letter: char) -> char {
-    let digit = |zero: char| char::from_digit(u32::from(letter) - u32::from(zero), 10).unwrap_or(letter);
     match letter {
-        '٠'..='٩' => digit('٠'),
-        '۰'..='۹' => digit('۰'),
-        '０'..='９' => digit('０'),
         '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
-        _ => letter.to_ascii_lowercase(),
+        _ => narrow_char(letter).to_ascii_lowercase(),
     }
 }
 
@@ -284,6 +310,25 @@ mod tests {
             assert_eq!((date.text.as_str(), date.earliest, date.latest), (text, Some(first), Some(last)));
         }
         assert_edtf(&[("19[--]", "19XX"), ("[199?]", "199X"), ("1990s", "199X"), ("19th century", "18XX")]);
+    }
+
+    #[test]
+    fn a_decade_or_century_is_no_year() {
+        for (text, first, last) in [
+            ("[19--]", 1900, 1999),
+            ("199u", 1990, 1999),
+            ("1990s", 1990, 1999),
+            ("19th century", 1800, 1899),
+            ("[between 1900 and 1999?]", 1900, 1999),
+            ("[194-]-", 1940, 1949),
+            ("19uu-1991", 1900, 1991),
+        ] {
+            let date = YearRange::parse(text).unwrap();
+            assert_eq!((date.year(), date.possible_years()), (None, Some((first, last))), "{text}");
+        }
+        for text in ["1990", "[1990?]", "1990-1999", "1990-", "[1990 or 1991]", "1990-199-"] {
+            assert_eq!(YearRange::parse(text).unwrap().year(), Some(1990), "{text}");
+        }
     }
 
     #[test]

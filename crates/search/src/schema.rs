@@ -40,7 +40,10 @@ pub enum NumericField {
     Edition,
     /// The hub, or the work if it has no hub.
     Hit,
+    /// The edition's year, or the first that its date allows.
     Year,
+    /// How many later years the date allows too. Only an edition with no exact year has this.
+    LaterYears,
     Pages,
     CitedBy,
     /// The part of the score that does not depend on the query.
@@ -116,6 +119,7 @@ impl NumericField {
         Self::Edition,
         Self::Hit,
         Self::Year,
+        Self::LaterYears,
         Self::Pages,
         Self::CitedBy,
         Self::StaticRank,
@@ -133,6 +137,7 @@ impl NumericField {
             Self::Edition => "Number_Edition",
             Self::Hit => "Number_Hit",
             Self::Year => "Number_Year",
+            Self::LaterYears => "Number_LaterYears",
             Self::Pages => "Number_Pages",
             Self::CitedBy => "Number_CitedBy",
             Self::StaticRank => "Number_Standing",

@@ -64,7 +64,7 @@ impl HubFields {
         let ids = request.walk(|graph| graph.works_of_hub(self.0.id))?;
         let mut works = request.peek::<entity::Work>(&ids).await?;
         works.sort_by_key(|work| {
-            let first_year = work.editions.first().and_then(|edition| edition.year);
+            let first_year = work.editions.first().and_then(EditionSummary::sort_year);
             (work.is_translation, first_year.unwrap_or(i32::MAX))
         });
         let ids: Vec<Id> = works.iter().map(|work| work.id).collect();
@@ -154,6 +154,7 @@ pub async fn editions(
     let summaries = works.iter().flat_map(|work| &work.editions);
     let mut editions: Vec<&EditionSummary> = summaries.filter(|it| in_graph.remove(&it.id) && matches(it)).collect();
     let direction = if sort == Some(EditionSort::Newest) { -1 } else { 1 };
-    editions.sort_by_key(|edition| (edition.year.map_or(i64::MAX, |year| i64::from(year) * direction), edition.id));
+    editions
+        .sort_by_key(|edition| (edition.sort_year().map_or(i64::MAX, |year| i64::from(year) * direction), edition.id));
     Ok(editions.iter().map(|edition| edition.id).collect())
 }

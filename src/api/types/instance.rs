@@ -96,7 +96,8 @@ impl InstanceFields {
         self.0.description.copyright_date.as_ref().map(YearRange)
     }
 
-    /// The year that the edition is sorted and filtered by: that of publication, or else the best date that it has.
+    /// The year of publication, or else of the best date that the edition has. It is null if only a decade or a
+    /// century is known, which `publication.date` then gives.
     async fn year(&self) -> Option<i32> {
         self.0.description.year()
     }
@@ -175,7 +176,7 @@ impl InstanceFields {
 
     /// Links to online copies of the edition, and to pages about it.
     async fn online_links(&self) -> Vec<OnlineLink> {
-        self.0.description.online.iter().map(OnlineLink::from).collect()
+        self.0.description.online_links().map(|link| OnlineLink::from(&link)).collect()
     }
 
     /// The edition's statements in their original script, where its other fields are romanized.

@@ -2,6 +2,7 @@
 
 use stemma_model::codes::{CodeList, Format};
 use stemma_model::id::Id;
+use stemma_model::identifier::Scheme;
 use stemma_search::{Condition, Field, Filter, Limits, Request, Sort};
 
 use super::cql::{self, Boolean, Clause, Name, Node};
@@ -30,6 +31,8 @@ pub enum IndexKind {
     Words(Field),
     /// The whole term is one number.
     Number(Field),
+    /// The whole term is one identifier of this scheme.
+    NumberOf(Scheme),
     Year,
     Language,
     Format,
@@ -60,9 +63,9 @@ pub const INDEXES: &[(&str, &str, IndexKind)] = &[
     ("bath", "subject", IndexKind::Words(Field::Subject)),
     ("bath", "seriesTitle", IndexKind::Words(Field::Series)),
     ("bath", "genreForm", IndexKind::Words(Field::Genre)),
-    ("bath", "isbn", IndexKind::Number(Field::Identifier)),
-    ("bath", "issn", IndexKind::Number(Field::Identifier)),
-    ("bath", "lccn", IndexKind::Number(Field::Identifier)),
+    ("bath", "isbn", IndexKind::NumberOf(Scheme::Isbn)),
+    ("bath", "issn", IndexKind::NumberOf(Scheme::Issn)),
+    ("bath", "lccn", IndexKind::NumberOf(Scheme::Lccn)),
     ("bath", "standardIdentifier", IndexKind::Number(Field::Identifier)),
     ("bath", "deweyClassification", IndexKind::Number(Field::ClassNumber)),
     ("bath", "lcCallNumber", IndexKind::Number(Field::ClassNumber)),
@@ -213,6 +216,7 @@ fn condition(node: &Node) -> Result<Condition, Diagnostic> {
     }
     let has = |text: &str| match kind {
         IndexKind::Words(field) | IndexKind::Number(field) => Condition::Has(field, text.into()),
+        IndexKind::NumberOf(scheme) => Condition::HasNumber(scheme, text.into()),
         _ => Condition::Or(ANYWHERE.map(|field| Condition::Has(field, text.into())).into()),
     };
     let words =
@@ -228,7 +232,9 @@ fn condition(node: &Node) -> Result<Condition, Diagnostic> {
         (IndexKind::Anywhere, "=" | "all") if !words().is_empty() => {
             Condition::Or(vec![Condition::And(words()), Condition::Has(Field::Identifier, term.clone())])
         }
-        (IndexKind::Number(_), "adj" | "==" | "exact") | (_, "=" | "all" | "any") => has(&term),
+        (IndexKind::Number(_) | IndexKind::NumberOf(_), "adj" | "==" | "exact") | (_, "=" | "all" | "any") => {
+            has(&term)
+        }
         (_, "adj" | "==" | "exact") => has(&format!("\"{term}\"")),
         _ => return Err(DiagnosticCode::RelationForIndex.with(relation)),
     })

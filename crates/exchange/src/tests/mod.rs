@@ -28,8 +28,15 @@ static THREE_BOOKS: Fixture<()> = Fixture::new(|database| Box::pin(import_three_
 async fn import_three_books(database: &TestDatabase) {
     let books = [
         book("1", "Okoro, Ada", "River birds").year(1990).with("020 ##$a080442957X").with("650 #0$aBirds$zGuam"),
-        book("2", "Marsh, Lena", "Birds of the harbor").year(2005).language("fre").with("650 #0$aHarbors"),
-        book("3", "Marsh, Lena", "Salt & <stone>").year(2010).with("700 1#$aOkoro, Ada,$eeditor."),
+        book("2", "Marsh, Lena", "Birds of the harbor")
+            .year(2005)
+            .language("fre")
+            .with("650 #0$aHarbors")
+            .with("010 ##$a85012345"),
+        book("3", "Marsh, Lena", "Salt & <stone>")
+            .year(2010)
+            .with("700 1#$aOkoro, Ada,$eeditor.")
+            .with("035 ##$a(OCoLC)85012345"),
     ];
     import(database, &Marc::file(&books)).await;
 }

@@ -23,6 +23,10 @@ const TYPES: &[(Format, &str)] = &[
     (Format::Manuscript, "personal_communication"),
 ];
 
+/// The types that are a part of a book.
+pub const CHAPTERS: &[&str] =
+    &["chapter", "book-chapter", "book-section", "book-part", "entry-dictionary", "entry-encyclopedia"];
+
 const ROLES: &[(&str, &str)] = &[
     ("author", "aut"),
     ("editor", "edt"),
@@ -57,7 +61,7 @@ const FIELDS: &[(Column, &str)] = &[
 ];
 
 const DATES: &[(Column, &str)] = &[
-    (Column::Year, "issued published published-print published-online posted year"),
+    (Column::Year, "issued published published-print published-online posted approved year"),
     (Column::OriginalYear, "original-date"),
 ];
 
@@ -80,16 +84,34 @@ fn fields(item: &Value) -> CitedWork {
     work.set_format(format);
     // Crossref gives a book's series as its container.
     let is_in_series = format == Some(Format::Book) && item["container-title"].is_array();
+    work.is_chapter = CHAPTERS.contains(&text(&item["type"]).as_str());
+    // Crossref lists the series before the book that a chapter or paper is in.
+    if let [series, .., book] = items(&item["container-title"])
+        && (work.is_chapter || item["type"] == "proceedings-article")
+    {
+        work.add(Column::Journal, &text_without_markup(book));
+        work.add(Column::Series, &text_without_markup(series));
+    }
     for &(column, keys) in FIELDS {
         let column = if is_in_series && column == Column::Journal { Column::Series } else { column };
         for key in keys.split(' ') {
             work.add_first(column, &text_without_markup(&item[key]));
         }
     }
+    if item["article-title"].is_string() {
+        work.add_first(Column::Journal, &text_without_markup(&item["volume-title"]));
+    }
     for &(column, keys) in DATES {
         for key in keys.split(' ') {
             work.add_date(column, &date(&item[key]));
         }
+    }
+    if format == Some(Format::Thesis) {
+        let institution = items(&item["institution"]).first().map_or(&item["publisher"], |first| &first["name"]);
+        work.set_thesis(
+            &text(if item["degree"].is_null() { &item["genre"] } else { &item["degree"] }),
+            &text(institution),
+        );
     }
     for &(key, role) in ROLES {
         for name in items(&item[key]) {

@@ -97,7 +97,7 @@ pub fn text_without_markup(value: &Value) -> String {
         &["i", "b", "u", "em", "strong", "sub", "sup", "sc", "scp", "tt", "span", "a", "italic", "bold"];
     const BLOCKS: &[&str] = &["p", "br", "div", "sec", "title", "h3", "h4", "li", "ul"];
     let written = text(value);
-    let mut parts = written.split('<');
+    let mut parts = written.trim_start_matches("<jats:title>Abstract</jats:title>").split('<');
     let mut plain = parts.next().unwrap_or_default().to_owned();
     for part in parts {
         let (tag, after) = part.split_once('>').unwrap_or(("", part));

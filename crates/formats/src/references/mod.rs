@@ -1,8 +1,9 @@
-//! Reads RIS, BibTeX and CSL-JSON from reference managers, and the JSON of Crossref and OpenAlex.
+//! Reads RIS, MEDLINE, BibTeX and CSL-JSON from reference managers, and the JSON of Crossref and OpenAlex.
 
 mod bibtex;
 mod csl;
 mod json;
+mod medline;
 mod openalex;
 mod ris;
 #[cfg(test)]
@@ -32,7 +33,7 @@ pub fn format_of(head: &[u8]) -> Option<InputFormat> {
     for line in head.split(|&byte| is_line_end(byte)).filter(|line| !line.is_empty()).take(MAX_LEADING_LINES) {
         match line.trim_ascii_start() {
             _ if is_in_cell => {}
-            line if ris::begins(line) => return Some(InputFormat::Ris),
+            line if ris::begins(line) || medline::begins(line) => return Some(InputFormat::Ris),
             line if bibtex::begins(line) => return Some(InputFormat::Bibtex),
             [b'%', ..] => continue,
             _ => {}

@@ -27,6 +27,7 @@ pub fn read(work: &Value) -> CitedWork {
     cited.key = cited.uri.clone();
     let format = csl::format(&text(&work["type"]));
     cited.set_format(format);
+    cited.is_chapter = csl::CHAPTERS.contains(&text(&work["type"]).as_str());
     // Authors, journals and topics have a display name too.
     let titles = [&work["title"], if cited.uri.is_some() { &work["display_name"] } else { &Value::Null }];
     for title in titles {

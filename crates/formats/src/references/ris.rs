@@ -1,6 +1,6 @@
 //! RIS: lines of `TI  - value`, from `TY` to `ER`.
 
-use super::{CitedWork, ParsedEntry, Parser};
+use super::{CitedWork, ParsedEntry, Parser, medline};
 use crate::charset::UTF8_BOM;
 use crate::entry::Content;
 use crate::input::{Input, RecordBuffer, is_line_end};
@@ -8,6 +8,7 @@ use crate::scan::ReadContext;
 use crate::table::mapping::Column;
 use crate::text::excerpt;
 use stemma_model::codes::Format;
+use stemma_model::identifier::{Identifier, Scheme};
 
 /// Enough bytes of a line to see its tag.
 const TAG_LOOKAHEAD: usize = 16;
@@ -29,14 +30,20 @@ const TYPES: &[(Format, &str)] = &[
     (Format::Manuscript, "MANSCPT UNPB UNPD PCOMM"),
 ];
 
-const ROLES: &[(&str, &str)] = &[("AU A1", "aut"), ("ED A2 A3", "edt"), ("A4 TA", "trl")];
+/// The types of entry that are a part of a book.
+const CHAPTERS: &[&str] = &["CHAP", "ECHAP", "ENCYC", "DICT"];
+
+/// How the notes begin in which Scopus, EBSCO and RefWorks describe their own record. These change with each export.
+const RECORD_NOTES: &[&str] = &["Export Date:", "Cited By", "Accession Number:", "ID: "];
+
+/// A line with this many commas is a list of names, and not one name.
+const MIN_COMMAS_IN_LIST: usize = 4;
 
 /// Each column takes the first of its tags that has a value.
 const SINGLE_FIELDS: &[(Column, &str)] = &[
     (Column::Title, "TI T1 CT ST"),
     (Column::Abstract, "AB N2"),
     (Column::Doi, "DO DI"),
-    (Column::Publisher, "PB"),
     (Column::Place, "CY PP"),
     (Column::Language, "LA"),
     (Column::Volume, "VL VO"),
@@ -64,6 +71,9 @@ impl Parser for RisParser {
         loop {
             scan.input.eat(UTF8_BOM);
             scan.input.skip_until(|byte| !byte.is_ascii_whitespace() && byte != 0x1a)?;
+            if medline::is_next(scan) {
+                return Some(medline::take(scan));
+            }
             if tag(scan.input.ahead(TAG_LOOKAHEAD)).is_some_and(|(tag, _)| tag != b"ER") {
                 break;
             }
@@ -136,9 +146,22 @@ fn read(fields: &[(&[u8], String)]) -> CitedWork {
     // Programs use CONF both for a paper and for the whole proceedings.
     let conference_format = || if first("T2 BT C3 JO JF SP").is_empty() { Format::Book } else { Format::Article };
     let format = listed.or_else(|| (kind == "CONF").then(conference_format));
+    // Ovid gives every record of ERIC the type of an article.
+    let is_eric = first("DB").starts_with("ERIC");
+    let format = if is_eric && kind == "JOUR" && first("JF JO T2 JA").is_empty() { Some(Format::Book) } else { format };
     work.set_format(format);
+    work.is_chapter = CHAPTERS.contains(&kind.as_str());
     for (column, tags) in SINGLE_FIELDS {
         work.add(*column, first(tags));
+    }
+    work.add(Column::Title, first("TT"));
+    // ERIC has the publisher's address and prices after the name.
+    let name_end = [". ", ", "].into_iter().filter_map(|mark| first("PB").find(mark)).min().filter(|_| is_eric);
+    work.add(Column::Publisher, &first("PB")[..name_end.unwrap_or(first("PB").len())]);
+    // EBSCO has the DOI in L3 or M3, and Ovid in a link.
+    if let Some(doi) = values("L3 M3 L1 L2").find(|text| Identifier::new(Scheme::Doi, text).is_some_and(|it| it.valid))
+    {
+        work.add_first(Column::Doi, doi);
     }
     if matches!(format, Some(Format::Book | Format::Ebook | Format::Thesis)) {
         work.add_first(Column::Title, first("BT"));
@@ -149,24 +172,43 @@ fn read(fields: &[(&[u8], String)]) -> CitedWork {
         work.add(Column::Journal, first("JF T2 BT JO JA J2 J1 C3"));
         work.add(Column::Series, first("T3"));
     }
+    // In an article from PsycInfo, Ovid lists the authors of all the cited works in A2.
+    let lists_cited_authors = kind == "JOUR" && first("DB").contains("Psyc");
+    let has_only_a2 = first("AU A1 A3 ED T2 T3").is_empty();
     for (tag, value) in fields {
-        let role = ROLES.iter().find(|(tags, _)| tags.split(' ').any(|it| it.as_bytes() == *tag));
-        // EndNote has an edited book's editors where any other's authors are.
-        let role = role.map(|(_, role)| if kind == "EDBOOK" && *role == "aut" { "edt" } else { *role });
-        if let Some(role) = role {
-            for name in value.lines() {
-                work.add_name(name, role);
+        for name in value.lines() {
+            match (*tag, kind.as_str()) {
+                (b"A2", _) if lists_cited_authors || name.matches(',').count() >= MIN_COMMAS_IN_LIST => {}
+                // With no series and no other name, these can only be the editors of the book.
+                (b"A2", "BOOK" | "EBOOK" | "EDBOOK" | "RPRT") if has_only_a2 => work.add_name(name, "edt"),
+                (b"A2", "BOOK" | "EDBOOK" | "RPRT") | (b"A3", "CHAP" | "ECHAP" | "CONF" | "CPAPER") => {
+                    work.add_note("Series editor", name);
+                }
+                _ => {
+                    if let Some(role) = role(tag, &kind) {
+                        work.add_name(name, role);
+                    }
+                }
             }
         }
     }
+    work.add_author_variants(&values("TA").flat_map(str::lines).collect::<Vec<_>>());
     work.add_date(Column::Year, first("PY Y1 DA"));
+    if format == Some(Format::Thesis) {
+        work.set_thesis(first("M3"), first("PB"));
+    }
     let pages: Vec<_> = [first("SP"), first("EP")].into_iter().filter(|page| !page.is_empty()).collect();
     work.add_pages(&pages.join("-"));
+    if kind == "JOUR" {
+        // An article with no pages of its own has a number.
+        work.add_pages(first("C7"));
+    }
     // A report's or a patent's own number stands in the same field.
     for number in values("SN") {
         match kind.as_str() {
             "RPRT" | "PAT" | "STAND" => work.add_report_number(number),
-            _ => work.add_numbers(number),
+            // ERIC writes an online ISSN as `E0317-8471`.
+            _ => work.add_numbers(number.strip_prefix('E').filter(|_| is_eric).unwrap_or(number)),
         }
     }
     for keyword in values("KW").flat_map(str::lines) {
@@ -175,8 +217,23 @@ fn read(fields: &[(&[u8], String)]) -> CitedWork {
     for address in values("UR").flat_map(str::lines) {
         work.add(Column::Url, address);
     }
-    for note in values("N1") {
+    for note in values("N1").filter(|note| !RECORD_NOTES.iter().any(|start| note.starts_with(start))) {
         work.add(Column::Notes, note);
     }
     work
+}
+
+/// Returns the relator code for the names under a tag, which depends on the type of the entry.
+fn role(tag: &[u8], kind: &str) -> Option<&'static str> {
+    Some(match (tag, kind) {
+        // EndNote has an edited book's editors where any other's authors are.
+        (b"AU" | b"A1", "EDBOOK") => "edt",
+        (b"AU" | b"A1", _) => "aut",
+        (b"A2" | b"A3", "THES") => "ths",
+        (b"A3", "VIDEO" | "MPCT" | "SOUND") => "pro",
+        (b"A4", "CONF" | "CPAPER") => "spn",
+        (b"ED" | b"A2" | b"A3", _) => "edt",
+        (b"A4", _) => "trl",
+        _ => return None,
+    })
 }

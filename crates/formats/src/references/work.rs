@@ -5,10 +5,11 @@ use crate::marc::mapping::wording::is_unknown;
 use crate::table::mapping::{self, Column, NamedRole};
 use crate::text::{self, Warnings};
 use stemma_model::codes::Format;
+use stemma_model::description::{Note, Thesis};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::identifier::{Identifier, Scheme};
-use stemma_model::link::{ReferenceEnds, StatedReference};
-use stemma_model::text::digest;
+use stemma_model::link::{ReferenceEnds, RelationKind, StatedLink, StatedReference};
+use stemma_model::text::{digest, narrow};
 use stemma_model::year_range::YearRange;
 
 /// Stands for MARC 003, so that a citation key never replaces a library's record of the same number.
@@ -24,12 +25,17 @@ pub struct CitedWork {
     /// The work's URI in a citation index, by which that index's reference lists name it.
     pub uri: Option<String>,
     pub is_only_a_reference: bool,
+    /// Whether the work is a part of a book, and not of a journal.
+    pub is_chapter: bool,
     /// The work's own reference list. `None` stands for an entry that says nothing.
     pub references: Vec<Option<StatedReference>>,
     pub warnings: Warnings,
     cells: Vec<(Column, String)>,
     names: Vec<NamedRole>,
     report_numbers: Vec<Identifier>,
+    thesis: Option<Thesis>,
+    /// The notes that have a label.
+    notes: Vec<Note>,
 }
 
 impl CitedWork {
@@ -73,7 +79,7 @@ impl CitedWork {
 
     /// Adds ISBNs and ISSNs, which many programs put in one field.
     pub fn add_numbers(&mut self, numbers: &str) {
-        for part in numbers.split([';', ',', '\n']) {
+        for part in narrow(numbers).split([';', ',', '\n']) {
             let is_whole =
                 |word: &&str| Identifier::readings(word).iter().any(|it| it.valid && it.scheme <= Scheme::Issn);
             let words: Vec<&str> = part.split_whitespace().filter(is_whole).collect();
@@ -119,6 +125,46 @@ impl CitedWork {
         self.names.extend(mapping::agent(&name).map(|(agent, roles)| (agent, roles, role)));
     }
 
+    /// Gives the authors, in order, their names in another script. If the counts differ, the names become notes.
+    pub fn add_author_variants(&mut self, variants: &[&str]) {
+        let variants: Vec<String> = variants.iter().map(|variant| self.clean(variant, "name")).collect();
+        let authors: Vec<_> = self.names.iter_mut().filter(|(_, _, role)| *role == "aut").collect();
+        if authors.len() == variants.len() {
+            for ((author, ..), variant) in authors.into_iter().zip(variants).filter(|(it, other)| it.0.label != *other)
+            {
+                author.variants.push(variant);
+            }
+            return;
+        }
+        for variant in variants {
+            self.add_note("Other form of an author's name", &variant);
+        }
+    }
+
+    pub fn add_note(&mut self, kind: &str, text: &str) {
+        let text = self.clean(text, "note");
+        if !text.is_empty() {
+            self.notes.push(Note { kind: Some(kind.to_owned()), text });
+        }
+    }
+
+    /// Makes the work a thesis. `degree` may be worded as `PhD` or as `PhD dissertation`. Add the year first.
+    pub fn set_thesis(&mut self, degree: &str, institution: &str) {
+        let is_kind = |word: &&str| ["thesis", "dissertation"].iter().any(|kind| kind.eq_ignore_ascii_case(word));
+        let degree =
+            self.clean(degree, "degree").split(' ').filter(|word| !is_kind(word)).collect::<Vec<_>>().join(" ");
+        let [degree, institution] =
+            [degree, self.clean(institution, "institution")].map(|text| Some(text).filter(|text| !text.is_empty()));
+        if degree.is_none() && institution.is_none() {
+            return;
+        }
+        let year = self.get(Column::Year).and_then(YearRange::parse).and_then(|date| date.year());
+        let mut note = degree.as_ref().map_or("Thesis".to_owned(), |degree| format!("Thesis ({degree})"));
+        note.extend(institution.as_ref().map(|name| format!("--{name}")));
+        note.extend(year.map(|year| format!(", {year}")));
+        self.thesis = Some(Thesis { note, degree, institution, department: None, year });
+    }
+
     pub fn add_person(&mut self, [family, given, suffix]: [&str; 3], role: &'static str) {
         let [family, given, suffix] = [family, given, suffix].map(|part| self.clean(part, "name"));
         if family.is_empty() || given.is_empty() {
@@ -153,12 +199,20 @@ impl CitedWork {
         }
         description.edition.identifiers.extend(self.report_numbers.iter().cloned());
         description.work_uris.extend(self.uri.clone());
+        description.edition.notes.extend(self.notes.iter().cloned());
+        description.work.thesis.clone_from(&self.thesis);
+        for host in description.links.iter_mut().filter(|link| self.is_chapter && link.kind == RelationKind::PartOf) {
+            host.designation = Some(StatedLink::CHAPTER_IN.to_owned());
+        }
         // Digests are stored, so this must never change.
         cells.sort_by_key(|(column, _)| column.name());
         let fields = cells.iter().map(|(column, value)| [column.name(), value]);
         let names = self.names.iter().map(|(agent, _, role)| [*role, &agent.label]);
         let numbers = self.report_numbers.iter().map(|it| [it.scheme.name(), &it.value]);
-        let digest = digest(fields.chain(names).chain(numbers).flatten());
+        let variants = self.names.iter().flat_map(|(agent, ..)| &agent.variants).map(|it| ["variant", it]);
+        let notes = self.notes.iter().map(|note| &note.text).chain(self.thesis.as_ref().map(|thesis| &thesis.note));
+        let notes = notes.map(|text| ["labeled note", text]);
+        let digest = digest(fields.chain(names).chain(numbers).chain(variants).chain(notes).flatten());
         Ok(TitleRecord { agency: Some(AGENCY.into()), ..TitleRecord::plain(digest, description) })
     }
 

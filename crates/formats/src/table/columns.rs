@@ -5,13 +5,13 @@ use std::io::Read;
 use encoding_rs::UTF_8;
 
 use super::mapping::Column;
+use super::programs::{self, IGNORE};
 use crate::charset;
 use crate::text::excerpt;
 use stemma_model::stated::{CopyField, PatronField, StatedField};
 use stemma_model::text::fold;
 
 const MAX_BYTES: u64 = 64 << 10;
-const IGNORE: &str = "ignore";
 
 /// Lines of `header = column`, where the column is any header that is known without a mapping, or `ignore`.
 #[derive(Clone, Debug, Default)]
@@ -54,15 +54,21 @@ impl ColumnMapping {
     }
 
     /// Replaces headers with the names of known columns, so that a stored row reads the same without the mapping.
+    ///
+    /// A header that the mapping does not name may have a meaning in the program that wrote the table.
     pub(super) fn rename(&self, headers: &[impl AsRef<str>]) -> Vec<String> {
-        let rename = |header: &str| {
-            let wanted = if self.is_empty() { String::new() } else { key(header) };
-            match self.0.iter().find(|rule| rule.key == wanted) {
-                Some(rule) => rule.column.clone().unwrap_or_else(|| format!("{header} (ignored)")),
+        let keys: Vec<String> = headers.iter().map(|header| key(header.as_ref())).collect();
+        let of_program: Vec<_> = programs::headers_of(&keys).collect();
+        let rename = |(header, wanted): (&str, &String)| {
+            let of_user =
+                self.0.iter().find(|rule| rule.key == *wanted).map(|it| it.column.as_deref().unwrap_or(IGNORE));
+            match of_user.or_else(|| of_program.iter().find(|(known, _)| known == wanted).map(|(_, column)| *column)) {
+                Some(IGNORE) => format!("{header} (ignored)"),
+                Some(column) => column.to_owned(),
                 None => header.to_owned(),
             }
         };
-        headers.iter().map(|header| rename(header.as_ref())).collect()
+        headers.iter().map(AsRef::as_ref).zip(&keys).map(rename).collect()
     }
 
     /// Returns the headers that the mapping names and the table lacks.

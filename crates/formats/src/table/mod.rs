@@ -5,6 +5,7 @@ mod header;
 mod kind;
 pub mod labels;
 pub mod mapping;
+mod programs;
 mod split;
 #[cfg(test)]
 mod tests;

@@ -55,7 +55,7 @@ fn any_change_to_what_a_record_says_changes_its_digest() {
 #[test]
 fn other_formats_are_refused_by_name() {
     let unimarc = iso2709("nam0 ", &[("100", b"  |a19950101d1993    k  y0frey50      ba"), ("200", b"1 |aPorts")]);
-    let files: [(&[u8], &str); 19] = [
+    let files: [(&[u8], &str); 18] = [
         (&unimarc, "UNIMARC"),
         (
             br#"<record><datafield tag="200" ind1="1" ind2=" "><subfield code="a">A</subfield></datafield></record>"#,
@@ -68,7 +68,6 @@ fn other_formats_are_refused_by_name() {
         (b"<modsCollection><mods/></modsCollection>", "MODS"),
         (b"<!DOCTYPE html><html><body>Not found", "HTML"),
         (b"<books><book/></books>", "<books>"),
-        (b"PMID- 1\nTI  - Harbors\n", "MEDLINE"),
         (b"\xd0\xcf\x11\xe0", "old Excel"),
         (b"PK\x03\x04....xl/workbook.xml", "cut short"),
         (b"PK\x03\x04....records.mrc", "zip"),

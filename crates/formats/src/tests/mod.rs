@@ -2,6 +2,7 @@
 
 mod files;
 mod named_format;
+mod programs;
 mod properties;
 mod shared_data;
 

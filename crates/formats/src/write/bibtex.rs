@@ -52,9 +52,11 @@ pub fn entry(edition: &Edition) -> String {
 fn name(name: Name) -> String {
     let part = |part: &str| protect_and(escape(part));
     match name {
-        Name::Person { family, given, suffix: None } => format!("{}, {}", part(&family), part(&given)),
-        Name::Person { family, given, suffix: Some(suffix) } => {
-            format!("{}, {{{}}}, {}", part(&family), escape(&suffix), part(&given))
+        Name::Person(name) if name.suffix.is_empty() => {
+            format!("{}, {}", part(&name.full_family()), part(&name.full_given()))
+        }
+        Name::Person(name) => {
+            format!("{}, {{{}}}, {}", part(&name.full_family()), escape(&name.suffix), part(&name.full_given()))
         }
         Name::Literal(name) => format!("{{{}}}", escape(&name)),
     }

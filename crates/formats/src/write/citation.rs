@@ -8,6 +8,7 @@ use stemma_model::enumeration::Enumeration;
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::identifier::Scheme;
 use stemma_model::link::{RelationKind, StatedLink};
+use stemma_model::name::PersonalName;
 use stemma_model::title::Title;
 
 /// What a citation says about an edition. No value has a line break.
@@ -56,11 +57,7 @@ impl Pages {
 }
 
 pub enum Name {
-    Person {
-        family: String,
-        given: String,
-        suffix: Option<String>,
-    },
+    Person(PersonalName),
     /// A corporate name, or the name of a person who has no surname.
     Literal(String),
 }
@@ -93,7 +90,7 @@ impl<'a> Citation<'a> {
         Self {
             edition,
             format,
-            is_chapter: host.is_some() && !isbns.is_empty() && issns.is_empty(),
+            is_chapter: host.is_some_and(|host| host.is_from_chapter() || !isbns.is_empty() && issns.is_empty()),
             title: instance.titles.first().map(title).unwrap_or_default(),
             year: instance.year().or(place_in_host.year.and_then(|year| year.try_into().ok())),
             publisher: unbracketed(publisher),
@@ -102,9 +99,7 @@ impl<'a> Citation<'a> {
             container: host.map(name),
             volume: place_in_host.volume.map(|volume| volume.to_string()),
             issue: place_in_host.issue.map(|issue| issue.to_string()),
-            pages: place_in_host
-                .first_page
-                .map(|first| Pages { first: first.to_string(), last: last_page(numbering, first) }),
+            pages: pages(numbering, place_in_host.first_page),
             series: series.map(name),
             series_number: line(series.and_then(|link| link.enumeration.as_ref())),
             isbns,
@@ -128,24 +123,8 @@ impl Name {
         if agent.kind != HeadingKind::Agent(AgentKind::Person) {
             return Self::Literal(one_line(&agent.label));
         }
-        let name = one_line(agent.personal_name.as_deref().unwrap_or(name_and_dates(&agent.label).0));
-        let mut parts = name.splitn(3, ',').map(str::trim).filter(|part| !part.is_empty());
-        if let (Some(family), Some(given)) = (parts.next(), parts.next()) {
-            return Self::Person { family: family.into(), given: given.into(), suffix: parts.next().map(Into::into) };
-        }
-        // Under authority control, a name that is not inverted has no surname: `Leonardo da Vinci`.
-        let words: Vec<&str> = name.split(' ').collect();
-        let is_suffix = |word: &&str| matches!(*word, "Jr." | "Jr" | "Sr." | "Sr" | "II" | "III");
-        let (words, suffix) = match words.split_last() {
-            Some((last, rest)) if is_suffix(last) => (rest, Some((*last).to_owned())),
-            _ => (&words[..], None),
-        };
-        if !agent.transcribed || words.len() < 2 {
-            return Self::Literal(name);
-        }
-        let particle = words.iter().skip(1).position(|word| word.starts_with(char::is_lowercase));
-        let (given, family) = words.split_at(particle.map_or(words.len() - 1, |at| at + 1));
-        Self::Person { family: family.join(" "), given: given.join(" "), suffix }
+        let name = agent.person().unwrap_or_else(|| PersonalName::parse_controlled(name_and_dates(&agent.label).0));
+        if name.is_whole() { Self::Literal(one_line(&name.full_family())) } else { Self::Person(name) }
     }
 }
 
@@ -165,9 +144,15 @@ fn edition_number(statement: String) -> String {
     number.map_or(statement, |number: usize| number.to_string())
 }
 
-fn last_page(numbering: &str, first: u32) -> Option<String> {
+/// Returns the pages in an article's numbering. They may have letters, as in `p. S105-S110`.
+fn pages(numbering: &str, first_number: Option<u32>) -> Option<Pages> {
     let numbering = numbering.replace('–', "-");
-    let (_, rest) = numbering.rsplit_once(&format!("{first}-"))?;
-    let digits: String = rest.trim_start_matches('-').chars().take_while(char::is_ascii_digit).collect();
-    Some(digits).filter(|digits| !digits.is_empty())
+    let page = |text: &str| text.chars().take_while(char::is_ascii_alphanumeric).collect::<String>();
+    let captioned = || {
+        let (_, range) = numbering.rsplit_once("p. ").filter(|(before, _)| !before.ends_with(char::is_alphabetic))?;
+        Some(page(range)).filter(|first| first.contains(|letter: char| letter.is_ascii_digit()))
+    };
+    let first = first_number.map(|number| number.to_string()).or_else(captioned)?;
+    let last = numbering.rsplit_once(&format!("{first}-")).map(|(_, rest)| page(rest.trim_start_matches('-')));
+    Some(Pages { first, last: last.filter(|last| !last.is_empty()) })
 }

@@ -99,9 +99,9 @@ impl Mention {
 
 /// Finds a person's name in a statement of responsibility.
 fn find_mention(statement: &str, person: &Heading) -> Option<Mention> {
-    let (family, given) = person.personal_name.as_ref()?.split_once(',')?;
-    let family = fold(family);
-    let given = fold(given);
+    let name = person.person()?;
+    let family = fold(&name.family);
+    let given = fold(&name.given);
     let family = family.rsplit(' ').next()?;
     let given = given.split(' ').next()?;
     let initial = given.chars().next()?.to_string();

@@ -75,8 +75,18 @@ fn kind(citation: &Citation) -> &'static str {
 
 fn name(name: Name) -> Value {
     match name {
-        Name::Person { family, given, suffix: None } => json!({ "family": family, "given": given }),
-        Name::Person { family, given, suffix } => json!({ "family": family, "given": given, "suffix": suffix }),
+        Name::Person(name) => {
+            let parts = [
+                ("family", name.family),
+                ("given", name.given),
+                ("non-dropping-particle", name.particle),
+                ("dropping-particle", name.dropping_particle),
+                ("suffix", name.suffix),
+            ];
+            Value::Object(
+                parts.into_iter().filter(|(_, it)| !it.is_empty()).map(|(key, it)| (key.into(), it.into())).collect(),
+            )
+        }
         Name::Literal(name) => json!({ "literal": name }),
     }
 }

@@ -23,7 +23,7 @@ pub fn elements(edition: &Edition, xml: &mut Xml) {
         .leaves("dc:subject", work.subjects.iter().map(Heading::full_label))
         .leaves("dc:description", work.summaries.iter().chain(instance.notes.iter().map(|note| &note.text)))
         .leaves("dc:publisher", instance.publication().into_iter().flat_map(|it| &it.agents).map(|agent| &agent.label))
-        .leaves("dc:date", instance.year().map(|year| year.to_string()))
+        .leaves("dc:date", instance.year().map(|year| year.to_string()).or_else(|| instance.date()?.edtf()))
         .leaves("dc:type", [dcmi_type(format), format.label()])
         .leaves("dc:format", &instance.extent)
         .leaves("dc:identifier", [&edition.uri])

@@ -67,9 +67,8 @@ fn kind(citation: &Citation) -> &'static str {
 
 fn name(name: Name) -> String {
     match name {
-        Name::Person { family, given, suffix } => {
-            [family, given].into_iter().chain(suffix).collect::<Vec<_>>().join(", ")
-        }
+        Name::Person(name) if name.suffix.is_empty() => format!("{}, {}", name.full_family(), name.full_given()),
+        Name::Person(name) => format!("{}, {}, {}", name.full_family(), name.full_given(), name.suffix),
         // A closing comma keeps a reference manager from taking the last word for a surname.
         Name::Literal(name) if name.contains(' ') => name + ",",
         Name::Literal(name) => name,

@@ -26,13 +26,16 @@ const COLUMNS: &[Column] = &[
     ("illustrator", |it| names(it, Some(Credit::Illustrator))),
     ("narrator", |it| names(it, Some(Credit::Narrator))),
     ("contributor", |it| names(it, None)),
-    ("year", |it| list(it.description.edition.year())),
+    ("year", year),
     ("publisher", |it| list(publication(it).flat_map(|it| &it.agents).map(|agent| &agent.label))),
     ("place", |it| list(publication(it).flat_map(|it| &it.places))),
     ("edition", |it| list(&it.description.edition.edition_statement)),
     ("language", |it| list(&it.description.work.languages)),
     ("original language", |it| list(&it.description.work.original_languages)),
-    ("type", |it| list(it.description.edition.formats.first().map(|format| format.code()))),
+    ("type", |it| match it.link(RelationKind::PartOf) {
+        Some(host) if host.is_from_chapter() => list(["chapter"]),
+        _ => list(it.description.edition.formats.first().map(|format| format.code())),
+    }),
     ("pages", |it| list(&it.description.edition.extent)),
     ("isbn", |it| numbers(it, Scheme::Isbn)),
     ("issn", |it| numbers(it, Scheme::Issn)),
@@ -69,6 +72,17 @@ pub fn row(edition: &Edition) -> String {
 
 fn list(values: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
     values.into_iter().map(|value| value.to_string()).collect()
+}
+
+/// Returns the year, or a date such as `19XX` or `between 1810 and 1822`, which an import reads in the same way.
+fn year(edition: &Edition) -> Vec<String> {
+    let Some(date) = edition.description.edition.date() else { return Vec::new() };
+    match date.possible_years() {
+        Some((first, last)) => {
+            list([date.edtf().filter(|it| it.ends_with('X')).unwrap_or(format!("between {first} and {last}"))])
+        }
+        None => list(date.year()),
+    }
 }
 
 fn publication(edition: &Edition) -> impl Iterator<Item = &Provision<Heading>> {

@@ -24,8 +24,8 @@ pub fn describe(resource: &mut Resource, instance: &Instance) {
     for identifier in &description.identifiers {
         add_identifier(resource, identifier);
     }
-    for online in &description.online {
-        add_online(resource, online);
+    for online in description.online_links() {
+        add_online(resource, &online);
     }
     add_date(resource, iri!(bf: "copyrightDate"), description.copyright_date.as_ref());
     add_terms(resource, iri!(bf: "media"), CodeList::Media, &description.media_types);
@@ -116,12 +116,14 @@ fn add_identifier(resource: &mut Resource, identifier: &Identifier) {
 }
 
 fn add_online(resource: &mut Resource, link: &OnlineLink) {
-    if link.is_copy && link.label.is_none() && link.note.is_none() {
+    if link.is_copy {
         resource.addresses(iri!(bf: "electronicLocator"), [&link.url]);
-        return;
+        if link.label.is_none() && link.note.is_none() {
+            return;
+        }
     }
     resource
-        .new_fragment(if link.is_copy { iri!(bf: "electronicLocator") } else { iri!(bf: "supplementaryContent") })
+        .new_fragment(if link.is_copy { iri!(stemma: "locatorDetails") } else { iri!(bf: "supplementaryContent") })
         .addresses(rdf::VALUE, [&link.url])
         .texts(rdfs::LABEL, &link.label)
         .texts(rdfs::COMMENT, &link.note);

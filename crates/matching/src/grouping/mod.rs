@@ -37,7 +37,7 @@ pub fn group(editions: &Editions) -> Grouping<'_> {
     let mut members: Vec<Member<'_>> = editions.iter().map(|(&id, edition)| Member { id, edition }).collect();
     // Sorting by content keeps the order of import from deciding anything.
     members.sort_by_cached_key(|&Member { edition, .. }| {
-        (edition.description.edition.year().unwrap_or(i32::MAX), edition.digest, edition.source())
+        (edition.description.edition.sort_year().unwrap_or(i32::MAX), edition.digest, edition.source())
     });
     let profiles: Vec<&Profile> = members.iter().map(|member| &member.edition.profile).collect();
 

@@ -144,9 +144,12 @@ fn qualifier(form: &Heading) -> String {
     if let Some(year) = form.first_year() {
         return year.to_string();
     }
-    let name = direct_order(form.personal_name.as_deref().unwrap_or(&form.label));
+    let name = direct_order(form);
+    // The label may run the initials together: `Okoro AB`.
+    let initials: String = name.split(' ').take_while(|word| word.chars().count() == 1).collect();
     let label = fold(&form.label);
-    let extra_words: Vec<&str> = label.split(' ').filter(|word| !name.split(' ').any(|part| part == *word)).collect();
+    let extra_words: Vec<&str> =
+        label.split(' ').filter(|word| *word != initials && !name.split(' ').any(|part| part == *word)).collect();
     extra_words.join(" ")
 }
 
@@ -213,6 +216,13 @@ mod tests {
         assert_eq!(preferred(&forms), ["Marsh, Lena, 1920-"]);
         forms.push(person("Marsh, Lena", "1820-", ""));
         assert_eq!(preferred(&forms).len(), 3);
+    }
+
+    #[test]
+    fn the_order_and_spelling_of_initials_and_suffixes_make_no_new_person() {
+        assert_eq!(preferred(&["Okoro AB", "Okoro A.B.", "Okoro, A. B.", "A. B. Okoro"].map(typed)).len(), 1);
+        let forms = ["Tom Reed, Jr.", "Tom Reed Jr.", "Reed, Tom, Jr.", "Reed, Tom, Sr."].map(typed);
+        assert_eq!(preferred(&forms).len(), 2);
     }
 
     #[test]

@@ -126,7 +126,7 @@ impl TitleMatch {
 /// Whether some form of a creator's name stands before a title, where the entry gives its authors.
 fn precedes_title(creator: &Named, span: &Span) -> bool {
     creator.forms().any(|form| match &form.personal_name {
-        Some(name) => span.follows_authors && is_first_author(&span.before, &direct_order(name)),
+        Some(_) => span.follows_authors && is_first_author(&span.before, &direct_order(form)),
         None => format!(" {} ", span.before).contains(&format!(" {} ", fold(&form.label))),
     })
 }

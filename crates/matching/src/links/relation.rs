@@ -73,7 +73,7 @@ fn find_by_name(keys: &[Key], relation: &Relation, candidates: Candidates<'_>) -
     let best = works.into_iter().min_by_key(|(id, work)| {
         let has_same_language = work.description.languages.first() == origin.description.languages.first();
         let is_text = matches!(work.description.content_types.first(), Some(Term::Coded(code)) if code == "txt");
-        let first_year = work.editions.first().and_then(|edition| edition.year).unwrap_or(i32::MAX);
+        let first_year = work.editions.first().and_then(|edition| edition.sort_year()).unwrap_or(i32::MAX);
         (*kind == HasPart && !has_same_language, work.is_translation, !is_text, first_year, *id)
     });
     best.map(|(work, _)| End { work, instance: None })

@@ -20,7 +20,7 @@ pub struct Creator {
 
 impl Creator {
     pub fn of(heading: &Heading) -> Self {
-        let name = heading.personal_name.as_deref().map(direct_order).unwrap_or_default();
+        let name = if heading.personal_name.is_some() { direct_order(heading) } else { String::new() };
         let forename = name.split_once(' ').map(|(first, _)| first).filter(|first| first.chars().count() > 1);
         Self {
             birth_year: heading.first_year(),

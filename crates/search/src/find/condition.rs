@@ -4,6 +4,7 @@ use super::parser::ParsedQuery;
 use super::ranking::{class_number, identifier_keys};
 use crate::read::Query;
 use crate::schema::{Key, KeyKind, TextField};
+use stemma_model::identifier::{Identifier, Scheme};
 
 /// A field that a condition can search, and in which a match is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +27,8 @@ pub enum Field {
 pub enum Condition {
     /// The field has all the words of the text.
     Has(Field, String),
+    /// The edition has a number of this scheme, which the text gives in any usual spelling.
+    HasNumber(Scheme, String),
     And(Vec<Condition>),
     Or(Vec<Condition>),
     Not(Box<Condition>),
@@ -86,7 +89,7 @@ impl Condition {
                 .filter(|parts| !parts.is_empty())
         };
         match self {
-            Self::Has(_, ref text) => (!text.trim().is_empty()).then_some(self),
+            Self::Has(_, ref text) | Self::HasNumber(_, ref text) => (!text.trim().is_empty()).then_some(self),
             Self::And(parts) => filled(parts).map(Self::And),
             Self::Or(parts) => filled(parts).map(Self::Or),
             Self::Not(part) => part.without_blanks().map(|part| Self::Not(Box::new(part))),
@@ -96,7 +99,7 @@ impl Condition {
     /// Returns how many clauses the condition counts as.
     pub(super) fn clause_count(&self) -> usize {
         match self {
-            Self::Has(..) => 1,
+            Self::Has(..) | Self::HasNumber(..) => 1,
             Self::And(parts) | Self::Or(parts) => parts.iter().map(Self::clause_count).sum(),
             Self::Not(part) => 1 + part.clause_count(),
         }
@@ -106,6 +109,7 @@ impl Condition {
     pub(super) fn all_texts(&self) -> Vec<(Field, &str)> {
         match self {
             Self::Has(field, text) => vec![(*field, text)],
+            Self::HasNumber(_, text) => vec![(Field::Identifier, text)],
             Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::all_texts).collect(),
             Self::Not(part) => part.all_texts(),
         }
@@ -115,6 +119,7 @@ impl Condition {
     pub(super) fn positive_texts(&self) -> Vec<(Field, &str)> {
         match self {
             Self::Has(field, text) => vec![(*field, text)],
+            Self::HasNumber(_, text) => vec![(Field::Identifier, text)],
             Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::positive_texts).collect(),
             Self::Not(_) => Vec::new(),
         }
@@ -123,6 +128,7 @@ impl Condition {
     pub(super) fn to_query(&self) -> Query {
         match self {
             Self::Has(field, text) => field.to_query(text.trim()),
+            Self::HasNumber(scheme, text) => Query::keys(Identifier::new(*scheme, text).map(|it| Key::identifier(&it))),
             Self::And(parts) => Query::And(parts.iter().map(Self::to_query).collect()),
             Self::Or(parts) => Query::Or(parts.iter().map(Self::to_query).collect()),
             Self::Not(part) => Query::Not(Box::new(part.to_query())),

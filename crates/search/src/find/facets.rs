@@ -110,7 +110,8 @@ impl Results {
                     }
                     (_, None) => {
                         // The bits are inverted, so that of two years with the same count the later is first.
-                        if let Some(year) = self.snapshot.values(found.doc).year {
+                        let values = self.snapshot.values(found.doc);
+                        if let Some(year) = values.year.filter(|_| values.later_years == 0) {
                             count((!year.cast_unsigned()).into());
                         }
                     }

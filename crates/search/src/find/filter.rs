@@ -143,6 +143,7 @@ impl Filter {
             from.is_none_or(|from| value >= Some(from)) && to.is_none_or(|to| value.is_some_and(|value| value <= to))
         };
         is_within(values.year, self.years)
+            && is_within(values.year.map(|year| year + i32::from(values.later_years)), self.years)
             && is_within(values.pages.map(|pages| pages.try_into().unwrap_or(i32::MAX)), self.pages)
             && self.editions.as_ref().is_none_or(|chosen| values.edition.is_some_and(|id| chosen.contains(&id)))
             && self.spots.finds(&self.shelving, values.edition.unwrap_or_default())

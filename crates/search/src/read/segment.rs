@@ -23,7 +23,10 @@ pub struct DocValues {
     pub hit: Option<Id>,
     pub edition: Option<Id>,
     pub digest: u64,
+    /// The edition's year, or the first that its date allows.
     pub year: Option<i32>,
+    /// How many later years the date allows too.
+    pub later_years: u16,
     pub pages: Option<u32>,
     pub cited_by: u32,
     /// The part of the score that does not depend on the query.
@@ -143,6 +146,7 @@ impl Columns {
                 edition: id(NumericField::Edition),
                 digest: value(NumericField::Digest).unwrap_or_default(),
                 year: value_u32(NumericField::Year).map(u32::cast_signed),
+                later_years: value(NumericField::LaterYears).unwrap_or_default() as u16,
                 pages: value_u32(NumericField::Pages),
                 cited_by: value_u32(NumericField::CitedBy).unwrap_or_default(),
                 static_rank: value_u32(NumericField::StaticRank).unwrap_or_default(),

@@ -293,7 +293,13 @@ fn entities(books: &[Book]) -> WorkViews {
                 }
             }
             let formats = book.edition.formats.clone();
-            work.editions.push(EditionSummary { id, year: book.year, formats, languages: Vec::new() });
+            work.editions.push(EditionSummary {
+                id,
+                year: book.year,
+                possible_years: None,
+                formats,
+                languages: Vec::new(),
+            });
             let series =
                 book.series.iter().filter_map(heading_id).map(|series| SeriesPosition { series, enumeration: None });
             let instance = Instance {

@@ -7,6 +7,7 @@ use stemma_model::distinct;
 use stemma_model::entity::Named;
 use stemma_model::filing::natural_key;
 use stemma_model::id::{Id, Kind};
+use stemma_model::name::PersonalName;
 
 pub fn document(id: Id, named: &Named) -> DocumentBuilder {
     let mut document = DocumentBuilder::new(id);
@@ -16,13 +17,15 @@ pub fn document(id: Id, named: &Named) -> DocumentBuilder {
         Kind::Series => SortField::Series,
         _ => return document,
     };
-    document.order(order, &filing_key(named));
+    let own_key = filing_key(named);
+    document.order(order, &own_key);
     if order != SortField::Series {
         let forms = forms(named);
-        let direct_order = named.preferred.personal_name.as_ref().and_then(|name| name.split_once(", "));
-        let direct_order =
-            direct_order.filter(|_| order == SortField::Agents).map(|(last, first)| format!("{first} {last}"));
-        for key in distinct(forms.iter().skip(1).chain(&direct_order).map(|form| natural_key(form))) {
+        // A reader may start to type a name at either end.
+        let person = named.preferred.person().filter(|person| order == SortField::Agents && !person.is_whole());
+        let orders = person.into_iter().flat_map(|it| [it.direct(), format!("{} {}", it.full_family(), it.given)]);
+        let orders = orders.map(|form| natural_key(&form)).filter(|key| !own_key.starts_with(key));
+        for key in distinct(forms.iter().skip(1).map(|form| natural_key(form)).chain(orders)) {
             document.order(SortField::Completions, &key);
         }
         for form in &forms {
@@ -36,13 +39,13 @@ pub fn document(id: Id, named: &Named) -> DocumentBuilder {
 pub fn version_key(id: Id, named: &Named) -> Key {
     let forms = forms(named).join("\n");
     let names = names(named).join("\n");
-    Key::texts(KeyKind::HeadingVersion, [&id.to_string(), &forms, &names, surname(named).unwrap_or_default()])
+    Key::texts(KeyKind::HeadingVersion, [&id.to_string(), &forms, &names, &surname(named).unwrap_or_default()])
 }
 
 /// Returns a heading's filing key. Two spaces sort before one, so `Art -- History` files before `Art and war`.
 fn filing_key(named: &Named) -> String {
     let heading = &named.preferred;
-    heading.subdivisions.iter().fold(natural_key(&heading.label), |key, part| key + "  " + &natural_key(part))
+    heading.subdivisions.iter().fold(natural_key(&heading.filing_label()), |key, part| key + "  " + &natural_key(part))
 }
 
 /// Returns the names that a reader would use for a heading: without dates, qualifiers or subdivisions.
@@ -52,7 +55,10 @@ pub fn names(named: &Named) -> Vec<&str> {
     distinct(labels.map(|label| label.split_once(" (").map_or(label.as_str(), |(bare, _)| bare)))
 }
 
-pub fn surname(named: &Named) -> Option<&str> {
+pub fn surname(named: &Named) -> Option<String> {
     let name = named.preferred.personal_name.as_ref()?;
-    name.split_once(',').map(|(surname, _)| surname).or_else(|| name.rsplit(' ').next())
+    match name.split_once(',') {
+        Some((family, _)) if !named.preferred.transcribed => Some(family.to_owned()),
+        _ => Some(PersonalName::parse(name).full_family()),
+    }
 }

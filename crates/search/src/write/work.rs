@@ -95,7 +95,7 @@ fn add_names(document: &mut DocumentBuilder, view: WorkView, edition: Edition) {
     let named = agents.chain(work.subjects.iter().copied()).filter_map(|id| view.named(id));
     keys.extend(distinct(named.flat_map(names)).into_iter().map(|name| Key::name(&words(name))));
     let creators = edition.contributions().filter(|it| it.primary).filter_map(|it| view.named(it.agent));
-    keys.extend(creators.filter_map(surname).map(|name| Key::text(KeyKind::Surname, &words(name))));
+    keys.extend(creators.filter_map(surname).map(|name| Key::text(KeyKind::Surname, &words(&name))));
     let stated = edition.contributions().flat_map(|it| it.roles.iter().map(|role| (it.agent, role)));
     let stated = stated.map(|(agent, Term::Coded(role) | Term::Free(role))| (agent, role.as_str()));
     for (agent, role) in distinct(stated.chain(edition.publishers().map(|agent| (agent, PUBLISHER)))) {
@@ -133,13 +133,16 @@ fn add_static_rank(document: &mut DocumentBuilder, view: WorkView) {
 fn add_edition(document: &mut DocumentBuilder, edition: Edition, summary: &EditionSummary, instance: &Instance) {
     let description = &instance.description;
     document.id(NumericField::Edition, summary.id);
-    if let Some(year) = summary.year {
-        document.number(NumericField::Year, year.cast_unsigned().into());
+    if let Some((first, last)) = summary.years() {
+        document.number(NumericField::Year, first.cast_unsigned().into());
+        if last > first {
+            document.number(NumericField::LaterYears, last.abs_diff(first).into());
+        }
     }
     if let Some(pages) = description.page_count {
         document.number(NumericField::Pages, pages.into());
     }
-    if description.online.iter().any(|link| link.is_copy) {
+    if description.online_links().any(|link| link.is_copy) {
         document.key(Key::ONLINE);
     }
     for identifier in &description.identifiers {

@@ -39,6 +39,7 @@ pub fn compose(
         EditionSummary {
             id: member.id,
             year: edition.year(),
+            possible_years: edition.date().and_then(|date| date.possible_years()),
             formats: edition.formats.clone(),
             languages: languages.clone(),
         }

@@ -2,19 +2,22 @@
 
 mod coding;
 mod layout;
+mod survey;
 #[cfg(test)]
 mod tests;
 
 use encoding_rs::Encoding;
 
-use self::coding::Coding;
+use self::coding::{Coding, Evidence};
 use self::layout::{Layout, parse_number};
+use self::survey::Survey;
 use super::draft::{self, Draft};
 use super::leader;
 use crate::charset::UTF8_BOM;
 use crate::entry::{Entry, Syntax};
 use crate::input::{Input, RecordBuffer, find, is_line_end};
 use crate::scan::{ReadContext, Source};
+use crate::scratch::Scratch;
 
 pub const RECORD_TERMINATOR: u8 = 0x1d;
 const FIELD_TERMINATOR: u8 = 0x1e;
@@ -39,11 +42,40 @@ fn is_leader(bytes: &[u8]) -> bool {
 pub struct Records {
     /// The encoding that the user gave for records that are not UTF-8.
     code_page: Option<&'static Encoding>,
+    /// What the records have shown so far. It is `None` once the file's code page is settled.
+    survey: Option<Survey>,
+    /// The code page that the file's records show.
+    file_code_page: Option<&'static Encoding>,
+    scratch: Scratch,
 }
 
 impl Records {
     pub fn new(code_page: Option<&'static Encoding>) -> Self {
-        Self { code_page }
+        Self {
+            code_page,
+            survey: code_page.is_none().then(Survey::default),
+            file_code_page: None,
+            scratch: Scratch(None),
+        }
+    }
+
+    /// Names the folder in which the rest of the file is staged, if its code page must be looked for there.
+    pub(crate) fn staging_in(self, scratch: Scratch) -> Self {
+        Self { scratch, ..self }
+    }
+
+    /// Settles the file's code page at the first record that may be in one.
+    fn settle_code_page(&mut self, record: &[u8], scan: &mut ReadContext) {
+        let Some(survey) = &mut self.survey else { return };
+        let evidence = Evidence::of(record);
+        survey.add(record, evidence);
+        if matches!(evidence, Evidence::CodePage | Evidence::Doubtful) {
+            if let Err(cause) = survey.look_ahead(&mut scan.input, &self.scratch) {
+                scan.notice(format!("the file could not be staged on disk to look for its code page: {cause}"));
+            }
+            self.file_code_page = survey.code_page();
+            self.survey = None;
+        }
     }
 
     pub(super) fn read(&self, bytes: &[u8], draft: &mut Draft) -> Result<(), String> {
@@ -60,7 +92,13 @@ impl Records {
         let layout = Layout::parse(bytes, &mut draft.warnings);
         let leader = leader::repair(layout.leader, &mut draft.warnings);
         draft.leader = Some(leader);
-        let coding = Coding::detect(layout.data, leader[leader::CODING], self.code_page, &mut draft.warnings);
+        let coding = Coding::detect(
+            layout.data,
+            leader[leader::CODING],
+            self.code_page,
+            self.file_code_page,
+            &mut draft.warnings,
+        );
         for (tag, content) in layout.fields {
             read_field(tag, content, coding, draft);
         }
@@ -81,6 +119,7 @@ impl Source for Records {
         scan.input.peek()?;
         let mut piece = scan.piece();
         let is_terminated = take_record(&mut scan.input, &mut piece);
+        self.settle_code_page(&piece.bytes, scan);
         let mut read = self.read(&piece.bytes, &mut draft);
         if !is_terminated {
             draft.warn("the record terminator is missing");

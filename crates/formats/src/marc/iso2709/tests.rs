@@ -45,6 +45,30 @@ fn a_code_page_is_named_or_guessed_with_a_warning() {
 }
 
 #[test]
+fn one_record_shows_the_code_page_of_the_doubtful_ones_around_it() {
+    let titles = ["Le Sénat", "Ein Café für Bücher über Käse", "Der Kölner Hafen"];
+    let [first, shown, last] = titles.map(|title| titled("nam  ", &encoding_rs::WINDOWS_1252.encode(title).0));
+    let filler = iso2709("nam  ", &[("245", b"00|aFiller"), ("500", &[b"  |a".as_slice(), &[b'x'; 9_000]].concat())]);
+    // With so many records in between, the file is staged on disk.
+    for count in [0, 300] {
+        let marc8 = titled("nam  ", b"Caf\xe2e");
+        let entries = read([first.clone(), filler.repeat(count), shown.clone(), last.clone(), marc8].concat());
+        assert_eq!(entries.len(), count + 4);
+        let read: Vec<_> = outcomes(&entries).into_iter().filter(|title| title != "Filler").collect();
+        assert_eq!(read, [&titles[..], &["Café"]].concat());
+        let stored = crate::marc::stored::read("iso2709", &entries[0].bytes, record(&entries[0]).digest).unwrap();
+        assert_eq!(stored.fields[0].first('a'), Some("Le Sénat"));
+    }
+}
+
+#[test]
+fn a_stray_record_in_a_code_page_leaves_a_file_of_marc8_as_it_is() {
+    let titles: [&[u8]; 4] = [b"Ko\xe9sice", b"Gr\xfc\xdfe aus M\xfcnchen", b"Caf\xe2e", b"M\xe8uller"];
+    let entries = read(titles.map(|title| titled("nam  ", title)).concat());
+    assert_eq!(outcomes(&entries), ["Košice", "Grüße aus München", "Café", "Müller"]);
+}
+
+#[test]
 fn mixed_and_damaged_text_is_repaired_field_by_field() {
     let with_note = |title: &[u8]| iso2709("nam a", &[("245", title), ("500", "  |aÉté à Łódź".as_bytes())]);
     let cases: [(&[u8], &str, &str); 6] = [

@@ -1,16 +1,16 @@
 //! Maps notes, summaries, contents, audiences, the dissertation note and electronic locations.
 
-use super::address::web_address;
+use super::online::electronic_locations;
 use super::punctuation::{Style, append, element};
 use super::tables::{AUDIENCE_LEVELS, AUDIENCES, NOTES, Shown, lookup};
-use super::view::{LinkedField, RecordView, join_as_recorded, join_subfields, select};
-use super::words::ABOUT_WORDS;
+use super::view::{LinkedField, RecordView, join_subfields, select};
 use super::{drop_repeats, field_008};
 use crate::marc::record::Field;
-use crate::text::excerpt;
-use stemma_model::description::{Description, Note, OnlineLink, Thesis};
-use stemma_model::text::fold;
+use stemma_model::description::{Description, Note, Thesis};
 use stemma_model::year_range::YearRange;
+
+/// The label of a note that is made of a field with `$5`.
+const COPY_NOTE: &str = "One copy only";
 
 pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Vec<String>) {
     let work = &mut description.work;
@@ -34,16 +34,21 @@ pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Ve
             }
             520 => work.summaries.extend(texts(field, "3abc")),
             521 => work.audiences.extend(texts(field, "3ab").filter_map(|text| audience(field, &text))),
-            856 => edition.online.extend(electronic_locations(field, warnings)),
+            856 => edition.online.extend(electronic_locations(record, field, warnings)),
             250..=799 => {
                 if let Some(rule) = NOTES.iter().find(|rule| rule.tag == field.tag)
                     && is_public(field, rule.shown)
                 {
-                    edition.notes.extend(texts(field, rule.subfields).map(|text| note(rule.label, text)));
+                    let is_of_copy = rule.label.is_empty() && field.first('5').is_some();
+                    let label = if is_of_copy { COPY_NOTE } else { rule.label };
+                    edition.notes.extend(texts(field, rule.subfields).map(|text| note(label, text)));
                 }
             }
             _ => {}
         }
+    }
+    for field in &record.copy_specific {
+        edition.notes.extend(texts(field, "3abcdefgiklmnopqrstvxyz").map(|text| note(COPY_NOTE, text)));
     }
     // Maps, mixed materials and continuing resources use the position of the target audience for something else.
     if work.audiences.is_empty() && !b"efp".contains(&record.record_type()) && !record.is_continuing() {
@@ -120,25 +125,4 @@ fn thesis(field: &Field) -> Option<Thesis> {
         note,
     };
     Some(thesis).filter(|thesis| !thesis.note.is_empty())
-}
-
-/// Reads the addresses in an 856.
-fn electronic_locations(field: &Field, warnings: &mut Vec<String>) -> Vec<OnlineLink> {
-    let is_about_the_resource =
-        |words: &str| fold(words).split(' ').any(|word| ABOUT_WORDS.iter().any(|about| word.starts_with(about)));
-    // The second indicator says how the page is related. If both are blank, the link is not taken for a copy.
-    let is_copy = matches!(field.indicators, [_, b'0' | b'1'] | [b'0'..=b'9', b' '])
-        && !field.first('3').into_iter().chain(field.first('y')).any(is_about_the_resource);
-    // Further addresses are mirrors of the first, which has the label and note.
-    let mut label = field.first('y').or(field.first('3')).and_then(|label| element(label, Style::Statement));
-    let mut note = Some(join_as_recorded(field, "z")).filter(|note| !note.is_empty());
-    let mut links = Vec::new();
-    for address in field.all('u').map(str::trim).filter(|address| !address.is_empty()) {
-        match web_address(address) {
-            Some(url) => links.push(OnlineLink { url, label: label.take(), note: note.take(), is_copy }),
-            None => warnings
-                .push(format!("field 856 has \"{}\", which is no web address and is left out", excerpt(address))),
-        }
-    }
-    links
 }

@@ -83,7 +83,7 @@ fn read_identifiers(
         if scheme == Scheme::Upc {
             identifier = Identifier::new(Scheme::Ean, &subfield.value).filter(|ean| ean.valid).or(identifier);
         }
-        let is_number = subfield.value.contains(|letter: char| letter.is_ascii_digit());
+        let is_number = subfield.value.contains(char::is_numeric);
         if is_number && !identifier.as_ref().is_some_and(|identifier| identifier.valid) {
             let outcome = if identifier.is_some() { "kept as mistyped" } else { "left out" };
             let tag = field.tag;

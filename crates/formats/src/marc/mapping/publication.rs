@@ -3,10 +3,10 @@
 use super::punctuation::{Style, element, finish};
 use super::tables::{ORIGIN_PLACES, PROVISIONS, lookup};
 use super::view::{LinkedField, RecordView, join_as_recorded, join_subfields, select};
-use super::wording::{imprint_names, is_unknown, publisher, script_of};
+use super::wording::{imprint_names, is_unknown, publisher, script_of, split_off_date};
 use super::words::DISTRIBUTOR_PHRASES;
 use super::{drop_repeats, field_008, series};
-use crate::marc::record::Field;
+use crate::marc::record::{Field, Subfield};
 use stemma_model::description::{Description, OtherScript, Provision, ProvisionKind, Statement};
 use stemma_model::heading::Heading;
 use stemma_model::year_range::YearRange;
@@ -28,8 +28,13 @@ pub fn map(record: &RecordView, description: &mut Description) {
     edition.frequency = record.tagged(310).find_map(|field| finish(join_as_recorded(field, "ab"), Style::Phrase));
     edition.other_scripts = record.fields.iter().flat_map(other_scripts).collect();
 
+    let coded = coded_date(record);
     let mut provisions = Vec::new();
     for field in record.fields.iter().filter(|field| matches!(field.tag, 260 | 262 | 264)) {
+        let repaired = with_date_set_apart(field, coded.as_ref());
+        let repaired =
+            repaired.as_ref().map(|it| LinkedField { field: it, alternates: field.alternates.clone(), ..*field });
+        let field = repaired.as_ref().unwrap_or(field);
         let dates = join_as_recorded(field, "c");
         if field.tag == 264 && field.ind2() == b'4' {
             edition.copyright_date = imprint_date(dates).or(edition.copyright_date.take());
@@ -51,7 +56,7 @@ pub fn map(record: &RecordView, description: &mut Description) {
     }
     provisions.retain(|stated| !stated.agents.is_empty() || !stated.places.is_empty() || stated.date.is_some());
     provisions.sort_by_key(|stated| stated.kind);
-    if let Some(coded) = coded_date(record) {
+    if let Some(coded) = coded {
         add_coded_date(record, &mut provisions, coded);
     }
     edition.provisions = provisions;
@@ -71,6 +76,25 @@ pub fn map(record: &RecordView, description: &mut Description) {
     });
     work.origin_places = places.flatten().flat_map(|place| imprint_names(&place.value)).collect();
     drop_repeats(&mut work.origin_places, |place| place);
+}
+
+/// Returns an imprint that has no `$c`, with the date at its end moved to one.
+///
+/// A year that the 008 contradicts is taken for a part of the publisher's name.
+fn with_date_set_apart(field: &Field, coded: Option<&YearRange>) -> Option<Field> {
+    if field.first('c').is_some() {
+        return None;
+    }
+    let at = field.subfields.iter().rposition(|subfield| matches!(subfield.code, 'a' | 'b'))?;
+    let (name, date) = split_off_date(&field.subfields[at].value)?;
+    if coded.and_then(YearRange::year).is_some_and(|year| YearRange::parse(date).and_then(|it| it.year()) != Some(year))
+    {
+        return None;
+    }
+    let mut repaired = field.clone();
+    repaired.subfields[at].value = name.to_owned();
+    repaired.subfields.push(Subfield { code: 'c', value: date.to_owned() });
+    Some(repaired)
 }
 
 /// Returns the kind of a statement that does not give one. Manuscripts and archives are produced, and not published.
@@ -142,7 +166,10 @@ fn coded_date(record: &RecordView) -> Option<YearRange> {
         (b'c' | b'd' | b'i' | b'k' | b'm' | b'q' | b'u', Some(start), Some(end))
             if first != second && start.earliest < end.latest =>
         {
-            Some(YearRange { text: format!("{first}-{second}"), earliest: start.earliest, latest: end.latest })
+            let is_questionable = record.fixed_code(field_008::TYPE_OF_DATE) == b'q';
+            let text =
+                if is_questionable { format!("between {first} and {second}") } else { format!("{first}-{second}") };
+            Some(YearRange { text, earliest: start.earliest, latest: end.latest })
         }
         (date_type, Some(start), None) if b"cdu".contains(&date_type) || date_type == b'm' && second == "9999" => {
             Some(YearRange { text: format!("{first}-"), latest: None, ..start })

@@ -1,5 +1,6 @@
 //! Adds and removes the ISBD punctuation that separates the elements of a record.
 
+use super::nonsorting::without_brackets;
 use super::words::{ABBREVIATIONS, STATEMENT_ABBREVIATIONS};
 use crate::text::nfc;
 
@@ -14,8 +15,8 @@ pub enum Style {
     Statement,
 }
 
-/// Appends a value to a line, with single spaces and no invisible characters. `mark` is put between the two unless
-/// punctuation is already there.
+/// Appends a value to a line, with single spaces and no invisible characters or non-sorting marks. `mark` is put
+/// between the two unless punctuation is already there.
 pub fn append(line: &mut String, mark: &str, value: &str) {
     let value = value.trim_matches(|letter: char| letter.is_whitespace() || is_invisible(letter));
     if value.is_empty() {
@@ -28,12 +29,12 @@ pub fn append(line: &mut String, mark: &str, value: &str) {
         }
         line.push(' ');
     }
-    if value.bytes().all(|byte| matches!(byte, b' '..=b'~')) && !value.contains("  ") {
+    if value.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'<') && !value.contains("  ") {
         line.push_str(value);
         return;
     }
     line.reserve(value.len());
-    for letter in value.chars() {
+    for letter in without_brackets(value).chars() {
         if letter.is_whitespace() {
             if !line.ends_with(' ') {
                 line.push(' ');

@@ -6,7 +6,7 @@ use super::punctuation::{Style, append, finish, trim};
 use super::tables::{Indicator, TITLES, VARIANT_TITLES, WORK_TITLE, lookup};
 use super::view::{LinkedField, RecordView, join_as_recorded, select};
 use super::wording::{is_collective_title, script_of};
-use super::{authority, drop_repeats};
+use super::{authority, drop_repeats, nonsorting};
 use crate::marc::record::{Field, Subfield};
 use stemma_model::description::Description;
 use stemma_model::text::fold;
@@ -93,8 +93,9 @@ fn read_titles(field: &Field, kind: TitleKind, nonfiling: Option<Indicator>) -> 
             Indicator::Second => field.ind2(),
         });
         let stated = indicator.and_then(|digit| char::from(digit).to_digit(10));
-        let marked = field.first('a').and_then(marked_article_length);
-        title.non_filing = marked.or(stated).map(|count| nonfiling_count(&title.main, count as usize));
+        let marked = field.first('a').and_then(nonsorting::article_length);
+        let marked = marked.filter(|&count| usize::from(count) < title.main.chars().count());
+        title.non_filing = marked.or(stated.map(|count| nonfiling_count(&title.main, count as usize)));
     }
     if field.tag.as_str() == "880" {
         for title in &mut titles {
@@ -203,12 +204,6 @@ impl Parts {
             ..title
         }
     }
-}
-
-/// Returns the length of an initial article that is marked by control characters, which some records use for a count.
-fn marked_article_length(value: &str) -> Option<u32> {
-    let (article, _) = value.strip_prefix('\u{98}')?.split_once('\u{9c}')?;
-    u32::try_from(article.chars().count()).ok()
 }
 
 /// Converts a count of nonfiling characters to composed characters. MARC counts each diacritic separately.

@@ -13,6 +13,8 @@ use crate::marc::record::{Field, Record, Subfield};
 pub struct RecordView<'a> {
     pub raw: &'a Record,
     pub fields: Vec<LinkedField<'a>>,
+    /// The headings and work-level fields that have a `$5`. They are about one library's copy, and are not in `fields`.
+    pub copy_specific: Vec<LinkedField<'a>>,
     field_008: &'a str,
 }
 
@@ -40,7 +42,9 @@ impl<'a> RecordView<'a> {
         if !fields_880.is_empty() {
             link_880_fields(&mut fields, &fields_880);
         }
-        Self { raw: record, fields, field_008: record.control("008").unwrap_or_default() }
+        let is_copy_specific = |field: &mut LinkedField| is_shared_by_editions(field.tag) && field.first('5').is_some();
+        let copy_specific = fields.extract_if(.., is_copy_specific).collect();
+        Self { raw: record, fields, copy_specific, field_008: record.control("008").unwrap_or_default() }
     }
 
     pub fn tagged(&self, tag: u16) -> impl Iterator<Item = &LinkedField<'a>> {
@@ -76,6 +80,11 @@ impl<'a> RecordView<'a> {
     pub fn fixed_text(&self, positions: Range<usize>) -> &'a str {
         self.field_008.get(positions).unwrap_or_default()
     }
+}
+
+/// Returns whether a field is mapped to the work, or to a heading or link that other editions share.
+fn is_shared_by_editions(tag: u16) -> bool {
+    matches!(tag, 380 | 385 | 502 | 520 | 521 | 600..=662 | 688 | 690 | 691 | 700..=740 | 758..=787 | 800..=830)
 }
 
 /// Returns the linking tag and the occurrence number in `$6`.

@@ -9,6 +9,9 @@ use super::words::{COLLECTIVE_TITLES, PAGE_ADJECTIVES, PAGE_WORDS, UNKNOWN, UNKN
 use stemma_model::codes::{CodeList, Term};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::text::fold;
+use stemma_model::year_range::YearRange;
+
+const FIRST_YEAR_OF_PRINTING: i32 = 1450;
 
 /// Returns whether text says only that something is unknown, as `[s.n.]` does.
 pub fn is_unknown(text: &str) -> bool {
@@ -22,6 +25,26 @@ pub fn imprint_names(value: &str) -> Vec<String> {
     let names = text.split("; ").flat_map(|part| part.split(" : "));
     let names = names.map(|name| trim(trim(name, Style::Statement).trim_end_matches('?'), Style::Statement));
     names.filter(|name| !is_unknown(name)).map(str::to_owned).collect()
+}
+
+/// Splits the date off a publisher's name that ends with one: `Harbor Press, c1982.` or `Harbor Press (1982)`.
+///
+/// A number that no punctuation sets apart is part of the name, as in `Edition 2000`.
+pub fn split_off_date(text: &str) -> Option<(&str, &str)> {
+    let text = text.trim_end_matches([' ', '.', ',', ';', ':']);
+    let is_of_date = |letter: char| letter.is_ascii_digit() || "-?[]()©℗".contains(letter);
+    let mut name = text.trim_end_matches(is_of_date);
+    if let Some(before) = name.strip_suffix('c').filter(|before| before.ends_with([' ', ',', '[', '('])) {
+        name = before.trim_end_matches(['[', '(']);
+    }
+    let date = &text[name.len()..];
+    let name = name.trim_end();
+    // The period of `N.S.W. 2000` ends an abbreviation, and the number is a postcode.
+    let ends_sentence = name.strip_suffix('.').is_some_and(|it| it.chars().rev().take(4).all(char::is_alphabetic));
+    let is_set_apart =
+        name.is_empty() || name.ends_with([',', ';', ':']) || ends_sentence || date.starts_with(['[', '(', 'c', '©']);
+    let year = YearRange::parse(date).filter(|_| is_set_apart)?.earliest?;
+    (year >= FIRST_YEAR_OF_PRINTING).then(|| (trim(name, Style::Statement), date.trim_matches(['(', ')'])))
 }
 
 /// Returns the heading for a publisher's name as it is transcribed.

@@ -71,7 +71,28 @@ pub const PAGE_ADJECTIVES: &[&str] = &["unnumbered", "numbered", "numb", "folded
 #[rustfmt::skip]
 pub const ABOUT_WORDS: &[&str] = &[
     "contents", "inhalt", "cover", "thumbnail", "description", "biographical", "sample", "excerpt", "review",
-    "abstract", "finding",
+    "abstract", "finding", "jacket", "umschlag", "klappentext", "rezension", "leseprobe", "couverture", "sommaire",
+    "cubierta",
+];
+
+/// Phrases that show the same in a link's note, where single words say too little.
+#[rustfmt::skip]
+pub const ABOUT_PHRASES: &[&str] = &[
+    "table of contents", "table des matieres", "inhaltsverzeichnis", "inhaltstext", "cover image", "cover art",
+    "book cover", "publisher description", "publishers description", "biographical information", "sample text",
+    "finding aid",
+];
+
+/// Phrases which show that a link leads to the resource, whatever else is said of it.
+pub const FULL_TEXT_PHRASES: &[&str] = &["full text", "fulltext", "volltext", "texte integral", "texto completo"];
+
+/// Parts of the addresses of covers, tables of contents, shops' pages and databases' records. They are not folded.
+#[rustfmt::skip]
+pub const ABOUT_ADDRESSES: &[&str] = &[
+    "loc.gov/catdir/", "covers.openlibrary.org/", "syndetics.com/", "://www.amazon.", "goodreads.com/",
+    "librarything.com/", "scopus.com/inward/", "scopus.com/record/", "scopus.com/pages/", "embase.com/search/",
+    "embase.com/records", "pubmed.ncbi.nlm.nih.gov/", "ncbi.nlm.nih.gov/pubmed/", "://openalex.org/", "lens.org/0",
+    "lens.org/1", "&PAGE=reference&",
 ];
 
 /// The words of a `$i`, and the relation that they state. The first phrase that is found decides.

@@ -1,5 +1,7 @@
 //! Notes, contents and addresses on the web.
 
+use rustc_hash::FxHashSet;
+
 use crate::marc::mapping::address::web_address;
 use crate::marc::mapping::drop_repeats;
 use crate::marc::mapping::punctuation::Style;
@@ -83,7 +85,12 @@ pub fn map(instance: Node<'_>, work: Node<'_>, description: &mut Description) {
         if edition.contents.is_empty() {
             edition.contents = entries.filter(|entry| !entry.is_empty()).map(str::to_owned).collect();
         }
-        edition.online.extend(links(resource, true));
+        let detailed: Vec<_> =
+            resource.all("stemma:locatorDetails").into_iter().filter_map(|it| link(it, true)).collect();
+        let described: FxHashSet<&str> = detailed.iter().map(|link| link.url.as_str()).collect();
+        let mut plain = links(resource, true);
+        plain.retain(|link| !described.contains(link.url.as_str()));
+        edition.online.extend(plain.into_iter().chain(detailed));
         for page in resource.all_of(&["bf:supplementaryContent", "bf:tableOfContents"]) {
             edition.online.extend(link(page, false).filter(|_| page.first("rdf:value").is_some()));
             edition.online.extend(links(page, false));

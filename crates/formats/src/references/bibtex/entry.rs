@@ -39,9 +39,10 @@ impl BibtexEntry {
     pub fn parse(text: &str, macros: &mut Macros, max_bytes: usize) -> (Self, Option<EntryError>) {
         let mut entry = Self::default();
         let fields_start = entry.read_head(text);
-        let source = standard_form(&text[fields_start..]);
+        let (source, added) = standard_form(&text[fields_start..]);
         let result = entry.read_fields(&source, macros, max_bytes).map_err(|error| {
-            let offset = fields_start + error.offset.saturating_sub(PLACEHOLDER_HEAD.len());
+            let offset = error.offset - added.partition_point(|&at| at < error.offset);
+            let offset = fields_start + offset.saturating_sub(PLACEHOLDER_HEAD.len());
             EntryError { offset: offset.min(text.trim_end().len()), ..error }
         });
         (entry, result.err())
@@ -172,21 +173,35 @@ impl Macros {
     }
 }
 
-/// Rewrites the fields of an entry in the form that biblatex takes, and keeps each byte at its offset.
+/// Rewrites the fields of an entry in the form that biblatex takes. Also returns the offsets of the bytes it added.
 ///
-/// Comments and spare commas become spaces. Quotes around a value, and a closing parenthesis, become braces.
-fn standard_form(fields: &str) -> String {
+/// Comments and spare commas become spaces. Quotes around a value, and a closing parenthesis, become braces. A bare
+/// value such as `1-10` gets braces.
+fn standard_form(fields: &str) -> (String, Vec<usize>) {
+    let mut added = Vec::new();
+    let mut bare_end = 0;
+    let mut follows_equals = false;
     let mut source = String::from(PLACEHOLDER_HEAD);
     let mut depth = 0_usize;
     let mut is_quoted = false;
     let mut is_escaped = false;
     let mut is_comment = false;
     let mut follows_comma = true;
-    for letter in fields.chars() {
+    for (at, letter) in fields.char_indices() {
+        if at < bare_end {
+            continue;
+        }
         let is_in_value = depth > 0 || is_quoted;
         is_comment = (is_comment || letter == '%' && !is_in_value) && !matches!(letter, '\n' | '\r');
         if is_comment || letter == ',' && follows_comma {
             source.extend(std::iter::repeat_n(' ', letter.len_utf8()));
+            continue;
+        }
+        if follows_equals && let Some(value) = bare_value(&fields[at..]) {
+            added.extend([source.len(), source.len() + 1 + value.len()]);
+            source.extend(["{", value, "}"]);
+            bare_end = at + value.len();
+            follows_equals = false;
             continue;
         }
         let mut replacement = letter;
@@ -196,7 +211,7 @@ fn standard_form(fields: &str) -> String {
                 replacement = if is_quoted { '}' } else { '{' };
                 is_quoted = !is_quoted;
             }
-            '}' | ')' if !is_in_value => return source + "}",
+            '}' | ')' if !is_in_value => return (source + "}", added),
             '{' => depth += 1,
             '}' if depth == 0 => replacement = ' ',
             '}' => depth -= 1,
@@ -206,9 +221,20 @@ fn standard_form(fields: &str) -> String {
         is_escaped = is_in_value && letter == '\\' && !is_escaped;
         if !letter.is_whitespace() {
             follows_comma = letter == ',' && !is_in_value;
+            follows_equals = letter == '=' && !is_in_value;
         }
     }
-    source
+    (source, added)
+}
+
+/// Returns the value at the start of a text, if it starts with a digit and has no braces or quotes.
+fn bare_value(text: &str) -> Option<&str> {
+    if !text.starts_with(|first: char| first.is_ascii_digit()) {
+        return None;
+    }
+    let end = text.find([',', '}', ')', '#', '%', '\n', '\r', '=', '{', '"', '\\']).unwrap_or(text.len());
+    // After any of these, a comma is missing, and the error should say so.
+    (!text[end..].starts_with(['=', '{', '"', '\\'])).then(|| text[..end].trim_end())
 }
 
 fn explain(error: &ParseError, source: &str) -> EntryError {

@@ -6,6 +6,7 @@ use crate::references::CitedWork;
 use crate::table::mapping::{Column, is_organization};
 use crate::text::excerpt;
 use stemma_model::codes::{CodeList, Format};
+use stemma_model::name::{PersonalName, ends_with_initials};
 
 const TYPES: &[(Format, &str)] = &[
     (
@@ -34,6 +35,7 @@ const ROLES: &[(&str, &str)] = &[
     ("editor", "edt"),
     ("editora", "edt"),
     ("editorb", "edt"),
+    ("editorc", "edt"),
     ("translator", "trl"),
     ("illustrator", "ill"),
     ("commentator", "cwt"),
@@ -103,6 +105,7 @@ pub fn read(entry: &BibtexEntry, missing_parents: &[String]) -> CitedWork {
     let is_whole_book = entry.kind == "inbook" && container.is_empty();
     let format = if is_whole_book { Some(Format::Book) } else { format(entry.kind.as_bytes()) };
     work.set_format(format);
+    work.is_chapter = matches!(entry.kind.as_str(), "inbook" | "incollection" | "inreference" | "bookinbook");
     for (column, names) in FIELDS {
         work.add(*column, &to_text(value_of(names)));
     }
@@ -128,6 +131,15 @@ pub fn read(entry: &BibtexEntry, missing_parents: &[String]) -> CitedWork {
         work.add_pages(&to_text(value_of("pagetotal pages")));
     }
     work.add_date(Column::Year, &to_text(value_of("date year")));
+    if format == Some(Format::Thesis) {
+        let degree = match entry.get("type").unwrap_or(&entry.kind) {
+            "phdthesis" => "PhD",
+            "mastersthesis" | "mathesis" => "Master's",
+            "candthesis" => "Candidate",
+            worded => worded,
+        };
+        work.set_thesis(&to_text(degree), &to_text(value_of("school institution")));
+    }
     work.add_date(Column::OriginalYear, &to_text(value_of("origdate origyear")));
     work.add(Column::Doi, &to_verbatim(value_of("doi")));
     work.add(Column::Url, &to_verbatim(value_of("url")));
@@ -138,7 +150,10 @@ pub fn read(entry: &BibtexEntry, missing_parents: &[String]) -> CitedWork {
     for name in ["isbn", "issn"] {
         work.add_numbers(&to_text(value_of(name)));
     }
-    for (field, role) in ROLES {
+    for &(field, role) in ROLES {
+        // `editortype` and its like say what the names in an editor's field really did.
+        let stated = entry.get(&format!("{field}type")).filter(|_| role == "edt");
+        let role = stated.map_or(role, |kind| CodeList::Relator.code(&to_text(kind)).unwrap_or("ctb"));
         for name in split_list(value_of(field)) {
             add_name(&mut work, name, role);
         }
@@ -163,14 +178,37 @@ fn split_list(value: &str) -> Vec<&str> {
     split(value, |rest| rest.get(..5).is_some_and(is_and).then_some(5))
 }
 
+/// Returns the family name, given names and suffix in biblatex's `family=Meer, given=Suzanne, prefix=van der`.
+fn extended_name(parts: &[String]) -> Option<[String; 3]> {
+    let value = |wanted: &str| {
+        let mut pairs = parts.iter().filter_map(|part| part.split_once('='));
+        pairs.find(|(key, _)| key.trim().eq_ignore_ascii_case(wanted)).map(|(_, value)| value.trim().trim_matches('"'))
+    };
+    let given = value("given").or(value("given-i"));
+    let family = value("family").or(given.and(Some("")))?;
+    let [given, prefix, suffix] = [given, value("prefix"), value("suffix")].map(Option::unwrap_or_default);
+    Some(if value("useprefix") == Some("false") {
+        [family.to_owned(), format!("{given} {prefix}"), suffix.to_owned()]
+    } else {
+        [format!("{prefix} {family}"), given.to_owned(), suffix.to_owned()]
+    })
+}
+
 /// Reads `von Last, Jr, First`, `von Last, First` or `First von Last`. A name wholly in braces is an organization.
 fn add_name(work: &mut CitedWork, name: &str, role: &'static str) {
     let words = split(name, |rest| (rest[0].is_ascii_whitespace() || rest[0] == b'~').then_some(1));
     let parts: Vec<String> = split(name, |rest| (rest[0] == b',').then_some(1)).into_iter().map(to_text).collect();
     match &parts[..] {
         [] => {}
+        _ if let Some([family, given, suffix]) = extended_name(&parts) => {
+            work.add_person([&family, &given, &suffix], role)
+        }
         [whole] if words.len() == 1 && whole.contains(' ') => work.add_organization(whole, role),
         [whole] if is_organization(whole) => work.add_organization(whole, role),
+        // These break BibTeX's rule that the last word is the family name, but people paste them in.
+        [whole] if ends_with_initials(whole) || !PersonalName::parse(whole).suffix.is_empty() => {
+            work.add_name(whole, role)
+        }
         [_] => {
             let words: Vec<String> = words.into_iter().map(to_text).collect();
             let particle = words.iter().position(|word| word.starts_with(char::is_lowercase));

@@ -40,6 +40,22 @@ pub enum Column {
     Abstract,
     Notes,
     Url,
+    /// Authors whose names are never separated by commas. They take the place of those in `Author`.
+    AuthorFullName,
+    /// The role of the first author.
+    AuthorRole,
+    SecondaryAuthor,
+    /// The role of each name in `SecondaryAuthor`, in the same order.
+    SecondaryAuthorRole,
+    FirstPage,
+    LastPage,
+    ArticleNumber,
+    /// An ISBN or an ISSN.
+    StandardNumber,
+    /// The place, publisher and date in one cell.
+    PublicationStatement,
+    /// The journal, date, volume, issue and pages in the National Library of Medicine's style.
+    NlmCitation,
     Citing,
     Cited,
 }
@@ -67,34 +83,56 @@ impl Column {
 /// The headers of each column, in the order of the enum. The first header is the column's name.
 pub const HEADERS: [(Column, &str); Column::Cited as usize + 1] = [
     (Column::Id, "id, record id, record number, record no, control number, bib id, book id, local id, biblionumber"),
-    (Column::Title, "title, book title, article title, document title, main title, titel, titre, titulo"),
+    (
+        Column::Title,
+        "title, book title, article title, document title, main title, title primary, primary title, titel, titre, titulo",
+    ),
     (Column::Subtitle, "subtitle, untertitel, sous titre, subtitulo"),
     (Column::OriginalTitle, "original title, uniform title, work title"),
-    (Column::Author, "author, author name, primary author, additional author, creator, writer, autor, auteur"),
-    (Column::Editor, "editor, edited by"),
+    (
+        Column::Author,
+        "author, author name, primary author, additional author, author text, creator, writer, autor, auteur",
+    ),
+    (Column::Editor, "editor, edited by, book editor, authors secondary"),
     (Column::Translator, "translator, translated by"),
     (Column::Illustrator, "illustrator, illustrated by"),
     (Column::Narrator, "narrator, read by"),
     (Column::Contributor, "contributor"),
     (Column::Isbn, "isbn, eisbn, print isbn, online isbn, isbn number"),
-    (Column::Issn, "issn, eissn, print issn, online issn"),
+    (Column::Issn, "issn, eissn, print issn, online issn, primary location source issn"),
     (Column::Doi, "doi"),
     (Column::Lccn, "lccn, lc control number"),
     (Column::Oclc, "oclc, oclc number, oclc no, ocn"),
     (
         Column::Year,
         "year, date, publication year, publication date, year published, date published, year of publication, \
-         date of publication, published, published date, publish date, pub year, pub date, issued, jahr, annee, ano",
+         date of publication, published, published date, published year, publish date, pub year, pub date, \
+         issued, jahr, annee, ano",
     ),
     (Column::OriginalYear, "original year, original date, original publication year, first published"),
-    (Column::Publisher, "publisher, publisher name, imprint, verlag, editeur"),
+    (
+        Column::Publisher,
+        "publisher, publisher name, imprint, book publisher, primary location source host organization name, \
+         verlag, editeur",
+    ),
     (Column::Place, "place, place of publication, publication place, place published, publisher place, city"),
     (Column::Edition, "edition, edition statement"),
-    (Column::Language, "language, language code, lang, sprache, langue, idioma"),
+    (
+        Column::Language,
+        "language, language code, lang, language of original document, article language, sprache, langue, idioma",
+    ),
     (Column::OriginalLanguage, "original language, translated from"),
     (Column::Pages, "pages, page count, number of pages, num pages, no of pages, page range, pagination, extent"),
-    (Column::Type, "type, format, item type, document type, material type, resource type, publication type, binding"),
-    (Column::Subjects, "subject, subject heading, keyword, author keyword, topic, tag"),
+    (
+        Column::Type,
+        "type, format, item type, document type, material type, resource type, publication type, \
+         reference type, doctype, binding",
+    ),
+    (
+        Column::Subjects,
+        "subject, subject heading, keyword, author keyword, index keyword, mesh term, \
+         keywords display name, topic, tag",
+    ),
     (Column::Genres, "genre"),
     (Column::Dewey, "dewey, dewey number, dewey decimal, ddc"),
     (Column::Lcc, "lcc, lc classification, lc call number"),
@@ -102,13 +140,24 @@ pub const HEADERS: [(Column, &str); Column::Cited as usize + 1] = [
     (Column::SeriesNumber, "series number, series no, series index, series volume, number in series"),
     (
         Column::Journal,
-        "journal, journal title, journal name, container, container title, publication title, source title, venue",
+        "journal, journal title, journal name, container, container title, publication title, source title, venue, \
+         journal book, periodical full, periodical abbrev, title secondary, primary location source display name",
     ),
-    (Column::Volume, "volume, vol"),
-    (Column::Issue, "issue, issue number"),
+    (Column::Volume, "volume, vol, biblio volume"),
+    (Column::Issue, "issue, issue number, biblio issue"),
     (Column::Abstract, "abstract, abstract note, summary, description, synopsis"),
     (Column::Notes, "note, public note"),
-    (Column::Url, "url, link"),
+    (Column::Url, "url, link, plink, primary location landing page url"),
+    (Column::AuthorFullName, "author full name, authors primary, authorships author display name"),
+    (Column::AuthorRole, "author role, primary author role"),
+    (Column::SecondaryAuthor, "secondary author"),
+    (Column::SecondaryAuthorRole, "secondary author role"),
+    (Column::FirstPage, "first page, start page, page start, biblio first page"),
+    (Column::LastPage, "last page, end page, page end, other pages, biblio last page"),
+    (Column::ArticleNumber, "article number, art no"),
+    (Column::StandardNumber, "standard number, issn isbn, isbn issn, isbn uid"),
+    (Column::PublicationStatement, "publication statement"),
+    (Column::NlmCitation, "nlm citation"),
     (Column::Citing, "citing, citing id, citing doi, citing work"),
     (Column::Cited, "cited, cited id, cited doi, cited work"),
 ];

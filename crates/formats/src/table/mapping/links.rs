@@ -8,6 +8,10 @@ use stemma_model::description::{Description, Note};
 use stemma_model::heading::{Heading, HeadingKind};
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::link::{RelationKind, StatedLink, Target};
+use stemma_model::text::fold;
+
+/// The names for a chapter among those for an article, folded and without spaces.
+const CHAPTER_TYPES: &[&str] = &["chapter", "bookchapter", "booksection", "incollection"];
 
 fn link(kind: RelationKind, label: String, enumeration: Option<String>) -> StatedLink {
     let target = Target { title: Some(label.clone()), ..Target::default() };
@@ -67,7 +71,11 @@ pub fn container(row: &Row, description: &mut Description) {
         let number = row.number(column)?;
         Some(if number.starts_with(|first: char| first.is_ascii_digit()) { format!("{word} {number}") } else { number })
     };
-    let pages = description.edition.extent.as_deref().and_then(|extent| extent.strip_prefix("pages "));
+    let pages = description
+        .edition
+        .extent
+        .as_deref()
+        .and_then(|extent| extent.strip_prefix("pages ").or(extent.strip_prefix("p. ").filter(|_| is_article)));
     let place =
         [numbered(Column::Volume, "Vol."), numbered(Column::Issue, "no."), pages.map(|range| format!("p. {range}"))];
     let place = place.into_iter().flatten().reduce(|line, next| line + ", " + &next);
@@ -77,7 +85,9 @@ pub fn container(row: &Row, description: &mut Description) {
     match name.clone().or(number) {
         Some(label) => {
             let target = Target { identifiers, title: name, ..Target::default() };
-            description.links.push(StatedLink { target, ..link(RelationKind::PartOf, label, place) });
+            let is_chapter = row.all(Column::Type).any(|kind| CHAPTER_TYPES.contains(&&*fold(kind).replace(' ', "")));
+            let designation = is_chapter.then(|| StatedLink::CHAPTER_IN.to_owned());
+            description.links.push(StatedLink { target, designation, ..link(RelationKind::PartOf, label, place) });
         }
         None if is_article => {
             description.edition.notes.extend(place.map(|text| Note { kind: Some("Numbering".into()), text }))

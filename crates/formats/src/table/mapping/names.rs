@@ -4,6 +4,7 @@ use crate::marc::mapping::punctuation::{Style, clean, trim};
 use crate::marc::mapping::wording::{is_unknown, name_and_dates, roles, script_of};
 use stemma_model::codes::Term;
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
+use stemma_model::name::ends_with_initials;
 use stemma_model::text::fold;
 
 /// Words that only an organization has in its name.
@@ -33,7 +34,10 @@ const SINGLE_NAMES: &[&str] = &[
 pub fn agents(cell: &str) -> Vec<(Heading, Vec<Term>)> {
     // Whoever separates names with one of these does not also do it with commas.
     let names: Vec<String> = if cell.trim_end_matches(';').contains([';', '|', '\n']) {
-        cell.split([';', '|', '\n']).map(clean).collect()
+        // PubMed puts a semicolon only before the name of a group: `Okoro AB, Lind T; Tide Study Group`.
+        let split =
+            |part: String| if part.split(',').all(ends_with_initials) { split_at_commas(&part) } else { vec![part] };
+        cell.split([';', '|', '\n']).map(clean).flat_map(split).collect()
     } else {
         let cell = clean(cell);
         // An organization's name may hold `and` and commas, and surely ends only at a word such as `Society`.
@@ -47,7 +51,8 @@ pub fn agents(cell: &str) -> Vec<(Heading, Vec<Term>)> {
 }
 
 pub fn agent(text: &str) -> Option<(Heading, Vec<Term>)> {
-    let text = trim(text, Style::Name);
+    let text = tidied(text);
+    let text = trim(&text, Style::Name);
     let text = ["et al.", "et al", "[et al.]"].iter().find_map(|rest| text.strip_suffix(rest)).unwrap_or(text);
     let (label, roles) = split_off_roles(trim(text.strip_prefix("and ").unwrap_or(text), Style::Name));
     if is_unknown(label) || label == "others" {
@@ -61,6 +66,19 @@ pub fn agent(text: &str) -> Option<(Heading, Vec<Term>)> {
         heading.dates = dates.map(str::to_owned);
     }
     Some((heading, roles))
+}
+
+/// Removes what databases add to a name: Scopus its number for the author, and RefWorks `null` for no forename.
+fn tidied(text: &str) -> String {
+    let is_number = |text: &str| text.len() > 4 && text.bytes().all(|digit| digit.is_ascii_digit());
+    let numbered = text.trim_end().strip_suffix(')').and_then(|rest| rest.rsplit_once(" ("));
+    let text = numbered.filter(|(_, number)| is_number(number)).map_or(text, |(name, _)| name);
+    let parts: Vec<&str> = text.split(',').map(str::trim).filter(|part| *part != "null").collect();
+    // ERIC marks an editor as `Okoro, Ada, Ed`.
+    match &parts[..] {
+        [family, given, "Ed" | "Ed."] => format!("{family}, {given}, editor"),
+        _ => parts.join(", "),
+    }
 }
 
 /// Takes `(Translator)` or `, editor` off a name.
@@ -123,7 +141,11 @@ fn is_inverted(surname: &str, (forenames, trailer): &(&str, String)) -> bool {
     let is_initial = |word: &str| is_initials(word) && (word.ends_with('.') || word.chars().count() == 1);
     let first_word = surname.split(' ').next().unwrap_or_default();
     let stands_alone = forenames.contains(' ') && SINGLE_NAMES.contains(&&*fold(surname));
-    if stands_alone || surname.split(' ').any(is_initial) || script_of(surname) != script_of(forenames) {
+    if stands_alone
+        || ends_with_initials(surname) && ends_with_initials(forenames)
+        || surname.split(' ').any(is_initial)
+        || script_of(surname) != script_of(forenames)
+    {
         return false;
     }
     let (forenames, _) = split_off_roles(forenames);
@@ -157,6 +179,11 @@ mod tests {
             ("Homer, Ada Okoro", "Homer | Ada Okoro"),
             ("Fish and Tide Society, Ada Okoro", "Fish and Tide Society | Ada Okoro"),
             ("L.T. Marsh, Homer", "L.T. Marsh | Homer"),
+            ("Okoro AB, Lind T.", "Okoro AB | Lind T."),
+            ("Okoro AB, de la Vale IM, Reed TB Jr, Li X", "Okoro AB | de la Vale IM | Reed TB Jr | Li X"),
+            ("Okoro AB, Lind TM; Tide Study Group", "Okoro AB | Lind TM | Tide Study Group"),
+            ("Okoro,Ada;Lind,null", "Okoro, Ada | Lind"),
+            ("Okoro, Ada (57190000001); Lind, Tomas (7004000002)", "Okoro, Ada | Lind, Tomas"),
             ("Ada Okoro et al.", "Ada Okoro"),
         ] {
             assert_eq!(labels(cell), names);

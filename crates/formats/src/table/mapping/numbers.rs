@@ -7,6 +7,7 @@ use super::row::{Row, whole_number};
 use crate::marc::mapping::drop_repeats;
 use crate::text::excerpt;
 use stemma_model::identifier::{Identifier, Scheme};
+use stemma_model::text::narrow;
 use stemma_model::year_range::YearRange;
 
 const SCHEMES: [(Column, Scheme); 5] = [
@@ -21,9 +22,12 @@ pub fn identifiers(row: &Row, warnings: &mut Vec<String>) -> Vec<Identifier> {
     let mut identifiers = Vec::new();
     let mut rounded = Vec::new();
     for (column, scheme) in SCHEMES {
-        for text in row.all(column).flat_map(|cell| listed(scheme, cell)) {
+        let cells: Vec<_> = row.all(column).map(narrow).collect();
+        for text in cells.iter().flat_map(|cell| listed(scheme, cell)) {
             match parse_scientific(text) {
-                Some((digits, length)) if digits.len() < length => rounded.push((column, scheme, text, digits)),
+                Some((digits, length)) if digits.len() < length => {
+                    rounded.push((column, scheme, excerpt(text), digits))
+                }
                 Some((digits, _)) => identifiers.extend(identifier(column, scheme, &digits, warnings)),
                 None => identifiers.extend(identifier(column, scheme, whole_number(text), warnings)),
             }
@@ -37,7 +41,6 @@ pub fn identifiers(row: &Row, warnings: &mut Vec<String>) -> Vec<Identifier> {
         let exact_digits = &digits[..digits.len() - 1];
         let mut next = whole.range((scheme, exact_digits)..);
         if !next.next().is_some_and(|(of, value)| *of == scheme && value.starts_with(exact_digits)) {
-            let text = excerpt(text);
             warnings
                 .push(format!("column {} has {text}, which a spreadsheet has rounded, and is left out", column.name()));
         }
@@ -75,7 +78,7 @@ fn identifier(column: Column, scheme: Scheme, text: &str, warnings: &mut Vec<Str
         return Some(identifier);
     }
     let identifier = Identifier::new(scheme, text);
-    if text.contains(|letter: char| letter.is_ascii_digit()) && !identifier.as_ref().is_some_and(|read| read.valid) {
+    if text.contains(char::is_numeric) && !identifier.as_ref().is_some_and(|read| read.valid) {
         let text = excerpt(text);
         let outcome = if identifier.is_some() { "kept as mistyped" } else { "left out" };
         warnings

@@ -3,9 +3,14 @@
 use super::Column;
 use crate::marc::mapping::punctuation::{Style, clean, element};
 use crate::marc::mapping::wording::is_unknown;
+use stemma_model::text::narrow;
 
-/// What spreadsheets and data tools write in a cell that has no value.
-const NO_VALUE: &[&str] = &["NaN", "#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+/// What spreadsheets, data tools and databases write in a cell that has no value.
+#[rustfmt::skip]
+const NO_VALUE: &[&str] = &[
+    "NaN", "#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "[No abstract available]",
+    "[No author name available]",
+];
 
 pub struct Row<'a>(pub &'a [(Column, &'a str)]);
 
@@ -41,10 +46,7 @@ impl<'a> Row<'a> {
 
 /// Parses a count as a spreadsheet may write it: `1,200`, `1.200`, `1 200`, `1.2E+03` or in full-width digits.
 pub fn count(text: &str) -> Option<u32> {
-    let narrow = |letter: char| {
-        if ('０'..='９').contains(&letter) { char::from_u32(letter as u32 - 0xfee0) } else { Some(letter) }
-    };
-    let text: String = text.chars().filter_map(narrow).collect();
+    let text = narrow(text);
     let groups: Vec<&str> = text.split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
     let in_thousands = || groups.concat().parse().ok().filter(|_| groups[1..].iter().all(|group| group.len() == 3));
     let in_powers = || {

@@ -55,7 +55,11 @@ pub fn field_008(description: &Description) -> String {
     let is_serial = matches!(format, Format::Journal | Format::Website);
     let year = |year: Option<i32>| year.filter(|year| (1..=9998).contains(year)).map(|year| format!("{year:04}"));
     let (first, last) = edition.date().map_or((None, None), |date| (year(date.earliest), year(date.latest)));
+    let date = edition.date().filter(|date| date.year().is_none());
+    let unknown_digits = date.and_then(|date| date.edtf()).filter(|edtf| edtf.ends_with('X'));
     let dates = match (first, last) {
+        _ if let Some(edtf) = unknown_digits => format!("s{}    ", edtf.replace('X', "u")),
+        (Some(first), Some(last)) if date.is_some() && !is_serial => format!("q{first}{last}"),
         (Some(first), Some(last)) if is_serial && first != last => format!("d{first}{last}"),
         (Some(first), Some(last)) if first != last => format!("m{first}{last}"),
         (Some(first), None) => format!("{}{first}9999", if is_serial { 'c' } else { 'm' }),

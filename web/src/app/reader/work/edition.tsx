@@ -20,7 +20,7 @@ graphql(`
     work { id languages { label } }
     formats { code label }
     contributions { ...Credit }
-    publication { places publishers { id label: name } date { text } }
+    publication { places publishers { id label: name } date { text earliest } }
     identifiers { scheme value valid qualifier }
     extraLanguages { language { label } usedFor }
     series { enumeration series { id label: title } }
@@ -62,10 +62,12 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
   const { nodes: copies, totalCount } = edition.items;
   const mayHold =
     totalCount > copies.length || copies.some(({ status }) => status !== "ONLINE" && status !== "REFERENCE");
+  // A date such as [19--] has no year, but says more than "n.d."
+  const approximate = publication?.date?.earliest ? <small>{publication.date.text}</small> : undefined;
   const inScript = edition.titles.find(({ script, full }) => script && !full.startsWith(edition.title));
   return (
     <li className="edition" aria-current={isChosen || undefined}>
-      <p className="edition-year">{edition.year ?? <abbr title="No date">n.d.</abbr>}</p>
+      <p className="edition-year">{edition.year ?? approximate ?? <abbr title="No date">n.d.</abbr>}</p>
       <div className="edition-body">
         <h3>
           <bdi>{edition.title}</bdi>

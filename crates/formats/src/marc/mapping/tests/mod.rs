@@ -1,6 +1,7 @@
 mod editions;
 mod headings;
 mod links;
+mod local_practice;
 mod titles;
 
 use proptest::prelude::*;
