@@ -2,8 +2,8 @@
 
 use chrono::{NaiveDate, NaiveTime, TimeDelta, Weekday};
 use sea_orm::EntityTrait;
-use stemma_cataloging::lineage::{self, Lineage};
-use stemma_cataloging::store;
+use stemma_cataloging::lineage::Lineage;
+use stemma_cataloging::visible;
 use stemma_circulation::calendar::{Closure, Hours};
 use stemma_circulation::editing::Editable;
 use stemma_circulation::ledger::{self, Settlement};
@@ -20,6 +20,7 @@ use stemma_model::codes::Format;
 use stemma_model::entity::{Document, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
+use stemma_model::visibility::Viewer;
 
 /// Each branch's code and name.
 const BRANCHES: [(&str, &str); 3] =
@@ -149,8 +150,12 @@ async fn add_copies(tx: &mut Transaction<'_>, sites: &[Site]) -> Result<Vec<Item
     let vendor = add(tx, Vendor { name: "Demo Booksellers".into(), ..Vendor::default() }).await?;
     let mut lendable = Vec::new();
     let mut count = 0;
-    for (edition_index, id) in store::all_ids(tx.db(), Kind::Instance.only()).await?.into_iter().enumerate() {
-        let Some(Lineage { work: Some(work), edition: Some(edition), .. }) = Lineage::of(tx.db(), id).await? else {
+    for (edition_index, id) in
+        visible::all_ids(tx.db(), Kind::Instance.only(), Viewer::Staff).await?.into_iter().enumerate()
+    {
+        let Some(Lineage { work: Some(work), edition: Some(edition), .. }) =
+            Lineage::of(tx.db(), id, Viewer::Staff).await?
+        else {
             continue;
         };
         let class = class_number(tx, work).await?;
@@ -188,7 +193,7 @@ async fn add_copies(tx: &mut Transaction<'_>, sites: &[Site]) -> Result<Vec<Item
 }
 
 async fn class_number(tx: &Transaction<'_>, work: Id) -> Result<Option<String>> {
-    let Some((_, entity)) = lineage::live(tx.db(), work).await? else { return Ok(None) };
+    let Some((_, entity)) = visible::live(tx.db(), work, Viewer::Staff).await? else { return Ok(None) };
     let classification = Work::of(&entity).and_then(|work| work.description.classifications.first());
     Ok(classification.map(|it| it.number.clone()))
 }

@@ -14,6 +14,7 @@ use stemma_circulation::{Circulation, Result, Transaction};
 use stemma_db::{Json, LoadModels, Record};
 use stemma_model::money::Money;
 use stemma_model::time::Period;
+use stemma_model::visibility::Viewer;
 use stemma_services::acquisitions::{
     self, Book, CopyScan, Fund, IssueArrival, NewDelivery, NewLine, NewRequest, OrderLine, PurchaseOrder, Subscription,
 };
@@ -86,7 +87,7 @@ impl Demo {
 /// Finds an edition of the demo's catalog by its record number.
 async fn find_edition(tx: &Transaction<'_>, number: &str) -> Result<Option<Lineage>> {
     let Some(id) = instance_of_record(tx.db(), "demo", number).await? else { return Ok(None) };
-    Ok(Lineage::of(tx.db(), id).await?)
+    Ok(Lineage::of(tx.db(), id, Viewer::Staff).await?)
 }
 
 fn card_of(patron: &Patron) -> Option<String> {

@@ -15,3 +15,4 @@ mod partners;
 mod resilience;
 mod services;
 mod shared_data;
+mod suppression;

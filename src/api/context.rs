@@ -1,5 +1,6 @@
 //! The state of one request: its caller, its dataloaders, and how much of its limits it has used.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::net::IpAddr;
 use std::ops::Deref;
@@ -14,11 +15,14 @@ use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Caller};
 use stemma_exchange::partners::Partners;
 use stemma_graph::{Graph, OutOfTime};
-use stemma_model::entity::Document;
+use stemma_model::entity::{Document, Entity, Named};
+use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 use stemma_projections::Projections;
-use stemma_search::{Index, Results, Sort};
+use stemma_search::{Index, Results, Scope, Sort};
 
+use crate::access::Access;
 use crate::error::{ApiError, Result};
 use crate::loaders::{Found, Loaders};
 use crate::{Api, Backend, Cost, Limits};
@@ -77,6 +81,21 @@ impl<D: Document> Loaded<D> {
     }
 }
 
+/// Returns a work or a heading that says nothing.
+fn blank(id: Id) -> Option<Stored> {
+    let named = |preferred: Heading| {
+        let (details, visibility) = Default::default();
+        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility })
+    };
+    let entity = match id.kind() {
+        Kind::Work => Entity::Work(Box::default()),
+        Kind::Agent => named(Heading::new(HeadingKind::Agent(AgentKind::Person), "")),
+        kind if Kind::HEADINGS.contains(&kind) => named(Heading::default()),
+        _ => return None,
+    };
+    Some(Stored { entity: Arc::new(entity), changed_at: Default::default() })
+}
+
 pub struct RequestContext {
     pub limits: Limits,
     stores: Arc<Projections>,
@@ -125,7 +144,7 @@ impl RequestContext {
     pub async fn authenticate(&self, token: Option<&str>) -> Result<()> {
         let Some(token) = token else { return Ok(()) };
         let caller = self.accounts.authenticate(token).await?;
-        *self.lock_caller() = Some(Arc::new(caller));
+        self.set_caller(Some(Arc::new(caller)));
         Ok(())
     }
 
@@ -148,7 +167,7 @@ impl RequestContext {
             Err(stemma_circulation::Error::BadToken) => None,
             confirmed => Some(Arc::new(confirmed?)),
         };
-        *self.lock_caller() = current;
+        self.set_caller(current);
         Ok(())
     }
 
@@ -170,6 +189,16 @@ impl RequestContext {
         work: impl Future<Output = Result<T, E>> + Send + 'static,
     ) -> Result<T> {
         tokio::spawn(work).await.map_err(ApiError::internal)?.map_err(Into::into)
+    }
+
+    /// Returns how much of the catalog the caller sees.
+    pub fn viewer(&self) -> Viewer {
+        self.loaders.viewer.get()
+    }
+
+    fn set_caller(&self, caller: Option<Arc<Caller>>) {
+        self.loaders.viewer.set(caller.as_ref().map_or(Viewer::Public, |it| it.account.profile.role.viewer()));
+        *self.lock_caller() = caller;
     }
 
     fn lock_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {
@@ -205,13 +234,14 @@ impl RequestContext {
     }
 
     /// Loads an entity for a field that cannot be null. The index or the graph may still name one that has just been
-    /// withdrawn, which is then shown as it last was.
+    /// withdrawn, which is then shown as it last was, or one that has just been suppressed, which is shown blank.
     pub async fn required<T: FromEntity>(&self, id: Id) -> Result<T> {
         if let Some(live) = self.one(Some(id)).await? {
             return Ok(live);
         }
         let retirement = self.loaders.retirements.load_one(id).await?;
         let stored = retirement.and_then(|it| Some(Stored { entity: it.last?, changed_at: it.at }));
+        let stored = stored.or_else(|| blank(id).filter(|_| self.viewer() == Viewer::Public));
         let last = stored.and_then(|stored| T::from_entity((id, stored)));
         last.ok_or_else(|| ApiError::internal(format_args!("{id} does not exist")))
     }
@@ -246,10 +276,21 @@ impl RequestContext {
         walked.map_err(|OutOfTime| self.abort(ApiError::out_of_time(&self.limits)))
     }
 
+    /// Returns the part of the index that the caller asks for, by default all that they see.
+    pub fn index(&self, scope: Option<Scope>) -> Result<Cow<'_, Index>> {
+        let scope = scope.unwrap_or(if self.viewer() == Viewer::Staff { Scope::All } else { Scope::Public });
+        if scope == Scope::Public {
+            return Ok(Cow::Borrowed(&self.stores.index));
+        }
+        Access::Staff.admit(self)?;
+        Ok(Cow::Owned(self.stores.index.scoped(scope)))
+    }
+
     /// Reads the search index. That blocks the thread, so the thread's other tasks move to a new one first.
     pub fn ask_index<T>(&self, ask: impl FnOnce(&Index) -> Result<T, stemma_search::Error>) -> Result<T> {
         self.check_limits()?;
-        Ok(tokio::task::block_in_place(|| ask(&self.stores.index))?)
+        let index = self.index(None)?;
+        Ok(tokio::task::block_in_place(|| ask(&index))?)
     }
 
     /// Runs a search and reads its results. A request's first search stays on this thread if the index expects it to be
@@ -257,14 +298,15 @@ impl RequestContext {
     pub fn search<T>(
         &self,
         request: stemma_search::Request,
+        scope: Option<Scope>,
         sort: Sort,
         read: impl FnOnce(Results) -> Result<T, stemma_search::Error>,
     ) -> Result<T> {
-        let index = &self.stores.index;
+        let index = self.index(scope)?;
         let is_first_search = !self.has_searched.swap(true, Ordering::Relaxed);
         let keeps_thread = is_first_search && index.is_quick(&request, sort)?;
-        let ask = |index: &Index| read(index.search(request, self.limits.search)?);
-        if keeps_thread { Ok(ask(index)?) } else { self.ask_index(ask) }
+        let ask = || read(index.search(request, self.limits.search)?);
+        if keeps_thread { Ok(ask()?) } else { self.ask_index(|_| ask()) }
     }
 
     /// Counts a search of the partners, and fails if the request has made too many.

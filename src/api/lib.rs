@@ -30,6 +30,7 @@ mod scalars;
 mod services;
 mod subscriptions;
 mod types;
+mod walks;
 
 use std::net::IpAddr;
 use std::sync::Arc;

@@ -3,10 +3,10 @@
 use async_graphql::{Context, ID, MergedObject, Object};
 use stemma_model::entity;
 use stemma_model::id::Id;
-use stemma_search::List;
+use stemma_search::{List, Scope};
 
 use crate::accounts::AccountQuery;
-use crate::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
+use crate::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery, SuppressionQuery};
 use crate::circulation::CirculationQuery;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
@@ -27,6 +27,7 @@ pub struct Query(
     AccountQuery,
     CatalogingQuery,
     ReviewQuery,
+    SuppressionQuery,
     ImportQuery,
     ExchangeQuery,
     CirculationQuery,
@@ -124,27 +125,41 @@ impl CatalogQuery {
         found.map(|found| found.map(Retirement)).transpose()
     }
 
-    /// Every work, in the order that they entered the catalog.
+    /// Every public work, in the order that they entered the catalog.
     async fn works(
         &self,
         ctx: &Context<'_>,
+        #[graphql(desc = "Whether to list the works that are hidden from the public too. Only staff may ask that.")]
+        include_suppressed: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let paging = Paging::new(first, after)?;
-        Connection::from_index(RequestContext::of(ctx), &List::Works, &paging)
+        let scope = if include_suppressed == Some(true) { Scope::All } else { Scope::Public };
+        list_in(RequestContext::of(ctx), scope, List::Works, &paging)
     }
 
-    /// Every edition, in the order that they entered the catalog.
+    /// Every public edition, in the order that they entered the catalog.
     async fn instances(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the editions imported under this `--source` name.")] source: Option<String>,
+        #[graphql(desc = "Whether to list the editions that are hidden from the public too. Only staff may ask that.")]
+        include_suppressed: Option<bool>,
+        #[graphql(
+            desc = "Whether to list only the editions that are hidden from the public. Only staff may ask that."
+        )]
+        only_suppressed: Option<bool>,
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
         let paging = Paging::new(first, after)?;
-        Connection::from_index(RequestContext::of(ctx), &List::Instances { source }, &paging)
+        let scope = match (only_suppressed, include_suppressed) {
+            (Some(true), _) => Scope::Suppressed,
+            (_, Some(true)) => Scope::All,
+            _ => Scope::Public,
+        };
+        list_in(RequestContext::of(ctx), scope, List::Instances { source }, &paging)
     }
 
     /// A shortest chain in which each work cites the next, both ends included. Null if there is none.
@@ -168,6 +183,18 @@ impl CatalogQuery {
         };
         path.await.transpose()
     }
+}
+
+/// Pages a list of one part of the index.
+fn list_in<T: FromEntity + Send + 'static>(
+    request: &RequestContext,
+    scope: Scope,
+    list: List,
+    paging: &Paging,
+) -> Result<Connection<T>> {
+    let index = request.index(Some(scope))?;
+    let page = request.ask_index(|_| index.list(&list, paging.first, paging.after.as_deref()))?;
+    Ok(Connection::from_page(page, paging))
 }
 
 async fn by_id<T: FromEntity>(ctx: &Context<'_>, id: &ID) -> Option<Result<T>> {

@@ -6,13 +6,25 @@ use super::context::RequestContext;
 use super::error::{ApiError, Result};
 use stemma_circulation::accounts::{AccountId, Profile};
 use stemma_circulation::actor::{Actor, NO_PATRON_ACCESS, PatronAccess};
+use stemma_db::listing::Listing;
 use stemma_db::{Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 /// A GraphQL type that stands for one kind of row.
 pub trait FromRow: From<Self::Row> + Send + Sync + 'static {
     type Row: Record;
+
+    /// Whether the public may see a row. Every load of one row asks this, unless the caller is staff.
+    fn is_public(_: &Self::Row) -> bool {
+        true
+    }
+
+    /// Narrows a list to the rows that the public may see. Every list goes through this, unless the caller is staff.
+    fn public_rows(listing: Listing<Self::Row>) -> Listing<Self::Row> {
+        listing
+    }
 }
 
 /// The member of staff who did something.
@@ -37,25 +49,31 @@ impl RequestContext {
     /// Loads a row, unless it is marked as deleted.
     pub async fn live<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
         self.spend(1)?;
-        Ok(T::Row::load_live(self.db(), id).await?.map(T::from))
+        Ok(T::Row::load_live(self.db(), id).await?.and_then(|row| self.seen(row)))
     }
 
     /// Loads a row even if it is marked as deleted, because history refers to such rows.
     pub async fn record<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
         self.spend(1)?;
-        Ok(T::Row::load_any(self.db(), id).await?.map(T::from))
+        Ok(T::Row::load_any(self.db(), id).await?.and_then(|row| self.seen(row)))
     }
 
     /// Loads a row that must exist, for a field that cannot be null.
     pub async fn referred<T: FromRow>(&self, id: Id) -> Result<T> {
         self.spend(1)?;
-        Ok(T::Row::load_required(self.db(), id).await?.into())
+        let row = T::Row::load_required(self.db(), id).await?;
+        self.seen(row).ok_or_else(|| ApiError::Forbidden("Only staff may see this.".into()))
     }
 
     /// Converts rows that have been loaded, and counts them as nodes.
     pub fn records<T: FromRow>(&self, rows: Vec<T::Row>) -> Result<Vec<T>> {
         self.spend(rows.len())?;
-        Ok(rows.into_iter().map(T::from).collect())
+        Ok(rows.into_iter().filter_map(|row| self.seen(row)).collect())
+    }
+
+    /// Converts a row, unless it is hidden from the caller.
+    pub fn seen<T: FromRow>(&self, row: T::Row) -> Option<T> {
+        (self.viewer() == Viewer::Staff || T::is_public(&row)).then(|| row.into())
     }
 
     pub async fn staff_member(&self, id: Option<AccountId>) -> Result<Option<StaffMember>> {

@@ -3,8 +3,10 @@
 use std::io::{BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
+use stemma_circulation::facts::PublishedCopies;
 use stemma_db::settings;
 use stemma_exchange::CatalogReader;
 use stemma_exchange::export::{Format, Report, Selection};
@@ -12,6 +14,7 @@ use stemma_exchange::sru::cql_search;
 use stemma_formats::write::marc::Audience;
 use stemma_formats::write::rdf::Syntax;
 use stemma_model::id::Kind;
+use stemma_model::visibility::Viewer;
 use stemma_projections::ScratchIndex;
 use stemma_search::{Request, Sort};
 
@@ -36,7 +39,7 @@ pub struct Export {
     /// Only the editions that a query in CQL finds, such as 'dc.subject = rivers and dc.date > 1990'
     #[arg(long, value_name = "QUERY", conflicts_with = "search")]
     cql: Option<String>,
-    /// Leave private notes and local fields out of MARC, and number each record by its edition's id
+    /// Leave out what is hidden from the public, and in MARC private notes and local fields. Number each record by its id
     #[arg(long)]
     public: bool,
     /// Write the imported authority records, and not the editions
@@ -78,7 +81,8 @@ impl From<FormatName> for Format {
 pub async fn run(common: &Common, options: Export) -> Result<ExitCode> {
     let Library { database, .. } = Library::open(common, &library::existing_folder(common)?).await?;
     let base_url = settings::base_url(database.reader()).await?;
-    let catalog = CatalogReader { database, copies: library::copies(), base_url };
+    let viewer = if options.public { Viewer::Public } else { Viewer::Staff };
+    let catalog = CatalogReader { database, copies: Arc::new(PublishedCopies(viewer)), base_url, viewer };
     let report = match &options.out {
         Some(path) => write_file(&catalog, &options, path).await?,
         None => match write(&catalog, &options, std::io::stdout()).await {
@@ -144,7 +148,7 @@ async fn select(catalog: &CatalogReader, options: &Export) -> stemma_exchange::R
         _ => return Ok(of_source.map_or(Selection::Everything, Selection::Editions)),
     };
     tokio::task::block_in_place(|| {
-        let scratch = ScratchIndex::build(&catalog.database)?;
+        let scratch = ScratchIndex::build(&catalog.database, catalog.viewer)?;
         let mut found = scratch.index.search(request, limits)?.editions(sort, usize::MAX)?;
         found.retain(|id| of_source.as_ref().is_none_or(|sorted| sorted.binary_search(id).is_ok()));
         Ok(Selection::Editions(found))

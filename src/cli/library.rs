@@ -31,7 +31,7 @@ pub fn folder(common: &Common, is_demo: bool) -> PathBuf {
 
 /// Returns where the graph, exports and protocols get the facts about copies.
 pub fn copies() -> Arc<dyn Copies> {
-    Arc::new(PublishedCopies)
+    Arc::new(PublishedCopies(stemma_model::visibility::Viewer::Public))
 }
 
 /// Returns the hooks through which circulation reaches the records of services and partners.

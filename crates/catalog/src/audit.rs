@@ -1,18 +1,22 @@
 //! Checks that the catalog's tables agree with each other.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 use stemma_db::Result;
 use stemma_matching::keys::Key;
 use stemma_model::entity::{Document, Entity, Named, Work};
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 
 use crate::tables::source_record;
-use crate::{decisions, lookup, records, store};
+use crate::{decisions, lookup, records, store, visible};
 
 /// A check in progress. The caller passes every entity to [`Audit::inspect`], and then asks for the faults.
 pub struct Audit {
     live: FxHashSet<Id>,
+    public: FxHashSet<Id>,
     used_headings: FxHashSet<Id>,
     /// The pairs of a hub and a work, or of a work and an edition, that only one of the two has stated so far.
     one_sided: FxHashSet<(Id, Id)>,
@@ -27,6 +31,7 @@ impl Audit {
         let ids = store::all_ids(db, Kind::STORED).await?;
         let audit = Self {
             live: ids.iter().copied().collect(),
+            public: visible::all_ids(db, Kind::STORED, Viewer::Public).await?.into_iter().collect(),
             used_headings: FxHashSet::default(),
             one_sided: FxHashSet::default(),
             small_hubs: FxHashMap::default(),
@@ -35,13 +40,22 @@ impl Audit {
         Ok((audit, ids))
     }
 
-    pub fn inspect(&mut self, id: Id, entity: &Entity) {
+    pub fn inspect(&mut self, id: Id, entity: &Arc<Entity>) {
         for pointer in entity.referenced_ids() {
             if !self.live.contains(&pointer) {
                 self.faults.push(format!("{id} points to {pointer}, which does not exist"));
             }
         }
-        match entity {
+        let public = entity.seen_by(Viewer::Public).filter(|it| it.is_shown());
+        if entity.is_suppressed() == self.public.contains(&id) {
+            self.faults.push(format!("{id} and its row disagree on being suppressed"));
+        }
+        for pointer in public.iter().flat_map(|it| it.referenced_ids()) {
+            if self.live.contains(&pointer) && !self.public.contains(&pointer) {
+                self.faults.push(format!("{id} shows the public {pointer}, which is suppressed"));
+            }
+        }
+        match &**entity {
             Entity::Hub(hub) => {
                 for &work in &hub.works {
                     self.note_membership(id, work);
@@ -133,7 +147,7 @@ async fn editions_with_records(db: &impl ConnectionTrait) -> Result<FxHashSet<Id
 async fn unmentioned_headings(db: &impl ConnectionTrait, headings: &[Id]) -> Result<FxHashSet<Id>> {
     let entities = store::load(db, headings).await?;
     let mentions = |entity: &Entity| -> Vec<Key> {
-        Named::of(entity).into_iter().flat_map(Named::forms).map(Key::mention).collect()
+        Named::of(entity).into_iter().flat_map(Named::forms).flat_map(Key::mentions).collect()
     };
     let keys: Vec<Key> = entities.values().flat_map(|entity| mentions(entity)).collect();
     let unowned = lookup::unowned(db, &keys).await?;

@@ -4,6 +4,7 @@ use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use stemma_db::{Database, Direct, Result, log};
 use stemma_model::id::Id;
+use stemma_model::visibility::Viewer;
 
 use crate::store::{self, Stored};
 
@@ -16,9 +17,20 @@ pub struct DocumentCache(Cache<Id, Entry, ByteWeighter>);
 #[derive(Clone)]
 struct Entry {
     stored: Stored,
+    /// What the public sees of the document.
+    public: Option<Stored>,
     /// The end of the change log when the document was read. While the log still ends there, nothing has changed.
     log_end: Option<i64>,
     bytes: usize,
+}
+
+impl Entry {
+    fn seen_by(self, viewer: Viewer) -> Option<Stored> {
+        match viewer {
+            Viewer::Public => self.public,
+            Viewer::Staff => Some(self.stored),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -36,36 +48,38 @@ impl DocumentCache {
         Self(Cache::with_weighter(estimated_entries, max_bytes, ByteWeighter))
     }
 
-    /// Returns the live entities among `ids` as they were last committed, in no particular order.
-    pub async fn load(&self, database: &Database, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
+    /// Returns the live entities among `ids` as they were last committed and as a viewer sees them, in no particular order.
+    pub async fn load(&self, database: &Database, ids: &[Id], viewer: Viewer) -> Result<Vec<(Id, Stored)>> {
         if let Some(direct) = database.direct()
             && (1..=Direct::MAX_KEYS).contains(&ids.len())
         {
-            return self.load_directly(direct, ids);
+            return self.load_directly(direct, ids, viewer);
         }
         let mut found = Vec::with_capacity(ids.len());
         for (id, changed_at, document) in store::documents(database.reader(), ids).await? {
-            found.push((id, self.refresh(id, self.0.get(&id), changed_at, &document, None)?));
+            let entry = self.refresh(id, self.0.get(&id), changed_at, &document, None)?;
+            found.extend(entry.seen_by(viewer).map(|stored| (id, stored)));
         }
         Ok(found)
     }
 
     /// Reads through rusqlite on this thread, which costs a page less than the pool's hand-over does.
-    fn load_directly(&self, direct: &Direct, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
+    fn load_directly(&self, direct: &Direct, ids: &[Id], viewer: Viewer) -> Result<Vec<(Id, Stored)>> {
         direct.read(|connection| {
             let log_end = Some(log::end_directly(connection)?);
             let mut select = connection.prepare_cached("SELECT changed_at, document FROM entity WHERE id = ?")?;
             let mut found = Vec::with_capacity(ids.len());
             for &id in ids {
-                match self.0.get(&id) {
-                    Some(cached) if cached.log_end == log_end => found.push((id, cached.stored)),
+                let entry = match self.0.get(&id) {
+                    Some(cached) if cached.log_end == log_end => cached,
                     cached => {
-                        if let Some(row) = select.query([id.number()])?.next()? {
-                            let document = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
-                            found.push((id, self.refresh(id, cached, row.get(0)?, document, log_end)?));
-                        }
+                        let mut rows = select.query([id.number()])?;
+                        let Some(row) = rows.next()? else { continue };
+                        let document = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
+                        self.refresh(id, cached, row.get(0)?, document, log_end)?
                     }
-                }
+                };
+                found.extend(entry.seen_by(viewer).map(|stored| (id, stored)));
             }
             Ok(found)
         })
@@ -79,13 +93,16 @@ impl DocumentCache {
         changed_at: i64,
         document: &str,
         log_end: Option<i64>,
-    ) -> Result<Stored> {
-        let stored = match cached {
-            Some(cached) if cached.stored.changed_at == store::time(changed_at) => cached.stored,
-            _ => Stored::parse(id, changed_at, document)?,
+    ) -> Result<Entry> {
+        let entry = match cached {
+            Some(cached) if cached.stored.changed_at == store::time(changed_at) => Entry { log_end, ..cached },
+            _ => {
+                let stored = Stored::parse(id, changed_at, document)?;
+                let bytes = ENTRY_OVERHEAD_BYTES + 2 * document.len();
+                Entry { public: stored.seen_by(Viewer::Public), stored, log_end, bytes }
+            }
         };
-        let bytes = ENTRY_OVERHEAD_BYTES + 2 * document.len();
-        self.0.insert(id, Entry { stored: stored.clone(), log_end, bytes });
-        Ok(stored)
+        self.0.insert(id, entry.clone());
+        Ok(entry)
     }
 }

@@ -30,6 +30,8 @@ pub mod field {
     pub const MERGED_INTO: &str = "merged_into";
     /// An edition's work, or a work's family. A family has the id that its hub has, or would have.
     pub const PINNED_TO: &str = "place";
+    /// Whether an edition is hidden from the public, whatever its record says.
+    pub const SUPPRESSED: &str = "suppressed";
     /// The preferred form of an agent or subject.
     pub const PREFERRED: &str = "preferred";
     /// The end that a link runs from.

@@ -4,21 +4,19 @@ use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_db::Result;
 use stemma_matching::keys::Key;
-use stemma_model::id::{Id, Kind};
+use stemma_model::id::Id;
 use stemma_model::identifier::Identifier;
+use stemma_model::visibility::Viewer;
 
-use crate::lookup;
 use crate::tables::source_record;
+use crate::visible;
 
 /// Returns the oldest edition that has each typed number as a valid identifier, or else as a cancelled or mistyped one.
 pub async fn instances_by_identifier(db: &impl ConnectionTrait, texts: &[String]) -> Result<FxHashMap<String, Id>> {
-    let keys: Vec<Vec<Key>> = texts.iter().map(|text| identifier_keys(text)).collect();
-    let owners = lookup::owners(db, &keys.concat(), Kind::Instance.only()).await?;
-    let first_owner = |keys: &[Key]| keys.iter().find_map(|key| owners.of(*key).first().copied());
-    Ok(texts.iter().zip(&keys).filter_map(|(text, keys)| Some((text.clone(), first_owner(keys)?))).collect())
+    visible::instances_by_identifier(db, texts, Viewer::Staff).await
 }
 
-fn identifier_keys(text: &str) -> Vec<Key> {
+pub(crate) fn identifier_keys(text: &str) -> Vec<Key> {
     let readings = Identifier::readings(text);
     let valid = readings.iter().filter(|reading| reading.valid).cloned();
     let cancelled = readings.iter().map(|reading| Identifier { valid: false, ..reading.clone() });

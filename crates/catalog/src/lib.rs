@@ -30,6 +30,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 pub mod view;
+pub mod visible;
 mod workspace;
 
 pub use stemma_matching::keys;

@@ -1,22 +1,43 @@
 //! Stores the keys of entities, and finds entities by key.
 
 use rustc_hash::FxHashSet;
-use sea_orm::{ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, Statement};
+use sea_orm::sea_query::Expr;
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select, Statement,
+};
 use stemma_db::batch::{self, among};
 use stemma_db::{Result, Write};
 use stemma_matching::keys::Key;
 use stemma_matching::loaded::Owners;
-use stemma_model::id::{Id, Kinds};
+use stemma_model::id::{Id, Kind, Kinds};
 
-use crate::tables::lookup;
+use crate::tables::{entity, lookup};
+use crate::visible;
 
 /// Returns the entities of some kinds that own each key.
 pub async fn owners(db: &impl ConnectionTrait, keys: &[Key], kinds: Kinds) -> Result<Owners> {
+    owners_among(db, keys, kinds, lookup::Entity::find()).await
+}
+
+/// Returns the same as [`owners`], without the entities that are suppressed.
+pub(crate) async fn public_owners(db: &impl ConnectionTrait, keys: &[Key], kinds: Kinds) -> Result<Owners> {
+    let is_owner = sea_orm::ExprTrait::eq(entity::Column::Id.into_expr(), lookup::Column::OwnerId.into_expr());
+    let suppressed = visible::find_suppressed().select_only().column(entity::Column::Id).filter(is_owner);
+    let is_public = sea_orm::ExprTrait::not(Expr::exists(suppressed.into_query()));
+    owners_among(db, keys, kinds, lookup::Entity::find().filter(is_public)).await
+}
+
+async fn owners_among(
+    db: &impl ConnectionTrait,
+    keys: &[Key],
+    kinds: Kinds,
+    rows: Select<lookup::Entity>,
+) -> Result<Owners> {
     if keys.is_empty() {
         return Ok(Owners::default());
     }
     let (lowest, highest) = Id::bounds(&kinds);
-    let rows = lookup::Entity::find()
+    let rows = rows
         .filter(among(db, lookup::Column::Key, keys.iter().copied()))
         .filter(lookup::Column::OwnerId.between(lowest, highest))
         .all(db)
@@ -26,6 +47,16 @@ pub async fn owners(db: &impl ConnectionTrait, keys: &[Key], kinds: Kinds) -> Re
 
 /// Returns the keys among some that nothing owns.
 pub(crate) async fn unowned(db: &impl ConnectionTrait, keys: &[Key]) -> Result<FxHashSet<Key>> {
+    unowned_where(db, keys, "").await
+}
+
+/// Returns the keys among some that nothing owns but changes in the history.
+pub(crate) async fn unowned_outside_history(db: &impl ConnectionTrait, keys: &[Key]) -> Result<FxHashSet<Key>> {
+    let (lowest, highest) = Id::bounds(&Kind::Change.only());
+    unowned_where(db, keys, &format!("AND owner_id NOT BETWEEN {lowest} AND {highest}")).await
+}
+
+async fn unowned_where(db: &impl ConnectionTrait, keys: &[Key], condition: &str) -> Result<FxHashSet<Key>> {
     if keys.is_empty() {
         return Ok(FxHashSet::default());
     }
@@ -35,7 +66,9 @@ pub(crate) async fn unowned(db: &impl ConnectionTrait, keys: &[Key]) -> Result<F
         _ => "unnest(CAST($1 AS _int8)) AS list (value)",
     };
     // `NOT EXISTS` stops at a key's first owner, of which there may be thousands.
-    let sql = format!("SELECT value FROM {list} WHERE NOT EXISTS (SELECT 1 FROM lookup WHERE lookup.key = list.value)");
+    let sql = format!(
+        "SELECT value FROM {list} WHERE NOT EXISTS (SELECT 1 FROM lookup WHERE lookup.key = list.value {condition})"
+    );
     let statement = Statement::from_sql_and_values(backend, sql, [batch::array(backend, keys.iter().copied()).into()]);
     let rows = db.query_all_raw(statement).await?;
     rows.iter().map(|row| Ok(Key(row.try_get_by_index(0)?))).collect()

@@ -3,14 +3,21 @@
 use rustc_hash::FxHashMap;
 use stemma_db::{Database, Result};
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 
 use crate::cache::DocumentCache;
 use crate::store::{self, Stored};
+use crate::visible;
 
 /// Returns the live entity that each id leads to, with the id that it has now. An id that leads nowhere is left out.
 ///
 /// The inverse of a relation is not stored, so its id loads the relation and stays as it was given.
-pub async fn load(database: &Database, documents: &DocumentCache, ids: &[Id]) -> Result<FxHashMap<Id, (Id, Stored)>> {
+pub async fn load(
+    database: &Database,
+    documents: &DocumentCache,
+    ids: &[Id],
+    viewer: Viewer,
+) -> Result<FxHashMap<Id, (Id, Stored)>> {
     let is_inverse = |id: Id| id.kind() == Kind::InverseRelation;
     let stored_id = |id: Id| if is_inverse(id) { id.with_kind(Kind::Relation) } else { id };
     let targets = |pending: &[(Id, Id)]| pending.iter().map(|(_, target)| *target).collect::<Vec<Id>>();
@@ -19,7 +26,8 @@ pub async fn load(database: &Database, documents: &DocumentCache, ids: &[Id]) ->
     let mut pending: Vec<(Id, Id)> = ids.iter().map(|&id| (id, stored_id(id))).collect();
     let mut found = FxHashMap::default();
     for _ in 0..store::MAX_REDIRECTS {
-        let live: FxHashMap<Id, Stored> = documents.load(database, &targets(&pending)).await?.into_iter().collect();
+        let live: FxHashMap<Id, Stored> =
+            documents.load(database, &targets(&pending), viewer).await?.into_iter().collect();
         let mut missing = Vec::new();
         for (asked, target) in pending {
             if let Some(stored) = live.get(&target) {
@@ -32,7 +40,7 @@ pub async fn load(database: &Database, documents: &DocumentCache, ids: &[Id]) ->
         if missing.is_empty() {
             break;
         }
-        let retirements = store::retirements(database.reader(), &targets(&missing)).await?;
+        let retirements = visible::retirements(database.reader(), &targets(&missing), viewer).await?;
         let redirect = |(asked, target)| Some((asked, retirements.get(&target)?.successor?));
         pending = missing.into_iter().filter_map(redirect).collect();
     }

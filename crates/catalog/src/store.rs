@@ -1,4 +1,4 @@
-//! Reads stored entities.
+//! Reads stored entities whole, with what is suppressed. Other crates read them through [`crate::visible`].
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use stemma_db::batch::among;
 use stemma_db::{Error, Result};
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kinds};
+use stemma_model::visibility::Viewer;
 
 use crate::tables::{entity, retired};
 
@@ -27,6 +28,11 @@ impl Stored {
     pub(crate) fn parse(id: Id, changed_at: i64, document: &str) -> Result<Self> {
         let entity = Entity::from_document(id, document).map_err(|cause| Error::Damaged(format!("{id}: {cause}")))?;
         Ok(Self { entity: Arc::new(entity), changed_at: time(changed_at) })
+    }
+
+    /// Returns what a viewer sees of the entity, if anything.
+    pub fn seen_by(&self, viewer: Viewer) -> Option<Self> {
+        Some(Self { entity: self.entity.seen_by(viewer)?, changed_at: self.changed_at })
     }
 
     /// Returns a token that differs after every change, for optimistic locking.

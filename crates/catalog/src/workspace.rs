@@ -14,13 +14,14 @@ use stemma_matching::loaded::{Entities, Owners};
 use stemma_model::distinct;
 use stemma_model::entity::{Document, Entity, Instance};
 use stemma_model::id::{Id, Kind, Kinds};
+use stemma_model::visibility::Viewer;
 
 use crate::changes::Difference;
 use crate::decisions::{self, Decisions};
 use crate::dependents::{ChangedEntities, Dependents};
-use crate::lookup;
 use crate::store::{self, Direction};
 use crate::tables::{entity, retired};
+use crate::{lookup, visible};
 
 /// An entity must be loaded, or have a new id, before it or its decisions are read or changed.
 pub struct Workspace<'a> {
@@ -31,6 +32,8 @@ pub struct Workspace<'a> {
     decisions: FxHashMap<Id, Decisions>,
     /// Whether the catalog has any decision, once that has been asked. If it has none, every load saves a statement.
     has_decisions: Option<bool>,
+    /// Whether anything may be suppressed, once that has been asked. If not, no public version need be worked out.
+    has_suppressed: Option<bool>,
 
     /// Each entity that has been changed, as it was before.
     originals: BTreeMap<Id, Option<Arc<Entity>>>,
@@ -55,6 +58,7 @@ impl<'a> Workspace<'a> {
             entities: Entities::default(),
             decisions: FxHashMap::default(),
             has_decisions: None,
+            has_suppressed: None,
             originals: BTreeMap::new(),
             changes: BTreeMap::new(),
             successors: FxHashMap::default(),
@@ -145,6 +149,28 @@ impl<'a> Workspace<'a> {
         self.has_decisions != Some(false)
     }
 
+    /// Returns whether anything is suppressed, or was before this write.
+    pub async fn has_suppressed(&mut self) -> Result<bool> {
+        if self.has_suppressed.is_none() {
+            self.has_suppressed = Some(visible::has_restricted(self.db()).await?);
+        }
+        Ok(self.has_suppressed == Some(true))
+    }
+
+    /// Records that this write suppresses an edition.
+    pub fn note_suppressed(&mut self) {
+        self.has_suppressed = Some(true);
+    }
+
+    /// Returns whether an entity that no longer exists was suppressed when it was retired.
+    pub async fn was_suppressed(&self, id: Id) -> Result<bool> {
+        let last = match self.last_documents.get(&id) {
+            Some(last) => Some(last.clone()),
+            None => store::retirements(self.db(), &[id]).await?.remove(&id).and_then(|it| it.last),
+        };
+        Ok(last.is_some_and(|last| last.is_suppressed()))
+    }
+
     pub fn decisions(&self, id: Id) -> &Decisions {
         self.decisions.get(&id).unwrap_or(&decisions::NO_DECISIONS)
     }
@@ -207,6 +233,12 @@ impl<'a> Workspace<'a> {
         lookup::unowned(self.db(), keys).await
     }
 
+    /// Returns the same as [`Self::unowned`], and also the keys that only changes in the history own.
+    pub async fn unowned_outside_history(&mut self, keys: &[Key]) -> Result<FxHashSet<Key>> {
+        self.save_keys().await?;
+        lookup::unowned_outside_history(self.db(), keys).await
+    }
+
     /// Writes the changes and their log entries into the open transaction, and then tells the dependents.
     pub async fn save(mut self, dependents: &dyn Dependents) -> Result<()> {
         self.save_keys().await?;
@@ -214,10 +246,10 @@ impl<'a> Workspace<'a> {
         let restored: Vec<Id> = self.changes.iter().filter(is_restored).map(|(id, _)| *id).collect();
         self.save_entities(&restored).await?;
 
-        for work in self.touched_works {
+        for &work in &self.touched_works {
             self.changes.entry(work).or_insert(Change::Updated);
         }
-        log::append(self.write, self.changes.iter().map(|(id, change)| (*change, *id)).collect()).await?;
+        self.log_changes().await?;
 
         let existed_before = |id: &Id| is_hub_work_or_edition(*id) && !self.new_ids.contains(id);
         let ids: Vec<Id> = self.changes.into_keys().filter(existed_before).collect();
@@ -225,6 +257,33 @@ impl<'a> Workspace<'a> {
             dependents.follow(self.write, &ChangedEntities { ids, has_restored: !restored.is_empty() }).await?;
         }
         Ok(())
+    }
+
+    /// Logs each change as the public sees it: suppressing an entity retires it, and showing it again creates it.
+    async fn log_changes(&self) -> Result<()> {
+        if self.has_suppressed != Some(true) {
+            return log::append(self.write, self.changes.iter().map(|(id, change)| (*change, *id)).collect()).await;
+        }
+        let mut public = BTreeMap::new();
+        let mut touched = BTreeSet::new();
+        for (&id, before) in &self.originals {
+            let before = before.as_ref().and_then(|it| it.seen_by(Viewer::Public));
+            let after = self.entities.entity(id).and_then(|it| it.seen_by(Viewer::Public));
+            let change = match (&before, &after) {
+                _ if before == after => continue,
+                (None, _) => Change::Created,
+                (_, None) => Change::Retired,
+                _ => Change::Updated,
+            };
+            public.insert(id, change);
+            touched.extend(works_to_read_again(id, before.as_deref(), after.as_deref()));
+        }
+        for work in touched {
+            public.entry(work).or_insert(Change::Updated);
+        }
+        let private = self.changes.keys().copied().filter(|id| !public.contains_key(id)).collect();
+        log::append_private(self.write, private).await?;
+        log::append(self.write, public.into_iter().map(|(id, change)| (change, id)).collect()).await
     }
 
     async fn save_entities(&self, restored: &[Id]) -> Result<()> {
@@ -271,7 +330,7 @@ impl<'a> Workspace<'a> {
 
     fn replace(&mut self, id: Id, new: Option<Arc<Entity>>) {
         let old = self.entities.set(id, new.clone());
-        self.touch_works(id, old.as_deref(), new.as_deref());
+        self.touched_works.extend(works_to_read_again(id, old.as_deref(), new.as_deref()));
 
         let is_new = old.is_none() || self.changes.get(&id) == Some(&Change::Created);
         let change = match new {
@@ -282,22 +341,17 @@ impl<'a> Workspace<'a> {
         self.changes.insert(id, change);
         self.originals.entry(id).or_insert(old);
     }
+}
 
-    /// Notes the works that the graph and the index must read again because one of their editions or links changed.
-    fn touch_works(&mut self, id: Id, old: Option<&Entity>, new: Option<&Entity>) {
-        let (old_from, old_to) = old.map_or((None, None), Entity::linked_works);
-        let (new_from, new_to) = new.map_or((None, None), Entity::linked_works);
-        if old_from != new_from || old_to != new_to {
-            self.touched_works.extend(old_from.into_iter().chain(new_from));
-            // The index holds how often each work is cited.
-            if id.kind() == Kind::Reference {
-                self.touched_works.extend(old_to.into_iter().chain(new_to));
-            }
-        }
-        if let Some(instance) = new.and_then(Instance::of) {
-            self.touched_works.insert(instance.work);
-        }
-    }
+/// Returns the works that the graph and the index must read again because one of their editions or links changed.
+fn works_to_read_again(id: Id, old: Option<&Entity>, new: Option<&Entity>) -> impl Iterator<Item = Id> + use<> {
+    let (old_from, old_to) = old.map_or((None, None), Entity::linked_works);
+    let (new_from, new_to) = new.map_or((None, None), Entity::linked_works);
+    let has_moved = old_from != new_from || old_to != new_to;
+    let origins = if has_moved { [old_from, new_from] } else { [None; 2] };
+    // The index holds how often each work is cited.
+    let cited = if has_moved && id.kind() == Kind::Reference { [old_to, new_to] } else { [None; 2] };
+    origins.into_iter().chain(cited).chain([new.and_then(Instance::of).map(|it| it.work)]).flatten()
 }
 
 pub fn is_hub_work_or_edition(id: Id) -> bool {
@@ -313,5 +367,6 @@ fn entity_row(id: Id, entity: &Entity, changed_at: i64) -> Result<entity::Model>
         to_work: to.map(Id::number),
         changed_at,
         document,
+        restriction: entity.restriction().map(|it| it as i16),
     })
 }

@@ -5,6 +5,7 @@ use stemma_db::Reader;
 use stemma_model::id::Id;
 use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use crate::accounts::{AccountId, Caller, Role};
 use crate::tables::{Patron, load_first, patron};
@@ -44,6 +45,10 @@ impl Actor {
 
     pub fn is_librarian(&self) -> bool {
         self.role.includes(Role::Librarian)
+    }
+
+    pub fn viewer(&self) -> Viewer {
+        self.role.viewer()
     }
 
     /// Returns the account to record as having done something. A patron is never recorded.

@@ -1,10 +1,12 @@
 //! How many copies of a title are on the shelf now, and what a patron can do to get one.
 
+use rustc_hash::FxHashSet;
 use stemma_db::{Reader, Record, Result};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Refusal;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use crate::rules::{Channel, PatronStanding};
 use crate::stock::{ItemStatus, ItemSummary, QueuedHold, Stock};
@@ -14,6 +16,7 @@ pub struct Availability {
     stock: Stock,
     /// The hub, work or editions whose copies are counted.
     targets: Vec<Id>,
+    viewer: Viewer,
 }
 
 #[derive(Clone, Copy)]
@@ -46,8 +49,8 @@ pub struct NextStep {
 
 impl Availability {
     /// Loads the availability of a hub, a work or some editions, which must all be in one family.
-    pub async fn load(db: &dyn Reader, family: Id, targets: Vec<Id>, now: Timestamp) -> Result<Self> {
-        Ok(Self { stock: Stock::of(db, family, now).await?, targets })
+    pub async fn load(db: &dyn Reader, family: Id, targets: Vec<Id>, viewer: Viewer, now: Timestamp) -> Result<Self> {
+        Ok(Self { stock: Stock::of(db, family, now).await?, targets, viewer })
     }
 
     pub fn counts(&self, branch: Option<Id>) -> Counts {
@@ -122,7 +125,7 @@ impl Availability {
     }
 
     fn includes(&self, copy: &ItemSummary) -> bool {
-        copy.status.is_held() && self.targets.iter().any(|target| copy.is_of(*target))
+        copy.status.is_held() && copy.is_seen_by(self.viewer) && self.targets.iter().any(|target| copy.is_of(*target))
     }
 
     fn copies(&self) -> impl Iterator<Item = &ItemSummary> {
@@ -132,8 +135,19 @@ impl Availability {
     /// Returns the open holds that are on a target, or that one of the targets' copies serves or could serve.
     fn holds(&self) -> impl Iterator<Item = &QueuedHold> {
         let copies: Vec<&ItemSummary> = self.copies().collect();
+        // A hold on a copy, edition or work of which the viewer sees no copy would give that away.
+        let (seen, unseen): (Vec<&ItemSummary>, Vec<_>) =
+            self.stock.copies.iter().partition(|copy| copy.is_seen_by(self.viewer));
+        let owners = |copy: &ItemSummary| [Some(copy.id), copy.edition_id(), copy.work].into_iter().flatten();
+        let mut unseen: FxHashSet<Id> = unseen.into_iter().flat_map(owners).collect();
+        if !unseen.is_empty() {
+            for owner in seen.into_iter().flat_map(owners) {
+                unseen.remove(&owner);
+            }
+        }
         self.stock.holds.iter().filter(move |hold| {
-            let is_on_target = self.targets.iter().any(|target| *target == hold.target || target.kind() == Kind::Hub);
+            let is_in_hub = |target: &Id| target.kind() == Kind::Hub && !unseen.contains(&hold.target);
+            let is_on_target = self.targets.iter().any(|target| *target == hold.target || is_in_hub(target));
             is_on_target || copies.iter().any(|copy| hold.may_be_served_by(copy))
         })
     }

@@ -52,7 +52,7 @@ impl Circulation {
         let mut item = new_item(&mut tx, new.branch).await?;
         item.entered_under = Some(new.edition);
         fill(&mut item);
-        let edition = Lineage::of(tx.db(), new.edition).await?.and_then(|it| it.edition);
+        let edition = Lineage::of(tx.db(), new.edition, tx.actor.viewer()).await?.and_then(|it| it.edition);
         let formats = edition.map(|it| it.formats).unwrap_or_default();
         item.kind = new.kind.unwrap_or_else(|| ItemKind::usual(&formats, item.url.is_some()));
         save_copy(&mut tx, &mut item, None).await?;
@@ -186,6 +186,7 @@ impl Item {
         self.edition = edition.and_then(|it| it.edition.clone()).map(Json);
         if let Some(edition) = edition {
             self.edition_title.clone_from(&edition.title);
+            self.edition_suppressed = edition.edition.as_ref().is_some_and(|it| it.suppressed);
         }
     }
 
@@ -315,7 +316,7 @@ pub async fn save_copy(tx: &mut Transaction<'_>, item: &mut Item, before: Option
 
 async fn link_to_edition(tx: &Transaction<'_>, item: &mut Item) -> Result<()> {
     let edition = match item.entered_under {
-        Some(id) if id.kind() == Kind::Instance => Lineage::of(tx.db(), id).await?,
+        Some(id) if id.kind() == Kind::Instance => Lineage::of(tx.db(), id, tx.actor.viewer()).await?,
         _ => None,
     };
     if edition.is_none() {
@@ -355,7 +356,7 @@ async fn assign_accession_number(tx: &Transaction<'_>, item: &mut Item) -> Resul
 
 /// Finds the copy with a barcode, or refuses.
 pub async fn scanned(tx: &Transaction<'_>, barcode: &str) -> Result<Item> {
-    match Item::by_barcode(tx.db(), barcode).await? {
+    match Item::by_barcode(tx.db(), barcode).await?.filter(|item| item.is_seen_by(tx.actor.viewer())) {
         Some(item) => Ok(item),
         None => refuse(Code::NotFound, "barcode", "No copy has this barcode."),
     }

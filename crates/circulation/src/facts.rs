@@ -10,12 +10,13 @@ use stemma_db::{Database, Load, LoadModels, Reader, Result};
 use stemma_model::copy::PublicCopy;
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
-use crate::tables::item::{Column, Entity, Relation};
+use crate::tables::item::{Column, Entity, Relation, is_seen_by};
 use crate::tables::{ItemCondition, branch, is_among, shelf};
 
-/// The copies that have an edition, and are neither deleted nor withdrawn.
-pub struct PublishedCopies;
+/// The copies that have an edition, are neither deleted nor withdrawn, and that a viewer may know of.
+pub struct PublishedCopies(pub Viewer);
 
 #[derive(FromQueryResult)]
 struct FactsRow {
@@ -56,7 +57,7 @@ fn is_published() -> Condition {
         .add(Column::Mark.is_not_in([ItemCondition::Withdrawn, ItemCondition::DisposedOf]))
 }
 
-async fn load_facts(db: &dyn Reader, condition: Expr) -> Result<Vec<PublicCopy>> {
+async fn load_facts(db: &dyn Reader, condition: Expr, viewer: Viewer) -> Result<Vec<PublicCopy>> {
     let rows: Vec<FactsRow> = Entity::find()
         .select_only()
         .columns([Column::Id, Column::InstanceId, Column::Barcode, Column::CallNumber, Column::Volume])
@@ -67,6 +68,7 @@ async fn load_facts(db: &dyn Reader, condition: Expr) -> Result<Vec<PublicCopy>>
         .join(JoinType::InnerJoin, Relation::Branch.def())
         .join(JoinType::LeftJoin, Relation::Shelf.def())
         .filter(is_published())
+        .filter(is_seen_by(viewer))
         .filter(condition)
         .load_as(db)
         .await?;
@@ -75,22 +77,22 @@ async fn load_facts(db: &dyn Reader, condition: Expr) -> Result<Vec<PublicCopy>>
 
 impl Copies for PublishedCopies {
     fn all_ids<'a>(&'a self, database: &'a Database) -> BoxFuture<'a, Result<Vec<Id>>> {
-        let ids = Entity::find().select_only().column(Column::Id).filter(is_published());
+        let ids = Entity::find().select_only().column(Column::Id).filter(is_published()).filter(is_seen_by(self.0));
         ids.order_by_asc(Column::Id).load_values(database.reader())
     }
 
     fn by_ids<'a>(&'a self, database: &'a Database, copies: &'a [Id]) -> BoxFuture<'a, Result<Vec<PublicCopy>>> {
         let db = database.reader();
-        Box::pin(load_facts(db, is_among(db, Column::Id, copies)))
+        Box::pin(load_facts(db, is_among(db, Column::Id, copies), self.0))
     }
 
     fn of_editions<'a>(&'a self, database: &'a Database, editions: &'a [Id]) -> BoxFuture<'a, Result<Vec<PublicCopy>>> {
         let db = database.reader();
-        Box::pin(load_facts(db, is_among(db, Column::InstanceId, editions)))
+        Box::pin(load_facts(db, is_among(db, Column::InstanceId, editions), self.0))
     }
 
     fn is_deleted<'a>(&'a self, database: &'a Database, copy: Id) -> BoxFuture<'a, Result<bool>> {
-        let unpublished = Entity::find_by_id(copy).filter(is_published().not());
+        let unpublished = Entity::find_by_id(copy).filter(is_published().not()).filter(is_seen_by(self.0));
         Box::pin(async move { Ok(unpublished.load_count(database.reader()).await? > 0) })
     }
 }

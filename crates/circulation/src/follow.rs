@@ -15,6 +15,7 @@ use stemma_db::{Load, LoadModels, Reader, Record, Write};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use crate::actor::Actor;
 use crate::hooks::Hooks;
@@ -140,7 +141,9 @@ async fn follow(tx: &mut Transaction<'_>, moved: &ChangedEntities) -> Result<()>
     for before in items {
         let edition = before.entered_under.unwrap_or_default();
         if let Entry::Vacant(unknown) = lineages.entry(edition) {
-            unknown.insert(Lineage::of(tx.db(), edition).await?.filter(|it| it.id.kind() == Kind::Instance));
+            unknown.insert(
+                Lineage::of(tx.db(), edition, Viewer::Staff).await?.filter(|it| it.id.kind() == Kind::Instance),
+            );
         }
         let mut item = before.clone();
         item.set_edition(lineages[&edition].as_ref());

@@ -145,7 +145,9 @@ pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, override
     let pickup: Branch = tx.find(hold.pickup_branch_id, "pickupBranchId").await?;
     let today = pickup.day_of(tx.now);
     check_dates(&hold, today)?;
-    let stock = Stock::of(tx.db(), hold.family_id, tx.now).await?;
+    let mut stock = Stock::of(tx.db(), hold.family_id, tx.now).await?;
+    // A refusal must not tell of copies that the actor does not see.
+    stock.copies.retain(|copy| copy.is_seen_by(tx.actor.viewer()));
     if hold.volume.is_none() {
         hold.volume = only_volume(&QueuedHold::of(&hold, tx.now), &stock)?;
     }
@@ -168,9 +170,11 @@ pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, override
     Ok(hold)
 }
 
-/// Finds the present id, title and family of a hub, work, edition or copy.
+/// Finds the present id, title and family of a hub, work, edition or copy that the actor sees.
 pub(crate) async fn resolve_target(tx: &Transaction<'_>, id: Id) -> stemma_db::Result<Option<Lineage>> {
-    let Some(item) = Item::load_live(tx.db(), id).await? else { return Lineage::of(tx.db(), id).await };
+    let viewer = tx.actor.viewer();
+    let item = Item::load_live(tx.db(), id).await?.filter(|item| item.is_seen_by(viewer));
+    let Some(item) = item else { return Lineage::of(tx.db(), id, viewer).await };
     Ok(Some(Lineage { id, title: item.title().into(), family: item.family_id, work: item.work_id, edition: None }))
 }
 

@@ -3,12 +3,13 @@
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, QueryFilter};
 use stemma_cataloging::edit::{Edit, Patch};
-use stemma_cataloging::lineage;
+use stemma_cataloging::visible;
 use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::codes::CodeList;
 use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
+use stemma_model::visibility::Viewer;
 
 use crate::accounts::Account;
 use crate::editing::{Deletable, Editable};
@@ -30,7 +31,7 @@ impl Editable for Region {
             self.language = Some(code.into());
         }
         let current = match self.place_id {
-            Some(id) => lineage::live(tx.db(), id).await?,
+            Some(id) => visible::live(tx.db(), id, Viewer::Staff).await?,
             None => None,
         };
         self.place_id = match current {

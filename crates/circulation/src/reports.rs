@@ -9,11 +9,12 @@ use sea_orm::sea_query::{Asterisk, Expr, Func, SelectStatement};
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, RelationTrait, Select,
 };
-use stemma_cataloging::store;
+use stemma_cataloging::visible;
 use stemma_db::{Load, LoadModels, Reader, Record, Result};
 use stemma_model::entity::{Document, Work};
 use stemma_model::id::Id;
 use stemma_model::money::Money;
+use stemma_model::visibility::Viewer;
 
 use crate::dataset::{Cell, Dataset, Line};
 use crate::stock::{QueuedHold, Stock};
@@ -188,7 +189,7 @@ impl Circulation {
         let works: Vec<Id> = loans_of_work.keys().copied().collect();
         let mut counts = FxHashMap::<Id, i64>::default();
         for works in works.chunks(ENTITIES_PER_QUERY) {
-            for (id, entity) in store::load(self.database.reader(), works).await? {
+            for (id, entity) in visible::load(self.database.reader(), works, Viewer::Staff).await? {
                 let Some(work) = Work::of(&entity) else { continue };
                 for subject in &work.description.subjects {
                     *counts.entry(*subject).or_default() += loans_of_work[&id];
@@ -211,7 +212,7 @@ impl Circulation {
     async fn labels(&self, ids: Vec<Id>) -> Result<FxHashMap<Id, Cell>> {
         let mut labels = FxHashMap::default();
         for ids in ids.chunks(ENTITIES_PER_QUERY) {
-            for (id, entity) in store::load(self.database.reader(), ids).await? {
+            for (id, entity) in visible::load(self.database.reader(), ids, Viewer::Staff).await? {
                 labels.insert(id, Cell::text(entity.label()));
             }
         }

@@ -8,6 +8,7 @@ use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::{Period, Timestamp};
+use stemma_model::visibility::Viewer;
 
 use crate::calendar::long_date;
 use crate::editing::{Deletable, Editable};
@@ -76,8 +77,8 @@ pub struct Explanation {
 
 impl HypotheticalLoan {
     /// Works out the loan's terms. Returns `None` if an id names nothing.
-    pub async fn explain(self, db: &dyn Reader, now: Timestamp) -> Result<Option<Explanation>> {
-        let item = Item::load_live(db, self.item).await?;
+    pub async fn explain(self, db: &dyn Reader, viewer: Viewer, now: Timestamp) -> Result<Option<Explanation>> {
+        let item = Item::load_live(db, self.item).await?.filter(|item| item.is_seen_by(viewer));
         let branch_id = self.branch.or(item.as_ref().map(|it| it.seen_at_id));
         let branch = Branch::load_live(db, branch_id).await?;
         let category = Category::load_live(db, self.category).await?;

@@ -34,6 +34,10 @@ pub struct Transaction<'a> {
     changed_families: BTreeSet<Id>,
     /// The copies whose public description has changed, and their editions.
     changed_descriptions: BTreeSet<Id>,
+    /// The copies and editions whose descriptions have changed in a way that only staff can see.
+    changed_privately: BTreeSet<Id>,
+    /// The suppressed editions of the changed copies. The public hears nothing of these.
+    suppressed_editions: BTreeSet<Id>,
 }
 
 /// A write that a [`Transaction`] owns, or borrows from an import or a catalog edit.
@@ -118,6 +122,8 @@ impl<'a> Transaction<'a> {
             hooks,
             changed_families: BTreeSet::new(),
             changed_descriptions: BTreeSet::new(),
+            changed_privately: BTreeSet::new(),
+            suppressed_editions: BTreeSet::new(),
         }
     }
 
@@ -202,8 +208,10 @@ impl<'a> Transaction<'a> {
     /// Makes the commit enter a copy and its edition in the change log.
     pub(crate) fn note_description_change(&mut self, item: &Item) {
         self.note_stock_change(item.family_id);
-        self.changed_descriptions.insert(item.id);
-        self.changed_descriptions.extend(item.instance_id);
+        let changed = if item.is_public() { &mut self.changed_descriptions } else { &mut self.changed_privately };
+        changed.insert(item.id);
+        changed.extend(item.instance_id);
+        self.suppressed_editions.extend(item.instance_id.filter(|_| item.edition_suppressed));
     }
 
     /// Makes the commit raise a family's revision, which search and subscriptions follow.
@@ -257,7 +265,9 @@ impl<'a> Transaction<'a> {
             let rows = self.changed_families.iter().map(|&family_id| stock_revision::Model { family_id, revision });
             batch::upsert::<stock_revision::Entity>(self.db(), rows.collect()).await?;
         }
-        let changes = self.changed_descriptions.into_iter().map(|id| (Change::Updated, id)).collect();
+        let public: BTreeSet<Id> = &self.changed_descriptions - &self.suppressed_editions;
+        log::append_private(&self.write, self.changed_privately.difference(&public).copied().collect()).await?;
+        let changes = public.into_iter().map(|id| (Change::Updated, id)).collect();
         log::append(&self.write, changes).await?;
         match self.write {
             WriteHandle::Owned(write) => write.commit().await,

@@ -1,6 +1,7 @@
 //! The change log, which the graph and the index follow. Only one writer runs at a time, so its order is commit order.
 
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 
 use crate::{Result, Write, batch};
@@ -25,13 +26,16 @@ mod entry {
     impl ActiveModelBehavior for ActiveModel {}
 }
 
-/// What happened to an entity. The numbers are stored, so they must never change.
+/// What happened to an entity, as the public sees it. The numbers are stored, so they must never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
     Created = 1,
     Updated = 2,
     Retired = 3,
 }
+
+/// The kind of an entry for a change that only staff can see. The graph and the index follow it, and no feed has it.
+const PRIVATE: i16 = 4;
 
 /// A position in the log. Its time distinguishes it from the same position in another database.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -72,6 +76,15 @@ pub async fn contains(sql: &impl ConnectionTrait, position: LogPosition) -> Resu
 }
 
 pub async fn append(write: &Write, changes: Vec<(Change, Id)>) -> Result<()> {
+    append_kinds(write, changes.into_iter().map(|(change, id)| (change as i16, id)).collect()).await
+}
+
+/// Records that some entities have changed in a way that only staff can see.
+pub async fn append_private(write: &Write, ids: Vec<Id>) -> Result<()> {
+    append_kinds(write, ids.into_iter().map(|id| (PRIVATE, id)).collect()).await
+}
+
+async fn append_kinds(write: &Write, changes: Vec<(i16, Id)>) -> Result<()> {
     if changes.is_empty() {
         return Ok(());
     }
@@ -79,15 +92,16 @@ pub async fn append(write: &Write, changes: Vec<(Change, Id)>) -> Result<()> {
     let entries = positions.zip(changes).map(|(position, (kind, id))| entry::Model {
         position,
         at: write.at(),
-        kind: kind as i16,
+        kind,
         entity_id: id.number(),
     });
     batch::insert::<entry::Entity>(write.sql(), entries.collect()).await
 }
 
-/// Returns the next entries after a position.
+/// Returns the next public entries after a position.
 pub async fn after(sql: &impl ConnectionTrait, position: i64, count: u64) -> Result<Vec<Entry>> {
-    let query = entry::Entity::find().filter(entry::Column::Position.gt(position));
+    let query =
+        entry::Entity::find().filter(entry::Column::Position.gt(position)).filter(entry::Column::Kind.ne(PRIVATE));
     let read = |row: entry::Model| {
         let known = [Change::Created, Change::Retired].into_iter().find(|change| *change as i16 == row.kind);
         Ok(Entry { id: row.entity_id.try_into()?, change: known.unwrap_or(Change::Updated), mark: row.into() })
@@ -95,7 +109,16 @@ pub async fn after(sql: &impl ConnectionTrait, position: i64, count: u64) -> Res
     query.order_by_asc(entry::Column::Position).limit(count).all(sql).await?.into_iter().map(read).collect()
 }
 
-/// Returns the entities that changed after one position and up to another, in id order.
+/// Counts the public entries after one position and up to another.
+pub async fn count_between(sql: &impl ConnectionTrait, after: LogPosition, up_to: LogPosition) -> Result<u64> {
+    // The kind is written into the statement, since a partial index is not used for a parameter.
+    let is_private = Expr::cust(format!("kind = {PRIVATE}"));
+    let span = entry::Column::Position.between(after.position + 1, up_to.position);
+    let private = entry::Entity::find().filter(is_private).filter(span).count(sql).await?;
+    Ok(u64::try_from(up_to.position - after.position).unwrap_or_default().saturating_sub(private))
+}
+
+/// Returns the entities that changed, publicly or not, after one position and up to another, in id order.
 pub async fn changed(sql: &impl ConnectionTrait, after: LogPosition, up_to: LogPosition) -> Result<Vec<Id>> {
     const ENTRIES_IN_READ: i64 = 100_000;
     let mut ids = Vec::new();

@@ -2,9 +2,9 @@
 
 use chrono::SecondsFormat;
 use rustc_hash::FxHashMap;
-use sea_orm::{EntityTrait, QueryOrder};
+use sea_orm::{EntityTrait, QueryFilter, QueryOrder};
 use serde_json::{Value, json};
-use stemma_cataloging::{find, lineage};
+use stemma_cataloging::{find, visible};
 use stemma_circulation::stock::{ItemStatus, Stock};
 use stemma_circulation::tables::{Branch, HoldStatus, Item, ItemCondition, Shelf, branch, item, shelf};
 use stemma_db::{LoadModels, OwnedBy, Reader, Record};
@@ -12,6 +12,7 @@ use stemma_model::distinct;
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use crate::{CatalogReader, DEFAULT_SOURCE, Result};
 
@@ -74,9 +75,13 @@ impl CatalogReader {
         let Some(mut id) = self.resolve_identifier(requested.trim()).await? else { return Ok(Vec::new()) };
         let copy = Some(id).filter(|id| id.kind() == Kind::Item);
         if copy.is_some() {
-            id = Item::load_live(db, id).await?.and_then(|item| item.instance_id).unwrap_or_default();
+            id = Item::load_live(db, id)
+                .await?
+                .filter(Item::is_public)
+                .and_then(|item| item.instance_id)
+                .unwrap_or_default();
         }
-        let Some((id, entity)) = lineage::live(db, id).await? else { return Ok(Vec::new()) };
+        let Some((id, entity)) = visible::live(db, id, Viewer::Public).await? else { return Ok(Vec::new()) };
         let editions = match &*entity {
             Entity::Instance(_) => vec![id],
             Entity::Work(work) => work.editions.iter().map(|it| it.id).take(MAX_EDITIONS_PER_WORK).collect(),
@@ -100,7 +105,7 @@ impl CatalogReader {
             return Ok(Some(id));
         }
         let number = text.trim_start_matches("urn:").to_owned();
-        Ok(find::instances_by_identifier(db, &[number]).await?.into_values().next())
+        Ok(visible::instances_by_identifier(db, &[number], Viewer::Public).await?.into_values().next())
     }
 
     fn daia_document(&self, document: &Document, holdings: &Holdings) -> Value {
@@ -139,7 +144,7 @@ impl CatalogReader {
 
 impl Holdings {
     async fn load(db: &dyn Reader, editions: &[Id], now: Timestamp) -> Result<Self> {
-        let live_items = Item::find_live().order_by_asc(item::Column::Id);
+        let live_items = Item::find_live().filter(item::is_public()).order_by_asc(item::Column::Id);
         let mut items = live_items.owned_by(item::Column::InstanceId, editions).load(db).await?;
         items.retain(|item| item.status() != ItemStatus::Withdrawn);
 

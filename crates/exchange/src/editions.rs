@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
-use stemma_cataloging::store::{self, Direction, Stored};
+use stemma_cataloging::store::{Direction, Stored};
+use stemma_cataloging::visible;
 use stemma_formats::write::Edition;
 use stemma_graph::Page;
 use stemma_model::description::Description;
@@ -28,12 +29,12 @@ impl CatalogReader {
     pub(crate) async fn load_entities(&self, editions: &[Id]) -> Result<EntitySet> {
         let db = self.database.reader();
         let mut entities = EntitySet::default();
-        entities.add(store::load_dated(db, editions).await?);
+        entities.add(visible::load_dated(db, editions, self.viewer).await?);
         let works = entities.missing_works();
-        let links = store::links(db, Direction::From, &works, Kind::Relation.only()).await?;
+        let links = visible::links(db, Direction::From, &works, Kind::Relation.only(), self.viewer).await?;
         let wanted: Vec<Id> = links.iter().map(|link| link.id).chain(works).collect();
-        entities.add(store::load_dated(db, &wanted).await?);
-        entities.add(store::load_dated(db, &entities.missing_headings()).await?);
+        entities.add(visible::load_dated(db, &wanted, self.viewer).await?);
+        entities.add(visible::load_dated(db, &entities.missing_headings(), self.viewer).await?);
         Ok(entities)
     }
 
@@ -54,7 +55,7 @@ impl CatalogReader {
         let mut found = Vec::new();
         for ids in works.chunks(Page::SIZE) {
             let mut entities = EntitySet::default();
-            entities.add(store::load_dated(self.database.reader(), ids).await?);
+            entities.add(visible::load_dated(self.database.reader(), ids, self.viewer).await?);
             found.extend(
                 ids.iter().copied().filter(|id| entities.get::<Work>(*id).is_some_and(|it| it.editions.is_empty())),
             );
@@ -139,6 +140,7 @@ impl EntitySet {
             links: self.relations(id, instance.work).map(link).collect(),
             work_uris: work.authorities.clone(),
             is_translation: work.is_translation,
+            suppressed: instance.suppressed,
             ..Description::default()
         };
         let control_number = instance.records.first().and_then(|record| record.control_number.clone());

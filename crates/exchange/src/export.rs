@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use stemma_cataloging::records::original;
-use stemma_cataloging::store;
+use stemma_cataloging::{store, visible};
 use stemma_formats::marc::record::Record;
 use stemma_formats::write::marc::{self, Audience};
 use stemma_formats::write::{bibtex, csl, rdf, ris, table, xml};
@@ -67,7 +67,7 @@ impl CatalogReader {
         pending.extend(self.imported_ids(Some(source), Kind::Work).await?);
         let mut live = Vec::new();
         for _ in 0..store::MAX_REDIRECTS {
-            let retired = store::retirements(self.database.reader(), &pending).await?;
+            let retired = visible::retirements(self.database.reader(), &pending, self.viewer).await?;
             live.extend(pending.iter().filter(|id| !retired.contains_key(id)));
             pending = retired.values().filter_map(|retirement| retirement.successor).collect();
             if pending.is_empty() {
@@ -110,15 +110,15 @@ impl CatalogReader {
                 return Err(Error::BadRequest("authority records are written only as marcxml or marc".into()));
             }
             (Format::Rdf(syntax), Selection::Everything) => {
-                let described = Page::all_ids(&self.database, &*self.copies).await?;
+                let described = Page::all_ids(&self.database, &*self.copies, self.viewer).await?;
                 return self.write_rdf(syntax, Subgraph { described, mentioned: Vec::new() }, out).await;
             }
             (Format::Rdf(syntax), Selection::Editions(ids)) => {
                 return self.write_rdf(syntax, self.subgraph(&ids).await?, out).await;
             }
             (_, Selection::Everything) => {
-                let mut ids = store::all_ids(self.database.reader(), Kind::Instance.only()).await?;
-                ids.extend(store::all_ids(self.database.reader(), Kind::Work.only()).await?);
+                let mut ids = visible::all_ids(self.database.reader(), Kind::Instance.only(), self.viewer).await?;
+                ids.extend(visible::all_ids(self.database.reader(), Kind::Work.only(), self.viewer).await?);
                 ids
             }
             (_, Selection::Editions(ids)) => ids,

@@ -25,6 +25,7 @@ use std::sync::Arc;
 use stemma_db::Database;
 use stemma_graph::Copies;
 use stemma_model::id::Id;
+use stemma_model::visibility::Viewer;
 
 pub use page::EntityPage;
 pub use parameters::Parameters;
@@ -63,6 +64,8 @@ pub struct CatalogReader {
     pub database: Database,
     pub copies: Arc<dyn Copies>,
     pub base_url: String,
+    /// Only an export that staff make has what is suppressed. `copies` must be those of the same viewer.
+    pub viewer: Viewer,
 }
 
 impl CatalogReader {

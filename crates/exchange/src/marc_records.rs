@@ -148,6 +148,7 @@ impl Batch {
             work: work.resolve(&current_form),
             edition: edition.resolve(&current_form),
             links: links.collect(),
+            suppressed: instance.suppressed,
             ..description
         })
     }

@@ -1,6 +1,6 @@
 //! What an entity's page says to search engines, and to a browser that runs no scripts.
 
-use stemma_cataloging::store;
+use stemma_cataloging::visible;
 use stemma_formats::write::label;
 use stemma_formats::write::rdf::Syntax;
 use stemma_formats::write::xml::Xml;
@@ -145,9 +145,9 @@ fn comma_separated(parts: [Option<String>; 2]) -> String {
 impl CatalogReader {
     /// Renders the page of an entity or a copy. Its links are relative, so that it works under any address.
     pub async fn page_of(&self, id: Id, index: &Index) -> Result<EntityPage> {
-        let page = Page::load(&self.database, &*self.copies, &[id]).await?;
+        let page = Page::load(&self.database, &*self.copies, &[id], self.viewer).await?;
         let facts = self.facts(id, &page, index).await?;
-        let entities = store::load(self.database.reader(), &facts.linked_ids()).await?;
+        let entities = visible::load(self.database.reader(), &facts.linked_ids(), self.viewer).await?;
         let linked = |id: Id| entities.get(&id).map(|entity| &**entity);
         let name_of = |id: Id| linked(id).map_or_else(|| id.to_string(), Entity::label);
 

@@ -1,7 +1,7 @@
 //! Resolves an entity's URI, and describes the entity in RDF.
 
 use oxrdf::{GraphName, Quad};
-use stemma_cataloging::store;
+use stemma_cataloging::{store, visible};
 use stemma_graph::{HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM, Page};
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
@@ -29,13 +29,13 @@ impl CatalogReader {
         let db = self.database.reader();
         let mut current = id;
         for _ in 0..store::MAX_REDIRECTS {
-            match store::load(db, &[current]).await?.get(&current) {
-                Some(entity) if !entity.is_public() => return Ok(Resolution::Unknown),
+            match visible::load(db, &[current], self.viewer).await?.get(&current) {
+                Some(entity) if !entity.is_shown() => return Ok(Resolution::Unknown),
                 Some(_) if current == id => return Ok(Resolution::Live),
                 Some(_) => return Ok(Resolution::MergedInto(current)),
                 None => {}
             }
-            match store::retirements(db, &[current]).await?.get(&current).map(|it| it.successor) {
+            match visible::retirements(db, &[current], self.viewer).await?.get(&current).map(|it| it.successor) {
                 Some(Some(successor)) => current = successor,
                 Some(None) => return Ok(Resolution::Deleted),
                 None => break,
@@ -62,7 +62,7 @@ impl CatalogReader {
         }
 
         // The graph states each link once, from child to parent. A client that follows links needs the way down too.
-        let entities = store::load(self.database.reader(), &[id]).await?;
+        let entities = visible::load(self.database.reader(), &[id], self.viewer).await?;
         let (predicate, children): (_, Vec<Id>) = match entities.get(&id).map(|entity| &**entity) {
             Some(Entity::Hub(hub)) => (HAS_EXPRESSION, hub.works.clone()),
             Some(Entity::Work(work)) => (HAS_INSTANCE, work.editions.iter().map(|edition| edition.id).collect()),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use oxrdf::vocab::rdfs;
 use oxrdf::{GraphName, Literal, NamedNode, Quad};
-use stemma_cataloging::store;
+use stemma_cataloging::visible;
 use stemma_graph::Page;
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
@@ -28,7 +28,7 @@ impl CatalogReader {
         let mut pending: Vec<Id> = roots.iter().copied().collect();
         while !pending.is_empty() {
             let ids = pending.split_off(pending.len().saturating_sub(Page::SIZE));
-            let page = Page::load(&self.database, &*self.copies, &ids).await?;
+            let page = Page::load(&self.database, &*self.copies, &ids, self.viewer).await?;
             let editions: Vec<Id> =
                 ids.iter().copied().filter(|id| id.kind() == Kind::Instance && roots.contains(id)).collect();
             let mut next: Vec<Id> = page.copies.values().map(|copy| copy.edition).collect();
@@ -59,13 +59,13 @@ impl CatalogReader {
 
     /// Returns the triples of each id.
     pub(crate) async fn descriptions(&self, ids: &[Id]) -> Result<Vec<Vec<Quad>>> {
-        let page = Page::load(&self.database, &*self.copies, ids).await?;
+        let page = Page::load(&self.database, &*self.copies, ids, self.viewer).await?;
         Ok(ids.iter().map(|id| page.quads(&self.base_url, *id)).collect())
     }
 
     /// Returns a label for each id, so that a link says what it leads to.
     pub(crate) async fn labels(&self, ids: &[Id]) -> Result<Vec<Quad>> {
-        let entities = store::load(self.database.reader(), ids).await?;
+        let entities = visible::load(self.database.reader(), ids, self.viewer).await?;
         let label = |id: &Id| {
             let text = Literal::new_simple_literal(entities.get(id)?.label());
             Some(Quad::new(self.node(*id), rdfs::LABEL, text, GraphName::DefaultGraph))

@@ -19,6 +19,7 @@ mod references;
 mod rejects;
 mod scan;
 mod scratch;
+mod suppression;
 pub mod table;
 mod text;
 mod workbook;

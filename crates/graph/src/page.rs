@@ -6,11 +6,13 @@ use oxigraph::model::Quad;
 use rustc_hash::FxHashMap;
 
 use crate::{Copies, describe};
-use stemma_cataloging::store::{self, Direction, Link};
+use stemma_cataloging::store::{Direction, Link};
+use stemma_cataloging::visible;
 use stemma_db::{Database, Result};
 use stemma_model::copy::PublicCopy;
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 
 pub struct Page {
     pub entities: FxHashMap<Id, Arc<Entity>>,
@@ -23,19 +25,19 @@ impl Page {
     pub const SIZE: usize = 500;
 
     /// Returns every id that may have triples, in order.
-    pub async fn all_ids(database: &Database, copies: &dyn Copies) -> Result<Vec<Id>> {
-        let mut ids = store::all_ids(database.reader(), Kind::STORED).await?;
+    pub async fn all_ids(database: &Database, copies: &dyn Copies, viewer: Viewer) -> Result<Vec<Id>> {
+        let mut ids = visible::all_ids(database.reader(), Kind::STORED, viewer).await?;
         ids.extend(copies.all_ids(database).await?);
         Ok(ids)
     }
 
-    pub async fn load(database: &Database, copies: &dyn Copies, ids: &[Id]) -> Result<Self> {
+    pub async fn load(database: &Database, copies: &dyn Copies, ids: &[Id], viewer: Viewer) -> Result<Self> {
         let sql = database.reader();
         let [works, items] =
             [Kind::Work, Kind::Item].map(|kind| ids.iter().copied().filter(|id| id.kind() == kind).collect::<Vec<_>>());
-        let entities = store::load(sql, ids).await?;
+        let entities = visible::load(sql, ids, viewer).await?;
         let mut page = Self { entities, copies: FxHashMap::default(), links: FxHashMap::default() };
-        for link in store::links(sql, Direction::From, &works, Kind::LINKS).await? {
+        for link in visible::links(sql, Direction::From, &works, Kind::LINKS, viewer).await? {
             page.links.entry(link.from).or_default().push(link);
         }
         if !items.is_empty() {

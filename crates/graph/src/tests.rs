@@ -52,10 +52,18 @@ fn a_record_has_the_shapes_that_bibframe_gives_it() {
         editions: vec![],
         is_translation: false,
         authorities: vec![],
+        ..Work::default()
     };
     let description = description.edition.resolve(&|_| Some(agent));
-    let as_instance =
-        Instance { work, description, contributions: vec![], series: vec![], records: vec![], evidence: vec![] };
+    let as_instance = Instance {
+        work,
+        description,
+        contributions: vec![],
+        series: vec![],
+        records: vec![],
+        evidence: vec![],
+        suppressed: false,
+    };
     put(&graph, work, Some(&Entity::Work(Box::new(as_work))));
     put(&graph, instance, Some(&Entity::Instance(Box::new(as_instance))));
 
@@ -85,7 +93,16 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
     let id = Id::new(Kind::Subject, 1);
     let topic = Heading::new(HeadingKind::Subject(SubjectKind::Topic), "Rivers");
     let preferred = Heading { subdivisions: vec!["Guam".into(), "Maps".into()], ..topic };
-    put(&graph, id, Some(&Entity::Named(Named { preferred, other_forms: vec![], details: Default::default() })));
+    put(
+        &graph,
+        id,
+        Some(&Entity::Named(Named {
+            preferred,
+            other_forms: vec![],
+            details: Default::default(),
+            visibility: Default::default(),
+        })),
+    );
     assert!(holds(
         &graph,
         "<s1> mads:componentList ([ rdfs:label 'Rivers' ] [ rdfs:label 'Guam' ] [ rdfs:label 'Maps' ])"

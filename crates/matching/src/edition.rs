@@ -44,11 +44,10 @@ impl Edition {
         self.profile.pins
     }
 
-    /// Returns the keys to store for it, by which other editions, links and headings find it.
+    /// Returns the keys to store for it, by which other editions and links find it.
     pub fn stored_keys(&self) -> impl Iterator<Item = Key> {
         let backlinks = self.profile.link_targets.iter().map(|key| key.backlink());
-        let mentions = self.description.headings().map(Key::mention);
-        self.linkable_keys().chain(backlinks).chain(mentions)
+        self.linkable_keys().chain(backlinks)
     }
 
     /// Returns the keys to look up, whose owners are all the editions that it may be joined with directly.

@@ -117,9 +117,22 @@ impl Key {
         Self::of(&["entry", text])
     }
 
-    /// The key of whatever uses exactly this form of a heading.
+    /// The key of whatever is public and uses exactly this form of a heading.
     pub fn mention(heading: &Heading) -> Self {
         Self::of(&["mention", &serde_json::to_string(heading).unwrap_or_default()])
+    }
+
+    /// Turns the key of a mention into the one that a suppressed user of the form owns in its place.
+    ///
+    /// So one lookup tells whether anything public uses a form, however many suppressed editions do.
+    pub fn suppressed(self) -> Self {
+        Self(self.0 ^ 0x5bd1_e995_9e37_79b9)
+    }
+
+    /// Returns the keys of all that uses exactly this form of a heading, whether it is public or suppressed.
+    pub fn mentions(heading: &Heading) -> [Self; 2] {
+        let mention = Self::mention(heading);
+        [mention, mention.suppressed()]
     }
 
     /// The key that headings share if their words are the same.

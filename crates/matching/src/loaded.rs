@@ -18,6 +18,12 @@ impl Owners {
         self.0.get(&key).map_or(&[], Vec::as_slice)
     }
 
+    /// Returns the same keys with only those of their owners that pass a test.
+    pub fn filtered(&self, is_kept: impl Fn(Id) -> bool) -> Self {
+        let kept = |ids: &[Id]| ids.iter().copied().filter(|id| is_kept(*id)).collect();
+        Self(self.0.iter().map(|(key, ids)| (*key, kept(ids))).collect())
+    }
+
     /// Returns the owners of all the keys, in id order and without repeats.
     pub fn all(&self) -> Vec<Id> {
         let mut ids: Vec<Id> = self.0.values().flatten().copied().collect();
@@ -57,6 +63,10 @@ impl Entities {
 
     pub fn exists(&self, id: Id) -> bool {
         self.entity(id).is_some()
+    }
+
+    pub fn is_suppressed(&self, id: Id) -> bool {
+        self.entity(id).is_some_and(|entity| entity.is_suppressed())
     }
 
     pub fn entity(&self, id: Id) -> Option<&Arc<Entity>> {

@@ -43,6 +43,9 @@ pub struct Description {
     pub other_authority: Option<Box<OtherAuthority>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub placement: Option<Box<Placement>>,
+    /// Whether the edition is hidden from the public.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub suppressed: bool,
 }
 
 /// The work and hub that linked data puts an edition in.

@@ -9,6 +9,7 @@ use crate::id::{Id, Kind};
 use crate::is_default;
 use crate::link::StatedLink;
 use crate::title::Title;
+use crate::visibility::Visibility;
 use crate::year_range::YearRange;
 
 /// Any entity of the catalog. The kind of its id tells which variant a stored document is.
@@ -33,10 +34,12 @@ pub struct Hub {
     pub creator: Option<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub authorities: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility<Hub>,
 }
 
 /// One text or performance of a creation, which FRBR calls an expression.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Work {
     #[serde(default, skip_serializing_if = "is_default")]
     pub hub: Option<Id>,
@@ -48,6 +51,11 @@ pub struct Work {
     pub is_translation: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub authorities: Vec<String>,
+    /// In the public version of a work, the hub that only staff see. Copies and holds are still kept under it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub suppressed_hub: Option<Id>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility<Work>,
 }
 
 /// What is needed to sort and filter a work's editions without loading them.
@@ -59,6 +67,8 @@ pub struct EditionSummary {
     pub formats: Vec<Format>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub languages: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub suppressed: bool,
 }
 
 /// An edition, which FRBR calls a manifestation.
@@ -76,6 +86,9 @@ pub struct Instance {
     /// Why the edition is grouped with others.
     #[serde(default, skip_serializing_if = "is_default")]
     pub evidence: Vec<Evidence>,
+    /// Whether the edition is hidden from the public.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub suppressed: bool,
 }
 
 /// A reason to group two editions in one work or hub. The variants go from the strongest to the weakest.
@@ -140,6 +153,8 @@ pub struct Named {
     pub other_forms: Vec<Heading>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub details: Details<Id>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility<Named>,
 }
 
 /// What is known of an agent or subject beyond its name.
@@ -203,6 +218,8 @@ pub struct Relation {
     pub to: Option<End>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub series: Option<Id>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility<Relation>,
 }
 
 /// An entry of a bibliography. It is hidden until the citing work is in the catalog.
@@ -222,6 +239,8 @@ pub struct Reference {
     /// The works that the text may name, if no match is certain.
     #[serde(default, skip_serializing_if = "is_default")]
     pub proposed: Vec<Id>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility<Reference>,
 }
 
 impl Reference {
@@ -255,8 +274,8 @@ impl Entity {
         (from.map(|end| end.work), to.map(|end| end.work))
     }
 
-    /// Returns whether readers may see the entity. Only a reference with no citing work is hidden.
-    pub fn is_public(&self) -> bool {
+    /// Returns whether anyone may see the entity. Only a reference with no citing work is kept from staff too.
+    pub fn is_shown(&self) -> bool {
         !matches!(self, Self::Reference(Reference { citing: None, .. }))
     }
 
@@ -336,6 +355,11 @@ impl Document for Reference {
 }
 
 impl Work {
+    /// Returns the id that the copies and holds of the work with this id are kept under: its hub's, or else its own.
+    pub fn family(&self, id: Id) -> Id {
+        self.hub.or(self.suppressed_hub).unwrap_or(id)
+    }
+
     pub fn title(&self) -> String {
         self.description.titles.first().map(Title::display).unwrap_or_default()
     }

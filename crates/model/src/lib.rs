@@ -21,6 +21,7 @@ pub mod text;
 pub mod time;
 pub mod title;
 pub mod view;
+pub mod visibility;
 pub mod year_range;
 
 /// Lets serde leave out a field that has its default value, which halves the size of a stored description.

@@ -2,10 +2,15 @@
 
 use crate::{Error, Projections, Result};
 use stemma_cataloging::audit::Audit;
+use stemma_cataloging::{view, visible};
 use stemma_db::log;
 use stemma_graph::Page;
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
+use stemma_search::Scope;
+
+const SUPPRESSED_INDEX: &str = "index of suppressed editions";
 
 #[derive(Default)]
 pub struct Findings {
@@ -38,14 +43,23 @@ impl Projections {
         let (mut audit, ids) = self.wait(Audit::begin(db))?;
         let (mut in_graph, triples) = self.graph.digests()?;
         let mut in_index = self.index.digests()?;
+        let mut in_suppressed_index = self.index.scoped(Scope::Suppressed).digests()?;
         let count = |kind: Kind| ids.iter().filter(|id| id.kind() == kind).count();
         let mut findings =
             Findings { works: count(Kind::Work), editions: count(Kind::Instance), triples, ..Findings::default() };
 
         for ids in ids.chunks(Page::SIZE) {
+            for (id, entity) in self.wait(visible::load(db, ids, Viewer::Staff))? {
+                audit.inspect(id, &entity);
+                if let Entity::Named(named) = &*entity
+                    && entity.is_suppressed()
+                {
+                    let expected = stemma_search::named_digest(id, named);
+                    findings.compare(SUPPRESSED_INDEX, id, Some(expected), in_suppressed_index.remove(&id));
+                }
+            }
             let page = self.page(ids)?;
             for (id, entity) in ids.iter().filter_map(|id| Some((*id, page.entities.get(id)?))) {
-                audit.inspect(id, entity);
                 let expected = stemma_graph::digest(&page.quads(self.graph.base_url(), id));
                 findings.compare("graph", id, expected, in_graph.remove(&Some(id)));
                 if let Entity::Named(named) = &**entity {
@@ -53,8 +67,12 @@ impl Projections {
                 }
             }
             let works: Vec<Id> = ids.iter().copied().filter(|id| id.kind() == Kind::Work).collect();
-            for view in self.wait(stemma_cataloging::view::load(&self.database, &works))?.iter() {
+            for view in self.wait(view::load(&self.database, &works, Viewer::Public))?.iter() {
                 findings.compare("index", view.id, Some(stemma_search::work_digest(view)), in_index.remove(&view.id));
+            }
+            for view in self.wait(view::load_suppressed(&self.database, &works))?.iter() {
+                let expected = stemma_search::work_digest(view);
+                findings.compare(SUPPRESSED_INDEX, view.id, Some(expected), in_suppressed_index.remove(&view.id));
             }
         }
         for ids in self.wait(self.copies.all_ids(&self.database))?.chunks(Page::SIZE) {
@@ -72,6 +90,9 @@ impl Projections {
         }
         for (id, digest) in in_index {
             findings.compare("index", id, None, Some(digest));
+        }
+        for (id, digest) in in_suppressed_index {
+            findings.compare(SUPPRESSED_INDEX, id, None, Some(digest));
         }
         findings.in_database = self.wait(audit.faults(db))?;
         if self.wait(log::head(db))? == head { Ok(findings) } else { Err(Error::Changed) }

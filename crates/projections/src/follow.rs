@@ -10,6 +10,7 @@ use crate::{Checkpoint, Projections, Result, graph_version};
 use stemma_db::log::{self, LogPosition};
 use stemma_graph::Page;
 use stemma_model::id::Id;
+use stemma_model::visibility::Viewer;
 
 /// More changes than this at once are an import's, and nobody is waiting to read them.
 const MAX_PROMPT_CHANGES: i64 = 100;
@@ -26,7 +27,7 @@ impl Projections {
     }
 
     pub(crate) fn page(&self, ids: &[Id]) -> Result<Page> {
-        self.wait(Page::load(&self.database, &*self.copies, ids))
+        self.wait(Page::load(&self.database, &*self.copies, ids, Viewer::Public))
     }
 
     fn advance(&self, priority_for: impl FnOnce(i64) -> Priority) -> Result<LogPosition> {
@@ -48,7 +49,7 @@ impl Projections {
     fn update_graph(&self, at: Option<LogPosition>, head: LogPosition, priority: Priority) -> Result<()> {
         let outdated = match at {
             Some(at) => self.wait(log::changed(self.database.reader(), at, head))?,
-            None => self.wait(Page::all_ids(&self.database, &*self.copies))?,
+            None => self.wait(Page::all_ids(&self.database, &*self.copies, Viewer::Public))?,
         };
         let (base_url, mut update) = (self.graph.base_url(), self.graph.update()?);
         for ids in outdated.chunks(Page::SIZE) {

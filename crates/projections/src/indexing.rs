@@ -10,13 +10,14 @@ use tokio::runtime::Handle;
 use crate::locks::{self, ProjectionLock};
 use crate::priority::Priority;
 use crate::{Checkpoint, Existing, Result, index_version, open_index, unless_stopping};
-use stemma_cataloging::store;
+use stemma_cataloging::{view, visible};
 use stemma_db::Database;
 use stemma_db::log::{self, LogPosition};
 use stemma_graph::Page;
 use stemma_model::entity::{Document, Named};
 use stemma_model::id::{Id, Kind};
-use stemma_search::Index;
+use stemma_model::visibility::Viewer;
+use stemma_search::{Index, Scope};
 
 /// How often the log is read during an import.
 const POLL: Duration = Duration::from_millis(200);
@@ -79,14 +80,16 @@ impl Indexing<'_> {
         let (db, priority) = (self.database.reader(), self.priority);
         let outdated = match at {
             Some(at) => log::changed(db, at, head).await?,
-            None => store::all_ids(db, Kind::STORED).await?,
+            None => visible::all_ids(db, Kind::STORED, Viewer::Staff).await?,
         };
         let headings: Vec<Id> = outdated.iter().copied().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect();
         let mut works: Vec<Id> = outdated.into_iter().filter(|id| id.kind() == Kind::Work).collect();
+        // The checkpoint is stored with the public documents, so those are committed last.
+        self.update_suppressed(&headings, works.clone()).await?;
         let mut update = priority.run(|| self.index.update())?;
         for ids in headings.chunks(Page::SIZE) {
             unless_stopping(self.is_stopping)?;
-            let entities = store::load(db, ids).await?;
+            let entities = visible::load(db, ids, Viewer::Public).await?;
             priority.run(|| {
                 ids.iter().try_for_each(|id| -> Result<()> {
                     match entities.get(id).and_then(|entity| Named::of(entity)) {
@@ -101,12 +104,50 @@ impl Indexing<'_> {
         works.dedup();
         for ids in works.chunks(Page::SIZE) {
             unless_stopping(self.is_stopping)?;
-            let views = stemma_cataloging::view::load(self.database, ids).await?;
+            let views = view::load(self.database, ids, Viewer::Public).await?;
             for deleted in ids.iter().filter(|id| !views.entities.contains_key(id)) {
                 update.remove(*deleted);
             }
             priority.run(|| views.iter().try_for_each(|view| update.put_work(view)))?;
         }
         Ok(priority.run(|| update.commit(&Checkpoint::write(index_version(), head)))?)
+    }
+
+    /// Updates the documents that only staff search: those of suppressed editions and headings.
+    async fn update_suppressed(&self, headings: &[Id], mut works: Vec<Id>) -> Result<()> {
+        let (db, priority) = (self.database.reader(), self.priority);
+        let index = self.index.scoped(Scope::Suppressed);
+        if headings.is_empty() && works.is_empty() || index.is_empty() && !visible::has_restricted(db).await? {
+            return Ok(());
+        }
+        let mut update = priority.run(|| index.update())?;
+        for ids in headings.chunks(Page::SIZE) {
+            unless_stopping(self.is_stopping)?;
+            let entities = visible::load(db, ids, Viewer::Staff).await?;
+            for &id in ids {
+                let entity = entities.get(&id);
+                match entity.and_then(|entity| Named::of(entity)) {
+                    Some(named) if entity.is_some_and(|it| it.is_suppressed()) => {
+                        works.extend(update.put_named(id, named)?);
+                    }
+                    Some(named) => {
+                        update.remove_if_stored(id)?;
+                        works.extend(update.works_with_other_words(id, named)?);
+                    }
+                    None => update.remove_if_stored(id)?,
+                }
+            }
+        }
+        works.sort_unstable();
+        works.dedup();
+        for ids in works.chunks(Page::SIZE) {
+            unless_stopping(self.is_stopping)?;
+            let views = view::load_suppressed(self.database, ids).await?;
+            for public in ids.iter().filter(|id| !views.entities.contains_key(id)) {
+                update.remove_if_stored(*public)?;
+            }
+            priority.run(|| views.iter().try_for_each(|view| update.put_work(view)))?;
+        }
+        Ok(priority.run(|| update.commit(""))?)
     }
 }

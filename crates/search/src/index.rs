@@ -13,31 +13,81 @@ use crate::schema::{TOKENIZER, schema};
 use crate::{Result, Update};
 use stemma_model::id::Id;
 
-/// A handle to the search index. Its clones share the latest snapshot.
+/// The folder, within the index's own, that holds the documents of what is suppressed.
+const SUPPRESSED_FOLDER: &str = "suppressed";
+
+/// The documents that a handle reads.
+///
+/// Those of suppressed editions are in files of their own. So a public search has nothing to filter, and its term
+/// dictionaries have no word that only a suppressed edition gave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    Public,
+    /// The suppressed editions, and the headings that only they use.
+    Suppressed,
+    /// Both, which is what staff search. It is updated through the other two.
+    All,
+}
+
+/// A handle to the search index. Its clones share the latest snapshots.
 #[derive(Clone)]
 pub struct Index {
-    pub(crate) files: tantivy::Index,
+    shared: Arc<Shared>,
+    scope: Scope,
+}
+
+struct Shared {
+    public: Files,
+    suppressed: Files,
+    /// The latest snapshot of each [`Scope`], in order.
+    latest: RwLock<[Arc<Snapshot>; 3]>,
+}
+
+struct Files {
+    index: tantivy::Index,
     reader: IndexReader,
-    latest: Arc<RwLock<Arc<Snapshot>>>,
+}
+
+impl Files {
+    fn open(folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder)?;
+        let index = tantivy::Index::open_or_create(MmapDirectory::open(folder).map_err(TantivyError::from)?, schema())?;
+        index.tokenizers().register(TOKENIZER, PreAnalyzed::default());
+        let reader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
+        Ok(Self { index, reader })
+    }
+
+    fn snapshot(&self, previous: Option<&Snapshot>) -> Result<Arc<Snapshot>> {
+        Ok(Arc::new(Snapshot::new(&self.reader.searcher(), previous)?))
+    }
 }
 
 impl Index {
     /// Opens the index in a folder, or creates it. Fails if the index is damaged or has another schema.
+    ///
+    /// The handle reads only what is public.
     pub fn open(folder: &Path) -> Result<Self> {
-        std::fs::create_dir_all(folder)?;
-        let files = tantivy::Index::open_or_create(MmapDirectory::open(folder).map_err(TantivyError::from)?, schema())?;
-        files.tokenizers().register(TOKENIZER, PreAnalyzed::default());
-        let reader: IndexReader = files.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
-        let latest = Snapshot::new(&reader.searcher(), None)?;
-        Ok(Self { files, reader, latest: Arc::new(RwLock::new(Arc::new(latest))) })
+        let public = Files::open(folder)?;
+        let suppressed = Files::open(&folder.join(SUPPRESSED_FOLDER))?;
+        let latest = RwLock::new(with_union(public.snapshot(None)?, suppressed.snapshot(None)?)?);
+        Ok(Self { shared: Arc::new(Shared { public, suppressed, latest }), scope: Scope::Public })
+    }
+
+    /// Returns a handle that reads other documents. Any scope but the public one is only for staff.
+    pub fn scoped(&self, scope: Scope) -> Self {
+        Self { shared: self.shared.clone(), scope }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.snapshot().all_values().next().is_none()
     }
 
     /// Returns the checkpoint that was stored with the last commit.
     pub fn checkpoint(&self) -> Result<Option<String>> {
-        Ok(self.files.load_metas()?.payload)
+        Ok(self.files().load_metas()?.payload)
     }
 
-    /// Starts an update. There can be one at a time, and one that is dropped changes nothing.
+    /// Starts an update. There can be one at a time in all scopes together, and one that is dropped changes nothing.
     pub fn update(&self) -> Result<Update> {
         Update::start(self.clone())
     }
@@ -52,14 +102,38 @@ impl Index {
         Ok(digests)
     }
 
+    /// Returns the files that an update of this handle writes.
+    pub(crate) fn files(&self) -> &tantivy::Index {
+        &self.own_files().index
+    }
+
     pub(crate) fn snapshot(&self) -> Arc<Snapshot> {
-        self.latest.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.shared.latest.read().unwrap_or_else(PoisonError::into_inner)[self.scope as usize].clone()
     }
 
     pub(crate) fn reload(&self) -> Result<()> {
-        self.reader.reload()?;
-        let next = Snapshot::new(&self.reader.searcher(), Some(&self.snapshot()))?;
-        *self.latest.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(next);
+        let files = self.own_files();
+        files.reader.reload()?;
+        let own = files.snapshot(Some(&self.snapshot()))?;
+        let next = match self.scope {
+            Scope::Suppressed => with_union(self.scoped(Scope::Public).snapshot(), own)?,
+            Scope::Public | Scope::All => with_union(own, self.scoped(Scope::Suppressed).snapshot())?,
+        };
+        *self.shared.latest.write().unwrap_or_else(PoisonError::into_inner) = next;
         Ok(())
     }
+
+    fn own_files(&self) -> &Files {
+        match self.scope {
+            Scope::Suppressed => &self.shared.suppressed,
+            Scope::Public | Scope::All => &self.shared.public,
+        }
+    }
+}
+
+/// Returns the snapshot of each scope. With nothing suppressed, staff share the public one and its cached lists.
+fn with_union(public: Arc<Snapshot>, suppressed: Arc<Snapshot>) -> Result<[Arc<Snapshot>; 3]> {
+    let is_empty = suppressed.all_values().next().is_none();
+    let all = if is_empty { public.clone() } else { Arc::new(Snapshot::union(&public, &suppressed)?) };
+    Ok([public, suppressed, all])
 }

@@ -17,12 +17,12 @@ mod write;
 
 pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window, title_with_key};
 pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Match, Request, Results, SimilarBy, Sort};
-pub use index::Index;
+pub use index::{Index, Scope};
 pub use write::{Update, named_digest, work_digest};
 
 /// The version of the index's contents. Raise it whenever a work would be indexed differently, so that older indexes
 /// are rebuilt.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -40,6 +40,8 @@ pub enum NumericField {
     Edition,
     /// The hub, or the work if it has no hub.
     Hit,
+    /// The hub, where only staff see it. The hit is then the work.
+    SuppressedHub,
     Year,
     Pages,
     CitedBy,
@@ -115,6 +117,7 @@ impl NumericField {
         Self::Owner,
         Self::Edition,
         Self::Hit,
+        Self::SuppressedHub,
         Self::Year,
         Self::Pages,
         Self::CitedBy,
@@ -132,6 +135,7 @@ impl NumericField {
             Self::Owner => "Number_Owner",
             Self::Edition => "Number_Edition",
             Self::Hit => "Number_Hit",
+            Self::SuppressedHub => "Number_SuppressedHub",
             Self::Year => "Number_Year",
             Self::Pages => "Number_Pages",
             Self::CitedBy => "Number_CitedBy",

@@ -11,6 +11,7 @@ mod links;
 mod outcome;
 mod queries;
 mod review;
+mod suppression;
 
 use async_graphql::MergedObject;
 
@@ -18,6 +19,7 @@ pub use change::{Change, Tracked};
 pub use imports::{ImportQuery, import_id};
 pub use queries::{CatalogingQuery, WorkCataloging};
 pub use review::{Evidence, ReviewQuery};
+pub use suppression::SuppressionQuery;
 
 #[derive(Default, MergedObject)]
 pub struct CatalogingMutation(
@@ -28,4 +30,5 @@ pub struct CatalogingMutation(
     review::ReviewMutation,
     change::ChangeMutation,
     brief::BriefMutation,
+    suppression::SuppressionMutation,
 );

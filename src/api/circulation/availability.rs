@@ -24,7 +24,8 @@ impl Availability {
     /// Loads the availability of a hub, a work or some editions, which must all be in one family.
     pub async fn load(request: &RequestContext, family: Id, targets: Vec<Id>) -> Result<Self> {
         request.spend(1)?;
-        let title = availability::Availability::load(request.db(), family, targets, request.now()).await?;
+        let title =
+            availability::Availability::load(request.db(), family, targets, request.viewer(), request.now()).await?;
         Ok(Self { counts: title.counts(None), title })
     }
 }
@@ -176,7 +177,7 @@ impl WorkStock {
     /// The availability of the work's own editions. That of its hub includes translations and recordings.
     async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
         let request = RequestContext::of(ctx);
-        let family = self.0.hub.unwrap_or(self.0.id);
+        let family = self.0.family(self.0.id);
         Availability::load(request, family, vec![self.0.id]).await
     }
 
@@ -200,7 +201,7 @@ impl InstanceStock {
     async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
         let request = RequestContext::of(ctx);
         let work: Loaded<entity::Work> = request.required(self.0.work).await?;
-        Availability::load(request, work.hub.unwrap_or(work.id), vec![self.0.id]).await
+        Availability::load(request, work.family(work.id), vec![self.0.id]).await
     }
 
     /// The edition's copies, by call number.

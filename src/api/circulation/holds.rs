@@ -50,7 +50,7 @@ impl Hold {
 
     /// The copy that is set aside for the hold, or that filled it.
     async fn item(&self, ctx: &Context<'_>) -> Result<Option<Item>> {
-        RequestContext::of(ctx).record(self.0.item_id).await
+        Item::of_patron(RequestContext::of(ctx), self.0.item_id).await
     }
 
     /// The patron who is waiting.

@@ -4,6 +4,9 @@ use async_graphql::{Context, Enum, ID, Object};
 use chrono::{DateTime, Utc};
 use stemma_circulation::{lists, tables};
 use stemma_circulation::{slips, stock};
+use stemma_db::Record;
+use stemma_db::listing::Listing;
+use stemma_model::id::Id;
 
 use super::{Branch, Floor, Hold, Loan, Room, Shelf, Slip, Vendor};
 use crate::access::{Access, access};
@@ -25,6 +28,22 @@ impl From<tables::Item> for Item {
 
 impl FromRow for Item {
     type Row = tables::Item;
+
+    fn is_public(row: &tables::Item) -> bool {
+        row.is_public()
+    }
+
+    fn public_rows(listing: Listing<tables::Item>) -> Listing<tables::Item> {
+        listing.filter(tables::item::is_public())
+    }
+}
+
+impl Item {
+    /// Loads the copy of a loan or hold that the caller may see. A patron sees it even if the public does not.
+    pub async fn of_patron(request: &RequestContext, id: impl Into<Option<Id>>) -> Result<Option<Self>> {
+        request.spend(1)?;
+        Ok(tables::Item::load_any(request.db(), id).await?.map(Self))
+    }
 }
 
 /// One copy of an edition. Anyone may see where it is, but not who has it.
@@ -70,7 +89,7 @@ impl Item {
         self.0.volume.as_deref()
     }
 
-    /// The copy's edition. It is null if the edition has been deleted.
+    /// The copy's edition. It is null if the edition has been deleted, or is hidden from you.
     async fn instance(&self, ctx: &Context<'_>) -> Result<Option<Instance>> {
         RequestContext::of(ctx).one(self.0.instance_id).await
     }

@@ -38,7 +38,7 @@ impl Loan {
 
     /// The copy that was lent.
     async fn item(&self, ctx: &Context<'_>) -> Result<Option<Item>> {
-        RequestContext::of(ctx).record(self.0.item_id).await
+        Item::of_patron(RequestContext::of(ctx), self.0.item_id).await
     }
 
     /// The borrower. It is null once the loan has been anonymized.

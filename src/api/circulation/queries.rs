@@ -124,7 +124,7 @@ impl LibraryQuery {
             item: item_id.parse_id(),
             format,
         };
-        let explanation = loan.explain(request.db(), request.now()).await.transpose()?;
+        let explanation = loan.explain(request.db(), request.viewer(), request.now()).await.transpose()?;
         Some(explanation.map(LoanRule::from).map_err(ApiError::from))
     }
 }
@@ -362,7 +362,9 @@ async fn find_branch(request: &RequestContext, id: Option<ID>, code: Option<Stri
 async fn find_item(request: &RequestContext, id: Option<ID>, barcode: Option<String>) -> Result<Option<Item>> {
     match (id, barcode) {
         (Some(id), None) => request.live(id.parse_id()).await,
-        (None, Some(barcode)) => Ok(tables::Item::by_barcode(request.db(), &barcode).await?.map(Item)),
+        (None, Some(barcode)) => {
+            Ok(tables::Item::by_barcode(request.db(), &barcode).await?.and_then(|row| request.seen(row)))
+        }
         _ => Err(needs_id_or("barcode")),
     }
 }

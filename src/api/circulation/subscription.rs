@@ -95,5 +95,5 @@ async fn find_family_and_target(request: &RequestContext, id: Id) -> Result<Opti
     let edition = request.one::<Loaded<entity::Instance>>(Some(id)).await?;
     let work = edition.as_ref().map_or(id, |edition| edition.work);
     let Some(work) = request.one::<Loaded<entity::Work>>(Some(work)).await? else { return Ok(None) };
-    Ok(Some((work.hub.unwrap_or(work.id), edition.map_or(work.id, |edition| edition.id))))
+    Ok(Some((work.family(work.id), edition.map_or(work.id, |edition| edition.id))))
 }

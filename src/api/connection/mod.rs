@@ -53,7 +53,7 @@ impl<T: FromEntity + Send + 'static> Connection<T> {
 impl<T: FromRow> Connection<T> {
     pub fn from_rows(listing: Listing<T::Row>, first: Option<i32>, after: Option<String>) -> Result<Self> {
         let paging = Paging::new(first, after)?;
-        Ok(Self::with_source(RowSource::new(listing, &paging)?, &paging))
+        Ok(Self::with_source(RowSource::new(listing, T::public_rows, &paging)?, &paging))
     }
 }
 

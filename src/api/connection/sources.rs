@@ -7,6 +7,7 @@ use futures_util::future::BoxFuture;
 use stemma_db::Record;
 use stemma_db::listing::{Listing, Position};
 use stemma_model::id::Id;
+use stemma_model::visibility::Viewer;
 use stemma_search::{Page, Window};
 
 use super::paging::{decode_cursor, encode_cursor, foreign_cursor};
@@ -99,6 +100,8 @@ impl<T: Clone + Send + Sync + 'static> Source<T> for ValueSource<T> {
 /// A query for a page of rows. The dataloader runs it once, however many fields read the page.
 pub struct RowSource<R> {
     listing: Listing<R>,
+    /// Narrows the listing to what the public sees.
+    public_rows: fn(Listing<R>) -> Listing<R>,
     size: usize,
     after: Option<Position>,
 }
@@ -110,17 +113,22 @@ struct RowPage<R> {
 }
 
 impl<R: Record> RowSource<R> {
-    pub fn new(listing: Listing<R>, paging: &Paging) -> Result<Self> {
+    pub fn new(listing: Listing<R>, public_rows: fn(Listing<R>) -> Listing<R>, paging: &Paging) -> Result<Self> {
         let after = paging.after.as_deref().map(decode_position).transpose()?;
         if after.as_ref().is_some_and(|position| !listing.accepts(position)) {
             return Err(foreign_cursor());
         }
-        Ok(Self { listing, size: paging.first, after })
+        Ok(Self { listing, public_rows, size: paging.first, after })
+    }
+
+    fn listing(&self, request: &RequestContext) -> Listing<R> {
+        let listing = self.listing.clone();
+        if request.viewer() == Viewer::Staff { listing } else { (self.public_rows)(listing) }
     }
 
     async fn load(&self, request: &RequestContext) -> Result<RowPage<R>> {
         // One extra row shows whether more follow.
-        let mut found = self.listing.page(request.db(), self.size + 1, self.after.as_ref()).await?;
+        let mut found = self.listing(request).page(request.db(), self.size + 1, self.after.as_ref()).await?;
         let mut page = RowPage { rows: Vec::new(), cursors: Vec::new(), has_more: found.len() > self.size };
         found.truncate(self.size);
         request.spend(found.len())?;
@@ -139,7 +147,7 @@ fn decode_position(cursor: &str) -> Result<Position> {
 
 impl<R: Record> Extent for RowSource<R> {
     fn total_count<'a>(&'a self, request: &'a RequestContext) -> BoxFuture<'a, Result<usize>> {
-        Box::pin(async move { Ok(self.listing.count(request.db()).await? as usize) })
+        Box::pin(async move { Ok(self.listing(request).count(request.db()).await? as usize) })
     }
 
     fn bounds<'a>(&'a self, request: &'a RequestContext) -> BoxFuture<'a, Result<PageInfo>> {

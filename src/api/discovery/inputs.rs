@@ -3,7 +3,7 @@
 use async_graphql::{Enum, ID, InputObject};
 use stemma_model::entity::{Document, Named, Work};
 use stemma_model::id::Id;
-use stemma_search::{Condition, Field, Filter};
+use stemma_search::{Condition, Field, Filter, Scope};
 
 use crate::circulation::PlaceFilter;
 use crate::context::RequestContext;
@@ -63,11 +63,18 @@ pub struct SearchFilter {
     class_to: Option<String>,
     /// Whether the edition has a link to a copy on the web.
     online: Option<bool>,
+    /// Whether the edition is hidden from the public. Only staff may ask for those that are, and by default find both.
+    suppressed: Option<bool>,
     #[graphql(flatten)]
     places: PlaceFilter,
 }
 
 impl SearchFilter {
+    /// Returns the part of the index to search, if the filter names one.
+    pub fn scope(&self) -> Option<Scope> {
+        self.suppressed.map(|suppressed| if suppressed { Scope::Suppressed } else { Scope::Public })
+    }
+
     pub async fn resolve(self, request: &RequestContext) -> Result<Filter> {
         let subject_trees = match current_ids::<Named>(request, self.subject_tree_ids).await? {
             Some(roots) => Some(request.long_walk(|graph, deadline| graph.with_all_narrower(&roots, deadline))?),

@@ -18,7 +18,7 @@ pub struct Issue(Arc<issues::Issue>);
 
 impl Issue {
     pub async fn of_journal(request: &RequestContext, journal: Id, paging: &Paging) -> Result<Connection<Self>> {
-        let ids = request.walk(|graph| graph.relations_of(journal))?;
+        let ids = request.relations_of(journal).await?;
         let relations = request.peek::<Relation>(&ids).await?;
         let mut issues = issues::of_journal(journal, relations.iter().map(|relation| (relation.id, &**relation)));
 

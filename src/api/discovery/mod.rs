@@ -15,7 +15,8 @@ use stemma_search::{Request, Side, Sort};
 
 pub use self::agent::AgentDiscovery;
 use self::browse::{BrowseDirection, BrowseEntry, BrowseList, ShelfEntry};
-use self::inputs::{SearchCondition, SearchFilter, SearchSort};
+use self::inputs::SearchSort;
+pub use self::inputs::{SearchCondition, SearchFilter};
 use self::results::SearchConnection;
 use self::suggestion::Suggestion;
 pub use self::work::WorkDiscovery;
@@ -49,10 +50,12 @@ impl DiscoveryQuery {
     ) -> Result<SearchConnection> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
+        let scope = filter.as_ref().and_then(SearchFilter::scope);
         let filter = filter.unwrap_or_default().resolve(request).await?;
         let search = Request { query: query.clone().unwrap_or_default(), condition: advanced.map(Into::into), filter };
         let sort = sort.map_or(Sort::Relevance, Into::into);
-        let mut connection = request.search(search, sort, |results| SearchConnection::new(results, sort, &paging))?;
+        let mut connection =
+            request.search(search, scope, sort, |results| SearchConnection::new(results, sort, &paging))?;
         connection.query = query;
         Ok(connection)
     }

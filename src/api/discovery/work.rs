@@ -30,7 +30,7 @@ impl WorkDiscovery {
     /// How many of the work's `editions` there are in each year, language and format.
     async fn edition_counts(&self, ctx: &Context<'_>) -> Result<EditionCounts> {
         let request = RequestContext::of(ctx);
-        let ids = request.walk(|graph| graph.family_of(self.0.id))?;
+        let ids = request.family_of(&self.0).await?;
         let works = request.peek::<entity::Work>(&ids).await?;
         let editions = || works.iter().flat_map(|work| &work.editions);
         let mut languages = tally(editions().flat_map(|it| it.languages.iter().cloned()), Counted::Language);

@@ -142,8 +142,7 @@ async fn bibliography(
     style: CitationStyle,
     paging: Paging,
 ) -> Result<Connection<FormattedCitation>> {
-    let references: Vec<Loaded<entity::Reference>> =
-        request.many(&request.walk(|graph| graph.references_of(citing))?).await?;
+    let references: Vec<Loaded<entity::Reference>> = request.many(&request.references_of(citing).await?).await?;
     let cited: Vec<Id> =
         references.iter().filter_map(|it| it.cited).map(|end| end.instance.unwrap_or(end.work)).collect();
     let formatted = format(request, &cited, style).await?;
@@ -208,11 +207,11 @@ async fn load_cited(request: &RequestContext, ids: &[Id]) -> Result<Vec<Edition>
     let works: Vec<Id> =
         found.iter().filter_map(|(_, it)| entity::Instance::of(&it.entity)).map(|it| it.work).collect();
     let mut wanted = works.clone();
-    for work in works {
+    for relations in
+        futures_util::future::try_join_all(works.into_iter().map(|work| request.relations_of(work))).await?
+    {
         // Inverse relations are left out, since they say nothing about where this work was published.
-        wanted.extend(
-            request.walk(|graph| graph.relations_of(work))?.into_iter().filter(|id| id.kind() == Kind::Relation),
-        );
+        wanted.extend(relations.into_iter().filter(|id| id.kind() == Kind::Relation));
     }
     let mut entities = EntitySet::default();
     entities.add(found);

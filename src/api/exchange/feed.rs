@@ -26,6 +26,8 @@ pub type FeedSpan = (LogPosition, usize);
 pub struct FeedPage {
     entries: Vec<Entry>,
     head: LogPosition,
+    /// The number of entries from the first of these to the last of the log.
+    total: u64,
 }
 
 /// The dataloader of the feed.
@@ -39,7 +41,8 @@ impl FeedLoader {
             return Ok(None);
         }
         let entries = log::after(db, after.position, count as u64).await?;
-        Ok(Some(Arc::new(FeedPage { entries, head: log::head(db).await? })))
+        let head = log::head(db).await?;
+        Ok(Some(Arc::new(FeedPage { entries, head, total: log::count_between(db, after, head).await? })))
     }
 }
 
@@ -86,7 +89,7 @@ impl FeedQuery {
             paging.after.as_deref().map_or(Some(LogPosition::default()), decode_cursor).ok_or_else(foreign_cursor)?;
         request.spend(paging.first)?;
         let page = request.loaders.feed.load_one((after, paging.first)).await?.ok_or_else(foreign_cursor)?;
-        let total = usize::try_from(page.head.position - after.position).unwrap_or_default();
+        let total = usize::try_from(page.total).unwrap_or_default();
         let window = Window {
             items: page.entries.iter().copied().map(FeedEntry).collect(),
             cursors: page.entries.iter().map(|entry| encode_cursor(entry.mark)).collect(),
@@ -107,11 +110,11 @@ impl FeedQuery {
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "Change")]
 enum FeedEvent {
-    /// The entity is new, or has been restored.
+    /// The entity is new, or has been restored or shown to the public again.
     Created,
     /// The entity's description changed. For a work, the change may also be to one of its editions or links.
     Updated,
-    /// The entity was deleted, or merged into another. `retirement` tells which.
+    /// The entity was deleted, merged into another or hidden from the public. `retirement` tells of the first two.
     Retired,
 }
 

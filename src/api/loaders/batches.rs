@@ -11,21 +11,22 @@ use stemma_cataloging::changes::{self, Change};
 use stemma_cataloging::import::jobs::{self, Job};
 use stemma_cataloging::records::{self, Version};
 use stemma_cataloging::review::{self, DuplicateCandidate};
-use stemma_cataloging::store::{self, Retirement};
-use stemma_cataloging::{decisions, find, redirects};
+use stemma_cataloging::store::Retirement;
+use stemma_cataloging::{decisions, redirects, visible};
 use stemma_circulation::accounts::{self, Account, AccountId, Token};
 use stemma_db::Database;
 use stemma_model::id::Id;
 
 use super::Found;
+use super::viewer::CurrentViewer;
 use crate::error::{ApiError, Result};
 
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
-pub struct Entities(pub Database, pub Arc<DocumentCache>);
+pub struct Entities(pub Database, pub Arc<DocumentCache>, pub CurrentViewer);
 pub struct Histories(pub Database);
-pub struct Identifiers(pub Database);
-pub struct Retirements(pub Database);
+pub struct Identifiers(pub Database, pub CurrentViewer);
+pub struct Retirements(pub Database, pub CurrentViewer);
 pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
 pub struct CandidateNumbers(pub Database);
@@ -36,7 +37,7 @@ pub struct Tokens(pub Database);
 
 impl BatchFn<Id, Result<Option<Found>>> for Entities {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Found> {
-        answer_each(ids, redirects::load(&self.0, &self.1, ids).await)
+        answer_each(ids, redirects::load(&self.0, &self.1, ids, self.2.get()).await)
     }
 }
 
@@ -48,13 +49,13 @@ impl BatchFn<Id, Result<Option<Arc<Vec<Version>>>>> for Histories {
 
 impl BatchFn<String, Result<Option<Id>>> for Identifiers {
     async fn load(&mut self, texts: &[String]) -> Answers<String, Id> {
-        answer_each(texts, find::instances_by_identifier(self.0.reader(), texts).await)
+        answer_each(texts, visible::instances_by_identifier(self.0.reader(), texts, self.1.get()).await)
     }
 }
 
 impl BatchFn<Id, Result<Option<Retirement>>> for Retirements {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Retirement> {
-        answer_each(ids, store::retirements(self.0.reader(), ids).await)
+        answer_each(ids, visible::retirements(self.0.reader(), ids, self.1.get()).await)
     }
 }
 

@@ -6,6 +6,7 @@
 mod batch_loader;
 mod batches;
 mod rows;
+mod viewer;
 
 use std::future::poll_fn;
 use std::pin::pin;
@@ -30,6 +31,7 @@ use stemma_circulation::accounts::{Account, AccountId, Token};
 use stemma_db::{Query, Row};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
+use viewer::CurrentViewer;
 
 /// An entity, with the id that it has now.
 pub type Found = (Id, Stored);
@@ -39,6 +41,8 @@ pub type Found = (Id, Stored);
 /// A new loader must also be added to `all` and `dispatch`, or a field that uses it waits until the request times out.
 pub struct Loaders {
     backend: sea_orm::DbBackend,
+    /// The loaders of entities, identifiers and retirements give only what this viewer sees.
+    pub viewer: CurrentViewer,
     /// Entities by id. An id that was merged away loads the survivor.
     pub entities: BatchLoader<Id, Found, Entities>,
     /// The versions of an edition's source record.
@@ -64,15 +68,17 @@ pub struct Loaders {
 impl Loaders {
     pub fn new(circulation: &Arc<Circulation>, documents: Arc<DocumentCache>) -> Self {
         let database = &circulation.database;
+        let viewer = CurrentViewer::default();
         Self {
+            viewer: viewer.clone(),
             backend: stemma_db::Reader::backend(database.reader()),
             rows: BatchLoader::new(Rows(database.clone())),
             shelving: BatchLoader::new(ShelvingMap(circulation.clone())),
-            entities: BatchLoader::new(Entities(database.clone(), documents)),
+            entities: BatchLoader::new(Entities(database.clone(), documents, viewer.clone())),
             histories: BatchLoader::new(Histories(database.clone())),
-            identifiers: BatchLoader::new(Identifiers(database.clone())),
+            identifiers: BatchLoader::new(Identifiers(database.clone(), viewer.clone())),
             feed: BatchLoader::new(FeedLoader(database.clone())),
-            retirements: BatchLoader::new(Retirements(database.clone())),
+            retirements: BatchLoader::new(Retirements(database.clone(), viewer)),
             staff: BatchLoader::new(Staff(database.clone())),
             tokens: BatchLoader::new(Tokens(database.clone())),
             changes: BatchLoader::new(Changes(database.clone())),

@@ -153,7 +153,7 @@ impl SubjectFields {
     /// The subjects just above this one. A subdivided heading is narrower than the heading that it extends.
     async fn broader(&self, ctx: &Context<'_>) -> Result<Vec<Subject>> {
         let request = RequestContext::of(ctx);
-        let ids = request.walk(|graph| graph.broader(self.0.id))?;
+        let ids = request.broader(&self.0)?;
         request.many(&ids).await
     }
 

@@ -61,7 +61,7 @@ impl HubFields {
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let ids = request.walk(|graph| graph.works_of_hub(self.0.id))?;
+        let ids = request.works_of_hub(&self.0)?;
         let mut works = request.peek::<entity::Work>(&ids).await?;
         works.sort_by_key(|work| {
             let first_year = work.editions.first().and_then(|edition| edition.year);
@@ -82,7 +82,7 @@ impl HubFields {
     ) -> Result<Connection<Instance>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let works = request.walk(|graph| graph.works_of_hub(self.0.id))?;
+        let works = request.works_of_hub(&self.0)?;
         Connection::from_ids(&editions(request, &works, filter, sort).await?, &paging)
     }
 }
@@ -145,11 +145,11 @@ pub async fn editions(
     filter: Option<EditionFilter>,
     sort: Option<EditionSort>,
 ) -> Result<Vec<Id>> {
-    let mut in_graph = FxHashSet::default();
-    for work in works {
-        in_graph.extend(request.walk(|graph| graph.instances_of(*work))?);
-    }
     let works = request.peek::<entity::Work>(works).await?;
+    let mut in_graph = FxHashSet::default();
+    for work in &works {
+        in_graph.extend(request.instances_of(work)?);
+    }
     let matches = filter.unwrap_or_default().into_predicate(request).await?;
     let summaries = works.iter().flat_map(|work| &work.editions);
     let mut editions: Vec<&EditionSummary> = summaries.filter(|it| in_graph.remove(&it.id) && matches(it)).collect();

@@ -67,7 +67,7 @@ fn from_own_end(relation: &Loaded<entity::Relation>) -> (link::RelationKind, Opt
 
 /// Returns a work's relations by kind and numbering, each once however many records state it.
 pub async fn relations(request: &RequestContext, work: Id, wanted: Option<RelationKind>) -> Result<Vec<Id>> {
-    let mut relations = request.peek::<entity::Relation>(&request.walk(|graph| graph.relations_of(work))?).await?;
+    let mut relations = request.peek::<entity::Relation>(&request.relations_of(work).await?).await?;
     let mut listed = FxHashSet::default();
     relations.retain(|relation| {
         let (kind, other) = from_own_end(relation);
@@ -134,7 +134,7 @@ impl Relation {
 
 /// Returns the bibliography of a work or an edition, in order.
 pub async fn references(request: &RequestContext, citing: Id) -> Result<Vec<Id>> {
-    let mut references = request.peek::<entity::Reference>(&request.walk(|graph| graph.references_of(citing))?).await?;
+    let mut references = request.peek::<entity::Reference>(&request.references_of(citing).await?).await?;
     references.sort_by_key(|reference| reference.order());
     Ok(references.iter().map(|reference| reference.id).collect())
 }

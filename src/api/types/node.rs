@@ -87,6 +87,13 @@ impl Identity {
         RequestContext::of(ctx).uri(id)
     }
 
+    /// Whether the entity is hidden from the public: an edition that is suppressed, or anything that only such editions
+    /// give. Only staff ever see one that is.
+    async fn is_suppressed(&self) -> bool {
+        let (_, stored) = &self.0;
+        stored.entity.is_suppressed()
+    }
+
     /// When the entity's description last changed.
     async fn changed_at(&self) -> DateTime<Utc> {
         let (_, stored) = &self.0;

@@ -192,7 +192,7 @@ impl WorkFields {
     ) -> Result<Connection<Instance>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let works = request.walk(|graph| graph.family_of(self.0.id))?;
+        let works = request.family_of(&self.0).await?;
         Connection::from_ids(&hub::editions(request, &works, filter, sort).await?, &paging)
     }
 
@@ -233,7 +233,7 @@ impl WorkFields {
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let works = request.walk(|graph| graph.cites(self.0.id))?;
+        let works = request.cites(self.0.id).await?;
         Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
     }
 
@@ -249,7 +249,7 @@ impl WorkFields {
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let works = request.walk(|graph| graph.cited_by(self.0.id))?;
+        let works = request.cited_by(self.0.id).await?;
         Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
     }
 }

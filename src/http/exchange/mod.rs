@@ -14,6 +14,7 @@ use poem::web::Data;
 use poem::{Body, Request, Response, handler};
 use stemma_db::Outage;
 use stemma_exchange::{CatalogReader, Parameters, ProtocolSettings, oai::Repository, sparql::Sparql};
+use stemma_model::visibility::Viewer;
 use stemma_projections::Projections;
 
 use super::{Site, cors};
@@ -77,6 +78,7 @@ fn stores(site: &Site) -> Result<(&Projections, CatalogReader), HttpError> {
         database: stores.database.clone(),
         copies: stores.copies.clone(),
         base_url: stores.graph.base_url().into(),
+        viewer: Viewer::Public,
     };
     Ok((stores, catalog))
 }

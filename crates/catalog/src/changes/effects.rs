@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use stemma_model::distinct;
@@ -53,13 +54,14 @@ pub struct FieldChange {
 }
 
 impl Effects {
-    /// Lists the differences of public entities. The change's own `subjects` are listed however many updates there are.
+    /// Lists the differences of the entities that are shown. The change's own `subjects` are listed however many updates there are.
     pub(crate) fn of(differences: &[Difference], subjects: &[Id]) -> Self {
         let mut effects = Self::default();
         let mut updates = 0;
+        let subjects: FxHashSet<&Id> = subjects.iter().collect();
         for difference in differences {
-            let before = difference.before.as_deref().filter(|it| it.is_public());
-            let after = difference.after.as_deref().filter(|it| it.is_public());
+            let before = difference.before.as_deref().filter(|it| it.is_shown());
+            let after = difference.after.as_deref().filter(|it| it.is_shown());
             let (entity, fate, fields) = match (before, after) {
                 (None, None) => continue,
                 (None, Some(after)) => (after, Fate::Created, Vec::new()),
@@ -97,6 +99,9 @@ fn flattened_fields(entity: &Entity) -> Map<String, Value> {
     let mut document = serde_json::json!(entity);
     format_ids(&mut document);
     let Value::Object(mut fields) = document else { return Map::new() };
+    // The public version of a document is derived from the rest, and only repeats it.
+    fields.remove("visibility");
+    fields.insert("suppressed".into(), entity.is_suppressed().into());
     for part in ["description", "details"] {
         if let Some(Value::Object(inner)) = fields.get(part).cloned() {
             fields.remove(part);

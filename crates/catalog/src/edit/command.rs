@@ -51,6 +51,8 @@ pub enum Command {
     SplitInstance { id: String, duplicate_id: String },
     MoveInstance { instance_id: String, to_work_id: Option<String> },
     CreateBriefRecord(BriefInput),
+    SuppressInstances { ids: Vec<String> },
+    UnsuppressInstances { ids: Vec<String> },
 
     CreateHub { title: Option<String>, work_ids: Vec<String> },
     UpdateHub { target: Target, title: String },
@@ -90,7 +92,7 @@ impl Session<'_> {
 }
 
 impl Command {
-    /// Records the command's decisions. Only pasting a bibliography returns more than one entity.
+    /// Records the command's decisions. Most commands return one entity or none.
     async fn apply(self, edit: &mut Edit<'_>) -> Result<Vec<Id>> {
         let entity = match self {
             Self::CreateWork { work, hub_id } => Some(create_work(edit, &work, hub_id).await?),
@@ -134,6 +136,8 @@ impl Command {
             Self::CreateBriefRecord(brief) => {
                 Some(create_brief_record(edit, &brief).await.map_err(BriefInput::rename_refused_field)?)
             }
+            Self::SuppressInstances { ids } => return edit.suppress(&all_given(&ids, "ids")).await,
+            Self::UnsuppressInstances { ids } => return edit.unsuppress(&all_given(&ids, "ids")).await,
 
             Self::CreateHub { title, work_ids } => {
                 let title = title.as_deref().map(plain_title).transpose()?;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use stemma_matching::edition::{Edition, Editions};
 use stemma_matching::keys::Key;
@@ -70,7 +71,10 @@ impl Edit<'_> {
         let ids = self.affected_groups().await?;
         let mut before = members::load(&mut self.workspace, &ids, &Editions::new()).await?;
         let previous: Vec<Arc<Edition>> = before.values().cloned().collect();
-        self.retained_headings.extend(previous.iter().flat_map(|member| member.description.headings()).cloned());
+        // Hiding an edition takes no heading from it.
+        if self.steps.iter().any(|step| step.field != field::SUPPRESSED) {
+            self.retained_headings.extend(previous.iter().flat_map(|member| member.description.headings()).cloned());
+        }
         self.workspace.set_keys(change, self.retained_headings.iter().map(Key::mention).collect());
         candidates::add_connected(&mut self.workspace, &mut before, Vec::new()).await?;
 
@@ -79,7 +83,8 @@ impl Edit<'_> {
         // An edit may make its work match others. Joining them is a separate decision, so all are pinned as they are.
         let mut after = members::load(&mut self.workspace, &ids, &Editions::new()).await?;
         candidates::add_connected(&mut self.workspace, &mut after, Vec::new()).await?;
-        if after.keys().any(|id| !before.contains_key(id) && !ids.contains(id)) {
+        let affected: FxHashSet<Id> = ids.into_iter().collect();
+        if after.keys().any(|id| !before.contains_key(id) && !affected.contains(id)) {
             self.pin_families_of(after.into_keys().collect()).await?;
             self.workspace.save_decisions(&self.pending).await?;
         }

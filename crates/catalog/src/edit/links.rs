@@ -30,7 +30,7 @@ impl Edit<'_> {
             return refuse(Code::Conflict, to.field, "The two works are already related in this way.");
         }
         self.summary = format!("Related {} to {}", self.phrase(from_end.work), self.phrase(to_end.work));
-        let label = self.label(to_end.work);
+        let label = self.workspace.entities().entity(to_end.work).map(|it| it.public_label()).unwrap_or_default();
         let link = StatedLink { kind, label, designation: None, enumeration, target: Target::default(), series: None };
         let id = self.new_id(Kind::Relation).await?;
         self.set(id, field::ENTERED, link);

@@ -17,6 +17,7 @@ mod links;
 mod names;
 mod pinning;
 mod session;
+mod suppression;
 #[cfg(test)]
 mod tests;
 mod undo;
@@ -28,3 +29,4 @@ pub use error::{Error, Result, refuse};
 pub use finish::FinishedEdit;
 pub use names::Name;
 pub use session::{Mode, Outcome, Session};
+pub use suppression::MAX_EDITIONS_PER_CHANGE;

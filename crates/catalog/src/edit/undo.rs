@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashSet;
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
@@ -50,9 +51,10 @@ impl Edit<'_> {
     /// Returns the latest change that decided the same things differently, removed what this one is about, or depends
     /// on what undoing this one would remove.
     fn blocking_change<'a>(&self, id: Id, change: &Change, later: &'a [(Id, Change)]) -> Option<&'a (Id, Change)> {
-        let overridden = self.overridden_steps(change);
+        let overridden: FxHashSet<(Id, &str)> =
+            self.overridden_steps(change).into_iter().map(|step| (step.entity, step.field.as_str())).collect();
         let overrides =
-            |other: &Change| other.steps.iter().any(|step| overridden.iter().any(|it| is_same_decision(it, step)));
+            |other: &Change| other.steps.iter().any(|step| overridden.contains(&(step.entity, step.field.as_str())));
         let blocks = |other: &Change| {
             // The undo of a later change only cancels that change.
             let is_in_force = other.undone_by.is_none() && other.undoes.is_none_or(|undone| undone < id);
@@ -68,19 +70,10 @@ impl Edit<'_> {
 
     /// Returns the steps of a change whose decisions no longer have the values that it left them with.
     fn overridden_steps<'a>(&self, change: &'a Change) -> Vec<&'a Step> {
-        let mut overridden = Vec::new();
-        for (index, step) in change.steps.iter().enumerate() {
-            let is_final = !change.steps[index + 1..].iter().any(|later| is_same_decision(later, step));
-            if is_final && self.decision(step.entity, &step.field).as_slice() != step.after {
-                overridden.push(step);
-            }
-        }
-        overridden
+        let mut decided = FxHashSet::default();
+        let finals = change.steps.iter().rev().filter(|step| decided.insert((step.entity, step.field.as_str())));
+        finals.filter(|step| self.decision(step.entity, &step.field).as_slice() != step.after).collect()
     }
-}
-
-fn is_same_decision(one: &Step, other: &Step) -> bool {
-    one.entity == other.entity && one.field == other.field
 }
 
 fn removes_entity(step: &Step) -> bool {

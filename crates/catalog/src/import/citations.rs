@@ -56,6 +56,7 @@ fn unresolved(source: &str, citation: Citation) -> Reference {
         cited: None,
         position: None,
         proposed: Vec::new(),
+        visibility: Default::default(),
     }
 }
 

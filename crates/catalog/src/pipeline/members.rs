@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use stemma_db::Result;
 use stemma_matching::edition::{Edition, Editions, Pins};
+use stemma_matching::keys::Key;
 use stemma_matching::list::extend_distinct;
 use stemma_model::description::{Description, EditionDescription, WorkDescription};
 use stemma_model::distinct;
@@ -68,6 +69,14 @@ pub fn edited_headings(workspace: &Workspace<'_>, id: Id) -> Result<Vec<Heading>
     }
     let edited = decisions.overlay(field::WORK, WorkDescription::<Heading>::default())?;
     Ok(edited.shared().cloned().collect())
+}
+
+/// Returns the keys of a work or edition: those of its member, if it is one, and those of the headings that it uses.
+pub fn keys(workspace: &Workspace<'_>, id: Id, member: Option<&Edition>, is_suppressed: bool) -> Result<Vec<Key>> {
+    let edited = edited_headings(workspace, id)?;
+    let forms = member.into_iter().flat_map(|it| it.description.headings()).chain(&edited);
+    let mentions = forms.map(Key::mention).map(|key| if is_suppressed { key.suppressed() } else { key });
+    Ok(member.into_iter().flat_map(Edition::stored_keys).chain(mentions).collect())
 }
 
 /// Loads the work that each edition is pinned to, that work's family, and whatever either has been merged into.
@@ -163,6 +172,7 @@ impl Sources<'_> {
 
 fn apply_edits(decisions: &Decisions, mut description: Description) -> Result<Description> {
     remove_unlinked(decisions, &mut description);
+    description.suppressed = decisions.get(field::SUPPRESSED)?.unwrap_or(description.suppressed);
     description.work = decisions.overlay(field::WORK, description.work)?;
     description.edition = decisions.overlay(field::EDITION, description.edition)?;
     Ok(description)

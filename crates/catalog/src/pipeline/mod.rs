@@ -7,6 +7,7 @@ mod ids;
 pub mod links;
 pub mod members;
 mod scope;
+mod suppression;
 mod update;
 
 use stemma_db::Result;
@@ -22,6 +23,9 @@ use scope::Scope;
 ///
 /// Returns the number of editions that were regrouped, which measures the work done.
 pub async fn derive(workspace: &mut Workspace<'_>, headings: &mut HeadingResolver, changed: Changed) -> Result<usize> {
+    // What is suppressed must be known before anything changes, since the change may show the last of it.
+    workspace.has_suppressed().await?;
+
     // Read the records and decisions of what changed.
     let scope = Scope::load(workspace, changed).await?;
 
@@ -46,5 +50,8 @@ pub async fn derive(workspace: &mut Workspace<'_>, headings: &mut HeadingResolve
 
     // Links run between works, so they take the same steps now that the works are known.
     links::update(workspace, headings, &scope, &candidates).await?;
+
+    // A heading is public only while something public uses it.
+    suppression::update_headings(workspace, headings, &scope, &candidates).await?;
     Ok(candidates.editions.len())
 }

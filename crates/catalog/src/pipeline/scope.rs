@@ -56,8 +56,13 @@ impl Scope {
             workspace.set_keys(id, mentions.chain(cited_as.map(|it| Key::other_authority(it))).collect());
         }
         for &id in self.ids.iter().filter(|id| id.kind() != Kind::Hub) {
-            let mut keys: Vec<Key> = self.members.get(&id).into_iter().flat_map(|it| it.stored_keys()).collect();
-            keys.extend(members::edited_headings(workspace, id)?.iter().map(Key::mention));
+            let member = self.members.get(&id).map(|it| &**it);
+            // Whether a work is suppressed is known only after grouping, which then sets its keys again.
+            let is_suppressed = id.kind() == Kind::Instance && member.is_some_and(|it| it.description.suppressed);
+            if is_suppressed {
+                workspace.note_suppressed();
+            }
+            let keys = members::keys(workspace, id, member, is_suppressed)?;
             workspace.set_keys(id, keys);
         }
         Ok(())
@@ -67,11 +72,15 @@ impl Scope {
     pub async fn update_headings(&self, workspace: &mut Workspace<'_>, headings: &mut HeadingResolver) -> Result<()> {
         // Adding comes first, so that an agent whose name was only amended keeps its id.
         let of_members = self.members.values().flat_map(|member| member.description.headings());
-        let of_authority_records = self.authority_records.iter().flat_map(|id| self.authority_forms(*id));
-        headings.add(workspace, of_members.chain(of_authority_records).collect()).await?;
+        headings.add(workspace, of_members.chain(self.authority_headings()).collect()).await?;
 
         let previous = distinct(self.previous.iter().flat_map(|member| member.description.headings()));
         headings.remove_if_unused(workspace, previous.into_iter().cloned().collect()).await
+    }
+
+    /// Returns the forms that the changed authority records give.
+    pub fn authority_headings(&self) -> impl Iterator<Item = &Heading> {
+        self.authority_records.iter().flat_map(|id| self.authority_forms(*id))
     }
 
     fn authority_forms(&self, id: Id) -> &[Heading] {

@@ -13,6 +13,8 @@ pub struct Model {
     pub to_work: Option<i64>,
     pub changed_at: i64,
     pub document: String,
+    /// The document's `Restriction`, if the public does not see it as staff do.
+    pub restriction: Option<i16>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -1,6 +1,7 @@
 //! The roles, and what each includes.
 
 use sea_orm::{DeriveActiveEnum, EnumIter};
+use stemma_model::visibility::Viewer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, DeriveActiveEnum)]
 #[sea_orm(rs_type = "String", db_type = "Text")]
@@ -37,6 +38,11 @@ impl Role {
 
     pub fn is_staff(self) -> bool {
         self != Self::Patron
+    }
+
+    /// Returns how much of the catalog the role sees. All staff see what is suppressed.
+    pub fn viewer(self) -> Viewer {
+        if self.is_staff() { Viewer::Staff } else { Viewer::Public }
     }
 
     /// Whether this role can do all that the other can. No staff role includes a patron's, which needs a card.

@@ -10,6 +10,7 @@ use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 use stemma_model::stated::{CopyField as Field, StatedCopy};
 use stemma_model::text::fold;
+use stemma_model::visibility::Viewer;
 
 use super::{Branches, parse_loose_date};
 use crate::tables::{Item, ItemCondition, ItemKind, Shelf, Vendor, Whereabouts, item, load_first, shelf, vendor};
@@ -38,7 +39,7 @@ pub(super) async fn import(
         Ok(branch) => branch,
         Err(reason) => return Ok(ImportResult::UnknownBranch(reason)),
     };
-    let Some(lineage) = Lineage::of(tx.db(), edition).await? else {
+    let Some(lineage) = Lineage::of(tx.db(), edition, Viewer::Staff).await? else {
         return Ok(ImportResult::UnknownBranch("their edition has been deleted".into()));
     };
     let before = find_existing(tx, stated, lineage.id, key).await?;

@@ -5,6 +5,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::shelving::EditionChoice;
 use stemma_model::text::fold;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use crate::tables::{Hold, HoldStatus, Item, ItemCondition, Whereabouts};
 
@@ -98,6 +99,11 @@ impl ItemSummary {
     /// Whether the target is this copy, or its edition, work or hub. The target must be in the copy's family.
     pub fn is_of(&self, target: Id) -> bool {
         target.kind() == Kind::Hub || [Some(self.id), self.work, self.edition_id()].contains(&Some(target))
+    }
+
+    /// Whether a viewer may know of the copy, as [`Item::is_seen_by`] says of its whole row.
+    pub fn is_seen_by(&self, viewer: Viewer) -> bool {
+        viewer == Viewer::Staff || !self.edition.as_ref().is_some_and(|edition| edition.suppressed)
     }
 
     pub fn edition_id(&self) -> Option<Id> {

@@ -8,6 +8,7 @@ use stemma_model::entity::EditionSummary;
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use crate::accounts::AccountId;
 
@@ -25,6 +26,8 @@ pub struct Model {
     pub edition: Option<Json<EditionSummary>>,
     /// The edition's title, which stays if the edition is deleted.
     pub edition_title: String,
+    /// Whether the edition is hidden from the public. That too stays if the edition is deleted.
+    pub edition_suppressed: bool,
     pub own_title: Option<String>,
     pub kind: ItemKind,
     pub barcode: Option<String>,
@@ -89,6 +92,30 @@ impl Record for Model {
 
     fn is_live() -> Condition {
         Condition::all().add(Column::DeletedAt.is_null())
+    }
+}
+
+impl Model {
+    /// Whether the public may know of the copy. [`is_public`] is the same test in SQL.
+    pub fn is_public(&self) -> bool {
+        !self.edition_suppressed
+    }
+
+    pub fn is_seen_by(&self, viewer: Viewer) -> bool {
+        viewer == Viewer::Staff || self.is_public()
+    }
+}
+
+/// The condition that the public may know of a copy.
+pub fn is_public() -> Condition {
+    Condition::all().add(Column::EditionSuppressed.eq(false))
+}
+
+/// The condition that a viewer may know of a copy.
+pub fn is_seen_by(viewer: Viewer) -> Condition {
+    match viewer {
+        Viewer::Public => is_public(),
+        Viewer::Staff => Condition::all(),
     }
 }
 

@@ -11,6 +11,7 @@ use stemma_db::{Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::time::{Period, Timestamp};
+use stemma_model::visibility::Viewer;
 use stemma_testing::{Backend, Fixture, Marc, TestDatabase, book};
 
 use super::{money, time};
@@ -167,7 +168,12 @@ impl Town {
     }
 
     pub async fn work(&self, number: &str) -> Id {
-        Lineage::of(self.database.reader(), self.edition(number).await).await.unwrap().unwrap().work.unwrap()
+        Lineage::of(self.database.reader(), self.edition(number).await, Viewer::Staff)
+            .await
+            .unwrap()
+            .unwrap()
+            .work
+            .unwrap()
     }
 
     pub async fn change_category(&self, change: impl FnOnce(&mut Category) + Send) {

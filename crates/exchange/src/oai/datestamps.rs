@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::Utc;
 use rustc_hash::FxHashMap;
-use stemma_cataloging::store;
+use stemma_cataloging::visible;
 use stemma_db::log::{self, Change};
 use stemma_graph::Page;
 use stemma_model::entity::{Document, Work};
@@ -46,7 +46,7 @@ impl Datestamps {
             }
         }
         for works in works.chunks(Page::SIZE) {
-            for (id, entity) in store::load(db, works).await? {
+            for (id, entity) in visible::load(db, works, catalog.viewer).await? {
                 let editions = Work::of(&entity).into_iter().flat_map(|work| &work.editions);
                 stamps.extend(editions.map(|edition| (edition.id, changes[&id])));
             }

@@ -7,7 +7,7 @@ use std::ops::Bound;
 
 use rustc_hash::FxHashMap;
 use stemma_cataloging::records::original;
-use stemma_cataloging::store;
+use stemma_cataloging::{store, visible};
 use stemma_db::log;
 use stemma_formats::write::xml::{DECLARATION, SCHEMA_INSTANCE, Xml};
 use stemma_graph::Page;
@@ -113,7 +113,7 @@ impl Responder<'_> {
     }
 
     async fn list_sets(&self) -> Answer {
-        let sources = original::sources(self.catalog.database.reader()).await?;
+        let sources = visible::public_sources(self.catalog.database.reader()).await?;
         if sources.is_empty() {
             return Ok(Err(OaiError::new("noSetHierarchy", "A set is a source, and nothing has been imported.")));
         }
@@ -191,7 +191,7 @@ impl Responder<'_> {
         let live_metadata: FxHashMap<Id, String> = match schema {
             Some(schema) => self.catalog.metadata(schema, &ids).await?,
             None => {
-                let entities = store::load(self.catalog.database.reader(), &ids).await?;
+                let entities = visible::load(self.catalog.database.reader(), &ids, self.catalog.viewer).await?;
                 entities.into_keys().map(|id| (id, String::new())).collect()
             }
         };

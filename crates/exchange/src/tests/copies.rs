@@ -68,8 +68,12 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
     write.commit().await.unwrap();
     let copy = PublicCopy::example(12, edition);
     let copies = Arc::new(FakeCopies(Mutex::new(vec![(copy.clone(), true)])));
-    let catalog =
-        CatalogReader { database: database.clone(), copies: copies.clone(), base_url: "http://example.org/".into() };
+    let catalog = CatalogReader {
+        database: database.clone(),
+        copies: copies.clone(),
+        base_url: "http://example.org/".into(),
+        viewer: Default::default(),
+    };
 
     for (format, selection) in [
         (Format::MarcXml, Selection::Everything),

@@ -15,6 +15,7 @@ use stemma_circulation::facts::PublishedCopies;
 use stemma_circulation::follow::Follower;
 use stemma_db::Database;
 use stemma_model::id::Id;
+use stemma_model::visibility::Viewer;
 use stemma_projections::ScratchIndex;
 use stemma_testing::{Backend, Fixture, Marc, TestDatabase, book};
 
@@ -63,8 +64,9 @@ async fn import(database: &TestDatabase, file: &str) {
 fn reader(database: &Database) -> CatalogReader {
     CatalogReader {
         database: database.clone(),
-        copies: Arc::new(PublishedCopies),
+        copies: Arc::new(PublishedCopies(Viewer::Public)),
         base_url: "http://example.org/".into(),
+        viewer: Viewer::Public,
     }
 }
 
@@ -85,7 +87,7 @@ impl IndexedCatalog {
             max_page_records: 100,
             search_limits: Default::default(),
         };
-        let scratch = tokio::task::block_in_place(|| ScratchIndex::build(&database)).unwrap();
+        let scratch = tokio::task::block_in_place(|| ScratchIndex::build(&database, Viewer::Public)).unwrap();
         Self { reader: reader(&database), scratch, settings, database }
     }
 

@@ -70,6 +70,9 @@ pub fn read(item: &Value) -> CitedWork {
     let mut work = fields(item);
     work.is_only_a_reference = item["key"].is_string() && item["title"].is_null() && item["type"].is_null();
     work.set_key(&if item["id"].is_null() { text(&item["DOI"]).to_lowercase() } else { text(&item["id"]) });
+    if item["custom"]["suppressed"] == true {
+        work.add(Column::Suppressed, "yes");
+    }
     work.references = items(&item["reference"]).iter().map(|reference| fields(reference).as_reference().ok()).collect();
     work
 }

@@ -175,6 +175,9 @@ fn read(fields: &[(&[u8], String)]) -> CitedWork {
     for address in values("UR").flat_map(str::lines) {
         work.add(Column::Url, address);
     }
+    if first("C8") == crate::suppression::RIS_MARK {
+        work.add(Column::Suppressed, "yes");
+    }
     for note in values("N1") {
         work.add(Column::Notes, note);
     }

@@ -44,6 +44,7 @@ pub fn entry(edition: &Edition) -> String {
         ("language", citation.language.and_then(|code| CodeList::Language.label(code)).map(escape)),
         ("abstract", escaped(&citation.summary)),
         ("keywords", joined(citation.keywords.iter().map(|keyword| escape(keyword)).collect(), "; ")),
+        ("suppressed", edition.description.suppressed.then(|| "yes".into())),
     ];
     let lines = fields.into_iter().filter_map(|(name, value)| Some(format!("  {name} = {{{}}},\n", value?)));
     format!("@{kind}{{{},\n{}}}\n\n", edition.id, lines.collect::<String>())

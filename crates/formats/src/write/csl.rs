@@ -47,6 +47,7 @@ pub fn item(edition: &Edition) -> Map<String, Value> {
         ("language", json!(citation.language.map(language_tag))),
         ("abstract", json!(citation.summary)),
         ("keyword", json!(Some(citation.keywords.join("; ")).filter(|line| !line.is_empty()))),
+        ("custom", json!(edition.description.suppressed.then(|| json!({ "suppressed": true })))),
     ];
     let names = CREDITS.map(|(field, credit)| (field, citation.names(credit).into_iter().map(name).collect::<Value>()));
     let is_given = |value: &Value| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty());

@@ -41,6 +41,7 @@ pub fn record(edition: &Edition) -> String {
     for keyword in &citation.keywords {
         put("KW", Some(keyword));
     }
+    put("C8", edition.description.suppressed.then_some(crate::suppression::RIS_MARK));
     text + "ER  - \r\n\r\n"
 }
 

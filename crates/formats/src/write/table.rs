@@ -51,6 +51,7 @@ const COLUMNS: &[Column] = &[
     ("abstract", |it| list(&it.description.work.summaries)),
     ("notes", |it| list(it.description.edition.notes.iter().map(|note| &note.text))),
     ("url", |it| list(it.description.edition.online.iter().filter(|link| link.is_copy).map(|link| &link.url))),
+    ("suppressed", |it| list(it.description.suppressed.then_some("yes"))),
     ("source number", |it| list(&it.control_number)),
     ("stemma uri", |it| vec![it.uri.clone()]),
 ];

@@ -111,3 +111,19 @@ proptest::proptest! {
         proptest::prop_assert_eq!(letters.sum::<usize>(), lengths.iter().sum::<usize>());
     }
 }
+
+#[test]
+fn the_942_says_whether_an_edition_is_suppressed_now() {
+    for (field, was_suppressed) in [("", false), ("$cBK", false), ("$cBK$n0", false), ("$n1", true), ("$n2019", false)]
+    {
+        for suppressed in [false, true] {
+            let field = if field.is_empty() { String::new() } else { format!("=942  \\\\{field}\n") };
+            let (mut edition, source) = imported(&format!("=245  00$aRivers\n{field}"));
+            assert_eq!(edition.description.suppressed, was_suppressed, "{field}");
+            edition.description.suppressed = suppressed;
+            let record = written(&edition, Some(source), &[], Audience::Owner);
+            assert_eq!(mapping::describe(&record, &mut Vec::new()).unwrap().suppressed, suppressed, "{field}");
+            assert_eq!(record.tagged("942").count(), usize::from(suppressed || !field.is_empty()), "{field}");
+        }
+    }
+}

@@ -34,6 +34,7 @@ pub fn describe(resource: &mut Resource, instance: &Instance) {
         .texts(iri!(bf: "responsibilityStatement"), &description.responsibility)
         .texts(iri!(bf: "editionStatement"), &description.edition_statement)
         .texts(iri!(stemma: "revision"), description.revision)
+        .texts(iri!(stemma: "suppressed"), instance.suppressed.then_some("true"))
         .texts(iri!(bf: "seriesStatement"), &description.series_statements)
         .texts(iri!(stemma: "format"), description.formats.iter().map(|format| format.code()))
         .labelled(iri!(bf: "extent"), iri!(bf: "Extent"), &description.extent)

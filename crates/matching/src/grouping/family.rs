@@ -11,6 +11,14 @@ pub struct Member<'a> {
     pub edition: &'a Edition,
 }
 
+impl<'a> Member<'a> {
+    /// Returns the sort key among members: by year, and then by content, so that the order of import decides nothing.
+    pub fn order(self) -> (i32, i64, &'a str) {
+        let edition = self.edition;
+        (edition.description.edition.year().unwrap_or(i32::MAX), edition.digest, edition.source())
+    }
+}
+
 /// The works of one creation.
 pub struct Family<'a> {
     /// The members of each work, the earliest edition first.

@@ -35,10 +35,7 @@ pub struct NearMatch {
 /// Groups some editions. They must include every edition that a chain of [`Edition::candidate_keys`] leads to.
 pub fn group(editions: &Editions) -> Grouping<'_> {
     let mut members: Vec<Member<'_>> = editions.iter().map(|(&id, edition)| Member { id, edition }).collect();
-    // Sorting by content keeps the order of import from deciding anything.
-    members.sort_by_cached_key(|&Member { edition, .. }| {
-        (edition.description.edition.year().unwrap_or(i32::MAX), edition.digest, edition.source())
-    });
+    members.sort_by_cached_key(|member| member.order());
     let profiles: Vec<&Profile> = members.iter().map(|member| &member.edition.profile).collect();
 
     let (partition, conflicts) = partition::into_families(&profiles);

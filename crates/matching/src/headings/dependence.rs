@@ -69,7 +69,7 @@ pub fn keys_of_dependents(states: &[&Named], has_decisions: bool) -> Vec<Key> {
             keys.extend(form.authorities.iter().map(|uri| Key::authority(&as_subject, uri)));
             keys.extend(form.authority_numbers.iter().map(|it| Key::established_as(&as_subject, it).backlink()));
         } else if is_replaced {
-            keys.push(Key::mention(form));
+            keys.extend(Key::mentions(form));
         }
         if may_be_renamed && is_replaced && (is_agent || is_place(form)) {
             keys.push(Key::name_as_part(&first_words(&form.label)));

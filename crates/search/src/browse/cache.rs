@@ -73,8 +73,17 @@ impl Snapshot {
 
     /// Counts how many of these documents' works have each heading of the given kinds.
     pub(super) fn count_works(&self, docs: impl Iterator<Item = Doc>, kinds: &[KeyKind]) -> FxHashMap<Id, u32> {
+        if !self.is_union {
+            return self.count_adjacent_works(docs, kinds);
+        }
+        let mut docs: Vec<Doc> = docs.collect();
+        docs.sort_by_key(|doc| self.values(*doc).owner);
+        self.count_adjacent_works(docs.into_iter(), kinds)
+    }
+
+    /// The documents of a work must be next to each other.
+    fn count_adjacent_works(&self, docs: impl Iterator<Item = Doc>, kinds: &[KeyKind]) -> FxHashMap<Id, u32> {
         let mut counts = FxHashMap::default();
-        // The documents of a work are next to each other.
         let mut work = None;
         let mut counted = FxHashSet::default();
         for doc in docs {

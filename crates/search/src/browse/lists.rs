@@ -45,6 +45,13 @@ impl Index {
         let entries = snapshot.cached_list(CacheKey::List(list.clone()), || list.entries(&snapshot))?;
         Ok(window(&entries, list.order(), Direction::Forward, first, after)?.into())
     }
+
+    /// Returns the ids of a whole list.
+    pub fn all_in(&self, list: &List) -> Result<Vec<Id>> {
+        let snapshot = self.snapshot();
+        let entries = snapshot.cached_list(CacheKey::List(list.clone()), || list.entries(&snapshot))?;
+        Ok(entries.iter().map(|entry| entry.id).collect())
+    }
 }
 
 impl From<Window<Entry>> for Page {

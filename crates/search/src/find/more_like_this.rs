@@ -31,8 +31,8 @@ impl Index {
             shared.push(Query::keys([*key]).plus(SHARED_HEADING_SCORE * rarity));
         }
         let mut found = snapshot.run(&Query::Or(shared), None)?;
-        let own_hit = own.first().and_then(|it| snapshot.values(it.doc).hit);
-        found.retain(|it| snapshot.values(it.doc).hit != own_hit);
+        let own_family = own.first().map(|it| snapshot.values(it.doc).family);
+        found.retain(|it| Some(snapshot.values(it.doc).family) != own_family);
         let matches = Matches { found: Some(found), typos: Vec::new() };
         Results::new(snapshot, Default::default(), None, matches, Filter::default())
     }

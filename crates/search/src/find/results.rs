@@ -26,7 +26,7 @@ pub enum Sort {
 /// A hub, or a work that has no hub, with its matching editions.
 #[derive(Clone, Debug)]
 pub struct Hit {
-    /// The hub, or the work if it has none.
+    /// The id that the copies are kept under: the hub, even if only staff see it, or else the work.
     pub family: Id,
     /// The work of the best matching edition.
     pub work: Id,
@@ -64,7 +64,8 @@ impl HitGroups {
         let mut of_hubs = Vec::new();
         for (ScoreDoc { doc, score }, values) in snapshot.values_of(matches) {
             let Some(hit) = values.hit else { continue };
-            let list = if hit == values.owner { &mut all } else { &mut of_hubs };
+            let hit = if snapshot.is_union { values.family } else { hit };
+            let list = if hit == values.owner && !snapshot.is_union { &mut all } else { &mut of_hubs };
             list.push(MatchedEdition { hit, doc, score: score.saturating_add(values.static_rank) });
         }
         of_hubs.sort_by_key(|found| found.hit);
@@ -176,7 +177,7 @@ impl Results {
         let mut editions = editions.to_vec();
         editions.sort_by_cached_key(|found| self.edition_order(found));
         Hit {
-            family: editions[0].hit,
+            family: self.snapshot.values(editions[0].doc).family,
             work: self.snapshot.values(editions[0].doc).owner,
             editions: editions.iter().filter_map(|found| self.snapshot.values(found.doc).edition).collect(),
         }

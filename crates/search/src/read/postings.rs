@@ -126,21 +126,27 @@ impl Snapshot {
         Ok(coalesce(found, u32::max))
     }
 
-    /// Returns a term's document frequency, summed over the fields. It includes deleted documents that are not yet
-    /// merged away.
+    /// Returns a term's document frequency, summed over the fields. A large one includes deleted documents that are not
+    /// yet merged away.
     pub fn term_doc_freq(&self, word: &str, fields: &[TextField]) -> Result<u32> {
-        let lists = self.segments.iter().flat_map(|segment| fields.iter().map(|field| segment.words(*field)));
+        let lists = self.segments.iter().flat_map(|it| fields.iter().map(move |field| (it, it.words(*field))));
         sum_doc_freq(lists, word.as_bytes())
     }
 
-    /// Returns a key's document frequency, which also includes such deleted documents.
+    /// Returns a key's document frequency, counted in the same way.
     pub fn key_doc_freq(&self, key: Key) -> Result<u32> {
-        sum_doc_freq(self.segments.iter().map(|segment| &*segment.keys), &key.0.to_be_bytes())
+        sum_doc_freq(self.segments.iter().map(|segment| (segment, &*segment.keys)), &key.0.to_be_bytes())
     }
 }
 
-fn sum_doc_freq<'a>(mut lists: impl Iterator<Item = &'a InvertedIndexReader>, term: &[u8]) -> Result<u32> {
-    lists.try_fold(0, |sum, list| Ok(list.terms().get(term)?.map_or(0, |info| info.doc_freq).saturating_add(sum)))
+fn sum_doc_freq<'a>(lists: impl Iterator<Item = (&'a Segment, &'a InvertedIndexReader)>, term: &[u8]) -> Result<u32> {
+    let mut sum = 0_u32;
+    for (segment, list) in lists {
+        if let Some(info) = list.terms().get(term)? {
+            sum = sum.saturating_add(segment.doc_freq(list, &info)?);
+        }
+    }
+    Ok(sum)
 }
 
 fn open_postings(

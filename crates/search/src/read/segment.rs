@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use tantivy::columnar::Column;
 use tantivy::fastfield::AliveBitSet;
 use tantivy::fieldnorm::FieldNormReader;
-use tantivy::{DocId, InvertedIndexReader, SegmentReader, TantivyError};
+use tantivy::postings::TermInfo;
+use tantivy::schema::IndexRecordOption;
+use tantivy::{DocId, DocSet, InvertedIndexReader, SegmentReader, TERMINATED, TantivyError};
 
 use super::Doc;
 use super::column::SortKeys;
@@ -14,6 +16,9 @@ use crate::Result;
 use crate::schema::{KEYS, Key, NumericField, SortField, TextField};
 use stemma_model::id::Id;
 
+/// Deleted documents are left out of a term's count up to this many live ones.
+const MAX_EXACT_DOC_FREQ: u32 = 32;
+
 /// The numeric values of one document.
 #[derive(Clone, Copy)]
 pub struct DocValues {
@@ -21,6 +26,8 @@ pub struct DocValues {
     pub owner: Id,
     /// The hub, or the work if it has no hub. It is `None` for a heading, which is never a hit.
     pub hit: Option<Id>,
+    /// The hit as staff know it, which is also what its copies are kept under. For a heading it is the owner.
+    pub family: Id,
     pub edition: Option<Id>,
     pub digest: u64,
     pub year: Option<i32>,
@@ -84,6 +91,26 @@ impl Segment {
         self.live.as_ref().is_none_or(|live| live.is_alive(doc))
     }
 
+    /// Returns how many documents have a term. A small count is exact, and a large one may include deleted documents.
+    ///
+    /// A term stays in the dictionary until its segment is merged. Without this, the words of an edition that has just
+    /// been suppressed would still steer the correction of typos.
+    pub fn doc_freq(&self, list: &InvertedIndexReader, info: &TermInfo) -> Result<u32> {
+        if self.live.is_none() || info.doc_freq > self.reader.num_deleted_docs() + MAX_EXACT_DOC_FREQ {
+            return Ok(info.doc_freq);
+        }
+        let mut postings = list.read_postings_from_terminfo(info, IndexRecordOption::Basic)?;
+        let mut count = 0;
+        while postings.doc() != TERMINATED {
+            count += u32::from(self.is_live(postings.doc()));
+            if count > MAX_EXACT_DOC_FREQ {
+                return Ok(info.doc_freq);
+            }
+            postings.advance();
+        }
+        Ok(count)
+    }
+
     pub fn terms_by_initial(&self) -> &TermsByInitial {
         &self.columns.terms_by_initial
     }
@@ -137,9 +164,11 @@ impl Columns {
             let id = |number: NumericField| Id::try_from(value(number)? as i64).ok();
             let owner =
                 id(NumericField::Owner).ok_or_else(|| TantivyError::InternalError("a document has no id".into()))?;
+            let hit = id(NumericField::Hit);
             loaded.all_values.push(DocValues {
                 owner,
-                hit: id(NumericField::Hit),
+                hit,
+                family: id(NumericField::SuppressedHub).or(hit).unwrap_or(owner),
                 edition: id(NumericField::Edition),
                 digest: value(NumericField::Digest).unwrap_or_default(),
                 year: value_u32(NumericField::Year).map(u32::cast_signed),

@@ -14,6 +14,8 @@ use stemma_model::id::Id;
 /// A point-in-time view of the index. Its documents are numbered across all its segments.
 pub struct Snapshot {
     pub(super) segments: Vec<Segment>,
+    /// Whether this joins the public and the suppressed documents. Only then may those of one work lie apart.
+    pub is_union: bool,
     /// The lists and counts that have been computed since the commit.
     pub cache: SnapshotCache,
 }
@@ -27,7 +29,16 @@ impl Snapshot {
                 previous.iter().flat_map(|it| &it.segments).find(|it| it.reader.segment_id() == reader.segment_id());
             segments.push(Segment::open(reader, segments.last().map_or(0, Segment::end), known)?);
         }
-        Ok(Self { segments, cache: SnapshotCache::default() })
+        Ok(Self { segments, is_union: false, cache: SnapshotCache::default() })
+    }
+
+    /// Returns a view of the documents of two snapshots.
+    pub fn union(one: &Self, other: &Self) -> Result<Self> {
+        let mut segments: Vec<Segment> = Vec::new();
+        for known in one.segments.iter().chain(&other.segments) {
+            segments.push(Segment::open(&known.reader, segments.last().map_or(0, Segment::end), Some(known))?);
+        }
+        Ok(Self { segments, is_union: true, cache: SnapshotCache::default() })
     }
 
     pub fn values(&self, doc: Doc) -> &DocValues {

@@ -24,7 +24,7 @@ impl Snapshot {
         for (segment, text) in self.segments.iter().flat_map(|it| fields.iter().map(move |text| (it, *text))) {
             let mut stream = segment.words(text).terms().search(&near).into_stream()?;
             while let Some((word, info)) = stream.next() {
-                *words.entry(String::from_utf8_lossy(word).into_owned()).or_default() += info.doc_freq;
+                add_term(&mut words, &String::from_utf8_lossy(word), segment.doc_freq(segment.words(text), info)?);
             }
         }
         Ok(words)
@@ -39,7 +39,7 @@ impl Snapshot {
                 let Some((word, info)) = stream.next().filter(|(term, _)| term.starts_with(prefix.as_bytes())) else {
                     break;
                 };
-                *words.entry(String::from_utf8_lossy(word).into_owned()).or_default() += info.doc_freq;
+                add_term(&mut words, &String::from_utf8_lossy(word), segment.doc_freq(segment.words(text), info)?);
             }
         }
         Ok(words)
@@ -53,11 +53,22 @@ impl Snapshot {
         let mut words = FxHashMap::default();
         let Some(initial) = word.chars().next() else { return Ok(words) };
         for segment in &self.segments {
-            for (near, doc_freq) in segment.terms_by_initial().list(segment, initial)?.near(word) {
-                *words.entry(near.to_owned()).or_default() += doc_freq;
+            for (near, entry) in segment.terms_by_initial().list(segment, initial)?.near(word) {
+                // The list outlasts deletions, so its counts hold only for a segment that has had none.
+                if !segment.reader.has_deletes() {
+                    add_term(&mut words, near, entry.doc_freq);
+                } else if let Some(info) = segment.words(entry.text).terms().get(near)? {
+                    add_term(&mut words, near, segment.doc_freq(segment.words(entry.text), &info)?);
+                }
             }
         }
         Ok(words)
+    }
+}
+
+fn add_term(words: &mut FxHashMap<String, u32>, word: &str, doc_freq: u32) {
+    if doc_freq > 0 {
+        *words.entry(word.to_owned()).or_default() += doc_freq;
     }
 }
 
@@ -90,6 +101,7 @@ struct TermList {
 struct Entry {
     signature: Signature,
     bytes: Range<u32>,
+    text: TextField,
     doc_freq: u32,
 }
 
@@ -120,20 +132,20 @@ impl TermList {
                 let from = list.text.len() as u32;
                 list.text.push_str(&word);
                 let bytes = from..list.text.len() as u32;
-                list.entries.push(Entry { signature: Signature::of(&word), bytes, doc_freq: info.doc_freq });
+                list.entries.push(Entry { signature: Signature::of(&word), bytes, text, doc_freq: info.doc_freq });
             }
         }
         list.entries.sort_by_key(|entry| entry.signature.length);
         Ok(list)
     }
 
-    fn near(&self, word: &str) -> impl Iterator<Item = (&str, u32)> {
+    fn near(&self, word: &str) -> impl Iterator<Item = (&str, &Entry)> {
         let Signature { length, letters } = Signature::of(word);
         self.entries[self.entries.partition_point(|entry| entry.signature.length + 1 < length)..]
             .iter()
             .take_while(move |entry| entry.signature.length <= length + 1)
             .filter(move |entry| (entry.signature.letters ^ letters).count_ones() <= 2)
-            .map(|entry| (&self.text[entry.bytes.start as usize..entry.bytes.end as usize], entry.doc_freq))
+            .map(|entry| (&self.text[entry.bytes.start as usize..entry.bytes.end as usize], entry))
             .filter(move |(other, _)| strsim::osa_distance(word, other) <= 1)
     }
 }

@@ -267,7 +267,12 @@ fn entities(books: &[Book]) -> WorkViews {
     };
     let mut views = WorkViews::default();
     for &heading in &headings {
-        let named = Named { preferred: heading.clone(), other_forms: Vec::new(), details: Default::default() };
+        let named = Named {
+            preferred: heading.clone(),
+            other_forms: Vec::new(),
+            details: Default::default(),
+            visibility: Default::default(),
+        };
         views.entities.insert(heading_id(heading).unwrap(), Arc::new(Entity::Named(named)));
     }
     for (first_index, first) in books.iter().enumerate() {
@@ -283,6 +288,7 @@ fn entities(books: &[Book]) -> WorkViews {
             editions: Vec::new(),
             is_translation: first.original.is_some(),
             authorities: Vec::new(),
+            ..Work::default()
         };
         for (index, book) in books.iter().enumerate().filter(|(_, book)| book.is_same_work(first)) {
             let id = nth_id(Kind::Instance, index);
@@ -293,7 +299,13 @@ fn entities(books: &[Book]) -> WorkViews {
                 }
             }
             let formats = book.edition.formats.clone();
-            work.editions.push(EditionSummary { id, year: book.year, formats, languages: Vec::new() });
+            work.editions.push(EditionSummary {
+                id,
+                year: book.year,
+                formats,
+                languages: Vec::new(),
+                suppressed: false,
+            });
             let series =
                 book.series.iter().filter_map(heading_id).map(|series| SeriesPosition { series, enumeration: None });
             let instance = Instance {
@@ -303,6 +315,7 @@ fn entities(books: &[Book]) -> WorkViews {
                 series: series.collect(),
                 records: Vec::new(),
                 evidence: Vec::new(),
+                suppressed: false,
             };
             views.entities.insert(id, Arc::new(Entity::Instance(Box::new(instance))));
         }

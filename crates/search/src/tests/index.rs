@@ -223,3 +223,33 @@ fn only_a_short_search_for_known_words_is_quick() {
     let filter = Filter { classes: (Some("500".into()), None), ..Filter::default() };
     assert!(!index.is_quick(&Request { filter, ..request("harbors") }, Sort::Relevance).unwrap());
 }
+
+#[test]
+fn the_words_of_a_suppressed_work_steer_no_public_search() {
+    let (_folder, index) = empty();
+    let mut update = index.update().unwrap();
+    for views in (1..10).map(|number| work(number, "Harbors", "Marsh, Lena")) {
+        put_works(&mut update, &views);
+    }
+    let secret = work(10, "Harbord", "Marsh, Lena");
+    put_works(&mut update, &secret);
+    update.commit("7").unwrap();
+
+    // One work in ten is too few to cause a merge, so its words stay in the public dictionary.
+    let mut update = index.update().unwrap();
+    update.remove(id(Kind::Work, 10));
+    update.commit("8").unwrap();
+    let mut update = index.scoped(Scope::Suppressed).update().unwrap();
+    put_works(&mut update, &secret);
+    update.commit("").unwrap();
+
+    let total = |scope: Scope, query: &str| {
+        let request = Request { query: query.into(), ..Request::default() };
+        index.scoped(scope).search(request, Limits::default()).unwrap().page(Sort::Relevance, 1, None).unwrap().total
+    };
+    assert_eq!([Scope::Public, Scope::Suppressed, Scope::All].map(|scope| total(scope, "marsh")), [9, 1, 10]);
+    assert_eq!(total(Scope::Public, "harbord"), 9);
+    let snapshot = index.snapshot();
+    assert_eq!(snapshot.term_doc_freq("harbord", &TextField::ALL[..]).unwrap(), 0);
+    assert_eq!(Vec::from_iter(snapshot.prominent_fuzzy_terms("harborx").unwrap().into_keys()), ["harbors"]);
+}

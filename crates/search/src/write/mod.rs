@@ -32,7 +32,7 @@ impl Update {
     pub(super) fn start(index: Index) -> Result<Self> {
         let options =
             IndexWriterOptions::builder().memory_budget_per_thread(MEMORY_BUDGET_BYTES).num_merge_threads(1).build();
-        let writer = index.files.writer_with_options(options)?;
+        let writer = index.files().writer_with_options(options)?;
         // An interrupted commit leaves files under the names that this one will need.
         writer.garbage_collect_files().wait()?;
         // Small layers keep the merge after a cataloger's edit small too.
@@ -58,6 +58,12 @@ impl Update {
         if !is_current || self.written.contains(&id) {
             self.put(id, vec![document])?;
         }
+        self.works_with_other_words(id, named)
+    }
+
+    /// Returns the works that were indexed with other words for a heading than those that it now has.
+    pub fn works_with_other_words(&self, id: Id, named: &Named) -> Result<Vec<Id>> {
+        let snapshot = self.index.snapshot();
         // The works are checked even if the heading is unchanged, since one may have been indexed between an edit and
         // its undo.
         let users = snapshot.run(&Query::keys([Key::id(KeyKind::UsesHeading, id)]), None)?;
@@ -70,6 +76,14 @@ impl Update {
     pub fn remove(&mut self, id: Id) {
         self.written.insert(id);
         self.writer.delete_term(owner_term(id));
+    }
+
+    /// Removes a work or a heading if the last commit has it. That spares a deletion for each of many that it has not.
+    pub fn remove_if_stored(&mut self, id: Id) -> Result<()> {
+        if self.index.snapshot().key_doc_freq(Key::id(KeyKind::Owner, id))? > 0 {
+            self.remove(id);
+        }
+        Ok(())
     }
 
     /// Makes the changes durable, stores `checkpoint` with them, and shows them to readers.

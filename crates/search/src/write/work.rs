@@ -27,6 +27,9 @@ fn edition_document(view: WorkView, listed: Option<(&EditionSummary, &Instance)>
     let edition = Edition { work: view.work, instance: listed.map(|(_, instance)| instance) };
     let mut document = DocumentBuilder::new(view.id);
     document.id(NumericField::Hit, view.work.hub.unwrap_or(view.id));
+    if let Some(hub) = view.work.suppressed_hub {
+        document.id(NumericField::SuppressedHub, hub);
+    }
     for (text, line) in edition.texts(|id| view.named(id)) {
         document.text(text, &line);
     }

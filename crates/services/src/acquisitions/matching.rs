@@ -9,6 +9,7 @@ use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::link::Target;
 use stemma_model::text::fold;
+use stemma_model::visibility::Viewer;
 
 use super::lists::load_lines;
 use super::{LineKind, MatchKind, OrderLine, titles};
@@ -53,14 +54,14 @@ pub async fn propose_match(
 ///
 /// `lines` are the order lines that it may fill.
 pub(super) async fn propose(db: &impl ConnectionTrait, mut book: Book, lines: &[OrderLine]) -> Result<Proposal> {
-    let mut edition = titles::edition_with_isbn(db, book.isbn.as_deref()).await?;
+    let mut edition = titles::edition_with_isbn(db, book.isbn.as_deref(), Viewer::Staff).await?;
     let line = find_line(db, &book, edition.as_ref(), lines).await?;
     let mut ordered = None;
     if let Some(line) = &line {
         book.title.get_or_insert_with(|| line.title.clone());
         book.author = book.author.or_else(|| line.author.clone());
         if let Some(target) = line.target_id {
-            ordered = Lineage::of(db, target).await?;
+            ordered = Lineage::of(db, target, Viewer::Staff).await?;
         }
     }
     // With no ISBN to say otherwise, the book is the edition that was ordered.
@@ -119,7 +120,7 @@ async fn works_by_title(db: &impl ConnectionTrait, book: &Book) -> Result<Vec<Id
 
     let mut candidates = Vec::new();
     for id in lookup::owners(db, &keys, Kind::MEMBERS).await?.all().into_iter().take(MAX_CANDIDATES) {
-        candidates.extend(Lineage::of(db, id).await?);
+        candidates.extend(Lineage::of(db, id, Viewer::Staff).await?);
     }
     // A translation is also found by its original's title, and sorts after the editions that have the title itself.
     candidates.sort_by_key(|candidate| fold(&candidate.title) != fold(main_title));

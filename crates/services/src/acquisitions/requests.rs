@@ -110,7 +110,8 @@ pub async fn request_purchase(tx: &mut Transaction<'_>, new: NewRequest) -> Resu
 
     if let Some(target) = request.target_id {
         let is_copy = Condition::any().add(item::Column::InstanceId.eq(target)).add(item::Column::WorkId.eq(target));
-        if item::Entity::find().filter(titles::is_owned()).filter(is_copy).load_count(tx.db()).await? > 0 {
+        let owned = item::Entity::find().filter(titles::is_owned()).filter(item::is_seen_by(tx.actor.viewer()));
+        if owned.filter(is_copy).load_count(tx.db()).await? > 0 {
             let field = if new.target.is_some() { "targetId" } else { "isbn" };
             let message = format!("The library has \"{}\". You can place a hold on it.", request.title);
             return refuse(Code::AlreadyOwned, field, message);

@@ -11,6 +11,7 @@ use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use super::{Cadence, IssueStatus, Subscription, SubscriptionIssue};
 use crate::conditions::{eq_literal, select_where};
@@ -138,7 +139,8 @@ impl Subscription {
 
     /// Names the subscription after its journal's edition.
     async fn copy_title(&mut self, tx: &Transaction<'_>) -> Result<()> {
-        let edition = Lineage::of(tx.db(), self.instance_id).await?.filter(|it| it.id.kind() == Kind::Instance);
+        let edition =
+            Lineage::of(tx.db(), self.instance_id, Viewer::Staff).await?.filter(|it| it.id.kind() == Kind::Instance);
         let Some(edition) = edition else { return refuse(Code::NotFound, "instanceId", "There is no such edition.") };
         self.name_key = checking::name_key(&edition.title);
         self.name = edition.title;

@@ -11,6 +11,7 @@ use stemma_circulation::tables::{HoldStatus, Item, ItemCondition, hold, item};
 use stemma_db::{Load, LoadModels, Reader, Record, Result};
 use stemma_model::id::Id;
 use stemma_model::text::fold;
+use stemma_model::visibility::Viewer;
 
 use super::titles::is_owned;
 use crate::conditions::select_where;
@@ -56,7 +57,7 @@ async fn most_cited_works(db: &DatabaseConnection, limit: usize) -> Result<Vec<C
         if titles.len() == limit {
             break;
         }
-        let Some(work) = Lineage::of(db, id).await? else { continue };
+        let Some(work) = Lineage::of(db, id, Viewer::Staff).await? else { continue };
         let copies = item::Entity::find().filter(is_owned()).filter(item::Column::FamilyId.eq(work.family));
         if copies.load_count(db).await? == 0 {
             titles.push(CitedTitle { work: Some(work.id), label: work.title, citations });

@@ -2,14 +2,16 @@
 
 use sea_orm::{ColumnTrait, Condition, ConnectionTrait};
 use stemma_cataloging::keys::Key;
-use stemma_cataloging::lineage::{self, Lineage};
+use stemma_cataloging::lineage::Lineage;
 use stemma_cataloging::lookup;
+use stemma_cataloging::visible;
 use stemma_circulation::tables::{Item, ItemCondition, item};
 use stemma_circulation::{Result, Transaction, checking, refuse};
 use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::refusal::Code;
+use stemma_model::visibility::Viewer;
 
 const ISBN_DIGITS: usize = 13;
 /// A scanner may append the digits of the small barcode that gives the price.
@@ -34,12 +36,18 @@ pub fn isbn_identifier(isbn: &str) -> Identifier {
 }
 
 /// Returns the edition that has an ISBN. An edition that lists it as cancelled or invalid is no match.
-pub async fn edition_with_isbn(db: &impl ConnectionTrait, isbn: Option<&str>) -> stemma_db::Result<Option<Lineage>> {
+pub async fn edition_with_isbn(
+    db: &impl ConnectionTrait,
+    isbn: Option<&str>,
+    viewer: Viewer,
+) -> stemma_db::Result<Option<Lineage>> {
     let Some(key) = isbn.and_then(|isbn| Key::identifier(&isbn_identifier(isbn))) else { return Ok(None) };
-    match lookup::owners(db, &[key], Kind::Instance.only()).await?.of(key).first() {
-        Some(id) => Lineage::of(db, *id).await,
-        None => Ok(None),
+    for &id in lookup::owners(db, &[key], Kind::Instance.only()).await?.of(key) {
+        if let Some(edition) = Lineage::of(db, id, viewer).await? {
+            return Ok(Some(edition));
+        }
     }
+    Ok(None)
 }
 
 /// Returns the id that a stored target leads to after any merges.
@@ -47,12 +55,12 @@ pub async fn edition_with_isbn(db: &impl ConnectionTrait, isbn: Option<&str>) ->
 /// The stored id is never rewritten, so that undoing a merge brings the old target back.
 pub async fn follow_redirects(db: &impl ConnectionTrait, target: Option<Id>) -> stemma_db::Result<Option<Id>> {
     let Some(id) = target else { return Ok(None) };
-    Ok(lineage::live(db, id).await?.map(|(id, _)| id))
+    Ok(visible::live(db, id, Viewer::Staff).await?.map(|(id, _)| id))
 }
 
 /// Finds the work or edition that an input's `targetId` names, and returns its current id and title.
 pub async fn find_target(tx: &Transaction<'_>, id: Id) -> Result<Lineage> {
-    match Lineage::of(tx.db(), id).await? {
+    match Lineage::of(tx.db(), id, tx.actor.viewer()).await? {
         Some(target) if target.work.is_some() => Ok(target),
         _ => refuse(Code::NotFound, "targetId", "There is no such work or edition."),
     }
@@ -67,7 +75,7 @@ pub async fn resolve_target(
 ) -> Result<Option<Id>> {
     let target = match id {
         Some(id) => Some(find_target(tx, id).await?),
-        None => edition_with_isbn(tx.db(), isbn).await?,
+        None => edition_with_isbn(tx.db(), isbn, tx.actor.viewer()).await?,
     };
     match &target {
         Some(target) if title.trim().is_empty() => title.clone_from(&target.title),

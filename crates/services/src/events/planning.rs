@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
-use stemma_cataloging::lineage;
+use stemma_cataloging::visible;
 use stemma_circulation::accounts::Caller;
 use stemma_circulation::tables::{Branch, Room, Zone, branch};
 use stemma_circulation::{Result, Transaction, checking, counted, refuse};
@@ -10,6 +10,7 @@ use stemma_db::{LoadModels, Record, batch};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
+use stemma_model::visibility::Viewer;
 
 use super::{Event, EventKind, Events, MAX_AGE, Scheduling, notices, seating};
 use crate::bookings::{self, Booking, MAX_BOOKING_LENGTH, Resource};
@@ -267,7 +268,7 @@ async fn check_against_library(tx: &Transaction<'_>, event: &mut Event, before: 
 async fn resolve_works(tx: &Transaction<'_>, ids: &[Id]) -> Result<Vec<Id>> {
     let mut works = Vec::new();
     for &id in ids {
-        match lineage::live(tx.db(), id).await? {
+        match visible::live(tx.db(), id, Viewer::Staff).await? {
             Some((work, _)) if work.kind() == Kind::Work => works.push(work),
             _ => return refuse(Code::NotFound, "workIds", "There is no such work."),
         }

@@ -7,6 +7,7 @@ import { Facts } from "../ui/lists";
 import { Missing, Page, Section } from "../ui/page";
 import { Tabs } from "../ui/tabs";
 import { count, inWords, spokenName } from "../ui/words";
+import { HiddenMark } from "./hidden";
 import { EditLink, HeadingLink, Outside } from "./links";
 import { WorkList } from "./works";
 
@@ -17,6 +18,7 @@ const Agent = graphql(`
       memberOf { id label: name }
       region { id label }
       roles { role { code label } count }
+      isSuppressed
       collaborators(first: 12) { nodes { agent { id name kind } count } }
       works(role: $role, after: $after) { totalCount pageInfo { ...More } nodes { ...WorkBrief } }
     }
@@ -40,6 +42,7 @@ export function AgentPage({ id }: { id: string }): ReactNode {
       lead={agent.description}
       actions={<EditLink id={id} />}
     >
+      <HiddenMark of={agent} />
       <div className="with-aside">
         <Section title="Works" note={count(works.total, "work")}>
           {roles.length > 1 && (

@@ -9,6 +9,7 @@ import { Facts, More } from "../ui/lists";
 import { Apart, Missing, Page, Section } from "../ui/page";
 import { Tabs } from "../ui/tabs";
 import { count, heading, inWords } from "../ui/words";
+import { HiddenMark } from "./hidden";
 import { EditLink, HeadingLink, Outside } from "./links";
 import { WorkList } from "./works";
 
@@ -16,7 +17,7 @@ graphql(`fragment Twig on Subject { id label narrower(first: 1) { totalCount } }
 const Subject = graphql(`
   query SubjectPage($id: ID!, $includeNarrower: Boolean, $after: String) {
     subject(id: $id) {
-      ...Twig kind description variantLabels authorityUris
+      ...Twig isSuppressed kind description variantLabels authorityUris
       date { text }
       region { id label }
       broader { id label }
@@ -47,6 +48,7 @@ export function SubjectPage({ id }: { id: string }): ReactNode {
       lead={subject.description}
       actions={<EditLink id={id} />}
     >
+      <HiddenMark of={subject} />
       <div className="with-aside">
         <Section title="Works" note={count(works.total, "work")} actions={search}>
           {hasNarrower && (

@@ -9,11 +9,12 @@ import type { CreditFragment, WorkBriefFragment } from "../generated/graphql";
 import { Joined, More } from "../ui/lists";
 import { Empty } from "../ui/page";
 import { shortened, spokenName } from "../ui/words";
+import { HiddenMark } from "./hidden";
 
 graphql(`fragment Credit on Contribution { agent { id name kind } roles { code label } primary }`);
 graphql(`
   fragment WorkBrief on Work {
-    id title
+    id title isSuppressed
     contributions { ...Credit }
     languages { code label }
     instances(first: 1) { totalCount nodes { year formats { code label } } }
@@ -73,6 +74,7 @@ export function WorkLine({ work, note, children }: { work: Brief; note?: ReactNo
       <p className="muted">
         <Joined parts={[byline(work), yearOf(work), note]} />
       </p>
+      <HiddenMark of={work} />
       {children}
     </div>
   );

@@ -91,6 +91,7 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       task("edit/:id?/:tab?", "Edit", "Works, editions, names and subjects.", () => import("./cataloging/edit")),
       task("review", "Review queue", "Works that may be one and the same.", () => import("./cataloging/review")),
       task("imports/:id?", "Imports", "Load a file of records.", () => import("./cataloging/imports")),
+      task("hidden", "Hidden editions", "What the public does not see.", () => import("./cataloging/hidden")),
       task("changes", "History", "See each change, and undo it.", () => import("./cataloging/history")),
       copies,
       journals,

@@ -4,6 +4,7 @@ mod bibliography;
 mod input;
 mod merging;
 mod renaming;
+mod suppression;
 mod undo;
 mod updating;
 

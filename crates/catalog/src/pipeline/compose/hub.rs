@@ -19,5 +19,6 @@ pub fn compose(family: &Family<'_>, works: Vec<Id>, headings: &HeadingResolver) 
         title: titles::of_hub(&editions),
         creator: creator.and_then(|creator| headings.id(&creator.agent)),
         authorities: distinct(editions.iter().flat_map(|edition| edition.hub_uris.iter().cloned())),
+        visibility: Default::default(),
     }
 }

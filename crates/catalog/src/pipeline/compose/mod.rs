@@ -2,16 +2,19 @@
 
 mod contributions;
 mod hub;
+mod public;
 mod titles;
 mod work;
 
 use stemma_db::Result;
 use stemma_matching::edition::Edition;
-use stemma_matching::grouping;
+use stemma_matching::grouping::{self, Family, Member};
 use stemma_model::description::Contribution;
-use stemma_model::entity::{Entity, Hub, Instance, SeriesPosition};
+use stemma_model::entity::{Entity, Hub, Instance, SeriesPosition, Work};
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Visibility;
 
+use self::public::PublicFamily;
 use super::candidates::FormerGrouping;
 use super::headings::HeadingResolver;
 use super::ids::{AssignedFamily, Assignment};
@@ -60,15 +63,36 @@ fn add_family(
     assigned: &AssignedFamily<'_>,
     entities: &mut Vec<(Id, Entity)>,
 ) -> Result<()> {
+    let public = PublicFamily::of(workspace, assigned);
     if let Some(id) = assigned.hub {
-        let hub = hub::compose(assigned.family, assigned.work_ids.clone(), headings);
-        entities.push((id, Entity::Hub(workspace.decisions(id).overlay(field::HUB, hub)?)));
+        let compose = |family: &Family<'_>, works: &[Id]| {
+            workspace.decisions(id).overlay(field::HUB, hub::compose(family, works.to_vec(), headings))
+        };
+        let mut hub = compose(assigned.family, &assigned.work_ids)?;
+        if let Some(public) = &public {
+            let reduced = public.hub.map(|_| compose(&public.family, &public.work_ids)).transpose()?;
+            hub.visibility = Visibility::between(&hub, reduced);
+        }
+        entities.push((id, Entity::Hub(hub)));
     }
 
     let mut evidence = grouping::evidence(assigned.family);
+    if let Some(public) = &public {
+        // The evidence of a public edition names only public editions.
+        for member in public.family.members() {
+            evidence.remove(&member.id);
+        }
+        evidence.extend(grouping::evidence(&public.family));
+    }
     for (work_id, members) in assigned.works() {
         let decisions = workspace.decisions(work_id);
-        let work = work::compose(members, assigned.hub, headings, decisions)?;
+        let mut work = work::compose(members, assigned.hub, headings, decisions)?;
+        if let Some(public) = &public {
+            let compose = |members: &[Member<'_>]| work::compose(members, public.hub, headings, decisions);
+            let suppressed_hub = assigned.hub.filter(|_| public.hub.is_none());
+            let reduced = public.members_of(work_id).map(compose).transpose()?;
+            work.visibility = Visibility::between(&work, reduced.map(|it| Work { suppressed_hub, ..it }));
+        }
         let has_edited_contributions = decisions.has_edit(field::WORK, "contributions");
 
         for member in members.iter().filter(|member| member.id.kind() == Kind::Instance) {
@@ -97,6 +121,7 @@ fn instance(edition: &Edition, work: Id, headings: &HeadingResolver) -> Instance
         series: series.collect(),
         records: edition.labels.clone(),
         evidence: Vec::new(),
+        suppressed: description.suppressed,
     }
 }
 

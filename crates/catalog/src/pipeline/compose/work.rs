@@ -41,6 +41,7 @@ pub fn compose(
             year: edition.year(),
             formats: edition.formats.clone(),
             languages: languages.clone(),
+            suppressed: member.edition.description.suppressed,
         }
     };
     let is_translation = if decisions.has_edit(field::WORK, "original_languages") {
@@ -54,6 +55,7 @@ pub fn compose(
         is_translation,
         authorities: distinct(descriptions.iter().flat_map(|it| it.work_uris.iter().cloned())),
         description,
+        ..Work::default()
     })
 }
 

@@ -1,6 +1,7 @@
 //! Derives agents, subjects, series and genres from the headings that records and decisions use.
 
 mod candidates;
+pub mod visibility;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -81,6 +82,9 @@ impl HeadingResolver {
             let mentions: Vec<Key> = forms.iter().map(Key::mention).collect();
             let unused = workspace.unowned(&mentions).await?;
             forms.retain(|form| unused.contains(&Key::mention(form)));
+            let mentions: Vec<Key> = forms.iter().map(|form| Key::mention(form).suppressed()).collect();
+            let unused = workspace.unowned(&mentions).await?;
+            forms.retain(|form| unused.contains(&Key::mention(form).suppressed()));
             let broader = distinct(forms.iter().flat_map(Heading::above));
             self.apply(workspace, HeadingChange { removed: forms, ..HeadingChange::default() }).await?;
             forms = broader;
@@ -179,7 +183,7 @@ impl HeadingResolver {
             let is_restored = cluster.is_pinned && !workspace.exists(cluster.id);
             for &form in &cluster.forms {
                 if is_restored || candidates.former_id(form).is_some_and(|former| former != cluster.id) {
-                    moved.push(Key::mention(form));
+                    moved.extend(Key::mentions(form));
                 }
                 self.deleted.remove(form);
                 self.ids.insert(form.clone(), cluster.id);
@@ -187,7 +191,7 @@ impl HeadingResolver {
         }
         for &form in deleted {
             if candidates.former_id(form).is_some() {
-                moved.push(Key::mention(form));
+                moved.extend(Key::mentions(form));
             }
             self.ids.remove(form);
             self.deleted.insert(form.clone());
@@ -213,17 +217,18 @@ impl HeadingResolver {
         forms.sort_by_key(|form| Some(*form) != chosen.as_ref());
 
         let above: Vec<Heading> = forms.iter().flat_map(|form| form.above()).collect();
-        let details = decisions.overlay(field::DETAILS, Details { broader: above.clone(), ..Details::default() })?;
+        let details = decisions.overlay(field::DETAILS, Details { broader: above, ..Details::default() })?;
         let forms = with_derived_forms(forms, derived, chosen.as_ref());
         let named = Named {
             preferred: forms[0].clone(),
             other_forms: forms[1..].iter().map(|form| (*form).clone()).collect(),
             details: details.resolve(&|form| self.id(form).filter(|other| *other != id)),
+            // The last step of the pipeline brings this up to date.
+            visibility: workspace.get::<Named>(id).map(|it| it.visibility.clone()).unwrap_or_default(),
         };
         // A decision can change the keys without changing the document.
         if workspace.get::<Named>(id) != Some(&named) || !decisions.is_empty() {
-            let mentions = above.iter().chain(details.shared()).map(Key::mention);
-            workspace.set_keys(id, named.forms().flat_map(headings::stored_keys).chain(mentions).collect());
+            workspace.set_keys(id, visibility::keys_of(&named, decisions)?);
             workspace.put(id, Entity::Named(named));
         }
         Ok(())

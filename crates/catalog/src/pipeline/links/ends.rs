@@ -6,6 +6,7 @@ use stemma_matching::links::{BibliographyEntry, Candidates, EntryMatch};
 use stemma_model::distinct;
 use stemma_model::entity::{End, Instance, Work};
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 
 use crate::workspace::Workspace;
 
@@ -26,11 +27,16 @@ pub fn id_keys(ends: &[Option<End>]) -> impl Iterator<Item = Key> {
 }
 
 /// Matches the text of an entry. Also returns the keys of the editions whose arrival or change may alter the result.
-pub async fn match_entry(workspace: &mut Workspace<'_>, text: &str, citing_work: Id) -> Result<(EntryMatch, Vec<Key>)> {
+pub async fn match_entry(
+    workspace: &mut Workspace<'_>,
+    text: &str,
+    citing_work: Id,
+    viewer: Viewer,
+) -> Result<(EntryMatch, Vec<Key>)> {
     let entry = BibliographyEntry::parse(text);
     let keys = entry.keys();
 
-    let owners = workspace.owners(&keys, Kind::MEMBERS).await?;
+    let mut owners = workspace.owners(&keys, Kind::MEMBERS).await?;
     let members = owners.all();
     workspace.load(&members).await?;
     let works = distinct(members.iter().map(|id| workspace.entities().end(*id).work));
@@ -39,6 +45,9 @@ pub async fn match_entry(workspace: &mut Workspace<'_>, text: &str, citing_work:
     let creators: Vec<Id> = works.iter().filter_map(first_contributor).collect();
     workspace.load(&creators).await?;
 
+    if viewer == Viewer::Public {
+        owners = owners.filtered(|id| !workspace.entities().is_suppressed(id));
+    }
     let found = entry.find(citing_work, Candidates { owners: &owners, entities: workspace.entities() });
     Ok((found, keys))
 }

@@ -4,6 +4,7 @@ mod ends;
 mod entered;
 mod references;
 mod relations;
+mod visibility;
 
 use stemma_db::Result;
 use stemma_matching::keys::Key;
@@ -57,16 +58,19 @@ pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> 
     }
 
     let owners = load_candidates(workspace, &imported).await?;
+    let public_owners = visibility::public_owners(workspace, &owners).await?;
     for (id, keys) in &imported {
         match keys {
-            LinkKeys::Relation(keys) => relations::resolve(workspace, *id, keys, &owners),
-            LinkKeys::Reference(keys) => references::resolve(workspace, *id, keys, &owners).await?,
+            LinkKeys::Relation(keys) => relations::resolve(workspace, *id, keys, &owners, public_owners.as_ref()),
+            LinkKeys::Reference(keys) => {
+                references::resolve(workspace, *id, keys, &owners, public_owners.as_ref()).await?
+            }
         }
     }
     Ok(())
 }
 
-/// Loads the owners of the links' keys with their works, and the works that the relations run from.
+/// Loads the owners of the links' keys with their works, and the ends that the relations run from.
 async fn load_candidates(workspace: &mut Workspace<'_>, links: &[(Id, LinkKeys)]) -> Result<Owners> {
     let mut all_keys = Vec::new();
     for (_, keys) in links {
@@ -80,8 +84,8 @@ async fn load_candidates(workspace: &mut Workspace<'_>, links: &[(Id, LinkKeys)]
     workspace.load(&members).await?;
 
     let targets = members.iter().filter_map(|id| workspace.get::<Instance>(*id)).map(|instance| instance.work);
-    let origins = links.iter().filter_map(|(id, _)| workspace.get::<Relation>(*id)).map(|relation| relation.from.work);
-    let works = distinct(targets.chain(origins));
-    workspace.load(&works).await?;
+    let origins = links.iter().filter_map(|(id, _)| workspace.get::<Relation>(*id)).map(|relation| relation.from);
+    let ids = distinct(targets.chain(origins.flat_map(|from| from.instance.into_iter().chain([from.work]))));
+    workspace.load(&ids).await?;
     Ok(owners)
 }

@@ -9,6 +9,7 @@ use stemma_model::entity::{Entity, Relation};
 use stemma_model::id::{Id, Kind};
 use stemma_model::link::{RelationKind, StatedLink};
 use stemma_model::text::fold;
+use stemma_model::visibility::Visibility;
 
 use super::entered;
 use crate::pipeline::headings::HeadingResolver;
@@ -63,6 +64,7 @@ pub async fn replace_stated(
                 from,
                 to: old.and_then(|old| old.to),
                 series: stated.series.as_ref().and_then(|series| headings.id(series)),
+                visibility: old.map(|old| old.visibility.clone()).unwrap_or_default(),
             };
             if old.is_none_or(|old| old.stated != *stated) {
                 workspace.set_keys(id, RelationKeys::of(&relation).all().collect());
@@ -78,10 +80,33 @@ pub async fn replace_stated(
 }
 
 /// Sets the end that an imported relation leads to. The owners of its keys must be loaded.
-pub fn resolve(workspace: &mut Workspace<'_>, id: Id, keys: &RelationKeys, owners: &Owners) {
+///
+/// `public_owners` is `None` if nothing is suppressed.
+pub fn resolve(
+    workspace: &mut Workspace<'_>,
+    id: Id,
+    keys: &RelationKeys,
+    owners: &Owners,
+    public_owners: Option<&Owners>,
+) {
     let Some(relation) = workspace.get::<Relation>(id) else { return };
-    let to = keys.find_target(relation, Candidates { owners, entities: workspace.entities() });
-    if to != relation.to {
-        workspace.put(id, Entity::Relation(Box::new(Relation { to, ..relation.clone() })));
+    let entities = workspace.entities();
+    let find = |owners: &Owners| keys.find_target(relation, Candidates { owners, entities });
+    let found = find(owners);
+    let (to, visibility) = match public_owners {
+        None => (found, Visibility::Public),
+        Some(_) if entities.is_suppressed(relation.from.instance.unwrap_or(relation.from.work)) => {
+            (found, Visibility::Suppressed)
+        }
+        Some(public_owners) => match (find(public_owners), found) {
+            (None, Some(_)) => {
+                let public = Relation { to: None, visibility: Visibility::Public, ..relation.clone() };
+                (found, Visibility::Reduced(Box::new(public)))
+            }
+            (public, _) => (public, Visibility::Public),
+        },
+    };
+    if to != relation.to || visibility != relation.visibility {
+        workspace.put(id, Entity::Relation(Box::new(Relation { to, visibility, ..relation.clone() })));
     }
 }

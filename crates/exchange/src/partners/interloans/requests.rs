@@ -1,8 +1,8 @@
 //! How an interlibrary loan begins: this library asks a partner, or a partner asks this library.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
-use stemma_cataloging::find;
 use stemma_cataloging::lineage::Lineage;
+use stemma_cataloging::visible;
 use stemma_circulation::accounts::Caller;
 use stemma_circulation::rules::PatronStanding;
 use stemma_circulation::tables::{Branch, Patron, hold};
@@ -11,6 +11,7 @@ use stemma_db::{Json, LoadModels};
 use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::refusal::{Code, Refusal};
+use stemma_model::visibility::Viewer;
 
 use crate::partners::Partners;
 use crate::partners::tables::{Interloan, Partner, Side, Status, Wanted, interloan};
@@ -94,7 +95,9 @@ pub(super) async fn enter(
         return refuse(Code::Conflict, "partnerId", format!("This library does not lend to {}.", partner.name));
     }
     let mut interloan = new_interloan(tx, partner, Side::Lender, wanted).await?;
-    interloan.instance_id = find_edition(tx, &interloan.wanted).await?;
+    // A partner's server is told what the public is. Staff who enter a request may choose to lend what is suppressed.
+    let viewer = if shared_key.is_some() { Viewer::Public } else { tx.actor.viewer() };
+    interloan.instance_id = find_edition(tx, &interloan.wanted, viewer).await?;
     interloan.shared_key = shared_key;
     interloan.save(tx).await?;
     Ok(interloan)
@@ -171,12 +174,12 @@ async fn check_patron(
 }
 
 /// Returns the edition that a request names by its id, or else by its ISBN.
-async fn find_edition(tx: &Transaction<'_>, wanted: &Wanted) -> Result<Option<Id>> {
+async fn find_edition(tx: &Transaction<'_>, wanted: &Wanted, viewer: Viewer) -> Result<Option<Id>> {
     if let Some(id) = wanted.control_number.as_deref().and_then(Id::parse)
         && id.kind() == Kind::Instance
-        && let Some(edition) = Lineage::of(tx.db(), id).await?
+        && let Some(edition) = Lineage::of(tx.db(), id, viewer).await?
     {
         return Ok(Some(edition.id));
     }
-    Ok(find::instances_by_identifier(tx.db(), wanted.isbn.as_slice()).await?.into_values().next())
+    Ok(visible::instances_by_identifier(tx.db(), wanted.isbn.as_slice(), viewer).await?.into_values().next())
 }

@@ -11,6 +11,7 @@ use stemma_db::{LoadModels, Record};
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
+use stemma_model::visibility::Viewer;
 
 use crate::partners::tables::{Interloan, Partner, Side, Status};
 
@@ -40,7 +41,7 @@ pub(super) async fn ship(
     let Some(barcode) = barcode else { return refuse(Code::Invalid, "barcode", "Scan the copy that is shipped.") };
     let item = copies::scanned(tx, barcode).await?;
     if let Some(requested) = interloan.instance_id
-        && let Some(requested) = Lineage::of(tx.db(), requested).await?
+        && let Some(requested) = Lineage::of(tx.db(), requested, Viewer::Staff).await?
         && requested.family != item.family_id
     {
         let message = format!("{} is not the title that was requested.", item.called());

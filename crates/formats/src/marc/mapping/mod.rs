@@ -36,6 +36,7 @@ pub use self::languages::link_to_original;
 pub use self::links::stated_kind;
 use self::view::RecordView;
 use super::record::Record;
+use crate::suppression::{MARC_SUBFIELD, MARC_TAG};
 use stemma_model::description::Description;
 use stemma_model::link::RelationKind;
 
@@ -59,7 +60,18 @@ pub fn describe(record: &Record, warnings: &mut Vec<String>) -> Result<Descripti
     languages::map(&record, &mut description, warnings);
     assume_own_author(&mut description);
     placement::map(&record, &mut description);
+    description.suppressed = is_suppressed(record.raw);
     Ok(description)
+}
+
+/// Returns whether a record says that it is hidden from the public.
+pub(crate) fn is_suppressed(record: &Record) -> bool {
+    // Other systems use a 942 for dates and initials, so only a number or a plain yes counts here.
+    let is_flag = |value: &str| {
+        let value = value.trim().to_lowercase();
+        matches!(value.as_bytes(), [b'1'..=b'9']) || matches!(value.as_str(), "y" | "yes" | "true")
+    };
+    record.tagged(MARC_TAG).flat_map(|field| field.all(MARC_SUBFIELD)).any(is_flag)
 }
 
 /// Gives the work's own author to each link to its original, a translation or another edition that names no author.

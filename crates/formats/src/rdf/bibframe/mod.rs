@@ -54,6 +54,7 @@ pub fn edition(
         add_placement(work, name, &mut description);
     }
     finish(work_node, &mut description);
+    description.suppressed = instance.text("stemma:suppressed").is_some_and(crate::suppression::is_set);
     let references = references::stated(&both, &description);
     let record = TitleRecord { copies: instance::copies(instance), ..TitleRecord::plain(digest, description) };
     Ok(std::iter::once(Content::Title(Box::new(record))).chain(references).collect())

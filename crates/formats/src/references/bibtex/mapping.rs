@@ -54,6 +54,7 @@ const FIELDS: &[(Column, &str)] = &[
     (Column::Abstract, "abstract"),
     (Column::Notes, "note addendum howpublished"),
     (Column::Subjects, "keywords keyword"),
+    (Column::Suppressed, "suppressed"),
 ];
 
 /// The columns whose fields list several values, with `and` between them.

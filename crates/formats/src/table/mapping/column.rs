@@ -40,6 +40,7 @@ pub enum Column {
     Abstract,
     Notes,
     Url,
+    Suppressed,
     Citing,
     Cited,
 }
@@ -109,6 +110,7 @@ pub const HEADERS: [(Column, &str); Column::Cited as usize + 1] = [
     (Column::Abstract, "abstract, abstract note, summary, description, synopsis"),
     (Column::Notes, "note, public note"),
     (Column::Url, "url, link"),
+    (Column::Suppressed, "suppressed, suppress, opac suppression, suppress in opac, suppress from discovery"),
     (Column::Citing, "citing, citing id, citing doi, citing work"),
     (Column::Cited, "cited, cited id, cited doi, cited work"),
 ];

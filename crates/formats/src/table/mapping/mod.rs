@@ -65,6 +65,7 @@ pub fn describe_with_names(
     links::series(&row, series_in_title, &mut description);
     links::container(&row, &mut description);
     languages(&row, &mut description, warnings);
+    description.suppressed = row.all(Column::Suppressed).any(crate::suppression::is_set);
     Ok(description)
 }
 

@@ -13,6 +13,7 @@ pub mod iso2709;
 mod numbers;
 mod public;
 mod revise;
+mod suppression;
 pub mod xml;
 
 use chrono::{DateTime, Utc};
@@ -59,6 +60,7 @@ pub fn record(
         }
         None => (from_description(edition, changed_at), true),
     };
+    let is_changed = suppression::mark(&mut record, edition.description.suppressed) || is_changed;
     // A harvester skips a record whose 005 has gone back, which would otherwise happen when an edit is undone.
     if is_changed || audience == Audience::Public {
         let stamp = changed_at.format("%Y%m%d%H%M%S.0").to_string();

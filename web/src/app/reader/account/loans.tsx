@@ -17,7 +17,7 @@ import { toast } from "../../ui/toasts";
 import { day, isSoon } from "../../ui/words";
 
 graphql(
-  `fragment Lent on Loan { id lentAt dueAt dueOn returnedAt isOverdue isLost renewals fine item { id title barcode } branch { name } }`,
+  `fragment Lent on Loan { id lentAt dueAt dueOn returnedAt isOverdue isLost renewals fine item { id title barcode instance { id } } branch { name } }`,
 );
 const Open = graphql(`
   query Loans($id: ID!, $after: String) {
@@ -31,9 +31,17 @@ const Renew = graphql(
   `mutation Renew($input: LoanRenewInput!) { loanRenew(input: $input) { loan { dueOn } errors { ...Refusal } } }`,
 );
 
-export function LentTitle({ item }: { item?: { id: string; title: string } | null }): ReactNode {
+interface LentItem {
+  id: string;
+  title: string;
+  instance?: { id: string } | null;
+}
+
+export function LentTitle({ item }: { item?: LentItem | null }): ReactNode {
   const isClerk = useRole("CLERK");
   if (!item) return "A deleted copy";
+  // A copy has no page for readers if its edition is hidden from them, or gone.
+  if (!isClerk && item.instance === null) return <bdi className="title">{item.title}</bdi>;
   return (
     <Link className="title" href={isClerk ? `/staff/copies/${item.id}` : `/${item.id}`}>
       <bdi>{item.title}</bdi>

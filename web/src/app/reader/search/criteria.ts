@@ -87,6 +87,7 @@ export function criteriaIn(params: URLSearchParams): Criteria {
       pagesTo: numberIn(params, "pagesTo"),
       availableNow: params.has("available") || undefined,
       online: params.has("online") || undefined,
+      suppressed: params.has("hidden") || undefined,
     },
   };
 }

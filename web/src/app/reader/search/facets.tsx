@@ -2,6 +2,7 @@ import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
+import { useSession } from "../../api/session";
 import { Whole } from "../../forms/fields";
 import { accepted, Form } from "../../forms/form";
 import type { FacetCountsFragment } from "../../generated/graphql";
@@ -16,6 +17,7 @@ const FIRST_SHOWN = 5;
 export function Facets({ facets }: { facets: FacetCountsFragment[] }): ReactNode {
   const address = useAddress();
   const [isOpen, setOpen] = useState(false);
+  const isStaff = useSession()?.account.roles.some((role) => role !== "PATRON");
   const years = { from: numberIn(address.params, "from"), to: numberIn(address.params, "to") };
   return (
     <aside className="facets" aria-label="Filters" data-open={isOpen || undefined}>
@@ -27,6 +29,7 @@ export function Facets({ facets }: { facets: FacetCountsFragment[] }): ReactNode
         <ul>
           <Choice name="available" value="yes" label="On the shelf now" />
           <Choice name="online" value="yes" label="Online" />
+          {isStaff && <Choice name="hidden" value="yes" label="Hidden from the public" />}
         </ul>
       </div>
       {FACETS.map(({ name, label }) => (
@@ -111,6 +114,7 @@ function Choice({
 const LIMITS: Record<string, (value: string) => string> = {
   available: () => "On the shelf now",
   online: () => "Online",
+  hidden: () => "Hidden from the public",
   under: () => "One subject and those below it",
   from: (year) => `From ${year}`,
   to: (year) => `To ${year}`,

@@ -1,13 +1,15 @@
-import { lazy, type ReactNode } from "react";
+import { lazy, type ReactNode, Suspense } from "react";
 import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
 import { usePages } from "../../api/hooks";
+import { useRole } from "../../api/session";
 import type { HitFragment } from "../../generated/graphql";
 import { addressOf, go, useAddress } from "../../shell/navigation";
 import { Joined, More } from "../../ui/lists";
 import { Apart, Empty, useTitle } from "../../ui/page";
 import { count, heading, inWords } from "../../ui/words";
+import { HiddenMark } from "../hidden";
 import { StockLine } from "../stock";
 import { byline, Cover } from "../works";
 import { criteriaIn, FACETS, SORTS } from "./criteria";
@@ -40,6 +42,7 @@ const Search = graphql(`
 
 const PartnerResults = lazy(() => import("./partners"));
 const PartnerSummary = lazy(async () => ({ default: (await import("./partners")).PartnerSummary }));
+const HideOrShowAll = lazy(async () => ({ default: (await import("../../staff/cataloging/hiding")).HideOrShowAll }));
 
 export function SearchPage(): ReactNode {
   const address = useAddress();
@@ -48,6 +51,8 @@ export function SearchPage(): ReactNode {
   const { didYouMean, facets } = hits.data.search;
   const partners = hits.data.partnerLibraries.nodes.filter(({ isSearched }) => isSearched);
   const withPartners = partners.length > 0 && address.params.has("partners");
+  const isCataloger = useRole("CATALOGER");
+  const { query, advanced, filter } = criteria;
   useTitle(criteria.query ? `Search: ${criteria.query}` : "Search");
 
   // The work's page then opens on the editions that the reader asked for.
@@ -79,6 +84,11 @@ export function SearchPage(): ReactNode {
             >
               Add partner libraries
             </button>
+          )}
+          {isCataloger && hits.total > 0 && (
+            <Suspense>
+              <HideOrShowAll matching={{ query, advanced, filter }} label="Hide or show these" />
+            </Suspense>
           )}
           <Link href={addressOf("/search/advanced", {}, address.params.toString())}>Advanced search</Link>
           <label>
@@ -171,6 +181,7 @@ function Hit({ hit: { work, matches, availability, instances }, href }: { hit: H
             </bdi>
           </p>
         )}
+        <HiddenMark of={work} />
         <StockLine stock={availability} editions={instances} />
       </div>
     </li>

@@ -1,4 +1,4 @@
-import { type ReactNode, useId, useState } from "react";
+import { lazy, type ReactNode, Suspense, useId, useState } from "react";
 import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
@@ -8,6 +8,7 @@ import type { EditionFragment } from "../../generated/graphql";
 import { useAddress } from "../../shell/navigation";
 import { Facts, Joined } from "../../ui/lists";
 import { inWords, spokenName } from "../../ui/words";
+import { HiddenMark } from "../hidden";
 import { HeadingLink, Outside } from "../links";
 import { creditFacts } from "./about";
 import { Cite } from "./cite";
@@ -15,7 +16,7 @@ import { Copies } from "./copies";
 
 graphql(`
   fragment Edition on Instance {
-    id title year editionStatement responsibilityStatement extent physicalDetails dimensions frequency contents
+    id title isSuppressed year editionStatement responsibilityStatement extent physicalDetails dimensions frequency contents
     titles { kind full script { code } }
     work { id languages { label } }
     formats { code label }
@@ -30,6 +31,8 @@ graphql(`
     items(first: 4) { totalCount nodes { ...Copy } }
   }
 `);
+
+const HideOrShow = lazy(async () => ({ default: (await import("../../staff/cataloging/hiding")).HideOrShow }));
 
 const HANDS: Record<string, string> = {
   trl: "Translated by",
@@ -70,6 +73,7 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
         <h3>
           <bdi>{edition.title}</bdi>
         </h3>
+        <HiddenMark of={edition} />
         {inScript && (
           <p className="title">
             <bdi>{inScript.full}</bdi>
@@ -92,6 +96,11 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
           </Opener>
           {mayHold && <Link href={address.with({ hold: edition.id })}>Hold this edition</Link>}
           {isCataloger && <Link href={`/staff/edit/${edition.id}`}>Edit</Link>}
+          {isCataloger && (
+            <Suspense>
+              <HideOrShow of={edition} look="plain" />
+            </Suspense>
+          )}
         </div>
       </div>
       <div className="edition-copies">

@@ -8,6 +8,7 @@ import type { WholeWorkFragment } from "../../generated/graphql";
 import { Joined } from "../../ui/lists";
 import { Section, useTitle } from "../../ui/page";
 import { count, spokenName } from "../../ui/words";
+import { HiddenMark } from "../hidden";
 import { EditLink, HeadingLink } from "../links";
 import { Cover, creators, yearOf } from "../works";
 import { About, Nearby } from "./about";
@@ -136,6 +137,7 @@ function TitlePage({ work }: { work: Work }): ReactNode {
             {names(makers)}
             {translators.length > 0 && <span className="muted"> · translated by {names(translators)}</span>}
           </p>
+          <HiddenMark of={work} />
         </div>
         <div className="title-rest">
           {work.summaries[0] && (

@@ -8,6 +8,7 @@ import type { Option } from "../../forms/fields";
 import { accepted, Form } from "../../forms/form";
 import { type Finder, LookUp } from "../../forms/menus";
 import type { EditedQuery } from "../../generated/graphql";
+import { HiddenMark } from "../../reader/hidden";
 import { go } from "../../shell/navigation";
 import { Page } from "../../ui/page";
 import { EditionCopies } from "../copies/copy-form";
@@ -16,6 +17,7 @@ import { TabbedPage } from "../kit/tabbed-page";
 import { BibliographyEditor } from "./bibliography";
 import { EditionForm } from "./edition-form";
 import { AgentForm, HubForm, SubjectForm } from "./heading-forms";
+import { HideOrShow } from "./hiding";
 import { History } from "./history";
 import { OrganizeEdition, OrganizeHeading, OrganizeHub, OrganizeWork } from "./organize";
 import { EditionList, Relations } from "./relations";
@@ -26,11 +28,11 @@ const Edited = graphql(`
   query Edited($id: ID!) {
     node(id: $id) {
       __typename id
-      ... on Work { ...EditedWork hub { id } }
-      ... on Instance { ...EditedEdition ...Sources year work { id } }
-      ... on Agent { ...EditedAgent }
-      ... on Subject { ...EditedSubject }
-      ... on Hub { version title works(first: 100) { nodes { id title languages { label } } } }
+      ... on Work { ...EditedWork isSuppressed hub { id } }
+      ... on Instance { ...EditedEdition ...Sources isSuppressed year work { id } }
+      ... on Agent { ...EditedAgent isSuppressed }
+      ... on Subject { ...EditedSubject isSuppressed }
+      ... on Hub { version title isSuppressed works(first: 100) { nodes { id title languages { label } } } }
     }
   }
 `);
@@ -111,11 +113,14 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
       </Page>
     );
   }
+  const shown = node && "isSuppressed" in node ? node : undefined;
+  const hasEditions = shown?.__typename === "Instance" || shown?.__typename === "Work";
   const actions = (
     <>
       {editor.above && <Link href={`/staff/edit/${editor.above[0]}`}>{editor.above[1]}</Link>}
+      {hasEditions && <HideOrShow of={shown} look="" />}
       <Link className="button" href={`/${id}`}>
-        See it as a reader
+        {shown?.isSuppressed ? "See it in the catalog" : "See it as a reader"}
       </Link>
     </>
   );
@@ -126,7 +131,9 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
       actions={actions}
       path={`/staff/edit/${id}`}
       tabs={{ ...editor.tabs, history: <History entityId={id} /> }}
-    />
+    >
+      {shown && <HiddenMark of={shown} />}
+    </TabbedPage>
   );
 }
 

@@ -12,6 +12,7 @@ import { Select } from "../../forms/menus";
 import type { CopyFragment, ItemMark } from "../../generated/graphql";
 import { CopyPlace, CopyStatus } from "../../reader/stock";
 import { go } from "../../shell/navigation";
+import { HiddenMark } from "../../reader/hidden";
 import { Facts, Table } from "../../ui/lists";
 import { Missing, Page, Section } from "../../ui/page";
 import { toast } from "../../ui/toasts";
@@ -21,7 +22,7 @@ import { CopyForm } from "./copy-form";
 const One = graphql(`
   query OneCopy($id: ID!, $isClerk: Boolean!) {
     item(id: $id) {
-      ...EditedCopy mark lastLentOn instance { id } currentBranch { name } destination { name }
+      ...EditedCopy mark lastLentOn instance { id isSuppressed } currentBranch { name } destination { name }
       loan @include(if: $isClerk) { patron { id name } }
       hold @include(if: $isClerk) { patron { id name } }
     }
@@ -114,6 +115,7 @@ export function CopyPage({ id }: { id: string }): ReactNode {
   );
   return (
     <Page title={copy.title} kicker={`Copy ${copy.barcode ?? ""}`} actions={actions}>
+      {copy.instance && <HiddenMark of={copy.instance} />}
       <Facts
         facts={[
           ["Status", <CopyStatus copy={copy} />],
