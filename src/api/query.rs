@@ -6,7 +6,7 @@ use stemma_model::id::Id;
 use stemma_search::List;
 
 use crate::accounts::AccountQuery;
-use crate::cataloging::{CatalogingQuery, ImportQuery, ReviewQuery};
+use crate::cataloging::{CatalogingQuery, ImportQuery, MarcQuery, ReviewQuery};
 use crate::circulation::CirculationQuery;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
@@ -28,6 +28,7 @@ pub struct Query(
     CatalogingQuery,
     ReviewQuery,
     ImportQuery,
+    MarcQuery,
     ExchangeQuery,
     CirculationQuery,
     ServiceQuery,

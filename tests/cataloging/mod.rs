@@ -7,6 +7,7 @@ mod editing;
 mod headings;
 mod linking;
 mod links;
+mod marc;
 mod random_changes;
 mod review;
 mod uploads;

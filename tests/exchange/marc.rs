@@ -58,14 +58,14 @@ on_both_databases! {
         assert_eq!(only_in(&before, &after), ["100 1#$aOkoro, Ada.", "260 ##$aLondon :$bAcme,$c2000.", "650 #0$aBirds$zGuam."]);
         assert_eq!(
             only_in(&after, &before),
-            ["041 ##$afre", "100 1#$aOkoro, Adaeze,$eauthor$4aut", "264 #1$aLeeds :$bZenith,$c2003", "500 ##$aSigned."]
+            ["100 1#$aOkoro, Adaeze.", "260 ##$aLeeds :$bZenith,$c2003.", "500 ##$aSigned."]
         );
         assert!(after.iter().any(|it| it.starts_with("008 000101s2003") && it.ends_with("fre d")), "{after:?}");
 
         served.change("instanceUpdate", json!({ "id": served.id("b1", "id"), "title": "The water birds" }));
         let retitled = records(&served.library, &[]).remove(0);
         let titles: Vec<_> = retitled.iter().filter(|it| it.starts_with("245")).collect();
-        assert_eq!(titles, ["245 14$aThe water birds /$cAda Okoro"]);
+        assert_eq!(titles, ["245 14$aThe water birds /$cAda Okoro."]);
     }
 }
 

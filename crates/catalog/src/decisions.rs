@@ -40,6 +40,8 @@ pub mod field {
     pub const POSITION: &str = "position";
     /// The candidate number of a thesis's author. It is for staff only, and so is in no document.
     pub const CANDIDATE_NUMBER: &str = "candidate_number";
+    /// A cataloger's edit of the MARC record of an edition or an authority record.
+    pub const MARC: &str = "marc";
 
     /// The prefix of an edited field of a work's description.
     pub const WORK: &str = "work.";
@@ -88,6 +90,16 @@ impl Decisions {
     /// Whether a cataloger has edited a field of the part of the description that has this prefix.
     pub(crate) fn has_edit(&self, prefix: &str, name: &str) -> bool {
         !self.is_empty() && self.has(&format!("{prefix}{name}"))
+    }
+
+    /// Returns the names of the edited fields of the part of the description that has this prefix.
+    pub fn edited_fields<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = &'a str> {
+        self.with_prefix(prefix).map(|(name, _)| name)
+    }
+
+    /// Whether a cataloger has removed a link that the entity's record states.
+    pub fn has_unlinked(&self, link: &stemma_model::link::StatedLink) -> bool {
+        !self.is_empty() && self.has(&field::unlinked(link))
     }
 
     /// Whether a cataloger has deleted the entity, or merged it into another.

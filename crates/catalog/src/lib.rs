@@ -23,6 +23,7 @@ pub mod measure;
 mod pipeline;
 pub mod records;
 pub mod redirects;
+pub mod renames;
 pub mod review;
 pub mod store;
 mod tables;

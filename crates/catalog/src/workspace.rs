@@ -167,6 +167,13 @@ impl<'a> Workspace<'a> {
         }
     }
 
+    /// Logs an entity as updated, and gives it a new version, even if its document stays the same.
+    pub fn touch(&mut self, id: Id) {
+        if let Some(entity) = self.entities.entity(id).cloned() {
+            self.replace(id, Some(entity));
+        }
+    }
+
     /// Removes an entity and its keys. It leaves a redirect to the successor, or else a tombstone.
     pub fn retire(&mut self, id: Id, successor: Option<Id>) {
         if let Some(last) = self.entities.entity(id) {

@@ -6,6 +6,7 @@
 pub mod daia;
 pub mod editions;
 pub mod export;
+mod marc_edits;
 mod marc_records;
 mod metadata;
 pub mod oai;

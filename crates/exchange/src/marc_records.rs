@@ -1,35 +1,50 @@
 //! The MARC records of editions.
 
+use chrono::Utc;
 use rustc_hash::FxHashMap;
 use sea_orm::ActiveEnum;
 use stemma_cataloging::decisions::{self, Decisions, NO_DECISIONS, field};
+use stemma_cataloging::records::edits::{self, CurrentRecord};
 use stemma_cataloging::records::original::{self, OriginalRecord};
+use stemma_cataloging::{renames, store};
 use stemma_circulation::tables::{Item, ItemCondition, item};
 use stemma_db::{LoadModels, OwnedBy, Record as _};
 use stemma_formats::marc::record::Record;
-use stemma_formats::marc::stored;
 use stemma_formats::write::Edition;
 use stemma_formats::write::marc::{self, Audience, PrivateCopyDetails, Source};
 use stemma_model::copy::PublicCopy;
-use stemma_model::description::{Description, WorkDescription};
+use stemma_model::description::{Description, Placement};
 use stemma_model::distinct;
-use stemma_model::entity::{Instance, Named, Work};
+use stemma_model::entity::{Hub, Instance, Work};
 use stemma_model::heading::Heading;
 use stemma_model::id::Id;
 
 use crate::editions::EntitySet;
+use crate::marc_edits::{RecordInCatalog, StatedByEditions};
 use crate::{CatalogReader, Result};
 
 impl CatalogReader {
     /// Returns the editions' records in the order of the ids, without those that are gone.
     pub(crate) async fn marc_records(&self, ids: &[Id], audience: Audience) -> Result<Vec<(Id, Record)>> {
         let db = self.database.reader();
-        let entities = self.load_entities(ids).await?;
+        let mut entities = self.load_entities(ids).await?;
         let labels = ids.iter().filter_map(|id| entities.get::<Instance>(*id)).flat_map(|instance| &instance.records);
         let with_duplicates: Vec<Id> =
             labels.filter_map(|label| label.merged_from).chain(ids.iter().copied()).collect();
         let kept = original::load(db, &with_duplicates).await?;
         let decided = decisions::load(db, &entities.ids()).await?;
+        let mut current = FxHashMap::default();
+        for (id, original) in &kept {
+            current.extend(original.current(decided.get(id).unwrap_or(&NO_DECISIONS))?.map(|record| (*id, record)));
+        }
+        let names: Vec<Heading> = distinct(current.values().flat_map(|it| marc::names_before_titles(&it.record)));
+        let renamed_names = renames::find(db, &names).await?;
+        let works = distinct(ids.iter().filter_map(|id| Some(entities.get::<Instance>(*id)?.work)));
+        let stated_by_editions = self.stated_by_editions(&works, &entities, &decided).await?;
+        if audience == Audience::Owner {
+            let hubs = distinct(works.iter().filter_map(|id| entities.get::<Work>(*id)?.hub));
+            entities.add(store::load_dated(db, &hubs).await?);
+        }
         let mut copies = self.copies.of_editions(&self.database, ids).await?;
         copies.sort_by_key(|copy| (copy.edition, copy.id));
         let particulars = if audience == Audience::Owner && !copies.is_empty() {
@@ -37,7 +52,17 @@ impl CatalogReader {
         } else {
             FxHashMap::default()
         };
-        let batch = Batch { entities, kept, decided, copies, particulars };
+        let batch = Batch {
+            reader: self,
+            entities,
+            kept,
+            current,
+            decided,
+            renamed_names,
+            stated_by_editions,
+            copies,
+            particulars,
+        };
         let mut records = Vec::with_capacity(ids.len());
         for &id in ids {
             if let Some(edition) = batch.entities.edition(id, self.uri(id)) {
@@ -60,106 +85,138 @@ impl CatalogReader {
         Ok(items.into_iter().map(entry).collect())
     }
 
-    /// Returns authority records as they were imported, without those that did not come as MARC.
+    /// Returns what the records of each work say together, for the edited works that have several editions.
+    async fn stated_by_editions(
+        &self,
+        works: &[Id],
+        entities: &EntitySet,
+        decided: &FxHashMap<Id, Decisions>,
+    ) -> Result<FxHashMap<Id, StatedByEditions>> {
+        let is_edited = |id: &&Id| decided.get(*id).is_some_and(|it| it.edited_fields(field::WORK).next().is_some());
+        let mut work_of: FxHashMap<Id, Id> = FxHashMap::default();
+        for &id in works.iter().filter(is_edited) {
+            let editions = entities.get::<Work>(id).map(|work| &work.editions).filter(|editions| editions.len() > 1);
+            work_of.extend(editions.into_iter().flatten().map(|edition| (edition.id, id)));
+        }
+        let mut stated: FxHashMap<Id, StatedByEditions> = FxHashMap::default();
+        let editions: Vec<Id> = work_of.keys().copied().collect();
+        for (id, description) in edits::descriptions(self.database.reader(), &editions).await? {
+            stated.entry(work_of[&id]).or_default().add(&description.work);
+        }
+        Ok(stated)
+    }
+
+    /// Returns authority records with catalogers' edits and renames, without those that did not come as MARC.
     pub(crate) async fn authority_records(&self, ids: &[Id]) -> Result<Vec<(Id, Record)>> {
-        let kept = original::load(self.database.reader(), ids).await?;
-        Ok(ids.iter().filter_map(|id| Some((*id, parse_marc(kept.get(id)?)?))).collect())
+        let db = self.database.reader();
+        let kept = original::load(db, ids).await?;
+        let decided = decisions::load(db, ids).await?;
+        let mut records = Vec::new();
+        for id in ids {
+            let Some(original) = kept.get(id) else { continue };
+            let Some(current) = original.current(decided.get(id).unwrap_or(&NO_DECISIONS))? else { continue };
+            // The established form comes first, since only that tells its heading from a namesake.
+            let mut forms = Vec::from_iter(current.description.authority.first().cloned());
+            forms.extend(marc::headings_in_authority_record(&current.record));
+            forms.extend(marc::names_before_titles(&current.record));
+            records.push((*id, current, forms));
+        }
+        let all_forms: Vec<Heading> = records.iter().flat_map(|(_, _, forms)| forms).cloned().collect();
+        let renamed = renames::find(db, &all_forms).await?;
+        let now = Utc::now();
+        let written = records.into_iter().map(|(id, current, forms)| {
+            let CurrentRecord { record, description: stated, is_edited, .. } = current;
+            let renames = renames_among(forms, &renamed).collect();
+            (id, marc::authority_record(Source { record, stated, renames, is_edited }, now))
+        });
+        Ok(written.collect())
     }
 }
 
-/// Returns `None` if the record did not come as MARC.
-fn parse_marc(kept: &OriginalRecord) -> Option<Record> {
-    stored::read(&kept.syntax, &kept.bytes, kept.digest)
+fn renames_among(
+    forms: Vec<Heading>,
+    renamed: &FxHashMap<Heading, Heading>,
+) -> impl Iterator<Item = (Heading, Heading)> {
+    forms.into_iter().filter_map(|form| renamed.get(&form).cloned().map(|new| (form, new)))
 }
 
 /// All that the records of some editions are written from.
-struct Batch {
+struct Batch<'a> {
+    reader: &'a CatalogReader,
     entities: EntitySet,
     kept: FxHashMap<Id, OriginalRecord>,
+    /// Those of the kept records that are MARC, with catalogers' edits.
+    current: FxHashMap<Id, CurrentRecord>,
     decided: FxHashMap<Id, Decisions>,
+    /// The current forms of the renamed agents whose names stand before a title.
+    renamed_names: FxHashMap<Heading, Heading>,
+    stated_by_editions: FxHashMap<Id, StatedByEditions>,
     /// The copies, sorted by edition.
     copies: Vec<PublicCopy>,
     particulars: FxHashMap<Id, PrivateCopyDetails>,
 }
 
-impl Batch {
+impl Batch<'_> {
     fn record(&self, mut edition: Edition, audience: Audience) -> Result<Option<Record>> {
         let id = edition.id;
         let Some(instance) = self.entities.get::<Instance>(id) else { return Ok(None) };
-        let source =
-            self.kept.get(&id).and_then(|it| Some(Source { record: parse_marc(it)?, stated: it.description.clone() }));
-        if let Some(source) = &source {
-            edition.description = self.current_description(id, instance, source.stated.clone())?;
+        let duplicates = || instance.records.iter().filter_map(|label| label.merged_from);
+        let mut source = None;
+        if let Some((kept, current)) = self.kept.get(&id).zip(self.current.get(&id)) {
+            let stated = &current.description;
+            let in_catalog = RecordInCatalog::new(id, instance, &kept.source, stated, &self.entities, &self.decided);
+            let of_duplicates: Vec<&Description> = duplicates().filter_map(|id| self.description(id)).collect();
+            edition.description =
+                in_catalog.description(&of_duplicates, self.stated_by_editions.get(&instance.work))?;
+            let mut renames = in_catalog.renames();
+            if !self.renamed_names.is_empty() {
+                renames.extend(renames_among(marc::names_before_titles(&current.record), &self.renamed_names));
+            }
+            let record = current.record.clone();
+            source = Some(Source { record, stated: stated.clone(), renames, is_edited: current.is_edited });
         }
+        edition.description.placement = self.placement(id, instance);
         let copies = &self.copies[self.copies.partition_point(|copy| copy.edition < id)..];
         let copies = &copies[..copies.partition_point(|copy| copy.edition == id)];
-        let described_at = self.entities.changed_at([id, instance.work].into_iter().chain(instance.headings()));
+        let subjects = self.entities.get::<Work>(instance.work).into_iter().flat_map(|it| &it.description.subjects);
+        let described_by = [id, instance.work].into_iter().chain(instance.headings()).chain(subjects.copied());
+        let described_at = self.entities.changed_at(described_by);
         let changed_at = copies.iter().map(|copy| copy.changed_at).fold(described_at, Ord::max);
         let mut record = marc::record(&edition, source, copies, &self.particulars, changed_at, audience);
         if audience == Audience::Owner {
-            let duplicates =
-                instance.records.iter().filter_map(|label| parse_marc(self.kept.get(&label.merged_from?)?));
-            for duplicate in duplicates {
-                marc::preserve_duplicate(&mut record, duplicate);
+            for duplicate in duplicates().filter_map(|id| self.current.get(&id)) {
+                marc::preserve_duplicate(&mut record, duplicate.record.clone());
             }
         }
         Ok(Some(record))
+    }
+
+    /// Returns what the record that was imported as an edition says.
+    fn description(&self, id: Id) -> Option<&Description> {
+        self.current.get(&id).map(|it| &it.description).or(self.kept.get(&id).map(|it| &it.description))
     }
 
     fn decided(&self, id: Id) -> &Decisions {
         self.decided.get(&id).unwrap_or(&NO_DECISIONS)
     }
 
-    /// Applies catalogers' decisions to what one record says.
-    ///
-    /// Unlike the catalog's own view, the result has nothing from the work's other editions. It keeps the record's form
-    /// of each heading that no cataloger has edited.
-    fn current_description(&self, id: Id, instance: &Instance, mut description: Description) -> Result<Description> {
-        let duplicates = instance.records.iter().filter_map(|label| self.kept.get(&label.merged_from?));
-        for duplicate in duplicates.map(|kept| &kept.description.work) {
-            add_from_duplicate(&mut description.work, duplicate);
+    /// Returns an edition's work and hub, if a cataloger or an imported file has settled them. Matching alone would not
+    /// find those again.
+    fn placement(&self, id: Id, instance: &Instance) -> Option<Box<Placement>> {
+        let stated = self.kept.get(&id).and_then(|kept| kept.description.placement.as_deref());
+        let decisions = self.decided(instance.work);
+        if stated.is_none() && !decisions.has(field::PINNED_TO) {
+            return None;
         }
-        let work = self.decided(instance.work).overlay(field::WORK, description.work)?;
-        let work = self.decided(id).overlay(field::WORK, work)?;
-        let mut edition = self.decided(id).overlay(field::EDITION, description.edition)?;
-        // A merge may have added to these fields.
-        edition.identifiers.clone_from(&instance.description.identifiers);
-        edition.notes.clone_from(&instance.description.notes);
-        edition.online.clone_from(&instance.description.online);
-
-        let of_work =
-            self.entities.get::<Work>(instance.work).into_iter().flat_map(|it| it.description.shared().copied());
-        let headings: Vec<(Id, &Named)> =
-            instance.headings().chain(of_work).filter_map(|id| Some((id, self.entities.get(id)?))).collect();
-        let by_form: FxHashMap<&Heading, (Id, &Named)> =
-            headings.iter().flat_map(|&(id, named)| named.forms().map(move |form| (form, (id, named)))).collect();
-        // If no heading has a form, its heading was deleted and the form is dropped.
-        let current_form = |form: &Heading| {
-            let (id, named) = by_form.get(form)?;
-            let is_edited = self.decided(*id).has(field::PREFERRED);
-            Some(if is_edited { named.preferred.clone() } else { form.clone() })
-        };
-        let links = self.entities.relations(id, instance.work).map(|relation| {
-            let mut link = relation.stated.clone();
-            link.series = link.series.map(|series| current_form(&series).unwrap_or(series));
-            link
-        });
-        Ok(Description {
-            work: work.resolve(&current_form),
-            edition: edition.resolve(&current_form),
-            links: links.collect(),
-            ..description
-        })
+        let work = self.entities.get::<Work>(instance.work)?;
+        let has_own_title = decisions.edited_fields(field::WORK).any(|name| name == "titles")
+            || stated.is_some_and(|it| it.work_title.is_some());
+        Some(Box::new(Placement {
+            work: self.reader.uri(instance.work),
+            work_title: work.description.titles.first().filter(|_| has_own_title).cloned(),
+            hub: work.hub.map(|hub| self.reader.uri(hub)),
+            hub_title: work.hub.and_then(|hub| self.entities.get::<Hub>(hub)).map(|hub| hub.title.clone()),
+            ..Placement::default()
+        }))
     }
-}
-
-/// Adds what the record of a merged duplicate says about the work.
-fn add_from_duplicate(work: &mut WorkDescription<Heading>, duplicate: &WorkDescription<Heading>) {
-    let is_new = |agent: &Heading| work.contributions.iter().all(|it| it.agent.label != agent.label);
-    let added: Vec<_> = duplicate.contributions.iter().filter(|it| is_new(&it.agent)).cloned().collect();
-    work.contributions.extend(added);
-    work.subjects = distinct(work.subjects.iter().chain(&duplicate.subjects).cloned());
-    work.genres = distinct(work.genres.iter().chain(&duplicate.genres).cloned());
-    work.summaries = distinct(work.summaries.iter().chain(&duplicate.summaries).cloned());
-    work.classifications = distinct(work.classifications.iter().chain(&duplicate.classifications).cloned());
 }

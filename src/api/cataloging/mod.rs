@@ -8,6 +8,7 @@ mod imports;
 mod inputs;
 mod linking;
 mod links;
+mod marc;
 mod outcome;
 mod queries;
 mod review;
@@ -16,6 +17,7 @@ use async_graphql::MergedObject;
 
 pub use change::{Change, Tracked};
 pub use imports::{ImportQuery, import_id};
+pub use marc::MarcQuery;
 pub use queries::{CatalogingQuery, WorkCataloging};
 pub use review::{Evidence, ReviewQuery};
 
@@ -28,4 +30,5 @@ pub struct CatalogingMutation(
     review::ReviewMutation,
     change::ChangeMutation,
     brief::BriefMutation,
+    marc::MarcMutation,
 );

@@ -1,6 +1,7 @@
 //! Everything that a cataloger can ask for, and the operations of [`Edit`] that carry it out.
 
 use futures_util::future::BoxFuture;
+use stemma_model::entity::Instance;
 use stemma_model::heading::{AgentKind, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::link::RelationKind;
@@ -36,48 +37,130 @@ pub struct Merge {
 /// A refusal names a field of the command in camel case, as the API does.
 #[allow(clippy::large_enum_variant, reason = "a command is made once and never kept in a collection")]
 pub enum Command {
-    CreateWork { work: WorkInput, hub_id: Option<String> },
+    CreateWork {
+        work: WorkInput,
+        hub_id: Option<String>,
+    },
     UpdateWork(Target, WorkInput),
     DeleteWork(Target),
     MergeWorks(Merge),
-    SplitWork { instance_ids: Vec<String>, same_hub: bool },
-    MoveWork { work_id: String, to_id: Option<String> },
-    DistinguishWorks { ids: Vec<String> },
+    SplitWork {
+        instance_ids: Vec<String>,
+        same_hub: bool,
+    },
+    MoveWork {
+        work_id: String,
+        to_id: Option<String>,
+    },
+    DistinguishWorks {
+        ids: Vec<String>,
+    },
 
-    CreateInstance { work_id: String, based_on_id: Option<String>, edition: EditionInput },
+    CreateInstance {
+        work_id: String,
+        based_on_id: Option<String>,
+        edition: EditionInput,
+    },
     UpdateInstance(Target, EditionInput),
     DeleteInstance(Target),
     MergeInstances(Merge),
-    SplitInstance { id: String, duplicate_id: String },
-    MoveInstance { instance_id: String, to_work_id: Option<String> },
+    SplitInstance {
+        id: String,
+        duplicate_id: String,
+    },
+    MoveInstance {
+        instance_id: String,
+        to_work_id: Option<String>,
+    },
     CreateBriefRecord(BriefInput),
 
-    CreateHub { title: Option<String>, work_ids: Vec<String> },
-    UpdateHub { target: Target, title: String },
+    CreateHub {
+        title: Option<String>,
+        work_ids: Vec<String>,
+    },
+    UpdateHub {
+        target: Target,
+        title: String,
+    },
     DeleteHub(Target),
     MergeHubs(Merge),
 
-    CreateAgent { name: String, kind: Option<AgentKind>, details: AgentDetailsInput },
-    UpdateAgent { target: Target, name: Option<String>, kind: Option<AgentKind>, details: AgentDetailsInput },
+    CreateAgent {
+        name: String,
+        kind: Option<AgentKind>,
+        details: AgentDetailsInput,
+    },
+    UpdateAgent {
+        target: Target,
+        name: Option<String>,
+        kind: Option<AgentKind>,
+        details: AgentDetailsInput,
+    },
     DeleteAgent(Target),
     MergeAgents(Merge),
-    SplitAgent { id: String, forms: Vec<String> },
+    SplitAgent {
+        id: String,
+        forms: Vec<String>,
+    },
 
-    CreateSubject { label: String, kind: Option<SubjectKind>, details: SubjectDetailsInput },
-    UpdateSubject { target: Target, label: Option<String>, kind: Option<SubjectKind>, details: SubjectDetailsInput },
+    CreateSubject {
+        label: String,
+        kind: Option<SubjectKind>,
+        details: SubjectDetailsInput,
+    },
+    UpdateSubject {
+        target: Target,
+        label: Option<String>,
+        kind: Option<SubjectKind>,
+        details: SubjectDetailsInput,
+    },
     DeleteSubject(Target),
     MergeSubjects(Merge),
-    SplitSubject { id: String, forms: Vec<String> },
+    SplitSubject {
+        id: String,
+        forms: Vec<String>,
+    },
 
-    AddRelation { from_id: String, kind: RelationKind, to_id: String, enumeration: Option<String> },
-    RemoveRelation { id: String },
-    AddReference { citing_id: String, cited_id: Option<String>, text: Option<String> },
-    UpdateReference { id: String, cited_id: Option<String> },
-    RemoveReference { id: String },
-    PasteBibliography { citing_id: String, text: String },
-    ReorderBibliography { work_id: String, reference_ids: Vec<String> },
+    AddRelation {
+        from_id: String,
+        kind: RelationKind,
+        to_id: String,
+        enumeration: Option<String>,
+    },
+    RemoveRelation {
+        id: String,
+    },
+    AddReference {
+        citing_id: String,
+        cited_id: Option<String>,
+        text: Option<String>,
+    },
+    UpdateReference {
+        id: String,
+        cited_id: Option<String>,
+    },
+    RemoveReference {
+        id: String,
+    },
+    PasteBibliography {
+        citing_id: String,
+        text: String,
+    },
+    ReorderBibliography {
+        work_id: String,
+        reference_ids: Vec<String>,
+    },
 
-    Undo { change_id: String },
+    /// Replaces the MARC record of an edition or an authority record by a text in MarcEdit's form.
+    UpdateMarcRecord {
+        id: String,
+        version: String,
+        text: String,
+    },
+
+    Undo {
+        change_id: String,
+    },
 }
 
 impl Session<'_> {
@@ -211,6 +294,10 @@ impl Command {
                 Some(edit.reorder_references(&given(&work_id, "workId"), &references).await?)
             }
 
+            Self::UpdateMarcRecord { id, version, text } => {
+                Some(edit.update_marc_record(&given(&id, "id"), &version, &text).await?)
+            }
+
             Self::Undo { change_id } => {
                 edit.undo(&given(&change_id, "changeId")).await?;
                 None
@@ -280,7 +367,8 @@ async fn update_instance(edit: &mut Edit<'_>, target: &Target, input: &EditionIn
         Some(contributions) => Some(read_contributions(contributions, DefaultPrimary::First)?),
         None => None,
     };
-    edit.update_instance(instance, input.to_patch()?, contributions).await?;
+    let patch = input.to_patch_over(&edit.document::<Instance>(instance)?.description)?;
+    edit.update_instance(instance, patch, contributions).await?;
     Ok(instance)
 }
 

@@ -69,10 +69,15 @@ impl Edit<'_> {
     async fn save_decisions(&mut self, change: Id) -> Result<Vec<Arc<Edition>>> {
         let ids = self.affected_groups().await?;
         let mut before = members::load(&mut self.workspace, &ids, &Editions::new()).await?;
-        let previous: Vec<Arc<Edition>> = before.values().cloned().collect();
+        let mut previous: Vec<Arc<Edition>> = before.values().cloned().collect();
         self.retained_headings.extend(previous.iter().flat_map(|member| member.description.headings()).cloned());
         self.workspace.set_keys(change, self.retained_headings.iter().map(Key::mention).collect());
         candidates::add_connected(&mut self.workspace, &mut before, Vec::new()).await?;
+        // These forms are not retained, because a former established form would compete with the new one.
+        let authority_ids = self.decided_ids(Kind::Authority.only());
+        previous.extend(
+            members::authority_records(&mut self.workspace, &authority_ids, &Editions::new()).await?.into_values(),
+        );
 
         self.workspace.save_decisions(&self.pending).await?;
 
@@ -95,9 +100,15 @@ impl Edit<'_> {
             form_steps.flat_map(|step| &step.before).filter_map(|it| Heading::deserialize(it).ok()).collect();
         headings.remove_if_unused(&mut self.workspace, unpinned).await?;
 
-        let ids = self.affected_groups().await?;
+        let mut ids = self.affected_groups().await?;
+        ids.extend(self.decided_ids(Kind::Authority.only()));
         let changed = Changed { ids, links: self.decided_ids(Kind::LINKS), previous, new_records: Editions::new() };
         pipeline::derive(&mut self.workspace, &mut headings, changed).await?;
+
+        // An edit of a field that the catalog does not read still changes what harvesters get.
+        for step in self.steps.iter().filter(|step| step.field == field::MARC) {
+            self.workspace.touch(step.entity);
+        }
         Ok(())
     }
 

@@ -14,7 +14,9 @@ mod hubs;
 mod inheritance;
 pub mod input;
 mod links;
+mod marc;
 mod names;
+mod overrides;
 mod pinning;
 mod session;
 #[cfg(test)]

@@ -77,6 +77,13 @@ impl Edit<'_> {
         Ok(description.resolve(&|id| self.preferred_form(*id)))
     }
 
+    /// Returns the entity that has exactly this form.
+    pub(super) async fn entity_of(&mut self, form: &Heading) -> Result<Option<Id>> {
+        let namesakes = self.load_namesakes(form).await?;
+        let has_form = |named: &Named| named.forms().any(|known| known == form);
+        Ok(namesakes.into_iter().find(|id| self.workspace.get::<Named>(*id).is_some_and(has_form)))
+    }
+
     /// Loads the entities that share a name or an authority URI with a form, including deleted ones.
     pub(super) async fn load_namesakes(&mut self, form: &Heading) -> Result<Vec<Id>> {
         let keys: Vec<Key> = Key::of_heading(form).collect();

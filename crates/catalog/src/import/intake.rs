@@ -10,6 +10,7 @@ use stemma_model::description::Description;
 use stemma_model::id::{Id, Kind};
 use stemma_model::title::Title;
 
+use super::conflicts::{self, Update};
 use super::holdings::EmbeddedCopies;
 use super::incoming::{IncomingRecord, StoredRecord, VersionSummary};
 use super::messages::Observer;
@@ -80,11 +81,14 @@ impl<'a> Intake<'a> {
             self.apply(workspace, &mut batch, stored, incoming, tally).await?;
         }
 
+        let updates = batch.updates();
         let changed_records = stored_by_key.into_values().flatten().filter(|record| record.needs_saving);
         let mut rows: Vec<source_record::Model> = changed_records.map(|record| record.row).collect();
         rows.sort_unstable_by_key(|row| row.id);
         batch::upsert::<source_record::Entity>(workspace.db(), rows).await?;
         batch::insert::<record_version::Entity>(workspace.db(), batch.versions).await?;
+
+        conflicts::report(workspace, self.observer, updates).await?;
 
         let mut changed = Changed::default();
         for (id, Revision { before, after }) in batch.revisions {
@@ -169,6 +173,12 @@ impl<'a> Intake<'a> {
 }
 
 impl Batch {
+    fn updates(&self) -> Vec<Update> {
+        let update =
+            |(&id, it): (&Id, &Revision)| Some(Update { id, before: it.before.clone()?, after: it.after.clone()? });
+        self.revisions.iter().filter_map(update).collect()
+    }
+
     /// Adds an entry to its record's history.
     async fn add_version(
         &mut self,

@@ -3,6 +3,7 @@
 //! One thread reads the files into items. Another writes those in short steps, so that no other writer waits long.
 
 mod citations;
+mod conflicts;
 mod holdings;
 mod incoming;
 mod input;

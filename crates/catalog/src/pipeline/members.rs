@@ -50,7 +50,9 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editi
     let unread: Vec<Id> = ids.iter().chain(&duplicates).copied().filter(|id| !new_records.contains_key(id)).collect();
     let stored_records = records::editions(workspace.db(), &unread).await?;
 
-    let sources = Sources { workspace, new_records, stored_records: &stored_records };
+    let edited_records = records::edits::editions(workspace, &[ids, &duplicates].concat()).await?;
+
+    let sources = Sources { workspace, edited_records: &edited_records, new_records, stored_records: &stored_records };
     let mut members = Editions::new();
     for &id in ids {
         if let Some(member) = sources.member(id)? {
@@ -58,6 +60,19 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editi
         }
     }
     Ok(members)
+}
+
+/// Returns what the live ones among some authority records say, with catalogers' edits.
+pub async fn authority_records(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editions) -> Result<Editions> {
+    if ids.is_empty() {
+        return Ok(Editions::new());
+    }
+    workspace.load(ids).await?;
+    let unread: Vec<Id> = ids.iter().copied().filter(|id| !new_records.contains_key(id)).collect();
+    let mut found = records::editions(workspace.db(), &unread).await?;
+    found.extend(ids.iter().filter_map(|id| Some((*id, new_records.get(id)?.clone()))));
+    found.extend(records::edits::editions(workspace, ids).await?);
+    Ok(found)
 }
 
 /// Returns the headings that a cataloger has given a work in place of those of its editions.
@@ -85,6 +100,7 @@ async fn load_pin_targets(workspace: &mut Workspace<'_>, ids: &[Id]) -> Result<(
 /// The loaded records and decisions that members are made from.
 struct Sources<'a> {
     workspace: &'a Workspace<'a>,
+    edited_records: &'a Editions,
     new_records: &'a Editions,
     stored_records: &'a Editions,
 }
@@ -105,7 +121,7 @@ impl Sources<'_> {
     }
 
     fn record(&self, id: Id) -> Option<&Arc<Edition>> {
-        self.new_records.get(&id).or_else(|| self.stored_records.get(&id))
+        [self.edited_records, self.new_records, self.stored_records].into_iter().find_map(|records| records.get(&id))
     }
 
     fn imported_work(&self, id: Id, record: &Edition) -> Edition {

@@ -11,6 +11,7 @@ use stemma_model::id::{Id, Kind};
 
 use super::headings::HeadingResolver;
 use super::members;
+use crate::records::edits;
 use crate::workspace::Workspace;
 
 /// The entities whose records or decisions have changed.
@@ -32,7 +33,9 @@ pub struct Scope {
     pub ids: Vec<Id>,
     /// Those of `ids` that take part in grouping.
     pub members: Editions,
-    authority_records: Vec<Id>,
+    authority_ids: Vec<Id>,
+    /// What the live ones among `authority_ids` say.
+    authority_records: Editions,
     pub links: Vec<Id>,
     pub previous: Vec<Arc<Edition>>,
     pub new_records: Editions,
@@ -40,17 +43,20 @@ pub struct Scope {
 
 impl Scope {
     pub async fn load(workspace: &mut Workspace<'_>, changed: Changed) -> Result<Self> {
-        let Changed { ids, links, previous, new_records } = changed;
-        let (authority_records, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
+        let Changed { ids, links, mut previous, new_records } = changed;
+        let (authority_ids, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
         let ids = members::with_parts(workspace, ids).await?;
         let members = members::load(workspace, &ids, &new_records).await?;
-        Ok(Self { ids, members, authority_records, links, previous, new_records })
+        let authority_records = members::authority_records(workspace, &authority_ids, &new_records).await?;
+        // An import knows only what its records said before, and not what a cataloger added to them.
+        previous.extend(edits::as_saved(workspace, &[&ids[..], &authority_ids].concat()).await?);
+        Ok(Self { ids, members, authority_ids, authority_records, links, previous, new_records })
     }
 
     /// Replaces the keys of the changed works, editions and authority records.
     pub fn set_keys(&self, workspace: &mut Workspace<'_>) -> Result<()> {
-        for &id in &self.authority_records {
-            let other = self.new_records.get(&id).and_then(|record| record.description.other_authority.as_ref());
+        for &id in &self.authority_ids {
+            let other = self.authority_records.get(&id).and_then(|record| record.description.other_authority.as_ref());
             let cited_as = other.into_iter().flat_map(|other| other.numbers.iter().chain(&other.uris));
             let mentions = self.authority_forms(id).iter().map(Key::mention);
             workspace.set_keys(id, mentions.chain(cited_as.map(|it| Key::other_authority(it))).collect());
@@ -67,7 +73,7 @@ impl Scope {
     pub async fn update_headings(&self, workspace: &mut Workspace<'_>, headings: &mut HeadingResolver) -> Result<()> {
         // Adding comes first, so that an agent whose name was only amended keeps its id.
         let of_members = self.members.values().flat_map(|member| member.description.headings());
-        let of_authority_records = self.authority_records.iter().flat_map(|id| self.authority_forms(*id));
+        let of_authority_records = self.authority_ids.iter().flat_map(|id| self.authority_forms(*id));
         headings.add(workspace, of_members.chain(of_authority_records).collect()).await?;
 
         let previous = distinct(self.previous.iter().flat_map(|member| member.description.headings()));
@@ -75,6 +81,6 @@ impl Scope {
     }
 
     fn authority_forms(&self, id: Id) -> &[Heading] {
-        self.new_records.get(&id).map_or(&[], |record| &record.description.authority)
+        self.authority_records.get(&id).map_or(&[], |record| &record.description.authority)
     }
 }

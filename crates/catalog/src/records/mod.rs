@@ -2,6 +2,8 @@
 
 pub(crate) mod compression;
 mod current;
+pub mod editable;
+pub mod edits;
 pub mod original;
 mod versions;
 

@@ -1,6 +1,6 @@
 //! Tests of imports, on real databases.
 
-mod authorities;
+pub mod authorities;
 pub mod catalog;
 mod grouping;
 mod headings;

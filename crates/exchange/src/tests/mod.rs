@@ -4,6 +4,7 @@ mod copies;
 mod directory;
 mod export;
 mod harvest;
+mod marc;
 mod oai;
 mod sru;
 

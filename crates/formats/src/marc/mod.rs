@@ -2,8 +2,10 @@
 //!
 //! Every reader fills a `Draft`, so a record is repaired in the same way whichever syntax it came in.
 
+pub(crate) mod align;
 pub mod copies;
 mod draft;
+pub mod edit;
 pub(super) mod iso2709;
 pub(super) mod json;
 pub(super) mod leader;

@@ -15,7 +15,7 @@ fn imported(fields: &str) -> (Edition, Source) {
     let id = Id::new(Kind::Instance, 1);
     let edition =
         Edition { id, uri: "http://example.org/i1".into(), control_number: None, description: stated.clone() };
-    (edition, Source { record, stated })
+    (edition, Source { record, stated, renames: Vec::new(), is_edited: false })
 }
 
 fn written(edition: &Edition, source: Option<Source>, copies: &[PublicCopy], audience: Audience) -> Record {

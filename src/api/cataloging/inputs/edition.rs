@@ -9,7 +9,8 @@ use crate::types::IdentifierScheme;
 
 #[derive(InputObject)]
 pub struct EditionFieldsInput {
-    /// The edition's only title. For a subtitle, a part or several titles, give `titles`.
+    /// The main words of the title proper. An update keeps its subtitle and the other titles. To change those, give
+    /// `titles`.
     title: Option<String>,
     /// The edition's titles, the title proper first.
     titles: Option<Vec<TitleInput>>,
@@ -21,7 +22,7 @@ pub struct EditionFieldsInput {
     edition_statement: MaybeUndefined<String>,
     /// The number of a corrected printing or release.
     revision: MaybeUndefined<u16>,
-    /// Who published the edition, where and when. It also replaces any statements of distribution and manufacture.
+    /// Who published the edition, where and when.
     publication: MaybeUndefined<PublicationInput>,
     /// The date of the copyright notice.
     copyright_date: MaybeUndefined<String>,
@@ -76,7 +77,7 @@ impl From<EditionFieldsInput> for input::EditionInput {
     }
 }
 
-/// Who issued an edition, where and when.
+/// Who issued an edition, where and when. In an update, a field that is left out stays as it is.
 #[derive(InputObject)]
 pub struct PublicationInput {
     /// The publishers, or a recording's label.
@@ -84,16 +85,12 @@ pub struct PublicationInput {
     /// The places of publication, as the edition gives them.
     places: Option<Vec<String>>,
     /// The date of publication, such as `2003`, `[199-?]` or `1990-`.
-    date: Option<String>,
+    date: MaybeUndefined<String>,
 }
 
 impl From<PublicationInput> for input::PublicationInput {
     fn from(given: PublicationInput) -> Self {
-        Self {
-            publishers: given.publishers.map(convert_all).unwrap_or_default(),
-            places: given.places.unwrap_or_default(),
-            date: given.date,
-        }
+        Self { publishers: given.publishers.map(convert_all), places: given.places, date: given.date.into() }
     }
 }
 

@@ -34,7 +34,8 @@ impl BriefInput {
         let publisher = unless_blank(&self.publisher).map(AgentInput::named);
         let date = self.year.map(|year| year.to_string());
         let is_published = publisher.is_some() || date.is_some();
-        let publication = PublicationInput { publishers: Vec::from_iter(publisher), places: Vec::new(), date };
+        let publication =
+            PublicationInput { publishers: Some(Vec::from_iter(publisher)), places: None, date: Some(date) };
         EditionInput {
             publication: Some(is_published.then_some(publication)),
             identifiers: unless_blank(&self.isbn).map(|isbn| vec![IdentifierInput::isbn(isbn)]),

@@ -5,13 +5,14 @@ use stemma_formats::marc::mapping::wording::page_count;
 use stemma_model::codes::{CodeList, Format};
 use stemma_model::description::{EditionDescription, Note, OnlineLink, Provision, ProvisionKind};
 use stemma_model::heading::AgentKind;
+use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::refusal::Code;
 
-use super::fields::Clearable;
+use super::fields::{Clearable, given};
 use super::headings::{AgentInput, ContributionInput};
 use super::text::{optional_text, read_date, read_terms, read_texts, required_text};
-use super::titles::{TitleInput, read_titles};
+use super::titles::{TitleInput, read_titles, with_main_title};
 use crate::edit::draft::Patch;
 use crate::edit::error::{Result, refuse};
 use crate::edit::names::Name;
@@ -41,6 +42,33 @@ pub struct EditionInput {
 }
 
 impl EditionInput {
+    /// Reads the input as an update. A title or an imprint keeps each of its parts that the input does not give.
+    pub(in crate::edit) fn to_patch_over(
+        &self,
+        current: &EditionDescription<Id>,
+    ) -> Result<Patch<EditionDescription<Name>>> {
+        let mut patch = self.to_patch()?;
+        let titles = &mut patch.values.titles;
+        if self.title.is_some() {
+            *titles = with_main_title(&current.titles, &titles[0].main);
+        }
+        // An input cannot give a title's script.
+        for title in titles.iter_mut().filter(|title| title.script.is_none()) {
+            title.script = current.titles.iter().find(|it| it.full() == title.full()).and_then(|it| it.script.clone());
+        }
+        if let Some(publication) = &self.publication {
+            let existing = |id: &Id| Some(Name::Existing(given(&id.to_string(), "publication"), Kind::Agent));
+            let mut provisions = current.resolve(&existing).provisions;
+            let old = current.publication().is_some().then(|| provisions.remove(0));
+            if let Some((input, new)) = publication.as_ref().zip(patch.values.provisions.pop()) {
+                provisions.insert(0, input.over(new, old));
+            }
+            provisions.retain(|it| !it.agents.is_empty() || !it.places.is_empty() || it.date.is_some());
+            patch.values.provisions = provisions;
+        }
+        Ok(patch)
+    }
+
     pub(in crate::edit) fn to_patch(&self) -> Result<Patch<EditionDescription<Name>>> {
         let mut patch = Patch::<EditionDescription<Name>>::default();
         if let Some(titles) = read_titles(self.title.as_deref(), self.titles.as_deref())? {
@@ -113,21 +141,35 @@ fn read_format(typed: &str) -> Result<Format> {
 
 #[derive(Default)]
 pub struct PublicationInput {
-    pub publishers: Vec<AgentInput>,
-    pub places: Vec<String>,
-    pub date: Option<String>,
+    pub publishers: Option<Vec<AgentInput>>,
+    pub places: Option<Vec<String>>,
+    pub date: Clearable<String>,
 }
 
 impl PublicationInput {
     fn read(&self) -> Result<Provision<Name>> {
         const FIELD: &str = "publication";
-        let publishers = self.publishers.iter().map(|publisher| publisher.read(AgentKind::Organization, FIELD));
+        let publishers =
+            self.publishers.iter().flatten().map(|publisher| publisher.read(AgentKind::Organization, FIELD));
         Ok(Provision {
             kind: ProvisionKind::Publication,
             agents: publishers.collect::<Result<_>>()?,
-            places: read_texts(&self.places, FIELD)?,
-            date: read_date(self.date.as_deref(), FIELD)?,
+            places: read_texts(self.places.as_deref().unwrap_or_default(), FIELD)?,
+            date: read_date(self.date.as_ref().and_then(Option::as_deref), FIELD)?,
         })
+    }
+
+    /// Returns the old statement with those parts of the new one that this input gives.
+    fn over(&self, new: Provision<Name>, old: Option<Provision<Name>>) -> Provision<Name> {
+        let Some(old) = old else { return new };
+        // The same words keep their years, which may have come from a record's coded dates.
+        let is_same_date = new.date.as_ref().map(|it| &it.text) == old.date.as_ref().map(|it| &it.text);
+        Provision {
+            kind: old.kind,
+            agents: if self.publishers.is_some() { new.agents } else { old.agents },
+            places: if self.places.is_some() { new.places } else { old.places },
+            date: if self.date.is_some() && !is_same_date { new.date } else { old.date },
+        }
     }
 }
 

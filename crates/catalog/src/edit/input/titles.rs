@@ -58,3 +58,18 @@ pub fn read_titles(title: Option<&str>, titles: Option<&[TitleInput]>) -> Result
         (None, None) => Ok(None),
     }
 }
+
+/// Returns some titles with other words for the first. Its subtitle stays, and so does its part if the words end with it.
+pub fn with_main_title(current: &[Title], words: &str) -> Vec<Title> {
+    let old = current.first().cloned().unwrap_or_default();
+    let display = old.display();
+    let article = &old.main[..old.main.len() - old.filed().len()];
+    let non_filing =
+        old.non_filing.filter(|_| words.starts_with(&old.main) || !article.is_empty() && words.starts_with(article));
+    let first = match words.strip_suffix(&display[old.main.len()..]).filter(|main| main.len() > article.len()) {
+        Some(main) => Title { main: main.into(), non_filing, ..old.clone() },
+        None => Title { main: words.into(), part_number: None, part_name: None, ..old.clone() },
+    };
+    let non_filing = non_filing.filter(|count| usize::from(*count) < first.main.chars().count());
+    std::iter::once(Title { non_filing, ..first }).chain(current.iter().skip(1).cloned()).collect()
+}

@@ -2,6 +2,7 @@
 
 mod bibliography;
 mod input;
+mod marc;
 mod merging;
 mod renaming;
 mod undo;

@@ -5,7 +5,7 @@ use stemma_testing::{book, on_both_databases};
 use super::*;
 use crate::edit::Merge;
 
-pub(super) fn rename_agent(id: Id, name: &str) -> Command {
+fn rename_agent(id: Id, name: &str) -> Command {
     Command::UpdateAgent { target: target(id), name: Some(name.into()), kind: None, details: Default::default() }
 }
 

@@ -1,6 +1,6 @@
 //! Reads MarcEdit's text form, which has a line such as `=245  10$aTitle` for each field.
 
-mod mnemonics;
+pub(super) mod mnemonics;
 #[cfg(test)]
 mod tests;
 

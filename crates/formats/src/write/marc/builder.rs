@@ -20,6 +20,11 @@ impl FieldBuilder {
         Self { tag, indicators: *indicators, subfields: Vec::new(), alternates: Vec::new() }
     }
 
+    pub fn from_field(field: Field) -> Self {
+        let subfields = field.subfields.into_iter().map(|subfield| (subfield.code, subfield.value)).collect();
+        Self { subfields, ..Self::new(tag_number(field.tag).unwrap_or_default(), &field.indicators) }
+    }
+
     /// Adds a subfield for each value that is not blank.
     pub fn with(self, code: char, values: impl IntoIterator<Item = impl ToString>) -> Self {
         self.with_mark("", code, values)

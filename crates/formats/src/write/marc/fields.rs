@@ -7,9 +7,13 @@ use crate::marc::mapping::tables::{
 };
 use crate::write::label;
 use stemma_model::codes::{CodeList, Term};
-use stemma_model::description::{ClassScheme, Classification, Description, Note, OnlineLink, Statement};
+use stemma_model::description::{
+    ClassScheme, Classification, Description, Note, OnlineLink, Provision, Statement, Thesis,
+};
+use stemma_model::heading::Heading;
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::title::{Title, TitleKind};
+use stemma_model::year_range::YearRange;
 
 /// Returns the code for a meaning in one of the mapping's tables of pairs.
 pub fn code_for<K: Copy, V: PartialEq>(table: &[(K, V)], value: V) -> Option<K> {
@@ -38,7 +42,7 @@ fn other_scripts(description: &Description, of: Statement) -> impl Iterator<Item
     description.edition.other_scripts.iter().filter(move |it| it.of == of).map(|it| &it.text)
 }
 
-fn identifier(number: &Identifier) -> FieldBuilder {
+pub fn identifier(number: &Identifier) -> FieldBuilder {
     let code = if number.valid { 'a' } else { 'z' };
     let value = &number.value;
     let own_tag = IDENTIFIERS.iter().rev().find(|rule| rule.scheme == number.scheme).map(|rule| rule.tag);
@@ -52,7 +56,7 @@ fn identifier(number: &Identifier) -> FieldBuilder {
     }
 }
 
-fn classification(class: &Classification) -> FieldBuilder {
+pub fn classification(class: &Classification) -> FieldBuilder {
     let indicators = match class.scheme {
         ClassScheme::Lcc | ClassScheme::Nlm => b" 4",
         ClassScheme::Ddc => b"04",
@@ -64,7 +68,7 @@ fn classification(class: &Classification) -> FieldBuilder {
     field.with('a', [&class.number]).with('b', &class.item).with('2', &class.source)
 }
 
-fn languages(description: &Description) -> FieldBuilder {
+pub fn languages(description: &Description) -> FieldBuilder {
     let work = &description.work;
     let field = FieldBuilder::new(041, if work.original_languages.is_empty() { b"  " } else { b"1 " });
     let mut field = field.with('a', &work.languages).with('h', &work.original_languages);
@@ -75,7 +79,7 @@ fn languages(description: &Description) -> FieldBuilder {
     field
 }
 
-fn title_field(tag: u16, indicators: [u8; 2], title: &Title) -> FieldBuilder {
+pub fn title_field(tag: u16, indicators: [u8; 2], title: &Title) -> FieldBuilder {
     let mark_before_name = if title.part_number.is_some() { "," } else { "." };
     // A uniform title has no subfield for a subtitle.
     let subtitle = title.subtitle.iter().filter(|_| !matches!(tag, 130 | 240));
@@ -87,28 +91,28 @@ fn title_field(tag: u16, indicators: [u8; 2], title: &Title) -> FieldBuilder {
 }
 
 /// Returns the indicator that gives a title's number of nonfiling characters.
-fn nonfiling(title: &Title) -> u8 {
+pub fn nonfiling(title: &Title) -> u8 {
     let count = title.main.chars().count() - title.filed().chars().count();
     b'0' + count.min(9) as u8
 }
 
-fn titles(description: &Description) -> Vec<FieldBuilder> {
+pub fn uniform_title(description: &Description) -> Option<FieldBuilder> {
     let work = &description.work;
-    let edition = &description.edition;
+    let (uniform, others) = work.titles.split_first()?;
     let has_main_entry = work.contributions.iter().any(|it| it.primary);
-    let mut fields = Vec::new();
-    if let Some((uniform, others)) = work.titles.split_first() {
-        let (tag, indicators) =
-            if has_main_entry { (240, [b'1', nonfiling(uniform)]) } else { (130, [nonfiling(uniform), b' ']) };
-        let language = work.languages.first().filter(|_| description.is_translation);
-        let field = title_field(tag, indicators, uniform).with_mark(
-            ".",
-            'l',
-            language.and_then(|it| CodeList::Language.label(it)),
-        );
-        let alternates = others.iter().filter(|it| it.script.is_some()).map(|it| title_field(tag, indicators, it));
-        fields.push(field.with('0', &description.hub_uris).with_alternates(alternates));
-    }
+    let (tag, indicators) =
+        if has_main_entry { (240, [b'1', nonfiling(uniform)]) } else { (130, [nonfiling(uniform), b' ']) };
+    let language = work.languages.first().filter(|_| description.is_translation);
+    let language = language.and_then(|it| CodeList::Language.label(it));
+    let field = title_field(tag, indicators, uniform).with_mark(".", 'l', language);
+    let alternates = others.iter().filter(|it| it.script.is_some()).map(|it| title_field(tag, indicators, it));
+    Some(field.with('0', &description.hub_uris).with_alternates(alternates))
+}
+
+fn titles(description: &Description) -> Vec<FieldBuilder> {
+    let edition = &description.edition;
+    let has_main_entry = description.work.contributions.iter().any(|it| it.primary);
+    let mut fields = Vec::from_iter(uniform_title(description));
     let Some((proper, others)) = edition.titles.split_first() else { return fields };
     let (originals, variants): (Vec<_>, Vec<_>) =
         others.iter().partition(|it| it.kind == TitleKind::Proper && it.script.is_some());
@@ -119,14 +123,31 @@ fn titles(description: &Description) -> Vec<FieldBuilder> {
     fields.push(
         title_field(245, indicators, proper).with_mark(" /", 'c', &edition.responsibility).with_alternates(alternates),
     );
-    fields.extend(variants.into_iter().map(|title| match title.kind {
+    fields.extend(variants.into_iter().map(variant_title));
+    fields
+}
+
+pub fn variant_title(title: &Title) -> FieldBuilder {
+    match title.kind {
         TitleKind::Abbreviated => title_field(210, *b"1 ", title),
         TitleKind::Key => title_field(222, [b' ', nonfiling(title)], title),
         TitleKind::Translated => title_field(242, [b'1', nonfiling(title)], title),
         TitleKind::Former => title_field(247, *b"10", title),
         kind => title_field(246, [b'3', code_for(VARIANT_TITLES, kind).unwrap_or(b' ')], title),
-    }));
-    fields
+    }
+}
+
+pub fn provision(provision: &Provision<Heading>) -> FieldBuilder {
+    FieldBuilder::new(264, &[b' ', code_for(PROVISIONS, provision.kind).unwrap_or(b'1')])
+        .with_mark(" ;", 'a', &provision.places)
+        .with_mark(" :", 'b', provision.agents.iter().map(|agent| &agent.label))
+        .with_mark(",", 'c', provision.date.iter().map(|date| &date.text))
+}
+
+pub fn origin_date(date: &YearRange) -> FieldBuilder {
+    let year = |year: Option<i32>| year.filter(|year| *year > 0).map(|year| format!("{year:04}"));
+    let last = date.latest.filter(|_| date.latest != date.earliest);
+    FieldBuilder::new(046, b"  ").with('k', year(date.earliest)).with('l', year(last))
 }
 
 fn publication(description: &Description) -> Vec<FieldBuilder> {
@@ -135,21 +156,11 @@ fn publication(description: &Description) -> Vec<FieldBuilder> {
     let statement = FieldBuilder::new(250, b"  ").with('a', &edition.edition_statement);
     let mut fields = vec![statement.with_alternate_texts(other_scripts(description, Statement::Edition))];
     let mut alternates = other_scripts(description, Statement::Publication);
-    fields.extend(edition.provisions.iter().map(|provision| {
-        FieldBuilder::new(264, &[b' ', code_for(PROVISIONS, provision.kind).unwrap_or(b'1')])
-            .with_mark(" ;", 'a', &provision.places)
-            .with_mark(" :", 'b', provision.agents.iter().map(|agent| &agent.label))
-            .with_mark(",", 'c', provision.date.iter().map(|date| &date.text))
-            .with_alternate_texts(alternates.next())
-    }));
+    fields.extend(edition.provisions.iter().map(|it| provision(it).with_alternate_texts(alternates.next())));
     fields.push(FieldBuilder::new(264, b" 4").with('c', edition.copyright_date.iter().map(|date| &date.text)));
     fields.push(FieldBuilder::new(310, b"  ").with('a', &edition.frequency));
     fields.push(FieldBuilder::new(370, b"  ").with('g', &work.origin_places));
-    if let Some(date) = &work.origin_date {
-        let year = |year: Option<i32>| year.filter(|year| *year > 0).map(|year| format!("{year:04}"));
-        let last = date.latest.filter(|_| date.latest != date.earliest);
-        fields.push(FieldBuilder::new(046, b"  ").with('k', year(date.earliest)).with('l', year(last)));
-    }
+    fields.extend(work.origin_date.iter().map(origin_date));
     let is_traced = description.links.iter().any(|link| link.series.as_ref().is_some_and(|it| !it.transcribed));
     let mut alternates = other_scripts(description, Statement::Series);
     fields.extend(edition.series_statements.iter().map(|statement| {
@@ -166,20 +177,22 @@ fn physical_description(description: &Description) -> Vec<FieldBuilder> {
     let extent = edition.extent.clone().or(edition.page_count.map(|pages| format!("{pages} pages")));
     let field = FieldBuilder::new(300, b"  ").with('a', extent).with_mark(" :", 'b', &edition.physical_details);
     let mut fields = vec![field.with_mark(" ;", 'c', &edition.dimensions)];
-    for (tag, list, source, terms) in [
-        (336, CodeList::Content, "rdacontent", &work.content_types),
-        (337, CodeList::Media, "rdamedia", &edition.media_types),
-        (338, CodeList::Carrier, "rdacarrier", &edition.carrier_types),
-    ] {
-        for term in terms {
-            let mut field = FieldBuilder::new(tag, b"  ").with('a', [label(list, term)]);
-            if let Term::Coded(code) = term {
-                field = field.with('b', [code]).with('2', [source]);
-            }
-            fields.push(field);
-        }
-    }
+    fields.extend(work.content_types.iter().map(|it| term(336, CodeList::Content, it)));
+    fields.extend(edition.media_types.iter().map(|it| term(337, CodeList::Media, it)));
+    fields.extend(edition.carrier_types.iter().map(|it| term(338, CodeList::Carrier, it)));
     fields
+}
+
+/// Makes a field for a type of content, media or carrier.
+pub fn term(tag: u16, list: CodeList, term: &Term) -> FieldBuilder {
+    let field = FieldBuilder::new(tag, b"  ").with('a', [label(list, term)]);
+    let Term::Coded(code) = term else { return field };
+    let source = match list {
+        CodeList::Content => "rdacontent",
+        CodeList::Media => "rdamedia",
+        _ => "rdacarrier",
+    };
+    field.with('b', [code]).with('2', [source])
 }
 
 fn notes(description: &Description) -> Vec<FieldBuilder> {
@@ -189,16 +202,20 @@ fn notes(description: &Description) -> Vec<FieldBuilder> {
     fields.push(FieldBuilder::new(505, b"0 ").with('a', [edition.contents.join(" -- ")]));
     fields.extend(work.summaries.iter().map(|summary| FieldBuilder::new(520, b"  ").with('a', [summary])));
     fields.extend(work.audiences.iter().map(|audience| FieldBuilder::new(521, b"  ").with('a', [audience])));
-    fields.extend(work.thesis.iter().map(|thesis| match (&thesis.degree, &thesis.institution) {
+    fields.extend(work.thesis.iter().map(thesis));
+    fields
+}
+
+pub fn thesis(thesis: &Thesis) -> FieldBuilder {
+    match (&thesis.degree, &thesis.institution) {
         (None, None) => FieldBuilder::new(502, b"  ").with('a', [&thesis.note]),
         (degree, institution) => {
             FieldBuilder::new(502, b"  ").with('b', degree).with('c', institution).with('d', thesis.year)
         }
-    }));
-    fields
+    }
 }
 
-fn note(note: &Note) -> FieldBuilder {
+pub fn note(note: &Note) -> FieldBuilder {
     let rule = NOTES.iter().rev().find(|rule| note.kind.as_deref() == Some(rule.label));
     let field = match rule {
         Some(rule) if matches!(rule.shown, Shown::Always) => FieldBuilder::new(rule.tag, b"  "),
@@ -209,7 +226,7 @@ fn note(note: &Note) -> FieldBuilder {
     field.with('a', [&note.text])
 }
 
-fn online(link: &OnlineLink) -> FieldBuilder {
+pub fn online(link: &OnlineLink) -> FieldBuilder {
     let field = FieldBuilder::new(856, if link.is_copy { b"40" } else { b"42" });
     field.with('u', [&link.url]).with('y', &link.label).with('z', &link.note)
 }

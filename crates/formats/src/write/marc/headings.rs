@@ -52,18 +52,27 @@ fn name(block: u16, kind: AgentKind, second_indicator: u8, heading: &Heading) ->
     field.with('d', dates)
 }
 
-/// Adds a heading's authority URIs and its forms in other scripts.
+/// Adds a heading's authority URIs and number, and its forms in other scripts.
 fn with_authorities(field: FieldBuilder, heading: &Heading) -> FieldBuilder {
     let uris = heading.authorities.iter().filter(|uri| !uri.starts_with(Heading::LOCAL_AUTHORITY));
-    field.with('0', uris).with_alternate_texts(&heading.variants)
+    // A number that is still tied to a source or an agency is not one of this record's own system.
+    let own_number = heading.authority_numbers.iter().find(|number| !number.starts_with(['(', '[']));
+    field.with('0', uris).with('9', own_number).with_alternate_texts(&heading.variants)
 }
 
-fn contributor(block: u16, contribution: &Contribution<Heading>) -> FieldBuilder {
+pub fn relator_terms(roles: &[Term]) -> impl Iterator<Item = String> {
+    roles.iter().map(|role| label(CodeList::Relator, role).to_lowercase())
+}
+
+pub fn relator_codes(roles: &[Term]) -> impl Iterator<Item = &String> {
+    roles.iter().filter_map(|role| if let Term::Coded(code) = role { Some(code) } else { None })
+}
+
+pub fn contributor(block: u16, contribution: &Contribution<Heading>) -> FieldBuilder {
     let agent = &contribution.agent;
     let kind = if let HeadingKind::Agent(kind) = agent.kind { kind } else { AgentKind::Person };
-    let words = contribution.roles.iter().map(|role| label(CodeList::Relator, role).to_lowercase());
-    let codes =
-        contribution.roles.iter().filter_map(|role| if let Term::Coded(code) = role { Some(code) } else { None });
+    let words = relator_terms(&contribution.roles);
+    let codes = relator_codes(&contribution.roles);
     let field = name(block, kind, b' ', agent);
     // An open date takes no comma after it.
     let mark = if agent.label.ends_with('-') { "" } else { "," };
@@ -71,12 +80,17 @@ fn contributor(block: u16, contribution: &Contribution<Heading>) -> FieldBuilder
     with_authorities(field.with_mark(mark, relator_term, words).with('4', codes), agent)
 }
 
-fn subject(heading: &Heading) -> FieldBuilder {
-    let vocabulary = heading.vocabulary.as_deref();
-    let thesaurus = vocabulary.map_or(b'4', |code| code_for(THESAURI, code).unwrap_or(b'7'));
+fn thesaurus_indicator(heading: &Heading) -> u8 {
+    heading.vocabulary.as_deref().map_or(b'4', |code| code_for(THESAURI, code).unwrap_or(b'7'))
+}
+
+/// Makes a subject field with only the words of a heading, up to its first subdivision.
+pub fn bare_field(heading: &Heading) -> FieldBuilder {
+    let thesaurus = thesaurus_indicator(heading);
     let plain =
         |tag, first_indicator| FieldBuilder::new(tag, &[first_indicator, thesaurus]).with('a', [&heading.label]);
-    let field = match heading.kind {
+    match heading.kind {
+        HeadingKind::Agent(kind) => name(600, kind, thesaurus, heading),
         HeadingKind::Subject(SubjectKind::Person) => name(600, AgentKind::Person, thesaurus, heading),
         HeadingKind::Subject(SubjectKind::Family) => name(600, AgentKind::Family, thesaurus, heading),
         HeadingKind::Subject(SubjectKind::Organization) => name(600, AgentKind::Organization, thesaurus, heading),
@@ -86,14 +100,20 @@ fn subject(heading: &Heading) -> FieldBuilder {
         HeadingKind::Subject(SubjectKind::Place) => plain(651, b' '),
         HeadingKind::Genre => plain(655, b' '),
         _ => plain(650, b' '),
-    };
-    with_authorities(
-        field.with('x', &heading.subdivisions).with('2', vocabulary.filter(|_| thesaurus == b'7')),
-        heading,
-    )
+    }
 }
 
-fn link(link: &StatedLink) -> FieldBuilder {
+pub fn subject(heading: &Heading) -> FieldBuilder {
+    let source = heading.vocabulary.as_deref().filter(|_| thesaurus_indicator(heading) == b'7');
+    let mut field = bare_field(heading);
+    for part in &heading.subdivisions {
+        // A heading does not keep the kinds of its subdivisions, but a period shows by its start.
+        field = field.with(if part.starts_with(|first: char| first.is_ascii_digit()) { 'y' } else { 'x' }, [part]);
+    }
+    with_authorities(field.with('2', source), heading)
+}
+
+pub fn link(link: &StatedLink) -> FieldBuilder {
     let target = &link.target;
     let numbers = |scheme| target.identifiers.iter().filter(move |it| it.scheme == scheme).map(|it| &it.value);
     if link.kind == RelationKind::InSeries {

@@ -37,9 +37,7 @@ pub fn replace(record: &mut Record, copies: &[PublicCopy], particulars: &FxHashM
         }
         insert(record, item);
     }
-    for field in listed {
-        foreign::preserve(record, field);
-    }
+    foreign::preserve_copies(record, listed);
 }
 
 fn lists_copy(field: &Field) -> bool {

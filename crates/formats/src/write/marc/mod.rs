@@ -11,6 +11,7 @@ mod headings;
 mod holdings;
 pub mod iso2709;
 mod numbers;
+mod placement;
 mod public;
 mod revise;
 pub mod xml;
@@ -18,14 +19,17 @@ pub mod xml;
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 
-use self::builder::{FieldBuilder, insert};
+use self::builder::insert;
 pub use self::foreign::preserve_duplicate;
 pub use self::holdings::PrivateCopyDetails;
 pub use self::numbers::Numbers;
+pub use self::revise::{headings_in_authority_record, names_before_titles};
 use super::Edition;
+use crate::marc::leader;
 use crate::marc::record::{ControlField, Record, Tag};
 use stemma_model::copy::PublicCopy;
 use stemma_model::description::Description;
+use stemma_model::heading::Heading;
 use stemma_model::id::Id;
 
 /// Who a record is written for.
@@ -37,10 +41,39 @@ pub enum Audience {
     Public,
 }
 
-/// An imported record, and the description that it gave before any edit.
+/// An imported record, and the description that it gives.
 pub struct Source {
     pub record: Record,
     pub stated: Description,
+    /// Pairs of a heading in the record, and the one that catalogers have given it instead.
+    pub renames: Vec<(Heading, Heading)>,
+    /// Whether a cataloger has edited the record as MARC.
+    pub is_edited: bool,
+}
+
+impl Source {
+    /// Returns the record as it must be to give a description, and whether that differs from what was imported.
+    fn revised(mut self, current: &Description) -> (Record, bool) {
+        let is_changed = revise::apply(&mut self.record, &self.stated, current, &self.renames) || self.is_edited;
+        if is_changed {
+            self.record.leader[leader::STATUS] = b'c';
+        }
+        (self.record, is_changed)
+    }
+}
+
+/// Returns an authority record with catalogers' edits and renames, the latest of which was at `changed_at`.
+pub fn authority_record(source: Source, changed_at: DateTime<Utc>) -> Record {
+    let stated = source.stated.clone();
+    let (mut record, is_changed) = source.revised(&stated);
+    if is_changed {
+        set_control(&mut record, 005, timestamp(changed_at));
+    }
+    record
+}
+
+fn timestamp(time: DateTime<Utc>) -> String {
+    time.format("%Y%m%d%H%M%S.0").to_string()
 }
 
 /// Returns the MARC record for an edition in its present state, which was last changed at `changed_at`.
@@ -53,15 +86,12 @@ pub fn record(
     audience: Audience,
 ) -> Record {
     let (mut record, is_changed) = match source {
-        Some(Source { mut record, stated }) => {
-            let is_revised = revise::apply(&mut record, &stated, &edition.description);
-            (record, is_revised)
-        }
+        Some(source) => source.revised(&edition.description),
         None => (from_description(edition, changed_at), true),
     };
     // A harvester skips a record whose 005 has gone back, which would otherwise happen when an edit is undone.
     if is_changed || audience == Audience::Public {
-        let stamp = changed_at.format("%Y%m%d%H%M%S.0").to_string();
+        let stamp = timestamp(changed_at);
         let is_later = |own: &str| own.starts_with(|first: char| first.is_ascii_digit()) && own > stamp.as_str();
         if audience == Audience::Owner || !record.control("005").is_some_and(is_later) {
             set_control(&mut record, 005, stamp);
@@ -72,9 +102,9 @@ pub fn record(
     } else if record.control("001").is_none_or(|number| number.trim().is_empty()) {
         set_control(&mut record, 001, edition.id.to_string());
     }
-    if !record.tagged("024").any(|field| field.first('a') == Some(&edition.uri)) {
-        insert(&mut record, FieldBuilder::new(024, b"7 ").with('a', [&edition.uri]).with('2', ["uri"]));
-    }
+    placement::set_uri(&mut record, edition);
+    let placement = edition.description.placement.as_deref().filter(|_| audience == Audience::Owner);
+    placement::replace(&mut record, placement);
     holdings::replace(&mut record, copies, particulars);
     record
 }

@@ -17,6 +17,7 @@ import { BibliographyEditor } from "./bibliography";
 import { EditionForm } from "./edition-form";
 import { AgentForm, HubForm, SubjectForm } from "./heading-forms";
 import { History } from "./history";
+import { MarcEditors } from "./marc-editor";
 import { OrganizeEdition, OrganizeHeading, OrganizeHub, OrganizeWork } from "./organize";
 import { EditionList, Relations } from "./relations";
 import { Sources } from "./sources";
@@ -41,6 +42,10 @@ interface Editor {
   above?: [id: string, label: string];
   tabs: Record<string, ReactNode>;
 }
+
+const authorityRecords = (id: string): ReactNode => (
+  <MarcEditors entityId={id} empty="No MARC authority record has been imported for it." />
+);
 
 function editorOf(node: EditedQuery["node"]): Editor | undefined {
   switch (node?.__typename) {
@@ -67,6 +72,9 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
         above: [node.work.id, "Edit its work"],
         tabs: {
           description: <EditionForm edition={node} />,
+          marc: (
+            <MarcEditors entityId={node.id} empty="It did not come as a MARC record. Edit its description instead." />
+          ),
           copies: <EditionCopies id={node.id} />,
           source: <Sources edition={node} />,
           organize: <OrganizeEdition id={node.id} workId={node.work.id} merged={merged} />,
@@ -75,11 +83,19 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
     }
     case "Agent": {
       const organize = <OrganizeHeading id={node.id} noun="name" forms={[node.name, ...node.variantNames]} />;
-      return { kind: "Name", title: node.name, tabs: { description: <AgentForm agent={node} />, organize } };
+      return {
+        kind: "Name",
+        title: node.name,
+        tabs: { description: <AgentForm agent={node} />, authority: authorityRecords(node.id), organize },
+      };
     }
     case "Subject": {
       const organize = <OrganizeHeading id={node.id} noun="subject" forms={[node.label, ...node.variantLabels]} />;
-      return { kind: "Subject", title: node.label, tabs: { description: <SubjectForm subject={node} />, organize } };
+      return {
+        kind: "Subject",
+        title: node.label,
+        tabs: { description: <SubjectForm subject={node} />, authority: authorityRecords(node.id), organize },
+      };
     }
     case "Hub": {
       const members = node.works.nodes.map(({ id, title, languages }) => ({
@@ -125,6 +141,7 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
       kicker={editor.kind}
       actions={actions}
       path={`/staff/edit/${id}`}
+      labels={{ marc: "MARC", authority: "Authority record" }}
       tabs={{ ...editor.tabs, history: <History entityId={id} /> }}
     />
   );
