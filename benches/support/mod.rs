@@ -1,5 +1,8 @@
 //! Shared benchmark code that runs the command, starts a server and prints a row of figures.
 
+#[allow(dead_code, reason = "only the benchmarks of holds and of public load use it")]
+pub mod best_seller;
+
 use std::error::Error;
 use std::net::TcpListener;
 use std::path::Path;
@@ -10,6 +13,7 @@ use serde_json::{Value, json};
 
 pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+#[allow(dead_code, reason = "the benchmark of public load has other columns")]
 pub fn report(request: &str, mut times: Vec<Duration>) {
     times.sort_unstable();
     let at = |percent: usize| times.get(times.len() * percent / 100).map_or(0.0, |time| time.as_secs_f64() * 1e3);
@@ -42,10 +46,10 @@ pub fn mutate(server: &Server, name: &str, input: Value, fields: &str) -> Result
 }
 
 pub struct Server {
-    process: Child,
-    url: String,
+    pub process: Child,
+    pub url: String,
     http: ureq::Agent,
-    token: Option<String>,
+    pub token: Option<String>,
 }
 
 impl Server {

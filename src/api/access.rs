@@ -16,6 +16,7 @@ use stemma_circulation::accounts::Role;
 
 use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
+use crate::mutation_runner::MutationRunner;
 
 /// Who may use a field.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -101,14 +102,15 @@ pub enum Root<T> {
 
 impl<T: ObjectType> ContainerType for Root<T> {
     async fn resolve_field(&self, ctx: &Context<'_>) -> ServerResult<Option<Value>> {
-        let request = RequestContext::of(ctx);
-        let field = field_definition::<T>(ctx);
-        let (fields, allowed) = match self {
-            Self::Query(fields) => {
-                (fields, field.and_then(Access::of_field).map_or(Ok(()), |rule| rule.admit(request)))
+        let fields = match self {
+            Self::Query(fields) => fields,
+            Self::Mutation(fields) => {
+                let resolve = Box::pin(fields.resolve_field(ctx));
+                return Ok(Some(MutationRunner::run(ctx, check::<T>, resolve).await));
             }
-            Self::Mutation(fields) => (fields, request.begin_mutation().await.and_then(|()| check::<T>(ctx))),
         };
+        let field = field_definition::<T>(ctx);
+        let allowed = field.and_then(Access::of_field).map_or(Ok(()), |rule| rule.admit(RequestContext::of(ctx)));
         let Err(error) = allowed else { return fields.resolve_field(ctx).await };
         let error = ctx.set_error_path(async_graphql::Error::from(error).into_server_error(ctx.item.pos));
         // A nullable field fails alone, and its siblings keep their values.

@@ -1,15 +1,18 @@
 //! Measures how deeply a query's brackets nest without parsing it, because the parser recurses on them.
 
 /// Returns the deepest nesting of brackets outside strings and comments.
-pub fn bracket_depth(query: &str) -> usize {
+///
+/// Returns `None` if a block string has no end. The parser would look for the end of each such string anew.
+pub fn bracket_depth(query: &str) -> Option<usize> {
     let mut rest = query.as_bytes();
     let mut depth = 0_usize;
     let mut deepest = 0;
     while let Some((first, after)) = rest.split_first() {
         rest = match first {
             b'#' => skip_past(after, &[b"\n", b"\r"], &[]),
-            b'"' => match after.strip_prefix(b"\"\"").filter(|block| is_closed(block)) {
-                Some(block) => skip_past(block, &[b"\"\"\""], &[b"\\\"\"\""]),
+            b'"' => match after.strip_prefix(b"\"\"") {
+                // A query cannot end with a string, so nothing is left only if the string has no end.
+                Some(block) => Some(skip_past(block, &[b"\"\"\""], &[b"\\\"\"\""])).filter(|rest| !rest.is_empty())?,
                 None => skip_past(after, &[b"\"", b"\n", b"\r"], &[b"\\\\", b"\\\""]),
             },
             b'{' | b'[' | b'(' => {
@@ -24,12 +27,7 @@ pub fn bracket_depth(query: &str) -> usize {
             _ => after,
         };
     }
-    deepest
-}
-
-/// Returns whether a block string ends. The parser reads one that does not as an empty string and an opening quote.
-fn is_closed(block: &[u8]) -> bool {
-    !skip_past(block, &[b"\"\"\""], &[b"\\\"\"\""]).is_empty()
+    Some(deepest)
 }
 
 /// Returns the text after the first of `ends` that is not part of an escape.
@@ -49,8 +47,9 @@ mod tests {
 
     #[test]
     fn brackets_in_strings_and_comments_are_text() {
-        assert_eq!(bracket_depth(r#"{ a(b: "[[[\"[[") }"#), 2);
-        assert_eq!(bracket_depth("{ # {{{{\n a(b: \"\"\" \" [[[ \"\"\", c: [[1]]) }"), 4);
-        assert_eq!(bracket_depth(r#"{ a(b: "\\", c: [[1]]) }"#), 4);
+        assert_eq!(bracket_depth(r#"{ a(b: "[[[\"[[") }"#), Some(2));
+        assert_eq!(bracket_depth("{ # {{{{\n a(b: \"\"\" \" [[[ \"\"\", c: [[1]]) }"), Some(4));
+        assert_eq!(bracket_depth(r#"{ a(b: "\\", c: [[1]]) }"#), Some(4));
+        assert_eq!(bracket_depth(r#"{ a(b: ["""c"]) }"#), None);
     }
 }

@@ -12,12 +12,16 @@ use stemma_cataloging::records::Version;
 use stemma_cataloging::store::Stored;
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Caller};
+use stemma_db::mutation::{self, Mutation};
+use stemma_db::public::PublicRequest;
 use stemma_exchange::partners::Partners;
 use stemma_graph::{Graph, OutOfTime};
 use stemma_model::entity::Document;
 use stemma_model::id::{Id, Kind};
 use stemma_projections::Projections;
+use stemma_runtime::pacing::Pacer;
 use stemma_search::{Index, Results, Sort};
+use tokio::sync::Semaphore;
 
 use crate::error::{ApiError, Result};
 use crate::loaders::{Found, Loaders};
@@ -25,6 +29,10 @@ use crate::{Api, Backend, Cost, Limits};
 
 /// A request may make only a few searches of partners, since anyone can ask and other libraries do the work.
 const MAX_PARTNER_SEARCHES: usize = 3;
+/// How many of one request's own tasks may run at once.
+const MAX_TASKS: usize = 2;
+/// The allowance of nodes of a request that is metered field by field.
+const METERED: usize = usize::MAX;
 
 /// A GraphQL type that stands for one kind of entity.
 pub trait FromEntity: Sized {
@@ -93,6 +101,13 @@ pub struct RequestContext {
     graph_walks: AtomicUsize,
     partner_searches: AtomicUsize,
     exceeded_limit: OnceLock<ApiError>,
+    /// How many nodes the request may load before it must start again, metered.
+    unmetered_nodes: AtomicUsize,
+    needs_metering: AtomicBool,
+    /// Whether a mutation has left [`Self::catch_up`] until its commit.
+    is_catch_up_due: AtomicBool,
+    pacer: Arc<Pacer>,
+    tasks: OnceLock<Arc<Semaphore>>,
 }
 
 impl RequestContext {
@@ -114,6 +129,11 @@ impl RequestContext {
             graph_walks: AtomicUsize::new(0),
             partner_searches: AtomicUsize::new(0),
             exceeded_limit: OnceLock::new(),
+            unmetered_nodes: AtomicUsize::new(METERED),
+            needs_metering: AtomicBool::new(false),
+            is_catch_up_due: AtomicBool::new(false),
+            pacer: api.admission.pacer.clone(),
+            tasks: OnceLock::new(),
         }
     }
 
@@ -135,13 +155,17 @@ impl RequestContext {
         self.lock_caller().clone().ok_or_else(|| ApiError::Unauthenticated(advice.into()))
     }
 
+    pub fn is_staff(&self) -> bool {
+        self.lock_caller().as_ref().is_some_and(|caller| caller.account.profile.role.is_staff())
+    }
+
     /// Clears the dataloaders and reads the caller again, because an earlier mutation of the request may have changed
     /// them.
     pub async fn begin_mutation(&self) -> Result<()> {
+        self.check_limits()?;
         if !self.has_mutated.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        self.check_limits()?;
         self.loaders.clear();
         let Ok(caller) = self.caller() else { return Ok(()) };
         let current = match caller.confirmed(self.stores.database.reader()).await {
@@ -154,7 +178,12 @@ impl RequestContext {
 
     /// Waits for the graph and the index to catch up, so that a cataloger reads what they wrote. The change is already
     /// committed, so the wait ends in time for an answer even if the server is far behind.
+    ///
+    /// If the commit waits for the answer, then so does this, unless the answer needs the graph or the index.
     pub async fn catch_up(&self) {
+        if mutation::is_holding() {
+            return self.is_catch_up_due.store(true, Ordering::Relaxed);
+        }
         let stores = self.stores.clone();
         let max_wait = self.deadline.saturating_duration_since(Instant::now()) / 2;
         let caught_up = tokio::time::timeout(max_wait, tokio::task::spawn_blocking(move || stores.catch_up())).await;
@@ -163,13 +192,90 @@ impl RequestContext {
         }
     }
 
+    /// Does what [`Self::catch_up`] has left until the commit.
+    pub async fn catch_up_if_due(&self) {
+        if self.is_catch_up_due.swap(false, Ordering::Relaxed) && mutation::finish_commit().await.is_ok() {
+            self.catch_up().await;
+        }
+    }
+
+    /// Prepares to read the graph or the index, and fails if the request has run out of nodes or time.
+    fn begin_reading_projection(&self) -> Result<()> {
+        if self.is_catch_up_due.load(Ordering::Relaxed) {
+            let caught_up = self.until_deadline(self.catch_up_if_due());
+            tokio::task::block_in_place(|| tokio::runtime::Handle::current().block_on(caught_up))?;
+        }
+        self.check_limits()
+    }
+
     /// Runs work on a task of its own. This is for work that uses SQL directly, which must go on while a batch loads.
-    /// The work runs to its end even if the request is dropped.
+    /// A mutation's work runs to its end even if the request is dropped, and other work ends at the deadline.
     pub async fn spawn<T: Send + 'static, E: Into<ApiError> + Send + 'static>(
         &self,
         work: impl Future<Output = Result<T, E>> + Send + 'static,
     ) -> Result<T> {
-        tokio::spawn(work).await.map_err(ApiError::internal)?.map_err(Into::into)
+        self.require_metering()?;
+        mutation::finish_commit().await?;
+        let tasks = self.tasks.get_or_init(|| Arc::new(Semaphore::new(MAX_TASKS))).clone();
+        let permit = tasks.acquire_owned().await.map_err(ApiError::internal)?;
+        let (mutation, public) = (Mutation::current(), PublicRequest::current());
+        let (pacer, deadline, limits) = (self.pacer.clone(), self.deadline, self.limits);
+        let work = Box::pin(async move {
+            let _permit = permit;
+            let done = match mutation {
+                Some(mutation) => {
+                    mutation.stop_holding();
+                    Some(mutation.scope(work).await)
+                }
+                None => tokio::time::timeout_at(deadline.into(), work).await.ok(),
+            };
+            done.ok_or_else(|| ApiError::out_of_time(&limits))?.map_err(Into::into)
+        });
+        let task = tokio::spawn(async move {
+            match public {
+                Some(public) => pacer.run_public(public.scope(work), || public.is_writing()).await,
+                None => work.await,
+            }
+        });
+        task.await.map_err(ApiError::internal)?
+    }
+
+    /// Resolves fields, and loads what they ask for. Fails if they exceed a limit, or if they need metering.
+    pub async fn drive<T>(&self, fields: impl Future<Output = T>) -> Result<T> {
+        let is_stopped = || self.exceeded_limit.get().is_some() || self.needs_metering.load(Ordering::Relaxed);
+        let resolved = self.until_deadline(self.loaders.drive(fields, is_stopped)).await?;
+        resolved.ok_or_else(|| self.exceeded_limit.get().cloned().unwrap_or(ApiError::Internal))
+    }
+
+    /// Runs work, and ends the request if the deadline comes first.
+    pub async fn until_deadline<T>(&self, work: impl Future<Output = T>) -> Result<T> {
+        let done = tokio::time::timeout_at(self.deadline.into(), work).await;
+        done.map_err(|_| self.abort(ApiError::out_of_time(&self.limits)))
+    }
+
+    /// Lets the request load some nodes without being metered field by field.
+    pub fn begin_unmetered(&self, nodes: usize) {
+        self.unmetered_nodes.store(nodes, Ordering::Relaxed);
+    }
+
+    /// Returns whether the request has outgrown [`Self::begin_unmetered`], and if so prepares it to start again.
+    pub fn end_unmetered(&self) -> bool {
+        self.unmetered_nodes.store(METERED, Ordering::Relaxed);
+        let starts_again = self.needs_metering.swap(false, Ordering::Relaxed) && self.exceeded_limit.get().is_none();
+        if starts_again {
+            self.nodes.store(0, Ordering::Relaxed);
+            self.graph_walks.store(0, Ordering::Relaxed);
+        }
+        starts_again
+    }
+
+    /// Stops a request that is not metered, so that it starts again with a meter. The client never sees the error.
+    fn require_metering(&self) -> Result<()> {
+        if self.unmetered_nodes.load(Ordering::Relaxed) == METERED {
+            return Ok(());
+        }
+        self.needs_metering.store(true, Ordering::Relaxed);
+        Err(ApiError::Internal)
     }
 
     fn lock_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {
@@ -231,7 +337,7 @@ impl RequestContext {
 
     /// Runs a short walk of one or two hops in the graph.
     pub fn walk<T>(&self, walk: impl FnOnce(&Graph) -> stemma_graph::Result<T>) -> Result<T> {
-        self.check_limits()?;
+        self.begin_reading_projection()?;
         self.graph_walks.fetch_add(1, Ordering::Relaxed);
         Ok(walk(&self.stores.graph)?)
     }
@@ -248,7 +354,7 @@ impl RequestContext {
 
     /// Reads the search index. That blocks the thread, so the thread's other tasks move to a new one first.
     pub fn ask_index<T>(&self, ask: impl FnOnce(&Index) -> Result<T, stemma_search::Error>) -> Result<T> {
-        self.check_limits()?;
+        self.begin_reading_projection()?;
         Ok(tokio::task::block_in_place(|| ask(&self.stores.index))?)
     }
 
@@ -269,16 +375,12 @@ impl RequestContext {
 
     /// Counts a search of the partners, and fails if the request has made too many.
     pub fn begin_partner_search(&self) -> Result<()> {
+        self.require_metering()?;
         if self.partner_searches.fetch_add(1, Ordering::Relaxed) < MAX_PARTNER_SEARCHES {
             return Ok(());
         }
         let message = format!("A request can search the partners at most {MAX_PARTNER_SEARCHES} times.");
         Err(self.abort(ApiError::LimitExceeded(message)))
-    }
-
-    /// Returns the error for the limit that ended the request, if one did.
-    pub fn exceeded_limit(&self) -> Option<ApiError> {
-        self.exceeded_limit.get().cloned()
     }
 
     pub fn cost(&self, statements: usize) -> Cost {
@@ -292,12 +394,16 @@ impl RequestContext {
     /// Counts loaded nodes, and fails if the request has run out of nodes or time.
     pub fn spend(&self, nodes: usize) -> Result<()> {
         let limit = self.limits.nodes;
-        if self.nodes.fetch_add(nodes, Ordering::Relaxed) + nodes > limit {
+        let total = self.nodes.fetch_add(nodes, Ordering::Relaxed) + nodes;
+        if total > limit {
             let message = format!("The request loads more than {limit} nodes, the limit set by max-request-nodes.");
             return Err(self.abort(ApiError::LimitExceeded(message)));
         }
         if Instant::now() > self.deadline {
             return Err(self.abort(ApiError::out_of_time(&self.limits)));
+        }
+        if total > self.unmetered_nodes.load(Ordering::Relaxed) {
+            return self.require_metering();
         }
         Ok(())
     }
@@ -308,7 +414,7 @@ impl RequestContext {
     }
 
     /// Ends the whole request with an error. Only the first such error is reported.
-    fn abort(&self, error: ApiError) -> ApiError {
+    pub fn abort(&self, error: ApiError) -> ApiError {
         self.exceeded_limit.get_or_init(|| error).clone()
     }
 }

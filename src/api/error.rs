@@ -20,6 +20,10 @@ pub enum ApiError {
     Forbidden(String),
     /// The library's rules refused. A mutation's payload gives these as its `errors`.
     Refused(Vec<Refusal>),
+    /// The request's idempotency key was used for another request.
+    KeyReused(String),
+    /// A mutation was repeated, and some or all of its first answer cannot be given again.
+    AnswerLost(&'static str),
     Busy,
     Unavailable(Outage),
     Internal,
@@ -66,6 +70,8 @@ impl From<ApiError> for async_graphql::Error {
             ApiError::Unauthenticated(message) => ("UNAUTHENTICATED", message),
             ApiError::Forbidden(message) => ("FORBIDDEN", message),
             ApiError::Refused(refusals) => ("BAD_USER_INPUT", Refusal::join_messages(&refusals)),
+            ApiError::KeyReused(message) => ("IDEMPOTENCY_KEY_REUSED", message),
+            ApiError::AnswerLost(message) => ("ANSWER_LOST", message.into()),
             ApiError::Busy => ("BUSY", super::BUSY.into()),
             ApiError::Unavailable(outage) => ("UNAVAILABLE", outage.to_string()),
             ApiError::Internal => {
@@ -82,6 +88,7 @@ impl From<stemma_circulation::Error> for ApiError {
             stemma_circulation::Error::Refused(refusals) => Self::Refused(refusals),
             stemma_circulation::Error::BadToken => Self::Unauthenticated(cause.to_string()),
             stemma_circulation::Error::Forbidden(reason) => Self::Forbidden(reason.into()),
+            stemma_circulation::Error::Database(cause) => cause.into(),
             cause => Self::of_store(cause),
         }
     }
@@ -98,7 +105,11 @@ impl From<edit::Error> for ApiError {
 
 impl From<stemma_db::Error> for ApiError {
     fn from(cause: stemma_db::Error) -> Self {
-        Self::of_store(cause)
+        match cause {
+            // This is no fault to log, and the first request's answer takes its place.
+            stemma_db::Error::Repeated => Self::Internal,
+            cause => Self::of_store(cause),
+        }
     }
 }
 

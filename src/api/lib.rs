@@ -19,8 +19,11 @@ mod context;
 mod discovery;
 mod error;
 mod exchange;
+mod idempotency;
 mod loaders;
+mod metering;
 mod mutation;
+mod mutation_runner;
 mod partners;
 mod query;
 mod query_cache;
@@ -28,6 +31,7 @@ mod query_limits;
 mod records;
 mod scalars;
 mod services;
+mod sizes;
 mod subscriptions;
 mod types;
 
@@ -38,7 +42,7 @@ use std::time::Duration;
 use async_graphql::parser::types::{
     DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, VariableDefinition,
 };
-use async_graphql::{Request, Response, Schema, Value, Variables};
+use async_graphql::{Request, Response, Schema, SchemaBuilder, Value, Variables};
 use futures_util::future::BoxFuture;
 use stemma_cataloging::cache::DocumentCache;
 use stemma_circulation::Circulation;
@@ -46,6 +50,7 @@ use stemma_circulation::accounts::Accounts;
 use stemma_db::meter;
 use stemma_exchange::partners::Partners;
 use stemma_projections::Projections;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use access::Root;
 use admission::AdmissionControl;
@@ -54,9 +59,19 @@ pub use cataloging::import_id;
 use circulation::Subscription;
 use context::RequestContext;
 use error::ApiError;
+pub use idempotency::IdempotencyKey;
+use metering::{Meter, Metering};
 use mutation::Mutation;
+use mutation_runner::MutationRunner;
 use query::Query;
 use query_cache::QueryCache;
+use query_limits::ParsedQuery;
+pub use subscriptions::Event;
+
+/// A request of more than this size may take long to parse and to validate.
+pub const LARGE_REQUEST_BYTES: usize = 8 << 10;
+/// The most errors that are reported of a request that is not valid.
+const MAX_VALIDATION_ERRORS: usize = 100;
 
 /// The limits on each request, and on how many run at once.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +82,8 @@ pub struct Limits {
     pub fields: usize,
     /// How many entities and rows a request may load.
     pub nodes: usize,
+    /// The size of an answer.
+    pub response_bytes: usize,
     pub time: Duration,
     pub search: stemma_search::Limits,
     /// How many public requests may run at once. The staff have as many again.
@@ -79,6 +96,9 @@ pub struct Limits {
 
 pub struct Api {
     schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
+    /// The same schema, with an extension that follows every field.
+    metered_schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
+    large_answers: Arc<Semaphore>,
     queries: QueryCache,
     documents: Arc<DocumentCache>,
     pub limits: Limits,
@@ -87,9 +107,20 @@ pub struct Api {
 
 /// A request that parses, and whose text is within the limits.
 pub struct ParsedRequest {
-    request: Request,
+    query: Arc<ParsedQuery>,
+    operation_name: Option<String>,
+    variables: Variables,
+    argument_bytes: usize,
     pub is_mutation: bool,
     pub is_subscription: bool,
+    pub idempotency_key: Option<IdempotencyKey>,
+}
+
+pub struct Answer {
+    pub response: Response,
+    pub cost: Cost,
+    /// The permit that a large answer needs. Keep it for as long as the answer is in memory.
+    pub memory: Option<Arc<OwnedSemaphorePermit>>,
 }
 
 /// The stores and services that requests are answered from.
@@ -118,12 +149,10 @@ pub struct Cost {
 
 impl Api {
     pub fn new(limits: Limits) -> Self {
-        let schema = Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), Subscription)
-            .limit_recursive_depth(query_limits::max_nesting(&limits))
-            .limit_directives(query_limits::MAX_DIRECTIVES_PER_FIELD)
-            .finish();
         Self {
-            schema,
+            schema: build_schema(&limits).finish(),
+            metered_schema: build_schema(&limits).extension(Metering).finish(),
+            large_answers: Arc::new(Semaphore::new(metering::MAX_LARGE_ANSWERS)),
             queries: QueryCache::default(),
             documents: Arc::new(DocumentCache::new(limits.cache_bytes)),
             admission: AdmissionControl::new(&limits),
@@ -137,52 +166,100 @@ impl Api {
     }
 
     /// Parses and checks a request. The error is the response to send in its place.
-    pub fn parse(&self, mut request: Request) -> Result<ParsedRequest, Box<Response>> {
-        let document =
-            self.queries.parse(&request.query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
-        let operation = find_operation(&document, request.operation_name.as_deref());
+    pub fn parse(&self, request: Request) -> Result<ParsedRequest, Box<Response>> {
+        let Request { query, operation_name, mut variables, .. } = request;
+        let query = self.queries.parse(&query, &self.limits).map_err(|error| Response::from_errors(vec![error]))?;
+        let operation = find_operation(&query.document, operation_name.as_deref());
         let operation_type = operation.map(|operation| operation.ty);
         for variable in operation.iter().flat_map(|operation| &operation.variable_definitions) {
-            resolve_variable(&variable.node, &mut request.variables).map_err(ApiError::into_response)?;
+            resolve_variable(&variable.node, &mut variables).map_err(ApiError::into_response)?;
         }
-        request.set_parsed_query(document);
+        let argument_bytes = query.shape.argument_bytes(&variables).map_err(ApiError::into_response)?;
         Ok(ParsedRequest {
-            request,
+            query,
+            operation_name,
+            variables,
+            argument_bytes,
             is_mutation: operation_type == Some(OperationType::Mutation),
             is_subscription: operation_type == Some(OperationType::Subscription),
+            idempotency_key: None,
         })
     }
 
     /// Runs a query or a mutation.
-    pub fn execute(&self, backend: Backend, client: Client, parsed: ParsedRequest) -> BoxFuture<'_, (Response, Cost)> {
+    pub fn execute(&self, backend: Backend, client: Client, parsed: ParsedRequest) -> BoxFuture<'_, Answer> {
         Box::pin(async move {
-            let (result, cost) = self.run(backend, client, parsed, |request| self.schema.execute(request)).await;
-            (result.unwrap_or_else(ApiError::into_response), cost)
+            let context = Arc::new(RequestContext::new(backend, client.address, self));
+            let mut memory = None;
+            let work = async {
+                context.until_deadline(context.authenticate(client.token.as_deref())).await??;
+                if let Some(response) = self.try_unmetered(&context, &parsed).await? {
+                    return Ok(response);
+                }
+                let meter = Arc::new(Meter::new(context.clone(), &parsed, self.large_answers.clone()));
+                let response = Box::pin(self.run_metered(&context, &parsed, meter.clone())).await?;
+                memory = meter.permit();
+                Ok::<_, ApiError>(response)
+            };
+            let (result, statements) = meter::counting_statements(work).await;
+            let mut response = result.unwrap_or_else(ApiError::into_response);
+            if response.errors.iter().all(|error| error.path.is_empty()) {
+                response.errors.truncate(MAX_VALIDATION_ERRORS);
+            }
+            Answer { response, cost: context.cost(statements), memory }
         })
     }
 
-    /// Authenticates a request, and runs it within its limits. An error refuses the request as a whole.
-    async fn run<T, F: Future<Output = T>>(
+    /// Runs a small query in the quickest way. Returns `None` if the request is not one, or turns out not to be.
+    async fn try_unmetered(
         &self,
-        backend: Backend,
-        client: Client,
-        parsed: ParsedRequest,
-        execute: impl FnOnce(Request) -> F,
-    ) -> (Result<T, ApiError>, Cost) {
-        let context = Arc::new(RequestContext::new(backend, client.address, self));
-        let work = async {
-            context.authenticate(client.token.as_deref()).await?;
-            let request = parsed.request.data(context.clone());
-            Ok(context.loaders.drive(execute(request)).await)
-        };
-        let (result, statements) = meter::counting_statements(tokio::time::timeout(self.limits.time, work)).await;
-        let result = match context.exceeded_limit() {
-            // Every field past the limit has failed in the same way, so one error replaces them all.
-            Some(error) => Err(error),
-            None => result.unwrap_or_else(|_| Err(ApiError::out_of_time(&self.limits))),
-        };
-        (result, context.cost(statements))
+        context: &Arc<RequestContext>,
+        parsed: &ParsedRequest,
+    ) -> Result<Option<Response>, ApiError> {
+        let allowance = metering::unmetered_nodes(&parsed.query.shape, parsed.argument_bytes);
+        let Some(nodes) = allowance.filter(|_| !parsed.is_mutation) else { return Ok(None) };
+        context.begin_unmetered(nodes);
+        let result = context.drive(self.schema.execute(parsed.to_request(context))).await;
+        if context.end_unmetered() {
+            return Ok(None);
+        }
+        let response = result?;
+        if sizes::of_value(&response.data) > self.limits.response_bytes {
+            return Err(metering::answer_too_large(&self.limits));
+        }
+        Ok(Some(response))
     }
+
+    async fn run_metered(
+        &self,
+        context: &Arc<RequestContext>,
+        parsed: &ParsedRequest,
+        meter: Arc<Meter>,
+    ) -> Result<Response, ApiError> {
+        let request = parsed.to_request(context).data(meter);
+        if !parsed.is_mutation {
+            return context.drive(self.metered_schema.execute(request)).await;
+        }
+        // The runner applies the limits to each mutation, so that none is lost from the response.
+        let runner = Arc::new(MutationRunner::new(parsed.idempotency_key.clone()));
+        let mut response = self.metered_schema.execute(request.data(runner.clone())).await;
+        runner.complete(&mut response);
+        Ok(response)
+    }
+}
+
+impl ParsedRequest {
+    fn to_request(&self, context: &Arc<RequestContext>) -> Request {
+        let mut request = Request::new("").variables(self.variables.clone()).data(context.clone());
+        request.operation_name.clone_from(&self.operation_name);
+        request.set_parsed_query(self.query.document.clone());
+        request
+    }
+}
+
+fn build_schema(limits: &Limits) -> SchemaBuilder<Root<Query>, Root<Mutation>, Subscription> {
+    Schema::build(Root::Query(Query::default()), Root::Mutation(Mutation::default()), Subscription)
+        .limit_recursive_depth(query_limits::max_nesting(limits))
 }
 
 fn find_operation<'a>(document: &'a ExecutableDocument, name: Option<&str>) -> Option<&'a OperationDefinition> {

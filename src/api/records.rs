@@ -1,14 +1,20 @@
 //! Loads SQL rows as GraphQL types, and checks who may see a patron's rows.
 
+use std::sync::Arc;
+
 use async_graphql::{ID, SimpleObject};
 
 use super::context::RequestContext;
 use super::error::{ApiError, Result};
 use stemma_circulation::accounts::{AccountId, Profile};
 use stemma_circulation::actor::{Actor, NO_PATRON_ACCESS, PatronAccess};
+use stemma_circulation::stock::Stock;
 use stemma_db::{Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
+
+/// This many of a family's copies and holds count as one node, each time that a field works through them.
+const STOCK_PER_NODE: usize = 100;
 
 /// A GraphQL type that stands for one kind of row.
 pub trait FromRow: From<Self::Row> + Send + Sync + 'static {
@@ -50,6 +56,13 @@ impl RequestContext {
     pub async fn referred<T: FromRow>(&self, id: Id) -> Result<T> {
         self.spend(1)?;
         Ok(T::Row::load_required(self.db(), id).await?.into())
+    }
+
+    /// Loads the copies and holds of a family.
+    pub async fn stock(&self, family: Id) -> Result<Arc<Stock>> {
+        let stock = self.loaders.stocks.load(self.db(), family, self.now()).await?;
+        self.spend((stock.copies.len() + stock.holds.len()) / STOCK_PER_NODE)?;
+        Ok(stock)
     }
 
     /// Converts rows that have been loaded, and counts them as nodes.

@@ -1,17 +1,32 @@
 //! Runs an operation that came over a WebSocket. A subscription runs again whenever something that it watches changes.
 
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use async_graphql::{Request, Response, Value};
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, stream};
 use stemma_circulation::events::Changed;
+use stemma_runtime::pacing;
+use tokio::sync::OwnedSemaphorePermit;
 use tokio::sync::broadcast::Receiver;
 use tokio::sync::broadcast::error::RecvError;
 
 use crate::circulation::Watch;
-use crate::error::ApiError;
-use crate::{Api, Backend, Client};
+use crate::context::RequestContext;
+use crate::error::{ApiError, Result};
+use crate::metering::Meter;
+use crate::{Api, Backend, Client, IdempotencyKey, LARGE_REQUEST_BYTES, ParsedRequest};
+
+/// The field of a request's `extensions` that stands for the header `Idempotency-Key`.
+const KEY_EXTENSION: &str = "idempotencyKey";
+
+/// One response to an operation.
+pub struct Event {
+    pub json: String,
+    /// The permit that a large answer needs. Keep it until the event is sent.
+    pub memory: Option<Arc<OwnedSemaphorePermit>>,
+}
 
 struct Subscriber {
     api: Arc<Api>,
@@ -20,41 +35,46 @@ struct Subscriber {
     request: Request,
     watch: Arc<Watch>,
     changes: Receiver<Changed>,
-    /// The data last sent, so that it is not sent twice. It is `None` before the first run.
-    last_data: Option<Value>,
+    has_run: bool,
+    /// The hash of the response last sent, so that it is not sent twice.
+    last_sent: Option<u64>,
+    hasher: RandomState,
 }
 
 /// The responses from one run of an operation.
 struct Run {
-    responses: Vec<Response>,
+    events: Vec<Event>,
     is_last: bool,
 }
 
+impl Event {
+    fn new(response: &Response, memory: Option<Arc<OwnedSemaphorePermit>>) -> Self {
+        Self { json: serde_json::to_string(response).unwrap_or_else(|_| "{}".into()), memory }
+    }
+}
+
 impl Run {
-    fn last(response: Response) -> Self {
-        Self { responses: vec![response], is_last: true }
+    fn last(response: &Response) -> Self {
+        Self { events: vec![Event::new(response, None)], is_last: true }
     }
 }
 
 impl Api {
     /// Returns the responses to any operation. A subscription's stream ends after a response that has errors.
-    pub fn subscribe(
-        self: Arc<Self>,
-        backend: Backend,
-        client: Client,
-        request: Request,
-    ) -> BoxStream<'static, Response> {
+    pub fn subscribe(self: Arc<Self>, backend: Backend, client: Client, request: Request) -> BoxStream<'static, Event> {
         // Listening starts before the first run, so that no change falls between the two.
         let changes = backend.circulation.listen();
         let watch = Arc::default();
-        let subscriber = Subscriber { api: self, backend, client, request, watch, changes, last_data: None };
+        let hasher = RandomState::new();
+        let subscriber =
+            Subscriber { api: self, backend, client, request, watch, changes, has_run: false, last_sent: None, hasher };
         let runs = stream::unfold(Some(subscriber), async |subscriber| {
             let mut subscriber = subscriber?;
-            if subscriber.last_data.is_some() {
+            if subscriber.has_run {
                 subscriber.wait_for_change().await?;
             }
             let run = subscriber.run().await;
-            Some((stream::iter(run.responses), (!run.is_last).then_some(subscriber)))
+            Some((stream::iter(run.events), (!run.is_last).then_some(subscriber)))
         });
         runs.flatten().boxed()
     }
@@ -73,43 +93,72 @@ impl Subscriber {
     }
 
     async fn run(&mut self) -> Run {
-        let is_first_run = self.last_data.is_none();
-        let permit = if is_first_run {
-            self.api.admission.enter(&self.backend.accounts, self.client.token.as_deref()).await
+        let api = self.api.clone();
+        let permit = if self.has_run {
+            api.admission.wait_for_permit().await
         } else {
-            self.api.admission.wait_for_permit().await
+            api.admission.enter(&self.backend.accounts, self.client.token.as_deref()).await
         };
-        if permit.is_none() {
-            return Run::last(ApiError::Busy.into_response());
+        match permit {
+            Some(permit) => permit.run(Box::pin(self.run_admitted())).await,
+            None => Run::last(&ApiError::Busy.into_response()),
         }
+    }
 
-        let mut request = Request::new(&self.request.query).variables(self.request.variables.clone());
-        request.operation_name.clone_from(&self.request.operation_name);
-        let parsed = match self.api.parse(request.data(self.watch.clone())) {
+    async fn run_admitted(&mut self) -> Run {
+        if self.request.query.len() > LARGE_REQUEST_BYTES {
+            pacing::expect_costly().await;
+        }
+        let parsed = match self.parse() {
             Ok(parsed) => parsed,
-            Err(response) => return Run::last(*response),
+            Err(response) => return Run::last(&response),
         };
-        let backend = self.backend.clone();
-        let client = self.client.clone();
         if !parsed.is_subscription {
-            let (response, _) = self.api.execute(backend, client, parsed).await;
-            return Run::last(response);
+            let answer = self.api.execute(self.backend.clone(), self.client.clone(), parsed).await;
+            return Run { events: vec![Event::new(&answer.response, answer.memory)], is_last: true };
         }
 
-        let schema = &self.api.schema;
-        let execute = |request: Request| schema.execute_stream(request).collect::<Vec<Response>>();
-        let (result, _) = self.api.run(backend, client, parsed, execute).await;
-        let mut responses = result.unwrap_or_else(|error| vec![error.into_response()]);
+        let context = Arc::new(RequestContext::new(self.backend.clone(), self.client.address, &self.api));
+        let meter = Arc::new(Meter::new(context.clone(), &parsed, self.api.large_answers.clone()));
+        let request = parsed.to_request(&context).data(meter.clone()).data(self.watch.clone());
+        let result = run_subscription(&self.api, &context, self.client.token.as_deref(), request).await;
+        let responses = result.unwrap_or_else(|error| vec![error.into_response()]);
+        let mut events: Vec<Event> = responses.iter().map(|response| Event::new(response, meter.permit())).collect();
         if responses.iter().any(Response::is_err) {
-            return Run { responses, is_last: true };
+            return Run { events, is_last: true };
         }
-        if is_first_run {
+        if !std::mem::replace(&mut self.has_run, true) {
             tracing::info!("subscribed");
         }
-        let last_data = self.last_data.get_or_insert(Value::Null);
         if self.watch.reports_state() {
-            responses.retain(|response| std::mem::replace(last_data, response.data.clone()) != response.data);
+            events.retain(|event| {
+                let hash = self.hasher.hash_one(&event.json);
+                self.last_sent.replace(hash) != Some(hash)
+            });
         }
-        Run { responses, is_last: false }
+        Run { events, is_last: false }
     }
+
+    fn parse(&self) -> Result<ParsedRequest, Box<Response>> {
+        let mut request = Request::new(&self.request.query).variables(self.request.variables.clone());
+        request.operation_name.clone_from(&self.request.operation_name);
+        let mut parsed = self.api.parse(request)?;
+        let key = match self.request.extensions.get(KEY_EXTENSION) {
+            None | Some(Value::Null) => return Ok(parsed),
+            Some(Value::String(key)) => IdempotencyKey::parse(key.as_bytes()),
+            Some(_) => Err(format!("`{KEY_EXTENSION}` must be a string.")),
+        };
+        parsed.idempotency_key = Some(key.map_err(|message| ApiError::BadInput(message).into_response())?);
+        Ok(parsed)
+    }
+}
+
+async fn run_subscription(
+    api: &Api,
+    context: &RequestContext,
+    token: Option<&str>,
+    request: Request,
+) -> Result<Vec<Response>> {
+    context.until_deadline(context.authenticate(token)).await??;
+    context.drive(api.metered_schema.execute_stream(request).collect()).await
 }

@@ -162,6 +162,9 @@ pub struct RequestLimits {
     /// The size of one request
     #[arg(long, env = "STEMMA_MAX_REQUEST_BYTES", value_name = "N", default_value_t = 1 << 20)]
     pub max_request_bytes: usize,
+    /// The size of one answer
+    #[arg(long, env = "STEMMA_MAX_RESPONSE_BYTES", value_name = "N", default_value_t = 32 << 20)]
+    max_response_bytes: usize,
     /// The works, editions, agents and other nodes that one request loads
     #[arg(long, env = "STEMMA_MAX_REQUEST_NODES", value_name = "N", default_value_t = 50_000)]
     max_request_nodes: usize,
@@ -200,6 +203,7 @@ impl RequestLimits {
             depth: self.max_query_depth.into(),
             fields: self.max_query_fields as usize,
             nodes: self.max_request_nodes,
+            response_bytes: self.max_response_bytes,
             time: self.max_request_seconds,
             search: stemma_search::Limits { query_chars: self.max_query_length, clauses: self.max_query_clauses },
             running: self.max_running_requests.into(),

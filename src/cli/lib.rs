@@ -59,7 +59,11 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
     #[cfg(target_os = "linux")]
     allow_more_open_files();
     // A deep query recurses through the parser and the resolvers.
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build()?;
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    if matches!(command, Command::Serve(_)) && std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
+        runtime.worker_threads(stemma_runtime::pacing::worker_threads());
+    }
+    let runtime = runtime.enable_all().thread_stack_size(16 << 20).build()?;
     let work = runtime.spawn(async move {
         match command {
             Command::Serve(options) => serve::run(&common, *options, assets).await,

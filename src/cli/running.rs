@@ -13,7 +13,7 @@ use crate::arguments::seconds;
 use stemma_circulation::events::Announced;
 use stemma_circulation::outbox::Mailer;
 use stemma_circulation::{Circulation, Clock};
-use stemma_db::Database;
+use stemma_db::{Database, idempotency};
 use stemma_runtime::job::Job;
 use stemma_services::printing::Spooler;
 
@@ -61,6 +61,8 @@ impl CirculationOptions {
         tokio::join!(
             Job::new("the scheduled jobs", self.job_seconds).run(|| circulation.run_jobs()),
             Job::new("the outbox", MAIL_INTERVAL).run(|| circulation.send_mail()),
+            Job::new("deleting old idempotency keys", self.job_seconds)
+                .run(|| idempotency::delete_expired(&circulation.database, circulation.clock.now())),
             announce_changes(circulation),
             spool_print_jobs(circulation),
         );

@@ -14,8 +14,8 @@ pub fn allow(origins: &[String], origin: Option<HeaderValue>, is_preflight: bool
     if is_preflight {
         headers.insert(header::ACCESS_CONTROL_ALLOW_METHODS, HeaderValue::from_static("GET, POST"));
         // A wildcard does not cover Authorization.
-        headers
-            .insert(header::ACCESS_CONTROL_ALLOW_HEADERS, HeaderValue::from_static("Authorization, Content-Type, *"));
+        let allowed = HeaderValue::from_static("Authorization, Content-Type, Idempotency-Key, *");
+        headers.insert(header::ACCESS_CONTROL_ALLOW_HEADERS, allowed);
         headers.insert(header::ACCESS_CONTROL_MAX_AGE, HeaderValue::from_static("7200"));
     }
 }

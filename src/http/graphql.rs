@@ -9,11 +9,14 @@ use poem::web::Data;
 use poem::{Body, Request, Response, handler};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
+use stemma_api::{IdempotencyKey, LARGE_REQUEST_BYTES};
+use stemma_runtime::pacing;
 
 use crate::media::{self, MediaType};
-use crate::{Site, client, cors, socket};
+use crate::{Site, bodies, client, cors, socket};
 
 const MAX_LOGGED_NAME_BYTES: usize = 100;
+pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -100,6 +103,9 @@ async fn answer(
     site: &Site,
     media: MediaType,
 ) -> Result<Response, RequestError> {
+    if body.as_ref().map_or(0, Vec::len) + request.uri().query().map_or(0, str::len) > LARGE_REQUEST_BYTES {
+        pacing::expect_costly().await;
+    }
     let given = match *request.method() {
         Method::GET => parameters_from_url(request, site)?,
         Method::POST => parameters_from_body(request, body, site)?,
@@ -112,6 +118,7 @@ async fn answer(
 
     let span = tracing::Span::current();
     span.record("operation", operation.operation_name.as_deref().filter(|name| name.len() <= MAX_LOGGED_NAME_BYTES));
+    let mut memory = None;
     let response = match site.api.parse(operation) {
         Err(response) => *response,
         Ok(parsed) if parsed.is_mutation && request.method() == Method::GET => {
@@ -123,22 +130,37 @@ async fn answer(
                 "Send a subscription over a WebSocket to this address.",
             ));
         }
-        Ok(parsed) => {
+        Ok(mut parsed) => {
+            if parsed.is_mutation {
+                parsed.idempotency_key = idempotency_key(request)?;
+            }
             let not_ready =
                 || RequestError::new(StatusCode::SERVICE_UNAVAILABLE, "The server is catching up. Try again shortly.");
             let backend = site.backend().ok_or_else(not_ready)?;
             let client = client::of(request, site.address_header.as_ref());
-            let (response, cost) = site.api.execute(backend, client, parsed).await;
+            let answer = site.api.execute(backend, client, parsed).await;
+            let cost = answer.cost;
             span.record("statements", cost.statements)
                 .record("graph_walks", cost.graph_walks)
                 .record("nodes", cost.nodes);
-            response
+            memory = answer.memory;
+            answer.response
         }
     };
     if response.data != async_graphql::Value::Null || response.errors.iter().any(|error| !error.path.is_empty()) {
-        return Ok(reply(StatusCode::OK, media, &response));
+        return Ok(bodies::with_deadline(reply(StatusCode::OK, media, &response), site.api.limits.time, memory).await);
     }
     Ok(errors_only(&response.errors, media))
+}
+
+fn idempotency_key(request: &Request) -> Result<Option<IdempotencyKey>, RequestError> {
+    let mut given = request.headers().get_all(IDEMPOTENCY_KEY).into_iter();
+    let key = match (given.next(), given.next()) {
+        (None, _) => return Ok(None),
+        (Some(key), None) => IdempotencyKey::parse(key.as_bytes()),
+        _ => Err("Send only one Idempotency-Key.".into()),
+    };
+    key.map(Some).map_err(|message| RequestError::new(StatusCode::BAD_REQUEST, message))
 }
 
 fn errors_only(errors: &[ServerError], media: MediaType) -> Response {

@@ -4,6 +4,7 @@
 
 mod app;
 mod assets;
+mod bodies;
 mod client;
 mod cors;
 mod exchange;
@@ -98,6 +99,7 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/metrics", get(metrics::serve))
         .with(CatchPanic::new())
         .around(shedding::admit)
+        .around(bodies::linger)
         .around(traced)
         .data(site)
         .boxed()

@@ -5,16 +5,30 @@ use std::sync::Arc;
 
 use poem::http::{HeaderValue, Method, StatusCode, header};
 use poem::{Body, Endpoint, Request, Response};
+use stemma_runtime::pacing;
 use tokio::io::AsyncReadExt;
+use tracing::Instrument;
 
+use crate::graphql::IDEMPOTENCY_KEY;
 use crate::upload::{HttpError, bad_request};
 use crate::{PROBES, Site, client, cors};
 
 /// The paths that need no permit, because their bodies take long to arrive and only a signed-in user may send one.
 const UPLOADS: [&str; 2] = ["/imports", "/uploads"];
+/// The starts of the paths that write many records in one go, with no checkpoint between them.
+const COSTLY: [&str; 4] = ["/sru", "/oai", "/daia", "/calendars/"];
 
 /// Runs a request once admission control has a permit for it, or else rejects it.
-pub async fn admit(next: Arc<impl Endpoint>, mut request: Request) -> poem::Result<Response> {
+pub async fn admit(next: Arc<impl Endpoint + 'static>, request: Request) -> poem::Result<Response> {
+    if !request.headers().contains_key(IDEMPOTENCY_KEY) {
+        return run_admitted(next, request).await;
+    }
+    // On a task of its own, a mutation stores its answer for the repeat even if the connection is cut.
+    let answered = tokio::spawn(run_admitted(next, request).in_current_span()).await;
+    answered.unwrap_or_else(|_| Ok(StatusCode::INTERNAL_SERVER_ERROR.into()))
+}
+
+async fn run_admitted(next: Arc<impl Endpoint>, mut request: Request) -> poem::Result<Response> {
     let path = request.uri().path();
     let needs_permit = !PROBES.contains(&path) && !UPLOADS.contains(&path) && request.method() != Method::OPTIONS;
     let Some(site) = request.data::<Arc<Site>>().filter(|_| needs_permit).cloned() else {
@@ -24,7 +38,7 @@ pub async fn admit(next: Arc<impl Endpoint>, mut request: Request) -> poem::Resu
         Ok(()) => {
             let token = client::of(&request, None).token;
             match site.api.admission.enter(&site.accounts, token.as_deref()).await {
-                Some(_permit) => return Ok(next.get_response(request).await),
+                Some(permit) => return Ok(permit.run(Box::pin(respond(&*next, request))).await),
                 None => HttpError(StatusCode::SERVICE_UNAVAILABLE, "BUSY", stemma_api::BUSY.into()),
             }
         }
@@ -34,6 +48,13 @@ pub async fn admit(next: Arc<impl Endpoint>, mut request: Request) -> poem::Resu
     response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), false, &mut response);
     Ok(response)
+}
+
+async fn respond(next: &impl Endpoint, request: Request) -> Response {
+    if COSTLY.iter().any(|start| request.uri().path().starts_with(start)) {
+        pacing::expect_costly().await;
+    }
+    next.get_response(request).await
 }
 
 /// Reads the body first, so that a slow sender holds no permit. A body that is too long is left for its route to

@@ -1,5 +1,8 @@
 //! Tests that a request that exceeds a limit is refused with the name of the setting, and the server keeps running.
 
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
 use serde_json::json;
 
 use crate::support::{Library, book};
@@ -36,6 +39,15 @@ fn depth_and_size_are_checked_before_a_query_runs() {
             format!("{{ __schema {{ types {{ {} name {} }} }} }}", "fields { type { ".repeat(5), "} }".repeat(5)),
             "max-query-fields",
         ),
+        (format!("{{ {}: __typename }}", "a".repeat(20_000)), "limit of 256 characters"),
+        (format!("{{ {} }}", "a".repeat(65)), "limit of 64 characters"),
+        (format!("{{ works({}) {{ totalCount }} }}", "first: 1 ".repeat(33)), "32 arguments"),
+        (format!("query {} {{ __typename }}", "@a ".repeat(11)), "10 directives"),
+        (format!("query({}) {{ __typename }}", "$a: Int ".repeat(2_001)), "2000 variables"),
+        (
+            format!(r#"query($a: ID = "{}") {{ {} }}"#, "a".repeat(50_000), "work(id: $a) { id } ".repeat(100)),
+            "Written out",
+        ),
         ("{ ...A } fragment A on Query { ...A }".into(), "spreads itself"),
         ("mutation { sessionDelete { __typename } ... { sessionDelete { __typename } } }".into(), "written twice"),
     ] {
@@ -60,6 +72,38 @@ fn a_body_is_capped() {
     assert_eq!(send(1_000).status, 200);
     let refused = send(1_001);
     assert!(refused.status == 413 && refused.body.contains("max-request-bytes"));
+
+    // Like most clients, this one sends all of its body before it reads.
+    let mut stream = TcpStream::connect(server.url.strip_prefix("http://").unwrap()).unwrap();
+    let body = vec![b' '; 30 << 20];
+    let head = format!("Host: x\r\nContent-Type: application/json\r\nContent-Length: {}", body.len());
+    write!(stream, "POST /graphql HTTP/1.1\r\nConnection: close\r\n{head}\r\n\r\n").unwrap();
+    stream.write_all(&body).unwrap();
+    let mut status = [0; 12];
+    stream.read_exact(&mut status).unwrap();
+    assert_eq!(&status, b"HTTP/1.1 413");
+}
+
+#[test]
+fn an_answer_is_capped_before_its_memory_is_spent() {
+    let library = Library::capped();
+    library.load(&(0..100).map(|it| book(&format!("b{it}"), "Marsh, Lena", "River birds")).collect::<Vec<_>>());
+    let server = library.serve_with(&["--max-response-bytes", "4000000", "--max-request-seconds", "600"]);
+    let aliases = |count: usize, field: &str| (0..count).map(|it| format!("a{it:0200}: {field} ")).collect::<String>();
+    let editions = |fields: &str| format!("instances(first: 100) {{ nodes {{ {fields} }} }}");
+    // Each of these would be gigabytes.
+    for fields in [aliases(1_900, "id"), aliases(1_900, "__typename")] {
+        let query = format!("{{ {} }}", editions(&format!("work {{ {} }}", editions(&fields))));
+        assert!(server.refusal(&query).contains("max-response-bytes"));
+    }
+    let introspection = format!("{{ __schema {{ types {{ fields {{ {} }} }} }} }}", aliases(1_900, "description"));
+    assert!(server.refusal(&introspection).contains("max-response-bytes"));
+    let under = server.ask(&format!("{{ {} }}", editions(&aliases(150, "id"))));
+    assert!(under.to_string().len() > 3_000_000);
+    drop(server);
+
+    let server = library.serve_with(&["--max-response-bytes", "1000"]);
+    assert!(server.refusal(&format!("{{ {} }}", editions("id"))).contains("max-response-bytes"));
 }
 
 #[test]
@@ -83,4 +127,10 @@ fn a_request_ends_at_its_deadline() {
     let library = Library::capped();
     let server = library.serve_with(&["--max-request-seconds", "0.000000001"]);
     assert!(server.refusal("{ works { totalCount } }").contains("max-request-seconds"));
+    drop(server);
+
+    // Introspection loads nothing, and this one has millions of fields.
+    let server = library.serve_with(&["--max-request-seconds", "0.3", "--max-response-bytes", "1000000000000"]);
+    let query = format!("{{ __schema {{ types {{ fields {{ args {{ {} }} }} }} }} }}", "name ".repeat(1_900));
+    assert!(server.refusal(&query).contains("max-request-seconds"));
 }

@@ -46,7 +46,21 @@ impl Socket {
     }
 
     fn receive(&mut self) -> Value {
-        serde_json::from_str(self.0.read().unwrap().to_text().unwrap()).unwrap()
+        loop {
+            match self.0.read().unwrap() {
+                Message::Ping(_) => {}
+                message => return serde_json::from_str(message.to_text().unwrap()).unwrap(),
+            }
+        }
+    }
+
+    /// Reads until the server closes the socket, and returns its code.
+    fn close_code(mut self) -> u16 {
+        loop {
+            if let Message::Close(frame) = self.0.read().unwrap() {
+                return frame.unwrap().code.into();
+            }
+        }
     }
 
     #[track_caller]
@@ -107,6 +121,51 @@ fn a_socket_is_under_the_limits_of_a_request() {
     assert_eq!(Socket::try_open(&town, None).err(), Some(503));
     drop(socket);
     eventually(|| Socket::try_open(&town, Some(&town.server.url)).is_ok());
-    let _open = Socket::open(&town, None);
+    let open = Socket::open(&town, None);
     assert_eq!(town.server.terminate(), Some(0));
+    assert_eq!(open.close_code(), 1001);
+}
+
+#[test]
+fn a_socket_closes_with_the_protocols_codes() {
+    let town = Town::open_with(Library::new(), &["--max-request-bytes", "2000"]);
+    let after = |message: Value| {
+        let mut socket = Socket::open(&town, None);
+        socket.send(message);
+        socket.close_code()
+    };
+    assert_eq!(after(json!({ "type": "unknown" })), 4400);
+    assert_eq!(after(json!({ "type": "connection_init" })), 4429);
+    assert_eq!(after(json!({ "type": "ping", "payload": { "filler": "a".repeat(2_000) } })), 1009);
+    let query = watching(&town, "old");
+    assert_eq!(Socket::try_open(&town, None).unwrap().subscribe("1", &query).close_code(), 4401);
+    assert_eq!(Socket::open(&town, None).subscribe("1", &query).subscribe("1", &query).close_code(), 4409);
+}
+
+#[test]
+fn a_socket_that_never_starts_or_falls_silent_loses_its_place() {
+    let mut town = Town::open(Library::new());
+    town.server.kill();
+    town.server = town.library.serve_with(&["--max-request-seconds", "1", "--max-subscriptions", "2"]);
+    assert_eq!(Socket::try_open(&town, None).unwrap().close_code(), 4408);
+
+    let reopen = || {
+        let mut socket = None;
+        eventually(|| {
+            socket = Socket::try_open(&town, None).ok();
+            socket.is_some()
+        });
+        let mut socket = socket.unwrap();
+        socket.send(json!({ "type": "connection_init" }));
+        assert_eq!(socket.receive()["type"], "connection_ack");
+        socket
+    };
+    // This client never reads again, and so answers no ping.
+    let _silent = reopen();
+    let mut alive = reopen();
+    for _ in 0..4 {
+        assert!(alive.0.read().unwrap().is_ping());
+        alive.0.flush().unwrap();
+    }
+    reopen();
 }

@@ -2,7 +2,7 @@
 
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
-use stemma_db::{Database, Direct, Result, log};
+use stemma_db::{Database, Direct, Result, log, mutation};
 use stemma_model::id::Id;
 
 use crate::store::{self, Stored};
@@ -36,8 +36,12 @@ impl DocumentCache {
         Self(Cache::with_weighter(estimated_entries, max_bytes, ByteWeighter))
     }
 
-    /// Returns the live entities among `ids` as they were last committed, in no particular order.
+    /// Returns the live entities among `ids`, in no particular order. They are as they were last committed, or as the
+    /// present mutation is about to commit them.
     pub async fn load(&self, database: &Database, ids: &[Id]) -> Result<Vec<(Id, Stored)>> {
+        if let Some(write) = mutation::held().await {
+            return store::load_dated(write.sql(), ids).await;
+        }
         if let Some(direct) = database.direct()
             && (1..=Direct::MAX_KEYS).contains(&ids.len())
         {

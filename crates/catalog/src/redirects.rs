@@ -32,7 +32,10 @@ pub async fn load(database: &Database, documents: &DocumentCache, ids: &[Id]) ->
         if missing.is_empty() {
             break;
         }
-        let retirements = store::retirements(database.reader(), &targets(&missing)).await?;
+        let retirements = match stemma_db::mutation::held().await {
+            Some(write) => store::retirements(write.sql(), &targets(&missing)).await?,
+            None => store::retirements(database.reader(), &targets(&missing)).await?,
+        };
         let redirect = |(asked, target)| Some((asked, retirements.get(&target)?.successor?));
         pending = missing.into_iter().filter_map(redirect).collect();
     }

@@ -1,5 +1,7 @@
 //! How many copies of a title are on the shelf now, and what a patron can do to get one.
 
+use std::sync::Arc;
+
 use stemma_db::{Reader, Record, Result};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
@@ -7,11 +9,11 @@ use stemma_model::refusal::Refusal;
 use stemma_model::time::Timestamp;
 
 use crate::rules::{Channel, PatronStanding};
-use crate::stock::{ItemStatus, ItemSummary, QueuedHold, Stock};
+use crate::stock::{ItemStatus, ItemSummary, QueuedHold, Stock, by_wish};
 use crate::tables::{Branch, HoldStatus, Patron};
 
 pub struct Availability {
-    stock: Stock,
+    stock: Arc<Stock>,
     /// The hub, work or editions whose copies are counted.
     targets: Vec<Id>,
 }
@@ -45,9 +47,9 @@ pub struct NextStep {
 }
 
 impl Availability {
-    /// Loads the availability of a hub, a work or some editions, which must all be in one family.
-    pub async fn load(db: &dyn Reader, family: Id, targets: Vec<Id>, now: Timestamp) -> Result<Self> {
-        Ok(Self { stock: Stock::of(db, family, now).await?, targets })
+    /// Returns the availability of a hub, a work or some editions, which must all be in the stock's family.
+    pub fn new(stock: Arc<Stock>, targets: Vec<Id>) -> Self {
+        Self { stock, targets }
     }
 
     pub fn counts(&self, branch: Option<Id>) -> Counts {
@@ -132,9 +134,11 @@ impl Availability {
     /// Returns the open holds that are on a target, or that one of the targets' copies serves or could serve.
     fn holds(&self) -> impl Iterator<Item = &QueuedHold> {
         let copies: Vec<&ItemSummary> = self.copies().collect();
-        self.stock.holds.iter().filter(move |hold| {
+        let ids: Vec<Id> = copies.iter().map(|copy| copy.id).collect();
+        let mut fits_any = by_wish(move |hold| copies.iter().any(|copy| hold.fits(copy)));
+        self.stock.holds.iter().filter(move |&hold| {
             let is_on_target = self.targets.iter().any(|target| *target == hold.target || target.kind() == Kind::Hub);
-            is_on_target || copies.iter().any(|copy| hold.may_be_served_by(copy))
+            is_on_target || hold.item.map_or_else(|| fits_any(hold), |item| ids.binary_search(&item).is_ok())
         })
     }
 }

@@ -128,12 +128,14 @@ pub async fn check_out(
         Channel::Online => Branch::load_required(tx.db(), item.seen_at_id).await?,
     };
 
-    let queue = holds::find_open().filter(hold::Column::FamilyId.eq(item.family_id)).order_by_asc(hold::Column::Id);
-    let queue = queue.load(tx.db()).await?;
+    let queue = holds::find_open().filter(hold::Column::FamilyId.eq(item.family_id));
+    let has_queue = queue.clone().load_one(tx.db()).await?.is_some();
+    let own_holds = queue.filter(hold::Column::PatronId.eq(patron.id)).order_by_asc(hold::Column::Id);
+    let own_holds = if has_queue { own_holds.load(tx.db()).await? } else { Vec::new() };
     let served = Hold::load_any(tx.db(), item.hold_id).await?;
     let is_held_for_another = match &served {
         Some(hold) => hold.patron_id != patron.id,
-        None => !queue.is_empty() && is_owed_to_others(tx, &item, patron.id).await?,
+        None => has_queue && is_owed_to_others(tx, &item, patron.id).await?,
     };
     if is_held_for_another {
         obstacles.push(held_for_another());
@@ -164,7 +166,7 @@ pub async fn check_out(
     item.record_checkout(&loan);
     tx.save_item(&item).await?;
 
-    let own_holds = queue.into_iter().chain(served).filter(|hold| hold.patron_id == standing.patron.id);
+    let own_holds = own_holds.into_iter().chain(served).filter(|hold| hold.patron_id == standing.patron.id);
     for hold in distinct(own_holds.map(|hold| hold.id)) {
         fulfil_if_satisfied(tx, hold, &item).await?;
     }

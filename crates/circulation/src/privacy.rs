@@ -2,7 +2,7 @@
 
 use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
-use stemma_db::{Json, Load, LoadModels, Record};
+use stemma_db::{Json, Load, LoadModels, Record, idempotency};
 use stemma_model::id::Id;
 
 use crate::accounts::{Caller, cards};
@@ -36,6 +36,8 @@ pub(crate) async fn erase(tx: &mut Transaction<'_>, patron: &Patron) -> Result<(
         .exec(tx.db())
         .await?;
     clear_receipt_notes(tx, receipt::Column::PatronId.eq(patron.id)).await?;
+    let names = [patron.name.as_str(), patron.card_number.as_str()];
+    idempotency::erase_patron(&tx.write, patron.id, &patron.account_id.to_string(), &names).await?;
     tx.delete(patron).await?;
     cards::erase_account(&tx.write, patron.account_id).await
 }
@@ -46,6 +48,7 @@ pub(crate) async fn forget_settled(tx: &mut Transaction<'_>, patron: Id) -> stem
         return Ok(());
     }
     tx.report_forgetting(patron).await?;
+    idempotency::forget_history(&tx.write, patron, tx.now).await?;
     let db = tx.db();
     hold::Entity::delete_many()
         .filter(hold::Column::PatronId.eq(patron))

@@ -127,7 +127,11 @@ impl<'a> Transaction<'a> {
     }
 
     pub async fn new_id(&mut self, kind: Kind) -> stemma_db::Result<Id> {
-        Ok(Id::new(kind, self.write.next_number().await?))
+        let id = Id::new(kind, self.write.next_number().await?);
+        if kind == Kind::Patron {
+            stemma_db::mutation::note_patron(id);
+        }
+        Ok(id)
     }
 
     /// Loads the live record that an input field names, or refuses.
@@ -260,7 +264,7 @@ impl<'a> Transaction<'a> {
         let changes = self.changed_descriptions.into_iter().map(|id| (Change::Updated, id)).collect();
         log::append(&self.write, changes).await?;
         match self.write {
-            WriteHandle::Owned(write) => write.commit().await,
+            WriteHandle::Owned(write) => write.commit_with_answer().await,
             WriteHandle::Borrowed(_) => Ok(()),
         }
     }

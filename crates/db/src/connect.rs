@@ -11,7 +11,7 @@ use sea_orm_migration::{MigratorTrait, SchemaManager};
 use crate::settings::{self, Setting};
 use crate::write::CACHE_KIB;
 use crate::write_lock::WriteLock;
-use crate::{Direct, Error, Result, Write, meter};
+use crate::{Direct, Error, Result, Write, meter, mutation};
 use stemma_migrations::Migrator;
 
 const READERS: u32 = 8;
@@ -50,6 +50,8 @@ impl Location<'_> {
 #[derive(Clone)]
 pub struct Database {
     readers: DatabaseConnection,
+    /// The readers of the public's requests, which may all be busy without the desk waiting.
+    public_readers: DatabaseConnection,
     /// The writer has one connection, so that one page cache sees every write.
     writer: DatabaseConnection,
     write_lock: Arc<WriteLock>,
@@ -66,11 +68,19 @@ impl Database {
                 let _guard = write_lock.wait().await?;
                 let writer = connect(sqlite(file.clone(), CACHE_KIB), 1).await?;
                 let direct = Some(Arc::new(Direct::new(file.clone())));
-                Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, write_lock, direct }
+                let public_readers = connect(sqlite(file.clone(), 2_000), public_sqlite_readers()).await?;
+                Self {
+                    readers: connect(sqlite(file, 2_000), READERS).await?,
+                    public_readers,
+                    writer,
+                    write_lock,
+                    direct,
+                }
             }
             Location::Postgres(url) => Self {
                 writer: connect(ConnectOptions::new(url), 1).await?,
                 readers: connect(ConnectOptions::new(url), READERS).await?,
+                public_readers: connect(ConnectOptions::new(url), READERS).await?,
                 write_lock: Arc::default(),
                 direct: None,
             },
@@ -80,7 +90,7 @@ impl Database {
     }
 
     pub fn reader(&self) -> &DatabaseConnection {
-        &self.readers
+        if crate::public::is_public() { &self.public_readers } else { &self.readers }
     }
 
     /// Returns the reader that bypasses the pool, or `None` on PostgreSQL.
@@ -90,13 +100,14 @@ impl Database {
 
     /// Begins a write transaction, after every earlier writer in any process.
     pub async fn write(&self) -> Result<Write> {
+        mutation::finish_commit().await?;
         Write::begin(&self.writer, self.write_lock.wait().await?).await
     }
 
     /// Commits, and leaves SQLite's checkpoint to [`Self::checkpoint`]. After a large commit, the automatic one would
     /// keep the next writer waiting.
     pub async fn commit_without_checkpoint(&self, write: Write) -> Result<()> {
-        if self.direct.is_none() {
+        if self.direct.is_none() || mutation::Mutation::current().is_some() {
             return write.commit().await;
         }
         write.sql().execute_unprepared("PRAGMA wal_autocheckpoint = 0").await?;
@@ -127,6 +138,7 @@ impl Database {
             direct.close();
         }
         self.readers.close().await?;
+        self.public_readers.close().await?;
         Ok(self.writer.close().await?)
     }
 
@@ -148,6 +160,11 @@ impl Database {
         }
         write.commit().await
     }
+}
+
+/// Each of SQLite's readers is a thread of this process, so many more than it has cores would crowd the desk out.
+fn public_sqlite_readers() -> u32 {
+    std::thread::available_parallelism().map_or(READERS, |cores| READERS.min(cores.get() as u32 + 1))
 }
 
 fn sqlite(file: PathBuf, cache_kib: u32) -> ConnectOptions {

@@ -1,17 +1,21 @@
 //! The SQL database, which is the record: connections, transactions, the change log and backups.
 //!
-//! It owns the tables `setting`, `counter` and `change_log`. It knows no other table, and no rule of the library.
+//! It owns the tables `setting`, `counter` and `change_log`, and those of idempotency keys. It knows no other table, and
+//! no rule of the library.
 
 pub mod backup;
 pub mod batch;
 mod connect;
 mod direct;
+pub mod idempotency;
 mod json;
 pub mod listing;
 mod load;
 pub mod log;
 pub mod meter;
+pub mod mutation;
 mod outage;
+pub mod public;
 mod reader;
 mod record;
 pub mod settings;
@@ -44,6 +48,11 @@ pub enum Error {
     /// A dataloader's batch failed. The cause was logged once, and every field that waited gets this.
     #[error("the database failed, as is logged above")]
     Logged(#[source] Option<Outage>),
+    /// Another request with the same idempotency key has committed first, so this one was rolled back.
+    #[error("the mutation has already been carried out")]
+    Repeated,
+    #[error("the mutation's request has already been answered, so it was rolled back")]
+    Abandoned,
     #[error("the database has format {found}, and this Stemma reads up to format {known}: use a newer release")]
     NewerFormat { found: usize, known: usize },
 }

@@ -7,7 +7,7 @@ use futures_util::future::BoxFuture;
 use sea_orm::{ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, QueryResult, Statement, Value};
 use stemma_model::id::Id;
 
-use crate::{Result, batch};
+use crate::{Result, batch, mutation};
 
 /// Rows are shared, so that a dataloader can give them to every field that asked.
 pub type Row = Arc<QueryResult>;
@@ -94,7 +94,9 @@ async fn read_from(connection: &impl ConnectionTrait, query: Query) -> Result<Ve
         return Ok(Vec::new());
     }
     let rows = connection.query_all_raw(query.into_statement()).await?;
-    Ok(rows.into_iter().map(Arc::new).collect())
+    let rows: Vec<Row> = rows.into_iter().map(Arc::new).collect();
+    mutation::note_patrons_in(&rows);
+    Ok(rows)
 }
 
 impl Reader for DatabaseConnection {
@@ -103,7 +105,10 @@ impl Reader for DatabaseConnection {
     }
 
     fn read(&self, query: Query) -> BoxFuture<'_, Result<Vec<Row>>> {
-        Box::pin(read_from(self, query))
+        Box::pin(async move {
+            mutation::finish_commit().await?;
+            read_from(self, query).await
+        })
     }
 }
 

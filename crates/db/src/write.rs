@@ -7,6 +7,7 @@ use sea_orm::{
     SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
 };
 
+use crate::mutation::Mutation;
 use crate::write_lock::WriteGuard;
 use crate::{Error, Result};
 
@@ -93,7 +94,27 @@ impl Write {
         Ok(())
     }
 
+    /// Commits. In a mutation, this also stores its idempotency key.
     pub async fn commit(self) -> Result<()> {
+        match Mutation::current() {
+            Some(mutation) => mutation.commit(self).await,
+            None => self.commit_bookkeeping().await,
+        }
+    }
+
+    /// Commits, or in a mutation that has an idempotency key, leaves the commit until the answer can be stored with it.
+    ///
+    /// The next write, or the next read through a [`Reader`](crate::Reader), completes the commit first. So the caller
+    /// must not go on to read in another way, or to act outside the database.
+    pub async fn commit_with_answer(self) -> Result<()> {
+        match Mutation::current() {
+            Some(mutation) => mutation.hold(self).await,
+            None => self.commit_bookkeeping().await,
+        }
+    }
+
+    /// Commits something that is not what the caller asked for, such as the record of an attempt to sign in.
+    pub async fn commit_bookkeeping(self) -> Result<()> {
         self.commit_keeping_lock().await.map(drop)
     }
 

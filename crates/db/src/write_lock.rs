@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
+use crate::public::{self, Turn};
+
 #[derive(Default)]
 pub struct WriteLock {
     in_process: Arc<Mutex<()>>,
@@ -20,7 +22,7 @@ pub struct WriteLock {
 pub struct WriteGuard {
     _write_lock: Option<File>,
     queue: Option<File>,
-    _in_process: OwnedMutexGuard<()>,
+    _in_process: (OwnedMutexGuard<()>, Option<Turn>),
 }
 
 impl WriteLock {
@@ -29,7 +31,8 @@ impl WriteLock {
     }
 
     pub async fn wait(&self) -> io::Result<WriteGuard> {
-        let in_process = self.in_process.clone().lock_owned().await;
+        let public_turn = public::take_turn().await;
+        let in_process = (self.in_process.clone().lock_owned().await, public_turn);
         let Some(folder) = self.folder.clone() else {
             return Ok(WriteGuard { _write_lock: None, queue: None, _in_process: in_process });
         };

@@ -10,7 +10,7 @@ use crate::entity::EditionSummary;
 use crate::id::Id;
 
 /// A filter on editions. Every part must hold, any one value of a list is enough, and an empty list allows everything.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default)]
 pub struct EditionChoice {
     pub languages: Vec<String>,

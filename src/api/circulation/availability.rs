@@ -24,7 +24,7 @@ impl Availability {
     /// Loads the availability of a hub, a work or some editions, which must all be in one family.
     pub async fn load(request: &RequestContext, family: Id, targets: Vec<Id>) -> Result<Self> {
         request.spend(1)?;
-        let title = availability::Availability::load(request.db(), family, targets, request.now()).await?;
+        let title = availability::Availability::new(request.stock(family).await?, targets);
         Ok(Self { counts: title.counts(None), title })
     }
 }

@@ -3,7 +3,6 @@
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use stemma_circulation::slips;
-use stemma_circulation::stock::Stock;
 use stemma_circulation::tables;
 
 use super::loans::Override;
@@ -44,7 +43,7 @@ impl Hold {
     /// The hold's position, from 1, among the waiting holds for the same copies. It is null unless the hold is waiting.
     async fn position(&self, ctx: &Context<'_>) -> Result<Option<i32>> {
         let request = RequestContext::of(ctx);
-        let stock = Stock::of(request.db(), self.0.family_id, request.now()).await?;
+        let stock = request.stock(self.0.family_id).await?;
         Ok(stock.position(self.0.id).and_then(|position| position.try_into().ok()))
     }
 

@@ -194,6 +194,7 @@ impl NoticeMutation {
     ) -> Result<JobsRunPayload> {
         let request = RequestContext::of(ctx);
         let circulation = request.circulation.clone();
+        stemma_db::mutation::allow_repeat();
         let jobs = async move {
             let steps = circulation.run_jobs().await?;
             if input.send_mail == Some(true) {

@@ -7,9 +7,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use dataloader::BatchFn;
 use dataloader::cached::Loader;
 use rustc_hash::FxHashMap;
+use stemma_runtime::pacing;
 use tokio::sync::Notify;
 
 use crate::error::{ApiError, Result};
+
+/// A batch of more keys than this may take long to decode.
+const MAX_CHEAP_KEYS: usize = 500;
 
 /// What a key loads. `None` means that the key names nothing.
 type Answer<V> = Result<Option<V>>;
@@ -51,6 +55,7 @@ impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> BatchLoad
     pub async fn load(&self, keys: &[K]) -> Result<Vec<Option<V>>> {
         loop {
             if let Some(answers) = self.get_or_request(keys) {
+                pacing::checkpoint().await;
                 return answers;
             }
             self.batch_loaded.notified().await;
@@ -85,6 +90,9 @@ impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> BatchLoad
         let keys = std::mem::take(&mut self.state().pending);
         if keys.is_empty() {
             return;
+        }
+        if keys.len() > MAX_CHEAP_KEYS {
+            pacing::expect_costly().await;
         }
         let loaded = self.loader.try_load_many(keys.clone()).await;
         self.loader.clear_all().await;

@@ -72,7 +72,10 @@ impl BatchFn<AccountId, Result<Option<Arc<Vec<Token>>>>> for Tokens {
 
 impl BatchFn<Id, Result<Option<Arc<Change>>>> for Changes {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Arc<Change>> {
-        answer_each(ids, changes::load(self.0.reader(), ids).await)
+        match stemma_db::mutation::held().await {
+            Some(write) => answer_each(ids, changes::load(write.sql(), ids).await),
+            None => answer_each(ids, changes::load(self.0.reader(), ids).await),
+        }
     }
 }
 

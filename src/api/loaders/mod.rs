@@ -8,6 +8,7 @@ mod batches;
 mod rows;
 
 use std::future::poll_fn;
+use std::ops::ControlFlow;
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
@@ -27,9 +28,11 @@ use stemma_cataloging::review::DuplicateCandidate;
 use stemma_cataloging::store::{Retirement, Stored};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Account, AccountId, Token};
-use stemma_db::{Query, Row};
+use stemma_circulation::stock::StockCache;
+use stemma_db::{Query, Row, mutation};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
+use stemma_runtime::pacing;
 
 /// An entity, with the id that it has now.
 pub type Found = (Id, Stored);
@@ -58,6 +61,7 @@ pub struct Loaders {
     pub candidate_numbers: BatchLoader<Id, String, CandidateNumbers>,
     /// The rows of any query. Resolvers use it through `RequestContext::db`.
     rows: BatchLoader<Query, Vec<Row>, Rows>,
+    pub stocks: StockCache,
     pub shelving: BatchLoader<(), Arc<Shelving>, ShelvingMap>,
 }
 
@@ -67,6 +71,7 @@ impl Loaders {
         Self {
             backend: stemma_db::Reader::backend(database.reader()),
             rows: BatchLoader::new(Rows(database.clone())),
+            stocks: StockCache::default(),
             shelving: BatchLoader::new(ShelvingMap(circulation.clone())),
             entities: BatchLoader::new(Entities(database.clone(), documents)),
             histories: BatchLoader::new(Histories(database.clone())),
@@ -85,29 +90,48 @@ impl Loaders {
 
     /// Forgets everything that has been loaded.
     pub fn clear(&self) {
+        self.stocks.clear();
         for loader in self.all() {
             loader.clear();
         }
     }
 
     /// Runs a query to its end. Whenever all of its fields are waiting, loads what they have requested.
-    pub async fn drive<T>(&self, query: impl Future<Output = T>) -> T {
+    ///
+    /// Returns `None` as soon as `is_stopped` is true.
+    pub async fn drive<T>(&self, query: impl Future<Output = T>, is_stopped: impl Fn() -> bool) -> Option<T> {
         // If tokio pre-empted the query, a batch would go out before every field had added its keys.
         let mut query = pin!(tokio::task::unconstrained(query));
         loop {
             let until_all_wait = poll_fn(|task| match query.as_mut().poll(task) {
-                Poll::Pending if self.has_pending_keys() => Poll::Ready(None),
-                polled => polled.map(Some),
+                _ if is_stopped() => Poll::Ready(ControlFlow::Break(None)),
+                Poll::Ready(output) => Poll::Ready(ControlFlow::Break(Some(output))),
+                Poll::Pending if !pacing::has_paused() && self.pending_loaders() > 0 => {
+                    Poll::Ready(ControlFlow::Continue(()))
+                }
+                Poll::Pending => Poll::Pending,
             });
-            if let Some(output) = until_all_wait.await {
+            if let ControlFlow::Break(output) = until_all_wait.await {
                 return output;
+            }
+            pacing::checkpoint().await;
+            if mutation::is_holding() && self.needs_commit() {
+                // If the commit fails, the mutation reports that in place of its payload.
+                let _ = Box::pin(mutation::finish_commit()).await;
             }
             self.dispatch().await;
         }
     }
 
-    fn has_pending_keys(&self) -> bool {
-        self.all().iter().any(|loader| loader.has_pending_keys())
+    fn pending_loaders(&self) -> usize {
+        self.all().iter().filter(|loader| loader.has_pending_keys()).count()
+    }
+
+    /// Whether a loader is waited for that cannot read through a mutation's open transaction.
+    fn needs_commit(&self) -> bool {
+        let can_read =
+            [self.entities.has_pending_keys(), self.changes.has_pending_keys(), self.rows.has_pending_keys()];
+        self.pending_loaders() > can_read.into_iter().filter(|is_pending| *is_pending).count()
     }
 
     fn all(&self) -> [&dyn AnyLoader; 14] {

@@ -21,7 +21,7 @@ pub struct ShelvingMap(pub Arc<Circulation>);
 impl Rows {
     async fn load_by_owner(&self, query: &Query, owners: &[Id]) -> stemma_db::Result<FxHashMap<Id, Vec<Row>>> {
         let mut rows = FxHashMap::<Id, Vec<Row>>::default();
-        for row in self.0.reader().read(query.clone().with_owners(owners)).await? {
+        for row in self.0.read_for_answer(query.clone().with_owners(owners)).await? {
             rows.entry(row.try_get("", Query::OWNER)?).or_default().push(row);
         }
         Ok(rows)
@@ -36,7 +36,7 @@ impl BatchFn<Query, Result<Option<Vec<Row>>>> for Rows {
             if let Some(&[owner]) = query.owners() {
                 owners_by_query.entry(query.clone().with_owners(&[])).or_default().push(owner);
             } else {
-                let rows = self.0.reader().read(query.clone()).await;
+                let rows = self.0.read_for_answer(query.clone()).await;
                 answers.insert(query.clone(), rows.map(Some).map_err(ApiError::from));
             }
         }

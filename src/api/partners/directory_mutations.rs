@@ -215,6 +215,7 @@ pub struct PartnerTokenCreateInput {
 #[derive(SimpleObject)]
 pub struct PartnerTokenCreatePayload {
     /// The token, to be passed to the partner's admin. It is not shown again.
+    #[graphql(tag = "secret")]
     token: Option<String>,
     /// Why the mutation was refused. It is empty on success.
     errors: Vec<UserError>,

@@ -21,6 +21,7 @@ impl PartnerRecordMutation {
         #[graphql(desc = "The record to import.")] input: PartnerRecordCopyInput,
     ) -> Result<PartnerRecordCopyPayload> {
         let request = RequestContext::of(ctx);
+        stemma_db::mutation::allow_repeat();
         // An import's future is large, and would otherwise be part of every mutation's.
         let (copied, errors) = split_refusals(Box::pin(request.partners.copy_record(&input.record_key)).await)?;
         let Some(copied) = copied else {

@@ -340,6 +340,7 @@ pub struct CardApplicationApprovePayload {
     /// The new patron.
     patron: Option<Patron>,
     /// The letter to post with the card, which is shown only this once. Its code works in `passwordReset` for 30 days.
+    #[graphql(tag = "secret")]
     letter: Option<Slip>,
     /// Why the mutation was refused. It is empty on success.
     errors: Vec<UserError>,
@@ -374,6 +375,7 @@ pub struct CardLetterReissueInput {
 #[derive(SimpleObject)]
 pub struct CardLetterReissuePayload {
     /// The new letter. The code in the earlier one no longer works.
+    #[graphql(tag = "secret")]
     letter: Option<Slip>,
     /// Why the mutation was refused. It is empty on success.
     errors: Vec<UserError>,

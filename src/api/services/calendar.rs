@@ -227,6 +227,7 @@ pub struct CalendarFeedCreateInput {
 #[derive(SimpleObject)]
 pub struct CalendarFeedCreatePayload {
     /// The address of the feed, which is shown only this once. Whoever has it can read the calendar.
+    #[graphql(tag = "secret")]
     url: Option<String>,
     /// Why the mutation was refused. It is empty on success.
     errors: Vec<UserError>,

@@ -52,7 +52,7 @@ impl Session<'_> {
 
         let change = made.change.filter(|_| self.mode == Mode::Commit);
         if change.is_some() {
-            write.commit().await?;
+            write.commit_with_answer().await?;
         }
         Ok(Outcome { value, change, effects: made.effects, differences: made.differences, at })
     }

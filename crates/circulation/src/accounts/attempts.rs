@@ -59,7 +59,7 @@ impl Attempts {
             at: Timestamp(write.at()),
         };
         batch::insert::<Entity>(write.sql(), vec![row]).await?;
-        Ok(write.commit().await?)
+        Ok(write.commit_bookkeeping().await?)
     }
 
     pub async fn clear(&self, write: &Write) -> Result<()> {

@@ -59,7 +59,7 @@ impl Caller {
     }
 
     async fn commit(&self, write: Write, account: Account, action: &str) -> Result<Account> {
-        write.commit().await?;
+        write.commit_with_answer().await?;
         tracing::info!(account = %account.id, role = account.profile.role.code(), by = %self.account.id, "{action}");
         Ok(account)
     }

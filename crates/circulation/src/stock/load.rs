@@ -1,13 +1,41 @@
 //! Loads the stock of families.
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, DbBackend, DbErr, EntityTrait, QueryFilter, QueryResult, QuerySelect, Statement};
-use stemma_db::{Load, Query, Reader, Result};
-use stemma_model::id::{Id, Kind};
+use stemma_db::{Error, Load, Query, Reader, Result, Row};
+use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
 use super::{ItemSummary, QueuedHold, Stock};
 use crate::tables::{Hold, HoldStatus, Item, hold};
+
+/// The stocks that one request has loaded, so that each is in memory once however many fields show it.
+#[derive(Default)]
+pub struct StockCache(Mutex<FxHashMap<Id, Arc<Stock>>>);
+
+impl StockCache {
+    /// Returns a family's stock. `db` must be a reader that caches, since every call reads through it.
+    pub async fn load(&self, db: &dyn Reader, family: Id, now: Timestamp) -> Result<Arc<Stock>> {
+        let rows = db.read(stock_query(db.backend()).with_owners(&[family])).await?;
+        let mut stocks = self.stocks();
+        if let Some(stock) = stocks.get(&family) {
+            return Ok(stock.clone());
+        }
+        let stock = Arc::new(Stock::decode(&rows, now)?.remove(&family).unwrap_or_default());
+        stocks.insert(family, stock.clone());
+        Ok(stock)
+    }
+
+    pub fn clear(&self) {
+        self.stocks().clear();
+    }
+
+    fn stocks(&self) -> MutexGuard<'_, FxHashMap<Id, Arc<Stock>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 impl Stock {
     pub async fn of(db: &dyn Reader, family: Id, now: Timestamp) -> Result<Self> {
@@ -16,12 +44,16 @@ impl Stock {
 
     /// Loads several families in one statement. A family that has no copies and no holds is left out.
     pub async fn of_each(db: &dyn Reader, families: &[Id], now: Timestamp) -> Result<FxHashMap<Id, Self>> {
+        Self::decode(&db.read(stock_query(db.backend()).with_owners(families)).await?, now)
+    }
+
+    fn decode(rows: &[Row], now: Timestamp) -> Result<FxHashMap<Id, Self>> {
         let mut stocks = FxHashMap::<Id, Self>::default();
-        for row in db.read(stock_query(db.backend()).with_owners(families)).await? {
+        for row in rows {
             let stock = stocks.entry(row.try_get("", Query::OWNER)?).or_default();
-            match row.try_get::<Id>("", "id")?.kind() {
-                Kind::Item => stock.copies.push(ItemSummary::from(&decode_item(&row)?)),
-                _ => stock.holds.push(QueuedHold::of(&decode_hold(&row)?, now)),
+            match row.try_get::<Option<String>>("", "holds")? {
+                Some(holds) => stock.holds.extend(decode_holds(row, &holds, now)?),
+                None => stock.copies.push(ItemSummary::from(&decode_item(row)?)),
             }
         }
         for stock in stocks.values_mut() {
@@ -46,7 +78,8 @@ impl Stock {
 /// Selects copies and holds in one shape.
 ///
 /// This is raw SQL because a query for each entity would take two round trips for every page that shows availability,
-/// and could see a check-in between them.
+/// and could see a check-in between them. Holds that ask for the same share a row, since a row costs more to fetch than
+/// all else that is done with a hold.
 fn stock_query(backend: DbBackend) -> Query {
     let in_families = match backend {
         DbBackend::Sqlite => "family_id IN (SELECT value FROM json_each($1))",
@@ -55,13 +88,14 @@ fn stock_query(backend: DbBackend) -> Query {
     let text = format!(
         "SELECT family_id AS owner, id, volume, branch_id, work_id AS work_or_target, shelf_id AS shelf_or_patron,
             hold_id AS hold_or_item, whereabouts AS state, edition AS editions, due_at AS ends_at,
-            mark, kind, NULL AS sleeps_until, NULL AS placed_at
+            mark, kind, NULL AS holds
         FROM item WHERE {in_families} AND deleted_at IS NULL
         UNION ALL
-        SELECT family_id, id, volume, pickup_branch_id, target_id, patron_id,
-            item_id, status, editions, expires_at,
-            NULL, NULL, sleeps_until, placed_at
-        FROM hold WHERE {in_families} AND closed_at IS NULL"
+        SELECT family_id, NULL, volume, pickup_branch_id, target_id, NULL,
+            NULL, status, editions, NULL,
+            NULL, NULL, string_agg(concat(id, ',', patron_id, ',', placed_at, ',', item_id, ',', expires_at, ',', sleeps_until), ' ')
+        FROM hold WHERE {in_families} AND closed_at IS NULL
+        GROUP BY family_id, target_id, volume, editions, pickup_branch_id, status"
     );
     Query::new(Statement::from_sql_and_values(backend, text, [Query::OWNERS]))
 }
@@ -84,20 +118,31 @@ fn decode_item(row: &QueryResult) -> Result<Item, DbErr> {
     })
 }
 
-/// Reads the fields that a [`QueuedHold`] is made from.
-fn decode_hold(row: &QueryResult) -> Result<Hold, DbErr> {
-    Ok(Hold {
-        id: row.try_get("", "id")?,
+/// Reads the holds of one row. `list` has the numbers in which they differ, and an empty text for each null.
+fn decode_holds(row: &QueryResult, list: &str, now: Timestamp) -> Result<Vec<QueuedHold>> {
+    let mut hold = Hold {
         volume: row.try_get("", "volume")?,
         pickup_branch_id: row.try_get("", "branch_id")?,
         target_id: row.try_get("", "work_or_target")?,
-        patron_id: row.try_get("", "shelf_or_patron")?,
-        item_id: row.try_get("", "hold_or_item")?,
         status: row.try_get("", "state")?,
         editions: row.try_get("", "editions")?,
-        expires_at: row.try_get("", "ends_at")?,
-        sleeps_until: row.try_get("", "sleeps_until")?,
-        placed_at: row.try_get("", "placed_at")?,
         ..Hold::default()
-    })
+    };
+    let mut holds = Vec::new();
+    for entry in list.split(' ') {
+        let mut numbers = entry.split(',').map(|number| number.parse::<i64>().ok());
+        let [Some(id), Some(patron), Some(placed_at), item, expires_at, sleeps_until] =
+            std::array::from_fn(|_| numbers.next().flatten())
+        else {
+            return Err(Error::Damaged(format!("a hold reads as {entry}")));
+        };
+        hold.id = id.try_into()?;
+        hold.patron_id = patron.try_into()?;
+        hold.placed_at = Timestamp(placed_at);
+        hold.item_id = item.map(Id::try_from).transpose()?;
+        hold.expires_at = expires_at.map(Timestamp);
+        hold.sleeps_until = sleeps_until.map(Timestamp);
+        holds.push(QueuedHold::of(&hold, now));
+    }
+    Ok(holds)
 }

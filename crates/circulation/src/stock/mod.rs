@@ -3,11 +3,15 @@
 mod allocation;
 mod load;
 mod summaries;
+#[cfg(test)]
+mod tests;
 
+use rustc_hash::FxHashMap;
 use stemma_model::id::Id;
 
 use crate::tables::HoldStatus;
-use allocation::allocate;
+use allocation::Allocation;
+pub use load::StockCache;
 pub use summaries::{ItemStatus, ItemSummary, QueuedHold};
 
 #[derive(Clone, Debug, Default)]
@@ -30,14 +34,14 @@ impl Stock {
         let index = waiting.iter().position(|it| it.id == hold)?;
         let own = waiting[index];
         let wanted: Vec<&ItemSummary> = self.copies.iter().filter(|copy| own.fits(copy)).collect();
-        let competes = |other: &QueuedHold| {
+        let mut competes = by_wish(|other| {
             if wanted.is_empty() {
                 other.target == own.target && other.volume == own.volume
             } else {
                 wanted.iter().any(|copy| other.fits(copy))
             }
-        };
-        Some(1 + waiting[..index].iter().filter(|other| competes(other)).count())
+        });
+        Some(1 + waiting[..index].iter().filter(|&&other| competes(other)).count())
     }
 
     /// Whether lending a copy to a patron would leave someone who is ahead of them in the queue without one.
@@ -49,19 +53,20 @@ impl Stock {
             return false;
         }
         let mut pool: Vec<&ItemSummary> = self.spare_copies().filter(|other| other.id != copy.id).collect();
-        let served_without = allocate(&ahead, &pool).len();
+        let served_without = Allocation::new(ahead.iter().copied(), pool.clone()).served;
         pool.push(copy);
-        allocate(&ahead, &pool).len() > served_without
+        Allocation::new(ahead.into_iter(), pool).served > served_without
     }
 
     /// Counts how many of the chosen copies could be lent now, one after another, to patrons who have no hold.
     pub fn count_lendable(&self, is_chosen: impl Fn(&ItemSummary) -> bool) -> usize {
         let is_offered = |copy: &ItemSummary| copy.status == ItemStatus::Available && is_chosen(copy);
-        let holds: Vec<&QueuedHold> = self.active_holds().collect();
-        let all: Vec<&ItemSummary> = self.spare_copies().collect();
         let others: Vec<&ItemSummary> = self.spare_copies().filter(|copy| !is_offered(copy)).collect();
-        let offered = all.len() - others.len();
-        let needed_for_holds = allocate(&holds, &all).len() - allocate(&holds, &others).len();
+        let offered = self.spare_copies().count() - others.len();
+        if offered == 0 || self.holds.is_empty() {
+            return offered;
+        }
+        let needed_for_holds = self.allocate().served - Allocation::new(self.active_holds(), others).served;
         offered - needed_for_holds
     }
 
@@ -76,16 +81,16 @@ impl Stock {
 
     /// Pairs each hold that can be filled now with the copy to fetch for it.
     pub fn to_fetch(&self) -> Vec<(&QueuedHold, &ItemSummary)> {
-        let holds: Vec<&QueuedHold> = self.active_holds().collect();
-        let copies: Vec<&ItemSummary> = self.spare_copies().collect();
-        allocate(&holds, &copies)
+        self.allocate().pairs()
     }
 
     /// Returns the copies that anyone could borrow now, in id order.
     pub fn free(&self) -> Vec<&ItemSummary> {
-        let allocated: Vec<Id> = self.to_fetch().iter().map(|(_, copy)| copy.id).collect();
-        let is_owed = |copy: &ItemSummary| allocated.contains(&copy.id) && self.is_owed_to_others(copy, None);
-        self.spare_copies().filter(|copy| copy.status == ItemStatus::Available && !is_owed(copy)).collect()
+        self.allocate().unneeded().into_iter().filter(|copy| copy.status == ItemStatus::Available).collect()
+    }
+
+    fn allocate(&self) -> Allocation<'_> {
+        Allocation::new(self.active_holds(), self.spare_copies().collect())
     }
 
     /// Returns the holds that have no copy yet, including those that are paused.
@@ -100,4 +105,10 @@ impl Stock {
     fn spare_copies(&self) -> impl Iterator<Item = &ItemSummary> {
         self.copies.iter().filter(|copy| copy.is_spare())
     }
+}
+
+/// Wraps a question that depends only on what a hold asks for, so that it is answered once for all like holds.
+pub(crate) fn by_wish<'a>(mut ask: impl FnMut(&QueuedHold) -> bool) -> impl FnMut(&'a QueuedHold) -> bool {
+    let mut answers = FxHashMap::default();
+    move |hold| *answers.entry(hold.wish()).or_insert_with(|| ask(hold))
 }

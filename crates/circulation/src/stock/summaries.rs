@@ -127,6 +127,11 @@ impl QueuedHold {
         }
     }
 
+    /// Returns all that decides which copies fit the hold.
+    pub(super) fn wish(&self) -> (Id, &EditionChoice, Option<&str>) {
+        (self.target, &self.editions, self.volume.as_deref())
+    }
+
     /// Whether the copy is of an edition that the hold accepts, whatever its volume and its condition.
     pub fn accepts_edition_of(&self, copy: &ItemSummary) -> bool {
         copy.is_of(self.target) && copy.edition.as_ref().is_none_or(|edition| self.editions.admits(edition))

@@ -3,9 +3,14 @@ import { QueryClient } from "@tanstack/react-query";
 import type { RefusalFragment } from "../generated/graphql";
 import { root } from "../site";
 import { graphql, type Operation, textOf } from "./graphql";
+import { withKey } from "./idempotency";
 import { currentToken, expire, onSessionChange } from "./session";
 
 graphql(`fragment Refusal on UserError { code message field }`);
+
+/** The pauses before a mutation that got no answer is sent again. */
+const RETRY_DELAYS_MS = [300, 1_000];
+const MUTATION_TIMEOUT_MS = 60_000;
 
 export interface Payload {
   errors: RefusalFragment[];
@@ -26,7 +31,7 @@ export const unreachable = (): Failure =>
 
 export interface Answer<Result> {
   data?: Result;
-  errors?: { message: string; extensions?: { code?: string } }[];
+  errors?: { message: string; extensions?: { code?: string; committed?: boolean } }[];
 }
 
 export const cache = new QueryClient({
@@ -41,21 +46,52 @@ export function authorization(token: string | null): Record<string, string> {
   return token ? { authorization: `Bearer ${token}` } : {};
 }
 
+async function post<Result>(body: string, token: string | null, key?: string): Promise<Answer<Result>> {
+  const response = await fetch(new URL("graphql", root), {
+    method: "POST",
+    headers: {
+      "content-type": "application/json",
+      accept: "application/json",
+      ...authorization(token),
+      ...(key && { "idempotency-key": key }),
+    },
+    body,
+    signal: key ? AbortSignal.timeout(MUTATION_TIMEOUT_MS) : null,
+  });
+  return (await response.json()) as Answer<Result>;
+}
+
+async function postMutation<Result>(body: string, token: string | null, key: string): Promise<Answer<Result>> {
+  for (const delay of [0, ...RETRY_DELAYS_MS]) {
+    if (delay) await new Promise((resume) => setTimeout(resume, delay));
+    const answer = await post<Result>(body, token, key).catch(() => undefined);
+    if (answer) return answer;
+  }
+  throw new Failure(`${unreachable().message} It will not be done twice.`, "UNREACHABLE");
+}
+
 export async function request<Result, Variables>(
   operation: Operation<Result, Variables>,
   variables: NoInfer<Variables>,
 ): Promise<Result> {
   const token = currentToken();
   const query = textOf(operation);
-  const answer = await fetch(new URL("graphql", root), {
-    method: "POST",
-    headers: { "content-type": "application/json", accept: "application/json", ...authorization(token) },
-    body: JSON.stringify({ query, variables }),
-  })
-    .then((response) => response.json() as Promise<Answer<Result>>)
-    .catch(() => Promise.reject(unreachable()));
+  const body = JSON.stringify({ query, variables });
+  const answer = /^\s*mutation\b/.test(query)
+    ? await withKey(
+        variables,
+        body,
+        (key) => postMutation<Result>(body, token, key),
+        ({ data }) => Boolean(data),
+      )
+    : await post<Result>(body, token).catch(() => Promise.reject(unreachable()));
 
   const error = answer.errors?.[0];
+  if (error?.extensions?.committed) {
+    await refresh();
+    const isExplained = error.extensions.code === "ANSWER_LOST";
+    throw new Failure(isExplained ? error.message : `It was done, but cannot be shown. ${error.message}`, "COMMITTED");
+  }
   const code = error?.extensions?.code;
   if (code === "UNAUTHENTICATED") {
     if (!token) throw new Failure("Your sign-in has ended. Sign in again, then try once more.", code);

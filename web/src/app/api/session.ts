@@ -41,6 +41,8 @@ export function onSessionChange(listener: (isAnotherUser: boolean) => void): () 
 
 export const currentToken = (): string | null => current?.token ?? null;
 
+export const currentAccountId = (): string => current?.account.id ?? "";
+
 export function expire(token: string): void {
   if (current?.token === token) setSession({ ...current, token: null });
 }
