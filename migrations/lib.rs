@@ -8,6 +8,7 @@ mod m0003_decisions;
 mod m0004_circulation;
 mod m0005_partners;
 mod m0006_services;
+mod m0012_sign_in_and_mail;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -23,6 +24,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0004_circulation::Migration),
             Box::new(m0005_partners::Migration),
             Box::new(m0006_services::Migration),
+            Box::new(m0012_sign_in_and_mail::Migration),
         ]
     }
 }

@@ -132,6 +132,10 @@ pub struct SigningIn {
     #[arg(long, env = "STEMMA_MAX_FAILED_SIGN_INS", value_name = "N", default_value_t = Policy::DEFAULT.failed_sign_ins)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
     max_failed_sign_ins: u32,
+    /// The failed sign-ins allowed from one address, whatever their usernames
+    #[arg(long, env = "STEMMA_MAX_FAILED_SIGN_INS_PER_ADDRESS", value_name = "N")]
+    #[arg(default_value_t = Policy::DEFAULT.failed_sign_ins_per_address, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    max_failed_sign_ins_per_address: u32,
     /// How long a failed sign-in counts
     #[arg(long, env = "STEMMA_FAILED_SIGN_IN_MINUTES", value_name = "N")]
     #[arg(default_value_t = Policy::DEFAULT.failed_sign_in_minutes, value_parser = clap::value_parser!(u32).range(1..=10_080))]
@@ -140,7 +144,7 @@ pub struct SigningIn {
     #[arg(long, env = "STEMMA_MAX_PASSWORD_HASHES", value_name = "N", default_value_t = Policy::DEFAULT.password_hashes)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=256))]
     max_password_hashes: u32,
-    /// The header in which a trusted proxy gives the client's address, such as X-Forwarded-For
+    /// The header in which a trusted proxy gives the client's address [default: X-Forwarded-For, from loopback only]
     #[arg(long, env = "STEMMA_CLIENT_ADDRESS_HEADER", value_name = "NAME")]
     pub client_address_header: Option<HeaderName>,
 }
@@ -150,6 +154,7 @@ impl SigningIn {
         Policy {
             session_hours: self.session_hours,
             failed_sign_ins: self.max_failed_sign_ins,
+            failed_sign_ins_per_address: self.max_failed_sign_ins_per_address,
             failed_sign_in_minutes: self.failed_sign_in_minutes,
             password_hashes: self.max_password_hashes,
         }

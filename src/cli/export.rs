@@ -108,6 +108,8 @@ async fn write_file(catalog: &CatalogReader, options: &Export, path: &Path) -> R
     let create = |path: &Path| std::fs::File::create_new(path);
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let draft = tempfile::Builder::new().prefix(".stemma-export-").make_in(folder, create).map_err(unwritable)?;
+    #[cfg(unix)]
+    crate::permissions::share_as_usual(draft.as_file()).map_err(unwritable)?;
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions()).map_err(unwritable)?;
     }

@@ -11,6 +11,8 @@ mod import;
 mod library;
 mod maintain;
 mod partners;
+#[cfg(unix)]
+mod permissions;
 mod protocols;
 
 mod running;
@@ -56,6 +58,8 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).try_init()?,
         LogFormat::Json => log.json().flatten_event(true).with_span_list(false).try_init()?,
     }
+    #[cfg(unix)]
+    permissions::make_new_files_private();
     #[cfg(target_os = "linux")]
     allow_more_open_files();
     // A deep query recurses through the parser and the resolvers.

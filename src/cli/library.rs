@@ -67,6 +67,8 @@ impl Library {
     pub async fn open(common: &Common, folder: &Path) -> Result<Self> {
         let unusable = |cause: std::io::Error| format!("the data folder {} cannot be used: {cause}", folder.display());
         std::fs::create_dir_all(folder).map_err(unusable)?;
+        #[cfg(unix)]
+        crate::permissions::make_private(folder);
         let location = match &common.database_url {
             Some(url) => postgres(url, "database-url")?,
             // Otherwise a forgotten setting would start an empty library, and clear the real one's graph.

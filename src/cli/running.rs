@@ -1,5 +1,6 @@
 //! The settings of circulation, and the background jobs that `serve` runs for it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,6 +13,7 @@ use crate::Result;
 use crate::arguments::seconds;
 use stemma_circulation::events::Announced;
 use stemma_circulation::outbox::Mailer;
+use stemma_circulation::rejects_privacy::RejectsPrivacy;
 use stemma_circulation::{Circulation, Clock};
 use stemma_db::Database;
 use stemma_runtime::job::Job;
@@ -24,7 +26,7 @@ const ANNOUNCE_INTERVAL: Duration = Duration::from_millis(100);
 #[derive(Args)]
 #[command(next_help_heading = "Running the library")]
 pub struct CirculationOptions {
-    /// The mail server: smtps://USER:PASSWORD@HOST, smtp://HOST:587?tls=required, or smtp://HOST:25 with no TLS
+    /// The mail server: smtps://USER:PASSWORD@HOST, smtp://HOST:587?tls=required, or smtp://HOST:25
     #[arg(long, env = "STEMMA_SMTP_URL", value_name = "URL", hide_env_values = true)]
     smtp_url: Option<String>,
     /// Whom mail is from, such as 'Town Library <desk@example.org>'
@@ -42,18 +44,15 @@ pub struct CirculationOptions {
 }
 
 impl CirculationOptions {
-    pub fn circulation(&self, database: &Database) -> Result<Arc<Circulation>> {
+    pub fn circulation(&self, database: &Database, rejects: PathBuf) -> Result<Arc<Circulation>> {
         let mailer = match (&self.smtp_url, &self.mail_from) {
             (Some(url), Some(from)) => Some(Mailer::new(url, from.clone())?),
             (Some(_), None) => return Err("smtp-url needs mail-from, the address that mail is sent from".into()),
             (None, _) => None,
         };
-        Ok(Circulation::new(
-            database.clone(),
-            self.clock.map(Clock::starting_at).unwrap_or_default(),
-            mailer,
-            crate::library::hooks(),
-        ))
+        let mut hooks = crate::library::hooks();
+        hooks.push(Arc::new(RejectsPrivacy(rejects)));
+        Ok(Circulation::new(database.clone(), self.clock.map(Clock::starting_at).unwrap_or_default(), mailer, hooks))
     }
 
     /// Runs the jobs of circulation and printing for ever. It may be dropped at any moment: each step is a transaction.

@@ -39,7 +39,7 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
     let listener = TcpListener::bind(&options.listen).await;
     let listener = listener.map_err(|cause| format!("cannot listen on {}: {cause}", options.listen))?;
     let accounts = Arc::new(Accounts::new(library.database.clone(), options.signing_in.policy()));
-    let circulation = options.running.circulation(&library.database)?;
+    let circulation = options.running.circulation(&library.database, options.records.rejects(&library.folder))?;
     let mut greeting = vec![format!("GraphiQL: http://{}/graphiql", listener.local_addr()?)];
     if options.demo {
         demo::load(&library).await?;

@@ -3,17 +3,30 @@
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use poem::Request;
-use poem::http::{HeaderName, header};
+use poem::http::{HeaderMap, HeaderName, header};
 use stemma_api::Client;
+
+/// The headers in which a proxy on this machine may give the client's address, the most usual first.
+const FORWARDING_HEADERS: [&str; 3] = ["x-forwarded-for", "x-real-ip", "forwarded"];
 
 /// Returns the request's client. The address comes from `address_header` if that is given and present.
 pub fn of(request: &Request, address_header: Option<&HeaderName>) -> Client {
     let authorizations = request.headers().get_all(header::AUTHORIZATION).into_iter();
     let token = authorizations.filter_map(|value| token(&String::from_utf8_lossy(value.as_bytes()))).next();
-    let forwarded = address_header.and_then(|name| request.headers().get_all(name).into_iter().next_back());
-    let forwarded = forwarded.and_then(|value| last_address(&String::from_utf8_lossy(value.as_bytes())));
     let peer = request.remote_addr().as_socket_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), SocketAddr::ip);
-    Client { token, address: forwarded.unwrap_or(peer) }
+    Client { token, address: forwarded_address(request.headers(), address_header, peer).unwrap_or(peer) }
+}
+
+/// Returns the address that a trusted proxy gives. With no header named, only a peer on loopback is trusted.
+fn forwarded_address(headers: &HeaderMap, named: Option<&HeaderName>, peer: IpAddr) -> Option<IpAddr> {
+    let name = match named {
+        Some(name) => name.as_str(),
+        None if peer.to_canonical().is_loopback() => {
+            FORWARDING_HEADERS.into_iter().find(|it| headers.contains_key(*it))?
+        }
+        None => return None,
+    };
+    last_address(&String::from_utf8_lossy(headers.get_all(name).into_iter().next_back()?.as_bytes()))
 }
 
 /// Returns the bearer token in an `Authorization` value. `Basic` is meant for a proxy in front, and is ignored. Any
@@ -39,6 +52,13 @@ fn last_address(list: &str) -> Option<IpAddr> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn by_default_only_a_proxy_on_loopback_is_trusted() {
+        let headers = HeaderMap::from_iter([(header::FORWARDED, "for=192.0.2.7".parse().unwrap())]);
+        let is_trusted = |peer: &str| forwarded_address(&headers, None, peer.parse().unwrap()).is_some();
+        assert_eq!(["127.0.0.1", "::1", "::ffff:127.0.0.1", "192.0.2.1"].map(is_trusted), [true, true, true, false]);
+    }
 
     #[test]
     fn an_address_is_read_as_proxies_write_it() {

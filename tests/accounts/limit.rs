@@ -60,7 +60,7 @@ on_both_databases! {
 }
 
 #[test]
-fn a_proxys_header_gives_the_address_only_where_it_is_trusted() {
+fn a_proxy_on_loopback_gives_the_address_unless_another_header_is_named() {
     let outcomes = |flags: &[&str], headers: &[&str]| {
         let library = Library::new();
         let server = library.serve_with(&[&["--max-failed-sign-ins", "1"], flags].concat());
@@ -68,7 +68,7 @@ fn a_proxys_header_gives_the_address_only_where_it_is_trusted() {
             |header: &&str| try_sign_in(&server.stranger().with_header("x-forwarded-for", header), "desk", PASSWORD);
         headers.iter().map(from).collect::<Vec<_>>()
     };
-    assert_eq!(outcomes(&[], &["192.0.2.1", "192.0.2.2"]), [WRONG, BARRED]);
+    assert_eq!(outcomes(&["--client-address-header", "X-Real-IP"], &["192.0.2.1", "192.0.2.2"]), [WRONG, BARRED]);
     let (headers, expected): (Vec<_>, Vec<_>) = [
         ("192.0.2.1", WRONG),
         ("192.0.2.2", WRONG),
@@ -82,5 +82,5 @@ fn a_proxys_header_gives_the_address_only_where_it_is_trusted() {
     ]
     .into_iter()
     .unzip();
-    assert_eq!(outcomes(&["--client-address-header", "X-Forwarded-For"], &headers), expected);
+    assert_eq!(outcomes(&[], &headers), expected);
 }

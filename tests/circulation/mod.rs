@@ -8,9 +8,11 @@ mod imports;
 mod live;
 mod loans;
 pub mod mail;
+mod mail_tls;
 mod money;
 mod patrons;
 mod places;
+mod privacy;
 mod reports;
 
 use serde_json::{Value, json};

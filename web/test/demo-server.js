@@ -9,6 +9,8 @@ const START_TIMEOUT_MS = 120_000;
 
 export const startDemoServer = () => startServer(["--demo"]);
 
+export const startDemoServerWith = (flags) => startServer(["--demo", ...flags]);
+
 /** The demo, whose clock runs on from a given moment. The browsers of its stories are set to the same. */
 export const startDemoServerAt = async (clock) => ({ ...(await startServer(["--demo", "--clock", clock])), clock });
 

@@ -237,8 +237,7 @@ async fn delete_unsent_ready_mail(tx: &Transaction<'_>, hold: Id) -> stemma_db::
     let says_ready =
         Condition::all().add(notice::Column::HoldId.eq(hold)).add(notice::Column::Kind.eq(NoticeKind::HoldReady));
     let notices = subquery(notice::Column::Id, says_ready);
-    mail::Entity::delete_many().filter(mail::Column::NoticeId.in_subquery(notices)).exec(tx.db()).await?;
-    Ok(())
+    crate::outbox::discard(tx, mail::Column::NoticeId.in_subquery(notices)).await
 }
 
 /// Cancels a hold that can no longer be filled, and notifies its patron.

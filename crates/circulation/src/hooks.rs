@@ -25,6 +25,11 @@ pub trait Hooks: Send + Sync {
         Box::pin(async { Ok(()) })
     }
 
+    /// Names the tables whose text can identify a patron. They are rewritten after an erasure, to leave no trace of it.
+    fn personal_tables(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// Unlinks whatever has ended from a patron who keeps no history. It runs before their closed holds are deleted.
     ///
     /// Imports and catalog edits call it too, since they can end a hold or update a patron.

@@ -38,6 +38,7 @@ impl Circulation {
                 tx.commit().await?;
             }
         }
+        self.scrub_erased().await;
         for hooks in &self.hooks {
             steps += hooks.run_jobs(self).await?;
         }

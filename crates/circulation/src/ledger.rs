@@ -1,5 +1,6 @@
 //! Charges, payments, waivers and refunds. Each only appends to the ledger.
 
+use chrono::TimeDelta;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_db::{Load, LoadModels, OwnedBy, Reader, Record};
@@ -9,8 +10,12 @@ use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 
 use crate::accounts::Caller;
+use crate::actor::PatronAccess;
 use crate::tables::{Branch, Charge, ChargeReason, Entry, EntryKind, Loan, Patron, Receipt, charge, entry, load_first};
-use crate::{Circulation, Result, Transaction, checking, loans, privacy, refuse};
+use crate::{Circulation, Error, Result, Transaction, checking, loans, privacy, refuse};
+
+/// How long after its return the clerk who checked a copy in can charge for that loan. It covers a weekend's book drop.
+const DAMAGE_PERIOD: TimeDelta = TimeDelta::days(4);
 
 /// A payment or a waiver.
 pub struct Settlement {
@@ -138,8 +143,11 @@ pub async fn create_charge(tx: &mut Transaction<'_>, draft: Charge) -> Result<Ch
     if matches!(reason, ChargeReason::Overdue | ChargeReason::Lost) {
         return refuse(Code::Invalid, "reason", "Fines are charged by themselves, and a lost copy by `itemMark`.");
     }
-    if tx.find_some::<Loan>(loan_id, "loanId").await?.is_some_and(|loan| loan.patron_id != patron_id) {
-        return refuse(Code::Invalid, "loanId", "The loan is not this patron's.");
+    if let Some(loan) = tx.find_some::<Loan>(loan_id, "loanId").await? {
+        ensure_may_charge_for(tx, &loan).await?;
+        if loan.patron_id != patron_id {
+            return refuse(Code::Invalid, "loanId", "The loan is not this patron's.");
+        }
     }
     let branch_id = tx.acting_branch(None, patron.branch_id).await?.id;
     let id = tx.new_id(Kind::Charge).await?;
@@ -147,6 +155,21 @@ pub async fn create_charge(tx: &mut Transaction<'_>, draft: Charge) -> Result<Ch
         Charge { id, patron_id, loan_id, branch_id, reason, note, created_at: tx.now, ..Charge::default() };
     append(tx, &mut charge, vec![(EntryKind::Charge, amount)], None).await?;
     Ok(charge)
+}
+
+/// Fails unless the actor already knows of a loan, since a charge shows its loan to the whole desk.
+async fn ensure_may_charge_for(tx: &Transaction<'_>, loan: &Loan) -> Result<()> {
+    let is_recent = loan.returned_at.is_some_and(|at| at > tx.now.plus(-DAMAGE_PERIOD));
+    if loan.returned_at.is_none() || (is_recent && loan.returned_by == tx.actor.account) {
+        return Ok(());
+    }
+    let unpaid = Condition::all().add(charge::Column::LoanId.eq(loan.id)).add(charge::Column::SettledAt.is_null());
+    if load_first::<Charge>(tx.db(), unpaid).await?.is_some()
+        || tx.actor.access_to(tx.db(), loan.patron_id, tx.now).await? == PatronAccess::Full
+    {
+        return Ok(());
+    }
+    Err(Error::Forbidden("Only a librarian or an admin charges for a past loan. Leave out `loanId`, or ask one."))
 }
 
 /// Takes a payment or waives a debt, and spreads it over the charges.

@@ -38,6 +38,7 @@ pub mod places;
 pub mod policy;
 mod privacy;
 mod rate_limit;
+pub mod rejects_privacy;
 pub mod reports;
 pub mod rule_sets;
 pub mod rules;

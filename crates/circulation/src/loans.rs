@@ -12,10 +12,11 @@ use stemma_model::time::{Period, Timestamp};
 use crate::accounts::Caller;
 use crate::actor::{self, PatronAccess};
 use crate::calendar::long_date;
-use crate::rules::{Channel, PatronStanding};
+use crate::rules::{Channel, PatronStanding, Rules};
 use crate::stock::{ItemSummary, QueuedHold, Stock};
 use crate::tables::{
-    Branch, ChargeReason, Hold, HoldStatus, Item, ItemCondition, Loan, Patron, Receipt, Whereabouts, hold, loan,
+    Branch, ChargeReason, Hold, HoldStatus, Item, ItemCondition, Loan, PastRenewal, Patron, Receipt, Whereabouts, hold,
+    loan,
 };
 use crate::{Circulation, Result, StaffOverrides, Transaction, copies, counted, holds, ledger, refuse, scan};
 
@@ -82,16 +83,53 @@ impl Loan {
         if self.returned_at.is_none() { PatronAccess::Desk } else { PatronAccess::Full }
     }
 
-    /// Makes the loan fall due a period after some time, but not after `last_day`, and schedules its jobs.
-    fn set_due_date(&mut self, branch: &Branch, from: Timestamp, period: Period, last_day: Option<NaiveDate>) {
-        let first_day = branch.day_of(from);
-        self.due_on = branch.due_day(first_day, period);
-        if let Some(last_day) = last_day {
-            self.due_on = self.due_on.min(last_day.max(first_day));
-        }
+    /// Returns the last day before the period that the latest renewal added, if that period has not begun.
+    fn wait_for_added_period(&self, branch: &Branch, period: Period, at: Timestamp) -> Option<NaiveDate> {
+        let today = branch.day_of(at);
+        let last_day = match self.renewal_history.last() {
+            Some(renewal) => renewal.due_on,
+            None if self.renewals == 0 => return None,
+            // The renewal was not recorded, so its period is taken to have the present length.
+            None => self.due_on - (period.after(self.due_on) - self.due_on),
+        };
+        (today <= last_day).then_some(last_day)
+    }
+
+    /// Makes the loan fall due on a day, and schedules its jobs.
+    fn set_due_date(&mut self, branch: &Branch, due_on: NaiveDate) {
+        self.due_on = due_on;
         self.due_at = branch.end_of(self.due_on);
         self.reminds_at = Some(branch.start_of(self.due_on - DUE_SOON_NOTICE));
         self.accrues_at = (self.fine_per_day > Money::ZERO).then(|| branch.start_of_next(self.due_on));
+    }
+}
+
+/// Returns the day on which a period from some time ends, which is not after `last_day` unless that is past.
+fn due_day(branch: &Branch, from: Timestamp, period: Period, last_day: Option<NaiveDate>) -> NaiveDate {
+    let first_day = branch.day_of(from);
+    let due_on = branch.due_day(first_day, period);
+    last_day.map_or(due_on, |last_day| due_on.min(last_day.max(first_day)))
+}
+
+/// Brings a due day forward to the card's last day. If staff override that, it adds the obstacle that they overrode.
+fn limit_to_card(
+    due_on: NaiveDate,
+    patron: &Patron,
+    overrides: &StaffOverrides,
+    obstacles: &mut Vec<Refusal>,
+) -> NaiveDate {
+    let Some(last_day) = patron.expiry_date.filter(|last_day| *last_day < due_on) else { return due_on };
+    if !overrides.overrides.contains(&Code::CardExpired) {
+        return last_day;
+    }
+    add_card_expiry(obstacles, last_day);
+    due_on
+}
+
+fn add_card_expiry(obstacles: &mut Vec<Refusal>, last_day: NaiveDate) {
+    if obstacles.iter().all(|obstacle| obstacle.code != Code::CardExpired) {
+        let message = format!("The card expires on {}, and no loan runs past that day.", long_date(last_day));
+        obstacles.push(Refusal::new(Code::CardExpired, message));
     }
 }
 
@@ -140,9 +178,11 @@ pub async fn check_out(
     }
     let standing = current_standing(tx, patron).await?;
     obstacles.extend(standing.obstacles_to_loan(&branch, item.formats(), at, channel));
+    let terms = standing.rules.terms(Some(branch.id), item.formats());
+    let usual_due_on = due_day(&branch, at, terms.loan_period.value, item.due_back_on);
+    let due_on = limit_to_card(usual_due_on, &standing.patron, overrides, &mut obstacles);
     let overridden = tx.apply_overrides(obstacles, overrides)?;
 
-    let terms = standing.rules.terms(Some(branch.id), item.formats());
     let mut loan = Loan {
         id: tx.new_id(Kind::Loan).await?,
         item_id: item.id,
@@ -158,7 +198,7 @@ pub async fn check_out(
         overrides: Json(overridden),
         ..Loan::default()
     };
-    loan.set_due_date(&branch, at, terms.loan_period.value, item.due_back_on);
+    loan.set_due_date(&branch, due_on);
     tx.save(&loan).await?;
     scan::release_from_hold(tx, &mut item, loan.patron_id).await?;
     item.record_checkout(&loan);
@@ -195,6 +235,8 @@ async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> 
         return refuse(Code::NotOnLoan, "loanId", "This loan has already ended.");
     };
     refuse_time_before_loan(&loan, at)?;
+    // Renewals stay in order, so that they can be taken back from the latest.
+    let at = loan.renewal_history.last().map_or(at, |latest| at.max(latest.at));
     let mut item = Item::load_required(tx.db(), loan.item_id).await?;
     let branch = Branch::load_required(tx.db(), loan.branch_id).await?;
     if let Some(last_day) = item.due_back_on
@@ -216,15 +258,27 @@ async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> 
     {
         let message = format!("This loan is at its limit of {}.", counted(limit, "renewal", "renewals"));
         obstacles.push(Refusal::new(Code::RenewalLimit, message));
+    } else if let Some(last_day) = loan.wait_for_added_period(&branch, terms.loan_period.value, at)
+        && is_self_service(tx, standing.patron.id).await?
+    {
+        let message = format!("This loan has been renewed, and can be renewed again after {}.", long_date(last_day));
+        obstacles.push(Refusal::new(Code::RenewalLimit, message));
+    }
+    let usual_due_on = due_day(&branch, loan.due_at.max(at), terms.loan_period.value, item.due_back_on);
+    let due_on = limit_to_card(usual_due_on, &standing.patron, overrides, &mut obstacles);
+    if due_on < usual_due_on && due_on <= loan.due_on {
+        add_card_expiry(&mut obstacles, due_on);
     }
     if is_owed_to_others(tx, &item, standing.patron.id).await? {
         obstacles.push(held_for_another());
     }
     loan.overrides.extend(tx.apply_overrides(obstacles, overrides)?);
 
+    let renewal = PastRenewal { at, due_on: loan.due_on, days_late_before: loan.days_late_before };
+    loan.renewal_history.push(renewal);
     loan.days_late_before = loan.days_late(&branch, at).try_into().unwrap_or(i32::MAX);
     loan.renewals += 1;
-    loan.set_due_date(&branch, loan.due_at.max(at), terms.loan_period.value, item.due_back_on);
+    loan.set_due_date(&branch, due_on);
     if loan.due_on.year() > MAX_DUE_YEAR {
         return refuse(Code::RenewalLimit, "loanId", "This loan cannot run any longer.");
     }
@@ -232,6 +286,31 @@ async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> 
     tx.save_item(&item).await?;
     tx.save(&loan).await?;
     Ok(Renewal { loan, refund })
+}
+
+/// Whether the actor is the patron or their guardian, and not staff who serve them.
+async fn is_self_service(tx: &Transaction<'_>, patron: Id) -> stemma_db::Result<bool> {
+    Ok(!tx.actor.is_librarian() && tx.actor.access_to(tx.db(), Some(patron), tx.now).await? == PatronAccess::Full)
+}
+
+/// Takes back the renewals that were made after a copy had really come back, and the days late that they counted.
+async fn take_back_renewals(tx: &Transaction<'_>, loan: &mut Loan, returned_at: Timestamp) -> Result<()> {
+    let branch = Branch::load_required(tx.db(), loan.branch_id).await?;
+    while let Some(renewal) = loan.renewal_history.pop_if(|renewal| renewal.at > returned_at) {
+        loan.set_due_date(&branch, renewal.due_on);
+        loan.days_late_before = renewal.days_late_before;
+        loan.renewals -= 1;
+    }
+    // Renewals that were not recorded cannot have counted more days than lie between the first due day and the return.
+    if loan.renewal_history.is_empty()
+        && loan.days_late_before > 0
+        && let Some(category) = loan.category_id
+    {
+        let period = Rules::load(tx.db(), category).await?.terms(Some(branch.id), &loan.formats).loan_period.value;
+        let most = (branch.day_of(returned_at) - branch.due_day(loan.lent_on, period)).num_days().max(0);
+        loan.days_late_before = loan.days_late_before.min(most.try_into().unwrap_or(i32::MAX));
+    }
+    Ok(())
 }
 
 async fn is_owed_to_others(tx: &Transaction<'_>, item: &Item, patron: Id) -> stemma_db::Result<bool> {
@@ -258,6 +337,9 @@ pub(crate) async fn end_loan(
     at: Timestamp,
 ) -> Result<Option<Receipt>> {
     refuse_time_before_loan(loan, at)?;
+    if loan.renewals > 0 && at < tx.now {
+        take_back_renewals(tx, loan, at).await?;
+    }
     loan.returned_at = Some(at);
     loan.returned_by = tx.actor.staff();
     loan.reminds_at = None;

@@ -1,13 +1,13 @@
 //! What other crates need of notices and the outbox.
 
 use sea_orm::sea_query::IntoCondition;
-use sea_orm::{EntityTrait, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use stemma_db::{LoadModels, Reader, Record, Result, Write};
 use stemma_model::id::Kind;
 
 use crate::Transaction;
 use crate::policy::Policy;
-use crate::tables::{Mail, notice};
+use crate::tables::{Mail, mail, notice};
 
 /// Queues a mail to somebody who has no card. It does nothing if the library sends no mail.
 pub async fn mail_guest(tx: &mut Transaction<'_>, name: &str, address: &str, subject: &str, text: &str) -> Result<()> {
@@ -34,5 +34,5 @@ pub async fn delete_notices(write: &Write, condition: impl IntoCondition) -> Res
 
 /// Returns how many mails are waiting to be sent.
 pub async fn outbox_size(db: &dyn Reader) -> Result<i64> {
-    Mail::find_live().load_count(db).await
+    Mail::find_live().filter(mail::Column::FailedAt.is_null()).load_count(db).await
 }

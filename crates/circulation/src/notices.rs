@@ -123,8 +123,8 @@ pub(crate) async fn queue_mail(
             recipient,
             subject: subject.into(),
             body: format!("Dear {},\n\n{text}\n\n{library}\n", patron.name),
-            attempts: 0,
             next_attempt_at: tx.now,
+            ..Mail::default()
         };
         tx.save(&mail).await?;
     }

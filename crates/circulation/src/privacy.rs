@@ -7,8 +7,13 @@ use stemma_model::id::Id;
 
 use crate::accounts::{Caller, cards};
 use crate::actor::{self, PatronAccess};
-use crate::tables::{Override, Patron, charge, entry, hold, is_among, loan, notice, notice_loan, receipt, subquery};
-use crate::{Circulation, Result, Transaction, patrons};
+use crate::tables::{
+    Override, Patron, charge, entry, hold, is_among, loan, mail, notice, notice_loan, patron, receipt, subquery,
+};
+use crate::{Circulation, Result, Transaction, outbox, patrons};
+
+/// The tables whose text can identify a patron.
+const PERSONAL_TABLES: [&str; 5] = ["patron", "account", "enrollment", "patron_picture", "mail"];
 
 impl Circulation {
     /// Erases a patron at once and for good, and returns their id. A librarian may also erase one who was removed.
@@ -21,7 +26,19 @@ impl Circulation {
         patrons::refuse_if_in_use(&mut tx, &patron).await?;
         erase(&mut tx, &patron).await?;
         tx.commit().await?;
+        self.scrub_erased().await;
         Ok(id)
+    }
+
+    /// Removes the traces of erased patrons from the database's files. After a failure, the scheduled jobs try again.
+    pub async fn scrub_erased(&self) {
+        let mut tables = PERSONAL_TABLES.to_vec();
+        for hooks in &self.hooks {
+            tables.extend(hooks.personal_tables());
+        }
+        if let Err(cause) = self.database.scrub(&tables).await {
+            tracing::error!("the database's file still has traces of an erased patron: {cause}");
+        }
     }
 }
 
@@ -36,8 +53,19 @@ pub(crate) async fn erase(tx: &mut Transaction<'_>, patron: &Patron) -> Result<(
         .exec(tx.db())
         .await?;
     clear_receipt_notes(tx, receipt::Column::PatronId.eq(patron.id)).await?;
+    discard_mail_to(tx, patron).await?;
     tx.delete(patron).await?;
+    stemma_db::scrub::request(&tx.write).await?;
     cards::erase_account(&tx.write, patron.account_id).await
+}
+
+/// Deletes the mail that is to a patron's address but not about them, such as their child's.
+async fn discard_mail_to(tx: &Transaction<'_>, patron: &Patron) -> stemma_db::Result<()> {
+    let Some(email) = &patron.email else { return Ok(()) };
+    let sharers = subquery(patron::Column::Id, patron::Column::Email.eq(email));
+    let is_not_their_own =
+        Condition::any().add(mail::Column::PatronId.is_null()).add(mail::Column::PatronId.not_in_subquery(sharers));
+    outbox::discard(tx, Condition::all().add(mail::Column::Recipient.eq(email)).add(is_not_their_own)).await
 }
 
 /// Unlinks a patron who keeps no history from their loans and holds that have ended. The loans still count in reports.

@@ -52,7 +52,7 @@ pub struct Database {
     readers: DatabaseConnection,
     /// The writer has one connection, so that one page cache sees every write.
     writer: DatabaseConnection,
-    write_lock: Arc<WriteLock>,
+    pub(crate) write_lock: Arc<WriteLock>,
     direct: Option<Arc<Direct>>,
 }
 
@@ -76,6 +76,7 @@ impl Database {
             },
         };
         database.migrate().await?;
+        database.scrub_earlier_deletions().await;
         Ok(database)
     }
 
@@ -162,6 +163,7 @@ fn sqlite(file: PathBuf, cache_kib: u32) -> ConnectOptions {
             .busy_timeout(Duration::from_secs(30))
             .row_buffer_size(1_000)
             .pragma("cache_size", format!("-{cache_kib}"))
+            .pragma("secure_delete", "on")
             .pragma("temp_store", "memory")
             .pragma("journal_size_limit", "67108864")
     });

@@ -2,7 +2,7 @@
 //!
 //! The pool hands each statement to another thread and each row back, which costs more than the reading itself.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rusqlite::{Connection, OpenFlags};
@@ -36,6 +36,10 @@ impl Direct {
         connection.prepare_cached("COMMIT")?.execute([])?;
         self.idle().push(connection);
         Ok(found)
+    }
+
+    pub(crate) fn file(&self) -> &Path {
+        &self.file
     }
 
     pub(crate) fn close(&self) {

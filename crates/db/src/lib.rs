@@ -14,6 +14,7 @@ pub mod meter;
 mod outage;
 mod reader;
 mod record;
+pub mod scrub;
 pub mod settings;
 mod write;
 mod write_lock;

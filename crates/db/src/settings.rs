@@ -34,6 +34,8 @@ pub enum Setting {
     Library,
     /// The terms and limits of printing, forms and budgets, as JSON.
     Services,
+    /// When personal data was last deleted, while the SQLite file may still have traces of it.
+    ScrubRequestedAt,
 }
 
 impl Setting {
@@ -44,6 +46,7 @@ impl Setting {
             Self::Demo => "demo",
             Self::Library => "library",
             Self::Services => "services",
+            Self::ScrubRequestedAt => "scrub_requested_at",
         }
     }
 }

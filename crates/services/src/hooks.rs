@@ -8,7 +8,7 @@ use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
 use serde_json::{Map, Value};
 use stemma_circulation::editing::{Deletable, Editable};
 use stemma_circulation::hooks::Hooks;
-use stemma_circulation::tables::{Branch, Room, RoomKind, room};
+use stemma_circulation::tables::{Branch, Patron, Room, RoomKind, room};
 use stemma_circulation::{Circulation, Result, Transaction, messages, refuse};
 use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::id::{Id, Kind};
@@ -19,7 +19,7 @@ use crate::bookings::{self, Booking, Resource};
 use crate::conditions::{is_live_branch, select_where};
 use crate::events::{self, Event};
 use crate::schedule::ZoneExt;
-use crate::tables::{booking, event, event_listing, print_job, registration};
+use crate::tables::{booking, card_application, event, event_listing, print_job, registration};
 use crate::{acquisitions, export, jobs, notices, printing};
 
 /// The purge reads whole tables and is not urgent, so it runs less often than the other jobs.
@@ -46,6 +46,10 @@ impl Hooks for Services {
 
     fn erasing<'a>(&'a self, tx: &'a mut Transaction<'_>, patron: Id) -> BoxFuture<'a, Result<()>> {
         Box::pin(on_patron_erased(tx, patron))
+    }
+
+    fn personal_tables(&self) -> &'static [&'static str] {
+        &["card_application", "form_answer", "upload"]
     }
 
     fn changed<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
@@ -91,6 +95,14 @@ async fn on_patron_erased(tx: &mut Transaction<'_>, patron: Id) -> Result<()> {
     registration::Entity::update_many()
         .col_expr(registration::Column::GuardianId, Expr::null())
         .filter(is_theirs)
+        .exec(tx.db())
+        .await?;
+    // A child's application gives their guardian's name or card number.
+    let Patron { name, card_number, .. } = Patron::load_required(tx.db(), patron).await?;
+    card_application::Entity::update_many()
+        .col_expr(card_application::Column::Guardian, Expr::null())
+        .filter(card_application::Column::Guardian.is_in([name, card_number]))
+        .filter(card_application::Column::DecidedAt.is_not_null())
         .exec(tx.db())
         .await?;
     Ok(())

@@ -18,7 +18,8 @@ pub struct DeskFields {
     /// For staff: when the action really happened, as at a desk that was offline. It may be before the copy or the
     /// patron was entered.
     at: Option<DateTime<Utc>>,
-    /// For staff: the refusals to override. Each one that applies is recorded with their name.
+    /// For staff: the refusals to override. Each one that applies is recorded with their name. `CARD_EXPIRED` also lets
+    /// a loan run past the card's expiry.
     #[graphql(name = "override")]
     overrides: Option<Vec<UserErrorCode>>,
     /// For staff: the reason for overriding.
@@ -58,7 +59,8 @@ impl LoanMutation {
         Ok(LoanCheckOutPayload { loan: loan.map(Loan), errors })
     }
 
-    /// Renews a loan. The new period runs from the old due date, or from `at` if that is later.
+    /// Renews a loan. The new period runs from the old due date, or from `at` if that is later. A patron cannot
+    /// renew again before that period has begun.
     #[graphql(directive = access::apply(Access::SignedIn))]
     async fn loan_renew(
         &self,

@@ -14,6 +14,7 @@ mod items;
 mod library;
 mod loan_mutations;
 mod loans;
+mod mail;
 mod money;
 mod money_mutations;
 mod node;
@@ -50,7 +51,7 @@ pub use slips::Slip;
 pub use subscription::{Subscription, Watch};
 
 #[derive(Default, MergedObject)]
-pub struct CirculationQuery(queries::LibraryQuery, queries::DeskQuery);
+pub struct CirculationQuery(queries::LibraryQuery, queries::DeskQuery, mail::MailQuery);
 
 #[derive(Default, MergedObject)]
 pub struct CirculationMutation(
@@ -61,6 +62,7 @@ pub struct CirculationMutation(
     patron_mutations::PatronMutation,
     enrollments::EnrollmentMutation,
     notices::NoticeMutation,
+    mail::MailMutation,
     branch_mutations::BranchMutation,
     place_mutations::PlaceMutation,
     organizations::OrganizationMutation,

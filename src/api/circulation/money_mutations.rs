@@ -91,7 +91,8 @@ pub struct ChargeCreateInput {
     amount: Money,
     /// What the charge is for: `DAMAGE`, or by default `OTHER`.
     reason: Option<ChargeReason>,
-    /// The patron's loan that the charge is for.
+    /// The patron's loan that the charge is for. A clerk may name one that is open, has a debt, or that they have just
+    /// checked in.
     loan_id: Option<ID>,
     /// What the charge is for, in words.
     note: Option<String>,

@@ -125,13 +125,13 @@ pub enum NoticeKind {
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "tables::Delivery")]
 pub enum NoticeDelivery {
-    /// No mail is sent, because the library has no mail server or the patron has no address.
+    /// No mail is sent, because the library has no mail server, the patron has no address, or the mail was deleted.
     AccountOnly,
     /// The mail is waiting in the outbox.
     Queued,
     /// The mail server has accepted the mail.
     Sent,
-    /// The mail server refused the mail, or could not be reached for days.
+    /// The mail server refused the recipient or the mail. `mailProblems` says why.
     Failed,
 }
 

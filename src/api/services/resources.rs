@@ -379,7 +379,7 @@ pub struct ResourceCreateInput {
     equipment_id: Option<ID>,
     /// The staff account that appointments are with.
     librarian_id: Option<ID>,
-    /// The name of an appointment. The default is the librarian's name.
+    /// The name of an appointment. The default is the librarian's name, or `Staff member` if they have only a username.
     name: Option<String>,
     /// The branch where an appointment takes place.
     branch_id: Option<ID>,

@@ -81,6 +81,11 @@ pub fn random_code() -> Result<String> {
     Ok(URL_SAFE_NO_PAD.encode(random_bytes::<24>()?))
 }
 
+/// Returns a card number that cannot be guessed from another, since it is also a username.
+pub(crate) fn random_card_number() -> Result<String> {
+    Ok(format!("P{:010}", u64::from_le_bytes(random_bytes()?) % 10_000_000_000))
+}
+
 /// Returns the form in which a code is stored.
 pub fn digest(code: &str) -> String {
     URL_SAFE_NO_PAD.encode(Sha256::digest(code))

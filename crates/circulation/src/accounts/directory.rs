@@ -6,16 +6,18 @@ use stemma_db::{Load, LoadModels, Reader, Result};
 use super::{AccountId, Role};
 use crate::tables::account::{Column, Entity};
 
-/// Returns the name of a staff account that is not disabled.
+/// What the public is told in place of the name of an account that has only its username.
+const UNNAMED_STAFF: &str = "Staff member";
+
+/// Returns the public name of a staff account that is not disabled. It is never the username.
 pub async fn enabled_staff_name(db: &dyn Reader, id: AccountId) -> Result<Option<String>> {
-    Entity::find()
-        .select_only()
-        .column(Column::Name)
+    let account = Entity::find()
         .filter(Column::Id.eq(id))
         .filter(Column::Role.ne(Role::Patron))
         .filter(Column::IsDisabled.eq(false))
-        .load_value(db)
-        .await
+        .load_one(db)
+        .await?;
+    Ok(account.map(|it| if it.name == it.username { UNNAMED_STAFF.into() } else { it.name }))
 }
 
 /// Whether an account exists and has no password yet.

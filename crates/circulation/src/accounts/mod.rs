@@ -3,6 +3,7 @@
 mod account;
 mod attempts;
 pub mod cards;
+mod common_passwords;
 pub mod directory;
 mod ids;
 mod operator;
@@ -30,14 +31,21 @@ pub struct Policy {
     pub session_hours: u32,
     /// How many sign-ins may fail for one username and address within `failed_sign_in_minutes`.
     pub failed_sign_ins: u32,
+    /// How many may fail for one address in that time, whatever their usernames.
+    pub failed_sign_ins_per_address: u32,
     pub failed_sign_in_minutes: u32,
     /// How many passwords may be hashed at once.
     pub password_hashes: u32,
 }
 
 impl Policy {
-    pub const DEFAULT: Self =
-        Self { session_hours: 12, failed_sign_ins: 10, failed_sign_in_minutes: 15, password_hashes: 2 };
+    pub const DEFAULT: Self = Self {
+        session_hours: 12,
+        failed_sign_ins: 10,
+        failed_sign_ins_per_address: 50,
+        failed_sign_in_minutes: 15,
+        password_hashes: 2,
+    };
 }
 
 /// The entry point for signing in and for managing accounts. Each of its operations owns its transaction.

@@ -9,7 +9,7 @@ use icu_normalizer::ComposingNormalizerBorrowed;
 use stemma_model::refusal::{Code, Refusal};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::{random_bytes, username_key};
+use super::{common_passwords, random_bytes, username_key};
 use crate::{Error, Result};
 
 const LENGTHS: RangeInclusive<usize> = 8..=1_000;
@@ -20,6 +20,8 @@ pub fn check(field: &'static str, password: &str, username: &str) -> Result<(), 
         format!("A password must be {} to {} characters long.", LENGTHS.start(), LENGTHS.end())
     } else if username_key(password) == username_key(username) {
         "A password must differ from the username.".into()
+    } else if common_passwords::is_common(&username_key(password), &username_key(username)) {
+        "This password is too easy to guess. Choose another, such as a phrase of three or four words.".into()
     } else {
         return Ok(());
     };

@@ -20,9 +20,12 @@ struct Verified {
 impl Verified {
     /// Reads the account again. Returns `None` if it has since been disabled or given another password.
     async fn confirm(self, write: &Write) -> Result<Option<Account>> {
-        self.attempts.clear(write).await?;
         let current = Account::by_id(write.sql(), self.account.id).await?;
-        Ok(current.filter(|it| !it.is_disabled && it.password_hash == self.account.password_hash))
+        let current = current.filter(|it| !it.is_disabled && it.password_hash == self.account.password_hash);
+        if let Some(account) = &current {
+            self.attempts.record_success(write, account.id).await?;
+        }
+        Ok(current)
     }
 }
 

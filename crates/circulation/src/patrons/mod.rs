@@ -114,7 +114,7 @@ impl Circulation {
         patron.staff_account_id = None;
         tx.save(&patron).await?;
         cards::disable_account(&tx.write, patron.account_id).await?;
-        mail::Entity::delete_many().filter(mail::Column::PatronId.eq(id)).exec(tx.db()).await?;
+        crate::outbox::discard(&tx, mail::Column::PatronId.eq(id)).await?;
         tx.report_leaving(id).await?;
         tx.commit().await?;
         Ok(patron)
@@ -234,7 +234,7 @@ async fn assign_card_number(tx: &mut Transaction<'_>, patron: &mut Patron) -> Re
     let is_generated = patron.card_number.trim().is_empty();
     loop {
         if is_generated {
-            patron.card_number = format!("P{:08}", tx.write.next_number().await?);
+            patron.card_number = cards::random_card_number()?;
         }
         checking::line("cardNumber", &mut patron.card_number)?;
         patron.card_key = checking::code_key(&patron.card_number);

@@ -30,6 +30,8 @@ pub struct Model {
     pub due_at: Timestamp,
     pub due_on: NaiveDate,
     pub renewals: i32,
+    /// The renewals, the oldest first. Those that release 0.1.0 made are missing.
+    pub renewal_history: Json<Vec<PastRenewal>>,
     /// The rate at check-out. A later change of the rules affects neither this nor the cap.
     pub fine_per_day: Money,
     pub fine_cap: Option<Money>,
@@ -65,6 +67,14 @@ impl Record for Model {
     fn id(&self) -> Id {
         self.id
     }
+}
+
+/// A renewal, with what the loan was before it, so that it can be taken back.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PastRenewal {
+    pub at: Timestamp,
+    pub due_on: NaiveDate,
+    pub days_late_before: i32,
 }
 
 /// A refusal that a member of staff overrode.

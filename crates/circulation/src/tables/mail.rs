@@ -1,4 +1,4 @@
-//! The outbox. A message is deleted once it is sent or given up.
+//! The outbox. A message is deleted once it is sent, or a month after it was given up.
 
 use sea_orm::entity::prelude::*;
 use stemma_db::Record;
@@ -16,7 +16,12 @@ pub struct Model {
     pub subject: String,
     pub body: String,
     pub attempts: i32,
+    /// When the message is next sent or, if it was given up, deleted.
     pub next_attempt_at: Timestamp,
+    /// Why the last attempt failed.
+    pub problem: Option<String>,
+    /// When the message was given up.
+    pub failed_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -11,6 +11,8 @@ pub struct Model {
     pub username: Vec<u8>,
     /// The digest of the username and the client's network.
     pub origin: Vec<u8>,
+    /// The digest of the client's network.
+    pub network: Option<Vec<u8>>,
     pub at: Timestamp,
 }
 

@@ -1,10 +1,14 @@
 //! Tests of the rules, in process and on both databases.
 
+mod erasure;
 mod holds;
 mod loans;
+mod mail;
 mod money;
 mod privacy;
 mod random_desk;
+mod renewals;
+mod sign_in;
 mod town;
 
 use chrono::{DateTime, NaiveDate, Utc};

@@ -42,7 +42,7 @@ pub struct Contents {
 
 pub struct Town {
     pub circulation: Arc<Circulation>,
-    database: TestDatabase,
+    pub database: TestDatabase,
     contents: Contents,
 }
 

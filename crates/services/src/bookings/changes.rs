@@ -67,6 +67,7 @@ impl Bookings<'_> {
     pub async fn rebook(self, caller: &Caller, id: Id, resource: Option<Id>, start: Timestamp) -> Result<Booking> {
         let mut tx = self.circulation.begin(Some(caller)).await?;
         let mut booking = find_own(&tx, id).await?;
+        actor::ensure_access(&tx, booking.patron_id, booking.required_access(tx.now)).await?;
         if booking.status != BookingStatus::Displaced {
             return wrong_status("bookingId", "a booking", booking.status);
         }

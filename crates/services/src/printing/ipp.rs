@@ -9,26 +9,55 @@ use url::Url;
 
 use super::{FileType, PrintJob};
 
-pub const TIMEOUT: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(60);
+/// Some printers answer `Print-Job` only when they have printed it.
+const PRINT_TIMEOUT: Duration = Duration::from_secs(30 * 60);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_RESPONSE_BYTES: usize = 256 << 10;
 const DEFAULT_PORT: u16 = 631;
+const MAX_LISTED_JOBS: i32 = 500;
+const CANCELLED: &str = "It was cancelled at the printer.";
+const USER: &str = "stemma";
 
-/// What a printer says of a job.
-#[derive(Clone, Copy)]
+/// What a printer says of a job. A reason is a sentence for the patron, and never contains the printer's address.
 pub enum Progress {
     /// The printer has accepted the job, and given it this number.
-    Accepted(i32),
+    Accepted(i32, JobReport),
+    /// The printer has not taken the job, but may later.
     Busy,
-    Done,
-    /// The reason is a sentence for the patron, and never contains the printer's address.
-    Failed(&'static str),
-    /// The job is not done yet, or the printer did not say.
-    Pending,
+    /// Nothing was sent.
+    Unreachable,
+    Running(JobReport),
+    Completed(JobReport),
+    Failed(&'static str, JobReport),
+    /// The printer took the job, and no longer knows it.
+    Forgotten,
+    /// The printer did not say.
+    Unknown,
+}
+
+impl Progress {
+    pub fn failed(reason: &'static str) -> Self {
+        Self::Failed(reason, JobReport::default())
+    }
+}
+
+/// A job's options and counters at its printer. A counter that the printer does not give is 0.
+#[derive(Default)]
+pub struct JobReport {
+    pub copies: Option<i32>,
+    pub is_monochrome: bool,
+    pub impressions: i32,
+    pub sheets: i32,
+    /// Whether the job is held or stopped, as by a paper jam.
+    pub is_stalled: bool,
 }
 
 enum RequestError {
     Unreachable,
+    /// The request was refused before it reached IPP.
+    Http(reqwest::StatusCode),
+    /// The printer may or may not have acted on the request.
     BadResponse,
 }
 
@@ -40,7 +69,8 @@ impl From<IppParseError> for RequestError {
 
 impl From<reqwest::Error> for RequestError {
     fn from(cause: reqwest::Error) -> Self {
-        tracing::warn!("a printer did not answer: {cause}");
+        let root = std::iter::successors(Some(&cause as &dyn std::error::Error), |cause| cause.source()).last();
+        tracing::warn!("a printer did not answer: {cause}: {}", root.map(ToString::to_string).unwrap_or_default());
         if cause.is_connect() { Self::Unreachable } else { Self::BadResponse }
     }
 }
@@ -65,7 +95,7 @@ impl Client {
     /// The client follows no redirect and uses no proxy, so a document goes to the printer's address or nowhere.
     pub fn new() -> reqwest::Result<Self> {
         let builder = reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none());
-        builder.connect_timeout(CONNECT_TIMEOUT).timeout(TIMEOUT).pool_max_idle_per_host(0).build().map(Self)
+        builder.connect_timeout(CONNECT_TIMEOUT).pool_max_idle_per_host(0).build().map(Self)
     }
 
     /// Sends a job. The printer learns neither the patron's name nor the file's.
@@ -76,7 +106,7 @@ impl Client {
             let color_mode = if job.is_color { "color" } else { "monochrome" };
             let sides = if job.is_two_sided { "two-sided-long-edge" } else { "one-sided" };
             let attributes = vec![
-                (operation, "requesting-user-name", IppValue::new_name_without_language("stemma")?),
+                (operation, "requesting-user-name", IppValue::new_name_without_language(USER)?),
                 (operation, "job-name", IppValue::new_name_without_language(job.id.to_string())?),
                 (operation, "document-format", IppValue::new_mime_media_type(file_type.media_type())?),
                 (template, "copies", IppValue::Integer(job.copies)),
@@ -87,38 +117,96 @@ impl Client {
         };
         let response = match response.await {
             Ok(response) => response,
-            Err(RequestError::Unreachable) => return Progress::Failed("The printer could not be reached."),
-            Err(RequestError::BadResponse) => return Progress::Failed("The printer did not answer."),
+            Err(RequestError::Unreachable) => return Progress::Unreachable,
+            Err(RequestError::BadResponse) => return Progress::Unknown,
+            Err(RequestError::Http(status)) => {
+                return match status.as_u16() {
+                    408 | 429 | 503 => Progress::Busy,
+                    500.. => Progress::Unknown,
+                    _ => refused(job, status),
+                };
+            }
         };
-        match (response.header().status_code(), job_attribute(&response, "job-id")) {
-            (status, Some(number)) if status.is_success() => Progress::Accepted(number),
-            (StatusCode::ServerErrorBusy | StatusCode::ServerErrorServiceUnavailable, _) => Progress::Busy,
-            (status, _) => {
-                tracing::warn!("a printer refused {}: {status}", job.id);
-                Progress::Failed("The printer refused the file, or the way it was to be printed.")
+        let status = response.header().status_code();
+        let number = response.attributes().first_of(DelimiterTag::JobAttributes).and_then(|it| number(it, "job-id"));
+        match (status, number) {
+            (StatusCode::ServerErrorJobCanceled, _) => Progress::failed(CANCELLED),
+            (StatusCode::ServerErrorDeviceError, Some(number)) => Progress::Accepted(number, JobReport::default()),
+            (_, Some(number)) if status.is_success() => Progress::Accepted(number, ignored_options(&response)),
+            (_, None) if status.is_success() => Progress::Unknown,
+            (
+                StatusCode::ServerErrorBusy
+                | StatusCode::ServerErrorDeviceError
+                | StatusCode::ServerErrorNotAcceptingJobs
+                | StatusCode::ServerErrorServiceUnavailable
+                | StatusCode::ServerErrorTemporaryError,
+                _,
+            ) => Progress::Busy,
+            _ => refused(job, status),
+        }
+    }
+
+    /// Looks for a job by its name, after the answer to `Print-Job` was lost.
+    pub async fn find(&self, address: &str, job: &PrintJob) -> Progress {
+        // A job that ends between the two requests is in the second list.
+        for which in ["not-completed", "completed"] {
+            let Ok(response) = self.list_jobs(address, which).await else { return Progress::Unknown };
+            if response.header().status_code() == StatusCode::ServerErrorBusy {
+                return Progress::Unknown;
+            }
+            let name = job.id.to_string();
+            let mut jobs = response.attributes().groups_of(DelimiterTag::JobAttributes);
+            let own = jobs.find(|it| texts(it, "job-name").contains(&name.as_str()));
+            if let Some(number) = own.and_then(|it| number(it, "job-id")) {
+                return Progress::Accepted(number, JobReport::default());
             }
         }
+        Progress::failed("The printer did not get it.")
     }
 
     /// Asks how far a job has come.
     pub async fn poll(&self, address: &str, job: i32) -> Progress {
         let Ok(response) = self.send_about_job(address, Operation::GetJobAttributes, job).await else {
-            return Progress::Pending;
+            return Progress::Unknown;
         };
-        match job_attribute(&response, "job-state").and_then(JobState::from_i32) {
-            Some(JobState::Completed) => Progress::Done,
-            Some(JobState::Canceled) => Progress::Failed("It was cancelled at the printer."),
-            Some(JobState::Aborted) => Progress::Failed("The printer gave it up."),
-            None if response.header().status_code() == StatusCode::ClientErrorNotFound => {
-                Progress::Failed("The printer has lost it.")
-            }
-            _ => Progress::Pending,
+        if matches!(response.header().status_code(), StatusCode::ClientErrorNotFound | StatusCode::ClientErrorGone) {
+            return Progress::Forgotten;
+        }
+        let Some(job) = response.attributes().first_of(DelimiterTag::JobAttributes) else { return Progress::Unknown };
+        let Some(state) = number(job, "job-state").and_then(JobState::from_i32) else { return Progress::Unknown };
+        let report = JobReport {
+            copies: number(job, "copies"),
+            is_monochrome: texts(job, "print-color-mode").iter().any(|mode| mode.ends_with("monochrome")),
+            impressions: number(job, "job-impressions-completed").unwrap_or(0),
+            sheets: number(job, "job-media-sheets-completed").unwrap_or(0),
+            is_stalled: matches!(state, JobState::PendingHeld | JobState::ProcessingStopped),
+        };
+        // RFC 8011 spells this reason both with `job-` and without.
+        let has_errors = texts(job, "job-state-reasons").iter().any(|it| it.ends_with("completed-with-errors"));
+        match state {
+            JobState::Completed if has_errors => Progress::Failed("The printer ended it with errors.", report),
+            JobState::Completed => Progress::Completed(report),
+            JobState::Canceled => Progress::Failed(CANCELLED, report),
+            JobState::Aborted => Progress::Failed("The printer gave it up.", report),
+            _ => Progress::Running(report),
         }
     }
 
-    /// Asks a printer to stop a job. Its response is ignored, because the job is refunded in any case.
+    /// Asks a printer to stop a job. Only a poll tells whether it has.
     pub async fn cancel(&self, address: &str, job: i32) {
         let _ = self.send_about_job(address, Operation::CancelJob, job).await;
+    }
+
+    async fn list_jobs(&self, address: &str, which: &str) -> Result<IppRequestResponse, RequestError> {
+        let group = DelimiterTag::OperationAttributes;
+        let wanted = vec![IppValue::new_keyword("job-id")?, IppValue::new_keyword("job-name")?];
+        let attributes = vec![
+            (group, "requesting-user-name", IppValue::new_name_without_language(USER)?),
+            (group, "which-jobs", IppValue::new_keyword(which)?),
+            (group, "limit", IppValue::Integer(MAX_LISTED_JOBS)),
+            (group, "requested-attributes", IppValue::Array(wanted)),
+        ];
+        self.send(address, Operation::GetJobs, attributes, &[]).await
     }
 
     async fn send_about_job(
@@ -128,7 +216,7 @@ impl Client {
         job: i32,
     ) -> Result<IppRequestResponse, RequestError> {
         let group = DelimiterTag::OperationAttributes;
-        let user = IppValue::new_name_without_language("stemma")?;
+        let user = IppValue::new_name_without_language(USER)?;
         let attributes = vec![(group, "job-id", IppValue::Integer(job)), (group, "requesting-user-name", user)];
         self.send(address, operation, attributes, &[]).await
     }
@@ -147,7 +235,11 @@ impl Client {
         }
         let post =
             self.0.post(endpoint(address).ok_or(RequestError::Unreachable)?).header("content-type", "application/ipp");
-        let mut response = post.body([&request.to_bytes(), document].concat()).send().await?.error_for_status()?;
+        let post = post.timeout(if document.is_empty() { TIMEOUT } else { PRINT_TIMEOUT });
+        let mut response = post.body([&request.to_bytes(), document].concat()).send().await?;
+        if !response.status().is_success() {
+            return Err(RequestError::Http(response.status()));
+        }
         let mut body = Vec::new();
         while let Some(chunk) = response.chunk().await? {
             body.extend(chunk);
@@ -159,12 +251,36 @@ impl Client {
     }
 }
 
-/// Returns the value of a job attribute that is an integer or an enum.
-fn job_attribute(response: &IppRequestResponse, name: &str) -> Option<i32> {
-    match response.attributes().first_of(DelimiterTag::JobAttributes)?.get(name)?.value() {
+fn refused(job: &PrintJob, status: impl std::fmt::Display) -> Progress {
+    tracing::warn!("a printer refused {}: {status}", job.id);
+    Progress::failed("The printer refused the file, or the way it was to be printed.")
+}
+
+/// Reads which options a printer has ignored or replaced. It does not say by what, so the cheapest is assumed.
+fn ignored_options(response: &IppRequestResponse) -> JobReport {
+    let is_ignored = |name: &str| {
+        response.attributes().groups_of(DelimiterTag::UnsupportedAttributes).any(|it| it.get(name).is_some())
+    };
+    let copies = is_ignored("copies").then_some(1);
+    JobReport { copies, is_monochrome: is_ignored("print-color-mode"), ..JobReport::default() }
+}
+
+/// Returns the value of an attribute that is an integer or an enum.
+fn number(group: &IppAttributeGroup, name: &str) -> Option<i32> {
+    match group.get(name)?.value() {
         IppValue::Integer(number) | IppValue::Enum(number) => Some(*number),
         _ => None,
     }
+}
+
+/// Returns the values of an attribute that are keywords or names.
+fn texts<'a>(group: &'a IppAttributeGroup, name: &str) -> Vec<&'a str> {
+    let text = |value: &'a IppValue| match value {
+        IppValue::Keyword(keyword) => Some(keyword.as_str()),
+        IppValue::NameWithoutLanguage(name) | IppValue::NameWithLanguage { name, .. } => Some(name.as_str()),
+        _ => None,
+    };
+    group.get(name).into_iter().flat_map(IppAttribute::value).filter_map(text).collect()
 }
 
 #[cfg(test)]

@@ -40,6 +40,8 @@ impl PrintJob {
             (Printing, Transition::Finish) if self.is_3d => Ready,
             (Released | Printing, Transition::Finish) | (Ready, Transition::Collect) => Done,
             (Released | Printing | Ready | Done, Transition::Fail) => Failed,
+            // Staff may waive the pages that came out before the job failed.
+            (Failed, Transition::Fail) if self.spooling.pages_printed > 0 => Failed,
             (Queued | InReview, Transition::Cancel) => Cancelled,
             (Queued | InReview, Transition::Expire) => Expired,
             _ => return wrong_status("printJobId", "a print job", self.status),

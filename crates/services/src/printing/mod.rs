@@ -6,6 +6,7 @@ mod ipp;
 mod lifecycle;
 mod lists;
 mod notices;
+mod outcome;
 mod pricing;
 mod queue;
 mod spooler;

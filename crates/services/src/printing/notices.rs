@@ -21,15 +21,10 @@ pub async fn notify_of_status(tx: &mut Transaction<'_>, job: &PrintJob) -> Resul
             ("Your 3D print is ready", format!("can be collected at {branch} with your card, for {price}"))
         }
         PrintStatus::Declined => ("Your 3D print was declined", "will not be printed".into()),
-        PrintStatus::Failed => {
-            let refund = match Receipt::load_any(tx.db(), job.refund_id).await? {
-                Some(receipt) => {
-                    let amount = policy.format_amount(receipt.amount);
-                    format!("Collect the {amount} that you paid at the desk, with {}", receipt.id)
-                }
-                None => "You pay nothing for it".into(),
-            };
-            ("Your print job failed", format!("has failed. {refund}"))
+        PrintStatus::Failed => ("Your print job failed", format!("has failed. {}", cost(tx, job, &policy).await?)),
+        PrintStatus::Done if job.reason.is_some() => {
+            let cost = cost(tx, job, &policy).await?;
+            ("Your print job costs less", format!("was not printed as you asked. {cost}"))
         }
         PrintStatus::Expired => {
             ("Your print job has expired", "was not printed in time, and its file is deleted".into())
@@ -42,4 +37,16 @@ pub async fn notify_of_status(tx: &mut Transaction<'_>, job: &PrintJob) -> Resul
     let body = format!("\"{}\" on {} {outcome}.", job.name, printer.name);
     let message = Message { kind: NoticeKind::Printing, topic: job.id, subject, body };
     notify_patron(tx, Some(job.patron_id), message.with_reason(job.reason.as_deref())).await
+}
+
+/// Says what the patron pays or gets back, for a job whose cost was lowered.
+async fn cost(tx: &Transaction<'_>, job: &PrintJob, policy: &Policy) -> Result<String> {
+    if let Some(receipt) = Receipt::load_any(tx.db(), job.refund_id).await? {
+        let amount = policy.format_amount(receipt.amount);
+        return Ok(format!("Collect the {amount} that you paid at the desk, with {}", receipt.id));
+    }
+    if job.status == PrintStatus::Failed && job.spooling.pages_printed == 0 {
+        return Ok("You pay nothing for it".into());
+    }
+    Ok(format!("You pay {} for what was printed", policy.format_amount(job.price)))
 }

@@ -8,6 +8,7 @@ use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::time::Timestamp;
 
+use super::outcome::Outcome;
 use super::{PrintJob, Upload};
 use crate::bookings::{Equipment, EquipmentKind};
 use crate::conditions::{is_live_branch, sum};
@@ -128,11 +129,31 @@ pub(super) async fn charge(tx: &mut Transaction<'_>, job: &mut PrintJob, owner: 
     Ok(())
 }
 
+/// Lowers a job's price to that of the pages that were printed.
+pub(super) async fn charge_as_printed(tx: &mut Transaction<'_>, job: &mut PrintJob, outcome: &Outcome) -> Result<()> {
+    if outcome.pages == 0 {
+        return refund(tx, job).await;
+    }
+    let mut page_price = Money(job.price.0 / i64::from(job.pages_ordered().max(1)));
+    if job.is_color && !outcome.is_color {
+        page_price = page_price.min(Equipment::load_required(tx.db(), job.printer_id).await?.price);
+    }
+    job.price = page_price.times(outcome.pages.into());
+    lower_cost(tx, job, job.price, Some(counted(outcome.pages, "page", "pages"))).await
+}
+
 /// Restores the credit, withdraws the charge, and refunds whatever was paid on it.
 pub(super) async fn refund(tx: &mut Transaction<'_>, job: &mut PrintJob) -> Result<()> {
-    job.credit = Money::ZERO;
-    if let Some(charge) = Charge::load_any(tx.db(), job.charge_id).await? {
-        job.refund_id = ledger::correct_charge(tx, charge, Money::ZERO).await?.map(|receipt| receipt.id);
+    job.spooling.pages_printed = 0;
+    lower_cost(tx, job, Money::ZERO, None).await
+}
+
+/// Takes what a job no longer costs off its charge first, and then off its free credit.
+async fn lower_cost(tx: &mut Transaction<'_>, job: &mut PrintJob, cost: Money, note: Option<String>) -> Result<()> {
+    job.credit = job.credit.min(cost);
+    if let Some(mut charge) = Charge::load_any(tx.db(), job.charge_id).await? {
+        charge.note = note.or(charge.note);
+        job.refund_id = ledger::correct_charge(tx, charge, cost - job.credit).await?.map(|receipt| receipt.id);
     }
     Ok(())
 }

@@ -12,6 +12,7 @@ use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 
 use super::lifecycle::Transition;
+use super::outcome::Outcome;
 use super::{PrintJob, PrintOptions, PrintStatus, Printing, notices, pricing, uploads};
 use crate::bookings::Equipment;
 use crate::tables::{print_job, print_recall, upload};
@@ -177,9 +178,19 @@ pub async fn cancel_where(tx: &mut Transaction<'_>, condition: Expr, reason: &st
     Ok(())
 }
 
-/// Applies a transition to a job, stores it, and notifies its owner.
-///
-/// The file of a job that failed or was cancelled stays until it expires, so that it can be submitted again.
+/// Ends a job that a printer has worked on, and charges only for what it printed.
+pub(super) async fn end_as_printed(tx: &mut Transaction<'_>, job: &mut PrintJob, outcome: &Outcome) -> Result<()> {
+    let reason = outcome.reason(job);
+    if reason.is_some() {
+        pricing::charge_as_printed(tx, job, outcome).await?;
+    }
+    let transition = if outcome.failure.is_some() { Transition::Fail } else { Transition::Finish };
+    job.status = job.status_after(transition)?;
+    job.reason = reason;
+    store(tx, job, transition).await
+}
+
+/// Applies a transition to a job, stores it, and notifies its owner. A job that fails is refunded in full.
 pub(super) async fn advance(
     tx: &mut Transaction<'_>,
     job: &mut PrintJob,
@@ -188,12 +199,19 @@ pub(super) async fn advance(
 ) -> Result<()> {
     job.status = job.status_after(transition)?;
     job.reason = reason;
+    if transition == Transition::Fail {
+        pricing::refund(tx, job).await?;
+    }
+    store(tx, job, transition).await
+}
+
+/// Stores a job after a transition, and notifies its owner.
+///
+/// The file of a job that failed or was cancelled stays until it expires, so that it can be submitted again.
+async fn store(tx: &mut Transaction<'_>, job: &mut PrintJob, transition: Transition) -> Result<()> {
     if !job.status.is_open() {
         job.closed_at = Some(tx.now);
         job.spools_at = None;
-    }
-    if transition == Transition::Fail {
-        pricing::refund(tx, job).await?;
     }
     if matches!(transition, Transition::Finish | Transition::Decline | Transition::Expire)
         && let Some(upload) = job.upload_id.take()

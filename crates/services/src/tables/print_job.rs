@@ -1,9 +1,10 @@
 //! A file in a printer's queue.
 
 use sea_orm::entity::prelude::*;
+use serde::{Deserialize, Serialize};
 use stemma_circulation::accounts::AccountId;
 use stemma_circulation::tables::{charge, patron, receipt};
-use stemma_db::Record;
+use stemma_db::{Json, Record};
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::time::Timestamp;
@@ -40,9 +41,27 @@ pub struct Model {
     pub printer_number: Option<i32>,
     /// The time at which a server next sends the job, or asks the printer about it.
     pub spools_at: Option<Timestamp>,
+    pub spooling: Json<Spooling>,
     pub created_at: Timestamp,
     pub released_at: Option<Timestamp>,
     pub closed_at: Option<Timestamp>,
+}
+
+/// What is known of a job at its printer.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Spooling {
+    /// How often the printer was busy or could not be reached.
+    pub retries: i32,
+    /// The number of copies that the printer makes, if that is fewer than were ordered.
+    pub copies: Option<i32>,
+    pub ignores_color: bool,
+    /// The pages that the printer has counted, over all copies. Once the job has failed, those that are charged.
+    pub pages_printed: i32,
+    /// Whether the printer last said that the job was held or stopped.
+    pub is_stalled: bool,
+    /// When the printer took the job, or last printed a page of it.
+    pub progressed_at: Option<Timestamp>,
 }
 
 /// The state of a print job.

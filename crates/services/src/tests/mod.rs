@@ -8,6 +8,7 @@ mod calendars;
 mod events;
 mod forms;
 mod lists;
+mod printing;
 mod priority;
 mod privacy;
 mod random_bookings;

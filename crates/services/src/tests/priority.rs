@@ -25,6 +25,19 @@ async fn status_and_priority(library: &Library, id: Id) -> (BookingStatus, Prior
 }
 
 on_both_databases! {
+    async fn a_clerk_cannot_read_a_past_booking_by_rebooking_it(backend) {
+        let mut library = Library::open(backend).await;
+        let room = library.add_room(Rules::default()).await;
+        let slot = span("03-05 14:00", "15:00");
+        let reader = library.reader("a").await;
+        let displaced = library.book(&reader, &room, slot).await.unwrap();
+        library.schedule(Event { room_id: room.room_id, ..talk() }, slot).await.unwrap();
+        library.advance_to(time("03-06 10:00")).await;
+        for (caller, expected) in [(&library.clerk, "Forbidden"), (&reader, "ok")] {
+            assert_eq!(outcome(library.bookings().rebook(caller, displaced, None, time("03-08 14:00")).await), expected);
+        }
+    }
+
     async fn nobody_is_displaced_after_the_time_that_they_were_told(backend) {
         let mut library = Library::open(backend).await;
         enroll(&library, "b").await;

@@ -114,6 +114,7 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
         () => import("./acquisitions/deliveries"),
       ),
       task("loans", "Loans and reminders", "What is out, and what is late.", () => import("./desk/overdue")),
+      task("mail", "Unsent mail", "What the mail server refused, and why.", () => import("./desk/mail")),
       task("weeding", "Weeding", "A checklist of idle copies.", () => import("./desk/weeding")),
       task("locations", "Subjects on shelves", "Where a subject stands.", () => import("./desk/locations")),
       task("reports", "Reports", "Charts, tables and CSV files.", () => import("./desk/reports")),

@@ -16,6 +16,7 @@ const Counts = graphql(`
     formAnswers(first: 1) @include(if: $isLibrarian) { totalCount }
     unconfirmedEnrollments(first: 1) @include(if: $isLibrarian) { totalCount }
     purchaseRequests(first: 1) @include(if: $isLibrarian) { totalCount }
+    mailProblems(first: 1) @include(if: $isLibrarian) { totalCount }
     lateIssues(first: 1) @include(if: $isLibrarian) { totalCount }
   }
 `);
@@ -32,6 +33,7 @@ export default function Waiting(): ReactNode {
     { list: data.formAnswers, path: "applications/answers", label: "Answers to forms" },
     { list: data.unconfirmedEnrollments, path: "applications/students", label: "Students to confirm" },
     { list: data.purchaseRequests, path: "acquisitions/requests", label: "Requests to buy a title" },
+    { list: data.mailProblems, path: "mail", label: "Mail that could not be sent" },
     { list: data.lateIssues, path: "journals", label: "Late issues of journals" },
   ].filter(({ list }) => list?.totalCount);
   if (!queues.length) return null;

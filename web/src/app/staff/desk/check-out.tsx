@@ -6,10 +6,11 @@ import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
 import { Ask } from "../../forms/action";
 import { Text } from "../../forms/fields";
-import type { CheckOutMutation } from "../../generated/graphql";
+import type { CheckOutMutation, UserErrorCode } from "../../generated/graphql";
 import { Blocks, CardLine } from "../../reader/account/account";
 import { Loans } from "../../reader/account/loans";
 import { addressOf, go, useAddress } from "../../shell/navigation";
+import { addDays, today } from "../../ui/clock";
 import { Apart, Page, Section } from "../../ui/page";
 import { SlipButton } from "../../ui/slip";
 import { day } from "../../ui/words";
@@ -25,13 +26,13 @@ const Identify = graphql(`
 `);
 const AtDesk = graphql(`query AtDesk($card: String!) { patron(cardNumber: $card) { ...Card picture } }`);
 const Lend = graphql(`
-  mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { dueOn slip { ...Printed } } errors { ...Refusal } } }
+  mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { dueOn patron { expiryDate } slip { ...Printed } } errors { ...Refusal } } }
 `);
 
 const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcome => ({
   tone: "good",
   headline: `Due ${day(loan?.dueOn)}`,
-  lines: [<bdi>{title}</bdi>],
+  lines: [<bdi>{title}</bdi>, ...(loan?.dueOn === loan?.patron?.expiryDate ? ["The card expires on that day."] : [])],
   buttons: () => loan && <SlipButton label="Slip" slips={[loan.slip]} />,
 });
 
@@ -40,6 +41,8 @@ export default function CheckOut(): ReactNode {
   const shown = useAddress().params.get("card");
   // The address follows in the background, and the next scan cannot wait for it.
   const card = useRef(shown);
+  // The card whose loans may run past its expiry.
+  const exemptCard = useRef<string>(null);
   useEffect(() => {
     const follow = (): void => void (card.current = new URLSearchParams(location.search).get("card"));
     follow();
@@ -48,6 +51,7 @@ export default function CheckOut(): ReactNode {
   }, [shown]);
 
   function serve(number: string | null): void {
+    if (number !== card.current) exemptCard.current = null;
     card.current = number;
     if (location.pathname.endsWith("/check-out"))
       go(addressOf("/staff/check-out", { card: number }), { replace: true });
@@ -82,7 +86,8 @@ export default function CheckOut(): ReactNode {
     if (!card.current)
       return { tone: "bad", headline: "Not lent: scan a card first", lines: [<bdi>{item.title}</bdi>] };
 
-    const input = { barcode: code, cardNumber: card.current, branchId };
+    const exempt: UserErrorCode[] = exemptCard.current === card.current ? ["CARD_EXPIRED"] : [];
+    const input = { barcode: code, cardNumber: card.current, branchId, override: exempt };
     const payload = await mutate(Lend, { input });
     if (!payload.errors.length) return lent(item.title, payload);
     const override = payload.errors.map(({ code }) => code);
@@ -96,7 +101,7 @@ export default function CheckOut(): ReactNode {
             opener="Lend anyway"
             label="Lend anyway"
             initial={{ overrideReason: "" }}
-            submit={(values) => mutate(Lend, { input: { ...input, override, ...values } })}
+            submit={(values) => mutate(Lend, { input: { ...input, override: [...exempt, ...override], ...values } })}
             done={(payload) => replace(lent(item.title, payload))}
           >
             <Text name="overrideReason" label="Reason" hint="It is recorded with your name." />
@@ -108,12 +113,27 @@ export default function CheckOut(): ReactNode {
   return (
     <Page title="Check out" actions={branch}>
       <Scanner label={shown ? "Scan a copy, or the next card" : "Scan a card"} onScan={scan} />
-      <Apart>{shown && <Patron card={shown} onFinish={() => serve(null)} />}</Apart>
+      <Apart>
+        {shown && (
+          <Patron
+            key={shown}
+            card={shown}
+            onFinish={() => serve(null)}
+            onExempt={(isExempt) => (exemptCard.current = isExempt ? shown : null)}
+          />
+        )}
+      </Apart>
     </Page>
   );
 }
 
-function Patron({ card, onFinish }: { card: string; onFinish: () => void }): ReactNode {
+interface PatronProps {
+  card: string;
+  onFinish: () => void;
+  onExempt: (isExempt: boolean) => void;
+}
+
+function Patron({ card, onFinish, onExempt }: PatronProps): ReactNode {
   const { patron } = useData(AtDesk, { card });
   if (!patron) return null;
   const actions = (
@@ -128,6 +148,14 @@ function Patron({ card, onFinish }: { card: string; onFinish: () => void }): Rea
     <Section title={patron.name} note={<CardLine card={patron} />} actions={actions}>
       {patron.picture && <img className="portrait" src={patron.picture} alt={`A picture of ${patron.name}`} />}
       <Blocks card={patron} />
+      {patron.expiryDate && patron.expiryDate >= today() && patron.expiryDate < addDays(today(), 366) && (
+        <div className="field check">
+          <label>
+            <input type="checkbox" onChange={(event) => onExempt(event.target.checked)} />
+            Lend past the card’s expiry
+          </label>
+        </div>
+      )}
       <Loans id={patron.id} />
     </Section>
   );

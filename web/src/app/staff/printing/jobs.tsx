@@ -20,7 +20,7 @@ import { Detail, PatronLink, type Standing, Status, WithReason } from "../kit/qu
 
 graphql(`
   fragment DeskJob on PrintJob {
-    id name status pages copies isColor isTwoSided price credit note reason refund { amount slip { ...Printed } }
+    id name status pages copies isColor isTwoSided price credit charge { amount } note reason refund { amount slip { ...Printed } }
     patron { id name } upload { id name mediaType } printer { name printerKind isWorkedByStaff branch { name } }
   }
 `);
@@ -132,6 +132,7 @@ function Buttons({ job, claim }: { job: Job; claim?: Claim }): ReactNode {
   const money = useMoney();
   const mayWork = useRole("LIBRARIAN") || !is3d;
   const isInHand = mayWork && printer.isWorkedByStaff && is("RELEASED", "PRINTING");
+  const isCharged = Number(job.credit) > 0 || Number(job.charge?.amount) > 0;
   const isToReview = mayWork && is("IN_REVIEW");
   const pay = (
     label: string,
@@ -181,7 +182,7 @@ function Buttons({ job, claim }: { job: Job; claim?: Claim }): ReactNode {
           It is printed
         </Action>
       )}
-      {mayWork && is("RELEASED", "PRINTING", "READY", "DONE") && (
+      {mayWork && (is("RELEASED", "PRINTING", "READY", "DONE") || (is("FAILED") && isCharged)) && (
         <WithReason
           opener="It went wrong"
           title={`${name} went wrong`}
