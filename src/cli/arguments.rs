@@ -69,6 +69,10 @@ pub struct Common {
     /// Keep the records in PostgreSQL, and not in the data folder: postgres://USER@HOST/NAME
     #[arg(long, global = true, env = "STEMMA_DATABASE_URL", value_name = "URL", hide_env_values = true)]
     pub database_url: Option<String>,
+    /// How long a connection to PostgreSQL may be silent before it is given up
+    #[arg(long, global = true, env = "STEMMA_DATABASE_TIMEOUT_SECONDS", value_name = "N")]
+    #[arg(default_value = "10", value_parser = seconds)]
+    pub database_timeout_seconds: Duration,
     /// How to write the log, which goes to standard error
     #[arg(long, global = true, env = "STEMMA_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
     pub log_format: LogFormat,

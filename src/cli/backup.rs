@@ -11,8 +11,8 @@ use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
 
 use crate::arguments::Common;
-use crate::library::{self, Library};
-use crate::maintain::open_alone;
+use crate::library::{self, Library, Purpose};
+use crate::maintain::{lock_alone, open_alone};
 use crate::{Result, say};
 use stemma_db::{Database, Location, backup};
 use stemma_projections::Existing;
@@ -65,7 +65,9 @@ pub async fn back_up(common: &Common, Backup { file, overwrite }: Backup) -> Res
 pub async fn restore(common: &Common, Restore { file, overwrite }: Restore) -> Result<ExitCode> {
     let source =
         File::open(&file).and_then(read).map_err(|cause| format!("{} cannot be read: {cause}", file.display()))?;
-    let (library, lock) = open_alone(common, &library::folder(common, false), "restore").await?;
+    let (library, lock) =
+        lock_alone(Library::open_for(Purpose::Restore, common, &library::folder(common, false)).await?, "restore")
+            .await?;
     let rows = match library.database.restore(source, overwrite).await {
         Err(cause @ backup::Error::Occupied) => {
             return Err(format!("{cause}: give --overwrite, or another --data").into());
@@ -84,7 +86,7 @@ pub async fn move_to_postgres(common: &Common, Move { to }: Move) -> Result<Exit
         return Err("`move` takes a library from SQLite: unset database-url, or use `backup` and `restore`".into());
     }
     let (library, _lock) = open_alone(common, &library::existing_folder(common)?, "move").await?;
-    let target = Database::open(library::postgres(&to, "--to")?).await?;
+    let target = Database::open(library::postgres(common, &to, "--to")?).await?;
     // The write lock is held throughout, since anything written now would be left behind.
     let write_lock = library.database.write().await?;
     let mut copy = tempfile::tempfile_in(&library.folder)?;

@@ -6,6 +6,7 @@ mod backup;
 mod demo;
 mod evaluate;
 mod export;
+mod follower;
 mod harvest;
 mod import;
 mod library;

@@ -6,16 +6,20 @@ use std::process::ExitCode;
 use crate::arguments::{BaseUrl, Common};
 use crate::library::{self, Library};
 use crate::{Result, complain, say};
-use stemma_projections::Existing;
 use stemma_projections::locks::ProjectionLock;
+use stemma_projections::{Existing, Findings};
 
 const MAX_FAULTS_SHOWN: usize = 20;
 
 pub async fn check(common: &Common) -> Result<ExitCode> {
     let (library, lock) = open_alone(common, &library::existing_folder(common)?, "check").await?;
-    let findings = library.with_projections(lock, Existing::Keep, |projections| projections.check()).await;
-    let findings =
-        findings.map_err(|cause| format!("{cause}. If the graph or the index is at fault, run `stemma rebuild`"))?;
+    let findings = match library.with_projections(lock, Existing::Keep, |projections| projections.check()).await {
+        Ok(findings) => findings,
+        Err(cause) if cause.downcast_ref().is_some_and(stemma_projections::Error::is_damage) => {
+            Findings { in_projections: vec![cause.to_string()], ..Findings::default() }
+        }
+        Err(cause) => return Err(cause),
+    };
     library.database.close().await?;
 
     let faults = [&findings.in_database[..], &findings.in_projections].concat();
@@ -51,7 +55,11 @@ pub async fn rebuild(common: &Common, base_url: BaseUrl) -> Result<ExitCode> {
 
 /// Opens a library with the lock on its projections, or refuses if a server is running.
 pub async fn open_alone(common: &Common, folder: &Path, command: &str) -> Result<(Library, ProjectionLock)> {
-    let library = Library::open(common, folder).await?;
+    lock_alone(Library::open(common, folder).await?, command).await
+}
+
+pub async fn lock_alone(library: Library, command: &str) -> Result<(Library, ProjectionLock)> {
+    let folder = &library.folder;
     let refusal = || {
         let folder = folder.display();
         format!(

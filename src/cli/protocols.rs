@@ -10,7 +10,7 @@ use stemma_http::Exchange;
 
 use crate::arguments::seconds;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "SPARQL, SRU and OAI-PMH")]
 pub struct ProtocolOptions {
     /// What SRU and OAI-PMH call this catalog

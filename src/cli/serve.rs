@@ -1,29 +1,25 @@
 //! `stemma serve`.
 
-use std::ops::ControlFlow;
 use std::process::ExitCode;
-use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use clap::Parser;
-use poem::Server;
+use poem::endpoint::BoxEndpoint;
 use poem::listener::TcpAcceptor;
+use poem::{Endpoint, Server};
 use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, watch};
 
 use crate::arguments::{Common, RequestLimits, Serve};
+use crate::follower::{Ending, Follower};
 use crate::library::{self, Library};
 use crate::{Failure, Result, demo, say};
 use stemma_api::Api;
 use stemma_circulation::accounts::Accounts;
 use stemma_http::{Metrics, Site, Sockets, Uploads};
+use stemma_projections::Projections;
 use stemma_projections::locks::ServerLock;
-use stemma_projections::{Existing, Projections};
-use stemma_runtime::job::{Job, StopSignal, stopped};
-
-/// How often the change log is read.
-const FOLLOW_INTERVAL: Duration = Duration::from_millis(100);
-const FOLLOW_RETRY_DELAY: Duration = Duration::from_secs(2);
+use stemma_runtime::job::stopped;
 
 pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Result<ExitCode> {
     if options.demo && common.database_url.is_some() {
@@ -38,48 +34,22 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
     let lock = ServerLock::take(&library.folder).await?.ok_or_else(already_running)?;
     let listener = TcpListener::bind(&options.listen).await;
     let listener = listener.map_err(|cause| format!("cannot listen on {}: {cause}", options.listen))?;
-    let accounts = Arc::new(Accounts::new(library.database.clone(), options.signing_in.policy()));
-    let circulation = options.running.circulation(&library.database)?;
+    let options = Arc::new(options);
+    let epoch = library.database.epoch().await?;
+    let builder = SiteBuilder { library: &library, options: &options, assets, metrics: Metrics::default() };
+    let first = builder.build(None)?;
     let mut greeting = vec![format!("GraphiQL: http://{}/graphiql", listener.local_addr()?)];
     if options.demo {
         demo::load(&library).await?;
-        greeting.extend(demo::sign_ins(&accounts, &circulation).await?);
+        greeting.extend(demo::sign_ins(&first.site.accounts, &first.site.circulation).await?);
     }
     greeting.push(format!("Web app: http://{}/", listener.local_addr()?));
     library.set_base_url(&options.base_url).await?;
 
-    let limits = options.limits.of_api();
-    let (stop_sender, stop) = watch::channel(false);
-    let partners = options.partners.partners(circulation.clone(), &options.records, &library.folder, limits.time)?;
-    let site = Arc::new(Site {
-        assets,
-        api: Arc::new(Api::new(limits)),
-        sockets: Sockets {
-            places: Arc::new(Semaphore::new(options.running.max_subscriptions.into())),
-            stop: stop.clone(),
-        },
-        circulation: circulation.clone(),
-        partners: partners.clone(),
-        exchange: options.protocols.into_exchange(&library.folder, limits.search),
-        uploads: Uploads {
-            database: library.database.clone(),
-            folder: library.folder.clone(),
-            rejects: options.records.rejects(&library.folder),
-            max_bytes: options.max_upload_bytes,
-            limits: options.records.limits(),
-        },
-        metrics: Metrics::default(),
-        stores: OnceLock::new(),
-        accounts,
-        address_header: options.signing_in.client_address_header,
-        request_bytes: options.limits.max_request_bytes,
-        cors_origins: options.cors_origins,
-    });
+    let routes = Arc::new(RwLock::new(first.routes()));
     say(&greeting.join("\n"));
 
-    let jobs = tokio::spawn(async move {
-        tokio::join!(options.running.run_jobs(&circulation), crate::partners::run_jobs(&partners));
-    });
+    let (stop_sender, stop) = watch::channel(false);
     let server = Server::new_with_acceptor(TcpAcceptor::from_tokio(listener)?);
     let stopping = async {
         tokio::select! {
@@ -88,16 +58,94 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
         }
         stop_sender.send_replace(true);
     };
-    let serving = server.run_with_graceful_shutdown(stemma_http::routes(site.clone()), stopping, Some(limits.time));
-    let following = follow(&library, &lock, &site, stop.clone());
+    let latest_routes = routes.clone();
+    let endpoint = poem::endpoint::make(move |request| {
+        let routes = latest_routes.read().unwrap_or_else(PoisonError::into_inner).clone();
+        async move { routes.get_response(request).await }
+    });
+    let serving = server.run_with_graceful_shutdown(endpoint, stopping, Some(options.limits.of_api().time));
+    let following = async {
+        let mut follower = Follower::new(&library, &lock, epoch, stop.clone());
+        let mut current = first;
+        while current.run(&options, &mut follower).await? == Ending::Outdated {
+            current = builder.build(follower.stores())?;
+            *routes.write().unwrap_or_else(PoisonError::into_inner) = current.routes();
+        }
+        Result::Ok(())
+    };
     let (served, followed) = tokio::join!(stop_on_error(serving, &stop_sender), stop_on_error(following, &stop_sender));
-    jobs.abort();
-    let _ = jobs.await;
-    drop(site);
+    drop(routes);
     followed.and(served)?;
     library.database.close().await?;
     tracing::info!("stopped");
     Ok(ExitCode::SUCCESS)
+}
+
+/// Builds everything that keeps part of the database in memory. That is done again if the database is replaced.
+struct SiteBuilder<'a> {
+    library: &'a Library,
+    options: &'a Serve,
+    assets: crate::Assets,
+    metrics: Metrics,
+}
+
+struct LiveSite {
+    site: Arc<Site>,
+    close_sockets: watch::Sender<bool>,
+}
+
+impl SiteBuilder<'_> {
+    fn build(&self, stores: Option<Arc<Projections>>) -> Result<LiveSite> {
+        let Self { library, options, .. } = *self;
+        let accounts = Arc::new(Accounts::new(library.database.clone(), options.signing_in.policy()));
+        let circulation = options.running.circulation(&library.database)?;
+        let limits = options.limits.of_api();
+        let (close_sockets, stop) = watch::channel(false);
+        let partners =
+            options.partners.partners(circulation.clone(), &options.records, &library.folder, limits.time)?;
+        let site = Arc::new(Site {
+            assets: self.assets,
+            api: Arc::new(Api::new(limits)),
+            sockets: Sockets { places: Arc::new(Semaphore::new(options.running.max_subscriptions.into())), stop },
+            circulation,
+            partners,
+            exchange: options.protocols.clone().into_exchange(&library.folder, limits.search),
+            uploads: Uploads {
+                database: library.database.clone(),
+                folder: library.folder.clone(),
+                rejects: options.records.rejects(&library.folder),
+                max_bytes: options.max_upload_bytes,
+                limits: options.records.limits(),
+            },
+            metrics: self.metrics.clone(),
+            stores: stores.map_or_else(OnceLock::new, OnceLock::from),
+            accounts,
+            address_header: options.signing_in.client_address_header.clone(),
+            request_bytes: options.limits.max_request_bytes,
+            cors_origins: options.cors_origins.clone(),
+        });
+        Ok(LiveSite { site, close_sockets })
+    }
+}
+
+impl LiveSite {
+    fn routes(&self) -> Arc<BoxEndpoint<'static>> {
+        Arc::new(stemma_http::routes(self.site.clone()))
+    }
+
+    /// Runs the site's jobs and follows the change log, until the server stops or the site is outdated.
+    async fn run(self, options: &Arc<Serve>, follower: &mut Follower<'_>) -> Result<Ending> {
+        let (options, circulation, partners) =
+            (options.clone(), self.site.circulation.clone(), self.site.partners.clone());
+        let jobs = tokio::spawn(async move {
+            tokio::join!(options.running.run_jobs(&circulation), crate::partners::run_jobs(&partners));
+        });
+        let ending = follower.run(&self.site).await;
+        self.close_sockets.send_replace(true);
+        jobs.abort();
+        let _ = jobs.await;
+        ending
+    }
 }
 
 pub fn print_schema() -> Result<ExitCode> {
@@ -115,49 +163,6 @@ async fn stop_on_error<E: Into<Failure>>(
         stop_sender.send_replace(true);
     }
     outcome.map_err(Into::into)
-}
-
-/// Keeps the graph and the index caught up with the change log, until the server stops.
-async fn follow(library: &Library, lock: &ServerLock, site: &Site, stop: StopSignal) -> Result<()> {
-    let lock = tokio::select! {
-        lock = lock.projections(&library.folder) => lock?,
-        () = stopped(stop.clone()) => return Ok(()),
-    };
-    let stores = Arc::new(library.with_projections(lock, Existing::KeepUnlessDamaged, Ok).await?);
-    let job = Job::new("following the change log", FOLLOW_INTERVAL)
-        .retry_delay(FOLLOW_RETRY_DELAY)
-        .failure_message("cannot follow the change log");
-    job.run_until(stop.clone(), || catch_up(&stores, site, stop.clone())).await.unwrap_or(Ok(()))
-}
-
-/// Catches up once. A failure before the server is ready ends it, and a later one is tried again.
-async fn catch_up(
-    stores: &Arc<Projections>,
-    site: &Site,
-    stop: StopSignal,
-) -> std::result::Result<ControlFlow<Result<()>>, stemma_projections::Error> {
-    let follower = stores.clone();
-    let mut task = tokio::task::spawn_blocking(move || follower.follow());
-    let joined = tokio::select! {
-        joined = &mut task => joined,
-        () = stopped(stop) => {
-            stores.stop();
-            task.await
-        }
-    };
-    match joined {
-        Ok(Ok(checkpoint)) => {
-            site.metrics.followed.set(checkpoint.position);
-            if site.stores.set(stores.clone()).is_ok() {
-                tracing::info!("ready");
-            }
-            Ok(ControlFlow::Continue(()))
-        }
-        Ok(Err(stemma_projections::Error::Stopped)) => Ok(ControlFlow::Break(Ok(()))),
-        Ok(Err(cause)) if site.stores.get().is_some() => Err(cause),
-        Ok(Err(cause)) => Ok(ControlFlow::Break(Err(cause.into()))),
-        Err(panic) => Ok(ControlFlow::Break(Err(panic.into()))),
-    }
 }
 
 /// Returns a future that ends at SIGTERM or SIGINT. It catches signals from this call on, even before it is polled.

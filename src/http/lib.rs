@@ -28,6 +28,7 @@ use poem::{Endpoint, EndpointExt, Request, Response, get, handler};
 use stemma_api::{Api, Backend};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::Accounts;
+use stemma_db::Health;
 use stemma_exchange::partners::Partners;
 use stemma_projections::Projections;
 use tracing::Instrument;
@@ -63,6 +64,18 @@ pub struct Site {
 }
 
 impl Site {
+    /// Says why the server should get no requests, or returns `None` if it is ready.
+    fn unreadiness(&self) -> Option<&'static str> {
+        match self.circulation.database.health() {
+            Health::Unreachable => Some("the database cannot be reached"),
+            Health::Stalled => Some("a connection to the database has gone silent"),
+            Health::ReadOnly => Some("the database is read-only"),
+            Health::Up if self.stores.get().is_none() => Some("catching up"),
+            Health::Up if self.metrics.is_following.get() == 0 => Some("the change log cannot be followed"),
+            Health::Up => None,
+        }
+    }
+
     /// Returns what the API answers from, or `None` until the graph and the index have caught up.
     pub fn backend(&self) -> Option<Backend> {
         let stores = self.stores.get()?.clone();
@@ -137,10 +150,9 @@ fn health() -> &'static str {
 }
 
 #[handler]
-fn ready(site: Data<&Arc<Site>>) -> (StatusCode, &'static str) {
-    if site.stores.get().is_some() {
-        (StatusCode::OK, "ready\n")
-    } else {
-        (StatusCode::SERVICE_UNAVAILABLE, "catching up\n")
+fn ready(site: Data<&Arc<Site>>) -> (StatusCode, String) {
+    match site.unreadiness() {
+        Some(cause) => (StatusCode::SERVICE_UNAVAILABLE, format!("{cause}\n")),
+        None => (StatusCode::OK, "ready\n".into()),
     }
 }

@@ -13,26 +13,36 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Registry, Unit};
 use stemma_circulation::messages::outbox_size;
-use stemma_db::log;
+use stemma_db::{Health, log};
 
 use crate::Site;
 
+/// A scrape must be answered during an outage too, and Prometheus waits ten seconds by default.
+const MAX_DATABASE_WAIT: Duration = Duration::from_secs(2);
+
 type Labels = Vec<(&'static str, String)>;
 
+/// Clones share their figures.
+#[derive(Clone)]
 pub struct Metrics {
     requests: Family<Labels, Counter>,
     durations: Family<Labels, Histogram, fn() -> Histogram>,
     /// The position in the change log that the graph and the index have reached.
     pub followed: Gauge,
+    /// 0 while the latest attempt to follow the change log has failed, and otherwise 1.
+    pub is_following: Gauge,
 }
 
 impl Default for Metrics {
     fn default() -> Self {
         let durations: fn() -> Histogram = || Histogram::new(exponential_buckets(0.001, 2.0, 15));
+        let is_following: Gauge = Gauge::default();
+        is_following.set(1);
         Self {
             requests: Family::default(),
             durations: Family::new_with_constructor(durations),
             followed: Gauge::default(),
+            is_following,
         }
     }
 }
@@ -48,19 +58,20 @@ impl Metrics {
 
 #[handler]
 pub async fn serve(site: Data<&Arc<Site>>) -> Response {
-    let Metrics { requests, durations, followed } = &site.metrics;
+    let Metrics { requests, durations, followed, .. } = &site.metrics;
     let mut registry = Registry::with_prefix("stemma");
     registry.register("requests", "Requests answered", requests.clone());
     registry.register_with_unit("request_duration", "The time until an answer began", Unit::Seconds, durations.clone());
 
-    let backlog = Backlog::load(&site).await.ok();
+    let backlog = tokio::time::timeout(MAX_DATABASE_WAIT, Backlog::load(&site)).await.ok().and_then(Result::ok);
+    let is_up = backlog.is_some() && site.circulation.database.health() == Health::Up;
     let mut register_gauge = |name: &str, help: &str, value: i64| {
         let gauge: Gauge = Gauge::default();
         gauge.set(value);
         registry.register(name, help, gauge);
     };
-    register_gauge("ready", "Whether the server has caught up since its start", site.stores.get().is_some().into());
-    register_gauge("database_up", "Whether the database answers", backlog.is_some().into());
+    register_gauge("ready", "Whether /ready returns 200", site.unreadiness().is_none().into());
+    register_gauge("database_up", "Whether the database can be read and written", is_up.into());
     if let Some(backlog) = backlog {
         let behind = (backlog.log_end - followed.get()).max(0);
         register_gauge("changes_behind", "Changes that the graph and the index lack", behind);

@@ -161,7 +161,7 @@ fn a_missing_or_damaged_projection_is_built_again() {
     library.load(&numbered(0..3));
     std::fs::write(library.data().join("graph/CURRENT"), "garbage").unwrap();
     std::fs::remove_dir_all(library.data().join("index")).unwrap();
-    assert!(library.run(&["check"]).messages.contains("stemma rebuild"));
+    assert!(library.run(&["check"]).out.contains("stemma rebuild"));
     assert_eq!(library.serve().work("b1", "editions { totalCount }")["editions"]["totalCount"], 1);
     library.assert_sound();
 }

@@ -60,3 +60,23 @@ fn no_protocol_shows_a_source_systems_private_fields() {
         assert!(answer.contains("Rivers") && !answer.contains("Grace"), "{answer}");
     }
 }
+
+#[test]
+fn identifiers_outlast_a_new_base_url() {
+    let library = Library::new();
+    library.load(&three_books());
+    let identifiers =
+        |server: &Server| at(&sickle(server, &["ListIdentifiers", "metadataPrefix=oai_dc"]), "identifier");
+    let before = identifiers(&library.serve_with(&["--base-url", "https://old.example/"]));
+    assert!(before[0].starts_with("https://old.example/"));
+
+    library.load(&[book("1", "", "").deleted()]);
+    let server = library.serve_with(&["--base-url", "https://new.example/"]);
+    assert_eq!(identifiers(&server), before);
+    let record = |identifier: &str| {
+        sickle(&server, &["GetRecord", "metadataPrefix=oai_dc", &format!("identifier={identifier}")])
+    };
+    assert_eq!(at(&record(&before[0]), "deleted"), ["true"]);
+    assert_eq!(at(&record(&before[1].replace("old.", "new.")), "identifier"), [&*before[1]]);
+    assert_eq!(record(&before[1].replace("old.", "other.")), "IdDoesNotExist");
+}

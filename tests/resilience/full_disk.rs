@@ -79,3 +79,22 @@ fn a_full_disk_refuses_writes_by_name_and_damages_nothing() {
     let check = run(&["check"]);
     assert_eq!(check.status, 0, "{}{}", check.messages, check.out);
 }
+
+#[test]
+fn a_start_on_a_full_disk_keeps_the_graph() {
+    let library = Library::on_postgres();
+    let disk = SmallDisk::under(&library);
+    let serve = || disk.inside(library.command(["serve", "--listen", "127.0.0.1:0", "--log-format", "json"]));
+    let file = library.write("records.mrk", Marc::file(&[book("a", "Marsh, Lena", "Tides")]));
+    assert_eq!(Ran::of(&mut disk.inside(library.command(["import", file.to_str().unwrap()]))).status, 0);
+    // Each new RocksDB store gets a new identity.
+    let identity = || std::fs::read(disk.ballast.with_file_name("graph/IDENTITY")).unwrap();
+    let before = identity();
+
+    disk.fill();
+    let refused = Ran::of(&mut serve());
+    assert!(refused.status == 2 && refused.messages.contains("No space left"), "{}", refused.messages);
+    std::fs::remove_file(&disk.ballast).unwrap();
+    assert_eq!(super::servers::found(&Server::start(serve()), "tides"), 1);
+    assert_eq!(identity(), before);
+}

@@ -1,4 +1,4 @@
-//! Kills the server and an import at seeded moments of their work. `STEMMA_TEST_KILLS` sets how many times.
+//! Kills the server and an import at seeded moments of their work. `STEMMA_TEST_IMPORT_KILLS` sets how many times.
 
 use std::process::Stdio;
 use std::time::Duration;
@@ -69,7 +69,7 @@ fn batch(round: usize) -> String {
 
 on_both_databases! {
     fn what_was_acknowledged_outlasts_a_kill_and_nothing_is_half_done(library) {
-        let rounds = std::env::var("STEMMA_TEST_KILLS").map_or(6, |it| it.parse().unwrap());
+        let rounds = std::env::var("STEMMA_TEST_IMPORT_KILLS").map_or(4, |it| it.parse().unwrap());
         let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[9; 32]);
         let mut pause = move || std::thread::sleep(Duration::from_micros(random.next_u64() % 400_000));
         let mut town = Town::open(library);

@@ -9,7 +9,7 @@ use crate::support::{Cluster, Library, Marc, Server, at, book, eventually};
 
 const CLOCK: [&str; 2] = ["--clock", "2030-03-01T15:00:00Z"];
 
-fn beside(library: &Library) -> Library {
+pub fn beside(library: &Library) -> Library {
     let mut other = Library::new();
     other.database_url.clone_from(&library.database_url);
     other
@@ -24,7 +24,7 @@ fn at_once<T: Send, R: Send>(each: impl IntoIterator<Item = T>, work: impl Fn(T)
     })
 }
 
-fn found(server: &Server, words: &str) -> u64 {
+pub fn found(server: &Server, words: &str) -> u64 {
     server.ask(&format!(r#"{{ search(query: "{words}") {{ totalCount }} }}"#))["search"]["totalCount"].as_u64().unwrap()
 }
 
@@ -100,6 +100,34 @@ fn a_write_that_is_slow_to_commit_is_neither_overtaken_nor_skipped() {
     eventually(|| servers.iter().all(|server| found(server, "tide") == 2));
     drop(servers);
     folders.iter().for_each(Library::assert_sound);
+}
+
+#[test]
+fn a_harvest_beside_a_slow_write_is_dated_so_that_the_next_one_finds_it() {
+    let library = Library::on_postgres();
+    library.load(&[book("a", "Marsh, Lena", "Tides")]);
+    library.tamper("UPDATE change_log SET at = at - 60000000");
+    let list =
+        |server: &Server, more: &str| server.get(&format!("/oai?verb=ListRecords&metadataPrefix=oai_dc{more}")).body;
+    let folders = [beside(&library), beside(&library)];
+    let first = folders[0].serve();
+    list(&first, "");
+
+    library.tamper(HOLD_UP_ONE_COMMIT);
+    let mut import = library.importing("test", Marc::file(&[book("b", "Marsh, Lena", "Harbors")]));
+    let mut import = import.stdout(std::process::Stdio::null()).spawn().unwrap();
+    let sleepers =
+        "SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
+    eventually(|| library.count(sleepers) > 0);
+    // A datestamp counts whole seconds.
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    let during = list(&first, "");
+    library.tamper("DELETE FROM gate");
+    assert!(import.wait().unwrap().success() && !during.contains("Harbors"), "{during}");
+
+    let from = format!("&from={}", &during.split_once("<responseDate>").unwrap().1[..20]);
+    assert!(list(&first, &from).contains("Harbors"));
+    assert!(list(&folders[1].serve(), &from).contains("Harbors"));
 }
 
 #[test]

@@ -3,16 +3,15 @@
 //! Each row holds the time of its own next step, and that step clears or advances it in the same transaction. So a
 //! job catches up after any pause, and a second server that runs the same job finds nothing left to do.
 
+use futures_util::future::BoxFuture;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 use stemma_db::{Load, LoadModels, Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
+use crate::job_steps::ScheduledJob;
 use crate::tables::{Branch, Hold, HoldStatus, Loan, NoticeKind, Patron, hold, loan, patron, subquery};
 use crate::{Circulation, RESTORE_PERIOD, Result, Transaction, holds, loans, notices, privacy};
-
-/// The steps that share a transaction. They are few, so that the desk does not wait.
-const STEPS_PER_TRANSACTION: u64 = 20;
 
 #[derive(Clone, Copy)]
 enum Job {
@@ -28,15 +27,7 @@ impl Circulation {
     pub async fn run_jobs(&self) -> Result<usize> {
         let mut steps = 0;
         for job in Job::ALL {
-            // This looks before it takes the write lock, since there is usually nothing to do.
-            while !job.next_due(self.database.reader(), self.clock.now()).await?.is_empty() {
-                let mut tx = self.begin(None).await?;
-                for id in job.next_due(tx.db(), tx.now).await? {
-                    job.run_step(&mut tx, id).await?;
-                    steps += 1;
-                }
-                tx.commit().await?;
-            }
+            steps += self.run_job(&job).await?;
         }
         for hooks in &self.hooks {
             steps += hooks.run_jobs(self).await?;
@@ -45,11 +36,31 @@ impl Circulation {
     }
 }
 
+impl ScheduledJob for Job {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::AccrueFine => "accruing fines",
+            Self::RemindPatron => "sending reminders",
+            Self::WakeHold => "resuming holds",
+            Self::ExpireHold => "expiring holds",
+            Self::ErasePatron => "erasing removed patrons",
+        }
+    }
+
+    fn due<'a>(&'a self, db: &'a dyn Reader, now: Timestamp, limit: u64) -> BoxFuture<'a, stemma_db::Result<Vec<Id>>> {
+        Box::pin(self.next_due(db, now, limit))
+    }
+
+    fn step<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(self.run_step(tx, id))
+    }
+}
+
 impl Job {
     const ALL: [Self; 5] = [Self::AccrueFine, Self::RemindPatron, Self::WakeHold, Self::ExpireHold, Self::ErasePatron];
 
     /// Loads the ids of the next loans, holds or patrons that the job is due for.
-    async fn next_due(self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Id>> {
+    async fn next_due(self, db: &dyn Reader, now: Timestamp, limit: u64) -> stemma_db::Result<Vec<Id>> {
         let mut ids = match self {
             Self::AccrueFine => subquery(loan::Column::Id, loan::Column::AccruesAt.lte(now)),
             Self::RemindPatron => subquery(loan::Column::PatronId, loan::Column::RemindsAt.lte(now)).distinct().take(),
@@ -61,7 +72,7 @@ impl Job {
             }
             Self::ErasePatron => subquery(patron::Column::Id, patron::Column::DeletedAt.lte(now.plus(-RESTORE_PERIOD))),
         };
-        ids.limit(STEPS_PER_TRANSACTION);
+        ids.limit(limit);
         ids.load_values(db).await
     }
 

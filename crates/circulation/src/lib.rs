@@ -25,6 +25,7 @@ pub mod follow;
 pub mod holds;
 pub mod hooks;
 mod intake;
+pub mod job_steps;
 mod jobs;
 pub mod ledger;
 pub mod lists;

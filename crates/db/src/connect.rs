@@ -8,6 +8,7 @@ use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{ConnectOptions, ConnectionTrait, DatabaseConnection, DbBackend, Statement};
 use sea_orm_migration::{MigratorTrait, SchemaManager};
 
+use crate::postgres::{self, Postgres};
 use crate::settings::{self, Setting};
 use crate::write::CACHE_KIB;
 use crate::write_lock::WriteLock;
@@ -18,24 +19,28 @@ const READERS: u32 = 8;
 /// How long to wait for a connection. It is less than a request may take, so that the client hears why it failed.
 const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(6);
 const MAX_WAL_PAGES: i64 = 10_000;
-const SQLITE_FILE: &str = "stemma.sqlite";
 
 pub enum Location<'a> {
     /// The folder that holds the SQLite file.
     Sqlite(&'a Path),
-    /// A connection URL.
-    Postgres(&'a str),
+    Postgres {
+        url: &'a str,
+        /// How long a connection may be silent before it is given up.
+        timeout: Duration,
+    },
 }
 
 impl Location<'_> {
+    pub const SQLITE_FILE: &'static str = "stemma.sqlite";
+
     pub fn has_sqlite(folder: &Path) -> bool {
-        folder.join(SQLITE_FILE).exists()
+        folder.join(Self::SQLITE_FILE).exists()
     }
 
     /// Renames the SQLite file, so that nothing opens it by mistake. Returns its new path.
     pub fn set_sqlite_aside(folder: &Path) -> std::io::Result<PathBuf> {
-        let old_path = |ending: &str| folder.join(format!("{SQLITE_FILE}{ending}"));
-        let new_path = |ending: &str| folder.join(format!("{SQLITE_FILE}.moved{ending}"));
+        let old_path = |ending: &str| folder.join(format!("{}{ending}", Self::SQLITE_FILE));
+        let new_path = |ending: &str| folder.join(format!("{}.moved{ending}", Self::SQLITE_FILE));
         // These two files are left behind if another process had the database open.
         for ending in ["-wal", "-shm"] {
             if old_path(ending).exists() {
@@ -52,31 +57,62 @@ pub struct Database {
     readers: DatabaseConnection,
     /// The writer has one connection, so that one page cache sees every write.
     writer: DatabaseConnection,
-    write_lock: Arc<WriteLock>,
+    pub(crate) write_lock: Arc<WriteLock>,
     direct: Option<Arc<Direct>>,
+    pub(crate) postgres: Option<Arc<Postgres>>,
 }
 
 impl Database {
+    /// Opens a database, and creates its tables if it has none.
     pub async fn open(location: Location<'_>) -> Result<Self> {
-        let database = match location {
+        let database = Self::connect(location).await?;
+        database.migrate().await?;
+        Ok(database)
+    }
+
+    /// Opens a database that must hold a library. If it does not, this fails and leaves it as it is.
+    pub async fn open_existing(location: Location<'_>) -> Result<Self> {
+        // SQLite would delete the write-ahead log beside an empty file.
+        if let Location::Sqlite(folder) = location
+            && folder.join(Location::SQLITE_FILE).metadata().map_or(true, |file| file.len() == 0)
+        {
+            return Err(Error::Empty);
+        }
+        let database = Self::connect(location).await?;
+        if !SchemaManager::new(database.reader()).has_table("setting").await? {
+            database.close().await?;
+            return Err(Error::Empty);
+        }
+        database.migrate().await?;
+        Ok(database)
+    }
+
+    async fn connect(location: Location<'_>) -> Result<Self> {
+        Ok(match location {
             Location::Sqlite(folder) => {
                 let write_lock = Arc::new(WriteLock::in_folder(folder));
-                let file = folder.join(SQLITE_FILE);
+                let file = folder.join(Location::SQLITE_FILE);
                 // Two processes cannot both switch a new file to write-ahead logging.
                 let _guard = write_lock.wait().await?;
                 let writer = connect(sqlite(file.clone(), CACHE_KIB), 1).await?;
                 let direct = Some(Arc::new(Direct::new(file.clone())));
-                Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, write_lock, direct }
+                Self {
+                    readers: connect(sqlite(file, 2_000), READERS).await?,
+                    writer,
+                    write_lock,
+                    direct,
+                    postgres: None,
+                }
             }
-            Location::Postgres(url) => Self {
-                writer: connect(ConnectOptions::new(url), 1).await?,
-                readers: connect(ConnectOptions::new(url), READERS).await?,
-                write_lock: Arc::default(),
-                direct: None,
-            },
-        };
-        database.migrate().await?;
-        Ok(database)
+            Location::Postgres { url, timeout } => {
+                let server = Arc::new(Postgres::start(url, timeout)?);
+                let pool =
+                    async |size| connect(server.pool_options(), size).await.map_err(|cause| server.explain(cause));
+                let (writer, readers) = (pool(1).await?, pool(READERS).await?);
+                postgres::require_utf8(&readers).await?;
+                Self { readers, writer, write_lock: Arc::default(), direct: None, postgres: Some(server) }
+            }
+        })
     }
 
     pub fn reader(&self) -> &DatabaseConnection {
@@ -90,7 +126,7 @@ impl Database {
 
     /// Begins a write transaction, after every earlier writer in any process.
     pub async fn write(&self) -> Result<Write> {
-        Write::begin(&self.writer, self.write_lock.wait().await?).await
+        Write::begin(&self.writer, self.postgres.as_deref(), self.write_lock.wait().await?).await
     }
 
     /// Commits, and leaves SQLite's checkpoint to [`Self::checkpoint`]. After a large commit, the automatic one would
@@ -127,7 +163,11 @@ impl Database {
             direct.close();
         }
         self.readers.close().await?;
-        Ok(self.writer.close().await?)
+        self.writer.close().await?;
+        if let Some(postgres) = &self.postgres {
+            postgres.close();
+        }
+        Ok(())
     }
 
     async fn migrate(&self) -> Result<()> {

@@ -6,12 +6,14 @@ pub mod backup;
 pub mod batch;
 mod connect;
 mod direct;
+mod health;
 mod json;
 pub mod listing;
 mod load;
 pub mod log;
 pub mod meter;
 mod outage;
+mod postgres;
 mod reader;
 mod record;
 pub mod settings;
@@ -20,6 +22,7 @@ mod write_lock;
 
 pub use connect::{Database, Location};
 pub use direct::Direct;
+pub use health::{Epoch, Health};
 pub use json::Json;
 pub use load::{Load, LoadModels, Owned, OwnedBy};
 pub use outage::Outage;
@@ -39,6 +42,13 @@ pub enum Error {
     Direct(#[from] rusqlite::Error),
     #[error("the database's lock files cannot be used: {0}")]
     Lock(#[from] std::io::Error),
+    #[error("PostgreSQL cannot be reached: {0}")]
+    Connect(String),
+    #[error("the database has the encoding {0}, and Stemma needs UTF8: create it with `createdb -E UTF8 -T template0`")]
+    NotUtf8(String),
+    /// A library was expected, and the database has none of its tables.
+    #[error("the database is missing or empty")]
+    Empty,
     #[error("the database is damaged: {0}")]
     Damaged(String),
     /// A dataloader's batch failed. The cause was logged once, and every field that waited gets this.

@@ -7,8 +7,9 @@ use sea_orm::{DbErr, RuntimeErr, sqlx};
 
 const SQLITE_FULL: &str = "13";
 const POSTGRES_DISK_FULL: &str = "53100";
-/// The SQLSTATE prefixes of a broken connection, a server that is stopping or starting, and one with too many clients.
-const POSTGRES_UNREACHABLE: [&str; 3] = ["08", "57P", "53300"];
+/// The SQLSTATE prefixes of a broken connection, a server that is stopping or starting, one with too many clients, a
+/// standby, and a transaction that the server ended for its silence.
+const POSTGRES_UNREACHABLE: [&str; 5] = ["08", "57P", "53300", "25006", "25P03"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Outage {

@@ -4,7 +4,7 @@ use sea_orm::EntityTrait;
 
 use crate::{Database, LoadModels, Reader, Result, Write, batch};
 
-const DEFAULT_BASE_URL: &str = "http://127.0.0.1:8080/";
+pub const DEFAULT_BASE_URL: &str = "http://127.0.0.1:8080/";
 
 mod setting {
     use sea_orm::entity::prelude::*;
@@ -28,6 +28,8 @@ pub enum Setting {
     /// How many migrations have run.
     Format,
     BaseUrl,
+    /// The start of every OAI-PMH identifier, once a harvester may know one.
+    OaiPrefix,
     /// `true` in a database that holds nothing but the demo library.
     Demo,
     /// Its name, currency and the like, as JSON.
@@ -41,6 +43,7 @@ impl Setting {
         match self {
             Self::Format => "format",
             Self::BaseUrl => "base_url",
+            Self::OaiPrefix => "oai_prefix",
             Self::Demo => "demo",
             Self::Library => "library",
             Self::Services => "services",
@@ -62,6 +65,28 @@ pub async fn set(write: &Write, setting: Setting, value: &str) -> Result<()> {
 
 pub async fn base_url(db: &dyn Reader) -> Result<String> {
     Ok(get(db, Setting::BaseUrl).await?.unwrap_or_else(|| DEFAULT_BASE_URL.into()))
+}
+
+/// Changes the base URL. If an earlier one was set, OAI-PMH identifiers go on starting with that.
+pub async fn set_base_url(database: &Database, base_url: &str) -> Result<()> {
+    if get(database.reader(), Setting::BaseUrl).await?.as_deref() == Some(base_url) {
+        return Ok(());
+    }
+    let write = database.write().await?;
+    if let Some(former) = get(write.sql(), Setting::BaseUrl).await? {
+        set_if_missing(&write, Setting::OaiPrefix, former).await?;
+    }
+    set(&write, Setting::BaseUrl, base_url).await?;
+    write.commit().await
+}
+
+/// Stores a setting unless it has a value, and returns the value that it then has.
+pub async fn set_if_missing(write: &Write, setting: Setting, value: String) -> Result<String> {
+    if let Some(stored) = get(write.sql(), setting).await? {
+        return Ok(stored);
+    }
+    set(write, setting, &value).await?;
+    Ok(value)
 }
 
 /// An import makes a demo library a real one.

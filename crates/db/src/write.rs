@@ -7,11 +7,10 @@ use sea_orm::{
     SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
 };
 
+use crate::postgres::{self, Postgres};
 use crate::write_lock::WriteGuard;
 use crate::{Error, Result};
 
-/// The advisory lock that makes writers queue on PostgreSQL. Its key is arbitrary, and spells `Stemma`.
-const POSTGRES_LOCK: &str = "SELECT pg_advisory_xact_lock(x'5374656d6d61'::bigint)";
 const SEQUENCE: &str = "sequence";
 /// The size of the writer's SQLite page cache.
 pub const CACHE_KIB: u32 = 200_000;
@@ -44,21 +43,27 @@ pub struct Write {
 }
 
 impl Write {
-    pub(crate) async fn begin(connection: &DatabaseConnection, guard: WriteGuard) -> Result<Self> {
-        let immediate = Some(SqliteTransactionMode::Immediate);
-        let options = TransactionOptions { sqlite_transaction_mode: immediate, ..Default::default() };
-        let transaction = connection.begin_with_options(options).await?;
-        if transaction.get_database_backend() == DbBackend::Postgres {
-            transaction.execute_unprepared(POSTGRES_LOCK).await?;
-        }
-        Ok(Self { transaction, guard, at: Utc::now().timestamp_micros(), sequence: None })
+    pub(crate) async fn begin(
+        connection: &DatabaseConnection,
+        server: Option<&Postgres>,
+        guard: WriteGuard,
+    ) -> Result<Self> {
+        let (transaction, at) = match server {
+            Some(server) => postgres::begin_write(connection, server.timeout).await?,
+            None => {
+                let immediate = Some(SqliteTransactionMode::Immediate);
+                let options = TransactionOptions { sqlite_transaction_mode: immediate, ..Default::default() };
+                (connection.begin_with_options(options).await?, Utc::now().timestamp_micros())
+            }
+        };
+        Ok(Self { transaction, guard, at, sequence: None })
     }
 
     pub fn sql(&self) -> &DatabaseTransaction {
         &self.transaction
     }
 
-    /// The time of this write, in microseconds since 1970.
+    /// The time of this write, in microseconds since 1970. On PostgreSQL it is by the database's clock.
     pub fn at(&self) -> i64 {
         self.at
     }

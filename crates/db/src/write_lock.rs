@@ -3,7 +3,7 @@
 //! SQLite's own lock is polled, so a busy import would starve the desk. Here a writer first takes `turn.lock`, and
 //! holds it only until it has `write.lock`. One that has just finished must therefore queue behind one that waits.
 
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -42,6 +42,16 @@ impl WriteLock {
             Ok(WriteGuard { _write_lock: Some(write_lock), queue: Some(queue), _in_process: in_process })
         })
         .await?
+    }
+
+    /// Whether no process has the lock files.
+    pub fn is_free(&self) -> io::Result<bool> {
+        let Some(folder) = &self.folder else { return Ok(true) };
+        match File::open(folder.join("write.lock"))?.try_lock_shared() {
+            Ok(()) => Ok(true),
+            Err(TryLockError::WouldBlock) => Ok(false),
+            Err(TryLockError::Error(cause)) => Err(cause),
+        }
     }
 }
 

@@ -76,6 +76,11 @@ impl Graph {
         self.store.is_empty()
     }
 
+    /// Fails unless the store's indexes agree. Walks read some that [`Self::digests`] does not.
+    pub fn validate(&self) -> Result<()> {
+        self.store.validate()
+    }
+
     /// Reads the whole graph, and returns each entity's digest and the number of triples.
     pub fn digests(&self) -> Result<(Digests, usize)> {
         let mut digests = Digests::default();

@@ -34,7 +34,12 @@ impl Projections {
     /// Compares the graph and the index with SQL. It catches up first, since being behind the log is no fault.
     pub fn check(&self) -> Result<Findings> {
         let db = self.database.reader();
+        let in_database = self.wait(self.database.file_faults())?;
+        if !in_database.is_empty() {
+            return Ok(Findings { in_database, ..Findings::default() });
+        }
         let head = self.catch_up()?;
+        self.graph.validate()?;
         let (mut audit, ids) = self.wait(Audit::begin(db))?;
         let (mut in_graph, triples) = self.graph.digests()?;
         let mut in_index = self.index.digests()?;

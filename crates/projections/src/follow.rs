@@ -4,9 +4,10 @@
 
 use std::sync::PoisonError;
 
+use crate::checkpoint::{Checkpoint, Goal};
 use crate::indexing::Indexing;
 use crate::priority::{Priority, join_or_resume_panic};
-use crate::{Checkpoint, Projections, Result, graph_version};
+use crate::{Error, Projections, Result, graph_version};
 use stemma_db::log::{self, LogPosition};
 use stemma_graph::Page;
 use stemma_model::id::Id;
@@ -30,24 +31,42 @@ impl Projections {
     }
 
     fn advance(&self, priority_for: impl FnOnce(i64) -> Priority) -> Result<LogPosition> {
-        let _guard = self.catching_up.lock().unwrap_or_else(PoisonError::into_inner);
-        let head = self.wait(log::head(self.database.reader()))?;
-        let [graph_at, index_at] = [self.graph.checkpoint()?, self.index.checkpoint()?].map(Checkpoint::position_in);
+        let mut last_seen = self.catching_up.lock().unwrap_or_else(PoisonError::into_inner);
+        let db = self.database.reader();
+        let head = self.wait(log::head(db))?;
+        // An update that failed has left no checkpoint, but may have changed the graph.
+        if *last_seen != head && !self.wait(log::contains(db, *last_seen))? {
+            return Err(Error::Diverged);
+        }
+        let checkpoints = [self.graph.checkpoint()?, self.index.checkpoint()?].map(Checkpoint::read);
+        for checkpoint in checkpoints.iter().flatten() {
+            let is_known = checkpoint.is_at(head) || checkpoint.is_at(*last_seen);
+            if !is_known && !self.wait(checkpoint.is_within(&self.database))? {
+                return Err(Error::Diverged);
+            }
+        }
+        *last_seen = head;
+        let [graph_at, index_at] = checkpoints.map(|checkpoint| Some(checkpoint?.position));
+        if graph_at == Some(head) && index_at == Some(head) {
+            return Ok(head);
+        }
+
+        let goal = self.wait(Goal::new(&self.database, head))?;
         let priority = priority_for(head.position - graph_at.unwrap_or_default().position);
         let indexing =
             Indexing { database: &self.database, index: &self.index, is_stopping: &self.is_stopping, priority };
-        let update_index = || self.runtime.block_on(indexing.advance(index_at, head));
+        let update_index = || self.runtime.block_on(indexing.advance(index_at, &goal));
         std::thread::scope(|scope| {
             let index = (index_at != Some(head)).then(|| scope.spawn(update_index));
-            let graph = if graph_at == Some(head) { Ok(()) } else { self.update_graph(graph_at, head, priority) };
+            let graph = if graph_at == Some(head) { Ok(()) } else { self.update_graph(graph_at, &goal, priority) };
             graph.and(index.map_or(Ok(()), join_or_resume_panic)).map(|()| head)
         })
     }
 
     /// Updates the graph. One that has never been built takes everything from the tables.
-    fn update_graph(&self, at: Option<LogPosition>, head: LogPosition, priority: Priority) -> Result<()> {
+    fn update_graph(&self, at: Option<LogPosition>, goal: &Goal, priority: Priority) -> Result<()> {
         let outdated = match at {
-            Some(at) => self.wait(log::changed(self.database.reader(), at, head))?,
+            Some(at) => self.wait(log::changed(self.database.reader(), at, goal.head))?,
             None => self.wait(Page::all_ids(&self.database, &*self.copies))?,
         };
         let (base_url, mut update) = (self.graph.base_url(), self.graph.update()?);
@@ -55,6 +74,7 @@ impl Projections {
             let page = self.page(ids)?;
             priority.run(|| ids.iter().try_for_each(|id| update.put(*id, page.quads(base_url, *id))))?;
         }
-        Ok(priority.run(|| update.commit(&Checkpoint::write(graph_version(base_url), head)))?)
+        let checkpoint = self.runtime.block_on(goal.checkpoint(&self.database, graph_version(base_url)))?;
+        Ok(priority.run(|| update.commit(&checkpoint))?)
     }
 }

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use tokio::runtime::Handle;
 
+use crate::checkpoint::{Checkpoint, Goal};
 use crate::locks::{self, ProjectionLock};
 use crate::priority::Priority;
-use crate::{Checkpoint, Existing, Result, index_version, open_index, unless_stopping};
+use crate::{Existing, Result, index_version, open_index, unless_stopping};
 use stemma_cataloging::store;
 use stemma_db::Database;
 use stemma_db::log::{self, LogPosition};
@@ -66,19 +67,20 @@ fn index_so_far(folder: &Path, database: &Database, indexed: LogPosition) -> Res
     let Some(_lock) = ProjectionLock::if_free(folder)? else { return Ok(None) };
     let index = open_index(folder, database, Existing::KeepUnlessDamaged)?;
     let indexing = Indexing { database, index: &index, is_stopping: &AtomicBool::new(false), priority: Priority::Low };
-    let (at, head) = (Checkpoint::position_in(index.checkpoint()?), head()?);
+    let (at, head) = (Checkpoint::read(index.checkpoint()?).map(|checkpoint| checkpoint.position), head()?);
     if at != Some(head) {
-        runtime.block_on(indexing.advance(at, head))?;
+        let goal = runtime.block_on(Goal::new(database, head))?;
+        runtime.block_on(indexing.advance(at, &goal))?;
     }
     Ok(Some(head))
 }
 
 impl Indexing<'_> {
     /// Updates the index, and blocks between its reads. One that has never been built takes everything from the tables.
-    pub async fn advance(&self, at: Option<LogPosition>, head: LogPosition) -> Result<()> {
+    pub async fn advance(&self, at: Option<LogPosition>, goal: &Goal) -> Result<()> {
         let (db, priority) = (self.database.reader(), self.priority);
         let outdated = match at {
-            Some(at) => log::changed(db, at, head).await?,
+            Some(at) => log::changed(db, at, goal.head).await?,
             None => store::all_ids(db, Kind::STORED).await?,
         };
         let headings: Vec<Id> = outdated.iter().copied().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect();
@@ -107,6 +109,7 @@ impl Indexing<'_> {
             }
             priority.run(|| views.iter().try_for_each(|view| update.put_work(view)))?;
         }
-        Ok(priority.run(|| update.commit(&Checkpoint::write(index_version(), head)))?)
+        let checkpoint = goal.checkpoint(self.database, index_version()).await?;
+        Ok(priority.run(|| update.commit(&checkpoint))?)
     }
 }

@@ -3,6 +3,8 @@
 //! It only reads SQL, so either projection can be deleted and built again.
 
 mod check;
+mod checkpoint;
+mod folders;
 mod follow;
 mod indexing;
 pub mod locks;
@@ -13,20 +15,18 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use serde::{Deserialize, Serialize};
 use tokio::runtime::Handle;
 
+pub use check::Findings;
+pub use folders::were_built_in;
+use folders::{open_graph, open_index};
 pub use indexing::index_meanwhile;
 use locks::ProjectionLock;
-use priority::Priority;
 pub use scratch::ScratchIndex;
-use stemma_db::log::{self, LogPosition};
+use stemma_db::log::LogPosition;
 use stemma_db::{Database, settings};
 use stemma_graph::{Copies, Graph};
 use stemma_search::Index;
-
-const GRAPH_FOLDER: &str = "graph";
-const INDEX_FOLDER: &str = "index";
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -42,6 +42,18 @@ pub enum Error {
     Folder(#[from] std::io::Error),
     #[error("Stemma needs the name {0}, but did not make what is there: move that, or use another data folder")]
     NotOurs(PathBuf),
+    #[error("the index is damaged: {} does not match its checksum", .0.join(", "))]
+    IndexDamaged(Vec<String>),
+    #[error(
+        "the database has no catalog, but {0} was built from one: check that it is the right database, restore a \
+         backup, or run `stemma rebuild` to go on without the catalog"
+    )]
+    CatalogGone(PathBuf),
+    /// A standby that had lagged has been promoted, or a backup restored. Both projections must be built anew.
+    #[error("the database has lost changes that the graph and the index hold")]
+    Diverged,
+    #[error("the database restarted or was replaced while it was being read")]
+    Interrupted,
     #[error("stopped before catching up")]
     Stopped,
     #[error("the catalog changed during the check: run it again when no import is running")]
@@ -65,33 +77,10 @@ pub struct Projections {
     pub index: Index,
     runtime: Handle,
     is_stopping: AtomicBool,
-    /// Held while catching up, which both the server's follower and its mutations do.
-    catching_up: Mutex<()>,
+    /// Held while catching up, which both the server's follower and its mutations do. It guards the last position
+    /// that was seen.
+    catching_up: Mutex<LogPosition>,
     _lock: ProjectionLock,
-}
-
-/// How far a projection has come, and what it was built for.
-#[derive(Serialize, Deserialize)]
-struct Checkpoint {
-    /// The version of the code and of the settings that it depends on.
-    #[serde(rename = "recipe")]
-    version: String,
-    #[serde(rename = "mark")]
-    position: LogPosition,
-}
-
-impl Checkpoint {
-    fn read(text: Option<String>) -> Option<Self> {
-        serde_json::from_str(&text?).ok()
-    }
-
-    fn position_in(text: Option<String>) -> Option<LogPosition> {
-        Self::read(text).map(|checkpoint| checkpoint.position)
-    }
-
-    fn write(version: String, position: LogPosition) -> String {
-        serde_json::json!(Self { version, position }).to_string()
-    }
 }
 
 fn graph_version(base_url: &str) -> String {
@@ -113,13 +102,7 @@ impl Projections {
     ) -> Result<Self> {
         let runtime = Handle::current();
         let base_url = runtime.block_on(settings::base_url(database.reader()))?;
-        let graph = open_or_recreate(
-            &folder.join(GRAPH_FOLDER),
-            existing,
-            // RocksDB starts its threads here, and they go on merging files for minutes after an import.
-            |folder| Ok(Priority::Low.run(|| Graph::open(folder, &base_url))?),
-            |graph| is_current(&database, graph.checkpoint()?, &graph_version(&base_url)),
-        )?;
+        let graph = open_graph(folder, &database, &base_url, existing)?;
         let index = open_index(folder, &database, existing)?;
         Ok(Self {
             database,
@@ -146,44 +129,4 @@ impl Projections {
 
 fn unless_stopping(is_stopping: &AtomicBool) -> Result<()> {
     if is_stopping.load(Ordering::Relaxed) { Err(Error::Stopped) } else { Ok(()) }
-}
-
-fn is_current(database: &Database, checkpoint: Option<String>, version: &str) -> Result<bool> {
-    match Checkpoint::read(checkpoint).filter(|checkpoint| checkpoint.version == version) {
-        Some(checkpoint) => Ok(Handle::current().block_on(log::contains(database.reader(), checkpoint.position))?),
-        None => Ok(false),
-    }
-}
-
-fn open_index(folder: &Path, database: &Database, existing: Existing) -> Result<Index> {
-    let is_current = |index: &Index| is_current(database, index.checkpoint()?, &index_version());
-    open_or_recreate(&folder.join(INDEX_FOLDER), existing, |folder| Ok(Index::open(folder)?), is_current)
-}
-
-fn open_or_recreate<P>(
-    folder: &Path,
-    existing: Existing,
-    open: impl Fn(&Path) -> Result<P>,
-    is_current: impl Fn(&P) -> Result<bool>,
-) -> Result<P> {
-    // This file marks the folder as Stemma's. It lies beside the folder, so that it outlasts an interrupted removal.
-    let marker = folder.with_extension("own");
-    if !marker.exists() {
-        if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-            return Err(Error::NotOurs(folder.into()));
-        }
-        std::fs::write(marker, "")?;
-    }
-    if folder.exists() {
-        if existing != Existing::Discard {
-            match open(folder).and_then(|opened| Ok(is_current(&opened)?.then_some(opened))) {
-                Ok(Some(opened)) => return Ok(opened),
-                Ok(None) => tracing::info!("{} does not match the database, and is built anew", folder.display()),
-                Err(cause) if existing == Existing::Keep || matches!(cause, Error::Database(_)) => return Err(cause),
-                Err(cause) => tracing::warn!("{} is built anew, because {cause}", folder.display()),
-            }
-        }
-        std::fs::remove_dir_all(folder)?;
-    }
-    open(folder)
 }

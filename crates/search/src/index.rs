@@ -32,6 +32,18 @@ impl Index {
         Ok(Self { files, reader, latest: Arc::new(RwLock::new(Arc::new(latest))) })
     }
 
+    /// Reads every file of the index in a folder, and returns the names of those that do not match their checksums.
+    ///
+    /// Call it before [`Self::open`], which may panic on such a file.
+    pub fn damaged_files(folder: &Path) -> Result<Vec<String>> {
+        let directory = MmapDirectory::open(folder).map_err(TantivyError::from)?;
+        if !tantivy::Index::exists(&directory).map_err(TantivyError::from)? {
+            return Ok(Vec::new());
+        }
+        let damaged = tantivy::Index::open(directory)?.validate_checksum()?;
+        Ok(damaged.iter().map(|file| file.display().to_string()).collect())
+    }
+
     /// Returns the checkpoint that was stored with the last commit.
     pub fn checkpoint(&self) -> Result<Option<String>> {
         Ok(self.files.load_metas()?.payload)

@@ -38,6 +38,25 @@ pub enum Error {
     Io(#[from] std::io::Error),
 }
 
+impl Error {
+    /// Returns the failed read or write behind this error, if there is one.
+    pub fn io_cause(&self) -> Option<&std::io::Error> {
+        use tantivy::TantivyError as Tantivy;
+        use tantivy::directory::error::{LockError, OpenDirectoryError, OpenReadError, OpenWriteError};
+        match self {
+            Self::Io(cause) => Some(cause),
+            Self::Index(
+                Tantivy::IoError(io_error)
+                | Tantivy::LockFailure(LockError::IoError(io_error), _)
+                | Tantivy::OpenDirectoryError(OpenDirectoryError::IoError { io_error, .. })
+                | Tantivy::OpenReadError(OpenReadError::IoError { io_error, .. })
+                | Tantivy::OpenWriteError(OpenWriteError::IoError { io_error, .. }),
+            ) => Some(io_error),
+            _ => None,
+        }
+    }
+}
+
 type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The limits on the size of one search.

@@ -8,6 +8,7 @@ use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
 use serde_json::{Map, Value};
 use stemma_circulation::editing::{Deletable, Editable};
 use stemma_circulation::hooks::Hooks;
+use stemma_circulation::job_steps::log_unless_outage;
 use stemma_circulation::tables::{Branch, Room, RoomKind, room};
 use stemma_circulation::{Circulation, Result, Transaction, messages, refuse};
 use stemma_db::{LoadModels, Reader, Record};
@@ -67,7 +68,7 @@ impl Hooks for Services {
         Box::pin(async move {
             let mut last_purge = self.last_purge.lock().await;
             if last_purge.is_none_or(|last| last.elapsed() > PURGE_INTERVAL) {
-                jobs::purge_personal_data(circulation).await?;
+                log_unless_outage("purging personal data", jobs::purge_personal_data(circulation).await)?;
                 *last_purge = Some(Instant::now());
             }
             jobs::run_due(circulation).await

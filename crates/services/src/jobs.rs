@@ -1,8 +1,10 @@
 //! What the services do by themselves as time passes. Like circulation's jobs, each can safely run twice or late.
 
 use chrono::TimeDelta;
+use futures_util::future::BoxFuture;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
+use stemma_circulation::job_steps::ScheduledJob;
 use stemma_circulation::tables::{notice, patron};
 use stemma_circulation::{Circulation, RESTORE_PERIOD, Result, Transaction, messages};
 use stemma_db::{Load, Reader, Record};
@@ -20,8 +22,6 @@ use crate::tables::{
     subscription, upload,
 };
 
-/// The number of records that one transaction handles, which is small so that the desk does not wait.
-const BATCH_SIZE: u64 = 20;
 /// It is longer than any month, because a month's print jobs count against its free credit.
 const RETENTION: TimeDelta = RESTORE_PERIOD.checked_add(&TimeDelta::days(2)).expect("a month does not overflow");
 
@@ -33,11 +33,29 @@ enum Task {
     PredictIssues,
 }
 
+impl ScheduledJob for Task {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::LapseBooking => "ending booking requests",
+            Self::ExpireUpload => "expiring uploads",
+            Self::PredictIssues => "predicting issues",
+        }
+    }
+
+    fn due<'a>(&'a self, db: &'a dyn Reader, now: Timestamp, limit: u64) -> BoxFuture<'a, stemma_db::Result<Vec<Id>>> {
+        Box::pin(self.next_due(db, now, limit))
+    }
+
+    fn step<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(self.run(tx, id))
+    }
+}
+
 impl Task {
     const ALL: [Self; 3] = [Self::LapseBooking, Self::ExpireUpload, Self::PredictIssues];
 
     /// Returns one batch of the records for which the task is due.
-    async fn due(self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Vec<Id>> {
+    async fn next_due(self, db: &dyn Reader, now: Timestamp, limit: u64) -> stemma_db::Result<Vec<Id>> {
         let mut ids = match self {
             Self::LapseBooking => {
                 let is_overdue = Condition::all()
@@ -48,7 +66,7 @@ impl Task {
             Self::ExpireUpload => select_where(upload::Column::Id, upload::Column::ExpiresAt.lte(now)),
             Self::PredictIssues => select_where(subscription::Column::Id, subscription::Column::PredictsAt.lte(now)),
         };
-        ids.limit(BATCH_SIZE);
+        ids.limit(limit);
         ids.load_values(db).await
     }
 
@@ -74,15 +92,7 @@ impl Task {
 pub async fn run_due(circulation: &Circulation) -> Result<usize> {
     let mut handled = 0;
     for task in Task::ALL {
-        // Looking first leaves the write lock alone when nothing is due.
-        while !task.due(circulation.database.reader(), circulation.clock.now()).await?.is_empty() {
-            let mut tx = circulation.begin(None).await?;
-            for id in task.due(tx.db(), tx.now).await? {
-                task.run(&mut tx, id).await?;
-                handled += 1;
-            }
-            tx.commit().await?;
-        }
+        handled += circulation.run_job(&task).await?;
     }
     Ok(handled)
 }

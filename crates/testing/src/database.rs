@@ -1,7 +1,9 @@
 //! A database for each test, copied from a template that is built only once.
 
+use std::ffi::OsString;
 use std::ops::Deref;
 use std::path::Path;
+use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use stemma_db::{Database, Location};
@@ -10,9 +12,8 @@ use tokio::sync::OnceCell;
 
 use crate::postgres;
 
-const SQLITE_FILE: &str = "stemma.sqlite";
-/// SQLite's write-ahead log, which may outlast the connections.
-const SQLITE_LOG: &str = "stemma.sqlite-wal";
+/// It is long, so that no test fails on a busy machine.
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backend {
@@ -40,7 +41,8 @@ impl TestDatabase {
     }
 
     async fn open(folder: TempDir, url: Option<String>) -> Self {
-        let location = url.as_deref().map_or(Location::Sqlite(folder.path()), Location::Postgres);
+        let location =
+            url.as_deref().map_or(Location::Sqlite(folder.path()), |url| Location::Postgres { url, timeout: TIMEOUT });
         Self { database: Database::open(location).await.unwrap(), folder, url }
     }
 }
@@ -64,7 +66,7 @@ pub struct Fixture<T> {
 
 enum Template {
     /// The files' names and bytes. A `static` is never dropped, so a folder would be left behind.
-    Sqlite(Vec<(&'static str, Vec<u8>)>),
+    Sqlite(Vec<(OsString, Vec<u8>)>),
     /// The URL of a database that nothing is connected to.
     Postgres(String),
 }
@@ -101,10 +103,10 @@ impl<T: Clone> Fixture<T> {
 
         let TestDatabase { database, folder, url } = original;
         database.close().await.unwrap();
-        let read = |name| Some((name, std::fs::read(folder.path().join(name)).ok()?));
+        let read = |file: std::fs::DirEntry| Some((file.file_name(), std::fs::read(file.path()).ok()?));
         let template = match url {
             Some(url) => Template::Postgres(url),
-            None => Template::Sqlite([SQLITE_FILE, SQLITE_LOG].into_iter().filter_map(read).collect()),
+            None => Template::Sqlite(folder.path().read_dir().unwrap().flatten().filter_map(read).collect()),
         };
         (template, built)
     }

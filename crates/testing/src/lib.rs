@@ -2,12 +2,16 @@
 
 mod database;
 mod marc;
+mod pgbouncer;
 pub mod postgres;
+mod proxy;
 
 use std::time::Duration;
 
 pub use database::{Backend, Fixture, TestDatabase};
 pub use marc::{Marc, book};
+pub use pgbouncer::PgBouncer;
+pub use proxy::Proxy;
 
 /// Makes each function two tests, one for each [`Backend`].
 ///

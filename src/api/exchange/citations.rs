@@ -184,12 +184,13 @@ async fn format(request: &RequestContext, ids: &[Id], style: CitationStyle) -> R
     let ids = distinct(ids.iter().copied());
     let editions = load_cited(request, &ids).await?;
     let mut entries: Vec<(Id, Styled)> = Vec::new();
-    for batch in editions.chunks(MAX_ENTRIES) {
+    let is_batched = editions.len() > MAX_ENTRIES;
+    for batch in &styled::batches(editions, MAX_ENTRIES) {
         request.spend(0)?;
         let formatted = tokio::task::block_in_place(|| styled::bibliography(style.into(), batch));
         entries.extend(formatted.map_err(ApiError::internal)?);
     }
-    if editions.len() > MAX_ENTRIES {
+    if is_batched {
         entries.sort_by_cached_key(|(_, styled)| fold(&styled.text));
     }
     Ok(entries.into_iter().map(|(source, styled)| FormattedCitation { source, styled }).collect())

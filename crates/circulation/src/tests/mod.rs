@@ -1,6 +1,7 @@
 //! Tests of the rules, in process and on both databases.
 
 mod holds;
+mod jobs;
 mod loans;
 mod money;
 mod privacy;

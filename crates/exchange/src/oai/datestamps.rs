@@ -1,10 +1,11 @@
 //! When each edition's record last changed, as the change log tells it.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
-use chrono::Utc;
 use rustc_hash::FxHashMap;
 use stemma_cataloging::store;
+use stemma_db::Database;
 use stemma_db::log::{self, Change};
 use stemma_graph::Page;
 use stemma_model::entity::{Document, Work};
@@ -15,23 +16,27 @@ use crate::page::searches_for;
 use crate::{CatalogReader, Result};
 
 const LOG_BATCH_SIZE: u64 = 50_000;
+/// How long a request waits for a write that is under way.
+const MAX_WAIT: Duration = Duration::from_secs(1);
+const POLL: Duration = Duration::from_millis(5);
 
 /// A record shows its work, its headings and its copies, so it changes when any of them does.
 #[derive(Default)]
 pub struct Datestamps {
     /// Every edition that has ever existed, with the time of its last change in microseconds.
     pub editions: BTreeMap<Id, i64>,
-    /// When the log was last read, in microseconds.
-    pub read_at: i64,
+    /// A time in microseconds. Every change that has not been read yet has this datestamp or a later one.
+    pub complete_until: i64,
     /// The last position of the log that has been read.
     position: i64,
 }
 
 impl Datestamps {
     /// Reads the log's new entries. It changes nothing until it has read them all, so it can safely be cancelled.
-    pub async fn catch_up(&mut self, catalog: &CatalogReader, index: &Index) -> Result<()> {
+    ///
+    /// `settled` must come from an earlier call to [`settled_time`].
+    pub async fn catch_up(&mut self, catalog: &CatalogReader, index: &Index, settled: i64) -> Result<()> {
         let db = catalog.database.reader();
-        let now = Utc::now().timestamp_micros();
         let (position, changes) = self.read_changes(catalog).await?;
 
         let mut stamps = Vec::new();
@@ -57,7 +62,7 @@ impl Datestamps {
             self.editions.entry(id).and_modify(|known| *known = at.max(*known)).or_insert(at);
         }
         self.position = position;
-        self.read_at = now;
+        self.complete_until = self.complete_until.max(settled);
         Ok(())
     }
 
@@ -70,14 +75,33 @@ impl Datestamps {
             for entry in &entries {
                 position = entry.mark.position;
                 if entry.id.kind() == Kind::Instance || entry.change == Change::Updated {
-                    // A change is dated when it begins, but must not seem older than a harvest before its commit.
-                    changes.insert(entry.id, entry.mark.at.max(self.read_at));
+                    changes.insert(entry.id, entry.mark.at);
                 }
             }
             if entries.len() < LOG_BATCH_SIZE as usize {
                 return Ok((position, changes));
             }
         }
+    }
+}
+
+/// Returns a time, in microseconds, before which no write began that has still to be committed.
+///
+/// A change is dated when its write begins, and a harvester's next `from` is this harvest's `responseDate`. So that date
+/// is the present only if no write is under way. Beside a slow write, it is that of the last committed change.
+pub async fn settled_time(database: &Database) -> Result<i64> {
+    let started = Instant::now();
+    let first_head = log::head(database.reader()).await?;
+    loop {
+        if let Some(now) = database.time_between_writes().await? {
+            return Ok(now);
+        }
+        let head = log::head(database.reader()).await?;
+        // An import may leave no gap between its writes.
+        if head != first_head || started.elapsed() > MAX_WAIT {
+            return Ok(head.at);
+        }
+        tokio::time::sleep(POLL).await;
     }
 }
 

@@ -1,6 +1,7 @@
-//! OAI-PMH 2.0. An item is an edition, under its URI, and a set is a source.
+//! OAI-PMH 2.0. An item is an edition, and a set is a source.
 
 mod datestamps;
+mod identifiers;
 mod request;
 
 use std::ops::Bound;
@@ -15,7 +16,7 @@ use stemma_model::id::Id;
 use stemma_search::Index;
 use tokio::sync::Mutex;
 
-use self::datestamps::Datestamps;
+use self::datestamps::{Datestamps, settled_time};
 use self::request::{DATESTAMP_FORMAT, FORMATS, ListRequest, OaiError, Verb};
 use super::metadata::Schema;
 use super::{CatalogReader, Parameters, ProtocolSettings, Result};
@@ -49,10 +50,11 @@ impl Repository {
         index: &Index,
         settings: &ProtocolSettings,
     ) -> Result<String> {
+        let settled = settled_time(&catalog.database).await?;
         let now = {
             let mut datestamps = self.0.lock().await;
-            datestamps.catch_up(catalog, index).await?;
-            datestamps.read_at
+            datestamps.catch_up(catalog, index, settled).await?;
+            datestamps.complete_until
         };
         let answer = match request::parse(parameters) {
             Ok(verb) => Responder { catalog, datestamps: &self.0, settings }.answer(verb).await?,
@@ -78,14 +80,14 @@ impl Repository {
 
 impl Responder<'_> {
     async fn answer(&self, verb: Verb<'_>) -> Answer {
-        let unknown = || Ok(Err(OaiError::new("idDoesNotExist", "No edition has ever had this URI.")));
+        let unknown = || Ok(Err(OaiError::new("idDoesNotExist", "No edition has ever had this identifier.")));
         let mut xml = Xml::default();
         match verb {
             Verb::Identify => self.identify(&mut xml).await?,
-            Verb::ListMetadataFormats(Some(uri)) if self.find_item(uri).await.is_none() => return unknown(),
+            Verb::ListMetadataFormats(Some(uri)) if self.find_item(uri).await?.is_none() => return unknown(),
             Verb::ListMetadataFormats(_) => write_formats(&mut xml),
             Verb::ListSets => return self.list_sets().await,
-            Verb::GetRecord(uri, schema) => match self.find_item(uri).await {
+            Verb::GetRecord(uri, schema) => match self.find_item(uri).await? {
                 Some(item) => self.write_items(&[item], Some(schema), &mut xml).await?,
                 None => return unknown(),
             },
@@ -126,9 +128,9 @@ impl Responder<'_> {
         Ok(Ok(xml.finish()))
     }
 
-    async fn find_item(&self, uri: &str) -> Option<Item> {
-        let id = Id::parse(uri.strip_prefix(&self.catalog.base_url)?)?;
-        Some((id, *self.datestamps.lock().await.editions.get(&id)?))
+    async fn find_item(&self, uri: &str) -> Result<Option<Item>> {
+        let Some(id) = identifiers::parse(self.catalog, uri).await? else { return Ok(None) };
+        Ok(self.datestamps.lock().await.editions.get(&id).map(|at| (id, *at)))
     }
 
     /// Lists one page in the order of the ids, so that a record which changes during a harvest moves no other.
@@ -196,11 +198,12 @@ impl Responder<'_> {
             }
         };
         let sets = self.set_specs(items).await?;
+        let prefix = identifiers::prefix(self.catalog).await?;
         for (id, at) in items {
             let metadata = live_metadata.get(id);
             let write_header = |xml: &mut Xml| {
                 xml.element("header", if metadata.is_some() { &[] } else { &[("status", "deleted")] }, |xml| {
-                    xml.leaf("identifier", &[], &self.catalog.uri(*id)).leaf("datestamp", &[], &datestamp(*at));
+                    xml.leaf("identifier", &[], &format!("{prefix}{id}")).leaf("datestamp", &[], &datestamp(*at));
                     xml.leaves("setSpec", sets.get(id));
                 });
             };

@@ -1,5 +1,6 @@
-//! OAI-PMH's errors.
+//! OAI-PMH's errors and dates.
 
+use chrono::{DateTime, Utc};
 use stemma_model::entity::Instance;
 
 use super::{IndexedCatalog, parameters};
@@ -33,4 +34,20 @@ async fn each_fault_has_its_error_code() {
         assert!(answer.contains(&format!("<error code=\"{code}\">")), "{query}: {answer}");
         assert!(!answer.contains("<x"));
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_response_is_dated_no_later_than_a_write_that_is_under_way() {
+    let catalog = IndexedCatalog::new().await;
+    let response_date = async || {
+        let (repository, parameters) = (Repository::default(), parameters("verb=Identify"));
+        let answer = repository.answer(&catalog.reader, &parameters, &catalog.scratch.index, &catalog.settings).await;
+        let date: DateTime<Utc> = answer.unwrap().split_once("<responseDate>").unwrap().1[..20].parse().unwrap();
+        date.timestamp()
+    };
+    let write = catalog.reader.database.write().await.unwrap();
+    let began = write.at() / 1_000_000;
+    assert!(response_date().await <= began);
+    write.commit().await.unwrap();
+    assert!(response_date().await > began, "the first request has waited for a second");
 }

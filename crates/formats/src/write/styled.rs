@@ -1,5 +1,6 @@
 //! Formats citations in APA, MLA and Chicago style, with hayagriva.
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{LazyLock, OnceLock};
 
@@ -107,6 +108,34 @@ pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Style
     // hayagriva panics on some values that it does not expect.
     let formatted = catch_unwind(AssertUnwindSafe(format)).ok().flatten();
     formatted.ok_or_else(|| CitationError(editions.iter().map(|edition| edition.id.to_string()).collect()))
+}
+
+/// Splits editions into batches of at most `size`, so that those which need letters after their year share a batch.
+pub fn batches(editions: Vec<Edition>, size: usize) -> Vec<Vec<Edition>> {
+    if editions.len() <= size {
+        return vec![editions];
+    }
+    let mut groups: BTreeMap<(String, String), Vec<Edition>> = BTreeMap::new();
+    for edition in editions {
+        let item = serde_json::Value::from(csl::item(&edition));
+        let first_name = ["author", "editor", "translator", "director"].iter().find_map(|role| item[role].get(0));
+        let cited_as = first_name.and_then(|name| name.get("family").or(name.get("literal"))).unwrap_or(&item["title"]);
+        let year = &item["issued"]["date-parts"][0][0];
+        groups.entry((cited_as.to_string(), year.to_string())).or_default().push(edition);
+    }
+    let mut batches: Vec<Vec<Edition>> = Vec::new();
+    for group in groups.into_values() {
+        if batches.last().is_some_and(|last| last.len() + group.len() > size) {
+            batches.push(Vec::new());
+        }
+        for edition in group {
+            match batches.last_mut() {
+                Some(last) if last.len() < size => last.push(edition),
+                _ => batches.push(vec![edition]),
+            }
+        }
+    }
+    batches
 }
 
 fn item(edition: &Edition) -> Option<Item> {

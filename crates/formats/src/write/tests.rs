@@ -111,3 +111,17 @@ proptest::proptest! {
         proptest::prop_assert_eq!(letters.sum::<usize>(), lengths.iter().sum::<usize>());
     }
 }
+
+#[test]
+fn titles_of_one_author_and_year_share_a_batch_of_a_bibliography() {
+    let names = ["Marsh, Lena", "Okoro, Ada", "Abel, Tom", "Marsh, Lena"];
+    let editions = (1..).zip(names).map(|(number, name)| {
+        let (edition, _) = imported(&format!("=100  1\\$a{name}\n=245  10$aRivers {number}\n=260  \\\\$c1990\n"));
+        Edition { id: Id::new(Kind::Instance, number), ..edition }
+    });
+    let batches = styled::batches(editions.collect(), 2);
+    assert!(batches.iter().all(|batch| batch.len() <= 2));
+    let entries = batches.iter().flat_map(|batch| styled::bibliography(styled::Style::Apa, batch).unwrap());
+    let starts: Vec<String> = entries.map(|(_, entry)| entry.text.split(')').next().unwrap().into()).collect();
+    assert_eq!(starts, ["Abel, T. (1990", "Marsh, L. (1990a", "Marsh, L. (1990b", "Okoro, A. (1990"]);
+}

@@ -5,8 +5,10 @@ mod tests;
 
 use std::fmt::Display;
 use std::ops::ControlFlow;
+use std::panic::AssertUnwindSafe;
 use std::time::Duration;
 
+use futures_util::FutureExt;
 use tokio::sync::watch;
 
 /// The shortest pause after a failure, so that a database that is down does not fill the log.
@@ -45,11 +47,14 @@ impl Job {
     }
 
     /// Runs the job until this future is dropped, which may happen in the middle of a run.
+    ///
+    /// A panic counts as a failure, since it would otherwise end the other jobs on the same task.
     pub async fn run<T, E: Display, F: Future<Output = Result<T, E>>>(self, mut work: impl FnMut() -> F) {
         loop {
-            let pause = match work().await {
-                Ok(_) => self.interval,
-                Err(cause) => self.log_failure(&cause),
+            let pause = match AssertUnwindSafe(work()).catch_unwind().await {
+                Ok(Ok(_)) => self.interval,
+                Ok(Err(cause)) => self.log_failure(&cause),
+                Err(_) => self.log_failure(&"it panicked"),
             };
             tokio::time::sleep(pause).await;
         }

@@ -16,16 +16,19 @@ fn the_pause_after_a_failure_is_the_longer_of_the_interval_and_the_retry_delay()
 }
 
 #[tokio::test]
-async fn a_job_runs_again_after_a_success_and_after_a_failure() {
+async fn a_job_runs_again_after_a_success_a_failure_and_a_panic() {
     let (sender, mut runs) = mpsc::unbounded_channel();
     let mut count = 0;
     let job = Job::new("a job", Duration::ZERO).retry_delay(Duration::ZERO).run(move || {
         count += 1;
         sender.send(count).unwrap();
-        ready(if count == 2 { Err("down") } else { Ok(()) })
+        async move {
+            assert_ne!(count, 3, "this run panics");
+            if count == 2 { Err("down") } else { Ok(()) }
+        }
     });
     let task = tokio::spawn(job);
-    for expected in 1..=3 {
+    for expected in 1..=4 {
         assert_eq!(runs.recv().await, Some(expected));
     }
     task.abort();

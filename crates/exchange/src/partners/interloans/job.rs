@@ -1,12 +1,16 @@
 //! The background job of interlibrary loans: it follows what the desk does with their copies, and delivers messages.
 
 use chrono::TimeDelta;
-use futures_util::future::join_all;
+use futures_util::future::{BoxFuture, join_all};
+use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, RelationTrait};
+use stemma_circulation::job_steps::{ScheduledJob, log_unless_outage};
 use stemma_circulation::tables::{Item, ItemCondition, Loan, item, loan};
 use stemma_circulation::{Error, Result, Transaction};
-use stemma_db::{LoadModels, Reader, Record};
+use stemma_db::{Load, Reader, Record};
+use stemma_model::id::Id;
 use stemma_model::refusal::Refusal;
+use stemma_model::time::Timestamp;
 
 use super::Message;
 use crate::partners::Partners;
@@ -15,37 +19,41 @@ use crate::partners::tables::{Interloan, Partner, Side, Status, interloan};
 const BATCH_SIZE: u64 = 20;
 /// The pause after a failed delivery doubles from a second up to this.
 const MAX_RETRY_DELAY: TimeDelta = TimeDelta::hours(1);
+const DELAY_AFTER_OWN_FAILURE: TimeDelta = TimeDelta::minutes(1);
 
 impl Partners {
     /// Runs the job once. Several servers may run it at the same time, since a message can safely be sent twice.
     pub async fn run_jobs(&self) -> Result<()> {
-        self.follow_desk().await?;
-        let due = interloan::Entity::find()
+        self.circulation.run_job(&FollowDesk).await?;
+        let due: Vec<Id> = interloan::Entity::find()
+            .select_only()
+            .column(interloan::Column::Id)
             .filter(interloan::Column::SendsAt.lte(self.circulation.clock.now()))
             .order_by_asc(interloan::Column::SendsAt)
             .order_by_asc(interloan::Column::Id)
             .limit(BATCH_SIZE)
-            .load(self.circulation.database.reader())
+            .load_values(self.circulation.database.reader())
             .await?;
-        let deliveries: Vec<_> = due.into_iter().map(|interloan| self.deliver(interloan)).collect();
+        let deliveries: Vec<_> = due.into_iter().map(|id| self.deliver_or_postpone(id)).collect();
         join_all(deliveries).await.into_iter().collect()
     }
 
-    async fn follow_desk(&self) -> Result<()> {
-        // There is usually nothing to do, and then the write lock is not taken.
-        if load_outdated(self.circulation.database.reader()).await?.is_empty() {
-            return Ok(());
-        }
+    /// A loan that fails on this side goes to the back of the queue, so that it holds up no other.
+    async fn deliver_or_postpone(&self, id: Id) -> Result<()> {
+        let Err(cause) = self.deliver(id).await else { return Ok(()) };
+        log_unless_outage(&format!("sending {id}"), Err(cause))?;
         let tx = self.circulation.begin(None).await?;
-        for mut interloan in load_outdated(tx.db()).await? {
-            catch_up(&tx, &mut interloan).await?;
-            interloan.save(&tx).await?;
-        }
+        interloan::Entity::update_many()
+            .col_expr(interloan::Column::SendsAt, Expr::value(tx.now.plus(DELAY_AFTER_OWN_FAILURE)))
+            .filter(interloan::Column::Id.eq(id))
+            .exec(tx.db())
+            .await?;
         Ok(tx.commit().await?)
     }
 
     /// Sends a loan's status to the partner, and acts on the reply. No transaction is open during the call.
-    async fn deliver(&self, interloan: Interloan) -> Result<()> {
+    async fn deliver(&self, id: Id) -> Result<()> {
+        let Some(interloan) = Interloan::load_any(self.circulation.database.reader(), id).await? else { return Ok(()) };
         let Some(partner) = Partner::load_any(self.circulation.database.reader(), interloan.partner_id).await? else {
             return Ok(());
         };
@@ -81,8 +89,29 @@ impl Partners {
     }
 }
 
-/// Loads some open loans whose copy has been lent, renewed, checked in or lost at the desk, as any other copy is.
-async fn load_outdated(db: &dyn Reader) -> stemma_db::Result<Vec<Interloan>> {
+/// Brings interlibrary loans in line with what the desk has done with their copies.
+struct FollowDesk;
+
+impl ScheduledJob for FollowDesk {
+    fn name(&self) -> &'static str {
+        "following interlibrary loans"
+    }
+
+    fn due<'a>(&'a self, db: &'a dyn Reader, _: Timestamp, limit: u64) -> BoxFuture<'a, stemma_db::Result<Vec<Id>>> {
+        Box::pin(load_outdated(db, limit))
+    }
+
+    fn step<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            let mut interloan = Interloan::load_required(tx.db(), id).await?;
+            catch_up(tx, &mut interloan).await?;
+            interloan.save(tx).await
+        })
+    }
+}
+
+/// Loads the ids of some open loans whose copy has been lent, renewed, checked in or lost at the desk, as any other copy is.
+async fn load_outdated(db: &dyn Reader, limit: u64) -> stemma_db::Result<Vec<Id>> {
     use sea_orm::ExprTrait;
 
     let is_lent_to_patron = Condition::all()
@@ -95,12 +124,14 @@ async fn load_outdated(db: &dyn Reader) -> stemma_db::Result<Vec<Interloan>> {
         .add(loan::Column::DueOn.into_expr().not_equals(interloan::Column::DueOn.as_column_ref()))
         .add(is_lent_to_patron);
     interloan::Entity::find()
+        .select_only()
+        .column(interloan::Column::Id)
         .join(JoinType::InnerJoin, interloan::Relation::Item.def())
         .join(JoinType::LeftJoin, interloan::Relation::Loan.def())
         .filter(interloan::Column::ClosedAt.is_null())
         .filter(is_outdated)
-        .limit(BATCH_SIZE)
-        .load(db)
+        .limit(limit)
+        .load_values(db)
         .await
 }
 
