@@ -8,6 +8,11 @@ mod m0003_decisions;
 mod m0004_circulation;
 mod m0005_partners;
 mod m0006_services;
+mod m0007_imports;
+mod m0008_holdings;
+mod m0009_suppression;
+mod m0010_idempotency;
+mod m0011_sign_in_and_mail;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -23,6 +28,11 @@ impl MigratorTrait for Migrator {
             Box::new(m0004_circulation::Migration),
             Box::new(m0005_partners::Migration),
             Box::new(m0006_services::Migration),
+            Box::new(m0007_imports::Migration),
+            Box::new(m0008_holdings::Migration),
+            Box::new(m0009_suppression::Migration),
+            Box::new(m0010_idempotency::Migration),
+            Box::new(m0011_sign_in_and_mail::Migration),
         ]
     }
 }

@@ -1,5 +1,6 @@
 //! The state of one request: its caller, its dataloaders, and how much of its limits it has used.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::net::IpAddr;
 use std::ops::Deref;
@@ -12,19 +13,30 @@ use stemma_cataloging::records::Version;
 use stemma_cataloging::store::Stored;
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Caller};
+use stemma_db::mutation::{self, Mutation};
+use stemma_db::public::PublicRequest;
 use stemma_exchange::partners::Partners;
 use stemma_graph::{Graph, OutOfTime};
-use stemma_model::entity::Document;
+use stemma_model::entity::{Document, Entity, Named};
+use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 use stemma_projections::Projections;
-use stemma_search::{Index, Results, Sort};
+use stemma_runtime::pacing::Pacer;
+use stemma_search::{Index, Results, Scope, Sort};
+use tokio::sync::Semaphore;
 
+use crate::access::Access;
 use crate::error::{ApiError, Result};
 use crate::loaders::{Found, Loaders};
 use crate::{Api, Backend, Cost, Limits};
 
 /// A request may make only a few searches of partners, since anyone can ask and other libraries do the work.
 const MAX_PARTNER_SEARCHES: usize = 3;
+/// How many of one request's own tasks may run at once.
+const MAX_TASKS: usize = 2;
+/// The allowance of nodes of a request that is metered field by field.
+const METERED: usize = usize::MAX;
 
 /// A GraphQL type that stands for one kind of entity.
 pub trait FromEntity: Sized {
@@ -77,6 +89,21 @@ impl<D: Document> Loaded<D> {
     }
 }
 
+/// Returns a work or a heading that says nothing.
+fn blank(id: Id) -> Option<Stored> {
+    let named = |preferred: Heading| {
+        let (details, visibility) = Default::default();
+        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility })
+    };
+    let entity = match id.kind() {
+        Kind::Work => Entity::Work(Box::default()),
+        Kind::Agent => named(Heading::new(HeadingKind::Agent(AgentKind::Person), "")),
+        kind if Kind::HEADINGS.contains(&kind) => named(Heading::default()),
+        _ => return None,
+    };
+    Some(Stored { entity: Arc::new(entity), changed_at: Default::default() })
+}
+
 pub struct RequestContext {
     pub limits: Limits,
     stores: Arc<Projections>,
@@ -93,6 +120,13 @@ pub struct RequestContext {
     graph_walks: AtomicUsize,
     partner_searches: AtomicUsize,
     exceeded_limit: OnceLock<ApiError>,
+    /// How many nodes the request may load before it must start again, metered.
+    unmetered_nodes: AtomicUsize,
+    needs_metering: AtomicBool,
+    /// Whether a mutation has left [`Self::catch_up`] until its commit.
+    is_catch_up_due: AtomicBool,
+    pacer: Arc<Pacer>,
+    tasks: OnceLock<Arc<Semaphore>>,
 }
 
 impl RequestContext {
@@ -114,6 +148,11 @@ impl RequestContext {
             graph_walks: AtomicUsize::new(0),
             partner_searches: AtomicUsize::new(0),
             exceeded_limit: OnceLock::new(),
+            unmetered_nodes: AtomicUsize::new(METERED),
+            needs_metering: AtomicBool::new(false),
+            is_catch_up_due: AtomicBool::new(false),
+            pacer: api.admission.pacer.clone(),
+            tasks: OnceLock::new(),
         }
     }
 
@@ -125,7 +164,7 @@ impl RequestContext {
     pub async fn authenticate(&self, token: Option<&str>) -> Result<()> {
         let Some(token) = token else { return Ok(()) };
         let caller = self.accounts.authenticate(token).await?;
-        *self.lock_caller() = Some(Arc::new(caller));
+        self.set_caller(Some(Arc::new(caller)));
         Ok(())
     }
 
@@ -135,26 +174,35 @@ impl RequestContext {
         self.lock_caller().clone().ok_or_else(|| ApiError::Unauthenticated(advice.into()))
     }
 
+    pub fn is_staff(&self) -> bool {
+        self.lock_caller().as_ref().is_some_and(|caller| caller.account.profile.role.is_staff())
+    }
+
     /// Clears the dataloaders and reads the caller again, because an earlier mutation of the request may have changed
     /// them.
     pub async fn begin_mutation(&self) -> Result<()> {
+        self.check_limits()?;
         if !self.has_mutated.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        self.check_limits()?;
         self.loaders.clear();
         let Ok(caller) = self.caller() else { return Ok(()) };
         let current = match caller.confirmed(self.stores.database.reader()).await {
             Err(stemma_circulation::Error::BadToken) => None,
             confirmed => Some(Arc::new(confirmed?)),
         };
-        *self.lock_caller() = current;
+        self.set_caller(current);
         Ok(())
     }
 
     /// Waits for the graph and the index to catch up, so that a cataloger reads what they wrote. The change is already
     /// committed, so the wait ends in time for an answer even if the server is far behind.
+    ///
+    /// If the commit waits for the answer, then so does this, unless the answer needs the graph or the index.
     pub async fn catch_up(&self) {
+        if mutation::is_holding() {
+            return self.is_catch_up_due.store(true, Ordering::Relaxed);
+        }
         let stores = self.stores.clone();
         let max_wait = self.deadline.saturating_duration_since(Instant::now()) / 2;
         let caught_up = tokio::time::timeout(max_wait, tokio::task::spawn_blocking(move || stores.catch_up())).await;
@@ -163,13 +211,100 @@ impl RequestContext {
         }
     }
 
+    /// Does what [`Self::catch_up`] has left until the commit.
+    pub async fn catch_up_if_due(&self) {
+        if self.is_catch_up_due.swap(false, Ordering::Relaxed) && mutation::finish_commit().await.is_ok() {
+            self.catch_up().await;
+        }
+    }
+
+    /// Prepares to read the graph or the index, and fails if the request has run out of nodes or time.
+    fn begin_reading_projection(&self) -> Result<()> {
+        if self.is_catch_up_due.load(Ordering::Relaxed) {
+            let caught_up = self.until_deadline(self.catch_up_if_due());
+            tokio::task::block_in_place(|| tokio::runtime::Handle::current().block_on(caught_up))?;
+        }
+        self.check_limits()
+    }
+
     /// Runs work on a task of its own. This is for work that uses SQL directly, which must go on while a batch loads.
-    /// The work runs to its end even if the request is dropped.
+    /// A mutation's work runs to its end even if the request is dropped, and other work ends at the deadline.
     pub async fn spawn<T: Send + 'static, E: Into<ApiError> + Send + 'static>(
         &self,
         work: impl Future<Output = Result<T, E>> + Send + 'static,
     ) -> Result<T> {
-        tokio::spawn(work).await.map_err(ApiError::internal)?.map_err(Into::into)
+        self.require_metering()?;
+        mutation::finish_commit().await?;
+        let tasks = self.tasks.get_or_init(|| Arc::new(Semaphore::new(MAX_TASKS))).clone();
+        let permit = tasks.acquire_owned().await.map_err(ApiError::internal)?;
+        let (mutation, public) = (Mutation::current(), PublicRequest::current());
+        let (pacer, deadline, limits) = (self.pacer.clone(), self.deadline, self.limits);
+        let work = Box::pin(async move {
+            let _permit = permit;
+            let done = match mutation {
+                Some(mutation) => {
+                    mutation.stop_holding();
+                    Some(mutation.scope(work).await)
+                }
+                None => tokio::time::timeout_at(deadline.into(), work).await.ok(),
+            };
+            done.ok_or_else(|| ApiError::out_of_time(&limits))?.map_err(Into::into)
+        });
+        let task = tokio::spawn(async move {
+            match public {
+                Some(public) => pacer.run_public(public.scope(work), || public.is_writing()).await,
+                None => work.await,
+            }
+        });
+        task.await.map_err(ApiError::internal)?
+    }
+
+    /// Resolves fields, and loads what they ask for. Fails if they exceed a limit, or if they need metering.
+    pub async fn drive<T>(&self, fields: impl Future<Output = T>) -> Result<T> {
+        let is_stopped = || self.exceeded_limit.get().is_some() || self.needs_metering.load(Ordering::Relaxed);
+        let resolved = self.until_deadline(self.loaders.drive(fields, is_stopped)).await?;
+        resolved.ok_or_else(|| self.exceeded_limit.get().cloned().unwrap_or(ApiError::Internal))
+    }
+
+    /// Runs work, and ends the request if the deadline comes first.
+    pub async fn until_deadline<T>(&self, work: impl Future<Output = T>) -> Result<T> {
+        let done = tokio::time::timeout_at(self.deadline.into(), work).await;
+        done.map_err(|_| self.abort(ApiError::out_of_time(&self.limits)))
+    }
+
+    /// Lets the request load some nodes without being metered field by field.
+    pub fn begin_unmetered(&self, nodes: usize) {
+        self.unmetered_nodes.store(nodes, Ordering::Relaxed);
+    }
+
+    /// Returns whether the request has outgrown [`Self::begin_unmetered`], and if so prepares it to start again.
+    pub fn end_unmetered(&self) -> bool {
+        self.unmetered_nodes.store(METERED, Ordering::Relaxed);
+        let starts_again = self.needs_metering.swap(false, Ordering::Relaxed) && self.exceeded_limit.get().is_none();
+        if starts_again {
+            self.nodes.store(0, Ordering::Relaxed);
+            self.graph_walks.store(0, Ordering::Relaxed);
+        }
+        starts_again
+    }
+
+    /// Stops a request that is not metered, so that it starts again with a meter. The client never sees the error.
+    fn require_metering(&self) -> Result<()> {
+        if self.unmetered_nodes.load(Ordering::Relaxed) == METERED {
+            return Ok(());
+        }
+        self.needs_metering.store(true, Ordering::Relaxed);
+        Err(ApiError::Internal)
+    }
+
+    /// Returns how much of the catalog the caller sees.
+    pub fn viewer(&self) -> Viewer {
+        self.loaders.viewer.get()
+    }
+
+    fn set_caller(&self, caller: Option<Arc<Caller>>) {
+        self.loaders.viewer.set(caller.as_ref().map_or(Viewer::Public, |it| it.account.profile.role.viewer()));
+        *self.lock_caller() = caller;
     }
 
     fn lock_caller(&self) -> MutexGuard<'_, Option<Arc<Caller>>> {
@@ -205,13 +340,14 @@ impl RequestContext {
     }
 
     /// Loads an entity for a field that cannot be null. The index or the graph may still name one that has just been
-    /// withdrawn, which is then shown as it last was.
+    /// withdrawn, which is then shown as it last was, or one that has just been suppressed, which is shown blank.
     pub async fn required<T: FromEntity>(&self, id: Id) -> Result<T> {
         if let Some(live) = self.one(Some(id)).await? {
             return Ok(live);
         }
         let retirement = self.loaders.retirements.load_one(id).await?;
         let stored = retirement.and_then(|it| Some(Stored { entity: it.last?, changed_at: it.at }));
+        let stored = stored.or_else(|| blank(id).filter(|_| self.viewer() == Viewer::Public));
         let last = stored.and_then(|stored| T::from_entity((id, stored)));
         last.ok_or_else(|| ApiError::internal(format_args!("{id} does not exist")))
     }
@@ -231,7 +367,7 @@ impl RequestContext {
 
     /// Runs a short walk of one or two hops in the graph.
     pub fn walk<T>(&self, walk: impl FnOnce(&Graph) -> stemma_graph::Result<T>) -> Result<T> {
-        self.check_limits()?;
+        self.begin_reading_projection()?;
         self.graph_walks.fetch_add(1, Ordering::Relaxed);
         Ok(walk(&self.stores.graph)?)
     }
@@ -246,10 +382,21 @@ impl RequestContext {
         walked.map_err(|OutOfTime| self.abort(ApiError::out_of_time(&self.limits)))
     }
 
+    /// Returns the part of the index that the caller asks for, by default all that they see.
+    pub fn index(&self, scope: Option<Scope>) -> Result<Cow<'_, Index>> {
+        let scope = scope.unwrap_or(if self.viewer() == Viewer::Staff { Scope::All } else { Scope::Public });
+        if scope == Scope::Public {
+            return Ok(Cow::Borrowed(&self.stores.index));
+        }
+        Access::Staff.admit(self)?;
+        Ok(Cow::Owned(self.stores.index.scoped(scope)))
+    }
+
     /// Reads the search index. That blocks the thread, so the thread's other tasks move to a new one first.
     pub fn ask_index<T>(&self, ask: impl FnOnce(&Index) -> Result<T, stemma_search::Error>) -> Result<T> {
-        self.check_limits()?;
-        Ok(tokio::task::block_in_place(|| ask(&self.stores.index))?)
+        self.begin_reading_projection()?;
+        let index = self.index(None)?;
+        Ok(tokio::task::block_in_place(|| ask(&index))?)
     }
 
     /// Runs a search and reads its results. A request's first search stays on this thread if the index expects it to be
@@ -257,28 +404,25 @@ impl RequestContext {
     pub fn search<T>(
         &self,
         request: stemma_search::Request,
+        scope: Option<Scope>,
         sort: Sort,
         read: impl FnOnce(Results) -> Result<T, stemma_search::Error>,
     ) -> Result<T> {
-        let index = &self.stores.index;
+        let index = self.index(scope)?;
         let is_first_search = !self.has_searched.swap(true, Ordering::Relaxed);
         let keeps_thread = is_first_search && index.is_quick(&request, sort)?;
-        let ask = |index: &Index| read(index.search(request, self.limits.search)?);
-        if keeps_thread { Ok(ask(index)?) } else { self.ask_index(ask) }
+        let ask = || read(index.search(request, self.limits.search)?);
+        if keeps_thread { Ok(ask()?) } else { self.ask_index(|_| ask()) }
     }
 
     /// Counts a search of the partners, and fails if the request has made too many.
     pub fn begin_partner_search(&self) -> Result<()> {
+        self.require_metering()?;
         if self.partner_searches.fetch_add(1, Ordering::Relaxed) < MAX_PARTNER_SEARCHES {
             return Ok(());
         }
         let message = format!("A request can search the partners at most {MAX_PARTNER_SEARCHES} times.");
         Err(self.abort(ApiError::LimitExceeded(message)))
-    }
-
-    /// Returns the error for the limit that ended the request, if one did.
-    pub fn exceeded_limit(&self) -> Option<ApiError> {
-        self.exceeded_limit.get().cloned()
     }
 
     pub fn cost(&self, statements: usize) -> Cost {
@@ -292,12 +436,16 @@ impl RequestContext {
     /// Counts loaded nodes, and fails if the request has run out of nodes or time.
     pub fn spend(&self, nodes: usize) -> Result<()> {
         let limit = self.limits.nodes;
-        if self.nodes.fetch_add(nodes, Ordering::Relaxed) + nodes > limit {
+        let total = self.nodes.fetch_add(nodes, Ordering::Relaxed) + nodes;
+        if total > limit {
             let message = format!("The request loads more than {limit} nodes, the limit set by max-request-nodes.");
             return Err(self.abort(ApiError::LimitExceeded(message)));
         }
         if Instant::now() > self.deadline {
             return Err(self.abort(ApiError::out_of_time(&self.limits)));
+        }
+        if total > self.unmetered_nodes.load(Ordering::Relaxed) {
+            return self.require_metering();
         }
         Ok(())
     }
@@ -308,7 +456,7 @@ impl RequestContext {
     }
 
     /// Ends the whole request with an error. Only the first such error is reported.
-    fn abort(&self, error: ApiError) -> ApiError {
+    pub fn abort(&self, error: ApiError) -> ApiError {
         self.exceeded_limit.get_or_init(|| error).clone()
     }
 }

@@ -29,6 +29,9 @@ pub enum Command {
     Serve(Box<Serve>),
     /// Import titles, citations, copies and patrons from files
     Import(Import),
+    /// List the imports, read their reports and rejects, and undo one
+    #[command(subcommand)]
+    Imports(super::imports::ImportsCommand),
     /// Import what is new or changed in an OAI-PMH feed
     Harvest(super::harvest::Harvest),
     /// Write the catalog as MARC, BIBFRAME, a table or citations
@@ -69,6 +72,10 @@ pub struct Common {
     /// Keep the records in PostgreSQL, and not in the data folder: postgres://USER@HOST/NAME
     #[arg(long, global = true, env = "STEMMA_DATABASE_URL", value_name = "URL", hide_env_values = true)]
     pub database_url: Option<String>,
+    /// How long a connection to PostgreSQL may be silent before it is given up
+    #[arg(long, global = true, env = "STEMMA_DATABASE_TIMEOUT_SECONDS", value_name = "N")]
+    #[arg(default_value = "10", value_parser = seconds)]
+    pub database_timeout_seconds: Duration,
     /// How to write the log, which goes to standard error
     #[arg(long, global = true, env = "STEMMA_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
     pub log_format: LogFormat,
@@ -132,6 +139,10 @@ pub struct SigningIn {
     #[arg(long, env = "STEMMA_MAX_FAILED_SIGN_INS", value_name = "N", default_value_t = Policy::DEFAULT.failed_sign_ins)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
     max_failed_sign_ins: u32,
+    /// The failed sign-ins allowed from one address, whatever their usernames
+    #[arg(long, env = "STEMMA_MAX_FAILED_SIGN_INS_PER_ADDRESS", value_name = "N")]
+    #[arg(default_value_t = Policy::DEFAULT.failed_sign_ins_per_address, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    max_failed_sign_ins_per_address: u32,
     /// How long a failed sign-in counts
     #[arg(long, env = "STEMMA_FAILED_SIGN_IN_MINUTES", value_name = "N")]
     #[arg(default_value_t = Policy::DEFAULT.failed_sign_in_minutes, value_parser = clap::value_parser!(u32).range(1..=10_080))]
@@ -140,7 +151,7 @@ pub struct SigningIn {
     #[arg(long, env = "STEMMA_MAX_PASSWORD_HASHES", value_name = "N", default_value_t = Policy::DEFAULT.password_hashes)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=256))]
     max_password_hashes: u32,
-    /// The header in which a trusted proxy gives the client's address, such as X-Forwarded-For
+    /// The header in which a trusted proxy gives the client's address [default: X-Forwarded-For, from loopback only]
     #[arg(long, env = "STEMMA_CLIENT_ADDRESS_HEADER", value_name = "NAME")]
     pub client_address_header: Option<HeaderName>,
 }
@@ -150,6 +161,7 @@ impl SigningIn {
         Policy {
             session_hours: self.session_hours,
             failed_sign_ins: self.max_failed_sign_ins,
+            failed_sign_ins_per_address: self.max_failed_sign_ins_per_address,
             failed_sign_in_minutes: self.failed_sign_in_minutes,
             password_hashes: self.max_password_hashes,
         }
@@ -162,6 +174,9 @@ pub struct RequestLimits {
     /// The size of one request
     #[arg(long, env = "STEMMA_MAX_REQUEST_BYTES", value_name = "N", default_value_t = 1 << 20)]
     pub max_request_bytes: usize,
+    /// The size of one answer
+    #[arg(long, env = "STEMMA_MAX_RESPONSE_BYTES", value_name = "N", default_value_t = 32 << 20)]
+    max_response_bytes: usize,
     /// The works, editions, agents and other nodes that one request loads
     #[arg(long, env = "STEMMA_MAX_REQUEST_NODES", value_name = "N", default_value_t = 50_000)]
     max_request_nodes: usize,
@@ -200,6 +215,7 @@ impl RequestLimits {
             depth: self.max_query_depth.into(),
             fields: self.max_query_fields as usize,
             nodes: self.max_request_nodes,
+            response_bytes: self.max_response_bytes,
             time: self.max_request_seconds,
             search: stemma_search::Limits { query_chars: self.max_query_length, clauses: self.max_query_clauses },
             running: self.max_running_requests.into(),

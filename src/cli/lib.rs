@@ -6,11 +6,15 @@ mod backup;
 mod demo;
 mod evaluate;
 mod export;
+mod follower;
 mod harvest;
 mod import;
+mod imports;
 mod library;
 mod maintain;
 mod partners;
+#[cfg(unix)]
+mod permissions;
 mod protocols;
 
 mod running;
@@ -56,14 +60,21 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).try_init()?,
         LogFormat::Json => log.json().flatten_event(true).with_span_list(false).try_init()?,
     }
+    #[cfg(unix)]
+    permissions::make_new_files_private();
     #[cfg(target_os = "linux")]
     allow_more_open_files();
     // A deep query recurses through the parser and the resolvers.
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build()?;
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    if matches!(command, Command::Serve(_)) && std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
+        runtime.worker_threads(stemma_runtime::pacing::worker_threads());
+    }
+    let runtime = runtime.enable_all().thread_stack_size(16 << 20).build()?;
     let work = runtime.spawn(async move {
         match command {
             Command::Serve(options) => serve::run(&common, *options, assets).await,
             Command::Import(options) => import::run(&common, options).await,
+            Command::Imports(command) => imports::run(&common, command).await,
             Command::Harvest(options) => harvest::run(&common, options).await,
             Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,

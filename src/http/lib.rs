@@ -4,6 +4,7 @@
 
 mod app;
 mod assets;
+mod bodies;
 mod client;
 mod cors;
 mod exchange;
@@ -28,6 +29,7 @@ use poem::{Endpoint, EndpointExt, Request, Response, get, handler};
 use stemma_api::{Api, Backend};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::Accounts;
+use stemma_db::Health;
 use stemma_exchange::partners::Partners;
 use stemma_projections::Projections;
 use tracing::Instrument;
@@ -63,6 +65,18 @@ pub struct Site {
 }
 
 impl Site {
+    /// Says why the server should get no requests, or returns `None` if it is ready.
+    fn unreadiness(&self) -> Option<&'static str> {
+        match self.circulation.database.health() {
+            Health::Unreachable => Some("the database cannot be reached"),
+            Health::Stalled => Some("a connection to the database has gone silent"),
+            Health::ReadOnly => Some("the database is read-only"),
+            Health::Up if self.stores.get().is_none() => Some("catching up"),
+            Health::Up if self.metrics.is_following.get() == 0 => Some("the change log cannot be followed"),
+            Health::Up => None,
+        }
+    }
+
     /// Returns what the API answers from, or `None` until the graph and the index have caught up.
     pub fn backend(&self) -> Option<Backend> {
         let stores = self.stores.get()?.clone();
@@ -82,6 +96,7 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/graphiql", get(graphiql::page))
         .at("/graphiql/*name", get(graphiql::asset))
         .at("/imports", imports::serve)
+        .at("/imports/:id/rejects/:file", get(imports::rejects).options(imports::rejects))
         .at("/uploads", services::upload)
         .at("/uploads/:id", get(services::download).options(services::download))
         .at("/calendars/:name", get(services::calendar))
@@ -98,6 +113,7 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/metrics", get(metrics::serve))
         .with(CatchPanic::new())
         .around(shedding::admit)
+        .around(bodies::linger)
         .around(traced)
         .data(site)
         .boxed()
@@ -137,10 +153,9 @@ fn health() -> &'static str {
 }
 
 #[handler]
-fn ready(site: Data<&Arc<Site>>) -> (StatusCode, &'static str) {
-    if site.stores.get().is_some() {
-        (StatusCode::OK, "ready\n")
-    } else {
-        (StatusCode::SERVICE_UNAVAILABLE, "catching up\n")
+fn ready(site: Data<&Arc<Site>>) -> (StatusCode, String) {
+    match site.unreadiness() {
+        Some(cause) => (StatusCode::SERVICE_UNAVAILABLE, format!("{cause}\n")),
+        None => (StatusCode::OK, "ready\n".into()),
     }
 }

@@ -1,6 +1,8 @@
 mod backup;
 mod import;
+mod imports;
 mod linked_data;
+mod local_practice;
 mod references;
 pub mod round_trip;
 mod settings;

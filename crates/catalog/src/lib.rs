@@ -23,6 +23,8 @@ pub mod measure;
 mod pipeline;
 pub mod records;
 pub mod redirects;
+pub mod renames;
+pub mod reread;
 pub mod review;
 pub mod store;
 mod tables;
@@ -30,6 +32,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 pub mod view;
+pub mod visible;
 mod workspace;
 
 pub use stemma_matching::keys;

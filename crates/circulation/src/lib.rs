@@ -22,9 +22,12 @@ pub mod events;
 mod export;
 pub mod facts;
 pub mod follow;
+pub mod holdings;
 pub mod holds;
 pub mod hooks;
 mod intake;
+mod item_types;
+pub mod job_steps;
 mod jobs;
 pub mod ledger;
 pub mod lists;
@@ -38,6 +41,7 @@ pub mod places;
 pub mod policy;
 mod privacy;
 mod rate_limit;
+pub mod rejects_privacy;
 pub mod reports;
 pub mod rule_sets;
 pub mod rules;
@@ -57,6 +61,7 @@ use stemma_db::Database;
 use stemma_model::time::Timestamp;
 
 pub use error::{Error, Result, refuse, refuse_any};
+pub use intake::IntakeOptions;
 pub use transaction::{StaffOverrides, Transaction, WriteHandle};
 
 /// How long a deleted patron, copy or branch can be restored.

@@ -8,34 +8,39 @@ use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{ConnectOptions, ConnectionTrait, DatabaseConnection, DbBackend, Statement};
 use sea_orm_migration::{MigratorTrait, SchemaManager};
 
+use crate::postgres::{self, Postgres};
 use crate::settings::{self, Setting};
 use crate::write::CACHE_KIB;
 use crate::write_lock::WriteLock;
-use crate::{Direct, Error, Result, Write, meter};
+use crate::{Direct, Error, Result, Write, meter, mutation};
 use stemma_migrations::Migrator;
 
 const READERS: u32 = 8;
 /// How long to wait for a connection. It is less than a request may take, so that the client hears why it failed.
 const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(6);
 const MAX_WAL_PAGES: i64 = 10_000;
-const SQLITE_FILE: &str = "stemma.sqlite";
 
 pub enum Location<'a> {
     /// The folder that holds the SQLite file.
     Sqlite(&'a Path),
-    /// A connection URL.
-    Postgres(&'a str),
+    Postgres {
+        url: &'a str,
+        /// How long a connection may be silent before it is given up.
+        timeout: Duration,
+    },
 }
 
 impl Location<'_> {
+    pub const SQLITE_FILE: &'static str = "stemma.sqlite";
+
     pub fn has_sqlite(folder: &Path) -> bool {
-        folder.join(SQLITE_FILE).exists()
+        folder.join(Self::SQLITE_FILE).exists()
     }
 
     /// Renames the SQLite file, so that nothing opens it by mistake. Returns its new path.
     pub fn set_sqlite_aside(folder: &Path) -> std::io::Result<PathBuf> {
-        let old_path = |ending: &str| folder.join(format!("{SQLITE_FILE}{ending}"));
-        let new_path = |ending: &str| folder.join(format!("{SQLITE_FILE}.moved{ending}"));
+        let old_path = |ending: &str| folder.join(format!("{}{ending}", Self::SQLITE_FILE));
+        let new_path = |ending: &str| folder.join(format!("{}.moved{ending}", Self::SQLITE_FILE));
         // These two files are left behind if another process had the database open.
         for ending in ["-wal", "-shm"] {
             if old_path(ending).exists() {
@@ -50,37 +55,81 @@ impl Location<'_> {
 #[derive(Clone)]
 pub struct Database {
     readers: DatabaseConnection,
+    /// The readers of the public's requests, which may all be busy without the desk waiting.
+    public_readers: DatabaseConnection,
     /// The writer has one connection, so that one page cache sees every write.
     writer: DatabaseConnection,
-    write_lock: Arc<WriteLock>,
+    pub(crate) write_lock: Arc<WriteLock>,
     direct: Option<Arc<Direct>>,
+    pub(crate) postgres: Option<Arc<Postgres>>,
 }
 
 impl Database {
+    /// Opens a database, and creates its tables if it has none.
     pub async fn open(location: Location<'_>) -> Result<Self> {
-        let database = match location {
+        let database = Self::connect(location).await?;
+        database.migrate().await?;
+        database.scrub_earlier_deletions().await;
+        Ok(database)
+    }
+
+    /// Opens a database that must hold a library. If it does not, this fails and leaves it as it is.
+    pub async fn open_existing(location: Location<'_>) -> Result<Self> {
+        // SQLite would delete the write-ahead log beside an empty file.
+        if let Location::Sqlite(folder) = location
+            && folder.join(Location::SQLITE_FILE).metadata().map_or(true, |file| file.len() == 0)
+        {
+            return Err(Error::Empty);
+        }
+        let database = Self::connect(location).await?;
+        if !SchemaManager::new(database.reader()).has_table("setting").await? {
+            database.close().await?;
+            return Err(Error::Empty);
+        }
+        database.migrate().await?;
+        database.scrub_earlier_deletions().await;
+        Ok(database)
+    }
+
+    async fn connect(location: Location<'_>) -> Result<Self> {
+        Ok(match location {
             Location::Sqlite(folder) => {
                 let write_lock = Arc::new(WriteLock::in_folder(folder));
-                let file = folder.join(SQLITE_FILE);
+                let file = folder.join(Location::SQLITE_FILE);
                 // Two processes cannot both switch a new file to write-ahead logging.
                 let _guard = write_lock.wait().await?;
                 let writer = connect(sqlite(file.clone(), CACHE_KIB), 1).await?;
                 let direct = Some(Arc::new(Direct::new(file.clone())));
-                Self { readers: connect(sqlite(file, 2_000), READERS).await?, writer, write_lock, direct }
+                Self {
+                    readers: connect(sqlite(file.clone(), 2_000), READERS).await?,
+                    public_readers: connect(sqlite(file, 2_000), public_sqlite_readers()).await?,
+                    writer,
+                    write_lock,
+                    direct,
+                    postgres: None,
+                }
             }
-            Location::Postgres(url) => Self {
-                writer: connect(ConnectOptions::new(url), 1).await?,
-                readers: connect(ConnectOptions::new(url), READERS).await?,
-                write_lock: Arc::default(),
-                direct: None,
-            },
-        };
-        database.migrate().await?;
-        Ok(database)
+            Location::Postgres { url, timeout } => {
+                let server = Arc::new(Postgres::start(url, timeout)?);
+                let pool =
+                    async |size| connect(server.pool_options(), size).await.map_err(|cause| server.explain(cause));
+                let (writer, readers) = (pool(1).await?, pool(READERS).await?);
+                postgres::require_utf8(&readers).await?;
+                let public_readers = pool(READERS).await?;
+                Self {
+                    readers,
+                    public_readers,
+                    writer,
+                    write_lock: Arc::default(),
+                    direct: None,
+                    postgres: Some(server),
+                }
+            }
+        })
     }
 
     pub fn reader(&self) -> &DatabaseConnection {
-        &self.readers
+        if crate::public::is_public() { &self.public_readers } else { &self.readers }
     }
 
     /// Returns the reader that bypasses the pool, or `None` on PostgreSQL.
@@ -90,13 +139,14 @@ impl Database {
 
     /// Begins a write transaction, after every earlier writer in any process.
     pub async fn write(&self) -> Result<Write> {
-        Write::begin(&self.writer, self.write_lock.wait().await?).await
+        mutation::finish_commit().await?;
+        Write::begin(&self.writer, self.postgres.as_deref(), self.write_lock.wait().await?).await
     }
 
     /// Commits, and leaves SQLite's checkpoint to [`Self::checkpoint`]. After a large commit, the automatic one would
     /// keep the next writer waiting.
     pub async fn commit_without_checkpoint(&self, write: Write) -> Result<()> {
-        if self.direct.is_none() {
+        if self.direct.is_none() || mutation::Mutation::current().is_some() {
             return write.commit().await;
         }
         write.sql().execute_unprepared("PRAGMA wal_autocheckpoint = 0").await?;
@@ -127,7 +177,12 @@ impl Database {
             direct.close();
         }
         self.readers.close().await?;
-        Ok(self.writer.close().await?)
+        self.public_readers.close().await?;
+        self.writer.close().await?;
+        if let Some(postgres) = &self.postgres {
+            postgres.close();
+        }
+        Ok(())
     }
 
     async fn migrate(&self) -> Result<()> {
@@ -150,6 +205,11 @@ impl Database {
     }
 }
 
+/// Each of SQLite's readers is a thread of this process, so many more than it has cores would crowd the desk out.
+fn public_sqlite_readers() -> u32 {
+    std::thread::available_parallelism().map_or(READERS, |cores| READERS.min(cores.get() as u32 + 1))
+}
+
 fn sqlite(file: PathBuf, cache_kib: u32) -> ConnectOptions {
     // The path is set apart from the URL, where `?` and `%` would be syntax.
     let mut options = ConnectOptions::new("sqlite://stemma.sqlite");
@@ -162,6 +222,7 @@ fn sqlite(file: PathBuf, cache_kib: u32) -> ConnectOptions {
             .busy_timeout(Duration::from_secs(30))
             .row_buffer_size(1_000)
             .pragma("cache_size", format!("-{cache_kib}"))
+            .pragma("secure_delete", "on")
             .pragma("temp_store", "memory")
             .pragma("journal_size_limit", "67108864")
     });

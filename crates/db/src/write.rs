@@ -7,11 +7,11 @@ use sea_orm::{
     SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
 };
 
+use crate::mutation::Mutation;
+use crate::postgres::{self, Postgres};
 use crate::write_lock::WriteGuard;
 use crate::{Error, Result};
 
-/// The advisory lock that makes writers queue on PostgreSQL. Its key is arbitrary, and spells `Stemma`.
-const POSTGRES_LOCK: &str = "SELECT pg_advisory_xact_lock(x'5374656d6d61'::bigint)";
 const SEQUENCE: &str = "sequence";
 /// The size of the writer's SQLite page cache.
 pub const CACHE_KIB: u32 = 200_000;
@@ -44,21 +44,27 @@ pub struct Write {
 }
 
 impl Write {
-    pub(crate) async fn begin(connection: &DatabaseConnection, guard: WriteGuard) -> Result<Self> {
-        let immediate = Some(SqliteTransactionMode::Immediate);
-        let options = TransactionOptions { sqlite_transaction_mode: immediate, ..Default::default() };
-        let transaction = connection.begin_with_options(options).await?;
-        if transaction.get_database_backend() == DbBackend::Postgres {
-            transaction.execute_unprepared(POSTGRES_LOCK).await?;
-        }
-        Ok(Self { transaction, guard, at: Utc::now().timestamp_micros(), sequence: None })
+    pub(crate) async fn begin(
+        connection: &DatabaseConnection,
+        server: Option<&Postgres>,
+        guard: WriteGuard,
+    ) -> Result<Self> {
+        let (transaction, at) = match server {
+            Some(server) => postgres::begin_write(connection, server.timeout).await?,
+            None => {
+                let immediate = Some(SqliteTransactionMode::Immediate);
+                let options = TransactionOptions { sqlite_transaction_mode: immediate, ..Default::default() };
+                (connection.begin_with_options(options).await?, Utc::now().timestamp_micros())
+            }
+        };
+        Ok(Self { transaction, guard, at, sequence: None })
     }
 
     pub fn sql(&self) -> &DatabaseTransaction {
         &self.transaction
     }
 
-    /// The time of this write, in microseconds since 1970.
+    /// The time of this write, in microseconds since 1970. On PostgreSQL it is by the database's clock.
     pub fn at(&self) -> i64 {
         self.at
     }
@@ -93,7 +99,27 @@ impl Write {
         Ok(())
     }
 
+    /// Commits. In a mutation, this also stores its idempotency key.
     pub async fn commit(self) -> Result<()> {
+        match Mutation::current() {
+            Some(mutation) => mutation.commit(self).await,
+            None => self.commit_bookkeeping().await,
+        }
+    }
+
+    /// Commits, or in a mutation that has an idempotency key, leaves the commit until the answer can be stored with it.
+    ///
+    /// The next write, or the next read through a [`Reader`](crate::Reader), completes the commit first. So the caller
+    /// must not go on to read in another way, or to act outside the database.
+    pub async fn commit_with_answer(self) -> Result<()> {
+        match Mutation::current() {
+            Some(mutation) => mutation.hold(self).await,
+            None => self.commit_bookkeeping().await,
+        }
+    }
+
+    /// Commits something that is not what the caller asked for, such as the record of an attempt to sign in.
+    pub async fn commit_bookkeeping(self) -> Result<()> {
         self.commit_keeping_lock().await.map(drop)
     }
 

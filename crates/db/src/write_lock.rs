@@ -3,12 +3,14 @@
 //! SQLite's own lock is polled, so a busy import would starve the desk. Here a writer first takes `turn.lock`, and
 //! holds it only until it has `write.lock`. One that has just finished must therefore queue behind one that waits.
 
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use tokio::sync::{Mutex, OwnedMutexGuard};
+
+use crate::public::{self, Turn};
 
 #[derive(Default)]
 pub struct WriteLock {
@@ -20,7 +22,7 @@ pub struct WriteLock {
 pub struct WriteGuard {
     _write_lock: Option<File>,
     queue: Option<File>,
-    _in_process: OwnedMutexGuard<()>,
+    _in_process: (OwnedMutexGuard<()>, Option<Turn>),
 }
 
 impl WriteLock {
@@ -29,7 +31,8 @@ impl WriteLock {
     }
 
     pub async fn wait(&self) -> io::Result<WriteGuard> {
-        let in_process = self.in_process.clone().lock_owned().await;
+        let public_turn = public::take_turn().await;
+        let in_process = (self.in_process.clone().lock_owned().await, public_turn);
         let Some(folder) = self.folder.clone() else {
             return Ok(WriteGuard { _write_lock: None, queue: None, _in_process: in_process });
         };
@@ -42,6 +45,16 @@ impl WriteLock {
             Ok(WriteGuard { _write_lock: Some(write_lock), queue: Some(queue), _in_process: in_process })
         })
         .await?
+    }
+
+    /// Whether no process has the lock files.
+    pub fn is_free(&self) -> io::Result<bool> {
+        let Some(folder) = &self.folder else { return Ok(true) };
+        match File::open(folder.join("write.lock"))?.try_lock_shared() {
+            Ok(()) => Ok(true),
+            Err(TryLockError::WouldBlock) => Ok(false),
+            Err(TryLockError::Error(cause)) => Err(cause),
+        }
     }
 }
 

@@ -3,9 +3,11 @@
 //! Records are written from SQL, so an export never opens the graph. This crate knows nothing of GraphQL or of HTTP
 //! routes, and writes only its own tables: it changes the catalog and circulation through their functions.
 
+mod copy_details;
 pub mod daia;
 pub mod editions;
 pub mod export;
+mod marc_edits;
 mod marc_records;
 mod metadata;
 pub mod oai;
@@ -25,6 +27,7 @@ use std::sync::Arc;
 use stemma_db::Database;
 use stemma_graph::Copies;
 use stemma_model::id::Id;
+use stemma_model::visibility::Viewer;
 
 pub use page::EntityPage;
 pub use parameters::Parameters;
@@ -63,6 +66,8 @@ pub struct CatalogReader {
     pub database: Database,
     pub copies: Arc<dyn Copies>,
     pub base_url: String,
+    /// Only an export that staff make has what is suppressed. `copies` must be those of the same viewer.
+    pub viewer: Viewer,
 }
 
 impl CatalogReader {

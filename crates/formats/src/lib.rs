@@ -6,6 +6,7 @@
 pub mod answer;
 pub mod bibliography;
 mod charset;
+mod dates;
 mod detect;
 mod entry;
 mod format;
@@ -19,6 +20,8 @@ mod references;
 mod rejects;
 mod scan;
 mod scratch;
+mod stored;
+mod suppression;
 pub mod table;
 mod text;
 mod workbook;
@@ -32,12 +35,15 @@ use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 
-pub use self::entry::{Content, Entry, RecordLocation, Syntax, TitleRecord};
+pub use self::dates::DateOrder;
+pub use self::entry::{Content, Entry, RecordIdentity, RecordLocation, Syntax, TitleRecord};
 pub use self::format::InputFormat;
 pub use self::marc::copies::CopyMapping;
+pub use self::marc::identity::NumberField;
 pub use self::reader::{Reader, open};
 pub use self::rejects::RejectsWriter;
-pub use self::table::ColumnMapping;
+pub use self::stored::{RereadRecord, reread};
+pub use self::table::{ColumnMapping, TableContent};
 
 /// The limits on one record or row. A record past a limit is rejected, and the rest of the file is still read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,8 +70,14 @@ pub struct Options {
     pub limits: Limits,
     /// The MARC field that holds copies, if it is none of the usual ones.
     pub copy_mapping: Option<CopyMapping>,
+    /// The MARC field that holds a record's number in its own system, if that is not Koha's.
+    pub number_field: Option<NumberField>,
     /// What the columns of a table mean, where their headers are not known.
     pub columns: ColumnMapping,
+    /// What a table lists. With `None`, its columns must show it.
+    pub table: Option<TableContent>,
+    /// The order of a date such as `01/02/2026`. With `None`, another date of the table must show it.
+    pub date_order: Option<DateOrder>,
     /// The work whose bibliography the file is. The entries are then references instead of titles.
     pub bibliography_of: Option<String>,
     /// The folder for temporary files. With `None`, it is the system's.

@@ -13,6 +13,7 @@ use crate::entry::{Content, Entry, Syntax};
 use crate::input::Input;
 use crate::marc::{iso2709, json, mrk, xml};
 use crate::scan::{ReadContext, Source};
+use crate::scratch::Scratch;
 use crate::{InputFormat, OpenError, Options, rdf, references, table, workbook};
 
 /// A download is sometimes gzipped again on its way.
@@ -50,7 +51,7 @@ pub fn open(input: Box<dyn Read + Send>, options: Options) -> Result<Reader, Ope
     }
 
     // The file does not look like the named format. It is read as that all the same, if an early record can be.
-    let found = detected.or_else(|| table::has_header(head, &options.columns).then_some(InputFormat::Table));
+    let found = detected.or_else(|| table::has_header(head, &options).then_some(InputFormat::Table));
     let wrong_format = OpenError::WrongFormat { named, found: found.map(|format| format.to_string()) };
     if named == InputFormat::Workbook {
         return Err(wrong_format);
@@ -73,6 +74,11 @@ impl Reader {
         &self.scan.notices
     }
 
+    /// Returns whether the file stopped before its end, so that records may be missing. It is known after the last entry.
+    pub fn lacks_end(&self) -> bool {
+        self.scan.lacks_end
+    }
+
     fn start(
         format: InputFormat,
         input: Input,
@@ -83,7 +89,12 @@ impl Reader {
         if options.bibliography_of.is_some() && source.syntax().has_lasting_numbers() {
             return Err(OpenError::NoBibliography);
         }
+        if let Some(doubt) = scan.charset.take_doubt() {
+            return Err(OpenError::Unusable(doubt));
+        }
         scan.copy_mapping = options.copy_mapping;
+        scan.date_order = options.date_order;
+        scan.number_field = options.number_field;
         let mut reader = Self { source, scan, read_ahead: VecDeque::new() };
 
         // UNIMARC shares its syntaxes with MARC 21, so only the records themselves tell the two apart.
@@ -108,9 +119,19 @@ impl Reader {
     }
 
     fn read(&mut self) -> Option<Entry> {
-        self.source.next_entry(&mut self.scan).or_else(|| {
+        let entry = self.source.next_entry(&mut self.scan).or_else(|| {
+            if let Some(notice) = std::mem::take(&mut self.scan.unread_subfields).notice() {
+                self.scan.notice(notice);
+            }
             let cause = self.scan.input.take_failure()?;
             Some(self.scan.entry(self.source.syntax(), Vec::new(), Content::Rejected(cause)))
+        })?;
+        // The record's text would be misread in a rejects file too, so it is left out of that.
+        Some(match self.scan.charset.take_doubt() {
+            Some(doubt) => {
+                Entry { bytes: Vec::new(), warnings: Vec::new(), content: Content::Rejected(doubt), ..entry }
+            }
+            None => entry,
         })
     }
 }
@@ -175,11 +196,20 @@ fn open_source(
         input = transcode(input, encoding);
         stated = Some(UTF_8);
     }
+    if stated.is_none()
+        && !matches!(format, InputFormat::Iso2709 | InputFormat::Workbook)
+        && let Some(doubt) = charset::doubt_at_start(&mut input)
+    {
+        return Err(OpenError::Unusable(doubt));
+    }
     let mut scan = ReadContext::new(input, options.limits);
     scan.charset.stated = stated;
 
     let source: Box<dyn Source> = match format {
-        InputFormat::Iso2709 => Box::new(iso2709::Records::new(options.encoding.filter(|&it| Some(it) == encoding))),
+        InputFormat::Iso2709 => {
+            let records = iso2709::Records::new(options.encoding.filter(|&it| Some(it) == encoding));
+            Box::new(records.staging_in(Scratch(options.scratch.clone())))
+        }
         InputFormat::MarcXml => Box::new(xml::Records::default()),
         InputFormat::MarcJson => Box::new(json::Records::default()),
         InputFormat::Mrk => Box::new(mrk::Records),
@@ -193,7 +223,7 @@ fn open_source(
             let input = std::mem::replace(&mut scan.input, Input::new(Box::new(io::empty())));
             Box::new(workbook::Sheets::open(input, options)?)
         }
-        InputFormat::Table => match table::Rows::open(&mut scan, &options.columns) {
+        InputFormat::Table => match table::Rows::open(&mut scan, options)? {
             Some(rows) => Box::new(rows),
             None => {
                 let error = detect::explain_unreadable(scan.input.ahead(HEAD_BYTES));

@@ -6,9 +6,11 @@ use encoding_rs::Encoding;
 
 use crate::Limits;
 use crate::charset::Charset;
+use crate::dates::DateOrder;
 use crate::entry::{Content, Entry, RecordLocation, Syntax};
 use crate::input::{Input, RecordBuffer};
-use crate::marc::copies::CopyMapping;
+use crate::marc::copies::{CopyMapping, UnreadSubfields};
+use crate::marc::identity::NumberField;
 
 const MAX_NOTICES: usize = 100;
 
@@ -30,6 +32,11 @@ pub struct ReadContext {
     pub ignored_columns: Vec<String>,
     pub foreign: Option<ForeignRecords>,
     pub copy_mapping: Option<CopyMapping>,
+    pub unread_subfields: UnreadSubfields,
+    pub date_order: Option<DateOrder>,
+    pub number_field: Option<NumberField>,
+    /// Whether the file stops between two records, before the end that its syntax requires.
+    pub lacks_end: bool,
 }
 
 /// A count of the records that are well formed, but in a format other than MARC 21.
@@ -50,6 +57,10 @@ impl ReadContext {
             ignored_columns: Vec::new(),
             foreign: None,
             copy_mapping: None,
+            unread_subfields: UnreadSubfields::default(),
+            date_order: None,
+            number_field: None,
+            lacks_end: false,
         }
     }
 

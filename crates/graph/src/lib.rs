@@ -34,7 +34,7 @@ pub use vocabulary::{HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM};
 pub use walks::OutOfTime;
 
 /// Raise this whenever the same catalog would give other triples. The graph is then rebuilt.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -74,6 +74,11 @@ impl Graph {
 
     pub fn is_empty(&self) -> Result<bool> {
         self.store.is_empty()
+    }
+
+    /// Fails unless the store's indexes agree. Walks read some that [`Self::digests`] does not.
+    pub fn validate(&self) -> Result<()> {
+        self.store.validate()
     }
 
     /// Reads the whole graph, and returns each entity's digest and the number of triples.

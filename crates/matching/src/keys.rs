@@ -1,9 +1,11 @@
 //! The keys that entities are found by. They are stored, so changing how one is made needs a migration.
 
+use stemma_model::distinct;
 use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::id::Id;
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::link::{RecordNumber, Target, is_local_iri};
+use stemma_model::name::PersonalName;
 use stemma_model::text::{digest, fold};
 
 use crate::normalize::{direct_order, fold_or_keep, short_name, title_words};
@@ -117,15 +119,28 @@ impl Key {
         Self::of(&["entry", text])
     }
 
-    /// The key of whatever uses exactly this form of a heading.
+    /// The key of whatever is public and uses exactly this form of a heading.
     pub fn mention(heading: &Heading) -> Self {
         Self::of(&["mention", &serde_json::to_string(heading).unwrap_or_default()])
+    }
+
+    /// Turns the key of a mention into the one that a suppressed user of the form owns in its place.
+    ///
+    /// So one lookup tells whether anything public uses a form, however many suppressed editions do.
+    pub fn suppressed(self) -> Self {
+        Self(self.0 ^ 0x5bd1_e995_9e37_79b9)
+    }
+
+    /// Returns the keys of all that uses exactly this form of a heading, whether it is public or suppressed.
+    pub fn mentions(heading: &Heading) -> [Self; 2] {
+        let mention = Self::mention(heading);
+        [mention, mention.suppressed()]
     }
 
     /// The key that headings share if their words are the same.
     pub fn name(heading: &Heading) -> Self {
         let name = match (&heading.personal_name, heading.kind) {
-            (Some(name), HeadingKind::Agent(AgentKind::Person)) => direct_order(name),
+            (Some(_), HeadingKind::Agent(AgentKind::Person)) => direct_order(heading),
             _ => fold_or_keep(&heading.label),
         };
         let subdivisions: Vec<String> = heading.subdivisions.iter().map(|part| fold_or_keep(part)).collect();
@@ -179,7 +194,11 @@ impl Key {
     pub fn of_named_target(target: &Target) -> Vec<Self> {
         let Some(title) = target.title.as_deref().map(title_words) else { return Vec::new() };
         match &target.author {
-            Some(author) => vec![Self::creation(&short_name(author), &title), Self::creation(&fold(author), &title)],
+            Some(author) => {
+                let readings = [PersonalName::parse_controlled(author), PersonalName::parse(author)];
+                let people = distinct(readings.map(|name| short_name(fold_or_keep(&name.direct()))));
+                people.into_iter().chain([fold(author)]).map(|name| Self::creation(&name, &title)).collect()
+            }
             None => vec![Self::creation("", &title), Self::serial(&title)],
         }
     }

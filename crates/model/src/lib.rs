@@ -14,6 +14,7 @@ pub mod id;
 pub mod identifier;
 pub mod link;
 pub mod money;
+pub mod name;
 pub mod refusal;
 pub mod shelving;
 pub mod stated;
@@ -21,6 +22,7 @@ pub mod text;
 pub mod time;
 pub mod title;
 pub mod view;
+pub mod visibility;
 pub mod year_range;
 
 /// Lets serde leave out a field that has its default value, which halves the size of a stored description.

@@ -17,12 +17,12 @@ mod write;
 
 pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window, title_with_key};
 pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Match, Request, Results, SimilarBy, Sort};
-pub use index::Index;
+pub use index::{Index, Scope};
 pub use write::{Update, named_digest, work_digest};
 
 /// The version of the index's contents. Raise it whenever a work would be indexed differently, so that older indexes
 /// are rebuilt.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -36,6 +36,25 @@ pub enum Error {
     Index(#[from] tantivy::TantivyError),
     #[error("the search index cannot be read or written: {0}")]
     Io(#[from] std::io::Error),
+}
+
+impl Error {
+    /// Returns the failed read or write behind this error, if there is one.
+    pub fn io_cause(&self) -> Option<&std::io::Error> {
+        use tantivy::TantivyError as Tantivy;
+        use tantivy::directory::error::{LockError, OpenDirectoryError, OpenReadError, OpenWriteError};
+        match self {
+            Self::Io(cause) => Some(cause),
+            Self::Index(
+                Tantivy::IoError(io_error)
+                | Tantivy::LockFailure(LockError::IoError(io_error), _)
+                | Tantivy::OpenDirectoryError(OpenDirectoryError::IoError { io_error, .. })
+                | Tantivy::OpenReadError(OpenReadError::IoError { io_error, .. })
+                | Tantivy::OpenWriteError(OpenWriteError::IoError { io_error, .. }),
+            ) => Some(io_error),
+            _ => None,
+        }
+    }
 }
 
 type Result<T, E = Error> = std::result::Result<T, E>;

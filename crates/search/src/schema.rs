@@ -40,7 +40,12 @@ pub enum NumericField {
     Edition,
     /// The hub, or the work if it has no hub.
     Hit,
+    /// The hub, where only staff see it. The hit is then the work.
+    SuppressedHub,
+    /// The edition's year, or the first that its date allows.
     Year,
+    /// How many later years the date allows too. Only an edition with no exact year has this.
+    LaterYears,
     Pages,
     CitedBy,
     /// The part of the score that does not depend on the query.
@@ -115,7 +120,9 @@ impl NumericField {
         Self::Owner,
         Self::Edition,
         Self::Hit,
+        Self::SuppressedHub,
         Self::Year,
+        Self::LaterYears,
         Self::Pages,
         Self::CitedBy,
         Self::StaticRank,
@@ -132,7 +139,9 @@ impl NumericField {
             Self::Owner => "Number_Owner",
             Self::Edition => "Number_Edition",
             Self::Hit => "Number_Hit",
+            Self::SuppressedHub => "Number_SuppressedHub",
             Self::Year => "Number_Year",
+            Self::LaterYears => "Number_LaterYears",
             Self::Pages => "Number_Pages",
             Self::CitedBy => "Number_CitedBy",
             Self::StaticRank => "Number_Standing",

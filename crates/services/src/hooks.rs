@@ -8,7 +8,8 @@ use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
 use serde_json::{Map, Value};
 use stemma_circulation::editing::{Deletable, Editable};
 use stemma_circulation::hooks::Hooks;
-use stemma_circulation::tables::{Branch, Room, RoomKind, room};
+use stemma_circulation::job_steps::log_unless_outage;
+use stemma_circulation::tables::{Branch, Patron, Room, RoomKind, room};
 use stemma_circulation::{Circulation, Result, Transaction, messages, refuse};
 use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::id::{Id, Kind};
@@ -19,7 +20,7 @@ use crate::bookings::{self, Booking, Resource};
 use crate::conditions::{is_live_branch, select_where};
 use crate::events::{self, Event};
 use crate::schedule::ZoneExt;
-use crate::tables::{booking, event, event_listing, print_job, registration};
+use crate::tables::{booking, card_application, event, event_listing, print_job, registration};
 use crate::{acquisitions, export, jobs, notices, printing};
 
 /// The purge reads whole tables and is not urgent, so it runs less often than the other jobs.
@@ -48,6 +49,10 @@ impl Hooks for Services {
         Box::pin(on_patron_erased(tx, patron))
     }
 
+    fn personal_tables(&self) -> &'static [&'static str] {
+        &["card_application", "form_answer", "upload"]
+    }
+
     fn changed<'a>(&'a self, tx: &'a mut Transaction<'_>, id: Id) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
             match id.kind() {
@@ -67,7 +72,7 @@ impl Hooks for Services {
         Box::pin(async move {
             let mut last_purge = self.last_purge.lock().await;
             if last_purge.is_none_or(|last| last.elapsed() > PURGE_INTERVAL) {
-                jobs::purge_personal_data(circulation).await?;
+                log_unless_outage("purging personal data", jobs::purge_personal_data(circulation).await)?;
                 *last_purge = Some(Instant::now());
             }
             jobs::run_due(circulation).await
@@ -91,6 +96,14 @@ async fn on_patron_erased(tx: &mut Transaction<'_>, patron: Id) -> Result<()> {
     registration::Entity::update_many()
         .col_expr(registration::Column::GuardianId, Expr::null())
         .filter(is_theirs)
+        .exec(tx.db())
+        .await?;
+    // A child's application gives their guardian's name or card number.
+    let Patron { name, card_number, .. } = Patron::load_required(tx.db(), patron).await?;
+    card_application::Entity::update_many()
+        .col_expr(card_application::Column::Guardian, Expr::null())
+        .filter(card_application::Column::Guardian.is_in([name, card_number]))
+        .filter(card_application::Column::DecidedAt.is_not_null())
         .exec(tx.db())
         .await?;
     Ok(())

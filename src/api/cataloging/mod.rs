@@ -8,16 +8,20 @@ mod imports;
 mod inputs;
 mod linking;
 mod links;
+mod marc;
 mod outcome;
 mod queries;
 mod review;
+mod suppression;
 
 use async_graphql::MergedObject;
 
 pub use change::{Change, Tracked};
-pub use imports::{ImportQuery, import_id};
+pub use imports::{ImportQuery, may_read_import};
+pub use marc::MarcQuery;
 pub use queries::{CatalogingQuery, WorkCataloging};
 pub use review::{Evidence, ReviewQuery};
+pub use suppression::SuppressionQuery;
 
 #[derive(Default, MergedObject)]
 pub struct CatalogingMutation(
@@ -28,4 +32,7 @@ pub struct CatalogingMutation(
     review::ReviewMutation,
     change::ChangeMutation,
     brief::BriefMutation,
+    imports::ImportMutation,
+    suppression::SuppressionMutation,
+    marc::MarcMutation,
 );

@@ -4,16 +4,19 @@
 //! to that patron. A field that the desk does not need checks for full access itself.
 
 mod availability;
+mod blocks;
 mod branch_mutations;
 mod branches;
 mod enrollments;
 mod hold_mutations;
 mod holds;
 mod item_mutations;
+mod item_types;
 mod items;
 mod library;
 mod loan_mutations;
 mod loans;
+mod mail;
 mod money;
 mod money_mutations;
 mod node;
@@ -50,7 +53,7 @@ pub use slips::Slip;
 pub use subscription::{Subscription, Watch};
 
 #[derive(Default, MergedObject)]
-pub struct CirculationQuery(queries::LibraryQuery, queries::DeskQuery);
+pub struct CirculationQuery(queries::LibraryQuery, queries::DeskQuery, mail::MailQuery);
 
 #[derive(Default, MergedObject)]
 pub struct CirculationMutation(
@@ -59,8 +62,10 @@ pub struct CirculationMutation(
     money_mutations::MoneyMutation,
     item_mutations::ItemMutation,
     patron_mutations::PatronMutation,
+    blocks::BlockMutation,
     enrollments::EnrollmentMutation,
     notices::NoticeMutation,
+    mail::MailMutation,
     branch_mutations::BranchMutation,
     place_mutations::PlaceMutation,
     organizations::OrganizationMutation,

@@ -11,6 +11,7 @@ use stemma_model::id::Id;
 
 use super::enrollments::Enrollment;
 use super::holds::{CopyToFetch, HoldStatus};
+use super::item_types::{Collection, ItemType};
 use super::items::ItemMark;
 use super::library::LibrarySettings;
 use super::reports::Reports;
@@ -81,6 +82,24 @@ impl LibraryQuery {
         Connection::from_rows(lists::categories(), first, after)
     }
 
+    /// All item types, by name.
+    async fn item_types(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<ItemType>> {
+        Connection::from_rows(lists::item_types(), first, after)
+    }
+
+    /// All collections, by name.
+    async fn collections(
+        &self,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Collection>> {
+        Connection::from_rows(lists::collections(), first, after)
+    }
+
     /// All vendors, by name.
     #[graphql(directive = access::apply(Access::Staff))]
     async fn vendors(
@@ -124,7 +143,7 @@ impl LibraryQuery {
             item: item_id.parse_id(),
             format,
         };
-        let explanation = loan.explain(request.db(), request.now()).await.transpose()?;
+        let explanation = loan.explain(request.db(), request.viewer(), request.now()).await.transpose()?;
         Some(explanation.map(LoanRule::from).map_err(ApiError::from))
     }
 }
@@ -362,7 +381,9 @@ async fn find_branch(request: &RequestContext, id: Option<ID>, code: Option<Stri
 async fn find_item(request: &RequestContext, id: Option<ID>, barcode: Option<String>) -> Result<Option<Item>> {
     match (id, barcode) {
         (Some(id), None) => request.live(id.parse_id()).await,
-        (None, Some(barcode)) => Ok(tables::Item::by_barcode(request.db(), &barcode).await?.map(Item)),
+        (None, Some(barcode)) => {
+            Ok(tables::Item::by_barcode(request.db(), &barcode).await?.and_then(|row| request.seen(row)))
+        }
         _ => Err(needs_id_or("barcode")),
     }
 }

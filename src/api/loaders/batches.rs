@@ -8,35 +8,34 @@ use dataloader::BatchFn;
 use rustc_hash::FxHashMap;
 use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::{self, Change};
-use stemma_cataloging::import::jobs::{self, Job};
 use stemma_cataloging::records::{self, Version};
 use stemma_cataloging::review::{self, DuplicateCandidate};
-use stemma_cataloging::store::{self, Retirement};
-use stemma_cataloging::{decisions, find, redirects};
+use stemma_cataloging::store::Retirement;
+use stemma_cataloging::{decisions, redirects, visible};
 use stemma_circulation::accounts::{self, Account, AccountId, Token};
 use stemma_db::Database;
 use stemma_model::id::Id;
 
 use super::Found;
+use super::viewer::CurrentViewer;
 use crate::error::{ApiError, Result};
 
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
-pub struct Entities(pub Database, pub Arc<DocumentCache>);
+pub struct Entities(pub Database, pub Arc<DocumentCache>, pub CurrentViewer);
 pub struct Histories(pub Database);
-pub struct Identifiers(pub Database);
-pub struct Retirements(pub Database);
+pub struct Identifiers(pub Database, pub CurrentViewer);
+pub struct Retirements(pub Database, pub CurrentViewer);
 pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
 pub struct CandidateNumbers(pub Database);
 pub struct ReviewQueue(pub Database);
-pub struct Imports(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
 impl BatchFn<Id, Result<Option<Found>>> for Entities {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Found> {
-        answer_each(ids, redirects::load(&self.0, &self.1, ids).await)
+        answer_each(ids, redirects::load(&self.0, &self.1, ids, self.2.get()).await)
     }
 }
 
@@ -48,13 +47,13 @@ impl BatchFn<Id, Result<Option<Arc<Vec<Version>>>>> for Histories {
 
 impl BatchFn<String, Result<Option<Id>>> for Identifiers {
     async fn load(&mut self, texts: &[String]) -> Answers<String, Id> {
-        answer_each(texts, find::instances_by_identifier(self.0.reader(), texts).await)
+        answer_each(texts, visible::instances_by_identifier(self.0.reader(), texts, self.1.get()).await)
     }
 }
 
 impl BatchFn<Id, Result<Option<Retirement>>> for Retirements {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Retirement> {
-        answer_each(ids, store::retirements(self.0.reader(), ids).await)
+        answer_each(ids, visible::retirements(self.0.reader(), ids, self.1.get()).await)
     }
 }
 
@@ -72,7 +71,10 @@ impl BatchFn<AccountId, Result<Option<Arc<Vec<Token>>>>> for Tokens {
 
 impl BatchFn<Id, Result<Option<Arc<Change>>>> for Changes {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Arc<Change>> {
-        answer_each(ids, changes::load(self.0.reader(), ids).await)
+        match stemma_db::mutation::held().await {
+            Some(write) => answer_each(ids, changes::load(write.sql(), ids).await),
+            None => answer_each(ids, changes::load(self.0.reader(), ids).await),
+        }
     }
 }
 
@@ -91,12 +93,6 @@ impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
 impl BatchFn<(), Result<Option<Arc<Vec<DuplicateCandidate>>>>> for ReviewQueue {
     async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<DuplicateCandidate>>> {
         answer_each(keys, review::queue(self.0.reader()).await.map(|queue| FxHashMap::from_iter([((), queue)])))
-    }
-}
-
-impl BatchFn<(), Result<Option<Arc<Vec<(i64, Job)>>>>> for Imports {
-    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<(i64, Job)>>> {
-        answer_each(keys, jobs::recent(self.0.reader()).await.map(|jobs| FxHashMap::from_iter([((), jobs)])))
     }
 }
 

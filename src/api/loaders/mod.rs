@@ -6,8 +6,10 @@
 mod batch_loader;
 mod batches;
 mod rows;
+mod viewer;
 
 use std::future::poll_fn;
+use std::ops::ControlFlow;
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
@@ -15,21 +17,22 @@ use std::task::Poll;
 use super::exchange::{FeedLoader, FeedPage, FeedSpan};
 use batch_loader::{AnyLoader, BatchLoader};
 use batches::{
-    CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Imports, Retirements, ReviewQueue,
-    Staff, Tokens,
+    CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Retirements, ReviewQueue, Staff, Tokens,
 };
 use rows::{Rows, ShelvingMap};
 use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::Change;
-use stemma_cataloging::import::jobs::Job;
 use stemma_cataloging::records::Version;
 use stemma_cataloging::review::DuplicateCandidate;
 use stemma_cataloging::store::{Retirement, Stored};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Account, AccountId, Token};
-use stemma_db::{Query, Row};
+use stemma_circulation::stock::StockCache;
+use stemma_db::{Query, Row, mutation};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
+use stemma_runtime::pacing;
+use viewer::CurrentViewer;
 
 /// An entity, with the id that it has now.
 pub type Found = (Id, Stored);
@@ -39,6 +42,8 @@ pub type Found = (Id, Stored);
 /// A new loader must also be added to `all` and `dispatch`, or a field that uses it waits until the request times out.
 pub struct Loaders {
     backend: sea_orm::DbBackend,
+    /// The loaders of entities, identifiers and retirements give only what this viewer sees.
+    pub viewer: CurrentViewer,
     /// Entities by id. An id that was merged away loads the survivor.
     pub entities: BatchLoader<Id, Found, Entities>,
     /// The versions of an edition's source record.
@@ -54,60 +59,81 @@ pub struct Loaders {
     /// The ids of the changes to an entity, or with `None` to the whole catalog.
     pub changes_about: BatchLoader<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
     pub review_queue: BatchLoader<(), Arc<Vec<DuplicateCandidate>>, ReviewQueue>,
-    pub imports: BatchLoader<(), Arc<Vec<(i64, Job)>>, Imports>,
     pub candidate_numbers: BatchLoader<Id, String, CandidateNumbers>,
     /// The rows of any query. Resolvers use it through `RequestContext::db`.
     rows: BatchLoader<Query, Vec<Row>, Rows>,
+    pub stocks: StockCache,
     pub shelving: BatchLoader<(), Arc<Shelving>, ShelvingMap>,
 }
 
 impl Loaders {
     pub fn new(circulation: &Arc<Circulation>, documents: Arc<DocumentCache>) -> Self {
         let database = &circulation.database;
+        let viewer = CurrentViewer::default();
         Self {
+            viewer: viewer.clone(),
             backend: stemma_db::Reader::backend(database.reader()),
             rows: BatchLoader::new(Rows(database.clone())),
+            stocks: StockCache::default(),
             shelving: BatchLoader::new(ShelvingMap(circulation.clone())),
-            entities: BatchLoader::new(Entities(database.clone(), documents)),
+            entities: BatchLoader::new(Entities(database.clone(), documents, viewer.clone())),
             histories: BatchLoader::new(Histories(database.clone())),
-            identifiers: BatchLoader::new(Identifiers(database.clone())),
+            identifiers: BatchLoader::new(Identifiers(database.clone(), viewer.clone())),
             feed: BatchLoader::new(FeedLoader(database.clone())),
-            retirements: BatchLoader::new(Retirements(database.clone())),
+            retirements: BatchLoader::new(Retirements(database.clone(), viewer)),
             staff: BatchLoader::new(Staff(database.clone())),
             tokens: BatchLoader::new(Tokens(database.clone())),
             changes: BatchLoader::new(Changes(database.clone())),
             changes_about: BatchLoader::new(ChangesAbout(database.clone())),
             review_queue: BatchLoader::new(ReviewQueue(database.clone())),
-            imports: BatchLoader::new(Imports(database.clone())),
             candidate_numbers: BatchLoader::new(CandidateNumbers(database.clone())),
         }
     }
 
     /// Forgets everything that has been loaded.
     pub fn clear(&self) {
+        self.stocks.clear();
         for loader in self.all() {
             loader.clear();
         }
     }
 
     /// Runs a query to its end. Whenever all of its fields are waiting, loads what they have requested.
-    pub async fn drive<T>(&self, query: impl Future<Output = T>) -> T {
+    ///
+    /// Returns `None` as soon as `is_stopped` is true.
+    pub async fn drive<T>(&self, query: impl Future<Output = T>, is_stopped: impl Fn() -> bool) -> Option<T> {
         // If tokio pre-empted the query, a batch would go out before every field had added its keys.
         let mut query = pin!(tokio::task::unconstrained(query));
         loop {
             let until_all_wait = poll_fn(|task| match query.as_mut().poll(task) {
-                Poll::Pending if self.has_pending_keys() => Poll::Ready(None),
-                polled => polled.map(Some),
+                _ if is_stopped() => Poll::Ready(ControlFlow::Break(None)),
+                Poll::Ready(output) => Poll::Ready(ControlFlow::Break(Some(output))),
+                Poll::Pending if !pacing::has_paused() && self.pending_loaders() > 0 => {
+                    Poll::Ready(ControlFlow::Continue(()))
+                }
+                Poll::Pending => Poll::Pending,
             });
-            if let Some(output) = until_all_wait.await {
+            if let ControlFlow::Break(output) = until_all_wait.await {
                 return output;
+            }
+            pacing::checkpoint().await;
+            if mutation::is_holding() && self.needs_commit() {
+                // If the commit fails, the mutation reports that in place of its payload.
+                let _ = Box::pin(mutation::finish_commit()).await;
             }
             self.dispatch().await;
         }
     }
 
-    fn has_pending_keys(&self) -> bool {
-        self.all().iter().any(|loader| loader.has_pending_keys())
+    fn pending_loaders(&self) -> usize {
+        self.all().iter().filter(|loader| loader.has_pending_keys()).count()
+    }
+
+    /// Whether a loader is waited for that cannot read through a mutation's open transaction.
+    fn needs_commit(&self) -> bool {
+        let can_read =
+            [self.entities.has_pending_keys(), self.changes.has_pending_keys(), self.rows.has_pending_keys()];
+        self.pending_loaders() > can_read.into_iter().filter(|is_pending| *is_pending).count()
     }
 
     fn all(&self) -> [&dyn AnyLoader; 14] {
@@ -122,7 +148,6 @@ impl Loaders {
             &self.changes,
             &self.changes_about,
             &self.review_queue,
-            &self.imports,
             &self.candidate_numbers,
             &self.rows,
             &self.shelving,
@@ -141,7 +166,6 @@ impl Loaders {
         self.changes.dispatch().await;
         self.changes_about.dispatch().await;
         self.review_queue.dispatch().await;
-        self.imports.dispatch().await;
         self.candidate_numbers.dispatch().await;
         self.rows.dispatch().await;
         self.shelving.dispatch().await;

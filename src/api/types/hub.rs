@@ -61,10 +61,10 @@ impl HubFields {
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let ids = request.walk(|graph| graph.works_of_hub(self.0.id))?;
+        let ids = request.works_of_hub(&self.0)?;
         let mut works = request.peek::<entity::Work>(&ids).await?;
         works.sort_by_key(|work| {
-            let first_year = work.editions.first().and_then(|edition| edition.year);
+            let first_year = work.editions.first().and_then(EditionSummary::sort_year);
             (work.is_translation, first_year.unwrap_or(i32::MAX))
         });
         let ids: Vec<Id> = works.iter().map(|work| work.id).collect();
@@ -82,7 +82,7 @@ impl HubFields {
     ) -> Result<Connection<Instance>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::new(first, after)?;
-        let works = request.walk(|graph| graph.works_of_hub(self.0.id))?;
+        let works = request.works_of_hub(&self.0)?;
         Connection::from_ids(&editions(request, &works, filter, sort).await?, &paging)
     }
 }
@@ -145,15 +145,16 @@ pub async fn editions(
     filter: Option<EditionFilter>,
     sort: Option<EditionSort>,
 ) -> Result<Vec<Id>> {
-    let mut in_graph = FxHashSet::default();
-    for work in works {
-        in_graph.extend(request.walk(|graph| graph.instances_of(*work))?);
-    }
     let works = request.peek::<entity::Work>(works).await?;
+    let mut in_graph = FxHashSet::default();
+    for work in &works {
+        in_graph.extend(request.instances_of(work)?);
+    }
     let matches = filter.unwrap_or_default().into_predicate(request).await?;
     let summaries = works.iter().flat_map(|work| &work.editions);
     let mut editions: Vec<&EditionSummary> = summaries.filter(|it| in_graph.remove(&it.id) && matches(it)).collect();
     let direction = if sort == Some(EditionSort::Newest) { -1 } else { 1 };
-    editions.sort_by_key(|edition| (edition.year.map_or(i64::MAX, |year| i64::from(year) * direction), edition.id));
+    editions
+        .sort_by_key(|edition| (edition.sort_year().map_or(i64::MAX, |year| i64::from(year) * direction), edition.id));
     Ok(editions.iter().map(|edition| edition.id).collect())
 }

@@ -14,9 +14,12 @@ mod hubs;
 mod inheritance;
 pub mod input;
 mod links;
+mod marc;
 mod names;
+mod overrides;
 mod pinning;
 mod session;
+mod suppression;
 #[cfg(test)]
 mod tests;
 mod undo;
@@ -28,3 +31,4 @@ pub use error::{Error, Result, refuse};
 pub use finish::FinishedEdit;
 pub use names::Name;
 pub use session::{Mode, Outcome, Session};
+pub use suppression::MAX_EDITIONS_PER_CHANGE;

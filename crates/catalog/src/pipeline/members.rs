@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use stemma_db::Result;
 use stemma_matching::edition::{Edition, Editions, Pins};
+use stemma_matching::keys::Key;
 use stemma_matching::list::extend_distinct;
 use stemma_model::description::{Description, EditionDescription, WorkDescription};
 use stemma_model::distinct;
@@ -50,7 +51,9 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editi
     let unread: Vec<Id> = ids.iter().chain(&duplicates).copied().filter(|id| !new_records.contains_key(id)).collect();
     let stored_records = records::editions(workspace.db(), &unread).await?;
 
-    let sources = Sources { workspace, new_records, stored_records: &stored_records };
+    let edited_records = records::edits::editions(workspace, &[ids, &duplicates].concat()).await?;
+
+    let sources = Sources { workspace, edited_records: &edited_records, new_records, stored_records: &stored_records };
     let mut members = Editions::new();
     for &id in ids {
         if let Some(member) = sources.member(id)? {
@@ -58,6 +61,19 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editi
         }
     }
     Ok(members)
+}
+
+/// Returns what the live ones among some authority records say, with catalogers' edits.
+pub async fn authority_records(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editions) -> Result<Editions> {
+    if ids.is_empty() {
+        return Ok(Editions::new());
+    }
+    workspace.load(ids).await?;
+    let unread: Vec<Id> = ids.iter().copied().filter(|id| !new_records.contains_key(id)).collect();
+    let mut found = records::editions(workspace.db(), &unread).await?;
+    found.extend(ids.iter().filter_map(|id| Some((*id, new_records.get(id)?.clone()))));
+    found.extend(records::edits::editions(workspace, ids).await?);
+    Ok(found)
 }
 
 /// Returns the headings that a cataloger has given a work in place of those of its editions.
@@ -68,6 +84,14 @@ pub fn edited_headings(workspace: &Workspace<'_>, id: Id) -> Result<Vec<Heading>
     }
     let edited = decisions.overlay(field::WORK, WorkDescription::<Heading>::default())?;
     Ok(edited.shared().cloned().collect())
+}
+
+/// Returns the keys of a work or edition: those of its member, if it is one, and those of the headings that it uses.
+pub fn keys(workspace: &Workspace<'_>, id: Id, member: Option<&Edition>, is_suppressed: bool) -> Result<Vec<Key>> {
+    let edited = edited_headings(workspace, id)?;
+    let forms = member.into_iter().flat_map(|it| it.description.headings()).chain(&edited);
+    let mentions = forms.map(Key::mention).map(|key| if is_suppressed { key.suppressed() } else { key });
+    Ok(member.into_iter().flat_map(Edition::stored_keys).chain(mentions).collect())
 }
 
 /// Loads the work that each edition is pinned to, that work's family, and whatever either has been merged into.
@@ -85,6 +109,7 @@ async fn load_pin_targets(workspace: &mut Workspace<'_>, ids: &[Id]) -> Result<(
 /// The loaded records and decisions that members are made from.
 struct Sources<'a> {
     workspace: &'a Workspace<'a>,
+    edited_records: &'a Editions,
     new_records: &'a Editions,
     stored_records: &'a Editions,
 }
@@ -105,7 +130,7 @@ impl Sources<'_> {
     }
 
     fn record(&self, id: Id) -> Option<&Arc<Edition>> {
-        self.new_records.get(&id).or_else(|| self.stored_records.get(&id))
+        [self.edited_records, self.new_records, self.stored_records].into_iter().find_map(|records| records.get(&id))
     }
 
     fn imported_work(&self, id: Id, record: &Edition) -> Edition {
@@ -163,6 +188,7 @@ impl Sources<'_> {
 
 fn apply_edits(decisions: &Decisions, mut description: Description) -> Result<Description> {
     remove_unlinked(decisions, &mut description);
+    description.suppressed = decisions.get(field::SUPPRESSED)?.unwrap_or(description.suppressed);
     description.work = decisions.overlay(field::WORK, description.work)?;
     description.edition = decisions.overlay(field::EDITION, description.edition)?;
     Ok(description)

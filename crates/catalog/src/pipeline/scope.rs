@@ -11,6 +11,7 @@ use stemma_model::id::{Id, Kind};
 
 use super::headings::HeadingResolver;
 use super::members;
+use crate::records::edits;
 use crate::workspace::Workspace;
 
 /// The entities whose records or decisions have changed.
@@ -32,7 +33,9 @@ pub struct Scope {
     pub ids: Vec<Id>,
     /// Those of `ids` that take part in grouping.
     pub members: Editions,
-    authority_records: Vec<Id>,
+    authority_ids: Vec<Id>,
+    /// What the live ones among `authority_ids` say.
+    authority_records: Editions,
     pub links: Vec<Id>,
     pub previous: Vec<Arc<Edition>>,
     pub new_records: Editions,
@@ -40,24 +43,32 @@ pub struct Scope {
 
 impl Scope {
     pub async fn load(workspace: &mut Workspace<'_>, changed: Changed) -> Result<Self> {
-        let Changed { ids, links, previous, new_records } = changed;
-        let (authority_records, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
+        let Changed { ids, links, mut previous, new_records } = changed;
+        let (authority_ids, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
         let ids = members::with_parts(workspace, ids).await?;
         let members = members::load(workspace, &ids, &new_records).await?;
-        Ok(Self { ids, members, authority_records, links, previous, new_records })
+        let authority_records = members::authority_records(workspace, &authority_ids, &new_records).await?;
+        // An import knows only what its records said before, and not what a cataloger added to them.
+        previous.extend(edits::as_saved(workspace, &[&ids[..], &authority_ids].concat()).await?);
+        Ok(Self { ids, members, authority_ids, authority_records, links, previous, new_records })
     }
 
     /// Replaces the keys of the changed works, editions and authority records.
     pub fn set_keys(&self, workspace: &mut Workspace<'_>) -> Result<()> {
-        for &id in &self.authority_records {
-            let other = self.new_records.get(&id).and_then(|record| record.description.other_authority.as_ref());
+        for &id in &self.authority_ids {
+            let other = self.authority_records.get(&id).and_then(|record| record.description.other_authority.as_ref());
             let cited_as = other.into_iter().flat_map(|other| other.numbers.iter().chain(&other.uris));
             let mentions = self.authority_forms(id).iter().map(Key::mention);
             workspace.set_keys(id, mentions.chain(cited_as.map(|it| Key::other_authority(it))).collect());
         }
         for &id in self.ids.iter().filter(|id| id.kind() != Kind::Hub) {
-            let mut keys: Vec<Key> = self.members.get(&id).into_iter().flat_map(|it| it.stored_keys()).collect();
-            keys.extend(members::edited_headings(workspace, id)?.iter().map(Key::mention));
+            let member = self.members.get(&id).map(|it| &**it);
+            // Whether a work is suppressed is known only after grouping, which then sets its keys again.
+            let is_suppressed = id.kind() == Kind::Instance && member.is_some_and(|it| it.description.suppressed);
+            if is_suppressed {
+                workspace.note_suppressed();
+            }
+            let keys = members::keys(workspace, id, member, is_suppressed)?;
             workspace.set_keys(id, keys);
         }
         Ok(())
@@ -65,16 +76,21 @@ impl Scope {
 
     /// Adds the headings that the changed entities now use, and removes those that nothing uses any more.
     pub async fn update_headings(&self, workspace: &mut Workspace<'_>, headings: &mut HeadingResolver) -> Result<()> {
+        headings.carry_over(workspace).await?;
         // Adding comes first, so that an agent whose name was only amended keeps its id.
         let of_members = self.members.values().flat_map(|member| member.description.headings());
-        let of_authority_records = self.authority_records.iter().flat_map(|id| self.authority_forms(*id));
-        headings.add(workspace, of_members.chain(of_authority_records).collect()).await?;
+        headings.add(workspace, of_members.chain(self.authority_headings()).collect()).await?;
 
         let previous = distinct(self.previous.iter().flat_map(|member| member.description.headings()));
         headings.remove_if_unused(workspace, previous.into_iter().cloned().collect()).await
     }
 
+    /// Returns the forms that the changed authority records give.
+    pub fn authority_headings(&self) -> impl Iterator<Item = &Heading> {
+        self.authority_ids.iter().flat_map(|id| self.authority_forms(*id))
+    }
+
     fn authority_forms(&self, id: Id) -> &[Heading] {
-        self.new_records.get(&id).map_or(&[], |record| &record.description.authority)
+        self.authority_records.get(&id).map_or(&[], |record| &record.description.authority)
     }
 }

@@ -2,6 +2,10 @@
 
 pub(crate) mod compression;
 mod current;
+pub mod editable;
+pub mod edits;
+pub mod feeds;
+pub(crate) mod keys;
 pub mod original;
 mod versions;
 

@@ -1,9 +1,12 @@
 //! Tests of imports, on real databases.
 
-mod authorities;
+pub mod authorities;
 pub mod catalog;
 mod grouping;
 mod headings;
+mod identity;
 mod links;
 mod random_imports;
 mod reimport;
+mod reread;
+mod taking_back;

@@ -5,6 +5,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::shelving::EditionChoice;
 use stemma_model::text::fold;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use crate::tables::{Hold, HoldStatus, Item, ItemCondition, Whereabouts};
 
@@ -20,6 +21,11 @@ pub enum ItemStatus {
     Withdrawn,
     Damaged,
     Online,
+    OnLoanElsewhere,
+    OnOrder,
+    InProcess,
+    Restricted,
+    Unavailable,
 }
 
 #[derive(Clone, Debug)]
@@ -30,7 +36,7 @@ pub struct ItemSummary {
     pub branch: Id,
     pub shelf: Option<Id>,
     pub status: ItemStatus,
-    /// Whether the copy is physical and has no mark against lending it.
+    /// Whether the copy is physical and has no lasting mark against lending it.
     pub circulates: bool,
     /// The volume, folded for comparison.
     pub volume: Option<String>,
@@ -67,9 +73,14 @@ impl Item {
             (Whereabouts::OnLoan, _) => ItemStatus::OnLoan,
             (_, ItemCondition::Lost) => ItemStatus::Lost,
             (_, ItemCondition::Withdrawn | ItemCondition::DisposedOf) => ItemStatus::Withdrawn,
+            (Whereabouts::OnLoanElsewhere, _) => ItemStatus::OnLoanElsewhere,
             (Whereabouts::InTransit, _) => ItemStatus::InTransit,
             (Whereabouts::OnHoldShelf, _) => ItemStatus::OnHoldShelf,
             (_, ItemCondition::Damaged) => ItemStatus::Damaged,
+            (_, ItemCondition::OnOrder) => ItemStatus::OnOrder,
+            (_, ItemCondition::InProcess) => ItemStatus::InProcess,
+            (_, ItemCondition::Restricted) => ItemStatus::Restricted,
+            (_, ItemCondition::Unavailable) => ItemStatus::Unavailable,
             _ if self.kind.is_digital() => ItemStatus::Online,
             (_, ItemCondition::ReferenceOnly) => ItemStatus::Reference,
             (_, ItemCondition::Circulating) => ItemStatus::Available,
@@ -86,7 +97,7 @@ impl From<&Item> for ItemSummary {
             branch: item.branch_id,
             shelf: item.shelf_id,
             status: item.status(),
-            circulates: item.mark == ItemCondition::Circulating && !item.kind.is_digital(),
+            circulates: item.mark.will_circulate() && !item.kind.is_digital(),
             volume: item.volume.as_deref().map(volume_key),
             hold: item.hold_id,
             due_at: item.due_at,
@@ -98,6 +109,11 @@ impl ItemSummary {
     /// Whether the target is this copy, or its edition, work or hub. The target must be in the copy's family.
     pub fn is_of(&self, target: Id) -> bool {
         target.kind() == Kind::Hub || [Some(self.id), self.work, self.edition_id()].contains(&Some(target))
+    }
+
+    /// Whether a viewer may know of the copy, as [`Item::is_seen_by`] says of its whole row.
+    pub fn is_seen_by(&self, viewer: Viewer) -> bool {
+        viewer == Viewer::Staff || !self.edition.as_ref().is_some_and(|edition| edition.suppressed)
     }
 
     pub fn edition_id(&self) -> Option<Id> {
@@ -125,6 +141,11 @@ impl QueuedHold {
             is_active: hold.status == HoldStatus::Waiting && is_wanted,
             placed_at: hold.placed_at,
         }
+    }
+
+    /// Returns all that decides which copies fit the hold.
+    pub(super) fn wish(&self) -> (Id, &EditionChoice, Option<&str>) {
+        (self.target, &self.editions, self.volume.as_deref())
     }
 
     /// Whether the copy is of an edition that the hold accepts, whatever its volume and its condition.

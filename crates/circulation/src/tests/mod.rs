@@ -1,10 +1,19 @@
 //! Tests of the rules, in process and on both databases.
 
+mod erasure;
 mod holds;
+mod idempotency;
+mod imported_copies;
+mod imported_patrons;
+mod jobs;
 mod loans;
+mod mail;
 mod money;
 mod privacy;
 mod random_desk;
+mod random_nights;
+mod renewals;
+mod sign_in;
 mod town;
 
 use chrono::{DateTime, NaiveDate, Utc};

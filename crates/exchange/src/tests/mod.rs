@@ -4,6 +4,7 @@ mod copies;
 mod directory;
 mod export;
 mod harvest;
+mod marc;
 mod oai;
 mod sru;
 
@@ -15,6 +16,7 @@ use stemma_circulation::facts::PublishedCopies;
 use stemma_circulation::follow::Follower;
 use stemma_db::Database;
 use stemma_model::id::Id;
+use stemma_model::visibility::Viewer;
 use stemma_projections::ScratchIndex;
 use stemma_testing::{Backend, Fixture, Marc, TestDatabase, book};
 
@@ -28,8 +30,15 @@ static THREE_BOOKS: Fixture<()> = Fixture::new(|database| Box::pin(import_three_
 async fn import_three_books(database: &TestDatabase) {
     let books = [
         book("1", "Okoro, Ada", "River birds").year(1990).with("020 ##$a080442957X").with("650 #0$aBirds$zGuam"),
-        book("2", "Marsh, Lena", "Birds of the harbor").year(2005).language("fre").with("650 #0$aHarbors"),
-        book("3", "Marsh, Lena", "Salt & <stone>").year(2010).with("700 1#$aOkoro, Ada,$eeditor."),
+        book("2", "Marsh, Lena", "Birds of the harbor")
+            .year(2005)
+            .language("fre")
+            .with("650 #0$aHarbors")
+            .with("010 ##$a85012345"),
+        book("3", "Marsh, Lena", "Salt & <stone>")
+            .year(2010)
+            .with("700 1#$aOkoro, Ada,$eeditor.")
+            .with("035 ##$a(OCoLC)85012345"),
     ];
     import(database, &Marc::file(&books)).await;
 }
@@ -47,6 +56,7 @@ fn importer(database: &TestDatabase) -> Importer {
         database: Database::clone(database),
         source: SOURCE.into(),
         limits: Default::default(),
+        policy: Default::default(),
         rejects: database.folder().join("rejects"),
         observer: Arc::new(IgnoreMessages),
         dependents: Arc::new(WithoutCopies(Follower::new(None, Vec::new()))),
@@ -63,8 +73,9 @@ async fn import(database: &TestDatabase, file: &str) {
 fn reader(database: &Database) -> CatalogReader {
     CatalogReader {
         database: database.clone(),
-        copies: Arc::new(PublishedCopies),
+        copies: Arc::new(PublishedCopies(Viewer::Public)),
         base_url: "http://example.org/".into(),
+        viewer: Viewer::Public,
     }
 }
 
@@ -85,7 +96,7 @@ impl IndexedCatalog {
             max_page_records: 100,
             search_limits: Default::default(),
         };
-        let scratch = tokio::task::block_in_place(|| ScratchIndex::build(&database)).unwrap();
+        let scratch = tokio::task::block_in_place(|| ScratchIndex::build(&database, Viewer::Public)).unwrap();
         Self { reader: reader(&database), scratch, settings, database }
     }
 

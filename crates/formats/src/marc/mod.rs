@@ -2,15 +2,18 @@
 //!
 //! Every reader fills a `Draft`, so a record is repaired in the same way whichever syntax it came in.
 
+pub(crate) mod align;
 pub mod copies;
 mod draft;
+pub mod edit;
+pub mod identity;
 pub(super) mod iso2709;
 pub(super) mod json;
 pub(super) mod leader;
 pub mod mapping;
 pub(super) mod marc8;
 pub(super) mod mrk;
-mod outcome;
+pub(super) mod outcome;
 pub mod record;
 pub mod stored;
 pub(super) mod xml;

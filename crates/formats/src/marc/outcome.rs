@@ -2,13 +2,16 @@
 
 use super::draft::Draft;
 use super::record::Record;
-use super::{copies, leader, mapping};
-use crate::entry::{Content, Entry, Syntax, TitleRecord};
+use super::{copies, identity, leader, mapping};
+use crate::entry::{Content, Entry, RecordIdentity, Syntax, TitleRecord};
 use crate::input::RecordBuffer;
 use crate::scan::ReadContext;
 use crate::text;
 use stemma_model::stated::CopyField;
 use stemma_model::text::digest;
+
+/// Each title repeats all the copies of a holdings record.
+const MAX_BOUND_TITLES: usize = 200;
 
 impl Draft {
     /// Makes the entry for a record. If `read` is an error, the draft supplies only the control number.
@@ -39,7 +42,7 @@ impl Draft {
     }
 }
 
-fn content(
+pub(crate) fn content(
     record: &Record,
     control_number: Option<&str>,
     scan: &mut ReadContext,
@@ -56,8 +59,9 @@ fn content(
     }
     let deleted = record.leader[leader::STATUS] == b'd' || mapping::authority_record::is_deleted(record);
     let is_authority = mapping::authority_record::is_authority(record);
+    let system_number = identity::system_number(record, scan.number_field, warnings);
     // A deletion needs no description, as long as it says which record to delete.
-    let is_numbered_deletion = deleted && control_number.is_some();
+    let is_numbered_deletion = deleted && (control_number.is_some() || system_number.is_some());
     let description = if is_authority {
         mapping::authority_record::describe(record)
     } else {
@@ -76,40 +80,45 @@ fn content(
         stamp
     });
     let agency = control("003").map(str::to_owned);
-    let lasting_digest = control_number.is_none().then(|| {
-        // A record with no 001 is identified by its content, apart from its status and its time of change.
-        let mut lasting = record.clone();
-        lasting.leader[leader::STATUS] = b'n';
-        lasting.control_fields.retain(|field| field.tag.as_str() != "005");
-        content_digest(&lasting)
-    });
+    let copies = if deleted || is_authority { Vec::new() } else { copies::read_in_file(record, scan) };
+    let copy_mapping = scan.copy_mapping.as_ref();
+    let lasting_digest = |mapping| control_number.is_none().then(|| identity::lasting_digest(record, mapping));
+    let identity = RecordIdentity {
+        system_number,
+        feed_identifier: None,
+        content_digest: (!copies.is_empty()).then(|| identity::digest_without_copies(record, copy_mapping)),
+        unmapped_lasting_digest: copy_mapping.and_then(|_| lasting_digest(None)),
+    };
     Content::Title(Box::new(TitleRecord {
         is_authority,
         agency,
         stamp,
         digest: content_digest(record),
-        lasting_digest,
+        lasting_digest: lasting_digest(copy_mapping),
+        identity,
         deleted,
         description,
-        copies: if deleted || is_authority { Vec::new() } else { copies::read(record, scan.copy_mapping.as_ref()) },
+        copies,
     }))
 }
 
 /// Reads the copies of a holdings record, whose 004 is the control number of its bibliographic record.
-fn holdings(record: &Record, scan: &ReadContext) -> Content {
-    let mut copies = copies::read(record, scan.copy_mapping.as_ref());
-    match record.control("004").filter(|number| !number.trim().is_empty()) {
-        _ if record.leader[leader::STATUS] == b'd' => {
-            Content::Skipped("holdings record that is marked as deleted, whose copies stay")
-        }
-        Some(number) if !copies.is_empty() => {
-            for copy in &mut copies {
-                copy.add(CopyField::Record, number);
-            }
-            Content::Copies(copies)
-        }
-        _ => Content::Skipped("holdings record with no 004 or no copy"),
+///
+/// A record with several 004s describes copies in which those titles are bound together.
+fn holdings(record: &Record, scan: &mut ReadContext) -> Content {
+    if record.leader[leader::STATUS] == b'd' {
+        return Content::Skipped("holdings record that is marked as deleted, whose copies stay");
     }
+    let listed = copies::read_in_file(record, scan);
+    let titles = record.control_fields.iter().filter(|it| it.tag.as_str() == "004" && !it.value.trim().is_empty());
+    let mut copies = Vec::new();
+    for title in titles.take(MAX_BOUND_TITLES) {
+        for mut copy in listed.iter().cloned() {
+            copy.replace(CopyField::Record, &title.value);
+            copies.push(copy);
+        }
+    }
+    if copies.is_empty() { Content::Skipped("holdings record with no 004 or no copy") } else { Content::Copies(copies) }
 }
 
 /// Returns whether a record is UNIMARC, which has its title in 200 and its coded data in 100, and not in 245 and 008.

@@ -44,6 +44,7 @@ pub fn entry(edition: &Edition) -> String {
         ("language", citation.language.and_then(|code| CodeList::Language.label(code)).map(escape)),
         ("abstract", escaped(&citation.summary)),
         ("keywords", joined(citation.keywords.iter().map(|keyword| escape(keyword)).collect(), "; ")),
+        ("suppressed", edition.description.suppressed.then(|| "yes".into())),
     ];
     let lines = fields.into_iter().filter_map(|(name, value)| Some(format!("  {name} = {{{}}},\n", value?)));
     format!("@{kind}{{{},\n{}}}\n\n", edition.id, lines.collect::<String>())
@@ -52,9 +53,11 @@ pub fn entry(edition: &Edition) -> String {
 fn name(name: Name) -> String {
     let part = |part: &str| protect_and(escape(part));
     match name {
-        Name::Person { family, given, suffix: None } => format!("{}, {}", part(&family), part(&given)),
-        Name::Person { family, given, suffix: Some(suffix) } => {
-            format!("{}, {{{}}}, {}", part(&family), escape(&suffix), part(&given))
+        Name::Person(name) if name.suffix.is_empty() => {
+            format!("{}, {}", part(&name.full_family()), part(&name.full_given()))
+        }
+        Name::Person(name) => {
+            format!("{}, {{{}}}, {}", part(&name.full_family()), escape(&name.suffix), part(&name.full_given()))
         }
         Name::Literal(name) => format!("{{{}}}", escape(&name)),
     }

@@ -47,6 +47,7 @@ pub fn item(edition: &Edition) -> Map<String, Value> {
         ("language", json!(citation.language.map(language_tag))),
         ("abstract", json!(citation.summary)),
         ("keyword", json!(Some(citation.keywords.join("; ")).filter(|line| !line.is_empty()))),
+        ("custom", json!(edition.description.suppressed.then(|| json!({ "suppressed": true })))),
     ];
     let names = CREDITS.map(|(field, credit)| (field, citation.names(credit).into_iter().map(name).collect::<Value>()));
     let is_given = |value: &Value| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty());
@@ -75,8 +76,18 @@ fn kind(citation: &Citation) -> &'static str {
 
 fn name(name: Name) -> Value {
     match name {
-        Name::Person { family, given, suffix: None } => json!({ "family": family, "given": given }),
-        Name::Person { family, given, suffix } => json!({ "family": family, "given": given, "suffix": suffix }),
+        Name::Person(name) => {
+            let parts = [
+                ("family", name.family),
+                ("given", name.given),
+                ("non-dropping-particle", name.particle),
+                ("dropping-particle", name.dropping_particle),
+                ("suffix", name.suffix),
+            ];
+            Value::Object(
+                parts.into_iter().filter(|(_, it)| !it.is_empty()).map(|(key, it)| (key.into(), it.into())).collect(),
+            )
+        }
         Name::Literal(name) => json!({ "literal": name }),
     }
 }

@@ -15,7 +15,7 @@ fn imported(fields: &str) -> (Edition, Source) {
     let id = Id::new(Kind::Instance, 1);
     let edition =
         Edition { id, uri: "http://example.org/i1".into(), control_number: None, description: stated.clone() };
-    (edition, Source { record, stated })
+    (edition, Source { record, stated, renames: Vec::new(), is_edited: false })
 }
 
 fn written(edition: &Edition, source: Option<Source>, copies: &[PublicCopy], audience: Audience) -> Record {
@@ -110,4 +110,34 @@ proptest::proptest! {
         let letters = record.tagged("505").flat_map(|field| field.all('t')).map(|text| text.chars().count());
         proptest::prop_assert_eq!(letters.sum::<usize>(), lengths.iter().sum::<usize>());
     }
+}
+
+#[test]
+fn the_942_says_whether_an_edition_is_suppressed_now() {
+    for (field, was_suppressed) in [("", false), ("$cBK", false), ("$cBK$n0", false), ("$n1", true), ("$n2019", false)]
+    {
+        for suppressed in [false, true] {
+            let field = if field.is_empty() { String::new() } else { format!("=942  \\\\{field}\n") };
+            let (mut edition, source) = imported(&format!("=245  00$aRivers\n{field}"));
+            assert_eq!(edition.description.suppressed, was_suppressed, "{field}");
+            edition.description.suppressed = suppressed;
+            let record = written(&edition, Some(source), &[], Audience::Owner);
+            assert_eq!(mapping::describe(&record, &mut Vec::new()).unwrap().suppressed, suppressed, "{field}");
+            assert_eq!(record.tagged("942").count(), usize::from(suppressed || !field.is_empty()), "{field}");
+        }
+    }
+}
+
+#[test]
+fn titles_of_one_author_and_year_share_a_batch_of_a_bibliography() {
+    let names = ["Marsh, Lena", "Okoro, Ada", "Abel, Tom", "Marsh, Lena"];
+    let editions = (1..).zip(names).map(|(number, name)| {
+        let (edition, _) = imported(&format!("=100  1\\$a{name}\n=245  10$aRivers {number}\n=260  \\\\$c1990\n"));
+        Edition { id: Id::new(Kind::Instance, number), ..edition }
+    });
+    let batches = styled::batches(editions.collect(), 2);
+    assert!(batches.iter().all(|batch| batch.len() <= 2));
+    let entries = batches.iter().flat_map(|batch| styled::bibliography(styled::Style::Apa, batch).unwrap());
+    let starts: Vec<String> = entries.map(|(_, entry)| entry.text.split(')').next().unwrap().into()).collect();
+    assert_eq!(starts, ["Abel, T. (1990", "Marsh, L. (1990a", "Marsh, L. (1990b", "Okoro, A. (1990"]);
 }

@@ -2,8 +2,10 @@
 
 mod bibliography;
 mod input;
+mod marc;
 mod merging;
 mod renaming;
+mod suppression;
 mod undo;
 mod updating;
 

@@ -39,8 +39,10 @@ pub fn compose(
         EditionSummary {
             id: member.id,
             year: edition.year(),
+            possible_years: edition.date().and_then(|date| date.possible_years()),
             formats: edition.formats.clone(),
             languages: languages.clone(),
+            suppressed: member.edition.description.suppressed,
         }
     };
     let is_translation = if decisions.has_edit(field::WORK, "original_languages") {
@@ -54,6 +56,7 @@ pub fn compose(
         is_translation,
         authorities: distinct(descriptions.iter().flat_map(|it| it.work_uris.iter().cloned())),
         description,
+        ..Work::default()
     })
 }
 

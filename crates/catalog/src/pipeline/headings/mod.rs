@@ -1,6 +1,8 @@
 //! Derives agents, subjects, series and genres from the headings that records and decisions use.
 
 mod candidates;
+pub mod rereading;
+pub mod visibility;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -36,6 +38,8 @@ pub struct HeadingResolver {
     outdated: BTreeSet<Id>,
     /// The keys of the headings that must be derived again because a heading that is a part of them has changed.
     dependents: Vec<Key>,
+    /// Pairs of a form and the one that a new release reads in its place.
+    new_forms: Vec<(Heading, Heading)>,
 }
 
 /// The forms of one entity.
@@ -81,6 +85,9 @@ impl HeadingResolver {
             let mentions: Vec<Key> = forms.iter().map(Key::mention).collect();
             let unused = workspace.unowned(&mentions).await?;
             forms.retain(|form| unused.contains(&Key::mention(form)));
+            let mentions: Vec<Key> = forms.iter().map(|form| Key::mention(form).suppressed()).collect();
+            let unused = workspace.unowned(&mentions).await?;
+            forms.retain(|form| unused.contains(&Key::mention(form).suppressed()));
             let broader = distinct(forms.iter().flat_map(Heading::above));
             self.apply(workspace, HeadingChange { removed: forms, ..HeadingChange::default() }).await?;
             forms = broader;
@@ -127,6 +134,7 @@ impl HeadingResolver {
         for form in &change.removed {
             self.ids.remove(form);
         }
+        let inherited = change.inherited.clone();
         let candidates = HeadingCandidates::load(workspace, change).await?;
         let is_deleted = |form: &&Heading| {
             let pin = candidates.pin_of(form).or_else(|| candidates.pin_of(&form.without_authority_numbers()?));
@@ -135,8 +143,11 @@ impl HeadingResolver {
         let (deleted, live): (Vec<&Heading>, Vec<&Heading>) = candidates.forms().partition(is_deleted);
 
         let groups = headings::group(live, &candidates.derived, |form| candidates.pin_of(form));
-        let (clusters, successors) = assign_ids(workspace, groups, &candidates).await?;
+        let (clusters, mut successors) = assign_ids(workspace, groups, &candidates).await?;
         let moved = self.update_cache(workspace, &clusters, &deleted, &candidates);
+        for (form, former) in inherited {
+            successors.extend(self.id(&form).map(|id| (former, id)));
+        }
 
         let before: Vec<(Id, Option<Arc<Entity>>)> =
             distinct(candidates.entities.iter().copied().chain(clusters.iter().map(|it| it.id)))
@@ -179,7 +190,7 @@ impl HeadingResolver {
             let is_restored = cluster.is_pinned && !workspace.exists(cluster.id);
             for &form in &cluster.forms {
                 if is_restored || candidates.former_id(form).is_some_and(|former| former != cluster.id) {
-                    moved.push(Key::mention(form));
+                    moved.extend(Key::mentions(form));
                 }
                 self.deleted.remove(form);
                 self.ids.insert(form.clone(), cluster.id);
@@ -187,7 +198,7 @@ impl HeadingResolver {
         }
         for &form in deleted {
             if candidates.former_id(form).is_some() {
-                moved.push(Key::mention(form));
+                moved.extend(Key::mentions(form));
             }
             self.ids.remove(form);
             self.deleted.insert(form.clone());
@@ -213,17 +224,18 @@ impl HeadingResolver {
         forms.sort_by_key(|form| Some(*form) != chosen.as_ref());
 
         let above: Vec<Heading> = forms.iter().flat_map(|form| form.above()).collect();
-        let details = decisions.overlay(field::DETAILS, Details { broader: above.clone(), ..Details::default() })?;
+        let details = decisions.overlay(field::DETAILS, Details { broader: above, ..Details::default() })?;
         let forms = with_derived_forms(forms, derived, chosen.as_ref());
         let named = Named {
             preferred: forms[0].clone(),
             other_forms: forms[1..].iter().map(|form| (*form).clone()).collect(),
             details: details.resolve(&|form| self.id(form).filter(|other| *other != id)),
+            // The last step of the pipeline brings this up to date.
+            visibility: workspace.get::<Named>(id).map(|it| it.visibility.clone()).unwrap_or_default(),
         };
         // A decision can change the keys without changing the document.
         if workspace.get::<Named>(id) != Some(&named) || !decisions.is_empty() {
-            let mentions = above.iter().chain(details.shared()).map(Key::mention);
-            workspace.set_keys(id, named.forms().flat_map(headings::stored_keys).chain(mentions).collect());
+            workspace.set_keys(id, visibility::keys_of(&named, decisions)?);
             workspace.put(id, Entity::Named(named));
         }
         Ok(())

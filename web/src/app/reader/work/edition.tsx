@@ -1,4 +1,4 @@
-import { type ReactNode, useId, useState } from "react";
+import { lazy, type ReactNode, Suspense, useId, useState } from "react";
 import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
@@ -8,6 +8,7 @@ import type { EditionFragment } from "../../generated/graphql";
 import { useAddress } from "../../shell/navigation";
 import { Facts, Joined } from "../../ui/lists";
 import { inWords, spokenName } from "../../ui/words";
+import { HiddenMark } from "../hidden";
 import { HeadingLink, Outside } from "../links";
 import { creditFacts } from "./about";
 import { Cite } from "./cite";
@@ -15,12 +16,12 @@ import { Copies } from "./copies";
 
 graphql(`
   fragment Edition on Instance {
-    id title year editionStatement responsibilityStatement extent physicalDetails dimensions frequency contents
+    id title isSuppressed year editionStatement responsibilityStatement extent physicalDetails dimensions frequency contents
     titles { kind full script { code } }
     work { id languages { label } }
     formats { code label }
     contributions { ...Credit }
-    publication { places publishers { id label: name } date { text } }
+    publication { places publishers { id label: name } date { text earliest } }
     identifiers { scheme value valid qualifier }
     extraLanguages { language { label } usedFor }
     series { enumeration series { id label: title } }
@@ -28,8 +29,11 @@ graphql(`
     onlineLinks { url label note isCopy }
     originalScript { text }
     items(first: 4) { totalCount nodes { ...Copy } }
+    holdingsSummaries(first: 10) { nodes { id branch { name } location callNumber statement publicNote } }
   }
 `);
+
+const HideOrShow = lazy(async () => ({ default: (await import("../../staff/cataloging/hiding")).HideOrShow }));
 
 const HANDS: Record<string, string> = {
   trl: "Translated by",
@@ -62,14 +66,17 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
   const { nodes: copies, totalCount } = edition.items;
   const mayHold =
     totalCount > copies.length || copies.some(({ status }) => status !== "ONLINE" && status !== "REFERENCE");
+  // A date such as [19--] has no year, but says more than "n.d."
+  const approximate = publication?.date?.earliest ? <small>{publication.date.text}</small> : undefined;
   const inScript = edition.titles.find(({ script, full }) => script && !full.startsWith(edition.title));
   return (
     <li className="edition" aria-current={isChosen || undefined}>
-      <p className="edition-year">{edition.year ?? <abbr title="No date">n.d.</abbr>}</p>
+      <p className="edition-year">{edition.year ?? approximate ?? <abbr title="No date">n.d.</abbr>}</p>
       <div className="edition-body">
         <h3>
           <bdi>{edition.title}</bdi>
         </h3>
+        <HiddenMark of={edition} />
         {inScript && (
           <p className="title">
             <bdi>{inScript.full}</bdi>
@@ -92,11 +99,29 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
           </Opener>
           {mayHold && <Link href={address.with({ hold: edition.id })}>Hold this edition</Link>}
           {isCataloger && <Link href={`/staff/edit/${edition.id}`}>Edit</Link>}
+          {isCataloger && (
+            <Suspense>
+              <HideOrShow of={edition} look="plain" />
+            </Suspense>
+          )}
         </div>
       </div>
       <div className="edition-copies">
         <Copies id={edition.id} items={edition.items} />
-        {!edition.items.totalCount && !online.length && (
+        {edition.holdingsSummaries.nodes.map(({ id, branch, location, callNumber, statement, publicNote }) => (
+          <p key={id} className="copy">
+            <span className="status good">Held</span>
+            <span className="copy-place">
+              <span>
+                <Joined parts={[branch.name, callNumber, statement]} />
+              </span>{" "}
+              <span className="muted">
+                <Joined parts={[location, publicNote]} />
+              </span>
+            </span>
+          </p>
+        ))}
+        {!edition.items.totalCount && !edition.holdingsSummaries.nodes.length && !online.length && (
           <p className="muted">The library has no copy of this edition.</p>
         )}
         {online.slice(0, 2).map(({ url, label, note }, at) => (

@@ -8,6 +8,7 @@ import type { Option } from "../../forms/fields";
 import { accepted, Form } from "../../forms/form";
 import { type Finder, LookUp } from "../../forms/menus";
 import type { EditedQuery } from "../../generated/graphql";
+import { HiddenMark } from "../../reader/hidden";
 import { go } from "../../shell/navigation";
 import { Page } from "../../ui/page";
 import { EditionCopies } from "../copies/copy-form";
@@ -16,7 +17,9 @@ import { TabbedPage } from "../kit/tabbed-page";
 import { BibliographyEditor } from "./bibliography";
 import { EditionForm } from "./edition-form";
 import { AgentForm, HubForm, SubjectForm } from "./heading-forms";
+import { HideOrShow } from "./hiding";
 import { History } from "./history";
+import { MarcEditors } from "./marc-editor";
 import { OrganizeEdition, OrganizeHeading, OrganizeHub, OrganizeWork } from "./organize";
 import { EditionList, Relations } from "./relations";
 import { Sources } from "./sources";
@@ -26,11 +29,11 @@ const Edited = graphql(`
   query Edited($id: ID!) {
     node(id: $id) {
       __typename id
-      ... on Work { ...EditedWork hub { id } }
-      ... on Instance { ...EditedEdition ...Sources year work { id } }
-      ... on Agent { ...EditedAgent }
-      ... on Subject { ...EditedSubject }
-      ... on Hub { version title works(first: 100) { nodes { id title languages { label } } } }
+      ... on Work { ...EditedWork isSuppressed hub { id } }
+      ... on Instance { ...EditedEdition ...Sources isSuppressed year work { id } }
+      ... on Agent { ...EditedAgent isSuppressed }
+      ... on Subject { ...EditedSubject isSuppressed }
+      ... on Hub { version title isSuppressed works(first: 100) { nodes { id title languages { label } } } }
     }
   }
 `);
@@ -41,6 +44,10 @@ interface Editor {
   above?: [id: string, label: string];
   tabs: Record<string, ReactNode>;
 }
+
+const authorityRecords = (id: string): ReactNode => (
+  <MarcEditors entityId={id} empty="No MARC authority record has been imported for it." />
+);
 
 function editorOf(node: EditedQuery["node"]): Editor | undefined {
   switch (node?.__typename) {
@@ -67,6 +74,9 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
         above: [node.work.id, "Edit its work"],
         tabs: {
           description: <EditionForm edition={node} />,
+          marc: (
+            <MarcEditors entityId={node.id} empty="It did not come as a MARC record. Edit its description instead." />
+          ),
           copies: <EditionCopies id={node.id} />,
           source: <Sources edition={node} />,
           organize: <OrganizeEdition id={node.id} workId={node.work.id} merged={merged} />,
@@ -75,11 +85,19 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
     }
     case "Agent": {
       const organize = <OrganizeHeading id={node.id} noun="name" forms={[node.name, ...node.variantNames]} />;
-      return { kind: "Name", title: node.name, tabs: { description: <AgentForm agent={node} />, organize } };
+      return {
+        kind: "Name",
+        title: node.name,
+        tabs: { description: <AgentForm agent={node} />, authority: authorityRecords(node.id), organize },
+      };
     }
     case "Subject": {
       const organize = <OrganizeHeading id={node.id} noun="subject" forms={[node.label, ...node.variantLabels]} />;
-      return { kind: "Subject", title: node.label, tabs: { description: <SubjectForm subject={node} />, organize } };
+      return {
+        kind: "Subject",
+        title: node.label,
+        tabs: { description: <SubjectForm subject={node} />, authority: authorityRecords(node.id), organize },
+      };
     }
     case "Hub": {
       const members = node.works.nodes.map(({ id, title, languages }) => ({
@@ -111,11 +129,14 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
       </Page>
     );
   }
+  const shown = node && "isSuppressed" in node ? node : undefined;
+  const hasEditions = shown?.__typename === "Instance" || shown?.__typename === "Work";
   const actions = (
     <>
       {editor.above && <Link href={`/staff/edit/${editor.above[0]}`}>{editor.above[1]}</Link>}
+      {hasEditions && <HideOrShow of={shown} look="" />}
       <Link className="button" href={`/${id}`}>
-        See it as a reader
+        {shown?.isSuppressed ? "See it in the catalog" : "See it as a reader"}
       </Link>
     </>
   );
@@ -125,8 +146,11 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
       kicker={editor.kind}
       actions={actions}
       path={`/staff/edit/${id}`}
+      labels={{ marc: "MARC", authority: "Authority record" }}
       tabs={{ ...editor.tabs, history: <History entityId={id} /> }}
-    />
+    >
+      {shown && <HiddenMark of={shown} />}
+    </TabbedPage>
   );
 }
 

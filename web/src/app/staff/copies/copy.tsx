@@ -12,6 +12,7 @@ import { Select } from "../../forms/menus";
 import type { CopyFragment, ItemMark } from "../../generated/graphql";
 import { CopyPlace, CopyStatus } from "../../reader/stock";
 import { go } from "../../shell/navigation";
+import { HiddenMark } from "../../reader/hidden";
 import { Facts, Table } from "../../ui/lists";
 import { Missing, Page, Section } from "../../ui/page";
 import { toast } from "../../ui/toasts";
@@ -21,7 +22,8 @@ import { CopyForm } from "./copy-form";
 const One = graphql(`
   query OneCopy($id: ID!, $isClerk: Boolean!) {
     item(id: $id) {
-      ...EditedCopy mark lastLentOn instance { id } currentBranch { name } destination { name }
+      ...EditedCopy mark lastLentOn lastSeenOn earlierLoans importedStatus boundWith { id title }
+      instance { id isSuppressed } currentBranch { name } destination { name }
       loan @include(if: $isClerk) { patron { id name } }
       hold @include(if: $isClerk) { patron { id name } }
     }
@@ -40,6 +42,10 @@ const Delete = graphql(
 export const MARKS: { id: ItemMark; label: string }[] = [
   { id: "CIRCULATING", label: "Can be lent" },
   { id: "REFERENCE_ONLY", label: "For use in the library" },
+  { id: "RESTRICTED", label: "Restricted" },
+  { id: "ON_ORDER", label: "On order" },
+  { id: "IN_PROCESS", label: "In process" },
+  { id: "UNAVAILABLE", label: "Unavailable" },
   { id: "DAMAGED", label: "Damaged" },
   { id: "LOST", label: "Lost" },
   { id: "WITHDRAWN", label: "Withdrawn" },
@@ -101,7 +107,7 @@ export function CopyPage({ id }: { id: string }): ReactNode {
                   <Amount
                     name="charge"
                     label="Charge the borrower"
-                    hint="Leave it blank to charge its price. Only a librarian charges less."
+                    hint="Leave it blank to charge its replacement price, or else its price. Only a librarian charges less."
                   />
                 )}
               </>
@@ -114,15 +120,21 @@ export function CopyPage({ id }: { id: string }): ReactNode {
   );
   return (
     <Page title={copy.title} kicker={`Copy ${copy.barcode ?? ""}`} actions={actions}>
+      {copy.instance && <HiddenMark of={copy.instance} />}
       <Facts
         facts={[
           ["Status", <CopyStatus copy={copy} />],
+          ["Status in the imported file", copy.importedStatus],
           ["Where it stands", <CopyPlace copy={copy} />],
           ["Last seen at", copy.currentBranch.name],
           ["On its way to", copy.destination?.name],
           ["Lent to", who(copy.loan?.patron)],
           ["Set aside for", who(copy.hold?.patron)],
           ["Last lent", day(copy.lastLentOn)],
+          ["Last scanned", day(copy.lastSeenOn)],
+          ["Loans before it was imported", copy.earlierLoans ? String(copy.earlierLoans) : null],
+          ["Bound with", copy.boundWith.map(({ id, title }) => <Link href={`/${id}`}>{title}</Link>)],
+          ["Note for staff", copy.note && <span className="as-typed">{copy.note}</span>],
         ]}
       />
       <Section title="Details">
