@@ -136,7 +136,7 @@ on_both_databases! {
         assert_eq!([count("loan"), count("loan WHERE renewals = 1 AND returned_at IS NOT NULL")], [loans; 2]);
         assert_eq!(count("item"), 1 + deliveries);
         assert_eq!(count("catalog_change"), 2 * edits);
-        assert_eq!(super::servers::found(&town.server, "almanac") as usize, edits);
+        assert_eq!(crate::resilience::servers::found(&town.server, "almanac") as usize, edits);
         assert_eq!(town.of("Work", &work, "summaries"), format!("Summary {edits}"));
         let (answers, interrupted) = (&clients.answers, &clients.interrupted);
         println!("{kills} kills: {answers:?} writes, and {interrupted:?} requests that were sent again");

@@ -4,10 +4,10 @@ mod probes;
 mod staff;
 mod two_libraries;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::town::{Town, one};
-use crate::support::{Library, Marc, Server, User, at, book, eventually};
+use crate::support::{Library, Marc, Server, User, book, eventually};
 
 const HIDDEN: &str = "942 ##$cBK$n1";
 const SECRET_ISBN: &str = "9780804429573";

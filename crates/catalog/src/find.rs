@@ -9,7 +9,7 @@ use stemma_model::identifier::Identifier;
 use stemma_model::visibility::Viewer;
 
 use crate::tables::source_record::{self, Column};
-use crate::{lookup, visible};
+use crate::visible;
 
 /// Returns the oldest edition that has each typed number as a valid identifier, or else as a cancelled or mistyped one.
 pub async fn instances_by_identifier(db: &impl ConnectionTrait, texts: &[String]) -> Result<FxHashMap<String, Id>> {

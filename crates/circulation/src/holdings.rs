@@ -7,6 +7,7 @@ use stemma_db::listing::Listing;
 use stemma_db::{LoadModels, OwnedBy, Reader, Result, batch};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 
 use crate::Transaction;
 use crate::tables::{Branch, HoldingsSummary, Item, bound_title, branch, holdings_summary, is_among, item, subquery};
@@ -106,5 +107,5 @@ pub(crate) async fn follow(tx: &mut Transaction<'_>, moved: &ChangedEntities) ->
 
 /// Returns the edition that an id now leads to.
 pub(crate) async fn edition_of(tx: &Transaction<'_>, id: Id) -> Result<Option<Lineage>> {
-    Ok(Lineage::of(tx.db(), id).await?.filter(|it| it.id.kind() == Kind::Instance))
+    Ok(Lineage::of(tx.db(), id, Viewer::Staff).await?.filter(|it| it.id.kind() == Kind::Instance))
 }

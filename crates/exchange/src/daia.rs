@@ -99,7 +99,7 @@ impl CatalogReader {
         // A record that came from another Stemma has a number that looks like an id, and may be that of another edition.
         if let Some(id) = Id::parse(text)
             && matches!(id.kind(), Kind::Instance | Kind::Work)
-            && lineage::live(db, id).await?.is_some()
+            && visible::live(db, id, Viewer::Public).await?.is_some()
         {
             return Ok(Some(id));
         }

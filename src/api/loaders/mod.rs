@@ -136,7 +136,7 @@ impl Loaders {
         self.pending_loaders() > can_read.into_iter().filter(|is_pending| *is_pending).count()
     }
 
-    fn all(&self) -> [&dyn AnyLoader; 14] {
+    fn all(&self) -> [&dyn AnyLoader; 13] {
         [
             &self.feed,
             &self.identifiers,

@@ -9,7 +9,6 @@ use stemma_model::id::Id;
 use stemma_model::refusal::Code;
 use stemma_model::stated::{CopyField as Field, Shape, StatedCopy};
 use stemma_model::text::{digest, fold};
-use stemma_model::visibility::Viewer;
 
 use super::copy_values::CopyValues;
 use super::merge::{History, Merge, differences};

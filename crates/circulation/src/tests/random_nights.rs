@@ -4,10 +4,11 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use stemma_cataloging::edit::input::EditionInput;
 use stemma_cataloging::edit::{Command, Mode, Session, Target};
-use stemma_cataloging::{lineage, store};
+use stemma_cataloging::{store, visible};
 use stemma_db::listing::Listing;
 use stemma_model::entity::{Document, Instance};
 use stemma_model::id::{Id, Kind};
+use stemma_model::visibility::Viewer;
 use stemma_testing::{Backend, Marc, book};
 
 use super::*;
@@ -169,7 +170,8 @@ impl Library {
         let town = &self.town;
         let edition = async |record: usize| {
             let id = town.edition(TITLES[record]).await;
-            let (_, entity) = lineage::live(town.circulation.database.reader(), id).await.unwrap().unwrap();
+            let (_, entity) =
+                visible::live(town.circulation.database.reader(), id, Viewer::Staff).await.unwrap().unwrap();
             Instance::of(&entity).unwrap().description.clone()
         };
         let item = async |copy: usize| town.load::<Item>(self.copies[copy]).await;
