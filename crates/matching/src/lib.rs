@@ -18,6 +18,7 @@ pub mod list;
 pub mod loaded;
 pub mod normalize;
 mod profile;
+pub mod proposal;
 pub mod records;
 pub mod succession;
 #[cfg(test)]
