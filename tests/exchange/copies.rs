@@ -134,3 +134,34 @@ fn copies_come_back_from_an_export() {
     let public = exported(&site.library, "marcxml", &["--public"]);
     assert!(!public.contains("Grace") && !public.contains(">12.50<"), "{public}");
 }
+
+#[test]
+fn an_export_keeps_bound_withs_and_summaries_and_doubles_neither() {
+    let import = |library: &Library, file: &str| {
+        let output = library.importing("library", file.to_owned()).arg("--create-branches").output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    };
+    let holdings = |library: &Library| {
+        let fields = "items { nodes { barcode } } holdingsSummaries { nodes { branch { code } statement } }";
+        library.serve().editions(fields)
+    };
+    let export = |library: &Library| library.run(&["export", "--format", "marcxml"]).out;
+    let library = Library::new();
+    let records = [
+        book("1", "", "Ferns").with("852 ##$bNORTH$pB1"),
+        book("2", "", "Mosses").with("852 ##$bSOUTH").with("866 41$av.1-4").with("852 ##$bNORTH$pB1"),
+        book("h", "", "").kind("y ").with("004 1").with("852 ##$bSOUTH$hQ1").with("866 41$av.1-40"),
+    ];
+    import(&library, &Marc::file(&records));
+    let expected = holdings(&library);
+    assert_eq!(at(&expected["1"], "holdingsSummaries.nodes.statement"), ["v.1-40"]);
+    assert_eq!(at(&expected["2"], "holdingsSummaries.nodes.statement"), ["v.1-4"]);
+    assert_eq!(at(&expected["2"], "items.nodes.barcode"), ["B1"]);
+
+    let file = export(&library);
+    for library in [library, Library::new()] {
+        import(&library, &file);
+        assert_eq!(holdings(&library), expected);
+        assert_eq!(export(&library).matches("<datafield").count(), file.matches("<datafield").count());
+    }
+}

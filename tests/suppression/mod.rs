@@ -1,5 +1,6 @@
 //! Editions that are hidden from the public, through the server, its protocols and its exports.
 
+mod holdings;
 mod probes;
 mod staff;
 mod two_libraries;

@@ -163,6 +163,10 @@ fn the_public_sees_a_library_that_never_had_the_hidden_records() {
             json!({ "instanceId": edition_of(&town, number), "branchId": town.south, "barcode": number }),
         );
     }
+    // A public edition has a copy that is hidden by itself.
+    let own_copy =
+        json!({ "instanceId": town.edition("tides"), "branchId": town.south, "barcode": "zeb", "isHidden": true });
+    let hidden_copy = town.creates("item", own_copy);
     town.lend("z2", "b");
     town.hold(&edition_of(&town, "z2"), "c");
 
@@ -182,6 +186,9 @@ fn the_public_sees_a_library_that_never_had_the_hidden_records() {
     // Once the records are shown, every kind of request tells of them. So the probes do reach what they should.
     let selection = json!({ "matching": { "source": "secret" } });
     assert_eq!(town.does("instancesUnsuppress", selection.clone(), "count"), "3");
+    let hide_copy =
+        |is_hidden: bool| town.does("itemUpdate", json!({ "itemId": hidden_copy, "isHidden": is_hidden }), "");
+    hide_copy(false);
     let tells = |path: &str| town.server.get(path).body.to_lowercase().contains(SECRET);
     for start in ["/sru?query=zebra", "/oai?verb=ListRecords", "/sparql", "/daia", "/w", "/i", "/a", "/s"] {
         assert!(probes.paths.iter().any(|path| path.starts_with(start) && tells(path)), "{start}");
@@ -190,6 +197,7 @@ fn the_public_sees_a_library_that_never_had_the_hidden_records() {
 
     // Hiding what has been public leaves no trace either, and a patron sees no more than a stranger.
     assert_eq!(town.does("instancesSuppress", selection, "count"), "3");
+    hide_copy(true);
     let probes = probes.without_history();
     let expected = probes.run(&never, &never_server, &never_server.user(&patron));
     assert_same(&probes.run(&town.library, &town.server, &town.server.user(&patron)), &expected);

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sea_orm::sea_query::SelectStatement;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select};
 use stemma_db::batch::among;
 use stemma_db::{Load, OwnedBy, Reader, Result};
@@ -107,12 +108,17 @@ pub async fn instances_by_identifier(
 /// Returns the name of every source that has a record which is not suppressed, in order.
 pub async fn public_sources(db: &impl ConnectionTrait) -> Result<Vec<String>> {
     use source_record::Column::{InstanceId, Source};
-    let suppressed = QueryTrait::into_query(find_suppressed().select_only().column(Column::Id));
-    let is_public = sea_orm::Condition::any().add(InstanceId.is_null()).add(InstanceId.not_in_subquery(suppressed));
+    let is_public =
+        sea_orm::Condition::any().add(InstanceId.is_null()).add(InstanceId.not_in_subquery(suppressed_ids()));
     let query = source_record::Entity::find().select_only().column(Source).distinct().filter(is_public);
     let mut sources: Vec<String> = query.into_tuple().all(db).await?;
     sources.sort();
     Ok(sources)
+}
+
+/// Returns a subquery for the ids of all suppressed entities.
+pub fn suppressed_ids() -> SelectStatement {
+    QueryTrait::into_query(find_suppressed().select_only().column(Column::Id))
 }
 
 /// Returns whether the public sees any entity differently than staff do.

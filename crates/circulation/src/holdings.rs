@@ -1,8 +1,10 @@
 //! Holdings that are not copies of their own: titles that are bound in another's copy, and summaries of holdings.
 
+use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder};
 use stemma_cataloging::dependents::ChangedEntities;
 use stemma_cataloging::lineage::Lineage;
+use stemma_cataloging::visible;
 use stemma_db::listing::Listing;
 use stemma_db::{LoadModels, OwnedBy, Reader, Result, batch};
 use stemma_model::distinct;
@@ -23,7 +25,7 @@ impl Item {
 }
 
 /// Lists the copies of a hub, a work or an edition by call number, with those in which it is bound.
-pub async fn items_of_title(db: &dyn Reader, title: Id, branch: Option<Id>) -> Result<Listing<Item>> {
+pub async fn items_of_title(db: &dyn Reader, title: Id, branch: Option<Id>, viewer: Viewer) -> Result<Listing<Item>> {
     let (own, bound) = match title.kind() {
         Kind::Hub => (item::Column::FamilyId, bound_title::Column::FamilyId),
         Kind::Work => (item::Column::WorkId, bound_title::Column::WorkId),
@@ -33,18 +35,42 @@ pub async fn items_of_title(db: &dyn Reader, title: Id, branch: Option<Id>) -> R
     let items = match bound_title::Entity::find().owned_by(bound, &[title]).load_count(db).await? {
         0 => Listing::owned_by(own, title),
         _ => {
-            let is_bound = item::Column::Id.in_subquery(subquery(bound_title::Column::ItemId, bound.eq(title)));
+            let mut items = subquery(bound_title::Column::ItemId, bound.eq(title));
+            // A public work must not list a copy for the sake of a suppressed edition.
+            if viewer == Viewer::Public {
+                items.and_where(bound_title::Column::InstanceId.not_in_subquery(visible::suppressed_ids()));
+            }
+            let is_bound = item::Column::Id.in_subquery(items);
             Listing::all().filter(Condition::any().add(own.eq(title)).add(is_bound))
         }
     };
     Ok(crate::lists::in_shelf_order(items, branch))
 }
 
+/// Returns each of some editions that is bound in another's copy, with the id of that copy.
+pub async fn bindings(db: &dyn Reader, editions: &[Id]) -> Result<Vec<(Id, Id)>> {
+    let titles = bound_title::Entity::find().owned_by(bound_title::Column::InstanceId, editions).load(db).await?;
+    Ok(distinct(titles.iter().filter_map(|title| Some((title.instance_id?, title.item_id)))))
+}
+
 /// Lists the summaries of an edition's holdings at the branches that exist.
 pub fn summaries_of_edition(edition: Id) -> Listing<HoldingsSummary> {
+    Listing::owned_by(holdings_summary::Column::InstanceId, edition).filter(is_at_live_branch())
+}
+
+/// Loads the summaries of some editions' holdings at the branches that exist, oldest first.
+pub async fn summaries_of_editions(db: &dyn Reader, editions: &[Id]) -> Result<Vec<HoldingsSummary>> {
+    let summaries = holdings_summary::Entity::find().filter(is_at_live_branch());
+    summaries
+        .order_by_asc(holdings_summary::Column::Id)
+        .owned_by(holdings_summary::Column::InstanceId, editions)
+        .load(db)
+        .await
+}
+
+fn is_at_live_branch() -> Expr {
     let branches = subquery(branch::Column::Id, <Branch as stemma_db::Record>::is_live());
-    Listing::owned_by(holdings_summary::Column::InstanceId, edition)
-        .filter(holdings_summary::Column::BranchId.in_subquery(branches))
+    holdings_summary::Column::BranchId.in_subquery(branches)
 }
 
 /// Stores that an edition is bound in a copy, with the work and the family that the edition now has.

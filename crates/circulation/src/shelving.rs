@@ -99,7 +99,8 @@ impl ShelvingCache {
     fn insert(&mut self, family: Id, stock: &Stock, shelves: &FxHashMap<Id, Shelf>) {
         let free: Vec<Id> = stock.free().iter().map(|copy| copy.id).collect();
         let mut spots = FxHashMap::<Id, Vec<CopyLocation>>::default();
-        for copy in stock.copies.iter().filter(|copy| copy.status.is_held()) {
+        // The public and staff share this cache, so a hidden copy is in neither's facets.
+        for copy in stock.copies.iter().filter(|copy| copy.status.is_held() && !copy.is_hidden) {
             let Some(edition) = copy.edition_id() else { continue };
             let shelf = copy.shelf.and_then(|id| shelves.get(&id));
             let places =

@@ -2,18 +2,24 @@
 
 use rustc_hash::FxHashMap;
 use sea_orm::{ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use stemma_circulation::holdings;
 use stemma_circulation::tables::{Collection, Item, ItemCondition, ItemType, Whereabouts, branch, item};
 use stemma_db::{LoadModels, OwnedBy, Record};
-use stemma_formats::write::marc::PrivateCopyDetails;
+use stemma_formats::write::marc::{HoldingsSummary, PrivateCopyDetails};
+use stemma_model::copy::PublicCopy;
+use stemma_model::distinct;
 use stemma_model::id::Id;
 
 use crate::{CatalogReader, Result};
 
 impl CatalogReader {
-    /// Returns what only the library itself may see of each copy of some editions.
-    pub(crate) async fn particulars(&self, editions: &[Id]) -> Result<FxHashMap<Id, PrivateCopyDetails>> {
+    /// Returns what only the library itself may see of some copies.
+    pub(crate) async fn particulars(&self, copies: &[Id]) -> Result<FxHashMap<Id, PrivateCopyDetails>> {
+        if copies.is_empty() {
+            return Ok(FxHashMap::default());
+        }
         let db = self.database.reader();
-        let items = Item::find_live().owned_by(item::Column::InstanceId, editions).load(db).await?;
+        let items = Item::find_live().owned_by(item::Column::Id, copies).load(db).await?;
         let branches = branch::Entity::find().load(db).await?;
         let mut codes = FxHashMap::default();
         codes.extend(ItemType::find_live().load(db).await?.into_iter().map(|it| (it.id, it.code)));
@@ -43,6 +49,41 @@ impl CatalogReader {
             (item.id, details)
         };
         Ok(items.into_iter().map(entry).collect())
+    }
+
+    /// Returns the copies of other editions that some editions are bound in, each as a copy of the bound edition.
+    pub(crate) async fn bound_copies(&self, editions: &[Id]) -> Result<Vec<PublicCopy>> {
+        let bindings = holdings::bindings(self.database.reader(), editions).await?;
+        if bindings.is_empty() {
+            return Ok(Vec::new());
+        }
+        let copies = self.copies.by_ids(&self.database, &distinct(bindings.iter().map(|(_, copy)| *copy))).await?;
+        let copies: FxHashMap<Id, PublicCopy> = copies.into_iter().map(|copy| (copy.id, copy)).collect();
+        let under_edition = |(edition, id): (Id, Id)| Some(PublicCopy { edition, ..copies.get(&id)?.clone() });
+        Ok(bindings.into_iter().filter_map(under_edition).collect())
+    }
+
+    /// Returns the summaries of some editions' holdings, by edition.
+    pub(crate) async fn holdings_summaries(&self, editions: &[Id]) -> Result<FxHashMap<Id, Vec<HoldingsSummary>>> {
+        let db = self.database.reader();
+        let rows = holdings::summaries_of_editions(db, editions).await?;
+        let branch_ids = distinct(rows.iter().map(|row| row.branch_id));
+        let branches = branch::Entity::find().owned_by(branch::Column::Id, &branch_ids).load(db).await?;
+        let mut summaries = FxHashMap::<Id, Vec<HoldingsSummary>>::default();
+        for row in rows {
+            let branch = branches.iter().find(|branch| branch.id == row.branch_id);
+            let Some((edition, branch)) = row.instance_id.zip(branch) else { continue };
+            summaries.entry(edition).or_default().push(HoldingsSummary {
+                id: row.id,
+                branch_code: branch.code.clone(),
+                branch_name: branch.name.clone(),
+                location: row.location,
+                call_number: row.call_number,
+                statement: row.statement,
+                public_note: row.public_note,
+            });
+        }
+        Ok(summaries)
     }
 
     /// Returns a message for each copy that the library holds and no record can list, since it has no edition.

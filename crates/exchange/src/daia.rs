@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use sea_orm::{EntityTrait, QueryFilter, QueryOrder};
 use serde_json::{Value, json};
 use stemma_cataloging::{find, visible};
+use stemma_circulation::holdings;
 use stemma_circulation::stock::{ItemStatus, Stock};
 use stemma_circulation::tables::{Branch, HoldStatus, Item, ItemCondition, Shelf, branch, item, shelf};
 use stemma_db::{LoadModels, OwnedBy, Reader, Record};
@@ -32,6 +33,8 @@ struct Document<'a> {
 /// The copies of some editions, with all that is needed to describe them.
 struct Holdings {
     items: Vec<Item>,
+    /// The editions that are bound in another's copy, each with that copy.
+    bindings: Vec<(Id, Id)>,
     stocks: FxHashMap<Id, Stock>,
     /// The copies that can be lent, and that no hold needs.
     free: Vec<Id>,
@@ -103,11 +106,11 @@ impl CatalogReader {
         {
             return Ok(Some(id));
         }
-        if let Some(id) = find::instance_of_record(db, DEFAULT_SOURCE, text).await?.or_else(|| Id::parse(text)) {
+        if let Some(id) = self.public_edition_of_record(DEFAULT_SOURCE, text).await?.or_else(|| Id::parse(text)) {
             return Ok(Some(id));
         }
         if let Some((source, number)) = text.split_once(':')
-            && let Some(id) = find::instance_of_record(db, source, number).await?
+            && let Some(id) = self.public_edition_of_record(source, number).await?
         {
             return Ok(Some(id));
         }
@@ -115,19 +118,26 @@ impl CatalogReader {
         Ok(visible::instances_by_identifier(db, &[number], Viewer::Public).await?.into_values().next())
     }
 
+    /// The number of a suppressed record is passed over, since it may also be the ISBN of a public one.
+    async fn public_edition_of_record(&self, source: &str, number: &str) -> Result<Option<Id>> {
+        let db = self.database.reader();
+        let Some(id) = find::instance_of_record(db, source, number).await? else { return Ok(None) };
+        Ok(visible::live(db, id, Viewer::Public).await?.map(|(id, _)| id))
+    }
+
     fn daia_document(&self, document: &Document, holdings: &Holdings) -> Value {
         let items: Vec<Value> = holdings
             .items
             .iter()
-            .filter(|item| item.instance_id == Some(document.edition))
+            .filter(|item| item.instance_id == Some(document.edition) || holdings.is_bound_in(document.edition, item))
             .filter(|item| document.copy.is_none_or(|copy| copy == item.id))
-            .map(|item| self.daia_item(item, holdings))
+            .map(|item| self.daia_item(item, document.edition, holdings))
             .collect();
         let uri = self.uri(document.edition);
         json!({ "id": uri, "href": uri, "requested": document.requested, "about": document.title, "item": items })
     }
 
-    fn daia_item(&self, item: &Item, holdings: &Holdings) -> Value {
+    fn daia_item(&self, item: &Item, edition: Id, holdings: &Holdings) -> Value {
         let uri = self.uri(item.id);
         let branch = holdings.branches.iter().find(|branch| branch.id == item.branch_id);
         let shelf = holdings.shelves.iter().find(|shelf| Some(shelf.id) == item.shelf_id);
@@ -135,12 +145,14 @@ impl CatalogReader {
             ItemStatus::Online => Services::of_online_copy(item, &uri),
             _ => Services::of_physical_copy(item, branch, holdings),
         };
+        let part =
+            if item.instance_id == Some(edition) { item.volume.as_ref().map(|_| "narrower") } else { Some("broader") };
         without_nulls(json!({
             "id": uri,
             "href": uri,
             "label": item.call_number,
             "about": item.volume,
-            "part": item.volume.as_ref().map(|_| "narrower"),
+            "part": part,
             "department": branch.map(|branch| json!({ "content": branch.name })),
             "storage": shelf.map(|shelf| json!({ "content": shelf.name })),
             "available": services.available,
@@ -152,7 +164,11 @@ impl CatalogReader {
 impl Holdings {
     async fn load(db: &dyn Reader, editions: &[Id], now: Timestamp) -> Result<Self> {
         let live_items = Item::find_live().filter(item::is_public()).order_by_asc(item::Column::Id);
-        let mut items = live_items.owned_by(item::Column::InstanceId, editions).load(db).await?;
+        let mut items = live_items.clone().owned_by(item::Column::InstanceId, editions).load(db).await?;
+        let bindings = holdings::bindings(db, editions).await?;
+        let mut bound = distinct(bindings.iter().map(|(_, copy)| *copy));
+        bound.retain(|id| items.iter().all(|item| item.id != *id));
+        items.extend(live_items.owned_by(item::Column::Id, &bound).load(db).await?);
         items.retain(|item| item.status() != ItemStatus::Withdrawn);
 
         let family_ids = distinct(items.iter().map(|item| item.family_id));
@@ -161,11 +177,16 @@ impl Holdings {
         let stocks = Stock::of_each(db, &family_ids, now).await?;
         Ok(Self {
             items,
+            bindings,
             free: stocks.values().flat_map(Stock::free).map(|copy| copy.id).collect(),
             stocks,
             branches: branch::Entity::find().owned_by(branch::Column::Id, &branch_ids).load(db).await?,
             shelves: shelf::Entity::find().owned_by(shelf::Column::Id, &shelf_ids).load(db).await?,
         })
+    }
+
+    fn is_bound_in(&self, edition: Id, item: &Item) -> bool {
+        self.bindings.contains(&(edition, item.id))
     }
 
     /// Counts the holds that a copy serves, or could serve.

@@ -8,7 +8,7 @@ use stemma_cataloging::records::original::{self, OriginalRecord};
 use stemma_cataloging::{renames, visible};
 use stemma_formats::marc::record::Record;
 use stemma_formats::write::Edition;
-use stemma_formats::write::marc::{self, Audience, PrivateCopyDetails, Source};
+use stemma_formats::write::marc::{self, Audience, HoldingsSummary, PrivateCopyDetails, Source};
 use stemma_model::copy::PublicCopy;
 use stemma_model::description::{Description, Placement};
 use stemma_model::distinct;
@@ -44,12 +44,15 @@ impl CatalogReader {
             entities.add(visible::load_dated(db, &hubs, Viewer::Staff).await?);
         }
         let mut copies = self.copies.of_editions(&self.database, ids).await?;
+        copies.extend(self.bound_copies(ids).await?);
         copies.sort_by_key(|copy| (copy.edition, copy.id));
-        let particulars = if audience == Audience::Owner && !copies.is_empty() {
-            self.particulars(ids).await?
-        } else {
-            FxHashMap::default()
-        };
+        copies.dedup_by_key(|copy| (copy.edition, copy.id));
+        let mut particulars = FxHashMap::default();
+        let mut summaries = FxHashMap::default();
+        if audience == Audience::Owner {
+            particulars = self.particulars(&distinct(copies.iter().map(|copy| copy.id))).await?;
+            summaries = self.holdings_summaries(ids).await?;
+        }
         let batch = Batch {
             reader: self,
             entities,
@@ -60,6 +63,7 @@ impl CatalogReader {
             stated_by_editions,
             copies,
             particulars,
+            summaries,
         };
         let mut records = Vec::with_capacity(ids.len());
         for &id in ids {
@@ -139,6 +143,8 @@ struct Batch<'a> {
     /// The copies, sorted by edition.
     copies: Vec<PublicCopy>,
     particulars: FxHashMap<Id, PrivateCopyDetails>,
+    /// The summaries of holdings, by edition.
+    summaries: FxHashMap<Id, Vec<HoldingsSummary>>,
 }
 
 impl Batch<'_> {
@@ -170,6 +176,7 @@ impl Batch<'_> {
         let changed_at = copies.iter().map(|copy| copy.changed_at).fold(described_at, Ord::max);
         let mut record = marc::record(&edition, source, copies, &self.particulars, changed_at, audience);
         if audience == Audience::Owner {
+            marc::add_summaries(&mut record, self.summaries.get(&id).map_or(&[], Vec::as_slice));
             for duplicate in duplicates().filter_map(|id| self.current.get(&id)) {
                 marc::preserve_duplicate(&mut record, duplicate.record.clone());
             }

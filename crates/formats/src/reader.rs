@@ -196,8 +196,10 @@ fn open_source(
         input = transcode(input, encoding);
         stated = Some(UTF_8);
     }
+    // In MARC only the doubtful records are rejected, so that one damaged byte does not keep out a whole catalog.
     if stated.is_none()
-        && !matches!(format, InputFormat::Iso2709 | InputFormat::Workbook)
+        && !decodes_by_record
+        && !matches!(format, InputFormat::Mrk | InputFormat::Workbook)
         && let Some(doubt) = charset::doubt_at_start(&mut input)
     {
         return Err(OpenError::Unusable(doubt));

@@ -75,6 +75,10 @@ impl PersonalName {
         if text.contains(',') { Self::parse(text) } else { Self::whole(text) }
     }
 
+    pub fn with_suffix(self, suffix: String) -> Self {
+        Self { suffix, ..self }
+    }
+
     /// Returns whether the name is one that has no parts, such as `Homer`.
     pub fn is_whole(&self) -> bool {
         self.given.is_empty() && self.dropping_particle.is_empty()
@@ -126,7 +130,7 @@ impl PersonalName {
             [initials] if has_lower_case(&family) && !initials.contains('.') && are_initials(initials) => {
                 with_periods(initials)
             }
-            _ => given.join(" "),
+            _ => join_given(given),
         };
         Self {
             given,
@@ -171,7 +175,7 @@ impl PersonalName {
         let capitalized = words[1..start].iter().rev().take_while(|word| is_particle(word)).count();
         let given_end = first_small.map_or(start, |at| at + 1).min(start - capitalized);
         let (given, family) = words.split_at(given_end);
-        Self { given: given.join(" "), is_direct: true, ..Self::family_first(family, &[]) }
+        Self { given: join_given(given), is_direct: true, ..Self::family_first(family, &[]) }
     }
 }
 
@@ -229,6 +233,13 @@ fn are_initials(word: &str) -> bool {
     (1..=2).contains(&count) || count > 2 && (periods + 1 >= count || count <= 4 && vowels < 2)
 }
 
+/// Joins given names, and sets apart the initials in a word such as `A.B.`
+fn join_given(words: &[&str]) -> String {
+    let is_run_together = |word: &str| word.trim_end_matches('.').contains('.') && are_initials(word);
+    let spelled = words.iter().map(|word| if is_run_together(word) { with_periods(word) } else { (*word).to_owned() });
+    spelled.collect::<Vec<_>>().join(" ")
+}
+
 /// Turns `AB` into `A. B.`, and `J-P` into `J.-P.`
 fn with_periods(initials: &str) -> String {
     let mut spelled = String::new();
@@ -279,6 +290,8 @@ mod tests {
             ("Okoro A.B.", "A. B.|||Okoro|"),
             ("Okoro A. B.", "A. B.|||Okoro|"),
             ("Okoro, AB", "A. B.|||Okoro|"),
+            ("Okoro, A.B.", "A. B.|||Okoro|"),
+            ("A.B. Okoro", "A. B.|||Okoro|"),
             ("Wang X", "X.|||Wang|"),
             ("Ferro J.-P.", "J.-P.|||Ferro|"),
             ("Reed MD", "M. D.|||Reed|"),

@@ -166,7 +166,8 @@ impl HubStock {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
-        let items = holdings::items_of_title(RequestContext::of(ctx).db(), self.0.id, branch_id.parse_id()).await?;
+        let request = RequestContext::of(ctx);
+        let items = holdings::items_of_title(request.db(), self.0.id, branch_id.parse_id(), request.viewer()).await?;
         Connection::from_rows(items, first, after)
     }
 }
@@ -191,7 +192,8 @@ impl WorkStock {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
-        let items = holdings::items_of_title(RequestContext::of(ctx).db(), self.0.id, branch_id.parse_id()).await?;
+        let request = RequestContext::of(ctx);
+        let items = holdings::items_of_title(request.db(), self.0.id, branch_id.parse_id(), request.viewer()).await?;
         Connection::from_rows(items, first, after)
     }
 }
@@ -216,7 +218,8 @@ impl InstanceStock {
         #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
-        let items = holdings::items_of_title(RequestContext::of(ctx).db(), self.0.id, branch_id.parse_id()).await?;
+        let request = RequestContext::of(ctx);
+        let items = holdings::items_of_title(request.db(), self.0.id, branch_id.parse_id(), request.viewer()).await?;
         Connection::from_rows(items, first, after)
     }
 

@@ -42,6 +42,14 @@ impl Intake<'_> {
             import_key,
             import_id: self.run.import,
         };
+        if former.is_none()
+            && let Some(same) = find_same(tx, &summary).await?
+        {
+            if same.source == summary.source {
+                tx.save(&HoldingsSummary { import_id: summary.import_id, ..same }).await?;
+            }
+            return Ok(ImportResult::Accepted(Outcome::Unchanged, std::mem::take(&mut self.warnings)));
+        }
         tx.save(&summary).await?;
         let (outcome, change) = match former {
             None => (Outcome::Created, Some(Change::Created)),
@@ -55,4 +63,11 @@ impl Intake<'_> {
         }
         Ok(ImportResult::Accepted(outcome, std::mem::take(&mut self.warnings)))
     }
+}
+
+/// Finds a summary that says the same of the same edition. An export lists it under another key than its source did.
+async fn find_same(tx: &Transaction<'_>, summary: &HoldingsSummary) -> Result<Option<HoldingsSummary>> {
+    let said = |it: &HoldingsSummary| (it.branch_id, [&it.location, &it.call_number, &it.statement].map(Clone::clone));
+    let others = holdings::summaries_of_editions(tx.db(), summary.instance_id.as_slice()).await?;
+    Ok(others.into_iter().find(|other| said(other) == said(summary)))
 }

@@ -38,6 +38,8 @@ pub struct ItemSummary {
     pub status: ItemStatus,
     /// Whether the copy is physical and has no lasting mark against lending it.
     pub circulates: bool,
+    /// Whether the copy itself is hidden from the public, whatever its edition is.
+    pub is_hidden: bool,
     /// The volume, folded for comparison.
     pub volume: Option<String>,
     pub hold: Option<Id>,
@@ -98,6 +100,7 @@ impl From<&Item> for ItemSummary {
             shelf: item.shelf_id,
             status: item.status(),
             circulates: item.mark.will_circulate() && !item.kind.is_digital(),
+            is_hidden: item.is_hidden,
             volume: item.volume.as_deref().map(volume_key),
             hold: item.hold_id,
             due_at: item.due_at,
@@ -113,7 +116,8 @@ impl ItemSummary {
 
     /// Whether a viewer may know of the copy, as [`Item::is_seen_by`] says of its whole row.
     pub fn is_seen_by(&self, viewer: Viewer) -> bool {
-        viewer == Viewer::Staff || !self.edition.as_ref().is_some_and(|edition| edition.suppressed)
+        let is_suppressed = self.edition.as_ref().is_some_and(|edition| edition.suppressed);
+        viewer == Viewer::Staff || !(is_suppressed || self.is_hidden)
     }
 
     pub fn edition_id(&self) -> Option<Id> {

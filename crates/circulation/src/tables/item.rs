@@ -117,7 +117,7 @@ impl Record for Model {
 impl Model {
     /// Whether the public may know of the copy. [`is_public`] is the same test in SQL.
     pub fn is_public(&self) -> bool {
-        !self.edition_suppressed
+        !self.edition_suppressed && !self.is_hidden
     }
 
     pub fn is_seen_by(&self, viewer: Viewer) -> bool {
@@ -127,7 +127,7 @@ impl Model {
 
 /// The condition that the public may know of a copy.
 pub fn is_public() -> Condition {
-    Condition::all().add(Column::EditionSuppressed.eq(false))
+    Condition::all().add(Column::EditionSuppressed.eq(false)).add(Column::IsHidden.eq(false))
 }
 
 /// The condition that a viewer may know of a copy.

@@ -4,6 +4,7 @@ use sea_orm::{EntityTrait, QuerySelect};
 use stemma_cataloging::dependents::Dependents;
 use stemma_db::listing::Listing;
 use stemma_db::{Load, Record};
+use stemma_model::visibility::Viewer;
 use stemma_testing::{Backend, Marc, book};
 
 use super::*;
@@ -69,7 +70,8 @@ impl Town {
     }
 
     async fn copies_of(&self, number: &str) -> Vec<Item> {
-        self.list(holdings::items_of_title(self.db(), self.edition(number).await, None).await.unwrap()).await
+        self.list(holdings::items_of_title(self.db(), self.edition(number).await, None, Viewer::Staff).await.unwrap())
+            .await
     }
 
     async fn barcodes_of(&self, number: &str) -> Vec<String> {

@@ -123,7 +123,12 @@ impl Name {
         if agent.kind != HeadingKind::Agent(AgentKind::Person) {
             return Self::Literal(one_line(&agent.label));
         }
-        let name = agent.person().unwrap_or_else(|| PersonalName::parse_controlled(name_and_dates(&agent.label).0));
+        let labelled = PersonalName::parse_controlled(name_and_dates(&agent.label).0);
+        // `Jr.` may be only in the label, as it is when MARC gives it in `$c`.
+        let name = match agent.person() {
+            Some(name) if name.suffix.is_empty() => name.with_suffix(labelled.suffix),
+            name => name.unwrap_or(labelled),
+        };
         if name.is_whole() { Self::Literal(one_line(&name.full_family())) } else { Self::Person(name) }
     }
 }
@@ -152,7 +157,7 @@ fn pages(numbering: &str, first_number: Option<u32>) -> Option<Pages> {
         let (_, range) = numbering.rsplit_once("p. ").filter(|(before, _)| !before.ends_with(char::is_alphabetic))?;
         Some(page(range)).filter(|first| first.contains(|letter: char| letter.is_ascii_digit()))
     };
-    let first = first_number.map(|number| number.to_string()).or_else(captioned)?;
+    let first = captioned().or(first_number.map(|number| number.to_string()))?;
     let last = numbering.rsplit_once(&format!("{first}-")).map(|(_, rest)| page(rest.trim_start_matches('-')));
     Some(Pages { first, last: last.filter(|last| !last.is_empty()) })
 }

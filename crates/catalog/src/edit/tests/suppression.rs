@@ -144,7 +144,8 @@ async fn assert_hidden_records_leave_no_trace(backend: Backend, steps: Vec<(Stri
     for (number, step) in steps {
         match step {
             Step::Import { record, is_hidden } => {
-                catalog.load(&[if is_hidden { record.clone().with(HIDDEN) } else { record.clone() }]).await;
+                let file = Marc::file(&[if is_hidden { record.clone().with(HIDDEN) } else { record.clone() }]);
+                catalog.import_with(&file, |run| run.policy.replaces_unrelated = true).await;
                 records.insert(number, record);
             }
             Step::Delete => {

@@ -64,6 +64,7 @@ pub fn read(record: &Record, reader: &mut FieldReader<'_>) -> Vec<StatedCopy> {
     let mut locations = Locations::of(record, reader);
     let mut copies = Vec::new();
     let mut locations_seen = 0_usize;
+    let is_exported = record.fields.iter().any(is_own_export);
     for field in &record.fields {
         let preceding = locations_seen.saturating_sub(1);
         match field.tag.as_str() {
@@ -75,6 +76,9 @@ pub fn read(record: &Record, reader: &mut FieldReader<'_>) -> Vec<StatedCopy> {
                 add_materials(&mut copy, field);
                 copies.push(locations.place(copy, field, volume.is_some(), preceding));
             }
+            "866" if is_own_export(field) => locations.add_own_summary(field),
+            // These are the original record's, and belong to locations that the export has replaced.
+            "863" | "864" | "865" | "866" | "867" | "868" if is_exported => {}
             "863" | "864" | "865" if enumeration.has_item(field) => {}
             "863" | "864" | "865" if field.first('p').is_some() => {
                 let mut copy = apply(field, PIECE);
@@ -98,9 +102,15 @@ pub fn read(record: &Record, reader: &mut FieldReader<'_>) -> Vec<StatedCopy> {
     copies
 }
 
-/// Returns whether Stemma wrote an 876. Its `$8` then leads to an 852, whatever else the record has.
-fn is_own_export(item: &Field) -> bool {
-    item.first('a').and_then(Id::parse).is_some_and(|id| id.kind() == Kind::Item)
+/// Returns whether a field is an 876 or an 866 that Stemma wrote. Its `$8` then leads to an 852, whatever else the record
+/// has.
+pub fn is_own_export(field: &Field) -> bool {
+    let (code, kind) = match field.tag.as_str() {
+        "876" => ('a', Kind::Item),
+        "866" => ('9', Kind::HoldingsSummary),
+        _ => return false,
+    };
+    field.first(code).and_then(Id::parse).is_some_and(|id| id.kind() == kind)
 }
 
 fn read_item(field: &Field, reader: &mut FieldReader<'_>) -> StatedCopy {
@@ -175,6 +185,12 @@ impl<'a> Locations<'a> {
             location.has_item = true;
         }
         copy
+    }
+
+    fn add_own_summary(&mut self, field: &Field) {
+        if let Some(&index) = link_number(field).and_then(|number| self.by_link.get(number)) {
+            self.all[index].statements.push(field.first('a').unwrap_or_default().into());
+        }
     }
 
     fn add_statement(&mut self, index: usize, label: &str, text: &str, field: &Field) {

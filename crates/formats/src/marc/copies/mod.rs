@@ -6,6 +6,7 @@ mod systems;
 #[cfg(test)]
 mod tests;
 
+pub use self::holdings::is_own_export;
 pub use self::rules::CopyMapping;
 use self::rules::FieldReader;
 pub use self::rules::UnreadSubfields;

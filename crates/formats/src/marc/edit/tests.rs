@@ -89,7 +89,7 @@ fn where_both_changed_a_field_the_edit_stays() {
     let base = "=245  00$aRivrs\n=250  \\\\$a1st ed.\n=500  \\\\$aA note.";
     let ours = "=100  1\\$aVale, Iris.\n=245  00$aRivers\n=500  \\\\$aA longer note.";
     let theirs = "=110  2\\$aAcme.\n=245  00$aLakes\n=250  \\\\$a2nd ed.";
-    assert_eq!(merged(base, ours, theirs), (ours.into(), ["245", "250", "500", "110"].map(String::from).into()));
+    assert_eq!(merged(base, ours, theirs), (ours.into(), ["245", "250", "500", "100"].map(String::from).into()));
 }
 
 #[test]

@@ -40,7 +40,8 @@ impl BibtexEntry {
         let mut entry = Self::default();
         let fields_start = entry.read_head(text);
         let (source, added) = standard_form(&text[fields_start..]);
-        let result = entry.read_fields(&source, macros, max_bytes).map_err(|error| {
+        let parsed = RawBibliography::parse(&source).map_err(|error| explain(&error, &source, &added));
+        let result = parsed.and_then(|parsed| entry.read_fields(&parsed, macros, max_bytes)).map_err(|error| {
             let offset = error.offset - added.partition_point(|&at| at < error.offset);
             let offset = fields_start + offset.saturating_sub(PLACEHOLDER_HEAD.len());
             EntryError { offset: offset.min(text.trim_end().len()), ..error }
@@ -76,8 +77,12 @@ impl BibtexEntry {
         body_start + key.len()
     }
 
-    fn read_fields(&mut self, source: &str, macros: &mut Macros, max_bytes: usize) -> Result<(), EntryError> {
-        let parsed = RawBibliography::parse(source).map_err(|error| explain(&error, source))?;
+    fn read_fields(
+        &mut self,
+        parsed: &RawBibliography<'_>,
+        macros: &mut Macros,
+        max_bytes: usize,
+    ) -> Result<(), EntryError> {
         let mut expanded_bytes = 0;
         for field in parsed.entries.iter().take(1).flat_map(|entry| &entry.v.fields) {
             let at_field = |cause| EntryError { offset: field.key.span.start, cause };
@@ -237,9 +242,12 @@ fn bare_value(text: &str) -> Option<&str> {
     (!text[end..].starts_with(['=', '{', '"', '\\'])).then(|| text[..end].trim_end())
 }
 
-fn explain(error: &ParseError, source: &str) -> EntryError {
+/// Words an error, and quotes the text after it without the braces that were `added`.
+fn explain(error: &ParseError, source: &str, added: &[usize]) -> EntryError {
     let mut offset = error.span.start;
-    let cause = match (&error.kind, source[offset..].trim().lines().next()) {
+    let typed = source.char_indices().filter(|(at, _)| *at >= offset && added.binary_search(at).is_err());
+    let rest: String = typed.map(|(_, letter)| letter).collect();
+    let cause = match (&error.kind, rest.trim().lines().next()) {
         // biblatex reports a missing value as the end of the file.
         (ParseErrorKind::UnexpectedEof, Some(line)) => format!("expected a value at `{}`", excerpt(line)),
         (kind, Some(line)) => format!("{kind} at `{}`", excerpt(line)),

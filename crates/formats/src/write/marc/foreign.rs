@@ -1,9 +1,9 @@
 //! Preserves fields in 886 (foreign MARC information), where nothing is lost and no import reads them.
 
 use rustc_hash::FxHashSet;
-use stemma_model::id::{Id, Kind};
 
 use super::builder::{FieldBuilder, insert};
+use crate::marc::copies::is_own_export;
 use crate::marc::record::{Field, Record};
 
 /// Adds a data field to a record, wrapped in an 886, unless the record has that already.
@@ -25,8 +25,7 @@ pub fn preserve(record: &mut Record, field: Field) {
 /// Those that an earlier export wrote are dropped, since they say nothing that the present copies do not.
 pub fn preserve_copies(record: &mut Record, mut listed: Vec<Field>) {
     let link_number = |field: &Field| Some(field.first('8')?.split('.').next()?.to_owned());
-    let has_own_id = |field: &&Field| field.first('a').and_then(Id::parse).is_some_and(|id| id.kind() == Kind::Item);
-    let own_items = listed.iter().filter(|field| field.tag.as_str() == "876").filter(has_own_id);
+    let own_items = listed.iter().filter(|field| is_own_export(field));
     let own_links: FxHashSet<String> = own_items.filter_map(link_number).collect();
     listed.retain(|field| link_number(field).is_none_or(|link| !own_links.contains(&link)));
     for field in listed {

@@ -1,11 +1,11 @@
-//! Writes each copy as a location (852) and an item (876).
+//! Writes each copy as a location (852) and an item (876), and each summary of holdings as a location and an 866.
 
 use chrono::NaiveDate;
 use rustc_hash::FxHashMap;
 
 use super::builder::{FieldBuilder, insert};
 use super::{foreign, tag_number};
-use crate::marc::copies::is_item_field;
+use crate::marc::copies::{is_item_field, is_own_export};
 use crate::marc::record::{Field, Record};
 use stemma_model::copy::PublicCopy;
 use stemma_model::id::Id;
@@ -27,6 +27,17 @@ pub struct PrivateCopyDetails {
     pub accession_number: String,
     pub accession_date: Option<NaiveDate>,
     pub note: Option<String>,
+    pub public_note: Option<String>,
+}
+
+/// What one branch holds of a serial or a set.
+pub struct HoldingsSummary {
+    pub id: Id,
+    pub branch_code: String,
+    pub branch_name: String,
+    pub location: Option<String>,
+    pub call_number: Option<String>,
+    pub statement: Option<String>,
     pub public_note: Option<String>,
 }
 
@@ -57,9 +68,22 @@ pub fn replace(record: &mut Record, copies: &[PublicCopy], particulars: &FxHashM
     foreign::preserve_copies(record, listed);
 }
 
+/// Adds summaries of holdings to a record that has its copies already.
+pub fn add_summaries(record: &mut Record, summaries: &[HoldingsSummary]) {
+    for (link, summary) in (record.tagged("852").count() + 1..).zip(summaries) {
+        let location = FieldBuilder::new(852, b"  ").with('8', [link]);
+        let location = location.with('a', [&summary.branch_name]).with('b', [&summary.branch_code]);
+        let location = location.with('c', &summary.location).with('h', &summary.call_number);
+        insert(record, location.with('z', &summary.public_note));
+        let statement = FieldBuilder::new(866, b" 0").with('8', [format!("{link}.1")]);
+        insert(record, statement.with('a', &summary.statement).with('9', [summary.id]));
+    }
+}
+
 fn lists_copy(field: &Field) -> bool {
     match tag_number(field.tag) {
         Some(852 | 876..=878) => true,
+        Some(866) => is_own_export(field),
         Some(952) => is_item_field(field),
         _ => false,
     }
