@@ -37,11 +37,14 @@ fn the_data_folder_is_for_its_owner_alone_in_an_existing_library_too() {
 #[test]
 fn no_file_in_the_data_folder_names_an_erased_patron() {
     let town = Town::open(Library::new());
-    let header = "card number,name,category,branch,email,address\n";
-    let row =
-        |category: &str| format!("zq7731,Zebulon Quaxworth,{category},NORTH,quax@example.org,77 Vanishing Lane\n");
-    assert_eq!(town.library.import(format!("{header}{}", row("adult"))).counts(), "1 created");
-    let rejected = format!("{header}{}b,Bystander,unknown,NORTH,,\n", row("unknown"));
+    let header = "card number,name,category,branch,email,address,staff note,date of birth,guardian\n";
+    let row = |category: &str, house: u8| {
+        format!("zq7731,Zebulon Quaxworth,{category},NORTH,quax@example.org,{house} Vanishing Lane,Keeps ferrets,,\n")
+    };
+    let child = "kit,Kit,adult,NORTH,,,,2022-01-01,zq7731\n";
+    assert_eq!(town.library.import(format!("{header}{}{child}", row("adult", 76))).counts(), "2 created");
+    assert_eq!(town.library.import(format!("{header}{}", row("adult", 77))).counts(), "1 updated");
+    let rejected = format!("{header}{}b,Bystander,unknown,NORTH,quax2@example.org,,,,\n", row("unknown", 77));
     assert_eq!(town.library.import(rejected).counts(), "2 rejected");
     let patron = town.of_patron("zq7731", "id");
     town.copies("walden", ["w1"]);
@@ -52,12 +55,16 @@ fn no_file_in_the_data_folder_names_an_erased_patron() {
     town.scan("w1", &town.north);
     assert!(files_with(&town.library.data(), "quaxworth").len() > 1);
 
+    let other_guardian = json!({ "patronId": town.of_patron("kit", "id"), "guardianIds": town.patrons(["aunt"]) });
+    assert_eq!(town.tries("patronUpdate", other_guardian), "ok");
+
     let erase = json!({ "patronId": patron });
     assert_eq!(town.librarian().with_header("idempotency-key", "three").attempt("patronErase", erase), "ok");
-    for text in ["zq7731", "quaxworth", "quax@", "vanishing lane"] {
+    for text in ["zq7731", "quaxworth", "quax@", "vanishing lane", "ferrets"] {
         assert_eq!(files_with(&town.library.data(), text), [""; 0].map(PathBuf::from), "{text}");
     }
     assert_eq!(files_with(&town.library.data().join("rejects"), "bystander").len(), 1);
+    assert_eq!(town.library.count("SELECT COUNT(*) FROM import_reject"), 1);
 }
 
 on_both_databases! {

@@ -10,10 +10,23 @@ use crate::actor::{self, PatronAccess};
 use crate::tables::{
     Override, Patron, charge, entry, hold, is_among, loan, mail, notice, notice_loan, patron, receipt, subquery,
 };
-use crate::{Circulation, Result, Transaction, outbox, patrons};
+use crate::{Circulation, Result, Transaction, outbox, patrons, rejects_privacy};
 
 /// The tables whose text can identify a patron.
-const PERSONAL_TABLES: [&str; 5] = ["patron", "account", "enrollment", "patron_picture", "mail"];
+const PERSONAL_TABLES: [&str; 12] = [
+    "patron",
+    "account",
+    "enrollment",
+    "patron_picture",
+    "patron_block",
+    "patron_note",
+    "mail",
+    "idempotency_key",
+    "imported_fields",
+    "import_change",
+    "import_job",
+    "import_reject",
+];
 
 impl Circulation {
     /// Erases a patron at once and for good, and returns their id. A librarian may also erase one who was removed.
@@ -55,6 +68,7 @@ pub(crate) async fn erase(tx: &mut Transaction<'_>, patron: &Patron) -> Result<(
     clear_receipt_notes(tx, receipt::Column::PatronId.eq(patron.id)).await?;
     let names = [patron.name.as_str(), patron.card_number.as_str()];
     idempotency::erase_patron(&tx.write, patron.id, &patron.account_id.to_string(), &names).await?;
+    rejects_privacy::erase_from_imports(tx, patron).await?;
     discard_mail_to(tx, patron).await?;
     tx.delete(patron).await?;
     stemma_db::scrub::request(&tx.write).await?;

@@ -1,10 +1,11 @@
-//! Takes an erased patron's rows out of the rejects files of imported tables.
+//! Takes an erased patron's rows out of the rejects of imported tables, in files and in the database.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 use csv::ByteRecord;
 use futures_util::future::BoxFuture;
+use stemma_cataloging::import::erase_mentions;
 use stemma_db::Record;
 use stemma_model::id::Id;
 
@@ -24,6 +25,14 @@ impl Hooks for RejectsPrivacy {
             Ok(erasing.await.map_err(|cause| stemma_db::Error::from(io::Error::from(cause)))?)
         })
     }
+}
+
+/// Removes the patron from the reports and rejects that are stored with imports.
+pub(crate) async fn erase_from_imports(tx: &Transaction<'_>, patron: &Patron) -> stemma_db::Result<()> {
+    let mut texts = vec![patron.name.as_str(), patron.card_number.as_str()];
+    texts.extend(patron.email.as_deref());
+    let is_their_row = |table: &[u8]| without_patron(table, patron).is_ok_and(|kept| kept.len() < table.len());
+    erase_mentions(&tx.write, &texts, &is_their_row).await
 }
 
 /// A file that cannot be changed is logged, and does not keep the patron in the database.

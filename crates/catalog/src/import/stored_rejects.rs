@@ -40,9 +40,12 @@ pub async fn write_file(db: &impl ConnectionTrait, import: i64, file: usize, out
     Ok(writer.finish())
 }
 
-/// Removes a patron from the imports of patrons: each rejected row and each message that has one of some texts, such
-/// as a card number or an email address, as a whole cell or as whole words.
-pub async fn erase_mentions(write: &Write, texts: &[&str]) -> Result<()> {
+/// Tells whether a rejected row, which is given as CSV after its header, is about the patron who is being erased.
+type IsTheirRow<'a> = &'a (dyn Fn(&[u8]) -> bool + Sync);
+
+/// Removes a patron from the imports of patrons: their rejected rows, and each message that has one of some texts,
+/// such as their name, as whole words.
+pub async fn erase_mentions(write: &Write, texts: &[&str], is_their_row: IsTheirRow<'_>) -> Result<()> {
     let db = write.sql();
     let is_of_patrons = import_job::Column::Document.contains(r#""has_patrons":true"#);
     let numbers = import_job::Entity::find().select_only().column(import_job::Column::Id).filter(is_of_patrons);
@@ -50,7 +53,7 @@ pub async fn erase_mentions(write: &Write, texts: &[&str]) -> Result<()> {
         let Some(mut job) = jobs::load(write.sql(), number).await? else { continue };
         let message_count = job.messages.len();
         job.messages.retain(|message| !mentions(message, texts));
-        let has_erased_rejects = erase_rejects(db, number, &mut job, texts).await?;
+        let has_erased_rejects = erase_rejects(db, number, &mut job, is_their_row).await?;
         if has_erased_rejects || job.messages.len() < message_count {
             jobs::save(write, number, &job).await?;
         }
@@ -58,16 +61,19 @@ pub async fn erase_mentions(write: &Write, texts: &[&str]) -> Result<()> {
     Ok(())
 }
 
-async fn erase_rejects(db: &impl ConnectionTrait, import: i64, job: &mut Job, texts: &[&str]) -> Result<bool> {
+async fn erase_rejects(
+    db: &impl ConnectionTrait,
+    import: i64,
+    job: &mut Job,
+    is_their_row: IsTheirRow<'_>,
+) -> Result<bool> {
     if job.rejects_files.is_empty() {
         return Ok(false);
     }
     let rows = import_reject::Entity::find().filter(Column::ImportId.eq(import));
     let mut has_erased = false;
     for row in rows.filter(Column::Syntax.eq(Syntax::Table.name())).all(db).await? {
-        let text = String::from_utf8_lossy(&row.bytes);
-        let (_header, cells) = text.split_once('\n').unwrap_or_default();
-        if mentions(cells, texts) {
+        if is_their_row(&row.bytes) {
             import_reject::Entity::delete_by_id((import, row.position)).exec(db).await?;
             if let Some(file) = job.rejects_files.get_mut(row.file as usize) {
                 file.entries = file.entries.saturating_sub(1);

@@ -164,8 +164,12 @@ impl Intake<'_> {
         patron: &Patron,
     ) -> Result<bool> {
         let by_card = stated.get(Field::Guardian);
-        let said = by_card.or(stated.get(Field::GuardianId));
-        let Some(said) = said.filter(|said| merge.is_news("guardians", said)) else { return Ok(true) };
+        let Some(keys) = by_card.or(stated.get(Field::GuardianId)) else { return Ok(true) };
+        // Only a digest is stored with the child, so that no card number outlasts its guardian's erasure.
+        let said = &digest(["guardians", keys]).to_string();
+        if !merge.is_news("guardians", said) {
+            return Ok(true);
+        }
         let mut patron = patron.clone();
         merge.merged::<PatronValues>()?.fill(&mut patron);
         if !patron.is_child(tx.db(), tx.now).await? {
@@ -174,7 +178,7 @@ impl Intake<'_> {
             return Ok(true);
         }
         let mut guardians = Vec::new();
-        for key in said.split([';', '|']).map(str::trim).filter(|key| !key.is_empty()) {
+        for key in keys.split([';', '|']).map(str::trim).filter(|key| !key.is_empty()) {
             let (card, number) = if by_card.is_some() { (Some(key), None) } else { (None, Some(key)) };
             match self.find_patron(tx, card, number).await? {
                 Some((guardian, _)) => guardians.push(guardian.id),
