@@ -5,6 +5,7 @@ use std::net::TcpStream;
 
 use serde_json::json;
 
+use crate::support::town::Town;
 use crate::support::{Library, book};
 
 /// Returns a query whose fields are nested `levels` deep.
@@ -120,6 +121,19 @@ fn nodes_are_counted_as_they_load_even_through_an_interface() {
     let refused = server.post(&query(5), json!({}));
     let message = "The request loads more than 50000 nodes, the limit set by max-request-nodes.";
     assert_eq!(refused, json!({ "errors": [{ "message": message, "extensions": { "code": "LIMIT_EXCEEDED" } }] }));
+}
+
+#[test]
+fn availability_counts_the_copies_and_holds_that_it_goes_through() {
+    let town = Town::open_with(Library::new(), &["--max-request-nodes", "350"]);
+    let query = |number: &str| {
+        let fields = String::from_iter((0..100).map(|it| format!("a{it}: availability {{ available }} ")));
+        format!(r#"{{ instance(id: "{}") {{ {fields} }} }}"#, town.edition(number))
+    };
+    let copies = String::from_iter((0..300).map(|it| format!("walden,w{it},NORTH\n")));
+    assert_eq!(town.library.import(format!("record id,barcode,branch\n{copies}")).status, 0);
+    town.server.ask(&query("tides"));
+    assert!(town.server.refusal(&query("walden")).contains("max-request-nodes"));
 }
 
 #[test]

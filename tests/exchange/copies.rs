@@ -122,7 +122,11 @@ fn copies_come_back_from_an_export() {
     let site = Site::new(Library::new(), &three_books(), &[]);
     site.copy("1", json!({ "barcode": "B", "referenceOnly": true, "price": "12.50", "note": "Ask Grace" }));
     site.copy("1", json!({ "kind": "EBOOK", "url": "https://books.test/open" }));
-    for (format, kept) in [("marcxml", &["$c12.50$d", "$jreference only$zAsk Grace"][..]), ("turtle", &["$pB"][..])] {
+    site.copy("1", json!({ "kind": "EBOOK", "url": "https://books.test/licensed", "needsSignIn": true }));
+    for (format, kept) in [
+        ("marcxml", &["$uhttps://books.test/licensed", "$s1", "$c12.50$d", "$jreference only$zAsk Grace"][..]),
+        ("turtle", &["$pB"][..]),
+    ] {
         let other = Site::new(Library::new(), &[book("h", "", "Dunes")], &[]);
         assert_eq!(other.library.import(exported(&site.library, format, &[])).status, 0);
         let fields = at(&client("read_marc", [export(&other.library, "marc", &[])]), "");
@@ -132,7 +136,7 @@ fn copies_come_back_from_an_export() {
         }
     }
     let public = exported(&site.library, "marcxml", &["--public"]);
-    assert!(!public.contains("Grace") && !public.contains(">12.50<"), "{public}");
+    assert!(!public.contains("Grace") && !public.contains(">12.50<") && !public.contains("licensed"), "{public}");
 }
 
 #[test]

@@ -39,6 +39,7 @@ impl CatalogReader {
                 collection: code_of(item.collection_id),
                 accession_date: item.known_accession_date(),
                 accession_number: item.accession_number,
+                private_address: item.url.filter(|_| item.needs_sign_in),
                 copy_number: item.copy_number,
                 materials: item.materials,
                 price: item.price,

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use sea_orm::{ConnectionTrait, DbBackend, Statement};
+use sea_orm::{ConnectionTrait, DbBackend, Statement, TransactionTrait};
+use stemma_db::public::{PublicRequest, PublicWriters};
 use stemma_db::settings::{self, Setting};
 use stemma_db::{Database, Error, Health, Load, Outage, Reader};
 use stemma_testing::postgres::{new_database, shared_port, through_port};
@@ -76,6 +77,29 @@ fn a_slow_statement_a_slow_writer_and_a_long_wait_are_not_taken_for_silence() {
         assert_eq!([read, stored(&slow).await], ["awake", "waiter"]);
     };
     block_on(async { tokio::join!(be_slow(shared_port()), be_slow(pooler.port)) });
+}
+
+#[test]
+fn the_public_s_readers_hold_up_no_others_and_recover_from_silence() {
+    block_on(async {
+        let proxy = Proxy::start(shared_port());
+        let database = open(&through_port(&new_database(), proxy.port), SHORT).await.unwrap();
+        let request = PublicRequest::new(&PublicWriters::default());
+        let public = request.scope(async { database.reader() }).await;
+        store(&database, "first").await.unwrap();
+
+        let taken = futures_util::future::try_join_all((0..8).map(|_| public.begin())).await.unwrap();
+        assert_eq!(stored(&database).await, "first");
+        store(&database, "second").await.unwrap();
+        for transaction in taken {
+            transaction.rollback().await.unwrap();
+        }
+
+        proxy.silence_at("unheard");
+        let lost = public.execute_unprepared("SELECT 'unheard'").await.unwrap_err();
+        assert_eq!(Outage::behind(&lost), Some(Outage::DatabaseAway));
+        assert_eq!(request.scope(stored(&database)).await, "second");
+    });
 }
 
 #[test]

@@ -46,6 +46,7 @@ const OWN_ITEM: &[Rule] = &[
     (Materials, "m"),
     (Hidden, "n"),
     (DueDate, "q"),
+    (NeedsSignIn, "s"),
     (ReplacementPrice, "v"),
     (ItemType, "y"),
 ];

@@ -19,6 +19,8 @@ pub struct PrivateCopyDetails {
     pub due_on: Option<NaiveDate>,
     pub is_hidden: bool,
     pub item_type: Option<String>,
+    /// The address of an online copy that needs a sign-in.
+    pub private_address: Option<String>,
     pub collection: Option<String>,
     pub copy_number: Option<String>,
     pub materials: Option<String>,
@@ -52,6 +54,8 @@ pub fn replace(record: &mut Record, copies: &[PublicCopy], particulars: &FxHashM
             .with('b', [&copy.branch_code]);
         let location = location.with('c', &copy.shelf).with('h', &copy.call_number).with('u', &copy.address);
         let details = particulars.get(&copy.id);
+        let private_address = details.and_then(|it| it.private_address.as_ref());
+        let location = location.with('u', private_address);
         insert(record, location.with('z', details.and_then(|it| it.public_note.as_ref())));
         let item = FieldBuilder::new(876, b"  ").with('8', [format!("{link}.1")]).with('3', &copy.volume);
         let mut item = item.with('a', [copy.id]).with('p', &copy.barcode);
@@ -62,6 +66,7 @@ pub fn replace(record: &mut Record, copies: &[PublicCopy], particulars: &FxHashM
             item = item.with('i', [&details.accession_number]).with('k', &details.collection);
             item = item.with('m', &details.materials).with('n', details.is_hidden.then_some(1));
             item = item.with('q', details.due_on).with('v', details.replacement_price).with('y', &details.item_type);
+            item = item.with('s', private_address.map(|_| 1));
         }
         insert(record, item);
     }
