@@ -77,7 +77,7 @@ async fn play(listener: &TcpListener, answers: Vec<Answer>, job: Id) {
 async fn print(library: &mut Library, answers: Vec<Answer>) -> (PrintJob, String) {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let printer = Equipment {
-        name: "Laser".into(),
+        name: format!("Laser {}", library.now().0),
         kind: EquipmentKind::Printer,
         branch_id: library.branch,
         printer_kind: Some(PrinterKind::Laser),
