@@ -124,7 +124,7 @@ fn copies_come_back_from_an_export() {
     site.copy("1", json!({ "kind": "EBOOK", "url": "https://books.test/open" }));
     site.copy("1", json!({ "kind": "EBOOK", "url": "https://books.test/licensed", "needsSignIn": true }));
     for (format, kept) in [
-        ("marcxml", &["$uhttps://books.test/licensed", "$s1", "$c12.50$d", "$jreference only$zAsk Grace"][..]),
+        ("marcxml", &["$uhttps://books.test/licensed", "$s1", "$c12.50$d", "$jreference only$xAsk Grace"][..]),
         ("turtle", &["$pB"][..]),
     ] {
         let other = Site::new(Library::new(), &[book("h", "", "Dunes")], &[]);
