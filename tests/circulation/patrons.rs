@@ -34,7 +34,7 @@ on_both_databases! {
         let for_children = town.category_with("child", json!({ "isForChildren": true }));
         let child = json!({ "cardNumber": "child", "name": "Child", "categoryId": for_children, "branchId": town.north, "birthDate": "2012-03-10" });
         assert_eq!(town.tries("patronCreate", child), "GUARDIAN_NEEDED");
-        town.patron_with("child", json!({ "birthDate": "2012-03-10", "guardianIds": [parent] }));
+        town.patron_with("child", json!({ "categoryId": for_children, "birthDate": "2012-03-10", "guardianIds": [parent] }));
         town.copies("walden", ["w1"]);
         let lend = json!({ "barcode": "w1", "cardNumber": "child" });
         assert_eq!(["other", "parent"].map(|card| town.reader(card).attempt("loanCheckOut", lend.clone())), ["FORBIDDEN", "ok"]);

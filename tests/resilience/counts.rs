@@ -103,7 +103,8 @@ fn sign_ins() {
         ["INVALID_CREDENTIALS", "TOO_MANY_ATTEMPTS"].map(|code| answers.iter().filter(|it| it.contains(code)).count())
     };
     assert_eq!(outcomes((0..200).map(|_| guess("desk".into())).collect()), [10, 190]);
-    assert_eq!(outcomes((0..100).map(|number| guess(format!("desk{number}"))).collect()), [100, 0]);
+    // The address may fail 50 times in all.
+    assert_eq!(outcomes((0..100).map(|number| guess(format!("desk{number}"))).collect()), [40, 60]);
 }
 
 #[test]

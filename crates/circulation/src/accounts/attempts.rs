@@ -70,7 +70,8 @@ impl Attempts {
             return refuse_until(reason, end, now);
         }
 
-        if !is_known && let Some(end) = self.end_of_delay(db, now).await?.filter(|end| *end > now) {
+        // The delay is read even where it does not apply, so that the time taken does not show a known account.
+        if let Some(end) = self.end_of_delay(db, now).await?.filter(|end| *end > now && !is_known) {
             let reason = "Sign-in has failed too often for this username, except where it has signed in before.";
             return refuse_until(reason, end, now);
         }
