@@ -1,6 +1,8 @@
 //! Follows typed names, vague dates, links and copy-specific fields from a file to the API, the graph and the exports.
 
-use crate::support::{Library, at, book};
+use std::collections::BTreeSet;
+
+use crate::support::{Library, Server, at, book};
 
 #[test]
 fn a_typed_name_is_shown_as_given_and_filed_and_cited_by_its_family_name() {
@@ -59,6 +61,9 @@ fn an_online_copy_is_its_own_address_in_the_graph_and_keeps_its_note() {
 
     let other = Library::new();
     other.import(triples);
-    let links = "onlineLinks { url label note isCopy }";
-    assert_eq!(other.serve().editions(links), server.editions(links));
+    let links = |server: &Server| {
+        let editions = server.editions("onlineLinks { url label note isCopy }");
+        BTreeSet::from_iter(editions.values().map(|edition| edition["onlineLinks"].to_string()))
+    };
+    assert_eq!(links(&other.serve()), links(&server));
 }

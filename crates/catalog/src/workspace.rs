@@ -12,7 +12,7 @@ use stemma_db::{Error, Result, Write};
 use stemma_matching::keys::Key;
 use stemma_matching::loaded::{Entities, Owners};
 use stemma_model::distinct;
-use stemma_model::entity::{Document, Entity, Instance};
+use stemma_model::entity::{Document, Entity, Instance, Work};
 use stemma_model::id::{Id, Kind, Kinds};
 use stemma_model::visibility::Viewer;
 
@@ -274,8 +274,8 @@ impl<'a> Workspace<'a> {
         let mut public = BTreeMap::new();
         let mut touched = BTreeSet::new();
         for (&id, before) in &self.originals {
-            let before = before.as_ref().and_then(|it| it.seen_by(Viewer::Public));
-            let after = self.entities.entity(id).and_then(|it| it.seen_by(Viewer::Public));
+            let before = before.as_ref().and_then(|it| it.seen_by(Viewer::Public)).map(without_suppressed_hub);
+            let after = self.entities.entity(id).and_then(|it| it.seen_by(Viewer::Public)).map(without_suppressed_hub);
             let change = match (&before, &after) {
                 _ if before == after => continue,
                 (None, _) => Change::Created,
@@ -347,6 +347,14 @@ impl<'a> Workspace<'a> {
         };
         self.changes.insert(id, change);
         self.originals.entry(id).or_insert(old);
+    }
+}
+
+/// A work's public version names its suppressed hub, to find its copies. A change of that is no news to the public.
+fn without_suppressed_hub(entity: Arc<Entity>) -> Arc<Entity> {
+    match Work::of(&entity).filter(|work| work.suppressed_hub.is_some()) {
+        Some(work) => Arc::new(Entity::Work(Box::new(Work { suppressed_hub: None, ..work.clone() }))),
+        None => entity,
     }
 }
 

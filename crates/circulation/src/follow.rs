@@ -197,7 +197,14 @@ async fn follow(tx: &mut Transaction<'_>, moved: &ChangedEntities) -> Result<()>
         }
         let mut item = before.clone();
         item.set_edition(lineages[&edition].as_ref());
-        if item != before {
+        if item == before {
+            continue;
+        }
+        // A family is no part of a copy's description, and may change only because of a suppressed edition.
+        if item == (Item { family_id: item.family_id, ..before.clone() }) {
+            tx.note_stock_change(before.family_id);
+            tx.save_item(&item).await?;
+        } else {
             tx.save_description(&mut item, Some(&before)).await?;
         }
     }
