@@ -6,10 +6,22 @@ use serde_json::{Value, json};
 
 use crate::support::Library;
 
+/// Corrects the answers that format 6 got wrong. It gave two journals that began in `185u` and `186u` a year.
+fn correct_format_6(data: &mut Value) {
+    for edition in data["instances"]["nodes"].as_array_mut().unwrap() {
+        if edition["id"] == "i443" || edition["id"] == "i446" {
+            edition["year"] = Value::Null;
+        }
+    }
+}
+
 #[track_caller]
 fn assert_answers_as_before(library: &Library, folder: &Path) {
     let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
-    let before: Value = serde_json::from_str(&read("answer.json")).unwrap();
+    let mut before: Value = serde_json::from_str(&read("answer.json")).unwrap();
+    if folder.ends_with("format-6") {
+        correct_format_6(&mut before["data"]);
+    }
     let server = library.serve_with(&["--clock", before["clock"].as_str().unwrap()]);
     let sign_in = server.stranger().mutate("sessionCreate", before["signIn"].clone(), "token");
     let now = server.user(sign_in["token"].as_str().unwrap()).post(&read("query.graphql"), json!({}));
