@@ -12,7 +12,7 @@ use stemma_model::description::Description;
 use stemma_model::distinct;
 use stemma_model::entity::{Document, Entity, Instance, Named, Relation, Work};
 use stemma_model::id::{Id, Kind};
-use stemma_model::link::StatedLink;
+use stemma_model::link::{LinkOrigin, StatedLink};
 use stemma_model::title::TitleKind;
 
 use crate::{CatalogReader, Result};
@@ -105,9 +105,10 @@ impl EntitySet {
         ids.into_iter().filter_map(|id| Some(self.entities.get(&id)?.changed_at)).max().unwrap_or_default()
     }
 
-    /// Returns the relations that an edition states, and those that catalogers gave to its work.
+    /// Returns the relations that an edition states in fields of their own, and those that catalogers gave to its work.
     pub(crate) fn relations(&self, id: Id, work: Id) -> impl Iterator<Item = &Relation> {
         let of_work = self.relations.get(&work).into_iter().flatten().filter_map(|id| self.get::<Relation>(*id));
+        let of_work = of_work.filter(|relation| relation.stated.origin == LinkOrigin::Field);
         of_work.filter(move |relation| relation.from.instance.is_none_or(|own| own == id))
     }
 

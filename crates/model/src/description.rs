@@ -9,7 +9,7 @@ use crate::codes::{Format, Term};
 use crate::heading::{Heading, OtherAuthority, qualify_authority_numbers};
 use crate::identifier::{Identifier, Scheme, doi_address};
 use crate::is_default;
-use crate::link::{RecordNumber, StatedLink};
+use crate::link::{RecordNumber, StatedCitation, StatedLink};
 use crate::title::Title;
 use crate::year_range::YearRange;
 
@@ -20,6 +20,9 @@ pub struct Description {
     pub edition: EditionDescription<Heading>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub links: Vec<StatedLink>,
+    /// The bibliographies and other publications that cite this edition.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cited_in: Vec<StatedCitation>,
     /// The numbers by which other records may link to this one, other than its identifiers.
     #[serde(default, skip_serializing_if = "is_default")]
     pub record_numbers: Vec<RecordNumber>,

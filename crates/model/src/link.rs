@@ -95,6 +95,32 @@ pub struct StatedLink {
     /// The heading of the series. Every `InSeries` link has one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub series: Option<Heading>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub origin: LinkOrigin,
+}
+
+/// The part of a description that a link was read from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LinkOrigin {
+    /// A field that is meant for links. Only such a link is written to a field of an exported record.
+    #[default]
+    Field,
+    /// The words of a note, such as `Sequel to Tides`.
+    Note,
+    /// An entry in the table of contents.
+    Contents,
+}
+
+/// A publication that cites a work, as the record of the cited work names it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct StatedCitation {
+    pub text: String,
+    /// Where in that publication the citation is, such as `no. 12`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub location: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub identifiers: Vec<Identifier>,
 }
 
 impl StatedLink {

@@ -3,7 +3,7 @@
 use stemma_formats::bibliography;
 use stemma_model::entity::{End, Named, Reference, Relation, Work};
 use stemma_model::id::{Id, Kind};
-use stemma_model::link::{RelationKind, StatedLink, Target};
+use stemma_model::link::{LinkOrigin, RelationKind, StatedLink, Target};
 use stemma_model::refusal::Code;
 
 use super::draft::{Edit, GivenId};
@@ -31,7 +31,15 @@ impl Edit<'_> {
         }
         self.summary = format!("Related {} to {}", self.phrase(from_end.work), self.phrase(to_end.work));
         let label = self.workspace.entities().entity(to_end.work).map(|it| it.public_label()).unwrap_or_default();
-        let link = StatedLink { kind, label, designation: None, enumeration, target: Target::default(), series: None };
+        let link = StatedLink {
+            kind,
+            label,
+            designation: None,
+            enumeration,
+            target: Target::default(),
+            series: None,
+            origin: LinkOrigin::Field,
+        };
         let id = self.new_id(Kind::Relation).await?;
         self.set(id, field::ENTERED, link);
         self.set(id, field::FROM, from_end);

@@ -200,7 +200,7 @@ fn remove_unlinked(decisions: &Decisions, description: &mut Description) {
 
 /// Takes from a duplicate all that can be added without contradicting the surviving edition.
 fn merge_duplicate(survivor: &mut Description, duplicate: Description) {
-    let Description { work, edition, links, record_numbers, .. } = duplicate;
+    let Description { work, edition, links, cited_in, record_numbers, .. } = duplicate;
     extend_distinct(&mut survivor.work.contributions, &work.contributions);
     extend_distinct(&mut survivor.work.subjects, &work.subjects);
     extend_distinct(&mut survivor.work.genres, &work.genres);
@@ -209,6 +209,7 @@ fn merge_duplicate(survivor: &mut Description, duplicate: Description) {
     extend_distinct(&mut survivor.edition.notes, &edition.notes);
     extend_distinct(&mut survivor.edition.online, &edition.online);
     extend_distinct(&mut survivor.links, &links);
+    extend_distinct(&mut survivor.cited_in, &cited_in);
     extend_distinct(&mut survivor.record_numbers, &record_numbers);
 
     let identifiers = &mut survivor.edition.identifiers;

@@ -8,7 +8,7 @@ use super::{drop_repeats, field_008};
 use crate::text::excerpt;
 use stemma_model::codes::{CodeList, Term};
 use stemma_model::description::{Description, ExtraLanguage};
-use stemma_model::link::{RelationKind, StatedLink, Target};
+use stemma_model::link::{LinkOrigin, RelationKind, StatedLink, Target};
 use stemma_model::text::fold;
 use stemma_model::title::TitleKind;
 
@@ -111,5 +111,13 @@ pub fn link_to_original(description: &mut Description) {
     let author = author.map(|author| author.personal_name.as_ref().unwrap_or(&author.label).clone());
     let target = Target { author, title: Some(title), ..Target::default() };
     let kind = RelationKind::TranslationOf;
-    description.links.push(StatedLink { kind, label, designation: None, enumeration: None, target, series: None });
+    description.links.push(StatedLink {
+        kind,
+        label,
+        designation: None,
+        enumeration: None,
+        target,
+        series: None,
+        origin: LinkOrigin::Field,
+    });
 }

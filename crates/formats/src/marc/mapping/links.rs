@@ -9,7 +9,7 @@ use super::words::DESIGNATIONS;
 use super::{authority, drop_repeats, names, numbers};
 use crate::marc::record::Field;
 use stemma_model::description::{Description, Note};
-use stemma_model::link::{RelationKind, StatedLink, Target};
+use stemma_model::link::{LinkOrigin, RelationKind, StatedLink, Target};
 use stemma_model::text::fold;
 
 pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Vec<String>) {
@@ -45,10 +45,14 @@ pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Ve
         } else {
             continue;
         };
-        let Some(link) = link else {
+        let Some(mut link) = link else {
             warnings.push(format!("field {} names no work, and is left out", field.tag));
             continue;
         };
+        if is_analytical_title(field) {
+            let creator = description.work.contributions.iter().find(|it| it.primary).map(|it| &it.agent);
+            link.target.author = creator.map(|agent| agent.personal_name.as_ref().unwrap_or(&agent.label).clone());
+        }
         // A link has one label, so the same in another script is kept as a note.
         let kind = if link.kind == RelationKind::HasPart { "Includes" } else { "Related works" };
         let other_scripts = other_scripts.into_iter().filter(|text| *text != link.label);
@@ -80,7 +84,15 @@ pub fn titled_entry(field: &LinkedField, kind: RelationKind) -> Option<StatedLin
         ..numbers::target(field)
     };
     let label = names::label(field.tag, field)?;
-    Some(StatedLink { kind, label, designation: None, enumeration: None, target, series: None })
+    Some(StatedLink {
+        kind,
+        label,
+        designation: None,
+        enumeration: None,
+        target,
+        series: None,
+        origin: LinkOrigin::Field,
+    })
 }
 
 /// Reads a linking entry field (760 to 787), which cites the other work's record.
@@ -104,7 +116,15 @@ pub fn linking_entry(field: &Field, kind: RelationKind) -> Option<StatedLink> {
     }
     let enumeration =
         finish(join_subfields(&field.subfields, "g", |_| ","), Style::Statement).or_else(|| text('q', Style::Name));
-    Some(StatedLink { kind, label, designation: designation(field), enumeration, target, series: None })
+    Some(StatedLink {
+        kind,
+        label,
+        designation: designation(field),
+        enumeration,
+        target,
+        series: None,
+        origin: LinkOrigin::Field,
+    })
 }
 
 /// Returns the relationship designator in `$i`, without the level that RDA adds to it.

@@ -9,11 +9,14 @@ pub mod address;
 pub mod authority;
 pub mod authority_record;
 mod carrier;
+mod citations;
 pub(crate) mod field_008;
 mod languages;
 mod links;
 pub(crate) mod names;
 pub mod nonsorting;
+mod noted_links;
+mod noted_work;
 mod notes;
 mod numbers;
 pub mod online;
@@ -58,6 +61,8 @@ pub fn describe(record: &Record, warnings: &mut Vec<String>) -> Result<Descripti
     numbers::add_doi_from_address(&mut description.edition);
     series::map(&record, &mut description);
     links::map(&record, &mut description, warnings);
+    noted_links::map(&record, &mut description);
+    citations::map(&record, &mut description);
     // Whether a text is a translation shows in its titles, contributors and links, so this comes last.
     languages::map(&record, &mut description, warnings);
     assume_own_author(&mut description);

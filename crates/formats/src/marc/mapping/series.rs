@@ -7,7 +7,7 @@ use super::{authority, drop_repeats, names, numbers};
 use crate::marc::record::Field;
 use stemma_model::description::Description;
 use stemma_model::heading::{Heading, HeadingKind};
-use stemma_model::link::{RelationKind, StatedLink};
+use stemma_model::link::{LinkOrigin, RelationKind, StatedLink};
 
 pub fn map(record: &RecordView, description: &mut Description) {
     let statements = record.fields.iter().filter(|field| matches!(field.tag, 440 | 490));
@@ -74,7 +74,15 @@ fn untraced_series(field: &LinkedField) -> Option<StatedLink> {
     target.title = Some(label.clone());
     let enumeration = numbering(field);
     let series = Some(series);
-    Some(StatedLink { kind: RelationKind::InSeries, label, designation: None, enumeration, target, series })
+    Some(StatedLink {
+        kind: RelationKind::InSeries,
+        label,
+        designation: None,
+        enumeration,
+        target,
+        series,
+        origin: LinkOrigin::Field,
+    })
 }
 
 /// Reads a main series entry (760).

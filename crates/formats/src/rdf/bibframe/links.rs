@@ -13,7 +13,7 @@ use stemma_model::distinct;
 use stemma_model::heading::{Heading, HeadingKind};
 use stemma_model::identifier::Identifier;
 use stemma_model::link::RelationKind::{self, *};
-use stemma_model::link::{RecordNumber, StatedLink, Target};
+use stemma_model::link::{LinkOrigin, RecordNumber, StatedLink, Target};
 
 /// The names of BIBFRAME's properties and of the Library of Congress's relationships, in lower case.
 #[rustfmt::skip]
@@ -162,6 +162,7 @@ fn stemma_link(link: &RawLink<'_>) -> Option<StatedLink> {
         enumeration: enumeration(link),
         target: Target { uris: link.other.and_then(headings::name).into_iter().collect(), ..Target::default() },
         series,
+        origin: LinkOrigin::Field,
     })
 }
 
@@ -179,7 +180,15 @@ fn foreign_link(link: &RawLink<'_>) -> Option<StatedLink> {
         ..Heading::new(HeadingKind::Series, label.clone())
     });
     let designation = link.words.and_then(|words| other.strip_punctuation(words, Style::Phrase));
-    Some(StatedLink { kind, label, designation, enumeration: enumeration(link), target, series })
+    Some(StatedLink {
+        kind,
+        label,
+        designation,
+        enumeration: enumeration(link),
+        target,
+        series,
+        origin: LinkOrigin::Field,
+    })
 }
 
 /// Returns everything that can find a work or an instance that is mentioned.
@@ -226,6 +235,7 @@ fn series_statements(resources: &[Node<'_>], description: &mut Description) {
                 enumeration: number.or(numbering.clone()),
                 target: Target { title: Some(name.into()), ..Target::default() },
                 series: Some(Heading { transcribed: true, ..Heading::new(HeadingKind::Series, name) }),
+                origin: LinkOrigin::Field,
             });
         }
     }

@@ -7,7 +7,7 @@ use stemma_model::codes::Format;
 use stemma_model::description::{Description, Note};
 use stemma_model::heading::{Heading, HeadingKind};
 use stemma_model::identifier::{Identifier, Scheme};
-use stemma_model::link::{RelationKind, StatedLink, Target};
+use stemma_model::link::{LinkOrigin, RelationKind, StatedLink, Target};
 use stemma_model::text::fold;
 
 /// The names for a chapter among those for an article, folded and without spaces.
@@ -15,7 +15,7 @@ const CHAPTER_TYPES: &[&str] = &["chapter", "bookchapter", "booksection", "incol
 
 fn link(kind: RelationKind, label: String, enumeration: Option<String>) -> StatedLink {
     let target = Target { title: Some(label.clone()), ..Target::default() };
-    StatedLink { kind, label, designation: None, enumeration, target, series: None }
+    StatedLink { kind, label, designation: None, enumeration, target, series: None, origin: LinkOrigin::Field }
 }
 
 /// A series, and a title's number in it.

@@ -8,7 +8,7 @@ use stemma_model::codes::{CodeList, Term};
 use stemma_model::description::{Contribution, Description};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 use stemma_model::identifier::Scheme;
-use stemma_model::link::{RelationKind, StatedLink};
+use stemma_model::link::{LinkOrigin, RelationKind, StatedLink};
 
 pub fn build(description: &Description) -> Vec<FieldBuilder> {
     let work = &description.work;
@@ -23,7 +23,7 @@ pub fn build(description: &Description) -> Vec<FieldBuilder> {
         let mut statements = description.edition.series_statements.iter();
         link.series.as_ref().is_some_and(|it| it.transcribed && statements.any(|text| text.starts_with(&it.label)))
     };
-    fields.extend(description.links.iter().filter(|it| !is_in_490(it)).map(link));
+    fields.extend(description.links.iter().filter(|it| it.origin == LinkOrigin::Field && !is_in_490(it)).map(link));
     fields.extend(
         description.work_uris.iter().map(|uri| FieldBuilder::new(758, b"  ").with('i', ["Has work:"]).with('1', [uri])),
     );

@@ -2,6 +2,7 @@ mod editions;
 mod headings;
 mod links;
 mod local_practice;
+mod noted_links;
 mod titles;
 
 use proptest::prelude::*;
@@ -59,7 +60,7 @@ fn coded(codes: &[&str]) -> Vec<Term> {
 
 fn any_field() -> impl Strategy<Value = Field> {
     let tag = "0(10|19|20|22|24|28|35|41|46|50|82)|[1678](00|10|11|30)|2(22|4[0-7]|50|60|64)|245|3(00|36|37|38)|4[49]0\
-               |5(00|02|05|21|46)|6(5[0135]|62)|7(40|58|6[05]|7[356]|8[057])|856|880|[0-9A-Z]{3}";
+               |5(00|02|05|10|21|34|46|81)|6(5[0135]|62)|7(40|58|6[05]|7[356]|8[057])|856|880|[0-9A-Z]{3}";
     let value = "([0-9]{1,5}|[-.,;:=/()\\[\\] é\u{98}\u{9c}\u{301}]| : |--|245-01|\\(OCoLC\\)|\\(DLC\\)|http://|id.loc.gov/\
                  |[A-Za-z]{1,4}|\\PC){0,8}";
     let subfield = ("[aaabbcdehinptuvwxz0126é]", value)

@@ -11,7 +11,7 @@ use crate::marc::record::Field;
 use stemma_model::description::{Classification, Description, Note, OnlineLink};
 use stemma_model::heading::Heading;
 use stemma_model::identifier::Identifier;
-use stemma_model::link::StatedLink;
+use stemma_model::link::{LinkOrigin, StatedLink};
 use stemma_model::title::Title;
 
 pub fn revise(revision: &mut Revision, stated: &Description, current: &Description) {
@@ -376,7 +376,7 @@ impl Item for OnlineLink {
 
 impl Item for StatedLink {
     fn all(description: &Description) -> Vec<Self> {
-        description.links.clone()
+        description.links.iter().filter(|link| link.origin == LinkOrigin::Field).cloned().collect()
     }
 
     fn has_tag(tag: u16) -> bool {
