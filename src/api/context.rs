@@ -92,8 +92,8 @@ impl<D: Document> Loaded<D> {
 /// Returns a work or a heading that says nothing.
 fn blank(id: Id) -> Option<Stored> {
     let named = |preferred: Heading| {
-        let (details, visibility) = Default::default();
-        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility })
+        let (details, visibility, focus) = Default::default();
+        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility, focus })
     };
     let entity = match id.kind() {
         Kind::Work => Entity::Work(Box::default()),

@@ -61,6 +61,12 @@ impl RequestContext {
         Ok(self.completed(public, references.iter().map(|reference| reference.id)))
     }
 
+    pub async fn references_to(&self, work: Id) -> Result<Vec<Id>> {
+        let public = self.walk(|graph| graph.references_to(work))?;
+        let links = self.restricted_links(Direction::To, work, Kind::Reference).await?;
+        Ok(self.completed(public, links.iter().filter(|link| link.from.is_some()).map(|link| link.id)))
+    }
+
     pub async fn cites(&self, work: Id) -> Result<Vec<Id>> {
         let public = self.walk(|graph| graph.cites(work))?;
         let links = self.restricted_links(Direction::From, work, Kind::Reference).await?;

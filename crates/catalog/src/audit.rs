@@ -46,6 +46,11 @@ impl Audit {
                 self.faults.push(format!("{id} points to {pointer}, which does not exist"));
             }
         }
+        if let Entity::Named(subject) = &**entity {
+            for named in subject.focus.agent.iter().chain(&subject.focus.work).filter(|it| !self.public.contains(it)) {
+                self.faults.push(format!("{id} names {named}, which is suppressed or does not exist"));
+            }
+        }
         let public = entity.seen_by(Viewer::Public).filter(|it| it.is_shown());
         if entity.is_suppressed() == self.public.contains(&id) {
             self.faults.push(format!("{id} and its row disagree on being suppressed"));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use stemma_model::entity::Relation;
 use stemma_model::enumeration::Enumeration;
 use stemma_model::id::{Id, Kind};
-use stemma_model::link::RelationKind;
+use stemma_model::link::{LinkOrigin, RelationKind};
 
 /// One issue of a journal.
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub fn of_journal<'a>(journal: Id, relations: impl Iterator<Item = (Id, &'a Rela
     for (id, relation) in relations {
         let part = match (id.kind(), relation.stated.kind) {
             (Kind::InverseRelation, RelationKind::PartOf) => Some(relation.from),
-            (Kind::Relation, RelationKind::HasPart) => relation.to,
+            (Kind::Relation, RelationKind::HasPart) if relation.stated.origin != LinkOrigin::Contents => relation.to,
             _ => None,
         };
         let Some(part) = part.filter(|part| part.work != journal) else { continue };

@@ -106,11 +106,25 @@ impl<'a> Workspace<'a> {
         Ok(())
     }
 
-    /// Loads the stored links of one kind that run from, or to, some works. Returns their ids, oldest first.
+    /// Loads the links of one kind that now run from, or to, some works. Returns their ids, oldest first.
     pub async fn load_links(&mut self, direction: Direction, works: &[Id], kind: Kind) -> Result<Vec<Id>> {
-        let links = store::links(self.db(), direction, works, kind.only()).await?;
-        let ids: Vec<Id> = links.iter().map(|link| link.id).collect();
+        if works.is_empty() {
+            return Ok(Vec::new());
+        }
+        let stored = store::links(self.db(), direction, works, kind.only()).await?;
+        let mut ids: Vec<Id> = stored.iter().map(|link| link.id).collect();
         self.load(&ids).await?;
+
+        // The rows do not have this write's changes yet.
+        ids.extend(self.changes.keys().filter(|id| id.kind() == kind));
+        ids.sort_unstable();
+        ids.dedup();
+        let works: FxHashSet<&Id> = works.iter().collect();
+        ids.retain(|id| {
+            let (from, to) = self.entities.entity(*id).map_or((None, None), |link| link.linked_works());
+            let end = if direction == Direction::From { from } else { to };
+            end.is_some_and(|work| works.contains(&work))
+        });
         Ok(ids)
     }
 
@@ -214,13 +228,19 @@ impl<'a> Workspace<'a> {
 
     /// Returns each entity that now differs from what it was, in id order.
     pub fn differences(&self) -> Vec<Difference> {
+        self.differences_among(Kind::STORED)
+    }
+
+    /// Returns the same as [`Self::differences`], for some kinds only.
+    pub fn differences_among(&self, kinds: Kinds) -> Vec<Difference> {
         let difference = |(&id, before): (&Id, &Option<Arc<Entity>>)| Difference {
             id,
             before: before.clone(),
             after: self.entities.entity(id).cloned(),
             successor: self.successors.get(&id).copied(),
         };
-        self.originals.iter().map(difference).filter(|it| it.before != it.after).collect()
+        let of_kinds = self.originals.iter().filter(|(id, _)| kinds.contains(&id.kind()));
+        of_kinds.map(difference).filter(|it| it.before != it.after).collect()
     }
 
     /// Replaces all the keys of an entity.

@@ -34,7 +34,7 @@ pub use vocabulary::{HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM};
 pub use walks::OutOfTime;
 
 /// Raise this whenever the same catalog would give other triples. The graph is then rebuilt.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

@@ -97,6 +97,7 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
         &graph,
         id,
         Some(&Entity::Named(Named {
+            focus: Default::default(),
             preferred,
             other_forms: vec![],
             details: Default::default(),

@@ -59,6 +59,19 @@ impl Graph {
         self.subjects_of(subject, iri!(mads: "hasBroaderAuthority"))
     }
 
+    /// Returns the subjects that name an agent or a work.
+    pub fn subjects_naming(&self, id: Id) -> Result<Vec<Id>> {
+        self.subjects_of(
+            id,
+            if id.kind() == Kind::Agent { iri!(stemma: "namesAgent") } else { iri!(stemma: "namesWork") },
+        )
+    }
+
+    /// Returns the references that cite a work.
+    pub fn references_to(&self, work: Id) -> Result<Vec<Id>> {
+        self.subjects_of(work, iri!(stemma: "cited"))
+    }
+
     /// Returns the agents and subjects that lie in a place.
     pub fn in_region(&self, place: Id) -> Result<Vec<Id>> {
         self.subjects_of(place, iri!(stemma: "region"))

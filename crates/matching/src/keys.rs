@@ -94,6 +94,11 @@ impl Key {
         Self(!self.0)
     }
 
+    /// The key of the subjects and tables of contents that would lead to an owner of this key. It lets that find them.
+    pub fn awaited(self) -> Self {
+        Self(self.0 ^ 0x2545_f491_4f6c_dd1d)
+    }
+
     /// The key of whatever a cataloger has pinned to a work or family.
     pub fn pinned_to(id: Id) -> Self {
         Self::of(&["placed", &id.to_string()])

@@ -7,7 +7,7 @@ use crate::description::{Contribution, EditionDescription, WorkDescription};
 use crate::heading::{AuthorityStatus, Heading};
 use crate::id::{Id, Kind};
 use crate::is_default;
-use crate::link::StatedLink;
+use crate::link::{StatedCitation, StatedLink};
 use crate::title::Title;
 use crate::visibility::Visibility;
 use crate::year_range::YearRange;
@@ -169,6 +169,18 @@ pub struct Named {
     pub details: Details<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub visibility: Visibility<Named>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub focus: Focus,
+}
+
+/// What a subject names among the catalog's own agents and works. An author with a title may name both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Focus {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub agent: Option<Id>,
+    /// The original text, where a hub has several works.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub work: Option<Id>,
 }
 
 /// What is known of an agent or subject beyond its name.
@@ -237,7 +249,7 @@ pub struct Relation {
 }
 
 /// An entry of a bibliography. It is hidden until the citing work is in the catalog.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Reference {
     /// The source that it was imported from. It is empty if a cataloger entered it.
     pub source: String,
@@ -255,6 +267,9 @@ pub struct Reference {
     pub proposed: Vec<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub visibility: Visibility<Reference>,
+    /// The note that names the citing work, if it is the cited edition's record that states the reference.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cited_in: Option<Box<StatedCitation>>,
 }
 
 impl Reference {

@@ -7,6 +7,7 @@ mod facets;
 mod inputs;
 mod issues;
 mod results;
+mod studies;
 mod suggestion;
 mod work;
 
@@ -23,6 +24,7 @@ pub use self::work::WorkDiscovery;
 use crate::connection::{Connection, Paging, page_size};
 use crate::context::RequestContext;
 use crate::error::Result;
+pub use studies::{AgentStudies, WorkStudies};
 
 const DEFAULT_SUGGESTIONS: i32 = 10;
 

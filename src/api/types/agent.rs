@@ -13,18 +13,19 @@ use super::{Subject, Work};
 use crate::cataloging::Tracked;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
-use crate::discovery::AgentDiscovery;
+use crate::discovery::{AgentDiscovery, AgentStudies};
 use crate::error::Result;
 use crate::loaders::Found;
 
 /// A person, family, organization or meeting. Publishers are agents too.
 #[derive(MergedObject)]
-pub struct Agent(Identity, AgentFields, AgentDiscovery, Tracked);
+pub struct Agent(Identity, AgentFields, AgentDiscovery, AgentStudies, Tracked);
 
 impl FromEntity for Agent {
     fn from_entity(found: Found) -> Option<Self> {
         let agent = Loaded::<Named>::of_kind(Kind::Agent, &found)?;
-        Some(Self(Identity(found.clone()), AgentFields(agent.clone()), AgentDiscovery(agent), Tracked(found)))
+        let studies = AgentStudies(agent.id);
+        Some(Self(Identity(found.clone()), AgentFields(agent.clone()), AgentDiscovery(agent), studies, Tracked(found)))
     }
 }
 

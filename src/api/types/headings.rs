@@ -8,9 +8,9 @@ use stemma_model::heading::{self, HeadingKind};
 use stemma_model::id::{Id, Kind};
 use stemma_search::List;
 
-use super::Work;
 use super::node::Identity;
 use super::values::YearRange;
+use super::{Agent, Work};
 use crate::cataloging::Tracked;
 use crate::circulation::SubjectShelves;
 use crate::connection::{Connection, Paging};
@@ -105,6 +105,16 @@ pub enum SubjectKind {
 
 #[Object]
 impl SubjectFields {
+    /// The agent that the heading names, alone or before a title. Null if the catalog has none, or several that fit.
+    async fn agent(&self, ctx: &Context<'_>) -> Result<Option<Agent>> {
+        RequestContext::of(ctx).one(self.0.focus.agent).await
+    }
+
+    /// The work that the heading names. Null if the catalog has none, or several that are not in one hub.
+    async fn work(&self, ctx: &Context<'_>) -> Result<Option<Work>> {
+        RequestContext::of(ctx).one(self.0.focus.work).await
+    }
+
     /// The heading with its subdivisions: `Rivers -- Guam -- Maps`.
     async fn label(&self) -> String {
         self.0.label()

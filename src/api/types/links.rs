@@ -57,6 +57,21 @@ pub enum RelationKind {
     RelatedTo,
 }
 
+/// Where a relation or a reference came from.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+pub enum LinkOrigin {
+    /// A field or column that is meant for links, such as a MARC linking entry or analytical entry.
+    Record,
+    /// The words of a note, such as `Sequel to`, or a citation note (MARC 510 or 581).
+    Note,
+    /// An entry in a table of contents.
+    Contents,
+    /// An imported bibliography or table of citations.
+    Bibliography,
+    /// A cataloger entered it.
+    Cataloger,
+}
+
 /// Returns a relation's kind and its other end, as seen from the end that its id stands for.
 fn from_own_end(relation: &Loaded<entity::Relation>) -> (link::RelationKind, Option<End>) {
     match relation.id.kind() {
@@ -126,6 +141,16 @@ impl Relation {
         self.0.stated.designation.as_deref().filter(|_| self.0.id.kind() == Kind::Relation)
     }
 
+    /// Where the relation came from.
+    async fn origin(&self) -> LinkOrigin {
+        match self.0.stated.origin {
+            link::LinkOrigin::Note => LinkOrigin::Note,
+            link::LinkOrigin::Contents => LinkOrigin::Contents,
+            link::LinkOrigin::Field if self.0.source.is_empty() => LinkOrigin::Cataloger,
+            link::LinkOrigin::Field => LinkOrigin::Record,
+        }
+    }
+
     /// Where the part is in the whole, such as `Vol. 12, no. 3, p. 45-67`.
     async fn enumeration(&self) -> Option<&str> {
         self.0.stated.enumeration.as_deref()
@@ -178,6 +203,20 @@ impl Reference {
     /// The works that the entry may cite, where the match was in doubt. `referenceUpdate` accepts one.
     async fn proposals(&self, ctx: &Context<'_>) -> Result<Vec<Work>> {
         RequestContext::of(ctx).many(&self.0.proposed).await
+    }
+
+    /// Where the entry came from.
+    async fn origin(&self) -> LinkOrigin {
+        match &self.0.cited_in {
+            Some(_) => LinkOrigin::Note,
+            None if self.0.source.is_empty() => LinkOrigin::Cataloger,
+            None => LinkOrigin::Bibliography,
+        }
+    }
+
+    /// Where in the citing work the entry is, such as `no. 12`. Only a citation note gives that.
+    async fn location(&self) -> Option<&str> {
+        self.0.cited_in.as_ref()?.location.as_deref()
     }
 
     /// The entry as it was given.

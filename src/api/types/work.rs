@@ -16,14 +16,14 @@ use crate::cataloging::{Tracked, WorkCataloging};
 use crate::circulation::WorkStock;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
-use crate::discovery::WorkDiscovery;
+use crate::discovery::{WorkDiscovery, WorkStudies};
 use crate::error::Result;
 use crate::exchange::WorkCitations;
 use crate::loaders::Found;
 
 /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
 #[derive(MergedObject)]
-pub struct Work(Identity, WorkFields, WorkDiscovery, Tracked, WorkCataloging, WorkCitations, WorkStock);
+pub struct Work(Identity, WorkFields, WorkDiscovery, WorkStudies, Tracked, WorkCataloging, WorkCitations, WorkStock);
 
 impl FromEntity for Work {
     fn from_entity(found: Found) -> Option<Self> {
@@ -32,6 +32,7 @@ impl FromEntity for Work {
             Identity(found.clone()),
             WorkFields(work.clone()),
             WorkDiscovery(work.clone()),
+            WorkStudies(work.clone()),
             Tracked(found),
             WorkCataloging(work.clone()),
             WorkCitations(work.clone()),
@@ -219,6 +220,17 @@ impl WorkFields {
         let paging = Paging::new(first, after)?;
         let ids = links::references(RequestContext::of(ctx), self.0.id).await?;
         Connection::from_ids(&ids, &paging)
+    }
+
+    /// The entries in other works' bibliographies that cite this work, each with where it came from.
+    async fn incoming_references(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
+    ) -> Result<Connection<Reference>> {
+        let paging = Paging::new(first, after)?;
+        Connection::from_ids(&RequestContext::of(ctx).references_to(self.0.id).await?, &paging)
     }
 
     /// Distinct other works cited by this work or by any of its editions.

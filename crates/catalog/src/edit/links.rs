@@ -124,6 +124,10 @@ impl Edit<'_> {
     /// Records what an entry names, or with `None` that it names nothing in the catalog.
     pub async fn link_reference(&mut self, given: &GivenId, cited: Option<&GivenId>) -> Result<Id> {
         let id = self.target(given, &[Kind::Reference], None).await?;
+        if self.document::<Reference>(id)?.cited_in.is_some() {
+            let message = "This entry comes from a note in the cited edition's record. Edit that, or remove the entry.";
+            return refuse(Code::Invalid, given.field, message);
+        }
         let cited = self.optional_target_end(cited).await?;
         let named = cited.map_or("nothing in the catalog".into(), |end| self.phrase(end.work));
         self.summary = format!("Said that \"{:.100}\" names {named}", self.label(id));

@@ -147,7 +147,8 @@ impl Edit<'_> {
 
         let end = End { work, instance: Some(edition) };
         for reference in self.workspace.load_links(Direction::To, &[work], Kind::Reference).await? {
-            if self.document::<Reference>(reference)?.cited == Some(end) {
+            let Reference { cited, cited_in, .. } = self.document(reference)?;
+            if cited == Some(end) && cited_in.is_none() {
                 self.set(reference, field::TO, end);
             }
         }

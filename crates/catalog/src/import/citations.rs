@@ -56,11 +56,7 @@ fn unresolved(source: &str, citation: Citation) -> Reference {
         source: source.into(),
         citing_text: citation.citing,
         cited_text: citation.cited,
-        citing: None,
-        cited: None,
-        position: None,
-        proposed: Vec::new(),
-        visibility: Default::default(),
+        ..Reference::default()
     }
 }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use stemma_db::Result;
 use stemma_matching::edition::{Edition, Editions, Pins};
 use stemma_matching::keys::Key;
+use stemma_matching::links::contents;
 use stemma_matching::list::extend_distinct;
 use stemma_model::description::{Description, EditionDescription, WorkDescription};
 use stemma_model::distinct;
@@ -91,7 +92,8 @@ pub fn keys(workspace: &Workspace<'_>, id: Id, member: Option<&Edition>, is_supp
     let edited = edited_headings(workspace, id)?;
     let forms = member.into_iter().flat_map(|it| it.description.headings()).chain(&edited);
     let mentions = forms.map(Key::mention).map(|key| if is_suppressed { key.suppressed() } else { key });
-    Ok(member.into_iter().flat_map(Edition::stored_keys).chain(mentions).collect())
+    let awaited = member.into_iter().flat_map(|it| contents::stored_keys(&it.description));
+    Ok(member.into_iter().flat_map(Edition::stored_keys).chain(awaited).chain(mentions).collect())
 }
 
 /// Loads the work that each edition is pinned to, that work's family, and whatever either has been merged into.

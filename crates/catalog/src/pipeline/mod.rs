@@ -50,9 +50,12 @@ pub async fn derive(workspace: &mut Workspace<'_>, headings: &mut HeadingResolve
     update::review_queue(workspace, grouping.near_matches, &candidates.former).await?;
 
     // Links run between works, so they take the same steps now that the works are known.
-    links::update(workspace, headings, &scope, &candidates).await?;
+    let awaiting_subjects = links::update(workspace, headings, &scope, &candidates).await?;
 
     // A heading is public only while something public uses it.
     suppression::update_headings(workspace, headings, &scope, &candidates).await?;
+
+    // A subject leads to the public agent or work that it names.
+    links::focus::update(workspace, awaiting_subjects).await?;
     Ok(candidates.editions.len())
 }

@@ -9,4 +9,5 @@ mod links;
 mod random_imports;
 mod reimport;
 mod reread;
+mod stated_links;
 mod taking_back;

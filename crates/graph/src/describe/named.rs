@@ -18,6 +18,8 @@ pub fn describe(resource: &mut Resource, named: &Named) {
         .links(iri!(mads: "hasBroaderAuthority"), details.broader.iter().copied())
         .links(iri!(stemma: "memberOf"), details.member_of)
         .links(iri!(stemma: "region"), details.region)
+        .links(iri!(stemma: "namesAgent"), named.focus.agent)
+        .links(iri!(stemma: "namesWork"), named.focus.work)
         .texts(rdfs::COMMENT, &details.description);
     add_date(resource, iri!(bf: "date"), details.date.as_ref());
     if !heading.subdivisions.is_empty() {

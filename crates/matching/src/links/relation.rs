@@ -5,7 +5,7 @@ use stemma_model::distinct;
 use stemma_model::entity::{End, Relation, Work};
 use stemma_model::id::Id;
 use stemma_model::identifier::{Identifier, Scheme};
-use stemma_model::link::{RelationKind, StatedLink};
+use stemma_model::link::{RelationKind, StatedCitation, StatedLink, Target};
 
 use super::candidates::Candidates;
 use crate::keys::Key;
@@ -72,11 +72,22 @@ fn find_by_name(keys: &[Key], relation: &Relation, candidates: Candidates<'_>) -
     // A part is in the language of its whole. Any other relation means the original text.
     let best = works.into_iter().min_by_key(|(id, work)| {
         let has_same_language = work.description.languages.first() == origin.description.languages.first();
-        let is_text = matches!(work.description.content_types.first(), Some(Term::Coded(code)) if code == "txt");
-        let first_year = work.editions.first().and_then(|edition| edition.sort_year()).unwrap_or(i32::MAX);
-        (*kind == HasPart && !has_same_language, work.is_translation, !is_text, first_year, *id)
+        (*kind == HasPart && !has_same_language, preference(*id, work))
     });
     best.map(|(work, _)| End { work, instance: None })
+}
+
+/// Returns a key by which the original text sorts before the other works of its family.
+pub(super) fn preference(id: Id, work: &Work) -> impl Ord + use<> {
+    let is_text = matches!(work.description.content_types.first(), Some(Term::Coded(code)) if code == "txt");
+    let first_year = work.editions.first().and_then(|edition| edition.sort_year()).unwrap_or(i32::MAX);
+    (work.is_translation, !is_text, first_year, id)
+}
+
+/// Returns the keys of a citing publication's numbers, and those of its text as the title of a work with no author.
+pub fn citing_keys(citation: &StatedCitation) -> (Vec<Key>, Vec<Key>) {
+    let target = Target { title: Some(citation.text.clone()), ..Target::default() };
+    (citation.identifiers.iter().filter_map(Key::identifier).collect(), Key::of_named_target(&target))
 }
 
 /// Whether both sides have ISSNs and share none, as two journals with the same title do.

@@ -268,6 +268,7 @@ fn entities(books: &[Book]) -> WorkViews {
     let mut views = WorkViews::default();
     for &heading in &headings {
         let named = Named {
+            focus: Default::default(),
             preferred: heading.clone(),
             other_forms: Vec::new(),
             details: Default::default(),

@@ -232,6 +232,7 @@ impl HeadingResolver {
             details: details.resolve(&|form| self.id(form).filter(|other| *other != id)),
             // The last step of the pipeline brings this up to date.
             visibility: workspace.get::<Named>(id).map(|it| it.visibility.clone()).unwrap_or_default(),
+            focus: workspace.get::<Named>(id).map(|it| it.focus).unwrap_or_default(),
         };
         // A decision can change the keys without changing the document.
         if workspace.get::<Named>(id) != Some(&named) || !decisions.is_empty() {

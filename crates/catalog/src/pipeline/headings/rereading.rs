@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use stemma_db::Result;
 use stemma_matching::keys::Key;
 use stemma_model::distinct;
-use stemma_model::entity::{Details, Named};
+use stemma_model::entity::Named;
 use stemma_model::heading::Heading;
 use stemma_model::id::Id;
 
 use super::HeadingResolver;
 use super::candidates::{HeadingCandidates, HeadingChange};
 use crate::decisions::field;
+use crate::pipeline::links::focus;
 use crate::workspace::Workspace;
 
 /// Gives some agents, subjects, series and genres the keys that this release makes for them.
@@ -20,11 +21,7 @@ pub async fn replace_keys(workspace: &mut Workspace<'_>, ids: &[Id]) -> Result<(
     for &id in ids {
         let decisions = workspace.decisions(id);
         let keys: Vec<Key> = if let Some(named) = workspace.get::<Named>(id) {
-            let above: Vec<Heading> = named.forms().flat_map(Heading::above).collect();
-            let details =
-                decisions.overlay(field::DETAILS, Details { broader: above.clone(), ..Details::default() })?;
-            let mentions = above.iter().chain(details.shared()).map(Key::mention);
-            named.forms().flat_map(Key::of_heading).chain(mentions).collect()
+            super::visibility::keys_of(named, decisions)?
         } else if decisions.has(field::DELETED) {
             decisions.all::<Heading>(field::FORM)?.iter().flat_map(Key::of_heading).collect()
         } else {
@@ -32,7 +29,8 @@ pub async fn replace_keys(workspace: &mut Workspace<'_>, ids: &[Id]) -> Result<(
         };
         workspace.set_keys(id, keys);
     }
-    Ok(())
+    // Agents come before subjects, and so have their new keys.
+    focus::resolve(workspace, ids).await
 }
 
 impl HeadingResolver {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use stemma_db::Result;
 use stemma_matching::headings;
 use stemma_matching::keys::Key;
+use stemma_matching::links::focus;
 use stemma_model::distinct;
 use stemma_model::entity::{Details, Entity, Named};
 use stemma_model::heading::Heading;
@@ -38,7 +39,8 @@ pub(super) fn keys_of(named: &Named, decisions: &Decisions) -> Result<Vec<Key>> 
             *mention = mention.suppressed();
         }
     }
-    Ok(named.forms().flat_map(headings::stored_keys).chain(mentions).collect())
+    let awaited = named.forms().flat_map(focus::stored_keys);
+    Ok(named.forms().flat_map(headings::stored_keys).chain(awaited).chain(mentions).collect())
 }
 
 fn mentions_by(named: &Named, decisions: &Decisions) -> Result<Vec<Key>> {
@@ -149,5 +151,6 @@ fn visibility_of(
         other_forms: others.iter().map(|form| (*form).clone()).collect(),
         details,
         visibility: Visibility::Public,
+        focus: named.focus,
     })))
 }

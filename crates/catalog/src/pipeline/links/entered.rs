@@ -5,6 +5,7 @@ use stemma_db::Result;
 use stemma_matching::links::EntryMatch;
 use stemma_model::entity::{End, Entity, Reference, Relation};
 use stemma_model::id::{Id, Kind};
+use stemma_model::link::LinkOrigin;
 use stemma_model::visibility::{Viewer, Visibility};
 
 use super::{ends, visibility};
@@ -13,8 +14,8 @@ use crate::workspace::Workspace;
 
 /// Whether a link was entered by hand. That includes one whose entry is being undone, and so has no decisions left.
 pub fn is_entered(workspace: &Workspace<'_>, id: Id) -> bool {
-    workspace.get::<Relation>(id).is_some_and(|relation| relation.source.is_empty())
-        || workspace.get::<Reference>(id).is_some_and(|reference| reference.source.is_empty())
+    workspace.get::<Relation>(id).is_some_and(|it| it.source.is_empty() && it.stated.origin == LinkOrigin::Field)
+        || workspace.get::<Reference>(id).is_some_and(|it| it.source.is_empty() && it.cited_in.is_none())
         || workspace.decisions(id).has(field::ENTERED)
 }
 
@@ -92,6 +93,6 @@ fn reference(decisions: &Decisions, citing: End, found: EntryMatch) -> Result<Op
         cited: found.cited,
         position: decisions.raw(field::POSITION).and_then(|it| it.as_u64()?.try_into().ok()),
         proposed: found.proposed,
-        visibility: Visibility::Public,
+        ..Reference::default()
     }))
 }

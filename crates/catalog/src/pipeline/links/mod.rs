@@ -1,7 +1,10 @@
 //! Derives relations and references, and finds the works at their ends, now or whenever those arrive.
 
+mod cited_in;
+mod contents;
 mod ends;
 mod entered;
+pub mod focus;
 mod references;
 mod relations;
 mod visibility;
@@ -20,21 +23,30 @@ use super::scope::Scope;
 use crate::workspace::Workspace;
 
 /// Updates the links that the regrouped editions state, and the links that may lead to those editions.
+///
+/// Returns the subjects that may name the editions, which [`focus::update`] takes once the headings are final.
 pub(super) async fn update(
     workspace: &mut Workspace<'_>,
     headings: &HeadingResolver,
     scope: &Scope,
     candidates: &Candidates,
-) -> Result<()> {
+) -> Result<Vec<Id>> {
     let Candidates { editions, former } = candidates;
     let mut links = scope.links.clone();
     links.extend(relations::replace_stated(workspace, headings, editions, &former.works).await?);
+    links.extend(cited_in::replace_stated(workspace, editions, &former.works).await?);
 
     let mut keys: Vec<Key> = editions.values().chain(&scope.previous).flat_map(|it| it.linkable_keys()).collect();
+    let awaited: Vec<Key> = keys.iter().map(|key| key.awaited()).collect();
     // A link that was entered by hand names its ends by id, and so may an imported bibliography.
     keys.extend(editions.keys().chain(&scope.ids).chain(&former.works).map(|id| Key::entity(*id)));
     links.extend(workspace.owners(&keys, Kind::LINKS).await?.all());
-    resolve(workspace, &distinct(links)).await
+    resolve(workspace, &distinct(links)).await?;
+
+    let awaiting = workspace.owners(&awaited, Kind::Work..=Kind::Subject).await?.all();
+    let (subjects, collections) = awaiting.into_iter().partition(|id| id.kind() == Kind::Subject);
+    contents::update(workspace, editions, &former.works, collections).await?;
+    Ok(subjects)
 }
 
 /// The keys of an imported link.
@@ -47,9 +59,12 @@ enum LinkKeys {
 pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> {
     workspace.load(links).await?;
     let mut imported = Vec::new();
+    let mut citing_works = cited_in::CitingWorks::default();
     for &id in links {
         if entered::is_entered(workspace, id) {
             entered::derive(workspace, id).await?;
+        } else if workspace.get::<Reference>(id).is_some_and(|reference| reference.cited_in.is_some()) {
+            cited_in::resolve(workspace, id, &mut citing_works).await?;
         } else if let Some(relation) = workspace.get::<Relation>(id) {
             imported.push((id, LinkKeys::Relation(RelationKeys::of(relation))));
         } else if let Some(reference) = workspace.get::<Reference>(id) {

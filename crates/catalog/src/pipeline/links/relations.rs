@@ -7,7 +7,7 @@ use stemma_matching::links::{Candidates, RelationKeys};
 use stemma_matching::loaded::Owners;
 use stemma_model::entity::{Entity, Relation};
 use stemma_model::id::{Id, Kind};
-use stemma_model::link::{RelationKind, StatedLink};
+use stemma_model::link::{LinkOrigin, RelationKind, StatedLink};
 use stemma_model::text::fold;
 use stemma_model::visibility::Visibility;
 
@@ -42,6 +42,7 @@ pub async fn replace_stated(
     for id in workspace.load_links(Direction::From, former_works, Kind::Relation).await?.into_iter().rev() {
         if let Some(relation) = workspace.get::<Relation>(id)
             && !entered::is_entered(workspace, id)
+            && relation.stated.origin != LinkOrigin::Contents
         {
             let member = relation.from.instance.unwrap_or(relation.from.work);
             reusable.entry(Identity::of(member, &relation.stated)).or_default().push(id);
