@@ -13,6 +13,7 @@ mod m0008_holdings;
 mod m0009_suppression;
 mod m0010_idempotency;
 mod m0011_sign_in_and_mail;
+mod m0013_review;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -33,6 +34,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0009_suppression::Migration),
             Box::new(m0010_idempotency::Migration),
             Box::new(m0011_sign_in_and_mail::Migration),
+            Box::new(m0013_review::Migration),
         ]
     }
 }

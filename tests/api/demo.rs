@@ -54,6 +54,17 @@ fn the_demo_shows_the_point_of_the_product() {
     assert_eq!(at(&novel, "films.totalCount"), ["2"]);
     assert_eq!(at(&novel, "translations.totalCount"), ["9"]);
 
+    let studies = server.work("pride-fre-1822", "worksAbout { nodes { title aboutAgents { nodes { name } } } }");
+    assert_eq!(at(&studies, "worksAbout.nodes.title"), ["Jane Austen and her art"]);
+    assert_eq!(at(&studies, "worksAbout.nodes.aboutAgents.nodes.name"), ["Austen, Jane, 1775-1817"]);
+    let emma = server.work(
+        "emma-1816",
+        "relations(kind: PART_OF) { nodes { origin } } incomingReferences { nodes { origin citing { title } } }",
+    );
+    assert_eq!(at(&emma, "relations.nodes.origin"), ["CONTENTS"]);
+    assert_eq!(at(&emma, "incomingReferences.nodes.origin"), ["NOTE"]);
+    assert_eq!(at(&emma, "incomingReferences.nodes.citing.title"), ["Jane Austen and her art"]);
+
     let [from, to] = ["dawkins-1976", "hume-1752"].map(|number| server.work(number, "id")["id"].clone());
     let path = server.ask(&format!("{{ citationPath(from: {from}, to: {to}) {{ title }} }}"));
     assert!(at(&path, "citationPath.title").len() >= 4);

@@ -27,6 +27,30 @@ on_both_databases! {
         assert_eq!(queue(&cataloger, "works.id"), [a, b]);
         cataloger.stop_and_check();
     }
+
+    fn proposals_are_decided_together_and_only_once(library) {
+        let records = [
+            book("a", AUTHOR, "Tides :$bthe north"), book("b", AUTHOR, "Tides :$bsouthern shores"),
+            book("c", AUTHOR, "Waves :$bcalm days"), book("d", AUTHOR, "Waves :$bwinter storms").with("020 ##$a0804429571"),
+        ];
+        let cataloger = Cataloger::sign_in(library, &records);
+        let read = |query: &str, path: &str| cataloger.user().read(query, path);
+        let proposals = || read("{ reviewQueue(kind: SAME_WORK) { nodes { proposalId } } }", "reviewQueue.nodes.proposalId");
+        let ids = proposals();
+        assert_eq!(read("{ reviewCounts { count } }", "reviewCounts.count"), ["2"]);
+
+        let kept = cataloger.work("b");
+        let change = cataloger.change("proposalsAccept", json!({ "ids": ids, "keepIds": [kept] }));
+        assert_eq!([cataloger.work("a"), cataloger.work("c")], [kept, cataloger.work("d")]);
+        assert!(cataloger.refusal("proposalsReject", json!({ "ids": [ids[0]] })).starts_with("CONFLICT"));
+        cataloger.undo(&change);
+        assert_eq!(proposals(), ids);
+
+        let mistyped = read("{ worklist(list: BAD_NUMBERS) { nodes { instance { id } } } }", "worklist.nodes.instance.id");
+        assert_eq!(mistyped, [cataloger.edition("d")]);
+        assert_eq!(read("{ worklist(list: NO_COPY) { totalCount } }", "worklist.totalCount"), ["4"]);
+        cataloger.stop_and_check();
+    }
 }
 
 #[test]

@@ -59,6 +59,19 @@ pub mod field {
     /// The prefix of each duplicate that was merged into an edition.
     pub const DUPLICATE: &str = "absorbs:";
 
+    /// The prefix of each entity that is not the same as this one, or for a reference not what it cites.
+    pub const DISTINCT_FROM: &str = "distinct:";
+    /// The prefix of each edition that is rightly grouped with this one, though matching doubts it.
+    pub const BELONGS_WITH: &str = "belongs_with:";
+
+    pub(crate) fn distinct_from(other: Id) -> String {
+        format!("{DISTINCT_FROM}{other}")
+    }
+
+    pub(crate) fn belongs_with(other: Id) -> String {
+        format!("{BELONGS_WITH}{other}")
+    }
+
     pub(crate) fn form(form: &Heading) -> String {
         format!("{FORM}{}", Key::mention(form).0)
     }

@@ -33,6 +33,7 @@ mod tally;
 mod tests;
 pub mod view;
 pub mod visible;
+pub mod worklists;
 mod workspace;
 
 pub use stemma_matching::keys;

@@ -21,7 +21,7 @@ use crate::decisions::{self, Decisions};
 use crate::dependents::{ChangedEntities, Dependents};
 use crate::store::{self, Direction};
 use crate::tables::{entity, retired};
-use crate::{lookup, visible};
+use crate::{lookup, review, visible, worklists};
 
 /// An entity must be loaded, or have a new id, before it or its decisions are read or changed.
 pub struct Workspace<'a> {
@@ -272,6 +272,8 @@ impl<'a> Workspace<'a> {
         let is_restored = |(id, change): &(&Id, &Change)| **change == Change::Created && !self.new_ids.contains(id);
         let restored: Vec<Id> = self.changes.iter().filter(is_restored).map(|(id, _)| *id).collect();
         self.save_entities(&restored).await?;
+        let retired: Vec<Id> = self.last_documents.keys().copied().filter(|id| !self.exists(*id)).collect();
+        review::remove(self.db(), &retired).await?;
 
         for &work in &self.touched_works {
             self.changes.entry(work).or_insert(Change::Updated);
@@ -403,5 +405,6 @@ fn entity_row(id: Id, entity: &Entity, changed_at: i64) -> Result<entity::Model>
         changed_at,
         document,
         restriction: entity.restriction().map(|it| it as i16),
+        worklists: worklists::bits(entity),
     })
 }

@@ -50,6 +50,11 @@ impl From<FactsRow> for PublicCopy {
     }
 }
 
+/// Returns the editions that have a copy which is neither deleted nor withdrawn.
+pub async fn editions_with_copies(db: &dyn Reader) -> Result<Vec<Id>> {
+    Entity::find().select_only().column(Column::InstanceId).distinct().filter(is_published()).load_values(db).await
+}
+
 fn is_published() -> Condition {
     Condition::all()
         .add(Column::DeletedAt.is_null())

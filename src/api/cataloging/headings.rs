@@ -107,6 +107,28 @@ pub struct AgentSplitInput {
     dry_run: Option<bool>,
 }
 
+/// The agent to split, and the works that are a namesake's.
+#[derive(InputObject)]
+pub struct AgentSplitByWorksInput {
+    /// The id of the agent to split.
+    id: ID,
+    /// The works in which the namesake takes the agent's place, as a contributor or a publisher.
+    work_ids: Vec<ID>,
+    /// The namesake's name, such as `Marsh, Lena, 1950-`. By default it is the same as the agent's.
+    name: Option<String>,
+    /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
+    dry_run: Option<bool>,
+}
+
+/// The result of `agentSplitByWorks`.
+#[derive(SimpleObject)]
+pub struct AgentSplitByWorksPayload {
+    /// The namesake.
+    agent: Option<Agent>,
+    #[graphql(flatten)]
+    outcome: EditOutcome,
+}
+
 /// The result of `agentSplit`.
 #[derive(SimpleObject)]
 pub struct AgentSplitPayload {
@@ -297,6 +319,20 @@ impl HeadingMutation {
         let command = Command::SplitAgent { id: input.id.into(), forms: input.forms };
         let outcome = EditOutcome::of(request, command, input.dry_run).await?;
         Ok(AgentSplitPayload { agent: outcome.entity(request).await?, outcome })
+    }
+
+    /// Gives some of an agent's works to a new agent, where the records call two people by the very same name.
+    #[graphql(directive = access::apply(Access::Cataloger))]
+    async fn agent_split_by_works(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The agent to split, and the works that leave it.")] input: AgentSplitByWorksInput,
+    ) -> Result<AgentSplitByWorksPayload> {
+        let request = RequestContext::of(ctx);
+        let command =
+            Command::SplitNamesake { id: input.id.into(), work_ids: id_texts(input.work_ids), name: input.name };
+        let outcome = EditOutcome::of(request, command, input.dry_run).await?;
+        Ok(AgentSplitByWorksPayload { agent: outcome.entity(request).await?, outcome })
     }
 
     /// Creates a subject, an event or a region. A label that another subject has is refused as `CONFLICT`.

@@ -10,9 +10,11 @@ mod linking;
 mod links;
 mod marc;
 mod outcome;
+mod proposals;
 mod queries;
 mod review;
 mod suppression;
+mod worklists;
 
 use async_graphql::MergedObject;
 
@@ -20,8 +22,11 @@ pub use change::{Change, Tracked};
 pub use imports::{ImportQuery, may_read_import};
 pub use marc::MarcQuery;
 pub use queries::{CatalogingQuery, WorkCataloging};
-pub use review::{Evidence, ReviewQuery};
+pub use review::Evidence;
 pub use suppression::SuppressionQuery;
+
+#[derive(Default, MergedObject)]
+pub struct ReviewQuery(proposals::ProposalQuery, worklists::WorklistQuery);
 
 #[derive(Default, MergedObject)]
 pub struct CatalogingMutation(
@@ -30,6 +35,7 @@ pub struct CatalogingMutation(
     linking::LinkingMutation,
     links::LinkMutation,
     review::ReviewMutation,
+    proposals::ProposalMutation,
     change::ChangeMutation,
     brief::BriefMutation,
     imports::ImportMutation,

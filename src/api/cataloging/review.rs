@@ -1,17 +1,15 @@
-//! The evidence that joins editions, and the queue of possible duplicates for a cataloger to review.
+//! The evidence that joins editions, and the decision that works are different.
 
 use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use stemma_cataloging::edit::Command;
-use stemma_cataloging::review::DuplicateCandidate;
 use stemma_model::entity;
 
 use super::inputs::id_texts;
 use super::outcome::EditOutcome;
 use crate::access::{Access, access};
-use crate::connection::{Connection, Paging};
 use crate::context::RequestContext;
 use crate::error::Result;
-use crate::types::{Instance, Work};
+use crate::types::Instance;
 
 pub struct Evidence(pub entity::Evidence);
 
@@ -49,50 +47,6 @@ impl Evidence {
     /// The other edition that has the same evidence. Null if it is shared with a work that was entered by hand.
     async fn shared_with(&self, ctx: &Context<'_>) -> Result<Option<Instance>> {
         RequestContext::of(ctx).one(self.0.edition).await
-    }
-}
-
-#[derive(Clone)]
-pub struct DoubtfulPair(DuplicateCandidate);
-
-/// Two works that may be one. Accept with `workMerge` or `workMove`, and reject with `workDistinguish`.
-#[Object]
-impl DoubtfulPair {
-    /// The two works, the older first.
-    async fn works(&self, ctx: &Context<'_>) -> Result<Vec<Work>> {
-        RequestContext::of(ctx).many(&self.0.works).await
-    }
-
-    /// What the works share, and what kept them apart.
-    async fn reason(&self) -> &str {
-        &self.0.reason
-    }
-
-    /// A score from 0 to 100. It orders the queue, and is not a probability.
-    async fn score(&self) -> u8 {
-        self.0.likelihood
-    }
-}
-
-#[derive(Default)]
-pub struct ReviewQuery;
-
-#[Object]
-impl ReviewQuery {
-    /// The pairs of works that may be duplicates and were left apart, the likeliest first.
-    #[graphql(directive = access::apply(Access::Cataloger))]
-    async fn review_queue(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<DoubtfulPair>> {
-        let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
-        let queue = request.loaders.review_queue.load_one(()).await?.unwrap_or_default();
-        let entries =
-            queue.iter().map(|doubt| (format!("{} {}", doubt.works[0], doubt.works[1]), DoubtfulPair(doubt.clone())));
-        Connection::from_values(request, &paging, entries, |key| Some(key.into()))
     }
 }
 

@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::{self, Change};
 use stemma_cataloging::records::{self, Version};
-use stemma_cataloging::review::{self, DuplicateCandidate};
 use stemma_cataloging::store::Retirement;
 use stemma_cataloging::{decisions, redirects, visible};
 use stemma_circulation::accounts::{self, Account, AccountId, Token};
@@ -29,7 +28,6 @@ pub struct Retirements(pub Database, pub CurrentViewer);
 pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
 pub struct CandidateNumbers(pub Database);
-pub struct ReviewQueue(pub Database);
 pub struct Staff(pub Database);
 pub struct Tokens(pub Database);
 
@@ -87,12 +85,6 @@ impl BatchFn<Option<Id>, Result<Option<Arc<Vec<Id>>>>> for ChangesAbout {
 impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
     async fn load(&mut self, works: &[Id]) -> Answers<Id, String> {
         answer_each(works, decisions::candidate_numbers(self.0.reader(), works).await)
-    }
-}
-
-impl BatchFn<(), Result<Option<Arc<Vec<DuplicateCandidate>>>>> for ReviewQueue {
-    async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<DuplicateCandidate>>> {
-        answer_each(keys, review::queue(self.0.reader()).await.map(|queue| FxHashMap::from_iter([((), queue)])))
     }
 }
 

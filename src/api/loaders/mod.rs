@@ -16,14 +16,11 @@ use std::task::Poll;
 
 use super::exchange::{FeedLoader, FeedPage, FeedSpan};
 use batch_loader::{AnyLoader, BatchLoader};
-use batches::{
-    CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Retirements, ReviewQueue, Staff, Tokens,
-};
+use batches::{CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Retirements, Staff, Tokens};
 use rows::{Rows, ShelvingMap};
 use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::Change;
 use stemma_cataloging::records::Version;
-use stemma_cataloging::review::DuplicateCandidate;
 use stemma_cataloging::store::{Retirement, Stored};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Account, AccountId, Token};
@@ -58,7 +55,6 @@ pub struct Loaders {
     pub changes: BatchLoader<Id, Arc<Change>, Changes>,
     /// The ids of the changes to an entity, or with `None` to the whole catalog.
     pub changes_about: BatchLoader<Option<Id>, Arc<Vec<Id>>, ChangesAbout>,
-    pub review_queue: BatchLoader<(), Arc<Vec<DuplicateCandidate>>, ReviewQueue>,
     pub candidate_numbers: BatchLoader<Id, String, CandidateNumbers>,
     /// The rows of any query. Resolvers use it through `RequestContext::db`.
     rows: BatchLoader<Query, Vec<Row>, Rows>,
@@ -85,7 +81,6 @@ impl Loaders {
             tokens: BatchLoader::new(Tokens(database.clone())),
             changes: BatchLoader::new(Changes(database.clone())),
             changes_about: BatchLoader::new(ChangesAbout(database.clone())),
-            review_queue: BatchLoader::new(ReviewQueue(database.clone())),
             candidate_numbers: BatchLoader::new(CandidateNumbers(database.clone())),
         }
     }
@@ -147,7 +142,6 @@ impl Loaders {
             &self.tokens,
             &self.changes,
             &self.changes_about,
-            &self.review_queue,
             &self.candidate_numbers,
             &self.rows,
             &self.shelving,
@@ -165,7 +159,6 @@ impl Loaders {
         self.tokens.dispatch().await;
         self.changes.dispatch().await;
         self.changes_about.dispatch().await;
-        self.review_queue.dispatch().await;
         self.candidate_numbers.dispatch().await;
         self.rows.dispatch().await;
         self.shelving.dispatch().await;

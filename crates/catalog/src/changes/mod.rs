@@ -2,6 +2,8 @@
 
 mod effects;
 
+use std::collections::BTreeSet;
+
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 use sea_orm::{ConnectionTrait, EntityTrait, QueryFilter};
@@ -26,9 +28,30 @@ pub struct Change {
     #[serde(skip)]
     pub undone_by: Option<Id>,
     pub steps: Vec<Step>,
+    #[serde(default)]
+    pub pins: Pins,
     /// The entities that it was about.
     pub subjects: Vec<Id>,
     pub outcome: Effects,
+}
+
+/// How a change fixed what matching had found.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Pins {
+    /// The pins that it made.
+    pub added: Vec<Pin>,
+    /// The works, families and headings whose pins it relies on, whichever change made those.
+    pub groups: BTreeSet<Id>,
+}
+
+/// A decision that keeps an edition in its work, a work in its family, or a form in its heading.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Pin {
+    pub entity: Id,
+    pub field: String,
+    pub value: Value,
+    /// The work, family or heading.
+    pub group: Id,
 }
 
 /// One decision that was made, changed or withdrawn.
@@ -81,7 +104,7 @@ pub(crate) async fn append(write: &Write, id: Id, change: &Change) -> Result<()>
     Ok(())
 }
 
-async fn save(write: &Write, id: Id, change: &Change) -> Result<()> {
+pub(crate) async fn save(write: &Write, id: Id, change: &Change) -> Result<()> {
     let document = serde_json::json!(change).to_string();
     let row = catalog_change::Model { id: id.number(), undone_by: change.undone_by.map(Id::number), document };
     batch::upsert::<catalog_change::Entity>(write.sql(), vec![row]).await

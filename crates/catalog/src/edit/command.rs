@@ -5,15 +5,17 @@ use stemma_model::entity::Instance;
 use stemma_model::heading::{AgentKind, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::link::RelationKind;
+use stemma_model::refusal::Code;
 use stemma_model::text::nfc;
 
 use super::draft::{Edit, GivenId};
-use super::error::Result;
+use super::error::{Result, refuse};
 use super::input::text::{optional_text, required_text};
 use super::input::{
     AgentDetailsInput, BriefInput, DefaultPrimary, EditionInput, SubjectDetailsInput, WorkInput, agent_heading, given,
     plain_title, read_contributions, subdivided_heading,
 };
+use super::proposals::Acceptance;
 use super::session::{Outcome, Session};
 use super::works::SplitInto;
 
@@ -108,6 +110,12 @@ pub enum Command {
         id: String,
         forms: Vec<String>,
     },
+    /// Gives some of an agent's works to a new agent.
+    SplitNamesake {
+        id: String,
+        work_ids: Vec<String>,
+        name: Option<String>,
+    },
 
     CreateSubject {
         label: String,
@@ -162,6 +170,11 @@ pub enum Command {
         id: String,
         version: String,
         text: String,
+    },
+
+    AcceptProposals(Acceptance),
+    RejectProposals {
+        ids: Vec<String>,
     },
 
     Undo {
@@ -256,6 +269,7 @@ impl Command {
             }
             Self::MergeAgents(merge) => Some(edit.merge_named(Kind::Agent, &merge.sources(), &merge.survivor()).await?),
             Self::SplitAgent { id, forms } => Some(split_heading(edit, Kind::Agent, &id, &forms).await?),
+            Self::SplitNamesake { id, work_ids, name } => Some(split_namesake(edit, &id, &work_ids, name).await?),
 
             Self::CreateSubject { label, kind, details } => {
                 let kind = HeadingKind::Subject(kind.unwrap_or(SubjectKind::Topic));
@@ -304,6 +318,15 @@ impl Command {
 
             Self::UpdateMarcRecord { id, version, text } => {
                 Some(edit.update_marc_record(&given(&id, "id"), &version, &text).await?)
+            }
+
+            Self::AcceptProposals(acceptance) => {
+                edit.accept_proposals(&acceptance).await?;
+                None
+            }
+            Self::RejectProposals { ids } => {
+                edit.reject_proposals(&ids).await?;
+                None
             }
 
             Self::Undo { change_id } => {
@@ -427,6 +450,16 @@ async fn update_subject(
 async fn split_heading(edit: &mut Edit<'_>, kind: Kind, id: &str, forms: &[String]) -> Result<Id> {
     let heading = edit.target(&given(id, "id"), &[kind], None).await?;
     edit.split_named(heading, forms).await
+}
+
+async fn split_namesake(edit: &mut Edit<'_>, id: &str, work_ids: &[String], name: Option<String>) -> Result<Id> {
+    let agent = edit.target(&given(id, "id"), &[Kind::Agent], None).await?;
+    if work_ids.is_empty() {
+        return refuse(Code::Invalid, "workIds", "Choose the works that are the namesake's.");
+    }
+    let kind = if let HeadingKind::Agent(kind) = edit.heading(agent)?.kind { kind } else { AgentKind::Person };
+    let name = optional_text(name.as_deref(), "name")?.map(|name| agent_heading(&name, kind, "name")).transpose()?;
+    edit.split_namesake(agent, &all_given(work_ids, "workIds"), name).await
 }
 
 async fn paste_bibliography(edit: &mut Edit<'_>, citing_id: &str, text: &str) -> Result<Vec<Id>> {

@@ -12,7 +12,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 
 use super::error::{Result, refuse};
-use crate::changes::Step;
+use crate::changes::{Pin, Pins, Step};
 use crate::store;
 use crate::workspace::Workspace;
 
@@ -31,13 +31,20 @@ pub struct Patch<T> {
     pub fields: Vec<&'static str>,
 }
 
-/// One change, in the caller's transaction. Until it is finished, the workspace shows the catalog as it was.
+/// One change, in the caller's transaction. Until it is applied or finished, the workspace shows the catalog as it was.
 pub struct Edit<'a> {
     pub(super) workspace: Workspace<'a>,
     /// The decisions to store, by entity and field. One with no value is to be withdrawn.
     pub(super) pending: BTreeMap<(Id, String), Option<Value>>,
     /// The decisions that an undo reverses. Pins are pending, but are not among these.
     pub(super) steps: Vec<Step>,
+    /// The steps that the workspace already shows, since [`Edit::apply`] has run.
+    pub(super) applied_steps: Vec<Step>,
+    pub(super) pins: Pins,
+    /// The pins that an undo withdraws, once it has put everything back.
+    pub(super) released_pins: Vec<Pin>,
+    /// The id of the change, once it has one.
+    pub(super) id: Option<Id>,
     /// The entities that the change is about.
     pub(super) subjects: Vec<Id>,
     /// The headings that must stay in the catalog even if unused, so that an undo finds them under the same ids.
@@ -58,6 +65,10 @@ impl<'a> Edit<'a> {
             workspace: Workspace::new(write),
             pending: BTreeMap::new(),
             steps: Vec::new(),
+            applied_steps: Vec::new(),
+            pins: Pins::default(),
+            released_pins: Vec::new(),
+            id: None,
             subjects: Vec::new(),
             retained_headings: Vec::new(),
             summary: String::new(),

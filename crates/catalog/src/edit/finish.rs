@@ -31,15 +31,14 @@ pub struct FinishedEdit {
 impl Edit<'_> {
     /// Makes the change. The caller then commits the transaction, or drops it after a refusal.
     pub async fn finish(mut self, author: &str, dependents: &dyn Dependents) -> Result<FinishedEdit> {
-        if self.steps.is_empty() {
+        self.apply().await?;
+        let Some(id) = self.id else {
             return Ok(FinishedEdit { change: None, effects: Effects::default(), differences: Vec::new() });
-        }
-        let id = self.workspace.new_id(Kind::Change).await?;
+        };
+        let steps = std::mem::take(&mut self.applied_steps);
+        self.release_pins().await?;
 
-        let previous = self.save_decisions(id).await?;
-        self.derive_entities(previous).await?;
-        self.decide_implied_merges().await?;
-        let subjects = distinct(self.subjects.iter().copied().chain(self.steps.iter().map(|step| step.entity)));
+        let subjects = distinct(self.subjects.iter().copied().chain(steps.iter().map(|step| step.entity)));
         self.refuse_cycles(&subjects).await?;
         let differences = self.workspace.differences();
         self.refuse_deleting_what_is_in_use(&differences, dependents).await?;
@@ -48,6 +47,8 @@ impl Edit<'_> {
         let mut keys = vec![Key::history(None)];
         keys.extend(concerned.map(|entity| Key::history(Some(entity))));
         keys.extend(self.retained_headings.iter().map(Key::mention));
+        let pins = self.take_pins(&steps);
+        keys.extend(pins.groups.iter().map(|group| Key::pinned_to(*group)));
         self.workspace.set_keys(id, keys);
 
         let effects = Effects::of(&differences, &subjects);
@@ -57,13 +58,29 @@ impl Edit<'_> {
             summary: self.summary,
             undoes: self.undoes,
             undone_by: None,
-            steps: self.steps,
+            steps,
+            pins,
             subjects,
             outcome: effects.clone(),
         };
         changes::append(self.workspace.write, id, &change).await?;
         self.workspace.save(dependents).await?;
         Ok(FinishedEdit { change: Some(id), effects, differences })
+    }
+
+    /// Stores the decisions so far and derives the entities, so that further operations of the change see the result.
+    pub(super) async fn apply(&mut self) -> Result<()> {
+        if self.steps.is_empty() {
+            return Ok(());
+        }
+        let id = self.workspace.id_or_new(self.id, Kind::Change).await?;
+        self.id = Some(id);
+        let previous = self.save_decisions(id).await?;
+        self.derive_entities(previous).await?;
+        self.decide_implied_merges().await?;
+        self.pending.clear();
+        self.applied_steps.append(&mut self.steps);
+        Ok(())
     }
 
     /// Stores the pending decisions. Returns what the affected editions said before.
@@ -84,6 +101,9 @@ impl Edit<'_> {
         );
 
         self.workspace.save_decisions(&self.pending).await?;
+        if self.undoes.is_some() {
+            return Ok(previous);
+        }
 
         // An edit may make its work match others. Joining them is a separate decision, so all are pinned as they are.
         let mut after = members::load(&mut self.workspace, &ids, &Editions::new()).await?;

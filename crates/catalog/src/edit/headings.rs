@@ -59,6 +59,7 @@ impl Edit<'_> {
             for form in self.pin_forms(duplicate)? {
                 self.move_form(&form, duplicate, survivor);
             }
+            self.inherit_rejections(survivor, duplicate)?;
             self.set(duplicate, field::MERGED_INTO, survivor);
         }
         Ok(survivor)
@@ -81,6 +82,7 @@ impl Edit<'_> {
         for form in &leaving {
             self.move_form(form, id, new);
         }
+        self.keep_apart(new, &[id]);
         Ok(new)
     }
 
@@ -148,7 +150,7 @@ impl Edit<'_> {
     }
 
     /// Refuses a name that another entity has. Entities with a similar name are pinned, so that they do not join this.
-    async fn set_preferred_form(&mut self, id: Id, mut form: Heading) -> Result<()> {
+    pub(super) async fn set_preferred_form(&mut self, id: Id, mut form: Heading) -> Result<()> {
         for other in self.load_namesakes(&form).await? {
             if other == id {
                 continue;
@@ -200,7 +202,7 @@ impl Edit<'_> {
     }
 }
 
-fn have_same_words(one: &Heading, other: &Heading) -> bool {
+pub(super) fn have_same_words(one: &Heading, other: &Heading) -> bool {
     fold(&one.full_label()) == fold(&other.full_label())
 }
 

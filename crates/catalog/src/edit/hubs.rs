@@ -22,8 +22,10 @@ impl Edit<'_> {
         let id = self.new_id(Kind::Hub).await?;
         self.set(id, field::ENTERED, true);
         self.set_hub_title(id, title);
-        for work in works {
-            self.pin_family(work).await?;
+        for &work in &works {
+            let mut staying = self.pin_family(work).await?.works;
+            staying.retain(|other| !works.contains(other));
+            self.keep_apart(work, &staying);
             self.set(work, field::PINNED_TO, id);
         }
         Ok(id)
@@ -39,7 +41,9 @@ impl Edit<'_> {
     /// Deletes a hub. Its works stay, each on its own.
     pub async fn delete_hub(&mut self, hub: Id) -> Result<()> {
         self.summary = format!("Deleted {}", self.phrase(hub));
-        for work in self.pin_hub(hub).await? {
+        let works = self.pin_hub(hub).await?;
+        for (at, &work) in works.iter().enumerate() {
+            self.keep_apart(work, &works[..at]);
             self.move_to_own_family(work).await?;
         }
         self.set(hub, field::DELETED, true);
@@ -67,6 +71,7 @@ impl Edit<'_> {
                 return refuse(Code::Invalid, given.field, "The work is in no hub.");
             };
             self.summary = format!("Took {} out of {}", self.phrase(work), self.phrase(hub));
+            self.keep_apart(work, &former_family.works);
             self.subjects.extend(former_family.works);
             self.subjects.push(hub);
             self.move_to_own_family(work).await?;
@@ -84,11 +89,14 @@ impl Edit<'_> {
         } else {
             self.pin_family(destination).await?.id
         };
+        if family != former_family.id {
+            self.keep_apart(work, &former_family.works);
+        }
         self.set(work, field::PINNED_TO, family);
         Ok(work)
     }
 
-    /// Records that some works are different creations, by fixing each one's family as it is.
+    /// Records that some works are different creations, and fixes each one's family as it is.
     pub async fn distinguish(&mut self, given: &[GivenId]) -> Result<()> {
         let works = self.targets(given, &[Kind::Work]).await?;
         let mut families = Vec::new();
@@ -99,12 +107,8 @@ impl Edit<'_> {
             return refuse(Code::Invalid, "ids", "Name two or more works, of which no two are in one hub.");
         }
         self.summary = format!("Said that {} are different", self.phrase_for_all(&works));
-        for family in families {
-            for work in family.works {
-                // The pin becomes a step, so that an undo takes it back.
-                self.pending.remove(&(work, field::PINNED_TO.into()));
-                self.set(work, field::PINNED_TO, family.id);
-            }
+        for (at, &work) in works.iter().enumerate() {
+            self.keep_apart(work, &works[..at]);
         }
         Ok(())
     }

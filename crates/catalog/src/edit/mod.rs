@@ -16,8 +16,10 @@ pub mod input;
 mod links;
 mod marc;
 mod names;
+mod namesakes;
 mod overrides;
 mod pinning;
+mod proposals;
 mod session;
 mod suppression;
 #[cfg(test)]
@@ -30,5 +32,6 @@ pub use draft::{Edit, GivenId, Patch};
 pub use error::{Error, Result, refuse};
 pub use finish::FinishedEdit;
 pub use names::Name;
+pub use proposals::{Acceptance, MAX_PROPOSALS_PER_CHANGE};
 pub use session::{Mode, Outcome, Session};
 pub use suppression::MAX_EDITIONS_PER_CHANGE;

@@ -30,11 +30,27 @@ impl Edit<'_> {
 
         self.summary = format!("Undid: {}", change.summary);
         self.undoes = Some(id);
+        self.prepare_pins(id, &change).await?;
         self.subjects = change.subjects;
         for step in change.steps.into_iter().rev() {
             self.set_or_withdraw(step.entity, &step.field, step.before.into_iter().next());
         }
         Ok(())
+    }
+
+    /// Sees to the pins of the first change in a chain of undos, which this undo takes out of force or puts back.
+    async fn prepare_pins(&mut self, id: Id, change: &Change) -> Result<()> {
+        let mut first = (id, change.clone());
+        let mut is_redone = false;
+        while let Some(earlier) = changes::load_one(self.workspace.db(), first.1.undoes).await? {
+            first = earlier;
+            is_redone = !is_redone;
+        }
+        if is_redone {
+            self.restore_pins(first.0, &first.1).await
+        } else {
+            self.find_released_pins(first.0, &first.1).await
+        }
     }
 
     /// Returns the later changes that concern any subject of a change, the latest first.

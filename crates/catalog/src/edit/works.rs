@@ -27,6 +27,7 @@ impl Edit<'_> {
             for edition in self.pin_work(work).await? {
                 self.set(edition, field::PINNED_TO, survivor);
             }
+            self.inherit_rejections(survivor, work)?;
             self.set(work, field::MERGED_INTO, survivor);
         }
         Ok(survivor)
@@ -51,7 +52,10 @@ impl Edit<'_> {
         let new_work = self.new_id(Kind::Work).await?;
         let family = match into {
             SplitInto::SameFamily => former_family.id,
-            SplitInto::OwnFamily => self.workspace.new_id(Kind::Hub).await?,
+            SplitInto::OwnFamily => {
+                self.keep_apart(new_work, &[work]);
+                self.workspace.new_id(Kind::Hub).await?
+            }
         };
         self.set(new_work, field::PINNED_TO, family);
         for edition in editions {
@@ -73,8 +77,10 @@ impl Edit<'_> {
         let from = self.document::<Instance>(edition)?.work;
         self.summary = format!("Moved {} to {}", self.phrase(edition), self.phrase(to));
         self.subjects.push(from);
-        self.pin_family(from).await?;
-        self.pin_family(to).await?;
+        let is_leaving_family = self.pin_family(from).await? != self.pin_family(to).await?;
+        if is_leaving_family && self.document::<Work>(from)?.editions.len() > 1 {
+            self.keep_apart(from, &[to]);
+        }
         self.set(edition, field::PINNED_TO, to);
         Ok(edition)
     }
@@ -89,6 +95,7 @@ impl Edit<'_> {
             let editions = self.pin_work(work).await?;
             self.pin_family(work).await?;
             self.inherit_edition(survivor, duplicate)?;
+            self.inherit_rejections(survivor, duplicate)?;
 
             let earlier_duplicates: Vec<Id> = self.workspace.decisions(duplicate).all(field::DUPLICATE)?;
             self.workspace.load(&earlier_duplicates).await?;
@@ -120,6 +127,7 @@ impl Edit<'_> {
         self.withdraw(edition, &field::duplicate(id));
         self.withdraw(id, field::MERGED_INTO);
         self.set(id, field::PINNED_TO, work);
+        self.keep_apart(id, &[edition]);
         Ok(id)
     }
 
@@ -157,7 +165,7 @@ impl Edit<'_> {
     }
 
     /// Moves the families of some works into one: the first that has a hub, or else the survivor's.
-    async fn merge_families(&mut self, survivor: Id, duplicates: &[Id]) -> Result<()> {
+    pub(super) async fn merge_families(&mut self, survivor: Id, duplicates: &[Id]) -> Result<()> {
         let mut families = vec![self.pin_family(survivor).await?];
         for &work in duplicates {
             families.push(self.pin_family(work).await?);

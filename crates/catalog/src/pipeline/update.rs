@@ -3,13 +3,14 @@
 use rustc_hash::FxHashSet;
 use stemma_db::Result;
 use stemma_matching::grouping::NearMatch;
+use stemma_matching::proposal::{Proposal, ProposalKind, Reason};
 use stemma_model::entity::Entity;
 use stemma_model::id::Id;
 
 use super::candidates::FormerGrouping;
 use super::ids::Assignment;
 use crate::decisions::field;
-use crate::review::{self, DuplicateCandidate};
+use crate::review;
 use crate::workspace::Workspace;
 
 /// Puts each composed entity into the workspace, and retires the former ones that are not among them.
@@ -40,14 +41,14 @@ pub fn entities(
 
 /// Replaces the regrouped works' entries in the review queue. The editions must already be in their new works.
 pub async fn review_queue(
-    workspace: &Workspace<'_>,
+    workspace: &mut Workspace<'_>,
     near_matches: Vec<NearMatch>,
     former: &FormerGrouping,
 ) -> Result<()> {
-    let candidate = |NearMatch { editions, likelihood, reason }: NearMatch| {
-        let mut works = editions.map(|id| workspace.entities().end(id).work);
-        works.sort();
-        DuplicateCandidate { works, likelihood, reason }
+    let proposal = |NearMatch { editions, likelihood, reason }: NearMatch| {
+        let reasons = vec![Reason { text: reason, weight: 1 }];
+        Proposal { kind: ProposalKind::SameWork, pair: editions, likelihood, reasons }
     };
-    review::replace(workspace.write, &former.works, near_matches.into_iter().map(candidate).collect()).await
+    let examined = Vec::from_iter(former.ids.iter().copied());
+    review::replace(workspace, &examined, near_matches.into_iter().map(proposal).collect()).await
 }

@@ -16,8 +16,9 @@ use stemma_model::id::{Id, Kind, Kinds};
 use crate::dependents::Dependents;
 use crate::import::pace::{Pace, Step};
 use crate::pipeline::{self, Changed, HeadingResolver};
-use crate::tables::{decision, entity, source_record};
+use crate::tables::{catalog_change, decision, entity, source_record};
 use crate::workspace::Workspace;
+use crate::{review, worklists};
 
 /// The version of the rules that map records and match them. Raising it makes every library read its records again.
 ///
@@ -44,9 +45,13 @@ enum Phase {
     Headings,
     /// A deleted heading has no document, but keeps its keys.
     DeletedHeadings,
+    /// The pairs that catalogers have rejected must be known before the records are matched.
+    Rejections,
     Records,
     /// What catalogers have entered has no record, and is matched again too.
     Decisions,
+    /// An edition or link that has not changed may still belong on a worklist or in the review queue.
+    Worklists,
     Done,
 }
 
@@ -68,9 +73,11 @@ impl Position {
         if last.is_none() {
             self.phase = match self.phase {
                 Phase::Headings => Phase::DeletedHeadings,
-                Phase::DeletedHeadings => Phase::Records,
+                Phase::DeletedHeadings => Phase::Rejections,
+                Phase::Rejections => Phase::Records,
                 Phase::Records => Phase::Decisions,
-                Phase::Decisions | Phase::Done => Phase::Done,
+                Phase::Decisions => Phase::Worklists,
+                Phase::Worklists | Phase::Done => Phase::Done,
             };
         }
     }
@@ -176,6 +183,23 @@ async fn work_on_phase(
         Phase::Decisions => {
             let ids = next_decided(workspace.db(), Kind::MEMBERS, after, size).await?;
             (ids.last().map(|id| id.number()), Some(Changed { ids, ..Changed::default() }))
+        }
+        Phase::Rejections => {
+            let kinds = Kind::Change.only();
+            let ids =
+                next_ids::<catalog_change::Entity>(workspace.db(), catalog_change::Column::Id, kinds, after, size)
+                    .await?;
+            review::record_earlier_rejections(&mut workspace, &ids).await?;
+            (ids.last().map(|id| id.number()), None)
+        }
+        Phase::Worklists => {
+            let kinds = Kind::Instance..=Kind::Reference;
+            let ids = next_ids::<entity::Entity>(workspace.db(), entity::Column::Id, kinds, after, size).await?;
+            worklists::refresh(workspace.db(), &ids).await?;
+            let references: Vec<Id> = ids.iter().copied().filter(|id| id.kind() == Kind::Reference).collect();
+            workspace.load(&references).await?;
+            review::replace_citations(&mut workspace, &references).await?;
+            (ids.last().map(|id| id.number()), None)
         }
         Phase::Done => (None, None),
     };

@@ -15,6 +15,8 @@ pub struct Model {
     pub document: String,
     /// The document's `Restriction`, if the public does not see it as staff do.
     pub restriction: Option<i16>,
+    /// A bit for each `Worklist` that the document puts the entity on, if there is any.
+    pub worklists: Option<i16>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

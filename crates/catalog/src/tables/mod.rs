@@ -2,12 +2,12 @@
 
 pub mod catalog_change;
 pub mod decision;
-pub mod duplicate_candidate;
 pub mod entity;
 pub mod import_job;
 pub mod import_reject;
 pub mod imported_reference;
 pub mod lookup;
+pub mod proposal;
 pub mod record_version;
 pub mod replaced_record;
 pub mod retired;

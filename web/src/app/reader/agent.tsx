@@ -9,6 +9,7 @@ import { Tabs } from "../ui/tabs";
 import { count, inWords, spokenName } from "../ui/words";
 import { HiddenMark } from "./hidden";
 import { EditLink, HeadingLink, Outside } from "./links";
+import { StudiesOfAgent } from "./studies";
 import { WorkList } from "./works";
 
 const Agent = graphql(`
@@ -19,6 +20,7 @@ const Agent = graphql(`
       region { id label }
       roles { role { code label } count }
       isSuppressed
+      worksAbout(first: 0) { totalCount }
       collaborators(first: 12) { nodes { agent { id name kind } count } }
       works(role: $role, after: $after) { totalCount pageInfo { ...More } nodes { ...WorkBrief } }
     }
@@ -44,6 +46,7 @@ export function AgentPage({ id }: { id: string }): ReactNode {
     >
       <HiddenMark of={agent} />
       <div className="with-aside">
+        <div>
         <Section title="Works" note={count(works.total, "work")}>
           {roles.length > 1 && (
             <Tabs
@@ -54,6 +57,12 @@ export function AgentPage({ id }: { id: string }): ReactNode {
           )}
           <WorkList pages={works} />
         </Section>
+        {agent.worksAbout.totalCount > 0 && (
+          <Section title={`Works about ${spokenName(agent)}`} note={count(agent.worksAbout.totalCount, "work")}>
+            <StudiesOfAgent id={id} />
+          </Section>
+        )}
+        </div>
         <div>
           <Section title="About">
             <Facts

@@ -20,6 +20,8 @@ const Subject = graphql(`
       ...Twig isSuppressed kind description variantLabels authorityUris
       date { text }
       region { id label }
+      agent { id label: name }
+      work { id label: title }
       broader { id label }
       works(includeNarrower: $includeNarrower, after: $after) { totalCount pageInfo { ...More } nodes { ...WorkBrief } }
     }
@@ -79,6 +81,8 @@ export function SubjectPage({ id }: { id: string }): ReactNode {
           </ul>
           <Facts
             facts={[
+              ["The work", subject.work && <HeadingLink {...subject.work} />],
+              ["Works by", subject.agent && <HeadingLink {...subject.agent} />],
               ["Also called", subject.variantLabels.map(heading)],
               ["When", subject.date?.text],
               ["Where", subject.region && <HeadingLink {...subject.region} />],

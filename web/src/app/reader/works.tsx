@@ -80,7 +80,13 @@ export function WorkLine({ work, note, children }: { work: Brief; note?: ReactNo
   );
 }
 
-export function WorkList({ pages }: { pages: Pages<Brief> }): ReactNode {
+interface WorkListProps<Work> {
+  pages: Pages<Work>;
+  /** A further line about each work. */
+  remark?: (work: Work) => ReactNode;
+}
+
+export function WorkList<Work extends Brief>({ pages, remark }: WorkListProps<Work>): ReactNode {
   if (!pages.total) return <Empty>The catalog has no works here.</Empty>;
   return (
     <>
@@ -91,7 +97,9 @@ export function WorkList({ pages }: { pages: Pages<Brief> }): ReactNode {
             <WorkLine
               work={work}
               note={<Joined parts={[work.languages[0]?.label, work.instances.nodes[0]?.formats[0]?.label]} />}
-            />
+            >
+              {remark && <p className="muted">{remark(work)}</p>}
+            </WorkLine>
           </li>
         ))}
       </ul>

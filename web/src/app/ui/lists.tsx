@@ -7,7 +7,7 @@ export function More({ pages }: { pages: Pages<unknown> }): ReactNode {
   if (!pages.hasMore) return null;
   return (
     <p className="more">
-      <button onClick={pages.loadMore} aria-busy={pages.isLoadingMore}>
+      <button type="button" onClick={pages.loadMore} aria-busy={pages.isLoadingMore}>
         Show more
       </button>
       <span className="muted" role="status">

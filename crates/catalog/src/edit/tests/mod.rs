@@ -5,6 +5,7 @@ mod input;
 mod marc;
 mod merging;
 mod renaming;
+mod review;
 mod suppression;
 mod undo;
 mod updating;

@@ -20,6 +20,7 @@ use stemma_model::id::{Id, Kind};
 use super::candidates::Candidates;
 use super::headings::HeadingResolver;
 use super::scope::Scope;
+use crate::review;
 use crate::workspace::Workspace;
 
 /// Updates the links that the regrouped editions state, and the links that may lead to those editions.
@@ -82,7 +83,8 @@ pub async fn resolve(workspace: &mut Workspace<'_>, links: &[Id]) -> Result<()> 
             }
         }
     }
-    Ok(())
+    let references: Vec<Id> = links.iter().copied().filter(|id| id.kind() == Kind::Reference).collect();
+    review::replace_citations(workspace, &references).await
 }
 
 /// Loads the owners of the links' keys with their works, and the ends that the relations run from.

@@ -8,8 +8,9 @@ import { addressOf } from "../../shell/navigation";
 import { root } from "../../site";
 import { Facts, Joined } from "../../ui/lists";
 import { Section } from "../../ui/page";
-import { distinctBy, inWords } from "../../ui/words";
+import { distinctBy, heading, inWords } from "../../ui/words";
 import { HeadingLink } from "../links";
+import { ORIGINS } from "../origin";
 import { type Brief, Stand } from "../works";
 
 graphql(`
@@ -17,13 +18,13 @@ graphql(`
     id summaries audiences originPlaces
     titles { full }
     contributions { ...Credit }
-    subjects { id label }
+    subjects { id label agent { id name } work { id title } }
     genreHeadings { id label }
     series { id label: title }
     originalLanguages { label }
     thesis { note }
     classifications { scheme number item }
-    relations(first: 100) { nodes { id kind label enumeration work { id title } } }
+    relations(first: 100) { nodes { id kind label enumeration designation origin work { id title } } }
   }
 `);
 const Neighbors = graphql(`
@@ -77,11 +78,27 @@ export function About({ work }: { work: AboutWorkFragment }): ReactNode {
     const relations = work.relations.nodes.filter((relation) => relation.kind === kind && kind !== "IN_SERIES");
     return [
       words,
-      distinctBy(relations, ({ work, label }) => work?.id ?? label).map(({ work, label, enumeration }) => (
-        <Joined by=", " parts={[work ? <HeadingLink id={work.id} label={work.title} /> : label, enumeration]} />
+      distinctBy(relations, ({ work, label }) => work?.id ?? label).map(({ work, label, enumeration, designation, origin }) => (
+        <>
+          <Joined by=", " parts={[work ? <HeadingLink id={work.id} label={work.title} /> : label, enumeration]} />{" "}
+          <span className="muted">
+            {ORIGINS[origin]}
+            {origin === "NOTE" && designation && designation !== words && `: “${designation}”`}
+          </span>
+        </>
       )),
     ];
   });
+  const named = work.subjects.flatMap(({ label, agent, work }) =>
+    [work && { id: work.id, name: work.title }, agent].flatMap((it) => (it ? { ...it, subject: label } : [])),
+  );
+  const studied = distinctBy(named, ({ id }) => id)
+    .filter(({ id }) => id !== work.id)
+    .map(({ id, name, subject }) => (
+      <>
+        <HeadingLink id={id} label={name} /> <span className="muted">from the subject “{heading(subject)}”</span>
+      </>
+    ));
   const classes = work.classifications.map(({ scheme, number, item }) => {
     const at = [number, item].filter(Boolean).join(" ");
     const name = { LCC: "Library of Congress", DDC: "Dewey" }[scheme as string];
@@ -106,6 +123,7 @@ export function About({ work }: { work: AboutWorkFragment }): ReactNode {
           ["Thesis", work.thesis?.note],
           ["Summary", work.summaries.slice(1)],
           ["Written for", work.audiences],
+          ["About", studied],
           ["Subjects", links(work.subjects)],
           ["Genres", links(work.genreHeadings)],
           ["Series", links(work.series)],

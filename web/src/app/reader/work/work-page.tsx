@@ -10,11 +10,13 @@ import { Section, useTitle } from "../../ui/page";
 import { count, spokenName } from "../../ui/words";
 import { HiddenMark } from "../hidden";
 import { EditLink, HeadingLink } from "../links";
+import { StudiesOfWork } from "../studies";
 import { Cover, creators, yearOf } from "../works";
 import { About, Nearby } from "./about";
 import { Bibliography } from "./bibliography";
 import { CitationMap } from "./citation-map";
 import { Cite } from "./cite";
+import { CitedIn } from "./cited-in";
 import { AllCopies } from "./copies";
 import { EditionList, Editions, OneEdition, useVariant } from "./editions";
 import { FamilyTree } from "./family-tree";
@@ -35,6 +37,7 @@ graphql(`
     references(first: 1) { totalCount }
     cites(first: 1) { totalCount }
     citedBy(first: 1) { totalCount }
+    worksAbout(first: 0) { totalCount }
     issues(first: 1) { totalCount }
   }
 `);
@@ -65,6 +68,12 @@ export function WorkPage({ work }: { work: Work }): ReactNode {
       id: "citations",
       title: "Citation map",
       body: <CitationMap work={work} />,
+    },
+    work.citedBy.totalCount > 0 && { id: "cited-in", title: "Cited in", body: <CitedIn id={work.id} /> },
+    work.worksAbout.totalCount > 0 && {
+      id: "studies",
+      title: "Works about it",
+      body: <StudiesOfWork id={work.id} hubId={work.hub?.id} />,
     },
     { id: "about", title: "About this work", body: <About work={work} /> },
   ].filter((part) => part !== false);
@@ -116,6 +125,7 @@ function TitlePage({ work }: { work: Work }): ReactNode {
     [languages.length, "language", "languages", "editions"],
     [work.cites.totalCount, "work cited", "works cited", "bibliography"],
     [work.citedBy.totalCount, "work cites it", "works cite it", "citations"],
+    [work.worksAbout.totalCount, "work about it", "works about it", "studies"],
   ];
   return (
     <header className="title-page">

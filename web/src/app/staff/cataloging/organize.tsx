@@ -2,10 +2,13 @@ import type { ReactNode } from "react";
 
 import { request } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { useAll } from "../../api/hooks";
-import { Check, Checks, type Option } from "../../forms/fields";
+import { useAll, usePages } from "../../api/hooks";
+import { Check, Checks, type Option, Text } from "../../forms/fields";
 import { type Finder, LookUp, Select } from "../../forms/menus";
 import type { EditionLabelFragment } from "../../generated/graphql";
+import { yearOf } from "../../reader/works";
+import { More } from "../../ui/lists";
+import { Apart } from "../../ui/page";
 import { agents, subjects, works } from "../kit/finders";
 import { type Attempt, attempt, Previewed } from "./changes";
 import * as to from "./regrouping";
@@ -14,6 +17,11 @@ graphql(`fragment EditionLabel on Instance { id title year editionStatement publ
 const OwnEditions = graphql(`
   query OwnEditions($id: ID!, $after: String) {
     work(id: $id) { instances(first: 100, after: $after) { pageInfo { ...More } nodes { ...EditionLabel } } }
+  }
+`);
+const AgentWorks = graphql(`
+  query AgentWorks($id: ID!, $after: String) {
+    agent(id: $id) { works(first: 100, after: $after) { totalCount pageInfo { ...More } nodes { ...WorkBrief } } }
   }
 `);
 const Families = graphql(
@@ -170,6 +178,17 @@ export function OrganizeHub({ id, members }: { id: string; members: Option[] }):
   );
 }
 
+function NamesakeWorks({ id }: { id: string }): ReactNode {
+  const pages = usePages(AgentWorks, { id }, (data) => data.agent?.works);
+  const options = pages.nodes.map((work) => ({ id: work.id, label: [work.title, yearOf(work)].filter(Boolean).join(" · ") }));
+  return (
+    <>
+      <Checks name="workIds" label="The namesake's works" options={options} />
+      <More pages={pages} />
+    </>
+  );
+}
+
 export function OrganizeHeading({
   id,
   noun,
@@ -205,6 +224,19 @@ export function OrganizeHeading({
             label="The spellings that leave"
             options={forms.map((form) => ({ id: form, label: form }))}
           />
+        </Previewed>
+      )}
+      {isName && (
+        <Previewed
+          label="Split off a namesake"
+          about="Some of these works are by someone else of the very same name."
+          initial={{ workIds: [] as string[], name: "" }}
+          change={({ workIds, name }) => attempt(to.AgentSplitByWorks, { id, workIds, name })}
+        >
+          <Apart>
+            <NamesakeWorks id={id} />
+          </Apart>
+          <Text name="name" label="The namesake's name" hint="Add dates if you know them. Leave it empty to keep the name." />
         </Previewed>
       )}
       <Delete

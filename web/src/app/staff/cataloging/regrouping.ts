@@ -67,6 +67,11 @@ export const AgentSplit = graphql(`
     agentSplit(input: $input) { change { ...Made } effects { ...Effects } errors { ...Refusal } }
   }
 `);
+export const AgentSplitByWorks = graphql(`
+  mutation AgentSplitByWorks($input: AgentSplitByWorksInput!) {
+    agentSplitByWorks(input: $input) { change { ...Made } effects { ...Effects } errors { ...Refusal } }
+  }
+`);
 export const AgentDelete = graphql(`
   mutation AgentDelete($input: AgentDeleteInput!) {
     agentDelete(input: $input) { change { ...Made } effects { ...Effects } errors { ...Refusal } }

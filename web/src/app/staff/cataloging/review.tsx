@@ -1,35 +1,28 @@
-import { type ReactNode, useEffect, useState } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Link } from "wouter";
 
-import { mutate } from "../../api/client";
+import { messageOf } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { usePages } from "../../api/hooks";
-import { Action, Opener } from "../../forms/action";
-import type { CandidateFragment } from "../../generated/graphql";
-import { Title } from "../../reader/works";
+import { useData, usePages } from "../../api/hooks";
+import { Opener } from "../../forms/action";
+import type { ProposalKind } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
-import { Facts } from "../../ui/lists";
-import { Empty, Page } from "../../ui/page";
-import { heading } from "../../ui/words";
-import { type Attempt, attempt, type Changed, Preview, Undo } from "./changes";
-import { editionOption } from "./organize";
-import { WorkMerge, WorkMove } from "./regrouping";
+import { Apart, Empty, Page } from "../../ui/page";
+import { Tabs } from "../../ui/tabs";
+import { type Attempt, type Changed, Preview, Undo } from "./changes";
+import { Comparison } from "./comparison";
+import { accept, choicesFor, KINDS } from "./proposals";
+import { ProposalList } from "./review-list";
 
-graphql(`
-  fragment Candidate on Work {
-    id title titles { full } languages { label } contentTypes { label } subjects { label }
-    contributions { agent { name } }
-    instances(first: 5) { totalCount nodes { ...EditionLabel extent identifiers { scheme value } } }
-  }
-`);
+const Counts = graphql(`query ReviewCounts { reviewCounts { kind count } }`);
 const Queue = graphql(`
-  query ReviewQueue($after: String) {
-    reviewQueue(after: $after) { totalCount pageInfo { ...More } nodes { reason works { ...Candidate } } }
+  query ReviewQueue($kind: ProposalKind, $after: String) {
+    reviewQueue(kind: $kind, after: $after) { totalCount pageInfo { ...More } nodes { ...Proposal } }
   }
 `);
-const Distinguish = graphql(`
-  mutation Distinguish($ids: [ID!]!) { workDistinguish(input: { ids: $ids }) { change { ...Made } errors { ...Refusal } } }
-`);
+
+/** Nobody reads a pair this quickly, so a second press within this time was meant for the same pair. */
+const MIN_DECISION_MS = 400;
 
 /** A key presses the button that names it, while the focus is on the page's own content. */
 function useShortcuts(): void {
@@ -46,11 +39,84 @@ function useShortcuts(): void {
   }, []);
 }
 
+export interface Decider {
+  /** Makes a change, unless another has only just been asked for. */
+  decide: (change: Attempt) => void;
+  isBusy: boolean;
+}
+
 export default function Review(): ReactNode {
   useShortcuts();
   const address = useAddress();
-  const queue = usePages(Queue, {}, (data) => data.reviewQueue);
+  const counts = useData(Counts, {}).reviewCounts;
+  const asked = address.params.get("kind");
+  const kind = (Object.keys(KINDS) as ProposalKind[]).find((known) => known === asked);
+  const isList = address.params.has("list");
+
   const [last, setLast] = useState<Changed["change"]>();
+  const [problem, setProblem] = useState<string>();
+  const [isBusy, setBusy] = useState(false);
+  const lockedUntil = useRef(0);
+  async function decide(change: Attempt): Promise<void> {
+    const started = performance.now();
+    if (started < lockedUntil.current) return;
+    lockedUntil.current = Infinity;
+    setBusy(true);
+    try {
+      const payload = await change(false);
+      setProblem(payload.errors.map(({ message }) => message).join(" "));
+      if (!payload.errors.length) setLast(payload.change);
+    } catch (error) {
+      setProblem(messageOf(error));
+    }
+    lockedUntil.current = started + MIN_DECISION_MS;
+    setBusy(false);
+  }
+  const decider: Decider = { decide: (change) => void decide(change), isBusy };
+
+  const tab = (label: string, count: number, of?: ProposalKind) => ({
+    label,
+    count,
+    href: address.with({ kind: of ?? null, at: null }),
+    isCurrent: of === kind,
+  });
+  const total = counts.reduce((sum, { count }) => sum + count, 0);
+  return (
+    <Page
+      title="Review queue"
+      lead="What matching is in doubt about, the likeliest first."
+      actions={
+        <Link className="button" href={address.with({ list: isList ? null : "yes", at: null })}>
+          {isList ? "Decide one at a time" : "Decide many at once"}
+        </Link>
+      }
+    >
+      <div className="stack">
+        <Tabs
+          look="chips"
+          label="Kinds of proposal"
+          tabs={[tab("All", total), ...counts.map((it) => tab(KINDS[it.kind].list, it.count, it.kind))]}
+        />
+        <div className="last-decision" role="status">
+          {problem && <p className="notice bad">{problem}</p>}
+          {last && (
+            <div className="notice good">
+              <span>{last.summary}</span>
+              {!isBusy && <Undo key={last.id} id={last.id} shortcut="u" onDone={() => setLast(undefined)} />}
+            </div>
+          )}
+        </div>
+        <Apart key={`${kind} ${isList}`}>
+          {isList ? <ProposalList kind={kind} {...decider} /> : <OneProposal kind={kind} {...decider} />}
+        </Apart>
+      </div>
+    </Page>
+  );
+}
+
+function OneProposal({ kind, decide, isBusy }: Decider & { kind?: ProposalKind }): ReactNode {
+  const address = useAddress();
+  const queue = usePages(Queue, { kind }, (data) => data.reviewQueue);
   const at = Math.min(Math.max(Math.trunc(Number(address.params.get("at"))) || 0, 0), queue.total - 1);
   const { hasMore, loadMore, nodes, isLoadingMore, error } = queue;
   const isNearEnd = hasMore && !isLoadingMore && !error && at >= nodes.length - 2;
@@ -58,118 +124,43 @@ export default function Review(): ReactNode {
     if (isNearEnd) loadMore();
   });
 
-  const pair = nodes[at];
-  const [older, newer] = pair?.works ?? [];
-  const done = ({ change }: Changed): void => setLast(change);
+  const proposal = nodes[at];
+  if (!proposal) return !queue.total && <Empty>Nothing is waiting for review.</Empty>;
   const step = (label: string, key: string, to: number): ReactNode => (
     <button
       aria-keyshortcuts={key}
       disabled={to < 0 || to >= queue.total}
-      onClick={() => go(address.with({ at: String(to) }), { replace: true })}
+      onClick={() => isBusy || go(address.with({ at: String(to) }), { replace: true })}
     >
       {label} <kbd aria-hidden="true">{key}</kbd>
     </button>
   );
-  const merge: Attempt | undefined = older && newer && attempt(WorkMerge, { ids: [newer.id], intoId: older.id });
+  const { action } = KINDS[proposal.kind];
   return (
-    <Page
-      title="Review queue"
-      lead="These works may be the same. Decide with the buttons, or with the keys shown on them."
-    >
-      <div className="stack">
-        {!queue.total && <Empty>Nothing is waiting for review.</Empty>}
-        {pair && older && newer && merge && (
-          <>
-            <p className="notice" role="status">
-              <span>
-                <strong>
-                  Pair {at + 1} of {queue.total.toLocaleString("en")}:
-                </strong>{" "}
-                {pair.reason}
-              </span>
-            </p>
-            <div className="actions">
-              <Action look="" shortcut="s" run={() => merge(false)} done={done}>
-                Same work
-              </Action>
-              <Action
-                look=""
-                shortcut="f"
-                run={() => attempt(WorkMove, { workId: newer.id, toId: older.id })(false)}
-                done={done}
-              >
-                Same family
-              </Action>
-              <Action look="" shortcut="d" run={() => mutate(Distinguish, { ids: [older.id, newer.id] })} done={done}>
-                Different
-              </Action>
-              {step("Previous", "p", at - 1)}
-              {step("Next", "n", at + 1)}
-              <Opener label="Preview the merge" look="plain" isWide>
-                {(close) => (
-                  <Preview
-                    about="The later work would be merged into the earlier."
-                    initial={{}}
-                    change={() => merge}
-                    close={close}
-                  />
-                )}
-              </Opener>
-            </div>
-            <div className="pair">
-              <Candidate work={older} other={newer} />
-              <Candidate work={newer} other={older} />
-            </div>
-          </>
-        )}
-        <div role="status">
-          {last && (
-            <div className="notice good">
-              <span>{last.summary}</span>
-              <Undo key={last.id} id={last.id} shortcut="u" onDone={() => setLast(undefined)} />
-            </div>
+    <>
+      <p className="notice" role="status">
+        <span>
+          <strong>
+            Pair {at + 1} of {queue.total.toLocaleString("en")}: {action}?
+          </strong>{" "}
+          {proposal.reason}
+        </span>
+      </p>
+      <div className="actions">
+        {choicesFor(proposal).map(({ label, key, change }) => (
+          <button key={key} aria-keyshortcuts={key} aria-busy={isBusy} onClick={() => decide(change)}>
+            {label} <kbd aria-hidden="true">{key}</kbd>
+          </button>
+        ))}
+        {step("Previous", "p", at - 1)}
+        {step("Next", "n", at + 1)}
+        <Opener label="Preview" look="plain" isWide>
+          {(close) => (
+            <Preview about={`${action}.`} initial={{}} change={() => accept([proposal.proposalId])} close={close} />
           )}
-        </div>
+        </Opener>
       </div>
-    </Page>
-  );
-}
-
-function factsOf({
-  titles,
-  contributions,
-  languages,
-  contentTypes,
-  subjects,
-  instances,
-}: CandidateFragment): Record<string, string[]> {
-  return {
-    Titles: titles.map(({ full }) => full),
-    Contributors: contributions.flatMap(({ agent }) => agent?.name ?? []),
-    Content: [...languages, ...contentTypes].map(({ label }) => label),
-    Editions: instances.nodes.map((edition) =>
-      [editionOption(edition).label, edition.extent].filter(Boolean).join(" · "),
-    ),
-    Numbers: instances.nodes.flatMap(({ identifiers }) => identifiers.map(({ scheme, value }) => `${scheme} ${value}`)),
-    Subjects: subjects.slice(0, 8).map(({ label }) => heading(label)),
-  };
-}
-
-/** What the other lacks is marked. */
-function Candidate({ work, other }: { work: CandidateFragment; other: CandidateFragment }): ReactNode {
-  const theirs = factsOf(other);
-  return (
-    <div className="card">
-      <h2>
-        <Title of={work} />
-      </h2>
-      <Facts
-        facts={Object.entries(factsOf(work)).map(([term, values]) => [
-          term,
-          [...new Set(values)].map((value) => (theirs[term]?.includes(value) ? value : <mark>{value}</mark>)),
-        ])}
-      />
-      <Link href={`/staff/edit/${work.id}`}>Edit this work</Link>
-    </div>
+      <Comparison proposal={proposal} />
+    </>
   );
 }

@@ -1,0 +1,36 @@
+import type { ReactNode } from "react";
+
+import { graphql } from "../../api/graphql";
+import { usePages } from "../../api/hooks";
+import { Joined, More } from "../../ui/lists";
+import { distinctBy } from "../../ui/words";
+import { ORIGINS } from "../origin";
+import { WorkLine } from "../works";
+
+const References = graphql(`
+  query CitedIn($id: ID!, $after: String) {
+    work(id: $id) {
+      incomingReferences(first: 10, after: $after) {
+        totalCount pageInfo { ...More }
+        nodes { id origin location citing { ...WorkBrief } }
+      }
+    }
+  }
+`);
+
+export function CitedIn({ id }: { id: string }): ReactNode {
+  const references = usePages(References, { id }, (data) => data.work?.incomingReferences);
+  const ofOthers = references.nodes.filter(({ citing }) => citing.id !== id);
+  return (
+    <>
+      <ol className="references">
+        {distinctBy(ofOthers, ({ citing }) => citing.id).map(({ id, citing, location, origin }) => (
+          <li key={id}>
+            <WorkLine work={citing} note={<Joined parts={[location, ORIGINS[origin]]} />} />
+          </li>
+        ))}
+      </ol>
+      <More pages={references} />
+    </>
+  );
+}
