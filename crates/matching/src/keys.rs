@@ -96,7 +96,7 @@ impl Key {
 
     /// The key of the subjects and tables of contents that would lead to an owner of this key. It lets that find them.
     pub fn awaited(self) -> Self {
-        Self(self.0 ^ 0x2545_f491_4f6c_dd1d)
+        Self(self.0 ^ 0x6c8e_9cf5_7093_2bd5)
     }
 
     /// The key of whatever a cataloger has pinned to a work or family.

@@ -3,7 +3,7 @@
 use stemma_model::entity::Named;
 use stemma_testing::{Backend, Marc, book, on_both_databases};
 
-use super::catalog::{Catalog, Snapshot};
+use super::catalog::{Catalog, Snapshot, sorted};
 
 const AUTHOR: &str = "Okoro, Ada,$d1901-1980";
 
@@ -67,7 +67,7 @@ on_both_databases! {
             book("collection", AUTHOR, "Low water").with("505 0#$aLow water -- Spring tide."),
         ];
         let catalog = in_either_order(backend, records, |snapshot| {
-            assert_eq!(super::catalog::sorted(related(snapshot, "c")), ["The salt road", "Winter gardens"]);
+            assert_eq!(sorted(related(snapshot, "c")), ["The salt road", "Winter gardens"]);
         })
         .await;
 
