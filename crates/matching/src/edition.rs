@@ -9,7 +9,7 @@ use stemma_model::id::Id;
 
 use crate::keys::Key;
 pub use crate::profile::Pins;
-use crate::profile::Profile;
+use crate::profile::{Profile, contents};
 
 pub type Editions = BTreeMap<Id, Arc<Edition>>;
 
@@ -31,6 +31,7 @@ impl Edition {
         if let Some(label) = labels.first() {
             description.qualify_authority_numbers(&label.source);
         }
+        contents::link_as_parts(&mut description);
         let profile = Profile::of(&labels, &description, pins);
         Self { labels, digest, description, profile }
     }
@@ -46,20 +47,33 @@ impl Edition {
 
     /// Returns the keys to store for it, by which other editions and links find it.
     pub fn stored_keys(&self) -> impl Iterator<Item = Key> {
-        let backlinks = self.profile.link_targets.iter().map(|key| key.backlink());
-        self.linkable_keys().chain(backlinks)
+        let backlinks = self.profile.references().map(|(_, key)| key.backlink());
+        let neighborhood = self.profile.neighborhood.iter().flat_map(|it| it.stored_keys());
+        self.linkable_keys().chain(backlinks).chain(neighborhood)
     }
 
     /// Returns the keys to look up, whose owners are all the editions that it may be joined with directly.
     pub fn candidate_keys(&self) -> impl Iterator<Item = Key> {
-        let clues = self.profile.clues.iter().map(|(_, key)| *key);
-        let link_targets = self.profile.link_targets.iter().copied();
+        let clues = self.profile.owned_clues().chain(self.profile.references()).map(|(_, key)| key);
         let backlinks = self.profile.own_keys().map(Key::backlink);
-        clues.chain(link_targets).chain(backlinks)
+        clues.chain(backlinks)
     }
 
     /// Returns the keys by which a relation or a reference may name it.
     pub fn linkable_keys(&self) -> impl Iterator<Item = Key> {
-        self.profile.own_keys().chain(self.profile.cited_titles.iter().copied())
+        self.profile.own_keys().chain(self.profile.citable_keys.iter().copied())
+    }
+
+    /// Returns the key that it shares with the editions from which only its numbers, imprint and pins tell it apart.
+    pub fn signature(&self) -> Key {
+        self.profile.signature
+    }
+
+    /// Returns those of its candidate keys that an edition with the same signature need not have.
+    pub fn particular_keys(&self) -> impl Iterator<Item = Key> {
+        let clues = &self.profile.edition_clues;
+        let own = clues.owned.iter().map(|(_, key)| *key);
+        let backlinks = own.clone().chain(self.profile.lookup_keys.iter().copied()).map(Key::backlink);
+        own.chain(clues.references.iter().map(|(_, key)| *key)).chain(backlinks)
     }
 }

@@ -9,6 +9,7 @@ use stemma_model::name::PersonalName;
 use stemma_model::text::{digest, fold};
 
 use crate::normalize::{direct_order, fold_or_keep, short_name, title_words};
+use crate::spelling;
 
 /// A 64-bit digest of a kind of value and the value. The entities that are stored with a key are its owners.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -77,6 +78,37 @@ impl Key {
     /// Spaces in the title are ignored, so that `heart-break` is `heartbreak`.
     pub(crate) fn creation(creator: &str, title: &str) -> Self {
         Self::of(&["creation", creator, &title.replace(' ', "")])
+    }
+
+    /// The key by which editions of one creation find each other. Unlike [`Self::creation`] it names a person by the
+    /// family name alone, and allows for variant spellings.
+    pub(crate) fn work_title(creator: &str, title: &str) -> Self {
+        Self::of(&["work title", creator, &spelling::of_title(title)])
+    }
+
+    /// The key of the editions that matching cannot tell apart, from a digest of all that it reads.
+    pub(crate) fn signature(digest: u64) -> Self {
+        Self(digest as i64)
+    }
+
+    /// The key of some of a person's editions, among which near titles and translations are sought.
+    pub(crate) fn neighborhood(person: &str, kind: &str, value: &str) -> Self {
+        Self::of(&["neighborhood", person, kind, value])
+    }
+
+    /// The key of the authority records that give the title with this key.
+    pub(crate) fn in_authority(self) -> Self {
+        Self(self.0 ^ 0x2545_f491_4f6c_dd1d)
+    }
+
+    /// The key of all authority records that give several titles of one creation.
+    pub fn any_title_authority() -> Self {
+        Self::of(&["title authority"])
+    }
+
+    /// The key that the names of people or publishers share if they may be variants of each other.
+    pub(crate) fn name_variant(kind: &str, words: &str) -> Self {
+        Self::of(&["name variant", kind, words])
     }
 
     /// The key of a serial's folded title, by which an article or a later title may name it.

@@ -49,6 +49,9 @@ pub struct Work {
     pub editions: Vec<EditionSummary>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_translation: bool,
+    /// Whether it is only a volume or part of its hub's creation.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_part: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub authorities: Vec<String>,
     /// In the public version of a work, the hub that only staff see. Copies and holds are still kept under it.
@@ -70,6 +73,9 @@ pub struct EditionSummary {
     pub formats: Vec<Format>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub languages: Vec<String>,
+    /// Whether its work is only a part of its hub's creation.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_part: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub suppressed: bool,
 }
@@ -106,7 +112,7 @@ pub struct Instance {
 }
 
 /// A reason to group two editions in one work or hub. The variants go from the strongest to the weakest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Clue {
     /// A cataloger put them together.
@@ -117,7 +123,19 @@ pub enum Clue {
     /// They have the same standard number and the same title.
     Number,
     UniformTitle,
+    /// An authority record gives both titles to one creation.
+    TitleAuthority,
+    /// A link or a note in one record gives the other's title, as that of its original or of another edition.
+    LinkedTitle,
     TitleProper,
+    /// The title is generic or has no author, and the details of publication are the same too.
+    Imprint,
+    /// A variant title of one, or the name of its part, is the other's title.
+    VariantTitle,
+    /// One is a named part of the other.
+    Whole,
+    /// They have the same uniform title, which may be that of a series or a brand.
+    TitleHeading,
 }
 
 impl Clue {
@@ -128,7 +146,13 @@ impl Clue {
             Self::Link => "one record links to the other",
             Self::Number => "same standard number and title",
             Self::UniformTitle => "same uniform title and author",
+            Self::TitleAuthority => "an authority record gives both titles",
+            Self::LinkedTitle => "one record gives the other's title",
             Self::TitleProper => "same title and author",
+            Self::Imprint => "same title and details of publication",
+            Self::VariantTitle => "same author, and a variant title of one is the other's title",
+            Self::Whole => "same author, and one is a part of the other",
+            Self::TitleHeading => "same uniform title, with no personal author",
         }
     }
 }

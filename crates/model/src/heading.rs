@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::is_default;
+use crate::link::Target;
 use crate::name::PersonalName;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -199,6 +200,10 @@ pub struct OtherAuthority {
     pub label: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub see_from: Vec<String>,
+    /// The author and title of the established heading, and then of each see-from form. Only a record for a single
+    /// creation has them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub titles: Vec<Target>,
     /// The record's normalized URIs.
     #[serde(default, skip_serializing_if = "is_default")]
     pub uris: Vec<String>,

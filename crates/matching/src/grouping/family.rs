@@ -2,6 +2,7 @@
 
 use stemma_model::id::Id;
 
+use super::parts::Parts;
 use crate::edition::Edition;
 
 /// An edition with its id.
@@ -28,6 +29,18 @@ pub struct Family<'a> {
 impl<'a> Family<'a> {
     pub fn members(&self) -> impl Iterator<Item = Member<'a>> {
         self.works.iter().flatten().copied()
+    }
+
+    /// Returns, for each work, whether it is only a volume or part of the family's creation.
+    pub fn parts(&self) -> Vec<bool> {
+        let parts = Parts::of(self.members().map(|member| &member.edition.profile));
+        // A cataloger may have put all the volumes of a set into one work.
+        let is_part = |work: &Vec<Member<'_>>| {
+            let mut of_editions = work.iter().map(|member| parts.of_edition(&member.edition.profile));
+            let first = of_editions.next().flatten();
+            self.works.len() > 1 && first.is_some() && of_editions.all(|other| other == first)
+        };
+        self.works.iter().map(is_part).collect()
     }
 
     /// Returns the id that a cataloger's decision gives the family.

@@ -1,67 +1,64 @@
-//! Partitions editions into families. A shared clue joins two groups unless their discriminators conflict.
+//! Partitions editions into families. The strongest clues are taken first, and each join is weighed between whole groups.
 //!
 //! An edition is named here by its index in the list of profiles.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_model::entity::Clue;
 
+use super::shared_keys::{Holder, SharedClue};
+use super::weights::{self, Side};
 use crate::keys::Key;
-use crate::profile::{Discriminators, PlacementKeys, Profile};
+use crate::profile::{Facts, PlacementKeys, Profile};
+use crate::proposal::{JOIN_WEIGHT, Outcome, Proposal, ProposalKind, Weighing};
 use crate::union_find::UnionFind;
 
 /// Where thousands of groups share a title, comparing each with each would take minutes.
 const MAX_GROUPS_TRIED: usize = 50;
 /// The limit keeps a common title from filling the review queue.
-const MAX_CONFLICTS_PER_EDITION: usize = 3;
+const MAX_PROPOSALS_PER_EDITION: usize = 3;
+/// A join is put before a cataloger if the reasons against it weigh this much.
+const DOUBTFUL_WEIGHT: i16 = -30;
+/// What it counts against a join that a third group would do as well.
+const AMBIGUITY_WEIGHT: i16 = -30;
 
-/// Two editions that a clue would have joined, but for a weak conflict.
-pub struct WeakConflict {
-    pub members: [usize; 2],
-    pub clue: Clue,
-    pub difference: &'static str,
+pub struct Partition {
+    pub families: Vec<Vec<usize>>,
+    pub proposals: Vec<Proposal<usize>>,
 }
 
-/// Returns the editions of each family, and the pairs that only a weak conflict keeps apart.
-pub fn into_families(profiles: &[&Profile]) -> (Vec<Vec<usize>>, Vec<WeakConflict>) {
-    let mut owners: FxHashMap<Key, Vec<usize>> = FxHashMap::default();
-    // The map's order puts the most reliable clues first.
-    let mut by_clue: BTreeMap<(Clue, Key), Vec<usize>> = BTreeMap::new();
-    for (index, profile) in profiles.iter().enumerate() {
-        for key in profile.own_keys() {
-            owners.entry(key).or_default().push(index);
-        }
-        let links = profile.link_targets.iter().map(|key| (Clue::Link, *key));
-        for clue in profile.clues.iter().copied().chain(links) {
-            by_clue.entry(clue).or_default().push(index);
-        }
-    }
-
+pub fn into_families(profiles: &[&Profile], shared: &[SharedClue]) -> Partition {
     let mut groups = Groups::new(profiles);
-    groups.join_placements();
-    for ((clue, key), members) in by_clue {
-        let owners = owners.get(&key).map_or(&[][..], Vec::as_slice);
-        match clue {
-            Clue::Link => groups.join_to_link_target(&members, owners),
-            Clue::Number => groups.join_those_of_same_title(&members, clue),
-            // One record's title proper may be another's uniform title, so every owner of the key takes part.
-            Clue::TitleProper => groups.join_all(owners, clue),
-            Clue::Decision | Clue::AuthorityUri | Clue::UniformTitle => groups.join_all(&members, clue),
+    for clue in shared.iter().filter(|it| it.clue == Clue::Decision) {
+        for holder in &clue.holders {
+            groups.join(clue.holders[0].member, holder.member);
         }
     }
-
-    let Groups { mut sets, mut conflicts, .. } = groups;
-    conflicts.retain(|conflict| sets.root(conflict.members[0]) != sets.root(conflict.members[1]));
-    (sets.sets(), conflicts)
+    groups.join_placements();
+    for of_one_strength in shared.chunk_by(|one, other| one.clue == other.clue) {
+        match of_one_strength[0].clue {
+            Clue::Decision => continue,
+            Clue::VariantTitle => groups.find_bridges(of_one_strength),
+            _ => groups.bridges.clear(),
+        }
+        for clue in of_one_strength {
+            groups.join_holders(clue);
+        }
+    }
+    groups.finish()
 }
 
 struct Groups<'a> {
     profiles: &'a [&'a Profile],
     sets: UnionFind,
-    /// The entry at each root holds the discriminators of that whole group.
-    discriminators: Vec<Discriminators>,
-    conflicts: Vec<WeakConflict>,
+    /// The entry at each root holds the facts of that whole group. It is `None` for a group of one edition.
+    facts: Vec<Option<Facts>>,
+    /// The editions whose variant titles lead to several groups, and which therefore join none by them.
+    bridges: FxHashSet<usize>,
+    /// The pairs that were not joined, though they came close.
+    near_misses: Vec<([usize; 2], Weighing)>,
+    doubtful_joins: Vec<([usize; 2], Weighing)>,
 }
 
 impl<'a> Groups<'a> {
@@ -69,8 +66,10 @@ impl<'a> Groups<'a> {
         Self {
             profiles,
             sets: UnionFind::new(profiles.len()),
-            discriminators: profiles.iter().map(|profile| profile.discriminators.clone()).collect(),
-            conflicts: Vec::new(),
+            facts: vec![None; profiles.len()],
+            bridges: FxHashSet::default(),
+            near_misses: Vec::new(),
+            doubtful_joins: Vec::new(),
         }
     }
 
@@ -80,105 +79,176 @@ impl<'a> Groups<'a> {
         for (member, profile) in self.profiles.iter().enumerate() {
             for key in profile.placement.iter().flat_map(PlacementKeys::keys) {
                 let first = *first_with_key.entry(key).or_insert(member);
-                let (one, other) = self.group_discriminators(first, member);
-                if !one.are_pinned_apart(other) {
-                    self.try_join(first, member, Clue::Decision);
+                if !self.are_pinned_apart(first, member) {
+                    self.join(first, member);
                 }
             }
         }
     }
 
-    /// Joins editions to the one whose number they link to. A number that several titles share, such as that of a set,
-    /// names none of them.
-    fn join_to_link_target(&mut self, linking: &[usize], owners: &[usize]) {
-        if let [target, others @ ..] = owners
-            && others.iter().all(|other| self.profiles[*other].title == self.profiles[*target].title)
-        {
-            for &member in linking {
-                self.try_join(member, *target, Clue::Link);
+    fn find_bridges(&mut self, shared: &[SharedClue]) {
+        let mut target_of: FxHashMap<usize, usize> = FxHashMap::default();
+        for clue in shared {
+            let Some(owner) = clue.holders.iter().find(|it| !it.is_reference) else { continue };
+            let target = self.sets.root(owner.member);
+            for holder in clue.holders.iter().filter(|it| it.is_reference) {
+                if self.sets.root(holder.member) != target && *target_of.entry(holder.member).or_insert(target) != target {
+                    self.bridges.insert(holder.member);
+                }
             }
         }
     }
 
-    fn join_those_of_same_title(&mut self, members: &[usize], clue: Clue) {
-        let mut by_title: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-        for &member in members {
-            by_title.entry(&self.profiles[member].title).or_default().push(member);
+    /// Joins the groups that share a clue, the best pair first.
+    fn join_holders(&mut self, shared: &SharedClue) {
+        let holders = self.one_of_each_group(shared);
+        let mut pairs: Vec<(i16, [Holder; 2])> = Vec::new();
+        for (at, &one) in holders.iter().enumerate().take(MAX_GROUPS_TRIED) {
+            for &other in holders[at + 1..].iter().filter(|other| is_pair(one, **other, shared.clue)) {
+                let weighing = self.weigh(one, other);
+                if weighing.outcome() != Outcome::KeepApart {
+                    pairs.push((weighing.total(), [one, other]));
+                }
+            }
         }
-        for members in by_title.values() {
-            self.join_all(members, clue);
-        }
-    }
+        pairs.sort_by_key(|(total, _)| Reverse(*total));
 
-    /// Joins each member to an earlier one with the same subtitle, or else to the first group that accepts it.
-    fn join_all(&mut self, members: &[usize], clue: Clue) {
-        // One member of each group that has been started.
-        let mut representatives: Vec<usize> = Vec::new();
-        let mut first_with_subtitle: FxHashMap<&Option<Vec<String>>, usize> = FxHashMap::default();
-        for &member in members {
-            let first = *first_with_subtitle.entry(&self.profiles[member].discriminators.subtitle).or_insert(member);
-            let same_subtitle = (first != member).then_some(first);
-            let mut tried = same_subtitle.into_iter().chain(representatives.iter().copied().take(MAX_GROUPS_TRIED));
-            if tried.any(|other| self.try_join(other, member, clue)) {
+        for (_, [one, other]) in pairs {
+            if self.sets.root(one.member) == self.sets.root(other.member) {
                 continue;
             }
-            for &other in representatives.iter().take(MAX_CONFLICTS_PER_EDITION) {
-                self.record_if_weak_conflict(other, member, clue);
+            // Either group may have grown since.
+            let mut weighing = self.weigh(one, other);
+            if weighing.outcome() == Outcome::Join && !self.are_pinned_apart(one.member, other.member) {
+                let is_bridge = self.bridges.contains(&one.member) || self.bridges.contains(&other.member);
+                if !is_bridge && !self.has_rival([one, other], weighing.total(), &holders, shared.clue) {
+                    self.join_with_reasons([one.member, other.member], weighing);
+                    continue;
+                }
+                weighing.add("another work fits as well", AMBIGUITY_WEIGHT);
             }
-            representatives.push(member);
+            if weighing.outcome() != Outcome::KeepApart {
+                self.near_misses.push(([one.member, other.member], weighing));
+            }
         }
     }
 
-    /// Joins the groups of two members unless they conflict. Returns whether the two are now in one group.
-    fn try_join(&mut self, one: usize, other: usize, clue: Clue) -> bool {
-        let one_root = self.sets.root(one);
-        let other_root = self.sets.root(other);
-        if one_root == other_root {
-            return true;
+    /// Joins the holders that nothing tells apart, and returns one holder for each way in which a group has the key.
+    fn one_of_each_group(&mut self, shared: &SharedClue) -> Vec<Holder> {
+        let mut first_alike: FxHashMap<(&Facts, &str, Clue), Holder> = FxHashMap::default();
+        for &holder in shared.holders.iter().filter(|it| !it.is_reference && it.clue == shared.clue) {
+            let profile = self.profiles[holder.member];
+            let first = *first_alike.entry((&profile.facts, profile.content_class(), holder.clue)).or_insert(holder);
+            if self.sets.root(first.member) != self.sets.root(holder.member) && !self.are_pinned_apart(first.member, holder.member) {
+                let weighing = self.weigh(first, holder);
+                if weighing.outcome() == Outcome::Join {
+                    self.join_with_reasons([first.member, holder.member], weighing);
+                }
+            }
         }
-        if clue != Clue::Decision
-            && (self.has_strong_conflict(one, other, clue) || self.weak_conflict(one, other, clue).is_some())
-        {
-            return false;
-        }
-        let root = self.sets.join(one_root, other_root);
-        let former_root = if root == one_root { other_root } else { one_root };
-        let joined = std::mem::take(&mut self.discriminators[former_root]);
-        self.discriminators[root].merge(joined);
-        true
+        let mut seen = FxHashSet::default();
+        let mut holders = shared.holders.clone();
+        holders.retain(|it| {
+            seen.insert((self.sets.root(it.member), it.clue, it.is_reference, self.profiles[it.member].content_class()))
+        });
+        holders.sort_by_key(|it| (it.is_reference, it.clue));
+        holders
     }
 
-    fn record_if_weak_conflict(&mut self, one: usize, other: usize, clue: Clue) {
-        if let Some(difference) = self.weak_conflict(one, other, clue)
-            && !self.has_strong_conflict(one, other, clue)
-        {
-            self.conflicts.push(WeakConflict { members: [one, other], clue, difference });
+    /// Whether one of two groups would join a third just as well, which the other cannot join.
+    ///
+    /// So `Birds` joins neither `Birds : herons` nor `Birds : ducks`.
+    fn has_rival(&mut self, pair: [Holder; 2], total: i16, holders: &[Holder], clue: Clue) -> bool {
+        let roots = pair.map(|it| self.sets.root(it.member));
+        for &third in holders.iter().take(MAX_GROUPS_TRIED) {
+            if roots.contains(&self.sets.root(third.member)) {
+                continue;
+            }
+            for [one, other] in [pair, [pair[1], pair[0]]] {
+                if is_pair(one, third, clue)
+                    && !self.are_pinned_apart(one.member, third.member)
+                    && self.weigh(one, third).total() >= total
+                    && self.weigh(other, third).against() < JOIN_WEIGHT - weights::of_clue(clue).max(JOIN_WEIGHT)
+                {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    fn weigh(&mut self, one: Holder, other: Holder) -> Weighing {
+        let roots = [one, other].map(|it| self.sets.root(it.member));
+        let side = |holder: Holder, root| Side { edition: self.profiles[holder.member], facts: self.facts_at(root), clue: holder.clue };
+        weights::weigh(side(one, roots[0]), side(other, roots[1]))
+    }
+
+    fn facts_at(&self, root: usize) -> &Facts {
+        self.facts[root].as_ref().unwrap_or(&self.profiles[root].facts)
+    }
+
+    fn are_pinned_apart(&mut self, one: usize, other: usize) -> bool {
+        let [one, other] = [one, other].map(|member| self.sets.root(member));
+        self.facts_at(one).are_pinned_apart(self.facts_at(other))
+    }
+
+    fn join_with_reasons(&mut self, members: [usize; 2], weighing: Weighing) {
+        self.join(members[0], members[1]);
+        if weighing.against() <= DOUBTFUL_WEIGHT {
+            self.doubtful_joins.push((members, weighing));
         }
     }
 
-    fn has_strong_conflict(&mut self, one: usize, other: usize, clue: Clue) -> bool {
-        // The content of the two members counts, and not that of their groups: linked data may put several in a family.
-        if contents_conflict(self.profiles[one], self.profiles[other], clue) {
-            return true;
+    fn join(&mut self, one: usize, other: usize) {
+        let roots = [one, other].map(|member| self.sets.root(member));
+        if roots[0] == roots[1] {
+            return;
         }
-        let (one, other) = self.group_discriminators(one, other);
-        one.has_strong_conflict(other, clue)
+        let [mut facts, joined] = [roots[0].min(roots[1]), roots[0].max(roots[1])]
+            .map(|root| self.facts[root].take().unwrap_or_else(|| self.profiles[root].facts.clone()));
+        facts.merge(joined);
+        let root = self.sets.join(one, other);
+        self.facts[root] = Some(facts);
     }
 
-    fn weak_conflict(&mut self, one: usize, other: usize, clue: Clue) -> Option<&'static str> {
-        let (one, other) = self.group_discriminators(one, other);
-        one.weak_conflict(other, clue)
-    }
-
-    fn group_discriminators(&mut self, one: usize, other: usize) -> (&Discriminators, &Discriminators) {
-        (&self.discriminators[self.sets.root(one)], &self.discriminators[self.sets.root(other)])
+    fn finish(mut self) -> Partition {
+        let mut proposals = Vec::new();
+        let mut proposed = FxHashSet::default();
+        let mut counts: FxHashMap<usize, usize> = FxHashMap::default();
+        self.near_misses.sort_by_key(|(_, weighing)| Reverse(weighing.total()));
+        for (members, weighing) in &self.near_misses {
+            let mut roots = members.map(|member| self.sets.root(member));
+            roots.sort_unstable();
+            let has_room = roots.iter().any(|root| counts.get(root).is_none_or(|it| *it < MAX_PROPOSALS_PER_EDITION));
+            if roots[0] != roots[1] && has_room && proposed.insert(roots) {
+                for root in roots {
+                    *counts.entry(root).or_default() += 1;
+                }
+                let [one, other] = members.map(|member| self.profiles[member]);
+                proposals.push(weighing.propose(kind_of_join(one, other), *members));
+            }
+        }
+        for (members, weighing) in &self.doubtful_joins {
+            let likelihood = (100 - weighing.total()).clamp(1, 99) as u8;
+            proposals.push(Proposal { likelihood, ..weighing.propose(ProposalKind::DoubtfulGroup, *members) });
+        }
+        Partition { families: self.sets.sets(), proposals }
     }
 }
 
-/// Whether two editions have different classes of content.
-///
-/// A link outweighs a content type, which is often miscoded. Even so, a film never joins its book.
-fn contents_conflict(one: &Profile, other: &Profile, clue: Clue) -> bool {
-    one.content_class() != other.content_class()
-        && (clue != Clue::Link || one.is_moving_image() || other.is_moving_image())
+/// Whether two holders of a key have a given clue in common, and not a stronger one or none.
+pub fn is_pair(one: Holder, other: Holder, clue: Clue) -> bool {
+    !(one.is_reference && other.is_reference) && one.clue.max(other.clue) == clue
+}
+
+/// Returns whether two editions would be in one work, or only in one hub.
+pub fn kind_of_join(one: &Profile, other: &Profile) -> ProposalKind {
+    let is_other_language = one.language.is_some() && other.language.is_some() && one.language != other.language;
+    let (ours, theirs) = (&one.translators_or_performers, &other.translators_or_performers);
+    let has_other_translator = !ours.is_empty() && !theirs.is_empty() && !ours.iter().any(|it| theirs.contains(it));
+    if is_other_language || has_other_translator || one.content_type != other.content_type || one.part != other.part {
+        ProposalKind::Translation
+    } else {
+        ProposalKind::SameWork
+    }
 }

@@ -5,28 +5,26 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use stemma_model::distinct;
 
+use super::parts::Parts;
 use crate::keys::Key;
 use crate::list::extend_distinct;
 use crate::profile::{ExternalGroup, Profile};
 use crate::succession::apply_pins;
 use crate::union_find::UnionFind;
 
-/// Returns one work for each content type, language, and translator or performer. Linked data overrides that, and a
-/// cataloger's pins override both.
+/// Returns one work for each part, content type, language, and translator or performer. Linked data overrides that,
+/// and a cataloger's pins override both.
 pub fn split(profiles: &[&Profile], family: &[usize]) -> Vec<Vec<usize>> {
+    if family.len() == 1 {
+        return vec![family.to_vec()];
+    }
     let mut works = Vec::new();
     for members in by_content_and_language(profiles, family) {
         works.extend(by_translator_or_performer(profiles, &members));
     }
     let works = apply_placements(profiles, works);
     let works = apply_pins(works, |index| profiles[index].pins.work);
-
-    let mut works: Vec<Vec<usize>> = works.into_iter().map(|work| work.members).collect();
-    for work in &mut works {
-        work.sort_unstable();
-    }
-    works.sort_unstable();
-    works
+    works.into_iter().map(|work| work.members).collect()
 }
 
 /// An original that states no language is taken to be in that of the other originals, if they agree on one.
@@ -37,12 +35,13 @@ fn by_content_and_language(profiles: &[&Profile], family: &[usize]) -> Vec<Vec<u
         _ => None,
     };
 
-    let mut groups: BTreeMap<(&str, Option<&str>), Vec<usize>> = BTreeMap::new();
+    let parts = Parts::of(family.iter().map(|index| profiles[*index]));
+    let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for &index in family {
         let profile = profiles[index];
         let assumed = original_language.filter(|_| !profile.is_translation);
         let language = profile.language.as_deref().or(assumed);
-        groups.entry((&profile.content_type, language)).or_default().push(index);
+        groups.entry((parts.of_edition(profile), &profile.content_type, language)).or_default().push(index);
     }
     groups.into_values().collect()
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use stemma_model::distinct;
-use stemma_model::heading::{AuthorityStatus, Heading};
+use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind, SubjectKind};
 use stemma_model::text::fold;
 
 use super::DerivedForms;
@@ -30,7 +30,7 @@ pub fn partition<'a>(mut forms: Vec<&'a Heading>, derived: &DerivedForms) -> Vec
         if namesakes.first().is_some_and(|first| is_person(forms[*first])) {
             join_people(&forms, &namesakes, &mut sets);
         } else {
-            sets.join_all(&namesakes);
+            join_by_kind(&forms, &namesakes, &mut sets);
         }
     }
     sets.sets().into_iter().map(|set| set.into_iter().map(|index| forms[index]).collect()).collect()
@@ -164,6 +164,20 @@ fn is_subdivision_of(longer: &Heading, shorter: &Heading) -> bool {
     longer.subdivisions.len() > shorter.subdivisions.len() && longer.label == shorter.label
 }
 
+/// Joins the forms of one name, but keeps a topic apart from a place: `Turkey` the bird is not the country.
+///
+/// A keyword or a subject from a table has no real kind, and means the place unless a cataloger has used the topic.
+fn join_by_kind(forms: &[&Heading], namesakes: &[usize], sets: &mut UnionFind) {
+    let is = |index: &usize, kind: SubjectKind| forms[*index].kind == HeadingKind::Subject(kind);
+    let (topics, others): (Vec<usize>, Vec<usize>) = namesakes.iter().partition(|it| is(it, SubjectKind::Topic));
+    if others.iter().any(|it| is(it, SubjectKind::Place)) && topics.iter().any(|it| !forms[*it].transcribed) {
+        sets.join_all(&topics);
+        sets.join_all(&others);
+    } else {
+        sets.join_all(namesakes);
+    }
+}
+
 /// Joins people of one name, unless their dates, their qualifiers or their authority records tell them apart.
 fn join_people(forms: &[&Heading], namesakes: &[usize], sets: &mut UnionFind) {
     let mut by_qualifier: BTreeMap<String, Vec<usize>> = BTreeMap::new();
@@ -176,14 +190,6 @@ fn join_people(forms: &[&Heading], namesakes: &[usize], sets: &mut UnionFind) {
         let people = distinct(identified.iter().map(|index| sets.root(*index)));
         sets.join_all(if people.len() == 1 { members } else { &unidentified });
     }
-
-    // A bare name that was only typed into a table means the one person of that name, if there is just one.
-    if let Some(bare) = by_qualifier.remove("")
-        && bare.iter().all(|index| forms[*index].transcribed)
-        && let [only] = distinct(by_qualifier.values().flatten().map(|index| sets.root(*index)))[..]
-    {
-        sets.join(bare[0], only);
-    }
 }
 
 fn qualifier_if_person(form: &Heading) -> Option<String> {
@@ -193,7 +199,7 @@ fn qualifier_if_person(form: &Heading) -> Option<String> {
 /// Returns what tells a person from namesakes: the first year of the dates, or else the words beyond the name.
 ///
 /// Only the first year counts, so that adding a year of death changes nothing.
-fn qualifier(form: &Heading) -> String {
+pub(super) fn qualifier(form: &Heading) -> String {
     if let Some(year) = form.first_year() {
         return year.to_string();
     }
@@ -209,7 +215,8 @@ fn qualifier(form: &Heading) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use stemma_model::heading::{AgentKind, HeadingKind, SubjectKind};
+    use crate::headings::Clusters;
+    use stemma_model::heading::AgentKind;
 
     fn person(name: &str, dates: &str, number: &str) -> Heading {
         let label = if dates.is_empty() { name.to_string() } else { format!("{name}, {dates}") };
@@ -227,9 +234,10 @@ mod tests {
     }
 
     fn preferred(forms: &[Heading]) -> Vec<String> {
-        let clusters = partition(forms.iter().collect(), &DerivedForms::default());
-        assert_eq!(clusters, partition(forms.iter().rev().collect(), &DerivedForms::default()));
-        clusters.iter().map(|cluster| cluster[0].full_label()).collect()
+        let group = |forms| Clusters::of(forms, &DerivedForms::default()).group(&Default::default(), |_| None).groups;
+        let groups = group(forms.iter().collect());
+        assert_eq!(groups, group(forms.iter().rev().collect()));
+        groups.iter().map(|group| group.members[0].full_label()).collect()
     }
 
     #[test]
@@ -276,6 +284,25 @@ mod tests {
         assert_eq!(preferred(&["Okoro AB", "Okoro A.B.", "Okoro, A. B.", "A. B. Okoro"].map(typed)).len(), 1);
         let forms = ["Tom Reed, Jr.", "Tom Reed Jr.", "Reed, Tom, Jr.", "Reed, Tom, Sr."].map(typed);
         assert_eq!(preferred(&forms).len(), 2);
+    }
+
+    #[test]
+    fn a_topic_and_a_place_of_one_name_are_two_subjects() {
+        let [topic, place] = [SubjectKind::Topic, SubjectKind::Place].map(|it| Heading::new(HeadingKind::Subject(it), "Turkey"));
+        let keyword = Heading { transcribed: true, ..topic.clone() };
+        assert_eq!(preferred(&[topic, place.clone(), keyword.clone()]).len(), 2);
+        assert_eq!(preferred(&[place, keyword]).len(), 1);
+    }
+
+    #[test]
+    fn a_publisher_is_one_under_its_usual_variants() {
+        let count = |names: &[&str]| {
+            let form = |name: &&str| Heading { transcribed: true, ..Heading::new(HeadingKind::Agent(AgentKind::Organization), *name) };
+            preferred(&names.iter().map(form).collect::<Vec<_>>()).len()
+        };
+        assert_eq!(count(&["Heron", "Heron Books", "The Heron Publishing Co., Ltd.", "Éditions Heron"]), 1);
+        assert_eq!(count(&["Avon Univ. Press", "Avon University Press", "Avon University"]), 2);
+        assert_eq!(count(&["Heron", "Heron Press", "J. Heron", "University Books", "University Publications"]), 5);
     }
 
     #[test]

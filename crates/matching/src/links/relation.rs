@@ -81,7 +81,7 @@ fn find_by_name(keys: &[Key], relation: &Relation, candidates: Candidates<'_>) -
 pub(super) fn preference(id: Id, work: &Work) -> impl Ord + use<> {
     let is_text = matches!(work.description.content_types.first(), Some(Term::Coded(code)) if code == "txt");
     let first_year = work.editions.first().and_then(|edition| edition.sort_year()).unwrap_or(i32::MAX);
-    (work.is_translation, !is_text, first_year, id)
+    (work.is_part, work.is_translation, !is_text, first_year, id)
 }
 
 /// Returns the keys of a citing publication's numbers, and those of its text as the title of a work with no author.

@@ -1,53 +1,60 @@
-//! Tells apart two creators who have the same initial and last name.
+//! Names a creator in keys, and tells apart two creators who have the same family name.
 
 use stemma_model::heading::Heading;
+use stemma_model::name::PersonalName;
+use stemma_model::text::fold;
 
-use crate::normalize::direct_order;
+use crate::life::Life;
+use crate::normalize::{direct_order, fold_or_keep, is_person};
+use crate::spelling;
 
 /// Shorter forenames that differ by a letter or two are mostly different names.
 const MIN_RESPELLED_LENGTH: usize = 5;
 const MAX_RESPELLING_DISTANCE: usize = 2;
 
-/// What is known about a creator beyond the initial and last name.
-#[derive(Clone, Debug, Default)]
+/// What is known about a person beyond the family name.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Creator {
-    birth_year: Option<u32>,
+    life: Life,
     /// The URI of the Library of Congress authority record.
     authority: Option<String>,
-    /// The first forename, if it is more than an initial.
-    forename: Option<String>,
+    /// The words of the name before its last.
+    forenames: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum CreatorDifference {
+    /// The forenames have the same initial, and may be one name in two languages.
+    Forename,
+    Person,
 }
 
 impl Creator {
     pub fn of(heading: &Heading) -> Self {
-        let name = if heading.personal_name.is_some() { direct_order(heading) } else { String::new() };
-        let forename = name.split_once(' ').map(|(first, _)| first).filter(|first| first.chars().count() > 1);
-        Self {
-            birth_year: heading.first_year(),
-            authority: heading.lc_authority().cloned(),
-            forename: forename.map(String::from),
-        }
+        let mut forenames = if is_person(heading) { name_words(heading) } else { Vec::new() };
+        forenames.pop();
+        Self { life: Life::of(heading), authority: heading.lc_authority().cloned(), forenames }
     }
 
-    /// Fills in what is missing here from another description of the same creator.
-    pub fn merge(&mut self, other: Self) {
-        self.birth_year = self.birth_year.or(other.birth_year);
-        self.authority = self.authority.take().or(other.authority);
-        self.forename = self.forename.take().or(other.forename);
-    }
-
-    /// Whether the two are different people, judged by the most reliable fact that is known of both.
-    pub fn conflicts_with(&self, other: &Self) -> bool {
+    /// Compares the two by the most reliable fact that is known of both.
+    pub fn difference(&self, other: &Self) -> Option<CreatorDifference> {
         if let (Some(one), Some(other)) = (&self.authority, &other.authority) {
-            return one != other;
+            return (one != other).then_some(CreatorDifference::Person);
         }
-        if let (Some(one), Some(other)) = (self.birth_year, other.birth_year) {
-            return one != other;
+        if self.life.conflicts_with(other.life) {
+            return Some(CreatorDifference::Person);
         }
-        match (&self.forename, &other.forename) {
-            (Some(one), Some(other)) => !may_be_same_forename(one, other),
-            _ => false,
+        let (one_first, other_first) = self.forenames.first().zip(other.forenames.first())?;
+        // Many people are known by their second forename.
+        let is_among = |name: &str, names: &[String]| {
+            may_be_same_forename(name, &names[0]) || (name.len() > 1 && names.iter().any(|it| it == name))
+        };
+        if self.life.agrees_with(other.life) || is_among(one_first, &other.forenames) || is_among(other_first, &self.forenames)
+        {
+            return None;
         }
+        let has_same_initial = one_first.chars().next() == other_first.chars().next();
+        Some(if has_same_initial { CreatorDifference::Forename } else { CreatorDifference::Person })
     }
 }
 
@@ -55,5 +62,24 @@ impl Creator {
 fn may_be_same_forename(one: &str, other: &str) -> bool {
     let is_respelled = one.len().min(other.len()) >= MIN_RESPELLED_LENGTH
         && strsim::levenshtein(one, other) <= MAX_RESPELLING_DISTANCE;
-    one.starts_with(other) || other.starts_with(one) || is_respelled
+    one.starts_with(other) || other.starts_with(one) || is_respelled || spelling::of_word(one) == spelling::of_word(other)
+}
+
+/// Returns the folded words of a person's name, forename first.
+pub fn name_words(person: &Heading) -> Vec<String> {
+    direct_order(person).split(' ').map(String::from).collect()
+}
+
+/// Returns the name that a creator has in keys: a person's last name, or all of a body's.
+pub fn key_name(heading: &Heading) -> String {
+    if is_person(heading) { last_name(&direct_order(heading)) } else { fold(&heading.label) }
+}
+
+/// Returns the names that the author in a link may have in keys, as a person and as a body.
+pub fn key_names_of_text(author: &str) -> [String; 2] {
+    [last_name(&fold_or_keep(&PersonalName::parse(author).direct())), fold(author)]
+}
+
+pub fn last_name(direct: &str) -> String {
+    spelling::of_word(direct.rsplit(' ').next().unwrap_or_default())
 }

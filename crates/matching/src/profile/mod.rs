@@ -1,21 +1,31 @@
-//! What an edition is matched by: clues that join it to others, and discriminators that keep it apart.
+//! What an edition is matched by: the clues that lead to other editions, and the facts that are weighed against theirs.
 
-mod clues;
-mod creator;
-mod discriminators;
+pub(crate) mod clues;
+pub(crate) mod contents;
+pub(crate) mod creator;
+pub(crate) mod facts;
+pub(crate) mod parsed_title;
 mod placement;
+pub(crate) mod reading;
 pub(crate) mod title_proper;
+mod translators;
+mod volumes;
 pub(crate) mod words;
 
-use stemma_model::codes::Term;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 use stemma_model::description::Description;
 use stemma_model::entity::{Clue, RecordLabel};
 use stemma_model::id::Id;
 
 use crate::keys::Key;
-use crate::normalize::{agent_name, title_words};
-pub use discriminators::Discriminators;
+use crate::neighbors::Neighborhood;
+use clues::Clues;
+pub use facts::Facts;
+use parsed_title::Part;
 pub use placement::{ExternalGroup, PlacementKeys};
+use reading::Reading;
 
 /// The work and the family that a cataloger has put an edition in. Matching never overrides them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,90 +39,82 @@ pub struct Pins {
 pub struct Profile {
     pub pins: Pins,
     pub placement: Option<PlacementKeys>,
-    /// The keys that join it to the editions that share them.
-    pub clues: Vec<(Clue, Key)>,
-    /// The keys by which links and users find it, but which join nothing.
+    pub creation_clues: Clues,
+    pub edition_clues: Clues,
+    /// The numbers by which links and users find it, but which join nothing.
     pub lookup_keys: Vec<Key>,
-    /// The keys of the editions that it links to as the same creation.
-    pub link_targets: Vec<Key>,
-    /// The keys of the titles that a bibliography may give it.
-    pub cited_titles: Vec<Key>,
-    /// Its title proper and part, folded.
+    /// The keys of the names and titles that a relation or a bibliography may give it.
+    pub citable_keys: Vec<Key>,
+    pub neighborhood: Option<Neighborhood>,
+    /// Its main title, folded.
     pub title: String,
-    pub discriminators: Discriminators,
+    pub part: Part,
+    pub facts: Facts,
     pub language: Option<String>,
     /// The code of its main RDA content type.
     pub content_type: String,
     pub is_translation: bool,
-    /// The names of a text's translators, or of a recording's performers.
+    /// The last names of a text's translators, or of a recording's performers.
     pub translators_or_performers: Vec<String>,
+    /// Editions with the same signature are grouped alike, but for their pins and their `edition_clues`.
+    pub signature: Key,
 }
 
 impl Profile {
     pub fn of(labels: &[RecordLabel], description: &Description, pins: Pins) -> Self {
-        let Description { work, edition, .. } = description;
         let source = labels.first().map_or("", |label| &label.source);
-        let proper = edition.titles.first().map(title_proper::extract).unwrap_or_default();
-        let creator = work.contributions.iter().find(|it| it.primary).map(|it| &it.agent);
+        let reading = Reading::of(description);
         let placement = description.placement.as_ref().map(|placement| PlacementKeys::of(source, placement));
-        let content_type = match work.content_types.first() {
-            Some(Term::Coded(code)) => code.clone(),
-            _ => "txt".into(),
-        };
 
+        let mut creation_clues = Clues::of_creation(&reading);
+        creation_clues.owned.extend(placement.iter().flat_map(PlacementKeys::keys).map(|key| (Clue::AuthorityUri, key)));
+        let mut facts = reading.facts();
+        facts.external_families.extend(placement.iter().filter_map(PlacementKeys::external_family));
+        let part = reading.part();
+        let translators_or_performers = translators::of(description, reading.content_type);
+        let expression = (reading.language, reading.content_type, description.is_translation, &translators_or_performers);
+        let signature = Key::signature(FxBuildHasher.hash_one((&creation_clues, &facts, &part, expression)));
+
+        facts.pinned_family = pins.family;
         let pinned_ids = [pins.work, pins.family].into_iter().flatten();
-        let mut clues: Vec<(Clue, Key)> = pinned_ids.map(|id| (Clue::Decision, Key::pinned_to(id))).collect();
-        clues.extend(placement.iter().flat_map(PlacementKeys::keys).map(|key| (Clue::AuthorityUri, key)));
-        clues.extend(clues::of(description, &proper, creator));
-
-        let discriminators = Discriminators {
-            pinned_family: pins.family,
-            external_families: placement.iter().filter_map(PlacementKeys::external_family).collect(),
-            ..Discriminators::of(description, &proper, creator)
-        };
-        let titles = edition.titles.iter().take(1).chain([&proper]);
-        let cited_titles = titles.flat_map(|it| [it.display(), it.full()]).map(|it| Key::cited_title(&it)).collect();
+        creation_clues.owned.extend(pinned_ids.map(|id| (Clue::Decision, Key::pinned_to(id))));
         Self {
             pins,
             placement,
-            clues,
+            creation_clues,
+            edition_clues: Clues::of_edition(source, &reading),
             lookup_keys: clues::lookup_keys(labels, description),
-            link_targets: clues::link_targets(source, description),
-            cited_titles,
-            title: title_proper::with_part(title_words(&proper.main), &proper),
-            discriminators,
-            language: work.languages.first().filter(|code| *code != "und").cloned(),
+            citable_keys: clues::citable_keys(&reading),
+            neighborhood: Neighborhood::of(&reading),
+            title: reading.proper.main.clone(),
+            part,
+            facts,
+            language: reading.language.cloned(),
+            content_type: reading.content_type.into(),
             is_translation: description.is_translation,
-            translators_or_performers: translators_or_performers(description, &content_type),
-            content_type,
+            translators_or_performers,
+            signature,
         }
+    }
+
+    pub fn owned_clues(&self) -> impl Iterator<Item = (Clue, Key)> {
+        self.creation_clues.owned.iter().chain(&self.edition_clues.owned).copied()
+    }
+
+    pub fn references(&self) -> impl Iterator<Item = (Clue, Key)> {
+        self.creation_clues.references.iter().chain(&self.edition_clues.references).copied()
     }
 
     /// Returns the keys by which another edition can find it.
     pub fn own_keys(&self) -> impl Iterator<Item = Key> {
-        self.clues.iter().map(|(_, key)| *key).chain(self.lookup_keys.iter().copied())
+        self.owned_clues().map(|(_, key)| key).chain(self.lookup_keys.iter().copied())
     }
 
-    /// Returns its broad class of content, in which a text and its reading aloud are the same.
     pub fn content_class(&self) -> &str {
-        match self.content_type.as_str() {
-            "txt" | "spw" | "tct" => "words",
-            "ntm" | "prm" | "tcm" => "music",
-            other => other,
-        }
+        reading::content_class(&self.content_type)
     }
 
     pub fn is_moving_image(&self) -> bool {
         self.content_type == "tdi"
     }
-}
-
-fn translators_or_performers(description: &Description, content_type: &str) -> Vec<String> {
-    let relators: &[&str] = match content_type {
-        "spw" | "prm" => &["nrt", "prf", "spk", "vac", "cnd", "sng", "itr"],
-        _ => &["trl"],
-    };
-    let is_wanted = |role: &Term| matches!(role, Term::Coded(code) if relators.contains(&code.as_str()));
-    let contributions = description.work.contributions.iter().filter(|it| it.roles.iter().any(is_wanted));
-    contributions.map(|it| agent_name(&it.agent)).collect()
 }

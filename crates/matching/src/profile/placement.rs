@@ -13,7 +13,7 @@ pub struct PlacementKeys {
 }
 
 /// A work or family as another catalog has grouped it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ExternalGroup {
     catalog: Key,
     group: Key,

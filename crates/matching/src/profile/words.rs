@@ -1,27 +1,43 @@
 //! Word lists for comparing titles. Every list, and every argument here, is folded text.
 
-const STOP_WORDS: &str = "a an and at by d de del der des die du e el en et for from his her i in la le les of on or the to \
-    und with y";
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
+type WordList = LazyLock<FxHashSet<&'static str>>;
+
+static STOP_WORDS: WordList = LazyLock::new(|| {
+    list("a an and at by d de del der des die du e el en et for from his her i in la le les of on or the to \
+    und with y au aux da das dem den di do du ein eine het il im l lo los las un une van vom von zu zum zur")
+});
 
 /// Unrelated works of one author share a title that has only these words.
-const GENERIC: &str = "annual anthology appendix ausgewahlte autobiography biennial book briefe bulletin calendar catalog \
+static GENERIC: WordList = LazyLock::new(|| {
+    list("annual anthology appendix ausgewahlte autobiography biennial book briefe bulletin calendar catalog \
     catalogue chairs choisies collected collection comment complete completas completes contents contes \
     correspondence correspondance cuentos diary directory diwan editor editorial editors erzahlungen essais essays \
     final foreword gedichte gesammelte guest hearing hearings index interview introduction journal letter letters \
     lettres map maps memoirs message minutes new newsletter nominations notes novellen novels obras oeuvres opere \
     other papers photograph photographs plays poemas poemes poems poesias poesie poesies poetical poetry preface \
     proceedings prose quarterly reply report reports review samtliche selected selections short songs speeches \
-    stories tales theatre transactions untitled verse werke works writings yearbook";
+    stories tales theatre transactions untitled verse werke works writings yearbook")
+});
 
 /// A subtitle with only these words names the literary form, and does not identify a work.
-const FORMS: &str = "biography comedy drama erzahlung essay fiction memoir mystery novel novela novella novelle play poem reminiscence \
-    roman romance romanzo story tale thriller tragedy trilogy";
+static FORMS: WordList = LazyLock::new(|| {
+    list("biography comedy drama erzahlung essay fable fiction kriminalroman memoir mystery novel novela \
+    novella novelle play poem recit reminiscence roman romance romanzo story tale thriller tragedy trilogy")
+});
 
-const COLLECTIONS: &str = "essays plays poems stories tales";
+static COLLECTIONS: WordList = LazyLock::new(|| {
+    list("essays plays poems stories tales")
+});
 
 /// A subtitle with one of these words describes the edition, and not the work.
-const EDITION_WORDS: &str = "annotated authoritative edited edition illustrated illustrations text translated translation \
-    unabridged";
+static EDITION_WORDS: WordList = LazyLock::new(|| {
+    list("annotated authoritative edited edition illustrated illustrations text translated translation \
+    unabridged")
+});
 
 /// A subtitle with one of these phrases marks a work that is derived from the one in the title.
 const DERIVATIVE_PHRASES: &[&str] = &[
@@ -42,17 +58,17 @@ const DERIVATIVE_PHRASES: &[&str] = &[
     "workbook",
 ];
 
-fn is_in(list: &str, word: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
+fn list(words: &'static str) -> FxHashSet<&'static str> {
+    words.split(' ').collect()
 }
 
-fn significant_words(folded: &str) -> impl Iterator<Item = &str> {
-    folded.split(' ').filter(|word| !word.is_empty() && !is_in(STOP_WORDS, word))
+pub fn significant_words(folded: &str) -> impl Iterator<Item = &str> {
+    folded.split(' ').filter(|word| !word.is_empty() && !STOP_WORDS.contains(word))
 }
 
 /// Whether a title is too common to identify a work, as `poems` and `annual report` are.
 pub fn is_generic(title: &str) -> bool {
-    significant_words(title).all(|word| is_in(GENERIC, word))
+    significant_words(title).all(|word| GENERIC.contains(word))
 }
 
 /// Whether a subtitle marks another work than its main title names, as `and other stories` and `a study guide` do.
@@ -80,7 +96,7 @@ pub fn names_a_collection(title: &str) -> bool {
 
 /// Whether the text after a comma is a subtitle, as `a novel of the sea`, `short stories` and `or the whale` are.
 pub fn starts_like_a_subtitle(folded: &str) -> bool {
-    let names_a_form = |word: &str| is_in(FORMS, word) || is_in(COLLECTIONS, word);
+    let names_a_form = |word: &str| FORMS.contains(word) || COLLECTIONS.contains(word);
     let mut words = folded.split(' ');
     match words.next() {
         Some("or") => true,
@@ -94,11 +110,14 @@ pub fn starts_like_a_subtitle(folded: &str) -> bool {
 }
 
 /// Returns the words of a subtitle that tell one work from another.
-pub fn distinguishing(subtitle: &str) -> Vec<String> {
-    if significant_words(subtitle).any(|word| is_in(EDITION_WORDS, word)) {
+pub fn distinguishing(subtitle: &str) -> Vec<&str> {
+    // Publishers reword `a story of the sea` and `or, The whale` from one edition to the next.
+    let has_number = subtitle.contains(|it: char| it.is_ascii_digit());
+    let is_description = (starts_like_a_subtitle(subtitle) || subtitle.starts_with("being ")) && !has_number;
+    if is_description || significant_words(subtitle).any(|word| EDITION_WORDS.contains(word)) {
         return Vec::new();
     }
-    significant_words(subtitle).filter(|word| !is_in(FORMS, word) && !is_in(GENERIC, word)).map(String::from).collect()
+    significant_words(subtitle).filter(|word| !FORMS.contains(word) && !GENERIC.contains(word)).collect()
 }
 
 /// Returns the numbers in the name of a part, as digits: `volume ii` and `band 2` both give `2`.

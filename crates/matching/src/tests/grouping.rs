@@ -54,7 +54,7 @@ fn families(editions: &Editions) -> Vec<String> {
     let number = |member: &Member<'_>| member.edition.labels[0].control_number.clone().unwrap();
     let work = |members: &Vec<Member<'_>>| sorted(members.iter().map(number)).join("+");
     let family = |family: &Family<'_>| sorted(family.works.iter().map(work)).join(" / ");
-    sorted(group(editions).families.iter().map(family))
+    sorted(group(editions, &[]).families.iter().map(family))
 }
 
 fn sorted(texts: impl Iterator<Item = String>) -> Vec<String> {

@@ -1,13 +1,14 @@
 //! Maps a MARC 21 authority record.
 
 use super::punctuation::{Style, finish};
-use super::view::{RecordView, join_subfields};
-use super::{authority, field_008, names, subjects};
+use super::view::{LinkedField, RecordView, join_subfields};
+use super::{authority, field_008, names, subjects, titles};
 use crate::marc::leader;
 use crate::marc::record::{Field, Record};
 use stemma_model::description::Description;
 use stemma_model::distinct;
 use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind, OtherAuthority, OtherAuthorityKind};
+use stemma_model::link::Target;
 use stemma_model::text::digest;
 
 pub fn is_authority(record: &Record) -> bool {
@@ -100,9 +101,30 @@ fn other_authority(raw: &Record) -> OtherAuthority {
         kind,
         label: main.and_then(|main| label(main)).unwrap_or_default(),
         see_from: fields_in(400..500).filter_map(|field| label(field)).collect(),
+        titles: main.filter(|_| kind == OtherAuthorityKind::Title).map(|main| titles_of(&record, main)).unwrap_or_default(),
         uris: uris(raw),
         numbers: numbers(raw),
     }
+}
+
+/// Returns the established author and title and then their see-from forms, or nothing if they name several works.
+fn titles_of(record: &RecordView, main: &LinkedField) -> Vec<Target> {
+    let title = |field: &LinkedField| {
+        let is_title = field.tag % 100 == 30 || (matches!(field.tag % 100, 0 | 10 | 11) && names::has_title(field));
+        if !is_title || field.subfields.iter().any(|subfield| "vxyz".contains(subfield.code)) {
+            return None;
+        }
+        // The functions for names know the tags of bibliographic records.
+        let tag = 700 + field.tag % 100;
+        let (_, subfields) = names::split(tag, field);
+        let title = titles::work_title(subfields)?;
+        let is_collective = titles::is_collective(field, &title);
+        let author = names::personal_name(tag, field).or_else(|| names::name(tag, field));
+        (!is_collective).then(|| Target { author, title: Some(title.display()), ..Target::default() })
+    };
+    let Some(established) = title(main) else { return Vec::new() };
+    let see_from = record.fields.iter().filter(|field| (400..500).contains(&field.tag)).filter_map(title);
+    std::iter::once(established).chain(see_from).collect()
 }
 
 /// Returns the URIs by which bibliographic records can cite this record.

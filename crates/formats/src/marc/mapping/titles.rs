@@ -61,13 +61,16 @@ pub fn is_analytical_title(field: &LinkedField) -> bool {
 }
 
 /// Returns whether a uniform title gathers several works, as `Poems` and `Selections` do.
-fn is_collective(field: &LinkedField, title: &Title) -> bool {
+pub fn is_collective(field: &LinkedField, title: &Title) -> bool {
     let is_selection = |form: &str| matches!(&*fold(form), "selections" | "selection" | "auswahl" | "extraits");
-    let is_particular = select(&field.subfields, "dgnpr").next().is_some();
-    let mut elements = select(&field.subfields, "aks").flat_map(|subfield| subfield.value.split(". "));
+    let title_start = field.subfields.iter().position(|subfield| subfield.code == 't').unwrap_or(0);
+    let is_particular = select(&field.subfields[title_start..], "dgnpr").next().is_some();
+    // After a name, the title is in `$t`.
+    let (title_code, codes) = if field.first('t').is_some() { ('t', "tks") } else { ('a', "aks") };
+    let mut elements = select(&field.subfields, codes).flat_map(|subfield| subfield.value.split(". "));
     field.tag == 243
         || elements.any(is_selection)
-        || !is_particular && is_collective_title(field.first('a').unwrap_or(&title.main))
+        || !is_particular && is_collective_title(field.first(title_code).unwrap_or(&title.main))
 }
 
 /// Returns whether a 758 identifies this work. It may also identify the instance, or a related work.
