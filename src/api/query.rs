@@ -6,7 +6,7 @@ use stemma_model::id::Id;
 use stemma_search::{List, Scope};
 
 use crate::accounts::AccountQuery;
-use crate::cataloging::{CatalogingQuery, ImportQuery, MarcQuery, ReviewQuery, SuppressionQuery};
+use crate::cataloging::{CatalogingQuery, ComparisonQuery, ImportQuery, MarcQuery, ReviewQuery, SuppressionQuery};
 use crate::circulation::CirculationQuery;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
@@ -27,6 +27,7 @@ pub struct Query(
     AccountQuery,
     CatalogingQuery,
     ReviewQuery,
+    ComparisonQuery,
     SuppressionQuery,
     ImportQuery,
     MarcQuery,

@@ -251,7 +251,8 @@ impl Records {
 
 #[derive(Args)]
 pub struct Evaluate {
-    /// A CSV file with the columns id and work, or with a and b for pairs of records that belong together
+    /// A CSV file with the columns id and work, with a and b for pairs of records that belong together, or with id,
+    /// place and person for the contributors of records
     pub labels: PathBuf,
     /// The source whose record numbers the file has
     #[arg(long, value_name = "NAME", default_value = "library", value_parser = source_name)]

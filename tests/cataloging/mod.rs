@@ -8,6 +8,7 @@ mod headings;
 mod linking;
 mod links;
 mod marc;
+mod matching;
 mod random_changes;
 mod review;
 mod uploads;

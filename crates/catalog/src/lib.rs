@@ -9,6 +9,7 @@
 pub mod audit;
 pub mod cache;
 pub mod changes;
+pub mod comparison;
 pub mod copies;
 pub mod decisions;
 pub mod dependents;

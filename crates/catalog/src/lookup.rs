@@ -1,9 +1,10 @@
 //! Stores the keys of entities, and finds entities by key.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::sea_query::Expr;
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select, Statement,
+    ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, QueryResult, QuerySelect, QueryTrait, Select,
+    Statement,
 };
 use stemma_db::batch::{self, among};
 use stemma_db::{Result, Write};
@@ -45,6 +46,18 @@ async fn owners_among(
     rows.into_iter().map(|row| Ok((Key(row.key), row.owner_id.try_into()?))).collect()
 }
 
+/// Returns, for each key that has more than `skipped` owners, the next one in id order. It reads no further.
+pub(crate) async fn nth_owners(db: &impl ConnectionTrait, keys: &[Key], skipped: usize) -> Result<FxHashMap<Key, Id>> {
+    if keys.is_empty() {
+        return Ok(FxHashMap::default());
+    }
+    let owner = format!(
+        "(SELECT owner_id FROM lookup WHERE lookup.key = list.value ORDER BY owner_id LIMIT 1 OFFSET {skipped})"
+    );
+    let rows = query_keys(db, keys, &format!("value, {owner}"), &format!("{owner} IS NOT NULL")).await?;
+    rows.iter().map(|row| Ok((Key(row.try_get_by_index(0)?), row.try_get_by_index::<i64>(1)?.try_into()?))).collect()
+}
+
 /// Returns the keys among some that nothing owns.
 pub(crate) async fn unowned(db: &impl ConnectionTrait, keys: &[Key]) -> Result<FxHashSet<Key>> {
     unowned_where(db, keys, "").await
@@ -60,18 +73,27 @@ async fn unowned_where(db: &impl ConnectionTrait, keys: &[Key], condition: &str)
     if keys.is_empty() {
         return Ok(FxHashSet::default());
     }
+    // `NOT EXISTS` stops at a key's first owner, of which there may be thousands.
+    let is_unowned = format!("NOT EXISTS (SELECT 1 FROM lookup WHERE lookup.key = list.value {condition})");
+    let rows = query_keys(db, keys, "value", &is_unowned).await?;
+    rows.iter().map(|row| Ok(Key(row.try_get_by_index(0)?))).collect()
+}
+
+/// Selects from some keys, each of which is `list.value`.
+async fn query_keys(
+    db: &impl ConnectionTrait,
+    keys: &[Key],
+    columns: &str,
+    condition: &str,
+) -> Result<Vec<QueryResult>> {
     let backend = db.get_database_backend();
     let list = match backend {
         DbBackend::Sqlite => "json_each(?) AS list",
         _ => "unnest(CAST($1 AS _int8)) AS list (value)",
     };
-    // `NOT EXISTS` stops at a key's first owner, of which there may be thousands.
-    let sql = format!(
-        "SELECT value FROM {list} WHERE NOT EXISTS (SELECT 1 FROM lookup WHERE lookup.key = list.value {condition})"
-    );
+    let sql = format!("SELECT {columns} FROM {list} WHERE {condition}");
     let statement = Statement::from_sql_and_values(backend, sql, [batch::array(backend, keys.iter().copied()).into()]);
-    let rows = db.query_all_raw(statement).await?;
-    rows.iter().map(|row| Ok(Key(row.try_get_by_index(0)?))).collect()
+    Ok(db.query_all_raw(statement).await?)
 }
 
 /// Inserts pairs of a key and its owner, in the order of the table's index.

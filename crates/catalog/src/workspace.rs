@@ -254,6 +254,12 @@ impl<'a> Workspace<'a> {
         lookup::owners(self.db(), keys, kinds).await
     }
 
+    /// Returns an owner of each key that has more than `skipped`, counting the keys that this write has set.
+    pub async fn nth_owners(&mut self, keys: &[Key], skipped: usize) -> Result<FxHashMap<Key, Id>> {
+        self.save_keys().await?;
+        lookup::nth_owners(self.db(), keys, skipped).await
+    }
+
     /// Returns the keys among some that nothing owns, counting the keys that this write has set.
     pub async fn unowned(&mut self, keys: &[Key]) -> Result<FxHashSet<Key>> {
         self.save_keys().await?;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use stemma_model::description::Description;
-use stemma_model::entity::RecordLabel;
+use stemma_model::entity::{Clue, RecordLabel};
 use stemma_model::id::Id;
 
 use crate::keys::Key;
@@ -67,6 +67,12 @@ impl Edition {
     /// Returns the key that it shares with the editions from which only its numbers, imprint and pins tell it apart.
     pub fn signature(&self) -> Key {
         self.profile.signature
+    }
+
+    /// Returns the strongest clue that joins it to every edition with the same signature, if one does.
+    pub fn main_clue(&self) -> Option<(Clue, Key)> {
+        let clues = self.profile.creation_clues.owned.iter().copied();
+        clues.filter(|(clue, _)| (Clue::UniformTitle..=Clue::TitleProper).contains(clue)).min()
     }
 
     /// Returns those of its candidate keys that an edition with the same signature need not have.

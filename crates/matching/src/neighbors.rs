@@ -149,7 +149,9 @@ fn among_families(families: &[Vec<Form<'_>>], is_wanted: &impl Fn(Id) -> bool) -
     let wanted: Vec<bool> = families.iter().map(|forms| forms.iter().any(|form| is_wanted(form.member.id))).collect();
     let mut candidates: Vec<([usize; 2], Proposal)> = Vec::new();
     for (one, ours) in families.iter().enumerate() {
-        for (other, theirs) in families.iter().enumerate().skip(one + 1).filter(|(other, _)| wanted[one] || wanted[*other]) {
+        for (other, theirs) in
+            families.iter().enumerate().skip(one + 1).filter(|(other, _)| wanted[one] || wanted[*other])
+        {
             let pairs = ours.iter().flat_map(|our| theirs.iter().map(move |their| (our, their)));
             let weighed = pairs.filter_map(|(our, their)| Some((weigh(our, their)?, [our.member, their.member])));
             let Some((mut weighing, members)) = weighed.max_by_key(|(weighing, _)| weighing.total()) else { continue };
@@ -184,7 +186,9 @@ fn among_families(families: &[Vec<Form<'_>>], is_wanted: &impl Fn(Id) -> bool) -
 /// Weighs two editions by themselves. Returns `None` if they are no neighbors.
 pub(crate) fn weigh_pair(one: &Edition, other: &Edition) -> Option<Weighing> {
     let [one, other] = [one, other].map(|edition| Form::of(Member { id: Id::UNKNOWN_AGENT, edition }));
-    one.zip(other).filter(|(one, other)| one.neighborhood.person == other.neighborhood.person).and_then(|(one, other)| weigh(&one, &other))
+    one.zip(other)
+        .filter(|(one, other)| one.neighborhood.person == other.neighborhood.person)
+        .and_then(|(one, other)| weigh(&one, &other))
 }
 
 fn weigh(one: &Form<'_>, other: &Form<'_>) -> Option<Weighing> {
@@ -221,7 +225,9 @@ fn weigh_near_title(ours: &Neighborhood, theirs: &Neighborhood, similarity: f32)
     if pairs().any(|(one, other)| one.is_within(other) && other.is_within(one)) {
         return Some(match ours.is_generic && theirs.is_generic {
             true => Weighing::of("same author and generic title", 45),
-            false => Weighing::of("same author, and the titles differ only in spelling or small words", 55 + share(35.0)),
+            false => {
+                Weighing::of("same author, and the titles differ only in spelling or small words", 55 + share(35.0))
+            }
         });
     }
     if pairs().any(|(one, other)| !one.conflicts_with(other)) {

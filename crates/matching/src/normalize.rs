@@ -4,7 +4,7 @@ use stemma_model::heading::{AgentKind, Heading, HeadingKind};
 use stemma_model::name::PersonalName;
 use stemma_model::text::fold;
 
-pub use crate::profile::parsed_title::without_noise;
+pub use crate::profile::parsed_title::{without_noise, without_part};
 
 /// Folds a text, unless nothing would be left. A name that is all punctuation, such as `!!!`, is still a name.
 pub(crate) fn fold_or_keep(text: &str) -> String {

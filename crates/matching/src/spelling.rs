@@ -24,7 +24,8 @@ pub fn of_word(word: &str) -> String {
     let mut spelled = String::with_capacity(word.len());
     let mut rest = word;
     while !rest.is_empty() {
-        let (from, to) = EQUIVALENTS.iter().copied().find(|it| rest.starts_with(it.0)).unwrap_or((&rest[..1], &rest[..1]));
+        let (from, to) =
+            EQUIVALENTS.iter().copied().find(|it| rest.starts_with(it.0)).unwrap_or((&rest[..1], &rest[..1]));
         spelled.push_str(to);
         rest = &rest[from.len()..];
     }

@@ -54,6 +54,9 @@ pub struct Work {
     pub is_part: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub authorities: Vec<String>,
+    /// For a work of very many editions, the signatures by which a new edition is added without reading the others.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub signatures: Vec<i64>,
     /// In the public version of a work, the hub that only staff see. Copies and holds are still kept under it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub suppressed_hub: Option<Id>,

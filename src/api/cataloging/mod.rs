@@ -1,5 +1,6 @@
 //! The mutations that change the catalog, and the queries of its history, its review queue and its imports.
 
+mod comparison;
 mod brief;
 mod change;
 mod descriptions;
@@ -18,6 +19,7 @@ mod worklists;
 
 use async_graphql::MergedObject;
 
+pub use comparison::ComparisonQuery;
 pub use change::{Change, Tracked};
 pub use imports::{ImportQuery, may_read_import};
 pub use marc::MarcQuery;

@@ -86,6 +86,11 @@ impl WorkFields {
         self.0.is_translation
     }
 
+    /// Whether it is only a volume or part of its hub's creation. A hold on the hub is never filled with a copy of it.
+    async fn is_part(&self) -> bool {
+        self.0.is_part
+    }
+
     /// The scripts that the work is written in, where a record says.
     async fn scripts(&self) -> Vec<Term> {
         Term::coded(CodeList::Script, &self.0.description.scripts)

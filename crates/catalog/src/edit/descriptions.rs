@@ -1,6 +1,7 @@
 //! Enters and edits the descriptions of works and editions.
 
 use serde_json::Value;
+use stemma_matching::edition::Edition;
 use stemma_model::codes::Format;
 use stemma_model::description::{Contribution, Description, EditionDescription, WorkDescription};
 use stemma_model::entity::{Instance, Work};
@@ -55,7 +56,6 @@ impl Edit<'_> {
         contributions: Vec<Contribution<Name>>,
     ) -> Result<Id> {
         self.summary = format!("Added an edition to {}", self.phrase(work));
-        self.pin_work(work).await?;
         let of_work = self.description_of(work).await?;
         let defaults = match template {
             Some(template) => self.defaults_from_edition(template, work).await?,
@@ -75,7 +75,14 @@ impl Edit<'_> {
             ..Default::default()
         };
         let id = self.new_id(Kind::Instance).await?;
-        self.set(id, field::ENTERED, Description { work: work_part, edition, ..Default::default() });
+        let description = Description { work: work_part, edition, ..Default::default() };
+        let signature = Edition::new(Vec::new(), id.number(), description.clone(), Default::default()).signature();
+        // Matching keeps an edition with its like, so the others need no pins, and none of them need be read.
+        self.only_adds_to_large_work = self.document::<Work>(work)?.signatures.contains(&signature.0);
+        if !self.only_adds_to_large_work {
+            self.pin_work(work).await?;
+        }
+        self.set(id, field::ENTERED, description);
         self.set(id, field::PINNED_TO, work);
         Ok(id)
     }

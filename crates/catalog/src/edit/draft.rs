@@ -51,6 +51,8 @@ pub struct Edit<'a> {
     pub(super) retained_headings: Vec<Heading>,
     pub(super) summary: String,
     pub(super) undoes: Option<Id>,
+    /// Whether the change only adds an edition to a large work that has others just like it.
+    pub(super) only_adds_to_large_work: bool,
 }
 
 /// The entities of a merge.
@@ -73,6 +75,7 @@ impl<'a> Edit<'a> {
             retained_headings: Vec::new(),
             summary: String::new(),
             undoes: None,
+            only_adds_to_large_work: false,
         }
     }
 

@@ -156,7 +156,7 @@ impl Edit<'_> {
     /// Returns, with their parts, the hubs, works and editions that the pending decisions are about, or that they move
     /// something into or out of.
     async fn affected_groups(&mut self) -> Result<Vec<Id>> {
-        let moves = self.steps.iter().filter(|step| step.field == field::PINNED_TO);
+        let moves = self.steps.iter().filter(|step| step.field == field::PINNED_TO && !self.only_adds_to_large_work);
         let groups = moves.flat_map(|step| step.before.iter().chain(&step.after)).filter_map(decisions::as_id);
         let ids =
             distinct(self.pending.keys().map(|(id, _)| *id).chain(groups).filter(|id| is_hub_work_or_edition(*id)));

@@ -6,21 +6,25 @@ use rustc_hash::FxHashSet;
 use stemma_db::Result;
 use stemma_matching::edition::Editions;
 use stemma_matching::keys::Key;
+use stemma_matching::title_authority::TitleAuthority;
 use stemma_model::distinct;
 use stemma_model::entity::{Hub, Instance, Work};
 use stemma_model::id::{Id, Kind};
 
 use super::headings::HeadingResolver;
+use super::large_works::Addition;
 use super::members;
 use super::scope::Scope;
 use crate::workspace::Workspace;
 
 pub struct Candidates {
     pub editions: Editions,
+    pub title_authorities: Vec<TitleAuthority>,
     pub former: FormerGrouping,
 }
 
 /// The works and hubs that the candidates were in before this write.
+#[derive(Default)]
 pub struct FormerGrouping {
     pub work_of: BTreeMap<Id, Id>,
     pub hub_of: BTreeMap<Id, Id>,
@@ -31,53 +35,108 @@ pub struct FormerGrouping {
 }
 
 impl Candidates {
-    pub async fn load(workspace: &mut Workspace<'_>, headings: &mut HeadingResolver, scope: &Scope) -> Result<Self> {
+    /// The `additions` are left out, unless other changes lead to them.
+    pub async fn load(
+        workspace: &mut Workspace<'_>,
+        headings: &mut HeadingResolver,
+        scope: &Scope,
+        additions: &[Addition],
+    ) -> Result<Self> {
         let mut editions = scope.members.clone();
-
-        // Whatever uses a heading that has moved to another entity must be composed again.
-        let mut outdated = members::with_parts(workspace, headings.take_outdated()).await?;
-        outdated.retain(|id| !editions.contains_key(id));
-        editions.extend(members::load(workspace, &outdated, &scope.new_records).await?);
+        for addition in additions {
+            editions.remove(&addition.id);
+        }
+        let mut ids = scope.ids.clone();
+        ids.retain(|id| editions.contains_key(id) || !scope.members.contains_key(id));
 
         // The groups that the changed editions have left may now fall apart.
         let mut keys: Vec<Key> = scope.previous.iter().flat_map(|edition| edition.candidate_keys()).collect();
         keys.extend(scope.ids.iter().filter(|id| id.kind() != Kind::Instance).map(|id| Key::pinned_to(*id)));
-        let mut ids = scope.ids.clone();
-        let former = loop {
-            add_connected(workspace, &mut editions, std::mem::take(&mut keys)).await?;
+        for authority in scope.title_authorities() {
+            keys.extend(authority.candidate_keys());
+        }
+        // Whatever uses a heading that has moved to another entity must be composed again.
+        let mut missing = headings.take_outdated();
+        let (former, title_authorities) = loop {
+            let mut added = members::with_parts(workspace, missing).await?;
+            added.retain(|id| !editions.contains_key(id));
+            editions.extend(members::load(workspace, &added, &scope.new_records).await?);
+            let title_authorities = add_connected(workspace, &mut editions, std::mem::take(&mut keys)).await?;
             let former = FormerGrouping::load(workspace, distinct(editions.keys().chain(&ids).copied())).await?;
-            // Keys lead to the whole of each former family, unless the rules of an earlier release made it.
-            let left_out = former.parts_left_out(workspace);
-            if left_out.is_empty() {
-                break former;
+            headings.add(workspace, editions.values().flat_map(|it| it.description.headings()).collect()).await?;
+
+            // Keys lead to the whole of each former family, and no heading moves now, unless the rules of an earlier
+            // release made them.
+            missing = former.parts_left_out(workspace);
+            ids.extend(&missing);
+            missing.extend(headings.take_outdated().into_iter().filter(|id| !former.ids.contains(id)));
+            if missing.is_empty() {
+                break (former, title_authorities);
             }
-            let left_out = members::with_parts(workspace, left_out).await?;
-            editions.extend(members::load(workspace, &left_out, &scope.new_records).await?);
-            ids.extend(left_out);
         };
-        headings.add(workspace, editions.values().flat_map(|it| it.description.headings()).collect()).await?;
 
         let pins = editions.values().flat_map(|edition| [edition.pins().work, edition.pins().family]);
         workspace.load(&pins.flatten().collect::<Vec<_>>()).await?;
-        Ok(Self { editions, former })
+        Ok(Self { editions, title_authorities, former })
+    }
+
+    /// Returns some editions that are new, and have been put in their works without being grouped.
+    pub fn of_additions(additions: Vec<Addition>) -> Self {
+        let editions = additions.into_iter().map(|it| (it.id, it.edition)).collect();
+        Self { editions, title_authorities: Vec::new(), former: FormerGrouping::default() }
     }
 }
 
-/// Adds every edition that a chain of shared keys leads to, from the editions or from `keys`.
+/// Adds every edition that a chain of shared keys leads to, from the editions or from `keys`. Returns the authority
+/// records for titles that the chains pass through.
 ///
 /// No edition outside the result can change how those in it are grouped.
-pub async fn add_connected(workspace: &mut Workspace<'_>, editions: &mut Editions, mut keys: Vec<Key>) -> Result<()> {
-    keys.extend(editions.values().flat_map(|edition| edition.candidate_keys()));
+pub async fn add_connected(
+    workspace: &mut Workspace<'_>,
+    editions: &mut Editions,
+    mut keys: Vec<Key>,
+) -> Result<Vec<TitleAuthority>> {
+    // A library with no such records is spared half of the keys.
+    let has_authorities = workspace.unowned(&[Key::any_title_authority()]).await?.is_empty();
+    let keys_of = |editions: &Editions| {
+        let mut keys: Vec<Key> = editions.values().flat_map(|edition| edition.candidate_keys()).collect();
+        if has_authorities {
+            keys.extend(editions.values().flat_map(|edition| TitleAuthority::keys_for(edition)));
+        }
+        keys
+    };
+    keys.extend(keys_of(editions));
+    let mut authorities = BTreeMap::new();
     let mut tried = FxHashSet::default();
     while !keys.is_empty() {
         keys.retain(|key| tried.insert(*key));
         let mut ids = workspace.owners(&keys, Kind::MEMBERS).await?.all();
         ids.retain(|id| !editions.contains_key(id));
         let found = members::load(workspace, &ids, &Editions::new()).await?;
-        keys = found.values().flat_map(|edition| edition.candidate_keys()).collect();
+        let mut next = keys_of(&found);
         editions.extend(found);
+
+        if has_authorities {
+            let mut ids = workspace.owners(&keys, Kind::Authority.only()).await?.all();
+            ids.retain(|id| !authorities.contains_key(id));
+            for (id, record) in members::authority_records(workspace, &ids, &Editions::new()).await? {
+                if let Some(authority) = TitleAuthority::of(&record.description) {
+                    next.extend(authority.candidate_keys());
+                    authorities.insert(id, authority);
+                }
+            }
+        }
+        keys = next;
     }
-    Ok(())
+    Ok(authorities.into_values().collect())
+}
+
+/// Returns the authority records that give a title of one of some editions.
+pub async fn title_authorities_of(workspace: &mut Workspace<'_>, editions: &Editions) -> Result<Vec<TitleAuthority>> {
+    let keys: Vec<Key> = editions.values().flat_map(|edition| TitleAuthority::keys_for(edition)).collect();
+    let ids = workspace.owners(&keys, Kind::Authority.only()).await?.all();
+    let records = members::authority_records(workspace, &ids, &Editions::new()).await?;
+    Ok(records.values().filter_map(|record| TitleAuthority::of(&record.description)).collect())
 }
 
 impl FormerGrouping {

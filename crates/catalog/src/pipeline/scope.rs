@@ -5,6 +5,7 @@ use std::sync::Arc;
 use stemma_db::Result;
 use stemma_matching::edition::{Edition, Editions};
 use stemma_matching::keys::Key;
+use stemma_matching::title_authority::TitleAuthority;
 use stemma_model::distinct;
 use stemma_model::heading::Heading;
 use stemma_model::id::{Id, Kind};
@@ -59,7 +60,11 @@ impl Scope {
             let other = self.authority_records.get(&id).and_then(|record| record.description.other_authority.as_ref());
             let cited_as = other.into_iter().flat_map(|other| other.numbers.iter().chain(&other.uris));
             let mentions = self.authority_forms(id).iter().map(Key::mention);
-            workspace.set_keys(id, mentions.chain(cited_as.map(|it| Key::other_authority(it))).collect());
+            let mut keys: Vec<Key> = mentions.chain(cited_as.map(|it| Key::other_authority(it))).collect();
+            if let Some(titles) = self.authority_records.get(&id).and_then(|it| TitleAuthority::of(&it.description)) {
+                keys.extend(titles.stored_keys());
+            }
+            workspace.set_keys(id, keys);
         }
         for &id in self.ids.iter().filter(|id| id.kind() != Kind::Hub) {
             let member = self.members.get(&id).map(|it| &**it);
@@ -79,10 +84,14 @@ impl Scope {
         headings.carry_over(workspace).await?;
         // Adding comes first, so that an agent whose name was only amended keeps its id.
         let of_members = self.members.values().flat_map(|member| member.description.headings());
-        headings.add(workspace, of_members.chain(self.authority_headings()).collect()).await?;
-
         let previous = distinct(self.previous.iter().flat_map(|member| member.description.headings()));
+        headings.add_changed(workspace, of_members.chain(self.authority_headings()).collect(), &previous).await?;
         headings.remove_if_unused(workspace, previous.into_iter().cloned().collect()).await
+    }
+
+    /// Returns the titles that the changed authority records give, or gave before.
+    pub fn title_authorities(&self) -> impl Iterator<Item = TitleAuthority> {
+        self.authority_records.values().chain(&self.previous).filter_map(|it| TitleAuthority::of(&it.description))
     }
 
     /// Returns the forms that the changed authority records give.

@@ -48,7 +48,7 @@ on_both_databases! {
         for record in records.into_iter().rev() {
             backwards.load(&[record]).await;
         }
-        let expected = ["a1+a2 / a3+a4 / a5 / a6", "a7", "b1+b2 / b3", "c1 / c2", "d1+d2", "e1+e2", "e3"];
+        let expected = ["a1+a2 / a3+a4 / a5 / a6", "a7", "b1+b2 / b3", "c1 / c2", "d1+d2", "e1+e2 / e3"];
         for catalog in [together, backwards] {
             assert_eq!(catalog.snapshot().await.grouping(), expected);
             catalog.assert_consistent().await;

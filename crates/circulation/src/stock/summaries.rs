@@ -153,8 +153,12 @@ impl QueuedHold {
     }
 
     /// Whether the copy is of an edition that the hold accepts, whatever its volume and its condition.
+    ///
+    /// A hold on a hub is for the whole creation, so it takes no edition of a part.
     pub fn accepts_edition_of(&self, copy: &ItemSummary) -> bool {
-        copy.is_of(self.target) && copy.edition.as_ref().is_none_or(|edition| self.editions.admits(edition))
+        let is_accepted =
+            |edition: &EditionSummary| self.editions.admits(edition) && !(edition.is_part && self.target.kind() == Kind::Hub);
+        copy.is_of(self.target) && copy.edition.as_ref().is_none_or(is_accepted)
     }
 
     /// Whether the copy is what the hold asks for, whatever its condition.

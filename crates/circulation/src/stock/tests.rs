@@ -167,3 +167,14 @@ fn a_copy_that_no_hold_wants_leaves_a_long_queue_cheap() {
     drop(answer);
     assert_eq!(questions, 1);
 }
+
+#[test]
+fn a_hold_on_a_hub_is_not_filled_by_a_part() {
+    let whole = ItemSummary::from(&copy(0, 1, 1));
+    let mut part = ItemSummary::from(&copy(1, 3, 1));
+    part.edition.as_mut().unwrap().is_part = true;
+    let on = |target: Id| QueuedHold::of(&hold(0, target), Timestamp(0));
+    let on_hub = on(Id::new(Kind::Hub, 1));
+    assert!(on_hub.fits(&whole) && !on_hub.fits(&part));
+    assert!(on(part.work.unwrap()).fits(&part) && !on(whole.work.unwrap()).fits(&part));
+}

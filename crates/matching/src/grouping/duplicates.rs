@@ -25,7 +25,8 @@ pub fn propose(work: &[Member<'_>]) -> Vec<Proposal> {
     let mut weighed = FxHashSet::default();
     for &member in work.iter().filter(|member| member.id.kind() == Kind::Instance) {
         let edition = &member.edition.description.edition;
-        let imprint = edition.year().zip(publisher(edition)).map(|(year, name)| Key::work_title(&name, &year.to_string()));
+        let imprint =
+            edition.year().zip(publisher(edition)).map(|(year, name)| Key::work_title(&name, &year.to_string()));
         for key in numbers(member).chain(imprint) {
             let first = *first_with_key.entry((key, &edition.formats, &edition.carrier_types)).or_insert(member);
             if first.id != member.id && weighed.insert([first.id, member.id]) {
@@ -50,7 +51,9 @@ fn publisher(edition: &EditionDescription<Heading>) -> Option<String> {
 fn weigh(one: Member<'_>, other: Member<'_>) -> Weighing {
     let [ours, theirs] = [one, other].map(|member| &member.edition.description.edition);
     let mut weighing = Weighing::of("same work and format", 10);
-    let isbns = |edition: &EditionDescription<Heading>| edition.identifiers.iter().any(|it| it.valid && it.scheme == Scheme::Isbn);
+    let isbns = |edition: &EditionDescription<Heading>| {
+        edition.identifiers.iter().any(|it| it.valid && it.scheme == Scheme::Isbn)
+    };
     if numbers(one).any(|key| numbers(other).any(|it| it == key)) {
         weighing.add("same standard number", 50);
     } else {

@@ -21,18 +21,24 @@ pub fn evidence(family: &Family<'_>, authorities: &[TitleAuthority]) -> FxHashMa
         return evidence;
     }
     let profiles: Vec<&Profile> = members.iter().map(|member| &member.edition.profile).collect();
-    // The clues come in the order of their strength.
     for shared in shared_keys::find(&profiles, authorities) {
-        let first_two = |is_wanted: &dyn Fn(&Holder) -> bool| Vec::from_iter(shared.holders.iter().filter(|it| is_wanted(it)).take(2));
+        let first_two = |is_wanted: &dyn Fn(&Holder) -> bool| {
+            Vec::from_iter(shared.holders.iter().filter(|it| is_wanted(it)).take(2))
+        };
         let mut partners = first_two(&|it| it.clue == shared.clue);
         partners.extend(first_two(&|it| !it.is_reference));
         partners.extend(first_two(&|it| it.is_reference));
         for holder in &shared.holders {
-            let is_partner = |other: &&&Holder| other.member != holder.member && super::partition::is_pair(*holder, ***other, shared.clue);
+            let is_partner = |other: &&&Holder| {
+                other.member != holder.member && super::partition::is_pair(*holder, ***other, shared.clue)
+            };
             let Some(other) = partners.iter().find(is_partner).map(|it| members[it.member].id) else { continue };
             let known = evidence.entry(members[holder.member].id).or_default();
-            if known.iter().all(|it| it.clue != shared.clue) {
-                known.push(Evidence { clue: shared.clue, edition: (other.kind() == Kind::Instance).then_some(other) });
+            // One's title proper may be the other's uniform title, and each is told what it has itself.
+            let clue = if shared.clue == Clue::TitleProper { holder.clue } else { shared.clue };
+            if known.iter().all(|it| it.clue != clue) {
+                known.push(Evidence { clue, edition: (other.kind() == Kind::Instance).then_some(other) });
+                known.sort_by_key(|it| it.clue);
             }
         }
     }
@@ -64,11 +70,18 @@ pub fn compare(one: &Edition, other: &Edition, authorities: &[TitleAuthority]) -
             _ => weights::weigh(sides.0, sides.1),
         })
     };
-    if let Some(best) = shared_keys::find(&profiles, authorities).into_iter().filter_map(weigh).max_by_key(Weighing::total) {
+    if let Some(best) =
+        shared_keys::find(&profiles, authorities).into_iter().filter_map(weigh).max_by_key(Weighing::total)
+    {
         return Comparison { outcome: best.outcome(), reasons: best.reasons() };
     }
     match neighbors::weigh_pair(one, other) {
-        Some(near) if near.outcome() != Outcome::KeepApart => Comparison { outcome: Outcome::Propose, reasons: near.reasons() },
-        _ => Comparison { outcome: Outcome::KeepApart, reasons: Weighing::of("they have no clue in common", 0).reasons() },
+        Some(near) if near.outcome() != Outcome::KeepApart => {
+            Comparison { outcome: Outcome::Propose, reasons: near.reasons() }
+        }
+        _ => Comparison {
+            outcome: Outcome::KeepApart,
+            reasons: Weighing::of("they have no clue in common", 0).reasons(),
+        },
     }
 }

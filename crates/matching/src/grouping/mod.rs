@@ -50,7 +50,8 @@ pub fn group<'a>(editions: &'a Editions, authorities: &[TitleAuthority]) -> Grou
     }
     families.sort_by_cached_key(|family| family.members().map(|member| member.id).min());
 
-    let mut proposals: Vec<Proposal> = partition.proposals.into_iter().map(|it| it.map(|index| members[index].id)).collect();
+    let mut proposals: Vec<Proposal> =
+        partition.proposals.into_iter().map(|it| it.map(|index| members[index].id)).collect();
     proposals.extend(families.iter().flat_map(|family| &family.works).flat_map(|work| duplicates::propose(work)));
     Grouping { families, proposals }
 }

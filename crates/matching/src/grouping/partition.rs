@@ -92,7 +92,9 @@ impl<'a> Groups<'a> {
             let Some(owner) = clue.holders.iter().find(|it| !it.is_reference) else { continue };
             let target = self.sets.root(owner.member);
             for holder in clue.holders.iter().filter(|it| it.is_reference) {
-                if self.sets.root(holder.member) != target && *target_of.entry(holder.member).or_insert(target) != target {
+                if self.sets.root(holder.member) != target
+                    && *target_of.entry(holder.member).or_insert(target) != target
+                {
                     self.bridges.insert(holder.member);
                 }
             }
@@ -139,7 +141,9 @@ impl<'a> Groups<'a> {
         for &holder in shared.holders.iter().filter(|it| !it.is_reference && it.clue == shared.clue) {
             let profile = self.profiles[holder.member];
             let first = *first_alike.entry((&profile.facts, profile.content_class(), holder.clue)).or_insert(holder);
-            if self.sets.root(first.member) != self.sets.root(holder.member) && !self.are_pinned_apart(first.member, holder.member) {
+            if self.sets.root(first.member) != self.sets.root(holder.member)
+                && !self.are_pinned_apart(first.member, holder.member)
+            {
                 let weighing = self.weigh(first, holder);
                 if weighing.outcome() == Outcome::Join {
                     self.join_with_reasons([first.member, holder.member], weighing);
@@ -179,7 +183,11 @@ impl<'a> Groups<'a> {
 
     fn weigh(&mut self, one: Holder, other: Holder) -> Weighing {
         let roots = [one, other].map(|it| self.sets.root(it.member));
-        let side = |holder: Holder, root| Side { edition: self.profiles[holder.member], facts: self.facts_at(root), clue: holder.clue };
+        let side = |holder: Holder, root| Side {
+            edition: self.profiles[holder.member],
+            facts: self.facts_at(root),
+            clue: holder.clue,
+        };
         weights::weigh(side(one, roots[0]), side(other, roots[1]))
     }
 

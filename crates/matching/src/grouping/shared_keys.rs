@@ -40,7 +40,8 @@ pub fn find(profiles: &[&Profile], authorities: &[TitleAuthority]) -> Vec<Shared
 
     let mut shared: Vec<(Key, SharedClue)> = by_authority(&by_key, authorities);
     for (key, holders) in by_key.into_iter().filter(|(_, holders)| holders.len() > 1) {
-        let (links, others): (Vec<Holder>, Vec<Holder>) = holders.into_iter().partition(|it| it.clue == Clue::Link && it.is_reference);
+        let (links, others): (Vec<Holder>, Vec<Holder>) =
+            holders.into_iter().partition(|it| it.clue == Clue::Link && it.is_reference);
         shared.extend(by_link(profiles, links, &others).map(|it| (key, it)));
         for clue in distinct(others.iter().map(|it| it.clue)).into_iter().filter(|clue| *clue != Clue::Link) {
             let holders = others.iter().copied().filter(|it| it.clue <= clue && it.clue != Clue::Link);
@@ -87,7 +88,10 @@ fn by_authority(by_key: &FxHashMap<Key, Vec<Holder>>, authorities: &[TitleAuthor
     let shared = |(creation, keys): (Key, Vec<Key>)| {
         let is_clear = |key: &Key| *key == creation || claimants[key].iter().all(|it| *it == creation);
         let holders = distinct(keys).into_iter().filter(is_clear).filter_map(|key| by_key.get(&key)).flatten();
-        let mut members: Vec<usize> = holders.filter(|it| it.clue <= Clue::TitleProper || it.clue == Clue::TitleHeading).map(|it| it.member).collect();
+        let mut members: Vec<usize> = holders
+            .filter(|it| it.clue <= Clue::TitleProper || it.clue == Clue::TitleHeading)
+            .map(|it| it.member)
+            .collect();
         members.sort_unstable();
         members.dedup();
         let holder = |member| Holder { member, clue: Clue::TitleAuthority, is_reference: false };

@@ -59,7 +59,11 @@ pub fn objections(one: Side<'_>, other: Side<'_>) -> Weighing {
 
     let is_split_elsewhere = ExternalGroup::any_conflict(&ours.external_families, &theirs.external_families);
     weighing.add_if(is_split_elsewhere, "the catalog that they come from keeps them apart", DECISIVE);
-    weighing.add_if(contents_conflict(one.edition, other.edition, clue), "they have different kinds of content", DECISIVE);
+    weighing.add_if(
+        contents_conflict(one.edition, other.edition, clue),
+        "they have different kinds of content",
+        DECISIVE,
+    );
     let is_container = |facts: &Facts, other: &Facts| !facts.has_single_work && !other.has_several_works;
     if clue != Clue::Number && one.edition.title != other.edition.title {
         let is_mixed = is_container(ours, theirs) || is_container(theirs, ours);

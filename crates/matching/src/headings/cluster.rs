@@ -288,7 +288,8 @@ mod tests {
 
     #[test]
     fn a_topic_and_a_place_of_one_name_are_two_subjects() {
-        let [topic, place] = [SubjectKind::Topic, SubjectKind::Place].map(|it| Heading::new(HeadingKind::Subject(it), "Turkey"));
+        let [topic, place] =
+            [SubjectKind::Topic, SubjectKind::Place].map(|it| Heading::new(HeadingKind::Subject(it), "Turkey"));
         let keyword = Heading { transcribed: true, ..topic.clone() };
         assert_eq!(preferred(&[topic, place.clone(), keyword.clone()]).len(), 2);
         assert_eq!(preferred(&[place, keyword]).len(), 1);
@@ -297,7 +298,10 @@ mod tests {
     #[test]
     fn a_publisher_is_one_under_its_usual_variants() {
         let count = |names: &[&str]| {
-            let form = |name: &&str| Heading { transcribed: true, ..Heading::new(HeadingKind::Agent(AgentKind::Organization), *name) };
+            let form = |name: &&str| Heading {
+                transcribed: true,
+                ..Heading::new(HeadingKind::Agent(AgentKind::Organization), *name)
+            };
             preferred(&names.iter().map(form).collect::<Vec<_>>()).len()
         };
         assert_eq!(count(&["Heron", "Heron Books", "The Heron Publishing Co., Ltd.", "Éditions Heron"]), 1);

@@ -15,10 +15,10 @@ use crate::keys::Key;
 use crate::proposal::Proposal;
 use crate::succession::{Group, apply_pins};
 use crate::union_find::UnionFind;
-pub use context::{Context, Contexts};
-use people::People;
 pub use cluster::sort_by_preference;
+pub use context::{Context, Contexts};
 pub use hierarchy::{BroaderTerm, terms_that_close_cycles};
+use people::People;
 
 /// The form that is derived from each of some stated forms.
 pub type DerivedForms = FxHashMap<Heading, Heading>;

@@ -104,7 +104,8 @@ struct Person<'a> {
 impl<'a> Person<'a> {
     fn of(cluster: usize, forms: &[&'a Heading]) -> Self {
         // A see-from form may be anyone's name.
-        let named = || forms.iter().copied().filter(|form| form.standing != AuthorityStatus::SeeFrom || forms.len() > 1);
+        let named =
+            || forms.iter().copied().filter(|form| form.standing != AuthorityStatus::SeeFrom || forms.len() > 1);
         Self {
             cluster,
             forms: forms.to_vec(),
@@ -119,7 +120,9 @@ impl<'a> Person<'a> {
 
     /// Ranks the person who is identified best first.
     fn rank(&self) -> impl Ord + use<'a> {
-        let fullness = |name: &Name| (name.given.first().is_some_and(|it| !is_initial(it)), name.given.len(), name.given.concat().len());
+        let fullness = |name: &Name| {
+            (name.given.first().is_some_and(|it| !is_initial(it)), name.given.len(), name.given.concat().len())
+        };
         let is_identified = (!self.qualifiers.is_empty(), self.authority.is_some() || self.is_established);
         (Reverse((is_identified, self.names.iter().map(fullness).max())), self.forms[0])
     }
@@ -127,7 +130,8 @@ impl<'a> Person<'a> {
     /// Returns how the names fit, unless the headings themselves show two people.
     fn fit(&self, other: &Self) -> Option<Fit> {
         let are_qualified = !self.qualifiers.is_empty() && !other.qualifiers.is_empty();
-        let is_qualified_alike = self.life.agrees_with(other.life) || self.qualifiers.iter().any(|it| other.qualifiers.contains(it));
+        let is_qualified_alike =
+            self.life.agrees_with(other.life) || self.qualifiers.iter().any(|it| other.qualifiers.contains(it));
         if (are_qualified && (!is_qualified_alike || self.life.conflicts_with(other.life)))
             || (self.authority.is_some() && other.authority.is_some())
             || (self.is_established && other.is_established)
@@ -171,7 +175,8 @@ impl<'a> People<'a> {
     /// Returns the forms whose editions are evidence.
     pub fn forms_in_doubt(&self) -> Vec<&'a Heading> {
         let with_candidates = self.candidates.iter().enumerate().filter(|(_, candidates)| !candidates.is_empty());
-        let people = distinct(with_candidates.flat_map(|(index, candidates)| candidates.iter().copied().chain([index])));
+        let people =
+            distinct(with_candidates.flat_map(|(index, candidates)| candidates.iter().copied().chain([index])));
         people.into_iter().flat_map(|index| self.people[index].forms.iter().copied()).collect()
     }
 
@@ -215,7 +220,9 @@ impl<'a> People<'a> {
             for (group, mut weighing) in weighed.into_iter().take(MAX_PROPOSALS_PER_NAME) {
                 weighing.add_if(!is_clear, "another person fits as well", -20);
                 if weighing.outcome() != Outcome::KeepApart {
-                    verdicts.proposals.push(weighing.propose(ProposalKind::SamePerson, [self.people[group].cluster, person.cluster]));
+                    verdicts
+                        .proposals
+                        .push(weighing.propose(ProposalKind::SamePerson, [self.people[group].cluster, person.cluster]));
                 }
             }
         }

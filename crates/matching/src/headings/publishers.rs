@@ -12,22 +12,62 @@ use crate::proposal::{ProposalKind, Weighing};
 
 /// Each abbreviation, with the word that it stands for.
 const ABBREVIATIONS: &[(&str, &str)] = &[
-    ("assn", "association"), ("assoc", "association"), ("bros", "brothers"), ("dept", "department"),
-    ("govt", "government"), ("inst", "institute"), ("intl", "international"), ("natl", "national"), ("off", "office"),
-    ("pr", "press"), ("print", "printing"), ("soc", "society"), ("univ", "university"),
+    ("assn", "association"),
+    ("assoc", "association"),
+    ("bros", "brothers"),
+    ("dept", "department"),
+    ("govt", "government"),
+    ("inst", "institute"),
+    ("intl", "international"),
+    ("natl", "national"),
+    ("off", "office"),
+    ("pr", "press"),
+    ("print", "printing"),
+    ("soc", "society"),
+    ("univ", "university"),
 ];
 /// At the end of a name, these give the legal form or the trade of a firm.
 const ENDINGS: &[&str] = &[
-    "ag", "and", "books", "cie", "co", "company", "corp", "corporation", "editeur", "editeurs", "editions", "editore",
-    "editores", "et", "forlag", "gmbh", "inc", "incorporated", "kg", "limited", "llc", "ltd", "plc", "pty", "pub", "publ",
-    "publications", "publisher", "publishers", "publishing", "verl", "verlag",
+    "ag",
+    "and",
+    "books",
+    "cie",
+    "co",
+    "company",
+    "corp",
+    "corporation",
+    "editeur",
+    "editeurs",
+    "editions",
+    "editore",
+    "editores",
+    "et",
+    "forlag",
+    "gmbh",
+    "inc",
+    "incorporated",
+    "kg",
+    "limited",
+    "llc",
+    "ltd",
+    "plc",
+    "pty",
+    "pub",
+    "publ",
+    "publications",
+    "publisher",
+    "publishers",
+    "publishing",
+    "verl",
+    "verlag",
 ];
 /// The same at the start of a name.
 const BEGINNINGS: &[&str] = &["ed", "editions", "editorial", "ediciones", "edizioni", "the", "uitgeverij", "verlag"];
 /// A name with one of these at its end may be another imprint of the same house.
 const IMPRINT_ENDINGS: &[&str] = &["and", "group", "house", "press", "son", "sons"];
 /// Alone, these name no firm.
-const COMMON_WORDS: &[&str] = &["american", "art", "author", "book", "general", "international", "national", "new", "university"];
+const COMMON_WORDS: &[&str] =
+    &["american", "art", "author", "book", "general", "international", "national", "new", "university"];
 
 /// The words of a publisher's name that identify it.
 struct Name(Vec<String>);
@@ -83,7 +123,8 @@ pub(super) fn decide(clusters: &[Vec<&Heading>], verdicts: &mut Verdicts) {
         let plain = by_name.get(&house).map(|clusters| clusters[0]);
         for (name, variants) in by_name {
             // Two bodies that catalogers have given different headings stay apart.
-            let (controlled, transcribed): (Vec<usize>, Vec<usize>) = distinct(variants.iter().copied()).into_iter().partition(is_controlled);
+            let (controlled, transcribed): (Vec<usize>, Vec<usize>) =
+                distinct(variants.iter().copied()).into_iter().partition(is_controlled);
             let joined = if controlled.len() == 1 { &variants } else { &transcribed };
             verdicts.joins.extend(joined.windows(2).map(|pair| [pair[0], pair[1]]));
 

@@ -35,7 +35,8 @@ impl Clues {
         let mut clues = Self::default();
         if !reading.has_several_works {
             let description = reading.description;
-            let hub_uris = description.hub_uris.iter().filter(|_| reading.uniform.is_some() || description.work.titles.is_empty());
+            let hub_uris =
+                description.hub_uris.iter().filter(|_| reading.uniform.is_some() || description.work.titles.is_empty());
             clues.owned.extend(hub_uris.chain(&description.work_uris).map(|uri| (Clue::AuthorityUri, Key::uri(uri))));
             clues.add_uniform_title(reading);
             clues.add_linked_titles(reading);
@@ -144,7 +145,8 @@ impl Clues {
         }
         // An article that no list has is known by the count of non-filing characters.
         if let Some(first) = reading.description.edition.titles.first()
-            && let Some(article) = first.main.strip_suffix(first.filed()).map(fold).filter(|it| (1..=3).contains(&it.len()))
+            && let Some(article) =
+                first.main.strip_suffix(first.filed()).map(fold).filter(|it| (1..=3).contains(&it.len()))
             && let Some(rest) = main.strip_prefix(&format!("{article} ")).filter(|rest| !words::is_generic(rest))
         {
             titles.push(complete(rest));
@@ -177,7 +179,8 @@ impl Clues {
         }
         let own = Words::of(&reading.core(&proper.main));
         let variants = reading.description.edition.titles.iter().skip(1);
-        let variants = variants.filter(|it| matches!(it.kind, Proper | Parallel | Translated | Variant | Cover | Former));
+        let variants =
+            variants.filter(|it| matches!(it.kind, Proper | Parallel | Translated | Variant | Cover | Former));
         for variant in variants.take(MAX_VARIANT_TITLES) {
             let variant = ParsedTitle::of(variant, Numbering::Volumes);
             let title = variant.with_named_part(&identifying_main(&variant, true));
@@ -241,7 +244,8 @@ pub fn citable_keys(reading: &Reading<'_>) -> Vec<Key> {
     let Description { work, edition, .. } = reading.description;
     let Some(stated) = edition.titles.first() else { return Vec::new() };
     let proper = title_proper::extract(stated);
-    let mut keys: Vec<Key> = [stated, &proper].iter().flat_map(|it| [it.display(), it.full()]).map(|it| Key::cited_title(&it)).collect();
+    let mut keys: Vec<Key> =
+        [stated, &proper].iter().flat_map(|it| [it.display(), it.full()]).map(|it| Key::cited_title(&it)).collect();
     let mut add = |name: String, title: String| {
         if !words::is_generic(&title) {
             keys.push(Key::creation(&name, &title));

@@ -31,7 +31,8 @@ pub fn link_as_parts(description: &mut Description) {
 
 /// Whether some links give titles that cannot be forms of one title.
 pub fn name_several_works<'a>(links: impl Iterator<Item = &'a StatedLink>) -> bool {
-    let mut titles = links.filter_map(|link| link.target.title.as_deref()).map(|it| Words::of(&ParsedTitle::of_line(it).main));
+    let mut titles =
+        links.filter_map(|link| link.target.title.as_deref()).map(|it| Words::of(&ParsedTitle::of_line(it).main));
     titles.next().is_some_and(|first| titles.any(|other| other.conflicts_with(&first)))
 }
 
@@ -47,14 +48,16 @@ pub fn other_works(description: &Description, proper: &ParsedTitle, uniform: Opt
         return titles;
     }
     let own: Vec<Words> = [Some(proper), uniform].into_iter().flatten().map(|it| Words::of(&it.main)).collect();
-    let is_own = |title: &String| own.iter().any(|own| Words::of(title).is_within(own) && own.is_within(&Words::of(title)));
+    let is_own =
+        |title: &String| own.iter().any(|own| Words::of(title).is_within(own) && own.is_within(&Words::of(title)));
     let is_among_parts = titles.iter().any(is_own);
     titles.retain(|title| !is_own(title) && !words::is_generic(title));
 
     // A collection with a title of its own may list one of its stories, or an appendix. Then its title says no more.
     let whole_title = Words::of(&proper.with_subtitle());
     let is_in_title = |title: &String| Words::of(title).is_within(&whole_title);
-    let is_second_of_two = uniform.is_some() && titles.len() == 1 && whole_title.as_slice().len() > own[1].as_slice().len();
+    let is_second_of_two =
+        uniform.is_some() && titles.len() == 1 && whole_title.as_slice().len() > own[1].as_slice().len();
     if is_among_parts || is_second_of_two || (uniform.is_some() && titles.iter().any(is_in_title)) {
         titles
     } else {

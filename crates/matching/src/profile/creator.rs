@@ -49,7 +49,9 @@ impl Creator {
         let is_among = |name: &str, names: &[String]| {
             may_be_same_forename(name, &names[0]) || (name.len() > 1 && names.iter().any(|it| it == name))
         };
-        if self.life.agrees_with(other.life) || is_among(one_first, &other.forenames) || is_among(other_first, &self.forenames)
+        if self.life.agrees_with(other.life)
+            || is_among(one_first, &other.forenames)
+            || is_among(other_first, &self.forenames)
         {
             return None;
         }
@@ -62,7 +64,10 @@ impl Creator {
 fn may_be_same_forename(one: &str, other: &str) -> bool {
     let is_respelled = one.len().min(other.len()) >= MIN_RESPELLED_LENGTH
         && strsim::levenshtein(one, other) <= MAX_RESPELLING_DISTANCE;
-    one.starts_with(other) || other.starts_with(one) || is_respelled || spelling::of_word(one) == spelling::of_word(other)
+    one.starts_with(other)
+        || other.starts_with(one)
+        || is_respelled
+        || spelling::of_word(one) == spelling::of_word(other)
 }
 
 /// Returns the folded words of a person's name, forename first.

@@ -67,12 +67,15 @@ impl Profile {
         let placement = description.placement.as_ref().map(|placement| PlacementKeys::of(source, placement));
 
         let mut creation_clues = Clues::of_creation(&reading);
-        creation_clues.owned.extend(placement.iter().flat_map(PlacementKeys::keys).map(|key| (Clue::AuthorityUri, key)));
+        creation_clues
+            .owned
+            .extend(placement.iter().flat_map(PlacementKeys::keys).map(|key| (Clue::AuthorityUri, key)));
         let mut facts = reading.facts();
         facts.external_families.extend(placement.iter().filter_map(PlacementKeys::external_family));
         let part = reading.part();
         let translators_or_performers = translators::of(description, reading.content_type);
-        let expression = (reading.language, reading.content_type, description.is_translation, &translators_or_performers);
+        let expression =
+            (reading.language, reading.content_type, description.is_translation, &translators_or_performers);
         let signature = Key::signature(FxBuildHasher.hash_one((&creation_clues, &facts, &part, expression)));
 
         facts.pinned_family = pins.family;

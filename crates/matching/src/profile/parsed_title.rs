@@ -10,10 +10,27 @@ use crate::spelling;
 
 /// Words in square brackets that name a carrier or the state of a record, and are no part of a title.
 const BRACKETED_NOISE: &[&str] = &[
-    "book", "braille", "document electronique", "ebook", "electronic book", "electronic resource",
-    "elektronische ressource", "enregistrement sonore", "from old catalog", "from old catalogue", "large print",
-    "microfiche", "microfilm", "microform", "recurso electronico", "ressource electronique", "sic", "sound recording",
-    "text", "texte imprime", "videorecording",
+    "book",
+    "braille",
+    "document electronique",
+    "ebook",
+    "electronic book",
+    "electronic resource",
+    "elektronische ressource",
+    "enregistrement sonore",
+    "from old catalog",
+    "from old catalogue",
+    "large print",
+    "microfiche",
+    "microfilm",
+    "microform",
+    "recurso electronico",
+    "ressource electronique",
+    "sic",
+    "sound recording",
+    "text",
+    "texte imprime",
+    "videorecording",
 ];
 
 /// Articles that [`title_words`] leaves, and that are no other word at the start of a title.
@@ -173,11 +190,23 @@ pub fn without_noise(title: &Title) -> Title {
         cleaned.part_name.take_if(|name| names_languages(name));
         let last = cleaned.part_name.as_mut().unwrap_or(&mut cleaned.main);
         let is_language = |(_, rest): &(&str, &str)| names_languages(rest.trim_end_matches(['.', ')']));
-        if let Some((rest, _)) = last.rsplit_once(". ").filter(is_language).or(last.rsplit_once(" (").filter(is_language)) {
+        if let Some((rest, _)) =
+            last.rsplit_once(". ").filter(is_language).or(last.rsplit_once(" (").filter(is_language))
+        {
             last.truncate(rest.len());
         }
     }
     cleaned
+}
+
+/// Returns the title of the whole that a title names a volume or part of.
+pub fn without_part(mut title: Title) -> Title {
+    let is_designation = |rest: &str| volumes::split(&fold(rest)).is_some_and(|split| split.before.is_empty());
+    let mut starts = title.main.match_indices(' ').map(|(at, _)| at);
+    if let Some(at) = starts.find(|at| is_designation(&title.main[*at..])) {
+        title.main = title.main[..at].trim_end_matches([' ', ',', '.', ':', ';', '-']).into();
+    }
+    Title { part_number: None, part_name: None, ..title }
 }
 
 /// Whether a text is like `English` or `French & Latin`.
@@ -227,7 +256,8 @@ pub fn without_name(title: &str, name: &[String]) -> Option<String> {
         let word = spelling::of_word(word);
         name.iter().any(|it| *it == word || word.strip_suffix('s') == Some(it) || is_declined(it, &word))
     };
-    let is_abbreviation = |word: &str| word.len() == 1 || (word.len() <= 3 && name.iter().any(|it| it.starts_with(word)));
+    let is_abbreviation =
+        |word: &str| word.len() == 1 || (word.len() <= 3 && name.iter().any(|it| it.starts_with(word)));
     let name_length = |words: &[&str]| {
         let run = words.iter().take_while(|word| is_name(word) || is_abbreviation(word)).count();
         words[..run].iter().rposition(|word| word.len() > 2 && is_name(word)).map_or(0, |last| last + 1)

@@ -124,13 +124,19 @@ impl<'a> Reading<'a> {
         let edition = &self.description.edition;
         let wording = |words: Words| (!words.is_empty()).then(|| Wording { language: self.language.cloned(), words });
         let title_words = |title: &ParsedTitle| Words::of(&title.with_named_part(&self.core(&title.main)));
-        let uniform = self.uniform.as_ref().map(title_words).or_else(|| self.original_titles().next().map(|it| title_words(&it)));
+        let uniform =
+            self.uniform.as_ref().map(title_words).or_else(|| self.original_titles().next().map(|it| title_words(&it)));
         let doi = edition.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi);
         let doi = doi.filter(|_| edition.formats.contains(&Format::Article));
         let under_heading = self.has_unattested_uniform_title().then(|| Words::of(&self.proper.main));
         let sources = self.linked_titles(|kind| kind == RelationKind::AdaptationOf);
         Facts {
-            creators: self.agent.filter(|it| self.creator.is_some() || is_person(it)).map(Creator::of).into_iter().collect(),
+            creators: self
+                .agent
+                .filter(|it| self.creator.is_some() || is_person(it))
+                .map(Creator::of)
+                .into_iter()
+                .collect(),
             uniform_titles: uniform.into_iter().collect(),
             subtitles: wording(Words::from_words(words::distinguishing(&self.proper.subtitle))).into_iter().collect(),
             part_names: wording(Words::of(&self.part().name)).into_iter().collect(),
@@ -160,7 +166,9 @@ impl<'a> Reading<'a> {
 fn is_series(description: &Description, uniform: &ParsedTitle, proper: &ParsedTitle) -> bool {
     let series = description.links.iter().filter(|link| link.kind == RelationKind::InSeries);
     let mut titles = series.filter_map(|link| link.target.title.as_deref());
-    uniform.part.is_whole() && uniform.main != proper.main && titles.any(|it| ParsedTitle::of_line(it).main == uniform.main)
+    uniform.part.is_whole()
+        && uniform.main != proper.main
+        && titles.any(|it| ParsedTitle::of_line(it).main == uniform.main)
 }
 
 /// Returns a broad class of content, in which a text and its reading aloud are the same.

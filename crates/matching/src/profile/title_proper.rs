@@ -31,17 +31,6 @@ pub fn volume(title: &Title) -> Option<String> {
     (!numbers.is_empty()).then_some(numbers)
 }
 
-/// Appends the number and the name of a title's part to some folded words.
-pub fn with_part(mut words: String, title: &Title) -> String {
-    let number = volume(title).or_else(|| title.part_number.as_deref().map(fold));
-    let name = title.part_name.as_deref().map(fold);
-    for part in number.into_iter().chain(name) {
-        words.push(' ');
-        words.push_str(&part);
-    }
-    words
-}
-
 /// Returns the text before its first terminator, if it has one.
 fn before_terminator(text: &str) -> Option<&str> {
     let position =

@@ -8,8 +8,19 @@ use stemma_model::text::fold;
 use super::creator::{key_name, last_name};
 
 /// A word that starts with one of these says that someone translated.
-const STEMS: &[&str] =
-    &["englished", "oversat", "przel", "prelozil", "tradot", "tradu", "translat", "ubers", "ubertrag", "vertaal", "vertal"];
+const STEMS: &[&str] = &[
+    "englished",
+    "oversat",
+    "przel",
+    "prelozil",
+    "tradot",
+    "tradu",
+    "translat",
+    "ubers",
+    "ubertrag",
+    "vertaal",
+    "vertal",
+];
 const ABBREVIATIONS: &[&str] = &["tr", "trad", "trans", "transl"];
 /// The translator's name follows one of these.
 const PREPOSITIONS: &[&str] = &["af", "av", "by", "da", "de", "di", "door", "par", "por", "von"];

@@ -91,9 +91,11 @@ pub fn number(word: &str) -> Option<String> {
 
 fn roman(word: &str) -> Option<i32> {
     const MAX_LETTERS: usize = 8;
-    let value = |letter: char| [('i', 1), ('v', 5), ('x', 10), ('l', 50)].iter().find(|it| it.0 == letter).map(|it| it.1);
+    let value =
+        |letter: char| [('i', 1), ('v', 5), ('x', 10), ('l', 50)].iter().find(|it| it.0 == letter).map(|it| it.1);
     let values: Vec<i32> = word.chars().map(value).collect::<Option<_>>()?;
-    let signed = |at: usize| if values.get(at + 1).is_some_and(|next| *next > values[at]) { -values[at] } else { values[at] };
+    let signed =
+        |at: usize| if values.get(at + 1).is_some_and(|next| *next > values[at]) { -values[at] } else { values[at] };
     let is_word = matches!(word, "il" | "ill" | "vil" | "li");
     ((1..=MAX_LETTERS).contains(&values.len()) && !is_word).then(|| (0..values.len()).map(signed).sum())
 }

@@ -7,36 +7,42 @@ use rustc_hash::FxHashSet;
 type WordList = LazyLock<FxHashSet<&'static str>>;
 
 static STOP_WORDS: WordList = LazyLock::new(|| {
-    list("a an and at by d de del der des die du e el en et for from his her i in la le les of on or the to \
-    und with y au aux da das dem den di do du ein eine het il im l lo los las un une van vom von zu zum zur")
+    list(
+        "a an and at by d de del der des die du e el en et for from his her i in la le les of on or the to \
+    und with y au aux da das dem den di do du ein eine het il im l lo los las un une van vom von zu zum zur",
+    )
 });
 
 /// Unrelated works of one author share a title that has only these words.
 static GENERIC: WordList = LazyLock::new(|| {
-    list("annual anthology appendix ausgewahlte autobiography biennial book briefe bulletin calendar catalog \
+    list(
+        "annual anthology appendix ausgewahlte autobiography biennial book briefe bulletin calendar catalog \
     catalogue chairs choisies collected collection comment complete completas completes contents contes \
     correspondence correspondance cuentos diary directory diwan editor editorial editors erzahlungen essais essays \
     final foreword gedichte gesammelte guest hearing hearings index interview introduction journal letter letters \
     lettres map maps memoirs message minutes new newsletter nominations notes novellen novels obras oeuvres opere \
     other papers photograph photographs plays poemas poemes poems poesias poesie poesies poetical poetry preface \
     proceedings prose quarterly reply report reports review samtliche selected selections short songs speeches \
-    stories tales theatre transactions untitled verse werke works writings yearbook")
+    stories tales theatre transactions untitled verse werke works writings yearbook",
+    )
 });
 
 /// A subtitle with only these words names the literary form, and does not identify a work.
 static FORMS: WordList = LazyLock::new(|| {
-    list("biography comedy drama erzahlung essay fable fiction kriminalroman memoir mystery novel novela \
-    novella novelle play poem recit reminiscence roman romance romanzo story tale thriller tragedy trilogy")
+    list(
+        "biography comedy drama erzahlung essay fable fiction kriminalroman memoir mystery novel novela \
+    novella novelle play poem recit reminiscence roman romance romanzo story tale thriller tragedy trilogy",
+    )
 });
 
-static COLLECTIONS: WordList = LazyLock::new(|| {
-    list("essays plays poems stories tales")
-});
+static COLLECTIONS: WordList = LazyLock::new(|| list("essays plays poems stories tales"));
 
 /// A subtitle with one of these words describes the edition, and not the work.
 static EDITION_WORDS: WordList = LazyLock::new(|| {
-    list("annotated authoritative edited edition illustrated illustrations text translated translation \
-    unabridged")
+    list(
+        "annotated authoritative edited edition illustrated illustrations text translated translation \
+    unabridged",
+    )
 });
 
 /// A subtitle with one of these phrases marks a work that is derived from the one in the title.

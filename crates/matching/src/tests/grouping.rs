@@ -11,14 +11,14 @@ use crate::edition::{Editions, Pins};
 use crate::grouping::{Family, Member, evidence, group};
 use crate::keys::Key;
 
-const AUTHOR: &str = "Marsh, Lena";
+pub const AUTHOR: &str = "Marsh, Lena";
 
 /// Each expected family gives the record numbers of each work joined by `+`, and the works joined by `/`.
 ///
 /// The order of the records must not matter. Nor must it matter which record is imported last, so the candidates that
 /// the keys of any one edition lead to must give the same family.
 #[track_caller]
-fn assert_grouped(records: &[Record], expected: &[&str]) {
+pub fn assert_grouped(records: &[Record], expected: &[&str]) {
     let all = editions(records.iter());
     assert_eq!(families(&all), expected);
     assert_eq!(families(&editions(records.iter().rev())), expected);
@@ -29,11 +29,11 @@ fn assert_grouped(records: &[Record], expected: &[&str]) {
     }
 }
 
-fn instance(number: i64) -> Id {
+pub fn instance(number: i64) -> Id {
     Id::new(Kind::Instance, number)
 }
 
-fn editions<'a>(records: impl Iterator<Item = &'a Record>) -> Editions {
+pub fn editions<'a>(records: impl Iterator<Item = &'a Record>) -> Editions {
     (1..).zip(records).map(|(number, record)| (instance(number), Arc::new(record.edition()))).collect()
 }
 
@@ -50,7 +50,7 @@ fn candidates(all: &Editions, start: Id) -> Editions {
     }
 }
 
-fn families(editions: &Editions) -> Vec<String> {
+pub fn families(editions: &Editions) -> Vec<String> {
     let number = |member: &Member<'_>| member.edition.labels[0].control_number.clone().unwrap();
     let work = |members: &Vec<Member<'_>>| sorted(members.iter().map(number)).join("+");
     let family = |family: &Family<'_>| sorted(family.works.iter().map(work)).join(" / ");
@@ -120,10 +120,8 @@ fn a_missing_value_or_a_common_title_is_not_agreement() {
 }
 
 #[test]
-fn volumes_films_guides_omnibuses_and_namesakes_stay_apart() {
+fn films_guides_omnibuses_and_namesakes_stay_apart() {
     let records = [
-        book("a", AUTHOR, "Tides.$nVolume 1").with("020 ##$a080442957X"),
-        book("b", AUTHOR, "Tides.$nVolume 2").with("020 ##$a080442957X"),
         book("c", "Marsh, Lena,$d1820-1890.", "River birds"),
         book("d", AUTHOR, "River birds").kind("gm"),
         book("e", AUTHOR, "River birds :$ba study guide"),
@@ -131,7 +129,7 @@ fn volumes_films_guides_omnibuses_and_namesakes_stay_apart() {
         book("g", "Marsh, Lena,$d1920-", "River birds"),
         french("h", "Oiseaux, et autres contes", "Blanc, Luc"),
     ];
-    assert_grouped(&records, &["a", "b", "c", "d", "e", "f", "g", "h"]);
+    assert_grouped(&records, &["c", "d", "e", "f", "g", "h"]);
 }
 
 #[test]
@@ -188,22 +186,10 @@ fn pins_join_and_separate_whatever_the_clues_say() {
 }
 
 #[test]
-fn only_a_weak_conflict_makes_a_near_match() {
-    let near_matches = |records: &[Record]| group(&editions(records.iter())).near_matches;
-    let found = near_matches(&[book("a", AUTHOR, "Birds :$bherons"), book("b", AUTHOR, "Birds :$bducks").year(2001)]);
-    let [only] = &found[..] else { panic!("{found:?}") };
-    assert_eq!(only.editions, [instance(1), instance(2)]);
-    assert_eq!(only.reason, "same title and author, but the subtitles differ");
-
-    let with_film = [book("a", AUTHOR, "Birds :$bherons"), book("b", AUTHOR, "Birds :$bducks").kind("gm")];
-    assert!(near_matches(&with_film).is_empty());
-}
-
-#[test]
 fn a_link_is_evidence_for_both_of_its_ends() {
     let records = [book("a", "", "Harbor survey"), book("b", "", "Harbors surveyed").with("775 08$tHarbor survey$wa")];
     let editions = editions(records.iter());
-    let evidence = evidence(&group(&editions).families[0]);
+    let evidence = evidence(&group(&editions, &[]).families[0], &[]);
     for (one, other) in [(1, 2), (2, 1)] {
         assert_eq!(evidence[&instance(one)], [Evidence { clue: Clue::Link, edition: Some(instance(other)) }]);
     }

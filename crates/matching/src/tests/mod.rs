@@ -2,3 +2,6 @@
 
 mod grouping;
 mod marc;
+mod people;
+mod proposals;
+mod titles;

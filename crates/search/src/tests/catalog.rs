@@ -306,6 +306,7 @@ fn entities(books: &[Book]) -> WorkViews {
                 possible_years: None,
                 formats,
                 languages: Vec::new(),
+                is_part: false,
                 suppressed: false,
             });
             let series =

@@ -1,24 +1,30 @@
 //! Composes the documents of hubs, works and editions from what their records and decisions say.
 
+pub mod addition;
 mod contributions;
 mod hub;
 mod public;
 mod titles;
 mod work;
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 use stemma_db::Result;
 use stemma_matching::edition::Edition;
 use stemma_matching::grouping::{self, Family, Member};
+use stemma_matching::keys::Key;
+use stemma_matching::title_authority::TitleAuthority;
 use stemma_model::description::Contribution;
 use stemma_model::entity::{Entity, Hub, Instance, SeriesPosition, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_model::visibility::Visibility;
 
 use self::public::PublicFamily;
-use super::candidates::FormerGrouping;
+use super::candidates::Candidates;
 use super::headings::HeadingResolver;
 use super::ids::{AssignedFamily, Assignment};
-use super::members;
+use super::{large_works, members};
 use crate::decisions::field;
 use crate::workspace::Workspace;
 
@@ -40,15 +46,24 @@ pub fn entities(
     workspace: &Workspace<'_>,
     headings: &HeadingResolver,
     assignment: &Assignment<'_>,
-    former: &FormerGrouping,
+    candidates: &Candidates,
 ) -> Result<Vec<(Id, Entity)>> {
+    let mut authorities_by_key: FxHashMap<Key, Vec<&TitleAuthority>> = FxHashMap::default();
+    for authority in &candidates.title_authorities {
+        for key in authority.stored_keys() {
+            authorities_by_key.entry(key).or_default().push(authority);
+        }
+    }
     let mut entities = Vec::new();
     for family in &assignment.families {
-        add_family(workspace, headings, family, &mut entities)?;
+        let keys = family.family.members().flat_map(|member| TitleAuthority::keys_for(member.edition));
+        let authorities: BTreeSet<_> = keys.filter_map(|key| authorities_by_key.get(&key)).flatten().copied().collect();
+        let authorities: Vec<TitleAuthority> = authorities.into_iter().cloned().collect();
+        add_family(workspace, headings, family, &authorities, &mut entities)?;
     }
 
     // A hub that was entered by hand stays when it has no works.
-    for &id in former.ids.iter().filter(|id| id.kind() == Kind::Hub) {
+    for &id in candidates.former.ids.iter().filter(|id| id.kind() == Kind::Hub) {
         let decisions = workspace.decisions(id);
         if decisions.is_entered_and_live() && assignment.families.iter().all(|family| family.hub != Some(id)) {
             entities.push((id, Entity::Hub(decisions.overlay(field::HUB, Hub::default())?)));
@@ -61,6 +76,7 @@ fn add_family(
     workspace: &Workspace<'_>,
     headings: &HeadingResolver,
     assigned: &AssignedFamily<'_>,
+    authorities: &[TitleAuthority],
     entities: &mut Vec<(Id, Entity)>,
 ) -> Result<()> {
     let public = PublicFamily::of(workspace, assigned);
@@ -76,22 +92,25 @@ fn add_family(
         entities.push((id, Entity::Hub(hub)));
     }
 
-    let mut evidence = grouping::evidence(assigned.family);
+    let mut evidence = grouping::evidence(assigned.family, authorities);
     if let Some(public) = &public {
         // The evidence of a public edition names only public editions.
         for member in public.family.members() {
             evidence.remove(&member.id);
         }
-        evidence.extend(grouping::evidence(&public.family));
+        evidence.extend(grouping::evidence(&public.family, authorities));
     }
-    for (work_id, members) in assigned.works() {
+    for ((work_id, members), is_part) in assigned.works().zip(assigned.family.parts()) {
         let decisions = workspace.decisions(work_id);
-        let mut work = work::compose(members, assigned.hub, headings, decisions)?;
+        let mut work = work::compose(members, assigned.hub, is_part, headings, decisions)?;
         if let Some(public) = &public {
-            let compose = |members: &[Member<'_>]| work::compose(members, public.hub, headings, decisions);
+            let is_part = is_part && public.hub.is_some();
+            let compose = |members: &[Member<'_>]| work::compose(members, public.hub, is_part, headings, decisions);
             let suppressed_hub = assigned.hub.filter(|_| public.hub.is_none());
             let reduced = public.members_of(work_id).map(compose).transpose()?;
             work.visibility = Visibility::between(&work, reduced.map(|it| Work { suppressed_hub, ..it }));
+        } else {
+            work.signatures = large_works::signatures(assigned.family, members);
         }
         let has_edited_contributions = decisions.has_edit(field::WORK, "contributions");
 

@@ -3,16 +3,24 @@
 use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use stemma_matching::normalize::title_words;
+use stemma_matching::normalize::{title_words, without_noise, without_part};
 use stemma_model::description::Description;
 use stemma_model::title::{Title, TitleKind};
 
 /// Returns the title that linked data states, or else the commonest uniform title, or else that of the first edition.
-pub fn of_hub(editions: &[&Description]) -> Title {
+///
+/// A hub whose works are volumes or parts is titled as their whole.
+pub fn of_hub(editions: &[&Description], has_parts: bool) -> Title {
     let stated = editions.iter().find_map(|edition| edition.placement.as_ref()?.hub_title.as_ref());
     let single_works = editions.iter().filter(|edition| !edition.collective_title);
     let uniform = commonest(single_works.filter_map(|edition| edition.work.titles.first()).collect());
-    let title = stated.or(uniform).or(editions[0].edition.titles.first()).cloned().unwrap_or_default();
+    if let Some(stated) = stated {
+        return Title { kind: TitleKind::Uniform, subtitle: None, ..stated.clone() };
+    }
+    let title = uniform.or(editions[0].edition.titles.first()).map(without_noise).unwrap_or_default();
+    // A uniform title that names a part is that of a creation of its own.
+    let is_own_creation = uniform.is_some() && title.part_name.is_some();
+    let title = if has_parts && !is_own_creation { without_part(title) } else { title };
     Title { kind: TitleKind::Uniform, subtitle: None, ..title }
 }
 

@@ -8,6 +8,7 @@ use stemma_model::distinct;
 use stemma_model::entity::{EditionSummary, Work};
 use stemma_model::heading::Heading;
 use stemma_model::id::{Id, Kind};
+use stemma_model::text::fold;
 
 use super::{contributions, titles};
 use crate::decisions::{Decisions, field};
@@ -20,6 +21,7 @@ const FIELDS_WITH_HEADINGS: &[&str] = &["contributions", "subjects", "genres"];
 pub fn compose(
     members: &[Member<'_>],
     hub: Option<Id>,
+    is_part: bool,
     headings: &HeadingResolver,
     decisions: &Decisions,
 ) -> Result<Work> {
@@ -42,6 +44,7 @@ pub fn compose(
             possible_years: edition.date().and_then(|date| date.possible_years()),
             formats: edition.formats.clone(),
             languages: languages.clone(),
+            is_part,
             suppressed: member.edition.description.suppressed,
         }
     };
@@ -54,10 +57,29 @@ pub fn compose(
         hub,
         editions: editions.iter().map(summary).collect(),
         is_translation,
+        is_part,
         authorities: distinct(descriptions.iter().flat_map(|it| it.work_uris.iter().cloned())),
         description,
         ..Work::default()
     })
+}
+
+/// Whether a genre says how one edition is issued. A work has it only if all its editions do.
+pub fn names_a_carrier(genre: &Heading) -> bool {
+    const CARRIERS: &[&str] = &[
+        "braille books",
+        "downloadable e books",
+        "e books",
+        "ebooks",
+        "electronic books",
+        "electronic journals",
+        "large print books",
+        "large type books",
+        "microforms",
+        "online resources",
+        "paperbacks",
+    ];
+    CARRIERS.contains(&&*fold(&genre.label))
 }
 
 /// Merges all that the descriptions say about the work but its titles. Only the edits that hold headings are applied.
@@ -72,7 +94,11 @@ fn merge_descriptions(
     let sources_of = |name: &str| if decisions.has_edit(field::WORK, name) { &only_edited[..] } else { &parts[..] };
 
     let subjects = sources_of("subjects").iter().flat_map(|part| &part.subjects);
-    let genres = sources_of("genres").iter().flat_map(|part| &part.genres);
+    let genre_sources = sources_of("genres");
+    let is_shared = |genre: &Heading| {
+        genre_sources.iter().all(|part| part.genres.iter().any(|other| headings.id(other) == headings.id(genre)))
+    };
+    let genres = genre_sources.iter().flat_map(|part| &part.genres).filter(|it| !names_a_carrier(it) || is_shared(it));
     let mut merged = WorkDescription {
         contributions: contributions::merge(sources_of("contributions"), headings),
         subjects: distinct(subjects.filter_map(|heading| headings.id(heading))),

@@ -1,6 +1,7 @@
 //! Derives agents, subjects, series and genres from the headings that records and decisions use.
 
 mod candidates;
+mod contexts;
 pub mod rereading;
 pub mod visibility;
 
@@ -9,12 +10,13 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_db::Result;
-use stemma_matching::headings::{self, BroaderTerm, DerivedForms, dependence};
+use stemma_matching::headings::{self, BroaderTerm, Clusters, DerivedForms, dependence};
 use stemma_matching::keys::Key;
+use stemma_matching::proposal::Proposal;
 use stemma_matching::succession::{self, Ancestry, Group};
 use stemma_model::distinct;
 use stemma_model::entity::{Details, Document, Entity, Named};
-use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind};
+use stemma_model::heading::{AgentKind, AuthorityStatus, Heading, HeadingKind};
 use stemma_model::id::{Id, Kind};
 
 use crate::decisions::field;
@@ -40,6 +42,11 @@ pub struct HeadingResolver {
     dependents: Vec<Key>,
     /// Pairs of a form and the one that a new release reads in its place.
     new_forms: Vec<(Heading, Heading)>,
+    /// The forms whose entity depends on the editions that use them, and on those that use similar forms.
+    in_doubt: FxHashSet<Heading>,
+    /// The agents that have been derived since the proposals were last taken, and what is proposed about them.
+    examined: BTreeSet<Id>,
+    proposals: Vec<Proposal>,
 }
 
 /// The forms of one entity.
@@ -64,7 +71,31 @@ impl HeadingResolver {
     pub fn trim_cache(&mut self) {
         if self.ids.len() > MAX_CACHED_FORMS {
             self.ids.clear();
+            self.in_doubt.clear();
         }
+    }
+
+    /// Returns the agents that have been derived again, and all the proposals about them.
+    pub fn take_proposals(&mut self) -> (Vec<Id>, Vec<Proposal>) {
+        (std::mem::take(&mut self.examined).into_iter().collect(), std::mem::take(&mut self.proposals))
+    }
+
+    /// Does the same as [`Self::add`] for the forms of editions that have changed, which may be new evidence about the
+    /// people whom they name. `former` has the forms that those editions used before.
+    pub async fn add_changed(
+        &mut self,
+        workspace: &mut Workspace<'_>,
+        forms: Vec<&Heading>,
+        former: &[&Heading],
+    ) -> Result<()> {
+        let is_open = |form: &&Heading| {
+            self.in_doubt.contains(*form) || (!self.ids.contains_key(*form) && !self.deleted.contains(*form))
+        };
+        let people = former.iter().copied().filter(|form| form.kind == HeadingKind::Agent(AgentKind::Person));
+        let keys: Vec<Key> = people.filter(is_open).map(Key::name).collect();
+        let added = distinct(forms.into_iter().filter(is_open)).into_iter().cloned().collect();
+        let entities = workspace.owners(&keys, Kind::Agent.only()).await?.all();
+        self.apply(workspace, HeadingChange { added, entities, ..HeadingChange::default() }).await
     }
 
     /// Returns the editions and works that must be composed again because a form that they use has moved.
@@ -142,9 +173,14 @@ impl HeadingResolver {
         };
         let (deleted, live): (Vec<&Heading>, Vec<&Heading>) = candidates.forms().partition(is_deleted);
 
-        let groups = headings::group(live, &candidates.derived, |form| candidates.pin_of(form));
-        let (clusters, mut successors) = assign_ids(workspace, groups, &candidates).await?;
+        let clusters = Clusters::of(live, &candidates.derived);
+        let in_doubt = clusters.forms_in_doubt();
+        let contexts = contexts::load(workspace, &in_doubt).await?;
+        self.in_doubt.extend(in_doubt.into_iter().cloned());
+        let grouping = clusters.group(&contexts, |form| candidates.pin_of(form));
+        let (clusters, mut successors) = assign_ids(workspace, grouping.groups, &candidates).await?;
         let moved = self.update_cache(workspace, &clusters, &deleted, &candidates);
+        self.replace_proposals(&clusters, grouping.proposals, &candidates);
         for (form, former) in inherited {
             successors.extend(self.id(&form).map(|id| (former, id)));
         }
@@ -162,6 +198,26 @@ impl HeadingResolver {
         break_cycles(workspace, broader_terms);
         self.note_dependents(workspace, &before);
         Ok(moved)
+    }
+
+    /// Replaces the proposals about the agents that have just been derived, whose ids must be in the cache.
+    fn replace_proposals(
+        &mut self,
+        clusters: &[Cluster<'_>],
+        proposals: Vec<Proposal<&Heading>>,
+        candidates: &HeadingCandidates,
+    ) {
+        let ids = clusters.iter().map(|cluster| cluster.id).chain(candidates.entities.iter().copied());
+        let agents: FxHashSet<Id> = ids.filter(|id| id.kind() == Kind::Agent).collect();
+        self.proposals.retain(|proposal| !proposal.pair.iter().any(|id| agents.contains(id)));
+        self.examined.extend(agents);
+        for proposal in proposals {
+            if let [Some(one), Some(other)] = proposal.pair.map(|form| self.id(form))
+                && one != other
+            {
+                self.proposals.push(proposal.map(|form| self.ids[form]));
+            }
+        }
     }
 
     /// Notes the headings that depend on each entity which now differs from what it was.

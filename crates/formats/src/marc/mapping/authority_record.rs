@@ -101,7 +101,10 @@ fn other_authority(raw: &Record) -> OtherAuthority {
         kind,
         label: main.and_then(|main| label(main)).unwrap_or_default(),
         see_from: fields_in(400..500).filter_map(|field| label(field)).collect(),
-        titles: main.filter(|_| kind == OtherAuthorityKind::Title).map(|main| titles_of(&record, main)).unwrap_or_default(),
+        titles: main
+            .filter(|_| kind == OtherAuthorityKind::Title)
+            .map(|main| titles_of(&record, main))
+            .unwrap_or_default(),
         uris: uris(raw),
         numbers: numbers(raw),
     }

@@ -10,7 +10,7 @@ use stemma_model::description::{Description, Note, Thesis};
 use stemma_model::year_range::YearRange;
 
 /// The label of a note that is made of a field with `$5`.
-const COPY_NOTE: &str = "One copy only";
+pub const COPY_NOTE: &str = "One copy only";
 
 pub fn map(record: &RecordView, description: &mut Description, warnings: &mut Vec<String>) {
     let work = &mut description.work;

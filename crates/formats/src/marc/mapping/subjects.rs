@@ -1,11 +1,12 @@
 //! Maps subjects, genres and class numbers.
 
+use super::notes::COPY_NOTE;
 use super::punctuation::{Style, clean, element, finish};
 use super::tables::{CLASS_NUMBERS, INDEX_TERM_TYPES, SUBDIVISIONS, SUBJECTS, THESAURI, lookup};
 use super::view::{LinkedField, RecordView, join_subfields, select};
 use super::{authority, drop_repeats, names};
 use crate::marc::record::Field;
-use stemma_model::description::{ClassScheme, Classification, Description};
+use stemma_model::description::{ClassScheme, Classification, Description, Note};
 use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
 
 /// Every subfield that holds words of a subject heading.
@@ -20,6 +21,10 @@ pub fn map(record: &RecordView, description: &mut Description) {
     for field in &record.fields {
         match field.tag {
             380 | 653 => field.in_every_script().flat_map(|form| index_terms(field.tag, form)).for_each(&mut add),
+            655 if describes_one_copy(field) => {
+                let note = |genre: Heading| Note { kind: Some(COPY_NOTE.to_owned()), text: genre.full_label() };
+                description.edition.notes.extend(subject(field).map(note));
+            }
             600..=699 => subject(field).into_iter().for_each(&mut add),
             _ => {}
         }
@@ -32,6 +37,12 @@ pub fn map(record: &RecordView, description: &mut Description) {
         }
     }
     drop_repeats(&mut work.classifications, |class| &class.number);
+}
+
+/// Whether a genre is a term for provenance or binding, such as `Bookplates`. It is one copy's even with no `$5`.
+fn describes_one_copy(field: &Field) -> bool {
+    let is_qualified = |term: &str| term.contains("(Provenance)") || term.contains("(Binding)");
+    matches!(thesaurus(field).as_deref(), Some("rbprov" | "rbbin")) || field.first('a').is_some_and(is_qualified)
 }
 
 fn subject(field: &LinkedField) -> Option<Heading> {
