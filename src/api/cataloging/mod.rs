@@ -1,8 +1,8 @@
 //! The mutations that change the catalog, and the queries of its history, its review queue and its imports.
 
-mod comparison;
 mod brief;
 mod change;
+mod comparison;
 mod descriptions;
 mod headings;
 mod imports;
@@ -19,8 +19,8 @@ mod worklists;
 
 use async_graphql::MergedObject;
 
-pub use comparison::ComparisonQuery;
 pub use change::{Change, Tracked};
+pub use comparison::ComparisonQuery;
 pub use imports::{ImportQuery, may_read_import};
 pub use marc::MarcQuery;
 pub use queries::{CatalogingQuery, WorkCataloging};

@@ -27,8 +27,20 @@ pub enum Clue {
     Number,
     /// The editions have the same uniform title and author.
     UniformTitle,
+    /// An authority record gives the titles of both editions to one creation.
+    TitleAuthority,
+    /// A link or a note in one record gives the other's title, as that of its original or of another edition.
+    LinkedTitle,
     /// The editions have the same title and author.
     TitleProper,
+    /// The title is generic or has no author, and the publisher, or the year and the number of pages, are the same too.
+    Imprint,
+    /// The editions have the same author, and a variant title of one, or the name of its part, is the other's title.
+    VariantTitle,
+    /// The editions have the same author, and one is a named part of the other.
+    Whole,
+    /// The editions have the same uniform title and no personal author, so the title may be that of a series.
+    TitleHeading,
 }
 
 /// One reason why an edition is in its work or hub.
@@ -37,6 +49,11 @@ impl Evidence {
     /// The kind of evidence.
     async fn clue(&self) -> Clue {
         self.0.clue.into()
+    }
+
+    /// What this kind of evidence counts for. Editions are joined if all the reasons for and against total 60.
+    async fn weight(&self) -> i32 {
+        stemma_cataloging::comparison::weight_of_clue(self.0.clue).into()
     }
 
     /// The evidence in words, such as `same uniform title and author`.

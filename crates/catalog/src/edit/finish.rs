@@ -101,7 +101,7 @@ impl Edit<'_> {
         );
 
         self.workspace.save_decisions(&self.pending).await?;
-        if self.undoes.is_some() {
+        if self.undoes.is_some() || self.only_adds_to_large_work {
             return Ok(previous);
         }
 

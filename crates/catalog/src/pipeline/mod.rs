@@ -4,8 +4,10 @@ pub mod candidates;
 mod compose;
 mod headings;
 mod ids;
+mod large_works;
 pub mod links;
 pub mod members;
+mod proposals;
 mod scope;
 mod suppression;
 mod update;
@@ -34,28 +36,36 @@ pub async fn derive(workspace: &mut Workspace<'_>, headings: &mut HeadingResolve
     scope.set_keys(workspace)?;
     scope.update_headings(workspace, headings).await?;
 
-    // Load every edition that the keys lead to.
-    let candidates = Candidates::load(workspace, headings, &scope).await?;
+    // Load every edition that the keys lead to, except for a new edition that only adds to a large work.
+    let mut additions = large_works::additions(workspace, &scope).await?;
+    let candidates = Candidates::load(workspace, headings, &scope, &additions).await?;
+    additions.retain(|addition| !candidates.editions.contains_key(&addition.id));
 
     // Match them, and decide which groups keep which ids.
-    let grouping = grouping::group(&candidates.editions);
+    let grouping = grouping::group(&candidates.editions, &candidates.title_authorities);
     let assignment = ids::assign_to_families(workspace, &grouping.families, &candidates.former).await?;
 
     // Compose the hubs, works and editions.
     compose::resolve_edited_headings(workspace, headings, &assignment).await?;
-    let entities = compose::entities(workspace, headings, &assignment, &candidates.former)?;
+    let entities = compose::entities(workspace, headings, &assignment, &candidates)?;
 
     // Store what differs.
     update::entities(workspace, entities, &assignment, &candidates.former);
-    update::review_queue(workspace, grouping.near_matches, &candidates.former).await?;
+    compose::addition::put(workspace, headings, &additions)?;
+    proposals::update(workspace, headings, &candidates, grouping.proposals).await?;
 
     // Links run between works, so they take the same steps now that the works are known.
-    let awaiting_subjects = links::update(workspace, headings, &scope, &candidates).await?;
+    let mut awaiting_subjects = links::update(workspace, headings, &scope, &candidates).await?;
+    let added_count = additions.len();
+    if added_count > 0 {
+        awaiting_subjects
+            .extend(links::update(workspace, headings, &scope, &Candidates::of_additions(additions)).await?);
+    }
 
     // A heading is public only while something public uses it.
     suppression::update_headings(workspace, headings, &scope, &candidates).await?;
 
     // A subject leads to the public agent or work that it names.
     links::focus::update(workspace, awaiting_subjects).await?;
-    Ok(candidates.editions.len())
+    Ok(candidates.editions.len() + added_count)
 }

@@ -1,16 +1,12 @@
 //! Replaces the former hubs, works and editions by those that were composed.
 
 use rustc_hash::FxHashSet;
-use stemma_db::Result;
-use stemma_matching::grouping::NearMatch;
-use stemma_matching::proposal::{Proposal, ProposalKind, Reason};
 use stemma_model::entity::Entity;
 use stemma_model::id::Id;
 
 use super::candidates::FormerGrouping;
 use super::ids::Assignment;
 use crate::decisions::field;
-use crate::review;
 use crate::workspace::Workspace;
 
 /// Puts each composed entity into the workspace, and retires the former ones that are not among them.
@@ -37,18 +33,4 @@ pub fn entities(
         };
         workspace.retire(id, successor);
     }
-}
-
-/// Replaces the regrouped works' entries in the review queue. The editions must already be in their new works.
-pub async fn review_queue(
-    workspace: &mut Workspace<'_>,
-    near_matches: Vec<NearMatch>,
-    former: &FormerGrouping,
-) -> Result<()> {
-    let proposal = |NearMatch { editions, likelihood, reason }: NearMatch| {
-        let reasons = vec![Reason { text: reason, weight: 1 }];
-        Proposal { kind: ProposalKind::SameWork, pair: editions, likelihood, reasons }
-    };
-    let examined = Vec::from_iter(former.ids.iter().copied());
-    review::replace(workspace, &examined, near_matches.into_iter().map(proposal).collect()).await
 }

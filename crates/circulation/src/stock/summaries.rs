@@ -156,8 +156,9 @@ impl QueuedHold {
     ///
     /// A hold on a hub is for the whole creation, so it takes no edition of a part.
     pub fn accepts_edition_of(&self, copy: &ItemSummary) -> bool {
-        let is_accepted =
-            |edition: &EditionSummary| self.editions.admits(edition) && !(edition.is_part && self.target.kind() == Kind::Hub);
+        let is_accepted = |edition: &EditionSummary| {
+            self.editions.admits(edition) && !(edition.is_part && self.target.kind() == Kind::Hub)
+        };
         copy.is_of(self.target) && copy.edition.as_ref().is_none_or(is_accepted)
     }
 

@@ -104,7 +104,7 @@ fn add_family(
         let decisions = workspace.decisions(work_id);
         let mut work = work::compose(members, assigned.hub, is_part, headings, decisions)?;
         if let Some(public) = &public {
-            let is_part = is_part && public.hub.is_some();
+            let is_part = public.is_part(work_id);
             let compose = |members: &[Member<'_>]| work::compose(members, public.hub, is_part, headings, decisions);
             let suppressed_hub = assigned.hub.filter(|_| public.hub.is_none());
             let reduced = public.members_of(work_id).map(compose).transpose()?;

@@ -15,6 +15,7 @@ pub struct PublicFamily<'a> {
     pub hub: Option<Id>,
     /// The id of each of the public works, in order.
     pub work_ids: Vec<Id>,
+    parts: Vec<bool>,
 }
 
 impl<'a> PublicFamily<'a> {
@@ -39,7 +40,12 @@ impl<'a> PublicFamily<'a> {
         let (work_ids, works): (Vec<Id>, Vec<Vec<Member<'a>>>) = works.into_iter().unzip();
         let family = Family { works };
         let has_hub = !work_ids.is_empty() && family.has_hub(|hub| workspace.decisions(hub).is_entered_and_live());
-        Some(Self { family, hub: assigned.hub.filter(|_| has_hub), work_ids })
+        Some(Self { parts: family.parts(), family, hub: assigned.hub.filter(|_| has_hub), work_ids })
+    }
+
+    /// Whether a work is a part, judged by the public editions alone.
+    pub fn is_part(&self, work: Id) -> bool {
+        self.work_ids.iter().position(|id| *id == work).is_some_and(|position| self.parts[position])
     }
 
     /// Returns the public members of a work, or `None` if the work is suppressed.

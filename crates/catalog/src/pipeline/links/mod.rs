@@ -32,7 +32,7 @@ pub(super) async fn update(
     scope: &Scope,
     candidates: &Candidates,
 ) -> Result<Vec<Id>> {
-    let Candidates { editions, former } = candidates;
+    let Candidates { editions, former, .. } = candidates;
     let mut links = scope.links.clone();
     links.extend(relations::replace_stated(workspace, headings, editions, &former.works).await?);
     links.extend(cited_in::replace_stated(workspace, editions, &former.works).await?);
