@@ -14,6 +14,7 @@ use async_graphql::{
 };
 use stemma_circulation::accounts::Role;
 
+use crate::connection;
 use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
 use crate::mutation_runner::MutationRunner;
@@ -128,7 +129,9 @@ impl<T: ObjectType> OutputType for Root<T> {
     }
 
     fn create_type_info(registry: &mut Registry) -> String {
-        T::create_type_info(registry)
+        let name = T::create_type_info(registry);
+        connection::declare_arguments(registry);
+        name
     }
 
     async fn resolve(&self, ctx: &ContextSelectionSet<'_>, _: &Positioned<Field>) -> ServerResult<Value> {

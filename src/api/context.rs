@@ -316,6 +316,11 @@ impl RequestContext {
         self.stores.graph.uri(id)
     }
 
+    /// Reads an id, or a URI of this catalog.
+    pub fn id_or_uri(&self, text: &str) -> Option<Id> {
+        Id::parse(text.strip_prefix(self.stores.graph.base_url()).unwrap_or(text))
+    }
+
     /// Returns the public URL of a path.
     pub fn url(&self, path: &str) -> String {
         format!("{}{path}", self.stores.graph.base_url())

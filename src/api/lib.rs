@@ -34,6 +34,7 @@ mod services;
 mod sizes;
 mod subscriptions;
 mod types;
+mod views;
 mod walks;
 
 use std::net::IpAddr;

@@ -1,6 +1,7 @@
 //! The query root, and the fields that look up the catalog's entities.
 
 use async_graphql::{Context, ID, MergedObject, Object};
+use futures_util::future::try_join_all;
 use stemma_model::entity;
 use stemma_model::id::Id;
 use stemma_search::{List, Scope};
@@ -17,6 +18,7 @@ use crate::partners::PartnerQuery;
 use crate::services::ServiceQuery;
 use crate::types::{Agent, Genre, Hub, Instance, Node, Retirement, Series, Subject, Work};
 
+const MAX_BATCH: usize = 100;
 const DEFAULT_MAX_PATH_DEPTH: i32 = 6;
 
 /// Everything that can be read. The catalog is public, and any other field says who may use it.
@@ -43,21 +45,45 @@ pub struct CatalogQuery;
 // A field that may be null returns `Option<Result<_>>`, so that its siblings keep their values if it fails.
 #[Object]
 impl CatalogQuery {
-    /// Finds anything by its id. An id that was merged away leads to the survivor. A patron, loan or hold is null to
-    /// whoever may not see it.
+    /// Finds anything by its id. An id that was merged away leads to the survivor. A private node, such as a loan, is
+    /// null to whoever may not see it.
     async fn node(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The id of an entity, a copy, a patron or any other node.")] id: ID,
     ) -> Option<Result<Node>> {
-        Node::find(RequestContext::of(ctx), Id::parse(&id)?).await.transpose()
+        Node::find(RequestContext::of(ctx), &id).await.transpose()
+    }
+
+    /// Finds many nodes, in the order of their ids. Each is null where `node` would be.
+    async fn nodes(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Up to 100 ids, of any types.")] ids: Vec<ID>,
+    ) -> Result<Vec<Option<Node>>> {
+        let request = RequestContext::of(ctx);
+        check_batch("ids", ids.len())?;
+        try_join_all(ids.iter().map(|id| Node::find(request, id))).await
+    }
+
+    /// Finds many editions by their numbers, in the order asked. Each is null if the catalog has no such edition.
+    async fn instances_by_identifier(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Up to 100 ISBNs, ISSNs, DOIs, LCCNs or OCLC numbers, in any usual spelling.")]
+        identifiers: Vec<String>,
+    ) -> Result<Vec<Option<Instance>>> {
+        let request = RequestContext::of(ctx);
+        check_batch("identifiers", identifiers.len())?;
+        let ids = request.loaders.identifiers.load(&identifiers).await?;
+        request.each(&Vec::from_iter(ids.into_iter().map(Option::unwrap_or_default))).await
     }
 
     /// Finds a work. Give `id` or `identifier`.
     async fn work(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The work's id.")] id: Option<ID>,
+        #[graphql(desc = "The work's id or URI.")] id: Option<ID>,
         #[graphql(desc = "An edition's ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")]
         identifier: Option<String>,
     ) -> Option<Result<Work>> {
@@ -77,7 +103,7 @@ impl CatalogQuery {
     async fn instance(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The edition's id.")] id: Option<ID>,
+        #[graphql(desc = "The edition's id or URI.")] id: Option<ID>,
         #[graphql(desc = "An ISBN, ISSN, DOI, LCCN or OCLC number, in any usual spelling.")] identifier: Option<String>,
     ) -> Option<Result<Instance>> {
         let request = RequestContext::of(ctx);
@@ -133,10 +159,8 @@ impl CatalogQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "Whether to list the works that are hidden from the public too. Only staff may ask that.")]
         include_suppressed: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let scope = if include_suppressed == Some(true) { Scope::All } else { Scope::Public };
         list_in(RequestContext::of(ctx), scope, List::Works, &paging)
     }
@@ -152,10 +176,8 @@ impl CatalogQuery {
             desc = "Whether to list only the editions that are hidden from the public. Only staff may ask that."
         )]
         only_suppressed: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let scope = match (only_suppressed, include_suppressed) {
             (Some(true), _) => Scope::Suppressed,
             (_, Some(true)) => Scope::All,
@@ -195,27 +217,35 @@ fn list_in<T: FromEntity + Send + 'static>(
     paging: &Paging,
 ) -> Result<Connection<T>> {
     let index = request.index(Some(scope))?;
-    let page = request.ask_index(|_| index.list(&list, paging.first, paging.after.as_deref()))?;
+    let page = request.ask_index(|_| index.list(&list, paging.span()))?;
     Ok(Connection::from_page(page, paging))
 }
 
 async fn by_id<T: FromEntity>(ctx: &Context<'_>, id: &ID) -> Option<Result<T>> {
-    RequestContext::of(ctx).one(Id::parse(id)).await.transpose()
+    let request = RequestContext::of(ctx);
+    request.one(request.id_or_uri(id)).await.transpose()
+}
+
+fn check_batch(argument: &str, length: usize) -> Result<()> {
+    if length > MAX_BATCH {
+        return Err(ApiError::BadInput(format!("`{argument}` may have up to {MAX_BATCH} entries, and has {length}.")));
+    }
+    Ok(())
 }
 
 /// Returns the id that was given, or that of the edition with the identifier.
 async fn id_from_arguments(request: &RequestContext, id: Option<ID>, identifier: Option<&str>) -> Result<Option<Id>> {
     match (id, identifier) {
-        (Some(id), None) => Ok(Id::parse(&id)),
+        (Some(id), None) => Ok(request.id_or_uri(&id)),
         (None, Some(identifier)) => request.loaders.identifiers.load_one(identifier.into()).await,
         _ => Err(ApiError::BadInput("Give either `id` or `identifier`.".into())),
     }
 }
 
 /// Returns the work that an id names, or that the edition which it names belongs to.
-async fn work_of(request: &RequestContext, id: &ID) -> Result<Option<Id>> {
-    if let Some(instance) = request.one::<Loaded<entity::Instance>>(Id::parse(id)).await? {
+pub async fn work_of(request: &RequestContext, id: &ID) -> Result<Option<Id>> {
+    if let Some(instance) = request.one::<Loaded<entity::Instance>>(request.id_or_uri(id)).await? {
         return Ok(Some(instance.work));
     }
-    Ok(request.one::<Loaded<entity::Work>>(Id::parse(id)).await?.map(|work| work.id))
+    Ok(request.one::<Loaded<entity::Work>>(request.id_or_uri(id)).await?.map(|work| work.id))
 }

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use async_graphql::{ID, SimpleObject};
 
+use super::access::Access;
 use super::context::RequestContext;
 use super::error::{ApiError, Result};
+use super::views::View;
 use stemma_circulation::accounts::{AccountId, Profile};
 use stemma_circulation::actor::{Actor, NO_PATRON_ACCESS, PatronAccess};
 use stemma_circulation::stock::Stock;
@@ -36,8 +38,11 @@ pub trait FromRow: From<Self::Row> + Send + Sync + 'static {
 /// The member of staff who did something.
 #[derive(Clone, SimpleObject)]
 pub struct StaffMember {
-    /// The id of the staff member's account.
-    id: ID,
+    /// The staff member's id. Any input that takes an account's id takes this too.
+    #[graphql(owned)]
+    pub id: ID,
+    /// The id of the staff member's `Account`.
+    account_id: ID,
     /// The staff member's display name.
     pub name: String,
 }
@@ -56,6 +61,25 @@ impl RequestContext {
     pub async fn live<T: FromRow>(&self, id: impl Into<Option<Id>>) -> Result<Option<T>> {
         self.spend(1)?;
         Ok(T::Row::load_live(self.db(), id).await?.and_then(|row| self.seen(row)))
+    }
+
+    /// Loads a row for the callers whom a rule allows, and fails for any other.
+    pub async fn live_for<T: FromRow>(&self, rule: Access, id: Id) -> Result<Option<T>> {
+        rule.admit(self)?;
+        self.live(id).await
+    }
+
+    /// Loads a row that belongs to a patron. `owner` returns that patron, and the access to them that is required.
+    pub async fn private<T: FromRow>(
+        &self,
+        id: Id,
+        owner: impl Fn(&T::Row) -> (Option<Id>, PatronAccess),
+    ) -> Result<Option<T>> {
+        self.spend(1)?;
+        let Some(row) = T::Row::load_live(self.db(), id).await? else { return Ok(None) };
+        let (patron, required) = owner(&row);
+        self.require_patron_access(patron, required).await?;
+        Ok(Some(row.into()))
     }
 
     /// Loads a row even if it is marked as deleted, because history refers to such rows.
@@ -91,7 +115,11 @@ impl RequestContext {
 
     pub async fn staff_member(&self, id: Option<AccountId>) -> Result<Option<StaffMember>> {
         let profile = self.profile(id).await?;
-        Ok(id.zip(profile).map(|(id, profile)| StaffMember { id: id.into(), name: profile.name }))
+        Ok(id.zip(profile).map(|(id, profile)| StaffMember {
+            id: View::StaffMember.id(&id),
+            account_id: id.into(),
+            name: profile.name,
+        }))
     }
 
     /// Returns a staff member's name unless it is their username, which must not be made public.

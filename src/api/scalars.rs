@@ -9,6 +9,8 @@ use stemma_model::id::Id;
 use stemma_model::time::{Timestamp, parse_date};
 use stemma_model::{money, time};
 
+use crate::views::record_id;
+
 /// A stored value that the API shows as the type `As`.
 pub trait GraphqlValue {
     type As;
@@ -134,7 +136,7 @@ impl GraphqlValue for AccountId {
 
     /// A text that is no account's id becomes an id that no account has.
     fn from_graphql(given: ID) -> Self {
-        Self::parse(&given).unwrap_or_default()
+        Self::parse(record_id(&given)).unwrap_or_default()
     }
 }
 
@@ -197,7 +199,7 @@ impl ParseId for ID {
     type Ids = Id;
 
     fn parse_id(&self) -> Id {
-        Id::parse(self).unwrap_or_default()
+        Id::parse(record_id(self)).unwrap_or_default()
     }
 }
 

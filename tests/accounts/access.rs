@@ -11,7 +11,8 @@ use super::*;
 use crate::support::town::Town;
 
 const PUBLIC_QUERIES: &str = "
-    agent browse citationPath genre hub instance instances likelyMatches node retirement search series shelf subject suggest work
+    agent browse citationPath genre hub instance instances instancesByIdentifier likelyMatches node nodes
+    retirement search series shelf subject suggest work
     works bibliography feed feedCursor library branches regions schools patronCategories itemTypes collections
     equipment equipmentList resource resources event events form forms servedRegions serviceAreas serviceSettings
     partnerLibraries partnerSearch";
@@ -29,7 +30,10 @@ const PUBLIC_TYPES: &str = "
     BookingRules Calendar CalendarEntry Equipment Event Form FormField Resource ServiceArea ServiceSettings Slot";
 
 /// What `node` gives only to those with the right, and is null to anyone else.
-const HIDDEN_NODES: &str = "Change Patron Loan Hold";
+const HIDDEN_NODES: &str = "
+    Change Import MarcRecord Account Token StaffMember Patron Guardian PatronBlock PatronNote Enrollment Loan Hold Charge
+    LedgerEntry Receipt Notice Mail Vendor Booking Registration Upload PrintJob FormAnswer PurchaseRequest CardApplication
+    Fund Order OrderLine Delivery DeliveryPiece JournalSubscription SubscriptionIssue Partner Interloan";
 
 /// Each field below the roots that has a rule, and a way to it for a stranger and for someone signed in. The ways to
 /// the roots' fields are made from the schema.
@@ -273,7 +277,9 @@ fn aliases_and_fragments_are_under_the_same_rule() {
     ] {
         assert_eq!(clerk.verdict(request), "FORBIDDEN", "{request}");
     }
-    assert_eq!(clerk.read(&format!(r#"{{ node(id: "{}") {{ id }} }}"#, id_of(&clerk)), "node"), ["null"]);
+    let account = format!(r#"{{ node(id: "{}") {{ id }} }}"#, id_of(&clerk));
+    assert_eq!(clerk.read(&account, "node.id"), [id_of(&clerk)]);
+    assert_eq!(server.user(&library.token("clerk", "other")).read(&account, "node"), ["null"]);
 }
 
 on_both_databases! {

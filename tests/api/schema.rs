@@ -1,6 +1,6 @@
 //! Tests the GraphQL schema as a document.
 
-use crate::support::Library;
+use crate::support::{Library, at};
 
 #[test]
 fn the_snapshot_is_up_to_date() {
@@ -28,4 +28,32 @@ fn every_type_field_and_argument_is_described() {
     let types = data["__schema"]["types"].as_array().unwrap().iter();
     let ours = types.filter(|it| it["name"].as_str().is_some_and(|name| !name.starts_with("__") && name != "ID"));
     assert_eq!(ours.flat_map(|it| undescribed(it, "")).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn every_connection_pages_both_ways_and_every_type_with_an_id_is_a_node() {
+    let library = Library::new();
+    let data = library.serve().ask(
+        "{ __schema { types { name kind interfaces { name } fields { name args { name } type { name ofType { name } } } } } }",
+    );
+    let types = data["__schema"]["types"].as_array().unwrap();
+    let has = |names: Vec<String>, wanted: &str| names.iter().any(|name| name == wanted);
+    let paged = types.iter().filter(|it| has(at(it, "fields.name"), "pageInfo"));
+    let connections: Vec<_> = paged.map(|it| &it["name"]).collect();
+    assert!(connections.len() > 30);
+
+    let mut faults = Vec::new();
+    for object in types.iter().filter(|it| it["kind"] == "OBJECT") {
+        if has(at(object, "fields.name"), "id") && !has(at(object, "interfaces.name"), "Node") {
+            faults.push(format!("{} has an id, and is no Node", object["name"]));
+        }
+        for field in object["fields"].as_array().unwrap() {
+            let names = [&field["type"]["name"], &field["type"]["ofType"]["name"]];
+            let is_connection = names.iter().any(|name| connections.contains(name));
+            if is_connection && !["first", "after", "last", "before"].iter().all(|it| has(at(field, "args.name"), it)) {
+                faults.push(format!("{}.{} does not page both ways", object["name"], field["name"]));
+            }
+        }
+    }
+    assert_eq!(faults, [""; 0]);
 }

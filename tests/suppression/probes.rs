@@ -12,6 +12,10 @@ use super::Library;
 /// The fields that tell when something was written, which differs between any two libraries.
 const TIMES: &[&str] = &["changedAt", "version", "feedCursor"];
 
+/// The types that are only named where a field leads to them, since they lead on to so many others.
+const ONLY_NAMED: &str = "Hub Work Instance Agent Subject Series Genre Relation Reference Change Item Region Branch Floor
+    Room Shelf School PatronCategory Patron Loan Hold";
+
 pub struct Schema(BTreeMap<String, TypeKind>);
 
 /// The values that are tried in each argument of a root field.
@@ -44,7 +48,7 @@ impl Schema {
             let arguments: Vec<&InputValueDefinition> = field.arguments.iter().map(|it| &it.node).collect();
             let selection = self.selection(named(&field.ty.node), &mut Vec::new());
             let mut variants = vec![self.arguments(&arguments, None)];
-            for argument in arguments.iter().filter(|it| it.name.node != "after") {
+            for argument in arguments.iter().filter(|it| !["after", "before"].contains(&it.name.node.as_str())) {
                 for value in self.trials(&argument.ty.node, values, true) {
                     variants.push(self.arguments(&arguments, Some((argument.name.node.as_str(), &value))));
                 }
@@ -110,7 +114,7 @@ impl Schema {
     /// Returns what to ask of a value. `path` has the types on the way to it, which are not entered again.
     fn selection(&self, kind: &str, path: &mut Vec<String>) -> String {
         match self.0.get(kind) {
-            Some(TypeKind::Object(object)) if !object.implements.is_empty() => "{ id }".into(),
+            Some(TypeKind::Object(_)) if ONLY_NAMED.split_whitespace().any(|it| it == kind) => "{ id }".into(),
             Some(TypeKind::Interface(_)) => "{ id }".into(),
             Some(TypeKind::Object(_)) if !path.iter().any(|it| it == kind) && path.len() < 4 => {
                 self.fields_of(kind, path)

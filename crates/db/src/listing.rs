@@ -26,6 +26,15 @@ pub struct Position {
     pub id: Id,
 }
 
+/// The part of a list that a page is to have.
+#[derive(Clone, Default)]
+pub struct Bounds {
+    pub after: Option<Position>,
+    pub before: Option<Position>,
+    /// Whether to read from the end, so that the last record comes first.
+    pub from_end: bool,
+}
+
 /// A list of records. It is oldest first unless it is given another order, in which the id settles ties.
 #[derive(Clone)]
 pub struct Listing<T> {
@@ -112,8 +121,14 @@ impl<T: Record> Listing<T> {
         position.id.kind() == T::KIND && self.rows.key_value(position).is_some()
     }
 
+    /// Returns the first records, or those after a position.
     pub async fn page(&self, db: &dyn Reader, size: usize, after: Option<&Position>) -> Result<Vec<(T, Position)>> {
-        let rows = db.read(self.rows.page_query(db.backend(), size as u64, after)).await?;
+        self.read(db, size, &Bounds { after: after.cloned(), ..Bounds::default() }).await
+    }
+
+    /// Returns up to `size` records from one end of the bounds.
+    pub async fn read(&self, db: &dyn Reader, size: usize, bounds: &Bounds) -> Result<Vec<(T, Position)>> {
+        let rows = db.read(self.rows.page_query(db.backend(), size as u64, bounds)).await?;
         rows.iter().map(Self::decode).collect()
     }
 
@@ -132,18 +147,20 @@ impl Rows {
         }
     }
 
-    fn page_query(&self, backend: DbBackend, size: u64, after: Option<&Position>) -> Query {
+    fn page_query(&self, backend: DbBackend, size: u64, bounds: &Bounds) -> Query {
         let is_descending = self.sort == Sort::Descending;
-        let order = if is_descending { sea_query::Order::Desc } else { sea_query::Order::Asc };
+        let order = if is_descending == bounds.from_end { sea_query::Order::Asc } else { sea_query::Order::Desc };
 
         let mut select = self.select.clone();
         select.expr_as(self.key.clone().cast_as("TEXT"), SORT_KEY);
-        if let Some(after) = after
-            && let Some(key) = self.key_value(after)
-        {
-            let own = Expr::tuple([self.key.clone(), self.id.clone()]);
-            let last = Expr::tuple([Expr::val(key), Expr::val(after.id)]);
-            select.and_where(if is_descending { own.lt(last) } else { own.gt(last) });
+        for (bound, is_upper) in [(&bounds.after, is_descending), (&bounds.before, !is_descending)] {
+            if let Some(position) = bound
+                && let Some(key) = self.key_value(position)
+            {
+                let own = Expr::tuple([self.key.clone(), self.id.clone()]);
+                let limit = Expr::tuple([Expr::val(key), Expr::val(position.id)]);
+                select.and_where(if is_upper { own.lt(limit) } else { own.gt(limit) });
+            }
         }
 
         let Some((column, owner)) = &self.owner else {

@@ -1,7 +1,7 @@
 //! The change log, which the graph and the index follow. Only one writer runs at a time, so its order is commit order.
 
 use sea_orm::sea_query::Expr;
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, Order, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 
 use crate::{Result, Write, batch};
@@ -100,13 +100,26 @@ async fn append_kinds(write: &Write, changes: Vec<(i16, Id)>) -> Result<()> {
 
 /// Returns the next public entries after a position.
 pub async fn after(sql: &impl ConnectionTrait, position: i64, count: u64) -> Result<Vec<Entry>> {
-    let query =
-        entry::Entity::find().filter(entry::Column::Position.gt(position)).filter(entry::Column::Kind.ne(PRIVATE));
+    between(sql, position, i64::MAX, count, Order::Asc).await
+}
+
+/// Returns the first or the last public entries between two positions, the nearest to that end first.
+pub async fn between(
+    sql: &impl ConnectionTrait,
+    after: i64,
+    before: i64,
+    count: u64,
+    order: Order,
+) -> Result<Vec<Entry>> {
+    let query = entry::Entity::find()
+        .filter(entry::Column::Position.gt(after))
+        .filter(entry::Column::Position.lt(before))
+        .filter(entry::Column::Kind.ne(PRIVATE));
     let read = |row: entry::Model| {
         let known = [Change::Created, Change::Retired].into_iter().find(|change| *change as i16 == row.kind);
         Ok(Entry { id: row.entity_id.try_into()?, change: known.unwrap_or(Change::Updated), mark: row.into() })
     };
-    query.order_by_asc(entry::Column::Position).limit(count).all(sql).await?.into_iter().map(read).collect()
+    query.order_by(entry::Column::Position, order).limit(count).all(sql).await?.into_iter().map(read).collect()
 }
 
 /// Counts the public entries after one position and up to another.

@@ -22,5 +22,5 @@ pub fn decode(order: &str, cursor: &str) -> Result<(String, Id)> {
 }
 
 pub fn invalid() -> Error {
-    Error::Refused("`after` is not a cursor of this list in this order".into())
+    Error::Refused("`after` or `before` is not a cursor of this list in this order".into())
 }

@@ -15,7 +15,7 @@ mod tests;
 mod texts;
 mod write;
 
-pub use browse::{BrowseList, Entry, List, Page, Side, Suggestion, Window, title_with_key};
+pub use browse::{BrowseList, Entry, List, Page, Side, Span, Suggestion, Window, title_with_key};
 pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Match, Request, Results, SimilarBy, Sort};
 pub use index::{Index, Scope};
 pub use write::{Update, named_digest, work_digest};

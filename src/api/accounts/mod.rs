@@ -14,7 +14,9 @@ use crate::access::{Access, access};
 use crate::connection::{Connection, Paging};
 use crate::context::RequestContext;
 use crate::error::Result;
-use types::{Account, Role};
+use crate::views::record_id;
+use types::Role;
+pub use types::{Account, Token};
 
 #[derive(Default)]
 pub struct AccountQuery;
@@ -37,11 +39,9 @@ impl AccountQuery {
         #[graphql(desc = "Only the disabled accounts if true, and only the others if false.")] is_disabled: Option<
             bool,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Account>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let staff = request.loaders.staff.load_one(()).await?.unwrap_or_default();
         let wanted = staff.iter().filter(|account| {
             role.is_none_or(|role| account.profile.role == role.into())
@@ -58,7 +58,7 @@ impl AccountQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The account's id.")] id: ID,
     ) -> Option<Result<Account>> {
-        let id = AccountId::parse(&id)?;
+        let id = AccountId::parse(record_id(&id))?;
         let staff = RequestContext::of(ctx).loaders.staff.load_one(()).await;
         match staff {
             Ok(staff) => staff?.iter().find(|account| account.id == id).map(|account| Ok(Account(account.clone()))),

@@ -8,6 +8,7 @@ use crate::access::{Access, access};
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::mutation::{UserError, split_refusals};
+use crate::views::record_id;
 
 #[derive(Default)]
 pub struct StaffMutation;
@@ -50,7 +51,8 @@ impl StaffMutation {
             role: input.role.map(Into::into),
             branch_code: input.branch_code.into(),
         };
-        let outcome = request.accounts.update_staff(&caller, AccountId::parse(&input.account_id), change).await;
+        let outcome =
+            request.accounts.update_staff(&caller, AccountId::parse(record_id(&input.account_id)), change).await;
         let (account, errors) = split_refusals(outcome)?;
         Ok(StaffUpdatePayload { account: account.map(Account), errors })
     }
@@ -64,7 +66,7 @@ impl StaffMutation {
     ) -> Result<StaffDisablePayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let outcome = request.accounts.disable_staff(&caller, AccountId::parse(&input.account_id)).await;
+        let outcome = request.accounts.disable_staff(&caller, AccountId::parse(record_id(&input.account_id))).await;
         let (account, errors) = split_refusals(outcome)?;
         Ok(StaffDisablePayload { account: account.map(Account), errors })
     }
@@ -78,7 +80,7 @@ impl StaffMutation {
     ) -> Result<StaffEnablePayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let outcome = request.accounts.enable_staff(&caller, AccountId::parse(&input.account_id)).await;
+        let outcome = request.accounts.enable_staff(&caller, AccountId::parse(record_id(&input.account_id))).await;
         let (account, errors) = split_refusals(outcome)?;
         Ok(StaffEnablePayload { account: account.map(Account), errors })
     }
@@ -93,7 +95,7 @@ impl StaffMutation {
     ) -> Result<StaffPasswordResetPayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let id = AccountId::parse(&input.account_id);
+        let id = AccountId::parse(record_id(&input.account_id));
         let outcome = request.accounts.reset_password(&caller, id, &input.password).await;
         let (account, errors) = split_refusals(outcome)?;
         Ok(StaffPasswordResetPayload { account: account.map(Account), errors })

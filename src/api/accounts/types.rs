@@ -28,11 +28,11 @@ pub enum Role {
 #[derive(Clone)]
 pub struct Account(pub accounts::Account);
 
-/// Someone who can sign in, or a program that holds a token. It is private, so `node` does not find it.
+/// Someone who can sign in, or a program that holds a token. Only its owner and librarians may see it.
 #[Object]
 impl Account {
     /// The account's id, which is opaque and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -78,17 +78,12 @@ impl Account {
 
     /// The account's valid tokens, newest first. Its owner and whoever manages it may see them.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn tokens(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Token>>> {
+    async fn tokens(&self, ctx: &Context<'_>) -> Option<Result<Connection<Token>>> {
         let page = async {
             check::<Self>(ctx)?;
             let request = RequestContext::of(ctx);
             let caller = request.caller()?;
-            let paging = Paging::new(first, after)?;
+            let paging = Paging::of(ctx)?;
             caller.ensure_owns_or_manages(&self.0)?;
             let tokens = request.loaders.tokens.load_one(self.0.id).await?.unwrap_or_default();
             Connection::from_values(
@@ -106,7 +101,8 @@ impl Account {
 #[derive(Clone, SimpleObject)]
 pub struct Token {
     /// The token's id, for `tokenRevoke`.
-    id: ID,
+    #[graphql(owned)]
+    pub id: ID,
     /// Whether the token came from `sessionCreate`, and not from `stemma token create`.
     is_session: bool,
     /// Whether the token came with this request.
@@ -117,7 +113,30 @@ pub struct Token {
     expires_at: DateTime<Utc>,
 }
 
+impl Account {
+    /// Returns the accounts that the caller may see: their own, and for a librarian those of all staff.
+    pub async fn all_visible(request: &RequestContext) -> Result<Vec<Self>> {
+        let mut accounts = vec![Self(request.caller()?.account.clone())];
+        if Access::Librarian.admit(request).is_ok() {
+            let staff = request.loaders.staff.load_one(()).await?.unwrap_or_default();
+            accounts.extend(staff.iter().cloned().map(Self));
+        }
+        Ok(accounts)
+    }
+}
+
 impl Token {
+    /// Finds a valid token of an account that the caller owns or manages.
+    pub async fn find(request: &RequestContext, id: TokenId) -> Result<Option<Self>> {
+        let caller = request.caller()?;
+        let accounts = Account::all_visible(request).await?.into_iter();
+        let owners: Vec<_> =
+            accounts.filter(|it| caller.ensure_owns_or_manages(&it.0).is_ok()).map(|it| it.0.id).collect();
+        let tokens = request.loaders.tokens.load(&owners).await?;
+        let found = tokens.iter().flatten().flat_map(|tokens| tokens.iter()).find(|token| token.id == id);
+        Ok(found.map(|token| Self::new(token, &caller)))
+    }
+
     fn new(token: &accounts::Token, caller: &Caller) -> Self {
         Self {
             id: token.id.into(),

@@ -31,8 +31,7 @@ impl Change {
     /// Returns a page of the changes to an entity, or with `None` to the whole catalog. The latest come first.
     pub async fn history(request: &RequestContext, entity: Option<Id>, paging: Paging) -> Result<Connection<Self>> {
         let ids = request.loaders.changes_about.load_one(entity).await?.unwrap_or_default();
-        let (range, cursors) = paging.locate(&ids, Id::parse)?;
-        let has_more = range.end < ids.len();
+        let (range, cursors, has_more) = paging.locate(&ids, Id::parse)?;
         let items = Self::load_many(request, &ids[range]).await?;
         Ok(Connection::from_window(Window { items, cursors, total: ids.len(), has_more }, &paging))
     }
@@ -177,17 +176,12 @@ impl Tracked {
 
     /// The changes that catalogers have made to the entity, the latest first. Only catalogers can read them.
     #[graphql(directive = access::apply(Access::Cataloger))]
-    async fn history(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Change>>> {
+    async fn history(&self, ctx: &Context<'_>) -> Option<Result<Connection<Change>>> {
         let history = async {
             // Every type that has this field states the same rule, so the rule on `Work` stands for all.
             check::<Work>(ctx)?;
             let (id, _) = self.0;
-            Change::history(RequestContext::of(ctx), Some(id), Paging::new(first, after)?).await
+            Change::history(RequestContext::of(ctx), Some(id), Paging::of(ctx)?).await
         };
         Some(history.await)
     }

@@ -29,7 +29,8 @@ pub fn may_read_import(reader: &Profile, job: &Job) -> bool {
 #[derive(Clone, SimpleObject)]
 pub struct Import {
     /// The id that `POST /imports` returned, or that `stemma import` printed.
-    id: ID,
+    #[graphql(owned)]
+    pub id: ID,
     /// How the import was started.
     origin: ImportOrigin,
     /// The `name` that the file was sent under, the names of a command's files, or the name of the feed or partner.
@@ -198,7 +199,7 @@ impl Import {
         }
     }
 
-    async fn load(request: &RequestContext, id: &str) -> Result<Option<Self>> {
+    pub async fn load(request: &RequestContext, id: &str) -> Result<Option<Self>> {
         let Some(number) = jobs::parse_id(id) else { return Ok(None) };
         let caller = request.caller()?;
         Ok(jobs::load(request.db(), number).await?.map(|job| Self::new(number, job, &caller.account.profile)))
@@ -226,21 +227,16 @@ impl ImportQuery {
 
     /// Every import and harvest, the latest first.
     #[graphql(directive = access::apply(Access::Cataloger))]
-    async fn imports(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Import>> {
+    async fn imports(&self, ctx: &Context<'_>) -> Result<Connection<Import>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let numbers = jobs::numbers(request.db()).await?;
-        let (range, cursors) = paging.locate(&numbers, |key| key.parse().ok())?;
+        let (range, cursors, has_more) = paging.locate(&numbers, |key| key.parse().ok())?;
         request.spend(range.len())?;
         let page = jobs::page(request.db(), numbers.get(range.start).copied().unwrap_or_default(), range.len()).await?;
         let caller = request.caller()?;
         let items = page.into_iter().map(|(number, job)| Import::new(number, job, &caller.account.profile)).collect();
-        let window = Window { items, cursors, total: numbers.len(), has_more: range.end < numbers.len() };
+        let window = Window { items, cursors, total: numbers.len(), has_more };
         Ok(Connection::from_window(window, &paging))
     }
 }

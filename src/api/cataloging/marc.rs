@@ -10,18 +10,28 @@ use super::outcome::EditOutcome;
 use crate::access::{Access, access};
 use crate::context::RequestContext;
 use crate::error::Result;
+use crate::views::{View, record_id};
 
 /// What checking or merging one text counts for, in nodes of a request's budget.
 const TEXT_COST: usize = 100;
 
 pub struct MarcRecord(EditableRecord);
 
+impl MarcRecord {
+    pub async fn load(request: &RequestContext, id: Id) -> Result<Option<Self>> {
+        Access::Cataloger.admit(request)?;
+        request.spend(TEXT_COST)?;
+        let database = request.circulation.database.clone();
+        Ok(request.spawn(async move { editable::by_id(database.reader(), id).await }).await?.map(Self))
+    }
+}
+
 /// An imported MARC record with the edits made here, in MarcEdit's text form. Its 005 and its copies are left out.
 #[Object]
 impl MarcRecord {
-    /// The id of the edition or authority record that it was imported as.
-    async fn id(&self) -> ID {
-        self.0.id.into()
+    /// The record's id, which `marcRecordUpdate` takes.
+    pub async fn id(&self) -> ID {
+        View::MarcRecord.id(&self.0.id)
     }
 
     /// The name of its source.
@@ -151,7 +161,7 @@ impl MarcQuery {
         #[graphql(desc = "The id of the edition or heading, or of an authority record.")] entity_id: ID,
     ) -> Result<Vec<MarcRecord>> {
         let request = RequestContext::of(ctx);
-        let Some(id) = Id::parse(&entity_id) else { return Ok(Vec::new()) };
+        let Some(id) = Id::parse(record_id(&entity_id)) else { return Ok(Vec::new()) };
         request.spend(TEXT_COST)?;
         let database = request.circulation.database.clone();
         let records = request.spawn(async move { editable::of_entity(database.reader(), id).await }).await?;
@@ -194,7 +204,7 @@ impl MarcMutation {
         #[graphql(desc = "The record to edit, and its new text.")] input: MarcRecordUpdateInput,
     ) -> Result<MarcRecordUpdatePayload> {
         let request = RequestContext::of(ctx);
-        let command = Command::UpdateMarcRecord { id: input.id.to_string(), version: input.version, text: input.text };
+        let command = Command::UpdateMarcRecord { id: record_id(&input.id).into(), version: input.version, text: input.text };
         let outcome = EditOutcome::of(request, command, input.dry_run).await?;
         let mut marc_record = None;
         if let Some(id) = outcome.entities.first().copied().filter(|_| input.dry_run != Some(true)) {

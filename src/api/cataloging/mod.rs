@@ -21,8 +21,8 @@ use async_graphql::MergedObject;
 
 pub use change::{Change, Tracked};
 pub use comparison::ComparisonQuery;
-pub use imports::{ImportQuery, may_read_import};
-pub use marc::MarcQuery;
+pub use imports::{Import, ImportQuery, may_read_import};
+pub use marc::{MarcQuery, MarcRecord};
 pub use queries::{CatalogingQuery, WorkCataloging};
 pub use review::Evidence;
 pub use suppression::SuppressionQuery;

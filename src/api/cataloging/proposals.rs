@@ -133,11 +133,9 @@ impl ProposalQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the proposals of this kind.")] kind: Option<ProposalKind>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<DoubtfulPair>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let queue = review::queue(request.db(), kind.map(Into::into)).await?;
         let entries = queue.into_iter().map(|queued| (queued.id, DoubtfulPair(queued)));
         Connection::from_values(request, &paging, entries, ProposalId::parse)

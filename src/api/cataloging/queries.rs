@@ -64,12 +64,10 @@ impl CatalogingQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "Only the changes to this entity, which may have been deleted or merged away.")]
         entity_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Change>> {
         // A text that is not an id has no history, like an id that was never used.
         let entity = entity_id.map(|id| Id::parse(&id).unwrap_or(Id::UNKNOWN_AGENT));
-        Change::history(RequestContext::of(ctx), entity, Paging::new(first, after)?).await
+        Change::history(RequestContext::of(ctx), entity, Paging::of(ctx)?).await
     }
 }
 

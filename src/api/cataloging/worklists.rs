@@ -96,11 +96,9 @@ impl WorklistQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The list to show.")] list: Worklist,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<WorklistEntry>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let mut with_copies = FxHashSet::default();
         if list == Worklist::NoCopy {
             with_copies.extend(editions_with_copies(request.db()).await?);

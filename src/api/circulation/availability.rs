@@ -4,7 +4,7 @@ use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use stemma_circulation::availability::{self, Counts};
 use stemma_circulation::holdings;
-use stemma_model::entity;
+use stemma_model::entity::{self, Entity};
 use stemma_model::id::Id;
 
 use super::item_types::HoldingsSummary;
@@ -13,26 +13,54 @@ use crate::access::{Access, access};
 use crate::connection::Connection;
 use crate::context::{Loaded, RequestContext};
 use crate::error::Result;
+use crate::loaders::Found;
 use crate::mutation::UserError;
 use crate::scalars::{GraphqlValue, ParseId};
+use crate::views::View;
 
 pub struct Availability {
+    id: ID,
     title: availability::Availability,
     counts: Counts,
 }
 
 impl Availability {
-    /// Loads the availability of a hub, a work or some editions, which must all be in one family.
-    pub async fn load(request: &RequestContext, family: Id, targets: Vec<Id>) -> Result<Self> {
+    /// Loads the availability of a hub, a work or some editions, which must all be in one family. `owner` is the id of
+    /// the node that has it.
+    pub async fn load(request: &RequestContext, owner: &str, family: Id, targets: Vec<Id>) -> Result<Self> {
         request.spend(1)?;
         let title = availability::Availability::new(request.stock(family).await?, targets, request.viewer());
-        Ok(Self { counts: title.counts(None), title })
+        Ok(Self { id: View::Availability.id(&owner), counts: title.counts(None), title })
+    }
+
+    /// Loads the availability of one hub, work or edition.
+    pub async fn of_title(request: &RequestContext, family: Id, title: Id) -> Result<Self> {
+        Self::load(request, &title.to_string(), family, vec![title]).await
+    }
+
+    /// Returns `None` if the id is not that of a hub, a work or an edition.
+    pub async fn find(request: &RequestContext, id: Id) -> Result<Option<Self>> {
+        let Some((id, stored)) = request.one::<Found>(Some(id)).await? else { return Ok(None) };
+        let family = match &*stored.entity {
+            Entity::Hub(_) => id,
+            Entity::Work(work) => work.family(id),
+            Entity::Instance(edition) => {
+                request.required::<Loaded<entity::Work>>(edition.work).await?.family(edition.work)
+            }
+            _ => return Ok(None),
+        };
+        Self::of_title(request, family, id).await.map(Some)
     }
 }
 
 /// How many copies of a title can be had. It is read at the time of asking, and never tells who has a copy.
 #[Object]
 impl Availability {
+    /// An id that stays the same as the numbers change, so that a client's cache can follow them.
+    pub async fn id(&self) -> ID {
+        self.id.clone()
+    }
+
     /// The number of copies, without those that are lost or withdrawn.
     async fn copies(&self) -> usize {
         self.counts.copies
@@ -155,7 +183,7 @@ impl HubStock {
     /// The availability of all editions of all the hub's works.
     async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
         let request = RequestContext::of(ctx);
-        Availability::load(request, self.0.id, vec![self.0.id]).await
+        Availability::of_title(request, self.0.id, self.0.id).await
     }
 
     /// The copies of all the hub's editions, by call number and volume.
@@ -163,12 +191,10 @@ impl HubStock {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
         let request = RequestContext::of(ctx);
         let items = holdings::items_of_title(request.db(), self.0.id, branch_id.parse_id(), request.viewer()).await?;
-        Connection::from_rows(items, first, after)
+        Connection::from_rows(ctx, items)
     }
 }
 
@@ -181,7 +207,7 @@ impl WorkStock {
     async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
         let request = RequestContext::of(ctx);
         let family = self.0.family(self.0.id);
-        Availability::load(request, family, vec![self.0.id]).await
+        Availability::of_title(request, family, self.0.id).await
     }
 
     /// The copies of the work's own editions, by call number and volume.
@@ -189,12 +215,10 @@ impl WorkStock {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
         let request = RequestContext::of(ctx);
         let items = holdings::items_of_title(request.db(), self.0.id, branch_id.parse_id(), request.viewer()).await?;
-        Connection::from_rows(items, first, after)
+        Connection::from_rows(ctx, items)
     }
 }
 
@@ -207,7 +231,7 @@ impl InstanceStock {
     async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
         let request = RequestContext::of(ctx);
         let work: Loaded<entity::Work> = request.required(self.0.work).await?;
-        Availability::load(request, work.family(work.id), vec![self.0.id]).await
+        Availability::of_title(request, work.family(work.id), self.0.id).await
     }
 
     /// The edition's copies, by call number and volume.
@@ -215,20 +239,14 @@ impl InstanceStock {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Item>> {
         let request = RequestContext::of(ctx);
         let items = holdings::items_of_title(request.db(), self.0.id, branch_id.parse_id(), request.viewer()).await?;
-        Connection::from_rows(items, first, after)
+        Connection::from_rows(ctx, items)
     }
 
     /// What each branch holds of a serial or a set, where a holdings record sums that up.
-    async fn holdings_summaries(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<HoldingsSummary>> {
-        Connection::from_rows(holdings::summaries_of_edition(self.0.id), first, after)
+    async fn holdings_summaries(&self, ctx: &Context<'_>) -> Result<Connection<HoldingsSummary>> {
+        Connection::from_rows(ctx, holdings::summaries_of_edition(self.0.id))
     }
 }

@@ -15,7 +15,8 @@ use crate::scalars::{Date, ParseId};
 #[derive(SimpleObject)]
 pub struct PatronBlock {
     /// The block's id, which is opaque and never reused.
-    id: ID,
+    #[graphql(owned)]
+    pub id: ID,
     /// Why the card is blocked.
     kind: PatronBlockKind,
     /// The reason in the words of staff. The patron does not see it.
@@ -56,7 +57,8 @@ pub enum PatronBlockKind {
 #[derive(SimpleObject)]
 pub struct PatronNote {
     /// The note's id, which is opaque and never reused.
-    id: ID,
+    #[graphql(owned)]
+    pub id: ID,
     /// Whom the note is for.
     audience: PatronNoteAudience,
     /// The note's text.

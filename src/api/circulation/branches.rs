@@ -102,48 +102,28 @@ impl Branch {
     }
 
     /// The branch's floors, from the lowest up.
-    async fn floors(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Floor>> {
-        Connection::from_rows(lists::floors_of_branch(self.0.id), first, after)
+    async fn floors(&self, ctx: &Context<'_>) -> Result<Connection<Floor>> {
+        Connection::from_rows(ctx, lists::floors_of_branch(self.0.id))
     }
 
     /// The branch's rooms, by name.
-    async fn rooms(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Room>> {
-        Connection::from_rows(lists::rooms_of_branch(self.0.id), first, after)
+    async fn rooms(&self, ctx: &Context<'_>) -> Result<Connection<Room>> {
+        Connection::from_rows(ctx, lists::rooms_of_branch(self.0.id))
     }
 
     /// The branch's shelves, by name.
-    async fn shelves(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Shelf>> {
-        Connection::from_rows(lists::shelves_of_branch(self.0.id), first, after)
+    async fn shelves(&self, ctx: &Context<'_>) -> Result<Connection<Shelf>> {
+        Connection::from_rows(ctx, lists::shelves_of_branch(self.0.id))
     }
 
     /// The schools that the branch serves, by name.
-    async fn schools(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<School>> {
-        Connection::from_rows(lists::schools_of_branch(self.0.id), first, after)
+    async fn schools(&self, ctx: &Context<'_>) -> Result<Connection<School>> {
+        Connection::from_rows(ctx, lists::schools_of_branch(self.0.id))
     }
 
     /// The copies that belong to the branch, by call number.
-    async fn items(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Item>> {
-        Connection::from_rows(lists::items_of_branch(self.0.id), first, after)
+    async fn items(&self, ctx: &Context<'_>) -> Result<Connection<Item>> {
+        Connection::from_rows(ctx, lists::items_of_branch(self.0.id))
     }
 
     /// When the branch was deleted. Old loans still name a deleted branch.

@@ -60,7 +60,7 @@ impl Hold {
     /// The hub, work, edition or copy that the hold is on.
     async fn target(&self, ctx: &Context<'_>) -> Result<Option<Node>> {
         let request = RequestContext::of(ctx);
-        Node::find(request, self.0.target_id).await
+        Node::find(request, &self.0.target_id.to_string()).await
     }
 
     /// The title of the hold's target.

@@ -12,7 +12,8 @@ use crate::records::FromRow;
 #[derive(Clone, SimpleObject)]
 pub struct ItemType {
     /// The item type's id, which is opaque and never reused.
-    id: ID,
+    #[graphql(owned)]
+    pub id: ID,
     /// The code by which files name the item type.
     code: String,
     /// The item type's display name.
@@ -33,7 +34,8 @@ impl FromRow for ItemType {
 #[derive(Clone, SimpleObject)]
 pub struct Collection {
     /// The collection's id, which is opaque and never reused.
-    id: ID,
+    #[graphql(owned)]
+    pub id: ID,
     /// The code by which files name the collection.
     code: String,
     /// The collection's display name.
@@ -51,7 +53,7 @@ impl FromRow for Collection {
 }
 
 #[derive(Clone)]
-pub struct HoldingsSummary(tables::HoldingsSummary);
+pub struct HoldingsSummary(pub tables::HoldingsSummary);
 
 impl From<tables::HoldingsSummary> for HoldingsSummary {
     fn from(row: tables::HoldingsSummary) -> Self {
@@ -67,7 +69,7 @@ impl FromRow for HoldingsSummary {
 #[Object]
 impl HoldingsSummary {
     /// The summary's id, which is opaque and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 

@@ -293,17 +293,10 @@ impl Item {
 
     /// All of the copy's loans, the latest first.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn history(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Loan>>> {
+    async fn history(&self, ctx: &Context<'_>) -> Option<Result<Connection<Loan>>> {
         let request = RequestContext::of(ctx);
         Some(
-            Access::Librarian
-                .admit(request)
-                .and_then(|()| Connection::from_rows(lists::loans_of_item(self.0.id), first, after)),
+            Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, lists::loans_of_item(self.0.id))),
         )
     }
 

@@ -102,12 +102,8 @@ impl Loan {
     }
 
     /// The charges for the loan, the oldest first.
-    async fn charges(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Charge>> {
-        Connection::from_rows(lists::charges_of_loan(self.0.id), first, after)
+    async fn charges(&self, ctx: &Context<'_>) -> Result<Connection<Charge>> {
+        Connection::from_rows(ctx, lists::charges_of_loan(self.0.id))
     }
 
     /// The loan slip to print.

@@ -30,7 +30,7 @@ impl FromRow for Mail {
 #[Object]
 impl Mail {
     /// The message's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -77,12 +77,8 @@ pub struct MailQuery;
 impl MailQuery {
     /// The mail whose last attempt failed, the newest first. Some of it is still being tried.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn mail_problems(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Mail>>> {
-        Some(Connection::from_rows(outbox::mail_problems(), first, after))
+    async fn mail_problems(&self, ctx: &Context<'_>) -> Option<Result<Connection<Mail>>> {
+        Some(Connection::from_rows(ctx, outbox::mail_problems()))
     }
 }
 

@@ -95,12 +95,8 @@ impl Charge {
     }
 
     /// The charge's ledger entries, the oldest first.
-    async fn entries(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<LedgerEntry>> {
-        Connection::from_rows(lists::entries_of_charge(self.0.id), first, after)
+    async fn entries(&self, ctx: &Context<'_>) -> Result<Connection<LedgerEntry>> {
+        Connection::from_rows(ctx, lists::entries_of_charge(self.0.id))
     }
 
     /// The bill to print.

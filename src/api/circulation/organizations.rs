@@ -55,12 +55,8 @@ impl Vendor {
     }
 
     /// The copies that came from the vendor, the latest first.
-    async fn items(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Item>> {
-        Connection::from_rows(lists::items_of_vendor(self.0.id), first, after)
+    async fn items(&self, ctx: &Context<'_>) -> Result<Connection<Item>> {
+        Connection::from_rows(ctx, lists::items_of_vendor(self.0.id))
     }
 }
 
@@ -107,17 +103,12 @@ impl School {
 
     /// The enrollments of the school's students, the oldest first.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn enrollments(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Enrollment>>> {
+    async fn enrollments(&self, ctx: &Context<'_>) -> Option<Result<Connection<Enrollment>>> {
         let request = RequestContext::of(ctx);
         Some(
             Access::Librarian
                 .admit(request)
-                .and_then(|()| Connection::from_rows(lists::enrollments_of_school(self.0.id), first, after)),
+                .and_then(|()| Connection::from_rows(ctx, lists::enrollments_of_school(self.0.id))),
         )
     }
 }

@@ -11,6 +11,7 @@ use crate::context::RequestContext;
 use crate::error::Result;
 use crate::mutation::{UserError, split_refusals};
 use crate::scalars::{Date, GraphqlValue, ParseId, set_if_given, set_or_clear};
+use crate::views::record_id;
 
 #[derive(Default)]
 pub struct PatronMutation;
@@ -418,5 +419,5 @@ fn parse_extras(
 
 /// A text that is not an account's id becomes an id that no account has.
 fn parse_account_id(id: ID) -> AccountId {
-    AccountId::parse(&id).unwrap_or_default()
+    AccountId::parse(record_id(&id)).unwrap_or_default()
 }

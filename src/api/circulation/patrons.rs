@@ -22,6 +22,7 @@ use crate::mutation::UserError;
 use crate::records::{FromRow, StaffMember};
 use crate::scalars::{Date, GraphqlValue, Money};
 use crate::services::{Booking, FormAnswer, PrintJob, PurchaseRequest, Registration, Upload};
+use crate::views::View;
 
 #[derive(Clone)]
 pub struct Patron(pub tables::Patron);
@@ -102,21 +103,13 @@ impl Patron {
     }
 
     /// The patron's open loans, the first due first.
-    async fn loans(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Loan>> {
-        Connection::from_rows(lists::open_loans_of_patron(self.0.id), first, after)
+    async fn loans(&self, ctx: &Context<'_>) -> Result<Connection<Loan>> {
+        Connection::from_rows(ctx, lists::open_loans_of_patron(self.0.id))
     }
 
     /// The patron's open holds, the oldest first.
-    async fn holds(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Hold>> {
-        Connection::from_rows(lists::open_holds_of_patron(self.0.id), first, after)
+    async fn holds(&self, ctx: &Context<'_>) -> Result<Connection<Hold>> {
+        Connection::from_rows(ctx, lists::open_holds_of_patron(self.0.id))
     }
 
     /// The total that the patron owes.
@@ -126,12 +119,8 @@ impl Patron {
     }
 
     /// The charges that are not yet settled, the oldest first.
-    async fn unpaid_charges(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Charge>> {
-        Connection::from_rows(lists::unpaid_charges_of_patron(self.0.id), first, after)
+    async fn unpaid_charges(&self, ctx: &Context<'_>) -> Result<Connection<Charge>> {
+        Connection::from_rows(ctx, lists::unpaid_charges_of_patron(self.0.id))
     }
 
     /// The refusals that any loan would get now: for a blocked or expired card, or too large a debt.
@@ -164,43 +153,25 @@ impl Patron {
     }
 
     /// The patron's bookings that have not ended or been cancelled, the soonest first.
-    async fn bookings(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Booking>> {
+    async fn bookings(&self, ctx: &Context<'_>) -> Result<Connection<Booking>> {
         let request = RequestContext::of(ctx);
-        Connection::from_rows(patron_lists::upcoming_bookings(self.0.id, request.now()), first, after)
+        Connection::from_rows(ctx, patron_lists::upcoming_bookings(self.0.id, request.now()))
     }
 
     /// The patron's open registrations for events that are not over, the soonest first.
-    async fn registrations(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Registration>> {
+    async fn registrations(&self, ctx: &Context<'_>) -> Result<Connection<Registration>> {
         let request = RequestContext::of(ctx);
-        Connection::from_rows(patron_lists::upcoming_registrations(self.0.id, request.now()), first, after)
+        Connection::from_rows(ctx, patron_lists::upcoming_registrations(self.0.id, request.now()))
     }
 
     /// The patron's files that are waiting to be printed, the oldest first.
-    async fn uploads(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Upload>> {
-        Connection::from_rows(patron_lists::uploads(self.0.id), first, after)
+    async fn uploads(&self, ctx: &Context<'_>) -> Result<Connection<Upload>> {
+        Connection::from_rows(ctx, patron_lists::uploads(self.0.id))
     }
 
     /// The patron's open print jobs, the oldest first.
-    async fn print_jobs(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<PrintJob>> {
-        Connection::from_rows(patron_lists::open_print_jobs(self.0.id), first, after)
+    async fn print_jobs(&self, ctx: &Context<'_>) -> Result<Connection<PrintJob>> {
+        Connection::from_rows(ctx, patron_lists::open_print_jobs(self.0.id))
     }
 
     /// The value of what the patron can still print for free this month.
@@ -295,123 +266,68 @@ impl Patron {
 
     /// The patron's enrollments at schools, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn enrollments(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Enrollment>>> {
-        self.private_list(ctx, lists::enrollments_of_patron(self.0.id), first, after).await
+    async fn enrollments(&self, ctx: &Context<'_>) -> Option<Result<Connection<Enrollment>>> {
+        self.private_list(ctx, lists::enrollments_of_patron(self.0.id)).await
     }
 
     /// The patron's loans that have ended, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn history(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Loan>>> {
-        self.private_list(ctx, lists::ended_loans_of_patron(self.0.id), first, after).await
+    async fn history(&self, ctx: &Context<'_>) -> Option<Result<Connection<Loan>>> {
+        self.private_list(ctx, lists::ended_loans_of_patron(self.0.id)).await
     }
 
     /// The patron's holds that have ended, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn past_holds(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Hold>>> {
-        self.private_list(ctx, lists::closed_holds_of_patron(self.0.id), first, after).await
+    async fn past_holds(&self, ctx: &Context<'_>) -> Option<Result<Connection<Hold>>> {
+        self.private_list(ctx, lists::closed_holds_of_patron(self.0.id)).await
     }
 
     /// All of the patron's charges, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn charges(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Charge>>> {
-        self.private_list(ctx, lists::charges_of_patron(self.0.id), first, after).await
+    async fn charges(&self, ctx: &Context<'_>) -> Option<Result<Connection<Charge>>> {
+        self.private_list(ctx, lists::charges_of_patron(self.0.id)).await
     }
 
     /// Every change of what the patron owes, the latest first. The entries add up to `balance`.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn ledger(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<LedgerEntry>>> {
-        self.private_list(ctx, lists::entries_of_patron(self.0.id), first, after).await
+    async fn ledger(&self, ctx: &Context<'_>) -> Option<Result<Connection<LedgerEntry>>> {
+        self.private_list(ctx, lists::entries_of_patron(self.0.id)).await
     }
 
     /// The patron's payments, waivers and refunds, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn receipts(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Receipt>>> {
-        self.private_list(ctx, lists::receipts_of_patron(self.0.id), first, after).await
+    async fn receipts(&self, ctx: &Context<'_>) -> Option<Result<Connection<Receipt>>> {
+        self.private_list(ctx, lists::receipts_of_patron(self.0.id)).await
     }
 
     /// All of the patron's bookings, the last made first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn all_bookings(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Booking>>> {
-        self.private_list(ctx, patron_lists::all_bookings(self.0.id), first, after).await
+    async fn all_bookings(&self, ctx: &Context<'_>) -> Option<Result<Connection<Booking>>> {
+        self.private_list(ctx, patron_lists::all_bookings(self.0.id)).await
     }
 
     /// All of the patron's registrations for events, the last made first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn all_registrations(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Registration>>> {
-        self.private_list(ctx, patron_lists::all_registrations(self.0.id), first, after).await
+    async fn all_registrations(&self, ctx: &Context<'_>) -> Option<Result<Connection<Registration>>> {
+        self.private_list(ctx, patron_lists::all_registrations(self.0.id)).await
     }
 
     /// All of the patron's print jobs, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn all_print_jobs(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<PrintJob>>> {
-        self.private_list(ctx, patron_lists::all_print_jobs(self.0.id), first, after).await
+    async fn all_print_jobs(&self, ctx: &Context<'_>) -> Option<Result<Connection<PrintJob>>> {
+        self.private_list(ctx, patron_lists::all_print_jobs(self.0.id)).await
     }
 
     /// The forms that the patron has sent, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn form_answers(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<FormAnswer>>> {
-        self.private_list(ctx, patron_lists::form_answers(self.0.id), first, after).await
+    async fn form_answers(&self, ctx: &Context<'_>) -> Option<Result<Connection<FormAnswer>>> {
+        self.private_list(ctx, patron_lists::form_answers(self.0.id)).await
     }
 
     /// The titles that the patron has asked the library to buy, the latest first.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    async fn purchase_requests(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<PurchaseRequest>>> {
-        self.private_list(ctx, patron_lists::purchase_requests(self.0.id), first, after).await
+    async fn purchase_requests(&self, ctx: &Context<'_>) -> Option<Result<Connection<PurchaseRequest>>> {
+        self.private_list(ctx, patron_lists::purchase_requests(self.0.id)).await
     }
 
     /// The notices to the patron, the latest first.
@@ -420,14 +336,12 @@ impl Patron {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "If true, only the notices that have not been marked as read.")] unread_only: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Notice>>> {
         let notices = match unread_only {
             Some(true) => lists::unread_notices_of_patron(self.0.id),
             _ => lists::notices_of_patron(self.0.id),
         };
-        self.private_list(ctx, notices, first, after).await
+        self.private_list(ctx, notices).await
     }
 
     /// All that is stored about the patron, as the text of a JSON file.
@@ -457,20 +371,23 @@ impl Patron {
         &self,
         ctx: &Context<'_>,
         listing: Listing<T::Row>,
-        first: Option<i32>,
-        after: Option<String>,
     ) -> Option<Result<Connection<T>>> {
-        Some(self.check_full_access(ctx).await.and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(self.check_full_access(ctx).await.and_then(|()| Connection::from_rows(ctx, listing)))
     }
 }
 
-pub struct Guardian(tables::Patron);
+pub struct Guardian(pub tables::Patron);
 
 /// An adult who may act for a child. The child sees no more of them than their name.
 #[Object]
 impl Guardian {
+    /// The guardian's id. Any input that takes a patron's id takes this too.
+    pub async fn id(&self) -> ID {
+        View::Guardian.id(&self.0.id)
+    }
+
     /// The id of the guardian's own card.
-    async fn id(&self) -> ID {
+    async fn patron_id(&self) -> ID {
         self.0.id.to_graphql()
     }
 

@@ -56,55 +56,32 @@ impl Region {
     }
 
     /// The branches in the region, by name.
-    async fn branches(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Branch>> {
-        Connection::from_rows(lists::branches_of_region(self.0.id), first, after)
+    async fn branches(&self, ctx: &Context<'_>) -> Result<Connection<Branch>> {
+        Connection::from_rows(ctx, lists::branches_of_region(self.0.id))
     }
 
     /// The schools in the region, by name.
-    async fn schools(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<School>> {
-        Connection::from_rows(lists::schools_of_region(self.0.id), first, after)
+    async fn schools(&self, ctx: &Context<'_>) -> Result<Connection<School>> {
+        Connection::from_rows(ctx, lists::schools_of_region(self.0.id))
     }
 
     /// The library's upcoming events that are listed at the region's branches, the soonest first.
-    async fn library_events(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Event>> {
+    async fn library_events(&self, ctx: &Context<'_>) -> Result<Connection<Event>> {
         let request = RequestContext::of(ctx);
-        Connection::from_rows(events_in_region(self.0.id, request.now()), first, after)
+        Connection::from_rows(ctx, events_in_region(self.0.id, request.now()))
     }
 
     /// The publishers and other agents that catalogers have placed in the region, by name.
-    async fn publishers(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Agent>> {
+    async fn publishers(&self, ctx: &Context<'_>) -> Result<Connection<Agent>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         Connection::from_ids(&self.headings_within(request, Kind::Agent).await?, &paging)
     }
 
     /// The events, as subjects, that catalogers have placed in the region, by name.
-    async fn events(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Subject>> {
+    async fn events(&self, ctx: &Context<'_>) -> Result<Connection<Subject>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         Connection::from_ids(&self.headings_within(request, Kind::Subject).await?, &paging)
     }
 }
@@ -169,21 +146,13 @@ impl Floor {
     }
 
     /// The rooms on the floor, by name.
-    async fn rooms(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Room>> {
-        Connection::from_rows(lists::rooms_of_floor(self.0.id), first, after)
+    async fn rooms(&self, ctx: &Context<'_>) -> Result<Connection<Room>> {
+        Connection::from_rows(ctx, lists::rooms_of_floor(self.0.id))
     }
 
     /// The shelves on the floor, including those in its rooms, by name.
-    async fn shelves(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Shelf>> {
-        Connection::from_rows(lists::shelves_of_floor(self.0.id), first, after)
+    async fn shelves(&self, ctx: &Context<'_>) -> Result<Connection<Shelf>> {
+        Connection::from_rows(ctx, lists::shelves_of_floor(self.0.id))
     }
 }
 
@@ -240,12 +209,8 @@ impl Room {
     }
 
     /// The shelves in the room, by name. Only a bookstack has any.
-    async fn shelves(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Shelf>> {
-        Connection::from_rows(lists::shelves_of_room(self.0.id), first, after)
+    async fn shelves(&self, ctx: &Context<'_>) -> Result<Connection<Shelf>> {
+        Connection::from_rows(ctx, lists::shelves_of_room(self.0.id))
     }
 }
 
@@ -296,12 +261,8 @@ impl Shelf {
     }
 
     /// The copies that belong on the shelf, by call number.
-    async fn items(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Item>> {
-        Connection::from_rows(lists::items_of_shelf(self.0.id), first, after)
+    async fn items(&self, ctx: &Context<'_>) -> Result<Connection<Item>> {
+        Connection::from_rows(ctx, lists::items_of_shelf(self.0.id))
     }
 }
 

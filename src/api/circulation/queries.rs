@@ -35,12 +35,8 @@ impl LibraryQuery {
     }
 
     /// The library's branches, by name.
-    async fn branches(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Branch>> {
-        Connection::from_rows(lists::branches(), first, after)
+    async fn branches(&self, ctx: &Context<'_>) -> Result<Connection<Branch>> {
+        Connection::from_rows(ctx, lists::branches())
     }
 
     /// One branch. Give either `id` or `code`.
@@ -56,60 +52,35 @@ impl LibraryQuery {
     }
 
     /// All regions, by name.
-    async fn regions(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Region>> {
-        Connection::from_rows(lists::regions(), first, after)
+    async fn regions(&self, ctx: &Context<'_>) -> Result<Connection<Region>> {
+        Connection::from_rows(ctx, lists::regions())
     }
 
     /// All schools, by name.
-    async fn schools(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<School>> {
-        Connection::from_rows(lists::schools(), first, after)
+    async fn schools(&self, ctx: &Context<'_>) -> Result<Connection<School>> {
+        Connection::from_rows(ctx, lists::schools())
     }
 
     /// All patron categories, by name.
-    async fn patron_categories(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<PatronCategory>> {
-        Connection::from_rows(lists::categories(), first, after)
+    async fn patron_categories(&self, ctx: &Context<'_>) -> Result<Connection<PatronCategory>> {
+        Connection::from_rows(ctx, lists::categories())
     }
 
     /// All item types, by name.
-    async fn item_types(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<ItemType>> {
-        Connection::from_rows(lists::item_types(), first, after)
+    async fn item_types(&self, ctx: &Context<'_>) -> Result<Connection<ItemType>> {
+        Connection::from_rows(ctx, lists::item_types())
     }
 
     /// All collections, by name.
-    async fn collections(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Collection>> {
-        Connection::from_rows(lists::collections(), first, after)
+    async fn collections(&self, ctx: &Context<'_>) -> Result<Connection<Collection>> {
+        Connection::from_rows(ctx, lists::collections())
     }
 
     /// All vendors, by name.
     #[graphql(directive = access::apply(Access::Staff))]
-    async fn vendors(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Vendor>>> {
+    async fn vendors(&self, ctx: &Context<'_>) -> Option<Result<Connection<Vendor>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(lists::vendors(), first, after)))
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(ctx, lists::vendors())))
     }
 
     /// One copy. Give either `id` or `barcode`.
@@ -176,33 +147,25 @@ impl DeskQuery {
         query: Option<String>,
         #[graphql(desc = "Only the patrons in this category.")] category_id: Option<ID>,
         #[graphql(desc = "Only the patrons who belong to this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Patron>>> {
         let request = RequestContext::of(ctx);
         let patrons = lists::patrons(query.as_deref(), category_id.parse_id(), branch_id.parse_id());
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(patrons, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, patrons)))
     }
 
     /// The enrollments that are waiting to be confirmed, the oldest first.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn unconfirmed_enrollments(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Enrollment>>> {
+    async fn unconfirmed_enrollments(&self, ctx: &Context<'_>) -> Option<Result<Connection<Enrollment>>> {
         let request = RequestContext::of(ctx);
         Some(
             Access::Librarian
                 .admit(request)
-                .and_then(|()| Connection::from_rows(lists::unconfirmed_enrollments(), first, after)),
+                .and_then(|()| Connection::from_rows(ctx, lists::unconfirmed_enrollments())),
         )
     }
 
     /// The library's copies, the last entered first.
     #[graphql(directive = access::apply(Access::Staff))]
-    #[expect(clippy::too_many_arguments, reason = "each is an argument in the schema")]
     async fn items(
         &self,
         ctx: &Context<'_>,
@@ -211,8 +174,6 @@ impl DeskQuery {
         #[graphql(desc = "Only the copies on their way to this branch.")] destination_id: Option<ID>,
         #[graphql(desc = "Only the copy with this accession number.")] accession_number: Option<String>,
         #[graphql(desc = "If true, only the copies whose edition has been deleted.")] uncataloged: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
         let filter = ItemFilter {
@@ -222,7 +183,7 @@ impl DeskQuery {
             accession_number,
             is_uncataloged: uncataloged == Some(true),
         };
-        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(lists::items(filter), first, after)))
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(ctx, lists::items(filter))))
     }
 
     /// The open loans, the first due first.
@@ -232,15 +193,13 @@ impl DeskQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "Only the loans that this branch made.")] branch_id: Option<ID>,
         #[graphql(desc = "If true, only the loans that are past their due day.")] overdue: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Loan>>> {
         let request = RequestContext::of(ctx);
         let loans = match overdue {
             Some(true) => lists::overdue_loans(branch_id.parse_id(), request.now()),
             _ => lists::open_loans(branch_id.parse_id()),
         };
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(loans, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, loans)))
     }
 
     /// The open holds, the oldest first.
@@ -250,12 +209,10 @@ impl DeskQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "Only the holds to be collected at this branch.")] pickup_branch_id: Option<ID>,
         #[graphql(desc = "Only the holds with this status. `READY` lists the hold shelf.")] status: Option<HoldStatus>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Hold>>> {
         let request = RequestContext::of(ctx);
         let holds = lists::open_holds(pickup_branch_id.parse_id(), status.map(Into::into));
-        Some(Access::Clerk.admit(request).and_then(|()| Connection::from_rows(holds, first, after)))
+        Some(Access::Clerk.admit(request).and_then(|()| Connection::from_rows(ctx, holds)))
     }
 
     /// The copies that waiting holds need, by branch and call number.
@@ -264,12 +221,10 @@ impl DeskQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the copies that are at this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<CopyToFetch>>> {
         let request = RequestContext::of(ctx);
         let page = async {
-            let paging = Paging::new(first, after)?;
+            let paging = Paging::of(ctx)?;
             let copies = lists::items_to_fetch(request.db(), branch_id.parse_id(), request.now()).await?;
             let entries =
                 copies.into_iter().map(|(item, hold)| (item.id, CopyToFetch { item: Item(item), hold: Hold(hold) }));
@@ -284,14 +239,12 @@ impl DeskQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the copies that are at this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
         Some(
             Access::Clerk
                 .admit(request)
-                .and_then(|()| Connection::from_rows(lists::items_to_clear(branch_id.parse_id()), first, after)),
+                .and_then(|()| Connection::from_rows(ctx, lists::items_to_clear(branch_id.parse_id()))),
         )
     }
 
@@ -302,63 +255,42 @@ impl DeskQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "Only the copies of this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "The number of idle years. The default is `library.weedingYears`.")] years: Option<u8>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
         let page = async {
             let copies =
                 lists::items_to_weed(request.db(), branch_id.parse_id(), years.map(u32::from), request.now()).await?;
-            Connection::from_rows(copies, first, after).map(Some)
+            Connection::from_rows(ctx, copies).map(Some)
         };
         Access::Librarian.guard(request, page).await
     }
 
     /// The deleted copies that can still be restored, the latest first.
     #[graphql(directive = access::apply(Access::Clerk))]
-    async fn deleted_items(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Item>>> {
+    async fn deleted_items(&self, ctx: &Context<'_>) -> Option<Result<Connection<Item>>> {
         let request = RequestContext::of(ctx);
-        Some(
-            Access::Clerk
-                .admit(request)
-                .and_then(|()| Connection::from_rows(lists::restorable(request.now()), first, after)),
-        )
+        Some(Access::Clerk.admit(request).and_then(|()| Connection::from_rows(ctx, lists::restorable(request.now()))))
     }
 
     /// The removed patrons who can still be restored, the latest first.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn deleted_patrons(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Patron>>> {
+    async fn deleted_patrons(&self, ctx: &Context<'_>) -> Option<Result<Connection<Patron>>> {
         let request = RequestContext::of(ctx);
         Some(
             Access::Librarian
                 .admit(request)
-                .and_then(|()| Connection::from_rows(lists::restorable(request.now()), first, after)),
+                .and_then(|()| Connection::from_rows(ctx, lists::restorable(request.now()))),
         )
     }
 
     /// The deleted branches that can still be restored, the latest first.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn deleted_branches(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Branch>>> {
+    async fn deleted_branches(&self, ctx: &Context<'_>) -> Option<Result<Connection<Branch>>> {
         let request = RequestContext::of(ctx);
         Some(
             Access::Librarian
                 .admit(request)
-                .and_then(|()| Connection::from_rows(lists::restorable(request.now()), first, after)),
+                .and_then(|()| Connection::from_rows(ctx, lists::restorable(request.now()))),
         )
     }
 

@@ -151,14 +151,9 @@ impl Report {
     }
 
     /// The report's rows, in order.
-    async fn rows(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<ReportRow>> {
+    async fn rows(&self, ctx: &Context<'_>) -> Result<Connection<ReportRow>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let rows = self.0.rows.iter().map(ReportRow::from).enumerate();
         Connection::from_values(request, &paging, rows, |index| index.parse().ok())
     }

@@ -103,12 +103,8 @@ impl PatronCategory {
     }
 
     /// The exceptions that give a branch or a format other terms.
-    async fn exceptions(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<RuleException>> {
-        Connection::from_rows(lists::exceptions_of_category(self.0.id), first, after)
+    async fn exceptions(&self, ctx: &Context<'_>) -> Result<Connection<RuleException>> {
+        Connection::from_rows(ctx, lists::exceptions_of_category(self.0.id))
     }
 }
 

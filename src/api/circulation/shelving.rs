@@ -69,11 +69,9 @@ impl SubjectShelves {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Whether to include copies about any narrower subject.")] include_narrower: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Location>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let mut subjects = vec![self.0.id];
         if include_narrower == Some(true) {
             subjects = request.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;

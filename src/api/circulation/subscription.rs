@@ -66,7 +66,7 @@ impl Subscription {
             return Err(ApiError::BadInput("`id` names no hub, work or edition.".into()));
         };
         Watch::of(ctx).state().subjects.insert(family);
-        Ok(stream::iter([Availability::load(request, family, vec![target]).await?]))
+        Ok(stream::iter([Availability::of_title(request, family, target).await?]))
     }
 
     /// Each new notice to your own card, or to a child's. You must be signed in.

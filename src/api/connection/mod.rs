@@ -14,7 +14,7 @@ use stemma_db::listing::Listing;
 use stemma_model::id::Id;
 use stemma_search::{List, Page, Window};
 
-pub use self::paging::{Paging, page_size};
+pub use self::paging::{DEFAULT_PAGE_SIZE, Paging, declare_arguments, page_size};
 use self::sources::{EntitySource, RowSource, Source, ValueSource};
 use crate::context::{FromEntity, RequestContext};
 use crate::error::Result;
@@ -22,12 +22,12 @@ use crate::records::FromRow;
 
 pub struct Connection<T> {
     source: Box<dyn Source<T>>,
-    has_previous_page: bool,
+    paging: Paging,
 }
 
 impl<T: 'static> Connection<T> {
     fn with_source(source: impl Source<T> + 'static, paging: &Paging) -> Self {
-        Self { source: Box::new(source), has_previous_page: paging.after.is_some() }
+        Self { source: Box::new(source), paging: paging.clone() }
     }
 }
 
@@ -51,8 +51,8 @@ impl<T: FromEntity + Send + 'static> Connection<T> {
 
 /// Lists of SQL rows. The page and the count are each read only if the query asks for them.
 impl<T: FromRow> Connection<T> {
-    pub fn from_rows(listing: Listing<T::Row>, first: Option<i32>, after: Option<String>) -> Result<Self> {
-        let paging = Paging::new(first, after)?;
+    pub fn from_rows(ctx: &Context<'_>, listing: Listing<T::Row>) -> Result<Self> {
+        let paging = Paging::of(ctx)?;
         Ok(Self::with_source(RowSource::new(listing, T::public_rows, &paging)?, &paging))
     }
 }
@@ -67,9 +67,8 @@ impl<T: Clone + Send + Sync + 'static> Connection<T> {
         parse_key: fn(&str) -> Option<K>,
     ) -> Result<Self> {
         let (keys, mut values): (Vec<K>, Vec<T>) = entries.unzip();
-        let (range, cursors) = paging.locate(&keys, parse_key)?;
+        let (range, cursors, has_more) = paging.locate(&keys, parse_key)?;
         request.spend(range.len())?;
-        let has_more = range.end < keys.len();
         let window = Window { items: values.drain(range).collect(), cursors, total: keys.len(), has_more };
         Ok(Self::from_window(window, paging))
     }
@@ -106,8 +105,7 @@ impl<T: OutputType> Connection<T> {
 
     /// Where the page is in the list.
     async fn page_info(&self, ctx: &Context<'_>) -> Result<PageInfo> {
-        let bounds = self.source.bounds(RequestContext::of(ctx)).await?;
-        Ok(PageInfo { has_previous_page: self.has_previous_page, ..bounds })
+        self.source.page_info(RequestContext::of(ctx), &self.paging).await
     }
 }
 
@@ -116,24 +114,12 @@ impl<T: OutputType> Connection<T> {
 pub struct PageInfo {
     /// Whether more entries follow the page.
     pub has_next_page: bool,
-    /// Whether the page began after a cursor.
+    /// Whether more entries precede the page.
     pub has_previous_page: bool,
-    /// The cursor of the page's first entry.
+    /// The cursor of the page's first entry. Pass it as `before` to get the previous page.
     pub start_cursor: Option<String>,
     /// The cursor of the page's last entry. Pass it as `after` to get the next page.
     pub end_cursor: Option<String>,
-}
-
-impl PageInfo {
-    /// Describes a page as if it were the first. Only the `after` argument can say that it is not.
-    pub fn new(cursors: &[String], has_next_page: bool) -> Self {
-        Self {
-            has_next_page,
-            has_previous_page: false,
-            start_cursor: cursors.first().cloned(),
-            end_cursor: cursors.last().cloned(),
-        }
-    }
 }
 
 pub struct Edge<T> {
@@ -150,7 +136,7 @@ impl<T: OutputType> TypeName for Edge<T> {
 /// An entry of a list, with its cursor.
 #[Object(name_type)]
 impl<T: OutputType> Edge<T> {
-    /// The entry's cursor. Pass it as `after` to get the entries that follow.
+    /// The entry's cursor. Pass it as `after` to get the entries that follow, or as `before` for those that precede it.
     async fn cursor(&self) -> &str {
         &self.cursor
     }

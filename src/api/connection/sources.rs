@@ -5,7 +5,7 @@ use std::future::ready;
 
 use futures_util::future::BoxFuture;
 use stemma_db::Record;
-use stemma_db::listing::{Listing, Position};
+use stemma_db::listing::{Bounds, Listing, Position};
 use stemma_model::id::Id;
 use stemma_model::visibility::Viewer;
 use stemma_search::{Page, Window};
@@ -20,7 +20,7 @@ use crate::records::FromRow;
 pub trait Extent: Send + Sync {
     fn total_count<'a>(&'a self, request: &'a RequestContext) -> BoxFuture<'a, Result<usize>>;
 
-    fn bounds<'a>(&'a self, request: &'a RequestContext) -> BoxFuture<'a, Result<PageInfo>>;
+    fn page_info<'a>(&'a self, request: &'a RequestContext, paging: &'a Paging) -> BoxFuture<'a, Result<PageInfo>>;
 }
 
 pub trait Source<T>: Extent {
@@ -63,8 +63,8 @@ impl Extent for EntitySource {
         known(self.0.total)
     }
 
-    fn bounds<'a>(&'a self, _: &'a RequestContext) -> BoxFuture<'a, Result<PageInfo>> {
-        known(PageInfo::new(&self.0.cursors, self.0.has_more))
+    fn page_info<'a>(&'a self, _: &'a RequestContext, paging: &'a Paging) -> BoxFuture<'a, Result<PageInfo>> {
+        known(paging.page_info(&self.0.cursors, self.0.has_more))
     }
 }
 
@@ -85,8 +85,8 @@ impl<T: Send + Sync> Extent for ValueSource<T> {
         known(self.0.total)
     }
 
-    fn bounds<'a>(&'a self, _: &'a RequestContext) -> BoxFuture<'a, Result<PageInfo>> {
-        known(PageInfo::new(&self.0.cursors, self.0.has_more))
+    fn page_info<'a>(&'a self, _: &'a RequestContext, paging: &'a Paging) -> BoxFuture<'a, Result<PageInfo>> {
+        known(paging.page_info(&self.0.cursors, self.0.has_more))
     }
 }
 
@@ -103,7 +103,7 @@ pub struct RowSource<R> {
     /// Narrows the listing to what the public sees.
     public_rows: fn(Listing<R>) -> Listing<R>,
     size: usize,
-    after: Option<Position>,
+    bounds: Bounds,
 }
 
 struct RowPage<R> {
@@ -114,11 +114,13 @@ struct RowPage<R> {
 
 impl<R: Record> RowSource<R> {
     pub fn new(listing: Listing<R>, public_rows: fn(Listing<R>) -> Listing<R>, paging: &Paging) -> Result<Self> {
-        let after = paging.after.as_deref().map(decode_position).transpose()?;
-        if after.as_ref().is_some_and(|position| !listing.accepts(position)) {
+        let span = paging.span();
+        let after = span.after.map(decode_position).transpose()?;
+        let before = span.before.map(decode_position).transpose()?;
+        if after.iter().chain(&before).any(|position| !listing.accepts(position)) {
             return Err(foreign_cursor());
         }
-        Ok(Self { listing, public_rows, size: paging.first, after })
+        Ok(Self { listing, public_rows, size: span.size, bounds: Bounds { after, before, from_end: span.from_end } })
     }
 
     fn listing(&self, request: &RequestContext) -> Listing<R> {
@@ -128,9 +130,12 @@ impl<R: Record> RowSource<R> {
 
     async fn load(&self, request: &RequestContext) -> Result<RowPage<R>> {
         // One extra row shows whether more follow.
-        let mut found = self.listing(request).page(request.db(), self.size + 1, self.after.as_ref()).await?;
+        let mut found = self.listing(request).read(request.db(), self.size + 1, &self.bounds).await?;
         let mut page = RowPage { rows: Vec::new(), cursors: Vec::new(), has_more: found.len() > self.size };
         found.truncate(self.size);
+        if self.bounds.from_end {
+            found.reverse();
+        }
         request.spend(found.len())?;
         for (row, position) in found {
             page.rows.push(row);
@@ -150,10 +155,10 @@ impl<R: Record> Extent for RowSource<R> {
         Box::pin(async move { Ok(self.listing(request).count(request.db()).await? as usize) })
     }
 
-    fn bounds<'a>(&'a self, request: &'a RequestContext) -> BoxFuture<'a, Result<PageInfo>> {
+    fn page_info<'a>(&'a self, request: &'a RequestContext, paging: &'a Paging) -> BoxFuture<'a, Result<PageInfo>> {
         Box::pin(async move {
             let page = self.load(request).await?;
-            Ok(PageInfo::new(&page.cursors, page.has_more))
+            Ok(paging.page_info(&page.cursors, page.has_more))
         })
     }
 }

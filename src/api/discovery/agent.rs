@@ -22,15 +22,9 @@ impl AgentDiscovery {
     }
 
     /// The agents who are named on an edition with this one, those with the most works in common first.
-    async fn collaborators(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Collaborator>> {
-        let paging = Paging::new(first, after)?;
-        let window = RequestContext::of(ctx)
-            .ask_index(|index| index.co_workers(self.0.id, paging.first, paging.after.as_deref()))?;
+    async fn collaborators(&self, ctx: &Context<'_>) -> Result<Connection<Collaborator>> {
+        let paging = Paging::of(ctx)?;
+        let window = RequestContext::of(ctx).ask_index(|index| index.co_workers(self.0.id, paging.span()))?;
         Ok(Connection::from_window(window.map(Collaborator), &paging))
     }
 }
@@ -58,14 +52,9 @@ impl AgentRole {
     }
 
     /// The works that the agent has this role in, by title.
-    async fn works(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Work>> {
+    async fn works(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
         let list = List::ByAgent { agent: self.agent, role: Some(self.role.clone()) };
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         Connection::from_index(RequestContext::of(ctx), &list, &paging)
     }
 }

@@ -77,15 +77,9 @@ impl BrowseEntry {
     }
 
     /// The works that have the heading or title.
-    async fn works(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Work>> {
-        let paging = Paging::new(first, after)?;
-        let page = RequestContext::of(ctx)
-            .ask_index(|index| index.works_of_entry(&self.0, paging.first, paging.after.as_deref()))?;
+    async fn works(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
+        let paging = Paging::of(ctx)?;
+        let page = RequestContext::of(ctx).ask_index(|index| index.works_of_entry(&self.0, paging.span()))?;
         Ok(Connection::from_page(page, &paging))
     }
 }

@@ -20,7 +20,7 @@ pub struct RelatedWork(Entry);
 impl RelatedWork {
     pub fn page(counts: FxHashMap<Id, u32>, paging: &Paging) -> Result<Connection<Self>> {
         let entries = counts.into_iter().map(Entry::by_count).collect();
-        let window = Window::of(entries, "related", paging.first, paging.after.as_deref())?;
+        let window = Window::of(entries, "related", paging.span())?;
         Ok(Connection::from_window(window.map(Self), paging))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use async_graphql::Object;
+use async_graphql::{Context, Object};
 use stemma_cataloging::issues;
 use stemma_model::entity::Relation;
 use stemma_model::id::Id;
@@ -23,7 +23,7 @@ impl Issue {
         let mut issues = issues::of_journal(journal, relations.iter().map(|relation| (relation.id, &**relation)));
 
         let entries = issues.keys().map(|key| Entry { key: Some(key.clone()), id: journal, count: 1 }).collect();
-        let window = Window::of(entries, "issues", paging.first, paging.after.as_deref())?;
+        let window = Window::of(entries, "issues", paging.span())?;
         let window = window.map(|entry| Self(Arc::new(issues.remove(entry.key()).unwrap_or_default())));
         Ok(Connection::from_window(window, paging))
     }
@@ -49,11 +49,7 @@ impl Issue {
     }
 
     /// The issue's articles, by first page.
-    async fn articles(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Work>> {
-        Connection::from_ids(&self.0.articles, &Paging::new(first, after)?)
+    async fn articles(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
+        Connection::from_ids(&self.0.articles, &Paging::of(ctx)?)
     }
 }

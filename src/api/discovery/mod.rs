@@ -6,19 +6,22 @@ mod citations;
 mod facets;
 mod inputs;
 mod issues;
+mod origin;
 mod results;
 mod studies;
 mod suggestion;
 mod work;
 
 use async_graphql::{Context, Object};
-use stemma_search::{Request, Side, Sort};
+use stemma_search::{Request, Scope, Side, Sort};
 
 pub use self::agent::AgentDiscovery;
 use self::browse::{BrowseDirection, BrowseEntry, BrowseList, ShelfEntry};
 use self::inputs::SearchSort;
 pub use self::inputs::{SearchCondition, SearchFilter};
+pub use self::origin::find_hit;
 use self::results::SearchConnection;
+pub use self::results::SearchHit;
 use self::suggestion::Suggestion;
 pub use self::work::WorkDiscovery;
 use crate::connection::{Connection, Paging, page_size};
@@ -28,6 +31,18 @@ pub use studies::{AgentStudies, WorkStudies};
 
 const DEFAULT_SUGGESTIONS: i32 = 10;
 
+/// Reads the arguments of `search` that select hits. `origin::find_hit` must pass each of them too.
+async fn search_request(
+    request: &RequestContext,
+    query: Option<String>,
+    advanced: Option<SearchCondition>,
+    filter: Option<SearchFilter>,
+) -> Result<(Request, Option<Scope>)> {
+    let scope = filter.as_ref().and_then(SearchFilter::scope);
+    let filter = filter.unwrap_or_default().resolve(request).await?;
+    Ok((Request { query: query.unwrap_or_default(), condition: advanced.map(Into::into), filter }, scope))
+}
+
 #[derive(Default)]
 pub struct DiscoveryQuery;
 
@@ -35,7 +50,6 @@ pub struct DiscoveryQuery;
 impl DiscoveryQuery {
     /// Finds works, with one hit for each hub or for each work that has none. Without `query`, the other arguments
     /// alone select the hits.
-    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
     async fn search(
         &self,
         ctx: &Context<'_>,
@@ -47,19 +61,15 @@ impl DiscoveryQuery {
         >,
         #[graphql(desc = "Only the editions that match this filter.")] filter: Option<SearchFilter>,
         #[graphql(desc = "The order of the hits. The default is `RELEVANCE`.")] sort: Option<SearchSort>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<SearchConnection> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
-        let scope = filter.as_ref().and_then(SearchFilter::scope);
-        let filter = filter.unwrap_or_default().resolve(request).await?;
-        let search = Request { query: query.clone().unwrap_or_default(), condition: advanced.map(Into::into), filter };
+        let paging = Paging::of(ctx)?;
+        let (search, scope) = search_request(request, query.clone(), advanced, filter).await?;
         let sort = sort.map_or(Sort::Relevance, Into::into);
         let mut connection =
             request.search(search, scope, sort, |results| SearchConnection::new(results, sort, &paging))?;
         connection.query = query;
-        Ok(connection)
+        Ok(connection.with_origin(origin::of_search(ctx)?))
     }
 
     /// Completes titles, agents and subjects as a reader types. What starts with the prefix comes first.
@@ -85,14 +95,11 @@ impl DiscoveryQuery {
         #[graphql(desc = "Which way to go from the starting point. The default is `FORWARD`.")] direction: Option<
             BrowseDirection,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<BrowseEntry>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let start = (list.into(), from.as_deref().unwrap_or_default(), direction.map_or(Side::After, Into::into));
-        let window = request
-            .ask_index(|index| index.browse(start, paging.first, paging.after.as_deref(), request.limits.search))?;
+        let window = request.ask_index(|index| index.browse(start, paging.span(), request.limits.search))?;
         Ok(Connection::from_window(window.map(BrowseEntry), &paging))
     }
 
@@ -106,14 +113,11 @@ impl DiscoveryQuery {
         #[graphql(desc = "Which way to go from the starting point. The default is `FORWARD`.")] direction: Option<
             BrowseDirection,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<ShelfEntry>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let start = (call_number.as_str(), direction.map_or(Side::After, Into::into));
-        let window = request
-            .ask_index(|index| index.shelf(start, paging.first, paging.after.as_deref(), request.limits.search))?;
+        let window = request.ask_index(|index| index.shelf(start, paging.span(), request.limits.search))?;
         Ok(Connection::from_window(window.map(ShelfEntry), &paging))
     }
 }

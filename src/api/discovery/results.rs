@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Context, Enum, Object, SimpleObject};
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use rustc_hash::FxHashMap;
 use stemma_exchange::partners::search::Terms;
+use stemma_model::id::Id;
 use stemma_model::{distinct, entity};
 use stemma_search::{Hit, Match, Results, Sort, Window};
 
@@ -15,6 +16,7 @@ use crate::context::{Loaded, RequestContext};
 use crate::error::Result;
 use crate::partners::{PartnerAnswer, answers};
 use crate::types::{Instance, Work};
+use crate::views::View;
 
 const DEFAULT_FACET_VALUES: i32 = 10;
 const DEFAULT_MATCHES: i32 = 5;
@@ -23,7 +25,7 @@ const DEFAULT_MATCHES: i32 = 5;
 pub struct SearchConnection {
     results: Arc<Results>,
     page: Window<SearchHit>,
-    has_previous_page: bool,
+    paging: Paging,
     /// The words that were typed, for a search of the partners.
     pub query: Option<String>,
 }
@@ -31,9 +33,17 @@ pub struct SearchConnection {
 impl SearchConnection {
     pub fn new(results: Results, sort: Sort, paging: &Paging) -> Result<Self, stemma_search::Error> {
         let results = Arc::new(results);
-        let hits = results.page(sort, paging.first, paging.after.as_deref())?;
-        let page = hits.map(|hit| SearchHit { hit, results: results.clone() });
-        Ok(Self { results, page, has_previous_page: paging.after.is_some(), query: None })
+        let hits = results.page(sort, paging.span().size, paging.span().after)?;
+        let page = hits.map(|hit| SearchHit { hit, results: results.clone(), origin: Arc::default() });
+        Ok(Self { results, page, paging: paging.clone(), query: None })
+    }
+
+    /// Says which search the hits are from, which their ids include.
+    pub fn with_origin(mut self, origin: Arc<str>) -> Self {
+        for hit in &mut self.page.items {
+            hit.origin = origin.clone();
+        }
+        self
     }
 }
 
@@ -58,7 +68,7 @@ impl SearchConnection {
 
     /// Where the page is among the hits.
     async fn page_info(&self) -> PageInfo {
-        PageInfo { has_previous_page: self.has_previous_page, ..PageInfo::new(&self.page.cursors, self.page.has_more) }
+        self.paging.page_info(&self.page.cursors, self.page.has_more)
     }
 
     /// Ways to narrow the search, each with its commonest values. They are counted only when asked for.
@@ -99,11 +109,32 @@ impl SearchConnection {
 pub struct SearchHit {
     hit: Hit,
     results: Arc<Results>,
+    origin: Arc<str>,
+}
+
+impl SearchHit {
+    /// Returns the hit for a hub or a work, if the results have one.
+    pub fn of_family(results: Results, family: Id, origin: &str) -> Option<Self> {
+        Some(Self { hit: results.hit_of(family)?, results: Arc::new(results), origin: origin.into() })
+    }
+
+    fn node_id(&self) -> ID {
+        View::SearchHit.id(&format_args!("{}:{}", self.hit.family, self.origin))
+    }
+
+    pub async fn load_availability(&self, request: &RequestContext) -> Result<Availability> {
+        Availability::load(request, &self.node_id(), self.hit.family, self.hit.editions.clone()).await
+    }
 }
 
 /// One hit for each hub, or for each work that has none.
 #[Object]
 impl SearchHit {
+    /// The hit's id. It is the same on any page and in any order of one search, and differs between searches.
+    pub async fn id(&self) -> ID {
+        self.node_id()
+    }
+
     /// The work of the best matching edition.
     async fn work(&self, ctx: &Context<'_>) -> Result<Work> {
         RequestContext::of(ctx).required(self.hit.work).await
@@ -111,16 +142,12 @@ impl SearchHit {
 
     /// The availability of the editions that matched.
     async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
-        Availability::load(RequestContext::of(ctx), self.hit.family, self.hit.editions.clone()).await
+        self.load_availability(RequestContext::of(ctx)).await
     }
 
     /// The editions that matched, best first.
-    async fn instances(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Instance>> {
-        Connection::from_ids(&self.hit.editions, &Paging::new(first, after)?)
+    async fn instances(&self, ctx: &Context<'_>) -> Result<Connection<Instance>> {
+        Connection::from_ids(&self.hit.editions, &Paging::of(ctx)?)
     }
 
     /// The texts of the best edition in which the search found something: numbers, then titles, and notes last.

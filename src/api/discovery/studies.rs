@@ -31,10 +31,8 @@ impl AgentStudies {
     async fn works_about(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        works_about(RequestContext::of(ctx), &[self.0], &Paging::new(first, after)?)
+        works_about(RequestContext::of(ctx), &[self.0], &Paging::of(ctx)?)
     }
 }
 
@@ -53,11 +51,9 @@ impl WorkStudies {
     async fn works_about(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         works_about(request, &request.family_of(&self.0).await?, &paging)
     }
 
@@ -65,10 +61,8 @@ impl WorkStudies {
     async fn about_works(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         Connection::from_ids(&self.named(RequestContext::of(ctx), |focus| focus.work).await?, &paging)
     }
 
@@ -76,10 +70,8 @@ impl WorkStudies {
     async fn about_agents(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Agent>> {
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         Connection::from_ids(&self.named(RequestContext::of(ctx), |focus| focus.agent).await?, &paging)
     }
 }

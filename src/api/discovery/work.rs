@@ -21,7 +21,9 @@ pub struct WorkDiscovery(pub Loaded<entity::Work>);
 
 impl WorkDiscovery {
     fn similar(&self, request: &RequestContext, likeness: SimilarBy, paging: &Paging) -> Result<SearchConnection> {
-        request.ask_index(|index| SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging))
+        let hits = request
+            .ask_index(|index| SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging))?;
+        Ok(hits.with_origin(super::origin::of_similar(self.0.id, likeness)))
     }
 }
 
@@ -58,56 +60,31 @@ impl WorkDiscovery {
     }
 
     /// For a journal, the issues that the catalog has articles from, in order.
-    async fn issues(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Issue>> {
-        Issue::of_journal(RequestContext::of(ctx), self.0.id, &Paging::new(first, after)?).await
+    async fn issues(&self, ctx: &Context<'_>) -> Result<Connection<Issue>> {
+        Issue::of_journal(RequestContext::of(ctx), self.0.id, &Paging::of(ctx)?).await
     }
 
     /// Other works by any of this work's contributors. Those that share more of them, and rarer ones, come first.
-    async fn more_by_agents(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<SearchConnection> {
-        self.similar(RequestContext::of(ctx), SimilarBy::Agents, &Paging::new(first, after)?)
+    async fn more_by_agents(&self, ctx: &Context<'_>) -> Result<SearchConnection> {
+        self.similar(RequestContext::of(ctx), SimilarBy::Agents, &Paging::of(ctx)?)
     }
 
     /// Other works on any of this work's subjects. Those that share more of them, and rarer ones, come first.
-    async fn more_on_subjects(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<SearchConnection> {
-        self.similar(RequestContext::of(ctx), SimilarBy::Subjects, &Paging::new(first, after)?)
+    async fn more_on_subjects(&self, ctx: &Context<'_>) -> Result<SearchConnection> {
+        self.similar(RequestContext::of(ctx), SimilarBy::Subjects, &Paging::of(ctx)?)
     }
 
     /// The works that are cited together with this one, the most often first. Each count is of the works that cite
     /// both.
-    async fn cited_with(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<RelatedWork>> {
-        let paging = Paging::new(first, after)?;
+    async fn cited_with(&self, ctx: &Context<'_>) -> Result<Connection<RelatedWork>> {
+        let paging = Paging::of(ctx)?;
         let counts = RequestContext::of(ctx).long_walk(|graph, deadline| graph.cited_with(self.0.id, deadline))?;
         RelatedWork::page(counts, &paging)
     }
 
     /// The works that cite what this one cites, the most alike first. Each count is of the sources in common.
-    async fn sharing_sources(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<RelatedWork>> {
-        let paging = Paging::new(first, after)?;
+    async fn sharing_sources(&self, ctx: &Context<'_>) -> Result<Connection<RelatedWork>> {
+        let paging = Paging::of(ctx)?;
         let counts = RequestContext::of(ctx).long_walk(|graph, deadline| graph.sharing_sources(self.0.id, deadline))?;
         RelatedWork::page(counts, &paging)
     }

@@ -78,10 +78,8 @@ impl InstanceCitations {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The citation style to format in.")] style: CitationStyle,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<FormattedCitation>> {
-        bibliography(RequestContext::of(ctx), self.0.id, style, Paging::new(first, after)?).await
+        bibliography(RequestContext::of(ctx), self.0.id, style, Paging::of(ctx)?).await
     }
 }
 
@@ -95,10 +93,8 @@ impl WorkCitations {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The citation style to format in.")] style: CitationStyle,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<FormattedCitation>> {
-        bibliography(RequestContext::of(ctx), self.0.id, style, Paging::new(first, after)?).await
+        bibliography(RequestContext::of(ctx), self.0.id, style, Paging::of(ctx)?).await
     }
 }
 
@@ -113,11 +109,9 @@ impl CitationQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "Up to 500 editions or works. Any other id is ignored.")] ids: Vec<ID>,
         #[graphql(desc = "The citation style to format in.")] style: CitationStyle,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<FormattedCitation>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let ids: Vec<Id> = distinct(ids.iter().filter_map(|id| Id::parse(id)));
         if ids.len() > MAX_ENTRIES {
             let message = format!("A bibliography of more than {MAX_ENTRIES} titles cannot be formatted.");

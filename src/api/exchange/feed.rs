@@ -8,6 +8,7 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chrono::{DateTime, Utc};
 use dataloader::BatchFn;
+use sea_orm::Order;
 use stemma_cataloging::store;
 use stemma_db::Database;
 use stemma_db::log::{self, Change, Entry, LogPosition};
@@ -19,30 +20,46 @@ use crate::error::{ApiError, Result};
 use crate::loaders::Found;
 use crate::types::Node;
 
-/// A position in the log, and how many entries to read after it.
-pub type FeedSpan = (LogPosition, usize);
+/// The entries to read: the first or the last few between two positions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct FeedSpan {
+    after: LogPosition,
+    before: Option<LogPosition>,
+    count: usize,
+    from_end: bool,
+}
 
 /// Some entries of the log, and its last position.
 pub struct FeedPage {
     entries: Vec<Entry>,
     head: LogPosition,
-    /// The number of entries from the first of these to the last of the log.
+    /// The number of entries from `after` to the end of the log.
     total: u64,
+    has_more: bool,
 }
 
 /// The dataloader of the feed.
 pub struct FeedLoader(pub Database);
 
 impl FeedLoader {
-    /// Returns `None` if the position is not in this log.
-    async fn read(&self, (after, count): FeedSpan) -> stemma_db::Result<Option<Arc<FeedPage>>> {
+    /// Returns `None` if a position is not in this log.
+    async fn read(&self, span: FeedSpan) -> stemma_db::Result<Option<Arc<FeedPage>>> {
         let db = self.0.reader();
-        if !log::contains(db, after).await? {
-            return Ok(None);
+        for position in [Some(span.after), span.before].into_iter().flatten() {
+            if !log::contains(db, position).await? {
+                return Ok(None);
+            }
         }
-        let entries = log::after(db, after.position, count as u64).await?;
+        let before = span.before.map_or(i64::MAX, |before| before.position);
+        let order = if span.from_end { Order::Desc } else { Order::Asc };
+        // One extra entry shows whether there are more.
+        let mut entries = log::between(db, span.after.position, before, span.count as u64 + 1, order).await?;
+        let has_more = entries.len() > span.count;
+        entries.truncate(span.count);
+        entries.sort_by_key(|entry| entry.mark.position);
         let head = log::head(db).await?;
-        Ok(Some(Arc::new(FeedPage { entries, head, total: log::count_between(db, after, head).await? })))
+        let total = log::count_between(db, span.after, head).await?;
+        Ok(Some(Arc::new(FeedPage { entries, head, total, has_more })))
     }
 }
 
@@ -67,7 +84,7 @@ fn decode_cursor(cursor: &str) -> Option<LogPosition> {
 }
 
 fn foreign_cursor() -> ApiError {
-    ApiError::BadInput("`after` is not a cursor of this catalog's feed. Start again without it.".into())
+    ApiError::BadInput("`after` or `before` is not a cursor of this catalog's feed. Start again without it.".into())
 }
 
 #[derive(Default)]
@@ -76,24 +93,21 @@ pub struct FeedQuery;
 #[Object]
 impl FeedQuery {
     /// Every change to the public catalog, in the order of commit. Keep the last cursor that you were given, and ask
-    /// again from there. `totalCount` is the number of entries after the cursor.
-    async fn feed(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after. It never expires.")] after: Option<String>,
-    ) -> Result<Connection<FeedEntry>> {
+    /// again from there. It never expires. `totalCount` is the number of entries after it.
+    async fn feed(&self, ctx: &Context<'_>) -> Result<Connection<FeedEntry>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
-        let after =
-            paging.after.as_deref().map_or(Some(LogPosition::default()), decode_cursor).ok_or_else(foreign_cursor)?;
-        request.spend(paging.first)?;
-        let page = request.loaders.feed.load_one((after, paging.first)).await?.ok_or_else(foreign_cursor)?;
+        let paging = Paging::of(ctx)?;
+        let span = paging.span();
+        let decode = |cursor: Option<&str>| cursor.map(|it| decode_cursor(it).ok_or_else(foreign_cursor)).transpose();
+        let after = decode(span.after)?.unwrap_or_default();
+        let span = FeedSpan { after, before: decode(span.before)?, count: span.size, from_end: span.from_end };
+        request.spend(span.count)?;
+        let page = request.loaders.feed.load_one(span).await?.ok_or_else(foreign_cursor)?;
         let total = usize::try_from(page.total).unwrap_or_default();
         let window = Window {
             items: page.entries.iter().copied().map(FeedEntry).collect(),
             cursors: page.entries.iter().map(|entry| encode_cursor(entry.mark)).collect(),
-            has_more: total > page.entries.len(),
+            has_more: page.has_more,
             total,
         };
         Ok(Connection::from_window(window, &paging))
@@ -101,7 +115,7 @@ impl FeedQuery {
 
     /// The cursor at the end of `feed`. Take it before you read the whole catalog, and follow the feed from it.
     async fn feed_cursor(&self, ctx: &Context<'_>) -> Result<String> {
-        let page = RequestContext::of(ctx).loaders.feed.load_one((LogPosition::default(), 0)).await?;
+        let page = RequestContext::of(ctx).loaders.feed.load_one(FeedSpan::default()).await?;
         Ok(encode_cursor(page.ok_or(ApiError::Internal)?.head))
     }
 }

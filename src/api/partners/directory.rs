@@ -2,6 +2,7 @@
 
 use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
 use stemma_exchange::partners::tables::{self, Dialect};
+use stemma_model::id::Id;
 
 use crate::access::{Access, access};
 use crate::circulation::Patron;
@@ -10,6 +11,7 @@ use crate::context::RequestContext;
 use crate::error::Result;
 use crate::records::FromRow;
 use crate::scalars::GraphqlValue;
+use crate::views::View;
 
 #[derive(Default)]
 pub struct DirectoryQuery;
@@ -17,25 +19,15 @@ pub struct DirectoryQuery;
 #[Object]
 impl DirectoryQuery {
     /// The other libraries that can be searched or borrowed from, in the order of their names. Staff see every partner.
-    async fn partner_libraries(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<PartnerLibrary>> {
+    async fn partner_libraries(&self, ctx: &Context<'_>) -> Result<Connection<PartnerLibrary>> {
         let role = RequestContext::of(ctx).actor().ok().map(|actor| actor.role);
-        Connection::from_rows(tables::Partner::list_visible(role), first, after)
+        Connection::from_rows(ctx, tables::Partner::list_visible(role))
     }
 
     /// Every partner with its settings, in the order of their names.
     #[graphql(directive = access::apply(Access::Admin))]
-    async fn partners(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Partner>>> {
-        let page = async { Connection::from_rows(tables::Partner::list_all(), first, after).map(Some) };
+    async fn partners(&self, ctx: &Context<'_>) -> Option<Result<Connection<Partner>>> {
+        let page = async { Connection::from_rows(ctx, tables::Partner::list_all()).map(Some) };
         Access::Admin.guard(RequestContext::of(ctx), page).await
     }
 }
@@ -53,11 +45,19 @@ impl FromRow for PartnerLibrary {
     type Row = tables::Partner;
 }
 
+impl PartnerLibrary {
+    /// Finds one of those that `partnerLibraries` lists for the caller.
+    pub async fn find(request: &RequestContext, id: Id) -> Result<Option<Self>> {
+        let library: Option<Self> = request.live(id).await?;
+        Ok(library.filter(|it| request.is_staff() || it.0.is_searched || it.0.lends))
+    }
+}
+
 /// A partner library, as anyone may see it.
 #[Object]
 impl PartnerLibrary {
     /// The partner's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -103,8 +103,13 @@ impl FromRow for Partner {
 /// A partner library with its addresses and settings, which only admins may see.
 #[Object]
 impl Partner {
-    /// The partner's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    /// The id of the partner's settings. Any input that takes a partner's id takes this too.
+    pub async fn id(&self) -> ID {
+        View::PartnerSettings.id(&self.0.id)
+    }
+
+    /// The id of the same partner as a `PartnerLibrary`.
+    async fn library_id(&self) -> ID {
         self.0.id.into()
     }
 

@@ -34,7 +34,6 @@ impl InterloanQuery {
 
     /// Interlibrary loans, the latest first. The desk sees all of them, and others see their own and their children's.
     #[graphql(directive = access::apply(Access::SignedIn))]
-    #[allow(clippy::too_many_arguments, reason = "each is an argument in the schema")]
     async fn interloans(
         &self,
         ctx: &Context<'_>,
@@ -44,8 +43,6 @@ impl InterloanQuery {
         #[graphql(desc = "Only the open loans if true, and only the closed ones if false.")] is_open: Option<bool>,
         #[graphql(desc = "Only the loans with this partner.")] partner_id: Option<ID>,
         #[graphql(desc = "Only this patron's loans. A clerk gets only the open ones.")] patron_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Interloan>>> {
         let filter = InterloanFilter {
             side: side.map(Side::from),
@@ -58,13 +55,13 @@ impl InterloanQuery {
         let page = async {
             let listing =
                 tables::Interloan::list_visible(request.db(), &request.actor()?, filter, request.now()).await?;
-            Connection::from_rows(listing, first, after).map(Some)
+            Connection::from_rows(ctx, listing).map(Some)
         };
         Access::SignedIn.guard(request, page).await
     }
 }
 
-async fn find(request: &RequestContext, id: Id) -> Result<Option<Interloan>> {
+pub async fn find(request: &RequestContext, id: Id) -> Result<Option<Interloan>> {
     let Some(interloan) = request.live::<Interloan>(id).await? else { return Ok(None) };
     let patron_access = request.patron_access(interloan.0.patron_id).await?;
     Ok(interloan.0.is_visible_with(patron_access).then_some(interloan))
@@ -87,7 +84,7 @@ impl FromRow for Interloan {
 #[Object]
 impl Interloan {
     /// The interlibrary loan's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 

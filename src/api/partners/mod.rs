@@ -8,6 +8,8 @@ mod record_mutations;
 mod search;
 
 use async_graphql::MergedObject;
+pub use directory::{Partner, PartnerLibrary};
+pub use interloans::{Interloan, find as find_interloan};
 pub use search::{PartnerAnswer, answers};
 
 #[derive(Default, MergedObject)]

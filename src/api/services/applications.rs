@@ -31,7 +31,7 @@ impl FromRow for CardApplication {
 #[Object]
 impl CardApplication {
     /// The application's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -86,15 +86,10 @@ impl CardApplication {
     }
 
     /// The patrons who have the applicant's email address, or their family name and date of birth.
-    async fn likely_duplicates(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Patron>> {
+    async fn likely_duplicates(&self, ctx: &Context<'_>) -> Result<Connection<Patron>> {
         let request = RequestContext::of(ctx);
         let listing = self.0.likely_duplicates(request.db()).await?;
-        Connection::from_rows(listing, first, after)
+        Connection::from_rows(ctx, listing)
     }
 
     /// Why the application was declined.
@@ -147,12 +142,8 @@ impl ApplicationQuery {
     }
 
     /// The towns and postal codes of the served regions, in the order in which they were entered.
-    async fn service_areas(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<ServiceArea>> {
-        Connection::from_rows(forms::list_service_areas(), first, after)
+    async fn service_areas(&self, ctx: &Context<'_>) -> Result<Connection<ServiceArea>> {
+        Connection::from_rows(ctx, forms::list_service_areas())
     }
 
     /// The applications for a card, the oldest first.
@@ -164,13 +155,11 @@ impl ApplicationQuery {
             CardApplicationStatus,
         >,
         #[graphql(desc = "Lists only the applications for this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<CardApplication>>> {
         let request = RequestContext::of(ctx);
         let status = status.unwrap_or(CardApplicationStatus::Pending);
         let listing = forms::list_applications(status.into(), branch_id.parse_id());
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 
     /// Looks up an application for a card by its id.

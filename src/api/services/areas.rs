@@ -28,7 +28,7 @@ impl FromRow for ServiceArea {
 #[Object]
 impl ServiceArea {
     /// The service area's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 

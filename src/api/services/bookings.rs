@@ -6,9 +6,9 @@ use stemma_model::time::Timestamp;
 use stemma_services::bookings::{self, BookingChange, BookingFilter, BookingRequest, Bookings};
 use stemma_services::schedule::Span;
 
+use super::first_and_all;
 use super::schedule::{RepeatInput, SeriesReach, reach_or_default};
 use super::{Event, Resource};
-use super::{find_private, first_and_all};
 use crate::access::{Access, access};
 use crate::circulation::Patron;
 use crate::connection::Connection;
@@ -35,7 +35,7 @@ impl FromRow for Booking {
 #[Object]
 impl Booking {
     /// The booking's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -187,8 +187,7 @@ impl BookingQuery {
         #[graphql(desc = "The booking's id.")] id: ID,
     ) -> Option<Result<Booking>> {
         let request = RequestContext::of(ctx);
-        let owner = |booking: &bookings::Booking| (booking.patron_id, booking.required_access(request.now()));
-        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+        Access::SignedIn.guard(request, super::node::booking(request, id.parse_id())).await
     }
 
     /// The bookings that have not ended, the soonest first.
@@ -200,8 +199,6 @@ impl BookingQuery {
         #[graphql(desc = "Lists only the bookings of this resource.")] resource_id: Option<ID>,
         #[graphql(desc = "Lists only this status. The default is `REQUESTED` and `CONFIRMED` together.")]
         status: Option<BookingStatus>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Booking>>> {
         let request = RequestContext::of(ctx);
         let filter = BookingFilter {
@@ -210,7 +207,7 @@ impl BookingQuery {
             status: status.map(Into::into),
         };
         let listing = bookings::list_bookings(filter, request.now());
-        Some(Access::Clerk.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Clerk.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 }
 

@@ -34,7 +34,7 @@ impl FromRow for Delivery {
 #[Object]
 impl Delivery {
     /// The delivery's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -59,12 +59,8 @@ impl Delivery {
     }
 
     /// What the delivery contained, in the order in which it was scanned.
-    async fn pieces(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<DeliveryPiece>> {
-        Connection::from_rows(self.0.pieces(), first, after)
+    async fn pieces(&self, ctx: &Context<'_>) -> Result<Connection<DeliveryPiece>> {
+        Connection::from_rows(ctx, self.0.pieces())
     }
 
     /// When the delivery was signed off.
@@ -95,7 +91,7 @@ impl FromRow for DeliveryPiece {
 #[Object]
 impl DeliveryPiece {
     /// The piece's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -295,12 +291,10 @@ impl DeliveryQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Lists only the deliveries at this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Delivery>>> {
         let request = RequestContext::of(ctx);
         let listing = acquisitions::list_deliveries(branch_id.parse_id());
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 
     /// Looks up a delivery by its id.

@@ -30,7 +30,7 @@ impl FromRow for Equipment {
 #[Object]
 impl Equipment {
     /// The equipment's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -162,15 +162,14 @@ impl EquipmentQuery {
     /// The library's equipment, by name.
     async fn equipment_list(
         &self,
+        ctx: &Context<'_>,
         #[graphql(desc = "Lists only the equipment at this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "Lists only equipment of this kind. `PRINTER` lists the printers.")] kind: Option<
             EquipmentKind,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Equipment>> {
         let listing = bookings::list_equipment(branch_id.parse_id(), kind.map(Into::into));
-        Connection::from_rows(listing, first, after)
+        Connection::from_rows(ctx, listing)
     }
 
     /// Looks up a piece of equipment by its id.

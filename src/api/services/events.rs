@@ -35,7 +35,7 @@ impl FromRow for Event {
 #[Object]
 impl Event {
     /// The event's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -187,14 +187,12 @@ impl Event {
         #[graphql(desc = "Lists only this status. The default is all but declined and cancelled ones.")] status: Option<
             RegistrationStatus,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Registration>>> {
         let request = RequestContext::of(ctx);
         Access::Staff
             .guard(request, async {
                 self.0.require_attendee_access(&request.actor()?, request.now())?;
-                Connection::from_rows(self.0.registrations(status.map(Into::into)), first, after).map(Some)
+                Connection::from_rows(ctx, self.0.registrations(status.map(Into::into))).map(Some)
             })
             .await
     }
@@ -245,8 +243,6 @@ impl EventQuery {
         #[graphql(desc = "Lists only events that somebody of this age may attend.")] age: Option<i32>,
         #[graphql(desc = "Lists only the events of this series.")] series_id: Option<ID>,
         #[graphql(desc = "Lists only the events that this staff account organizes.")] organizer_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Event>> {
         let request = RequestContext::of(ctx);
         let filter = EventFilter {
@@ -258,7 +254,7 @@ impl EventQuery {
             series: series_id.parse_id(),
             organizer: GraphqlValue::from_graphql(organizer_id),
         };
-        Connection::from_rows(events::list_events(filter), first, after)
+        Connection::from_rows(ctx, events::list_events(filter))
     }
 
     /// Looks up an event by its id.

@@ -2,11 +2,9 @@
 
 use async_graphql::{Context, Enum, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use chrono::{DateTime, Utc};
-use stemma_circulation::actor::PatronAccess;
 use stemma_services::forms::{self, Field};
 
 use super::answers::{FormAnswer, FormAnswerStatus};
-use super::find_private;
 use crate::access::{Access, access};
 use crate::circulation::Branch;
 use crate::connection::Connection;
@@ -33,7 +31,7 @@ impl FromRow for Form {
 #[Object]
 impl Form {
     /// The form's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -81,14 +79,9 @@ impl Form {
 
     /// The answers to the form, the newest first.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn answers(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<FormAnswer>>> {
+    async fn answers(&self, ctx: &Context<'_>) -> Option<Result<Connection<FormAnswer>>> {
         let request = RequestContext::of(ctx);
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(self.0.answers(), first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, self.0.answers())))
     }
 }
 
@@ -158,19 +151,15 @@ impl FormQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Lists only the forms for this branch, and those for all branches.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Form>> {
         let request = RequestContext::of(ctx);
         let listing = forms::list_forms(request.actor().ok().as_ref(), branch_id.parse_id());
-        Connection::from_rows(listing, first, after)
+        Connection::from_rows(ctx, listing)
     }
 
     /// Looks up a form by its id. Only librarians see one that is closed.
     async fn form(&self, ctx: &Context<'_>, #[graphql(desc = "The form's id.")] id: ID) -> Result<Option<Form>> {
-        let request = RequestContext::of(ctx);
-        let form: Option<Form> = request.live(id.parse_id()).await?;
-        Ok(form.filter(|form| form.0.is_visible_to(request.actor().ok().as_ref())))
+        super::node::form(RequestContext::of(ctx), id.parse_id()).await
     }
 
     /// The queue of answers to forms, the oldest first.
@@ -182,13 +171,11 @@ impl FormQuery {
             FormAnswerStatus,
         >,
         #[graphql(desc = "Lists only the answers to this form.")] form_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<FormAnswer>>> {
         let request = RequestContext::of(ctx);
         let status = status.unwrap_or(FormAnswerStatus::Pending);
         let listing = forms::list_answers(status.into(), form_id.parse_id());
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 
     /// Looks up an answer by its id, for its sender, their guardians and librarians.
@@ -199,8 +186,7 @@ impl FormQuery {
         #[graphql(desc = "The answer's id.")] id: ID,
     ) -> Option<Result<FormAnswer>> {
         let request = RequestContext::of(ctx);
-        let owner = |answer: &forms::FormAnswer| (answer.patron_id, PatronAccess::Full);
-        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+        Access::SignedIn.guard(request, super::node::form_answer(request, id.parse_id())).await
     }
 }
 

@@ -29,7 +29,7 @@ impl FromRow for Fund {
 #[Object]
 impl Fund {
     /// The fund's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -55,12 +55,8 @@ impl Fund {
     }
 
     /// The orders that the fund pays for, the newest first.
-    async fn orders(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Order>> {
-        Connection::from_rows(self.0.orders(), first, after)
+    async fn orders(&self, ctx: &Context<'_>) -> Result<Connection<Order>> {
+        Connection::from_rows(ctx, self.0.orders())
     }
 }
 
@@ -102,18 +98,9 @@ pub struct FundQuery;
 impl FundQuery {
     /// The library's funds, by name.
     #[graphql(directive = access::apply(Access::Librarian))]
-    async fn funds(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Fund>>> {
+    async fn funds(&self, ctx: &Context<'_>) -> Option<Result<Connection<Fund>>> {
         let request = RequestContext::of(ctx);
-        Some(
-            Access::Librarian
-                .admit(request)
-                .and_then(|()| Connection::from_rows(acquisitions::list_funds(), first, after)),
-        )
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, acquisitions::list_funds())))
     }
 
     /// Looks up a fund by its id.

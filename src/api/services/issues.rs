@@ -30,7 +30,7 @@ impl FromRow for SubscriptionIssue {
 #[Object]
 impl SubscriptionIssue {
     /// The issue's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 

@@ -14,6 +14,7 @@ mod events;
 mod forms;
 mod funds;
 mod issues;
+mod node;
 mod order_mutations;
 mod orders;
 mod print_mutations;
@@ -27,20 +28,25 @@ mod subscriptions;
 mod suggestions;
 
 pub use answers::FormAnswer;
+pub use applications::CardApplication;
+pub use areas::ServiceArea;
 use async_graphql::MergedObject;
 pub use bookings::Booking;
 pub use calendar::Calendar;
+pub use deliveries::{Delivery, DeliveryPiece};
+pub use equipment::Equipment;
 pub use events::Event;
+pub use forms::Form;
+pub use funds::Fund;
+pub use issues::SubscriptionIssue;
+pub use node::node;
+pub use orders::{Order, OrderLine};
 pub use printing::{PrintJob, Upload};
 pub use registrations::Registration;
 pub use requests::PurchaseRequest;
 pub use resources::Resource;
-use stemma_circulation::actor::PatronAccess;
-use stemma_db::Record;
-use stemma_model::id::Id;
+pub use subscriptions::JournalSubscription;
 
-use crate::context::RequestContext;
-use crate::error::Result;
 use crate::records::FromRow;
 
 #[derive(Default, MergedObject)]
@@ -105,18 +111,6 @@ pub struct AcquisitionMutation(
     subscriptions::SubscriptionMutation,
     issues::IssueMutation,
 );
-
-/// Looks up a record that belongs to a patron. `owner` returns that patron, and the access to them that is required.
-async fn find_private<T: FromRow>(
-    request: &RequestContext,
-    id: Id,
-    owner: impl Fn(&T::Row) -> (Option<Id>, PatronAccess),
-) -> Result<Option<T>> {
-    let Some(row) = T::Row::load_live(request.db(), id).await? else { return Ok(None) };
-    let (patron, required) = owner(&row);
-    request.require_patron_access(patron, required).await?;
-    Ok(Some(row.into()))
-}
 
 /// Returns the two values of a payload for a series: its first member, and all of it. A refusal has neither.
 fn first_and_all<T: FromRow + Clone>(series: Option<Vec<T::Row>>) -> (Option<T>, Option<Vec<T>>) {

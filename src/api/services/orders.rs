@@ -33,7 +33,7 @@ impl FromRow for Order {
 #[Object]
 impl Order {
     /// The order's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -78,12 +78,8 @@ impl Order {
     }
 
     /// The order's lines, in the order in which they were given.
-    async fn lines(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<OrderLine>> {
-        Connection::from_rows(self.0.lines(), first, after)
+    async fn lines(&self, ctx: &Context<'_>) -> Result<Connection<OrderLine>> {
+        Connection::from_rows(ctx, self.0.lines())
     }
 
     /// The sum of the order's lines.
@@ -92,12 +88,8 @@ impl Order {
     }
 
     /// The deliveries that have arrived for the order, the oldest first.
-    async fn deliveries(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Delivery>> {
-        Connection::from_rows(self.0.deliveries(), first, after)
+    async fn deliveries(&self, ctx: &Context<'_>) -> Result<Connection<Delivery>> {
+        Connection::from_rows(ctx, self.0.deliveries())
     }
 
     /// When the order was drafted.
@@ -133,7 +125,7 @@ impl FromRow for OrderLine {
 #[Object]
 impl OrderLine {
     /// The order line's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -193,12 +185,8 @@ impl OrderLine {
     }
 
     /// The patrons' requests that the line answers.
-    async fn purchase_requests(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<PurchaseRequest>> {
-        Connection::from_rows(self.0.requests(), first, after)
+    async fn purchase_requests(&self, ctx: &Context<'_>) -> Result<Connection<PurchaseRequest>> {
+        Connection::from_rows(ctx, self.0.requests())
     }
 }
 
@@ -245,8 +233,6 @@ impl OrderQuery {
         #[graphql(desc = "If true, lists only orders of which something is still to come.")] awaited: Option<bool>,
         #[graphql(desc = "Lists only the orders from this vendor.")] vendor_id: Option<ID>,
         #[graphql(desc = "Lists only orders that have a line for this ISBN, given as 13 digits.")] isbn: Option<String>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<Order>>> {
         let request = RequestContext::of(ctx);
         let filter = OrderFilter {
@@ -256,7 +242,7 @@ impl OrderQuery {
             isbn,
         };
         let listing = acquisitions::list_orders(filter);
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 
     /// Looks up an order by its id.

@@ -2,11 +2,9 @@
 
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
-use stemma_circulation::actor::PatronAccess;
 use stemma_services::printing::{self, JobFilter, PrintOptions};
 
 use super::equipment::Equipment;
-use super::find_private;
 use crate::access::{Access, access};
 use crate::circulation::{Charge, Patron, Receipt};
 use crate::connection::Connection;
@@ -32,7 +30,7 @@ impl FromRow for Upload {
 #[Object]
 impl Upload {
     /// The upload's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -114,7 +112,7 @@ impl FromRow for PrintJob {
 #[Object]
 impl PrintJob {
     /// The print job's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -262,8 +260,7 @@ impl PrintQuery {
         #[graphql(desc = "The id that `POST /uploads` returned.")] id: ID,
     ) -> Option<Result<Upload>> {
         let request = RequestContext::of(ctx);
-        let owner = |upload: &printing::Upload| (Some(upload.patron_id), PatronAccess::Desk);
-        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+        Access::SignedIn.guard(request, super::node::upload(request, id.parse_id())).await
     }
 
     /// Looks up a print job by its id, for its owner, their guardians and librarians, and for the desk until a day
@@ -275,13 +272,11 @@ impl PrintQuery {
         #[graphql(desc = "The print job's id.")] id: ID,
     ) -> Option<Result<PrintJob>> {
         let request = RequestContext::of(ctx);
-        let owner = |job: &printing::PrintJob| (Some(job.patron_id), job.required_access(request.now()));
-        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+        Access::SignedIn.guard(request, super::node::print_job(request, id.parse_id())).await
     }
 
     /// The print jobs that have not ended, the oldest first.
     #[graphql(directive = access::apply(Access::Clerk))]
-    #[allow(clippy::too_many_arguments, reason = "each is an argument of the field")]
     async fn print_jobs(
         &self,
         ctx: &Context<'_>,
@@ -292,8 +287,6 @@ impl PrintQuery {
         #[graphql(desc = "Lists only jobs with this status. `IN_REVIEW` is the queue of 3D jobs.")] status: Option<
             PrintJobStatus,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<PrintJob>>> {
         let request = RequestContext::of(ctx);
         let filter = JobFilter {
@@ -305,7 +298,7 @@ impl PrintQuery {
         Access::Clerk
             .guard(request, async {
                 let listing = printing::list_open_jobs(request.db(), filter, request.now()).await?;
-                Connection::from_rows(listing, first, after).map(Some)
+                Connection::from_rows(ctx, listing).map(Some)
             })
             .await
     }

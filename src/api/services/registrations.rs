@@ -33,7 +33,7 @@ impl FromRow for Registration {
 #[Object]
 impl Registration {
     /// The registration's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -166,32 +166,18 @@ impl RegistrationQuery {
         #[graphql(desc = "The registration's id.")] id: ID,
     ) -> Option<Result<Registration>> {
         let request = RequestContext::of(ctx);
-        Access::SignedIn
-            .guard(request, async {
-                let Some(registration) = request.live::<Registration>(id.parse_id()).await? else { return Ok(None) };
-                let event: Event = request.referred(registration.0.event_id).await?;
-                if event.0.require_attendee_access(&request.actor()?, request.now()).is_err() {
-                    request.require_patron_access(registration.0.patron_id, PatronAccess::Full).await?;
-                }
-                Ok(Some(registration))
-            })
-            .await
+        Access::SignedIn.guard(request, super::node::registration(request, id.parse_id())).await
     }
 
     /// The minors' registrations that wait for a review, the soonest first: at your own events, or at any if you are a
     /// librarian.
     #[graphql(directive = access::apply(Access::Staff))]
-    async fn registrations_to_review(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Option<Result<Connection<Registration>>> {
+    async fn registrations_to_review(&self, ctx: &Context<'_>) -> Option<Result<Connection<Registration>>> {
         let request = RequestContext::of(ctx);
         Access::Staff
             .guard(request, async {
                 let listing = events::registrations_to_review(&request.actor()?, request.now());
-                Connection::from_rows(listing, first, after).map(Some)
+                Connection::from_rows(ctx, listing).map(Some)
             })
             .await
     }

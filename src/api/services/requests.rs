@@ -4,7 +4,6 @@ use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use stemma_services::acquisitions::{self, Acquisitions, Book, NewRequest};
 
-use super::find_private;
 use super::orders::OrderLine;
 use super::suggestions::WhatToBuy;
 use crate::access::{Access, access};
@@ -34,7 +33,7 @@ impl FromRow for PurchaseRequest {
 #[Object]
 impl PurchaseRequest {
     /// The request's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -135,13 +134,11 @@ impl RequestQuery {
         #[graphql(desc = "Lists only requests with this status. The default is `OPEN`.")] status: Option<
             PurchaseRequestStatus,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<PurchaseRequest>>> {
         let request = RequestContext::of(ctx);
         let status = status.unwrap_or(PurchaseRequestStatus::Open);
         let listing = acquisitions::list_requests(status.into());
-        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Librarian.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 
     /// Looks up a purchase request by its id, for its patron, their guardians and librarians, and for the desk while it
@@ -153,8 +150,7 @@ impl RequestQuery {
         #[graphql(desc = "The purchase request's id.")] id: ID,
     ) -> Option<Result<PurchaseRequest>> {
         let request = RequestContext::of(ctx);
-        let owner = |row: &acquisitions::PurchaseRequest| (Some(row.patron_id), row.required_access());
-        Access::SignedIn.guard(request, find_private(request, id.parse_id(), owner)).await
+        Access::SignedIn.guard(request, super::node::purchase_request(request, id.parse_id())).await
     }
 
     /// Suggestions for what to buy next, from citations and from the queues of holds.

@@ -36,7 +36,7 @@ impl FromRow for Resource {
 #[Object]
 impl Resource {
     /// The resource's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -268,15 +268,13 @@ pub struct ResourceQuery;
 #[Object]
 impl ResourceQuery {
     /// The rooms, equipment and appointments that can be booked, by name.
-    #[expect(clippy::too_many_arguments, reason = "each is an argument in the schema")]
     async fn resources(
         &self,
+        ctx: &Context<'_>,
         #[graphql(desc = "Lists only the resources at this branch.")] branch_id: Option<ID>,
         #[graphql(desc = "Lists only resources of this kind.")] kind: Option<ResourceKind>,
         #[graphql(desc = "Lists only rooms with at least this many seats.")] min_seats: Option<i32>,
         #[graphql(desc = "Also lists the resources that only events can book.")] with_unoffered: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Resource>> {
         let filter = ResourceFilter {
             branch: branch_id.parse_id(),
@@ -285,7 +283,7 @@ impl ResourceQuery {
             with_unoffered: with_unoffered.unwrap_or(false),
         };
         let listing = bookings::list_resources(filter);
-        Connection::from_rows(listing, first, after)
+        Connection::from_rows(ctx, listing)
     }
 
     /// Looks up a resource by its id.

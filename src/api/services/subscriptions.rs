@@ -31,7 +31,7 @@ impl FromRow for JournalSubscription {
 #[Object]
 impl JournalSubscription {
     /// The subscription's id, which is opaque, global and never reused.
-    async fn id(&self) -> ID {
+    pub async fn id(&self) -> ID {
         self.0.id.into()
     }
 
@@ -98,24 +98,18 @@ impl JournalSubscription {
     /// The subscription's issues, the newest first.
     async fn issues(
         &self,
+        ctx: &Context<'_>,
         #[graphql(desc = "Lists only issues with this status.")] status: Option<IssueStatus>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<SubscriptionIssue>> {
         let listing = self.0.issues(status.map(Into::into));
-        Connection::from_rows(listing, first, after)
+        Connection::from_rows(ctx, listing)
     }
 
     /// The subscription's late issues, the most overdue first.
-    async fn late_issues(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<SubscriptionIssue>> {
+    async fn late_issues(&self, ctx: &Context<'_>) -> Result<Connection<SubscriptionIssue>> {
         let request = RequestContext::of(ctx);
         let listing = self.0.late_issues(request.now());
-        Connection::from_rows(listing, first, after)
+        Connection::from_rows(ctx, listing)
     }
 }
 
@@ -152,12 +146,10 @@ impl SubscriptionQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Lists only the subscriptions of this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<JournalSubscription>>> {
         let request = RequestContext::of(ctx);
         let listing = acquisitions::list_subscriptions(branch_id.parse_id());
-        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 
     /// Looks up a subscription to a journal by its id.
@@ -177,12 +169,10 @@ impl SubscriptionQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Lists only the issues for this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Option<Result<Connection<SubscriptionIssue>>> {
         let request = RequestContext::of(ctx);
         let listing = acquisitions::list_late_issues(branch_id.parse_id(), request.now());
-        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(listing, first, after)))
+        Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(ctx, listing)))
     }
 }
 

@@ -4,7 +4,7 @@ use async_graphql::{Context, Object, SimpleObject};
 use stemma_model::id::Id;
 use stemma_services::acquisitions;
 
-use crate::connection::Paging;
+use crate::connection::{DEFAULT_PAGE_SIZE, page_size};
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::types::{Node, Work};
@@ -21,7 +21,7 @@ impl WhatToBuy {
         #[graphql(desc = "The number of suggestions: 20 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<CitedSuggestion>> {
         let request = RequestContext::of(ctx);
-        let limit = Paging::new(first, None)?.first;
+        let limit = page_size(first, DEFAULT_PAGE_SIZE)?;
         let database = request.circulation.database.clone();
         let titles = request.spawn(async move { acquisitions::most_cited(database.reader(), limit).await }).await?;
         let ids: Vec<Id> = titles.iter().map(|title| title.work.unwrap_or_default()).collect();
@@ -41,7 +41,7 @@ impl WhatToBuy {
         #[graphql(desc = "The number of suggestions: 20 by default, 100 at most.")] first: Option<i32>,
     ) -> Result<Vec<QueuedSuggestion>> {
         let request = RequestContext::of(ctx);
-        let limit = Paging::new(first, None)?.first;
+        let limit = page_size(first, DEFAULT_PAGE_SIZE)?;
         let queues = acquisitions::longest_queues(request.db(), limit).await?;
         let ids: Vec<Id> = queues.iter().map(|queue| queue.family_id).collect();
         let targets: Vec<Option<Node>> = request.each(&ids).await?;

@@ -107,12 +107,10 @@ impl AgentFields {
         ctx: &Context<'_>,
         #[graphql(desc = "Only the works in this role, such as `trl` or `translator`. `pbl` is publisher.")]
         role: Option<String>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let role = role.map(|role| CodeList::Relator.code(&role).map_or(role, String::from));
         let list = List::ByAgent { agent: self.0.id, role };
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         Connection::from_index(RequestContext::of(ctx), &list, &paging)
     }
 }

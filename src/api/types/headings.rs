@@ -168,14 +168,9 @@ impl SubjectFields {
     }
 
     /// The subjects just below this one, by label.
-    async fn narrower(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Subject>> {
+    async fn narrower(&self, ctx: &Context<'_>) -> Result<Connection<Subject>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let ids = request.walk(|graph| graph.narrower(self.0.id))?;
         let mut subjects = request.peek::<Named>(&ids).await?;
         subjects.sort_by_cached_key(|subject| natural_key(&subject.label()));
@@ -189,11 +184,9 @@ impl SubjectFields {
         ctx: &Context<'_>,
         #[graphql(desc = "Whether to include the works about any narrower subject, at any depth.")]
         include_narrower: Option<bool>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let mut subjects = vec![self.0.id];
         if include_narrower == Some(true) {
             subjects = request.long_walk(|graph, deadline| graph.with_all_narrower(&subjects, deadline))?;
@@ -215,13 +208,8 @@ impl SeriesFields {
     }
 
     /// The works in the series, in the order of their numbers.
-    async fn works(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Work>> {
-        let paging = Paging::new(first, after)?;
+    async fn works(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
+        let paging = Paging::of(ctx)?;
         Connection::from_index(RequestContext::of(ctx), &List::InSeries(self.0.id), &paging)
     }
 }
@@ -239,13 +227,8 @@ impl GenreFields {
     }
 
     /// The works of this genre, by title.
-    async fn works(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Work>> {
-        let paging = Paging::new(first, after)?;
+    async fn works(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
+        let paging = Paging::of(ctx)?;
         Connection::from_index(RequestContext::of(ctx), &List::InGenre(self.0.id), &paging)
     }
 }

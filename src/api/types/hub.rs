@@ -53,14 +53,9 @@ impl HubFields {
     }
 
     /// The hub's texts and recordings: those in the original language first, then by their first edition.
-    async fn works(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Work>> {
+    async fn works(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let ids = request.works_of_hub(&self.0)?;
         let mut works = request.peek::<entity::Work>(&ids).await?;
         works.sort_by_key(|work| {
@@ -77,11 +72,9 @@ impl HubFields {
         ctx: &Context<'_>,
         #[graphql(desc = "Only the editions that match this filter.")] filter: Option<EditionFilter>,
         #[graphql(desc = "The order of the editions. The default is `OLDEST`.")] sort: Option<EditionSort>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let works = request.works_of_hub(&self.0)?;
         Connection::from_ids(&editions(request, &works, filter, sort).await?, &paging)
     }

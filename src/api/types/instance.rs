@@ -185,13 +185,8 @@ impl InstanceFields {
     }
 
     /// This edition's own bibliography, in order.
-    async fn references(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Reference>> {
-        let paging = Paging::new(first, after)?;
+    async fn references(&self, ctx: &Context<'_>) -> Result<Connection<Reference>> {
+        let paging = Paging::of(ctx)?;
         let ids = links::references(RequestContext::of(ctx), self.0.id).await?;
         Connection::from_ids(&ids, &paging)
     }

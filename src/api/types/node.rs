@@ -2,15 +2,22 @@
 
 use async_graphql::{Context, ID, Interface, Object};
 use chrono::{DateTime, Utc};
+use futures_util::future::BoxFuture;
 use stemma_cataloging::store;
+use stemma_circulation::accounts::{AccountId, TokenId};
 use stemma_model::id::{Id, Kind};
 
 use super::{Agent, Genre, Hub, Instance, Reference, Relation, Series, Subject, Work};
-use crate::cataloging::Change;
-use crate::circulation::{self, Branch, Floor, Hold, Item, Loan, Patron, PatronCategory, Region, Room, School, Shelf};
+use crate::access::Access;
+use crate::accounts::{Account, Token};
+use crate::cataloging::{Change, Import, MarcRecord};
 use crate::context::{FromEntity, RequestContext};
-use crate::error::Result;
+use crate::discovery::{SearchHit, find_hit};
+use crate::error::{ApiError, Result};
 use crate::loaders::Found;
+use crate::records::StaffMember;
+use crate::views::View;
+use crate::{circulation, partners, services};
 
 /// Anything that has an id.
 #[derive(Interface)]
@@ -30,26 +37,122 @@ pub enum Node {
     Relation(Relation),
     Reference(Reference),
     Change(Change),
-    Item(Item),
-    Region(Region),
-    Branch(Branch),
-    Floor(Floor),
-    Room(Room),
-    Shelf(Shelf),
-    School(School),
-    PatronCategory(PatronCategory),
-    Patron(Patron),
-    Loan(Loan),
-    Hold(Hold),
+    Import(Import),
+    MarcRecord(MarcRecord),
+    SearchHit(SearchHit),
+    Account(Account),
+    Token(Token),
+    StaffMember(StaffMember),
+    Item(circulation::Item),
+    Region(circulation::Region),
+    Branch(circulation::Branch),
+    Floor(circulation::Floor),
+    Room(circulation::Room),
+    Shelf(circulation::Shelf),
+    School(circulation::School),
+    PatronCategory(circulation::PatronCategory),
+    Patron(circulation::Patron),
+    Loan(circulation::Loan),
+    Hold(circulation::Hold),
+    Availability(circulation::Availability),
+    Charge(circulation::Charge),
+    Collection(circulation::Collection),
+    Enrollment(circulation::Enrollment),
+    Guardian(circulation::Guardian),
+    HoldingsSummary(circulation::HoldingsSummary),
+    ItemType(circulation::ItemType),
+    LedgerEntry(circulation::LedgerEntry),
+    Mail(circulation::Mail),
+    Notice(circulation::Notice),
+    PatronBlock(circulation::PatronBlock),
+    PatronNote(circulation::PatronNote),
+    Receipt(circulation::Receipt),
+    RuleException(circulation::RuleException),
+    Vendor(circulation::Vendor),
+    Booking(services::Booking),
+    CardApplication(services::CardApplication),
+    Delivery(services::Delivery),
+    DeliveryPiece(services::DeliveryPiece),
+    Equipment(services::Equipment),
+    Event(services::Event),
+    Form(services::Form),
+    FormAnswer(services::FormAnswer),
+    Fund(services::Fund),
+    JournalSubscription(services::JournalSubscription),
+    Order(services::Order),
+    OrderLine(services::OrderLine),
+    PrintJob(services::PrintJob),
+    PurchaseRequest(services::PurchaseRequest),
+    Registration(services::Registration),
+    Resource(services::Resource),
+    ServiceArea(services::ServiceArea),
+    SubscriptionIssue(services::SubscriptionIssue),
+    Upload(services::Upload),
+    Interloan(partners::Interloan),
+    Partner(partners::Partner),
+    PartnerLibrary(partners::PartnerLibrary),
 }
 
 impl Node {
-    pub async fn find(request: &RequestContext, id: Id) -> Result<Option<Self>> {
-        match id.kind() {
-            Kind::Change => Ok(Change::load(request, Some(id)).await?.map(Self::Change)),
-            kind if kind >= Kind::Item => circulation::node(request, id).await,
-            _ => request.one(Some(id)).await,
+    /// Finds a node of any type. One that the caller may not see is not found.
+    pub async fn find(request: &RequestContext, id: &str) -> Result<Option<Self>> {
+        match Self::load(request, id).await {
+            Err(ApiError::Unauthenticated(_) | ApiError::Forbidden(_)) => Ok(None),
+            found => found,
         }
+    }
+
+    /// The future is boxed, since it is as large as the largest of all the lookups.
+    fn load<'a>(request: &'a RequestContext, id: &'a str) -> BoxFuture<'a, Result<Option<Self>>> {
+        match (View::split(id), Id::parse(id)) {
+            ((Some(view), record), _) => Box::pin(Self::load_view(request, view, record)),
+            (_, None) => Box::pin(Self::load_other(request, id)),
+            (_, Some(id)) => match id.kind() {
+                Kind::Change => Box::pin(async move { Ok(Change::load(request, Some(id)).await?.map(Self::Change)) }),
+                Kind::Partner => {
+                    Box::pin(
+                        async move { Ok(partners::PartnerLibrary::find(request, id).await?.map(Self::PartnerLibrary)) },
+                    )
+                }
+                Kind::Interloan => {
+                    Box::pin(async move { Ok(partners::find_interloan(request, id).await?.map(Self::Interloan)) })
+                }
+                kind if (Kind::Equipment..=Kind::Issue).contains(&kind) => Box::pin(services::node(request, id)),
+                kind if kind >= Kind::Item => Box::pin(circulation::node(request, id)),
+                _ => Box::pin(request.one::<Self>(Some(id))),
+            },
+        }
+    }
+
+    async fn load_view(request: &RequestContext, view: View, record: &str) -> Result<Option<Self>> {
+        let id = Id::parse(record).unwrap_or_default();
+        Ok(match (view, View::split(record)) {
+            (View::Availability, (Some(View::SearchHit), hit)) => match find_hit(request, hit).await? {
+                Some(hit) => Some(Self::Availability(hit.load_availability(request).await?)),
+                None => None,
+            },
+            (View::Availability, _) => circulation::Availability::find(request, id).await?.map(Self::Availability),
+            (View::SearchHit, _) => find_hit(request, record).await?.map(Self::SearchHit),
+            (View::Guardian, _) => circulation::guardian(request, id).await?.map(Self::Guardian),
+            (View::MarcRecord, _) => MarcRecord::load(request, id).await?.map(Self::MarcRecord),
+            (View::PartnerSettings, _) => request.live_for(Access::Admin, id).await?.map(Self::Partner),
+            (View::StaffMember, _) => {
+                Access::Staff.admit(request)?;
+                request.staff_member(AccountId::parse(record)).await?.map(Self::StaffMember)
+            }
+        })
+    }
+
+    /// Loads what has an id of its own form: an account, a token or an import.
+    async fn load_other(request: &RequestContext, id: &str) -> Result<Option<Self>> {
+        if let Some(id) = AccountId::parse(id) {
+            return Ok(Account::all_visible(request).await?.into_iter().find(|it| it.0.id == id).map(Self::Account));
+        }
+        if let Some(id) = TokenId::parse(id) {
+            return Ok(Token::find(request, id).await?.map(Self::Token));
+        }
+        Access::Cataloger.admit(request)?;
+        Ok(Import::load(request, id).await?.map(Self::Import))
     }
 }
 

@@ -178,13 +178,9 @@ impl WorkFields {
     }
 
     /// The editions of this very text, oldest first.
-    async fn instances(
-        &self,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Instance>> {
+    async fn instances(&self, ctx: &Context<'_>) -> Result<Connection<Instance>> {
         let editions: Vec<Id> = self.0.editions.iter().map(|edition| edition.id).collect();
-        Connection::from_ids(&editions, &Paging::new(first, after)?)
+        Connection::from_ids(&editions, &Paging::of(ctx)?)
     }
 
     /// Every edition of every work in the same hub, or of this work if it has no hub.
@@ -193,11 +189,9 @@ impl WorkFields {
         ctx: &Context<'_>,
         #[graphql(desc = "Only the editions that match this filter.")] filter: Option<EditionFilter>,
         #[graphql(desc = "The order of the editions. The default is `OLDEST`.")] sort: Option<EditionSort>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Instance>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let works = request.family_of(&self.0).await?;
         Connection::from_ids(&hub::editions(request, &works, filter, sort).await?, &paging)
     }
@@ -207,22 +201,15 @@ impl WorkFields {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the relations of this kind.")] kind: Option<RelationKind>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Relation>> {
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let ids = links::relations(RequestContext::of(ctx), self.0.id, kind).await?;
         Connection::from_ids(&ids, &paging)
     }
 
     /// The bibliography in order, with the entries that match nothing in the catalog.
-    async fn references(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
-    ) -> Result<Connection<Reference>> {
-        let paging = Paging::new(first, after)?;
+    async fn references(&self, ctx: &Context<'_>) -> Result<Connection<Reference>> {
+        let paging = Paging::of(ctx)?;
         let ids = links::references(RequestContext::of(ctx), self.0.id).await?;
         Connection::from_ids(&ids, &paging)
     }
@@ -231,10 +218,8 @@ impl WorkFields {
     async fn incoming_references(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Reference>> {
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         Connection::from_ids(&RequestContext::of(ctx).references_to(self.0.id).await?, &paging)
     }
 
@@ -245,11 +230,9 @@ impl WorkFields {
         #[graphql(desc = "Only the works that have an edition that matches this filter.")] filter: Option<
             EditionFilter,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let works = request.cites(self.0.id).await?;
         Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
     }
@@ -261,11 +244,9 @@ impl WorkFields {
         #[graphql(desc = "Only the works that have an edition that matches this filter.")] filter: Option<
             EditionFilter,
         >,
-        #[graphql(desc = "The size of the page: 20 by default, 100 at most.")] first: Option<i32>,
-        #[graphql(desc = "The cursor that the page starts after.")] after: Option<String>,
     ) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
-        let paging = Paging::new(first, after)?;
+        let paging = Paging::of(ctx)?;
         let works = request.cited_by(self.0.id).await?;
         Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
     }

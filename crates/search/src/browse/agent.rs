@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::cache::CacheKey;
-use super::{Direction, Entry, Window, window};
+use super::{Direction, Entry, Span, Window, window};
 use crate::read::{KeyRange, Query};
 use crate::schema::{Key, KeyKind, SortField, id_prefix};
 use crate::{Index, Result};
@@ -30,7 +30,7 @@ impl Index {
     }
 
     /// Returns the agents who are named on an edition with this one. Those with the most works in common are first.
-    pub fn co_workers(&self, agent: Id, first: usize, after: Option<&str>) -> Result<Window<Entry>> {
+    pub fn co_workers(&self, agent: Id, span: Span) -> Result<Window<Entry>> {
         let snapshot = self.snapshot();
         let list = snapshot.cached_list(CacheKey::CoWorkers(agent), || {
             let editions = snapshot.run(&Query::keys([Key::id(KeyKind::Agent, agent)]), None)?;
@@ -38,6 +38,6 @@ impl Index {
             shared.remove(&agent);
             Ok(shared.into_iter().map(Entry::by_count).collect())
         })?;
-        window(&list, "co-workers", Direction::Forward, first, after)
+        window(&list, "co-workers", Direction::Forward, span)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cache::CacheKey;
-use super::{Entry, List, Page, Side, Window, split_at_key};
+use super::{Entry, List, Page, Side, Span, Window, split_at_key};
 use crate::read::{Doc, KeyRange, Snapshot};
 use crate::schema::SortField;
 use crate::{Index, Limits, Result};
@@ -26,8 +26,7 @@ impl Index {
     pub fn browse(
         &self,
         (list, from, side): (BrowseList, &str, Side),
-        first: usize,
-        after: Option<&str>,
+        span: Span,
         limits: Limits,
     ) -> Result<Window<Entry>> {
         limits.check_length(from.chars().count())?;
@@ -48,25 +47,25 @@ impl Index {
         if list == BrowseList::Titles && !is_filed_as_typed {
             key = natural_key(Title { main: from.trim().to_owned(), ..Title::default() }.filed());
         }
-        side.window(&entries, &key, order.name(), first, after)
+        side.window(&entries, &key, order.name(), span)
     }
 
     /// Returns the works that an entry of [`Self::browse`] counts.
-    pub fn works_of_entry(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Page> {
+    pub fn works_of_entry(&self, entry: &Entry, span: Span) -> Result<Page> {
         let list = match entry.id.kind() {
             Kind::Agent => List::ByAgent { agent: entry.id, role: None },
             Kind::Subject => List::OnSubjects(vec![entry.id]),
             Kind::Series => List::InSeries(entry.id),
-            _ => return Ok(self.works_with_title(entry, first, after)?.into()),
+            _ => return Ok(self.works_with_title(entry, span)?.into()),
         };
-        self.list(&list, first, after)
+        self.list(&list, span)
     }
 
-    fn works_with_title(&self, entry: &Entry, first: usize, after: Option<&str>) -> Result<Window<Entry>> {
+    fn works_with_title(&self, entry: &Entry, span: Span) -> Result<Window<Entry>> {
         let snapshot = self.snapshot();
         let titles = snapshot.entries(SortField::Titles, &KeyRange::exact(entry.key()))?;
         let works = titles.iter().map(|(_, doc)| Entry::single(None, snapshot.values(*doc).owner));
-        Window::of(works.collect(), "works", first, after)
+        Window::of(works.collect(), "works", span)
     }
 }
 

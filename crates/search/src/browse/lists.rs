@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::cache::CacheKey;
-use super::{Direction, Entry, Window, window};
+use super::{Direction, Entry, Span, Window, window};
 use crate::read::{KeyRange, Query, Snapshot};
 use crate::schema::{Key, KeyKind, SortField, id_prefix};
 use crate::{Index, Result};
@@ -39,11 +39,11 @@ pub struct Page {
 }
 
 impl Index {
-    /// Returns up to `first` entries of a list, starting after the cursor `after`.
-    pub fn list(&self, list: &List, first: usize, after: Option<&str>) -> Result<Page> {
+    /// Returns a page of a list.
+    pub fn list(&self, list: &List, span: Span) -> Result<Page> {
         let snapshot = self.snapshot();
         let entries = snapshot.cached_list(CacheKey::List(list.clone()), || list.entries(&snapshot))?;
-        Ok(window(&entries, list.order(), Direction::Forward, first, after)?.into())
+        Ok(window(&entries, list.order(), Direction::Forward, span)?.into())
     }
 
     /// Returns the ids of a whole list.

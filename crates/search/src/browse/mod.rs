@@ -7,6 +7,7 @@ mod lists;
 mod shelf;
 mod suggest;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use alphabet::{BrowseList, title_with_key};
@@ -18,7 +19,32 @@ pub use suggest::Suggestion;
 use super::{Result, cursor};
 use stemma_model::id::Id;
 
-/// One page of a list.
+/// The part of a list that a page is to have.
+#[derive(Clone, Copy, Debug)]
+pub struct Span<'a> {
+    pub size: usize,
+    /// Only the items after this cursor.
+    pub after: Option<&'a str>,
+    /// Only the items before this cursor.
+    pub before: Option<&'a str>,
+    /// Whether the page has the last of those items, and not the first.
+    pub from_end: bool,
+}
+
+impl Span<'_> {
+    pub fn first(size: usize) -> Self {
+        Self { size, after: None, before: None, from_end: false }
+    }
+
+    /// Returns the page's positions among those that the cursors leave, and whether it leaves any of them out.
+    pub fn cut(&self, between: Range<usize>) -> (Range<usize>, bool) {
+        let size = self.size.min(between.len());
+        let start = if self.from_end { between.end - size } else { between.start };
+        (start..start + size, size < between.len())
+    }
+}
+
+/// One page of a list, in the list's order.
 #[derive(Clone, Debug)]
 pub struct Window<T> {
     pub items: Vec<T>,
@@ -26,7 +52,7 @@ pub struct Window<T> {
     pub cursors: Vec<String>,
     /// The length of the whole list.
     pub total: usize,
-    /// Whether another page follows.
+    /// Whether another page follows or, if this one was taken from the end, precedes it.
     pub has_more: bool,
 }
 
@@ -57,10 +83,10 @@ impl Entry {
 
 impl Window<Entry> {
     /// Sorts a list that was made outside the index, and returns a page of it. `order` names the sort order in cursors.
-    pub fn of(mut list: Vec<Entry>, order: &str, first: usize, after: Option<&str>) -> Result<Self> {
+    pub fn of(mut list: Vec<Entry>, order: &str, span: Span) -> Result<Self> {
         list.sort();
         list.dedup();
-        window(&list, order, Direction::Forward, first, after)
+        window(&list, order, Direction::Forward, span)
     }
 }
 
@@ -82,29 +108,18 @@ enum Direction {
     Backward,
 }
 
-/// Returns a page of a sorted list, reading from its start or from its end.
-fn window(
-    list: &[Entry],
-    order: &str,
-    direction: Direction,
-    first: usize,
-    after: Option<&str>,
-) -> Result<Window<Entry>> {
-    let backward = direction == Direction::Backward;
-    let rest = match after.map(|after| cursor::decode(order, after)).transpose()? {
-        Some((key, id)) if backward => &list[..list.partition_point(|it| (it.key(), it.id) < (&key, id))],
-        Some((key, id)) => &list[list.partition_point(|it| (it.key(), it.id) <= (&key, id))..],
-        None => list,
-    };
-    let items: Vec<_> = if backward {
-        rest.iter().rev().take(first).cloned().collect()
-    } else {
-        rest.iter().take(first).cloned().collect()
-    };
-    Ok(Window {
-        cursors: items.iter().map(|entry| cursor::encode(order, entry.key(), entry.id)).collect(),
-        items,
-        total: list.len(),
-        has_more: rest.len() > first,
-    })
+/// Returns a page of a sorted list, which is read in its own order or in the reverse.
+fn window(list: &[Entry], order: &str, direction: Direction, span: Span) -> Result<Window<Entry>> {
+    let is_reversed = direction == Direction::Backward;
+    let (lower, upper) = if is_reversed { (span.before, span.after) } else { (span.after, span.before) };
+    let decode = |text: Option<&str>| text.map(|text| cursor::decode(order, text)).transpose();
+    let start = decode(lower)?.map_or(0, |(key, id)| list.partition_point(|it| (it.key(), it.id) <= (&key, id)));
+    let end = decode(upper)?.map_or(list.len(), |(key, id)| list.partition_point(|it| (it.key(), it.id) < (&key, id)));
+    let (range, has_more) = Span { from_end: span.from_end != is_reversed, ..span }.cut(start..end);
+    let mut items = list[range].to_vec();
+    if is_reversed {
+        items.reverse();
+    }
+    let cursors = items.iter().map(|entry| cursor::encode(order, entry.key(), entry.id)).collect();
+    Ok(Window { items, cursors, total: list.len(), has_more })
 }

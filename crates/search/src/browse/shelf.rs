@@ -1,7 +1,7 @@
 //! Browses the works before and after a class number.
 
 use super::cache::CacheKey;
-use super::{Direction, Entry, Window, split_at_key, window};
+use super::{Direction, Entry, Span, Window, split_at_key, window};
 use crate::find::call_number;
 use crate::read::KeyRange;
 use crate::texts::shelf_field;
@@ -17,18 +17,11 @@ pub enum Side {
 }
 
 impl Side {
-    pub(super) fn window(
-        self,
-        list: &[Entry],
-        key: &str,
-        order: &str,
-        first: usize,
-        after: Option<&str>,
-    ) -> Result<Window<Entry>> {
+    pub(super) fn window(self, list: &[Entry], key: &str, order: &str, span: Span) -> Result<Window<Entry>> {
         let (before, rest) = split_at_key(list, key);
         match self {
-            Self::Before => window(before, order, Direction::Backward, first, after),
-            Self::After => window(rest, order, Direction::Forward, first, after),
+            Self::Before => window(before, order, Direction::Backward, span),
+            Self::After => window(rest, order, Direction::Forward, span),
         }
     }
 }
@@ -36,13 +29,7 @@ impl Side {
 impl Index {
     /// Returns the works on one side of a Dewey or Library of Congress number. An entry's key is that of its
     /// `CallNumber`.
-    pub fn shelf(
-        &self,
-        (number, side): (&str, Side),
-        first: usize,
-        after: Option<&str>,
-        limits: Limits,
-    ) -> Result<Window<Entry>> {
+    pub fn shelf(&self, (number, side): (&str, Side), span: Span, limits: Limits) -> Result<Window<Entry>> {
         limits.check_length(number.chars().count())?;
         let snapshot = self.snapshot();
         let number = call_number(number)?;
@@ -51,6 +38,6 @@ impl Index {
             let entries = snapshot.entries(order, &KeyRange::default())?.into_iter();
             Ok(entries.map(|(key, doc)| Entry::single(Some(key), snapshot.values(doc).owner)).collect())
         })?;
-        side.window(&shelf, &number.key, order.name(), first, after)
+        side.window(&shelf, &number.key, order.name(), span)
     }
 }

@@ -173,6 +173,12 @@ impl Results {
         (Reverse(found.score), Reverse(values.year), values.edition, values.owner)
     }
 
+    /// Returns the hit for a hub, or for a work that has none.
+    pub fn hit_of(&self, family: Id) -> Option<Hit> {
+        let mut hits = self.filtered.hits();
+        hits.find(|editions| self.snapshot.values(editions[0].doc).family == family).map(|editions| self.hit(editions))
+    }
+
     fn hit(&self, editions: &[MatchedEdition]) -> Hit {
         let mut editions = editions.to_vec();
         editions.sort_by_cached_key(|found| self.edition_order(found));

@@ -72,7 +72,7 @@ fn a_commit_outlasts_the_process_and_a_dropped_update_leaves_nothing() {
 
     let index = Index::open(folder.path()).unwrap();
     assert_eq!(index.checkpoint().unwrap().as_deref(), Some("7"));
-    assert_eq!(index.list(&List::Works, 5, None).unwrap().ids, [id(Kind::Work, 1)]);
+    assert_eq!(index.list(&List::Works, crate::Span::first(5)).unwrap().ids, [id(Kind::Work, 1)]);
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn a_commit_that_was_cut_short_can_be_made_again() {
         let mut update = index.update().unwrap();
         update.remove(id(Kind::Work, 1));
         update.commit("8").unwrap();
-        index.list(&List::Works, 20, None).unwrap().ids.len()
+        index.list(&List::Works, crate::Span::first(20)).unwrap().ids.len()
     };
 
     // This file is written last, so putting it back leaves what a kill would.

@@ -23,7 +23,11 @@ fn all_hits(results: &Results, sort: Sort) -> Vec<Hit> {
 }
 
 fn browse_titles(catalog: &Catalog, after: Option<&str>) -> Result<Window<Entry>> {
-    catalog.index.browse((BrowseList::Titles, "", Side::After), 3, after, Limits::default())
+    catalog.index.browse(
+        (BrowseList::Titles, "", Side::After),
+        crate::Span { after, ..crate::Span::first(3) },
+        Limits::default(),
+    )
 }
 
 #[test]

@@ -32,7 +32,7 @@ import { orNull } from "../kit/values";
 graphql(`
   fragment EditedEvent on Event {
     id title description kind startsAt endsAt isAllDay firstDay lastDay timeZone seats minAge maxAge allowsGuests seriesId
-    room { id branch { id } } organizer { id } branches { id name } resources { id name branch { id } } works { id label: title }
+    room { id branch { id } } organizer { id: accountId } branches { id name } resources { id name branch { id } } works { id label: title }
   }
 `);
 graphql(`

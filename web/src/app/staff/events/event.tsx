@@ -21,7 +21,7 @@ import { Registrations } from "./registrations";
 graphql(`
   fragment EventBrief on Event {
     id title kind startsAt endsAt isAllDay timeZone seats seatsLeft waitingCount allowsGuests seriesId cancelledAt
-    room { id name } organizer { id name }
+    room { id name } organizer { id: accountId name }
   }
 `);
 const One = graphql(`query DeskEvent($id: ID!) { event(id: $id) { ...EventBrief ...EditedEvent reason attendance } }`);

@@ -21,7 +21,7 @@ import { changedIn, orNull, startingAs } from "../kit/values";
 graphql(`
   fragment EditedPatron on Patron {
     id name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture guardianName
-    category { id } branch { id } branches { id } region { id } guardians { id label: name } staffAccount { id }
+    category { id } branch { id } branches { id } region { id } guardians { id: patronId label: name } staffAccount { id: accountId }
   }
 `);
 const Edited = graphql(`query EditedPatron($id: ID!) { patron(id: $id) { ...EditedPatron } }`);
