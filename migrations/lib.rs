@@ -14,6 +14,7 @@ mod m0009_suppression;
 mod m0010_idempotency;
 mod m0011_sign_in_and_mail;
 mod m0013_review;
+mod m0014_covers;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -35,6 +36,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0010_idempotency::Migration),
             Box::new(m0011_sign_in_and_mail::Migration),
             Box::new(m0013_review::Migration),
+            Box::new(m0014_covers::Migration),
         ]
     }
 }

@@ -5,7 +5,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["dist", "src/app/generated"]),
+  globalIgnores(["dist", "src/app/generated", "clients/relay/__generated__"]),
   js.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
   // Tests hand functions to the browser.

@@ -45,7 +45,7 @@ pub enum Access {
 pub fn access(#[graphql(desc = "The users who may use the field.")] to: Access) {}
 
 impl Access {
-    fn of_field(field: &MetaField) -> Option<Self> {
+    pub fn of_field(field: &MetaField) -> Option<Self> {
         let directive = field.directive_invocations.iter().find(|directive| directive.name == "access")?;
         Self::parse(directive.args.get("to").cloned()).ok()
     }

@@ -134,7 +134,7 @@ impl RequestContext {
         let Backend { stores, accounts, circulation, partners } = backend;
         Self {
             limits: api.limits,
-            loaders: Loaders::new(&circulation, api.documents.clone()),
+            loaders: Loaders::new(&circulation, &stores, api.documents.clone()),
             stores,
             accounts,
             circulation,

@@ -37,7 +37,7 @@ impl ApiError {
     }
 
     /// Logs a failure of the database, and tells an outage from any other fault.
-    fn of_store(cause: impl std::error::Error + 'static) -> Self {
+    pub fn of_store(cause: impl std::error::Error + 'static) -> Self {
         tracing::error!("{cause}");
         Outage::behind(&cause).map_or(Self::Internal, Self::Unavailable)
     }
@@ -126,5 +126,21 @@ impl From<stemma_search::Error> for ApiError {
             stemma_search::Error::LimitExceeded(message) => Self::LimitExceeded(message),
             cause => Self::internal(cause),
         }
+    }
+}
+
+/// Gives a code to each error that async-graphql made itself, before or while it read a field's arguments.
+pub fn add_missing_codes(response: &mut Response) {
+    for error in &mut response.errors {
+        let is_of_value = ["Failed to parse", "Expected input type"].iter().any(|it| error.message.starts_with(it));
+        let code = if is_of_value || !error.path.is_empty() { "BAD_USER_INPUT" } else { "GRAPHQL_VALIDATION_FAILED" };
+        set_missing_code(error, code);
+    }
+}
+
+pub fn set_missing_code(error: &mut ServerError, code: &str) {
+    let extensions = error.extensions.get_or_insert_default();
+    if extensions.get("code").is_none() {
+        extensions.set("code", code);
     }
 }

@@ -25,6 +25,7 @@ mod metering;
 mod mutation;
 mod mutation_runner;
 mod partners;
+mod public_schema;
 mod query;
 mod query_cache;
 mod query_limits;
@@ -65,6 +66,7 @@ pub use idempotency::IdempotencyKey;
 use metering::{Meter, Metering};
 use mutation::Mutation;
 use mutation_runner::MutationRunner;
+pub use public_schema::describe_public;
 use query::Query;
 use query_cache::QueryCache;
 use query_limits::ParsedQuery;
@@ -208,6 +210,7 @@ impl Api {
             if response.errors.iter().all(|error| error.path.is_empty()) {
                 response.errors.truncate(MAX_VALIDATION_ERRORS);
             }
+            error::add_missing_codes(&mut response);
             Answer { response, cost: context.cost(statements), memory }
         })
     }

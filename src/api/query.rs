@@ -192,7 +192,9 @@ impl CatalogQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The id of the work, or of an edition, that the chain starts at.")] from: ID,
         #[graphql(desc = "The id of the work, or of an edition, that the chain ends at.")] to: ID,
-        #[graphql(desc = "The most citations that the chain may have. The default is 6.")] max_depth: Option<i32>,
+        #[graphql(desc = "The most citations that the chain may have.", default_with = "Some(6)")] max_depth: Option<
+            i32,
+        >,
     ) -> Option<Result<Vec<Work>>> {
         let request = RequestContext::of(ctx);
         let path = async {

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Limits;
 use crate::brackets::bracket_depth;
-use crate::error::{ApiError, Result};
+use crate::error::{ApiError, Result, set_missing_code};
 use crate::sizes;
 
 const MAX_DIRECTIVES: usize = 10;
@@ -75,7 +75,11 @@ pub fn parse(query: &str, limits: &Limits) -> Result<ParsedQuery, ServerError> {
     if depth > max_nesting(limits) {
         return Err(too_deep(limits).into_error());
     }
-    let document = parse_query(query)?;
+    let document = parse_query(query).map_err(|cause| {
+        let mut error = ServerError::from(cause);
+        set_missing_code(&mut error, "GRAPHQL_PARSE_FAILED");
+        error
+    })?;
     let shape = measure(&document, limits).map_err(ApiError::into_error)?;
     Ok(ParsedQuery { document, shape })
 }

@@ -122,7 +122,10 @@ impl Subscriber {
         let meter = Arc::new(Meter::new(context.clone(), &parsed, self.api.large_answers.clone()));
         let request = parsed.to_request(&context).data(meter.clone()).data(self.watch.clone());
         let result = run_subscription(&self.api, &context, self.client.token.as_deref(), request).await;
-        let responses = result.unwrap_or_else(|error| vec![error.into_response()]);
+        let mut responses = result.unwrap_or_else(|error| vec![error.into_response()]);
+        for response in &mut responses {
+            crate::error::add_missing_codes(response);
+        }
         let mut events: Vec<Event> = responses.iter().map(|response| Event::new(response, meter.permit())).collect();
         if responses.iter().any(Response::is_err) {
             return Run { events, is_last: true };

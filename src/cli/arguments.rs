@@ -55,7 +55,11 @@ pub enum Command {
     /// Move a library from SQLite to PostgreSQL
     Move(super::backup::Move),
     /// Print the GraphQL schema
-    Schema,
+    Schema {
+        /// Print only what can be read without signing in
+        #[arg(long)]
+        public: bool,
+    },
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
 }

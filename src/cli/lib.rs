@@ -85,7 +85,11 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
             Command::Backup(options) => backup::back_up(&common, options).await,
             Command::Restore(options) => backup::restore(&common, options).await,
             Command::Move(options) => backup::move_to_postgres(&common, options).await,
-            Command::Schema => serve::print_schema(),
+            Command::Schema { public: true } => {
+                say(stemma_api::describe_public().trim_end());
+                Ok(ExitCode::SUCCESS)
+            }
+            Command::Schema { public: false } => serve::print_schema(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "stemma", &mut script);

@@ -9,7 +9,7 @@ use stemma_circulation::policy::Policy;
 use stemma_exchange::EntityPage;
 use stemma_formats::write::xml::Xml;
 
-use crate::{Site, assets};
+use crate::{Site, assets, caching};
 
 /// The first segments of the paths in `web/src/app/shell/shell.tsx`. An entity's page is at its URI.
 const SECTIONS: [&str; 14] = [
@@ -17,7 +17,7 @@ const SECTIONS: [&str; 14] = [
     "staff", "suggest",
 ];
 
-const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data:; \
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data: https:; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 const TEMPLATE: &str = "index.html";
@@ -33,7 +33,7 @@ pub fn routes() -> Route {
 
 #[handler]
 async fn view(request: &Request, site: Data<&Arc<Site>>) -> Response {
-    page(StatusCode::OK, None, request, &site).await
+    caching::finish(request, page(StatusCode::OK, None, request, &site).await).await
 }
 
 /// Serves one of the app's files. Its name contains a digest of its content, so it can be cached for good.

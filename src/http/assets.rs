@@ -40,7 +40,7 @@ pub fn serve(files: Files, name: &str, request: &Request, response: ResponseBuil
         _ => "text/javascript; charset=utf-8",
     };
     let response = response.content_type(content_type).header(header::VARY, "Accept-Encoding");
-    let found = if request.header(header::ACCEPT_ENCODING).is_some_and(|encodings| encodings.contains("gzip")) {
+    let found = if crate::caching::accepts_gzip(request) {
         gzipped(files, name).map(|bytes| response.header(header::CONTENT_ENCODING, "gzip").body(bytes))
     } else {
         decompressed(files, name).map(|bytes| response.body(bytes))

@@ -12,6 +12,10 @@ use crate::{Site, assets};
 const CONTENT_SECURITY_POLICY: &str =
     "default-src 'self'; style-src 'self' 'unsafe-inline'; font-src 'self' data:; img-src 'self' data:";
 
+/// The topics of the examples. The first digit of a file's name gives its topic, counted from 1.
+const TOPICS: [&str; 5] =
+    ["Works and editions", "Search and browsing", "Copies and branches", "Citing and syncing", "Library services"];
+
 #[handler]
 pub fn page(request: &Request, site: Data<&Arc<Site>>) -> Response {
     embedded("index.html", request, &site)
@@ -27,12 +31,14 @@ pub fn asset(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>
     }
 }
 
-/// Describes an example query. The file `11-editions-of-a-novel` becomes the tab `Editions of a novel`.
+/// Describes an example query. The file `11-editions-of-a-novel` becomes `Editions of a novel`, of the first topic.
 fn example((stem, query): &(&str, &str)) -> Value {
     let words = stem.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '-').replace('-', " ");
     let mut letters = words.chars();
     let name: String = letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect();
-    json!({ "name": name, "query": query })
+    let number = stem.chars().next().and_then(|digit| digit.to_digit(10)).unwrap_or_default() as usize;
+    let topic = TOPICS.get(number.wrapping_sub(1)).unwrap_or(&"More");
+    json!({ "name": name, "topic": topic, "query": query })
 }
 
 fn embedded(name: &str, request: &Request, site: &Site) -> Response {

@@ -13,7 +13,8 @@ use stemma_api::{IdempotencyKey, LARGE_REQUEST_BYTES};
 use stemma_runtime::pacing;
 
 use crate::media::{self, MediaType};
-use crate::{Site, bodies, client, cors, socket};
+use crate::persisted::PersistedQuery;
+use crate::{Site, bodies, caching, client, cors, socket};
 
 const MAX_LOGGED_NAME_BYTES: usize = 100;
 pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
@@ -21,11 +22,10 @@ pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Parameters {
-    query: String,
+    query: Option<String>,
     operation_name: Option<String>,
     variables: Option<Map<String, Value>>,
-    #[serde(rename = "extensions")]
-    _extensions: Option<Map<String, Value>>,
+    extensions: Option<Map<String, Value>>,
 }
 
 /// The response to a request that never ran, which must have no `data` key.
@@ -89,9 +89,9 @@ pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Res
             RequestError::new(StatusCode::NOT_ACCEPTABLE, message).response(MediaType::Json)
         }
     };
-    // A GET with a token may return private data, which no cache may keep.
-    if request.headers().contains_key(header::AUTHORIZATION) {
-        response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    // Only a public answer with no error has been allowed into caches.
+    if !is_preflight && !response.headers().contains_key(header::CACHE_CONTROL) {
+        caching::forbid(&mut response);
     }
     cors::allow(&site.cors_origins, request.headers().get(header::ORIGIN).cloned(), is_preflight, &mut response);
     response
@@ -112,8 +112,20 @@ async fn answer(
         _ => return Err(RequestError::new(StatusCode::METHOD_NOT_ALLOWED, "Use GET or POST.")),
     };
     let parameters: Parameters = serde_json::from_value(Value::Object(given)).map_err(RequestError::malformed)?;
+    let query = match parameters.extensions.and_then(|mut all| all.remove("persistedQuery")).filter(|it| !it.is_null())
+    {
+        None => parameters.query.ok_or_else(|| RequestError::malformed("missing field `query`"))?,
+        Some(persisted) => {
+            let persisted: PersistedQuery = serde_json::from_value(persisted).map_err(RequestError::malformed)?;
+            let sent = parameters.query.filter(|query| !query.is_empty());
+            match persisted.resolve(sent).map_err(RequestError::malformed)? {
+                Some(query) => query,
+                None => return Ok(unknown_hash(media)),
+            }
+        }
+    };
     let variables = Variables::from_json(Value::Object(parameters.variables.unwrap_or_default()));
-    let mut operation = async_graphql::Request::new(parameters.query).variables(variables);
+    let mut operation = async_graphql::Request::new(query).variables(variables);
     operation.operation_name = parameters.operation_name.filter(|name| !name.is_empty());
 
     let span = tracing::Span::current();
@@ -148,9 +160,19 @@ async fn answer(
         }
     };
     if response.data != async_graphql::Value::Null || response.errors.iter().any(|error| !error.path.is_empty()) {
-        return Ok(bodies::with_deadline(reply(StatusCode::OK, media, &response), site.api.limits.time, memory).await);
+        let mut answer = reply(StatusCode::OK, media, &response);
+        if response.is_err() {
+            caching::forbid(&mut answer);
+        }
+        return Ok(bodies::with_deadline(caching::finish(request, answer).await, site.api.limits.time, memory).await);
     }
     Ok(errors_only(&response.errors, media))
+}
+
+/// Asks for the text of a persisted query, in the words that Apollo's clients look for.
+fn unknown_hash(media: MediaType) -> Response {
+    let error = json!({ "message": "PersistedQueryNotFound", "extensions": { "code": "PERSISTED_QUERY_NOT_FOUND" } });
+    reply(StatusCode::OK, media, &json!({ "errors": [error] }))
 }
 
 fn idempotency_key(request: &Request) -> Result<Option<IdempotencyKey>, RequestError> {

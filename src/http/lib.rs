@@ -5,6 +5,7 @@
 mod app;
 mod assets;
 mod bodies;
+mod caching;
 mod client;
 mod cors;
 mod exchange;
@@ -13,6 +14,7 @@ mod graphql;
 mod imports;
 mod media;
 mod metrics;
+mod persisted;
 mod services;
 mod shedding;
 mod socket;
@@ -105,6 +107,10 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/oai", exchange::oai)
         .at("/daia", exchange::daia::serve)
         .at("/interloans", exchange::interloans::serve)
+        .at("/robots.txt", get(exchange::crawlers::robots))
+        .at("/sitemap.xml", get(exchange::crawlers::sitemap))
+        .at("/opensearch.xml", get(exchange::crawlers::open_search))
+        .at("/covers/:id", get(exchange::covers::serve))
         .at("/ontology", get(exchange::linked_data::ontology))
         .at("/ontology/*name", get(exchange::linked_data::ontology))
         .at("/:name", get(exchange::linked_data::entity).options(exchange::linked_data::entity))

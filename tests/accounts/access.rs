@@ -24,7 +24,7 @@ const PUBLIC_TYPES: &str = "
     Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
-    Work YearRange FeedEntry FormattedCitation
+    Work YearCount YearRange FeedEntry FormattedCitation
     Availability BranchAvailability Branch ClosedDays Floor Item LibrarySettings Location OpeningHours PatronCategory Region Room
     RuleException School Shelf Collection HoldingsSummary ItemType
     BookingRules Calendar CalendarEntry Equipment Event Form FormField Resource ServiceArea ServiceSettings Slot";

@@ -1,4 +1,4 @@
-//! Tests the demo library, and the examples that GraphiQL opens with.
+//! Tests the demo library, and the examples that GraphiQL lists.
 
 use serde_json::Value;
 

@@ -1,8 +1,12 @@
 mod batching;
 mod cache;
+mod caching;
+mod covers;
 mod demo;
+mod frontends;
 mod http;
 mod idempotency;
 mod limits;
+mod nodes;
 mod paging;
 mod schema;

@@ -41,6 +41,9 @@ fn bad_arguments_are_named_and_unknown_ids_are_null() {
     for (query, cause) in [
         ("{ works(first: 101) { totalCount } }", "`first` must be from 0 to 100"),
         ("{ works(first: -1) { totalCount } }", "`first` must be from 0 to 100"),
+        ("{ works(last: 101) { totalCount } }", "`last` must be from 0 to 100"),
+        ("{ works(first: 1, last: 1) { totalCount } }", "not both"),
+        (r#"{ branches(before: "x") { totalCount } }"#, "cursor"),
         (r#"{ works(after: "é") { totalCount } }"#, "cursor"),
         (r#"{ works { nodes { editions(after: "x") { totalCount } } } }"#, "cursor"),
         ("{ work { id } }", "`id` or `identifier`"),
@@ -55,4 +58,39 @@ fn bad_arguments_are_named_and_unknown_ids_are_null() {
 
     let partly = server.post("{ work { id } works { totalCount } }", json!({}));
     assert_eq!(partly["data"], json!({ "work": null, "works": { "totalCount": 1 } }));
+}
+
+on_both_databases! {
+    fn every_kind_of_list_reads_the_same_from_either_end(library) {
+        let server = library.serve_with(&["--demo"]);
+        let admin = server.user(&library.token("admin", "root"));
+        let novel = server.work("pride-1813", "id")["id"].clone();
+        let editions = format!("work(id: {novel}) {{ list: editions(@) # }}");
+        for (path, field) in [
+            ("list", "list: works(@) #"),
+            ("list", "list: browse(list: AGENTS, from: \"M\", direction: BACKWARD, @) #"),
+            ("list", "list: items(@) #"),
+            ("list", "list: staff(@) #"),
+            ("list", "list: feed(@) #"),
+            ("work.list", &editions),
+            ("branches.nodes.list", "branches(first: 1) { nodes { list: items(@) # } }"),
+        ] {
+            // Returns a page's cursors, and whether it has a previous and a next page.
+            let page = |arguments: &str| {
+                let selection = "{ edges { cursor } pageInfo { hasPreviousPage hasNextPage } }";
+                let query = format!("{{ {} }}", field.replace('@', arguments).replace('#', selection));
+                let answer = admin.post(&query, json!({}));
+                assert!(answer.get("errors").is_none(), "{answer}");
+                let read = |rest: &str| at(&answer["data"], &format!("{path}.{rest}"));
+                (read("edges.cursor"), ["hasPreviousPage", "hasNextPage"].map(|it| read(&format!("pageInfo.{it}")) == ["true"]))
+            };
+            let (start, _) = page("first: 4");
+            assert_eq!(page(&format!("last: 2, before: {:?}", start[3])), (start[1..3].to_vec(), [true, true]), "{field}");
+            assert_eq!(page(&format!("last: 9, before: {:?}", start[2])), (start[..2].to_vec(), [false, true]), "{field}");
+            assert_eq!(page(&format!("after: {:?}, before: {:?}", start[0], start[3])).0, start[1..3], "{field}");
+            let (end, flags) = page("last: 3");
+            assert_eq!(flags, [true, false], "{field}");
+            assert_eq!(page(&format!("first: 9, after: {:?}", end[0])), (end[1..].to_vec(), [true, false]), "{field}");
+        }
+    }
 }

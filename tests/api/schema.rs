@@ -57,3 +57,41 @@ fn every_connection_pages_both_ways_and_every_type_with_an_id_is_a_node() {
     }
     assert_eq!(faults, [""; 0]);
 }
+
+#[test]
+fn a_constant_default_of_an_argument_is_in_the_schema() {
+    let data =
+        Library::new().serve().ask("{ __schema { types { fields { name args { name description defaultValue } } } } }");
+    let fields =
+        data["__schema"]["types"].as_array().unwrap().iter().filter_map(|it| it["fields"].as_array()).flatten();
+    let mut faults = Vec::new();
+    for field in fields {
+        for argument in field["args"].as_array().unwrap() {
+            let stated = argument["description"].as_str().and_then(|text| text.split_once("The default is "));
+            let is_constant = stated.is_some_and(|(_, rest)| {
+                let value = rest.trim_end_matches('.').trim_matches('`');
+                ["true", "false"].contains(&value)
+                    || value.chars().all(|it| it.is_ascii_digit() || it.is_ascii_uppercase() || it == '_')
+            });
+            // Relay sends only one of `first` and `last`, so neither may have a default.
+            let is_size = argument["name"] == "first" || argument["name"] == "last";
+            let has_default = !argument["defaultValue"].is_null();
+            if is_size && has_default || !is_size && is_constant && !has_default {
+                faults.push(format!("{}({})", field["name"], argument["name"]));
+            }
+        }
+    }
+    assert_eq!(faults, [""; 0]);
+}
+
+#[test]
+fn the_public_schema_has_nothing_that_needs_an_account() {
+    let printed = Library::new().run(&["schema", "--public"]).out;
+    async_graphql_parser::parse_schema(&printed).unwrap();
+    for public in ["type Work ", "type Availability ", "type Item ", "instancesByIdentifier(", "availabilityChanged("] {
+        assert!(printed.contains(public), "{public}");
+    }
+    for private in ["type Mutation", "type Patron ", "type Loan ", "type Account ", "type Change ", "@access"] {
+        assert!(!printed.contains(private), "{private}");
+    }
+}

@@ -13,7 +13,8 @@ use super::Library;
 const TIMES: &[&str] = &["changedAt", "version", "feedCursor"];
 
 /// The types that are only named where a field leads to them, since they lead on to so many others.
-const ONLY_NAMED: &str = "Hub Work Instance Agent Subject Series Genre Relation Reference Change Item Region Branch Floor
+const ONLY_NAMED: &str =
+    "Hub Work Instance Agent Subject Series Genre Relation Reference Change Item Region Branch Floor
     Room Shelf School PatronCategory Patron Loan Hold";
 
 pub struct Schema(BTreeMap<String, TypeKind>);

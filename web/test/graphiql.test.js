@@ -66,19 +66,59 @@ async function runGivesData(page) {
   assert.ok(Object.values(result.data).some((value) => value !== null));
 }
 
-pageTest("it opens with a named tab for each example", async (page) => {
-  assert.notEqual(examples.length, 0);
-  assert.deepEqual(await tabs(page).allTextContents(), exampleNames());
-  assert.equal(await textOf(queryEditor(page)), examples[0].query);
+const listed = (page) => page.getByRole("navigation", { name: "Examples" }).getByRole("button");
 
-  await tabs(page).last().click();
+pageTest("it opens on one query that is all in view, beside the examples by topic", async (page) => {
+  assert.deepEqual(await tabs(page).allTextContents(), [examples[0].name]);
+  assert.equal(await textOf(queryEditor(page)), examples[0].query);
+  const view = await queryEditor(page).evaluate((element) => element.CodeMirror.getScrollInfo());
+  assert.ok(view.width <= view.clientWidth && view.height <= view.clientHeight);
+  assert.deepEqual(await listed(page).allTextContents(), exampleNames());
+  assert.ok((await page.getByRole("heading", { level: 3 }).count()) >= 5);
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/graphiql.png` });
+});
+
+pageTest("an example replaces another, but not what was typed", async (page) => {
+  await listed(page).last().click();
   assert.equal(await textOf(queryEditor(page)), examples.at(-1).query);
+  assert.equal(await tabs(page).count(), 1);
+
+  await setText(queryEditor(page), "query Mine { works { totalCount } }");
+  await listed(page).first().click();
+  await queryEditor(page).getByText("StartHere").waitFor();
+  await tabs(page).first().click();
+  await queryEditor(page).getByText("Mine").waitFor();
+});
+
+pageTest("the explorer adds a field to the query", async (page) => {
+  await page.getByRole("button", { name: "Show GraphiQL Explorer" }).click();
+  await page.locator('.graphiql-explorer-field-view[data-field-name="feedCursor"]').click();
+  await queryEditor(page).getByText("feedCursor").waitFor();
+});
+
+pageTest("queries run as whoever has signed in, until they sign out", async (page) => {
+  const account = page.getByRole("region", { name: "Account" });
+  await page.getByRole("button", { name: "Show Sign-in" }).click();
+  await account.getByLabel("Username").fill("demo-clerk");
+  await account.getByLabel("Password").fill("not the password");
+  await account.getByRole("button", { name: "Sign in" }).click();
+  await account.getByRole("alert").getByText(/wrong/).waitFor();
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/graphiql-sign-in.png` });
+  await account.getByLabel("Password").fill(server.passwords["demo-clerk"]);
+  await account.getByRole("button", { name: "Sign in" }).click();
+  await account.getByText("(clerk)").waitFor();
+  await run(page, "{ viewer { username } }");
+  await result(page, "demo-clerk");
+
+  await account.getByRole("button", { name: "Sign out" }).click();
+  await run(page, "{ viewer { username } }");
+  await result(page, "null");
 });
 
 pageTest("the first example gives data and no errors", runGivesData);
 
-pageTest("so does another, run straight after its tab is chosen", async (page) => {
-  await tabs(page).last().click();
+pageTest("so does another, run straight after it is chosen", async (page) => {
+  await listed(page).last().click();
   await runGivesData(page);
 });
 
@@ -183,12 +223,12 @@ pageTest("a reload keeps the tabs and what was typed in them", async (page) => {
   };
 
   await reloadOnceStored("{");
-  assert.deepEqual(await tabs(page).allTextContents(), exampleNames());
+  assert.deepEqual(await tabs(page).allTextContents(), [examples[0].name]);
 
   await queryEditor(page).click();
   await page.keyboard.press("ControlOrMeta+End");
   await page.keyboard.insertText("\n# my own note");
   await reloadOnceStored("# my own note");
-  assert.equal(await tabs(page).count(), examples.length);
+  assert.equal(await tabs(page).count(), 1);
   assert.match(await textOf(queryEditor(page)), /# my own note$/);
 });

@@ -11,6 +11,7 @@ pub mod cache;
 pub mod changes;
 pub mod comparison;
 pub mod copies;
+pub mod covers;
 pub mod decisions;
 pub mod dependents;
 pub mod edit;

@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 use stemma_db::Reader;
 use stemma_db::settings::{self, Setting};
+use stemma_model::cover;
 use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 
-use crate::accounts::Caller;
-use crate::{Circulation, Result, Transaction, checking, refuse};
+use crate::accounts::{Caller, Role};
+use crate::{Circulation, Error, Result, Transaction, checking, refuse};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
@@ -16,11 +17,13 @@ pub struct Policy {
     pub currency: Option<String>,
     pub adult_age: i32,
     pub weeding_years: i32,
+    /// The address of a cover, with placeholders such as `{isbn}`.
+    pub cover_url_pattern: Option<String>,
 }
 
 impl Default for Policy {
     fn default() -> Self {
-        Self { name: "Library".into(), currency: None, adult_age: 18, weeding_years: 5 }
+        Self { name: "Library".into(), currency: None, adult_age: 18, weeding_years: 5, cover_url_pattern: None }
     }
 }
 
@@ -28,7 +31,12 @@ impl Circulation {
     pub async fn update_policy(&self, caller: &Caller, change: impl FnOnce(&mut Policy) + Send) -> Result<Policy> {
         let tx = self.begin(Some(caller)).await?;
         let mut policy = Policy::load(tx.db()).await?;
+        let former_pattern = policy.cover_url_pattern.clone();
         change(&mut policy);
+        // The pattern tells another site what readers look at.
+        if policy.cover_url_pattern != former_pattern && !caller.account.profile.role.includes(Role::Admin) {
+            return Err(Error::Forbidden("Only an admin may change where covers come from."));
+        }
         policy.save(&tx).await?;
         tx.commit().await?;
         Ok(policy)
@@ -49,6 +57,11 @@ impl Policy {
         let is_code = |text: &String| text.len() == 3 && text.bytes().all(|it| it.is_ascii_uppercase());
         if !self.currency.as_ref().is_none_or(is_code) {
             return refuse(Code::Invalid, "currency", "A currency is three capital letters, such as EUR.");
+        }
+        checking::optional_line("coverUrlPattern", &mut self.cover_url_pattern)?;
+        if !self.cover_url_pattern.as_deref().is_none_or(cover::is_pattern) {
+            let message = "A pattern is an https address with {isbn}, {issn}, {oclc}, {lccn}, {ean} or {upc} in it.";
+            return refuse(Code::Invalid, "coverUrlPattern", message);
         }
         for (field, years) in [("adultAge", self.adult_age), ("weedingYears", self.weeding_years)] {
             if !(0..=100).contains(&years) {

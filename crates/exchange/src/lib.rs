@@ -4,6 +4,7 @@
 //! routes, and writes only its own tables: it changes the catalog and circulation through their functions.
 
 mod copy_details;
+mod crawlers;
 pub mod daia;
 pub mod editions;
 pub mod export;
@@ -71,6 +72,16 @@ pub struct CatalogReader {
 }
 
 impl CatalogReader {
+    /// Returns a reader of what the public sees.
+    pub fn public(stores: &stemma_projections::Projections) -> Self {
+        Self {
+            database: stores.database.clone(),
+            copies: stores.copies.clone(),
+            base_url: stores.graph.base_url().into(),
+            viewer: Viewer::Public,
+        }
+    }
+
     pub fn uri(&self, id: Id) -> String {
         format!("{}{id}", self.base_url)
     }

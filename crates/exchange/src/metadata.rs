@@ -38,6 +38,11 @@ impl Schema {
 }
 
 impl CatalogReader {
+    /// Returns the public MARCXML `record` of each of the editions that is live.
+    pub async fn marc_xml(&self, editions: &[Id]) -> Result<FxHashMap<Id, String>> {
+        self.metadata(Schema::MarcXml, editions).await
+    }
+
     /// Returns one XML element for each of the editions that is live.
     pub(crate) async fn metadata(&self, schema: Schema, editions: &[Id]) -> Result<FxHashMap<Id, String>> {
         let mut elements = FxHashMap::default();

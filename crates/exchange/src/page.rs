@@ -17,11 +17,26 @@ use crate::{CatalogReader, Result, schema_org};
 
 /// The most values that one fact lists.
 const MAX_VALUES: usize = 100;
+/// The facts that a page's description is made of.
+const SUMMARY_TERMS: [&str; 10] = [
+    "Creator",
+    "Contributors",
+    "Summary",
+    "Subjects",
+    "Edition",
+    "Publisher",
+    "Date",
+    "Description",
+    "Works",
+    "Copy of",
+];
+const MAX_SUMMARY_VALUES: usize = 3;
+const MAX_SUMMARY_CHARACTERS: usize = 300;
 
 /// The parts of an entity's page that the server renders, before the web app starts.
 pub struct EntityPage {
     pub title: String,
-    /// HTML for the head: links to the entity's RDF, and its schema.org data.
+    /// HTML for the head: the canonical link, a description, links to the entity's RDF, and its schema.org data.
     pub head: String,
     /// HTML for the body: a plain description.
     pub body: String,
@@ -64,6 +79,22 @@ impl Facts {
             Value::Link(contribution.agent, roles.join(", ").to_lowercase())
         };
         self.add("Contributors", contributions.iter().filter(|it| it.agent != Id::UNKNOWN_AGENT).map(link))
+    }
+
+    /// Returns a few sentences for a search engine to show below the page's title.
+    fn summary(&self, title: &str, name_of: &dyn Fn(Id) -> String) -> String {
+        let mut sentences = vec![title.to_owned()];
+        for (_, values) in self.0.iter().filter(|(term, _)| SUMMARY_TERMS.contains(term)) {
+            let text = |value: &Value| match value {
+                Value::Text(text) | Value::Url(text) => text.clone(),
+                Value::Link(id, _) => name_of(*id),
+            };
+            sentences.push(Vec::from_iter(values.iter().take(MAX_SUMMARY_VALUES).map(text)).join("; "));
+        }
+        let summary = Vec::from_iter(sentences.iter().map(|it| it.trim_end_matches('.'))).join(". ") + ".";
+        let Some((end, _)) = summary.char_indices().nth(MAX_SUMMARY_CHARACTERS) else { return summary };
+        let start = &summary[..end];
+        format!("{}…", start.rsplit_once(' ').map_or(start, |(words, _)| words))
     }
 
     /// Returns the entities that the facts link to.
@@ -154,7 +185,12 @@ impl CatalogReader {
         let entity = page.entities.get(&id);
         let title = entity.map_or_else(|| id.to_string(), |entity| entity.label());
         let data = entity.map(|entity| schema_org::describe(id, entity, &self.base_url, &linked));
-        Ok(EntityPage { head: head(id, data), body: body(id, &title, &facts, &name_of), title })
+        let summary = facts.summary(&title, &name_of);
+        Ok(EntityPage {
+            head: head(id, &self.uri(id), &title, &summary, data),
+            body: body(id, &title, &facts, &name_of),
+            title,
+        })
     }
 
     async fn facts(&self, id: Id, page: &Page, index: &Index) -> Result<Facts> {
@@ -220,8 +256,13 @@ fn file_name(id: Id, syntax: Syntax) -> String {
     format!("{id}.{}", syntax.extension())
 }
 
-fn head(id: Id, data: Option<serde_json::Value>) -> String {
+fn head(id: Id, uri: &str, title: &str, summary: &str, data: Option<serde_json::Value>) -> String {
     let mut head = Xml::default();
+    head.start("link", &[("rel", "canonical"), ("href", uri)]);
+    head.start("meta", &[("name", "description"), ("content", summary)]);
+    for (property, content) in [("og:title", title), ("og:description", summary), ("og:url", uri)] {
+        head.start("meta", &[("property", property), ("content", content)]);
+    }
     for syntax in Syntax::ALL {
         head.start("link", &[("rel", "alternate"), ("type", syntax.media_type()), ("href", &file_name(id, syntax))]);
     }

@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 use stemma_model::codes::{CodeList, Format, Term};
 use stemma_model::description::Contribution;
-use stemma_model::entity::{Entity, Hub, Instance, Named, Work};
+use stemma_model::distinct;
+use stemma_model::entity::{Document, Entity, Hub, Instance, Named, Work};
 use stemma_model::heading::{AgentKind, HeadingKind};
 use stemma_model::id::Id;
 use stemma_model::identifier::Scheme;
@@ -82,6 +83,7 @@ impl Writer<'_, '_> {
     fn work(&self, work: &Work) -> Properties {
         let description = &work.description;
         let languages = description.languages.iter().filter_map(|code| CodeList::Language.label(code));
+        let editions = work.editions.iter().filter_map(|edition| Instance::of((self.linked)(edition.id)?));
         let mut properties = self.contributors(&description.contributions);
         properties.extend([
             ("inLanguage", languages.map(|name| json!({ "@type": "Language", "name": name })).collect()),
@@ -89,6 +91,8 @@ impl Writer<'_, '_> {
             ("about", self.links(description.subjects.iter().copied())),
             ("genre", description.genres.iter().filter_map(|id| (self.linked)(*id)).map(Entity::label).collect()),
             ("workExample", self.links(work.editions.iter().map(|edition| edition.id))),
+            ("datePublished", date(work.editions.iter().filter_map(|edition| edition.year).min())),
+            ("isbn", json!(distinct(editions.flat_map(|edition| numbers(edition, Scheme::Isbn))))),
             ("exampleOfWork", self.links(work.hub)),
             ("sameAs", json!(work.authorities)),
         ]);
@@ -97,20 +101,15 @@ impl Writer<'_, '_> {
 
     fn edition(&self, edition: &Instance) -> Properties {
         let description = &edition.description;
-        let numbers = |scheme: Scheme| -> Value {
-            let valid = description.identifiers.iter().filter(|it| it.valid && it.scheme == scheme);
-            valid.map(|identifier| identifier.value.as_str()).collect()
-        };
         let publishers = description.publication().into_iter().flat_map(|it| it.agents.iter().copied());
-        let year = description.year();
         let mut properties = self.contributors(&edition.contributions);
         properties.extend([
             ("exampleOfWork", self.links([edition.work])),
             ("publisher", self.links(publishers)),
-            ("datePublished", json!(year.map(|year| format!("{year:04}")))),
+            ("datePublished", date(description.year())),
             ("isPartOf", self.links(edition.series.iter().map(|it| it.series))),
-            ("isbn", numbers(Scheme::Isbn)),
-            ("issn", numbers(Scheme::Issn)),
+            ("isbn", json!(numbers(edition, Scheme::Isbn))),
+            ("issn", json!(numbers(edition, Scheme::Issn))),
         ]);
         properties
     }
@@ -128,6 +127,15 @@ impl Writer<'_, '_> {
         };
         ids.into_iter().filter_map(link).collect()
     }
+}
+
+fn numbers(edition: &Instance, scheme: Scheme) -> Vec<&str> {
+    let valid = edition.description.identifiers.iter().filter(|it| it.valid && it.scheme == scheme);
+    valid.map(|identifier| identifier.value.as_str()).collect()
+}
+
+fn date(year: Option<i32>) -> Value {
+    json!(year.map(|year| format!("{year:04}")))
 }
 
 fn heading(named: &Named) -> Properties {

@@ -5,6 +5,7 @@ pub mod codes;
 #[cfg(feature = "sea-orm")]
 mod columns;
 pub mod copy;
+pub mod cover;
 pub mod description;
 pub mod entity;
 pub mod enumeration;

@@ -15,7 +15,8 @@ use crate::types::{Agent, AgentKind, Subject, SubjectKind};
 pub struct AgentCreateInput {
     /// The name as a catalog files it: `Austen, Jane, 1775-1817`.
     name: String,
-    /// The kind of agent. The default is `PERSON`.
+    /// The kind of agent.
+    #[graphql(default_with = "Some(AgentKind::Person)")]
     kind: Option<AgentKind>,
     #[graphql(flatten)]
     details: AgentDetailsInput,
@@ -143,7 +144,8 @@ pub struct AgentSplitPayload {
 pub struct SubjectCreateInput {
     /// The heading, such as `Rivers -- Guam`, which is then narrower than `Rivers`.
     label: String,
-    /// The kind of subject. The default is `TOPIC`. Use `EVENT` for an event, and `PLACE` for a region.
+    /// The kind of subject. Use `EVENT` for an event, and `PLACE` for a region.
+    #[graphql(default_with = "Some(SubjectKind::Topic)")]
     kind: Option<SubjectKind>,
     #[graphql(flatten)]
     details: SubjectDetailsInput,

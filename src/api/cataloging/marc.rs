@@ -204,7 +204,8 @@ impl MarcMutation {
         #[graphql(desc = "The record to edit, and its new text.")] input: MarcRecordUpdateInput,
     ) -> Result<MarcRecordUpdatePayload> {
         let request = RequestContext::of(ctx);
-        let command = Command::UpdateMarcRecord { id: record_id(&input.id).into(), version: input.version, text: input.text };
+        let command =
+            Command::UpdateMarcRecord { id: record_id(&input.id).into(), version: input.version, text: input.text };
         let outcome = EditOutcome::of(request, command, input.dry_run).await?;
         let mut marc_record = None;
         if let Some(id) = outcome.entities.first().copied().filter(|_| input.dry_run != Some(true)) {

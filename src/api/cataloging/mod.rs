@@ -3,6 +3,7 @@
 mod brief;
 mod change;
 mod comparison;
+pub mod covers;
 mod descriptions;
 mod headings;
 mod imports;
@@ -43,4 +44,5 @@ pub struct CatalogingMutation(
     imports::ImportMutation,
     suppression::SuppressionMutation,
     marc::MarcMutation,
+    covers::CoverMutation,
 );

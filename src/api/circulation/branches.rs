@@ -94,8 +94,8 @@ impl Branch {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The first day, in the branch's time zone. The default is today.")] from: Option<Date>,
-        #[graphql(desc = "The number of days: 7 by default, 62 at most.")] days: Option<i32>,
-        #[graphql(desc = "Whether to include bookings. The default is true.")] with_bookings: Option<bool>,
+        #[graphql(desc = "The number of days, 62 at most.", default_with = "Some(7)")] days: Option<i32>,
+        #[graphql(desc = "Whether to include bookings.", default_with = "Some(true)")] with_bookings: Option<bool>,
     ) -> Result<Calendar> {
         let request = RequestContext::of(ctx);
         Calendar::of(request, self, from, days, with_bookings != Some(false)).await

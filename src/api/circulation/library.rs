@@ -35,6 +35,11 @@ impl LibrarySettings {
     async fn weeding_years(&self) -> i32 {
         self.0.weeding_years
     }
+
+    /// The address of the cover of an edition that has no other, with placeholders such as `{isbn}`.
+    async fn cover_url_pattern(&self) -> Option<&str> {
+        self.0.cover_url_pattern.as_deref()
+    }
 }
 
 /// A set of patron categories that comes with Stemma.
@@ -83,6 +88,7 @@ impl LibraryMutation {
             set_or_clear(&mut policy.currency, input.currency);
             set_if_given(&mut policy.adult_age, input.adult_age);
             set_if_given(&mut policy.weeding_years, input.weeding_years);
+            set_or_clear(&mut policy.cover_url_pattern, input.cover_url_pattern);
         };
         let outcome = request.circulation.update_policy(&caller, change).await;
         let (library, errors) = split_refusals(outcome)?;
@@ -117,6 +123,9 @@ pub struct LibraryUpdateInput {
     adult_age: Option<i32>,
     /// The number of years without a loan after which a copy is listed for weeding.
     weeding_years: Option<i32>,
+    /// An `https` address with `{isbn}`, `{issn}`, `{oclc}`, `{lccn}`, `{ean}` or `{upc}` in it. Only an admin may
+    /// change it.
+    cover_url_pattern: MaybeUndefined<String>,
 }
 
 /// The result of `libraryUpdate`.

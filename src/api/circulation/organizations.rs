@@ -318,7 +318,8 @@ pub struct SchoolDeletePayload {
 pub struct VendorCreateInput {
     /// A name that no other vendor has.
     name: String,
-    /// What the vendor supplies. The default is `BOOKSELLER`.
+    /// What the vendor supplies.
+    #[graphql(default_with = "Some(VendorKind::Bookseller)")]
     kind: Option<VendorKind>,
     /// The region that the vendor is in.
     region_id: Option<ID>,
@@ -368,7 +369,8 @@ impl VendorUpdateInput {
 pub struct SchoolCreateInput {
     /// A name that no other school has.
     name: String,
-    /// The level at which the school teaches. The default is `OTHER`.
+    /// The level at which the school teaches.
+    #[graphql(default_with = "Some(SchoolKind::Other)")]
     kind: Option<SchoolKind>,
     /// The region that the school is in.
     region_id: Option<ID>,

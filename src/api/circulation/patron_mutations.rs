@@ -281,7 +281,8 @@ pub struct PatronCreateInput {
     branch_id: ID,
     /// The card number, which is also the patron's username. By default one is assigned.
     card_number: Option<String>,
-    /// Whether returned loans stay in the patron's history. The default is true.
+    /// Whether returned loans stay in the patron's history.
+    #[graphql(default_with = "Some(true)")]
     keeps_history: Option<bool>,
     /// The patron's given name.
     given_name: Option<String>,

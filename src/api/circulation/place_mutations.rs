@@ -374,7 +374,8 @@ pub struct FloorCreateInput {
     branch_id: ID,
     /// A name that no other floor of the branch has.
     name: String,
-    /// The floor's level, where the ground floor is 0. The default is 0.
+    /// The floor's level, where the ground floor is 0.
+    #[graphql(default_with = "Some(0)")]
     level: Option<i32>,
 }
 
@@ -411,7 +412,8 @@ pub struct RoomCreateInput {
     branch_id: ID,
     /// A name that no other room of the branch has.
     name: String,
-    /// What the room is used for. The default is `BOOKSTACK`.
+    /// What the room is used for.
+    #[graphql(default_with = "Some(RoomKind::Bookstack)")]
     kind: Option<RoomKind>,
     /// The floor that the room is on.
     floor_id: Option<ID>,
@@ -464,7 +466,8 @@ pub struct ShelfCreateInput {
     branch_id: ID,
     /// A name that no other shelf of the same room, floor or branch has.
     name: String,
-    /// The kind of furniture that the shelf is. The default is `SHELF`.
+    /// The kind of furniture that the shelf is.
+    #[graphql(default_with = "Some(ShelfKind::Shelf)")]
     kind: Option<ShelfKind>,
     /// The floor that the shelf is on, if it is in no room.
     floor_id: Option<ID>,

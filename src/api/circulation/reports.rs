@@ -34,7 +34,7 @@ impl Reports {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The days and the branch whose loans are counted.")] scope: Option<ReportScope>,
-        #[graphql(desc = "The number of works: 50 by default.")] size: Option<u16>,
+        #[graphql(desc = "The number of works.", default_with = "Some(50)")] size: Option<u16>,
     ) -> Result<Report> {
         let scope = scope.unwrap_or_default().into();
         let size = size.unwrap_or(DEFAULT_WORKS).into();
@@ -82,7 +82,7 @@ impl Reports {
     async fn hold_pressure(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The least number of holds for each copy: 2 by default.")] ratio: Option<f64>,
+        #[graphql(desc = "The least number of holds for each copy.", default_with = "Some(2.0)")] ratio: Option<f64>,
     ) -> Result<Report> {
         let min_holds_per_copy = ratio.unwrap_or(DEFAULT_HOLDS_PER_COPY);
         Report::run(ctx, reports::Report::HoldPressure { min_holds_per_copy }).await

@@ -193,11 +193,14 @@ pub struct PatronCategoryCreateInput {
     loan_period: Period,
     /// The fine for each day late. The default is none.
     fine_per_day: Option<Money>,
-    /// The number of days that a hold waits to be collected. The default is 7.
+    /// The number of days that a hold waits to be collected.
+    #[graphql(default_with = "Some(7)")]
     pickup_days: Option<i32>,
-    /// Whether patrons can check copies out themselves. The default is true.
+    /// Whether patrons can check copies out themselves.
+    #[graphql(default_with = "Some(true)")]
     may_borrow_online: Option<bool>,
-    /// Whether a hold can be placed while a fitting copy is on the shelf. The default is true.
+    /// Whether a hold can be placed while a fitting copy is on the shelf.
+    #[graphql(default_with = "Some(true)")]
     may_hold_available: Option<bool>,
     /// Whether a patron with no date of birth counts as a child.
     is_for_children: Option<bool>,

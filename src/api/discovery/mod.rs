@@ -3,6 +3,7 @@
 mod agent;
 mod browse;
 mod citations;
+mod cited;
 mod facets;
 mod inputs;
 mod issues;
@@ -17,6 +18,7 @@ use stemma_search::{Request, Scope, Side, Sort};
 
 pub use self::agent::AgentDiscovery;
 use self::browse::{BrowseDirection, BrowseEntry, BrowseList, ShelfEntry};
+pub use self::cited::WorkCited;
 use self::inputs::SearchSort;
 pub use self::inputs::{SearchCondition, SearchFilter};
 pub use self::origin::find_hit;
@@ -60,7 +62,9 @@ impl DiscoveryQuery {
             SearchCondition,
         >,
         #[graphql(desc = "Only the editions that match this filter.")] filter: Option<SearchFilter>,
-        #[graphql(desc = "The order of the hits. The default is `RELEVANCE`.")] sort: Option<SearchSort>,
+        #[graphql(desc = "The order of the hits.", default_with = "Some(SearchSort::Relevance)")] sort: Option<
+            SearchSort,
+        >,
     ) -> Result<SearchConnection> {
         let request = RequestContext::of(ctx);
         let paging = Paging::of(ctx)?;
@@ -92,9 +96,8 @@ impl DiscoveryQuery {
         #[graphql(desc = "The list to browse.")] list: BrowseList,
         #[graphql(desc = "Any text. The list opens where the text would file, and by default at its start.")]
         from: Option<String>,
-        #[graphql(desc = "Which way to go from the starting point. The default is `FORWARD`.")] direction: Option<
-            BrowseDirection,
-        >,
+        #[graphql(desc = "Which way to go from the starting point.", default_with = "Some(BrowseDirection::Forward)")]
+        direction: Option<BrowseDirection>,
     ) -> Result<Connection<BrowseEntry>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::of(ctx)?;
@@ -110,9 +113,8 @@ impl DiscoveryQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "A Dewey or Library of Congress number, or the start of one: `823.7`, `PR4034 .P7`, `QA`.")]
         call_number: String,
-        #[graphql(desc = "Which way to go from the starting point. The default is `FORWARD`.")] direction: Option<
-            BrowseDirection,
-        >,
+        #[graphql(desc = "Which way to go from the starting point.", default_with = "Some(BrowseDirection::Forward)")]
+        direction: Option<BrowseDirection>,
     ) -> Result<Connection<ShelfEntry>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::of(ctx)?;

@@ -28,10 +28,7 @@ pub struct AgentStudies(pub Id);
 #[Object]
 impl AgentStudies {
     /// The works whose subject is the agent, or one of the agent's works, by title.
-    async fn works_about(
-        &self,
-        ctx: &Context<'_>,
-    ) -> Result<Connection<Work>> {
+    async fn works_about(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
         works_about(RequestContext::of(ctx), &[self.0], &Paging::of(ctx)?)
     }
 }
@@ -48,29 +45,20 @@ impl WorkStudies {
 #[Object]
 impl WorkStudies {
     /// The works whose subject is this work, or another in its hub, by title.
-    async fn works_about(
-        &self,
-        ctx: &Context<'_>,
-    ) -> Result<Connection<Work>> {
+    async fn works_about(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::of(ctx)?;
         works_about(request, &request.family_of(&self.0).await?, &paging)
     }
 
     /// The works in the catalog that this one is about, in the order of its subjects.
-    async fn about_works(
-        &self,
-        ctx: &Context<'_>,
-    ) -> Result<Connection<Work>> {
+    async fn about_works(&self, ctx: &Context<'_>) -> Result<Connection<Work>> {
         let paging = Paging::of(ctx)?;
         Connection::from_ids(&self.named(RequestContext::of(ctx), |focus| focus.work).await?, &paging)
     }
 
     /// The agents in the catalog that this work is about, in the order of its subjects.
-    async fn about_agents(
-        &self,
-        ctx: &Context<'_>,
-    ) -> Result<Connection<Agent>> {
+    async fn about_agents(&self, ctx: &Context<'_>) -> Result<Connection<Agent>> {
         let paging = Paging::of(ctx)?;
         Connection::from_ids(&self.named(RequestContext::of(ctx), |focus| focus.agent).await?, &paging)
     }

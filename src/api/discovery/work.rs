@@ -93,11 +93,10 @@ impl WorkDiscovery {
     async fn citation_neighborhood(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "How many citations away to go. The default is 1.")] depth: Option<i32>,
-        #[graphql(desc = "Which way to follow citations. The default is `BOTH`.")] direction: Option<CitationDirection>,
-        #[graphql(desc = "The most works to return, with this one: 50 by default, 500 at most.")] max_nodes: Option<
-            i32,
-        >,
+        #[graphql(desc = "How many citations away to go.", default_with = "Some(1)")] depth: Option<i32>,
+        #[graphql(desc = "Which way to follow citations.", default_with = "Some(CitationDirection::Both)")]
+        direction: Option<CitationDirection>,
+        #[graphql(desc = "The most works to return, with this one, 500 at most.", default_with = "Some(50)")] max_nodes: Option<i32>,
     ) -> Result<CitationNeighborhood> {
         CitationNeighborhood::walk(RequestContext::of(ctx), self.0.id, depth, direction, max_nodes)
     }

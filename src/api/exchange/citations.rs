@@ -2,8 +2,8 @@
 
 use async_graphql::{Context, Enum, ID, Object};
 use stemma_exchange::editions::EntitySet;
-use stemma_formats::write::Edition;
 use stemma_formats::write::styled::{self, Style, Styled};
+use stemma_formats::write::{Edition, bibtex, csl, ris};
 use stemma_model::distinct;
 use stemma_model::entity::{self, Document, Entity};
 use stemma_model::id::{Id, Kind};
@@ -17,6 +17,8 @@ use crate::types::Instance;
 
 /// The most entries that are formatted together, since that step cannot be interrupted.
 const MAX_ENTRIES: usize = 500;
+/// What writing one MARC record counts for, in nodes of a request's budget.
+const MARC_RECORD_COST: usize = 50;
 
 /// A style of citation, in American English.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
@@ -61,6 +63,16 @@ impl FormattedCitation {
 
 pub struct InstanceCitations(pub Loaded<entity::Instance>);
 
+impl InstanceCitations {
+    async fn edition(&self, ctx: &Context<'_>) -> Result<Edition> {
+        load_cited(RequestContext::of(ctx), &[self.0.id]).await?.pop().ok_or_else(gone)
+    }
+}
+
+fn gone() -> ApiError {
+    ApiError::BadInput("This edition has been deleted.".into())
+}
+
 #[Object]
 impl InstanceCitations {
     /// This edition as an entry of a bibliography.
@@ -69,8 +81,30 @@ impl InstanceCitations {
         ctx: &Context<'_>,
         #[graphql(desc = "The citation style to format in.")] style: CitationStyle,
     ) -> Result<FormattedCitation> {
-        let gone = || ApiError::BadInput("This edition has been deleted.".into());
         format(RequestContext::of(ctx), &[self.0.id], style).await?.pop().ok_or_else(gone)
+    }
+
+    /// This edition as a RIS record, which reference managers import.
+    async fn ris(&self, ctx: &Context<'_>) -> Result<String> {
+        Ok(ris::record(&self.edition(ctx).await?))
+    }
+
+    /// This edition as a BibTeX entry.
+    async fn bibtex(&self, ctx: &Context<'_>) -> Result<String> {
+        Ok(bibtex::entry(&self.edition(ctx).await?))
+    }
+
+    /// This edition as one item of CSL-JSON, written as a string.
+    async fn csl_json(&self, ctx: &Context<'_>) -> Result<String> {
+        Ok(serde_json::Value::from(csl::item(&self.edition(ctx).await?)).to_string())
+    }
+
+    /// This edition's MARC record as a MARCXML `record` element, with only the fields that are public. It is null for
+    /// an edition that is hidden from the public.
+    async fn marc_xml(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        let request = RequestContext::of(ctx);
+        request.spend(MARC_RECORD_COST)?;
+        request.loaders.marc_xml.load_one(self.0.id).await
     }
 
     /// This edition's own `references`, formatted and in the style's order.

@@ -13,7 +13,9 @@ use stemma_cataloging::store::Retirement;
 use stemma_cataloging::{decisions, redirects, visible};
 use stemma_circulation::accounts::{self, Account, AccountId, Token};
 use stemma_db::Database;
+use stemma_exchange::CatalogReader;
 use stemma_model::id::Id;
+use stemma_projections::Projections;
 
 use super::Found;
 use super::viewer::CurrentViewer;
@@ -24,6 +26,7 @@ type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 pub struct Entities(pub Database, pub Arc<DocumentCache>, pub CurrentViewer);
 pub struct Histories(pub Database);
 pub struct Identifiers(pub Database, pub CurrentViewer);
+pub struct MarcXml(pub Arc<Projections>);
 pub struct Retirements(pub Database, pub CurrentViewer);
 pub struct Changes(pub Database);
 pub struct ChangesAbout(pub Database);
@@ -46,6 +49,13 @@ impl BatchFn<Id, Result<Option<Arc<Vec<Version>>>>> for Histories {
 impl BatchFn<String, Result<Option<Id>>> for Identifiers {
     async fn load(&mut self, texts: &[String]) -> Answers<String, Id> {
         answer_each(texts, visible::instances_by_identifier(self.0.reader(), texts, self.1.get()).await)
+    }
+}
+
+impl BatchFn<Id, Result<Option<String>>> for MarcXml {
+    async fn load(&mut self, ids: &[Id]) -> Answers<Id, String> {
+        let records = CatalogReader::public(&self.0).marc_xml(ids).await;
+        answer_each(ids, records.map_err(ApiError::of_store))
     }
 }
 
@@ -91,9 +101,9 @@ impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
 /// Gives every key an answer. A dataloader cannot fail as a whole, so a batch's error is copied to each key.
 fn answer_each<K: Clone + Eq + Hash, T, V: From<T>>(
     keys: &[K],
-    batch: stemma_db::Result<FxHashMap<K, T>>,
+    batch: Result<FxHashMap<K, T>, impl Into<ApiError>>,
 ) -> Answers<K, V> {
-    match batch.map_err(ApiError::from) {
+    match batch.map_err(Into::<ApiError>::into) {
         Ok(mut found) => keys.iter().map(|key| (key.clone(), Ok(found.remove(key).map(V::from)))).collect(),
         Err(error) => keys.iter().map(|key| (key.clone(), Err(error.clone()))).collect(),
     }

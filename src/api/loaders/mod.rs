@@ -16,7 +16,9 @@ use std::task::Poll;
 
 use super::exchange::{FeedLoader, FeedPage, FeedSpan};
 use batch_loader::{AnyLoader, BatchLoader};
-use batches::{CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, Retirements, Staff, Tokens};
+use batches::{
+    CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, MarcXml, Retirements, Staff, Tokens,
+};
 use rows::{Rows, ShelvingMap};
 use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::Change;
@@ -28,6 +30,7 @@ use stemma_circulation::stock::StockCache;
 use stemma_db::{Query, Row, mutation};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
+use stemma_projections::Projections;
 use stemma_runtime::pacing;
 use viewer::CurrentViewer;
 
@@ -47,6 +50,8 @@ pub struct Loaders {
     pub histories: BatchLoader<Id, Arc<Vec<Version>>, Histories>,
     /// The edition that has an ISBN or other number, as it was typed.
     pub identifiers: BatchLoader<String, Id, Identifiers>,
+    /// The public MARC record of an edition.
+    pub marc_xml: BatchLoader<Id, String, MarcXml>,
     pub feed: BatchLoader<FeedSpan, Arc<FeedPage>, FeedLoader>,
     pub retirements: BatchLoader<Id, Retirement, Retirements>,
     /// Every staff account. The list is short, so one key loads it all.
@@ -63,7 +68,7 @@ pub struct Loaders {
 }
 
 impl Loaders {
-    pub fn new(circulation: &Arc<Circulation>, documents: Arc<DocumentCache>) -> Self {
+    pub fn new(circulation: &Arc<Circulation>, stores: &Arc<Projections>, documents: Arc<DocumentCache>) -> Self {
         let database = &circulation.database;
         let viewer = CurrentViewer::default();
         Self {
@@ -75,6 +80,7 @@ impl Loaders {
             entities: BatchLoader::new(Entities(database.clone(), documents, viewer.clone())),
             histories: BatchLoader::new(Histories(database.clone())),
             identifiers: BatchLoader::new(Identifiers(database.clone(), viewer.clone())),
+            marc_xml: BatchLoader::new(MarcXml(stores.clone())),
             feed: BatchLoader::new(FeedLoader(database.clone())),
             retirements: BatchLoader::new(Retirements(database.clone(), viewer)),
             staff: BatchLoader::new(Staff(database.clone())),
@@ -134,6 +140,7 @@ impl Loaders {
     fn all(&self) -> [&dyn AnyLoader; 13] {
         [
             &self.feed,
+            &self.marc_xml,
             &self.identifiers,
             &self.entities,
             &self.histories,
@@ -151,6 +158,7 @@ impl Loaders {
     // This cannot loop over `all`, because a batch's future is known to be `Send` only for a concrete loader.
     async fn dispatch(&self) {
         self.feed.dispatch().await;
+        self.marc_xml.dispatch().await;
         self.identifiers.dispatch().await;
         self.entities.dispatch().await;
         self.histories.dispatch().await;

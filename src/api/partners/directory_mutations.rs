@@ -85,13 +85,17 @@ pub struct PartnerCreateInput {
     source: Option<String>,
     /// The SRU server's version and its names for MARCXML and for indexes, if they are not the usual ones.
     dialect: Option<SruDialect>,
-    /// Whether anyone's search can include the partner. The default is true.
+    /// Whether anyone's search can include the partner.
+    #[graphql(default_with = "Some(true)")]
     is_searched: Option<bool>,
-    /// Whether catalogers may import the partner's records. The default is true.
+    /// Whether catalogers may import the partner's records.
+    #[graphql(default_with = "Some(true)")]
     supplies_records: Option<bool>,
-    /// Whether this library's patrons may request the partner's titles. The default is false.
+    /// Whether this library's patrons may request the partner's titles.
+    #[graphql(default_with = "Some(false)")]
     lends: Option<bool>,
-    /// Whether the partner may request this library's titles, for which it needs `cardId`. The default is false.
+    /// Whether the partner may request this library's titles, for which it needs `cardId`.
+    #[graphql(default_with = "Some(false)")]
     borrows: Option<bool>,
     /// The address of the partner's OAI-PMH server.
     oai_url: Option<String>,

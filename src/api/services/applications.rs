@@ -151,9 +151,11 @@ impl ApplicationQuery {
     async fn card_applications(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "Lists only applications with this status. The default is `PENDING`.")] status: Option<
-            CardApplicationStatus,
-        >,
+        #[graphql(
+            desc = "Lists only applications with this status.",
+            default_with = "Some(CardApplicationStatus::Pending)"
+        )]
+        status: Option<CardApplicationStatus>,
         #[graphql(desc = "Lists only the applications for this branch.")] branch_id: Option<ID>,
     ) -> Option<Result<Connection<CardApplication>>> {
         let request = RequestContext::of(ctx);

@@ -372,7 +372,8 @@ pub struct BookingUpdateInput {
     ends_at: Option<DateTime<Utc>>,
     /// A note for staff. Null clears it.
     note: MaybeUndefined<String>,
-    /// The bookings of the series to change. The default is `THIS`. Later ones move by as many days, to the same time.
+    /// The bookings of the series to change. Later ones move by as many days, to the same time.
+    #[graphql(default_with = "Some(SeriesReach::This)")]
     reach: Option<SeriesReach>,
 }
 
@@ -412,7 +413,8 @@ pub struct BookingRebookPayload {
 pub struct BookingCancelInput {
     /// The id of the booking.
     booking_id: ID,
-    /// The bookings of the series to cancel. The default is `THIS`.
+    /// The bookings of the series to cancel.
+    #[graphql(default_with = "Some(SeriesReach::This)")]
     reach: Option<SeriesReach>,
     /// The reason, which the patron is told.
     reason: Option<String>,
@@ -434,7 +436,8 @@ pub struct BookingCancelPayload {
 pub struct BookingApproveInput {
     /// A booking that waits for approval.
     booking_id: ID,
-    /// The bookings of the series to approve. The default is `THIS`.
+    /// The bookings of the series to approve.
+    #[graphql(default_with = "Some(SeriesReach::This)")]
     reach: Option<SeriesReach>,
 }
 
@@ -454,7 +457,8 @@ pub struct BookingApprovePayload {
 pub struct BookingDeclineInput {
     /// A booking that waits for approval.
     booking_id: ID,
-    /// The bookings of the series to decline. The default is `THIS`.
+    /// The bookings of the series to decline.
+    #[graphql(default_with = "Some(SeriesReach::This)")]
     reach: Option<SeriesReach>,
     /// The reason, which the patron is told.
     reason: Option<String>,

@@ -174,7 +174,7 @@ impl CalendarQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The first day, in your home branch's time zone. The default is today.")] from: Option<Date>,
-        #[graphql(desc = "The number of days: 7 by default, 62 at most.")] days: Option<i32>,
+        #[graphql(desc = "The number of days, 62 at most.", default_with = "Some(7)")] days: Option<i32>,
     ) -> Option<Result<OwnCalendar>> {
         let request = RequestContext::of(ctx);
         Access::SignedIn.guard(request, OwnCalendar::of_caller(request, from, days)).await

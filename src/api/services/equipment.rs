@@ -273,11 +273,14 @@ pub struct EquipmentCreateInput {
     kind: EquipmentKind,
     /// The branch where the equipment stands.
     branch_id: ID,
-    /// Whether a printer prints in color. The default is false.
+    /// Whether a printer prints in color.
+    #[graphql(default_with = "Some(false)")]
     is_color: Option<bool>,
-    /// Whether a printer prints on both sides of a sheet. The default is false.
+    /// Whether a printer prints on both sides of a sheet.
+    #[graphql(default_with = "Some(false)")]
     is_two_sided: Option<bool>,
-    /// Whether a printer accepts and releases jobs. The default is true.
+    /// Whether a printer accepts and releases jobs.
+    #[graphql(default_with = "Some(true)")]
     takes_jobs: Option<bool>,
     /// A printer's price for one page, or for one 3D object. The default is zero.
     price: Option<Money>,

@@ -148,7 +148,8 @@ impl EventMutation {
 pub struct EventCreateInput {
     /// The event's title.
     title: String,
-    /// Whether staff can register people who have no card. The default is false.
+    /// Whether staff can register people who have no card.
+    #[graphql(default_with = "Some(false)")]
     allows_guests: Option<bool>,
     /// The equipment and other resources to book besides the room.
     resource_ids: Option<Vec<ID>>,
@@ -168,7 +169,8 @@ pub struct EventCreateInput {
     max_age: Option<i32>,
     #[graphql(flatten)]
     scheduling: SchedulingInput,
-    /// Whether people attend the event. The default is `ORGANIZED`.
+    /// Whether people attend the event.
+    #[graphql(default_with = "Some(EventKind::Organized)")]
     kind: Option<EventKind>,
     /// How the event repeats, if it is a series.
     repeat: Option<RepeatInput>,
@@ -213,8 +215,9 @@ pub struct EventUpdateInput {
     max_age: MaybeUndefined<i32>,
     #[graphql(flatten)]
     scheduling: SchedulingInput,
-    /// The events of the series to change. The default is `THIS`. Later ones take over what changes, and move by as
+    /// The events of the series to change. Later ones take over what changes, and move by as
     /// many days.
+    #[graphql(default_with = "Some(SeriesReach::This)")]
     reach: Option<SeriesReach>,
 }
 
@@ -234,7 +237,8 @@ pub struct EventUpdatePayload {
 pub struct EventCancelInput {
     /// The id of the event.
     event_id: ID,
-    /// The events of the series to cancel. The default is `THIS`.
+    /// The events of the series to cancel.
+    #[graphql(default_with = "Some(SeriesReach::This)")]
     reach: Option<SeriesReach>,
     /// The reason, which everyone who is registered is told.
     reason: Option<String>,
@@ -256,7 +260,8 @@ pub struct EventCancelPayload {
 pub struct EventDeleteInput {
     /// The id of the event.
     event_id: ID,
-    /// The events of the series to delete. The default is `THIS`.
+    /// The events of the series to delete.
+    #[graphql(default_with = "Some(SeriesReach::This)")]
     reach: Option<SeriesReach>,
 }
 

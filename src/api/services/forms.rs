@@ -167,9 +167,8 @@ impl FormQuery {
     async fn form_answers(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "Lists only answers with this status. The default is `PENDING`.")] status: Option<
-            FormAnswerStatus,
-        >,
+        #[graphql(desc = "Lists only answers with this status.", default_with = "Some(FormAnswerStatus::Pending)")]
+        status: Option<FormAnswerStatus>,
         #[graphql(desc = "Lists only the answers to this form.")] form_id: Option<ID>,
     ) -> Option<Result<Connection<FormAnswer>>> {
         let request = RequestContext::of(ctx);
@@ -263,9 +262,11 @@ pub struct FormCreateInput {
     name: String,
     /// All the form's questions, in order. Earlier answers keep the questions that they had.
     fields: Vec<FormField>,
-    /// Whether the form accepts answers. The default is true.
+    /// Whether the form accepts answers.
+    #[graphql(default_with = "Some(true)")]
     is_open: Option<bool>,
-    /// Whether people who have no card can fill in the form. The default is false.
+    /// Whether people who have no card can fill in the form.
+    #[graphql(default_with = "Some(false)")]
     allows_guests: Option<bool>,
     /// What the form is for.
     description: Option<String>,

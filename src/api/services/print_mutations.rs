@@ -188,11 +188,14 @@ pub struct PrintJobSubmitInput {
     upload_id: ID,
     /// A printer that can print the file. `Upload.quotes` lists those.
     printer_id: ID,
-    /// The number of copies, from 1 to 100. The default is 1.
+    /// The number of copies, from 1 to 100.
+    #[graphql(default_with = "Some(1)")]
     copies: Option<i32>,
-    /// Whether to print in color. The default is false.
+    /// Whether to print in color.
+    #[graphql(default_with = "Some(false)")]
     is_color: Option<bool>,
-    /// Whether to print on both sides. The default is false.
+    /// Whether to print on both sides.
+    #[graphql(default_with = "Some(false)")]
     is_two_sided: Option<bool>,
     /// A note for staff.
     note: Option<String>,

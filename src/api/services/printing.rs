@@ -69,9 +69,9 @@ impl Upload {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Lists only the printers at this branch.")] branch_id: Option<ID>,
-        #[graphql(desc = "The number of copies to price. The default is 1.")] copies: Option<u8>,
-        #[graphql(desc = "Whether to print in color. The default is false.")] is_color: Option<bool>,
-        #[graphql(desc = "Whether to print on both sides. The default is false.")] is_two_sided: Option<bool>,
+        #[graphql(desc = "The number of copies to price.", default_with = "Some(1)")] copies: Option<u8>,
+        #[graphql(desc = "Whether to print in color.", default_with = "Some(false)")] is_color: Option<bool>,
+        #[graphql(desc = "Whether to print on both sides.", default_with = "Some(false)")] is_two_sided: Option<bool>,
     ) -> Result<Vec<PrintQuote>> {
         let request = RequestContext::of(ctx);
         let options = PrintOptions {

@@ -131,9 +131,8 @@ impl RequestQuery {
     async fn purchase_requests(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "Lists only requests with this status. The default is `OPEN`.")] status: Option<
-            PurchaseRequestStatus,
-        >,
+        #[graphql(desc = "Lists only requests with this status.", default_with = "Some(PurchaseRequestStatus::Open)")]
+        status: Option<PurchaseRequestStatus>,
     ) -> Option<Result<Connection<PurchaseRequest>>> {
         let request = RequestContext::of(ctx);
         let status = status.unwrap_or(PurchaseRequestStatus::Open);

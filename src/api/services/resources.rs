@@ -93,7 +93,7 @@ impl Resource {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The first day, in the branch's time zone. The default is today.")] from: Option<Date>,
-        #[graphql(desc = "The number of days: 7 by default, 62 at most.")] days: Option<i32>,
+        #[graphql(desc = "The number of days, 62 at most.", default_with = "Some(7)")] days: Option<i32>,
         #[graphql(desc = "Lists every slot of this length. Without it, each slot is a whole free span.")]
         minutes: Option<u16>,
         #[graphql(desc = "Shows the slots for this card. It is for the desk and for guardians.")] card_number: Option<
@@ -381,7 +381,8 @@ pub struct ResourceCreateInput {
     name: Option<String>,
     /// The branch where an appointment takes place.
     branch_id: Option<ID>,
-    /// Whether patrons can book the resource. The default is true.
+    /// Whether patrons can book the resource.
+    #[graphql(default_with = "Some(true)")]
     is_offered: Option<bool>,
     /// What patrons should know about the resource.
     description: Option<String>,

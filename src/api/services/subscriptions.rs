@@ -264,9 +264,11 @@ pub struct JournalSubscriptionCreateInput {
     cadence: IssueCadence,
     /// The due date of the first issue, from which the others are counted.
     first_expected_on: Date,
-    /// The number of the first issue. The default is 1.
+    /// The number of the first issue.
+    #[graphql(default_with = "Some(1)")]
     first_number: Option<i32>,
-    /// The number of days after its due date that an issue can arrive without being late. The default is 7.
+    /// The number of days after its due date that an issue can arrive without being late.
+    #[graphql(default_with = "Some(7)")]
     grace_days: Option<i32>,
     /// The volume of the first issue.
     first_volume: Option<i32>,

@@ -71,7 +71,9 @@ impl HubFields {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the editions that match this filter.")] filter: Option<EditionFilter>,
-        #[graphql(desc = "The order of the editions. The default is `OLDEST`.")] sort: Option<EditionSort>,
+        #[graphql(desc = "The order of the editions.", default_with = "Some(EditionSort::Oldest)")] sort: Option<
+            EditionSort,
+        >,
     ) -> Result<Connection<Instance>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::of(ctx)?;

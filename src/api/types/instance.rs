@@ -10,7 +10,7 @@ use super::node::Identity;
 use super::source_record::SourceRecord;
 use super::values::{Contribution, Identifier, Term, Title, YearRange};
 use super::{Reference, Work, links};
-use crate::cataloging::{Evidence, Tracked};
+use crate::cataloging::{Evidence, Tracked, covers};
 use crate::circulation::InstanceStock;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
@@ -172,6 +172,17 @@ impl InstanceFields {
     /// The catalogers' notes, in the order of the source.
     async fn notes(&self) -> Vec<Note> {
         self.0.description.notes.iter().map(Note::from).collect()
+    }
+
+    /// The address of a picture of the cover: the one that was uploaded, or else one that the record links to, or else
+    /// one from `library.coverUrlPattern`. Another site may turn out to have no picture there.
+    async fn cover_url(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        covers::of_editions(RequestContext::of(ctx), std::slice::from_ref(&self.0)).await
+    }
+
+    /// Whether `coverUrl` is that of a picture that was uploaded here.
+    async fn has_uploaded_cover(&self, ctx: &Context<'_>) -> Result<bool> {
+        Ok(covers::latest_upload(RequestContext::of(ctx), std::slice::from_ref(&self.0)).await?.is_some())
     }
 
     /// Links to online copies of the edition, and to pages about it.

@@ -16,6 +16,7 @@ mod work;
 pub use agent::{Agent, AgentKind};
 pub use details::ClassScheme;
 pub use headings::{Genre, Series, Subject, SubjectKind};
+pub use hub::filter_works;
 pub use hub::{EditionFilter, Hub};
 pub use instance::Instance;
 pub use links::{Reference, Relation, RelationKind};

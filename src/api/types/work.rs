@@ -12,18 +12,29 @@ use super::links::{self, RelationKind};
 use super::node::Identity;
 use super::values::{Contribution, Term, Title, YearRange};
 use super::{Genre, Hub, Instance, Reference, Relation, Subject};
+use crate::cataloging::covers;
 use crate::cataloging::{Tracked, WorkCataloging};
 use crate::circulation::WorkStock;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
-use crate::discovery::{WorkDiscovery, WorkStudies};
+use crate::discovery::{WorkCited, WorkDiscovery, WorkStudies};
 use crate::error::Result;
 use crate::exchange::WorkCitations;
 use crate::loaders::Found;
 
 /// A BIBFRAME work, close to a FRBR expression: one creation in one language and one content type.
 #[derive(MergedObject)]
-pub struct Work(Identity, WorkFields, WorkDiscovery, WorkStudies, Tracked, WorkCataloging, WorkCitations, WorkStock);
+pub struct Work(
+    Identity,
+    WorkFields,
+    WorkDiscovery,
+    WorkStudies,
+    WorkCited,
+    Tracked,
+    WorkCataloging,
+    WorkCitations,
+    WorkStock,
+);
 
 impl FromEntity for Work {
     fn from_entity(found: Found) -> Option<Self> {
@@ -33,6 +44,7 @@ impl FromEntity for Work {
             WorkFields(work.clone()),
             WorkDiscovery(work.clone()),
             WorkStudies(work.clone()),
+            WorkCited(work.id),
             Tracked(found),
             WorkCataloging(work.clone()),
             WorkCitations(work.clone()),
@@ -188,7 +200,9 @@ impl WorkFields {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Only the editions that match this filter.")] filter: Option<EditionFilter>,
-        #[graphql(desc = "The order of the editions. The default is `OLDEST`.")] sort: Option<EditionSort>,
+        #[graphql(desc = "The order of the editions.", default_with = "Some(EditionSort::Oldest)")] sort: Option<
+            EditionSort,
+        >,
     ) -> Result<Connection<Instance>> {
         let request = RequestContext::of(ctx);
         let paging = Paging::of(ctx)?;
@@ -215,39 +229,14 @@ impl WorkFields {
     }
 
     /// The entries in other works' bibliographies that cite this work, each with where it came from.
-    async fn incoming_references(
-        &self,
-        ctx: &Context<'_>,
-    ) -> Result<Connection<Reference>> {
+    async fn incoming_references(&self, ctx: &Context<'_>) -> Result<Connection<Reference>> {
         let paging = Paging::of(ctx)?;
         Connection::from_ids(&RequestContext::of(ctx).references_to(self.0.id).await?, &paging)
     }
 
-    /// Distinct other works cited by this work or by any of its editions.
-    async fn cites(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "Only the works that have an edition that matches this filter.")] filter: Option<
-            EditionFilter,
-        >,
-    ) -> Result<Connection<Work>> {
-        let request = RequestContext::of(ctx);
-        let paging = Paging::of(ctx)?;
-        let works = request.cites(self.0.id).await?;
-        Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
-    }
-
-    /// Distinct other works that cite this work or any of its editions.
-    async fn cited_by(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "Only the works that have an edition that matches this filter.")] filter: Option<
-            EditionFilter,
-        >,
-    ) -> Result<Connection<Work>> {
-        let request = RequestContext::of(ctx);
-        let paging = Paging::of(ctx)?;
-        let works = request.cited_by(self.0.id).await?;
-        Connection::from_ids(&hub::filter_works(request, works, filter).await?, &paging)
+    /// The address of a picture of a cover: an uploaded one if any edition has it, or else that of one of the ten
+    /// latest editions.
+    async fn cover_url(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        covers::of_work(RequestContext::of(ctx), &self.0).await
     }
 }

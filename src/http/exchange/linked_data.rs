@@ -9,7 +9,7 @@ use stemma_exchange::resource::Resolution;
 use stemma_formats::write::rdf::{self, Syntax};
 use stemma_model::id::Id;
 
-use super::{HttpError, accept, respond, stores};
+use super::{HttpError, accept, respond_publicly, stores};
 use crate::{Site, app};
 
 const TURTLE: &str = "text/turtle; charset=utf-8";
@@ -36,22 +36,18 @@ enum Representation {
     Rdf(Syntax),
 }
 
-fn not_found() -> HttpError {
-    HttpError::new(StatusCode::NOT_FOUND, "Nothing has this address.")
-}
-
 /// Serves a file of the ontology. `/ontology` alone gives the vocabulary.
 #[handler]
 pub async fn ontology(request: &Request, site: Data<&Arc<Site>>) -> Response {
     let name = request.uri().path().trim_start_matches("/ontology").trim_start_matches('/');
-    let file = ONTOLOGY.iter().find(|(known, ..)| name.is_empty() || *known == name).ok_or_else(not_found);
+    let file = ONTOLOGY.iter().find(|(known, ..)| name.is_empty() || *known == name).ok_or_else(HttpError::not_found);
     let answer = file.map(|(_, media_type, text)| Response::builder().content_type(media_type).body(*text));
-    respond(request, &site, async { answer }).await
+    respond_publicly(request, &site, async { answer }).await
 }
 
 #[handler]
 pub async fn entity(Path(name): Path<String>, request: &Request, site: Data<&Arc<Site>>) -> Response {
-    respond(request, &site, describe(&name, request, &site)).await
+    respond_publicly(request, &site, describe(&name, request, &site)).await
 }
 
 async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response, HttpError> {
@@ -62,7 +58,7 @@ async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response
         return if form == Some(Representation::Html) {
             Ok(error_page(StatusCode::NOT_FOUND).await)
         } else {
-            Err(not_found())
+            Err(HttpError::not_found())
         };
     };
     let (stores, catalog) = stores(site)?;
@@ -71,7 +67,7 @@ async fn describe(name: &str, request: &Request, site: &Site) -> Result<Response
     match (catalog.resolve(id).await?, form) {
         (Resolution::Unknown, Some(Representation::Html)) => Ok(error_page(StatusCode::NOT_FOUND).await),
         (Resolution::Deleted, Some(Representation::Html)) => Ok(error_page(StatusCode::GONE).await),
-        (Resolution::Unknown, _) => Err(not_found()),
+        (Resolution::Unknown, _) => Err(HttpError::not_found()),
         (Resolution::Deleted, _) => {
             let response = response.status(StatusCode::GONE).content_type("text/plain; charset=utf-8");
             Ok(response.body(format!("This {} has been deleted.\n", id.kind().noun())))
@@ -107,7 +103,8 @@ fn negotiate(ending: &str, request: &Request) -> Result<Option<Representation>, 
         }
         Some("html") => Ok(Some(Representation::Html)),
         Some(extension) => {
-            let syntax = Syntax::ALL.into_iter().find(|it| it.extension() == extension).ok_or_else(not_found)?;
+            let syntax =
+                Syntax::ALL.into_iter().find(|it| it.extension() == extension).ok_or_else(HttpError::not_found)?;
             Ok(Some(Representation::Rdf(syntax)))
         }
     }

@@ -1,6 +1,8 @@
 //! The routes for other libraries' tools: URIs, the ontology, SPARQL, SRU, OAI-PMH, DAIA and interlibrary loans.
 
 mod accept;
+pub mod covers;
+pub mod crawlers;
 pub mod daia;
 pub mod interloans;
 pub mod linked_data;
@@ -14,10 +16,9 @@ use poem::web::Data;
 use poem::{Body, Request, Response, handler};
 use stemma_db::Outage;
 use stemma_exchange::{CatalogReader, Parameters, ProtocolSettings, oai::Repository, sparql::Sparql};
-use stemma_model::visibility::Viewer;
 use stemma_projections::Projections;
 
-use super::{Site, cors};
+use super::{Site, caching, cors};
 
 const FORM: &str = "application/x-www-form-urlencoded";
 /// The largest body of an SRU or OAI-PMH request, or of a message about an interlibrary loan.
@@ -41,6 +42,10 @@ struct HttpError {
 impl HttpError {
     fn new(status: StatusCode, message: impl Into<String>) -> Self {
         Self { status, message: message.into() }
+    }
+
+    fn not_found() -> Self {
+        Self::new(StatusCode::NOT_FOUND, "Nothing has this address.")
     }
 
     /// Logs the cause, which the client must not see.
@@ -74,13 +79,7 @@ impl From<stemma_exchange::Error> for HttpError {
 fn stores(site: &Site) -> Result<(&Projections, CatalogReader), HttpError> {
     let unready = || HttpError::new(StatusCode::SERVICE_UNAVAILABLE, "The server is catching up. Try again shortly.");
     let stores = site.stores.get().ok_or_else(unready)?;
-    let catalog = CatalogReader {
-        database: stores.database.clone(),
-        copies: stores.copies.clone(),
-        base_url: stores.graph.base_url().into(),
-        viewer: Viewer::Public,
-    };
-    Ok((stores, catalog))
+    Ok((stores, CatalogReader::public(stores)))
 }
 
 /// Answers a CORS preflight, and lets the listed origins read any other answer.
@@ -97,6 +96,15 @@ async fn respond(
     let policy = HeaderValue::from_static("default-src 'none'; style-src 'unsafe-inline'");
     response.headers_mut().entry(header::CONTENT_SECURITY_POLICY).or_insert(policy);
     response
+}
+
+/// Does as [`respond`] for a public answer, which caches may keep and which is compressed.
+async fn respond_publicly(
+    request: &Request,
+    site: &Site,
+    answer: impl Future<Output = Result<Response, HttpError>>,
+) -> Response {
+    respond(request, site, async { Ok(caching::finish(request, answer.await?).await) }).await
 }
 
 fn media_type(request: &Request) -> String {
@@ -140,7 +148,7 @@ pub async fn sru(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Respo
         let (stores, catalog) = stores(&site)?;
         Ok(xml_response(catalog.sru(&parameters, &stores.index, &site.exchange.settings).await?))
     };
-    respond(request, &site, answer).await
+    respond_publicly(request, &site, answer).await
 }
 
 #[handler]
@@ -152,5 +160,5 @@ pub async fn oai(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Respo
             site.exchange.repository.answer(&catalog, &parameters, &stores.index, &site.exchange.settings).await?,
         ))
     };
-    respond(request, &site, answer).await
+    respond_publicly(request, &site, answer).await
 }

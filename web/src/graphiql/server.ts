@@ -3,10 +3,12 @@
 import type { Fetcher, FetcherParams, SyncExecutionResult } from "@graphiql/toolkit";
 
 import { operationNames } from "./operations";
+import { currentSession } from "./session";
 import { isSubscription, subscribe } from "./subscriptions";
 
 export interface Example {
   name: string;
+  topic: string;
   query: string;
 }
 
@@ -20,6 +22,8 @@ export const fetcher: Fetcher = (given, options) => {
     accept: "application/graphql-response+json, application/json;q=0.9",
     "content-type": "application/json",
   });
+  const session = currentSession();
+  if (session) headers.set("authorization", `Bearer ${session.token}`);
   for (const [name, value] of Object.entries(options?.headers ?? {})) {
     headers.set(name, String(value));
   }
@@ -38,7 +42,7 @@ function withoutStaleName(operation: FetcherParams): FetcherParams {
 }
 
 /** A refused query still has a JSON body that says why. A proxy's error page has only its status. */
-async function readJson<T>(response: Response): Promise<T> {
+export async function readJson<T>(response: Response): Promise<T> {
   if (!response.headers.get("content-type")?.includes("json")) {
     throw new Error(`${response.url} answered with status ${response.status} and no JSON`);
   }

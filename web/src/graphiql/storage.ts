@@ -8,7 +8,7 @@ const OPEN_WORK = new Set([TABS, QUERY, "graphiql:variables", "graphiql:operatio
 
 /**
  * Keeps the open tabs for as long as the window lives, and the history and settings for good.
- * So a reload loses no edits, and a new window opens with the server's current examples.
+ * So a reload loses no edits, and a new window opens with the server's first example.
  */
 export function openStorage(firstQuery: string | undefined): Storage {
   const area = (key: string) => (OPEN_WORK.has(key) ? sessionStorage : localStorage);

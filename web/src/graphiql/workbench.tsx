@@ -1,24 +1,29 @@
 import { DOC_EXPLORER_PLUGIN, DocExplorerContextProvider } from "@graphiql/plugin-doc-explorer";
+import { explorerPlugin } from "@graphiql/plugin-explorer";
 import { HISTORY_PLUGIN, HistoryContextProvider } from "@graphiql/plugin-history";
 import { EditorContext, useEditorContext } from "@graphiql/react";
 import { GraphiQL, GraphiQLInterface, GraphiQLProvider } from "graphiql";
-import { type ReactNode, useMemo } from "react";
+import { type ReactNode, useEffect, useMemo } from "react";
 
+import { examplesPlugin } from "./examples";
 import { operationNames } from "./operations";
 import { type Example, fetcher } from "./server";
+import { SIGN_IN_PLUGIN } from "./sign-in";
 import { openStorage } from "./storage";
 
-const PLUGINS = [DOC_EXPLORER_PLUGIN, HISTORY_PLUGIN];
+const PLUGINS = [DOC_EXPLORER_PLUGIN, explorerPlugin({ showAttribution: false }), HISTORY_PLUGIN, SIGN_IN_PLUGIN];
 
 /** GraphiQL, put together from its parts so that `ExampleTitles` can sit between its state and its view. */
 export function Workbench({ examples }: { examples: Example[] }) {
   const storage = useMemo(() => openStorage(examples[0]?.query), [examples]);
+  const plugins = useMemo(() => [examplesPlugin(examples), ...PLUGINS], [examples]);
   return (
     <GraphiQLProvider
       fetcher={fetcher}
       storage={storage}
-      defaultTabs={examples.length > 0 ? examples : undefined}
-      plugins={PLUGINS}
+      defaultTabs={examples.length > 0 ? examples.slice(0, 1) : undefined}
+      plugins={plugins}
+      visiblePlugin="Examples"
       referencePlugin={DOC_EXPLORER_PLUGIN}
     >
       <HistoryContextProvider>
@@ -37,6 +42,8 @@ export function Workbench({ examples }: { examples: Example[] }) {
 /** GraphiQL titles a tab by its operation's name, and has no setting for another title. */
 function ExampleTitles({ examples, children }: { examples: Example[]; children: ReactNode }) {
   const editor = useEditorContext({ nonNull: true });
+  // A long line would otherwise be cut off at the edge of the pane.
+  useEffect(() => editor.queryEditor?.setOption("lineWrapping", true), [editor.queryEditor]);
   const tabs = useMemo(
     () => editor.tabs.map((tab) => ({ ...tab, title: exampleOf(tab.query, examples)?.name ?? tab.title })),
     [editor.tabs, examples],

@@ -1,6 +1,7 @@
 //! The catalog's tables. Times are in microseconds since 1970.
 
 pub mod catalog_change;
+pub mod cover;
 pub mod decision;
 pub mod entity;
 pub mod import_job;

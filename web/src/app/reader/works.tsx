@@ -9,12 +9,13 @@ import type { CreditFragment, WorkBriefFragment } from "../generated/graphql";
 import { Joined, More } from "../ui/lists";
 import { Empty } from "../ui/page";
 import { shortened, spokenName } from "../ui/words";
+import { CoverPicture } from "./cover-picture";
 import { HiddenMark } from "./hidden";
 
 graphql(`fragment Credit on Contribution { agent { id name kind } roles { code label } primary }`);
 graphql(`
   fragment WorkBrief on Work {
-    id title isSuppressed
+    id title coverUrl isSuppressed
     contributions { ...Credit }
     languages { code label }
     instances(first: 1) { totalCount nodes { year formats { code label } } }
@@ -44,7 +45,7 @@ export const yearOf = (work: Brief): number | undefined => work.instances.nodes[
 /** Without the alternative title that old books have. */
 const shortTitle = ({ title }: Brief): string => shortened(title.replace(/[,;] or,? .*/, ""), 64);
 
-/** A drawn binding. One author's books share a cloth. */
+/** A picture of the cover, over a drawn binding that shows where there is none. One author's books share a cloth. */
 export function Cover({ work, size }: { work: Brief; size: "small" | "medium" | "large" }): ReactNode {
   const author = byline(work);
   const cloth =
@@ -55,6 +56,7 @@ export function Cover({ work, size }: { work: Brief; size: "small" | "medium" | 
     <div className={`cover ${size} cloth-${cloth} ${title.length > 32 ? "wordy" : ""}`} aria-hidden="true">
       <span className="cover-title" dir="auto" data-text={title} />
       {size !== "small" && <span className="cover-author" dir="auto" data-text={shortened(author, 36)} />}
+      <CoverPicture url={work.coverUrl} />
     </div>
   );
 }

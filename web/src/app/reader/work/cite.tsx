@@ -2,11 +2,13 @@ import { type ReactNode, useState } from "react";
 
 import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
+import { download } from "../../ui/download";
 
 graphql(`fragment Formatted on FormattedCitation { text html }`);
 const Citations = graphql(`
   query Cite($id: ID!) {
     instance(id: $id) {
+      ris bibtex cslJson marcXml
       apa: citation(style: APA) { ...Formatted }
       mla: citation(style: MLA) { ...Formatted }
       chicago: citation(style: CHICAGO) { ...Formatted }
@@ -20,6 +22,14 @@ const STYLES = [
   ["mla", "MLA"],
   ["chicago", "Chicago, with notes"],
   ["authorDate", "Chicago, author and date"],
+] as const;
+
+/** Each field with the name of its format, and its file's ending and media type. */
+const FILES = [
+  ["ris", "RIS", "ris", "application/x-research-info-systems"],
+  ["bibtex", "BibTeX", "bib", "application/x-bibtex"],
+  ["cslJson", "CSL-JSON", "json", "application/vnd.citationstyles.csl+json"],
+  ["marcXml", "MARCXML", "xml", "application/marcxml+xml"],
 ] as const;
 
 export function Cite({ id }: { id: string }): ReactNode {
@@ -50,6 +60,20 @@ export function Cite({ id }: { id: string }): ReactNode {
             </button>
           </div>
         ))}
+      <div className="actions">
+        {FILES.map(([key, format, ending, type]) => {
+          const text = instance?.[key];
+          // A file of CSL-JSON is a list of items.
+          const save = () => download(`${id}.${ending}`, type, key === "cslJson" ? `[${text}]` : (text ?? ""));
+          return (
+            text && (
+              <button key={key} className="small" onClick={save}>
+                Save as {format}
+              </button>
+            )
+          );
+        })}
+      </div>
       <p role="status" className="muted">
         {outcome}
       </p>

@@ -8,6 +8,7 @@ import type { EditionFragment } from "../../generated/graphql";
 import { useAddress } from "../../shell/navigation";
 import { Facts, Joined } from "../../ui/lists";
 import { inWords, spokenName } from "../../ui/words";
+import { CoverPicture } from "../cover-picture";
 import { HiddenMark } from "../hidden";
 import { HeadingLink, Outside } from "../links";
 import { creditFacts } from "./about";
@@ -16,7 +17,7 @@ import { Copies } from "./copies";
 
 graphql(`
   fragment Edition on Instance {
-    id title isSuppressed year editionStatement responsibilityStatement extent physicalDetails dimensions frequency contents
+    id title coverUrl isSuppressed year editionStatement responsibilityStatement extent physicalDetails dimensions frequency contents
     titles { kind full script { code } }
     work { id languages { label } }
     formats { code label }
@@ -134,6 +135,7 @@ export function Edition({ edition, isChosen = false }: { edition: EditionFragmen
         ))}
       </div>
       <div className="edition-details" id={details} hidden={!isOpen}>
+        {isOpen && <CoverPicture url={edition.coverUrl} alt="The cover" />}
         {isOpen && <Details edition={edition} />}
       </div>
     </li>

@@ -15,6 +15,7 @@ import { EditionCopies } from "../copies/copy-form";
 import { agents, subjects, works } from "../kit/finders";
 import { TabbedPage } from "../kit/tabbed-page";
 import { BibliographyEditor } from "./bibliography";
+import { CoverEditor } from "./cover";
 import { EditionForm } from "./edition-form";
 import { AgentForm, HubForm, SubjectForm } from "./heading-forms";
 import { HideOrShow } from "./hiding";
@@ -78,6 +79,7 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
             <MarcEditors entityId={node.id} empty="It did not come as a MARC record. Edit its description instead." />
           ),
           copies: <EditionCopies id={node.id} />,
+          cover: <CoverEditor id={node.id} />,
           source: <Sources edition={node} />,
           organize: <OrganizeEdition id={node.id} workId={node.work.id} merged={merged} />,
         },

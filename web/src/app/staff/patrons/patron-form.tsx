@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { Link } from "wouter";
 
 import { mutate, type Payload } from "../../api/client";
@@ -6,9 +6,10 @@ import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
 import { useBranchOptions } from "../../api/library";
 import { Day } from "../../forms/amounts";
-import { Check, described, Folded, Labelled, type Option, Paragraphs, Repeat, Row, Text } from "../../forms/fields";
-import { Form, useField } from "../../forms/form";
+import { Check, Folded, type Option, Paragraphs, Repeat, Row, Text } from "../../forms/fields";
+import { Form } from "../../forms/form";
 import { LookUp, Select } from "../../forms/menus";
+import { Picture } from "../../forms/picture";
 import type { EditedPatronFragment } from "../../generated/graphql";
 import { go } from "../../shell/navigation";
 import { Empty } from "../../ui/page";
@@ -136,7 +137,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
         <Repeat name="otherBranchIds" label="Other branches" noun="branch" blank={null}>
           {(path) => <Select name={path} label="Branch" options={branches} />}
         </Repeat>
-        <Picture />
+        <Picture name="picture" label="Picture" width={320} alt="The patron" look="portrait" />
         <Check
           name="keepsHistory"
           label="Keep a history of what they borrow"
@@ -144,38 +145,5 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
         />
       </Folded>
     </Form>
-  );
-}
-
-const PICTURE_WIDTH = 320;
-
-/** A photograph is scaled down here, as a camera's is far above the server's limit. */
-async function scaled(file: File): Promise<string> {
-  const image = await createImageBitmap(file, { resizeWidth: PICTURE_WIDTH, resizeQuality: "high" });
-  const canvas = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
-  canvas.getContext("2d")?.drawImage(image, 0, 0);
-  return canvas.toDataURL("image/jpeg", 0.85);
-}
-
-function Picture(): ReactNode {
-  const field = useField<string | null | undefined>("picture");
-  const [problem, setProblem] = useState<string>();
-  const shown = { ...field, problem: problem ?? field.problem };
-  function choose(file?: File): void {
-    setProblem(undefined);
-    if (file) scaled(file).then(field.set, () => setProblem("This file is not a picture that the browser can read."));
-  }
-  return (
-    <Labelled field={shown} label="Picture">
-      <input type="file" accept="image/*" {...described(shown)} onChange={({ target }) => choose(target.files?.[0])} />
-      {field.value && (
-        <div className="actions">
-          <img className="portrait" src={field.value} alt="The patron" />
-          <button type="button" className="plain" onClick={() => field.set(null)}>
-            Remove the picture
-          </button>
-        </div>
-      )}
-    </Labelled>
   );
 }
