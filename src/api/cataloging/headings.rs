@@ -3,7 +3,7 @@
 use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
 use stemma_cataloging::edit::Command;
 
-use super::inputs::{AgentDetailsInput, SubjectDetailsInput, merge, target};
+use super::inputs::{AgentDetailsInput, SubjectDetailsInput, id_texts, merge, target};
 use super::outcome::EditOutcome;
 use crate::access::{Access, access};
 use crate::context::RequestContext;
