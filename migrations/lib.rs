@@ -15,6 +15,7 @@ mod m0010_idempotency;
 mod m0011_sign_in_and_mail;
 mod m0013_review;
 mod m0014_covers;
+mod m0015_desk;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -37,6 +38,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0011_sign_in_and_mail::Migration),
             Box::new(m0013_review::Migration),
             Box::new(m0014_covers::Migration),
+            Box::new(m0015_desk::Migration),
         ]
     }
 }

@@ -237,7 +237,7 @@ impl ScalarType for Money {
 #[derive(Clone, Copy)]
 pub struct Period(pub time::Period);
 
-/// An ISO 8601 period of years, months, weeks and days: `P14D`, `P1M`.
+/// An ISO 8601 period of years, months, weeks and days, or else of hours: `P14D`, `P1M`, `PT2H`.
 #[Scalar]
 impl ScalarType for Period {
     fn parse(value: Value) -> InputValueResult<Self> {

@@ -12,9 +12,9 @@ use stemma_formats::write::xml::Xml;
 use crate::{Site, assets, caching};
 
 /// The first segments of the paths in `web/src/app/shell/shell.tsx`. An entity's page is at its URI.
-const SECTIONS: [&str; 14] = [
-    "account", "book", "browse", "events", "forms", "help", "join", "print", "search", "services", "shelf", "sign-in",
-    "staff", "suggest",
+const SECTIONS: [&str; 15] = [
+    "account", "book", "browse", "courses", "events", "forms", "help", "join", "print", "search", "services", "shelf",
+    "sign-in", "staff", "suggest",
 ];
 
 const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data: https:; \

@@ -13,7 +13,7 @@ use crate::support::town::Town;
 const PUBLIC_QUERIES: &str = "
     agent browse citationPath genre hub instance instances instancesByIdentifier likelyMatches node nodes
     retirement search series shelf subject suggest work
-    works bibliography feed feedCursor library branches regions schools patronCategories itemTypes collections
+    works bibliography feed feedCursor library branches regions schools patronCategories itemTypes collections course courses
     equipment equipmentList resource resources event events form forms servedRegions serviceAreas serviceSettings
     partnerLibraries partnerSearch";
 
@@ -26,7 +26,7 @@ const PUBLIC_TYPES: &str = "
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
     Work YearCount YearRange FeedEntry FormattedCitation
     Availability BranchAvailability Branch ClosedDays Floor Item LibrarySettings Location OpeningHours PatronCategory Region Room
-    RuleException School Shelf Collection HoldingsSummary ItemType
+    RuleException School Shelf Collection HoldingsSummary ItemType Course
     BookingRules Calendar CalendarEntry Equipment Event Form FormField Resource ServiceArea ServiceSettings Slot";
 
 /// What `node` gives only to those with the right, and is null to anyone else.

@@ -2,6 +2,7 @@
 
 mod availability;
 mod catalog;
+mod college;
 mod deleting;
 mod holds;
 mod imports;

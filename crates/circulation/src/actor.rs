@@ -132,7 +132,7 @@ pub(crate) async fn forbid_own_override(
         return Ok(());
     }
     if tx.actor.access_to(tx.db(), patron, tx.now).await? == PatronAccess::Full {
-        return Err(Error::Forbidden("A colleague must give `at` or override for your own card or your child's."));
+        return Err(Error::Forbidden("A colleague must give a time or override for your own card or your child's."));
     }
     Ok(())
 }

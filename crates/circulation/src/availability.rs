@@ -10,7 +10,7 @@ use stemma_model::refusal::Refusal;
 use stemma_model::time::Timestamp;
 use stemma_model::visibility::Viewer;
 
-use crate::rules::{Channel, PatronStanding};
+use crate::rules::{Channel, LoanFacts, PatronStanding};
 use crate::stock::{ItemStatus, ItemSummary, QueuedHold, Stock, by_wish};
 use crate::tables::{Branch, HoldStatus, Patron};
 
@@ -85,7 +85,8 @@ impl Availability {
             (Action::Borrow, Some(copy)) => {
                 let branch = Branch::load_required(db, copy.branch).await?;
                 let formats = copy.edition.as_ref().map(|it| it.formats.as_slice()).unwrap_or_default();
-                standing.obstacles_to_loan(&branch, formats, now, Channel::Online)
+                let facts = LoanFacts { branch: Some(branch.id), formats, item_type: copy.item_type };
+                standing.obstacles_to_loan(&branch, &facts, now, Channel::Online)
             }
             (Action::PlaceHold, _) => standing.obstacles_to_hold(db, now).await?,
             _ => Vec::new(),

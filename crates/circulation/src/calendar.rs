@@ -77,6 +77,48 @@ impl Branch {
         let end = period.after(from);
         end.iter_days().take(MAX_CLOSED_DAYS).find(|day| self.is_open_on(*day)).unwrap_or(end)
     }
+
+    /// Returns when a period from `from` ends, for a loan or renewal that is made at `at`.
+    ///
+    /// A period of hours never ends while the branch is closed. One that is shorter than a day ends when the branch
+    /// closes. A longer one, or one that begins after closing time, ends when the branch next opens.
+    pub fn end_of_period(&self, at: Timestamp, from: Timestamp, period: Period) -> Timestamp {
+        let Some(hours) = period.hours() else { return self.end_of(self.due_day(self.day_of(from), period)) };
+        let end = from.plus(hours).to_minute();
+        let mut last_closing = None;
+        for (opens, closes) in self.openings_from(self.day_of(at)) {
+            if end < opens {
+                return last_closing.filter(|_| hours < TimeDelta::days(1)).unwrap_or(opens);
+            }
+            if end <= closes {
+                return end;
+            }
+            last_closing = Some(closes).filter(|closes| *closes > at);
+        }
+        end
+    }
+
+    /// Returns the start and the end of each opening period, from a day on.
+    pub(crate) fn openings_from(&self, first: NaiveDate) -> impl Iterator<Item = (Timestamp, Timestamp)> {
+        first.iter_days().take(MAX_CLOSED_DAYS).filter(|day| self.is_open_on(*day)).flat_map(|day| {
+            let Some(week) = &self.opening_hours else { return vec![(self.start_of(day), self.end_of(day))] };
+            let span = |hours: &Hours| {
+                let closes =
+                    if hours.closes == NaiveTime::MIN { self.end_of(day) } else { self.moment_of(day, hours.closes) };
+                (self.moment_of(day, hours.opens), closes)
+            };
+            week.iter().filter(|hours| hours.weekday == day.weekday()).map(span).collect()
+        })
+    }
+
+    /// Writes a deadline in full, with its time unless that is the end of the day.
+    pub fn describe_deadline(&self, deadline: Timestamp) -> String {
+        let day = self.day_of(deadline);
+        if deadline == self.end_of(day) {
+            return long_date(day);
+        }
+        format!("{} at {}", long_date(day), deadline.utc().with_timezone(&self.time_zone.0).format("%H:%M"))
+    }
 }
 
 /// Sorts a week's opening hours, and refuses periods that are backward or overlap.

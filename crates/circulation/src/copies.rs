@@ -196,6 +196,12 @@ impl Item {
         }
     }
 
+    pub(crate) fn set_type(&mut self, item_type: Option<&ItemType>) {
+        self.item_type_id = item_type.map(|it| it.id);
+        self.has_reference_type = item_type.is_some_and(|it| it.is_reference_only);
+        self.loan_fee = item_type.and_then(|it| it.loan_fee);
+    }
+
     /// Makes the copy belong to a branch. At a new branch it has no shelf.
     pub(crate) fn assign_to_branch(&mut self, branch: Id) {
         if self.branch_id != branch {
@@ -302,7 +308,7 @@ pub async fn save_copy(tx: &mut Transaction<'_>, item: &mut Item, before: Option
         tx.find::<Branch>(item.branch_id, "branchId").await?;
     }
     if before.is_none_or(|before| before.item_type_id != item.item_type_id) {
-        tx.find_some::<ItemType>(item.item_type_id, "itemTypeId").await?;
+        item.set_type(tx.find_some::<ItemType>(item.item_type_id, "itemTypeId").await?.as_ref());
     }
     if before.is_none_or(|before| before.collection_id != item.collection_id) {
         tx.find_some::<Collection>(item.collection_id, "collectionId").await?;

@@ -98,6 +98,7 @@ fn loan_json(loan: &Loan, item: Option<&Item>) -> Value {
         "returnedAt": loan.returned_at.map(Timestamp::utc),
         "renewals": loan.renewals,
         "isLost": loan.is_lost,
+        "claimedReturnedAt": loan.claimed_at.map(Timestamp::utc),
         "overrides": overrides_json(&loan.overrides),
     })
 }

@@ -25,6 +25,11 @@ pub trait Hooks: Send + Sync {
         Box::pin(async { Ok(()) })
     }
 
+    /// Moves all that one patron has to another, of whom they are a duplicate. The first is then erased.
+    fn merging<'a>(&'a self, tx: &'a mut Transaction<'_>, duplicate: Id, kept: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async { Ok(()) })
+    }
+
     /// Names the tables whose text can identify a patron. They are rewritten after an erasure, to leave no trace of it.
     fn personal_tables(&self) -> &'static [&'static str] {
         &[]
@@ -65,6 +70,13 @@ impl Transaction<'_> {
     pub(crate) async fn report_erasing(&mut self, patron: Id) -> Result<()> {
         for hooks in self.hooks.clone() {
             hooks.erasing(self, patron).await?;
+        }
+        Ok(())
+    }
+
+    pub(crate) async fn report_merging(&mut self, duplicate: Id, kept: Id) -> Result<()> {
+        for hooks in self.hooks.clone() {
+            hooks.merging(self, duplicate, kept).await?;
         }
         Ok(())
     }

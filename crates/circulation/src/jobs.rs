@@ -1,20 +1,23 @@
-//! The scheduled jobs: fines, reminders, the waking and expiry of holds, and the erasing of removed patrons.
+//! The scheduled jobs: course reserves, renewals, fines, reminders, the waking and expiry of holds,
+//! and the erasing of removed patrons.
 //!
 //! Each row holds the time of its own next step, and that step clears or advances it in the same transaction. So a
 //! job catches up after any pause, and a second server that runs the same job finds nothing left to do.
 
 use futures_util::future::BoxFuture;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
-use stemma_db::{Load, LoadModels, Reader, Record};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
+use stemma_db::{Load, Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
 use crate::job_steps::ScheduledJob;
-use crate::tables::{Branch, Hold, HoldStatus, Loan, NoticeKind, Patron, hold, loan, patron, subquery};
-use crate::{Circulation, RESTORE_PERIOD, Result, Transaction, holds, loans, notices, privacy};
+use crate::tables::{Course, Hold, HoldStatus, Loan, NoticeKind, Patron, course, hold, loan, patron, subquery};
+use crate::{Circulation, RESTORE_PERIOD, Result, Transaction, courses, holds, loans, notices, privacy};
 
 #[derive(Clone, Copy)]
 enum Job {
+    StartOrEndCourse,
+    RenewLoans,
     AccrueFine,
     RemindPatron,
     WakeHold,
@@ -40,6 +43,8 @@ impl Circulation {
 impl ScheduledJob for Job {
     fn name(&self) -> &'static str {
         match self {
+            Self::StartOrEndCourse => "starting and ending course reserves",
+            Self::RenewLoans => "renewing loans",
             Self::AccrueFine => "accruing fines",
             Self::RemindPatron => "sending reminders",
             Self::WakeHold => "resuming holds",
@@ -58,11 +63,22 @@ impl ScheduledJob for Job {
 }
 
 impl Job {
-    const ALL: [Self; 5] = [Self::AccrueFine, Self::RemindPatron, Self::WakeHold, Self::ExpireHold, Self::ErasePatron];
+    /// Renewals come before the fines and notices that they prevent.
+    const ALL: [Self; 7] = [
+        Self::StartOrEndCourse,
+        Self::RenewLoans,
+        Self::AccrueFine,
+        Self::RemindPatron,
+        Self::WakeHold,
+        Self::ExpireHold,
+        Self::ErasePatron,
+    ];
 
-    /// Loads the ids of the next loans, holds or patrons that the job is due for.
+    /// Loads the ids of the next courses, loans, holds or patrons that the job is due for.
     async fn next_due(self, db: &dyn Reader, now: Timestamp, limit: u64) -> stemma_db::Result<Vec<Id>> {
         let mut ids = match self {
+            Self::StartOrEndCourse => subquery(course::Column::Id, course::Column::ChangesAt.lte(now)),
+            Self::RenewLoans => subquery(loan::Column::PatronId, loan::Column::RenewsAt.lte(now)).distinct().take(),
             Self::AccrueFine => subquery(loan::Column::Id, loan::Column::AccruesAt.lte(now)),
             Self::RemindPatron => subquery(loan::Column::PatronId, loan::Column::RemindsAt.lte(now)).distinct().take(),
             Self::WakeHold => subquery(hold::Column::Id, hold::Column::SleepsUntil.lte(now)),
@@ -79,13 +95,21 @@ impl Job {
 
     async fn run_step(self, tx: &mut Transaction<'_>, id: Id) -> Result<()> {
         match self {
+            Self::StartOrEndCourse => {
+                let mut course = Course::load_required(tx.db(), id).await?;
+                courses::follow_term(tx, &mut course).await?;
+            }
+            Self::RenewLoans => {
+                let patron = Patron::load_required(tx.db(), id).await?;
+                loans::renew_automatically(tx, &patron).await?;
+            }
             Self::AccrueFine => {
                 let mut loan = Loan::load_required(tx.db(), id).await?;
                 loans::accrue_fine(tx, &mut loan, tx.now).await?;
             }
             Self::RemindPatron => {
                 let patron = Patron::load_required(tx.db(), id).await?;
-                remind_of_due_days(tx, &patron).await?;
+                loans::send_due_notices(tx, &patron).await?;
             }
             Self::WakeHold => {
                 let mut hold = Hold::load_required(tx.db(), id).await?;
@@ -103,28 +127,4 @@ impl Job {
         }
         Ok(())
     }
-}
-
-/// Sends notices of loans that are due soon or overdue. One that fell due while no server ran is only called overdue.
-async fn remind_of_due_days(tx: &mut Transaction<'_>, patron: &Patron) -> Result<()> {
-    let loans = loan::Entity::find()
-        .filter(loan::Column::PatronId.eq(patron.id))
-        .filter(loan::Column::RemindsAt.lte(tx.now))
-        .order_by_asc(loan::Column::DueAt)
-        .order_by_asc(loan::Column::Id);
-    let mut due_soon = Vec::new();
-    let mut overdue = Vec::new();
-    for mut loan in loans.load(tx.db()).await? {
-        let overdue_from = Branch::load_required(tx.db(), loan.branch_id).await?.start_of_next(loan.due_on);
-        let is_overdue = overdue_from <= tx.now;
-        loan.reminds_at = if is_overdue { None } else { Some(overdue_from) };
-        tx.save(&loan).await?;
-        if is_overdue { overdue.push(loan) } else { due_soon.push(loan) }
-    }
-    for (kind, loans) in [(NoticeKind::DueSoon, due_soon), (NoticeKind::Overdue, overdue)] {
-        if !loans.is_empty() {
-            notices::notify_of_loans(tx, kind, patron, &loans, None).await?;
-        }
-    }
-    Ok(())
 }

@@ -14,6 +14,7 @@ pub mod branches;
 pub mod calendar;
 pub mod checking;
 pub mod copies;
+pub mod courses;
 pub mod dataset;
 pub mod editing;
 mod enrollments;
@@ -50,6 +51,7 @@ pub mod shelving;
 pub mod slips;
 pub mod stock;
 pub mod tables;
+pub mod templates;
 #[cfg(test)]
 mod tests;
 mod transaction;

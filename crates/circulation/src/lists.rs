@@ -15,10 +15,10 @@ use stemma_model::time::Timestamp;
 use crate::policy::Policy;
 use crate::stock::Stock;
 use crate::tables::{
-    Branch, Category, Charge, Collection, Enrollment, Entry, Exception, Floor, Hold, HoldStatus, Item, ItemCondition,
-    ItemType, Loan, Notice, Patron, Receipt, Region, Restorable, Room, School, Shelf, Vendor, Whereabouts, branch,
-    category, charge, collection, enrollment, entry, exception, floor, hold, item, item_type, load_by_ids, load_map,
-    loan, membership, notice, patron, receipt, region, room, school, shelf, subquery, vendor,
+    Branch, Category, Charge, ChargeReason, Collection, Enrollment, Entry, Exception, Floor, Hold, HoldStatus, Item,
+    ItemCondition, ItemType, Loan, Notice, Patron, Receipt, Region, Restorable, Room, School, Shelf, Vendor,
+    Whereabouts, branch, category, charge, collection, enrollment, entry, exception, floor, hold, item, item_type,
+    load_by_ids, load_map, loan, membership, notice, patron, receipt, region, room, school, shelf, subquery, vendor,
 };
 use crate::{checking, holds, loans, patrons};
 
@@ -144,6 +144,7 @@ pub async fn items_to_weed(
         .filter(Expr::from(last_used).lte(since))
         .filter(item::Column::Whereabouts.eq(Whereabouts::Shelved))
         .filter(item::Column::Barcode.is_not_null())
+        .filter(item::Column::HasReferenceType.eq(false))
         .filter(item::Column::Mark.is_not_in([
             ItemCondition::DisposedOf,
             ItemCondition::ReferenceOnly,
@@ -209,10 +210,11 @@ fn patron_matches(text: &str) -> Condition {
         .add(patrons::has_email(text))
         .add(patron::Column::Phone.eq(text))
         .add(patron::Column::Id.in_subquery(students))
-        .add_option(name_matches(text))
+        .add_option(has_words(patron::Column::NameKey, text))
 }
 
-fn name_matches(text: &str) -> Option<Condition> {
+/// Returns the condition that each word of a text starts a word of a folded column, or `None` if it has no words.
+pub(crate) fn has_words(column: impl ColumnTrait, text: &str) -> Option<Condition> {
     let folded = fold(text);
     if folded.is_empty() {
         return None;
@@ -222,8 +224,8 @@ fn name_matches(text: &str) -> Option<Condition> {
         let word = word.replace(['%', '_', '\\'], "");
         // In a script that is written without spaces, a word may start anywhere.
         let pattern = if word.is_ascii() { format!("% {word}%") } else { format!("%{word}%") };
-        let padded_name = Expr::val(" ").binary(BinOper::Custom("||"), patron::Column::NameKey.into_expr());
-        condition = condition.add(padded_name.like(pattern));
+        let padded = Expr::val(" ").binary(BinOper::Custom("||"), column.into_expr());
+        condition = condition.add(padded.like(pattern));
     }
     Some(condition)
 }
@@ -258,6 +260,11 @@ pub fn open_loans(branch: Option<Id>) -> Listing<Loan> {
 
 pub fn overdue_loans(branch: Option<Id>, now: Timestamp) -> Listing<Loan> {
     Listing::new(loans::find_overdue(branch, now)).ascending(loan::Column::DueAt)
+}
+
+/// Lists the open loans whose copies are claimed as returned, the oldest claim first.
+pub fn claimed_loans(branch: Option<Id>) -> Listing<Loan> {
+    open_loans(branch).filter(loan::Column::ClaimedAt.is_not_null()).ascending(loan::Column::ClaimedAt)
 }
 
 pub fn loans_of_item(item: Id) -> Listing<Loan> {
@@ -296,7 +303,8 @@ pub fn charges_of_loan(loan: Id) -> Listing<Charge> {
 }
 
 pub fn charges_of_patron(patron: Id) -> Listing<Charge> {
-    Listing::owned_by(charge::Column::PatronId, patron).newest_first()
+    let charges = Listing::owned_by(charge::Column::PatronId, patron);
+    charges.filter(charge::Column::Reason.ne(ChargeReason::Credit)).newest_first()
 }
 
 pub fn unpaid_charges_of_patron(patron: Id) -> Listing<Charge> {

@@ -5,21 +5,21 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use stemma_db::{LoadModels, Reader, Record, Result, Write};
 use stemma_model::id::Kind;
 
-use crate::Transaction;
 use crate::policy::Policy;
 use crate::tables::{Mail, mail, notice};
+use crate::{Transaction, notices};
 
 /// Queues a mail to somebody who has no card. It does nothing if the library sends no mail.
 pub async fn mail_guest(tx: &mut Transaction<'_>, name: &str, address: &str, subject: &str, text: &str) -> Result<()> {
     if !tx.sends_mail {
         return Ok(());
     }
-    let library = Policy::load(tx.db()).await?.name;
+    let (subject, body) = notices::word_mail(&Policy::load(tx.db()).await?, name, subject, text)?;
     let mail = Mail {
         id: tx.new_id(Kind::Mail).await?,
         recipient: address.into(),
-        subject: subject.into(),
-        body: format!("Dear {name},\n\n{text}\n\n{library}\n"),
+        subject,
+        body,
         next_attempt_at: tx.now,
         ..Mail::default()
     };

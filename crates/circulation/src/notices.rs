@@ -1,9 +1,11 @@
 //! Notices to patrons, in their accounts and by mail.
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
+use serde_json::{Value, json};
 use stemma_db::{Load, LoadModels, Record, batch};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
+use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 
 use crate::accounts::Caller;
@@ -11,7 +13,9 @@ use crate::actor::{self, PatronAccess};
 use crate::calendar::long_date;
 use crate::policy::Policy;
 use crate::tables::{Branch, Delivery, Hold, Item, Loan, Mail, Notice, NoticeKind, Patron, loan, notice_loan};
-use crate::{Circulation, Error, Result, Transaction, checking, counted, loans, refuse};
+use crate::templates::TemplateKind;
+use crate::templates::values::{BranchValues, LoanValues, PatronValues};
+use crate::{Circulation, Error, Result, Transaction, checking, loans, refuse};
 
 /// The patrons who are reminded in one transaction. They are few, so that the desk does not wait.
 const REMINDERS_PER_TRANSACTION: usize = 20;
@@ -78,6 +82,7 @@ async fn remind(tx: &mut Transaction<'_>, patron: Id, message: Option<&str>) -> 
     if overdue.is_empty() && message.is_none() {
         return refuse(Code::Invalid, "message", "The patron has nothing overdue, so the reminder needs a message.");
     }
+    let overdue = Vec::from_iter(overdue.into_iter().map(NoticedLoan::from));
     Ok(notify_of_loans(tx, NoticeKind::Reminder, &patron, &overdue, message).await?)
 }
 
@@ -115,14 +120,14 @@ pub(crate) async fn queue_mail(
     notice_id: Option<Id>,
 ) -> stemma_db::Result<()> {
     for recipient in recipients {
-        let library = Policy::load(tx.db()).await?.name;
+        let (subject, body) = word_mail(&Policy::load(tx.db()).await?, &patron.name, subject, text)?;
         let mail = Mail {
             id: tx.new_id(Kind::Mail).await?,
             patron_id: Some(patron.id),
             notice_id,
             recipient,
-            subject: subject.into(),
-            body: format!("Dear {},\n\n{text}\n\n{library}\n", patron.name),
+            subject,
+            body,
             next_attempt_at: tx.now,
             ..Mail::default()
         };
@@ -131,61 +136,113 @@ pub(crate) async fn queue_mail(
     Ok(())
 }
 
+/// Returns the subject and the body of a mail, with the library's greeting and signature.
+pub(crate) fn word_mail(policy: &Policy, name: &str, subject: &str, text: &str) -> stemma_db::Result<(String, String)> {
+    let mail = policy.render(TemplateKind::Mail, json!({ "name": name, "subject": subject, "text": text }))?;
+    let body = format!("{}\n", mail.text());
+    Ok((mail.subject, body))
+}
+
 pub(crate) async fn notify_of_hold(tx: &mut Transaction<'_>, kind: NoticeKind, hold: &Hold) -> stemma_db::Result<()> {
     let patron = Patron::load_required(tx.db(), hold.patron_id).await?;
     let branch = Branch::load_required(tx.db(), hold.pickup_branch_id).await?;
     // The notice of an ended hold outlasts the hold, so it names the title only if the patron keeps a history.
     let names_title = patron.keeps_history || matches!(kind, NoticeKind::HoldReady | NoticeKind::HoldDelayed);
-    let title = if names_title { format!("\"{}\"", hold.title) } else { "a title".into() };
-    let last_day = long_date(branch.day_of(hold.expires_at.unwrap_or(tx.now)));
-    let (subject, body) = match (kind, hold.item_id) {
-        (NoticeKind::HoldReady, _) => {
-            ("Your hold is ready", format!("You can collect {title} at {} until {last_day}.", branch.name))
-        }
-        (NoticeKind::HoldDelayed, _) => (
-            "Your hold is no longer ready",
-            format!("The copy of {title} that was set aside cannot be collected. You keep your place in line."),
-        ),
-        (NoticeKind::HoldExpired, Some(_)) => {
-            ("Your hold has expired", format!("Your hold on {title} was not collected by {last_day}, and has ended."))
-        }
-        (NoticeKind::HoldExpired, None) => {
-            ("Your hold has expired", format!("No copy came by {last_day} for your hold on {title}, so it has ended."))
-        }
-        _ => ("Your hold was cancelled", format!("Your hold on {title} can no longer be filled, so it has ended.")),
-    };
-    let hold_id = names_title.then_some(hold.id);
-    tell(tx, &patron, Notice { kind, hold_id, subject: subject.into(), body, ..Notice::default() }).await?;
+    let last_day = branch.day_of(hold.expires_at.unwrap_or(tx.now));
+    let values = json!({
+        "patron": PatronValues::from(&patron),
+        "branch": BranchValues::from(&branch),
+        "title": names_title.then_some(&hold.title),
+        "last_day": long_date(last_day),
+        "last_date": last_day,
+        "was_ready": hold.item_id.is_some(),
+    });
+    let draft = draft(&Policy::load(tx.db()).await?, kind, values)?;
+    tell(tx, &patron, Notice { hold_id: names_title.then_some(hold.id), ..draft }).await?;
     Ok(())
 }
 
-/// Sends a patron one notice about several of their loans.
-pub(crate) async fn notify_of_loans(
+/// A loan, with what a notice says of it.
+pub(crate) struct NoticedLoan {
+    pub loan: Loan,
+    /// Which of its overdue notices this is, from 1.
+    pub step: usize,
+    /// What was charged for the copy's loss.
+    pub charge: Option<Money>,
+    /// Why the loan was not renewed.
+    pub reason: Option<String>,
+}
+
+impl From<Loan> for NoticedLoan {
+    fn from(loan: Loan) -> Self {
+        Self { loan, step: 1, charge: None, reason: None }
+    }
+}
+
+/// Sends a patron one notice about some of their loans, unless there are none.
+pub(crate) async fn notify_if_any(
     tx: &mut Transaction<'_>,
     kind: NoticeKind,
     patron: &Patron,
-    loans: &[Loan],
+    loans: &[NoticedLoan],
+) -> stemma_db::Result<()> {
+    if !loans.is_empty() {
+        notify_of_loans(tx, kind, patron, loans, None).await?;
+    }
+    Ok(())
+}
+
+async fn notify_of_loans(
+    tx: &mut Transaction<'_>,
+    kind: NoticeKind,
+    patron: &Patron,
+    loans: &[NoticedLoan],
     message: Option<&str>,
 ) -> stemma_db::Result<Notice> {
-    let count = counted(loans.len(), "loan is", "loans are");
-    let subject = match kind {
-        NoticeKind::DueSoon => format!("{count} due soon"),
-        NoticeKind::Overdue => format!("{count} overdue"),
-        _ => "A reminder from the library".into(),
-    };
-    let mut lines = Vec::new();
-    for loan in loans {
-        let item = Item::load_required(tx.db(), loan.item_id).await?;
-        let verb = if loan.due_at < tx.now { "was" } else { "is" };
-        lines.push(format!("{} {verb} due on {}.", item.called(), long_date(loan.due_on)));
+    let policy = Policy::load(tx.db()).await?;
+    let mut listed = Vec::new();
+    for NoticedLoan { loan, charge, reason, .. } in loans {
+        let branch = Branch::load_required(tx.db(), loan.branch_id).await?;
+        listed.push(LoanValues {
+            item: (&Item::load_required(tx.db(), loan.item_id).await?).into(),
+            due: branch.describe_deadline(loan.due_at),
+            due_date: loan.due_on.to_string(),
+            is_overdue: loan.due_at < tx.now,
+            renews_automatically: loan.renews_at.is_some(),
+            fine: policy.format_unless_zero(loan.fine(&branch, tx.now)),
+            charge: charge.map(|amount| policy.format_amount(amount)),
+            reason: reason.clone(),
+            branch: branch.name,
+        });
     }
-    let mut paragraphs = Vec::from_iter(message.map(String::from));
-    if !lines.is_empty() {
-        paragraphs.push(lines.join("\n"));
-    }
-    let notice = tell(tx, patron, Notice { kind, subject, body: paragraphs.join("\n\n"), ..Notice::default() }).await?;
-    for loan in loans {
-        link_loan(tx, notice.id, loan.id).await?;
+    let values = json!({
+        "patron": PatronValues::from(patron),
+        "loans": listed,
+        "count": loans.len(),
+        "step": loans.iter().map(|it| it.step).max().unwrap_or(1),
+        "message": message,
+    });
+    let notice = tell(tx, patron, draft(&policy, kind, values)?).await?;
+    for noticed in loans {
+        link_loan(tx, notice.id, noticed.loan.id).await?;
     }
     Ok(notice)
+}
+
+/// Words a notice about loans or a hold.
+fn draft(policy: &Policy, kind: NoticeKind, values: Value) -> stemma_db::Result<Notice> {
+    let template = match kind {
+        NoticeKind::DueSoon => TemplateKind::DueSoon,
+        NoticeKind::Overdue => TemplateKind::Overdue,
+        NoticeKind::Lost => TemplateKind::Lost,
+        NoticeKind::Renewed => TemplateKind::Renewed,
+        NoticeKind::NotRenewed => TemplateKind::NotRenewed,
+        NoticeKind::HoldReady => TemplateKind::HoldReady,
+        NoticeKind::HoldDelayed => TemplateKind::HoldDelayed,
+        NoticeKind::HoldExpired => TemplateKind::HoldExpired,
+        NoticeKind::HoldCancelled => TemplateKind::HoldCancelled,
+        _ => TemplateKind::Reminder,
+    };
+    let rendered = policy.render(template, values)?;
+    Ok(Notice { kind, body: rendered.text(), subject: rendered.subject, ..Notice::default() })
 }

@@ -1,5 +1,7 @@
 //! The library's own settings. They are stored in the database, so that all of its servers agree.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use stemma_db::Reader;
 use stemma_db::settings::{self, Setting};
@@ -8,6 +10,7 @@ use stemma_model::money::Money;
 use stemma_model::refusal::Code;
 
 use crate::accounts::{Caller, Role};
+use crate::templates::{TemplateKind, Wording};
 use crate::{Circulation, Error, Result, Transaction, checking, refuse};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -19,11 +22,20 @@ pub struct Policy {
     pub weeding_years: i32,
     /// The address of a cover, with placeholders such as `{isbn}`.
     pub cover_url_pattern: Option<String>,
+    /// The notices and slips that the library has worded itself.
+    pub templates: BTreeMap<TemplateKind, Wording>,
 }
 
 impl Default for Policy {
     fn default() -> Self {
-        Self { name: "Library".into(), currency: None, adult_age: 18, weeding_years: 5, cover_url_pattern: None }
+        Self {
+            name: "Library".into(),
+            currency: None,
+            adult_age: 18,
+            weeding_years: 5,
+            cover_url_pattern: None,
+            templates: BTreeMap::new(),
+        }
     }
 }
 
@@ -69,6 +81,11 @@ impl Policy {
             }
         }
         Ok(settings::set(&tx.write, Setting::Library, &serde_json::json!(self).to_string()).await?)
+    }
+
+    /// Does the same as [`Self::format_amount`] for an amount above zero.
+    pub(crate) fn format_unless_zero(&self, amount: Money) -> Option<String> {
+        (amount > Money::ZERO).then(|| self.format_amount(amount))
     }
 
     /// Writes an amount with the library's currency, such as `1.50 EUR`.

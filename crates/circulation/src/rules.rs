@@ -13,8 +13,8 @@ use stemma_model::visibility::Viewer;
 use crate::calendar::long_date;
 use crate::editing::{Deletable, Editable};
 use crate::tables::{
-    Branch, Category, Exception, Item, Loan, Patron, PatronBlock, category, exception, load_first, load_owned, loan,
-    patron,
+    Branch, Category, Exception, Item, ItemType, Loan, Patron, PatronBlock, category, exception, load_first,
+    load_owned, loan, patron, subquery,
 };
 use crate::{Result, Transaction, checking, counted, holds, ledger, loans, refuse};
 
@@ -36,9 +36,47 @@ pub struct Term<T> {
 pub struct Terms {
     pub max_loans: Term<i32>,
     pub loan_period: Term<Period>,
+    pub fixed_due_on: Term<Option<NaiveDate>>,
+    pub latest_due_on: Term<Option<NaiveDate>>,
     pub max_renewals: Term<Option<i32>>,
+    pub renews_automatically: Term<bool>,
     pub fine_per_day: Term<Money>,
+    pub fine_per_hour: Term<Option<Money>>,
+    pub grace_days: Term<i32>,
     pub fine_cap: Term<Option<Money>>,
+}
+
+/// What decides which exceptions cover a loan.
+#[derive(Clone, Copy)]
+pub struct LoanFacts<'a> {
+    pub branch: Option<Id>,
+    pub formats: &'a [Format],
+    pub item_type: Option<Id>,
+}
+
+impl<'a> LoanFacts<'a> {
+    pub fn of(item: &'a Item, branch: Id) -> Self {
+        Self { branch: Some(branch), formats: item.formats(), item_type: item.item_type_id }
+    }
+
+    pub(crate) fn of_loan(loan: &'a Loan) -> Self {
+        Self { branch: Some(loan.branch_id), formats: &loan.formats, item_type: loan.item_type_id }
+    }
+}
+
+impl Terms {
+    /// Returns when a period from `from` ends, for a loan or renewal that is made at `at`. A day that has passed by
+    /// then no longer fixes or limits it.
+    pub fn due_at(&self, branch: &Branch, at: Timestamp, from: Timestamp) -> Timestamp {
+        let end_of = |day: Option<NaiveDate>| day.map(|day| branch.end_of(day)).filter(|end| *end > at);
+        let due_at =
+            end_of(self.fixed_due_on.value).unwrap_or_else(|| branch.end_of_period(at, from, self.loan_period.value));
+        end_of(self.latest_due_on.value).map_or(due_at, |latest| due_at.min(latest))
+    }
+
+    pub fn is_hourly(&self, today: NaiveDate) -> bool {
+        self.loan_period.value.hours().is_some() && self.fixed_due_on.value.is_none_or(|day| day < today)
+    }
 }
 
 /// All that the rules need to know about a patron.
@@ -66,6 +104,8 @@ pub struct HypotheticalLoan {
     pub item: Option<Id>,
     /// The format, which is by default that of the copy.
     pub format: Option<String>,
+    /// The item type, which is by default that of the copy.
+    pub item_type: Option<Id>,
 }
 
 /// The terms that a [`HypotheticalLoan`] would have.
@@ -73,6 +113,8 @@ pub struct Explanation {
     pub terms: Terms,
     /// The due day of a loan that is made today. It is known only for a branch.
     pub due_on: Option<NaiveDate>,
+    pub due_at: Option<Timestamp>,
+    pub item_type: Option<ItemType>,
     category: Category,
     branch: Option<Branch>,
 }
@@ -87,14 +129,20 @@ impl HypotheticalLoan {
         if category.is_none() || item.is_some() != self.item.is_some() || branch.is_some() != branch_id.is_some() {
             return Ok(None);
         }
+        let type_id = self.item_type.or(item.as_ref().and_then(|it| it.item_type_id));
+        let item_type = ItemType::load_live(db, type_id).await?;
+        if item_type.is_some() != type_id.is_some() {
+            return Ok(None);
+        }
         let formats = match self.format {
             Some(format) => vec![parse_format(&format)?],
             None => item.map(|it| it.formats().to_vec()).unwrap_or_default(),
         };
         let rules = Rules::load(db, self.category).await?;
-        let terms = rules.terms(branch_id, &formats);
-        let due_on = branch.as_ref().map(|it| it.due_day(it.day_of(now), terms.loan_period.value));
-        Ok(Some(Explanation { terms, due_on, category: rules.category, branch }))
+        let terms = rules.terms(&LoanFacts { branch: branch_id, formats: &formats, item_type: type_id });
+        let due_at = branch.as_ref().map(|it| terms.due_at(it, now, now));
+        let due_on = branch.as_ref().zip(due_at).map(|(branch, due_at)| branch.day_of(due_at));
+        Ok(Some(Explanation { terms, due_on, due_at, item_type, category: rules.category, branch }))
     }
 }
 
@@ -103,6 +151,11 @@ impl Explanation {
     pub fn describe_source(&self, exception: Option<&Exception>) -> String {
         let mut source = String::from(if exception.is_some() { "exception" } else { "own rule" });
         if let Some(exception) = exception {
+            if let Some(item_type) = &self.item_type
+                && exception.item_type_id.is_some()
+            {
+                source += &format!(" for the item type {}", item_type.name);
+            }
             if let Some(format) = &exception.format {
                 source += &format!(" for the format {format}");
             }
@@ -144,7 +197,13 @@ impl Editable for Category {
         checking::count("maxRenewals", self.max_renewals)?;
         checking::count("maxHolds", self.max_holds)?;
         checking::count("pickupDays", self.pickup_days)?;
+        checking::count("graceDays", self.grace_days)?;
+        self.notice_timing.check()?;
         tx.ensure_unique(self, category::Column::CodeKey.eq(&self.code_key), "code").await?;
+        if Self::load_live(tx.db(), self.id).await?.is_some_and(|before| before.notice_timing != self.notice_timing) {
+            let patrons = subquery(patron::Column::Id, patron::Column::CategoryId.eq(self.id));
+            loans::reschedule_notices(tx, loan::Column::PatronId.in_subquery(patrons)).await?;
+        }
         Ok(tx.save(self).await?)
     }
 }
@@ -162,9 +221,14 @@ impl Deletable for Category {
 }
 
 impl Exception {
-    fn covers(&self, branch: Option<Id>, formats: &[Format]) -> bool {
-        self.branch_id.is_none_or(|own| Some(own) == branch)
-            && self.format.as_ref().is_none_or(|own| formats.iter().any(|format| format.code() == own))
+    fn covers(&self, facts: &LoanFacts) -> bool {
+        self.branch_id.is_none_or(|own| Some(own) == facts.branch)
+            && self.item_type_id.is_none_or(|own| Some(own) == facts.item_type)
+            && self.format.as_ref().is_none_or(|own| facts.formats.iter().any(|format| format.code() == own))
+    }
+
+    fn scope(&self) -> (Option<Id>, Option<&str>, Option<Id>) {
+        (self.item_type_id, self.format.as_deref(), self.branch_id)
     }
 }
 
@@ -172,17 +236,19 @@ impl Editable for Exception {
     async fn save(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         tx.find::<Category>(self.patron_category_id, "patronCategoryId").await?;
         tx.find_some::<Branch>(self.branch_id, "branchId").await?;
+        tx.find_some::<ItemType>(self.item_type_id, "itemTypeId").await?;
         if let Some(format) = &mut self.format {
             *format = parse_format(format)?.code().into();
         }
-        if self.branch_id.is_none() && self.format.is_none() {
-            return refuse(Code::Invalid, "branchId", "An exception needs a branch, a format or both.");
+        if self.scope() == (None, None, None) {
+            return refuse(Code::Invalid, "branchId", "An exception needs an item type, a format or a branch.");
         }
         checking::count("maxLoans", self.max_loans)?;
         checking::count("maxRenewals", self.max_renewals)?;
+        checking::count("graceDays", self.grace_days)?;
         let existing = Rules::load(tx.db(), self.patron_category_id).await?.exceptions;
-        if existing.iter().any(|it| it.id != self.id && it.branch_id == self.branch_id && it.format == self.format) {
-            let message = "The category already has an exception for this branch and format.";
+        if existing.iter().any(|it| it.id != self.id && it.scope() == self.scope()) {
+            let message = "The category already has an exception for this item type, format and branch.";
             return refuse(Code::Conflict, "format", message);
         }
         Ok(tx.save(self).await?)
@@ -210,16 +276,28 @@ impl<T> Term<T> {
 impl Rules {
     pub async fn load(db: &dyn Reader, category: Id) -> stemma_db::Result<Self> {
         let mut exceptions: Vec<Exception> = load_owned(db, exception::Column::PatronCategoryId, &[category]).await?;
-        exceptions.sort_by_key(|it| (it.format.is_none(), it.branch_id.is_none()));
+        exceptions.sort_by_key(|it| (it.item_type_id.is_none(), it.format.is_none(), it.branch_id.is_none()));
         Ok(Self { category: Category::load_required(db, category).await?, exceptions })
     }
 
-    /// Each term comes from the first rule that states it: for the branch and format, the format, the branch, or all.
-    pub fn terms(&self, branch: Option<Id>, formats: &[Format]) -> Terms {
-        let exceptions: Vec<&Exception> = self.exceptions.iter().filter(|it| it.covers(branch, formats)).collect();
+    /// Each term comes from the first rule that states it. An item type outranks a format, and that a branch.
+    pub fn terms(&self, facts: &LoanFacts) -> Terms {
+        let exceptions: Vec<&Exception> = self.exceptions.iter().filter(|it| it.covers(facts)).collect();
         let category = &self.category;
         let lower_limit = |it: &Exception| it.max_loans.filter(|limit| *limit < category.max_loans);
+        // An exception's own period replaces the fixed day of a more general rule.
+        let fixed_day =
+            |it: &Exception| (it.fixed_due_on.is_some() || it.loan_period.is_some()).then_some(it.fixed_due_on);
         Terms {
+            fixed_due_on: Term::resolve(&exceptions, fixed_day, category.fixed_due_on),
+            latest_due_on: Term::resolve(&exceptions, |it| it.latest_due_on.map(Some), category.latest_due_on),
+            renews_automatically: Term::resolve(
+                &exceptions,
+                |it| it.renews_automatically,
+                category.renews_automatically,
+            ),
+            fine_per_hour: Term::resolve(&exceptions, |it| it.fine_per_hour.map(Some), category.fine_per_hour),
+            grace_days: Term::resolve(&exceptions, |it| it.grace_days, category.grace_days),
             max_loans: Term::resolve(&exceptions, lower_limit, category.max_loans),
             loan_period: Term::resolve(&exceptions, |it| it.loan_period, category.loan_period),
             max_renewals: Term::resolve(&exceptions, |it| it.max_renewals.map(Some), category.max_renewals),
@@ -276,7 +354,7 @@ impl PatronStanding {
     pub(crate) fn obstacles_to_loan(
         &self,
         branch: &Branch,
-        formats: &[Format],
+        facts: &LoanFacts,
         at: Timestamp,
         channel: Channel,
     ) -> Vec<Refusal> {
@@ -284,21 +362,23 @@ impl PatronStanding {
         if channel == Channel::Online && !self.rules.category.may_borrow_online {
             obstacles.push(Refusal::new(Code::DeskOnly, "Only staff can lend on this card. Please ask at the desk."));
         }
-        if let Some(limit) = self.reached_loan_limit(branch, formats) {
+        if let Some(limit) = self.reached_loan_limit(facts) {
             obstacles.push(Refusal::new(Code::LoanLimit, format!("This card is at its limit of {limit} at a time.")));
         }
         obstacles
     }
 
     /// Describes the limit that is reached. A category's limit counts all loans, and an exception's those it covers.
-    fn reached_loan_limit(&self, branch: &Branch, formats: &[Format]) -> Option<String> {
+    /// A loan that is claimed as returned counts for neither.
+    fn reached_loan_limit(&self, facts: &LoanFacts) -> Option<String> {
+        let loans = self.loans.iter().filter(|loan| loan.claimed_at.is_none());
         let overall = self.rules.category.max_loans;
-        if self.loans.len() >= overall.unsigned_abs() as usize {
+        if loans.clone().count() >= overall.unsigned_abs() as usize {
             return Some(counted(overall, "loan", "loans"));
         }
-        let Term { value: limit, exception } = self.rules.terms(Some(branch.id), formats).max_loans;
+        let Term { value: limit, exception } = self.rules.terms(facts).max_loans;
         let exception = exception?;
-        let covered = self.loans.iter().filter(|loan| exception.covers(Some(loan.branch_id), &loan.formats)).count();
+        let covered = loans.filter(|loan| exception.covers(&LoanFacts::of_loan(loan))).count();
         (covered >= limit.unsigned_abs() as usize).then(|| counted(limit, "such loan", "such loans"))
     }
 

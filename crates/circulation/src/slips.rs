@@ -1,5 +1,6 @@
 //! Slips to print. Those that travel with a copy never name its patron.
 
+use serde_json::{Value, json};
 use stemma_db::{Reader, Record, Result};
 use stemma_model::id::Id;
 use stemma_model::money::Money;
@@ -9,16 +10,15 @@ use crate::policy::Policy;
 use crate::tables::{
     Branch, Charge, ChargeReason, Entry, EntryKind, Hold, HoldStatus, Item, Loan, Patron, Receipt, entry, load_owned,
 };
-
-/// How many characters of a card number are printed.
-const CARD_CHARS_SHOWN: usize = 4;
+use crate::templates::values::{BranchValues, ItemValues, PatronValues, masked_card};
+use crate::templates::{Rendered, TemplateKind};
 
 pub struct Slip {
-    pub heading: &'static str,
+    pub heading: String,
     /// The names of the library and the branch.
     pub issuer: String,
-    /// The lines, each a label and its text.
-    pub lines: Vec<(&'static str, String)>,
+    /// The lines, each a label and its text. A line of plain text has an empty label.
+    pub lines: Vec<(String, String)>,
 }
 
 /// The library and the branch that print a slip.
@@ -32,105 +32,123 @@ impl Issuer {
         Ok(Self { policy: Policy::load(db).await?, branch: Branch::load_required(db, branch).await? })
     }
 
-    fn slip(&self, heading: &'static str) -> Slip {
-        Slip { heading, issuer: format!("{}, {}", self.policy.name, self.branch.name), lines: Vec::new() }
+    fn slip(&self, kind: TemplateKind, mut values: Value) -> Result<Slip> {
+        values["branch"] = json!(BranchValues::from(&self.branch));
+        Ok(Slip::new(format!("{}, {}", self.policy.name, self.branch.name), self.policy.render(kind, values)?))
     }
 }
 
 impl Slip {
+    pub fn new(issuer: String, rendered: Rendered) -> Self {
+        Self { lines: rendered.lines(), heading: rendered.subject, issuer }
+    }
+
     pub async fn of_loan(db: &dyn Reader, loan: &Loan) -> Result<Self> {
-        let mut slip = Issuer::load(db, loan.branch_id).await?.slip("Loan");
-        slip.add_item(&Item::load_required(db, loan.item_id).await?);
-        slip.add_patron(db, loan.patron_id).await?;
-        slip.add("Lent", long_date(loan.lent_on));
-        slip.add("Due", long_date(loan.due_on));
-        Ok(slip)
+        let issuer = Issuer::load(db, loan.branch_id).await?;
+        let values = json!({
+            "item": item_values(db, Some(loan.item_id)).await?,
+            "patron": patron_values(db, loan.patron_id).await?,
+            "lent": long_date(loan.lent_on),
+            "due": issuer.branch.describe_deadline(loan.due_at),
+            "due_date": loan.due_on,
+        });
+        issuer.slip(TemplateKind::LoanSlip, values)
     }
 
     /// Returns the slip for the hold shelf, or `None` unless the hold is ready.
     pub async fn of_hold(db: &dyn Reader, hold: &Hold) -> Result<Option<Self>> {
-        let (HoldStatus::Ready, Some(item)) = (hold.status, hold.item_id) else { return Ok(None) };
+        let (HoldStatus::Ready, Some(_)) = (hold.status, hold.item_id) else { return Ok(None) };
         let issuer = Issuer::load(db, hold.pickup_branch_id).await?;
-        let mut slip = issuer.slip("Hold ready");
-        slip.add("Card", masked_card(&Patron::load_required(db, hold.patron_id).await?));
-        slip.add("Hold", hold.id.to_string());
-        slip.add("Collect by", hold.expires_at.map(|end| long_date(issuer.branch.day_of(end))));
-        slip.add_item(&Item::load_required(db, item).await?);
-        Ok(Some(slip))
+        let last_day = hold.expires_at.map(|end| issuer.branch.day_of(end));
+        let values = json!({
+            "card": masked_card(&Patron::load_required(db, hold.patron_id).await?),
+            "number": hold.id.to_string(),
+            "last_day": last_day.map(long_date),
+            "last_date": last_day,
+            "item": item_values(db, hold.item_id).await?,
+        });
+        issuer.slip(TemplateKind::HoldSlip, values).map(Some)
     }
 
     /// Returns the slip to send with a copy, or `None` unless the copy is in transit.
     pub async fn of_transit(db: &dyn Reader, item: &Item) -> Result<Option<Self>> {
         let Some(destination) = Branch::load_any(db, item.destination_id).await? else { return Ok(None) };
-        let issuer = Issuer::load(db, item.seen_at_id).await?;
-        let reason = if item.hold_id.is_some() { "For a hold" } else { "To be scanned on arrival" };
-        let mut slip = issuer.slip("Transit");
-        slip.add("To", destination.name);
-        slip.add("Address", destination.address);
-        slip.add("From", issuer.branch.name);
-        slip.add("Reason", reason.to_owned());
-        slip.add_item(item);
-        Ok(Some(slip))
+        let values = json!({
+            "destination": BranchValues::from(&destination),
+            "is_for_hold": item.hold_id.is_some(),
+            "item": ItemValues::from(item),
+        });
+        Issuer::load(db, item.seen_at_id).await?.slip(TemplateKind::TransitSlip, values).map(Some)
     }
 
     pub async fn of_charge(db: &dyn Reader, charge: &Charge) -> Result<Self> {
         let issuer = Issuer::load(db, charge.branch_id).await?;
         let Issuer { policy, branch } = &issuer;
-        let mut slip = issuer.slip("Bill");
-        slip.add("Number", charge.id.to_string());
-        slip.add_patron(db, charge.patron_id).await?;
-        slip.add("Date", long_date(branch.day_of(charge.created_at)));
-        slip.add("For", charge.reason.label().to_owned());
-        slip.add("Note", charge.note.clone());
-        if let Some(loan) = Loan::load_any(db, charge.loan_id).await? {
-            slip.add_item(&Item::load_required(db, loan.item_id).await?);
-            slip.add("Due", long_date(loan.due_on));
-            slip.add("Returned", loan.returned_at.filter(|_| !loan.is_lost).map(|at| long_date(branch.day_of(at))));
-        }
-        slip.add("Charged", policy.format_amount(charge.amount));
-        slip.add("Paid", policy.format_amount(charge.paid));
-        if charge.waived > Money::ZERO {
-            slip.add("Waived", policy.format_amount(charge.waived));
-        }
-        slip.add("To pay", policy.format_amount(charge.owed()));
-        Ok(slip)
+        let loan = Loan::load_any(db, charge.loan_id).await?;
+        let returned_at = loan.as_ref().filter(|loan| !loan.is_lost).and_then(|loan| loan.returned_at);
+        let (patron, item) = (charge.patron_id, loan.as_ref().map(|loan| loan.item_id));
+        let (patron, item) = (patron_values(db, patron).await?, item_values(db, item).await?);
+        let values = json!({
+            "number": charge.id.to_string(),
+            "patron": patron,
+            "date": long_date(branch.day_of(charge.created_at)),
+            "reason": charge.reason.label(),
+            "note": charge.note,
+            "item": item,
+            "due": loan.map(|loan| branch.describe_deadline(loan.due_at)),
+            "returned": returned_at.map(|at| long_date(branch.day_of(at))),
+            "charged": policy.format_amount(charge.amount),
+            "paid": policy.format_amount(charge.paid),
+            "waived": policy.format_unless_zero(charge.waived),
+            "owed": policy.format_amount(charge.owed()),
+        });
+        issuer.slip(TemplateKind::Bill, values)
     }
 
     pub async fn of_receipt(db: &dyn Reader, receipt: &Receipt) -> Result<Self> {
         let issuer = Issuer::load(db, receipt.branch_id).await?;
         let Issuer { policy, branch } = &issuer;
-        let mut slip = issuer.slip("Receipt");
-        slip.add("Number", receipt.id.to_string());
-        slip.add_patron(db, receipt.patron_id).await?;
-        slip.add("Date", long_date(branch.day_of(receipt.issued_at)));
+        let mut lines = Vec::new();
         for entry in load_owned::<Entry>(db, entry::Column::ReceiptId, &[receipt.id]).await? {
             if entry.kind == receipt.kind {
                 let reason = Charge::load_required(db, entry.charge_id).await?.reason;
-                slip.add(reason.label(), policy.format_amount(Money(entry.amount.0.abs())));
+                lines.push(
+                    json!({ "reason": reason.label(), "amount": policy.format_amount(Money(entry.amount.0.abs())) }),
+                );
             }
         }
-        let total_label = match receipt.kind {
-            EntryKind::Refund => "Refunded",
-            EntryKind::Waiver => "Waived",
-            _ => "Paid",
-        };
-        slip.add(total_label, policy.format_amount(receipt.amount));
-        slip.add("Note", receipt.note.clone());
-        slip.add("Still owed", policy.format_amount(receipt.balance));
-        Ok(slip)
+        let patron = patron_values(db, receipt.patron_id).await?;
+        let total_if = |kind: EntryKind| (receipt.kind == kind).then(|| policy.format_amount(receipt.amount));
+        let values = json!({
+            "number": receipt.id.to_string(),
+            "patron": patron,
+            "date": long_date(branch.day_of(receipt.issued_at)),
+            "lines": lines,
+            "paid": total_if(EntryKind::Payment),
+            "waived": total_if(EntryKind::Waiver),
+            "refunded": total_if(EntryKind::Refund),
+            "note": receipt.note,
+            "owed": policy.format_amount(receipt.balance.max(Money::ZERO)),
+            "credit": policy.format_unless_zero(-receipt.balance),
+        });
+        issuer.slip(TemplateKind::Receipt, values)
     }
 
     pub fn text(&self) -> String {
-        let lines: String = self.lines.iter().map(|(label, text)| format!("{label}: {text}\n")).collect();
-        format!("{}\n{}\n\n{lines}", self.issuer, self.heading)
+        let line = |(label, text): &(String, String)| {
+            if label.is_empty() { format!("{text}\n") } else { format!("{label}: {text}\n") }
+        };
+        format!("{}\n{}\n\n{}", self.issuer, self.heading, String::from_iter(self.lines.iter().map(line)))
     }
 
     /// Returns a whole HTML page, with no script and no style.
     pub fn html(&self) -> String {
         let escape = |text: &str| quick_xml::escape::escape(text).replace('\n', "<br>");
-        let row =
-            |(label, text): &(&str, String)| format!("<tr><th align=\"left\">{label}<td dir=\"auto\">{}", escape(text));
-        let heading = self.heading;
+        let row = |(label, text): &(String, String)| match label.as_str() {
+            "" => format!("<tr><td colspan=\"2\" dir=\"auto\">{}", escape(text)),
+            label => format!("<tr><th align=\"left\">{}<td dir=\"auto\">{}", escape(label), escape(text)),
+        };
+        let heading = escape(&self.heading);
         let issuer = escape(&self.issuer);
         let rows: String = self.lines.iter().map(row).collect();
         format!(
@@ -138,28 +156,16 @@ impl Slip {
              <p dir=\"auto\">{issuer}</p><h1>{heading}</h1><table>{rows}</table></html>"
         )
     }
+}
 
-    /// Adds a line, unless it has no text.
-    fn add(&mut self, label: &'static str, text: impl Into<Option<String>>) {
-        if let Some(text) = text.into() {
-            self.lines.push((label, text));
-        }
-    }
+/// Loads what a slip says of a copy. Without one, each value is empty.
+async fn item_values(db: &dyn Reader, item: Option<Id>) -> Result<ItemValues> {
+    Ok(Item::load_any(db, item).await?.as_ref().map(ItemValues::from).unwrap_or_default())
+}
 
-    fn add_item(&mut self, item: &Item) {
-        self.add("Title", item.title().to_owned());
-        self.add("Volume", item.volume.clone());
-        self.add("Call number", item.call_number.clone());
-        self.add("Barcode", item.barcode.clone());
-    }
-
-    async fn add_patron(&mut self, db: &dyn Reader, patron: Option<Id>) -> Result<()> {
-        if let Some(patron) = Patron::load_any(db, patron).await? {
-            self.add("Patron", patron.name.clone());
-            self.add("Card", masked_card(&patron));
-        }
-        Ok(())
-    }
+/// Loads what a slip says of a patron. For one who was erased, each value is empty.
+async fn patron_values(db: &dyn Reader, patron: Option<Id>) -> Result<PatronValues> {
+    Ok(Patron::load_any(db, patron).await?.as_ref().map(PatronValues::from).unwrap_or_default())
 }
 
 impl ChargeReason {
@@ -169,13 +175,9 @@ impl ChargeReason {
             Self::Lost => "Lost copy",
             Self::Damage => "Damage",
             Self::Printing => "Printing",
+            Self::LoanFee => "Loan fee",
+            Self::Credit => "Credit",
             Self::Other => "Other charge",
         }
     }
-}
-
-/// Returns only the end of a card number, since the number is a username and a slip may be left in a book.
-fn masked_card(patron: &Patron) -> String {
-    let hidden = patron.card_number.chars().count().saturating_sub(CARD_CHARS_SHOWN);
-    format!("…{}", patron.card_number.chars().skip(hidden).collect::<String>())
 }

@@ -5,8 +5,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use chrono::{Datelike, TimeDelta};
-use sea_orm::sea_query::IntoCondition;
-use sea_orm::{ColumnTrait, DatabaseTransaction, EntityTrait, QueryFilter};
+use sea_orm::sea_query::{IntoCondition, UpdateStatement};
+use sea_orm::{ColumnTrait, ConnectionTrait, DatabaseTransaction, EntityTrait, QueryFilter};
 use stemma_db::log::{self, Change};
 use stemma_db::{LoadModels, Record, Write, batch};
 use stemma_model::id::{Id, Kind};
@@ -71,6 +71,8 @@ impl DerefMut for WriteHandle<'_> {
 pub struct StaffOverrides {
     /// When the action really happened, if it is entered later.
     pub at: Option<Timestamp>,
+    /// When a loan is due, in place of what the rules say.
+    pub due_at: Option<Timestamp>,
     /// The refusals to override.
     pub overrides: Vec<Code>,
     pub reason: Option<String>,
@@ -79,7 +81,7 @@ pub struct StaffOverrides {
 impl StaffOverrides {
     /// Whether nothing is backdated or overridden.
     pub(crate) fn is_empty(&self) -> bool {
-        self.at.is_none() && self.overrides.is_empty()
+        self.at.is_none() && self.due_at.is_none() && self.overrides.is_empty()
     }
 }
 
@@ -188,6 +190,14 @@ impl<'a> Transaction<'a> {
         Ok(())
     }
 
+    /// Replaces one id with another wherever a column has it, with no checks.
+    pub async fn reassign(&self, column: impl ColumnTrait, from: Id, to: Id) -> stemma_db::Result<()> {
+        let mut update = UpdateStatement::new();
+        update.table(column.entity_name()).value(column, to).and_where(column.eq(from));
+        self.db().execute(&update).await?;
+        Ok(())
+    }
+
     /// Saves a change of a copy's status, which the graph does not show.
     pub async fn save_item(&mut self, item: &Item) -> stemma_db::Result<()> {
         self.note_stock_change(item.family_id);
@@ -239,7 +249,7 @@ impl<'a> Transaction<'a> {
     /// Returns the time at which an action counts as having happened. Only the desk may backdate or override.
     pub fn moment(&self, overrides: &StaffOverrides, is_at_desk: bool) -> Result<Timestamp> {
         if !is_at_desk && !overrides.is_empty() {
-            return Err(Error::Forbidden("Only staff at the desk may give `at` or override a refusal."));
+            return Err(Error::Forbidden("Only staff at the desk may give `at` or `dueAt`, or override a refusal."));
         }
         match overrides.at {
             None => Ok(self.now),

@@ -225,7 +225,7 @@ impl Services {
         if holdings.free.contains(&item.id) {
             services.available.push(json!({ "service": "loan" }));
         } else {
-            let expected = expected.filter(|_| item.mark.will_circulate());
+            let expected = expected.filter(|_| item.mark.will_circulate() && !item.has_reference_type);
             let queue = Some(holdings.queue_length(item)).filter(|length| *length > 0);
             services
                 .unavailable

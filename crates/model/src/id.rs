@@ -69,6 +69,7 @@ pub enum Kind {
     Piece = 56,
     Subscription = 57,
     Issue = 58,
+    Course = 65,
     Partner = 70,
     Interloan = 71,
 }
@@ -130,6 +131,7 @@ const PREFIXES: &[(Kind, &str)] = &[
     (Kind::Piece, "piece-"),
     (Kind::Subscription, "subscription-"),
     (Kind::Issue, "issue-"),
+    (Kind::Course, "course-"),
     (Kind::Partner, "partner-"),
     (Kind::Interloan, "interloan-"),
 ];

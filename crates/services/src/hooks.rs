@@ -20,7 +20,9 @@ use crate::bookings::{self, Booking, Resource};
 use crate::conditions::{is_live_branch, select_where};
 use crate::events::{self, Event};
 use crate::schedule::ZoneExt;
-use crate::tables::{booking, card_application, event, event_listing, print_job, registration};
+use crate::tables::{
+    booking, card_application, event, event_listing, form_answer, print_job, purchase_request, registration, upload,
+};
 use crate::{acquisitions, export, jobs, notices, printing};
 
 /// The purge reads whole tables and is not urgent, so it runs less often than the other jobs.
@@ -47,6 +49,10 @@ impl Hooks for Services {
 
     fn erasing<'a>(&'a self, tx: &'a mut Transaction<'_>, patron: Id) -> BoxFuture<'a, Result<()>> {
         Box::pin(on_patron_erased(tx, patron))
+    }
+
+    fn merging<'a>(&'a self, tx: &'a mut Transaction<'_>, duplicate: Id, kept: Id) -> BoxFuture<'a, Result<()>> {
+        Box::pin(on_patrons_merged(tx, duplicate, kept))
     }
 
     fn personal_tables(&self) -> &'static [&'static str] {
@@ -107,6 +113,26 @@ async fn on_patron_erased(tx: &mut Transaction<'_>, patron: Id) -> Result<()> {
         .exec(tx.db())
         .await?;
     Ok(())
+}
+
+async fn on_patrons_merged(tx: &mut Transaction<'_>, duplicate: Id, kept: Id) -> Result<()> {
+    // A place at an event that both have stays with the duplicate, and is given up when that is erased.
+    let is_kept_open = Condition::all().add(registration::Column::PatronId.eq(kept)).add(registration::is_open());
+    registration::Entity::update_many()
+        .col_expr(registration::Column::PatronId, Expr::value(kept))
+        .filter(registration::Column::PatronId.eq(duplicate))
+        .filter(
+            registration::Column::EventId.not_in_subquery(select_where(registration::Column::EventId, is_kept_open)),
+        )
+        .exec(tx.db())
+        .await?;
+    tx.reassign(registration::Column::GuardianId, duplicate, kept).await?;
+    tx.reassign(booking::Column::PatronId, duplicate, kept).await?;
+    tx.reassign(upload::Column::PatronId, duplicate, kept).await?;
+    tx.reassign(print_job::Column::PatronId, duplicate, kept).await?;
+    tx.reassign(card_application::Column::PatronId, duplicate, kept).await?;
+    tx.reassign(form_answer::Column::PatronId, duplicate, kept).await?;
+    Ok(tx.reassign(purchase_request::Column::PatronId, duplicate, kept).await?)
 }
 
 async fn on_room_deleted(tx: &mut Transaction<'_>, room: Id) -> Result<()> {

@@ -7,6 +7,7 @@ use super::Branch;
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::records::FromRow;
+use crate::scalars::Money;
 
 /// One of the library's own types of copies, such as books or course reserves. Imports bring them.
 #[derive(Clone, SimpleObject)]
@@ -18,11 +19,21 @@ pub struct ItemType {
     code: String,
     /// The item type's display name.
     name: String,
+    /// Whether copies of the type can be lent and held. If not, their status is `REFERENCE`.
+    is_for_loan: bool,
+    /// What each check-out costs.
+    loan_fee: Option<Money>,
 }
 
 impl From<tables::ItemType> for ItemType {
     fn from(row: tables::ItemType) -> Self {
-        Self { id: row.id.into(), code: row.code, name: row.name }
+        Self {
+            id: row.id.into(),
+            code: row.code,
+            name: row.name,
+            is_for_loan: !row.is_reference_only,
+            loan_fee: row.loan_fee.map(Money),
+        }
     }
 }
 

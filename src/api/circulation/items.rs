@@ -105,6 +105,11 @@ impl Item {
         RequestContext::of(ctx).live(self.0.item_type_id).await
     }
 
+    /// Whether the copy is on the reserve list of a course that is running, which gives it its type and shelf.
+    async fn is_on_reserve(&self) -> bool {
+        self.0.reserve.is_some()
+    }
+
     /// The collection that the copy belongs to.
     async fn collection(&self, ctx: &Context<'_>) -> Result<Option<Collection>> {
         RequestContext::of(ctx).live(self.0.collection_id).await

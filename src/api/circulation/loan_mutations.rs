@@ -5,6 +5,7 @@ use chrono::{DateTime, Utc};
 use stemma_circulation::StaffOverrides;
 use stemma_circulation::scan::Fine;
 
+use super::loan_changes::split_change;
 use super::{Hold, Item, Loan, Receipt};
 use crate::access::{Access, access};
 use crate::context::RequestContext;
@@ -30,6 +31,7 @@ impl DeskFields {
     pub fn staff_overrides(&self) -> StaffOverrides {
         StaffOverrides {
             at: self.at.map(Into::into),
+            due_at: None,
             overrides: self.overrides.iter().flatten().map(|code| (*code).into()).collect(),
             reason: self.override_reason.clone(),
         }
@@ -53,7 +55,7 @@ impl LoanMutation {
         let caller = request.caller()?;
         let card = input.card_number.as_deref();
         let branch = input.branch_id.parse_id();
-        let overrides = input.desk.staff_overrides();
+        let overrides = StaffOverrides { due_at: input.due_at.map(Into::into), ..input.desk.staff_overrides() };
         let outcome = request.circulation.check_out(&caller, &input.barcode, card, branch, &overrides).await;
         let (loan, errors) = split_refusals(outcome)?;
         Ok(LoanCheckOutPayload { loan: loan.map(Loan), errors })
@@ -69,10 +71,10 @@ impl LoanMutation {
     ) -> Result<LoanRenewPayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let outcome = request.circulation.renew(&caller, input.loan_id.parse_id(), &input.desk.staff_overrides()).await;
-        let (renewal, errors) = split_refusals(outcome)?;
-        let Some(renewal) = renewal else { return Ok(LoanRenewPayload { loan: None, refund: None, errors }) };
-        Ok(LoanRenewPayload { loan: Some(Loan(renewal.loan)), refund: renewal.refund.map(Receipt), errors })
+        let overrides = StaffOverrides { due_at: input.due_at.map(Into::into), ..input.desk.staff_overrides() };
+        let outcome = request.circulation.renew(&caller, input.loan_id.parse_id(), &overrides).await;
+        let (loan, refund, errors) = split_change(outcome)?;
+        Ok(LoanRenewPayload { loan, refund, errors })
     }
 
     /// Checks a copy in. This is also the scan that fetches a copy for a hold, receives one in transit, or finds a lost
@@ -112,6 +114,8 @@ pub struct LoanCheckOutInput {
     card_number: Option<String>,
     /// For staff: the lending branch. The default is their own, or else the one where the copy is.
     branch_id: Option<ID>,
+    /// For staff: when the loan is due, in place of what the rules say. It is then not renewed automatically.
+    due_at: Option<DateTime<Utc>>,
     #[graphql(flatten)]
     desk: DeskFields,
 }
@@ -130,6 +134,8 @@ pub struct LoanCheckOutPayload {
 pub struct LoanRenewInput {
     /// The loan's id.
     loan_id: ID,
+    /// For staff: the new due time, in place of what the rules say. The loan is then not renewed automatically.
+    due_at: Option<DateTime<Utc>>,
     #[graphql(flatten)]
     desk: DeskFields,
 }

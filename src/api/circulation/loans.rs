@@ -56,7 +56,8 @@ impl Loan {
         self.0.lent_at.to_graphql()
     }
 
-    /// The last second of the due day, in the branch's time zone.
+    /// When the copy is due: the last second of the due day at the branch, unless the loan is one of hours or staff
+    /// gave it a time.
     async fn due_at(&self) -> DateTime<Utc> {
         self.0.due_at.to_graphql()
     }
@@ -64,6 +65,27 @@ impl Loan {
     /// The day when the copy is due.
     async fn due_on(&self) -> Date {
         self.0.due_on.to_graphql()
+    }
+
+    /// Whether the loan is due at a time of day, and not at the end of `dueOn`.
+    async fn has_due_time(&self, ctx: &Context<'_>) -> Result<bool> {
+        let branch = tables::Branch::load_required(RequestContext::of(ctx).db(), self.0.branch_id).await?;
+        Ok(self.0.due_at != branch.end_of(self.0.due_on))
+    }
+
+    /// When the loan will be renewed automatically, if the rules then allow and nobody is waiting.
+    async fn renews_at(&self) -> Option<DateTime<Utc>> {
+        self.0.renews_at.to_graphql()
+    }
+
+    /// When the patron claims to have returned the copy. The fine and the notices stop there.
+    async fn claimed_returned_at(&self) -> Option<DateTime<Utc>> {
+        self.0.claimed_at.to_graphql()
+    }
+
+    /// Whether `loanRenewalUndo` has a renewal to take back.
+    async fn can_undo_renewal(&self) -> bool {
+        self.0.returned_at.is_none() && !self.0.renewal_history.is_empty()
     }
 
     /// When the copy came back, or was marked as lost.
@@ -76,7 +98,7 @@ impl Loan {
         self.0.is_lost
     }
 
-    /// Whether the loan is open and past its due day.
+    /// Whether the loan is open, past its due time, and not claimed as returned.
     async fn is_overdue(&self, ctx: &Context<'_>) -> bool {
         let request = RequestContext::of(ctx);
         self.0.is_overdue(request.now())
@@ -87,14 +109,19 @@ impl Loan {
         self.0.renewals
     }
 
-    /// The total number of days late, including those before each renewal.
+    /// The total number of days late, including those that were fined before each renewal.
     async fn days_late(&self, ctx: &Context<'_>) -> Result<i64> {
         let request = RequestContext::of(ctx);
         let branch = tables::Branch::load_required(request.db(), self.0.branch_id).await?;
         Ok(self.0.days_late(&branch, request.now()))
     }
 
-    /// The days late times the daily rate, up to the cap, before any payment or waiver.
+    /// The total number of begun hours late, for a loan that is fined by the hour. For any other it is 0.
+    async fn hours_late(&self, ctx: &Context<'_>) -> i64 {
+        self.0.hours_late(RequestContext::of(ctx).now())
+    }
+
+    /// The days or hours late times their rate, up to the cap, before any payment or waiver.
     async fn fine(&self, ctx: &Context<'_>) -> Result<Money> {
         let request = RequestContext::of(ctx);
         let branch = tables::Branch::load_required(request.db(), self.0.branch_id).await?;

@@ -7,13 +7,18 @@ mod availability;
 mod blocks;
 mod branch_mutations;
 mod branches;
+mod course_mutations;
+mod courses;
+mod credit;
 mod enrollments;
 mod hold_mutations;
 mod holds;
 mod item_mutations;
+mod item_type_mutations;
 mod item_types;
 mod items;
 mod library;
+mod loan_changes;
 mod loan_mutations;
 mod loans;
 mod mail;
@@ -22,6 +27,7 @@ mod money_mutations;
 mod node;
 mod notices;
 mod organizations;
+mod patron_merge;
 mod patron_mutations;
 mod patrons;
 mod place_mutations;
@@ -33,12 +39,14 @@ mod rules;
 mod shelving;
 mod slips;
 mod subscription;
+mod templates;
 
 use async_graphql::MergedObject;
 
 pub use availability::{Availability, HubStock, InstanceStock, WorkStock};
 pub use blocks::{PatronBlock, PatronNote};
 pub use branches::{Branch, OpeningHours};
+pub use courses::Course;
 pub use enrollments::Enrollment;
 pub use holds::Hold;
 pub use item_types::{Collection, HoldingsSummary, ItemType};
@@ -58,7 +66,13 @@ pub use slips::Slip;
 pub use subscription::{Subscription, Watch};
 
 #[derive(Default, MergedObject)]
-pub struct CirculationQuery(queries::LibraryQuery, queries::DeskQuery, mail::MailQuery);
+pub struct CirculationQuery(
+    queries::LibraryQuery,
+    queries::DeskQuery,
+    mail::MailQuery,
+    courses::CourseQuery,
+    templates::TemplateQuery,
+);
 
 #[derive(Default, MergedObject)]
 pub struct CirculationMutation(
@@ -76,4 +90,10 @@ pub struct CirculationMutation(
     organizations::OrganizationMutation,
     rule_mutations::RuleMutation,
     library::LibraryMutation,
+    loan_changes::LoanChangeMutation,
+    credit::CreditMutation,
+    patron_merge::PatronMergeMutation,
+    item_type_mutations::ItemTypeMutation,
+    course_mutations::CourseMutation,
+    templates::TemplateMutation,
 );

@@ -191,7 +191,7 @@ impl Receipt {
         self.0.amount.to_graphql()
     }
 
-    /// The amount that the patron still owed afterwards.
+    /// The amount that the patron still owed afterwards. It is negative if they were in credit.
     async fn balance(&self) -> Money {
         self.0.balance.to_graphql()
     }
@@ -237,6 +237,10 @@ pub enum ChargeReason {
     Damage,
     /// Printing that free credit did not cover.
     Printing,
+    /// The fee of an item type for a check-out.
+    LoanFee,
+    /// No debt, but the patron's credit. Only a ledger entry leads to such a charge, whose own amounts are zero.
+    Credit,
     /// Something else, which the charge's note names.
     Other,
 }
@@ -255,4 +259,6 @@ pub enum LedgerEntryKind {
     Waiver,
     /// Money that was handed back.
     Refund,
+    /// One half of a transfer between the patron's credit and a charge. The two halves add up to zero.
+    Credit,
 }

@@ -25,6 +25,7 @@ pub async fn node(request: &RequestContext, id: Id) -> Result<Option<Node>> {
         Kind::Exception => request.live(id).await?.map(Node::RuleException),
         Kind::ItemType => request.live(id).await?.map(Node::ItemType),
         Kind::Collection => request.live(id).await?.map(Node::Collection),
+        Kind::Course => request.live(id).await?.map(Node::Course),
         Kind::HoldingsSummary => holdings_summary(request, id).await?.map(Node::HoldingsSummary),
         Kind::Vendor => request.live_for(Access::Staff, id).await?.map(Node::Vendor),
         Kind::Mail => request.live_for(Access::Librarian, id).await?.map(Node::Mail),

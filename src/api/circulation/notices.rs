@@ -93,10 +93,16 @@ impl Notice {
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "tables::NoticeKind")]
 pub enum NoticeKind {
-    /// Loans are due within 7 days.
+    /// Loans are due soon.
     DueSoon,
     /// Loans are past their due day.
     Overdue,
+    /// Overdue copies have been marked as lost, and charged for.
+    Lost,
+    /// Loans were renewed automatically.
+    Renewed,
+    /// Loans could not be renewed automatically.
+    NotRenewed,
     /// A hold can be collected.
     HoldReady,
     /// A hold that was ready has lost its copy, and is waiting again.
@@ -185,7 +191,8 @@ impl NoticeMutation {
         Ok(OverdueRemindersSendPayload { count, errors })
     }
 
-    /// Runs the scheduled jobs now: fines, notices, the expiry of holds, and the erasing of removed patrons.
+    /// Runs the scheduled jobs now: course reserves, automatic renewals, fines, notices, the expiry of holds, and the
+    /// erasing of removed patrons.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn jobs_run(
         &self,

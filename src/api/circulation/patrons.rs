@@ -112,7 +112,7 @@ impl Patron {
         Connection::from_rows(ctx, lists::open_holds_of_patron(self.0.id))
     }
 
-    /// The total that the patron owes.
+    /// The total that the patron owes. It is negative if they are in credit.
     async fn balance(&self, ctx: &Context<'_>) -> Result<Money> {
         let request = RequestContext::of(ctx);
         Ok(Money(ledger::balance(request.db(), self.0.id).await?))

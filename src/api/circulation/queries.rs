@@ -106,6 +106,7 @@ impl LibraryQuery {
         >,
         #[graphql(desc = "The copy, whose edition gives the format.")] item_id: Option<ID>,
         #[graphql(desc = "A code from `Instance.formats`, in place of a copy.")] format: Option<String>,
+        #[graphql(desc = "The item type. The default is that of the copy, if one is named.")] item_type_id: Option<ID>,
     ) -> Option<Result<LoanRule>> {
         let request = RequestContext::of(ctx);
         let loan = HypotheticalLoan {
@@ -113,6 +114,7 @@ impl LibraryQuery {
             branch: branch_id.parse_id(),
             item: item_id.parse_id(),
             format,
+            item_type: item_type_id.parse_id(),
         };
         let explanation = loan.explain(request.db(), request.viewer(), request.now()).await.transpose()?;
         Some(explanation.map(LoanRule::from).map_err(ApiError::from))
@@ -184,6 +186,16 @@ impl DeskQuery {
             is_uncataloged: uncataloged == Some(true),
         };
         Some(Access::Staff.admit(request).and_then(|()| Connection::from_rows(ctx, lists::items(filter))))
+    }
+
+    /// The loans whose copies are claimed as returned, and are to be searched for. The oldest claim comes first.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn claimed_loans(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the loans that this branch made.")] branch_id: Option<ID>,
+    ) -> Option<Result<Connection<Loan>>> {
+        Some(Connection::from_rows(ctx, lists::claimed_loans(branch_id.parse_id())))
     }
 
     /// The open loans, the first due first.

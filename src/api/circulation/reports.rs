@@ -59,6 +59,15 @@ impl Reports {
         Report::run(ctx, reports::Report::Fines(scope.unwrap_or_default().into())).await
     }
 
+    /// The refusals that staff overrode for loans and holds, with their reasons, the latest first.
+    async fn overrides(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The days and the branch whose overrides are listed.")] scope: Option<ReportScope>,
+    ) -> Result<Report> {
+        Report::run(ctx, reports::Report::Overrides(scope.unwrap_or_default().into())).await
+    }
+
     /// The patrons who owe money, the largest debt first.
     async fn debts(&self, ctx: &Context<'_>) -> Result<Report> {
         Report::run(ctx, reports::Report::Debts).await

@@ -8,7 +8,7 @@ use crate::access::{Access, access};
 use crate::context::RequestContext;
 use crate::error::Result;
 use crate::mutation::{UserError, split_refusals};
-use crate::scalars::{GraphqlValue, Money, ParseId, Period, set_if_given, set_or_clear};
+use crate::scalars::{Date, GraphqlValue, Money, ParseId, Period, set_if_given, set_or_clear};
 
 #[derive(Default)]
 pub struct RuleMutation;
@@ -31,7 +31,8 @@ impl RuleMutation {
         Ok(PatronCategoryCreatePayload { patron_category: patron_category.map(PatronCategory), errors })
     }
 
-    /// Changes a category. Open loans keep their due days and their rates of fines.
+    /// Changes a category. Open loans keep their due days and their rates of fines, and follow the new timing of
+    /// notices.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn patron_category_update(
         &self,
@@ -63,7 +64,7 @@ impl RuleMutation {
         Ok(PatronCategoryDeletePayload { deleted_id: deleted_id.map(ID::from), errors })
     }
 
-    /// Gives a category other terms at one branch, for one format, or both.
+    /// Gives a category other terms for an item type, a format, a branch, or several of these.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn rule_exception_create(
         &self,
@@ -214,10 +215,13 @@ pub struct PatronCategoryCreateInput {
     debt_limit: Option<Money>,
     /// The charge for a lost copy that has no price.
     lost_fee: Option<Money>,
+    #[graphql(flatten)]
+    terms: CategoryTermFields,
 }
 
 impl PatronCategoryCreateInput {
     fn fill(self, category: &mut tables::Category) {
+        self.terms.apply(category);
         category.code = self.code;
         category.name = self.name;
         category.max_loans = self.max_loans;
@@ -268,10 +272,13 @@ pub struct PatronCategoryUpdateInput {
     debt_limit: MaybeUndefined<Money>,
     /// The charge for a lost copy that has no price.
     lost_fee: MaybeUndefined<Money>,
+    #[graphql(flatten)]
+    terms: CategoryTermFields,
 }
 
 impl PatronCategoryUpdateInput {
     fn apply(self, category: &mut tables::Category) {
+        self.terms.apply(category);
         set_if_given(&mut category.code, self.code);
         set_if_given(&mut category.name, self.name);
         set_if_given(&mut category.max_loans, self.max_loans);
@@ -294,7 +301,7 @@ impl PatronCategoryUpdateInput {
 pub struct RuleExceptionCreateInput {
     /// The category that the exception is for.
     patron_category_id: ID,
-    /// The lending branch that the exception covers. An exception needs this, `format` or both.
+    /// The lending branch that the exception covers. An exception needs this, `format` or `itemTypeId`.
     branch_id: Option<ID>,
     /// The format that the exception covers, as a code from `Instance.formats` such as `video`.
     format: Option<String>,
@@ -308,10 +315,13 @@ pub struct RuleExceptionCreateInput {
     fine_per_day: Option<Money>,
     /// The largest fine for one loan.
     fine_cap: Option<Money>,
+    #[graphql(flatten)]
+    terms: ExceptionTermFields,
 }
 
 impl RuleExceptionCreateInput {
     fn fill(self, exception: &mut tables::Exception) {
+        self.terms.apply(exception);
         exception.patron_category_id = self.patron_category_id.parse_id();
         exception.branch_id = self.branch_id.parse_id();
         exception.format = self.format;
@@ -328,7 +338,7 @@ impl RuleExceptionCreateInput {
 pub struct RuleExceptionUpdateInput {
     /// The exception to change.
     rule_exception_id: ID,
-    /// The lending branch that the exception covers. An exception needs this, `format` or both.
+    /// The lending branch that the exception covers. An exception needs this, `format` or `itemTypeId`.
     branch_id: MaybeUndefined<ID>,
     /// The format that the exception covers, as a code from `Instance.formats` such as `video`.
     format: MaybeUndefined<String>,
@@ -342,10 +352,13 @@ pub struct RuleExceptionUpdateInput {
     fine_per_day: MaybeUndefined<Money>,
     /// The largest fine for one loan.
     fine_cap: MaybeUndefined<Money>,
+    #[graphql(flatten)]
+    terms: ExceptionTermFields,
 }
 
 impl RuleExceptionUpdateInput {
     fn apply(self, exception: &mut tables::Exception) {
+        self.terms.apply(exception);
         set_or_clear(&mut exception.branch_id, self.branch_id);
         set_or_clear(&mut exception.format, self.format);
         set_or_clear(&mut exception.max_loans, self.max_loans);
@@ -353,5 +366,69 @@ impl RuleExceptionUpdateInput {
         set_or_clear(&mut exception.max_renewals, self.max_renewals);
         set_or_clear(&mut exception.fine_per_day, self.fine_per_day);
         set_or_clear(&mut exception.fine_cap, self.fine_cap);
+    }
+}
+
+/// The input fields that creating and changing a category share.
+#[derive(InputObject)]
+struct CategoryTermFields {
+    /// The day on which loans are due whatever their period, such as the end of term. Once it has passed, the period
+    /// applies.
+    fixed_due_on: MaybeUndefined<Date>,
+    /// The day past which no loan runs. Once it has passed, it sets no limit.
+    latest_due_on: MaybeUndefined<Date>,
+    /// The fine for each begun hour by which a loan of hours is late. Without it, such a loan is fined by the day.
+    fine_per_hour: MaybeUndefined<Money>,
+    /// The days that a loan may be late with no fine. If it is later, those days are fined too.
+    grace_days: Option<i32>,
+    /// Whether a loan is renewed on its due day, if the rules allow and nobody is waiting. A loan of hours never is.
+    renews_automatically: Option<bool>,
+    /// How many days before the due day a patron is reminded. Null means never. A new category has 7.
+    due_soon_days: MaybeUndefined<i32>,
+    /// The days overdue on which a notice goes out. 1 is the day after the due day. A new category has `[1]`.
+    overdue_notice_days: Option<Vec<i32>>,
+    /// The day overdue on which a copy is marked as lost, and charged for. Null means never.
+    lost_after_days: MaybeUndefined<i32>,
+}
+
+impl CategoryTermFields {
+    fn apply(self, category: &mut tables::Category) {
+        set_or_clear(&mut category.fixed_due_on, self.fixed_due_on);
+        set_or_clear(&mut category.latest_due_on, self.latest_due_on);
+        set_or_clear(&mut category.fine_per_hour, self.fine_per_hour);
+        set_if_given(&mut category.grace_days, self.grace_days);
+        set_if_given(&mut category.renews_automatically, self.renews_automatically);
+        set_or_clear(&mut category.notice_timing.due_soon_days, self.due_soon_days);
+        set_if_given(&mut category.notice_timing.overdue_days, self.overdue_notice_days);
+        set_or_clear(&mut category.notice_timing.lost_after_days, self.lost_after_days);
+    }
+}
+
+/// The input fields that creating and changing an exception share.
+#[derive(InputObject)]
+struct ExceptionTermFields {
+    /// The item type that the exception covers.
+    item_type_id: MaybeUndefined<ID>,
+    /// The day on which loans are due whatever their period, such as the end of term. Once it has passed, the period
+    /// applies.
+    fixed_due_on: MaybeUndefined<Date>,
+    /// The day past which no loan runs. Once it has passed, it sets no limit.
+    latest_due_on: MaybeUndefined<Date>,
+    /// The fine for each begun hour by which a loan of hours is late. Without it, such a loan is fined by the day.
+    fine_per_hour: MaybeUndefined<Money>,
+    /// The days that a loan may be late with no fine. If it is later, those days are fined too.
+    grace_days: MaybeUndefined<i32>,
+    /// Whether a loan is renewed on its due day, if the rules allow and nobody is waiting. A loan of hours never is.
+    renews_automatically: MaybeUndefined<bool>,
+}
+
+impl ExceptionTermFields {
+    fn apply(self, exception: &mut tables::Exception) {
+        set_or_clear(&mut exception.item_type_id, self.item_type_id);
+        set_or_clear(&mut exception.fixed_due_on, self.fixed_due_on);
+        set_or_clear(&mut exception.latest_due_on, self.latest_due_on);
+        set_or_clear(&mut exception.fine_per_hour, self.fine_per_hour);
+        set_or_clear(&mut exception.grace_days, self.grace_days);
+        set_or_clear(&mut exception.renews_automatically, self.renews_automatically);
     }
 }

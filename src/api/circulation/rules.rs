@@ -1,10 +1,12 @@
 //! Patron categories, their exceptions, and the terms that result from them.
 
 use async_graphql::{Context, ID, Object, SimpleObject};
+use chrono::{DateTime, Utc};
 use stemma_circulation::rules::Explanation;
 use stemma_circulation::{lists, tables};
 
 use super::Branch;
+use super::item_types::ItemType;
 use crate::connection::Connection;
 use crate::context::RequestContext;
 use crate::error::Result;
@@ -72,6 +74,47 @@ impl PatronCategory {
         self.0.fine_cap.to_graphql()
     }
 
+    /// The day on which loans are due whatever their period, such as the end of term. Once it has passed, the period
+    /// applies.
+    async fn fixed_due_on(&self) -> Option<Date> {
+        self.0.fixed_due_on.to_graphql()
+    }
+
+    /// The day past which no loan runs. Once it has passed, it sets no limit.
+    async fn latest_due_on(&self) -> Option<Date> {
+        self.0.latest_due_on.to_graphql()
+    }
+
+    /// The fine for each begun hour by which a loan of hours is late. Without it, such a loan is fined by the day.
+    async fn fine_per_hour(&self) -> Option<Money> {
+        self.0.fine_per_hour.to_graphql()
+    }
+
+    /// The days that a loan may be late with no fine. If it is later, those days are fined too.
+    async fn grace_days(&self) -> i32 {
+        self.0.grace_days
+    }
+
+    /// Whether a loan is renewed on its due day, if the rules allow and nobody is waiting. A loan of hours never is.
+    async fn renews_automatically(&self) -> bool {
+        self.0.renews_automatically
+    }
+
+    /// How many days before the due day a patron is reminded. Null means never.
+    async fn due_soon_days(&self) -> Option<i32> {
+        self.0.notice_timing.due_soon_days
+    }
+
+    /// The days overdue on which a notice goes out. 1 is the day after the due day.
+    async fn overdue_notice_days(&self) -> &[i32] {
+        &self.0.notice_timing.overdue_days
+    }
+
+    /// The day overdue on which a copy is marked as lost, and charged for. Null means never.
+    async fn lost_after_days(&self) -> Option<i32> {
+        self.0.notice_timing.lost_after_days
+    }
+
     /// The debt above which a patron cannot borrow or renew. Null means no limit.
     async fn debt_limit(&self) -> Option<Money> {
         self.0.debt_limit.to_graphql()
@@ -102,7 +145,7 @@ impl PatronCategory {
         self.0.is_for_children
     }
 
-    /// The exceptions that give a branch or a format other terms.
+    /// The exceptions that give an item type, a format or a branch other terms.
     async fn exceptions(&self, ctx: &Context<'_>) -> Result<Connection<RuleException>> {
         Connection::from_rows(ctx, lists::exceptions_of_category(self.0.id))
     }
@@ -121,8 +164,8 @@ impl FromRow for RuleException {
     type Row = tables::Exception;
 }
 
-/// Other terms for a category at one branch, for one format, or both. A term that is null is left to a more general
-/// rule, and a rule for the format comes before one for the branch.
+/// Other terms for a category for an item type, a format or a branch. A term that is null is left to a more general
+/// rule. A rule for the item type comes before one for the format, and that before one for the branch.
 #[Object]
 impl RuleException {
     /// The exception's id, which is opaque, global and never reused.
@@ -143,6 +186,37 @@ impl RuleException {
     /// The format that the exception covers, as a code from `Instance.formats`. Null means any.
     async fn format(&self) -> Option<&str> {
         self.0.format.as_deref()
+    }
+
+    /// The item type that the exception covers. Null means any.
+    async fn item_type(&self, ctx: &Context<'_>) -> Result<Option<ItemType>> {
+        RequestContext::of(ctx).live(self.0.item_type_id).await
+    }
+
+    /// The day on which loans are due whatever their period, such as the end of term. Once it has passed, the period
+    /// applies.
+    async fn fixed_due_on(&self) -> Option<Date> {
+        self.0.fixed_due_on.to_graphql()
+    }
+
+    /// The day past which no loan runs. Once it has passed, it sets no limit.
+    async fn latest_due_on(&self) -> Option<Date> {
+        self.0.latest_due_on.to_graphql()
+    }
+
+    /// The fine for each begun hour by which a loan of hours is late. Without it, such a loan is fined by the day.
+    async fn fine_per_hour(&self) -> Option<Money> {
+        self.0.fine_per_hour.to_graphql()
+    }
+
+    /// The days that a loan may be late with no fine. If it is later, those days are fined too.
+    async fn grace_days(&self) -> Option<i32> {
+        self.0.grace_days
+    }
+
+    /// Whether a loan is renewed on its due day, if the rules allow and nobody is waiting. A loan of hours never is.
+    async fn renews_automatically(&self) -> Option<bool> {
+        self.0.renews_automatically
     }
 
     /// The number of such loans that a patron may have, within the category's own limit.
@@ -186,6 +260,23 @@ pub struct LoanRule {
     fine_cap: Option<Money>,
     /// The due day of a loan that is made today. It is null if no branch is named.
     due_on: Option<Date>,
+    /// When a loan that is made now is due. It is null if no branch is named.
+    due_at: Option<DateTime<Utc>>,
+    /// The day on which loans are due whatever their period, such as the end of term. Once it has passed, the period
+    /// applies.
+    fixed_due_on: Option<Date>,
+    /// The day past which no loan runs. Once it has passed, it sets no limit.
+    latest_due_on: Option<Date>,
+    /// The fine for each begun hour by which a loan of hours is late. Without it, such a loan is fined by the day.
+    fine_per_hour: Option<Money>,
+    /// The days that a loan may be late with no fine. If it is later, those days are fined too.
+    grace_days: i32,
+    /// Whether a loan is renewed on its due day, if the rules allow and nobody is waiting. A loan of hours never is.
+    renews_automatically: bool,
+    /// Whether the item type can be lent at all.
+    is_for_loan: bool,
+    /// What the item type charges for a check-out.
+    loan_fee: Option<Money>,
     /// The source of each term.
     reasons: Vec<RuleReason>,
 }
@@ -216,12 +307,25 @@ impl From<Explanation> for LoanRule {
             fine_per_day: Money(terms.fine_per_day.value),
             fine_cap: terms.fine_cap.value.map(Money),
             due_on: explanation.due_on.map(Date),
+            due_at: explanation.due_at.to_graphql(),
+            fixed_due_on: terms.fixed_due_on.value.map(Date),
+            latest_due_on: terms.latest_due_on.value.map(Date),
+            fine_per_hour: terms.fine_per_hour.value.map(Money),
+            grace_days: terms.grace_days.value,
+            renews_automatically: terms.renews_automatically.value,
+            is_for_loan: explanation.item_type.as_ref().is_none_or(|it| !it.is_reference_only),
+            loan_fee: explanation.item_type.as_ref().and_then(|it| it.loan_fee).map(Money),
             reasons: vec![
                 reason("maxLoans", &terms.max_loans.exception),
                 reason("loanPeriod", &terms.loan_period.exception),
                 reason("maxRenewals", &terms.max_renewals.exception),
                 reason("finePerDay", &terms.fine_per_day.exception),
                 reason("fineCap", &terms.fine_cap.exception),
+                reason("fixedDueOn", &terms.fixed_due_on.exception),
+                reason("latestDueOn", &terms.latest_due_on.exception),
+                reason("finePerHour", &terms.fine_per_hour.exception),
+                reason("graceDays", &terms.grace_days.exception),
+                reason("renewsAutomatically", &terms.renews_automatically.exception),
             ],
         }
     }

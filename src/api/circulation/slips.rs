@@ -10,7 +10,7 @@ pub struct Slip(pub slips::Slip);
 impl Slip {
     /// The kind of slip, such as `Loan`.
     async fn heading(&self) -> &str {
-        self.0.heading
+        &self.0.heading
     }
 
     /// The names of the library and the branch.
@@ -20,7 +20,7 @@ impl Slip {
 
     /// The slip's lines, for a client that lays them out itself.
     async fn lines(&self) -> Vec<SlipLine> {
-        self.0.lines.iter().map(|(label, text)| SlipLine { label, text: text.clone() }).collect()
+        self.0.lines.iter().map(|(label, text)| SlipLine { label: label.clone(), text: text.clone() }).collect()
     }
 
     /// The slip as plain text, for a receipt printer.
@@ -37,8 +37,8 @@ impl Slip {
 /// One line of a slip.
 #[derive(SimpleObject)]
 struct SlipLine {
-    /// The line's label, such as `Due`.
-    label: &'static str,
+    /// The line's label, such as `Due`. It is empty for a line of plain text.
+    label: String,
     /// The line's value, in plain text.
     text: String,
 }

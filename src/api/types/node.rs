@@ -57,6 +57,7 @@ pub enum Node {
     Availability(circulation::Availability),
     Charge(circulation::Charge),
     Collection(circulation::Collection),
+    Course(circulation::Course),
     Enrollment(circulation::Enrollment),
     Guardian(circulation::Guardian),
     HoldingsSummary(circulation::HoldingsSummary),

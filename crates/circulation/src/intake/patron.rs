@@ -49,6 +49,9 @@ impl Intake<'_> {
         let (before, former) = self.find_patron(tx, card, stated.get(Field::LocalId)).await?.unzip();
         let former = former.flatten();
         *found = before.as_ref().map(|patron| patron.id);
+        if former.as_ref().is_some_and(|it| Some(it.id) != *found) {
+            return Ok(ImportResult::Skipped("staff have merged this patron into another".into()));
+        }
         let Some(card) = card else { return invalid("the card number is empty") };
         let (mut patron, here, history) = match &before {
             Some(known) if known.deleted_at.is_some() => {
@@ -111,7 +114,9 @@ impl Intake<'_> {
         let mut candidates = journal::find(tx, card.map(card_key), number_key).await?;
         candidates.sort_by_key(|it| number_key.is_none() || it.number_key != number_key);
         if let Some(imported) = candidates.into_iter().next() {
-            return Ok(Some((Patron::load_required(tx.db(), imported.id).await?, Some(imported))));
+            // The two ids differ once the patron has been merged into another.
+            let id = imported.patron_id.unwrap_or(imported.id);
+            return Ok(Some((Patron::load_required(tx.db(), id).await?, Some(imported))));
         }
         let Some(patron) = Patron::by_card(tx.db(), card.unwrap_or_default()).await? else { return Ok(None) };
         let imported = journal::load(tx, patron.id).await?;

@@ -226,6 +226,7 @@ async fn replace_note(
         patron_id: patron.id,
         audience,
         text,
+        is_alert: false,
         is_imported: true,
         created_at: tx.now,
         created_by: None,

@@ -1,6 +1,5 @@
 //! Takes back what an import did to copies and patrons. A field that has changed again since stays as it is.
 
-use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_db::{Json, Load, LoadModels, Reader, Record, batch};
 use stemma_model::id::{Id, Kind};
@@ -15,7 +14,7 @@ use crate::tables::{
     Branch, Collection, HoldingsSummary, Item, ItemType, Patron, Shelf, charge, hold, imported_fields, is_among, item,
     load_first, loan, patron, subquery,
 };
-use crate::{Error, Result, Transaction, branches, copies, counted, holdings, patrons, privacy};
+use crate::{Error, Result, Transaction, branches, copies, counted, holdings, item_types, patrons, privacy};
 
 /// How many copies a sentence names.
 const MAX_NAMED: usize = 10;
@@ -183,6 +182,7 @@ async fn remove(tx: &mut Transaction<'_>, id: Id) -> Result<()> {
         }
         Kind::Branch => remove_branch(tx, id).await,
         Kind::Shelf => remove_if_unused::<Shelf>(tx, id, item::Column::ShelfId).await,
+        Kind::ItemType if item_types::other_users_of_type(tx, id).await?.is_some() => Ok(()),
         Kind::ItemType => remove_if_unused::<ItemType>(tx, id, item::Column::ItemTypeId).await,
         Kind::Collection => remove_if_unused::<Collection>(tx, id, item::Column::CollectionId).await,
         Kind::HoldingsSummary => Ok(tx.delete(&HoldingsSummary { id, ..HoldingsSummary::default() }).await?),
@@ -194,7 +194,7 @@ async fn remove_if_unused<T: Record>(tx: &Transaction<'_>, id: Id, column: item:
     if Item::find_live().filter(column.eq(id)).load_count(tx.db()).await? == 0
         && let Some(record) = T::load_live(tx.db(), id).await?
     {
-        item::Entity::update_many().col_expr(column, Expr::null()).filter(column.eq(id)).exec(tx.db()).await?;
+        item_types::detach_from_copies(tx, column, id).await?;
         tx.delete(&record).await?;
     }
     Ok(())

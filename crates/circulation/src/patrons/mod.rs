@@ -2,6 +2,7 @@
 
 mod blocks;
 mod guardians;
+mod merge;
 mod pictures;
 
 use chrono::Days;
@@ -17,7 +18,7 @@ use stemma_model::text::fold;
 use crate::accounts::cards::{self, PasswordHash};
 use crate::accounts::{Account, Accounts, Caller};
 use crate::actor::{self, PatronAccess};
-use crate::tables::{Branch, Category, Patron, Region, load_by_ids, load_first, mail, membership, patron};
+use crate::tables::{Branch, Category, Patron, Region, load_by_ids, load_first, loan, mail, membership, patron};
 use crate::{Circulation, Result, Transaction, checking, counted, holds, loans, privacy, refuse, refuse_any};
 
 /// What is stored about a patron outside their own row. A field that is `None` stays as it is.
@@ -220,6 +221,9 @@ pub async fn save_patron(
     if before.is_some_and(|before| before.email != patron.email) {
         cards::cancel_reset(&tx.write, patron.account_id).await?;
     }
+    if before.is_some_and(|before| before.category_id != patron.category_id) {
+        loans::reschedule_notices(tx, loan::Column::PatronId.eq(patron.id)).await?;
+    }
     if let Some(branches) = extras.other_branches {
         set_other_branches(tx, patron.id, branches).await?;
     }
@@ -292,6 +296,9 @@ pub(crate) async fn refuse_if_in_use(tx: &mut Transaction<'_>, patron: &Patron) 
     }
     if standing.balance > Money::ZERO {
         reasons.push(format!("owes {}", standing.balance));
+    }
+    if standing.balance < Money::ZERO {
+        reasons.push(format!("has {} in credit, which must be paid out first", -standing.balance));
     }
     let dependents = guardians::count_sole_dependents(tx, patron).await?;
     if dependents > 0 {

@@ -88,12 +88,13 @@ fn stock_query(backend: DbBackend) -> Query {
     let text = format!(
         "SELECT family_id AS owner, id, volume, branch_id, work_id AS work_or_target, shelf_id AS shelf_or_patron,
             hold_id AS hold_or_item, whereabouts AS state, edition AS editions, due_at AS ends_at,
-            mark, kind, is_hidden, NULL AS holds
+            mark, kind, is_hidden, item_type_id, has_reference_type, NULL AS holds
         FROM item WHERE {in_families} AND deleted_at IS NULL
         UNION ALL
         SELECT family_id, NULL, volume, pickup_branch_id, target_id, NULL,
             NULL, status, editions, NULL,
-            NULL, NULL, NULL, string_agg(concat(id, ',', patron_id, ',', placed_at, ',', item_id, ',', expires_at, ',', sleeps_until), ' ')
+            NULL, NULL, NULL, NULL, NULL,
+            string_agg(concat(id, ',', patron_id, ',', placed_at, ',', item_id, ',', expires_at, ',', sleeps_until), ' ')
         FROM hold WHERE {in_families} AND closed_at IS NULL
         GROUP BY family_id, target_id, volume, editions, pickup_branch_id, status"
     );
@@ -115,6 +116,8 @@ fn decode_item(row: &QueryResult) -> Result<Item, DbErr> {
         mark: row.try_get("", "mark")?,
         kind: row.try_get("", "kind")?,
         is_hidden: row.try_get("", "is_hidden")?,
+        item_type_id: row.try_get("", "item_type_id")?,
+        has_reference_type: row.try_get("", "has_reference_type")?,
         ..Item::default()
     })
 }

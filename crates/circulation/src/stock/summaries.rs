@@ -35,6 +35,7 @@ pub struct ItemSummary {
     pub edition: Option<EditionSummary>,
     pub branch: Id,
     pub shelf: Option<Id>,
+    pub item_type: Option<Id>,
     pub status: ItemStatus,
     /// Whether the copy is physical and has no lasting mark against lending it.
     pub circulates: bool,
@@ -85,6 +86,7 @@ impl Item {
             (_, ItemCondition::Unavailable) => ItemStatus::Unavailable,
             _ if self.kind.is_digital() => ItemStatus::Online,
             (_, ItemCondition::ReferenceOnly) => ItemStatus::Reference,
+            _ if self.has_reference_type => ItemStatus::Reference,
             (_, ItemCondition::Circulating) => ItemStatus::Available,
         }
     }
@@ -98,8 +100,9 @@ impl From<&Item> for ItemSummary {
             edition: item.edition.clone().map(|it| it.0),
             branch: item.branch_id,
             shelf: item.shelf_id,
+            item_type: item.item_type_id,
             status: item.status(),
-            circulates: item.mark.will_circulate() && !item.kind.is_digital(),
+            circulates: item.mark.will_circulate() && !item.has_reference_type && !item.kind.is_digital(),
             is_hidden: item.is_hidden,
             volume: item.volume.as_deref().map(volume_key),
             hold: item.hold_id,
@@ -148,7 +151,7 @@ impl QueuedHold {
     }
 
     /// Returns all that decides which copies fit the hold.
-    pub(super) fn wish(&self) -> (Id, &EditionChoice, Option<&str>) {
+    pub(crate) fn wish(&self) -> (Id, &EditionChoice, Option<&str>) {
         (self.target, &self.editions, self.volume.as_deref())
     }
 

@@ -1,10 +1,13 @@
 //! Patron categories and their loan rules. A limit of `None` means that there is no limit.
 
+use chrono::NaiveDate;
 use sea_orm::entity::prelude::*;
-use stemma_db::Record;
+use stemma_db::{Json, Record};
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::time::Period;
+
+use crate::loans::NoticeTiming;
 
 #[derive(Clone, Debug, Default, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "category")]
@@ -17,9 +20,16 @@ pub struct Model {
     pub name_key: String,
     pub max_loans: i32,
     pub loan_period: Period,
+    /// The day on which loans are due, whatever their period, until it has passed.
+    pub fixed_due_on: Option<NaiveDate>,
+    /// The day past which no loan runs, until it has passed.
+    pub latest_due_on: Option<NaiveDate>,
+    pub renews_automatically: bool,
     pub max_renewals: Option<i32>,
     pub max_holds: Option<i32>,
     pub fine_per_day: Money,
+    pub fine_per_hour: Option<Money>,
+    pub grace_days: i32,
     pub fine_cap: Option<Money>,
     pub debt_limit: Option<Money>,
     pub lost_fee: Option<Money>,
@@ -27,6 +37,7 @@ pub struct Model {
     pub may_borrow_online: bool,
     pub may_hold_available: bool,
     pub is_for_children: bool,
+    pub notice_timing: Json<NoticeTiming>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -60,4 +60,9 @@ pub enum ChargeReason {
     Damage,
     #[sea_orm(string_value = "printing")]
     Printing,
+    #[sea_orm(string_value = "loan_fee")]
+    LoanFee,
+    /// No debt: the row only anchors the entries of a patron's credit, and its own amounts stay zero.
+    #[sea_orm(string_value = "credit")]
+    Credit,
 }

@@ -60,4 +60,7 @@ pub enum EntryKind {
     Waiver,
     #[sea_orm(string_value = "refund")]
     Refund,
+    /// One half of a transfer between a patron's credit and a charge.
+    #[sea_orm(string_value = "credit")]
+    Credit,
 }

@@ -1,5 +1,6 @@
 //! Exceptions to a category's rules. A term that is `None` is left to a more general rule.
 
+use chrono::NaiveDate;
 use sea_orm::entity::prelude::*;
 use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
@@ -14,10 +15,16 @@ pub struct Model {
     pub patron_category_id: Id,
     pub branch_id: Option<Id>,
     pub format: Option<String>,
+    pub item_type_id: Option<Id>,
     pub max_loans: Option<i32>,
     pub loan_period: Option<Period>,
+    pub fixed_due_on: Option<NaiveDate>,
+    pub latest_due_on: Option<NaiveDate>,
+    pub renews_automatically: Option<bool>,
     pub max_renewals: Option<i32>,
     pub fine_per_day: Option<Money>,
+    pub fine_per_hour: Option<Money>,
+    pub grace_days: Option<i32>,
     pub fine_cap: Option<Money>,
 }
 

@@ -41,6 +41,12 @@ pub struct Model {
     /// The pieces that belong to the copy, such as `2 discs and a booklet`.
     pub materials: Option<String>,
     pub item_type_id: Option<Id>,
+    /// Whether the item type is for use in the library only. It is copied here so that a status needs no join.
+    pub has_reference_type: bool,
+    /// The item type's fee. It is copied here so that a check-out need not read the type.
+    pub loan_fee: Option<Money>,
+    /// Set while a course's reserve list gives the copy its type, branch and shelf.
+    pub reserve: Option<Json<Reserve>>,
     pub collection_id: Option<Id>,
     pub branch_id: Id,
     pub shelf_id: Option<Id>,
@@ -140,6 +146,22 @@ pub fn is_seen_by(viewer: Viewer) -> Condition {
 
 impl super::Restorable for Model {
     const DELETED_AT: Column = Column::DeletedAt;
+}
+
+/// What a course's reserve list has changed of a copy.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reserve {
+    /// What the copy returns to.
+    pub usual: Placement,
+    /// What the course gave it. A value that staff have changed since then stays when the course ends.
+    pub given: Placement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Placement {
+    pub item_type: Option<Id>,
+    pub branch: Id,
+    pub shelf: Option<Id>,
 }
 
 /// The physical or digital form of a copy.

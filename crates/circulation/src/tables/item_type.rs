@@ -3,6 +3,7 @@
 use sea_orm::entity::prelude::*;
 use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
+use stemma_model::money::Money;
 
 #[derive(Clone, Debug, Default, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "item_type")]
@@ -13,6 +14,10 @@ pub struct Model {
     pub code_key: String,
     pub name: String,
     pub name_key: String,
+    /// Whether copies of the type are for use in the library only.
+    pub is_reference_only: bool,
+    /// What each check-out costs.
+    pub loan_fee: Option<Money>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

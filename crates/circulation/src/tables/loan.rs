@@ -23,24 +23,41 @@ pub struct Model {
     pub category_id: Option<Id>,
     pub branch_id: Id,
     pub formats: Json<Vec<Format>>,
+    pub item_type_id: Option<Id>,
     pub lent_at: Timestamp,
     /// The day of the check-out. Days are those of the lending branch.
     pub lent_on: NaiveDate,
     pub lent_by: Option<AccountId>,
     pub due_at: Timestamp,
     pub due_on: NaiveDate,
+    /// Whether the present period is one of hours.
+    pub is_hourly: bool,
+    /// When the loan is renewed automatically.
+    pub renews_at: Option<Timestamp>,
     pub renewals: i32,
     /// The renewals, the oldest first. Those that release 0.1.0 made are missing.
     pub renewal_history: Json<Vec<PastRenewal>>,
     /// The rate at check-out. A later change of the rules affects neither this nor the cap.
     pub fine_per_day: Money,
     pub fine_cap: Option<Money>,
-    /// The days by which the loan was overdue at its renewals.
+    /// The rate for a period of hours. Without one, such a period is fined by the day.
+    pub fine_per_hour: Option<Money>,
+    /// The days late that cost nothing if there are no more.
+    pub grace_days: i32,
+    /// What is added to the fine, so that it carries on from another system's figure. It may be negative.
+    pub fine_adjustment: Money,
+    /// The days by which the loan was overdue at its renewals, where they were fined.
     pub days_late_before: i32,
+    /// The same for the periods that were fined by the hour.
+    pub hours_late_before: i32,
     /// When the fine next grows.
     pub accrues_at: Option<Timestamp>,
     /// When the next notice is due.
     pub reminds_at: Option<Timestamp>,
+    /// The notices that fell due up to this time have been sent or skipped.
+    pub notified_until: Option<Timestamp>,
+    /// When the patron says that they returned the copy. The fine stops there.
+    pub claimed_at: Option<Timestamp>,
     pub returned_at: Option<Timestamp>,
     pub returned_by: Option<AccountId>,
     pub is_lost: bool,
@@ -75,6 +92,14 @@ pub struct PastRenewal {
     pub at: Timestamp,
     pub due_on: NaiveDate,
     pub days_late_before: i32,
+    #[serde(default)]
+    pub hours_late_before: i32,
+    /// The due time, which is by default the end of `due_on`.
+    pub due_at: Option<Timestamp>,
+    #[serde(default)]
+    pub was_hourly: bool,
+    pub renews_at: Option<Timestamp>,
+    pub notified_until: Option<Timestamp>,
 }
 
 /// A refusal that a member of staff overrode.

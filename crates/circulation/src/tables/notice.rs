@@ -47,6 +47,12 @@ pub enum NoticeKind {
     DueSoon,
     #[sea_orm(string_value = "overdue")]
     Overdue,
+    #[sea_orm(string_value = "lost")]
+    Lost,
+    #[sea_orm(string_value = "renewed")]
+    Renewed,
+    #[sea_orm(string_value = "not_renewed")]
+    NotRenewed,
     #[sea_orm(string_value = "hold_ready")]
     HoldReady,
     #[sea_orm(string_value = "hold_delayed")]

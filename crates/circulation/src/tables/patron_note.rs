@@ -15,6 +15,8 @@ pub struct Model {
     pub patron_id: Id,
     pub audience: NoteAudience,
     pub text: String,
+    /// Whether the desk is shown the note whenever the card is scanned.
+    pub is_alert: bool,
     /// Whether later imports may change or remove the note.
     pub is_imported: bool,
     pub created_at: Timestamp,

@@ -1,19 +1,27 @@
 //! Tests of the rules, in process and on both databases.
 
+mod claims;
+mod courses;
+mod credit;
+mod due_dates;
 mod erasure;
 mod holds;
 mod idempotency;
 mod imported_copies;
 mod imported_patrons;
+mod item_types;
 mod jobs;
 mod loans;
 mod mail;
+mod merging;
 mod money;
+mod notice_timing;
 mod privacy;
 mod random_desk;
 mod random_nights;
 mod renewals;
 mod sign_in;
+mod templates;
 mod town;
 
 use chrono::{DateTime, NaiveDate, Utc};

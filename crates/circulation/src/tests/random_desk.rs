@@ -10,26 +10,46 @@ use stemma_testing::Backend;
 
 use super::*;
 use crate::holds::Request;
+use crate::ledger::credit;
 use crate::lists;
 use crate::stock::{ItemStatus, Stock};
-use crate::tables::{Charge, Entry, HoldStatus, Item, Loan};
+use crate::tables::{BlockKind, Charge, Entry, HoldStatus, Item, Loan, Patron, PatronBlock};
 
-const STEPS: usize = 250;
+const STEPS: usize = 300;
 const CARDS: [&str; 5] = ["a", "b", "c", "d", "e"];
 /// An edition of each title.
 const TITLES: [&str; 2] = ["old", "walden"];
-const COPIES: [CopySpec; 5] = [
-    CopySpec { edition: "old", title: 0, home: 0 },
-    CopySpec { edition: "new", title: 0, home: 0 },
-    CopySpec { edition: "new", title: 0, home: 1 },
-    CopySpec { edition: "walden", title: 1, home: 0 },
-    CopySpec { edition: "walden", title: 1, home: 1 },
+const COPIES: [CopySpec; 6] = [
+    CopySpec { edition: "old", title: 0, home: 0, item_type: Type::Plain },
+    CopySpec { edition: "new", title: 0, home: 0, item_type: Type::Hourly },
+    CopySpec { edition: "new", title: 0, home: 1, item_type: Type::Rented },
+    CopySpec { edition: "walden", title: 1, home: 0, item_type: Type::Plain },
+    CopySpec { edition: "walden", title: 1, home: 1, item_type: Type::Hourly },
+    CopySpec { edition: "walden", title: 1, home: 0, item_type: Type::NotForLoan },
 ];
+const FEE_CENTS: i64 = 30;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Type {
+    Plain,
+    Hourly,
+    Rented,
+    NotForLoan,
+}
+
+fn is_for_loan(copy: usize) -> bool {
+    COPIES[copy].item_type != Type::NotForLoan
+}
+
+fn is_hourly(copy: usize) -> bool {
+    COPIES[copy].item_type == Type::Hourly
+}
 
 struct CopySpec {
     edition: &'static str,
     title: usize,
     home: usize,
+    item_type: Type,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,7 +74,9 @@ struct Model {
     places: [Place; COPIES.len()],
     /// The open holds, in the order in which they were placed.
     queue: Vec<ModelHold>,
+    /// A patron who is in credit owes less than nothing.
     cents_owed: [i64; CARDS.len()],
+    is_blocked: [bool; CARDS.len()],
 }
 
 impl Model {
@@ -79,11 +101,13 @@ impl Model {
         let ahead = self.queue.iter().filter(|hold| hold.title == title).take_while(|hold| hold.patron != patron);
         let is_spare = |&other: &usize| {
             other != copy
+                && is_for_loan(other)
                 && COPIES[other].title == title
                 && self.hold_served_by(other).is_none()
                 && matches!(self.places[other], Place::Shelf | Place::HoldShelf { .. })
         };
-        ahead.filter(|hold| hold.copy.is_none()).count() > (0..COPIES.len()).filter(is_spare).count()
+        is_for_loan(copy)
+            && ahead.filter(|hold| hold.copy.is_none()).count() > (0..COPIES.len()).filter(is_spare).count()
     }
 
     fn leave_queue(&mut self, patron: usize, title: usize) {
@@ -96,15 +120,23 @@ impl Model {
         }
     }
 
-    fn lend(&mut self, copy: usize, patron: usize, days_ago: i64) -> Vec<Code> {
+    /// `ago` is in hours for an hourly copy, to which half an hour is added, and otherwise in days.
+    fn lend(&mut self, copy: usize, patron: usize, ago: i64) -> Vec<Code> {
         if matches!(self.places[copy], Place::Lent { .. }) {
             return vec![Code::ItemOnLoan];
         }
-        let is_at_limit = self.loans(patron).len() >= 2;
-        let codes = codes_if([(self.is_wanted(copy, patron), Code::HeldForAnother), (is_at_limit, Code::LoanLimit)]);
+        let loans = self.loans(patron);
+        let codes = codes_if([
+            (!is_for_loan(copy), Code::ReferenceOnly),
+            (self.is_wanted(copy, patron), Code::HeldForAnother),
+            (self.is_blocked[patron], Code::PatronBlocked),
+            (loans.len() >= 2 || (is_hourly(copy) && loans.into_iter().any(is_hourly)), Code::LoanLimit),
+        ]);
         if codes.is_empty() {
             self.places[copy] = Place::Lent { to: patron, is_renewed: false };
-            self.cents_owed[patron] += ((days_ago - 14) * 25).clamp(0, 400);
+            let fine = if is_hourly(copy) { (ago - 1) * 50 } else { (ago - 14) * 25 };
+            let fee = if COPIES[copy].item_type == Type::Rented { FEE_CENTS } else { 0 };
+            self.cents_owed[patron] += fine.clamp(0, 400) + fee;
             self.leave_queue(patron, COPIES[copy].title);
         }
         codes
@@ -112,7 +144,11 @@ impl Model {
 
     fn renew(&mut self, copy: usize) -> Vec<Code> {
         let Place::Lent { to, is_renewed } = self.places[copy] else { panic!("copy {copy} is not on loan") };
-        let codes = codes_if([(is_renewed, Code::RenewalLimit), (self.is_wanted(copy, to), Code::HeldForAnother)]);
+        let codes = codes_if([
+            (self.is_blocked[to], Code::PatronBlocked),
+            (is_renewed, Code::RenewalLimit),
+            (self.is_wanted(copy, to), Code::HeldForAnother),
+        ]);
         if codes.is_empty() {
             self.places[copy] = Place::Lent { to, is_renewed: true };
         }
@@ -120,7 +156,8 @@ impl Model {
     }
 
     fn scan(&mut self, copy: usize, here: usize) {
-        let Some(index) = self.hold_served_by(copy).or(self.first_waiting(COPIES[copy].title)) else {
+        let waiting = self.first_waiting(COPIES[copy].title).filter(|_| is_for_loan(copy));
+        let Some(index) = self.hold_served_by(copy).or(waiting) else {
             self.places[copy] = if COPIES[copy].home == here { Place::Shelf } else { Place::Transit };
             return;
         };
@@ -131,8 +168,9 @@ impl Model {
 
     fn hold(&mut self, patron: usize, title: usize, pickup: usize) -> Vec<Code> {
         let held = self.titles_held_by(patron);
-        if held.len() >= 2 {
-            return vec![Code::HoldLimit];
+        let codes = codes_if([(self.is_blocked[patron], Code::PatronBlocked), (held.len() >= 2, Code::HoldLimit)]);
+        if !codes.is_empty() {
+            return codes;
         }
         if held.contains(&title) {
             return vec![Code::AlreadyHeld];
@@ -152,12 +190,21 @@ impl Model {
         Vec::new()
     }
 
+    fn pay_out(&mut self, patron: usize, cents: i64) -> Vec<Code> {
+        if cents > -self.cents_owed[patron] {
+            return vec![Code::MoreThanOwed];
+        }
+        self.cents_owed[patron] += cents;
+        Vec::new()
+    }
+
     fn titles_held_by(&self, patron: usize) -> Vec<usize> {
         self.queue.iter().filter(|hold| hold.patron == patron).map(|hold| hold.title).collect()
     }
 
     fn status(&self, copy: usize) -> ItemStatus {
         match self.places[copy] {
+            Place::Shelf if !is_for_loan(copy) => ItemStatus::Reference,
             Place::Shelf => ItemStatus::Available,
             Place::Lent { .. } => ItemStatus::OnLoan,
             Place::HoldShelf { .. } => ItemStatus::OnHoldShelf,
@@ -177,7 +224,7 @@ impl Model {
     }
 }
 
-fn codes_if(conditions: [(bool, Code); 2]) -> Vec<Code> {
+fn codes_if<const N: usize>(conditions: [(bool, Code); N]) -> Vec<Code> {
     conditions.into_iter().filter_map(|(applies, code)| applies.then_some(code)).collect()
 }
 
@@ -198,11 +245,26 @@ impl Desk {
         for card in CARDS {
             patrons.push(town.add_patron(card).await);
         }
+        let hourly = town.add_reserve_type().await;
+        let rented = town.add_type("rented", |it| it.loan_fee = Some(Money(FEE_CENTS))).await;
+        let not_for_loan = town.add_type("reference", |it| it.is_reference_only = true).await;
         let mut copies = Vec::new();
         for (index, copy) in COPIES.iter().enumerate() {
-            copies.push(town.add_copy_with(copy.edition, &index.to_string(), branches[copy.home], |_| {}).await);
+            let item_type = match copy.item_type {
+                Type::Plain => None,
+                Type::Hourly => Some(hourly),
+                Type::Rented => Some(rented),
+                Type::NotForLoan => Some(not_for_loan),
+            };
+            let fill = |item: &mut Item| item.item_type_id = item_type;
+            copies.push(town.add_copy_with(copy.edition, &index.to_string(), branches[copy.home], fill).await);
         }
-        let model = Model { places: [Place::Shelf; COPIES.len()], queue: Vec::new(), cents_owed: [0; CARDS.len()] };
+        let model = Model {
+            places: [Place::Shelf; COPIES.len()],
+            queue: Vec::new(),
+            cents_owed: [0; CARDS.len()],
+            is_blocked: [false; CARDS.len()],
+        };
         Self { town, model, copies, patrons, branches }
     }
 
@@ -210,7 +272,7 @@ impl Desk {
     async fn step(&mut self, random: &mut TestRng) -> (Vec<Code>, Vec<Code>) {
         let Self { town, model, copies, patrons, branches } = self;
         let [action, copy, patron, branch, title, number] =
-            [12, 5, 5, 2, 2, 40].map(|bound| (random.next_u32() % bound) as usize);
+            [16, 6, 5, 2, 2, 40].map(|bound| (random.next_u32() % bound) as usize);
         let barcode = copy.to_string();
         let own_hold = model.titles_held_by(patron).iter().position(|&held| held == title);
         match (action, model.places[copy], own_hold) {
@@ -236,10 +298,33 @@ impl Desk {
                 let cents = number as i64 + 50;
                 (refusals(town.pay(patrons[patron], Money(cents)).await), model.pay(patron, cents))
             }
+            (9, ..) if number % 2 == 0 => {
+                let cents = number as i64 * 20 + 1;
+                model.cents_owed[patron] -= cents;
+                let deposit = town.circulation.add_credit(&town.librarian, patrons[patron], Money(cents), None);
+                (refusals(deposit.await), Vec::new())
+            }
+            (9, ..) => {
+                let cents = number as i64 * 5;
+                let refund = town.circulation.refund_credit(&town.librarian, patrons[patron], Some(Money(cents)), None);
+                (refusals(refund.await), model.pay_out(patron, cents))
+            }
+            (10, ..) if model.is_blocked[patron] => {
+                model.is_blocked[patron] = false;
+                let block = town.load::<Patron>(patrons[patron]).await.card_blocks(town.db()).await.unwrap()[0].id;
+                (refusals(town.circulation.lift_block(&town.librarian, block).await), Vec::new())
+            }
+            (10, ..) if number < 15 => {
+                model.is_blocked[patron] = true;
+                let block =
+                    PatronBlock { patron_id: patrons[patron], kind: BlockKind::CardLost, ..PatronBlock::default() };
+                (refusals(town.circulation.create(&town.librarian, block).await), Vec::new())
+            }
             _ => {
-                let days_ago = number as i64;
-                let at = time("2030-03-01T14:00:00Z").plus(TimeDelta::days(-days_ago));
-                (refusals(town.try_lend(&barcode, CARDS[patron], Some(at)).await), model.lend(copy, patron, days_ago))
+                let ago = if is_hourly(copy) { number / 3 } else { number } as i64;
+                let span = if is_hourly(copy) { TimeDelta::hours(ago) } else { TimeDelta::days(ago) };
+                let at = time("2030-03-01T14:30:00Z").plus(-span);
+                (refusals(town.try_lend(&barcode, CARDS[patron], Some(at)).await), model.lend(copy, patron, ago))
             }
         }
     }
@@ -271,7 +356,10 @@ impl Desk {
 
             let entered: Money = entries.iter().filter(|it| it.patron_id == Some(patron)).map(|it| it.amount).sum();
             let owed: Money = charges.iter().filter(|it| it.patron_id == Some(patron)).map(Charge::owed).sum();
-            assert_eq!([town.balance(patron).await, entered, owed], [Money(model.cents_owed[index]); 3]);
+            let expected = Money(model.cents_owed[index]);
+            assert_eq!([town.balance(patron).await, entered], [expected; 2], "{model:?}");
+            let credit = credit::available(town.db(), patron).await.unwrap();
+            assert_eq!([owed, credit], [expected.max(Money::ZERO), (-expected).max(Money::ZERO)], "{model:?}");
         }
     }
 }
@@ -299,6 +387,8 @@ on_both_databases! {
             Code::HoldLimit,
             Code::AlreadyHeld,
             Code::MoreThanOwed,
+            Code::PatronBlocked,
+            Code::ReferenceOnly,
         ] {
             assert!(seen.contains(&code), "no step was refused with {code:?}");
         }

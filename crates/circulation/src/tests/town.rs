@@ -24,7 +24,9 @@ use crate::ledger::{self, Settlement};
 use crate::patrons::{Credentials, PatronDetails};
 use crate::scan::{CheckIn, Fine};
 use crate::stock::{ItemStatus, Stock};
-use crate::tables::{Branch, Category, Hold, HoldStatus, Item, Loan, NoticeKind, Patron, Receipt, Zone};
+use crate::tables::{
+    Branch, Category, Exception, Hold, HoldStatus, Item, ItemType, Loan, NoticeKind, Patron, Receipt, Zone,
+};
 use crate::{Circulation, Clock, IntakeOptions, Result, StaffOverrides, lists};
 
 const START: &str = "2030-03-01T15:00:00Z";
@@ -191,6 +193,34 @@ impl Town {
         self.circulation.update(&self.librarian, self.category, "patronCategoryId", change).await.unwrap();
     }
 
+    pub async fn add_type(&self, code: &str, fill: impl FnOnce(&mut ItemType)) -> Id {
+        let mut item_type = ItemType { code: code.into(), name: code.into(), ..ItemType::default() };
+        fill(&mut item_type);
+        self.circulation.create(&self.librarian, item_type).await.unwrap().id
+    }
+
+    /// Adds an item type that is lent for two hours, one at a time, at a fine of 0.50 an hour.
+    pub async fn add_reserve_type(&self) -> Id {
+        let id = self.add_type("reserve", |_| {}).await;
+        let exception = Exception {
+            patron_category_id: self.category,
+            item_type_id: Some(id),
+            max_loans: Some(1),
+            loan_period: "PT2H".parse().ok(),
+            fine_per_hour: Some(money("0.50")),
+            ..Exception::default()
+        };
+        self.circulation.create(&self.librarian, exception).await.unwrap();
+        id
+    }
+
+    /// Adds the patron `a` and the copy `w1`, and lends it at a time. Returns the patron and the loan.
+    pub async fn first_loan(&self, at: &str) -> (Id, Id) {
+        let patron = self.add_patron("a").await;
+        self.add_copy("walden", "w1").await;
+        (patron, self.lend_at("w1", "a", at).await.id)
+    }
+
     pub async fn change_north(&self, change: impl FnOnce(&mut Branch) + Send) {
         self.circulation.update(&self.librarian, self.north, "branchId", change).await.unwrap();
     }
@@ -293,6 +323,11 @@ impl Town {
     /// Returns the kinds of a patron's notices, the latest first.
     pub async fn notices(&self, patron: Id) -> Vec<NoticeKind> {
         self.list(lists::notices_of_patron(patron)).await.iter().map(|notice| notice.kind).collect()
+    }
+
+    pub async fn latest_notice(&self, patron: Id) -> String {
+        let notice = self.list(lists::notices_of_patron(patron)).await.remove(0);
+        format!("{}\n{}", notice.subject, notice.body)
     }
 
     pub async fn pay(&self, patron: Id, amount: Money) -> Result<Receipt> {

@@ -1,4 +1,4 @@
-//! What becomes of a patron's interlibrary loans when the patron is exported, forgotten or removed.
+//! What becomes of a patron's interlibrary loans when the patron is exported, merged, forgotten or removed.
 
 use futures_util::future::BoxFuture;
 use sea_orm::sea_query::Expr;
@@ -11,6 +11,7 @@ use stemma_db::{Json, Load, LoadModels, Reader, Result};
 use stemma_model::id::Id;
 
 use super::tables::interloan::{Column, Entity};
+use super::tables::partner;
 
 /// The hooks through which circulation reaches interlibrary loans.
 pub struct InterloanPrivacy;
@@ -22,6 +23,18 @@ impl Hooks for InterloanPrivacy {
                 0 => Vec::new(),
                 count => vec![counted(count, "interlibrary loan", "interlibrary loans")],
             })
+        })
+    }
+
+    fn merging<'a>(
+        &'a self,
+        tx: &'a mut Transaction<'_>,
+        duplicate: Id,
+        kept: Id,
+    ) -> BoxFuture<'a, stemma_circulation::Result<()>> {
+        Box::pin(async move {
+            tx.reassign(Column::PatronId, duplicate, kept).await?;
+            Ok(tx.reassign(partner::Column::CardId, duplicate, kept).await?)
         })
     }
 

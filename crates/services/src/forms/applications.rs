@@ -186,7 +186,7 @@ async fn write_card_letter(tx: &mut Transaction<'_>, patron: &Patron) -> Result<
     let base_url = settings::base_url(tx.db()).await?;
     let expiry_day = branch.day_of(tx.now.plus(cards::FIRST_CODE_LIFE));
     let last_whole_day = long_date(expiry_day.pred_opt().unwrap_or_default());
-    let lines = vec![
+    let lines = [
         ("To", format!("{}\n{}", patron.name, patron.address.as_deref().unwrap_or_default())),
         ("Date", long_date(branch.day_of(tx.now))),
         ("Welcome", format!("Your card for {library} is enclosed. You sign in with its number.")),
@@ -194,5 +194,6 @@ async fn write_card_letter(tx: &mut Transaction<'_>, patron: &Patron) -> Result<
         ("Password", format!("Choose one at {base_url}join/password by {last_whole_day}, with this code.")),
         ("Code", code),
     ];
-    Ok(Slip { heading: "Your library card", issuer: format!("{library}, {}", branch.name), lines })
+    let lines = lines.into_iter().map(|(label, text)| (label.into(), text)).collect();
+    Ok(Slip { heading: "Your library card".into(), issuer: format!("{library}, {}", branch.name), lines })
 }

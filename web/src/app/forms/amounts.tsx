@@ -40,19 +40,20 @@ export function Day({ name, ...labels }: FieldProps): ReactNode {
   );
 }
 
-const UNITS: Record<string, string> = { D: "day", W: "week", M: "month", Y: "year" };
+const UNITS: Record<string, string> = { H: "hour", D: "day", W: "week", M: "month", Y: "year" };
 
 /** `P1M2D` is `1 month 2 days`. */
 export const periodInWords = (period: string): string =>
-  [...period.matchAll(/(\d+)([DWMY])/g)]
+  [...period.matchAll(/(\d+)([HDWMY])/g)]
     .map(([, number, unit = ""]) => `${number} ${UNITS[unit]}${number === "1" ? "" : "s"}`)
     .join(" ");
 
 /** An ISO 8601 period of one unit, or null while it is blank. One of several units stays until it is changed. */
 export function Period({ name, hint, ...labels }: FieldProps): ReactNode {
   const field = useField<string | null | undefined>(name);
-  const [first, number = "", unit = "D"] = /^P(\d+)([DWMY])/.exec(field.value ?? "") ?? [];
-  const set = (number: string, unit: string): void => field.set(number ? `P${number}${unit}` : null);
+  const [first, number = "", unit = "D"] = /^PT?(\d+)([HDWMY])/.exec(field.value ?? "") ?? [];
+  const set = (number: string, unit: string): void =>
+    field.set(number ? `P${unit === "H" ? "T" : ""}${number}${unit}` : null);
   return (
     <Labelled
       field={field}

@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 
 import { graphql } from "../api/graphql";
 import type { CopyFragment, ItemStatus, LinkedFragment, StockFragment } from "../generated/graphql";
+import { timeOf } from "../ui/clock";
 import { Joined } from "../ui/lists";
 import { count, day } from "../ui/words";
 
@@ -72,12 +73,18 @@ const STATUSES: Record<ItemStatus, [words: string, tone: string]> = {
   WITHDRAWN: ["Withdrawn", ""],
 };
 
+/** A copy that is due before the end of the day has its time too. */
+function until(dueAt: string, zone: string): string {
+  const time = timeOf(dueAt, zone);
+  return time === "23:59" ? day(dueAt, zone) : `${day(dueAt, zone)}, ${time}`;
+}
+
 export function CopyStatus({ copy }: { copy: CopyFragment }): ReactNode {
   const [words, tone] = STATUSES[copy.status];
   return (
     <span className="copy-status">
       <span className={`status ${tone}`}>{words}</span>{" "}
-      {copy.dueAt && <span className="muted">until {day(copy.dueAt, copy.branch.timeZone)}</span>}
+      {copy.dueAt && <span className="muted">until {until(copy.dueAt, copy.branch.timeZone)}</span>}
       {copy.isHidden && <span className="muted"> Hidden from the public</span>}
     </span>
   );

@@ -23,6 +23,7 @@ const Account = lazy(() => import("../reader/account/account"));
 const Services = lazy(() => import("../reader/services/services"));
 const Resources = lazy(() => import("../reader/services/resources"));
 const Resource = lazy(() => import("../reader/services/resource"));
+const Courses = lazy(() => import("../reader/courses"));
 const Events = lazy(() => import("../reader/services/events"));
 const Event = lazy(() => import("../reader/services/event"));
 const Printing = lazy(() => import("../reader/services/printing"));
@@ -54,6 +55,7 @@ export function Shell(): ReactNode {
               <Route path="/search/advanced" component={Advanced} />
               <Route path="/browse/:list?" component={Browse} />
               <Route path="/shelf" component={Shelf} />
+              <Route path="/courses/:id?" component={Courses} />
               <Route path="/services" component={Services} />
               <Route path="/book" component={Resources} />
               <Route path="/book/:id" component={Resource} />

@@ -51,6 +51,8 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       task("holds/:list?", "Holds", "Copies to fetch, and the hold shelf.", () => import("./desk/holds")),
       task("patrons/:id?/:tab?", "Patrons", "Loans, holds and payments.", () => import("./patrons/patrons")),
       copies,
+      task("claims", "Claims returned", "Copies to search the shelves for.", () => import("./desk/claims")),
+      task("courses/:id?", "Course reserves", "Copies set aside for a term.", () => import("./desk/courses")),
     ],
   },
   {
@@ -134,6 +136,8 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
         () => import("./settings/branches"),
       ),
       task("rules", "Loan rules", "Periods, limits and fines.", () => import("./settings/rules")),
+      task("types", "Types and collections", "What is lent, and for what fee.", () => import("./settings/item-types")),
+      task("wording", "Notices and slips", "Your own wording, with a preview.", () => import("./settings/wording")),
       task("directory", "Directory", "Regions, schools and vendors.", () => import("./settings/directory")),
       task("equipment", "Equipment", "Computers, printers and their prices.", () => import("./settings/equipment")),
       task("resources", "Things to book", "What patrons can book, and how.", () => import("./settings/resources")),

@@ -11,6 +11,7 @@ const Counts = graphql(`
     registrationsToReview(first: 1) { totalCount }
     bookings(status: REQUESTED, first: 1) @include(if: $worksDesk) { totalCount }
     interloans(side: LENDER, status: REQUESTED, first: 1) @include(if: $worksDesk) { totalCount }
+    claimedLoans(first: 1) @include(if: $worksDesk) { totalCount }
     printJobs(status: IN_REVIEW, first: 1) @include(if: $isLibrarian) { totalCount }
     cardApplications(first: 1) @include(if: $isLibrarian) { totalCount }
     formAnswers(first: 1) @include(if: $isLibrarian) { totalCount }
@@ -27,6 +28,7 @@ export default function Waiting(): ReactNode {
   const queues = [
     { list: data.bookings, path: "bookings", label: "Bookings to approve" },
     { list: data.interloans, path: "interloans/lending", label: "Copies to ship to partners" },
+    { list: data.claimedLoans, path: "claims", label: "Copies claimed as returned" },
     { list: data.registrationsToReview, path: "events/minors", label: "Minors to review for events" },
     { list: data.printJobs, path: "printing/objects", label: "3D jobs to review" },
     { list: data.cardApplications, path: "applications/cards", label: "Applications for a card" },

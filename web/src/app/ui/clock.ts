@@ -84,3 +84,7 @@ export function lengthInWords(minutes: number): string {
     .map(([unit, number]) => `${number} ${unit}${number === 1 ? "" : "s"}`)
     .join(" ");
 }
+
+/** The moment of a time on a day, or with no time the day's last second. */
+export const deadlineAt = (day: string, time: string, zone?: string): string =>
+  time ? momentAt(day, time, zone) : addMinutes(momentAt(addDays(day, 1), "00:00", zone), -1 / 60);

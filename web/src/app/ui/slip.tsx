@@ -6,23 +6,29 @@ import type { PrintedFragment } from "../generated/graphql";
 
 graphql(`fragment Printed on Slip { heading issuer lines { label text } }`);
 
+export function Paper({ slip: { heading, issuer, lines } }: { slip: PrintedFragment }): ReactNode {
+  return (
+    <div className="slip">
+      <p className="kicker">{issuer}</p>
+      <h3>{heading}</h3>
+      <dl>
+        {lines.map(({ label, text }, at) => (
+          <div key={at} className={label ? undefined : "unlabelled"}>
+            <dt>{label}</dt>
+            <dd dir="auto">{text}</dd>
+          </div>
+        ))}
+      </dl>
+    </div>
+  );
+}
+
 /** In a dialog, it is all that the page prints. */
 export function Slip({ slips }: { slips: PrintedFragment[] }): ReactNode {
   return (
     <>
-      {slips.map(({ heading, issuer, lines }, at) => (
-        <div className="slip" key={at}>
-          <p className="kicker">{issuer}</p>
-          <h3>{heading}</h3>
-          <dl>
-            {lines.map(({ label, text }, at) => (
-              <div key={at}>
-                <dt>{label}</dt>
-                <dd dir="auto">{text}</dd>
-              </div>
-            ))}
-          </dl>
-        </div>
+      {slips.map((slip, at) => (
+        <Paper key={at} slip={slip} />
       ))}
       <button className="primary" onClick={() => print()}>
         Print

@@ -24,7 +24,7 @@ import { Requests } from "./requests";
 
 graphql(`
   fragment Card on Patron {
-    id name cardNumber expiryDate balance category { name } branch { name } blocks { message } notes { id audience text }
+    id name cardNumber expiryDate balance category { name } branch { name } blocks { message } notes { id audience text isAlert }
     loans(first: 1) { totalCount } holds(first: 1) { totalCount }
   }
 `);
@@ -53,8 +53,9 @@ export function CardLine({ card }: { card: CardFragment }): ReactNode {
 export function Blocks({ card }: { card: CardFragment }): ReactNode {
   const money = useMoney();
   const owed = Number(card.balance) > 0 && `${money(card.balance)} is owed on this card.`;
+  const credit = Number(card.balance) < 0 && `This card is ${money(card.balance.slice(1))} in credit.`;
   const notes = card.notes.map(({ audience, text }) => (audience === "STAFF" ? `Note for staff: ${text}` : text));
-  const lines = [...card.blocks.map(({ message }) => message), owed, ...notes].filter((line) => line !== false);
+  const lines = [...card.blocks.map(({ message }) => message), owed, credit, ...notes].filter((line) => line !== false);
   if (!lines.length) return null;
   return (
     <div className={`notice blocks ${card.blocks.length ? "bad" : "warn"}`}>

@@ -10,25 +10,32 @@ import { useMoney } from "../../api/library";
 import { useRole } from "../../api/session";
 import { Action, Ask } from "../../forms/action";
 import { Text } from "../../forms/fields";
-import type { LentFragment } from "../../generated/graphql";
-import { Table } from "../../ui/lists";
+import type { DeadlineFragment, LentFragment } from "../../generated/graphql";
+import { timeOf } from "../../ui/clock";
+import { Joined, Table } from "../../ui/lists";
 import { SlipButton } from "../../ui/slip";
 import { toast } from "../../ui/toasts";
-import { day, isSoon } from "../../ui/words";
+import { day, inWords, isSoon } from "../../ui/words";
 
 graphql(
-  `fragment Lent on Loan { id lentAt dueAt dueOn returnedAt isOverdue isLost renewals fine item { id title barcode instance { id } } branch { name } }`,
+  `fragment Lent on Loan { id lentAt ...Deadline renewsAt claimedReturnedAt canUndoRenewal returnedAt isOverdue isLost renewals fine item { id title barcode instance { id } } branch { name } }`,
 );
+graphql(`fragment Deadline on Loan { dueAt dueOn hasDueTime branch { timeZone } }`);
 const Open = graphql(`
-  query Loans($id: ID!, $after: String) {
-    patron(id: $id) { loans(first: 50, after: $after) { totalCount pageInfo { ...More } nodes { ...Lent slip { ...Printed } } } }
+  query Loans($id: ID!, $isClerk: Boolean!, $after: String) {
+    patron(id: $id) {
+      loans(first: 50, after: $after) {
+        totalCount pageInfo { ...More }
+        nodes { ...Lent slip { ...Printed } overrides @include(if: $isClerk) { code reason by { name } } }
+      }
+    }
   }
 `);
 const Past = graphql(`
   query PastLoans($id: ID!, $after: String) { patron(id: $id) { keepsHistory history(after: $after) { totalCount pageInfo { ...More } nodes { ...Lent } } } }
 `);
 const Renew = graphql(
-  `mutation Renew($input: LoanRenewInput!) { loanRenew(input: $input) { loan { dueOn } errors { ...Refusal } } }`,
+  `mutation Renew($input: LoanRenewInput!) { loanRenew(input: $input) { loan { ...Deadline } errors { ...Refusal } } }`,
 );
 
 interface LentItem {
@@ -49,19 +56,41 @@ export function LentTitle({ item }: { item?: LentItem | null }): ReactNode {
   );
 }
 
+/** The due day, with the time at the branch if the loan has one. */
+export const deadline = ({ dueAt, dueOn, hasDueTime, branch }: DeadlineFragment): string =>
+  hasDueTime ? `${day(dueOn)}, ${timeOf(dueAt, branch.timeZone)}` : day(dueOn);
+
 export function Due({ loan }: { loan: LentFragment }): ReactNode {
-  if (loan.isOverdue) return <span className="status bad">Overdue since {day(loan.dueOn)}</span>;
-  return isSoon(loan.dueAt) ? <span className="status warn">Soon, on {day(loan.dueOn)}</span> : day(loan.dueOn);
+  if (loan.claimedReturnedAt) return <span className="status warn">Claimed as returned</span>;
+  if (loan.isOverdue) return <span className="status bad">Overdue since {deadline(loan)}</span>;
+  return (
+    <>
+      {isSoon(loan.dueAt) ? <span className="status warn">Soon, on {deadline(loan)}</span> : deadline(loan)}
+      {loan.renewsAt && <p className="muted">Renews by itself if it can</p>}
+    </>
+  );
 }
 
-const renewed = ({ loan }: Payload & { loan?: { dueOn: string } | null }): void =>
-  toast(`Renewed until ${day(loan?.dueOn)}.`);
+const renewed = ({ loan }: Payload & { loan?: DeadlineFragment | null }): void =>
+  toast(`Renewed until ${loan && deadline(loan)}.`);
 
-export function Loans({ id }: { id: string }): ReactNode {
-  const loans = usePages(Open, { id }, (data) => data.patron?.loans);
-  const money = useMoney();
+/** `more` gives the desk's own buttons for a loan. */
+export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) => ReactNode }): ReactNode {
   const isClerk = useRole("CLERK");
-  const buttons = ({ id: loanId, slip }: (typeof loans.nodes)[number]): ReactNode => (
+  const loans = usePages(Open, { id, isClerk }, (data) => data.patron?.loans);
+  const money = useMoney();
+  type Loan = (typeof loans.nodes)[number];
+  const title = ({ item, overrides }: Loan): ReactNode => (
+    <>
+      <LentTitle item={item} />
+      {overrides?.map(({ code, by, reason }, at) => (
+        <p key={at} className="muted">
+          <Joined parts={[`Overridden: ${inWords(code).toLowerCase()}`, by?.name, reason]} />
+        </p>
+      ))}
+    </>
+  );
+  const buttons = ({ id: loanId, slip }: Loan): ReactNode => (
     <>
       <SlipButton label="Slip" slips={[slip]} />
       <Action
@@ -91,11 +120,19 @@ export function Loans({ id }: { id: string }): ReactNode {
       rows={loans}
       empty="Nothing is on loan."
       columns={[
-        ["Title", ({ item }) => <LentTitle item={item} />],
+        ["Title", title],
         ["From", ({ branch }) => branch.name],
         ["Due", (loan) => <Due loan={loan} />],
         ["Fine", ({ fine }) => Number(fine) > 0 && money(fine), "number"],
-        ["Actions", buttons, "buttons"],
+        [
+          "Actions",
+          (loan) => (
+            <>
+              {buttons(loan)} {more?.(loan)}
+            </>
+          ),
+          "buttons",
+        ],
       ]}
     />
   );

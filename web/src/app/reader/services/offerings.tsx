@@ -12,14 +12,16 @@ const Offered = graphql(`
     appointments: resources(kind: APPOINTMENT, first: 1) { totalCount }
     printers: equipmentList(kind: PRINTER, first: 1) { totalCount }
     forms(first: 1) { totalCount }
+    courses(first: 1) { totalCount }
   }
 `);
 
 /** The services that this library has. */
 export function Offerings(): ReactNode {
-  const { rooms, equipment, appointments, printers, forms } = useData(Offered, {});
+  const { rooms, equipment, appointments, printers, forms, courses } = useData(Offered, {});
   const hasCard = useRole("PATRON");
   const offerings: [isOffered: number | boolean, href: string, title: string, about: string][] = [
+    [courses.totalCount, "/courses", "Course reserves", "The reading for your course, by its name or teacher."],
     [rooms.totalCount, "/book?kind=room", "Book a room", "To study or to meet in, once or every week."],
     [equipment.totalCount, "/book?kind=equipment", "Book equipment", "Have a machine waiting when you come."],
     [appointments.totalCount, "/book?kind=appointment", "Meet a librarian", "Time set aside for your question."],

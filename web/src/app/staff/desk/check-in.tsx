@@ -16,7 +16,7 @@ const Return = graphql(`
   mutation CheckIn($input: LoanCheckInInput!) {
     loanCheckIn(input: $input) {
       item { ...Copy destination { name } transitSlip { ...Printed } }
-      loan { daysLate patron { id name } charges { nodes { owed bill { ...Printed } } } }
+      loan { daysLate hoursLate claimedReturnedAt patron { id name } charges { nodes { reason owed bill { ...Printed } } } }
       hold { status patron { name } slip { ...Printed } }
       refund { amount slip { ...Printed } }
       errors { ...Refusal }
@@ -43,17 +43,19 @@ export default function CheckIn(): ReactNode {
       item.destination && `Send to ${item.destination.name}`,
       hold?.status === "READY" && `Hold shelf, for ${hold.patron.name}`,
       !isShelved && `${inWords(item.status)}: keep it at the desk`,
-      ...debts.map(({ owed }) => `Fine of ${money(owed)}`),
+      ...debts.map(({ reason, owed }) => `${reason === "LOAN_FEE" ? "Loan fee" : "Fine"} of ${money(owed)}`),
       refund && `Hand back ${money(refund.amount)}`,
     ].filter(Boolean);
     const slips = [item.transitSlip, hold?.slip, refund?.slip, ...debts.map(({ bill }) => bill)].filter(isPresent);
-    const late = loan?.daysLate ? `, ${count(loan.daysLate, "day")} late` : "";
+    const lateBy = loan?.hoursLate ? count(loan.hoursLate, "hour") : loan?.daysLate && count(loan.daysLate, "day");
+    const late = lateBy ? `, ${lateBy} late` : "";
     return {
       tone: news.length ? "warn" : "good",
       headline: news.join(" · ") || "Back to the shelf",
       lines: [
         <bdi>{item.title}</bdi>,
         loan ? `Returned${loan.patron ? ` by ${loan.patron.name}` : ""}${late}` : "It was not on loan.",
+        loan?.claimedReturnedAt && "The patron had claimed that it was returned.",
         !news.length && <CopyPlace copy={item} />,
       ],
       buttons: () => (

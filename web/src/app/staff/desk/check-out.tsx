@@ -4,18 +4,19 @@ import { Link } from "wouter";
 import { mutate, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
+import { useBranches } from "../../api/library";
 import { Ask } from "../../forms/action";
 import { Text } from "../../forms/fields";
 import type { CheckOutMutation, UserErrorCode } from "../../generated/graphql";
 import { Blocks, CardLine } from "../../reader/account/account";
-import { Loans } from "../../reader/account/loans";
+import { deadline } from "../../reader/account/loans";
 import { addressOf, go, useAddress } from "../../shell/navigation";
-import { addDays, today } from "../../ui/clock";
+import { addDays, deadlineAt, today } from "../../ui/clock";
 import { Apart, Page, Section } from "../../ui/page";
 import { SlipButton } from "../../ui/slip";
-import { day } from "../../ui/words";
 import { OVERRIDABLE } from "../kit/queues";
 import { useDeskBranch } from "./branch";
+import { DeskLoans } from "./loan-changes";
 import { type Outcome, Scanner } from "./scanner";
 
 const Identify = graphql(`
@@ -26,13 +27,17 @@ const Identify = graphql(`
 `);
 const AtDesk = graphql(`query AtDesk($card: String!) { patron(cardNumber: $card) { ...Card picture } }`);
 const Lend = graphql(`
-  mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { dueOn patron { expiryDate } slip { ...Printed } } errors { ...Refusal } } }
+  mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { ...Deadline patron { expiryDate } charges { nodes { amount } } slip { ...Printed } } errors { ...Refusal } } }
 `);
 
 const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcome => ({
-  tone: "good",
-  headline: `Due ${day(loan?.dueOn)}`,
-  lines: [<bdi>{title}</bdi>, ...(loan?.dueOn === loan?.patron?.expiryDate ? ["The card expires on that day."] : [])],
+  tone: loan?.charges.nodes.length ? "warn" : "good",
+  headline: `Due ${loan && deadline(loan)}`,
+  lines: [
+    <bdi>{title}</bdi>,
+    loan?.dueOn === loan?.patron?.expiryDate && "The card expires on that day.",
+    ...(loan?.charges.nodes.map(({ amount }) => `Loan fee of ${amount}`) ?? []),
+  ],
   buttons: () => loan && <SlipButton label="Slip" slips={[loan.slip]} />,
 });
 
@@ -43,6 +48,9 @@ export default function CheckOut(): ReactNode {
   const card = useRef(shown);
   // The card whose loans may run past its expiry.
   const exemptCard = useRef<string>(null);
+  // The due date that staff have given for the card's next loans.
+  const givenDue = useRef<{ card: string; day: string; time: string }>(null);
+  const zone = useBranches().find(({ id }) => id === branchId)?.timeZone;
   useEffect(() => {
     const follow = (): void => void (card.current = new URLSearchParams(location.search).get("card"));
     follow();
@@ -51,7 +59,7 @@ export default function CheckOut(): ReactNode {
   }, [shown]);
 
   function serve(number: string | null): void {
-    if (number !== card.current) exemptCard.current = null;
+    if (number !== card.current) exemptCard.current = givenDue.current = null;
     card.current = number;
     if (location.pathname.endsWith("/check-out"))
       go(addressOf("/staff/check-out", { card: number }), { replace: true });
@@ -69,6 +77,7 @@ export default function CheckOut(): ReactNode {
         .filter(({ status }) => status === "READY")
         .map(({ title }) => `On the hold shelf: ${title}`);
       const lines = [
+        ...patron.notes.filter(({ isAlert }) => isAlert).map(({ text }) => `Alert: ${text}`),
         ...patron.blocks.map(({ message }) => message),
         Number(patron.balance) > 0 && `Owes ${patron.balance}`,
         ...ready,
@@ -87,7 +96,9 @@ export default function CheckOut(): ReactNode {
       return { tone: "bad", headline: "Not lent: scan a card first", lines: [<bdi>{item.title}</bdi>] };
 
     const exempt: UserErrorCode[] = exemptCard.current === card.current ? ["CARD_EXPIRED"] : [];
-    const input = { barcode: code, cardNumber: card.current, branchId, override: exempt };
+    const given = givenDue.current;
+    const dueAt = given?.card === card.current && given.day ? deadlineAt(given.day, given.time, zone) : null;
+    const input = { barcode: code, cardNumber: card.current, branchId, dueAt, override: exempt };
     const payload = await mutate(Lend, { input });
     if (!payload.errors.length) return lent(item.title, payload);
     const override = payload.errors.map(({ code }) => code);
@@ -120,6 +131,7 @@ export default function CheckOut(): ReactNode {
             card={shown}
             onFinish={() => serve(null)}
             onExempt={(isExempt) => (exemptCard.current = isExempt ? shown : null)}
+            onDue={(due) => (givenDue.current = { card: shown, day: "", time: "", ...givenDue.current, ...due })}
           />
         )}
       </Apart>
@@ -131,9 +143,10 @@ interface PatronProps {
   card: string;
   onFinish: () => void;
   onExempt: (isExempt: boolean) => void;
+  onDue: (due: { day?: string; time?: string }) => void;
 }
 
-function Patron({ card, onFinish, onExempt }: PatronProps): ReactNode {
+function Patron({ card, onFinish, onExempt, onDue }: PatronProps): ReactNode {
   const { patron } = useData(AtDesk, { card });
   if (!patron) return null;
   const actions = (
@@ -156,7 +169,23 @@ function Patron({ card, onFinish, onExempt }: PatronProps): ReactNode {
           </label>
         </div>
       )}
-      <Loans id={patron.id} />
+      <div className="toolbar">
+        <div className="field">
+          <label htmlFor="due-day">Lend until, in place of the rules</label>
+          <input
+            id="due-day"
+            type="date"
+            min={today()}
+            max="8999-12-31"
+            onChange={({ target }) => onDue({ day: target.value })}
+          />
+        </div>
+        <div className="field">
+          <label htmlFor="due-time">Until the time</label>
+          <input id="due-time" type="time" onChange={({ target }) => onDue({ time: target.value })} />
+        </div>
+      </div>
+      <DeskLoans id={patron.id} />
     </Section>
   );
 }

@@ -15,6 +15,7 @@ import { Page } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { count } from "../../ui/words";
 import { orNull } from "../kit/values";
+import { Postpone } from "./postpone";
 
 const Open = graphql(`
   query OpenLoans($branchId: ID, $overdue: Boolean, $after: String) {
@@ -73,7 +74,12 @@ export default function Overdue(): ReactNode {
     <Page
       title="Loans and reminders"
       lead={count(loans.total, overdue ? "overdue loan" : "open loan")}
-      actions={remindAll}
+      actions={
+        <>
+          <Postpone branchId={branchId} />
+          {remindAll}
+        </>
+      }
     >
       <div className="toolbar">
         <Filter

@@ -37,6 +37,9 @@ const Overdue = graphql(
 const Debts = graphql(
   `query DebtsReport($csv: Boolean!, $after: String) { reports { report: debts { ...Tabulated } } }`,
 );
+const Overrides = graphql(
+  `query OverridesReport($scope: ReportScope, $csv: Boolean!, $after: String) { reports { report: overrides(scope: $scope) { ...Tabulated } } }`,
+);
 const Pressure = graphql(
   `query PressureReport($csv: Boolean!, $after: String) { reports { report: holdPressure { ...Tabulated } } }`,
 );
@@ -44,8 +47,8 @@ const Pressure = graphql(
 interface Kind {
   id: string;
   label: string;
-  /** The column that is drawn. */
-  measure: string;
+  /** The column that is drawn, if any. */
+  measure?: string;
   takes: ("days" | "branch")[];
   isOverTime?: boolean;
   ask: (
@@ -92,6 +95,12 @@ const KINDS: Kind[] = [
     measure: "Charged",
     takes: ["days", "branch"],
     ask: (scope, part) => request(Fines, { scope, ...part }),
+  },
+  {
+    id: "overrides",
+    label: "Overrides",
+    takes: ["days", "branch"],
+    ask: (scope, part) => request(Overrides, { scope, ...part }),
   },
   { id: "debts", label: "Debts", measure: "Owes", takes: [], ask: (_, part) => request(Debts, part) },
   {
@@ -158,7 +167,7 @@ function Report({ kind, scope }: { kind: Kind; scope: ReportScope }): ReactNode 
     queryKey: ["report", kind.id, scope],
     queryFn: () => read(kind, scope),
   }).data;
-  const measured = columns.indexOf(kind.measure);
+  const measured = columns.indexOf(kind.measure ?? "");
   const points = rows.map((cells) => ({
     label: cells[0] ?? "",
     text: cells[measured] ?? "",
@@ -168,6 +177,7 @@ function Report({ kind, scope }: { kind: Kind; scope: ReportScope }): ReactNode 
   return (
     <div className="stack">
       {rows.length > 0 &&
+        kind.measure &&
         (kind.isOverTime ? (
           <Columns points={points} title={kind.label} />
         ) : (

@@ -10,16 +10,19 @@ import { Blocks, CardLine } from "../../reader/account/account";
 import { Bookings } from "../../reader/account/bookings";
 import { DataButtons } from "../../reader/account/details";
 import { Holds } from "../../reader/account/holds";
-import { Loans, PastLoans } from "../../reader/account/loans";
+import { PastLoans } from "../../reader/account/loans";
 import { Notices } from "../../reader/account/notices";
 import { PrintJobs } from "../../reader/account/print-jobs";
 import { Requests } from "../../reader/account/requests";
 import { Enrollments } from "../../reader/account/schools";
 import { addressOf, go } from "../../shell/navigation";
 import { Missing, Section } from "../../ui/page";
+import { DeskLoans } from "../desk/loan-changes";
 import { Remind } from "../desk/overdue";
 import { TabbedPage } from "../kit/tabbed-page";
-import { CardBlocks } from "./blocks";
+import { BlockCard, CardBlocks } from "./blocks";
+import { MergeDuplicate } from "./merge";
+import { Notes } from "./notes";
 import { PatronEditor } from "./patron-form";
 import { Payments } from "./payments";
 
@@ -41,6 +44,9 @@ export function PatronPage({ id }: { id: string }): ReactNode {
     <>
       <PatronEditor id={id} />
       <Enrollments id={id} />
+      <Section title="Registered twice">
+        <MergeDuplicate patron={patron} />
+      </Section>
       <Section title="Leaving the library">
         <div className="actions">
           <Action
@@ -57,9 +63,10 @@ export function PatronPage({ id }: { id: string }): ReactNode {
     </>
   );
   const tabs = {
-    loans: <Loans id={id} />,
+    loans: <DeskLoans id={id} />,
     holds: <Holds id={id} />,
     fines: <Payments patron={patron} />,
+    notes: <Notes patron={patron} />,
     ...(isLibrarian && {
       bookings: <Bookings id={id} isOwn={false} />,
       requests: <Requests id={id} cardNumber={patron.cardNumber} />,
@@ -71,6 +78,7 @@ export function PatronPage({ id }: { id: string }): ReactNode {
   };
   const actions = (
     <>
+      <BlockCard patronId={id} />
       {isLibrarian && <Remind patron={patron} look="" />}
       <Link className="button primary" href={addressOf("/staff/check-out", { card: patron.cardNumber })}>
         Check out

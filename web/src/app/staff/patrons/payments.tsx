@@ -22,6 +22,12 @@ const Waive = graphql(
 const Refund = graphql(
   `mutation Refund($input: RefundCreateInput!) { refundCreate(input: $input) { receipt { slip { ...Printed } } errors { ...Refusal } } }`,
 );
+const AddCredit = graphql(
+  `mutation CreditAdd($input: CreditAddInput!) { creditAdd(input: $input) { receipt { slip { ...Printed } } errors { ...Refusal } } }`,
+);
+const RefundCredit = graphql(
+  `mutation CreditRefund($input: CreditRefundInput!) { creditRefund(input: $input) { receipt { slip { ...Printed } } errors { ...Refusal } } }`,
+);
 const Charge = graphql(
   `mutation Charge($input: ChargeCreateInput!) { chargeCreate(input: $input) { errors { ...Refusal } } }`,
 );
@@ -78,6 +84,29 @@ export function Payments({ patron: { id: patronId, balance } }: { patron: CardFr
             label="Record the payment"
             initial={{ amount: balance, note: "" }}
             submit={(values) => mutate(Pay, { input: { patronId, ...sum(values) } })}
+            done={show}
+          >
+            {fields}
+          </Ask>
+        )}
+        <Ask
+          opener="Add credit"
+          look=""
+          label="Record the payment"
+          initial={{ amount: "", note: "" }}
+          submit={(values) => mutate(AddCredit, { input: { patronId, ...sum(values) } })}
+          done={show}
+        >
+          <p>It pays what is owed, and the rest pays later charges.</p>
+          {fields}
+        </Ask>
+        {isLibrarian && Number(balance) < 0 && (
+          <Ask
+            opener="Hand the credit back"
+            look=""
+            label="Record the refund"
+            initial={{ amount: balance.slice(1), note: "" }}
+            submit={(values) => mutate(RefundCredit, { input: { patronId, ...sum(values) } })}
             done={show}
           >
             {fields}

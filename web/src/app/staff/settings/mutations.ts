@@ -83,3 +83,21 @@ export const RuleExceptionUpdate = graphql(`
 export const RuleExceptionDelete = graphql(`
   mutation RuleExceptionDelete($input: RuleExceptionDeleteInput!) { ruleExceptionDelete(input: $input) { errors { ...Refusal } } }
 `);
+export const ItemTypeCreate = graphql(`
+  mutation ItemTypeCreate($input: ItemTypeCreateInput!) { itemTypeCreate(input: $input) { errors { ...Refusal } } }
+`);
+export const ItemTypeUpdate = graphql(`
+  mutation ItemTypeUpdate($input: ItemTypeUpdateInput!) { itemTypeUpdate(input: $input) { errors { ...Refusal } } }
+`);
+export const ItemTypeDelete = graphql(`
+  mutation ItemTypeDelete($input: ItemTypeDeleteInput!) { itemTypeDelete(input: $input) { errors { ...Refusal } } }
+`);
+export const CollectionCreate = graphql(`
+  mutation CollectionCreate($input: CollectionCreateInput!) { collectionCreate(input: $input) { errors { ...Refusal } } }
+`);
+export const CollectionUpdate = graphql(`
+  mutation CollectionUpdate($input: CollectionUpdateInput!) { collectionUpdate(input: $input) { errors { ...Refusal } } }
+`);
+export const CollectionDelete = graphql(`
+  mutation CollectionDelete($input: CollectionDeleteInput!) { collectionDelete(input: $input) { errors { ...Refusal } } }
+`);

@@ -5,21 +5,28 @@ import { graphql } from "../../api/graphql";
 import { useAll } from "../../api/hooks";
 import { useBranchOptions, useMoney } from "../../api/library";
 import { Ask } from "../../forms/action";
-import { Amount, Period, periodInWords } from "../../forms/amounts";
-import { Check, Row, Text, Whole } from "../../forms/fields";
+import { Amount, Day, Period, periodInWords } from "../../forms/amounts";
+import { Check, Folded, Row, Text, Whole } from "../../forms/fields";
 import { Manage } from "../../forms/manage";
 import { named, Select } from "../../forms/menus";
 import type { RuleSet, RulesFragment } from "../../generated/graphql";
 import { Page } from "../../ui/page";
 import { FORMATS } from "../kit/codes";
+import { useItemTypes } from "../kit/menus";
 import { startingAs } from "../kit/values";
 import * as to from "./mutations";
 
 graphql(`
   fragment Rules on PatronCategory {
     id code name maxLoans loanPeriod maxRenewals maxHolds finePerDay fineCap debtLimit lostFee pickupDays
-    mayBorrowOnline mayHoldAvailable isForChildren
-    exceptions(first: 100) { nodes { id format maxLoans loanPeriod maxRenewals finePerDay fineCap branch { id name } } }
+    mayBorrowOnline mayHoldAvailable isForChildren fixedDueOn latestDueOn finePerHour graceDays renewsAutomatically
+    dueSoonDays overdueNoticeDays lostAfterDays
+    exceptions(first: 100) {
+      nodes {
+        id format maxLoans loanPeriod maxRenewals finePerDay fineCap branch { id name } itemType { id name }
+        fixedDueOn latestDueOn finePerHour graceDays renewsAutomatically
+      }
+    }
   }
 `);
 const List = graphql(
@@ -45,11 +52,32 @@ function Terms({ required }: { required?: boolean }): ReactNode {
       </Row>
       <Row>
         <Amount name="finePerDay" label="Fine for each day" required={required} />
+        <Amount name="finePerHour" label="Fine for each hour" hint="For a loan of hours." />
         <Amount name="fineCap" label="Largest fine for a loan" />
+        <Whole name="graceDays" label="Days of grace" required={required} />
+      </Row>
+      <Row>
+        <Day name="fixedDueOn" label="Always due on" hint="Such as the end of term. After it, the period applies." />
+        <Day name="latestDueOn" label="Never due after" hint="It sets no limit once it has passed." />
       </Row>
     </>
   );
 }
+
+/** The days of the overdue notices are typed as one line. */
+function withDays<Values extends { overdueNoticeDays: string }>({
+  overdueNoticeDays,
+  ...values
+}: Values): Omit<Values, "overdueNoticeDays"> & { overdueNoticeDays: number[] } {
+  return { ...values, overdueNoticeDays: overdueNoticeDays.match(/\d+/g)?.map(Number) ?? [] };
+}
+
+const RENEWING = [
+  { id: "true", label: "Yes" },
+  { id: "false", label: "No" },
+];
+
+const flagOf = (choice?: string | null): boolean | null => (choice ? choice === "true" : null);
 
 export default function Rules(): ReactNode {
   const categories = useAll(List, {}, (data) => data.patronCategories);
@@ -95,10 +123,18 @@ export default function Rules(): ReactNode {
           mayBorrowOnline: row?.mayBorrowOnline ?? true,
           mayHoldAvailable: row?.mayHoldAvailable ?? true,
           isForChildren: row?.isForChildren ?? false,
+          fixedDueOn: row?.fixedDueOn,
+          latestDueOn: row?.latestDueOn,
+          finePerHour: row?.finePerHour,
+          graceDays: row?.graceDays ?? 0,
+          renewsAutomatically: row?.renewsAutomatically ?? false,
+          dueSoonDays: row ? row.dueSoonDays : 7,
+          overdueNoticeDays: row?.overdueNoticeDays.join(", ") ?? "1",
+          lostAfterDays: row?.lostAfterDays,
         })}
-        create={(input) => mutate(to.PatronCategoryCreate, { input })}
+        create={(values) => mutate(to.PatronCategoryCreate, { input: withDays(values) })}
         update={(patronCategoryId, values) =>
-          mutate(to.PatronCategoryUpdate, { input: { patronCategoryId, ...values } })
+          mutate(to.PatronCategoryUpdate, { input: { patronCategoryId, ...withDays(values) } })
         }
         remove={(patronCategoryId) => mutate(to.PatronCategoryDelete, { input: { patronCategoryId } })}
       >
@@ -117,10 +153,28 @@ export default function Rules(): ReactNode {
               <Whole name="pickupDays" label="Days to collect a hold" required />
             </Row>
             <div>
+              <Check name="renewsAutomatically" label="Their loans are renewed automatically if nobody waits" />
               <Check name="mayBorrowOnline" label="They may borrow by themselves, online" />
               <Check name="mayHoldAvailable" label="They may hold what is on the shelf" />
               <Check name="isForChildren" label="They are children, unless their date of birth says otherwise" />
             </div>
+            <Folded label="When notices are sent">
+              <Row>
+                <Whole name="dueSoonDays" label="Days before the due day" hint="Blank for no such notice." />
+                <Text
+                  name="overdueNoticeDays"
+                  label="Days overdue"
+                  hint="One notice on each, such as 1, 7, 21."
+                  pattern="[\s,]*(\d{1,4}([\s,]+|$))*"
+                />
+                <Whole
+                  name="lostAfterDays"
+                  min={1}
+                  label="Lost after days overdue"
+                  hint="The patron is then charged."
+                />
+              </Row>
+            </Folded>
           </>
         )}
       </Manage>
@@ -131,6 +185,7 @@ export default function Rules(): ReactNode {
 
 function Exceptions({ categories }: { categories: RulesFragment[] }): ReactNode {
   const branches = useBranchOptions();
+  const itemTypes = useItemTypes();
   const money = useMoney();
   return (
     <Manage
@@ -139,34 +194,41 @@ function Exceptions({ categories }: { categories: RulesFragment[] }): ReactNode 
       rows={categories.flatMap((category) =>
         category.exceptions.nodes.map((exception) => ({ ...exception, category })),
       )}
-      nameOf={({ category, format, branch }) => [category.name, format, branch?.name].filter(Boolean).join(", ")}
+      nameOf={({ category, itemType, format, branch }) =>
+        [category.name, itemType?.name, format, branch?.name].filter(Boolean).join(", ")
+      }
       columns={[
         ["Category", ({ category }) => category.name],
+        ["Item type", ({ itemType }) => itemType?.name ?? "Any"],
         ["Format", ({ format }) => FORMATS.find(({ id }) => id === format)?.label ?? "Any"],
         ["Branch", ({ branch }) => branch?.name ?? "Any"],
         ["Loan period", ({ loanPeriod }) => loanPeriod && periodInWords(loanPeriod)],
         ["Loans", ({ maxLoans }) => maxLoans, "number"],
         ["Fine a day", ({ finePerDay }) => finePerDay && money(finePerDay), "number"],
       ]}
-      valuesOf={(row) => {
-        const { format, maxLoans, loanPeriod, maxRenewals, finePerDay, fineCap } = row ?? {};
-        return {
-          patronCategoryId: row?.category.id ?? "",
-          branchId: row?.branch?.id,
-          format,
-          maxLoans,
-          loanPeriod,
-          maxRenewals,
-          finePerDay,
-          fineCap,
-        };
-      }}
-      create={(input) => mutate(to.RuleExceptionCreate, { input })}
-      update={(ruleExceptionId, { branchId, format, maxLoans, loanPeriod, maxRenewals, finePerDay, fineCap }) =>
-        mutate(to.RuleExceptionUpdate, {
-          input: { ruleExceptionId, branchId, format, maxLoans, loanPeriod, maxRenewals, finePerDay, fineCap },
-        })
+      valuesOf={(row) => ({
+        patronCategoryId: row?.category.id ?? "",
+        renewing: row?.renewsAutomatically?.toString(),
+        itemTypeId: row?.itemType?.id,
+        branchId: row?.branch?.id,
+        format: row?.format,
+        maxLoans: row?.maxLoans,
+        loanPeriod: row?.loanPeriod,
+        fixedDueOn: row?.fixedDueOn,
+        latestDueOn: row?.latestDueOn,
+        maxRenewals: row?.maxRenewals,
+        finePerDay: row?.finePerDay,
+        finePerHour: row?.finePerHour,
+        graceDays: row?.graceDays,
+        fineCap: row?.fineCap,
+      })}
+      create={({ renewing, ...terms }) =>
+        mutate(to.RuleExceptionCreate, { input: { ...terms, renewsAutomatically: flagOf(renewing) } })
       }
+      update={(ruleExceptionId, { renewing, ...values }) => {
+        const terms = { ...values, patronCategoryId: undefined, renewsAutomatically: flagOf(renewing) };
+        return mutate(to.RuleExceptionUpdate, { input: { ruleExceptionId, ...terms } });
+      }}
       remove={(ruleExceptionId) => mutate(to.RuleExceptionDelete, { input: { ruleExceptionId } })}
     >
       {(row) => (
@@ -174,10 +236,12 @@ function Exceptions({ categories }: { categories: RulesFragment[] }): ReactNode 
           <p className="muted">A term that is left blank stays as the category has it.</p>
           <Row>
             {!row && <Select name="patronCategoryId" label="Category" options={named(categories)} required />}
+            <Select name="itemTypeId" label="Item type" blank="Any" options={itemTypes} />
             <Select name="format" label="Format" blank="Any" options={FORMATS} />
             <Select name="branchId" label="Branch" blank="Any" options={branches} />
           </Row>
           <Terms />
+          <Select name="renewing" label="Renewed automatically" blank="As the category has it" options={RENEWING} />
         </>
       )}
     </Manage>

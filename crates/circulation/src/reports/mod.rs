@@ -1,5 +1,7 @@
 //! Reports on loans, fines and holds.
 
+mod overrides;
+
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -52,6 +54,7 @@ pub enum Report {
     Overdue { branch: Option<Id> },
     Fines(Scope),
     Debts,
+    Overrides(Scope),
     PatronHistory(Id),
     CopyHistory(Id),
     HoldPressure { min_holds_per_copy: f64 },
@@ -124,6 +127,7 @@ impl Circulation {
             }
             Report::CopyHistory(id) => self.list_loans("A copy's loans", history(loan::Column::ItemId.eq(id))).await,
             Report::Fines(scope) => self.fines(scope).await,
+            Report::Overrides(scope) => overrides::report(self.db(), scope).await,
             Report::Debts => self.debts().await,
             Report::HoldPressure { min_holds_per_copy } => self.hold_pressure(min_holds_per_copy).await,
         }
@@ -264,7 +268,7 @@ impl Circulation {
             let totals = by_reason.entry(reason.label()).or_default();
             match kind {
                 EntryKind::Charge | EntryKind::Correction => totals.charged += sum,
-                EntryKind::Payment => totals.paid -= sum,
+                EntryKind::Payment | EntryKind::Credit => totals.paid -= sum,
                 EntryKind::Waiver => totals.waived -= sum,
                 EntryKind::Refund => totals.refunded += sum,
             }

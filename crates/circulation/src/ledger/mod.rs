@@ -1,5 +1,7 @@
 //! Charges, payments, waivers and refunds. Each only appends to the ledger.
 
+pub mod credit;
+
 use chrono::TimeDelta;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
@@ -25,6 +27,14 @@ pub struct Settlement {
     /// The charges in the order in which to settle them. By default it is all of them, the oldest first.
     pub charges: Option<Vec<Id>>,
     pub note: Option<String>,
+}
+
+/// What becomes of money that was paid on a charge which is then lowered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Overpayment {
+    /// It is handed back, except for what came out of the patron's credit.
+    Refund,
+    Credit,
 }
 
 impl Circulation {
@@ -77,7 +87,7 @@ impl Charge {
     }
 }
 
-/// Returns what a patron owes, which is the sum of their ledger entries.
+/// Returns what a patron owes, which is the sum of their ledger entries. It is negative if they are in credit.
 pub async fn balance(db: &dyn Reader, patron: Id) -> stemma_db::Result<Money> {
     let sums = entry::Entity::find().select_only().expr(sum_of_entries()).group_by(entry::Column::PatronId);
     Ok(sums.owned_by(entry::Column::PatronId, &[patron]).load_value(db).await?.unwrap_or_default())
@@ -95,6 +105,16 @@ pub(crate) async fn charge_loan(
     reason: ChargeReason,
     amount: Money,
 ) -> Result<Option<Receipt>> {
+    set_loan_charge(tx, loan, reason, amount, Overpayment::Refund).await
+}
+
+pub(crate) async fn set_loan_charge(
+    tx: &mut Transaction<'_>,
+    loan: &Loan,
+    reason: ChargeReason,
+    amount: Money,
+    overpayment: Overpayment,
+) -> Result<Option<Receipt>> {
     let charge = match charge_of_loan(tx, loan, reason).await? {
         Some(charge) => charge,
         None if amount == Money::ZERO => return Ok(None),
@@ -108,30 +128,56 @@ pub(crate) async fn charge_loan(
             ..Charge::default()
         },
     };
-    correct_charge(tx, charge, amount).await
+    set_amount(tx, charge, amount, overpayment).await
 }
 
-async fn charge_of_loan(tx: &Transaction<'_>, loan: &Loan, reason: ChargeReason) -> stemma_db::Result<Option<Charge>> {
+pub(crate) async fn charge_of_loan(
+    tx: &Transaction<'_>,
+    loan: &Loan,
+    reason: ChargeReason,
+) -> stemma_db::Result<Option<Charge>> {
     let condition = Condition::all().add(charge::Column::LoanId.eq(loan.id)).add(charge::Column::Reason.eq(reason));
     load_first(tx.db(), condition).await
 }
 
 /// Raises or lowers a charge to an amount. Returns the refund, if more than that had been paid.
-pub async fn correct_charge(tx: &mut Transaction<'_>, mut charge: Charge, amount: Money) -> Result<Option<Receipt>> {
+pub async fn correct_charge(tx: &mut Transaction<'_>, charge: Charge, amount: Money) -> Result<Option<Receipt>> {
+    set_amount(tx, charge, amount, Overpayment::Refund).await
+}
+
+async fn set_amount(
+    tx: &mut Transaction<'_>,
+    mut charge: Charge,
+    amount: Money,
+    overpayment: Overpayment,
+) -> Result<Option<Receipt>> {
     let change = amount - charge.amount;
-    if change >= Money::ZERO {
+    if change == Money::ZERO {
+        return Ok(None);
+    }
+    if change > Money::ZERO {
         append(tx, &mut charge, vec![(EntryKind::Charge, change)], None).await?;
+        credit::spend(tx, charge.patron_id).await?;
         return Ok(None);
     }
     // What was settled beyond the new amount comes off the waivers first, and only the rest is refunded.
     let excess = (charge.paid + charge.waived - amount).max(Money::ZERO);
     let reversed_waiver = excess.min(charge.waived);
-    let entries = vec![(EntryKind::Correction, change), (EntryKind::Waiver, reversed_waiver)];
-    if excess == reversed_waiver {
+    let overpaid = excess - reversed_waiver;
+    let credited = credit::take_overpayment(tx, &charge, overpaid, overpayment).await?;
+    let entries =
+        vec![(EntryKind::Correction, change), (EntryKind::Waiver, reversed_waiver), (EntryKind::Credit, credited)];
+    let patron = charge.patron_id;
+    let refund = if overpaid == credited {
         append(tx, &mut charge, entries, None).await?;
-        return Ok(None);
+        None
+    } else {
+        Some(pay_back(tx, charge, overpaid - credited, entries, None).await?)
+    };
+    if credited > Money::ZERO {
+        credit::spend(tx, patron).await?;
     }
-    pay_back(tx, charge, excess - reversed_waiver, entries, None).await.map(Some)
+    Ok(refund)
 }
 
 /// Creates a charge that is neither a fine nor for a loss, from a draft's patron, loan, reason, amount and note.
@@ -142,6 +188,9 @@ pub async fn create_charge(tx: &mut Transaction<'_>, draft: Charge) -> Result<Ch
     ensure_positive(amount)?;
     if matches!(reason, ChargeReason::Overdue | ChargeReason::Lost) {
         return refuse(Code::Invalid, "reason", "Fines are charged by themselves, and a lost copy by `itemMark`.");
+    }
+    if reason == ChargeReason::Credit {
+        return refuse(Code::Invalid, "reason", "Credit is added by `creditAdd`.");
     }
     if let Some(loan) = tx.find_some::<Loan>(loan_id, "loanId").await? {
         ensure_may_charge_for(tx, &loan).await?;
@@ -154,7 +203,8 @@ pub async fn create_charge(tx: &mut Transaction<'_>, draft: Charge) -> Result<Ch
     let mut charge =
         Charge { id, patron_id, loan_id, branch_id, reason, note, created_at: tx.now, ..Charge::default() };
     append(tx, &mut charge, vec![(EntryKind::Charge, amount)], None).await?;
-    Ok(charge)
+    credit::spend(tx, patron_id).await?;
+    Ok(Charge::load_required(tx.db(), id).await?)
 }
 
 /// Fails unless the actor already knows of a loan, since a charge shows its loan to the whole desk.
@@ -278,10 +328,11 @@ async fn append(
     if entries.is_empty() {
         return Ok(());
     }
-    for &(kind, amount) in &entries {
+    let is_debt = charge.reason != ChargeReason::Credit;
+    for &(kind, amount) in entries.iter().filter(|_| is_debt) {
         match kind {
             EntryKind::Charge | EntryKind::Correction => charge.amount += amount,
-            EntryKind::Payment | EntryKind::Refund => charge.paid -= amount,
+            EntryKind::Payment | EntryKind::Refund | EntryKind::Credit => charge.paid -= amount,
             EntryKind::Waiver => charge.waived -= amount,
         }
     }
