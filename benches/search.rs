@@ -12,6 +12,8 @@ use serde_json::{Value, json};
 use support::{Result, Server, report, stemma};
 
 const SAMPLES: usize = 1000;
+/// How many titles a question takes its words from.
+const QUESTION_TITLES: usize = 20;
 const PAGE: &str = "query($text: String) { search(query: $text, first: 20) { totalCount didYouMean
   facets(names: [LANGUAGE, FORMAT, AGENT, SUBJECT], first: 10) { name values { value label count } }
   nodes { work { id title contributions { agent { id name } } subjects { id label } }
@@ -44,6 +46,7 @@ fn main() -> Result<()> {
         ("a title and a name", each(|work| Some(format!("{} {}", work.title, work.name.as_ref()?)))),
         ("a title with a slip", each(|work| with_slip(&work.title))),
     ];
+    let questions: Vec<_> = works.windows(QUESTION_TITLES).map(question).collect();
 
     println!("| Request | Count | Median, ms | 99th percentile, ms |\n| --- | ---: | ---: | ---: |");
     let mut all = Vec::new();
@@ -53,6 +56,7 @@ fn main() -> Result<()> {
         report(&format!("Page: {kind}"), times);
     }
     report("**Page: all of these**", all);
+    report("**Page: a question of twenty words**", server.time(PAGE, &questions)?);
     report("Page: no query, so the whole catalog", server.time(PAGE, &vec![String::new(); 100])?);
     let prefixes = works.iter().zip((1..=12).cycle()).map(|(work, length)| work.title.chars().take(length).collect());
     report("**Suggestion: 1 to 12 letters**", server.time(SUGGEST, &prefixes.collect::<Vec<_>>())?);
@@ -69,6 +73,13 @@ struct Work {
 
 fn longest_word(title: &str) -> Option<String> {
     title.split(|letter: char| !letter.is_alphabetic()).max_by_key(|word| word.len()).map(str::to_owned)
+}
+
+/// Makes a question of twenty words. Fourteen are those of several titles, so no record has them all.
+fn question(works: &[Work]) -> String {
+    let words = works.iter().flat_map(|work| work.title.split(|letter: char| !letter.is_alphabetic()));
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).take(14).map(str::to_lowercase).collect();
+    format!("what has been written about the {}?", words.join(" "))
 }
 
 /// Swaps two letters of the longest word.

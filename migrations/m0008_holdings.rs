@@ -33,6 +33,7 @@ const STATEMENTS: &[&str] = &[
     "ALTER TABLE item ADD COLUMN lacks_accession_date BOOLEAN NOT NULL DEFAULT FALSE",
     "ALTER TABLE item ADD COLUMN earlier_loans INTEGER NOT NULL DEFAULT 0",
     "ALTER TABLE item ADD COLUMN last_seen_on DATE",
+    "CREATE INDEX items_in_shelf_order ON item (shelf_key)",
     "CREATE TABLE bound_title (
         item_id BIGINT NOT NULL REFERENCES item (id),
         entered_under BIGINT NOT NULL,

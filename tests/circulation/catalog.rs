@@ -93,3 +93,15 @@ on_both_databases! {
         town.close();
     }
 }
+
+#[test]
+fn staff_alone_find_an_edition_by_a_copys_barcode_or_call_number() {
+    let town = Town::open(Library::new());
+    town.copy_with("walden", "31234000987", json!({ "callNumber": "818.3 THO 1854" }));
+    for query in ["31234000987", "818.3 tho 1854", "818.3 THO"] {
+        let search = format!(r#"search(query: "{query}")"#);
+        assert_eq!(town.read(&search, "nodes.work.title"), "Walden", "{query}");
+        assert_eq!(town.server.ask(&format!("{{ {search} {{ totalCount }} }}"))["search"]["totalCount"], 0, "{query}");
+    }
+    town.close();
+}

@@ -135,3 +135,49 @@ fn a_page_of_50_hits_costs_as_many_statements_as_a_page_of_5() {
         assert_eq!(cost(": 50"), cost(": 5"), "{field}");
     }
 }
+
+#[test]
+fn a_question_gets_partial_hits_unless_every_word_is_asked_for() {
+    let catalog = Catalog::titled(&["Quantum mechanics", "What is new in quantum mechanics", "Tides"]);
+    let hits =
+        catalog.search("what is quantum mechanics", "totalCount partialCount nodes { isPartial work { title } }");
+    assert_eq!(at(&hits, "nodes.work.title"), ["What is new in quantum mechanics", "Quantum mechanics"]);
+    assert_eq!(at(&hits, "nodes.isPartial"), ["false", "true"]);
+    assert_eq!((&hits["totalCount"], &hits["partialCount"]), (&json!(2), &json!(1)));
+    assert_eq!(catalog.select(r#"query: "what is quantum mechanics", mode: ALL_WORDS"#).len(), 1);
+    assert_eq!(catalog.select(r#"query: "tides OR new""#), ["Tides", "What is new in quantum mechanics"]);
+    assert_eq!(catalog.select(r#"query: "tides OR new", mode: LITERAL"#), NOTHING);
+}
+
+#[test]
+fn a_pasted_citation_finds_its_work_first() {
+    let catalog = Catalog::of(&[
+        book("a", "Quill, Bo", "Okoro on building the harbor, from quay to port")
+            .with("500 ##$aTideline University Press, 1997."),
+        book("b", "Okoro, Ada", "Building the harbor").year(1997),
+    ]);
+    let cited = "Okoro, A. B. (1997). Building the harbor (2nd ed.). Tideline University Press.";
+    let hits = catalog.search(cited, "nodes { isPartial work { title } }");
+    assert_eq!(hits["nodes"][0], json!({ "isPartial": false, "work": { "title": "Building the harbor" } }));
+}
+
+#[test]
+fn hits_are_paged_backward_and_from_an_offset() {
+    let catalog = Catalog::titled(&["A1", "B1", "C1", "D1", "E1"]);
+    assert_eq!(catalog.select("first: 2, offset: 2"), ["C1", "D1"]);
+    let last = catalog.ask("{ search(sort: TITLE, last: 2) { pageInfo { startCursor hasPreviousPage hasNextPage } } }");
+    let page = &last["search"]["pageInfo"];
+    assert_eq!((&page["hasPreviousPage"], &page["hasNextPage"]), (&json!(true), &json!(false)));
+    assert_eq!(catalog.select(&format!("last: 2, before: {}", page["startCursor"])), ["B1", "C1"]);
+    assert!(catalog.refusal("{ search(offset: -1) { totalCount } }").contains("`offset`"));
+}
+
+#[test]
+fn new_arrivals_are_sorted_and_filtered_by_the_day_they_came() {
+    let catalog = Catalog::titled(&["Earlier", "Later"]);
+    let hits = catalog.ask("{ search(sort: RECENTLY_ADDED) { nodes { addedOn work { title } } } }");
+    assert_eq!(at(&hits, "search.nodes.work.title"), ["Later", "Earlier"]);
+    let days = at(&hits, "search.nodes.addedOn");
+    assert_eq!(catalog.select(&format!(r#"filter: {{ addedFrom: "{}", addedTo: "{}" }}"#, days[1], days[0])).len(), 2);
+    assert_eq!(catalog.select(r#"filter: { addedTo: "2001-01-01" }"#), NOTHING);
+}

@@ -35,6 +35,23 @@ story("a reader searches, narrows the results and goes back", async ({ arrive })
   assert.ok(all > 1);
 });
 
+story("a question gets partial hits, which a topic and a bar of years narrow", async ({ arrive }) => {
+  const reader = await arrive("/");
+  await reader.follow("See all", reader.find("region", "New arrivals"));
+  await reader.sees(/Added /, reader.find("list", "Results"));
+  await reader.find("list", "Works by year").getByRole("link").last().click();
+  await reader.sees(/^Take off From \d+/, reader.find("navigation", "Filters in use"));
+  await reader.inspect("arrivals");
+
+  await reader.open("/search?q=how+do+new+species+come+about+by+evolution");
+  await reader.sees("No work has every word");
+  await reader.sees(/origin of species/i, reader.find("list", "With some of the words"));
+  await reader.inspect("partial");
+  await reader.follow(/^Evolution \(Biology\)/, reader.find("complementary", "Filters"));
+  assert.match(reader.page.url(), /topic=Evolution/);
+  await reader.sees(/origin of species/i, reader.find("list", "With some of the words"));
+});
+
 story("a suggestion is chosen by keyboard, and the new page's heading takes the focus", async ({ arrive }) => {
   const reader = await arrive("/browse");
   await reader.field("Search the catalog").pressSequentially("austen, j");

@@ -6,9 +6,11 @@
 //! The crate holds no matching rule, and may not use the graph, the search index or another crate's tables. It reaches
 //! circulation only through the traits in [`dependents`] and [`copies`].
 
+mod arrivals;
 pub mod audit;
 pub mod cache;
 pub mod changes;
+pub mod cited;
 pub mod comparison;
 pub mod copies;
 pub mod covers;

@@ -9,7 +9,7 @@ use stemma_model::view::WorkViews;
 use stemma_model::visibility::Viewer;
 
 use crate::store::{self, Direction};
-use crate::visible;
+use crate::{arrivals, visible};
 
 /// Returns the views of some works. A work that no longer exists is left out.
 pub async fn load(database: &Database, works: &[Id], viewer: Viewer) -> Result<WorkViews> {
@@ -24,7 +24,11 @@ pub async fn load(database: &Database, works: &[Id], viewer: Viewer) -> Result<W
 
     let cites = citation_pairs(db, Direction::From, works, viewer).await?;
     let cited_by = citation_pairs(db, Direction::To, works, viewer).await?;
-    Ok(WorkViews { works: works.to_vec(), entities, cites, cited_by })
+    let has_no_edition =
+        |id: &Id| entities.get(id).and_then(|it| Work::of(it)).is_some_and(|it| it.editions.is_empty());
+    let dated: Vec<Id> = works.iter().copied().filter(has_no_edition).chain(editions).collect();
+    let added_on = arrivals::days(db, &dated).await?;
+    Ok(WorkViews { works: works.to_vec(), entities, cites, cited_by, added_on })
 }
 
 /// Returns the views of those of some works that have suppressed editions, with only those editions.

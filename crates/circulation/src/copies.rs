@@ -337,12 +337,15 @@ pub async fn save_copy(tx: &mut Transaction<'_>, item: &mut Item, before: Option
 
 /// Returns a key that sorts by call number, and then puts `v.2` before `Vol. 10`.
 fn shelf_key(item: &Item) -> String {
-    let call_number = item.call_number.as_deref().unwrap_or_default();
-    let key = CallNumber::parse(call_number).map_or_else(|| checking::name_key(call_number), |it| it.key);
+    let key = call_number_key(item.call_number.as_deref().unwrap_or_default());
     let Some(volume) = item.volume.as_deref().map(natural_key) else { return key };
     let words: Vec<&str> = volume.split(' ').skip_while(|word| ["v", "vol", "volume"].contains(word)).collect();
     // The separator sorts before whatever a longer call number continues with.
     format!("{key}\u{1}{}", words.join(" "))
+}
+
+pub(crate) fn call_number_key(call_number: &str) -> String {
+    CallNumber::parse(call_number).map_or_else(|| checking::name_key(call_number), |it| it.key)
 }
 
 async fn link_to_edition(tx: &Transaction<'_>, item: &mut Item) -> Result<()> {

@@ -30,6 +30,7 @@ mod intake;
 mod item_types;
 pub mod job_steps;
 mod jobs;
+pub mod labels;
 pub mod ledger;
 pub mod lists;
 pub mod loans;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use chrono::NaiveDate;
 use rustc_hash::FxHashMap;
 
 use crate::entity::{Document, EditionSummary, Entity, Instance, Named, Work};
@@ -16,6 +17,8 @@ pub struct WorkViews {
     pub cites: Vec<(Id, Id)>,
     /// The same pairs with the cited work first, also sorted.
     pub cited_by: Vec<(Id, Id)>,
+    /// The day in UTC on which each edition, and each work that has none, came into the catalog.
+    pub added_on: FxHashMap<Id, NaiveDate>,
 }
 
 /// One work of a batch.
@@ -44,6 +47,11 @@ impl<'a> WorkView<'a> {
     /// Returns an agent, subject, series or genre of the work or of one of its editions.
     pub fn named(self, id: Id) -> Option<&'a Named> {
         self.all.get(id)
+    }
+
+    /// Returns the day on which one of the work's editions came into the catalog, or the work itself if it has none.
+    pub fn added_on(self, id: Id) -> Option<NaiveDate> {
+        self.all.added_on.get(&id).copied()
     }
 
     /// Returns the works that this one cites.

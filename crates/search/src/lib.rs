@@ -8,21 +8,26 @@ mod browse;
 mod cursor;
 mod find;
 mod index;
+mod labels;
 mod read;
 mod schema;
+mod subject_parts;
 #[cfg(test)]
 mod tests;
 mod texts;
 mod write;
 
 pub use browse::{BrowseList, Entry, List, Page, Side, Span, Suggestion, Window, title_with_key};
-pub use find::{Condition, Facet, FacetValue, Field, Filter, Hit, Match, Request, Results, SimilarBy, Sort};
+pub use find::{
+    Condition, Facet, FacetValue, Field, Filter, Hit, HitPage, Match, Mode, Request, Results, SimilarBy, Sort,
+    YearBucket, YearHistogram, may_be_citation,
+};
 pub use index::{Index, Scope};
 pub use write::{Update, named_digest, work_digest};
 
 /// The version of the index's contents. Raise it whenever a work would be indexed differently, so that older indexes
 /// are rebuilt.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -30,6 +30,10 @@ pub enum TextField {
     Label,
     /// The forms of an agent or subject, in the heading's own document.
     Heading,
+    /// The stems of all of an edition's words, with those of the weightier fields repeated.
+    Stems,
+    /// The terms that [`crate::labels`] makes.
+    Labels,
 }
 
 /// A column of numbers.
@@ -53,6 +57,8 @@ pub enum NumericField {
     Digest,
     /// The [`Key`]s that facets count.
     Facets,
+    /// The day on which the edition came into the catalog, counted from the start of the era.
+    Added,
 }
 
 /// A column of sort keys.
@@ -73,6 +79,8 @@ pub enum SortField {
     Roles,
     /// A series' id, and then the edition's position in it.
     SeriesPositions,
+    /// The work's first creator, and then its title.
+    WorkAuthor,
 }
 
 // Each `ALL` lists the variants in the order of their declaration, which numbers the fields. The names are stored.
@@ -91,6 +99,8 @@ impl TextField {
         Self::Description,
         Self::Label,
         Self::Heading,
+        Self::Stems,
+        Self::Labels,
     ];
 
     pub fn field(self) -> Field {
@@ -111,6 +121,8 @@ impl TextField {
             Self::Description => "Text_Description",
             Self::Label => "Text_Label",
             Self::Heading => "Text_Heading",
+            Self::Stems => "Text_Stems",
+            Self::Labels => "Text_Labels",
         }
     }
 }
@@ -128,6 +140,7 @@ impl NumericField {
         Self::StaticRank,
         Self::Digest,
         Self::Facets,
+        Self::Added,
     ];
 
     pub fn field(self) -> Field {
@@ -147,6 +160,7 @@ impl NumericField {
             Self::StaticRank => "Number_Standing",
             Self::Digest => "Number_Digest",
             Self::Facets => "Number_Facets",
+            Self::Added => "Number_Added",
         }
     }
 }
@@ -164,6 +178,7 @@ impl SortField {
         Self::OtherClasses,
         Self::Roles,
         Self::SeriesPositions,
+        Self::WorkAuthor,
     ];
 
     pub fn field(self) -> Field {
@@ -183,6 +198,7 @@ impl SortField {
             Self::OtherClasses => "Order_OtherClasses",
             Self::Roles => "Order_Roles",
             Self::SeriesPositions => "Order_Places",
+            Self::WorkAuthor => "Order_WorkAuthor",
         }
     }
 }
@@ -193,10 +209,16 @@ pub const KEYS: Field =
 
 pub fn schema() -> Schema {
     let mut schema = Schema::builder();
-    let positions = IndexRecordOption::WithFreqsAndPositions;
-    let indexing = TextFieldIndexing::default().set_tokenizer(TOKENIZER).set_index_option(positions);
     for text in TextField::ALL {
-        schema.add_text_field(text.name(), TextOptions::default().set_indexing_options(indexing.clone()));
+        let detail = match text {
+            TextField::Stems => IndexRecordOption::WithFreqs,
+            TextField::Labels => IndexRecordOption::Basic,
+            _ => IndexRecordOption::WithFreqsAndPositions,
+        };
+        let indexing = TextFieldIndexing::default().set_tokenizer(TOKENIZER).set_index_option(detail);
+        let options = TextOptions::default().set_indexing_options(indexing);
+        // Relevance feedback reads the stems of the best matches.
+        schema.add_text_field(text.name(), if *text == TextField::Stems { options.set_stored() } else { options });
     }
     for number in NumericField::ALL {
         schema.add_u64_field(number.name(), FAST);
@@ -240,6 +262,16 @@ pub enum KeyKind {
     Surname,
     /// A heading, with the words that it had when the document was made.
     HeadingVersion,
+    /// A part of a subject heading that is a topic or a place.
+    SubjectPart,
+    Period,
+    Audience,
+    /// The first digit of a Dewey number, or the first letter of a Library of Congress number.
+    MainClass,
+    Edition,
+    Year,
+    /// A title that has a word after a minus sign, which a query would exclude.
+    SignedTitle,
 }
 
 /// An exact-match term, with a [`KeyKind`] in its top byte and a value in the rest.
@@ -271,6 +303,19 @@ impl Key {
     /// Makes a language's key. The value is the code itself, so that a facet can read it back.
     pub fn language(code: &str) -> Self {
         Self::new(KeyKind::Language, code.bytes().take(7).fold(0, |value, letter| value << 8 | u64::from(letter)))
+    }
+
+    /// Makes the key of a facet value that is a text. Case, accents and punctuation are ignored.
+    pub fn label(kind: KeyKind, text: &str) -> Self {
+        Self::text(kind, &words(text))
+    }
+
+    pub fn main_class(initial: char) -> Self {
+        Self::new(KeyKind::MainClass, initial.into())
+    }
+
+    pub fn year(year: i32) -> Self {
+        Self::new(KeyKind::Year, year.cast_unsigned().into())
     }
 
     pub fn format(format: Format) -> Self {
@@ -328,6 +373,10 @@ impl Key {
     pub fn to_language(self) -> String {
         let letters: Vec<_> = (self.0 & VALUE_MASK).to_be_bytes().into_iter().filter(|letter| *letter != 0).collect();
         String::from_utf8_lossy(&letters).into_owned()
+    }
+
+    pub fn to_main_class(self) -> Option<char> {
+        char::from_u32((self.0 & VALUE_MASK) as u32).map(|initial| initial.to_ascii_uppercase())
     }
 
     pub fn to_format(self) -> Option<Format> {

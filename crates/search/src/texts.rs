@@ -4,12 +4,13 @@ use stemma_model::call_number::{CallNumber, written};
 use stemma_model::codes::Format;
 use stemma_model::description::{ClassScheme, Classification, Contribution, Statement};
 use stemma_model::distinct;
-use stemma_model::entity::{Instance, Named, Work};
+use stemma_model::entity::{EditionSummary, Instance, Named, Work};
 use stemma_model::filing::natural_key;
 use stemma_model::id::Id;
 use stemma_model::identifier::Scheme;
 use stemma_model::title::{Title, TitleKind};
 
+use crate::analysis::Language;
 use crate::schema::{SortField, TextField};
 
 /// An edition with its work. A work that has no edition is indexed by its own description.
@@ -17,6 +18,7 @@ use crate::schema::{SortField, TextField};
 pub struct Edition<'a> {
     pub work: &'a Work,
     pub instance: Option<&'a Instance>,
+    pub summary: Option<&'a EditionSummary>,
 }
 
 impl<'a> Edition<'a> {
@@ -28,6 +30,28 @@ impl<'a> Edition<'a> {
             .enumerate()
             .filter(|(at, title)| *at == 0 || title.kind == TitleKind::Proper)
             .map(|(_, title)| title)
+    }
+
+    /// Returns the codes of the edition's languages, the main one first.
+    pub fn languages(self) -> &'a [String] {
+        let own = self.summary.map(|it| &it.languages).filter(|codes| !codes.is_empty());
+        own.unwrap_or(&self.work.description.languages)
+    }
+
+    /// Returns the languages in which a field is stemmed. Names are not, and what catalogers write may be English.
+    pub fn stem_languages(self, field: TextField) -> Vec<&'static Language> {
+        let english = Language::english();
+        let own = match self.languages().first().map(String::as_str) {
+            None | Some("und" | "mul" | "zxx") => Some(english),
+            Some(code) => Language::with_code(code),
+        };
+        match field {
+            TextField::Title | TextField::Titles | TextField::Series | TextField::Contents => Vec::from_iter(own),
+            TextField::Subject | TextField::Genre | TextField::Description => {
+                own.filter(|own| !std::ptr::eq(*own, english)).into_iter().chain([english]).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     pub fn work_title(self) -> Option<&'a Title> {

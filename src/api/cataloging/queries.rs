@@ -72,7 +72,7 @@ impl CatalogingQuery {
 }
 
 fn best_works(request: &RequestContext, query: &str) -> Result<Vec<Id>> {
-    let search = Request { query: query.into(), condition: None, filter: Default::default() };
+    let search = Request { query: query.into(), mode: stemma_search::Mode::Literal, ..Request::default() };
     let hits = request.ask_index(|index| {
         index.search(search, request.limits.search)?.page(Sort::Relevance, MAX_LIKELY_WORKS, None)
     })?;

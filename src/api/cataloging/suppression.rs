@@ -17,7 +17,7 @@ use crate::error::{ApiError, Result};
 /// All the editions that a search finds, on every page. The fields mean what the arguments of `search` do.
 #[derive(InputObject)]
 struct InstanceSelection {
-    /// Plain text as a reader types it.
+    /// Plain text as a reader types it. Partial hits are never selected.
     query: Option<String>,
     /// Texts to find in named fields.
     advanced: Option<SearchCondition>,
@@ -39,11 +39,13 @@ impl InstanceSelection {
         let searched = request.index(filter.as_ref().and_then(SearchFilter::scope))?;
         let suppressed = request.index(Some(Scope::Suppressed))?;
         let mut filter = filter.unwrap_or_default().resolve(request).await?;
+        let query = query.unwrap_or_default();
+        let named = crate::discovery::named_by(request, &query).await?;
         request.ask_index(|index| {
             if source.is_some() {
                 filter.editions = Some(Arc::new(editions_in(index, source)?));
             }
-            let search = Request { query: query.unwrap_or_default(), condition: advanced.map(Into::into), filter };
+            let search = Request { query, condition: advanced.map(Into::into), filter, named, ..Request::default() };
             let found = searched.search(search, request.limits.search)?.editions(Sort::Relevance, usize::MAX)?;
             let all_suppressed = editions_in(&suppressed, None)?;
             let (suppressed, public) = found.into_iter().partition(|id| all_suppressed.contains(id));

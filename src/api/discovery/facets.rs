@@ -7,6 +7,7 @@ use stemma_model::entity::Named;
 use stemma_model::id::Id;
 use stemma_model::shelving::Level;
 
+use super::main_classes;
 use crate::circulation::place_names;
 use crate::context::{Loaded, RequestContext};
 use crate::error::Result;
@@ -20,8 +21,20 @@ pub enum FacetName {
     Format,
     /// Contributors. The values are for `SearchFilter.agentIds`.
     Agent,
-    /// Subjects. The values are for `SearchFilter.subjectIds`.
+    /// Whole subject headings. The values are for `SearchFilter.subjectIds`.
     Subject,
+    /// The topics in subject headings, each part by itself. The values are for `SearchFilter.topics`.
+    Topic,
+    /// The places in subject headings. The values are for `SearchFilter.places`.
+    Place,
+    /// The periods in subject headings. The values are for `SearchFilter.periods`.
+    Period,
+    /// Whom works are meant for. The values are for `SearchFilter.audiences`.
+    Audience,
+    /// The main Dewey and Library of Congress classes. The values are for `SearchFilter.classes`.
+    Class,
+    /// Whether there is a copy on the web. The one value, `true`, is for `SearchFilter.online`.
+    Online,
     /// Genres. The values are for `SearchFilter.genreIds`.
     Genre,
     /// Publishers. The values are for `SearchFilter.publisherIds`.
@@ -49,6 +62,12 @@ impl From<FacetName> for stemma_search::Facet {
             FacetName::Format => Self::Format,
             FacetName::Agent => Self::Agent,
             FacetName::Subject => Self::Subject,
+            FacetName::Topic => Self::Topic,
+            FacetName::Place => Self::SubjectPlace,
+            FacetName::Period => Self::Period,
+            FacetName::Audience => Self::Audience,
+            FacetName::Class => Self::Class,
+            FacetName::Online => Self::Online,
             FacetName::Genre => Self::Genre,
             FacetName::Publisher => Self::Publisher,
             FacetName::Series => Self::Series,
@@ -80,6 +99,36 @@ pub struct FacetValue {
     label: String,
     /// The `totalCount` that the list would have with the filter set to this value.
     count: usize,
+}
+
+/// The hits of a search by year of publication.
+#[derive(SimpleObject)]
+pub struct YearHistogram {
+    /// How many years each bucket spans.
+    width: i32,
+    /// Every bucket that has hits, oldest first. A hit with several editions may be in several.
+    buckets: Vec<YearBucket>,
+    /// The hits that are in no bucket: undated, or dated less exactly than a bucket is wide.
+    undated_count: usize,
+}
+
+/// A span of years, with its hits.
+#[derive(SimpleObject)]
+struct YearBucket {
+    /// The first year, for `SearchFilter.yearFrom`.
+    from: i32,
+    /// The last year, for `SearchFilter.yearTo`.
+    to: i32,
+    /// The `totalCount` that the search would have with the filter set to these years.
+    count: usize,
+}
+
+impl From<stemma_search::YearHistogram> for YearHistogram {
+    fn from(histogram: stemma_search::YearHistogram) -> Self {
+        let bucket = |stemma_search::YearBucket { from, to, count }| YearBucket { from, to, count };
+        let buckets = histogram.buckets.into_iter().map(bucket).collect();
+        Self { width: histogram.width, buckets, undated_count: histogram.undated }
+    }
 }
 
 type Counts = Vec<(stemma_search::FacetValue, usize)>;
@@ -123,6 +172,9 @@ impl FacetValue {
             stemma_search::FacetValue::Heading(id) | stemma_search::FacetValue::Place(id) => {
                 (labels.get(&id)?.clone(), id.to_string())
             }
+            stemma_search::FacetValue::Online => ("Online".into(), "true".into()),
+            stemma_search::FacetValue::Label(label) => (label.clone(), label),
+            stemma_search::FacetValue::Class(initial) => (main_classes::label(initial), initial.into()),
             stemma_search::FacetValue::Year(year) => (year.to_string(), year.to_string()),
         };
         Some(Self { value, label, count })

@@ -8,8 +8,23 @@ use stemma_search::{Condition, Field, Filter, Scope};
 use crate::circulation::PlaceFilter;
 use crate::context::RequestContext;
 use crate::error::Result;
+use crate::scalars::Date;
 
-/// The order of hits. Ties go by relevance, or for `TITLE` by age in the catalog.
+/// How `query` is read.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "stemma_search::Mode")]
+pub enum SearchMode {
+    /// Hits with every word come first. If they are few, those with most of the words follow, marked `isPartial`.
+    MostWords,
+    /// Every hit has every word, or another form of it.
+    AllWords,
+    /// Every hit has every word, or its singular or plural. Operators are plain words, and there are no stems, other
+    /// spellings or synonyms. Typos are still corrected.
+    Literal,
+}
+
+/// The order of hits. Partial hits come last in each. Ties go by relevance, or for `TITLE` and `AUTHOR` by age in the
+/// catalog.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "stemma_search::Sort")]
 pub enum SearchSort {
@@ -17,12 +32,16 @@ pub enum SearchSort {
     Relevance,
     /// By the title of the hit's work, as a library files it: without its article, and with `2` before `10`.
     Title,
+    /// By the name of the work's first creator, and then by title. Works with no creator come last.
+    Author,
     /// By the latest of the editions that matched. The undated come last.
     Newest,
     /// By the earliest of the editions that matched. The undated come last.
     Oldest,
     /// By how many works cite the most cited of the works that matched.
     MostCited,
+    /// By when the editions that matched came into the catalog, the latest first.
+    RecentlyAdded,
 }
 
 /// A filter on a search. Fields combine with AND, and the values of one field with OR. All must hold for the same
@@ -39,6 +58,20 @@ pub struct SearchFilter {
     subject_ids: Option<Vec<ID>>,
     /// The work has one of these subjects, or any narrower subject.
     subject_tree_ids: Option<Vec<ID>>,
+    /// A subject of the work has one of these topics as a part. Case and accents are ignored.
+    topics: Option<Vec<String>>,
+    /// A subject of the work has one of these places as a part, such as `Oregon`.
+    places: Option<Vec<String>>,
+    /// A subject of the work has one of these periods as a part, such as `20th century`.
+    periods: Option<Vec<String>>,
+    /// The work is meant for one of these audiences, such as `Juvenile`.
+    audiences: Option<Vec<String>>,
+    /// The work has a Dewey or Library of Congress number that starts with one of these, such as `5`, `598` or `QA`.
+    classes: Option<Vec<String>>,
+    /// The edition came into the catalog on this day or later, in UTC.
+    added_from: Option<Date>,
+    /// The edition came into the catalog on this day or earlier, in UTC.
+    added_to: Option<Date>,
     /// The work has one of these genres.
     genre_ids: Option<Vec<ID>>,
     /// One of these agents published the edition.
@@ -66,7 +99,7 @@ pub struct SearchFilter {
     /// Whether the edition is hidden from the public. Only staff may ask for those that are, and by default find both.
     suppressed: Option<bool>,
     #[graphql(flatten)]
-    places: PlaceFilter,
+    locations: PlaceFilter,
 }
 
 impl SearchFilter {
@@ -80,7 +113,7 @@ impl SearchFilter {
             Some(roots) => Some(request.long_walk(|graph, deadline| graph.with_all_narrower(&roots, deadline))?),
             None => None,
         };
-        let spots = self.places.into();
+        let spots = self.locations.into();
         Ok(Filter {
             shelving: request.shelving_for(&spots).await?,
             spots,
@@ -89,6 +122,12 @@ impl SearchFilter {
             agents: current_ids::<Named>(request, self.agent_ids).await?,
             subjects: current_ids::<Named>(request, self.subject_ids).await?,
             subject_trees,
+            topics: self.topics.filter(|labels| !labels.is_empty()),
+            subject_places: self.places.filter(|labels| !labels.is_empty()),
+            periods: self.periods.filter(|labels| !labels.is_empty()),
+            audiences: self.audiences.filter(|labels| !labels.is_empty()),
+            class_prefixes: self.classes.filter(|numbers| !numbers.is_empty()),
+            added: (self.added_from.map(|day| day.0), self.added_to.map(|day| day.0)),
             genres: current_ids::<Named>(request, self.genre_ids).await?,
             publishers: current_ids::<Named>(request, self.publisher_ids).await?,
             series: current_ids::<Named>(request, self.series_ids).await?,
@@ -113,7 +152,8 @@ async fn current_ids<D: Document>(request: &RequestContext, ids: Option<Vec<ID>>
 }
 
 /// An advanced search. All the fields that are given must match the same edition, and blank ones are ignored. A text
-/// needs all its words, and may have phrases in quotes. Typos are not corrected here.
+/// needs all its words, and may have phrases in quotes and words that end in `*`. There are no stems here, and typos
+/// are not corrected.
 #[derive(InputObject)]
 pub struct SearchCondition {
     /// Words in any title or subtitle.

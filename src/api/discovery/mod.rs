@@ -7,6 +7,8 @@ mod cited;
 mod facets;
 mod inputs;
 mod issues;
+mod main_classes;
+mod named;
 mod origin;
 mod results;
 mod studies;
@@ -14,13 +16,14 @@ mod suggestion;
 mod work;
 
 use async_graphql::{Context, Object};
-use stemma_search::{Request, Scope, Side, Sort};
+use stemma_search::{Mode, Request, Scope, Side, Sort};
 
 pub use self::agent::AgentDiscovery;
 use self::browse::{BrowseDirection, BrowseEntry, BrowseList, ShelfEntry};
 pub use self::cited::WorkCited;
-use self::inputs::SearchSort;
 pub use self::inputs::{SearchCondition, SearchFilter};
+use self::inputs::{SearchMode, SearchSort};
+pub use self::named::named_by;
 pub use self::origin::find_hit;
 use self::results::SearchConnection;
 pub use self::results::SearchHit;
@@ -28,7 +31,7 @@ use self::suggestion::Suggestion;
 pub use self::work::WorkDiscovery;
 use crate::connection::{Connection, Paging, page_size};
 use crate::context::RequestContext;
-use crate::error::Result;
+use crate::error::{ApiError, Result};
 pub use studies::{AgentStudies, WorkStudies};
 
 const DEFAULT_SUGGESTIONS: i32 = 10;
@@ -39,10 +42,14 @@ async fn search_request(
     query: Option<String>,
     advanced: Option<SearchCondition>,
     filter: Option<SearchFilter>,
+    mode: Option<SearchMode>,
 ) -> Result<(Request, Option<Scope>)> {
     let scope = filter.as_ref().and_then(SearchFilter::scope);
     let filter = filter.unwrap_or_default().resolve(request).await?;
-    Ok((Request { query: query.unwrap_or_default(), condition: advanced.map(Into::into), filter }, scope))
+    let query = query.unwrap_or_default();
+    let mode = mode.map_or(Mode::MostWords, Into::into);
+    let named = if mode == Mode::Literal { Vec::new() } else { named_by(request, &query).await? };
+    Ok((Request { query, condition: advanced.map(Into::into), filter, mode, named, cursor: None }, scope))
 }
 
 #[derive(Default)]
@@ -52,12 +59,14 @@ pub struct DiscoveryQuery;
 impl DiscoveryQuery {
     /// Finds works, with one hit for each hub or for each work that has none. Without `query`, the other arguments
     /// alone select the hits.
+    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
     async fn search(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "Plain text as a reader types it. Words in balanced quotes are a phrase.")] query: Option<
-            String,
-        >,
+        #[graphql(
+            desc = "Words, a question or a citation. It may have phrases in quotes, `OR`, `NOT`, `-word` and `word*`."
+        )]
+        query: Option<String>,
         #[graphql(desc = "Texts to find in named fields. A hit must match these as well as `query`.")] advanced: Option<
             SearchCondition,
         >,
@@ -65,13 +74,25 @@ impl DiscoveryQuery {
         #[graphql(desc = "The order of the hits.", default_with = "Some(SearchSort::Relevance)")] sort: Option<
             SearchSort,
         >,
+        #[graphql(desc = "How `query` is read.", default_with = "Some(SearchMode::MostWords)")] mode: Option<
+            SearchMode,
+        >,
+        #[graphql(
+            desc = "How many hits to skip, to jump to a page. With `last`, they are skipped from the end.",
+            default_with = "Some(0)"
+        )]
+        offset: Option<i32>,
     ) -> Result<SearchConnection> {
         let request = RequestContext::of(ctx);
         let paging = Paging::of(ctx)?;
-        let (search, scope) = search_request(request, query.clone(), advanced, filter).await?;
+        let span = paging.span();
+        let offset = usize::try_from(offset.unwrap_or(0))
+            .map_err(|_| ApiError::BadInput("`offset` must not be negative.".into()))?;
+        let (mut search, scope) = search_request(request, query.clone(), advanced, filter, mode).await?;
+        search.cursor = span.after.or(span.before).map(Into::into);
         let sort = sort.map_or(Sort::Relevance, Into::into);
         let mut connection =
-            request.search(search, scope, sort, |results| SearchConnection::new(results, sort, &paging))?;
+            request.search(search, scope, sort, |results| SearchConnection::new(results, sort, span, offset))?;
         connection.query = query;
         Ok(connection.with_origin(origin::of_search(ctx)?))
     }

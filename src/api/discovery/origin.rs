@@ -15,7 +15,7 @@ use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
 
 /// The arguments of `search` that change which hits are on a page, but not what each hit says.
-const PAGE_ARGUMENTS: [&str; 7] = ["first", "after", "last", "before", "sort", "page", "offset"];
+const PAGE_ARGUMENTS: [&str; 6] = ["first", "after", "last", "before", "sort", "offset"];
 /// The name of each way in which works are alike.
 const LIKENESSES: [(&str, SimilarBy); 2] = [("agents", SimilarBy::Agents), ("subjects", SimilarBy::Subjects)];
 
@@ -46,9 +46,14 @@ pub async fn find_hit(request: &RequestContext, id: &str) -> Result<Option<Searc
     }
     let json = URL_SAFE_NO_PAD.decode(origin).unwrap_or_default();
     let Ok(Value::Object(given)) = serde_json::from_slice(&json) else { return Ok(None) };
-    let (search, scope) =
-        search_request(request, argument(&given, "query")?, argument(&given, "advanced")?, argument(&given, "filter")?)
-            .await?;
+    let (search, scope) = search_request(
+        request,
+        argument(&given, "query")?,
+        argument(&given, "advanced")?,
+        argument(&given, "filter")?,
+        argument(&given, "mode")?,
+    )
+    .await?;
     request.search(search, scope, Sort::Relevance, pick)
 }
 

@@ -7,43 +7,48 @@ use rustc_hash::FxHashMap;
 use stemma_exchange::partners::search::Terms;
 use stemma_model::id::Id;
 use stemma_model::{distinct, entity};
-use stemma_search::{Hit, Match, Results, Sort, Window};
+use stemma_search::{Hit, HitPage, Match, Results, Sort, Span};
 
-use super::facets::{Facet, FacetName};
+use super::facets::{Facet, FacetName, YearHistogram};
 use crate::circulation::Availability;
 use crate::connection::{Connection, Edge, PageInfo, Paging, page_size};
 use crate::context::{Loaded, RequestContext};
-use crate::error::Result;
+use crate::error::{ApiError, Result};
 use crate::partners::{PartnerAnswer, answers};
+use crate::scalars::Date;
 use crate::types::{Instance, Work};
 use crate::views::View;
 
 const DEFAULT_FACET_VALUES: i32 = 10;
+const MAX_BUCKET_YEARS: i32 = 1000;
 const DEFAULT_MATCHES: i32 = 5;
 
 // This is not a `Connection`, because it has more fields.
 pub struct SearchConnection {
     results: Arc<Results>,
-    page: Window<SearchHit>,
-    paging: Paging,
+    page: HitPage,
+    origin: Arc<str>,
     /// The words that were typed, for a search of the partners.
     pub query: Option<String>,
 }
 
 impl SearchConnection {
-    pub fn new(results: Results, sort: Sort, paging: &Paging) -> Result<Self, stemma_search::Error> {
-        let results = Arc::new(results);
-        let hits = results.page(sort, paging.span().size, paging.span().after)?;
-        let page = hits.map(|hit| SearchHit { hit, results: results.clone(), origin: Arc::default() });
-        Ok(Self { results, page, paging: paging.clone(), query: None })
+    pub fn new(results: Results, sort: Sort, span: Span, offset: usize) -> Result<Self, stemma_search::Error> {
+        let page = results.page_at(sort, span, offset)?;
+        Ok(Self { results: Arc::new(results), page, origin: Arc::default(), query: None })
     }
 
     /// Says which search the hits are from, which their ids include.
-    pub fn with_origin(mut self, origin: Arc<str>) -> Self {
-        for hit in &mut self.page.items {
-            hit.origin = origin.clone();
-        }
-        self
+    pub fn with_origin(self, origin: Arc<str>) -> Self {
+        Self { origin, ..self }
+    }
+
+    fn hits(&self) -> impl Iterator<Item = SearchHit> {
+        self.page.hits.iter().map(|hit| SearchHit {
+            hit: hit.clone(),
+            results: self.results.clone(),
+            origin: self.origin.clone(),
+        })
     }
 }
 
@@ -55,20 +60,45 @@ impl SearchConnection {
         self.page.total
     }
 
+    /// How many of those hits have only some of the query's words.
+    async fn partial_count(&self) -> usize {
+        self.page.partial_total
+    }
+
     /// The page's hits.
-    async fn nodes(&self) -> &[SearchHit] {
-        &self.page.items
+    async fn nodes(&self) -> Vec<SearchHit> {
+        self.hits().collect()
     }
 
     /// The page's hits, each with its cursor.
     async fn edges(&self) -> Vec<Edge<SearchHit>> {
-        let hits = self.page.items.iter().zip(&self.page.cursors);
-        hits.map(|(hit, cursor)| Edge { node: hit.clone(), cursor: cursor.clone() }).collect()
+        self.hits().zip(&self.page.cursors).map(|(node, cursor)| Edge { node, cursor: cursor.clone() }).collect()
     }
 
     /// Where the page is among the hits.
     async fn page_info(&self) -> PageInfo {
-        self.paging.page_info(&self.page.cursors, self.page.has_more)
+        PageInfo {
+            has_next_page: self.page.has_next,
+            has_previous_page: self.page.has_previous,
+            start_cursor: self.page.cursors.first().cloned(),
+            end_cursor: self.page.cursors.last().cloned(),
+        }
+    }
+
+    /// The hits by year, in buckets that leave no year out. The filter's own years are ignored, as in a facet.
+    async fn years(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The years in a bucket, from 1 to 1000. Without it, there are 30 buckets at most.")]
+        width: Option<i32>,
+    ) -> Result<YearHistogram> {
+        if width.is_some_and(|width| !(1..=MAX_BUCKET_YEARS).contains(&width)) {
+            return Err(ApiError::BadInput(format!("`width` must be from 1 to {MAX_BUCKET_YEARS}.")));
+        }
+        let request = RequestContext::of(ctx);
+        let histogram = request.ask_index(|_| self.results.years(width.map(|width| width as u16)))?;
+        request.spend(histogram.buckets.len())?;
+        Ok(histogram.into())
     }
 
     /// Ways to narrow the search, each with its commonest values. They are counted only when asked for.
@@ -140,6 +170,16 @@ impl SearchHit {
         RequestContext::of(ctx).required(self.hit.work).await
     }
 
+    /// Whether the hit has only some of the query's words. Such hits follow those that have them all.
+    async fn is_partial(&self) -> bool {
+        self.hit.is_partial
+    }
+
+    /// The day in UTC on which the latest of the editions that matched came into the catalog.
+    async fn added_on(&self) -> Option<Date> {
+        self.hit.added_on.map(Date)
+    }
+
     /// The availability of the editions that matched.
     async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
         self.load_availability(RequestContext::of(ctx)).await
@@ -164,7 +204,8 @@ impl SearchHit {
         let ids = distinct(work.description.shared().copied().chain(of_edition));
         let headings = request.many::<Loaded<entity::Named>>(&ids).await?;
         let headings: FxHashMap<_, &entity::Named> = headings.iter().map(|heading| (heading.id, &**heading)).collect();
-        let matches = self.results.matches(&work, edition.as_deref(), |id| headings.get(&id).copied());
+        let edition = edition.as_ref().map(|edition| (edition.id, &**edition));
+        let matches = self.results.matches(&work, edition, |id| headings.get(&id).copied());
         Ok(matches.into_iter().take(first).map(SearchMatch::from).collect())
     }
 }

@@ -21,8 +21,9 @@ pub struct WorkDiscovery(pub Loaded<entity::Work>);
 
 impl WorkDiscovery {
     fn similar(&self, request: &RequestContext, likeness: SimilarBy, paging: &Paging) -> Result<SearchConnection> {
-        let hits = request
-            .ask_index(|index| SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging))?;
+        let hits = request.ask_index(|index| {
+            SearchConnection::new(index.alike(self.0.id, likeness)?, Sort::Relevance, paging.span(), 0)
+        })?;
         Ok(hits.with_origin(super::origin::of_similar(self.0.id, likeness)))
     }
 }

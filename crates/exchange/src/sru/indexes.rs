@@ -73,9 +73,6 @@ pub const INDEXES: &[(&str, &str, IndexKind)] = &[
     ("rec", "id", IndexKind::RecordId),
 ];
 
-const ANYWHERE: [Field; 7] =
-    [Field::Title, Field::Agent, Field::Subject, Field::Genre, Field::Series, Field::Publisher, Field::Description];
-
 /// The relation modifiers that are accepted, since they ask for what every search does anyway.
 const NEUTRAL_MODIFIERS: [&str; 7] =
     ["relevant", "word", "ignorecase", "ignoreaccents", "masked", "unmasked", "number"];
@@ -217,7 +214,7 @@ fn condition(node: &Node) -> Result<Condition, Diagnostic> {
     let has = |text: &str| match kind {
         IndexKind::Words(field) | IndexKind::Number(field) => Condition::Has(field, text.into()),
         IndexKind::NumberOf(scheme) => Condition::HasNumber(scheme, text.into()),
-        _ => Condition::Or(ANYWHERE.map(|field| Condition::Has(field, text.into())).into()),
+        _ => Condition::HasAnywhere(text.into()),
     };
     let words =
         || term.split_whitespace().filter(|word| word.contains(char::is_alphanumeric)).map(has).collect::<Vec<_>>();
@@ -229,6 +226,7 @@ fn condition(node: &Node) -> Result<Condition, Diagnostic> {
             return Err(DiagnosticCode::Feature.with("a date, language, type or record id can only be joined by `and`"));
         }
         (_, "any") if !words().is_empty() => Condition::Or(words()),
+        (IndexKind::Anywhere, "=" | "all") if term.contains('*') => Condition::And(words()),
         (IndexKind::Anywhere, "=" | "all") if !words().is_empty() => {
             Condition::Or(vec![Condition::And(words()), Condition::Has(Field::Identifier, term.clone())])
         }
@@ -255,14 +253,25 @@ fn interpret(clause: &Clause) -> Result<(IndexKind, &str, String), Diagnostic> {
     }
     let is_masked = kind != IndexKind::Everything && !modifiers.any(|it| it == "unmasked");
     let mut term = String::new();
+    // Only a word can be truncated, and not one in a phrase.
+    let is_text = matches!(kind, IndexKind::Anywhere | IndexKind::Words(_));
+    let takes_prefix = is_text && matches!(relation, "=" | "all" | "any");
     let mut characters = clause.term.chars();
     while let Some(character) = characters.next() {
         match character {
-            '\\' => term.extend(characters.next()),
+            // The index would take a literal `*` for a masking one.
+            '\\' => term.extend(characters.next().map(|next| if next == '*' && is_text { ' ' } else { next })),
+            '*' if !is_masked && is_text => term.push(' '),
+            '*' if takes_prefix && ends_word(&term, characters.as_str()) => term.push('*'),
             '*' | '?' if is_masked => return Err(DiagnosticCode::Masking.with(&clause.term)),
             '^' if is_masked => return Err(DiagnosticCode::Anchoring.with(&clause.term)),
             _ => term.push(character),
         }
     }
     Ok((kind, relation, term))
+}
+
+/// Returns whether a word ends between two parts of a term.
+fn ends_word(before: &str, after: &str) -> bool {
+    before.ends_with(char::is_alphanumeric) && after.chars().next().is_none_or(char::is_whitespace)
 }

@@ -1,6 +1,6 @@
 //! The advanced search: text in named fields, combined with AND, OR and NOT.
 
-use super::parser::ParsedQuery;
+use super::parser::{DEFAULT_FIELDS, ParsedQuery};
 use super::ranking::{class_number, identifier_keys};
 use crate::read::Query;
 use crate::schema::{Key, KeyKind, TextField};
@@ -27,6 +27,8 @@ pub enum Field {
 pub enum Condition {
     /// The field has all the words of the text.
     Has(Field, String),
+    /// The fields of a plain query have all the words of the text between them.
+    HasAnywhere(String),
     /// The edition has a number of this scheme, which the text gives in any usual spelling.
     HasNumber(Scheme, String),
     And(Vec<Condition>),
@@ -61,7 +63,7 @@ impl Field {
             TextField::Publisher => Self::Publisher,
             TextField::Series => Self::Series,
             TextField::Label => Self::Label,
-            TextField::Description | TextField::Contents => Self::Description,
+            TextField::Description | TextField::Contents | TextField::Stems | TextField::Labels => Self::Description,
         }
     }
 
@@ -89,7 +91,9 @@ impl Condition {
                 .filter(|parts| !parts.is_empty())
         };
         match self {
-            Self::Has(_, ref text) | Self::HasNumber(_, ref text) => (!text.trim().is_empty()).then_some(self),
+            Self::Has(_, ref text) | Self::HasAnywhere(ref text) | Self::HasNumber(_, ref text) => {
+                (!text.trim().is_empty()).then_some(self)
+            }
             Self::And(parts) => filled(parts).map(Self::And),
             Self::Or(parts) => filled(parts).map(Self::Or),
             Self::Not(part) => part.without_blanks().map(|part| Self::Not(Box::new(part))),
@@ -99,35 +103,34 @@ impl Condition {
     /// Returns how many clauses the condition counts as.
     pub(super) fn clause_count(&self) -> usize {
         match self {
-            Self::Has(..) | Self::HasNumber(..) => 1,
+            Self::Has(..) | Self::HasAnywhere(_) | Self::HasNumber(..) => 1,
             Self::And(parts) | Self::Or(parts) => parts.iter().map(Self::clause_count).sum(),
             Self::Not(part) => 1 + part.clause_count(),
         }
     }
 
-    /// Returns every text with its field.
-    pub(super) fn all_texts(&self) -> Vec<(Field, &str)> {
+    pub(super) fn all_texts(&self) -> Vec<&str> {
         match self {
-            Self::Has(field, text) => vec![(*field, text)],
-            Self::HasNumber(_, text) => vec![(Field::Identifier, text)],
+            Self::Has(_, text) | Self::HasNumber(_, text) | Self::HasAnywhere(text) => vec![text.as_str()],
             Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::all_texts).collect(),
             Self::Not(part) => part.all_texts(),
         }
     }
 
-    /// Returns each text that is not under a NOT, with its field.
+    /// Returns each text that has a field and is not under a NOT.
     pub(super) fn positive_texts(&self) -> Vec<(Field, &str)> {
         match self {
             Self::Has(field, text) => vec![(*field, text)],
             Self::HasNumber(_, text) => vec![(Field::Identifier, text)],
             Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::positive_texts).collect(),
-            Self::Not(_) => Vec::new(),
+            Self::HasAnywhere(_) | Self::Not(_) => Vec::new(),
         }
     }
 
     pub(super) fn to_query(&self) -> Query {
         match self {
             Self::Has(field, text) => field.to_query(text.trim()),
+            Self::HasAnywhere(text) => ParsedQuery::parse(text).to_query(DEFAULT_FIELDS),
             Self::HasNumber(scheme, text) => Query::keys(Identifier::new(*scheme, text).map(|it| Key::identifier(&it))),
             Self::And(parts) => Query::And(parts.iter().map(Self::to_query).collect()),
             Self::Or(parts) => Query::Or(parts.iter().map(Self::to_query).collect()),

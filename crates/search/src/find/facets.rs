@@ -1,12 +1,13 @@
 //! Counts hits by facet value.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
 use super::Results;
-use super::results::HitGroups;
 use crate::Result;
+use crate::read::Snapshot;
 use crate::schema::{Key, KeyKind};
 use stemma_model::codes::Format;
 use stemma_model::id::Id;
@@ -22,6 +23,14 @@ pub enum Facet {
     Genre,
     Publisher,
     Series,
+    /// The parts of subject headings.
+    Topic,
+    SubjectPlace,
+    Period,
+    Audience,
+    /// The main classes of Dewey and of the Library of Congress.
+    Class,
+    Online,
     Year,
     Place(Level),
     AvailableNow,
@@ -33,6 +42,11 @@ pub enum FacetValue {
     Language(String),
     Format(Format),
     Heading(Id),
+    /// A part of a subject heading, or an audience.
+    Label(String),
+    /// The first digit or letter of a class number.
+    Class(char),
+    Online,
     Year(i32),
     Place(Id),
     AvailableNow,
@@ -48,20 +62,31 @@ impl Facet {
             Self::Genre => KeyKind::Genre,
             Self::Publisher => KeyKind::Publisher,
             Self::Series => KeyKind::Series,
+            Self::Topic | Self::SubjectPlace => KeyKind::SubjectPart,
+            Self::Period => KeyKind::Period,
+            Self::Audience => KeyKind::Audience,
+            Self::Class => KeyKind::MainClass,
+            Self::Online => KeyKind::Online,
             Self::Year | Self::Place(_) | Self::AvailableNow => return None,
         })
     }
 
-    /// Decodes a value from the number that it was counted under.
-    fn value(self, counted: u64) -> Option<FacetValue> {
-        match self {
+    /// Decodes a value from the number that it was counted under. Returns `None` for a value of another facet.
+    fn value(self, counted: u64, snapshot: &Snapshot) -> Result<Option<FacetValue>> {
+        Ok(match self {
+            Self::Topic | Self::SubjectPlace | Self::Period | Self::Audience => {
+                let label = snapshot.label(Key(counted))?.filter(|it| it.is_place == (self == Self::SubjectPlace));
+                label.map(|label| FacetValue::Label(label.text))
+            }
+            Self::Class => Key(counted).to_main_class().map(FacetValue::Class),
+            Self::Online => Some(FacetValue::Online),
             Self::Language => Some(FacetValue::Language(Key(counted).to_language())),
             Self::Format => Key(counted).to_format().map(FacetValue::Format),
             Self::Year => Some(FacetValue::Year((!counted as u32).cast_signed())),
             Self::Place(_) => Id::try_from(counted.cast_signed()).ok().map(FacetValue::Place),
             Self::AvailableNow => Some(FacetValue::AvailableNow),
             _ => Key(counted).to_id().map(FacetValue::Heading),
-        }
+        })
     }
 }
 
@@ -79,10 +104,7 @@ impl Results {
     pub fn facet(&self, facet: Facet, first: usize, shelving: &Shelving) -> Result<Vec<(FacetValue, usize)>> {
         let other_filters = self.filter.without(facet);
         let spots = &other_filters.as_ref().unwrap_or(&self.filter).spots;
-        let wider = other_filters
-            .as_ref()
-            .map(|other_filters| other_filters.apply(&self.snapshot, self.matches.found.as_deref()));
-        let wider = wider.transpose()?.map(|passed| HitGroups::new(&self.snapshot, &passed));
+        let wider = self.hits_ignoring(facet)?;
         let mut counts = FxHashMap::<u64, Tally>::default();
         for (editions, hit) in wider.as_ref().unwrap_or(&self.filtered).hits().zip(1..) {
             let mut count = |value: u64| {
@@ -118,15 +140,15 @@ impl Results {
                 }
             }
         }
-        let mut counts: Vec<_> = counts.into_iter().map(|(value, tally)| (Reverse(tally.count), value)).collect();
-        if first < counts.len() {
-            counts.select_nth_unstable(first);
-            counts.truncate(first);
+        // Topics and places are counted together and told apart here, so it is not known how many must be taken.
+        let mut counts: BinaryHeap<_> =
+            counts.into_iter().map(|(value, tally)| (tally.count, Reverse(value))).collect();
+        let mut values = Vec::new();
+        while values.len() < first
+            && let Some((count, Reverse(value))) = counts.pop()
+        {
+            values.extend(facet.value(value, &self.snapshot)?.map(|value| (value, count as usize)));
         }
-        counts.sort_unstable();
-        Ok(counts
-            .into_iter()
-            .filter_map(|(Reverse(count), value)| Some((facet.value(value)?, count as usize)))
-            .collect())
+        Ok(values)
     }
 }

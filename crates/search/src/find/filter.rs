@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use chrono::{Datelike, NaiveDate};
 use rustc_hash::FxHashSet;
 
 use super::Facet;
@@ -28,6 +29,15 @@ pub struct Filter {
     pub genres: Option<Vec<Id>>,
     pub publishers: Option<Vec<Id>>,
     pub series: Option<Vec<Id>>,
+    /// The parts of subject headings, by their labels.
+    pub topics: Option<Vec<String>>,
+    pub subject_places: Option<Vec<String>>,
+    pub periods: Option<Vec<String>>,
+    pub audiences: Option<Vec<String>>,
+    /// The starts of Dewey or Library of Congress numbers.
+    pub class_prefixes: Option<Vec<String>>,
+    /// The first and last day on which the edition may have come into the catalog.
+    pub added: (Option<NaiveDate>, Option<NaiveDate>),
     /// Works that cite one of these.
     pub cites: Option<Vec<Id>>,
     /// Works that one of these cites.
@@ -50,7 +60,9 @@ pub struct Filter {
 
 impl Filter {
     pub(super) fn clause_count(&self) -> usize {
-        let codes = [&self.languages, &self.formats].into_iter().flatten().map(Vec::len);
+        let labels = self.label_lists().map(|(_, labels)| labels);
+        let codes =
+            [&self.languages, &self.formats, &self.class_prefixes].into_iter().chain(labels).flatten().map(Vec::len);
         let ids = self.id_lists().into_iter().filter_map(|(_, ids)| ids.as_ref()).map(Vec::len);
         codes.chain(ids).sum::<usize>() + usize::from(self.subject_trees.is_some())
     }
@@ -66,6 +78,12 @@ impl Filter {
             Facet::Genre => rest.genres.take().is_some(),
             Facet::Publisher => rest.publishers.take().is_some(),
             Facet::Series => rest.series.take().is_some(),
+            Facet::Topic => rest.topics.take().is_some(),
+            Facet::SubjectPlace => rest.subject_places.take().is_some(),
+            Facet::Period => rest.periods.take().is_some(),
+            Facet::Audience => rest.audiences.take().is_some(),
+            Facet::Class => rest.class_prefixes.take().is_some(),
+            Facet::Online => rest.online.take().is_some(),
             Facet::Year => std::mem::take(&mut rest.years) != (None, None),
             Facet::Place(level) => !std::mem::take(&mut rest.spots.places[level as usize]).is_empty(),
             Facet::AvailableNow => std::mem::take(&mut rest.spots.must_be_available),
@@ -89,7 +107,7 @@ impl Filter {
                 }
             }
         }
-        let has_range = self.years != (None, None) || self.pages != (None, None);
+        let has_range = self.years != (None, None) || self.pages != (None, None) || self.added != (None, None);
         if has_range || self.editions.is_some() || !self.spots.is_open() {
             passed.to_mut().retain(|it| self.passes(snapshot.values(it.doc)));
         }
@@ -108,6 +126,15 @@ impl Filter {
         ]
     }
 
+    fn label_lists(&self) -> [(KeyKind, &Option<Vec<String>>); 4] {
+        [
+            (KeyKind::SubjectPart, &self.topics),
+            (KeyKind::SubjectPart, &self.subject_places),
+            (KeyKind::Period, &self.periods),
+            (KeyKind::Audience, &self.audiences),
+        ]
+    }
+
     fn queries(&self) -> Result<Vec<Query>> {
         let lists = self.id_lists().into_iter().chain([(KeyKind::Subject, &self.subject_trees)]);
         let any_id = |(kind, ids): (KeyKind, &Option<Vec<Id>>)| {
@@ -118,6 +145,14 @@ impl Filter {
         queries.extend(self.languages.iter().map(|texts| Query::keys(texts.iter().map(language))));
         let format = |text: &String| Format::from_text(text).map(Key::format);
         queries.extend(self.formats.iter().map(|texts| Query::keys(texts.iter().filter_map(format))));
+        for (kind, labels) in self.label_lists() {
+            queries.extend(labels.iter().map(|labels| Query::keys(labels.iter().map(|it| Key::label(kind, it)))));
+        }
+        if let Some(prefixes) = &self.class_prefixes {
+            let numbers = prefixes.iter().map(|text| call_number(text)).collect::<Result<Vec<_>>>()?;
+            let under = |number: CallNumber| Query::Range(shelf_field(number.scheme), KeyRange::prefix(number.key));
+            queries.push(Query::DisMax(numbers.into_iter().map(under).collect()));
+        }
         let online = Query::keys([Key::ONLINE]);
         queries.extend(self.online.map(|wanted| if wanted { online } else { Query::Not(Box::new(online)) }));
         queries.extend(self.class_range_query()?);
@@ -142,7 +177,10 @@ impl Filter {
         let is_within = |value: Option<i32>, (from, to): (Option<i32>, Option<i32>)| {
             from.is_none_or(|from| value >= Some(from)) && to.is_none_or(|to| value.is_some_and(|value| value <= to))
         };
+        let day = |date: Option<NaiveDate>| date.map(|date| date.num_days_from_ce());
+        let added = Some(values.added.cast_signed()).filter(|day| *day > 0);
         is_within(values.year, self.years)
+            && is_within(added, (day(self.added.0), day(self.added.1)))
             && is_within(values.year.map(|year| year + i32::from(values.later_years)), self.years)
             && is_within(values.pages.map(|pages| pages.try_into().unwrap_or(i32::MAX)), self.pages)
             && self.editions.as_ref().is_none_or(|chosen| values.edition.is_some_and(|id| chosen.contains(&id)))

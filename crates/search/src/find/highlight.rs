@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery, token_ranges};
+use super::parser::{Clause, ClauseKind, DEFAULT_FIELDS, ParsedQuery, token_ranges};
 use super::ranking::{as_class_number, as_identifier, class_prefixes, identifier_keys};
 use super::{Field, Results};
-use crate::analysis::{inflections, joined, split, synonyms, words};
+use crate::analysis::{Language, inflections, is_function_word, is_stem, joined, push_stems, split, synonyms, words};
 use crate::schema::{Key, KeyKind, TextField};
 use crate::texts::{Edition, class_sort_key};
 use stemma_model::call_number::written;
@@ -33,23 +33,32 @@ impl Results {
     pub fn matches<'a>(
         &self,
         work: &'a Work,
-        instance: Option<&'a Instance>,
+        edition: Option<(Id, &'a Instance)>,
         named: impl Fn(Id) -> Option<&'a Named>,
     ) -> Vec<Match> {
+        let (id, instance) = edition.unzip();
         let mut patterns = patterns_for(&self.parsed, DEFAULT_FIELDS);
+        if self.matches.weights.is_some() {
+            patterns.retain(|pattern| !matches!(&pattern.words[..], [word] if is_function_word(word)));
+        }
+        let stems = wanted(&self.parsed).into_iter().filter(|clause| matches!(clause.kind, ClauseKind::Words { .. }));
+        let stems = stems.flat_map(|clause| &clause.words).flat_map(|word| self.parsed.stems(word));
+        patterns.extend(stems.filter(|it| is_stem(it)).map(|it| Pattern { words: vec![it], fields: DEFAULT_FIELDS }));
         for (field, text) in self.condition.iter().flat_map(|condition| condition.positive_texts()) {
             patterns.extend(patterns_for(&ParsedQuery::parse(text), field.text_fields()));
         }
         let corrections = self.matches.typos.iter().flat_map(|typo| &typo.corrections);
+        let corrections = corrections.chain(self.parsed.synonyms.iter().flat_map(|synonym| &synonym.labels));
         patterns.extend(
             corrections.map(|words| Pattern { words: split(words).map(Into::into).collect(), fields: DEFAULT_FIELDS }),
         );
 
-        let mut texts = Edition { work, instance }.texts(named);
+        let edition = Edition { work, instance, summary: work.editions.iter().find(|it| Some(it.id) == id) };
+        let mut texts = edition.texts(named);
         texts.sort_by_key(|(field, _)| *field as usize);
         // A fuzzy match of unspaced text may have its characters apart, so each is highlighted by itself.
         for run in self.parsed.clauses.iter().filter(|clause| clause.kind == ClauseKind::Unspaced) {
-            if texts.iter().all(|(_, text)| ranges(text, &[&run.words]).is_empty()) {
+            if texts.iter().all(|(_, text)| ranges(text, &[&run.words], &[]).is_empty()) {
                 patterns.extend(
                     distinct(&run.words)
                         .into_iter()
@@ -65,7 +74,11 @@ impl Results {
             if field == Field::Title && self.is_whole_title(&text) {
                 matches.push(Match::whole(field, text));
             } else if !in_field.is_empty() {
-                matches.push(Match { field, ranges: ranges(&text, &in_field), text });
+                matches.push(Match {
+                    field,
+                    ranges: ranges(&text, &in_field, &edition.stem_languages(text_field)),
+                    text,
+                });
             }
         }
         distinct(matches.into_iter().filter(|it| !it.ranges.is_empty()))
@@ -113,12 +126,21 @@ impl Match {
     }
 }
 
+/// Returns the clauses of a query that are neither operators nor excluded.
+fn wanted(parsed: &ParsedQuery) -> Vec<&Clause> {
+    parsed.expression.as_ref().map_or_else(|| parsed.clauses.iter().collect(), |expression| expression.wanted())
+}
+
 fn patterns_for(parsed: &ParsedQuery, fields: &'static [TextField]) -> Vec<Pattern> {
     let mut patterns = Vec::new();
-    for clause in &parsed.clauses {
+    for clause in wanted(parsed) {
         if let ClauseKind::Words { joined } = &clause.kind {
-            let forms = clause.words.iter().flat_map(|word| inflections(word).into_iter().chain([word.clone()]));
+            let spellings =
+                clause.words.iter().flat_map(|word| parsed.spellings(word).into_iter().chain([word.clone()]));
+            let forms = spellings.flat_map(|word| inflections(&word).into_iter().chain([word]));
             patterns.extend(forms.chain(joined.clone()).map(|word| Pattern { words: vec![word], fields }));
+        } else if clause.kind == ClauseKind::Prefix {
+            patterns.push(Pattern { words: vec![format!("{}*", clause.words[0])], fields });
         } else {
             patterns.push(Pattern { words: clause.words.clone(), fields });
         }
@@ -126,18 +148,27 @@ fn patterns_for(parsed: &ParsedQuery, fields: &'static [TextField]) -> Vec<Patte
     patterns
 }
 
-/// Returns the byte ranges of `text` that match any of the phrases.
-fn ranges(text: &str, patterns: &[&[String]]) -> Vec<Range<usize>> {
+/// Returns the byte ranges of `text` that match any of the phrases, whose words may be stems or end in `*`.
+fn ranges(text: &str, patterns: &[&[String]], languages: &[&'static Language]) -> Vec<Range<usize>> {
     let tokens = token_ranges(text);
     let terms = |token: &Range<usize>| {
         let folded = words(&text[token.clone()]);
-        synonyms(&text[token.clone()], &folded).into_iter().chain([folded]).collect()
+        let mut terms = synonyms(&text[token.clone()], &folded);
+        let mut stems = String::new();
+        push_stems(&mut stems, &folded, languages);
+        terms.extend(split(&stems).filter(|stem| is_stem(stem)).map(str::to_owned));
+        terms.push(folded);
+        terms
     };
     let terms: Vec<Vec<String>> = tokens.iter().map(terms).collect();
+    let has_word = |terms: &[String], word: &String| match word.strip_suffix('*') {
+        Some(prefix) => terms.iter().any(|term| term.starts_with(prefix)),
+        None => terms.contains(word),
+    };
     let mut found = Vec::new();
     for phrase in patterns {
         let is_phrase =
-            |(_, run): &(usize, &[Vec<String>])| run.iter().zip(*phrase).all(|(has, word)| has.contains(word));
+            |(_, run): &(usize, &[Vec<String>])| run.iter().zip(*phrase).all(|(has, word)| has_word(has, word));
         let starts = terms.windows(phrase.len()).enumerate().filter(is_phrase);
         found.extend(starts.map(|(at, _)| tokens[at].start..tokens[at + phrase.len() - 1].end));
     }
@@ -168,7 +199,7 @@ mod tests {
 
     fn marked<'a>(query: &str, text: &'a str) -> Vec<&'a str> {
         let patterns = patterns_for(&ParsedQuery::parse(query), DEFAULT_FIELDS);
-        ranges(text, &patterns.iter().map(|it| &it.words[..]).collect::<Vec<_>>())
+        ranges(text, &patterns.iter().map(|it| &it.words[..]).collect::<Vec<_>>(), &[])
             .into_iter()
             .map(|it| &text[it])
             .collect()

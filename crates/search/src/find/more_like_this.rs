@@ -1,6 +1,6 @@
 //! Finds works that are similar to a given one.
 
-use super::typos::Matches;
+use super::matches::Matches;
 use super::{Filter, Results};
 use crate::read::Query;
 use crate::schema::KeyKind;
@@ -33,7 +33,7 @@ impl Index {
         let mut found = snapshot.run(&Query::Or(shared), None)?;
         let own_family = own.first().map(|it| snapshot.values(it.doc).family);
         found.retain(|it| Some(snapshot.values(it.doc).family) != own_family);
-        let matches = Matches { found: Some(found), typos: Vec::new() };
+        let matches = Matches { found: Some(found), ..Matches::default() };
         Results::new(snapshot, Default::default(), None, matches, Filter::default())
     }
 }

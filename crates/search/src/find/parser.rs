@@ -1,8 +1,14 @@
-//! Parses a plain-text query. It has no syntax, except that balanced quotes make a phrase.
+//! Parses a query into clauses, and makes the query for each. Balanced quotes make a phrase, and a trailing `*` a prefix.
 
 use std::ops::Range;
 
-use crate::analysis::{inflections, is_attached, is_unspaced, joined, split, words};
+use super::Mode;
+use super::operators::Expression;
+use super::synonyms::Synonym;
+use crate::analysis::{
+    inflections, is_acronym_mark, is_attached, is_unspaced, joined, other_spellings, possible_stems, split, words,
+    written_out,
+};
 use crate::read::Query;
 use crate::schema::TextField;
 use stemma_model::distinct;
@@ -22,14 +28,32 @@ pub const DEFAULT_FIELDS: &[TextField] = &[
     TextField::Description,
 ];
 
+/// The fields in which a synonym is sought. In a name it would mean something else.
+const TOPICAL_FIELDS: &[TextField] =
+    &[TextField::Title, TextField::Titles, TextField::Subject, TextField::Contents, TextField::Description];
+
 /// The boost of a plural where the singular was typed, or the other way round.
 const INFLECTED_PERCENT: u32 = 60;
+const OTHER_SPELLING_PERCENT: u32 = 90;
+const SYNONYM_PERCENT: u32 = 40;
+/// The boost of a word's stem. It is added for the word as typed too, which therefore ranks higher.
+const STEM_PERCENT: u32 = 60;
+/// What a prefix counts as against the limit on clauses. A short one reads much of the index.
+const PREFIX_CLAUSES: usize = 10;
+const SHORT_PREFIX_CLAUSES: usize = 100;
 
 /// A query as it was typed, and its clauses.
 #[derive(Clone, Debug, Default)]
 pub struct ParsedQuery {
     pub text: String,
+    /// The clauses of the text, with any operator read as a word.
     pub clauses: Vec<Clause>,
+    /// The text as its operators join it, if it has any.
+    pub expression: Option<Expression>,
+    pub is_literal: bool,
+    pub synonyms: Vec<Synonym>,
+    /// Each word that was typed with a letter such as `ü`, and its spelling with `ue`.
+    written_out: Vec<(String, String)>,
 }
 
 /// A part of the query that every match must have.
@@ -47,68 +71,194 @@ pub enum ClauseKind {
     Quoted,
     /// A run of characters in a script that has no spaces.
     Unspaced,
+    /// The start of one word.
+    Prefix,
+}
+
+impl Clause {
+    /// Splits a compound into its words. Numbers such as those of `9/11` mean nothing apart, and stay together.
+    pub fn single_words(&self) -> Vec<Self> {
+        if !matches!(self.kind, ClauseKind::Words { .. }) || is_numeric(&self.words) {
+            return vec![self.clone()];
+        }
+        let single = |word: &String| Self { words: vec![word.clone()], kind: ClauseKind::Words { joined: None } };
+        self.words.iter().map(single).collect()
+    }
+}
+
+/// A phrase in quotes, or a run of other text without spaces.
+#[derive(Clone, Copy)]
+pub enum Segment<'a> {
+    Quoted(&'a str),
+    Chunk { text: &'a str, touches_quote: bool },
+}
+
+pub fn segments(text: &str) -> Vec<Segment<'_>> {
+    let quotes = text.match_indices(['"', '“', '”', '„', '«', '»', '＂']).filter(|(at, _)| !is_acronym_mark(text, *at));
+    let mut sections = Vec::new();
+    let mut start = 0;
+    for (at, quote) in quotes {
+        sections.push(&text[start..at]);
+        start = at + quote.len();
+    }
+    sections.push(&text[start..]);
+    let is_balanced = sections.len() % 2 == 1;
+    let mut segments = Vec::new();
+    for (at, section) in sections.iter().enumerate() {
+        if is_balanced && at % 2 == 1 {
+            segments.push(Segment::Quoted(section));
+            continue;
+        }
+        let opens_phrase = is_balanced && at + 1 < sections.len() && !section.ends_with(char::is_whitespace);
+        let mut chunks = section.split_whitespace().peekable();
+        while let Some(text) = chunks.next() {
+            segments.push(Segment::Chunk { text, touches_quote: opens_phrase && chunks.peek().is_none() });
+        }
+    }
+    segments
+}
+
+impl Segment<'_> {
+    pub fn clauses(self) -> Vec<Clause> {
+        let owned = |words: &[&str]| words.iter().map(|word| (*word).to_owned()).collect();
+        let (Self::Quoted(text) | Self::Chunk { text, .. }) = self;
+        let folded = words(text);
+        let mut all: Vec<_> = split(&folded).collect();
+        if matches!(self, Self::Quoted(_)) {
+            return Vec::from_iter((!all.is_empty()).then(|| Clause { words: owned(&all), kind: ClauseKind::Quoted }));
+        }
+        let is_run = |word: &str| word.starts_with(is_unspaced);
+        let prefix = all.pop_if(|last| is_truncated(text) && !is_run(last));
+        let clause = |group: &[&str]| {
+            let joined = joined(text, &folded).filter(|_| prefix.is_none());
+            let kind = if is_run(group[0]) { ClauseKind::Unspaced } else { ClauseKind::Words { joined } };
+            Clause { words: owned(group), kind }
+        };
+        let prefix = prefix.map(|prefix| Clause { words: owned(&[prefix]), kind: ClauseKind::Prefix });
+        all.chunk_by(|one, next| is_run(one) == is_run(next)).map(clause).chain(prefix).collect()
+    }
+}
+
+/// Returns whether a chunk's only `*` follows its last letter.
+fn is_truncated(chunk: &str) -> bool {
+    chunk.split_once('*').is_some_and(|(before, after)| {
+        !before.ends_with(|last: char| last.is_ascii_punctuation())
+            && !after.contains(|letter: char| letter.is_alphanumeric() || letter == '*')
+    })
+}
+
+fn is_numeric(words: &[String]) -> bool {
+    words.iter().all(|word| word.bytes().all(|letter| letter.is_ascii_digit()))
 }
 
 impl ParsedQuery {
+    /// Parses a text that has no operators.
     pub fn parse(text: &str) -> Self {
-        let sections: Vec<_> = text.split(['"', '“', '”', '„', '«', '»', '＂']).collect();
-        let is_balanced = sections.len() % 2 == 1;
-        let mut clauses = Vec::new();
-        for (at, section) in sections.into_iter().enumerate() {
-            if is_balanced && at % 2 == 1 {
-                clauses
-                    .push(Clause { words: split(&words(section)).map(Into::into).collect(), kind: ClauseKind::Quoted });
-            } else {
-                for chunk in section.split_whitespace() {
-                    parse_chunk(chunk, &mut clauses);
-                }
-            }
+        let clauses = segments(text).into_iter().flat_map(Segment::clauses).collect();
+        let tokens = if text.is_ascii() { Vec::new() } else { token_ranges(text) };
+        let pair = |token: &str| Some((words(token), words(&written_out(token)?)));
+        let written_out = tokens.into_iter().filter_map(|range| pair(&text[range])).collect();
+        Self { text: text.trim().to_owned(), clauses, written_out, ..Self::default() }
+    }
+
+    pub fn in_mode(text: &str, mode: Mode) -> Self {
+        if mode == Mode::Literal {
+            return Self { text: text.trim().to_owned(), is_literal: true, ..Self::parse(&text.replace('*', " ")) };
         }
-        clauses.retain(|clause| !clause.words.is_empty());
-        Self { text: text.trim().to_owned(), clauses }
+        Self { expression: Expression::parse(text), ..Self::parse(text) }
+    }
+
+    /// Returns how many clauses the query counts as.
+    pub fn clause_count(&self) -> usize {
+        let count = |clause: &Clause| match clause.kind {
+            ClauseKind::Prefix if clause.words[0].chars().count() < 3 => SHORT_PREFIX_CLAUSES,
+            ClauseKind::Prefix => PREFIX_CLAUSES,
+            _ => clause.words.len(),
+        };
+        self.clauses.iter().map(count).sum()
     }
 
     pub fn words(&self) -> impl Iterator<Item = &str> {
         self.clauses.iter().flat_map(|clause| &clause.words).map(String::as_str)
     }
 
-    /// Returns the words that are neither quoted nor in an unspaced script.
+    /// Returns the words that are whole, not quoted and not in an unspaced script.
     pub fn free_words(&self) -> impl Iterator<Item = &str> {
         let free = self.clauses.iter().filter(|clause| matches!(clause.kind, ClauseKind::Words { .. }));
         free.flat_map(|clause| &clause.words).map(String::as_str)
     }
 
-    /// Returns a query for every clause as it was typed, in any of the fields. Text with no words matches nothing.
-    pub fn to_query(&self, fields: &'static [TextField]) -> Query {
-        self.to_query_with(fields, |word| word_query(word, fields, 100), |run| phrase_query(run, fields))
+    /// Returns the other spellings of one of the query's words.
+    pub fn spellings(&self, word: &str) -> Vec<String> {
+        if self.is_literal {
+            return Vec::new();
+        }
+        let written_out = self.written_out.iter().filter(|(typed, _)| typed == word).map(|(_, other)| other.clone());
+        other_spellings(word).into_iter().chain(written_out).collect()
     }
 
-    /// Returns a query for every clause, with the given queries for single words and for unspaced runs.
-    pub fn to_query_with(
-        &self,
-        fields: &'static [TextField],
-        of_word: impl Fn(&str) -> Query,
-        of_run: impl Fn(&[String]) -> Query,
-    ) -> Query {
-        let query = |clause: &Clause| match (&clause.kind, &clause.words[..]) {
-            (ClauseKind::Words { .. }, [word]) => of_word(word),
-            (ClauseKind::Words { joined }, words) => {
-                // Numbers such as those of `9/11` mean nothing apart, so they must be adjacent.
-                let is_numeric = words.iter().all(|word| word.bytes().all(|letter| letter.is_ascii_digit()));
-                let apart = if is_numeric {
-                    phrase_query(words, fields)
-                } else {
-                    Query::And(distinct(words).into_iter().map(|word| of_word(word)).collect())
-                };
-                Query::DisMax(joined.iter().map(|word| word_query(word, fields, 100)).chain([apart]).collect())
-            }
-            (ClauseKind::Quoted, words) => phrase_query(words, fields),
-            (ClauseKind::Unspaced, words) => of_run(words),
-        };
+    /// Returns the stems of a word and of its other spellings.
+    pub fn stems(&self, word: &str) -> Vec<String> {
+        if self.is_literal {
+            return Vec::new();
+        }
+        self.spellings(word).iter().map(String::as_str).chain([word]).flat_map(possible_stems).collect()
+    }
+
+    /// Matches a word in any of its spellings, in the singular or the plural.
+    pub fn spelled_query(&self, word: &str, fields: &'static [TextField]) -> Query {
+        let others = self.spellings(word).into_iter().map(|other| word_query(&other, fields, OTHER_SPELLING_PERCENT));
+        Query::DisMax(others.chain([word_query(word, fields, 100)]).collect())
+    }
+
+    /// Matches a word, or any other with its stem, anywhere in an edition.
+    pub fn stemmed_query(&self, word: &str) -> Query {
+        let stems = Query::Stems { stems: self.stems(word), boost_percent: STEM_PERCENT * length_percent(word) / 100 };
+        Query::Or(vec![self.spelled_query(word, DEFAULT_FIELDS), stems])
+    }
+
+    /// Returns a query for every clause in some fields, without stems. Text with no words matches nothing.
+    pub fn to_query(&self, fields: &'static [TextField]) -> Query {
+        self.all_clauses(|clause| self.clause_query(clause, fields))
+    }
+
+    /// Returns a query for every clause anywhere, with the given queries for single words and for unspaced runs.
+    pub fn to_query_with(&self, of_word: impl Fn(&str) -> Query, of_run: impl Fn(&[String]) -> Query) -> Query {
+        self.all_clauses(|clause| clause_query(clause, DEFAULT_FIELDS, &of_word, &of_run))
+    }
+
+    /// Returns the query for one clause in some fields, without stems.
+    pub fn clause_query(&self, clause: &Clause, fields: &'static [TextField]) -> Query {
+        clause_query(clause, fields, |word| self.spelled_query(word, fields), |run| phrase_query(run, fields))
+    }
+
+    fn all_clauses(&self, query: impl Fn(&Clause) -> Query) -> Query {
+        if let Some(expression) = &self.expression {
+            return self.expression_query(expression, &query);
+        }
         if self.clauses.is_empty() {
-            Query::DisMax(Vec::new())
-        } else {
-            Query::And(distinct(&self.clauses).into_iter().map(query).collect())
+            return Query::DisMax(Vec::new());
+        }
+        let has_synonym = |at: &usize| self.synonyms.iter().any(|synonym| synonym.clauses.contains(at));
+        let plain = distinct((0..self.clauses.len()).filter(|at| !has_synonym(at)).map(|at| &self.clauses[at]));
+        let with_synonyms = self.synonyms.iter().map(|synonym| {
+            let typed = Query::And(self.clauses[synonym.clauses.clone()].iter().map(&query).collect());
+            Query::DisMax(synonym.labels.iter().map(|label| synonym_query(label)).chain([typed]).collect())
+        });
+        Query::And(plain.into_iter().map(&query).chain(with_synonyms).collect())
+    }
+
+    fn expression_query(&self, expression: &Expression, query: &dyn Fn(&Clause) -> Query) -> Query {
+        let each = |parts: &[Expression]| parts.iter().map(|part| self.expression_query(part, query)).collect();
+        match expression {
+            Expression::Text(clauses) => Query::And(clauses.iter().map(query).collect()),
+            Expression::And(parts) => Query::And(each(parts)),
+            Expression::Or(parts) => Query::Or(each(parts)),
+            // An excluded word takes no stems with it, since the reader would never see what those cost.
+            Expression::Not(part) => {
+                let unstemmed = |clause: &Clause| self.clause_query(clause, DEFAULT_FIELDS);
+                Query::Not(Box::new(self.expression_query(part, &unstemmed)))
+            }
         }
     }
 
@@ -124,26 +274,49 @@ impl ParsedQuery {
     }
 }
 
-fn parse_chunk(chunk: &str, clauses: &mut Vec<Clause>) {
-    let folded = words(chunk);
-    let all: Vec<_> = split(&folded).collect();
-    let is_run = |word: &str| word.starts_with(is_unspaced);
-    for group in all.chunk_by(|one, next| is_run(one) == is_run(next)) {
-        let kind =
-            if is_run(group[0]) { ClauseKind::Unspaced } else { ClauseKind::Words { joined: joined(chunk, &folded) } };
-        clauses.push(Clause { words: group.iter().map(|word| (*word).to_owned()).collect(), kind });
+fn clause_query(
+    clause: &Clause,
+    fields: &'static [TextField],
+    of_word: impl Fn(&str) -> Query,
+    of_run: impl Fn(&[String]) -> Query,
+) -> Query {
+    match (&clause.kind, &clause.words[..]) {
+        (ClauseKind::Words { .. }, [word]) => of_word(word),
+        (ClauseKind::Words { joined }, words) => {
+            let apart = if is_numeric(words) {
+                phrase_query(words, fields)
+            } else {
+                Query::And(distinct(words).into_iter().map(|word| of_word(word)).collect())
+            };
+            Query::DisMax(joined.iter().map(|word| word_query(word, fields, 100)).chain([apart]).collect())
+        }
+        (ClauseKind::Quoted, words) => phrase_query(words, fields),
+        (ClauseKind::Unspaced, words) => of_run(words),
+        (ClauseKind::Prefix, words) => Query::Prefix { prefix: words[0].clone(), fields },
     }
 }
 
-/// Matches a word, or its singular or plural. Short words tend to be common, so they count for less.
-pub fn word_query(word: &str, fields: &'static [TextField], boost_percent: u32) -> Query {
-    let length_percent = match word.len() {
+fn synonym_query(label: &str) -> Query {
+    if !label.contains(' ') {
+        return word_query(label, TOPICAL_FIELDS, SYNONYM_PERCENT);
+    }
+    let words = split(label).map(Into::into).collect();
+    Query::Phrase { words, fields: TOPICAL_FIELDS, boost_percent: SYNONYM_PERCENT }
+}
+
+/// Short words tend to be common, so they count for less.
+fn length_percent(word: &str) -> u32 {
+    match word.len() {
         0 | 1 => 40,
         2 => 50,
         3 => 70,
         _ => 100,
-    };
-    let boost_percent = boost_percent * length_percent / 100;
+    }
+}
+
+/// Matches a word, or its singular or plural.
+pub fn word_query(word: &str, fields: &'static [TextField], boost_percent: u32) -> Query {
+    let boost_percent = boost_percent * length_percent(word) / 100;
     let inflected = |word| Query::Term { word, fields, boost_percent: boost_percent * INFLECTED_PERCENT / 100 };
     let exact = Query::Term { word: word.to_owned(), fields, boost_percent };
     Query::DisMax([exact].into_iter().chain(inflections(word).into_iter().map(inflected)).collect())
@@ -168,6 +341,7 @@ pub fn token_ranges(text: &str) -> Vec<Range<usize>> {
             _ if is_attached(letter) => true,
             _ if is_letter => !is_unspaced(letter) && !text[last.start..].starts_with(is_unspaced),
             '+' | '#' | '♯' => fold(&text[last.start..end]).ends_with(['+', '#']),
+            _ if is_acronym_mark(text, at) => true,
             _ if is_apostrophe(letter) => text[end..].starts_with(char::is_alphanumeric),
             // A combining accent or an invisible character continues the word.
             _ => !letter.is_ascii() && !fold(&format!("aa{letter}a")).contains(' '),

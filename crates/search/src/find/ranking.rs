@@ -1,16 +1,21 @@
 //! Ranks matches. Each kind of match has a tier, the tiers are far apart, and term scores order the matches in a tier.
 
-use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery};
+use super::citations::AuthorYear;
+use super::operators::has_minus_sign;
+use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery, phrase_query};
 use crate::read::{KeyRange, Query};
 use crate::schema::{Key, KeyKind, SortField, TextField};
 use crate::texts::shelf_field;
 use stemma_model::call_number::CallNumber;
 use stemma_model::filing::natural_key;
+use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
 
 const TIER: u32 = 1 << 22;
 /// Added to every match of the words as they were typed, so that it outranks every fuzzy match.
-pub const AS_TYPED: u32 = 16 * TIER;
+pub const AS_TYPED: u32 = 48 * TIER;
+/// Added to every fuzzy match, so that it outranks every partial one.
+pub const CORRECTED: u32 = 16 * TIER;
 const EXACT_TITLE: u32 = 5 * TIER;
 const IDENTIFIER: u32 = 4 * TIER;
 const LOOSE_TITLE: u32 = 3 * TIER;
@@ -28,7 +33,19 @@ const MIN_IDENTIFIER_BYTES: usize = 5;
 /// class number.
 pub fn ranked_query(parsed: &ParsedQuery) -> Query {
     let words: Vec<_> = parsed.words().collect();
-    let mut alternatives = vec![parsed.to_query(DEFAULT_FIELDS).boosted_by(boosts(&words))];
+    let typed = parsed.to_query_with(|word| parsed.stemmed_query(word), |run| phrase_query(run, DEFAULT_FIELDS));
+    if parsed.expression.is_some() && has_minus_sign(&parsed.text) {
+        // `jazz -blues` must not find `Jazz blues`, so only a title that has the sign itself counts as pasted.
+        return Query::Or(vec![typed, Query::keys([Key::label(KeyKind::SignedTitle, &parsed.text)]).plus(EXACT_TITLE)]);
+    }
+    let mut alternatives = match parsed.expression {
+        // Words in capitals may be those of a pasted title, and no operators.
+        Some(_) => vec![typed, title_and_author(&words)],
+        None => vec![typed.boosted_by(boosts(&words))],
+    };
+    if let Some(cited) = AuthorYear::parse(parsed).filter(|_| !parsed.is_literal && parsed.expression.is_none()) {
+        alternatives.push(cited.query.plus(if cited.is_certain { TITLE_AND_AUTHOR } else { VARIANT_TITLE / 2 }));
+    }
     alternatives.push(Query::keys([Key::exact_title(&parsed.text)]).plus(EXACT_TITLE));
     if !words.is_empty()
         && parsed.clauses.iter().all(|clause| clause.kind != ClauseKind::Quoted || parsed.clauses.len() == 1)
@@ -43,6 +60,12 @@ pub fn ranked_query(parsed: &ParsedQuery) -> Query {
     }
     alternatives.extend(as_class_number(parsed).map(class_number));
     Query::Or(alternatives)
+}
+
+/// Matches some works and editions, as if by an identifier.
+pub fn named_query(ids: &[Id]) -> Query {
+    let key = |id: &Id| Key::id(if id.kind() == Kind::Instance { KeyKind::Edition } else { KeyKind::Owner }, *id);
+    Query::keys(ids.iter().map(key)).plus(IDENTIFIER)
 }
 
 /// Returns the boosts for a query whose typos have been corrected.
@@ -92,6 +115,12 @@ fn title_and_author(words: &[&str]) -> Query {
 pub fn as_identifier(parsed: &ParsedQuery) -> Option<&str> {
     let text = parsed.text.trim_matches(['"', '“', '”']);
     (text.len() >= MIN_IDENTIFIER_BYTES && text.contains(|letter: char| letter.is_ascii_digit())).then_some(text)
+}
+
+/// Returns whether a text is a long number with little else, as `0-8044-2957-X (pbk.)` is.
+pub fn is_mostly_digits(text: &str) -> bool {
+    let digits = text.chars().filter(char::is_ascii_digit).count();
+    digits > MIN_IDENTIFIER_BYTES && digits > text.chars().filter(|letter| letter.is_alphabetic()).count()
 }
 
 /// Returns the whole query, if it looks like `598.2`, `QA276` or `Y 4.2:S 5`.

@@ -1,12 +1,11 @@
 //! Typo tolerance. Fuzzy matches are sought only if the words as typed find little, and they rank after exact ones.
-//!
-//! The filter plays no part here, so narrowing a search never adds a hit.
 
 use std::cmp::Reverse;
 
-use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery, phrase_query, word_query};
-use super::ranking::{AS_TYPED, TITLE_AND_AUTHOR, fuzzy_boosts, ranked_query};
+use super::parser::{ClauseKind, DEFAULT_FIELDS, ParsedQuery, phrase_query};
+use super::ranking::{TITLE_AND_AUTHOR, fuzzy_boosts};
 use crate::Result;
+use crate::analysis::is_function_word;
 use crate::read::{Query, ScoreDoc, Snapshot};
 use crate::schema::TextField;
 use stemma_model::distinct;
@@ -17,6 +16,16 @@ const MAX_FEW_MATCHES: usize = 3;
 pub const MAX_RARE_DOC_FREQ: u32 = 30;
 /// A word of at least this many characters may have two typos.
 const MIN_LONG_WORD_CHARS: usize = 8;
+/// A shorter word is corrected only where its neighbors confirm it.
+const MIN_LONE_WORD_CHARS: usize = 4;
+/// A shorter word keeps its first letter, unless that was swapped with the second.
+const MIN_CHARS_TO_CHANGE_INITIAL: usize = 6;
+/// A word of at least this many characters may have been left unfinished.
+const MIN_UNFINISHED_CHARS: usize = 5;
+/// A query with more unknown words is about something that the catalog does not have.
+const MAX_UNKNOWN_WORDS: usize = 3;
+/// A longer query has enough right words for partial matches, so it is spared the costly corrections.
+const MAX_SHORT_QUERY_WORDS: usize = 8;
 const MAX_SUSPECTS: usize = 6;
 const MAX_CORRECTIONS: usize = 6;
 /// How many times more frequent a correction must be than a word that has matches of its own.
@@ -51,41 +60,29 @@ pub struct Typo {
     pub corrections: Vec<String>,
 }
 
-/// The documents that a query matches, and the typos that were assumed to find them.
-#[derive(Default)]
-pub struct Matches {
-    /// The documents, or `None` for a blank query, which every edition matches.
-    pub found: Option<Vec<ScoreDoc>>,
-    pub typos: Vec<Typo>,
-}
-
-impl Matches {
-    pub fn find(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<Self> {
-        let mut found = snapshot.run(&ranked_query(parsed), None)?;
-        let is_settled = found.len() > MAX_FEW_MATCHES || found.iter().any(|it| it.score >= TITLE_AND_AUTHOR);
-        let fuzzy = if is_settled {
-            FuzzyMatches::default()
-        } else if found.is_empty() {
-            correct_query(snapshot, parsed)?
-        } else {
-            expand_query(snapshot, parsed)?
-        };
-        for exact in &mut found {
-            exact.score = exact.score.saturating_add(AS_TYPED);
-        }
-        if !fuzzy.found.is_empty() {
-            found.extend(fuzzy.found);
-            found.sort_by_key(|it| it.doc);
-            found.dedup_by_key(|it| it.doc);
-        }
-        Ok(Self { found: Some(found), typos: fuzzy.typos })
+impl Typo {
+    /// Returns whether the word is so short that only its neighbors can show what was meant. `mlk` is no `ml`.
+    pub fn needs_context(&self) -> bool {
+        self.word.chars().count() < MIN_LONE_WORD_CHARS
     }
 }
 
+/// The documents that a query matches once it is corrected, and the typos that were assumed.
 #[derive(Default)]
-struct FuzzyMatches {
-    found: Vec<ScoreDoc>,
-    typos: Vec<Typo>,
+pub struct FuzzyMatches {
+    pub found: Vec<ScoreDoc>,
+    pub typos: Vec<Typo>,
+}
+
+/// Returns the fuzzy matches of a query that has found `exact` as it was typed.
+pub fn fuzzy_matches(snapshot: &Snapshot, parsed: &ParsedQuery, exact: &[ScoreDoc]) -> Result<FuzzyMatches> {
+    if exact.len() > MAX_FEW_MATCHES || exact.iter().any(|it| it.score >= TITLE_AND_AUTHOR) {
+        Ok(FuzzyMatches::default())
+    } else if exact.is_empty() {
+        correct_query(snapshot, parsed)
+    } else {
+        expand_query(snapshot, parsed)
+    }
 }
 
 /// A word of the query that could be a typo. These sort with the rarest first.
@@ -109,6 +106,8 @@ pub fn shared_typos(snapshot: &Snapshot, suspects: &[Suspect]) -> Result<Vec<Typ
 
 fn shared_typo(snapshot: &Snapshot, word: &str, doc_freq: u32) -> Result<Option<Typo>> {
     let min_doc_freq = match doc_freq {
+        // A rare short word is far more often an abbreviation.
+        _ if word.chars().count() < MIN_LONE_WORD_CHARS => return Ok(None),
         _ if doc_freq <= MAX_FEW_MATCHES as u32 => MIN_FREQUENCY_RATIO * doc_freq.max(1),
         // Short words are one letter from many others, as `Keats` is from `seats`.
         _ if doc_freq <= MAX_RARE_DOC_FREQ && word.chars().count() >= MIN_LONG_WORD_CHARS => {
@@ -117,7 +116,7 @@ fn shared_typo(snapshot: &Snapshot, word: &str, doc_freq: u32) -> Result<Option<
         _ => return Ok(None),
     };
     let terms = snapshot.prominent_fuzzy_terms(word)?.into_iter();
-    let common = terms.filter(|(term, doc_freq)| term != word && *doc_freq >= min_doc_freq);
+    let common = terms.filter(|(term, doc_freq)| is_plausible(word, term) && *doc_freq >= min_doc_freq);
     Ok(likeliest(word, common.collect()))
 }
 
@@ -128,10 +127,18 @@ fn shared_typo(snapshot: &Snapshot, word: &str, doc_freq: u32) -> Result<Option<
 fn correct_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatches> {
     let suspects = suspects(snapshot, parsed)?;
     let (unknown, known) = suspects.split_at(suspects.partition_point(|suspect| suspect.doc_freq == 0));
+    if unknown.len() > MAX_UNKNOWN_WORDS {
+        return Ok(FuzzyMatches::default());
+    }
+    let is_short = parsed.words().count() <= MAX_SHORT_QUERY_WORDS;
     let mut typos = Vec::new();
     for Suspect { word, .. } in unknown {
-        let Some(typo) = find_typo(snapshot, word)? else { return Ok(FuzzyMatches::default()) };
-        typos.push(typo);
+        typos.extend(find_typo(snapshot, word, if is_short { 2 } else { 1 })?);
+    }
+    // These corrections serve partial matches, even if no edition has them all.
+    let unmatched = FuzzyMatches { found: Vec::new(), typos: typos.clone() };
+    if typos.len() < unknown.len() {
+        return Ok(unmatched);
     }
     typos.extend(shared_typos(snapshot, known)?);
     let has_run = parsed.clauses.iter().any(|clause| clause.kind == ClauseKind::Unspaced);
@@ -148,33 +155,42 @@ fn correct_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatch
         attempts.push((&shorter, typos.clone()));
     }
     for (parsed, typos) in attempts {
-        let fuzzy = snapshot.run(&fuzzy_query(parsed, &typos), None)?;
+        let mut fuzzy = snapshot.run(&fuzzy_query(parsed, &typos), None)?;
+        for typo in unmatched.typos.iter().filter(|typo| typo.needs_context()) {
+            keep_in_context(snapshot, parsed, typo, &mut fuzzy)?;
+        }
         if !fuzzy.is_empty() {
             return Ok(FuzzyMatches { found: fuzzy, typos });
         }
     }
     // A short query with two corrected words would be another query altogether.
-    if !unknown.is_empty() && parsed.words().count() <= 3 {
-        return Ok(FuzzyMatches::default());
+    if !is_short || !unknown.is_empty() && parsed.words().count() <= 3 {
+        return Ok(unmatched);
     }
-    for Suspect { word, .. } in known.iter().filter(|suspect| suspect.word.chars().count() > 3) {
-        let Some(typo) = find_typo(snapshot, word)? else { continue };
-        let in_context = next_to_a_neighbor(parsed, &typo);
+    for Suspect { word, .. } in known.iter().filter(|suspect| suspect.word.chars().count() >= MIN_LONE_WORD_CHARS) {
+        let Some(typo) = find_typo(snapshot, word, 1)? else { continue };
         let typos = [&[typo], &typos[..]].concat();
         let mut fuzzy = snapshot.run(&fuzzy_query(parsed, &typos), None)?;
-        let in_context = snapshot.run(&in_context, Some(&fuzzy))?;
-        let is_in_context = |doc| in_context.binary_search_by_key(&doc, |it| it.doc).is_ok();
-        fuzzy.retain(|it| it.score >= TITLE_AND_AUTHOR || is_in_context(it.doc));
+        keep_in_context(snapshot, parsed, &typos[0], &mut fuzzy)?;
         if !fuzzy.is_empty() {
             return Ok(FuzzyMatches { found: fuzzy, typos });
         }
     }
-    Ok(FuzzyMatches::default())
+    Ok(unmatched)
+}
+
+/// Keeps the matches in which a correction completes a title, or stands next to a neighboring word of the query.
+fn keep_in_context(snapshot: &Snapshot, parsed: &ParsedQuery, typo: &Typo, fuzzy: &mut Vec<ScoreDoc>) -> Result<()> {
+    let in_context = snapshot.run(&next_to_a_neighbor(parsed, typo), Some(fuzzy))?;
+    let is_in_context = |doc| in_context.binary_search_by_key(&doc, |it| it.doc).is_ok();
+    fuzzy.retain(|it| it.score >= TITLE_AND_AUTHOR || is_in_context(it.doc));
+    Ok(())
 }
 
 fn without_stop_words(parsed: &ParsedQuery) -> ParsedQuery {
     let is_stop_word = |word: &String| STOP_WORDS.contains(&word.as_str());
     let mut shorter = parsed.clone();
+    shorter.synonyms.clear();
     shorter.clauses.retain(|clause| clause.kind == ClauseKind::Quoted || !clause.words.iter().all(is_stop_word));
     shorter
 }
@@ -185,7 +201,7 @@ fn other_numerals(word: &str) -> Option<Typo> {
     Some(Typo { word: word.to_owned(), corrections })
 }
 
-/// Matches a correction next to a neighboring word of the query. A known word is corrected only in such a context.
+/// Matches a correction next to a neighboring word of the query.
 fn next_to_a_neighbor(parsed: &ParsedQuery, typo: &Typo) -> Query {
     let words: Vec<_> = parsed.words().collect();
     if words.len() == 1 {
@@ -202,16 +218,19 @@ fn next_to_a_neighbor(parsed: &ParsedQuery, typo: &Typo) -> Query {
 ///
 /// A year or a volume number is never one. Nor is a number by itself, since a similar ISBN is another book.
 pub fn suspects<'a>(snapshot: &Snapshot, parsed: &'a ParsedQuery) -> Result<Vec<Suspect<'a>>> {
-    let min_letters = if parsed.clauses.len() > 1 { 2 } else { 3 };
+    let min_letters = if parsed.clauses.len() > 1 { 2 } else { MIN_LONE_WORD_CHARS };
     let could_be_typo = |word: &&str| {
         let letters = word.chars().filter(|letter| !letter.is_ascii_digit()).count();
-        let is_word = letters >= min_letters && !STOP_WORDS.contains(word);
+        let is_word = letters >= min_letters && !is_function_word(word);
         let is_long_number = word.len() >= MIN_FUZZY_NUMBER_DIGITS && parsed.clauses.len() > 2;
         is_word || is_long_number
     };
     let mut suspects = Vec::new();
     for word in distinct(parsed.free_words().filter(could_be_typo)) {
-        let doc_freq = snapshot.cost(&word_query(word, DICTIONARY_FIELDS, 100))?;
+        let doc_freq = match snapshot.cost(&parsed.spelled_query(word, DICTIONARY_FIELDS))? {
+            0 => snapshot.cost(&Query::Stems { stems: parsed.stems(word), boost_percent: 0 })?,
+            doc_freq => doc_freq,
+        };
         suspects.push(Suspect { doc_freq, word });
     }
     suspects.sort_unstable();
@@ -219,20 +238,38 @@ pub fn suspects<'a>(snapshot: &Snapshot, parsed: &'a ParsedQuery) -> Result<Vec<
     Ok(suspects)
 }
 
-/// Finds corrections for a word: those one edit away, or else those with a space added, or else two edits away.
-fn find_typo(snapshot: &Snapshot, word: &str) -> Result<Option<Typo>> {
+/// Finds corrections for a word: those one edit away, or else with a space added, or else finished, or else two edits
+/// away if `max_edits` allows.
+fn find_typo(snapshot: &Snapshot, word: &str, max_edits: u8) -> Result<Option<Typo>> {
+    const MAX_COMPLETIONS: usize = 50;
     let within = |edits| -> Result<Vec<_>> {
         let terms = snapshot.fuzzy_terms(word, edits, DICTIONARY_FIELDS)?;
-        Ok(terms.into_iter().filter(|(term, _)| term != word).collect())
+        Ok(terms.into_iter().filter(|(term, _)| is_plausible(word, term)).collect())
     };
+    let length = word.chars().count();
     let mut fuzzy = within(1)?;
     if fuzzy.is_empty() {
         fuzzy = splits(snapshot, word)?;
     }
-    if fuzzy.is_empty() && word.chars().count() >= MIN_LONG_WORD_CHARS {
+    if fuzzy.is_empty() && length >= MIN_UNFINISHED_CHARS && word.chars().all(char::is_alphabetic) {
+        fuzzy.extend(snapshot.terms_with_prefix(word, TextField::Titles, MAX_COMPLETIONS)?);
+    }
+    if fuzzy.is_empty() && length >= MIN_LONG_WORD_CHARS && max_edits > 1 {
         fuzzy = within(2)?;
+        // Two edits that shorten a word or change its start make another word, as `second` is to `semicond`.
+        fuzzy.retain(|(term, _)| term.chars().count() + 1 >= length && term.chars().next() == word.chars().next());
     }
     Ok(likeliest(word, fuzzy))
+}
+
+/// Returns whether a reader who typed a word may have meant a similar term.
+fn is_plausible(word: &str, term: &str) -> bool {
+    let length = word.chars().count();
+    let is_swapped = word.chars().take(2).eq(Vec::from_iter(term.chars().take(2)).into_iter().rev());
+    let keeps_initial = term.chars().next() == word.chars().next() || is_swapped;
+    // The shortest words are checked against their neighbors instead.
+    let may_change_initial = !(MIN_LONE_WORD_CHARS..MIN_CHARS_TO_CHANGE_INITIAL).contains(&length);
+    term != word && (keeps_initial || may_change_initial)
 }
 
 /// Keeps the most frequent of a word's possible corrections.
@@ -272,7 +309,7 @@ fn fuzzy_query(parsed: &ParsedQuery, typos: &[Typo]) -> Query {
     let of_word = |word: &str| {
         let corrections = typo_of(word).into_iter().flat_map(|typo| typo.corrections.iter().enumerate());
         let corrections = corrections.map(|(rank, other)| correction_query(other, if rank == 0 { 100 } else { 50 }));
-        Query::DisMax(corrections.chain([word_query(word, DEFAULT_FIELDS, 100)]).collect())
+        Query::DisMax(corrections.chain([parsed.stemmed_query(word)]).collect())
     };
     // Each correction is tried as part of a title, with the likeliest correction of every other typo.
     let boosts_with = |changed: &str, to: &str| {
@@ -281,7 +318,7 @@ fn fuzzy_query(parsed: &ParsedQuery, typos: &[Typo]) -> Query {
     };
     let others = typos.iter().flat_map(|typo| typo.corrections.iter().skip(1).map(|to| boosts_with(&typo.word, to)));
     let boosts = Query::DisMax(others.chain([boosts_with("", "")]).collect());
-    parsed.to_query_with(DEFAULT_FIELDS, of_word, fuzzy_run_query).boosted_by(vec![boosts])
+    parsed.to_query_with(of_word, fuzzy_run_query).boosted_by(vec![boosts])
 }
 
 /// Matches a run of unspaced characters in any order, or in order with one wrong character.

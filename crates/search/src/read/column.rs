@@ -27,7 +27,7 @@ impl SortKeys {
             loaded.keys.push(String::from_utf8_lossy(stream.key()).into());
         }
         let documents = 0..reader.max_doc();
-        if order == SortField::WorkTitle {
+        if matches!(order, SortField::WorkTitle | SortField::WorkAuthor) {
             loaded.by_document =
                 documents.map(|doc| column.ords().first(doc).map_or(u32::MAX, |ordinal| ordinal as u32)).collect();
         } else {

@@ -9,12 +9,14 @@ mod query;
 mod score_docs;
 mod segment;
 mod snapshot;
+mod stems;
 mod terms;
 
 pub use query::{KeyRange, Query};
-pub use score_docs::ScoreDoc;
+pub use score_docs::{ScoreDoc, merge};
 pub use segment::DocValues;
 pub use snapshot::Snapshot;
+pub use stems::MAX_SATURATION;
 
 /// A document's number in one [`Snapshot`].
 pub type Doc = u32;

@@ -21,6 +21,7 @@ fn weight(field: TextField) -> u32 {
         TextField::Responsibility => 300,
         TextField::Publisher | TextField::Label | TextField::Contents => 200,
         TextField::Description => 100,
+        TextField::Stems | TextField::Labels => 0,
     }
 }
 
@@ -113,6 +114,31 @@ impl Snapshot {
         Ok(coalesce(found, across_fields))
     }
 
+    pub(super) fn prefix_matches(
+        &self,
+        prefix: &str,
+        fields: &[TextField],
+        candidates: Option<&[ScoreDoc]>,
+    ) -> Result<Vec<ScoreDoc>> {
+        let mut found = Vec::new();
+        let end = [prefix.as_bytes(), &[u8::MAX]].concat();
+        for (segment, candidates) in self.by_segment(candidates) {
+            for &field in fields {
+                let mut in_field = Vec::new();
+                let mut terms = segment.words(field).terms().range().ge(prefix).lt(&end).into_stream()?;
+                while let Some((_, info)) = terms.next() {
+                    let mut postings = segment.words(field).read_postings_from_terminfo(info, Basic)?;
+                    for_each_match(segment, &mut postings, candidates, |doc, _| {
+                        let score = score(field, segment.length(field, doc), 0, 100);
+                        in_field.push(ScoreDoc { doc: segment.base + doc, score });
+                    });
+                }
+                found.extend(coalesce(in_field, u32::max));
+            }
+        }
+        Ok(coalesce(found, across_fields))
+    }
+
     pub(super) fn key_matches(&self, keys: &[Key], candidates: Option<&[ScoreDoc]>) -> Result<Vec<ScoreDoc>> {
         let mut found = Vec::new();
         for (segment, candidates) in self.by_segment(candidates) {
@@ -149,7 +175,7 @@ fn sum_doc_freq<'a>(lists: impl Iterator<Item = (&'a Segment, &'a InvertedIndexR
     Ok(sum)
 }
 
-fn open_postings(
+pub(super) fn open_postings(
     list: &InvertedIndexReader,
     term: &[u8],
     detail: IndexRecordOption,
@@ -163,7 +189,7 @@ fn advance_to(postings: &mut SegmentPostings, doc: DocId) -> bool {
 }
 
 /// Calls `found` for each live document in the postings or, if there are candidates, for each of those in them.
-fn for_each_match(
+pub(super) fn for_each_match(
     segment: &Segment,
     postings: &mut SegmentPostings,
     candidates: Option<&[ScoreDoc]>,

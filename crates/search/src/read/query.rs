@@ -39,6 +39,10 @@ pub enum Query {
     Term { word: String, fields: &'static [TextField], boost_percent: u32 },
     /// Matches adjacent words in one field, and is scored like a term.
     Phrase { words: Vec<String>, fields: &'static [TextField], boost_percent: u32 },
+    /// Matches every word that starts with a prefix, and is scored like a term.
+    Prefix { prefix: String, fields: &'static [TextField] },
+    /// Matches any of the stems anywhere in an edition. The score is `boost_percent` of BM25's term frequency factor.
+    Stems { stems: Vec<String>, boost_percent: u32 },
     /// Matches any of the keys, with a score of 0.
     Keys(Vec<Key>),
     /// Matches a range of sort keys, with a score of 0.
@@ -85,6 +89,8 @@ impl Snapshot {
             Query::Phrase { words, fields, boost_percent } => {
                 self.phrase_matches(words, fields, *boost_percent, candidates)?
             }
+            Query::Prefix { prefix, fields } => self.prefix_matches(prefix, fields, candidates)?,
+            Query::Stems { stems, boost_percent } => self.stem_matches(stems, *boost_percent, candidates)?,
             Query::Keys(keys) => self.key_matches(keys, candidates)?,
             Query::Range(order, range) => {
                 let found = self.entries(*order, range)?.into_iter().map(|(_, doc)| ScoreDoc { doc, score: 0 });
@@ -168,10 +174,13 @@ impl Snapshot {
         match query {
             Query::Term { word, fields, .. } => self.term_doc_freq(word, fields),
             Query::Phrase { words, fields, .. } => minimum(words.iter().map(|word| self.term_doc_freq(word, fields))),
+            Query::Stems { stems, .. } => sum(stems.iter().map(|stem| self.term_doc_freq(stem, &[TextField::Stems]))),
             Query::Keys(keys) => sum(keys.iter().map(|key| self.key_doc_freq(*key))),
             Query::And(clauses) => minimum(clauses.iter().map(|clause| self.cost(clause))),
             Query::DisMax(clauses) | Query::Or(clauses) => sum(clauses.iter().map(|clause| self.cost(clause))),
             Query::AddScore(_, clause) | Query::RequiredOptional(clause, _) => self.cost(clause),
+            // A prefix still leads an exclusion, which would start from every edition.
+            Query::Prefix { .. } => Ok(u32::MAX - 1),
             Query::Range(..) | Query::Not(_) => Ok(u32::MAX),
         }
     }

@@ -37,7 +37,7 @@ pub(super) fn retain_joined(
 }
 
 /// Returns the union of two lists. One is usually far shorter, so the other is copied in slices between its documents.
-pub(super) fn merge(one: Vec<ScoreDoc>, other: Vec<ScoreDoc>, combine: fn(u32, u32) -> u32) -> Vec<ScoreDoc> {
+pub fn merge(one: Vec<ScoreDoc>, other: Vec<ScoreDoc>, combine: fn(u32, u32) -> u32) -> Vec<ScoreDoc> {
     let (long, short) = if one.len() < other.len() { (other, one) } else { (one, other) };
     if short.is_empty() {
         return long;

@@ -36,6 +36,8 @@ pub struct DocValues {
     pub later_years: u16,
     pub pages: Option<u32>,
     pub cited_by: u32,
+    /// The day on which it came into the catalog, counted from the start of the era, or 0 if that is unknown.
+    pub added: u32,
     /// The part of the score that does not depend on the query.
     pub static_rank: u32,
 }
@@ -178,6 +180,7 @@ impl Columns {
                 later_years: value(NumericField::LaterYears).unwrap_or_default() as u16,
                 pages: value_u32(NumericField::Pages),
                 cited_by: value_u32(NumericField::CitedBy).unwrap_or_default(),
+                added: value_u32(NumericField::Added).unwrap_or_default(),
                 static_rank: value_u32(NumericField::StaticRank).unwrap_or_default(),
             });
             loaded.facets.extend(columns[NumericField::Facets as usize].values_for_doc(doc).map(Key));

@@ -1,6 +1,6 @@
 //! The index as one commit left it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tantivy::{DocId, Searcher};
 
@@ -18,6 +18,7 @@ pub struct Snapshot {
     pub is_union: bool,
     /// The lists and counts that have been computed since the commit.
     pub cache: SnapshotCache,
+    edition_count: OnceLock<usize>,
 }
 
 impl Snapshot {
@@ -29,7 +30,7 @@ impl Snapshot {
                 previous.iter().flat_map(|it| &it.segments).find(|it| it.reader.segment_id() == reader.segment_id());
             segments.push(Segment::open(reader, segments.last().map_or(0, Segment::end), known)?);
         }
-        Ok(Self { segments, is_union: false, cache: SnapshotCache::default() })
+        Ok(Self { segments, is_union: false, cache: SnapshotCache::default(), edition_count: OnceLock::new() })
     }
 
     /// Returns a view of the documents of two snapshots.
@@ -38,7 +39,7 @@ impl Snapshot {
         for known in one.segments.iter().chain(&other.segments) {
             segments.push(Segment::open(&known.reader, segments.last().map_or(0, Segment::end), Some(known))?);
         }
-        Ok(Self { segments, is_union: true, cache: SnapshotCache::default() })
+        Ok(Self { segments, is_union: true, cache: SnapshotCache::default(), edition_count: OnceLock::new() })
     }
 
     pub fn values(&self, doc: Doc) -> &DocValues {
@@ -68,8 +69,23 @@ impl Snapshot {
 
     /// Returns the filing title of a document's work.
     pub fn title(&self, doc: Doc) -> Result<Option<&Arc<str>>> {
+        self.sort_key(SortField::WorkTitle, doc)
+    }
+
+    /// Returns a document's key in a column that has one for each document.
+    pub fn sort_key(&self, order: SortField, doc: Doc) -> Result<Option<&Arc<str>>> {
         let (segment, doc) = self.locate(doc);
-        Ok(segment.order(SortField::WorkTitle)?.of(doc))
+        Ok(segment.order(order)?.of(doc))
+    }
+
+    /// Returns the number of live documents that are not those of headings.
+    pub fn edition_count(&self) -> usize {
+        *self.edition_count.get_or_init(|| self.all_values().filter(|(_, values)| values.hit.is_some()).count())
+    }
+
+    /// Returns a number that is greater than that of any document.
+    pub fn end(&self) -> Doc {
+        self.segments.last().map_or(0, Segment::end)
     }
 
     /// Returns the sort keys in a range with their live documents. They are in order only within each segment.
@@ -111,7 +127,7 @@ impl Snapshot {
         self.segments.iter().map(move |it| (it, share(it))).filter(|(_, share)| !share.is_some_and(<[_]>::is_empty))
     }
 
-    fn locate(&self, doc: Doc) -> (&Segment, DocId) {
+    pub(super) fn locate(&self, doc: Doc) -> (&Segment, DocId) {
         let segment = &self.segments[self.segments.partition_point(|segment| segment.base <= doc) - 1];
         (segment, doc - segment.base)
     }

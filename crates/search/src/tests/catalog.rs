@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
+use chrono::NaiveDate;
 use tempfile::TempDir;
 
-use crate::{Filter, Hit, Index, Limits, Match, Request, Results, Sort};
+use crate::{Filter, Hit, Index, Limits, Match, Mode, Request, Results, Sort};
 use stemma_model::codes::Format;
 use stemma_model::description::{
-    Contribution, EditionDescription, Note, OnlineLink, Provision, ProvisionKind, WorkDescription,
+    ClassScheme, Classification, Contribution, EditionDescription, Note, OnlineLink, Provision, ProvisionKind,
+    WorkDescription,
 };
 use stemma_model::distinct;
 use stemma_model::entity::{Document, EditionSummary, Entity, Instance, Named, SeriesPosition, Work};
-use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
+use stemma_model::heading::{AgentKind, AuthorityStatus, Heading, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::title::{Title, TitleKind};
@@ -27,6 +29,7 @@ pub struct Book {
     /// The title of the work that this one translates.
     original: Option<String>,
     year: Option<i32>,
+    added_on: Option<NaiveDate>,
     work: WorkDescription<Heading>,
     edition: EditionDescription<Heading>,
     series: Vec<Heading>,
@@ -45,6 +48,7 @@ pub fn book(author: &str, title: &str) -> Book {
         title: title.into(),
         original: None,
         year: Some(2000),
+        added_on: None,
         work,
         edition,
         series: Vec::new(),
@@ -67,6 +71,35 @@ fn agent(name: &str) -> Heading {
 impl Book {
     pub fn year(self, year: i32) -> Self {
         Self { year: Some(year), ..self }
+    }
+
+    pub fn added(self, day: &str) -> Self {
+        Self { added_on: day.parse().ok(), ..self }
+    }
+
+    pub fn language(mut self, code: &str) -> Self {
+        self.work.languages = vec![code.into()];
+        self
+    }
+
+    pub fn summary(mut self, text: &str) -> Self {
+        self.work.summaries.push(text.into());
+        self
+    }
+
+    pub fn audience(mut self, text: &str) -> Self {
+        self.work.audiences.push(text.into());
+        self
+    }
+
+    pub fn class(mut self, scheme: ClassScheme, number: &str) -> Self {
+        self.work.classifications.push(Classification { scheme, number: number.into(), item: None, source: None });
+        self
+    }
+
+    pub fn place(mut self, name: &str) -> Self {
+        self.work.subjects.push(Heading::new(HeadingKind::Subject(SubjectKind::Place), name));
+        self
     }
 
     pub fn undated(self) -> Self {
@@ -190,6 +223,17 @@ impl Catalog {
         Self { index, views, _folder: folder }
     }
 
+    /// Gives a subject a see-from reference, as an authority record does, without indexing its works again.
+    pub fn add_reference(&self, subject: &str, see_from: &str) {
+        let id = self.heading(subject);
+        let mut named: Named = self.get::<Named>(id).unwrap().clone();
+        let reference = Heading::new(named.preferred.kind, see_from);
+        named.other_forms.push(Heading { standing: AuthorityStatus::SeeFrom, ..reference });
+        let mut update = self.index.update().unwrap();
+        update.put_named(id, &named).unwrap();
+        update.commit("2").unwrap();
+    }
+
     pub fn titled(titles: &[impl AsRef<str>]) -> Self {
         Self::of(&books(titles))
     }
@@ -199,7 +243,16 @@ impl Catalog {
     }
 
     pub fn search_with(&self, query: &str, filter: Filter) -> Results {
-        self.index.search(Request { query: query.into(), condition: None, filter }, Limits::default()).unwrap()
+        self.index.search(Request { query: query.into(), filter, ..Request::default() }, Limits::default()).unwrap()
+    }
+
+    /// Searches as the API does by default, with partial hits.
+    pub fn ask(&self, query: &str) -> Results {
+        self.run(Request { query: query.into(), mode: Mode::MostWords, ..Request::default() })
+    }
+
+    pub fn run(&self, request: Request) -> Results {
+        self.index.search(request, Limits::default()).unwrap()
     }
 
     /// Returns the titles of the 20 most relevant hits.
@@ -231,7 +284,9 @@ impl Catalog {
     pub fn highlights(&self, query: &str) -> Vec<Match> {
         let results = self.search(query);
         let hit = &hits(&results)[0];
-        results.matches(self.get(hit.work).unwrap(), self.get(hit.editions[0]), |id| self.get(id))
+        results.matches(self.get(hit.work).unwrap(), Some(hit.editions[0]).zip(self.get(hit.editions[0])), |id| {
+            self.get(id)
+        })
     }
 
     fn get<D: Document>(&self, id: Id) -> Option<&D> {
@@ -299,6 +354,7 @@ fn entities(books: &[Book]) -> WorkViews {
                     work.description.contributions.push(contribution.clone());
                 }
             }
+            views.added_on.extend(book.added_on.map(|day| (id, day)));
             let formats = book.edition.formats.clone();
             work.editions.push(EditionSummary {
                 id,

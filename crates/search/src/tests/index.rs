@@ -147,7 +147,8 @@ fn a_set_of_editions_from_outside_narrows_hits_and_facets() {
     put(&index, &work(2, "Rivers", "Marsh, Lena"));
     let on_shelf = id(Kind::Instance, 21);
     let filter = Filter { editions: Some(Arc::new([on_shelf].into_iter().collect())), ..Filter::default() };
-    let results = index.search(Request { query: "marsh".into(), filter, condition: None }, Limits::default()).unwrap();
+    let results =
+        index.search(Request { query: "marsh".into(), filter, ..Request::default() }, Limits::default()).unwrap();
 
     let page = results.page(Sort::Relevance, 5, None).unwrap();
     assert_eq!((page.total, &page.items[0].editions[..]), (1, &[on_shelf][..]));
@@ -177,7 +178,8 @@ fn a_word_scores_the_same_in_the_whole_index_as_among_given_documents() {
     let (_folder, index) =
         merged_and_edited(|number| ["Harbor", "Rivers", "The old harbor"][number as usize % 3].into());
     let snapshot = index.snapshot();
-    let word = Query::Term { word: "harbor".into(), fields: TextField::ALL, boost_percent: 100 };
+    let word =
+        Query::Term { word: "harbor".into(), fields: &TextField::ALL[..TextField::Stems as usize], boost_percent: 100 };
     let everything = snapshot.run(&Query::And(Vec::new()), None).unwrap();
 
     let found = snapshot.run(&word, None).unwrap();

@@ -1,7 +1,7 @@
 //! What a query matches, and which hit comes first.
 
 use super::catalog::{Catalog, NOTHING, book, books, hits};
-use crate::Field;
+use crate::{Field, Mode, Request};
 
 #[test]
 fn accents_case_and_elision_do_not_matter() {
@@ -107,11 +107,12 @@ fn an_isbn_finds_its_own_edition_before_one_that_lists_it_as_canceled() {
 }
 
 #[test]
-fn only_balanced_quotes_are_syntax() {
+fn no_text_is_a_syntax_error() {
     let catalog = Catalog::titled(&["River birds", "Birds of the river", "Title: war OR peace", "?!"]);
     assert_eq!(catalog.find("\"river birds\""), ["River birds"]);
     assert_eq!(catalog.find("\"river birds"), ["River birds", "Birds of the river"]);
-    assert_eq!(catalog.find("birds -river").len(), 2);
+    let literal = Request { query: "birds -river".into(), mode: Mode::Literal, ..Request::default() };
+    assert_eq!(hits(&catalog.run(literal)).len(), 2);
     assert_eq!(catalog.find("title:(war OR peace)*"), ["Title: war OR peace"]);
     assert_eq!(catalog.find("?!"), ["?!"]);
     for query in ["*", "\"\"", "\\ ( [", "\u{0}\u{301}"] {

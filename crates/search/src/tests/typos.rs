@@ -58,3 +58,26 @@ fn a_typo_may_leave_only_two_letters() {
     let catalog = Catalog::of(&[book("", "The art of war"), book("", "Zebras")]);
     assert_eq!(catalog.find("art of wr"), ["The art of war"]);
 }
+
+#[test]
+fn a_correction_is_never_another_word_altogether() {
+    let catalog = Catalog::titled(&["ML for speeches", "Second thoughts", "Semiconductors", "Jazz or not", "Laws"]);
+    for query in ["mlk", "speeches mlk", "jaws", "secuoind"] {
+        assert_outcome(&catalog, query, 0, None);
+    }
+    assert_eq!(catalog.find("semicond"), ["Semiconductors"]);
+    assert_outcome(&catalog, "semicond*", 1, None);
+    assert_outcome(&catalog, "jazz NOT zydeco", 1, None);
+    assert_outcome(&catalog, "jazz NOT jazz", 0, None);
+}
+
+#[test]
+fn a_name_that_is_one_letter_wrong_is_offered_though_it_has_hits() {
+    let catalog = Catalog::of(&[
+        book("Austen, Jane", "Emma"),
+        book("Marsh, Jane", "Bats").note("Printed in Austin."),
+        book("Austin, Mary", "Rain"),
+    ]);
+    assert_outcome(&catalog, "jane austin", 1, Some("jane austen"));
+    assert_outcome(&catalog, "mary austin", 1, None);
+}

@@ -25,9 +25,13 @@ impl DocumentBuilder {
     }
 
     pub fn text(&mut self, text: TextField, line: &str) {
-        let words = indexed(line);
-        self.hash(text.field(), words.as_bytes());
-        self.document.add_text(text.field(), words);
+        self.terms(text, indexed(line));
+    }
+
+    /// Adds terms that are already analyzed, and separated by spaces.
+    pub fn terms(&mut self, text: TextField, terms: String) {
+        self.hash(text.field(), terms.as_bytes());
+        self.document.add_text(text.field(), terms);
     }
 
     pub fn number(&mut self, number: NumericField, value: u64) {

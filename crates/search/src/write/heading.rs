@@ -1,11 +1,15 @@
 //! Builds the document of an agent, subject, series or genre, by which it is browsed and suggested.
 
 use super::document::DocumentBuilder;
+use crate::analysis::words;
+use crate::labels::synonym_term;
 use crate::schema::{Key, KeyKind, SortField, TextField};
+use crate::subject_parts::parts;
 use crate::texts::forms;
 use stemma_model::distinct;
 use stemma_model::entity::Named;
 use stemma_model::filing::natural_key;
+use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::name::PersonalName;
 
@@ -32,18 +36,36 @@ pub fn document(id: Id, named: &Named) -> DocumentBuilder {
             document.text(TextField::Heading, form);
         }
     }
+    document.terms(TextField::Labels, synonym_terms(named).join(" "));
     document
+}
+
+/// Returns the terms that lead from a subject's see-from references to its established label, and back.
+fn synonym_terms(named: &Named) -> Vec<String> {
+    let is_plain = |form: &&Heading| {
+        matches!(form.kind, HeadingKind::Subject(SubjectKind::Topic | SubjectKind::Place | SubjectKind::Event))
+            && form.subdivisions.is_empty()
+    };
+    let Some(established) = Some(&named.preferred).filter(is_plain).map(|form| words(&form.label)) else {
+        return Vec::new();
+    };
+    let references = named.other_forms.iter().filter(is_plain).filter(|it| it.standing == AuthorityStatus::SeeFrom);
+    let labels = distinct(references.map(|form| words(&form.label))).into_iter();
+    let labels = labels.filter(|label| !label.is_empty() && !established.is_empty() && *label != established);
+    labels.flat_map(|label| [synonym_term(&label, &established), synonym_term(&established, &label)]).collect()
 }
 
 /// Returns a key that changes whenever anything that a work's documents copy from the heading does.
 pub fn version_key(id: Id, named: &Named) -> Key {
     let forms = forms(named).join("\n");
     let names = names(named).join("\n");
-    Key::texts(KeyKind::HeadingVersion, [&id.to_string(), &forms, &names, &surname(named).unwrap_or_default()])
+    let kinds: String = parts(&named.preferred).iter().map(|(kind, _)| char::from(*kind as u8)).collect();
+    let surname = surname(named).unwrap_or_default();
+    Key::texts(KeyKind::HeadingVersion, [&id.to_string(), &forms, &names, &surname, &kinds])
 }
 
 /// Returns a heading's filing key. Two spaces sort before one, so `Art -- History` files before `Art and war`.
-fn filing_key(named: &Named) -> String {
+pub fn filing_key(named: &Named) -> String {
     let heading = &named.preferred;
     heading.subdivisions.iter().fold(natural_key(&heading.filing_label()), |key, part| key + "  " + &natural_key(part))
 }

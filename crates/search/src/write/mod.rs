@@ -1,6 +1,7 @@
 //! Updates the index.
 
 mod document;
+mod facets;
 mod heading;
 mod work;
 

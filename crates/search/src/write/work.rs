@@ -1,9 +1,13 @@
 //! Builds the documents of a work. Each edition has its own, so that all parts of a filter hold for the same edition.
 
+use chrono::Datelike;
+
 use super::document::DocumentBuilder;
-use super::heading::{names, surname, version_key};
-use crate::analysis::{split, words};
-use crate::schema::{Key, KeyKind, NumericField, SortField, id_prefix};
+use super::facets;
+use super::heading::{filing_key, names, surname, version_key};
+use crate::analysis::{indexed, split, stemmed, words, written_out};
+use crate::find::has_minus_sign;
+use crate::schema::{Key, KeyKind, NumericField, SortField, TextField, id_prefix};
 use crate::texts::{Edition, class_sort_key};
 use stemma_model::codes::Term;
 use stemma_model::distinct;
@@ -24,19 +28,15 @@ pub fn documents(view: WorkView) -> Vec<DocumentBuilder> {
 }
 
 fn edition_document(view: WorkView, listed: Option<(&EditionSummary, &Instance)>) -> DocumentBuilder {
-    let edition = Edition { work: view.work, instance: listed.map(|(_, instance)| instance) };
+    let (summary, instance) = listed.unzip();
+    let edition = Edition { work: view.work, instance, summary };
     let mut document = DocumentBuilder::new(view.id);
     document.id(NumericField::Hit, view.work.hub.unwrap_or(view.id));
     if let Some(hub) = view.work.suppressed_hub {
         document.id(NumericField::SuppressedHub, hub);
     }
-    for (text, line) in edition.texts(|id| view.named(id)) {
-        document.text(text, &line);
-    }
-    for key in distinct(facets(edition, listed.map(|(summary, _)| summary))) {
-        document.number(NumericField::Facets, key.0);
-        document.key(key);
-    }
+    add_texts(&mut document, view, edition);
+    facets::add(&mut document, view, edition);
     add_titles(&mut document, edition);
     add_names(&mut document, view, edition);
     add_classes(&mut document, view);
@@ -44,20 +44,26 @@ fn edition_document(view: WorkView, listed: Option<(&EditionSummary, &Instance)>
     if let Some((summary, instance)) = listed {
         add_edition(&mut document, edition, summary, instance);
     }
+    if let Some(day) = view.added_on(summary.map_or(view.id, |it| it.id)) {
+        document.number(NumericField::Added, day.num_days_from_ce().cast_unsigned().into());
+    }
     document
 }
 
-fn facets(edition: Edition, summary: Option<&EditionSummary>) -> Vec<Key> {
-    let work = &edition.work.description;
-    let languages = summary.map(|it| &it.languages).filter(|codes| !codes.is_empty()).unwrap_or(&work.languages);
-    let mut keys: Vec<_> = languages.iter().map(|code| Key::language(code)).collect();
-    keys.extend(summary.iter().flat_map(|it| &it.formats).map(|format| Key::format(*format)));
-    keys.extend(edition.contributions().map(|it| Key::id(KeyKind::Agent, it.agent)));
-    keys.extend(edition.publishers().map(|agent| Key::id(KeyKind::Publisher, agent)));
-    keys.extend(work.subjects.iter().map(|subject| Key::id(KeyKind::Subject, *subject)));
-    keys.extend(work.genres.iter().map(|genre| Key::id(KeyKind::Genre, *genre)));
-    keys.extend(edition.instance.iter().flat_map(|it| &it.series).map(|place| Key::id(KeyKind::Series, place.series)));
-    keys
+fn add_texts(document: &mut DocumentBuilder, view: WorkView, edition: Edition) {
+    let mut stems = String::new();
+    for (field, line) in edition.texts(|id| view.named(id)) {
+        let words = indexed(&line);
+        // The words of the main title are in `Titles` too, so they count three times.
+        let repeats = match field {
+            TextField::Title | TextField::Agent | TextField::Subject => 2,
+            TextField::Label => 0,
+            _ => 1,
+        };
+        stems.push_str(&stemmed(&words, &edition.stem_languages(field)).repeat(repeats));
+        document.terms(field, words);
+    }
+    document.terms(TextField::Stems, stems);
 }
 
 fn add_titles(document: &mut DocumentBuilder, edition: Edition) {
@@ -68,12 +74,15 @@ fn add_titles(document: &mut DocumentBuilder, edition: Edition) {
         let display_without_article = &display[title.main.len() - filed.len()..];
         let full = title.full();
         let forms = distinct([&title.main, filed, display_without_article, &display, &full]);
-        let lines: Vec<_> = forms.into_iter().map(words).collect();
+        let plain_forms = forms.iter().filter_map(|form| written_out(form)).map(|form| words(&form));
+        let lines: Vec<_> = forms.iter().map(|form| words(form)).chain(plain_forms).collect();
         lines.into_iter().filter(|line| !line.is_empty()).map(move |line| Key::loose(kind, split(&line)))
     };
     let mut keys: Vec<_> = shown.iter().map(|title| Key::exact_title(&title.display())).collect();
     keys.extend(shown.iter().flat_map(|title| title_keys(KeyKind::LooseTitle, title)));
     keys.extend(edition.titles().filter(|it| !shown.contains(it)).flat_map(|it| title_keys(KeyKind::VariantTitle, it)));
+    let forms = shown.iter().flat_map(|title| [title.main.clone(), title.display(), title.full()]);
+    keys.extend(forms.filter(|form| has_minus_sign(form)).map(|form| Key::label(KeyKind::SignedTitle, &form)));
     for key in distinct(keys) {
         document.key(key);
     }
@@ -97,7 +106,11 @@ fn add_names(document: &mut DocumentBuilder, view: WorkView, edition: Edition) {
     let agents = edition.contributions().map(|it| it.agent);
     let named = agents.chain(work.subjects.iter().copied()).filter_map(|id| view.named(id));
     keys.extend(distinct(named.flat_map(names)).into_iter().map(|name| Key::name(&words(name))));
-    let creators = edition.contributions().filter(|it| it.primary).filter_map(|it| view.named(it.agent));
+    // A work with no main creator files under its first contributor, and one with neither comes last.
+    let first = work.contributions.iter().min_by_key(|it| !it.primary).and_then(|it| view.named(it.agent));
+    let title = edition.work_title().map(title_key).unwrap_or_default();
+    document.order(SortField::WorkAuthor, &format!("{}  {title}", first.map_or_else(|| char::MAX.into(), filing_key)));
+    let creators = edition.contributions().filter(|it| it.primary).filter_map(|it| view.named(it.agent)).chain(first);
     keys.extend(creators.filter_map(surname).map(|name| Key::text(KeyKind::Surname, &words(&name))));
     let stated = edition.contributions().flat_map(|it| it.roles.iter().map(|role| (it.agent, role)));
     let stated = stated.map(|(agent, Term::Coded(role) | Term::Free(role))| (agent, role.as_str()));
@@ -145,8 +158,9 @@ fn add_edition(document: &mut DocumentBuilder, edition: Edition, summary: &Editi
     if let Some(pages) = description.page_count {
         document.number(NumericField::Pages, pages.into());
     }
-    if description.online_links().any(|link| link.is_copy) {
-        document.key(Key::ONLINE);
+    document.key(Key::id(KeyKind::Edition, summary.id));
+    if let Some(year) = summary.year {
+        document.key(Key::year(year));
     }
     for identifier in &description.identifiers {
         document.key(Key::identifier(identifier));

@@ -17,13 +17,14 @@ const Front = graphql(`
     cited: search(sort: MOST_CITED, first: 6) {
       totalCount
       nodes { work { ...WorkBrief citedBy(first: 0) { totalCount } } }
-      facets(names: [SUBJECT, LANGUAGE, FORMAT], first: 8) { name values { value label count } }
+      facets(names: [TOPIC, LANGUAGE, FORMAT], first: 8) { name values { value label count } }
     }
+    arrivals: search(sort: RECENTLY_ADDED, first: 6) { nodes { work { ...WorkBrief } } }
     newest: search(sort: NEWEST, first: 6) { nodes { work { ...WorkBrief } } }
   }
 `);
 
-const WAYS_IN = { SUBJECT: "By subject", LANGUAGE: "By language", FORMAT: "By format" } as Record<string, string>;
+const WAYS_IN = { TOPIC: "By topic", LANGUAGE: "By language", FORMAT: "By format" } as Record<string, string>;
 
 export function Home(): ReactNode {
   useTitle("Catalog");
@@ -52,7 +53,7 @@ export function Home(): ReactNode {
 }
 
 function Showcase(): ReactNode {
-  const { cited, newest } = useData(Front, {});
+  const { cited, arrivals, newest } = useData(Front, {});
   if (!cited.totalCount) {
     return (
       <Empty>
@@ -64,6 +65,9 @@ function Showcase(): ReactNode {
   const all = (sort: string): ReactNode => <Link href={addressOf("/search", { sort })}>See all</Link>;
   return (
     <>
+      <Section title="New arrivals" actions={all("recently_added")}>
+        <Stand works={arrivals.nodes.map(({ work }) => work)} />
+      </Section>
       <Section
         title={hasCitations ? "Most cited" : "A few"}
         note={`of ${count(cited.totalCount, "work")}`}

@@ -1,15 +1,20 @@
 // A search lives wholly in its address.
 
-import type { FacetName, SearchCondition, SearchFilter, SearchSort } from "../../generated/graphql";
+import type { FacetName, SearchCondition, SearchFilter, SearchMode, SearchSort } from "../../generated/graphql";
 
-/** Each facet's parameter is its name in lower case. */
-export const FACETS: { name: FacetName; label: string; filter: keyof SearchFilter }[] = [
+/** Each facet's parameter is its name in lower case. One that is `onlyIfChosen` is reached by links from other pages. */
+export const FACETS: { name: FacetName; label: string; filter: keyof SearchFilter; onlyIfChosen?: true }[] = [
   { name: "FORMAT", label: "Format", filter: "formats" },
   { name: "LANGUAGE", label: "Language", filter: "languages" },
   { name: "BRANCH", label: "Branch", filter: "branchIds" },
   { name: "AGENT", label: "Author or contributor", filter: "agentIds" },
-  { name: "SUBJECT", label: "Subject", filter: "subjectIds" },
+  { name: "SUBJECT", label: "Subject", filter: "subjectIds", onlyIfChosen: true },
+  { name: "TOPIC", label: "Topic", filter: "topics" },
+  { name: "PLACE", label: "Place", filter: "places" },
+  { name: "PERIOD", label: "Period", filter: "periods" },
   { name: "GENRE", label: "Genre", filter: "genreIds" },
+  { name: "AUDIENCE", label: "Audience", filter: "audiences" },
+  { name: "CLASS", label: "Class", filter: "classes" },
   { name: "SERIES", label: "Series", filter: "seriesIds" },
   { name: "PUBLISHER", label: "Publisher", filter: "publisherIds" },
 ];
@@ -18,7 +23,9 @@ export const SORTS: [SearchSort, string][] = [
   ["RELEVANCE", "Best match"],
   ["NEWEST", "Newest"],
   ["OLDEST", "Oldest"],
+  ["RECENTLY_ADDED", "Recently added"],
   ["TITLE", "Title"],
+  ["AUTHOR", "Author"],
   ["MOST_CITED", "Most cited"],
 ];
 
@@ -65,11 +72,25 @@ export function numberIn(params: URLSearchParams, name: string): number | undefi
   return /^-?\d{1,7}$/.test(text) ? Number(text) : undefined;
 }
 
+const DAY_MS = 86_400_000;
+
+/** The first day of the last so many, in UTC as the catalog counts them. */
+function daysAgo(days: number | undefined): string | undefined {
+  if (days === undefined || days < 0 || days > 36_500) return undefined;
+  return new Date(Date.now() - days * DAY_MS).toISOString().slice(0, 10);
+}
+
+export function facetsFor(params: URLSearchParams): FacetName[] {
+  const shown = FACETS.filter(({ name, onlyIfChosen }) => !onlyIfChosen || params.has(name.toLowerCase()));
+  return [...shown.map(({ name }) => name), "ONLINE"];
+}
+
 export interface Criteria {
   query?: string;
   advanced?: SearchCondition;
   filter: SearchFilter;
   sort: SearchSort;
+  mode: SearchMode;
 }
 
 export function criteriaIn(params: URLSearchParams): Criteria {
@@ -78,6 +99,7 @@ export function criteriaIn(params: URLSearchParams): Criteria {
     query: params.get("q") ?? undefined,
     advanced: conditionOf(clausesIn(params)),
     sort: SORTS.find(([sort]) => sort.toLowerCase() === params.get("sort"))?.[0] ?? "RELEVANCE",
+    mode: params.has("every") ? "ALL_WORDS" : "MOST_WORDS",
     filter: {
       ...Object.fromEntries(chosen),
       subjectTreeIds: params.getAll("under"),
@@ -85,6 +107,7 @@ export function criteriaIn(params: URLSearchParams): Criteria {
       yearTo: numberIn(params, "to"),
       pagesFrom: numberIn(params, "pagesFrom"),
       pagesTo: numberIn(params, "pagesTo"),
+      addedFrom: daysAgo(numberIn(params, "added")),
       availableNow: params.has("available") || undefined,
       online: params.has("online") || undefined,
       suppressed: params.has("hidden") || undefined,

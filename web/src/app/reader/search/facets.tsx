@@ -5,20 +5,22 @@ import { graphql } from "../../api/graphql";
 import { useSession } from "../../api/session";
 import { Whole } from "../../forms/fields";
 import { accepted, Form } from "../../forms/form";
-import type { FacetCountsFragment } from "../../generated/graphql";
+import type { FacetCountsFragment, YearCountsFragment } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
 import { heading } from "../../ui/words";
 import { clausesIn, FACETS, FIELDS, numberIn, written } from "./criteria";
+import { YearBars } from "./years";
 
 graphql(`fragment FacetCounts on Facet { name values { value label count } }`);
 
 const FIRST_SHOWN = 5;
 
-export function Facets({ facets }: { facets: FacetCountsFragment[] }): ReactNode {
+export function Facets({ facets, years }: { facets: FacetCountsFragment[]; years: YearCountsFragment }): ReactNode {
   const address = useAddress();
   const [isOpen, setOpen] = useState(false);
   const isStaff = useSession()?.account.roles.some((role) => role !== "PATRON");
-  const years = { from: numberIn(address.params, "from"), to: numberIn(address.params, "to") };
+  const online = facets.find(({ name }) => name === "ONLINE")?.values[0]?.count;
+  const range = { from: numberIn(address.params, "from"), to: numberIn(address.params, "to") };
   return (
     <aside className="facets" aria-label="Filters" data-open={isOpen || undefined}>
       <button className="facets-toggle" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
@@ -28,9 +30,25 @@ export function Facets({ facets }: { facets: FacetCountsFragment[] }): ReactNode
         <h2>Show only</h2>
         <ul>
           <Choice name="available" value="yes" label="On the shelf now" />
-          <Choice name="online" value="yes" label="Online" />
+          <Choice name="online" value="yes" label="Online" count={online} />
+          <Choice name="added" value="30" label="Added in the last 30 days" />
           {isStaff && <Choice name="hidden" value="yes" label="Hidden from the public" />}
         </ul>
+      </div>
+      <div className="facet">
+        <h2>Year</h2>
+        <YearBars years={years} />
+        <Form
+          look="inline"
+          label="Apply"
+          key={`${range.from} ${range.to}`}
+          initial={range}
+          submit={accepted}
+          onDone={(_, { from, to }) => go(address.with({ from: from?.toString(), to: to?.toString() }))}
+        >
+          <Whole name="from" label="From" />
+          <Whole name="to" label="To" />
+        </Form>
       </div>
       {FACETS.map(({ name, label }) => (
         <Facet
@@ -40,19 +58,6 @@ export function Facets({ facets }: { facets: FacetCountsFragment[] }): ReactNode
           values={facets.find((it) => it.name === name)?.values ?? []}
         />
       ))}
-      <div className="facet">
-        <h2>Year</h2>
-        <Form
-          look="inline"
-          label="Apply"
-          initial={years}
-          submit={accepted}
-          onDone={(_, { from, to }) => go(address.with({ from: from?.toString(), to: to?.toString() }))}
-        >
-          <Whole name="from" label="From" />
-          <Whole name="to" label="To" />
-        </Form>
-      </div>
     </aside>
   );
 }
@@ -114,6 +119,8 @@ function Choice({
 const LIMITS: Record<string, (value: string) => string> = {
   available: () => "On the shelf now",
   online: () => "Online",
+  added: (days) => `Added in the last ${days} days`,
+  every: () => "With every word",
   hidden: () => "Hidden from the public",
   under: () => "One subject and those below it",
   from: (year) => `From ${year}`,

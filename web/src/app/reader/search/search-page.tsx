@@ -8,15 +8,16 @@ import type { HitFragment } from "../../generated/graphql";
 import { addressOf, go, useAddress } from "../../shell/navigation";
 import { Joined, More } from "../../ui/lists";
 import { Apart, Empty, useTitle } from "../../ui/page";
-import { count, heading, inWords } from "../../ui/words";
+import { count, day, heading, inWords } from "../../ui/words";
 import { HiddenMark } from "../hidden";
 import { StockLine } from "../stock";
 import { byline, Cover } from "../works";
-import { criteriaIn, FACETS, SORTS } from "./criteria";
+import { criteriaIn, facetsFor, SORTS } from "./criteria";
 import { Chosen, Facets } from "./facets";
 
 graphql(`
   fragment Hit on SearchHit {
+    isPartial addedOn
     work {
       ...WorkBrief
       editionCounts { languages { label } formats { label count } years { value } }
@@ -29,12 +30,14 @@ graphql(`
 `);
 const Search = graphql(`
   query Search(
-    $query: String, $advanced: SearchCondition, $filter: SearchFilter, $sort: SearchSort, $facets: [FacetName!]!, $after: String
+    $query: String, $advanced: SearchCondition, $filter: SearchFilter, $sort: SearchSort, $mode: SearchMode!,
+    $facets: [FacetName!]!, $after: String
   ) {
-    search(query: $query, advanced: $advanced, filter: $filter, sort: $sort, after: $after) {
-      totalCount didYouMean pageInfo { ...More }
+    search(query: $query, advanced: $advanced, filter: $filter, sort: $sort, mode: $mode, after: $after) {
+      totalCount partialCount didYouMean pageInfo { ...More }
       nodes { ...Hit }
       facets(names: $facets, first: 30) { ...FacetCounts }
+      years { ...YearCounts }
     }
     partnerLibraries(first: 100) { nodes { id name isSearched lends } }
   }
@@ -47,8 +50,9 @@ const HideOrShowAll = lazy(async () => ({ default: (await import("../../staff/ca
 export function SearchPage(): ReactNode {
   const address = useAddress();
   const criteria = criteriaIn(address.params);
-  const hits = usePages(Search, { ...criteria, facets: FACETS.map(({ name }) => name) }, (data) => data.search);
-  const { didYouMean, facets } = hits.data.search;
+  const hits = usePages(Search, { ...criteria, facets: facetsFor(address.params) }, (data) => data.search);
+  const { didYouMean, facets, years, partialCount } = hits.data.search;
+  const completeCount = hits.total - partialCount;
   const partners = hits.data.partnerLibraries.nodes.filter(({ isSearched }) => isSearched);
   const withPartners = partners.length > 0 && address.params.has("partners");
   const isCataloger = useRole("CATALOGER");
@@ -59,6 +63,22 @@ export function SearchPage(): ReactNode {
   const only = (name: string): string[] =>
     address.params.getAll(name).length === 1 ? address.params.getAll(name) : [];
   const variant = { language: only("language"), format: only("format") };
+  function list(label: string, arePartial: boolean): ReactNode {
+    const listed = hits.nodes.filter(({ isPartial }) => isPartial === arePartial);
+    if (arePartial && !listed.length) return null;
+    return (
+      <ol className="hits" aria-label={label}>
+        {listed.map((hit) => (
+          <Hit
+            key={hit.work.id}
+            hit={hit}
+            href={addressOf(`/${hit.work.id}`, variant)}
+            showsAdded={criteria.sort === "RECENTLY_ADDED"}
+          />
+        ))}
+      </ol>
+    );
+  }
   return (
     <div className="page results">
       <div className="results-head">
@@ -85,9 +105,12 @@ export function SearchPage(): ReactNode {
               Add partner libraries
             </button>
           )}
-          {isCataloger && hits.total > 0 && (
+          {isCataloger && completeCount > 0 && (
             <Suspense>
-              <HideOrShowAll matching={{ query, advanced, filter }} label="Hide or show these" />
+              <HideOrShowAll
+                matching={{ query, advanced, filter }}
+                label={partialCount ? "Hide or show those with every word" : "Hide or show these"}
+              />
             </Suspense>
           )}
           <Link href={addressOf("/search/advanced", {}, address.params.toString())}>Advanced search</Link>
@@ -106,7 +129,7 @@ export function SearchPage(): ReactNode {
           </label>
         </div>
       </div>
-      <Facets facets={facets} />
+      <Facets facets={facets} years={years} />
       <div>
         {didYouMean && (
           <p className="lead">
@@ -129,11 +152,19 @@ export function SearchPage(): ReactNode {
             <Link href={addressOf("/suggest", { title: criteria.query })}>ask us to buy it</Link>.
           </Empty>
         )}
-        <ol className="hits" aria-label="Results">
-          {hits.nodes.map((hit) => (
-            <Hit key={hit.work.id} hit={hit} href={addressOf(`/${hit.work.id}`, variant)} />
-          ))}
-        </ol>
+        {list("Results", false)}
+        {hits.nodes.some(({ isPartial }) => isPartial) && (
+          <p className="partial-note">
+            {completeCount ? (
+              <>
+                These have only some of your words. <Link href={address.with({ every: "yes" })}>Leave them out</Link>
+              </>
+            ) : (
+              "No work has every word. These have the most."
+            )}
+          </p>
+        )}
+        {list("With some of the words", true)}
         <More pages={hits} />
         {withPartners && (
           <Apart>
@@ -152,7 +183,8 @@ function some(labels: { label: string }[]): string {
   return labels.length > 3 ? `${first.join(", ")} and ${labels.length - 3} more` : first.join(", ");
 }
 
-function Hit({ hit: { work, matches, availability, instances }, href }: { hit: HitFragment; href: string }): ReactNode {
+function Hit({ hit, href, showsAdded }: { hit: HitFragment; href: string; showsAdded: boolean }): ReactNode {
+  const { work, matches, availability, instances, addedOn } = hit;
   const { languages, formats, years } = work.editionCounts;
   const inTitle = matches.find(({ field, text }) => field === "TITLE" && text.startsWith(work.title));
   const elsewhere = matches.find((match) => match.field !== "AGENT" && (match.field !== "TITLE" || !inTitle));
@@ -171,7 +203,15 @@ function Hit({ hit: { work, matches, availability, instances }, href }: { hit: H
           <bdi>{byline(work)}</bdi>
         </p>
         <p className="muted">
-          <Joined parts={[span, editions > 1 && count(editions, "edition"), some(formats), some(languages)]} />
+          <Joined
+            parts={[
+              span,
+              editions > 1 && count(editions, "edition"),
+              some(formats),
+              some(languages),
+              showsAdded && addedOn && `Added ${day(addedOn)}`,
+            ]}
+          />
         </p>
         {elsewhere && (
           <p className="muted">

@@ -1,11 +1,18 @@
 //! Splits text into terms. Every field and every query is analyzed in the same way.
 
+mod keyboards;
+mod spellings;
+mod stems;
+
 use std::sync::LazyLock;
 
 use hanconv::RawDictionary;
 use rustc_hash::FxHashMap;
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
+pub use self::keyboards::{is_acronym_mark, without_acronym_marks, written_out};
+pub use self::spellings::other_spellings;
+pub use self::stems::{Language, is_function_word, is_stem, possible_stems, push_stems};
 use stemma_model::text::{fold, is_apostrophe};
 
 /// A longer word is cut short.
@@ -17,14 +24,14 @@ const SYNONYM_MARK: char = '=';
 
 /// Returns the folded words, separated by single spaces. In a script that has no spaces, each character is a word.
 pub fn words(text: &str) -> String {
-    let folded = fold(text);
+    let folded = fold(&without_acronym_marks(text));
     if folded.is_ascii() && folded.len() <= MAX_WORD_BYTES {
         return folded;
     }
     let mut words = String::with_capacity(folded.len() * 4 / 3);
     let mut length = 0;
     let mut after_unspaced = false;
-    for letter in folded.chars() {
+    for letter in keyboards::unified(&folded).chars() {
         let unspaced = is_unspaced(letter);
         if letter == ' ' || length > 0 && (unspaced || after_unspaced) && !is_attached(letter) {
             words.push(' ');
@@ -67,6 +74,17 @@ pub fn indexed(text: &str) -> String {
     line
 }
 
+/// Returns the stems of what [`indexed`] gave, without function words.
+pub fn stemmed(indexed: &str, languages: &[&'static Language]) -> String {
+    let mut line = String::with_capacity(indexed.len() * 3 / 2);
+    for word in split(indexed).map(|word| word.trim_start_matches(SYNONYM_MARK)) {
+        if !is_function_word(word) && !word.starts_with(is_unspaced) {
+            push_stems(&mut line, word, languages);
+        }
+    }
+    line
+}
+
 /// Returns the synonyms of a chunk of text that has no spaces. `folded` is the chunk's [`words`].
 pub fn synonyms(chunk: &str, folded: &str) -> Vec<String> {
     let mut synonyms: Vec<_> = joined(chunk, folded).into_iter().collect();
@@ -74,6 +92,9 @@ pub fn synonyms(chunk: &str, folded: &str) -> Vec<String> {
         let apart = words(&chunk.replace(is_apostrophe, " "));
         let is_new = |part: &&str| part.len() > 1 && !split(folded).any(|word| word == *part);
         synonyms.extend(split(&apart).filter(is_new).map(str::to_owned));
+    }
+    if let Some(plain) = written_out(chunk) {
+        synonyms.extend(split(&words(&plain)).filter(|it| !split(folded).any(|word| word == *it)).map(str::to_owned));
     }
     // The Arabic article is written as part of its noun.
     synonyms.extend(split(folded).filter_map(|word| word.strip_prefix("ال")).filter(|it| it.len() > 4).map(Into::into));
@@ -87,7 +108,7 @@ pub fn joined(chunk: &str, folded: &str) -> Option<String> {
     joins.then(|| folded.replace(' ', ""))
 }
 
-/// Returns a word's English singular or plural forms. Fuller stemming would match `organ` with `organization`.
+/// Returns a word's English singular or plural forms. They rank above other words with its stem.
 pub fn inflections(word: &str) -> Vec<String> {
     if word.len() < 3 || !word.bytes().all(|letter| letter.is_ascii_lowercase()) {
         return Vec::new();
