@@ -6,3 +6,4 @@ mod partial;
 mod ranking;
 mod sorting;
 mod typos;
+mod words;
