@@ -1,5 +1,6 @@
 //! Times a check-out and `/health` while the public sends the costliest requests that the default limits allow. It
-//! starts its own server on loopback, and fails if either ever takes 250 ms or more.
+//! starts its own server on loopback, and fails if either ever takes 250 ms or more. An argument sets the seconds
+//! that each load lasts.
 
 mod support;
 
@@ -12,7 +13,8 @@ use support::{Result, Server, mutate};
 
 /// This is more than max-running-requests, so that some always wait.
 const CLIENTS: usize = 48;
-const LOAD_TIME: Duration = Duration::from_secs(3);
+/// This is more than max-request-seconds, so that requests run to their end.
+const LOAD_SECONDS: u64 = 12;
 const TARGET: Duration = Duration::from_millis(250);
 
 struct Load {
@@ -21,6 +23,8 @@ struct Load {
     content_type: &'static str,
     body: String,
     token: Option<String>,
+    /// Whether all of its cost lies in reading and refusing it.
+    is_invalid: bool,
 }
 
 fn main() -> Result<()> {
@@ -28,17 +32,22 @@ fn main() -> Result<()> {
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());
     }
+    let seconds = std::env::args().skip(1).find(|argument| argument != "--bench");
+    let time = Duration::from_secs(seconds.map_or(Ok(LOAD_SECONDS), |it| it.parse())?);
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let library = BestSeller::open(scratch.path())?;
     let loads = loads(&library, patrons_token(scratch.path(), &format!("p{HOLDS}"))?);
+    for load in loads.iter().filter(|load| !load.is_invalid) {
+        require_run(&library.server, load)?;
+    }
 
     println!("| Public load | Answered | Check-out: median, worst, ms | `/health`: median, worst, ms |");
     println!("| --- | ---: | ---: | ---: |");
     let mut worst = Duration::ZERO;
     for load in &loads {
-        worst = worst.max(measure(&library.server, load.name, std::slice::from_ref(load), CLIENTS)?);
+        worst = worst.max(measure(&library.server, load.name, std::slice::from_ref(load), CLIENTS, time)?);
     }
-    worst = worst.max(measure(&library.server, "All of these, from 300 connections", &loads, 300)?);
+    worst = worst.max(measure(&library.server, "All of these, from 300 connections", &loads, 300, time)?);
     let status = std::fs::read_to_string(format!("/proc/{}/status", library.server.process.id())).unwrap_or_default();
     if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
         println!("\nThe server's peak memory: {}", peak.trim());
@@ -54,7 +63,9 @@ fn loads(library: &BestSeller, patron: String) -> Vec<Load> {
         content_type: "application/json",
         body: json!({ "query": query }).to_string(),
         token: None,
+        is_invalid: false,
     };
+    let invalid = |name: &'static str, query: String| Load { is_invalid: true, ..load(name, query) };
     let copies = |fields: &str| format!("items(first: 100) {{ nodes {{ {fields} }} }}");
     let nested = |fields: &str| {
         format!("{{ branches {{ nodes {{ {} }} }} }}", copies(&format!("branch {{ {} }}", copies(fields))))
@@ -83,14 +94,15 @@ fn loads(library: &BestSeller, patron: String) -> Vec<Load> {
             "Introspection",
             format!("{{ __schema {{ types {{ fields {{ {} }} }} }} }}", aliases(1_900, "description")),
         ),
-        load("Unknown fields to validate", format!("mutation {{ {unknown} }}")),
-        load("A megabyte to parse", format!("{{ works(first: [{}]) {{ totalCount }} }}", "1,".repeat(500_000))),
+        invalid("Unknown fields to validate", format!("mutation {{ {unknown} }}")),
+        invalid("A megabyte to parse", format!("{{ works(first: [{}]) {{ totalCount }} }}", "1,".repeat(500_000))),
         Load {
             name: "OAI-PMH harvests",
             path: "/oai",
             content_type: "application/x-www-form-urlencoded",
             body: "verb=ListRecords&metadataPrefix=marc21".into(),
             token: None,
+            is_invalid: false,
         },
         Load {
             token: Some(patron),
@@ -102,11 +114,23 @@ fn loads(library: &BestSeller, patron: String) -> Vec<Load> {
     ]
 }
 
+/// Fails if the server refuses a load without running it, since that would measure nothing.
+fn require_run(server: &Server, load: &Load) -> Result<()> {
+    const LIMITS_OF_A_RUN: [&str; 3] = ["max-request-nodes", "max-response-bytes", "max-request-seconds"];
+    let post = agent().post(format!("{}{}", server.url, load.path)).content_type(load.content_type);
+    let post = load.token.iter().fold(post, |post, token| post.header("authorization", format!("Bearer {token}")));
+    let answer = post.send(&load.body)?.body_mut().with_config().read_to_string()?;
+    let has_run = answer.starts_with(r#"{"data":{"#)
+        || answer.contains("<ListRecords>")
+        || LIMITS_OF_A_RUN.iter().any(|limit| answer.contains(limit));
+    if has_run { Ok(()) } else { Err(format!("{} was not run: {answer:.300}", load.name).into()) }
+}
+
 /// Prints a row for some loads that run together, and returns the longest wait.
-fn measure(server: &Server, name: &str, loads: &[Load], clients: usize) -> Result<Duration> {
+fn measure(server: &Server, name: &str, loads: &[Load], clients: usize, time: Duration) -> Result<Duration> {
     let is_over = AtomicBool::new(false);
     let answered = AtomicUsize::new(0);
-    let ends_at = Instant::now() + LOAD_TIME;
+    let ends_at = Instant::now() + time;
     let (mut check_outs, mut probes) = std::thread::scope(|scope| {
         for load in loads.iter().cycle().take(clients) {
             let (is_over, answered) = (&is_over, &answered);
