@@ -5,6 +5,8 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
+use crate::text::narrow;
+
 /// The most digits before the decimal point, which keeps any sum of amounts far from overflowing.
 const MAX_WHOLE_DIGITS: usize = 9;
 
@@ -21,6 +23,7 @@ impl Money {
 
     /// Parses a price as a record or a spreadsheet gives it, such as `$12.95`, `12,95 EUR` or `Rs. 1,200`.
     pub fn from_price(text: &str) -> Option<Self> {
+        let text = narrow(text);
         let is_digit = |letter: char| letter.is_ascii_digit();
         let (before, number) = text.split_at(text.find(is_digit)?);
         // A `#` starts a spreadsheet's error, such as `#DIV/0!`.
@@ -119,9 +122,14 @@ mod tests {
 
     #[test]
     fn a_price_is_read_as_people_write_it() {
-        for (text, hundredths) in
-            [("$12.95", 1295), ("12,95 EUR", 1295), ("Rs. 1,200", 120_000), ("1.200,50", 120_050), ("$.50", 50)]
-        {
+        for (text, hundredths) in [
+            ("$12.95", 1295),
+            ("12,95 EUR", 1295),
+            ("Rs. 1,200", 120_000),
+            ("1.200,50", 120_050),
+            ("$.50", 50),
+            ("５．５０", 550),
+        ] {
             assert_eq!(Money::from_price(text), Some(Money(hundredths)), "{text}");
         }
         for text in ["gift", "-3.00", "2 for 5.00", "#DIV/0!"] {

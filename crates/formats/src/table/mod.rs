@@ -117,6 +117,10 @@ impl Rows {
         if row.error.is_none() && (cells == self.written_names || cells.iter().all(String::is_empty)) {
             return None;
         }
+        if row.error.is_none() && self.is_total(&cells) {
+            scan.notice("a row with the total of the prices was passed over".to_owned());
+            return None;
+        }
         self.check_shape(row, &cells, scan, &mut warnings);
         let control_number = self.control_number(&cells, &mut warnings);
         let mut warnings = warnings.into_vec();
@@ -144,6 +148,16 @@ impl Rows {
         };
         let entry = scan.entry(Syntax::Table, bytes, content.unwrap_or_else(Content::Rejected));
         Some(Entry { control_number, warnings, ..entry })
+    }
+
+    /// Returns whether a row has nothing but the word `Total` and sums of prices.
+    fn is_total(&self, cells: &[String]) -> bool {
+        let is_price =
+            |meaning: &ColumnMeaning| matches!(meaning.copy, Some(CopyField::Price | CopyField::ReplacementPrice));
+        let filled = || cells.iter().zip(&self.meanings).filter(|(cell, _)| !cell.is_empty());
+        let mut others = filled().filter(|(_, meaning)| !is_price(meaning));
+        let (Some((label, _)), None) = (others.next(), others.next()) else { return false };
+        filled().count() > 1 && ["total", "totals", "subtotal", "grand total", "sum"].contains(&&*fold(label))
     }
 
     fn check_shape(&mut self, row: &Row, cells: &[String], scan: &mut ReadContext, warnings: &mut Warnings) {

@@ -265,3 +265,15 @@ fn a_century_is_no_year_in_a_citation_or_an_export() {
         assert_eq!(years(&only(&(table::header() + &table::row(&book)))), years(&book.description));
     }
 }
+
+#[test]
+fn no_break_spaces_separate_bibtex_names() {
+    let book = only("@book{a, title = {Nets}, author = {Okoro,\u{a0}Ada\u{a0}and\u{a0}Lind, Tomas}}");
+    assert_eq!(credits(&book), ["Okoro, Ada aut", "Lind, Tomas aut"]);
+}
+
+#[test]
+fn a_row_that_sums_prices_is_no_title() {
+    let entries = read("title,barcode,price\nNets,C1,5.50\nTotal,C2,4.00\nTotal,,9.50\n");
+    assert_eq!(entries.len(), 2);
+}

@@ -155,7 +155,8 @@ pub fn read(entry: &BibtexEntry, missing_parents: &[String]) -> CitedWork {
         // `editortype` and its like say what the names in an editor's field really did.
         let stated = entry.get(&format!("{field}type")).filter(|_| role == "edt");
         let role = stated.map_or(role, |kind| CodeList::Relator.code(&to_text(kind)).unwrap_or("ctb"));
-        for name in split_list(value_of(field)) {
+        // A list that was pasted from a web page may have no-break spaces around `and`.
+        for name in split_list(&value_of(field).replace('\u{a0}', " ")) {
             add_name(&mut work, name, role);
         }
     }

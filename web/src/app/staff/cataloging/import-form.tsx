@@ -37,7 +37,7 @@ async function send(file: File | undefined, options: Options): Promise<Payload &
   return sent;
 }
 
-export function showImport({ id }: { id?: string }): void {
+export function showImport({ id }: Payload & { id?: string }): void {
   go(`/staff/imports/${id}`);
   void cache.invalidateQueries();
 }

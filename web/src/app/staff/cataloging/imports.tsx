@@ -141,7 +141,7 @@ function ImportPage({ id }: { id: string }): ReactNode {
           )}
           {report.mayUndo && (
             <Action
-              run={() => mutate(UndoImport, { importId: id })}
+              run={() => mutate(UndoImport, { input: { importId: id } })}
               confirm="What this import added is removed, and what it changed or withdrew is as it was before."
             >
               Undo the import
