@@ -1,7 +1,8 @@
 //! Finds editions by their identifiers and record numbers.
 
 use rustc_hash::FxHashMap;
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::sea_query::SelectStatement;
+use sea_orm::{ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 use stemma_db::Result;
 use stemma_matching::keys::Key;
 use stemma_model::id::Id;
@@ -32,25 +33,39 @@ pub async fn instance_of_record(db: &impl ConnectionTrait, source: &str, number:
 
 /// Returns the editions of all the records that [`instance_of_record`] chooses from, such as the volumes of a set.
 pub async fn instances_of_record(db: &impl ConnectionTrait, source: &str, number: &str) -> Result<Vec<Id>> {
-    instances_by_key(db, source, number, [Column::SystemKey, Column::Key]).await
+    let key = Key::control_number(source, number).0;
+    first_matches(db, [Column::SystemKey.eq(key).into(), Column::Key.eq(key).into()]).await
+}
+
+/// Like [`instances_of_record`], but never takes the number for the 001 of a record that has a number of its own.
+pub async fn instances_of_system_number(db: &impl ConnectionTrait, source: &str, number: &str) -> Result<Vec<Id>> {
+    let key = Key::control_number(source, number).0;
+    let has_only_001 = Condition::all().add(Column::Key.eq(key)).add(Column::SystemKey.is_null());
+    first_matches(db, [Column::SystemKey.eq(key).into(), has_only_001]).await
 }
 
 /// Like [`instances_of_record`], but tries the 001 first, which is what the 004 of a holdings record names.
 pub async fn instances_of_control_number(db: &impl ConnectionTrait, source: &str, number: &str) -> Result<Vec<Id>> {
-    instances_by_key(db, source, number, [Column::Key, Column::SystemKey]).await
+    let key = Key::control_number(source, number).0;
+    first_matches(db, [Column::Key.eq(key).into(), Column::SystemKey.eq(key).into()]).await
 }
 
-async fn instances_by_key(
-    db: &impl ConnectionTrait,
-    source: &str,
-    number: &str,
-    columns: [Column; 2],
-) -> Result<Vec<Id>> {
-    for column in columns {
+/// Returns a subquery for the ids that were given to the editions of a source's records.
+pub fn instances_of_source(source: &str) -> SelectStatement {
+    source_record::Entity::find()
+        .select_only()
+        .column(Column::InstanceId)
+        .filter(Column::Source.eq(source))
+        .into_query()
+}
+
+/// Returns the editions of the live records that meet the first condition that any meets.
+async fn first_matches(db: &impl ConnectionTrait, conditions: [Condition; 2]) -> Result<Vec<Id>> {
+    for condition in conditions {
         let instances: Vec<Option<i64>> = source_record::Entity::find()
             .select_only()
             .column(Column::InstanceId)
-            .filter(column.eq(Key::control_number(source, number).0))
+            .filter(condition)
             .filter(Column::Deleted.eq(false))
             .order_by_asc(Column::Id)
             .into_tuple()

@@ -107,7 +107,7 @@ impl Edit<'_> {
 
         let mut ids = self.affected_groups().await?;
         ids.extend(self.decided_ids(Kind::Authority.only()));
-        let changed = Changed { ids, links: self.decided_ids(Kind::LINKS), previous, new_records: Editions::new() };
+        let changed = Changed { ids, links: self.decided_ids(Kind::LINKS), previous, ..Changed::default() };
         pipeline::derive(&mut self.workspace, &mut headings, changed).await?;
 
         // An edit of a field that the catalog does not read still changes what harvesters get.

@@ -83,5 +83,10 @@ fn form_conflicts(decisions: &Decisions, prefix: &str, versions: impl FnOnce() -
         let words = if name == "provisions" { "publication".into() } else { name.replace('_', " ") };
         format!("the field \"{words}\" was changed both here and in the file, and the edit made here stays")
     };
-    names.into_iter().filter(is_conflict).map(clause).collect()
+    let mut names: Vec<&str> = names.into_iter().filter(is_conflict).collect();
+    // The page count is read from the extent, so the two are one conflict.
+    if names.contains(&"extent") {
+        names.retain(|name| *name != "page_count");
+    }
+    names.into_iter().map(clause).collect()
 }

@@ -13,6 +13,7 @@ use super::messages::Observer;
 use super::rejects::Rejects;
 use crate::dependents::{Dependents, ImportResult, ImportedCopy, ImportedHolding, RunLabel};
 use crate::find;
+use crate::records::compression::decompress;
 use crate::tally::{Outcome, Tally};
 
 /// A file may name another unknown branch for every copy.
@@ -39,9 +40,12 @@ pub enum HoldingsContent {
     Patron(StatedPatron),
 }
 
-/// The copies that a bibliographic record lists.
+/// The copies that a bibliographic record lists. The record goes to the rejects if one of them is rejected.
 pub struct EmbeddedCopies {
     pub location: String,
+    pub syntax: Syntax,
+    pub compressed_bytes: Vec<u8>,
+    pub rejects: Arc<Rejects>,
     pub edition: Id,
     pub copies: Vec<StatedCopy>,
 }
@@ -92,11 +96,19 @@ impl<'a> Holdings<'a> {
         let arrivals: Vec<ImportedHolding> =
             records.iter().flat_map(|it| arrivals(it.edition, None, &it.copies)).collect();
         let results = self.dependents.import(write, self.run(), &arrivals).await?;
-        let locations = records.iter().flat_map(|it| std::iter::repeat_n(&it.location, it.copies.len()));
-        for ((location, arrival), result) in locations.zip(&arrivals).zip(results) {
-            self.copies.count(arrival, &result);
-            if let Err(cause) = self.outcome_of(location, result) {
-                self.observer.report(location, &format!("a copy was rejected: {cause}"));
+        let mut results = arrivals.iter().zip(results);
+        for record in &records {
+            let mut causes = Vec::new();
+            for (arrival, result) in results.by_ref().take(record.copies.len()) {
+                self.copies.count(arrival, &result);
+                causes.extend(self.outcome_of(&record.location, result).err());
+            }
+            if let Some(last) = causes.pop() {
+                for cause in causes {
+                    self.observer.report(&record.location, &format!("a copy was rejected: {cause}"));
+                }
+                let bytes = decompress(&record.compressed_bytes)?;
+                record.rejects.reject(&record.location, &format!("a copy was rejected: {last}"), record.syntax, &bytes);
             }
         }
         Ok(())
@@ -199,31 +211,48 @@ impl<'a> Holdings<'a> {
             }
         };
         for of_title in copies.chunk_by(|one, next| one.get(CopyField::Record) == next.get(CopyField::Record)) {
-            match self.edition_of(db, &of_title[0], entry.syntax).await? {
-                Ok(edition) => all.extend(arrivals(edition, number, of_title)),
-                Err(cause) if entry.syntax == Syntax::Table => {
-                    self.copies.tally.count(Outcome::Rejected);
-                    return Ok(Err(cause));
+            let cause = match self.editions_of(db, &of_title[0], entry.syntax).await?[..] {
+                [edition] => {
+                    all.extend(arrivals(edition, number, of_title));
+                    continue;
                 }
-                Err(_) => self.copies.skip("their record is not in the catalog under this source", of_title.len()),
-            }
+                [] if entry.syntax != Syntax::Table => {
+                    self.copies.skip("their record is not in the catalog under this source", of_title.len());
+                    continue;
+                }
+                [] => format!("no edition has its ISBN, or its record id in the source {}", self.source),
+                _ => format!(
+                    "several records of the source {} have its record id: name its edition by another number, \
+                     or in a table by `isbn`",
+                    self.source
+                ),
+            };
+            self.copies.tally.add(Outcome::Rejected, of_title.len() as u64);
+            return Ok(Err(cause));
         }
         Ok(Ok(()))
     }
 
-    /// The inner error says why the copy has no edition.
-    async fn edition_of(
-        &self,
-        db: &impl ConnectionTrait,
-        copy: &StatedCopy,
-        _syntax: Syntax,
-    ) -> Result<Result<Id, String>> {
-        let edition = match (copy.get(CopyField::Record), copy.get(CopyField::Isbn)) {
-            (Some(number), _) => find::instance_of_record(db, self.source, number).await?,
-            (None, Some(isbn)) => find::instances_by_identifier(db, &[isbn.to_owned()]).await?.into_values().next(),
-            (None, None) => None,
+    /// Returns the editions that a copy may belong to. Only an ISBN tells apart the records that share a number.
+    async fn editions_of(&self, db: &impl ConnectionTrait, copy: &StatedCopy, syntax: Syntax) -> Result<Vec<Id>> {
+        let by_isbn = async || -> Result<Option<Id>> {
+            let Some(isbn) = copy.get(CopyField::Isbn) else { return Ok(None) };
+            Ok(find::instances_by_identifier(db, &[isbn.to_owned()]).await?.into_values().next())
         };
-        Ok(edition.ok_or_else(|| format!("no edition has its ISBN, or its record id in the source {}", self.source)))
+        let editions = match copy.get(CopyField::Record) {
+            None => return Ok(Vec::from_iter(by_isbn().await?)),
+            Some(number) if syntax.is_marc() => find::instances_of_control_number(db, self.source, number).await?,
+            Some(number) if copy.shape == Shape::Koha => {
+                find::instances_of_system_number(db, self.source, number).await?
+            }
+            Some(number) => find::instances_of_record(db, self.source, number).await?,
+        };
+        if editions.len() > 1
+            && let Some(edition) = by_isbn().await?.filter(|it| editions.contains(it))
+        {
+            return Ok(vec![edition]);
+        }
+        Ok(editions)
     }
 }
 

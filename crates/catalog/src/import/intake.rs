@@ -205,8 +205,9 @@ impl<'a> Intake<'a> {
             let edition = number.try_into()?;
             self.observer.has_stored(edition);
             if !incoming.copies.is_empty() {
-                let IncomingRecord { location, copies, .. } = incoming;
-                batch.embedded_copies.push(EmbeddedCopies { location, edition, copies });
+                let IncomingRecord { location, syntax, compressed_bytes, rejects, copies, .. } = incoming;
+                let embedded = EmbeddedCopies { location, syntax, compressed_bytes, rejects, edition, copies };
+                batch.embedded_copies.push(embedded);
             }
         }
         Ok(())

@@ -25,6 +25,8 @@ pub struct Changed {
     pub previous: Vec<Arc<Edition>>,
     /// What the records that have just been stored say, so that they need not be read again.
     pub new_records: Editions,
+    /// Whether the records are the same as before, and only the rules that read them have changed.
+    pub is_reread: bool,
 }
 
 /// The changed entities, with what their records and decisions now say.
@@ -39,18 +41,19 @@ pub struct Scope {
     pub links: Vec<Id>,
     pub previous: Vec<Arc<Edition>>,
     pub new_records: Editions,
+    pub is_reread: bool,
 }
 
 impl Scope {
     pub async fn load(workspace: &mut Workspace<'_>, changed: Changed) -> Result<Self> {
-        let Changed { ids, links, mut previous, new_records } = changed;
+        let Changed { ids, links, mut previous, new_records, is_reread } = changed;
         let (authority_ids, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
         let ids = members::with_parts(workspace, ids).await?;
         let members = members::load(workspace, &ids, &new_records).await?;
         let authority_records = members::authority_records(workspace, &authority_ids, &new_records).await?;
         // An import knows only what its records said before, and not what a cataloger added to them.
         previous.extend(edits::as_saved(workspace, &[&ids[..], &authority_ids].concat()).await?);
-        Ok(Self { ids, members, authority_ids, authority_records, links, previous, new_records })
+        Ok(Self { ids, members, authority_ids, authority_records, links, previous, new_records, is_reread })
     }
 
     /// Replaces the keys of the changed works, editions and authority records.

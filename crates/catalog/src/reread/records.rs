@@ -44,7 +44,7 @@ pub(super) async fn read_next(
     rows.append(&mut relatives);
 
     let new_rows = map_again(workspace.write, rows.clone()).await?;
-    let mut changed = Changed { ids, ..Changed::default() };
+    let mut changed = Changed { ids, is_reread: true, ..Changed::default() };
     let mut changed_rows = Vec::new();
     for (old_row, new_row) in rows.into_iter().zip(new_rows) {
         if let Some(owner) = old_row.instance_id.filter(|_| !old_row.deleted) {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
+use stemma_cataloging::import::jobs::{self, Job, State};
 use stemma_db::{LoadModels, Record};
 use stemma_model::id::{Id, Kind};
 use stemma_model::stated::Shape;
@@ -20,7 +21,7 @@ const MAX_CREATED_BRANCHES: usize = 1_000;
 /// What one step of an import has looked up.
 pub struct Lookups {
     pub branches: Vec<Branch>,
-    /// Whether every branch was made by this import, once that has been needed.
+    /// Whether the library had no branch before this import, once that has been needed.
     had_no_branch: Option<bool>,
     /// Ids by kind, by branch for a shelf, and by the name in the file.
     named: FxHashMap<(Kind, Option<Id>, String), Id>,
@@ -82,12 +83,23 @@ impl Intake<'_> {
         Ok(Some(self.lookups.branches.push_mut(branch).id))
     }
 
+    /// An import that was interrupted counts as the start of the next one from its source.
     async fn had_no_branch(&mut self, tx: &Transaction<'_>) -> Result<bool> {
         if self.lookups.had_no_branch.is_none() {
             let ids: Vec<Id> = self.lookups.branches.iter().map(|branch| branch.id).collect();
             let changes =
                 import_change::Entity::find().filter(is_among(tx.db(), import_change::Column::RecordId, &ids));
-            let created = changes.load(tx.db()).await?.iter().filter(|it| it.import_id == self.run.import).count();
+            let mut created = 0;
+            for change in changes.load(tx.db()).await? {
+                let is_unfinished = |job: Job| {
+                    job.source == self.run.source && matches!(job.state, State::Running | State::Interrupted)
+                };
+                if change.import_id == self.run.import
+                    || jobs::load(tx.db(), change.import_id).await?.is_some_and(is_unfinished)
+                {
+                    created += 1;
+                }
+            }
             self.lookups.had_no_branch = Some(created == ids.len());
         }
         Ok(self.lookups.had_no_branch == Some(true))

@@ -1,7 +1,9 @@
 //! Finds the copies and patrons that a source has imported before, and that its whole catalog no longer lists.
 
+use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 use stemma_cataloging::dependents::Missing;
+use stemma_cataloging::find;
 use stemma_db::{LoadModels, Record};
 use stemma_model::id::{Id, Kind};
 
@@ -13,7 +15,7 @@ use super::patron_values::PatronValues;
 use super::status::Status;
 use crate::tables::import_change::Change;
 use crate::tables::imported_fields::{self, Column, ImportedValue, Model as Imported};
-use crate::tables::{HoldingsSummary, Item, ItemCondition, Patron, bound_title, holdings_summary, subquery};
+use crate::tables::{HoldingsSummary, Item, ItemCondition, Patron, bound_title, holdings_summary, item, subquery};
 use crate::{Result, Transaction, holdings};
 
 const PAGE_SIZE: u64 = 200;
@@ -36,6 +38,7 @@ pub(crate) async fn page(
         }
         if kind == Kind::Item && after < first {
             find_other_holdings(tx, import, source, withdraws, &mut missing).await?;
+            find_copies_of_first_release(tx, source, withdraws, &mut missing).await?;
         }
         let unlisted = of_kind().filter(Column::Id.gt(after)).filter(Column::Source.eq(source));
         let unlisted = unlisted.filter(Column::ImportId.lt(import)).order_by_asc(Column::Id).limit(PAGE_SIZE);
@@ -126,6 +129,26 @@ async fn handle_patron(
     journal::save_edited(tx, import, Some(former), imported, differences(&here, &values)).await?;
     missing.lines.push(format!("{} is not in the file, and was blocked", before.id));
     missing.withdrawn += 1;
+    Ok(())
+}
+
+/// Reports the copies that no import has listed since the first release. That kept no copy's source, so they stay.
+async fn find_copies_of_first_release(
+    tx: &Transaction<'_>,
+    source: &str,
+    withdraws: bool,
+    missing: &mut Missing,
+) -> Result<()> {
+    let is_listed = Column::Id.into_expr().eq(item::Column::Id.into_expr());
+    let unlisted = Item::find_live()
+        .filter(item::Column::ImportDigest.is_not_null())
+        .filter(item::Column::Mark.is_not_in([ItemCondition::Withdrawn, ItemCondition::DisposedOf]))
+        .filter(item::Column::EnteredUnder.in_subquery(find::instances_of_source(source)))
+        .filter(Expr::exists(subquery(Column::Id, is_listed)).not());
+    let outcome = if withdraws { ", but stays: an earlier release imported it, so withdraw it by hand" } else { "" };
+    for item in unlisted.order_by_asc(item::Column::Id).load(tx.db()).await? {
+        missing.lines.push(format!("{} of {} is not in the file{outcome}", label(&item), item.called()));
+    }
     Ok(())
 }
 

@@ -2,6 +2,7 @@
 
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use stemma_cataloging::import::jobs;
 use stemma_db::{Json, Load, LoadModels, Reader, Record, batch};
 use stemma_model::id::{Id, Kind};
 
@@ -17,15 +18,15 @@ use crate::tables::{
 };
 use crate::{Error, Result, Transaction, branches, copies, counted, holdings, patrons, privacy};
 
-/// How many copies a sentence names.
+/// How many copies or imports a refusal names.
 const MAX_NAMED: usize = 10;
 
 /// Returns a sentence for each reason why an import cannot be undone.
 pub(crate) async fn obstacles(db: &dyn Reader, import: i64) -> stemma_db::Result<Vec<String>> {
     let changed = subquery(Column::RecordId, Column::ImportId.eq(import));
     let later = import_change::Entity::find().filter(Column::ImportId.gt(import));
-    let later = later.filter(Column::RecordId.in_subquery(changed)).select_only().column(Column::RecordId).distinct();
-    let changed_again = later.load_values::<Id>(db).await?.len();
+    let later = later.filter(Column::RecordId.in_subquery(changed)).select_only().column(Column::ImportId).distinct();
+    let later: Vec<i64> = later.order_by_desc(Column::ImportId).limit(MAX_NAMED as u64).load_values(db).await?;
 
     let created = || {
         let is_created = Column::Change.eq(Json(Change::Created));
@@ -45,9 +46,9 @@ pub(crate) async fn obstacles(db: &dyn Reader, import: i64) -> stemma_db::Result
     let charges = charge::Entity::find().filter(charge::Column::PatronId.in_subquery(created()));
 
     let mut sentences = Vec::new();
-    if changed_again > 0 {
-        let count = counted(changed_again, "copy or patron", "copies or patrons");
-        sentences.push(format!("A later import has changed {count} of this one. Undo that import first."));
+    for id in later.into_iter().map(jobs::public_id) {
+        sentences
+            .push(format!("The later import {id} changed some of the same copies or patrons, so undo that one first."));
     }
     for (count, singular, plural) in [
         (loans.load_count(db).await?, "loan", "loans"),

@@ -10,7 +10,7 @@ use stemma_testing::{Backend, Marc, book};
 use super::*;
 use crate::holdings;
 use crate::stock::ItemStatus;
-use crate::tables::{Branch, Collection, Item, ItemCondition, ItemType, Shelf, imported_fields};
+use crate::tables::{Branch, Collection, HoldingsSummary, Item, ItemCondition, ItemType, Shelf, imported_fields};
 use crate::{IntakeOptions, lists};
 
 impl Town {
@@ -179,6 +179,49 @@ async fn branches_are_created_on_request_or_for_kohas_export_into_a_library_with
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_copy_goes_to_the_record_that_its_kind_of_number_names_and_never_to_a_guess() {
+    let town = Town::open(Backend::Sqlite).await;
+    let koha = |number: u32, control_number: &str, title: &str| {
+        book(control_number, "", title).with(&format!("999 ##$c{number}$d{number}"))
+    };
+    let volume = |part: u32, isbn: &str| {
+        book("set", "", "").with(&format!("245 00$aRivers.$nVolume {part}")).with(&format!("020 ##$a{isbn}"))
+    };
+    let records = [koha(1, "2", "Sand"), koha(2, "9", "Mud"), volume(1, "080442957X"), volume(2, "0306406152")];
+    town.import(&Marc::file(&records)).await;
+
+    town.import(&Marc::file(&[holdings_record("x ", "h1", "2", &["852 0#$bNORTH$pby-001"])])).await;
+    let said = town.import("biblionumber,barcode,homebranch\n2,by-999,NORTH\n9,stray,NORTH\n").await;
+    assert_eq!([town.barcodes_of("1").await, town.barcodes_of("2").await], [["by-001"], ["by-999"]]);
+    assert!(said.contains("no edition has"), "{said}");
+
+    let said = town.import("record id,isbn,barcode,branch\nset,,which,NORTH\nset,0306406152,v2,NORTH\n").await;
+    assert_eq!(said.matches("several records").count(), 1, "{said}");
+    assert!(town.copy("v2").await.called().contains('2'));
+    assert!(town.barcodes_of("set").await.is_empty());
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_record_with_a_rejected_copy_is_kept_among_the_rejects() {
+    let town = Town::open(Backend::Sqlite).await;
+    town.add_copy("walden", "own").await;
+    let said = town.import(&salt(&["852 ##$bNORTH$pown", "852 ##$bNORTH$pnew"])).await;
+    assert!(said.contains("a copy was rejected: the barcode own") && said.contains("; kept in file-"), "{said}");
+    assert_eq!(town.barcodes_of("salt").await, ["new"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_record_with_no_number_is_known_whatever_its_holdings_say() {
+    let town = Town::open(Backend::Sqlite).await;
+    let serial =
+        |held: &str| Marc::file(&[book("", "", "Notes").with("852 ##$bNORTH$hQ1").with(&format!("866 41$a{held}"))]);
+    town.import(&serial("v.1-40")).await;
+    town.import(&serial("v.1-41")).await;
+    let summaries = town.list(Listing::<HoldingsSummary>::all()).await;
+    assert_eq!(Vec::from_iter(summaries.iter().map(|it| it.statement.as_deref())), [Some("v.1-41")]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn a_copy_of_the_first_release_keeps_what_differs_and_gains_the_new_fields() {
     let town = Town::open(Backend::Sqlite).await;
     let as_released = |item: &mut Item| {
@@ -196,6 +239,11 @@ async fn a_copy_of_the_first_release_keeps_what_differs_and_gains_the_new_fields
     town.import_with(IntakeOptions { overwrites_edits: true, ..IntakeOptions::default() }, table).await;
     let copy = town.copy("w1").await;
     assert_eq!((copy.call_number.as_deref(), copy.status()), (Some("818 THO"), ItemStatus::Available));
+
+    town.add_copy_with("walden", "w2", town.north, as_released).await;
+    town.add_copy("walden", "by-hand").await;
+    let missing = town.withdraw_missing().await;
+    assert!(matches!(&missing[..], [line] if line.starts_with("copy w2") && line.contains("but stays")), "{missing:?}");
 }
 
 on_both_databases! {
@@ -258,7 +306,7 @@ on_both_databases! {
         assert_eq!(town.withdraw_missing().await, ["copy b of \"Walden\" is not in the file, and was withdrawn"]);
         town.edit_copy("a", |item| item.price = Some(money("9.00"))).await;
 
-        assert!(town.undo_import(first).await[0].contains("A later import"));
+        assert!(town.undo_import(first).await[0].contains(&format!("The later import import-{second} ")));
         assert_eq!(town.undo_import(second).await, [""; 0]);
         let a = town.copy("a").await;
         assert_eq!((a.call_number.as_deref(), a.price, a.branch_id), (Some("1"), Some(money("9.00")), town.north));

@@ -198,7 +198,8 @@ impl Library {
 /// Counts the fields that a report names as changed on both sides.
 fn reported_conflicts(messages: &str) -> usize {
     let lists = messages.lines().filter(|line| line.contains("both the file and this library"));
-    lists.map(|line| line.split_once(" in: ").unwrap().1.split_once('.').unwrap().0.split(", ").count()).sum()
+    let in_list = |line: &str| line.split_once(" in: ").unwrap().1.split_once('.').unwrap().0.split(", ").count();
+    lists.map(in_list).sum::<usize>() + messages.matches("was changed both here and in the file").count()
 }
 
 on_both_databases! {

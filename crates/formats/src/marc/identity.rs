@@ -10,6 +10,8 @@ use super::record::{Field, Record, Tag};
 
 /// The fields of MARC 21 holdings that describe single copies, and the item field of Koha and FOLIO.
 const COPY_TAGS: [&str; 8] = ["852", "863", "864", "865", "876", "877", "878", "952"];
+/// Captions and textual holdings. They are not always read as copies, so a change in them is a new version of the record.
+const SUMMARY_TAGS: [&str; 6] = ["853", "854", "855", "866", "867", "868"];
 
 /// The field in which a system exports its own record number, written as `907$a`, `907a` or `009`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,10 +90,11 @@ pub(super) fn digest_without_copies(record: &Record, mapping: Option<&CopyMappin
     content_digest(&without_copies(record, mapping))
 }
 
-/// Returns the digest that identifies a record with no 001: without its copies, its status and its time of change.
+/// Returns the digest that identifies a record with no 001: without its holdings, its status and its time of change.
 pub(super) fn lasting_digest(record: &Record, mapping: Option<&CopyMapping>) -> i64 {
     let mut lasting = without_copies(record, mapping);
     lasting.leader[leader::STATUS] = b'n';
+    lasting.fields.retain(|field| !SUMMARY_TAGS.contains(&field.tag.as_str()));
     lasting.control_fields.retain(|field| field.tag.as_str() != "005");
     content_digest(&lasting)
 }

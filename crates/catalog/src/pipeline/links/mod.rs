@@ -28,7 +28,7 @@ pub(super) async fn update(
 ) -> Result<()> {
     let Candidates { editions, former } = candidates;
     let mut links = scope.links.clone();
-    links.extend(relations::replace_stated(workspace, headings, editions, &former.works).await?);
+    links.extend(relations::replace_stated(workspace, headings, editions, &former.works, scope.is_reread).await?);
 
     let mut keys: Vec<Key> = editions.values().chain(&scope.previous).flat_map(|it| it.linkable_keys()).collect();
     // A link that was entered by hand names its ends by id, and so may an imported bibliography.

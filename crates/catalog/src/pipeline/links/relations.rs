@@ -1,6 +1,8 @@
 //! Derives the relations that records state.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_db::Result;
 use stemma_matching::edition::Editions;
 use stemma_matching::links::{Candidates, RelationKeys};
@@ -17,6 +19,8 @@ use crate::store::Direction;
 use crate::workspace::Workspace;
 
 /// A relation keeps its id for as long as the same member states a link of the same kind and label.
+///
+/// When a record is read again by new rules, it keeps its id under a new label too.
 #[derive(PartialEq, Eq, Hash)]
 struct Identity {
     member: Id,
@@ -36,6 +40,7 @@ pub async fn replace_stated(
     headings: &HeadingResolver,
     editions: &Editions,
     former_works: &[Id],
+    is_reread: bool,
 ) -> Result<Vec<Id>> {
     // Each list has its oldest id last, so that it is reused first.
     let mut reusable: FxHashMap<Identity, Vec<Id>> = FxHashMap::default();
@@ -46,6 +51,10 @@ pub async fn replace_stated(
             let member = relation.from.instance.unwrap_or(relation.from.work);
             reusable.entry(Identity::of(member, &relation.stated)).or_default().push(id);
         }
+    }
+
+    if is_reread {
+        relabel(&mut reusable, editions);
     }
 
     let mut relations = Vec::new();
@@ -77,6 +86,28 @@ pub async fn replace_stated(
         workspace.retire(id, None);
     }
     Ok(relations)
+}
+
+/// Gives the ids of the links that a member no longer states to its new links of the same kind, in order.
+fn relabel(reusable: &mut FxHashMap<Identity, Vec<Id>>, editions: &Editions) {
+    let stated: Vec<Identity> = editions
+        .iter()
+        .flat_map(|(&member, edition)| edition.description.links.iter().map(move |link| Identity::of(member, link)))
+        .collect();
+    let still_stated: FxHashSet<&Identity> = stated.iter().collect();
+    let mut spare: FxHashMap<(Id, RelationKind), BTreeSet<Id>> = FxHashMap::default();
+    for (old, ids) in reusable.iter_mut().filter(|(old, _)| !still_stated.contains(old)) {
+        spare.entry((old.member, old.kind)).or_default().extend(ids.drain(..));
+    }
+    let new: Vec<Identity> = stated.into_iter().filter(|it| !reusable.contains_key(it)).collect();
+    for link in new {
+        let id = spare.get_mut(&(link.member, link.kind)).and_then(BTreeSet::pop_first);
+        reusable.entry(link).or_default().splice(..0, id);
+    }
+    // The rest stay among the unused ids, whose relations are retired.
+    for ((member, kind), ids) in spare {
+        reusable.entry(Identity { member, kind, label: String::new() }).or_default().splice(..0, ids);
+    }
 }
 
 /// Sets the end that an imported relation leads to. The owners of its keys must be loaded.

@@ -26,6 +26,16 @@ const FORMATS = [
   { id: "bibtex", label: "BibTeX" },
   { id: "csl-json", label: "CSL-JSON" },
 ];
+const TABLES = [
+  { id: "titles", label: "Titles" },
+  { id: "copies", label: "Copies" },
+  { id: "patrons", label: "Patrons" },
+  { id: "citations", label: "Citations" },
+];
+const DATE_ORDERS = [
+  { id: "dmy", label: "Day first: 31/12/2026" },
+  { id: "mdy", label: "Month first: 12/31/2026" },
+];
 
 /** The last dry run, kept so that its file can be imported without being chosen again. */
 let lastDryRun: { id: string; file?: File; options: Options } | undefined;
@@ -89,7 +99,17 @@ export function ImportForm(): ReactNode {
         <Check name="withdraw-missing" label="Withdraw what is missing from the file" />
       </Folded>
       <Folded label="Copies and patrons">
-        <Text name="branch" label="Branch code for copies that name none" />
+        <Text name="branch" label="Branch code for those that name none" />
+        <Check
+          name="create-branches"
+          label="Create the branches that the file names"
+          hint="They get the server’s time zone."
+        />
+        <Check
+          name="overwrite-edits"
+          label="Let the file overwrite edits made here"
+          hint="Otherwise an edit to a copy or a patron stays, and the report names it."
+        />
         <Text
           name="copies"
           label="MARC field of the copies"
@@ -100,6 +120,10 @@ export function ImportForm(): ReactNode {
         <Row>
           <Select name="format" label="Format" blank="Detect it" options={FORMATS} />
           <Text name="encoding" label="Encoding" hint="Only if accents come out wrong, such as windows-1250." />
+        </Row>
+        <Row>
+          <Select name="table" label="What a table lists" blank="Detect it" options={TABLES} />
+          <Select name="date-order" label="Order of dates" blank="Detect it" options={DATE_ORDERS} />
         </Row>
         <Paragraphs name="columns" label="Column mapping" hint="Only for a table whose headings are not recognized." />
         <Text
