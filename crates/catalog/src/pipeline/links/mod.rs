@@ -34,7 +34,7 @@ pub(super) async fn update(
 ) -> Result<Vec<Id>> {
     let Candidates { editions, former, .. } = candidates;
     let mut links = scope.links.clone();
-    links.extend(relations::replace_stated(workspace, headings, editions, &former.works).await?);
+    links.extend(relations::replace_stated(workspace, headings, editions, &former.works, scope.is_reread).await?);
     links.extend(cited_in::replace_stated(workspace, editions, &former.works).await?);
 
     let mut keys: Vec<Key> = editions.values().chain(&scope.previous).flat_map(|it| it.linkable_keys()).collect();
