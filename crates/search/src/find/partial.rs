@@ -24,6 +24,8 @@ const MAX_MATCHES: usize = 200;
 const MIN_PERCENT_OF_BEST: u32 = 35;
 /// Added for an edition that lacks only function words, which puts it first.
 const ALL_TERMS_SCORE: u32 = 1 << 22;
+/// A phrase in quotes is required, but a query with more terms is pasted prose, whose quotes are not the reader's.
+const MAX_TERMS_WITH_REQUIRED_PHRASES: usize = 15;
 /// A query with fewer terms is a few keywords, which feedback would only blur.
 const MIN_FEEDBACK_TERMS: usize = 4;
 const FEEDBACK_DOCUMENTS: usize = 5;
@@ -98,8 +100,8 @@ pub fn find(
     let own_min_terms = || if complete.is_empty() { wanted.min(sums.most_terms) } else { wanted };
     weights.min_terms = earlier.as_ref().map_or_else(own_min_terms, |earlier| earlier.min_terms);
     let mut found = sums.with_at_least(weights.min_terms);
-    // A phrase in quotes stays required.
-    for clause in parsed.clauses.iter().filter(|clause| clause.kind == ClauseKind::Quoted) {
+    let needs_phrases = terms.len() <= MAX_TERMS_WITH_REQUIRED_PHRASES;
+    for clause in parsed.clauses.iter().filter(|clause| needs_phrases && clause.kind == ClauseKind::Quoted) {
         let having = snapshot.run(&phrase_query(&clause.words, DEFAULT_FIELDS), Some(&found))?;
         found.retain(|it| having.binary_search_by_key(&it.doc, |other| other.doc).is_ok());
     }

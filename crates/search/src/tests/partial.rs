@@ -58,3 +58,10 @@ fn a_cursor_keeps_its_ranking_while_words_become_more_common() {
     let rest = after.run(request).page(Sort::Relevance, 9, Some(&cursor)).unwrap();
     assert_eq!(after.titles(&rest.items), before.titles(&whole.items[2..]));
 }
+
+#[test]
+fn the_quotes_in_a_pasted_paragraph_require_nothing() {
+    let filler: Vec<_> = (0..20).map(|nth| format!("word{nth}")).collect();
+    let paragraph = format!("tides shape \"living\" marshes {}", filler.join(" "));
+    assert_eq!(marked(&Catalog::titled(&["Tides and marshes"]), &paragraph), ["~Tides and marshes"]);
+}

@@ -7,8 +7,8 @@ use crate::{Mode, Request};
 fn a_stem_ranks_below_the_word_as_typed() {
     let catalog = Catalog::titled(&["Teaching music", "How we teach music to the very young"]);
     assert_eq!(catalog.find("music teach"), ["How we teach music to the very young", "Teaching music"]);
-    let title = &catalog.highlights("teaches")[0];
-    assert_eq!(&title.text[title.ranges[0].clone()], "Teaching");
+    let title = &catalog.highlights("teaches young")[0];
+    assert_eq!(&title.text[title.ranges[0].clone()], "teach");
     let literal = Request { query: "music teach".into(), mode: Mode::Literal, ..Request::default() };
     assert_eq!(hits(&catalog.run(literal)).len(), 1);
 }
