@@ -44,6 +44,31 @@ fn an_import_is_listed_with_its_report_and_rejects() {
     assert!(library.serve().editions("id").is_empty());
 }
 
+#[test]
+fn a_withdrawal_and_a_return_are_undone_in_turn_with_their_copies() {
+    let town = Town::open(Library::new());
+    let library = &town.library;
+    let whole = [koha(1, "Dunes", ""), koha(2, "Masts", "")];
+    let imports = [&whole[..], &whole[..1], &whole[..]].map(|file| {
+        assert_eq!(import_with(library, &["--withdraw-missing"], file).status, 0);
+        latest_import(library)
+    });
+    let refused = library.run(&["imports", "undo", &imports[1]]);
+    assert!(refused.status == 1 && refused.messages.contains(&imports[2]), "{}", refused.messages);
+
+    let undo = |id: &str| {
+        let ran = library.run(&["imports", "undo", id]);
+        assert_eq!(ran.status, 0, "{}", ran.messages);
+    };
+    undo(&imports[2]);
+    assert_eq!(town.of_copy("K2", "status"), "WITHDRAWN");
+    undo(&imports[1]);
+    assert_eq!(["title", "status"].map(|field| town.of_copy("K2", field)), ["Masts", "AVAILABLE"]);
+    undo(&imports[0]);
+    assert_eq!(import_with(library, &[], &whole).counts(), "2 created");
+    town.close();
+}
+
 on_both_databases! {
     fn a_nightly_export_changes_only_copies_and_a_loan_keeps_its_import(library) {
         let town = Town::open(library);

@@ -86,14 +86,19 @@ fn a_harvest_resumes_after_a_break_and_then_asks_only_for_what_has_changed() {
         let ran = harvest(&library, &feed.url, &[&["--set", "books"], flags].concat());
         (ran.status, ran.counts())
     };
-    let runs = [run(&[]), run(&[]), run(&[]), run(&[]), run(&["--all"])];
-    let expected = [(2, "2 created"), (1, "1 created, 1 rejected"), (0, "2 updated"), (0, ""), (0, "1 unchanged")];
+    let numbers = || library.serve().editions("id").into_keys().collect::<Vec<_>>();
+    let runs = [run(&[]), run(&[]), run(&[]), run(&[])];
+    let expected = [(2, "2 created"), (1, "1 created, 1 rejected"), (0, "2 updated"), (0, "")];
     assert_eq!(runs, expected.map(|(status, counts)| (status, counts.to_owned())));
+    assert_eq!(numbers(), ["d", "oai:x:78"]);
+
+    // The complete list lacks item 78.
+    assert_eq!(run(&["--all"]), (0, "1 unchanged".to_owned()));
     let (whole, resumed) = ("metadataPrefix=m21&set=books", "resumptionToken=p&2");
     let [march, april] = ["03", "04"].map(|month| format!("{whole}&from=2021-{month}-01"));
     assert_eq!(lists_asked_for(&feed), [whole, resumed, resumed, &march, &april, whole]);
     library.assert_sound();
-    assert_eq!(library.serve().editions("id").into_keys().collect::<Vec<_>>(), ["d", "oai:x:78"]);
+    assert_eq!(numbers(), ["d"]);
 }
 
 #[test]

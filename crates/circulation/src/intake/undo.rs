@@ -1,5 +1,6 @@
 //! Takes back what an import did to copies and patrons. A field that has changed again since stays as it is.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::{ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_cataloging::import::jobs;
 use stemma_db::{Json, Load, LoadModels, Reader, Record, batch};
@@ -62,18 +63,27 @@ pub(crate) async fn obstacles(db: &dyn Reader, import: i64) -> stemma_db::Result
     Ok(sentences)
 }
 
-/// Returns a sentence if some editions have live copies that the import neither created nor moved there.
+/// Returns a sentence if some editions have live copies that staff or a later import put there.
+///
+/// A copy that an earlier import put there was without its edition until this import restored that.
 pub(crate) async fn other_copies(db: &dyn Reader, import: i64, editions: &[Id]) -> stemma_db::Result<Vec<String>> {
     let mut items = Item::find_live().filter(is_among(db, item::Column::EnteredUnder, editions)).load(db).await?;
     let ids: Vec<Id> = items.iter().map(|item| item.id).collect();
     let changes = import_change::Entity::find().filter(is_among(db, Column::RecordId, &ids)).load(db).await?;
     let puts_there = |row: &&import_change::Model| match &row.change.0 {
-        _ if row.import_id != import => false,
         Change::Edited(edit) => edit.fields.iter().any(|(field, ..)| field == "edition"),
         change => *change == Change::Created,
     };
-    let own: rustc_hash::FxHashSet<Id> = changes.iter().filter(puts_there).map(|row| row.record_id).collect();
-    items.retain(|item| !own.contains(&item.id));
+    let placings = || changes.iter().filter(puts_there);
+    let own: FxHashSet<Id> = placings().filter(|row| row.import_id == import).map(|row| row.record_id).collect();
+    let later: FxHashSet<Id> = placings().filter(|row| row.import_id > import).map(|row| row.record_id).collect();
+    let imported = imported_fields::Entity::find().filter(is_among(db, imported_fields::Column::Id, &ids));
+    let imported: Vec<imported_fields::Model> = imported.load(db).await?;
+    let imported_under: FxHashMap<Id, Id> =
+        imported.iter().filter_map(|it| Some((it.id, Id::parse(&it.fields.get("edition")?.0)?))).collect();
+    let was_there =
+        |item: &Item| !later.contains(&item.id) && imported_under.get(&item.id).copied() == item.entered_under;
+    items.retain(|item| !own.contains(&item.id) && !was_there(item));
     if items.is_empty() {
         return Ok(Vec::new());
     }
