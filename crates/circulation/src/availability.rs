@@ -107,11 +107,14 @@ impl Availability {
     /// Chooses the action for a patron who has no hold on the title, and the copy that it concerns.
     fn best_action(&self, standing: &PatronStanding) -> (Action, Option<&ItemSummary>) {
         // Having one volume of a set is no reason not to offer the others.
-        if let Some(borrowed) = self.copies().find(|copy| copy.volume.is_none() && standing.has_on_loan(copy.id)) {
+        let is_whole = |copy: &ItemSummary| self.targets.iter().all(|target| !copy.is_only_part_of(*target));
+        let is_borrowed =
+            |copy: &&ItemSummary| copy.volume.is_none() && is_whole(copy) && standing.has_on_loan(copy.id);
+        if let Some(borrowed) = self.copies().find(is_borrowed) {
             return (Action::AlreadyOnLoan, Some(borrowed));
         }
         let free = self.stock.free().into_iter().filter(|copy| self.includes(copy));
-        if let Some(nearest) = free.min_by_key(|copy| copy.branch != standing.patron.branch_id) {
+        if let Some(nearest) = free.min_by_key(|copy| (!is_whole(copy), copy.branch != standing.patron.branch_id)) {
             return (Action::Borrow, Some(nearest));
         }
         if self.copies().any(|copy| copy.circulates) {

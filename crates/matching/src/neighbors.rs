@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
+use stemma_model::description::Description;
 use stemma_model::distinct;
 use stemma_model::entity::Clue;
 use stemma_model::id::Id;
@@ -18,6 +19,7 @@ use crate::grouping::weights::{self, Side};
 use crate::keys::Key;
 use crate::loaded::Owners;
 use crate::normalize::agent_name;
+use crate::profile::facts::{Facts, Wording, conflict};
 use crate::profile::parsed_title::{Numbering, ParsedTitle};
 use crate::profile::reading::Reading;
 use crate::profile::words;
@@ -29,6 +31,8 @@ const MAX_PROPOSALS_PER_FAMILY: usize = 2;
 /// Of a family with very many forms of its title, only so many are compared.
 const MAX_FORMS_PER_FAMILY: usize = 24;
 const MAX_TITLES_PER_EDITION: usize = 4;
+/// Nothing that is added later brings a pair below this weight up to a proposal.
+const MIN_WEIGHT: i16 = 15;
 const STEM_LENGTH: usize = 4;
 /// Most translations appear within this many years of the original, and of each other.
 const TRANSLATION_YEARS: i32 = 3;
@@ -53,9 +57,12 @@ impl Neighborhood {
         let description = reading.description;
         let words_of = |title: &ParsedTitle| Words::of(&title.with_named_part(&reading.core(&title.main)));
         let variants = description.edition.titles.iter().skip(1).map(|it| ParsedTitle::of(it, Numbering::Volumes));
+        let proper = words_of(&reading.proper);
+        // A portion of the title may be that of a series.
+        let variants = variants.filter(|it| !words_of(it).is_within(&proper));
         let others = reading.uniform.iter().cloned().chain(reading.original_titles()).chain(variants);
         let others = others.filter(|it| !words::is_generic(&it.main)).map(|it| words_of(&it));
-        let titles = distinct(std::iter::once(words_of(&reading.proper)).chain(others).take(MAX_TITLES_PER_EDITION));
+        let titles = distinct(std::iter::once(proper.clone()).chain(others).take(MAX_TITLES_PER_EDITION));
         let collective = description.work.titles.first().filter(|_| description.collective_title);
         let collective_title = collective.map(|it| words_of(&ParsedTitle::of(it, Numbering::Works)));
 
@@ -112,6 +119,11 @@ impl<'a> Form<'a> {
         Some(Self { member, neighborhood, bigrams: neighborhood.titles.iter().map(Bigrams::of).collect() })
     }
 
+    fn shares_key_with(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|form| &form.member.edition.profile.creation_clues.owned);
+        ours.iter().any(|(_, key)| theirs.iter().any(|(_, other)| key == other))
+    }
+
     fn language(&self) -> Option<&String> {
         self.member.edition.profile.language.as_ref()
     }
@@ -152,18 +164,18 @@ fn among_families(families: &[Vec<Form<'_>>], is_wanted: &impl Fn(Id) -> bool) -
         for (other, theirs) in
             families.iter().enumerate().skip(one + 1).filter(|(other, _)| wanted[one] || wanted[*other])
         {
-            let pairs = ours.iter().flat_map(|our| theirs.iter().map(move |their| (our, their)));
-            let weighed = pairs.filter_map(|(our, their)| Some((weigh(our, their)?, [our.member, their.member])));
+            let pairs = || ours.iter().flat_map(|our| theirs.iter().map(move |their| (our, their)));
+            // Grouping has weighed those.
+            if pairs().any(|(our, their)| our.shares_key_with(their)) {
+                continue;
+            }
+            let weighed = pairs().filter_map(|(our, their)| Some((weigh(our, their)?, [our.member, their.member])));
             let Some((mut weighing, members)) = weighed.max_by_key(|(weighing, _)| weighing.total()) else { continue };
             let [our, their] = members.map(|member| &member.edition.profile);
             if our.language != their.language {
                 let shares_language = ours.iter().any(|our| theirs.iter().any(|it| it.language() == our.language()));
                 weighing.add_if(shares_language, "both are already published in one language", -15);
-                let is_only_one = |forms: &[Form<'_>]| {
-                    let language = forms[0].language();
-                    families.iter().filter(|it| it.iter().any(|form| form.language() == language)).count() == 1
-                };
-                weighing.add_if(families.len() == 2 && is_only_one(ours), "the author has no other work here", 10);
+                weighing.add_if(families.len() == 2, "the author has no other work here", 10);
             }
             if weighing.outcome() != Outcome::KeepApart {
                 candidates.push(([one, other], weighing.propose(kind_of_join(our, their), members.map(|it| it.id))));
@@ -192,7 +204,8 @@ pub(crate) fn weigh_pair(one: &Edition, other: &Edition) -> Option<Weighing> {
 }
 
 fn weigh(one: &Form<'_>, other: &Form<'_>) -> Option<Weighing> {
-    let is_other_language = one.language().zip(other.language()).is_some_and(|(one, other)| one != other);
+    let is_other_language = one.member.edition.profile.content_class() == "words"
+        && one.language().zip(other.language()).is_some_and(|(one, other)| one != other);
     let similarities = one.bigrams.iter().flat_map(|ours| other.bigrams.iter().map(|theirs| ours.similarity(theirs)));
     let similarity = similarities.fold(0.0, f32::max);
     let (ours, theirs) = (one.neighborhood, other.neighborhood);
@@ -206,9 +219,16 @@ fn weigh(one: &Form<'_>, other: &Form<'_>) -> Option<Weighing> {
     if is_same_collection {
         weighing.add("same author and collective title", if weighing.total() == 0 { 25 } else { 10 });
     }
+    if weighing.total() < MIN_WEIGHT {
+        return None;
+    }
     let has_other_numbers = !ours.titles[0].numbers().eq(theirs.titles[0].numbers());
     weighing.add_if(has_other_numbers && !is_other_language, "the titles have different numbers", -45);
     let [one, other] = [one, other].map(|form| &form.member.edition.profile);
+    let differs_from_subtitle =
+        |one: &Facts, other: &Facts| conflict(&one.part_names, &other.subtitles, Wording::conflicts_with);
+    let differ = differs_from_subtitle(&one.facts, &other.facts) || differs_from_subtitle(&other.facts, &one.facts);
+    weighing.add_if(differ, "the part and the subtitle differ", -45);
     let [one, other] = [one, other].map(|edition| Side { edition, facts: &edition.facts, clue: Clue::TitleProper });
     weighing.extend(weights::objections(one, other));
     Some(weighing)
@@ -242,8 +262,11 @@ fn weigh_translation(one: &Form<'_>, other: &Form<'_>, similarity: f32) -> Optio
     let is_similar = similarity >= MIN_SIMILARITY;
     weighing.add_if(is_similar, "the titles resemble each other", (110.0 * (similarity - 0.15)).min(75.0) as i16);
 
+    let names_original = [one, other].iter().any(|form| !form.member.edition.profile.facts.uniform_titles.is_empty());
+    weighing.add_if(names_original && similarity < 0.5, "one names another original", -20);
+
     let [ours, theirs] = [one, other].map(|form| &form.member.edition.description);
-    let is_from = |one: &stemma_model::description::Description, other: &Form<'_>| {
+    let is_from = |one: &Description, other: &Form<'_>| {
         other.language().is_some_and(|language| one.work.original_languages.contains(language))
     };
     weighing.add_if(is_from(ours, other) || is_from(theirs, one), "one is translated from the other's language", 10);

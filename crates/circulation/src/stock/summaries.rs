@@ -117,6 +117,11 @@ impl ItemSummary {
         target.kind() == Kind::Hub || [Some(self.id), self.work, self.edition_id()].contains(&Some(target))
     }
 
+    /// Whether the target is a hub, and the copy has only one volume or part of its creation.
+    pub fn is_only_part_of(&self, target: Id) -> bool {
+        target.kind() == Kind::Hub && self.edition.as_ref().is_some_and(|edition| edition.is_part)
+    }
+
     /// Whether a viewer may know of the copy, as [`Item::is_seen_by`] says of its whole row.
     pub fn is_seen_by(&self, viewer: Viewer) -> bool {
         let is_suppressed = self.edition.as_ref().is_some_and(|edition| edition.suppressed);
@@ -159,10 +164,8 @@ impl QueuedHold {
     ///
     /// A hold on a hub is for the whole creation, so it takes no edition of a part.
     pub fn accepts_edition_of(&self, copy: &ItemSummary) -> bool {
-        let is_accepted = |edition: &EditionSummary| {
-            self.editions.admits(edition) && !(edition.is_part && self.target.kind() == Kind::Hub)
-        };
-        copy.is_of(self.target) && copy.edition.as_ref().is_none_or(is_accepted)
+        let is_admitted = copy.edition.as_ref().is_none_or(|edition| self.editions.admits(edition));
+        copy.is_of(self.target) && is_admitted && !copy.is_only_part_of(self.target)
     }
 
     /// Whether the copy is what the hold asks for, whatever its condition.

@@ -11,6 +11,7 @@ use stemma_model::text::fold;
 use super::family::Member;
 use crate::keys::Key;
 use crate::proposal::{Outcome, Proposal, ProposalKind, Weighing};
+use crate::spelling::Words;
 
 /// Counts of pages differ by this much as catalogers take in or leave out the last leaves.
 const PAGE_TOLERANCE: u32 = 4;
@@ -73,5 +74,7 @@ fn weigh(one: Member<'_>, other: Member<'_>) -> Weighing {
     compare(pages, ("same number of pages", 15), ("the numbers of pages differ", -35));
     let statement = |edition: &EditionDescription<Heading>| edition.edition_statement.as_deref().map(fold);
     weighing.add_if(statement(ours) != statement(theirs), "the edition statements differ", -20);
+    let [ours, theirs] = [one, other].map(|member| Words::of(&member.edition.profile.full_title));
+    weighing.add_if(ours.conflicts_with(&theirs), "the titles differ", -30);
     weighing
 }

@@ -19,7 +19,7 @@ impl<'a> Parts<'a> {
         for profile in family {
             parts.insert(&profile.part);
             if profile.part.is_whole() {
-                whole_titles.insert(&*profile.title);
+                whole_titles.extend([&*profile.title, &*profile.full_title]);
             }
         }
         Self { whole_titles, is_uniform: parts.len() == 1 }
@@ -27,7 +27,10 @@ impl<'a> Parts<'a> {
 
     /// Returns an edition's part. A part of a set is none where the family is that of the part by its own name.
     pub fn of_edition(&self, profile: &'a Profile) -> Option<&'a Part> {
-        let is_whole = self.is_uniform || profile.part.is_whole() || self.whole_titles.contains(&*profile.part.name);
+        let is_whole = self.is_uniform
+            || profile.part.is_whole()
+            || (!profile.part.name.is_empty()
+                && [&profile.part.name, &profile.full_title].iter().any(|it| self.whole_titles.contains(it.as_str())));
         (!is_whole).then_some(&profile.part)
     }
 }

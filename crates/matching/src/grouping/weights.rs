@@ -82,6 +82,7 @@ pub fn objections(one: Side<'_>, other: Side<'_>) -> Weighing {
         Some(CreatorDifference::Person) if is_stated || clue == Clue::Number => {}
         Some(CreatorDifference::Person) => weighing.add("the creators are different people", -70),
         Some(CreatorDifference::Forename) if !is_stated => weighing.add("the creators' forenames differ", -20),
+        Some(CreatorDifference::Epithet) if !is_stated => weighing.add("the creators' epithets differ", -30),
         _ => {}
     }
     if conflict(&ours.uniform_titles, &theirs.uniform_titles, |one, other| one.conflicts_with(other)) {
@@ -105,9 +106,7 @@ pub fn objections(one: Side<'_>, other: Side<'_>) -> Weighing {
         weighing.add_if(differ, "the subtitles differ", -35);
     }
     if clue != Clue::Number {
-        let differ = conflict(&ours.series_numbers, &theirs.series_numbers, |one, other| {
-            !one.iter().any(|number| other.contains(number))
-        });
+        let differ = conflict(&ours.series_numbers, &theirs.series_numbers, |one, other| one.conflicts_with(other));
         weighing.add_if(differ, "they have different numbers in a series", -60);
         let differ = conflict(&ours.article_dois, &theirs.article_dois, |_, _| true);
         weighing.add_if(differ, "they are articles with different DOIs", -60);

@@ -21,6 +21,8 @@ const MAX_CANDIDATES: usize = 12;
 const MAX_PROPOSALS_PER_NAME: usize = 2;
 /// The best person must outweigh the next by this much.
 const MARGIN: i16 = 20;
+/// The commonest family names are shorter than this.
+const LONG_FAMILY_NAME: usize = 7;
 const NEAR_YEARS: i32 = 10;
 const FAR_YEARS: i32 = 25;
 
@@ -29,6 +31,8 @@ const FAR_YEARS: i32 = 25;
 struct Name {
     given: Vec<String>,
     last: String,
+    /// Whether the first two given words are one name, as in `Wei-Chao`.
+    is_compound: bool,
 }
 
 /// How two names fit. The variants go from the weakest to the strongest.
@@ -43,7 +47,9 @@ impl Name {
     fn of(form: &Heading) -> Self {
         let mut given: Vec<String> = direct_order(form).split(' ').map(String::from).collect();
         let last = given.pop().unwrap_or_default();
-        Self { given, last }
+        let is_compound =
+            form.person().is_some_and(|name| name.given.split(' ').next().is_some_and(|it| it.contains('-')));
+        Self { given, last, is_compound }
     }
 
     fn initial(&self) -> String {
@@ -51,13 +57,15 @@ impl Name {
     }
 
     fn fit(&self, other: &Self) -> Option<Fit> {
-        if self == other {
+        if self.given == other.given && self.last == other.last {
             return Some(Fit::Same);
         }
         let (short, long) = if self.given.len() <= other.given.len() { (self, other) } else { (other, self) };
         let ((first, middle), (other_first, other_middle)) = short.given.split_first().zip(long.given.split_first())?;
         let mut others = other_middle.iter();
+        let is_half = long.is_compound && middle.is_empty() && !is_initial(first);
         let fits = self.last == other.last
+            && !is_half
             && words_fit(first, other_first)
             && middle.iter().all(|word| others.any(|other| words_fit(word, other)));
         fits.then(|| if is_initial(first) || is_initial(other_first) { Fit::Initial } else { Fit::Forename })
@@ -238,9 +246,11 @@ fn weigh_names(person: &Person<'_>, group: &[&Person<'_>]) -> Weighing {
         (Fit::Same, false) => Weighing::of("same name, in headings that differ", 30),
         (Fit::Forename, true) => Weighing::of("same forename and family name", 45),
         (Fit::Forename, false) => Weighing::of("same forename and family name, in headings that differ", 15),
-        (Fit::Initial, true) => Weighing::of("the initials fit", 40),
+        (Fit::Initial, true) => Weighing::of("the initials fit", 35),
         (Fit::Initial, false) => Weighing::of("the initials fit, in headings that differ", 10),
     };
+    let is_long = person.names.iter().any(|name| name.last.len() >= LONG_FAMILY_NAME);
+    weighing.add_if(fit == Fit::Initial && is_long, "the family name is a long one", 5);
     let has_middle_name = |person: &Person<'_>| person.names.iter().any(|name| name.given.len() > 1);
     weighing.add_if(has_middle_name(person) && group.iter().any(|it| has_middle_name(it)), "the middle names fit", 10);
     weighing.add_if(group.iter().any(|other| person.life.agrees_with(other.life)), "same dates", 40);

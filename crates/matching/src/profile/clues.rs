@@ -75,7 +75,7 @@ impl Clues {
         let Some(uniform) = &reading.uniform else { return };
         let is_personal = reading.creator.is_some_and(is_person);
         let title = uniform.with_named_part(&identifying_main(uniform, is_personal));
-        if words::is_generic(&title) && !is_personal {
+        if words::is_generic_without_author(&title) && !is_personal {
             return;
         }
         let clue = if reading.has_unattested_uniform_title() { Clue::TitleHeading } else { Clue::UniformTitle };
@@ -256,7 +256,7 @@ pub fn citable_keys(reading: &Reading<'_>) -> Vec<Key> {
         add(agent_name(agent), title_words(&if has_subtitle { proper.full() } else { proper.display() }));
     }
     let name = || reading.creator.map(agent_name).unwrap_or_default();
-    if reading.part().is_whole() || reading.uniform.as_ref().is_some_and(|it| !it.part.is_whole()) {
+    if reading.part.is_whole() || reading.uniform.as_ref().is_some_and(|it| !it.part.is_whole()) {
         if let Some(uniform) = work.titles.first().filter(|_| reading.uniform.is_some()) {
             add(name(), title_words(&uniform.display()));
         } else if let Some(original) = reading.original_titles().next() {

@@ -5,6 +5,7 @@ use stemma_model::distinct;
 use stemma_model::link::{RelationKind, StatedLink};
 use stemma_model::text::fold;
 
+use super::creator::{key_name, key_names_of_text};
 use super::parsed_title::ParsedTitle;
 use super::words;
 use crate::spelling::Words;
@@ -53,12 +54,19 @@ pub fn other_works(description: &Description, proper: &ParsedTitle, uniform: Opt
     let is_among_parts = titles.iter().any(is_own);
     titles.retain(|title| !is_own(title) && !words::is_generic(title));
 
-    // A collection with a title of its own may list one of its stories, or an appendix. Then its title says no more.
+    // An entry for one more work of the same author is the second of two. A collection has entries for all its parts.
+    let creator = description.work.contributions.iter().find(|it| it.primary).map(|it| key_name(&it.agent));
+    let is_by_creator = |link: &StatedLink| {
+        link.target
+            .author
+            .as_deref()
+            .zip(creator.as_ref())
+            .is_some_and(|(author, name)| key_names_of_text(author).contains(name))
+    };
+    let is_second_of_two = titles.len() == 1 && parts().all(is_by_creator);
     let whole_title = Words::of(&proper.with_subtitle());
     let is_in_title = |title: &String| Words::of(title).is_within(&whole_title);
-    let is_second_of_two =
-        uniform.is_some() && titles.len() == 1 && whole_title.as_slice().len() > own[1].as_slice().len();
-    if is_among_parts || is_second_of_two || (uniform.is_some() && titles.iter().any(is_in_title)) {
+    if is_among_parts || (uniform.is_some() && (is_second_of_two || titles.iter().any(is_in_title))) {
         titles
     } else {
         Vec::new()

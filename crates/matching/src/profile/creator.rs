@@ -6,7 +6,7 @@ use stemma_model::text::fold;
 
 use crate::life::Life;
 use crate::normalize::{direct_order, fold_or_keep, is_person};
-use crate::spelling;
+use crate::spelling::{self, Words};
 
 /// Shorter forenames that differ by a letter or two are mostly different names.
 const MIN_RESPELLED_LENGTH: usize = 5;
@@ -20,20 +20,26 @@ pub struct Creator {
     authority: Option<String>,
     /// The words of the name before its last.
     forenames: Vec<String>,
+    /// What follows a name that has no forename, such as `of Athens`.
+    epithet: Words,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum CreatorDifference {
     /// The forenames have the same initial, and may be one name in two languages.
     Forename,
+    Epithet,
     Person,
 }
 
 impl Creator {
     pub fn of(heading: &Heading) -> Self {
         let mut forenames = if is_person(heading) { name_words(heading) } else { Vec::new() };
-        forenames.pop();
-        Self { life: Life::of(heading), authority: heading.lc_authority().cloned(), forenames }
+        let last = forenames.pop().filter(|_| forenames.is_empty());
+        let before_dates = heading.dates.as_deref().and_then(|dates| heading.label.split(dates).next());
+        let label = fold(before_dates.unwrap_or(&heading.label));
+        let epithet = last.and_then(|last| label.strip_prefix(&last)).map(Words::of).unwrap_or_default();
+        Self { life: Life::of(heading), authority: heading.lc_authority().cloned(), forenames, epithet }
     }
 
     /// Compares the two by the most reliable fact that is known of both.
@@ -43,6 +49,10 @@ impl Creator {
         }
         if self.life.conflicts_with(other.life) {
             return Some(CreatorDifference::Person);
+        }
+        let are_named = !self.epithet.is_empty() && !other.epithet.is_empty();
+        if are_named && self.epithet.count_in(&other.epithet) == 0 && !self.life.agrees_with(other.life) {
+            return Some(CreatorDifference::Epithet);
         }
         let (one_first, other_first) = self.forenames.first().zip(other.forenames.first())?;
         // Many people are known by their second forename.

@@ -6,6 +6,7 @@ use stemma_model::id::Id;
 
 use super::creator::{Creator, CreatorDifference};
 use super::placement::ExternalGroup;
+use super::series_numbers::SeriesNumbers;
 use crate::list::extend_distinct;
 use crate::spelling::Words;
 
@@ -23,8 +24,7 @@ pub struct Facts {
     pub part_names: BTreeSet<Wording>,
     /// The titles proper that differ from the uniform title, where no person's name vouches for that.
     pub titles_under_heading: BTreeSet<Wording>,
-    /// The numbers in a series of what no person wrote, such as a dealer's catalogs.
-    pub series_numbers: BTreeSet<Vec<String>>,
+    pub series_numbers: BTreeSet<SeriesNumbers>,
     pub article_dois: BTreeSet<String>,
     /// The titles of the works that it adapts, or is a sequel to.
     pub source_titles: BTreeSet<Words>,

@@ -7,6 +7,7 @@ pub(crate) mod facts;
 pub(crate) mod parsed_title;
 mod placement;
 pub(crate) mod reading;
+mod series_numbers;
 pub(crate) mod title_proper;
 mod translators;
 mod volumes;
@@ -48,6 +49,8 @@ pub struct Profile {
     pub neighborhood: Option<Neighborhood>,
     /// Its main title, folded.
     pub title: String,
+    /// Its title with the subtitle and the name of the part.
+    pub full_title: String,
     pub part: Part,
     pub facts: Facts,
     pub language: Option<String>,
@@ -72,7 +75,7 @@ impl Profile {
             .extend(placement.iter().flat_map(PlacementKeys::keys).map(|key| (Clue::AuthorityUri, key)));
         let mut facts = reading.facts();
         facts.external_families.extend(placement.iter().filter_map(PlacementKeys::external_family));
-        let part = reading.part();
+        let part = reading.part.clone();
         let translators_or_performers = translators::of(description, reading.content_type);
         let expression =
             (reading.language, reading.content_type, description.is_translation, &translators_or_performers);
@@ -90,6 +93,7 @@ impl Profile {
             citable_keys: clues::citable_keys(&reading),
             neighborhood: Neighborhood::of(&reading),
             title: reading.proper.main.clone(),
+            full_title: parsed_title::join(&reading.proper.with_subtitle(), &reading.proper.part.name),
             part,
             facts,
             language: reading.language.cloned(),

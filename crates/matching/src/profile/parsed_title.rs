@@ -88,7 +88,7 @@ impl ParsedTitle {
         let mut parsed = Self {
             main: without_article(&title.main),
             subtitle: fold(title.subtitle.as_deref().unwrap_or_default()),
-            has_second_title: title.full().contains(" ; "),
+            has_second_title: has_second_title(&title.full()),
             part: Part::default(),
         };
         if numbering != Numbering::Works {
@@ -158,6 +158,12 @@ impl ParsedTitle {
             _ => self.part.name = join(&self.part.name, &without_article(&name)),
         }
     }
+}
+
+/// Whether a title goes on after ` ; `, other than with its own romanized form.
+fn has_second_title(title: &str) -> bool {
+    let is_roman = |text: &str| text.contains(|letter: char| letter.is_ascii_alphabetic());
+    title.split_once(" ; ").is_some_and(|(first, rest)| is_roman(first) == is_roman(rest) || rest.contains(" ; "))
 }
 
 pub fn join(one: &str, other: &str) -> String {

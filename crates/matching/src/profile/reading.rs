@@ -10,6 +10,7 @@ use stemma_model::text::fold;
 use super::creator::{self, Creator};
 use super::facts::{Facts, Wording};
 use super::parsed_title::{self, Numbering, ParsedTitle, Part};
+use super::series_numbers::SeriesNumbers;
 use super::{contents, words};
 use crate::normalize::is_person;
 use crate::spelling::{self, Words};
@@ -28,6 +29,8 @@ pub struct Reading<'a> {
     pub proper: ParsedTitle,
     /// The uniform title, if it names the one creation that the edition has.
     pub uniform: Option<ParsedTitle>,
+    /// The part of its creation that it has.
+    pub part: Part,
     /// The other works that it contains, besides any that its title names.
     pub other_works: Vec<String>,
     pub has_several_works: bool,
@@ -62,6 +65,7 @@ impl<'a> Reading<'a> {
             name_words: name_words.iter().map(|word| spelling::of_word(word)).collect(),
             content_type,
             language: work.languages.first().filter(|code| *code != "und"),
+            part: part_of(description, &proper, uniform.as_ref()),
             proper,
             uniform,
             other_works,
@@ -83,30 +87,13 @@ impl<'a> Reading<'a> {
         self.without_name(title).filter(|it| !it.is_empty()).unwrap_or_else(|| title.into())
     }
 
-    /// Returns the part of its creation that the edition has.
-    pub fn part(&self) -> Part {
-        let mut part = self.proper.part.clone();
-        if let Some(uniform) = &self.uniform {
-            // A part that the uniform title names is a creation of its own. A collection may name a work as its part.
-            let names_the_work = !part.name.is_empty() && Words::of(&part.name) == Words::of(&uniform.main);
-            if names_the_work || (!uniform.part.name.is_empty() && !part.name.is_empty()) {
-                return Part::default();
-            }
-            if uniform.part.name.is_empty() && !uniform.part.volume.is_empty() {
-                part = uniform.part.clone();
-            }
-        }
-        part
-    }
-
     /// Whether the uniform title may be that of a series or a brand: no person's name, translation or title proper
     /// shows it to be a work's.
     pub fn has_unattested_uniform_title(&self) -> bool {
         let Some(uniform) = &self.uniform else { return false };
-        let heading = Words::of(&parsed_title::join(&uniform.with_subtitle(), &uniform.part.name));
-        let proper = Words::of(&self.proper.main);
-        let is_restated = proper.is_within(&heading);
-        !self.creator.is_some_and(is_person) && !self.description.is_translation && !is_restated
+        !self.creator.is_some_and(is_person)
+            && !self.description.is_translation
+            && !Words::of(&self.proper.main).is_within(&all_words(uniform))
     }
 
     /// Returns the titles of the originals that its links name.
@@ -128,7 +115,8 @@ impl<'a> Reading<'a> {
             self.uniform.as_ref().map(title_words).or_else(|| self.original_titles().next().map(|it| title_words(&it)));
         let doi = edition.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi);
         let doi = doi.filter(|_| edition.formats.contains(&Format::Article));
-        let under_heading = self.has_unattested_uniform_title().then(|| Words::of(&self.proper.main));
+        // Each volume of a set has its own number in a series.
+        let series_numbers = SeriesNumbers::of(self.description, self.creator.is_some_and(is_person));
         let sources = self.linked_titles(|kind| kind == RelationKind::AdaptationOf);
         Facts {
             creators: self
@@ -138,28 +126,56 @@ impl<'a> Reading<'a> {
                 .into_iter()
                 .collect(),
             uniform_titles: uniform.into_iter().collect(),
-            subtitles: wording(Words::from_words(words::distinguishing(&self.proper.subtitle))).into_iter().collect(),
-            part_names: wording(Words::of(&self.part().name)).into_iter().collect(),
-            titles_under_heading: under_heading.and_then(wording).into_iter().collect(),
-            series_numbers: Some(self.series_numbers()).filter(|it| !it.is_empty()).into_iter().collect(),
+            subtitles: wording(self.subtitle_words()).into_iter().collect(),
+            part_names: wording(Words::of(&self.part.name)).into_iter().collect(),
+            titles_under_heading: self.title_under_heading().and_then(wording).into_iter().collect(),
+            series_numbers: series_numbers.filter(|_| self.part.volume.is_empty()).into_iter().collect(),
             article_dois: doi.map(|doi| doi.value.clone()).into_iter().collect(),
             source_titles: sources.map(|it| Words::of(&it.main)).collect(),
-            has_whole: self.part().is_whole(),
+            has_whole: self.part.is_whole(),
             has_single_work: !self.has_several_works,
             has_several_works: self.has_several_works,
             ..Facts::default()
         }
     }
 
-    /// A person's book is reissued under other numbers, and each volume of a set has its own, so those have none here.
-    fn series_numbers(&self) -> Vec<String> {
-        if self.creator.is_some_and(is_person) || !self.part().volume.is_empty() {
-            return Vec::new();
-        }
-        let series = self.description.links.iter().filter(|link| link.kind == RelationKind::InSeries);
-        let numbers = series.filter_map(|link| link.enumeration.as_deref()).map(|it| words::numbers(&fold(it)));
-        numbers.filter(|number| !number.is_empty()).collect()
+    /// Returns the title if it says more than the uniform title, and no person's name or translation explains that.
+    fn title_under_heading(&self) -> Option<Words> {
+        let is_explained = self.creator.is_some_and(is_person) || self.description.is_translation;
+        let uniform = self.uniform.as_ref().filter(|_| !is_explained)?;
+        let title =
+            Words::of(&parsed_title::join(&self.proper.main, &words::distinguishing(&self.proper.subtitle).join(" ")));
+        (!title.is_within(&all_words(uniform))).then_some(title)
     }
+
+    /// The sheets of a map have one title, and only their variant titles name them.
+    fn subtitle_words(&self) -> Words {
+        let sheets = self.description.edition.titles.iter().skip(1).filter(|_| self.content_type == "cri");
+        let sheets: Vec<String> = sheets.map(|title| fold(&title.main)).collect();
+        let of_sheets = sheets.iter().flat_map(|title| words::significant_words(title));
+        Words::from_words(words::distinguishing(&self.proper.subtitle).into_iter().chain(of_sheets))
+    }
+}
+
+fn all_words(title: &ParsedTitle) -> Words {
+    Words::of(&parsed_title::join(&title.with_subtitle(), &title.part.name))
+}
+
+/// Returns the part of its creation that an edition has.
+fn part_of(description: &Description, proper: &ParsedTitle, uniform: Option<&ParsedTitle>) -> Part {
+    let Some(uniform) = uniform else { return proper.part.clone() };
+    if !proper.part.name.is_empty() {
+        // A part that the uniform title names is a creation of its own. A collection may name a work as its part.
+        let is_translated_part = description.is_translation && !uniform.part.name.is_empty();
+        let name = Words::of(&proper.part.name);
+        let is_named =
+            name == Words::of(&uniform.main) || (!uniform.part.name.is_empty() && name.is_within(&all_words(uniform)));
+        if is_named || is_translated_part {
+            return Part::default();
+        }
+    }
+    let has_volume = uniform.part.name.is_empty() && !uniform.part.volume.is_empty();
+    if has_volume && proper.part.name.is_empty() { uniform.part.clone() } else { proper.part.clone() }
 }
 
 /// Whether a uniform title is that of a series which the record also gives, and is not the title of the book.

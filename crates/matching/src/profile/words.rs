@@ -20,10 +20,18 @@ static GENERIC: WordList = LazyLock::new(|| {
     catalogue chairs choisies collected collection comment complete completas completes contents contes \
     correspondence correspondance cuentos diary directory diwan editor editorial editors erzahlungen essais essays \
     final foreword gedichte gesammelte guest hearing hearings index interview introduction journal letter letters \
-    lettres map maps memoirs message minutes new newsletter nominations notes novellen novels obras oeuvres opere \
+    lettres lieder map maps memoirs message minutes new newsletter nominations notes novellen novels obras oeuvres opere \
     other papers photograph photographs plays poemas poemes poems poesias poesie poesies poetical poetry preface \
     proceedings prose quarterly reply report reports review samtliche selected selections short songs speeches \
     stories tales theatre transactions untitled verse werke works writings yearbook",
+    )
+});
+
+/// A title of only these words names one work of an ancient author, but no anonymous work.
+static CLASSICAL_FORMS: WordList = LazyLock::new(|| {
+    list(
+        "carmen carmina elegiae epigram epigramma epigrammata epigrams epistolae epistula epistulae fabulae fragment \
+        fragmenta fragments fragmentum hymni opera orationes sententiae testimonia",
     )
 });
 
@@ -77,6 +85,11 @@ pub fn is_generic(title: &str) -> bool {
     significant_words(title).all(|word| GENERIC.contains(word))
 }
 
+/// Whether a title is too common to identify a work that has no author, as `fragmenta` is too.
+pub fn is_generic_without_author(title: &str) -> bool {
+    significant_words(title).all(|word| GENERIC.contains(word) || CLASSICAL_FORMS.contains(word))
+}
+
 /// Whether a subtitle marks another work than its main title names, as `and other stories` and `a study guide` do.
 pub fn makes_another_work(subtitle: &str) -> bool {
     ["and ", "und ", "et ", "suivi de "].iter().any(|start| subtitle.starts_with(start))
@@ -120,10 +133,15 @@ pub fn distinguishing(subtitle: &str) -> Vec<&str> {
     // Publishers reword `a story of the sea` and `or, The whale` from one edition to the next.
     let has_number = subtitle.contains(|it: char| it.is_ascii_digit());
     let is_description = (starts_like_a_subtitle(subtitle) || subtitle.starts_with("being ")) && !has_number;
+    if COLLECTIONS.contains(subtitle) {
+        return vec![subtitle];
+    }
     if is_description || significant_words(subtitle).any(|word| EDITION_WORDS.contains(word)) {
         return Vec::new();
     }
-    significant_words(subtitle).filter(|word| !FORMS.contains(word) && !GENERIC.contains(word)).collect()
+    significant_words(subtitle)
+        .filter(|word| COLLECTIONS.contains(word) || !(FORMS.contains(word) || GENERIC.contains(word)))
+        .collect()
 }
 
 /// Returns the numbers in the name of a part, as digits: `volume ii` and `band 2` both give `2`.

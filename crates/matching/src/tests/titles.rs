@@ -57,6 +57,28 @@ fn numbered_catalogs_are_not_editions_of_each_other() {
             .with(&format!("490 0#$aCatalogue ;$vno. {in_series}"))
     };
     assert_grouped(&[catalog("a", 111), catalog("b", 178), catalog("c", 178)], &["a", "b+c"]);
+
+    let sale = |number, note: &str| {
+        let record =
+            book(number, "", "Potpourri").with("110 2#$aQuill & Sons").with("655 #7$aBooksellers' catalogs.$2rbgenr");
+        record.with(&format!("500 ##$a{note}"))
+    };
+    let sales = [
+        sale("a", "Catalog number: 0091"),
+        sale("b", "Catalog no. 91"),
+        sale("c", "Catalog number: 92"),
+        sale("d", "Spring."),
+    ];
+    assert_grouped(&sales, &["a+b", "c", "d"]);
+}
+
+#[test]
+fn a_persons_running_reports_stay_apart_and_a_reissue_joins() {
+    let numbered = |number, in_series: u32| {
+        book(number, AUTHOR, "Tide gauges").with(&format!("490 0#$aHarbor report ;$v{in_series}"))
+    };
+    assert_grouped(&[numbered("a", 1), numbered("b", 2)], &["a", "b"]);
+    assert_grouped(&[numbered("a", 1), numbered("b", 90).year(2015)], &["a+b"]);
 }
 
 #[test]

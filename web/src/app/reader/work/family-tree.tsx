@@ -10,7 +10,7 @@ import { type Lane, lanesOf, timeScale } from "./lineage";
 
 graphql(`
   fragment Kin on Work {
-    id title isTranslation
+    id title isTranslation isPart
     languages { label }
     contributions { ...Credit }
     instances(first: 100) { totalCount nodes { id year formats { label } publication { publishers { name } } } }
@@ -66,7 +66,7 @@ export function FamilyTree({ id }: { id: string }): ReactNode {
               <Joined
                 parts={[
                   years[0],
-                  descent === "version" || descent === "continuation" ? label : `${inWords(descent)}, ${label}`,
+                  descent === "version" || descent === "continuation" || work.isPart ? label : `${inWords(descent)}, ${label}`,
                   translators.join(", "),
                   work.instances.totalCount > 1 && count(work.instances.totalCount, "edition"),
                 ]}

@@ -49,7 +49,7 @@ function laneOf(work: KinFragment, descent: Descent, parent?: Lane): Lane {
     descent,
     parent,
     translators,
-    label: label ?? "Edition",
+    label: work.isPart ? ["Volume or part", language].filter(isPresent).join(", ") : (label ?? "Edition"),
     years: [...new Set(years)].sort((a, b) => a - b),
   };
 }
@@ -57,7 +57,7 @@ function laneOf(work: KinFragment, descent: Descent, parent?: Lane): Lane {
 /** Each lane comes after its parent. The first has none, unless the catalog lacks the original: then none need have. */
 export function lanesOf(work: NonNullable<LineageQuery["work"]>): Lane[] {
   const members = work.hub?.works.nodes.length ? work.hub.works.nodes : [work];
-  const original = members.find(({ isTranslation }) => !isTranslation);
+  const original = members.find(({ isTranslation, isPart }) => !isTranslation && !isPart);
   const relations = members.flatMap((member) => member.relations.nodes.map((relation) => ({ ...relation, member })));
   const outside = distinctBy(
     relations.filter((relation) => isKin(relation) && !members.some(({ id }) => id === relation.work?.id)),
@@ -69,7 +69,8 @@ export function lanesOf(work: NonNullable<LineageQuery["work"]>): Lane[] {
   const trunk = original && laneOf(original, (source && UP[source.kind]) ?? "original", top);
   const lanes = [top, trunk].filter(isPresent);
   for (const member of members.filter((member) => member !== original)) {
-    const isTranslated = member.isTranslation || member.languages[0]?.label !== original?.languages[0]?.label;
+    const isTranslated =
+      member.isTranslation || (!member.isPart && member.languages[0]?.label !== original?.languages[0]?.label);
     lanes.push(laneOf(member, isTranslated ? "translation" : "version", trunk ?? top));
   }
   for (const { kind, work, member } of outside) {

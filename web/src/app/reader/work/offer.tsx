@@ -49,12 +49,14 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
   const isSignedIn = Boolean(useSession());
   const card = useAside(OwnCard, isSignedIn ? {} : undefined)?.patron;
   const found = useData(Offer, { id: work.id }).work;
-  const stock = (found?.hub ?? found)?.availability;
+  // Whoever opens one volume means that volume, and not the others in its family.
+  const stock = (work.isPart ? found : (found?.hub ?? found))?.availability;
   if (!found || !stock) return null;
 
   // With no choice made, a reader means this text, and not a translation or a recording of it.
   const isThisText = !variant.language && !variant.format && found.availability.copies > found.availability.online;
-  const target = isThisText ? { targetId: work.id } : { targetId: work.hub?.id ?? work.id, editions: variant.filter };
+  const familyId = work.isPart ? work.id : (work.hub?.id ?? work.id);
+  const target = isThisText ? { targetId: work.id } : { targetId: familyId, editions: variant.filter };
   const { languages, formats } = work.editionCounts;
   const language = isThisText
     ? work.languages[0]?.label

@@ -28,7 +28,7 @@ graphql(`
   fragment WholeWork on Work {
     ...WorkBrief ...AboutWork
     titles { kind main subtitle full script { code } }
-    summaries isTranslation
+    summaries isTranslation isPart
     originDate { text earliest }
     hub { id }
     firstEdition: instances(first: 1) { nodes { id } }

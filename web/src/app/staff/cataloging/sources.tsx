@@ -10,7 +10,7 @@ import { editionOption } from "./organize";
 
 graphql(`
   fragment Sources on Instance {
-    evidence { description sharedWith { ...EditionLabel } }
+    evidence { description weight sharedWith { ...EditionLabel } }
     sourceRecords { source controlNumber mergedFromId text versions { isCurrent importedAt changedAtSource agency syntax } }
   }
 `);
@@ -53,6 +53,7 @@ export function Sources({ edition }: { edition: SourcesFragment }): ReactNode {
           empty="It stands alone."
           columns={[
             ["Reason", ({ description }) => description],
+            ["Weight", ({ weight }) => weight],
             [
               "Shared with",
               ({ sharedWith }) =>
