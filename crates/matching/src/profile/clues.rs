@@ -134,6 +134,11 @@ impl Clues {
             return;
         }
 
+        // The uniform title says which of an author's `Fragmenta` these are.
+        if reading.uniform.is_some() && words::is_generic_without_author(&title) {
+            return;
+        }
+
         let mut titles = vec![title];
         match reading.without_name(&main) {
             // The title page may give the author's name in place of a title.
