@@ -17,8 +17,8 @@ const SECTIONS: [&str; 15] = [
     "sign-in", "staff", "suggest",
 ];
 
-const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data: https:; \
-    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; \
+    img-src 'self' data: https:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 const TEMPLATE: &str = "index.html";
 const NO_SCRIPT: &str = "<p>This page needs JavaScript.</p>";

@@ -97,7 +97,8 @@ impl WorkDiscovery {
         #[graphql(desc = "How many citations away to go.", default_with = "Some(1)")] depth: Option<i32>,
         #[graphql(desc = "Which way to follow citations.", default_with = "Some(CitationDirection::Both)")]
         direction: Option<CitationDirection>,
-        #[graphql(desc = "The most works to return, with this one, 500 at most.", default_with = "Some(50)")] max_nodes: Option<i32>,
+        #[graphql(desc = "The most works to return, with this one: up to 500.", default_with = "Some(50)")]
+        max_nodes: Option<i32>,
     ) -> Result<CitationNeighborhood> {
         CitationNeighborhood::walk(RequestContext::of(ctx), self.0.id, depth, direction, max_nodes)
     }
