@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::support::town::Town;
 use crate::support::{Library, at, book};
 
 #[test]
@@ -62,18 +63,20 @@ fn bad_arguments_are_named_and_unknown_ids_are_null() {
 
 on_both_databases! {
     fn every_kind_of_list_reads_the_same_from_either_end(library) {
-        let server = library.serve_with(&["--demo"]);
-        let admin = server.user(&library.token("admin", "root"));
-        let novel = server.work("pride-1813", "id")["id"].clone();
+        let town = Town::open(library);
+        town.copies("walden", ["c1", "c2", "c3", "c4", "c5"]);
+        town.library.token("cataloger", "books");
+        let admin = town.server.user(&town.library.token("admin", "root"));
+        let novel = json!(town.work("old"));
         let editions = format!("work(id: {novel}) {{ list: editions(@) # }}");
         for (path, field) in [
             ("list", "list: works(@) #"),
-            ("list", "list: browse(list: AGENTS, from: \"M\", direction: BACKWARD, @) #"),
+            ("list", "list: browse(list: TITLES, from: \"Z\", direction: BACKWARD, @) #"),
             ("list", "list: items(@) #"),
             ("list", "list: staff(@) #"),
             ("list", "list: feed(@) #"),
             ("work.list", &editions),
-            ("branches.nodes.list", "branches(first: 1) { nodes { list: items(@) # } }"),
+            ("item.branch.list", "item(barcode: \"c1\") { branch { list: items(@) # } }"),
         ] {
             // Returns a page's cursors, and whether it has a previous and a next page.
             let page = |arguments: &str| {

@@ -69,11 +69,11 @@ test("Relay compiles, pages both ways, and refetches availability by its id", as
   await backward.load({ first: null, last: 3, before: backward.read().pageInfo.startCursor });
   assert.deepEqual(titlesOf(backward.read()), titles.slice(-6));
 
-  const at = forward.read().edges.findLastIndex(({ node }) => node.availability.available > 0);
-  const { work, availability } = forward.read().edges[at].node;
-  await lend(work.title);
-  await forward.refetch(availability);
-  assert.equal(forward.read().edges[at].node.availability.available, availability.available - 1);
+  const hit = forward.read().edges.findLast(({ node }) => forward.availabilityOf(node).available > 0).node;
+  const { available } = forward.availabilityOf(hit);
+  await lend(hit.work.title);
+  await forward.refetch(hit);
+  assert.equal(forward.availabilityOf(hit).available, available - 1);
 });
 
 test("Apollo persists its queries, joins pages, and shares availability between queries", async () => {

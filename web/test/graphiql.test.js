@@ -73,6 +73,7 @@ pageTest("it opens on one query that is all in view, beside the examples by topi
   assert.equal(await textOf(queryEditor(page)), examples[0].query);
   const view = await queryEditor(page).evaluate((element) => element.CodeMirror.getScrollInfo());
   assert.ok(view.width <= view.clientWidth && view.height <= view.clientHeight);
+  await listed(page).first().click({ trial: true });
   assert.deepEqual(await listed(page).allTextContents(), exampleNames());
   assert.ok((await page.getByRole("heading", { level: 3 }).count()) >= 5);
   if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/graphiql.png` });
@@ -92,7 +93,7 @@ pageTest("an example replaces another, but not what was typed", async (page) => 
 
 pageTest("the explorer adds a field to the query", async (page) => {
   await page.getByRole("button", { name: "Show GraphiQL Explorer" }).click();
-  await page.locator('.graphiql-explorer-field-view[data-field-name="feedCursor"]').click();
+  await page.locator(".graphiql-explorer-feedCursor .graphiql-explorer-field-view").click();
   await queryEditor(page).getByText("feedCursor").waitFor();
 });
 

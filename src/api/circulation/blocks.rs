@@ -210,7 +210,8 @@ pub struct PatronBlockLiftPayload {
 pub struct PatronBlockCreateInput {
     /// The patron's id.
     patron_id: ID,
-    /// Why the card is blocked. The default is `BARRED`.
+    /// Why the card is blocked.
+    #[graphql(default_with = "Some(PatronBlockKind::Barred)")]
     kind: Option<PatronBlockKind>,
     /// The reason, which only staff read. `BARRED` needs one.
     reason: Option<String>,
@@ -234,7 +235,8 @@ pub struct PatronNoteCreateInput {
     patron_id: ID,
     /// The note's text.
     text: String,
-    /// Whom the note is for. The default is `STAFF`.
+    /// Whom the note is for.
+    #[graphql(default_with = "Some(PatronNoteAudience::Staff)")]
     audience: Option<PatronNoteAudience>,
     /// Whether the desk is shown the note whenever the card is scanned.
     is_alert: Option<bool>,

@@ -131,7 +131,8 @@ pub struct ItemTypeCreateInput {
     code: String,
     /// The item type's display name.
     name: String,
-    /// Whether copies of the type can be lent and held. The default is true.
+    /// Whether copies of the type can be lent and held.
+    #[graphql(default_with = "Some(true)")]
     is_for_loan: Option<bool>,
     /// What each check-out costs.
     loan_fee: Option<Money>,

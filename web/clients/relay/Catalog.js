@@ -28,7 +28,7 @@ graphql`
             coverUrl
           }
           availability {
-            ...Catalog_availability @relay(mask: false)
+            ...Catalog_availability
           }
         }
       }

@@ -3,6 +3,7 @@
 
 import relay from "relay-runtime";
 
+import availability from "./__generated__/Catalog_availability.graphql.js";
 import hits from "./__generated__/Catalog_hits.graphql.js";
 import availabilityQuery from "./__generated__/CatalogAvailabilityQuery.graphql.js";
 import pageQuery from "./__generated__/CatalogHitsPageQuery.graphql.js";
@@ -35,9 +36,13 @@ export class Search {
     return fetchQuery(this.environment, pageQuery, { words: this.words, ...page }).toPromise();
   }
 
+  availabilityOf(hit) {
+    return this.environment.lookup(getSelector(availability, hit.availability)).data;
+  }
+
   /** Asks again for one hit's availability, by its id alone. */
-  refetch({ id }) {
-    return fetchQuery(this.environment, availabilityQuery, { id }).toPromise();
+  refetch(hit) {
+    return fetchQuery(this.environment, availabilityQuery, { id: this.availabilityOf(hit).id }).toPromise();
   }
 
   read() {

@@ -28,6 +28,9 @@ export function openStorage(firstQuery: string | undefined): Storage {
     },
   };
 
+  // The list of examples is open at the start, even if the side pane was last shut.
+  storage.removeItem("graphiql:docExplorerFlex");
+
   // After a reload GraphiQL finds the active tab by the stored query, and adds a blank tab if there is none.
   if (firstQuery !== undefined && storage.getItem(TABS) === null) {
     storage.setItem(QUERY, firstQuery);

@@ -1,7 +1,7 @@
 import { DOC_EXPLORER_PLUGIN, DocExplorerContextProvider } from "@graphiql/plugin-doc-explorer";
 import { explorerPlugin } from "@graphiql/plugin-explorer";
 import { HISTORY_PLUGIN, HistoryContextProvider } from "@graphiql/plugin-history";
-import { EditorContext, useEditorContext } from "@graphiql/react";
+import { EditorContext, useEditorContext, usePluginStore } from "@graphiql/react";
 import { GraphiQL, GraphiQLInterface, GraphiQLProvider } from "graphiql";
 import { type ReactNode, useEffect, useMemo } from "react";
 
@@ -48,7 +48,9 @@ function ExampleTitles({ examples, children }: { examples: Example[]; children: 
     () => editor.tabs.map((tab) => ({ ...tab, title: exampleOf(tab.query, examples)?.name ?? tab.title })),
     [editor.tabs, examples],
   );
-  return <EditorContext value={{ ...editor, tabs }}>{children}</EditorContext>;
+  // The view keeps its side pane shut if it first renders before the plugins are known.
+  const isReady = usePluginStore().plugins.length > 0;
+  return <EditorContext value={{ ...editor, tabs }}>{isReady && children}</EditorContext>;
 }
 
 /** An edited example is still that example while its operation keeps its name. */
