@@ -10,10 +10,6 @@ const MAX_ENDING_LENGTH: usize = 4;
 /// A longer text is compared by its start, so that no title costs much.
 const MAX_COMPARED_WORDS: usize = 40;
 
-/// Letters that old, British, American and romanized spellings exchange.
-const EQUIVALENTS: &[(&str, &str)] =
-    &[("ae", "e"), ("oe", "e"), ("our", "or"), ("ph", "f"), ("v", "u"), ("j", "i"), ("y", "i"), ("z", "s"), ("k", "c")];
-
 /// Returns the one spelling that stands for all the usual ones of a word: `colour` and `color`, `historiae` and
 /// `historie`.
 pub fn of_word(word: &str) -> String {
@@ -22,12 +18,21 @@ pub fn of_word(word: &str) -> String {
         return word.into();
     }
     let mut spelled = String::with_capacity(word.len());
-    let mut rest = word;
-    while !rest.is_empty() {
-        let (from, to) =
-            EQUIVALENTS.iter().copied().find(|it| rest.starts_with(it.0)).unwrap_or((&rest[..1], &rest[..1]));
-        spelled.push_str(to);
-        rest = &rest[from.len()..];
+    let mut rest = word.as_bytes();
+    while let Some(&first) = rest.first() {
+        // Old, British, American and romanized spellings exchange these.
+        let (letter, replaced) = match rest {
+            [b'a' | b'o', b'e', ..] => (b'e', 2),
+            [b'o', b'u', b'r', ..] => (b'o', 2),
+            [b'p', b'h', ..] => (b'f', 2),
+            [b'v', ..] => (b'u', 1),
+            [b'j' | b'y', ..] => (b'i', 1),
+            [b'z', ..] => (b's', 1),
+            [b'k', ..] => (b'c', 1),
+            _ => (first, 1),
+        };
+        spelled.push(letter.into());
+        rest = &rest[replaced..];
     }
     spelled
 }

@@ -115,8 +115,6 @@ impl<'a> Reading<'a> {
             self.uniform.as_ref().map(title_words).or_else(|| self.original_titles().next().map(|it| title_words(&it)));
         let doi = edition.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi);
         let doi = doi.filter(|_| edition.formats.contains(&Format::Article));
-        // Each volume of a set has its own number in a series.
-        let series_numbers = SeriesNumbers::of(self.description, self.creator.is_some_and(is_person));
         let sources = self.linked_titles(|kind| kind == RelationKind::AdaptationOf);
         Facts {
             creators: self
@@ -129,7 +127,7 @@ impl<'a> Reading<'a> {
             subtitles: wording(self.subtitle_words()).into_iter().collect(),
             part_names: wording(Words::of(&self.part.name)).into_iter().collect(),
             titles_under_heading: self.title_under_heading().and_then(wording).into_iter().collect(),
-            series_numbers: series_numbers.filter(|_| self.part.volume.is_empty()).into_iter().collect(),
+            series_numbers: SeriesNumbers::of(self).into_iter().collect(),
             article_dois: doi.map(|doi| doi.value.clone()).into_iter().collect(),
             source_titles: sources.map(|it| Words::of(&it.main)).collect(),
             has_whole: self.part.is_whole(),

@@ -1,11 +1,12 @@
 //! The numbers that tell apart the items of a series which have one title, such as a dealer's catalogs.
 
-use stemma_model::description::Description;
 use stemma_model::identifier::Scheme;
 use stemma_model::link::RelationKind;
 use stemma_model::text::{digest, fold};
 
+use super::reading::Reading;
 use super::words;
+use crate::normalize::is_person;
 use crate::spelling::Words;
 
 /// A person's reports with one title are a running series if they appear within this many years of each other.
@@ -21,7 +22,8 @@ pub struct SeriesNumbers {
 }
 
 impl SeriesNumbers {
-    pub fn of(description: &Description, is_by_person: bool) -> Option<Self> {
+    pub fn of(reading: &Reading<'_>) -> Option<Self> {
+        let description = reading.description;
         let edition = &description.edition;
         let series = || description.links.iter().filter(|link| link.kind == RelationKind::InSeries);
         let stated = series().filter_map(|link| link.enumeration.as_deref()).map(|it| number(&fold(it)));
@@ -37,8 +39,12 @@ impl SeriesNumbers {
             }
             return Some(Self { numbers, report: None });
         }
+        // Each volume of a set has its own number in a series.
+        if !reading.part.volume.is_empty() {
+            return None;
+        }
         let mut report = None;
-        if is_by_person {
+        if reading.creator.is_some_and(is_person) {
             let has_isbn = edition.identifiers.iter().any(|it| it.scheme == Scheme::Isbn);
             let series = series().find(|link| link.enumeration.is_some()).filter(|_| !has_isbn)?;
             report = Some((Words::of(&fold(&series.label)), edition.year()?));

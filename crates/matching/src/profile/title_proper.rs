@@ -33,6 +33,9 @@ pub fn volume(title: &Title) -> Option<String> {
 
 /// Returns the text before its first terminator, if it has one.
 fn before_terminator(text: &str) -> Option<&str> {
+    if !text.contains(['/', '=', '<', '.']) {
+        return None;
+    }
     let position =
         |terminator: &&str| text.find(terminator).filter(|at| *at > 3 && ends_title(terminator, &text[*at..]));
     TERMINATORS.iter().filter_map(position).min().map(|at| &text[..at])
