@@ -4,7 +4,8 @@ import { useEffect, useRef } from "react";
 import type { Example } from "./server";
 
 function Examples({ examples }: { examples: Example[] }) {
-  const { queryEditor, addTab, tabs, activeTabIndex } = useEditorContext({ nonNull: true });
+  const editor = useEditorContext({ nonNull: true });
+  const { queryEditor, tabs, activeTabIndex } = editor;
   const waiting = useRef<string>(undefined);
   useEffect(() => {
     if (waiting.current !== undefined) queryEditor?.setValue(waiting.current);
@@ -16,7 +17,7 @@ function Examples({ examples }: { examples: Example[] }) {
     const shown = queryEditor?.getValue() ?? "";
     if (!shown.trim() || examples.some((example) => example.query === shown)) return queryEditor?.setValue(query);
     waiting.current = query;
-    addTab();
+    editor.addTab();
   }
 
   return (
