@@ -8,7 +8,7 @@ import { Amount } from "../../forms/amounts";
 import { Check, described, Folded, Labelled, Row, Text } from "../../forms/fields";
 import { useField } from "../../forms/form";
 import { LookUp, Menu, optionsOf, Select } from "../../forms/menus";
-import type { DeskLineFragment, ProposalFragment } from "../../generated/graphql";
+import type { DeskLineFragment, PieceProposalFragment } from "../../generated/graphql";
 import { type Brief, byline } from "../../reader/works";
 import { useSettled } from "../../ui/settled";
 import { works } from "../kit/finders";
@@ -17,20 +17,20 @@ import { MachineFields } from "../settings/machine-fields";
 import type { Parcel, Piece } from "./parcel";
 
 graphql(`
-  fragment Proposal on DeliveryMatch {
+  fragment PieceProposal on DeliveryMatch {
     kind title instance { title year } work { ...WorkBrief } otherWorks { ...WorkBrief } orderLine { id }
   }
 `);
 export const Match = graphql(`
   query DeskDeliveryMatch($isbn: String, $orderId: ID, $title: String, $author: String) {
-    deliveryMatch(isbn: $isbn, orderId: $orderId, title: $title, author: $author) { ...Proposal }
+    deliveryMatch(isbn: $isbn, orderId: $orderId, title: $title, author: $author) { ...PieceProposal }
   }
 `);
 
 const workInWords = (work: Brief): string =>
   [`“${work.title}”`, byline(work), work.languages[0]?.label].filter(Boolean).join(", ");
 
-export function proposalInWords({ instance, work }: ProposalFragment): string {
+export function proposalInWords({ instance, work }: PieceProposalFragment): string {
   if (instance) return `A copy of a known edition${instance.year ? `, of ${instance.year}` : ""}`;
   return work ? `A new edition of ${workInWords(work)}` : "A new work";
 }
@@ -116,7 +116,13 @@ function Barcode({ scanned: { key, barcode }, parcel }: Pick<PieceProps, "scanne
   );
 }
 
-function Proposed({ piece: { key, target, isNewWork }, match }: { piece: Piece; match: ProposalFragment }): ReactNode {
+function Proposed({
+  piece: { key, target, isNewWork },
+  match,
+}: {
+  piece: Piece;
+  match: PieceProposalFragment;
+}): ReactNode {
   const { set } = useField<Piece["target"]>(`${key}.target`);
   const isKnown = match.kind === "KNOWN_EDITION";
   const chosen = target ? `A new edition of ${target.label}` : isNewWork && !isKnown && "A new work";
@@ -144,7 +150,7 @@ function Description({
   line,
 }: {
   piece: Piece;
-  match: ProposalFragment;
+  match: PieceProposalFragment;
   line?: DeskLineFragment;
 }): ReactNode {
   const { key } = piece;
