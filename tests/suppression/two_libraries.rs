@@ -67,6 +67,7 @@ impl Probes {
         }
         paths.extend(["marc21", "oai_dc"].map(|it| format!("/oai?verb=ListRecords&metadataPrefix={it}")));
         paths.extend(["/oai?verb=ListSets", "/oai?verb=ListIdentifiers&metadataPrefix=oai_dc"].map(String::from));
+        paths.extend(["/sitemap.xml", "/sitemap.xml?page=1"].map(String::from));
         paths.push(format!("/sparql?query={}", encoded("SELECT ?s ?p ?o { ?s ?p ?o } ORDER BY ?s ?p ?o")));
         Self { queries, paths }
     }
@@ -84,7 +85,7 @@ impl Probes {
             let response = user.post(query, json!({}));
             let errors = response["errors"].to_string();
             assert!(!["LIMIT", "INTERNAL", "GRAPHQL"].iter().any(|code| errors.contains(code)), "{query}: {errors}");
-            told.insert(query.clone(), response.to_string());
+            told.insert(query.clone(), without_times(&response.to_string()));
         }
         for path in &self.paths {
             let reply = server.get(path);

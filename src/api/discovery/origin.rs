@@ -36,9 +36,9 @@ pub fn of_similar(work: Id, likeness: SimilarBy) -> Arc<str> {
 
 /// Finds a hit by its id, without the prefix. Returns `None` if the search no longer has it.
 pub async fn find_hit(request: &RequestContext, id: &str) -> Result<Option<SearchHit>> {
-    let Some((family, origin)) = id.split_once(':') else { return Ok(None) };
-    let Some(family) = Id::parse(family) else { return Ok(None) };
-    let pick = |results| Ok(SearchHit::of_family(results, family, origin));
+    let Some((title, origin)) = id.split_once(':') else { return Ok(None) };
+    let Some(title) = Id::parse(title) else { return Ok(None) };
+    let pick = |results| Ok(SearchHit::find(results, title, origin));
     if let Some((name, work)) = origin.split_once(':') {
         let likeness = LIKENESSES.iter().find(|(known, _)| *known == name);
         let Some((work, (_, likeness))) = Id::parse(work).zip(likeness) else { return Ok(None) };

@@ -144,12 +144,12 @@ pub struct SearchHit {
 
 impl SearchHit {
     /// Returns the hit for a hub or a work, if the results have one.
-    pub fn of_family(results: Results, family: Id, origin: &str) -> Option<Self> {
-        Some(Self { hit: results.hit_of(family)?, results: Arc::new(results), origin: origin.into() })
+    pub fn find(results: Results, id: Id, origin: &str) -> Option<Self> {
+        Some(Self { hit: results.hit_of(id)?, results: Arc::new(results), origin: origin.into() })
     }
 
     fn node_id(&self) -> ID {
-        View::SearchHit.id(&format_args!("{}:{}", self.hit.family, self.origin))
+        View::SearchHit.id(&format_args!("{}:{}", self.hit.id, self.origin))
     }
 
     pub async fn load_availability(&self, request: &RequestContext) -> Result<Availability> {

@@ -15,6 +15,8 @@ use stemma_model::id::Id;
 /// A hub, or a work that has no hub, with its matching editions.
 #[derive(Clone, Debug)]
 pub struct Hit {
+    /// The hub that the hit stands for, or else the work. Unlike `family`, it may be shown to the public.
+    pub id: Id,
     /// The id that the copies are kept under: the hub, even if only staff see it, or else the work.
     pub family: Id,
     /// The work of the best matching edition.
@@ -102,9 +104,14 @@ impl Results {
     }
 
     /// Returns the hit for a hub, or for a work that has none.
-    pub fn hit_of(&self, family: Id) -> Option<Hit> {
+    pub fn hit_of(&self, id: Id) -> Option<Hit> {
         let mut hits = self.filtered.hits();
-        hits.find(|editions| self.snapshot.values(editions[0].doc).family == family).map(|editions| self.hit(editions))
+        hits.find(|editions| editions.iter().any(|found| self.hit_id(found) == id)).map(|editions| self.hit(editions))
+    }
+
+    fn hit_id(&self, found: &MatchedEdition) -> Id {
+        let values = self.snapshot.values(found.doc);
+        values.hit.unwrap_or(values.owner)
     }
 
     pub(super) fn hit(&self, editions: &[MatchedEdition]) -> Hit {
@@ -112,6 +119,7 @@ impl Results {
         editions.sort_by_cached_key(|found| self.edition_order(found));
         let added = editions.iter().map(|found| self.snapshot.values(found.doc).added).max().filter(|day| *day > 0);
         Hit {
+            id: self.hit_id(&editions[0]),
             is_partial: self.is_partial(&editions),
             added_on: added.and_then(|day| NaiveDate::from_num_days_from_ce_opt(day.cast_signed())),
             family: self.snapshot.values(editions[0].doc).family,
