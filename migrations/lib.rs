@@ -16,6 +16,7 @@ mod m0011_sign_in_and_mail;
 mod m0013_review;
 mod m0014_covers;
 mod m0015_desk;
+mod m0016_moving;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -39,6 +40,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0013_review::Migration),
             Box::new(m0014_covers::Migration),
             Box::new(m0015_desk::Migration),
+            Box::new(m0016_moving::Migration),
         ]
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use crate::circulation::moving;
 use crate::commands::round_trip::assert_round_trip;
 use crate::support::{Library, Ran, at};
 
@@ -119,4 +120,35 @@ fn real_records_come_back_from_bibframe_as_the_same_works_and_links() {
     }
     let outline = assert_round_trip(&library, "turtle");
     assert!(outline.iter().filter(|line| line.starts_with("relation")).count() > 5_000);
+}
+
+#[test]
+#[ignore = "reads ../shared/data"]
+fn kohas_sample_library_moves_in_and_out_with_the_same_totals() {
+    let files = |names: &[&str]| -> Vec<PathBuf> {
+        let all = entries("koha");
+        names.iter().map(|name| all.iter().find(|path| path.ends_with(name)).unwrap().clone()).collect()
+    };
+    let open = |library: &Library| {
+        let token = library.token("librarian", "head");
+        let server = library.serve();
+        for code in ["ST", "FAC"] {
+            let category = serde_json::json!({ "code": code, "name": code, "maxLoans": 9, "loanPeriod": "P21D" });
+            assert_eq!(server.user(&token).attempt("patronCategoryCreate", category), "ok");
+        }
+    };
+    let library = Library::new();
+    open(&library);
+    let moved = files(&["koha-sample.mrc.gz", "patrons.csv", "loans.csv", "balances.csv"]);
+    let ran = import(&library, Path::new("koha"), &moved);
+    assert_eq!(ran.status, 0, "{}", ran.messages);
+    assert_eq!(import(&library, Path::new("koha"), &files(&["holds.csv"])).status, 0);
+    let found = moving::totals(&library);
+    assert!(found.starts_with("Editions 436 Copies 961 Patrons 12 Open loans 8 "), "{found}");
+    assert!(found.ends_with("Owed 54.50 In credit 5.00 Balance 49.50"), "{found}");
+
+    let second = Library::on_postgres();
+    open(&second);
+    moving::carry_over(&library, &second);
+    assert_eq!(moving::totals(&second), found);
 }

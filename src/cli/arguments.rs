@@ -27,15 +27,17 @@ pub struct Arguments {
 pub enum Command {
     /// Serve the web app, the GraphQL API and the protocols
     Serve(Box<Serve>),
-    /// Import titles, citations, copies and patrons from files
+    /// Import titles, citations, copies, patrons, loans, holds and balances from files
     Import(Import),
     /// List the imports, read their reports and rejects, and undo one
     #[command(subcommand)]
     Imports(super::imports::ImportsCommand),
     /// Import what is new or changed in an OAI-PMH feed
     Harvest(super::harvest::Harvest),
-    /// Write the catalog as MARC, BIBFRAME, a table or citations
+    /// Write the catalog as MARC, BIBFRAME, a table or citations, or a table of copies, patrons, loans, holds or balances
     Export(super::export::Export),
+    /// Count the records, copies, patrons, loans, holds and money, to compare with another system
+    Totals,
     /// Make accounts and set their passwords
     #[command(subcommand)]
     Account(AccountCommand),

@@ -6,7 +6,9 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
+use stemma_cataloging::copies::Copies;
 use stemma_circulation::facts::PublishedCopies;
+use stemma_circulation::transfer::{self, KohaCopies, Table};
 use stemma_db::settings;
 use stemma_exchange::CatalogReader;
 use stemma_exchange::export::{Format, Report, Selection};
@@ -25,8 +27,14 @@ use crate::{Result, complain};
 #[derive(Args)]
 pub struct Export {
     /// What to write
-    #[arg(long, value_name = "FORMAT")]
-    format: FormatName,
+    #[arg(long, value_name = "FORMAT", required_unless_present = "table")]
+    format: Option<FormatName>,
+    /// Write this table as CSV, and not the catalog: copies, patrons, loans, holds or balances
+    #[arg(long, value_name = "KIND", conflicts_with_all = ["format", "source", "search", "cql", "public", "authorities"])]
+    table: Option<Table>,
+    /// In MARC, list each copy in a 952 as Koha does, and not in 852 and 876
+    #[arg(long = "koha-items", conflicts_with_all = ["table", "public", "authorities"])]
+    has_koha_items: bool,
     /// Write to this file, and not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -79,10 +87,15 @@ impl From<FormatName> for Format {
 }
 
 pub async fn run(common: &Common, options: Export) -> Result<ExitCode> {
+    if options.has_koha_items && !matches!(options.format, Some(FormatName::Marc | FormatName::Marcxml)) {
+        return Err("--koha-items needs --format marc or --format marcxml".into());
+    }
     let Library { database, .. } = Library::open(common, &library::existing_folder(common)?).await?;
     let base_url = settings::base_url(database.reader()).await?;
     let viewer = if options.public { Viewer::Public } else { Viewer::Staff };
-    let catalog = CatalogReader { database, copies: Arc::new(PublishedCopies(viewer)), base_url, viewer };
+    let copies: Arc<dyn Copies> =
+        if options.has_koha_items { Arc::new(KohaCopies) } else { Arc::new(PublishedCopies(viewer)) };
+    let catalog = CatalogReader { database, copies, base_url, viewer };
     let report = match &options.out {
         Some(path) => write_file(&catalog, &options, path).await?,
         None => match write(&catalog, &options, std::io::stdout()).await {
@@ -112,8 +125,11 @@ async fn write_file(catalog: &CatalogReader, options: &Export, path: &Path) -> R
     let create = |path: &Path| std::fs::File::create_new(path);
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let draft = tempfile::Builder::new().prefix(".stemma-export-").make_in(folder, create).map_err(unwritable)?;
+    // A table may hold personal data, so only its owner can read a new one.
     #[cfg(unix)]
-    crate::permissions::share_as_usual(draft.as_file()).map_err(unwritable)?;
+    if options.table.is_none() {
+        crate::permissions::share_as_usual(draft.as_file()).map_err(unwritable)?;
+    }
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions()).map_err(unwritable)?;
     }
@@ -124,12 +140,34 @@ async fn write_file(catalog: &CatalogReader, options: &Export, path: &Path) -> R
 }
 
 async fn write(catalog: &CatalogReader, options: &Export, out: impl Write + Send) -> stemma_exchange::Result<Report> {
+    let Some(format) = options.format else {
+        return write_table(catalog, options.table.expect("clap requires a format or a table"), out).await;
+    };
     let selection = select(catalog, options).await?;
     let audience = if options.public { Audience::Public } else { Audience::Owner };
     let mut out = BufWriter::with_capacity(1 << 16, out);
-    let report = catalog.export(options.format.into(), selection, audience, &mut out).await?;
+    let report = catalog.export(format.into(), selection, audience, &mut out).await?;
     out.flush()?;
     Ok(report)
+}
+
+async fn write_table(
+    catalog: &CatalogReader,
+    table: Table,
+    mut out: impl Write + Send,
+) -> stemma_exchange::Result<Report> {
+    let mut report = Report::default();
+    let mut after = None;
+    loop {
+        let page = transfer::page(&catalog.database, table, after).await?;
+        out.write_all(page.csv.as_bytes())?;
+        report.written += page.rows;
+        after = page.next;
+        if after.is_none() {
+            out.flush()?;
+            return Ok(report);
+        }
+    }
 }
 
 async fn select(catalog: &CatalogReader, options: &Export) -> stemma_exchange::Result<Selection> {

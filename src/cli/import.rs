@@ -71,7 +71,8 @@ pub struct Import {
     /// Let the file's values replace those of copies and patrons that were edited here
     #[arg(long)]
     pub overwrite_edits: bool,
-    /// What a table lists, where its columns do not show it: titles, copies, patrons or citations
+    /// What a table lists, where its columns do not show it: titles, copies, patrons, loans, holds, balances or
+    /// citations
     #[arg(long, value_name = "KIND")]
     pub table: Option<TableContent>,
     /// The order of a date such as 01/02/2026, where no other date of the table shows it: dmy or mdy

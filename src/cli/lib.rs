@@ -20,6 +20,7 @@ mod protocols;
 mod running;
 mod serve;
 mod settings_file;
+mod totals;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
@@ -80,6 +81,7 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
             Command::Account(command) => accounts::account(&common, command).await,
             Command::Token(command) => accounts::token(&common, command).await,
             Command::Evaluate(options) => evaluate::run(&common, options).await,
+            Command::Totals => totals::run(&common).await,
             Command::Check => maintain::check(&common).await,
             Command::Rebuild(options) => maintain::rebuild(&common, options).await,
             Command::Backup(options) => backup::back_up(&common, options).await,

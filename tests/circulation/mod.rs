@@ -2,6 +2,7 @@
 
 mod availability;
 mod catalog;
+mod collection;
 mod college;
 mod deleting;
 mod holds;
@@ -11,6 +12,7 @@ mod loans;
 pub mod mail;
 mod mail_tls;
 mod money;
+pub mod moving;
 mod patrons;
 mod places;
 mod privacy;

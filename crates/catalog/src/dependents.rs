@@ -3,7 +3,7 @@
 use futures_util::future::BoxFuture;
 use stemma_db::{Result, Write};
 use stemma_model::id::Id;
-use stemma_model::stated::{StatedCopy, StatedPatron};
+use stemma_model::stated::{StatedCopy, StatedPatron, StatedTransaction};
 
 use crate::tally::Outcome;
 
@@ -83,10 +83,11 @@ pub struct RunLabel<'a> {
     pub is_last_try: bool,
 }
 
-/// A copy or a patron, as an imported file states it.
+/// A copy, a patron, a loan, a hold or a balance, as an imported file states it.
 pub enum ImportedHolding {
     Copy(ImportedCopy),
     Patron(StatedPatron),
+    Transaction(StatedTransaction),
 }
 
 pub struct ImportedCopy {

@@ -50,6 +50,19 @@ pub async fn instances_of_control_number(db: &impl ConnectionTrait, source: &str
     first_matches(db, [Column::Key.eq(key).into(), Column::SystemKey.eq(key).into()]).await
 }
 
+/// Returns the number that [`instances_of_record`] finds each edition by, for those whose record has one.
+pub async fn record_numbers(db: &impl ConnectionTrait, editions: &[Id]) -> Result<FxHashMap<i64, String>> {
+    let rows: Vec<(Option<i64>, Option<String>, Option<String>)> = source_record::Entity::find()
+        .select_only()
+        .columns([Column::InstanceId, Column::SystemNumber, Column::ControlNumber])
+        .filter(stemma_db::batch::among(db, Column::InstanceId, editions.iter().copied()))
+        .filter(Column::Deleted.eq(false))
+        .into_tuple()
+        .all(db)
+        .await?;
+    Ok(rows.into_iter().filter_map(|(edition, system, control)| edition.zip(system.or(control))).collect())
+}
+
 /// Returns a subquery for the ids that were given to the editions of a source's records.
 pub fn instances_of_source(source: &str) -> SelectStatement {
     source_record::Entity::find()

@@ -273,7 +273,7 @@ pub(crate) async fn close_hold(
 }
 
 /// Turns the names of languages and formats into their codes.
-fn normalize_editions(editions: EditionChoice) -> Result<EditionChoice> {
+pub(crate) fn normalize_editions(editions: EditionChoice) -> Result<EditionChoice> {
     let mut languages = Vec::new();
     for language in &editions.languages {
         let Some(code) = CodeList::Language.code(language) else {
@@ -289,7 +289,7 @@ fn normalize_editions(editions: EditionChoice) -> Result<EditionChoice> {
 }
 
 /// Chooses the volume for a hold that names none. It is for the whole if any copy is whole, or for the only volume.
-fn only_volume(hold: &QueuedHold, stock: &Stock) -> Result<Option<String>> {
+pub(crate) fn only_volume(hold: &QueuedHold, stock: &Stock) -> Result<Option<String>> {
     let copies = stock.copies.iter().filter(|copy| copy.circulates && hold.accepts_edition_of(copy));
     let volumes: Option<Vec<String>> = copies.map(|copy| copy.volume.clone()).collect();
     match distinct(volumes.unwrap_or_default()).as_slice() {

@@ -11,6 +11,7 @@ pub mod accounts;
 pub mod actor;
 pub mod availability;
 pub mod branches;
+pub mod bulk;
 pub mod calendar;
 pub mod checking;
 pub mod copies;
@@ -48,14 +49,18 @@ pub mod reports;
 pub mod rule_sets;
 pub mod rules;
 pub mod scan;
+pub mod selection;
+pub mod sheets;
 pub mod shelving;
 pub mod slips;
 pub mod stock;
+pub mod stocktake;
 pub mod tables;
 pub mod templates;
 #[cfg(test)]
 mod tests;
 mod transaction;
+pub mod transfer;
 
 use std::sync::Arc;
 

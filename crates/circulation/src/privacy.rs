@@ -8,7 +8,8 @@ use stemma_model::id::Id;
 use crate::accounts::{Caller, cards};
 use crate::actor::{self, PatronAccess};
 use crate::tables::{
-    Override, Patron, charge, entry, hold, is_among, loan, mail, notice, notice_loan, patron, receipt, subquery,
+    Override, Patron, charge, entry, hold, imported_fields, is_among, loan, mail, notice, notice_loan, patron, receipt,
+    subquery,
 };
 use crate::{Circulation, Result, Transaction, outbox, patrons, rejects_privacy};
 
@@ -92,6 +93,11 @@ pub(crate) async fn forget_settled(tx: &mut Transaction<'_>, patron: Id) -> stem
     tx.report_forgetting(patron).await?;
     idempotency::forget_history(&tx.write, patron, tx.now).await?;
     let db = tx.db();
+    let is_ended = Condition::all().add(hold::Column::PatronId.eq(patron)).add(hold::Column::ClosedAt.is_not_null());
+    imported_fields::Entity::delete_many()
+        .filter(imported_fields::Column::Id.in_subquery(subquery(hold::Column::Id, is_ended)))
+        .exec(db)
+        .await?;
     hold::Entity::delete_many()
         .filter(hold::Column::PatronId.eq(patron))
         .filter(hold::Column::ClosedAt.is_not_null())

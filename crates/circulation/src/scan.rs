@@ -150,7 +150,7 @@ async fn set_aside(tx: &mut Transaction<'_>, hold: &mut Hold, item: &mut Item) -
     Ok(())
 }
 
-async fn pickup_deadline(tx: &Transaction<'_>, hold: &Hold) -> stemma_db::Result<Timestamp> {
+pub(crate) async fn pickup_deadline(tx: &Transaction<'_>, hold: &Hold) -> stemma_db::Result<Timestamp> {
     let patron = Patron::load_required(tx.db(), hold.patron_id).await?;
     let category = Category::load_required(tx.db(), patron.category_id).await?;
     let branch = Branch::load_required(tx.db(), hold.pickup_branch_id).await?;

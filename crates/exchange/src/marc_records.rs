@@ -65,10 +65,16 @@ impl CatalogReader {
             particulars,
             summaries,
         };
-        let mut records = Vec::with_capacity(ids.len());
+        let mut records: Vec<(Id, Record)> = Vec::with_capacity(ids.len());
         for &id in ids {
             if let Some(edition) = batch.entities.edition(id, self.uri(id)) {
                 records.extend(batch.record(edition, audience)?.map(|record| (id, record)));
+            }
+        }
+        let item_fields = self.copies.item_fields(&self.database, ids).await?;
+        for (id, record) in &mut records {
+            if let Some(items) = item_fields.get(&*id) {
+                marc::add_items(record, items);
             }
         }
         Ok(records)

@@ -108,6 +108,18 @@ fn of_serial(digits: &str) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(1899, 12, 30)?.checked_add_days(Days::new(serial))
 }
 
+/// Returns the time that follows a date, as it is written, or that the fraction of a serial number stands for.
+pub fn time_of_day(text: &str) -> Option<String> {
+    if let Some((before, _)) = text.split_once(':') {
+        let date = before.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        return Some(text[date.len()..].to_owned());
+    }
+    let (_, digits) = text.split_once(['.', ',']).filter(|(serial, _)| serial.len() == 5)?;
+    let fraction: f64 = format!("0.{digits}").parse().ok()?;
+    let minutes = ((fraction * 1_440.0).round() as u32).min(1_439);
+    Some(format!("{:02}:{:02}", minutes / 60, minutes % 60))
+}
+
 /// Rewrites each date that can be read as year-month-day. `order_of` is asked only about a date with two readings.
 pub fn normalize<F: StatedField>(stated: &mut Stated<F>, mut order_of: impl FnMut(F) -> Option<DateOrder>) {
     for &field in F::DATES {

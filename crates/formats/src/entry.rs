@@ -2,7 +2,7 @@
 
 use stemma_model::description::Description;
 use stemma_model::link::StatedReference;
-use stemma_model::stated::{StatedCopy, StatedPatron};
+use stemma_model::stated::{StatedCopy, StatedPatron, StatedTransaction};
 
 /// The syntax of an entry's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -118,6 +118,7 @@ pub enum Content {
     /// A holdings record or a row of copies. Each names its edition.
     Copies(Vec<StatedCopy>),
     Patron(StatedPatron),
+    Transaction(StatedTransaction),
     /// A valid record of a kind that is not imported, such as `classification record`.
     Skipped(&'static str),
     /// A record that cannot be imported, with the cause.

@@ -1,4 +1,4 @@
-//! Copies and patrons as a file states them, before anything is looked up.
+//! Copies, patrons, loans, holds and balances as a file states them, before anything is looked up.
 
 use std::collections::BTreeMap;
 
@@ -105,7 +105,7 @@ impl StatedField for CopyField {
         (Self::Withdrawn, "withdrawn"),
         (Self::Hidden, "copy hidden, hidden"),
         (Self::DueDate, "due date, date due, on loan"),
-        (Self::Loans, "total loans, issues, total checkouts"),
+        (Self::Loans, "total loans, earlier loans, issues, total checkouts"),
         (Self::LastLent, "last lent, date last borrowed"),
         (Self::LastSeen, "last seen, date last seen"),
         (Self::Note, "copy note, item note, staff note, item notes nonpublic"),
@@ -207,6 +207,114 @@ impl StatedField for PatronField {
     const DATES: &'static [Self] = &[Self::BirthDate, Self::ExpiryDate, Self::Blocked];
     const STATES: &'static [Self] =
         &[Self::Blocked, Self::BlockReason, Self::CardLost, Self::AddressWrong, Self::StaffNote, Self::PatronNote];
+}
+
+/// A field of a loan, a hold or a balance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TransactionField {
+    CardNumber,
+    PatronId,
+    Barcode,
+    ItemId,
+    Branch,
+    LoanDate,
+    LoanTime,
+    DueDate,
+    DueTime,
+    Hourly,
+    Renewals,
+    ClaimDate,
+    EndDate,
+    Record,
+    /// The barcode of any copy of the title that is held.
+    TitleBarcode,
+    Level,
+    IsForCopy,
+    Volume,
+    Editions,
+    HoldDate,
+    HoldTime,
+    Priority,
+    Found,
+    WantedFrom,
+    ExpiryDate,
+    Paused,
+    PausedUntil,
+    ChargeId,
+    ChargeDate,
+    Reason,
+    Amount,
+    Description,
+}
+
+impl TransactionField {
+    /// Each date whose cell may also have a time of day, with the field that readers put the time in.
+    pub const TIMES: [(Self, Self); 3] =
+        [(Self::LoanDate, Self::LoanTime), (Self::DueDate, Self::DueTime), (Self::HoldDate, Self::HoldTime)];
+}
+
+impl StatedField for TransactionField {
+    const HEADERS: &'static [(Self, &'static str)] = &[
+        (Self::CardNumber, "card number, card, card no, library card, patron barcode"),
+        (Self::PatronId, "patron id, borrower number"),
+        (Self::Barcode, "barcode, bar code, item barcode"),
+        (Self::ItemId, "item id, item number, copy id"),
+        (Self::Branch, "branch, branch code, library, pickup branch, pickup location"),
+        (Self::LoanDate, "loan date, issue date, date issued, checkout date, checked out, date borrowed"),
+        (Self::LoanTime, "loan time"),
+        (Self::DueDate, "due date, date due"),
+        (Self::DueTime, "due time"),
+        (Self::Hourly, "hourly"),
+        (Self::Renewals, "renewals, renewals count"),
+        (Self::ClaimDate, "claimed returned"),
+        (Self::EndDate, "return date, date returned, cancellation date"),
+        (Self::Record, "record id, record number, record no, control number, bib id, biblionumber"),
+        (Self::TitleBarcode, "title barcode"),
+        (Self::Level, "hold level"),
+        (Self::IsForCopy, "item level hold"),
+        (Self::Volume, "volume"),
+        (Self::Editions, "editions"),
+        (Self::HoldDate, "hold date, reserve date, date placed"),
+        (Self::HoldTime, "hold time"),
+        (Self::Priority, "priority, queue position"),
+        (Self::Found, "hold status, found"),
+        (Self::WantedFrom, "wanted from"),
+        (Self::ExpiryDate, "hold expires, expiration date"),
+        (Self::Paused, "paused, suspend"),
+        (Self::PausedUntil, "paused until, suspend until"),
+        (Self::ChargeId, "charge id, accountlines id"),
+        (Self::ChargeDate, "date"),
+        (Self::Reason, "reason, debit type code"),
+        (Self::Amount, "amount outstanding, balance, owed"),
+        (Self::Description, "description"),
+    ];
+    const DATES: &'static [Self] = &[
+        Self::LoanDate,
+        Self::DueDate,
+        Self::ClaimDate,
+        Self::EndDate,
+        Self::HoldDate,
+        Self::WantedFrom,
+        Self::ExpiryDate,
+        Self::PausedUntil,
+        Self::ChargeDate,
+    ];
+    const STATES: &'static [Self] = &[];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TransactionKind {
+    Loan,
+    Hold,
+    /// A debt or a credit.
+    Balance,
+}
+
+/// A row of a table of loans, holds or balances.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StatedTransaction {
+    pub kind: TransactionKind,
+    pub fields: Stated<TransactionField>,
 }
 
 /// What the shape of a field or a table shows of its origin.

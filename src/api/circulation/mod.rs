@@ -7,6 +7,7 @@ mod availability;
 mod blocks;
 mod branch_mutations;
 mod branches;
+mod bulk_changes;
 mod course_mutations;
 mod courses;
 mod credit;
@@ -36,10 +37,14 @@ mod queries;
 mod reports;
 mod rule_mutations;
 mod rules;
+mod selection;
+mod sheets;
 mod shelving;
 mod slips;
+mod stocktake;
 mod subscription;
 mod templates;
+mod transfer;
 
 use async_graphql::MergedObject;
 
@@ -72,6 +77,10 @@ pub struct CirculationQuery(
     mail::MailQuery,
     courses::CourseQuery,
     templates::TemplateQuery,
+    bulk_changes::BulkChangeQuery,
+    sheets::SheetQuery,
+    stocktake::StocktakeQuery,
+    transfer::TransferQuery,
 );
 
 #[derive(Default, MergedObject)]
@@ -96,4 +105,6 @@ pub struct CirculationMutation(
     item_type_mutations::ItemTypeMutation,
     course_mutations::CourseMutation,
     templates::TemplateMutation,
+    bulk_changes::BulkChangeMutation,
+    stocktake::StocktakeMutation,
 );

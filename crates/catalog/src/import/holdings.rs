@@ -7,7 +7,7 @@ use sea_orm::ConnectionTrait;
 use stemma_db::{Result, Write};
 use stemma_formats::Syntax;
 use stemma_model::id::Id;
-use stemma_model::stated::{CopyField, Shape, StatedCopy, StatedPatron};
+use stemma_model::stated::{CopyField, Shape, StatedCopy, StatedPatron, StatedTransaction};
 
 use super::messages::Observer;
 use super::rejects::Rejects;
@@ -38,6 +38,7 @@ pub enum HoldingsContent {
         copies: Vec<StatedCopy>,
     },
     Patron(StatedPatron),
+    Transaction(StatedTransaction),
 }
 
 /// The copies that a bibliographic record lists. The record goes to the rejects if one of them is rejected.
@@ -205,6 +206,10 @@ impl<'a> Holdings<'a> {
     ) -> Result<Result<(), String>> {
         let (number, copies) = match &entry.content {
             HoldingsContent::Copies { number, copies } => (number.as_deref(), copies),
+            HoldingsContent::Transaction(row) => {
+                all.push(ImportedHolding::Transaction(row.clone()));
+                return Ok(Ok(()));
+            }
             HoldingsContent::Patron(patron) => {
                 all.push(ImportedHolding::Patron(patron.clone()));
                 return Ok(Ok(()));

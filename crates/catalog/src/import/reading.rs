@@ -78,7 +78,7 @@ impl ImportRun {
             }
             let syntax = entry.syntax;
             match entry.content {
-                Content::Patron(_) => self.observer.has_patrons(),
+                Content::Patron(_) | Content::Transaction(_) => self.observer.has_patrons(),
                 Content::Rejected(_) => has_rejected_rows |= syntax == Syntax::Table,
                 _ => has_other_entries = true,
             }
@@ -100,9 +100,13 @@ impl ImportRun {
                 Content::Patron(patron) if self.allows_patrons => {
                     holdings(location, entry.bytes, HoldingsContent::Patron(patron))
                 }
-                Content::Patron(_) => {
+                Content::Transaction(row) if self.allows_patrons => {
+                    holdings(location, entry.bytes, HoldingsContent::Transaction(row))
+                }
+                Content::Patron(_) | Content::Transaction(_) => {
                     dropped.refused_files += 1;
-                    self.observer.report(name, "only a librarian or an admin may import patrons");
+                    self.observer
+                        .report(name, "only a librarian or an admin may import patrons, loans, holds or balances");
                     return;
                 }
                 Content::Skipped(kind) => {

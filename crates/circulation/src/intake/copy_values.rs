@@ -155,7 +155,7 @@ impl Item {
     }
 
     /// Returns whether an import may set the status. A loss that was charged for must end at the desk, with its refund.
-    pub(super) async fn takes_imported_status(&self, tx: &Transaction<'_>) -> Result<bool> {
+    pub(crate) async fn takes_imported_status(&self, tx: &Transaction<'_>) -> Result<bool> {
         if !self.is_untouched_by_desk() || self.mark != ItemCondition::Lost {
             return Ok(self.is_untouched_by_desk());
         }

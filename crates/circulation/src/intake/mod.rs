@@ -1,19 +1,25 @@
-//! Imports the copies and patrons that files state.
+//! Imports the copies, patrons, loans, holds and balances that files state.
 //!
-//! Each field is merged three ways: what the last import said, what this one says, and what the library now has.
+//! Each field of a copy or a patron is merged three ways: what the last import said, what this one says, and what the
+//! library now has. A loan, a hold or a balance is imported once.
 
+mod balance;
 mod copy;
 mod copy_fields;
-mod copy_values;
+pub(crate) mod copy_values;
+mod hold;
 mod journal;
+mod loan;
 mod lookups;
-mod merge;
+pub(crate) mod merge;
 pub(crate) mod missing;
 mod patron;
-mod patron_values;
+pub(crate) mod patron_values;
 mod status;
 mod summary;
+mod transaction;
 pub(crate) mod undo;
+mod undo_transactions;
 
 use sea_orm::ConnectionTrait;
 use stemma_cataloging::dependents::{ImportResult, ImportedCopy, ImportedHolding, RunLabel};
@@ -85,6 +91,7 @@ impl Intake<'_> {
         let outcome = match arrival {
             ImportedHolding::Copy(copy) if copy.stated.shape == Shape::Summary => self.import_summary(tx, copy).await,
             ImportedHolding::Copy(copy) => self.import_copy(tx, copy, &mut stated).await,
+            ImportedHolding::Transaction(row) => self.import_transaction(tx, row).await,
             ImportedHolding::Patron(patron) => self.import_patron(tx, patron, &mut stated).await,
         };
         let result = match outcome {
@@ -117,7 +124,7 @@ impl Intake<'_> {
 fn as_copy(arrival: &ImportedHolding) -> Option<&ImportedCopy> {
     match arrival {
         ImportedHolding::Copy(copy) => Some(copy),
-        ImportedHolding::Patron(_) => None,
+        ImportedHolding::Patron(_) | ImportedHolding::Transaction(_) => None,
     }
 }
 

@@ -104,7 +104,7 @@ impl Intake<'_> {
     }
 
     /// Tries the source's own number, the card as it was imported, and the card as it is now.
-    async fn find_patron(
+    pub(super) async fn find_patron(
         &self,
         tx: &Transaction<'_>,
         card: Option<&str>,

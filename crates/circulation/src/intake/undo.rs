@@ -8,9 +8,9 @@ use stemma_model::id::{Id, Kind};
 
 use super::copy::label;
 use super::copy_values::CopyValues;
-use super::journal;
 use super::merge::revert;
 use super::patron_values::PatronValues;
+use super::{journal, undo_transactions};
 use crate::tables::import_change::{self, Change, Column, Edit};
 use crate::tables::{
     Branch, Collection, HoldingsSummary, Item, ItemType, Patron, Shelf, charge, hold, imported_fields, is_among, item,
@@ -45,7 +45,7 @@ pub(crate) async fn obstacles(db: &dyn Reader, import: i64) -> stemma_db::Result
     );
     let charges = charge::Entity::find().filter(charge::Column::PatronId.in_subquery(created()));
 
-    let mut sentences = Vec::new();
+    let mut sentences = undo_transactions::obstacles(db, import).await?;
     for id in later.into_iter().map(jobs::public_id) {
         sentences
             .push(format!("The later import {id} changed some of the same copies or patrons, so undo that one first."));
@@ -116,6 +116,10 @@ async fn take_back(tx: &mut Transaction<'_>, row: &import_change::Model) -> Resu
     let id = row.record_id;
     match &row.change.0 {
         Change::Created => remove(tx, id).await,
+        Change::Lent(..) | Change::Held(_) | Change::Entered(..) => {
+            undo_transactions::take_back(tx, row).await?;
+            forget(tx, id).await
+        }
         Change::Edited(edit) => revert_edit(tx, id, edit).await,
         Change::Bound(edition) => Ok(holdings::unbind(tx, id, *edition).await?),
         Change::Unbound(edition) => Ok(holdings::bind(tx, id, *edition, 0).await?),

@@ -134,7 +134,7 @@ async fn spent_on(tx: &Transaction<'_>, charge: Id) -> stemma_db::Result<Money> 
 }
 
 /// Returns the row for a patron's credit at a branch. A new one is saved with its first entry.
-async fn account(tx: &mut Transaction<'_>, patron: Id, branch_id: Id) -> stemma_db::Result<Charge> {
+pub(super) async fn account(tx: &mut Transaction<'_>, patron: Id, branch_id: Id) -> stemma_db::Result<Charge> {
     let is_it = Condition::all()
         .add(charge::Column::PatronId.eq(patron))
         .add(charge::Column::BranchId.eq(branch_id))

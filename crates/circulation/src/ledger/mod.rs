@@ -1,6 +1,7 @@
 //! Charges, payments, waivers and refunds. Each only appends to the ledger.
 
 pub mod credit;
+pub(crate) mod imported;
 
 use chrono::TimeDelta;
 use sea_orm::sea_query::Expr;

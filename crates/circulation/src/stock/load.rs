@@ -58,7 +58,7 @@ impl Stock {
         }
         for stock in stocks.values_mut() {
             stock.copies.sort_unstable_by_key(|copy| copy.id);
-            stock.holds.sort_unstable_by_key(|hold| (hold.placed_at, hold.id));
+            stock.holds.sort_unstable_by_key(|hold| (hold.queued_at, hold.id));
         }
         Ok(stocks)
     }
@@ -94,7 +94,8 @@ fn stock_query(backend: DbBackend) -> Query {
         SELECT family_id, NULL, volume, pickup_branch_id, target_id, NULL,
             NULL, status, editions, NULL,
             NULL, NULL, NULL, NULL, NULL,
-            string_agg(concat(id, ',', patron_id, ',', placed_at, ',', item_id, ',', expires_at, ',', sleeps_until), ' ')
+            string_agg(concat(id, ',', patron_id, ',', coalesce(queued_at, placed_at), ',',
+                item_id, ',', expires_at, ',', sleeps_until), ' ')
         FROM hold WHERE {in_families} AND closed_at IS NULL
         GROUP BY family_id, target_id, volume, editions, pickup_branch_id, status"
     );
@@ -135,14 +136,14 @@ fn decode_holds(row: &QueryResult, list: &str, now: Timestamp) -> Result<Vec<Que
     let mut holds = Vec::new();
     for entry in list.split(' ') {
         let mut numbers = entry.split(',').map(|number| number.parse::<i64>().ok());
-        let [Some(id), Some(patron), Some(placed_at), item, expires_at, sleeps_until] =
+        let [Some(id), Some(patron), Some(queued_at), item, expires_at, sleeps_until] =
             std::array::from_fn(|_| numbers.next().flatten())
         else {
             return Err(Error::Damaged(format!("a hold reads as {entry}")));
         };
         hold.id = id.try_into()?;
         hold.patron_id = patron.try_into()?;
-        hold.placed_at = Timestamp(placed_at);
+        hold.queued_at = Some(Timestamp(queued_at));
         hold.item_id = item.map(Id::try_from).transpose()?;
         hold.expires_at = expires_at.map(Timestamp);
         hold.sleeps_until = sleeps_until.map(Timestamp);

@@ -60,7 +60,7 @@ pub struct QueuedHold {
     pub item: Option<Id>,
     /// Whether the hold is waiting and would take a copy now.
     pub is_active: bool,
-    pub placed_at: Timestamp,
+    pub queued_at: Timestamp,
 }
 
 impl ItemStatus {
@@ -151,7 +151,7 @@ impl QueuedHold {
             status: hold.status,
             item: hold.item_id,
             is_active: hold.status == HoldStatus::Waiting && is_wanted,
-            placed_at: hold.placed_at,
+            queued_at: hold.queued_at.unwrap_or(hold.placed_at),
         }
     }
 

@@ -26,6 +26,8 @@ pub struct Model {
     pub pickup_branch_id: Id,
     /// With the id, this gives the hold's place in the queue.
     pub placed_at: Timestamp,
+    /// Stands in for `placed_at` in the queue. For an imported hold it is its priority, which is before any real time.
+    pub queued_at: Option<Timestamp>,
     pub placed_by: Option<AccountId>,
     pub wanted_from: Option<NaiveDate>,
     pub wanted_until: Option<NaiveDate>,

@@ -1,8 +1,11 @@
 //! What each import did to copies, patrons and the records that it made for them, so that it can be undone.
 
+use chrono::NaiveDate;
 use sea_orm::entity::prelude::*;
 use serde::{Deserialize, Serialize};
 use stemma_model::id::Id;
+use stemma_model::money::Money;
+use stemma_model::time::Timestamp;
 
 use super::HoldingsSummary;
 use super::imported_fields::ImportedValues;
@@ -36,6 +39,30 @@ pub enum Change {
     Unbound(Id),
     /// This summary of holdings was changed or removed.
     Replaced(Box<HoldingsSummary>),
+    /// The loan was created, with this adjustment of its fine.
+    Lent(CopyState, Money),
+    /// The hold was created, and a copy may have been set aside for it.
+    Held(Option<CopyState>),
+    /// These ledger entries were made for a balance.
+    Entered(Vec<Id>, Option<CarriedFine>),
+}
+
+/// Where a copy was before an import lent it or set it aside.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CopyState {
+    pub id: Id,
+    pub was_out: bool,
+    pub due_at: Option<Timestamp>,
+    pub seen_at: Id,
+    pub last_lent_on: Option<NaiveDate>,
+    pub last_seen_on: Option<NaiveDate>,
+}
+
+/// A balance that became the fine of an open loan, and the loan's cap before that.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CarriedFine {
+    pub amount: Money,
+    pub former_cap: Option<Money>,
 }
 
 /// A change to a copy or a patron.

@@ -5,6 +5,8 @@
 pub mod account;
 pub mod bound_title;
 pub mod branch;
+pub mod bulk_change;
+pub(crate) mod bulk_edit;
 pub mod category;
 pub mod charge;
 pub mod collection;

@@ -9,6 +9,7 @@ mod holds;
 mod idempotency;
 mod imported_copies;
 mod imported_patrons;
+mod imported_transactions;
 mod item_types;
 mod jobs;
 mod loans;

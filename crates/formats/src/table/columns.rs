@@ -8,7 +8,7 @@ use super::mapping::Column;
 use super::programs::{self, IGNORE};
 use crate::charset;
 use crate::text::excerpt;
-use stemma_model::stated::{CopyField, PatronField, StatedField};
+use stemma_model::stated::{CopyField, PatronField, StatedField, TransactionField};
 use stemma_model::text::fold;
 
 const MAX_BYTES: u64 = 64 << 10;
@@ -92,7 +92,8 @@ impl Rule {
         };
         let is_known = Column::from_header(&column).is_some()
             || CopyField::from_header(&column).is_some()
-            || PatronField::from_header(&column).is_some();
+            || PatronField::from_header(&column).is_some()
+            || TransactionField::from_header(&column).is_some();
         if !is_known && !column.eq_ignore_ascii_case(IGNORE) {
             return Err(format!(
                 "`{}` is no known column; after the `=` comes one such as title, author, barcode or card number, \

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::mapping::Column;
-use stemma_model::stated::{CopyField, PatronField, StatedField};
+use stemma_model::stated::{CopyField, PatronField, StatedField, TransactionField, TransactionKind};
 use stemma_model::text::fold;
 
 /// The headers that only a table of loans, holds or debts has, without their spaces.
@@ -35,6 +35,7 @@ pub enum TableContent {
     Copies,
     Patrons,
     Citations,
+    Transactions(TransactionKind),
 }
 
 impl FromStr for TableContent {
@@ -46,7 +47,10 @@ impl FromStr for TableContent {
             "copies" => Ok(Self::Copies),
             "patrons" => Ok(Self::Patrons),
             "citations" => Ok(Self::Citations),
-            _ => Err("it must be titles, copies, patrons or citations".into()),
+            "loans" => Ok(Self::Transactions(TransactionKind::Loan)),
+            "holds" => Ok(Self::Transactions(TransactionKind::Hold)),
+            "balances" => Ok(Self::Transactions(TransactionKind::Balance)),
+            _ => Err("it must be titles, copies, patrons, loans, holds, balances or citations".into()),
         }
     }
 }
@@ -60,6 +64,7 @@ pub enum TableKind {
     /// Each row names its edition by record number or ISBN.
     Copies,
     Patrons,
+    Transactions(TransactionKind),
 }
 
 /// What one column is read as. It may say something of both a title and its copy.
@@ -68,11 +73,12 @@ pub struct ColumnMeaning {
     pub title: Option<Column>,
     pub copy: Option<CopyField>,
     pub patron: Option<PatronField>,
+    pub transaction: Option<TransactionField>,
 }
 
 impl ColumnMeaning {
     pub fn is_known(self) -> bool {
-        self.title.is_some() || self.copy.is_some() || self.patron.is_some()
+        self.title.is_some() || self.copy.is_some() || self.patron.is_some() || self.transaction.is_some()
     }
 }
 
@@ -85,6 +91,7 @@ pub fn read(
         title: Column::from_header(name),
         copy: CopyField::from_header(name),
         patron: PatronField::from_header(name),
+        transaction: TransactionField::from_header(name),
     };
     let columns = Columns {
         meanings: names.iter().map(|name| meaning(name.as_ref())).collect(),
@@ -130,8 +137,13 @@ impl Columns {
         let is_loan_list = (is_transaction && (names_borrower || has_name))
             || (has_card && (names_copy || self.has_title(&[Column::Author])));
         if is_loan_list {
-            return Some(Err("the table names both people and what they borrow or owe, and loans, holds and debts \
-                 cannot be imported; if it lists something else, give --table patrons, copies or titles"));
+            let kinds = [TransactionKind::Loan, TransactionKind::Hold, TransactionKind::Balance];
+            let fitting = Vec::from_iter(kinds.into_iter().filter(|kind| self.shows(*kind) && self.can_list(*kind)));
+            if let [kind] = fitting[..] {
+                return Some(Ok(TableKind::Transactions(kind)));
+            }
+            return Some(Err("the table names both people and what they borrow or owe, but its columns do not show \
+                             what it lists; give --table loans, holds, balances, patrons, copies or titles"));
         }
         if has_card && has_name {
             return Some(Ok(TableKind::Patrons));
@@ -173,6 +185,23 @@ impl Columns {
                 self.has_patron(&[PatronField::CardNumber]) || self.has_copy(&[CopyField::Barcode]),
                 "--table patrons needs a `card number` column; --columns can say which that is",
             ),
+            TableContent::Transactions(kind) => {
+                let needs = match kind {
+                    TransactionKind::Loan => {
+                        "--table loans needs the columns `card number`, `barcode` and `due date`; --columns can say \
+                         which those are"
+                    }
+                    TransactionKind::Hold => {
+                        "--table holds needs a `card number` column, and a `record id` or `barcode` column; \
+                         --columns can say which those are"
+                    }
+                    TransactionKind::Balance => {
+                        "--table balances needs the columns `card number` and `amount outstanding`; --columns can say \
+                         which those are"
+                    }
+                };
+                (TableKind::Transactions(kind), self.can_list(kind), needs)
+            }
             TableContent::Citations => (
                 TableKind::Citations,
                 self.has_both_ends(),
@@ -183,6 +212,30 @@ impl Columns {
             return Some(Ok(kind));
         }
         (self.meanings.iter().filter(|meaning| meaning.is_known()).count() > 1).then_some(Err(needs))
+    }
+
+    /// Returns whether the table has a column that only this kind has.
+    fn shows(&self, kind: TransactionKind) -> bool {
+        use TransactionField::*;
+        match kind {
+            TransactionKind::Loan => self.has_transaction(&[DueDate]),
+            TransactionKind::Hold => self.has_transaction(&[HoldDate, Priority, Found]),
+            TransactionKind::Balance => self.has_transaction(&[Amount]),
+        }
+    }
+
+    fn can_list(&self, kind: TransactionKind) -> bool {
+        use TransactionField::*;
+        let has_subject = match kind {
+            TransactionKind::Loan => self.has_transaction(&[Barcode, ItemId]) && self.has_transaction(&[DueDate]),
+            TransactionKind::Hold => self.has_transaction(&[Record, TitleBarcode, Barcode, ItemId]),
+            TransactionKind::Balance => self.has_transaction(&[Amount]),
+        };
+        has_subject && self.has_transaction(&[CardNumber, PatronId])
+    }
+
+    fn has_transaction(&self, wanted: &[TransactionField]) -> bool {
+        self.meanings.iter().filter_map(|meaning| meaning.transaction).any(|field| wanted.contains(&field))
     }
 
     /// Beside a record number a title is only a reminder, and must not replace the record.
@@ -230,7 +283,7 @@ impl Columns {
 }
 
 /// Drops the meanings that a column cannot have in this kind of table.
-fn restrict_to(kind: TableKind, ColumnMeaning { title, copy, patron }: ColumnMeaning) -> ColumnMeaning {
+fn restrict_to(kind: TableKind, ColumnMeaning { title, copy, patron, transaction }: ColumnMeaning) -> ColumnMeaning {
     let is_of_citation = |column: &Column| matches!(column, Column::Citing | Column::Cited);
     let title_column = title.filter(|it| !is_of_citation(it));
     let nothing = ColumnMeaning::default();
@@ -242,6 +295,7 @@ fn restrict_to(kind: TableKind, ColumnMeaning { title, copy, patron }: ColumnMea
         }
         TableKind::Citations => ColumnMeaning { title: title.filter(is_of_citation), ..nothing },
         TableKind::Copies => ColumnMeaning { copy, ..nothing },
+        TableKind::Transactions(_) => ColumnMeaning { transaction, ..nothing },
         TableKind::Patrons => ColumnMeaning { patron, ..nothing },
     }
 }

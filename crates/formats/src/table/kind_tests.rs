@@ -16,6 +16,7 @@ fn kind(header: &str, table: Option<TableContent>) -> String {
             Content::Title(_) => "titles with copies".into(),
             Content::Copies(_) => "copies".into(),
             Content::Patron(_) => "patrons".into(),
+            Content::Transaction(row) => format!("{:?}", row.kind),
             other => panic!("{other:?}"),
         },
     }
@@ -30,6 +31,11 @@ fn a_table_is_taken_for_one_kind_only_when_its_columns_say_so() {
         ("Accession No,Title,Author", "titles with copies"),
         ("Accession Number,Title,Journal", "titles"),
         ("biblionumber,title,barcode,onloan", "copies"),
+        ("cardnumber,surname,barcode,title,date_due,branchcode", "Loan"),
+        ("borrowernumber,itemnumber,issuedate,date_due", "Loan"),
+        ("cardnumber,biblionumber,barcode,reservedate", "Hold"),
+        ("card number,name,amountoutstanding", "Balance"),
+        ("card number,name,balance", "patrons"),
     ] {
         assert_eq!(kind(header, None), wanted, "{header}");
     }
@@ -37,9 +43,7 @@ fn a_table_is_taken_for_one_kind_only_when_its_columns_say_so() {
         "Barcode,Title,Last Name,First Name,Category,Email",
         "Title,Name,Phone",
         "Barcode,Name,Category",
-        "cardnumber,surname,barcode,title,date_due,branchcode",
-        "cardnumber,biblionumber,barcode,reservedate",
-        "card number,name,amountoutstanding",
+        "card number,barcode,due date,balance",
         "Barcode,Title,Author,Borrower,Due date",
     ] {
         assert!(kind(header, None).contains("--table"), "{header}");

@@ -139,6 +139,7 @@ impl Rows {
             (None, None) => match self.kind {
                 TableKind::Citations => self.citation(&cells, &mut warnings),
                 TableKind::Copies => self.stated(&cells, scan, |it| it.copy).map(|copy| Content::Copies(vec![copy])),
+                TableKind::Transactions(kind) => self.transaction(kind, &cells, scan).map(Content::Transaction),
                 TableKind::Patrons => self.stated(&cells, scan, |it| it.patron).map(Content::Patron),
                 TableKind::Titles | TableKind::TitlesWithCopies => {
                     let copy = self.stated(&cells, scan, |it| it.copy);

@@ -5,7 +5,7 @@ use super::split::Extent;
 use super::{Rows, is_rounded, undo_number_formatting};
 use crate::dates::{self, DateOrder, Reading};
 use crate::scan::ReadContext;
-use stemma_model::stated::{Shape, Stated, StatedField};
+use stemma_model::stated::{Shape, Stated, StatedField, StatedTransaction, TransactionField, TransactionKind};
 use stemma_model::text::fold;
 
 /// How far past a date with two readings the table is searched for a row that settles the order.
@@ -42,7 +42,8 @@ impl DateEvidence {
 /// Returns Koha's shape if the headers are the names of its database's columns.
 pub fn shape_of(names: &[String]) -> Shape {
     let has = |wanted: &str| names.iter().any(|name| fold(name) == wanted);
-    let is_koha = (has("homebranch") && has("biblionumber")) || (has("branchcode") && has("categorycode"));
+    let names_owner = has("homebranch") || has("reservedate");
+    let is_koha = (names_owner && has("biblionumber")) || (has("branchcode") && has("categorycode"));
     if is_koha { Shape::Koha } else { Shape::Plain }
 }
 
@@ -76,6 +77,25 @@ impl Rows {
         }
         dates::normalize(&mut stated, |field| scan.date_order.or_else(|| self.date_order(field, scan, field_of)));
         Ok(stated)
+    }
+
+    /// Reads a loan, a hold or a balance, and keeps the time of day that follows a date.
+    pub(super) fn transaction(
+        &mut self,
+        kind: TransactionKind,
+        cells: &[String],
+        scan: &mut ReadContext,
+    ) -> Result<StatedTransaction, String> {
+        let mut fields = self.stated(cells, scan, |it| it.transaction)?;
+        for (cell, meaning) in cells.iter().zip(&self.meanings) {
+            let times = TransactionField::TIMES.into_iter().find(|(date, _)| meaning.transaction == Some(*date));
+            if let Some((_, field)) = times
+                && let Some(time) = dates::time_of_day(undo_number_formatting(cell))
+            {
+                fields.add(field, &time);
+            }
+        }
+        Ok(StatedTransaction { kind, fields })
     }
 
     fn date_order<F: StatedField>(

@@ -55,6 +55,7 @@ pub fn outcome(entry: &Entry) -> String {
         Content::Citation { citing, cited } => format!("{citing} cites {cited}"),
         Content::Reference(reference) => format!("{} cites {}", reference.ends.citing.join(" "), reference.text),
         Content::Copies(copies) => format!("{copies:?}"),
+        Content::Transaction(row) => format!("{row:?}"),
         Content::Patron(patron) => format!("{patron:?}"),
         Content::Skipped(kind) => format!("skipped: {kind}"),
         Content::Rejected(cause) => format!("rejected: {cause}"),

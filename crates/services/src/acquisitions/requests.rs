@@ -209,9 +209,11 @@ pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<
         }
         let wants_edition = has_isbn || target == item.instance_id;
         let hold_target = if wants_edition { item.instance_id } else { item.work_id };
-        let front = earliest_hold(tx, item.family_id).await?.unwrap_or(tx.now);
+        let front = earliest_hold(tx, item.family_id, hold::Column::PlacedAt).await?.unwrap_or(tx.now);
+        let imported_front = earliest_hold(tx, item.family_id, hold::Column::QueuedAt).await?;
         if let Some(mut hold) = place_hold(tx, &request, item, hold_target.unwrap_or(item.id)).await? {
             hold.placed_at = request.created_at.min(Timestamp(front.0 - 1));
+            hold.queued_at = imported_front.map(|front| Timestamp(front.0 - 1));
             tx.save_hold(&hold).await?;
             request.hold_id = Some(hold.id);
         }
@@ -220,11 +222,11 @@ pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<
     Ok(())
 }
 
-/// Returns the time at which the first open hold in a family's queue was placed.
-async fn earliest_hold(tx: &Transaction<'_>, family: Id) -> stemma_db::Result<Option<Timestamp>> {
+/// Returns the earliest time that a column has among a family's open holds.
+async fn earliest_hold(tx: &Transaction<'_>, family: Id, time: hold::Column) -> stemma_db::Result<Option<Timestamp>> {
     hold::Entity::find()
         .select_only()
-        .expr(hold::Column::PlacedAt.min())
+        .expr(time.min())
         .filter(hold::Column::FamilyId.eq(family))
         .filter(hold::Column::ClosedAt.is_null())
         .load_value(tx.db())

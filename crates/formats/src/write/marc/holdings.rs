@@ -85,6 +85,17 @@ pub fn add_summaries(record: &mut Record, summaries: &[HoldingsSummary]) {
     }
 }
 
+/// Adds a 952 for each list of subfields.
+pub fn add_items(record: &mut Record, items: &[Vec<(char, String)>]) {
+    for subfields in items {
+        let mut field = FieldBuilder::new(952, b"  ");
+        for (code, value) in subfields {
+            field = field.with(*code, [value]);
+        }
+        insert(record, field);
+    }
+}
+
 fn lists_copy(field: &Field) -> bool {
     match tag_number(field.tag) {
         Some(852 | 876..=878) => true,

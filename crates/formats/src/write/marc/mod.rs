@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 
 use self::builder::insert;
 pub use self::foreign::preserve_duplicate;
-pub use self::holdings::{HoldingsSummary, PrivateCopyDetails, add_summaries};
+pub use self::holdings::{HoldingsSummary, PrivateCopyDetails, add_items, add_summaries};
 pub use self::numbers::Numbers;
 pub use self::revise::{headings_in_authority_record, names_before_titles};
 use super::Edition;
