@@ -3,7 +3,10 @@
 use super::*;
 
 fn queue(cataloger: &Cataloger, path: &str) -> Vec<String> {
-    cataloger.user().read("{ reviewQueue { nodes { reason works { id } } } }", &format!("reviewQueue.nodes.{path}"))
+    cataloger.user().read(
+        "{ reviewQueue(kind: SAME_WORK) { nodes { reason works { id } } } }",
+        &format!("reviewQueue.nodes.{path}"),
+    )
 }
 
 on_both_databases! {

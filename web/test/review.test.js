@@ -20,7 +20,7 @@ story("two quick keys make one decision, and many are accepted as one change", a
   const cataloger = await arrive("/staff/imports", CATALOGER);
   await cataloger.field("File").setInputFiles({ name: "coast.csv", mimeType: "text/csv", buffer: Buffer.from(PAIRS) });
   await cataloger.press("Import the file");
-  await cataloger.sees(/^Complete/);
+  await cataloger.sees(/^Done/);
   const before = await works();
 
   await cataloger.open("/staff/review?kind=SAME_WORK");
@@ -54,7 +54,9 @@ story("a worklist leads to the edition, and a namesake is split off by works", a
   await cataloger.sees(/“Austen, Jane, 1775-1817. Persuasion”/);
 
   const authorOf = async (title) => {
-    const { search } = await ask(`{ search(query: "${title}") { nodes { work { contributions { agent { id name } } } } } }`);
+    const { search } = await ask(
+      `{ search(query: "${title}") { nodes { work { contributions { agent { id name } } } } } }`,
+    );
     return search.nodes[0].work.contributions[0].agent;
   };
   await cataloger.open(`/staff/edit/${(await authorOf("descent of man")).id}/organize`);

@@ -47,21 +47,21 @@ export function AgentPage({ id }: { id: string }): ReactNode {
       <HiddenMark of={agent} />
       <div className="with-aside">
         <div>
-        <Section title="Works" note={count(works.total, "work")}>
-          {roles.length > 1 && (
-            <Tabs
-              look="chips"
-              label="Roles"
-              tabs={[{ href: address.with({ role: null }), label: "All", isCurrent: !chosen }, ...roles]}
-            />
-          )}
-          <WorkList pages={works} />
-        </Section>
-        {agent.worksAbout.totalCount > 0 && (
-          <Section title={`Works about ${spokenName(agent)}`} note={count(agent.worksAbout.totalCount, "work")}>
-            <StudiesOfAgent id={id} />
+          <Section title="Works" note={count(works.total, "work")}>
+            {roles.length > 1 && (
+              <Tabs
+                look="chips"
+                label="Roles"
+                tabs={[{ href: address.with({ role: null }), label: "All", isCurrent: !chosen }, ...roles]}
+              />
+            )}
+            <WorkList pages={works} />
           </Section>
-        )}
+          {agent.worksAbout.totalCount > 0 && (
+            <Section title={`Works about ${spokenName(agent)}`} note={count(agent.worksAbout.totalCount, "work")}>
+              <StudiesOfAgent id={id} />
+            </Section>
+          )}
         </div>
         <div>
           <Section title="About">

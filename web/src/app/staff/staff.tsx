@@ -91,7 +91,12 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
     tasks: [
       task("add", "Add to the catalog", "Scan an ISBN or type a title.", () => import("./cataloging/add")),
       task("edit/:id?/:tab?", "Edit", "Works, editions, names and subjects.", () => import("./cataloging/edit")),
-      task("review", "Review queue", "Works, editions and names that may be the same.", () => import("./cataloging/review")),
+      task(
+        "review",
+        "Review queue",
+        "Works, editions and names that may be the same.",
+        () => import("./cataloging/review"),
+      ),
       task("worklists/:tab?", "Worklists", "Records that need attention.", () => import("./cataloging/worklists")),
       task("imports/:id?", "Imports", "Load a file of records.", () => import("./cataloging/imports")),
       task("hidden", "Hidden editions", "What the public does not see.", () => import("./cataloging/hidden")),

@@ -78,15 +78,17 @@ export function About({ work }: { work: AboutWorkFragment }): ReactNode {
     const relations = work.relations.nodes.filter((relation) => relation.kind === kind && kind !== "IN_SERIES");
     return [
       words,
-      distinctBy(relations, ({ work, label }) => work?.id ?? label).map(({ work, label, enumeration, designation, origin }) => (
-        <>
-          <Joined by=", " parts={[work ? <HeadingLink id={work.id} label={work.title} /> : label, enumeration]} />{" "}
-          <span className="muted">
-            {ORIGINS[origin]}
-            {origin === "NOTE" && designation && designation !== words && `: “${designation}”`}
-          </span>
-        </>
-      )),
+      distinctBy(relations, ({ work, label }) => work?.id ?? label).map(
+        ({ work, label, enumeration, designation, origin }) => (
+          <>
+            <Joined by=", " parts={[work ? <HeadingLink id={work.id} label={work.title} /> : label, enumeration]} />{" "}
+            <span className="muted">
+              {ORIGINS[origin]}
+              {origin === "NOTE" && designation && designation !== words && `: “${designation}”`}
+            </span>
+          </>
+        ),
+      ),
     ];
   });
   const named = work.subjects.flatMap(({ label, agent, work }) =>

@@ -180,7 +180,10 @@ export function OrganizeHub({ id, members }: { id: string; members: Option[] }):
 
 function NamesakeWorks({ id }: { id: string }): ReactNode {
   const pages = usePages(AgentWorks, { id }, (data) => data.agent?.works);
-  const options = pages.nodes.map((work) => ({ id: work.id, label: [work.title, yearOf(work)].filter(Boolean).join(" · ") }));
+  const options = pages.nodes.map((work) => ({
+    id: work.id,
+    label: [work.title, yearOf(work)].filter(Boolean).join(" · "),
+  }));
   return (
     <>
       <Checks name="workIds" label="The namesake's works" options={options} />
@@ -236,7 +239,11 @@ export function OrganizeHeading({
           <Apart>
             <NamesakeWorks id={id} />
           </Apart>
-          <Text name="name" label="The namesake's name" hint="Add dates if you know them. Leave it empty to keep the name." />
+          <Text
+            name="name"
+            label="The namesake's name"
+            hint="Add dates if you know them. Leave it empty to keep the name."
+          />
         </Previewed>
       )}
       <Delete
