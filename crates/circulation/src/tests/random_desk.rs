@@ -15,7 +15,20 @@ use crate::lists;
 use crate::stock::{ItemStatus, Stock};
 use crate::tables::{BlockKind, Charge, Entry, HoldStatus, Item, Loan, Patron, PatronBlock};
 
-const STEPS: usize = 300;
+const STEPS: usize = 250;
+/// A run goes on past [`STEPS`], up to this, until it has met each of [`REFUSALS`].
+const MAX_STEPS: usize = 1_500;
+const REFUSALS: [Code; 9] = [
+    Code::ItemOnLoan,
+    Code::HeldForAnother,
+    Code::LoanLimit,
+    Code::RenewalLimit,
+    Code::HoldLimit,
+    Code::AlreadyHeld,
+    Code::MoreThanOwed,
+    Code::PatronBlocked,
+    Code::ReferenceOnly,
+];
 const CARDS: [&str; 5] = ["a", "b", "c", "d", "e"];
 /// An edition of each title.
 const TITLES: [&str; 2] = ["old", "walden"];
@@ -281,7 +294,7 @@ impl Desk {
                 model.scan(copy, branch);
                 (Vec::new(), Vec::new())
             }
-            (3..=4, ..) => {
+            (3..=4 | 11, ..) => {
                 let request = Request { pickup: branches[branch], ..town.request(TITLES[title], CARDS[patron]).await };
                 (refusals(town.try_hold(request).await), model.hold(patron, title, branch))
             }
@@ -367,30 +380,21 @@ impl Desk {
 on_both_databases! {
     async fn no_copy_is_lent_twice_no_limit_passed_no_queue_jumped_and_the_ledger_adds_up(backend) {
         let seeds = if backend == Backend::Sqlite { 1..=3 } else { 4..=4 };
-        let mut seen = Vec::new();
+        let mut unseen = REFUSALS.to_vec();
         for seed in seeds {
             let mut desk = Desk::open(backend).await;
             let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
-            for step in 0..STEPS {
+            for step in 0..MAX_STEPS {
+                if step >= STEPS && unseen.is_empty() {
+                    break;
+                }
                 let (actual, expected) = desk.step(&mut random).await;
                 assert_eq!(actual, expected, "seed {seed}, step {step}, then {:?}", desk.model);
                 desk.town.circulation.run_jobs().await.unwrap();
                 desk.assert_matches_model().await;
-                seen.extend(actual);
+                unseen.retain(|code| !actual.contains(code));
             }
         }
-        for code in [
-            Code::ItemOnLoan,
-            Code::HeldForAnother,
-            Code::LoanLimit,
-            Code::RenewalLimit,
-            Code::HoldLimit,
-            Code::AlreadyHeld,
-            Code::MoreThanOwed,
-            Code::PatronBlocked,
-            Code::ReferenceOnly,
-        ] {
-            assert!(seen.contains(&code), "no step was refused with {code:?}");
-        }
+        assert_eq!(unseen, [], "no step was refused with these");
     }
 }
