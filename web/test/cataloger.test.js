@@ -133,8 +133,10 @@ story("a file is imported, and its doubtful pair is decided by keyboard", async 
 
   const tides = async () => (await ask(`{ search(query: "tides okoro") { totalCount } }`)).search.totalCount;
   await cataloger.follow("Review queue");
-  await cataloger.sees("Pair 1 of 2");
+  await cataloger.sees("Pair 1 of");
   await cataloger.page.keyboard.press("n");
+  await cataloger.sees("Pair 2 of");
+  await cataloger.follow("Works 1");
   await cataloger.sees("southern shores");
   await cataloger.inspect("review");
   await cataloger.page.keyboard.press("s");

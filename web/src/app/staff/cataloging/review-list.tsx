@@ -18,7 +18,7 @@ import type { Decider } from "./review";
 graphql(`
   fragment ListedProposal on DoubtfulPair {
     id: proposalId kind reason
-    works { ...WorkBrief }
+    works { ...WorkBrief titles { full } }
     instances { ...EditionLabel }
     agents { id name works(first: 1) { nodes { title } } }
     reference { text citing { id } }
@@ -46,7 +46,7 @@ function endsOf({ works, instances, agents, reference }: ListedProposalFragment)
     ...agents.map(({ id, name, works }) => ({ id, label: name, details: [works.nodes[0]?.title] })),
     ...works.map((work) => ({
       id: work.id,
-      label: work.title,
+      label: work.titles[0]?.full ?? work.title,
       details: [byline(work), yearOf(work), work.languages[0]?.label],
     })),
   ];

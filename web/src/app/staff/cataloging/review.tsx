@@ -143,7 +143,7 @@ function OneProposal({ kind, decide, isBusy }: Decider & { kind?: ProposalKind }
           <strong>
             Pair {at + 1} of {queue.total.toLocaleString("en")}: {action}?
           </strong>{" "}
-          {proposal.reason}
+          Why: {proposal.reason}.
         </span>
       </p>
       <div className="actions">
