@@ -66,7 +66,9 @@ export function FamilyTree({ id }: { id: string }): ReactNode {
               <Joined
                 parts={[
                   years[0],
-                  descent === "version" || descent === "continuation" || work.isPart ? label : `${inWords(descent)}, ${label}`,
+                  descent === "version" || descent === "continuation" || work.isPart
+                    ? label
+                    : `${inWords(descent)}, ${label}`,
                   translators.join(", "),
                   work.instances.totalCount > 1 && count(work.instances.totalCount, "edition"),
                 ]}
