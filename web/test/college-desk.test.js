@@ -102,8 +102,10 @@ story("the desk words its slip, dates a loan, takes a claim, and looks after a c
   await staff.open("/staff/check-out");
   await staff.scan("p1");
   await staff.sees("Alert: Left an umbrella");
-  await staff.fill({ "Lend until, in place of the rules": "2080-05-14" });
-  await staff.field("Scan a copy, or the next card").focus();
+  await staff.press("Lend until another day");
+  await staff.fill({ "Due on": "2080-05-14" });
+  await staff.press("Use this date");
+  await staff.sees("The next copies are due 14 May 2080");
   await staff.scan("c2");
   await staff.sees(/^Due 14 May 2080$/);
   await staff.inspect("check-out-with-alert");

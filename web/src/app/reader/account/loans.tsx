@@ -90,10 +90,12 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
       ))}
     </>
   );
-  const buttons = ({ id: loanId, slip }: Loan): ReactNode => (
+  const buttons = ({ id: loanId, slip, dueAt }: Loan): ReactNode => (
     <>
       <SlipButton label="Slip" slips={[slip]} />
       <Action
+        // A refusal goes once the loan has been renewed anyway.
+        key={dueAt}
         run={() => mutate(Renew, { input: { loanId } })}
         done={renewed}
         recourse={(override) =>

@@ -16,6 +16,7 @@ import { Apart, Page, Section } from "../../ui/page";
 import { SlipButton } from "../../ui/slip";
 import { OVERRIDABLE } from "../kit/queues";
 import { useDeskBranch } from "./branch";
+import { type GivenDue, LendUntil } from "./lend-until";
 import { DeskLoans } from "./loan-changes";
 import { type Outcome, Scanner } from "./scanner";
 
@@ -49,7 +50,7 @@ export default function CheckOut(): ReactNode {
   // The card whose loans may run past its expiry.
   const exemptCard = useRef<string>(null);
   // The due date that staff have given for the card's next loans.
-  const givenDue = useRef<{ card: string; day: string; time: string }>(null);
+  const givenDue = useRef<GivenDue & { card: string }>(null);
   const zone = useBranches().find(({ id }) => id === branchId)?.timeZone;
   useEffect(() => {
     const follow = (): void => void (card.current = new URLSearchParams(location.search).get("card"));
@@ -131,7 +132,7 @@ export default function CheckOut(): ReactNode {
             card={shown}
             onFinish={() => serve(null)}
             onExempt={(isExempt) => (exemptCard.current = isExempt ? shown : null)}
-            onDue={(due) => (givenDue.current = { card: shown, day: "", time: "", ...givenDue.current, ...due })}
+            onDue={(due) => (givenDue.current = { card: shown, ...due })}
           />
         )}
       </Apart>
@@ -143,7 +144,7 @@ interface PatronProps {
   card: string;
   onFinish: () => void;
   onExempt: (isExempt: boolean) => void;
-  onDue: (due: { day?: string; time?: string }) => void;
+  onDue: (due: GivenDue) => void;
 }
 
 function Patron({ card, onFinish, onExempt, onDue }: PatronProps): ReactNode {
@@ -169,22 +170,7 @@ function Patron({ card, onFinish, onExempt, onDue }: PatronProps): ReactNode {
           </label>
         </div>
       )}
-      <div className="toolbar">
-        <div className="field">
-          <label htmlFor="due-day">Lend until, in place of the rules</label>
-          <input
-            id="due-day"
-            type="date"
-            min={today()}
-            max="8999-12-31"
-            onChange={({ target }) => onDue({ day: target.value })}
-          />
-        </div>
-        <div className="field">
-          <label htmlFor="due-time">Until the time</label>
-          <input id="due-time" type="time" onChange={({ target }) => onDue({ time: target.value })} />
-        </div>
-      </div>
+      <LendUntil onChange={onDue} />
       <DeskLoans id={patron.id} />
     </Section>
   );

@@ -73,6 +73,7 @@ export function WithReason<Result extends Payload>({ hint, run, ...ask }: WithRe
 export const OVERRIDABLE: UserErrorCode[] = [
   "LOAN_LIMIT",
   "HOLD_LIMIT",
+  "RENEWAL_LIMIT",
   "DEBT_LIMIT",
   "CARD_EXPIRED",
   "PATRON_BLOCKED",

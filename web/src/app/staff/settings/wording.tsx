@@ -100,7 +100,7 @@ export default function Wording(): ReactNode {
           </div>
         )}
       </Form>
-      <Section title="What it can print" note="Choose with {% if count > 1 %} … {% else %} … {% endif %}.">
+      <Section title="What it can print" note="Choose with {% if … %} … {% else %} … {% endif %}.">
         <Table
           label="Values"
           rows={variables}
