@@ -2,7 +2,8 @@
 
 use stemma_model::codes::Term;
 use stemma_model::description::Description;
-use stemma_model::entity::{End, Relation};
+use stemma_model::entity::{End, Relation, Work};
+use stemma_model::id::Id;
 use stemma_model::link::{LinkOrigin, RelationKind, StatedLink, Target};
 
 use super::candidates::Candidates;
@@ -71,6 +72,12 @@ pub fn find(relation: &Relation, keys: &RelationKeys, candidates: Candidates<'_>
         contents.len() > 1 && contents.iter().any(|entry| title_words(split_entry(entry).0) == title)
     };
     let found = keys.find_target(relation, candidates)?;
+    // A book or a score may have a piece that an album or a film is named after, but it cannot contain those.
+    let content = |work: Id| candidates.entities.get::<Work>(work).and_then(|it| it.description.content_types.first());
+    let is_recording = matches!(content(found.work), Some(Term::Coded(code)) if code == "prm" || code == "tdi");
+    if is_recording && content(found.work) != content(relation.from.work) {
+        return None;
+    }
     let mut editions = keys.all().flat_map(|key| candidates.ends(key)).filter(|end| end.work == found.work);
     (!editions.any(is_collection)).then_some(found)
 }
