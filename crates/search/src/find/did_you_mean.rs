@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::parser::{Clause, ClauseKind, ParsedQuery};
 use super::ranking::{AS_TYPED, TITLE_AND_AUTHOR, ranked_query};
-use super::typos::{MAX_RARE_DOC_FREQ, STOP_WORDS, correction_query, shared_typos, suspects};
+use super::typos::{MAX_RARE_DOC_FREQ, MAX_SHORT_QUERY_WORDS, STOP_WORDS, correction_query, shared_typos, suspects};
 use super::{Mode, Results};
 use crate::Result;
 use crate::analysis::{inflections, is_function_word, split, words};
@@ -110,6 +110,10 @@ impl Results {
     ///
     /// The most common word says the least, so it is dropped first.
     fn shortened(&self) -> Result<Vec<String>> {
+        let has_partial_hits = self.filtered.hits().next().is_some();
+        if has_partial_hits && self.parsed.words().count() > MAX_SHORT_QUERY_WORDS {
+            return Ok(Vec::new());
+        }
         // Without one of its words, a phrase or a compound would be something else.
         let is_lone_word =
             |clause: &&Clause| matches!(clause.kind, ClauseKind::Words { .. }) && clause.words.len() == 1;
@@ -128,7 +132,7 @@ impl Results {
             return Ok(Vec::from_iter(keeps_most.then(|| self.without_words(unknown))));
         }
         // Partial hits already show what fewer words would find.
-        if self.filtered.hits().next().is_some() {
+        if has_partial_hits {
             return Ok(Vec::new());
         }
         Ok(known.iter().take(MAX_DROP_ATTEMPTS).map(|word| self.without_words(&[word])).collect())

@@ -1,6 +1,9 @@
 //! Parses a query into clauses, and makes the query for each. Balanced quotes make a phrase, and a trailing `*` a prefix.
 
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
 
 use super::Mode;
 use super::operators::Expression;
@@ -54,6 +57,14 @@ pub struct ParsedQuery {
     pub synonyms: Vec<Synonym>,
     /// Each word that was typed with a letter such as `ü`, and its spelling with `ue`.
     written_out: Vec<(String, String)>,
+    /// The forms of each word, which are asked for many times in one search.
+    forms: OnceLock<FxHashMap<String, WordForms>>,
+}
+
+#[derive(Clone, Debug)]
+struct WordForms {
+    spellings: Vec<String>,
+    stems: Vec<String>,
 }
 
 /// A part of the query that every match must have.
@@ -190,19 +201,27 @@ impl ParsedQuery {
 
     /// Returns the other spellings of one of the query's words.
     pub fn spellings(&self, word: &str) -> Vec<String> {
-        if self.is_literal {
-            return Vec::new();
-        }
-        let written_out = self.written_out.iter().filter(|(typed, _)| typed == word).map(|(_, other)| other.clone());
-        other_spellings(word).into_iter().chain(written_out).collect()
+        self.forms_of(word).map(|forms| forms.spellings.clone()).unwrap_or_default()
     }
 
-    /// Returns the stems of a word and of its other spellings.
+    /// Returns the stems of one of the query's words, and of its other spellings.
     pub fn stems(&self, word: &str) -> Vec<String> {
+        self.forms_of(word).map(|forms| forms.stems.clone()).unwrap_or_default()
+    }
+
+    fn forms_of(&self, word: &str) -> Option<&WordForms> {
         if self.is_literal {
-            return Vec::new();
+            return None;
         }
-        self.spellings(word).iter().map(String::as_str).chain([word]).flat_map(possible_stems).collect()
+        let all = self.forms.get_or_init(|| self.words().map(|it| (it.to_owned(), self.find_forms(it))).collect());
+        all.get(word)
+    }
+
+    fn find_forms(&self, word: &str) -> WordForms {
+        let written_out = self.written_out.iter().filter(|(typed, _)| typed == word).map(|(_, other)| other.clone());
+        let spellings: Vec<String> = other_spellings(word).into_iter().chain(written_out).collect();
+        let stems = spellings.iter().map(String::as_str).chain([word]).flat_map(possible_stems).collect();
+        WordForms { spellings, stems }
     }
 
     /// Matches a word in any of its spellings, in the singular or the plural.

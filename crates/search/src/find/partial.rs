@@ -26,6 +26,9 @@ const MIN_PERCENT_OF_BEST: u32 = 35;
 const ALL_TERMS_SCORE: u32 = 1 << 22;
 /// A phrase in quotes is required, but a query with more terms is pasted prose, whose quotes are not the reader's.
 const MAX_TERMS_WITH_REQUIRED_PHRASES: usize = 15;
+/// Words with which readers ask for a kind of reading. In a short query they would outweigh its topic.
+const FRAMING_WORDS: &[&str] = &["articles", "book", "books", "info", "intro", "introduction", "textbook", "textbooks"];
+const MAX_FRAMED_TERMS: usize = 4;
 /// A query with fewer terms is a few keywords, which feedback would only blur.
 const MIN_FEEDBACK_TERMS: usize = 4;
 const FEEDBACK_DOCUMENTS: usize = 5;
@@ -140,16 +143,22 @@ fn terms(parsed: &ParsedQuery, typos: &[Typo]) -> Vec<(Query, usize)> {
             None => typed.push((clause, 1)),
         }
     }
+    let is_word = |clause: &Clause, test: &dyn Fn(&str) -> bool| matches!((&clause.kind, &clause.words[..]), (ClauseKind::Words { .. }, [word]) if test(word));
+    typed.retain(|(clause, _)| !is_word(clause, &is_function_word));
+    let asks_how = parsed.words().next() == Some("how");
+    let is_framing = |word: &str| FRAMING_WORDS.contains(&word) || asks_how && matches!(word, "work" | "works");
+    if typed.len() <= MAX_FRAMED_TERMS && typed.iter().any(|(clause, _)| !is_word(clause, &is_framing)) {
+        typed.retain(|(clause, _)| !is_word(clause, &is_framing));
+    }
     let query = |clause: &Clause| match (&clause.kind, &clause.words[..]) {
-        (ClauseKind::Words { .. }, [word]) if is_function_word(word) => None,
         (ClauseKind::Words { .. }, [word]) => {
             let typo = typos.iter().find(|typo| typo.word == *word && !typo.needs_context());
             let meant = typo.into_iter().flat_map(|typo| split(&typo.corrections[0])).flat_map(possible_stems);
-            Some(Query::Stems { stems: parsed.stems(word).into_iter().chain(meant).collect(), boost_percent: 100 })
+            Query::Stems { stems: parsed.stems(word).into_iter().chain(meant).collect(), boost_percent: 100 }
         }
-        _ => Some(parsed.clause_query(clause, DEFAULT_FIELDS)),
+        _ => parsed.clause_query(clause, DEFAULT_FIELDS),
     };
-    typed.iter().filter_map(|(clause, repeats)| Some((query(clause)?, *repeats))).collect()
+    typed.iter().map(|(clause, repeats)| (query(clause), *repeats)).collect()
 }
 
 /// Returns BM25's inverse document frequency.

@@ -25,7 +25,7 @@ const MIN_UNFINISHED_CHARS: usize = 5;
 /// A query with more unknown words is about something that the catalog does not have.
 const MAX_UNKNOWN_WORDS: usize = 3;
 /// A longer query has enough right words for partial matches, so it is spared the costly corrections.
-const MAX_SHORT_QUERY_WORDS: usize = 8;
+pub const MAX_SHORT_QUERY_WORDS: usize = 8;
 const MAX_SUSPECTS: usize = 6;
 const MAX_CORRECTIONS: usize = 6;
 /// How many times more frequent a correction must be than a word that has matches of its own.
@@ -151,7 +151,7 @@ fn correct_query(snapshot: &Snapshot, parsed: &ParsedQuery) -> Result<FuzzyMatch
         attempts.push((parsed, [typos.clone(), numbers].concat()));
     }
     let shorter = without_stop_words(parsed);
-    if shorter.clauses.len() < parsed.clauses.len() {
+    if (is_short || parsed.is_literal) && shorter.clauses.len() < parsed.clauses.len() {
         attempts.push((&shorter, typos.clone()));
     }
     for (parsed, typos) in attempts {

@@ -169,7 +169,7 @@ impl Snapshot {
         Ok(found)
     }
 
-    /// Returns an upper bound on the number of documents that a query matches.
+    /// Estimates the number of documents that a query matches. It is 0 only if there are none.
     pub fn cost(&self, query: &Query) -> Result<u32> {
         match query {
             Query::Term { word, fields, .. } => self.term_doc_freq(word, fields),
@@ -177,7 +177,14 @@ impl Snapshot {
             Query::Stems { stems, .. } => sum(stems.iter().map(|stem| self.term_doc_freq(stem, &[TextField::Stems]))),
             Query::Keys(keys) => sum(keys.iter().map(|key| self.key_doc_freq(*key))),
             Query::And(clauses) => minimum(clauses.iter().map(|clause| self.cost(clause))),
-            Query::DisMax(clauses) | Query::Or(clauses) => sum(clauses.iter().map(|clause| self.cost(clause))),
+            Query::DisMax(clauses) | Query::Or(clauses) => {
+                // A word's stems have nearly all of its matches, and take fewer lookups than its fields do.
+                let of_stems = match clauses.last() {
+                    Some(stems @ Query::Stems { .. }) => self.cost(stems)?,
+                    _ => 0,
+                };
+                if of_stems > 0 { Ok(of_stems) } else { sum(clauses.iter().map(|clause| self.cost(clause))) }
+            }
             Query::AddScore(_, clause) | Query::RequiredOptional(clause, _) => self.cost(clause),
             // A prefix still leads an exclusion, which would start from every edition.
             Query::Prefix { .. } => Ok(u32::MAX - 1),

@@ -24,6 +24,9 @@ fn hits_with_every_word_come_first_and_the_rarest_words_next() {
 fn a_question_finds_its_topic() {
     let catalog = Catalog::titled(&["Quantum mechanics", "What is art", "Mechanics", "Tides"]);
     assert_eq!(marked(&catalog, "What is quantum mechanics?"), ["~Quantum mechanics"]);
+    for query in ["how do tides work", "intro to tides textbook"] {
+        assert_eq!(marked(&Catalog::titled(&["Tides", "Intro to work textbook"]), query), ["~Tides"]);
+    }
     assert_eq!(marked(&catalog, "what are tides"), ["~Tides"]);
     assert_eq!(marked(&catalog, "how does quantun mechanics work"), ["~Quantum mechanics"]);
 }
