@@ -143,12 +143,11 @@ fn terms(parsed: &ParsedQuery, typos: &[Typo]) -> Vec<(Query, usize)> {
             None => typed.push((clause, 1)),
         }
     }
-    let is_word = |clause: &Clause, test: &dyn Fn(&str) -> bool| matches!((&clause.kind, &clause.words[..]), (ClauseKind::Words { .. }, [word]) if test(word));
-    typed.retain(|(clause, _)| !is_word(clause, &is_function_word));
+    typed.retain(|(clause, _)| !is_word(clause, is_function_word));
     let asks_how = parsed.words().next() == Some("how");
     let is_framing = |word: &str| FRAMING_WORDS.contains(&word) || asks_how && matches!(word, "work" | "works");
-    if typed.len() <= MAX_FRAMED_TERMS && typed.iter().any(|(clause, _)| !is_word(clause, &is_framing)) {
-        typed.retain(|(clause, _)| !is_word(clause, &is_framing));
+    if typed.len() <= MAX_FRAMED_TERMS && typed.iter().any(|(clause, _)| !is_word(clause, is_framing)) {
+        typed.retain(|(clause, _)| !is_word(clause, is_framing));
     }
     let query = |clause: &Clause| match (&clause.kind, &clause.words[..]) {
         (ClauseKind::Words { .. }, [word]) => {
@@ -159,6 +158,11 @@ fn terms(parsed: &ParsedQuery, typos: &[Typo]) -> Vec<(Query, usize)> {
         _ => parsed.clause_query(clause, DEFAULT_FIELDS),
     };
     typed.iter().map(|(clause, repeats)| (query(clause), *repeats)).collect()
+}
+
+/// Returns whether a clause is one word that passes a test.
+fn is_word(clause: &Clause, test: impl Fn(&str) -> bool) -> bool {
+    matches!((&clause.kind, &clause.words[..]), (ClauseKind::Words { .. }, [word]) if test(word))
 }
 
 /// Returns BM25's inverse document frequency.
