@@ -14,32 +14,38 @@ const RECORD = `=LDR  00000nas a2200000   4500
 `;
 const COPIES =
   "record id,barcode,branch,item type,collection,status,staff note\n1,c1,MAIN,Journal,Local,At conservator,Torn\n";
-const PATRONS = "card number,name,category,blocked,block reason,staff note\np1,Iris Vale,adult,yes,Theft,Ask Pat\n";
+const PATRONS = "card number,name,category,branch,blocked,block reason,staff note\np1,Iris Vale,adult,MAIN,yes,Theft,Ask Pat\n";
 
-story("the form says how to read a table, creates its branch and overwrites an edit", async ({ arrive, arrange, ask }) => {
-  await arrange("root", "patronCategoryCreate", `code: "member", name: "Member", maxLoans: 5, loanPeriod: "P14D"`);
-  const table = "Title,Name,Barcode,Category,Branch,Expiry date\nMrs,Ada Okoro,m1,member,EAST,01/02/2090\n";
-  const member = async () => (await ask(`{ patron(cardNumber: "m1") { id expiryDate branch { code } } }`, "root")).patron;
-  const librarian = await arrive("/staff/imports", "root");
-  const send = async (choice) => {
-    await librarian.open("/staff/imports");
-    await librarian.field("File").setInputFiles({ name: "members.csv", mimeType: "text/csv", buffer: Buffer.from(table) });
-    for (const summary of await librarian.page.locator("form summary").all()) await summary.click();
-    await librarian.field("What a table lists").selectOption("patrons");
-    await librarian.field("Order of dates").selectOption("dmy");
-    await librarian.field(choice).check();
-    await librarian.press("Import the file");
-    await librarian.sees(/^Done/);
-  };
+story(
+  "the form says how to read a table, creates its branch and overwrites an edit",
+  async ({ arrive, arrange, ask }) => {
+    await arrange("root", "patronCategoryCreate", `code: "member", name: "Member", maxLoans: 5, loanPeriod: "P14D"`);
+    const table = "Title,Name,Barcode,Category,Branch,Expiry date\nMrs,Ada Okoro,m1,member,EAST,01/02/2090\n";
+    const member = async () =>
+      (await ask(`{ patron(cardNumber: "m1") { id expiryDate branch { code } } }`, "root")).patron;
+    const librarian = await arrive("/staff/imports", "root");
+    const send = async (choice) => {
+      await librarian.open("/staff/imports");
+      await librarian
+        .field("File")
+        .setInputFiles({ name: "members.csv", mimeType: "text/csv", buffer: Buffer.from(table) });
+      for (const summary of await librarian.page.locator("form summary").all()) await summary.click();
+      await librarian.field("What a table lists").selectOption("patrons");
+      await librarian.field("Order of dates").selectOption("dmy");
+      await librarian.field(choice).check();
+      await librarian.press("Import the file");
+      await librarian.sees(/^Done/);
+    };
 
-  await send("Create the branches that the file names");
-  const { id, expiryDate, branch } = await member();
-  assert.deepEqual([expiryDate, branch.code], ["2090-02-01", "EAST"]);
+    await send("Create the branches that the file names");
+    const { id, expiryDate, branch } = await member();
+    assert.deepEqual([expiryDate, branch.code], ["2090-02-01", "EAST"]);
 
-  await arrange("root", "patronUpdate", `patronId: "${id}", expiryDate: "2080-01-01"`);
-  await send("Let the file overwrite edits made here");
-  assert.equal((await member()).expiryDate, "2090-02-01");
-});
+    await arrange("root", "patronUpdate", `patronId: "${id}", expiryDate: "2080-01-01"`);
+    await send("Let the file overwrite edits made here");
+    assert.equal((await member()).expiryDate, "2090-02-01");
+  },
+);
 
 story("staff see what an import brought, edit a copy and lift a block", async ({ arrive, arrange, ask, server }) => {
   await arrange("root", "patronCategoryCreate", `code: "adult", name: "Adult", maxLoans: 5, loanPeriod: "P14D"`);
