@@ -14,7 +14,8 @@ const RECORD = `=LDR  00000nas a2200000   4500
 `;
 const COPIES =
   "record id,barcode,branch,item type,collection,status,staff note\n1,c1,MAIN,Journal,Local,At conservator,Torn\n";
-const PATRONS = "card number,name,category,branch,blocked,block reason,staff note\np1,Iris Vale,adult,MAIN,yes,Theft,Ask Pat\n";
+const PATRONS =
+  "card number,name,category,branch,blocked,block reason,staff note\np1,Iris Vale,adult,MAIN,yes,Theft,Ask Pat\n";
 
 story(
   "the form says how to read a table, creates its branch and overwrites an edit",
