@@ -41,6 +41,19 @@ const journals = task(
 );
 const copies = task("copies/:id?", "Copies", "Find, move or mark a copy.", () => import("./copies/copies"));
 
+const stocktake = task(
+  "stocktake",
+  "Stocktake",
+  "Scan a shelf, and see what is missing.",
+  () => import("./collection/stocktake"),
+);
+const labels = task(
+  "labels/:tab?",
+  "Labels and cards",
+  "Sheets of barcodes and spine labels.",
+  () => import("./collection/labels"),
+);
+
 const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
   {
     label: "The desk",
@@ -53,6 +66,8 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       copies,
       task("claims", "Claims returned", "Copies to search the shelves for.", () => import("./desk/claims")),
       task("courses/:id?", "Course reserves", "Copies set aside for a term.", () => import("./desk/courses")),
+      stocktake,
+      labels,
     ],
   },
   {
@@ -102,6 +117,8 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       task("hidden", "Hidden editions", "What the public does not see.", () => import("./cataloging/hidden")),
       task("changes", "History", "See each change, and undo it.", () => import("./cataloging/history")),
       copies,
+      stocktake,
+      labels,
       journals,
       events,
     ],
@@ -125,6 +142,13 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       task("loans", "Loans and reminders", "What is out, and what is late.", () => import("./desk/overdue")),
       task("mail", "Unsent mail", "What the mail server refused, and why.", () => import("./desk/mail")),
       task("weeding", "Weeding", "A checklist of idle copies.", () => import("./desk/weeding")),
+      task(
+        "bulk/:tab?",
+        "Change many at once",
+        "Copies or patrons, with an undo.",
+        () => import("./collection/bulk-changes"),
+      ),
+      task("exports", "Totals and tables", "Export copies, patrons and loans.", () => import("./collection/exports")),
       task("locations", "Subjects on shelves", "Where a subject stands.", () => import("./desk/locations")),
       task("reports", "Reports", "Charts, tables and CSV files.", () => import("./desk/reports")),
     ],

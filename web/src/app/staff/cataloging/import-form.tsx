@@ -30,6 +30,9 @@ const TABLES = [
   { id: "titles", label: "Titles" },
   { id: "copies", label: "Copies" },
   { id: "patrons", label: "Patrons" },
+  { id: "loans", label: "Loans" },
+  { id: "holds", label: "Holds" },
+  { id: "balances", label: "Balances" },
   { id: "citations", label: "Citations" },
 ];
 const DATE_ORDERS = [
