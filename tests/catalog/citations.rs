@@ -1,6 +1,6 @@
 //! Tests importing tables of citations.
 
-use crate::support::{at, book};
+use crate::support::{Marc, Ran, at, book};
 
 const PAPERS: &str =
     "id,title,author,doi\n1,Alpha,Ann A,10.1000/A\n2,Beta,Bo B,\n3,Gamma,Cy C,\n4,Delta,Di D,\n5,Epsilon,Ed E,\n";
@@ -23,7 +23,8 @@ on_both_databases! {
         drop(server);
 
         // The second edition turns out to be another work, and takes its citations along.
-        library.load(&[book("second", "Marsh, Lena", "Sea birds")]);
+        let mut replacing = library.importing("test", Marc::file(&[book("second", "Marsh, Lena", "Sea birds")]));
+        assert_eq!(Ran::of(replacing.arg("--replace-unrelated")).counts(), "1 updated");
         assert_eq!(at(&library.serve().work("second", "cites { nodes { title } }"), "cites.nodes.title"), ["River birds", "On birds"]);
         library.assert_sound();
     }

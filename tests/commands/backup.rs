@@ -97,17 +97,16 @@ on_both_databases! {
 
 #[test]
 fn a_backup_in_an_older_format_is_migrated() {
-    let (library, copy) = (Library::new(), Library::on_postgres());
-    library.load(&[book("a", "Marsh, Lena", "Tides")]);
-    // Format 3 has only the tables that come before the first circulation table.
-    let text = text_of(&back_up(&library));
+    let copy = Library::on_postgres();
+    // Format 3 has only those tables of format 6 that come before the first circulation table.
+    let text = include_str!("../stored/format-6/backup.jsonl");
     let lines: Vec<&str> = text.lines().skip(1).take_while(|line| !line.starts_with("{\"table\":\"region\"")).collect();
     let rows = lines.iter().filter(|line| line.starts_with('[')).count();
     let older = copy.write("older", format!("{{\"stemma_format\":3}}\n{}\n{{\"rows\":{rows}}}\n", lines.join("\n")));
     let ran = copy.run(&["restore", older.to_str().unwrap()]);
     assert_eq!(ran.status, 0, "{}", ran.messages);
-    let answer = copy.serve().ask("{ works { nodes { title availability { copies } } } }");
-    assert_eq!(answer["works"]["nodes"], json!([{ "title": "Tides", "availability": { "copies": 0 } }]));
+    let answer = copy.serve().ask(r#"{ node(id: "w21") { ... on Work { title availability { copies } } } }"#);
+    assert_eq!(answer["node"], json!({ "title": "Pride and prejudice", "availability": { "copies": 0 } }));
 }
 
 #[test]

@@ -66,7 +66,7 @@ on_both_databases! {
         eventually(|| std::fs::read_to_string(&committed).is_ok_and(|it| it.contains("segment_id")));
         assert!(count(&library.serve()) > 0);
 
-        let changed = [book("b1", "Author1, Ann,$d1950-", "Another title"), book("b2", "", "").deleted()];
+        let changed = [book("b1", "Author1, Ann,$d1950-", "Another title 1"), book("b2", "", "").deleted()];
         input.write_all(Marc::file(&changed).as_bytes()).unwrap();
         drop(input);
         assert!(slow.wait().unwrap().success());
