@@ -32,7 +32,7 @@ story("a stocktake's missing copy is marked, brought back, and labelled", async 
   await staff.inspect("bulk-preview");
   await staff.press("Make the change");
   await staff.sees("Changed: 1.");
-  await staff.follow("History");
+  await staff.open("/staff/bulk/history");
   await staff.press("Undo");
   await staff.press("Undo");
   await staff.sees("mark: lost → circulating");
