@@ -6,11 +6,32 @@ use serde_json::{Value, json};
 
 use crate::support::Library;
 
-/// Corrects the answers that format 6 got wrong. It gave two journals that began in `185u` and `186u` a year.
+/// Corrects the answers that format 6 got wrong. It gave two journals that began in `185u` and `186u` a year, and
+/// made two works of the first and the sixth edition of Malthus's essay.
 fn correct_format_6(data: &mut Value) {
     for edition in data["instances"]["nodes"].as_array_mut().unwrap() {
         if edition["id"] == "i443" || edition["id"] == "i446" {
             edition["year"] = Value::Null;
+        }
+        if edition["id"] == "i350" || edition["id"] == "i353" {
+            edition["work"]["citedBy"]["totalCount"] = json!(1);
+        }
+        if edition["id"] == "i356" || edition["id"] == "i359" {
+            edition["work"]["id"] = json!("w585");
+            edition["work"]["cites"]["totalCount"] = json!(3);
+            edition["work"]["citedBy"]["totalCount"] = json!(5);
+        }
+    }
+}
+
+/// Removes the time of change from each edition that is grouped with others. New rules of matching give it new evidence.
+fn forget_times_of_grouped_editions(data: &mut Value) {
+    let editions = data["instances"]["nodes"].as_array_mut().unwrap();
+    let works: Vec<Value> = editions.iter().map(|edition| edition["work"]["id"].clone()).collect();
+    for edition in editions {
+        let shares_work = works.iter().filter(|work| **work == edition["work"]["id"]).count() > 1;
+        if shares_work || !edition["work"]["hub"].is_null() {
+            edition["changedAt"] = Value::Null;
         }
     }
 }
@@ -24,7 +45,9 @@ fn assert_answers_as_before(library: &Library, folder: &Path) {
     }
     let server = library.serve_with(&["--clock", before["clock"].as_str().unwrap()]);
     let sign_in = server.stranger().mutate("sessionCreate", before["signIn"].clone(), "token");
-    let now = server.user(sign_in["token"].as_str().unwrap()).post(&read("query.graphql"), json!({}));
+    let mut now = server.user(sign_in["token"].as_str().unwrap()).post(&read("query.graphql"), json!({}));
+    forget_times_of_grouped_editions(&mut before["data"]);
+    forget_times_of_grouped_editions(&mut now["data"]);
     assert_eq!(now, json!({ "data": before["data"] }), "{}", folder.display());
     drop(server);
     library.assert_sound();

@@ -1,5 +1,7 @@
 //! Names a creator in keys, and tells apart two creators who have the same family name.
 
+use stemma_model::codes::Term;
+use stemma_model::description::Contribution;
 use stemma_model::heading::Heading;
 use stemma_model::name::PersonalName;
 use stemma_model::text::fold;
@@ -22,6 +24,9 @@ pub struct Creator {
     forenames: Vec<String>,
     /// What follows a name that has no forename, such as `of Athens`.
     epithet: Words,
+    last_name: String,
+    /// Whether the person only stands in for a missing creator, as an editor or a translator does.
+    is_stand_in: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,17 +38,30 @@ pub enum CreatorDifference {
 }
 
 impl Creator {
-    pub fn of(heading: &Heading) -> Self {
+    pub fn of(contribution: &Contribution<Heading>) -> Self {
+        let heading = &contribution.agent;
+        let is_author = |role: &Term| matches!(role, Term::Coded(code) if code == "aut" || code == "att");
         let mut forenames = if is_person(heading) { name_words(heading) } else { Vec::new() };
         let last = forenames.pop().filter(|_| forenames.is_empty());
         let before_dates = heading.dates.as_deref().and_then(|dates| heading.label.split(dates).next());
         let label = fold(before_dates.unwrap_or(&heading.label));
         let epithet = last.and_then(|last| label.strip_prefix(&last)).map(Words::of).unwrap_or_default();
-        Self { life: Life::of(heading), authority: heading.lc_authority().cloned(), forenames, epithet }
+        Self {
+            life: Life::of(heading),
+            authority: heading.lc_authority().cloned(),
+            forenames,
+            epithet,
+            last_name: key_name(heading),
+            is_stand_in: !contribution.primary && !contribution.roles.iter().any(is_author),
+        }
     }
 
     /// Compares the two by the most reliable fact that is known of both.
     pub fn difference(&self, other: &Self) -> Option<CreatorDifference> {
+        // The editions of an anonymous work have different translators. Only a namesake could be mistaken.
+        if (self.is_stand_in || other.is_stand_in) && self.last_name != other.last_name {
+            return None;
+        }
         if let (Some(one), Some(other)) = (&self.authority, &other.authority) {
             return (one != other).then_some(CreatorDifference::Person);
         }

@@ -116,13 +116,11 @@ impl<'a> Reading<'a> {
         let doi = edition.identifiers.iter().find(|it| it.valid && it.scheme == Scheme::Doi);
         let doi = doi.filter(|_| edition.formats.contains(&Format::Article));
         let sources = self.linked_titles(|kind| kind == RelationKind::AdaptationOf);
+        let contributions = &self.description.work.contributions;
+        let first_person = contributions.first().filter(|it| is_person(&it.agent));
+        let creator = contributions.iter().find(|it| it.primary).or(first_person);
         Facts {
-            creators: self
-                .agent
-                .filter(|it| self.creator.is_some() || is_person(it))
-                .map(Creator::of)
-                .into_iter()
-                .collect(),
+            creators: creator.map(Creator::of).into_iter().collect(),
             uniform_titles: uniform.into_iter().collect(),
             subtitles: wording(self.subtitle_words()).into_iter().collect(),
             part_names: wording(Words::of(&self.part.name)).into_iter().collect(),

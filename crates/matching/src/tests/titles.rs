@@ -143,3 +143,17 @@ fn an_anonymous_work_needs_more_than_its_title() {
         &["a+b", "c"],
     );
 }
+
+#[test]
+fn the_translations_of_an_anonymous_work_share_a_hub_whoever_made_them() {
+    let translation = |number, title, language: &str, translator: &str| {
+        let record = book(number, "", title).with(&format!("130 0#$aLay of the heron.$l{language}"));
+        record.with(&format!("700 1#$a{translator},$etranslator."))
+    };
+    let records = [
+        book("a", "", "Hejrekvad").language("dan").with("130 0#$aLay of the heron."),
+        translation("b", "Das Reiherlied", "German", "Noir, Eva").language("ger"),
+        translation("c", "Le lai du héron", "French", "Blanc, Luc").language("fre"),
+    ];
+    assert_grouped(&records, &["a / b / c"]);
+}
