@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
+use stemma_testing::eventually;
 
 use crate::support::Library;
 
@@ -24,14 +25,15 @@ fn correct_format_6(data: &mut Value) {
     }
 }
 
-/// Removes the time of change from each edition that is grouped with others. New rules of matching give it new evidence.
-fn forget_times_of_grouped_editions(data: &mut Value) {
-    let editions = data["instances"]["nodes"].as_array_mut().unwrap();
+/// Lets an edition that is grouped with others have changed since. New rules of matching give it new evidence.
+fn accept_later_times_of_grouped_editions(before: &mut Value, now: &Value) {
+    let editions = before["instances"]["nodes"].as_array_mut().unwrap();
     let works: Vec<Value> = editions.iter().map(|edition| edition["work"]["id"].clone()).collect();
-    for edition in editions {
+    for (edition, now) in editions.iter_mut().zip(now["instances"]["nodes"].as_array().unwrap()) {
         let shares_work = works.iter().filter(|work| **work == edition["work"]["id"]).count() > 1;
-        if shares_work || !edition["work"]["hub"].is_null() {
-            edition["changedAt"] = Value::Null;
+        let is_grouped = shares_work || !edition["work"]["hub"].is_null();
+        if is_grouped && now["changedAt"].as_str() > edition["changedAt"].as_str() {
+            edition["changedAt"] = now["changedAt"].clone();
         }
     }
 }
@@ -44,11 +46,15 @@ fn assert_answers_as_before(library: &Library, folder: &Path) {
         correct_format_6(&mut before["data"]);
     }
     let server = library.serve_with(&["--clock", before["clock"].as_str().unwrap()]);
+    let is_reread = r#"SELECT count(*) FROM setting WHERE name = 'rereading' AND value LIKE '%"done"%'"#;
+    eventually(|| library.count(is_reread) == 1);
     let sign_in = server.stranger().mutate("sessionCreate", before["signIn"].clone(), "token");
-    let mut now = server.user(sign_in["token"].as_str().unwrap()).post(&read("query.graphql"), json!({}));
-    forget_times_of_grouped_editions(&mut before["data"]);
-    forget_times_of_grouped_editions(&mut now["data"]);
+    let now = server.user(sign_in["token"].as_str().unwrap()).post(&read("query.graphql"), json!({}));
+    accept_later_times_of_grouped_editions(&mut before["data"], &now["data"]);
     assert_eq!(now, json!({ "data": before["data"] }), "{}", folder.display());
+    if folder.ends_with("format-6") {
+        assert_eq!(server.ask(r#"{ node(id: "w586") { id } }"#)["node"]["id"], "w585");
+    }
     drop(server);
     library.assert_sound();
 }

@@ -21,7 +21,11 @@ pub fn link_as_parts(description: &mut Description) {
     };
     let is_original = |link: &StatedLink| link.kind == RelationKind::TranslationOf;
     for is_source in [&is_original as &dyn Fn(&StatedLink) -> bool, &is_reprint] {
-        if name_several_works(description.links.iter().filter(|link| is_source(link))) {
+        let mut sources: Vec<&StatedLink> = description.links.iter().filter(|link| is_source(link)).collect();
+        // Mapping adds a last link for the uniform title, which a 765 may word differently.
+        let uniform = description.work.titles.first().map(|title| title.display());
+        sources.pop_if(|last| is_original(last) && last.designation.is_none() && last.target.title == uniform);
+        if name_several_works(sources.into_iter()) {
             for link in description.links.iter_mut().filter(|link| is_source(link)) {
                 link.kind = RelationKind::HasPart;
                 link.designation = Some(CONTAINS_VERSION_OF.into());

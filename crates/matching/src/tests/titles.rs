@@ -24,6 +24,12 @@ fn a_volume_of_several_works_contains_them_and_joins_none() {
 }
 
 #[test]
+fn a_uniform_title_and_a_link_may_word_one_original_differently() {
+    let french = book("b", AUTHOR, "Oiseaux").language("fre").with("240 10$aRiver birds.$lFrench");
+    assert_grouped(&[book("a", AUTHOR, "River birds"), french.with("765 0#$tHerons and ducks")], &["a / b"]);
+}
+
+#[test]
 fn a_uniform_title_with_no_author_joins_only_what_it_names() {
     let branded = |number, title| book(number, "", title).with("130 0#$aHomecraft.");
     let records = [
