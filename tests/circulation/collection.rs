@@ -20,7 +20,7 @@ fn scanned(library: &Library, svg: &str) -> Vec<String> {
 #[test]
 fn a_scanner_reads_the_labels_and_the_cards() {
     let town = Town::open(Library::new());
-    town.copy_with("walden", "31234567890128", json!({ "callNumber": "PS3048 .A1", "title": "<Ponds> & more" }));
+    town.copy_with("walden", "31234567890128", json!({ "callNumber": "PS3048 .A1", "ownTitle": "<Ponds> & more" }));
     town.copies("walden", ["w-17"]);
     town.patrons(["20987654321003"]);
     let labels = |kind: &str, symbology: &str, path: &str| {
@@ -32,10 +32,10 @@ fn a_scanner_reads_the_labels_and_the_cards() {
     };
     let page = labels("BARCODE", "CODE_39", "pages");
     assert_eq!(scanned(&town.library, &page), ["CODE-39:31234567890128", "CODE-39:W-17"]);
-    assert_eq!(scanned(&town.library, &labels("BARCODE", "CODABAR", "pages")), ["Codabar:A31234567890128B"]);
+    assert_eq!(scanned(&town.library, &labels("BARCODE", "CODABAR", "pages")), ["Codabar:A31234567890128A"]);
     assert_eq!(labels("BARCODE", "CODABAR", "problems"), "w-17 has a character that Codabar cannot show.");
     assert!(labels("SPINE", "CODE_39", "pages").contains(">PS3048</text>"));
-    for (symbology, code) in [("CODE_39", "CODE-39:20987654321003"), ("CODABAR", "Codabar:A20987654321003B")] {
+    for (symbology, code) in [("CODE_39", "CODE-39:20987654321003"), ("CODABAR", "Codabar:A20987654321003A")] {
         let sheet = format!("{{ symbology: {symbology}, paper: LETTER, skip: 9 }}");
         let cards = format!(r#"patronCards(selection: {{ categoryId: "{}" }}, sheet: {sheet})"#, town.category);
         assert_eq!(scanned(&town.library, &town.read(&cards, "pages")), [code]);

@@ -137,7 +137,7 @@ pub enum Symbology {
     /// Code 39, which has digits, capital letters and a few signs.
     #[graphql(name = "CODE_39")]
     Code39,
-    /// Codabar, which has digits and a few signs. It starts with A and stops with B.
+    /// Codabar, which has digits and a few signs. It starts and stops with A.
     Codabar,
 }
 

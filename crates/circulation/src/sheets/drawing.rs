@@ -66,7 +66,8 @@ fn encode(code: &str, symbology: Symbology) -> Result<Vec<u8>, &'static str> {
             Code39::new(code).map(|it| it.encode()).map_err(|_| "has a character that Code 39 cannot show")
         }
         Symbology::Codabar => {
-            let framed = Some(format!("A{code}B")).filter(|_| !code.contains(['A', 'B', 'C', 'D']));
+            // barcoders 2.0 swaps the patterns of B and C, and has a wrong one for the plus sign.
+            let framed = Some(format!("A{code}A")).filter(|_| !code.contains(['A', 'B', 'C', 'D', '+']));
             let encoded = framed.and_then(|text| Codabar::new(text).ok()).map(|it| it.encode());
             encoded.ok_or("has a character that Codabar cannot show")
         }
