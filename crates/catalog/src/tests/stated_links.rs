@@ -6,6 +6,8 @@ use stemma_testing::{Backend, Marc, book, on_both_databases};
 use super::catalog::{Catalog, Snapshot, sorted};
 
 const AUTHOR: &str = "Okoro, Ada,$d1901-1980";
+/// It shows that a record with another title is still the same record.
+const ISBN: &str = "020 ##$a080442957X";
 
 /// Imports some records one by one, forwards and backwards, and checks each catalog.
 async fn in_either_order(backend: Backend, mut records: Vec<Marc>, check: impl Fn(&Snapshot)) -> Catalog {
@@ -61,7 +63,7 @@ on_both_databases! {
         let contents = "505 0#$aIntroduction -- The salt road -- Dunes -- Low water -- Winter gardens / Tomas Lind.";
         let records = vec![
             book("c", AUTHOR, "Coast omnibus").with(contents),
-            book("n", AUTHOR, "The salt road"),
+            book("n", AUTHOR, "The salt road").with(ISBN),
             book("w", "Lind, Tomas", "Winter gardens"),
             book("other author", "Marsh, Lena", "Dunes"),
             book("collection", AUTHOR, "Low water").with("505 0#$aLow water -- Spring tide."),
@@ -71,7 +73,7 @@ on_both_databases! {
         })
         .await;
 
-        catalog.load(&[book("n", AUTHOR, "The pepper road")]).await;
+        catalog.load(&[book("n", AUTHOR, "The pepper road").with(ISBN)]).await;
         assert_eq!(related(&catalog.snapshot().await, "c"), ["Winter gardens"]);
         catalog.assert_consistent().await;
     }

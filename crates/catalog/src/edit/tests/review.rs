@@ -87,7 +87,8 @@ on_both_databases! {
     }
 
     async fn an_undo_leaves_the_grouping_as_free_as_it_was(backend) {
-        let records = [book("a", AUTHOR, "Tides"), book("b", AUTHOR, "Waves"), book("c", AUTHOR, "Waves")];
+        let retitled = |title| book("c", AUTHOR, title).with("020 ##$a080442957X");
+        let records = [book("a", AUTHOR, "Tides"), book("b", AUTHOR, "Waves"), retitled("Waves")];
         let catalog = Catalog::with(backend, &records).await;
         let [a, b] = [catalog.work("a").await, catalog.work("b").await];
         let addition = catalog.run(add_edition(b)).await;
@@ -98,12 +99,12 @@ on_both_databases! {
         catalog.run(undo(redo.change)).await;
 
         // The added edition still relies on its work's pins.
-        catalog.load(&[book("c", AUTHOR, "Currents")]).await;
+        catalog.load(&[retitled("Currents")]).await;
         assert_eq!(catalog.work("c").await, b);
         catalog.run(undo(addition.change)).await;
         assert!(!catalog.has_decisions().await);
         assert_eq!(catalog.snapshot().await.grouping(), ["a", "b", "c"]);
-        catalog.load(&[book("c", AUTHOR, "Tides")]).await;
+        catalog.load(&[retitled("Tides")]).await;
         assert_eq!([catalog.work("a").await, catalog.work("c").await], [a, a]);
     }
 
