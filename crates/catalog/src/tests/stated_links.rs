@@ -50,7 +50,7 @@ on_both_databases! {
             let named = named_by_subjects(snapshot, "s");
             let expected = ["Okoro, Ada, 1901-1980 | The salt road", "Okoro, Ada, 1901-1980 | none", "none | none"];
             assert_eq!(named[..3], expected);
-            assert_eq!(named[3..], ["none | none", "none | The salt road", "none | Harbor saga"]);
+            assert_eq!(named[3..], ["none | none", "none | The salt road", "none | The saga of the harbor"]);
         })
         .await;
 
