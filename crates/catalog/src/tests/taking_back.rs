@@ -139,7 +139,7 @@ on_both_databases! {
         assert_eq!(catalog.rejects_of(import.number).await, format!("{header}9.91E+17,Ann Vale\n9.92E+17,Joann Vale\n"));
 
         let write = catalog.database.write().await.unwrap();
-        erase_mentions(&write, &["ann vale"], &|row| String::from_utf8_lossy(row).contains("Ann Vale,")).await.unwrap();
+        erase_mentions(&write, &["ann vale"], &|row| String::from_utf8_lossy(row).contains(",Ann Vale")).await.unwrap();
         write.commit().await.unwrap();
         assert_eq!(catalog.rejects_of(import.number).await, format!("{header}9.92E+17,Joann Vale\n"));
         let job = jobs::load(catalog.database.reader(), import.number).await.unwrap().unwrap();
