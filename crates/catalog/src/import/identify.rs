@@ -84,6 +84,10 @@ impl Candidates {
         let mut is_volume_of_set = false;
         for index in pool {
             let stored = &mut self.records[index];
+            // A deleted record cannot come back under a number that a live one has taken since.
+            if stored.row.deleted && unrelated.is_some() && !is_volume_of_set {
+                break;
+            }
             let evidence = evidence(stored, incoming, shared);
             let Some(old) = stored.edition()? else {
                 // Only its deletion is known, which must keep older versions out.

@@ -86,6 +86,7 @@ async fn the_number_of_a_deleted_record_is_free_but_its_id_is_not() {
     assert_eq!(catalog.load(&[book("b1", "", "Deserts").deleted()]).await, "1 rejected");
     assert_eq!(catalog.load(&[book("b1", "", "").deleted(), book("b1", "", "Deserts")]).await, "1 created, 1 updated");
     assert_ne!(catalog.snapshot().await.edition_id("b1"), id);
+    assert_eq!(catalog.load(&[book("b1", "", "Harbors").with("500 ##$aBack.")]).await, "1 rejected");
 }
 
 #[tokio::test(flavor = "multi_thread")]

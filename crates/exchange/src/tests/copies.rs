@@ -62,7 +62,7 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
         (work, serde_json::json!({ "description": title, "editions": [{ "id": edition, "formats": [] }] })),
         (edition, serde_json::json!({ "work": work, "description": title, "records": [] })),
     ] {
-        let row = format!("INSERT INTO entity VALUES ({}, NULL, NULL, 0, '{document}', NULL)", id.number());
+        let row = format!("INSERT INTO entity (id, changed_at, document) VALUES ({}, 0, '{document}')", id.number());
         write.sql().execute_unprepared(&row).await.unwrap();
     }
     write.commit().await.unwrap();

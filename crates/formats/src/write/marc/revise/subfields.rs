@@ -160,11 +160,7 @@ pub fn rewrite(fields: &mut [Field], slots: &[Slot], text: &str, further_code: O
     }
     let kept_at_start = slots.len() - changed.len();
     while let [others @ .., last] = changed
-        && let Some(before) = rest.strip_suffix(text_of(last)).or_else(|| {
-            // The mark before a subfield that has been kept ends this one.
-            let is_followed = kept_at_start + changed.len() < slots.len();
-            split_ending(rest).0.strip_suffix(text_of(last)).filter(|_| is_followed)
-        })
+        && let Some(before) = [rest, split_ending(rest).0].into_iter().find_map(|it| it.strip_suffix(text_of(last)))
         && (before.is_empty() || before.ends_with(' '))
     {
         rest = before.trim_end();
