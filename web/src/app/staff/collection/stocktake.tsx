@@ -1,5 +1,5 @@
 import { type ReactNode, useRef, useState } from "react";
-import { Link, useLocation } from "wouter";
+import { Link } from "wouter";
 
 import { messageOf, mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
@@ -11,7 +11,7 @@ import { Row, Text } from "../../forms/fields";
 import { accepted, Form } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
 import type { ShelfFindingFragment, ShelfProblem } from "../../generated/graphql";
-import { useAddress } from "../../shell/navigation";
+import { go, useAddress } from "../../shell/navigation";
 import { isDay, today } from "../../ui/clock";
 import { Table } from "../../ui/lists";
 import { Page, Section } from "../../ui/page";
@@ -80,7 +80,6 @@ export default function Stocktake(): ReactNode {
 
 function Start(): ReactNode {
   const branches = useBranches();
-  const [, navigate] = useLocation();
   const initial: Scope = {
     branchId: only(named(branches)),
     notSeenSince: today(branches[0]?.timeZone),
@@ -94,7 +93,7 @@ function Start(): ReactNode {
         label="Start scanning"
         initial={initial}
         submit={accepted}
-        onDone={(_, scope) => navigate(`/staff/stocktake?${queryOf(scope)}`)}
+        onDone={(_, scope) => go(`/staff/stocktake?${queryOf(scope)}`)}
       >
         {({ branchId }) => (
           <>
