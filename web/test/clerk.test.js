@@ -124,6 +124,7 @@ story("a clerk marks a copy, and sees no more of a patron than the desk needs", 
     "Loans",
     "Holds",
     "Fines",
+    "Notes",
   ]);
 });
 

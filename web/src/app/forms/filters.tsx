@@ -10,11 +10,13 @@ export function Filter({
   name,
   label,
   blank,
+  isPlain,
   options,
 }: {
   name: string;
   label: string;
   blank?: string;
+  isPlain?: boolean;
   options: Option[];
 }): ReactNode {
   const address = useAddress();
@@ -23,6 +25,7 @@ export function Filter({
     <Menu
       label={label}
       blank={blank}
+      isPlain={isPlain}
       options={options}
       value={value}
       onChange={(id) => go(address.with({ [name]: id }))}

@@ -28,6 +28,8 @@ interface ChoiceProps extends Omit<FieldProps, "name"> {
   options: Option[];
   /** The label of choosing none, which is null. */
   blank?: string;
+  /** It is a plain menu however long, for options that people look through and cannot guess. */
+  isPlain?: boolean;
 }
 
 /** One of the options, as its id. */
@@ -44,11 +46,17 @@ export function Menu({
   return <Choice field={{ id: useId(), value: value ?? null, set: onChange }} {...choice} />;
 }
 
-function Choice({ field, options, blank, ...labels }: ChoiceProps & { field: Field<string | null> }): ReactNode {
+function Choice({
+  field,
+  options,
+  blank,
+  isPlain,
+  ...labels
+}: ChoiceProps & { field: Field<string | null> }): ReactNode {
   const [text, setText] = useState<string>();
   const isListed = !field.value || options.some(({ id }) => id === field.value);
   const all = isListed ? options : [{ id: field.value ?? "", label: field.value ?? "" }, ...options];
-  if (options.length > LONGEST_PLAIN_MENU) {
+  if (!isPlain && options.length > LONGEST_PLAIN_MENU) {
     return (
       <Combobox
         {...labels}

@@ -128,7 +128,7 @@ export default function Reports(): ReactNode {
   return (
     <Page title="Reports">
       <div className="toolbar">
-        <Filter name="report" label="Report" options={KINDS} />
+        <Filter name="report" label="Report" options={KINDS} isPlain />
         {kind.takes.includes("branch") && <BranchFilter />}
         {kind.takes.includes("days") && (
           <Form

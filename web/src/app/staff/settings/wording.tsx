@@ -74,6 +74,7 @@ export default function Wording(): ReactNode {
         <Filter
           name="kind"
           label="Wording of"
+          isPlain
           options={templates.map(({ kind }) => ({ id: kind, label: LABELS[kind] }))}
         />
       </div>
