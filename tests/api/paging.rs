@@ -91,6 +91,7 @@ on_both_databases! {
             assert_eq!(page(&format!("last: 2, before: {:?}", start[3])), (start[1..3].to_vec(), [true, true]), "{field}");
             assert_eq!(page(&format!("last: 9, before: {:?}", start[2])), (start[..2].to_vec(), [false, true]), "{field}");
             assert_eq!(page(&format!("after: {:?}, before: {:?}", start[0], start[3])).0, start[1..3], "{field}");
+            assert_eq!(page(&format!("first: 1, last: 2, before: {:?}", start[3])).0, start[1..3], "{field}");
             let (end, flags) = page("last: 3");
             assert_eq!(flags, [true, false], "{field}");
             assert_eq!(page(&format!("first: 9, after: {:?}", end[0])), (end[1..].to_vec(), [true, false]), "{field}");

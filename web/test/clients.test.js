@@ -4,7 +4,9 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { after, before, test } from "node:test";
+import { fileURLToPath } from "node:url";
 
+import { build } from "esbuild";
 import { buildSchema, validate } from "graphql";
 import relayCompiler from "relay-compiler";
 
@@ -57,7 +59,11 @@ test("Relay compiles, pages both ways, and refetches availability by its id", as
   const folder = new URL("../clients/relay/", import.meta.url);
   writeFileSync(new URL("schema.graphql", folder), schema);
   execFileSync(relayCompiler, ["--noWatchman"], { cwd: folder, encoding: "utf8" });
-  const { createEnvironment, Search } = await import("../clients/relay/client.js");
+  // Relay's modules import each other as only a bundler allows, with no file endings.
+  const outfile = "__generated__/bundle.js";
+  const options = { bundle: true, format: "esm", packages: "external", absWorkingDir: fileURLToPath(folder) };
+  await build({ ...options, entryPoints: ["client.js"], outfile });
+  const { createEnvironment, Search } = await import(new URL(outfile, folder));
 
   const forward = new Search(createEnvironment(url), WORDS);
   await forward.load({ first: 3 });
@@ -65,8 +71,8 @@ test("Relay compiles, pages both ways, and refetches availability by its id", as
   assert.deepEqual(titlesOf(forward.read()), titles);
 
   const backward = new Search(createEnvironment(url), WORDS);
-  await backward.load({ first: null, last: 3 });
-  await backward.load({ first: null, last: 3, before: backward.read().pageInfo.startCursor });
+  await backward.load({ last: 3 });
+  await backward.load({ last: 3, before: backward.read().pageInfo.startCursor });
   assert.deepEqual(titlesOf(backward.read()), titles.slice(-6));
 
   const hit = forward.read().edges.findLast(({ node }) => forward.availabilityOf(node).available > 0).node;

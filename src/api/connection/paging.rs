@@ -81,6 +81,9 @@ impl Paging {
         let after: Option<String> = argument(ctx, "after")?;
         let before: Option<String> = argument(ctx, "before")?;
         let (size, from_end) = match (argument(ctx, "first")?, argument(ctx, "last")?) {
+            // Relay sends a variable's default in place of null, and so may send both. The cursor tells which it means.
+            (Some(first), Some(_)) if after.is_some() && before.is_none() => (checked_size("first", first)?, false),
+            (Some(_), Some(last)) if before.is_some() && after.is_none() => (checked_size("last", last)?, true),
             (Some(_), Some(_)) => return Err(ApiError::BadInput("Give `first` or `last`, not both.".into())),
             (Some(first), None) => (checked_size("first", first)?, false),
             (None, Some(last)) => (checked_size("last", last)?, true),

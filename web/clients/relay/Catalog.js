@@ -13,7 +13,7 @@ graphql`
   @refetchable(queryName: "CatalogHitsPageQuery")
   @argumentDefinitions(
     words: { type: "String" }
-    first: { type: "Int", defaultValue: 3 }
+    first: { type: "Int" }
     after: { type: "String" }
     last: { type: "Int" }
     before: { type: "String" }

@@ -31,7 +31,7 @@ export class Search {
     environment.retain(this.operation);
   }
 
-  /** Loads a page: `{ first, after }` or `{ first: null, last, before }`. */
+  /** Loads a page: `{ first, after }` or `{ last, before }`. */
   load(page) {
     return fetchQuery(this.environment, pageQuery, { words: this.words, ...page }).toPromise();
   }
