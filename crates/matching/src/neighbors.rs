@@ -243,11 +243,10 @@ fn weigh_near_title(ours: &Neighborhood, theirs: &Neighborhood, similarity: f32)
     let pairs = || pairs().filter(|(one, other)| !one.is_empty() && !other.is_empty());
     let share = |weight: f32| (weight * similarity) as i16;
     if pairs().any(|(one, other)| one.is_within(other) && other.is_within(one)) {
-        return Some(match ours.is_generic && theirs.is_generic {
-            true => Weighing::of("same author and generic title", 45),
-            false => {
-                Weighing::of("same author, and the titles differ only in spelling or small words", 55 + share(35.0))
-            }
+        return Some(if ours.is_generic && theirs.is_generic {
+            Weighing::of("same author and generic title", 45)
+        } else {
+            Weighing::of("same author, and the titles differ only in spelling or small words", 55 + share(35.0))
         });
     }
     if pairs().any(|(one, other)| !one.conflicts_with(other)) {

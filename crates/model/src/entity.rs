@@ -15,6 +15,7 @@ use crate::year_range::YearRange;
 /// Any entity of the catalog. The kind of its id tells which variant a stored document is.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
+#[allow(clippy::large_enum_variant, reason = "a box would add an allocation to each of the many headings")]
 pub enum Entity {
     Hub(Hub),
     Work(Box<Work>),

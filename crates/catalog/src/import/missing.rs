@@ -35,8 +35,11 @@ impl SeenRecords {
     /// A record that another import has changed since this one began is not missing.
     pub async fn missing(&self, db: &impl ConnectionTrait, source: &str, import: i64) -> Result<Vec<i64>> {
         let mut missing = Vec::new();
+        if !self.has_titles && !self.has_authorities {
+            return Ok(missing);
+        }
         let mut after = 0;
-        while self.has_titles || self.has_authorities {
+        loop {
             let page: Vec<(i64, Option<i64>, Option<i64>)> = source_record::Entity::find()
                 .select_only()
                 .columns([Column::Id, Column::InstanceId, Column::ImportId])

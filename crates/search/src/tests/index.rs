@@ -252,6 +252,6 @@ fn the_words_of_a_suppressed_work_steer_no_public_search() {
     assert_eq!([Scope::Public, Scope::Suppressed, Scope::All].map(|scope| total(scope, "marsh")), [9, 1, 10]);
     assert_eq!(total(Scope::Public, "harbord"), 9);
     let snapshot = index.snapshot();
-    assert_eq!(snapshot.term_doc_freq("harbord", &TextField::ALL[..]).unwrap(), 0);
+    assert_eq!(snapshot.term_doc_freq("harbord", TextField::ALL).unwrap(), 0);
     assert_eq!(Vec::from_iter(snapshot.prominent_fuzzy_terms("harborx").unwrap().into_keys()), ["harbors"]);
 }

@@ -22,7 +22,10 @@ use crate::workspace::Workspace;
 
 /// What has been found for each citing publication. One bibliography is often named by thousands of records.
 #[derive(Default)]
-pub struct CitingWorks(FxHashMap<(String, Vec<Key>, bool), (Option<End>, Vec<Key>)>);
+pub struct CitingWorks(FxHashMap<(String, Vec<Key>, bool), Found>);
+
+/// The citing work, if the catalog has it, and the keys under which it was looked for.
+type Found = (Option<End>, Vec<Key>);
 
 /// Replaces the stated references to `former_works` by those that the editions now state, and returns the latter.
 pub async fn replace_stated(

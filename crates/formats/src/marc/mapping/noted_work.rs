@@ -52,7 +52,7 @@ pub fn read(text: &str, kind: RelationKind) -> Option<NotedWork> {
         text = SAME_TITLE.iter().find_map(|words| text.strip_prefix(words)).unwrap_or(text);
         if let Some(name) = text.strip_prefix("by ") {
             let author = Some(name_at_start(name)?);
-            return (kind == RelationKind::AdaptationOf).then(|| NotedWork { author, has_same_title: true, ..work });
+            return (kind == RelationKind::AdaptationOf).then_some(NotedWork { author, has_same_title: true, ..work });
         }
     }
 

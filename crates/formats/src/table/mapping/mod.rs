@@ -240,7 +240,9 @@ fn online(row: &Row, description: &mut Description, warnings: &mut Vec<String>) 
     // An article's address at EBSCOhost leads to its record, which need not have its text.
     let is_article = edition.formats == [Format::Article];
     let is_copy = |url: &str| {
-        !is_page_about(url) && (may_be_picture || !is_picture(url)) && !(is_article && url.contains("ebsco"))
+        let is_cover = is_picture(url) && !may_be_picture;
+        let is_record = is_article && url.contains("ebsco");
+        !(is_page_about(url) || is_cover || is_record)
     };
     for cell in row.all(Column::Url).filter(|cell| !is_unknown(cell)) {
         let is_list = cell.split_whitespace().all(|word| word.contains("://"));
