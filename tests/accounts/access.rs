@@ -24,7 +24,7 @@ const PUBLIC_TYPES: &str = "
     Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
-    Work YearCount YearRange FeedEntry FormattedCitation
+    Work YearBucket YearCount YearHistogram YearRange FeedEntry FormattedCitation
     Availability BranchAvailability Branch ClosedDays Floor Item LibrarySettings Location OpeningHours PatronCategory Region Room
     RuleException School Shelf Collection HoldingsSummary ItemType Course
     BookingRules Calendar CalendarEntry Equipment Event Form FormField Resource ServiceArea ServiceSettings Slot";
