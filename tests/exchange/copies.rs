@@ -142,7 +142,7 @@ fn copies_come_back_from_an_export() {
 #[test]
 fn an_export_keeps_bound_withs_and_summaries_and_doubles_neither() {
     let import = |library: &Library, file: &str| {
-        let output = library.importing("library", file.to_owned()).arg("--create-branches").output().unwrap();
+        let output = library.importing("library", file).arg("--create-branches").output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     };
     let holdings = |library: &Library| {

@@ -26,6 +26,7 @@ use crate::{circulation, partners, services};
     ty = "ID",
     desc = "An opaque, global id that is never reused. It survives edits, re-imports and rebuilds."
 ))]
+#[allow(clippy::large_enum_variant, reason = "a node lasts only until its answer is written")]
 pub enum Node {
     Hub(Hub),
     Work(Work),
