@@ -62,6 +62,11 @@ pub fn ranked_query(parsed: &ParsedQuery) -> Query {
     Query::Or(alternatives)
 }
 
+/// Returns whether a score is in the same tier as a better one, and within a fifth of it there.
+pub fn is_about_as_good(score: u32, best: u32) -> bool {
+    best.saturating_sub(score) <= best % TIER / 5
+}
+
 /// Matches some works and editions, as if by an identifier.
 pub fn named_query(ids: &[Id]) -> Query {
     let key = |id: &Id| Key::id(if id.kind() == Kind::Instance { KeyKind::Edition } else { KeyKind::Owner }, *id);

@@ -4,9 +4,11 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use chrono::NaiveDate;
+use rustc_hash::FxHashMap;
 
 use super::matches::Matches;
 use super::parser::ParsedQuery;
+use super::ranking::is_about_as_good;
 use super::{Condition, Facet, Filter};
 use crate::Result;
 use crate::read::{Doc, ScoreDoc, Snapshot};
@@ -103,6 +105,23 @@ impl Results {
         (Reverse(found.score), Reverse(values.year), values.edition, values.owner)
     }
 
+    /// Sorts a hit's editions. Those that match about as well as their work's best one are put with it, newest first,
+    /// since the length of a record says nothing about its edition.
+    fn best_first(&self, editions: &[MatchedEdition]) -> Vec<MatchedEdition> {
+        let mut editions = editions.to_vec();
+        editions.sort_by_cached_key(|found| self.edition_order(found));
+        let mut best_of_work = FxHashMap::<Id, (usize, u32)>::default();
+        let mut placed = Vec::with_capacity(editions.len());
+        for (at, found) in editions.into_iter().enumerate() {
+            let values = self.snapshot.values(found.doc);
+            let (best_at, best_score) = *best_of_work.entry(values.owner).or_insert((at, found.score));
+            let place = if is_about_as_good(found.score, best_score) { best_at } else { at };
+            placed.push(((place, Reverse(values.year)), found));
+        }
+        placed.sort_by_key(|(key, _)| *key);
+        placed.into_iter().map(|(_, found)| found).collect()
+    }
+
     /// Returns the hit for a hub, or for a work that has none.
     pub fn hit_of(&self, id: Id) -> Option<Hit> {
         let mut hits = self.filtered.hits();
@@ -115,8 +134,7 @@ impl Results {
     }
 
     pub(super) fn hit(&self, editions: &[MatchedEdition]) -> Hit {
-        let mut editions = editions.to_vec();
-        editions.sort_by_cached_key(|found| self.edition_order(found));
+        let editions = self.best_first(editions);
         let added = editions.iter().map(|found| self.snapshot.values(found.doc).added).max().filter(|day| *day > 0);
         Hit {
             id: self.hit_id(&editions[0]),

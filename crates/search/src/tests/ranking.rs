@@ -120,3 +120,11 @@ fn no_text_is_a_syntax_error() {
     }
     assert_eq!(catalog.find(" ").len(), 4);
 }
+
+#[test]
+fn the_newest_edition_is_first_though_its_record_is_longer() {
+    let newer = book("Marsh, Lena", "Harbors").year(1990).note("Revised, with maps, tables, plates and an index.");
+    let catalog = Catalog::of(&[book("Marsh, Lena", "Harbors").year(1931), newer]);
+    let editions = &hits(&catalog.search("harbors"))[0].editions;
+    assert!(editions[0] > editions[1], "{editions:?}");
+}
