@@ -92,7 +92,7 @@ on_both_databases! {
         assert_eq!(town.try_lend("w1", "a"), "ok");
 
         let loans = town.library.import("cardnumber,surname,barcode,date_due,branchcode\na,Demo,w1,2031-01-01,SOUTH\n");
-        assert!(loans.status == 1 && loans.messages.contains("--table"), "{}", loans.messages);
+        assert!(loans.status == 1 && loans.messages.contains("the copy is on loan"), "{}", loans.messages);
         assert_eq!(town.of_patron("a", "branch.code"), "NORTH");
     }
 
