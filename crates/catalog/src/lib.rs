@@ -40,4 +40,5 @@ pub mod visible;
 pub mod worklists;
 mod workspace;
 
+pub use pipeline::names_a_carrier;
 pub use stemma_matching::keys;

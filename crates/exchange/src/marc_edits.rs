@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_cataloging::decisions::{Decisions, NO_DECISIONS, field};
 use stemma_cataloging::keys::Key;
-use stemma_cataloging::renames;
+use stemma_cataloging::{names_a_carrier, renames};
 use stemma_model::codes::Term;
 use stemma_model::description::{Classification, Contribution, Description, WorkDescription};
 use stemma_model::distinct;
@@ -97,6 +97,8 @@ impl<'a> RecordInCatalog<'a> {
             edited = self.in_own_forms(own.overlay(field::WORK, edited)?);
         }
 
+        self.restore_carriers(&mut edited.genres);
+
         let mut edition = own.overlay(field::EDITION, self.stated.edition.clone())?;
         if !duplicates.is_empty() {
             edition.identifiers.clone_from(&self.instance.description.identifiers);
@@ -111,6 +113,18 @@ impl<'a> RecordInCatalog<'a> {
         let added = relations.filter(|link| !stated.iter().any(|it| it.kind == link.kind && it.label == link.label));
         let links = stated.iter().filter(|link| !own.has_unlinked(link)).chain(added).cloned().collect();
         Ok(Description { work: edited, edition, links, ..self.stated.clone() })
+    }
+
+    /// Puts back the record's genres that its work lacks only because other editions are issued in another way.
+    fn restore_carriers(&self, genres: &mut Vec<Heading>) {
+        if self.entities.get::<Work>(self.instance.work).is_none_or(|work| work.editions.len() < 2) {
+            return;
+        }
+        for (position, genre) in self.stated.work.genres.iter().enumerate() {
+            if names_a_carrier(genre) && !self.by_form.contains_key(genre) && !genres.contains(genre) {
+                genres.insert(position.min(genres.len()), genre.clone());
+            }
+        }
     }
 
     fn decided(&self, id: Id) -> &Decisions {

@@ -17,6 +17,7 @@ use stemma_matching::grouping;
 
 use crate::workspace::Workspace;
 use candidates::Candidates;
+pub use compose::work::names_a_carrier;
 pub use headings::rereading::replace_keys as replace_heading_keys;
 pub use headings::{HeadingResolver, entity_kind};
 pub use scope::Changed;

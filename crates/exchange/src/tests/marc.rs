@@ -92,6 +92,20 @@ fn redate(edition: Id) -> Command {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_genre_that_only_one_edition_has_stays_in_its_record() {
+    let online = book("1", "Hale, Owen", "Masts").with("655 #0$aElectronic books.");
+    let library = Library::with(&Marc::file(&[online, book("2", "Hale, Owen", "Masts")])).await;
+    let edition = library.edition("1").await;
+    let (id, work) = library.work_of(edition).await;
+    assert_eq!((work.editions.len(), work.description.genres.len()), (2, 0));
+
+    let genre = "655 #0$aElectronic books.".to_owned();
+    assert!(library.fields(edition).await.contains(&genre));
+    library.run(add_subject(id, &work)).await;
+    assert!(library.fields(edition).await.contains(&genre));
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn an_added_subject_is_all_that_changes_in_each_edition() {
     let first =
         book("1", "Hale, Owen", "Masts").with("650 #0$aBoats$xRepair.$912").with("650 #7$aBoats$xRepair.$2fast");

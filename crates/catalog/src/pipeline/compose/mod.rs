@@ -5,7 +5,7 @@ mod contributions;
 mod hub;
 mod public;
 mod titles;
-mod work;
+pub mod work;
 
 use std::collections::BTreeSet;
 
