@@ -264,7 +264,8 @@ async fn in_shared_data_each_kind_of_edit_leaves_every_other_field_identical() {
             edits.push((rename_agent(agent, name), "Qx", vec!["1", "26", "6", "7", "8"]));
         }
         if let Some(&subject) = work.description.subjects.first().filter(|_| work.editions.len() == 1) {
-            let label = format!("Qx{}", library.get::<Named>(subject).await.label());
+            // Each label is new, because the broader heading that a rename makes outlasts its undo.
+            let label = format!("Qx{id}{}", library.get::<Named>(subject).await.label());
             edits.push((rename_subject(subject, label), "Qx", vec!["6"]));
         }
         for (command, words, tags) in edits {
