@@ -137,7 +137,7 @@ fn rename(revision: &mut Revision, group: &Group, old: &Heading, new: &Heading) 
         11 => "acdegnq",
         _ => "abcdgn",
     };
-    if was.tag != now.tag && group.tag != 720 {
+    if was.tag != now.tag && now.tag % 100 != ending && group.tag != 720 {
         let first = positions(field, codes).first().copied().unwrap_or(0);
         field.subfields.retain(|it| !codes.contains(it.code));
         let tag = group.tag - ending + now.tag % 100;

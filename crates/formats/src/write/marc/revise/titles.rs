@@ -43,7 +43,10 @@ fn revise_proper(revision: &mut Revision, stated: &Description, current: &Descri
     if let Some(has_main_entry) = has_main_entry {
         field.indicators[0] = if has_main_entry { b'1' } else { b'0' };
     }
-    if let Some(count) = changed_nonfiling(old, new) {
+    // A blank indicator already means that nothing is skipped.
+    if let Some(count) = changed_nonfiling(old, new)
+        && (count, field.indicators[1]) != (b'0', b' ')
+    {
         field.indicators[1] = count;
     }
 }
