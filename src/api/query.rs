@@ -11,7 +11,7 @@ use crate::cataloging::{CatalogingQuery, ComparisonQuery, ImportQuery, MarcQuery
 use crate::circulation::CirculationQuery;
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
-use crate::discovery::DiscoveryQuery;
+use crate::discovery::{DiscoveryQuery, ReadingListQuery};
 use crate::error::{ApiError, Result};
 use crate::exchange::ExchangeQuery;
 use crate::partners::PartnerQuery;
@@ -26,6 +26,7 @@ const DEFAULT_MAX_PATH_DEPTH: i32 = 6;
 pub struct Query(
     CatalogQuery,
     DiscoveryQuery,
+    ReadingListQuery,
     AccountQuery,
     CatalogingQuery,
     ReviewQuery,

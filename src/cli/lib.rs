@@ -29,6 +29,7 @@ use clap::CommandFactory;
 use tracing_subscriber::EnvFilter;
 
 use arguments::{Arguments, Command, LogFormat};
+use stemma_cataloging::pdf_references;
 use stemma_exchange::sparql::worker;
 use stemma_services::printing::inspector;
 
@@ -47,6 +48,9 @@ pub fn run(assets: Assets) -> ExitCode {
     }
     if std::env::args_os().nth(1).is_some_and(|first| first == inspector::ARGUMENT) {
         return inspector::run();
+    }
+    if std::env::args_os().nth(1).is_some_and(|first| first == pdf_references::ARGUMENT) {
+        return pdf_references::run();
     }
     settings_file::parse_arguments().and_then(|arguments| start(arguments, assets)).unwrap_or_else(|failure| {
         complain(&format!("stemma: {failure}"));

@@ -197,7 +197,7 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     Ok(number)
 }
 
-async fn cataloger(request: &Request, site: &Site) -> Result<Profile, HttpError> {
+pub async fn cataloger(request: &Request, site: &Site) -> Result<Profile, HttpError> {
     let profile = caller(request, site).await?.account.profile;
     if !profile.role.includes(Role::Cataloger) {
         return Err(HttpError(

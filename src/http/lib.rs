@@ -4,6 +4,7 @@
 
 mod app;
 mod assets;
+mod bibliographies;
 mod bodies;
 mod caching;
 mod client;
@@ -99,6 +100,7 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/graphiql/*name", get(graphiql::asset))
         .at("/imports", imports::serve)
         .at("/imports/:id/rejects/:file", get(imports::rejects).options(imports::rejects))
+        .at("/bibliographies", bibliographies::serve)
         .at("/uploads", services::upload)
         .at("/uploads/:id", get(services::download).options(services::download))
         .at("/calendars/:name", get(services::calendar))

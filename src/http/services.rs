@@ -15,9 +15,9 @@ use stemma_model::refusal::Code;
 use stemma_services::calendar::Publisher;
 use stemma_services::printing::{Printing, inspector};
 use stemma_services::settings::Settings;
-use tokio::io::{AsyncRead, AsyncReadExt};
+use tokio::io::AsyncRead;
 
-use crate::upload::{HttpError, bad_request, caller, conclude, if_posted, internal};
+use crate::upload::{HttpError, bad_request, caller, conclude, if_posted, internal, read_body};
 use crate::{Site, cors};
 
 impl From<Error> for HttpError {
@@ -64,7 +64,7 @@ pub async fn calendar(request: &Request, Path(name): Path<String>, site: Data<&A
 async fn receive_file(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<Response, HttpError> {
     let caller = caller(request, site).await?;
     let settings = Settings::load(site.circulation.database.reader()).await.map_err(internal)?;
-    let bytes = read_body(body, settings.max_upload_bytes as u64).await?;
+    let bytes = read_body(body, settings.max_upload_bytes as u64, "set by maxUploadBytes").await?;
     let document = inspector::inspect(bytes).await.map_err(internal)?;
     let document = document.map_err(|reason| HttpError(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", reason))?;
 
@@ -73,18 +73,6 @@ async fn receive_file(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     let file = Printing::new(&site.circulation).upload(&caller, card.as_deref(), name, document).await?;
     let body = json!({ "id": file.id.to_string(), "mediaType": file.file_type.media_type(), "pages": file.pages });
     Ok((StatusCode::CREATED, Json(body)).into_response())
-}
-
-async fn read_body(body: impl AsyncRead + Unpin, max_bytes: u64) -> Result<Vec<u8>, HttpError> {
-    let mut bytes = Vec::new();
-    if let Err(cause) = body.take(max_bytes + 1).read_to_end(&mut bytes).await {
-        return Err(bad_request(format!("The file did not arrive whole: {cause}.")));
-    }
-    if bytes.len() as u64 > max_bytes {
-        let message = format!("The file is larger than {max_bytes} bytes, the limit set by maxUploadBytes.");
-        return Err(HttpError(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
-    }
-    Ok(bytes)
 }
 
 /// The headers make a browser save the file, and never run it.

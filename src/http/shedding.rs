@@ -14,7 +14,7 @@ use crate::upload::{HttpError, bad_request};
 use crate::{PROBES, Site, client, cors};
 
 /// The paths that need no permit, because their bodies take long to arrive and only a signed-in user may send one.
-const UPLOADS: [&str; 2] = ["/imports", "/uploads"];
+const UPLOADS: [&str; 3] = ["/bibliographies", "/imports", "/uploads"];
 /// The starts of the paths that write many records in one go, with no checkpoint between them.
 const COSTLY: [&str; 5] = ["/sitemap.xml", "/sru", "/oai", "/daia", "/calendars/"];
 

@@ -79,3 +79,16 @@ pub async fn caller(request: &Request, site: &Site) -> Result<Caller, HttpError>
         known => known.map_err(internal),
     }
 }
+
+/// Reads a whole file. `limit` completes the words "the limit" in a refusal.
+pub async fn read_body(body: impl AsyncRead + Unpin, max_bytes: u64, limit: &str) -> Result<Vec<u8>, HttpError> {
+    let mut bytes = Vec::new();
+    if let Err(cause) = body.take(max_bytes + 1).read_to_end(&mut bytes).await {
+        return Err(bad_request(format!("The file did not arrive whole: {cause}.")));
+    }
+    if bytes.len() as u64 > max_bytes {
+        let message = format!("The file is larger than {max_bytes} bytes, the limit {limit}.");
+        return Err(HttpError(StatusCode::PAYLOAD_TOO_LARGE, "LIMIT_EXCEEDED", message));
+    }
+    Ok(bytes)
+}

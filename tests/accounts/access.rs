@@ -12,14 +12,14 @@ use crate::support::town::Town;
 
 const PUBLIC_QUERIES: &str = "
     agent browse citationPath genre hub instance instances instancesByIdentifier likelyMatches node nodes
-    retirement search series shelf subject suggest work
+    readingList retirement search series shelf subject suggest work
     works bibliography feed feedCursor library branches regions schools patronCategories itemTypes collections course courses
     equipment equipmentList resource resources event events form forms servedRegions serviceAreas serviceSettings
     partnerLibraries partnerSearch";
 
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
-    PartnerAnswer PartnerLibrary PartnerProblem PartnerRecord
+    PartnerAnswer PartnerLibrary PartnerProblem PartnerRecord ReadingListEntry
     Agent AgentRole BrowseEntry CitationEdge CitationNeighborhood CitationNode Classification Collaborator
     Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection

@@ -38,6 +38,109 @@ on_both_databases! {
     }
 }
 
+#[test]
+fn an_entry_is_corrected_and_no_list_is_added_twice() {
+    let cataloger =
+        Cataloger::sign_in(Library::new(), &[book("a", AUTHOR, "Harbors").year(1990), book("x", "", "Review")]);
+    let review = cataloger.work("x");
+    let read = |path: &str| cataloger.read(&review, &format!("references.nodes.{path}"));
+    let paste = |text: &str| {
+        let pasted =
+            cataloger.mutate("bibliographyPaste", json!({ "citingId": review, "text": text }), "references { text }");
+        at(&pasted, "references.text")
+    };
+    let misprinted = "Marsh, L. (1990). Arbors. Acme.";
+    paste(misprinted);
+    assert_eq!(read("cited.title"), ["null"]);
+
+    let corrected = "Marsh, L. (1990). Harbors. Acme.";
+    let change = cataloger.change("referenceUpdate", json!({ "id": read("id")[0], "text": corrected }));
+    assert_eq!(read("text"), [corrected]);
+    assert_eq!(read("cited.title"), ["Harbors"]);
+    let page = "1. Marsh, L. (1990). Ar-\nbors. Acme.\n2. Marsh, L. (1990). Harbors. Acme.\n3. Noir, E. (2001). Ports.";
+    assert_eq!(paste(page), ["Noir, E. (2001). Ports."]);
+    assert!(paste(page).is_empty());
+
+    cataloger.undo(&change);
+    assert_eq!(read("text")[0], misprinted);
+    assert_eq!(read("cited.title"), ["null", "null"]);
+    cataloger.stop_and_check();
+}
+
+#[test]
+fn anybody_can_check_a_reading_list() {
+    let cataloger = Cataloger::sign_in(
+        Library::new(),
+        &[book("a", AUTHOR, "Harbors").year(1990), book("paper", "Okoro, Ada", "On neap tides").kind("ab").year(1980)],
+    );
+    let query =
+        "query ($text: String!) { readingList(text: $text) { work { title } instance { year } proposals { title } } }";
+    let text = "Marsh, L. (1990). Harbors. Acme.\nNoir, E. (2001). Ports. Acme.\nOkoro, A. (1995). On neap tides. Ocean Review.";
+    let answer = cataloger.server.ask_with(query, json!({ "text": text }));
+    assert_eq!(at(&answer, "readingList.work.title"), ["Harbors", "null", "null"]);
+    assert_eq!(at(&answer, "readingList.instance.year"), ["1990", "null", "null"]);
+    assert_eq!(at(&answer, "readingList.proposals.title"), ["On neap tides"]);
+
+    let refused = cataloger.server.post(query, json!({ "text": "080442957X\n".repeat(201) }));
+    assert!(one(&refused, "errors.message").contains("200 entries"), "{refused}");
+}
+
+/// Writes a PDF of one page with some lines of ASCII text.
+fn pdf(lines: &[&str]) -> String {
+    let shown: String = lines.iter().map(|line| format!("({line}) Tj 0 -12 Td\n")).collect();
+    let content = format!("BT /F 10 Tf 72 720 Td\n{shown}ET");
+    let objects = [
+        "<< /Type /Catalog /Pages 2 0 R >>",
+        "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 612 792] /Resources << /Font << /F 4 0 R >> >> /Contents 5 0 R >>",
+        "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
+        &format!("<< /Length {} >>\nstream\n{content}\nendstream", content.len()),
+    ];
+    let mut file = String::from("%PDF-1.4\n");
+    let mut offsets = String::from("0000000000 65535 f \n");
+    for (object, number) in objects.iter().zip(1..) {
+        offsets += &format!("{:010} 00000 n \n", file.len());
+        file += &format!("{number} 0 obj\n{object}\nendobj\n");
+    }
+    format!("{file}xref\n0 6\n{offsets}trailer\n<< /Size 6 /Root 1 0 R >>\nstartxref\n{}\n%%EOF\n", file.len())
+}
+
+#[test]
+fn a_pdf_gives_its_references_or_says_why_not() {
+    let library = Library::new();
+    let clerk = library.token("clerk", "desk");
+    let cataloger = Cataloger::sign_in(library, &[]);
+    let send = |token: &str, file: &str| {
+        let reply =
+            cataloger.server.send("POST", "/bibliographies", &[("authorization", &format!("Bearer {token}"))], file);
+        (reply.status, serde_json::from_str::<Value>(&reply.body).unwrap())
+    };
+    let paper = pdf(&[
+        "The tide comes in.",
+        "References",
+        "Marsh, L. (1990). River birds and",
+        "their nests. Acme.",
+        "Okoro, A. (1991). Ports. Acme.",
+    ]);
+    let (status, found) = send(&cataloger.token, &paper);
+    assert_eq!(status, 200, "{found}");
+    assert_eq!(
+        found["entries"],
+        json!(["Marsh, L. (1990). River birds and their nests. Acme.", "Okoro, A. (1991). Ports. Acme."])
+    );
+    assert_eq!(send(&clerk, &paper).0, 403);
+
+    for (file, cause) in [
+        ("Marsh, L. (1990).".to_owned(), "not a PDF"),
+        (paper[..60].to_owned(), "damaged"),
+        (pdf(&[]), "no text layer"),
+        (pdf(&["The tide comes in."]), "No list of references"),
+    ] {
+        let (status, refusal) = send(&cataloger.token, &file);
+        assert!(status == 422 && one(&refusal, "errors.message").contains(cause), "{cause}: {refusal}");
+    }
+}
+
 /// Cites a paper in APA, MLA or numbered style, wrapped as a PDF would. The file names no journal, so one stands in.
 fn cite(style: usize, number: usize, paper: &csv::StringRecord) -> String {
     let (title, year) = (paper[1].trim_end_matches('.'), &paper[3]);

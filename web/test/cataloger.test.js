@@ -218,6 +218,20 @@ story("a pasted bibliography is matched, and a doubtful entry is confirmed", asy
   await cataloger.inspect("edit-bibliography");
   await cataloger.press("Confirm", cataloger.row("Einstein"));
   assert.equal((await ask(`{ work(id: "${id}") { cites { totalCount } } }`)).work.cites.totalCount, 2);
+
+  await cataloger.press("Correct", cataloger.row("nobody has"));
+  await cataloger.fill({ "As printed": "Okoro, A. (2001). A book that is lost. Demo Press." });
+  await cataloger.press("Save");
+  await cataloger.sees("Not in the catalog", cataloger.row("is lost"));
+});
+
+story("a reading list is checked with no sign-in", async ({ arrive }) => {
+  const reader = await arrive("/search/reading-list");
+  const entries = ["Darwin, C. (1859). On the origin of species. John Murray.", "Okoro, A. (2001). Tides. Demo Press."];
+  await reader.fill({ "The reading list": entries.join("\n") });
+  await reader.press("Check the list");
+  await reader.sees("The catalog has 1 of 2 entries.");
+  await reader.inspect("reading-list");
 });
 
 story("names, subjects, families and relations have their editors", async ({ arrive, ask }) => {

@@ -40,6 +40,8 @@ pub mod field {
     pub const TO: &str = "to";
     /// A reference's position in its bibliography.
     pub const POSITION: &str = "position";
+    /// A reference's corrected text.
+    pub const TEXT: &str = "text";
     /// The candidate number of a thesis's author. It is for staff only, and so is in no document.
     pub const CANDIDATE_NUMBER: &str = "candidate_number";
     /// A cataloger's edit of the MARC record of an edition or an authority record.

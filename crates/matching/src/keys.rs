@@ -121,6 +121,11 @@ impl Key {
         Self::of(&["cited title", &title_words(title).replace(' ', "")])
     }
 
+    /// The key of a person's last name and the start of a word in a title, by which a misspelled title is found.
+    pub(crate) fn cited_word(last_name: &str, stem: &str) -> Self {
+        Self::of(&["cited word", last_name, stem])
+    }
+
     /// The key of the editions that link to this key's owner as the same creation. It lets the owner find them.
     pub(crate) fn backlink(self) -> Self {
         Self(!self.0)

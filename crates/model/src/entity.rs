@@ -283,6 +283,9 @@ pub struct Reference {
     pub source: String,
     pub citing_text: String,
     pub cited_text: String,
+    /// The text as it was imported or pasted, if a cataloger has corrected it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub uncorrected_text: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub citing: Option<End>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -304,6 +307,18 @@ impl Reference {
     /// Returns the sort key in the bibliography. Entries with the same key stay in the order in which they came.
     pub fn order(&self) -> u32 {
         self.position.unwrap_or(u32::MAX)
+    }
+
+    /// Returns the text as it came, by which the entry is known when it comes again.
+    pub fn original_text(&self) -> &str {
+        self.uncorrected_text.as_deref().unwrap_or(&self.cited_text)
+    }
+
+    /// Shows a cataloger's correction in place of the original text, or with `None` the original again.
+    pub fn correct(&mut self, correction: Option<String>) {
+        let original = self.original_text().to_owned();
+        self.uncorrected_text = correction.is_some().then(|| original.clone());
+        self.cited_text = correction.unwrap_or(original);
     }
 }
 

@@ -93,7 +93,7 @@ pub struct ReferenceRemovePayload {
 pub struct BibliographyPasteInput {
     /// The id of the work, or of the edition, whose bibliography it is.
     citing_id: ID,
-    /// A works-cited page of up to 500 entries in APA, MLA, Chicago or numbered style, with any line breaks.
+    /// A works-cited page of up to 500 entries in any style, with any line breaks.
     text: String,
     /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
     dry_run: Option<bool>,
@@ -105,7 +105,7 @@ pub struct BibliographyPastePayload(EditOutcome);
 /// The result of `bibliographyPaste`.
 #[Object]
 impl BibliographyPastePayload {
-    /// The new entries, in order.
+    /// The new entries, in order. Those that the bibliography already had are left out.
     async fn references(&self, ctx: &Context<'_>) -> Result<Vec<Reference>> {
         RequestContext::of(ctx).many(&self.0.entities).await
     }
@@ -116,14 +116,16 @@ impl BibliographyPastePayload {
     }
 }
 
-/// The entry, and the work that it cites.
+/// The entry, and its corrected text or the work that it cites.
 #[derive(InputObject)]
 pub struct ReferenceUpdateInput {
     /// The entry's id.
     id: ID,
-    /// The work or edition that the entry cites. If it is left out, the entry cites nothing in the catalog, whatever
-    /// its text matches.
+    /// The work or edition that the entry cites. If both this and `text` are left out, the entry cites nothing in the
+    /// catalog, whatever its text matches.
     cited_id: Option<ID>,
+    /// The corrected text. The entry is matched again, unless a cataloger has set what it cites.
+    text: Option<String>,
     /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
     dry_run: Option<bool>,
 }
@@ -237,15 +239,19 @@ impl LinkMutation {
         Ok(BibliographyPastePayload(outcome))
     }
 
-    /// Sets the work that a bibliography entry cites, to accept a proposal or to correct a wrong match.
+    /// Corrects an entry's text, or sets the work that it cites, to accept a proposal or mend a wrong match.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn reference_update(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "The entry, and the work that it cites.")] input: ReferenceUpdateInput,
+        #[graphql(desc = "The entry, and its corrected text or the work that it cites.")] input: ReferenceUpdateInput,
     ) -> Result<ReferenceUpdatePayload> {
         let request = RequestContext::of(ctx);
-        let command = Command::UpdateReference { id: input.id.into(), cited_id: input.cited_id.map(String::from) };
+        let command = Command::UpdateReference {
+            id: input.id.into(),
+            cited_id: input.cited_id.map(String::from),
+            text: input.text,
+        };
         let outcome = EditOutcome::of(request, command, input.dry_run).await?;
         Ok(ReferenceUpdatePayload { reference: outcome.entity(request).await?, outcome })
     }

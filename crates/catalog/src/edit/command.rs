@@ -152,6 +152,7 @@ pub enum Command {
     UpdateReference {
         id: String,
         cited_id: Option<String>,
+        text: Option<String>,
     },
     RemoveReference {
         id: String,
@@ -302,10 +303,7 @@ impl Command {
                 let text = optional_text(text.as_deref(), "text")?;
                 Some(edit.add_reference(&given(&citing_id, "citingId"), cited.as_ref(), text).await?)
             }
-            Self::UpdateReference { id, cited_id } => {
-                let cited = cited_id.map(|id| given(&id, "citedId"));
-                Some(edit.link_reference(&given(&id, "id"), cited.as_ref()).await?)
-            }
+            Self::UpdateReference { id, cited_id, text } => Some(update_reference(edit, &id, cited_id, text).await?),
             Self::RemoveReference { id } => {
                 edit.remove_reference(&given(&id, "id")).await?;
                 None
@@ -460,6 +458,18 @@ async fn split_namesake(edit: &mut Edit<'_>, id: &str, work_ids: &[String], name
     let kind = if let HeadingKind::Agent(kind) = edit.heading(agent)?.kind { kind } else { AgentKind::Person };
     let name = optional_text(name.as_deref(), "name")?.map(|name| agent_heading(&name, kind, "name")).transpose()?;
     edit.split_namesake(agent, &all_given(work_ids, "workIds"), name).await
+}
+
+async fn update_reference(edit: &mut Edit<'_>, id: &str, cited_id: Option<String>, text: Option<String>) -> Result<Id> {
+    let reference = given(id, "id");
+    let cited = cited_id.map(|id| given(&id, "citedId"));
+    if let Some(text) = text {
+        let corrected = edit.correct_reference(&reference, &required_text(&text, "text")?).await?;
+        if cited.is_none() {
+            return Ok(corrected);
+        }
+    }
+    edit.link_reference(&reference, cited.as_ref()).await
 }
 
 async fn paste_bibliography(edit: &mut Edit<'_>, citing_id: &str, text: &str) -> Result<Vec<Id>> {

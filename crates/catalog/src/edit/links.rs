@@ -1,10 +1,12 @@
 //! Adds, removes and orders relations and references.
 
+use rustc_hash::FxHashSet;
 use stemma_formats::bibliography;
 use stemma_model::entity::{End, Named, Reference, Relation, Work};
 use stemma_model::id::{Id, Kind};
 use stemma_model::link::{LinkOrigin, RelationKind, StatedLink, Target};
 use stemma_model::refusal::Code;
+use stemma_model::text::fold;
 
 use super::draft::{Edit, GivenId};
 use super::error::{Result, refuse};
@@ -104,16 +106,22 @@ impl Edit<'_> {
         Ok(id)
     }
 
-    /// Adds each entry of a works-cited page to a bibliography, and returns the new references.
+    /// Adds the entries of a works-cited page that a bibliography lacks, and returns the new references.
     pub async fn paste_bibliography(&mut self, citing: &GivenId, page: &str) -> Result<Vec<Id>> {
         let citing = self.target_end(citing).await?;
-        let entries = bibliography::entries(page);
+        let mut entries = bibliography::entries(page);
         let count = entries.len();
         if !(1..=MAX_PASTED_ENTRIES).contains(&count) {
             let message = format!("Paste from 1 to {MAX_PASTED_ENTRIES} entries at a time. This has {count}.");
             return refuse(Code::Invalid, "text", message);
         }
-        self.summary = format!("Pasted {count} entries into the bibliography of {}", self.phrase(citing.work));
+        let mut known = self.known_entries(citing).await?;
+        entries.retain(|entry| known.insert(letters(entry)));
+        let added = match entries.len() {
+            added if added < count => format!("the {added} new of {count}"),
+            added => added.to_string(),
+        };
+        self.summary = format!("Pasted {added} entries into the bibliography of {}", self.phrase(citing.work));
         let mut ids = Vec::new();
         for entry in entries {
             ids.push(self.new_reference(citing, entry).await?);
@@ -123,15 +131,26 @@ impl Edit<'_> {
 
     /// Records what an entry names, or with `None` that it names nothing in the catalog.
     pub async fn link_reference(&mut self, given: &GivenId, cited: Option<&GivenId>) -> Result<Id> {
-        let id = self.target(given, &[Kind::Reference], None).await?;
-        if self.document::<Reference>(id)?.cited_in.is_some() {
-            let message = "This entry comes from a note in the cited edition's record. Edit that, or remove the entry.";
-            return refuse(Code::Invalid, given.field, message);
-        }
+        let id = self.editable_reference(given).await?;
         let cited = self.optional_target_end(cited).await?;
         let named = cited.map_or("nothing in the catalog".into(), |end| self.phrase(end.work));
         self.summary = format!("Said that \"{:.100}\" names {named}", self.label(id));
         self.set(id, field::TO, cited);
+        Ok(id)
+    }
+
+    /// Corrects an entry's text. It is matched again, unless a cataloger has said what it names.
+    pub async fn correct_reference(&mut self, given: &GivenId, text: &str) -> Result<Id> {
+        let id = self.editable_reference(given).await?;
+        let reference = self.document::<Reference>(id)?;
+        let text = Vec::from_iter(text.split_whitespace()).join(" ");
+        self.subjects.extend(reference.citing.map(|end| end.work));
+        self.summary = format!("Corrected \"{:.100}\" to \"{text:.100}\"", reference.cited_text);
+        if text == reference.original_text() {
+            self.withdraw(id, field::TEXT);
+        } else {
+            self.set(id, field::TEXT, text);
+        }
         Ok(id)
     }
 
@@ -166,6 +185,28 @@ impl Edit<'_> {
             self.set(id, field::POSITION, position);
         }
         Ok(work)
+    }
+
+    async fn editable_reference(&mut self, given: &GivenId) -> Result<Id> {
+        let id = self.target(given, &[Kind::Reference], None).await?;
+        if self.document::<Reference>(id)?.cited_in.is_some() {
+            let message = "This entry comes from a note in the cited edition's record. Edit that, or remove the entry.";
+            return refuse(Code::Invalid, given.field, message);
+        }
+        Ok(id)
+    }
+
+    /// Returns the letters of a bibliography's entries, as they came and as they were corrected.
+    async fn known_entries(&mut self, citing: End) -> Result<FxHashSet<String>> {
+        let ids = self.workspace.load_links(Direction::From, &[citing.work], Kind::Reference).await?;
+        // Each edition may have a bibliography of its own.
+        let is_of_other_edition = |reference: &Reference| {
+            let edition = reference.citing.and_then(|end| end.instance);
+            edition.is_some() && citing.instance.is_some() && edition != citing.instance
+        };
+        let references = ids.iter().filter_map(|id| self.workspace.get::<Reference>(*id));
+        let references = references.filter(|reference| !is_of_other_edition(reference));
+        Ok(references.flat_map(|it| [letters(&it.cited_text), letters(it.original_text())]).collect())
     }
 
     async fn new_reference(&mut self, citing: End, text: String) -> Result<Id> {
@@ -219,4 +260,9 @@ impl Edit<'_> {
         }
         Ok(statements)
     }
+}
+
+/// Returns what stays the same when an entry is copied with other line breaks, hyphens or quotation marks.
+fn letters(entry: &str) -> String {
+    fold(entry).replace(' ', "")
 }

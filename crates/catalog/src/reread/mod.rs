@@ -23,7 +23,7 @@ use crate::{review, worklists};
 /// The version of the rules that map records and match them. Raising it makes every library read its records again.
 ///
 /// Raise it with any change to what a stored record maps to, to a key in `stemma-matching`, or to what matches.
-pub const RULES_VERSION: u32 = 2;
+pub const RULES_VERSION: u32 = 3;
 
 /// The size of a step that reads no records.
 const CHEAP_STEP_SIZE: usize = 100;

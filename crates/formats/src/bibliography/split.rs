@@ -1,143 +1,114 @@
 //! Splits a bibliography into entries, despite the line breaks that copying from a PDF leaves.
 
-use super::years;
-use stemma_model::text::fold;
+use super::lines::{self, Line};
+use super::shapes::{self, Opening};
+use super::{labels, starts};
 
-const HEADINGS: &[&str] = &["bibliography", "literature cited", "reference list", "references", "works cited"];
+/// The longest list of authors that is repeated in the place of dashes.
+const MAX_AUTHORS_BYTES: usize = 300;
 
 /// Returns each entry as one line, without its number.
 pub fn entries(page: &str) -> Vec<String> {
-    let page = page.replace("\r\n", "\n").replace(['\r', '\u{c}'], "\n").replace('\u{ad}', "-");
-    let lines: Vec<&str> =
-        page.lines().filter(|line| !is_page_number(line) && !HEADINGS.contains(&&*fold(line))).collect();
-    let nonblank_lines = || lines.iter().filter(|line| !line.trim().is_empty());
-    let mut next_number = nonblank_lines().next().and_then(|line| split_number(line)).map(|(number, _)| number);
-    let is_indented = |line: &str| line.starts_with(char::is_whitespace);
-    let has_hanging_indent = nonblank_lines().next().is_some_and(|line| !is_indented(line))
-        && nonblank_lines().any(|line| is_indented(line));
+    let page = page.replace("\r\n", "\n").replace(['\r', '\u{c}'], "\n").replace("\u{ad}\n", "-\n");
+    let page = page.replace(['\u{ad}', '\u{feff}'], "").replace(['\t', '\u{a0}'], " ");
+    let mut lines = lines::of_page(&page);
+    // A label may stand alone on its line, where it looks like a page number.
+    let labelled = labels::starts(&lines);
+    let is_labelled = labelled.is_some();
+    let starts = labelled.unwrap_or_else(|| {
+        lines.retain(|line| !lines::is_page_number(line.text));
+        lines.iter().zip(unlabelled_starts(&lines)).map(|(line, starts)| starts.then_some(line.text)).collect()
+    });
 
     let mut entries: Vec<String> = Vec::new();
-    let mut follows_gap = false;
-    for line in &lines {
-        let mut text = line.trim();
-        if text.is_empty() {
-            follows_gap = true;
-            continue;
+    for (line, start) in lines.iter().zip(starts) {
+        match (start, entries.last_mut()) {
+            (Some(text), previous) => {
+                let entry = with_author(text, previous.map(|it| it.as_str()));
+                entries.push(entry);
+            }
+            (None, Some(entry)) if lines::is_page_number(line.text) && entry.ends_with('.') => {}
+            (None, Some(entry)) if is_labelled && is_further_work(entry, line.text) => entries.push(line.text.into()),
+            (None, Some(entry)) => lines::append(entry, line.text),
+            (None, None) => entries.push(line.text.into()),
         }
-        let starts_entry = match (next_number, entries.last()) {
-            (Some(expected), last) => match split_number(line) {
-                Some((number, rest)) if is_next_number(number, expected, last) => {
-                    text = rest;
-                    next_number = Some(number + 1);
-                    true
-                }
-                _ => false,
-            },
-            (None, None) => true,
-            (None, Some(_)) if has_hanging_indent => !is_indented(line),
-            (None, Some(last)) => may_end(last) && (follows_gap || looks_complete(last) && starts_with_author(text)),
-        };
-        match entries.last_mut().filter(|_| !starts_entry) {
-            Some(last) => append_line(last, text),
-            None => entries.push(with_author(text, entries.last())),
-        }
-        follows_gap = false;
     }
-    entries
-        .iter()
-        .map(|entry| entry.split_whitespace().collect::<Vec<_>>().join(" "))
-        .filter(|it| !it.is_empty())
-        .collect()
+    let entries = entries.iter().map(|entry| Vec::from_iter(entry.split_whitespace()).join(" "));
+    entries.filter(|entry| entry.contains(char::is_alphanumeric)).collect()
 }
 
-fn is_page_number(line: &str) -> bool {
-    let line = line.trim();
-    let number = match line.split_once(' ') {
-        // In MLA style, the writer's name comes before the number.
-        Some((name, number)) if name.starts_with(char::is_uppercase) && name.chars().all(char::is_alphabetic) => number,
-        _ => line,
+/// Returns each line as an entry, without its number.
+pub fn entry_per_line(page: &str) -> Vec<String> {
+    let read = |line: &str| {
+        // A title such as `Apollo 13` looks like a running head.
+        let is_title = lines::is_page_number(line) && line.contains(char::is_alphabetic);
+        if is_title { vec![line.to_owned()] } else { entries(line) }
     };
-    (1..=3).contains(&number.len()) && number.bytes().all(|it| it.is_ascii_digit())
+    page.split(['\n', '\r']).map(str::trim).flat_map(read).collect()
 }
 
-/// Returns whether a number starts the next entry. One or two may be skipped, if the previous entry has its year.
-fn is_next_number(number: usize, expected: usize, previous: Option<&String>) -> bool {
-    let previous_is_dated = || previous.is_some_and(|entry| years(entry).next().is_some());
-    number == expected || (expected..expected + 3).contains(&number) && previous_is_dated()
+/// Writes entries as a page that [`entries`] splits into the same ones.
+pub fn numbered(entries: &[String]) -> String {
+    Vec::from_iter(entries.iter().zip(1..).map(|(entry, number)| format!("[{number}] {entry}"))).join("\n")
 }
 
-/// Splits off a leading number that is written `[12]`, `(12)`, `12.` or `12)`.
-fn split_number(line: &str) -> Option<(usize, &str)> {
-    let line = line.trim_start().trim_start_matches(['[', '(']);
-    let length = line.find(|letter: char| !letter.is_ascii_digit()).filter(|length| *length <= 4)?;
-    let (digits, rest) = line.split_at(length);
-    let rest = rest
-        .strip_prefix([']', ')'])
-        .or_else(|| rest.strip_prefix('.').filter(|it| it.starts_with(char::is_whitespace)))?;
-    Some((digits.parse().ok()?, rest.trim_start()))
+/// Returns whether a line starts another work under the same number, as is usual in physics and chemistry.
+fn is_further_work(entry: &str, line: &str) -> bool {
+    let follows_numbers =
+        entry.strip_suffix(';').is_some_and(|it| it.ends_with(|last: char| last.is_numeric() || last == ')'));
+    follows_numbers && Opening::of(line).is_name()
 }
 
-fn may_end(entry: &str) -> bool {
-    entry.ends_with(['.', ')', ']']) || entry.ends_with(|last: char| last.is_ascii_digit()) || ends_in_address(entry)
+fn unlabelled_starts(lines: &[Line<'_>]) -> Vec<bool> {
+    let Some(first) = lines.first() else { return Vec::new() };
+    // One stray space in a long list is no hanging indent.
+    let indented = lines.iter().filter(|line| line.is_indented).count();
+    if !first.is_indented && indented * 8 >= lines.len() {
+        lines.iter().map(|line| !line.is_indented).collect()
+    } else if lines.iter().all(|line| is_bare_item(line.text)) {
+        vec![true; lines.len()]
+    } else {
+        starts::find(lines)
+    }
 }
 
-fn ends_in_address(entry: &str) -> bool {
-    entry
-        .rsplit(' ')
-        .next()
-        .is_some_and(|word| word.contains("://") || word.starts_with("doi:") || word.starts_with("10."))
+/// Returns whether a line is like one of a typed list of titles or numbers, with no sign of running on.
+fn is_bare_item(line: &str) -> bool {
+    let last_word = lines::last_word(line);
+    let runs_on = last_word.len() <= 3 && last_word.chars().all(char::is_lowercase);
+    let is_continuation = line.starts_with(char::is_lowercase) && !lines::is_address(line);
+    line.ends_with(|last: char| last.is_alphanumeric() || last == ')') && !runs_on && !is_continuation
 }
 
-/// Returns whether an entry looks complete: it has a date, and does not stop at a date that precedes the title.
-fn looks_complete(entry: &str) -> bool {
-    let is_dated = years(entry).next().is_some() || entry.contains("n.d.");
-    let before_last_word = entry.rsplit_once(' ').map_or("", |(before, _)| before);
-    is_dated && !(years(before_last_word).next().is_none() && before_last_word.ends_with('.'))
-}
-
-/// Returns whether a line starts as `Marsh, L`, `van der Berg, J`, `———.` or `Harbor Society. (2001)` does.
-fn starts_with_author(line: &str) -> bool {
-    let is_name = |words: &str| {
-        let words: Vec<&str> = words.split(' ').collect();
-        let is_particle = |word: &&str| word.len() <= 3 || word.starts_with(char::is_uppercase);
-        words.len() <= 4
-            && words.iter().all(is_particle)
-            && words.last().is_some_and(|last| last.contains(char::is_uppercase))
+/// Replaces leading dashes with the previous entry's authors.
+fn with_author(line: &str, previous: Option<&str>) -> String {
+    let (Some(rest), Some(previous)) = (shapes::after_same_author(line), previous) else { return line.into() };
+    // Where dashes stand for one author each, the names before do not say which are meant.
+    if shapes::after_same_author(rest.trim_start_matches([',', ' '])).is_some() {
+        return line.into();
+    }
+    let authors = authors(&previous[..previous.floor_char_boundary(MAX_AUTHORS_BYTES)]);
+    let authors = if rest.starts_with(['.', ',', ':']) && !shapes::is_initials(lines::last_word(authors))
+        || rest.starts_with('.')
+    {
+        authors.trim_end_matches('.')
+    } else {
+        authors
     };
-    let is_inverted = line.split_once(", ").is_some_and(|(family, given)| {
-        let is_plain = !family.contains(['.', ':']) && !family.contains(|letter: char| letter.is_ascii_digit());
-        is_plain && is_name(family) && given.starts_with(char::is_uppercase)
-    });
-    let has_date_after_name = line.split_once(". ").is_some_and(|(_, rest)| {
-        rest.starts_with("(n.d.") || years(rest.split(' ').next().unwrap_or_default()).next().is_some()
-    });
-    is_inverted || line.starts_with(char::is_uppercase) && has_date_after_name || strip_dashes(line).is_some()
+    let space = if rest.starts_with(['.', ',', ':', ' ']) { "" } else { " " };
+    format!("{authors}{space}{rest}")
 }
 
-/// Removes the dashes that stand for the previous entry's author, or returns `None` if there are none.
-fn strip_dashes(line: &str) -> Option<&str> {
-    let rest = line.trim_start_matches(['—', '–', '-', '_', '⸻']);
-    (line.len() - rest.len() >= 3).then_some(rest)
-}
-
-/// Replaces leading dashes with the previous entry's author.
-fn with_author(line: &str, previous: Option<&String>) -> String {
-    match (strip_dashes(line), previous) {
-        (Some(rest), Some(previous)) => format!("{}{rest}", previous.split(". ").next().unwrap_or_default()),
-        _ => line.into(),
-    }
-}
-
-/// Appends a line to an entry, and rejoins a word or web address that the line break split.
-fn append_line(entry: &mut String, line: &str) {
-    let is_broken_word = entry.strip_suffix('-').is_some_and(|stem| stem.ends_with(char::is_lowercase))
-        && line.starts_with(char::is_lowercase);
-    let is_broken_address =
-        ends_in_address(entry) && entry.ends_with(['/', '-', '.', '_']) && !line.starts_with(char::is_uppercase);
-    if is_broken_word && !is_broken_address {
-        entry.pop();
-    } else if !is_broken_address && !entry.ends_with(['-', '–']) {
-        entry.push(' ');
-    }
-    entry.push_str(line);
+/// Returns the start of an entry, up to its date or the mark that ends its names.
+fn authors(entry: &str) -> &str {
+    let mut names = &entry[..shapes::find_date(entry).map_or(entry.len(), |(start, _)| start)];
+    names = names.split([':', '"', '“', '‘', '„']).next().unwrap_or_default();
+    let is_all_names = names.len() < entry.len() && shapes::words(names).all(shapes::is_name_word);
+    let ends_names = |(stop, _): &(usize, &str)| {
+        let next_word = names[stop + 2..].split(' ').next().unwrap_or_default();
+        let goes_on = is_all_names || shapes::is_initials(next_word) || ["and", "&"].contains(&next_word);
+        !(goes_on && shapes::is_initials(lines::last_word(&names[..*stop])))
+    };
+    let end = names.match_indices(". ").find(ends_names).map_or(names.len(), |(stop, _)| stop + 1);
+    names[..end].trim_end_matches([' ', '(', ','])
 }

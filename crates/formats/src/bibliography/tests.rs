@@ -37,6 +37,53 @@ fn hanging_indents_and_gaps_separate_entries_that_have_no_author() {
     assert_eq!(entries("Beowulf.\nAcme.\n\nThe Edda."), ["Beowulf. Acme.", "The Edda."]);
 }
 
+#[test]
+fn labels_may_be_keys_bullets_or_numbers_on_lines_of_their_own() {
+    let expected = ["L. Marsh, Tides. Acme, 1990.", "A. Okoro, Ports."];
+    for (first, second) in [("[Mar90] ", "[Oko] "), ("• ", "• "), ("1.\n", "2.\n"), ("1\n", "2\n"), ("(1) ", "(2) ")]
+    {
+        assert_eq!(
+            entries(&format!("{first}L. Marsh, Tides.\nAcme, 1990.\n{second}A. Okoro, Ports.")),
+            expected,
+            "{first}"
+        );
+    }
+    assert_eq!(entries(&numbered(&expected.map(String::from))), expected);
+}
+
+#[test]
+fn one_number_may_have_several_works() {
+    let page = "[1] L. Marsh, Tides 3, 12 (1990);\nA. Okoro, Tides 4, 7 (1991).\n[2] E. Noir, Ports 1, 2 (1980).";
+    assert_eq!(entries(page).len(), 3);
+}
+
+#[test]
+fn the_editors_of_a_collection_start_no_entry() {
+    let page = "Literatur\nBlanc, Luc (1990): Dünen und Deiche an der Küste im Wandel. In:\n\
+        Zeller, Eva (Hrsg.): Das Meer. Kiel: Acme, S. 3-9.\nDers. (1992): Häfen. Kiel: Acme.\nMarsh, Lena (2001): Vögel. Kiel: Acme.";
+    let found = entries(page);
+    assert_eq!(found[1..], ["Blanc, Luc (1992): Häfen. Kiel: Acme.", "Marsh, Lena (2001): Vögel. Kiel: Acme."]);
+}
+
+#[test]
+fn a_typed_list_has_an_entry_on_each_line() {
+    let list = ["River birds by Lena Marsh", "080442957X", "https://doi.org/10.1000/abc"];
+    assert_eq!(entries(&list.join("\n")), list);
+    assert_eq!(entry_per_line("1. Tides,\r\n\r\nports."), ["Tides,", "ports."]);
+}
+
+#[test]
+fn the_references_of_a_document_are_found_between_its_text_and_its_appendix() {
+    let pages = [
+        "Contents\nIntroduction 1\nReferences 2\nThe tide comes in twice a day (Marsh 1990).\nIt goes out again.",
+        "Coastal Studies 2\nThat is all.\n7. REFERENCES\nMarsh, L. (1990). River birds of the northern coast and\n2",
+        "Coastal Studies 3\ntheir nests. Acme.\nOkoro, A. (1991). Ports. Acme.\nAppendix A Tables of tides\nIn 1992 it rose.",
+    ];
+    let first = "Marsh, L. (1990). River birds of the northern coast and their nests. Acme.";
+    assert_eq!(section::entries(&pages.map(String::from)), [first, "Okoro, A. (1991). Ports. Acme."]);
+    assert!(section::entries(&["The tide comes in.\nIt goes out again.".into()]).is_empty());
+}
+
 proptest! {
     #[test]
     fn no_page_panics(page in "([0-9]{1,5}|[.,()\\[\\]—é“ \n-]|[A-Z][a-z]{0,4}|doi:10\\.){0,60}") {

@@ -10,6 +10,7 @@ mod reference;
 mod relation;
 
 pub use candidates::Candidates;
+pub(crate) use entry::near_keys;
 pub use entry::{BibliographyEntry, EntryMatch};
 pub use reference::{ReferenceKeys, decode_ends, encode_ends, find_named_end};
 pub use relation::{RelationKeys, citing_keys};

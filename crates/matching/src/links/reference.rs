@@ -35,7 +35,7 @@ impl ReferenceKeys {
         let Some(ends) = decode_ends(reference) else {
             return Self {
                 citing: Key::of_citation_end(source, &reference.citing_text),
-                cited: Key::of_citation_end(source, &reference.cited_text),
+                cited: Key::of_citation_end(source, reference.original_text()),
             };
         };
 
@@ -47,7 +47,7 @@ impl ReferenceKeys {
         }
         let mut cited = keys_of_names(source, &ends.cited);
         if cited.is_empty() {
-            cited.push(Key::entry(&fold(&reference.cited_text)));
+            cited.push(Key::entry(&fold(reference.original_text())));
         }
         Self { citing, cited }
     }

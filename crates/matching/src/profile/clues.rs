@@ -13,7 +13,8 @@ use super::parsed_title::{Numbering, ParsedTitle, join, without_article};
 use super::reading::Reading;
 use super::{contents, title_proper, words};
 use crate::keys::Key;
-use crate::normalize::{agent_name, is_person, title_words};
+use crate::links::near_keys;
+use crate::normalize::{agent_name, direct_order, is_person, title_words};
 use crate::spelling::Words;
 
 /// A title with fewer significant words is too common to identify an anonymous work with its publisher alone.
@@ -251,6 +252,9 @@ pub fn citable_keys(reading: &Reading<'_>) -> Vec<Key> {
     let proper = title_proper::extract(stated);
     let mut keys: Vec<Key> =
         [stated, &proper].iter().flat_map(|it| [it.display(), it.full()]).map(|it| Key::cited_title(&it)).collect();
+    if let Some(person) = reading.agent.filter(|agent| is_person(agent)) {
+        keys.extend(near_keys::of_edition(&direct_order(person), &fold(&stated.full())));
+    }
     let mut add = |name: String, title: String| {
         if !words::is_generic(&title) {
             keys.push(Key::creation(&name, &title));

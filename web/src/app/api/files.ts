@@ -13,13 +13,17 @@ export async function transfer(address: string, file?: File): Promise<Response> 
 }
 
 /** A refusal is of the parameter that it names, or else of the field `file`. */
-export async function sendFile(address: string, file: File | undefined): Promise<Payload & { id?: string }> {
+export async function sendFile(
+  address: string,
+  file: File | undefined,
+): Promise<Payload & { id?: string; text?: string }> {
   const refusal = (message: string): Payload => ({
     errors: [{ code: "INVALID", message, field: [/^`([\w-]+)`/.exec(message)?.[1] ?? "file"] }],
   });
   if (!file) return refusal("Choose a file.");
   const response = await transfer(address, file);
   const unread = { errors: [{ message: `The file was refused with status ${response.status}.` }] };
-  const { id, errors } = (await response.json().catch(() => unread)) as Answer<never> & { id?: string };
-  return errors?.[0] ? refusal(errors[0].message) : { id, errors: [] };
+  const answer = (await response.json().catch(() => unread)) as Answer<never> & { id?: string; text?: string };
+  const { id, text, errors } = answer;
+  return errors?.[0] ? refusal(errors[0].message) : { id, text, errors: [] };
 }

@@ -16,6 +16,7 @@ import { Reminders } from "./reminders";
 import { SignInAgain, SignInPage, signOut } from "./sign-in";
 
 const Advanced = lazy(() => import("../reader/search/advanced"));
+const ReadingList = lazy(() => import("../reader/reading-list"));
 const Browse = lazy(() => import("../reader/browse"));
 const Shelf = lazy(() => import("../reader/shelf"));
 const Entity = lazy(() => import("../reader/entity"));
@@ -53,6 +54,7 @@ export function Shell(): ReactNode {
               <Route path="/" component={Home} />
               <Route path="/search" component={SearchPage} />
               <Route path="/search/advanced" component={Advanced} />
+              <Route path="/search/reading-list" component={ReadingList} />
               <Route path="/browse/:list?" component={Browse} />
               <Route path="/shelf" component={Shelf} />
               <Route path="/courses/:id?" component={Courses} />
@@ -135,6 +137,7 @@ function Footer(): ReactNode {
       <p>{useLibrary().name}</p>
       <nav aria-label="About">
         <Link href="/search/advanced">Advanced search</Link>
+        <Link href="/search/reading-list">Check a reading list</Link>
         <Link href="/help">Help</Link>
         <a href={new URL("graphiql", root).href}>For developers</a>
       </nav>

@@ -28,4 +28,25 @@ on_both_databases! {
             assert_eq!(cited_work(entry).await, None, "{entry}");
         }
     }
+
+    async fn a_small_difference_is_linked_and_a_larger_one_proposed(backend) {
+        let birds = book("a", AUTHOR, "Nesting habits of northern river birds").year(1990).with("700 1#$aOkoro, Ada");
+        let catalog = Catalog::with(backend, &[birds, book("x", "", "Review")]).await;
+        let (birds, review) = (catalog.work("a").await, catalog.work("x").await);
+        for (entry, is_linked, is_proposed) in [
+            ("Marsh, L. (1990). Nesting habbits of the northern river bird. Acme.", true, false),
+            ("Okoro, A., & Marsh, L. (1991). Nesting habits of northern river birds. Acme.", true, false),
+            ("Marsh L 1990 Nesting habits of northern river birds Acme Press", true, false),
+            ("Nesting habits of northern river birds by Lena Marsh", true, false),
+            ("Marsh, L. (1990). Feeding habits of northern river birds. Acme.", false, true),
+            ("Marsh, L. (1990). Nesting habits of northern river birds II. Acme.", false, true),
+            ("Marsh L. Herons. In: Marsh L, editor. Nesting habits of northern river birds. Acme; 1990.", false, true),
+            ("Marsh, L. (1990). Nesting boxes. Acme.", false, false),
+        ] {
+            let paste = Command::PasteBibliography { citing_id: review.to_string(), text: entry.into() };
+            let reference = catalog.get::<Reference>(catalog.run(paste).await.entities[0]).await;
+            assert_eq!(reference.cited.map(|end| end.work), is_linked.then_some(birds), "{entry}");
+            assert_eq!(reference.proposed, Vec::from_iter(is_proposed.then_some(birds)), "{entry}");
+        }
+    }
 }

@@ -41,9 +41,9 @@ pub async fn match_entry(
     workspace.load(&members).await?;
     let works = distinct(members.iter().map(|id| workspace.entities().end(*id).work));
     workspace.load(&works).await?;
-    let first_contributor = |id: &Id| Some(workspace.get::<Work>(*id)?.description.contributions.first()?.agent);
-    let creators: Vec<Id> = works.iter().filter_map(first_contributor).collect();
-    workspace.load(&creators).await?;
+    let agents =
+        distinct(works.iter().filter_map(|id| workspace.get::<Work>(*id)).flat_map(BibliographyEntry::contributors));
+    workspace.load(&agents).await?;
 
     if viewer == Viewer::Public {
         owners = owners.filtered(|id| !workspace.entities().is_suppressed(id));

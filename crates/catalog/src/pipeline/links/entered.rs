@@ -26,7 +26,8 @@ pub async fn derive(workspace: &mut Workspace<'_>, id: Id) -> Result<()> {
     let given_to = decisions.get::<Option<End>>(field::TO)?.flatten();
     let from = ends::follow(workspace, given_from).await?.filter(|_| !decisions.has(field::DELETED));
 
-    let text_to_match = decisions.raw(field::ENTERED).and_then(Value::as_str).filter(|_| !decisions.has(field::TO));
+    let text = decisions.raw(field::TEXT).or(decisions.raw(field::ENTERED));
+    let text_to_match = text.and_then(Value::as_str).filter(|_| !decisions.has(field::TO));
     let (found, mut keys) = match (text_to_match, from) {
         (Some(text), Some(from)) => ends::match_entry(workspace, text, from.work, Viewer::Staff).await?,
         _ => (EntryMatch { cited: ends::follow(workspace, given_to).await?, proposed: Vec::new() }, Vec::new()),
@@ -85,7 +86,7 @@ fn relation(decisions: &Decisions, from: End, to: Option<End>) -> Result<Option<
 
 fn reference(decisions: &Decisions, citing: End, found: EntryMatch) -> Result<Option<Reference>> {
     let Some(cited_text) = decisions.get(field::ENTERED)? else { return Ok(None) };
-    Ok(Some(Reference {
+    let mut reference = Reference {
         source: String::new(),
         citing_text: String::new(),
         cited_text,
@@ -94,5 +95,7 @@ fn reference(decisions: &Decisions, citing: End, found: EntryMatch) -> Result<Op
         position: decisions.raw(field::POSITION).and_then(|it| it.as_u64()?.try_into().ok()),
         proposed: found.proposed,
         ..Reference::default()
-    }))
+    };
+    reference.correct(decisions.get(field::TEXT)?);
+    Ok(Some(reference))
 }

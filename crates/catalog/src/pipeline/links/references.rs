@@ -53,24 +53,27 @@ async fn find_ends(
     let decisions = workspace.decisions(id).clone();
     let decided_cited = decisions.get::<Option<End>>(field::TO)?;
     let candidates = Candidates { owners, entities: workspace.entities() };
+    reference.correct(decisions.get(field::TEXT)?);
+    let mut may_match_text = decisions.has(field::TEXT);
+    reference.proposed = Vec::new();
 
     // Ids and texts lead to further keys, which are stored so that the reference is found when their owners change.
     let mut further_keys: Option<Vec<Key>> = None;
     if let Some(names) = decode_ends(reference) {
         reference.citing = find_named_end(&reference.source, &names.citing, candidates);
         reference.cited = find_named_end(&reference.source, &names.cited, candidates);
-        reference.proposed = Vec::new();
         if names.citing_id.is_some() {
             reference.citing = ends::follow(workspace, citing_end_by_id(&names)).await?;
             further_keys = Some(ends::id_keys(&[reference.citing]).collect());
         }
-        if names.may_match_text && decided_cited.is_none() {
-            let text_keys = match_text(workspace, reference, viewer).await?;
-            further_keys.get_or_insert_default().extend(text_keys);
-        }
+        may_match_text |= names.may_match_text;
     } else {
         reference.citing = candidates.find_by_number(&keys.citing, &reference.source);
         reference.cited = candidates.find_by_number(&keys.cited, &reference.source);
+    }
+    if may_match_text && decided_cited.is_none() {
+        let text_keys = match_text(workspace, reference, viewer).await?;
+        further_keys.get_or_insert_default().extend(text_keys);
     }
 
     reference.position = decisions.get(field::POSITION)?;

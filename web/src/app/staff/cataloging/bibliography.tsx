@@ -1,10 +1,11 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 
 import { mutate } from "../../api/client";
+import { sendFile } from "../../api/files";
 import { graphql } from "../../api/graphql";
 import { useAll } from "../../api/hooks";
 import { Action, Ask } from "../../forms/action";
-import { type Option, Paragraphs } from "../../forms/fields";
+import { FileField, type Option, Paragraphs } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { LookUp } from "../../forms/menus";
 import { WorkLine } from "../../reader/works";
@@ -75,6 +76,17 @@ export function BibliographyEditor({ id }: { id: string }): ReactNode {
           <LookUp name="cited" label="The work" hint="Leave it blank if the catalog does not have it." finder={works} />
         </div>
       </Ask>
+      <Ask
+        opener="Correct"
+        title="Correct this entry"
+        isWide
+        label="Save"
+        initial={{ text: reference.text ?? "" }}
+        submit={({ text }) => mutate(Update, { input: { id: reference.id, text } })}
+        done={announce}
+      >
+        <Paragraphs name="text" label="As printed" required />
+      </Ask>
       {references.indexOf(reference) > 0 && <Action run={() => raise(references.indexOf(reference))}>Move up</Action>}
       <Action run={() => mutate(Remove, { id: reference.id })} done={announce}>
         Remove
@@ -93,23 +105,7 @@ export function BibliographyEditor({ id }: { id: string }): ReactNode {
           ["Actions", buttons, "buttons"],
         ]}
       />
-      <Section title="Paste a bibliography">
-        <Form
-          draft={`paste:${id}`}
-          label="Find the matches"
-          initial={{ text: "" }}
-          submit={({ text }) => mutate(Paste, { input: { citingId: id, text } })}
-          onDone={announce}
-        >
-          <Paragraphs
-            name="text"
-            label="The list of works cited"
-            rows={8}
-            required
-            hint="In APA, MLA, Chicago or numbered style. Sure matches are linked, and doubtful ones wait for you to confirm them."
-          />
-        </Form>
-      </Section>
+      <NewEntries id={id} />
       <Section title="Add one work">
         <Form
           look="inline"
@@ -124,5 +120,45 @@ export function BibliographyEditor({ id }: { id: string }): ReactNode {
         </Form>
       </Section>
     </>
+  );
+}
+
+/** The references of a PDF are put in the form for pasting, to be looked over before they are added. */
+function NewEntries({ id }: { id: string }): ReactNode {
+  const [file, setFile] = useState<File>();
+  const [found, setFound] = useState("");
+  return (
+    <Section title="Paste a bibliography">
+      <div className="actions">
+        <Ask
+          opener="Take it from a PDF"
+          label="Find the references"
+          initial={{}}
+          submit={() => sendFile("bibliographies", file)}
+          done={({ text }) => setFound(text ?? "")}
+        >
+          <FileField accept=".pdf,application/pdf" hint="It needs a text layer. It is not kept." onChoose={setFile} />
+        </Ask>
+      </div>
+      <Form
+        key={found}
+        draft={found ? undefined : `paste:${id}`}
+        label="Find the matches"
+        initial={{ text: found }}
+        submit={({ text }) => mutate(Paste, { input: { citingId: id, text } })}
+        onDone={(payload) => {
+          setFound("");
+          announce(payload);
+        }}
+      >
+        <Paragraphs
+          name="text"
+          label="The list of works cited"
+          rows={8}
+          required
+          hint="In any style. Sure matches are linked, and doubtful ones wait for you to confirm them. Nothing is added twice."
+        />
+      </Form>
+    </Section>
   );
 }
