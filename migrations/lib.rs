@@ -17,6 +17,7 @@ mod m0013_review;
 mod m0014_covers;
 mod m0015_desk;
 mod m0016_moving;
+mod m0018_outside_sources;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -41,6 +42,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0014_covers::Migration),
             Box::new(m0015_desk::Migration),
             Box::new(m0016_moving::Migration),
+            Box::new(m0018_outside_sources::Migration),
         ]
     }
 }

@@ -93,7 +93,7 @@ impl<D: Document> Loaded<D> {
 fn blank(id: Id) -> Option<Stored> {
     let named = |preferred: Heading| {
         let (details, visibility, focus) = Default::default();
-        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility, focus })
+        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility, focus, outside: Vec::new() })
     };
     let entity = match id.kind() {
         Kind::Work => Entity::Work(Box::default()),

@@ -64,6 +64,13 @@ pub mod field {
     /// The prefix of each edition that is rightly grouped with this one, though matching doubts it.
     pub const BELONGS_WITH: &str = "belongs_with:";
 
+    /// The prefix of each outside record's URI that is, or is not, that of an agent or subject.
+    pub const AUTHORITY: &str = "authority:";
+
+    pub(crate) fn authority(uri: &str) -> String {
+        format!("{AUTHORITY}{uri}")
+    }
+
     pub(crate) fn distinct_from(other: Id) -> String {
         format!("{DISTINCT_FROM}{other}")
     }
@@ -115,6 +122,12 @@ impl Decisions {
     /// Whether a cataloger has removed a link that the entity's record states.
     pub fn has_unlinked(&self, link: &stemma_model::link::StatedLink) -> bool {
         !self.is_empty() && self.has(&field::unlinked(link))
+    }
+
+    /// Returns the URIs of the outside records that a cataloger has linked the entity to.
+    pub(crate) fn chosen_authorities(&self) -> Vec<String> {
+        let chosen = self.with_prefix(field::AUTHORITY).filter(|(_, value)| value.as_bool() == Some(true));
+        chosen.map(|(uri, _)| uri.to_owned()).collect()
     }
 
     /// Whether a cataloger has deleted the entity, or merged it into another.

@@ -24,6 +24,7 @@ pub mod issues;
 pub mod lineage;
 pub mod lookup;
 pub mod measure;
+pub mod outside;
 mod pipeline;
 pub mod records;
 pub mod redirects;

@@ -12,7 +12,7 @@ use stemma_formats::write::marc::{self, Audience, HoldingsSummary, PrivateCopyDe
 use stemma_model::copy::PublicCopy;
 use stemma_model::description::{Description, Placement};
 use stemma_model::distinct;
-use stemma_model::entity::{Hub, Instance, Work};
+use stemma_model::entity::{Hub, Instance, Named, Work};
 use stemma_model::heading::Heading;
 use stemma_model::id::Id;
 use stemma_model::visibility::Viewer;
@@ -181,6 +181,7 @@ impl Batch<'_> {
         let described_at = self.entities.changed_at(described_by);
         let changed_at = copies.iter().map(|copy| copy.changed_at).fold(described_at, Ord::max);
         let mut record = marc::record(&edition, source, copies, &self.particulars, changed_at, audience);
+        marc::add_authority_links(&mut record, &self.agents_and_subjects(instance));
         if audience == Audience::Owner {
             marc::add_summaries(&mut record, self.summaries.get(&id).map_or(&[], Vec::as_slice));
             for duplicate in duplicates().filter_map(|id| self.current.get(&id)) {
@@ -188,6 +189,14 @@ impl Batch<'_> {
             }
         }
         Ok(Some(record))
+    }
+
+    fn agents_and_subjects(&self, instance: &Instance) -> Vec<&Named> {
+        let work = self.entities.get::<Work>(instance.work).map(|work| &work.description);
+        let own = instance.contributions.iter().map(|it| it.agent);
+        let creators = work.into_iter().flat_map(|it| &it.contributions).map(|it| it.agent);
+        let subjects = work.into_iter().flat_map(|it| &it.subjects).copied();
+        distinct(own.chain(creators).chain(subjects)).into_iter().filter_map(|id| self.entities.get(id)).collect()
     }
 
     /// Returns what the record that was imported as an edition says.

@@ -98,6 +98,7 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
         id,
         Some(&Entity::Named(Named {
             focus: Default::default(),
+            outside: Vec::new(),
             preferred,
             other_forms: vec![],
             details: Default::default(),

@@ -21,6 +21,7 @@ pub mod loaded;
 pub mod neighbors;
 pub mod normalize;
 mod profile;
+pub mod outside;
 pub mod proposal;
 pub mod records;
 mod spelling;

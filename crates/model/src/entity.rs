@@ -8,6 +8,7 @@ use crate::heading::{AuthorityStatus, Heading};
 use crate::id::{Id, Kind};
 use crate::is_default;
 use crate::link::{StatedCitation, StatedLink};
+use crate::outside::{OutsideIdentity, OutsideSource};
 use crate::title::Title;
 use crate::visibility::Visibility;
 use crate::year_range::YearRange;
@@ -199,6 +200,9 @@ pub struct Named {
     pub visibility: Visibility<Named>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub focus: Focus,
+    /// The outside records that it is linked to, apart from those that its forms name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside: Vec<OutsideIdentity>,
 }
 
 /// What a subject names among the catalog's own agents and works. An author with a title may name both.
@@ -295,12 +299,18 @@ pub struct Reference {
     pub proposed: Vec<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub visibility: Visibility<Reference>,
+    /// The outside sources that give it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside: Vec<OutsideSource>,
     /// The note that names the citing work, if it is the cited edition's record that states the reference.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cited_in: Option<Box<StatedCitation>>,
 }
 
 impl Reference {
+    /// The `source` of every reference that outside sources have given.
+    pub const OUTSIDE: &str = "(outside sources)";
+
     /// Returns the sort key in the bibliography. Entries with the same key stay in the order in which they came.
     pub fn order(&self) -> u32 {
         self.position.unwrap_or(u32::MAX)
@@ -458,11 +468,23 @@ impl Named {
         super::distinct(all.filter(|variant| *variant != label))
     }
 
-    /// Returns the authority URIs of all forms, except local ones.
+    /// Returns the names that only outside records give.
+    pub fn outside_variants(&self) -> Vec<String> {
+        if self.outside.is_empty() {
+            return Vec::new();
+        }
+        let (label, own) = (self.label(), self.variants());
+        let names = self.outside.iter().flat_map(|it| std::iter::once(&it.record.label).chain(&it.record.variants));
+        let names = names.map(|name| name.replace("--", " -- "));
+        super::distinct(names.filter(|name| !name.is_empty() && *name != label && !own.contains(name)))
+    }
+
+    /// Returns the authority URIs of all forms, except local ones, and then those of the outside records.
     pub fn authorities(&self) -> Vec<&str> {
         super::distinct(
             self.forms()
                 .flat_map(|form| &form.authorities)
+                .chain(self.outside.iter().flat_map(|identity| identity.record.uris()))
                 .map(String::as_str)
                 .filter(|uri| !uri.starts_with(Heading::LOCAL_AUTHORITY)),
         )

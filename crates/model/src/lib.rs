@@ -16,6 +16,7 @@ pub mod identifier;
 pub mod link;
 pub mod money;
 pub mod name;
+pub mod outside;
 pub mod refusal;
 pub mod shelving;
 pub mod stated;

@@ -125,12 +125,13 @@ impl<'a> Edition<'a> {
     }
 }
 
-/// Returns a heading's label, and then its other spellings and scripts.
+/// Returns a heading's label, and then its other spellings and scripts, with those of outside records.
 pub fn forms(named: &Named) -> Vec<String> {
     let mut forms = vec![named.label()];
     if !named.other_forms.is_empty() || !named.preferred.variants.is_empty() {
         forms.extend(named.variants());
     }
+    forms.extend(named.outside_variants());
     forms
 }
 

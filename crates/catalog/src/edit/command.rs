@@ -135,6 +135,16 @@ pub enum Command {
         forms: Vec<String>,
     },
 
+    /// Links an agent or subject to an outside authority record.
+    LinkAuthority {
+        id: String,
+        uri: String,
+    },
+    RejectAuthorities {
+        id: String,
+        uris: Vec<String>,
+    },
+
     AddRelation {
         from_id: String,
         kind: RelationKind,
@@ -288,6 +298,9 @@ impl Command {
                 Some(edit.merge_named(Kind::Subject, &merge.sources(), &merge.survivor()).await?)
             }
             Self::SplitSubject { id, forms } => Some(split_heading(edit, Kind::Subject, &id, &forms).await?),
+
+            Self::LinkAuthority { id, uri } => Some(edit.link_authority(&given(&id, "id"), &uri).await?),
+            Self::RejectAuthorities { id, uris } => Some(edit.reject_authorities(&given(&id, "id"), &uris).await?),
 
             Self::AddRelation { from_id, kind, to_id, enumeration } => {
                 let enumeration = optional_text(enumeration.as_deref(), "enumeration")?;

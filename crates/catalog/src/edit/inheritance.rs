@@ -72,6 +72,14 @@ impl Edit<'_> {
             }
         }
 
+        for &duplicate in duplicates {
+            let uris: Vec<String> =
+                self.workspace.decisions(duplicate).edited_fields(field::AUTHORITY).map(String::from).collect();
+            for uri in uris {
+                self.inherit_decision(survivor, duplicate, &field::authority(&uri));
+            }
+        }
+
         let all = [&[survivor], duplicates].concat();
         if !all.iter().any(|id| self.workspace.decisions(*id).has_edit(field::DETAILS, "broader")) {
             return Ok(());

@@ -3,6 +3,7 @@
 //! Each operation of an [`Edit`] only records decisions. [`Edit::finish`] then derives the entities from records and
 //! decisions, by the same pipeline as after an import.
 
+mod authorities;
 mod brief;
 mod command;
 mod descriptions;

@@ -18,6 +18,7 @@ use stemma_matching::grouping;
 use crate::workspace::Workspace;
 use candidates::Candidates;
 pub use headings::rereading::replace_keys as replace_heading_keys;
+pub use headings::visibility::update as update_heading_visibility;
 pub use headings::{HeadingResolver, entity_kind};
 pub use scope::Changed;
 use scope::Scope;

@@ -14,6 +14,7 @@ pub fn describe(resource: &mut Resource, named: &Named) {
         .add_type(class(heading.kind))
         .label(&named.label())
         .texts(iri!(mads: "variantLabel"), named.variants())
+        .texts(iri!(mads: "variantLabel"), named.outside_variants())
         .addresses(iri!(stemma: "authority"), named.authorities())
         .links(iri!(mads: "hasBroaderAuthority"), details.broader.iter().copied())
         .links(iri!(stemma: "memberOf"), details.member_of)

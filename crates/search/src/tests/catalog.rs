@@ -324,6 +324,7 @@ fn entities(books: &[Book]) -> WorkViews {
     for &heading in &headings {
         let named = Named {
             focus: Default::default(),
+            outside: Vec::new(),
             preferred: heading.clone(),
             other_forms: Vec::new(),
             details: Default::default(),

@@ -18,8 +18,10 @@ use stemma_model::distinct;
 use stemma_model::entity::{Details, Document, Entity, Named};
 use stemma_model::heading::{AgentKind, AuthorityStatus, Heading, HeadingKind};
 use stemma_model::id::{Id, Kind};
+use stemma_model::outside::OutsideIdentity;
 
 use crate::decisions::field;
+use crate::outside::identities;
 use crate::workspace::Workspace;
 use candidates::{HeadingCandidates, HeadingChange};
 
@@ -192,8 +194,11 @@ impl HeadingResolver {
                 .collect();
         retire_leftovers(workspace, &clusters, &successors, &candidates)?;
         let broader_terms = self.broader_terms(&clusters);
+        let linked = ids_that_may_be_linked(workspace, &clusters);
+        let mut matches = identities::load(workspace.db(), &linked).await?;
         for cluster in clusters {
-            self.put(workspace, cluster, &candidates.derived)?;
+            let own_matches = matches.remove(&cluster.id).unwrap_or_default();
+            self.put(workspace, cluster, &candidates.derived, own_matches)?;
         }
         break_cycles(workspace, broader_terms);
         self.note_dependents(workspace, &before);
@@ -272,7 +277,7 @@ impl HeadingResolver {
     }
 
     /// Composes a cluster's entity, and puts it into the workspace with its keys.
-    fn put(&self, workspace: &mut Workspace<'_>, cluster: Cluster<'_>, derived: &DerivedForms) -> Result<()> {
+    fn put(&self, workspace: &mut Workspace<'_>, cluster: Cluster<'_>, derived: &DerivedForms, matches: Vec<OutsideIdentity>) -> Result<()> {
         let Cluster { id, mut forms, .. } = cluster;
         let decisions = workspace.decisions(id);
         let chosen: Option<Heading> = decisions.get(field::PREFERRED)?;
@@ -289,6 +294,7 @@ impl HeadingResolver {
             // The last step of the pipeline brings this up to date.
             visibility: workspace.get::<Named>(id).map(|it| it.visibility.clone()).unwrap_or_default(),
             focus: workspace.get::<Named>(id).map(|it| it.focus).unwrap_or_default(),
+            outside: identities::compose(matches, &forms, decisions),
         };
         // A decision can change the keys without changing the document.
         if workspace.get::<Named>(id) != Some(&named) || !decisions.is_empty() {
@@ -297,6 +303,12 @@ impl HeadingResolver {
         }
         Ok(())
     }
+}
+
+/// Returns the entities whose outside records must be read. An import into a catalog that has none reads nothing.
+fn ids_that_may_be_linked(workspace: &Workspace<'_>, clusters: &[Cluster<'_>]) -> Vec<Id> {
+    let is_linked = |id: Id| workspace.get::<Named>(id).is_some_and(|named| !named.outside.is_empty());
+    clusters.iter().map(|cluster| cluster.id).filter(|id| is_linked(*id) || !workspace.decisions(*id).is_empty()).collect()
 }
 
 /// Adds the forms that are derived from an entity's stated ones. The one from the best form takes its place.

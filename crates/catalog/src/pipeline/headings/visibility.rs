@@ -9,6 +9,7 @@ use stemma_model::distinct;
 use stemma_model::entity::{Details, Entity, Named};
 use stemma_model::heading::Heading;
 use stemma_model::id::{Id, Kind};
+use stemma_model::outside;
 use stemma_model::visibility::Visibility;
 
 use crate::decisions::{Decisions, field};
@@ -152,5 +153,6 @@ fn visibility_of(
         details,
         visibility: Visibility::Public,
         focus: named.focus,
+        outside: outside::supported(named.outside.clone(), &public),
     })))
 }

@@ -3,6 +3,7 @@
 // A tag is written with three digits, as catalogers know it.
 #![allow(clippy::zero_prefixed_literal)]
 
+mod authority_links;
 mod builder;
 mod fields;
 mod fixed;
@@ -20,6 +21,7 @@ pub mod xml;
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 
+pub use self::authority_links::add_authority_links;
 use self::builder::insert;
 pub use self::foreign::preserve_duplicate;
 pub use self::holdings::{HoldingsSummary, PrivateCopyDetails, add_items, add_summaries};
