@@ -1,6 +1,7 @@
 //! The demo library that `stemma serve --demo` loads.
 
 pub mod circulation;
+pub mod outside;
 pub mod services;
 
 /// The catalog's files, by name, in the order in which they are imported.

@@ -15,6 +15,7 @@ use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Caller};
 use stemma_db::mutation::{self, Mutation};
 use stemma_db::public::PublicRequest;
+use stemma_enrichment::Enricher;
 use stemma_exchange::partners::Partners;
 use stemma_graph::{Graph, OutOfTime};
 use stemma_model::entity::{Document, Entity, Named};
@@ -111,6 +112,7 @@ pub struct RequestContext {
     pub accounts: Arc<Accounts>,
     pub circulation: Arc<Circulation>,
     pub partners: Arc<Partners>,
+    pub enricher: Arc<Enricher>,
     pub address: IpAddr,
     caller: Mutex<Option<Arc<Caller>>>,
     has_mutated: AtomicBool,
@@ -131,7 +133,7 @@ pub struct RequestContext {
 
 impl RequestContext {
     pub fn new(backend: Backend, address: IpAddr, api: &Api) -> Self {
-        let Backend { stores, accounts, circulation, partners } = backend;
+        let Backend { stores, accounts, circulation, partners, enricher } = backend;
         Self {
             limits: api.limits,
             loaders: Loaders::new(&circulation, &stores, api.documents.clone()),
@@ -139,6 +141,7 @@ impl RequestContext {
             accounts,
             circulation,
             partners,
+            enricher,
             address,
             caller: Mutex::default(),
             has_mutated: AtomicBool::new(false),

@@ -24,6 +24,7 @@ mod loaders;
 mod metering;
 mod mutation;
 mod mutation_runner;
+mod outside;
 mod partners;
 mod public_schema;
 mod query;
@@ -51,6 +52,7 @@ use stemma_cataloging::cache::DocumentCache;
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::Accounts;
 use stemma_db::meter;
+use stemma_enrichment::Enricher;
 use stemma_exchange::partners::Partners;
 use stemma_projections::Projections;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -134,6 +136,7 @@ pub struct Backend {
     pub accounts: Arc<Accounts>,
     pub circulation: Arc<Circulation>,
     pub partners: Arc<Partners>,
+    pub enricher: Arc<Enricher>,
 }
 
 /// Who sent a request.

@@ -34,6 +34,8 @@ pub enum Command {
     Imports(super::imports::ImportsCommand),
     /// Import what is new or changed in an OAI-PMH feed
     Harvest(super::harvest::Harvest),
+    /// Take references and authority records from outside sources, or from their dumps
+    Enrich(Box<super::enrich::Enrich>),
     /// Write the catalog as MARC, BIBFRAME, a table or citations, or a table of copies, patrons, loans, holds or balances
     Export(super::export::Export),
     /// Count the records, copies, patrons, loans, holds and money, to compare with another system
@@ -130,6 +132,10 @@ pub struct Serve {
     pub protocols: super::protocols::ProtocolOptions,
     #[command(flatten)]
     pub partners: super::partners::PartnerOptions,
+    #[command(flatten)]
+    pub outside: super::outside::OutsideOptions,
+    #[command(flatten)]
+    pub enrich_job: super::outside::EnrichJob,
     #[command(flatten)]
     pub running: super::running::CirculationOptions,
 }
@@ -265,7 +271,7 @@ pub struct Evaluate {
     pub source: String,
 }
 
-fn parse_web_address(text: &str) -> Result<Url, String> {
+pub(super) fn parse_web_address(text: &str) -> Result<Url, String> {
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     let url = url.ok_or("it must be a whole address that starts with http:// or https://")?;
     if url.query().is_some() || url.fragment().is_some() || !url.username().is_empty() {

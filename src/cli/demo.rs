@@ -8,11 +8,14 @@ use crate::Result;
 use crate::import::Terminal;
 use crate::library::{self, Library};
 use stemma_cataloging::import::{ImportRun, Input, Policy};
+use stemma_cataloging::outside::OutsideStore;
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Role};
 use stemma_db::log::{self, LogPosition};
 use stemma_db::settings::{self, Setting};
 use stemma_formats::Options;
+
+const SOURCE: &str = "demo";
 
 /// Only into a database that is empty, or that holds nothing but the demo.
 pub async fn load(library: &Library) -> Result<()> {
@@ -30,7 +33,7 @@ pub async fn load(library: &Library) -> Result<()> {
     write.commit().await?;
 
     let reading = ImportRun {
-        source: "demo".into(),
+        source: SOURCE.into(),
         options: Options::default(),
         policy: Policy::default(),
         rejects: library.folder.join("rejects"),
@@ -41,6 +44,8 @@ pub async fn load(library: &Library) -> Result<()> {
     };
     let inputs = stemma_seed::FILES.iter().map(|(name, bytes)| Input::Embedded(name, bytes)).collect();
     reading.import(&library.database, inputs, false).await?;
+    let store = OutsideStore { database: library.database.clone(), dependents: Arc::new(library::follower(None)) };
+    stemma_seed::outside::load(&store, SOURCE).await?;
     Ok(())
 }
 

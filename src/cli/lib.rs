@@ -4,6 +4,7 @@ mod accounts;
 mod arguments;
 mod backup;
 mod demo;
+mod enrich;
 mod evaluate;
 mod export;
 mod follower;
@@ -12,6 +13,7 @@ mod import;
 mod imports;
 mod library;
 mod maintain;
+mod outside;
 mod partners;
 #[cfg(unix)]
 mod permissions;
@@ -77,6 +79,7 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
             Command::Import(options) => import::run(&common, options).await,
             Command::Imports(command) => imports::run(&common, command).await,
             Command::Harvest(options) => harvest::run(&common, options).await,
+            Command::Enrich(options) => enrich::run(&common, *options).await,
             Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,
             Command::Token(command) => accounts::token(&common, command).await,

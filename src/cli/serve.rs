@@ -15,6 +15,7 @@ use crate::follower::{Ending, Follower};
 use crate::library::{self, Library};
 use crate::{Failure, Result, demo, say};
 use stemma_api::Api;
+use stemma_cataloging::outside::OutsideStore;
 use stemma_circulation::accounts::Accounts;
 use stemma_http::{Metrics, Site, Sockets, Uploads};
 use stemma_projections::Projections;
@@ -27,6 +28,7 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
             "--demo runs on embedded stores, so that it never writes into a real library: unset database-url".into()
         );
     }
+    options.enrich_job.check(&options.outside)?;
     let signal = stop_signal()?;
     let library = Library::open(common, &library::folder(common, options.demo)).await?;
     let already_running =
@@ -104,12 +106,15 @@ impl SiteBuilder<'_> {
         let (close_sockets, stop) = watch::channel(false);
         let partners =
             options.partners.partners(circulation.clone(), &options.records, &library.folder, limits.time)?;
+        let dependents = Arc::new(circulation.follower(None));
+        let enricher = options.outside.enricher(OutsideStore { database: library.database.clone(), dependents })?;
         let site = Arc::new(Site {
             assets: self.assets,
             api: Arc::new(Api::new(limits)),
             sockets: Sockets { places: Arc::new(Semaphore::new(options.running.max_subscriptions.into())), stop },
             circulation,
             partners,
+            enricher,
             exchange: options.protocols.clone().into_exchange(&library.folder, limits.search),
             uploads: Uploads {
                 database: library.database.clone(),
@@ -138,8 +143,9 @@ impl LiveSite {
     async fn run(self, options: &Arc<Serve>, follower: &mut Follower<'_>) -> Result<Ending> {
         let (options, circulation, partners) =
             (options.clone(), self.site.circulation.clone(), self.site.partners.clone());
+        let enricher = self.site.enricher.clone();
         let jobs = tokio::spawn(async move {
-            tokio::join!(options.running.run_jobs(&circulation), crate::partners::run_jobs(&partners));
+            tokio::join!(options.running.run_jobs(&circulation), crate::partners::run_jobs(&partners), options.enrich_job.run(&enricher));
         });
         let ending = follower.run(&self.site).await;
         self.close_sockets.send_replace(true);

@@ -32,6 +32,7 @@ use stemma_api::{Api, Backend};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::Accounts;
 use stemma_db::Health;
+use stemma_enrichment::Enricher;
 use stemma_exchange::partners::Partners;
 use stemma_projections::Projections;
 use tracing::Instrument;
@@ -55,6 +56,7 @@ pub struct Site {
     pub metrics: Metrics,
     pub circulation: Arc<Circulation>,
     pub partners: Arc<Partners>,
+    pub enricher: Arc<Enricher>,
     pub exchange: Exchange,
     /// The graph and the index. This is set once they have caught up with the change log.
     pub stores: OnceLock<Arc<Projections>>,
@@ -87,6 +89,7 @@ impl Site {
             accounts: self.accounts.clone(),
             circulation: self.circulation.clone(),
             partners: self.partners.clone(),
+            enricher: self.enricher.clone(),
         })
     }
 }

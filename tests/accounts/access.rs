@@ -25,6 +25,7 @@ const PUBLIC_TYPES: &str = "
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
     Work YearCount YearRange FeedEntry FormattedCitation
+    OutsideIdentity OutsideRecord OutsideTerm
     Availability BranchAvailability Branch ClosedDays Floor Item LibrarySettings Location OpeningHours PatronCategory Region Room
     RuleException School Shelf Collection HoldingsSummary ItemType Course
     BookingRules Calendar CalendarEntry Equipment Event Form FormField Resource ServiceArea ServiceSettings Slot";

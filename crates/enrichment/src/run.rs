@@ -145,13 +145,13 @@ impl Enricher {
                 Err(Setback::Call(failure)) => failure,
             };
             report.problem = Some(failure.describe(source));
-            if !matches!(failure, Failure::Failed(_)) {
+            if matches!(failure, Failure::Paused(_)) {
                 break;
             }
             report.failed += ids.len();
             self.note_failure(source, ids).await?;
             failures_in_a_row += 1;
-            if failures_in_a_row == MAX_FAILURES_IN_A_ROW {
+            if failures_in_a_row == MAX_FAILURES_IN_A_ROW || matches!(failure, Failure::Refused(_)) {
                 break;
             }
         }

@@ -89,13 +89,19 @@ fn basis(form: &Heading, titles: &[String], record: &OutsideRecord) -> Option<Ba
     let is_from_vocabulary = form.vocabulary.as_deref() == Some(LC_SUBJECT_HEADINGS);
     Some(if is_person(form) && birth.is_some() && birth == birth_year(record.dates.as_deref()) {
         Basis::Dates
-    } else if is_from_vocabulary && !is_person(form) {
+    } else if is_from_vocabulary && !is_only_a_name(form) {
         Basis::Heading
     } else if titles.iter().any(|title| cites(record, title)) {
         Basis::Title
     } else {
         Basis::Name
     })
+}
+
+/// A record may mark a name as controlled when the file has only a namesake.
+fn is_only_a_name(form: &Heading) -> bool {
+    use SubjectKind::{Family, Organization, Person};
+    form.subdivisions.is_empty() && matches!(form.kind, HeadingKind::Subject(Person | Family | Organization))
 }
 
 fn cites(record: &OutsideRecord, title: &str) -> bool {

@@ -24,12 +24,13 @@ pub use change::{Change, Tracked};
 pub use comparison::ComparisonQuery;
 pub use imports::{Import, ImportQuery, may_read_import};
 pub use marc::{MarcQuery, MarcRecord};
+pub use outcome::EditOutcome;
 pub use queries::{CatalogingQuery, WorkCataloging};
 pub use review::Evidence;
 pub use suppression::SuppressionQuery;
 
 #[derive(Default, MergedObject)]
-pub struct ReviewQuery(proposals::ProposalQuery, worklists::WorklistQuery);
+pub struct ReviewQuery(proposals::ProposalQuery, worklists::WorklistQuery, crate::outside::OutsideQuery);
 
 #[derive(Default, MergedObject)]
 pub struct CatalogingMutation(
@@ -45,4 +46,5 @@ pub struct CatalogingMutation(
     suppression::SuppressionMutation,
     marc::MarcMutation,
     covers::CoverMutation,
+    crate::outside::AuthorityMutation,
 );

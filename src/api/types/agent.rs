@@ -16,16 +16,18 @@ use crate::context::{FromEntity, Loaded, RequestContext};
 use crate::discovery::{AgentDiscovery, AgentStudies};
 use crate::error::Result;
 use crate::loaders::Found;
+use crate::outside::OutsideLinks;
 
 /// A person, family, organization or meeting. Publishers are agents too.
 #[derive(MergedObject)]
-pub struct Agent(Identity, AgentFields, AgentDiscovery, AgentStudies, Tracked);
+pub struct Agent(Identity, AgentFields, AgentDiscovery, AgentStudies, Tracked, OutsideLinks);
 
 impl FromEntity for Agent {
     fn from_entity(found: Found) -> Option<Self> {
         let agent = Loaded::<Named>::of_kind(Kind::Agent, &found)?;
         let studies = AgentStudies(agent.id);
-        Some(Self(Identity(found.clone()), AgentFields(agent.clone()), AgentDiscovery(agent), studies, Tracked(found)))
+        let outside = OutsideLinks(agent.clone());
+        Some(Self(Identity(found.clone()), AgentFields(agent.clone()), AgentDiscovery(agent), studies, Tracked(found), outside))
     }
 }
 
@@ -96,7 +98,7 @@ impl AgentFields {
         self.0.authorities().into_iter().map(Identifier::of_authority).collect()
     }
 
-    /// The agent's URIs in authority files.
+    /// The agent's URIs in authority files, from its records and from `outsideIdentities`.
     async fn authority_uris(&self) -> Vec<&str> {
         self.0.authorities()
     }

@@ -17,15 +17,17 @@ use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, Loaded, RequestContext};
 use crate::error::Result;
 use crate::loaders::Found;
+use crate::outside::OutsideLinks;
 
 /// What works are about: one heading, however many records use it.
 #[derive(MergedObject)]
-pub struct Subject(Identity, SubjectFields, Tracked, SubjectShelves);
+pub struct Subject(Identity, SubjectFields, Tracked, SubjectShelves, OutsideLinks);
 
 impl FromEntity for Subject {
     fn from_entity(found: Found) -> Option<Self> {
         let subject = Loaded::<Named>::of_kind(Kind::Subject, &found)?;
-        Some(Self(Identity(found.clone()), SubjectFields(subject.clone()), Tracked(found), SubjectShelves(subject)))
+        let outside = OutsideLinks(subject.clone());
+        Some(Self(Identity(found.clone()), SubjectFields(subject.clone()), Tracked(found), SubjectShelves(subject), outside))
     }
 }
 

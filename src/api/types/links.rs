@@ -12,6 +12,7 @@ use super::{Instance, Series, Work};
 use crate::context::{FromEntity, Loaded, RequestContext};
 use crate::error::{ApiError, Result};
 use crate::loaders::Found;
+use crate::outside::OutsideSource;
 
 pub struct Relation(Loaded<entity::Relation>);
 
@@ -70,6 +71,8 @@ pub enum LinkOrigin {
     Bibliography,
     /// A cataloger entered it.
     Cataloger,
+    /// An outside source gave it. `Reference.outsideSources` says which.
+    Outside,
 }
 
 /// Returns a relation's kind and its other end, as seen from the end that its id stands for.
@@ -209,9 +212,16 @@ impl Reference {
     async fn origin(&self) -> LinkOrigin {
         match &self.0.cited_in {
             Some(_) => LinkOrigin::Note,
-            None if self.0.source.is_empty() => LinkOrigin::Cataloger,
+            None if !self.0.outside.is_empty() => LinkOrigin::Outside,
+            // When its sources are taken out, a reference stays only if a cataloger has decided on it.
+            None if self.0.source.is_empty() || self.0.source == entity::Reference::OUTSIDE => LinkOrigin::Cataloger,
             None => LinkOrigin::Bibliography,
         }
+    }
+
+    /// The outside sources that give the entry.
+    async fn outside_sources(&self) -> Vec<OutsideSource> {
+        self.0.outside.iter().copied().map(Into::into).collect()
     }
 
     /// Where in the citing work the entry is, such as `no. 12`. Only a citation note gives that.

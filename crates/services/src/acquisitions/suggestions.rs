@@ -10,6 +10,7 @@ use stemma_cataloging::lineage::Lineage;
 use stemma_circulation::tables::{HoldStatus, Item, ItemCondition, hold, item};
 use stemma_db::{Load, LoadModels, Reader, Record, Result};
 use stemma_model::id::Id;
+use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::text::fold;
 use stemma_model::visibility::Viewer;
 
@@ -66,13 +67,13 @@ async fn most_cited_works(db: &DatabaseConnection, limit: usize) -> Result<Vec<C
     Ok(titles)
 }
 
-/// Counts the citations that match no work, by their text without its case and punctuation.
+/// Counts the citations that match no work, by their DOI, or else by their text without its case and punctuation.
 ///
 /// They are grouped here, because the two databases fold case differently.
 async fn cited_texts(db: &dyn Reader) -> Result<Vec<CitedTitle>> {
     let mut groups = FxHashMap::<String, (String, FxHashSet<Id>)>::default();
     for (text, citing_work) in entity_queries::unresolved_citations(db, owned_works()).await? {
-        let (label, citing_works) = groups.entry(fold(&text)).or_insert_with(|| (text.clone(), FxHashSet::default()));
+        let (label, citing_works) = groups.entry(citation_key(&text)).or_insert_with(|| (text.clone(), FxHashSet::default()));
         citing_works.insert(citing_work);
         // The label is the spelling that sorts first, so that it does not depend on the order of the rows.
         if text < *label {
@@ -81,6 +82,15 @@ async fn cited_texts(db: &dyn Reader) -> Result<Vec<CitedTitle>> {
     }
     let groups = groups.into_values();
     Ok(groups.map(|(label, works)| CitedTitle { work: None, label, citations: works.len() as i64 }).collect())
+}
+
+/// Publishers word one citation in many ways, and give it one DOI.
+fn citation_key(text: &str) -> String {
+    let doi_in = |word: &str| {
+        let start = if word.contains("doi.org/") { 0 } else { word.find("10.")? };
+        Identifier::new(Scheme::Doi, &word[start..]).filter(|doi| doi.valid)
+    };
+    text.split_whitespace().rev().find_map(doi_in).map_or_else(|| fold(text), |doi| doi.value)
 }
 
 fn owned_works() -> SelectStatement {
@@ -111,4 +121,17 @@ pub async fn longest_queues(db: &dyn Reader, limit: usize) -> Result<Vec<HoldQue
         .limit(limit as u64)
         .load_as(db)
         .await
+}
+
+#[cfg(test)]
+mod tests {
+    use super::citation_key;
+
+    #[test]
+    fn citations_with_one_doi_count_together() {
+        let key = citation_key("Marsh. Tides. 1990. https://doi.org/10.5555/tides");
+        assert_eq!(citation_key("L. Marsh (1990) doi:10.5555/TIDES."), key);
+        assert_ne!(citation_key("Marsh. Tides. 1990. https://doi.org/10.5555/tides2"), key);
+        assert_eq!(citation_key("Marsh, Tides, p. 110."), citation_key("MARSH. Tides. p 110"));
+    }
 }

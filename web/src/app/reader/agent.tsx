@@ -9,6 +9,7 @@ import { Tabs } from "../ui/tabs";
 import { count, inWords, spokenName } from "../ui/words";
 import { HiddenMark } from "./hidden";
 import { EditLink, HeadingLink, Outside } from "./links";
+import { OutsideSections, ownUris } from "./outside";
 import { StudiesOfAgent } from "./studies";
 import { WorkList } from "./works";
 
@@ -16,6 +17,7 @@ const Agent = graphql(`
   query AgentPage($id: ID!, $role: String, $after: String) {
     agent(id: $id) {
       name kind dates description variantNames authorityUris
+      outsideIdentities { ...OutsideIdentityFacts }
       memberOf { id label: name }
       region { id label }
       roles { role { code label } count }
@@ -37,6 +39,7 @@ export function AgentPage({ id }: { id: string }): ReactNode {
     const code = role.code ?? role.label;
     return { href: address.with({ role: code }), label: role.label, count, isCurrent: chosen === code };
   });
+  const uris = ownUris(agent.authorityUris, agent.outsideIdentities);
   return (
     <Page
       title={spokenName(agent)}
@@ -71,10 +74,11 @@ export function AgentPage({ id }: { id: string }): ReactNode {
                 ["Also written", agent.variantNames],
                 ["Part of", agent.memberOf && <HeadingLink {...agent.memberOf} />],
                 ["Place", agent.region && <HeadingLink {...agent.region} />],
-                ["Elsewhere", agent.authorityUris.map((url) => <Outside url={url} />)],
+                ["Elsewhere", uris.map((url) => <Outside url={url} />)],
               ]}
             />
           </Section>
+          <OutsideSections identities={agent.outsideIdentities} />
           {agent.collaborators.nodes.length > 0 && (
             <Section title="Named alongside">
               <ul className="index">

@@ -7,4 +7,5 @@ export const ORIGINS: Record<LinkOrigin, string> = {
   CONTENTS: "from the table of contents",
   BIBLIOGRAPHY: "from an imported bibliography",
   CATALOGER: "added by the library",
+  OUTSIDE: "from an outside source",
 };

@@ -11,6 +11,7 @@ import { Tabs } from "../ui/tabs";
 import { count, heading, inWords } from "../ui/words";
 import { HiddenMark } from "./hidden";
 import { EditLink, HeadingLink, Outside } from "./links";
+import { OutsideSections, ownUris } from "./outside";
 import { WorkList } from "./works";
 
 graphql(`fragment Twig on Subject { id label narrower(first: 1) { totalCount } }`);
@@ -18,6 +19,7 @@ const Subject = graphql(`
   query SubjectPage($id: ID!, $includeNarrower: Boolean, $after: String) {
     subject(id: $id) {
       ...Twig isSuppressed kind description variantLabels authorityUris
+      outsideIdentities { ...OutsideIdentityFacts }
       date { text }
       region { id label }
       agent { id label: name }
@@ -40,6 +42,7 @@ export function SubjectPage({ id }: { id: string }): ReactNode {
   const { subject } = works.data;
   if (!subject) return <Missing />;
   const hasNarrower = subject.narrower.totalCount > 0;
+  const uris = ownUris(subject.authorityUris, subject.outsideIdentities);
   const search = (
     <Link href={addressOf("/search", { [isExact ? "subject" : "under"]: id })}>Filter and sort these</Link>
   );
@@ -65,31 +68,34 @@ export function SubjectPage({ id }: { id: string }): ReactNode {
           )}
           <WorkList pages={works} />
         </Section>
-        <Section title="Among the subjects">
-          <ul className="subject-tree">
-            {subject.broader.map((broader) => (
-              <li key={broader.id}>
-                <span className="muted">Broader:</span> <HeadingLink {...broader} />
+        <div>
+          <Section title="Among the subjects">
+            <ul className="subject-tree">
+              {subject.broader.map((broader) => (
+                <li key={broader.id}>
+                  <span className="muted">Broader:</span> <HeadingLink {...broader} />
+                </li>
+              ))}
+              <li>
+                <strong>
+                  <bdi>{heading(subject.label)}</bdi>
+                </strong>
+                {hasNarrower && <Twigs of={subject} />}
               </li>
-            ))}
-            <li>
-              <strong>
-                <bdi>{heading(subject.label)}</bdi>
-              </strong>
-              {hasNarrower && <Twigs of={subject} />}
-            </li>
-          </ul>
-          <Facts
-            facts={[
-              ["The work", subject.work && <HeadingLink {...subject.work} />],
-              ["Works by", subject.agent && <HeadingLink {...subject.agent} />],
-              ["Also called", subject.variantLabels.map(heading)],
-              ["When", subject.date?.text],
-              ["Where", subject.region && <HeadingLink {...subject.region} />],
-              ["Elsewhere", subject.authorityUris.map((url) => <Outside url={url} />)],
-            ]}
-          />
-        </Section>
+            </ul>
+            <Facts
+              facts={[
+                ["The work", subject.work && <HeadingLink {...subject.work} />],
+                ["Works by", subject.agent && <HeadingLink {...subject.agent} />],
+                ["Also called", subject.variantLabels.map(heading)],
+                ["When", subject.date?.text],
+                ["Where", subject.region && <HeadingLink {...subject.region} />],
+                ["Elsewhere", uris.map((url) => <Outside url={url} />)],
+              ]}
+            />
+          </Section>
+          <OutsideSections identities={subject.outsideIdentities} />
+        </div>
       </div>
     </Page>
   );

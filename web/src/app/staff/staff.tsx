@@ -114,6 +114,12 @@ const GROUPS: { label: string; role: Role; tasks: Task[] }[] = [
       ),
       task("worklists/:tab?", "Worklists", "Records that need attention.", () => import("./cataloging/worklists")),
       task("imports/:id?", "Imports", "Load a file of records.", () => import("./cataloging/imports")),
+      task(
+        "outside",
+        "Outside sources",
+        "References and names from other services.",
+        () => import("./cataloging/outside-sources"),
+      ),
       task("hidden", "Hidden editions", "What the public does not see.", () => import("./cataloging/hidden")),
       task("changes", "History", "See each change, and undo it.", () => import("./cataloging/history")),
       copies,

@@ -2,7 +2,9 @@ import type { ReactNode } from "react";
 
 import { graphql } from "../../api/graphql";
 import { usePages } from "../../api/hooks";
-import { More } from "../../ui/lists";
+import { Joined, More } from "../../ui/lists";
+import { ORIGINS } from "../origin";
+import { fromSources } from "../outside";
 import { StockLine } from "../stock";
 import { WorkLine } from "../works";
 
@@ -11,7 +13,7 @@ const References = graphql(`
     work(id: $id) {
       references(first: 30, after: $after) {
         totalCount pageInfo { ...More }
-        nodes { id text cited { ...WorkBrief availability { ...Stock } } citingInstance { year } }
+        nodes { id text origin outsideSources cited { ...WorkBrief availability { ...Stock } } citingInstance { year } }
       }
     }
   }
@@ -31,16 +33,20 @@ export function Bibliography({ id }: { id: string }): ReactNode {
         {entries.map(([key, same]) => {
           const { cited, text } = same[0] ?? {};
           const years = isOfSeveral ? yearsOf(same) : [];
+          const origins = [...new Set(same.map((it) => fromSources(it.outsideSources) ?? ORIGINS[it.origin]))];
+          const citedIn = years.length > 0 && `cited in ${years.join(", ")}`;
           return (
             <li key={key}>
               {cited ? (
-                <WorkLine work={cited} note={years.length > 0 && `cited in ${years.join(", ")}`}>
+                <WorkLine work={cited} note={<Joined parts={[citedIn, ...origins]} />}>
                   {cited.availability.copies > 0 && <StockLine stock={cited.availability} />}
                 </WorkLine>
               ) : (
                 <div className="work-line">
                   <bdi>{text}</bdi>
-                  <p className="muted">Not in the catalog</p>
+                  <p className="muted">
+                    <Joined parts={["Not in the catalog", ...origins]} />
+                  </p>
                 </div>
               )}
             </li>

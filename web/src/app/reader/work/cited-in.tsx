@@ -5,6 +5,7 @@ import { usePages } from "../../api/hooks";
 import { Joined, More } from "../../ui/lists";
 import { distinctBy } from "../../ui/words";
 import { ORIGINS } from "../origin";
+import { fromSources } from "../outside";
 import { WorkLine } from "../works";
 
 const References = graphql(`
@@ -12,7 +13,7 @@ const References = graphql(`
     work(id: $id) {
       incomingReferences(first: 10, after: $after) {
         totalCount pageInfo { ...More }
-        nodes { id origin location citing { ...WorkBrief } }
+        nodes { id origin outsideSources location citing { ...WorkBrief } }
       }
     }
   }
@@ -24,9 +25,12 @@ export function CitedIn({ id }: { id: string }): ReactNode {
   return (
     <>
       <ol className="references">
-        {distinctBy(ofOthers, ({ citing }) => citing.id).map(({ id, citing, location, origin }) => (
+        {distinctBy(ofOthers, ({ citing }) => citing.id).map(({ id, citing, location, origin, outsideSources }) => (
           <li key={id}>
-            <WorkLine work={citing} note={<Joined parts={[location, ORIGINS[origin]]} />} />
+            <WorkLine
+              work={citing}
+              note={<Joined parts={[location, fromSources(outsideSources) ?? ORIGINS[origin]]} />}
+            />
           </li>
         ))}
       </ol>

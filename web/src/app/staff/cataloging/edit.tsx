@@ -22,6 +22,7 @@ import { HideOrShow } from "./hiding";
 import { History } from "./history";
 import { MarcEditors } from "./marc-editor";
 import { OrganizeEdition, OrganizeHeading, OrganizeHub, OrganizeWork } from "./organize";
+import { OutsideLinksEditor } from "./outside-links";
 import { EditionList, Relations } from "./relations";
 import { Sources } from "./sources";
 import { WorkForm } from "./work-form";
@@ -90,7 +91,12 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
       return {
         kind: "Name",
         title: node.name,
-        tabs: { description: <AgentForm agent={node} />, authority: authorityRecords(node.id), organize },
+        tabs: {
+          description: <AgentForm agent={node} />,
+          authority: authorityRecords(node.id),
+          outside: <OutsideLinksEditor id={node.id} label={node.name} />,
+          organize,
+        },
       };
     }
     case "Subject": {
@@ -98,7 +104,12 @@ function editorOf(node: EditedQuery["node"]): Editor | undefined {
       return {
         kind: "Subject",
         title: node.label,
-        tabs: { description: <SubjectForm subject={node} />, authority: authorityRecords(node.id), organize },
+        tabs: {
+          description: <SubjectForm subject={node} />,
+          authority: authorityRecords(node.id),
+          outside: <OutsideLinksEditor id={node.id} label={node.label} isSubject />,
+          organize,
+        },
       };
     }
     case "Hub": {
@@ -148,7 +159,7 @@ function EntityEditor({ id, tab }: { id: string; tab: string }): ReactNode {
       kicker={editor.kind}
       actions={actions}
       path={`/staff/edit/${id}`}
-      labels={{ marc: "MARC", authority: "Authority record" }}
+      labels={{ marc: "MARC", authority: "Authority record", outside: "Outside links" }}
       tabs={{ ...editor.tabs, history: <History entityId={id} /> }}
     >
       {shown && <HiddenMark of={shown} />}

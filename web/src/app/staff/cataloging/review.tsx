@@ -11,10 +11,13 @@ import { Apart, Empty, Page } from "../../ui/page";
 import { Tabs } from "../../ui/tabs";
 import { type Attempt, type Changed, Preview, Undo } from "./changes";
 import { Comparison } from "./comparison";
+import { OutsideReview } from "./outside-review";
 import { accept, choicesFor, KINDS } from "./proposals";
 import { ProposalList } from "./review-list";
 
-const Counts = graphql(`query ReviewCounts { reviewCounts { kind count } }`);
+const Counts = graphql(`
+  query ReviewCounts { reviewCounts { kind count } authorityReviewQueue(first: 0) { totalCount } }
+`);
 const Queue = graphql(`
   query ReviewQueue($kind: ProposalKind, $after: String) {
     reviewQueue(kind: $kind, after: $after) { totalCount pageInfo { ...More } nodes { ...Proposal } }
@@ -48,9 +51,10 @@ export interface Decider {
 export default function Review(): ReactNode {
   useShortcuts();
   const address = useAddress();
-  const counts = useData(Counts, {}).reviewCounts;
+  const { reviewCounts: counts, authorityReviewQueue } = useData(Counts, {});
   const asked = address.params.get("kind");
   const kind = (Object.keys(KINDS) as ProposalKind[]).find((known) => known === asked);
+  const isOutside = asked === "OUTSIDE";
   const isList = address.params.has("list");
 
   const [last, setLast] = useState<Changed["change"]>();
@@ -78,25 +82,29 @@ export default function Review(): ReactNode {
     label,
     count,
     href: address.with({ kind: of ?? null, at: null }),
-    isCurrent: of === kind,
+    isCurrent: of === kind && !isOutside,
   });
   const total = counts.reduce((sum, { count }) => sum + count, 0);
+  const tabs = [tab("All", total), ...counts.map((it) => tab(KINDS[it.kind].list, it.count, it.kind))];
+  if (authorityReviewQueue.totalCount > 0 || isOutside) {
+    const href = address.with({ kind: "OUTSIDE", at: null });
+    tabs.push({ label: "Outside records", count: authorityReviewQueue.totalCount, href, isCurrent: isOutside });
+  }
+  const pairs = isList ? <ProposalList kind={kind} {...decider} /> : <OneProposal kind={kind} {...decider} />;
   return (
     <Page
       title="Review queue"
       lead="What matching is in doubt about, the likeliest first."
       actions={
-        <Link className="button" href={address.with({ list: isList ? null : "yes", at: null })}>
-          {isList ? "Decide one at a time" : "Decide many at once"}
-        </Link>
+        !isOutside && (
+          <Link className="button" href={address.with({ list: isList ? null : "yes", at: null })}>
+            {isList ? "Decide one at a time" : "Decide many at once"}
+          </Link>
+        )
       }
     >
       <div className="stack">
-        <Tabs
-          look="chips"
-          label="Kinds of proposal"
-          tabs={[tab("All", total), ...counts.map((it) => tab(KINDS[it.kind].list, it.count, it.kind))]}
-        />
+        <Tabs look="chips" label="Kinds of proposal" tabs={tabs} />
         <div className="last-decision" role="status">
           {problem && <p className="notice bad">{problem}</p>}
           {last && (
@@ -106,9 +114,7 @@ export default function Review(): ReactNode {
             </div>
           )}
         </div>
-        <Apart key={`${kind} ${isList}`}>
-          {isList ? <ProposalList kind={kind} {...decider} /> : <OneProposal kind={kind} {...decider} />}
-        </Apart>
+        <Apart key={`${asked} ${isList}`}>{isOutside ? <OutsideReview /> : pairs}</Apart>
       </div>
     </Page>
   );
