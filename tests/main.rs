@@ -11,6 +11,7 @@ mod circulation;
 mod commands;
 mod discovery;
 mod exchange;
+mod outside;
 mod partners;
 mod resilience;
 mod services;

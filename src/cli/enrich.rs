@@ -71,7 +71,9 @@ async fn enrich(store: OutsideStore, options: &Enrich) -> Result<ExitCode> {
     let sources = enricher.sources();
     if sources.is_empty() {
         let names = OutsideSource::ALL.map(OutsideSource::name).join(", ");
-        return Err(format!("no source is named, so none was called: give --outside-sources, with any of {names}").into());
+        return Err(
+            format!("no source is named, so none was called: give --outside-sources, with any of {names}").into()
+        );
     }
     let mut status = ExitCode::SUCCESS;
     for source in sources {

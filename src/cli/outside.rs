@@ -85,7 +85,9 @@ pub fn source_parser() -> impl TypedValueParser<Value = OutsideSource> {
 impl OutsideOptions {
     pub fn enricher(&self, store: OutsideStore) -> Result<Arc<Enricher>> {
         if self.outside_sources.contains(&OutsideSource::Wikidata) && self.outside_contact.is_none() {
-            return Err("Wikidata wants to know who calls it: set outside-contact to the library's email address".into());
+            return Err(
+                "Wikidata wants to know who calls it: set outside-contact to the library's email address".into()
+            );
         }
         let settings = Settings {
             services: self.outside_sources.iter().map(|source| self.service(*source)).collect(),

@@ -145,7 +145,11 @@ impl LiveSite {
             (options.clone(), self.site.circulation.clone(), self.site.partners.clone());
         let enricher = self.site.enricher.clone();
         let jobs = tokio::spawn(async move {
-            tokio::join!(options.running.run_jobs(&circulation), crate::partners::run_jobs(&partners), options.enrich_job.run(&enricher));
+            tokio::join!(
+                options.running.run_jobs(&circulation),
+                crate::partners::run_jobs(&partners),
+                options.enrich_job.run(&enricher)
+            );
         });
         let ending = follower.run(&self.site).await;
         self.close_sockets.send_replace(true);

@@ -95,14 +95,14 @@ fn two_books() -> [Marc; 2] {
 }
 
 /// A mock server that computes each response from the request's path and query.
-struct Mock {
-    url: String,
+pub struct Mock {
+    pub url: String,
     requests: Arc<Mutex<Vec<String>>>,
 }
 
 impl Mock {
     /// Starts the server. If `answer` returns `None`, the server sends nothing and keeps the connection open.
-    fn new(mut answer: impl FnMut(&str) -> Option<String> + Send + 'static) -> Self {
+    pub fn new(mut answer: impl FnMut(&str) -> Option<String> + Send + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let mock = Self { url: format!("http://{}", listener.local_addr().unwrap()), requests: Arc::default() };
         let requests = mock.requests.clone();
@@ -123,13 +123,13 @@ impl Mock {
         mock
     }
 
-    fn requests(&self) -> Vec<String> {
+    pub fn requests(&self) -> Vec<String> {
         std::mem::take(&mut self.requests.lock().unwrap())
     }
 }
 
 /// Builds an HTTP response. `status` may be followed by header lines.
-fn response(status: &str, body: &str) -> Option<String> {
+pub fn response(status: &str, body: &str) -> Option<String> {
     Some(format!("HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n{body}", body.len()))
 }
 

@@ -43,11 +43,10 @@ impl Worklist {
                 _ => None,
             },
             // Most of what an outside source lists is in no one library, and that is no fault to mend.
-            (Self::DeadLinks, Entity::Reference(Reference { citing: Some(_), cited: None, cited_text, outside, .. }))
-                if outside.is_empty() =>
-            {
-                Some(format!("It cites “{cited_text}”, which matches nothing in the catalog."))
-            }
+            (
+                Self::DeadLinks,
+                Entity::Reference(Reference { citing: Some(_), cited: None, cited_text, outside, .. }),
+            ) if outside.is_empty() => Some(format!("It cites “{cited_text}”, which matches nothing in the catalog.")),
             _ => None,
         }
     }

@@ -103,7 +103,8 @@ impl Enricher {
     }
 
     fn client(&self, source: OutsideSource) -> Result<&Client> {
-        let unnamed = || format!("{} is not called, since the setting outside-sources does not name it", source.label());
+        let unnamed =
+            || format!("{} is not called, since the setting outside-sources does not name it", source.label());
         self.clients.iter().find(|client| client.source == source).ok_or_else(|| Error::Source(unnamed()))
     }
 }

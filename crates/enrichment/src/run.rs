@@ -73,7 +73,8 @@ impl Enricher {
             // A second is within any service's usual pace, and need not hold up the next run.
             let pause = client.remaining_pause().await;
             let paused_until = if pause > Duration::from_secs(1) { now() + microseconds(pause) } else { 0 };
-            let run = Run { source: source.name().into(), ended_at: now(), paused_until, problem: report.problem.clone() };
+            let run =
+                Run { source: source.name().into(), ended_at: now(), paused_until, problem: report.problem.clone() };
             self.store.save_run(run).await?;
             Ok(report)
         })
@@ -177,7 +178,9 @@ impl Enricher {
                 match checks.get(&id) {
                     None if !is_empty => due.push((0, 0, id)),
                     Some(last) if last.question != digest => due.push((last.failed_at, 0, id)),
-                    Some(last) if !is_empty && last.checked_at < expiry => due.push((last.failed_at, last.checked_at, id)),
+                    Some(last) if !is_empty && last.checked_at < expiry => {
+                        due.push((last.failed_at, last.checked_at, id))
+                    }
                     _ => {}
                 }
             }
@@ -199,7 +202,8 @@ impl Enricher {
         let (db, source) = (self.store.database.reader(), client.source);
         let former = progress::checks(db, source, ids).await?;
         for question in questions::of_works(db, source, ids).await? {
-            let mut check = Check { question: question.digest(), checked_at: now(), ..blank_check(source, question.work) };
+            let mut check =
+                Check { question: question.digest(), checked_at: now(), ..blank_check(source, question.work) };
             let mut kept = FxHashSet::default();
             let mut is_listed = false;
             if let Some(found) = bibliography(client, &question).await? {
@@ -263,8 +267,11 @@ impl Enricher {
         records: Vec<OutsideRecord>,
     ) -> Result<Vec<OutsideIdentity>> {
         if question.forms.is_empty() || records.is_empty() {
-            let by_uri =
-                |record: OutsideRecord| OutsideIdentity { found_by: record.uri.clone(), basis: Basis::Identifier, record };
+            let by_uri = |record: OutsideRecord| OutsideIdentity {
+                found_by: record.uri.clone(),
+                basis: Basis::Identifier,
+                record,
+            };
             return Ok(records.into_iter().map(by_uri).collect());
         }
         let titles = questions::titles(self.store.database.reader(), question).await?;

@@ -196,7 +196,10 @@ impl Batch<'_> {
         let own = instance.contributions.iter().map(|it| it.agent);
         let creators = work.into_iter().flat_map(|it| &it.contributions).map(|it| it.agent);
         let subjects = work.into_iter().flat_map(|it| &it.subjects).copied();
-        distinct(own.chain(creators).chain(subjects)).into_iter().filter_map(|id| self.entities.get::<Named>(id)).collect()
+        distinct(own.chain(creators).chain(subjects))
+            .into_iter()
+            .filter_map(|id| self.entities.get::<Named>(id))
+            .collect()
     }
 
     /// Returns what the record that was imported as an edition says.

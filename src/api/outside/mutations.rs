@@ -73,7 +73,8 @@ impl AuthorityMutation {
     async fn authorities_reject(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "An agent or subject, and outside records that are not its own.")] input: AuthoritiesRejectInput,
+        #[graphql(desc = "An agent or subject, and outside records that are not its own.")]
+        input: AuthoritiesRejectInput,
     ) -> Result<AuthoritiesRejectPayload> {
         let request = RequestContext::of(ctx);
         let command = Command::RejectAuthorities { id: input.id.0, uris: input.uris };

@@ -123,7 +123,9 @@ impl OutsideQuery {
         let enricher = request.enricher.clone();
         let searching = async move {
             match enricher.search(source.into(), &text, is_subject == Some(true)).await {
-                Ok(found) => Ok(AuthoritySearch { records: found.into_iter().map(OutsideRecord).collect(), problem: None }),
+                Ok(found) => {
+                    Ok(AuthoritySearch { records: found.into_iter().map(OutsideRecord).collect(), problem: None })
+                }
                 Err(Error::Source(problem)) => {
                     Ok(AuthoritySearch { problem: Some(format!("{problem}.")), ..AuthoritySearch::default() })
                 }

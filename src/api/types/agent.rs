@@ -27,7 +27,14 @@ impl FromEntity for Agent {
         let agent = Loaded::<Named>::of_kind(Kind::Agent, &found)?;
         let studies = AgentStudies(agent.id);
         let outside = OutsideLinks(agent.clone());
-        Some(Self(Identity(found.clone()), AgentFields(agent.clone()), AgentDiscovery(agent), studies, Tracked(found), outside))
+        Some(Self(
+            Identity(found.clone()),
+            AgentFields(agent.clone()),
+            AgentDiscovery(agent),
+            studies,
+            Tracked(found),
+            outside,
+        ))
     }
 }
 

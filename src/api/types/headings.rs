@@ -27,7 +27,13 @@ impl FromEntity for Subject {
     fn from_entity(found: Found) -> Option<Self> {
         let subject = Loaded::<Named>::of_kind(Kind::Subject, &found)?;
         let outside = OutsideLinks(subject.clone());
-        Some(Self(Identity(found.clone()), SubjectFields(subject.clone()), Tracked(found), SubjectShelves(subject), outside))
+        Some(Self(
+            Identity(found.clone()),
+            SubjectFields(subject.clone()),
+            Tracked(found),
+            SubjectShelves(subject),
+            outside,
+        ))
     }
 }
 

@@ -96,7 +96,11 @@ pub(crate) async fn load(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHash
 }
 
 /// Returns the identities of an entity, from what the sources say and what catalogers have decided.
-pub(crate) fn compose(matches: Vec<OutsideIdentity>, forms: &[&Heading], decisions: &Decisions) -> Vec<OutsideIdentity> {
+pub(crate) fn compose(
+    matches: Vec<OutsideIdentity>,
+    forms: &[&Heading],
+    decisions: &Decisions,
+) -> Vec<OutsideIdentity> {
     let chosen = decisions.chosen_authorities();
     let mut identities = Vec::new();
     for uri in &chosen {

@@ -147,7 +147,8 @@ pub async fn titles(db: &DatabaseConnection, question: &HeadingQuestion) -> Resu
     let editions = visible::load(db, &ids, Viewer::Public).await?;
     let own_title = |edition: &Instance| {
         // A namesake's edition may use the same form.
-        let is_own = question.id.kind() == Kind::Subject || edition.contributions.iter().any(|it| it.agent == question.id);
+        let is_own =
+            question.id.kind() == Kind::Subject || edition.contributions.iter().any(|it| it.agent == question.id);
         edition.description.titles.first().filter(|_| is_own).map(|title| title.main.clone())
     };
     Ok(editions.values().filter_map(|entity| own_title(Instance::of(entity)?)).collect())

@@ -59,7 +59,8 @@ impl OutsideStore {
 
     pub(super) async fn remove_references(&self, source: OutsideSource) -> Result<usize> {
         let of_source = outside_reference::Entity::find().filter(Column::Source.eq(source.name()));
-        let ids: Vec<Id> = of_source.select_only().column(Column::ReferenceId).load_values(self.database.reader()).await?;
+        let ids: Vec<Id> =
+            of_source.select_only().column(Column::ReferenceId).load_values(self.database.reader()).await?;
         self.withdraw(source, &ids).await?;
         Ok(ids.len())
     }

@@ -117,7 +117,10 @@ impl Statements {
         let citations = self.values_behind(uri, Property::Source, Property::Citation);
         Some(OutsideRecord {
             uri: uri.into(),
-            variants: distinct(variants.into_iter().take(2 * MAX_VARIANTS).map(clean)).into_iter().take(MAX_VARIANTS).collect(),
+            variants: distinct(variants.into_iter().take(2 * MAX_VARIANTS).map(clean))
+                .into_iter()
+                .take(MAX_VARIANTS)
+                .collect(),
             dates: dates_in(&label).or_else(|| self.life(uri)),
             description: None,
             broader: broader.into_iter().filter(|uri| uri.starts_with(LC_AUTHORITIES)).map(term).collect(),
@@ -188,7 +191,8 @@ pub async fn search(client: &Client, text: &str, is_subject: bool) -> Result<Vec
     hits.extend(suggest(client, NAMES, &text).await?);
     let mut seen = FxHashSet::default();
     hits.retain(|hit| hit.uri.starts_with(LC_AUTHORITIES) && seen.insert(hit.uri.clone()));
-    let record = |hit: Hit| OutsideRecord { label: clean(&hit.a_label.unwrap_or_default()), ..OutsideRecord::at(hit.uri) };
+    let record =
+        |hit: Hit| OutsideRecord { label: clean(&hit.a_label.unwrap_or_default()), ..OutsideRecord::at(hit.uri) };
     Ok(hits.into_iter().map(record).collect())
 }
 

@@ -172,7 +172,11 @@ pub fn read_dump(files: &Files, works: &WorksByNumber) -> crate::Result<Finds<Bi
 }
 
 /// Reads the rows of the tables that have a column.
-fn read_rows<T: serde::de::DeserializeOwned>(files: &Files, column: &str, mut visit: impl FnMut(T)) -> crate::Result<()> {
+fn read_rows<T: serde::de::DeserializeOwned>(
+    files: &Files,
+    column: &str,
+    mut visit: impl FnMut(T),
+) -> crate::Result<()> {
     files.read(|reader| {
         let mut table = csv::Reader::from_reader(reader);
         if table.byte_headers().map_err(io::Error::other)?.iter().any(|name| name == column.as_bytes()) {

@@ -240,7 +240,8 @@ pub fn read_dump(files: &Files, questions: &[HeadingQuestion]) -> crate::Result<
             // Few entities can be wanted, and parsing the others would take most of the time.
             let id = line.split_once("\"id\"").and_then(|(_, rest)| rest.split('"').nth(1)).unwrap_or_default();
             finds.records_read += u64::from(id.starts_with('Q'));
-            if wanted.contains(&(ITEM, id.to_owned())) || quoted_properties.iter().any(|it| line.contains(it.as_str())) {
+            if wanted.contains(&(ITEM, id.to_owned())) || quoted_properties.iter().any(|it| line.contains(it.as_str()))
+            {
                 let entity: Value = serde_json::from_str(line)?;
                 let (id, item) = (entity["id"].as_str().unwrap_or_default(), Item::from_entity(&entity));
                 if is_plain(id) && item.keys(id).iter().any(|key| wanted.contains(key)) {

@@ -73,7 +73,8 @@ async fn most_cited_works(db: &DatabaseConnection, limit: usize) -> Result<Vec<C
 async fn cited_texts(db: &dyn Reader) -> Result<Vec<CitedTitle>> {
     let mut groups = FxHashMap::<String, (String, FxHashSet<Id>)>::default();
     for (text, citing_work) in entity_queries::unresolved_citations(db, owned_works()).await? {
-        let (label, citing_works) = groups.entry(citation_key(&text)).or_insert_with(|| (text.clone(), FxHashSet::default()));
+        let (label, citing_works) =
+            groups.entry(citation_key(&text)).or_insert_with(|| (text.clone(), FxHashSet::default()));
         citing_works.insert(citing_work);
         // The label is the spelling that sorts first, so that it does not depend on the order of the rows.
         if text < *label {

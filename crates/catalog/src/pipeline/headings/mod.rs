@@ -277,7 +277,13 @@ impl HeadingResolver {
     }
 
     /// Composes a cluster's entity, and puts it into the workspace with its keys.
-    fn put(&self, workspace: &mut Workspace<'_>, cluster: Cluster<'_>, derived: &DerivedForms, matches: Vec<OutsideIdentity>) -> Result<()> {
+    fn put(
+        &self,
+        workspace: &mut Workspace<'_>,
+        cluster: Cluster<'_>,
+        derived: &DerivedForms,
+        matches: Vec<OutsideIdentity>,
+    ) -> Result<()> {
         let Cluster { id, mut forms, .. } = cluster;
         let decisions = workspace.decisions(id);
         let chosen: Option<Heading> = decisions.get(field::PREFERRED)?;
@@ -308,7 +314,11 @@ impl HeadingResolver {
 /// Returns the entities whose outside records must be read. An import into a catalog that has none reads nothing.
 fn ids_that_may_be_linked(workspace: &Workspace<'_>, clusters: &[Cluster<'_>]) -> Vec<Id> {
     let is_linked = |id: Id| workspace.get::<Named>(id).is_some_and(|named| !named.outside.is_empty());
-    clusters.iter().map(|cluster| cluster.id).filter(|id| is_linked(*id) || !workspace.decisions(*id).is_empty()).collect()
+    clusters
+        .iter()
+        .map(|cluster| cluster.id)
+        .filter(|id| is_linked(*id) || !workspace.decisions(*id).is_empty())
+        .collect()
 }
 
 /// Adds the forms that are derived from an entity's stated ones. The one from the best form takes its place.
