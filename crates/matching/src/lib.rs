@@ -20,6 +20,7 @@ pub mod list;
 pub mod loaded;
 pub mod neighbors;
 pub mod normalize;
+pub mod outside;
 mod profile;
 pub mod proposal;
 pub mod records;

@@ -19,6 +19,7 @@ use crate::workspace::Workspace;
 use candidates::Candidates;
 pub use compose::work::names_a_carrier;
 pub use headings::rereading::replace_keys as replace_heading_keys;
+pub use headings::visibility::update as update_heading_visibility;
 pub use headings::{HeadingResolver, entity_kind};
 pub use scope::Changed;
 use scope::Scope;
