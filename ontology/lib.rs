@@ -1,4 +1,9 @@
-//! Stemma's vocabulary, SHACL shapes, JSON-LD context and code lists, as text. It holds no code.
+//! Stemma's vocabulary, SHACL shapes, JSON-LD context and code lists, as text.
+
+/// The namespace of Stemma's own terms in these files and in the code. Each catalog puts its own in its place.
+pub const PLACEHOLDER: &str = "urn:stemma:term:";
+/// What follows a catalog's base URL in the namespace of Stemma's own terms.
+pub const TERMS_PATH: &str = "ontology/stemma#";
 
 /// Stemma's own RDF terms, in Turtle.
 pub const VOCABULARY: &str = include_str!("stemma.ttl");
@@ -21,3 +26,13 @@ pub const CARRIER_TYPES: &str = include_str!("codes/carrier-types.tsv");
 pub const SCRIPTS: &str = include_str!("codes/scripts.tsv");
 /// The MARC-8 character sets, as tab-separated values.
 pub const MARC8: &str = include_str!("codes/marc8.tsv");
+
+/// Returns the namespace of Stemma's own terms in a catalog. It is under the base URL, so that each term resolves.
+pub fn namespace(base_url: &str) -> String {
+    format!("{base_url}{TERMS_PATH}")
+}
+
+/// Returns one of these files as a catalog publishes it.
+pub fn published(text: &str, base_url: &str) -> String {
+    text.replace(PLACEHOLDER, &namespace(base_url))
+}

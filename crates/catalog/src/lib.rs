@@ -6,7 +6,7 @@
 //! The crate holds no matching rule, and may not use the graph, the search index or another crate's tables. It reaches
 //! circulation only through the traits in [`dependents`] and [`copies`].
 
-mod arrivals;
+pub mod arrivals;
 pub mod audit;
 pub mod cache;
 pub mod changes;

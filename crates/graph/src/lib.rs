@@ -25,16 +25,17 @@ use oxigraph::store::Store;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use citation_walks::{Along, Neighborhood};
+pub use describe::interchange::{Facts, SharedNodes, mention};
 pub use oxigraph::store::StorageError as Error;
 pub use page::Page;
 pub use snapshot::Snapshot;
 pub use stemma_cataloging::copies::Copies;
 use stemma_model::id::Id;
-pub use vocabulary::{HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM};
+pub use vocabulary::{CONTRIBUTOR_OF, HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM, REFERENCED_BY, SUBJECT_OF};
 pub use walks::OutOfTime;
 
 /// Raise this whenever the same catalog would give other triples. The graph is then rebuilt.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use oxigraph::model::Quad;
 use rustc_hash::FxHashMap;
 
-use crate::{Copies, describe};
+use crate::{Copies, Facts, describe};
 use stemma_cataloging::store::{Direction, Link};
 use stemma_cataloging::visible;
 use stemma_db::{Database, Result};
@@ -49,6 +49,14 @@ impl Page {
     /// Returns the relations and references that run from a work.
     pub fn links_from(&self, id: Id) -> &[Link] {
         self.links.get(&Some(id)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Returns the same as [`Self::quads`], with the triples that only exports and URIs have.
+    pub fn interchange_quads(&self, base_url: &str, id: Id, facts: &Facts) -> Vec<Quad> {
+        match self.entities.get(&id) {
+            Some(entity) => describe::interchange::entity(base_url, id, entity, self.links_from(id), facts),
+            None => self.quads(base_url, id),
+        }
     }
 
     /// Returns the triples that an id owns. An entity that is deleted or not public has none.

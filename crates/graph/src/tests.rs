@@ -113,6 +113,30 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
 }
 
 #[test]
+fn an_outside_uri_has_the_property_that_fits_what_it_names() {
+    use stemma_model::heading::AgentKind;
+    let (_folder, graph) = graph();
+    let [record, thing, other] =
+        ["http://id.loc.gov/authorities/names/n1", "http://www.wikidata.org/entity/Q1", "http://example.org/1"];
+    for (id, kind) in [
+        (Id::new(Kind::Agent, 1), HeadingKind::Agent(AgentKind::Person)),
+        (Id::new(Kind::Subject, 1), HeadingKind::Subject(SubjectKind::Topic)),
+    ] {
+        let preferred = Heading { authorities: [record, thing, other].map(String::from).into(), ..Heading::new(kind, "A") };
+        let named = serde_json::from_value(serde_json::json!({ "preferred": preferred })).unwrap();
+        put(&graph, id, Some(&Entity::Named(named)));
+    }
+    let (owl, skos) = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2004/02/skos/core#");
+    for pattern in [
+        format!("<a1> mads:isIdentifiedByAuthority <{record}> ; <{owl}sameAs> <{thing}> ; <{skos}closeMatch> <{other}>"),
+        format!("<s1> <{skos}exactMatch> <{record}>, <{thing}>, <{other}>"),
+    ] {
+        assert!(holds(&graph, &pattern), "{pattern}");
+    }
+    assert!(!holds(&graph, &format!("[] <{owl}sameAs> <{record}>")));
+}
+
+#[test]
 fn a_copy_is_an_item_of_its_edition_and_leaves_nothing_behind() {
     let (_folder, graph) = graph();
     let copy = PublicCopy::example(7, Id::new(Kind::Instance, 1));
@@ -151,6 +175,7 @@ fn the_ontology_describes_exactly_the_terms_of_our_own_that_are_used() {
         include_str!("describe/work.rs"),
         include_str!("describe/instance.rs"),
         include_str!("describe/named.rs"),
+        include_str!("describe/interchange.rs"),
     ];
     let uses = sources.iter().flat_map(|source| source.split("iri!(stemma: \"").skip(1));
     let used: BTreeSet<String> =
@@ -162,11 +187,11 @@ fn the_ontology_describes_exactly_the_terms_of_our_own_that_are_used() {
 
 #[test]
 fn the_json_ld_context_reads_a_work_as_the_graph_writes_it() {
-    let mut document: serde_json::Value = serde_json::from_str(stemma_ontology::CONTEXT).unwrap();
+    let mut document: serde_json::Value = serde_json::from_str(&stemma_ontology::published(stemma_ontology::CONTEXT, BASE)).unwrap();
     document["id"] = format!("{BASE}i1").into();
     document["instanceOf"] = format!("{BASE}w1").into();
     document["format"] = "book".into();
     let (_folder, graph) = graph();
     graph.store.load_from_slice(RdfFormat::JsonLd { profile: Default::default() }, &document.to_string()).unwrap();
-    assert!(holds(&graph, "<i1> bf:instanceOf <w1> ; <urn:stemma:term:format> 'book'"));
+    assert!(holds(&graph, "<i1> bf:instanceOf <w1> ; <ontology/stemma#format> 'book'"));
 }

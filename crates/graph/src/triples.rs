@@ -3,9 +3,9 @@
 use std::fmt::Display;
 
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{GraphName, Literal, NamedNode, Quad, Term};
+use oxigraph::model::{GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term};
 
-use crate::vocabulary::Iri;
+use crate::vocabulary::{Iri, in_catalog};
 use stemma_model::id::Id;
 
 pub struct Triples<'a> {
@@ -48,8 +48,32 @@ impl<'a> Triples<'a> {
 
 impl<'a> Resource<'_, 'a> {
     pub fn add(&mut self, predicate: Iri, object: impl Into<Term>) -> &mut Self {
+        let base_url = self.triples.base_url;
+        let object = match object.into() {
+            Term::NamedNode(node) if node.as_str().starts_with(stemma_ontology::PLACEHOLDER) => {
+                Term::NamedNode(in_catalog(node.as_ref(), base_url))
+            }
+            other => other,
+        };
+        let predicate = in_catalog(predicate, base_url);
         self.triples.quads.push(Quad::new(self.subject.clone(), predicate, object, GraphName::DefaultGraph));
         self
+    }
+
+    /// Returns the nodes that a property of another vocabulary than Stemma's leads to so far.
+    pub fn nodes(&self, predicate: Iri) -> Vec<NamedNode> {
+        let node = |quad: &Quad| match (&quad.subject, &quad.object) {
+            (NamedOrBlankNode::NamedNode(subject), Term::NamedNode(object)) if *subject == self.subject => {
+                Some(object.clone())
+            }
+            _ => None,
+        };
+        self.triples.quads.iter().filter(|quad| quad.predicate == predicate).filter_map(node).collect()
+    }
+
+    /// Goes on with the description of another node.
+    pub fn at(&mut self, subject: NamedNode) -> Resource<'_, 'a> {
+        Resource { triples: self.triples, subject }
     }
 
     pub fn add_type(&mut self, class: Iri) -> &mut Self {

@@ -5,7 +5,7 @@ use std::time::Instant;
 use oxigraph::model::{GraphNameRef, NamedOrBlankNode, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::vocabulary::{Iri, iri};
+use crate::vocabulary::{Iri, in_catalog, iri};
 use crate::{Graph, Result};
 use stemma_model::id::{Id, Kind};
 
@@ -134,8 +134,9 @@ impl Graph {
 
     fn objects_of(&self, subject: Id, predicate: Iri) -> Result<Vec<Id>> {
         let (subject, graph) = (self.node(subject), Some(GraphNameRef::DefaultGraph));
+        let predicate = in_catalog(predicate, &self.base_url);
         let mut ids = Vec::new();
-        for quad in self.store.quads_for_pattern(Some(subject.as_ref().into()), Some(predicate), None, graph) {
+        for quad in self.store.quads_for_pattern(Some(subject.as_ref().into()), Some(predicate.as_ref()), None, graph) {
             if let Term::NamedNode(object) = quad?.object {
                 ids.extend(self.id(object.as_str()));
             }
@@ -146,8 +147,9 @@ impl Graph {
 
     fn subjects_of(&self, object: Id, predicate: Iri) -> Result<Vec<Id>> {
         let (object, graph) = (self.node(object), Some(GraphNameRef::DefaultGraph));
+        let predicate = in_catalog(predicate, &self.base_url);
         let mut ids = Vec::new();
-        for quad in self.store.quads_for_pattern(None, Some(predicate), Some(object.as_ref().into()), graph) {
+        for quad in self.store.quads_for_pattern(None, Some(predicate.as_ref()), Some(object.as_ref().into()), graph) {
             if let NamedOrBlankNode::NamedNode(subject) = quad?.subject {
                 ids.extend(self.id(subject.as_str()));
             }

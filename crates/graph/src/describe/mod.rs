@@ -1,12 +1,15 @@
 //! The BIBFRAME description of each kind of entity.
 
+mod identity;
 mod instance;
+pub mod interchange;
 mod item;
 mod named;
 mod work;
 
 use oxigraph::model::{Literal, Quad};
 
+use self::identity::Referent;
 use super::triples::{Resource, Triples};
 use super::vocabulary::{EDTF, Iri, iri, relationship};
 use stemma_cataloging::store::Link;
@@ -20,7 +23,11 @@ use stemma_model::year_range::YearRange;
 /// Returns the triples of an entity. `links` are those that run from the entity, if it is a work.
 pub fn entity(base_url: &str, id: Id, entity: &Entity, links: &[Link]) -> Vec<Quad> {
     let mut triples = Triples::new(base_url, id);
-    let resource = &mut triples.root();
+    describe(&mut triples.root(), entity, links);
+    triples.into_quads()
+}
+
+fn describe(resource: &mut Resource, entity: &Entity, links: &[Link]) {
     match entity {
         Entity::Hub(hub) => describe_hub(resource, hub),
         Entity::Work(work) => work::describe(resource, work, links),
@@ -29,7 +36,6 @@ pub fn entity(base_url: &str, id: Id, entity: &Entity, links: &[Link]) -> Vec<Qu
         Entity::Relation(relation) => describe_relation(resource, relation),
         Entity::Reference(reference) => describe_reference(resource, reference),
     }
-    triples.into_quads()
 }
 
 pub fn copy(base_url: &str, copy: &PublicCopy) -> Vec<Quad> {
@@ -39,7 +45,7 @@ pub fn copy(base_url: &str, copy: &PublicCopy) -> Vec<Quad> {
 }
 
 fn describe_hub(resource: &mut Resource, hub: &Hub) {
-    resource.add_type(iri!(bf: "Hub")).addresses(iri!(stemma: "authority"), &hub.authorities);
+    resource.add_type(iri!(bf: "Hub")).identities(Referent::Thing, &hub.authorities);
     add_title(resource, &hub.title);
     if hub.creator.is_some() {
         resource

@@ -3,6 +3,7 @@
 use oxigraph::model::vocab::rdfs;
 
 use super::add_date;
+use super::identity::Referent;
 use crate::triples::Resource;
 use crate::vocabulary::{Iri, iri};
 use stemma_model::entity::Named;
@@ -14,7 +15,7 @@ pub fn describe(resource: &mut Resource, named: &Named) {
         .add_type(class(heading.kind))
         .label(&named.label())
         .texts(iri!(mads: "variantLabel"), named.variants())
-        .addresses(iri!(stemma: "authority"), named.authorities())
+        .identities(Referent::of(heading), named.authorities())
         .links(iri!(mads: "hasBroaderAuthority"), details.broader.iter().copied())
         .links(iri!(stemma: "memberOf"), details.member_of)
         .links(iri!(stemma: "region"), details.region)

@@ -1,5 +1,6 @@
 //! A work's triples.
 
+use super::identity::Referent;
 use super::{add_codes, add_date, add_terms, add_title};
 use crate::triples::Resource;
 use crate::vocabulary::{Iri, iri};
@@ -14,7 +15,7 @@ pub fn describe(resource: &mut Resource, work: &Work, links: &[Link]) {
     resource
         .add_type(iri!(bf: "Work"))
         .links(iri!(bf: "expressionOf"), work.hub)
-        .addresses(iri!(stemma: "authority"), &work.authorities);
+        .identities(Referent::Thing, &work.authorities);
     if let Some(class) = description.content_types.first().and_then(content_class) {
         resource.add_type(class);
     }
