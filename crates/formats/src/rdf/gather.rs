@@ -99,6 +99,7 @@ fn select_statements(id: &str, staged: &Statements, is_whole: bool, scope: &Scop
     let shown_with = scope.work.as_ref().filter(|(work, _)| *work == id).map(|(_, instances)| instances);
     let is_named_by_instances = !scope.is_from_stemma && staged.all(INSTANCE).nth(MAX_NAMING_INSTANCES).is_none();
     let is_linked_work = !is_whole && scope.is_from_stemma && staged.is_any(&["bf:Work"]);
+    let stand_ins: Vec<&str> = staged.all("stemma:unstated").collect();
     let mut counts = FxHashMap::<&str, usize>::default();
     let mut links = FxHashSet::default();
     let mut kept = Vec::new();
@@ -107,6 +108,7 @@ fn select_statements(id: &str, staged: &Statements, is_whole: bool, scope: &Scop
         let is_kept = match predicate {
             // Converters stamp the time of conversion there, which is no change to the record.
             "bf:adminMetadata" | "bf:hasExpression" | "skos:narrower" | "mads:hasNarrowerAuthority" => false,
+            _ if predicate == "stemma:unstated" || stand_ins.contains(&predicate) => false,
             _ if predicate.starts_with(ANNOTATION_PREFIX) => false,
             "bf:hasInstance" => shown_with.map_or(is_named_by_instances, |shown| shown.contains(&object.as_str())),
             _ if is_whole => shown_with.is_none() || !scope.omitted_properties.contains(&predicate),

@@ -35,6 +35,12 @@ pub fn of_iri(iri: &str, document: u64) -> String {
             return [prefix, name].concat();
         }
     }
+    // Every Stemma has its own terms under its own base URL.
+    if let Some(name_start) = iri.rfind('#').map(|hash| hash + 1)
+        && iri[..name_start].ends_with(stemma_ontology::TERMS_PATH)
+    {
+        return ["stemma:", &iri[name_start..]].concat();
+    }
     iri.trim().trim_start_matches(['"', '^']).to_owned()
 }
 

@@ -86,7 +86,7 @@ fn separators_and_control_characters_in_a_note_become_spaces() {
     let read = written(&edition, None, &[], Audience::Owner);
     assert_eq!(read.tagged("500").next().and_then(|field| field.first('a')), Some("a b c d e"));
     let quad = Quad::new(rdfs::CLASS, rdfs::LABEL, Literal::from(text), GraphName::DefaultGraph);
-    assert!(rdf::document(rdf::Syntax::RdfXml, &[quad]).unwrap().contains(">a b c d e<"));
+    assert!(rdf::document(rdf::Syntax::RdfXml, "http://library.example/", &[quad]).unwrap().contains(">a b c d e<"));
     assert_eq!(xml::Xml::default().text(text).finish(), "a b c d e");
 }
 

@@ -57,7 +57,11 @@ pub fn identity(node: Node<'_>) -> Option<String> {
 
 /// Returns the IRIs that a node is said to have in authority files.
 pub fn stated_authorities(node: Node<'_>) -> Vec<String> {
-    let stated = node.all_of(&["stemma:authority", "owl:sameAs", "mads:isIdentifiedByAuthority"]);
+    let mut stated = node.all_of(&["stemma:authority", "owl:sameAs", "mads:isIdentifiedByAuthority"]);
+    // Other producers also give these for what is only alike.
+    if node.is_from_stemma() {
+        stated.extend(node.all_of(&["skos:exactMatch", "skos:closeMatch"]));
+    }
     let numbered = node.all("bf:identifiedBy").into_iter().flat_map(|it| it.all("rdf:value")).filter_map(|value| {
         identity(value)
             .or_else(|| authority::uri(&format!("(OCoLC){}", value.label().filter(|it| it.starts_with("fst"))?)))

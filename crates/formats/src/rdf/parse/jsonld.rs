@@ -25,9 +25,9 @@ pub fn begins(head: &[u8]) -> bool {
 
 /// Returns a valid node that has the same subject as a rejected one.
 pub fn subject_marker(node: &str) -> Option<String> {
-    let (_, rest) = node
-        .split_once("\"@id\"")
-        .filter(|(before, _)| before.matches('{').count() == before.matches('}').count() + 1)?;
+    let is_outermost = |(before, _): &(&str, &str)| before.matches('{').count() == before.matches('}').count() + 1;
+    // Stemma's context has `id` for `@id`.
+    let (_, rest) = ["\"@id\"", "\"id\""].into_iter().find_map(|key| node.split_once(key).filter(is_outermost))?;
     let id = rest.split('"').nth(1)?;
     Some(json!({ "@id": id, "@type": "urn:stemma:damaged" }).to_string())
 }
