@@ -106,6 +106,8 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/sru", exchange::sru)
         .at("/oai", exchange::oai)
         .at("/daia", exchange::daia::serve)
+        .at("/reconcile", exchange::reconcile::serve)
+        .at("/reconcile/*path", exchange::reconcile::serve)
         .at("/interloans", exchange::interloans::serve)
         .at("/robots.txt", get(exchange::crawlers::robots))
         .at("/sitemap.xml", get(exchange::crawlers::sitemap))

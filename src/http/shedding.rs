@@ -16,7 +16,7 @@ use crate::{PROBES, Site, client, cors};
 /// The paths that need no permit, because their bodies take long to arrive and only a signed-in user may send one.
 const UPLOADS: [&str; 2] = ["/imports", "/uploads"];
 /// The starts of the paths that write many records in one go, with no checkpoint between them.
-const COSTLY: [&str; 5] = ["/sitemap.xml", "/sru", "/oai", "/daia", "/calendars/"];
+const COSTLY: [&str; 6] = ["/sitemap.xml", "/sru", "/oai", "/daia", "/reconcile", "/calendars/"];
 
 /// Runs a request once admission control has a permit for it, or else rejects it.
 pub async fn admit(next: Arc<impl Endpoint + 'static>, request: Request) -> poem::Result<Response> {

@@ -14,13 +14,14 @@ const MAX_SITEMAP_URLS: usize = 50_000;
 const MAX_SHORT_NAME: usize = 16;
 /// The paths that are private, or that have no end of pages. `/graphql` is open, since a crawler that runs the web app
 /// needs it.
-const UNCRAWLED: [&str; 12] = [
+const UNCRAWLED: [&str; 13] = [
     "account",
     "browse",
     "calendars/",
     "daia",
     "graphiql",
     "oai",
+    "reconcile",
     "search",
     "shelf",
     "sign-in",

@@ -1,7 +1,7 @@
 //! [DAIA 1.0](https://gbv.github.io/daia/daia.html): what each copy can be used for now. It names no patron.
 
 use chrono::SecondsFormat;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::{EntityTrait, QueryFilter, QueryOrder};
 use serde_json::{Value, json};
 use stemma_cataloging::{find, visible};
@@ -31,13 +31,13 @@ struct Document<'a> {
 }
 
 /// The copies of some editions, with all that is needed to describe them.
-struct Holdings {
+pub(crate) struct Holdings {
     items: Vec<Item>,
     /// The editions that are bound in another's copy, each with that copy.
     bindings: Vec<(Id, Id)>,
     stocks: FxHashMap<Id, Stock>,
     /// The copies that can be lent, and that no hold needs.
-    free: Vec<Id>,
+    free: FxHashSet<Id>,
     branches: Vec<Branch>,
     shelves: Vec<Shelf>,
 }
@@ -162,7 +162,7 @@ impl CatalogReader {
 }
 
 impl Holdings {
-    async fn load(db: &dyn Reader, editions: &[Id], now: Timestamp) -> Result<Self> {
+    pub(crate) async fn load(db: &dyn Reader, editions: &[Id], now: Timestamp) -> Result<Self> {
         let live_items = Item::find_live().filter(item::is_public()).order_by_asc(item::Column::Id);
         let mut items = live_items.clone().owned_by(item::Column::InstanceId, editions).load(db).await?;
         let bindings = holdings::bindings(db, editions).await?;
@@ -183,6 +183,24 @@ impl Holdings {
             branches: branch::Entity::find().owned_by(branch::Column::Id, &branch_ids).load(db).await?,
             shelves: shelf::Entity::find().owned_by(shelf::Column::Id, &shelf_ids).load(db).await?,
         })
+    }
+
+    /// Returns the copies that hold any of some editions.
+    pub(crate) fn copies_of(&self, editions: &[Id]) -> Vec<&Item> {
+        let editions: FxHashSet<Id> = editions.iter().copied().collect();
+        let bound: FxHashSet<Id> =
+            self.bindings.iter().filter(|(edition, _)| editions.contains(edition)).map(|(_, copy)| *copy).collect();
+        let is_wanted = |item: &&Item| item.instance_id.is_some_and(|id| editions.contains(&id)) || bound.contains(&item.id);
+        self.items.iter().filter(is_wanted).collect()
+    }
+
+    /// Returns whether a copy can be lent now, and no hold needs it.
+    pub(crate) fn is_free(&self, item: &Item) -> bool {
+        self.free.contains(&item.id)
+    }
+
+    pub(crate) fn branch_name(&self, item: &Item) -> Option<&str> {
+        self.branches.iter().find(|branch| branch.id == item.branch_id).map(|branch| branch.name.as_str())
     }
 
     fn is_bound_in(&self, edition: Id, item: &Item) -> bool {
@@ -222,7 +240,7 @@ impl Services {
         } else {
             services.unavailable.push(without_nulls(json!({ "service": "presentation", "expected": expected })));
         }
-        if holdings.free.contains(&item.id) {
+        if holdings.is_free(item) {
             services.available.push(json!({ "service": "loan" }));
         } else {
             let expected = expected.filter(|_| item.mark.will_circulate() && !item.has_reference_type);

@@ -7,7 +7,7 @@ use stemma_cataloging::{store, visible};
 use stemma_formats::marc::record::Record;
 use stemma_formats::write::marc::{self, Audience};
 use stemma_formats::write::{bibtex, csl, rdf, ris, table, xml};
-use stemma_graph::Page;
+use stemma_graph::{Page, SharedNodes};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 
@@ -204,15 +204,18 @@ impl CatalogReader {
     }
 
     async fn write_rdf(&self, syntax: rdf::Syntax, subgraph: Subgraph, out: &mut (dyn Write + Send)) -> Result<Report> {
-        let mut writer = rdf::Writer::new(syntax, out)?;
+        let mut writer = rdf::Writer::new(syntax, &self.base_url, out)?;
+        let mut shared = SharedNodes::default();
         for ids in subgraph.described.chunks(Page::SIZE) {
             for quads in self.descriptions(ids).await? {
+                shared.note(&quads);
                 writer.write(&quads)?;
             }
         }
         for ids in subgraph.mentioned.chunks(Page::SIZE) {
             writer.write(&self.labels(ids).await?)?;
         }
+        writer.write(&shared.quads(&self.base_url))?;
         writer.finish()?;
         let written = subgraph.described.iter().filter(|id| id.kind() == Kind::Instance).count();
         Ok(Report { written, left_out: Vec::new() })

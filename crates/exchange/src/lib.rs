@@ -8,6 +8,7 @@ mod crawlers;
 pub mod daia;
 pub mod editions;
 pub mod export;
+mod interchange;
 mod marc_edits;
 mod marc_records;
 mod metadata;
@@ -15,6 +16,7 @@ pub mod oai;
 mod page;
 mod parameters;
 pub mod partners;
+pub mod reconcile;
 pub mod resource;
 mod schema_org;
 pub mod sparql;
@@ -22,6 +24,7 @@ pub mod sru;
 mod subgraph;
 #[cfg(test)]
 mod tests;
+pub mod vocabulary;
 
 use std::sync::Arc;
 

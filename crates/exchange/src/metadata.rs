@@ -61,7 +61,7 @@ impl CatalogReader {
                 for &id in editions {
                     let quads = self.graph_of(id).await?;
                     if !quads.is_empty() {
-                        let document = rdf::document(rdf::Syntax::RdfXml, &quads)?;
+                        let document = rdf::document(rdf::Syntax::RdfXml, &self.base_url, &quads)?;
                         elements.insert(id, without_declaration(&document).into());
                     }
                 }

@@ -289,6 +289,9 @@ fn body(id: Id, title: &str, facts: &Facts, name_of: &dyn Fn(Id) -> String) -> S
     for syntax in Syntax::ALL {
         html.text(" ").leaf("a", &[("href", &file_name(id, syntax))], syntax.name());
     }
+    if id.kind() == Kind::Instance {
+        html.text(" ").leaf("a", &[("href", &format!("{id}.cbd.rdf"))], "Nested RDF/XML");
+    }
     html.markup("</footer>").finish()
 }
 

@@ -57,10 +57,11 @@ impl CatalogReader {
         })
     }
 
-    /// Returns the triples of each id.
+    /// Returns the triples of each id, with those that the interchange profiles need.
     pub(crate) async fn descriptions(&self, ids: &[Id]) -> Result<Vec<Vec<Quad>>> {
         let page = Page::load(&self.database, &*self.copies, ids, self.viewer).await?;
-        Ok(ids.iter().map(|id| page.quads(&self.base_url, *id)).collect())
+        let facts = self.interchange_facts(&page).await?;
+        Ok(ids.iter().map(|id| page.interchange_quads(&self.base_url, *id, &facts)).collect())
     }
 
     /// Returns a label for each id, so that a link says what it leads to.

@@ -31,7 +31,7 @@ pub use page::Page;
 pub use snapshot::Snapshot;
 pub use stemma_cataloging::copies::Copies;
 use stemma_model::id::Id;
-pub use vocabulary::{CONTRIBUTOR_OF, HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM, REFERENCED_BY, SUBJECT_OF};
+pub use vocabulary::{CONTRIBUTOR_TO, HAS_EXPRESSION, HAS_INSTANCE, HAS_ITEM, REFERENCED_BY, SUBJECT_OF, in_catalog};
 pub use walks::OutOfTime;
 
 /// Raise this whenever the same catalog would give other triples. The graph is then rebuilt.

@@ -48,7 +48,7 @@ pub const HAS_INSTANCE: Iri = iri!(bf: "hasInstance");
 pub const HAS_ITEM: Iri = iri!(bf: "hasItem");
 
 /// The links from a heading or a cited work back to a work. The graph stores only the work's own.
-pub const CONTRIBUTOR_OF: Iri = iri!(bf: "contributorOf");
+pub const CONTRIBUTOR_TO: Iri = iri!(stemma: "contributorTo");
 pub const SUBJECT_OF: Iri = iri!(bf: "subjectOf");
 pub const REFERENCED_BY: Iri = iri!(bf: "referencedBy");
 

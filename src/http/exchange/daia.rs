@@ -84,6 +84,6 @@ async fn answer(request: &Request, parameters: &Parameters, site: &Site) -> Resu
     Ok((catalog.daia(answered, &site.exchange.settings.catalog_name, now).await?, next))
 }
 
-fn is_callback(name: &str) -> bool {
+pub(super) fn is_callback(name: &str) -> bool {
     name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
 }

@@ -1,4 +1,5 @@
-//! The routes for other libraries' tools: URIs, the ontology, SPARQL, SRU, OAI-PMH, DAIA and interlibrary loans.
+//! The routes for other libraries' tools: URIs, the ontology, SPARQL, SRU, OAI-PMH, DAIA, reconciliation and
+//! interlibrary loans.
 
 mod accept;
 pub mod covers;
@@ -6,6 +7,7 @@ pub mod crawlers;
 pub mod daia;
 pub mod interloans;
 pub mod linked_data;
+pub mod reconcile;
 pub mod sparql;
 
 use std::sync::Arc;

@@ -8,7 +8,7 @@ use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 use oxigraph::sparql::{QueryEvaluationError, QueryResults, SparqlEvaluator};
 use oxigraph::store::Store;
 use oxrdf::GraphName;
-use stemma_formats::write::rdf::{self, PREFIXES, Syntax};
+use stemma_formats::write::rdf::{self, Syntax};
 use stemma_runtime::subprocess;
 
 use super::{Query, QueryError, Task};
@@ -35,7 +35,7 @@ fn answer(input: &[u8]) -> Result<String, QueryError> {
 
 fn evaluate(task: &Task, store: &Store) -> Result<QueryResults<'static>, QueryError> {
     let mut evaluator = SparqlEvaluator::new().with_base_iri(&task.base_url)?;
-    for (name, iri) in PREFIXES {
+    for (name, iri) in rdf::prefixes(&task.base_url) {
         evaluator = evaluator.with_prefix(name, iri)?;
     }
     let mut query = evaluator
@@ -72,7 +72,7 @@ fn serialize(task: &Task, results: QueryResults<'_>) -> Result<(&'static str, Ve
             for triple in limit_rows(task.max_rows, triples) {
                 quads.push(triple?.in_graph(GraphName::DefaultGraph));
             }
-            Ok((syntax.media_type(), rdf::document(syntax, &quads)?.into()))
+            Ok((syntax.media_type(), rdf::document(syntax, &task.base_url, &quads)?.into()))
         }
     }
 }

@@ -4,6 +4,7 @@ mod agent;
 mod alphabet;
 mod cache;
 mod lists;
+mod named;
 mod shelf;
 mod suggest;
 
