@@ -1,6 +1,11 @@
 //! Tests `stemma export`.
 
+use std::collections::BTreeSet;
+
 use super::*;
+
+const ALL_BUT_LISTS: &str =
+    "CONSTRUCT { ?s ?p ?o } { ?s ?p ?o FILTER (?p NOT IN (rdf:first, rdf:rest, madsrdf:componentList)) }";
 
 fn titles(library: &Library, flags: &[&str]) -> Vec<String> {
     at(&serde_json::from_str(&exported(library, "csl-json", flags)).unwrap(), "title")
@@ -48,10 +53,16 @@ fn the_four_syntaxes_hold_the_graph_and_it_passes_the_shapes() {
     let [first, others @ ..] = [("ntriples", "nt"), ("turtle", "turtle"), ("jsonld", "json-ld"), ("rdfxml", "xml")]
         .map(|(format, name)| client("read_rdf", [export(&library, format, &[]).as_os_str(), name.as_ref()]));
     assert!(others.iter().all(|other| *other == first));
-    let triples = format!(" {} triples", first.as_array().unwrap().len());
-    assert!(library.run(&["check"]).out.contains(&triples), "{triples}");
+    // The export has the whole store, and the triples that are made for it.
+    let server = library.serve_with(&["--sparql-access", "anyone"]);
+    let stored =
+        server.send("GET", &format!("/sparql?query={}", encoded(ALL_BUT_LISTS)), &[("accept", "text/turtle")], "");
+    let stored = at(&client("read_rdf", [library.write("stored.ttl", stored.body).as_os_str(), "turtle".as_ref()]), "");
+    let written: BTreeSet<String> = at(&first, "").into_iter().collect();
+    assert_eq!(stored.iter().find(|triple| !written.contains(*triple)), None);
+    assert!(stored.len() > 1000 && written.len() > stored.len());
 
-    let faults = |graph: PathBuf| client("validate", [graph, in_repository("ontology/shapes.ttl")]);
+    let faults = |graph: PathBuf| shape_faults(&library, graph);
     assert_eq!(faults(export(&library, "turtle", &[])), json!([]));
     let part = exported(&library, "ntriples", &["--search", "origin of species"]);
     let link = part.lines().find(|line| line.contains("/instanceOf>")).unwrap();

@@ -92,10 +92,43 @@ fn every_file_of_the_ontology_is_served() {
             let belongs_to_crate = ["Cargo.toml", "lib.rs", "README.md"].iter().any(|name| file.file_name() == *name);
             if file.path().is_file() && !belongs_to_crate {
                 let served = server.get(&format!("/{folder}/{}", file.file_name().display())).body;
-                assert!(served == std::fs::read_to_string(file.path()).unwrap(), "{file:?}");
+                assert!(served == published(&std::fs::read_to_string(file.path()).unwrap()), "{file:?}");
             }
         }
     }
-    assert!(server.get("/ontology").body.contains("<urn:stemma:term:>"));
+    assert!(server.get("/ontology").body.contains(&format!("<{BASE}ontology/stemma#>")));
     assert_eq!(server.get("/ontology/../Cargo.toml").status, 404);
+}
+
+#[test]
+fn a_term_of_our_own_resolves_and_sparql_finds_it() {
+    let served = Served::new(Library::new(), &three_books(), &["--sparql-access", "anyone"]);
+    let server = &served.server;
+    let term = format!("<{BASE}ontology/stemma#format>");
+    let edition = server.get(&format!("/{}.nt", served.id("1", "id"))).body;
+    assert!(edition.contains(&term) && !edition.contains("urn:stemma"), "{edition}");
+    let defined = at(&client("read_rdf", [&format!("{}/ontology/stemma", server.url), "json-ld"]), "");
+    assert!(defined.iter().any(|triple| triple.starts_with(&term) && triple.contains("#comment>")));
+    assert!(server.send("GET", "/ontology/stemma", &[("accept", BROWSER)], "").body.contains("<dt id=\"format\">"));
+
+    let query =
+        format!("ASK {{ ?it stemma:format ?code ; {term} ?code MINUS {{ ?it owl:a|skos:a|dcterms:a|schema:a [] }} }}");
+    let answer = server.send("GET", &format!("/sparql?query={}", encoded(&query)), &[("accept", "text/csv")], "");
+    assert_eq!(answer.body.trim(), "true");
+}
+
+#[test]
+fn a_heading_leads_to_its_works_and_a_work_to_those_that_cite_it() {
+    let served = Served::new(Library::new(), &three_books(), &[]);
+    let [birds, harbor, salt] = ["1", "2", "3"].map(|number| served.id(number, "work.id"));
+    served.change("referenceAdd", json!({ "citingId": harbor, "citedId": birds }));
+    let linked = |id: &str, key: &str| {
+        let document: Value = serde_json::from_str(&served.server.get(&format!("/{id}.jsonld")).body).unwrap();
+        at(&document["@graph"][0], key).join(" ").replace(BASE, "")
+    };
+    assert_eq!(linked(&served.id("1", "contributions.agent.id"), "contributorTo"), format!("{birds} {salt}"));
+    assert_eq!(linked(&served.id("2", "work.subjects.id"), "subjectOf"), harbor);
+    assert_eq!(linked(&birds, "referencedBy"), harbor);
+    assert_eq!(linked(&birds, "title.mainTitle"), "River birds");
+    assert_eq!(linked(&served.id("1", "work.subjects.id"), "components.label"), "Birds Guam");
 }

@@ -4,9 +4,11 @@ mod citations;
 mod copies;
 mod export;
 mod feed;
+mod interchange;
 mod linked_data;
 mod marc;
 mod oai;
+mod reconcile;
 mod shared_data;
 mod sparql;
 mod sru;
@@ -47,6 +49,17 @@ fn export(library: &Library, format: &str, flags: &[&str]) -> PathBuf {
 #[track_caller]
 fn exported(library: &Library, format: &str, flags: &[&str]) -> String {
     std::fs::read_to_string(export(library, format, flags)).unwrap()
+}
+
+/// Returns a text of `ontology/` as a catalog at the default address publishes it.
+fn published(text: &str) -> String {
+    text.replace("urn:stemma:term:", &format!("{BASE}ontology/stemma#"))
+}
+
+/// Returns the paths at which a graph fails Stemma's own shapes.
+fn shape_faults(library: &Library, graph: PathBuf) -> Value {
+    let shapes = published(&std::fs::read_to_string(in_repository("ontology/shapes.ttl")).unwrap());
+    client("validate", [graph, library.write("shapes.ttl", shapes)])
 }
 
 fn demo() -> Library {

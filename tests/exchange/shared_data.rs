@@ -38,14 +38,61 @@ fn marc_comes_out_with_no_field_lost() {
 
 #[test]
 #[ignore = "reads ../shared/data"]
-fn the_graph_passes_the_shapes_and_the_profiles_rules_for_a_monographs_title_and_carrier() {
+fn an_export_passes_the_shapes_and_the_interchange_profiles() {
     let library = library_of(&files_in("marc/lc-marc2bibframe2-dataset"));
     let graph = export(&library, "ntriples", &[]);
-    assert_eq!(client("validate", [&graph, &in_repository("ontology/shapes.ttl")]), json!([]));
-    let figures = client("profiles", [graph, shared("vocabularies/dctap-profiles")]);
-    for rule in ["Monograph_Work_Text Violation bf:title", "Monograph_Instance_Print Violation bf:carrier"] {
-        assert!(figures[rule][0] == figures[rule][1] && figures[rule][1].as_u64() > Some(100), "{rule}");
+    assert_eq!(shape_faults(&library, graph.clone()), json!([]));
+    let report = client("profiles", [graph, shared("vocabularies/dctap-profiles")]);
+    assert_eq!(report["violations"], json!([]));
+    for (class, least) in
+        [("Monograph", 400), ("Serial", 1), ("Print", 400), ("Electronic", 1), ("AdminMetadata", 1000)]
+    {
+        assert!(report["chosen"][class].as_u64().unwrap() >= least, "{report}");
     }
+}
+
+#[test]
+#[ignore = "reads ../shared/data"]
+fn a_uri_passes_the_interchange_profiles_though_its_record_has_only_a_title() {
+    let library = Library::new();
+    library.import("id,title,format\n1,Undated,book\n");
+    let server = library.serve();
+    let id = at(&server.editions("id")["1"], "id").concat();
+    let violations = |name: &str, text: String| {
+        at(&client("profiles", [library.write(name, text), shared("vocabularies/dctap-profiles")]), "violations")
+    };
+    for name in [format!("{id}.ttl"), format!("{id}.cbd.rdf")] {
+        assert_eq!(violations(&name, server.get(&format!("/{name}")).body), [""; 0]);
+    }
+    let whole = server.get(&format!("/{id}.nt")).body;
+    let broken = violations("broken.nt", whole.replace("/issuance>", "/other>"));
+    assert!(!broken.is_empty() && broken.iter().all(|it| it.ends_with("/issuance")), "{broken:?}");
+}
+
+#[test]
+#[ignore = "reads ../shared/data"]
+fn the_reconciliation_service_keeps_to_its_schemas() {
+    use super::reconcile::{get, post};
+    let served = Served::new(Library::new(), &three_books(), &[]);
+    let server = &served.server;
+    let ids = ["work.id", "id", "contributions.agent.id", "work.subjects.id"].map(|path| served.id("1", path));
+    let properties = get(server, "/properties");
+    let batch = json!({ "a": { "query": "birds" }, "b": { "query": "River birds", "type": "Instance" } });
+    let extension = json!({ "ids": ids, "properties": properties["properties"] });
+    let faults = |documents: Value| {
+        client("json_schemas", [shared("recorded/reconciliation-0.2").as_os_str(), documents.to_string().as_ref()])
+    };
+    let documents = json!([
+        ["manifest", get(server, "")],
+        ["reconciliation-result-batch", post(server, "queries", batch)],
+        ["data-extension-response", post(server, "extend", extension)],
+        ["data-extension-property-proposal", properties],
+        ["suggest-entities-response", get(server, "/suggest/entity?prefix=bir")],
+        ["suggest-types-response", get(server, "/suggest/type")],
+        ["suggest-properties-response", get(server, "/suggest/property")],
+    ]);
+    assert_eq!(faults(documents), json!([]));
+    assert_ne!(faults(json!([["suggest-types-response", { "result": [{ "id": "Work" }] }]])), json!([]));
 }
 
 #[test]

@@ -57,13 +57,24 @@ impl Probes {
         for id in nodes.keys() {
             paths.extend([format!("/{id}.html"), format!("/{id}.nt"), format!("/daia?format=json&id={id}")]);
             let uri = encoded(&format!("http://127.0.0.1:8080/{id}"));
+            let columns =
+                ["name", "contributor", "identifier", "year", "copies", "edition", "work", "citedBy", "variant"];
+            let extension = json!({ "ids": [id], "properties": columns.map(|it| json!({ "id": it })) });
+            paths.push(format!("/reconcile?extend={}", encoded(&extension.to_string())));
+            paths.push(format!("/reconcile/preview?id={id}"));
             if id.starts_with('i') {
+                paths.push(format!("/{id}.cbd.rdf"));
                 paths.push(format!("/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier={uri}"));
             }
         }
         for text in TEXTS.iter().chain(&["secret:z1"]).map(|text| encoded(text)) {
             paths.push(format!("/daia?format=json&id={text}"));
             paths.extend(["marcxml", "dc", "bibframe"].map(|it| format!("/sru?query={text}&recordSchema={it}")));
+        }
+        for text in TEXTS {
+            let batch = json!({ "any": { "query": text }, "edition": { "query": text, "type": "Instance" } });
+            paths.push(format!("/reconcile?queries={}", encoded(&batch.to_string())));
+            paths.push(format!("/reconcile/suggest/entity?prefix={}", encoded(text)));
         }
         paths.extend(["marc21", "oai_dc"].map(|it| format!("/oai?verb=ListRecords&metadataPrefix={it}")));
         paths.extend(["/oai?verb=ListSets", "/oai?verb=ListIdentifiers&metadataPrefix=oai_dc"].map(String::from));
@@ -191,7 +202,9 @@ fn the_public_sees_a_library_that_never_had_the_hidden_records() {
         |is_hidden: bool| town.does("itemUpdate", json!({ "itemId": hidden_copy, "isHidden": is_hidden }), "");
     hide_copy(false);
     let tells = |path: &str| town.server.get(path).body.to_lowercase().contains(SECRET);
-    for start in ["/sru?query=zebra", "/oai?verb=ListRecords", "/sparql", "/daia", "/w", "/i", "/a", "/s"] {
+    for start in
+        ["/sru?query=zebra", "/oai?verb=ListRecords", "/sparql", "/daia", "/reconcile?queries", "/w", "/i", "/a", "/s"]
+    {
         assert!(probes.paths.iter().any(|path| path.starts_with(start) && tells(path)), "{start}");
     }
     assert_eq!(nodes(&town.server.stranger()), all);

@@ -190,7 +190,8 @@ impl Holdings {
         let editions: FxHashSet<Id> = editions.iter().copied().collect();
         let bound: FxHashSet<Id> =
             self.bindings.iter().filter(|(edition, _)| editions.contains(edition)).map(|(_, copy)| *copy).collect();
-        let is_wanted = |item: &&Item| item.instance_id.is_some_and(|id| editions.contains(&id)) || bound.contains(&item.id);
+        let is_wanted =
+            |item: &&Item| item.instance_id.is_some_and(|id| editions.contains(&id)) || bound.contains(&item.id);
         self.items.iter().filter(is_wanted).collect()
     }
 

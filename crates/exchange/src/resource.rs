@@ -114,6 +114,8 @@ impl CatalogReader {
             return Ok(None);
         };
         let (mut quads, mentioned) = self.description_of(id).await?;
+        // An editor would look in the document for any other edition that the work named.
+        quads.retain(|quad| quad.predicate != HAS_INSTANCE);
         quads.push(self.link(work, HAS_INSTANCE, id));
         quads.extend(self.labels(&mentioned).await?);
         for (other, entity) in visible::load(db, &mentioned, self.viewer).await? {

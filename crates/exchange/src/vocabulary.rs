@@ -20,7 +20,9 @@ pub fn page(base_url: &str) -> io::Result<String> {
     let namespace = stemma_ontology::namespace(base_url);
     let mut html = Xml::default();
     html.markup("<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">");
-    html.markup("<style>body { font-family: sans-serif; max-width: 45em; margin: 2em auto } dt { margin-top: 1em }</style>");
+    html.markup(
+        "<style>body { font-family: sans-serif; max-width: 45em; margin: 2em auto } dt { margin-top: 1em }</style>",
+    );
     html.leaf("title", &[], "Stemma's vocabulary").leaf("h1", &[], "Stemma's vocabulary");
     html.leaf("p", &[], &format!("The terms that this catalog needs and BIBFRAME lacks, in the namespace {namespace}"));
     html.element("dl", &[], |html| {

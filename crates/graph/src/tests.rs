@@ -122,13 +122,16 @@ fn an_outside_uri_has_the_property_that_fits_what_it_names() {
         (Id::new(Kind::Agent, 1), HeadingKind::Agent(AgentKind::Person)),
         (Id::new(Kind::Subject, 1), HeadingKind::Subject(SubjectKind::Topic)),
     ] {
-        let preferred = Heading { authorities: [record, thing, other].map(String::from).into(), ..Heading::new(kind, "A") };
+        let preferred =
+            Heading { authorities: [record, thing, other].map(String::from).into(), ..Heading::new(kind, "A") };
         let named = serde_json::from_value(serde_json::json!({ "preferred": preferred })).unwrap();
         put(&graph, id, Some(&Entity::Named(named)));
     }
     let (owl, skos) = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2004/02/skos/core#");
     for pattern in [
-        format!("<a1> mads:isIdentifiedByAuthority <{record}> ; <{owl}sameAs> <{thing}> ; <{skos}closeMatch> <{other}>"),
+        format!(
+            "<a1> mads:isIdentifiedByAuthority <{record}> ; <{owl}sameAs> <{thing}> ; <{skos}closeMatch> <{other}>"
+        ),
         format!("<s1> <{skos}exactMatch> <{record}>, <{thing}>, <{other}>"),
     ] {
         assert!(holds(&graph, &pattern), "{pattern}");
@@ -187,7 +190,8 @@ fn the_ontology_describes_exactly_the_terms_of_our_own_that_are_used() {
 
 #[test]
 fn the_json_ld_context_reads_a_work_as_the_graph_writes_it() {
-    let mut document: serde_json::Value = serde_json::from_str(&stemma_ontology::published(stemma_ontology::CONTEXT, BASE)).unwrap();
+    let mut document: serde_json::Value =
+        serde_json::from_str(&stemma_ontology::published(stemma_ontology::CONTEXT, BASE)).unwrap();
     document["id"] = format!("{BASE}i1").into();
     document["instanceOf"] = format!("{BASE}w1").into();
     document["format"] = "book".into();

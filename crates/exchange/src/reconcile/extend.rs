@@ -50,8 +50,9 @@ struct Row {
 impl Service<'_> {
     /// Answers the JSON of the parameter `extend`. An id that names nothing gets empty cells.
     pub async fn extend(&self, request: &str, now: Timestamp) -> Result<Value> {
-        let sent: Sent = serde_json::from_str(request)
-            .map_err(|cause| Error::BadRequest(format!("`extend` must be JSON with `ids` and `properties`: {cause}.")))?;
+        let sent: Sent = serde_json::from_str(request).map_err(|cause| {
+            Error::BadRequest(format!("`extend` must be JSON with `ids` and `properties`: {cause}."))
+        })?;
         check_batch(sent.ids.len(), "ids")?;
         check_batch(sent.properties.len(), "properties")?;
         let mut columns: Vec<(String, &Property)> = Vec::new();
@@ -92,7 +93,9 @@ impl Service<'_> {
         let Some((id, entity)) = self.named_by(id).await? else { return Ok(None) };
         let (work, edition_ids): (Option<Arc<Entity>>, Vec<Id>) = match &*entity {
             Entity::Work(work) => (Some(entity.clone()), work.editions.iter().map(|edition| edition.id).collect()),
-            Entity::Instance(edition) => (visible::load(db, &[edition.work], viewer).await?.remove(&edition.work), vec![id]),
+            Entity::Instance(edition) => {
+                (visible::load(db, &[edition.work], viewer).await?.remove(&edition.work), vec![id])
+            }
             _ => (None, Vec::new()),
         };
         let first_ids = &edition_ids[..edition_ids.len().min(MAX_VALUES)];
@@ -116,16 +119,21 @@ impl Service<'_> {
             }
             (Field::Contributor, _) => work.iter().flat_map(|it| &it.contributions).map(|it| it.agent).collect(),
             (Field::Subject, _) => work.iter().flat_map(|it| &it.subjects).copied().collect(),
-            (Field::Publisher, _) => {
-                row.editions().filter_map(|it| it.description.publication()).flat_map(|it| &it.agents).copied().collect()
-            }
+            (Field::Publisher, _) => row
+                .editions()
+                .filter_map(|it| it.description.publication())
+                .flat_map(|it| &it.agents)
+                .copied()
+                .collect(),
             (Field::Edition, _) => row.edition_ids.clone(),
             (Field::CitedBy, _) => {
                 let links = visible::links(db, Direction::To, &[row.id], Kind::Reference.only(), viewer).await?;
                 links.iter().filter_map(|link| link.from).filter(|citing| *citing != row.id).collect()
             }
             (Field::Work, Some(edition)) => vec![edition.work],
-            (Field::Work, None) if row.id.kind() == Kind::Agent => works_in(List::ByAgent { agent: row.id, role: None })?.ids,
+            (Field::Work, None) if row.id.kind() == Kind::Agent => {
+                works_in(List::ByAgent { agent: row.id, role: None })?.ids
+            }
             (Field::Work, None) => works_in(List::OnSubjects(vec![row.id]))?.ids,
             _ => Vec::new(),
         };

@@ -113,9 +113,7 @@ impl Service<'_> {
         let is_wanted = |id: &Id| wanted.is_none() || Type::of(*id) == wanted;
         let ids = stemma_model::distinct(ids).into_iter().filter(is_wanted);
         let ids: Vec<Id> = ids.skip(cursor).take(SUGGESTIONS_PER_PAGE).collect();
-        let suggestion = |it: summary::Summary| {
-            json!({ "id": it.id.to_string(), "name": it.name, "description": it.description, "notable": [it.of_type.to_json()] })
-        };
+        let suggestion = |it: summary::Summary| json!({ "id": it.id.to_string(), "name": it.name, "description": it.description, "notable": [it.of_type.to_json()] });
         let result: Vec<Value> = self.summaries(&ids).await?.into_iter().map(suggestion).collect();
         Ok(json!({ "result": result }))
     }

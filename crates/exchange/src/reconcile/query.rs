@@ -113,7 +113,8 @@ impl Query {
     /// `scheme` is the name that the property was given, which may be that of one kind of number.
     fn add_identifier(&mut self, text: &str, scheme: Option<&str>) {
         let mut readings: Vec<Identifier> = Identifier::readings(text).into_iter().filter(|it| it.valid).collect();
-        let named = readings.iter().position(|it| scheme.is_some_and(|name| name.eq_ignore_ascii_case(it.scheme.name())));
+        let named =
+            readings.iter().position(|it| scheme.is_some_and(|name| name.eq_ignore_ascii_case(it.scheme.name())));
         if readings.is_empty() {
             self.uris.extend(authority::uri(text).filter(|_| text.starts_with("http") || scheme.is_some()));
         } else {

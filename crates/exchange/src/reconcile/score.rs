@@ -82,7 +82,7 @@ pub fn rank(query: &Query, candidates: &Candidates) -> Vec<Scored> {
                 compare_title(query, Type::Work, work, found, candidates)
             }
             Entity::Instance(edition) => {
-                compare_title(query, Type::Instance, candidates.get::<Work>(edition.work)?, &[edition], candidates)
+                compare_title(query, Type::Instance, candidates.get::<Work>(edition.work)?, &[&**edition], candidates)
             }
             Entity::Named(named) => compare_heading(query, named),
             _ => return None,
@@ -100,11 +100,15 @@ pub fn rank(query: &Query, candidates: &Candidates) -> Vec<Scored> {
     });
 
     let is_rival = |best: &Comparison, other: &Comparison| {
-        if best.is_identified { other.is_identified && other.is_certain() } else { other.is_identified || other.is_certain() }
+        if best.is_identified {
+            other.is_identified && other.is_certain()
+        } else {
+            other.is_identified || other.is_certain()
+        }
     };
-    let has_match = compared.split_first().is_some_and(|((_, best), others)| {
-        best.is_certain() && !others.iter().any(|(_, other)| is_rival(best, other))
-    });
+    let has_match = compared
+        .split_first()
+        .is_some_and(|((_, best), others)| best.is_certain() && !others.iter().any(|(_, other)| is_rival(best, other)));
     let scored = |(position, (id, comparison)): (usize, &(Id, Comparison))| Scored {
         id: *id,
         score: comparison.score(),
@@ -141,7 +145,8 @@ fn compare_title(query: &Query, of_type: Type, work: &Work, editions: &[&Instanc
     } else {
         descriptions().filter_map(|it| it.year()).collect()
     };
-    let same_year = (!query.years.is_empty() && !years.is_empty()).then(|| query.years.iter().any(|it| years.contains(it)));
+    let same_year =
+        (!query.years.is_empty() && !years.is_empty()).then(|| query.years.iter().any(|it| years.contains(it)));
     // A row may be about an edition that the library lacks, which is still of the same work.
     let unless_work = |agrees: Option<bool>| agrees.filter(|agrees| *agrees || !is_work);
     let has_publisher = comparison.count(unless_work(names_any(&query.publishers, &publishers, all)));
@@ -149,7 +154,8 @@ fn compare_title(query: &Query, of_type: Type, work: &Work, editions: &[&Instanc
     let has_other_number = query.numbers.iter().any(|it| numbers.iter().any(|own| own.scheme == it.scheme));
     comparison.count(unless_work((has_other_number && !comparison.is_identified).then_some(false)));
 
-    comparison.is_confirmed = if is_work { has_author || has_publisher && has_year } else { has_year && (has_author || has_publisher) };
+    comparison.is_confirmed =
+        if is_work { has_author || has_publisher && has_year } else { has_year && (has_author || has_publisher) };
     comparison
 }
 
@@ -200,7 +206,8 @@ pub(super) fn may_name(cell: &str, form: &Heading) -> bool {
         let other_given = fold(&other.given);
         let [one, other_first] = [&given, &other_given].map(|names| names.split(' ').next().unwrap_or_default());
         let is_initial = |initial: &str, name: &str| initial.chars().count() <= 1 && name.starts_with(initial);
-        fold(&other.family) == family && (one == other_first || is_initial(one, other_first) || is_initial(other_first, one))
+        fold(&other.family) == family
+            && (one == other_first || is_initial(one, other_first) || is_initial(other_first, one))
     };
     let names = cell.split([';', '|', '&']).flat_map(|part| part.split(" and ")).map(str::trim);
     names.filter(|name| !name.is_empty()).any(is_person) || has_words(&fold(cell), &fold(&person.direct()))

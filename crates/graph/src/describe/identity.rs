@@ -29,10 +29,8 @@ pub enum Referent {
 
 impl Referent {
     pub fn of(heading: &Heading) -> Self {
-        let is_term = matches!(
-            heading.kind,
-            HeadingKind::Genre | HeadingKind::Subject(SubjectKind::Topic | SubjectKind::Period)
-        );
+        let is_term =
+            matches!(heading.kind, HeadingKind::Genre | HeadingKind::Subject(SubjectKind::Topic | SubjectKind::Period));
         if is_term || !heading.subdivisions.is_empty() { Self::Concept } else { Self::Thing }
     }
 

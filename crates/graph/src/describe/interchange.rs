@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::add_title;
 use crate::triples::{Resource, Triples};
-use crate::vocabulary::{Iri, iri};
+use crate::vocabulary::{HAS_INSTANCE, Iri, iri};
 use stemma_cataloging::store::Link;
 use stemma_model::codes::{self, CodeList, Format};
 use stemma_model::entity::{Entity, Instance, Named, Work};
@@ -62,7 +62,13 @@ pub fn mention(base_url: &str, id: Id, work: &Work) -> Vec<Quad> {
     if let Some(title) = work.description.titles.first() {
         add_title(resource, title);
     }
+    add_first_edition(resource, work);
     triples.into_quads()
+}
+
+/// The converter makes a linking field of a relation only if the other work names an edition.
+fn add_first_edition(resource: &mut Resource, work: &Work) {
+    resource.links(HAS_INSTANCE, work.editions.first().map(|edition| edition.id));
 }
 
 /// Returns the class of a work that is issued in some formats, and the mode of issuance.
@@ -79,6 +85,7 @@ fn issuance(formats: &[Format]) -> (Iri, Iri) {
 fn complete_work(resource: &mut Resource, work: &Work) {
     let formats = work.editions.first().map_or(&[][..], |edition| &edition.formats[..]);
     resource.add_type(issuance(formats).0);
+    add_first_edition(resource, work);
     require(resource, iri!(bf: "language"), iri!(lc: "languages/und"));
     require(resource, iri!(bf: "content"), iri!(lc: "contentTypes/zzz"));
 }

@@ -34,7 +34,8 @@ impl Index {
             docs.extend(entries.iter().take(first).map(|(_, doc)| *doc));
         }
 
-        let term = |word: &str| Query::Term { word: word.to_owned(), fields: &[TextField::Heading], boost_percent: 100 };
+        let term =
+            |word: &str| Query::Term { word: word.to_owned(), fields: &[TextField::Heading], boost_percent: 100 };
         let mut found = snapshot.run(&Query::Or(split(&folded).map(term).collect()), None)?;
         found.retain(|it| is_wanted(it.doc));
         found.sort_by_key(|it| Reverse((it.score, works[it.doc as usize])));

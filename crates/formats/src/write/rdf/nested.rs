@@ -10,7 +10,7 @@ use super::nodes::Nodes;
 use super::{Prefixes, prefixed, prefixes};
 use crate::write::xml::{DECLARATION, Xml};
 
-/// A node that lies deeper has only its classes and its texts.
+/// Nothing is nested in a node that lies deeper.
 const MAX_DEPTH: usize = 8;
 /// The properties whose values those tools expect under a general class, whatever their own is.
 const GENERAL_CLASSES: [(&str, &str); 2] = [("bf:agent", "bf:Agent"), ("bf:provisionActivity", "bf:ProvisionActivity")];
@@ -39,7 +39,7 @@ struct Nesting<'n, 'a> {
     prefixes: &'n Prefixes,
     nodes: &'n Nodes<'a>,
     roots: &'n [TermRef<'a>],
-    /// The nodes that have been written whole. Where one occurs again, it has only its classes and its texts.
+    /// The nodes that have been written whole. Where one occurs again, nothing is nested in it.
     seen: FxHashSet<TermRef<'a>>,
 }
 
@@ -60,7 +60,8 @@ impl<'a> Nesting<'_, 'a> {
                 let Some(property) = prefixed(predicate.as_str(), self.prefixes) else { continue };
                 let is_class = *predicate == rdf::TYPE;
                 for &value in values {
-                    let is_wanted = if is_class { Some(value) != named_class } else { is_whole || value.is_literal() };
+                    let is_leaf = nodes.properties(value).is_empty();
+                    let is_wanted = if is_class { Some(value) != named_class } else { is_whole || is_leaf };
                     if is_wanted {
                         self.property(&property, value, depth, new_line(2 * depth + 2, xml));
                     }

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use super::*;
 
 const BASE: &str = "http://library.example/";
-const SUBJECT: &str = "<s1> a bf:Topic ; rdfs:label 'Birds -- <Guam>' ; madsrdf:componentList (<s1#first1> <s1#first2>) .
+const SUBJECT: &str =
+    "<s1> a bf:Topic ; rdfs:label 'Birds -- <Guam>' ; madsrdf:componentList (<s1#first1> <s1#first2>) .
     <s1#first1> rdfs:label 'Birds' . <s1#first2> rdfs:label '<Guam>' .";
 
 fn parsed(syntax: Syntax, text: &str) -> Vec<Quad> {
@@ -33,7 +34,8 @@ fn json_ld_has_short_keys_nested_parts_and_arrays_for_lists() {
     let text = document(Syntax::JsonLd, BASE, &turtle(&format!("{work} {SUBJECT}"))).unwrap();
     let written: Value = serde_json::from_str(&text).unwrap();
     let title = json!({ "id": format!("{BASE}w1#title1"), "mainTitle": "Tides" });
-    let expected = json!({ "id": format!("{BASE}w1"), "type": "Work", "title": [title], "subject": [format!("{BASE}s1")] });
+    let expected =
+        json!({ "id": format!("{BASE}w1"), "type": "Work", "title": [title], "subject": [format!("{BASE}s1")] });
     assert_eq!(written["@graph"][0], expected);
     assert_eq!(written["@graph"][1]["components"][1]["label"], "<Guam>");
     assert_eq!(written["@graph"].as_array().unwrap().len(), 2);
