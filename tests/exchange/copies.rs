@@ -104,7 +104,7 @@ on_both_databases! {
             assert!(fields.iter().any(|it| it.starts_with(&field)), "{fields:?}");
         }
         let graph = export(&site.library, "turtle", &[]);
-        assert_eq!(client("validate", [graph, in_repository("ontology/shapes.ttl")]), json!([]));
+        assert_eq!(shape_faults(&site.library, graph), json!([]));
 
         let cursor = server.ask("{ feedCursor }");
         site.card("ada");
