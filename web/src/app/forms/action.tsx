@@ -52,7 +52,12 @@ export function Action<Result extends Payload>(props: ActionProps<Result>): Reac
         className={look}
         aria-busy={state === "busy"}
         aria-keyshortcuts={shortcut}
-        onClick={() => (confirm ? setState("asking") : state === "idle" && void press())}
+        onClick={({ detail }) => {
+          // By the second click of a double click, another row's button may be under the pointer.
+          if (detail > 1 || state !== "idle") return;
+          if (confirm) setState("asking");
+          else void press();
+        }}
       >
         {children}
         {shortcut && <kbd aria-hidden="true">{shortcut}</kbd>}

@@ -1,6 +1,7 @@
 import type { AriaAttributes, InputHTMLAttributes, ReactNode } from "react";
 
 import { type Field, useField } from "./form";
+import { takesCodes } from "./scanning";
 
 export interface FieldProps {
   name: string;
@@ -41,13 +42,20 @@ export function Labelled({ field, label, hint, required, children }: LabelledPro
   );
 }
 
-export function Text({ name, label, hint, ...rest }: FieldProps & InputHTMLAttributes<HTMLInputElement>): ReactNode {
+type TextProps = FieldProps &
+  InputHTMLAttributes<HTMLInputElement> & {
+    /** A code that is scanned into it submits the form, although that has other fields. */
+    submitsOnScan?: boolean;
+  };
+
+export function Text({ name, label, hint, submitsOnScan, ...rest }: TextProps): ReactNode {
   const field = useField<string | null | undefined>(name);
   return (
     <Labelled field={field} label={label} hint={hint} required={rest.required}>
       <input
         dir="auto"
         autoComplete="off"
+        data-code={submitsOnScan ? "submits" : takesCodes(name) ? "fills" : undefined}
         {...rest}
         {...described(field)}
         value={field.value ?? ""}

@@ -5,6 +5,9 @@ import { createContext, type ReactNode, use, useEffect, useId, useRef, useState 
 
 import { messageOf, type Payload } from "../api/client";
 import { recall, remember } from "../stored";
+import { Clash } from "./clash";
+import { isSame, merge } from "./merging";
+import { useScanning } from "./scanning";
 
 interface Problem {
   /** The field that it is shown beside, or none for the whole form. */
@@ -51,6 +54,8 @@ export interface FormProps<Values, Result> {
   onDone?: (payload: Result, values: Values) => void;
   /** What was typed stays after it has been accepted. */
   isKept?: boolean;
+  /** It edits a stored record. What a colleague saves meanwhile is merged with what was typed. */
+  isShared?: boolean;
   look?: "inline" | "danger";
   children?: ReactNode | ((values: Values) => ReactNode);
 }
@@ -64,17 +69,31 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
   const [restored, setRestored] = useState(() =>
     draft ? recall<Partial<Values>>("sessionStorage", `draft:${draft}`) : undefined,
   );
-  const [edits, setEdits] = useState<Partial<Values>>(restored ?? {});
+  const [typed, setTyped] = useState<Tree>((restored ?? {}) as Tree);
+  // What each changed field held when it was changed.
+  const [bases, setBases] = useState<Tree>(() => (restored && recall<Tree>("sessionStorage", `draft:${draft}:bases`)) ?? {});
   const [problems, setProblems] = useState<Problem[]>([]);
   const [isBusy, setBusy] = useState(false);
   const [names] = useState(() => new Set<string>());
   const element = useRef<HTMLFormElement>(null);
-  const values = { ...initial, ...edits };
+  const scanning = useScanning(look === "inline");
+
+  const stored = initial as Tree;
+  // While it is being saved, the fresh data is the user's own edit.
+  const overtaken = Object.keys(props.isShared && !isBusy ? typed : {})
+    .filter((name) => name in bases && !isSame(bases[name], stored[name]))
+    .map((name) => ({ name, ...merge(bases[name], typed[name], stored[name]) }));
+  const clashes = overtaken.filter(({ clashes }) => clashes);
+  const edits: Tree = { ...typed, ...Object.fromEntries(overtaken.map(({ name, value }) => [name, value])) };
+  const values: Values = { ...initial, ...edits };
 
   useEffect(() => {
-    const kept = withoutSecrets(edits);
-    if (draft) remember("sessionStorage", `draft:${draft}`, Object.keys(kept).length ? kept : undefined);
-  }, [draft, edits]);
+    if (!draft) return;
+    const kept = withoutSecrets(typed);
+    const isEmpty = !Object.keys(kept).length;
+    remember("sessionStorage", `draft:${draft}`, isEmpty ? undefined : kept);
+    remember("sessionStorage", `draft:${draft}:bases`, isEmpty ? undefined : withoutSecrets(bases));
+  }, [draft, typed, bases]);
 
   useEffect(() => {
     const refused = problems.length ? element.current?.querySelector<HTMLElement>("[aria-invalid=true]") : undefined;
@@ -84,15 +103,20 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
 
   function clear(): void {
     // The form may be gone by now, and then no effect would do this.
-    if (draft) remember("sessionStorage", `draft:${draft}`);
-    setEdits({});
+    if (draft) [draft, `${draft}:bases`].forEach((key) => remember("sessionStorage", `draft:${key}`));
+    setTyped({});
+    setBases({});
     setRestored(undefined);
   }
 
   async function send(): Promise<void> {
+    if (clashes.length) {
+      setProblems([{ message: "A colleague changed the same thing. Choose whose edit to keep." }]);
+      return;
+    }
     setBusy(true);
     try {
-      const payload = await props.submit(values, edits);
+      const payload = await props.submit(values, edits as Partial<Values>);
       setProblems(payload.errors.map(({ field, message }) => ({ name: fieldAt(field ?? [], names), message })));
       if (payload.errors.length) return;
       if (!props.isKept) clear();
@@ -106,7 +130,18 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
 
   function set(name: string, value: unknown): void {
     const [top = "", ...rest] = name.split(".");
-    setEdits((edits) => ({ ...edits, [top]: withValue(valueAt({ ...initial, ...edits }, [top]), rest, value) }));
+    const merged = overtaken.find(({ name }) => name === top);
+    setTyped((now) => {
+      const whole = merged && now[top] === typed[top] ? merged.value : { ...stored, ...now }[top];
+      return { ...now, [top]: withValue(whole, rest, value) };
+    });
+    setBases((now) => (top in now && !merged ? now : { ...now, [top]: stored[top] ?? null }));
+  }
+
+  function withdraw(name: string): void {
+    const without = (tree: Tree): Tree => Object.fromEntries(Object.entries(tree).filter(([other]) => other !== name));
+    setTyped(without);
+    setBases(without);
   }
 
   const general = problems.filter(({ name }) => !name);
@@ -114,6 +149,8 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
     <form
       ref={element}
       className={`form ${look ?? ""}`}
+      {...scanning}
+      onInvalidCapture={({ target }) => (target as Element).closest("details")?.setAttribute("open", "")}
       onSubmit={(event) => {
         event.preventDefault();
         event.stopPropagation();
@@ -131,6 +168,21 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
       <Context value={{ values, problems, names, set }}>
         {typeof children === "function" ? children(values) : children}
       </Context>
+      {overtaken.length > clashes.length && (
+        <p className="notice" role="status">
+          A colleague has saved changes since you began. The form now has both theirs and yours.
+        </p>
+      )}
+      {clashes.map(({ name, value }) => (
+        <Clash
+          key={name}
+          name={name}
+          mine={value}
+          theirs={stored[name]}
+          onKeep={() => set(name, value)}
+          onYield={() => withdraw(name)}
+        />
+      ))}
       {general.length > 0 && (
         <div className="notice bad" role="alert">
           {general.map(({ message }) => (

@@ -5,7 +5,7 @@ import type { Payload } from "../api/client";
 import type { Pages } from "../api/hooks";
 import { Action } from "./action";
 import { Form } from "./form";
-import { go, useAddress } from "../shell/navigation";
+import { closeTo, useAddress } from "../shell/navigation";
 import { Dialog } from "../ui/dialog";
 import { type Column, Table } from "../ui/lists";
 import { Section } from "../ui/page";
@@ -37,7 +37,7 @@ export function Manage<Row extends { id: string }, Values extends object>(props:
   const parameter = `edit-${noun.replaceAll(" ", "-")}`;
   const open = address.params.get(parameter);
   const edited = (Array.isArray(rows) ? rows : rows.nodes).find(({ id }) => id === open);
-  const close = (): void => go(address.with({ [parameter]: null }), { replace: true });
+  const close = (): void => closeTo(address.with({ [parameter]: null }));
 
   const buttons = (row: Row): ReactNode => (
     <>
@@ -75,6 +75,7 @@ export function Manage<Row extends { id: string }, Values extends object>(props:
         <Dialog title={edited ? `Edit ${nameOf(edited)}` : `New ${noun}`} isWide onClose={close}>
           <Form
             draft={`${address.path}:${noun}:${open}`}
+            isShared={Boolean(edited)}
             initial={props.valuesOf(edited)}
             label="Save"
             submit={(values) => (edited && update ? update(edited.id, values) : props.create(values))}

@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useCombobox } from "downshift";
-import { type ReactNode, useId, useState } from "react";
+import { type ReactNode, useId, useLayoutEffect, useRef, useState } from "react";
 
 import { useSettled } from "../ui/settled";
 import { inWords } from "../ui/words";
@@ -10,6 +10,7 @@ import { type Field, useField } from "./form";
 /** A longer menu is searched by typing. */
 const LONGEST_PLAIN_MENU = 12;
 const MOST_SHOWN = 50;
+const UNCHOSEN = "Choose one from the list, or clear the box.";
 
 export const optionsOf = (...codes: string[]): Option[] => codes.map((id) => ({ id, label: inWords(id) }));
 
@@ -63,6 +64,7 @@ function Choice({
         field={field}
         chosen={all.find(({ id }) => id === field.value) ?? null}
         found={matching(options, text ?? "").slice(0, MOST_SHOWN)}
+        isComplete
         placeholder={blank}
         text={text}
         onType={setText}
@@ -115,6 +117,7 @@ export function LookUp({
       field={{ ...field, problem: field.problem ?? error?.message }}
       chosen={field.value}
       found={text ? (data ?? []) : []}
+      isOpen={isOpen}
       placeholder="Type to search"
       text={text}
       onType={(text) => {
@@ -130,6 +133,10 @@ interface ComboboxProps extends Omit<FieldProps, "name"> {
   field: Omit<Field<unknown>, "set">;
   chosen: Option | null;
   found: Option[];
+  /** What was found is all that fits the text, so a single option is the one that is meant. */
+  isComplete?: boolean;
+  /** Any text is a value. */
+  isOpen?: boolean;
   placeholder?: string;
   /** What is being typed. Otherwise the box shows what is chosen. */
   text?: string;
@@ -137,7 +144,14 @@ interface ComboboxProps extends Omit<FieldProps, "name"> {
   onChoose: (option: Option | null) => void;
 }
 
-function Combobox({ field, chosen, found, placeholder, text, onType, onChoose, ...labels }: ComboboxProps): ReactNode {
+function Combobox(props: ComboboxProps): ReactNode {
+  const { field: given, chosen, found, isComplete, isOpen, placeholder, text, onType, onChoose, ...labels } = props;
+  const input = useRef<HTMLInputElement>(null);
+  const [isAsked, setAsked] = useState(false);
+  const isUnchosen = !isOpen && Boolean(text?.trim()) && text !== chosen?.label;
+  const field = { ...given, problem: given.problem ?? (isUnchosen && isAsked ? UNCHOSEN : undefined) };
+  // The browser then does not submit the form.
+  useLayoutEffect(() => input.current?.setCustomValidity(isUnchosen ? UNCHOSEN : ""), [isUnchosen]);
   const box = useCombobox({
     items: found,
     inputId: field.id,
@@ -151,11 +165,14 @@ function Combobox({ field, chosen, found, placeholder, text, onType, onChoose, .
     },
   });
   const isShown = box.isOpen && found.length > 0;
-  /** Text that was typed in full is as good as a choice. */
+  /** Text that was typed in full is as good as a choice. Other text stays, and is asked about. */
   function settle(): void {
     const exact = text ? found.filter(({ label }) => folded(label) === folded(text.trim())) : [];
-    if (exact.length === 1) onChoose(exact[0] ?? null);
-    onType(undefined);
+    const meant = isComplete && isUnchosen && !exact.length ? found : exact;
+    if (meant.length === 1) onChoose(meant[0] ?? null);
+    else if (text && !text.trim()) onChoose(null);
+    if (meant.length === 1 || !isUnchosen) onType(undefined);
+    else setAsked(true);
   }
   return (
     <Labelled field={field} {...labels}>
@@ -166,8 +183,10 @@ function Combobox({ field, chosen, found, placeholder, text, onType, onChoose, .
           required={labels.required}
           {...described(field)}
           {...box.getInputProps({
+            ref: input,
             "aria-expanded": isShown,
             onChange: ({ currentTarget: { value } }) => {
+              setAsked(false);
               onType(value);
               if (!value) onChoose(null);
             },

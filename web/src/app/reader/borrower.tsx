@@ -27,9 +27,21 @@ export function accountOf(
     : undefined;
 }
 
-/** The field `cardNumber`: a clerk types any, and a guardian chooses a child's. */
-export function ForWhom({ card }: { card?: BorrowerFragment }): ReactNode {
-  if (useRole("CLERK")) return <Text name="cardNumber" label="Card number" required />;
+/** The field `cardNumber`: a clerk types any, and a guardian chooses a child's. With `isEnough`, a scan submits. */
+export function ForWhom({ card, isEnough }: { card?: BorrowerFragment; isEnough?: boolean }): ReactNode {
+  if (useRole("CLERK")) {
+    return (
+      <Text
+        name="cardNumber"
+        label="Card number"
+        required
+        autoFocus={isEnough}
+        submitsOnScan={isEnough}
+        // A scan then replaces the clerk's own number.
+        onFocus={({ target }) => target.select()}
+      />
+    );
+  }
   if (!card?.children.length) return null;
   return (
     <Select

@@ -25,6 +25,8 @@ const listeners = new Set<() => void>();
 const here = (): Place => ({ path: location.pathname, search: location.search });
 const scrolls = new Map<string, number>();
 let latest = here();
+/** While `closeTo` steps back, the visits that must wait for it. */
+let afterStepBack: (() => void)[] | undefined;
 
 function moveTo(place: Place): void {
   scrolls.set(latest.path + latest.search, scrollY);
@@ -34,17 +36,40 @@ function moveTo(place: Place): void {
 
 history.scrollRestoration = "manual";
 addEventListener("popstate", () => {
+  const waiting = afterStepBack;
+  afterStepBack = undefined;
+  if (waiting) return waiting.forEach((step) => step());
   const isSamePage = location.pathname === latest.path && location.search === latest.search;
   if (!isSamePage) moveTo({ ...here(), scroll: scrolls.get(location.pathname + location.search) });
 });
 
 function visit(address: string, options?: { replace?: boolean }): void {
-  history[options?.replace ? "replaceState" : "pushState"](null, "", address);
+  if (afterStepBack) return void afterStepBack.push(() => visit(address, options));
+  if (options?.replace) history.replaceState(history.state, "", address);
+  else history.pushState({ from: location.href }, "", address);
   moveTo(here());
 }
 
 export function go(path: string, options?: { replace?: boolean }): void {
   visit(base + path, options);
+}
+
+function normalized(address: string): string {
+  const { pathname, searchParams } = new URL(address, location.href);
+  searchParams.sort();
+  return `${pathname}?${searchParams}`;
+}
+
+/** Closes a dialog that is in the address, and takes back the step of the history that opened it. */
+export function closeTo(path: string): void {
+  if (afterStepBack) return;
+  const from = (history.state as { from?: string } | null)?.from;
+  const isOpen = normalized(location.href) !== normalized(base + path);
+  go(path, { replace: true });
+  if (isOpen && from && normalized(from) === normalized(base + path)) {
+    afterStepBack = [];
+    history.back();
+  }
 }
 
 function subscribe(listener: () => void): () => void {

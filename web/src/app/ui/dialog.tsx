@@ -2,6 +2,7 @@ import { type ReactNode, useId, useLayoutEffect, useRef } from "react";
 import { createPortal } from "react-dom";
 
 import { Apart } from "./page";
+import { isCodeKey, typingField } from "./scans";
 
 interface DialogProps {
   title: string;
@@ -27,7 +28,13 @@ export function Dialog({ title, onClose, closeLabel = "Close", isFirm, isWide, c
       ref={element}
       className={isWide ? "wide" : undefined}
       aria-labelledby={heading}
-      onKeyDown={(event) => isFirm && event.key === "Escape" && event.preventDefault()}
+      data-firm={isFirm}
+      onKeyDown={({ nativeEvent: event, currentTarget }) => {
+        if (isFirm && event.key === "Escape") event.preventDefault();
+        // A scan goes to the field that takes one, even if a button has the focus.
+        if (isCodeKey(event) && !typingField(event) && !(event.target instanceof HTMLSelectElement))
+          currentTarget.querySelector<HTMLElement>("[data-code]")?.focus();
+      }}
       onCancel={(event) => {
         if (event.target !== event.currentTarget) return;
         event.preventDefault();

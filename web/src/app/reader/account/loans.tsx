@@ -1,6 +1,6 @@
 // A patron's loans, for the patron and for the desk.
 
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 
 import { mutate, type Payload } from "../../api/client";
@@ -80,6 +80,12 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
   const loans = usePages(Open, { id, isClerk }, (data) => data.patron?.loans);
   const money = useMoney();
   type Loan = (typeof loans.nodes)[number];
+  // Each loan as it was first shown. It keeps its place when it is renewed, so that no other comes under the pointer.
+  const [first] = useState(() => new Map<string, { place: number; renewals: number }>());
+  for (const { id, renewals } of loans.nodes) if (!first.has(id)) first.set(id, { place: first.size, renewals });
+  const placeOf = ({ id }: Loan): number => first.get(id)?.place ?? 0;
+  const isJustRenewed = (loanId: string): boolean =>
+    loans.nodes.some(({ id, renewals }) => id === loanId && renewals > (first.get(id)?.renewals ?? renewals));
   const title = ({ item, overrides }: Loan): ReactNode => (
     <>
       <LentTitle item={item} />
@@ -97,6 +103,7 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
         // A refusal goes once the loan has been renewed anyway.
         key={dueAt}
         run={() => mutate(Renew, { input: { loanId } })}
+        confirm={isJustRenewed(loanId) ? "It has just been renewed. Use another renewal?" : undefined}
         done={renewed}
         recourse={(override) =>
           isClerk && (
@@ -119,7 +126,7 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
   return (
     <Table
       label="Loans"
-      rows={loans}
+      rows={{ ...loans, nodes: loans.nodes.toSorted((one, other) => placeOf(one) - placeOf(other)) }}
       empty="Nothing is on loan."
       columns={[
         ["Title", title],

@@ -7,7 +7,7 @@ import { Link } from "wouter";
 import { request } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import type { PartnerProblemKind, ReaderPartnerAnswerFragment as Answer } from "../../generated/graphql";
-import { go, useAddress } from "../../shell/navigation";
+import { closeTo, useAddress } from "../../shell/navigation";
 import { Dialog } from "../../ui/dialog";
 import { Joined, More } from "../../ui/lists";
 import { Empty, Section, Waiting } from "../../ui/page";
@@ -151,7 +151,7 @@ function Results({ partner, terms }: { partner: Partner; terms: Terms }): ReactN
   if (!total) return null;
 
   const [wanted, place = ""] = address.params.get("request")?.split(":") ?? [];
-  const close = (): void => go(address.with({ request: null }), { replace: true });
+  const close = (): void => closeTo(address.with({ request: null }));
   return (
     <Section
       id={partner.id}

@@ -8,7 +8,7 @@ import { useRole } from "../../api/session";
 import { Paragraphs, Text } from "../../forms/fields";
 import { Form, withoutBlanks } from "../../forms/form";
 import type { ReaderEventPageQuery } from "../../generated/graphql";
-import { go, useAddress } from "../../shell/navigation";
+import { closeTo, useAddress } from "../../shell/navigation";
 import { hasPassed, spanInWords } from "../../ui/clock";
 import { Dialog } from "../../ui/dialog";
 import { Facts } from "../../ui/lists";
@@ -98,7 +98,7 @@ function Attending({ event }: { event: Event }): ReactNode {
   const registrations = event.myRegistrations ?? [];
   const isClosed = hasPassed(event.startsAt);
   const label = event.seatsLeft === 0 ? "Wait in line" : "Register";
-  const close = (): void => go(address.with({ register: null }), { replace: true });
+  const close = (): void => closeTo(address.with({ register: null }));
   return (
     <div className="card attending" role="group" aria-label="Registration">
       {registrations.map((registration) => (

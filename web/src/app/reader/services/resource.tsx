@@ -5,7 +5,7 @@ import { graphql } from "../../api/graphql";
 import { useAside, useData } from "../../api/hooks";
 import { useSession } from "../../api/session";
 import { Menu } from "../../forms/menus";
-import { addressOf, go, useAddress } from "../../shell/navigation";
+import { addressOf, closeTo, go, useAddress } from "../../shell/navigation";
 import { Calendar, type Entry, useSheet } from "../../ui/calendar";
 import { addMinutes, lengthInWords } from "../../ui/clock";
 import { Dialog } from "../../ui/dialog";
@@ -123,7 +123,7 @@ function FreeTimes({ resource }: { resource: Resource }): ReactNode {
   ];
   const at = Date.parse(address.params.get("at") ?? "");
   const startsAt = at > 0 && new Date(at).toISOString();
-  const close = (): void => go(address.with({ at: null }), { replace: true });
+  const close = (): void => closeTo(address.with({ at: null }));
   return (
     <>
       <div className="toolbar bare">

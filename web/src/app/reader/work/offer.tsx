@@ -3,18 +3,18 @@
 import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 
-import { mutate } from "../../api/client";
+import { mutate, type Payload, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAside, useData } from "../../api/hooks";
 import { useBranches } from "../../api/library";
-import { useSession } from "../../api/session";
+import { useRole, useSession } from "../../api/session";
 import { Action } from "../../forms/action";
 import { Day } from "../../forms/amounts";
 import { Folded, Text } from "../../forms/fields";
-import { Form } from "../../forms/form";
+import { Form, refused } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
 import type { HoldPlaceInput, PrintedFragment } from "../../generated/graphql";
-import { addressOf, go, useAddress } from "../../shell/navigation";
+import { addressOf, closeTo, useAddress } from "../../shell/navigation";
 
 import { Dialog } from "../../ui/dialog";
 import { Slip } from "../../ui/slip";
@@ -31,6 +31,7 @@ export const Offer = graphql(`
     work(id: $id) { availability { ...Standing } instances(first: 20) { ...Linked } hub { availability { ...Standing } } }
   }
 `);
+const Home = graphql(`query HomeBranch($card: String!) { patron(cardNumber: $card) { branch { id } } }`);
 const Wanted = graphql(`query WantedCopy($id: ID!) { item(id: $id) { ...Copy } }`);
 const Borrow = graphql(`
   mutation Borrow($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { slip { ...Printed } } errors { ...Refusal } } }
@@ -47,7 +48,9 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
   const address = useAddress();
   const variant = useVariant();
   const isSignedIn = Boolean(useSession());
-  const card = useAside(OwnCard, isSignedIn ? {} : undefined)?.patron;
+  // The desk is asked whose hold it is.
+  const isClerk = useRole("CLERK");
+  const card = useAside(OwnCard, isSignedIn && !isClerk ? {} : undefined)?.patron;
   const found = useData(Offer, { id: work.id }).work;
   // Whoever opens one volume means that volume, and not the others in its family.
   const stock = (work.isPart ? found : (found?.hub ?? found))?.availability;
@@ -65,9 +68,9 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
   const wish = `The first free ${format ?? "copy"}${language && languages.length > 1 ? ` in ${language}` : ""}`;
 
   const { hold, action } = stock.nextStep ?? {};
-  const mayHold = stock.copies > stock.online && !hold;
+  const mayHold = stock.copies > stock.online && (isClerk || !hold);
   const [held, borrowed] = [address.params.get("hold"), address.params.get("borrow")];
-  const close = (): void => go(address.with({ hold: null, borrow: null }), { replace: true });
+  const close = (): void => closeTo(address.with({ hold: null, borrow: null }));
   return (
     <div className="offer">
       <div role="status">
@@ -153,7 +156,7 @@ function Borrowing({ id }: { id: string }): ReactNode {
         </p>
         <CopyPlace copy={item} />
       </div>
-      <ForWhom card={card} />
+      <ForWhom card={card} isEnough />
     </Form>
   );
 }
@@ -161,25 +164,34 @@ function Borrowing({ id }: { id: string }): ReactNode {
 function Holding({ target, wish, close }: { target: Target; wish: string; close: () => void }): ReactNode {
   const card = useOwnCard();
   const branches = useBranches();
+  const isClerk = useRole("CLERK");
+  const own = isClerk ? undefined : card;
+
+  async function place(input: Omit<HoldPlaceInput, "pickupBranchId">, chosen: string | null): Promise<Payload> {
+    const pickupBranchId = chosen ?? (await request(Home, { card: input.cardNumber ?? "" })).patron?.branch.id;
+    if (!pickupBranchId) return refused("cardNumber", "No card has this number.");
+    return mutate(Hold, { input: { ...input, pickupBranchId } });
+  }
+
   return (
     <Form
       label="Place the hold"
       initial={{
-        cardNumber: card?.cardNumber,
-        pickupBranchId: card?.branch.id ?? branches[0]?.id ?? "",
+        cardNumber: own?.cardNumber,
+        pickupBranchId: isClerk ? null : (own?.branch.id ?? branches[0]?.id ?? null),
         volume: "",
         wantedFrom: null,
         wantedUntil: null,
       }}
-      submit={(values) => mutate(Hold, { input: { ...target, ...values, volume: values.volume || null } })}
+      submit={({ pickupBranchId, ...values }) => place({ ...target, ...values, volume: values.volume || null }, pickupBranchId)}
       onDone={() => {
         close();
         toast(PLACED);
       }}
     >
       <p>{wish} is set aside, from any branch.</p>
-      <ForWhom card={card} />
-      <Select name="pickupBranchId" label="Collect it at" options={named(branches)} required />
+      <ForWhom card={card} isEnough />
+      <Select name="pickupBranchId" label="Collect it at" options={named(branches)} blank={isClerk ? "The card’s home branch" : undefined} required={!isClerk} />
       <Folded label="Volume and dates">
         <Text name="volume" label="Volume" hint="Only if it comes in several." />
         <Day name="wantedFrom" label="Not before" />

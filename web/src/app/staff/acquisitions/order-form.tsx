@@ -83,6 +83,7 @@ export function OrderForm({
   return (
     <Form
       draft={`order:${order?.id}:${params.toString()}`}
+      isShared={Boolean(order)}
       label="Save the draft"
       initial={{
         vendorId: order?.vendor?.id ?? only(vendors),

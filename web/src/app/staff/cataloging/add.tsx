@@ -9,6 +9,7 @@ import { useData } from "../../api/hooks";
 import { type Option, Row, Text } from "../../forms/fields";
 import { accepted, Form, refused } from "../../forms/form";
 import { LookUp, Select } from "../../forms/menus";
+import { useQuestion } from "../../forms/question";
 import type { IdentifierInput, InstanceCreateInput } from "../../generated/graphql";
 import { byline, Cover, WorkLine } from "../../reader/works";
 import { go, useAddress } from "../../shell/navigation";
@@ -17,6 +18,7 @@ import { toast } from "../../ui/toasts";
 import { count } from "../../ui/words";
 import { FORMATS, useCodes } from "../kit/codes";
 import { agents } from "../kit/finders";
+import { isbnWarning } from "../kit/isbn";
 import { orNull } from "../kit/values";
 import { editionOption } from "./organize";
 import { AtPartners } from "./partners";
@@ -29,17 +31,11 @@ const Likely = graphql(`
 `);
 const Known = graphql(`query KnownWork($id: ID!) { work(id: $id) { ...WorkBrief } }`);
 const CreateWork = graphql(`
-  mutation WorkCreate($input: WorkCreateInput!) { workCreate(input: $input) { work { id } change { id } errors { ...Refusal } } }
+  mutation WorkCreate($input: WorkCreateInput!) { workCreate(input: $input) { work { instances(first: 1) { nodes { id } } } errors { ...Refusal } } }
 `);
 const CreateEdition = graphql(`
   mutation EditionCreate($input: InstanceCreateInput!) { instanceCreate(input: $input) { instance { id } errors { ...Refusal } } }
 `);
-const TakeBack = graphql(
-  `mutation TakeBack($changeId: ID!) { changeUndo(input: { changeId: $changeId }) { errors { ...Refusal } } }`,
-);
-const JoinFamily = graphql(
-  `mutation JoinFamily($input: WorkMoveInput!) { workMove(input: $input) { errors { ...Refusal } } }`,
-);
 
 const CONTENT: Record<string, string> = {
   audiobook: "spw",
@@ -187,6 +183,7 @@ interface EntryProps {
 function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
   const { params } = useAddress();
   const languages = useCodes("languages");
+  const sharedIsbn = useQuestion("Both books carry this ISBN");
   const typedAuthor = params.get("author");
   const initial = {
     title,
@@ -215,6 +212,9 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
         date: orNull(values.publication),
       },
     };
+    const warning = await isbnWarning(identifierOf(values.identifiers));
+    const question = warning && sharedIsbn.ask("identifiers", warning);
+    if (question) return question;
     if (workId) return mutate(CreateEdition, { input: { workId, ...edition } });
     if (!values.languages) return refused("languages", "Choose a language.");
 
@@ -223,15 +223,11 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
       { agent: values.translator, role: "trl", primary: false },
     ];
     const contentTypes = [CONTENT[values.formats] ?? "txt"];
-    const made = await mutate(CreateWork, {
-      input: { title: values.title, contributions: creditsInput(credits), languages: [values.languages], contentTypes },
-    });
-    if (!made.work) return made;
-    const added = await mutate(CreateEdition, { input: { workId: made.work.id, ...edition } });
-    // A refused edition must not leave a work behind, or the next try would make a second one.
-    if (added.errors.length && made.change) await mutate(TakeBack, { changeId: made.change.id });
-    if (added.errors.length || !familyId) return added;
-    return { ...added, ...(await mutate(JoinFamily, { input: { workId: made.work.id, toId: familyId } })) };
+    const work = { title: values.title, contributions: creditsInput(credits), languages: [values.languages], contentTypes };
+    const made = await mutate(CreateWork, { input: { ...work, edition, versionOfId: familyId } });
+    // The form has the fields of the work and of its edition side by side.
+    const errors = made.errors.map((error) => ({ ...error, field: (error.field ?? []).filter((it) => it !== "edition") }));
+    return { instance: made.work?.instances.nodes[0], errors };
   }
 
   return (
@@ -257,6 +253,7 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
         <Text name="identifiers" label="ISBN" hint="Or an ISSN or a DOI." />
         <Select name="formats" label="Format" options={FORMATS} required />
       </Row>
+      {sharedIsbn.box}
       <Row>
         <LookUp name="publisher" label="Publisher" finder={agents} isOpen />
         <Text name="place" label="Place" />

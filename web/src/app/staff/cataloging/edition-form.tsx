@@ -5,12 +5,14 @@ import { graphql } from "../../api/graphql";
 import { Check, Folded, type Option, Paragraphs, Repeat, Row, Text, Whole } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { LookUp, Select } from "../../forms/menus";
+import { useQuestion } from "../../forms/question";
 import type { EditedEditionFragment } from "../../generated/graphql";
 import { inWords, isPresent } from "../../ui/words";
 import { FORMATS } from "../kit/codes";
 import { agents } from "../kit/finders";
+import { isbnWarning } from "../kit/isbn";
 import { changedIn, linesOf, orNull, startingAs } from "../kit/values";
-import { announce } from "./changes";
+import { announce, type Changed } from "./changes";
 import { agentInput, Credits, creditsInput, creditsOf, Titles, titlesInput } from "./parts";
 import { codesOf } from "./work-form";
 
@@ -40,9 +42,11 @@ const SCHEMES = ["ISBN", "ISSN", "DOI", "LCCN", "OCLC", "ISMN", "EAN", "UPC", "P
 
 export function EditionForm({ edition }: { edition: EditedEditionFragment }): ReactNode {
   const { id, version, publication } = edition;
+  const sharedIsbn = useQuestion("Both books carry this ISBN");
   return (
     <Form
       draft={`edition:${id}`}
+      isShared
       label="Save"
       initial={{
         ...edition,
@@ -56,7 +60,12 @@ export function EditionForm({ edition }: { edition: EditedEditionFragment }): Re
         formats: codesOf(edition.formats),
         contents: edition.contents.join("\n"),
       }}
-      submit={(values, edits) => {
+      submit={async (values, edits): Promise<Changed> => {
+        const added = values.identifiers.filter(({ value }) => edition.identifiers.every((old) => old.value !== value));
+        const warning = await isbnWarning(added, id);
+        const question = warning && sharedIsbn.ask("identifiers", warning);
+        if (question) return question;
+        sharedIsbn.forget();
         const input = {
           titles: titlesInput(values.titles),
           contributions: creditsInput(values.contributions),
@@ -112,6 +121,7 @@ export function EditionForm({ edition }: { edition: EditedEditionFragment }): Re
           </>
         )}
       </Repeat>
+      {sharedIsbn.box}
       <Repeat name="formats" label="Formats" noun="format" blank={null}>
         {(path) => <Select name={path} label="Format" options={FORMATS} />}
       </Repeat>

@@ -49,6 +49,7 @@ export function AgentForm({ agent }: { agent?: EditedAgentFragment }): ReactNode
   return (
     <Form
       draft={`agent:${agent?.id}`}
+      isShared={Boolean(agent)}
       label="Save"
       initial={{
         name: agent?.name ?? "",
@@ -89,6 +90,7 @@ export function SubjectForm({ subject }: { subject?: EditedSubjectFragment }): R
   return (
     <Form
       draft={`subject:${subject?.id}`}
+      isShared={Boolean(subject)}
       label="Save"
       initial={{
         label: subject?.label ?? "",
@@ -141,6 +143,7 @@ export function HubForm({
   return (
     <Form
       draft={`hub:${id}`}
+      isShared
       label="Save"
       initial={{ title }}
       submit={(values) => mutate(UpdateHub, { input: { id, version, ...values } })}

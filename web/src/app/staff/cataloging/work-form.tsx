@@ -55,6 +55,7 @@ export function WorkForm({ work }: { work: EditedWorkFragment }): ReactNode {
   return (
     <Form
       draft={`work:${work.id}`}
+      isShared
       label="Save"
       initial={{
         titles: work.titles,

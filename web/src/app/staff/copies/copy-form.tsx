@@ -9,6 +9,7 @@ import { Amount, Day } from "../../forms/amounts";
 import { Check, Folded, Paragraphs, Row, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { optionsOf, Select } from "../../forms/menus";
+import { useQuestion } from "../../forms/question";
 import type { EditedCopyFragment } from "../../generated/graphql";
 import { CopyStatus } from "../../reader/stock";
 import { Table } from "../../ui/lists";
@@ -66,6 +67,7 @@ type CopyFormProps =
 export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): ReactNode {
   const [branches, vendors, [desk]] = [useBranchOptions(), useVendors(), useDeskBranch()];
   const [itemTypes, collections] = [useItemTypes(), useCollections()];
+  const relabeling = useQuestion("Give it a new barcode");
   if (!desk) {
     return (
       <Empty>
@@ -77,6 +79,7 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
   return (
     <Form
       draft={`copy:${copy?.id ?? instanceId}`}
+      isShared={Boolean(copy)}
       label={copy ? "Save" : "Add the copy"}
       initial={{
         ...copy,
@@ -89,6 +92,10 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
         referenceOnly: false,
       }}
       submit={(values, edits): Promise<Payload & { item?: { barcode?: string | null } | null }> => {
+        const losesBarcode = copy?.barcode && !orNull(values.barcode) && !orNull(values.url);
+        const warning = `Left blank, it gets a new barcode, and its label ${copy?.barcode} no longer scans.`;
+        const question = losesBarcode && relabeling.ask("barcode", warning);
+        if (question) return Promise.resolve(question);
         const { branchId, vendorId, kind, price, needsSignIn, accessionDate, referenceOnly } = values;
         const { itemTypeId, collectionId, replacementPrice, isHidden } = values;
         const texts = (
@@ -123,7 +130,10 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
           ? mutate(Update, { input: { itemId: copy.id, ...changedIn(input, edits) } })
           : mutate(Create, { input: { ...input, instanceId, referenceOnly } });
       }}
-      onDone={({ item }) => toast(item?.barcode ? `The copy ${item.barcode} is added.` : "Saved.")}
+      onDone={({ item }) => {
+        relabeling.forget();
+        toast(item?.barcode ? `The copy ${item.barcode} is added.` : "Saved.");
+      }}
     >
       {({ branchId }) => (
         <>
@@ -132,6 +142,7 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
             <Text name="callNumber" label="Call number" />
             <Text name="volume" label="Volume" />
           </Row>
+          {relabeling.box}
           <Row>
             <Select name="branchId" label="Branch" options={branches} required />
             <Apart>{branchId && <ShelfMenu branchId={branchId} />}</Apart>

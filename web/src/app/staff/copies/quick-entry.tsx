@@ -9,12 +9,13 @@ import { Ask } from "../../forms/action";
 import { Row, Text } from "../../forms/fields";
 import { refused } from "../../forms/form";
 import { Select } from "../../forms/menus";
+import { useQuestion } from "../../forms/question";
 import { useDeskBranch } from "../desk/branch";
 import { orNull } from "../kit/values";
 
 const Known = graphql(`
   query QuickEntry($barcode: String!, $isbn: String, $hasIsbn: Boolean!) {
-    item(barcode: $barcode) { title } instance(identifier: $isbn) @include(if: $hasIsbn) { id }
+    item(barcode: $barcode) { title } instance(identifier: $isbn) @include(if: $hasIsbn) { id title }
   }
 `);
 const Describe = graphql(`
@@ -30,11 +31,17 @@ export function QuickEntry(): ReactNode {
   const [[desk = ""], branches] = [useDeskBranch(), useBranchOptions()];
   // If its copy is refused, the next try must not describe the book a second time.
   const described = useRef<{ book: string; id?: string }>(undefined);
+  const sameBook = useQuestion("It is that book: add the copy to it");
 
   async function enter({ barcode, branchId, ...typed }: typeof BLANK): Promise<Payload> {
     const input = { title: typed.title, author: orNull(typed.author), isbn: orNull(typed.isbn) };
     const { item, instance } = await request(Known, { barcode, isbn: input.isbn, hasIsbn: Boolean(input.isbn) });
     if (item) return refused("barcode", `A copy of “${item.title}” has this barcode.`);
+    if (instance && instance.title.toLowerCase() !== typed.title.trim().toLowerCase()) {
+      const question = sameBook.ask("isbn", `This ISBN belongs to “${instance.title}”. For another book, clear it.`);
+      if (question) return question;
+    }
+    sameBook.forget();
     const book = JSON.stringify(input);
     let instanceId = instance?.id ?? (described.current?.book === book ? described.current.id : undefined);
     if (!instanceId) {
@@ -66,6 +73,7 @@ export function QuickEntry(): ReactNode {
         <Text name="isbn" label="ISBN" />
         <Text name="barcode" label="Barcode" required />
       </Row>
+      {sameBook.box}
     </Ask>
   );
 }

@@ -1,21 +1,26 @@
 import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 
-import { mutate } from "../../api/client";
+import { mutate, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { useMoney } from "../../api/library";
+import { useBranches, useMoney } from "../../api/library";
 import { useRole } from "../../api/session";
 import { CopyPlace } from "../../reader/stock";
+import { recall, remember } from "../../stored";
+import { deadlineAt, today } from "../../ui/clock";
 import { Page } from "../../ui/page";
 import { SlipButton } from "../../ui/slip";
 import { count, inWords, isPresent } from "../../ui/words";
+import { SendingBack } from "../interloans/steps";
 import { useDeskBranch } from "./branch";
+import { DayChoice, type GivenDay, NO_DAY } from "./given-day";
+import { lastingLog } from "./scan-log";
 import { type Outcome, Scanner } from "./scanner";
 
 const Return = graphql(`
   mutation CheckIn($input: LoanCheckInInput!) {
     loanCheckIn(input: $input) {
-      item { ...Copy destination { name } transitSlip { ...Printed } }
+      item { ...Copy instance { id } destination { name } transitSlip { ...Printed } }
       loan { daysLate hoursLate claimedReturnedAt patron { id name } charges { nodes { reason owed bill { ...Printed } } } }
       hold { status patron { name } slip { ...Printed } }
       refund { amount slip { ...Printed } }
@@ -24,23 +29,58 @@ const Return = graphql(`
   }
 `);
 
+const Borrowed = graphql(`
+  query BorrowedCopy($itemId: ID!) { interloans(itemId: $itemId, side: BORROWER) { nodes { id title partner { name } } } }
+`);
+
+/** What holds for every scan. It is kept through a visit to another page, but not into the next day. */
+interface Settings {
+  returned: GivenDay;
+  waiveFine: boolean;
+}
+
+const settingsKey = (): string => `draft:check-in:${today()}`;
+const RETURNED = {
+  opener: "Returned earlier",
+  field: "Returned on",
+  chosen: "The next copies were returned",
+  clear: "Returned now",
+};
+const log = lastingLog();
+
 export default function CheckIn(): ReactNode {
-  const [branchId, branch] = useDeskBranch();
+  const [branchId, branch, locate] = useDeskBranch();
   const money = useMoney();
   const isLibrarian = useRole("LIBRARIAN");
-  const [at, setAt] = useState("");
-  const [waiveFine, setWaiveFine] = useState(false);
+  const zone = useBranches().find(({ id }) => id === branchId)?.timeZone;
+  const [settings, setSettings] = useState<Settings>(
+    () => recall<Settings>("sessionStorage", settingsKey()) ?? { returned: NO_DAY, waiveFine: false },
+  );
+  const { returned, waiveFine } = settings;
+
+  function keep(change: Partial<Settings>): void {
+    remember("sessionStorage", settingsKey(), { ...settings, ...change });
+    setSettings({ ...settings, ...change });
+  }
 
   async function scan(barcode: string): Promise<Outcome> {
-    const input = { barcode, branchId, waiveFine, at: at ? new Date(at).toISOString() : null };
+    // The end of today has not come yet.
+    const isEarlier = returned.day && (returned.time || returned.day !== today(zone));
+    const at = isEarlier ? deadlineAt(returned.day, returned.time, zone) : null;
+    const input = { barcode, branchId: await locate(), waiveFine, at };
     const { item, loan, hold, refund, errors } = await mutate(Return, { input });
     if (!item)
       return { tone: "bad", headline: `${barcode} was not checked in`, lines: errors.map(({ message }) => message) };
 
+    // Another library's copy has no edition here. The check-in stands even if its owner cannot be looked up.
+    const found = item.instance || hold ? undefined : await request(Borrowed, { itemId: item.id }).catch(() => null);
+    const borrowed = found?.interloans?.nodes[0];
     const debts = loan?.charges.nodes.filter(({ owed }) => Number(owed) > 0) ?? [];
     const isShelved = ["AVAILABLE", "REFERENCE", "ON_HOLD_SHELF", "IN_TRANSIT"].includes(item.status);
     const news = [
-      item.destination && `Send to ${item.destination.name}`,
+      borrowed && `Send back to ${borrowed.partner.name}`,
+      found === null && "It may be another library’s: scan it again",
+      !borrowed && item.destination && `Send to ${item.destination.name}`,
       hold?.status === "READY" && `Hold shelf, for ${hold.patron.name}`,
       !isShelved && `${inWords(item.status)}: keep it at the desk`,
       ...debts.map(({ reason, owed }) => `${reason === "LOAN_FEE" ? "Loan fee" : "Fine"} of ${money(owed)}`),
@@ -60,6 +100,7 @@ export default function CheckIn(): ReactNode {
       ],
       buttons: () => (
         <>
+          {borrowed && <SendingBack loan={borrowed} />}
           {slips.length > 0 && <SlipButton label={slips.length > 1 ? "Slips" : "Slip"} slips={slips} />}
           {debts.length > 0 && loan?.patron && (
             <Link className="button small" href={`/staff/patrons/${loan.patron.id}/fines`}>
@@ -74,26 +115,17 @@ export default function CheckIn(): ReactNode {
   return (
     <Page title="Check in" actions={branch}>
       <div className="toolbar">
-        <div className="field">
-          <label htmlFor="returned">Returned earlier, as in the book drop</label>
-          <input
-            id="returned"
-            type="datetime-local"
-            max="9999-12-31T23:59"
-            value={at}
-            onChange={({ target }) => setAt(target.value)}
-          />
-        </div>
+        <DayChoice value={returned} onChange={(returned) => keep({ returned })} words={RETURNED} />
         {isLibrarian && (
           <div className="field check">
             <label>
-              <input type="checkbox" checked={waiveFine} onChange={({ target }) => setWaiveFine(target.checked)} />{" "}
+              <input type="checkbox" checked={waiveFine} onChange={({ target }) => keep({ waiveFine: target.checked })} />{" "}
               Waive the fines
             </label>
           </div>
         )}
       </div>
-      <Scanner label="Scan a copy" onScan={scan} />
+      <Scanner label="Scan a copy" onScan={scan} log={log} />
     </Page>
   );
 }

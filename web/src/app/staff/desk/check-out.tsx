@@ -16,8 +16,10 @@ import { Apart, Page, Section } from "../../ui/page";
 import { SlipButton } from "../../ui/slip";
 import { OVERRIDABLE } from "../kit/queues";
 import { useDeskBranch } from "./branch";
-import { type GivenDue, LendUntil } from "./lend-until";
+import type { GivenDay } from "./given-day";
+import { LendUntil } from "./lend-until";
 import { DeskLoans } from "./loan-changes";
+import { lastingLog } from "./scan-log";
 import { type Outcome, Scanner } from "./scanner";
 
 const Identify = graphql(`
@@ -28,14 +30,17 @@ const Identify = graphql(`
 `);
 const AtDesk = graphql(`query AtDesk($card: String!) { patron(cardNumber: $card) { ...Card picture } }`);
 const Lend = graphql(`
-  mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { ...Deadline patron { expiryDate } charges { nodes { amount } } slip { ...Printed } } errors { ...Refusal } } }
+  mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { ...Deadline patron { name expiryDate } charges { nodes { amount } } slip { ...Printed } } errors { ...Refusal } } }
 `);
+
+const log = lastingLog();
 
 const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcome => ({
   tone: loan?.charges.nodes.length ? "warn" : "good",
   headline: `Due ${loan && deadline(loan)}`,
   lines: [
     <bdi>{title}</bdi>,
+    loan?.patron && `Lent to ${loan.patron.name}`,
     loan?.dueOn === loan?.patron?.expiryDate && "The card expires on that day.",
     ...(loan?.charges.nodes.map(({ amount }) => `Loan fee of ${amount}`) ?? []),
   ],
@@ -43,14 +48,14 @@ const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcom
 });
 
 export default function CheckOut(): ReactNode {
-  const [branchId, branch] = useDeskBranch();
+  const [branchId, branch, locate] = useDeskBranch();
   const shown = useAddress().params.get("card");
   // The address follows in the background, and the next scan cannot wait for it.
   const card = useRef(shown);
   // The card whose loans may run past its expiry.
   const exemptCard = useRef<string>(null);
   // The due date that staff have given for the card's next loans.
-  const givenDue = useRef<GivenDue & { card: string }>(null);
+  const givenDue = useRef<GivenDay & { card: string }>(null);
   const zone = useBranches().find(({ id }) => id === branchId)?.timeZone;
   useEffect(() => {
     const follow = (): void => void (card.current = new URLSearchParams(location.search).get("card"));
@@ -99,18 +104,23 @@ export default function CheckOut(): ReactNode {
     const exempt: UserErrorCode[] = exemptCard.current === card.current ? ["CARD_EXPIRED"] : [];
     const given = givenDue.current;
     const dueAt = given?.card === card.current && given.day ? deadlineAt(given.day, given.time, zone) : null;
-    const input = { barcode: code, cardNumber: card.current, branchId, dueAt, override: exempt };
+    const cardNumber = card.current;
+    const input = { barcode: code, cardNumber, branchId: await locate(), dueAt, override: exempt };
     const payload = await mutate(Lend, { input });
     if (!payload.errors.length) return lent(item.title, payload);
+    // By the time of an override, another patron may be at the desk.
+    const holder = await request(AtDesk, { card: cardNumber }).catch(() => undefined);
+    const name = holder?.patron?.name ?? `the card ${cardNumber}`;
     const override = payload.errors.map(({ code }) => code);
     return {
       tone: "bad",
-      headline: "Not lent",
+      headline: `Not lent to ${name}`,
       lines: [<bdi>{item.title}</bdi>, ...payload.errors.map(({ message }) => message)],
       buttons: (replace) =>
         override.every((code) => OVERRIDABLE.includes(code)) && (
           <Ask
             opener="Lend anyway"
+            title={`Lend “${item.title}” to ${name}`}
             label="Lend anyway"
             initial={{ overrideReason: "" }}
             submit={(values) => mutate(Lend, { input: { ...input, override: [...exempt, ...override], ...values } })}
@@ -122,15 +132,20 @@ export default function CheckOut(): ReactNode {
     };
   }
 
+  function finish(): void {
+    serve(null);
+    log.clear();
+  }
+
   return (
     <Page title="Check out" actions={branch}>
-      <Scanner label={shown ? "Scan a copy, or the next card" : "Scan a card"} onScan={scan} />
+      <Apart>{shown && <Serving card={shown} onFinish={finish} />}</Apart>
+      <Scanner label={shown ? "Scan a copy, or the next card" : "Scan a card"} onScan={scan} log={log} />
       <Apart>
         {shown && (
           <Patron
             key={shown}
             card={shown}
-            onFinish={() => serve(null)}
             onExempt={(isExempt) => (exemptCard.current = isExempt ? shown : null)}
             onDue={(due) => (givenDue.current = { card: shown, ...due })}
           />
@@ -140,24 +155,31 @@ export default function CheckOut(): ReactNode {
   );
 }
 
-interface PatronProps {
-  card: string;
-  onFinish: () => void;
-  onExempt: (isExempt: boolean) => void;
-  onDue: (due: GivenDue) => void;
-}
-
-function Patron({ card, onFinish, onExempt, onDue }: PatronProps): ReactNode {
+/** Who the next copy goes to. It stays in view however long the list of scans grows. */
+function Serving({ card, onFinish }: { card: string; onFinish: () => void }): ReactNode {
   const { patron } = useData(AtDesk, { card });
-  if (!patron) return null;
-  const actions = (
-    <>
-      <Link href={`/staff/patrons/${patron.id}/fines`}>Holds and payments</Link>
+  return (
+    <div className="serving" role="group" aria-label="At the desk">
+      <span>
+        Lending to <bdi className="title">{patron?.name ?? card}</bdi>
+      </span>
       <button className="small" onClick={onFinish}>
         Finish
       </button>
-    </>
+    </div>
   );
+}
+
+interface PatronProps {
+  card: string;
+  onExempt: (isExempt: boolean) => void;
+  onDue: (due: GivenDay) => void;
+}
+
+function Patron({ card, onExempt, onDue }: PatronProps): ReactNode {
+  const { patron } = useData(AtDesk, { card });
+  if (!patron) return null;
+  const actions = <Link href={`/staff/patrons/${patron.id}/fines`}>Holds and payments</Link>;
   return (
     <Section title={patron.name} note={<CardLine card={patron} />} actions={actions}>
       {patron.picture && <img className="portrait" src={patron.picture} alt={`A picture of ${patron.name}`} />}

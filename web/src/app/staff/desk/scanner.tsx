@@ -1,20 +1,14 @@
 // A barcode scanner types a code and presses Enter, and the clerk is looking at the book.
 
-import { type ReactNode, useEffect, useRef, useState } from "react";
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState, useSyncExternalStore } from "react";
+import { createPortal, flushSync } from "react-dom";
 
 import { messageOf } from "../../api/client";
+import { isCodeKey, scanEndedBy, typingField, undoTyping } from "../../ui/scans";
+import { type Entry, type Outcome, ScanLog } from "./scan-log";
 
-export interface Outcome {
-  /** Anything but `good` stays on the screen until it is dismissed, whatever is scanned next. */
-  tone: "good" | "warn" | "bad";
-  headline: string;
-  lines?: ReactNode[];
-  buttons?: (replace: (outcome: Outcome) => void) => ReactNode;
-}
+export type { Outcome };
 
-type Entry = Outcome & { key: number; isDismissed?: boolean };
-
-const MOST_KEPT = 30;
 const NOTES = { good: [1320], warn: [880, 1175, 880], bad: [196, 196] };
 const NOTE_SECONDS = 0.13;
 let speaker: AudioContext | undefined;
@@ -32,44 +26,64 @@ function sound(tone: Outcome["tone"]): void {
   }
 }
 
-export function Scanner({ label, onScan }: { label: string; onScan: (code: string) => Promise<Outcome> }): ReactNode {
+interface ScannerProps {
+  label: string;
+  onScan: (code: string) => Promise<Outcome>;
+  /** By default, what the scans said goes with the page. */
+  log?: ScanLog;
+}
+
+export function Scanner({ label, onScan, log: given }: ScannerProps): ReactNode {
   const field = useRef<HTMLInputElement>(null);
   const queue = useRef(Promise.resolve());
-  const [entries, setEntries] = useState<Entry[]>([]);
+  const [log] = useState(() => given ?? new ScanLog());
+  const entries = useSyncExternalStore(log.subscribe, log.read);
+  const [blocked, setBlocked] = useState<{ code: string; dialog: Element }>();
+  useEffect(() => () => log.keepUnseen(), [log]);
 
-  // A code goes to the field from anywhere else on the page, so its Enter never presses a button.
-  useEffect(() => {
-    function catchKey({ key, target, ctrlKey, metaKey, altKey }: KeyboardEvent): void {
-      const isBusy =
-        target instanceof Element && target.closest("input:not([type=checkbox]), textarea, select, dialog");
-      if (/^\S$/.test(key) && !isBusy && !ctrlKey && !metaKey && !altKey) field.current?.focus();
-    }
-    addEventListener("keydown", catchKey);
-    return () => removeEventListener("keydown", catchKey);
-  }, []);
+  function tell(outcome: Outcome): void {
+    log.add(outcome);
+    sound(outcome.tone);
+  }
 
   /** Scans are carried out in order, however fast they come. */
   function take(code: string): void {
-    queue.current = queue.current
-      .then(async () => {
-        const outcome = await onScan(code).catch((error): Outcome => ({
-          tone: "bad",
-          headline: `${code} was not recorded`,
-          lines: [messageOf(error)],
-        }));
-        setEntries((entries) => {
-          const kept = entries.filter(
-            ({ tone, isDismissed }, at) => at < MOST_KEPT || (tone !== "good" && !isDismissed),
-          );
-          return [{ ...outcome, key: (entries[0]?.key ?? 0) + 1 }, ...kept];
-        });
-        sound(outcome.tone);
-      })
-      .catch(() => undefined);
+    const failed = (error: unknown): Outcome => ({
+      tone: "bad",
+      headline: `${code} was not recorded`,
+      lines: [messageOf(error)],
+    });
+    queue.current = queue.current.then(async () => tell(await onScan(code).catch(failed))).catch(() => undefined);
   }
 
+  /** Wherever the focus is, a code is carried out or refused aloud. Only a field that is meant for codes keeps one. */
+  const catchKey = useEffectEvent((event: KeyboardEvent): void => {
+    const typing = typingField(event);
+    if (typing && (typing === field.current || typing.dataset.code)) return;
+    const dialog = [...document.querySelectorAll("dialog[open]")].at(-1);
+    const scan = scanEndedBy(event);
+    if (scan) {
+      event.preventDefault();
+      event.stopPropagation();
+      undoTyping(scan);
+      if (!dialog) return take(scan.code);
+      setBlocked({ code: scan.code, dialog });
+      tell({ tone: "bad", headline: `${scan.code} was not recorded`, lines: ["A dialog was open. Scan it again."] });
+    } else if (isCodeKey(event) && !typing) {
+      // A dialog that only shows something, such as a slip, gives way.
+      if (dialog?.matches(":not([data-firm], :has(form))"))
+        flushSync(() => void dialog.dispatchEvent(new Event("cancel", { cancelable: true })));
+      field.current?.focus();
+    }
+  });
+  useEffect(() => {
+    const listener = (event: KeyboardEvent): void => catchKey(event);
+    document.addEventListener("keydown", listener, { capture: true });
+    return () => document.removeEventListener("keydown", listener, { capture: true });
+  }, []);
+
   function change(key: number, to: Partial<Entry>): void {
-    setEntries((entries) => entries.map((entry) => (entry.key === key ? { ...entry, ...to } : entry)));
+    log.change(key, to);
     field.current?.focus();
   }
 
@@ -88,6 +102,13 @@ export function Scanner({ label, onScan }: { label: string; onScan: (code: strin
         <input id="scan" ref={field} autoFocus autoComplete="off" autoCapitalize="off" spellCheck={false} />
         <button className="primary">Enter</button>
       </form>
+      {blocked &&
+        createPortal(
+          <p className="notice bad" role="alert">
+            {blocked.code} was not recorded. Finish or close this first, and scan it again.
+          </p>,
+          blocked.dialog,
+        )}
       <div role="log" aria-live="assertive" aria-label="Scans" className="scans">
         {entries.map(({ key, tone, headline, lines = [], buttons, isDismissed }, at) => {
           const isLoud = !isDismissed && (at === 0 || tone !== "good");

@@ -131,6 +131,7 @@ export function EventForm({ event }: { event?: EditedEventFragment }): ReactNode
   return (
     <Form
       draft={`event:${event?.id}:${params.toString()}`}
+      isShared={Boolean(event)}
       label={event ? "Save the change" : "Schedule it"}
       initial={initial}
       submit={(values): Promise<Payload & { events?: { id: string }[] | null }> => {

@@ -142,15 +142,15 @@ function Shipping({ loan }: Props): ReactNode {
 }
 
 function Receiving({ loan }: Props): ReactNode {
-  const [branchId] = useDeskBranch();
+  const [, , locate] = useDeskBranch();
   return (
     <Ask
       opener="Receive"
       title={`${loan.title} has arrived`}
       label="Receive it"
       initial={{ dueOn: loan.dueOn, barcode: "" }}
-      submit={({ dueOn, barcode }) =>
-        mutate(Receive, { input: { interloanId: loan.id, branchId, dueOn, barcode: orNull(barcode) } })
+      submit={async ({ dueOn, barcode }) =>
+        mutate(Receive, { input: { interloanId: loan.id, branchId: await locate(), dueOn, barcode: orNull(barcode) } })
       }
       done={({ interloan }) => {
         const { item, patron } = interloan ?? {};
@@ -166,7 +166,7 @@ function Receiving({ loan }: Props): ReactNode {
 }
 
 function Lending({ loan }: Props): ReactNode {
-  const [branchId] = useDeskBranch();
+  const [, , locate] = useDeskBranch();
   const { send, field } = useOverride();
   return (
     <Ask
@@ -175,7 +175,7 @@ function Lending({ loan }: Props): ReactNode {
       label="Lend it"
       initial={{ isForced: false }}
       submit={({ isForced }) =>
-        send(isForced, (override) => mutate(Lend, { input: { interloanId: loan.id, branchId, override } }))
+        send(isForced, async (override) => mutate(Lend, { input: { interloanId: loan.id, branchId: await locate(), override } }))
       }
       done="It is lent."
     >
@@ -185,7 +185,7 @@ function Lending({ loan }: Props): ReactNode {
   );
 }
 
-function SendingBack({ loan }: Props): ReactNode {
+export function SendingBack({ loan }: { loan: { id: string; title: string; partner: { name: string } } }): ReactNode {
   return (
     <Action
       run={() => mutate(SendBack, { input: { interloanId: loan.id } })}
@@ -198,10 +198,10 @@ function SendingBack({ loan }: Props): ReactNode {
 }
 
 function Completing({ loan }: Props): ReactNode {
-  const [branchId] = useDeskBranch();
+  const [, , locate] = useDeskBranch();
   return (
     <Action
-      run={() => mutate(Complete, { input: { interloanId: loan.id, branchId } })}
+      run={async () => mutate(Complete, { input: { interloanId: loan.id, branchId: await locate() } })}
       confirm={`The copy of “${loan.title}” is checked in. Scanning it under Check in does the same, and says where it goes.`}
       done="The copy is back."
     >

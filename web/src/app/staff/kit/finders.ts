@@ -9,7 +9,7 @@ import { distinctBy } from "../../ui/words";
 const Headings = graphql(`
   query FindHeadings($text: String!, $list: BrowseList!) {
     browse(list: $list, from: $text, first: 8) { nodes { label node { id } } }
-    suggest(prefix: $text, first: 20) { text node { __typename id } }
+    suggest(prefix: $text, first: 20, includeUnused: true) { text node { __typename id } }
   }
 `);
 const Works = graphql(`

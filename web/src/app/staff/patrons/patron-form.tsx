@@ -53,6 +53,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
   return (
     <Form
       draft={`patron:${patron?.id}`}
+      isShared={Boolean(patron)}
       label={patron ? "Save" : "Register"}
       initial={{
         ...patron,

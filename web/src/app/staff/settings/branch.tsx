@@ -71,6 +71,7 @@ function Calendar({ branch: { id: branchId, openingHours, closedDays } }: { bran
   return (
     <Form
       draft={`calendar:${branchId}`}
+      isShared
       label="Save"
       initial={{ isAlwaysOpen: !openingHours, openingHours: openingHours ?? USUAL_WEEK, closedDays }}
       submit={({ isAlwaysOpen, openingHours, closedDays }) =>

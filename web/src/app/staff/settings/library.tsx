@@ -21,6 +21,7 @@ export default function Library(): ReactNode {
     <Page title="The library">
       <Form
         draft="library"
+        isShared
         label="Save"
         initial={useData(Settings, {}).library}
         submit={(values) =>

@@ -140,6 +140,7 @@ function Limits(): ReactNode {
   return (
     <Form
       draft="service-settings"
+      isShared
       label="Save"
       initial={{ ...settings, maxUploadBytes: mebibytes, budgetYearStartMonth: String(settings.budgetYearStartMonth) }}
       submit={(values, { maxUploadBytes }) =>

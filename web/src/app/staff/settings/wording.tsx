@@ -80,6 +80,7 @@ export default function Wording(): ReactNode {
       </div>
       <Form
         draft={`wording:${kind}`}
+        isShared
         label="Save"
         initial={{ subject, body }}
         submit={(values) => mutate(Save, { input: { kind, ...values } })}
