@@ -5,6 +5,21 @@ use super::*;
 const PICTURE: &str = "data:image/png;base64,iVBORw0KGgo=";
 
 on_both_databases! {
+    fn the_name_that_is_shown_follows_its_parts(library) {
+        let town = Town::open(library);
+        for (card, name, renamed) in [("a", "", "Leela Marsh"), ("b", "Dr Leela Lee", "Dr Leela Marsh"), ("c", "Lil", "Lil")] {
+            let patron = town.patron_with(card, json!({ "name": name, "givenName": "Leela", "familyName": "Lee" }));
+            assert_eq!(town.does("patronUpdate", json!({ "patronId": patron, "familyName": "Marsh" }), "patron.name"), renamed);
+        }
+    }
+
+    fn a_card_and_a_copy_cannot_be_given_one_number(library) {
+        let town = Town::open(library);
+        let ([patron], [copy]) = (town.patrons(["a"]), town.copies("tides", ["t1"]));
+        assert_eq!(town.tries("patronUpdate", json!({ "patronId": patron, "cardNumber": "T1" })), "CONFLICT");
+        assert_eq!(town.tries("itemUpdate", json!({ "itemId": copy, "barcode": "A" })), "CONFLICT");
+    }
+
     fn a_patron_is_registered_found_and_changed(library) {
         let town = Town::open(library);
         let patron = town.patron_with("a", json!({ "name": "", "givenName": "Zoë", "familyName": "O'Neill", "email": "zoe@example.org",

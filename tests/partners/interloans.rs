@@ -262,10 +262,15 @@ on_both_databases! {
         assert_eq!(site.of_interloan(&borrowed, "patron.cardNumber"), "ada");
         site.act("loanCheckIn", json!({ "barcode": barcode }), "");
         assert_eq!([site.of_interloan(&borrowed, "patron.cardNumber"), site.notices()], ["null", ""]);
+        for card in ["ada", "vale"] {
+            assert_eq!(site.admin().attempt("loanCheckOut", json!({ "barcode": barcode, "cardNumber": card })), "HELD_FOR_ANOTHER");
+        }
         assert_eq!(site.step("SendBack", &borrowed, json!({})), "ok");
         assert_eq!(["isOpen", "travelsByItself"].map(|it| site.of_interloan(&borrowed, it)), ["false"; 2]);
 
         site.copy("1", json!({ "barcode": "T1" }));
+        let by_title = begin("interloanEnter", json!({}));
+        assert_eq!(site.step("Ship", &by_title, json!({ "barcode": "T1" })), "NO_FITTING_COPY");
         let lent = begin("interloanEnter", json!({ "isbn": "0-8044-2957-X" }));
         assert_eq!([json!({}), json!({ "barcode": "T1" })].map(|more| site.step("Ship", &lent, more)), ["INVALID", "ok"]);
         assert_eq!(site.step("Lose", &lent, json!({ "charge": "30.00" })), "ok");

@@ -150,6 +150,15 @@ on_both_databases! {
         assert_eq!(late(&town), "Vol. 8, no. 1 (2030)");
     }
 
+    fn received_issues_stay_so_when_a_subscription_is_numbered_anew(library) {
+        let town = Town::open(library);
+        let input = json!({ "instanceId": town.edition("tides"), "branchId": town.north, "cadence": "MONTHLY", "firstExpectedOn": "2029-12-31" });
+        let id = town.creates("journalSubscription", input);
+        town.does("issueReceive", json!({ "subscriptionId": id }), "");
+        town.does("journalSubscriptionUpdate", json!({ "journalSubscriptionId": id, "firstVolume": 7 }), "");
+        assert_eq!(town.read("lateIssues", "nodes.label"), "Vol. 7, no. 2 (2030)");
+    }
+
     fn what_to_buy_next_is_what_holdings_cite_and_what_patrons_queue_for(library) {
         let town = Town::open(library);
         town.patrons(["a", "b", "c"]);

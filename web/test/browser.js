@@ -156,6 +156,18 @@ class Visitor {
     for (const code of codes) await this.page.keyboard.type(`${code}\n`);
   }
 
+  /** The same at a scanner's speed, however slow this machine is. The app tells a scan from typing by that. */
+  async scanAtSpeed(code) {
+    const session = await this.page.context().newCDPSession(this.page);
+    const start = Date.now() / 1000;
+    for (const [at, key] of [...code, "Enter"].entries()) {
+      const keys = key === "Enter" ? { text: "\r", windowsVirtualKeyCode: 13 } : { text: key };
+      await session.send("Input.dispatchKeyEvent", { type: "keyDown", key, timestamp: start + at / 1000, ...keys });
+      await session.send("Input.dispatchKeyEvent", { type: "keyUp", key });
+    }
+    await session.detach();
+  }
+
   async sees(text, within = this.page) {
     await within.getByText(text).locator("visible=true").first().waitFor();
   }

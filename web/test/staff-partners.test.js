@@ -159,6 +159,7 @@ story("the desk borrows a title for a patron, lends it and sends it back", async
   await clerk.follow("Check in");
   await clerk.scan("H-1");
   await clerk.sees("Returned by Demo Scholar");
+  await clerk.sees("Send back to Harbor library");
   await clerk.follow("Interlibrary loans");
   await clerk.sees("To send back");
   await clerk.press("Send back");

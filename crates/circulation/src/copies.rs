@@ -20,7 +20,8 @@ use crate::tables::{
     Whereabouts, charge, hold, item, load_first, loan, subquery,
 };
 use crate::{
-    Circulation, Error, Result, Transaction, checking, counted, holds, ledger, loans, privacy, refuse, refuse_any, scan,
+    Circulation, Error, Result, Transaction, checking, counted, holds, ledger, loans, privacy, refuse, refuse_any,
+    scan, scanned_codes,
 };
 
 /// A larger accession number is probably a barcode, so numbering does not continue from it.
@@ -58,6 +59,7 @@ impl Circulation {
         let formats = edition.map(|it| it.formats).unwrap_or_default();
         item.kind = new.kind.unwrap_or_else(|| ItemKind::usual(&formats, item.url.is_some()));
         save_copy(&mut tx, &mut item, None).await?;
+        scanned_codes::check_barcode(&tx, &item, None).await?;
         tx.commit().await?;
         Ok(item)
     }
@@ -78,6 +80,7 @@ impl Circulation {
         }
         change(&mut item);
         save_copy(&mut tx, &mut item, Some(&before)).await?;
+        scanned_codes::check_barcode(&tx, &item, Some(&before)).await?;
         tx.commit().await?;
         Ok(item)
     }

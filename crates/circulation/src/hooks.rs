@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 use stemma_db::Reader;
 use stemma_model::id::Id;
 
+use crate::tables::Item;
 use crate::{Circulation, Result, Transaction};
 
 /// Callbacks that the program attaches at its start. By default each does nothing.
@@ -13,6 +14,16 @@ pub trait Hooks: Send + Sync {
     /// Describes what keeps a patron from being removed, such as `2 interlibrary loans`.
     fn open_business<'a>(&'a self, db: &'a dyn Reader, patron: Id) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
         Box::pin(async { Ok(Vec::new()) })
+    }
+
+    /// Says why an uncataloged copy that serves no hold is not to be lent to a patron. The desk may override it.
+    fn obstacle_to_loan<'a>(
+        &'a self,
+        db: &'a dyn Reader,
+        item: &'a Item,
+        patron: Id,
+    ) -> BoxFuture<'a, stemma_db::Result<Option<String>>> {
+        Box::pin(async { Ok(None) })
     }
 
     /// Runs in the transaction that deletes or erases a patron, room, floor or branch. It may refuse.

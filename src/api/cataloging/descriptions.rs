@@ -19,6 +19,10 @@ pub struct WorkCreateInput {
     fields: WorkFieldsInput,
     /// The hub to put the work in, if it is a translation or recording of a work that is there.
     hub_id: Option<ID>,
+    /// A work that this one is a translation or recording of. The two are put in one hub.
+    version_of_id: Option<ID>,
+    /// The work's first edition. Both are created, or neither.
+    edition: Option<EditionFieldsInput>,
     /// Whether to only try the change. Nothing is then stored, and `effects` says what would happen.
     dry_run: Option<bool>,
 }
@@ -139,7 +143,7 @@ pub struct DescriptionMutation;
 
 #[Object]
 impl DescriptionMutation {
-    /// Creates a work. It needs only a title. Ask `likelyMatches` first, and add its editions with `instanceCreate`.
+    /// Creates a work. It needs only a title. Ask `likelyMatches` first, and add more editions with `instanceCreate`.
     #[graphql(directive = access::apply(Access::Cataloger))]
     async fn work_create(
         &self,
@@ -147,7 +151,12 @@ impl DescriptionMutation {
         #[graphql(desc = "The work to create.")] input: WorkCreateInput,
     ) -> Result<WorkCreatePayload> {
         let request = RequestContext::of(ctx);
-        let command = Command::CreateWork { work: input.fields.into(), hub_id: input.hub_id.map(String::from) };
+        let command = Command::EnterWork {
+            work: input.fields.into(),
+            hub_id: input.hub_id.map(String::from),
+            edition: input.edition.map(Into::into),
+            version_of_id: input.version_of_id.map(String::from),
+        };
         let outcome = EditOutcome::of(request, command, input.dry_run).await?;
         Ok(WorkCreatePayload { work: outcome.entity(request).await?, outcome })
     }

@@ -103,10 +103,17 @@ impl DiscoveryQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "What has been typed so far.")] prefix: String,
         #[graphql(desc = "How many suggestions: 10 by default, 100 at most.")] first: Option<i32>,
+        #[graphql(desc = "For staff: whether to also give the agents and subjects that no work uses yet.")]
+        include_unused: Option<bool>,
     ) -> Result<Vec<Suggestion>> {
         let request = RequestContext::of(ctx);
         let count = page_size(first, DEFAULT_SUGGESTIONS)?;
-        let found = request.ask_index(|index| index.suggest(&prefix, count, request.limits.search))?;
+        let limits = request.limits.search;
+        let found = if include_unused == Some(true) && request.is_staff() {
+            request.ask_index(|index| index.suggest_with_unused(&prefix, count, limits))?
+        } else {
+            request.ask_index(|index| index.suggest(&prefix, count, limits))?
+        };
         Suggestion::load(request, found).await
     }
 

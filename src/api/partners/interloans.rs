@@ -34,6 +34,7 @@ impl InterloanQuery {
 
     /// Interlibrary loans, the latest first. The desk sees all of them, and others see their own and their children's.
     #[graphql(directive = access::apply(Access::SignedIn))]
+    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
     async fn interloans(
         &self,
         ctx: &Context<'_>,
@@ -43,6 +44,7 @@ impl InterloanQuery {
         #[graphql(desc = "Only the open loans if true, and only the closed ones if false.")] is_open: Option<bool>,
         #[graphql(desc = "Only the loans with this partner.")] partner_id: Option<ID>,
         #[graphql(desc = "Only this patron's loans. A clerk gets only the open ones.")] patron_id: Option<ID>,
+        #[graphql(desc = "Only the loans of this copy.")] item_id: Option<ID>,
     ) -> Option<Result<Connection<Interloan>>> {
         let filter = InterloanFilter {
             side: side.map(Side::from),
@@ -50,6 +52,7 @@ impl InterloanQuery {
             is_open,
             partner: partner_id.parse_id(),
             patron: patron_id.parse_id(),
+            item: item_id.parse_id(),
         };
         let request = RequestContext::of(ctx);
         let page = async {

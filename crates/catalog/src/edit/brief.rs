@@ -21,7 +21,9 @@ impl Edit<'_> {
         let numbers: Vec<String> = edition.identifiers.iter().map(|it| it.value.clone()).collect();
         let existing = find::instances_by_identifier(self.workspace.db(), &numbers).await?;
         if let Some(id) = existing.into_values().min() {
-            return refuse(Code::Conflict, "isbn", format!("The edition {id} has this ISBN. Add the copy to that."));
+            self.workspace.load(&[id]).await?;
+            let message = format!("This ISBN belongs to {}. Add the copy to that.", self.phrase(id));
+            return refuse(Code::Conflict, "isbn", message);
         }
         edition.titles.clone_from(&work.titles);
         if edition.formats.is_empty() {

@@ -9,7 +9,7 @@ use stemma_model::refusal::Code;
 use stemma_model::text::nfc;
 
 use super::draft::{Edit, GivenId};
-use super::error::{Result, refuse};
+use super::error::{Error, Result, refuse};
 use super::input::text::{optional_text, required_text};
 use super::input::{
     AgentDetailsInput, BriefInput, DefaultPrimary, EditionInput, SubjectDetailsInput, WorkInput, agent_heading, given,
@@ -42,6 +42,13 @@ pub enum Command {
     CreateWork {
         work: WorkInput,
         hub_id: Option<String>,
+    },
+    /// Creates a work, and in the same change gives it an edition, or puts it with a work that it is a version of.
+    EnterWork {
+        work: WorkInput,
+        hub_id: Option<String>,
+        edition: Option<EditionInput>,
+        version_of_id: Option<String>,
     },
     UpdateWork(Target, WorkInput),
     DeleteWork(Target),
@@ -196,6 +203,11 @@ impl Command {
     async fn apply(self, edit: &mut Edit<'_>) -> Result<Vec<Id>> {
         let entity = match self {
             Self::CreateWork { work, hub_id } => Some(create_work(edit, &work, hub_id).await?),
+            Self::EnterWork { work, hub_id, edition, version_of_id } => {
+                let work = create_work(edit, &work, hub_id).await?;
+                Box::pin(complete_work(edit, work, edition, version_of_id)).await?;
+                Some(work)
+            }
             Self::UpdateWork(target, work) => Some(update_work(edit, &target, &work).await?),
             Self::DeleteWork(target) => {
                 let work = target.find(edit, Kind::Work).await?;
@@ -363,6 +375,36 @@ async fn create_work(edit: &mut Edit<'_>, input: &WorkInput, hub_id: Option<Stri
     let work = edit.create_work(input.to_patch()?.values, hub.as_ref()).await?;
     set_candidate_number(edit, work, input)?;
     Ok(work)
+}
+
+/// Gives a work that this change has created its edition and its family.
+async fn complete_work(
+    edit: &mut Edit<'_>,
+    work: Id,
+    edition: Option<EditionInput>,
+    version_of_id: Option<String>,
+) -> Result<()> {
+    let summary = edit.summary.clone();
+    let work_id = work.to_string();
+    if let Some(edition) = edition {
+        edit.apply().await?;
+        create_instance(edit, &work_id, None, &edition).await.map_err(within_edition)?;
+    }
+    if let Some(original) = version_of_id {
+        edit.apply().await?;
+        edit.move_work(&given(&work_id, "id"), Some(&given(&original, "versionOfId"))).await?;
+    }
+    edit.summary = summary;
+    Ok(())
+}
+
+/// Makes a refusal's path start at the field `edition`.
+fn within_edition(error: Error) -> Error {
+    let Error::Refused(mut refusal) = error else { return error };
+    if let Some(field) = refusal.field.replace("edition") {
+        refusal.within.insert(0, field.into());
+    }
+    Error::Refused(refusal)
 }
 
 async fn update_work(edit: &mut Edit<'_>, target: &Target, input: &WorkInput) -> Result<Id> {

@@ -102,8 +102,30 @@ impl Edit<'_> {
 
         let edition = patch.values.resolve(&|name| names.heading(name));
         refuse_if_blank(&edition, &patch.fields)?;
+        if patch.fields.contains(&"titles") {
+            self.retitle_entered_work(id, &edition.titles[0])?;
+        }
         self.set_fields(id, field::EDITION, edition, &patch.fields);
         self.set_fields(id, field::WORK, work_part.resolve(&|name| names.heading(name)), work_fields);
+        Ok(())
+    }
+
+    /// Gives an edition's new title to its work, if that was entered under the old one and has no other edition.
+    ///
+    /// An imported work follows its editions by itself.
+    fn retitle_entered_work(&mut self, edition: Id, new: &Title) -> Result<()> {
+        let edition = self.document::<Instance>(edition)?;
+        let work = self.document::<Work>(edition.work)?;
+        let old = edition.description.titles.first().map(Title::display);
+        let mut titles = work.description.titles;
+        let is_entered = self.workspace.decisions(edition.work).has(field::ENTERED);
+        let is_same = titles.first().map(Title::display) == old;
+        if is_entered && work.editions.len() == 1 && is_same && old != Some(new.display()) {
+            for title in titles.iter_mut().filter(|title| Some(title.display()) == old) {
+                *title = Title { kind: title.kind, ..new.clone() };
+            }
+            self.set_fields(edition.work, field::WORK, serde_json::json!({ "titles": titles }), &["titles"]);
+        }
         Ok(())
     }
 

@@ -136,6 +136,11 @@ pub async fn check_out(
     };
     if is_held_for_another {
         obstacles.push(held_for_another());
+    } else if item.instance_id.is_none() && served.is_none() {
+        for hooks in &tx.hooks {
+            let reason = hooks.obstacle_to_loan(tx.db(), &item, patron.id).await?;
+            obstacles.extend(reason.map(|message| Refusal { message, ..held_for_another() }));
+        }
     }
     let standing = current_standing(tx, patron).await?;
     let facts = LoanFacts::of(&item, branch.id);

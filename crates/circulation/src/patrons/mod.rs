@@ -19,7 +19,9 @@ use crate::accounts::cards::{self, PasswordHash};
 use crate::accounts::{Account, Accounts, Caller};
 use crate::actor::{self, PatronAccess};
 use crate::tables::{Branch, Category, Patron, Region, load_by_ids, load_first, loan, mail, membership, patron};
-use crate::{Circulation, Result, Transaction, checking, counted, holds, loans, privacy, refuse, refuse_any};
+use crate::{
+    Circulation, Result, Transaction, checking, counted, holds, loans, privacy, refuse, refuse_any, scanned_codes,
+};
 
 /// What is stored about a patron outside their own row. A field that is `None` stays as it is.
 #[derive(Default)]
@@ -62,6 +64,7 @@ impl Circulation {
         let mut patron = Patron { card_number, ..new_patron(&mut tx).await? };
         fill(&mut patron);
         save_patron(&mut tx, &mut patron, None, extras).await?;
+        scanned_codes::check_card(&tx, &patron, None).await?;
         tx.commit().await?;
         Ok(patron)
     }
@@ -83,7 +86,9 @@ impl Circulation {
         let mut patron = before.clone();
         patron.card_number = credentials.card_number.unwrap_or(patron.card_number);
         change(&mut patron);
+        patron.follow_name_parts(&before);
         save_patron(&mut tx, &mut patron, Some(&before), extras).await?;
+        scanned_codes::check_card(&tx, &patron, Some(&before)).await?;
         tx.commit().await?;
         Ok(patron)
     }
@@ -157,6 +162,30 @@ impl Patron {
         join_words([self.given_name.as_ref(), self.middle_name.as_ref(), self.family_name.as_ref()])
     }
 
+    /// Carries a change of the name's parts into the name that is shown, unless that was changed too.
+    fn follow_name_parts(&mut self, before: &Self) {
+        let from_parts = self.name_from_parts();
+        if self.name != before.name || from_parts.trim().is_empty() {
+            return;
+        }
+        if before.name == before.name_from_parts() {
+            self.name = from_parts.split_whitespace().collect::<Vec<_>>().join(" ");
+            return;
+        }
+        let parts = [
+            (&before.given_name, &self.given_name),
+            (&before.middle_name, &self.middle_name),
+            (&before.family_name, &self.family_name),
+        ];
+        let mut name = self.name.clone();
+        for (old, new) in parts {
+            if let (Some(old), Some(new)) = (old, new) {
+                name = replace_words(&name, old, new.trim());
+            }
+        }
+        self.name = name;
+    }
+
     /// Normalizes the typed fields. A blank name is made from its parts.
     fn validate(&mut self) -> Result<()> {
         checking::optional_line("givenName", &mut self.given_name)?;
@@ -172,6 +201,14 @@ impl Patron {
         checking::optional_line("phone", &mut self.phone)?;
         checking::email("email", &mut self.email)
     }
+}
+
+/// Replaces the first `old` that is not within a longer word.
+fn replace_words(text: &str, old: &str, new: &str) -> String {
+    let splits = text.match_indices(old).map(|(at, _)| (&text[..at], &text[at + old.len()..]));
+    let mut whole = splits
+        .filter(|(head, tail)| !head.ends_with(char::is_alphanumeric) && !tail.starts_with(char::is_alphanumeric));
+    whole.next().map_or_else(|| text.to_owned(), |(head, tail)| format!("{head}{new}{tail}").trim().to_owned())
 }
 
 fn join_words(parts: [Option<&String>; 3]) -> String {

@@ -1,17 +1,18 @@
-//! What becomes of a patron's interlibrary loans when the patron is exported, merged, forgotten or removed.
+//! What becomes of a patron's interlibrary loans when the patron is exported, merged, forgotten or removed, and who
+//! may borrow their copies.
 
 use futures_util::future::BoxFuture;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select};
 use serde_json::{Map, Value};
 use stemma_circulation::hooks::Hooks;
-use stemma_circulation::tables::{Whereabouts, item};
+use stemma_circulation::tables::{Item, Whereabouts, item};
 use stemma_circulation::{Transaction, counted};
 use stemma_db::{Json, Load, LoadModels, Reader, Result};
 use stemma_model::id::Id;
 
 use super::tables::interloan::{Column, Entity};
-use super::tables::partner;
+use super::tables::{Side, partner};
 
 /// The hooks through which circulation reaches interlibrary loans.
 pub struct InterloanPrivacy;
@@ -23,6 +24,21 @@ impl Hooks for InterloanPrivacy {
                 0 => Vec::new(),
                 count => vec![counted(count, "interlibrary loan", "interlibrary loans")],
             })
+        })
+    }
+
+    /// Another library's copy is lent once, to the patron who asked for it.
+    fn obstacle_to_loan<'a>(
+        &'a self,
+        db: &'a dyn Reader,
+        item: &'a Item,
+        patron: Id,
+    ) -> BoxFuture<'a, Result<Option<String>>> {
+        Box::pin(async move {
+            let borrowed = Entity::find().filter(Column::ItemId.eq(item.id));
+            let borrowed = borrowed.filter(Column::Side.eq(Side::Borrower)).load_one(db).await?;
+            let is_due_back = borrowed.is_some_and(|it| it.patron_id != Some(patron) || item.last_lent_on.is_some());
+            Ok(is_due_back.then(|| "It belongs to another library, and is to be sent back.".to_owned()))
         })
     }
 

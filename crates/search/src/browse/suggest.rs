@@ -51,6 +51,15 @@ impl<'a> Candidate<'a> {
 impl Index {
     /// Returns what starts with the prefix, most used first, and then what has its words anywhere.
     pub fn suggest(&self, prefix: &str, first: usize, limits: Limits) -> Result<Vec<Suggestion>> {
+        self.complete(prefix, first, limits, false)
+    }
+
+    /// Like [`Self::suggest`], but also gives the agents and subjects that no work uses.
+    pub fn suggest_with_unused(&self, prefix: &str, first: usize, limits: Limits) -> Result<Vec<Suggestion>> {
+        self.complete(prefix, first, limits, true)
+    }
+
+    fn complete(&self, prefix: &str, first: usize, limits: Limits, with_unused: bool) -> Result<Vec<Suggestion>> {
         limits.check_length(prefix.chars().count())?;
         let snapshot = self.snapshot();
         let key = subdivided_key(prefix);
@@ -62,7 +71,7 @@ impl Index {
         let weights = weights(&snapshot);
         let mut chosen = Chosen::new(&snapshot, first);
         let weigh = |doc: Doc, bonus: u32| match weights[doc as usize] {
-            0 => None,
+            0 if !with_unused => None,
             weight => Some(u32::from(weight) + bonus),
         };
         let mut by_prefix = TopCandidates::new(first);

@@ -172,11 +172,15 @@ pub async fn predict_issues(tx: &mut Transaction<'_>, subscription: &mut Subscri
 
         let label = subscription.label(subscription.predicted);
         subscription.predicted += 1;
-        // An issue with this label may have arrived under an earlier pattern.
-        let same_label = issue::Entity::find()
+        // The issue may have arrived under an earlier pattern, which gave it this label or this day.
+        let earlier = issue::Entity::find()
             .filter(issue::Column::SubscriptionId.eq(subscription.id))
-            .filter(issue::Column::Label.eq(&label));
-        if same_label.load_count(tx.db()).await? == 0 {
+            .filter(
+                Condition::any().add(issue::Column::Label.eq(&label)).add(issue::Column::ExpectedOn.eq(expected_on)),
+            )
+            .load(tx.db())
+            .await?;
+        if !earlier.iter().any(|issue| issue.label == label || !issue.is_extra()) {
             let issue = SubscriptionIssue {
                 id: tx.new_id(Kind::Issue).await?,
                 subscription_id: subscription.id,

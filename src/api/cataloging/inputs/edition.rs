@@ -7,6 +7,7 @@ use super::headings::{AgentInput, ContributionInput};
 use super::{TitleInput, convert_all};
 use crate::types::IdentifierScheme;
 
+/// The description of an edition.
 #[derive(InputObject)]
 pub struct EditionFieldsInput {
     /// The main words of the title proper. An update keeps its subtitle and the other titles. To change those, give

@@ -67,11 +67,13 @@ export function Form<Values extends object, Result extends Payload>(props: FormP
 function OpenForm<Values extends object, Result extends Payload>(props: FormProps<Values, Result>): ReactNode {
   const { draft, initial, label, look, children } = props;
   const [restored, setRestored] = useState(() =>
-    draft ? recall<Partial<Values>>("sessionStorage", `draft:${draft}`) : undefined,
+    draft ? recall<Tree>("sessionStorage", `draft:${draft}`) : undefined,
   );
-  const [typed, setTyped] = useState<Tree>((restored ?? {}) as Tree);
+  const [typed, setTyped] = useState<Tree>(restored ?? {});
   // What each changed field held when it was changed.
-  const [bases, setBases] = useState<Tree>(() => (restored && recall<Tree>("sessionStorage", `draft:${draft}:bases`)) ?? {});
+  const [bases, setBases] = useState<Tree>(
+    () => (restored && recall<Tree>("sessionStorage", `draft:${draft}:bases`)) ?? {},
+  );
   const [problems, setProblems] = useState<Problem[]>([]);
   const [isBusy, setBusy] = useState(false);
   const [names] = useState(() => new Set<string>());

@@ -28,7 +28,7 @@ export function useScanning(isInline: boolean): DOMAttributes<HTMLFormElement> {
     if (isInline || target.dataset.code === "submits" || fields.length === 1) return;
     nativeEvent.preventDefault();
     const next = fields[fields.indexOf(target) + 1];
-    if (next instanceof HTMLInputElement && next.dataset.code && !next.value) next.focus();
+    if (next instanceof HTMLInputElement && (next.dataset.code || next.required) && !next.value) next.focus();
   }
 
   return { onKeyDown, onInput: release, onPointerDown: release };

@@ -18,6 +18,7 @@ pub struct InterloanFilter {
     pub is_open: Option<bool>,
     pub partner: Option<Id>,
     pub patron: Option<Id>,
+    pub item: Option<Id>,
 }
 
 impl Interloan {
@@ -30,6 +31,7 @@ impl Interloan {
     ) -> Result<Listing<Self>> {
         let listing = Listing::all()
             .filter_if(filter.patron, |patron| Column::PatronId.eq(patron))
+            .filter_if(filter.item, |item| Column::ItemId.eq(item))
             .filter_if(filter.side, |side| Column::Side.eq(side))
             .filter_if(filter.status, |status| Column::Status.eq(status))
             .filter_if(filter.partner, |partner| Column::PartnerId.eq(partner))

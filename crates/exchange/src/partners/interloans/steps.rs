@@ -11,6 +11,7 @@ use stemma_db::{LoadModels, Record};
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
+use stemma_model::text::fold;
 use stemma_model::visibility::Viewer;
 
 use crate::partners::tables::{Interloan, Partner, Side, Status};
@@ -40,10 +41,7 @@ pub(super) async fn ship(
     };
     let Some(barcode) = barcode else { return refuse(Code::Invalid, "barcode", "Scan the copy that is shipped.") };
     let item = copies::scanned(tx, barcode).await?;
-    if let Some(requested) = interloan.instance_id
-        && let Some(requested) = Lineage::of(tx.db(), requested, Viewer::Staff).await?
-        && requested.family != item.family_id
-    {
+    if !is_requested_title(tx, interloan, &item).await? {
         let message = format!("{} is not the title that was requested.", item.called());
         tx.apply_overrides(vec![Refusal::of_field("barcode", Code::NoFittingCopy, message)], overrides)?;
     }
@@ -52,6 +50,18 @@ pub(super) async fn ship(
     interloan.loan_id = Some(loan.id);
     interloan.due_on = Some(loan.due_on);
     Ok(())
+}
+
+/// A request that names no edition of this catalog is compared by its title, to which either side may add a subtitle.
+async fn is_requested_title(tx: &Transaction<'_>, interloan: &Interloan, item: &Item) -> Result<bool> {
+    if let Some(requested) = interloan.instance_id
+        && let Some(requested) = Lineage::of(tx.db(), requested, Viewer::Staff).await?
+    {
+        return Ok(requested.family == item.family_id);
+    }
+    let wanted = format!(" {} ", fold(&interloan.wanted.title));
+    let scanned = format!(" {} ", fold(item.title()));
+    Ok(wanted.contains(&scanned) || scanned.contains(&wanted))
 }
 
 pub(super) async fn receive(tx: &mut Transaction<'_>, interloan: &mut Interloan, arrival: Arrival) -> Result<()> {

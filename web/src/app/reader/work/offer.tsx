@@ -183,7 +183,9 @@ function Holding({ target, wish, close }: { target: Target; wish: string; close:
         wantedFrom: null,
         wantedUntil: null,
       }}
-      submit={({ pickupBranchId, ...values }) => place({ ...target, ...values, volume: values.volume || null }, pickupBranchId)}
+      submit={({ pickupBranchId, ...values }) =>
+        place({ ...target, ...values, volume: values.volume || null }, pickupBranchId)
+      }
       onDone={() => {
         close();
         toast(PLACED);
@@ -191,7 +193,13 @@ function Holding({ target, wish, close }: { target: Target; wish: string; close:
     >
       <p>{wish} is set aside, from any branch.</p>
       <ForWhom card={card} isEnough />
-      <Select name="pickupBranchId" label="Collect it at" options={named(branches)} blank={isClerk ? "The card’s home branch" : undefined} required={!isClerk} />
+      <Select
+        name="pickupBranchId"
+        label="Collect it at"
+        options={named(branches)}
+        blank={isClerk ? "The card’s home branch" : undefined}
+        required={!isClerk}
+      />
       <Folded label="Volume and dates">
         <Text name="volume" label="Volume" hint="Only if it comes in several." />
         <Day name="wantedFrom" label="Not before" />

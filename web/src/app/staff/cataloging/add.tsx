@@ -223,10 +223,18 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
       { agent: values.translator, role: "trl", primary: false },
     ];
     const contentTypes = [CONTENT[values.formats] ?? "txt"];
-    const work = { title: values.title, contributions: creditsInput(credits), languages: [values.languages], contentTypes };
+    const work = {
+      title: values.title,
+      contributions: creditsInput(credits),
+      languages: [values.languages],
+      contentTypes,
+    };
     const made = await mutate(CreateWork, { input: { ...work, edition, versionOfId: familyId } });
     // The form has the fields of the work and of its edition side by side.
-    const errors = made.errors.map((error) => ({ ...error, field: (error.field ?? []).filter((it) => it !== "edition") }));
+    const errors = made.errors.map((error) => ({
+      ...error,
+      field: (error.field ?? []).filter((it) => it !== "edition"),
+    }));
     return { instance: made.work?.instances.nodes[0], errors };
   }
 

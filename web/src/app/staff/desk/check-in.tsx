@@ -114,12 +114,16 @@ export default function CheckIn(): ReactNode {
 
   return (
     <Page title="Check in" actions={branch}>
+      <DayChoice value={returned} onChange={(returned) => keep({ returned })} words={RETURNED} />
       <div className="toolbar">
-        <DayChoice value={returned} onChange={(returned) => keep({ returned })} words={RETURNED} />
         {isLibrarian && (
           <div className="field check">
             <label>
-              <input type="checkbox" checked={waiveFine} onChange={({ target }) => keep({ waiveFine: target.checked })} />{" "}
+              <input
+                type="checkbox"
+                checked={waiveFine}
+                onChange={({ target }) => keep({ waiveFine: target.checked })}
+              />{" "}
               Waive the fines
             </label>
           </div>

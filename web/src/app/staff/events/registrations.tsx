@@ -202,7 +202,7 @@ function RegisterPatron({ eventId }: { eventId: string }): ReactNode {
       }
       done={tellStanding}
     >
-      <Text name="cardNumber" label="Card number" required />
+      <Text name="cardNumber" label="Card number" required submitsOnScan />
       <Text name="guardianCardNumber" label="Guardian’s card" hint="Only for a minor." />
       {note}
     </Ask>

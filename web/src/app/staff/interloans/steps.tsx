@@ -175,7 +175,9 @@ function Lending({ loan }: Props): ReactNode {
       label="Lend it"
       initial={{ isForced: false }}
       submit={({ isForced }) =>
-        send(isForced, async (override) => mutate(Lend, { input: { interloanId: loan.id, branchId: await locate(), override } }))
+        send(isForced, async (override) =>
+          mutate(Lend, { input: { interloanId: loan.id, branchId: await locate(), override } }),
+        )
       }
       done="It is lent."
     >
