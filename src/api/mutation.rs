@@ -117,6 +117,8 @@ pub enum UserErrorCode {
     AlreadyOwned,
     /// The order costs more than its fund has left.
     OverBudget,
+    /// The change is allowed, but has a consequence that the input asked to be told of first.
+    Warning,
 }
 
 impl From<Refusal> for UserError {

@@ -19,7 +19,7 @@ fn an_edition_is_cited_in_each_style() {
     assert_eq!(
         ["APA", "MLA", "CHICAGO", "CHICAGO_AUTHOR_DATE"].map(|style| cited(&served, "1", style, "text")),
         [
-            "Okoro, A. (2000). River birds: a guide (L. Marsh, Trans.; 2nd ed.). Acme.",
+            "Okoro, A. (2000). River birds: A guide (L. Marsh, Trans.; 2nd ed.). Acme.",
             "Okoro, Ada. River Birds: A Guide. Translated by Lena Marsh, 2nd ed., Acme, 2000.",
             "Okoro, Ada. River Birds: A Guide. 2nd ed. Translated by Lena Marsh. Acme, 2000.",
             "Okoro, Ada. 2000. River Birds: A Guide. 2nd ed. Translated by Lena Marsh. Acme.",

@@ -7,6 +7,7 @@ use stemma_db::{Reader, Record, Result};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Refusal;
+use stemma_model::shelving::EditionChoice;
 use stemma_model::time::Timestamp;
 use stemma_model::visibility::Viewer;
 
@@ -18,6 +19,8 @@ pub struct Availability {
     stock: Arc<Stock>,
     /// The hub, work or editions whose copies are counted.
     targets: Vec<Id>,
+    /// Narrows the targets' editions, if the reader has chosen among them.
+    editions: Option<EditionChoice>,
     viewer: Viewer,
 }
 
@@ -52,7 +55,12 @@ pub struct NextStep {
 impl Availability {
     /// Returns the availability of a hub, a work or some editions, which must all be in the stock's family.
     pub fn new(stock: Arc<Stock>, targets: Vec<Id>, viewer: Viewer) -> Self {
-        Self { stock, targets, viewer }
+        Self { stock, targets, editions: None, viewer }
+    }
+
+    /// Counts only the copies that a hold with this choice of editions would accept.
+    pub fn narrowed_to(self, editions: EditionChoice) -> Self {
+        Self { editions: Some(editions), ..self }
     }
 
     pub fn counts(&self, branch: Option<Id>) -> Counts {
@@ -131,7 +139,14 @@ impl Availability {
     }
 
     fn includes(&self, copy: &ItemSummary) -> bool {
-        copy.status.is_held() && copy.is_seen_by(self.viewer) && self.targets.iter().any(|target| copy.is_of(*target))
+        let is_chosen = match (&self.editions, &copy.edition) {
+            (Some(choice), Some(edition)) => choice.admits(edition),
+            _ => true,
+        };
+        is_chosen
+            && copy.status.is_held()
+            && copy.is_seen_by(self.viewer)
+            && self.targets.iter().any(|target| copy.is_of(*target))
     }
 
     fn copies(&self) -> impl Iterator<Item = &ItemSummary> {
@@ -155,7 +170,8 @@ impl Availability {
         let mut fits_any = by_wish(move |hold| copies.iter().any(|copy| hold.fits(copy)));
         self.stock.holds.iter().filter(move |&hold| {
             let is_in_hub = |target: &Id| target.kind() == Kind::Hub && !unseen.contains(&hold.target);
-            let is_on_target = self.targets.iter().any(|target| *target == hold.target || is_in_hub(target));
+            let is_on_target = self.editions.is_none()
+                && self.targets.iter().any(|target| *target == hold.target || is_in_hub(target));
             is_on_target || hold.item.map_or_else(|| fits_any(hold), |item| ids.binary_search(&item).is_ok())
         })
     }

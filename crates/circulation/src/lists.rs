@@ -322,3 +322,8 @@ pub fn entries_of_patron(patron: Id) -> Listing<Entry> {
 pub fn receipts_of_patron(patron: Id) -> Listing<Receipt> {
     Listing::owned_by(receipt::Column::PatronId, patron).newest_first()
 }
+
+/// Lists the receipts that the desk may still open, the latest first.
+pub fn recent_receipts_of_patron(patron: Id, now: Timestamp) -> Listing<Receipt> {
+    receipts_of_patron(patron).filter(receipt::Column::IssuedAt.gt(Receipt::desk_access_starts(now)))
+}

@@ -20,6 +20,13 @@ use crate::{Circulation, Error, Result, Transaction, checking, loans, refuse};
 /// The patrons who are reminded in one transaction. They are few, so that the desk does not wait.
 const REMINDERS_PER_TRANSACTION: usize = 20;
 
+/// How many patrons got a reminder in their account, and how many of them also get it by mail.
+#[derive(Clone, Copy, Default)]
+pub struct Reminded {
+    pub patrons: usize,
+    pub mailed: usize,
+}
+
 impl Circulation {
     pub async fn mark_notice_read(&self, caller: &Caller, id: Id) -> Result<Notice> {
         let tx = self.begin(Some(caller)).await?;
@@ -46,7 +53,7 @@ impl Circulation {
         caller: &Caller,
         branch: Option<Id>,
         mut message: Option<String>,
-    ) -> Result<usize> {
+    ) -> Result<Reminded> {
         checking::paragraph("message", &mut message)?;
         let db = self.database.reader();
         if branch.is_some() && Branch::load_live(db, branch).await?.is_none() {
@@ -54,12 +61,15 @@ impl Circulation {
         }
         let overdue = loans::find_overdue(branch, self.clock.now());
         let patrons: Vec<Id> = overdue.select_only().column(loan::Column::PatronId).distinct().load_values(db).await?;
-        let mut reminded = 0;
+        let mut reminded = Reminded::default();
         for patrons in patrons.chunks(REMINDERS_PER_TRANSACTION) {
             let mut tx = self.begin(Some(caller)).await?;
             for patron in patrons {
                 match remind(&mut tx, *patron, message.as_deref()).await {
-                    Ok(_) => reminded += 1,
+                    Ok(notice) => {
+                        reminded.patrons += 1;
+                        reminded.mailed += usize::from(notice.delivery == Delivery::Queued);
+                    }
                     // The patron has returned everything in the meantime.
                     Err(Error::Refused(_)) => {}
                     Err(error) => return Err(error),

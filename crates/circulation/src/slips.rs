@@ -8,7 +8,7 @@ use stemma_model::money::Money;
 use crate::calendar::long_date;
 use crate::policy::Policy;
 use crate::tables::{
-    Branch, Charge, ChargeReason, Entry, EntryKind, Hold, HoldStatus, Item, Loan, Patron, Receipt, entry, load_owned,
+    Branch, Charge, ChargeReason, Entry, EntryKind, Floor, Hold, HoldStatus, Item, Loan, Patron, Receipt, Room, Shelf, entry, load_owned,
 };
 use crate::templates::values::{BranchValues, ItemValues, PatronValues, masked_card};
 use crate::templates::{Rendered, TemplateKind};
@@ -48,6 +48,7 @@ impl Slip {
         let values = json!({
             "item": item_values(db, Some(loan.item_id)).await?,
             "patron": patron_values(db, loan.patron_id).await?,
+            "shelf": describe_shelf(db, loan.item_id).await?,
             "lent": long_date(loan.lent_on),
             "due": issuer.branch.describe_deadline(loan.due_at),
             "due_date": loan.due_on,
@@ -161,6 +162,16 @@ impl Slip {
 /// Loads what a slip says of a copy. Without one, each value is empty.
 async fn item_values(db: &dyn Reader, item: Option<Id>) -> Result<ItemValues> {
     Ok(Item::load_any(db, item).await?.as_ref().map(ItemValues::from).unwrap_or_default())
+}
+
+/// Names the floor, the room and the shelf where a copy belongs, so that a patron who borrowed it online can find it.
+async fn describe_shelf(db: &dyn Reader, item: Id) -> Result<Option<String>> {
+    let shelf_id = Item::load_any(db, item).await?.and_then(|item| item.shelf_id);
+    let Some(shelf) = Shelf::load_any(db, shelf_id).await? else { return Ok(None) };
+    let floor = Floor::load_any(db, shelf.floor_id).await?.map(|floor| floor.name);
+    let room = Room::load_any(db, shelf.room_id).await?.map(|room| room.name);
+    let names: Vec<String> = [floor, room, Some(shelf.name)].into_iter().flatten().collect();
+    Ok(Some(names.join(", ")))
 }
 
 /// Loads what a slip says of a patron. For one who was erased, each value is empty.

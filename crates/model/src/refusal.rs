@@ -46,6 +46,7 @@ pub enum Code {
     OutsideServiceArea,
     AlreadyOwned,
     OverBudget,
+    Warning,
 }
 
 /// Why an action was refused.

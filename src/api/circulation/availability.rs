@@ -6,6 +6,7 @@ use stemma_circulation::availability::{self, Counts};
 use stemma_circulation::holdings;
 use stemma_model::entity::{self, Entity};
 use stemma_model::id::Id;
+use stemma_model::shelving::EditionChoice;
 
 use super::item_types::HoldingsSummary;
 use super::{Branch, Hold, Item};
@@ -36,6 +37,27 @@ impl Availability {
     /// Loads the availability of one hub, work or edition.
     pub async fn of_title(request: &RequestContext, family: Id, title: Id) -> Result<Self> {
         Self::load(request, &title.to_string(), family, vec![title]).await
+    }
+
+    /// Counts only the editions in some languages and formats. The choice becomes part of the id.
+    fn narrowed(self, languages: Option<Vec<String>>, formats: Option<Vec<String>>) -> Self {
+        let (languages, formats) = (languages.unwrap_or_default(), formats.unwrap_or_default());
+        if languages.is_empty() && formats.is_empty() {
+            return self;
+        }
+        let id = ID(format!("{};{};{}", self.id.as_str(), languages.join(","), formats.join(",")));
+        let title = self.title.narrowed_to(EditionChoice { languages, formats, ..EditionChoice::default() });
+        Self { id, counts: title.counts(None), title }
+    }
+
+    /// Finds an availability by what follows the prefix of its id: a title's id, and any choice of editions.
+    pub async fn find_by_key(request: &RequestContext, key: &str) -> Result<Option<Self>> {
+        let mut parts = key.split(';');
+        let title = parts.next().and_then(Id::parse).unwrap_or_default();
+        let list = |part: &str| -> Vec<String> { part.split_terminator(',').map(String::from).collect() };
+        let languages = parts.next().map(list);
+        let formats = parts.next().map(list);
+        Ok(Self::find(request, title).await?.map(|found| found.narrowed(languages, formats)))
     }
 
     /// Returns `None` if the id is not that of a hub, a work or an edition.
@@ -181,9 +203,14 @@ pub struct HubStock(pub Loaded<entity::Hub>);
 #[Object]
 impl HubStock {
     /// The availability of all editions of all the hub's works.
-    async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
+    async fn availability(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the editions in one of these languages, such as `fre`.")] languages: Option<Vec<String>>,
+        #[graphql(desc = "Only the editions in one of these formats, such as `book`.")] formats: Option<Vec<String>>,
+    ) -> Result<Availability> {
         let request = RequestContext::of(ctx);
-        Availability::of_title(request, self.0.id, self.0.id).await
+        Ok(Availability::of_title(request, self.0.id, self.0.id).await?.narrowed(languages, formats))
     }
 
     /// The copies of all the hub's editions, by call number and volume.
@@ -204,10 +231,15 @@ pub struct WorkStock(pub Loaded<entity::Work>);
 #[Object]
 impl WorkStock {
     /// The availability of the work's own editions. That of its hub includes translations and recordings.
-    async fn availability(&self, ctx: &Context<'_>) -> Result<Availability> {
+    async fn availability(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only the editions in one of these languages, such as `fre`.")] languages: Option<Vec<String>>,
+        #[graphql(desc = "Only the editions in one of these formats, such as `book`.")] formats: Option<Vec<String>>,
+    ) -> Result<Availability> {
         let request = RequestContext::of(ctx);
         let family = self.0.family(self.0.id);
-        Availability::of_title(request, family, self.0.id).await
+        Ok(Availability::of_title(request, family, self.0.id).await?.narrowed(languages, formats))
     }
 
     /// The copies of the work's own editions, by call number and volume.

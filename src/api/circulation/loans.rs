@@ -109,6 +109,12 @@ impl Loan {
         self.0.renewals
     }
 
+    /// How many more renewals the rules allow. Null if they set no limit, or the loan has ended. A renewal can still be
+    /// refused for another reason, such as a hold.
+    async fn renewals_left(&self, ctx: &Context<'_>) -> Result<Option<i32>> {
+        Ok(self.0.renewals_left(RequestContext::of(ctx).db()).await?)
+    }
+
     /// The total number of days late, including those that were fined before each renewal.
     async fn days_late(&self, ctx: &Context<'_>) -> Result<i64> {
         let request = RequestContext::of(ctx);

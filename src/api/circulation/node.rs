@@ -48,7 +48,11 @@ async fn patron_node(request: &RequestContext, id: Id) -> Result<Option<Node>> {
             request.private::<Hold>(id, |it| (Some(it.patron_id), it.required_access())).await?.map(Node::Hold)
         }
         Kind::Charge => request.private::<Charge>(id, charge_owner).await?.map(Node::Charge),
-        Kind::Receipt => request.private::<Receipt>(id, |it| (it.patron_id, Full)).await?.map(Node::Receipt),
+        Kind::Receipt => {
+            let since = tables::Receipt::desk_access_starts(request.now());
+            let owner = |it: &tables::Receipt| (it.patron_id, if it.issued_at > since { Desk } else { Full });
+            request.private::<Receipt>(id, owner).await?.map(Node::Receipt)
+        }
         Kind::Notice => request.private::<Notice>(id, |it| (Some(it.patron_id), Full)).await?.map(Node::Notice),
         Kind::Enrollment => {
             request.private::<Enrollment>(id, |it| (Some(it.patron_id), Full)).await?.map(Node::Enrollment)

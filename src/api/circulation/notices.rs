@@ -187,8 +187,9 @@ impl NoticeMutation {
         let branch = input.branch_id.parse_id();
         let outcome =
             request.spawn(async move { circulation.remind_overdue(&caller, branch, input.message).await }).await;
-        let (count, errors) = split_refusals(outcome)?;
-        Ok(OverdueRemindersSendPayload { count, errors })
+        let (reminded, errors) = split_refusals(outcome)?;
+        let count = reminded.map(|it| it.patrons);
+        Ok(OverdueRemindersSendPayload { count, mailed_count: reminded.map(|it| it.mailed), errors })
     }
 
     /// Runs the scheduled jobs now: course reserves, automatic renewals, fines, notices, the expiry of holds, and the
@@ -261,8 +262,10 @@ pub struct OverdueRemindersSendInput {
 /// The result of `overdueRemindersSend`.
 #[derive(SimpleObject)]
 pub struct OverdueRemindersSendPayload {
-    /// The number of patrons who were reminded.
+    /// The number of patrons who got a reminder in their account.
     count: Option<usize>,
+    /// How many of them also get it by mail. The others have no address, or the library sends no mail.
+    mailed_count: Option<usize>,
     /// Why the mutation was refused. It is empty on success.
     errors: Vec<UserError>,
 }

@@ -123,6 +123,11 @@ impl Patron {
         Connection::from_rows(ctx, lists::unpaid_charges_of_patron(self.0.id))
     }
 
+    /// The receipts of the last 24 hours, the latest first, so that the desk can print one again.
+    async fn recent_receipts(&self, ctx: &Context<'_>) -> Result<Connection<Receipt>> {
+        Connection::from_rows(ctx, lists::recent_receipts_of_patron(self.0.id, RequestContext::of(ctx).now()))
+    }
+
     /// The refusals that any loan would get now: for a blocked or expired card, or too large a debt.
     async fn blocks(&self, ctx: &Context<'_>) -> Result<Vec<UserError>> {
         let request = RequestContext::of(ctx);

@@ -28,6 +28,9 @@ pub struct SchedulingInput {
     /// The branches that list the event. An empty list means all. A new event is by default listed at its room's
     /// branch, or everywhere if it has no room.
     branch_ids: Option<Vec<ID>>,
+    /// Whether to refuse, as `WARNING`, a change that displaces bookings, lies in the past or on a closed day, or leaves
+    /// somebody who is registered outside the event's ages. Send it again without this to go ahead.
+    warn_first: Option<bool>,
 }
 
 impl From<SchedulingInput> for Scheduling {
@@ -38,6 +41,7 @@ impl From<SchedulingInput> for Scheduling {
             first_day: input.first_day.map(|day| day.0),
             last_day: input.last_day.map(|day| day.0),
             branches: input.branch_ids.parse_id(),
+            warns_first: input.warn_first.unwrap_or(false),
         }
     }
 }

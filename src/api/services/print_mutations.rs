@@ -73,7 +73,8 @@ impl PrintMutation {
         Ok(PrintJobCollectPayload { print_job: job.map(PrintJob), errors })
     }
 
-    /// Accepts a 3D job after a look at its file. Its owner is told the price.
+    /// Accepts a 3D job after a look at its file. Its owner is told the price. If that is higher than they were
+    /// shown, the job is `QUOTED` until they agree with `printJobConfirm`.
     #[graphql(directive = access::apply(Access::Librarian))]
     async fn print_job_accept(
         &self,
@@ -134,6 +135,20 @@ impl PrintMutation {
         let (failed, errors) = split_refusals(outcome)?;
         let (job, refund) = failed.unzip();
         Ok(PrintJobFailPayload { print_job: job.map(PrintJob), refund: refund.flatten().map(Receipt::from), errors })
+    }
+
+    /// Agrees to the raised price of a 3D job, which is then printed. It is for the owner, a guardian or the desk.
+    #[graphql(directive = access::apply(Access::SignedIn))]
+    async fn print_job_confirm(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The job whose price is agreed to.")] input: PrintJobConfirmInput,
+    ) -> Result<PrintJobConfirmPayload> {
+        let request = RequestContext::of(ctx);
+        let caller = request.caller()?;
+        let outcome = Printing::new(&request.circulation).confirm(&caller, input.print_job_id.parse_id()).await;
+        let (job, errors) = split_refusals(outcome)?;
+        Ok(PrintJobConfirmPayload { print_job: job.map(PrintJob), errors })
     }
 
     /// Takes a job out of its queue. Its file can be submitted again.
@@ -318,10 +333,26 @@ pub struct PrintJobFailPayload {
     errors: Vec<UserError>,
 }
 
+/// The job whose price is agreed to.
+#[derive(InputObject)]
+pub struct PrintJobConfirmInput {
+    /// A job that is quoted.
+    print_job_id: ID,
+}
+
+/// The result of `printJobConfirm`.
+#[derive(SimpleObject)]
+pub struct PrintJobConfirmPayload {
+    /// The job, which is now being printed.
+    print_job: Option<PrintJob>,
+    /// Why the mutation was refused. It is empty on success.
+    errors: Vec<UserError>,
+}
+
 /// The job to cancel.
 #[derive(InputObject)]
 pub struct PrintJobCancelInput {
-    /// A job that is queued or in review.
+    /// A job that is queued, in review or quoted.
     print_job_id: ID,
 }
 

@@ -178,6 +178,13 @@ impl PrintJob {
         Ok(Money(self.0.credit_left(request.db(), request.now()).await?))
     }
 
+    /// The most that the job costs after free credit, which the owner's other unpaid jobs may use first. Once the job is
+    /// paid for or has ended, it is what was charged.
+    async fn highest_charge(&self, ctx: &Context<'_>) -> Result<Money> {
+        let request = RequestContext::of(ctx);
+        Ok(Money(self.0.highest_charge(request.db(), request.now()).await?))
+    }
+
     /// The charge in the ledger for the part of the price that free credit did not cover.
     async fn charge(&self, ctx: &Context<'_>) -> Result<Option<Charge>> {
         RequestContext::of(ctx).record(self.0.charge_id).await
@@ -229,6 +236,8 @@ pub enum PrintJobStatus {
     Queued,
     /// The job is a 3D job that waits for a librarian.
     InReview,
+    /// The job is a 3D job whose price was raised. It waits for its owner to agree or cancel.
+    Quoted,
     /// The job is paid for, and waits for the printer or for staff.
     Released,
     /// The job is being printed.
@@ -273,6 +282,25 @@ impl PrintQuery {
     ) -> Option<Result<PrintJob>> {
         let request = RequestContext::of(ctx);
         Access::SignedIn.guard(request, super::node::print_job(request, id.parse_id())).await
+    }
+
+    /// The print jobs that have ended, the newest first. A clerk gets only those that ended in the last 24 hours.
+    #[graphql(directive = access::apply(Access::Clerk))]
+    async fn ended_print_jobs(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Lists only the jobs of this card's holder and their children.")] card_number: Option<String>,
+        #[graphql(desc = "Lists only the jobs at this branch.")] branch_id: Option<ID>,
+    ) -> Option<Result<Connection<PrintJob>>> {
+        let request = RequestContext::of(ctx);
+        let filter = JobFilter { card: card_number, branch: branch_id.parse_id(), ..JobFilter::default() };
+        Access::Clerk
+            .guard(request, async {
+                let actor = request.actor()?;
+                let listing = printing::list_ended_jobs(request.db(), filter, &actor, request.now()).await?;
+                Connection::from_rows(ctx, listing).map(Some)
+            })
+            .await
     }
 
     /// The print jobs that have not ended, the oldest first.

@@ -2,7 +2,7 @@
 
 use chrono::Datelike;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
-use stemma_db::{LoadModels, Record};
+use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::id::Id;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::time::{Period, Timestamp};
@@ -46,6 +46,17 @@ impl Circulation {
 }
 
 impl Loan {
+    /// Returns how many more renewals the rules allow, or `None` if they set no limit or the loan has ended.
+    pub async fn renewals_left(&self, db: &dyn Reader) -> stemma_db::Result<Option<i32>> {
+        if self.returned_at.is_some() {
+            return Ok(None);
+        }
+        let Some(patron) = Patron::load_any(db, self.patron_id).await? else { return Ok(None) };
+        let item = Item::load_required(db, self.item_id).await?;
+        let terms = Rules::load(db, patron.category_id).await?.terms(&LoanFacts::of(&item, self.branch_id));
+        Ok(terms.max_renewals.value.map(|limit| (limit - self.renewals).max(0)))
+    }
+
     /// Schedules an automatic renewal for the start of the due day, if the terms give one and that is after `at`.
     pub fn schedule_renewal(&mut self, branch: &Branch, terms: &Terms, at: Timestamp) {
         let is_automatic = terms.renews_automatically.value && !self.is_hourly;

@@ -42,3 +42,10 @@ impl Record for Model {
         self.id
     }
 }
+
+impl Model {
+    /// Returns the time after which a receipt must have been issued for the desk to open it, which is a day ago.
+    pub fn desk_access_starts(now: Timestamp) -> Timestamp {
+        now.plus(chrono::TimeDelta::days(-1))
+    }
+}

@@ -40,6 +40,7 @@ pub fn of(kind: TemplateKind, policy: &Policy) -> Value {
         Mail => json!({ "name": "Ada Okoro", "subject": "Your hold is ready", "text": MAIL_TEXT }),
         LoanSlip => json!({
             "patron": patron, "branch": branch, "item": item, "lent": EARLIER, "due": LATER, "due_date": LATER_DATE,
+            "shelf": "Ground floor, Nature",
         }),
         HoldSlip => json!({
             "card": "…4821", "number": "hold-412", "branch": branch, "item": item,

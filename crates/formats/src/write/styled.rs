@@ -94,7 +94,7 @@ pub fn bibliography(style: Style, editions: &[Edition]) -> Result<Vec<(Id, Style
         // The letters after a year are given out in the order of citation, which must be that of the titles.
         let mut by_title: Vec<&Edition> = editions.iter().collect();
         by_title.sort_by_cached_key(|edition| edition.title().to_lowercase());
-        let items: Vec<Item> = by_title.into_iter().map(item).collect::<Option<_>>()?;
+        let items: Vec<Item> = by_title.into_iter().map(|edition| item(style, edition)).collect::<Option<_>>()?;
         let mut driver = BibliographyDriver::new();
         for item in &items {
             driver.citation(CitationRequest::from_items(vec![CitationItem::with_entry(item)], rules, &LOCALES));
@@ -138,14 +138,37 @@ pub fn batches(editions: Vec<Edition>, size: usize) -> Vec<Vec<Edition>> {
     batches
 }
 
-fn item(edition: &Edition) -> Option<Item> {
+fn item(style: Style, edition: &Edition) -> Option<Item> {
     let mut item = csl::item(edition);
     item.remove("abstract");
     // No style cites a first edition as such.
     if item.get("edition").is_some_and(|number| number == "1") {
         item.remove("edition");
     }
+    if style == Style::Apa
+        && let Some(serde_json::Value::String(title)) = item.get_mut("title")
+    {
+        *title = capitalize_subtitles(title);
+    }
     serde_json::from_value(item.into()).ok()
+}
+
+/// Capitalizes the word after each colon, as APA does. A word that has a capital of its own, such as `eBay`, stays.
+fn capitalize_subtitles(title: &str) -> String {
+    let capitalized = |(index, part): (usize, &str)| -> String {
+        let has_capital = part.chars().take_while(|it| it.is_alphanumeric()).any(char::is_uppercase);
+        let mut letters = part.chars();
+        match letters.next() {
+            Some(first) if index > 0 && !has_capital => first.to_uppercase().chain(letters).collect(),
+            _ => part.to_owned(),
+        }
+    };
+    title.split(": ").enumerate().map(capitalized).collect::<Vec<_>>().join(": ")
+}
+
+/// Works around a fault in hayagriva, which writes the comma before a month and a day that a date does not have.
+fn without_stray_comma(entry: &str) -> String {
+    entry.trim().replace(", )", ")").replace(",)", ")")
 }
 
 impl Styled {
@@ -169,8 +192,8 @@ impl Styled {
             };
         }
         Self {
-            text: runs.iter().map(|run| run.text).collect::<String>().trim().into(),
-            html: html.finish().trim().into(),
+            text: without_stray_comma(&runs.iter().map(|run| run.text).collect::<String>()),
+            html: without_stray_comma(&html.finish()),
         }
     }
 }

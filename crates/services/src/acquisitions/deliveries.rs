@@ -1,5 +1,7 @@
 //! Signs off a delivery. Either all of it is entered, or none.
 
+use std::collections::HashMap;
+
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use stemma_circulation::accounts::Caller;
@@ -10,6 +12,7 @@ use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::refusal::Code;
+use stemma_model::text::fold;
 
 use super::lists::load_lines;
 use super::{
@@ -103,8 +106,16 @@ pub async fn receive_delivery(tx: &mut Transaction<'_>, mut new: NewDelivery) ->
     };
     tx.save(&delivery).await?;
 
-    for (index, scan) in new.copies.into_iter().enumerate() {
-        receive_copy(tx, &delivery, scan).await.map_err(|error| error.within("scans", index))?;
+    share_descriptions(&mut new.copies)?;
+    let mut editions = HashMap::new();
+    for (index, mut scan) in new.copies.into_iter().enumerate() {
+        let key = scan.key_without_isbn();
+        if let Some(&edition) = key.as_ref().and_then(|key| editions.get(key)) {
+            scan.target = Some(edition);
+            scan.is_new_work = false;
+        }
+        let edition = receive_copy(tx, &delivery, scan).await.map_err(|error| error.within("scans", index))?;
+        editions.extend(key.map(|key| (key, edition)));
     }
     for (index, scan) in new.equipment.into_iter().enumerate() {
         receive_equipment(tx, &delivery, scan).await.map_err(|error| error.within("equipment", index))?;
@@ -121,10 +132,44 @@ pub async fn receive_delivery(tx: &mut Transaction<'_>, mut new: NewDelivery) ->
     Ok(delivery)
 }
 
-async fn receive_copy(tx: &mut Transaction<'_>, delivery: &Delivery, mut scan: CopyScan) -> Result<()> {
-    titles::normalize_isbn(&mut scan.book.isbn)?;
-    checking::optional_line("title", &mut scan.book.title)?;
-    checking::optional_line("author", &mut scan.book.author)?;
+impl CopyScan {
+    fn tidy(&mut self) -> Result<()> {
+        titles::normalize_isbn(&mut self.book.isbn)?;
+        checking::optional_line("title", &mut self.book.title)?;
+        checking::optional_line("author", &mut self.book.author)
+    }
+
+    /// Returns what the copies of one edition have in common within a delivery, if they have no ISBN.
+    fn key_without_isbn(&self) -> Option<([String; 2], [Option<Id>; 2])> {
+        let title = self.book.title.as_deref().filter(|_| self.book.isbn.is_none())?;
+        let author = self.book.author.as_deref().unwrap_or_default();
+        Some(([fold(title), fold(author)], [self.line, self.target]))
+    }
+}
+
+/// Tidies the scans, and lets those with one ISBN share what was typed for any of them.
+fn share_descriptions(scans: &mut [CopyScan]) -> Result<()> {
+    let mut described = HashMap::new();
+    for (index, scan) in scans.iter_mut().enumerate() {
+        scan.tidy().map_err(|error| error.within("scans", index))?;
+        if let Some(isbn) = &scan.book.isbn
+            && (scan.book.title.is_some() || scan.target.is_some())
+        {
+            described.entry(isbn.clone()).or_insert_with(|| (scan.book.clone(), scan.target, scan.is_new_work));
+        }
+    }
+    for scan in scans.iter_mut().filter(|scan| scan.book.title.is_none() && scan.target.is_none()) {
+        if let Some((book, target, is_new_work)) = scan.book.isbn.as_ref().and_then(|isbn| described.get(isbn)) {
+            scan.book = book.clone();
+            scan.target = *target;
+            scan.is_new_work = *is_new_work;
+        }
+    }
+    Ok(())
+}
+
+/// Enters a copy whose scan has been tidied, and returns its edition.
+async fn receive_copy(tx: &mut Transaction<'_>, delivery: &Delivery, mut scan: CopyScan) -> Result<Id> {
     let mut lines = load_lines(tx.db(), delivery.order_id).await?;
     if let Some(id) = scan.line {
         // The named line and the book get the same title, so that they match whatever their ISBNs.
@@ -160,12 +205,13 @@ async fn receive_copy(tx: &mut Transaction<'_>, delivery: &Delivery, mut scan: C
             .exec(tx.db())
             .await?;
     }
-    requests::fulfill(tx, &item, line, scan.book.isbn.as_deref()).await?;
+    requests::fulfill(tx, &item, line, &proposal.book).await?;
     scan::check_in(tx, item.barcode.as_deref().unwrap_or_default(), Some(delivery.branch_id), None, scan::Fine::Charge)
         .await?;
     let piece =
         DeliveryPiece { title: item.title().into(), matched: Some(match_kind), item_id: Some(item.id), ..piece };
-    Ok(tx.save(&piece).await?)
+    tx.save(&piece).await?;
+    Ok(edition)
 }
 
 async fn receive_equipment(tx: &mut Transaction<'_>, delivery: &Delivery, scan: EquipmentScan) -> Result<()> {
@@ -233,7 +279,7 @@ async fn find_or_create_edition(
             return Ok((MatchKind::KnownEdition, edition));
         }
         if scan.book.isbn.is_some() {
-            return refuse(Code::Conflict, "targetId", format!("The edition {edition} of another work has this ISBN."));
+            return refuse(Code::Conflict, "targetId", "An edition of another work has this ISBN.");
         }
     }
 

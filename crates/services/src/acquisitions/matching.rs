@@ -110,7 +110,7 @@ async fn find_line(
 }
 
 /// Returns the works that have a book's title and author. A title alone is no evidence.
-async fn works_by_title(db: &impl ConnectionTrait, book: &Book) -> Result<Vec<Id>> {
+pub(super) async fn works_by_title(db: &impl ConnectionTrait, book: &Book) -> Result<Vec<Id>> {
     let (Some(title), Some(_)) = (&book.title, &book.author) else { return Ok(Vec::new()) };
     let main_title = title.split_once(':').map_or(title.as_str(), |(main, _)| main);
     let keys_of = |title: &str| {

@@ -14,7 +14,7 @@ use stemma_model::shelving::EditionChoice;
 use stemma_model::text::fold;
 use stemma_model::time::Timestamp;
 
-use super::{Acquisitions, Book, PurchaseRequest, RequestStatus, titles};
+use super::{Acquisitions, Book, PurchaseRequest, RequestStatus, matching, titles};
 use crate::notices::{Message, notify_patron};
 use crate::tables::purchase_request::{Column, Entity};
 use crate::validation::{check_card, wrong_status};
@@ -175,7 +175,10 @@ pub(super) async fn set_status(
         RequestStatus::Open => {
             ("An order fell through", "could not be had. The library will look at your request again")
         }
-        RequestStatus::Ordered => ("Your request has been ordered", "is on order. You will have the first hold on it"),
+        RequestStatus::Ordered => (
+            "Your request has been ordered",
+            "is on order. When it arrives, those who asked for it get holds in the order in which they asked",
+        ),
         RequestStatus::Declined => ("Your request was declined", "will not be bought"),
         RequestStatus::Bought if request.hold_id.is_none() => ("Your request has been bought", "is now in the library"),
         RequestStatus::Bought => ("Your request has been bought", "has arrived, and a hold has been placed for you"),
@@ -186,7 +189,8 @@ pub(super) async fn set_status(
 }
 
 /// Gives the patrons who asked for a copy that has arrived the first holds on it, in the order in which they asked.
-pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<Id>, isbn: Option<&str>) -> Result<()> {
+pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<Id>, book: &Book) -> Result<()> {
+    let isbn = book.isbn.as_deref();
     let targets: Vec<Id> = item.instance_id.into_iter().chain(item.work_id).collect();
     // A target that is no longer live may have been merged into the copy's edition or work.
     let is_redirected = Condition::all()
@@ -196,6 +200,7 @@ pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<
         .add_option(line.map(|id| Column::LineId.eq(id)))
         .add_option(isbn.map(|isbn| Column::Isbn.eq(isbn)))
         .add(Column::TargetId.is_in(targets.clone()))
+        .add(Condition::all().add(Column::Isbn.is_null()).add(Column::TargetId.is_null()))
         .add(is_redirected);
     // Each hold goes to the front of the queue, so the newest request is handled first.
     let candidates = Entity::find().filter(Column::ClosedAt.is_null()).filter(may_match).order_by_desc(Column::Id);
@@ -204,7 +209,8 @@ pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<
         let target = titles::follow_redirects(tx.db(), request.target_id).await?;
         let has_isbn = isbn.is_some() && request.isbn.as_deref() == isbn;
         let is_on_line = line.is_some() && request.line_id == line;
-        if !has_isbn && !is_on_line && !target.is_some_and(|id| targets.contains(&id)) {
+        let has_target = target.is_some_and(|id| targets.contains(&id));
+        if !has_isbn && !is_on_line && !has_target && !asks_by_title(tx, &request, item, book).await? {
             continue;
         }
         let wants_edition = has_isbn || target == item.instance_id;
@@ -220,6 +226,29 @@ pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<
         set_status(tx, &mut request, RequestStatus::Bought).await?;
     }
     Ok(())
+}
+
+/// Whether a request that has only words to go by names a copy that has arrived. An author, if it has one, must agree.
+async fn asks_by_title(tx: &Transaction<'_>, request: &PurchaseRequest, item: &Item, book: &Book) -> Result<bool> {
+    let main_title = |title: &str| fold(title.split_once(':').map_or(title, |(main, _)| main));
+    let (asked, arrived) = (fold(&request.title), fold(item.title()));
+    let has_title = asked == arrived || asked == main_title(item.title()) || main_title(&request.title) == arrived;
+    if request.isbn.is_some() || request.target_id.is_some() || !has_title {
+        return Ok(false);
+    }
+    let Some(author) = &request.author else { return Ok(true) };
+    if book.author.as_deref().is_some_and(|filed| has_all_words(filed, author) || has_all_words(author, filed)) {
+        return Ok(true);
+    }
+    let wanted = Book { isbn: None, title: Some(request.title.clone()), author: Some(author.clone()) };
+    let works = matching::works_by_title(tx.db(), &wanted).await?;
+    Ok(item.work_id.is_some_and(|work| works.contains(&work)))
+}
+
+/// Whether a name has every word of another, in any order, as `Eliot, George, 1819-1880` has of `George Eliot`.
+fn has_all_words(name: &str, other: &str) -> bool {
+    let (name, other) = (fold(name), fold(other));
+    !other.is_empty() && other.split_whitespace().all(|word| name.split_whitespace().any(|own| own == word))
 }
 
 /// Returns the earliest time that a column has among a family's open holds.

@@ -8,6 +8,7 @@ mod planning;
 mod registering;
 mod scheduling;
 mod seating;
+mod warnings;
 
 use stemma_circulation::Circulation;
 

@@ -12,6 +12,7 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
 use stemma_model::visibility::Viewer;
 
+use super::warnings::Warnings;
 use super::{Event, EventKind, Events, MAX_AGE, Scheduling, notices, seating};
 use crate::bookings::{self, Booking, MAX_BOOKING_LENGTH, Resource};
 use crate::schedule::{Reach, Repeat, ZoneExt, occurrences};
@@ -83,7 +84,7 @@ impl Events<'_> {
             event.copy_changes(&before, &after);
             drafts.push(Draft { event, before: Some(stored) });
         }
-        let events = save_all(&mut tx, drafts, scheduling.branches.as_deref()).await?;
+        let events = save_all(&mut tx, drafts, scheduling.branches.as_deref(), scheduling.warns_first).await?;
         tx.commit().await?;
         Ok(events)
     }
@@ -115,7 +116,7 @@ pub async fn create(
         }
         drafts.push(Draft { event: event.clone(), before: None });
     }
-    save_all(tx, drafts, Some(&branches)).await
+    save_all(tx, drafts, Some(&branches), scheduling.warns_first).await
 }
 
 impl Event {
@@ -209,7 +210,7 @@ pub(super) async fn delete_bookings(tx: &Transaction<'_>, event: Id) -> Result<(
 }
 
 /// Checks and stores some events, books what they need, and notifies everyone concerned.
-async fn save_all(tx: &mut Transaction<'_>, drafts: Vec<Draft>, branches: Option<&[Id]>) -> Result<Vec<Event>> {
+async fn save_all(tx: &mut Transaction<'_>, drafts: Vec<Draft>, branches: Option<&[Id]>, warns_first: bool) -> Result<Vec<Event>> {
     // Every slot is released before any is taken, because one event may move to where the next now is.
     for draft in &drafts {
         if draft.before.is_some() && draft.needs_new_bookings() {
@@ -218,6 +219,7 @@ async fn save_all(tx: &mut Transaction<'_>, drafts: Vec<Draft>, branches: Option
     }
     let mut events = Vec::new();
     let mut displaced = Vec::new();
+    let mut warnings = Warnings::default();
     for draft in drafts {
         let needs_new_bookings = draft.needs_new_bookings();
         let Draft { mut event, before } = draft;
@@ -229,11 +231,18 @@ async fn save_all(tx: &mut Transaction<'_>, drafts: Vec<Draft>, branches: Option
         if needs_new_bookings {
             displaced.extend(book_resources(tx, &event, before.as_ref()).await?);
         }
+        if warns_first {
+            warnings.note_event(tx, &event, before.as_ref()).await?;
+        }
         if let Some(before) = &before {
             notices::notify_of_change(tx, &event, before).await?;
             seating::fill_seats(tx, &event).await?;
         }
         events.push(event);
+    }
+    if warns_first {
+        warnings.note_displaced(tx, &displaced).await?;
+        warnings.refuse_if_any()?;
     }
     bookings::notify_displaced(tx, &displaced).await?;
     Ok(events)

@@ -108,16 +108,7 @@ async fn admit_patron(
     let guardian_id = if is_child { Some(find_guardian(tx, &patron, guardian_card).await?) } else { None };
 
     let adult_age = Policy::load(tx.db()).await?.adult_age;
-    let possible_ages = match patron.birth_date {
-        Some(birth_date) => {
-            let day = event.time_zone.to_local(event.starts_at).date();
-            let age = day.years_since(birth_date).unwrap_or(0) as i32;
-            age..=age
-        }
-        None if is_child => 0..=adult_age - 1,
-        None => adult_age..=i32::MAX,
-    };
-    check_age(event, possible_ages, "cardNumber")?;
+    check_age(event, possible_ages(event, &patron, is_child, adult_age), "cardNumber")?;
     let home_branch = Branch::load_required(tx.db(), patron.branch_id).await?;
     check_card(tx, &patron, &home_branch, &[Code::PatronBlocked, Code::CardExpired]).await?;
 
@@ -170,6 +161,45 @@ async fn admit_guest(tx: &Transaction<'_>, event: &Event, mut guest: Guest) -> R
         return refuse(Code::GuardianNeeded, "guest", "A minor is registered by their guardian. Give that name.");
     }
     Ok(Registration { guest: Some(Json(guest)), needs_review: is_minor, ..Registration::default() })
+}
+
+/// Returns the ages that a patron could be on the day of an event.
+fn possible_ages(event: &Event, patron: &Patron, is_child: bool, adult_age: i32) -> RangeInclusive<i32> {
+    match patron.birth_date {
+        Some(birth_date) => {
+            let day = event.time_zone.to_local(event.starts_at).date();
+            let age = day.years_since(birth_date).unwrap_or(0) as i32;
+            age..=age
+        }
+        None if is_child => 0..=adult_age - 1,
+        None => adult_age..=i32::MAX,
+    }
+}
+
+/// Returns the names of those who are registered for an event, but are outside its ages.
+pub(super) async fn names_outside_ages(tx: &Transaction<'_>, event: &Event) -> Result<Vec<String>> {
+    let adult_age = Policy::load(tx.db()).await?.adult_age;
+    let open: Vec<Registration> = registration::Entity::find()
+        .filter(registration::is_open())
+        .filter(registration::Column::EventId.eq(event.id))
+        .load(tx.db())
+        .await?;
+    let mut names = Vec::new();
+    for registration in open {
+        let (name, ages) = if let Some(guest) = &registration.guest {
+            (guest.name.clone(), guest.age.map_or(adult_age..=i32::MAX, |age| age..=age))
+        } else if let Some(patron) = Patron::load_any(tx.db(), registration.patron_id).await? {
+            let is_child = patron.is_child(tx.db(), tx.now).await?;
+            (patron.name.clone(), possible_ages(event, &patron, is_child, adult_age))
+        } else {
+            continue;
+        };
+        if check_age(event, ages, "minAge").is_err() {
+            names.push(name);
+        }
+    }
+    names.sort();
+    Ok(names)
 }
 
 /// Refuses somebody if the event admits none of the ages that they could be.

@@ -18,6 +18,8 @@ pub struct Scheduling {
     pub last_day: Option<NaiveDate>,
     /// An empty list means every branch.
     pub branches: Option<Vec<Id>>,
+    /// Whether a change that has consequences is refused with a warning of each.
+    pub warns_first: bool,
 }
 
 impl Scheduling {

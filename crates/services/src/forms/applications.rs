@@ -183,7 +183,11 @@ async fn write_card_letter(tx: &mut Transaction<'_>, patron: &Patron) -> Result<
     let code = cards::issue_first_code(&tx.write, patron.account_id, tx.now).await?;
     let branch = Branch::load_required(tx.db(), patron.branch_id).await?;
     let library = Policy::load(tx.db()).await?.name;
-    let base_url = settings::base_url(tx.db()).await?;
+    // The default base URL is only a guess at the server's address.
+    let place = match settings::get(tx.db(), settings::Setting::BaseUrl).await? {
+        Some(base_url) => format!("at {base_url}join/password"),
+        None => "on the library's website, under Sign in,".into(),
+    };
     let expiry_day = branch.day_of(tx.now.plus(cards::FIRST_CODE_LIFE));
     let last_whole_day = long_date(expiry_day.pred_opt().unwrap_or_default());
     let lines = [
@@ -191,7 +195,7 @@ async fn write_card_letter(tx: &mut Transaction<'_>, patron: &Patron) -> Result<
         ("Date", long_date(branch.day_of(tx.now))),
         ("Welcome", format!("Your card for {library} is enclosed. You sign in with its number.")),
         ("Card", patron.card_number.clone()),
-        ("Password", format!("Choose one at {base_url}join/password by {last_whole_day}, with this code.")),
+        ("Password", format!("Choose one {place} by {last_whole_day}, with this code.")),
         ("Code", code),
     ];
     let lines = lines.into_iter().map(|(label, text)| (label.into(), text)).collect();

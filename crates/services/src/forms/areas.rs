@@ -44,7 +44,8 @@ pub async fn served_regions(db: &dyn Reader) -> stemma_db::Result<Vec<Region>> {
 /// Returns the served region that an address lies in, or refuses. A library that names no region serves everyone.
 ///
 /// It goes by the postal code, then by an area's towns, then by a region's own name. The street is ignored, because
-/// London Road is seldom in London.
+/// London Road is seldom in London. Any address may lie in a region that lists no places, so with such a region an
+/// unknown address has none, and is left to the librarian who reviews it.
 pub(super) async fn region_of(db: &dyn Reader, town: &str, postal_code: Option<&str>) -> Result<Option<Id>> {
     let regions = served_regions(db).await?;
     if regions.is_empty() {
@@ -65,8 +66,13 @@ pub(super) async fn region_of(db: &dyn Reader, town: &str, postal_code: Option<&
     if let Some(region) = regions.iter().find(|region| is_town(&region.name)) {
         return Ok(Some(region.id));
     }
-    let names: Vec<&str> = regions.iter().map(|region| region.name.as_str()).collect();
-    let message = format!("The address is outside what the library serves: {:.300}.", names.join(", "));
+    let lists_places = |region: &Region| {
+        areas.iter().any(|area| area.region_id == region.id && !(area.towns.is_empty() && area.postal_codes.is_empty()))
+    };
+    if !regions.iter().all(lists_places) {
+        return Ok(None);
+    }
+    let message = "The address is outside what the library serves: neither its town nor its postal code is listed.";
     refuse(Code::OutsideServiceArea, "town", message)
 }
 

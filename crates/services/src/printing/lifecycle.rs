@@ -13,6 +13,10 @@ use crate::validation::wrong_status;
 pub enum Transition {
     Release,
     Accept,
+    /// Staff accept a 3D job at a higher price than its owner was shown.
+    Quote,
+    /// The owner agrees to that price.
+    Confirm,
     Decline,
     Send,
     Finish,
@@ -24,7 +28,7 @@ pub enum Transition {
 
 impl PrintStatus {
     pub(super) fn is_open(self) -> bool {
-        matches!(self, Self::Queued | Self::InReview | Self::Released | Self::Printing | Self::Ready)
+        matches!(self, Self::Queued | Self::InReview | Self::Quoted | Self::Released | Self::Printing | Self::Ready)
     }
 }
 
@@ -35,15 +39,16 @@ impl PrintJob {
 
         Ok(match (self.status, transition) {
             (Queued, Transition::Release) => Released,
-            (InReview, Transition::Accept) | (Released, Transition::Send) => Printing,
-            (InReview, Transition::Decline) => Declined,
+            (InReview, Transition::Accept) | (Quoted, Transition::Confirm) | (Released, Transition::Send) => Printing,
+            (InReview, Transition::Quote) => Quoted,
+            (InReview | Quoted, Transition::Decline) => Declined,
             (Printing, Transition::Finish) if self.is_3d => Ready,
             (Released | Printing, Transition::Finish) | (Ready, Transition::Collect) => Done,
             (Released | Printing | Ready | Done, Transition::Fail) => Failed,
             // Staff may waive the pages that came out before the job failed.
             (Failed, Transition::Fail) if self.spooling.pages_printed > 0 => Failed,
-            (Queued | InReview, Transition::Cancel) => Cancelled,
-            (Queued | InReview, Transition::Expire) => Expired,
+            (Queued | InReview | Quoted, Transition::Cancel) => Cancelled,
+            (Queued | InReview | Quoted, Transition::Expire) => Expired,
             _ => return wrong_status("printJobId", "a print job", self.status),
         })
     }

@@ -1,7 +1,8 @@
-//! The list of print jobs that the desk works from.
+//! The lists of print jobs that the desk works from.
 
 use sea_orm::ColumnTrait;
 use sea_orm::sea_query::Expr;
+use stemma_circulation::actor::Actor;
 use stemma_circulation::tables::Patron;
 use stemma_db::listing::Listing;
 use stemma_db::{Reader, Result};
@@ -9,6 +10,7 @@ use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
 use super::{PrintJob, PrintStatus};
+use crate::DESK_ACCESS_PERIOD;
 use crate::conditions::select_where;
 use crate::tables::{equipment, print_job};
 
@@ -24,12 +26,30 @@ pub struct JobFilter {
 
 /// Lists the jobs that have not ended, the oldest first.
 pub async fn list_open_jobs(db: &dyn Reader, filter: JobFilter, now: Timestamp) -> Result<Listing<PrintJob>> {
+    Ok(list_jobs(db, filter, now).await?.filter(print_job::Column::ClosedAt.is_null()))
+}
+
+/// Lists the jobs that have ended, the newest first. A clerk sees only those of the last day.
+pub async fn list_ended_jobs(
+    db: &dyn Reader,
+    filter: JobFilter,
+    actor: &Actor,
+    now: Timestamp,
+) -> Result<Listing<PrintJob>> {
+    let since = (!actor.is_librarian()).then(|| now.plus(-DESK_ACCESS_PERIOD));
+    Ok(list_jobs(db, filter, now)
+        .await?
+        .filter(print_job::Column::ClosedAt.is_not_null())
+        .filter_if(since, |time| print_job::Column::ClosedAt.gt(time))
+        .newest_first())
+}
+
+async fn list_jobs(db: &dyn Reader, filter: JobFilter, now: Timestamp) -> Result<Listing<PrintJob>> {
     let patrons = match &filter.card {
         Some(card) => Some(holder_and_children(db, card, now).await?),
         None => None,
     };
     Ok(Listing::all()
-        .filter(print_job::Column::ClosedAt.is_null())
         .filter_if(patrons, |ids| print_job::Column::PatronId.is_in(ids))
         .filter_if(filter.printer, |id| print_job::Column::PrinterId.eq(id))
         .filter_if(filter.branch, is_at_branch)

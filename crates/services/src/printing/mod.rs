@@ -17,7 +17,7 @@ use stemma_circulation::Circulation;
 pub use document::Document;
 pub(crate) use ipp::endpoint as ipp_endpoint;
 pub(crate) use lists::is_at_branch;
-pub use lists::{JobFilter, list_open_jobs};
+pub use lists::{JobFilter, list_ended_jobs, list_open_jobs};
 pub use pricing::{PrintOptions, credit_left};
 pub(crate) use queue::cancel_where;
 pub use queue::{JobRequest, submit};

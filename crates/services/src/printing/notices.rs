@@ -16,6 +16,10 @@ pub async fn notify_of_status(tx: &mut Transaction<'_>, job: &PrintJob) -> Resul
     let price = policy.format_amount(job.price);
     let (subject, outcome) = match job.status {
         PrintStatus::Printing if job.is_3d => ("Your 3D print was accepted", format!("is being printed, for {price}")),
+        PrintStatus::Quoted => (
+            "Your 3D print costs more",
+            format!("would cost {price}. Agree to that in your account, or cancel the job and pay nothing"),
+        ),
         PrintStatus::Ready => {
             let branch = Branch::load_required(tx.db(), printer.branch_id).await?.name;
             ("Your 3D print is ready", format!("can be collected at {branch} with your card, for {price}"))

@@ -87,6 +87,22 @@ impl PrintJob {
     pub async fn credit_left(&self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Money> {
         credit_left(db, &Patron::load_required(db, self.patron_id).await?, now).await
     }
+
+    /// Returns what the job is charged if its owner's other unpaid jobs use the free credit first.
+    pub async fn highest_charge(&self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<Money> {
+        if self.closed_at.is_some() || self.credit_month.is_some() {
+            return Ok(Charge::load_any(db, self.charge_id).await?.map_or(Money::ZERO, |charge| charge.amount));
+        }
+        let unpaid: Vec<PrintJob> = print_job::Entity::find()
+            .filter(print_job::Column::ClosedAt.is_null())
+            .filter(print_job::Column::CreditMonth.is_null())
+            .owned_by(print_job::Column::PatronId, &[self.patron_id])
+            .load(db)
+            .await?;
+        let others: Money = unpaid.iter().filter(|job| job.id != self.id).map(|job| job.price).sum();
+        let credit = (self.credit_left(db, now).await? - others).max(Money::ZERO);
+        Ok((self.price - credit).max(Money::ZERO))
+    }
 }
 
 /// Returns the free credit that a patron has left this month.

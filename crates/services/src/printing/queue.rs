@@ -13,7 +13,7 @@ use stemma_model::refusal::Code;
 
 use super::lifecycle::Transition;
 use super::outcome::Outcome;
-use super::{PrintJob, PrintOptions, PrintStatus, Printing, notices, pricing, uploads};
+use super::{PrintJob, PrintOptions, PrintStatus, Printing, Upload, notices, pricing, uploads};
 use crate::bookings::Equipment;
 use crate::tables::{print_job, print_recall, upload};
 use crate::validation::{check_card, check_range};
@@ -68,14 +68,23 @@ impl Printing<'_> {
         Ok(job)
     }
 
-    /// Accepts a 3D job, at the printer's price or at another.
+    /// Accepts a 3D job, at the printer's price or at another. A higher price waits for its owner to agree.
     pub async fn accept(self, caller: &Caller, id: Id, price: Option<Money>) -> Result<PrintJob> {
         let mut tx = self.circulation.begin(Some(caller)).await?;
         let mut job = find_for_staff(&tx, id).await?;
+        let is_dearer = price.is_some_and(|price| price > job.price);
         job.price = price.unwrap_or(job.price);
-        advance(&mut tx, &mut job, Transition::Accept, None).await?;
+        advance(&mut tx, &mut job, if is_dearer { Transition::Quote } else { Transition::Accept }, None).await?;
+        if is_dearer && let Some(upload) = Upload::load_any(tx.db(), job.upload_id).await? {
+            uploads::postpone_expiry(&tx, upload).await?;
+        }
         tx.commit().await?;
         Ok(job)
+    }
+
+    /// Agrees to the higher price of a 3D job, for its owner.
+    pub async fn confirm(self, caller: &Caller, id: Id) -> Result<PrintJob> {
+        self.advance_for_owner(caller, id, Transition::Confirm).await
     }
 
     /// Declines a 3D job, and deletes its file.
@@ -119,10 +128,14 @@ impl Printing<'_> {
 
     /// Takes a job out of its queue before it has cost anything.
     pub async fn cancel(self, caller: &Caller, id: Id) -> Result<PrintJob> {
+        self.advance_for_owner(caller, id, Transition::Cancel).await
+    }
+
+    async fn advance_for_owner(self, caller: &Caller, id: Id, transition: Transition) -> Result<PrintJob> {
         let mut tx = self.circulation.begin(Some(caller)).await?;
         let mut job: PrintJob = tx.find(id, "printJobId").await?;
         actor::ensure_access(&tx, Some(job.patron_id), PatronAccess::Desk).await?;
-        advance(&mut tx, &mut job, Transition::Cancel, None).await?;
+        advance(&mut tx, &mut job, transition, None).await?;
         tx.commit().await?;
         Ok(job)
     }

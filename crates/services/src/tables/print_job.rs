@@ -73,6 +73,8 @@ pub enum PrintStatus {
     Queued,
     #[sea_orm(string_value = "in_review")]
     InReview,
+    #[sea_orm(string_value = "quoted")]
+    Quoted,
     #[sea_orm(string_value = "released")]
     Released,
     #[sea_orm(string_value = "printing")]
