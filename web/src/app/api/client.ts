@@ -2,6 +2,7 @@ import { QueryClient } from "@tanstack/react-query";
 
 import type { RefusalFragment } from "../generated/graphql";
 import { root } from "../site";
+import { inScreenWords } from "../ui/messages";
 import { graphql, type Operation, textOf } from "./graphql";
 import { withKey } from "./idempotency";
 import { currentToken, expire, onSessionChange } from "./session";
@@ -99,8 +100,16 @@ export async function request<Result, Variables>(
     expire(token);
     return request(operation, variables);
   }
-  if (error || !answer.data) throw new Failure(error?.message ?? "The server gave no answer.", code);
+  if (error || !answer.data) throw new Failure(inScreenWords(error?.message ?? "The server gave no answer."), code);
+  rewordRefusals(answer.data);
   return answer.data;
+}
+
+/** Gives the refusals in a mutation's payloads the screen's words for the API's fields. */
+function rewordRefusals(data: object): void {
+  for (const payload of Object.values(data) as (Partial<Payload> | null)[]) {
+    for (const refusal of payload?.errors ?? []) refusal.message = inScreenWords(refusal.message, refusal.field ?? []);
+  }
 }
 
 /** Reads again all that is on the screen, and forgets the rest. */

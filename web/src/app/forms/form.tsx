@@ -163,10 +163,10 @@ export function useField<Value>(name: string): Field<Value> {
     names.add(name);
     return () => void names.delete(name);
   }, [names, name]);
-  // Beside its field, a message needs no API name for it.
+  // Beside its field, a message need not name it.
   const messages = form.problems
     .filter((problem) => problem.name === name)
-    .map(({ message }) => message.replace(/^`\w+` (must|can|would) /, "It $1 "));
+    .map(({ message }) => message.replace(/^“[\w ]+” (must|can|would) /, "It $1 "));
   return {
     id: useId(),
     value: valueAt(form.values, name.split(".")) as Value,

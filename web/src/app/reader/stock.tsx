@@ -9,7 +9,7 @@ import { Joined } from "../ui/lists";
 import { count, day } from "../ui/words";
 
 graphql(
-  `fragment Stock on Availability { copies available online holds nextDueAt branches { available branch { name } } }`,
+  `fragment Stock on Availability { copies available online holds nextDueAt branches { available nextDueAt branch { name timeZone } } }`,
 );
 graphql(`
   fragment Copy on Item {
@@ -28,6 +28,7 @@ export function StockLine({ stock, editions }: { stock: StockFragment; editions?
   const { copies, available, holds, nextDueAt, branches } = stock;
   const isOnline = stock.online > 0 || Boolean(editions && isLinked(editions));
   const places = branches.filter(({ available }) => available).map(({ branch }) => branch.name);
+  const dueZone = branches.find((it) => it.nextDueAt === nextDueAt)?.branch.timeZone;
   const line = (tone: string, status: string, ...notes: ReactNode[]): ReactNode => (
     <p className="stock">
       <span className={`status ${tone}`}>{status}</span>{" "}
@@ -50,7 +51,7 @@ export function StockLine({ stock, editions }: { stock: StockFragment; editions?
   return line(
     "warn",
     "All out",
-    nextDueAt && `next due ${day(nextDueAt)}`,
+    nextDueAt && `next due ${day(nextDueAt, dueZone)}`,
     holds > 0 && `${holds} waiting`,
     isOnline && "also online",
   );

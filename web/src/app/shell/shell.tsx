@@ -125,6 +125,8 @@ function Masthead(): ReactNode {
 }
 
 function Footer(): ReactNode {
+  const { path, params } = useAddress();
+  const search = path.startsWith("/search") ? params.toString() : "";
   const [theme, setTheme] = useState(() => recall<string>("localStorage", "theme") ?? "auto");
   useEffect(() => {
     document.documentElement.dataset.theme = theme;
@@ -134,7 +136,7 @@ function Footer(): ReactNode {
     <footer className="colophon">
       <p>{useLibrary().name}</p>
       <nav aria-label="About">
-        <Link href="/search/advanced">Advanced search</Link>
+        <Link href={addressOf("/search/advanced", {}, search)}>Advanced search</Link>
         <Link href="/help">Help</Link>
         <a href={new URL("graphiql", root).href}>For developers</a>
       </nav>

@@ -115,7 +115,7 @@ export function Details({
         <Check
           name="keepsHistory"
           label="Keep a history of what was borrowed"
-          hint="Turning this off also erases the history so far, for good."
+          hint="Turning this off also erases the history so far, for good. A loan stays while a charge for it is unpaid, or its copy is lost."
         />
       </Form>
       {isOwn && (

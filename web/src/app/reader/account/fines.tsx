@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { graphql } from "../../api/graphql";
 import { type Pages, usePages } from "../../api/hooks";
 import { useMoney } from "../../api/library";
-import type { ChargedFragment } from "../../generated/graphql";
+import type { ChargedFragment, ReceiptedFragment } from "../../generated/graphql";
 import { Joined, Table } from "../../ui/lists";
 import { Section } from "../../ui/page";
 import { SlipButton } from "../../ui/slip";
@@ -18,9 +18,15 @@ const Unpaid = graphql(`
 const Every = graphql(`
   query Charges($id: ID!, $after: String) { patron(id: $id) { charges(after: $after) { totalCount pageInfo { ...More } nodes { ...Charged } } } }
 `);
+graphql(`fragment Receipted on Receipt { id kind amount issuedAt note slip { ...Printed } }`);
+const Recent = graphql(`
+  query RecentReceipts($id: ID!, $after: String) {
+    patron(id: $id) { recentReceipts(after: $after) { totalCount pageInfo { ...More } nodes { ...Receipted } } }
+  }
+`);
 const Paid = graphql(`
   query Receipts($id: ID!, $after: String) {
-    patron(id: $id) { receipts(after: $after) { totalCount pageInfo { ...More } nodes { id kind amount issuedAt note slip { ...Printed } } } }
+    patron(id: $id) { receipts(after: $after) { totalCount pageInfo { ...More } nodes { ...Receipted } } }
   }
 `);
 
@@ -52,7 +58,31 @@ function ChargeTable({ charges, buttons }: Omit<ChargesProps, "id"> & { charges:
   );
 }
 
-/** All that a clerk may see. */
+function Receipts({ title, receipts }: { title: string; receipts: Pages<ReceiptedFragment> }): ReactNode {
+  const money = useMoney();
+  if (!receipts.total) return null;
+  return (
+    <Section title={title}>
+      <Table
+        label={title}
+        rows={receipts}
+        columns={[
+          ["What", ({ kind, note }) => <Joined parts={[inWords(kind), note]} />],
+          ["When", ({ issuedAt }) => day(issuedAt)],
+          ["Amount", ({ amount }) => money(amount), "number"],
+          ["Actions", ({ slip }) => <SlipButton label="Receipt" slips={[slip]} />, "buttons"],
+        ]}
+      />
+    </Section>
+  );
+}
+
+export function RecentReceipts({ id }: { id: string }): ReactNode {
+  const receipts = usePages(Recent, { id }, (data) => data.patron?.recentReceipts);
+  return <Receipts title="Receipts of the last day" receipts={receipts} />;
+}
+
+/** The only charges that a clerk may see. */
 export function UnpaidCharges({ id, buttons }: ChargesProps): ReactNode {
   return <ChargeTable charges={usePages(Unpaid, { id }, (data) => data.patron?.unpaidCharges)} buttons={buttons} />;
 }
@@ -60,24 +90,10 @@ export function UnpaidCharges({ id, buttons }: ChargesProps): ReactNode {
 export function Fines({ id, buttons }: ChargesProps): ReactNode {
   const charges = usePages(Every, { id }, (data) => data.patron?.charges);
   const receipts = usePages(Paid, { id }, (data) => data.patron?.receipts);
-  const money = useMoney();
   return (
     <>
       <ChargeTable charges={charges} buttons={buttons} />
-      {receipts.total > 0 && (
-        <Section title="Receipts">
-          <Table
-            label="Receipts"
-            rows={receipts}
-            columns={[
-              ["What", ({ kind, note }) => <Joined parts={[inWords(kind), note]} />],
-              ["When", ({ issuedAt }) => day(issuedAt)],
-              ["Amount", ({ amount }) => money(amount), "number"],
-              ["Actions", ({ slip }) => <SlipButton label="Receipt" slips={[slip]} />, "buttons"],
-            ]}
-          />
-        </Section>
-      )}
+      <Receipts title="Receipts" receipts={receipts} />
     </>
   );
 }

@@ -8,13 +8,15 @@ import { Action, Ask } from "../../forms/action";
 import { Day } from "../../forms/amounts";
 import { named, Select } from "../../forms/menus";
 import type { HeldFragment } from "../../generated/graphql";
-import { Table } from "../../ui/lists";
+import { FORMATS } from "../../staff/kit/codes";
+import { CodeName } from "../../ui/code-name";
+import { Joined, Table } from "../../ui/lists";
 import { day, inWords } from "../../ui/words";
 import { Title } from "../works";
 
 graphql(`
   fragment Held on Hold {
-    id title status position isPaused pausedUntil expiresAt placedAt wantedFrom wantedUntil
+    id title status position isPaused pausedUntil expiresAt placedAt wantedFrom wantedUntil languages formats volume
     target { id } pickupBranch { id name timeZone }
   }
 `);
@@ -50,8 +52,25 @@ export function holdInWords({
   return `${position ? `Number ${position} in the queue` : "Waiting"}, for ${pickupBranch.name}`;
 }
 
-export const HeldTitle = ({ hold: { target, title } }: { hold: HeldFragment }): ReactNode =>
-  target ? <Title of={{ id: target.id, title }} /> : title;
+export function HeldTitle({ hold }: { hold: HeldFragment }): ReactNode {
+  const { target, title, wantedFrom, wantedUntil } = hold;
+  const terms = [
+    ...hold.languages.map((code) => <CodeName key={code} list="languages" code={code} />),
+    ...hold.formats.map((code) => FORMATS.find(({ id }) => id === code)?.label ?? code),
+    hold.volume,
+    `placed on ${day(hold.placedAt, hold.pickupBranch.timeZone)}`,
+    wantedFrom && `not before ${day(wantedFrom)}`,
+    wantedUntil && `no use after ${day(wantedUntil)}`,
+  ];
+  return (
+    <>
+      {target ? <Title of={{ id: target.id, title }} /> : title}
+      <p className="muted">
+        <Joined parts={terms} />
+      </p>
+    </>
+  );
+}
 
 export function HoldButtons({ hold }: { hold: HeldFragment }): ReactNode {
   const { id: holdId, wantedFrom, wantedUntil } = hold;
@@ -66,9 +85,19 @@ export function HoldButtons({ hold }: { hold: HeldFragment }): ReactNode {
         submit={(_, edits) => mutate(Update, { input: { holdId, ...edits } })}
         done="Saved. It keeps its place in the queue."
       >
-        <Select name="pickupBranchId" label="Collect it at" options={named(branches)} required />
-        <Day name="wantedFrom" label="Not before" />
-        <Day name="wantedUntil" label="No use after" />
+        {({ pickupBranchId }) => (
+          <>
+            <Select name="pickupBranchId" label="Collect it at" options={named(branches)} required />
+            {hold.status === "READY" && pickupBranchId !== hold.pickupBranch.id && (
+              <p className="notice warn" role="status">
+                The copy that is ready at {hold.pickupBranch.name} is given up. The hold waits again, and a new notice
+                comes when a copy has reached the other branch.
+              </p>
+            )}
+            <Day name="wantedFrom" label="Not before" />
+            <Day name="wantedUntil" label="No use after" />
+          </>
+        )}
       </Ask>
       {hold.isPaused && <Action run={() => mutate(Resume, { input: { holdId } })}>Resume</Action>}
       {!hold.isPaused && hold.status === "WAITING" && (

@@ -15,7 +15,7 @@ import { timeOf } from "../../ui/clock";
 import { Joined, Table } from "../../ui/lists";
 import { SlipButton } from "../../ui/slip";
 import { toast } from "../../ui/toasts";
-import { day, inWords, isSoon } from "../../ui/words";
+import { day, inWords, isPresent, isSoon } from "../../ui/words";
 
 graphql(
   `fragment Lent on Loan { id lentAt ...Deadline renewsAt claimedReturnedAt canUndoRenewal returnedAt isOverdue isLost renewals fine item { id title barcode instance { id } } branch { name } }`,
@@ -26,7 +26,7 @@ const Open = graphql(`
     patron(id: $id) {
       loans(first: 50, after: $after) {
         totalCount pageInfo { ...More }
-        nodes { ...Lent slip { ...Printed } overrides @include(if: $isClerk) { code reason by { name } } }
+        nodes { ...Lent renewalsLeft slip { ...Printed } overrides @include(if: $isClerk) { code reason by { name } } }
       }
     }
   }
@@ -125,6 +125,7 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
         ["Title", title],
         ["From", ({ branch }) => branch.name],
         ["Due", (loan) => <Due loan={loan} />],
+        ["Renewals", ({ renewalsLeft }) => (isPresent(renewalsLeft) ? `${renewalsLeft || "None"} left` : "No limit")],
         ["Fine", ({ fine }) => Number(fine) > 0 && money(fine), "number"],
         [
           "Actions",
@@ -143,15 +144,20 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
 export function PastLoans({ id }: { id: string }): ReactNode {
   const loans = usePages(Past, { id }, (data) => data.patron?.history);
   return (
+    <>
+    {!loans.data.patron?.keepsHistory && loans.total > 0 && (
+      <p className="muted">No history is kept for this card. These stay only while a charge is unpaid, or the copy is lost.</p>
+    )}
     <Table
       label="Past loans"
       rows={loans}
       empty={loans.data.patron?.keepsHistory ? "Nothing has been returned yet." : "No history is kept for this card."}
       columns={[
         ["Title", ({ item }) => <LentTitle item={item} />],
-        ["Borrowed", ({ lentAt }) => day(lentAt)],
-        ["Returned", ({ returnedAt, isLost }) => (isLost ? "Lost" : day(returnedAt))],
+        ["Borrowed", ({ lentAt, branch }) => day(lentAt, branch.timeZone)],
+        ["Returned", ({ returnedAt, isLost, branch }) => (isLost ? "Lost" : day(returnedAt, branch.timeZone))],
       ]}
     />
+    </>
   );
 }

@@ -30,6 +30,9 @@ const Files = graphql(`
 const Cancel = graphql(
   `mutation MyPrintJobCancel($input: PrintJobCancelInput!) { printJobCancel(input: $input) { errors { ...Refusal } } }`,
 );
+const Confirm = graphql(
+  `mutation MyPrintJobConfirm($input: PrintJobConfirmInput!) { printJobConfirm(input: $input) { errors { ...Refusal } } }`,
+);
 const Delete = graphql(
   `mutation MyUploadDelete($input: UploadDeleteInput!) { uploadDelete(input: $input) { errors { ...Refusal } } }`,
 );
@@ -37,6 +40,7 @@ const Delete = graphql(
 const STATUSES: Record<PrintJobStatus, [words: string, tone: string]> = {
   QUEUED: ["Release it at the station", "warn"],
   IN_REVIEW: ["With a librarian", "warn"],
+  QUOTED: ["It costs more: agree or cancel", "warn"],
   RELEASED: ["About to be printed", "warn"],
   PRINTING: ["Being printed", "warn"],
   READY: ["Ready to collect", "good"],
@@ -110,13 +114,20 @@ export function PrintJobs({ id }: { id: string }): ReactNode {
             [
               "Actions",
               ({ id: printJobId, status }) =>
-                (status === "QUEUED" || status === "IN_REVIEW") && (
+                (status === "QUEUED" || status === "IN_REVIEW" || status === "QUOTED") && (
+                  <>
+                  {status === "QUOTED" && (
+                    <Action run={() => mutate(Confirm, { input: { printJobId } })} done="It will be printed.">
+                      Agree to the price
+                    </Action>
+                  )}
                   <Action
                     run={() => mutate(Cancel, { input: { printJobId } })}
                     done="The job is cancelled. Its file is kept for a while."
                   >
                     Cancel job
                   </Action>
+                  </>
                 ),
               "buttons",
             ],

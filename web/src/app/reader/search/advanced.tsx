@@ -1,16 +1,22 @@
 import type { ReactNode } from "react";
 
 import { graphql } from "../../api/graphql";
-import { useData } from "../../api/hooks";
+import { useAside, useData } from "../../api/hooks";
 import { Check, type Option, Repeat, Row, Text, Whole } from "../../forms/fields";
 import { accepted, Form } from "../../forms/form";
 import { optionsOf, Select } from "../../forms/menus";
 import { addressOf, go, useAddress } from "../../shell/navigation";
 import { Page } from "../../ui/page";
-import { type Clause, clausesIn, FIELDS, numberIn, written } from "./criteria";
+import { type Clause, clausesIn, criteriaIn, facetsFor, FIELDS, numberIn, written } from "./criteria";
+import { Chosen } from "./facets";
 
 const Choices = graphql(`
   query SearchChoices { search(first: 1) { facets(names: [LANGUAGE, FORMAT], first: 100) { name values { id: value label } } } }
+`);
+const Labels = graphql(`
+  query FilterLabels($query: String, $advanced: SearchCondition, $filter: SearchFilter, $facets: [FacetName!]!) {
+    search(query: $query, advanced: $advanced, filter: $filter, first: 1) { facets(names: $facets, first: 30) { ...FacetCounts } }
+  }
 `);
 
 const blank = (field: Clause["field"]): Clause => ({ join: "and", field, text: "" });
@@ -20,12 +26,18 @@ export default function Advanced(): ReactNode {
   const { facets } = useData(Choices, {}).search;
   const choices = (name: string): Option[] => facets.find((facet) => facet.name === name)?.values ?? [];
   const given = clausesIn(params);
+  const { query, advanced, filter } = criteriaIn(params);
+  const labels = useAside(Labels, params.size ? { query, advanced, filter, facets: facetsFor(params) } : undefined);
+  // A menu shows only the first of several values, and all of them stay until it is changed.
+  const kept = (name: string, value: string | null): string[] | string | null =>
+    value === params.get(name) ? params.getAll(name) : value;
   return (
     <Page
       title="Advanced search"
       width="medium"
       lead="Put a phrase in quotes. Each line is joined to all those above it."
     >
+      {labels && <Chosen facets={labels.search.facets} />}
       <Form
         label="Search"
         initial={{
@@ -41,7 +53,9 @@ export default function Advanced(): ReactNode {
         submit={accepted}
         onDone={(_, { clauses, online, range, ...texts }) => {
           const changes = {
-            ...texts,
+            q: texts.q,
+            language: kept("language", texts.language),
+            format: kept("format", texts.format),
             ...Object.fromEntries(Object.entries(range).map(([name, number]) => [name, number?.toString()])),
             where: clauses.filter(({ text }) => text.trim()).map(written),
             online: online ? "yes" : null,

@@ -17,13 +17,15 @@ const FIRST_SHOWN = 5;
 
 export function Facets({ facets, years }: { facets: FacetCountsFragment[]; years: YearCountsFragment }): ReactNode {
   const address = useAddress();
-  const [isOpen, setOpen] = useState(false);
+  // Any choice changes the address, and so closes the filters that cover the results on a phone.
+  const [openAt, setOpenAt] = useState<string>();
+  const isOpen = openAt === address.with({});
   const isStaff = useSession()?.account.roles.some((role) => role !== "PATRON");
   const online = facets.find(({ name }) => name === "ONLINE")?.values[0]?.count;
   const range = { from: numberIn(address.params, "from"), to: numberIn(address.params, "to") };
   return (
     <aside className="facets" aria-label="Filters" data-open={isOpen || undefined}>
-      <button className="facets-toggle" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+      <button className="facets-toggle" aria-expanded={isOpen} onClick={() => setOpenAt(isOpen ? undefined : address.with({}))}>
         Filters
       </button>
       <div className="facet">

@@ -60,9 +60,9 @@ export function SearchPage(): ReactNode {
   useTitle(criteria.query ? `Search: ${criteria.query}` : "Search");
 
   // The work's page then opens on the editions that the reader asked for.
-  const only = (name: string): string[] =>
-    address.params.getAll(name).length === 1 ? address.params.getAll(name) : [];
-  const variant = { language: only("language"), format: only("format") };
+  const variant = Object.fromEntries(
+    ["language", "format", "available", "branch", "from", "to"].map((name) => [name, address.params.getAll(name)]),
+  );
   function list(label: string, arePartial: boolean): ReactNode {
     const listed = hits.nodes.filter(({ isPartial }) => isPartial === arePartial);
     if (arePartial && !listed.length) return null;

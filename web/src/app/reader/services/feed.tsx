@@ -1,7 +1,10 @@
 import { type ReactNode, useId, useRef, useState } from "react";
 
+import { reachable } from "../../site";
+
 /** The address of an iCalendar feed, to copy or to open. */
-export function Feed({ url, label }: { url: string; label: string }): ReactNode {
+export function Feed({ url: given, label }: { url: string; label: string }): ReactNode {
+  const url = reachable(given);
   const id = useId();
   const box = useRef<HTMLInputElement>(null);
   const [outcome, setOutcome] = useState("");

@@ -3,7 +3,7 @@ import { Link } from "wouter";
 
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { useData } from "../../api/hooks";
+import { useAll, useData } from "../../api/hooks";
 import { useBranchOptions } from "../../api/library";
 import { Day } from "../../forms/amounts";
 import { Row, Text } from "../../forms/fields";
@@ -12,7 +12,10 @@ import { Select } from "../../forms/menus";
 import { Outcome } from "../../ui/outcome";
 import { Page } from "../../ui/page";
 
-const Served = graphql(`query ReaderServedRegions { servedRegions { name } }`);
+const Served = graphql(`query ReaderServedRegions { servedRegions { id name } }`);
+const Areas = graphql(`
+  query ReaderServiceAreas($after: String) { serviceAreas(first: 100, after: $after) { pageInfo { ...More } nodes { region { id } towns postalCodes } } }
+`);
 const Apply = graphql(`
   mutation ReaderCardApplication($input: CardApplicationSubmitInput!) { cardApplicationSubmit(input: $input) { reference errors { ...Refusal } } }
 `);
@@ -29,12 +32,33 @@ const BLANK = {
   guardian: "",
 };
 
+const anyOf = (names: string[]): string => new Intl.ListFormat("en", { type: "disjunction" }).format(names);
+
+/** The served regions, and a sentence for each in which only some places count. */
+function useServed(): { regions: string[]; limits: string[] } {
+  const regions = useData(Served, {}).servedRegions;
+  const areas = useAll(Areas, {}, (data) => data.serviceAreas);
+  const described = regions.map(({ id, name }) => {
+    const area = areas.find(({ region }) => region.id === id);
+    const [towns, postalCodes] = [area?.towns ?? [], area?.postalCodes ?? []];
+    const places = [
+      ...(towns.length ? [`in ${anyOf(towns)}`] : []),
+      ...(postalCodes.length ? [`at a postal code that starts with ${anyOf(postalCodes)}`] : []),
+    ];
+    return { name, limit: places.length ? [`In ${name}, the library serves those who live ${places.join(", or ")}.`] : [] };
+  });
+  return {
+    regions: described.map(({ name, limit }) => (limit.length ? `the served part of ${name}` : name)),
+    limits: described.flatMap(({ limit }) => limit),
+  };
+}
+
 export default function Join(): ReactNode {
-  const regions = useData(Served, {}).servedRegions.map(({ name }) => name);
+  const { regions, limits } = useServed();
   const branches = useBranchOptions();
   const [reference, setReference] = useState<string | null>();
   const who = regions.length
-    ? `Anyone who lives in ${new Intl.ListFormat("en", { type: "disjunction" }).format(regions)}`
+    ? `Anyone who lives in ${anyOf(regions)}`
     : "Anyone";
   return (
     <Page
@@ -57,6 +81,9 @@ export default function Join(): ReactNode {
         </Outcome>
       ) : (
         <div className="stack">
+          {limits.map((limit) => (
+            <p key={limit}>{limit}</p>
+          ))}
           <Form
             draft="card-application"
             label="Apply"

@@ -18,7 +18,7 @@ import { accountOf, useOwnCard } from "../borrower";
 
 graphql(`fragment ReaderPrinter on Equipment { id name printerKind isColor isTwoSided branch { name } }`);
 graphql(
-  `fragment ReaderQueued on PrintJob { name status pages copies price creditLeft printer { ...ReaderPrinter } patron { cardNumber } }`,
+  `fragment ReaderQueued on PrintJob { name status pages copies price creditLeft highestCharge printer { ...ReaderPrinter } patron { cardNumber } }`,
 );
 const Quotes = graphql(`
   query ReaderQuotes($id: ID!, $copies: Int, $isColor: Boolean, $isTwoSided: Boolean) {
@@ -116,12 +116,13 @@ function Queued({ job }: { job: ReaderQueuedFragment }): ReactNode {
   const money = useMoney();
   const account = accountOf(useOwnCard(), job.patron.cardNumber, "printing");
   const isModel = job.status === "IN_REVIEW";
-  const toPay = Math.max(Number(job.price) - Number(job.creditLeft), 0).toFixed(2);
+  const lowest = Math.max(Number(job.price) - Number(job.creditLeft), 0).toFixed(2);
+  const ifFirst = lowest === job.highestCharge ? "" : `, or ${money(lowest)} if it is paid for before your other jobs`;
   return (
     <Outcome
       says={
         isModel
-          ? "A librarian will look at it. You are told its price, and when it is ready."
+          ? "A librarian will look at it. If it costs more, you are asked first. You are told when it is ready."
           : "It is in the queue. Show your card at the print station to release it."
       }
     >
@@ -133,7 +134,7 @@ function Queued({ job }: { job: ReaderQueuedFragment }): ReactNode {
           ["Copies", job.copies],
           ["Price", money(job.price)],
           ["Free credit left", money(job.creditLeft)],
-          ["To pay after credit", money(toPay)],
+          ["To pay after credit", money(job.highestCharge) + ifFirst],
         ]}
       />
       <div className="actions">

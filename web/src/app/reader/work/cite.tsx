@@ -2,6 +2,7 @@ import { type ReactNode, useState } from "react";
 
 import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
+import type { EditionFilter } from "../../generated/graphql";
 import { download } from "../../ui/download";
 
 graphql(`fragment Formatted on FormattedCitation { text html }`);
@@ -15,6 +16,10 @@ const Citations = graphql(`
       authorDate: citation(style: CHICAGO_AUTHOR_DATE) { ...Formatted }
     }
   }
+`);
+
+const Chosen = graphql(`
+  query EditionToCite($id: ID!, $filter: EditionFilter) { work(id: $id) { editions(filter: $filter, sort: NEWEST, first: 1) { nodes { id } } } }
 `);
 
 const STYLES = [
@@ -31,6 +36,12 @@ const FILES = [
   ["cslJson", "CSL-JSON", "json", "application/vnd.citationstyles.csl+json"],
   ["marcXml", "MARCXML", "xml", "application/marcxml+xml"],
 ] as const;
+
+/** Cites the newest edition in the language and format that the reader has chosen. */
+export function CiteChosen({ workId, filter }: { workId: string; filter: EditionFilter }): ReactNode {
+  const edition = useData(Chosen, { id: workId, filter }).work?.editions.nodes[0];
+  return edition ? <Cite id={edition.id} /> : <p>No edition fits all of these choices.</p>;
+}
 
 export function Cite({ id }: { id: string }): ReactNode {
   const { instance } = useData(Citations, { id });

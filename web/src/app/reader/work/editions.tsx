@@ -3,12 +3,12 @@ import { Link } from "wouter";
 
 import { graphql } from "../../api/graphql";
 import { useData, usePages } from "../../api/hooks";
-import type { EditionFilter } from "../../generated/graphql";
 import { useAddress } from "../../shell/navigation";
 import { More } from "../../ui/lists";
 import { Empty } from "../../ui/page";
 import { Tabs } from "../../ui/tabs";
 import { count } from "../../ui/words";
+import { numberIn } from "../search/criteria";
 import { Edition } from "./edition";
 import type { Work } from "./work-page";
 
@@ -23,14 +23,14 @@ export interface Variant {
   language: string | null;
   format: string | null;
   edition: string | null;
-  filter: EditionFilter;
+  filter: { languages: string[]; formats: string[] };
 }
 
 /** What the reader has chosen among the editions. */
 export function useVariant(): Variant {
   const { params } = useAddress();
   const [language, format] = [params.get("language"), params.get("format")];
-  const filter = { languages: language ? [language] : undefined, formats: format ? [format] : undefined };
+  const filter = { languages: params.getAll("language"), formats: params.getAll("format") };
   return { language, format, edition: params.get("edition"), filter };
 }
 
@@ -39,9 +39,18 @@ export function Editions({ work }: { work: Work }): ReactNode {
   const variant = useVariant();
   const isShelved = address.params.has("available");
   const isOldest = address.params.get("order") === "oldest";
+  // These come along from a search. They narrow the list, but not a hold.
+  const [yearFrom, yearTo] = [numberIn(address.params, "from"), numberIn(address.params, "to")];
+  const branchIds = address.params.getAll("branch");
+  const limits = [
+    yearFrom !== undefined && `from ${yearFrom}`,
+    yearTo !== undefined && `up to ${yearTo}`,
+    branchIds.length > 0 && `at the ${branchIds.length > 1 ? "branches" : "branch"} that you chose`,
+  ].filter((limit) => limit !== false);
+  const filter = { ...variant.filter, availableNow: isShelved, yearFrom, yearTo, branchIds };
   const editions = usePages(
     EditionList,
-    { id: work.id, filter: { ...variant.filter, availableNow: isShelved }, sort: isOldest ? "OLDEST" : "NEWEST" },
+    { id: work.id, filter, sort: isOldest ? "OLDEST" : "NEWEST" },
     (data) => data.work?.editions,
   );
   const { languages, formats } = work.editionCounts;
@@ -50,7 +59,7 @@ export function Editions({ work }: { work: Work }): ReactNode {
   const choices = (name: "language" | "format", label: string, values: typeof languages): ReactNode => {
     const choice = (value: string | null) => ({
       href: address.with({ [name]: value, edition: null }),
-      isCurrent: variant[name] === value,
+      isCurrent: value ? address.params.getAll(name).includes(value) : !variant[name],
     });
     return (
       (values.length > 1 || variant[name]) && (
@@ -69,7 +78,7 @@ export function Editions({ work }: { work: Work }): ReactNode {
     <>
       {choices("language", "Language", languages)}
       {choices("format", "Format", formats)}
-      {work.editions.totalCount > 1 && (
+      {(work.editions.totalCount > 1 || isShelved) && (
         <p className="editions-order muted">
           <span role="status">{count(editions.total, "edition")}</span>, the {isOldest ? "oldest" : "newest"} first ·{" "}
           <Link href={address.with({ order: isOldest ? null : "oldest" })}>
@@ -79,6 +88,12 @@ export function Editions({ work }: { work: Work }): ReactNode {
           <Link href={address.with({ available: isShelved ? null : "yes" })}>
             {isShelved ? "Show those that are out too" : "Show only what is on the shelf"}
           </Link>
+        </p>
+      )}
+      {limits.length > 0 && (
+        <p className="muted">
+          Only editions {limits.join(", ")} ·{" "}
+          <Link href={address.with({ from: null, to: null, branch: null })}>Show the others too</Link>
         </p>
       )}
       {!editions.total && <Empty>No edition fits all of these choices.</Empty>}

@@ -13,7 +13,7 @@ import { Day } from "../../forms/amounts";
 import { Folded, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
-import type { HoldPlaceInput, PrintedFragment } from "../../generated/graphql";
+import type { PrintedFragment } from "../../generated/graphql";
 import { addressOf, go, useAddress } from "../../shell/navigation";
 
 import { Dialog } from "../../ui/dialog";
@@ -23,12 +23,17 @@ import { holdInWords } from "../account/holds";
 import { ForWhom, OwnCard, SignedIn, useOwnCard } from "../borrower";
 import { CopyPlace, isLinked, StockLine } from "../stock";
 import { useVariant } from "./editions";
+import { type Target, wishFor } from "./wish";
 import type { Work } from "./work-page";
 
 graphql(`fragment Standing on Availability { ...Stock nextStep { action hold { ...Held } } }`);
 export const Offer = graphql(`
-  query Offer($id: ID!) {
-    work(id: $id) { availability { ...Standing } instances(first: 20) { ...Linked } hub { availability { ...Standing } } }
+  query Offer($id: ID!, $languages: [String!], $formats: [String!]) {
+    work(id: $id) {
+      availability { copies online } instances(first: 20) { ...Linked }
+      chosen: availability(languages: $languages, formats: $formats) { ...Standing }
+      hub { chosen: availability(languages: $languages, formats: $formats) { ...Standing } }
+    }
   }
 `);
 const Wanted = graphql(`query WantedCopy($id: ID!) { item(id: $id) { ...Copy } }`);
@@ -39,8 +44,6 @@ const Hold = graphql(
   `mutation PlaceHold($input: HoldPlaceInput!) { holdPlace(input: $input) { errors { ...Refusal } } }`,
 );
 
-type Target = Pick<HoldPlaceInput, "targetId" | "editions">;
-
 const PLACED = "The hold is placed. A notice comes when it is ready.";
 
 export function WorkOffer({ work, children }: { work: Work; children: ReactNode }): ReactNode {
@@ -48,21 +51,12 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
   const variant = useVariant();
   const isSignedIn = Boolean(useSession());
   const card = useAside(OwnCard, isSignedIn ? {} : undefined)?.patron;
-  const found = useData(Offer, { id: work.id }).work;
+  const found = useData(Offer, { id: work.id, ...variant.filter }).work;
   // Whoever opens one volume means that volume, and not the others in its family.
-  const stock = (work.isPart ? found : (found?.hub ?? found))?.availability;
+  const stock = (work.isPart ? found : (found?.hub ?? found))?.chosen;
   if (!found || !stock) return null;
 
-  // With no choice made, a reader means this text, and not a translation or a recording of it.
-  const isThisText = !variant.language && !variant.format && found.availability.copies > found.availability.online;
-  const familyId = work.isPart ? work.id : (work.hub?.id ?? work.id);
-  const target = isThisText ? { targetId: work.id } : { targetId: familyId, editions: variant.filter };
-  const { languages, formats } = work.editionCounts;
-  const language = isThisText
-    ? work.languages[0]?.label
-    : languages.find(({ value }) => value === variant.language)?.label;
-  const format = formats.find(({ value }) => value === variant.format)?.label.toLowerCase();
-  const wish = `The first free ${format ?? "copy"}${language && languages.length > 1 ? ` in ${language}` : ""}`;
+  const { target, wish } = wishFor(work, variant, found.availability.copies > found.availability.online);
 
   const { hold, action } = stock.nextStep ?? {};
   const mayHold = stock.copies > stock.online && !hold;
@@ -94,6 +88,11 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
               Hold any edition
             </Link>
           ))}
+        {hold && Boolean(card?.children.length) && (
+          <Link className="button" href={address.with({ hold: "any" })}>
+            Hold it for a child
+          </Link>
+        )}
         {!found.availability.copies && !isLinked(found.instances) && (
           <Link className="button" href={addressOf("/suggest", { work: work.id })}>
             Ask us to buy it

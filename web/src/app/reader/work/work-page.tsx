@@ -15,7 +15,7 @@ import { Cover, creators, yearOf } from "../works";
 import { About, Nearby } from "./about";
 import { Bibliography } from "./bibliography";
 import { CitationMap } from "./citation-map";
-import { Cite } from "./cite";
+import { Cite, CiteChosen } from "./cite";
 import { CitedIn } from "./cited-in";
 import { AllCopies } from "./copies";
 import { EditionList, Editions, OneEdition, useVariant } from "./editions";
@@ -167,7 +167,13 @@ function TitlePage({ work }: { work: Work }): ReactNode {
           <WorkOffer work={work}>
             {cited && (
               <Opener label="Cite" look="" isWide>
-                {() => <Cite id={cited} />}
+                {() =>
+                  !variant.edition && (variant.language ?? variant.format) ? (
+                    <CiteChosen workId={work.id} filter={variant.filter} />
+                  ) : (
+                    <Cite id={cited} />
+                  )
+                }
               </Opener>
             )}
             <EditLink id={work.id} />

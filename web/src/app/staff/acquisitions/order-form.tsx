@@ -5,7 +5,7 @@ import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useBranchOptions, useMoney } from "../../api/library";
 import { Amount } from "../../forms/amounts";
-import { type Option, Paragraphs, Repeat, Row, Text, Whole } from "../../forms/fields";
+import { Check, type Option, Paragraphs, Repeat, Row, Text, Whole } from "../../forms/fields";
 import { Form, useField } from "../../forms/form";
 import { LookUp, optionsOf, Select } from "../../forms/menus";
 import type { DeskLineFragment, OrderBriefFragment, OrderLineInput, OrderLineKind } from "../../generated/graphql";
@@ -35,13 +35,23 @@ interface Line {
   quantity: number;
   unitPrice: string;
   requestIds: string[];
+  /** The title that the line had when it took on its requests. */
+  requestedTitle?: string;
+  /** Whether it still answers them under another title. */
+  isSameBook?: boolean;
 }
+
+const isRetitled = ({ title, requestIds, requestedTitle }: Line): boolean =>
+  requestIds.length > 0 && title?.label !== requestedTitle;
+
+const answeredBy = (line: Line): string[] => (isRetitled(line) && !line.isSameBook ? [] : line.requestIds);
 
 const BLANK: Line = { kind: "COPIES", title: null, quantity: 1, unitPrice: "", requestIds: [] };
 
 const lineOf = ({ target, title, purchaseRequests, ...line }: DeskLineFragment): Line => ({
   ...line,
   title: { id: target?.id ?? "", label: title },
+  requestedTitle: title,
   requestIds: purchaseRequests.nodes.filter(({ status }) => status === "OPEN").map(({ id }) => id),
 });
 
@@ -50,14 +60,15 @@ function wishedIn(params: URLSearchParams): Line[] {
   const label = params.get("title");
   if (!label) return [];
   const [author, isbn, requestIds] = [params.get("author"), params.get("isbn"), params.getAll("request")];
-  return [{ ...BLANK, title: { id: params.get("target") ?? "", label }, author, isbn, requestIds }];
+  return [{ ...BLANK, title: { id: params.get("target") ?? "", label }, author, isbn, requestIds, requestedTitle: label }];
 }
 
-function inputOf({ kind, title, author, isbn, quantity, unitPrice, requestIds }: Line): OrderLineInput {
+function inputOf(given: Line): OrderLineInput {
+  const { kind, title, author, isbn, quantity, unitPrice } = given;
   const line = { kind, title: title?.label, quantity, unitPrice };
   if (kind !== "COPIES") return line;
   const targetId = orNull(title?.id);
-  return { ...line, targetId, author: orNull(author), isbn: orNull(isbn), purchaseRequestIds: requestIds };
+  return { ...line, targetId, author: orNull(author), isbn: orNull(isbn), purchaseRequestIds: answeredBy(given) };
 }
 
 export function OrderForm({
@@ -127,7 +138,7 @@ function LineFields({ path }: { path: string }): ReactNode {
   const isCopies = line.kind === "COPIES";
   const notes = [
     line.title?.id && "It is in the catalog.",
-    line.requestIds.length > 0 && `It answers ${count(line.requestIds.length, "request")}.`,
+    answeredBy(line).length > 0 && `It answers ${count(line.requestIds.length, "request")}.`,
   ];
   return (
     <div className="stack whole-row">
@@ -147,6 +158,13 @@ function LineFields({ path }: { path: string }): ReactNode {
         <Whole name={`${path}.quantity`} label="How many" min={1} required />
         <Amount name={`${path}.unitPrice`} label="Price of one" required />
       </Row>
+      {isCopies && isRetitled(line) && (
+        <Check
+          name={`${path}.isSameBook`}
+          label={`It is still the book that was asked for as “${line.requestedTitle}”`}
+          hint="Otherwise the request stays open, and nobody is told of this order. Check the author and the ISBN too."
+        />
+      )}
       {problem && (
         <p className="problem" role="alert">
           {problem}

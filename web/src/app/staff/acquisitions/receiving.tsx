@@ -97,9 +97,12 @@ async function scanInto(parcel: Parcel, { order, lines }: Expected, code: string
   const title = match.instance?.title ?? match.title;
   if (proposed && !line)
     return { tone: "bad", headline: "Not added: more than were ordered", lines: [<bdi>{title}</bdi>] };
+  const isRepeated = parcel.latest().some((piece) => piece.isbn === isbn);
   parcel.add({ sort: "COPIES", isbn, orderLineId: line?.id });
   if (order && !line)
     return { tone: "warn", headline: "Choose the line that it fills", lines: [<bdi>{title ?? isbn}</bdi>] };
+  if (!title && isRepeated)
+    return { tone: "good", headline: `Another copy of ${isbn}`, lines: ["Type the title for any one of them."] };
   if (!title) return { tone: "warn", headline: "Type its title", lines: [`The catalog does not know ${isbn}.`] };
   return { tone: "good", headline: title, lines: [proposalInWords(match)] };
 }

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { useAll, usePages } from "../../api/hooks";
+import { useAll, useData, usePages } from "../../api/hooks";
 import { Action, Ask } from "../../forms/action";
 import { Paragraphs } from "../../forms/fields";
 import { Filter } from "../../forms/filters";
@@ -34,6 +34,13 @@ const Process = graphql(`
 const Delete = graphql(`
   mutation DeskFormAnswerDelete($input: FormAnswerDeleteInput!) { formAnswerDelete(input: $input) { errors { ...Refusal } } }
 `);
+
+const One = graphql(`query DeskOneAnswer($id: ID!) { formAnswer(id: $id) { ...DeskAnswer } }`);
+
+export function OneAnswer({ id }: { id: string }): ReactNode {
+  const answer = useData(One, { id }).formAnswer;
+  return <ul className="papers">{answer && <Answer answer={answer} />}</ul>;
+}
 
 export function Answers(): ReactNode {
   const [status, links] = useShown({ PENDING: "Waiting", DONE: "Done", DECLINED: "Declined" });
@@ -73,7 +80,7 @@ function Answer({ answer }: { answer: DeskAnswerFragment }): ReactNode {
         <bdi>{answer.formTitle}</bdi>
       </h2>
       <p className="muted">
-        <Joined parts={[sender, guestEmail, dayAndTime(answer.createdAt)]} />
+        <Joined parts={[sender, guestEmail, dayAndTime(answer.createdAt), formAnswerId]} />
       </p>
       <dl className="answers">
         {answer.entries.map((entry) => (

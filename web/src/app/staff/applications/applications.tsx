@@ -10,6 +10,7 @@ import { PatronLink } from "../kit/queues";
 import { TabbedPage } from "../kit/tabbed-page";
 import { Answers } from "./answers";
 import { CardApplications } from "./cards";
+import { ByReference } from "./reference";
 
 const Unconfirmed = graphql(`
   query Unconfirmed($after: String) {
@@ -25,8 +26,8 @@ export default function Applications(): ReactNode {
     <TabbedPage
       title="Applications and answers"
       path="/staff/applications"
-      labels={{ cards: "New cards", answers: "Answers to forms" }}
-      tabs={{ cards: <CardApplications />, answers: <Answers />, students: <Students /> }}
+      labels={{ cards: "New cards", answers: "Answers to forms", reference: "Find a reference" }}
+      tabs={{ cards: <CardApplications />, answers: <Answers />, students: <Students />, reference: <ByReference /> }}
     />
   );
 }

@@ -4,15 +4,16 @@ import { type ReactNode, useState } from "react";
 
 import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { usePages } from "../../api/hooks";
+import { useData, usePages } from "../../api/hooks";
 import { useBranchOptions } from "../../api/library";
 import { Action, Ask } from "../../forms/action";
-import { Day } from "../../forms/amounts";
 import { type Option, Repeat, Row, Text } from "../../forms/fields";
 import { BranchFilter } from "../../forms/filters";
+import { LastDay } from "../../forms/last-day";
 import { LookUp, Select } from "../../forms/menus";
 import type { DeskApplicationFragment, PrintedFragment } from "../../generated/graphql";
 import { useAddress } from "../../shell/navigation";
+import { root } from "../../site";
 import { Dialog } from "../../ui/dialog";
 import { Facts, More } from "../../ui/lists";
 import { Empty } from "../../ui/page";
@@ -53,6 +54,36 @@ interface Props {
 const nameOf = ({ givenName, familyName }: DeskApplicationFragment): string =>
   [givenName, familyName].filter(Boolean).join(" ");
 
+const One = graphql(`query DeskOneApplication($id: ID!) { cardApplication(id: $id) { ...DeskApplication } }`);
+
+/** A server that has not been told its address leaves it out of the letter. */
+const withWebsite = (letter: PrintedFragment): PrintedFragment =>
+  letter.lines.some(({ text }) => text.includes("join/password"))
+    ? letter
+    : { ...letter, lines: [...letter.lines, { label: "Website", text: `${root.href}join/password` }] };
+
+function Letter({ letter, onClose }: { letter: PrintedFragment; onClose: () => void }): ReactNode {
+  return (
+    <Dialog title="The letter to mail the card with" isWide isFirm onClose={onClose}>
+      <p className="letter-note">Print it now. Its code is shown only once.</p>
+      <Slip slips={[withWebsite(letter)]} />
+    </Dialog>
+  );
+}
+
+export function OneApplication({ id }: { id: string }): ReactNode {
+  const application = useData(One, { id }).cardApplication;
+  const [letter, setLetter] = useState<PrintedFragment | null>();
+  return (
+    <>
+      <ul className="papers">
+        {application && <Application application={application} onLetter={({ letter }) => setLetter(letter)} />}
+      </ul>
+      {letter && <Letter letter={letter} onClose={() => setLetter(null)} />}
+    </>
+  );
+}
+
 export function CardApplications(): ReactNode {
   const [status, links] = useShown({ PENDING: "Waiting", APPROVED: "Approved", DECLINED: "Declined" });
   const branchId = useAddress().params.get("branch");
@@ -72,12 +103,7 @@ export function CardApplications(): ReactNode {
         ))}
       </ul>
       <More pages={applications} />
-      {letter && (
-        <Dialog title="The letter to mail the card with" isWide isFirm onClose={() => setLetter(null)}>
-          <p className="letter-note">Print it now. Its code is shown only once.</p>
-          <Slip slips={[letter]} />
-        </Dialog>
-      )}
+      {letter && <Letter letter={letter} onClose={() => setLetter(null)} />}
     </>
   );
 }
@@ -92,15 +118,16 @@ function Application({ application, onLetter }: Props): ReactNode {
       </h2>
       <Facts
         facts={[
+          ["Reference", cardApplicationId],
           ["Address", <span className="as-typed">{application.address}</span>],
-          ["Region", application.region?.name],
+          ["Region", application.region?.name ?? (status === "PENDING" && "Not known. Check that the address is served.")],
           ["Email", application.email],
           ["Telephone", application.phone],
           ["Born", day(application.birthDate)],
           ["Guardian", application.guardian],
           ["Branch", application.branch?.name],
           ["Applied", day(application.createdAt)],
-          ["Decided", decidedAt && `${day(decidedAt)}${decidedBy ? `, by ${decidedBy.name}` : ""}`],
+          [status === "DECLINED" ? "Declined" : "Approved", decidedAt && `${day(decidedAt)}${decidedBy ? `, by ${decidedBy.name}` : ""}`],
           ["Reason", application.reason],
           ["Patron", patron && <PatronLink patron={patron} />],
         ]}
@@ -177,7 +204,7 @@ function Approval({ application, onLetter }: Props): ReactNode {
       </Row>
       <Row>
         <Text name="cardNumber" label="Card number" hint="Leave it blank to have one assigned." />
-        <Day name="expiryDate" label="Valid until" />
+        <LastDay name="expiryDate" label="Valid until" ifPast="The card is expired, and cannot borrow." />
       </Row>
       <Repeat
         name="guardianIds"

@@ -18,6 +18,7 @@ import { count } from "../../ui/words";
 import { FORMATS, useCodes } from "../kit/codes";
 import { agents } from "../kit/finders";
 import { orNull } from "../kit/values";
+import { linkToJournal, NO_SOURCE, SourceFields, thesisOf } from "./entry-source";
 import { editionOption } from "./organize";
 import { AtPartners } from "./partners";
 import { agentInput, creditsInput } from "./parts";
@@ -200,6 +201,7 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
     publication: "",
     editionStatement: "",
     extent: "",
+    ...NO_SOURCE,
   };
 
   async function enter(values: typeof initial): Promise<Payload & { instance?: { id: string } | null }> {
@@ -224,12 +226,13 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
     ];
     const contentTypes = [CONTENT[values.formats] ?? "txt"];
     const made = await mutate(CreateWork, {
-      input: { title: values.title, contributions: creditsInput(credits), languages: [values.languages], contentTypes },
+      input: { title: values.title, contributions: creditsInput(credits), languages: [values.languages], contentTypes, thesis: thesisOf(values) },
     });
     if (!made.work) return made;
     const added = await mutate(CreateEdition, { input: { workId: made.work.id, ...edition } });
     // A refused edition must not leave a work behind, or the next try would make a second one.
     if (added.errors.length && made.change) await mutate(TakeBack, { changeId: made.change.id });
+    if (!added.errors.length) await linkToJournal(made.work.id, values);
     if (added.errors.length || !familyId) return added;
     return { ...added, ...(await mutate(JoinFamily, { input: { workId: made.work.id, toId: familyId } })) };
   }
@@ -257,6 +260,7 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
         <Text name="identifiers" label="ISBN" hint="Or an ISSN or a DOI." />
         <Select name="formats" label="Format" options={FORMATS} required />
       </Row>
+      {!workId && <SourceFields />}
       <Row>
         <LookUp name="publisher" label="Publisher" finder={agents} isOpen />
         <Text name="place" label="Place" />

@@ -5,14 +5,19 @@ import { type ReactNode, useState } from "react";
 import { mutate, type Payload, request } from "../../api/client";
 import { graphql, type Operation } from "../../api/graphql";
 import { Action, Opener } from "../../forms/action";
-import { Form } from "../../forms/form";
+import { Form, refused } from "../../forms/form";
 import type { EffectsFragment } from "../../generated/graphql";
+import { Apart } from "../../ui/page";
 import { toast } from "../../ui/toasts";
-import { EffectList } from "./effects";
+import { affectedBy, copiesLeftBehind } from "./affected";
+import { EffectPreview } from "./effects";
 
 graphql(`fragment Made on Change { id summary }`);
 const UndoChange = graphql(`
   mutation Undo($changeId: ID!) { changeUndo(input: { changeId: $changeId }) { change { ...Made } errors { ...Refusal } } }
+`);
+const TryUndo = graphql(`
+  mutation TryUndo($changeId: ID!) { changeUndo(input: { changeId: $changeId, dryRun: true }) { effects { ...Effects } errors { ...Refusal } } }
 `);
 
 export interface Changed extends Payload {
@@ -20,8 +25,25 @@ export interface Changed extends Payload {
 }
 
 export function Undo({ id, shortcut, onDone }: { id: string; shortcut?: string; onDone?: () => void }): ReactNode {
+  const [isWarned, setWarned] = useState(false);
+  const undo = (): Promise<Payload> => mutate(UndoChange, { changeId: id });
+  const done = onDone ?? "Undone.";
+
+  async function undoUnlessHarmful(): Promise<Payload> {
+    const { effects } = (await request(TryUndo, { changeId: id })).changeUndo;
+    const deletions = { ...effects, entities: effects.entities.filter(({ fate }) => fate === "DELETED") };
+    const warning = copiesLeftBehind(deletions, await affectedBy(deletions));
+    setWarned(Boolean(warning));
+    return warning ? refused("changeId", warning) : undo();
+  }
+
+  const anyway = isWarned && (
+    <Action run={undo} done={done}>
+      Undo anyway
+    </Action>
+  );
   return (
-    <Action run={() => mutate(UndoChange, { changeId: id })} shortcut={shortcut} done={onDone ?? "Undone."}>
+    <Action run={undoUnlessHarmful} shortcut={shortcut} done={done} recourse={() => anyway}>
       Undo
     </Action>
   );
@@ -90,7 +112,8 @@ export function Preview<Values extends object>(
           <h3 tabIndex={-1} ref={focus}>
             This is what would happen
           </h3>
-          <EffectList effects={preview.effects} />
+          <Apart>
+          <EffectPreview effects={preview.effects} />
           <div className="actions">
             <Action
               look="primary"
@@ -104,6 +127,7 @@ export function Preview<Values extends object>(
             </Action>
             <button onClick={() => setPreview(undefined)}>Go back</button>
           </div>
+          </Apart>
         </div>
       )}
     </>

@@ -12,6 +12,7 @@ import type { CountsFragment, ImportOrigin, ImportState, ListedImportFragment } 
 
 import { download } from "../../ui/download";
 import { Table } from "../../ui/lists";
+import { importMessageInWords } from "../../ui/messages";
 import { Missing, Page, Section } from "../../ui/page";
 import { count, dayAndTime, inWords, isPresent } from "../../ui/words";
 import { importAfterDryRun, ImportForm, showImport } from "./import-form";
@@ -55,6 +56,7 @@ const ORIGINS: Record<ImportOrigin, string> = {
 };
 const COUNTS = ["read", "created", "updated", "unchanged", "skipped", "rejected"] as const;
 const POLL_MS = 500;
+const LIST_POLL_MS = 2_000;
 
 const isBusy = (state?: ImportState): boolean => state === "RUNNING" || state === "UNDOING";
 
@@ -93,6 +95,13 @@ export default function Imports(): ReactNode {
 
 function Start(): ReactNode {
   const imports = usePages(AllImports, {}, (data) => data.imports);
+  const isAnyBusy = imports.nodes.some(({ state }) => isBusy(state));
+  useEffect(() => {
+    if (!isAnyBusy) return;
+    const reread = (): void => void cache.invalidateQueries({ queryKey: [AllImports] }, { cancelRefetch: false });
+    const timer = setInterval(reread, LIST_POLL_MS);
+    return () => clearInterval(timer);
+  }, [isAnyBusy]);
   return (
     <Page title="Imports" lead="Sending a file again updates its records, and keeps what has been changed here.">
       <ImportForm />
@@ -204,7 +213,7 @@ function ImportPage({ id }: { id: string }): ReactNode {
         <Section title="Rejections and warnings">
           <ul className="log">
             {report.messages.map((message, at) => (
-              <li key={at}>{message}</li>
+              <li key={at}>{importMessageInWords(message)}</li>
             ))}
             {report.moreMessages > 0 && <li>{count(report.moreMessages, "further message")} cannot be shown.</li>}
           </ul>

@@ -5,9 +5,10 @@ import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
 import { useBranchOptions } from "../../api/library";
 import { Action } from "../../forms/action";
-import { Amount, Day } from "../../forms/amounts";
+import { Amount } from "../../forms/amounts";
 import { Row, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
+import { LastDay } from "../../forms/last-day";
 import { Select } from "../../forms/menus";
 import type {
   BulkOutcomeFragment,
@@ -128,7 +129,7 @@ function Patrons(): ReactNode {
           <Row>
             <Select name="change.branchId" label="New branch" blank={SAME} options={branches} />
             <Select name="change.categoryId" label="New category" blank={SAME} options={categories} />
-            <Day name="change.expiryDate" label="New last day of the card" />
+            <LastDay name="change.expiryDate" label="New last day of the card" ifPast="The cards are expired, and cannot borrow." />
           </Row>
         </>
       )}

@@ -23,10 +23,10 @@ const Open = graphql(`
   }
 `);
 const RemindOne = graphql(
-  `mutation Remind($input: ReminderSendInput!) { reminderSend(input: $input) { errors { ...Refusal } } }`,
+  `mutation Remind($input: ReminderSendInput!) { reminderSend(input: $input) { notice { delivery } errors { ...Refusal } } }`,
 );
 const RemindAll = graphql(
-  `mutation RemindAll($input: OverdueRemindersSendInput!) { overdueRemindersSend(input: $input) { count errors { ...Refusal } } }`,
+  `mutation RemindAll($input: OverdueRemindersSendInput!) { overdueRemindersSend(input: $input) { count mailedCount errors { ...Refusal } } }`,
 );
 
 const message = <Paragraphs name="message" label="Message" hint="It stands above the list of their overdue loans." />;
@@ -46,7 +46,13 @@ export function Remind({
       label="Send the reminder"
       initial={{ message: "" }}
       submit={({ message }) => mutate(RemindOne, { input: { patronId: id, message: orNull(message) } })}
-      done="The reminder is sent."
+      done={({ notice }) =>
+        toast(
+          notice?.delivery === "ACCOUNT_ONLY"
+            ? "The reminder is in their account. No mail can be sent to them."
+            : "The reminder is in their account, and on its way by mail.",
+        )
+      }
     >
       {message}
     </Ask>
@@ -65,7 +71,12 @@ export default function Overdue(): ReactNode {
       label="Send the reminders"
       initial={{ message: "" }}
       submit={({ message }) => mutate(RemindAll, { input: { branchId, message: orNull(message) } })}
-      done={(payload) => toast(`${count(payload.count ?? 0, "patron was", "patrons were")} reminded.`)}
+      done={(payload) =>
+        toast(
+          `${count(payload.count ?? 0, "patron has", "patrons have")} a reminder in their account. ` +
+            `It is mailed to ${payload.mailedCount ? `${payload.mailedCount} of them` : "nobody"}.`,
+        )
+      }
     >
       {message}
     </Ask>

@@ -1,4 +1,4 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 
 import { mutate, type Payload } from "../../api/client";
 import { graphql } from "../../api/graphql";
@@ -69,7 +69,11 @@ interface Values extends When, Repetition {
   allowsGuests: boolean;
   workIds: (Option | null)[];
   reach: SeriesReach;
+  isAgreed?: boolean;
 }
+
+const signatureOf = (values: Values): string =>
+  JSON.stringify(values, (name, value: unknown) => (name === "isAgreed" ? undefined : value));
 
 const KINDS = [
   { id: "ORGANIZED", label: "People come to it" },
@@ -115,6 +119,8 @@ function valuesOf(event: EditedEventFragment, branchId: string): Partial<Values>
 export function EventForm({ event }: { event?: EditedEventFragment }): ReactNode {
   const [branches, [desk], own] = [useBranches(), useDeskBranch(), useSession()?.account.id];
   const { params } = useAddress();
+  // Agreement holds only for the values that were warned of.
+  const [warned, setWarned] = useState<string>();
   const known = event?.room?.branch ?? event?.resources[0]?.branch ?? event?.branches[0];
   const branch =
     branches.find(({ id }) => id === (known?.id ?? params.get("branch"))) ?? branches.find(({ id }) => id === desk);
@@ -133,11 +139,14 @@ export function EventForm({ event }: { event?: EditedEventFragment }): ReactNode
       draft={`event:${event?.id}:${params.toString()}`}
       label={event ? "Save the change" : "Schedule it"}
       initial={initial}
-      submit={(values): Promise<Payload & { events?: { id: string }[] | null }> => {
-        const input = inputOf(values, zoneOf(values.branchId));
-        return event
-          ? mutate(Update, { input: { ...input, eventId: event.id, reach: values.reach } })
-          : mutate(Create, { input: { ...input, kind: values.kind, repeat: repeatOf(values) } });
+      submit={async (values): Promise<Payload & { events?: { id: string }[] | null }> => {
+        const warnFirst = !values.isAgreed || warned !== signatureOf(values);
+        const input = { ...inputOf(values, zoneOf(values.branchId)), warnFirst };
+        const payload = event
+          ? await mutate(Update, { input: { ...input, eventId: event.id, reach: values.reach } })
+          : await mutate(Create, { input: { ...input, kind: values.kind, repeat: repeatOf(values) } });
+        if (payload.errors.some(({ code }) => code === "WARNING")) setWarned(signatureOf(values));
+        return payload;
       }}
       onDone={({ events }) => {
         toast(`${count(events?.length ?? 0, "date")} ${event ? "changed" : "scheduled"}.`);
@@ -164,6 +173,7 @@ export function EventForm({ event }: { event?: EditedEventFragment }): ReactNode
           <Repeat name="workIds" label="Works to read" noun="work" blank={null}>
             {(path) => <LookUp name={path} label="Work" finder={works} />}
           </Repeat>
+          {warned && <Check name="isAgreed" label="Go ahead despite the warnings" />}
         </>
       )}
     </Form>

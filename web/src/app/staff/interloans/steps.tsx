@@ -4,8 +4,9 @@ import type { ReactNode } from "react";
 
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
+import { LastDay } from "../../forms/last-day";
 import { Action, Ask } from "../../forms/action";
-import { Amount, Day } from "../../forms/amounts";
+import { Amount } from "../../forms/amounts";
 import { Text } from "../../forms/fields";
 import type { DeskInterloanFragment, InterloanStatus } from "../../generated/graphql";
 import { toast } from "../../ui/toasts";
@@ -85,7 +86,7 @@ export function OtherSteps({ loan }: Props): ReactNode {
           submit={(values) => mutate(Extend, { input: { ...input, ...values } })}
           done="The due day is set."
         >
-          <Day name="dueOn" label="The lender wants it back by" hint="The patron can renew up to this day." required />
+          <LastDay name="dueOn" ifPast="The book is already due back at the lender." label="The lender wants it back by" hint="The patron can renew up to this day." required />
         </Ask>
       )}
       {is("REQUESTED") && (isLender || isByHand) && (
@@ -159,7 +160,7 @@ function Receiving({ loan }: Props): ReactNode {
         else toast("No patron is waiting for it. Send it back.", <></>);
       }}
     >
-      <Day name="dueOn" label="The lender wants it back by" />
+      <LastDay name="dueOn" ifPast="The book is already due back at the lender." label="The lender wants it back by" />
       <Text name="barcode" label="Barcode" hint="Scan the lender’s, or leave it blank to have one assigned." />
     </Ask>
   );

@@ -8,6 +8,7 @@ import { useBranchOptions } from "../../api/library";
 import { Day } from "../../forms/amounts";
 import { Check, Folded, type Option, Paragraphs, Repeat, Row, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
+import { LastDay } from "../../forms/last-day";
 import { LookUp, Select } from "../../forms/menus";
 import { Picture } from "../../forms/picture";
 import type { EditedPatronFragment } from "../../generated/graphql";
@@ -111,7 +112,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
           autoComplete="new-password"
           hint="At least 8 characters."
         />
-        <Day name="expiryDate" label="Valid until" />
+        <LastDay name="expiryDate" label="Valid until" ifPast="The card is expired, and cannot borrow." />
       </Row>
       <Row>
         <Text name="email" label="Email" type="email" />
@@ -141,7 +142,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
         <Check
           name="keepsHistory"
           label="Keep a history of what they borrow"
-          hint="Turning this off also erases the history so far."
+          hint="Turning this off also erases the history so far. A loan stays while a charge for it is unpaid, or its copy is lost."
         />
       </Folded>
     </Form>

@@ -8,7 +8,7 @@ import { Amount } from "../../forms/amounts";
 import { Text } from "../../forms/fields";
 import { optionsOf, Select } from "../../forms/menus";
 import type { CardFragment, ChargedFragment, ChargeReason, PrintedFragment } from "../../generated/graphql";
-import { Fines, UnpaidCharges } from "../../reader/account/fines";
+import { Fines, RecentReceipts, UnpaidCharges } from "../../reader/account/fines";
 import { Dialog } from "../../ui/dialog";
 import { Slip } from "../../ui/slip";
 import { orNull, startingAs } from "../kit/values";
@@ -125,6 +125,7 @@ export function Payments({ patron: { id: patronId, balance } }: { patron: CardFr
         </Ask>
       </div>
       {isLibrarian ? <Fines id={patronId} buttons={buttons} /> : <UnpaidCharges id={patronId} />}
+      {!isLibrarian && <RecentReceipts id={patronId} />}
       {slip && (
         <Dialog title="Receipt" onClose={() => setSlip(undefined)}>
           <Slip slips={[slip]} />

@@ -33,6 +33,9 @@ const Collect = graphql(`
 const Accept = graphql(`
   mutation DeskPrintJobAccept($input: PrintJobAcceptInput!) { printJobAccept(input: $input) { errors { ...Refusal } } }
 `);
+const Confirm = graphql(`
+  mutation DeskPrintJobConfirm($input: PrintJobConfirmInput!) { printJobConfirm(input: $input) { errors { ...Refusal } } }
+`);
 const Decline = graphql(`
   mutation DeskPrintJobDecline($input: PrintJobDeclineInput!) { printJobDecline(input: $input) { errors { ...Refusal } } }
 `);
@@ -57,6 +60,7 @@ interface Claim {
 const STANDINGS: Partial<Record<PrintJobStatus, Standing>> = {
   QUEUED: ["Waits for a card"],
   IN_REVIEW: ["Waits for a librarian", "warn"],
+  QUOTED: ["Waits for the patron to agree", "warn"],
   RELEASED: ["Released", "warn"],
   PRINTING: ["Printing", "warn"],
   READY: ["Ready", "good"],
@@ -162,7 +166,7 @@ function Buttons({ job, claim }: { job: Job; claim?: Claim }): ReactNode {
             submit={({ price }) => mutate(Accept, { input: { printJobId, price } })}
             done="The patron is told the price."
           >
-            <Amount name="price" label="Price" hint="For all its copies. It is paid at the pickup." required />
+            <Amount name="price" label="Price" hint="For all its copies. It is paid at the pickup. A higher price waits for the patron to agree." required />
           </Ask>
           <WithReason
             opener="Decline"
@@ -173,6 +177,14 @@ function Buttons({ job, claim }: { job: Job; claim?: Claim }): ReactNode {
             done="The job is declined."
           />
         </>
+      )}
+      {is("QUOTED") && (
+        <Action
+          run={() => mutate(Confirm, { input: { printJobId } })}
+          confirm={`${job.patron.name} has agreed to pay ${money(job.price)} for “${name}”.`}
+        >
+          The patron agrees
+        </Action>
       )}
       {isInHand && (
         <Action
@@ -197,7 +209,7 @@ function Buttons({ job, claim }: { job: Job; claim?: Claim }): ReactNode {
         />
       )}
       {job.refund && <SlipButton label="Receipt" slips={[job.refund.slip]} />}
-      {is("QUEUED") && (
+      {is("QUEUED", "QUOTED") && (
         <Action run={() => mutate(Cancel, { input: { printJobId } })} confirm={`“${name}” will not be printed.`}>
           Cancel the job
         </Action>

@@ -2,9 +2,10 @@ import { type ReactNode, useState } from "react";
 
 import { request } from "../../api/client";
 import { graphql } from "../../api/graphql";
-import { useAll, useData } from "../../api/hooks";
+import { useAll, useData, usePages } from "../../api/hooks";
 import { useMoney } from "../../api/library";
 import { go, useAddress } from "../../shell/navigation";
+import { More } from "../../ui/lists";
 import { Apart, Section } from "../../ui/page";
 import { count, distinctBy } from "../../ui/words";
 import { useDeskBranch } from "../desk/branch";
@@ -22,6 +23,9 @@ const Followed = graphql(`query StationJob($id: ID!) { printJob(id: $id) { ...De
 const Open = graphql(`
   query OpenJobs($branchId: ID, $after: String) { printJobs(branchId: $branchId, first: 100, after: $after) { pageInfo { ...More } nodes { ...DeskJob } } }
 `);
+const Ended = graphql(`
+  query EndedJobs($branchId: ID, $after: String) { endedPrintJobs(branchId: $branchId, after: $after) { totalCount pageInfo { ...More } nodes { ...DeskJob } } }
+`);
 
 const POLL_MS = 2_000;
 const isUnderWay = (job?: Job | null): boolean => job?.status === "RELEASED" || job?.status === "PRINTING";
@@ -33,11 +37,12 @@ export default function Printing(): ReactNode {
       title="Print station"
       actions={branch}
       path="/staff/printing"
-      labels={{ station: "Release and pickup", paper: "Paper queue", objects: "3D jobs" }}
+      labels={{ station: "Release and pickup", paper: "Paper queue", objects: "3D jobs", ended: "Ended jobs" }}
       tabs={{
         station: <Station />,
         paper: <Queue branchId={branchId} is3d={false} />,
         objects: <Queue branchId={branchId} is3d />,
+        ended: <EndedJobs branchId={branchId} />,
       }}
     />
   );
@@ -122,6 +127,17 @@ function Progress({ id }: { id: string }): ReactNode {
   );
 }
 
+function EndedJobs({ branchId }: { branchId?: string }): ReactNode {
+  const jobs = usePages(Ended, { branchId }, (data) => data.endedPrintJobs);
+  return (
+    <div className="stack">
+      <p className="muted">A clerk can refund a job for a day after it ends, and a librarian later too.</p>
+      <Jobs label="Ended jobs" jobs={jobs.nodes} />
+      <More pages={jobs} />
+    </div>
+  );
+}
+
 function Queue({ branchId, is3d }: { branchId?: string; is3d: boolean }): ReactNode {
   const jobs = useAll(Open, { branchId }, (data) => data.printJobs).filter(
     ({ printer }) => (printer.printerKind === "THREE_D") === is3d,
@@ -129,6 +145,7 @@ function Queue({ branchId, is3d }: { branchId?: string; is3d: boolean }): ReactN
   const parts: Record<string, Job[]> = is3d
     ? {
         "To review": jobs.filter(({ status }) => status === "IN_REVIEW"),
+        "Waiting for the patron": jobs.filter(({ status }) => status === "QUOTED"),
         "Being printed": jobs.filter(isUnderWay),
         "Ready for pickup": jobs.filter(({ status }) => status === "READY"),
       }
