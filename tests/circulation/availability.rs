@@ -19,6 +19,12 @@ on_both_databases! {
         assert_eq!(town.of("Instance", &town.edition("new"), counts), "1 1 0 null");
         assert_eq!(town.read(r#"search(query: "middlemarch", filter: { languages: ["fre"] })"#, &format!("nodes.{counts}")), "1 0 0 null");
         assert_eq!(town.of("Work", &town.work("old"), "availability.branches.copies available"), "2 1 1 1");
+        let in_french = r#"availability(languages: ["fre"]) { id copies available }"#;
+        let query = format!(r#"{{ hub(id: "{}") {{ {in_french} }} }}"#, town.hub());
+        let read = |field: &str| town.server.stranger().read(&query, &format!("hub.availability.{field}")).remove(0);
+        assert_eq!([read("copies"), read("available")], ["1", "0"]);
+        let again = format!(r#"{{ node(id: "{}") {{ ... on Availability {{ copies }} }} }}"#, read("id"));
+        assert_eq!(town.server.stranger().read(&again, "node.copies"), ["1"]);
         town.hold(&town.work("old"), "b");
         assert_eq!(town.of("Work", &town.work("old"), "availability.available holds"), "1 1");
     }

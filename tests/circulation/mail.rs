@@ -80,7 +80,7 @@ on_both_databases! {
         assert_eq!(["a", "b"].map(|card| town.of_patron(card, "notices.nodes.kind")), ["OVERDUE DUE_SOON", "OVERDUE"]);
 
         town.scan("w2", &town.north);
-        assert_eq!(town.does("overdueRemindersSend", json!({}), "count"), "1");
+        assert_eq!(town.does("overdueRemindersSend", json!({}), "count mailedCount"), "1 0");
         assert_eq!(town.tries("reminderSend", json!({ "patronId": other })), "INVALID");
         let notice = town.does("reminderSend", json!({ "patronId": patron, "message": "Please." }), "notice.id");
         assert_eq!(["b", "a"].map(|card| town.reader(card).attempt("noticeMarkRead", json!({ "noticeId": notice }))), ["FORBIDDEN", "ok"]);

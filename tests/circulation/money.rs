@@ -39,6 +39,8 @@ on_both_databases! {
         pay(&town, &patron, "5.00");
         assert_eq!([(); 2].map(|()| town.does("loanCheckIn", json!({ "barcode": "w1" }), "refund.amount")), ["5.00", "null"]);
         assert_eq!(town.of_patron("a", "receipts.nodes.kind amount"), "REFUND 5.00 PAYMENT 5.00");
+        let recent = r#"{ patron(cardNumber: "a") { recentReceipts { nodes { kind } } } }"#;
+        assert_eq!(town.clerk().read(recent, "patron.recentReceipts.nodes.kind")[0], "REFUND");
         assert_eq!([town.of_patron("a", "balance"), town.of_copy("w1", "status")], ["0.00", "AVAILABLE"]);
     }
 

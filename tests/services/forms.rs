@@ -38,6 +38,11 @@ on_both_databases! {
         town.creates("serviceArea", json!({ "regionId": far, "towns": ["Saint-Rémy"], "postalCodes": ["124"] }));
         let guest = town.server.stranger();
         assert_eq!(guest.read("{ servedRegions { name } }", "servedRegions.name"), ["Catskills", "Hudson"]);
+        // Any town may lie in a region that lists none.
+        assert_eq!(refusal(&guest, "cardApplicationSubmit", application(&town, json!({ "town": "Claverack" }))), "");
+        let unplaced = town.read("cardApplications", "nodes.id");
+        town.does("cardApplicationDecline", json!({ "cardApplicationId": unplaced }), "");
+        town.creates("serviceArea", json!({ "regionId": near, "towns": ["Greenport"] }));
         for (more, refused) in [
             (json!({ "town": "Ohio" }), "OUTSIDE_SERVICE_AREA town"),
             (json!({ "town": "Hudsonville", "postalCode": "49426" }), "OUTSIDE_SERVICE_AREA town"),

@@ -125,12 +125,20 @@ on_both_databases! {
 
         let (own, priced) = (json!({ "printJobId": job }), json!({ "printJobId": job, "price": "4.50" }));
         assert_eq!([clerk.attempt("printJobAccept", priced.clone()), town.tries("printJobAccept", priced)], ["FORBIDDEN", "ok"]);
+        assert!(town.last_notice("a").contains("would cost 4.50"));
+        assert_eq!([town.of_job(&job, "status"), town.tries("printJobFinish", own.clone())], ["QUOTED", "WRONG_STATUS"]);
+        assert_eq!(["b", "a"].map(|card| town.reader(card).attempt("printJobConfirm", own.clone())), ["FORBIDDEN", "ok"]);
         assert_eq!(clerk.attempt("printJobCollect", shown(&job, "a")), "WRONG_STATUS");
         assert_eq!([clerk.attempt("printJobFinish", own.clone()), town.tries("printJobFinish", own)], ["FORBIDDEN", "ok"]);
         assert!(town.last_notice("a").ends_with("can be collected at North with your card, for 4.50."));
         assert_eq!([town.of_patron("a", "balance"), town.of_patron("a", "uploads.totalCount")], ["0.00", "0"]);
         assert_eq!(["b", "a"].map(|card| clerk.attempt("printJobCollect", shown(&job, card))), ["INVALID", "ok"]);
         assert_eq!([town.of_job(&job, "status"), town.of_patron("a", "balance")], ["DONE", "4.50"]);
+        assert_eq!(town.read("endedPrintJobs", "nodes.status"), "DECLINED DONE");
+
+        let dear = town.submit("a", MODEL, json!({ "printerId": printer }));
+        town.does("printJobAccept", json!({ "printJobId": dear, "price": "45.00" }), "");
+        assert_eq!(town.reader("a").attempt("printJobCancel", json!({ "printJobId": dear })), "ok");
     }
 
     fn a_paid_job_that_fails_names_its_refund_and_an_old_one_needs_a_librarian(library) {

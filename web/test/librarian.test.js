@@ -29,6 +29,7 @@ story("a late patron is reminded, and their fine is waived", async ({ arrive }) 
   await librarian.press("Remind", librarian.row("Demo Undergraduate"));
   await librarian.fill({ Message: "Please bring it back." });
   await librarian.press("Send the reminder");
+  await librarian.sees("No mail can be sent to them.");
   await librarian.follow("Patrons");
   await librarian.inspect("patrons");
   await librarian.fill({ "Name, card, phone or email": "underg" });

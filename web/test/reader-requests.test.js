@@ -34,7 +34,7 @@ story("a reader uploads a file, learns its price, and sees what the credit paid"
   await reader.sees("Laser printer: 2.40 GBP");
   await reader.inspect("print-order");
   await reader.press("Put it in the queue");
-  await reader.sees("0.40 GBP");
+  await reader.sees("2.40 GBP, or 0.40 GBP if it is paid for before your other jobs");
   await reader.inspect("print-queued");
 
   const { patron } = await ask(`{ patron { cardNumber printJobs { nodes { id } } } }`, "demo-patron");

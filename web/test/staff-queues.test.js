@@ -62,6 +62,10 @@ story("a 3D job is reviewed, priced, printed, and paid at its pickup", async ({ 
   await librarian.press("Accept", librarian.row("Game token.stl"));
   await librarian.fill({ Price: "4.50" });
   await librarian.press("Accept the job");
+  const reader = await arrive("/account/printing", "demo-patron");
+  await reader.sees("It costs more", reader.row("Game token.stl"));
+  await reader.press("Agree to the price");
+  await librarian.page.reload();
   await librarian.press("It is printed");
   await librarian.sees("Game token.stl", librarian.find("region", "Ready for pickup"));
 
@@ -70,6 +74,9 @@ story("a 3D job is reviewed, priced, printed, and paid at its pickup", async ({ 
   await clerk.press("Hand over");
   await clerk.sees("2.00 GBP from free credit, 2.50 GBP charged to the card.");
   assert.equal((await account(ask)).balance, (Number(before.balance) + 2.5).toFixed(2));
+
+  await librarian.follow("Ended jobs");
+  await librarian.find("button", "It went wrong", librarian.row("Game token.stl")).waitFor();
 });
 
 story("an application becomes a card with a letter, and a second one is declined", async ({ arrive, ask, arrange }) => {

@@ -8,7 +8,8 @@ use stemma_model::money::Money;
 use crate::calendar::long_date;
 use crate::policy::Policy;
 use crate::tables::{
-    Branch, Charge, ChargeReason, Entry, EntryKind, Floor, Hold, HoldStatus, Item, Loan, Patron, Receipt, Room, Shelf, entry, load_owned,
+    Branch, Charge, ChargeReason, Entry, EntryKind, Floor, Hold, HoldStatus, Item, Loan, Patron, Receipt, Room, Shelf,
+    entry, load_owned,
 };
 use crate::templates::values::{BranchValues, ItemValues, PatronValues, masked_card};
 use crate::templates::{Rendered, TemplateKind};

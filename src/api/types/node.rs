@@ -132,7 +132,9 @@ impl Node {
                 Some(hit) => Some(Self::Availability(hit.load_availability(request).await?)),
                 None => None,
             },
-            (View::Availability, _) => circulation::Availability::find_by_key(request, record).await?.map(Self::Availability),
+            (View::Availability, _) => {
+                circulation::Availability::find_by_key(request, record).await?.map(Self::Availability)
+            }
             (View::SearchHit, _) => find_hit(request, record).await?.map(Self::SearchHit),
             (View::Guardian, _) => circulation::guardian(request, id).await?.map(Self::Guardian),
             (View::MarcRecord, _) => MarcRecord::load(request, id).await?.map(Self::MarcRecord),

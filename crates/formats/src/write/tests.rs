@@ -141,3 +141,12 @@ fn titles_of_one_author_and_year_share_a_batch_of_a_bibliography() {
     let starts: Vec<String> = entries.map(|(_, entry)| entry.text.split(')').next().unwrap().into()).collect();
     assert_eq!(starts, ["Abel, T. (1990", "Marsh, L. (1990a", "Marsh, L. (1990b", "Okoro, A. (1990"]);
 }
+
+#[test]
+fn apa_gives_a_film_a_bare_year_and_a_subtitle_a_capital() {
+    let (mut film, _) = imported("=245  00$aRivers :$ba journey\n=260  \\\\$bAcme,$c2005\n");
+    film.description.edition.formats = vec![stemma_model::codes::Format::Video];
+    let (_, entry) = styled::bibliography(styled::Style::Apa, &[film]).unwrap().remove(0);
+    assert!(entry.text.contains("Rivers: A journey") && entry.text.contains("(2005)"), "{}", entry.text);
+    assert!(entry.html.contains("(2005)"), "{}", entry.html);
+}

@@ -107,7 +107,7 @@ pub async fn receive_delivery(tx: &mut Transaction<'_>, mut new: NewDelivery) ->
     tx.save(&delivery).await?;
 
     share_descriptions(&mut new.copies)?;
-    let mut editions = HashMap::new();
+    let mut editions: HashMap<_, Id> = HashMap::new();
     for (index, mut scan) in new.copies.into_iter().enumerate() {
         let key = scan.key_without_isbn();
         if let Some(&edition) = key.as_ref().and_then(|key| editions.get(key)) {

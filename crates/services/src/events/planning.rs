@@ -210,7 +210,12 @@ pub(super) async fn delete_bookings(tx: &Transaction<'_>, event: Id) -> Result<(
 }
 
 /// Checks and stores some events, books what they need, and notifies everyone concerned.
-async fn save_all(tx: &mut Transaction<'_>, drafts: Vec<Draft>, branches: Option<&[Id]>, warns_first: bool) -> Result<Vec<Event>> {
+async fn save_all(
+    tx: &mut Transaction<'_>,
+    drafts: Vec<Draft>,
+    branches: Option<&[Id]>,
+    warns_first: bool,
+) -> Result<Vec<Event>> {
     // Every slot is released before any is taken, because one event may move to where the next now is.
     for draft in &drafts {
         if draft.before.is_some() && draft.needs_new_bookings() {

@@ -6,7 +6,7 @@ use stemma_model::money::Money;
 use super::*;
 use crate::acquisitions::{
     Acquisitions, Book, CopyScan, EquipmentScan, Fund, FundChange, LineKind, MatchKind, NewDelivery, NewLine,
-    NewRequest, OrderLine, PurchaseOrder, current_budget_year,
+    NewRequest, OrderLine, PurchaseOrder, PurchaseRequest, current_budget_year,
 };
 use crate::bookings::{Equipment, EquipmentKind};
 
@@ -122,5 +122,41 @@ on_both_databases! {
         }
         let bodies: Vec<String> = library.notices("a").await.into_iter().map(|notice| notice.body).collect();
         assert_eq!(bodies, ["\"Cranford\" is no longer requested for you."]);
+    }
+
+    async fn every_request_for_a_title_with_no_isbn_is_answered_when_it_arrives(backend) {
+        let library = Library::open(backend).await;
+        let acquisitions = Acquisitions::new(&library.circulation);
+        let by = |author: &str| Book { author: Some(author.into()), ..titled("Poems") };
+        let mut requests = Vec::new();
+        for (card, book) in [("a", by("Emily Dickinson")), ("b", titled("poems")), ("c", by("John Keats"))] {
+            let new = NewRequest { book, ..NewRequest::default() };
+            requests.push(acquisitions.request_purchase(&library.reader(card).await, new).await.unwrap().id);
+        }
+        let copies = vec![CopyScan { book: by("Dickinson, Emily, 1830-1886"), ..CopyScan::default() }];
+        let gift = NewDelivery { branch: Some(library.branch), copies, ..NewDelivery::default() };
+        acquisitions.receive_delivery(&library.librarian, gift).await.unwrap();
+        let mut has_hold = Vec::new();
+        for id in requests {
+            has_hold.push(library.load::<PurchaseRequest>(id).await.hold_id.is_some());
+        }
+        assert_eq!(has_hold, [true, true, false]);
+    }
+
+    async fn two_copies_of_one_new_title_become_one_edition(backend) {
+        let library = Library::open(backend).await;
+        let isbn = || Some("9780804429573".to_owned());
+        let books = [
+            Book { isbn: isbn(), ..Book::default() },
+            Book { isbn: isbn(), ..titled("Ruth") },
+            titled("Cranford"),
+            titled("Cranford"),
+        ];
+        let copies = books.map(|book| CopyScan { book, ..CopyScan::default() }).into();
+        let gift = NewDelivery { branch: Some(library.branch), copies, ..NewDelivery::default() };
+        let delivery = Acquisitions::new(&library.circulation).receive_delivery(&library.librarian, gift).await.unwrap();
+        let pieces = delivery.pieces().page(library.db(), 9, None).await.unwrap();
+        let matches: Vec<_> = pieces.iter().filter_map(|(piece, _)| piece.matched).collect();
+        assert_eq!(matches, [MatchKind::NewWork, MatchKind::KnownEdition, MatchKind::NewWork, MatchKind::KnownEdition]);
     }
 }

@@ -89,4 +89,32 @@ on_both_databases! {
         assert_eq!(record(&library, &library.clerk, ids[1], true).await, "Forbidden");
         assert_eq!(record(&library, &library.librarian, ids[1], true).await, "ok");
     }
+
+    async fn staff_who_ask_are_warned_of_what_an_event_does_and_nothing_is_stored(backend) {
+        let library = Library::open(backend).await;
+        let room = library.add_room(Rules::default()).await;
+        let morning = span("03-05 10:00", "11:00");
+        let reader = library.reader("a").await;
+        let booking = library.book(&reader, &room, morning).await.unwrap();
+        let warily = |span: Span| Scheduling { warns_first: true, ..at(span) };
+        let events = library.events();
+        for (event, span, expected) in [
+            (Event { room_id: room.room_id, ..talk() }, morning, "Warning"),
+            (talk(), span("01-08 10:00", "11:00"), "Warning"),
+            (talk(), morning, "ok"),
+        ] {
+            assert_eq!(outcome(events.create(&library.librarian, event, warily(span), None).await), expected);
+        }
+        assert_eq!(library.booking_status(booking).await, BookingStatus::Confirmed);
+
+        library.add_child("kid", "2022-01-01", |_| {}).await;
+        let event = library.schedule(talk(), morning).await.unwrap();
+        library.register(&reader, event, "kid").await.unwrap();
+        for (min_age, expected) in [(8, "ok"), (9, "Warning")] {
+            let change = |event: &mut Event| event.min_age = Some(min_age);
+            let changed = events.update(&library.librarian, event, Reach::This, warily(morning), change).await;
+            assert_eq!(outcome(changed), expected);
+        }
+        assert_eq!(library.load::<Event>(event).await.min_age, Some(8));
+    }
 }
