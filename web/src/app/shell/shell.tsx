@@ -127,6 +127,8 @@ function Masthead(): ReactNode {
 }
 
 function Footer(): ReactNode {
+  const { path, params } = useAddress();
+  const search = path.startsWith("/search") ? params.toString() : "";
   const [theme, setTheme] = useState(() => recall<string>("localStorage", "theme") ?? "auto");
   useEffect(() => {
     document.documentElement.dataset.theme = theme;
@@ -136,7 +138,7 @@ function Footer(): ReactNode {
     <footer className="colophon">
       <p>{useLibrary().name}</p>
       <nav aria-label="About">
-        <Link href="/search/advanced">Advanced search</Link>
+        <Link href={addressOf("/search/advanced", {}, search)}>Advanced search</Link>
         <Link href="/search/reading-list">Check a reading list</Link>
         <Link href="/help">Help</Link>
         <a href={new URL("graphiql", root).href}>For developers</a>

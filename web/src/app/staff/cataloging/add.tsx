@@ -20,6 +20,7 @@ import { FORMATS, useCodes } from "../kit/codes";
 import { agents } from "../kit/finders";
 import { isbnWarning } from "../kit/isbn";
 import { orNull } from "../kit/values";
+import { linkToJournal, NO_SOURCE, SourceFields, thesisOf } from "./entry-source";
 import { editionOption } from "./organize";
 import { AtPartners } from "./partners";
 import { agentInput, creditsInput } from "./parts";
@@ -31,7 +32,7 @@ const Likely = graphql(`
 `);
 const Known = graphql(`query KnownWork($id: ID!) { work(id: $id) { ...WorkBrief } }`);
 const CreateWork = graphql(`
-  mutation WorkCreate($input: WorkCreateInput!) { workCreate(input: $input) { work { instances(first: 1) { nodes { id } } } errors { ...Refusal } } }
+  mutation WorkCreate($input: WorkCreateInput!) { workCreate(input: $input) { work { id instances(first: 1) { nodes { id } } } errors { ...Refusal } } }
 `);
 const CreateEdition = graphql(`
   mutation EditionCreate($input: InstanceCreateInput!) { instanceCreate(input: $input) { instance { id } errors { ...Refusal } } }
@@ -197,6 +198,7 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
     publication: "",
     editionStatement: "",
     extent: "",
+    ...NO_SOURCE,
   };
 
   async function enter(values: typeof initial): Promise<Payload & { instance?: { id: string } | null }> {
@@ -228,8 +230,10 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
       contributions: creditsInput(credits),
       languages: [values.languages],
       contentTypes,
+      thesis: thesisOf(values),
     };
     const made = await mutate(CreateWork, { input: { ...work, edition, versionOfId: familyId } });
+    if (made.work) await linkToJournal(made.work.id, values);
     // The form has the fields of the work and of its edition side by side.
     const errors = made.errors.map((error) => ({
       ...error,
@@ -262,6 +266,7 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
         <Select name="formats" label="Format" options={FORMATS} required />
       </Row>
       {sharedIsbn.box}
+      {!workId && <SourceFields />}
       <Row>
         <LookUp name="publisher" label="Publisher" finder={agents} isOpen />
         <Text name="place" label="Place" />
