@@ -13,11 +13,11 @@ mod m0008_holdings;
 mod m0009_suppression;
 mod m0010_idempotency;
 mod m0011_sign_in_and_mail;
-mod m0013_review;
-mod m0014_covers;
-mod m0015_desk;
-mod m0016_moving;
-mod m0018_outside_sources;
+mod m0012_review;
+mod m0013_covers;
+mod m0014_desk;
+mod m0015_moving;
+mod m0016_outside_sources;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -38,11 +38,11 @@ impl MigratorTrait for Migrator {
             Box::new(m0009_suppression::Migration),
             Box::new(m0010_idempotency::Migration),
             Box::new(m0011_sign_in_and_mail::Migration),
-            Box::new(m0013_review::Migration),
-            Box::new(m0014_covers::Migration),
-            Box::new(m0015_desk::Migration),
-            Box::new(m0016_moving::Migration),
-            Box::new(m0018_outside_sources::Migration),
+            Box::new(m0012_review::Migration),
+            Box::new(m0013_covers::Migration),
+            Box::new(m0014_desk::Migration),
+            Box::new(m0015_moving::Migration),
+            Box::new(m0016_outside_sources::Migration),
         ]
     }
 }
