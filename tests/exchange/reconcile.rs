@@ -18,7 +18,7 @@ pub(super) fn get(server: &Server, path: &str) -> Value {
 fn a_cell_is_matched_only_where_more_than_its_name_agrees() {
     let authority = "http://id.loc.gov/authorities/names/n79021164";
     let others = [
-        book("4", "Lind, Tomas", "River birds").year(1970),
+        book("4", "Lind, Tomas", "River birds").year(1970).with("700 1#$aMoss, Ivy."),
         book("5", "Okoro, Ada", "River birds")
             .year(2001)
             .with(&format!("700 1#$aVale, Iris,$d1901-1980.$0{authority}")),
@@ -44,7 +44,11 @@ fn a_cell_is_matched_only_where_more_than_its_name_agrees() {
         (json!({ "query": "Diesel engines", "properties": [{ "pid": "isbn", "v": "9780804429573" }] }), &work, false),
         (json!({ "query": format!("{BASE}{work}") }), &work, true),
         (json!({ "query": "Ada Okoro", "type": "Agent" }), &agent, false),
+        (json!({ "query": "Ada Okoro", "properties": [{ "pid": "work", "v": "River birds" }] }), &agent, true),
+        (json!({ "query": "Ada Okoro", "properties": [{ "pid": "work", "v": "Diesel engines" }] }), &agent, false),
+        (json!({ "query": "River birds", "properties": [author("Ivy Moss")] }), &namesake, false),
         (json!({ "query": "birds--guam", "type": "Subject" }), &subject, true),
+        (json!({ "query": "birds--guam" }), &subject, false),
     ] {
         assert_eq!(best(query.clone()), (id.clone(), is_match), "{query}");
     }
@@ -92,6 +96,8 @@ fn the_manifest_leads_to_suggestions_and_previews() {
 
     let preview = server.get(&at(&manifest, "preview.url").concat().replace(BASE, "/").replace("{{id}}", &work)).body;
     assert!(preview.contains("Salt &amp; &lt;stone&gt;</a>") && preview.contains("Marsh, Lena"), "{preview}");
+    let flyout = at(&manifest, "suggest.entity.flyout_service_path").concat().replace("${id}", &work);
+    assert!(preview.contains(get(server, &flyout)["html"].as_str().unwrap()));
     assert_eq!(server.get("/reconcile/preview?id=patron-1").status, 404);
     assert_eq!(server.get("/reconcile").headers["access-control-allow-origin"], "*");
     assert!(server.get("/reconcile?callback=jQuery_1").body.starts_with("jQuery_1({"));

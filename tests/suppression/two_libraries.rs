@@ -61,7 +61,7 @@ impl Probes {
                 ["name", "contributor", "identifier", "year", "copies", "edition", "work", "citedBy", "variant"];
             let extension = json!({ "ids": [id], "properties": columns.map(|it| json!({ "id": it })) });
             paths.push(format!("/reconcile?extend={}", encoded(&extension.to_string())));
-            paths.push(format!("/reconcile/preview?id={id}"));
+            paths.extend(["preview", "flyout"].map(|it| format!("/reconcile/{it}?id={id}")));
             if id.starts_with('i') {
                 paths.push(format!("/{id}.cbd.rdf"));
                 paths.push(format!("/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier={uri}"));

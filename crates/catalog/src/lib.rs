@@ -15,6 +15,7 @@ pub mod comparison;
 pub mod copies;
 pub mod covers;
 pub mod decisions;
+pub mod deletions;
 pub mod dependents;
 pub mod edit;
 pub mod entity_queries;

@@ -28,6 +28,8 @@ pub struct StatedByEditions {
     classifications: FxHashSet<Classification>,
     /// The summaries, audiences and uniform titles.
     texts: FxHashSet<String>,
+    /// The names of the genres that every record has, or `None` before the first record.
+    shared_genres: Option<Vec<Key>>,
 }
 
 impl StatedByEditions {
@@ -40,6 +42,13 @@ impl StatedByEditions {
         self.classifications.extend(work.classifications.iter().cloned());
         self.texts.extend(work.summaries.iter().chain(&work.audiences).cloned());
         self.texts.extend(work.titles.iter().map(Title::full));
+        let genres: Vec<Key> = work.genres.iter().map(Key::name).collect();
+        self.shared_genres.get_or_insert_with(|| genres.clone()).retain(|genre| genres.contains(genre));
+    }
+
+    /// Whether a genre says how only some of the editions are issued. The work never lists such a genre.
+    fn is_of_some_editions(&self, genre: &Heading) -> bool {
+        names_a_carrier(genre) && self.shared_genres.as_ref().is_some_and(|shared| !shared.contains(&Key::name(genre)))
     }
 }
 
@@ -51,6 +60,7 @@ pub struct RecordInCatalog<'a> {
     stated: &'a Description,
     entities: &'a EntitySet,
     decided: &'a FxHashMap<Id, Decisions>,
+    deleted: &'a FxHashSet<Heading>,
     by_form: FxHashMap<&'a Heading, (Id, &'a Named)>,
 }
 
@@ -62,11 +72,12 @@ impl<'a> RecordInCatalog<'a> {
         stated: &'a Description,
         entities: &'a EntitySet,
         decided: &'a FxHashMap<Id, Decisions>,
+        deleted: &'a FxHashSet<Heading>,
     ) -> Self {
         let of_work = entities.get::<Work>(instance.work).into_iter().flat_map(|it| it.description.shared().copied());
         let headings = instance.headings().chain(of_work).filter_map(|id| Some((id, entities.get::<Named>(id)?)));
         let by_form = headings.flat_map(|(id, named)| named.forms().map(move |form| (form, (id, named)))).collect();
-        Self { id, instance, source, stated, entities, decided, by_form }
+        Self { id, instance, source, stated, entities, decided, deleted, by_form }
     }
 
     /// Returns each of the record's headings that a cataloger has renamed, with its current form.
@@ -88,6 +99,12 @@ impl<'a> RecordInCatalog<'a> {
         let mut edited = self.in_own_forms(of_work.overlay(field::WORK, work.clone())?);
         if let Some(editions) = editions {
             self.drop_other_editions(&mut edited, &self.in_own_forms(work), editions);
+            // An edit of the work's genres decides nothing about one that the cataloger was not shown.
+            for (position, genre) in self.stated.work.genres.iter().enumerate() {
+                if editions.is_of_some_editions(genre) && !edited.genres.contains(genre) {
+                    edited.genres.insert(position.min(edited.genres.len()), genre.clone());
+                }
+            }
         }
         if of_work.edited_fields(field::WORK).any(|name| name == "titles") {
             edited.titles = self.uniform_titles(edited.titles);
@@ -96,8 +113,6 @@ impl<'a> RecordInCatalog<'a> {
         if own.edited_fields(field::WORK).next().is_some() {
             edited = self.in_own_forms(own.overlay(field::WORK, edited)?);
         }
-
-        self.restore_carriers(&mut edited.genres);
 
         let mut edition = own.overlay(field::EDITION, self.stated.edition.clone())?;
         if !duplicates.is_empty() {
@@ -115,18 +130,6 @@ impl<'a> RecordInCatalog<'a> {
         Ok(Description { work: edited, edition, links, ..self.stated.clone() })
     }
 
-    /// Puts back the record's genres that its work lacks only because other editions are issued in another way.
-    fn restore_carriers(&self, genres: &mut Vec<Heading>) {
-        if self.entities.get::<Work>(self.instance.work).is_none_or(|work| work.editions.len() < 2) {
-            return;
-        }
-        for (position, genre) in self.stated.work.genres.iter().enumerate() {
-            if names_a_carrier(genre) && !self.by_form.contains_key(genre) && !genres.contains(genre) {
-                genres.insert(position.min(genres.len()), genre.clone());
-            }
-        }
-    }
-
     fn decided(&self, id: Id) -> &Decisions {
         self.decided.get(&id).unwrap_or(&NO_DECISIONS)
     }
@@ -137,7 +140,9 @@ impl<'a> RecordInCatalog<'a> {
 
     /// Returns the record's own forms of a heading, or else the form to add. A deleted heading has none.
     fn own_forms(&self, form: &Heading, stated: &[Heading]) -> Vec<Heading> {
-        let Some(&(id, named)) = self.by_form.get(form) else { return Vec::new() };
+        let Some(&(id, named)) = self.by_form.get(form) else {
+            return stated.iter().filter(|own| *own == form && !self.deleted.contains(form)).cloned().collect();
+        };
         let own: Vec<Heading> = stated.iter().filter(|it| self.entity(it) == Some(id)).cloned().collect();
         if !own.is_empty() {
             return own;
@@ -160,7 +165,7 @@ impl<'a> RecordInCatalog<'a> {
         let stated = &self.stated.work;
         for (list, stated) in [(&mut work.subjects, &stated.subjects), (&mut work.genres, &stated.genres)] {
             if list == stated {
-                list.retain(|form| self.by_form.contains_key(form));
+                list.retain(|form| !self.deleted.contains(form));
             } else {
                 *list = distinct(list.iter().flat_map(|form| self.own_forms(form, stated)));
             }

@@ -1,11 +1,11 @@
 //! The MARC records of editions.
 
 use chrono::Utc;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_cataloging::decisions::{self, Decisions, NO_DECISIONS, field};
 use stemma_cataloging::records::edits::{self, CurrentRecord};
 use stemma_cataloging::records::original::{self, OriginalRecord};
-use stemma_cataloging::{renames, visible};
+use stemma_cataloging::{deletions, renames, visible};
 use stemma_formats::marc::record::Record;
 use stemma_formats::write::Edition;
 use stemma_formats::write::marc::{self, Audience, HoldingsSummary, PrivateCopyDetails, Source};
@@ -37,6 +37,7 @@ impl CatalogReader {
         }
         let names: Vec<Heading> = distinct(current.values().flat_map(|it| marc::names_before_titles(&it.record)));
         let renamed_names = renames::find(db, &names).await?;
+        let deleted = deletions::find(db, &unlisted_headings(&current, &entities)).await?;
         let works = distinct(ids.iter().filter_map(|id| Some(entities.get::<Instance>(*id)?.work)));
         let stated_by_editions = self.stated_by_editions(&works, &entities, &decided).await?;
         if audience == Audience::Owner {
@@ -59,6 +60,7 @@ impl CatalogReader {
             kept,
             current,
             decided,
+            deleted,
             renamed_names,
             stated_by_editions,
             copies,
@@ -128,6 +130,14 @@ impl CatalogReader {
     }
 }
 
+/// Returns the headings that some records state, and that none of their editions and works has.
+fn unlisted_headings(records: &FxHashMap<Id, CurrentRecord>, entities: &EntitySet) -> Vec<Heading> {
+    let listed = entities.ids().into_iter().filter_map(|id| entities.get::<Named>(id));
+    let listed: FxHashSet<&Heading> = listed.flat_map(Named::forms).collect();
+    let stated = records.values().flat_map(|record| record.description.headings());
+    distinct(stated.filter(|form| !listed.contains(form)).cloned())
+}
+
 fn renames_among(
     forms: Vec<Heading>,
     renamed: &FxHashMap<Heading, Heading>,
@@ -143,6 +153,8 @@ struct Batch<'a> {
     /// Those of the kept records that are MARC, with catalogers' edits.
     current: FxHashMap<Id, CurrentRecord>,
     decided: FxHashMap<Id, Decisions>,
+    /// The records' headings that catalogers have deleted.
+    deleted: FxHashSet<Heading>,
     /// The current forms of the renamed agents whose names stand before a title.
     renamed_names: FxHashMap<Heading, Heading>,
     stated_by_editions: FxHashMap<Id, StatedByEditions>,
@@ -161,7 +173,8 @@ impl Batch<'_> {
         let mut source = None;
         if let Some((kept, current)) = self.kept.get(&id).zip(self.current.get(&id)) {
             let stated = &current.description;
-            let in_catalog = RecordInCatalog::new(id, instance, &kept.source, stated, &self.entities, &self.decided);
+            let in_catalog =
+                RecordInCatalog::new(id, instance, &kept.source, stated, &self.entities, &self.decided, &self.deleted);
             let of_duplicates: Vec<&Description> = duplicates().filter_map(|id| self.description(id)).collect();
             edition.description =
                 in_catalog.description(&of_duplicates, self.stated_by_editions.get(&instance.work))?;

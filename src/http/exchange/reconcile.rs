@@ -61,6 +61,10 @@ async fn answer(request: &Request, body: Body, site: &Site) -> Result<Response, 
         "suggest/type" => Ok(reconcile::suggest_types(prefix, cursor)),
         "suggest/property" => Ok(reconcile::suggest_properties(prefix, cursor)),
         "properties" => Ok(reconcile::propose_properties(of_type, count(&parameters, "limit")?)),
+        "flyout" => {
+            let flyout = service.flyout(parameters.get("id").unwrap_or_default()).await?;
+            Ok(flyout.ok_or_else(HttpError::not_found)?)
+        }
         "preview" => {
             let page = service.preview(parameters.get("id").unwrap_or_default()).await?;
             let page = page.ok_or_else(HttpError::not_found)?;

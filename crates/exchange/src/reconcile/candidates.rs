@@ -21,13 +21,16 @@ use crate::Result;
 /// How many hits each search gives, and how many editions of each.
 const HITS: usize = 25;
 const EDITIONS_PER_HIT: usize = 20;
+/// How many of the titles that are given for an agent are searched for.
+const MAX_TITLES: usize = 3;
 
 #[derive(Default)]
 pub struct Candidates {
     pub ids: Vec<Id>,
     /// The entity whose id or URI the text is.
     pub named: Option<Id>,
-    /// The candidates, the editions by which the works were found, and the works and agents of all those.
+    /// The candidates, the editions by which the works were found, the works and agents of all those, and the works
+    /// that may have the titles which were given for an agent.
     pub entities: FxHashMap<Id, Arc<Entity>>,
 }
 
@@ -60,6 +63,11 @@ impl Service<'_> {
             entities.extend(visible::load(db, &agents, viewer).await?);
         }
 
+        if query.wants(Type::Agent) && !query.titles.is_empty() {
+            let found = tokio::task::block_in_place(|| self.search_works_of_agent(query)).map_err(search_error)?;
+            entities.extend(visible::load(db, &found, viewer).await?);
+        }
+
         let is_wanted = |id: &Id| entities.contains_key(id) && Type::of(*id).is_some_and(|it| query.wants(it));
         let ids = distinct(ids.into_iter().chain(works).filter(is_wanted));
         Ok(Candidates { ids, named: None, entities })
@@ -78,12 +86,31 @@ impl Service<'_> {
             }
         }
         for of_type in [Type::Agent, Type::Subject] {
-            if query.wants(of_type) && !query.is_identifier {
+            if query.wants(of_type) && query.has_words() {
                 ids.extend(self.index.headings_like(of_type.kind(), &query.text, HITS, limits)?);
             }
         }
         Ok(ids)
     }
+
+    /// Returns the works and editions that have the words of a given title, and an agent with the query's family name.
+    fn search_works_of_agent(&self, query: &Query) -> Result<Vec<Id>, stemma_search::Error> {
+        let mut ids = Vec::new();
+        for title in query.titles.iter().take(MAX_TITLES) {
+            let condition = Some(has_family_name(&query.text));
+            let request = Request { query: fold(title), mode: Mode::AllWords, condition, ..Request::default() };
+            let hits = self.index.search(request, self.settings.search_limits)?.page(Sort::Relevance, HITS, None)?;
+            for hit in hits.items {
+                ids.push(hit.work);
+                ids.extend(hit.editions.into_iter().take(EDITIONS_PER_HIT));
+            }
+        }
+        Ok(distinct(ids))
+    }
+}
+
+fn has_family_name(name: &str) -> Condition {
+    Condition::Has(Field::Agent, fold(&PersonalName::parse(name).family))
 }
 
 /// Returns searches by number, by the title with its author, publisher and year, and by the title alone.
@@ -97,7 +124,7 @@ fn title_searches(query: &Query) -> Vec<Request> {
     }
     // Folding takes out what a search would read as operators.
     let words = fold(&query.text);
-    if query.is_identifier || words.is_empty() {
+    if !query.has_words() || words.is_empty() {
         return requests;
     }
     let by_title = Request { query: words, mode: Mode::MostWords, ..Request::default() };
@@ -107,7 +134,7 @@ fn title_searches(query: &Query) -> Vec<Request> {
     if let Some(author) = query.contributors.first() {
         match author.id {
             Some(id) => narrow.filter.agents = Some(vec![id]),
-            None => conditions.push(Condition::Has(Field::Agent, fold(&PersonalName::parse(&author.text).family))),
+            None => conditions.push(has_family_name(&author.text)),
         }
     }
     conditions.extend(query.publishers.first().map(|name| Condition::Has(Field::Publisher, fold(&name.text))));

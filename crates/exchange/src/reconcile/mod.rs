@@ -23,6 +23,7 @@ use stemma_search::Index;
 
 use self::query::Query;
 use self::schema::{PROPERTIES, Type};
+use self::summary::Summary;
 use crate::{CatalogReader, Error, ProtocolSettings, Result};
 
 /// The most queries in a batch, and the most ids in a request for data. OpenRefine sends ten.
@@ -40,17 +41,20 @@ impl Service<'_> {
     pub fn manifest(&self) -> Value {
         let base_url = &self.catalog.base_url;
         let service = |path: &str| json!({ "service_url": format!("{base_url}reconcile"), "service_path": path });
+        let mut entities = service("/suggest/entity");
+        entities["flyout_service_path"] = "/flyout?id=${id}".into();
         json!({
             "versions": ["0.2"],
             "name": self.settings.catalog_name,
             "identifierSpace": base_url,
             "schemaSpace": "http://id.loc.gov/ontologies/bibframe/",
             "serviceVersion": env!("CARGO_PKG_VERSION"),
+            "batchSize": MAX_BATCH,
             "defaultTypes": Type::ALL.map(Type::to_json),
             "view": { "url": format!("{base_url}{{{{id}}}}") },
             "preview": { "url": format!("{base_url}reconcile/preview?id={{{{id}}}}"), "width": 400, "height": 140 },
             "suggest": {
-                "entity": service("/suggest/entity"),
+                "entity": entities,
                 "type": service("/suggest/type"),
                 "property": service("/suggest/property"),
             },
@@ -113,24 +117,34 @@ impl Service<'_> {
         let is_wanted = |id: &Id| wanted.is_none() || Type::of(*id) == wanted;
         let ids = stemma_model::distinct(ids).into_iter().filter(is_wanted);
         let ids: Vec<Id> = ids.skip(cursor).take(SUGGESTIONS_PER_PAGE).collect();
-        let suggestion = |it: summary::Summary| json!({ "id": it.id.to_string(), "name": it.name, "description": it.description, "notable": [it.of_type.to_json()] });
+        let suggestion = |it: Summary| {
+            let types = [it.of_type.to_json()];
+            json!({ "id": it.id.to_string(), "name": it.name, "description": it.description, "notable": types })
+        };
         let result: Vec<Value> = self.summaries(&ids).await?.into_iter().map(suggestion).collect();
         Ok(json!({ "result": result }))
     }
 
     /// Returns a small page about an entity, or `None` if the id names none that the public sees.
     pub async fn preview(&self, id: &str) -> Result<Option<String>> {
-        let Some((id, _)) = self.named_by(id).await? else { return Ok(None) };
-        let Some(summary) = self.summaries(&[id]).await?.pop() else { return Ok(None) };
-        let uri = self.catalog.uri(id);
+        let Some(summary) = self.summary_of(id).await? else { return Ok(None) };
         let mut html = Xml::default();
         html.markup("<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">");
         html.markup("<style>body { font: 14px sans-serif; margin: 8px; color: #000; background: #fff }</style>");
         html.leaf("title", &[], &summary.name);
-        html.leaf("a", &[("href", &uri), ("target", "_blank"), ("dir", "auto")], &summary.name);
-        html.leaf("p", &[("dir", "auto")], &summary.description);
-        html.leaf("small", &[], &format!("{} {id}", summary.of_type.name()));
+        html.markup(&summary.to_html(&self.catalog.uri(summary.id)));
         Ok(Some(html.markup("</html>").finish()))
+    }
+
+    /// Returns what the preview says, as the fragment that a client shows beside a suggestion.
+    pub async fn flyout(&self, id: &str) -> Result<Option<Value>> {
+        let summary = self.summary_of(id).await?;
+        Ok(summary.map(|it| json!({ "id": id, "html": it.to_html(&self.catalog.uri(it.id)) })))
+    }
+
+    async fn summary_of(&self, id: &str) -> Result<Option<Summary>> {
+        let Some((id, _)) = self.named_by(id).await? else { return Ok(None) };
+        Ok(self.summaries(&[id]).await?.pop())
     }
 
     /// Returns the entity that a text is the id or the URI of, after any merges.

@@ -48,6 +48,8 @@ pub struct Query {
     pub limit: usize,
     pub contributors: Vec<Name>,
     pub publishers: Vec<Name>,
+    /// The titles of works that the agent has a part in.
+    pub titles: Vec<String>,
     pub years: Vec<i32>,
     pub languages: Vec<&'static str>,
     pub numbers: Vec<Identifier>,
@@ -98,33 +100,47 @@ impl Query {
         match field {
             Field::Contributor => self.contributors.extend(name),
             Field::Publisher => self.publishers.extend(name),
+            Field::Work => self.titles.extend(Some(text).filter(|title| !title.is_empty())),
             Field::Year => self.years.extend(YearRange::parse(&text).and_then(|date| date.year())),
             Field::Language => self.languages.extend(CodeList::Language.code(&text)),
             Field::Identifier => self.add_identifier(&text, Some(pid)),
             _ => {
                 return Err(format!(
-                    "`{pid:.40}` cannot help to match; contributor, year, identifier, publisher and language can"
+                    "`{pid:.40}` cannot help to match; contributor, year, identifier, publisher, language and work can"
                 ));
             }
         }
         Ok(())
     }
 
-    /// `scheme` is the name that the property was given, which may be that of one kind of number.
-    fn add_identifier(&mut self, text: &str, scheme: Option<&str>) {
-        let mut readings: Vec<Identifier> = Identifier::readings(text).into_iter().filter(|it| it.valid).collect();
-        let named =
-            readings.iter().position(|it| scheme.is_some_and(|name| name.eq_ignore_ascii_case(it.scheme.name())));
-        if readings.is_empty() {
-            self.uris.extend(authority::uri(text).filter(|_| text.starts_with("http") || scheme.is_some()));
-        } else {
-            self.numbers.push(readings.swap_remove(named.unwrap_or(0)));
+    /// `property` is the name of the text's column, which may be that of one kind of number.
+    fn add_identifier(&mut self, text: &str, property: Option<&str>) {
+        let scheme = property.map(str::trim).filter(|name| !name.eq_ignore_ascii_case("identifier"));
+        // An ISBN that has lost a digit must not pass for an OCLC number.
+        let is_of_scheme = |it: &Identifier| scheme.is_none_or(|name| name.eq_ignore_ascii_case(it.scheme.name()));
+        match Identifier::readings(text).into_iter().find(|it| it.valid && is_of_scheme(it)) {
+            Some(number) => self.numbers.push(number),
+            None => self.uris.extend(authority::uri(text).filter(|_| text.starts_with("http") || property.is_some())),
         }
     }
 
-    /// Without a type, a text finds works and not also each of their editions.
+    /// Whether the text may be a title or a name. One such as `1914-1918` has the shape of an ISSN too.
+    pub fn has_words(&self) -> bool {
+        !self.is_identifier || self.numbers.first().is_some_and(|number| number.scheme == Scheme::Issn)
+    }
+
+    /// Without a type, a text finds works and not also each of their editions, and other columns show what it names.
     pub fn wants(&self, of_type: Type) -> bool {
-        if self.types.is_empty() { of_type != Type::Instance } else { self.types.contains(&of_type) }
+        if !self.types.is_empty() {
+            return self.types.contains(&of_type);
+        }
+        let is_title = !self.contributors.is_empty() || !self.publishers.is_empty() || !self.numbers.is_empty();
+        match of_type {
+            Type::Work => self.titles.is_empty(),
+            Type::Instance => false,
+            Type::Agent => !is_title,
+            Type::Subject => !is_title && self.titles.is_empty(),
+        }
     }
 }
 

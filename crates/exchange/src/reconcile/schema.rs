@@ -196,7 +196,7 @@ pub const PROPERTIES: &[Property] = &[
         field: Field::Work,
         id: "work",
         name: "Work",
-        description: "The work of an edition, or the works of an agent or on a subject.",
+        description: "The work of an edition, or the works of an agent or on a subject. A title helps to match an agent.",
         types: &[Type::Instance, Type::Agent, Type::Subject],
         leads_to: Some(Type::Work),
     },

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 use stemma_matching::normalize::title_words;
+use stemma_model::codes::Term;
 use stemma_model::entity::{Document, Entity, Instance, Named, Work};
-use stemma_model::heading::{AgentKind, Heading, HeadingKind};
-use stemma_model::id::Id;
+use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
+use stemma_model::id::{Id, Kind};
 use stemma_model::name::PersonalName;
 use stemma_model::text::fold;
 use stemma_model::title::{Title, TitleKind};
@@ -75,6 +76,7 @@ pub fn rank(query: &Query, candidates: &Candidates) -> Vec<Scored> {
     for edition in candidates.entities.values().filter_map(|entity| Instance::of(entity)) {
         editions.entry(edition.work).or_default().push(edition);
     }
+    let credited = agents_of_titles(query, candidates);
     let compare = |id: &Id| {
         let mut comparison = match &**candidates.entities.get(id)? {
             Entity::Work(work) => {
@@ -84,11 +86,11 @@ pub fn rank(query: &Query, candidates: &Candidates) -> Vec<Scored> {
             Entity::Instance(edition) => {
                 compare_title(query, Type::Instance, candidates.get::<Work>(edition.work)?, &[&**edition], candidates)
             }
-            Entity::Named(named) => compare_heading(query, named),
+            Entity::Named(named) => compare_heading(query, *id, named, &credited),
             _ => return None,
         };
-        if query.is_identifier || query.text.is_empty() {
-            comparison.likeness = if comparison.is_identified { 1.0 } else { 0.0 };
+        if comparison.is_identified && (query.is_identifier || query.text.is_empty()) {
+            comparison.likeness = 1.0;
         }
         (comparison.is_identified || comparison.likeness >= MIN_LIKENESS).then_some((*id, comparison))
     };
@@ -103,7 +105,7 @@ pub fn rank(query: &Query, candidates: &Candidates) -> Vec<Scored> {
         if best.is_identified {
             other.is_identified && other.is_certain()
         } else {
-            other.is_identified || other.is_certain()
+            other.is_identified || other.is_certain() || other.score() >= best.score()
         }
     };
     let has_match = compared
@@ -154,9 +156,34 @@ fn compare_title(query: &Query, of_type: Type, work: &Work, editions: &[&Instanc
     let has_other_number = query.numbers.iter().any(|it| numbers.iter().any(|own| own.scheme == it.scheme));
     comparison.count(unless_work((has_other_number && !comparison.is_identified).then_some(false)));
 
-    comparison.is_confirmed =
-        if is_work { has_author || has_publisher && has_year } else { has_year && (has_author || has_publisher) };
+    comparison.is_confirmed = has_year && (has_author || has_publisher)
+        || is_work && names_any(&query.contributors, &creators(work), all) == Some(true);
     comparison
+}
+
+/// Returns the agents who tell a work from others of its title. An adaptation or a film also names its original's author.
+fn creators(work: &Work) -> Vec<Id> {
+    let contributions = &work.description.contributions;
+    let is_text = work.description.content_types.iter().all(|it| matches!(it, Term::Coded(code) if code == "txt"));
+    let has_equals = is_text && contributions.iter().all(|it| !it.primary);
+    contributions.iter().filter(|it| it.primary || has_equals).map(|it| it.agent).collect()
+}
+
+/// Returns the contributors of the works and editions that have one of the titles which were given for an agent.
+fn agents_of_titles(query: &Query, candidates: &Candidates) -> Vec<Id> {
+    let wanted: Vec<String> = query.titles.iter().map(|title| title_words(title)).collect();
+    let mut agents = Vec::new();
+    for entity in candidates.entities.values() {
+        let (titles, contributions) = match &**entity {
+            Entity::Work(work) => (&work.description.titles, &work.description.contributions),
+            Entity::Instance(edition) => (&edition.description.titles, &edition.contributions),
+            _ => continue,
+        };
+        if wanted.iter().any(|wanted| titles.iter().any(|title| title_likeness(wanted, title) >= 1.0)) {
+            agents.extend(contributions.iter().map(|it| it.agent));
+        }
+    }
+    agents
 }
 
 fn title_likeness(wanted: &str, title: &Title) -> f64 {
@@ -166,21 +193,34 @@ fn title_likeness(wanted: &str, title: &Title) -> f64 {
     if is_own { best } else { best.min(MAX_INEXACT_LIKENESS) }
 }
 
-fn compare_heading(query: &Query, named: &Named) -> Comparison {
-    let is_person = named.preferred.personal_name.is_some() && named.preferred.subdivisions.is_empty();
+/// `credited` are the agents of the titles in the query's other columns.
+fn compare_heading(query: &Query, id: Id, named: &Named, credited: &[Id]) -> Comparison {
+    let heading = &named.preferred;
+    let is_person = heading.subdivisions.is_empty()
+        && matches!(heading.kind, HeadingKind::Agent(AgentKind::Person) | HeadingKind::Subject(SubjectKind::Person));
     let normalize = |name: &str| if is_person { sorted_words(name) } else { fold(name) };
     let wanted = normalize(&query.text);
-    let labels = named.forms().flat_map(|form| form.variants.iter().cloned().chain([form.full_label()]));
     let bare_names = named.forms().filter(|_| is_person).filter_map(|form| form.personal_name.clone());
-    let best = labels.chain(bare_names).map(|name| likeness(&wanted, &normalize(&name))).fold(0.0, f64::max);
-    Comparison {
-        likeness: best,
+    let other_names = named.variants().into_iter().chain(named.outside_variants()).chain(bare_names);
+    let by_label = likeness(&wanted, &normalize(&named.label()));
+    let mut comparison = Comparison {
+        likeness: other_names.map(|name| likeness(&wanted, &normalize(&name))).fold(by_label, f64::max),
         is_identified: named.authorities().iter().any(|uri| query.uris.iter().any(|wanted| wanted == uri)),
-        // People share names, so a person is certain only with dates.
-        is_confirmed: !is_person && named.preferred.kind != HeadingKind::Agent(AgentKind::Person)
-            || query.text.contains(|letter: char| letter.is_ascii_digit()),
         ..Comparison::default()
-    }
+    };
+
+    // The library may lack the title, so that it does not have it says nothing against an agent.
+    let has_title = comparison.count(credited.contains(&id).then_some(true));
+    let is_distinctive = if is_person {
+        // People share names, unless these have dates.
+        query.text.contains(|letter: char| letter.is_ascii_digit())
+    } else {
+        // Bodies share acronyms.
+        id.kind() != Kind::Agent || by_label >= 1.0 || wanted.split(' ').filter(|word| word.len() > 1).count() > 1
+    };
+    // With no type, the text may be the title of a work that the library lacks.
+    comparison.is_confirmed = has_title || is_distinctive && (is_person || !query.types.is_empty());
+    comparison
 }
 
 /// Returns whether any of some names is that of one of some agents, or `None` if either side has none.

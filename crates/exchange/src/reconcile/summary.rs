@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use stemma_cataloging::visible;
+use stemma_formats::write::xml::Xml;
 use stemma_model::distinct;
 use stemma_model::entity::{Document, Entity, Instance, Work};
 use stemma_model::id::Id;
@@ -17,6 +18,18 @@ pub struct Summary {
     pub of_type: Type,
     pub name: String,
     pub description: String,
+}
+
+impl Summary {
+    pub fn to_html(&self, uri: &str) -> String {
+        let mut html = Xml::default();
+        html.element("div", &[("style", "padding: 4px")], |html| {
+            html.leaf("a", &[("href", uri), ("target", "_blank"), ("dir", "auto")], &self.name);
+            html.leaf("p", &[("dir", "auto")], &self.description);
+            html.leaf("small", &[], &format!("{} {}", self.of_type.name(), self.id));
+        });
+        html.finish()
+    }
 }
 
 /// The agents to name, and what to say after them.

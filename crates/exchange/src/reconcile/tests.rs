@@ -32,4 +32,6 @@ fn cells_are_read_as_a_spreadsheet_sends_them() {
     assert_eq!(Vec::from_iter(query.numbers.iter().map(|it| it.scheme)), [Scheme::Isbn]);
     assert_eq!(query.contributors[0].id.unwrap().to_string(), "a7");
     assert!(Query::parse(json!({ "query": "0-8044-2957-X" })).unwrap().is_identifier);
+    let cut_short = Query::parse(json!({ "properties": [{ "pid": "isbn", "v": 80442957 }] })).unwrap();
+    assert!(cut_short.numbers.iter().all(|it| it.scheme == Scheme::Isbn));
 }

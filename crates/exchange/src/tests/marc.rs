@@ -75,6 +75,11 @@ fn add_subject(id: Id, work: &Work) -> Command {
     Command::UpdateWork(target(id), WorkInput { subjects: Some(subjects), ..Default::default() })
 }
 
+fn set_genre(id: Id, label: &str) -> Command {
+    let genres = vec![HeadingInput { id: None, label: Some(label.into()) }];
+    Command::UpdateWork(target(id), WorkInput { genres: Some(genres), ..Default::default() })
+}
+
 fn rename_agent(id: Id, name: String) -> Command {
     Command::UpdateAgent { target: target(id), name: Some(name), kind: None, details: Default::default() }
 }
@@ -103,6 +108,24 @@ async fn a_genre_that_only_one_edition_has_stays_in_its_record() {
     assert!(library.fields(edition).await.contains(&genre));
     library.run(add_subject(id, &work)).await;
     assert!(library.fields(edition).await.contains(&genre));
+    library.run(set_genre(id, "Sea stories")).await;
+    assert!(library.fields(edition).await.contains(&genre));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_genre_that_is_taken_off_a_work_and_a_deleted_subject_leave_its_records() {
+    let online =
+        |number| book(number, "Hale, Owen", "Masts").with("650 #0$aBoats.$912").with("655 #0$aElectronic books.");
+    let library = Library::with(&Marc::file(&[online("1"), online("2")])).await;
+    let edition = library.edition("1").await;
+    let (id, work) = library.work_of(edition).await;
+    assert_eq!((work.editions.len(), work.description.genres.len()), (2, 1));
+
+    let before = library.fields(edition).await;
+    library.run(set_genre(id, "Sea stories")).await;
+    library.run(Command::DeleteSubject(target(work.description.subjects[0]))).await;
+    let after = library.fields(edition).await;
+    assert_eq!(only_in(&before, &after), ["650 #0$aBoats.$912", "655 #0$aElectronic books."]);
 }
 
 #[tokio::test(flavor = "multi_thread")]
