@@ -8,7 +8,9 @@ import { startDemoServer } from "./demo-server.js";
 const story = storiesOn(startDemoServer);
 
 story("a hold takes any translation into the language that it names", async ({ arrive, ask }) => {
-  const { search } = await ask(`{ search(query: "odyssey", filter: { languages: ["eng"] }) { nodes { work { id } } } }`);
+  const { search } = await ask(
+    `{ search(query: "odyssey", filter: { languages: ["eng"] }) { nodes { work { id } } } }`,
+  );
   const reader = await arrive(`/${search.nodes[0].work.id}`, "demo-patron");
   await reader.sees(/^The first free .* in English/);
   await reader.press("Hold any edition");

@@ -36,8 +36,8 @@ export function Home(): ReactNode {
         </h1>
         <SearchBox initial="" />
         <p className="muted">
-          Search by title, author, subject or ISBN, or use the <Link href="/search/advanced">advanced search</Link>.
-          You can also <Link href="/search/reading-list">paste a whole reading list</Link>.
+          Search by title, author, subject or ISBN, or use the <Link href="/search/advanced">advanced search</Link>. You
+          can also <Link href="/search/reading-list">paste a whole reading list</Link>.
         </p>
       </div>
       <Apart>

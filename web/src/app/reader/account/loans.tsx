@@ -152,19 +152,21 @@ export function PastLoans({ id }: { id: string }): ReactNode {
   const loans = usePages(Past, { id }, (data) => data.patron?.history);
   return (
     <>
-    {!loans.data.patron?.keepsHistory && loans.total > 0 && (
-      <p className="muted">No history is kept for this card. These stay only while a charge is unpaid, or the copy is lost.</p>
-    )}
-    <Table
-      label="Past loans"
-      rows={loans}
-      empty={loans.data.patron?.keepsHistory ? "Nothing has been returned yet." : "No history is kept for this card."}
-      columns={[
-        ["Title", ({ item }) => <LentTitle item={item} />],
-        ["Borrowed", ({ lentAt, branch }) => day(lentAt, branch.timeZone)],
-        ["Returned", ({ returnedAt, isLost, branch }) => (isLost ? "Lost" : day(returnedAt, branch.timeZone))],
-      ]}
-    />
+      {!loans.data.patron?.keepsHistory && loans.total > 0 && (
+        <p className="muted">
+          No history is kept for this card. These stay only while a charge is unpaid, or the copy is lost.
+        </p>
+      )}
+      <Table
+        label="Past loans"
+        rows={loans}
+        empty={loans.data.patron?.keepsHistory ? "Nothing has been returned yet." : "No history is kept for this card."}
+        columns={[
+          ["Title", ({ item }) => <LentTitle item={item} />],
+          ["Borrowed", ({ lentAt, branch }) => day(lentAt, branch.timeZone)],
+          ["Returned", ({ returnedAt, isLost, branch }) => (isLost ? "Lost" : day(returnedAt, branch.timeZone))],
+        ]}
+      />
     </>
   );
 }

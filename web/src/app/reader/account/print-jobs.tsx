@@ -116,17 +116,17 @@ export function PrintJobs({ id }: { id: string }): ReactNode {
               ({ id: printJobId, status }) =>
                 (status === "QUEUED" || status === "IN_REVIEW" || status === "QUOTED") && (
                   <>
-                  {status === "QUOTED" && (
-                    <Action run={() => mutate(Confirm, { input: { printJobId } })} done="It will be printed.">
-                      Agree to the price
+                    {status === "QUOTED" && (
+                      <Action run={() => mutate(Confirm, { input: { printJobId } })} done="It will be printed.">
+                        Agree to the price
+                      </Action>
+                    )}
+                    <Action
+                      run={() => mutate(Cancel, { input: { printJobId } })}
+                      done="The job is cancelled. Its file is kept for a while."
+                    >
+                      Cancel job
                     </Action>
-                  )}
-                  <Action
-                    run={() => mutate(Cancel, { input: { printJobId } })}
-                    done="The job is cancelled. Its file is kept for a while."
-                  >
-                    Cancel job
-                  </Action>
                   </>
                 ),
               "buttons",

@@ -25,7 +25,11 @@ export function Facets({ facets, years }: { facets: FacetCountsFragment[]; years
   const range = { from: numberIn(address.params, "from"), to: numberIn(address.params, "to") };
   return (
     <aside className="facets" aria-label="Filters" data-open={isOpen || undefined}>
-      <button className="facets-toggle" aria-expanded={isOpen} onClick={() => setOpenAt(isOpen ? undefined : address.with({}))}>
+      <button
+        className="facets-toggle"
+        aria-expanded={isOpen}
+        onClick={() => setOpenAt(isOpen ? undefined : address.with({}))}
+      >
         Filters
       </button>
       <div className="facet">

@@ -45,7 +45,10 @@ function useServed(): { regions: string[]; limits: string[] } {
       ...(towns.length ? [`in ${anyOf(towns)}`] : []),
       ...(postalCodes.length ? [`at a postal code that starts with ${anyOf(postalCodes)}`] : []),
     ];
-    return { name, limit: places.length ? [`In ${name}, the library serves those who live ${places.join(", or ")}.`] : [] };
+    return {
+      name,
+      limit: places.length ? [`In ${name}, the library serves those who live ${places.join(", or ")}.`] : [],
+    };
   });
   return {
     regions: described.map(({ name, limit }) => (limit.length ? `the served part of ${name}` : name)),
@@ -57,9 +60,7 @@ export default function Join(): ReactNode {
   const { regions, limits } = useServed();
   const branches = useBranchOptions();
   const [reference, setReference] = useState<string | null>();
-  const who = regions.length
-    ? `Anyone who lives in ${anyOf(regions)}`
-    : "Anyone";
+  const who = regions.length ? `Anyone who lives in ${anyOf(regions)}` : "Anyone";
   return (
     <Page
       title="Get a library card"

@@ -60,7 +60,9 @@ function wishedIn(params: URLSearchParams): Line[] {
   const label = params.get("title");
   if (!label) return [];
   const [author, isbn, requestIds] = [params.get("author"), params.get("isbn"), params.getAll("request")];
-  return [{ ...BLANK, title: { id: params.get("target") ?? "", label }, author, isbn, requestIds, requestedTitle: label }];
+  return [
+    { ...BLANK, title: { id: params.get("target") ?? "", label }, author, isbn, requestIds, requestedTitle: label },
+  ];
 }
 
 function inputOf(given: Line): OrderLineInput {

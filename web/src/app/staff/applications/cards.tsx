@@ -120,14 +120,20 @@ function Application({ application, onLetter }: Props): ReactNode {
         facts={[
           ["Reference", cardApplicationId],
           ["Address", <span className="as-typed">{application.address}</span>],
-          ["Region", application.region?.name ?? (status === "PENDING" && "Not known. Check that the address is served.")],
+          [
+            "Region",
+            application.region?.name ?? (status === "PENDING" && "Not known. Check that the address is served."),
+          ],
           ["Email", application.email],
           ["Telephone", application.phone],
           ["Born", day(application.birthDate)],
           ["Guardian", application.guardian],
           ["Branch", application.branch?.name],
           ["Applied", day(application.createdAt)],
-          [status === "DECLINED" ? "Declined" : "Approved", decidedAt && `${day(decidedAt)}${decidedBy ? `, by ${decidedBy.name}` : ""}`],
+          [
+            status === "DECLINED" ? "Declined" : "Approved",
+            decidedAt && `${day(decidedAt)}${decidedBy ? `, by ${decidedBy.name}` : ""}`,
+          ],
           ["Reason", application.reason],
           ["Patron", patron && <PatronLink patron={patron} />],
         ]}

@@ -27,13 +27,20 @@ export async function affectedBy({ entities }: EffectsFragment): Promise<Affecte
 
 /** What tells an edition from others of the same title. */
 export const editionInWords = ({ year, editionStatement, publication, formats, items }: Affected[number]): string =>
-  [year, editionStatement, publication?.publishers[0]?.name, formats[0]?.label, count(items.totalCount, "copy", "copies")]
+  [
+    year,
+    editionStatement,
+    publication?.publishers[0]?.name,
+    formats[0]?.label,
+    count(items.totalCount, "copy", "copies"),
+  ]
     .filter(Boolean)
     .join(", ");
 
 /** A warning, if the change deletes editions that have copies. */
 export function copiesLeftBehind({ entities }: EffectsFragment, editions: Affected): string | undefined {
-  const isDeleted = (id: string): boolean => entities.some(({ entityId, fate }) => entityId === id && fate === "DELETED");
+  const isDeleted = (id: string): boolean =>
+    entities.some(({ entityId, fate }) => entityId === id && fate === "DELETED");
   const copies = editions.filter(({ id }) => isDeleted(id)).reduce((sum, { items }) => sum + items.totalCount, 0);
   return copies
     ? `This leaves ${count(copies, "copy", "copies")} with no edition, which readers cannot find in the catalog.`

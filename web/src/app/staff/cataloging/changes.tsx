@@ -113,20 +113,20 @@ export function Preview<Values extends object>(
             This is what would happen
           </h3>
           <Apart>
-          <EffectPreview effects={preview.effects} />
-          <div className="actions">
-            <Action
-              look="primary"
-              run={() => change(preview.values)(false)}
-              done={(payload) => {
-                close();
-                announce(payload);
-              }}
-            >
-              Make this change
-            </Action>
-            <button onClick={() => setPreview(undefined)}>Go back</button>
-          </div>
+            <EffectPreview effects={preview.effects} />
+            <div className="actions">
+              <Action
+                look="primary"
+                run={() => change(preview.values)(false)}
+                done={(payload) => {
+                  close();
+                  announce(payload);
+                }}
+              >
+                Make this change
+              </Action>
+              <button onClick={() => setPreview(undefined)}>Go back</button>
+            </div>
           </Apart>
         </div>
       )}

@@ -129,7 +129,11 @@ function Patrons(): ReactNode {
           <Row>
             <Select name="change.branchId" label="New branch" blank={SAME} options={branches} />
             <Select name="change.categoryId" label="New category" blank={SAME} options={categories} />
-            <LastDay name="change.expiryDate" label="New last day of the card" ifPast="The cards are expired, and cannot borrow." />
+            <LastDay
+              name="change.expiryDate"
+              label="New last day of the card"
+              ifPast="The cards are expired, and cannot borrow."
+            />
           </Row>
         </>
       )}

@@ -86,7 +86,13 @@ export function OtherSteps({ loan }: Props): ReactNode {
           submit={(values) => mutate(Extend, { input: { ...input, ...values } })}
           done="The due day is set."
         >
-          <LastDay name="dueOn" ifPast="The book is already due back at the lender." label="The lender wants it back by" hint="The patron can renew up to this day." required />
+          <LastDay
+            name="dueOn"
+            ifPast="The book is already due back at the lender."
+            label="The lender wants it back by"
+            hint="The patron can renew up to this day."
+            required
+          />
         </Ask>
       )}
       {is("REQUESTED") && (isLender || isByHand) && (

@@ -166,7 +166,12 @@ function Buttons({ job, claim }: { job: Job; claim?: Claim }): ReactNode {
             submit={({ price }) => mutate(Accept, { input: { printJobId, price } })}
             done="The patron is told the price."
           >
-            <Amount name="price" label="Price" hint="For all its copies. It is paid at the pickup. A higher price waits for the patron to agree." required />
+            <Amount
+              name="price"
+              label="Price"
+              hint="For all its copies. It is paid at the pickup. A higher price waits for the patron to agree."
+              required
+            />
           </Ask>
           <WithReason
             opener="Decline"
