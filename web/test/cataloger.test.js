@@ -111,6 +111,8 @@ story("a file is imported, and its doubtful pair is decided by keyboard", async 
     record(1, "Tides :$bthe north"),
     record(2, "Tides :$bsouthern shores"),
     "=LDR  00000nam a22000007i 4500\n=001  3\n",
+    record(4, "Currents :$bthe north"),
+    record(5, "Currents :$bsouthern shores"),
   ];
   const cataloger = await arrive("/staff/imports", CATALOGER);
   await cataloger
@@ -118,33 +120,26 @@ story("a file is imported, and its doubtful pair is decided by keyboard", async 
     .setInputFiles({ name: "gifts.mrk", mimeType: "text/plain", buffer: Buffer.from(records.join("\n")) });
   await cataloger.inspect("imports");
   await cataloger.press("Import the file");
+  await cataloger.sees("Incomplete: 1 record rejected");
   await cataloger.sees(/record 3/, cataloger.find("region", "Rejections and warnings"));
-  await cataloger.row("Records").waitFor();
-  assert.deepEqual(await cataloger.row("Records").getByRole("cell").allTextContents(), [
-    "Records",
-    "3",
-    "2",
-    "0",
-    "0",
-    "0",
-    "1",
-  ]);
+  const counts = cataloger.find("table", "Counts").getByRole("cell");
+  assert.deepEqual(await counts.allTextContents(), ["Records", "5", "4", "0", "0", "0", "1"]);
   await cataloger.inspect("import");
 
-  const tides = async () => (await ask(`{ search(query: "tides okoro") { totalCount } }`)).search.totalCount;
+  const works = async () => (await ask(`{ search(query: "ada okoro") { totalCount } }`)).search.totalCount;
   await cataloger.follow("Review queue");
-  await cataloger.sees("Pair 1 of");
+  await cataloger.follow("Works 2");
+  await cataloger.sees("Pair 1 of 2");
   await cataloger.page.keyboard.press("n");
-  await cataloger.sees("Pair 2 of");
-  await cataloger.follow("Works 1");
+  await cataloger.sees("Pair 2 of 2");
   await cataloger.sees("southern shores");
   await cataloger.inspect("review");
   await cataloger.page.keyboard.press("s");
   await cataloger.find("button", "Undo").waitFor();
-  assert.equal(await tides(), 1);
+  assert.equal(await works(), 3);
   await cataloger.page.keyboard.press("u");
   await cataloger.find("button", "Undo").waitFor({ state: "hidden" });
-  assert.equal(await tides(), 2);
+  assert.equal(await works(), 4);
 });
 
 story("a file is tried, imported with a reject to download, and undone", async ({ arrive, ask }) => {
