@@ -29,7 +29,7 @@ use tokio::sync::Semaphore;
 
 use crate::access::Access;
 use crate::error::{ApiError, Result};
-use crate::loaders::{Found, Loaders};
+use crate::loaders::{Found, Loaders, Sources};
 use crate::{Api, Backend, Cost, Limits};
 
 /// A request may make only a few searches of partners, since anyone can ask and other libraries do the work.
@@ -136,7 +136,7 @@ impl RequestContext {
         let Backend { stores, accounts, circulation, partners, enricher } = backend;
         Self {
             limits: api.limits,
-            loaders: Loaders::new(&circulation, &stores, api.documents.clone()),
+            loaders: Loaders::new(Sources::new(circulation.clone(), stores.clone(), api.documents.clone())),
             stores,
             accounts,
             circulation,
@@ -166,7 +166,7 @@ impl RequestContext {
     /// Finds the caller that a token belongs to. Without a token, the request is anonymous and nothing is read.
     pub async fn authenticate(&self, token: Option<&str>) -> Result<()> {
         let Some(token) = token else { return Ok(()) };
-        let caller = self.accounts.authenticate(token).await?;
+        let caller = Box::pin(self.accounts.authenticate(token)).await?;
         self.set_caller(Some(Arc::new(caller)));
         Ok(())
     }
@@ -302,11 +302,11 @@ impl RequestContext {
 
     /// Returns how much of the catalog the caller sees.
     pub fn viewer(&self) -> Viewer {
-        self.loaders.viewer.get()
+        self.loaders.sources.viewer()
     }
 
     fn set_caller(&self, caller: Option<Arc<Caller>>) {
-        self.loaders.viewer.set(caller.as_ref().map_or(Viewer::Public, |it| it.account.profile.role.viewer()));
+        self.loaders.sources.set_viewer(caller.as_ref().map_or(Viewer::Public, |it| it.account.profile.role.viewer()));
         *self.lock_caller() = caller;
     }
 

@@ -31,6 +31,7 @@ mod query;
 mod query_cache;
 mod query_limits;
 mod records;
+mod revalidation;
 mod scalars;
 mod services;
 mod sizes;
@@ -40,13 +41,13 @@ mod views;
 mod walks;
 
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use async_graphql::parser::types::{
     DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, VariableDefinition,
 };
-use async_graphql::{Request, Response, Schema, SchemaBuilder, Value, Variables};
+use async_graphql::{Request, Response, Schema, SchemaBuilder, ValidationMode, Value, Variables};
 use futures_util::future::BoxFuture;
 use stemma_cataloging::cache::DocumentCache;
 use stemma_circulation::Circulation;
@@ -100,10 +101,14 @@ pub struct Limits {
     pub cache_bytes: u64,
 }
 
+type ApiSchema = Schema<Root<Query>, Root<Mutation>, Subscription>;
+
 pub struct Api {
-    schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
+    schema: ApiSchema,
     /// The same schema, with an extension that follows every field.
-    metered_schema: Schema<Root<Query>, Root<Mutation>, Subscription>,
+    metered_schema: ApiSchema,
+    /// The same schema without validation, which is built when a query first repeats.
+    unchecked_schema: OnceLock<ApiSchema>,
     large_answers: Arc<Semaphore>,
     queries: QueryCache,
     documents: Arc<DocumentCache>,
@@ -159,6 +164,7 @@ impl Api {
         Self {
             schema: build_schema(&limits).finish(),
             metered_schema: build_schema(&limits).extension(Metering).finish(),
+            unchecked_schema: OnceLock::new(),
             large_answers: Arc::new(Semaphore::new(metering::MAX_LARGE_ANSWERS)),
             queries: QueryCache::default(),
             documents: Arc::new(DocumentCache::new(limits.cache_bytes)),
@@ -226,16 +232,29 @@ impl Api {
     ) -> Result<Option<Response>, ApiError> {
         let allowance = metering::unmetered_nodes(&parsed.query.shape, parsed.argument_bytes);
         let Some(nodes) = allowance.filter(|_| !parsed.is_mutation) else { return Ok(None) };
+        let ParsedQuery { document, last_valid, .. } = &*parsed.query;
+        let is_known_valid = last_valid.covers(document, &parsed.variables);
+        let schema = if is_known_valid { self.unchecked_schema() } else { &self.schema };
         context.begin_unmetered(nodes);
-        let result = context.drive(self.schema.execute(parsed.to_request(context))).await;
+        let result = context.drive(schema.execute(parsed.to_request(context))).await;
         if context.end_unmetered() {
             return Ok(None);
         }
         let response = result?;
+        if !is_known_valid && response.is_ok() {
+            last_valid.set(&parsed.variables);
+        }
         if sizes::of_value(&response.data) > self.limits.response_bytes {
             return Err(metering::answer_too_large(&self.limits));
         }
         Ok(Some(response))
+    }
+
+    fn unchecked_schema(&self) -> &ApiSchema {
+        // With federation off, async-graphql looks through every type at each root field, to see whether it should be
+        // on. No valid query can name the field that federation adds.
+        let build = || build_schema(&self.limits).validation_mode(ValidationMode::Fast).enable_federation().finish();
+        self.unchecked_schema.get_or_init(build)
     }
 
     async fn run_metered(

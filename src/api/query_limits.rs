@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Limits;
 use crate::brackets::bracket_depth;
 use crate::error::{ApiError, Result, set_missing_code};
+use crate::revalidation::LastValid;
 use crate::sizes;
 
 const MAX_DIRECTIVES: usize = 10;
@@ -31,6 +32,7 @@ const INTROSPECTION_FAN_OUT: usize = 20;
 pub struct ParsedQuery {
     pub document: ExecutableDocument,
     pub shape: Shape,
+    pub last_valid: LastValid,
 }
 
 /// The measures of a query, with its fragments expanded.
@@ -81,7 +83,7 @@ pub fn parse(query: &str, limits: &Limits) -> Result<ParsedQuery, ServerError> {
         error
     })?;
     let shape = measure(&document, limits).map_err(ApiError::into_error)?;
-    Ok(ParsedQuery { document, shape })
+    Ok(ParsedQuery { document, shape, last_valid: LastValid::default() })
 }
 
 fn measure(document: &ExecutableDocument, limits: &Limits) -> Result<Shape> {

@@ -1,5 +1,7 @@
 //! Tests the HTTP routes. `web/test` runs the GraphQL over HTTP audit, and GraphiQL in a browser.
 
+use serde_json::json;
+
 use crate::support::{Library, book};
 
 const JSON: (&str, &str) = ("content-type", "application/json");
@@ -105,4 +107,31 @@ fn metrics_count_requests_by_route_and_repeat_nothing_that_was_sent() {
         assert!(text.lines().any(|it| it == line), "{line} in {text}");
     }
     assert!(!text.contains("secret"));
+}
+
+#[test]
+fn a_query_that_was_valid_is_refused_with_variables_that_are_not() {
+    let library = Library::new();
+    library.load(&[book("1", "Tides", "Okoro, Ada")]);
+    let server = library.serve();
+    // No work has this id, so only validation reads `$first` and `$sort`.
+    let query = r#"query($text: String, $first: Int, $sort: EditionSort) {
+        search(query: $text) { totalCount }
+        work(id: "w999") { editions(first: $first, sort: $sort) { totalCount } }
+    }"#;
+    let count = |text: &str| server.ask_with(query, json!({ "text": text, "first": 1, "sort": "OLDEST" }));
+    for (text, expected) in [("tides", 1), ("okoro", 1), ("volcanoes", 0)] {
+        assert_eq!(count(text)["search"]["totalCount"], expected);
+    }
+    for variables in [
+        json!({ "text": 7, "first": 1, "sort": "OLDEST" }),
+        json!({ "text": "tides", "first": "one", "sort": "OLDEST" }),
+        json!({ "text": "tides", "first": 1, "sort": "HEAVIEST" }),
+    ] {
+        let answer = server.post(query, variables);
+        assert_eq!(answer["errors"][0]["extensions"]["code"], "BAD_USER_INPUT", "{answer}");
+    }
+    for _ in 0..2 {
+        assert!(server.post("{ _service { sdl } }", json!({})).get("data").is_none());
+    }
 }

@@ -1,6 +1,6 @@
 //! Loads entities by ids that may have been merged away.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use stemma_db::{Database, Result};
 use stemma_model::id::{Id, Kind};
 use stemma_model::visibility::Viewer;
@@ -24,7 +24,7 @@ pub async fn load(
 
     // Each pair is an id that was asked for, and the id that it has led to so far.
     let mut pending: Vec<(Id, Id)> = ids.iter().map(|&id| (id, stored_id(id))).collect();
-    let mut found = FxHashMap::default();
+    let mut found = FxHashMap::with_capacity_and_hasher(ids.len(), FxBuildHasher);
     for _ in 0..store::MAX_REDIRECTS {
         let live: FxHashMap<Id, Stored> =
             documents.load(database, &targets(&pending), viewer).await?.into_iter().collect();

@@ -10,14 +10,13 @@ use chrono::{DateTime, Utc};
 use dataloader::BatchFn;
 use sea_orm::Order;
 use stemma_cataloging::store;
-use stemma_db::Database;
 use stemma_db::log::{self, Change, Entry, LogPosition};
 use stemma_search::Window;
 
 use crate::connection::{Connection, Paging};
 use crate::context::{FromEntity, RequestContext};
 use crate::error::{ApiError, Result};
-use crate::loaders::Found;
+use crate::loaders::{Found, Sources};
 use crate::types::Node;
 
 /// The entries to read: the first or the last few between two positions.
@@ -39,12 +38,12 @@ pub struct FeedPage {
 }
 
 /// The dataloader of the feed.
-pub struct FeedLoader(pub Database);
+pub struct FeedLoader(pub Arc<Sources>);
 
 impl FeedLoader {
     /// Returns `None` if a position is not in this log.
     async fn read(&self, span: FeedSpan) -> stemma_db::Result<Option<Arc<FeedPage>>> {
-        let db = self.0.reader();
+        let db = self.0.database().reader();
         for position in [Some(span.after), span.before].into_iter().flatten() {
             if !log::contains(db, position).await? {
                 return Ok(None);

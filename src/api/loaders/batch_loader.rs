@@ -2,14 +2,15 @@
 
 use std::fmt::Debug;
 use std::hash::Hash;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use dataloader::BatchFn;
 use dataloader::cached::Loader;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use stemma_runtime::pacing;
 use tokio::sync::Notify;
 
+use super::Sources;
 use crate::error::{ApiError, Result};
 
 /// A batch of more keys than this may take long to decode.
@@ -22,7 +23,9 @@ type Answer<V> = Result<Option<V>>;
 ///
 /// A field that called it directly would carry the batch's SQL in its future, which is copied for every field.
 pub struct BatchLoader<K: Eq + Hash + Clone, V: Clone, F: BatchFn<K, Answer<V>>> {
-    loader: Loader<K, Answer<V>, F, FxHashMap<K, Answer<V>>>,
+    /// Makes the batch function. A request uses few of its loaders, so none is made before it is needed.
+    new_batch_fn: fn(Arc<Sources>) -> F,
+    sources: Arc<Sources>,
     state: Mutex<State<K, V>>,
     batch_loaded: Notify,
 }
@@ -43,9 +46,10 @@ pub(super) trait AnyLoader {
 }
 
 impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> BatchLoader<K, V, F> {
-    pub(super) fn new(batch: F) -> Self {
+    pub(super) fn new(new_batch_fn: fn(Arc<Sources>) -> F, sources: &Arc<Sources>) -> Self {
         Self {
-            loader: Loader::with_cache(batch, FxHashMap::default()).with_max_batch_size(usize::MAX).with_yield_count(0),
+            new_batch_fn,
+            sources: sources.clone(),
             state: Mutex::new(State { answers: FxHashMap::default(), pending: Vec::new() }),
             batch_loaded: Notify::new(),
         }
@@ -88,14 +92,20 @@ impl<K: Eq + Hash + Clone + Debug, V: Clone, F: BatchFn<K, Answer<V>>> BatchLoad
     /// Loads the pending keys, and wakes the fields that wait for them.
     pub(super) async fn dispatch(&self) {
         let keys = std::mem::take(&mut self.state().pending);
-        if keys.is_empty() {
-            return;
+        if !keys.is_empty() {
+            // Without the box, every request's future would have room for the largest batch function's.
+            Box::pin(self.load_batch(keys)).await;
         }
+    }
+
+    async fn load_batch(&self, keys: Vec<K>) {
         if keys.len() > MAX_CHEAP_KEYS {
             pacing::expect_costly().await;
         }
-        let loaded = self.loader.try_load_many(keys.clone()).await;
-        self.loader.clear_all().await;
+        let batch_fn = (self.new_batch_fn)(self.sources.clone());
+        let cache = FxHashMap::<K, Answer<V>>::with_capacity_and_hasher(keys.len(), FxBuildHasher);
+        let loader = Loader::with_cache(batch_fn, cache).with_max_batch_size(usize::MAX).with_yield_count(0);
+        let loaded = loader.try_load_many(keys.clone()).await;
         let answers = &mut self.state().answers;
         match loaded.map_err(ApiError::internal) {
             Ok(loaded) => answers.extend(loaded.into_iter().map(|(key, answer)| (key, Some(answer)))),

@@ -6,74 +6,73 @@ use std::sync::Arc;
 
 use dataloader::BatchFn;
 use rustc_hash::FxHashMap;
-use stemma_cataloging::cache::DocumentCache;
 use stemma_cataloging::changes::{self, Change};
 use stemma_cataloging::records::{self, Version};
 use stemma_cataloging::store::Retirement;
 use stemma_cataloging::{decisions, redirects, visible};
 use stemma_circulation::accounts::{self, Account, AccountId, Token};
-use stemma_db::Database;
 use stemma_exchange::CatalogReader;
 use stemma_model::id::Id;
-use stemma_projections::Projections;
 
-use super::Found;
-use super::viewer::CurrentViewer;
+use super::{Found, Sources};
 use crate::error::{ApiError, Result};
 
 type Answers<K, V> = HashMap<K, Result<Option<V>>>;
 
-pub struct Entities(pub Database, pub Arc<DocumentCache>, pub CurrentViewer);
-pub struct Histories(pub Database);
-pub struct Identifiers(pub Database, pub CurrentViewer);
-pub struct MarcXml(pub Arc<Projections>);
-pub struct Retirements(pub Database, pub CurrentViewer);
-pub struct Changes(pub Database);
-pub struct ChangesAbout(pub Database);
-pub struct CandidateNumbers(pub Database);
-pub struct Staff(pub Database);
-pub struct Tokens(pub Database);
+pub struct Entities(pub Arc<Sources>);
+pub struct Histories(pub Arc<Sources>);
+pub struct Identifiers(pub Arc<Sources>);
+pub struct MarcXml(pub Arc<Sources>);
+pub struct Retirements(pub Arc<Sources>);
+pub struct Changes(pub Arc<Sources>);
+pub struct ChangesAbout(pub Arc<Sources>);
+pub struct CandidateNumbers(pub Arc<Sources>);
+pub struct Staff(pub Arc<Sources>);
+pub struct Tokens(pub Arc<Sources>);
 
 impl BatchFn<Id, Result<Option<Found>>> for Entities {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Found> {
-        answer_each(ids, redirects::load(&self.0, &self.1, ids, self.2.get()).await)
+        answer_each(ids, redirects::load(self.0.database(), &self.0.documents, ids, self.0.viewer()).await)
     }
 }
 
 impl BatchFn<Id, Result<Option<Arc<Vec<Version>>>>> for Histories {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Arc<Vec<Version>>> {
-        answer_each(ids, records::histories(self.0.reader(), ids).await)
+        answer_each(ids, records::histories(self.0.database().reader(), ids).await)
     }
 }
 
 impl BatchFn<String, Result<Option<Id>>> for Identifiers {
     async fn load(&mut self, texts: &[String]) -> Answers<String, Id> {
-        answer_each(texts, visible::instances_by_identifier(self.0.reader(), texts, self.1.get()).await)
+        answer_each(texts, visible::instances_by_identifier(self.0.database().reader(), texts, self.0.viewer()).await)
     }
 }
 
 impl BatchFn<Id, Result<Option<String>>> for MarcXml {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, String> {
-        let records = CatalogReader::public(&self.0).marc_xml(ids).await;
+        let records = CatalogReader::public(&self.0.stores).marc_xml(ids).await;
         answer_each(ids, records.map_err(ApiError::of_store))
     }
 }
 
 impl BatchFn<Id, Result<Option<Retirement>>> for Retirements {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Retirement> {
-        answer_each(ids, visible::retirements(self.0.reader(), ids, self.1.get()).await)
+        answer_each(ids, visible::retirements(self.0.database().reader(), ids, self.0.viewer()).await)
     }
 }
 
 impl BatchFn<(), Result<Option<Arc<Vec<Account>>>>> for Staff {
     async fn load(&mut self, keys: &[()]) -> Answers<(), Arc<Vec<Account>>> {
-        answer_each(keys, accounts::all_staff(self.0.reader()).await.map(|staff| FxHashMap::from_iter([((), staff)])))
+        answer_each(
+            keys,
+            accounts::all_staff(self.0.database().reader()).await.map(|staff| FxHashMap::from_iter([((), staff)])),
+        )
     }
 }
 
 impl BatchFn<AccountId, Result<Option<Arc<Vec<Token>>>>> for Tokens {
     async fn load(&mut self, owners: &[AccountId]) -> Answers<AccountId, Arc<Vec<Token>>> {
-        answer_each(owners, accounts::live_tokens(self.0.reader(), owners).await)
+        answer_each(owners, accounts::live_tokens(self.0.database().reader(), owners).await)
     }
 }
 
@@ -81,20 +80,20 @@ impl BatchFn<Id, Result<Option<Arc<Change>>>> for Changes {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Arc<Change>> {
         match stemma_db::mutation::held().await {
             Some(write) => answer_each(ids, changes::load(write.sql(), ids).await),
-            None => answer_each(ids, changes::load(self.0.reader(), ids).await),
+            None => answer_each(ids, changes::load(self.0.database().reader(), ids).await),
         }
     }
 }
 
 impl BatchFn<Option<Id>, Result<Option<Arc<Vec<Id>>>>> for ChangesAbout {
     async fn load(&mut self, ids: &[Option<Id>]) -> Answers<Option<Id>, Arc<Vec<Id>>> {
-        answer_each(ids, changes::histories(self.0.reader(), ids).await)
+        answer_each(ids, changes::histories(self.0.database().reader(), ids).await)
     }
 }
 
 impl BatchFn<Id, Result<Option<String>>> for CandidateNumbers {
     async fn load(&mut self, works: &[Id]) -> Answers<Id, String> {
-        answer_each(works, decisions::candidate_numbers(self.0.reader(), works).await)
+        answer_each(works, decisions::candidate_numbers(self.0.database().reader(), works).await)
     }
 }
 

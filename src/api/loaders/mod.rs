@@ -6,7 +6,7 @@
 mod batch_loader;
 mod batches;
 mod rows;
-mod viewer;
+mod sources;
 
 use std::future::poll_fn;
 use std::ops::ControlFlow;
@@ -20,19 +20,16 @@ use batches::{
     CandidateNumbers, Changes, ChangesAbout, Entities, Histories, Identifiers, MarcXml, Retirements, Staff, Tokens,
 };
 use rows::{Rows, ShelvingMap};
-use stemma_cataloging::cache::DocumentCache;
+pub use sources::Sources;
 use stemma_cataloging::changes::Change;
 use stemma_cataloging::records::Version;
 use stemma_cataloging::store::{Retirement, Stored};
-use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Account, AccountId, Token};
 use stemma_circulation::stock::StockCache;
 use stemma_db::{Query, Row, mutation};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
-use stemma_projections::Projections;
 use stemma_runtime::pacing;
-use viewer::CurrentViewer;
 
 /// An entity, with the id that it has now.
 pub type Found = (Id, Stored);
@@ -41,9 +38,8 @@ pub type Found = (Id, Stored);
 ///
 /// A new loader must also be added to `all` and `dispatch`, or a field that uses it waits until the request times out.
 pub struct Loaders {
-    backend: sea_orm::DbBackend,
-    /// The loaders of entities, identifiers and retirements give only what this viewer sees.
-    pub viewer: CurrentViewer,
+    /// The loaders of entities, identifiers and retirements give only what its viewer sees.
+    pub sources: Arc<Sources>,
     /// Entities by id. An id that was merged away loads the survivor.
     pub entities: BatchLoader<Id, Found, Entities>,
     /// The versions of an edition's source record.
@@ -68,26 +64,24 @@ pub struct Loaders {
 }
 
 impl Loaders {
-    pub fn new(circulation: &Arc<Circulation>, stores: &Arc<Projections>, documents: Arc<DocumentCache>) -> Self {
-        let database = &circulation.database;
-        let viewer = CurrentViewer::default();
+    pub fn new(sources: Sources) -> Self {
+        let sources = Arc::new(sources);
         Self {
-            viewer: viewer.clone(),
-            backend: stemma_db::Reader::backend(database.reader()),
-            rows: BatchLoader::new(Rows(database.clone())),
+            rows: BatchLoader::new(Rows, &sources),
+            shelving: BatchLoader::new(ShelvingMap, &sources),
+            entities: BatchLoader::new(Entities, &sources),
+            histories: BatchLoader::new(Histories, &sources),
+            identifiers: BatchLoader::new(Identifiers, &sources),
+            marc_xml: BatchLoader::new(MarcXml, &sources),
+            feed: BatchLoader::new(FeedLoader, &sources),
+            retirements: BatchLoader::new(Retirements, &sources),
+            staff: BatchLoader::new(Staff, &sources),
+            tokens: BatchLoader::new(Tokens, &sources),
+            changes: BatchLoader::new(Changes, &sources),
+            changes_about: BatchLoader::new(ChangesAbout, &sources),
+            candidate_numbers: BatchLoader::new(CandidateNumbers, &sources),
             stocks: StockCache::default(),
-            shelving: BatchLoader::new(ShelvingMap(circulation.clone())),
-            entities: BatchLoader::new(Entities(database.clone(), documents, viewer.clone())),
-            histories: BatchLoader::new(Histories(database.clone())),
-            identifiers: BatchLoader::new(Identifiers(database.clone(), viewer.clone())),
-            marc_xml: BatchLoader::new(MarcXml(stores.clone())),
-            feed: BatchLoader::new(FeedLoader(database.clone())),
-            retirements: BatchLoader::new(Retirements(database.clone(), viewer)),
-            staff: BatchLoader::new(Staff(database.clone())),
-            tokens: BatchLoader::new(Tokens(database.clone())),
-            changes: BatchLoader::new(Changes(database.clone())),
-            changes_about: BatchLoader::new(ChangesAbout(database.clone())),
-            candidate_numbers: BatchLoader::new(CandidateNumbers(database.clone())),
+            sources,
         }
     }
 

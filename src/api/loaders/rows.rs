@@ -6,22 +6,20 @@ use std::sync::Arc;
 use dataloader::BatchFn;
 use futures_util::future::BoxFuture;
 use rustc_hash::FxHashMap;
-use stemma_circulation::Circulation;
-use stemma_db::Database;
 use stemma_db::{Query, Reader, Row};
 use stemma_model::id::Id;
 use stemma_model::shelving::Shelving;
 
-use super::Loaders;
+use super::{Loaders, Sources};
 use crate::error::{ApiError, Result};
 
-pub struct Rows(pub Database);
-pub struct ShelvingMap(pub Arc<Circulation>);
+pub struct Rows(pub Arc<Sources>);
+pub struct ShelvingMap(pub Arc<Sources>);
 
 impl Rows {
     async fn load_by_owner(&self, query: &Query, owners: &[Id]) -> stemma_db::Result<FxHashMap<Id, Vec<Row>>> {
         let mut rows = FxHashMap::<Id, Vec<Row>>::default();
-        for row in self.0.read_for_answer(query.clone().with_owners(owners)).await? {
+        for row in self.0.database().read_for_answer(query.clone().with_owners(owners)).await? {
             rows.entry(row.try_get("", Query::OWNER)?).or_default().push(row);
         }
         Ok(rows)
@@ -36,7 +34,7 @@ impl BatchFn<Query, Result<Option<Vec<Row>>>> for Rows {
             if let Some(&[owner]) = query.owners() {
                 owners_by_query.entry(query.clone().with_owners(&[])).or_default().push(owner);
             } else {
-                let rows = self.0.read_for_answer(query.clone()).await;
+                let rows = self.0.database().read_for_answer(query.clone()).await;
                 answers.insert(query.clone(), rows.map(Some).map_err(ApiError::from));
             }
         }
@@ -56,13 +54,13 @@ impl BatchFn<Query, Result<Option<Vec<Row>>>> for Rows {
 
 impl BatchFn<(), Result<Option<Arc<Shelving>>>> for ShelvingMap {
     async fn load(&mut self, _: &[()]) -> HashMap<(), Result<Option<Arc<Shelving>>>> {
-        HashMap::from([((), self.0.shelving().await.map(Some).map_err(ApiError::from))])
+        HashMap::from([((), self.0.circulation.shelving().await.map(Some).map_err(ApiError::from))])
     }
 }
 
 impl Reader for Loaders {
     fn backend(&self) -> sea_orm::DbBackend {
-        self.backend
+        Reader::backend(self.sources.database().reader())
     }
 
     fn read(&self, query: Query) -> BoxFuture<'_, stemma_db::Result<Vec<Row>>> {
