@@ -23,7 +23,7 @@ pub struct Enrich {
     /// Read this source's dump from the files, and call nobody
     #[arg(long, value_name = "SOURCE", value_parser = source_parser(), requires = "files")]
     dump: Option<OutsideSource>,
-    /// The files or folders of the dump, plain, gzipped or zipped
+    /// The files or folders of the dump, which may be packed with gzip, zip or tar
     #[arg(value_name = "FILE", requires = "dump")]
     files: Vec<PathBuf>,
     /// Take out what this source has given, except what a cataloger has decided on

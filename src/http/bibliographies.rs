@@ -25,6 +25,7 @@ async fn find_references(request: &Request, body: impl AsyncRead + Unpin, site: 
     cataloger(request, site).await?;
     let file = read_body(body, pdf_references::MAX_FILE_BYTES, "for a PDF of references").await?;
     let found = pdf_references::find(&file).await.map_err(internal)?;
-    let entries = found.map_err(|reason| HttpError(StatusCode::UNPROCESSABLE_ENTITY, "BAD_REQUEST", reason))?;
-    Ok(Json(json!({ "text": bibliography::numbered(&entries), "entries": entries })).into_response())
+    let found = found.map_err(|reason| HttpError(StatusCode::UNPROCESSABLE_ENTITY, "BAD_REQUEST", reason))?;
+    let text = bibliography::numbered(&found.entries);
+    Ok(Json(json!({ "text": text, "entries": found.entries, "unreadPages": found.unread_pages })).into_response())
 }

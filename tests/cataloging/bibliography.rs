@@ -1,9 +1,6 @@
 //! Tests pasting a bibliography.
 
-use std::path::Path;
-
 use super::*;
-use crate::support::Ran;
 
 on_both_databases! {
     fn entries_are_linked_proposed_or_left_to_link_themselves(library) {
@@ -68,6 +65,27 @@ fn an_entry_is_corrected_and_no_list_is_added_twice() {
 }
 
 #[test]
+fn the_correction_of_an_imported_entry_outlasts_the_next_import() {
+    let citations = "citing,cited\nx,10.5555/lost\n";
+    let records = [book("a", AUTHOR, "Harbors").year(1990), book("x", "", "Review")];
+    let cataloger = Cataloger::sign_in(Library::new(), &records).after_import(citations);
+    let review = cataloger.work("x");
+    let read = |cataloger: &Cataloger, path: &str| cataloger.read(&review, &format!("references.nodes.{path}"));
+    assert_eq!(read(&cataloger, "cited.title"), ["null"]);
+
+    let corrected = "Marsh, L. (1990). Harbors. Acme.";
+    let change = cataloger.change("referenceUpdate", json!({ "id": read(&cataloger, "id")[0], "text": corrected }));
+    let cataloger = cataloger.after_import(&format!("{citations}a,x\n"));
+    assert_eq!(read(&cataloger, "text"), [corrected]);
+    assert_eq!(read(&cataloger, "cited.title"), ["Harbors"]);
+
+    cataloger.undo(&change);
+    assert_eq!(read(&cataloger, "text"), ["10.5555/lost"]);
+    assert_eq!(read(&cataloger, "cited.title"), ["null"]);
+    cataloger.stop_and_check();
+}
+
+#[test]
 fn anybody_can_check_a_reading_list() {
     let cataloger = Cataloger::sign_in(
         Library::new(),
@@ -128,6 +146,7 @@ fn a_pdf_gives_its_references_or_says_why_not() {
         found["entries"],
         json!(["Marsh, L. (1990). River birds and their nests. Acme.", "Okoro, A. (1991). Ports. Acme."])
     );
+    assert_eq!(found["unreadPages"], json!([]));
     assert_eq!(send(&clerk, &paper).0, 403);
 
     for (file, cause) in [
@@ -138,76 +157,5 @@ fn a_pdf_gives_its_references_or_says_why_not() {
     ] {
         let (status, refusal) = send(&cataloger.token, &file);
         assert!(status == 422 && one(&refusal, "errors.message").contains(cause), "{cause}: {refusal}");
-    }
-}
-
-/// Cites a paper in APA, MLA or numbered style, wrapped as a PDF would. The file names no journal, so one stands in.
-fn cite(style: usize, number: usize, paper: &csv::StringRecord) -> String {
-    let (title, year) = (paper[1].trim_end_matches('.'), &paper[3]);
-    let names: Vec<(String, &str)> = paper[2]
-        .split("; ")
-        .map(|name| name.rsplit_once(' ').map_or((String::new(), name), |(given, last)| (given.into(), last)))
-        .collect();
-    let initials = |given: &str| {
-        given.split(' ').filter_map(|name| name.chars().next()).map(|it| format!("{it}.")).collect::<Vec<_>>().join(" ")
-    };
-    let all = |one: &dyn Fn(&str, &str) -> String| {
-        names.iter().map(|(given, last)| one(given, last)).collect::<Vec<_>>().join(", ")
-    };
-    let entry = match style {
-        0 => format!(
-            "{} ({year}). {title}. IEEE Transactions on Visualization, 12(3), 45-67.",
-            all(&|given, last| format!("{last}, {}", initials(given)))
-        ),
-        1 => format!(
-            "{}, {}, et al. “{title}.” IEEE Transactions on Visualization, vol. 12, {year}, pp. 45-67.",
-            names[0].1, names[0].0
-        ),
-        _ => format!(
-            "[{number}] {}, \"{title},\" IEEE Trans. Vis., vol. 12, pp. 45-67, {year}.",
-            all(&|given, last| format!("{} {last}", initials(given)))
-        ),
-    };
-    entry.split(' ').fold(String::new(), |page, word| {
-        let is_full = page.rsplit('\n').next().unwrap().len() + word.len() > 70;
-        if page.is_empty() { word.into() } else { format!("{page}{}{word}", if is_full { '\n' } else { ' ' }) }
-    })
-}
-
-#[test]
-#[ignore = "reads ../shared/data"]
-fn shared_data_papers_are_found_from_bibliographies_in_three_styles() {
-    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/citations/papers.csv");
-    let papers: Vec<csv::StringRecord> = csv::Reader::from_path(&file).unwrap().records().map(Result::unwrap).collect();
-    let library = Library::new();
-    assert_eq!(Ran::of(library.command(["import"]).arg(&file)).status, 0);
-    let cataloger = Cataloger::sign_in(library, &[]);
-    let citing = cataloger.create("work", json!({ "title": "A survey" }));
-    let letters = |text: &str| text.replace(|it: char| !it.is_ascii_alphanumeric(), "");
-    let sample: Vec<_> = papers.iter().filter(|paper| !paper[2].is_empty()).step_by(5).collect();
-    for (style, name) in ["APA", "MLA", "numbered"].iter().enumerate() {
-        let (mut right, mut wrong) = (0, 0);
-        for papers in sample.chunks(50) {
-            let page: Vec<String> =
-                papers.iter().enumerate().map(|(place, paper)| cite(style, place + 1, paper)).collect();
-            let input = json!({ "citingId": citing, "text": page.join("\n"), "dryRun": true });
-            let pasted = cataloger.mutate(
-                "bibliographyPaste",
-                input,
-                "references { text cited { instances { nodes { identifiers { value } } } } }",
-            );
-            for reference in pasted["references"].as_array().unwrap().iter().filter(|it| !it["cited"].is_null()) {
-                let text = letters(&one(reference, "text"));
-                let dois = at(reference, "cited.instances.nodes.identifiers.value");
-                let mut meant = papers.iter().zip(&page).filter(|(_, entry)| letters(entry).ends_with(&text));
-                if meant.any(|(paper, _)| dois.contains(&paper[0].to_lowercase())) {
-                    right += 1;
-                } else {
-                    wrong += 1;
-                }
-            }
-        }
-        println!("{name}: {right} of {} linked rightly, {wrong} wrongly", sample.len());
-        assert!(right * 100 >= sample.len() * 95 && wrong * 100 < sample.len(), "{name}: {right} right, {wrong} wrong");
     }
 }

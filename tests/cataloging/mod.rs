@@ -2,6 +2,7 @@
 //! The catalog crate tests their rules in process.
 
 mod bibliography;
+mod bibliography_shared_data;
 mod deleting;
 mod editing;
 mod headings;

@@ -3,11 +3,17 @@
 #![no_main]
 
 use std::io::Cursor;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
+use stemma_cataloging::outside::questions::{HeadingQuestion, Number, WorkQuestion};
+use stemma_enrichment::files::Files;
+use stemma_enrichment::sources::{WorksByNumber, crossref, loc, openalex, opencitations, wikidata};
 use stemma_exchange::sru::cql;
 use stemma_formats::{Content, bibliography};
+use stemma_matching::links::BibliographyEntry;
 use stemma_model::call_number::CallNumber;
+use stemma_model::heading::Heading;
+use stemma_model::id::Id;
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("STEMMA_FUZZ").unwrap());
 
@@ -15,12 +21,42 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     match PARSER.as_str() {
         "cql" => drop(cql::parse(&text)),
-        "bibliography" => bibliography::entries(&text).iter().for_each(|entry| drop(bibliography::read(entry))),
+        "bibliography" => read_bibliography(&text),
+        "pages" => drop(bibliography::entries_of_pages(&Vec::from_iter(text.split('\u{c}').map(String::from)))),
+        "dumps" => read_dump(bytes),
         "call-number" => drop((CallNumber::parse(&text), stemma_model::year_range::YearRange::parse(&text))),
         "marc8" => read_file(marc8_record(bytes)),
         _ => read_file(bytes.to_vec()),
     }
 });
+
+fn read_bibliography(text: &str) {
+    for entry in [bibliography::entries(text), bibliography::entry_per_line(text)].concat() {
+        BibliographyEntry::parse(&entry);
+    }
+}
+
+/// Reads a file as each source's dump, for a catalog with the DOI 10.5555/a, the LC number n1 and the subject Rivers.
+fn read_dump(bytes: &[u8]) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    let files = Files::find(&[file.path().into()], Arc::new(|_, _| {})).unwrap();
+
+    let mut works = WorksByNumber::default();
+    let doi = Number { edition: Id::default(), value: "10.5555/a".into(), title: "Tides".into() };
+    works.add(WorkQuestion { dois: vec![doi], ..WorkQuestion::default() });
+    drop(crossref::read_dump(&files, &works));
+    drop(openalex::read_dump(&files, &works));
+    drop(opencitations::read_dump(&files, &works));
+
+    let headings = [HeadingQuestion {
+        id: Id::default(),
+        uris: vec!["http://id.loc.gov/authorities/names/n1".into()],
+        forms: vec![Heading { label: "Rivers".into(), ..Heading::default() }],
+    }];
+    drop(loc::read_dump(&files, &headings));
+    drop(wikidata::read_dump(&files, &headings));
+}
 
 /// Wraps any title in a valid record, so that every input reaches the decoder.
 fn marc8_record(title: &[u8]) -> Vec<u8> {

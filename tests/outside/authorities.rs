@@ -1,5 +1,10 @@
 //! Agents and subjects in the Library of Congress and Wikidata.
 
+use oxigraph::io::RdfFormat;
+use oxigraph::model::Term;
+use oxigraph::sparql::{QueryResults, SparqlEvaluator};
+use oxigraph::store::Store;
+
 use super::*;
 use crate::support::Server;
 
@@ -10,7 +15,7 @@ const WATER: &str = "http://id.loc.gov/authorities/subjects/sh00000004";
 const ITEM: &str = "http://www.wikidata.org/entity/Q7";
 const LABELS: [(&str, &str); 4] =
     [(OKORO, "Okoro, Ada, 1901-1980"), (MARSH, "Marsh, Lena"), (RIVERS, "Rivers"), (WATER, "Bodies of water")];
-const IDENTITIES: &str = "outsideIdentities { basis record { uri dates identifiers broader { label } } }";
+const IDENTITIES: &str = "outsideIdentities { basis record { uri label dates identifiers broader { label } } }";
 
 fn books() -> [Marc; 2] {
     [
@@ -28,19 +33,43 @@ fn triples() -> String {
     )
 }
 
+/// Runs a query on items as Wikidata's query service has them. Only the first has a number that the catalog knows.
+fn query_wikidata(query: &str) -> String {
+    let items = r#"
+        @prefix wd: <http://www.wikidata.org/entity/> .
+        @prefix wdt: <http://www.wikidata.org/prop/direct/> .
+        @prefix p: <http://www.wikidata.org/prop/> .
+        @prefix psv: <http://www.wikidata.org/prop/statement/value/> .
+        @prefix wikibase: <http://wikiba.se/ontology#> .
+        @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+        wd:Q7 rdfs:label "Ada Okoro"@en, "Ада Окоро"@ru ; wdt:P244 "n00000001" ; wdt:P214 "77" ;
+            p:P569 [ a wikibase:BestRank ; psv:P569 [ wikibase:timeValue "1901-03-04" ; wikibase:timePrecision 11 ] ] ;
+            p:P569 [ psv:P569 [ wikibase:timeValue "1899-01-01" ; wikibase:timePrecision 9 ] ] ;
+            p:P570 [ a wikibase:BestRank ; psv:P570 [ wikibase:timeValue "2000-01-01" ; wikibase:timePrecision 7 ] ] .
+        wd:Q8 rdfs:label "Lena Marsh"@en ; wdt:P244 "n00000009" ."#;
+    let store = Store::new().unwrap();
+    store.load_from_reader(RdfFormat::Turtle, items.as_bytes()).unwrap();
+    let results = SparqlEvaluator::new().parse_query(query).unwrap().on_store(&store).execute().unwrap();
+    let QueryResults::Solutions(rows) = results else { panic!("{query}") };
+    let value = |term: &Term| match term {
+        Term::Literal(literal) => json!({ "value": literal.value() }),
+        iri => json!({ "value": iri.to_string().trim_matches(['<', '>']) }),
+    };
+    let mut bindings = Vec::new();
+    for row in rows {
+        bindings.push(Value::from_iter(row.unwrap().iter().map(|(name, term)| (name.as_str(), value(term)))));
+    }
+    json!({ "results": { "bindings": bindings } }).to_string()
+}
+
 fn services(target: &str) -> Option<String> {
     if target.contains("/suggest2") {
         let fitting = LABELS.into_iter().filter(|(_, label)| target.contains(&format!("q={}", &label[..5])));
         let hits: Vec<Value> =
             fitting.map(|(uri, label)| json!({ "uri": uri, "aLabel": label, "vLabel": "" })).collect();
         ok(json!({ "hits": hits }))
-    } else if target.starts_with("/wikidata") {
-        let row = |property: &str, value: &str| {
-            let property = format!("http://www.wikidata.org/prop/direct/{property}");
-            json!({ "item": { "value": ITEM }, "property": { "value": property }, "value": { "value": value } })
-        };
-        let rows = [row("P244", "n00000001"), row("P214", "77"), row("P569", "1901-03-04T00:00:00Z")];
-        ok(json!({ "results": { "bindings": rows } }))
+    } else if let Some((_, query)) = target.split_once("&query=") {
+        response("200 OK", &query_wikidata(&query.replace('+', " ")))
     } else {
         response("200 OK", &triples())
     }
@@ -56,6 +85,7 @@ fn assert_enriched(library: &Library) {
     let server = library.serve();
     let okoro = author(&server, "o");
     assert_eq!(at(&okoro, "outsideIdentities.record.uri"), [OKORO, ITEM]);
+    assert_eq!(at(&okoro, "outsideIdentities.record.label"), ["Okoro, Ada, 1901-1980", "Ada Okoro"]);
     assert_eq!(at(&okoro, "outsideIdentities.basis"), ["DATES", "IDENTIFIER"]);
     assert_eq!(at(&okoro, "outsideIdentities.record.dates"), ["1901-1980", "1901-"]);
     assert_eq!(author(&server, "m")["outsideIdentities"], json!([]), "a name alone links nobody");
@@ -121,7 +151,8 @@ fn dumps_give_the_same_links() {
     let claim = |value: Value| json!([{ "rank": "normal", "mainsnak": { "datavalue": { "value": value } } }]);
     let birth = json!({ "time": "+1901-03-04T00:00:00Z", "precision": 11 });
     let century = json!({ "time": "+2000-00-00T00:00:00Z", "precision": 7 });
-    let item = json!({ "id": "Q7", "claims": { "P244": claim(json!("n00000001")), "P569": claim(birth), "P570": claim(century) } });
+    let claims = json!({ "P244": claim(json!("n00000001")), "P569": claim(birth), "P570": claim(century) });
+    let item = json!({ "id": "Q7", "labels": { "en": { "value": "Ada Okoro" } }, "claims": claims });
     library.write("names.nt.gz", gzip(&format!("not a triple\n{}", triples())));
     library.write("wikidata.json", format!("[\n{},\n{item}\n]\n", json!({ "id": "Q1" })));
     succeeds(library.run(&["enrich", "--dump", "loc", "names.nt.gz"]));

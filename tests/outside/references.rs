@@ -175,6 +175,8 @@ fn dumps_give_what_touches_the_catalog() {
 
     succeeds(library.run(&["enrich", "--dump", "crossref", "crossref.json.gz"]));
     succeeds(library.run(&["enrich", "--dump", "openalex", "openalex.gz"]));
+    let alone = library.run(&["enrich", "--dump", "opencitations", "index.csv"]);
+    assert!(alone.status == 2 && alone.messages.contains("Meta"), "{}", alone.messages);
     succeeds(library.run(&["enrich", "--dump", "opencitations", "index.csv", "meta.csv"]));
     assert_eq!(library.count("SELECT COUNT(DISTINCT reference_id) FROM outside_reference"), 3);
     assert_eq!(entries(&library, "a", "outsideSources")[..3], ["CROSSREF", "OPEN_CITATIONS", "OPEN_ALEX"]);

@@ -18,8 +18,8 @@ const TOO_COSTLY: &str = "The PDF takes too much time or memory to read. Send on
 
 static PERMIT: Semaphore = Semaphore::const_new(1);
 
-/// The entries, or a sentence for whoever sent the file.
-pub type Found = Result<Vec<String>, String>;
+/// The references, or a sentence for whoever sent the file.
+pub type Found = Result<pdf::References, String>;
 
 /// Reads a file that may be hostile. Dropping the future kills the subprocess.
 pub async fn find(file: &[u8]) -> io::Result<Found> {
@@ -34,5 +34,5 @@ pub async fn find(file: &[u8]) -> io::Result<Found> {
 
 /// Does the work of the subprocess.
 pub fn run() -> ExitCode {
-    subprocess::serve(|file| -> Found { Ok(pdf::entries(&file)?) })
+    subprocess::serve(|file| -> Found { Ok(pdf::references(&file)?) })
 }

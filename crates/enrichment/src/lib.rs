@@ -6,9 +6,9 @@
 mod client;
 mod dump;
 mod entry;
-mod files;
+pub mod files;
 mod run;
-mod sources;
+pub mod sources;
 
 use std::path::PathBuf;
 use std::sync::Arc;

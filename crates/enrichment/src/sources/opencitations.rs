@@ -12,6 +12,7 @@ use stemma_model::identifier::Scheme;
 use stemma_model::link::StatedReference;
 
 use super::{Bibliography, Finds, WorksByNumber};
+use crate::Error;
 use crate::client::{Client, Failure};
 use crate::entry::{Cited, MAX_ENTRIES, is_same_title, number};
 use crate::files::Files;
@@ -126,7 +127,10 @@ pub async fn by_isbn(client: &Client, isbn: &Number) -> Result<Bibliography, Fai
 pub fn read_dump(files: &Files, works: &WorksByNumber) -> crate::Result<Finds<Bibliography>> {
     let mut finds = Finds::default();
     let mut by_key: FxHashMap<String, Vec<(Id, Bibliography)>> = FxHashMap::default();
+    // Whether the dump has a number that a catalog can have. The Index of today has only OpenCitations' own.
+    let mut has_known_numbers = false;
     read_rows(files, "title", |it: Description| {
+        has_known_numbers = true;
         let by_doi = values(&it.id, "doi:").flat_map(|doi| works.with(number(Scheme::Doi, doi)));
         let by_isbn = values(&it.id, "isbn:").flat_map(|isbn| works.with(number(Scheme::Isbn, isbn)));
         let by_isbn = by_isbn.filter(|(_, isbn)| is_same_title(&it.title, &isbn.title));
@@ -141,6 +145,7 @@ pub fn read_dump(files: &Files, works: &WorksByNumber) -> crate::Result<Finds<Bi
     let mut cited: FxHashMap<Id, (Bibliography, Vec<String>)> = FxHashMap::default();
     read_rows(files, "citing", |citation: Citation| {
         finds.records_read += 1;
+        has_known_numbers = has_known_numbers || doi_of(&citation.citing).is_some();
         let mut citing = key_of(&citation.citing).and_then(|key| by_key.get(&key).cloned()).unwrap_or_default();
         if citing.is_empty() {
             for (work, doi) in works.with(doi_of(&citation.citing)) {
@@ -154,6 +159,9 @@ pub fn read_dump(files: &Files, works: &WorksByNumber) -> crate::Result<Finds<Bi
             }
         }
     })?;
+    if finds.records_read > 0 && !has_known_numbers {
+        return Err(Error::Source("this Index has no DOIs: give OpenCitations Meta as CSV in the same command".into()));
+    }
 
     let wanted: FxHashSet<String> = cited.values().flat_map(|(_, ends)| ends).filter_map(|end| key_of(end)).collect();
     let mut described = Described::default();

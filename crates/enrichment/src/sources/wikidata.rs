@@ -15,14 +15,23 @@ use crate::client::{Client, Failure};
 use crate::entry::clean;
 use crate::files::{Files, json_lines};
 
-/// The agents and subjects in one query.
-pub const QUESTIONS_PER_CALL: usize = 25;
+/// The agents and subjects in one query. With more, its address might pass the 8 KiB that servers take.
+pub const QUESTIONS_PER_CALL: usize = 20;
 const MAX_NUMBERS_PER_QUESTION: usize = 4;
 /// Stands for the property of an item's own number.
 const ITEM: &str = "item";
 /// The properties that hold another file's numbers, each with the start of that file's URIs.
 const FILES: [(&str, &str); 4] =
     [("P244", LC_AUTHORITIES), ("P214", VIAF_CLUSTERS), ("P213", ISNI_IDENTITIES), ("P496", ORCID_IDENTITIES)];
+const TEXT_PROPERTIES: [&str; 3] = ["rdfs:label", "skos:altLabel", "schema:description"];
+const PREFIXES: &str = "PREFIX wd: <http://www.wikidata.org/entity/> \
+    PREFIX wdt: <http://www.wikidata.org/prop/direct/> \
+    PREFIX p: <http://www.wikidata.org/prop/> \
+    PREFIX psv: <http://www.wikidata.org/prop/statement/value/> \
+    PREFIX wikibase: <http://wikiba.se/ontology#> \
+    PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> \
+    PREFIX skos: <http://www.w3.org/2004/02/skos/core#> \
+    PREFIX schema: <http://schema.org/>";
 const BIRTH: &str = "P569";
 const DEATH: &str = "P570";
 /// A date of a lower precision is a decade or a century.
@@ -169,27 +178,35 @@ fn item_in(row: &Value) -> Option<&str> {
     text(row, "item").strip_prefix(WIKIDATA_ENTITIES).filter(|id| is_plain(id))
 }
 
+/// Writes a query in standard SPARQL for the values of the items that have some questions' numbers.
+///
+/// Each pattern names its property, so that the service starts from the numbers and scans nothing.
 fn query_for(questions: &[HeadingQuestion]) -> Option<String> {
     let keys = distinct(questions.iter().flat_map(keys_of).map(|(_, key)| key));
-    let (mut items, mut numbers) = (String::new(), String::new());
-    for (property, number) in &keys {
-        if *property == ITEM {
-            items += &format!("wd:{number} ");
-        } else {
-            numbers += &format!("(wdt:{property} \"{number}\") ");
-        }
+    if keys.is_empty() {
+        return None;
     }
-    let files = FILES.map(|(property, _)| format!("wdt:{property}")).join(" ");
-    let query = format!(
-        "SELECT DISTINCT ?item ?property ?value WHERE {{ hint:Query hint:optimizer \"None\" . \
-         {{ VALUES (?file ?number) {{ {numbers}}} ?item ?file ?number }} UNION {{ VALUES ?item {{ {items}}} }} \
-         {{ VALUES ?property {{ rdfs:label skos:altLabel schema:description {files} }} \
-            ?item ?property ?value FILTER(LANG(?value) IN (\"\", \"en\", \"mul\")) }} UNION \
-         {{ VALUES (?property ?node) {{ (p:{BIRTH} psv:{BIRTH}) (p:{DEATH} psv:{DEATH}) }} \
-            ?item ?property ?claim . ?claim a wikibase:BestRank ; ?node ?date . \
-            ?date wikibase:timeValue ?value ; wikibase:timePrecision ?precision FILTER(?precision >= {YEAR_PRECISION}) }} }}"
-    );
-    (!keys.is_empty()).then_some(query)
+    let items = keys.iter().map(|(property, number)| match *property {
+        ITEM => format!("BIND(wd:{number} AS ?item)"),
+        _ => format!("?item wdt:{property} \"{number}\""),
+    });
+    let texts = TEXT_PROPERTIES.map(|property| {
+        format!("?item {property} ?value FILTER(LANG(?value) IN (\"en\", \"mul\")) BIND({property} AS ?property)")
+    });
+    let numbers = FILES.map(|(property, _)| format!("?item wdt:{property} ?value BIND(wdt:{property} AS ?property)"));
+    let dates = [BIRTH, DEATH].map(|property| {
+        format!(
+            "?item p:{property} ?claim . ?claim a wikibase:BestRank ; psv:{property} ?date . \
+             ?date wikibase:timeValue ?value ; wikibase:timePrecision ?precision \
+             FILTER(?precision >= {YEAR_PRECISION}) BIND(p:{property} AS ?property)"
+        )
+    });
+    let (items, values) = (union(items), union(texts.into_iter().chain(numbers).chain(dates)));
+    Some(format!("{PREFIXES} SELECT ?item ?property ?value {{ {{ SELECT DISTINCT ?item {{ {items} }} }} {values} }}"))
+}
+
+fn union(patterns: impl Iterator<Item = String>) -> String {
+    Vec::from_iter(patterns.map(|pattern| format!("{{{pattern}}}"))).join("UNION")
 }
 
 /// Returns what Wikidata has for each of some questions, in their order.

@@ -21,6 +21,25 @@ pub struct Line<'a> {
     pub follows_gap: bool,
 }
 
+/// Replaces the line ends, hyphens, spaces and ligatures of typesetting with those that people type.
+pub fn plain(page: &str) -> String {
+    let mut text = String::with_capacity(page.len());
+    let mut letters = page.chars().peekable();
+    while let Some(letter) = letters.next() {
+        match letter {
+            '\r' if letters.peek() == Some(&'\n') => {}
+            '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => text.push('\n'),
+            '\u{ad}' if matches!(letters.peek(), Some('\r' | '\n')) => text.push('-'),
+            '\u{ad}' | '\u{200b}' | '\u{feff}' => {}
+            '\u{2010}' | '\u{2011}' => text.push('-'),
+            '\t' | '\u{a0}' => text.push(' '),
+            'ﬀ'..='ﬆ' => text.push_str(&fold(&letter.to_string())),
+            _ => text.push(letter),
+        }
+    }
+    text
+}
+
 /// Returns the lines of a page, without the blank ones and the headings.
 pub fn of_page(page: &str) -> Vec<Line<'_>> {
     let mut lines = Vec::new();

@@ -12,4 +12,5 @@ mod starts;
 mod tests;
 
 pub use reading::{Reading, Span, read};
+pub use section::entries as entries_of_pages;
 pub use split::{entries, entry_per_line, numbered};

@@ -37,10 +37,10 @@ pub fn entries(pages: &[String]) -> Vec<String> {
     if entries.is_empty() { as_list(&text) } else { entries }
 }
 
-/// Returns the trimmed lines of all the pages, without those that recur in the margins.
+/// Returns the lines of all the pages, without those that recur in the margins.
 fn without_running_heads(pages: &[String]) -> Vec<&str> {
     let letters = |line: &str| fold(line).replace(|it: char| !it.is_alphabetic(), "");
-    let pages: Vec<Vec<&str>> = pages.iter().map(|page| page.trim().lines().map(str::trim).collect()).collect();
+    let pages: Vec<Vec<&str>> = pages.iter().map(|page| page.lines().map(str::trim_end).collect()).collect();
     let margins: Vec<Vec<usize>> = pages.iter().map(|page| margin_lines(page)).collect();
     let mut counts: FxHashMap<String, usize> = FxHashMap::default();
     for (page, margin) in pages.iter().zip(&margins) {
@@ -57,7 +57,12 @@ fn without_running_heads(pages: &[String]) -> Vec<&str> {
     let mut text = Vec::new();
     for (page, margin) in pages.iter().zip(&margins) {
         let kept = page.iter().enumerate().filter(|(index, line)| !margin.contains(index) || !is_running_head(line));
-        text.extend(kept.map(|(_, line)| *line));
+        // The gap around a running head or a page's number is none between entries.
+        let is_blank = |line: &&str| line.is_empty() || lines::is_page_number(line.trim_start());
+        let kept: Vec<&str> = kept.map(|(_, line)| *line).collect();
+        let start = kept.iter().position(|line| !line.is_empty()).unwrap_or(kept.len());
+        let end = kept.iter().rposition(|line| !is_blank(line)).map_or(start, |last| last + 1);
+        text.extend(&kept[start..end]);
     }
     text
 }
@@ -100,7 +105,11 @@ fn is_later_heading(line: &str) -> bool {
 
 /// Splits lines into entries. Returns none if they read as prose.
 fn as_list(text: &[&str]) -> Vec<String> {
-    let entries = split::entries(&text.join("\n"));
     let is_entry = |entry: &&String| entry.len() <= MAX_USUAL_ENTRY_BYTES && shapes::find_date(entry).is_some();
-    if entries.iter().filter(is_entry).count() * 3 >= entries.len() * 2 { entries } else { Vec::new() }
+    let count = |entries: &[String]| entries.iter().filter(is_entry).count();
+    let by_indents = split::entries(&text.join("\n"));
+    let by_text = split::entries(&Vec::from_iter(text.iter().map(|line| line.trim_start())).join("\n"));
+    // An indent may be no hanging one, but that of a whole page beside a note in its margin.
+    let entries = if count(&by_indents) * 4 >= count(&by_text) * 3 { by_indents } else { by_text };
+    if count(&entries) * 3 >= entries.len() * 2 { entries } else { Vec::new() }
 }

@@ -9,8 +9,7 @@ const MAX_AUTHORS_BYTES: usize = 300;
 
 /// Returns each entry as one line, without its number.
 pub fn entries(page: &str) -> Vec<String> {
-    let page = page.replace("\r\n", "\n").replace(['\r', '\u{c}'], "\n").replace("\u{ad}\n", "-\n");
-    let page = page.replace(['\u{ad}', '\u{feff}'], "").replace(['\t', '\u{a0}'], " ");
+    let page = lines::plain(page);
     let mut lines = lines::of_page(&page);
     // A label may stand alone on its line, where it looks like a page number.
     let labelled = labels::starts(&lines);

@@ -84,6 +84,12 @@ fn the_references_of_a_document_are_found_between_its_text_and_its_appendix() {
     assert!(section::entries(&["The tide comes in.\nIt goes out again.".into()]).is_empty());
 }
 
+#[test]
+fn the_signs_of_typesetting_become_those_that_people_type() {
+    let page = "\u{feff}Marsh, L. (1990). Ti\u{ad}\r\n\tdal ﬂats of the north\u{2010}\u{2028}\tern\u{a0}coast.";
+    assert_eq!(entries(page), ["Marsh, L. (1990). Tidal flats of the northern coast."]);
+}
+
 proptest! {
     #[test]
     fn no_page_panics(page in "([0-9]{1,5}|[.,()\\[\\]—é“ \n-]|[A-Z][a-z]{0,4}|doi:10\\.){0,60}") {

@@ -12,18 +12,25 @@ export async function transfer(address: string, file?: File): Promise<Response> 
   throw new Failure("Your sign-in has ended. Sign in again, then try once more.");
 }
 
+/** What the server says of a file: the id of its import or cover, or the references in a PDF. */
+interface Received {
+  id?: string;
+  text?: string;
+  unreadPages?: number[];
+}
+
 /** A refusal is of the parameter that it names, or else of the field `file`. */
 export async function sendFile(
   address: string,
   file: File | undefined,
-): Promise<Payload & { id?: string; text?: string }> {
+): Promise<Payload & Received> {
   const refusal = (message: string): Payload => ({
     errors: [{ code: "INVALID", message, field: [/^`([\w-]+)`/.exec(message)?.[1] ?? "file"] }],
   });
   if (!file) return refusal("Choose a file.");
   const response = await transfer(address, file);
   const unread = { errors: [{ message: `The file was refused with status ${response.status}.` }] };
-  const answer = (await response.json().catch(() => unread)) as Answer<never> & { id?: string; text?: string };
-  const { id, text, errors } = answer;
-  return errors?.[0] ? refusal(errors[0].message) : { id, text, errors: [] };
+  const answer = (await response.json().catch(() => unread)) as Answer<never> & Received;
+  const { id, text, unreadPages, errors } = answer;
+  return errors?.[0] ? refusal(errors[0].message) : { id, text, unreadPages, errors: [] };
 }

@@ -8,6 +8,8 @@ import { Action, Ask } from "../../forms/action";
 import { FileField, type Option, Paragraphs } from "../../forms/fields";
 import { Form } from "../../forms/form";
 import { LookUp } from "../../forms/menus";
+import { ORIGINS } from "../../reader/origin";
+import { fromSources } from "../../reader/outside";
 import { WorkLine } from "../../reader/works";
 import { Table } from "../../ui/lists";
 import { Section } from "../../ui/page";
@@ -17,7 +19,7 @@ import { announce, type Changed } from "./changes";
 const References = graphql(`
   query ReferencesToEdit($id: ID!, $after: String) {
     work(id: $id) {
-      references(first: 100, after: $after) { pageInfo { ...More } nodes { id text cited { ...WorkBrief } proposals { ...WorkBrief } } }
+      references(first: 100, after: $after) { pageInfo { ...More } nodes { id text origin outsideSources cited { ...WorkBrief } proposals { ...WorkBrief } } }
     }
   }
 `);
@@ -102,6 +104,10 @@ export function BibliographyEditor({ id }: { id: string }): ReactNode {
         columns={[
           references.some(({ text }) => text) && ["As printed", ({ text }) => <bdi>{text}</bdi>],
           ["In the catalog", matches],
+          references.some(({ outsideSources }) => outsideSources.length) && [
+            "Source",
+            ({ origin, outsideSources }) => fromSources(outsideSources) ?? ORIGINS[origin],
+          ],
           ["Actions", buttons, "buttons"],
         ]}
       />
@@ -127,6 +133,7 @@ export function BibliographyEditor({ id }: { id: string }): ReactNode {
 function NewEntries({ id }: { id: string }): ReactNode {
   const [file, setFile] = useState<File>();
   const [found, setFound] = useState("");
+  const [unread, setUnread] = useState<number[]>([]);
   return (
     <Section title="Paste a bibliography">
       <div className="actions">
@@ -135,11 +142,19 @@ function NewEntries({ id }: { id: string }): ReactNode {
           label="Find the references"
           initial={{}}
           submit={() => sendFile("bibliographies", file)}
-          done={({ text }) => setFound(text ?? "")}
+          done={({ text = "", unreadPages = [] }) => {
+            setFound(text);
+            setUnread(unreadPages);
+          }}
         >
           <FileField accept=".pdf,application/pdf" hint="It needs a text layer. It is not kept." onChoose={setFile} />
         </Ask>
       </div>
+      {found && unread.length > 0 && (
+        <p className="notice warn" role="status">
+          These pages of the PDF could not be read, so any references on them are missing: {unread.join(", ")}.
+        </p>
+      )}
       <Form
         key={found}
         draft={found ? undefined : `paste:${id}`}
