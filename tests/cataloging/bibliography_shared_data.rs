@@ -108,7 +108,9 @@ fn entries_are_linked_to_what_they_cite() {
             match family(&found["work"]) {
                 Some(linked) if Some(linked) == wanted => right += 1,
                 Some(_) => wrong += 1,
-                None => proposed += u32::from(found["proposals"].as_array().unwrap().iter().any(|it| family(it) == wanted)),
+                None => {
+                    proposed += u32::from(found["proposals"].as_array().unwrap().iter().any(|it| family(it) == wanted))
+                }
             }
         }
         println!("| {set} | {present} | {right} | {proposed} | {wrong} |");

@@ -30,40 +30,44 @@ function run(server, command, name, content) {
   execFileSync(process.env.STEMMA, [...command, "--data", server.data, file], { stdio: "pipe" });
 }
 
-story("a doubtful outside record is accepted, and then replaced by one that is looked up", async ({ arrive, server }) => {
-  run(server, ["import"], "coast.csv", "id,title,author\n1,Lighthouses,Iris Vale\n");
-  const namesakes = `<${NAMES}n00000001> ${LABEL} "Vale, Iris" .\n<${NAMES}n00000002> ${LABEL} "Vale, Iris, 1901-1980" .\n`;
-  run(server, ["enrich", "--dump", "loc"], "names.nt", namesakes);
+story(
+  "a doubtful outside record is accepted, and then replaced by one that is looked up",
+  async ({ arrive, server }) => {
+    run(server, ["import"], "coast.csv", "id,title,author\n1,Lighthouses,Iris Vale\n");
+    const namesakes = `<${NAMES}n00000001> ${LABEL} "Vale, Iris" .\n<${NAMES}n00000002> ${LABEL} "Vale, Iris, 1901-1980" .\n`;
+    run(server, ["enrich", "--dump", "loc"], "names.nt", namesakes);
 
-  const cataloger = await arrive("/staff/outside-sources", CATALOGER);
-  await cataloger.sees("Yes", cataloger.row("Library of Congress"));
-  await cataloger.inspect("outside-sources");
-  await cataloger.follow("Review doubtful records");
-  await cataloger.sees("1901–1980");
-  await cataloger.inspect("outside-review");
-  const editor = await cataloger.find("link", "Look for another record").getAttribute("href");
-  await cataloger.press("Link to this record");
-  await cataloger.sees("No outside record is waiting for review.");
+    const cataloger = await arrive("/staff/outside", CATALOGER);
+    await cataloger.sees("Yes", cataloger.row("Library of Congress"));
+    await cataloger.inspect("outside-sources");
+    await cataloger.follow("Review doubtful records");
+    await cataloger.sees("1901–1980");
+    await cataloger.inspect("outside-review");
+    const editor = await cataloger.find("link", "Look for another record").getAttribute("href");
+    await cataloger.press("Link to this record");
+    await cataloger.sees("No outside record is waiting for review.");
 
-  await cataloger.open(editor);
-  await cataloger.press("Look it up");
-  await cataloger.sees("Vale, Iris, 1962-");
-  await cataloger.inspect("outside-links");
-  await cataloger.press("Link to this record", cataloger.row("1962"));
-  await cataloger.sees(/^Linked .* to .*n00000003/);
-  await cataloger.press("Unlink");
-  await cataloger.sees("It is linked to no outside record.");
-});
+    await cataloger.open(editor);
+    await cataloger.press("Look it up");
+    await cataloger.sees("Vale, Iris, 1962-");
+    await cataloger.inspect("outside-links");
+    await cataloger.press("Link to this record", cataloger.row("1962"));
+    await cataloger.sees(/^Linked .* to .*n00000003/);
+    await cataloger.press("Unlink");
+    await cataloger.sees("It is linked to no outside record.");
+  },
+);
 
 story("the demo's pages say which source gave what", async ({ arrive, ask }) => {
   const find = async (query) =>
-    (await ask(`{ search(query: "${query}") { nodes { id contributions { agent { id } } } } }`)).search.nodes[0];
-  const reader = await arrive(`/agents/${(await find("origin of species darwin")).contributions[0].agent.id}`);
+    (await ask(`{ search(query: "${query}") { nodes { work { id contributions { agent { id } } } } } }`)).search
+      .nodes[0].work;
+  const reader = await arrive(`/${(await find("origin of species darwin")).contributions[0].agent.id}`);
   await reader.sees("From the Library of Congress");
   await reader.sees("English naturalist");
   await reader.inspect("outside-agent");
 
-  await reader.open(`/works/${(await find("molecular structure of nucleic acids")).id}`);
+  await reader.open(`/${(await find("molecular structure of nucleic acids")).id}`);
   await reader.sees("from Crossref");
   await reader.inspect("outside-work");
 });

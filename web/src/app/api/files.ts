@@ -20,10 +20,7 @@ interface Received {
 }
 
 /** A refusal is of the parameter that it names, or else of the field `file`. */
-export async function sendFile(
-  address: string,
-  file: File | undefined,
-): Promise<Payload & Received> {
+export async function sendFile(address: string, file: File | undefined): Promise<Payload & Received> {
   const refusal = (message: string): Payload => ({
     errors: [{ code: "INVALID", message, field: [/^`([\w-]+)`/.exec(message)?.[1] ?? "file"] }],
   });

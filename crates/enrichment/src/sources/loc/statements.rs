@@ -166,7 +166,8 @@ impl Statements {
         let others = self.values(uri, Property::Same).into_iter().filter(|other| !other.contains(['|', '%']));
         let is_shared = self.values(uri, Property::Collection).contains(&UNDIFFERENTIATED_NAMES);
         // What a record of several people cites cannot show that it is the record of one of them.
-        let citations = if is_shared { Vec::new() } else { self.values_behind(uri, Property::Source, Property::Citation) };
+        let citations =
+            if is_shared { Vec::new() } else { self.values_behind(uri, Property::Source, Property::Citation) };
         Some(OutsideRecord {
             uri: uri.into(),
             variants: distinct(variants.into_iter().take(2 * MAX_VARIANTS).map(clean))
@@ -213,7 +214,8 @@ mod tests {
             Some(name) => format!("<http://www.loc.gov/mads/rdf/v1#{name}>"),
             None => term.to_owned(),
         };
-        let lines: Vec<String> = lines.iter().map(|line| Vec::from_iter(line.split(' ').map(expand)).join(" ")).collect();
+        let lines: Vec<String> =
+            lines.iter().map(|line| Vec::from_iter(line.split(' ').map(expand)).join(" ")).collect();
         let mut statements = Statements::default();
         let add = |subject, property, value| statements.add(subject, property, value);
         Reader::default().read(&mut lines.join("\n").as_bytes(), |_, _| true, add).unwrap();

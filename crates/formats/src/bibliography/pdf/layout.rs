@@ -16,7 +16,8 @@ const MIN_ROWS: usize = 3;
 pub fn text(mut runs: Vec<Run>) -> String {
     separate_columns(&mut runs);
     let lines = join_level_runs(runs);
-    let is_below = |above: &Run, line: &Run| line.y > above.y && (line.left - above.left).abs() < MAX_INDENT_EMS * line.em;
+    let is_below =
+        |above: &Run, line: &Run| line.y > above.y && (line.left - above.left).abs() < MAX_INDENT_EMS * line.em;
     let mut text = String::new();
     for column in lines.chunk_by(is_below) {
         let edge = column.iter().map(|line| line.left).fold(f64::INFINITY, f64::min);

@@ -4,6 +4,7 @@ mod glyphs;
 mod layout;
 #[cfg(test)]
 mod tests;
+mod widths;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -32,7 +33,8 @@ pub struct References {
 ///
 /// It has no limit on time or memory and may panic, so an upload must be read in a subprocess.
 pub fn references(file: &[u8]) -> Result<References, &'static str> {
-    let document = open(file)?;
+    let mut document = open(file)?;
+    widths::expand_ranges(&mut document);
     let mut pages = Vec::new();
     let mut unread_pages = Vec::new();
     for number in document.get_pages().into_keys() {

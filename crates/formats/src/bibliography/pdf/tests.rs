@@ -10,7 +10,9 @@ fn pdf(contents: &[String]) -> Vec<u8> {
     let mut kids: Vec<Object> = Vec::new();
     for content in contents {
         let stream = document.add_object(Stream::new(Dictionary::new(), content.clone().into_bytes()));
-        kids.push(document.add_object(dictionary! { "Type" => "Page", "Parent" => parent, "Contents" => stream }).into());
+        kids.push(
+            document.add_object(dictionary! { "Type" => "Page", "Parent" => parent, "Contents" => stream }).into(),
+        );
     }
     let pages = dictionary! {
         "Type" => "Pages",
