@@ -17,8 +17,9 @@ const SECTIONS: [&str; 15] = [
     "sign-in", "staff", "suggest",
 ];
 
+/// The hosts of covers that an admin has named are added at its end.
 const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; \
-    img-src 'self' data: https:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'; img-src 'self' data:";
 
 const TEMPLATE: &str = "index.html";
 const NO_SCRIPT: &str = "<p>This page needs JavaScript.</p>";
@@ -55,11 +56,15 @@ pub async fn page(status: StatusCode, entity: Option<&EntityPage>, request: &Req
     });
     let escaped = |text: &str| Xml::default().text(text).finish().replace('"', "&quot;");
     // If the database does not answer, the app says so better than a bare status would.
-    let name = &Policy::load(site.uploads.database.reader()).await.unwrap_or_default().name;
+    let policy = Policy::load(site.uploads.database.reader()).await.unwrap_or_default();
+    let name = &policy.name;
+    let cover_hosts = policy.allowed_cover_hosts();
+    let security = cover_hosts.iter().fold(CONTENT_SECURITY_POLICY.to_owned(), |all, host| all + " https://" + host);
     let value = |slot: &str| match slot {
         // The root is relative, so that the server can sit behind a path prefix.
         "root" => "../".repeat(request.uri().path().matches('/').count().saturating_sub(1)),
         "name" => escaped(name),
+        "cover-hosts" => escaped(&cover_hosts.join(" ")),
         "title" => escaped(entity.map_or(name, |it| &it.title)),
         "head" => entity.map(|it| it.head.clone()).unwrap_or_default(),
         _ => entity.map_or(NO_SCRIPT, |it| &it.body).to_owned(),
@@ -72,8 +77,10 @@ pub async fn page(status: StatusCode, entity: Option<&EntityPage>, request: &Req
     Response::builder()
         .status(status)
         .content_type("text/html; charset=utf-8")
-        .header(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY)
+        .header(header::CONTENT_SECURITY_POLICY, security)
         .header(header::REFERRER_POLICY, "same-origin")
+        // A browser would otherwise look up the hosts that a record links to, before anybody follows a link.
+        .header(header::X_DNS_PREFETCH_CONTROL, "off")
         .header(header::CACHE_CONTROL, "no-cache")
         .body(filled.collect::<String>())
 }

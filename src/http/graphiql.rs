@@ -42,6 +42,9 @@ fn example((stem, query): &(&str, &str)) -> Value {
 }
 
 fn embedded(name: &str, request: &Request, site: &Site) -> Response {
-    let response = Response::builder().header(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY);
+    let response = Response::builder()
+        .header(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY)
+        .header(header::REFERRER_POLICY, "same-origin")
+        .header(header::X_DNS_PREFETCH_CONTROL, "off");
     assets::serve(site.assets.graphiql, name, request, response)
 }

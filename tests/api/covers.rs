@@ -9,6 +9,7 @@ const PICTURE: &str = "data:image/gif;base64,R0lGODlh";
 
 const RECORDS: &str = r#"<collection xmlns="http://www.loc.gov/MARC21/slim">
 <record><leader>00000nam a2200000 a 4500</leader><controlfield tag="001">linked</controlfield>
+  <datafield tag="010" ind1=" " ind2=" "><subfield code="a">2001012345</subfield></datafield>
   <datafield tag="245" ind1="0" ind2="0"><subfield code="a">River birds</subfield></datafield>
   <datafield tag="856" ind1="4" ind2="2"><subfield code="3">Cover image</subfield>
     <subfield code="u">https://example.org/birds.jpg</subfield></datafield></record>
@@ -24,6 +25,21 @@ on_both_databases! {
         let [admin, librarian] = ["admin", "librarian"].map(|role| server.user(&library.token(role, role)));
         let cover = |number: &str| server.editions("coverUrl")[number]["coverUrl"].clone();
         assert_eq!([cover("linked"), cover("plain")], [json!("https://example.org/birds.jpg"), Value::Null]);
+        let picture_sources = || {
+            let page = server.get("/");
+            page.headers["content-security-policy"].to_str().unwrap().split_once("img-src ").unwrap().1.to_owned()
+        };
+        assert_eq!(picture_sources(), "'self' data:");
+
+        // The pattern goes before a link that the pages would not show.
+        let hosts = |hosts: &[&str]| json!({ "coverHosts": hosts });
+        assert_eq!(admin.attempt("libraryUpdate", json!({ "coverUrlPattern": "https://example.net/{lccn}" })), "ok");
+        assert_eq!(cover("linked"), "https://example.net/2001012345");
+        assert_eq!(librarian.attempt("libraryUpdate", hosts(&["example.org"])), "FORBIDDEN");
+        assert_eq!(admin.attempt("libraryUpdate", hosts(&["example.org; script-src *"])), "INVALID");
+        assert_eq!(admin.attempt("libraryUpdate", hosts(&[" https://Example.org/birds.jpg"])), "ok");
+        assert_eq!(cover("linked"), "https://example.org/birds.jpg");
+        assert_eq!(picture_sources(), "'self' data: https://example.org https://example.net");
 
         let pattern = json!({ "coverUrlPattern": "https://example.org/{isbn}.jpg" });
         assert_eq!(librarian.attempt("libraryUpdate", pattern.clone()), "FORBIDDEN");

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 
 import { storiesOn } from "./browser.js";
@@ -32,6 +33,32 @@ story("a cataloger uploads a cover, a reader sees it, and it is removed again", 
   await cataloger.press("Remove this cover");
   await cataloger.sees("This edition has no cover yet.");
   assert.equal((await ask(`{ work(id: "${work.id}") { coverUrl } }`)).work.coverUrl, null);
+});
+
+// Like every story, it fails if the browser sends any request to another host.
+story("a record's cover is not loaded until an admin names its host", async ({ arrive, ask, server }) => {
+  const record = ["=001  c1", "=245  00$aQuiet estuaries", "=856  42$3Cover image$uhttps://covers.example.org/c1.jpg"];
+  execFileSync(process.env.STEMMA, ["import", "--data", server.data, "-"], {
+    input: ["=LDR  00000nam a2200000 a 4500", ...record].join("\n"),
+    stdio: "pipe",
+  });
+  const [edition] = (await ask("{ instances(last: 1) { nodes { id coverUrl work { id } } } }")).instances.nodes;
+  assert.equal(edition.coverUrl, "https://covers.example.org/c1.jpg");
+  const admin = await arrive(`/staff/edit/${edition.id}/cover`, "demo-admin");
+  await admin.sees("Its record links to a cover at covers.example.org.");
+  await admin.open(`/${edition.work.id}`);
+  assert.equal(await admin.page.locator(".cover-picture").count(), 0);
+
+  await admin.open("/staff/library");
+  await admin.fill({ "Hosts of covers": "*.example.org" });
+  await admin.press("Save");
+  await admin.sees("Saved.");
+  await admin.inspect("library-settings");
+  const tab = await admin.page.context().newPage();
+  const body = await admin.page.screenshot({ clip: { x: 0, y: 0, width: 40, height: 60 } });
+  await tab.route("https://covers.example.org/**", (route) => route.fulfill({ contentType: "image/png", body }));
+  await tab.goto(`/${edition.work.id}`);
+  await tab.locator(".title-page .cover-picture.loaded").waitFor();
 });
 
 story("a reader saves an edition for a reference manager", async ({ arrive, ask }) => {

@@ -13,6 +13,9 @@ use crate::accounts::{Caller, Role};
 use crate::templates::{TemplateKind, Wording};
 use crate::{Circulation, Error, Result, Transaction, checking, refuse};
 
+/// The hosts are listed in a header of every page.
+const MAX_COVER_HOSTS: usize = 20;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Policy {
@@ -22,6 +25,8 @@ pub struct Policy {
     pub weeding_years: i32,
     /// The address of a cover, with placeholders such as `{isbn}`.
     pub cover_url_pattern: Option<String>,
+    /// The hosts from which pages may load the covers that records link to.
+    pub cover_hosts: Vec<String>,
     /// The notices and slips that the library has worded itself.
     pub templates: BTreeMap<TemplateKind, Wording>,
 }
@@ -34,6 +39,7 @@ impl Default for Policy {
             adult_age: 18,
             weeding_years: 5,
             cover_url_pattern: None,
+            cover_hosts: Vec::new(),
             templates: BTreeMap::new(),
         }
     }
@@ -43,10 +49,11 @@ impl Circulation {
     pub async fn update_policy(&self, caller: &Caller, change: impl FnOnce(&mut Policy) + Send) -> Result<Policy> {
         let tx = self.begin(Some(caller)).await?;
         let mut policy = Policy::load(tx.db()).await?;
-        let former_pattern = policy.cover_url_pattern.clone();
+        let cover_sources = |policy: &Policy| (policy.cover_url_pattern.clone(), policy.cover_hosts.clone());
+        let former_sources = cover_sources(&policy);
         change(&mut policy);
-        // The pattern tells another site what readers look at.
-        if policy.cover_url_pattern != former_pattern && !caller.account.profile.role.includes(Role::Admin) {
+        // A site that serves covers learns what readers look at.
+        if cover_sources(&policy) != former_sources && !caller.account.profile.role.includes(Role::Admin) {
             return Err(Error::Forbidden("Only an admin may change where covers come from."));
         }
         policy.save(&tx).await?;
@@ -75,12 +82,35 @@ impl Policy {
             let message = "A pattern is an https address with {isbn}, {issn}, {oclc}, {lccn}, {ean} or {upc} in it.";
             return refuse(Code::Invalid, "coverUrlPattern", message);
         }
+        self.check_cover_hosts()?;
         for (field, years) in [("adultAge", self.adult_age), ("weedingYears", self.weeding_years)] {
             if !(0..=100).contains(&years) {
                 return refuse(Code::Invalid, field, format!("`{field}` must be from 0 to 100."));
             }
         }
         Ok(settings::set(&tx.write, Setting::Library, &serde_json::json!(self).to_string()).await?)
+    }
+
+    fn check_cover_hosts(&mut self) -> Result<()> {
+        for host in &mut self.cover_hosts {
+            let given = host.trim();
+            // An admin may well paste the address of a cover.
+            *host = cover::host_of(given).unwrap_or(given).to_ascii_lowercase();
+            if !cover::is_host(host) {
+                let message = format!("\"{host:.60}\" is not a host such as covers.example.org or *.example.org.");
+                return refuse(Code::Invalid, "coverHosts", message);
+            }
+        }
+        if self.cover_hosts.len() > MAX_COVER_HOSTS {
+            return refuse(Code::Invalid, "coverHosts", format!("Name at most {MAX_COVER_HOSTS} hosts."));
+        }
+        Ok(())
+    }
+
+    /// Returns every host that a reader's browser may ask for a cover: those that are named, and the pattern's.
+    pub fn allowed_cover_hosts(&self) -> Vec<String> {
+        let of_pattern = self.cover_url_pattern.as_deref().and_then(cover::host_of).map(str::to_ascii_lowercase);
+        stemma_model::distinct(self.cover_hosts.iter().cloned().chain(of_pattern))
     }
 
     /// Does the same as [`Self::format_amount`] for an amount above zero.

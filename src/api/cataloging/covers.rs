@@ -29,15 +29,17 @@ pub async fn of_work(request: &RequestContext, work: &entity::Work) -> Result<Op
     of_editions(request, &request.many(&ids).await?).await
 }
 
-/// Returns the latest upload among some editions, or else the first cover that a record links to, or else the first
-/// that the library's pattern gives.
+/// Returns the latest upload among some editions, or else the first cover that a record links to on an allowed host, or
+/// else the first that the library's pattern gives, or else the first that a record links to elsewhere.
 pub async fn of_editions(request: &RequestContext, editions: &[Edition]) -> Result<Option<String>> {
     let (upload, policy) = futures_util::join!(latest_upload(request, editions), Policy::load(request.db()));
-    let pattern = policy?.cover_url_pattern;
+    let policy = policy?;
+    let pattern = policy.cover_url_pattern.as_deref();
     let descriptions = || editions.iter().map(|edition| &edition.description);
-    let linked = || descriptions().find_map(|it| cover::linked(&it.online)).map(String::from);
-    let from_pattern = || descriptions().find_map(|it| cover::from_pattern(pattern.as_deref()?, &it.identifiers));
-    Ok(upload?.or_else(linked).or_else(from_pattern))
+    let links = || descriptions().flat_map(|it| cover::linked(&it.online));
+    let allowed = || links().find(|url| cover::is_on(&policy.allowed_cover_hosts(), url)).map(String::from);
+    let from_pattern = || descriptions().find_map(|it| cover::from_pattern(pattern?, &it.identifiers));
+    Ok(upload?.or_else(allowed).or_else(from_pattern).or_else(|| links().next().map(String::from)))
 }
 
 /// Returns the address of the cover that was last uploaded for any of some editions.

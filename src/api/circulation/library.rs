@@ -40,6 +40,12 @@ impl LibrarySettings {
     async fn cover_url_pattern(&self) -> Option<&str> {
         self.0.cover_url_pattern.as_deref()
     }
+
+    /// The hosts from which the web app loads covers, besides that of `coverUrlPattern`. Each sees the address of a
+    /// reader who looks at one of its covers. `*.example.org` stands for every host under that domain.
+    async fn cover_hosts(&self) -> &[String] {
+        &self.0.cover_hosts
+    }
 }
 
 /// A set of patron categories that comes with Stemma.
@@ -89,6 +95,7 @@ impl LibraryMutation {
             set_if_given(&mut policy.adult_age, input.adult_age);
             set_if_given(&mut policy.weeding_years, input.weeding_years);
             set_or_clear(&mut policy.cover_url_pattern, input.cover_url_pattern);
+            set_if_given(&mut policy.cover_hosts, input.cover_hosts);
         };
         let outcome = request.circulation.update_policy(&caller, change).await;
         let (library, errors) = split_refusals(outcome)?;
@@ -126,6 +133,9 @@ pub struct LibraryUpdateInput {
     /// An `https` address with `{isbn}`, `{issn}`, `{oclc}`, `{lccn}`, `{ean}` or `{upc}` in it. Only an admin may
     /// change it.
     cover_url_pattern: MaybeUndefined<String>,
+    /// Up to 20 hosts from which the web app may load covers, such as `covers.example.org` or `*.example.org`. Only an
+    /// admin may change them.
+    cover_hosts: Option<Vec<String>>,
 }
 
 /// The result of `libraryUpdate`.

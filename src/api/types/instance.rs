@@ -175,7 +175,8 @@ impl InstanceFields {
     }
 
     /// The address of a picture of the cover: the one that was uploaded, or else one that the record links to, or else
-    /// one from `library.coverUrlPattern`. Another site may turn out to have no picture there.
+    /// one from `library.coverUrlPattern`. Another site may turn out to have no picture there. It also sees who loads
+    /// one, so the web app does that only for the pattern's host and `library.coverHosts`, which come first.
     async fn cover_url(&self, ctx: &Context<'_>) -> Result<Option<String>> {
         covers::of_editions(RequestContext::of(ctx), std::slice::from_ref(&self.0)).await
     }

@@ -4,6 +4,9 @@ export const root = new URL("..", import.meta.url);
 /** The name that the page came with, until the API has answered. */
 export const servedName = document.querySelector<HTMLMetaElement>("meta[name=application-name]")?.content ?? "";
 
+/** The only other hosts that the page may load pictures from. One that starts with `*.` stands for a whole domain. */
+export const coverHosts = document.querySelector<HTMLMetaElement>("meta[name=cover-hosts]")?.content.split(" ") ?? [];
+
 /** What the server starts its addresses with until it has been told its own. */
 const DEFAULT_BASE_URL = "http://127.0.0.1:8080/";
 

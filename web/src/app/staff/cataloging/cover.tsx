@@ -6,13 +6,20 @@ import { useData } from "../../api/hooks";
 import { Action } from "../../forms/action";
 import { Form, refused } from "../../forms/form";
 import { Picture } from "../../forms/picture";
-import { CoverPicture } from "../../reader/cover-picture";
+import { coverAddress, CoverPicture } from "../../reader/cover-picture";
 import { toast } from "../../ui/toasts";
 
 const Shown = graphql(`query EditedCover($id: ID!) { instance(id: $id) { coverUrl hasUploadedCover } }`);
 const Save = graphql(
   `mutation CoverSet($input: InstanceCoverSetInput!) { instanceCoverSet(input: $input) { errors { ...Refusal } } }`,
 );
+
+function originOf(url: string): string {
+  const host = URL.parse(url)?.host ?? url;
+  return coverAddress(url)
+    ? `Its cover comes from ${host}.`
+    : `Its record links to a cover at ${host}. That is shown once an admin has listed the host in the library’s settings.`;
+}
 
 export function CoverEditor({ id }: { id: string }): ReactNode {
   const { instance } = useData(Shown, { id });
@@ -28,9 +35,7 @@ export function CoverEditor({ id }: { id: string }): ReactNode {
             Remove this cover
           </Action>
         ) : (
-          <p className="muted">
-            {coverUrl ? `Its cover comes from ${URL.parse(coverUrl)?.host}.` : "This edition has no cover yet."}
-          </p>
+          <p className="muted">{coverUrl ? originOf(coverUrl) : "This edition has no cover yet."}</p>
         )}
       </div>
       <Form
