@@ -8,6 +8,8 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use sha2::{Digest, Sha256};
 use stemma_circulation::accounts::network;
 use stemma_db::idempotency::{ANONYMOUS, Key};
+use stemma_model::id::Id;
+use stemma_model::time::Timestamp;
 
 use crate::context::RequestContext;
 use crate::error::{ApiError, Result};
@@ -33,6 +35,17 @@ impl IdempotencyKey {
             return Err(format!("An Idempotency-Key must have 1 to {MAX_KEY_BYTES} printable ASCII characters."));
         }
         Ok(Self(String::from_utf8_lossy(key).into()))
+    }
+
+    /// Returns the key of an upload, given a digest of its address and its file. It is stored where that of a request's
+    /// first mutation would be, so one key cannot serve both.
+    pub fn of_upload(&self, account: Id, content: &[u8], now: Timestamp) -> Key {
+        let caller = account.to_string();
+        let mut digest = Sha256::new();
+        for part in [caller.as_str(), self.0.as_str(), "0"] {
+            add(&mut digest, part);
+        }
+        Key { digest: URL_SAFE_NO_PAD.encode(digest.finalize()), caller, request: URL_SAFE_NO_PAD.encode(content), now }
     }
 }
 

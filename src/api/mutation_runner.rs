@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use async_graphql::{Context, Response, ServerError, ServerResult, Value};
 use futures_util::future::BoxFuture;
-use stemma_db::idempotency::{ANONYMOUS, Key, WITHHELD};
+use stemma_db::idempotency::{ANONYMOUS, Key, MAX_KEYS_PER_PATRON, WITHHELD};
 use stemma_db::mutation::Mutation;
 
 use crate::context::RequestContext;
@@ -15,7 +15,6 @@ use crate::idempotency::{self, IdempotencyKey, RequestKey};
 /// The largest answers that are stored for staff, and for the public.
 const MAX_STAFF_ANSWER_BYTES: usize = 1 << 20;
 const MAX_PUBLIC_ANSWER_BYTES: usize = 64 << 10;
-const MAX_KEYS_PER_PATRON: i64 = 2_000;
 /// The most fields of a payload that is resolved before its transaction commits.
 const MAX_HELD_FIELDS: usize = 200;
 const CONNECTION_FIELDS: [&str; 4] = ["nodes", "edges", "totalCount", "pageInfo"];

@@ -9,15 +9,14 @@ use poem::web::Data;
 use poem::{Body, Request, Response, handler};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
-use stemma_api::{IdempotencyKey, LARGE_REQUEST_BYTES};
+use stemma_api::LARGE_REQUEST_BYTES;
 use stemma_runtime::pacing;
 
 use crate::media::{self, MediaType};
 use crate::persisted::PersistedQuery;
-use crate::{Site, bodies, caching, client, cors, socket};
+use crate::{Site, bodies, caching, client, cors, idempotency, socket};
 
 const MAX_LOGGED_NAME_BYTES: usize = 100;
-pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -144,7 +143,8 @@ async fn answer(
         }
         Ok(mut parsed) => {
             if parsed.is_mutation {
-                parsed.idempotency_key = idempotency_key(request)?;
+                parsed.idempotency_key =
+                    idempotency::sent_key(request).map_err(|message| RequestError::new(StatusCode::BAD_REQUEST, message))?;
             }
             let not_ready =
                 || RequestError::new(StatusCode::SERVICE_UNAVAILABLE, "The server is catching up. Try again shortly.");
@@ -173,16 +173,6 @@ async fn answer(
 fn unknown_hash(media: MediaType) -> Response {
     let error = json!({ "message": "PersistedQueryNotFound", "extensions": { "code": "PERSISTED_QUERY_NOT_FOUND" } });
     reply(StatusCode::OK, media, &json!({ "errors": [error] }))
-}
-
-fn idempotency_key(request: &Request) -> Result<Option<IdempotencyKey>, RequestError> {
-    let mut given = request.headers().get_all(IDEMPOTENCY_KEY).into_iter();
-    let key = match (given.next(), given.next()) {
-        (None, _) => return Ok(None),
-        (Some(key), None) => IdempotencyKey::parse(key.as_bytes()),
-        _ => Err("Send only one Idempotency-Key.".into()),
-    };
-    key.map(Some).map_err(|message| RequestError::new(StatusCode::BAD_REQUEST, message))
 }
 
 fn errors_only(errors: &[ServerError], media: MediaType) -> Response {

@@ -9,18 +9,19 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use poem::http::{Method, StatusCode, header};
 use poem::web::{Data, Json, Path};
 use poem::{Body, IntoResponse, Request, Response, handler};
-use serde_json::json;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use stemma_api::may_read_import;
 use stemma_cataloging::import::jobs::{self, Job};
 use stemma_cataloging::import::{IfMissing, ImportRun, Input, Policy, Running, source_name, stored_rejects};
 use stemma_circulation::IntakeOptions;
-use stemma_circulation::accounts::{Profile, Role};
+use stemma_circulation::accounts::{Caller, Role};
 use stemma_db::{Database, settings};
 use stemma_formats::{ColumnMapping, InputFormat, Limits, Options};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
 use crate::upload::{HttpError, bad_request, caller, conclude, if_posted, internal};
-use crate::{Site, cors};
+use crate::{Site, cors, idempotency};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -39,8 +40,8 @@ pub struct Uploads {
 pub async fn serve(request: &Request, body: Body, site: Data<&Arc<Site>>) -> Response {
     let mut body = body.into_async_read();
     let outcome = async {
-        let number = start_import(request, &mut body, &site).await?;
-        Ok((StatusCode::ACCEPTED, Json(json!({ "id": jobs::public_id(number) }))).into_response())
+        let answer = start_import(request, &mut body, &site).await?;
+        Ok((StatusCode::ACCEPTED, Json(answer)).into_response())
     };
     let response = if_posted(request, outcome).await;
     conclude(request, body, &site, response).await
@@ -60,7 +61,7 @@ pub async fn rejects(request: &Request, Path((id, file)): Path<(String, String)>
 }
 
 async fn send_rejects(request: &Request, id: &str, file: &str, site: &Site) -> Result<Response, HttpError> {
-    let reader = cataloger(request, site).await?;
+    let reader = cataloger(request, site).await?.account.profile;
     let db = site.uploads.database.reader();
     let not_found = || HttpError(StatusCode::NOT_FOUND, "NOT_FOUND", "There is no such rejects file.".into());
     let number = jobs::parse_id(id).ok_or_else(not_found)?;
@@ -159,13 +160,16 @@ fn flag(value: &str) -> Result<bool, String> {
     }
 }
 
-/// Receives the file and starts its import. Returns the job's number.
-async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<i64, HttpError> {
-    let author = cataloger(request, site).await?;
+/// Receives the file and starts its import, unless the request is a repeat. Returns the answer, with the import's id.
+async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Site) -> Result<Value, HttpError> {
+    let caller = cataloger(request, site).await?;
     let uploads = &site.uploads;
     let query = request.uri().query().unwrap_or_default();
     let Parameters { source, name, intake, options, policy, .. } = Parameters::parse(query, uploads)?;
-    let (file, bytes) = spool(body, uploads).await?;
+    let mut content = Sha256::new();
+    let (file, bytes) = spool(body, uploads, &mut content).await?;
+    let key = idempotency::of_upload(request, site, &caller, content).await?;
+    let author = caller.account.profile;
     if !policy.is_dry_run {
         settings::end_demo(&uploads.database).await.map_err(internal)?;
     }
@@ -177,7 +181,12 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
         bytes,
         ..Job::default()
     };
-    let job = Running::start(&uploads.database, job, None).await.map_err(internal)?;
+    let list = async {
+        let job = Running::start(&uploads.database, job, None).await.map_err(internal)?;
+        Ok::<_, HttpError>((json!({ "id": jobs::public_id(job.number) }), job))
+    };
+    let (answer, job) = idempotency::store_once(&uploads.database, key, Box::pin(list)).await?;
+    let Some(job) = job else { return Ok(answer) };
     let run = ImportRun {
         source,
         options,
@@ -194,23 +203,23 @@ async fn start_import(request: &Request, body: impl AsyncRead + Unpin, site: &Si
             tracing::error!("the import {number} failed: {cause}");
         }
     });
-    Ok(number)
+    Ok(answer)
 }
 
-pub async fn cataloger(request: &Request, site: &Site) -> Result<Profile, HttpError> {
-    let profile = caller(request, site).await?.account.profile;
-    if !profile.role.includes(Role::Cataloger) {
+pub async fn cataloger(request: &Request, site: &Site) -> Result<Caller, HttpError> {
+    let caller = caller(request, site).await?;
+    if !caller.account.profile.role.includes(Role::Cataloger) {
         return Err(HttpError(
             StatusCode::FORBIDDEN,
             "FORBIDDEN",
             "Only a cataloger, a librarian or an admin may do this.".into(),
         ));
     }
-    Ok(profile)
+    Ok(caller)
 }
 
-/// Writes the body to a temporary file. Returns the file, rewound, and its size.
-async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(File, u64), HttpError> {
+/// Writes the body to a temporary file and to `content`. Returns the file, rewound, and its size.
+async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads, content: &mut Sha256) -> Result<(File, u64), HttpError> {
     let mut file = tokio::fs::File::from_std(tempfile::tempfile_in(&uploads.folder).map_err(internal)?);
     let mut buffer = vec![0; BUFFER_BYTES];
     let mut bytes = 0;
@@ -228,6 +237,7 @@ async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads) -> Result<(F
         if count == 0 {
             break;
         }
+        content.update(&buffer[..count]);
         file.write_all(&buffer[..count]).await.map_err(internal)?;
     }
     file.flush().await.map_err(internal)?;

@@ -12,6 +12,7 @@ mod cors;
 mod exchange;
 mod graphiql;
 mod graphql;
+mod idempotency;
 mod imports;
 mod media;
 mod metrics;

@@ -7,6 +7,7 @@ use poem::http::{Method, StatusCode, header};
 use poem::web::{Data, Json, Path};
 use poem::{Body, IntoResponse, Request, Response, handler};
 use serde_json::json;
+use sha2::{Digest, Sha256};
 use stemma_circulation::Error;
 use stemma_circulation::tables::Branch;
 use stemma_db::{Record, settings};
@@ -18,7 +19,7 @@ use stemma_services::settings::Settings;
 use tokio::io::AsyncRead;
 
 use crate::upload::{HttpError, bad_request, caller, conclude, if_posted, internal, read_body};
-use crate::{Site, cors};
+use crate::{Site, cors, idempotency};
 
 impl From<Error> for HttpError {
     fn from(cause: Error) -> Self {
@@ -65,14 +66,19 @@ async fn receive_file(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     let caller = caller(request, site).await?;
     let settings = Settings::load(site.circulation.database.reader()).await.map_err(internal)?;
     let bytes = read_body(body, settings.max_upload_bytes as u64, "set by maxUploadBytes").await?;
+    let key = idempotency::of_upload(request, site, &caller, Sha256::new_with_prefix(&bytes)).await?;
     let document = inspector::inspect(bytes).await.map_err(internal)?;
     let document = document.map_err(|reason| HttpError(StatusCode::UNSUPPORTED_MEDIA_TYPE, "BAD_REQUEST", reason))?;
 
     let card = parameter(request, "card");
     let name = parameter(request, "name").unwrap_or("Untitled".into());
-    let file = Printing::new(&site.circulation).upload(&caller, card.as_deref(), name, document).await?;
-    let body = json!({ "id": file.id.to_string(), "mediaType": file.file_type.media_type(), "pages": file.pages });
-    Ok((StatusCode::CREATED, Json(body)).into_response())
+    let store = async {
+        let file = Printing::new(&site.circulation).upload(&caller, card.as_deref(), name, document).await?;
+        let answer = json!({ "id": file.id.to_string(), "mediaType": file.file_type.media_type(), "pages": file.pages });
+        Ok::<_, HttpError>((answer, ()))
+    };
+    let (answer, _) = idempotency::store_once(&site.circulation.database, key, Box::pin(store)).await?;
+    Ok((StatusCode::CREATED, Json(answer)).into_response())
 }
 
 /// The headers make a browser save the file, and never run it.

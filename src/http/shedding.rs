@@ -9,7 +9,7 @@ use stemma_runtime::pacing;
 use tokio::io::AsyncReadExt;
 use tracing::Instrument;
 
-use crate::graphql::IDEMPOTENCY_KEY;
+use crate::idempotency::IDEMPOTENCY_KEY;
 use crate::upload::{HttpError, bad_request};
 use crate::{PROBES, Site, client, cors};
 

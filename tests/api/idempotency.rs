@@ -22,6 +22,31 @@ fn debtor(town: &Town, card: &str) -> String {
 }
 
 on_both_databases! {
+    fn a_file_that_is_sent_again_is_taken_once(library) {
+        let town = Town::open(library);
+        town.patrons(["a"]);
+        let token = format!("Bearer {}", town.library.token("librarian", "sender"));
+        let send = |path: &str, key: &str, file: &str| {
+            let reply = town.server.send("POST", path, &[("authorization", &token), ("idempotency-key", key)], file);
+            (reply.status, reply.body)
+        };
+        let model = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid a\n";
+        for (path, file, status, table) in [
+            ("/uploads?name=a.stl&card=a", model, 201, "upload"),
+            ("/imports?source=gifts", "id,title\n1,Cranford\n", 202, "import_job"),
+        ] {
+            let count = || town.library.count(&format!("SELECT COUNT(*) FROM {table}"));
+            let before = count();
+            let first = send(path, table, file);
+            assert_eq!(first.0, status, "{}", first.1);
+            assert_eq!(send(path, table, file), first);
+            let (status, refusal) = send(path, table, &format!("{file}\n"));
+            assert!(status == 422 && refusal.contains("IDEMPOTENCY_KEY_REUSED"), "{refusal}");
+            assert_eq!(count(), before + 1);
+            assert_ne!(send(path, &format!("another {table}"), file), first);
+        }
+    }
+
     fn a_repeat_gets_the_first_answer_even_after_a_kill(library) {
         let town = Town::open(library);
         let patron = debtor(&town, "a");

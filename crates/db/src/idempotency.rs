@@ -12,6 +12,8 @@ use crate::{Database, Error, Load, LoadModels, Reader, Result, Write, batch, mut
 pub const KEY_LIFE: TimeDelta = TimeDelta::days(1);
 /// How long an answer outlasts the loan or hold of a patron who keeps no history. It is enough for a retry.
 const FORGOTTEN_ANSWER_LIFE: TimeDelta = TimeDelta::minutes(10);
+/// The most keys of one patron, who could otherwise fill the database with answers.
+pub const MAX_KEYS_PER_PATRON: i64 = 2_000;
 /// The caller of a request that has no token.
 pub const ANONYMOUS: &str = "";
 /// What is stored in place of an answer that is not kept.

@@ -51,7 +51,7 @@ impl Running {
         let mut write = database.write().await?;
         let number = write.next_number().await?;
         jobs::save(&write, number, &job).await?;
-        write.commit().await?;
+        write.commit_with_answer().await?;
         let progress = Mutex::new(Progress { job, ..Progress::default() });
         Ok(Arc::new(Self { number, database: database.clone(), listener, progress }))
     }

@@ -1,11 +1,13 @@
 import { root } from "../site";
 import { type Answer, authorization, Failure, type Payload, unreachable } from "./client";
+import { withKey } from "./idempotency";
 import { currentToken, expire } from "./session";
 
 /** Files travel beside GraphQL, as the body of a request or of its answer. */
-export async function transfer(address: string, file?: File): Promise<Response> {
+export async function transfer(address: string, file?: File, key?: string): Promise<Response> {
   const token = currentToken();
-  const options = { method: file ? "POST" : "GET", headers: authorization(token), body: file };
+  const headers = { ...authorization(token), ...(key && { "idempotency-key": key }) };
+  const options = { method: file ? "POST" : "GET", headers, body: file };
   const response = await fetch(new URL(address, root), options).catch(() => Promise.reject(unreachable()));
   if (response.status !== 401) return response;
   if (token) expire(token);
@@ -25,7 +27,12 @@ export async function sendFile(address: string, file: File | undefined): Promise
     errors: [{ code: "INVALID", message, field: [/^`([\w-]+)`/.exec(message)?.[1] ?? "file"] }],
   });
   if (!file) return refusal("Choose a file.");
-  const response = await transfer(address, file);
+  const response = await withKey(
+    {},
+    `${address} ${file.size} ${file.lastModified}`,
+    (key) => transfer(address, file, key),
+    ({ status }) => status < 500,
+  );
   const unread = { errors: [{ message: `The file was refused with status ${response.status}.` }] };
   const answer = (await response.json().catch(() => unread)) as Answer<never> & Received;
   const { id, text, unreadPages, errors } = answer;
