@@ -20,6 +20,7 @@ pub mod dependents;
 pub mod edit;
 pub mod entity_queries;
 pub mod find;
+mod former_ids;
 pub mod import;
 pub mod issues;
 pub mod lineage;

@@ -19,6 +19,7 @@ use stemma_model::visibility::Viewer;
 use crate::changes::Difference;
 use crate::decisions::{self, Decisions};
 use crate::dependents::{ChangedEntities, Dependents};
+use crate::former_ids::FormerIds;
 use crate::store::{self, Direction};
 use crate::tables::{entity, retired};
 use crate::{lookup, review, visible, worklists};
@@ -44,6 +45,7 @@ pub struct Workspace<'a> {
     /// The works whose editions or links changed. They are logged even if their own documents did not change.
     touched_works: BTreeSet<Id>,
     new_ids: FxHashSet<Id>,
+    pub former_ids: FormerIds,
 
     /// The keys that have been set and not yet stored.
     pending_keys: FxHashMap<Id, Vec<Key>>,
@@ -65,6 +67,7 @@ impl<'a> Workspace<'a> {
             last_documents: FxHashMap::default(),
             touched_works: BTreeSet::new(),
             new_ids: FxHashSet::default(),
+            former_ids: FormerIds::default(),
             pending_keys: FxHashMap::default(),
             without_stored_keys: FxHashSet::default(),
         }

@@ -170,7 +170,6 @@ impl Edit<'_> {
                 return refuse(Code::Conflict, input_field, message);
             }
         }
-        self.retained_headings.extend(form.above());
         self.set(id, &field::form(&form), &form);
         self.set(id, field::PREFERRED, &form);
         Ok(())

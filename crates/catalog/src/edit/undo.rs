@@ -9,8 +9,9 @@ use stemma_model::refusal::Code;
 
 use super::draft::{Edit, GivenId};
 use super::error::{Result, refuse};
-use crate::changes::{self, Change, Step};
+use crate::changes::{self, Change, Fate, Step};
 use crate::decisions::field;
+use crate::store;
 
 impl Edit<'_> {
     pub async fn undo(&mut self, given: &GivenId) -> Result<()> {
@@ -31,9 +32,28 @@ impl Edit<'_> {
         self.summary = format!("Undid: {}", change.summary);
         self.undoes = Some(id);
         self.prepare_pins(id, &change).await?;
+        self.offer_former_ids(&change).await?;
         self.subjects = change.subjects;
         for step in change.steps.into_iter().rev() {
             self.set_or_withdraw(step.entity, &step.field, step.before.into_iter().next());
+        }
+        Ok(())
+    }
+
+    /// Lets the links and headings that a change removed come back under their ids.
+    async fn offer_former_ids(&mut self, change: &Change) -> Result<()> {
+        // An entity that has a step, or a heading that has a decision, gets its id from those.
+        let decided: FxHashSet<Id> = change.steps.iter().map(|step| step.entity).collect();
+        let deleted = change.outcome.listed.iter().filter(|effect| effect.fate == Fate::Deleted);
+        let ids = distinct(deleted.map(|effect| effect.entity).filter(|id| !decided.contains(id)));
+        self.workspace.load(&ids).await?;
+        let mut retirements = store::retirements(self.workspace.db(), &ids).await?;
+        for id in ids {
+            let is_free = Kind::LINKS.contains(&id.kind()) || self.workspace.decisions(id).is_empty();
+            let retirement = retirements.remove(&id).filter(|it| is_free && it.successor.is_none());
+            if let Some(last) = retirement.and_then(|it| it.last) {
+                self.workspace.former_ids.add(id, &last);
+            }
         }
         Ok(())
     }

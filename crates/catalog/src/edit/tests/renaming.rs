@@ -99,3 +99,19 @@ async fn a_deleted_subject_stays_deleted_when_its_record_gains_an_authority_numb
     catalog.load(&[book("a", "", "Masts").with("650 #0$aBoats.$912")]).await;
     assert_eq!(catalog.subjects("a").await, []);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_undone_rename_takes_away_the_broader_subjects_that_it_made() {
+    let catalog = Catalog::with(Backend::Sqlite, &[book("a", "", "Tar").with("650 #0$aBoats$xRepair.")]).await;
+    let subject = catalog.subjects("a").await[0];
+    let broader = async || catalog.get::<Named>(subject).await.details.broader;
+    let before = broader().await;
+    let renamed = catalog.run(rename_subject(subject, "Ships -- Repair")).await;
+    let after = broader().await;
+    let ships = *after.iter().find(|id| !before.contains(id)).unwrap();
+
+    let undone = catalog.run(undo(renamed.change)).await;
+    assert_eq!((broader().await, catalog.find::<Named>(ships).await), (before, None));
+    catalog.run(undo(undone.change)).await;
+    assert_eq!(broader().await, after);
+}

@@ -364,7 +364,8 @@ async fn assign_ids<'a>(
     let mut clusters = Vec::with_capacity(groups.len());
     let mut successors = BTreeMap::new();
     for (group, succession) in groups.into_iter().zip(successions) {
-        let id = workspace.id_or_new(succession.id, entity_kind(group.members[0])).await?;
+        let kept = succession.id.or_else(|| workspace.former_ids.take_heading(&group.members));
+        let id = workspace.id_or_new(kept, entity_kind(group.members[0])).await?;
         successors.extend(succession.merged_ids.into_iter().map(|merged| (merged, id)));
         clusters.push(Cluster { id, is_pinned: group.pin.is_some(), forms: group.members });
     }

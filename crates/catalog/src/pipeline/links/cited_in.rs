@@ -47,6 +47,7 @@ pub async fn replace_stated(
         }
         for stated in &edition.description.cited_in {
             let reused = reusable.remove(&(member, stated.text.clone(), stated.location.clone()));
+            let reused = reused.or_else(|| workspace.former_ids.take_citation(member, stated));
             let id = workspace.id_or_new(reused, Kind::Reference).await?;
             let reference = Reference {
                 source: edition.source().into(),

@@ -65,6 +65,7 @@ pub async fn update(
         }
         let member = relation.from.instance.unwrap_or(relation.from.work);
         let reused = reusable.remove(&(member, relation.stated.label.clone()));
+        let reused = reused.or_else(|| workspace.former_ids.take_relation(member, &relation.stated));
         let id = workspace.id_or_new(reused, Kind::Relation).await?;
         workspace.put(id, Entity::Relation(Box::new(relation)));
     }

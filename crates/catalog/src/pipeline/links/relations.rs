@@ -66,6 +66,7 @@ pub async fn replace_stated(
         let from = workspace.entities().end(member);
         for stated in &edition.description.links {
             let reused = reusable.get_mut(&Identity::of(member, stated)).and_then(Vec::pop);
+            let reused = reused.or_else(|| workspace.former_ids.take_relation(member, stated));
             let id = workspace.id_or_new(reused, Kind::Relation).await?;
             let old = workspace.get::<Relation>(id);
             let relation = Relation {
