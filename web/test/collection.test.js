@@ -24,6 +24,8 @@ story("a stocktake's missing copy is marked, brought back, and labelled", async 
   await staff.sees("It sorts before the copy");
   await staff.sees("1 copy");
   await staff.inspect("stocktake");
+  await staff.page.reload();
+  await staff.sees("It sorts before the copy", staff.row("101"));
 
   await staff.follow("Mark them all");
   await staff.field("New mark").selectOption("LOST");

@@ -36,6 +36,21 @@ story(
   },
 );
 
+story("a save keeps what a colleague has saved since the form was opened", async ({ arrive, ask, arrange }) => {
+  const librarian = await arrive("/staff/library", "demo-librarian");
+  await librarian.fill({ Currency: "EUR" });
+  await arrange("demo-admin", "libraryUpdate", "weedingYears: 9");
+  await librarian.press("Save");
+  await librarian.sees("Saved.");
+  assert.deepEqual((await ask("{ library { currency weedingYears } }")).library, { currency: "EUR", weedingYears: 9 });
+
+  await librarian.fill({ Currency: "SEK" });
+  await arrange("demo-admin", "libraryUpdate", `currency: "NOK"`);
+  await librarian.press("Save");
+  await librarian.sees("Choose whose edit to keep.");
+  assert.equal((await ask("{ library { currency } }")).library.currency, "NOK");
+});
+
 story("text in a look-up is taken or asked about, and a new name is offered", async ({ arrive, ask, arrange }) => {
   await arrange(CATALOGER, "agentCreate", `name: "Quillfeather, Odile"`);
   const cataloger = await arrive("/staff/add?new=yes", CATALOGER);

@@ -3,7 +3,7 @@
 
 import { createContext, type ReactNode, use, useEffect, useId, useRef, useState } from "react";
 
-import { messageOf, type Payload } from "../api/client";
+import { messageOf, type Payload, refresh } from "../api/client";
 import { recall, remember } from "../stored";
 import { Clash } from "./clash";
 import { isSame, merge } from "./merging";
@@ -76,6 +76,8 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
   );
   const [problems, setProblems] = useState<Problem[]>([]);
   const [isBusy, setBusy] = useState(false);
+  const [isRereading, setRereading] = useState(false);
+  const latestSend = useRef<() => Promise<void>>(undefined);
   const [names] = useState(() => new Set<string>());
   const element = useRef<HTMLFormElement>(null);
   const scanning = useScanning(look === "inline");
@@ -130,6 +132,20 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
     }
   }
 
+  useEffect(() => {
+    latestSend.current = send;
+  });
+
+  /** Only the catalog's records have a version, so a colleague's save is found by reading the record again. */
+  async function rereadAndSend(): Promise<void> {
+    setRereading(true);
+    await refresh();
+    // The fresh data reaches the form in a task of its own.
+    await new Promise((resume) => setTimeout(resume));
+    setRereading(false);
+    await latestSend.current?.();
+  }
+
   function set(name: string, value: unknown): void {
     const [top = "", ...rest] = name.split(".");
     const merged = overtaken.find(({ name }) => name === top);
@@ -156,7 +172,7 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
       onSubmit={(event) => {
         event.preventDefault();
         event.stopPropagation();
-        if (!isBusy) void send();
+        if (!isBusy && !isRereading) void (props.isShared ? rereadAndSend() : send());
       }}
     >
       {restored && (
@@ -193,7 +209,7 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
         </div>
       )}
       <div className="submit">
-        <button className={look === "inline" ? undefined : (look ?? "primary")} aria-busy={isBusy}>
+        <button className={look === "inline" ? undefined : (look ?? "primary")} aria-busy={isBusy || isRereading}>
           {label}
         </button>
       </div>

@@ -1,4 +1,4 @@
-import { type ReactNode, useRef, useState } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Link } from "wouter";
 
 import { messageOf, mutate } from "../../api/client";
@@ -12,6 +12,7 @@ import { accepted, Form } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
 import type { ShelfFindingFragment, ShelfProblem } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
+import { recall, remember } from "../../stored";
 import { isDay, today } from "../../ui/clock";
 import { Table } from "../../ui/lists";
 import { Page, Section } from "../../ui/page";
@@ -113,7 +114,10 @@ function Start(): ReactNode {
 
 function Scanning({ scope }: { scope: Scope }): ReactNode {
   const previous = useRef<string>(undefined);
-  const [findings, setFindings] = useState<ShelfFindingFragment[]>([]);
+  // The server keeps no findings, so the tab does, as it does a draft.
+  const draft = `draft:stocktake:${queryOf(scope)}`;
+  const [findings, setFindings] = useState(() => recall<ShelfFindingFragment[]>("sessionStorage", draft) ?? []);
+  useEffect(() => remember("sessionStorage", draft, findings.length ? findings : undefined), [draft, findings]);
   const [progress, setProgress] = useState("");
 
   async function scan(barcodes: string[]): Promise<ShelfFindingFragment[]> {
