@@ -143,8 +143,8 @@ async fn answer(
         }
         Ok(mut parsed) => {
             if parsed.is_mutation {
-                parsed.idempotency_key =
-                    idempotency::sent_key(request).map_err(|message| RequestError::new(StatusCode::BAD_REQUEST, message))?;
+                parsed.idempotency_key = idempotency::sent_key(request)
+                    .map_err(|message| RequestError::new(StatusCode::BAD_REQUEST, message))?;
             }
             let not_ready =
                 || RequestError::new(StatusCode::SERVICE_UNAVAILABLE, "The server is catching up. Try again shortly.");

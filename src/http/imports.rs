@@ -219,7 +219,11 @@ pub async fn cataloger(request: &Request, site: &Site) -> Result<Caller, HttpErr
 }
 
 /// Writes the body to a temporary file and to `content`. Returns the file, rewound, and its size.
-async fn spool(mut body: impl AsyncRead + Unpin, uploads: &Uploads, content: &mut Sha256) -> Result<(File, u64), HttpError> {
+async fn spool(
+    mut body: impl AsyncRead + Unpin,
+    uploads: &Uploads,
+    content: &mut Sha256,
+) -> Result<(File, u64), HttpError> {
     let mut file = tokio::fs::File::from_std(tempfile::tempfile_in(&uploads.folder).map_err(internal)?);
     let mut buffer = vec![0; BUFFER_BYTES];
     let mut bytes = 0;

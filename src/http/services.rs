@@ -74,7 +74,8 @@ async fn receive_file(request: &Request, body: impl AsyncRead + Unpin, site: &Si
     let name = parameter(request, "name").unwrap_or("Untitled".into());
     let store = async {
         let file = Printing::new(&site.circulation).upload(&caller, card.as_deref(), name, document).await?;
-        let answer = json!({ "id": file.id.to_string(), "mediaType": file.file_type.media_type(), "pages": file.pages });
+        let answer =
+            json!({ "id": file.id.to_string(), "mediaType": file.file_type.media_type(), "pages": file.pages });
         Ok::<_, HttpError>((answer, ()))
     };
     let (answer, _) = idempotency::store_once(&site.circulation.database, key, Box::pin(store)).await?;

@@ -22,9 +22,10 @@ on_both_databases! {
     fn a_library_comes_back_the_same_from_its_tables(library) {
         let town = Town::open(library);
         let [_, blocked, _] = town.patrons(["a", "007", "c"]);
-        let [_, _, weeded] = town.copies("walden", ["w1", "w2", "w3"]);
+        let [_, hidden, weeded] = town.copies("walden", ["w1", "w2", "w3"]);
         town.copies("old", ["m1"]);
         town.does("itemMark", json!({ "itemId": weeded, "mark": "WITHDRAWN" }), "");
+        town.does("itemUpdate", json!({ "itemId": hidden, "isHidden": true }), "");
         town.lend("w1", "a");
         town.lend("m1", "a");
         town.hold(&town.work("old"), "c");
@@ -38,6 +39,9 @@ on_both_databases! {
         let koha = town.library.run(&["export", "--format", "marcxml", "--koha-items"]).out;
         assert_eq!((koha.matches("tag=\"952\"").count(), koha.matches("tag=\"852\"").count()), (4, 0));
         assert!(koha.contains("code=\"q\">2030-03-15<"), "{koha}");
+        let from_koha = Library::new();
+        assert_eq!(from_koha.import(&koha).status, 0);
+        assert_eq!(from_koha.count("SELECT COUNT(*) FROM item WHERE is_hidden"), 1);
 
         // The second library runs by the real time, at which the first one's loan has not been made yet.
         town.scan("w1", &town.north);

@@ -83,6 +83,7 @@ fn subfields(item: &Item, names: &Names, holder: Option<&Branch>, loans: i32) ->
         ('g', text(item.price)),
         ('h', text(item.volume.as_ref())),
         ('i', item.accession_number.clone()),
+        ('k', text(item.is_hidden.then_some("hidden"))),
         ('l', loans.to_string()),
         ('o', text(item.call_number.as_ref())),
         ('p', text(item.barcode.as_ref())),

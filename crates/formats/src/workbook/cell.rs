@@ -11,11 +11,11 @@ pub fn text(value: &Data, width: usize) -> String {
         Data::Int(integer) => format!("{integer:0width$}"),
         Data::Float(float) => format!("{:0>width$}", number(*float)),
         Data::DateTime(date) if date.is_datetime() && DATE_SERIALS.contains(&date.as_f64()) => {
-            let (year, month, day, ..) = date.to_ymd_hms_milli();
-            format!("{year:04}-{month:02}-{day:02}")
+            let (year, month, day, hour, minute, second, _) = date.to_ymd_hms_milli();
+            moment(&format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"))
         }
         Data::DateTime(time) => number(time.as_f64()),
-        Data::DateTimeIso(timestamp) => date(timestamp).to_owned(),
+        Data::DateTimeIso(timestamp) => moment(timestamp),
         other => other.to_string(),
     }
 }
@@ -30,9 +30,11 @@ pub fn number(value: f64) -> String {
     }
 }
 
-/// Returns the date of an ISO 8601 timestamp.
-pub fn date(timestamp: &str) -> &str {
-    timestamp.split_once('T').map_or(timestamp, |(date, _)| date)
+/// Returns the date of an ISO 8601 timestamp, and its time unless that is midnight, as in a cell with only a date.
+pub fn moment(timestamp: &str) -> String {
+    let (date, time) = timestamp.split_once('T').unwrap_or((timestamp, ""));
+    let time = time.split('.').next().unwrap_or_default();
+    if time.is_empty() || time.starts_with("00:00:00") { date.to_owned() } else { format!("{date} {time}") }
 }
 
 /// Returns the number of digits in a number format such as `00000000`, and 0 for any other format.

@@ -98,7 +98,7 @@ fn stored_value(tag: &Token<'_>) -> Option<String> {
         return Some(number.trim().parse().map_or_else(|_| number.clone(), cell::number));
     }
     if let Some(timestamp) = tag.attribute("date-value") {
-        return Some(cell::date(&timestamp).to_owned());
+        return Some(cell::moment(&timestamp));
     }
     tag.attribute("boolean-value")
 }

@@ -162,6 +162,13 @@ fn a_time_of_day_is_no_date_and_a_number_of_more_than_15_digits_is_rounded() {
 }
 
 #[test]
+fn a_date_keeps_its_time() {
+    let cells = ["a", "Harbors", "<c s='1'><v>43588.604166666664</v></c>"];
+    let entries = read(xlsx(&[("name='A'", &(row(1, &["id", "title", "date"]) + &row(2, &cells)))]));
+    assert_eq!(text_of(&entries[0]), "id,title,date\na,Harbors,2019-05-03 14:30:00\n");
+}
+
+#[test]
 fn a_run_of_numbers_in_xls_keeps_its_zeros() {
     let numbers = xls_record(0x00bd, &[1, 0, 0, 42 << 2 | 2, 0, 0, 7 << 2 | 2, 0, 1]);
     let entries = read(xls(&[xls_string_cell(0, 0, 0), xls_string_cell(0, 1, 1), numbers].concat()));

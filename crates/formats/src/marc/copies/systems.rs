@@ -83,7 +83,13 @@ pub fn read_952(record: &Record, field: &Field, reader: &mut FieldReader<'_>) ->
         return Some(copy);
     }
     if has_koha_subfields(field) || (is_item_field(field) && has_koha_number(record)) {
-        let mut copy = reader.read(field, KOHA);
+        // Koha has no hidden copies and no use for `$k`, so Stemma's own export marks them there.
+        let is_hidden = field.first('k') == Some("hidden");
+        reader.note_unread(field, KOHA, if is_hidden { "k" } else { "" });
+        let mut copy = apply(field, KOHA);
+        if is_hidden {
+            copy.add(Hidden, "yes");
+        }
         copy.shape = Shape::Koha;
         return Some(copy);
     }

@@ -25,9 +25,22 @@ const PARTICLES: &[&str] = &["da", "de", "del", "della", "di", "du", "la", "le",
 /// Authors who go by one name, and are mostly listed with a translator or editor.
 #[rustfmt::skip]
 const SINGLE_NAMES: &[&str] = &[
-    "aeschylus", "aesop", "anonymous", "aristophanes", "aristotle", "cicero", "confucius", "euripides", "herodotus",
-    "homer", "moliere", "ovid", "plato", "plutarch", "sappho", "seneca", "sophocles", "stendhal", "tacitus",
+    "aeschylus", "aesop", "anonymous", "apuleius", "aristophanes", "aristotle", "boethius", "catullus", "cicero",
+    "colette", "confucius", "epictetus", "euclid", "euripides", "herge", "herodotus", "hesiod", "homer", "horace",
+    "juvenal", "laozi", "livy", "lucretius", "mencius", "moliere", "novalis", "ovid", "petrarch", "petronius", "pindar",
+    "plato", "plautus", "plutarch", "rumi", "saki", "sappho", "seneca", "sophocles", "stendhal", "suetonius", "tacitus",
     "thucydides", "unknown", "various", "virgil", "voltaire", "xenophon",
+];
+
+/// Spanish and Portuguese forenames that are seldom surnames. People who have two of them often have two surnames too.
+#[rustfmt::skip]
+const IBERIAN_FORENAMES: &[&str] = &[
+    "adolfo", "alberto", "alejandro", "alfredo", "ana", "andres", "antonio", "arturo", "beatriz", "camilo", "carlos",
+    "carmen", "cristina", "diego", "eduardo", "elena", "emilio", "enrique", "eugenia", "federico", "felipe", "fernanda",
+    "fernando", "francisco", "gabriel", "guillermo", "gustavo", "ignacio", "ines", "isabel", "javier", "jesus", "joao",
+    "joaquim", "joaquin", "jorge", "jose", "juan", "juana", "julio", "laura", "luis", "luisa", "luiz", "manuel", "maria",
+    "mario", "mercedes", "miguel", "pablo", "paulo", "pedro", "pilar", "rafael", "ramon", "ricardo", "roberto", "sofia",
+    "teresa", "victor",
 ];
 
 /// Returns each agent, with any roles that follow its name in parentheses.
@@ -155,8 +168,13 @@ fn is_inverted(surname: &str, (forenames, trailer): &(&str, String)) -> bool {
         || PARTICLES.contains(&&*fold(first_word))
         || PARTICLES.contains(&last_word)
         || is_initial(last_word)
+        || are_forenames(forenames) && !are_forenames(first_word)
         || last_word.ends_with(')')
         || trailer.contains(|letter: char| letter.is_ascii_digit())
+}
+
+fn are_forenames(text: &str) -> bool {
+    fold(text).split(' ').all(|word| IBERIAN_FORENAMES.contains(&word))
 }
 
 #[cfg(test)]
@@ -177,6 +195,8 @@ mod tests {
             ("Okoro, A., Marsh, L. T., & Reed, T.", "Okoro, A. | Marsh, L. T. | Reed, T."),
             ("Homer, Ada Okoro, Tom Reed", "Homer | Ada Okoro | Tom Reed"),
             ("Homer, Ada Okoro", "Homer | Ada Okoro"),
+            ("Colette, Ada Okoro", "Colette | Ada Okoro"),
+            ("Ana Reed, Juan Gabriel", "Ana Reed | Juan Gabriel"),
             ("Fish and Tide Society, Ada Okoro", "Fish and Tide Society | Ada Okoro"),
             ("L.T. Marsh, Homer", "L.T. Marsh | Homer"),
             ("Okoro AB, Lind T.", "Okoro AB | Lind T."),
@@ -196,6 +216,7 @@ mod tests {
             "Austen, Jane",
             "Van Doren, Mark",
             "Homer, Ada",
+            "García Márquez, Gabriel José",
             "Le Guin, Ursula K.",
             "King, Martin Luther, Jr., 1929-1968",
             "Marsh Reed, L. T. (Lena Tarn)",

@@ -10,7 +10,9 @@ import { Page } from "../../ui/page";
 import { toast } from "../../ui/toasts";
 import { linesOf, orNull } from "../kit/values";
 
-const Settings = graphql(`query LibrarySettings { library { name currency adultAge weedingYears coverUrlPattern coverHosts } }`);
+const Settings = graphql(
+  `query LibrarySettings { library { name currency adultAge weedingYears coverUrlPattern coverHosts } }`,
+);
 const Update = graphql(
   `mutation LibraryUpdate($input: LibraryUpdateInput!) { libraryUpdate(input: $input) { errors { ...Refusal } } }`,
 );
@@ -27,7 +29,12 @@ export default function Library(): ReactNode {
         initial={{ ...library, coverHosts: library.coverHosts.join("\n") }}
         submit={(values) =>
           mutate(Update, {
-            input: { ...values, currency: orNull(values.currency), coverUrlPattern: orNull(values.coverUrlPattern), coverHosts: linesOf(values.coverHosts) },
+            input: {
+              ...values,
+              currency: orNull(values.currency),
+              coverUrlPattern: orNull(values.coverUrlPattern),
+              coverHosts: linesOf(values.coverHosts),
+            },
           })
         }
         onDone={() => toast("Saved.")}
@@ -39,16 +46,18 @@ export default function Library(): ReactNode {
           <Whole name="weedingYears" label="Idle years before weeding" required />
         </Row>
         {isAdmin && (
-          <><Text
-            name="coverUrlPattern"
-            label="Address of covers"
-            hint="Such as https://covers.example.org/{isbn}.jpg, for editions with no cover of their own. That site will see which titles readers look at."
-          />
-          <Paragraphs
-            name="coverHosts"
-            label="Hosts of covers"
-            hint="One on a line, such as covers.example.org or *.example.org. A cover that a record links to is shown only from these. They too will see which titles readers look at. A change applies once a page is reloaded."
-          /></>
+          <>
+            <Text
+              name="coverUrlPattern"
+              label="Address of covers"
+              hint="Such as https://covers.example.org/{isbn}.jpg, for editions with no cover of their own. That site will see which titles readers look at."
+            />
+            <Paragraphs
+              name="coverHosts"
+              label="Hosts of covers"
+              hint="One on a line, such as covers.example.org or *.example.org. A cover that a record links to is shown only from these. They too will see which titles readers look at. A change applies once a page is reloaded."
+            />
+          </>
         )}
       </Form>
     </Page>
