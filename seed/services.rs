@@ -313,8 +313,8 @@ async fn add_order(tx: &mut Transaction<'_>, demo: &Demo, vendor: Option<&Vendor
     let origin = find_edition(tx, "origin-1964").await?;
     let line = OrderLine { quantity: 1, unit_price: Money(899), ..OrderLine::default() };
     let lines = vec![
-        NewLine { line: line.clone(), requests: vec![ordered.id] },
-        NewLine { line: OrderLine { target_id: origin.as_ref().map(|it| it.id), ..line }, requests: Vec::new() },
+        NewLine { line: line.clone(), requests: vec![ordered.id], ..NewLine::default() },
+        NewLine { line: OrderLine { target_id: origin.as_ref().map(|it| it.id), ..line }, ..NewLine::default() },
     ];
     let order = PurchaseOrder {
         vendor_id: vendor.map(|vendor| vendor.id),

@@ -13,6 +13,31 @@ on_both_databases! {
         }
     }
 
+    fn an_edit_of_an_older_version_is_refused(library) {
+        let town = Town::open(library);
+        let ([patron], [copy]) = (town.patrons(["a"]), town.copies("tides", ["t1"]));
+        let edits = [
+            ("patronUpdate", r#"patron(cardNumber: "a")"#, json!({ "patronId": patron, "otherBranchIds": [town.south] })),
+            ("itemUpdate", r#"item(barcode: "t1")"#, json!({ "itemId": copy, "note": "Torn" })),
+            ("branchUpdate", r#"branch(code: "NORTH")"#, json!({ "branchId": town.north, "name": "Hill" })),
+            ("libraryUpdate", "library", json!({ "name": "Hill" })),
+        ];
+        for (mutation, root, mut input) in edits {
+            input["version"] = town.read(root, "version").into();
+            town.lend("t1", "a");
+            town.scan("t1", &town.north);
+            assert_eq!(town.tries(mutation, input.clone()), "ok", "{mutation}");
+            assert_eq!(town.tries(mutation, input), "CONFLICT", "{mutation}");
+        }
+    }
+
+    fn a_refusal_names_its_field_in_words(library) {
+        let town = Town::open(library);
+        let [copy] = town.copies("tides", ["t1"]);
+        let refused = town.librarian().mutate("itemUpdate", json!({ "itemId": copy, "callNumber": "a\nb" }), "");
+        assert!(one(&refused, "errors.message").starts_with("“Call number” must be"), "{refused}");
+    }
+
     fn a_card_and_a_copy_cannot_be_given_one_number(library) {
         let town = Town::open(library);
         let ([patron], [copy]) = (town.patrons(["a"]), town.copies("tides", ["t1"]));

@@ -51,6 +51,14 @@ on_both_databases! {
         assert_eq!(town.last_notice("a"), "Your request was declined \"Cranford\" will not be bought.\n\nIt is out of print.");
         assert_eq!(town.reader("b").attempt("purchaseRequestCancel", json!({ "purchaseRequestId": first })), "FORBIDDEN");
 
+        let cranford = asks(&town, "early", json!({ "title": "Cranford" }));
+        let edited = draft(&town, json!([{ "purchaseRequestIds": [cranford], "title": "Cranford: a novel", "unitPrice": "9" }]));
+        let mut retitled = json!({ "orderId": edited, "lines": [{ "purchaseRequestIds": [cranford], "title": "Ruth", "unitPrice": "9" }] });
+        assert_eq!(refusal(&town.librarian(), "orderUpdate", retitled.clone()), "CONFLICT lines.0.title");
+        retitled["lines"][0]["isSameBook"] = true.into();
+        town.does("orderUpdate", retitled, "");
+        town.does("purchaseRequestDecline", json!({ "purchaseRequestId": cranford }), "");
+
         let lines = json!([{ "purchaseRequestIds": [first], "unitPrice": "9" }]);
         town.does("orderCancel", json!({ "orderId": order(&town, lines.clone()) }), "");
         assert_eq!(town.read("purchaseRequests", "nodes.id"), format!("{first} {second}"));

@@ -1,7 +1,7 @@
 //! Normalizes typed input in place, and refuses what cannot be stored.
 
 use stemma_model::filing::natural_key;
-use stemma_model::refusal::Code;
+use stemma_model::refusal::{Code, field_label};
 use stemma_model::text::{fold, nfc};
 
 use crate::accounts::username_key;
@@ -18,7 +18,7 @@ pub fn line(field: &'static str, text: &mut String) -> Result<()> {
         return refuse(
             Code::Invalid,
             field,
-            format!("`{field}` must be 1 to {MAX_LINE_CHARS} characters on one line."),
+            format!("{} must be 1 to {MAX_LINE_CHARS} characters on one line.", field_label(field)),
         );
     }
     Ok(())
@@ -43,7 +43,7 @@ pub fn paragraph(field: &'static str, text: &mut Option<String>) -> Result<()> {
         return refuse(
             Code::Invalid,
             field,
-            format!("`{field}` must be at most {MAX_TEXT_CHARS} printable characters."),
+            format!("{} must be at most {MAX_TEXT_CHARS} printable characters.", field_label(field)),
         );
     }
     Ok(())
@@ -60,7 +60,7 @@ pub fn email(field: &'static str, text: &mut Option<String>) -> Result<()> {
 pub fn count(field: &'static str, number: impl Into<Option<i32>>) -> Result<()> {
     match number.into() {
         None | Some(0..=MAX_COUNT) => Ok(()),
-        Some(_) => refuse(Code::Invalid, field, format!("`{field}` must be from 0 to {MAX_COUNT}.")),
+        Some(_) => refuse(Code::Invalid, field, format!("{} must be from 0 to {MAX_COUNT}.", field_label(field))),
     }
 }
 

@@ -19,6 +19,7 @@ use crate::tables::{
     Branch, Category, ChargeReason, Collection, Item, ItemCondition, ItemKind, ItemType, Loan, Receipt, Shelf, Vendor,
     Whereabouts, charge, hold, item, load_first, loan, subquery,
 };
+use crate::versions::{EditTarget, check_version};
 use crate::{
     Circulation, Error, Result, Transaction, checking, counted, holds, ledger, loans, privacy, refuse, refuse_any,
     scan, scanned_codes,
@@ -68,12 +69,14 @@ impl Circulation {
     pub async fn update_item(
         &self,
         caller: &Caller,
-        id: Id,
+        target: impl Into<EditTarget> + Send,
         branch: Option<Id>,
         change: impl FnOnce(&mut Item) + Send,
     ) -> Result<Item> {
+        let EditTarget { id, version } = target.into();
         let mut tx = self.begin(Some(caller)).await?;
         let before: Item = tx.find(id, "itemId").await?;
+        check_version(version.as_deref(), &before.version())?;
         let mut item = before.clone();
         if let Some(branch) = branch {
             item.assign_to_branch(branch);

@@ -4,6 +4,7 @@ use stemma_db::Record;
 use stemma_model::id::Id;
 
 use crate::accounts::Caller;
+use crate::versions::{EditTarget, check_version, version_of};
 use crate::{Circulation, Result, Transaction};
 
 /// A record that staff create and change.
@@ -40,12 +41,14 @@ impl Circulation {
     pub async fn update<T: Editable>(
         &self,
         caller: &Caller,
-        id: Id,
+        target: impl Into<EditTarget> + Send,
         field: &'static str,
         change: impl FnOnce(&mut T) + Send,
     ) -> Result<T> {
+        let EditTarget { id, version } = target.into();
         let mut tx = self.begin(Some(caller)).await?;
         let mut record: T = tx.find(id, field).await?;
+        check_version(version.as_deref(), &version_of(&record))?;
         change(&mut record);
         record.save(&mut tx).await?;
         tx.commit().await?;

@@ -62,6 +62,7 @@ pub mod templates;
 mod tests;
 mod transaction;
 pub mod transfer;
+pub mod versions;
 
 use std::sync::Arc;
 

@@ -7,10 +7,11 @@ use stemma_db::Reader;
 use stemma_db::settings::{self, Setting};
 use stemma_model::cover;
 use stemma_model::money::Money;
-use stemma_model::refusal::Code;
+use stemma_model::refusal::{Code, field_label};
 
 use crate::accounts::{Caller, Role};
 use crate::templates::{TemplateKind, Wording};
+use crate::versions::check_version;
 use crate::{Circulation, Error, Result, Transaction, checking, refuse};
 
 /// The hosts are listed in a header of every page.
@@ -46,9 +47,15 @@ impl Default for Policy {
 }
 
 impl Circulation {
-    pub async fn update_policy(&self, caller: &Caller, change: impl FnOnce(&mut Policy) + Send) -> Result<Policy> {
+    pub async fn update_policy(
+        &self,
+        caller: &Caller,
+        version: Option<String>,
+        change: impl FnOnce(&mut Policy) + Send,
+    ) -> Result<Policy> {
         let tx = self.begin(Some(caller)).await?;
         let mut policy = Policy::load(tx.db()).await?;
+        check_version(version.as_deref(), &policy.version())?;
         let cover_sources = |policy: &Policy| (policy.cover_url_pattern.clone(), policy.cover_hosts.clone());
         let former_sources = cover_sources(&policy);
         change(&mut policy);
@@ -85,7 +92,7 @@ impl Policy {
         self.check_cover_hosts()?;
         for (field, years) in [("adultAge", self.adult_age), ("weedingYears", self.weeding_years)] {
             if !(0..=100).contains(&years) {
-                return refuse(Code::Invalid, field, format!("`{field}` must be from 0 to 100."));
+                return refuse(Code::Invalid, field, format!("{} must be from 0 to 100.", field_label(field)));
             }
         }
         Ok(settings::set(&tx.write, Setting::Library, &serde_json::json!(self).to_string()).await?)

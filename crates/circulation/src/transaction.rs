@@ -10,7 +10,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, DatabaseTransaction, EntityTrait, Qu
 use stemma_db::log::{self, Change};
 use stemma_db::{LoadModels, Record, Write, batch};
 use stemma_model::id::{Id, Kind};
-use stemma_model::refusal::{Code, Refusal};
+use stemma_model::refusal::{Code, Refusal, field_in_words};
 use stemma_model::time::Timestamp;
 
 use crate::accounts::Caller;
@@ -174,7 +174,9 @@ impl<'a> Transaction<'a> {
     ) -> Result<()> {
         let others = T::find_live().filter(alike).filter(T::id_column().ne(own.id()));
         match others.load_one(self.db()).await? {
-            Some(_) => refuse(Code::Conflict, field, format!("Another {} has this `{field}`.", T::KIND.noun())),
+            Some(_) => {
+                refuse(Code::Conflict, field, format!("Another {} has this {}.", T::KIND.noun(), field_in_words(field)))
+            }
             None => Ok(()),
         }
     }

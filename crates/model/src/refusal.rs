@@ -61,6 +61,30 @@ pub struct Refusal {
     pub within: Vec<String>,
 }
 
+/// Words an input field for a message: `pickupBranchId` is `pickup branch`.
+pub fn field_in_words(field: &str) -> String {
+    let name = match field.strip_suffix("Ids") {
+        Some(stem) => format!("{stem}s"),
+        None => field.strip_suffix("Id").unwrap_or(field).into(),
+    };
+    let mut words = String::new();
+    for letter in name.chars() {
+        if letter.is_ascii_uppercase() {
+            words.push(' ');
+        }
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
+}
+
+/// Words an input field as the label that begins a message: `pickupBranchId` is `“Pickup branch”`.
+pub fn field_label(field: &str) -> String {
+    let words = field_in_words(field);
+    let mut letters = words.chars();
+    let initial: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
+    format!("“{initial}{}”", letters.as_str())
+}
+
 impl Refusal {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
         Self { code, message: message.into(), field: None, within: Vec::new() }

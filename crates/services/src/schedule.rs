@@ -41,7 +41,7 @@ pub enum Frequency {
     Yearly,
 }
 
-/// A recurrence rule. It needs either `count` or `until`.
+/// A recurrence rule. It needs either a number of times or a last day.
 #[derive(Clone, Debug)]
 pub struct Repeat {
     pub frequency: Frequency,

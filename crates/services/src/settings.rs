@@ -3,6 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 use stemma_circulation::accounts::Caller;
+use stemma_circulation::versions::{check_version, version_of};
 use stemma_circulation::{Circulation, Result, Transaction};
 use stemma_db::Reader;
 use stemma_db::settings::{self, Setting};
@@ -45,10 +46,12 @@ impl Settings {
     pub async fn update(
         circulation: &Circulation,
         caller: &Caller,
+        version: Option<String>,
         change: impl FnOnce(&mut Self) + Send,
     ) -> Result<Self> {
         let tx = circulation.begin(Some(caller)).await?;
         let mut settings = Self::load(tx.db()).await?;
+        check_version(version.as_deref(), &version_of(&settings))?;
         change(&mut settings);
         settings.save(&tx).await?;
         tx.commit().await?;

@@ -47,7 +47,7 @@ impl<'a> Staff<'a> {
                 events::cancel_all(&mut tx, events, Some("Its organizer has left.")).await?;
             }
             None => {
-                let message = "They organize coming events. Name who takes those over, or give `cancelsEvents`.";
+                let message = "They organize coming events. Name who takes those over, or have them cancelled.";
                 return refuse(Code::InUse, "handEventsToId", message);
             }
         }

@@ -6,12 +6,12 @@ use sea_orm::ActiveEnum;
 use stemma_circulation::rules::PatronStanding;
 use stemma_circulation::tables::{Branch, Patron};
 use stemma_circulation::{Result, Transaction, refuse, refuse_any};
-use stemma_model::refusal::{Code, Refusal};
+use stemma_model::refusal::{Code, Refusal, field_label};
 
 /// Refuses a number outside a range. `None` passes.
 pub fn check_range(field: &'static str, number: impl Into<Option<i32>>, allowed: RangeInclusive<i32>) -> Result<()> {
     if number.into().is_some_and(|number| !allowed.contains(&number)) {
-        let message = format!("`{field}` must be from {} to {}.", allowed.start(), allowed.end());
+        let message = format!("{} must be from {} to {}.", field_label(field), allowed.start(), allowed.end());
         return refuse(Code::Invalid, field, message);
     }
     Ok(())
@@ -20,7 +20,7 @@ pub fn check_range(field: &'static str, number: impl Into<Option<i32>>, allowed:
 /// Refuses a list that is too long.
 pub fn check_length<T>(field: &'static str, list: &[T], max: usize) -> Result<()> {
     if list.len() > max {
-        return refuse(Code::Invalid, field, format!("`{field}` can have at most {max} entries."));
+        return refuse(Code::Invalid, field, format!("{} can have at most {max} entries.", field_label(field)));
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use stemma_circulation::branches::parse_time_zone;
 use stemma_circulation::tables;
+use stemma_circulation::versions::EditTarget;
 
 use super::branches::{Branch, ClosedDays, OpeningHours};
 use crate::access::{Access, access};
@@ -44,14 +45,14 @@ impl BranchMutation {
     ) -> Result<BranchUpdatePayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let id = input.branch_id.parse_id();
+        let target = EditTarget { id: input.branch_id.parse_id(), version: input.version.clone() };
         let outcome = async {
             let time_zone = input.time_zone.as_deref().map(parse_time_zone).transpose()?;
             let change = |branch: &mut tables::Branch| {
                 branch.time_zone = time_zone.unwrap_or(branch.time_zone);
                 input.apply(branch);
             };
-            request.circulation.update(&caller, id, "branchId", change).await
+            request.circulation.update(&caller, target, "branchId", change).await
         }
         .await;
         let (branch, errors) = split_refusals(outcome)?;
@@ -191,6 +192,8 @@ pub struct BranchUpdateInput {
     opening_hours: MaybeUndefined<Vec<OpeningHours>>,
     /// An IANA time zone, such as `Europe/Lisbon`. Open loans keep their due times.
     time_zone: Option<String>,
+    /// The `version` that the edit is based on. If there has been a change since, the edit is refused with `CONFLICT`.
+    version: Option<String>,
 }
 
 impl BranchUpdateInput {

@@ -3,6 +3,7 @@
 use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use stemma_circulation::calendar::{Closure, Hours};
+use stemma_circulation::versions::version_of;
 use stemma_circulation::{lists, tables};
 
 use super::{Floor, Item, Region, Room, School, Shelf};
@@ -129,6 +130,11 @@ impl Branch {
     /// When the branch was deleted. Old loans still name a deleted branch.
     async fn deleted_at(&self) -> Option<DateTime<Utc>> {
         self.0.deleted_at.to_graphql()
+    }
+
+    /// Changes with each edit. `branchUpdate` takes it, to detect that a colleague has saved first.
+    async fn version(&self) -> String {
+        version_of(&self.0)
     }
 }
 

@@ -3,6 +3,7 @@
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use stemma_circulation::copies::NewItem;
 use stemma_circulation::tables;
+use stemma_circulation::versions::EditTarget;
 
 use super::Receipt;
 use super::items::{Item, ItemKind, ItemMark};
@@ -45,9 +46,9 @@ impl ItemMutation {
     ) -> Result<ItemUpdatePayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let id = input.item_id.parse_id();
+        let target = EditTarget { id: input.item_id.parse_id(), version: input.version.clone() };
         let branch = input.branch_id.parse_id();
-        let outcome = request.circulation.update_item(&caller, id, branch, |item| input.apply(item)).await;
+        let outcome = request.circulation.update_item(&caller, target, branch, |item| input.apply(item)).await;
         let (item, errors) = split_refusals(outcome)?;
         Ok(ItemUpdatePayload { item: item.map(Item), errors })
     }
@@ -329,6 +330,8 @@ pub struct ItemUpdateInput {
     is_hidden: Option<bool>,
     /// The edition that this is a copy of.
     instance_id: Option<ID>,
+    /// The `version` that the edit is based on. If there has been a change since, the edit is refused with `CONFLICT`.
+    version: Option<String>,
 }
 
 impl ItemUpdateInput {

@@ -309,6 +309,12 @@ impl Item {
     async fn deleted_at(&self) -> Option<DateTime<Utc>> {
         self.0.deleted_at.to_graphql()
     }
+
+    /// Changes with each edit. `itemUpdate` takes it, to detect that a colleague has saved first.
+    #[graphql(directive = access::apply(Access::Staff))]
+    async fn version(&self, ctx: &Context<'_>) -> Option<Result<String>> {
+        Some(Access::Staff.admit(RequestContext::of(ctx)).map(|()| self.0.version()))
+    }
 }
 
 /// The form of a copy. An e-book or an image is digital, and the others are physical.

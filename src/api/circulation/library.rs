@@ -46,6 +46,11 @@ impl LibrarySettings {
     async fn cover_hosts(&self) -> &[String] {
         &self.0.cover_hosts
     }
+
+    /// Changes with each edit. `libraryUpdate` takes it, to detect that a colleague has saved first.
+    async fn version(&self) -> String {
+        self.0.version()
+    }
 }
 
 /// A set of patron categories that comes with Stemma.
@@ -97,7 +102,7 @@ impl LibraryMutation {
             set_or_clear(&mut policy.cover_url_pattern, input.cover_url_pattern);
             set_if_given(&mut policy.cover_hosts, input.cover_hosts);
         };
-        let outcome = request.circulation.update_policy(&caller, change).await;
+        let outcome = request.circulation.update_policy(&caller, input.version, change).await;
         let (library, errors) = split_refusals(outcome)?;
         Ok(LibraryUpdatePayload { library: library.map(LibrarySettings), errors })
     }
@@ -136,6 +141,8 @@ pub struct LibraryUpdateInput {
     /// Up to 20 hosts from which the web app may load covers, such as `covers.example.org` or `*.example.org`. Only an
     /// admin may change them.
     cover_hosts: Option<Vec<String>>,
+    /// The `version` that the edit is based on. If there has been a change since, the edit is refused with `CONFLICT`.
+    version: Option<String>,
 }
 
 /// The result of `libraryUpdate`.

@@ -4,6 +4,7 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object, SimpleObje
 use stemma_circulation::accounts::AccountId;
 use stemma_circulation::patrons::{Credentials, PatronDetails, Preferences};
 use stemma_circulation::tables;
+use stemma_circulation::versions::EditTarget;
 
 use super::Patron;
 use crate::access::{Access, access};
@@ -44,12 +45,12 @@ impl PatronMutation {
     ) -> Result<PatronUpdatePayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let id = input.patron_id.parse_id();
+        let target = EditTarget { id: input.patron_id.parse_id(), version: input.version.clone() };
         let credentials = Credentials { card_number: input.card_number.take(), password: input.password.take() };
         let extras = parse_extras(&input.other_branch_ids, &input.guardian_ids, input.picture.clone());
         let change = |patron: &mut tables::Patron| input.apply(patron);
         let outcome =
-            request.circulation.update_patron(&request.accounts, &caller, id, credentials, extras, change).await;
+            request.circulation.update_patron(&request.accounts, &caller, target, credentials, extras, change).await;
         let (patron, errors) = split_refusals(outcome)?;
         Ok(PatronUpdatePayload { patron: patron.map(Patron), errors })
     }
@@ -383,6 +384,8 @@ pub struct PatronUpdateInput {
     picture: MaybeUndefined<String>,
     /// The same person's staff account, which can then borrow on this card.
     staff_account_id: MaybeUndefined<ID>,
+    /// The `version` that the edit is based on. If there has been a change since, the edit is refused with `CONFLICT`.
+    version: Option<String>,
 }
 
 impl PatronUpdateInput {

@@ -360,6 +360,14 @@ impl Patron {
         };
         Some(export.await)
     }
+
+    /// Changes with each edit. `patronUpdate` takes it, to detect that a colleague has saved first.
+    #[graphql(directive = access::apply(Access::Librarian))]
+    async fn version(&self, ctx: &Context<'_>) -> Option<Result<String>> {
+        let request = RequestContext::of(ctx);
+        let version = async { Ok(Some(self.0.version(request.db(), request.now()).await?)) };
+        Access::Librarian.guard(request, version).await
+    }
 }
 
 impl Patron {

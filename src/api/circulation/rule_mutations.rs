@@ -2,6 +2,7 @@
 
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 use stemma_circulation::tables;
+use stemma_circulation::versions::EditTarget;
 
 use super::rules::{PatronCategory, RuleException};
 use crate::access::{Access, access};
@@ -41,8 +42,8 @@ impl RuleMutation {
     ) -> Result<PatronCategoryUpdatePayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let id = input.patron_category_id.parse_id();
-        let outcome = request.circulation.update(&caller, id, "patronCategoryId", |row| input.apply(row)).await;
+        let target = EditTarget { id: input.patron_category_id.parse_id(), version: input.version.clone() };
+        let outcome = request.circulation.update(&caller, target, "patronCategoryId", |row| input.apply(row)).await;
         let (patron_category, errors) = split_refusals(outcome)?;
         Ok(PatronCategoryUpdatePayload { patron_category: patron_category.map(PatronCategory), errors })
     }
@@ -89,8 +90,8 @@ impl RuleMutation {
     ) -> Result<RuleExceptionUpdatePayload> {
         let request = RequestContext::of(ctx);
         let caller = request.caller()?;
-        let id = input.rule_exception_id.parse_id();
-        let outcome = request.circulation.update(&caller, id, "ruleExceptionId", |row| input.apply(row)).await;
+        let target = EditTarget { id: input.rule_exception_id.parse_id(), version: input.version.clone() };
+        let outcome = request.circulation.update(&caller, target, "ruleExceptionId", |row| input.apply(row)).await;
         let (rule_exception, errors) = split_refusals(outcome)?;
         Ok(RuleExceptionUpdatePayload { rule_exception: rule_exception.map(RuleException), errors })
     }
@@ -274,6 +275,8 @@ pub struct PatronCategoryUpdateInput {
     lost_fee: MaybeUndefined<Money>,
     #[graphql(flatten)]
     terms: CategoryTermFields,
+    /// The `version` that the edit is based on. If there has been a change since, the edit is refused with `CONFLICT`.
+    version: Option<String>,
 }
 
 impl PatronCategoryUpdateInput {
@@ -354,6 +357,8 @@ pub struct RuleExceptionUpdateInput {
     fine_cap: MaybeUndefined<Money>,
     #[graphql(flatten)]
     terms: ExceptionTermFields,
+    /// The `version` that the edit is based on. If there has been a change since, the edit is refused with `CONFLICT`.
+    version: Option<String>,
 }
 
 impl RuleExceptionUpdateInput {

@@ -3,6 +3,7 @@
 use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use stemma_circulation::rules::Explanation;
+use stemma_circulation::versions::version_of;
 use stemma_circulation::{lists, tables};
 
 use super::Branch;
@@ -149,6 +150,11 @@ impl PatronCategory {
     async fn exceptions(&self, ctx: &Context<'_>) -> Result<Connection<RuleException>> {
         Connection::from_rows(ctx, lists::exceptions_of_category(self.0.id))
     }
+
+    /// Changes with each edit. `patronCategoryUpdate` takes it, to detect that a colleague has saved first.
+    async fn version(&self) -> String {
+        version_of(&self.0)
+    }
 }
 
 #[derive(Clone)]
@@ -242,6 +248,11 @@ impl RuleException {
     /// The largest fine for one loan.
     async fn fine_cap(&self) -> Option<Money> {
         self.0.fine_cap.to_graphql()
+    }
+
+    /// Changes with each edit. `ruleExceptionUpdate` takes it, to detect that a colleague has saved first.
+    async fn version(&self) -> String {
+        version_of(&self.0)
     }
 }
 

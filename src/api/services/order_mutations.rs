@@ -29,6 +29,9 @@ pub struct OrderLineInput {
     unit_price: Money,
     /// The open requests that the line answers.
     purchase_request_ids: Option<Vec<ID>>,
+    /// Whether the line answers its requests although its title is not theirs. Without this it is refused, since their
+    /// patrons would get holds on another book.
+    is_same_book: Option<bool>,
 }
 
 impl From<OrderLineInput> for NewLine {
@@ -43,7 +46,8 @@ impl From<OrderLineInput> for NewLine {
             unit_price: input.unit_price.0,
             ..Default::default()
         };
-        Self { line, requests: input.purchase_request_ids.parse_id().unwrap_or_default() }
+        let requests = input.purchase_request_ids.parse_id().unwrap_or_default();
+        Self { line, requests, is_same_book: input.is_same_book == Some(true) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
 use stemma_circulation::accounts::AccountId;
+use stemma_circulation::versions::version_of;
 use stemma_services::Staff;
 use stemma_services::settings::Settings;
 
@@ -45,6 +46,11 @@ impl ServiceSettings {
     async fn budget_year_start_month(&self) -> i32 {
         self.0.budget_year_start_month
     }
+
+    /// Changes with each edit. `serviceSettingsUpdate` takes it, to detect that a colleague has saved first.
+    async fn version(&self) -> String {
+        version_of(&self.0)
+    }
 }
 
 #[derive(Default)]
@@ -80,7 +86,7 @@ impl SettingsMutation {
             set_if_given(&mut settings.guest_forms_per_hour, input.guest_forms_per_hour);
             set_if_given(&mut settings.budget_year_start_month, input.budget_year_start_month);
         };
-        let outcome = Settings::update(&request.circulation, &caller, change).await;
+        let outcome = Settings::update(&request.circulation, &caller, input.version, change).await;
         let (settings, errors) = split_refusals(outcome)?;
         Ok(ServiceSettingsUpdatePayload { service_settings: settings.map(ServiceSettings), errors })
     }
@@ -119,6 +125,8 @@ pub struct ServiceSettingsUpdateInput {
     guest_forms_per_hour: Option<i32>,
     /// The month in which a budget year begins, from 1 to 12.
     budget_year_start_month: Option<i32>,
+    /// The `version` that the edit is based on. If there has been a change since, the edit is refused with `CONFLICT`.
+    version: Option<String>,
 }
 
 /// The result of `serviceSettingsUpdate`.

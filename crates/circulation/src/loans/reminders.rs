@@ -48,7 +48,11 @@ impl NoticeTiming {
         self.overdue_days.sort_unstable();
         self.overdue_days.dedup();
         if self.due_soon_days.is_some_and(|days| !(0..=MAX_DAYS).contains(&days)) {
-            return refuse(Code::Invalid, "dueSoonDays", format!("`dueSoonDays` must be from 0 to {MAX_DAYS}."));
+            return refuse(
+                Code::Invalid,
+                "dueSoonDays",
+                format!("The days before the due date must be from 0 to {MAX_DAYS}."),
+            );
         }
         let is_day = |day: &i32| (1..=MAX_DAYS).contains(day);
         if self.overdue_days.len() > MAX_OVERDUE_NOTICES || !self.overdue_days.iter().all(is_day) {

@@ -19,6 +19,7 @@ use crate::accounts::cards::{self, PasswordHash};
 use crate::accounts::{Account, Accounts, Caller};
 use crate::actor::{self, PatronAccess};
 use crate::tables::{Branch, Category, Patron, Region, load_by_ids, load_first, loan, mail, membership, patron};
+use crate::versions::{EditTarget, check_version};
 use crate::{
     Circulation, Result, Transaction, checking, counted, holds, loans, privacy, refuse, refuse_any, scanned_codes,
 };
@@ -73,16 +74,21 @@ impl Circulation {
         &self,
         accounts: &Accounts,
         caller: &Caller,
-        id: Id,
+        target: impl Into<EditTarget> + Send,
         credentials: Credentials,
         mut extras: PatronDetails,
         change: impl FnOnce(&mut Patron) + Send,
     ) -> Result<Patron> {
+        let EditTarget { id, version } = target.into();
         let known = Patron::load_live(self.database.reader(), id).await?.unwrap_or_default();
         let username = credentials.card_number.as_ref().unwrap_or(&known.card_number);
         extras.password = accounts.hash_password(credentials.password.as_deref(), username).await?;
         let mut tx = self.begin(Some(caller)).await?;
         let before: Patron = tx.find(id, "patronId").await?;
+        if version.is_some() {
+            let current = before.version(tx.db(), tx.now).await?;
+            check_version(version.as_deref(), &current)?;
+        }
         let mut patron = before.clone();
         patron.card_number = credentials.card_number.unwrap_or(patron.card_number);
         change(&mut patron);

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use stemma_model::refusal::{Code, Refusal};
+use stemma_model::refusal::{Code, Refusal, field_label};
 
 use crate::accounts::Caller;
 use crate::policy::Policy;
@@ -117,7 +117,7 @@ impl Wording {
             *source = source.replace("\r\n", "\n");
             let is_printable = !source.contains(|it: char| it.is_control() && !"\n\t".contains(it));
             if source.trim().is_empty() || source.chars().count() > MAX_SOURCE_CHARS || !is_printable {
-                let message = format!("`{field}` must be 1 to {MAX_SOURCE_CHARS} printable characters.");
+                let message = format!("{} must be 1 to {MAX_SOURCE_CHARS} printable characters.", field_label(field));
                 return refuse(Code::Invalid, field, message);
             }
         }

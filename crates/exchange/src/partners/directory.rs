@@ -10,7 +10,7 @@ use stemma_circulation::{Result, Transaction, checking, counted, refuse};
 use stemma_db::listing::Listing;
 use stemma_db::{LoadModels, Reader, Record};
 use stemma_model::id::Id;
-use stemma_model::refusal::Code;
+use stemma_model::refusal::{Code, field_label};
 use url::Url;
 
 use super::tables::{Dialect, Partner, interloan, partner};
@@ -170,9 +170,11 @@ fn check_url(field: &'static str, text: &mut String) -> Result<()> {
             *text = url.into();
             Ok(())
         }
-        _ => {
-            refuse(Code::Invalid, field, format!("`{field}` must be an address that starts with http:// or https://."))
-        }
+        _ => refuse(
+            Code::Invalid,
+            field,
+            format!("{} must be an address that starts with http:// or https://.", field_label(field)),
+        ),
     }
 }
 

@@ -23,10 +23,13 @@ const MAX_LINES: usize = 500;
 const MAX_QUANTITY: i32 = 10_000;
 
 /// A line to put on a draft. What it leaves blank is taken from its first request, or from the catalog.
+#[derive(Default)]
 pub struct NewLine {
     pub line: OrderLine,
     /// The purchase requests that the line answers.
     pub requests: Vec<Id>,
+    /// Whether it answers them even under another title.
+    pub is_same_book: bool,
 }
 
 impl Acquisitions<'_> {
@@ -218,6 +221,14 @@ async fn add_line(tx: &mut Transaction<'_>, order_id: Id, new: NewLine) -> Resul
     }
     tx.save(&line).await?;
     for request in requests {
+        let has_target = line.target_id.is_some() && line.target_id == request.target_id;
+        if !new.is_same_book && !has_target && !titles::is_same_title(&line.title, &request.title) {
+            let message = format!(
+                "The request is for \"{}\". Confirm that this is the same book, or take the request off the line.",
+                request.title
+            );
+            return refuse(Code::Conflict, "title", message);
+        }
         tx.save(&PurchaseRequest { line_id: Some(line.id), ..request }).await?;
     }
     Ok(())

@@ -230,9 +230,7 @@ pub(super) async fn fulfill(tx: &mut Transaction<'_>, item: &Item, line: Option<
 
 /// Whether a request that has only words to go by names a copy that has arrived. An author, if it has one, must agree.
 async fn asks_by_title(tx: &Transaction<'_>, request: &PurchaseRequest, item: &Item, book: &Book) -> Result<bool> {
-    let main_title = |title: &str| fold(title.split_once(':').map_or(title, |(main, _)| main));
-    let (asked, arrived) = (fold(&request.title), fold(item.title()));
-    let has_title = asked == arrived || asked == main_title(item.title()) || main_title(&request.title) == arrived;
+    let has_title = titles::is_same_title(&request.title, item.title());
     if request.isbn.is_some() || request.target_id.is_some() || !has_title {
         return Ok(false);
     }

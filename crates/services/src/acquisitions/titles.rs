@@ -11,6 +11,7 @@ use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
 use stemma_model::identifier::{Identifier, Scheme};
 use stemma_model::refusal::Code;
+use stemma_model::text::fold;
 use stemma_model::visibility::Viewer;
 
 const ISBN_DIGITS: usize = 13;
@@ -82,6 +83,12 @@ pub async fn resolve_target(
         _ => checking::line("title", title)?,
     }
     Ok(target.map(|target| target.id))
+}
+
+/// Whether two titles agree, if one of them may lack its subtitle.
+pub fn is_same_title(one: &str, other: &str) -> bool {
+    let main_title = |title: &str| fold(title.split_once(':').map_or(title, |(main, _)| main));
+    fold(one) == fold(other) || fold(one) == main_title(other) || main_title(one) == fold(other)
 }
 
 /// The condition that the library still has a copy.

@@ -16,7 +16,7 @@ fn money(amount: &str) -> Money {
 
 fn line(kind: LineKind, title: &str, quantity: i32, unit_price: &str) -> NewLine {
     let line = OrderLine { kind, title: title.into(), quantity, unit_price: money(unit_price), ..OrderLine::default() };
-    NewLine { line, requests: Vec::new() }
+    NewLine { line, ..NewLine::default() }
 }
 
 fn titled(title: &str) -> Book {

@@ -23,7 +23,11 @@ impl TitleInput {
     fn read(&self, default_kind: TitleKind) -> Result<Title> {
         let main = required_text(&self.main, FIELD)?;
         if self.non_filing.is_some_and(|count| usize::from(count) >= main.chars().count()) {
-            return refuse(Code::Invalid, FIELD, "`nonFiling` would leave nothing of the title.");
+            return refuse(
+                Code::Invalid,
+                FIELD,
+                "Leaving that many characters out of the filing would leave nothing of the title.",
+            );
         }
         Ok(Title {
             kind: self.kind.unwrap_or(default_kind),
