@@ -27,6 +27,7 @@ pub mod lineage;
 pub mod lookup;
 pub mod measure;
 pub mod outside;
+mod parallel;
 pub mod pdf_references;
 mod pipeline;
 pub mod records;

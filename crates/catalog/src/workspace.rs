@@ -9,6 +9,7 @@ use serde_json::Value;
 use stemma_db::batch::{self, among};
 use stemma_db::log::{self, Change};
 use stemma_db::{Error, Result, Write};
+use stemma_matching::edition::{Edition, Editions};
 use stemma_matching::keys::Key;
 use stemma_matching::loaded::{Entities, Owners};
 use stemma_model::distinct;
@@ -20,9 +21,10 @@ use crate::changes::Difference;
 use crate::decisions::{self, Decisions};
 use crate::dependents::{ChangedEntities, Dependents};
 use crate::former_ids::FormerIds;
-use crate::store::{self, Direction};
+use crate::lookup::{KeyFilter, PendingKeys};
+use crate::store::{self, Direction, Stored};
 use crate::tables::{entity, retired};
-use crate::{lookup, review, visible, worklists};
+use crate::{parallel, records, review, visible, worklists};
 
 /// An entity must be loaded, or have a new id, before it or its decisions are read or changed.
 pub struct Workspace<'a> {
@@ -47,14 +49,18 @@ pub struct Workspace<'a> {
     new_ids: FxHashSet<Id>,
     pub former_ids: FormerIds,
 
-    /// The keys that have been set and not yet stored.
-    pending_keys: FxHashMap<Id, Vec<Key>>,
-    /// The new entities whose keys have never been stored, and so need not be deleted first.
-    without_stored_keys: FxHashSet<Id>,
+    keys: PendingKeys<'a>,
+    /// What the record of each entity says, once it has been read or stored. `None` stands for no live record.
+    records: FxHashMap<Id, Option<Arc<Edition>>>,
 }
 
 impl<'a> Workspace<'a> {
     pub fn new(write: &'a mut Write) -> Self {
+        Self::with_filter(write, None)
+    }
+
+    /// Returns a workspace that looks up only the keys which pass a filter. The filter must have every stored key.
+    pub fn with_filter(write: &'a mut Write, stored_keys: Option<&'a mut KeyFilter>) -> Self {
         Self {
             write,
             entities: Entities::default(),
@@ -68,8 +74,8 @@ impl<'a> Workspace<'a> {
             touched_works: BTreeSet::new(),
             new_ids: FxHashSet::default(),
             former_ids: FormerIds::default(),
-            pending_keys: FxHashMap::default(),
-            without_stored_keys: FxHashSet::default(),
+            keys: PendingKeys::with_filter(stored_keys),
+            records: FxHashMap::default(),
         }
     }
 
@@ -81,7 +87,7 @@ impl<'a> Workspace<'a> {
         let id = Id::new(kind, self.write.next_number().await?);
         self.entities.set(id, None);
         self.new_ids.insert(id);
-        self.without_stored_keys.insert(id);
+        self.keys.note_new_id(id);
         Ok(id)
     }
 
@@ -96,17 +102,41 @@ impl<'a> Workspace<'a> {
     /// Loads the entities that are not loaded yet, with their decisions.
     pub async fn load(&mut self, ids: &[Id]) -> Result<()> {
         let missing: Vec<Id> = ids.iter().copied().filter(|id| !self.entities.is_loaded(*id)).collect();
-        let found = store::load(self.db(), &missing).await?;
-        if self.has_decisions.is_none() {
-            self.has_decisions = Some(decisions::any(self.db()).await?);
-        }
-        if self.has_decisions == Some(true) {
+        let rows = store::documents(self.db(), &missing).await?;
+        let found = parallel::try_map(rows, |(id, changed_at, document)| {
+            Stored::parse(id, changed_at, &document).map(|stored| (id, stored.entity))
+        })?;
+        if self.has_decisions().await? {
             self.decisions.extend(decisions::load(self.write.sql(), &missing).await?);
         }
         for id in missing {
-            self.entities.set(id, found.get(&id).cloned());
+            self.entities.set(id, None);
+        }
+        for (id, entity) in found {
+            self.entities.set(id, Some(entity));
         }
         Ok(())
+    }
+
+    /// Loads the records of some entities that have not been read or stored by this write yet.
+    ///
+    /// A write that changes records must store them before it loads any.
+    pub async fn load_records(&mut self, owners: &[Id]) -> Result<()> {
+        let missing: Vec<Id> = owners.iter().copied().filter(|id| !self.records.contains_key(id)).collect();
+        let found = records::editions(self.db(), &missing).await?;
+        self.records.extend(missing.into_iter().map(|id| (id, None)));
+        self.note_records(found);
+        Ok(())
+    }
+
+    /// Notes what some stored records say, so that they need not be read.
+    pub fn note_records(&mut self, records: Editions) {
+        self.records.extend(records.into_iter().map(|(id, edition)| (id, Some(edition))));
+    }
+
+    /// Returns what an entity's live record says, before any cataloger's edit. The record must have been loaded.
+    pub fn record(&self, owner: Id) -> Option<&Arc<Edition>> {
+        self.records.get(&owner)?.as_ref()
     }
 
     /// Loads the links of one kind that now run from, or to, some works. Returns their ids, oldest first.
@@ -159,6 +189,14 @@ impl<'a> Workspace<'a> {
             id = successor;
         }
         Ok(None)
+    }
+
+    /// Returns whether the catalog has any decision.
+    pub async fn has_decisions(&mut self) -> Result<bool> {
+        if self.has_decisions.is_none() {
+            self.has_decisions = Some(decisions::any(self.db()).await?);
+        }
+        Ok(self.has_decisions == Some(true))
     }
 
     /// Whether the catalog has any decision, or that is not known yet.
@@ -248,31 +286,32 @@ impl<'a> Workspace<'a> {
 
     /// Replaces all the keys of an entity.
     pub fn set_keys(&mut self, id: Id, keys: Vec<Key>) {
-        self.pending_keys.insert(id, keys);
+        self.keys.set(id, keys);
     }
 
     /// Returns the entities of some kinds that own each key, counting the keys that this write has set.
     pub async fn owners(&mut self, keys: &[Key], kinds: Kinds) -> Result<Owners> {
-        self.save_keys().await?;
-        lookup::owners(self.db(), keys, kinds).await
+        self.keys.owners(self.write, keys, kinds).await
     }
 
-    /// Returns an owner of each key that has more than `skipped`, counting the keys that this write has set.
-    pub async fn nth_owners(&mut self, keys: &[Key], skipped: usize) -> Result<FxHashMap<Key, Id>> {
-        self.save_keys().await?;
-        lookup::nth_owners(self.db(), keys, skipped).await
+    /// Returns an owner of each key that more than `skipped` works and editions have had since before this write.
+    pub async fn nth_stored_members(&mut self, keys: &[Key], skipped: usize) -> Result<FxHashMap<Key, Id>> {
+        self.keys.nth_stored_members(self.write, keys, skipped).await
     }
 
     /// Returns the keys among some that nothing owns, counting the keys that this write has set.
     pub async fn unowned(&mut self, keys: &[Key]) -> Result<FxHashSet<Key>> {
-        self.save_keys().await?;
-        lookup::unowned(self.db(), keys).await
+        self.keys.unowned(self.write, keys).await
     }
 
     /// Returns the same as [`Self::unowned`], and also the keys that only changes in the history own.
     pub async fn unowned_outside_history(&mut self, keys: &[Key]) -> Result<FxHashSet<Key>> {
-        self.save_keys().await?;
-        lookup::unowned_outside_history(self.db(), keys).await
+        self.keys.unowned_outside_history(self.write, keys).await
+    }
+
+    /// Writes the keys that have been set into the open transaction, where plain queries find them.
+    pub async fn save_keys(&mut self) -> Result<()> {
+        self.keys.save(self.write).await
     }
 
     /// Writes the changes and their log entries into the open transaction, and then tells the dependents.
@@ -288,6 +327,8 @@ impl<'a> Workspace<'a> {
             self.changes.entry(work).or_insert(Change::Updated);
         }
         self.log_changes().await?;
+        let count = self.changes.len();
+        parallel::free((self.entities, self.originals, self.records), count);
 
         let existed_before = |id: &Id| is_hub_work_or_edition(*id) && !self.new_ids.contains(id);
         let ids: Vec<Id> = self.changes.into_keys().filter(existed_before).collect();
@@ -327,11 +368,11 @@ impl<'a> Workspace<'a> {
     async fn save_entities(&self, restored: &[Id]) -> Result<()> {
         let db = self.db();
         let at = self.write.at();
-        let mut live_rows = Vec::new();
+        let mut live = Vec::new();
         let mut retired_rows = Vec::new();
         for &id in self.changes.keys() {
             match self.entities.entity(id) {
-                Some(entity) => live_rows.push(entity_row(id, entity, at)?),
+                Some(entity) => live.push((id, entity)),
                 None => retired_rows.push(retired::Model {
                     id: id.number(),
                     successor_id: self.successors.get(&id).map(|successor| successor.number()),
@@ -349,21 +390,9 @@ impl<'a> Workspace<'a> {
             let ids = among(db, entity::Column::Id, retired_rows.iter().map(|row| row.id));
             entity::Entity::delete_many().filter(ids).exec(db).await?;
         }
+        let live_rows = parallel::try_map(live, |(id, entity)| entity_row(id, entity, at))?;
         batch::upsert::<entity::Entity>(db, live_rows).await?;
         batch::upsert::<retired::Entity>(db, retired_rows).await
-    }
-
-    async fn save_keys(&mut self) -> Result<()> {
-        let mut outdated = Vec::new();
-        let mut pairs = Vec::new();
-        for (id, keys) in std::mem::take(&mut self.pending_keys) {
-            if !self.without_stored_keys.remove(&id) {
-                outdated.push(id);
-            }
-            pairs.extend(keys.into_iter().map(|key| (key, id)));
-        }
-        lookup::delete(self.write, &outdated).await?;
-        lookup::insert(self.write, pairs).await
     }
 
     fn replace(&mut self, id: Id, new: Option<Arc<Entity>>) {

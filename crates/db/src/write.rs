@@ -99,6 +99,12 @@ impl Write {
         Ok(())
     }
 
+    /// Returns a number that changes whenever another process has written. It works only on SQLite.
+    pub async fn data_version(&self) -> Result<i64> {
+        let statement = Statement::from_string(DbBackend::Sqlite, "PRAGMA data_version");
+        Ok(self.transaction.query_one_raw(statement).await?.map_or(Ok(0), |row| row.try_get_by_index(0))?)
+    }
+
     /// Commits. In a mutation, this also stores its idempotency key.
     pub async fn commit(self) -> Result<()> {
         match Mutation::current() {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use stemma_model::entity::{Document, End, Entity, Instance};
 use stemma_model::id::Id;
 
@@ -10,12 +11,28 @@ use crate::keys::Key;
 
 /// The entities that own each of some keys.
 #[derive(Default)]
-pub struct Owners(FxHashMap<Key, Vec<Id>>);
+pub struct Owners(FxHashMap<Key, SmallVec<[Id; 2]>>);
 
 impl Owners {
     /// Returns the owners of a key, oldest first.
     pub fn of(&self, key: Key) -> &[Id] {
-        self.0.get(&key).map_or(&[], Vec::as_slice)
+        self.0.get(&key).map_or(&[], SmallVec::as_slice)
+    }
+
+    /// Adds owners of a key. One that it already has counts once.
+    pub fn add(&mut self, key: Key, owners: impl Iterator<Item = Id>) {
+        let mut owners = owners.peekable();
+        if owners.peek().is_some() {
+            let ids = self.0.entry(key).or_default();
+            ids.extend(owners);
+            ids.sort_unstable();
+            ids.dedup();
+        }
+    }
+
+    /// Drops each key that has more than some number of owners.
+    pub fn drop_keys_with_more_than(&mut self, count: usize) {
+        self.0.retain(|_, ids| ids.len() <= count);
     }
 
     /// Returns the same keys with only those of their owners that pass a test.
@@ -35,7 +52,7 @@ impl Owners {
 
 impl FromIterator<(Key, Id)> for Owners {
     fn from_iter<I: IntoIterator<Item = (Key, Id)>>(pairs: I) -> Self {
-        let mut owners: FxHashMap<Key, Vec<Id>> = FxHashMap::default();
+        let mut owners: FxHashMap<Key, SmallVec<[Id; 2]>> = FxHashMap::default();
         for (key, owner) in pairs {
             owners.entry(key).or_default().push(owner);
         }

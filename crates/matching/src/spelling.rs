@@ -64,7 +64,10 @@ pub fn are_alike(one: &str, other: &str) -> bool {
     let is_inflected = shared >= MIN_STEM_LENGTH
         && shared + 2 >= shorter
         && shared + MAX_ENDING_LENGTH >= one_length.max(other_length);
-    is_inflected || (shorter >= 6 && one_length.abs_diff(other_length) <= 1 && strsim::osa_distance(one, other) <= 1)
+    // One wrong letter or two swapped ones leave all others in place, which is far quicker to rule out.
+    let shared_end = || one.chars().rev().zip(other.chars().rev()).take_while(|(one, other)| one == other).count();
+    let may_be_typo = shorter >= 6 && one_length.abs_diff(other_length) <= 1 && shared + shared_end() + 2 >= shorter;
+    is_inflected || (may_be_typo && strsim::osa_distance(one, other) <= 1)
 }
 
 fn is_number(word: &str) -> bool {

@@ -256,7 +256,7 @@ impl<H> Details<H> {
 }
 
 /// One end of a link that has been found in the catalog.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct End {
     pub work: Id,
     /// The edition, if the link leads to a particular one.

@@ -24,6 +24,30 @@ pub fn digest<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> i64 {
 ///
 /// Apostrophes are removed, `&` becomes `and`, and `C++` and `C#` keep their signs.
 pub fn fold(text: &str) -> String {
+    fold_plain(text).unwrap_or_else(|| fold_any(text))
+}
+
+/// Folds ASCII text that has none of the three signs, as most text is. It has no branch that depends on a letter.
+fn fold_plain(text: &str) -> Option<String> {
+    if !text.bytes().fold(true, |plain, byte| plain & byte.is_ascii() & !matches!(byte, b'&' | b'+' | b'#')) {
+        return None;
+    }
+    let mut folded = vec![0; text.len()];
+    let mut length = 0;
+    let mut is_in_word = false;
+    for byte in text.bytes() {
+        let is_letter = byte.is_ascii_alphanumeric();
+        let is_apostrophe = matches!(byte, b'\'' | b'`');
+        // This bit makes a letter lower case, and every digit has it.
+        folded[length] = if is_letter { byte | 0x20 } else { b' ' };
+        length += usize::from(is_letter | (is_in_word & !is_apostrophe));
+        is_in_word = is_letter | (is_in_word & is_apostrophe);
+    }
+    folded.truncate(folded[..length].trim_ascii_end().len());
+    String::from_utf8(folded).ok()
+}
+
+fn fold_any(text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
     let mut push = |letter: char| match letter {
         'a'..='z' | '0'..='9' => folded.push(letter),
@@ -152,6 +176,13 @@ mod tests {
             ("?!", ""),
         ] {
             assert_eq!(fold(text), folded);
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn plain_text_folds_like_any_other(text in "([a-cA-C0-2 '`.]|[\\x00-\\x7f]){0,20}") {
+            proptest::prop_assert_eq!(fold(&text), fold_any(&text));
         }
     }
 

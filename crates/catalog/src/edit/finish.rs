@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
-use stemma_matching::edition::{Edition, Editions};
+use stemma_matching::edition::Edition;
 use stemma_matching::keys::Key;
 use stemma_model::distinct;
 use stemma_model::heading::Heading;
@@ -86,7 +86,7 @@ impl Edit<'_> {
     /// Stores the pending decisions. Returns what the affected editions said before.
     async fn save_decisions(&mut self, change: Id) -> Result<Vec<Arc<Edition>>> {
         let ids = self.affected_groups().await?;
-        let mut before = members::load(&mut self.workspace, &ids, &Editions::new()).await?;
+        let mut before = members::load(&mut self.workspace, &ids).await?;
         let mut previous: Vec<Arc<Edition>> = before.values().cloned().collect();
         // Hiding an edition takes no heading from it.
         if self.steps.iter().any(|step| step.field != field::SUPPRESSED) {
@@ -96,9 +96,7 @@ impl Edit<'_> {
         candidates::add_connected(&mut self.workspace, &mut before, Vec::new()).await?;
         // These forms are not retained, because a former established form would compete with the new one.
         let authority_ids = self.decided_ids(Kind::Authority.only());
-        previous.extend(
-            members::authority_records(&mut self.workspace, &authority_ids, &Editions::new()).await?.into_values(),
-        );
+        previous.extend(members::authority_records(&mut self.workspace, &authority_ids).await?.into_values());
 
         self.workspace.save_decisions(&self.pending).await?;
         if self.undoes.is_some() || self.only_adds_to_large_work {
@@ -106,7 +104,7 @@ impl Edit<'_> {
         }
 
         // An edit may make its work match others. Joining them is a separate decision, so all are pinned as they are.
-        let mut after = members::load(&mut self.workspace, &ids, &Editions::new()).await?;
+        let mut after = members::load(&mut self.workspace, &ids).await?;
         candidates::add_connected(&mut self.workspace, &mut after, Vec::new()).await?;
         let affected: FxHashSet<Id> = ids.into_iter().collect();
         if after.keys().any(|id| !before.contains_key(id) && !affected.contains(id)) {

@@ -1,6 +1,5 @@
 //! Splits off a namesake: someone whom the records call by the same name as another.
 
-use stemma_matching::edition::Editions;
 use stemma_model::description::WorkDescription;
 use stemma_model::entity::{Instance, Named, Work};
 use stemma_model::heading::{AuthorityStatus, Heading};
@@ -52,8 +51,7 @@ impl Edit<'_> {
         let named: Named = self.document(agent)?;
         let replace = |known: &Heading| Some(if named.forms().any(|it| it == known) { form } else { known }.clone());
         let editions = self.pin_work(work).await?;
-        let described =
-            members::load(&mut self.workspace, &[&editions[..], &[work]].concat(), &Editions::new()).await?;
+        let described = members::load(&mut self.workspace, &[&editions[..], &[work]].concat()).await?;
 
         let mut is_named = self.document::<Work>(work)?.description.contributions.iter().any(|it| it.agent == agent);
         if is_named

@@ -26,7 +26,7 @@ pub struct Update {
 
 /// Reports the conflicts that some stored updates have caused. One that an earlier import caused is not repeated.
 pub async fn report(workspace: &mut Workspace<'_>, observer: &dyn Observer, updates: Vec<Update>) -> Result<()> {
-    if updates.is_empty() {
+    if updates.is_empty() || !workspace.has_decisions().await? {
         return Ok(());
     }
     workspace.load(&updates.iter().map(|update| update.id).collect::<Vec<_>>()).await?;

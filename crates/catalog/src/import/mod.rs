@@ -1,7 +1,9 @@
 //! Imports files of records, citations, copies and patrons.
 //!
-//! One thread reads the files into items. Another writes those in short steps, so that no other writer waits long.
+//! One thread reads the files into items. Another writes those in steps, which are large while it is alone and short
+//! while another writer may be waiting.
 
+mod caches;
 mod citations;
 mod conflicts;
 mod holdings;
@@ -14,6 +16,7 @@ mod messages;
 mod missing;
 pub(crate) mod pace;
 mod policy;
+mod queue;
 mod reading;
 mod rejects;
 mod run;

@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 /// How long a step should take while others may want to write. Some steps take twice that, or more.
-pub const SHARED_STEP_TIME: Duration = Duration::from_millis(25);
+pub const SHARED_STEP_TIME: Duration = Duration::from_millis(15);
 /// How long a step should take if nobody is waiting. A longer step reads and stores once what its records share.
-const MAX_STEP_TIME: Duration = Duration::from_millis(1_200);
+const MAX_STEP_TIME: Duration = Duration::from_secs(2);
 /// A writer that has waited may be back soon, so a step is this many times shorter than the time since then.
 const UNCONTENDED_TIME_PER_STEP: u32 = 10;
 
 const MIN_STEP_SIZE: usize = 10;
-pub const MAX_STEP_SIZE: usize = 3_000;
+pub const MAX_STEP_SIZE: usize = 12_000;
 /// A step is heavy if it overruns its time because it regroups many editions besides its own.
 const MAX_HEAVY_STEP_SIZE: usize = 20_000;
 /// After this many heavy steps in a row, the file is taken to be full of the editions of one work.
@@ -96,8 +96,8 @@ mod tests {
 
     #[test]
     fn steps_grow_to_their_time_by_at_most_doubling() {
-        assert_eq!(sizes(&[0; 2], true), [25, 25]);
-        assert_eq!(sizes(&[0; 7], false), [40, 80, 160, 320, 640, 1_200, 1_200]);
+        assert_eq!(sizes(&[0; 2], true), [15, 15]);
+        assert_eq!(sizes(&[0; 8], false), [40, 80, 160, 320, 640, 1_280, 2_000, 2_000]);
     }
 
     #[test]
@@ -108,14 +108,14 @@ mod tests {
             pace.after_step(Step { items, regrouped: items, spent: Duration::from_millis(items as u64), had_to_yield });
             pace.step_size
         };
-        let sizes: Vec<usize> = (0..60).map(|number| step(number == 0)).collect();
-        assert!(sizes[..10].iter().all(|size| *size <= 25), "{sizes:?}");
-        assert_eq!(sizes[59], 1_200);
+        let sizes: Vec<usize> = (0..100).map(|number| step(number == 0)).collect();
+        assert!(sizes[..10].iter().all(|size| *size <= 15), "{sizes:?}");
+        assert_eq!(sizes[99], 2_000);
     }
 
     #[test]
     fn one_heavy_step_does_not_lengthen_the_wait_of_others() {
-        assert_eq!(sizes(&[0, 500, 0, 0], true), [25, 10, 20, 25]);
+        assert_eq!(sizes(&[0, 500, 0, 0], true), [15, 10, 15, 15]);
     }
 
     #[test]

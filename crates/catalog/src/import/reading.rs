@@ -7,13 +7,13 @@ use stemma_formats::{Content, OpenError, Reader, Syntax};
 use stemma_matching::links::encode_ends;
 use stemma_model::entity::RecordLabel;
 use stemma_model::link::{ReferenceEnds, StatedReference};
-use tokio::sync::mpsc::Sender;
 
 use super::citations::Citation;
 use super::holdings::{HoldingsContent, HoldingsEntry};
 use super::incoming::IncomingRecord;
 use super::input::Input;
 use super::messages::{self, WarningLimiter};
+use super::queue::Sender;
 use super::rejects::Rejects;
 use super::run::ImportRun;
 use super::writer::Item;
@@ -30,7 +30,7 @@ pub struct Dropped {
 
 impl ImportRun {
     /// `citing` is the work that every reference belongs to, if the import is of a bibliography.
-    pub(super) fn read_all(&self, inputs: Vec<Input>, citing: Option<&ReferenceEnds>, items: &Sender<Item>) -> Dropped {
+    pub(super) fn read_all(&self, inputs: Vec<Input>, citing: Option<&ReferenceEnds>, items: &Sender) -> Dropped {
         let mut dropped = Dropped::default();
         for input in inputs.into_iter().take_while(|_| !items.is_closed()) {
             let name = input.name();
@@ -56,7 +56,7 @@ impl ImportRun {
         name: &str,
         mut reader: Reader,
         citing: Option<&ReferenceEnds>,
-        items: &Sender<Item>,
+        items: &Sender,
         dropped: &mut Dropped,
     ) {
         let rejects = Arc::new(Rejects {
@@ -77,6 +77,7 @@ impl ImportRun {
                 self.observer.report(&location, &format!("warning: {warning}"));
             }
             let syntax = entry.syntax;
+            let length = entry.bytes.len();
             match entry.content {
                 Content::Patron(_) | Content::Transaction(_) => self.observer.has_patrons(),
                 Content::Rejected(_) => has_rejected_rows |= syntax == Syntax::Table,
@@ -119,7 +120,7 @@ impl ImportRun {
                     continue;
                 }
             };
-            if items.blocking_send(item).is_err() {
+            if !items.send(item, length) {
                 break;
             }
         }

@@ -6,12 +6,11 @@ use std::sync::Arc;
 
 use stemma_db::{Database, Result, ScratchCopy};
 use stemma_formats::Options;
-use tokio::sync::mpsc::{self, Receiver};
 
 use super::input::Input;
 use super::messages::Observer;
-use super::pace::MAX_STEP_SIZE;
 use super::policy::{IfMissing, Policy};
+use super::queue::{self, Receiver};
 use super::reading::Dropped;
 use super::writer::{Commits, Item, Writer};
 use super::{citations, missing};
@@ -19,8 +18,6 @@ use crate::dependents::Dependents;
 use crate::reread;
 use crate::tally::{Missing, Outcome, Report};
 
-/// The items of the next step are read while this one is written.
-const MAX_ITEMS_AHEAD: usize = MAX_STEP_SIZE;
 /// A dry run of up to this many records and copies is over so soon that it can hold the write lock to its end.
 const MAX_SIZE_OF_BRIEF_DRY_RUN: usize = 100;
 
@@ -60,7 +57,7 @@ impl ImportRun {
                 return Ok((Report::default(), inputs.len()));
             }
         }
-        let (sender, mut receiver) = mpsc::channel(MAX_ITEMS_AHEAD);
+        let (sender, mut receiver) = queue::new();
         let run = self.clone();
         let reader = tokio::task::spawn_blocking(move || run.read_all(inputs, citing.as_ref(), &sender));
 
@@ -107,20 +104,12 @@ impl ImportRun {
     }
 
     /// Receives the start of a dry run's input. Returns whether that is all of it, and is little work.
-    async fn is_brief(
-        &self,
-        database: &Database,
-        items: &mut Vec<Item>,
-        receiver: &mut Receiver<Item>,
-    ) -> Result<bool> {
+    async fn is_brief(&self, database: &Database, items: &mut Vec<Item>, receiver: &mut Receiver) -> Result<bool> {
         if self.policy.whole_catalog.is_some() || reread::is_due(database.reader()).await? {
             return Ok(false);
         }
-        let mut size = 0;
-        while let Some(item) = receiver.recv().await {
-            size += item.size();
-            items.push(item);
-            if size > MAX_SIZE_OF_BRIEF_DRY_RUN {
+        while receiver.receive(items, 1).await > 0 {
+            if items.iter().map(Item::size).sum::<usize>() > MAX_SIZE_OF_BRIEF_DRY_RUN {
                 return Ok(false);
             }
         }

@@ -2,18 +2,18 @@
 
 use std::time::{Duration, Instant};
 
-use stemma_db::log::{self, LogPosition};
 use stemma_db::{Database, Result, Write};
-use tokio::sync::mpsc::Receiver;
 
+use super::caches::Caches;
 use super::citations::{self, Citation};
 use super::holdings::{CopyTally, Holdings, HoldingsContent, HoldingsEntry};
 use super::incoming::IncomingRecord;
 use super::intake::Intake;
 use super::missing::SeenRecords;
 use super::pace::{Pace, SHARED_STEP_TIME, Step};
+use super::queue::Receiver;
 use super::run::ImportRun;
-use crate::pipeline::{self, HeadingResolver};
+use crate::pipeline;
 use crate::tally::{Missing, Report};
 use crate::workspace::Workspace;
 
@@ -55,10 +55,8 @@ pub struct Writer<'a> {
     pub import: i64,
     commits: Commits,
     transaction: Option<OpenTransaction>,
-    /// The end of the change log after the import's last commit.
-    committed: LogPosition,
     intake: Intake<'a>,
-    headings: HeadingResolver,
+    caches: Caches,
     /// The counts so far, apart from those of copies.
     pub report: Report,
     copies: CopyTally,
@@ -78,9 +76,8 @@ impl<'a> Writer<'a> {
             import,
             commits,
             transaction: None,
-            committed: LogPosition::default(),
             intake: Intake::new(import, run.policy, &*run.dependents, &*run.observer),
-            headings: HeadingResolver::default(),
+            caches: Caches::default(),
             report: Report::default(),
             copies: CopyTally::default(),
             pace: Pace::default(),
@@ -88,7 +85,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes some items, and then those that it receives until their sender is dropped.
-    pub async fn write_all(&mut self, first_items: Vec<Item>, mut receiver: Receiver<Item>) -> Result<()> {
+    pub async fn write_all(&mut self, first_items: Vec<Item>, mut receiver: Receiver) -> Result<()> {
         self.write_in_steps(first_items).await?;
         loop {
             let items = self.receive_step(&mut receiver).await?;
@@ -145,8 +142,8 @@ impl<'a> Writer<'a> {
             let started = Instant::now();
             let count = ids.len();
             let saved = self.intake.withdraw(&mut transaction.write, ids, missing).await?;
-            let mut workspace = Workspace::new(&mut transaction.write);
-            let regrouped = pipeline::derive(&mut workspace, &mut self.headings, saved.changed).await?;
+            let mut workspace = Workspace::with_filter(&mut transaction.write, self.caches.stored_keys.as_mut());
+            let regrouped = pipeline::derive(&mut workspace, &mut self.caches.headings, saved.changed).await?;
             workspace.save(&*self.run.dependents).await?;
             self.end_step(transaction, started, count, regrouped).await?;
         }
@@ -173,14 +170,14 @@ impl<'a> Writer<'a> {
     }
 
     /// Returns the items of the next step, or none at the end of the input.
-    async fn receive_step(&mut self, receiver: &mut Receiver<Item>) -> Result<Vec<Item>> {
+    async fn receive_step(&mut self, receiver: &mut Receiver) -> Result<Vec<Item>> {
         let size = self.pace.step_size;
         let mut items = Vec::new();
         let has_timed_out = tokio::time::timeout(SHARED_STEP_TIME, fill(&mut items, size, receiver)).await.is_err();
         if has_timed_out && items.is_empty() {
             // The write lock is never held while waiting for slow input.
             self.commit().await?;
-            receiver.recv_many(&mut items, size).await;
+            receiver.receive(&mut items, size).await;
         }
         Ok(items)
     }
@@ -232,10 +229,10 @@ impl<'a> Writer<'a> {
 
         let run = self.run;
         let entries = &mut self.report.entries;
-        self.headings.trim_cache();
-        let mut workspace = Workspace::new(write);
+        self.caches.headings.trim_cache();
+        let mut workspace = Workspace::with_filter(write, self.caches.stored_keys.as_mut());
         let saved = self.intake.save(&mut workspace, records, entries).await?;
-        let regrouped = pipeline::derive(&mut workspace, &mut self.headings, saved.changed).await?;
+        let regrouped = pipeline::derive(&mut workspace, &mut self.caches.headings, saved.changed).await?;
         citations::add(&mut workspace, &run.source, self.import, citations, entries).await?;
         workspace.save(&*run.dependents).await?;
 
@@ -258,11 +255,9 @@ impl<'a> Writer<'a> {
             return Ok(transaction);
         }
         let write = self.database.write().await?;
-        if log::head(write.sql()).await? != self.committed {
-            // Someone else has written since, so the cached ids of headings may be wrong.
-            self.headings = HeadingResolver::default();
-        }
-        if self.commits == Commits::WhenDue {
+        let is_alone = self.commits == Commits::WhenDue;
+        self.caches.validate(&write, self.database.direct().filter(|_| is_alone)).await?;
+        if is_alone {
             write.widen_cache().await?;
         }
         Ok(OpenTransaction { write, began: Instant::now() })
@@ -275,7 +270,7 @@ impl<'a> Writer<'a> {
             return Ok(Duration::ZERO);
         };
         let started = Instant::now();
-        self.committed = log::head(write.sql()).await?;
+        self.caches.note_commit(&write).await?;
         self.database.commit_without_checkpoint(write).await?;
         let held = started.elapsed();
 
@@ -287,6 +282,6 @@ impl<'a> Writer<'a> {
 }
 
 /// Receives items until there are `size` of them, or the sender is dropped.
-async fn fill(items: &mut Vec<Item>, size: usize, receiver: &mut Receiver<Item>) {
-    while items.len() < size && receiver.recv_many(items, size - items.len()).await > 0 {}
+async fn fill(items: &mut Vec<Item>, size: usize, receiver: &mut Receiver) {
+    while items.len() < size && receiver.receive(items, size - items.len()).await > 0 {}
 }

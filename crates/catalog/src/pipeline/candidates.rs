@@ -60,10 +60,12 @@ impl Candidates {
         let (former, title_authorities) = loop {
             let mut added = members::with_parts(workspace, missing).await?;
             added.retain(|id| !editions.contains_key(id));
-            editions.extend(members::load(workspace, &added, &scope.new_records).await?);
+            editions.extend(members::load(workspace, &added).await?);
             let title_authorities = add_connected(workspace, &mut editions, std::mem::take(&mut keys)).await?;
             let former = FormerGrouping::load(workspace, distinct(editions.keys().chain(&ids).copied())).await?;
-            headings.add(workspace, editions.values().flat_map(|it| it.description.headings()).collect()).await?;
+            // The headings of the changed editions have been added already.
+            let unchanged = editions.iter().filter(|(id, _)| !scope.members.contains_key(id));
+            headings.add(workspace, unchanged.flat_map(|(_, it)| it.description.headings()).collect()).await?;
 
             // Keys lead to the whole of each former family, and no heading moves now, unless the rules of an earlier
             // release made them.
@@ -112,14 +114,14 @@ pub async fn add_connected(
         keys.retain(|key| tried.insert(*key));
         let mut ids = workspace.owners(&keys, Kind::MEMBERS).await?.all();
         ids.retain(|id| !editions.contains_key(id));
-        let found = members::load(workspace, &ids, &Editions::new()).await?;
+        let found = members::load(workspace, &ids).await?;
         let mut next = keys_of(&found);
         editions.extend(found);
 
         if has_authorities {
             let mut ids = workspace.owners(&keys, Kind::Authority.only()).await?.all();
             ids.retain(|id| !authorities.contains_key(id));
-            for (id, record) in members::authority_records(workspace, &ids, &Editions::new()).await? {
+            for (id, record) in members::authority_records(workspace, &ids).await? {
                 if let Some(authority) = TitleAuthority::of(&record.description) {
                     next.extend(authority.candidate_keys());
                     authorities.insert(id, authority);
@@ -135,7 +137,7 @@ pub async fn add_connected(
 pub async fn title_authorities_of(workspace: &mut Workspace<'_>, editions: &Editions) -> Result<Vec<TitleAuthority>> {
     let keys: Vec<Key> = editions.values().flat_map(|edition| TitleAuthority::keys_for(edition)).collect();
     let ids = workspace.owners(&keys, Kind::Authority.only()).await?.all();
-    let records = members::authority_records(workspace, &ids, &Editions::new()).await?;
+    let records = members::authority_records(workspace, &ids).await?;
     Ok(records.values().filter_map(|record| TitleAuthority::of(&record.description)).collect())
 }
 

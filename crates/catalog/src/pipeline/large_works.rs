@@ -33,7 +33,7 @@ pub async fn additions(workspace: &mut Workspace<'_>, scope: &Scope) -> Result<V
     let new = scope.members.iter().filter(|(id, edition)| is_new(**id) && !edition.description.suppressed);
     let new: Vec<_> = new.filter_map(|(id, edition)| Some((*id, edition, edition.main_clue()?))).collect();
     let keys = distinct(new.iter().map(|(_, _, (_, key))| *key));
-    let others = workspace.nth_owners(&keys, MIN_EDITIONS / 2).await?;
+    let others = workspace.nth_stored_members(&keys, MIN_EDITIONS / 2).await?;
 
     let mut additions = Vec::new();
     for (id, edition, (clue, key)) in new {

@@ -40,8 +40,8 @@ pub async fn with_parts(workspace: &mut Workspace<'_>, mut ids: Vec<Id>) -> Resu
     Ok(distinct(ids))
 }
 
-/// Returns the members among `ids`. The records in `new_records` are not read from the database.
-pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editions) -> Result<Editions> {
+/// Returns the members among `ids`.
+pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id]) -> Result<Editions> {
     workspace.load(ids).await?;
     let mut duplicates: Vec<Id> = Vec::new();
     for &id in ids {
@@ -49,12 +49,11 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editi
     }
     workspace.load(&duplicates).await?;
     load_pin_targets(workspace, ids).await?;
-    let unread: Vec<Id> = ids.iter().chain(&duplicates).copied().filter(|id| !new_records.contains_key(id)).collect();
-    let stored_records = records::editions(workspace.db(), &unread).await?;
+    let owners = [ids, &duplicates].concat();
+    workspace.load_records(&owners).await?;
+    let edited_records = records::edits::editions(workspace, &owners).await?;
 
-    let edited_records = records::edits::editions(workspace, &[ids, &duplicates].concat()).await?;
-
-    let sources = Sources { workspace, edited_records: &edited_records, new_records, stored_records: &stored_records };
+    let sources = Sources { workspace, edited_records: &edited_records };
     let mut members = Editions::new();
     for &id in ids {
         if let Some(member) = sources.member(id)? {
@@ -65,14 +64,13 @@ pub async fn load(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editi
 }
 
 /// Returns what the live ones among some authority records say, with catalogers' edits.
-pub async fn authority_records(workspace: &mut Workspace<'_>, ids: &[Id], new_records: &Editions) -> Result<Editions> {
+pub async fn authority_records(workspace: &mut Workspace<'_>, ids: &[Id]) -> Result<Editions> {
     if ids.is_empty() {
         return Ok(Editions::new());
     }
     workspace.load(ids).await?;
-    let unread: Vec<Id> = ids.iter().copied().filter(|id| !new_records.contains_key(id)).collect();
-    let mut found = records::editions(workspace.db(), &unread).await?;
-    found.extend(ids.iter().filter_map(|id| Some((*id, new_records.get(id)?.clone()))));
+    workspace.load_records(ids).await?;
+    let mut found: Editions = ids.iter().filter_map(|id| Some((*id, workspace.record(*id)?.clone()))).collect();
     found.extend(records::edits::editions(workspace, ids).await?);
     Ok(found)
 }
@@ -112,8 +110,6 @@ async fn load_pin_targets(workspace: &mut Workspace<'_>, ids: &[Id]) -> Result<(
 struct Sources<'a> {
     workspace: &'a Workspace<'a>,
     edited_records: &'a Editions,
-    new_records: &'a Editions,
-    stored_records: &'a Editions,
 }
 
 impl Sources<'_> {
@@ -132,7 +128,7 @@ impl Sources<'_> {
     }
 
     fn record(&self, id: Id) -> Option<&Arc<Edition>> {
-        [self.edited_records, self.new_records, self.stored_records].into_iter().find_map(|records| records.get(&id))
+        self.edited_records.get(&id).or_else(|| self.workspace.record(id))
     }
 
     fn imported_work(&self, id: Id, record: &Edition) -> Edition {

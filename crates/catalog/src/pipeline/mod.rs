@@ -69,5 +69,6 @@ pub async fn derive(workspace: &mut Workspace<'_>, headings: &mut HeadingResolve
 
     // A subject leads to the public agent or work that it names.
     links::focus::update(workspace, awaiting_subjects).await?;
+    workspace.save_keys().await?;
     Ok(candidates.editions.len() + added_count)
 }

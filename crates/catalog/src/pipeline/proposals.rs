@@ -33,13 +33,14 @@ pub async fn update(
 /// Returns the near titles and likely translations between some editions and their authors' others.
 async fn among_neighbors(workspace: &mut Workspace<'_>, editions: &Editions) -> Result<Vec<Proposal>> {
     let mut keys = distinct(editions.values().flat_map(|edition| neighbors::keys_to_count(edition)));
-    let crowded = workspace.nth_owners(&keys, MAX_NEIGHBORS).await?;
+    let crowded = workspace.nth_stored_members(&keys, MAX_NEIGHBORS).await?;
     keys.retain(|key| !crowded.contains_key(key));
-    let owners = workspace.owners(&keys, Kind::MEMBERS).await?;
+    let mut owners = workspace.owners(&keys, Kind::MEMBERS).await?;
+    owners.drop_keys_with_more_than(MAX_NEIGHBORS);
 
     let wanted = distinct(editions.values().flat_map(|edition| neighbors::keys_to_load(edition, &owners)));
     let ids = wanted.iter().flat_map(|key| owners.of(*key)).copied().filter(|id| !editions.contains_key(id));
-    let others = members::load(workspace, &distinct(ids), &Editions::new()).await?;
+    let others = members::load(workspace, &distinct(ids)).await?;
     let works: Vec<_> = others.keys().map(|id| workspace.entities().end(*id).work).collect();
     workspace.load(&distinct(works)).await?;
 

@@ -12,6 +12,7 @@ use stemma_model::id::{Id, Kind};
 
 use super::headings::HeadingResolver;
 use super::members;
+use crate::parallel;
 use crate::records::edits;
 use crate::workspace::Workspace;
 
@@ -41,20 +42,20 @@ pub struct Scope {
     authority_records: Editions,
     pub links: Vec<Id>,
     pub previous: Vec<Arc<Edition>>,
-    pub new_records: Editions,
     pub is_reread: bool,
 }
 
 impl Scope {
     pub async fn load(workspace: &mut Workspace<'_>, changed: Changed) -> Result<Self> {
         let Changed { ids, links, mut previous, new_records, is_reread } = changed;
+        workspace.note_records(new_records);
         let (authority_ids, ids): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|id| id.kind() == Kind::Authority);
         let ids = members::with_parts(workspace, ids).await?;
-        let members = members::load(workspace, &ids, &new_records).await?;
-        let authority_records = members::authority_records(workspace, &authority_ids, &new_records).await?;
+        let members = members::load(workspace, &ids).await?;
+        let authority_records = members::authority_records(workspace, &authority_ids).await?;
         // An import knows only what its records said before, and not what a cataloger added to them.
         previous.extend(edits::as_saved(workspace, &[&ids[..], &authority_ids].concat()).await?);
-        Ok(Self { ids, members, authority_ids, authority_records, links, previous, new_records, is_reread })
+        Ok(Self { ids, members, authority_ids, authority_records, links, previous, is_reread })
     }
 
     /// Replaces the keys of the changed works, editions and authority records.
@@ -69,14 +70,19 @@ impl Scope {
             }
             workspace.set_keys(id, keys);
         }
-        for &id in self.ids.iter().filter(|id| id.kind() != Kind::Hub) {
+        // Whether a work is suppressed is known only after grouping, which then sets its keys again.
+        let is_suppressed =
+            |id: Id| id.kind() == Kind::Instance && self.members.get(&id).is_some_and(|it| it.description.suppressed);
+        let ids: Vec<Id> = self.ids.iter().copied().filter(|id| id.kind() != Kind::Hub).collect();
+        if ids.iter().copied().any(is_suppressed) {
+            workspace.note_suppressed();
+        }
+        let loaded = &*workspace;
+        let with_keys = parallel::try_map(ids, |id| {
             let member = self.members.get(&id).map(|it| &**it);
-            // Whether a work is suppressed is known only after grouping, which then sets its keys again.
-            let is_suppressed = id.kind() == Kind::Instance && member.is_some_and(|it| it.description.suppressed);
-            if is_suppressed {
-                workspace.note_suppressed();
-            }
-            let keys = members::keys(workspace, id, member, is_suppressed)?;
+            members::keys(loaded, id, member, is_suppressed(id)).map(|keys| (id, keys))
+        })?;
+        for (id, keys) in with_keys {
             workspace.set_keys(id, keys);
         }
         Ok(())

@@ -11,13 +11,16 @@ use stemma_model::entity::RecordLabel;
 use stemma_model::id::Id;
 
 use super::compression::decompress_description;
+use crate::parallel;
 use crate::tables::source_record;
 
 /// Returns what the live records of some entities say, before any cataloger's edit.
 pub async fn editions(db: &impl ConnectionTrait, owners: &[Id]) -> Result<Editions> {
+    let records = live_records(db, owners).await?.into_values().collect();
+    let read = |record: source_record::Model| edition_of(&record).map(|edition| (record.instance_id, edition));
     let mut editions = Editions::new();
-    for record in live_records(db, owners).await?.into_values() {
-        if let (Some(id), Some(edition)) = (record.instance_id, edition_of(&record)?) {
+    for found in parallel::try_map(records, read)? {
+        if let (Some(id), Some(edition)) = found {
             editions.insert(id.try_into()?, Arc::new(edition));
         }
     }

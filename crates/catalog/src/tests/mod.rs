@@ -1,6 +1,7 @@
 //! Tests of imports, on real databases.
 
 pub mod authorities;
+mod batches;
 pub mod catalog;
 mod grouping;
 mod headings;

@@ -10,7 +10,7 @@ use stemma_testing::{Backend, Marc, block_on, book};
 
 use super::catalog::{Catalog, Snapshot, feed, record_number, sorted};
 
-const CITATIONS: &str = "citing,cited\nr1,r2\nr2,r3\nr4,r1\nr5,9780804429573\n";
+pub const CITATIONS: &str = "citing,cited\nr1,r2\nr2,r3\nr4,r1\nr5,9780804429573\n";
 const AUTHORS: &[&str] = &[
     "",
     "Marsh, Lena",
@@ -38,12 +38,13 @@ const FIELDS: &[&str] = &[
 ];
 
 /// A record's number, with its next version unless it is deleted.
-type Update = (String, Option<Marc>);
+pub type Update = (String, Option<Marc>);
 
-fn update() -> impl Strategy<Value = Update> {
+/// Returns an update of one of some number of records.
+pub fn update(records: u32) -> impl Strategy<Value = Update> {
     let languages = select(&["eng", "fre"][..]);
     let is_deleted = prop::bool::weighted(0.2);
-    (0..10_u32, select(AUTHORS), select(TITLES), languages, subsequence(FIELDS, 0..4), is_deleted).prop_map(
+    (0..records, select(AUTHORS), select(TITLES), languages, subsequence(FIELDS, 0..4), is_deleted).prop_map(
         |(index, author, title, language, fields, is_deleted)| {
             let number = format!("r{index}");
             let record = book(&number, author, title).language(language).year(1900 + index);
@@ -53,7 +54,7 @@ fn update() -> impl Strategy<Value = Update> {
 }
 
 fn imports() -> impl Strategy<Value = Vec<Vec<Update>>> {
-    prop::collection::vec(prop::collection::vec(update(), 1..9), 5)
+    prop::collection::vec(prop::collection::vec(update(10), 1..9), 5)
 }
 
 /// Returns what the catalog says, without its ids.
@@ -98,7 +99,7 @@ async fn assert_history_leaves_no_trace(backend: Backend, imports: Vec<Vec<Updat
     assert_eq!(describe(&updated.snapshot().await), describe(&fresh.snapshot().await));
 }
 
-fn config(cases: u32, seed: u64) -> Config {
+pub fn config(cases: u32, seed: u64) -> Config {
     Config {
         cases,
         rng_seed: RngSeed::Fixed(seed),

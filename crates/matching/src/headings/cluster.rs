@@ -38,11 +38,11 @@ pub fn partition<'a>(mut forms: Vec<&'a Heading>, derived: &DerivedForms) -> Vec
 
 /// Sorts forms so that the best one to display is first.
 pub fn sort_by_preference(forms: &mut [&Heading]) {
-    forms.sort_unstable_by(|one, other| preference(one).cmp(&preference(other)).then_with(|| one.cmp(other)));
+    forms.sort_by_cached_key(|&form| (preference(form), form));
 }
 
 /// Ranks a controlled form before a transcribed one, then the fuller form, then one in mixed case.
-fn preference(form: &Heading) -> impl Ord {
+fn preference(form: &Heading) -> impl Ord + use<> {
     let has_one_case = !(form.label.chars().any(char::is_uppercase) && form.label.chars().any(char::is_lowercase));
     let dates = form.dates.as_ref().map_or(0, String::len);
     (form.standing, form.transcribed, Reverse(dates), form.authorities.is_empty(), has_one_case, form.label.is_ascii())

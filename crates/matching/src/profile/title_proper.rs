@@ -38,7 +38,8 @@ fn before_terminator(text: &str) -> Option<&str> {
     }
     let position =
         |terminator: &&str| text.find(terminator).filter(|at| *at > 3 && ends_title(terminator, &text[*at..]));
-    TERMINATORS.iter().filter_map(position).min().map(|at| &text[..at])
+    // `contains` is many times quicker than `find`.
+    TERMINATORS.iter().filter(|terminator| text.contains(**terminator)).filter_map(position).min().map(|at| &text[..at])
 }
 
 /// Whether a terminator really ends the title. It does not in `Mr. Edison` or `E=mc2`.

@@ -26,6 +26,7 @@ use super::headings::HeadingResolver;
 use super::ids::{AssignedFamily, Assignment};
 use super::{large_works, members};
 use crate::decisions::field;
+use crate::parallel;
 use crate::workspace::Workspace;
 
 /// Resolves the headings that catalogers have given the works. Which those are depends on the ids that the works got.
@@ -54,13 +55,13 @@ pub fn entities(
             authorities_by_key.entry(key).or_default().push(authority);
         }
     }
-    let mut entities = Vec::new();
-    for family in &assignment.families {
+    let of_families = parallel::try_map(Vec::from_iter(&assignment.families), |family| {
         let keys = family.family.members().flat_map(|member| TitleAuthority::keys_for(member.edition));
         let authorities: BTreeSet<_> = keys.filter_map(|key| authorities_by_key.get(&key)).flatten().copied().collect();
         let authorities: Vec<TitleAuthority> = authorities.into_iter().cloned().collect();
-        add_family(workspace, headings, family, &authorities, &mut entities)?;
-    }
+        family_entities(workspace, headings, family, &authorities)
+    })?;
+    let mut entities: Vec<(Id, Entity)> = of_families.into_iter().flatten().collect();
 
     // A hub that was entered by hand stays when it has no works.
     for &id in candidates.former.ids.iter().filter(|id| id.kind() == Kind::Hub) {
@@ -72,13 +73,13 @@ pub fn entities(
     Ok(entities)
 }
 
-fn add_family(
+fn family_entities(
     workspace: &Workspace<'_>,
     headings: &HeadingResolver,
     assigned: &AssignedFamily<'_>,
     authorities: &[TitleAuthority],
-    entities: &mut Vec<(Id, Entity)>,
-) -> Result<()> {
+) -> Result<Vec<(Id, Entity)>> {
+    let mut entities = Vec::with_capacity(2);
     let public = PublicFamily::of(workspace, assigned);
     if let Some(id) = assigned.hub {
         let compose = |family: &Family<'_>, works: &[Id]| {
@@ -124,7 +125,7 @@ fn add_family(
         }
         entities.push((work_id, Entity::Work(Box::new(work))));
     }
-    Ok(())
+    Ok(entities)
 }
 
 fn instance(edition: &Edition, work: Id, headings: &HeadingResolver) -> Instance {

@@ -47,6 +47,7 @@ impl HeadingCandidates {
         let HeadingChange { entities: mut ids, added, removed, inherited } = change;
         let mut candidates = Self::default();
         candidates.pending_keys.extend(removed.iter().flat_map(candidate_keys));
+        candidates.forms.reserve(2 * added.len());
         for form in added {
             candidates.add_form(form);
         }

@@ -1,7 +1,6 @@
 //! Loads what editions say about the people whose names are in doubt.
 
 use stemma_db::Result;
-use stemma_matching::edition::Editions;
 use stemma_matching::headings::Contexts;
 use stemma_matching::keys::Key;
 use stemma_model::distinct;
@@ -28,7 +27,7 @@ pub async fn load<'a>(workspace: &mut Workspace<'_>, forms: &[&'a Heading]) -> R
         users
     };
     let users: Vec<Vec<Id>> = keys.iter().map(users_of).collect();
-    let editions = members::load(workspace, &distinct(users.concat()), &Editions::new()).await?;
+    let editions = members::load(workspace, &distinct(users.concat())).await?;
     for (&form, users) in forms.iter().zip(users) {
         let context = contexts.entry(form).or_default();
         for edition in users.iter().filter_map(|id| editions.get(id)) {

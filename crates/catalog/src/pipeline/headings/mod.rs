@@ -6,8 +6,10 @@ pub mod rereading;
 pub mod visibility;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use foldhash::quality::RandomState;
 use rustc_hash::{FxHashMap, FxHashSet};
 use stemma_db::Result;
 use stemma_matching::headings::{self, BroaderTerm, Clusters, DerivedForms, dependence};
@@ -22,11 +24,12 @@ use stemma_model::outside::OutsideIdentity;
 
 use crate::decisions::field;
 use crate::outside::identities;
+use crate::parallel;
 use crate::workspace::Workspace;
 use candidates::{HeadingCandidates, HeadingChange};
 
 /// The limit keeps a long import's memory flat.
-const MAX_CACHED_FORMS: usize = 300_000;
+const MAX_CACHED_FORMS: usize = 7_000_000;
 /// A rename reaches one more level of subdivision in each round. The limit ends renames that depend on each other.
 const MAX_DEPENDENT_ROUNDS: usize = 16;
 
@@ -35,7 +38,8 @@ const MAX_DEPENDENT_ROUNDS: usize = 16;
 /// Its cache is valid only while nobody else writes to the catalog.
 #[derive(Default)]
 pub struct HeadingResolver {
-    ids: FxHashMap<Heading, Id>,
+    ids: FxHashMap<FormHash, Id>,
+    hasher: RandomState,
     /// The forms of the entities that catalogers have deleted. They resolve to nothing, even if records still use them.
     deleted: FxHashSet<Heading>,
     /// The editions and works that use a form which has since moved to another entity.
@@ -45,11 +49,14 @@ pub struct HeadingResolver {
     /// Pairs of a form and the one that a new release reads in its place.
     new_forms: Vec<(Heading, Heading)>,
     /// The forms whose entity depends on the editions that use them, and on those that use similar forms.
-    in_doubt: FxHashSet<Heading>,
+    in_doubt: FxHashSet<FormHash>,
     /// The agents that have been derived since the proposals were last taken, and what is proposed about them.
     examined: BTreeSet<Id>,
     proposals: Vec<Proposal>,
 }
+
+/// A form's 64-bit hash, which stands for it in memory as a key does in the database. So millions of forms fit.
+type FormHash = u64;
 
 /// The forms of one entity.
 struct Cluster<'a> {
@@ -61,7 +68,7 @@ struct Cluster<'a> {
 impl HeadingResolver {
     /// Returns the entity of a form that has been added.
     pub fn id(&self, form: &Heading) -> Option<Id> {
-        self.ids.get(form).copied()
+        self.ids.get(&self.hash(form)).copied()
     }
 
     /// Returns the agent of a contribution. A deleted agent is the unknown one, so that its role stays.
@@ -91,7 +98,8 @@ impl HeadingResolver {
         former: &[&Heading],
     ) -> Result<()> {
         let is_open = |form: &&Heading| {
-            self.in_doubt.contains(*form) || (!self.ids.contains_key(*form) && !self.deleted.contains(*form))
+            let hash = self.hash(form);
+            self.in_doubt.contains(&hash) || (!self.ids.contains_key(&hash) && !self.deleted.contains(*form))
         };
         let people = former.iter().copied().filter(|form| form.kind == HeadingKind::Agent(AgentKind::Person));
         let keys: Vec<Key> = people.filter(is_open).map(Key::name).collect();
@@ -107,7 +115,7 @@ impl HeadingResolver {
 
     /// Makes sure that each form has an entity, and that each heading above it has one too.
     pub async fn add(&mut self, workspace: &mut Workspace<'_>, forms: Vec<&Heading>) -> Result<()> {
-        let is_unknown = |form: &&Heading| !self.ids.contains_key(*form) && !self.deleted.contains(*form);
+        let is_unknown = |form: &&Heading| self.id(form).is_none() && !self.deleted.contains(*form);
         let added = distinct(forms.into_iter().filter(is_unknown)).into_iter().cloned().collect();
         self.apply(workspace, HeadingChange { added, ..HeadingChange::default() }).await
     }
@@ -165,7 +173,7 @@ impl HeadingResolver {
     /// Loads, matches and composes all that a change can affect. Returns the mention keys of the forms that moved.
     async fn derive(&mut self, workspace: &mut Workspace<'_>, change: HeadingChange) -> Result<Vec<Key>> {
         for form in &change.removed {
-            self.ids.remove(form);
+            self.ids.remove(&self.hash(form));
         }
         let inherited = change.inherited.clone();
         let candidates = HeadingCandidates::load(workspace, change).await?;
@@ -178,7 +186,9 @@ impl HeadingResolver {
         let clusters = Clusters::of(live, &candidates.derived);
         let in_doubt = clusters.forms_in_doubt();
         let contexts = contexts::load(workspace, &in_doubt).await?;
-        self.in_doubt.extend(in_doubt.into_iter().cloned());
+        for form in in_doubt {
+            self.in_doubt.insert(self.hash(form));
+        }
         let grouping = clusters.group(&contexts, |form| candidates.pin_of(form));
         let (clusters, mut successors) = assign_ids(workspace, grouping.groups, &candidates).await?;
         let moved = self.update_cache(workspace, &clusters, &deleted, &candidates);
@@ -195,10 +205,15 @@ impl HeadingResolver {
         retire_leftovers(workspace, &clusters, &successors, &candidates)?;
         let broader_terms = self.broader_terms(&clusters);
         let linked = ids_that_may_be_linked(workspace, &clusters);
-        let mut matches = identities::load(workspace.db(), &linked).await?;
-        for cluster in clusters {
-            let own_matches = matches.remove(&cluster.id).unwrap_or_default();
-            self.put(workspace, cluster, &candidates.derived, own_matches)?;
+        let matches = identities::load(workspace.db(), &linked).await?;
+        let loaded = &*workspace;
+        let composed = parallel::try_map(clusters, |cluster| {
+            let own_matches = matches.get(&cluster.id).cloned().unwrap_or_default();
+            self.compose(loaded, cluster, &candidates.derived, own_matches)
+        })?;
+        for (id, named, keys) in composed.into_iter().flatten() {
+            workspace.set_keys(id, keys);
+            workspace.put(id, Entity::Named(named));
         }
         break_cycles(workspace, broader_terms);
         self.note_dependents(workspace, &before);
@@ -220,7 +235,7 @@ impl HeadingResolver {
             if let [Some(one), Some(other)] = proposal.pair.map(|form| self.id(form))
                 && one != other
             {
-                self.proposals.push(proposal.map(|form| self.ids[form]));
+                self.proposals.push(proposal.map(|form| self.ids[&self.hash(form)]));
             }
         }
     }
@@ -253,15 +268,17 @@ impl HeadingResolver {
                 if is_restored || candidates.former_id(form).is_some_and(|former| former != cluster.id) {
                     moved.extend(Key::mentions(form));
                 }
-                self.deleted.remove(form);
-                self.ids.insert(form.clone(), cluster.id);
+                if !self.deleted.is_empty() {
+                    self.deleted.remove(form);
+                }
+                self.ids.insert(self.hash(form), cluster.id);
             }
         }
         for &form in deleted {
             if candidates.former_id(form).is_some() {
                 moved.extend(Key::mentions(form));
             }
-            self.ids.remove(form);
+            self.ids.remove(&self.hash(form));
             self.deleted.insert(form.clone());
         }
         moved
@@ -276,14 +293,18 @@ impl HeadingResolver {
         terms
     }
 
-    /// Composes a cluster's entity, and puts it into the workspace with its keys.
-    fn put(
+    fn hash(&self, form: &Heading) -> FormHash {
+        self.hasher.hash_one(form)
+    }
+
+    /// Returns a cluster's id, its document and its keys, unless they are what they were.
+    fn compose(
         &self,
-        workspace: &mut Workspace<'_>,
+        workspace: &Workspace<'_>,
         cluster: Cluster<'_>,
         derived: &DerivedForms,
         matches: Vec<OutsideIdentity>,
-    ) -> Result<()> {
+    ) -> Result<Option<(Id, Named, Vec<Key>)>> {
         let Cluster { id, mut forms, .. } = cluster;
         let decisions = workspace.decisions(id);
         let chosen: Option<Heading> = decisions.get(field::PREFERRED)?;
@@ -303,11 +324,11 @@ impl HeadingResolver {
             outside: identities::compose(matches, &forms, decisions),
         };
         // A decision can change the keys without changing the document.
-        if workspace.get::<Named>(id) != Some(&named) || !decisions.is_empty() {
-            workspace.set_keys(id, visibility::keys_of(&named, decisions)?);
-            workspace.put(id, Entity::Named(named));
+        if workspace.get::<Named>(id) == Some(&named) && decisions.is_empty() {
+            return Ok(None);
         }
-        Ok(())
+        let keys = visibility::keys_of(&named, decisions)?;
+        Ok(Some((id, named, keys)))
     }
 }
 

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use stemma_db::Result;
 use stemma_matching::edition::Editions;
 use stemma_matching::links::{Candidates, RelationKeys, contents};
@@ -27,7 +28,7 @@ pub async fn update(
     mut awaiting: Vec<Id>,
 ) -> Result<()> {
     awaiting.retain(|id| !regrouped.contains_key(id));
-    let others = members::load(workspace, &awaiting, &Editions::new()).await?;
+    let others = members::load(workspace, &awaiting).await?;
     let mut entries = Vec::new();
     for (&member, edition) in regrouped.iter().chain(&others).filter(|(id, _)| workspace.exists(**id)) {
         for stated in contents::links(&edition.description) {
@@ -45,7 +46,7 @@ pub async fn update(
     let other_works = others.keys().map(|id| workspace.entities().end(*id).work);
     let works = distinct(found.iter().map(|it| it.from.work).chain(other_works).chain(former_works.iter().copied()));
     let mut reusable = BTreeMap::new();
-    let mut analytical = Vec::new();
+    let mut analytical = FxHashSet::default();
     let existing = workspace.load_links(Direction::From, &works, Kind::Relation).await?;
     let origins: Vec<Id> = existing.iter().filter_map(|id| workspace.get::<Relation>(*id)?.from.instance).collect();
     workspace.load(&origins).await?;

@@ -40,7 +40,8 @@ pub(super) async fn update(
     let mut keys: Vec<Key> = editions.values().chain(&scope.previous).flat_map(|it| it.linkable_keys()).collect();
     let awaited: Vec<Key> = keys.iter().map(|key| key.awaited()).collect();
     // A link that was entered by hand names its ends by id, and so may an imported bibliography.
-    keys.extend(editions.keys().chain(&scope.ids).chain(&former.works).map(|id| Key::entity(*id)));
+    let ids = distinct(editions.keys().chain(&scope.ids).chain(&former.works).copied());
+    keys.extend(ids.into_iter().map(Key::entity));
     links.extend(workspace.owners(&keys, Kind::LINKS).await?.all());
     resolve(workspace, &distinct(links)).await?;
 

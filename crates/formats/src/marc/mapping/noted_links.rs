@@ -134,7 +134,8 @@ fn read(note: &str, language: &str) -> Option<Statement> {
 
 /// Returns where the first of some phrases starts and ends, if it begins a statement.
 fn find_phrase(note: &str, lower: &str, phrases: &[&str]) -> Option<(usize, usize)> {
-    phrases.iter().find_map(|phrase| {
+    // `contains` is many times quicker than `find`.
+    phrases.iter().filter(|phrase| lower.contains(**phrase)).find_map(|phrase| {
         let start = lower.find(phrase)?;
         let end = start + phrase.len();
         let before = &note[..start];

@@ -1,5 +1,8 @@
 //! Stores the keys of entities, and finds entities by key.
 
+mod filter;
+mod pending;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use sea_orm::sea_query::Expr;
 use sea_orm::{
@@ -14,6 +17,8 @@ use stemma_model::id::{Id, Kind, Kinds};
 
 use crate::tables::{entity, lookup};
 use crate::visible;
+pub(crate) use filter::KeyFilter;
+pub(crate) use pending::PendingKeys;
 
 /// Returns the entities of some kinds that own each key.
 pub async fn owners(db: &impl ConnectionTrait, keys: &[Key], kinds: Kinds) -> Result<Owners> {
@@ -47,7 +52,7 @@ async fn owners_among(
 }
 
 /// Returns, for each key that has more than `skipped` owners, the next one in id order. It reads no further.
-pub(crate) async fn nth_owners(db: &impl ConnectionTrait, keys: &[Key], skipped: usize) -> Result<FxHashMap<Key, Id>> {
+async fn nth_owners(db: &impl ConnectionTrait, keys: &[Key], skipped: usize) -> Result<FxHashMap<Key, Id>> {
     if keys.is_empty() {
         return Ok(FxHashMap::default());
     }
@@ -64,7 +69,7 @@ pub(crate) async fn unowned(db: &impl ConnectionTrait, keys: &[Key]) -> Result<F
 }
 
 /// Returns the keys among some that nothing owns but changes in the history.
-pub(crate) async fn unowned_outside_history(db: &impl ConnectionTrait, keys: &[Key]) -> Result<FxHashSet<Key>> {
+async fn unowned_outside_history(db: &impl ConnectionTrait, keys: &[Key]) -> Result<FxHashSet<Key>> {
     let (lowest, highest) = Id::bounds(&Kind::Change.only());
     unowned_where(db, keys, &format!("AND owner_id NOT BETWEEN {lowest} AND {highest}")).await
 }
@@ -92,20 +97,22 @@ async fn query_keys(
         _ => "unnest(CAST($1 AS _int8)) AS list (value)",
     };
     let sql = format!("SELECT {columns} FROM {list} WHERE {condition}");
-    let statement = Statement::from_sql_and_values(backend, sql, [batch::array(backend, keys.iter().copied()).into()]);
+    let mut keys = keys.to_vec();
+    keys.sort_unstable();
+    keys.dedup();
+    let statement = Statement::from_sql_and_values(backend, sql, [batch::array(backend, keys).into()]);
     Ok(db.query_all_raw(statement).await?)
 }
 
 /// Inserts pairs of a key and its owner, in the order of the table's index.
-pub(crate) async fn insert(write: &Write, mut pairs: Vec<(Key, Id)>) -> Result<()> {
-    pairs.sort_unstable();
-    pairs.dedup();
-    let rows = pairs.into_iter().map(|(key, owner)| lookup::Model { key: key.0, owner_id: owner.number() });
-    batch::insert::<lookup::Entity>(write.sql(), rows.collect()).await
+async fn insert(write: &Write, pairs: Vec<(Key, Id)>) -> Result<()> {
+    let mut rows: Vec<(i64, i64)> = pairs.into_iter().map(|(key, owner)| (key.0, owner.number())).collect();
+    rows.sort_unstable();
+    batch::insert_pairs(write.sql(), "lookup (key, owner_id)", &rows).await
 }
 
 /// Deletes all the keys of some entities.
-pub(crate) async fn delete(write: &Write, owners: &[Id]) -> Result<()> {
+async fn delete(write: &Write, owners: &[Id]) -> Result<()> {
     if !owners.is_empty() {
         let of_owners = among(write.sql(), lookup::Column::OwnerId, owners.iter().copied());
         lookup::Entity::delete_many().filter(of_owners).exec(write.sql()).await?;
