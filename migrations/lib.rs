@@ -18,9 +18,12 @@ mod m0013_covers;
 mod m0014_desk;
 mod m0015_moving;
 mod m0016_outside_sources;
+mod m0017_compression;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
+
+pub use m0017_compression::{DOCUMENT_DICTIONARY, RECORD_DICTIONARY};
 
 pub struct Migrator;
 
@@ -43,6 +46,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0014_desk::Migration),
             Box::new(m0015_moving::Migration),
             Box::new(m0016_outside_sources::Migration),
+            Box::new(m0017_compression::Migration),
         ]
     }
 }

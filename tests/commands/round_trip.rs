@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use sea_orm::{ConnectionTrait, DbBackend, Statement};
 use serde_json::{Value, json};
 
 use crate::support::{Library, Marc, Ran, at, book};
@@ -24,18 +23,7 @@ enum Catalog {
 }
 
 fn rows(library: &Library) -> BTreeMap<i64, Value> {
-    let url = format!("sqlite://{}/stemma.sqlite", library.data().display());
-    tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let database = sea_orm::Database::connect(url).await.unwrap();
-        let query = Statement::from_string(DbBackend::Sqlite, "SELECT id, document FROM entity");
-        let row = |row: &sea_orm::QueryResult| {
-            let (id, document): (i64, String) = (row.try_get_by_index(0).unwrap(), row.try_get_by_index(1).unwrap());
-            (id, serde_json::from_str(&document).unwrap())
-        };
-        let rows = database.query_all_raw(query).await.unwrap().iter().map(row).collect();
-        database.close().await.unwrap();
-        rows
-    })
+    library.documents().into_iter().map(|(id, json)| (id, serde_json::from_str(&json).unwrap())).collect()
 }
 
 /// Returns a line for each hub, work, edition and link. Editions are identified by their ids in the original catalog.

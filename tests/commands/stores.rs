@@ -97,14 +97,15 @@ on_both_databases! {
 
     fn check_finds_what_differs_and_rebuild_repairs_it(library) {
         library.load(&[book("a", "Marsh, Lena", "River birds")]);
-        library.tamper("UPDATE entity SET document = replace(document, 'River birds', 'Sea birds')");
+        library.assert_sound();
+        library.tamper_with_documents(|json| json.replace("River birds", "Sea birds"));
         let check = library.run(&["check"]);
         assert_eq!(check.status, 1);
         assert!(check.messages.contains("differs in the graph") && check.messages.contains("differs in the index"), "{}", check.messages);
         assert_eq!(library.run(&["rebuild"]).status, 0);
         library.assert_sound();
 
-        library.tamper("DELETE FROM entity WHERE document LIKE '%preferred%'");
+        library.tamper(&format!("DELETE FROM entity WHERE id IN {}", library.ids_of_documents_with("preferred")));
         let check = library.run(&["check"]);
         assert!(check.messages.contains("which does not exist") && check.messages.contains("should not be in the graph"));
     }
@@ -112,8 +113,9 @@ on_both_databases! {
     fn check_finds_a_hub_of_one_work_that_nothing_states(library) {
         let translation = book("b", "Marsh, Lena", "Oiseaux").language("fre").with("240 10$aRiver birds.$lFrench");
         library.load(&[book("a", "Marsh, Lena", "River birds"), translation]);
-        let other = library.count(r#"SELECT max(id) FROM entity WHERE document LIKE '%"editions"%'"#);
-        library.tamper(&format!(r#"UPDATE entity SET document = replace(replace(document, ',{other}', ''), '{other},', '') WHERE document LIKE '%"works"%'"#));
+        let other = library.count(&format!("SELECT max(id) FROM entity WHERE id IN {}", library.ids_of_documents_with(r#""editions""#)));
+        let without_other = |json: &str| json.replace(&format!(",{other}"), "").replace(&format!("{other},"), "");
+        library.tamper_with_documents(|json| if json.contains(r#""works""#) { without_other(json) } else { json.into() });
         assert!(library.run(&["check"]).messages.contains("has fewer than two works"));
     }
 
@@ -134,7 +136,7 @@ on_both_databases! {
         assert_eq!(walks("subjects { broader { narrower { totalCount } } }"), 2);
 
         // The links are deleted from the tables without a change log entry, so only the graph still has them.
-        library.tamper("DELETE FROM entity WHERE document LIKE '%citing_text%'");
+        library.tamper(&format!("DELETE FROM entity WHERE id IN {}", library.ids_of_documents_with("citing_text")));
         let work = server.work("a", "cites { totalCount } citedBy { totalCount }");
         assert_eq!([&work["cites"]["totalCount"], &work["citedBy"]["totalCount"]], [1, 1]);
     }
@@ -204,9 +206,10 @@ fn a_hit_that_has_only_just_been_withdrawn_fails_no_search() {
     library.load(&numbered(0..2));
     let server = library.serve();
     // Put the tables in the state that an import leaves just before the index catches up.
-    library.tamper(
-        "INSERT INTO retired SELECT id, NULL, 0, document FROM entity WHERE document LIKE '%Title 1%editions%'",
-    );
+    let [titled, works] = ["Title 1", r#""editions""#].map(|text| library.ids_of_documents_with(text));
+    library.tamper(&format!(
+        "INSERT INTO retired SELECT id, NULL, 0, document FROM entity WHERE id IN {titled} AND id IN {works}"
+    ));
     library.tamper("DELETE FROM entity WHERE id IN (SELECT id FROM retired)");
     assert_eq!(
         server.ask("{ search(query: \"title\") { nodes { work { title } } } }")["search"]["nodes"]

@@ -5,6 +5,7 @@ pub mod town;
 mod user;
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -12,6 +13,7 @@ use std::process::{Command, Output};
 use sea_orm::ConnectionTrait;
 use serde_json::Value;
 pub use server::Server;
+use stemma_cataloging::compression::{compress_document, decompress_document};
 use stemma_testing::postgres;
 pub use stemma_testing::postgres::Cluster;
 pub use stemma_testing::{Marc, book, eventually};
@@ -144,6 +146,39 @@ impl Library {
     /// Changes the database directly, bypassing Stemma. The statement must affect a row.
     pub fn tamper(&self, statement: &str) {
         assert!(self.in_database(async |sql| sql.execute_unprepared(statement).await.unwrap().rows_affected()) > 0);
+    }
+
+    /// Returns the JSON of each entity, by its stored id.
+    pub fn documents(&self) -> BTreeMap<i64, String> {
+        let rows = self.in_database(async |sql| {
+            let statement =
+                sea_orm::Statement::from_string(sql.get_database_backend(), "SELECT id, document FROM entity");
+            let rows = sql.query_all_raw(statement).await.unwrap();
+            rows.iter().map(|row| row.try_get_many_by_index().unwrap()).collect::<Vec<(i64, Vec<u8>)>>()
+        });
+        let read = |(id, stored): (i64, Vec<u8>)| (id, decompress_document(id.try_into().unwrap(), &stored).unwrap());
+        rows.into_iter().map(read).collect()
+    }
+
+    /// Returns the stored ids of the entities whose JSON has some text, as an SQL list.
+    pub fn ids_of_documents_with(&self, text: &str) -> String {
+        let found = self.documents().into_iter().filter(|(_, json)| json.contains(text));
+        format!("({})", found.map(|(id, _)| id.to_string()).collect::<Vec<_>>().join(", "))
+    }
+
+    /// Changes the JSON of entities behind the product's back.
+    pub fn tamper_with_documents(&self, change: impl Fn(&str) -> String) {
+        let documents = self.documents();
+        self.in_database(async |sql| {
+            for (&id, json) in &documents {
+                let changed: Value = serde_json::from_str(&change(json)).unwrap();
+                let stored = compress_document(id.try_into().unwrap(), &changed).unwrap();
+                let update = format!("UPDATE entity SET document = $1 WHERE id = {id}");
+                let statement =
+                    sea_orm::Statement::from_sql_and_values(sql.get_database_backend(), update, [stored.into()]);
+                sql.execute_raw(statement).await.unwrap();
+            }
+        });
     }
 
     /// Returns the number that an SQL statement selects.

@@ -6,6 +6,7 @@ use stemma_db::{Database, Direct, Result, log, mutation};
 use stemma_model::id::Id;
 use stemma_model::visibility::Viewer;
 
+use crate::compression::plain_length;
 use crate::store::{self, Stored};
 
 /// A parsed document takes about this much memory, plus twice the length of its JSON.
@@ -80,7 +81,7 @@ impl DocumentCache {
                     cached => {
                         let mut rows = select.query([id.number()])?;
                         let Some(row) = rows.next()? else { continue };
-                        let document = row.get_ref(1)?.as_str().map_err(rusqlite::Error::from)?;
+                        let document = row.get_ref(1)?.as_bytes().map_err(rusqlite::Error::from)?;
                         self.refresh(id, cached, row.get(0)?, document, log_end)?
                     }
                 };
@@ -96,14 +97,14 @@ impl DocumentCache {
         id: Id,
         cached: Option<Entry>,
         changed_at: i64,
-        document: &str,
+        document: &[u8],
         log_end: Option<i64>,
     ) -> Result<Entry> {
         let entry = match cached {
             Some(cached) if cached.stored.changed_at == store::time(changed_at) => Entry { log_end, ..cached },
             _ => {
                 let stored = Stored::parse(id, changed_at, document)?;
-                let bytes = ENTRY_OVERHEAD_BYTES + 2 * document.len();
+                let bytes = ENTRY_OVERHEAD_BYTES + 2 * plain_length(document);
                 Entry { public: stored.seen_by(Viewer::Public), stored, log_end, bytes }
             }
         };

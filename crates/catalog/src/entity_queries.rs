@@ -1,10 +1,12 @@
 //! Queries on the catalog's entities that other crates combine with their own tables.
 
 use sea_orm::sea_query::{Expr, SelectStatement};
-use sea_orm::{ColumnTrait, DbBackend, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select};
 use stemma_db::{Load, Reader, Result};
+use stemma_model::entity::{Document, Reference};
 use stemma_model::id::{Id, Kind};
 
+use crate::store;
 use crate::tables::entity::{Column, Entity};
 
 /// The condition that an id is that of a live entity, and so neither redirected nor deleted.
@@ -33,18 +35,14 @@ pub async fn most_cited_outside(db: &dyn Reader, works: SelectStatement, limit: 
 
 /// Returns the text of each citation from a set of works that matches no work, with the work that it is in.
 pub async fn unresolved_citations(db: &dyn Reader, works: SelectStatement) -> Result<Vec<(String, Id)>> {
-    let text = Expr::cust(match db.backend() {
-        DbBackend::Sqlite => "document ->> 'cited_text'",
-        _ => "CAST(document AS json) ->> 'cited_text'",
-    });
-    references_from(works)
-        .distinct()
-        .expr(text.clone())
-        .column(Column::FromWork)
-        .filter(Column::ToWork.is_null())
-        .filter(sea_orm::ExprTrait::is_not_null(text))
-        .load_values(db)
-        .await
+    let query = references_from(works).columns([Column::Id, Column::FromWork, Column::Document]);
+    let rows: Vec<(Id, Id, Vec<u8>)> = query.filter(Column::ToWork.is_null()).load_values(db).await?;
+    let mut citations = Vec::with_capacity(rows.len());
+    for (id, citing_work, document) in rows {
+        let entity = store::parse(id, &document)?;
+        citations.extend(Reference::of(&entity).map(|reference| (reference.cited_text.clone(), citing_work)));
+    }
+    Ok(citations)
 }
 
 /// Starts a query, with no columns yet, for the references in some works.

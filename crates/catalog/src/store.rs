@@ -5,12 +5,13 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use stemma_db::Result;
 use stemma_db::batch::among;
-use stemma_db::{Error, Result};
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kinds};
 use stemma_model::visibility::Viewer;
 
+use crate::compression::{damaged_document, decompress_document};
 use crate::tables::{entity, retired};
 
 /// The most redirects to follow. They never form a loop, but a damaged database should not hang anything.
@@ -25,9 +26,8 @@ pub struct Stored {
 }
 
 impl Stored {
-    pub(crate) fn parse(id: Id, changed_at: i64, document: &str) -> Result<Self> {
-        let entity = Entity::from_document(id, document).map_err(|cause| Error::Damaged(format!("{id}: {cause}")))?;
-        Ok(Self { entity: Arc::new(entity), changed_at: time(changed_at) })
+    pub(crate) fn parse(id: Id, changed_at: i64, document: &[u8]) -> Result<Self> {
+        Ok(Self { entity: parse(id, document)?, changed_at: time(changed_at) })
     }
 
     /// Returns what a viewer sees of the entity, if anything.
@@ -69,6 +69,12 @@ pub fn time(microseconds: i64) -> DateTime<Utc> {
     DateTime::from_timestamp_micros(microseconds).unwrap_or_default()
 }
 
+/// Reads an entity from its stored document.
+pub(crate) fn parse(id: Id, document: &[u8]) -> Result<Arc<Entity>> {
+    let json = decompress_document(id, document)?;
+    Entity::from_document(id, &json).map(Arc::new).map_err(|cause| damaged_document(id, cause))
+}
+
 /// Returns the live entities among `ids`.
 pub async fn load(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHashMap<Id, Arc<Entity>>> {
     let entities = load_dated(db, ids).await?;
@@ -81,13 +87,13 @@ pub async fn load_dated(db: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id
     rows.into_iter().map(|(id, changed_at, document)| Ok((id, Stored::parse(id, changed_at, &document)?))).collect()
 }
 
-/// Returns the id, the time of the last change and the unparsed JSON of each live entity among `ids`.
-pub(crate) async fn documents(db: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, i64, String)>> {
+/// Returns the id, the time of the last change and the stored document of each live entity among `ids`.
+pub(crate) async fn documents(db: &impl ConnectionTrait, ids: &[Id]) -> Result<Vec<(Id, i64, Vec<u8>)>> {
     use entity::Column;
     if ids.is_empty() {
         return Ok(Vec::new());
     }
-    let rows: Vec<(i64, i64, String)> = entity::Entity::find()
+    let rows: Vec<(i64, i64, Vec<u8>)> = entity::Entity::find()
         .select_only()
         .columns([Column::Id, Column::ChangedAt, Column::Document])
         .filter(among(db, Column::Id, ids.iter().copied()))
@@ -154,7 +160,7 @@ pub async fn retirements(db: &impl ConnectionTrait, ids: &[Id]) -> Result<FxHash
     let read = |row: retired::Model| {
         let id = row.id.try_into()?;
         let successor = row.successor_id.map(Id::try_from).transpose()?;
-        let last = Entity::from_document(id, &row.document).ok().map(Arc::new);
+        let last = parse(id, &row.document).ok();
         Ok((id, Retirement { successor, at: time(row.at), last }))
     };
     rows.into_iter().map(read).collect()

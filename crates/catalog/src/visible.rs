@@ -45,7 +45,10 @@ pub async fn live(db: &impl ConnectionTrait, mut id: Id, viewer: Viewer) -> Resu
 
 /// Returns every live id of some kinds, in order.
 pub async fn all_ids(db: &impl ConnectionTrait, kinds: Kinds, viewer: Viewer) -> Result<Vec<Id>> {
-    let mut ids = store::all_ids(db, kinds).await?;
+    without_suppressed(db, store::all_ids(db, kinds).await?, viewer).await
+}
+
+pub(crate) async fn without_suppressed(db: &impl ConnectionTrait, mut ids: Vec<Id>, viewer: Viewer) -> Result<Vec<Id>> {
     if viewer == Viewer::Public {
         let suppressed = ids_of(db, find_suppressed()).await?;
         ids.retain(|id| !suppressed.contains(id));

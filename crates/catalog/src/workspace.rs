@@ -8,7 +8,7 @@ use sea_orm::{DatabaseTransaction, EntityTrait, QueryFilter};
 use serde_json::Value;
 use stemma_db::batch::{self, among};
 use stemma_db::log::{self, Change};
-use stemma_db::{Error, Result, Write};
+use stemma_db::{Result, Write};
 use stemma_matching::edition::{Edition, Editions};
 use stemma_matching::keys::Key;
 use stemma_matching::loaded::{Entities, Owners};
@@ -377,7 +377,7 @@ impl<'a> Workspace<'a> {
                     id: id.number(),
                     successor_id: self.successors.get(&id).map(|successor| successor.number()),
                     at,
-                    document: serde_json::json!(self.last_documents.get(&id)).to_string(),
+                    document: crate::compression::compress_document(id, &self.last_documents.get(&id))?,
                 }),
             }
         }
@@ -435,7 +435,7 @@ pub fn is_hub_work_or_edition(id: Id) -> bool {
 
 fn entity_row(id: Id, entity: &Entity, changed_at: i64) -> Result<entity::Model> {
     let (from, to) = entity.linked_works();
-    let document = serde_json::to_string(entity).map_err(|cause| Error::Damaged(format!("{id}: {cause}")))?;
+    let document = crate::compression::compress_document(id, entity)?;
     Ok(entity::Model {
         id: id.number(),
         from_work: from.map(Id::number),

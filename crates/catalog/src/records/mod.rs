@@ -1,6 +1,5 @@
 //! Reads source records: each imported record as it came, with its history and its current description.
 
-pub(crate) mod compression;
 mod current;
 pub mod editable;
 pub mod edits;
@@ -11,3 +10,5 @@ mod versions;
 
 pub(crate) use current::{edition_of, editions};
 pub use versions::{Version, histories};
+
+pub(crate) use crate::compression;

@@ -1,4 +1,4 @@
-//! Every live entity, as one JSON document.
+//! Every live entity, as one compressed JSON document.
 
 use sea_orm::entity::prelude::*;
 
@@ -12,7 +12,7 @@ pub struct Model {
     /// The work that a relation or reference runs to.
     pub to_work: Option<i64>,
     pub changed_at: i64,
-    pub document: String,
+    pub document: Vec<u8>,
     /// The document's `Restriction`, if the public does not see it as staff do.
     pub restriction: Option<i16>,
     /// A bit for each `Worklist` that the document puts the entity on, if there is any.

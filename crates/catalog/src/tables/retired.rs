@@ -10,8 +10,8 @@ pub struct Model {
     /// `None` in a tombstone.
     pub successor_id: Option<i64>,
     pub at: i64,
-    /// The entity's last document.
-    pub document: String,
+    /// The entity's last document, compressed.
+    pub document: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

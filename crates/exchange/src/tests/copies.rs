@@ -62,8 +62,11 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
         (work, serde_json::json!({ "description": title, "editions": [{ "id": edition, "formats": [] }] })),
         (edition, serde_json::json!({ "work": work, "description": title, "records": [] })),
     ] {
-        let row = format!("INSERT INTO entity (id, changed_at, document) VALUES ({}, 0, '{document}')", id.number());
-        write.sql().execute_unprepared(&row).await.unwrap();
+        let stored = stemma_cataloging::compression::compress_document(id, &document).unwrap();
+        let insert = "INSERT INTO entity (id, changed_at, document) VALUES (?, 0, ?)";
+        let values = [id.number().into(), stored.into()];
+        let row = sea_orm::Statement::from_sql_and_values(sea_orm::DbBackend::Sqlite, insert, values);
+        write.sql().execute_raw(row).await.unwrap();
     }
     write.commit().await.unwrap();
     let copy = PublicCopy::example(12, edition);
