@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sea_orm::sea_query::SelectStatement;
-use sea_orm::{ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use stemma_db::Result;
 use stemma_matching::keys::Key;
 use stemma_model::id::Id;
@@ -33,21 +33,62 @@ pub async fn instance_of_record(db: &impl ConnectionTrait, source: &str, number:
 
 /// Returns the editions of all the records that [`instance_of_record`] chooses from, such as the volumes of a set.
 pub async fn instances_of_record(db: &impl ConnectionTrait, source: &str, number: &str) -> Result<Vec<Id>> {
-    let key = Key::control_number(source, number).0;
-    first_matches(db, [Column::SystemKey.eq(key).into(), Column::Key.eq(key).into()]).await
+    Ok(NumberedRecords::load(db, source, &[number]).await?.instances_of_record(number))
 }
 
-/// Like [`instances_of_record`], but never takes the number for the 001 of a record that has a number of its own.
-pub async fn instances_of_system_number(db: &impl ConnectionTrait, source: &str, number: &str) -> Result<Vec<Id>> {
-    let key = Key::control_number(source, number).0;
-    let has_only_001 = Condition::all().add(Column::Key.eq(key)).add(Column::SystemKey.is_null());
-    first_matches(db, [Column::SystemKey.eq(key).into(), has_only_001]).await
+/// The live records of a source that have some numbers, either as their own system's or as their 001.
+pub struct NumberedRecords<'a> {
+    source: &'a str,
+    by_system_key: FxHashMap<i64, Vec<NumberedRecord>>,
+    by_control_key: FxHashMap<i64, Vec<NumberedRecord>>,
 }
 
-/// Like [`instances_of_record`], but tries the 001 first, which is what the 004 of a holdings record names.
-pub async fn instances_of_control_number(db: &impl ConnectionTrait, source: &str, number: &str) -> Result<Vec<Id>> {
-    let key = Key::control_number(source, number).0;
-    first_matches(db, [Column::Key.eq(key).into(), Column::SystemKey.eq(key).into()]).await
+#[derive(Clone, Copy)]
+struct NumberedRecord {
+    edition: Option<Id>,
+    has_system_number: bool,
+}
+
+impl<'a> NumberedRecords<'a> {
+    pub async fn load(db: &impl ConnectionTrait, source: &'a str, numbers: &[&str]) -> Result<Self> {
+        let mut keys: Vec<i64> = numbers.iter().map(|number| Key::control_number(source, number).0).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        let by_system_key = records_by_key(db, Column::SystemKey, &keys).await?;
+        let by_control_key = records_by_key(db, Column::Key, &keys).await?;
+        Ok(Self { source, by_system_key, by_control_key })
+    }
+
+    /// Returns the editions of the records that have a number in their system, or else as their 001, oldest first.
+    pub fn instances_of_record(&self, number: &str) -> Vec<Id> {
+        let (by_system, by_control) = self.with_number(number);
+        editions(if by_system.is_empty() { by_control } else { by_system })
+    }
+
+    /// Like [`Self::instances_of_record`], but never goes by the 001 of a record that has a number of its own.
+    pub fn instances_of_system_number(&self, number: &str) -> Vec<Id> {
+        match self.with_number(number) {
+            ([], by_control) => editions(by_control.iter().filter(|record| !record.has_system_number)),
+            (by_system, _) => editions(by_system),
+        }
+    }
+
+    /// Like [`Self::instances_of_record`], but tries the 001 first, which is what the 004 of a holdings record names.
+    pub fn instances_of_control_number(&self, number: &str) -> Vec<Id> {
+        let (by_system, by_control) = self.with_number(number);
+        editions(if by_control.is_empty() { by_system } else { by_control })
+    }
+
+    fn with_number(&self, number: &str) -> (&[NumberedRecord], &[NumberedRecord]) {
+        let key = Key::control_number(self.source, number).0;
+        let by_system = self.by_system_key.get(&key).map(Vec::as_slice);
+        let by_control = self.by_control_key.get(&key).map(Vec::as_slice);
+        (by_system.unwrap_or_default(), by_control.unwrap_or_default())
+    }
+}
+
+fn editions<'a>(records: impl IntoIterator<Item = &'a NumberedRecord>) -> Vec<Id> {
+    records.into_iter().filter_map(|record| record.edition).collect()
 }
 
 /// Returns the number that [`instances_of_record`] finds each edition by, for those whose record has one.
@@ -72,21 +113,27 @@ pub fn instances_of_source(source: &str) -> SelectStatement {
         .into_query()
 }
 
-/// Returns the editions of the live records that meet the first condition that any meets.
-async fn first_matches(db: &impl ConnectionTrait, conditions: [Condition; 2]) -> Result<Vec<Id>> {
-    for condition in conditions {
-        let instances: Vec<Option<i64>> = source_record::Entity::find()
-            .select_only()
-            .column(Column::InstanceId)
-            .filter(condition)
-            .filter(Column::Deleted.eq(false))
-            .order_by_asc(Column::Id)
-            .into_tuple()
-            .all(db)
-            .await?;
-        if !instances.is_empty() {
-            return instances.into_iter().flatten().map(|number| Ok(number.try_into()?)).collect();
-        }
+/// Loads the live records that have some keys in a column, oldest first.
+async fn records_by_key(
+    db: &impl ConnectionTrait,
+    column: Column,
+    keys: &[i64],
+) -> Result<FxHashMap<i64, Vec<NumberedRecord>>> {
+    let mut records = FxHashMap::<i64, Vec<NumberedRecord>>::default();
+    if keys.is_empty() {
+        return Ok(records);
     }
-    Ok(Vec::new())
+    let mut rows: Vec<(i64, i64, Option<Id>, Option<i64>)> = source_record::Entity::find()
+        .select_only()
+        .columns([Column::Id, column, Column::InstanceId, Column::SystemKey])
+        .filter(stemma_db::batch::among(db, column, keys.iter().copied()))
+        .filter(Column::Deleted.eq(false))
+        .into_tuple()
+        .all(db)
+        .await?;
+    rows.sort_unstable();
+    for (_, key, edition, system_key) in rows {
+        records.entry(key).or_default().push(NumberedRecord { edition, has_system_number: system_key.is_some() });
+    }
+    Ok(records)
 }

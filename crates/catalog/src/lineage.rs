@@ -1,8 +1,10 @@
 //! Follows the id of a hub, work or edition to its present work and family.
 
+use std::collections::BTreeSet;
+
 use sea_orm::ConnectionTrait;
 use stemma_db::Result;
-use stemma_model::entity::{Document, EditionSummary, Entity, Work};
+use stemma_model::entity::{Document, EditionSummary, Entity, Instance, Work};
 use stemma_model::id::Id;
 use stemma_model::visibility::Viewer;
 
@@ -35,6 +37,27 @@ impl Lineage {
             }
             _ => None,
         })
+    }
+
+    /// Returns what [`Self::of`] does for each id. The live editions among them take two statements in all.
+    pub async fn of_each(db: &impl ConnectionTrait, ids: &[Id], viewer: Viewer) -> Result<Vec<Option<Self>>> {
+        let entities = visible::load(db, ids, viewer).await?;
+        let work_id = |entity: &Entity| Instance::of(entity).map(|instance| instance.work);
+        let work_ids: BTreeSet<Id> = entities.values().filter_map(|entity| work_id(entity)).collect();
+        let works = visible::load(db, &Vec::from_iter(work_ids), viewer).await?;
+        let of_live_edition = |id: Id| {
+            let entity = entities.get(&id)?;
+            let work = work_id(entity)?;
+            Some(Self::in_work(id, entity.public_label(), work, Work::of(works.get(&work)?)?))
+        };
+        let mut lineages = Vec::with_capacity(ids.len());
+        for &id in ids {
+            lineages.push(match of_live_edition(id) {
+                None => Self::of(db, id, viewer).await?,
+                found => found,
+            });
+        }
+        Ok(lineages)
     }
 
     fn in_work(id: Id, title: String, work_id: Id, work: &Work) -> Self {

@@ -49,7 +49,6 @@ pub mod reports;
 pub mod rule_sets;
 pub mod rules;
 pub mod scan;
-pub mod scanned_codes;
 pub mod selection;
 pub mod sheets;
 pub mod shelving;

@@ -208,12 +208,17 @@ impl<'a> Transaction<'a> {
 
     /// Saves a change of a copy's public description. Give `before` if the copy may have moved to another edition.
     pub async fn save_description(&mut self, item: &mut Item, before: Option<&Item>) -> stemma_db::Result<()> {
+        self.note_description(item, before);
+        self.save(item).await
+    }
+
+    /// Does all that [`Self::save_description`] does, except to write the row.
+    pub(crate) fn note_description(&mut self, item: &mut Item, before: Option<&Item>) {
         if let Some(before) = before {
             self.note_description_change(before);
         }
         self.note_description_change(item);
         item.changed_at = Timestamp(self.write.at());
-        self.save(item).await
     }
 
     pub async fn save_hold(&mut self, hold: &Hold) -> stemma_db::Result<()> {

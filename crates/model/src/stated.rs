@@ -137,6 +137,7 @@ pub enum PatronField {
     FamilyName,
     Category,
     Branch,
+    OtherBranches,
     StreetNumber,
     Address,
     StreetType,
@@ -160,6 +161,7 @@ pub enum PatronField {
     BlockReason,
     CardLost,
     AddressWrong,
+    OtherBlocks,
     StaffNote,
     PatronNote,
     Privacy,
@@ -176,6 +178,7 @@ impl StatedField for PatronField {
         (Self::FamilyName, "family name, last name, surname"),
         (Self::Category, "category, category code, patron category"),
         (Self::Branch, "branch, branch code, home branch, library, home library"),
+        (Self::OtherBranches, "other branches"),
         (Self::StreetNumber, "street number, house number"),
         (Self::Address, "address, address 1, address line 1, street, street address"),
         (Self::StreetType, "street type"),
@@ -199,14 +202,22 @@ impl StatedField for PatronField {
         (Self::BlockReason, "block reason, debarred comment"),
         (Self::CardLost, "card lost, lost card, lost"),
         (Self::AddressWrong, "address wrong, gone no address"),
+        (Self::OtherBlocks, "other blocks"),
         (Self::StaffNote, "staff note, note, notes, borrower notes"),
         (Self::PatronNote, "note for patron, opac note"),
         (Self::Privacy, "privacy"),
         (Self::KeepsHistory, "keeps history"),
     ];
     const DATES: &'static [Self] = &[Self::BirthDate, Self::ExpiryDate, Self::Blocked];
-    const STATES: &'static [Self] =
-        &[Self::Blocked, Self::BlockReason, Self::CardLost, Self::AddressWrong, Self::StaffNote, Self::PatronNote];
+    const STATES: &'static [Self] = &[
+        Self::Blocked,
+        Self::BlockReason,
+        Self::CardLost,
+        Self::AddressWrong,
+        Self::OtherBlocks,
+        Self::StaffNote,
+        Self::PatronNote,
+    ];
 }
 
 /// A field of a loan, a hold or a balance.

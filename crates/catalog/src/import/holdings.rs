@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use sea_orm::ConnectionTrait;
 use stemma_db::{Result, Write};
 use stemma_formats::Syntax;
@@ -12,7 +13,7 @@ use stemma_model::stated::{CopyField, Shape, StatedCopy, StatedPatron, StatedTra
 use super::messages::Observer;
 use super::rejects::Rejects;
 use crate::dependents::{Dependents, ImportResult, ImportedCopy, ImportedHolding, RunLabel};
-use crate::find;
+use crate::find::{self, NumberedRecords};
 use crate::records::compression::decompress;
 use crate::tally::{Outcome, Tally};
 
@@ -122,11 +123,12 @@ impl<'a> Holdings<'a> {
         entries: Vec<HoldingsEntry>,
         tally: &mut Tally,
     ) -> Result<()> {
+        let editions = NamedEditions::load(write.sql(), self.source, &entries).await?;
         let mut arrivals = Vec::new();
         let mut ranges = Vec::new();
         for entry in &entries {
             let start = arrivals.len();
-            let fault = self.add_arrivals(write.sql(), entry, &mut arrivals).await?.err();
+            let fault = self.add_arrivals(&editions, entry, &mut arrivals).err();
             ranges.push((start..arrivals.len(), fault));
         }
 
@@ -197,26 +199,26 @@ impl<'a> Holdings<'a> {
         }
     }
 
-    /// Adds an entry's patron, or those of its copies whose edition is known. The inner error rejects the entry.
-    async fn add_arrivals(
+    /// Adds an entry's patron, or those of its copies whose edition is known. An error rejects the entry.
+    fn add_arrivals(
         &mut self,
-        db: &impl ConnectionTrait,
+        editions: &NamedEditions<'_>,
         entry: &HoldingsEntry,
         all: &mut Vec<ImportedHolding>,
-    ) -> Result<Result<(), String>> {
+    ) -> Result<(), String> {
         let (number, copies) = match &entry.content {
             HoldingsContent::Copies { number, copies } => (number.as_deref(), copies),
             HoldingsContent::Transaction(row) => {
                 all.push(ImportedHolding::Transaction(row.clone()));
-                return Ok(Ok(()));
+                return Ok(());
             }
             HoldingsContent::Patron(patron) => {
                 all.push(ImportedHolding::Patron(patron.clone()));
-                return Ok(Ok(()));
+                return Ok(());
             }
         };
         for of_title in copies.chunk_by(|one, next| one.get(CopyField::Record) == next.get(CopyField::Record)) {
-            let cause = match self.editions_of(db, &of_title[0], entry.syntax).await?[..] {
+            let cause = match editions.of(&of_title[0], entry.syntax)[..] {
                 [edition] => {
                     all.extend(arrivals(edition, number, of_title));
                     continue;
@@ -233,31 +235,48 @@ impl<'a> Holdings<'a> {
                 ),
             };
             self.copies.tally.add(Outcome::Rejected, of_title.len() as u64);
-            return Ok(Err(cause));
+            return Err(cause);
         }
-        Ok(Ok(()))
+        Ok(())
+    }
+}
+
+/// The editions that the record numbers and ISBNs of some entries name.
+struct NamedEditions<'a> {
+    records: NumberedRecords<'a>,
+    by_isbn: FxHashMap<String, Id>,
+}
+
+impl<'a> NamedEditions<'a> {
+    async fn load(db: &impl ConnectionTrait, source: &'a str, entries: &[HoldingsEntry]) -> Result<Self> {
+        let mut numbers = Vec::new();
+        let mut isbns = Vec::new();
+        for entry in entries {
+            let HoldingsContent::Copies { copies, .. } = &entry.content else { continue };
+            for copy in copies {
+                numbers.extend(copy.get(CopyField::Record));
+                isbns.extend(copy.get(CopyField::Isbn).map(String::from));
+            }
+        }
+        let records = NumberedRecords::load(db, source, &numbers).await?;
+        let by_isbn =
+            if isbns.is_empty() { FxHashMap::default() } else { find::instances_by_identifier(db, &isbns).await? };
+        Ok(Self { records, by_isbn })
     }
 
     /// Returns the editions that a copy may belong to. Only an ISBN tells apart the records that share a number.
-    async fn editions_of(&self, db: &impl ConnectionTrait, copy: &StatedCopy, syntax: Syntax) -> Result<Vec<Id>> {
-        let by_isbn = async || -> Result<Option<Id>> {
-            let Some(isbn) = copy.get(CopyField::Isbn) else { return Ok(None) };
-            Ok(find::instances_by_identifier(db, &[isbn.to_owned()]).await?.into_values().next())
-        };
+    fn of(&self, copy: &StatedCopy, syntax: Syntax) -> Vec<Id> {
+        let by_isbn = copy.get(CopyField::Isbn).and_then(|isbn| self.by_isbn.get(isbn)).copied();
         let editions = match copy.get(CopyField::Record) {
-            None => return Ok(Vec::from_iter(by_isbn().await?)),
-            Some(number) if syntax.is_marc() => find::instances_of_control_number(db, self.source, number).await?,
-            Some(number) if copy.shape == Shape::Koha => {
-                find::instances_of_system_number(db, self.source, number).await?
-            }
-            Some(number) => find::instances_of_record(db, self.source, number).await?,
+            None => return Vec::from_iter(by_isbn),
+            Some(number) if syntax.is_marc() => self.records.instances_of_control_number(number),
+            Some(number) if copy.shape == Shape::Koha => self.records.instances_of_system_number(number),
+            Some(number) => self.records.instances_of_record(number),
         };
-        if editions.len() > 1
-            && let Some(edition) = by_isbn().await?.filter(|it| editions.contains(it))
-        {
-            return Ok(vec![edition]);
+        match by_isbn.filter(|it| editions.contains(it)) {
+            Some(edition) => vec![edition],
+            None => editions,
         }
-        Ok(editions)
     }
 }
 

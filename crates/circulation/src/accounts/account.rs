@@ -114,11 +114,16 @@ impl Account {
 
     /// Stores the account as it is, unless another account has its username.
     pub(super) async fn upsert(&self, write: &Write) -> Result<()> {
-        let Profile { username, name, role, branch_code } = self.profile.clone();
-        if Self::by_username(write.sql(), &username).await?.is_some_and(|holder| holder.id != self.id) {
+        let username = &self.profile.username;
+        if Self::by_username(write.sql(), username).await?.is_some_and(|holder| holder.id != self.id) {
             return refuse(Code::Conflict, "username", format!("The username {username} is taken."));
         }
-        let row = Model {
+        Ok(batch::upsert::<Entity>(write.sql(), vec![self.to_row()]).await?)
+    }
+
+    pub(super) fn to_row(&self) -> Model {
+        let Profile { username, name, role, branch_code } = self.profile.clone();
+        Model {
             id: self.id,
             username_key: username_key(&username),
             username,
@@ -129,8 +134,7 @@ impl Account {
             is_disabled: self.is_disabled,
             is_demo: self.is_demo,
             created_at: Timestamp(self.created_at.timestamp_micros()),
-        };
-        Ok(batch::upsert::<Entity>(write.sql(), vec![row]).await?)
+        }
     }
 
     fn from_row(row: Model) -> Self {

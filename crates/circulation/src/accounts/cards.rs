@@ -129,7 +129,7 @@ pub(crate) async fn save_account(
     current: Option<AccountId>,
     password: Option<PasswordHash>,
 ) -> Result<AccountId> {
-    let profile = Profile { name: patron.name.clone(), ..Profile::new(&patron.card_number, Role::Patron) };
+    let profile = profile_of(patron);
     let same_username = Account::by_username(write.sql(), &patron.card_number).await?;
     let mut account = match (same_username, current) {
         (Some(account), Some(id)) if account.id == id => account,
@@ -144,6 +144,15 @@ pub(crate) async fn save_account(
         None => account.upsert(write).await?,
     }
     Ok(account.id)
+}
+
+/// Returns the account of a new patron whose card number is no username yet. The caller stores it.
+pub(crate) async fn new_account(write: &mut Write, patron: &Patron) -> Result<account::Model> {
+    Ok(Account::new(write, profile_of(patron), None).await?.to_row())
+}
+
+fn profile_of(patron: &Patron) -> Profile {
+    Profile { name: patron.name.clone(), ..Profile::new(&patron.card_number, Role::Patron) }
 }
 
 pub(crate) async fn disable_account(write: &Write, id: AccountId) -> Result<()> {

@@ -12,7 +12,7 @@ use stemma_model::text::{digest, fold};
 use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::tables::import_change::{CarriedFine, Change};
-use crate::tables::{Branch, Charge, ChargeReason, Loan, entry};
+use crate::tables::{Branch, Charge, ChargeReason, Loan, entry, imported_fields};
 use crate::{Result, Transaction, checking, ledger, loans, transfer};
 
 impl Intake<'_> {
@@ -30,9 +30,9 @@ impl Intake<'_> {
         let identity = Identity { key, terms: amount.to_string(), patron: Some(row.patron.id) };
         // A file may rightly have the same row twice, so each earlier row stands for only one of this import.
         let import = self.run.import;
-        let alike = journal::find(tx, Some(key), None).await?;
+        let alike = journal::find(tx, imported_fields::Column::CodeKey, key).await?;
         if let Some(former) = alike.into_iter().rfind(|it| it.import_id != import) {
-            journal::note_stated(tx, former.id, import).await?;
+            journal::note_listed(tx, vec![former.id], import).await?;
             return self.accept_again(&former, &identity);
         }
         if transfer::is_own_charge(number, &row.patron) {

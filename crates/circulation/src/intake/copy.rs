@@ -1,10 +1,10 @@
 //! Imports one copy: finds which it is, and on which edition it belongs.
 
-use sea_orm::{ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use sea_orm::{ActiveEnum, EntityTrait};
 use stemma_cataloging::dependents::{ImportResult, ImportedCopy};
 use stemma_cataloging::import::Outcome;
 use stemma_cataloging::lineage::Lineage;
-use stemma_db::{Json, LoadModels, Record};
+use stemma_db::{Json, LoadModels};
 use stemma_model::id::Id;
 use stemma_model::refusal::Code;
 use stemma_model::stated::{CopyField as Field, Shape, StatedCopy};
@@ -15,7 +15,7 @@ use super::merge::{History, Merge, differences};
 use super::{Intake, journal};
 use crate::tables::import_change::Change;
 use crate::tables::imported_fields::Model as Imported;
-use crate::tables::{Item, ItemKind, bound_title, item};
+use crate::tables::{Item, ItemKind, bound_title};
 use crate::{Result, Transaction, checking, copies, holdings, refuse};
 
 /// A copy that the library has, and what imports have said of it.
@@ -59,7 +59,7 @@ impl Intake<'_> {
                 self.update_copy(tx, copy, known, branch).await?
             }
             known => {
-                let Some(edition) = holdings::edition_of(tx, copy.edition).await? else {
+                let Some(edition) = self.copies.cache.edition(tx, Some(copy.edition)).await?.cloned() else {
                     return Ok(ImportResult::Skipped("their edition has been deleted".into()));
                 };
                 match known {
@@ -75,43 +75,31 @@ impl Intake<'_> {
     }
 
     /// Tries the barcode as it was imported and as it is now, the copy's place in its record, and the source's number.
-    async fn find_copy(&self, tx: &Transaction<'_>, copy: &ImportedCopy) -> Result<Option<Known>> {
-        let code_key = code_key(&copy.stated);
-        let candidates = journal::find(tx, code_key, self.number_key(&copy.stated)).await?;
-        let (by_code, by_number): (Vec<_>, Vec<_>) =
-            candidates.into_iter().partition(|it| code_key.is_some() && it.code_key == code_key);
-        let mut deleted = None;
-        for imported in by_code {
-            let item = Item::load_required(tx.db(), imported.id).await?;
-            if item.deleted_at.is_none() {
-                return Ok(Some(Known { item, imported: Some(imported) }));
-            }
-            deleted.get_or_insert(Known { item, imported: Some(imported) });
-        }
-
-        let mut item = match copy.stated.get(Field::Barcode) {
-            Some(barcode) => Item::by_barcode(tx.db(), barcode).await?,
+    async fn find_copy(&mut self, tx: &Transaction<'_>, copy: &ImportedCopy) -> Result<Option<Known>> {
+        let with_barcode = match copy.stated.get(Field::Barcode) {
+            Some(barcode) => self.copies.cache.users_of_code(tx, &checking::code_key(barcode)).await?.copy,
             None => None,
         };
-        if item.is_none() {
-            let in_record =
-                item::Entity::find().filter(item::Column::ImportKey.eq(self.import_key(copy, copy.edition)));
-            item = in_record.order_by_desc(item::Column::Id).load_one(tx.db()).await?;
-        }
-        if let Some(item) = item {
-            return Ok(Some(Known { imported: journal::load(tx, item.id).await?, item }));
-        }
-        if deleted.is_some() {
-            return Ok(deleted);
-        }
+        let code_key = code_key(&copy.stated);
+        let as_imported = || self.journal.with_code(code_key).filter_map(|imported| self.copies.get(imported.id));
+        let item = as_imported()
+            .find(|item| item.deleted_at.is_none())
+            .or_else(|| self.copies.get(with_barcode?))
+            .or_else(|| self.copies.with_import_key(self.import_key(copy, copy.edition)))
+            .or_else(|| as_imported().next())
+            .or_else(|| self.find_by_number(copy));
+        Ok(item.map(|item| Known { item: item.clone(), imported: self.journal.get(item.id).cloned() }))
+    }
 
-        // Outside Koha the numbers may start again with each title, so nothing else may speak against a match.
-        let Ok([imported]) = <[Imported; 1]>::try_from(by_number) else { return Ok(None) };
-        let has_other_barcode = code_key.is_some() && imported.code_key.is_some();
+    /// Outside Koha the numbers may start again with each title, so nothing else may speak against a match.
+    fn find_by_number(&self, copy: &ImportedCopy) -> Option<&Item> {
+        let mut numbered = self.journal.with_number(self.number_key(&copy.stated));
+        let (Some(imported), None) = (numbered.next(), numbered.next()) else { return None };
+        let has_other_barcode = copy.stated.get(Field::Barcode).is_some() && imported.code_key.is_some();
         if copy.stated.shape != Shape::Koha && (has_other_barcode || imported.import_id == self.run.import) {
-            return Ok(None);
+            return None;
         }
-        Ok(Some(Known { item: Item::load_required(tx.db(), imported.id).await?, imported: Some(imported) }))
+        self.copies.get(imported.id)
     }
 
     /// Refuses to take a copy from an edition that this source did not put it on.
@@ -149,6 +137,7 @@ impl Intake<'_> {
     }
 
     async fn bind(&mut self, tx: &mut Transaction<'_>, item: &Item, edition: Id) -> Result<Outcome> {
+        self.write_batch(tx).await?;
         let is_new = bound_title::Entity::find_by_id((item.id, edition)).load_one(tx.db()).await?.is_none();
         holdings::bind(tx, item.id, edition, self.run.import).await?;
         if !is_new {
@@ -170,15 +159,21 @@ impl Intake<'_> {
         edition: &Lineage,
         branch: Id,
     ) -> Result<Outcome> {
-        let mut item = Item { kind: stated_kind(&copy.stated, edition), ..copies::new_item(tx, branch).await? };
+        let mut item = match self.lookups.branches.iter().find(|it| it.id == branch) {
+            Some(branch) => copies::blank_item(tx, branch).await?,
+            None => copies::new_item(tx, branch).await?,
+        };
+        item.kind = stated_kind(&copy.stated, edition);
         item.import_key = Some(self.import_key(copy, copy.edition));
         // The day of the import stands in only where the file gives no date at all.
         item.lacks_accession_date = copy.stated.said(Field::AccessionDate).is_some();
         let mut merge = Merge::new(&CopyValues::of(&item), Default::default(), History::New, false);
-        self.merge_copy(tx, &mut merge, copy, &item, Some(branch)).await?.save(tx, &mut item, None).await?;
+        let values = self.merge_copy(tx, &mut merge, copy, &item, Some(branch)).await?;
+        self.change_copy(tx, values, &mut item, None).await?;
         merge.settle(&CopyValues::of(&item));
         let imported = self.imported_copy(copy, item.id, None, merge);
-        Ok(journal::save_created(tx, imported).await?)
+        self.copies.save(item);
+        Ok(self.journal.note_created(tx, imported).await?)
     }
 
     async fn update_copy(
@@ -203,26 +198,27 @@ impl Intake<'_> {
         if before.instance_id.is_none() {
             values.edition = Some(copy.edition);
         }
-        if values.edition != here.edition && holdings::edition_of(tx, copy.edition).await?.is_none() {
+        if values.edition != here.edition && self.copies.cache.edition(tx, Some(copy.edition)).await?.is_none() {
             values.edition = here.edition;
         }
 
         let mut item = Item { import_key: Some(self.import_key(copy, copy.edition)), ..before.clone() };
         let mut changed = Vec::new();
         if values != here {
-            values.save(tx, &mut item, Some(&before)).await?;
+            self.change_copy(tx, values, &mut item, Some(&before)).await?;
             let saved = CopyValues::of(&item);
             merge.settle(&saved);
             changed = differences(&here, &saved);
-        } else if item.import_key != before.import_key {
-            tx.save(&item).await?;
         }
         if before.instance_id.is_some() && item.instance_id != before.instance_id {
             self.warnings.push(format!("{} has moved here from {}", label(&item), before.called()));
         }
         self.warnings.extend(merge.conflict_warning(&label(&item)));
         let imported = self.imported_copy(copy, item.id, former.as_ref(), merge);
-        Ok(journal::save_edited(tx, self.run.import, former, imported, changed).await?)
+        if item != before {
+            self.copies.save(item);
+        }
+        Ok(self.journal.note_edited(tx, former, imported, changed).await?)
     }
 
     async fn merge_copy(
@@ -261,13 +257,13 @@ impl Intake<'_> {
     }
 
     /// Identifies a copy within its source, by its item number or else its accession number.
-    fn number_key(&self, stated: &StatedCopy) -> Option<i64> {
+    pub(super) fn number_key(&self, stated: &StatedCopy) -> Option<i64> {
         let by = |field, scheme| Some(digest([self.run.source, scheme, stated.get(field)?]));
         by(Field::LocalId, "item").or_else(|| by(Field::AccessionNumber, "accession"))
     }
 }
 
-fn code_key(stated: &StatedCopy) -> Option<i64> {
+pub(super) fn code_key(stated: &StatedCopy) -> Option<i64> {
     Some(digest(["barcode", &checking::code_key(stated.get(Field::Barcode)?)]))
 }
 

@@ -3,14 +3,15 @@
 use chrono::NaiveDate;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
-use stemma_db::{LoadModels, Record};
+use stemma_db::LoadModels;
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::time::Timestamp;
 
 use super::merge::Fields;
-use crate::tables::{Item, ItemCondition, Shelf, Vendor, Whereabouts, loan};
-use crate::{Result, Transaction, copies};
+use crate::copies::{self, CopyCache};
+use crate::tables::{Item, ItemCondition, Whereabouts, loan};
+use crate::{Result, Transaction};
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -101,6 +102,18 @@ impl CopyValues {
 
     /// Gives a copy these values and saves it. `before` is `None` for a new copy.
     pub async fn save(self, tx: &mut Transaction<'_>, item: &mut Item, before: Option<&Item>) -> Result<()> {
+        self.fill(tx, &mut CopyCache::default(), item, before).await?;
+        copies::save_copy(tx, item, before).await
+    }
+
+    /// Gives a copy these values, and saves nothing.
+    pub(super) async fn fill(
+        self,
+        tx: &Transaction<'_>,
+        cache: &mut CopyCache,
+        item: &mut Item,
+        before: Option<&Item>,
+    ) -> Result<()> {
         let is_free = item.is_untouched_by_desk();
         item.entered_under = self.edition;
         item.barcode = self.barcode;
@@ -137,14 +150,14 @@ impl CopyValues {
         // An undo may bring back a shelf or a vendor that has since been deleted, or that no longer suits the branch.
         if let Some(before) = before {
             if (before.shelf_id, before.branch_id) != (item.shelf_id, item.branch_id) {
-                let shelf = Shelf::load_live(tx.db(), item.shelf_id).await?;
+                let shelf = cache.shelves.get(tx, item.shelf_id).await?;
                 item.shelf_id = shelf.filter(|shelf| shelf.branch_id == item.branch_id).map(|shelf| shelf.id);
             }
             if before.vendor_id != item.vendor_id {
-                item.vendor_id = Vendor::load_live(tx.db(), item.vendor_id).await?.map(|vendor| vendor.id);
+                item.vendor_id = cache.vendors.get(tx, item.vendor_id).await?.map(|vendor| vendor.id);
             }
         }
-        copies::save_copy(tx, item, before).await
+        Ok(())
     }
 }
 

@@ -16,7 +16,7 @@ use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::stock::{QueuedHold, Stock};
 use crate::tables::import_change::{Change, CopyState};
-use crate::tables::{Branch, Hold, HoldStatus, Item, Whereabouts, hold};
+use crate::tables::{Branch, Hold, HoldStatus, Item, Whereabouts, hold, imported_fields};
 use crate::{Result, Transaction, checking, holds, scan};
 
 impl Intake<'_> {
@@ -31,7 +31,7 @@ impl Intake<'_> {
         let parts = [Field::HoldDate, Field::Barcode, Field::ItemId, Field::Volume].map(|field| row.text(field));
         let key = digest(["hold", borrower.as_str(), title.as_str(), parts[0], parts[1], parts[2], parts[3]]);
         let identity = Identity { key, terms: format!("{} {status:?}", pickup.id), patron: Some(row.patron.id) };
-        if let Some(former) = journal::find(tx, Some(key), None).await?.pop() {
+        if let Some(former) = journal::find(tx, imported_fields::Column::CodeKey, key).await?.pop() {
             return self.accept_again(&former, &identity);
         }
 
@@ -126,10 +126,10 @@ impl Intake<'_> {
             return Ok(Some(copy.instance_id.unwrap_or(copy.id)));
         }
         let Some(number) = row.stated.get(Field::Record) else { return Ok(None) };
-        let editions = if row.stated.shape == Shape::Koha {
-            find::instances_of_system_number(tx.db(), self.run.source, number).await?
-        } else {
-            find::instances_of_record(tx.db(), self.run.source, number).await?
+        let records = find::NumberedRecords::load(tx.db(), self.run.source, &[number]).await?;
+        let editions = match row.stated.shape {
+            Shape::Koha => records.instances_of_system_number(number),
+            _ => records.instances_of_record(number),
         };
         if editions.len() > 1 {
             return invalid("several records have its record id: give a copy's barcode as `title barcode`");

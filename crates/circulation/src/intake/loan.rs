@@ -14,7 +14,7 @@ use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::rules::{LoanFacts, Rules};
 use crate::tables::import_change::{Change, CopyState};
-use crate::tables::{Branch, Item, Loan, loan};
+use crate::tables::{Branch, Item, Loan, imported_fields, loan};
 use crate::{Result, Transaction, loans};
 
 impl Intake<'_> {
@@ -32,7 +32,7 @@ impl Intake<'_> {
         let start = stated_start.unwrap_or(due_at).0.to_string();
         let key = digest(["loan", item_id.as_str(), start.as_str()]);
         let identity = Identity { key, terms: format!("{} {renewals}", due_at.0), patron: None };
-        let former = journal::find(tx, Some(key), None).await?.pop();
+        let former = journal::find(tx, imported_fields::Column::CodeKey, key).await?.pop();
         let open = loans::open_loan(tx, &item).await?;
         if open.as_ref().is_some_and(|loan| loan.patron_id != Some(row.patron.id))
             && former.as_ref().is_none_or(|former| Some(former.id) == open.as_ref().map(|loan| loan.id))

@@ -97,7 +97,7 @@ async fn handle_copy(
             let value = if last == serde_json::json!(here.status) { serde_json::json!(status.mark()) } else { last };
             imported.fields.insert("status".into(), ImportedValue(status.said(), value));
             let changed = differences(&here, &CopyValues::of(&item));
-            journal::save_edited(tx, import, Some(former), imported, changed).await?;
+            journal::save_edited(tx, import, former, imported, changed).await?;
             missing.lines.push(format!("{line}, and was withdrawn"));
             missing.withdrawn += 1;
         }
@@ -126,7 +126,7 @@ async fn handle_patron(
     values.save_blocks(tx, &before, &here).await?;
     let mut imported = former.clone();
     imported.fields.insert("left_source".into(), ImportedValue("1".into(), true.into()));
-    journal::save_edited(tx, import, Some(former), imported, differences(&here, &values)).await?;
+    journal::save_edited(tx, import, former, imported, differences(&here, &values)).await?;
     missing.lines.push(format!("{} is not in the file, and was blocked", before.id));
     missing.withdrawn += 1;
     Ok(())

@@ -1,20 +1,22 @@
 //! Imports one patron. No message quotes personal data, since catalogers read the reports of uploads.
 
+use std::collections::BTreeSet;
+
 use chrono::NaiveDate;
-use sea_orm::ColumnTrait;
 use stemma_cataloging::dependents::ImportResult;
 use stemma_db::{ColumnOf, Json, Record};
 use stemma_model::id::Id;
 use stemma_model::refusal::Code;
 use stemma_model::stated::{PatronField as Field, StatedField, StatedPatron, parse_flag};
 use stemma_model::text::{digest, fold};
-use stemma_model::time::parse_date;
+use stemma_model::time::{Timestamp, parse_date};
 
 use super::merge::{History, Merge, differences};
-use super::patron_values::{BlockTerms, PatronValues, STUDENT_NUMBER};
-use super::{Intake, UNREAD_DATE, journal};
+use super::patron_values::{PatronValues, STUDENT_NUMBER};
+use super::{Intake, UNREAD_DATE};
 use crate::tables::imported_fields::Model as Imported;
-use crate::tables::{Category, Patron, Region, School, category, load_first, region, school};
+use crate::tables::{Category, Patron, Region, School, category, region, school};
+use crate::transfer::cells::{self, BlockColumns};
 use crate::{Result, Transaction, checking, patrons, refuse};
 
 const TEXTS: [(Field, &str); 9] = [
@@ -46,23 +48,25 @@ impl Intake<'_> {
         found: &mut Option<Id>,
     ) -> Result<ImportResult> {
         let card = stated.get(Field::CardNumber);
-        let (before, former) = self.find_patron(tx, card, stated.get(Field::LocalId)).await?.unzip();
-        let former = former.flatten();
+        let known = self.find_patron(card, stated.get(Field::LocalId));
+        let former = known.and_then(|(_, imported)| imported.cloned());
+        let (before, here) = known.and_then(|(patron, _)| self.patrons.get(patron.id)).cloned().unzip();
+        let here = here.unwrap_or_default();
         *found = before.as_ref().map(|patron| patron.id);
         if former.as_ref().is_some_and(|it| Some(it.id) != *found) {
             return Ok(ImportResult::Skipped("staff have merged this patron into another".into()));
         }
         let Some(card) = card else { return invalid("the card number is empty") };
-        let (mut patron, here, history) = match &before {
+        let (patron, history) = match &before {
             Some(known) if known.deleted_at.is_some() => {
                 return invalid("staff have removed this patron, who can still be restored");
             }
             Some(known) => {
                 let is_of_first_release = former.is_none() && known.import_digest.is_some();
                 let history = if is_of_first_release { History::Unknown } else { History::Known };
-                (known.clone(), PatronValues::load(tx, known).await?, history)
+                (known.clone(), history)
             }
-            None => (patrons::new_patron(tx).await?, PatronValues::default(), History::New),
+            None => (patrons::new_patron(tx).await?, History::New),
         };
 
         let said = former.as_ref().map(|it| it.fields.0.clone()).unwrap_or_default();
@@ -73,23 +77,23 @@ impl Intake<'_> {
         offer_details(&mut merge, stated)?;
         offer_blocks(&mut merge, stated)?;
         self.offer_memberships(tx, &mut merge, stated, history).await?;
-        if !self.offer_guardians(tx, &mut merge, stated, &patron).await? {
+        if !self.offer_guardians(&mut merge, stated, &patron, tx.now)? {
             return Ok(ImportResult::Deferred);
         }
 
         let values: PatronValues = merge.merged()?;
+        let id = patron.id;
         let mut changed = Vec::new();
         if values != here {
-            values.save(tx, &mut patron, before.as_ref(), &here).await?;
-            let saved = PatronValues::load(tx, &patron).await?;
+            let saved = self.save_patron(tx, &values, &here, patron, before.as_ref()).await?;
             merge.settle(&saved);
             changed = differences(&here, &saved);
         }
         self.warnings.extend(merge.conflict_warning("this patron"));
         let number_key = stated.get(Field::LocalId).map(|number| self.patron_key(number));
         let imported = Imported {
-            id: patron.id,
-            patron_id: Some(patron.id),
+            id,
+            patron_id: Some(id),
             source: former.as_ref().map_or(self.run.source, |it| &it.source).into(),
             import_id: self.run.import,
             code_key: Some(card_key(card)),
@@ -97,33 +101,24 @@ impl Intake<'_> {
             fields: Json(merge.imported),
         };
         let outcome = match before {
-            Some(_) => journal::save_edited(tx, self.run.import, former, imported, changed).await?,
-            None => journal::save_created(tx, imported).await?,
+            Some(_) => self.journal.note_edited(tx, former, imported, changed).await?,
+            None => self.journal.note_created(tx, imported).await?,
         };
         Ok(ImportResult::Accepted(outcome, std::mem::take(&mut self.warnings)))
     }
 
     /// Tries the source's own number, the card as it was imported, and the card as it is now.
-    pub(super) async fn find_patron(
-        &self,
-        tx: &Transaction<'_>,
-        card: Option<&str>,
-        number: Option<&str>,
-    ) -> Result<Option<(Patron, Option<Imported>)>> {
-        let number_key = number.map(|number| self.patron_key(number));
-        let mut candidates = journal::find(tx, card.map(card_key), number_key).await?;
-        candidates.sort_by_key(|it| number_key.is_none() || it.number_key != number_key);
-        if let Some(imported) = candidates.into_iter().next() {
+    pub(super) fn find_patron(&self, card: Option<&str>, number: Option<&str>) -> Option<(&Patron, Option<&Imported>)> {
+        let by_number = self.journal.with_number(number.map(|number| self.patron_key(number)));
+        let (id, imported) = match by_number.chain(self.journal.with_code(card.map(card_key))).next() {
             // The two ids differ once the patron has been merged into another.
-            let id = imported.patron_id.unwrap_or(imported.id);
-            return Ok(Some((Patron::load_required(tx.db(), id).await?, Some(imported))));
-        }
-        let Some(patron) = Patron::by_card(tx.db(), card.unwrap_or_default()).await? else { return Ok(None) };
-        let imported = journal::load(tx, patron.id).await?;
-        Ok(Some((patron, imported)))
+            Some(imported) => (imported.patron_id.unwrap_or(imported.id), Some(imported)),
+            None => self.patrons.with_card(card?).map(|id| (id, self.journal.get(id)))?,
+        };
+        self.patrons.get(id).map(|(patron, _)| (patron, imported))
     }
 
-    fn patron_key(&self, number: &str) -> i64 {
+    pub(super) fn patron_key(&self, number: &str) -> i64 {
         digest([self.run.source, "patron", number])
     }
 
@@ -139,37 +134,62 @@ impl Intake<'_> {
             let branch = self.branch_or_default(tx, stated.get(Field::Branch), stated.shape).await?.or_else(invalid)?;
             merge.offer("branch", &branch.to_string(), branch);
         }
+        if let Some(said) = stated.get(Field::OtherBranches).filter(|said| merge.is_news("other_branches", said)) {
+            let mut branches = BTreeSet::new();
+            for name in lines(Some(said)) {
+                match self.branch(tx, name, stated.shape).await? {
+                    Some(branch) => branches.insert(branch),
+                    None => return invalid(format!("the branch {name:.60} does not exist")),
+                };
+            }
+            merge.offer("other_branches", said, branches);
+        }
         match stated.get(Field::Category) {
             Some(said) if merge.is_news("category", said) => {
-                merge.offer("category", said, find_category(tx, said).await?)
+                let code_key = Some(category::Column::CodeKey);
+                let category = self.find_named::<Category>(tx, said, code_key, category::Column::NameKey).await?;
+                merge.offer("category", said, category);
             }
             None if history == History::New => return invalid("no category is named"),
             _ => {}
         }
         if let Some(said) = stated.get(Field::Region).filter(|said| merge.is_news("region", said)) {
-            merge.offer("region", said, find_by_name::<Region>(tx, region::Column::NameKey, said).await?);
+            let region = self.find_named::<Region>(tx, said, None, region::Column::NameKey).await?;
+            merge.offer("region", said, region);
         }
-        match (stated.get(Field::School), stated.get(Field::StudentNumber)) {
-            (Some(name), Some(number)) => {
-                let school = find_by_name::<School>(tx, school::Column::NameKey, name).await?;
-                merge.offer(&format!("{STUDENT_NUMBER}{school}"), number, number);
-            }
-            (None, None) => {}
-            _ => return invalid("a school and a student number go together"),
+        let (schools, numbers) = (lines(stated.get(Field::School)), lines(stated.get(Field::StudentNumber)));
+        if schools.len() != numbers.len() {
+            return invalid("a school and a student number go together");
+        }
+        for (name, number) in schools.into_iter().zip(numbers) {
+            let school = self.find_named::<School>(tx, name, None, school::Column::NameKey).await?;
+            merge.offer(&format!("{STUDENT_NUMBER}{school}"), number, number);
         }
         Ok(())
     }
 
-    /// Returns false if a guardian is not known yet, and may be further down in the file.
-    async fn offer_guardians(
+    async fn find_named<T: Record>(
         &mut self,
         tx: &Transaction<'_>,
+        text: &str,
+        code_key: Option<ColumnOf<T>>,
+        name_key: ColumnOf<T>,
+    ) -> Result<Id> {
+        match self.lookups.existing::<T>(tx, text, code_key, name_key).await? {
+            Some(id) => Ok(id),
+            None => invalid(format!("the {} {text:.60} does not exist", T::KIND.noun())),
+        }
+    }
+
+    /// Returns false if a guardian is not known yet, and may be further down in the file.
+    fn offer_guardians(
+        &mut self,
         merge: &mut Merge,
         stated: &StatedPatron,
         patron: &Patron,
+        now: Timestamp,
     ) -> Result<bool> {
-        let by_card = stated.get(Field::Guardian);
-        let Some(keys) = by_card.or(stated.get(Field::GuardianId)) else { return Ok(true) };
+        let Some(keys) = stated.get(Field::Guardian).or(stated.get(Field::GuardianId)) else { return Ok(true) };
         // Only a digest is stored with the child, so that no card number outlasts its guardian's erasure.
         let said = &digest(["guardians", keys]).to_string();
         if !merge.is_news("guardians", said) {
@@ -177,16 +197,15 @@ impl Intake<'_> {
         }
         let mut patron = patron.clone();
         merge.merged::<PatronValues>()?.fill(&mut patron);
-        if !patron.is_child(tx.db(), tx.now).await? {
+        if !self.patrons.is_child(&patron, now) {
             self.warnings.push("the patron is an adult, so the guardian was left out".into());
             merge.remember("guardians", said, merge.value("guardians").clone());
             return Ok(true);
         }
         let mut guardians = Vec::new();
-        for key in keys.split([';', '|']).map(str::trim).filter(|key| !key.is_empty()) {
-            let (card, number) = if by_card.is_some() { (Some(key), None) } else { (None, Some(key)) };
-            match self.find_patron(tx, card, number).await? {
-                Some((guardian, _)) => guardians.push(guardian.id),
+        for (card, number) in guardian_keys(stated) {
+            match self.find_patron(card, number).map(|(guardian, _)| guardian.id) {
+                Some(guardian) => guardians.push(guardian),
                 None if self.run.is_last_try => {
                     self.warnings.push("a guardian is not a patron here, so the guardians were left out".into());
                     return Ok(true);
@@ -201,11 +220,24 @@ impl Intake<'_> {
     }
 }
 
+/// Returns each guardian's card number, or else their number in the source.
+pub(super) fn guardian_keys(stated: &StatedPatron) -> Vec<(Option<&str>, Option<&str>)> {
+    let by_card = stated.get(Field::Guardian);
+    let keys = by_card.or(stated.get(Field::GuardianId)).unwrap_or_default();
+    let keys = keys.split([';', '|']).map(str::trim).filter(|key| !key.is_empty());
+    keys.map(|key| if by_card.is_some() { (Some(key), None) } else { (None, Some(key)) }).collect()
+}
+
+/// Splits a cell that has one value on each line.
+fn lines(cell: Option<&str>) -> Vec<&str> {
+    cell.unwrap_or_default().lines().map(str::trim).filter(|line| !line.is_empty()).collect()
+}
+
 fn invalid<T>(cause: impl Into<String>) -> Result<T> {
     refuse(Code::Invalid, "row", cause)
 }
 
-fn card_key(card: &str) -> i64 {
+pub(super) fn card_key(card: &str) -> i64 {
     digest(["card", &checking::code_key(card)])
 }
 
@@ -252,19 +284,38 @@ fn privacy(stated: &StatedPatron) -> Result<Option<bool>> {
 }
 
 fn offer_blocks(merge: &mut Merge, stated: &StatedPatron) -> Result<()> {
-    if let Some(said) = stated.said(Field::Blocked) {
+    let mut bar = None;
+    let mut said_of_bar = String::new();
+    if let Some(said) = stated.said(Field::Blocked).filter(|said| parse_flag(said) != Some(false)) {
         let reason = stated.get(Field::BlockReason);
-        let terms: Option<BlockTerms> = match parse_flag(said) {
-            Some(false) => None,
-            Some(true) => Some((None, reason.map(String::from))),
-            None => Some((parse_day(Field::Blocked, said)?, reason.map(String::from))),
-        };
-        let said = if terms.is_some() { format!("{said}\n{}", reason.unwrap_or_default()) } else { String::new() };
-        merge.offer("block", &said, terms);
+        let ends_on = if parse_flag(said).is_some() { None } else { parse_day(Field::Blocked, said)? };
+        bar = Some((ends_on, reason.map(String::from)));
+        said_of_bar = format!("{said}\n{}", reason.unwrap_or_default());
     }
-    for (field, name) in [(Field::CardLost, "card_lost"), (Field::AddressWrong, "address_wrong")] {
-        if let Some(said) = stated.said(field) {
-            let is_set = parse_flag(said) != Some(false);
+    let said_of_others = stated.get(Field::OtherBlocks).unwrap_or_default();
+    let Some(others) = cells::read_blocks(said_of_others) else {
+        return invalid(
+            "each of `other blocks` must start with a line such as `barred until 2031-05-01` or `card lost`",
+        );
+    };
+    let is_set = |field| stated.get(field).is_some_and(|said| parse_flag(said) != Some(false));
+    let is_card_lost = is_set(Field::CardLost);
+    let is_address_wrong = is_set(Field::AddressWrong);
+    // A block may move between the columns, so all are read as one list.
+    let columns = BlockColumns::of(BlockColumns { bar, is_card_lost, is_address_wrong, others }.into_blocks());
+    let said = if said_of_others.is_empty() { said_of_bar } else { format!("{said_of_bar}\n{said_of_others}") };
+
+    if stated.said(Field::Blocked).is_some() || columns.bar.is_some() {
+        merge.offer("block", &said, &columns.bar);
+    }
+    if stated.said(Field::OtherBlocks).is_some() {
+        merge.offer("other_blocks", &cells::write_blocks(&columns.others), &columns.others);
+    }
+    for (field, name, is_set) in [
+        (Field::CardLost, "card_lost", columns.is_card_lost),
+        (Field::AddressWrong, "address_wrong", columns.is_address_wrong),
+    ] {
+        if stated.said(field).is_some() || is_set {
             merge.offer(name, if is_set { "1" } else { "" }, is_set);
         }
     }
@@ -278,19 +329,5 @@ fn parse_day(field: Field, text: &str) -> Result<Option<NaiveDate>> {
         None if field != Field::BirthDate && text.starts_with("9999-") => Ok(None),
         None => invalid(format!("the column `{}` {UNREAD_DATE}", field.name())),
         day => Ok(day),
-    }
-}
-
-async fn find_category(tx: &Transaction<'_>, code_or_name: &str) -> Result<Id> {
-    match Category::by_code(tx.db(), code_or_name).await? {
-        Some(category) => Ok(category.id),
-        None => find_by_name::<Category>(tx, category::Column::NameKey, code_or_name).await,
-    }
-}
-
-async fn find_by_name<T: Record>(tx: &Transaction<'_>, name_key: ColumnOf<T>, name: &str) -> Result<Id> {
-    match load_first::<T>(tx.db(), name_key.eq(checking::name_key(name))).await? {
-        Some(known) => Ok(known.id()),
-        None => invalid(format!("the {} {name:.60} does not exist", T::KIND.noun())),
     }
 }

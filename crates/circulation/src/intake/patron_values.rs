@@ -3,24 +3,22 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
-use sea_orm::{EntityTrait, QueryOrder};
+use sea_orm::Iterable;
 use serde::{Deserialize, Serialize};
-use stemma_db::{LoadModels, OwnedBy, Record};
+use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
+use stemma_model::refusal::Code;
 
 use super::merge::Fields;
-use crate::patrons::{self, PatronDetails};
-use crate::tables::{
-    BlockKind, Enrollment, NoteAudience, Patron, PatronBlock, PatronNote, School, enrollment, guardianship, load_first,
-    load_owned,
-};
-use crate::{Result, Transaction, checking, enrollments};
+use crate::patrons::{self, MAX_PER_CARD, PatronDetails, RelatedRows};
+use crate::tables::{BlockKind, Enrollment, NoteAudience, Patron, PatronBlock, PatronNote, School, load_first};
+use crate::transfer::cells::{self, Block, BlockColumns, BlockTerms, NoteTerms};
+use crate::{Result, Transaction, checking, enrollments, refuse};
+
+pub const AUDIENCES: [NoteAudience; 2] = [NoteAudience::Staff, NoteAudience::Patron];
 
 /// Starts the name of the field that holds a patron's number at one school. The school's id follows.
 pub const STUDENT_NUMBER: &str = "student_number_at_";
-
-/// A block's end and its reason.
-pub type BlockTerms = (Option<NaiveDate>, Option<String>);
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -32,6 +30,7 @@ pub struct PatronValues {
     pub family_name: Option<String>,
     pub category: Option<Id>,
     pub branch: Option<Id>,
+    pub other_branches: Vec<Id>,
     pub address: Option<String>,
     pub region: Option<Id>,
     pub phone: Option<String>,
@@ -45,7 +44,9 @@ pub struct PatronValues {
     pub block: Option<BlockTerms>,
     pub card_lost: bool,
     pub address_wrong: bool,
+    pub other_blocks: Vec<Block>,
     pub left_source: bool,
+    /// All the imported notes for staff, as one cell of a table has them.
     pub staff_note: Option<String>,
     pub note_for_patron: Option<String>,
     /// The confirmed student numbers, each under [`STUDENT_NUMBER`] and its school.
@@ -73,16 +74,21 @@ impl Fields for PatronValues {
 
 impl PatronValues {
     pub async fn load(tx: &Transaction<'_>, patron: &Patron) -> Result<Self> {
-        let guardians = guardianship::Entity::find().order_by_asc(guardianship::Column::GuardianId);
-        let guardians = guardians.owned_by(guardianship::Column::ChildId, &[patron.id]).load(tx.db()).await?;
-        let blocks = patron.card_blocks(tx.db()).await?;
-        let block = |kind| blocks.iter().find(|it| it.is_imported && it.kind == kind);
-        let notes = patron.notes(tx.db()).await?;
-        let note =
-            |audience| notes.iter().find(|it| it.is_imported && it.audience == audience).map(|it| it.text.clone());
-        let enrollments: Vec<Enrollment> = load_owned(tx.db(), enrollment::Column::PatronId, &[patron.id]).await?;
-        let confirmed = enrollments.into_iter().filter(|it| it.is_confirmed);
-        Ok(Self {
+        let mut related = RelatedRows::load_each(tx.db(), &[patron.id]).await?;
+        Ok(Self::of(patron, &related.remove(&patron.id).unwrap_or_default()))
+    }
+
+    pub fn of(patron: &Patron, related: &RelatedRows) -> Self {
+        let mut blocks: Vec<Block> =
+            related.blocks.iter().filter(|it| it.is_imported).map(PatronBlock::terms).collect();
+        let left_source = blocks.iter().any(|(kind, _)| *kind == BlockKind::LeftSource);
+        blocks.retain(|(kind, _)| *kind != BlockKind::LeftSource);
+        let blocks = BlockColumns::of(blocks);
+        let note = |audience: NoteAudience| {
+            let notes = related.notes.iter().filter(|it| it.is_imported && it.audience == audience);
+            cells::write_notes(notes.map(PatronNote::terms))
+        };
+        Self {
             card_number: patron.card_number.clone(),
             name: patron.name.clone(),
             given_name: patron.given_name.clone(),
@@ -97,18 +103,22 @@ impl PatronValues {
             date_of_birth: patron.birth_date,
             expiry_date: patron.expiry_date,
             privacy: !patron.keeps_history,
-            guardians: guardians.iter().map(|it| it.guardian_id).collect(),
+            other_branches: related.memberships.iter().map(|it| it.branch_id).collect(),
+            guardians: related.guardianships.iter().map(|it| it.guardian_id).collect(),
             guardian_name: patron.guardian_name.clone(),
-            block: block(BlockKind::Barred).map(|it| (it.ends_on, it.reason.clone())),
-            card_lost: block(BlockKind::CardLost).is_some(),
-            address_wrong: block(BlockKind::AddressWrong).is_some(),
-            left_source: block(BlockKind::LeftSource).is_some(),
+            block: blocks.bar,
+            card_lost: blocks.is_card_lost,
+            address_wrong: blocks.is_address_wrong,
+            other_blocks: blocks.others,
+            left_source,
             staff_note: note(NoteAudience::Staff),
             note_for_patron: note(NoteAudience::Patron),
-            student_numbers: confirmed
-                .map(|it| (format!("{STUDENT_NUMBER}{}", it.school_id), Some(it.student_number)))
+            student_numbers: related
+                .enrollments
+                .iter()
+                .map(|it| (format!("{STUDENT_NUMBER}{}", it.school_id), Some(it.student_number.clone())))
                 .collect(),
-        })
+        }
     }
 
     /// Sets the fields of the patron's own row.
@@ -145,15 +155,14 @@ impl PatronValues {
     ) -> Result<()> {
         self.fill(patron);
         let guardians = (self.guardians != former.guardians).then(|| self.guardians.clone());
-        patrons::save_patron(tx, patron, before, PatronDetails { guardians, ..PatronDetails::default() }).await?;
+        let other_branches = (self.other_branches != former.other_branches).then(|| self.other_branches.clone());
+        let details = PatronDetails { guardians, other_branches, ..PatronDetails::default() };
+        patrons::save_patron(tx, patron, before, details).await?;
 
         self.save_blocks(tx, patron, former).await?;
-        for (audience, text, former) in [
-            (NoteAudience::Staff, &self.staff_note, &former.staff_note),
-            (NoteAudience::Patron, &self.note_for_patron, &former.note_for_patron),
-        ] {
-            if text != former {
-                replace_note(tx, patron, audience, text.clone()).await?;
+        for audience in AUDIENCES {
+            if self.note(audience) != former.note(audience) {
+                replace_notes(tx, patron, audience, self.notes(audience)?).await?;
             }
         }
         for (field, number) in &self.student_numbers {
@@ -168,70 +177,119 @@ impl PatronValues {
     }
 
     pub async fn save_blocks(&self, tx: &mut Transaction<'_>, patron: &Patron, former: &Self) -> Result<()> {
-        for ((kind, terms), (_, former)) in self.blocks().into_iter().zip(former.blocks()) {
-            if terms != former {
-                replace_block(tx, patron, kind, terms).await?;
+        let (blocks, former) = (self.blocks()?, former.blocks()?);
+        for kind in BlockKind::iter() {
+            let wanted = of_kind(&blocks, kind);
+            if wanted != of_kind(&former, kind) {
+                replace_blocks(tx, patron, kind, wanted).await?;
             }
         }
         Ok(())
     }
 
-    fn blocks(&self) -> [(BlockKind, Option<BlockTerms>); 4] {
-        [
-            (BlockKind::Barred, self.block.clone()),
-            (BlockKind::CardLost, self.card_lost.then(BlockTerms::default)),
-            (BlockKind::AddressWrong, self.address_wrong.then(BlockTerms::default)),
-            (BlockKind::LeftSource, self.left_source.then(BlockTerms::default)),
-        ]
+    /// Returns the blocks that these values stand for, tidied and in the order of their kinds.
+    pub fn blocks(&self) -> Result<Vec<Block>> {
+        let columns = BlockColumns {
+            bar: self.block.clone(),
+            is_card_lost: self.card_lost,
+            is_address_wrong: self.address_wrong,
+            others: self.other_blocks.clone(),
+        };
+        let mut blocks = columns.into_blocks();
+        refuse_too_many(blocks.len(), "blocks")?;
+        blocks.extend(self.left_source.then(|| (BlockKind::LeftSource, BlockTerms::default())));
+        blocks.sort_by_key(|(kind, _)| *kind as u8);
+        for (_, (_, reason)) in &mut blocks {
+            checking::paragraph("block reason", reason)?;
+        }
+        Ok(blocks)
+    }
+
+    /// Returns the notes for an audience, tidied.
+    pub fn notes(&self, audience: NoteAudience) -> Result<Vec<NoteTerms>> {
+        let mut notes = Vec::new();
+        for (is_alert, text) in cells::read_notes(self.note(audience).unwrap_or_default()) {
+            let mut text = Some(text);
+            checking::paragraph("note", &mut text)?;
+            notes.extend(text.map(|text| (is_alert, text)));
+        }
+        refuse_too_many(notes.len(), "notes")?;
+        Ok(notes)
+    }
+
+    fn note(&self, audience: NoteAudience) -> Option<&str> {
+        match audience {
+            NoteAudience::Staff => self.staff_note.as_deref(),
+            NoteAudience::Patron => self.note_for_patron.as_deref(),
+        }
     }
 }
 
-async fn replace_block(
-    tx: &mut Transaction<'_>,
-    patron: &Patron,
-    kind: BlockKind,
-    terms: Option<BlockTerms>,
-) -> Result<()> {
-    for former in patron.card_blocks(tx.db()).await?.iter().filter(|it| it.is_imported && it.kind == kind) {
-        tx.delete(former).await?;
-    }
-    let Some((ends_on, mut reason)) = terms else { return Ok(()) };
-    checking::paragraph("block reason", &mut reason)?;
-    let block = PatronBlock {
-        id: tx.new_id(Kind::Block).await?,
-        patron_id: patron.id,
-        kind,
-        reason,
-        ends_on,
-        is_imported: true,
-        created_at: tx.now,
-        created_by: None,
-    };
-    Ok(tx.save(&block).await?)
+fn of_kind(blocks: &[Block], kind: BlockKind) -> Vec<Block> {
+    blocks.iter().filter(|block| block.0 == kind).cloned().collect()
 }
 
-async fn replace_note(
+fn refuse_too_many(count: usize, plural: &str) -> Result<()> {
+    if count > MAX_PER_CARD {
+        return refuse(Code::LimitReached, "row", format!("A card has at most {MAX_PER_CARD} {plural}."));
+    }
+    Ok(())
+}
+
+/// Replaces the imported blocks of a kind. One that staff have made too is left out, as in this library's own export.
+async fn replace_blocks(tx: &mut Transaction<'_>, patron: &Patron, kind: BlockKind, blocks: Vec<Block>) -> Result<()> {
+    let formers = patron.card_blocks(tx.db()).await?;
+    for former in &formers {
+        if former.is_imported && former.kind == kind {
+            tx.delete(former).await?;
+        }
+    }
+    for block in blocks {
+        if !formers.iter().any(|it| !it.is_imported && it.terms() == block) {
+            let block = new_block(tx, patron.id, block).await?;
+            tx.save(&block).await?;
+        }
+    }
+    Ok(())
+}
+
+/// Replaces the imported notes for an audience, in the same way as [`replace_blocks`].
+async fn replace_notes(
     tx: &mut Transaction<'_>,
     patron: &Patron,
     audience: NoteAudience,
-    mut text: Option<String>,
+    notes: Vec<NoteTerms>,
 ) -> Result<()> {
-    for former in patron.notes(tx.db()).await?.iter().filter(|it| it.is_imported && it.audience == audience) {
-        tx.delete(former).await?;
+    let mut formers = patron.notes(tx.db()).await?;
+    formers.retain(|it| it.audience == audience);
+    for former in &formers {
+        if former.is_imported {
+            tx.delete(former).await?;
+        }
     }
-    checking::paragraph("note", &mut text)?;
-    let Some(text) = text else { return Ok(()) };
-    let note = PatronNote {
-        id: tx.new_id(Kind::PatronNote).await?,
-        patron_id: patron.id,
-        audience,
-        text,
-        is_alert: false,
-        is_imported: true,
-        created_at: tx.now,
-        created_by: None,
-    };
-    Ok(tx.save(&note).await?)
+    for note in notes {
+        if !formers.iter().any(|it| !it.is_imported && it.terms() == note) {
+            let note = new_note(tx, patron.id, audience, note).await?;
+            tx.save(&note).await?;
+        }
+    }
+    Ok(())
+}
+
+pub async fn new_block(tx: &mut Transaction<'_>, patron_id: Id, block: Block) -> Result<PatronBlock> {
+    let (kind, (ends_on, reason)) = block;
+    let id = tx.new_id(Kind::Block).await?;
+    Ok(PatronBlock { id, patron_id, kind, reason, ends_on, is_imported: true, created_at: tx.now, created_by: None })
+}
+
+pub async fn new_note(
+    tx: &mut Transaction<'_>,
+    patron_id: Id,
+    audience: NoteAudience,
+    (is_alert, text): NoteTerms,
+) -> Result<PatronNote> {
+    let id = tx.new_id(Kind::PatronNote).await?;
+    Ok(PatronNote { id, patron_id, audience, text, is_alert, is_imported: true, created_at: tx.now, created_by: None })
 }
 
 /// Confirms an enrollment, or with no number takes back the one that an import made.

@@ -32,7 +32,7 @@ impl Intake<'_> {
                 None => tx.new_id(Kind::HoldingsSummary).await?,
             },
             entered_under: copy.edition,
-            instance_id: holdings::edition_of(tx, copy.edition).await?.map(|edition| edition.id),
+            instance_id: self.copies.cache.edition(tx, Some(copy.edition)).await?.map(|edition| edition.id),
             branch_id,
             location: text(Field::Shelf),
             call_number: text(Field::CallNumber),

@@ -54,9 +54,10 @@ impl Intake<'_> {
         if card.or(number).is_none() {
             return invalid("the card number is empty");
         }
-        let Some((patron, _)) = self.find_patron(tx, card, number).await? else {
+        let Some((patron, _)) = self.find_patron(card, number) else {
             return self.defer("no patron has this card: import the patrons first");
         };
+        let patron = patron.clone();
         if patron.deleted_at.is_some() {
             return invalid("staff have removed this patron, who can still be restored");
         }
@@ -67,6 +68,7 @@ impl Intake<'_> {
             return self.defer("no copy has this barcode or item number: import the copies first");
         }
         let row = Row { stated, patron, item };
+        self.begin_writing(tx).await?;
         match transaction.kind {
             TransactionKind::Loan => self.import_loan(tx, &row).await,
             TransactionKind::Hold => self.import_hold(tx, &row).await,
@@ -83,8 +85,9 @@ impl Intake<'_> {
         if let Some(barcode) = stated.get(Field::Barcode) {
             return Ok(Item::by_barcode(tx.db(), barcode).await?);
         }
-        let number_key = stated.get(Field::ItemId).map(|number| digest([self.run.source, "item", number]));
-        let id = journal::find(tx, None, number_key).await?.first().map(|imported| imported.id);
+        let Some(number) = stated.get(Field::ItemId) else { return Ok(None) };
+        let key = digest([self.run.source, "item", number]);
+        let id = journal::find(tx, imported_fields::Column::NumberKey, key).await?.first().map(|imported| imported.id);
         Ok(Item::load_live(tx.db(), id).await?)
     }
 

@@ -12,7 +12,7 @@ use crate::tables::{BlockKind, Branch, Patron, PatronBlock, PatronNote, load_own
 use crate::{Circulation, Error, Result, Transaction, checking, refuse};
 
 /// The most blocks, and the most notes, on one card. Each scan of the card reads them all.
-const MAX_PER_CARD: usize = 100;
+pub(crate) const MAX_PER_CARD: usize = 100;
 
 impl Circulation {
     /// Lifts a block, and returns its patron. Only a librarian lifts a bar, and nobody a block on their own card.

@@ -1,5 +1,6 @@
 //! Children, and the guardians who may act for them.
 
+use chrono::NaiveDate;
 use sea_orm::{ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, RelationTrait, Select};
 use stemma_db::{LoadModels, OwnedBy, Reader, Record, batch};
 use stemma_model::distinct;
@@ -12,14 +13,20 @@ use crate::tables::guardianship::{self, Column, Relation};
 use crate::tables::{Category, Patron, patron};
 use crate::{Result, Transaction, refuse};
 
+impl Policy {
+    pub(crate) fn is_minor(&self, born: NaiveDate, now: Timestamp) -> bool {
+        let age = now.utc().date_naive().years_since(born).unwrap_or(0);
+        i64::from(age) < i64::from(self.adult_age)
+    }
+}
+
 impl Patron {
     /// Whether the patron is a child: by age if that is known, and otherwise by category.
     pub async fn is_child(&self, db: &dyn Reader, now: Timestamp) -> stemma_db::Result<bool> {
         let Some(born) = self.birth_date else {
             return Ok(Category::load_required(db, self.category_id).await?.is_for_children);
         };
-        let age = now.utc().date_naive().years_since(born).unwrap_or(0);
-        Ok(i64::from(age) < Policy::load(db).await?.adult_age.into())
+        Ok(Policy::load(db).await?.is_minor(born, now))
     }
 
     /// Loads the patrons whose guardian this one is, and who have not yet come of age.

@@ -4,6 +4,7 @@ mod blocks;
 mod guardians;
 mod merge;
 mod pictures;
+mod related;
 
 use chrono::Days;
 use sea_orm::sea_query::{Expr, Func};
@@ -14,15 +15,17 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::text::fold;
+use stemma_model::time::Timestamp;
 
 use crate::accounts::cards::{self, PasswordHash};
 use crate::accounts::{Account, Accounts, Caller};
 use crate::actor::{self, PatronAccess};
-use crate::tables::{Branch, Category, Patron, Region, load_by_ids, load_first, loan, mail, membership, patron};
+use crate::tables::{Branch, Category, Item, Patron, Region, load_by_ids, load_first, loan, mail, membership, patron};
 use crate::versions::{EditTarget, check_version};
-use crate::{
-    Circulation, Result, Transaction, checking, counted, holds, loans, privacy, refuse, refuse_any, scanned_codes,
-};
+use crate::{Circulation, Result, Transaction, checking, counted, holds, loans, privacy, refuse, refuse_any};
+
+pub(crate) use blocks::MAX_PER_CARD;
+pub(crate) use related::RelatedRows;
 
 /// What is stored about a patron outside their own row. A field that is `None` stays as it is.
 #[derive(Default)]
@@ -65,7 +68,6 @@ impl Circulation {
         let mut patron = Patron { card_number, ..new_patron(&mut tx).await? };
         fill(&mut patron);
         save_patron(&mut tx, &mut patron, None, extras).await?;
-        scanned_codes::check_card(&tx, &patron, None).await?;
         tx.commit().await?;
         Ok(patron)
     }
@@ -94,7 +96,6 @@ impl Circulation {
         change(&mut patron);
         patron.follow_name_parts(&before);
         save_patron(&mut tx, &mut patron, Some(&before), extras).await?;
-        scanned_codes::check_card(&tx, &patron, Some(&before)).await?;
         tx.commit().await?;
         Ok(patron)
     }
@@ -193,7 +194,7 @@ impl Patron {
     }
 
     /// Normalizes the typed fields. A blank name is made from its parts.
-    fn validate(&mut self) -> Result<()> {
+    pub(crate) fn validate(&mut self, now: Timestamp) -> Result<()> {
         checking::optional_line("givenName", &mut self.given_name)?;
         checking::optional_line("middleName", &mut self.middle_name)?;
         checking::optional_line("familyName", &mut self.family_name)?;
@@ -205,7 +206,12 @@ impl Patron {
         checking::paragraph("address", &mut self.address)?;
         checking::optional_line("guardianName", &mut self.guardian_name)?;
         checking::optional_line("phone", &mut self.phone)?;
-        checking::email("email", &mut self.email)
+        checking::email("email", &mut self.email)?;
+        // It is already tomorrow in some time zones.
+        if self.birth_date.is_some_and(|born| born > now.utc().date_naive() + Days::new(1)) {
+            return refuse(Code::Invalid, "birthDate", "The date of birth has not come yet.");
+        }
+        Ok(())
     }
 }
 
@@ -245,17 +251,19 @@ pub async fn save_patron(
     before: Option<&Patron>,
     extras: PatronDetails,
 ) -> Result<()> {
-    patron.validate()?;
-    // It is already tomorrow in some time zones.
-    if patron.birth_date.is_some_and(|born| born > tx.now.utc().date_naive() + Days::new(1)) {
-        return refuse(Code::Invalid, "birthDate", "The date of birth has not come yet.");
-    }
+    patron.validate(tx.now)?;
     tx.find::<Category>(patron.category_id, "categoryId").await?;
     if before.is_none_or(|before| before.branch_id != patron.branch_id) {
         tx.find::<Branch>(patron.branch_id, "branchId").await?;
     }
     tx.find_some::<Region>(patron.region_id, "regionId").await?;
     assign_card_number(tx, patron).await?;
+    // The desk scans cards and copies into one field.
+    if before.is_none_or(|before| before.card_key != patron.card_key)
+        && Item::by_barcode(tx.db(), &patron.card_number).await?.is_some()
+    {
+        return refuse(Code::Conflict, "cardNumber", "This number is the barcode of a copy.");
+    }
     check_staff_account(tx, patron).await?;
     let account = before.map(|before| before.account_id);
     patron.account_id = cards::save_account(&mut tx.write, patron, account, extras.password).await?;

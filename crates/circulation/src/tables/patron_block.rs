@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 use sea_orm::entity::prelude::*;
+use serde::{Deserialize, Serialize};
 use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
 use stemma_model::time::Timestamp;
@@ -39,8 +40,9 @@ impl Record for Model {
 }
 
 /// Why a card is blocked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum, Serialize, Deserialize)]
 #[sea_orm(rs_type = "String", db_type = "Text")]
+#[serde(rename_all = "snake_case")]
 pub enum BlockKind {
     #[default]
     #[sea_orm(string_value = "barred")]

@@ -7,6 +7,7 @@ mod due_dates;
 mod erasure;
 mod holds;
 mod idempotency;
+mod import_batches;
 mod imported_copies;
 mod imported_patrons;
 mod imported_transactions;

@@ -1,5 +1,6 @@
 //! Exports copies, patrons, loans, holds and balances in the forms that an import reads, and counts them.
 
+pub(crate) mod cells;
 mod copies;
 mod koha;
 mod names;

@@ -1,16 +1,14 @@
 //! The table of patrons. It has no passwords and no pictures.
 
-use sea_orm::EntityTrait;
-use stemma_db::{LoadModels, OwnedBy, Reader, Result};
+use stemma_db::{Reader, Result};
 use stemma_model::id::Id;
 
+use super::cells::{self, BlockColumns};
 use super::{Names, flag, text};
-use crate::tables::{
-    BlockKind, Enrollment, NoteAudience, Patron, PatronBlock, PatronNote, enrollment, guardianship, load_map,
-    load_owned, patron_block, patron_note,
-};
+use crate::patrons::RelatedRows;
+use crate::tables::{BlockKind, NoteAudience, Patron, PatronBlock, PatronNote, load_map};
 
-pub const HEADER: [&str; 24] = [
+pub const HEADER: [&str; 26] = [
     "card number",
     "name",
     "given name",
@@ -18,6 +16,7 @@ pub const HEADER: [&str; 24] = [
     "family name",
     "category",
     "branch",
+    "other branches",
     "address",
     "region",
     "phone",
@@ -32,34 +31,34 @@ pub const HEADER: [&str; 24] = [
     "block reason",
     "card lost",
     "address wrong",
+    "other blocks",
     "staff note",
     "note for patron",
     "keeps history",
 ];
 
-pub async fn rows(db: &dyn Reader, names: &Names, patrons: &[Patron]) -> Result<Vec<[String; 24]>> {
+pub async fn rows(db: &dyn Reader, names: &Names, patrons: &[Patron]) -> Result<Vec<[String; 26]>> {
     let ids: Vec<Id> = patrons.iter().map(|patron| patron.id).collect();
-    let blocks: Vec<PatronBlock> = load_owned(db, patron_block::Column::PatronId, &ids).await?;
-    let notes: Vec<PatronNote> = load_owned(db, patron_note::Column::PatronId, &ids).await?;
-    let enrollments: Vec<Enrollment> = load_owned(db, enrollment::Column::PatronId, &ids).await?;
-    let guardianships: Vec<guardianship::Model> =
-        guardianship::Entity::find().owned_by(guardianship::Column::ChildId, &ids).load(db).await?;
-    let guardians = load_map::<Patron>(db, guardianships.iter().map(|it| it.guardian_id).collect()).await?;
+    let related = RelatedRows::load_each(db, &ids).await?;
+    let guardians = related.values().flat_map(|rows| &rows.guardianships).map(|it| it.guardian_id).collect();
+    let guardians = load_map::<Patron>(db, guardians).await?;
+    let no_rows = RelatedRows::default();
 
     let row = |patron: &Patron| {
-        let blocks: Vec<&PatronBlock> = blocks.iter().filter(|it| it.patron_id == patron.id).collect();
-        let has_block = |kind: BlockKind| flag(blocks.iter().any(|it| it.kind == kind));
-        // Of several bars, the one that lasts longest stands for all.
-        let bars = blocks.iter().filter(|it| matches!(it.kind, BlockKind::Barred | BlockKind::LeftSource));
-        let bar = bars.max_by_key(|it| (it.ends_on.is_none(), it.ends_on));
-        let notes_for = |audience: NoteAudience| {
-            let own = notes.iter().filter(|it| it.patron_id == patron.id && it.audience == audience);
-            Vec::from_iter(own.map(|it| it.text.as_str())).join("\n")
+        let own = related.get(&patron.id).unwrap_or(&no_rows);
+        // The table lists the patron, so having left a source can only be stated as a bar.
+        let stated = |block: &PatronBlock| match block.terms() {
+            (BlockKind::LeftSource, terms) => (BlockKind::Barred, terms),
+            other => other,
         };
-        let own_guardians = guardianships.iter().filter(|it| it.child_id == patron.id);
-        let own_guardians = own_guardians.filter_map(|it| guardians.get(&it.guardian_id));
+        let blocks = BlockColumns::of(own.blocks.iter().map(stated).collect());
+        let (bar_end, bar_reason) = blocks.bar.clone().unwrap_or_default();
+        let notes_for = |audience: NoteAudience| {
+            text(cells::write_notes(own.notes.iter().filter(|it| it.audience == audience).map(PatronNote::terms)))
+        };
+        let own_guardians = own.guardianships.iter().filter_map(|it| guardians.get(&it.guardian_id));
         let cards = own_guardians.filter(|it| it.deleted_at.is_none()).map(|it| it.card_number.as_str());
-        let enrollment = enrollments.iter().rfind(|it| it.patron_id == patron.id && it.is_confirmed);
+        let branches = own.memberships.iter().map(|it| names.of(it.branch_id)).filter(|code| !code.is_empty());
         [
             patron.card_number.clone(),
             patron.name.clone(),
@@ -68,6 +67,7 @@ pub async fn rows(db: &dyn Reader, names: &Names, patrons: &[Patron]) -> Result<
             text(patron.family_name.as_ref()),
             names.of(patron.category_id),
             names.of(patron.branch_id),
+            Vec::from_iter(branches).join("\n"),
             text(patron.address.as_ref()),
             names.of(patron.region_id),
             text(patron.phone.as_ref()),
@@ -76,12 +76,13 @@ pub async fn rows(db: &dyn Reader, names: &Names, patrons: &[Patron]) -> Result<
             text(patron.expiry_date),
             Vec::from_iter(cards).join(";"),
             text(patron.guardian_name.as_ref()),
-            names.of(enrollment.map(|it| it.school_id)),
-            text(enrollment.map(|it| &it.student_number)),
-            bar.and_then(|it| it.ends_on).map_or(flag(bar.is_some()), |day| day.to_string()),
-            text(bar.and_then(|it| it.reason.as_ref())),
-            has_block(BlockKind::CardLost),
-            has_block(BlockKind::AddressWrong),
+            Vec::from_iter(own.enrollments.iter().map(|it| names.of(it.school_id))).join("\n"),
+            Vec::from_iter(own.enrollments.iter().map(|it| it.student_number.as_str())).join("\n"),
+            bar_end.map_or(flag(blocks.bar.is_some()), |day| day.to_string()),
+            text(bar_reason),
+            flag(blocks.is_card_lost),
+            flag(blocks.is_address_wrong),
+            cells::write_blocks(&blocks.others),
             notes_for(NoteAudience::Staff),
             notes_for(NoteAudience::Patron),
             flag(patron.keeps_history),

@@ -93,7 +93,8 @@ async fn harvest(responses: Vec<String>) -> Result<[u64; 5], Error> {
 async fn live(database: &TestDatabase, numbers: &[&'static str]) -> Vec<&'static str> {
     let mut live = Vec::new();
     for number in numbers {
-        let editions = find::instances_of_control_number(database.reader(), SOURCE, number).await.unwrap();
+        let records = find::NumberedRecords::load(database.reader(), SOURCE, &[number]).await.unwrap();
+        let editions = records.instances_of_control_number(number);
         live.extend(editions.iter().map(|_| *number));
     }
     live

@@ -196,7 +196,6 @@ async fn receive_copy(tx: &mut Transaction<'_>, delivery: &Delivery, mut scan: C
         ..copies::new_item(tx, delivery.branch_id).await?
     };
     copies::save_copy(tx, &mut item, None).await?;
-    stemma_circulation::scanned_codes::check_barcode(tx, &item, None).await?;
     if let Some(line) = line {
         // The line takes the edition of its first copy, so that the next copy finds it even without an ISBN.
         order_line::Entity::update_many()

@@ -3,7 +3,7 @@
 use sea_orm::{EntityTrait, QueryFilter, QueryOrder};
 use stemma_circulation::accounts::Caller;
 use stemma_circulation::tables::{Item, ItemKind};
-use stemma_circulation::{Result, Transaction, checking, copies, refuse, scanned_codes};
+use stemma_circulation::{Result, Transaction, checking, copies, refuse};
 use stemma_db::{LoadModels, Record};
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
@@ -95,7 +95,6 @@ pub async fn receive_issue(tx: &mut Transaction<'_>, mut arrival: IssueArrival) 
         ..copies::new_item(tx, subscription.branch_id).await?
     };
     copies::save_copy(tx, &mut item, None).await?;
-    scanned_codes::check_barcode(tx, &item, None).await?;
 
     if arrival.is_extra {
         issue.id = tx.new_id(Kind::Issue).await?;

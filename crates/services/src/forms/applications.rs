@@ -72,7 +72,6 @@ impl Forms<'_> {
         };
         let extras = PatronDetails { guardians: approval.guardians, ..PatronDetails::default() };
         patrons::save_patron(&mut tx, &mut patron, None, extras).await?;
-        stemma_circulation::scanned_codes::check_card(&tx, &patron, None).await?;
         application.patron_id = Some(patron.id);
         tx.save(&application).await?;
 
