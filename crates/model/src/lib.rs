@@ -34,6 +34,17 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 /// Returns the items in order, without repeats.
 pub fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    items.into_iter().filter(|item| seen.insert(item.clone())).collect()
+    /// A list of up to this length is quicker to scan than a set is to build.
+    const MAX_SCANNED: usize = 12;
+    let mut items = items.into_iter();
+    let mut kept = Vec::new();
+    while kept.len() < MAX_SCANNED {
+        let Some(item) = items.next() else { return kept };
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+    }
+    let mut seen: rustc_hash::FxHashSet<T> = kept.iter().cloned().collect();
+    kept.extend(items.filter(|item| seen.insert(item.clone())));
+    kept
 }

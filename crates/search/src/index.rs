@@ -8,7 +8,7 @@ use tantivy::directory::MmapDirectory;
 use tantivy::{IndexReader, ReloadPolicy, TantivyError};
 
 use crate::analysis::PreAnalyzed;
-use crate::read::Snapshot;
+use crate::read::{Ordinals, Snapshot};
 use crate::schema::{TOKENIZER, schema};
 use crate::{Result, Update};
 use stemma_model::id::Id;
@@ -46,19 +46,20 @@ struct Shared {
 struct Files {
     index: tantivy::Index,
     reader: IndexReader,
+    ordinals: Arc<Ordinals>,
 }
 
 impl Files {
-    fn open(folder: &Path) -> Result<Self> {
+    fn open(folder: &Path, ordinals: Arc<Ordinals>) -> Result<Self> {
         std::fs::create_dir_all(folder)?;
         let index = tantivy::Index::open_or_create(MmapDirectory::open(folder).map_err(TantivyError::from)?, schema())?;
         index.tokenizers().register(TOKENIZER, PreAnalyzed::default());
         let reader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
-        Ok(Self { index, reader })
+        Ok(Self { index, reader, ordinals })
     }
 
     fn snapshot(&self, previous: Option<&Snapshot>) -> Result<Arc<Snapshot>> {
-        Ok(Arc::new(Snapshot::new(&self.reader.searcher(), previous)?))
+        Ok(Arc::new(Snapshot::new(&self.reader.searcher(), previous, self.ordinals.clone())?))
     }
 }
 
@@ -67,8 +68,8 @@ impl Index {
     ///
     /// The handle reads only what is public.
     pub fn open(folder: &Path) -> Result<Self> {
-        let public = Files::open(folder)?;
-        let suppressed = Files::open(&folder.join(SUPPRESSED_FOLDER))?;
+        let public = Files::open(folder, Arc::default())?;
+        let suppressed = Files::open(&folder.join(SUPPRESSED_FOLDER), public.ordinals.clone())?;
         let latest = RwLock::new(with_union(public.snapshot(None)?, suppressed.snapshot(None)?)?);
         Ok(Self { shared: Arc::new(Shared { public, suppressed, latest }), scope: Scope::Public })
     }
@@ -126,7 +127,12 @@ impl Index {
     pub(crate) fn reload(&self) -> Result<()> {
         let files = self.own_files();
         files.reader.reload()?;
-        let own = files.snapshot(Some(&self.snapshot()))?;
+        let previous = self.snapshot();
+        // A commit that only moves the checkpoint keeps the cached lists and counts.
+        if previous.is_same_as(&files.reader.searcher()) {
+            return Ok(());
+        }
+        let own = files.snapshot(Some(&previous))?;
         let next = match self.scope {
             Scope::Suppressed => with_union(self.scoped(Scope::Public).snapshot(), own)?,
             Scope::Public | Scope::All => with_union(own, self.scoped(Scope::Suppressed).snapshot())?,

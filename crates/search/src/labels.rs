@@ -14,9 +14,13 @@ const SPACE: &str = "\u{1f}";
 /// The most terms that are read for one key.
 const MAX_TERMS: usize = 12;
 
-/// Returns the term that gives a facet value's label, and says what kind of part one heading takes it for.
-pub fn label_term(key: Key, kind: PartKind, label: &str) -> String {
-    format!("{:016x}{}{}", key.0, kind as u8, Vec::from_iter(label.split_whitespace()).join(SPACE))
+/// Appends the term that gives a facet value's label, and says what kind of part one heading takes it for.
+pub fn push_label_term(line: &mut String, key: Key, kind: PartKind, label: &str) {
+    line.push_str(&format!("{:016x}{}", key.0, kind as u8));
+    for (at, word) in label.split_whitespace().enumerate() {
+        line.extend([if at == 0 { "" } else { SPACE }, word]);
+    }
+    line.push(' ');
 }
 
 /// Returns the term that leads from some folded words to others that mean the same.

@@ -27,7 +27,7 @@ pub use write::{Update, named_digest, work_digest};
 
 /// The version of the index's contents. Raise it whenever a work would be indexed differently, so that older indexes
 /// are rebuilt.
-pub const VERSION: u32 = 4;
+pub const VERSION: u32 = 5;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -1,6 +1,8 @@
 //! The fields of the index, and the keys by which documents are matched exactly.
 
-use tantivy::schema::{FAST, Field, IndexRecordOption, NumericOptions, Schema, TextFieldIndexing, TextOptions};
+use tantivy::schema::{
+    BytesOptions, FAST, Field, IndexRecordOption, NumericOptions, Schema, TextFieldIndexing, TextOptions,
+};
 
 use crate::analysis::{split, words};
 use stemma_model::codes::Format;
@@ -207,6 +209,9 @@ impl SortField {
 pub const KEYS: Field =
     Field::from_field_id((TextField::ALL.len() + NumericField::ALL.len() + SortField::ALL.len()) as u32);
 
+/// The field that holds a document's [`HeadingUse`]s.
+pub const USES: Field = Field::from_field_id(KEYS.field_id() + 1);
+
 pub fn schema() -> Schema {
     let mut schema = Schema::builder();
     for text in TextField::ALL {
@@ -227,6 +232,7 @@ pub fn schema() -> Schema {
         schema.add_bytes_field(order.name(), FAST);
     }
     schema.add_u64_field("keys", NumericOptions::default().set_indexed());
+    schema.add_bytes_field("uses", BytesOptions::default().set_indexed());
     schema.build()
 }
 
@@ -241,14 +247,13 @@ pub enum KeyKind {
     Subject,
     Genre,
     Series,
-    /// The document has the words of this heading in some field.
-    UsesHeading,
     Online,
     Cites,
     CitedBy,
     Source,
-    Role,
     Identifier,
+    /// An identifier that the edition has only as a canceled or invalid one.
+    CanceledIdentifier,
     /// A report, publisher's or trade number, as letters and digits only.
     OtherNumber,
     ControlNumber,
@@ -260,8 +265,6 @@ pub enum KeyKind {
     /// The whole name of a contributor or subject.
     Name,
     Surname,
-    /// A heading, with the words that it had when the document was made.
-    HeadingVersion,
     /// A part of a subject heading that is a topic or a place.
     SubjectPart,
     Period,
@@ -272,6 +275,23 @@ pub enum KeyKind {
     Year,
     /// A title that has a word after a minus sign, which a query would exclude.
     SignedTitle,
+}
+
+impl KeyKind {
+    pub const COUNT: usize = Self::SignedTitle as usize + 1;
+}
+
+/// A term that says that a document has the words of a heading: the heading's id, and then a digest of those words.
+#[derive(Clone, Copy)]
+pub struct HeadingUse(pub [u8; 12]);
+
+impl HeadingUse {
+    pub fn new(heading: Id, digest: i64) -> Self {
+        let mut bytes = [0; 12];
+        bytes[..6].copy_from_slice(&heading.number().to_be_bytes()[2..]);
+        bytes[6..].copy_from_slice(&digest.to_be_bytes()[2..]);
+        Self(bytes)
+    }
 }
 
 /// An exact-match term, with a [`KeyKind`] in its top byte and a value in the rest.
@@ -322,22 +342,18 @@ impl Key {
         Self::new(KeyKind::Format, format as u64)
     }
 
-    pub fn role(agent: Id, role: &str) -> Self {
-        Self::text(KeyKind::Role, &format!("{agent} {}", role.to_lowercase()))
-    }
-
     pub fn identifier(identifier: &Identifier) -> Self {
         match identifier.scheme {
             Scheme::Isbn | Scheme::Issn | Scheme::Doi | Scheme::Lccn | Scheme::Oclc => {
-                Self::text(KeyKind::Identifier, &format!("{} {}", identifier.scheme.name(), identifier.value))
+                Self::texts(KeyKind::Identifier, [identifier.scheme.name(), &identifier.value])
             }
             _ => Self::other_number(&identifier.value),
         }
     }
 
-    /// Makes the extra key that an edition has for an identifier which is not canceled or invalid.
-    pub fn valid_identifier(identifier: &Identifier) -> Self {
-        Self::text(KeyKind::Identifier, &format!("valid {} {}", identifier.scheme.name(), identifier.value))
+    /// Makes the extra key that an edition has for an identifier which is canceled or invalid.
+    pub fn canceled_identifier(identifier: &Identifier) -> Self {
+        Self::new(KeyKind::CanceledIdentifier, Self::identifier(identifier).0)
     }
 
     pub fn other_number(text: &str) -> Self {
@@ -375,6 +391,10 @@ impl Key {
         String::from_utf8_lossy(&letters).into_owned()
     }
 
+    pub fn to_year(self) -> i32 {
+        (self.0 as u32).cast_signed()
+    }
+
     pub fn to_main_class(self) -> Option<char> {
         char::from_u32((self.0 & VALUE_MASK) as u32).map(|initial| initial.to_ascii_uppercase())
     }
@@ -389,6 +409,11 @@ pub fn id_prefix(id: Id) -> String {
     format!("{id} ")
 }
 
+/// Returns the key in [`SortField::Roles`] for an agent in a role.
+pub fn role_key(agent: Id, role: &str) -> String {
+    id_prefix(agent) + &role.to_lowercase()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -399,7 +424,7 @@ mod tests {
         let texts = TextField::ALL.iter().map(|it| (it.name(), it.field()));
         let numbers = NumericField::ALL.iter().map(|it| (it.name(), it.field()));
         let orders = SortField::ALL.iter().map(|it| (it.name(), it.field()));
-        for (name, field) in texts.chain(numbers).chain(orders).chain([("keys", KEYS)]) {
+        for (name, field) in texts.chain(numbers).chain(orders).chain([("keys", KEYS), ("uses", USES)]) {
             assert_eq!(schema.get_field_name(field), name);
         }
     }

@@ -69,18 +69,20 @@ pub fn parts(heading: &Heading) -> Vec<(PartKind, &str)> {
 
 /// Returns a name without its qualifier, which is how `Portland (Or.)` is written as a subdivision.
 pub fn unqualified(name: &str) -> &str {
-    name.split_once(" (").map_or(name, |(bare, _)| bare)
+    let mut before_parentheses = name.match_indices('(').map(|(at, _)| &name[..at]);
+    before_parentheses.find_map(|before| before.strip_suffix(' ')).unwrap_or(name)
 }
 
 fn subdivision_kind(part: &str) -> Option<PartKind> {
     static FORM_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| FORMS.split('|').collect());
+    static TOPIC_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| TOPICS.split('|').collect());
     if FORM_SET.contains(part.trim_end_matches('.')) {
         return None;
     }
     let has_year = part.split(|letter: char| !letter.is_ascii_digit()).any(|digits| (3..=4).contains(&digits.len()));
     Some(if has_year || part.contains("century") || part.contains("B.C") {
         PartKind::Period
-    } else if TOPICS.split('|').any(|topic| topic == part) {
+    } else if TOPIC_SET.contains(part) {
         PartKind::Topic
     } else if is_place_name(part) {
         PartKind::Place
@@ -91,9 +93,9 @@ fn subdivision_kind(part: &str) -> Option<PartKind> {
 
 fn is_place_name(part: &str) -> bool {
     static PLACE_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| PLACES.split('|').collect());
+    static ENDING_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| PLACE_ENDINGS.split('|').collect());
     let name = unqualified(part);
     // `Europe, Eastern` is a part of Europe.
     let whole = name.split_once(", ").map_or(name, |(whole, _)| whole);
-    PLACE_SET.contains(whole)
-        || name.rsplit_once(' ').is_some_and(|(_, last)| PLACE_ENDINGS.split('|').any(|ending| ending == last))
+    PLACE_SET.contains(whole) || name.rsplit_once(' ').is_some_and(|(_, last)| ENDING_SET.contains(last))
 }

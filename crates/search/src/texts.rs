@@ -10,7 +10,7 @@ use stemma_model::id::Id;
 use stemma_model::identifier::Scheme;
 use stemma_model::title::{Title, TitleKind};
 
-use crate::analysis::Language;
+use crate::analysis::{Language, Languages};
 use crate::schema::{SortField, TextField};
 
 /// An edition with its work. A work that has no edition is indexed by its own description.
@@ -19,6 +19,13 @@ pub struct Edition<'a> {
     pub work: &'a Work,
     pub instance: Option<&'a Instance>,
     pub summary: Option<&'a EditionSummary>,
+}
+
+/// Where some of a field's words come from.
+pub enum Source<'a> {
+    Text(&'a str),
+    /// All the [`forms`] of some headings. A form that two of them share counts once.
+    Headings(&'a [Id]),
 }
 
 impl<'a> Edition<'a> {
@@ -39,18 +46,15 @@ impl<'a> Edition<'a> {
     }
 
     /// Returns the languages in which a field is stemmed. Names are not, and what catalogers write may be English.
-    pub fn stem_languages(self, field: TextField) -> Vec<&'static Language> {
-        let english = Language::english();
-        let own = match self.languages().first().map(String::as_str) {
-            None | Some("und" | "mul" | "zxx") => Some(english),
+    pub fn stem_languages(self, field: TextField) -> Languages {
+        let own = || match self.languages().first().map(String::as_str) {
+            None | Some("und" | "mul" | "zxx") => Some(Language::english()),
             Some(code) => Language::with_code(code),
         };
         match field {
-            TextField::Title | TextField::Titles | TextField::Series | TextField::Contents => Vec::from_iter(own),
-            TextField::Subject | TextField::Genre | TextField::Description => {
-                own.filter(|own| !std::ptr::eq(*own, english)).into_iter().chain([english]).collect()
-            }
-            _ => Vec::new(),
+            TextField::Title | TextField::Titles | TextField::Series | TextField::Contents => Languages::only(own()),
+            TextField::Subject | TextField::Genre | TextField::Description => Languages::with_english(own()),
+            _ => Languages::default(),
         }
     }
 
@@ -83,30 +87,53 @@ impl<'a> Edition<'a> {
     /// Returns every searchable text with its field. `named` looks up a heading by its id.
     pub fn texts(self, named: impl Fn(Id) -> Option<&'a Named>) -> Vec<(TextField, String)> {
         let mut texts = Vec::new();
-        let mut add = |field: TextField, lines: Vec<String>| texts.extend(lines.into_iter().map(|line| (field, line)));
-        let forms = |ids: Vec<Id>| distinct(ids.into_iter().filter_map(&named).flat_map(forms));
+        self.for_each_source(|field, source| match source {
+            Source::Text(text) => texts.push((field, text.to_owned())),
+            Source::Headings(ids) => {
+                let all_forms = distinct(ids.iter().filter_map(|id| named(*id)).flat_map(forms));
+                texts.extend(all_forms.into_iter().map(|form| (field, form)));
+            }
+        });
+        texts
+    }
+
+    /// Calls `add` with every source of searchable words, and its field.
+    pub fn for_each_source(self, mut add: impl FnMut(TextField, Source)) {
         let work = &self.work.description;
-        add(TextField::Title, distinct(self.proper_titles().map(Title::display)));
-        add(TextField::Titles, distinct(self.titles().map(Title::full)));
-        add(TextField::Agent, forms(distinct(self.contributions().map(|it| it.agent))));
-        add(TextField::Subject, forms(work.subjects.clone()));
-        add(TextField::Genre, forms(work.genres.clone()));
+        for title in distinct(self.proper_titles().map(Title::display)) {
+            add(TextField::Title, Source::Text(&title));
+        }
+        for title in distinct(self.titles().map(Title::full)) {
+            add(TextField::Titles, Source::Text(&title));
+        }
+        add(TextField::Agent, Source::Headings(&distinct(self.contributions().map(|it| it.agent))));
+        add(TextField::Subject, Source::Headings(&work.subjects));
+        add(TextField::Genre, Source::Headings(&work.genres));
         let thesis = work.thesis.iter().map(|thesis| &thesis.note);
-        add(TextField::Description, work.summaries.iter().chain(&work.audiences).chain(thesis).cloned().collect());
-        let Some(instance) = self.instance else { return texts };
+        for text in work.summaries.iter().chain(&work.audiences).chain(thesis) {
+            add(TextField::Description, Source::Text(text));
+        }
+        let Some(instance) = self.instance else { return };
 
         let edition = &instance.description;
-        add(TextField::Series, forms(instance.series.iter().map(|place| place.series).collect()));
-        add(TextField::Series, edition.series_statements.clone());
-        add(TextField::Responsibility, edition.responsibility.iter().cloned().collect());
-        add(TextField::Publisher, forms(edition.shared().copied().collect()));
-        add(TextField::Contents, edition.contents.clone());
+        add(TextField::Series, Source::Headings(&Vec::from_iter(instance.series.iter().map(|place| place.series))));
+        for statement in &edition.series_statements {
+            add(TextField::Series, Source::Text(statement));
+        }
+        if let Some(statement) = &edition.responsibility {
+            add(TextField::Responsibility, Source::Text(statement));
+        }
+        let publishers = Vec::from_iter(edition.shared().copied());
+        add(TextField::Publisher, Source::Headings(&publishers));
+        for entry in &edition.contents {
+            add(TextField::Contents, Source::Text(entry));
+        }
         let notes = edition.notes.iter().map(|note| &note.text).chain(&edition.edition_statement);
         let places = edition.provisions.iter().flat_map(|provision| &provision.places);
-        add(
-            TextField::Description,
-            notes.chain(places).cloned().chain(edition.year().map(|it| it.to_string())).collect(),
-        );
+        let year = edition.year().map(|it| it.to_string());
+        for text in notes.chain(places).chain(&year) {
+            add(TextField::Description, Source::Text(text));
+        }
         for statement in &edition.other_scripts {
             let field = match statement.of {
                 Statement::Responsibility => TextField::Responsibility,
@@ -114,14 +141,15 @@ impl<'a> Edition<'a> {
                 Statement::Publication => TextField::Publisher,
                 Statement::Series => TextField::Series,
             };
-            add(field, vec![statement.text.clone()]);
+            add(field, Source::Text(&statement.text));
         }
         if edition.formats.iter().any(|format| matches!(format, Format::Music | Format::Audiobook | Format::Video)) {
             let numbers = edition.identifiers.iter().filter(|it| it.scheme == Scheme::PublisherNumber);
-            add(TextField::Label, forms(edition.shared().copied().collect()));
-            add(TextField::Label, numbers.flat_map(|it| it.qualifier.iter().chain([&it.value])).cloned().collect());
+            add(TextField::Label, Source::Headings(&publishers));
+            for text in numbers.flat_map(|it| it.qualifier.iter().chain([&it.value])) {
+                add(TextField::Label, Source::Text(text));
+            }
         }
-        texts
     }
 }
 

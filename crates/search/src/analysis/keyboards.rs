@@ -70,7 +70,12 @@ pub fn without_acronym_marks(text: &str) -> Cow<'_, str> {
 
 /// Returns text as it is written without German and Nordic letters, `Mueller` for `Müller`, if it has any of them.
 pub fn written_out(text: &str) -> Option<String> {
-    if text.is_ascii() {
+    // Besides the letters, these are their marks by themselves, and the Angstrom sign.
+    let may_be_one = |letter| {
+        matches!(letter, 'ä' | 'ö' | 'ü' | 'ø' | 'å' | 'Ä' | 'Ö' | 'Ü' | 'Ø' | 'Å')
+            || matches!(letter, '\u{308}' | '\u{30a}' | '\u{212b}')
+    };
+    if text.is_ascii() || !text.chars().any(may_be_one) {
         return None;
     }
     let lower = nfc(text).to_lowercase();

@@ -12,7 +12,7 @@ use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 pub use self::keyboards::{is_acronym_mark, without_acronym_marks, written_out};
 pub use self::spellings::other_spellings;
-pub use self::stems::{Language, is_function_word, is_stem, possible_stems, push_stems};
+pub use self::stems::{Language, Languages, StemCache, is_function_word, is_stem, possible_stems};
 use stemma_model::text::{fold, is_apostrophe};
 
 /// A longer word is cut short.
@@ -25,7 +25,7 @@ const SYNONYM_MARK: char = '=';
 /// Returns the folded words, separated by single spaces. In a script that has no spaces, each character is a word.
 pub fn words(text: &str) -> String {
     let folded = fold(&without_acronym_marks(text));
-    if folded.is_ascii() && folded.len() <= MAX_WORD_BYTES {
+    if folded.is_ascii() && (folded.len() <= MAX_WORD_BYTES || split(&folded).all(|it| it.len() <= MAX_WORD_BYTES)) {
         return folded;
     }
     let mut words = String::with_capacity(folded.len() * 4 / 3);
@@ -51,13 +51,16 @@ pub fn split(words: &str) -> impl DoubleEndedIterator<Item = &str> + Clone {
     words.split(' ').filter(|word| !word.is_empty())
 }
 
-/// Returns the words to index, with their synonyms: `L'orage` is also `orage`, and `e-mail` is also `email`.
-pub fn indexed(text: &str) -> String {
-    let mut line = String::with_capacity(text.len() + 8);
+/// Appends the words to index, with their synonyms: `L'orage` is also `orage`, and `e-mail` is also `email`.
+pub fn push_indexed(line: &mut String, text: &str) {
+    let start = line.len();
+    line.reserve(text.len() + 1);
     for chunk in text.split_whitespace() {
-        let bare = chunk.trim_end_matches([',', '.', ';', ':']);
-        if bare.len() <= MAX_WORD_BYTES && bare.bytes().all(|letter| letter.is_ascii_alphanumeric()) {
-            line.extend([bare, " "]);
+        if let Some(word) = plain_word(chunk) {
+            if !word.is_empty() {
+                line.push_str(word);
+                line.push(' ');
+            }
             continue;
         }
         let folded = words(chunk);
@@ -70,19 +73,25 @@ pub fn indexed(text: &str) -> String {
         }
         line.extend(parts.flat_map(|part| [part, " "]));
     }
-    line.make_ascii_lowercase();
-    line
+    line[start..].make_ascii_lowercase();
 }
 
-/// Returns the stems of what [`indexed`] gave, without function words.
-pub fn stemmed(indexed: &str, languages: &[&'static Language]) -> String {
-    let mut line = String::with_capacity(indexed.len() * 3 / 2);
-    for word in split(indexed).map(|word| word.trim_start_matches(SYNONYM_MARK)) {
+/// Returns a chunk without the punctuation around it, if that leaves only ASCII letters and digits. Most chunks do.
+fn plain_word(chunk: &str) -> Option<&str> {
+    let bytes = chunk.as_bytes();
+    let is_mark = |byte: &&u8| matches!(**byte, b'!' | b'"' | b'(' | b')' | b','..=b'/' | b':'..=b'?' | b'[' | b']');
+    let start = bytes.iter().take_while(is_mark).count();
+    let end = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+    (end - start <= MAX_WORD_BYTES && bytes[end..].iter().all(|byte| is_mark(&byte))).then(|| &chunk[start..end])
+}
+
+/// Appends the stems of what [`push_indexed`] gave, without function words.
+pub fn push_stemmed(line: &mut String, indexed: &str, languages: Languages, cache: &mut StemCache) {
+    for word in indexed.split_ascii_whitespace().map(|word| word.strip_prefix(SYNONYM_MARK).unwrap_or(word)) {
         if !is_function_word(word) && !word.starts_with(is_unspaced) {
-            push_stems(&mut line, word, languages);
+            cache.push_stems(line, word, languages);
         }
     }
-    line
 }
 
 /// Returns the synonyms of a chunk of text that has no spaces. `folded` is the chunk's [`words`].
@@ -167,7 +176,7 @@ fn simplified(letter: char) -> char {
     }
 }
 
-/// A tokenizer for text that [`indexed`] has already analyzed.
+/// A tokenizer for text that [`push_indexed`] has already analyzed.
 #[derive(Clone, Default)]
 pub struct PreAnalyzed(Token);
 
@@ -210,6 +219,12 @@ mod tests {
 
     use super::*;
 
+    fn indexed(text: &str) -> String {
+        let mut line = String::new();
+        push_indexed(&mut line, text);
+        line
+    }
+
     #[test]
     fn each_character_of_an_unspaced_script_is_a_word_in_its_simple_shape() {
         assert_eq!(words("中國圖書館史 2版"), "中 国 图 书 馆 史 2 版");
@@ -233,7 +248,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn the_index_holds_every_word_that_a_query_would_ask_for(text in "(\\PC{0,12}[ a-zA-Z.,'&+]{0,4}){0,4}") {
+        fn the_index_holds_every_word_that_a_query_would_ask_for(text in "(\\PC{0,12}[ -~]{0,6}){0,4}") {
             let line = indexed(&text);
             let in_index: Vec<_> = split(&line).filter(|word| !word.starts_with(SYNONYM_MARK)).collect();
             let in_query = words(&text);

@@ -4,13 +4,14 @@
 //! of one language never join the words of another.
 
 use std::cell::RefCell;
+use std::hash::BuildHasher;
 
 use rust_stemmers::{Algorithm, Stemmer};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 const TAG_MARK: char = ':';
 const MIN_STEMMED_CHARS: usize = 3;
-const MAX_CACHED_STEMS: usize = 50_000;
+const MAX_CACHED_STEMS: usize = 110_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Script {
@@ -23,7 +24,7 @@ enum Script {
 
 impl Script {
     fn of(word: &str) -> Option<Self> {
-        if word.chars().count() < MIN_STEMMED_CHARS || word.contains(|letter: char| letter.is_ascii_digit()) {
+        if word.chars().nth(MIN_STEMMED_CHARS - 1).is_none() || word.bytes().any(|byte| byte.is_ascii_digit()) {
             return None;
         }
         match word.chars().next()? {
@@ -97,49 +98,123 @@ impl Language {
         LANGUAGES.iter().find(|language| language.code == code)
     }
 
-    fn stem(&self, word: &str) -> String {
+    /// Appends a word's stem with its tag. Most stems are English, and their tag is the mark alone.
+    fn push_stem(&self, line: &mut String, word: &str) {
         let restored =
             self.endings.iter().find_map(|(folded, marked)| Some(format!("{}{marked}", word.strip_suffix(folded)?)));
         let stem = Stemmer::create(self.algorithm).stem(restored.as_deref().unwrap_or(word));
-        format!("{}{TAG_MARK}{}", stemma_model::text::fold(&stem), self.code)
+        if stem.bytes().all(|letter| letter.is_ascii_lowercase()) {
+            line.push_str(&stem);
+        } else {
+            line.push_str(&stemma_model::text::fold(&stem));
+        }
+        line.push(TAG_MARK);
+        if self != Self::english() {
+            line.push_str(self.code);
+        }
     }
 }
 
-/// Appends a record's word to a line of terms: its stem in each of the languages that fits it, or else the word.
-pub fn push_stems(line: &mut String, word: &str, languages: &[&'static Language]) {
-    thread_local! {
-        /// Most of a catalog's words are the same few thousand, and stemming costs more than looking up.
-        static CACHE: RefCell<FxHashMap<&'static str, FxHashMap<String, String>>> = RefCell::default();
-    }
-    let script = Script::of(word);
-    let length = line.len();
-    for language in languages.iter().filter(|language| Some(language.script) == script) {
-        CACHE.with_borrow_mut(|cache| {
-            let stems = cache.entry(language.code).or_default();
-            if let Some(stem) = stems.get(word) {
-                return line.extend([stem, " "]);
-            }
-            if stems.len() >= MAX_CACHED_STEMS {
-                stems.clear();
-            }
-            let stem = language.stem(word);
-            line.extend([&stem, " "]);
-            stems.insert(word.to_owned(), stem);
-        });
-    }
-    if line.len() == length {
-        line.extend([word, " "]);
+impl PartialEq for Language {
+    fn eq(&self, other: &Self) -> bool {
+        self.code == other.code
     }
 }
 
-/// Returns every term that [`push_stems`] may have given a word of a query. No function word is indexed in this way.
+/// The languages in which a text is stemmed. By default there are none.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Languages([Option<&'static Language>; 2]);
+
+impl Languages {
+    pub fn english() -> Self {
+        Self::only(Some(Language::english()))
+    }
+
+    pub fn only(language: Option<&'static Language>) -> Self {
+        Self([language, None])
+    }
+
+    pub fn with_english(language: Option<&'static Language>) -> Self {
+        let other = language.filter(|it| *it != Language::english());
+        other.map_or_else(Self::english, |other| Self([Some(other), Some(Language::english())]))
+    }
+}
+
+/// Remembers stems. Most of a catalog's words are the same few thousand, and stemming costs more than looking up.
+#[derive(Default)]
+pub struct StemCache {
+    /// Each word, directly followed by its stem.
+    text: String,
+    /// The place in `text`, by a hash of the language and the word.
+    entries: FxHashMap<u64, CachedStem>,
+}
+
+#[derive(Clone, Copy)]
+struct CachedStem {
+    start: u32,
+    word_bytes: u16,
+    stem_bytes: u16,
+}
+
+impl StemCache {
+    /// Calls a function with this thread's cache.
+    pub fn with_local<T>(using: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local! {
+            static CACHE: RefCell<StemCache> = RefCell::default();
+        }
+        CACHE.with_borrow_mut(using)
+    }
+
+    /// Appends a record's word to a line of terms: its stem in each of the languages that fits it, or else the word.
+    pub fn push_stems(&mut self, line: &mut String, word: &str, languages: Languages) {
+        let script = languages.0[0].and_then(|_| Script::of(word));
+        let length = line.len();
+        for language in languages.0.into_iter().flatten().filter(|language| Some(language.script) == script) {
+            line.push_str(self.stem(word, language));
+            line.push(' ');
+        }
+        if line.len() == length {
+            line.push_str(word);
+            line.push(' ');
+        }
+    }
+
+    fn stem(&mut self, word: &str, language: &Language) -> &str {
+        let hash = FxBuildHasher.hash_one((language.code, word));
+        let is_word = |it: &CachedStem| {
+            self.text.as_bytes()[it.start as usize..][..usize::from(it.word_bytes)] == *word.as_bytes()
+        };
+        let known = self.entries.get(&hash).copied().filter(is_word);
+        let entry = known.unwrap_or_else(|| self.insert(hash, word, language));
+        &self.text[entry.start as usize + word.len()..][..usize::from(entry.stem_bytes)]
+    }
+
+    fn insert(&mut self, hash: u64, word: &str, language: &Language) -> CachedStem {
+        if self.entries.len() >= MAX_CACHED_STEMS {
+            self.entries.clear();
+            self.text.clear();
+        }
+        let start = self.text.len();
+        self.text.push_str(word);
+        language.push_stem(&mut self.text, word);
+        let stem_bytes = (self.text.len() - start - word.len()) as u16;
+        let entry = CachedStem { start: start as u32, word_bytes: word.len() as u16, stem_bytes };
+        self.entries.insert(hash, entry);
+        entry
+    }
+}
+
+/// Returns every term that [`StemCache::push_stems`] may have given a word of a query. No function word is indexed in
+/// this way.
 pub fn possible_stems(word: &str) -> Vec<String> {
     if is_function_word(word) {
         return Vec::new();
     }
     let script = Script::of(word);
     let languages = LANGUAGES.iter().filter(|language| Some(language.script) == script);
-    languages.map(|language| language.stem(word)).chain([word.to_owned()]).collect()
+    StemCache::with_local(|cache| {
+        languages.map(|language| cache.stem(word, language).to_owned()).chain([word.to_owned()]).collect()
+    })
 }
 
 /// Returns whether a term is a stem, and not a name or a number.

@@ -59,9 +59,8 @@ impl Snapshot {
     /// Returns the number of works that use each heading, indexed by the heading's document. Other documents have 0.
     pub(super) fn works_by_document(&self) -> &[u32] {
         self.cache.works.get_or_init(|| {
-            let editions = self.all_values().filter(|(_, values)| values.hit.is_some()).map(|(doc, _)| doc);
-            let counts =
-                self.count_works(editions, &[KeyKind::Agent, KeyKind::Publisher, KeyKind::Subject, KeyKind::Series]);
+            let counts = self
+                .count_works(self.editions(), &[KeyKind::Agent, KeyKind::Publisher, KeyKind::Subject, KeyKind::Series]);
             let mut works = Vec::new();
             for (doc, values) in self.all_values() {
                 works.resize(doc as usize, 0);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::cache::CacheKey;
 use super::{Direction, Entry, Span, Window, window};
 use crate::read::{KeyRange, Query, Snapshot};
-use crate::schema::{Key, KeyKind, SortField, id_prefix};
+use crate::schema::{Key, KeyKind, SortField, id_prefix, role_key};
 use crate::{Index, Result};
 use stemma_model::codes::CodeList;
 use stemma_model::id::Id;
@@ -79,7 +79,8 @@ impl List {
                 Query::keys([KeyKind::Agent, KeyKind::Publisher].map(|it| Key::id(it, *agent)))
             }
             Self::ByAgent { agent, role: Some(role) } => {
-                Query::keys(CodeList::Relator.code(role).into_iter().chain([&**role]).map(|it| Key::role(*agent, it)))
+                let in_role = |role| Query::Range(SortField::Roles, KeyRange::exact(&role_key(*agent, role)));
+                Query::DisMax(CodeList::Relator.code(role).into_iter().chain([&**role]).map(in_role).collect())
             }
             Self::OnSubjects(subjects) => {
                 Query::keys(subjects.iter().map(|subject| Key::id(KeyKind::Subject, *subject)))

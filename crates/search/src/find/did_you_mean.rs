@@ -25,7 +25,7 @@ const MIN_NAME_CHARS: usize = 5;
 impl Results {
     /// Returns a corrected query, if one has hits.
     pub fn did_you_mean(&self) -> Result<Option<String>> {
-        if self.parsed.expression.as_ref().is_some_and(|it| !it.is_conjunction()) {
+        if self.parsed.clauses.is_empty() || self.parsed.expression.as_ref().is_some_and(|it| !it.is_conjunction()) {
             return Ok(None);
         }
         let complete = || self.filtered.hits().filter(|editions| !self.is_partial(editions));

@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::Results;
+use super::results::HitGroups;
 use crate::Result;
 use crate::read::Snapshot;
 use crate::schema::{Key, KeyKind};
@@ -67,7 +68,8 @@ impl Facet {
             Self::Audience => KeyKind::Audience,
             Self::Class => KeyKind::MainClass,
             Self::Online => KeyKind::Online,
-            Self::Year | Self::Place(_) | Self::AvailableNow => return None,
+            Self::Year => KeyKind::Year,
+            Self::Place(_) | Self::AvailableNow => return None,
         })
     }
 
@@ -82,7 +84,7 @@ impl Facet {
             Self::Online => Some(FacetValue::Online),
             Self::Language => Some(FacetValue::Language(Key(counted).to_language())),
             Self::Format => Key(counted).to_format().map(FacetValue::Format),
-            Self::Year => Some(FacetValue::Year((!counted as u32).cast_signed())),
+            Self::Year => Some(FacetValue::Year(Key(!counted).to_year())),
             Self::Place(_) => Id::try_from(counted.cast_signed()).ok().map(FacetValue::Place),
             Self::AvailableNow => Some(FacetValue::AvailableNow),
             _ => Key(counted).to_id().map(FacetValue::Heading),
@@ -102,47 +104,53 @@ impl Results {
     /// Returns a facet's most common values. Each count is the total that this search would have if the facet's own
     /// part of the filter were that value.
     pub fn facet(&self, facet: Facet, first: usize, shelving: &Shelving) -> Result<Vec<(FacetValue, usize)>> {
+        let hits = self.hits_ignoring(facet)?;
+        let Some(kind) = facet.kind() else {
+            return self.most_common(facet, first, self.count_copies(facet, &hits, shelving));
+        };
+        let count = || {
+            let counts = self.snapshot.count_keys(kind, hits.editions().iter().map(|found| (found.hit, found.doc)));
+            // A year's bits are inverted, so that of two years with the same count the later is first.
+            let value = |key: Key| if facet == Facet::Year { !key.0 } else { key.0 };
+            self.most_common(facet, first, counts.into_iter().map(|(key, count)| (value(key), count)))
+        };
+        let whole_catalog = &self.snapshot.whole_catalog;
+        if whole_catalog.is(&hits) { whole_catalog.facet(facet, first, count) } else { count() }
+    }
+
+    /// Counts hits by where their copies are, or by whether one is available. That is not in the index.
+    fn count_copies(&self, facet: Facet, hits: &HitGroups, shelving: &Shelving) -> Vec<(u64, u32)> {
+        if shelving.is_empty() {
+            return Vec::new();
+        }
         let other_filters = self.filter.without(facet);
         let spots = &other_filters.as_ref().unwrap_or(&self.filter).spots;
-        let wider = self.hits_ignoring(facet)?;
         let mut counts = FxHashMap::<u64, Tally>::default();
-        for (editions, hit) in wider.as_ref().unwrap_or(&self.filtered).hits().zip(1..) {
-            let mut count = |value: u64| {
-                let tally = counts.entry(value).or_default();
-                tally.count += u32::from(tally.last_hit != hit);
-                tally.last_hit = hit;
-            };
-            for found in editions {
-                let spots = || spots.spots(shelving, self.snapshot.values(found.doc).edition.unwrap_or_default());
-                match (facet, facet.kind()) {
-                    (Facet::Place(level), _) => {
-                        for place in spots().filter_map(|spot| spot.places[level as usize]) {
-                            count(place.number().cast_unsigned());
-                        }
-                    }
-                    (Facet::AvailableNow, _) => {
-                        if spots().any(|spot| spot.is_available) {
-                            count(0);
-                        }
-                    }
-                    (_, Some(kind)) => {
-                        for key in self.snapshot.facets(found.doc).iter().filter(|key| key.is(kind)) {
-                            count(key.0);
-                        }
-                    }
-                    (_, None) => {
-                        // The bits are inverted, so that of two years with the same count the later is first.
-                        let values = self.snapshot.values(found.doc);
-                        if let Some(year) = values.year.filter(|_| values.later_years == 0) {
-                            count((!year.cast_unsigned()).into());
-                        }
-                    }
+        for (editions, hit) in hits.hits().zip(1..) {
+            let ids = editions.iter().filter_map(|found| self.snapshot.values(found.doc).edition);
+            for spot in ids.flat_map(|edition| spots.spots(shelving, edition)) {
+                let value = match facet {
+                    Facet::Place(level) => spot.places[level as usize].map(|place| place.number().cast_unsigned()),
+                    _ => spot.is_available.then_some(0),
+                };
+                if let Some(value) = value {
+                    let tally = counts.entry(value).or_default();
+                    tally.count += u32::from(tally.last_hit != hit);
+                    tally.last_hit = hit;
                 }
             }
         }
+        counts.into_iter().map(|(value, tally)| (value, tally.count)).collect()
+    }
+
+    fn most_common(
+        &self,
+        facet: Facet,
+        first: usize,
+        counts: impl IntoIterator<Item = (u64, u32)>,
+    ) -> Result<Vec<(FacetValue, usize)>> {
         // Topics and places are counted together and told apart here, so it is not known how many must be taken.
-        let mut counts: BinaryHeap<_> =
-            counts.into_iter().map(|(value, tally)| (tally.count, Reverse(value))).collect();
+        let mut counts: BinaryHeap<_> = counts.into_iter().map(|(value, count)| (count, Reverse(value))).collect();
         let mut values = Vec::new();
         while values.len() < first
             && let Some((count, Reverse(value))) = counts.pop()

@@ -107,11 +107,23 @@ impl Filter {
                 }
             }
         }
-        let has_range = self.years != (None, None) || self.pages != (None, None) || self.added != (None, None);
-        if has_range || self.editions.is_some() || !self.spots.is_open() {
-            passed.to_mut().retain(|it| self.passes(snapshot.values(it.doc)));
+        if self.tests_values() {
+            let passes = self.value_test();
+            let kept = snapshot.values_of(&passed).filter(|(_, values)| passes(values)).map(|(it, _)| it).collect();
+            passed = Cow::Owned(kept);
         }
         Ok(passed)
+    }
+
+    /// Returns whether every edition passes.
+    pub(super) fn is_open(&self) -> Result<bool> {
+        Ok(!self.tests_values() && self.queries()?.is_empty())
+    }
+
+    /// Returns whether any part is set that [`Self::value_test`] tests.
+    fn tests_values(&self) -> bool {
+        let has_range = self.years != (None, None) || self.pages != (None, None) || self.added != (None, None);
+        has_range || self.editions.is_some() || !self.spots.is_open()
     }
 
     fn id_lists(&self) -> [(KeyKind, &Option<Vec<Id>>); 7] {
@@ -172,19 +184,23 @@ impl Filter {
         Ok(Some(Query::Range(shelf_field(scheme), KeyRange { from: key(from), to: key(to), exact_end: false })))
     }
 
-    /// Tests the parts of the filter that are not indexed as keys.
-    fn passes(&self, values: &DocValues) -> bool {
+    /// Returns a test of the parts of the filter that are not indexed as keys.
+    fn value_test(&self) -> impl Fn(&DocValues) -> bool {
         let is_within = |value: Option<i32>, (from, to): (Option<i32>, Option<i32>)| {
             from.is_none_or(|from| value >= Some(from)) && to.is_none_or(|to| value.is_some_and(|value| value <= to))
         };
         let day = |date: Option<NaiveDate>| date.map(|date| date.num_days_from_ce());
-        let added = Some(values.added.cast_signed()).filter(|day| *day > 0);
-        is_within(values.year, self.years)
-            && is_within(added, (day(self.added.0), day(self.added.1)))
-            && is_within(values.year.map(|year| year + i32::from(values.later_years)), self.years)
-            && is_within(values.pages.map(|pages| pages.try_into().unwrap_or(i32::MAX)), self.pages)
-            && self.editions.as_ref().is_none_or(|chosen| values.edition.is_some_and(|id| chosen.contains(&id)))
-            && self.spots.finds(&self.shelving, values.edition.unwrap_or_default())
+        let days = (day(self.added.0), day(self.added.1));
+        let is_anywhere = self.spots.is_open();
+        move |values: &DocValues| {
+            is_within(values.year, self.years)
+                && is_within(Some(values.added.cast_signed()).filter(|day| *day > 0), days)
+                && is_within(values.year.map(|year| year + i32::from(values.later_years)), self.years)
+                && is_within(values.pages.map(|pages| pages.try_into().unwrap_or(i32::MAX)), self.pages)
+                && self.editions.as_ref().is_none_or(|chosen| values.edition.is_some_and(|id| chosen.contains(&id)))
+                && (is_anywhere
+                    || self.spots.spots(&self.shelving, values.edition.unwrap_or_default()).next().is_some())
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::parser::{Clause, ClauseKind, DEFAULT_FIELDS, ParsedQuery, token_ranges};
 use super::ranking::{as_class_number, as_identifier, class_prefixes, identifier_keys};
 use super::{Field, Results};
-use crate::analysis::{Language, inflections, is_function_word, is_stem, joined, push_stems, split, synonyms, words};
+use crate::analysis::{Languages, StemCache, inflections, is_function_word, is_stem, joined, split, synonyms, words};
 use crate::schema::{Key, KeyKind, TextField};
 use crate::texts::{Edition, class_sort_key};
 use stemma_model::call_number::written;
@@ -58,7 +58,7 @@ impl Results {
         texts.sort_by_key(|(field, _)| *field as usize);
         // A fuzzy match of unspaced text may have its characters apart, so each is highlighted by itself.
         for run in self.parsed.clauses.iter().filter(|clause| clause.kind == ClauseKind::Unspaced) {
-            if texts.iter().all(|(_, text)| ranges(text, &[&run.words], &[]).is_empty()) {
+            if texts.iter().all(|(_, text)| ranges(text, &[&run.words], Languages::default()).is_empty()) {
                 patterns.extend(
                     distinct(&run.words)
                         .into_iter()
@@ -76,7 +76,7 @@ impl Results {
             } else if !in_field.is_empty() {
                 matches.push(Match {
                     field,
-                    ranges: ranges(&text, &in_field, &edition.stem_languages(text_field)),
+                    ranges: ranges(&text, &in_field, edition.stem_languages(text_field)),
                     text,
                 });
             }
@@ -149,13 +149,13 @@ fn patterns_for(parsed: &ParsedQuery, fields: &'static [TextField]) -> Vec<Patte
 }
 
 /// Returns the byte ranges of `text` that match any of the phrases, whose words may be stems or end in `*`.
-fn ranges(text: &str, patterns: &[&[String]], languages: &[&'static Language]) -> Vec<Range<usize>> {
+fn ranges(text: &str, patterns: &[&[String]], languages: Languages) -> Vec<Range<usize>> {
     let tokens = token_ranges(text);
     let terms = |token: &Range<usize>| {
         let folded = words(&text[token.clone()]);
         let mut terms = synonyms(&text[token.clone()], &folded);
         let mut stems = String::new();
-        push_stems(&mut stems, &folded, languages);
+        StemCache::with_local(|cache| cache.push_stems(&mut stems, &folded, languages));
         terms.extend(split(&stems).filter(|stem| is_stem(stem)).map(str::to_owned));
         terms.push(folded);
         terms
@@ -199,7 +199,7 @@ mod tests {
 
     fn marked<'a>(query: &str, text: &'a str) -> Vec<&'a str> {
         let patterns = patterns_for(&ParsedQuery::parse(query), DEFAULT_FIELDS);
-        ranges(text, &patterns.iter().map(|it| &it.words[..]).collect::<Vec<_>>(), &[])
+        ranges(text, &patterns.iter().map(|it| &it.words[..]).collect::<Vec<_>>(), Languages::default())
             .into_iter()
             .map(|it| &text[it])
             .collect()

@@ -17,6 +17,7 @@ mod ranking;
 mod results;
 mod synonyms;
 mod typos;
+mod whole_catalog;
 mod years;
 
 pub use citations::may_be_citation;
@@ -27,6 +28,7 @@ pub use highlight::Match;
 pub use more_like_this::SimilarBy;
 pub use paging::{HitPage, Sort};
 pub use results::{Hit, Results};
+pub use whole_catalog::WholeCatalog;
 pub use years::{YearBucket, YearHistogram};
 
 pub(super) use self::filter::call_number;
@@ -90,16 +92,19 @@ impl Index {
         }
         let parsed = ParsedQuery::parse(query);
         let snapshot = self.snapshot();
+        // In a catalog that is small enough, the words need not be counted.
+        let may_be_many = (parsed.words().count() * snapshot.edition_count()) as u64 > MAX_QUICK_DOC_FREQ;
         let mut total_doc_freq = 0;
         for word in parsed.words() {
-            let doc_freq = snapshot.term_doc_freq(word, DEFAULT_FIELDS)?;
             // An unknown word starts a fuzzy search of every term dictionary.
-            if doc_freq == 0 {
+            if !snapshot.has_term(word, DEFAULT_FIELDS)? {
                 return Ok(false);
             }
-            total_doc_freq += u64::from(doc_freq);
+            if may_be_many {
+                total_doc_freq += u64::from(snapshot.term_doc_freq(word, DEFAULT_FIELDS)?);
+            }
         }
-        Ok((1..=MAX_QUICK_DOC_FREQ).contains(&total_doc_freq) && as_class_number(&parsed).is_none())
+        Ok(!parsed.clauses.is_empty() && total_doc_freq <= MAX_QUICK_DOC_FREQ && as_class_number(&parsed).is_none())
     }
 
     /// Runs a search on the latest commit.

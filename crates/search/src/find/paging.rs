@@ -96,12 +96,18 @@ impl Results {
         // Only the nearest so far are kept, and once there are enough of them most hits fail one comparison.
         let wanted = offset.saturating_add(span.size);
         let mut kept: Vec<(Position, &[MatchedEdition])> = Vec::new();
-        let mut threshold = None;
+        let mut threshold: Option<Position> = None;
         let mut earlier = 0;
         let mut between = 0;
         let mut later = 0;
         let mut partial_total = 0;
+        let is_by_score_alone = sort == Sort::Relevance && !span.from_end && before.is_none();
+        let is_by_score_alone = is_by_score_alone && self.matches.partial.is_empty();
         for editions in self.filtered.hits() {
+            if is_by_score_alone && threshold.is_some_and(|it| u64::from(!relevance(editions)) > it.rank) {
+                between += 1;
+                continue;
+            }
             let position = self.position(sort, editions)?;
             partial_total += usize::from(position.is_partial);
             if after.is_some_and(|after| position <= after) {
@@ -166,8 +172,15 @@ impl Results {
                 return Ok(Position { rank: !arrivals.max().unwrap_or(0), ..start });
             }
         };
-        let best = editions.iter().map(|found| found.score).max().unwrap_or(0);
-        let score = best.saturating_add(EDITION_COUNT_BONUS * editions.len().min(8).ilog2());
-        Ok(Position { rank: u64::from(rank) << 32 | u64::from(!score), ..start })
+        Ok(Position { rank: u64::from(rank) << 32 | u64::from(!relevance(editions)), ..start })
     }
+}
+
+/// Returns a hit's score: that of its best edition, with a bonus for their number.
+fn relevance(editions: &[MatchedEdition]) -> u32 {
+    if let [only] = editions {
+        return only.score;
+    }
+    let best = editions.iter().map(|found| found.score).max().unwrap_or(0);
+    best.saturating_add(EDITION_COUNT_BONUS * editions.len().min(8).ilog2())
 }

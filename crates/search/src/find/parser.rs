@@ -12,7 +12,7 @@ use crate::analysis::{
     inflections, is_acronym_mark, is_attached, is_unspaced, joined, other_spellings, possible_stems, split, words,
     written_out,
 };
-use crate::read::Query;
+use crate::read::{Query, Word};
 use crate::schema::TextField;
 use stemma_model::distinct;
 use stemma_model::text::{fold, is_apostrophe};
@@ -226,14 +226,19 @@ impl ParsedQuery {
 
     /// Matches a word in any of its spellings, in the singular or the plural.
     pub fn spelled_query(&self, word: &str, fields: &'static [TextField]) -> Query {
-        let others = self.spellings(word).into_iter().map(|other| word_query(&other, fields, OTHER_SPELLING_PERCENT));
-        Query::DisMax(others.chain([word_query(word, fields, 100)]).collect())
+        Query::Word(self.spelled(word, fields))
     }
 
     /// Matches a word, or any other with its stem, anywhere in an edition.
     pub fn stemmed_query(&self, word: &str) -> Query {
-        let stems = Query::Stems { stems: self.stems(word), boost_percent: STEM_PERCENT * length_percent(word) / 100 };
-        Query::Or(vec![self.spelled_query(word, DEFAULT_FIELDS), stems])
+        let stem_percent = STEM_PERCENT * length_percent(word) / 100;
+        Query::Word(Word { stems: self.stems(word), stem_percent, ..self.spelled(word, DEFAULT_FIELDS) })
+    }
+
+    fn spelled(&self, word: &str, fields: &'static [TextField]) -> Word {
+        let mut forms = inflected_forms(word, 100);
+        forms.extend(self.spellings(word).iter().flat_map(|other| inflected_forms(other, OTHER_SPELLING_PERCENT)));
+        Word { forms, fields, ..Word::default() }
     }
 
     /// Returns a query for every clause in some fields, without stems. Text with no words matches nothing.
@@ -335,10 +340,14 @@ fn length_percent(word: &str) -> u32 {
 
 /// Matches a word, or its singular or plural.
 pub fn word_query(word: &str, fields: &'static [TextField], boost_percent: u32) -> Query {
+    Query::Word(Word { forms: inflected_forms(word, boost_percent), fields, ..Word::default() })
+}
+
+/// Returns a word and its singular or plural, each with its boost.
+fn inflected_forms(word: &str, boost_percent: u32) -> Vec<(String, u32)> {
     let boost_percent = boost_percent * length_percent(word) / 100;
-    let inflected = |word| Query::Term { word, fields, boost_percent: boost_percent * INFLECTED_PERCENT / 100 };
-    let exact = Query::Term { word: word.to_owned(), fields, boost_percent };
-    Query::DisMax([exact].into_iter().chain(inflections(word).into_iter().map(inflected)).collect())
+    let inflected = inflections(word).into_iter().map(|other| (other, boost_percent * INFLECTED_PERCENT / 100));
+    [(word.to_owned(), boost_percent)].into_iter().chain(inflected).collect()
 }
 
 pub fn phrase_query(words: &[String], fields: &'static [TextField]) -> Query {

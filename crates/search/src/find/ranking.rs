@@ -55,8 +55,11 @@ pub fn ranked_query(parsed: &ParsedQuery) -> Query {
     if let Some(text) = as_identifier(parsed) {
         alternatives.push(Query::Keys(identifier_keys(text)).plus(IDENTIFIER));
         // An edition whose own number it is outranks one that lists it as canceled.
-        let own_numbers = Identifier::readings(text).iter().map(Key::valid_identifier).collect();
-        alternatives.push(Query::Keys(own_numbers).plus(TIER / 2));
+        let as_own = |number: &Identifier| {
+            let canceled = Query::keys([Key::canceled_identifier(number)]);
+            Query::And(vec![Query::keys([Key::identifier(number)]), Query::Not(Box::new(canceled))])
+        };
+        alternatives.push(Query::DisMax(Identifier::readings(text).iter().map(as_own).collect()).plus(TIER / 2));
     }
     alternatives.extend(as_class_number(parsed).map(class_number));
     Query::Or(alternatives)

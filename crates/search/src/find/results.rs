@@ -11,7 +11,7 @@ use super::parser::ParsedQuery;
 use super::ranking::is_about_as_good;
 use super::{Condition, Facet, Filter};
 use crate::Result;
-use crate::read::{Doc, ScoreDoc, Snapshot};
+use crate::read::{Doc, Grouping, ScoreDoc, Snapshot};
 use stemma_model::id::Id;
 
 /// A hub, or a work that has no hub, with its matching editions.
@@ -40,7 +40,7 @@ pub struct Results {
     pub(super) matches: Matches,
     pub(super) filter: Filter,
     /// The matches that pass the filter.
-    pub(super) filtered: HitGroups,
+    pub(super) filtered: Arc<HitGroups>,
 }
 
 /// A matching edition, with the hit that it belongs to.
@@ -55,19 +55,36 @@ pub(super) struct MatchedEdition {
 pub(super) struct HitGroups(Vec<MatchedEdition>);
 
 impl HitGroups {
-    pub fn new(snapshot: &Snapshot, matches: &[ScoreDoc]) -> Self {
+    /// Groups the matches that pass a filter. If `matches` is `None`, every edition matches.
+    fn filtered(snapshot: &Snapshot, matches: Option<&[ScoreDoc]>, filter: &Filter) -> Result<Arc<Self>> {
+        if matches.is_some() || !filter.is_open()? {
+            return Ok(Arc::new(Self::new(snapshot, &filter.apply(snapshot, matches)?)));
+        }
+        let all = || Vec::from_iter(snapshot.editions().map(|doc| ScoreDoc { doc, score: 0 }));
+        Ok(snapshot.whole_catalog.hits.get_or_init(|| Arc::new(Self::new(snapshot, &all()))).clone())
+    }
+
+    fn new(snapshot: &Snapshot, matches: &[ScoreDoc]) -> Self {
         // The documents of a work lie together in the index, so only those of hubs need sorting.
         let mut all = Vec::with_capacity(matches.len());
         let mut of_hubs = Vec::new();
-        for (ScoreDoc { doc, score }, values) in snapshot.values_of(matches) {
-            let Some(hit) = values.hit else { continue };
-            let hit = if snapshot.is_union { values.family } else { hit };
-            let list = if hit == values.owner && !snapshot.is_union { &mut all } else { &mut of_hubs };
-            list.push(MatchedEdition { hit, doc, score: score.saturating_add(values.static_rank) });
-        }
+        snapshot.for_each_grouping(matches, |ScoreDoc { doc, score }, grouping| {
+            let found = MatchedEdition { hit: grouping.hit, doc, score: score.saturating_add(grouping.static_rank) };
+            match grouping {
+                Grouping { is_heading: true, .. } => {}
+                _ if snapshot.is_union => of_hubs.push(MatchedEdition { hit: snapshot.values(doc).family, ..found }),
+                Grouping { is_in_hub: true, .. } => of_hubs.push(found),
+                _ => all.push(found),
+            }
+        });
         of_hubs.sort_by_key(|found| found.hit);
         all.append(&mut of_hubs);
         Self(all)
+    }
+
+    /// Returns the editions of all the hits.
+    pub fn editions(&self) -> &[MatchedEdition] {
+        &self.0
     }
 
     pub fn hits(&self) -> impl Iterator<Item = &[MatchedEdition]> {
@@ -83,14 +100,16 @@ impl Results {
         matches: Matches,
         filter: Filter,
     ) -> Result<Self> {
-        let filtered = HitGroups::new(&snapshot, &filter.apply(&snapshot, matches.found.as_deref())?);
+        let filtered = HitGroups::filtered(&snapshot, matches.found.as_deref(), &filter)?;
         Ok(Self { snapshot, parsed, condition, matches, filter, filtered })
     }
 
-    /// Returns the hits under the filter without the part that a facet sets, or `None` if that part is not set.
-    pub(super) fn hits_ignoring(&self, facet: Facet) -> Result<Option<HitGroups>> {
-        let Some(filter) = self.filter.without(facet) else { return Ok(None) };
-        Ok(Some(HitGroups::new(&self.snapshot, &filter.apply(&self.snapshot, self.matches.found.as_deref())?)))
+    /// Returns the hits under the filter without the part that a facet sets.
+    pub(super) fn hits_ignoring(&self, facet: Facet) -> Result<Arc<HitGroups>> {
+        match self.filter.without(facet) {
+            Some(filter) => HitGroups::filtered(&self.snapshot, self.matches.found.as_deref(), &filter),
+            None => Ok(self.filtered.clone()),
+        }
     }
 
     /// Returns whether the editions of a hit have only some of the query's words.
@@ -109,6 +128,9 @@ impl Results {
     /// since the length of a record says nothing about its edition.
     fn best_first(&self, editions: &[MatchedEdition]) -> Vec<MatchedEdition> {
         let mut editions = editions.to_vec();
+        if editions.len() == 1 {
+            return editions;
+        }
         editions.sort_by_cached_key(|found| self.edition_order(found));
         let mut best_of_work = FxHashMap::<Id, (usize, u32)>::default();
         let mut placed = Vec::with_capacity(editions.len());

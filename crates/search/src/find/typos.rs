@@ -116,7 +116,7 @@ fn shared_typo(snapshot: &Snapshot, word: &str, doc_freq: u32) -> Result<Option<
         _ => return Ok(None),
     };
     let terms = snapshot.prominent_fuzzy_terms(word)?.into_iter();
-    let common = terms.filter(|(term, doc_freq)| is_plausible(word, term) && *doc_freq >= min_doc_freq);
+    let common = terms.filter(|(term, doc_freq)| term != word && *doc_freq >= min_doc_freq);
     Ok(likeliest(word, common.collect()))
 }
 
@@ -242,12 +242,21 @@ pub fn suspects<'a>(snapshot: &Snapshot, parsed: &'a ParsedQuery) -> Result<Vec<
 /// away if `max_edits` allows.
 fn find_typo(snapshot: &Snapshot, word: &str, max_edits: u8) -> Result<Option<Typo>> {
     const MAX_COMPLETIONS: usize = 50;
-    let within = |edits| -> Result<Vec<_>> {
-        let terms = snapshot.fuzzy_terms(word, edits, DICTIONARY_FIELDS)?;
-        Ok(terms.into_iter().filter(|(term, _)| is_plausible(word, term)).collect())
+    let within = |edits, initials| -> Result<Vec<_>> {
+        let terms = snapshot.fuzzy_terms(word, edits, initials, DICTIONARY_FIELDS)?;
+        Ok(terms.into_iter().filter(|(term, _)| term != word).collect())
     };
-    let length = word.chars().count();
-    let mut fuzzy = within(1)?;
+    let letters: Vec<char> = word.chars().collect();
+    let length = letters.len();
+    let Some(&initial) = letters.first() else { return Ok(None) };
+    let mut fuzzy = if may_change_initial(length) {
+        // A slip of the finger does not change the script.
+        within(1, if initial.is_ascii() { '0'..='z' } else { '0'..=char::MAX })?
+    } else {
+        let swapped = String::from_iter([letters[1], initial].iter().chain(&letters[2..]));
+        let doc_freq = if letters[1] == initial { 0 } else { snapshot.term_doc_freq(&swapped, DICTIONARY_FIELDS)? };
+        within(1, initial..=initial)?.into_iter().chain((doc_freq > 0).then_some((swapped, doc_freq))).collect()
+    };
     if fuzzy.is_empty() {
         fuzzy = splits(snapshot, word)?;
     }
@@ -255,21 +264,17 @@ fn find_typo(snapshot: &Snapshot, word: &str, max_edits: u8) -> Result<Option<Ty
         fuzzy.extend(snapshot.terms_with_prefix(word, TextField::Titles, MAX_COMPLETIONS)?);
     }
     if fuzzy.is_empty() && length >= MIN_LONG_WORD_CHARS && max_edits > 1 {
-        fuzzy = within(2)?;
         // Two edits that shorten a word or change its start make another word, as `second` is to `semicond`.
-        fuzzy.retain(|(term, _)| term.chars().count() + 1 >= length && term.chars().next() == word.chars().next());
+        fuzzy = within(2, initial..=initial)?;
+        fuzzy.retain(|(term, _)| term.chars().count() + 1 >= length);
     }
     Ok(likeliest(word, fuzzy))
 }
 
-/// Returns whether a reader who typed a word may have meant a similar term.
-fn is_plausible(word: &str, term: &str) -> bool {
-    let length = word.chars().count();
-    let is_swapped = word.chars().take(2).eq(Vec::from_iter(term.chars().take(2)).into_iter().rev());
-    let keeps_initial = term.chars().next() == word.chars().next() || is_swapped;
-    // The shortest words are checked against their neighbors instead.
-    let may_change_initial = !(MIN_LONE_WORD_CHARS..MIN_CHARS_TO_CHANGE_INITIAL).contains(&length);
-    term != word && (keeps_initial || may_change_initial)
+/// Returns whether the correction of a word of some length may have another first letter. The shortest words are
+/// checked against their neighbors instead.
+fn may_change_initial(length: usize) -> bool {
+    !(MIN_LONE_WORD_CHARS..MIN_CHARS_TO_CHANGE_INITIAL).contains(&length)
 }
 
 /// Keeps the most frequent of a word's possible corrections.

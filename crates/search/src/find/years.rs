@@ -1,7 +1,8 @@
 //! Counts hits by spans of years, for a histogram.
 
-use std::collections::BTreeMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::results::HitGroups;
 use super::{Facet, Results};
 use crate::Result;
 
@@ -30,22 +31,28 @@ pub struct YearBucket {
 impl Results {
     /// Counts the hits in buckets of `width` years, or else of the least width that needs few of them.
     pub fn years(&self, width: Option<u16>) -> Result<YearHistogram> {
-        let wider = self.hits_ignoring(Facet::Year)?;
-        let hits = wider.as_ref().unwrap_or(&self.filtered);
+        let hits = self.hits_ignoring(Facet::Year)?;
+        let whole_catalog = &self.snapshot.whole_catalog;
+        if width.is_none() && whole_catalog.is(&hits) {
+            return Ok(whole_catalog.years.get_or_init(|| self.histogram(&hits, None)).clone());
+        }
+        Ok(self.histogram(&hits, width))
+    }
+
+    fn histogram(&self, hits: &HitGroups, width: Option<u16>) -> YearHistogram {
         let span = |doc| {
             let values = self.snapshot.values(doc);
             values.year.map(|year| (year, year + i32::from(values.later_years)))
         };
         let width = width.map(|width| i32::from(width.max(1))).unwrap_or_else(|| {
-            let years: rustc_hash::FxHashSet<_> =
-                hits.hits().flatten().filter_map(|it| Some(span(it.doc)?.0)).collect();
+            let years: FxHashSet<_> = hits.editions().iter().filter_map(|it| Some(span(it.doc)?.0)).collect();
             let fits = |width: &i32| {
                 stemma_model::distinct(years.iter().map(|year| year.div_euclid(*width))).len() <= MAX_BUCKETS
             };
             WIDTHS.into_iter().find(fits).unwrap_or(WIDTHS[WIDTHS.len() - 1])
         });
 
-        let mut counts = BTreeMap::<i32, usize>::new();
+        let mut counts = FxHashMap::<i32, usize>::new();
         let mut undated = 0;
         let mut of_hit = Vec::new();
         for editions in hits.hits() {
@@ -60,6 +67,8 @@ impl Results {
             }
         }
         let bucket = |(at, count): (i32, usize)| YearBucket { from: at * width, to: (at + 1) * width - 1, count };
-        Ok(YearHistogram { width, buckets: counts.into_iter().map(bucket).collect(), undated })
+        let mut buckets: Vec<_> = counts.into_iter().map(bucket).collect();
+        buckets.sort_unstable_by_key(|bucket| bucket.from);
+        YearHistogram { width, buckets, undated }
     }
 }

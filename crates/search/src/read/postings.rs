@@ -1,16 +1,20 @@
-//! Reads the postings of terms, phrases and keys, and scores them.
+//! Reads the postings of phrases, prefixes and keys, and scores them.
+
+use std::cell::LazyCell;
 
 use tantivy::postings::{Postings, SegmentPostings};
-use tantivy::schema::IndexRecordOption::{self, Basic, WithFreqs, WithFreqsAndPositions};
+use tantivy::schema::IndexRecordOption::{self, Basic, WithFreqsAndPositions};
 use tantivy::{DocId, DocSet, InvertedIndexReader, TERMINATED};
 
 use super::score_docs::{coalesce, split_before};
 use super::segment::Segment;
-use super::{ScoreDoc, Snapshot};
+use super::{Doc, ScoreDoc, Snapshot};
 use crate::Result;
-use crate::schema::{Key, TextField};
+use crate::schema::{HeadingUse, Key, TextField};
+use stemma_model::id::Id;
 
 /// Returns a field's weight, which is the score of a term that is alone in it.
+#[inline]
 fn weight(field: TextField) -> u32 {
     match field {
         TextField::Title | TextField::Heading => 1000,
@@ -26,51 +30,29 @@ fn weight(field: TextField) -> u32 {
 }
 
 /// Scores a term in a field of `length` words. A very long field halves the score.
-fn score(field: TextField, length: u32, repeats: u32, boost_percent: u32) -> u32 {
-    let share = 50 + 200 / length.max(1).saturating_add(3) + 8 * repeats.min(3);
+#[inline]
+pub(super) fn score(field: TextField, length: u32, repeats: u32, boost_percent: u32) -> u32 {
+    /// What a short field adds, by its length. This runs for every posting, and a table is quicker than a division.
+    const SHORTNESS: [u8; 200] = {
+        let mut table = [50; 200];
+        let mut length = 1;
+        while length < table.len() {
+            table[length] = (200 / (length + 3)) as u8;
+            length += 1;
+        }
+        table
+    };
+    let share = 50 + u32::from(SHORTNESS[length.min(199) as usize]) + 8 * repeats.min(3);
     weight(field) * share / 100 * boost_percent / 100
 }
 
 /// Combines the scores of two fields. The better counts in full, and the other for a quarter.
-fn across_fields(one: u32, other: u32) -> u32 {
+#[inline]
+pub(super) fn across_fields(one: u32, other: u32) -> u32 {
     one.max(other) + one.min(other) / 4
 }
 
 impl Snapshot {
-    pub(super) fn term_matches(
-        &self,
-        word: &str,
-        fields: &[TextField],
-        boost_percent: u32,
-        candidates: Option<&[ScoreDoc]>,
-    ) -> Result<Vec<ScoreDoc>> {
-        let mut found = Vec::new();
-        let mut lists = Vec::with_capacity(fields.len());
-        for (segment, candidates) in self.by_segment(candidates) {
-            lists.clear();
-            for &field in fields {
-                if let Some(postings) = open_postings(segment.words(field), word.as_bytes(), WithFreqs)? {
-                    lists.push((field, postings));
-                }
-            }
-            let score_in = |field: TextField, postings: &SegmentPostings| {
-                // Repeats count only in subjects, where a cataloger chose each one.
-                let repeats = if field == TextField::Subject { postings.term_freq() - 1 } else { 0 };
-                score(field, segment.length(field, postings.doc()), repeats, boost_percent)
-            };
-            if candidates.is_none() {
-                collect_union(segment, &mut lists, score_in, &mut found);
-                continue;
-            }
-            for (field, postings) in &mut lists {
-                for_each_match(segment, postings, candidates, |doc, postings| {
-                    found.push(ScoreDoc { doc: segment.base + doc, score: score_in(*field, postings) });
-                });
-            }
-        }
-        Ok(if candidates.is_none() { found } else { coalesce(found, across_fields) })
-    }
-
     pub(super) fn phrase_matches(
         &self,
         words: &[String],
@@ -149,7 +131,34 @@ impl Snapshot {
                 });
             }
         }
-        Ok(coalesce(found, u32::max))
+        Ok(if keys.len() == 1 { found } else { coalesce(found, u32::max) })
+    }
+
+    /// Returns the documents that have other words for a heading than those of `current`.
+    pub fn outdated_users(&self, heading: Id, current: impl Fn() -> HeadingUse) -> Result<Vec<Doc>> {
+        let current = LazyCell::new(current);
+        let [first, last] = [0, -1].map(|digest| HeadingUse::new(heading, digest).0);
+        let mut users = Vec::new();
+        for segment in &self.segments {
+            let mut terms = segment.uses.terms().range().ge(first).le(last).into_stream()?;
+            while let Some((term, info)) = terms.next() {
+                if *term != current.0 {
+                    let mut postings = segment.uses.read_postings_from_terminfo(info, Basic)?;
+                    for_each_match(segment, &mut postings, None, |doc, _| users.push(segment.base + doc));
+                }
+            }
+        }
+        Ok(users)
+    }
+
+    /// Returns whether any of the fields has a term.
+    pub fn has_term(&self, word: &str, fields: &[TextField]) -> Result<bool> {
+        for (field, segment) in fields.iter().flat_map(|field| self.segments.iter().map(move |it| (*field, it))) {
+            if segment.words(field).terms().term_ord(word)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Returns a term's document frequency, summed over the fields. A large one includes deleted documents that are not
@@ -175,7 +184,7 @@ fn sum_doc_freq<'a>(lists: impl Iterator<Item = (&'a Segment, &'a InvertedIndexR
     Ok(sum)
 }
 
-pub(super) fn open_postings(
+fn open_postings(
     list: &InvertedIndexReader,
     term: &[u8],
     detail: IndexRecordOption,
@@ -211,43 +220,6 @@ pub(super) fn for_each_match(
         } else {
             // The postings are often far sparser than the candidates, so skip ahead in those too.
             (_, candidates) = split_before(candidates, segment.base + postings.doc());
-        }
-    }
-}
-
-/// Appends the live documents of several fields' postings, in order and each once.
-///
-/// Scores are gathered for a window of documents at a time, so that the matches of a common term need no sorting.
-fn collect_union(
-    segment: &Segment,
-    lists: &mut [(TextField, SegmentPostings)],
-    score_in: impl Fn(TextField, &SegmentPostings) -> u32,
-    found: &mut Vec<ScoreDoc>,
-) {
-    const WINDOW: usize = 1024;
-    let Some(longest) = lists.iter().map(|(_, postings)| postings.doc_freq()).max() else { return };
-    found.reserve(longest as usize);
-    let mut scores = [0; WINDOW];
-    // One bit for each document of the window.
-    let mut matched = [0_u64; WINDOW / 64];
-    while let Some(start) = lists.iter().map(|(_, postings)| postings.doc()).min().filter(|doc| *doc != TERMINATED) {
-        for (field, postings) in &mut *lists {
-            while let at @ ..WINDOW = (postings.doc() - start) as usize {
-                scores[at] = across_fields(scores[at], score_in(*field, postings));
-                matched[at / 64] |= 1 << (at % 64);
-                postings.advance();
-            }
-        }
-        for (block, bits) in matched.iter_mut().enumerate() {
-            while *bits != 0 {
-                let at = block * 64 + bits.trailing_zeros() as usize;
-                *bits &= *bits - 1;
-                let doc = start + at as DocId;
-                let score = std::mem::take(&mut scores[at]);
-                if segment.is_live(doc) {
-                    found.push(ScoreDoc { doc: segment.base + doc, score });
-                }
-            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The query tree, and its evaluation.
 
-use super::Snapshot;
 use super::score_docs::{ScoreDoc, coalesce, merge, retain_joined};
+use super::{Snapshot, Word};
 use crate::Result;
 use crate::schema::{Key, SortField, TextField};
 
@@ -37,6 +37,8 @@ impl KeyRange {
 pub enum Query {
     /// Matches a folded word in any of the fields. The score is `boost_percent` of the best field's.
     Term { word: String, fields: &'static [TextField], boost_percent: u32 },
+    /// Matches any form or stem of a word.
+    Word(Word),
     /// Matches adjacent words in one field, and is scored like a term.
     Phrase { words: Vec<String>, fields: &'static [TextField], boost_percent: u32 },
     /// Matches every word that starts with a prefix, and is scored like a term.
@@ -84,13 +86,18 @@ impl Snapshot {
         }
         Ok(match query {
             Query::Term { word, fields, boost_percent } => {
-                self.term_matches(word, fields, *boost_percent, candidates)?
+                let word = Word { forms: vec![(word.clone(), *boost_percent)], fields, ..Word::default() };
+                self.word_matches(&word, candidates)?
             }
+            Query::Word(word) => self.word_matches(word, candidates)?,
             Query::Phrase { words, fields, boost_percent } => {
                 self.phrase_matches(words, fields, *boost_percent, candidates)?
             }
             Query::Prefix { prefix, fields } => self.prefix_matches(prefix, fields, candidates)?,
-            Query::Stems { stems, boost_percent } => self.stem_matches(stems, *boost_percent, candidates)?,
+            Query::Stems { stems, boost_percent } => {
+                let word = Word { stems: stems.clone(), stem_percent: *boost_percent, ..Word::default() };
+                self.word_matches(&word, candidates)?
+            }
             Query::Keys(keys) => self.key_matches(keys, candidates)?,
             Query::Range(order, range) => {
                 let found = self.entries(*order, range)?.into_iter().map(|(_, doc)| ScoreDoc { doc, score: 0 });
@@ -157,11 +164,7 @@ impl Snapshot {
         let mut found = match (by_cost.first(), candidates) {
             (Some((_, rarest)), _) => self.run(rarest, candidates)?,
             (None, Some(candidates)) => candidates.iter().map(|it| ScoreDoc { score: 0, ..*it }).collect(),
-            (None, None) => self
-                .all_values()
-                .filter(|(_, values)| values.hit.is_some())
-                .map(|(doc, _)| ScoreDoc { doc, score: 0 })
-                .collect(),
+            (None, None) => self.editions().map(|doc| ScoreDoc { doc, score: 0 }).collect(),
         };
         for (_, clause) in by_cost.iter().skip(1) {
             self.narrow(&mut found, clause)?;
@@ -171,20 +174,19 @@ impl Snapshot {
 
     /// Estimates the number of documents that a query matches. It is 0 only if there are none.
     pub fn cost(&self, query: &Query) -> Result<u32> {
+        let of_stems = |stems: &[String]| sum(stems.iter().map(|stem| self.term_doc_freq(stem, &[TextField::Stems])));
         match query {
             Query::Term { word, fields, .. } => self.term_doc_freq(word, fields),
             Query::Phrase { words, fields, .. } => minimum(words.iter().map(|word| self.term_doc_freq(word, fields))),
-            Query::Stems { stems, .. } => sum(stems.iter().map(|stem| self.term_doc_freq(stem, &[TextField::Stems]))),
+            // A word's stems have nearly all of its matches, and take fewer lookups than its fields do.
+            Query::Word(word) => match of_stems(&word.stems)? {
+                0 => sum(word.forms.iter().map(|(form, _)| self.term_doc_freq(form, word.fields))),
+                cost => Ok(cost),
+            },
+            Query::Stems { stems, .. } => of_stems(stems),
             Query::Keys(keys) => sum(keys.iter().map(|key| self.key_doc_freq(*key))),
             Query::And(clauses) => minimum(clauses.iter().map(|clause| self.cost(clause))),
-            Query::DisMax(clauses) | Query::Or(clauses) => {
-                // A word's stems have nearly all of its matches, and take fewer lookups than its fields do.
-                let of_stems = match clauses.last() {
-                    Some(stems @ Query::Stems { .. }) => self.cost(stems)?,
-                    _ => 0,
-                };
-                if of_stems > 0 { Ok(of_stems) } else { sum(clauses.iter().map(|clause| self.cost(clause))) }
-            }
+            Query::DisMax(clauses) | Query::Or(clauses) => sum(clauses.iter().map(|clause| self.cost(clause))),
             Query::AddScore(_, clause) | Query::RequiredOptional(clause, _) => self.cost(clause),
             // A prefix still leads an exclusion, which would start from every edition.
             Query::Prefix { .. } => Ok(u32::MAX - 1),

@@ -38,8 +38,17 @@ pub(super) fn retain_joined(
 
 /// Returns the union of two lists. One is usually far shorter, so the other is copied in slices between its documents.
 pub fn merge(one: Vec<ScoreDoc>, other: Vec<ScoreDoc>, combine: fn(u32, u32) -> u32) -> Vec<ScoreDoc> {
-    let (long, short) = if one.len() < other.len() { (other, one) } else { (one, other) };
-    if short.is_empty() {
+    let (mut long, short) = if one.len() < other.len() { (other, one) } else { (one, other) };
+    // Most often the short list only raises scores, which needs no copy.
+    let mut short = short.into_iter().peekable();
+    let mut at = 0;
+    while let Some(next) = short.peek().copied() {
+        at += split_before(&long[at..], next.doc).0.len();
+        let Some(same) = long.get_mut(at).filter(|it| it.doc == next.doc) else { break };
+        same.score = combine(next.score, same.score);
+        short.next();
+    }
+    if short.peek().is_none() {
         return long;
     }
     let mut merged = Vec::with_capacity(long.len() + short.len());

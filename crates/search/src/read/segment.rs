@@ -11,9 +11,10 @@ use tantivy::{DocId, DocSet, InvertedIndexReader, SegmentReader, TERMINATED, Tan
 
 use super::Doc;
 use super::column::SortKeys;
+use super::facets::{FacetColumns, MultiValued, Ordinals};
 use super::terms::TermsByInitial;
 use crate::Result;
-use crate::schema::{KEYS, Key, NumericField, SortField, TextField};
+use crate::schema::{KEYS, Key, KeyKind, NumericField, SortField, TextField, USES};
 use stemma_model::id::Id;
 
 /// Deleted documents are left out of a term's count up to this many live ones.
@@ -42,12 +43,22 @@ pub struct DocValues {
     pub static_rank: u32,
 }
 
+/// The few values that are read for every match. They are kept apart from the others, so that many fit in the
+/// processor's cache.
+#[derive(Clone, Copy)]
+pub struct Grouping {
+    /// The hub, or else the work or heading.
+    pub hit: Id,
+    pub static_rank: u32,
+    pub is_heading: bool,
+    pub is_in_hub: bool,
+}
+
 /// The data that deletions do not change, which is reused from one commit to the next.
 struct Columns {
     all_values: Vec<DocValues>,
-    facets: Vec<Key>,
-    /// Where each document's facets start, and where the last one's end.
-    facet_starts: Vec<usize>,
+    groupings: Vec<Grouping>,
+    facets: FacetColumns,
     orders: Vec<OnceLock<SortKeys>>,
     terms_by_initial: TermsByInitial,
 }
@@ -62,6 +73,7 @@ pub struct Segment {
     pub base: Doc,
     pub reader: SegmentReader,
     pub keys: Arc<InvertedIndexReader>,
+    pub uses: Arc<InvertedIndexReader>,
     live: Option<AliveBitSet>,
     texts: Vec<TextReaders>,
     columns: Arc<Columns>,
@@ -78,6 +90,7 @@ impl Segment {
             base,
             reader: reader.clone(),
             keys: reader.inverted_index(KEYS)?,
+            uses: reader.inverted_index(USES)?,
             live: reader.alive_bitset().cloned(),
             texts: TextField::ALL.iter().map(text).collect::<Result<_>>()?,
             columns: match previous {
@@ -124,18 +137,30 @@ impl Segment {
         &self.texts[text as usize].index
     }
 
+    pub fn lengths(&self, text: TextField) -> &FieldNormReader {
+        &self.texts[text as usize].norms
+    }
+
     /// Returns roughly how many words a field has in a document.
     pub fn length(&self, text: TextField, doc: DocId) -> u32 {
-        FieldNormReader::id_to_fieldnorm(self.texts[text as usize].norms.fieldnorm_id(doc))
+        FieldNormReader::id_to_fieldnorm(self.lengths(text).fieldnorm_id(doc))
     }
 
     pub fn values(&self, doc: DocId) -> &DocValues {
         &self.columns.all_values[doc as usize]
     }
 
+    /// Returns each document's grouping.
+    pub fn groupings(&self) -> &[Grouping] {
+        &self.columns.groupings
+    }
+
     pub fn facets(&self, doc: DocId) -> &[Key] {
-        let starts = &self.columns.facet_starts[doc as usize..];
-        &self.columns.facets[starts[0]..starts[1]]
+        self.columns.facets.keys().of(doc)
+    }
+
+    pub fn facet_ordinals(&self, kind: KeyKind, ordinals: &Ordinals) -> &MultiValued<u32> {
+        self.columns.facets.ordinals(kind, ordinals)
     }
 
     /// Returns a column of sort keys. Each is loaded on first use, since many serve only for browsing.
@@ -158,8 +183,8 @@ impl Columns {
         let columns: Vec<Column<u64>> = NumericField::ALL.iter().map(open).collect::<Result<_>>()?;
         let mut loaded = Self {
             all_values: Vec::with_capacity(count as usize),
-            facets: Vec::new(),
-            facet_starts: vec![0],
+            groupings: Vec::with_capacity(count as usize),
+            facets: FacetColumns::new(columns[NumericField::Facets as usize].clone()),
             orders: SortField::ALL.iter().map(|_| OnceLock::new()).collect(),
             terms_by_initial: TermsByInitial::default(),
         };
@@ -170,6 +195,13 @@ impl Columns {
             let owner =
                 id(NumericField::Owner).ok_or_else(|| TantivyError::InternalError("a document has no id".into()))?;
             let hit = id(NumericField::Hit);
+            let static_rank = value_u32(NumericField::StaticRank).unwrap_or_default();
+            loaded.groupings.push(Grouping {
+                hit: hit.unwrap_or(owner),
+                static_rank,
+                is_heading: hit.is_none(),
+                is_in_hub: hit.is_some_and(|hit| hit != owner),
+            });
             loaded.all_values.push(DocValues {
                 owner,
                 hit,
@@ -181,10 +213,8 @@ impl Columns {
                 pages: value_u32(NumericField::Pages),
                 cited_by: value_u32(NumericField::CitedBy).unwrap_or_default(),
                 added: value_u32(NumericField::Added).unwrap_or_default(),
-                static_rank: value_u32(NumericField::StaticRank).unwrap_or_default(),
+                static_rank,
             });
-            loaded.facets.extend(columns[NumericField::Facets as usize].values_for_doc(doc).map(Key));
-            loaded.facet_starts.push(loaded.facets.len());
         }
         Ok(loaded)
     }

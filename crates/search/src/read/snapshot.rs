@@ -2,12 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use tantivy::{DocId, Searcher};
+use rustc_hash::FxHashSet;
+use tantivy::{DocId, Searcher, SegmentReader};
 
 use super::segment::Segment;
-use super::{Doc, DocValues, KeyRange, Query, ScoreDoc};
+use super::{Doc, DocValues, Grouping, KeyRange, Ordinals, Query, ScoreDoc};
 use crate::Result;
 use crate::browse::SnapshotCache;
+use crate::find::WholeCatalog;
 use crate::schema::{Key, KeyKind, SortField};
 use stemma_model::id::Id;
 
@@ -18,19 +20,21 @@ pub struct Snapshot {
     pub is_union: bool,
     /// The lists and counts that have been computed since the commit.
     pub cache: SnapshotCache,
+    pub whole_catalog: WholeCatalog,
+    ordinals: Arc<Ordinals>,
     edition_count: OnceLock<usize>,
 }
 
 impl Snapshot {
     /// Opens a commit, and reuses the columns of the segments that it shares with the previous snapshot.
-    pub fn new(searcher: &Searcher, previous: Option<&Self>) -> Result<Self> {
+    pub fn new(searcher: &Searcher, previous: Option<&Self>, ordinals: Arc<Ordinals>) -> Result<Self> {
         let mut segments: Vec<Segment> = Vec::new();
         for reader in searcher.segment_readers() {
             let known =
                 previous.iter().flat_map(|it| &it.segments).find(|it| it.reader.segment_id() == reader.segment_id());
             segments.push(Segment::open(reader, segments.last().map_or(0, Segment::end), known)?);
         }
-        Ok(Self { segments, is_union: false, cache: SnapshotCache::default(), edition_count: OnceLock::new() })
+        Ok(Self::of(segments, ordinals))
     }
 
     /// Returns a view of the documents of two snapshots.
@@ -39,7 +43,25 @@ impl Snapshot {
         for known in one.segments.iter().chain(&other.segments) {
             segments.push(Segment::open(&known.reader, segments.last().map_or(0, Segment::end), Some(known))?);
         }
-        Ok(Self { segments, is_union: true, cache: SnapshotCache::default(), edition_count: OnceLock::new() })
+        Ok(Self { is_union: true, ..Self::of(segments, one.ordinals.clone()) })
+    }
+
+    fn of(segments: Vec<Segment>, ordinals: Arc<Ordinals>) -> Self {
+        Self {
+            segments,
+            is_union: false,
+            cache: SnapshotCache::default(),
+            whole_catalog: WholeCatalog::default(),
+            ordinals,
+            edition_count: OnceLock::new(),
+        }
+    }
+
+    /// Returns whether a commit has just the documents of this snapshot.
+    pub fn is_same_as(&self, searcher: &Searcher) -> bool {
+        let version = |reader: &SegmentReader| (reader.segment_id(), reader.num_deleted_docs());
+        let own: FxHashSet<_> = self.segments.iter().map(|segment| version(&segment.reader)).collect();
+        own == searcher.segment_readers().iter().map(version).collect::<FxHashSet<_>>()
     }
 
     pub fn values(&self, doc: Doc) -> &DocValues {
@@ -53,6 +75,54 @@ impl Snapshot {
             let live = (0..segment.reader.max_doc()).filter(|doc| segment.is_live(*doc));
             live.map(|doc| (segment.base + doc, segment.values(doc)))
         })
+    }
+
+    /// Returns every live document that is not a heading's, in order.
+    pub fn editions(&self) -> impl Iterator<Item = Doc> {
+        self.segments.iter().flat_map(|segment| {
+            let editions = segment.groupings().iter().zip(0..).filter(|(grouping, _)| !grouping.is_heading);
+            editions.filter(|(_, doc)| segment.is_live(*doc)).map(|(_, doc)| segment.base + doc)
+        })
+    }
+
+    /// Calls `each` with every document of a list and its grouping.
+    pub fn for_each_grouping(&self, list: &[ScoreDoc], mut each: impl FnMut(ScoreDoc, Grouping)) {
+        for (segment, share) in self.by_segment(Some(list)) {
+            let groupings = segment.groupings();
+            for &found in share.unwrap_or_default() {
+                each(found, groupings[(found.doc - segment.base) as usize]);
+            }
+        }
+    }
+
+    /// Returns each key of a kind with the number of hits that have it. The documents of one hit must be adjacent.
+    pub fn count_keys(&self, kind: KeyKind, docs: impl Iterator<Item = (Id, Doc)>) -> Vec<(Key, u32)> {
+        let columns: Vec<_> = self.segments.iter().map(|it| it.facet_ordinals(kind, &self.ordinals)).collect();
+        // For each ordinal: its count, and the number of the last hit that had it.
+        let mut tallies = vec![[0_u32; 2]; self.ordinals.of(kind).keys.len()];
+        let mut seen = Vec::new();
+        let mut last_hit = None;
+        let mut hit_number = 0;
+        let mut at = 0;
+        let mut in_segment = 0..0;
+        for (hit, doc) in docs {
+            hit_number += u32::from(last_hit != Some(hit));
+            last_hit = Some(hit);
+            if !in_segment.contains(&doc) {
+                at = self.segment_index(doc);
+                in_segment = self.segments[at].base..self.segments[at].end();
+            }
+            for &ordinal in columns[at].of(doc - in_segment.start) {
+                let [count, counted_for] = &mut tallies[ordinal as usize];
+                if *count == 0 {
+                    seen.push(ordinal as usize);
+                }
+                *count += u32::from(*counted_for != hit_number);
+                *counted_for = hit_number;
+            }
+        }
+        let ordinals = self.ordinals.of(kind);
+        seen.into_iter().map(|ordinal| (ordinals.keys[ordinal], tallies[ordinal][0])).collect()
     }
 
     /// Returns each document of a list with its values.
@@ -80,7 +150,7 @@ impl Snapshot {
 
     /// Returns the number of live documents that are not those of headings.
     pub fn edition_count(&self) -> usize {
-        *self.edition_count.get_or_init(|| self.all_values().filter(|(_, values)| values.hit.is_some()).count())
+        *self.edition_count.get_or_init(|| self.editions().count())
     }
 
     /// Returns a number that is greater than that of any document.
@@ -128,7 +198,11 @@ impl Snapshot {
     }
 
     pub(super) fn locate(&self, doc: Doc) -> (&Segment, DocId) {
-        let segment = &self.segments[self.segments.partition_point(|segment| segment.base <= doc) - 1];
+        let segment = &self.segments[self.segment_index(doc)];
         (segment, doc - segment.base)
+    }
+
+    fn segment_index(&self, doc: Doc) -> usize {
+        self.segments.partition_point(|segment| segment.base <= doc) - 1
     }
 }

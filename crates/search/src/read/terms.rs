@@ -1,6 +1,6 @@
 //! Looks up terms in the term dictionaries, by prefix or by edit distance.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
@@ -17,12 +17,22 @@ const PROMINENT_FIELDS: [TextField; 3] = [TextField::Titles, TextField::Agent, T
 
 impl Snapshot {
     /// Returns the terms within `max_edits` of a word, with their document frequencies. A transposition is one edit.
-    pub fn fuzzy_terms(&self, word: &str, max_edits: u8, fields: &[TextField]) -> Result<FxHashMap<String, u32>> {
+    ///
+    /// Only terms that start with one of the `initials` are read, which is what the cost depends on.
+    pub fn fuzzy_terms(
+        &self,
+        word: &str,
+        max_edits: u8,
+        initials: RangeInclusive<char>,
+        fields: &[TextField],
+    ) -> Result<FxHashMap<String, u32>> {
+        let start = initials.start().to_string();
+        let end = [initials.end().to_string().as_bytes(), &[u8::MAX]].concat();
         let near =
             FuzzyTermQuery::new(Term::from_field_text(TextField::Title.field(), word), max_edits, true).automaton()?;
         let mut words = FxHashMap::default();
         for (segment, text) in self.segments.iter().flat_map(|it| fields.iter().map(move |text| (it, *text))) {
-            let mut stream = segment.words(text).terms().search(&near).into_stream()?;
+            let mut stream = segment.words(text).terms().search(&near).ge(&start).lt(&end).into_stream()?;
             while let Some((word, info)) = stream.next() {
                 add_term(&mut words, &String::from_utf8_lossy(word), segment.doc_freq(segment.words(text), info)?);
             }

@@ -203,9 +203,9 @@ fn the_list_of_prominent_words_finds_what_the_dictionaries_do() {
     let (_folder, index) = merged_and_edited(|number| words[number as usize % words.len()].into());
     let snapshot = index.snapshot();
     for word in words {
-        let mut expected =
-            snapshot.fuzzy_terms(word, 1, &[TextField::Titles, TextField::Agent, TextField::Subject]).unwrap();
-        expected.retain(|other, _| other.chars().next() == word.chars().next());
+        let initial = word.chars().next().unwrap();
+        let fields = [TextField::Titles, TextField::Agent, TextField::Subject];
+        let expected = snapshot.fuzzy_terms(word, 1, initial..=initial, &fields).unwrap();
         assert_eq!(snapshot.prominent_fuzzy_terms(word).unwrap(), expected, "{word}");
     }
     assert_eq!(snapshot.prominent_fuzzy_terms("harbor").unwrap().len(), 5);
@@ -254,4 +254,43 @@ fn the_words_of_a_suppressed_work_steer_no_public_search() {
     let snapshot = index.snapshot();
     assert_eq!(snapshot.term_doc_freq("harbord", TextField::ALL).unwrap(), 0);
     assert_eq!(Vec::from_iter(snapshot.prominent_fuzzy_terms("harborx").unwrap().into_keys()), ["harbors"]);
+}
+
+#[test]
+fn a_heading_that_changes_within_an_update_gives_each_work_the_words_that_it_was_read_with() {
+    let (_folder, index) = empty();
+    let mut update = index.update().unwrap();
+    put_works(&mut update, &work(1, "Harbors", "Marsh, Lena"));
+    put_works(&mut update, &work(2, "Rivers", "Quill, Bo"));
+    update.commit("7").unwrap();
+
+    let request = Request { query: "quill".into(), ..Request::default() };
+    let hits = index.search(request, Limits::default()).unwrap().page(Sort::Relevance, 5, None).unwrap().items;
+    assert_eq!(Vec::from_iter(hits.iter().map(|hit| hit.work)), [id(Kind::Work, 2)]);
+    assert_eq!(put(&index, &work(3, "Lakes", "Quill, Bo")), [id(Kind::Work, 1)]);
+}
+
+#[test]
+fn the_counts_of_the_whole_catalog_follow_each_commit_in_each_scope() {
+    let (_folder, index) = merged_and_edited(|_| "Rivers".into());
+    let counts = |scope: Scope| {
+        let results = index.scoped(scope).search(Request::default(), Limits::default()).unwrap();
+        assert_eq!(results.facet(Facet::Agent, 0, &Default::default()).unwrap(), []);
+        let agents = results.facet(Facet::Agent, 5, &Default::default()).unwrap();
+        let total = results.page(Sort::Relevance, 1, None).unwrap().total;
+        assert_eq!(agents, [(FacetValue::Heading(id(Kind::Agent, 1)), total)]);
+        assert_eq!(results.years(None).unwrap().undated, total);
+        total
+    };
+    assert_eq!([Scope::Public, Scope::All].map(counts), [1_200, 1_200]);
+
+    let mut update = index.update().unwrap();
+    update.remove(id(Kind::Work, 7));
+    update.commit("8").unwrap();
+    assert_eq!([Scope::Public, Scope::All].map(counts), [1_199, 1_199]);
+
+    let mut update = index.scoped(Scope::Suppressed).update().unwrap();
+    put_works(&mut update, &work(7, "Rivers", "Marsh, Lena"));
+    update.commit("").unwrap();
+    assert_eq!([Scope::Public, Scope::Suppressed, Scope::All].map(counts), [1_199, 1, 1_200]);
 }

@@ -1,12 +1,13 @@
 //! Adds the values that facets count to an edition's document.
 
-use super::document::DocumentBuilder;
-use crate::labels::label_term;
+use super::analyzer::Headings;
+use super::document::Document;
+use crate::labels::push_label_term;
 use crate::schema::{Key, KeyKind, NumericField, TextField};
 use crate::subject_parts::{PartKind, parts, unqualified};
 use crate::texts::Edition;
 use stemma_model::call_number::CallNumber;
-use stemma_model::distinct;
+use stemma_model::heading::Heading;
 use stemma_model::view::WorkView;
 
 /// A longer text is a sentence, and no use as a facet's value.
@@ -15,9 +16,36 @@ const MAX_PART_BYTES: usize = 300;
 /// The audience that MARC codes as `j`. Subdivisions such as `Juvenile fiction` start with the same word.
 const JUVENILE: &str = "Juvenile";
 
-pub fn add(document: &mut DocumentBuilder, view: WorkView, edition: Edition) {
+/// The facet values that one subject heading gives.
+#[derive(Default)]
+pub struct SubjectParts {
+    keys: Vec<Key>,
+    /// The terms of the labels, each followed by a space.
+    labels: String,
+    is_juvenile: bool,
+}
+
+impl SubjectParts {
+    pub fn of(heading: &Heading) -> Self {
+        let is_juvenile = heading.subdivisions.iter().any(|part| part.starts_with("Juvenile "));
+        let mut values = Self { is_juvenile, ..Self::default() };
+        for (kind, part) in parts(heading).into_iter().filter(|it| it.1.len() <= MAX_PART_BYTES) {
+            let key = Key::label(if kind == PartKind::Period { KeyKind::Period } else { KeyKind::SubjectPart }, part);
+            values.keys.push(key);
+            push_label_term(&mut values.labels, key, kind, part);
+            let bare = unqualified(part);
+            if kind == PartKind::Place && bare != part {
+                push_label_term(&mut values.labels, Key::label(KeyKind::SubjectPart, bare), kind, bare);
+            }
+        }
+        values
+    }
+}
+
+pub fn add(document: &mut Document, view: WorkView, edition: Edition, headings: &Headings) {
     let work = &edition.work.description;
-    let mut keys: Vec<_> = edition.languages().iter().map(|code| Key::language(code)).collect();
+    let mut keys = Vec::with_capacity(32);
+    keys.extend(edition.languages().iter().map(|code| Key::language(code)));
     keys.extend(edition.summary.iter().flat_map(|it| &it.formats).map(|format| Key::format(*format)));
     keys.extend(edition.contributions().map(|it| Key::id(KeyKind::Agent, it.agent)));
     keys.extend(edition.publishers().map(|agent| Key::id(KeyKind::Publisher, agent)));
@@ -29,28 +57,27 @@ pub fn add(document: &mut DocumentBuilder, view: WorkView, edition: Edition) {
     if edition.instance.is_some_and(|it| it.description.online_links().any(|link| link.is_copy)) {
         keys.push(Key::ONLINE);
     }
+    let years = edition.summary.and_then(|it| it.years());
+    keys.extend(years.filter(|(first, last)| first >= last).map(|(year, _)| Key::year(year)));
 
-    let subjects = || work.subjects.iter().filter_map(|id| view.named(*id)).map(|named| &named.preferred);
-    let mut labels = Vec::new();
-    for (kind, part) in distinct(subjects().flat_map(parts)).into_iter().filter(|it| it.1.len() <= MAX_PART_BYTES) {
-        let key = Key::label(if kind == PartKind::Period { KeyKind::Period } else { KeyKind::SubjectPart }, part);
-        keys.push(key);
-        labels.push(label_term(key, kind, part));
-        let bare = unqualified(part);
-        if kind == PartKind::Place && bare != part {
-            labels.push(label_term(Key::label(KeyKind::SubjectPart, bare), kind, bare));
-        }
+    let mut labels = String::with_capacity(512);
+    let mut is_juvenile = false;
+    for subject in work.subjects.iter().filter_map(|id| Some(headings.get(id)?.parts(view.named(*id)?))) {
+        keys.extend(&subject.keys);
+        labels.push_str(&subject.labels);
+        is_juvenile |= subject.is_juvenile;
     }
-    let is_juvenile = subjects().flat_map(|it| &it.subdivisions).any(|part| part.starts_with("Juvenile "));
     let audiences = work.audiences.iter().map(String::as_str).chain(is_juvenile.then_some(JUVENILE));
     for audience in audiences.filter(|text| text.len() <= MAX_AUDIENCE_BYTES) {
         let key = Key::label(KeyKind::Audience, audience);
         keys.push(key);
-        labels.push(label_term(key, PartKind::Unknown, audience));
+        push_label_term(&mut labels, key, PartKind::Unknown, audience);
     }
 
-    document.terms(TextField::Labels, labels.join(" "));
-    for key in distinct(keys) {
+    document.terms(TextField::Labels, &labels);
+    keys.sort_unstable();
+    keys.dedup();
+    for key in keys {
         document.number(NumericField::Facets, key.0);
         document.key(key);
     }

@@ -1,10 +1,10 @@
 //! Builds the document of an agent, subject, series or genre, by which it is browsed and suggested.
 
-use super::document::DocumentBuilder;
+use super::document::Document;
 use crate::analysis::words;
 use crate::labels::synonym_term;
-use crate::schema::{Key, KeyKind, SortField, TextField};
-use crate::subject_parts::parts;
+use crate::schema::{HeadingUse, SortField, TextField};
+use crate::subject_parts::{parts, unqualified};
 use crate::texts::forms;
 use stemma_model::distinct;
 use stemma_model::entity::Named;
@@ -12,9 +12,10 @@ use stemma_model::filing::natural_key;
 use stemma_model::heading::{AuthorityStatus, Heading, HeadingKind, SubjectKind};
 use stemma_model::id::{Id, Kind};
 use stemma_model::name::PersonalName;
+use stemma_model::text::digest;
 
-pub fn document(id: Id, named: &Named) -> DocumentBuilder {
-    let mut document = DocumentBuilder::new(id);
+pub fn document(id: Id, named: &Named) -> Document {
+    let mut document = Document::with_capacity(id, 192, 10);
     let order = match id.kind() {
         Kind::Agent => SortField::Agents,
         Kind::Subject => SortField::Subjects,
@@ -36,7 +37,9 @@ pub fn document(id: Id, named: &Named) -> DocumentBuilder {
             document.text(TextField::Heading, form);
         }
     }
-    document.terms(TextField::Labels, synonym_terms(named).join(" "));
+    if !named.other_forms.is_empty() {
+        document.terms(TextField::Labels, &synonym_terms(named).join(" "));
+    }
     document
 }
 
@@ -55,13 +58,27 @@ fn synonym_terms(named: &Named) -> Vec<String> {
     labels.flat_map(|label| [synonym_term(&label, &established), synonym_term(&established, &label)]).collect()
 }
 
-/// Returns a key that changes whenever anything that a work's documents copy from the heading does.
-pub fn version_key(id: Id, named: &Named) -> Key {
-    let forms = forms(named).join("\n");
-    let names = names(named).join("\n");
-    let kinds: String = parts(&named.preferred).iter().map(|(kind, _)| char::from(*kind as u8)).collect();
-    let surname = surname(named).unwrap_or_default();
-    Key::texts(KeyKind::HeadingVersion, [&id.to_string(), &forms, &names, &surname, &kinds])
+/// The texts that a work's documents copy from a heading.
+pub struct CopiedTexts<'a> {
+    pub forms: Vec<String>,
+    pub names: Vec<&'a str>,
+    pub surname: Option<String>,
+    /// A character for the kind of each of a subject's parts.
+    kinds: String,
+}
+
+impl<'a> CopiedTexts<'a> {
+    pub fn of(named: &'a Named) -> Self {
+        let kinds = parts(&named.preferred).iter().map(|(kind, _)| char::from(*kind as u8)).collect();
+        Self { forms: forms(named), names: names(named), surname: surname(named), kinds }
+    }
+
+    /// Returns a term that changes whenever any of the texts does.
+    pub fn heading_use(&self, id: Id) -> HeadingUse {
+        // No form is a line break, so that divides the two lists.
+        let lists = self.forms.iter().map(String::as_str).chain(["\n"]).chain(self.names.iter().copied());
+        HeadingUse::new(id, digest(lists.chain([self.surname.as_deref().unwrap_or_default(), self.kinds.as_str()])))
+    }
 }
 
 /// Returns a heading's filing key. Two spaces sort before one, so `Art -- History` files before `Art and war`.
@@ -71,13 +88,13 @@ pub fn filing_key(named: &Named) -> String {
 }
 
 /// Returns the names that a reader would use for a heading: without dates, qualifiers or subdivisions.
-pub fn names(named: &Named) -> Vec<&str> {
+fn names(named: &Named) -> Vec<&str> {
     let labels =
         named.forms().flat_map(|form| form.variants.iter().chain([form.personal_name.as_ref().unwrap_or(&form.label)]));
-    distinct(labels.map(|label| label.split_once(" (").map_or(label.as_str(), |(bare, _)| bare)))
+    distinct(labels.map(|label| unqualified(label)))
 }
 
-pub fn surname(named: &Named) -> Option<String> {
+fn surname(named: &Named) -> Option<String> {
     let name = named.preferred.personal_name.as_ref()?;
     match name.split_once(',') {
         Some((family, _)) if !named.preferred.transcribed => Some(family.to_owned()),

@@ -1,16 +1,22 @@
 //! Updates the index.
 
+mod analyzer;
 mod document;
 mod facets;
 mod heading;
+mod merges;
 mod work;
 
+use std::cell::RefCell;
+
 use rustc_hash::FxHashSet;
-use tantivy::indexer::{IndexWriterOptions, LogMergePolicy, UserOperation};
+use tantivy::indexer::{IndexWriterOptions, UserOperation};
 use tantivy::{IndexWriter, Term};
 
-use self::document::DocumentBuilder;
-use super::read::Query;
+use self::analyzer::Analyzer;
+use self::document::Document;
+use self::heading::CopiedTexts;
+use self::merges::Merges;
 use super::schema::{KEYS, Key, KeyKind};
 use super::{Index, Result};
 use stemma_model::distinct;
@@ -19,12 +25,13 @@ use stemma_model::id::Id;
 use stemma_model::view::WorkView;
 
 /// How much is buffered in memory before a segment is written.
-const MEMORY_BUDGET_BYTES: usize = 160 << 20;
+const MEMORY_BUDGET_BYTES: usize = 320 << 20;
 
 /// Changes that readers will see together.
 pub struct Update {
     index: Index,
-    writer: IndexWriter,
+    writer: IndexWriter<Document>,
+    analyzer: Analyzer,
     /// The works and headings that this update has touched.
     written: FxHashSet<Id>,
 }
@@ -33,21 +40,17 @@ impl Update {
     pub(super) fn start(index: Index) -> Result<Self> {
         let options =
             IndexWriterOptions::builder().memory_budget_per_thread(MEMORY_BUDGET_BYTES).num_merge_threads(1).build();
-        let writer = index.files().writer_with_options(options)?;
+        let writer: IndexWriter<Document> = index.files().writer_with_options(options)?;
         // An interrupted commit leaves files under the names that this one will need.
         writer.garbage_collect_files().wait()?;
-        // Small layers keep the merge after a cataloger's edit small too.
-        let mut merges = LogMergePolicy::default();
-        merges.set_min_layer_size(50);
-        merges.set_level_log_size(2.0);
-        merges.set_del_docs_ratio_before_merge(0.3);
-        writer.set_merge_policy(Box::new(merges));
-        Ok(Self { index, writer, written: FxHashSet::default() })
+        writer.set_merge_policy(Box::new(Merges::default()));
+        Ok(Self { index, writer, analyzer: Analyzer::default(), written: FxHashSet::default() })
     }
 
     /// Replaces all the documents of a work.
     pub fn put_work(&mut self, work: WorkView) -> Result<()> {
-        self.put(work.id, work::documents(work))
+        let documents = work::documents(work, &mut self.analyzer);
+        self.put(work.id, documents)
     }
 
     /// Replaces a heading, and returns the works that were indexed with other words for it.
@@ -67,10 +70,8 @@ impl Update {
         let snapshot = self.index.snapshot();
         // The works are checked even if the heading is unchanged, since one may have been indexed between an edit and
         // its undo.
-        let users = snapshot.run(&Query::keys([Key::id(KeyKind::UsesHeading, id)]), None)?;
-        let stale =
-            snapshot.run(&Query::Not(Box::new(Query::keys([heading::version_key(id, named)]))), Some(&users))?;
-        Ok(distinct(stale.iter().map(|user| snapshot.values(user.doc).owner)))
+        let stale = snapshot.outdated_users(id, || CopiedTexts::of(named).heading_use(id))?;
+        Ok(distinct(stale.into_iter().map(|user| snapshot.values(user).owner)))
     }
 
     /// Removes a work or a heading.
@@ -96,12 +97,12 @@ impl Update {
         self.index.reload()
     }
 
-    fn put(&mut self, id: Id, documents: Vec<DocumentBuilder>) -> Result<()> {
+    fn put(&mut self, id: Id, documents: Vec<Document>) -> Result<()> {
         // A deletion is looked up in every segment, so it is skipped for a work that the index does not have.
         let is_stored =
             !self.written.insert(id) || self.index.snapshot().key_doc_freq(Key::id(KeyKind::Owner, id))? > 0;
         let deletion = is_stored.then(|| UserOperation::Delete(owner_term(id)));
-        let additions = documents.into_iter().map(|document| UserOperation::Add(document.into_document()));
+        let additions = documents.into_iter().map(|document| UserOperation::Add(document.with_digest()));
         // One batch keeps the documents of a work adjacent, which grouping them into a hit relies on.
         self.writer.run(deletion.into_iter().chain(additions).collect::<Vec<_>>())?;
         Ok(())
@@ -114,7 +115,11 @@ fn owner_term(id: Id) -> Term {
 
 /// Returns what [`Index::digests`] should give for a work.
 pub fn work_digest(work: WorkView) -> u64 {
-    work::documents(work).iter().map(DocumentBuilder::digest).fold(0, u64::wrapping_add)
+    thread_local! {
+        static ANALYZER: RefCell<Analyzer> = RefCell::default();
+    }
+    let documents = ANALYZER.with_borrow_mut(|analyzer| work::documents(work, analyzer));
+    documents.iter().map(Document::digest).fold(0, u64::wrapping_add)
 }
 
 /// Returns what [`Index::digests`] should give for a heading.
