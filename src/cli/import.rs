@@ -165,7 +165,8 @@ pub async fn run(common: &Common, arguments: Import) -> Result<ExitCode> {
         None => reading.import(&library.database, inputs, is_beside_server).await?,
     };
     let status = conclude(library, job, &progress, report, arguments.json).await?;
-    Ok(if refused_files > 0 { ExitCode::FAILURE } else { status })
+    // A harvest does not fail for these, since a feed lists the copies of the library that runs it.
+    Ok(if refused_files > 0 || report.unplaced_copies > 0 { ExitCode::FAILURE } else { status })
 }
 
 /// Opens the library to import into. Where there is none yet, a dry run gets an empty one in a temporary folder.

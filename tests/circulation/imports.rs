@@ -18,7 +18,10 @@ on_both_databases! {
                 .with("952 ##$aELSEWHERE$pk3"),
             book("l", "Marsh, Lena", "Sand").with("852 ##$bSOUTH$hQE471$i.M3$81").with("876 ##$pl1$81").with("876 ##$pl2$jLost$81"),
         ]);
-        assert_eq!(copies_made(&town.library.import(records("Stacks"))), "4 0 0 1 0");
+        let first = town.library.import(records("Stacks"));
+        assert_eq!((copies_made(&first).as_str(), first.status), ("4 0 0 1 0", 1));
+        let foreign = town.library.import(Marc::file(&[book("f", "Hale, Owen", "Masts").with("852 ##$aDLC$hVM531")]));
+        assert_eq!((copies_made(&foreign).as_str(), foreign.status), ("0 0 0 1 0", 0));
         assert_eq!(town.of_copy("k1", "callNumber price accessionDate"), "553.6 MAR 12.50 2020-05-01");
         assert_eq!(["k2", "l1", "l2"].map(|it| town.of_copy(it, "status")), ["REFERENCE", "AVAILABLE", "LOST"]);
         assert_eq!([town.of_copy("l1", "callNumber"), town.of_copy("l1", "branch.code")], ["QE471 .M3", "SOUTH"]);
@@ -66,6 +69,14 @@ on_both_databases! {
         assert_eq!(town.of_patron("001", "email"), "new@example.org");
         assert_eq!(town.library.import("card number,name,expiry date\n001,Demo Parent,2031-01-01\n").counts(), "1 updated");
         assert_eq!(town.of_patron("001", "expiryDate email"), "2031-01-01 new@example.org");
+    }
+
+    fn imported_balances_are_brought_forward_and_not_charged(library) {
+        let town = Town::open(library);
+        town.patrons(["a", "b"]);
+        let balances = "card number,reason,amount outstanding\na,damage,9.00\nb,,-2.50\n";
+        assert_eq!(town.library.import(balances).counts(), "2 created");
+        assert_eq!(town.read("reports", "fines.rows.nodes.cells"), "Brought forward 0.00 0.00 0.00 0.00 6.50");
     }
 
     fn what_is_for_staff_stays_with_staff_and_a_blocked_card_is_refused(library) {

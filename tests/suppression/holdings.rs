@@ -30,6 +30,13 @@ on_both_databases! {
         assert_eq!(searches.map(|words| barcodes(&town.clerk(), words)), ["first", "first", "second"]);
         assert_eq!(searches.map(|words| barcodes(&stranger, words)), ["first", "", ""]);
 
+        let available = |user: &User, words: &str| {
+            let query = format!(r#"{{ search(query: "{words}") {{ nodes {{ work {{ availability {{ available }} }} }} }} }}"#);
+            user.read(&query, "search.nodes.work.availability.available").concat()
+        };
+        assert_eq!(searches.map(|words| available(&town.clerk(), words)), ["1", "1", "1"]);
+        assert_eq!(searches.map(|words| available(&stranger, words)), ["1", "0", "0"]);
+
         let daia = |number| town.server.get(&format!("/daia?format=json&id={}", edition_of(&town, number))).body;
         assert!(daia("b3").contains(r#""part":"broader""#), "{}", daia("b3"));
         assert!(daia("b5").contains(r#""item":[]"#), "{}", daia("b5"));

@@ -105,6 +105,8 @@ pub enum ImportResult {
     Accepted(Outcome, Vec<String>),
     /// It may be another library's, or staff have deleted it. The text says why.
     Skipped(String),
+    /// It was skipped because it has no branch here. The text says what to do.
+    Unplaced(String),
     /// It turned out to be no copy.
     Ignored,
     /// It names a patron who may come later in the input.

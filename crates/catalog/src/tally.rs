@@ -31,6 +31,9 @@ pub struct Report {
     /// Copies are counted separately, because one record may list many.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub copies: Option<Tally>,
+    /// How many copies were skipped that may be this library's own, and lack only a branch or a record here.
+    #[serde(skip)]
+    pub unplaced_copies: u64,
     /// What the source no longer has, if the import was of all that it has.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub missing: Option<Missing>,

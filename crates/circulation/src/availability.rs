@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use stemma_db::{Reader, Record, Result};
 use stemma_model::distinct;
+use stemma_model::entity::EditionSummary;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Refusal;
 use stemma_model::shelving::EditionChoice;
@@ -12,16 +13,21 @@ use stemma_model::time::Timestamp;
 use stemma_model::visibility::Viewer;
 
 use crate::rules::{Channel, LoanFacts, PatronStanding};
-use crate::stock::{ItemStatus, ItemSummary, QueuedHold, Stock, by_wish};
+use crate::stock::{Binding, ItemStatus, ItemSummary, QueuedHold, Stock, by_wish};
 use crate::tables::{Branch, HoldStatus, Patron};
 
 pub struct Availability {
+    /// The targets' own family.
     stock: Arc<Stock>,
+    /// The other families that have a copy in which a target is bound.
+    other_stocks: Vec<Arc<Stock>>,
     /// The hub, work or editions whose copies are counted.
     targets: Vec<Id>,
     /// Narrows the targets' editions, if the reader has chosen among them.
     editions: Option<EditionChoice>,
     viewer: Viewer,
+    /// The copies, editions and works of a hub of which the viewer sees no copy. A hold on one would give that away.
+    unseen: FxHashSet<Id>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,7 +61,19 @@ pub struct NextStep {
 impl Availability {
     /// Returns the availability of a hub, a work or some editions, which must all be in the stock's family.
     pub fn new(stock: Arc<Stock>, targets: Vec<Id>, viewer: Viewer) -> Self {
-        Self { stock, targets, editions: None, viewer }
+        let is_public_hub = viewer == Viewer::Public && targets.iter().any(|target| target.kind() == Kind::Hub);
+        let unseen = if is_public_hub { unseen_owners(&stock, viewer) } else { FxHashSet::default() };
+        Self { stock, other_stocks: Vec::new(), targets, editions: None, viewer, unseen }
+    }
+
+    /// Returns the families of the copies in which a target is bound. Pass their stocks to [`Self::add_stock`].
+    pub fn families_of_bound_copies(&self) -> Vec<Id> {
+        let elsewhere = self.bindings().filter(|binding| self.stock.copy(binding.copy).is_none());
+        distinct(elsewhere.map(|binding| binding.copy_family))
+    }
+
+    pub fn add_stock(&mut self, stock: Arc<Stock>) {
+        self.other_stocks.push(stock);
     }
 
     /// Counts only the copies that a hold with this choice of editions would accept.
@@ -65,10 +83,10 @@ impl Availability {
 
     pub fn counts(&self, branch: Option<Id>) -> Counts {
         let is_counted = |copy: &ItemSummary| self.includes(copy) && branch.is_none_or(|branch| copy.branch == branch);
-        let copies = || self.stock.copies.iter().filter(|copy| is_counted(copy));
+        let copies = || self.stocks().flat_map(|stock| &stock.copies).filter(|copy| is_counted(copy));
         Counts {
             copies: copies().count(),
-            available: self.stock.count_lendable(is_counted),
+            available: self.stocks().map(|stock| stock.count_lendable(is_counted)).sum(),
             online: copies().filter(|copy| copy.status == ItemStatus::Online).count(),
             next_due_at: copies().filter_map(|copy| copy.due_at).min(),
         }
@@ -105,7 +123,8 @@ impl Availability {
     fn step_for_own_hold(&self, patron: Id) -> Option<NextStep> {
         let own: Vec<&QueuedHold> = self.holds().filter(|hold| hold.patron == patron).collect();
         if let Some(ready) = own.iter().find(|hold| hold.status == HoldStatus::Ready) {
-            let item = self.stock.copies.iter().map(|copy| copy.id).find(|id| Some(*id) == ready.item);
+            let item =
+                self.stocks().flat_map(|stock| &stock.copies).map(|copy| copy.id).find(|id| Some(*id) == ready.item);
             return Some(NextStep { action: Action::Collect, item, hold: Some(ready.id), obstacles: Vec::new() });
         }
         let waiting = own.first()?;
@@ -121,7 +140,7 @@ impl Availability {
         if let Some(borrowed) = self.copies().find(is_borrowed) {
             return (Action::AlreadyOnLoan, Some(borrowed));
         }
-        let free = self.stock.free().into_iter().filter(|copy| self.includes(copy));
+        let free = self.stocks().flat_map(Stock::free).filter(|copy| self.includes(copy));
         if let Some(nearest) = free.min_by_key(|copy| (!is_whole(copy), copy.branch != standing.patron.branch_id)) {
             return (Action::Borrow, Some(nearest));
         }
@@ -138,41 +157,67 @@ impl Availability {
         (Action::Nothing, None)
     }
 
+    fn stocks(&self) -> impl Iterator<Item = &Stock> {
+        std::iter::once(&self.stock).chain(&self.other_stocks).map(|stock| &**stock)
+    }
+
+    /// Returns the bindings of the targets' chosen editions.
+    fn bindings(&self) -> impl Iterator<Item = &Binding> {
+        self.stock.bindings.iter().filter(|binding| {
+            self.is_chosen(&binding.edition) && self.targets.iter().any(|target| binding.is_of(*target, self.viewer))
+        })
+    }
+
+    fn is_chosen(&self, edition: &EditionSummary) -> bool {
+        self.editions.as_ref().is_none_or(|choice| choice.admits(edition))
+    }
+
     fn includes(&self, copy: &ItemSummary) -> bool {
-        let is_chosen = match (&self.editions, &copy.edition) {
-            (Some(choice), Some(edition)) => choice.admits(edition),
-            _ => true,
+        let is_own = || {
+            (self.other_stocks.is_empty() || self.stock.copy(copy.id).is_some())
+                && copy.edition.as_ref().is_none_or(|edition| self.is_chosen(edition))
+                && self.targets.iter().any(|target| copy.is_of(*target))
         };
-        is_chosen
-            && copy.status.is_held()
+        copy.status.is_held()
             && copy.is_seen_by(self.viewer)
-            && self.targets.iter().any(|target| copy.is_of(*target))
+            && (is_own() || self.bindings().any(|binding| binding.copy == copy.id))
     }
 
     fn copies(&self) -> impl Iterator<Item = &ItemSummary> {
-        self.stock.copies.iter().filter(|copy| self.includes(copy))
+        self.stocks().flat_map(|stock| &stock.copies).filter(|copy| self.includes(copy))
     }
 
     /// Returns the open holds that are on a target, or that one of the targets' copies serves or could serve.
     fn holds(&self) -> impl Iterator<Item = &QueuedHold> {
-        let copies: Vec<&ItemSummary> = self.copies().collect();
-        // A hold on a copy, edition or work of which the viewer sees no copy would give that away.
-        let (seen, unseen): (Vec<&ItemSummary>, Vec<_>) =
-            self.stock.copies.iter().partition(|copy| copy.is_seen_by(self.viewer));
-        let owners = |copy: &ItemSummary| [Some(copy.id), copy.edition_id(), copy.work].into_iter().flatten();
-        let mut unseen: FxHashSet<Id> = unseen.into_iter().flat_map(owners).collect();
-        if !unseen.is_empty() {
-            for owner in seen.into_iter().flat_map(owners) {
-                unseen.remove(&owner);
-            }
-        }
-        let ids: Vec<Id> = copies.iter().map(|copy| copy.id).collect();
-        let mut fits_any = by_wish(move |hold| copies.iter().any(|copy| hold.fits(copy)));
-        self.stock.holds.iter().filter(move |&hold| {
-            let is_in_hub = |target: &Id| target.kind() == Kind::Hub && !unseen.contains(&hold.target);
-            let is_on_target = self.editions.is_none()
-                && self.targets.iter().any(|target| *target == hold.target || is_in_hub(target));
-            is_on_target || hold.item.map_or_else(|| fits_any(hold), |item| ids.binary_search(&item).is_ok())
+        self.stocks().enumerate().flat_map(move |(index, stock)| {
+            let copies: Vec<&ItemSummary> = stock.copies.iter().filter(|copy| self.includes(copy)).collect();
+            let ids: Vec<Id> = copies.iter().map(|copy| copy.id).collect();
+            let mut fits_any = by_wish(move |hold| copies.iter().any(|copy| hold.fits(copy)));
+            stock.holds.iter().filter(move |&hold| {
+                (index == 0 && self.is_on_target(hold))
+                    || hold.item.map_or_else(|| fits_any(hold), |item| ids.binary_search(&item).is_ok())
+            })
         })
     }
+
+    /// Whether a hold of the targets' own family is on a target, or on a part of a hub that is one.
+    fn is_on_target(&self, hold: &QueuedHold) -> bool {
+        let is_in_hub = |target: &Id| target.kind() == Kind::Hub && !self.unseen.contains(&hold.target);
+        self.editions.is_none() && self.targets.iter().any(|target| *target == hold.target || is_in_hub(target))
+    }
+}
+
+/// Returns the copies, editions and works of which a viewer sees no copy.
+fn unseen_owners(stock: &Stock, viewer: Viewer) -> FxHashSet<Id> {
+    let owners = |are_seen: bool| {
+        let copies = stock.copies.iter().filter(move |copy| copy.is_seen_by(viewer) == are_seen);
+        copies.flat_map(|copy| [Some(copy.id), copy.edition_id(), copy.work]).flatten()
+    };
+    let mut unseen: FxHashSet<Id> = owners(false).collect();
+    if !unseen.is_empty() {
+        for owner in owners(true) {
+            unseen.remove(&owner);
+        }
+    }
+    unseen
 }

@@ -6,7 +6,7 @@ use stemma_cataloging::dependents::ChangedEntities;
 use stemma_cataloging::lineage::Lineage;
 use stemma_cataloging::visible;
 use stemma_db::listing::Listing;
-use stemma_db::{LoadModels, OwnedBy, Reader, Result, batch};
+use stemma_db::{Json, LoadModels, OwnedBy, Reader, Result, batch};
 use stemma_model::distinct;
 use stemma_model::id::{Id, Kind};
 use stemma_model::visibility::Viewer;
@@ -81,7 +81,8 @@ pub(crate) async fn bind(tx: &mut Transaction<'_>, item_id: Id, entered_under: I
         entered_under,
         instance_id: edition.as_ref().map(|it| it.id),
         work_id: edition.as_ref().and_then(|it| it.work),
-        family_id: edition.map(|it| it.family),
+        family_id: edition.as_ref().map(|it| it.family),
+        edition: edition.and_then(|it| it.edition).map(Json),
         import_id,
     };
     if let Some(family) = title.family_id {
@@ -120,6 +121,9 @@ pub(crate) async fn follow(tx: &mut Transaction<'_>, moved: &ChangedEntities) ->
         summaries = summaries.filter(is_among(tx.db(), holdings_summary::Column::InstanceId, &moved.ids));
     }
     for title in titles.load(tx.db()).await? {
+        if let Some(former_family) = title.family_id {
+            tx.note_stock_change(former_family);
+        }
         bind(tx, title.item_id, title.entered_under, title.import_id).await?;
     }
     for summary in summaries.load(tx.db()).await? {

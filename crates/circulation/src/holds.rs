@@ -14,7 +14,7 @@ use stemma_model::time::Timestamp;
 use crate::accounts::Caller;
 use crate::actor::{self, PatronAccess};
 use crate::rules::PatronStanding;
-use crate::stock::{ItemSummary, QueuedHold, Stock};
+use crate::stock::{Binding, ItemSummary, QueuedHold, Stock};
 use crate::tables::{Branch, Hold, HoldStatus, Item, NoticeKind, hold, mail, notice, subquery};
 use crate::{Circulation, Result, StaffOverrides, Transaction, checking, notices, privacy, refuse, rules, scan};
 
@@ -145,9 +145,13 @@ pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, override
     let pickup: Branch = tx.find(hold.pickup_branch_id, "pickupBranchId").await?;
     let today = pickup.day_of(tx.now);
     check_dates(&hold, today)?;
-    let mut stock = Stock::of(tx.db(), hold.family_id, tx.now).await?;
-    // A refusal must not tell of copies that the actor does not see.
-    stock.copies.retain(|copy| copy.is_seen_by(tx.actor.viewer()));
+    let mut stock = seen_stock(tx, hold.family_id).await?;
+    if let Some((binding, other_stock)) = only_bound_copy(tx, &QueuedHold::of(&hold, tx.now), &stock).await? {
+        hold.placed_on = binding.copy;
+        hold.target_id = binding.copy;
+        hold.family_id = binding.copy_family;
+        stock = other_stock;
+    }
     if hold.volume.is_none() {
         hold.volume = only_volume(&QueuedHold::of(&hold, tx.now), &stock)?;
     }
@@ -168,6 +172,34 @@ pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, override
     hold.overrides = Json(tx.apply_overrides(obstacles, overrides)?);
     save_as_waiting(tx, &mut hold).await?;
     Ok(hold)
+}
+
+/// Loads a family's stock. A refusal must not tell of copies that the actor does not see, so those are left out.
+async fn seen_stock(tx: &Transaction<'_>, family: Id) -> Result<Stock> {
+    let mut stock = Stock::of(tx.db(), family, tx.now).await?;
+    stock.copies.retain(|copy| copy.is_seen_by(tx.actor.viewer()));
+    Ok(stock)
+}
+
+/// Finds the copy to wait for, with its family's stock, if a title has no copy to lend but one that it is bound in.
+async fn only_bound_copy(tx: &Transaction<'_>, hold: &QueuedHold, stock: &Stock) -> Result<Option<(Binding, Stock)>> {
+    if stock.copies.iter().any(|copy| copy.circulates && hold.accepts_edition_of(copy)) {
+        return Ok(None);
+    }
+    let mut found = None;
+    for binding in &stock.bindings {
+        if !binding.is_of(hold.target, tx.actor.viewer()) || !hold.editions.admits(&binding.edition) {
+            continue;
+        }
+        let other_stock = seen_stock(tx, binding.copy_family).await?;
+        if other_stock.free().iter().any(|copy| copy.id == binding.copy) {
+            return Ok(Some((binding.clone(), other_stock)));
+        }
+        if found.is_none() && other_stock.copy(binding.copy).is_some_and(|copy| copy.circulates) {
+            found = Some((binding.clone(), other_stock));
+        }
+    }
+    Ok(found)
 }
 
 /// Finds the present id, title and family of a hub, work, edition or copy that the actor sees.

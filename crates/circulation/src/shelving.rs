@@ -1,16 +1,18 @@
 //! Where every edition's copies stand, cached in memory for search. Each use first reads what has changed.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, EntityTrait, QuerySelect};
 use stemma_db::{Load, Result};
+use stemma_model::distinct;
 use stemma_model::id::Id;
 use stemma_model::shelving::{CopyLocation, Shelving};
+use stemma_model::visibility::Viewer;
 
-use crate::stock::Stock;
+use crate::stock::{ItemSummary, Stock};
 use crate::tables::{Shelf, load_map, stock_revision};
 use crate::{Circulation, events};
 
@@ -23,6 +25,8 @@ pub(crate) struct ShelvingCache {
     /// The family that each edition was last read under.
     family_of_edition: FxHashMap<Id, Id>,
     editions_of_family: FxHashMap<Id, Vec<Id>>,
+    /// The families that have had an edition bound in a copy of each family, and are read again when that changes.
+    bound_in_family: FxHashMap<Id, BTreeSet<Id>>,
 }
 
 /// One shelf, or a branch's unshelved copies, with the number of some copies that belong there.
@@ -65,17 +69,21 @@ impl Circulation {
         let latest = stock_revision::Entity::find().select_only().expr(stock_revision::Column::Revision.max());
         let revision = latest.load_value(db).await?.unwrap_or(0);
         if revision != cache.revision {
-            let changed: Vec<Id> =
+            let mut changed: BTreeSet<Id> =
                 events::revisions_after(db, cache.revision).await?.iter().map(|it| it.family_id).collect();
-            for families in changed.chunks(FAMILIES_PER_QUERY) {
-                let stocks = Stock::of_each(db, families, self.clock.now()).await?;
+            let bound: Vec<Id> =
+                changed.iter().filter_map(|it| cache.bound_in_family.get(it)).flatten().copied().collect();
+            changed.extend(bound);
+            for families in Vec::from_iter(changed).chunks(FAMILIES_PER_QUERY) {
+                let now = self.clock.now();
+                let mut stocks = Stock::of_each(db, families, now).await?;
+                let others = distinct(stocks.values().flat_map(|stock| &stock.bindings).map(|it| it.copy_family));
+                stocks.extend(Stock::of_each(db, &others, now).await?);
                 let copies = stocks.values().flat_map(|stock| &stock.copies);
                 let shelves = load_map(db, copies.filter_map(|copy| copy.shelf).collect()).await?;
                 for &family in families {
                     cache.remove(family);
-                    if let Some(stock) = stocks.get(&family) {
-                        cache.insert(family, stock, &shelves);
-                    }
+                    cache.insert(family, &stocks, &shelves);
                 }
             }
             cache.revision = revision;
@@ -96,19 +104,33 @@ impl ShelvingCache {
         }
     }
 
-    fn insert(&mut self, family: Id, stock: &Stock, shelves: &FxHashMap<Id, Shelf>) {
-        let free: Vec<Id> = stock.free().iter().map(|copy| copy.id).collect();
+    fn insert(&mut self, family: Id, stocks: &FxHashMap<Id, Stock>, shelves: &FxHashMap<Id, Shelf>) {
+        let Some(stock) = stocks.get(&family) else { return };
         let mut spots = FxHashMap::<Id, Vec<CopyLocation>>::default();
-        // The public and staff share this cache, so a hidden copy is in neither's facets.
-        for copy in stock.copies.iter().filter(|copy| copy.status.is_held() && !copy.is_hidden) {
-            let Some(edition) = copy.edition_id() else { continue };
+        let mut add = |edition: Id, copy: &ItemSummary, free: &[&ItemSummary]| {
             let shelf = copy.shelf.and_then(|id| shelves.get(&id));
             let places =
                 [Some(copy.branch), shelf.and_then(|it| it.floor_id), shelf.and_then(|it| it.room_id), copy.shelf];
-            spots
-                .entry(edition)
-                .or_default()
-                .push(CopyLocation { places, is_available: free.binary_search(&copy.id).is_ok() });
+            let is_available = free.binary_search_by_key(&copy.id, |it| it.id).is_ok();
+            spots.entry(edition).or_default().push(CopyLocation { places, is_available });
+        };
+        // The public and staff share this cache, so a hidden copy is in neither's facets.
+        let free = stock.free();
+        for copy in stock.copies.iter().filter(|copy| copy.status.is_held() && !copy.is_hidden) {
+            if let Some(edition) = copy.edition_id() {
+                add(edition, copy, &free);
+            }
+        }
+        for binding in &stock.bindings {
+            self.bound_in_family.entry(binding.copy_family).or_default().insert(family);
+            if let Some(other) = stocks.get(&binding.copy_family)
+                && let Some(copy) = other.copy(binding.copy)
+                && copy.status.is_held()
+                && copy.is_seen_by(Viewer::Public)
+                && copy.edition_id() != Some(binding.edition.id)
+            {
+                add(binding.edition.id, copy, &other.free());
+            }
         }
         self.editions_of_family.insert(family, spots.keys().copied().collect());
         let shelving = Arc::make_mut(&mut self.shelving);

@@ -30,13 +30,21 @@ impl Availability {
     /// the node that has it.
     pub async fn load(request: &RequestContext, owner: &str, family: Id, targets: Vec<Id>) -> Result<Self> {
         request.spend(1)?;
-        let title = availability::Availability::new(request.stock(family).await?, targets, request.viewer());
+        let mut title = availability::Availability::new(request.stock(family).await?, targets, request.viewer());
+        for family in title.families_of_bound_copies() {
+            title.add_stock(request.stock(family).await?);
+        }
         Ok(Self { id: View::Availability.id(&owner), counts: title.counts(None), title })
     }
 
     /// Loads the availability of one hub, work or edition.
     pub async fn of_title(request: &RequestContext, family: Id, title: Id) -> Result<Self> {
         Self::load(request, &title.to_string(), family, vec![title]).await
+    }
+
+    /// Returns the other families whose copies are counted, because the title is bound in them.
+    pub fn families_of_bound_copies(&self) -> Vec<Id> {
+        self.title.families_of_bound_copies()
     }
 
     /// Counts only the editions in some languages and formats. The choice becomes part of the id.

@@ -66,7 +66,9 @@ impl Subscription {
             return Err(ApiError::BadInput("`id` names no hub, work or edition.".into()));
         };
         Watch::of(ctx).state().subjects.insert(family);
-        Ok(stream::iter([Availability::of_title(request, family, target).await?]))
+        let availability = Availability::of_title(request, family, target).await?;
+        Watch::of(ctx).state().subjects.extend(availability.families_of_bound_copies());
+        Ok(stream::iter([availability]))
     }
 
     /// Each new notice to your own card, or to a child's. You must be signed in.

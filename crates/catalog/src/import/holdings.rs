@@ -57,6 +57,8 @@ pub struct EmbeddedCopies {
 pub struct CopyTally {
     pub tally: Tally,
     pub skipped_by_reason: BTreeMap<String, u64>,
+    /// How many of the skipped ones may be this library's own, and lack only a branch or a record here.
+    pub unplaced: u64,
     /// The patrons whose guardians were not known yet. They are tried again at the end of the import.
     pub deferred: Vec<HoldingsEntry>,
     /// Whether the deferred entries are being tried again.
@@ -68,6 +70,16 @@ impl CopyTally {
         let ImportedHolding::Copy(copy) = arrival else { return };
         match result {
             ImportResult::Skipped(reason) => self.skip(reason, 1),
+            ImportResult::Unplaced(reason) => {
+                self.skip(reason, 1);
+                // A record from another library often names that library and a call number, which is no copy to lose.
+                let is_piece = copy.stated.is_row
+                    || copy.holdings_number.is_some()
+                    || [CopyField::LocalId, CopyField::Barcode, CopyField::AccessionNumber]
+                        .into_iter()
+                        .any(|field| copy.stated.get(field).is_some());
+                self.unplaced += u64::from(is_piece);
+            }
             _ if copy.stated.shape == Shape::Summary => {}
             ImportResult::Accepted(outcome, _) => self.tally.count(*outcome),
             ImportResult::Refused(_) => self.tally.count(Outcome::Rejected),
@@ -169,7 +181,9 @@ impl<'a> Holdings<'a> {
         let mut causes = Vec::new();
         for (arrival, result) in arrivals.iter().zip(results) {
             let result = match result {
-                ImportResult::Skipped(cause) if entry.syntax == Syntax::Table => ImportResult::Refused(cause),
+                ImportResult::Skipped(cause) | ImportResult::Unplaced(cause) if entry.syntax == Syntax::Table => {
+                    ImportResult::Refused(cause)
+                }
                 other => other,
             };
             self.copies.count(arrival, &result);
@@ -194,7 +208,9 @@ impl<'a> Holdings<'a> {
                 }
                 Ok(outcome)
             }
-            ImportResult::Skipped(_) | ImportResult::Ignored | ImportResult::Deferred => Ok(Outcome::Skipped),
+            ImportResult::Skipped(_) | ImportResult::Unplaced(_) | ImportResult::Ignored | ImportResult::Deferred => {
+                Ok(Outcome::Skipped)
+            }
             ImportResult::Refused(cause) => Err(cause),
         }
     }
@@ -225,6 +241,7 @@ impl<'a> Holdings<'a> {
                 }
                 [] if entry.syntax != Syntax::Table => {
                     self.copies.skip("their record is not in the catalog under this source", of_title.len());
+                    self.copies.unplaced += of_title.len() as u64;
                     continue;
                 }
                 [] => format!("no edition has its ISBN, or its record id in the source {}", self.source),

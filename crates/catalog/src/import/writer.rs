@@ -153,11 +153,11 @@ impl<'a> Writer<'a> {
     /// Commits what is left, and returns the report.
     pub async fn finish(mut self) -> Result<Report> {
         self.commit().await?;
-        let CopyTally { tally: copies, skipped_by_reason, .. } = self.copies;
+        let CopyTally { tally: copies, skipped_by_reason, unplaced: unplaced_copies, .. } = self.copies;
         for (reason, count) in skipped_by_reason {
             self.run.observer.report("copies", &format!("skipped {count}: {reason}"));
         }
-        Ok(Report { copies: (copies.read > 0).then_some(copies), ..self.report })
+        Ok(Report { copies: (copies.read > 0).then_some(copies), unplaced_copies, ..self.report })
     }
 
     async fn write_in_steps(&mut self, items: Vec<Item>) -> Result<()> {

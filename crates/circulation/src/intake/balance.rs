@@ -1,10 +1,9 @@
 //! Imports a debt or a credit. A fine on an open loan becomes that loan's fine, which grows from there.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_cataloging::dependents::ImportResult;
 use stemma_cataloging::import::Outcome;
-use stemma_db::{Load, Record};
-use stemma_model::id::{Id, Kind};
+use stemma_db::Record;
+use stemma_model::id::Kind;
 use stemma_model::money::Money;
 use stemma_model::stated::TransactionField as Field;
 use stemma_model::text::{digest, fold};
@@ -12,7 +11,7 @@ use stemma_model::text::{digest, fold};
 use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::tables::import_change::{CarriedFine, Change};
-use crate::tables::{Branch, Charge, ChargeReason, Loan, entry, imported_fields};
+use crate::tables::{Branch, Charge, ChargeReason, Loan, imported_fields};
 use crate::{Result, Transaction, checking, ledger, loans, transfer};
 
 impl Intake<'_> {
@@ -50,8 +49,7 @@ impl Intake<'_> {
             let charge = self.new_charge(tx, row).await?;
             ledger::imported::add_debt(tx, charge, amount).await?;
         }
-        let entries = entry::Entity::find().select_only().column(entry::Column::Id).filter(entry::Column::Id.gt(id));
-        let entries: Vec<Id> = entries.order_by_asc(entry::Column::Id).load_values(tx.db()).await?;
+        let entries = ledger::imported::mark_entries_after(tx, id).await?;
         self.record(tx, id, identity, Change::Entered(entries, carried)).await?;
         Ok(self.accept(Outcome::Created))
     }

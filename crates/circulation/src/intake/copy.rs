@@ -50,7 +50,7 @@ impl Intake<'_> {
         if known.is_none() || stated_branch.is_some() {
             match self.branch_or_default(tx, stated_branch, copy.stated.shape).await? {
                 Ok(id) => branch = Some(id),
-                Err(reason) => return Ok(ImportResult::Skipped(reason)),
+                Err(reason) => return Ok(ImportResult::Unplaced(reason)),
             }
         }
 

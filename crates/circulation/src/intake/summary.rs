@@ -20,7 +20,7 @@ impl Intake<'_> {
         let stated = &copy.stated;
         let branch_id = match self.branch_or_default(tx, stated.get(Field::Branch), stated.shape).await? {
             Ok(branch) => branch,
-            Err(reason) => return Ok(ImportResult::Skipped(reason)),
+            Err(reason) => return Ok(ImportResult::Unplaced(reason)),
         };
         let import_key = self.import_key(copy, copy.edition);
         let former: Option<HoldingsSummary> =

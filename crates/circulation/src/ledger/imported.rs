@@ -1,7 +1,8 @@
 //! Balances that are brought forward from another system. No money changes hands, so there are no receipts.
 
-use sea_orm::{EntityTrait, QueryFilter};
-use stemma_db::Record;
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use stemma_db::{Load, Record};
 use stemma_model::distinct;
 use stemma_model::id::Id;
 use stemma_model::money::Money;
@@ -20,6 +21,14 @@ pub(crate) async fn add_credit(tx: &mut Transaction<'_>, patron: &Patron, amount
     let mut account = credit::account(tx, patron.id, patron.branch_id).await?;
     append(tx, &mut account, vec![(EntryKind::Credit, -amount)], None).await?;
     credit::spend(tx, Some(patron.id)).await
+}
+
+/// Marks the entries that follow an id as brought forward, and returns them in order.
+pub(crate) async fn mark_entries_after(tx: &Transaction<'_>, id: Id) -> Result<Vec<Id>> {
+    let marking = entry::Entity::update_many().col_expr(entry::Column::IsImported, Expr::value(true));
+    marking.filter(entry::Column::Id.gt(id)).exec(tx.db()).await?;
+    let entries = entry::Entity::find().select_only().column(entry::Column::Id).filter(entry::Column::Id.gt(id));
+    Ok(entries.order_by_asc(entry::Column::Id).load_values::<Id>(tx.db()).await?)
 }
 
 /// Removes the entries of an import that is undone, and the charges that then have none.

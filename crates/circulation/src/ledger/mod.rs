@@ -352,6 +352,7 @@ async fn append(
             entered_at: tx.now,
             entered_on: today,
             entered_by: tx.actor.staff(),
+            is_imported: false,
         };
         tx.save(&entry).await?;
     }

@@ -252,19 +252,26 @@ impl Circulation {
     }
 
     async fn fines(&self, scope: Scope) -> Result<Dataset> {
-        let sums: Vec<(ChargeReason, EntryKind, Money)> = entry::Entity::find()
+        let sums: Vec<(ChargeReason, EntryKind, bool, Money)> = entry::Entity::find()
             .select_only()
             .column(charge::Column::Reason)
             .column(entry::Column::Kind)
+            .column(entry::Column::IsImported)
             .expr(ledger::sum_of_entries())
             .join(JoinType::InnerJoin, entry::Relation::Charge.def())
             .filter(scope.condition(entry::Column::EnteredOn, charge::Column::BranchId))
             .group_by(charge::Column::Reason)
             .group_by(entry::Column::Kind)
+            .group_by(entry::Column::IsImported)
             .load_values(self.db())
             .await?;
         let mut by_reason = BTreeMap::<&str, Totals>::new();
-        for (reason, kind, sum) in sums {
+        let mut brought_forward: Option<Money> = None;
+        for (reason, kind, is_imported, sum) in sums {
+            if is_imported {
+                *brought_forward.get_or_insert_default() += sum;
+                continue;
+            }
             let totals = by_reason.entry(reason.label()).or_default();
             match kind {
                 EntryKind::Charge | EntryKind::Correction => totals.charged += sum,
@@ -278,6 +285,11 @@ impl Circulation {
             cells.extend([charged, paid, waived, refunded, charged - paid - waived + refunded].map(Cell::value));
             Line::new(None, cells)
         });
+        let rows = rows.chain(brought_forward.map(|sum| {
+            let mut cells = vec![Cell::text("Brought forward")];
+            cells.extend([Money::ZERO, Money::ZERO, Money::ZERO, Money::ZERO, sum].map(Cell::value));
+            Line::new(None, cells)
+        }));
         Ok(Dataset::new("Fines", &["Reason", "Charged", "Paid", "Waived", "Refunded", "Added to debts"], rows))
     }
 

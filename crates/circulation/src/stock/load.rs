@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, DbBackend, DbErr, EntityTrait, QueryFilter, QueryResult, QuerySelect, Statement};
-use stemma_db::{Error, Load, Query, Reader, Result, Row};
+use stemma_db::{Error, Json, Load, Query, Reader, Result, Row};
+use stemma_model::entity::EditionSummary;
 use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
-use super::{ItemSummary, QueuedHold, Stock};
+use super::{Binding, ItemSummary, QueuedHold, Stock};
 use crate::tables::{Hold, HoldStatus, Item, hold};
 
 /// The stocks that one request has loaded, so that each is in memory once however many fields show it.
@@ -52,12 +53,14 @@ impl Stock {
         for row in rows {
             let stock = stocks.entry(row.try_get("", Query::OWNER)?).or_default();
             match row.try_get::<Option<String>>("", "holds")? {
+                Some(holds) if holds.is_empty() => stock.bindings.extend(decode_binding(row)?),
                 Some(holds) => stock.holds.extend(decode_holds(row, &holds, now)?),
                 None => stock.copies.push(ItemSummary::from(&decode_item(row)?)),
             }
         }
         for stock in stocks.values_mut() {
             stock.copies.sort_unstable_by_key(|copy| copy.id);
+            stock.bindings.sort_unstable_by_key(|binding| (binding.copy, binding.edition.id));
             stock.holds.sort_unstable_by_key(|hold| (hold.queued_at, hold.id));
         }
         Ok(stocks)
@@ -75,7 +78,7 @@ impl Stock {
     }
 }
 
-/// Selects copies and holds in one shape.
+/// Selects copies, holds and bindings in one shape. The column `holds` is null for a copy, and empty for a binding.
 ///
 /// This is raw SQL because a query for each entity would take two round trips for every page that shows availability,
 /// and could see a check-in between them. Holds that ask for the same share a row, since a row costs more to fetch than
@@ -97,7 +100,13 @@ fn stock_query(backend: DbBackend) -> Query {
             string_agg(concat(id, ',', patron_id, ',', coalesce(queued_at, placed_at), ',',
                 item_id, ',', expires_at, ',', sleeps_until), ' ')
         FROM hold WHERE {in_families} AND closed_at IS NULL
-        GROUP BY family_id, target_id, volume, editions, pickup_branch_id, status"
+        GROUP BY family_id, target_id, volume, editions, pickup_branch_id, status
+        UNION ALL
+        SELECT family_id, item_id, NULL, NULL, work_id,
+            (SELECT item.family_id FROM item WHERE item.id = item_id AND deleted_at IS NULL),
+            NULL, NULL, edition, NULL,
+            NULL, NULL, NULL, NULL, NULL, ''
+        FROM bound_title WHERE {in_families}"
     );
     Query::new(Statement::from_sql_and_values(backend, text, [Query::OWNERS]))
 }
@@ -121,6 +130,14 @@ fn decode_item(row: &QueryResult) -> Result<Item, DbErr> {
         has_reference_type: row.try_get("", "has_reference_type")?,
         ..Item::default()
     })
+}
+
+/// Returns `None` if the copy or the edition has been deleted.
+fn decode_binding(row: &QueryResult) -> Result<Option<Binding>, DbErr> {
+    let edition: Option<Json<EditionSummary>> = row.try_get("", "editions")?;
+    let copy_family: Option<Id> = row.try_get("", "shelf_or_patron")?;
+    let (Some(Json(edition)), Some(copy_family)) = (edition, copy_family) else { return Ok(None) };
+    Ok(Some(Binding { edition, work: row.try_get("", "work_or_target")?, copy: row.try_get("", "id")?, copy_family }))
 }
 
 /// Reads the holds of one row. `list` has the numbers in which they differ, and an empty text for each null.

@@ -12,7 +12,7 @@ use stemma_model::id::Id;
 use crate::tables::HoldStatus;
 use allocation::Allocation;
 pub use load::StockCache;
-pub use summaries::{ItemStatus, ItemSummary, QueuedHold};
+pub use summaries::{Binding, ItemStatus, ItemSummary, QueuedHold};
 
 #[derive(Clone, Debug, Default)]
 pub struct Stock {
@@ -20,9 +20,15 @@ pub struct Stock {
     pub copies: Vec<ItemSummary>,
     /// The open holds, in the order in which they were placed.
     pub holds: Vec<QueuedHold>,
+    /// The family's editions that are bound in copies of other editions, in the order of the copies' ids.
+    pub bindings: Vec<Binding>,
 }
 
 impl Stock {
+    pub fn copy(&self, id: Id) -> Option<&ItemSummary> {
+        self.copies.binary_search_by_key(&id, |copy| copy.id).ok().map(|index| &self.copies[index])
+    }
+
     /// Returns the first active hold that a copy fits.
     pub fn first_in_line(&self, copy: &ItemSummary) -> Option<&QueuedHold> {
         self.active_holds().find(|hold| hold.fits(copy))

@@ -47,6 +47,16 @@ pub struct ItemSummary {
     pub due_at: Option<Timestamp>,
 }
 
+/// An edition that is bound in a copy of another.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub edition: EditionSummary,
+    pub work: Option<Id>,
+    pub copy: Id,
+    /// The family that the copy is lent and held under.
+    pub copy_family: Id,
+}
+
 #[derive(Clone, Debug)]
 pub struct QueuedHold {
     pub id: Id,
@@ -135,6 +145,14 @@ impl ItemSummary {
     /// Whether the copy could be fetched for a hold.
     pub fn is_spare(&self) -> bool {
         self.circulates && self.hold.is_none() && matches!(self.status, ItemStatus::Available | ItemStatus::OnHoldShelf)
+    }
+}
+
+impl Binding {
+    /// Whether the target is the bound edition, or its work or hub, and a viewer may know that it is bound there.
+    pub fn is_of(&self, target: Id, viewer: Viewer) -> bool {
+        (viewer == Viewer::Staff || !self.edition.suppressed)
+            && (target.kind() == Kind::Hub || target == self.edition.id || Some(target) == self.work)
     }
 }
 

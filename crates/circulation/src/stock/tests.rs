@@ -74,6 +74,7 @@ fn stock_of(copies: impl Iterator<Item = Item>, holds: impl Iterator<Item = Hold
     Stock {
         copies: copies.map(|copy| ItemSummary::from(&copy)).collect(),
         holds: holds.map(|hold| QueuedHold::of(&hold, Timestamp(0))).collect(),
+        bindings: Vec::new(),
     }
 }
 

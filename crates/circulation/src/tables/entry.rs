@@ -23,6 +23,8 @@ pub struct Model {
     pub entered_at: Timestamp,
     pub entered_on: NaiveDate,
     pub entered_by: Option<AccountId>,
+    /// Whether the entry brings a balance forward from another system, and so is no business of its day.
+    pub is_imported: bool,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -119,7 +119,7 @@ async fn outcome_of(town: &Town, now: Timestamp, nights: &[Vec<ImportedHolding>]
         for batch in arrivals.chunks(size) {
             let describe = |result: ImportResult| match result {
                 ImportResult::Accepted(outcome, warnings) => format!("{outcome:?} {warnings:?}"),
-                ImportResult::Skipped(cause) => format!("Skipped {cause}"),
+                ImportResult::Skipped(cause) | ImportResult::Unplaced(cause) => format!("Skipped {cause}"),
                 ImportResult::Refused(cause) => format!("Refused {cause}"),
                 ImportResult::Ignored => "Ignored".to_owned(),
                 ImportResult::Deferred => "Deferred".to_owned(),

@@ -1,5 +1,6 @@
 //! Tests of the rules, in process and on both databases.
 
+mod bound_withs;
 mod claims;
 mod courses;
 mod credit;
@@ -23,6 +24,7 @@ mod random_desk;
 mod random_nights;
 mod renewals;
 mod sign_in;
+mod table_exports;
 mod templates;
 mod town;
 

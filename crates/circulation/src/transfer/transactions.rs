@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use sea_orm::{ActiveEnum, ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder};
-use stemma_cataloging::find;
+use stemma_cataloging::{find, visible};
 use stemma_db::{Database, LoadModels, Reader, Record, Result};
+use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::shelving::EditionChoice;
 use stemma_model::time::Timestamp;
+use stemma_model::visibility::Viewer;
 
 use super::{AMOUNT, charge_reference, flag, text};
 use crate::holds;
@@ -68,7 +70,8 @@ pub async fn hold_rows(database: &Database, open: &[Hold]) -> Result<Vec<[String
     let patrons = load_map::<Patron>(db, open.iter().map(|hold| hold.patron_id).collect()).await?;
     let branches = load_map::<Branch>(db, open.iter().map(|hold| hold.pickup_branch_id).collect()).await?;
     let targets: Vec<Id> = open.iter().map(|hold| hold.target_id).collect();
-    let numbers = find::record_numbers(database.reader(), &targets).await?;
+    let editions = first_editions(database, &targets).await?;
+    let numbers = find::record_numbers(database.reader(), &Vec::from_iter(editions.values().copied())).await?;
     let families: Vec<Id> = open.iter().map(|hold| hold.family_id).collect();
     let priorities = priorities(db, &families).await?;
     let items = Item::find_live().filter(is_among(db, item::Column::FamilyId, &families));
@@ -91,7 +94,7 @@ pub async fn hold_rows(database: &Database, open: &[Hold]) -> Result<Vec<[String
             Kind::Hub => "hub",
             _ => "edition",
         };
-        let number = numbers.get(&i64::from(target)).cloned().unwrap_or(target.to_string());
+        let number = editions.get(&target).map(|id| numbers.get(&i64::from(*id)).cloned().unwrap_or(id.to_string()));
         let copy = hold.item_id.or(Some(target).filter(|id| id.kind() == Kind::Item));
         let (status, last_day) = match hold.status {
             HoldStatus::Ready => ("ready", hold.expires_at.map(|at| branch.day_of(at))),
@@ -103,7 +106,7 @@ pub async fn hold_rows(database: &Database, open: &[Hold]) -> Result<Vec<[String
             patrons[&hold.patron_id].card_number.clone(),
             hold.title.clone(),
             level.to_owned(),
-            text(Some(number).filter(|_| target.kind() == Kind::Instance)),
+            text(number),
             text(barcodes.get(&target)),
             text(copy.and_then(|id| barcodes.get(&id))),
             text(hold.volume.as_ref()),
@@ -119,6 +122,25 @@ pub async fn hold_rows(database: &Database, open: &[Hold]) -> Result<Vec<[String
         ]
     };
     Ok(open.iter().map(row).collect())
+}
+
+/// Returns an edition of each hub, work and edition, by which a row can name it even if it has no copy.
+async fn first_editions(database: &Database, titles: &[Id]) -> Result<FxHashMap<Id, Id>> {
+    let mut editions: FxHashMap<Id, Id> = titles.iter().map(|id| (*id, *id)).collect();
+    for kind in [Kind::Hub, Kind::Work] {
+        let of_kind: Vec<Id> = editions.values().copied().filter(|id| id.kind() == kind).collect();
+        let entities = visible::load(database.reader(), &of_kind, Viewer::Staff).await?;
+        for id in editions.values_mut() {
+            let first = entities.get(&*id).and_then(|entity| match &**entity {
+                Entity::Hub(hub) => hub.works.first().copied(),
+                Entity::Work(work) => work.editions.first().map(|edition| edition.id),
+                _ => None,
+            });
+            *id = first.unwrap_or(*id);
+        }
+    }
+    editions.retain(|_, id| id.kind() == Kind::Instance);
+    Ok(editions)
 }
 
 /// Returns the place of each waiting hold in its family's queue, from 1.
