@@ -112,7 +112,7 @@ fn metrics_count_requests_by_route_and_repeat_nothing_that_was_sent() {
 #[test]
 fn a_query_that_was_valid_is_refused_with_variables_that_are_not() {
     let library = Library::new();
-    library.load(&[book("1", "Tides", "Okoro, Ada")]);
+    library.load(&[book("1", "Okoro, Ada", "Tides")]);
     let server = library.serve();
     // No work has this id, so only validation reads `$first` and `$sort`.
     let query = r#"query($text: String, $first: Int, $sort: EditionSort) {
@@ -129,7 +129,7 @@ fn a_query_that_was_valid_is_refused_with_variables_that_are_not() {
         json!({ "text": "tides", "first": 1, "sort": "HEAVIEST" }),
     ] {
         let answer = server.post(query, variables);
-        assert_eq!(answer["errors"][0]["extensions"]["code"], "BAD_USER_INPUT", "{answer}");
+        assert_eq!(answer["errors"][0]["extensions"]["code"], "GRAPHQL_VALIDATION_FAILED", "{answer}");
     }
     for _ in 0..2 {
         assert!(server.post("{ _service { sdl } }", json!({})).get("data").is_none());
