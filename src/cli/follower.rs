@@ -7,6 +7,7 @@ use std::time::Duration;
 use tokio::sync::Mutex;
 
 use crate::library::Library;
+use crate::whole_graph::WholeGraphJob;
 use crate::{Failure, Result};
 use stemma_db::Epoch;
 use stemma_http::Site;
@@ -24,6 +25,7 @@ pub struct Follower<'a> {
     stop: StopSignal,
     epoch: Epoch,
     stores: Option<Arc<Projections>>,
+    whole_graph: Option<WholeGraphJob>,
     /// What to do with the graph and the index on disk when they are next opened.
     existing: Existing,
     has_been_ready: bool,
@@ -40,7 +42,7 @@ pub enum Ending {
 impl<'a> Follower<'a> {
     pub fn new(library: &'a Library, lock: &'a ServerLock, epoch: Epoch, stop: StopSignal) -> Self {
         let existing = Existing::KeepUnlessDamaged;
-        Self { library, lock, stop, epoch, stores: None, existing, has_been_ready: false }
+        Self { library, lock, stop, epoch, stores: None, whole_graph: None, existing, has_been_ready: false }
     }
 
     /// Returns the graph and the index, if they are open and still match the database.
@@ -86,7 +88,7 @@ impl<'a> Follower<'a> {
             Err(cause @ Error::Diverged) => {
                 tracing::warn!("{cause}, so they are built anew");
                 self.epoch = epoch;
-                self.stores = None;
+                self.close().await;
                 self.existing = Existing::Discard;
                 return Ok(ControlFlow::Break(Ending::Outdated));
             }
@@ -97,11 +99,20 @@ impl<'a> Follower<'a> {
             self.epoch = epoch;
             return Ok(ControlFlow::Break(Ending::Outdated));
         }
+        self.whole_graph.get_or_insert_with(|| WholeGraphJob::start(stores.clone()));
         if site.stores.set(stores).is_ok() {
             self.has_been_ready = true;
             tracing::info!("ready");
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    /// Stops the work on the graph and the index, and lets go of them.
+    pub async fn close(&mut self) {
+        if let Some(job) = self.whole_graph.take() {
+            job.stop().await;
+        }
+        self.stores = None;
     }
 
     /// Opens the graph and the index once their last user has let go. Returns `None` if the server stops first.

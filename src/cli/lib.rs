@@ -23,6 +23,7 @@ mod running;
 mod serve;
 mod settings_file;
 mod totals;
+mod whole_graph;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;

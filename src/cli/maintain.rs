@@ -47,7 +47,11 @@ pub async fn check(common: &Common) -> Result<ExitCode> {
 pub async fn rebuild(common: &Common, base_url: BaseUrl) -> Result<ExitCode> {
     let (library, lock) = open_alone(common, &library::existing_folder(common)?, "rebuild").await?;
     library.set_base_url(&base_url).await?;
-    library.with_projections(lock, Existing::Discard, |projections| projections.catch_up()).await?;
+    library
+        .with_projections(lock, Existing::Discard, |projections| {
+            projections.catch_up().and_then(|_| projections.complete_whole_graph())
+        })
+        .await?;
     library.database.close().await?;
     say("The graph and the index have been rebuilt.");
     Ok(ExitCode::SUCCESS)

@@ -67,8 +67,8 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
         async move { routes.get_response(request).await }
     });
     let serving = server.run_with_graceful_shutdown(endpoint, stopping, Some(options.limits.of_api().time));
+    let mut follower = Follower::new(&library, &lock, epoch, stop.clone());
     let following = async {
-        let mut follower = Follower::new(&library, &lock, epoch, stop.clone());
         let mut current = first;
         while current.run(&options, &mut follower).await? == Ending::Outdated {
             current = builder.build(follower.stores())?;
@@ -77,6 +77,7 @@ pub async fn run(common: &Common, options: Serve, assets: crate::Assets) -> Resu
         Result::Ok(())
     };
     let (served, followed) = tokio::join!(stop_on_error(serving, &stop_sender), stop_on_error(following, &stop_sender));
+    follower.close().await;
     drop(routes);
     followed.and(served)?;
     library.database.close().await?;

@@ -75,6 +75,9 @@ pub async fn serve(site: Data<&Arc<Site>>) -> Response {
     if let Some(backlog) = backlog {
         let behind = (backlog.log_end - followed.get()).max(0);
         register_gauge("changes_behind", "Changes that the graph and the index lack", behind);
+        let whole_graph = site.stores.get().and_then(|stores| stores.whole_graph_status());
+        let lacking = (backlog.log_end - whole_graph.map_or(0, |status| status.position)).max(0);
+        register_gauge("sparql_changes_behind", "Changes that SPARQL waits for", lacking);
         register_gauge("outbox_messages", "Mail that waits to be sent", backlog.outbox_messages);
     }
     let free = site.sockets.places.available_permits() as i64;

@@ -161,7 +161,7 @@ on_both_databases! {
 fn a_missing_or_damaged_projection_is_built_again() {
     let library = Library::new();
     library.load(&numbered(0..3));
-    std::fs::write(library.data().join("graph/CURRENT"), "garbage").unwrap();
+    std::fs::write(library.data().join("graph/links/CURRENT"), "garbage").unwrap();
     std::fs::remove_dir_all(library.data().join("index")).unwrap();
     assert!(library.run(&["check"]).out.contains("stemma rebuild"));
     assert_eq!(library.serve().work("b1", "editions { totalCount }")["editions"]["totalCount"], 1);

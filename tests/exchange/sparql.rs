@@ -1,6 +1,7 @@
 //! Tests the `/sparql` endpoint.
 
 use super::*;
+use crate::support::eventually;
 
 const OPEN: [&str; 2] = ["--sparql-access", "anyone"];
 const TITLES: &str = "SELECT ?title { [] a bf:Instance ; bf:title/bf:mainTitle ?title } ORDER BY ?title";
@@ -25,6 +26,29 @@ fn rdflib_queries_the_graph_as_it_now_is() {
     assert_eq!(through_rdflib(edited), json!([false, false, false]));
     served.change("instanceUpdate", json!({ "id": served.id("1", "id"), "editionStatement": "Revised" }));
     assert_eq!(through_rdflib(edited), json!([true, true, true]));
+}
+
+#[test]
+fn a_server_is_ready_with_its_links_and_refuses_queries_until_the_graph_is_whole() {
+    let library = Library::new();
+    library.load(&three_books());
+    // The log now looks like that of a large import, and a file stands where the whole graph would be loaded.
+    library.tamper("INSERT INTO change_log SELECT 50000, at, 2, entity_id FROM change_log WHERE position = 1");
+    let obstacle = library.write("data/graph/whole", "");
+    let server = library.serve_with(&OPEN);
+    assert_eq!(server.work("1", "editions { totalCount }")["editions"]["totalCount"], 1);
+    let refusal = server.get("/sparql?query=ASK%7B%7D");
+    assert!(refusal.status == 503 && refusal.body.contains("is 0% done"), "{}", refusal.body);
+    assert_eq!(refusal.headers["retry-after"], "1");
+    assert!(server.get("/metrics").body.contains("stemma_sparql_changes_behind 50000"));
+    drop(server);
+
+    std::fs::remove_file(obstacle).unwrap();
+    let server = library.serve_with(&OPEN);
+    eventually(|| ask(&server, "ASK {}").0 != 503);
+    assert_eq!(ask(&server, TITLES).1, "title\r\nBirds of the harbor\r\nRiver birds\r\nSalt & <stone>\r\n");
+    drop(server);
+    library.assert_sound();
 }
 
 #[test]
@@ -117,5 +141,5 @@ fn only_a_few_answers_may_wait_to_be_read() {
     let (status, message) = ask(&served.server, TITLES);
     assert!(status == 503 && message.contains("max-sparql-queries"), "{message}");
     drop(stalled);
-    crate::support::eventually(|| ask(&served.server, TITLES).0 == 200);
+    eventually(|| ask(&served.server, TITLES).0 == 200);
 }

@@ -88,7 +88,7 @@ fn a_start_on_a_full_disk_keeps_the_graph() {
     let file = library.write("records.mrk", Marc::file(&[book("a", "Marsh, Lena", "Tides")]));
     assert_eq!(Ran::of(&mut disk.inside(library.command(["import", file.to_str().unwrap()]))).status, 0);
     // Each new RocksDB store gets a new identity.
-    let identity = || std::fs::read(disk.ballast.with_file_name("graph/IDENTITY")).unwrap();
+    let identity = || std::fs::read(disk.ballast.with_file_name("graph/links/IDENTITY")).unwrap();
     let before = identity();
 
     disk.fill();

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use oxigraph::model::Quad;
 use rustc_hash::FxHashMap;
 
-use crate::{Copies, Facts, describe};
+use crate::{Copies, Extent, Facts, describe};
+use stemma_cataloging::documents::Documents;
 use stemma_cataloging::store::{Direction, Link};
 use stemma_cataloging::visible;
 use stemma_db::{Database, Result};
@@ -20,6 +21,36 @@ pub struct Page {
     links: FxHashMap<Option<Id>, Vec<Link>>,
 }
 
+/// A page that has been read from SQL. Parsing it takes longer, and needs no database.
+pub struct UnparsedPage {
+    documents: Documents,
+    viewer: Viewer,
+    copies: Vec<PublicCopy>,
+    links: Vec<Link>,
+}
+
+impl UnparsedPage {
+    pub async fn read(database: &Database, copies: &dyn Copies, ids: &[Id], viewer: Viewer) -> Result<Self> {
+        let [works, items] =
+            [Kind::Work, Kind::Item].map(|kind| ids.iter().copied().filter(|id| id.kind() == kind).collect::<Vec<_>>());
+        Ok(Self {
+            documents: Documents::read(database, ids).await?,
+            viewer,
+            copies: if items.is_empty() { Vec::new() } else { copies.by_ids(database, &items).await? },
+            links: visible::links(database.reader(), Direction::From, &works, Kind::LINKS, viewer).await?,
+        })
+    }
+
+    pub fn parse(self) -> Result<Page> {
+        let mut links: FxHashMap<Option<Id>, Vec<Link>> = FxHashMap::default();
+        for link in self.links {
+            links.entry(link.from).or_default().push(link);
+        }
+        let copies = self.copies.into_iter().map(|copy| (copy.id, copy)).collect();
+        Ok(Page { entities: self.documents.parse(self.viewer)?, copies, links })
+    }
+}
+
 impl Page {
     /// How many ids to read at a time.
     pub const SIZE: usize = 500;
@@ -32,18 +63,7 @@ impl Page {
     }
 
     pub async fn load(database: &Database, copies: &dyn Copies, ids: &[Id], viewer: Viewer) -> Result<Self> {
-        let sql = database.reader();
-        let [works, items] =
-            [Kind::Work, Kind::Item].map(|kind| ids.iter().copied().filter(|id| id.kind() == kind).collect::<Vec<_>>());
-        let entities = visible::load(sql, ids, viewer).await?;
-        let mut page = Self { entities, copies: FxHashMap::default(), links: FxHashMap::default() };
-        for link in visible::links(sql, Direction::From, &works, Kind::LINKS, viewer).await? {
-            page.links.entry(link.from).or_default().push(link);
-        }
-        if !items.is_empty() {
-            page.copies = copies.by_ids(database, &items).await?.into_iter().map(|copy| (copy.id, copy)).collect();
-        }
-        Ok(page)
+        UnparsedPage::read(database, copies, ids, viewer).await?.parse()
     }
 
     /// Returns the relations and references that run from a work.
@@ -56,6 +76,15 @@ impl Page {
         match self.entities.get(&id) {
             Some(entity) => describe::interchange::entity(base_url, id, entity, self.links_from(id), facts),
             None => self.quads(base_url, id),
+        }
+    }
+
+    /// Returns those of [`Self::quads`] that a graph of some extent holds.
+    pub fn quads_in(&self, extent: Extent, base_url: &str, id: Id) -> Vec<Quad> {
+        match (extent, self.entities.get(&id)) {
+            (Extent::Whole, _) => self.quads(base_url, id),
+            (Extent::Links, Some(entity)) => describe::links::entity(base_url, id, entity, self.links_from(id)),
+            (Extent::Links, None) => Vec::new(),
         }
     }
 

@@ -6,9 +6,6 @@ use tempfile::TempDir;
 
 use crate::{Graph, Result};
 
-/// The folder of snapshots. It is inside the graph's own, since the files are shared by hard links.
-pub(crate) const FOLDER: &str = "snapshots";
-
 /// A read-only copy of the graph. Its folder is deleted when it is dropped.
 pub struct Snapshot {
     parent: TempDir,
@@ -27,12 +24,12 @@ fn store_in(parent: &Path) -> std::path::PathBuf {
 }
 
 impl Graph {
-    pub fn snapshot(&self) -> Result<Snapshot> {
+    /// Takes a snapshot within a folder, which must be on the graph's file system: the files are shared by hard links.
+    pub fn snapshot(&self, folder: &Path) -> Result<Snapshot> {
         let checkpoint = self.checkpoint()?;
-        let folder = self.folder.join(FOLDER);
-        std::fs::create_dir_all(&folder)?;
+        std::fs::create_dir_all(folder)?;
         let parent = TempDir::new_in(folder)?;
-        self.store.backup(store_in(parent.path()))?;
+        self.store()?.backup(store_in(parent.path()))?;
         Ok(Snapshot { parent, checkpoint })
     }
 }

@@ -12,9 +12,9 @@ use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
 use stemma_model::id::Kind;
 use stemma_model::title::Title;
 
-const BASE: &str = "http://library.example/";
+pub const BASE: &str = "http://library.example/";
 
-fn graph() -> (tempfile::TempDir, Graph) {
+pub fn graph() -> (tempfile::TempDir, Graph) {
     let folder = tempfile::tempdir().unwrap();
     let graph = Graph::open(folder.path(), BASE).unwrap();
     (folder, graph)
@@ -32,7 +32,8 @@ fn holds(graph: &Graph, pattern: &str) -> bool {
          PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
          PREFIX mads: <http://www.loc.gov/mads/rdf/v1#> ASK {{ {pattern} }}"
     );
-    let answer = SparqlEvaluator::new().parse_query(&query).unwrap().on_store(&graph.store).execute().unwrap();
+    let answer =
+        SparqlEvaluator::new().parse_query(&query).unwrap().on_store(&graph.store().unwrap()).execute().unwrap();
     matches!(answer, QueryResults::Boolean(true))
 }
 
@@ -80,7 +81,7 @@ fn a_record_has_the_shapes_that_bibframe_gives_it() {
         assert!(holds(&graph, pattern), "{pattern}");
     }
     assert!(!holds(&graph, "?s ?p ?o FILTER (isBlank(?s) || isBlank(?o))"));
-    for quad in graph.store.iter() {
+    for quad in graph.store().unwrap().iter() {
         if let Term::NamedNode(node) = quad.unwrap().object {
             NamedNode::new(node.as_str()).unwrap();
         }
@@ -197,6 +198,10 @@ fn the_json_ld_context_reads_a_work_as_the_graph_writes_it() {
     document["instanceOf"] = format!("{BASE}w1").into();
     document["format"] = "book".into();
     let (_folder, graph) = graph();
-    graph.store.load_from_slice(RdfFormat::JsonLd { profile: Default::default() }, &document.to_string()).unwrap();
+    graph
+        .store()
+        .unwrap()
+        .load_from_slice(RdfFormat::JsonLd { profile: Default::default() }, &document.to_string())
+        .unwrap();
     assert!(holds(&graph, "<i1> bf:instanceOf <w1> ; <ontology/stemma#format> 'book'"));
 }

@@ -1,7 +1,6 @@
 //! Brings entities' triples in line with their documents. Doing so twice does no harm.
 
 use oxigraph::model::{GraphNameRef, Literal, Quad, Term};
-use oxigraph::store::BulkLoader;
 use rustc_hash::FxHashSet;
 
 use crate::vocabulary::CHECKPOINT;
@@ -10,9 +9,8 @@ use stemma_model::id::Id;
 
 /// Up to this many triples, a transaction is quicker than the bulk loader.
 const MAX_TRANSACTION_TRIPLES: usize = 20_000;
-/// The number of triples for one thread of the bulk loader. This bounds its memory.
+/// The number of triples for one run of the bulk loader. This bounds its memory.
 const BULK_BATCH: usize = 400_000;
-const BULK_THREADS: usize = 2;
 
 pub struct Update<'a> {
     graph: &'a Graph,
@@ -20,12 +18,11 @@ pub struct Update<'a> {
     was_empty: bool,
     added: Vec<Quad>,
     removed: Vec<Quad>,
-    loader: Option<BulkLoader<'a>>,
 }
 
 impl Graph {
     pub fn update(&self) -> Result<Update<'_>> {
-        Ok(Update { graph: self, was_empty: self.is_empty()?, added: Vec::new(), removed: Vec::new(), loader: None })
+        Ok(Update { graph: self, was_empty: self.is_empty()?, added: Vec::new(), removed: Vec::new() })
     }
 
     /// Returns the stored triples about an entity, and about the fragments that they lead to.
@@ -35,7 +32,7 @@ impl Graph {
         let mut subjects = vec![self.node(id)];
         while let Some(subject) = subjects.pop() {
             let subject = Some(subject.as_ref().into());
-            for quad in self.store.quads_for_pattern(subject, None, None, Some(GraphNameRef::DefaultGraph)) {
+            for quad in self.store()?.quads_for_pattern(subject, None, None, Some(GraphNameRef::DefaultGraph)) {
                 let quad = quad?;
                 let fragment = match &quad.object {
                     Term::NamedNode(node) if node.as_str().starts_with(&fragment_start) => Some(node.clone()),
@@ -71,29 +68,21 @@ impl Update<'_> {
         if self.added.len() > MAX_TRANSACTION_TRIPLES {
             self.load_in_bulk()?;
         }
-        if let Some(loader) = self.loader.take() {
-            loader.commit()?;
-        }
         let added = std::mem::take(&mut self.added);
         self.transact(added, Some(checkpoint))
     }
 
+    /// Adds triples through oxigraph's own loader, which unlike a [`crate::BulkLoad`] leaves the graph open.
     fn load_in_bulk(&mut self) -> Result<()> {
-        let store = &self.graph.store;
-        // The loader cuts batches of a thousand triples a megabyte. Room to spare keeps each of ours whole.
-        let megabytes = BULK_BATCH * BULK_THREADS / 900;
-        let loader = self.loader.get_or_insert_with(|| {
-            store
-                .bulk_loader()
-                .with_num_threads(BULK_THREADS)
-                .with_max_memory_size_in_megabytes(megabytes)
-                .without_atomicity()
-        });
-        loader.load_quads(self.added.drain(..))
+        let store = self.graph.store()?;
+        let mut loader = store.bulk_loader();
+        loader.load_quads(self.added.drain(..))?;
+        loader.commit()
     }
 
     fn transact(&mut self, added: Vec<Quad>, checkpoint: Option<&str>) -> Result<()> {
-        let mut transaction = self.graph.store.start_transaction()?;
+        let store = self.graph.store()?;
+        let mut transaction = store.start_transaction()?;
         for quad in self.removed.drain(..) {
             transaction.remove(&quad);
         }

@@ -1,11 +1,14 @@
 //! Walks along links. Lists come in id order, which is oldest first.
+//!
+//! A walk may follow only the predicates in `describe/links.rs`, since the graph that it runs on has no others.
 
 use std::time::Instant;
 
 use oxigraph::model::{GraphNameRef, NamedOrBlankNode, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::vocabulary::{Iri, in_catalog, iri};
+use crate::describe::links;
+use crate::vocabulary::{Iri, in_catalog};
 use crate::{Graph, Result};
 use stemma_model::id::{Id, Kind};
 
@@ -15,66 +18,63 @@ pub struct OutOfTime;
 
 impl Graph {
     pub fn works_of_hub(&self, hub: Id) -> Result<Vec<Id>> {
-        self.subjects_of(hub, iri!(bf: "expressionOf"))
+        self.subjects_of(hub, links::EXPRESSION_OF)
     }
 
     /// Returns the works in the same hub, or just this work if it has no hub.
     pub fn family_of(&self, work: Id) -> Result<Vec<Id>> {
-        match self.objects_of(work, iri!(bf: "expressionOf"))?.first() {
+        match self.objects_of(work, links::EXPRESSION_OF)?.first() {
             Some(hub) => self.works_of_hub(*hub),
             None => Ok(vec![work]),
         }
     }
 
     pub fn instances_of(&self, work: Id) -> Result<Vec<Id>> {
-        self.subjects_of(work, iri!(bf: "instanceOf"))
+        self.subjects_of(work, links::INSTANCE_OF)
     }
 
     /// Returns the relations that the work states, then the inverses of those that others state about it.
     pub fn relations_of(&self, work: Id) -> Result<Vec<Id>> {
-        let mut relations = self.objects_of(work, iri!(bf: "relation"))?;
-        let incoming = self.subjects_of(work, iri!(bf: "associatedResource"))?;
+        let mut relations = self.objects_of(work, links::RELATION)?;
+        let incoming = self.subjects_of(work, links::ASSOCIATED_RESOURCE)?;
         relations.extend(incoming.into_iter().map(|relation| relation.with_kind(Kind::InverseRelation)));
         Ok(relations)
     }
 
     /// Returns the references in the bibliography of a work or an edition.
     pub fn references_of(&self, citing: Id) -> Result<Vec<Id>> {
-        self.subjects_of(citing, iri!(stemma: "citing"))
+        self.subjects_of(citing, links::CITING)
     }
 
     pub fn cites(&self, work: Id) -> Result<Vec<Id>> {
-        self.objects_of(work, iri!(bf: "references"))
+        self.objects_of(work, links::REFERENCES)
     }
 
     pub fn cited_by(&self, work: Id) -> Result<Vec<Id>> {
-        self.subjects_of(work, iri!(bf: "references"))
+        self.subjects_of(work, links::REFERENCES)
     }
 
     pub fn broader(&self, subject: Id) -> Result<Vec<Id>> {
-        self.objects_of(subject, iri!(mads: "hasBroaderAuthority"))
+        self.objects_of(subject, links::BROADER)
     }
 
     pub fn narrower(&self, subject: Id) -> Result<Vec<Id>> {
-        self.subjects_of(subject, iri!(mads: "hasBroaderAuthority"))
+        self.subjects_of(subject, links::BROADER)
     }
 
     /// Returns the subjects that name an agent or a work.
     pub fn subjects_naming(&self, id: Id) -> Result<Vec<Id>> {
-        self.subjects_of(
-            id,
-            if id.kind() == Kind::Agent { iri!(stemma: "namesAgent") } else { iri!(stemma: "namesWork") },
-        )
+        self.subjects_of(id, if id.kind() == Kind::Agent { links::NAMES_AGENT } else { links::NAMES_WORK })
     }
 
     /// Returns the references that cite a work.
     pub fn references_to(&self, work: Id) -> Result<Vec<Id>> {
-        self.subjects_of(work, iri!(stemma: "cited"))
+        self.subjects_of(work, links::CITED)
     }
 
     /// Returns the agents and subjects that lie in a place.
     pub fn in_region(&self, place: Id) -> Result<Vec<Id>> {
-        self.subjects_of(place, iri!(stemma: "region"))
+        self.subjects_of(place, links::REGION)
     }
 
     /// Returns the subjects and all the narrower ones below them.
@@ -136,7 +136,9 @@ impl Graph {
         let (subject, graph) = (self.node(subject), Some(GraphNameRef::DefaultGraph));
         let predicate = in_catalog(predicate, &self.base_url);
         let mut ids = Vec::new();
-        for quad in self.store.quads_for_pattern(Some(subject.as_ref().into()), Some(predicate.as_ref()), None, graph) {
+        for quad in
+            self.store()?.quads_for_pattern(Some(subject.as_ref().into()), Some(predicate.as_ref()), None, graph)
+        {
             if let Term::NamedNode(object) = quad?.object {
                 ids.extend(self.id(object.as_str()));
             }
@@ -149,7 +151,8 @@ impl Graph {
         let (object, graph) = (self.node(object), Some(GraphNameRef::DefaultGraph));
         let predicate = in_catalog(predicate, &self.base_url);
         let mut ids = Vec::new();
-        for quad in self.store.quads_for_pattern(None, Some(predicate.as_ref()), Some(object.as_ref().into()), graph) {
+        for quad in self.store()?.quads_for_pattern(None, Some(predicate.as_ref()), Some(object.as_ref().into()), graph)
+        {
             if let NamedOrBlankNode::NamedNode(subject) = quad?.subject {
                 ids.extend(self.id(subject.as_str()));
             }

@@ -4,12 +4,14 @@ use crate::{Error, Projections, Result};
 use stemma_cataloging::audit::Audit;
 use stemma_cataloging::{view, visible};
 use stemma_db::log;
-use stemma_graph::Page;
+use stemma_graph::{Digests, Graph, LinkFilter, Page};
 use stemma_model::entity::Entity;
 use stemma_model::id::{Id, Kind};
 use stemma_model::visibility::Viewer;
 use stemma_search::Scope;
 
+const WHOLE_GRAPH: &str = "graph";
+const LINKS: &str = "graph of links";
 const SUPPRESSED_INDEX: &str = "index of suppressed editions";
 
 #[derive(Default)]
@@ -35,7 +37,45 @@ impl Findings {
     }
 }
 
+/// The digests of what the two graphs hold. Each is taken out as it is compared.
+struct GraphDigests<'a> {
+    whole: Digests,
+    links: Digests,
+    base_url: &'a str,
+    filter: LinkFilter,
+}
+
+impl GraphDigests<'_> {
+    fn compare(&mut self, findings: &mut Findings, page: &Page, id: Id) {
+        let quads = page.quads(self.base_url, id);
+        findings.compare(WHOLE_GRAPH, id, stemma_graph::digest(&quads), self.whole.remove(&Some(id)));
+        let links = self.filter.links_among(quads);
+        findings.compare(LINKS, id, stemma_graph::digest(&links), self.links.remove(&Some(id)));
+    }
+
+    fn report_the_rest(self, findings: &mut Findings) {
+        for (store, digests) in [(WHOLE_GRAPH, self.whole), (LINKS, self.links)] {
+            for (owner, digest) in digests {
+                match owner {
+                    Some(id) => findings.compare(store, id, None, Some(digest)),
+                    None => findings.in_projections.push(format!("the {store} has triples about what is no entity")),
+                }
+            }
+        }
+    }
+}
+
+/// Returns each entity's digest and the number of triples, or fails if the graph's indexes disagree.
+fn validated_digests(graph: &Graph) -> Result<(Digests, usize)> {
+    graph.validate()?;
+    Ok(graph.digests()?)
+}
+
 impl Projections {
+    fn page(&self, ids: &[Id]) -> Result<Page> {
+        self.wait(Page::load(&self.database, &*self.copies, ids, Viewer::Public))
+    }
+
     /// Compares the graph and the index with SQL. It catches up first, since being behind the log is no fault.
     pub fn check(&self) -> Result<Findings> {
         let db = self.database.reader();
@@ -44,9 +84,12 @@ impl Projections {
             return Ok(Findings { in_database, ..Findings::default() });
         }
         let head = self.catch_up()?;
-        self.graph.validate()?;
+        self.complete_whole_graph()?;
         let (mut audit, ids) = self.wait(Audit::begin(db))?;
-        let (mut in_graph, triples) = self.graph.digests()?;
+        let (whole, triples) = self.with_whole_graph(head, validated_digests).ok_or(Error::Changed)??;
+        let base_url = self.graph.base_url();
+        let links = validated_digests(&self.graph)?.0;
+        let mut in_graphs = GraphDigests { whole, links, base_url, filter: LinkFilter::new(base_url) };
         let mut in_index = self.index.digests()?;
         let mut in_suppressed_index = self.index.scoped(Scope::Suppressed).digests()?;
         let count = |kind: Kind| ids.iter().filter(|id| id.kind() == kind).count();
@@ -65,8 +108,7 @@ impl Projections {
             }
             let page = self.page(ids)?;
             for (id, entity) in ids.iter().filter_map(|id| Some((*id, page.entities.get(id)?))) {
-                let expected = stemma_graph::digest(&page.quads(self.graph.base_url(), id));
-                findings.compare("graph", id, expected, in_graph.remove(&Some(id)));
+                in_graphs.compare(&mut findings, &page, id);
                 if let Entity::Named(named) = &**entity {
                     findings.compare("index", id, Some(stemma_search::named_digest(id, named)), in_index.remove(&id));
                 }
@@ -83,16 +125,10 @@ impl Projections {
         for ids in self.wait(self.copies.all_ids(&self.database))?.chunks(Page::SIZE) {
             let page = self.page(ids)?;
             for &id in ids {
-                let expected = stemma_graph::digest(&page.quads(self.graph.base_url(), id));
-                findings.compare("graph", id, expected, in_graph.remove(&Some(id)));
+                in_graphs.compare(&mut findings, &page, id);
             }
         }
-        for (owner, digest) in in_graph {
-            match owner {
-                Some(id) => findings.compare("graph", id, None, Some(digest)),
-                None => findings.in_projections.push("the graph has triples about something that is no entity".into()),
-            }
-        }
+        in_graphs.report_the_rest(&mut findings);
         for (id, digest) in in_index {
             findings.compare("index", id, None, Some(digest));
         }

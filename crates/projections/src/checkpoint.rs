@@ -47,6 +47,10 @@ impl Goal {
         Ok(Self { head, epoch: database.epoch().await? })
     }
 
+    pub fn with_head(&self, head: LogPosition) -> Self {
+        Self { head, epoch: self.epoch.clone() }
+    }
+
     /// Returns the checkpoint to commit, once the update has read all its entities.
     pub async fn checkpoint(&self, database: &Database, version: String) -> Result<String> {
         let seen = log::head(database.reader()).await?;

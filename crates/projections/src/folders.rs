@@ -15,18 +15,47 @@ use stemma_search::Index;
 
 const GRAPH_FOLDER: &str = "graph";
 const INDEX_FOLDER: &str = "index";
+// These three are within the graph's folder, and are cleared with it.
+const LINKS_FOLDER: &str = "links";
+const WHOLE_GRAPH_FOLDER: &str = "whole";
+const SNAPSHOTS_FOLDER: &str = "snapshots";
 
 /// Whether a data folder has ever had a graph or an index.
 pub fn were_built_in(folder: &Path) -> bool {
     [GRAPH_FOLDER, INDEX_FOLDER].iter().any(|name| marker(&folder.join(name)).exists())
 }
 
+/// Opens the graph of links.
 pub fn open_graph(folder: &Path, database: &Database, base_url: &str, existing: Existing) -> Result<Graph> {
     let folder = folder.join(GRAPH_FOLDER);
-    // RocksDB starts its threads here, and they go on merging files for minutes after an import.
-    let open = || Ok(Priority::Low.run(|| Graph::open(&folder, base_url))?);
+    let open = || open_store(&folder.join(LINKS_FOLDER), base_url);
     let is_current = |graph: &Graph| is_current(&folder, database, graph.checkpoint()?, &graph_version(base_url));
     open_or_recreate(&folder, existing, open, is_current)
+}
+
+/// Opens the whole graph, after [`open_graph`]. Its checkpoint is for the caller to judge.
+pub fn open_whole_graph(folder: &Path, base_url: &str, existing: Existing) -> Result<Graph> {
+    let folder = folder.join(GRAPH_FOLDER).join(WHOLE_GRAPH_FOLDER);
+    match open_store(&folder, base_url) {
+        Err(cause) if existing != Existing::Keep && cause.is_damage() => {
+            tracing::warn!("{} is built anew, because {cause}", folder.display());
+            std::fs::remove_dir_all(&folder)?;
+            open_store(&folder, base_url)
+        }
+        opened => opened,
+    }
+}
+
+/// Returns the folder for snapshots, having removed those that a killed server left behind.
+pub fn without_snapshots(folder: &Path) -> PathBuf {
+    let folder = folder.join(GRAPH_FOLDER).join(SNAPSHOTS_FOLDER);
+    let _ = std::fs::remove_dir_all(&folder);
+    folder
+}
+
+fn open_store(folder: &Path, base_url: &str) -> Result<Graph> {
+    // RocksDB starts its threads here, and they may go on merging files for minutes after an import.
+    Ok(Priority::Low.run(|| Graph::open(folder, base_url))?)
 }
 
 pub fn open_index(folder: &Path, database: &Database, existing: Existing) -> Result<Index> {

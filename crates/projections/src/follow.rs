@@ -3,21 +3,21 @@
 //! An entity may have changed again since the position that is being caught up to. The log then names it again later.
 
 use std::sync::PoisonError;
+use std::sync::atomic::Ordering;
 
 use crate::checkpoint::{Checkpoint, Goal};
+use crate::graphs::GraphUpdate;
 use crate::indexing::Indexing;
 use crate::priority::{Priority, join_or_resume_panic};
-use crate::{Error, Projections, Result, graph_version};
+use crate::{Error, Projections, Result};
 use stemma_db::log::{self, LogPosition};
-use stemma_graph::Page;
-use stemma_model::id::Id;
-use stemma_model::visibility::Viewer;
+use stemma_graph::{BulkLoad, Extent};
 
 /// More changes than this at once are an import's, and nobody is waiting to read them.
-const MAX_PROMPT_CHANGES: i64 = 100;
+pub const MAX_PROMPT_CHANGES: i64 = 100;
 
 impl Projections {
-    /// Brings the graph and the index up to the current end of the log, and returns that position.
+    /// Brings the links and the index up to the current end of the log, and returns that position.
     pub fn catch_up(&self) -> Result<LogPosition> {
         self.advance(|_| Priority::Normal)
     }
@@ -27,12 +27,18 @@ impl Projections {
         self.advance(|changes| if changes > MAX_PROMPT_CHANGES { Priority::Low } else { Priority::Normal })
     }
 
-    pub(crate) fn page(&self, ids: &[Id]) -> Result<Page> {
-        self.wait(Page::load(&self.database, &*self.copies, ids, Viewer::Public))
-    }
-
     fn advance(&self, priority_for: impl FnOnce(i64) -> Priority) -> Result<LogPosition> {
         let mut last_seen = self.catching_up.lock().unwrap_or_else(PoisonError::into_inner);
+        let head = self.advance_from(&mut last_seen, priority_for)?;
+        self.is_in_use.store(true, Ordering::Relaxed);
+        Ok(head)
+    }
+
+    fn advance_from(
+        &self,
+        last_seen: &mut LogPosition,
+        priority_for: impl FnOnce(i64) -> Priority,
+    ) -> Result<LogPosition> {
         let db = self.database.reader();
         let head = self.wait(log::head(db))?;
         // An update that failed has left no checkpoint, but may have changed the graph.
@@ -59,23 +65,21 @@ impl Projections {
         let update_index = || self.runtime.block_on(indexing.advance(index_at, &goal));
         std::thread::scope(|scope| {
             let index = (index_at != Some(head)).then(|| scope.spawn(update_index));
-            let graph = if graph_at == Some(head) { Ok(()) } else { self.update_graph(graph_at, &goal, priority) };
+            let graph = if graph_at == Some(head) { Ok(()) } else { self.update_links(graph_at, &goal, priority) };
             graph.and(index.map_or(Ok(()), join_or_resume_panic)).map(|()| head)
         })
     }
 
-    /// Updates the graph. One that has never been built takes everything from the tables.
-    fn update_graph(&self, at: Option<LogPosition>, goal: &Goal, priority: Priority) -> Result<()> {
-        let outdated = match at {
-            Some(at) => self.wait(log::changed(self.database.reader(), at, goal.head))?,
-            None => self.wait(Page::all_ids(&self.database, &*self.copies, Viewer::Public))?,
+    fn update_links(&self, at: Option<LogPosition>, goal: &Goal, priority: Priority) -> Result<()> {
+        let update = GraphUpdate {
+            projections: self,
+            graph: &self.graph,
+            extent: Extent::Links,
+            priority,
+            is_exclusive: !self.is_in_use.load(Ordering::Relaxed),
+            run_triples: BulkLoad::RUN_TRIPLES,
+            progress: &|_| {},
         };
-        let (base_url, mut update) = (self.graph.base_url(), self.graph.update()?);
-        for ids in outdated.chunks(Page::SIZE) {
-            let page = self.page(ids)?;
-            priority.run(|| ids.iter().try_for_each(|id| update.put(*id, page.quads(base_url, *id))))?;
-        }
-        let checkpoint = self.runtime.block_on(goal.checkpoint(&self.database, graph_version(base_url)))?;
-        Ok(priority.run(|| update.commit(&checkpoint))?)
+        update.advance(at, goal)
     }
 }

@@ -6,10 +6,15 @@ mod check;
 mod checkpoint;
 mod folders;
 mod follow;
+mod graphs;
 mod indexing;
 pub mod locks;
 mod priority;
 mod scratch;
+mod whole;
+
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -27,6 +32,8 @@ use stemma_db::log::LogPosition;
 use stemma_db::{Database, settings};
 use stemma_graph::{Copies, Graph};
 use stemma_search::Index;
+pub use whole::Status as WholeGraphStatus;
+use whole::WholeGraph;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -73,8 +80,14 @@ pub enum Existing {
 pub struct Projections {
     pub database: Database,
     pub copies: Arc<dyn Copies>,
+    /// The links, which the walks read. SPARQL reads [`Self::with_whole_graph`].
     pub graph: Graph,
     pub index: Index,
+    /// The folder for snapshots of the whole graph.
+    pub snapshots: PathBuf,
+    whole: WholeGraph,
+    /// Whether a catch-up has ended, after which requests may be walking the links at any time.
+    is_in_use: AtomicBool,
     runtime: Handle,
     is_stopping: AtomicBool,
     /// Held while catching up, which both the server's follower and its mutations do. It guards the last position
@@ -109,6 +122,9 @@ impl Projections {
             copies,
             graph,
             index,
+            snapshots: folders::without_snapshots(folder),
+            whole: WholeGraph::new(folder.into(), existing),
+            is_in_use: AtomicBool::new(false),
             runtime,
             is_stopping: AtomicBool::new(false),
             catching_up: Mutex::default(),

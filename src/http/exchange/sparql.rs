@@ -60,6 +60,11 @@ fn http_error(error: QueryError) -> HttpError {
             StatusCode::SERVICE_UNAVAILABLE,
             "More earlier answers are still being read than max-sparql-queries leaves room for.",
         ),
+        QueryError::Loading { percent } => HttpError::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            format!("The graph is being loaded, and is {percent}% done. SPARQL answers once it is whole."),
+        ),
+        QueryError::Database(cause) => HttpError::internal(cause),
         QueryError::Internal(cause) => {
             HttpError::internal(std::io::Error::other(format!("a SPARQL query failed: {cause}")))
         }

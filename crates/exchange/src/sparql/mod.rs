@@ -7,12 +7,13 @@ mod nesting;
 pub mod worker;
 
 use std::io::Seek;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use stemma_graph::Snapshot;
+use stemma_db::log;
+use stemma_graph::{Graph, Snapshot};
 use stemma_projections::Projections;
 use stemma_runtime::subprocess;
 use tokio::io::DuplexStream;
@@ -21,6 +22,10 @@ use tokio::time::timeout;
 
 /// How long a snapshot is reused. It holds on to files that the graph may have replaced.
 const SNAPSHOT_LIFETIME: Duration = Duration::from_secs(60);
+/// A query waits for the graph to take in up to this many changes, which is a matter of seconds.
+const MAX_AWAITED_CHANGES: i64 = 20_000;
+const MAX_WAIT_FOR_GRAPH: Duration = Duration::from_secs(20);
+const GRAPH_POLL: Duration = Duration::from_millis(10);
 /// How many finished answers may wait on the data folder's disk for their clients.
 const MAX_UNREAD_ANSWERS: usize = 8;
 /// A client has this many times a query's time limit to read the answer.
@@ -59,6 +64,13 @@ pub enum QueryError {
     /// Other queries ran for as long as this one could wait.
     Busy,
     TooManyUnreadAnswers,
+    /// The graph lacks changes that the catalog has.
+    Loading {
+        percent: u8,
+    },
+    /// Only the server has this error, so it is never sent by a worker.
+    #[serde(skip)]
+    Database(stemma_db::Error),
     /// The message is for the log, and not for the client.
     Internal(String),
 }
@@ -150,7 +162,7 @@ impl Sparql {
         let answer_permit =
             self.answer_permits.clone().try_acquire_owned().map_err(|_| QueryError::TooManyUnreadAnswers)?;
 
-        let snapshot = tokio::task::block_in_place(|| self.snapshot(stores))?;
+        let snapshot = self.current_snapshot(stores).await?;
         let base_url = stores.graph.base_url().into();
         let task = serde_json::to_vec(&Task { query, snapshot: snapshot.path(), base_url, max_rows: limits.rows })?;
         let mut file = tempfile::tempfile_in(&self.folder)?;
@@ -164,14 +176,32 @@ impl Sparql {
         Ok(Answer { media_type, length, body })
     }
 
+    /// Returns a snapshot that has every change committed so far. It waits for a few, and fails at once if many lack.
+    async fn current_snapshot(&self, stores: &Projections) -> Result<Arc<Snapshot>, QueryError> {
+        let head = log::head(stores.database.reader()).await.map_err(QueryError::Database)?;
+        let started = Instant::now();
+        loop {
+            let take = || stores.with_whole_graph(head, |graph| self.snapshot(graph, &stores.snapshots));
+            if let Some(snapshot) = tokio::task::block_in_place(take) {
+                return snapshot;
+            }
+            let status = stores.whole_graph_status();
+            let is_far_behind = status.is_some_and(|status| head.position - status.position > MAX_AWAITED_CHANGES);
+            if is_far_behind || started.elapsed() > MAX_WAIT_FOR_GRAPH {
+                return Err(QueryError::Loading { percent: status.map_or(0, |status| status.percent) });
+            }
+            tokio::time::sleep(GRAPH_POLL).await;
+        }
+    }
+
     /// Returns the latest snapshot if the graph has not changed since, or else a new one.
-    fn snapshot(&self, stores: &Projections) -> Result<Arc<Snapshot>, QueryError> {
+    fn snapshot(&self, graph: &Graph, folder: &Path) -> Result<Arc<Snapshot>, QueryError> {
         let mut latest = self.latest_snapshot.lock().unwrap_or_else(PoisonError::into_inner);
-        let checkpoint = stores.graph.checkpoint()?;
+        let checkpoint = graph.checkpoint()?;
         if let Some(snapshot) = latest.upgrade().filter(|snapshot| snapshot.checkpoint == checkpoint) {
             return Ok(snapshot);
         }
-        let snapshot = Arc::new(stores.graph.snapshot()?);
+        let snapshot = Arc::new(graph.snapshot(folder)?);
         *latest = Arc::downgrade(&snapshot);
         let retained = snapshot.clone();
         tokio::spawn(async move {

@@ -4,6 +4,7 @@ mod identity;
 mod instance;
 pub mod interchange;
 mod item;
+pub mod links;
 mod named;
 mod work;
 
