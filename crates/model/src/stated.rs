@@ -12,6 +12,8 @@ pub trait StatedField: Copy + Ord + 'static {
     const DATES: &'static [Self];
     /// The fields that say how things stand for a time, so that an empty cell ends what an earlier file said.
     const STATES: &'static [Self];
+    /// The fields that may hold a whole number, in which a spreadsheet's thousands separators mean nothing.
+    const WHOLE_NUMBERS: &'static [Self];
 
     /// Returns the field for a column header, ignoring case, spacing and punctuation.
     fn from_header(header: &str) -> Option<Self> {
@@ -124,6 +126,7 @@ impl StatedField for CopyField {
         Self::Hidden,
         Self::DueDate,
     ];
+    const WHOLE_NUMBERS: &'static [Self] = &[Self::Barcode, Self::LocalId, Self::Loans];
 }
 
 /// A field of a patron.
@@ -209,6 +212,8 @@ impl StatedField for PatronField {
         (Self::KeepsHistory, "keeps history"),
     ];
     const DATES: &'static [Self] = &[Self::BirthDate, Self::ExpiryDate, Self::Blocked];
+    const WHOLE_NUMBERS: &'static [Self] =
+        &[Self::CardNumber, Self::LocalId, Self::Guardian, Self::GuardianId, Self::StudentNumber];
     const STATES: &'static [Self] = &[
         Self::Blocked,
         Self::BlockReason,
@@ -311,6 +316,8 @@ impl StatedField for TransactionField {
         Self::ChargeDate,
     ];
     const STATES: &'static [Self] = &[];
+    const WHOLE_NUMBERS: &'static [Self] =
+        &[Self::CardNumber, Self::PatronId, Self::Barcode, Self::ItemId, Self::TitleBarcode];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

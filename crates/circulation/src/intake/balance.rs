@@ -42,7 +42,8 @@ impl Intake<'_> {
         let id = tx.new_id(Kind::Entry).await?;
         let mut carried = None;
         if amount < Money::ZERO {
-            ledger::imported::add_credit(tx, &row.patron, -amount).await?;
+            let draft = self.new_charge(tx, row).await?;
+            ledger::imported::add_credit(tx, &row.patron, draft, -amount).await?;
         } else if let Some(loan) = fined_loan(tx, row).await? {
             carried = Some(carry_fine(tx, loan, amount).await?);
         } else {

@@ -17,8 +17,10 @@ pub(crate) async fn add_debt(tx: &mut Transaction<'_>, mut charge: Charge, amoun
     credit::spend(tx, charge.patron_id).await
 }
 
-pub(crate) async fn add_credit(tx: &mut Transaction<'_>, patron: &Patron, amount: Money) -> Result<()> {
-    let mut account = credit::account(tx, patron.id, patron.branch_id).await?;
+/// Adds credit at the branch of a draft, whose date the patron's account takes if that is earlier.
+pub(crate) async fn add_credit(tx: &mut Transaction<'_>, patron: &Patron, draft: Charge, amount: Money) -> Result<()> {
+    let mut account = credit::account(tx, patron.id, draft.branch_id).await?;
+    account.created_at = account.created_at.min(draft.created_at);
     append(tx, &mut account, vec![(EntryKind::Credit, -amount)], None).await?;
     credit::spend(tx, Some(patron.id)).await
 }

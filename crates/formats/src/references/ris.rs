@@ -13,6 +13,9 @@ use stemma_model::identifier::{Identifier, Scheme};
 /// Enough bytes of a line to see its tag.
 const TAG_LOOKAHEAD: usize = 16;
 
+/// What a word processor makes of a tag's hyphen, in UTF-8 and in Windows-1252.
+const DASHES: [&[u8]; 4] = ["–".as_bytes(), "—".as_bytes(), b"\x96", b"\x97"];
+
 const TYPES: &[(Format, &str)] = &[
     (Format::Article, "JOUR EJOUR MGZN NEWS ABST INPR CHAP ECHAP CPAPER ENCYC DICT"),
     (Format::Book, "BOOK EDBOOK RPRT PAMP GOVDOC STAND CLSWK CTLG"),
@@ -59,9 +62,12 @@ fn tag(line: &[u8]) -> Option<(&[u8], usize)> {
     let (tag, rest) = line.trim_ascii_start().split_at_checked(2)?;
     let gap = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t' | 0xc2 | 0xa0)).count();
     let is_tag = tag[0].is_ascii_uppercase() && (tag[1].is_ascii_uppercase() || tag[1].is_ascii_digit());
-    let has_hyphen = gap > 0 && rest.get(gap) == Some(&b'-');
+    // A line of an abstract may start with `US – `, so a dash counts only after the full gap.
+    let dash = DASHES.iter().find(|dash| gap > 1 && rest[gap..].starts_with(dash));
+    let has_hyphen = dash.is_some() || (gap > 0 && rest.get(gap) == Some(&b'-'));
+    let end = line.len() - rest.len() + gap + dash.map_or(1, |dash| dash.len());
     let is_bare_end = tag == b"ER" && rest.get(gap).is_none_or(|byte| is_line_end(*byte));
-    (is_tag && has_hyphen || is_bare_end).then(|| (tag, line.len().min(line.len() - rest.len() + gap + 1)))
+    (is_tag && has_hyphen || is_bare_end).then(|| (tag, line.len().min(end)))
 }
 
 pub struct RisParser;

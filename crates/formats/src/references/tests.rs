@@ -35,6 +35,13 @@ fn an_article_is_the_same_from_every_reference_manager() {
 }
 
 #[test]
+fn a_tag_whose_hyphen_a_word_processor_has_replaced_is_still_a_tag() {
+    let typed = RIS.replace("AU  - van", "AU  – van").replace("TI  -", "TI  —");
+    assert_eq!(digests_of(typed.as_str()), digests_of(RIS));
+    assert_eq!(outcome(&read("TY  - BOOK\nTI  - Trade\nUS – Canada\nER  - \n")[0]), "Trade US – Canada");
+}
+
+#[test]
 fn a_syntax_error_names_its_line_and_the_entry_can_be_corrected() {
     for (file, line, mistake, correction) in [
         (

@@ -71,3 +71,14 @@ fn any_row_settles_the_order_of_dates() {
     assert_eq!(births("1,A,01/02/1990,\n2,B,16/10/1965,\n3,C,10/16/1965,\n", None)[0], "01/02/1990");
     assert_eq!(births("1,A,01/02/1990,\n", Some(DateOrder::MonthFirst)), ["1990-01-02"]);
 }
+
+#[test]
+fn a_card_number_loses_the_separators_that_only_a_spreadsheet_adds() {
+    let file = "card;name\n2,101;A\n12\u{a0}345\u{a0}678;B\n123 456;C\n2019.001;D\n1,23;E\n";
+    let card = |entry: crate::Entry| match entry.content {
+        Content::Patron(patron) => patron.get(PatronField::CardNumber).unwrap().to_owned(),
+        other => panic!("{other:?}"),
+    };
+    let cards: Vec<String> = reader(file.to_owned(), Options::default()).map(card).collect();
+    assert_eq!(cards, ["2101", "12345678", "123 456", "2019.001", "1,23"]);
+}

@@ -1,5 +1,7 @@
 //! Reads the copy or the patron in a row, and settles the order of the table's dates.
 
+use std::borrow::Cow;
+
 use super::kind::ColumnMeaning;
 use super::split::Extent;
 use super::{Rows, is_rounded, undo_number_formatting};
@@ -12,6 +14,7 @@ use stemma_model::text::fold;
 const MAX_LOOKAHEAD_BYTES: usize = 128 << 20;
 /// What database tools and spreadsheets write in a cell that has no value.
 const NO_VALUE: [&str; 3] = ["\\N", "NULL", "#N/A"];
+const THOUSANDS_SEPARATORS: [char; 7] = [',', '.', ' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
 /// The orders that the dates of each column have shown.
 #[derive(Default)]
@@ -47,6 +50,16 @@ pub fn shape_of(names: &[String]) -> Shape {
     if is_koha { Shape::Koha } else { Shape::Plain }
 }
 
+/// Returns the mark between the groups of a whole number such as `39,001`.
+fn thousands_separator(text: &str) -> Option<char> {
+    let separator =
+        text.chars().find(|mark| !mark.is_ascii_digit()).filter(|mark| THOUSANDS_SEPARATORS.contains(mark))?;
+    let (first, rest) = text.split_once(separator)?;
+    let is_group = |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+    ((1..=3).contains(&first.len()) && !first.starts_with('0') && rest.split(separator).all(is_group))
+        .then_some(separator)
+}
+
 impl Rows {
     pub(super) fn stated<F: StatedField>(
         &mut self,
@@ -63,6 +76,20 @@ impl Rows {
                 return Err(format!("column {} was rounded by a spreadsheet", field.name()));
             }
             let value = if NO_VALUE.contains(&cell.as_str()) { "" } else { undo_number_formatting(cell) };
+            let value = match thousands_separator(value).filter(|_| F::WHOLE_NUMBERS.contains(&field)) {
+                // Cards and labels are also printed with these two.
+                Some('.' | ' ') => {
+                    scan.notice(format!(
+                        "column {} has numbers in groups of three digits, which were kept as they are: if a \
+                         spreadsheet grouped them, undo this import and save the column as text",
+                        field.name()
+                    ));
+                    Cow::Borrowed(value)
+                }
+                Some(separator) => Cow::Owned(value.replace(separator, "")),
+                None => Cow::Borrowed(value),
+            };
+            let value: &str = &value;
             if F::STATES.contains(&field) {
                 stated.cover(field);
             }
