@@ -52,7 +52,7 @@ impl Results {
             WIDTHS.into_iter().find(fits).unwrap_or(WIDTHS[WIDTHS.len() - 1])
         });
 
-        let mut counts = FxHashMap::<i32, usize>::new();
+        let mut counts = FxHashMap::<i32, usize>::default();
         let mut undated = 0;
         let mut of_hit = Vec::new();
         for editions in hits.hits() {
