@@ -59,7 +59,7 @@ const WAYS: &[(&str, [&str; 2])] = &[
 /// A way to one value of a type, for all its fields that have a rule. Each role has a card with all of these.
 const WAYS_TO_TYPES: &[(&str, &str)] = &[
     ("Availability", "works(first: 1).nodes.availability"),
-    ("Item", r#"item(barcode: "admin")"#),
+    ("Item", r#"item(barcode: "copy-admin")"#),
     ("School", "schools(first: 1).nodes"),
     ("Patron", "patron"),
     ("Guardian", "patron.children.guardians"),
@@ -88,8 +88,9 @@ fn furnish(town: &Town) {
         let (card, account) = if role == "patron" { (role.into(), None) } else { (format!("card-{role}"), Some(own)) };
         let patron = town.patron_with(&card, json!({ "staffAccountId": account }));
         town.patron_with(&format!("child-{role}"), json!({ "birthDate": "2025-01-01", "guardianIds": [patron] }));
-        town.copies("walden", [role]);
-        town.lend(role, &card);
+        let barcode = format!("copy-{role}");
+        town.copies("walden", [barcode.as_str()]);
+        town.lend(&barcode, &card);
         town.hold(&town.work("tides"), &card);
         town.creates("charge", json!({ "patronId": patron, "amount": "1" }));
         town.does("paymentCreate", json!({ "patronId": patron }), "");

@@ -152,8 +152,9 @@ fn two_servers_that_run_the_jobs_charge_and_write_once() {
     let cards: Vec<String> = (0..30).map(|it| format!("p{it}")).collect();
     for card in &cards {
         town.patron_with(card, json!({ "email": format!("{card}@example.org") }));
-        town.copies("walden", [card]);
-        town.lend(card, card);
+        let barcode = format!("copy-{card}");
+        town.copies("walden", [barcode.as_str()]);
+        town.lend(&barcode, card);
     }
     let mut twin = Library::new();
     twin.database_url.clone_from(&town.library.database_url);

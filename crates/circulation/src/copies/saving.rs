@@ -160,7 +160,7 @@ async fn assign_barcode(
     let Some(key) = item.barcode_key.as_deref().filter(|_| !is_kept) else { return Ok(()) };
     let users = cache.users_of_code(tx, key).await?;
     if users.copy.is_some_and(|other| other != item.id) {
-        let message = format!("Another {} has this `barcode`.", Kind::Item.noun());
+        let message = format!("Another {} has this barcode.", Kind::Item.noun());
         return refuse(Code::Conflict, "barcode", message);
     }
     if users.is_card {

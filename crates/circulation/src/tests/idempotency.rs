@@ -27,9 +27,10 @@ async fn answer(town: &Town, name: &str) -> Option<String> {
 /// Adds a patron who owes 4.00.
 async fn add_debtor(town: &Town, card: &str) -> Id {
     let patron = town.add_patron(card).await;
-    town.add_copy("walden", card).await;
-    town.lend_at(card, card, "2030-01-01T15:00:00Z").await;
-    town.scan(card, town.north).await;
+    let barcode = format!("copy-{card}");
+    town.add_copy("walden", &barcode).await;
+    town.lend_at(&barcode, card, "2030-01-01T15:00:00Z").await;
+    town.scan(&barcode, town.north).await;
     patron
 }
 

@@ -70,9 +70,10 @@ on_both_databases! {
         let reserve = town.add_reserve_type().await;
         let mut counts = Vec::new();
         for (name, item_type) in [("first", None), ("plain", None), ("typed", Some(reserve))] {
-            town.add_patron(name).await;
+            let card = format!("card-{name}");
+            town.add_patron(&card).await;
             town.add_copy_with("walden", name, town.north, |item| item.item_type_id = item_type).await;
-            counts.push(counting_statements(town.lend(name, name)).await.1);
+            counts.push(counting_statements(town.lend(name, &card)).await.1);
         }
         assert!(counts[1] > 0 && counts[1] == counts[2], "{counts:?}");
     }
