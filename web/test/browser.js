@@ -3,12 +3,15 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 const DESKTOP = { width: 1280, height: 860 };
 const PHONE = { width: 375, height: 740 };
+const POLL_MS = 100;
+const MAX_POLLS = 600;
 
 /** Starts a library and a browser for one file, and gives its `story` function. */
 export function storiesOn(startServer) {
@@ -69,6 +72,16 @@ export function storiesOn(startServer) {
       });
       assert.deepEqual(problems, []);
     });
+}
+
+/** Waits for what a server does in the background, and gives the first result of `check` that is not falsy. */
+export async function eventually(check) {
+  for (let tries = 0; tries < MAX_POLLS; tries++) {
+    const result = await check();
+    if (result) return result;
+    await sleep(POLL_MS);
+  }
+  assert.fail(`It never came true: ${check}`);
 }
 
 /** Asks the API directly, to set a scene or to see what was stored. */
@@ -166,6 +179,18 @@ class Visitor {
       await session.send("Input.dispatchKeyEvent", { type: "keyUp", key });
     }
     await session.detach();
+  }
+
+  /** Keeps the page's mutations from the server, until the function that it gives is called. */
+  async holdMutations() {
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    await this.page.route("**/graphql", async (route) => {
+      if (route.request().headers()["idempotency-key"]) await released;
+      // The page may have been reloaded meanwhile.
+      await route.fallback().catch(() => undefined);
+    });
+    return release;
   }
 
   async sees(text, within = this.page) {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 
-import { storiesOn } from "./browser.js";
+import { eventually, storiesOn } from "./browser.js";
 import { startDemoServer } from "./demo-server.js";
 
 const story = storiesOn(startDemoServer);
@@ -159,6 +159,7 @@ story("a file is tried, imported with a reject to download, and undone", async (
   await cataloger.press("Import it now");
   await cataloger.sees(/^Incomplete: 1 record rejected/);
   await cataloger.inspect("import-rejects");
+  await eventually(async () => (await editions()) === 1);
   const downloading = cataloger.page.waitForEvent("download");
   await cataloger.press("Download");
   assert.match(await readFile(await (await downloading).path(), "utf8"), /id,title,author\n2,,Owen Hale\n$/);
@@ -166,7 +167,7 @@ story("a file is tried, imported with a reject to download, and undone", async (
   await cataloger.press("Undo the import");
   await cataloger.press("Undo the import");
   await cataloger.sees("Undone");
-  assert.equal(await editions(), 0);
+  await eventually(async () => (await editions()) === 0);
   await cataloger.follow("Imports");
   await cataloger.sees("Undone", cataloger.row("attic.csv"));
   await cataloger.inspect("import-list");

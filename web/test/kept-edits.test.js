@@ -100,23 +100,23 @@ story("another book's ISBN and an emptied barcode are asked about", async ({ arr
   await cataloger.press("Add the edition");
   await cataloger.sees("This ISBN belongs to “First owner”.");
 
-  await cataloger.open("/staff/copies");
-  await cataloger.press("Enter a book quickly");
-  await cataloger.fill({ Title: "Second owner", ISBN, Barcode: "OWN-1" });
-  await cataloger.press("Enter it");
-  await cataloger.sees("This ISBN belongs to “First owner”.");
-  await cataloger.field("It is that book: add the copy to it").check();
-  await cataloger.press("Enter it");
+  const librarian = await arrive("/staff/copies", "demo-librarian");
+  await librarian.press("Enter a book quickly");
+  await librarian.fill({ Title: "Second owner", ISBN, Barcode: "OWN-1" });
+  await librarian.press("Enter it");
+  await librarian.sees("This ISBN belongs to “First owner”.");
+  await librarian.field("It is that book: add the copy to it").check();
+  await librarian.press("Enter it");
   const { item } = await ask(`{ item(barcode: "OWN-1") { id instance { id } } }`);
   assert.deepEqual(item.instance, instance);
 
   const barcode = async () => (await ask(`{ item(id: "${item.id}") { barcode } }`)).item.barcode;
-  await cataloger.open(`/staff/copies/${item.id}`);
-  await cataloger.fill({ Barcode: "" });
-  await cataloger.press("Save");
-  await cataloger.sees("its label OWN-1 no longer scans");
+  await librarian.open(`/staff/copies/${item.id}`);
+  await librarian.fill({ Barcode: "" });
+  await librarian.press("Save");
+  await librarian.sees("its label OWN-1 no longer scans");
   assert.equal(await barcode(), "OWN-1");
-  await cataloger.field("Give it a new barcode").check();
-  await cataloger.press("Save");
+  await librarian.field("Give it a new barcode").check();
+  await librarian.press("Save");
   assert.notEqual(await barcode(), "OWN-1");
 });

@@ -37,6 +37,7 @@ story("a check-in whose answers are lost still says what to hand back", async ({
   assert.deepEqual([keys.length, new Set(keys).size], [4, 1]);
 
   await clerk.scan(barcode);
-  await clerk.sees("It was not on loan.");
+  const latest = clerk.find("log", "Scans").locator(".outcome:first-child:not(:last-child)");
+  await clerk.sees("It was not on loan.", latest.filter({ hasNotText: "Hand back" }));
   assert.equal(new Set(keys).size, 2);
 });

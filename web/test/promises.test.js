@@ -79,3 +79,61 @@ story("an undo that would leave a copy with no edition says so first", async ({ 
   assert.ok((await ask(`{ instance(id: "${instance.id}") { id } }`)).instance);
   await cataloger.find("button", "Undo anyway").waitFor();
 });
+
+story("a ready hold says that another branch costs it its copy, and a slip names the shelf", async (library) => {
+  const { arrive, arrange, ask } = library;
+  const { branch } = await ask(`{ branch(code: "CENTRAL") { id shelves { nodes { id name } } } }`);
+  const [shelf] = branch.shelves.nodes;
+  const { instance } = await arrange("demo-clerk", "briefRecordCreate", `title: "Spindrift"`, "instance { id }");
+  const copy = `instanceId: "${instance.id}", branchId: "${branch.id}", shelfId: "${shelf.id}", barcode: "SPIN-1"`;
+  await arrange("demo-clerk", "itemCreate", copy);
+  await arrange("demo-patron", "holdPlace", `targetId: "${instance.id}", pickupBranchId: "${branch.id}"`);
+  await arrange("demo-clerk", "loanCheckIn", `barcode: "SPIN-1", branchId: "${branch.id}"`);
+
+  const reader = await arrive("/account/holds", "demo-patron");
+  await reader.press("Change", reader.row("Spindrift"));
+  await reader.field("Collect it at").selectOption({ label: "Riverside Branch" });
+  await reader.sees("The copy that is ready at Central Library is given up.");
+  await arrange("demo-clerk", "loanCheckOut", `barcode: "SPIN-1", cardNumber: "demo-patron", branchId: "${branch.id}"`);
+  await reader.open("/account");
+  await reader.press("Slip", reader.row("Spindrift"));
+  await reader.sees(shelf.name, reader.view);
+});
+
+story("the entry form takes a thesis’s degree and an article’s journal", async ({ arrive, ask }) => {
+  const cataloger = await arrive("/staff/add?new=yes", "demo-cataloger");
+  await cataloger.field("Format").selectOption("thesis");
+  await cataloger.fill({ Title: "Dune grasses", Degree: "M. Sc." });
+  await cataloger.press("Add the edition");
+  const { search } = await ask(`{ search(query: "dune grasses") { nodes { work { thesis { degree } } } } }`);
+  assert.deepEqual(search.nodes[0].work.thesis, { degree: "M. Sc." });
+
+  await cataloger.open("/staff/add?new=yes");
+  await cataloger.field("Format").selectOption("article");
+  await cataloger.fill({ Title: "On shingle" });
+  await cataloger.choose("Journal", "philosophical transactions", /Journal/);
+  await cataloger.press("Add the edition");
+  await cataloger.follow("See it as a reader");
+  await cataloger.find("link", /^Philosophical transactions/i).waitFor();
+});
+
+story("an import’s report names the form’s choices, and its list follows it to the end", async ({ arrive }) => {
+  const librarian = await arrive("/staff/imports", "demo-librarian");
+  const buffer = Buffer.from("title,barcode,branch\nSea walls,WALL-1,NOWHERE\n");
+  await librarian.field("File").setInputFiles({ name: "walls.csv", mimeType: "text/csv", buffer });
+  await librarian.press("Import the file");
+  await librarian.sees("“Create the branches that the file names”");
+  await librarian.sees(/^Incomplete/);
+
+  // The list is told that the import is still running, however quickly it has ended.
+  await librarian.page.route("**/graphql", async (route) => {
+    const answer = await (await route.fetch()).text();
+    await route
+      .fulfill({ contentType: "application/json", body: answer.replace('"DONE"', '"RUNNING"') })
+      .catch(() => undefined);
+  });
+  await librarian.open("/staff/imports");
+  await librarian.sees("Under way", librarian.row("walls.csv"));
+  await librarian.page.unrouteAll({ behavior: "wait" });
+  await librarian.sees(/^Incomplete/, librarian.row("walls.csv"));
+});

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 
-import { storiesOn } from "./browser.js";
+import { eventually, storiesOn } from "./browser.js";
 import { startDemoServer } from "./demo-server.js";
 
 const story = storiesOn(startDemoServer);
@@ -142,7 +142,7 @@ story("the other pages of the catalog can be reached and read", async ({ arrive,
 
 story(
   "a title that is only linked to counts as online, and one with nothing can be asked for",
-  async ({ arrive, server }) => {
+  async ({ arrive, ask, server }) => {
     const record = (number, title, link) =>
       `=LDR  00000nam a2200000 a 4500\n=001  ${number}\n=245  00$a${title}\n${link ? `=856  40$u${link}\n` : ""}\n`;
     const file = join(server.data, "linked.mrk");
@@ -151,6 +151,7 @@ story(
       record(1, "Tide tables of Lundy", "https://example.org/tides") + record(2, "Puffins of Lundy"),
     );
     execFileSync(process.env.STEMMA, ["import", "--data", server.data, "--source", "gifts", file], { stdio: "pipe" });
+    await eventually(async () => (await ask(`{ search(query: "lundy") { totalCount } }`)).search.totalCount === 2);
 
     const reader = await arrive("/search?q=lundy", "demo-patron");
     const hit = (title) => reader.find("list", "Results").getByRole("listitem").filter({ hasText: title });

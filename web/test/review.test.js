@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 
-import { storiesOn } from "./browser.js";
+import { eventually, storiesOn } from "./browser.js";
 import { startDemoServer } from "./demo-server.js";
 
 const story = storiesOn(startDemoServer);
@@ -17,15 +17,18 @@ const PAIRS = `id,title,subtitle,author
 
 story("two quick keys make one decision, and many are accepted as one change", async ({ arrive, ask }) => {
   const works = async () => (await ask(`{ works { totalCount } }`)).works.totalCount;
+  const before = (await works()) + 6;
   const cataloger = await arrive("/staff/imports", CATALOGER);
   await cataloger.field("File").setInputFiles({ name: "coast.csv", mimeType: "text/csv", buffer: Buffer.from(PAIRS) });
   await cataloger.press("Import the file");
   await cataloger.sees(/^Done/);
-  const before = await works();
+  await eventually(async () => (await works()) === before);
 
   await cataloger.open("/staff/review?kind=SAME_WORK");
   await cataloger.sees("Pair 1 of 3");
+  const release = await cataloger.holdMutations();
   await cataloger.page.keyboard.type("sd");
+  release();
   await cataloger.sees("Pair 1 of 2");
   await cataloger.sees(/^Merged the work/);
   await cataloger.inspect("review-decided");

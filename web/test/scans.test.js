@@ -51,6 +51,27 @@ story("a check-in follows a choice of branch and of day, which outlast a visit t
   assert.ok(Date.now() - Date.parse(node.returnedAt) > 86_400_000);
 });
 
+story("a warning keeps its slip through a reload, and a scan that was cut short is told", async (library) => {
+  const work = await stock(library, "Travelling", ["AWAY-1"]);
+  const pickup = `pickupBranchId: "${await idOfBranch(library.ask, "RIVER")}"`;
+  await library.arrange(CLERK, "holdPlace", `targetId: "${work}", cardNumber: "200002", ${pickup}`);
+  const clerk = await library.arrive("/staff/check-in", CLERK);
+  await clerk.field("This desk is at").selectOption({ label: "Central Library" });
+  await clerk.scan("AWAY-1");
+  await clerk.sees("Send to Riverside Branch");
+  await clerk.holdMutations();
+  await clerk.scan("LATE-1");
+  await clerk.page.reload();
+  await clerk.sees("LATE-1 may not have been recorded");
+  await clerk.press("Slip");
+  await clerk.sees("Travelling", clerk.view);
+  await clerk.press("Close");
+
+  await clerk.press("Sign out");
+  await clerk.sees("You are signed out.");
+  assert.doesNotMatch(await clerk.page.evaluate(() => JSON.stringify(sessionStorage)), /Travelling/);
+});
+
 story("a scan closes a slip, is refused over an override, and the override names its patron", async (library) => {
   const { arrive, ask } = library;
   await stock(library, "Slips", ["SLIP-1"]);

@@ -2,9 +2,8 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { createInterface } from "node:readline";
-import { setTimeout as sleep } from "node:timers/promises";
 
-import { storiesOn } from "./browser.js";
+import { eventually, storiesOn } from "./browser.js";
 import { startDemoServerWith } from "./demo-server.js";
 
 const LIBRARIAN = "demo-librarian";
@@ -46,7 +45,7 @@ story("a refused message shows why, and is sent again to the corrected address",
   const { arrive, ask, arrange } = scene;
   const patron = await addPatron(scene, `name: "Ada Quill", email: "wrong@example.org"`);
   await arrange(LIBRARIAN, "reminderSend", `patronId: "${patron}", message: "Please call."`);
-  while (!(await ask("{ mailProblems { totalCount } }", LIBRARIAN)).mailProblems.totalCount) await sleep(200);
+  await eventually(async () => (await ask("{ mailProblems { totalCount } }", LIBRARIAN)).mailProblems.totalCount);
 
   const librarian = await arrive("/staff", LIBRARIAN);
   await librarian.follow("Mail that could not be sent");
@@ -59,8 +58,7 @@ story("a refused message shows why, and is sent again to the corrected address",
   await librarian.press("Send again");
   await librarian.sees("No mail has a problem.");
   await arrange(LIBRARIAN, "jobsRun", "sendMail: true");
-  for (let tries = 0; tries < 100 && !delivered.includes("right@example.org"); tries++) await sleep(100);
-  assert.ok(delivered.includes("right@example.org"));
+  await eventually(() => delivered.includes("right@example.org"));
 });
 
 story("a loan ends with its card, unless the desk lends past that day", async (scene) => {

@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { after, before } from "node:test";
-import { setTimeout as sleep } from "node:timers/promises";
 
-import { storiesOn } from "./browser.js";
+import { eventually, storiesOn } from "./browser.js";
 import { startDemoServer } from "./demo-server.js";
 
 const story = storiesOn(startDemoServer);
@@ -41,14 +40,11 @@ async function doAtHarbor(mutation, input, fields = "") {
 }
 
 /** The latest loan of one side, once the other server's message has brought it to a status. */
-async function onceItIs(ask, side, status) {
-  for (let tries = 0; tries < 600; tries += 1) {
-    const [loan] = (await ask(`{ interloans(side: ${side}, first: 1) { nodes { id status title } } }`, CLERK))
-      .interloans.nodes;
-    if (loan?.status === status) return loan;
-    await sleep(100);
-  }
-  assert.fail(`The loan never became ${status}.`);
+function onceItIs(ask, side, status) {
+  return eventually(async () => {
+    const { interloans } = await ask(`{ interloans(side: ${side}, first: 1) { nodes { id status title } } }`, CLERK);
+    return interloans.nodes.find((loan) => loan.status === status);
+  });
 }
 
 const refusedField = (visitor, label) =>

@@ -102,7 +102,7 @@ story("an application becomes a card with a letter, and a second one is declined
   await librarian.press("Make the card");
   await librarian.field("Card number").and(librarian.page.locator("[aria-invalid=true]")).waitFor();
   await librarian.inspect("application-approval");
-  await librarian.fill({ "Card number": "300001" });
+  await librarian.fill({ "Card number": "290001" });
   await librarian.press("Make the card");
   await librarian.sees("9 Example Street", librarian.view);
   await librarian.inspect("card-letter");
@@ -120,7 +120,7 @@ story("an application becomes a card with a letter, and a second one is declined
   await librarian.press("Write the letter again");
   await librarian.press("Write the letter again");
   assert.notEqual(await code(), first);
-  assert.equal((await ask(`{ patron(cardNumber: "300001") { name } }`, CLERK)).patron.name, "Demo Applicant");
+  assert.equal((await ask(`{ patron(cardNumber: "290001") { name } }`, CLERK)).patron.name, "Demo Applicant");
   await (await arrive("/staff/applications", CLERK)).sees("Not for this account");
 });
 

@@ -1,4 +1,4 @@
-import { QueryClient } from "@tanstack/react-query";
+import { notifyManager, QueryClient } from "@tanstack/react-query";
 
 import type { RefusalFragment } from "../generated/graphql";
 import { root } from "../site";
@@ -116,6 +116,8 @@ function rewordRefusals(data: object): void {
 export async function refresh(): Promise<void> {
   cache.removeQueries({ type: "inactive" });
   await cache.invalidateQueries();
+  // The cache tells the screen of fresh data in a task of its own.
+  await new Promise<void>((resume) => notifyManager.schedule(resume));
 }
 
 /** Runs a mutation of one field, and gives its payload once the screen shows what it did. */

@@ -1,10 +1,11 @@
 // A form holds only what was changed, over its initial values. So fresh data can arrive under it, an update can send
 // only the changed fields, and a draft is small.
 
-import { createContext, type ReactNode, use, useEffect, useId, useRef, useState } from "react";
+import { createContext, type ReactNode, use, useEffect, useId, useLayoutEffect, useRef, useState } from "react";
 
 import { messageOf, type Payload, refresh } from "../api/client";
 import { recall, remember } from "../stored";
+import { toast } from "../ui/toasts";
 import { Clash } from "./clash";
 import { isSame, merge } from "./merging";
 import { useScanning } from "./scanning";
@@ -78,6 +79,7 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
   const [isBusy, setBusy] = useState(false);
   const [isRereading, setRereading] = useState(false);
   const latestSend = useRef<() => Promise<void>>(undefined);
+  const isUnanswered = useRef(false);
   const [names] = useState(() => new Set<string>());
   const element = useRef<HTMLFormElement>(null);
   const scanning = useScanning(look === "inline");
@@ -120,7 +122,11 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
     }
     setBusy(true);
     try {
+      isUnanswered.current = true;
       const payload = await props.submit(values, edits as Partial<Values>);
+      isUnanswered.current = false;
+      // A colleague has deleted the record, and its form has gone with it.
+      if (!element.current && payload.errors[0]) toast(`Not saved. ${payload.errors[0].message}`);
       setProblems(payload.errors.map(({ field, message }) => ({ name: fieldAt(field ?? [], names), message })));
       if (payload.errors.length) return;
       if (!props.isKept) clear();
@@ -132,18 +138,17 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
     }
   }
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     latestSend.current = send;
   });
 
-  /** Only the catalog's records have a version, so a colleague's save is found by reading the record again. */
+  /** Finds what a colleague has saved since the form was opened, which not every record has a version to tell. */
   async function rereadAndSend(): Promise<void> {
     setRereading(true);
-    await refresh();
-    // The fresh data reaches the form in a task of its own.
-    await new Promise((resume) => setTimeout(resume));
-    setRereading(false);
+    // A save that got no answer is repeated as it was, since the fresh data may be that very save.
+    if (!isUnanswered.current) await refresh();
     await latestSend.current?.();
+    setRereading(false);
   }
 
   function set(name: string, value: unknown): void {

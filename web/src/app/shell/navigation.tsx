@@ -28,17 +28,19 @@ let latest = here();
 /** While `closeTo` steps back, the visits that must wait for it. */
 let afterStepBack: (() => void)[] | undefined;
 
+const notify = (): void => listeners.forEach((listener) => listener());
+
 function moveTo(place: Place): void {
   scrolls.set(latest.path + latest.search, scrollY);
   latest = place;
-  listeners.forEach((listener) => listener());
+  notify();
 }
 
 history.scrollRestoration = "manual";
 addEventListener("popstate", () => {
   const waiting = afterStepBack;
   afterStepBack = undefined;
-  if (waiting) return waiting.forEach((step) => step());
+  if (waiting) return [...waiting, notify].forEach((step) => step());
   const isSamePage = location.pathname === latest.path && location.search === latest.search;
   if (!isSamePage) moveTo({ ...here(), scroll: scrolls.get(location.pathname + location.search) });
 });
@@ -68,6 +70,7 @@ export function closeTo(path: string): void {
   go(path, { replace: true });
   if (isOpen && from && normalized(from) === normalized(base + path)) {
     afterStepBack = [];
+    notify();
     history.back();
   }
 }
@@ -83,6 +86,7 @@ const useShownPath = (): [string, typeof visit] => [use(Shown).path, visit];
 export function Navigation({ children }: { children: ReactNode }): ReactNode {
   const wanted = useSyncExternalStore(subscribe, () => latest);
   const shown = useDeferredValue(wanted);
+  const isSteppingBack = useSyncExternalStore(subscribe, () => Boolean(afterStepBack));
   const lastPath = useRef(shown.path);
 
   useLayoutEffect(() => {
@@ -100,7 +104,7 @@ export function Navigation({ children }: { children: ReactNode }): ReactNode {
 
   return (
     <Shown value={shown}>
-      {wanted !== shown && <div className="progress-line" aria-busy="true" />}
+      {(wanted !== shown || isSteppingBack) && <div className="progress-line" aria-busy="true" />}
       <Router base={base} hook={useShownPath}>
         {children}
       </Router>

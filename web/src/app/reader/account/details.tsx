@@ -101,6 +101,7 @@ export function Details({
     <>
       <Form
         draft={`preferences:${id}`}
+        isShared
         label="Save"
         initial={patron}
         submit={({ email, phone, keepsHistory }) =>

@@ -70,7 +70,9 @@ function inputOf(given: Line): OrderLineInput {
   const line = { kind, title: title?.label, quantity, unitPrice };
   if (kind !== "COPIES") return line;
   const targetId = orNull(title?.id);
-  return { ...line, targetId, author: orNull(author), isbn: orNull(isbn), purchaseRequestIds: answeredBy(given) };
+  // A title that was stored with its requests was confirmed then, and a new one answers none until it is.
+  const requests = { purchaseRequestIds: answeredBy(given), isSameBook: true };
+  return { ...line, ...requests, targetId, author: orNull(author), isbn: orNull(isbn) };
 }
 
 export function OrderForm({

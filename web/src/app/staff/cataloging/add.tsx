@@ -201,7 +201,9 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
     ...NO_SOURCE,
   };
 
-  async function enter(values: typeof initial): Promise<Payload & { instance?: { id: string } | null }> {
+  async function enter(
+    values: typeof initial,
+  ): Promise<Payload & { instance?: { id: string } | null; problem?: string }> {
     const edition: Omit<InstanceCreateInput, "workId"> = {
       title: values.title,
       identifiers: identifierOf(values.identifiers),
@@ -233,13 +235,13 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
       thesis: thesisOf(values),
     };
     const made = await mutate(CreateWork, { input: { ...work, edition, versionOfId: familyId } });
-    if (made.work) await linkToJournal(made.work.id, values);
+    const problem = made.work ? await linkToJournal(made.work.id, values) : undefined;
     // The form has the fields of the work and of its edition side by side.
     const errors = made.errors.map((error) => ({
       ...error,
       field: (error.field ?? []).filter((it) => it !== "edition"),
     }));
-    return { instance: made.work?.instances.nodes[0], errors };
+    return { instance: made.work?.instances.nodes[0], errors, problem };
   }
 
   return (
@@ -248,8 +250,8 @@ function EntryForm({ title, author, workId, familyId }: EntryProps): ReactNode {
       label="Add the edition"
       initial={initial}
       submit={enter}
-      onDone={({ instance }) => {
-        toast("The edition is in the catalog.");
+      onDone={({ instance, problem }) => {
+        toast(problem ?? "The edition is in the catalog.");
         go(`/staff/edit/${instance?.id}/copies`, { replace: true });
       }}
     >

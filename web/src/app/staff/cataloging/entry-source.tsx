@@ -8,7 +8,6 @@ import { type Option, Row, Text } from "../../forms/fields";
 import { useField } from "../../forms/form";
 import { LookUp } from "../../forms/menus";
 import type { ThesisInput } from "../../generated/graphql";
-import { toast } from "../../ui/toasts";
 import { works } from "../kit/finders";
 import { orNull } from "../kit/values";
 
@@ -45,11 +44,14 @@ export function thesisOf({ formats, ...values }: Values): ThesisInput | undefine
   return formats === "thesis" && (degree ?? institution) ? { degree, institution } : undefined;
 }
 
-/** The article is stored by now, so a failure is told and does not send the form back. */
-export async function linkToJournal(workId: string, { formats, journal, enumeration }: Values): Promise<void> {
-  if (formats !== "article" || !journal) return;
+/** The article is stored by now, so a failure does not send the form back. Gives the words that tell of it. */
+export async function linkToJournal(
+  workId: string,
+  { formats, journal, enumeration }: Values,
+): Promise<string | undefined> {
+  if (formats !== "article" || !journal) return undefined;
   const problem = await mutate(Link, {
     input: { fromId: workId, kind: "PART_OF", toId: journal.id, enumeration: orNull(enumeration) },
   }).then(({ errors }) => errors[0]?.message, messageOf);
-  if (problem) toast(`The article is not linked to its journal. Add that under the work’s relations. ${problem}`);
+  return problem && `The article is not linked to its journal. Add that under the work’s relations. ${problem}`;
 }

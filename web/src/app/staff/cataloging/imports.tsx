@@ -192,7 +192,7 @@ function ImportPage({ id }: { id: string }): ReactNode {
           </p>
         )}
       </div>
-      {report.rejects.length > 0 && (
+      {report.state !== "RUNNING" && report.rejects.length > 0 && (
         <Section title="Rejects" note="Correct these, and import them with the same choices.">
           <Table
             label="Rejects"

@@ -21,7 +21,7 @@ import { useCollections, useItemTypes, useShelves, useVendors } from "../kit/men
 import { changedIn, orNull, startingAs } from "../kit/values";
 
 graphql(
-  `fragment EditedCopy on Item { ...Copy kind ownTitle accessionNumber accessionDate price replacementPrice copyNumber note itemType { id } vendor { id } shelf { id } }`,
+  `fragment EditedCopy on Item { ...Copy version kind ownTitle accessionNumber accessionDate price replacementPrice copyNumber note itemType { id } vendor { id } shelf { id } }`,
 );
 const OfEdition = graphql(`
   query EditionCopies($id: ID!, $after: String) {
@@ -127,7 +127,7 @@ export function CopyForm({ copy, instanceId, callNumber }: CopyFormProps): React
           ...Object.fromEntries(texts),
         };
         return copy
-          ? mutate(Update, { input: { itemId: copy.id, ...changedIn(input, edits) } })
+          ? mutate(Update, { input: { itemId: copy.id, version: copy.version, ...changedIn(input, edits) } })
           : mutate(Create, { input: { ...input, instanceId, referenceOnly } });
       }}
       onDone={({ item }) => {

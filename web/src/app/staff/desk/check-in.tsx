@@ -1,5 +1,4 @@
 import { type ReactNode, useState } from "react";
-import { Link } from "wouter";
 
 import { mutate, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
@@ -9,7 +8,6 @@ import { CopyPlace } from "../../reader/stock";
 import { recall, remember } from "../../stored";
 import { deadlineAt, today } from "../../ui/clock";
 import { Page } from "../../ui/page";
-import { SlipButton } from "../../ui/slip";
 import { count, inWords, isPresent } from "../../ui/words";
 import { SendingBack } from "../interloans/steps";
 import { useDeskBranch } from "./branch";
@@ -46,7 +44,7 @@ const RETURNED = {
   chosen: "The next copies were returned",
   clear: "Returned now",
 };
-const log = lastingLog();
+const log = lastingLog("check-in");
 
 export default function CheckIn(): ReactNode {
   const [branchId, branch, locate] = useDeskBranch();
@@ -92,23 +90,18 @@ export default function CheckIn(): ReactNode {
     return {
       tone: news.length ? "warn" : "good",
       headline: news.join(" · ") || "Back to the shelf",
+      title: item.title,
       lines: [
-        <bdi>{item.title}</bdi>,
         loan ? `Returned${loan.patron ? ` by ${loan.patron.name}` : ""}${late}` : "It was not on loan.",
         loan?.claimedReturnedAt && "The patron had claimed that it was returned.",
         !news.length && <CopyPlace copy={item} />,
       ],
-      buttons: () => (
-        <>
-          {borrowed && <SendingBack loan={borrowed} />}
-          {slips.length > 0 && <SlipButton label={slips.length > 1 ? "Slips" : "Slip"} slips={slips} />}
-          {debts.length > 0 && loan?.patron && (
-            <Link className="button small" href={`/staff/patrons/${loan.patron.id}/fines`}>
-              Take payment
-            </Link>
-          )}
-        </>
-      ),
+      slips,
+      link:
+        debts.length && loan?.patron
+          ? { label: "Take payment", href: `/staff/patrons/${loan.patron.id}/fines` }
+          : undefined,
+      buttons: () => borrowed && <SendingBack loan={borrowed} />,
     };
   }
 

@@ -13,7 +13,6 @@ import { deadline } from "../../reader/account/loans";
 import { addressOf, go, useAddress } from "../../shell/navigation";
 import { addDays, deadlineAt, today } from "../../ui/clock";
 import { Apart, Page, Section } from "../../ui/page";
-import { SlipButton } from "../../ui/slip";
 import { OVERRIDABLE } from "../kit/queues";
 import { useDeskBranch } from "./branch";
 import type { GivenDay } from "./given-day";
@@ -33,18 +32,18 @@ const Lend = graphql(`
   mutation CheckOut($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { ...Deadline patron { name expiryDate } charges { nodes { amount } } slip { ...Printed } } errors { ...Refusal } } }
 `);
 
-const log = lastingLog();
+const log = lastingLog("check-out");
 
 const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcome => ({
   tone: loan?.charges.nodes.length ? "warn" : "good",
   headline: `Due ${loan && deadline(loan)}`,
+  title,
   lines: [
-    <bdi>{title}</bdi>,
     loan?.patron && `Lent to ${loan.patron.name}`,
     loan?.dueOn === loan?.patron?.expiryDate && "The card expires on that day.",
     ...(loan?.charges.nodes.map(({ amount }) => `Loan fee of ${amount}`) ?? []),
   ],
-  buttons: () => loan && <SlipButton label="Slip" slips={[loan.slip]} />,
+  slips: loan ? [loan.slip] : [],
 });
 
 export default function CheckOut(): ReactNode {
@@ -98,8 +97,7 @@ export default function CheckOut(): ReactNode {
         lines: ["Scan the patron’s card to go on."],
       };
     }
-    if (!card.current)
-      return { tone: "bad", headline: "Not lent: scan a card first", lines: [<bdi>{item.title}</bdi>] };
+    if (!card.current) return { tone: "bad", headline: "Not lent: scan a card first", title: item.title };
 
     const exempt: UserErrorCode[] = exemptCard.current === card.current ? ["CARD_EXPIRED"] : [];
     const given = givenDue.current;
@@ -115,7 +113,8 @@ export default function CheckOut(): ReactNode {
     return {
       tone: "bad",
       headline: `Not lent to ${name}`,
-      lines: [<bdi>{item.title}</bdi>, ...payload.errors.map(({ message }) => message)],
+      title: item.title,
+      lines: payload.errors.map(({ message }) => message),
       buttons: (replace) =>
         override.every((code) => OVERRIDABLE.includes(code)) && (
           <Ask

@@ -2,9 +2,11 @@
 
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState, useSyncExternalStore } from "react";
 import { createPortal, flushSync } from "react-dom";
+import { Link } from "wouter";
 
 import { messageOf } from "../../api/client";
 import { isCodeKey, scanEndedBy, typingField, undoTyping } from "../../ui/scans";
+import { SlipButton } from "../../ui/slip";
 import { type Entry, type Outcome, ScanLog } from "./scan-log";
 
 export type { Outcome };
@@ -41,11 +43,6 @@ export function Scanner({ label, onScan, log: given }: ScannerProps): ReactNode 
   const [blocked, setBlocked] = useState<{ code: string; dialog: Element }>();
   useEffect(() => () => log.keepUnseen(), [log]);
 
-  function tell(outcome: Outcome): void {
-    log.add(outcome);
-    sound(outcome.tone);
-  }
-
   /** Scans are carried out in order, however fast they come. */
   function take(code: string): void {
     const failed = (error: unknown): Outcome => ({
@@ -53,7 +50,13 @@ export function Scanner({ label, onScan, log: given }: ScannerProps): ReactNode 
       headline: `${code} was not recorded`,
       lines: [messageOf(error)],
     });
-    queue.current = queue.current.then(async () => tell(await onScan(code).catch(failed))).catch(() => undefined);
+    const carryOut = async (): Promise<void> => {
+      const outcome = await onScan(code).catch(failed);
+      log.finish(outcome);
+      sound(outcome.tone);
+    };
+    log.begin(code);
+    queue.current = queue.current.then(carryOut).catch(() => undefined);
   }
 
   /** Wherever the focus is, a code is carried out or refused aloud. Only a field that is meant for codes keeps one. */
@@ -68,7 +71,8 @@ export function Scanner({ label, onScan, log: given }: ScannerProps): ReactNode 
       undoTyping(scan);
       if (!dialog) return take(scan.code);
       setBlocked({ code: scan.code, dialog });
-      tell({ tone: "bad", headline: `${scan.code} was not recorded`, lines: ["A dialog was open. Scan it again."] });
+      log.add({ tone: "bad", headline: `${scan.code} was not recorded`, lines: ["A dialog was open. Scan it again."] });
+      sound("bad");
     } else if (isCodeKey(event) && !typing) {
       // A dialog that only shows something, such as a slip, gives way.
       if (dialog?.matches(":not([data-firm], :has(form))"))
@@ -110,16 +114,27 @@ export function Scanner({ label, onScan, log: given }: ScannerProps): ReactNode 
           blocked.dialog,
         )}
       <div role="log" aria-live="assertive" aria-label="Scans" className="scans">
-        {entries.map(({ key, tone, headline, lines = [], buttons, isDismissed }, at) => {
+        {entries.map(({ key, tone, headline, title, lines = [], slips = [], link, buttons, isDismissed }, at) => {
           const isLoud = !isDismissed && (at === 0 || tone !== "good");
           return (
             <div key={key} className={`outcome ${tone} ${isLoud ? "loud" : ""}`}>
               <div>
                 <strong>{headline}</strong>
+                {title && (
+                  <p>
+                    <bdi>{title}</bdi>
+                  </p>
+                )}
                 {lines.map((line, at) => line && <p key={at}>{line}</p>)}
               </div>
               <div className="actions">
                 {buttons?.((outcome) => change(key, { buttons: undefined, ...outcome }))}
+                {slips.length > 0 && <SlipButton label={slips.length > 1 ? "Slips" : "Slip"} slips={slips} />}
+                {link && (
+                  <Link className="button small" href={link.href}>
+                    {link.label}
+                  </Link>
+                )}
                 {isLoud && tone !== "good" && (
                   <button className="small" onClick={() => change(key, { isDismissed: true })}>
                     Seen

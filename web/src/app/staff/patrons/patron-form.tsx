@@ -22,7 +22,7 @@ import { changedIn, orNull, startingAs } from "../kit/values";
 
 graphql(`
   fragment EditedPatron on Patron {
-    id name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture guardianName
+    id version name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture guardianName
     category { id } branch { id } branches { id } region { id } guardians { id: patronId label: name } staffAccount { id: accountId }
   }
 `);
@@ -82,7 +82,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
           otherBranchIds: values.otherBranchIds.filter(isPresent),
         };
         return patron
-          ? mutate(Update, { input: { patronId: patron.id, ...changedIn(input, edits) } })
+          ? mutate(Update, { input: { patronId: patron.id, version: patron.version, ...changedIn(input, edits) } })
           : mutate(Create, { input });
       }}
       onDone={(payload) => {

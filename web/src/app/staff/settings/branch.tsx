@@ -18,7 +18,7 @@ import { TabbedPage } from "../kit/tabbed-page";
 import * as to from "./mutations";
 
 graphql(
-  `fragment Calendar on Branch { id openingHours { weekday opens closes } closedDays { from to isYearly reason } }`,
+  `fragment Calendar on Branch { id version openingHours { weekday opens closes } closedDays { from to isYearly reason } }`,
 );
 const One = graphql(`query OneBranch($id: ID!) { branch(id: $id) { name ...Calendar } }`);
 const Floors = graphql(
@@ -67,7 +67,11 @@ export function OpeningHours({ name, label }: { name: string; label: string }): 
   );
 }
 
-function Calendar({ branch: { id: branchId, openingHours, closedDays } }: { branch: CalendarFragment }): ReactNode {
+function Calendar({
+  branch: { id: branchId, version, openingHours, closedDays },
+}: {
+  branch: CalendarFragment;
+}): ReactNode {
   return (
     <Form
       draft={`calendar:${branchId}`}
@@ -78,6 +82,7 @@ function Calendar({ branch: { id: branchId, openingHours, closedDays } }: { bran
         mutate(to.BranchUpdate, {
           input: {
             branchId,
+            version,
             openingHours: isAlwaysOpen ? null : openingHours,
             closedDays: closedDays.map((days) => ({ ...days, to: days.to || days.from })),
           },

@@ -16,7 +16,7 @@ import { BranchPage } from "./branch";
 import * as to from "./mutations";
 
 const List = graphql(`
-  query BranchList($after: String) { branches(first: 100, after: $after) { pageInfo { ...More } nodes { ...BranchName timeZone address region { id } } } }
+  query BranchList($after: String) { branches(first: 100, after: $after) { pageInfo { ...More } nodes { ...BranchName version timeZone address region { id } } } }
 `);
 const Deleted = graphql(
   `query DeletedBranches($after: String) { deletedBranches(after: $after) { pageInfo { ...More } nodes { id name deletedAt } } }`,
@@ -50,6 +50,7 @@ function BranchList(): ReactNode {
           ["Time zone", ({ timeZone }) => timeZone],
         ]}
         valuesOf={(row) => ({
+          version: row?.version,
           name: row?.name ?? "",
           code: row?.code ?? "",
           timeZone: row?.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,

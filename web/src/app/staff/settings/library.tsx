@@ -11,7 +11,7 @@ import { toast } from "../../ui/toasts";
 import { linesOf, orNull } from "../kit/values";
 
 const Settings = graphql(
-  `query LibrarySettings { library { name currency adultAge weedingYears coverUrlPattern coverHosts } }`,
+  `query LibrarySettings { library { version name currency adultAge weedingYears coverUrlPattern coverHosts } }`,
 );
 const Update = graphql(
   `mutation LibraryUpdate($input: LibraryUpdateInput!) { libraryUpdate(input: $input) { errors { ...Refusal } } }`,

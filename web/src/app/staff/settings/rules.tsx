@@ -18,12 +18,12 @@ import * as to from "./mutations";
 
 graphql(`
   fragment Rules on PatronCategory {
-    id code name maxLoans loanPeriod maxRenewals maxHolds finePerDay fineCap debtLimit lostFee pickupDays
+    id version code name maxLoans loanPeriod maxRenewals maxHolds finePerDay fineCap debtLimit lostFee pickupDays
     mayBorrowOnline mayHoldAvailable isForChildren fixedDueOn latestDueOn finePerHour graceDays renewsAutomatically
     dueSoonDays overdueNoticeDays lostAfterDays
     exceptions(first: 100) {
       nodes {
-        id format maxLoans loanPeriod maxRenewals finePerDay fineCap branch { id name } itemType { id name }
+        id version format maxLoans loanPeriod maxRenewals finePerDay fineCap branch { id name } itemType { id name }
         fixedDueOn latestDueOn finePerHour graceDays renewsAutomatically
       }
     }
@@ -109,6 +109,7 @@ export default function Rules(): ReactNode {
           ["Fine a day", ({ finePerDay }) => money(finePerDay), "number"],
         ]}
         valuesOf={(row) => ({
+          version: row?.version,
           name: row?.name ?? "",
           code: row?.code ?? "",
           loanPeriod: row?.loanPeriod ?? "P3W",
@@ -207,6 +208,7 @@ function Exceptions({ categories }: { categories: RulesFragment[] }): ReactNode 
         ["Fine a day", ({ finePerDay }) => finePerDay && money(finePerDay), "number"],
       ]}
       valuesOf={(row) => ({
+        version: row?.version,
         patronCategoryId: row?.category.id ?? "",
         renewing: row?.renewsAutomatically?.toString(),
         itemTypeId: row?.itemType?.id,

@@ -22,7 +22,7 @@ import { linesOf } from "../kit/values";
 const Terms = graphql(`
   query KeptTerms {
     servedRegions { name }
-    serviceSettings { monthlyPrintCredit maxUploadBytes maxUploadsPerPatron uploadDays guestFormsPerHour budgetYearStartMonth }
+    serviceSettings { version monthlyPrintCredit maxUploadBytes maxUploadsPerPatron uploadDays guestFormsPerHour budgetYearStartMonth }
   }
 `);
 const Areas = graphql(`
