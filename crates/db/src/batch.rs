@@ -49,18 +49,21 @@ pub fn among(
     is_in_array(backend, column.into_expr(), array(backend, numbers).into())
 }
 
-/// Inserts rows into a table that has two columns of numbers, in the order given. It is much quicker than [`insert`].
+/// Inserts new rows into a table that has two columns of numbers, in the order given. It is much quicker than [`insert`].
 pub async fn insert_pairs(sql: &impl ConnectionTrait, table: &str, pairs: &[(i64, i64)]) -> Result<()> {
     let backend = sql.get_database_backend();
     for pairs in pairs.chunks(PAIRS_IN_STATEMENT) {
-        let (rows, values): (&str, Vec<Value>) = if backend == DbBackend::Sqlite {
-            ("SELECT CAST(key AS INTEGER), value FROM json_each(?)", vec![json_object(pairs).into()])
+        let statement = if backend == DbBackend::Sqlite {
+            // A statement that cannot fail halfway needs no journal of its own.
+            let text = format!("INSERT OR IGNORE INTO {table} SELECT CAST(key AS INTEGER), value FROM json_each(?)");
+            Statement::from_sql_and_values(backend, text, [json_object(pairs).into()])
         } else {
+            let text = format!("INSERT INTO {table} SELECT * FROM unnest(CAST($1 AS _int8), CAST($2 AS _int8))");
             let firsts = array(backend, pairs.iter().map(|pair| pair.0));
             let seconds = array(backend, pairs.iter().map(|pair| pair.1));
-            ("SELECT * FROM unnest(CAST($1 AS _int8), CAST($2 AS _int8))", vec![firsts.into(), seconds.into()])
+            Statement::from_sql_and_values(backend, text, [firsts.into(), seconds.into()])
         };
-        sql.execute_raw(Statement::from_sql_and_values(backend, format!("INSERT INTO {table} {rows}"), values)).await?;
+        sql.execute_raw(statement).await?;
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, Order, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 
-use crate::{Result, Write, batch};
+use crate::{Error, Result, Write, batch};
 use stemma_model::id::Id;
 
 mod entry {
@@ -137,8 +137,12 @@ pub async fn changed(sql: &impl ConnectionTrait, after: LogPosition, up_to: LogP
     let mut ids = Vec::new();
     for start in (after.position + 1..=up_to.position).step_by(ENTRIES_IN_READ as usize) {
         let span = entry::Column::Position.between(start, up_to.position.min(start + ENTRIES_IN_READ - 1));
-        let query = entry::Entity::find().select_only().column(entry::Column::EntityId).filter(span);
-        for number in query.into_tuple::<i64>().all(sql).await? {
+        // The pool takes longer to hand over a row than the database takes to find it, so all come in one.
+        let list = Expr::cust("string_agg(CAST(entity_id AS TEXT), ',')");
+        let query = entry::Entity::find().select_only().column_as(list, "ids").filter(span);
+        let list: Option<String> = query.into_tuple::<Option<String>>().one(sql).await?.flatten();
+        for digits in list.unwrap_or_default().split_terminator(',') {
+            let number: i64 = digits.parse().map_err(|_| Error::Damaged(format!("its log has the id {digits}")))?;
             ids.push(Id::try_from(number)?);
         }
     }

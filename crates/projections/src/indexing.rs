@@ -11,7 +11,9 @@ use crate::checkpoint::{Checkpoint, Goal};
 use crate::locks::{self, ProjectionLock};
 use crate::priority::Priority;
 use crate::{Existing, Result, index_version, open_index, unless_stopping};
-use stemma_cataloging::{view, visible};
+use stemma_cataloging::documents::Documents;
+use stemma_cataloging::view::{self, ViewLoader};
+use stemma_cataloging::visible;
 use stemma_db::Database;
 use stemma_db::log::{self, LogPosition};
 use stemma_graph::Page;
@@ -82,16 +84,17 @@ impl Indexing<'_> {
         let (db, priority) = (self.database.reader(), self.priority);
         let outdated = match at {
             Some(at) => log::changed(db, at, goal.head).await?,
-            None => visible::all_ids(db, Kind::STORED, Viewer::Staff).await?,
+            None => Documents::all_ids(self.database, Viewer::Staff).await?,
         };
         let headings: Vec<Id> = outdated.iter().copied().filter(|id| Kind::HEADINGS.contains(&id.kind())).collect();
         let mut works: Vec<Id> = outdated.into_iter().filter(|id| id.kind() == Kind::Work).collect();
         // The checkpoint is stored with the public documents, so those are committed last.
         self.update_suppressed(&headings, works.clone()).await?;
         let mut update = priority.run(|| self.index.update())?;
+        let mut loader = ViewLoader::new(self.database, Viewer::Public);
         for ids in headings.chunks(Page::SIZE) {
             unless_stopping(self.is_stopping)?;
-            let entities = visible::load(db, ids, Viewer::Public).await?;
+            let entities = loader.headings(ids).await?;
             priority.run(|| {
                 ids.iter().try_for_each(|id| -> Result<()> {
                     match entities.get(id).and_then(|entity| Named::of(entity)) {
@@ -106,7 +109,7 @@ impl Indexing<'_> {
         works.dedup();
         for ids in works.chunks(Page::SIZE) {
             unless_stopping(self.is_stopping)?;
-            let views = view::load(self.database, ids, Viewer::Public).await?;
+            let views = loader.works(ids).await?;
             for deleted in ids.iter().filter(|id| !views.entities.contains_key(id)) {
                 update.remove(*deleted);
             }
