@@ -54,7 +54,8 @@ fn an_entry_is_corrected_and_no_list_is_added_twice() {
     let change = cataloger.change("referenceUpdate", json!({ "id": read("id")[0], "text": corrected }));
     assert_eq!(read("text"), [corrected]);
     assert_eq!(read("cited.title"), ["Harbors"]);
-    let page = "1. Marsh, L. (1990). Ar-\nbors. Acme.\n2. Marsh, L. (1990). Harbors. Acme.\n3. Noir, E. (2001). Ports.";
+    let page =
+        "1. Marsh, L. (1990). Ar-\nbors. Acme.\n2. Marsh, L. (1990). Harbors. Acme.\n3. Noir, E. (2001). Ports.\u{7f}";
     assert_eq!(paste(page), ["Noir, E. (2001). Ports."]);
     assert!(paste(page).is_empty());
 

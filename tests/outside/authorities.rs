@@ -127,7 +127,7 @@ on_both_databases! {
             cataloger.read(query, "authorityReviewQueue.nodes.proposals.record.uri")
         };
         assert_eq!(waiting(), [MARSH]);
-        let search = r#"{ authoritySearch(source: LOC, text: "Marsh") { records { uri } } }"#;
+        let search = r#"{ authoritySearch(source: LOC, text: "Lena Marsh") { records { uri } } }"#;
         assert_eq!(cataloger.read(search, "authoritySearch.records.uri"), [MARSH]);
 
         let (marsh, okoro) = (author(&server, "m")["id"].clone(), author(&server, "o")["id"].clone());

@@ -1,6 +1,7 @@
 //! References from Crossref, OpenCitations and OpenAlex.
 
 use super::*;
+use crate::support::Server;
 
 const ENTRIES: &str = "references(first: 20) { nodes { id text origin outsideSources cited { title } } }";
 const LACKED: &str = "Lind. Winter gardens of the coast. 1985. https://doi.org/10.5555/winter";
@@ -72,6 +73,27 @@ on_both_databases! {
         assert_eq!(entries(&library, "a", "outsideSources"), ["OPEN_CITATIONS", "OPEN_ALEX"]);
         library.assert_sound();
     }
+}
+
+#[test]
+fn what_a_source_gave_counts_in_what_to_buy_and_is_hidden_with_its_edition() {
+    let library = Library::new();
+    let [tides, birds] = papers();
+    let owned = |record: Marc| record.with("952 ##$aMAIN$bMAIN$yBK$p3001").with("999 ##$c7$d7");
+    library.load(&[owned(tides), birds]);
+    succeeds(enrich(&library, &Mock::new(services), "crossref", &[]));
+    let token = library.token("admin", "root");
+    let citing = |server: &Server| at(&server.work("b", "citedBy { nodes { title } }"), "citedBy.nodes.title");
+    let server = library.serve();
+    let wanted = server.user(&token).read("{ whatToBuy { mostCited { label } } }", "whatToBuy.mostCited.label");
+    assert!(wanted.iter().any(|label| label == LACKED), "{wanted:?}");
+    assert_eq!(citing(&server), ["Spring tides"]);
+    drop(server);
+
+    let [tides, _] = papers();
+    library.load(&[owned(tides).with("942 ##$n1")]);
+    assert!(citing(&library.serve()).is_empty());
+    library.assert_sound();
 }
 
 #[test]

@@ -219,6 +219,18 @@ story("a pasted bibliography is matched, and a doubtful entry is confirmed", asy
   await cataloger.fill({ "As printed": "Okoro, A. (2001). A book that is lost. Demo Press." });
   await cataloger.press("Save");
   await cataloger.sees("Not in the catalog", cataloger.row("is lost"));
+
+  const printer = await cataloger.page.context().browser().newPage();
+  await printer.setContent("<h1>References</h1><p>Vale, I. (1990). Lighthouses. Demo Press.</p>");
+  const paper = { name: "paper.pdf", mimeType: "application/pdf", buffer: await printer.pdf() };
+  await printer.close();
+  await cataloger.press("Take it from a PDF");
+  await cataloger.field("File").setInputFiles(paper);
+  await cataloger.press("Find the references");
+  await cataloger.seesNo("It needs a text layer.");
+  await cataloger.inspect("edit-bibliography-from-pdf");
+  await cataloger.press("Find the matches");
+  await cataloger.sees("Vale, I. (1990). Lighthouses. Demo Press.", cataloger.row("Lighthouses"));
 });
 
 story("a reading list is checked with no sign-in", async ({ arrive }) => {

@@ -7,7 +7,9 @@ use futures_util::future::BoxFuture;
 use rustc_hash::FxHashSet;
 use stemma_cataloging::outside::progress::{self, Check, Run};
 use stemma_cataloging::outside::questions::{self, HeadingQuestion, WorkQuestion};
+use stemma_model::distinct;
 use stemma_model::id::Id;
+use stemma_model::name::PersonalName;
 use stemma_model::outside::{Basis, OutsideIdentity, OutsideRecord, OutsideSource};
 
 use crate::client::{Client, Failure};
@@ -104,13 +106,7 @@ impl Enricher {
         if let Some(problem) = self.stored_pause(source).await? {
             return Err(Error::Source(problem));
         }
-        let searching = async {
-            match source {
-                OutsideSource::Loc => loc::search(client, text, is_subject).await,
-                OutsideSource::Wikidata => wikidata::search(client, text).await,
-                _ => Err(Failure::Refused("has no authority records".into())),
-            }
-        };
+        let searching = search_in_either_order(client, text, is_subject);
         let too_slow = || Failure::Failed(format!("did not answer within {} s", SEARCH_TIME.as_secs()));
         let found = tokio::time::timeout(SEARCH_TIME, searching).await.unwrap_or_else(|_| Err(too_slow()));
         found.map_err(|failure| Error::Source(failure.describe(source)))
@@ -277,6 +273,23 @@ impl Enricher {
         let titles = questions::titles(self.store.database.reader(), question).await?;
         Ok(stemma_matching::outside::identify(&question.forms, &titles, records))
     }
+}
+
+/// Searches for a text as it is, and failing that as a person's name in the order that the source uses.
+async fn search_in_either_order(client: &Client, text: &str, is_subject: bool) -> Result<Vec<OutsideRecord>, Failure> {
+    let name = PersonalName::parse(text);
+    let reordered = if client.source == OutsideSource::Loc { name.filed() } else { name.direct() };
+    for text in distinct([text.to_owned(), reordered]) {
+        let found = match client.source {
+            OutsideSource::Loc => loc::search(client, &text, is_subject).await?,
+            OutsideSource::Wikidata => wikidata::search(client, &text).await?,
+            _ => return Err(Failure::Refused("has no authority records".into())),
+        };
+        if !found.is_empty() {
+            return Ok(found);
+        }
+    }
+    Ok(Vec::new())
 }
 
 /// Tries a work's DOIs and then its ISBNs, until one has references. Failing that, returns one that gave a DOI.

@@ -114,7 +114,7 @@ impl OutsideQuery {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "`LOC` or `WIKIDATA`.")] source: OutsideSource,
-        #[graphql(desc = "The start of a name, in the source's order: `Austen, Jane` or `Jane Austen`.")] text: String,
+        #[graphql(desc = "The start of a name or heading. A person's whole name may be in either order.")] text: String,
         #[graphql(desc = "Whether to search subject headings as well as names.", default_with = "Some(false)")]
         is_subject: Option<bool>,
     ) -> Result<AuthoritySearch> {

@@ -528,9 +528,7 @@ async fn update_reference(edit: &mut Edit<'_>, id: &str, cited_id: Option<String
 }
 
 async fn paste_bibliography(edit: &mut Edit<'_>, citing_id: &str, text: &str) -> Result<Vec<Id>> {
-    // A PDF leaves a form feed between pages.
-    let page = text.replace('\u{c}', "\n");
-    // The page is checked but not trimmed, because that would lose the first line's indent.
-    required_text(&page, "text")?;
-    edit.paste_bibliography(&given(citing_id, "citingId"), &nfc(&page)).await
+    // The page keeps its first line's indent, and the control characters of a PDF, which the splitter deals with.
+    required_text(&text.replace(char::is_control, " "), "text")?;
+    edit.paste_bibliography(&given(citing_id, "citingId"), &nfc(text)).await
 }

@@ -19,6 +19,9 @@ use crate::files::Files;
 
 /// Meta fails on much longer lists.
 const IDS_PER_CALL: usize = 10;
+/// The columns that tell the files of the two dumps apart.
+const INDEX_COLUMN: &str = "citing";
+const META_COLUMN: &str = "title";
 
 #[derive(Deserialize)]
 struct Citation {
@@ -129,7 +132,7 @@ pub fn read_dump(files: &Files, works: &WorksByNumber) -> crate::Result<Finds<Bi
     let mut by_key: FxHashMap<String, Vec<(Id, Bibliography)>> = FxHashMap::default();
     // Whether the dump has a number that a catalog can have. The Index of today has only OpenCitations' own.
     let mut has_known_numbers = false;
-    read_rows(files, "title", |it: Description| {
+    read_rows(files, META_COLUMN, |it: Description| {
         has_known_numbers = true;
         let by_doi = values(&it.id, "doi:").flat_map(|doi| works.with(number(Scheme::Doi, doi)));
         let by_isbn = values(&it.id, "isbn:").flat_map(|isbn| works.with(number(Scheme::Isbn, isbn)));
@@ -143,7 +146,7 @@ pub fn read_dump(files: &Files, works: &WorksByNumber) -> crate::Result<Finds<Bi
     })?;
 
     let mut cited: FxHashMap<Id, (Bibliography, Vec<String>)> = FxHashMap::default();
-    read_rows(files, "citing", |citation: Citation| {
+    read_rows(files, INDEX_COLUMN, |citation: Citation| {
         finds.records_read += 1;
         has_known_numbers = has_known_numbers || doi_of(&citation.citing).is_some();
         let mut citing = key_of(&citation.citing).and_then(|key| by_key.get(&key).cloned()).unwrap_or_default();
@@ -166,7 +169,7 @@ pub fn read_dump(files: &Files, works: &WorksByNumber) -> crate::Result<Finds<Bi
     let wanted: FxHashSet<String> = cited.values().flat_map(|(_, ends)| ends).filter_map(|end| key_of(end)).collect();
     let mut described = Described::default();
     if !wanted.is_empty() {
-        read_rows(files, "title", |description: Description| {
+        read_rows(files, META_COLUMN, |description: Description| {
             if description.keys().any(|key| wanted.contains(&key)) {
                 description.describe(&mut described);
             }
@@ -187,7 +190,13 @@ fn read_rows<T: serde::de::DeserializeOwned>(
 ) -> crate::Result<()> {
     files.read(|reader| {
         let mut table = csv::Reader::from_reader(reader);
-        if table.byte_headers().map_err(io::Error::other)?.iter().any(|name| name == column.as_bytes()) {
+        let headers = table.byte_headers().map_err(io::Error::other)?.clone();
+        let has = |column: &str| headers.iter().any(|name| name == column.as_bytes());
+        if !headers.is_empty() && !has(INDEX_COLUMN) && !has(META_COLUMN) {
+            let expected = format!("the column {INDEX_COLUMN} or {META_COLUMN}, with commas between the columns");
+            return Err(io::Error::other(format!("its first line must name {expected}")));
+        }
+        if has(column) {
             for row in table.deserialize::<T>() {
                 visit(row.map_err(io::Error::other)?);
             }

@@ -22,18 +22,21 @@ pub struct Line<'a> {
 }
 
 /// Replaces the line ends, hyphens, spaces and ligatures of typesetting with those that people type.
+///
+/// Other control characters are left out. Copying from a PDF gives them for glyphs that have no letter.
 pub fn plain(page: &str) -> String {
     let mut text = String::with_capacity(page.len());
     let mut letters = page.chars().peekable();
     while let Some(letter) = letters.next() {
         match letter {
             '\r' if letters.peek() == Some(&'\n') => {}
-            '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => text.push('\n'),
+            '\n' | '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => text.push('\n'),
             '\u{ad}' if matches!(letters.peek(), Some('\r' | '\n')) => text.push('-'),
             '\u{ad}' | '\u{200b}' | '\u{feff}' => {}
             '\u{2010}' | '\u{2011}' => text.push('-'),
             '\t' | '\u{a0}' => text.push(' '),
             'ﬀ'..='ﬆ' => text.push_str(&fold(&letter.to_string())),
+            _ if letter.is_control() => {}
             _ => text.push(letter),
         }
     }

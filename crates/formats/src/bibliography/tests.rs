@@ -86,7 +86,7 @@ fn the_references_of_a_document_are_found_between_its_text_and_its_appendix() {
 
 #[test]
 fn the_signs_of_typesetting_become_those_that_people_type() {
-    let page = "\u{feff}Marsh, L. (1990). Ti\u{ad}\r\n\tdal ﬂats of the north\u{2010}\u{2028}\tern\u{a0}coast.";
+    let page = "\u{feff}Marsh, L. (1990). Ti\u{ad}\r\n\tdal ﬂats of the north\u{2010}\u{2028}\tern\u{a0}co\u{2}ast.\0";
     assert_eq!(entries(page), ["Marsh, L. (1990). Tidal flats of the northern coast."]);
 }
 

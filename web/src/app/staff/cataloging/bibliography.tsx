@@ -135,8 +135,9 @@ function NewEntries({ id }: { id: string }): ReactNode {
   const [found, setFound] = useState("");
   const [unread, setUnread] = useState<number[]>([]);
   return (
-    <Section title="Paste a bibliography">
-      <div className="actions">
+    <Section
+      title="Paste a bibliography"
+      actions={
         <Ask
           opener="Take it from a PDF"
           label="Find the references"
@@ -149,7 +150,8 @@ function NewEntries({ id }: { id: string }): ReactNode {
         >
           <FileField accept=".pdf,application/pdf" hint="It needs a text layer. It is not kept." onChoose={setFile} />
         </Ask>
-      </div>
+      }
+    >
       {found && unread.length > 0 && (
         <p className="notice warn" role="status">
           These pages of the PDF could not be read, so any references on them are missing: {unread.join(", ")}.

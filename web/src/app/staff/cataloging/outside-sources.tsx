@@ -20,7 +20,7 @@ export default function OutsideSources(): ReactNode {
   return (
     <Page
       title="Outside sources"
-      lead="Services that give references and authority records. None is called until the server's settings name it."
+      lead="Services that give references and authority records. Only those that the settings name are called."
       actions={
         <Link className="button" href="/staff/review?kind=OUTSIDE">
           Review doubtful records
@@ -33,9 +33,9 @@ export default function OutsideSources(): ReactNode {
         columns={[
           ["Source", ({ source }) => SOURCES[source]],
           ["May be called", ({ isNamed }) => (isNamed ? "Yes" : "No")],
-          ["Answered for", ({ answered }) => answered.toLocaleString("en"), "number"],
+          ["Questions answered", ({ answered }) => answered.toLocaleString("en"), "number"],
           ["Links given", ({ links }) => links.toLocaleString("en"), "number"],
-          ["Last run", ({ lastRunAt }) => (lastRunAt ? dayAndTime(lastRunAt) : "Never")],
+          ["Last called", ({ lastRunAt }) => (lastRunAt ? dayAndTime(lastRunAt) : "Never")],
           ["Problem", ({ problem }) => problem],
         ]}
       />
