@@ -48,6 +48,7 @@ fn a_cell_is_matched_only_where_more_than_its_name_agrees() {
         (json!({ "query": "Ada Okoro", "properties": [{ "pid": "work", "v": "Diesel engines" }] }), &agent, false),
         (json!({ "query": "River birds", "properties": [author("Ivy Moss")] }), &namesake, false),
         (json!({ "query": "birds--guam", "type": "Subject" }), &subject, true),
+        (json!({ "query": "A. Okoro", "type": "Agent" }), &agent, false),
         (json!({ "query": "birds--guam" }), &subject, false),
     ] {
         assert_eq!(best(query.clone()), (id.clone(), is_match), "{query}");
@@ -57,6 +58,8 @@ fn a_cell_is_matched_only_where_more_than_its_name_agrees() {
     assert_eq!(best(json!({ "query": "Zebra crossings" })).0, "none");
     let by_dates = best(json!({ "query": "Iris Vale (1901-1980)", "type": "Agent" }));
     assert!(by_dates.1);
+    assert_eq!(at(&get(&served.server, "/suggest/entity?prefix=vale"), "result.description"), ["River birds"]);
+    assert!(best(json!({ "query": "Birds", "type": "Subject" })).1);
     assert_eq!(best(json!({ "query": authority, "type": "Agent" })), by_dates);
 }
 

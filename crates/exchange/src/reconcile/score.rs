@@ -22,6 +22,10 @@ const POINTS_PER_CONFLICT: f64 = 20.0;
 const MIN_LIKENESS: f64 = 0.4;
 /// The most that a name scores if it is only alike, or is only a variant title.
 const MAX_INEXACT_LIKENESS: f64 = 0.95;
+/// The least that a title scores if only a subtitle or a remark tells it from the query's.
+const MAIN_TITLE_LIKENESS: f64 = 0.85;
+/// The least that a person scores whom the query may name by the family name, or with initials.
+const SHORTENED_NAME_LIKENESS: f64 = 0.75;
 
 pub struct Scored {
     pub id: Id,
@@ -122,11 +126,10 @@ pub fn rank(query: &Query, candidates: &Candidates) -> Vec<Scored> {
 /// Compares a work by the editions that were found of it, or compares one edition.
 fn compare_title(query: &Query, of_type: Type, work: &Work, editions: &[&Instance], all: &Candidates) -> Comparison {
     let is_work = of_type == Type::Work;
-    let wanted = title_words(&query.text);
     let descriptions = || editions.iter().map(|edition| &edition.description);
     let titles = descriptions().flat_map(|it| &it.titles).chain(work.description.titles.iter().filter(|_| is_work));
     let mut comparison = Comparison {
-        likeness: titles.map(|title| title_likeness(&wanted, title)).fold(0.0, f64::max),
+        likeness: titles.map(|title| title_likeness(&query.text, title)).fold(0.0, f64::max),
         ..Comparison::default()
     };
 
@@ -171,7 +174,6 @@ fn creators(work: &Work) -> Vec<Id> {
 
 /// Returns the contributors of the works and editions that have one of the titles which were given for an agent.
 fn agents_of_titles(query: &Query, candidates: &Candidates) -> Vec<Id> {
-    let wanted: Vec<String> = query.titles.iter().map(|title| title_words(title)).collect();
     let mut agents = Vec::new();
     for entity in candidates.entities.values() {
         let (titles, contributions) = match &**entity {
@@ -179,16 +181,19 @@ fn agents_of_titles(query: &Query, candidates: &Candidates) -> Vec<Id> {
             Entity::Instance(edition) => (&edition.description.titles, &edition.contributions),
             _ => continue,
         };
-        if wanted.iter().any(|wanted| titles.iter().any(|title| title_likeness(wanted, title) >= 1.0)) {
+        if query.titles.iter().any(|wanted| titles.iter().any(|title| title_likeness(wanted, title) >= 1.0)) {
             agents.extend(contributions.iter().map(|it| it.agent));
         }
     }
     agents
 }
 
-fn title_likeness(wanted: &str, title: &Title) -> f64 {
-    let forms = [title.display(), title.full()].map(|form| likeness(wanted, &title_words(&form)));
-    let best = forms.into_iter().fold(0.0, f64::max);
+fn title_likeness(cell: &str, title: &Title) -> f64 {
+    let main_words = |text: &str| title_words(text.split([':', ';', '(', '[']).next().unwrap_or(text));
+    let (wanted, main) = (title_words(cell), main_words(cell));
+    let least = if !main.is_empty() && main == main_words(&title.main) { MAIN_TITLE_LIKENESS } else { 0.0 };
+    let forms = [title.display(), title.full()].map(|form| likeness(&wanted, &title_words(&form)));
+    let best = forms.into_iter().fold(least, f64::max);
     let is_own = matches!(title.kind, TitleKind::Proper | TitleKind::Uniform | TitleKind::Parallel);
     if is_own { best } else { best.min(MAX_INEXACT_LIKENESS) }
 }
@@ -203,8 +208,10 @@ fn compare_heading(query: &Query, id: Id, named: &Named, credited: &[Id]) -> Com
     let bare_names = named.forms().filter(|_| is_person).filter_map(|form| form.personal_name.clone());
     let other_names = named.variants().into_iter().chain(named.outside_variants()).chain(bare_names);
     let by_label = likeness(&wanted, &normalize(&named.label()));
+    let is_shortened = is_person && named.forms().any(|form| may_name(&query.text, form));
+    let least = if is_shortened { by_label.max(SHORTENED_NAME_LIKENESS) } else { by_label };
     let mut comparison = Comparison {
-        likeness: other_names.map(|name| likeness(&wanted, &normalize(&name))).fold(by_label, f64::max),
+        likeness: other_names.map(|name| likeness(&wanted, &normalize(&name))).fold(least, f64::max),
         is_identified: named.authorities().iter().any(|uri| query.uris.iter().any(|wanted| wanted == uri)),
         ..Comparison::default()
     };

@@ -5,13 +5,15 @@ use stemma_cataloging::visible;
 use stemma_formats::write::xml::Xml;
 use stemma_model::distinct;
 use stemma_model::entity::{Document, Entity, Instance, Work};
-use stemma_model::id::Id;
+use stemma_model::id::{Id, Kind};
+use stemma_search::{List, Span};
 
 use super::Service;
 use super::schema::Type;
 use crate::Result;
 
 const MAX_NAMES: usize = 3;
+const MAX_TITLES: usize = 2;
 
 pub struct Summary {
     pub id: Id,
@@ -32,7 +34,7 @@ impl Summary {
     }
 }
 
-/// The agents to name, and what to say after them.
+/// The agents or works to name, and what to say after them.
 type Line = (Vec<Id>, Vec<String>);
 
 impl Service<'_> {
@@ -40,12 +42,20 @@ impl Service<'_> {
     pub(super) async fn summaries(&self, ids: &[Id]) -> Result<Vec<Summary>> {
         let (db, viewer) = (self.catalog.database.reader(), self.catalog.viewer);
         let entities = visible::load(db, ids, viewer).await?;
-        let lines: FxHashMap<Id, Line> = entities.iter().map(|(id, entity)| (*id, line(entity))).collect();
-        let agents = distinct(lines.values().flat_map(|(agents, _)| agents.iter().copied()));
-        let agents = visible::load(db, &agents, viewer).await?;
+        let mut lines: FxHashMap<Id, Line> = entities.iter().map(|(id, entity)| (*id, line(entity))).collect();
+        for (&agent, (named, facts)) in lines.iter_mut().filter(|(id, _)| id.kind() == Kind::Agent) {
+            let list = List::ByAgent { agent, role: None };
+            let works = tokio::task::block_in_place(|| self.index.list(&list, Span::first(MAX_TITLES)))?;
+            if works.total > MAX_TITLES {
+                facts.insert(0, format!("{} works", works.total));
+            }
+            named.extend(works.ids);
+        }
+        let others = distinct(lines.values().flat_map(|(named, _)| named.iter().copied()));
+        let others = visible::load(db, &others, viewer).await?;
         let summary = |id: &Id| {
             let (named, facts) = lines.get(id)?;
-            let names = named.iter().filter_map(|agent| Some(agents.get(agent)?.label()));
+            let names = named.iter().filter_map(|other| Some(others.get(other)?.label()));
             let description = Vec::from_iter(names.chain(facts.iter().cloned())).join(" · ");
             Some(Summary { id: *id, of_type: Type::of(*id)?, name: entities.get(id)?.label(), description })
         };

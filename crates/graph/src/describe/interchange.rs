@@ -41,6 +41,9 @@ pub fn entity(base_url: &str, id: Id, entity: &Entity, links: &[Link], facts: &F
         Entity::Work(work) => complete_work(resource, work),
         Entity::Instance(instance) => complete_instance(resource, instance, facts),
         Entity::Named(named) => complete_heading(resource, named, facts.marc_keys.get(&id)),
+        Entity::Relation(relation) if relation.to.is_none() && relation.series.is_none() => {
+            add_lacking_work(resource, &relation.stated.label);
+        }
         _ => {}
     }
     if let Some(day) = facts.days.get(&id) {
@@ -69,6 +72,15 @@ pub fn mention(base_url: &str, id: Id, work: &Work) -> Vec<Quad> {
 /// The converter makes a linking field of a relation only if the other work names an edition.
 fn add_first_edition(resource: &mut Resource, work: &Work) {
     resource.links(HAS_INSTANCE, work.editions.first().map(|edition| edition.id));
+}
+
+/// Gives a relation a stand-in for the work that the catalog lacks, without which the converter would drop the link.
+fn add_lacking_work(relation: &mut Resource, label: &str) {
+    let associated = iri!(bf: "associatedResource");
+    let mut work = relation.add(iri!(stemma: "unstated"), associated).new_fragment(associated);
+    work.add_type(iri!(bf: "Work"));
+    work.new_fragment(iri!(bf: "title")).add_type(iri!(bf: "Title")).texts(iri!(bf: "mainTitle"), [label]);
+    work.new_fragment(HAS_INSTANCE).label(label);
 }
 
 /// Returns the class of a work that is issued in some formats, and the mode of issuance.

@@ -13,7 +13,7 @@ use stemma_model::id::{Id, Kind};
 impl Index {
     /// Returns the agents, or else the subjects, that start with a name, and then those with the most of its words.
     ///
-    /// Each way gives up to `first`. A heading that no work uses is left out.
+    /// Each way gives up to `first`. A heading that no work uses counts too, such as one that is only subdivided.
     pub fn headings_like(&self, kind: Kind, name: &str, first: usize, limits: Limits) -> Result<Vec<Id>> {
         limits.check_length(name.chars().count())?;
         let (key, folded) = (subdivided_key(name), words(name));
@@ -23,7 +23,7 @@ impl Index {
         }
         let snapshot = self.snapshot();
         let works = snapshot.works_by_document();
-        let is_wanted = |doc: Doc| works[doc as usize] > 0 && snapshot.values(doc).owner.kind() == kind;
+        let is_wanted = |doc: Doc| snapshot.values(doc).owner.kind() == kind;
 
         let mut docs: Vec<Doc> = Vec::new();
         let own_order = if kind == Kind::Agent { SortField::Agents } else { SortField::Subjects };

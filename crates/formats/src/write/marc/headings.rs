@@ -44,7 +44,7 @@ fn name(block: u16, kind: AgentKind, second_indicator: u8, heading: &Heading) ->
     let undated = heading.dates.as_ref().and_then(|dates| heading.label.strip_suffix(dates.as_str()));
     let (words, dates) = undated.map_or((&*heading.label, None), |words| (words.trim_end(), heading.dates.as_ref()));
     let short = heading.personal_name.as_deref().and_then(|short| Some((short, words.strip_prefix(short)?)));
-    let field = match short.map(|(short, rest)| (short, rest.trim_start_matches([',', ' ']))) {
+    let field = match short.map(|(short, rest)| (short, rest.trim_start_matches([',', '.', ' ']))) {
         Some((short, rest)) if rest.starts_with('(') => field.with('a', [short]).with('q', [rest]),
         Some((short, rest)) if !rest.is_empty() => field.with('a', [short]).with_mark(",", 'c', [rest]),
         _ => field.with('a', [words]),
@@ -105,12 +105,15 @@ pub fn bare_field(heading: &Heading) -> FieldBuilder {
 
 pub fn subject(heading: &Heading) -> FieldBuilder {
     let source = heading.vocabulary.as_deref().filter(|_| thesaurus_indicator(heading) == b'7');
-    let mut field = bare_field(heading);
+    with_authorities(with_subdivisions(bare_field(heading), heading).with('2', source), heading)
+}
+
+pub fn with_subdivisions(mut field: FieldBuilder, heading: &Heading) -> FieldBuilder {
     for part in &heading.subdivisions {
         // A heading does not keep the kinds of its subdivisions, but a period shows by its start.
         field = field.with(if part.starts_with(|first: char| first.is_ascii_digit()) { 'y' } else { 'x' }, [part]);
     }
-    with_authorities(field.with('2', source), heading)
+    field
 }
 
 pub fn link(link: &StatedLink) -> FieldBuilder {
