@@ -184,6 +184,8 @@ story("a split and a merge are previewed, made and undone", async ({ arrive, ask
   await cataloger.view.getByRole("checkbox").nth(1).check();
   await cataloger.press("Preview");
   await cataloger.sees("Created:");
+  await cataloger.sees("English", cataloger.view);
+  await cataloger.seesNo(/\b(eng|aut)\b/, cataloger.view);
   await cataloger.inspect("preview");
   assert.equal(await editions(), before);
   await cataloger.press("Make this change");

@@ -34,6 +34,7 @@ story("a check-in whose answers are lost still says what to hand back", async ({
   await clerk.settle();
   await clerk.scan(barcode);
   await clerk.sees(/Hand back .*8\.00/);
+  await clerk.sees("It had been marked as lost.");
   assert.deepEqual([keys.length, new Set(keys).size], [4, 1]);
 
   await clerk.scan(barcode);

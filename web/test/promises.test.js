@@ -57,12 +57,13 @@ story("the card form says who is served, and staff find the reference that it ga
   await librarian.sees(`${librarian.server.url.href}join/password`);
 });
 
-story("an event in the past is scheduled only after a warning", async ({ arrive }) => {
+story("an event in the past, or on a closed day, is scheduled only after a warning", async ({ arrive }) => {
   const librarian = await arrive("/staff/events", "demo-librarian");
   await librarian.follow("New event");
-  await librarian.fill({ Title: "Old news", Day: "2001-03-06", From: "14:00", To: "15:00" });
+  await librarian.fill({ Title: "Old news", Day: "2001-03-04", From: "14:00", To: "15:00" });
   await librarian.press("Schedule it");
   await librarian.sees("is in the past.");
+  await librarian.sees("is closed on Sunday 4 March 2001.");
   await librarian.field("Go ahead despite the warnings").check();
   await librarian.press("Schedule it");
   await librarian.sees("1 date scheduled.");

@@ -23,6 +23,8 @@ pub struct CheckIn {
     pub hold: Option<Hold>,
     /// The money to hand back.
     pub refund: Option<Receipt>,
+    /// Whether the copy was marked as lost until this check-in.
+    pub was_lost: bool,
 }
 
 /// What a check-in does about the fine of the loan that it ends.
@@ -66,6 +68,7 @@ pub async fn check_in(
     let here = tx.acting_branch(branch, item.expected_at()).await?;
     let mut loan = loans::open_loan(tx, &item).await?;
     let mut refund = None;
+    let had_lost_mark = item.mark == ItemCondition::Lost;
     if let Some(loan) = &mut loan {
         actor::forbid_own_override(tx, loan.patron_id, &overrides).await?;
         refund = loans::end_loan(tx, loan, &mut item, at).await?;
@@ -100,7 +103,8 @@ pub async fn check_in(
     if let Some(patron) = loan.as_ref().and_then(|loan| loan.patron_id) {
         privacy::forget_settled(tx, patron).await?;
     }
-    Ok(CheckIn { item, loan, hold, refund })
+    let was_lost = had_lost_mark && item.mark != ItemCondition::Lost;
+    Ok(CheckIn { item, loan, hold, refund, was_lost })
 }
 
 /// Records that a copy was scanned at a branch, and where it goes from there.

@@ -93,13 +93,21 @@ impl LoanMutation {
             request.circulation.check_in(&caller, &input.barcode, branch, input.at.map(Into::into), fine).await;
         let (scan, errors) = split_refusals(outcome)?;
         let Some(scan) = scan else {
-            return Ok(LoanCheckInPayload { item: None, loan: None, hold: None, refund: None, errors });
+            return Ok(LoanCheckInPayload {
+                item: None,
+                loan: None,
+                hold: None,
+                refund: None,
+                was_lost: false,
+                errors,
+            });
         };
         Ok(LoanCheckInPayload {
             item: Some(Item(scan.item)),
             loan: scan.loan.map(Loan),
             hold: scan.hold.map(Hold),
             refund: scan.refund.map(Receipt),
+            was_lost: scan.was_lost,
             errors,
         })
     }
@@ -175,6 +183,8 @@ pub struct LoanCheckInPayload {
     hold: Option<Hold>,
     /// The money to hand back, as for a lost copy that was paid for.
     refund: Option<Receipt>,
+    /// Whether the copy was marked as lost until now. Any charge for the loss has then been taken back.
+    was_lost: bool,
     /// Why the mutation was refused. It is empty on success.
     errors: Vec<UserError>,
 }

@@ -29,7 +29,7 @@ const fieldInWords = (name: string): string =>
 
 /** A name in backticks is a field if it is on the refusal's path or in camel case. Any other is quoted as it stands. */
 export function inScreenWords(message: string, path: string[] = []): string {
-  return message.replace(/`([^`]+)`/g, (_, name: string, at: number) => {
+  return message.replace(/^the /, "The ").replace(/`([^`]+)`/g, (_, name: string, at: number) => {
     if (!path.includes(name) && !/^[a-z]+([A-Z][a-z]+)+$/.test(name)) return `“${name}”`;
     return at ? fieldInWords(name).toLowerCase() : `“${fieldInWords(name)}”`;
   });

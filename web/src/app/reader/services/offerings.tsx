@@ -26,7 +26,7 @@ export function Offerings(): ReactNode {
     [equipment.totalCount, "/book?kind=equipment", "Book equipment", "Have a machine waiting when you come."],
     [appointments.totalCount, "/book?kind=appointment", "Meet a librarian", "Time set aside for your question."],
     [printers.totalCount, "/print", "Print", "Send a file now, and release it with your card."],
-    [true, "/suggest", "Ask us to buy a title", "If we do, you are the first to read it."],
+    [true, "/suggest", "Ask us to buy a title", "If we do, a hold is placed for you."],
     [forms.totalCount, "/forms", "Fill in a form", "Send it from here, and a librarian replies."],
     [!hasCard, "/join", "Get a library card", "Apply here, and it comes by post."],
     [!hasCard, "/join/password", "Start using a new card", "Choose a password with the code in your letter."],

@@ -35,7 +35,7 @@ export default function Suggest(): ReactNode {
       title="Ask us to buy a title"
       kicker={<Link href="/services">Services</Link>}
       width="medium"
-      lead="We tell you what becomes of your request. If we buy it, the first copy is held for you."
+      lead="We tell you what becomes of your request. If we buy it, those who asked get the first holds, in turn."
     >
       <Apart>
         <SignedIn>{id ? <AskingForWork id={id} /> : <Asking />}</SignedIn>

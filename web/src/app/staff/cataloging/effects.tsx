@@ -10,6 +10,7 @@ import type { EffectsFragment } from "../../generated/graphql";
 import { CodeName } from "../../ui/code-name";
 import { Joined } from "../../ui/lists";
 import { count, inWords } from "../../ui/words";
+import { FORMATS } from "../kit/codes";
 import { type Affected, affectedBy, copiesLeftBehind, editionInWords } from "./affected";
 
 graphql(
@@ -63,9 +64,30 @@ function entriesOf(json: string | null | undefined): string[] {
   }
 }
 
-function leavesOf(value: unknown): string[] {
-  if (typeof value === "object" && value) return Object.values(value).flatMap(leavesOf);
-  return typeof value === "string" || typeof value === "number" ? [String(value)] : [];
+/** Keys whose values serve only the catalog itself, such as why editions belong together. */
+const UNSAID = new Set(["evidence", "signatures", "non_filing", "possible_years"]);
+
+interface Leaf {
+  /** The nearest key that says what the text is. */
+  key: string;
+  text: string;
+}
+
+function leavesOf(value: unknown, key: string): Leaf[] {
+  if (UNSAID.has(key)) return [];
+  if (Array.isArray(value)) return value.flatMap((entry) => leavesOf(entry, key));
+  // A term is a code or a label, under a key of one letter.
+  if (typeof value === "object" && value)
+    return Object.entries(value).flatMap(([name, part]) => leavesOf(part, name.length > 1 ? name : key));
+  return typeof value === "string" || typeof value === "number" ? [{ key, text: String(value) }] : [];
+}
+
+/** A value that is not an id, with any code in words. */
+function plain({ key, text }: Leaf, field: string): ReactNode {
+  const list = CODE_LISTS[key] ?? CODE_LISTS[field];
+  if (list && /^[a-z]{3}$/.test(text)) return <CodeName list={list} code={text} />;
+  if (key === "formats") return FORMATS.find(({ id }) => id === text)?.label ?? text;
+  return key === "scheme" ? text.toUpperCase() : text;
 }
 
 interface EffectListProps {
@@ -75,28 +97,18 @@ interface EffectListProps {
 }
 
 export function EffectList({ effects, editions = [], isLinked }: EffectListProps): ReactNode {
-  // Most changes also restate why the editions belong together, which tells a cataloger nothing new.
-  const isNews = ({ name }: { name: string }): boolean => name !== "evidence";
+  const isNews = ({ name }: { name: string }): boolean => !UNSAID.has(name);
   const entities = effects.entities.filter(({ fields }) => !fields.length || fields.some(isNews));
   if (!entities.length) return <p>Nothing that readers see is changed.</p>;
 
   function spoken(field: string, entry: string): ReactNode {
-    const list = CODE_LISTS[field];
-    const plain = (leaf: string): ReactNode =>
-      list && /^[a-z]{3}$/.test(leaf) ? <CodeName list={list} code={leaf} /> : leaf;
-    const named = (leaf: string): ReactNode =>
-      effects.entities.find(({ entityId }) => entityId === leaf)?.label ??
-      (/^[hwiaseg]\d+$/.test(leaf) ? <Name id={leaf} /> : plain(leaf));
     const value = JSON.parse(entry) as unknown;
-    return typeof value === "boolean" ? (
-      value ? (
-        "yes"
-      ) : (
-        "no"
-      )
-    ) : (
-      <Joined by=", " parts={[...new Set(leavesOf(value))].map(named)} />
-    );
+    if (typeof value === "boolean") return value ? "yes" : "no";
+    const named = (leaf: Leaf): ReactNode =>
+      effects.entities.find(({ entityId }) => entityId === leaf.text)?.label ??
+      (/^[hwiaseg]\d+$/.test(leaf.text) ? <Name id={leaf.text} /> : plain(leaf, field));
+    const leaves = new Map(leavesOf(value, field).map((leaf) => [leaf.text, leaf]));
+    return <Joined by=", " parts={[...leaves.values()].map(named)} />;
   }
 
   function difference({ name, before, after }: (typeof entities)[number]["fields"][number]): ReactNode {

@@ -17,9 +17,9 @@ import { isDay, today } from "../../ui/clock";
 import { Table } from "../../ui/lists";
 import { Page, Section } from "../../ui/page";
 import { count, day } from "../../ui/words";
+import { useDeskBranch } from "../desk/branch";
 import { type Outcome, Scanner } from "../desk/scanner";
 import { copyColumns } from "../kit/copy-columns";
-import { only } from "../kit/menus";
 import { CodeFile, filled, ShelfSelect } from "./selection";
 
 graphql(`fragment ShelfFinding on ScannedItem { barcode problems item { ...Copy } }`);
@@ -81,9 +81,10 @@ export default function Stocktake(): ReactNode {
 
 function Start(): ReactNode {
   const branches = useBranches();
+  const [desk = ""] = useDeskBranch();
   const initial: Scope = {
-    branchId: only(named(branches)),
-    notSeenSince: today(branches[0]?.timeZone),
+    branchId: desk,
+    notSeenSince: today(branches.find(({ id }) => id === desk)?.timeZone),
     shelfId: null,
     callNumberFrom: null,
     callNumberTo: null,

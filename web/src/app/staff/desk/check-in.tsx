@@ -21,6 +21,7 @@ const Return = graphql(`
       item { ...Copy instance { id } destination { name } transitSlip { ...Printed } }
       loan { daysLate hoursLate claimedReturnedAt patron { id name } charges { nodes { reason owed bill { ...Printed } } } }
       hold { status patron { name } slip { ...Printed } }
+      wasLost
       refund { amount slip { ...Printed } }
       errors { ...Refusal }
     }
@@ -66,7 +67,7 @@ export default function CheckIn(): ReactNode {
     const isEarlier = returned.day && (returned.time || returned.day !== today(zone));
     const at = isEarlier ? deadlineAt(returned.day, returned.time, zone) : null;
     const input = { barcode, branchId: await locate(), waiveFine, at };
-    const { item, loan, hold, refund, errors } = await mutate(Return, { input });
+    const { item, loan, hold, refund, wasLost, errors } = await mutate(Return, { input });
     if (!item)
       return { tone: "bad", headline: `${barcode} was not checked in`, lines: errors.map(({ message }) => message) };
 
@@ -93,6 +94,7 @@ export default function CheckIn(): ReactNode {
       title: item.title,
       lines: [
         loan ? `Returned${loan.patron ? ` by ${loan.patron.name}` : ""}${late}` : "It was not on loan.",
+        wasLost && "It had been marked as lost. Any charge for the loss is cancelled.",
         loan?.claimedReturnedAt && "The patron had claimed that it was returned.",
         !news.length && <CopyPlace copy={item} />,
       ],

@@ -1,10 +1,10 @@
-import { type ReactNode, useEffect, useRef } from "react";
+import { type ReactNode, useEffect, useRef, useSyncExternalStore } from "react";
 import { Link } from "wouter";
 
-import { mutate, request } from "../../api/client";
+import { messageOf, mutate, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useData } from "../../api/hooks";
-import { useBranches } from "../../api/library";
+import { useBranches, useMoney } from "../../api/library";
 import { Ask } from "../../forms/action";
 import { Text } from "../../forms/fields";
 import type { CheckOutMutation, UserErrorCode } from "../../generated/graphql";
@@ -34,20 +34,26 @@ const Lend = graphql(`
 
 const log = lastingLog("check-out");
 
-const lent = (title: string, { loan }: CheckOutMutation["loanCheckOut"]): Outcome => ({
+const lent = (
+  title: string,
+  { loan }: CheckOutMutation["loanCheckOut"],
+  money: (amount: string) => string,
+): Outcome => ({
   tone: loan?.charges.nodes.length ? "warn" : "good",
   headline: `Due ${loan && deadline(loan)}`,
   title,
   lines: [
     loan?.patron && `Lent to ${loan.patron.name}`,
     loan?.dueOn === loan?.patron?.expiryDate && "The card expires on that day.",
-    ...(loan?.charges.nodes.map(({ amount }) => `Loan fee of ${amount}`) ?? []),
+    ...(loan?.charges.nodes.map(({ amount }) => `Loan fee of ${money(amount)}`) ?? []),
   ],
   slips: loan ? [loan.slip] : [],
 });
 
 export default function CheckOut(): ReactNode {
   const [branchId, branch, locate] = useDeskBranch();
+  const money = useMoney();
+  const hasScans = useSyncExternalStore(log.subscribe, () => log.read().length > 0);
   const shown = useAddress().params.get("card");
   // The address follows in the background, and the next scan cannot wait for it.
   const card = useRef(shown);
@@ -72,9 +78,9 @@ export default function CheckOut(): ReactNode {
 
   async function scan(code: string): Promise<Outcome> {
     // A code that was not understood may have been the next patron's card, so nothing more is lent to this one.
-    const { item, patron } = await request(Identify, { code }).catch((error: Error) => {
+    const { item, patron } = await request(Identify, { code }).catch((error: unknown) => {
       serve(null);
-      throw error;
+      throw new Error(`${messageOf(error)} Scan the patron’s card first.`, { cause: error });
     });
     if (patron && !(item && card.current)) {
       serve(patron.cardNumber);
@@ -84,7 +90,7 @@ export default function CheckOut(): ReactNode {
       const lines = [
         ...patron.notes.filter(({ isAlert }) => isAlert).map(({ text }) => `Alert: ${text}`),
         ...patron.blocks.map(({ message }) => message),
-        Number(patron.balance) > 0 && `Owes ${patron.balance}`,
+        Number(patron.balance) > 0 && `Owes ${money(patron.balance)}`,
         ...ready,
       ].filter(Boolean);
       return { tone: patron.blocks.length ? "bad" : lines.length ? "warn" : "good", headline: patron.name, lines };
@@ -105,7 +111,7 @@ export default function CheckOut(): ReactNode {
     const cardNumber = card.current;
     const input = { barcode: code, cardNumber, branchId: await locate(), dueAt, override: exempt };
     const payload = await mutate(Lend, { input });
-    if (!payload.errors.length) return lent(item.title, payload);
+    if (!payload.errors.length) return lent(item.title, payload, money);
     // By the time of an override, another patron may be at the desk.
     const holder = await request(AtDesk, { card: cardNumber }).catch(() => undefined);
     const name = holder?.patron?.name ?? `the card ${cardNumber}`;
@@ -123,7 +129,7 @@ export default function CheckOut(): ReactNode {
             label="Lend anyway"
             initial={{ overrideReason: "" }}
             submit={(values) => mutate(Lend, { input: { ...input, override: [...exempt, ...override], ...values } })}
-            done={(payload) => replace(lent(item.title, payload))}
+            done={(payload) => replace(lent(item.title, payload, money))}
           >
             <Text name="overrideReason" label="Reason" hint="It is recorded with your name." />
           </Ask>
@@ -139,6 +145,7 @@ export default function CheckOut(): ReactNode {
   return (
     <Page title="Check out" actions={branch}>
       <Apart>{shown && <Serving card={shown} onFinish={finish} />}</Apart>
+      {!shown && hasScans && <DeskBar onFinish={finish}>Lending to nobody</DeskBar>}
       <Scanner label={shown ? "Scan a copy, or the next card" : "Scan a card"} onScan={scan} log={log} />
       <Apart>
         {shown && (
@@ -155,17 +162,23 @@ export default function CheckOut(): ReactNode {
 }
 
 /** Who the next copy goes to. It stays in view however long the list of scans grows. */
-function Serving({ card, onFinish }: { card: string; onFinish: () => void }): ReactNode {
-  const { patron } = useData(AtDesk, { card });
+function DeskBar({ onFinish, children }: { onFinish: () => void; children: ReactNode }): ReactNode {
   return (
     <div className="serving" role="group" aria-label="At the desk">
-      <span>
-        Lending to <bdi className="title">{patron?.name ?? card}</bdi>
-      </span>
+      <span>{children}</span>
       <button className="small" onClick={onFinish}>
         Finish
       </button>
     </div>
+  );
+}
+
+function Serving({ card, onFinish }: { card: string; onFinish: () => void }): ReactNode {
+  const { patron } = useData(AtDesk, { card });
+  return (
+    <DeskBar onFinish={onFinish}>
+      Lending to <bdi className="title">{patron?.name ?? card}</bdi>
+    </DeskBar>
   );
 }
 

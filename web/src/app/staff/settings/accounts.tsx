@@ -66,7 +66,7 @@ export default function Accounts(): ReactNode {
           ["Name", ({ name }) => name],
           ["Username", ({ username }) => username],
           ["Role", ({ role, isDisabled }) => `${inWords(role)}${isDisabled ? ", disabled" : ""}`],
-          ["Branch", ({ branchCode }) => branchCode ?? "All"],
+          ["Branch", ({ branchCode }) => branches.find(({ id }) => id === branchCode)?.label ?? branchCode ?? "All"],
         ]}
         valuesOf={(row) => ({
           username: row?.username ?? "",
