@@ -6,9 +6,8 @@ use async_graphql::{Context, Value};
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use sha2::{Digest, Sha256};
-use stemma_circulation::accounts::network;
+use stemma_circulation::accounts::{AccountId, network};
 use stemma_db::idempotency::{ANONYMOUS, Key};
-use stemma_model::id::Id;
 use stemma_model::time::Timestamp;
 
 use crate::context::RequestContext;
@@ -39,7 +38,7 @@ impl IdempotencyKey {
 
     /// Returns the key of an upload, given a digest of its address and its file. It is stored where that of a request's
     /// first mutation would be, so one key cannot serve both.
-    pub fn of_upload(&self, account: Id, content: &[u8], now: Timestamp) -> Key {
+    pub fn of_upload(&self, account: AccountId, content: &[u8], now: Timestamp) -> Key {
         let caller = account.to_string();
         let mut digest = Sha256::new();
         for part in [caller.as_str(), self.0.as_str(), "0"] {
