@@ -58,6 +58,8 @@ fn main() -> Result<()> {
     report("**Page: all of these**", all);
     report("**Page: a question of twenty words**", server.time(PAGE, &questions)?);
     report("Page: no query, so the whole catalog", server.time(PAGE, &vec![String::new(); 100])?);
+    let filtered = PAGE.replacen("first: 20", "first: 20, filter: { languages: [\"eng\"] }", 1);
+    report("Page: no query, in English", server.time(&filtered, &vec![String::new(); 100])?);
     let prefixes = works.iter().zip((1..=12).cycle()).map(|(work, length)| work.title.chars().take(length).collect());
     report("**Suggestion: 1 to 12 letters**", server.time(SUGGEST, &prefixes.collect::<Vec<_>>())?);
     for (id, works) in server.agents()? {
