@@ -40,13 +40,15 @@ fn main() -> Result<()> {
     let (importing, started) = (import("first", 0..times)?, Instant::now());
     let peak = peak_memory(importing)?;
     println!("Import: {:.0} s, {:.2} GB at the peak", started.elapsed().as_secs_f64(), peak as f64 / 1e9);
+    let token = librarians_token(data)?;
+    let started = Instant::now();
+    let server = Server::start_until_ready(data, Some(token))?;
+    println!("Start: {:.1} s", started.elapsed().as_secs_f64());
+    server.wait_for_whole_graph()?;
+    println!("From the start to the whole graph: {:.0} s", started.elapsed().as_secs_f64());
     for part in ["stemma.sqlite", "graph", "index"] {
         println!("On disk, {part}: {:.2} GB", size(&data.join(part))? as f64 / 1e9);
     }
-    let token = librarians_token(data)?;
-    let started = Instant::now();
-    let server = Server::start(data, Some(token))?;
-    println!("Start: {:.1} s", started.elapsed().as_secs_f64());
 
     println!("| Request | Count | Median, ms | 99th percentile, ms |\n| --- | ---: | ---: | ---: |");
     let works = sample_works(&server)?;

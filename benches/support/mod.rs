@@ -53,7 +53,14 @@ pub struct Server {
 }
 
 impl Server {
+    /// Starts a server, and waits until it has no more loading to do.
     pub fn start(data: &Path, token: Option<String>) -> Result<Self> {
+        let server = Self::start_until_ready(data, token)?;
+        server.wait_for_whole_graph()?;
+        Ok(server)
+    }
+
+    pub fn start_until_ready(data: &Path, token: Option<String>) -> Result<Self> {
         let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
         let process = stemma("serve", data).args(["--listen", &address]).stderr(Stdio::null()).spawn()?;
         let http = ureq::Agent::config_builder().proxy(None).build().into();
@@ -65,6 +72,15 @@ impl Server {
             std::thread::sleep(Duration::from_millis(100));
         }
         Ok(server)
+    }
+
+    /// Waits until the server has loaded the graph that SPARQL reads.
+    pub fn wait_for_whole_graph(&self) -> Result<()> {
+        let metrics = format!("{}/metrics", self.url);
+        while !self.http.get(&metrics).call()?.body_mut().read_to_string()?.contains("sparql_changes_behind 0\n") {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        Ok(())
     }
 
     /// Posts a query, and returns its only root field and the time until the last byte of the response.
