@@ -49,8 +49,9 @@ fn an_online_copy_is_its_own_address_in_the_graph_and_keeps_its_note() {
         book("3", "Marsh, Lena", "Piers").with("856 4#$uhttps://example.org/t$zTable of contents"),
     ]);
     let triples = library.run(&["export", "--format", "ntriples"]).out;
-    let mut locators: Vec<_> =
-        triples.lines().filter_map(|line| Some(line.split_once("electronicLocator> ")?.1)).collect();
+    // A cover or a table of contents is a fragment, which has its own locator.
+    let of_editions = triples.lines().filter(|line| !line.contains("#supplementaryContent"));
+    let mut locators: Vec<_> = of_editions.filter_map(|line| Some(line.split_once("electronicLocator> ")?.1)).collect();
     locators.sort_unstable();
     assert_eq!(locators, ["<https://doi.org/10.5555/n> .", "<https://example.org/b> ."]);
 

@@ -1,6 +1,6 @@
 //! Tests exports of real records, from `../shared/data`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use oxigraph::io::{RdfFormat, RdfParser};
 
@@ -93,6 +93,45 @@ fn the_reconciliation_service_keeps_to_its_schemas() {
     ]);
     assert_eq!(faults(documents), json!([]));
     assert_ne!(faults(json!([["suggest-types-response", { "result": [{ "id": "Work" }] }]])), json!([]));
+}
+
+#[test]
+#[ignore = "reads ../shared/data"]
+fn reconciliation_matches_most_titles_that_the_catalog_has_and_hardly_any_other() {
+    let table = |name: &str| -> Vec<csv::StringRecord> {
+        csv::Reader::from_path(shared(name)).unwrap().into_records().map(Result::unwrap).collect()
+    };
+    let (editions, labels) = (table("grouping/prize-winners.csv"), table("grouping/prize-winners.labels.csv"));
+    let label_of: BTreeMap<&str, &str> = labels.iter().map(|row| (&row[0], &row[1])).collect();
+
+    // Every other edition is in the catalog, and some of the rest are looked for.
+    let mut held = csv::Writer::from_writer(Vec::new());
+    held.write_record(["id", "title", "author", "year"]).unwrap();
+    for row in editions.iter().step_by(2) {
+        held.write_record(row).unwrap();
+    }
+    let library = Library::new();
+    library.import(held.into_inner().unwrap());
+    let server = library.serve();
+    let mut works_of: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+    for (number, edition) in server.editions("work { id }") {
+        works_of.entry(label_of[number.as_str()]).or_default().extend(at(&edition, "work.id"));
+    }
+
+    let (mut findable, mut right, mut wrong) = (0, 0, 0);
+    for row in editions.iter().skip(1).step_by(4) {
+        let query = json!({ "query": &row[1], "type": "Work", "properties": [{ "pid": "author", "v": &row[2] }] });
+        let answer = super::reconcile::post(&server, "queries", json!({ "q": query }));
+        let (best, works) = (&answer["q"]["result"][0], works_of.get(label_of[&row[0]]));
+        findable += usize::from(works.is_some());
+        if best["match"] == true {
+            let is_right = works.is_some_and(|works| works.iter().any(|work| best["id"] == *work));
+            right += usize::from(is_right);
+            wrong += usize::from(!is_right);
+        }
+    }
+    let counts = format!("{right} right and {wrong} wrong matches, of {findable} titles that the catalog has");
+    assert!(findable > 100 && right * 100 >= findable * 85 && wrong * 50 <= right, "{counts}");
 }
 
 #[test]
