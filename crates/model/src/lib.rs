@@ -17,6 +17,7 @@ pub mod link;
 pub mod money;
 pub mod name;
 pub mod outside;
+pub mod place;
 pub mod refusal;
 pub mod shelving;
 pub mod stated;

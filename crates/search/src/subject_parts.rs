@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
+use stemma_model::place;
 
 /// What one heading says about one of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,21 +29,6 @@ const FORMS: &str = "Abstracts|Anecdotes|Atlases|Bibliography|Biography|Case stu
 /// Common subdivisions that are topics, even if a faulty record or a town has the same name.
 const TOPICS: &str = "Antiquities|Civilization|Climate|Commerce|Description and travel|Economic conditions|\
     Foreign relations|History|Industries|Politics and government|Population|Social conditions|Social life and customs";
-
-/// The places that most often subdivide a heading, so that a small catalog knows them too.
-const PLACES: &str = "Africa|America|Antarctica|Arctic regions|Asia|Central America|Developing countries|Europe|\
-    European Union countries|Latin America|Middle East|North America|South America|\
-    Afghanistan|Algeria|Argentina|Australia|Austria|Bangladesh|Belgium|Brazil|Canada|Chile|China|Colombia|Cuba|\
-    Czech Republic|Denmark|Egypt|England|Ethiopia|Finland|France|Germany|Ghana|Great Britain|Greece|Hungary|India|\
-    Indonesia|Iran|Iraq|Ireland|Israel|Italy|Japan|Kenya|Korea|Lebanon|Malaysia|Mexico|Morocco|Netherlands|\
-    New Zealand|Nigeria|Norway|Pakistan|Palestine|Peru|Philippines|Poland|Portugal|Romania|Rome|Russia|Saudi Arabia|\
-    Scotland|South Africa|Soviet Union|Spain|Sweden|Switzerland|Syria|Taiwan|Thailand|Turkey|Ukraine|United States|\
-    Vietnam|Wales|\
-    Alabama|Alaska|Arizona|Arkansas|California|Colorado|Connecticut|Delaware|Florida|Georgia|Guam|Hawaii|Idaho|\
-    Illinois|Indiana|Iowa|Kansas|Kentucky|Louisiana|Maine|Maryland|Massachusetts|Michigan|Minnesota|Mississippi|\
-    Missouri|Montana|Nebraska|Nevada|New Hampshire|New Jersey|New Mexico|New York|North Carolina|North Dakota|Ohio|\
-    Oklahoma|Oregon|Pennsylvania|Puerto Rico|Rhode Island|South Carolina|South Dakota|Tennessee|Texas|Utah|Vermont|\
-    Virginia|Washington|West Virginia|Wisconsin|Wyoming";
 
 /// The last words of place names. In a topic they would not have a capital.
 const PLACE_ENDINGS: &str = "Area|Basin|Bay|Canyon|City|Coast|County|Creek|Desert|Forest|Island|Islands|Lake|\
@@ -92,10 +78,9 @@ fn subdivision_kind(part: &str) -> Option<PartKind> {
 }
 
 fn is_place_name(part: &str) -> bool {
-    static PLACE_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| PLACES.split('|').collect());
     static ENDING_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| PLACE_ENDINGS.split('|').collect());
     let name = unqualified(part);
     // `Europe, Eastern` is a part of Europe.
     let whole = name.split_once(", ").map_or(name, |(whole, _)| whole);
-    PLACE_SET.contains(whole) || name.rsplit_once(' ').is_some_and(|(_, last)| ENDING_SET.contains(last))
+    place::is_well_known(whole) || name.rsplit_once(' ').is_some_and(|(_, last)| ENDING_SET.contains(last))
 }

@@ -62,7 +62,9 @@ on_both_databases! {
     async fn a_table_of_contents_leads_only_to_works_that_the_catalog_has(backend) {
         let contents = "505 0#$aIntroduction -- The salt road -- Dunes -- Low water -- Winter gardens / Tomas Lind.";
         let records = vec![
-            book("c", AUTHOR, "Coast omnibus").with(contents),
+            book("c", AUTHOR, "Coast omnibus").with(contents).with("505 0#$aNorway / Ivy Moss -- Ferries / Ivy Moss."),
+            book("country", "Moss, Ivy", "Norway"),
+            book("topic", "Moss, Ivy", "Ferries :$blicensing"),
             book("n", AUTHOR, "The salt road").with(ISBN),
             book("w", "Lind, Tomas", "Winter gardens"),
             book("other author", "Marsh, Lena", "Dunes"),

@@ -5,6 +5,7 @@ use stemma_model::description::Description;
 use stemma_model::entity::{End, Relation, Work};
 use stemma_model::id::Id;
 use stemma_model::link::{LinkOrigin, RelationKind, StatedLink, Target};
+use stemma_model::place;
 
 use super::candidates::Candidates;
 use super::relation::RelationKeys;
@@ -13,6 +14,7 @@ use crate::normalize::title_words;
 
 /// Each entry costs a key, and a longer table is that of a reference work or a songbook.
 const MAX_ENTRIES: usize = 200;
+const MAX_WORDS_IN_SHORT_TITLE: usize = 2;
 /// The parts that many books have, and that an author may also have published alone for another book.
 const COMMON_PARTS: &[&str] = &[
     "introduction",
@@ -44,7 +46,7 @@ pub fn links(description: &Description) -> Vec<StatedLink> {
     let link = |entry: &String| {
         let (title, author) = split_entry(entry);
         let author = author.or(creator)?;
-        let is_common = COMMON_PARTS.contains(&title_words(title).as_str());
+        let is_common = COMMON_PARTS.contains(&title_words(title).as_str()) || names_a_place(title);
         (!is_common).then(|| StatedLink {
             kind: RelationKind::HasPart,
             label: entry.clone(),
@@ -78,8 +80,28 @@ pub fn find(relation: &Relation, keys: &RelationKeys, candidates: Candidates<'_>
     if is_recording && content(found.work) != content(relation.from.work) {
         return None;
     }
-    let mut editions = keys.all().flat_map(|key| candidates.ends(key)).filter(|end| end.work == found.work);
-    (!editions.any(is_collection)).then_some(found)
+    let editions = || keys.all().flat_map(|key| candidates.ends(key)).filter(|end| end.work == found.work);
+    let has_other_topic = |end: End| {
+        let own = candidates.instance(end).and_then(|edition| edition.description.titles.first());
+        own.is_some_and(|own| is_on_other_topic(&relation.stated.label, &own.full()))
+    };
+    (!editions().any(is_collection) && !editions().all(has_other_topic)).then_some(found)
+}
+
+/// A chapter that is named after a country treats the book's topic there, and so does each other report by its author.
+fn names_a_place(title: &str) -> bool {
+    let name = title.rsplit_once("Republic of ").map_or(title, |(_, name)| name);
+    place::is_well_known(name.strip_prefix("The ").unwrap_or(name))
+}
+
+/// Whether a contributor's short entry lacks the subtitle that gives a title its topic, as in `Fisheries : licensing`.
+fn is_on_other_topic(entry: &str, title: &str) -> bool {
+    let (Some((entry, _)), Some((main, subtitle))) = (entry.split_once(" / "), title.split_once(':')) else {
+        return false;
+    };
+    let names_a_form = subtitle.trim_start().to_lowercase().starts_with("a ");
+    let is_short = title_words(main).split(' ').count() <= MAX_WORDS_IN_SHORT_TITLE;
+    is_short && !names_a_form && title_words(without_numbering(entry)) != title_words(title)
 }
 
 /// Splits `v. 2. Tides : a tale (12 min.) / by Ada Okoro ; …` into the main title and the first author.

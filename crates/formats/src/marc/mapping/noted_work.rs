@@ -62,7 +62,10 @@ pub fn read(text: &str, kind: RelationKind) -> Option<NotedWork> {
     // `Based on` is as often followed by a source of data as by a title.
     let is_vague = kind == RelationKind::AdaptationOf && !is_marked && work.author.is_none();
     let is_title = has_colon || quoted.is_some() || starts_like_title(title) && !names_an_edition(text);
-    if is_vague || !is_title || is_imprint(text) {
+    // `Reprint of Hull, 1866` gives a place and a year.
+    let has_year = rest.strip_prefix(", ").is_some_and(|date| date.starts_with(|first: char| first.is_ascii_digit()));
+    let is_place = kind == RelationKind::OtherEdition && !is_marked && has_year && !title.contains(' ');
+    if is_vague || !is_title || is_place || is_imprint(text) || text.starts_with("Ph.") {
         return None;
     }
 
@@ -115,7 +118,13 @@ fn title_length(text: &str, may_end_at_by: bool) -> usize {
 
 /// Returns the position of the first period that ends a sentence, and not an initial or an abbreviation.
 fn sentence_end(text: &str) -> Option<usize> {
-    text.match_indices(". ").map(|(at, _)| at).find(|&at| !trim(&text[..=at], Style::Name).ends_with('.'))
+    let is_abbreviated = |at: usize| {
+        let last = text[..at].rsplit(' ').next().unwrap_or_default();
+        let starts_number =
+            last.eq_ignore_ascii_case("no") && text[at + 2..].starts_with(|it: char| it.is_ascii_digit());
+        starts_number || trim(&text[..=at], Style::Name).ends_with('.')
+    };
+    text.match_indices(". ").map(|(at, _)| at).find(|&at| !is_abbreviated(at))
 }
 
 fn name_at_start(text: &str) -> Option<String> {

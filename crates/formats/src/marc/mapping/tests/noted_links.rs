@@ -46,6 +46,8 @@ fn a_note_that_names_no_other_work_makes_no_link() {
         "Includes a translation of Les marées.",
         "Reprint of the 1889 ed.",
         "Reprint of Hull, 1866 ed.",
+        "Reprint of Hull, 1866.",
+        "Based on the author's Ph. D. thesis.",
         "Reprint of: Hull : Acme, 1866.",
         "Originally published: London : Acme, 1958.",
         "Originally published as a thesis.",
@@ -61,6 +63,7 @@ fn a_note_that_names_no_other_work_makes_no_link() {
 fn a_document_number_is_shown_but_is_no_title() {
     let link = described(&["500 ## $a\"Supersedes AFP 39-7, 17 December 1976\"--Page 1."]).links.remove(0);
     assert_eq!((link.label.as_str(), link.target.title), ("AFP 39-7", None));
+    assert_eq!(described(&["500 ## $aRevision of Harbor circular no. 12."]).links[0].label, "Harbor circular no. 12");
 }
 
 #[test]
