@@ -153,6 +153,8 @@ fn a_pdf_gives_its_references_or_says_why_not() {
     for (file, cause) in [
         ("Marsh, L. (1990).".to_owned(), "not a PDF"),
         (paper[..60].to_owned(), "damaged"),
+        // The search for the size of a page that is its own parent never ends.
+        (paper.replace("/Parent 2 0 R /MediaBox", "/Parent 3 0 R /OtherBox"), "too much time or memory"),
         (pdf(&[]), "no text layer"),
         (pdf(&["The tide comes in."]), "No list of references"),
     ] {
