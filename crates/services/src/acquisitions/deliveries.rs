@@ -106,7 +106,7 @@ pub async fn receive_delivery(tx: &mut Transaction<'_>, mut new: NewDelivery) ->
     };
     tx.save(&delivery).await?;
 
-    share_descriptions(&mut new.copies)?;
+    share_descriptions(&mut new.copies, &delivery)?;
     let mut editions: HashMap<_, Id> = HashMap::new();
     for (index, mut scan) in new.copies.into_iter().enumerate() {
         let key = scan.key_without_isbn();
@@ -148,12 +148,14 @@ impl CopyScan {
 }
 
 /// Tidies the scans, and lets those with one ISBN share what was typed for any of them.
-fn share_descriptions(scans: &mut [CopyScan]) -> Result<()> {
+fn share_descriptions(scans: &mut [CopyScan], delivery: &Delivery) -> Result<()> {
     let mut described = HashMap::new();
     for (index, scan) in scans.iter_mut().enumerate() {
         scan.tidy().map_err(|error| error.within("scans", index))?;
+        // An order describes its own books, which a later scan's target must not turn into another work.
+        let shares_target = scan.target.is_some() && delivery.order_id.is_none();
         if let Some(isbn) = &scan.book.isbn
-            && (scan.book.title.is_some() || scan.target.is_some())
+            && (scan.book.title.is_some() || shares_target)
         {
             described.entry(isbn.clone()).or_insert_with(|| (scan.book.clone(), scan.target, scan.is_new_work));
         }
