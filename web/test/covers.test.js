@@ -37,12 +37,17 @@ story("a cataloger uploads a cover, a reader sees it, and it is removed again", 
 
 // Like every story, it fails if the browser sends any request to another host.
 story("a record's cover is not loaded until an admin names its host", async ({ arrive, ask, server }) => {
-  const record = ["=001  c1", "=245  00$aQuiet estuaries", "=856  42$3Cover image$uhttps://covers.example.org/c1.jpg"];
+  const record = [
+    "=001  c1",
+    "=020  ##$a0306406152",
+    "=245  00$aQuiet estuaries",
+    "=856  42$3Cover image$uhttps://covers.example.org/c1.jpg",
+  ];
   execFileSync(process.env.STEMMA, ["import", "--data", server.data, "-"], {
     input: ["=LDR  00000nam a2200000 a 4500", ...record].join("\n"),
     stdio: "pipe",
   });
-  const [edition] = (await ask("{ instances(last: 1) { nodes { id coverUrl work { id } } } }")).instances.nodes;
+  const { instance: edition } = await ask(`{ instance(identifier: "0306406152") { id coverUrl work { id } } }`);
   assert.equal(edition.coverUrl, "https://covers.example.org/c1.jpg");
   const admin = await arrive(`/staff/edit/${edition.id}/cover`, "demo-admin");
   await admin.sees("Its record links to a cover at covers.example.org.");
