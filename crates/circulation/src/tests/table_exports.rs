@@ -82,7 +82,7 @@ async fn a_hold_on_a_work_with_no_copies_comes_back() {
     town.circulation.place_hold(&town.librarian, town.request("new", "a").await, &overrides).await.unwrap();
 
     let table = export(&town, Table::Holds).await;
-    assert_eq!(empty.import(&table).await, "");
+    assert_eq!(empty.import(&table).await, "file: ignored columns: title\n");
     assert_eq!(empty.list(lists::open_holds_of_patron(patron)).await[0].target_id, empty.work("new").await);
     assert_eq!(export(&empty, Table::Holds).await, table);
 }
