@@ -12,7 +12,7 @@ use crate::{Projections, Result, graph_version, unless_stopping};
 use stemma_cataloging::documents::Documents;
 use stemma_db::log::{self, LogPosition};
 use stemma_graph::{Batch, Extent, Graph, Page, UnparsedPage};
-use stemma_model::id::Id;
+use stemma_model::id::{Id, Kind};
 use stemma_model::visibility::Viewer;
 
 /// Up to this many changes are never worth a load.
@@ -47,6 +47,12 @@ struct Bookmark {
 impl GraphUpdate<'_> {
     /// `at` is the position of the graph's checkpoint, if it has one.
     pub fn advance(&self, at: Option<LogPosition>, goal: &Goal) -> Result<()> {
+        if let Some(at) =
+            at.filter(|at| self.extent == Extent::Links && goal.head.position - at.position > MAX_FEW_CHANGES)
+            && self.has_same_links(at, goal.head)?
+        {
+            return self.replace(&[], goal);
+        }
         let at = match at {
             Some(at) if !(self.is_exclusive && self.is_load_quicker(at, goal.head)) => at,
             None if goal.head.position <= MAX_FEW_CHANGES && self.graph.is_empty()? => {
@@ -59,6 +65,13 @@ impl GraphUpdate<'_> {
         }
         let database = &self.projections.database;
         self.replace(&self.projections.wait(log::changed(database.reader(), at, goal.head))?, goal)
+    }
+
+    /// Whether the log names only copies and editions, as after an import of copies. A copy has no links, and an
+    /// edition's one link cannot change unless its work does too.
+    fn has_same_links(&self, at: LogPosition, head: LogPosition) -> Result<bool> {
+        let changed = self.projections.wait(log::changed(self.projections.database.reader(), at, head))?;
+        Ok(changed.iter().all(|id| matches!(id.kind(), Kind::Item | Kind::Instance)))
     }
 
     /// Whether loading every entity takes less time than replacing those that have changed. The length of the log

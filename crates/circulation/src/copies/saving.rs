@@ -116,7 +116,9 @@ pub(crate) async fn prepare_copy(
     assign_barcode(tx, cache, item, before).await?;
     assign_accession_number(tx, cache, item).await?;
     item.shelf_key = shelf_key(item);
-    scan::release_if_unfitting(tx, item).await?;
+    if item.hold_id.is_some() {
+        scan::release_if_unfitting(tx, item).await?;
+    }
     tx.note_description(item, before);
     cache.note_saved(item, before);
 

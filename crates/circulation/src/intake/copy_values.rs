@@ -1,8 +1,11 @@
 //! The fields of a copy that imports can set.
 
+use std::sync::LazyLock;
+
 use chrono::NaiveDate;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use stemma_db::LoadModels;
 use stemma_model::id::Id;
 use stemma_model::money::Money;
@@ -64,6 +67,11 @@ impl Fields for CopyValues {
         "vendor",
         "status",
     ];
+
+    fn blank() -> &'static Map<String, Value> {
+        static BLANK: LazyLock<Map<String, Value>> = LazyLock::new(|| CopyValues::default().to_map());
+        &BLANK
+    }
 }
 
 impl CopyValues {

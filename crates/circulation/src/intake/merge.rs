@@ -11,6 +11,9 @@ pub trait Fields: Serialize + DeserializeOwned + Default {
     /// The fields that the first release imported without keeping what the file said.
     const OF_FIRST_RELEASE: &'static [&'static str];
 
+    /// Returns the default values as a map, which is made only once.
+    fn blank() -> &'static Map<String, Value>;
+
     fn to_map(&self) -> Map<String, Value> {
         match json!(self) {
             Value::Object(map) => map,
@@ -39,7 +42,7 @@ pub struct Merge {
     pub imported: ImportedValues,
     /// The library's values, with the changes so far.
     values: Map<String, Value>,
-    blank: Map<String, Value>,
+    blank: &'static Map<String, Value>,
     history: History,
     of_first_release: &'static [&'static str],
     overwrites_edits: bool,
@@ -52,7 +55,7 @@ impl Merge {
         Self {
             imported,
             values: here.to_map(),
-            blank: T::default().to_map(),
+            blank: T::blank(),
             history,
             of_first_release: T::OF_FIRST_RELEASE,
             overwrites_edits,

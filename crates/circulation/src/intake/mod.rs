@@ -93,7 +93,9 @@ pub(crate) async fn import(
                 }
                 position += 1;
                 let result = match as_copy(arrival) {
-                    Some(copy) if copy.stated.shape == Shape::Local && !intake.is_own_952(copy) => leave_alone(copy),
+                    Some(copy) if copy.stated.shape == Shape::Local && !intake.is_own_952(copy) => {
+                        leave_alone(copy, has_own_952)
+                    }
                     // Beside the library's own 952, an 852 is that of the library that made the record.
                     Some(copy) if has_own_952 && copy.stated.shape != Shape::Local && !copy.stated.is_row => {
                         ImportResult::Ignored
@@ -197,12 +199,12 @@ fn as_copy(arrival: &ImportedHolding) -> Option<&ImportedCopy> {
     }
 }
 
-/// A local 952 is reported only if it has what could be a barcode or an item number.
-fn leave_alone(copy: &ImportedCopy) -> ImportResult {
+/// A local 952 is reported only if it has what could be a barcode or an item number. Beside a 952 of this
+/// library it is probably a copy too.
+fn leave_alone(copy: &ImportedCopy, is_beside_own: bool) -> ImportResult {
     if copy.stated.get(CopyField::Barcode).or(copy.stated.get(CopyField::LocalId)).is_none() {
         return ImportResult::Ignored;
     }
-    ImportResult::Skipped(
-        "their 952 has no known shape and names no branch here: if they are yours, give --copies".into(),
-    )
+    let reason = "their 952 has no known shape and names no branch here: if they are yours, give --copies".into();
+    if is_beside_own { ImportResult::Unplaced(reason) } else { ImportResult::Skipped(reason) }
 }

@@ -1,10 +1,12 @@
 //! The fields of a patron that imports can set, including those that are rows of other tables.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use chrono::NaiveDate;
 use sea_orm::Iterable;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use stemma_db::Record;
 use stemma_model::id::{Id, Kind};
 use stemma_model::refusal::Code;
@@ -70,6 +72,11 @@ impl Fields for PatronValues {
         "expiry_date",
         "guardians",
     ];
+
+    fn blank() -> &'static Map<String, Value> {
+        static BLANK: LazyLock<Map<String, Value>> = LazyLock::new(|| PatronValues::default().to_map());
+        &BLANK
+    }
 }
 
 impl PatronValues {
