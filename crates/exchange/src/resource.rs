@@ -1,7 +1,7 @@
 //! Resolves an entity's URI, and describes the entity in RDF.
 
 use oxrdf::vocab::rdfs;
-use oxrdf::{GraphName, Literal, NamedNodeRef, Quad};
+use oxrdf::{GraphName, Literal, NamedNodeRef, NamedOrBlankNode, Quad};
 use stemma_cataloging::store::{self, Direction};
 use stemma_cataloging::visible;
 use stemma_formats::write::rdf::nested;
@@ -115,7 +115,8 @@ impl CatalogReader {
         };
         let (mut quads, mentioned) = self.description_of(id).await?;
         // An editor would look in the document for any other edition that the work named.
-        quads.retain(|quad| quad.predicate != HAS_INSTANCE);
+        let own_work = NamedOrBlankNode::from(self.node(work));
+        quads.retain(|quad| quad.predicate != HAS_INSTANCE || quad.subject != own_work);
         quads.push(self.link(work, HAS_INSTANCE, id));
         quads.extend(self.labels(&mentioned).await?);
         for (other, entity) in visible::load(db, &mentioned, self.viewer).await? {

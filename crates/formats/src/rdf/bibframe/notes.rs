@@ -92,8 +92,11 @@ pub fn map(instance: Node<'_>, work: Node<'_>, description: &mut Description) {
         plain.retain(|link| !described.contains(link.url.as_str()));
         edition.online.extend(plain.into_iter().chain(detailed));
         for page in resource.all_of(&["bf:supplementaryContent", "bf:tableOfContents"]) {
-            edition.online.extend(link(page, false).filter(|_| page.first("rdf:value").is_some()));
-            edition.online.extend(links(page, false));
+            let own = link(page, false).filter(|_| page.first("rdf:value").is_some());
+            // Stemma gives the page's address both as its value and as its locator.
+            let mut others = links(page, false);
+            others.retain(|other| own.as_ref().is_none_or(|own| own.url != other.url));
+            edition.online.extend(own.into_iter().chain(others));
         }
     }
     edition.online.extend(

@@ -39,7 +39,7 @@ struct Nesting<'n, 'a> {
     prefixes: &'n Prefixes,
     nodes: &'n Nodes<'a>,
     roots: &'n [TermRef<'a>],
-    /// The nodes that have been written whole. Where one occurs again, nothing is nested in it.
+    /// The nodes that have been written whole. Where one occurs again, only its own parts are nested in it.
     seen: FxHashSet<TermRef<'a>>,
 }
 
@@ -51,9 +51,10 @@ impl<'a> Nesting<'_, 'a> {
         let named_class = own_class.filter(|_| own_name.is_some());
         let name = general_class.or(own_name.as_deref()).unwrap_or("rdf:Description");
         // An editor takes a node with an IRI for something to look up, so a resource's own parts are blank.
-        let is_part = |iri: &str| iri.starts_with(self.base_url) && iri.contains('#');
+        let base_url = self.base_url;
+        let is_part = |iri: &str| iri.starts_with(base_url) && iri.contains('#');
         let about: Vec<_> = iri(node).filter(|iri| !is_part(iri)).map(|iri| ("rdf:about", iri)).into_iter().collect();
-        let is_whole = depth < MAX_DEPTH && self.seen.insert(node);
+        let is_whole = depth < MAX_DEPTH && (about.is_empty() || self.seen.insert(node));
 
         new_line(2 * depth + 1, xml).element(name, &about, |xml| {
             for (predicate, values) in nodes.properties(node) {
@@ -61,7 +62,8 @@ impl<'a> Nesting<'_, 'a> {
                 let is_class = *predicate == rdf::TYPE;
                 for &value in values {
                     let is_leaf = nodes.properties(value).is_empty();
-                    let is_wanted = if is_class { Some(value) != named_class } else { is_whole || is_leaf };
+                    let is_own = depth < MAX_DEPTH && iri(value).is_none_or(is_part);
+                    let is_wanted = if is_class { Some(value) != named_class } else { is_whole || is_leaf || is_own };
                     if is_wanted {
                         self.property(&property, value, depth, new_line(2 * depth + 2, xml));
                     }
