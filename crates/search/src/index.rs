@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 use tantivy::directory::MmapDirectory;
-use tantivy::{IndexReader, ReloadPolicy, TantivyError};
+use tantivy::{IndexReader, IndexSettings, ReloadPolicy, TantivyError};
 
 use crate::analysis::PreAnalyzed;
 use crate::read::{Ordinals, Snapshot};
@@ -15,6 +15,8 @@ use stemma_model::id::Id;
 
 /// The folder, within the index's own, that holds the documents of what is suppressed.
 const SUPPRESSED_FOLDER: &str = "suppressed";
+/// The stored stems are seldom read, so they are compressed in blocks as large as LZ4 can use.
+const STORE_BLOCK_BYTES: usize = 64 << 10;
 
 /// The documents that a handle reads.
 ///
@@ -52,7 +54,9 @@ struct Files {
 impl Files {
     fn open(folder: &Path, ordinals: Arc<Ordinals>) -> Result<Self> {
         std::fs::create_dir_all(folder)?;
-        let index = tantivy::Index::open_or_create(MmapDirectory::open(folder).map_err(TantivyError::from)?, schema())?;
+        let directory = MmapDirectory::open(folder).map_err(TantivyError::from)?;
+        let settings = IndexSettings { docstore_blocksize: STORE_BLOCK_BYTES, ..IndexSettings::default() };
+        let index = tantivy::Index::builder().schema(schema()).settings(settings).open_or_create(directory)?;
         index.tokenizers().register(TOKENIZER, PreAnalyzed::default());
         let reader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
         Ok(Self { index, reader, ordinals })

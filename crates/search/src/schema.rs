@@ -362,7 +362,9 @@ impl Key {
 
     /// Makes a key for folded words that ignores their spacing and the word `and`.
     pub fn loose<'a>(kind: KeyKind, words: impl IntoIterator<Item = &'a str>) -> Self {
-        Self::text(kind, &words.into_iter().filter(|word| *word != "and").collect::<String>())
+        let mut joined = String::with_capacity(128);
+        joined.extend(words.into_iter().filter(|word| *word != "and"));
+        Self::text(kind, &joined)
     }
 
     /// Makes the key of an exact title. A title that has only punctuation is keyed by that punctuation.

@@ -87,11 +87,17 @@ fn plain_word(chunk: &str) -> Option<&str> {
 
 /// Appends the stems of what [`push_indexed`] gave, without function words.
 pub fn push_stemmed(line: &mut String, indexed: &str, languages: Languages, cache: &mut StemCache) {
-    for word in indexed.split_ascii_whitespace().map(|word| word.strip_prefix(SYNONYM_MARK).unwrap_or(word)) {
+    for word in indexed.split_ascii_whitespace().map(|word| as_synonym(word).unwrap_or(word)) {
         if !is_function_word(word) && !word.starts_with(is_unspaced) {
             cache.push_stems(line, word, languages);
         }
     }
+}
+
+/// Returns an indexed word without its mark, if it is a synonym. This runs for every word, so it compares one byte.
+#[inline]
+fn as_synonym(word: &str) -> Option<&str> {
+    (word.as_bytes().first() == Some(&(SYNONYM_MARK as u8))).then(|| &word[1..])
 }
 
 /// Returns the synonyms of a chunk of text that has no spaces. `folded` is the chunk's [`words`].
@@ -197,7 +203,7 @@ impl Tokenizer for PreAnalyzed {
 impl TokenStream for PreAnalyzedStream<'_> {
     fn advance(&mut self) -> bool {
         let Some(word) = self.words.next() else { return false };
-        let synonym = word.strip_prefix(SYNONYM_MARK);
+        let synonym = as_synonym(word);
         self.token.position = self.token.position.wrapping_add(usize::from(synonym.is_none()));
         self.token.text.clear();
         self.token.text.push_str(synonym.unwrap_or(word));

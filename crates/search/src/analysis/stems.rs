@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 use std::hash::BuildHasher;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use rust_stemmers::{Algorithm, Stemmer};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -212,9 +213,10 @@ pub fn possible_stems(word: &str) -> Vec<String> {
     }
     let script = Script::of(word);
     let languages = LANGUAGES.iter().filter(|language| Some(language.script) == script);
-    StemCache::with_local(|cache| {
-        languages.map(|language| cache.stem(word, language).to_owned()).chain([word.to_owned()]).collect()
-    })
+    // Requests move between many threads, so they share one cache.
+    static CACHE: LazyLock<Mutex<StemCache>> = LazyLock::new(Mutex::default);
+    let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+    languages.map(|language| cache.stem(word, language).to_owned()).chain([word.to_owned()]).collect()
 }
 
 /// Returns whether a term is a stem, and not a name or a number.
@@ -230,7 +232,6 @@ pub fn is_function_word(word: &str) -> bool {
         only or other our over own same shall she should so some such than that the their them then there these they \
         this those through to too under until up upon very was we were what whats when where whether which while who \
         whom whose why will with within without would you your";
-    static SET: std::sync::LazyLock<rustc_hash::FxHashSet<&str>> =
-        std::sync::LazyLock::new(|| WORDS.split(' ').collect());
+    static SET: LazyLock<rustc_hash::FxHashSet<&str>> = LazyLock::new(|| WORDS.split(' ').collect());
     SET.contains(word)
 }

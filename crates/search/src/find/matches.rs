@@ -38,8 +38,12 @@ impl Matches {
         if parsed.expression.as_ref().is_some_and(|it| !it.is_conjunction()) {
             return Ok(Self { found: Some(raised(found, AS_TYPED)), ..Self::default() });
         }
-        let fuzzy = fuzzy_matches(snapshot, parsed, &found)?;
+        let mut fuzzy = fuzzy_matches(snapshot, parsed, &found)?;
         let is_known_item = found.iter().chain(&fuzzy.found).any(|it| it.score >= TITLE_AND_AUTHOR);
+        // `books about rivers` without its `about` is no correction. Partial matches read it as it was meant.
+        if request.mode == Mode::MostWords && fuzzy.typos.is_empty() && !is_known_item && partial::is_framed(parsed) {
+            fuzzy.found.clear();
+        }
         let found = merge(raised(found, AS_TYPED), raised(fuzzy.found, CORRECTED), u32::max);
         let mut matches = Self { typos: fuzzy.typos, ..Self::default() };
         if request.mode != Mode::MostWords {

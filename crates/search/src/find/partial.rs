@@ -160,6 +160,12 @@ fn terms(parsed: &ParsedQuery, typos: &[Typo]) -> Vec<(Query, usize)> {
     typed.iter().map(|(clause, repeats)| (query(clause), *repeats)).collect()
 }
 
+/// Returns whether a query starts by asking for a kind of reading, as `books about rivers` does.
+pub fn is_framed(parsed: &ParsedQuery) -> bool {
+    let words: Vec<_> = parsed.words().take(3).collect();
+    matches!(words[..], [kind, link, _] if FRAMING_WORDS.contains(&kind) && is_function_word(link))
+}
+
 /// Returns whether a clause is one word that passes a test.
 fn is_word(clause: &Clause, test: impl Fn(&str) -> bool) -> bool {
     matches!((&clause.kind, &clause.words[..]), (ClauseKind::Words { .. }, [word]) if test(word))

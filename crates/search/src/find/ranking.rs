@@ -25,6 +25,9 @@ const VARIANT_TITLE: u32 = TIER;
 const NAME_SCORE: u32 = 700;
 /// Added if the query is the surname of a main creator.
 const SURNAME_SCORE: u32 = 400;
+/// Added if a short query is a phrase in any field once it is corrected, which shows that the correction was meant.
+const CORRECTED_PHRASE_SCORE: u32 = 5000;
+const MAX_CORRECTED_PHRASE_WORDS: usize = 3;
 const MAX_NAME_WORDS: usize = 6;
 /// The shortest query that is read as an identifier. A shorter number is far more often a year or a report number.
 const MIN_IDENTIFIER_BYTES: usize = 5;
@@ -79,7 +82,11 @@ pub fn named_query(ids: &[Id]) -> Query {
 /// Returns the boosts for a query whose typos have been corrected.
 pub fn fuzzy_boosts(words: &[&str]) -> Query {
     let exact = Query::keys([Key::exact_title(&words.join(" "))]).plus(EXACT_TITLE);
-    Query::Or(boosts(words).into_iter().chain([exact, whole_title(words)]).collect())
+    let together = (2..=MAX_CORRECTED_PHRASE_WORDS).contains(&words.len()).then(|| {
+        let words = words.iter().map(|word| (*word).to_owned()).collect();
+        Query::Phrase { words, fields: DEFAULT_FIELDS, boost_percent: 0 }.plus(CORRECTED_PHRASE_SCORE)
+    });
+    Query::Or(boosts(words).into_iter().chain([exact, whole_title(words)]).chain(together).collect())
 }
 
 fn whole_title(words: &[&str]) -> Query {

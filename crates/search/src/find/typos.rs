@@ -246,17 +246,19 @@ fn find_typo(snapshot: &Snapshot, word: &str, max_edits: u8) -> Result<Option<Ty
         let terms = snapshot.fuzzy_terms(word, edits, initials, DICTIONARY_FIELDS)?;
         Ok(terms.into_iter().filter(|(term, _)| term != word).collect())
     };
-    let letters: Vec<char> = word.chars().collect();
-    let length = letters.len();
-    let Some(&initial) = letters.first() else { return Ok(None) };
-    let mut fuzzy = if may_change_initial(length) {
-        // A slip of the finger does not change the script.
-        within(1, if initial.is_ascii() { '0'..='z' } else { '0'..=char::MAX })?
+    let length = word.chars().count();
+    let Some(initial) = word.chars().next() else { return Ok(None) };
+    let mut fuzzy;
+    if may_change_initial(length) && !initial.is_ascii() {
+        fuzzy = within(1, '0'..=char::MAX)?;
     } else {
-        let swapped = String::from_iter([letters[1], initial].iter().chain(&letters[2..]));
-        let doc_freq = if letters[1] == initial { 0 } else { snapshot.term_doc_freq(&swapped, DICTIONARY_FIELDS)? };
-        within(1, initial..=initial)?.into_iter().chain((doc_freq > 0).then_some((swapped, doc_freq))).collect()
-    };
+        // Looking up the few words with another first letter is quicker than reading the dictionaries for them.
+        fuzzy = within(1, initial..=initial)?;
+        for other in with_other_initials(word) {
+            let doc_freq = snapshot.term_doc_freq(&other, DICTIONARY_FIELDS)?;
+            fuzzy.extend((doc_freq > 0).then_some((other, doc_freq)));
+        }
+    }
     if fuzzy.is_empty() {
         fuzzy = splits(snapshot, word)?;
     }
@@ -275,6 +277,19 @@ fn find_typo(snapshot: &Snapshot, word: &str, max_edits: u8) -> Result<Option<Ty
 /// checked against their neighbors instead.
 fn may_change_initial(length: usize) -> bool {
     !(MIN_LONE_WORD_CHARS..MIN_CHARS_TO_CHANGE_INITIAL).contains(&length)
+}
+
+/// Returns the words one edit away that start with another letter. A letter that is put in is one of ASCII.
+fn with_other_initials(word: &str) -> Vec<String> {
+    let mut letters = word.chars();
+    let Some(initial) = letters.next() else { return Vec::new() };
+    let rest = letters.as_str();
+    let mut others = Vec::from_iter(letters.next().map(|second| format!("{second}{initial}{}", letters.as_str())));
+    if may_change_initial(word.chars().count()) {
+        others.push(rest.to_owned());
+        others.extend(('a'..='z').chain('0'..='9').flat_map(|new| [format!("{new}{rest}"), format!("{new}{word}")]));
+    }
+    distinct(others.into_iter().filter(|other| !other.starts_with(initial)))
 }
 
 /// Keeps the most frequent of a word's possible corrections.

@@ -15,6 +15,11 @@ use crate::schema::TextField;
 
 /// How many documents are scored at a time. Their scores fit in the processor's nearest cache.
 const WINDOW: usize = 1024;
+/// For a list of at least this many postings, a table of points costs less than it saves.
+const MIN_POSTINGS_FOR_TABLE: u32 = 1000;
+/// The counts in a table, and its codes of lengths, which reach to some thousands of words.
+const TABLE_COUNTS: u32 = 8;
+const TABLE_LENGTHS: usize = 96;
 
 /// A word that is sought in several ways. Its score is that of its best form, plus that of its best stem.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +42,20 @@ struct Score {
 }
 
 impl Score {
+    #[inline]
+    fn add_form(&mut self, form: u32, points: u32) {
+        // A form's score only rises, so the best of all the scores so far is that of the best form.
+        self.of_earlier_forms = self.of_earlier_forms.max(self.of_form);
+        self.of_form = across_fields(if self.form == form { self.of_form } else { 0 }, points);
+        self.form = form;
+    }
+
+    #[inline]
+    fn add_stem(&mut self, points: u32) {
+        self.of_stems = self.of_stems.max(points);
+    }
+
+    #[inline]
     fn total(self) -> u32 {
         self.of_form.max(self.of_earlier_forms) + self.of_stems
     }
@@ -58,18 +77,23 @@ impl Scorer<'_> {
     }
 
     /// Adds a posting to its document's score. `count` is 1 if [`Self::detail`] leaves it out.
-    #[inline(always)]
     fn add(&self, sum: &mut Score, doc: DocId, count: u32) {
-        let length = FieldNormReader::id_to_fieldnorm(self.lengths.fieldnorm_id(doc));
-        if self.field == TextField::Stems {
-            sum.of_stems = sum.of_stems.max(saturation(count, length) * self.percent / 100);
-            return;
+        let points = self.points(self.lengths.fieldnorm_id(doc), count);
+        if self.field == TextField::Stems { sum.add_stem(points) } else { sum.add_form(self.form, points) }
+    }
+
+    fn points(&self, length_code: u8, count: u32) -> u32 {
+        let length = FieldNormReader::id_to_fieldnorm(length_code);
+        match self.field {
+            TextField::Stems => saturation(count, length) * self.percent / 100,
+            field => score(field, length, count - 1, self.percent),
         }
-        // A form's score only rises, so the best of all the scores so far is that of the best form.
-        sum.of_earlier_forms = sum.of_earlier_forms.max(sum.of_form);
-        let in_other_fields = if sum.form == self.form { sum.of_form } else { 0 };
-        sum.of_form = across_fields(in_other_fields, score(self.field, length, count - 1, self.percent));
-        sum.form = self.form;
+    }
+
+    /// Returns the points of the commonest postings, by their count from 1 and by their length's code.
+    fn table(&self) -> Vec<[u16; TABLE_LENGTHS]> {
+        let counts = if self.detail() == Basic { 1 } else { TABLE_COUNTS };
+        (1..=counts).map(|count| std::array::from_fn(|code| self.points(code as u8, count) as u16)).collect()
     }
 }
 
@@ -128,22 +152,30 @@ fn score_candidates(
 }
 
 /// Postings that are read a block at a time.
-struct Cursor {
+struct Cursor<'a> {
+    scorer: &'a Scorer<'a>,
+    /// What [`Scorer::table`] gives, or nothing for a short list.
+    table: Vec<[u16; TABLE_LENGTHS]>,
     blocks: BlockSegmentPostings,
     at: usize,
 }
 
-impl Cursor {
-    /// Calls `each` with every document before `end` and its count, and returns the next document.
+impl Cursor<'_> {
+    /// Calls `each` with every document before `end` and its points, and returns the next document.
     #[inline(always)]
     fn read_until(&mut self, end: DocId, mut each: impl FnMut(DocId, u32)) -> DocId {
+        let scorer = self.scorer;
+        let table = &self.table[..];
         while !self.blocks.docs().is_empty() {
             for (at, &doc) in (self.at..).zip(&self.blocks.docs()[self.at..]) {
                 if doc >= end {
                     self.at = at;
                     return doc;
                 }
-                each(doc, self.blocks.freq(at));
+                let count = self.blocks.freq(at);
+                let length_code = scorer.lengths.fieldnorm_id(doc);
+                let known = table.get(count as usize - 1).and_then(|row| row.get(usize::from(length_code)));
+                each(doc, known.map_or_else(|| scorer.points(length_code, count), |points| u32::from(*points)));
             }
             self.blocks.advance();
             self.at = 0;
@@ -156,8 +188,9 @@ impl Cursor {
 fn score_all(segment: &Segment, terms: &[(Scorer, TermInfo)], found: &mut Vec<ScoreDoc>) -> Result<()> {
     let mut cursors = Vec::with_capacity(terms.len());
     for (scorer, info) in terms {
+        let table = if info.doc_freq >= MIN_POSTINGS_FOR_TABLE { scorer.table() } else { Vec::new() };
         let blocks = segment.words(scorer.field).read_block_postings_from_terminfo(info, scorer.detail())?;
-        cursors.push(Cursor { blocks, at: 0 });
+        cursors.push(Cursor { scorer, table, blocks, at: 0 });
     }
     let mut next_docs: Vec<DocId> = cursors.iter().map(|cursor| cursor.blocks.doc(0)).collect();
     let longest = terms.iter().map(|(_, info)| info.doc_freq as usize).max().unwrap_or(0);
@@ -167,14 +200,18 @@ fn score_all(segment: &Segment, terms: &[(Scorer, TermInfo)], found: &mut Vec<Sc
     let mut matched = [0_u64; WINDOW / 64];
     while let Some(start) = next_docs.iter().copied().min().filter(|doc| *doc != TERMINATED) {
         let end = start + WINDOW as DocId;
-        for ((next, cursor), (scorer, _)) in next_docs.iter_mut().zip(&mut cursors).zip(terms) {
-            if *next < end {
-                *next = cursor.read_until(end, |doc, count| {
-                    let at = (doc - start) as usize % WINDOW;
-                    scorer.add(&mut scores[at], doc, count);
-                    matched[at / 64] |= 1 << (at % 64);
-                });
-            }
+        for (next, cursor) in next_docs.iter_mut().zip(&mut cursors).filter(|(next, _)| **next < end) {
+            let form = cursor.scorer.form;
+            let mut mark = |doc: DocId| {
+                let at = (doc - start) as usize % WINDOW;
+                matched[at / 64] |= 1 << (at % 64);
+                at
+            };
+            *next = if cursor.scorer.field == TextField::Stems {
+                cursor.read_until(end, |doc, points| scores[mark(doc)].add_stem(points))
+            } else {
+                cursor.read_until(end, |doc, points| scores[mark(doc)].add_form(form, points))
+            };
         }
         for (block, bits) in matched.iter_mut().enumerate() {
             let mut bits = std::mem::take(bits);

@@ -185,6 +185,11 @@ fn a_word_scores_the_same_in_the_whole_index_as_among_given_documents() {
     let found = snapshot.run(&word, None).unwrap();
     assert_eq!(found.len(), 2 * (1..=1_200).filter(|number| number % 3 != 1 || number % 5 == 0).count());
     assert_eq!(found, snapshot.run(&word, Some(&everything)).unwrap());
+
+    let stems = Query::Stems { stems: vec!["harbor:".into()], boost_percent: 60 };
+    let found = snapshot.run(&stems, None).unwrap();
+    assert_eq!(found.len(), 1_600);
+    assert_eq!(found, snapshot.run(&stems, Some(&everything)).unwrap());
 }
 
 #[test]

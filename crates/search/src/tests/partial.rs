@@ -68,3 +68,14 @@ fn the_quotes_in_a_pasted_paragraph_require_nothing() {
     let paragraph = format!("tides shape \"living\" marshes {}", filler.join(" "));
     assert_eq!(marked(&Catalog::titled(&["Tides and marshes"]), &paragraph), ["~Tides and marshes"]);
 }
+
+#[test]
+fn a_request_for_books_about_a_topic_finds_the_topic_first_and_is_not_corrected() {
+    let catalog = Catalog::of(&[
+        book("Marsh, Lena", "Sale catalog").note("Rare books, with some on tides and a few of the moon."),
+        book("Okoro, Ada", "Moon and tides"),
+    ]);
+    let results = catalog.ask("books about moon tides");
+    assert_eq!(catalog.titles(&hits(&results)), ["Moon and tides", "Sale catalog"]);
+    assert_eq!(results.did_you_mean().unwrap(), None);
+}

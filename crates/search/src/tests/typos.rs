@@ -81,3 +81,22 @@ fn a_name_that_is_one_letter_wrong_is_offered_though_it_has_hits() {
     assert_outcome(&catalog, "jane austin", 1, Some("jane austen"));
     assert_outcome(&catalog, "mary austin", 1, None);
 }
+
+#[test]
+fn a_typo_in_the_first_letter_is_corrected() {
+    let catalog = Catalog::titled(&["Harbors", "Lakes"]);
+    for typo in ["jarbors", "arbors", "gharbors", "ahrbors"] {
+        assert_eq!(catalog.find(typo), ["Harbors"], "{typo}");
+    }
+    assert_eq!(catalog.find("alkes"), ["Lakes"]);
+}
+
+#[test]
+fn a_correction_that_makes_a_phrase_is_preferred_to_a_commoner_word() {
+    let catalog = Catalog::of(&[
+        book("Yuan, Hetty", "Wind power"),
+        book("Yuan, Hetty", "Solar power"),
+        book("Okoro, Ada", "A life on stage").summary("Her years with Hetty Potter."),
+    ]);
+    assert_eq!(catalog.search("hetty poter").did_you_mean().unwrap().as_deref(), Some("hetty potter"));
+}
