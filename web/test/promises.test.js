@@ -103,14 +103,14 @@ story("a ready hold says that another branch costs it its copy, and a slip names
 
 story("the entry form takes a thesis’s degree and an article’s journal", async ({ arrive, ask }) => {
   const cataloger = await arrive("/staff/add?new=yes", "demo-cataloger");
-  await cataloger.field("Format").selectOption("thesis");
+  await cataloger.choose("Format", "thes", "Thesis");
   await cataloger.fill({ Title: "Dune grasses", Degree: "M. Sc." });
   await cataloger.press("Add the edition");
   const { search } = await ask(`{ search(query: "dune grasses") { nodes { work { thesis { degree } } } } }`);
   assert.deepEqual(search.nodes[0].work.thesis, { degree: "M. Sc." });
 
   await cataloger.open("/staff/add?new=yes");
-  await cataloger.field("Format").selectOption("article");
+  await cataloger.choose("Format", "artic", "Article");
   await cataloger.fill({ Title: "On shingle" });
   await cataloger.choose("Journal", "philosophical transactions", /Journal/);
   await cataloger.press("Add the edition");
@@ -124,7 +124,7 @@ story("an import’s report names the form’s choices, and its list follows it 
   await librarian.field("File").setInputFiles({ name: "walls.csv", mimeType: "text/csv", buffer });
   await librarian.press("Import the file");
   await librarian.sees("“Create the branches that the file names”");
-  await librarian.sees(/^Incomplete/);
+  await librarian.sees("Done, without 1 copy");
 
   // The list is told that the import is still running, however quickly it has ended.
   await librarian.page.route("**/graphql", async (route) => {
@@ -136,5 +136,5 @@ story("an import’s report names the form’s choices, and its list follows it 
   await librarian.open("/staff/imports");
   await librarian.sees("Under way", librarian.row("walls.csv"));
   await librarian.page.unrouteAll({ behavior: "wait" });
-  await librarian.sees(/^Incomplete/, librarian.row("walls.csv"));
+  await librarian.sees("Done, without 1 copy", librarian.row("walls.csv"));
 });

@@ -3,7 +3,7 @@
 
 import { createContext, type ReactNode, use, useEffect, useId, useLayoutEffect, useRef, useState } from "react";
 
-import { messageOf, type Payload, refresh } from "../api/client";
+import { Failure, messageOf, type Payload, refresh } from "../api/client";
 import { recall, remember } from "../stored";
 import { toast } from "../ui/toasts";
 import { Clash } from "./clash";
@@ -122,7 +122,6 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
     }
     setBusy(true);
     try {
-      isUnanswered.current = true;
       const payload = await props.submit(values, edits as Partial<Values>);
       isUnanswered.current = false;
       // A colleague has deleted the record, and its form has gone with it.
@@ -132,6 +131,7 @@ function OpenForm<Values extends object, Result extends Payload>(props: FormProp
       if (!props.isKept) clear();
       props.onDone?.(payload, values);
     } catch (error) {
+      isUnanswered.current = error instanceof Failure && error.code === "UNREACHABLE";
       setProblems([{ message: messageOf(error) }]);
     } finally {
       setBusy(false);
