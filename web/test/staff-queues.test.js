@@ -106,7 +106,7 @@ story("an application becomes a card with a letter, and a second one is declined
   await librarian.press("Make the card");
   await librarian.sees("9 Example Street", librarian.view);
   await librarian.inspect("card-letter");
-  const code = () => librarian.view.getByRole("definition").last().textContent();
+  const code = () => librarian.view.locator('dt:text-is("Code") + dd').textContent();
   const first = await code();
   await librarian.page.emulateMedia({ media: "print" });
   assert.match(

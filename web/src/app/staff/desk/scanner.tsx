@@ -4,7 +4,7 @@ import { type ReactNode, useEffect, useEffectEvent, useRef, useState, useSyncExt
 import { createPortal, flushSync } from "react-dom";
 import { Link } from "wouter";
 
-import { messageOf } from "../../api/client";
+import { Failure, messageOf } from "../../api/client";
 import { isCodeKey, scanEndedBy, typingField, undoTyping } from "../../ui/scans";
 import { SlipButton } from "../../ui/slip";
 import { type Entry, type Outcome, ScanLog } from "./scan-log";
@@ -28,6 +28,13 @@ function sound(tone: Outcome["tone"]): void {
   }
 }
 
+/** A scan that got no answer may have been carried out all the same. */
+function fateAfter(error: unknown): string {
+  const code = error instanceof Failure && error.code;
+  if (code === "COMMITTED") return "was recorded";
+  return code === "UNREACHABLE" ? "may not have been recorded" : "was not recorded";
+}
+
 interface ScannerProps {
   label: string;
   onScan: (code: string) => Promise<Outcome>;
@@ -47,7 +54,7 @@ export function Scanner({ label, onScan, log: given }: ScannerProps): ReactNode 
   function take(code: string): void {
     const failed = (error: unknown): Outcome => ({
       tone: "bad",
-      headline: `${code} was not recorded`,
+      headline: `${code} ${fateAfter(error)}`,
       lines: [messageOf(error)],
     });
     const carryOut = async (): Promise<void> => {
