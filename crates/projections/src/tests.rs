@@ -1,7 +1,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use stemma_cataloging::import::{ImportRun, Input, Observer};
+use stemma_cataloging::import::{ImportRun, Input, Observer, Policy};
 use stemma_circulation::facts::PublishedCopies;
 use stemma_circulation::follow::Follower;
 use stemma_db::log::{self, LogPosition};
@@ -35,7 +35,7 @@ async fn import(database: &TestDatabase, numbers: Range<usize>, title: &str) -> 
     std::fs::write(&file, Marc::file(&numbers.map(numbered).collect::<Vec<_>>())).unwrap();
     let run = ImportRun {
         source: "test".into(),
-        policy: Default::default(),
+        policy: Policy { replaces_unrelated: true, ..Policy::default() },
         options: Default::default(),
         dependents: Arc::new(Follower::new(None, Vec::new())),
         allows_patrons: false,
