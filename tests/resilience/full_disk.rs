@@ -19,7 +19,7 @@ impl SmallDisk {
     fn under(library: &Library) -> Self {
         let data = library.data();
         std::fs::create_dir(&data).unwrap();
-        let script = r#"mount -t tmpfs -o size=160m tmpfs "$0" && echo mounted && read -r _"#;
+        let script = r#"mount -t tmpfs -o size=320m tmpfs "$0" && echo mounted && read -r _"#;
         let mut command = Command::new("unshare");
         command.args(["--map-root-user", "--mount", "sh", "-c", script]).arg(&data);
         let mut holder = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
@@ -60,6 +60,8 @@ fn a_full_disk_refuses_writes_by_name_and_damages_nothing() {
     };
     let works = || server.ask("{ works { totalCount } }")["works"]["totalCount"].as_u64().unwrap();
     assert!(create("Before").get("errors").is_none());
+    // While the whole graph is being created, it may free some space.
+    eventually(|| server.get("/metrics").body.contains("stemma_sparql_changes_behind 0"));
 
     disk.fill();
     // The database files may still have free space inside them.

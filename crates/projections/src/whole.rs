@@ -8,7 +8,7 @@ use crate::checkpoint::{Checkpoint, Goal};
 use crate::follow::MAX_PROMPT_CHANGES;
 use crate::graphs::{GraphUpdate, MAX_FEW_CHANGES};
 use crate::priority::Priority;
-use crate::{Existing, Projections, Result, folders, graph_version};
+use crate::{Error, Existing, Projections, Result, folders, graph_version};
 use stemma_db::log::{self, LogPosition};
 use stemma_graph::{BulkLoad, Extent, Graph};
 
@@ -79,11 +79,16 @@ impl Projections {
             state.importing_at = Some(Instant::now());
         }
         let is_importing = state.importing_at.is_some_and(|time| time.elapsed() < IMPORT_PAUSE);
-        self.advance_whole_graph(&mut state, head, |changes| match changes {
+        let advanced = self.advance_whole_graph(&mut state, head, |changes| match changes {
             ..=MAX_FEW_CHANGES => Some(Priority::Normal),
             _ if is_importing => None,
             _ => Some(Priority::Low),
-        })
+        });
+        // After a failed write, RocksDB may refuse every other until it is opened again.
+        if matches!(advanced, Err(Error::Graph(_))) {
+            state.graph = None;
+        }
+        advanced
     }
 
     /// Reads the whole graph, or returns `None` if it is being updated or lacks a change up to a position.

@@ -13,7 +13,7 @@ use stemma_model::id::Id;
 
 use super::messages::Observer;
 use crate::decisions::{Decisions, field};
-use crate::records::compression::decompress;
+use crate::compression::decompress;
 use crate::tables::{record_version, source_record};
 use crate::workspace::Workspace;
 

@@ -14,7 +14,7 @@ use super::messages::Observer;
 use super::rejects::Rejects;
 use crate::dependents::{Dependents, ImportResult, ImportedCopy, ImportedHolding, RunLabel};
 use crate::find::{self, NumberedRecords};
-use crate::records::compression::decompress;
+use crate::compression::decompress;
 use crate::tally::{Outcome, Tally};
 
 /// A file may name another unknown branch for every copy.

@@ -14,7 +14,7 @@ use stemma_model::stated::StatedCopy;
 
 use super::rejects::Rejects;
 use crate::records::keys::RecordKeys;
-use crate::records::{self, compression};
+use crate::{compression, records};
 use crate::tables::{record_version, source_record};
 
 /// An imported record. All the work that needs no database is already done, on the thread that read it.

@@ -10,7 +10,7 @@ use stemma_matching::edition::{Edition, Editions, Pins};
 use stemma_model::entity::RecordLabel;
 use stemma_model::id::Id;
 
-use super::compression::decompress_description;
+use crate::compression::decompress_description;
 use crate::parallel;
 use crate::tables::source_record;
 

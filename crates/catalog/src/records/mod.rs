@@ -10,5 +10,3 @@ mod versions;
 
 pub(crate) use current::{edition_of, editions};
 pub use versions::{Version, histories};
-
-pub(crate) use crate::compression;

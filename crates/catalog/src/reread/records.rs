@@ -19,7 +19,7 @@ use stemma_model::text::fold;
 use crate::import::described_kind;
 use crate::pipeline::{Changed, HeadingResolver, entity_kind, members};
 use crate::records::keys::RecordKeys;
-use crate::records::{self, compression};
+use crate::{compression, records};
 use crate::tables::record_version;
 use crate::tables::source_record::{self, Column};
 use crate::workspace::Workspace;

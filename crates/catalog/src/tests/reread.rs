@@ -9,7 +9,7 @@ use super::catalog::{Catalog, NoDependents};
 use super::identity::koha;
 use crate::edit::{Command, Merge, Mode, Session};
 use crate::import::pace::Pace;
-use crate::records::compression::compress;
+use crate::compression::compress;
 use crate::reread;
 use crate::tables::{record_version, source_record};
 
