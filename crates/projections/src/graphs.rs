@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, mpsc};
 
 use serde::{Deserialize, Serialize};
 
@@ -18,9 +19,13 @@ use stemma_model::visibility::Viewer;
 /// Up to this many changes are never worth a load.
 pub const MAX_FEW_CHANGES: i64 = 1_000;
 /// More threads than this would only wait for the database.
-const MAX_READERS: usize = 6;
+const MAX_ENCODERS: usize = 6;
+const WAITING_PAGES: usize = 4;
 /// The share of a load's time that goes to reading entities. The rest goes to writing files.
 const READING_SHARE: f64 = 0.4;
+
+/// The pages that have been read for a load, each with its ids.
+type Pages = Mutex<mpsc::Receiver<(Vec<Id>, UnparsedPage)>>;
 
 pub struct GraphUpdate<'a> {
     pub projections: &'a Projections,
@@ -111,7 +116,7 @@ impl GraphUpdate<'_> {
         let mut load = self.priority.run(start)?;
         while done < ids.len() {
             let report = |count: f64| (self.progress)((done as f64 + count) / ids.len() as f64);
-            let batches = self.encode_run(&ids[done..], &|read| report(read as f64 * READING_SHARE))?;
+            let batches = self.encode_run(&ids[done..], |read| report(read as f64 * READING_SHARE))?;
             let count = (batches.len() * Page::SIZE).min(ids.len() - done);
             let bookmark =
                 serde_json::json!(Bookmark { checkpoint: self.checkpoint(goal)?, last: ids[done + count - 1] });
@@ -143,37 +148,42 @@ impl GraphUpdate<'_> {
         Ok(is_usable.then_some((checkpoint.position, last)))
     }
 
-    /// Encodes pages of entities from the start of `ids` on every core, until there are enough triples for a run.
-    /// Returns a batch for each page, in no particular order.
-    fn encode_run(&self, ids: &[Id], on_read: &(dyn Fn(usize) + Sync)) -> Result<Vec<Batch>> {
-        let next_page = AtomicUsize::new(0);
-        let triples = AtomicUsize::new(0);
-        let encode_pages = || -> Result<Vec<Batch>> {
-            let mut batches = Vec::new();
-            while triples.load(Ordering::Relaxed) < self.run_triples {
-                let number = next_page.fetch_add(1, Ordering::Relaxed);
-                let Some(ids) = ids.chunks(Page::SIZE).nth(number) else { break };
-                on_read(number * Page::SIZE);
-                let batch = self.encode_page(ids)?;
-                triples.fetch_add(batch.triple_count(), Ordering::Relaxed);
-                batches.push(batch);
-            }
-            Ok(batches)
-        };
-        let readers = std::thread::available_parallelism().map_or(1, NonZero::get).min(MAX_READERS);
+    /// Reads pages of entities from the start of `ids`, and encodes them on every core, until there are enough triples
+    /// for a run. Returns a batch for each page, in no particular order.
+    fn encode_run(&self, ids: &[Id], on_read: impl Fn(usize)) -> Result<Vec<Batch>> {
+        let encoders = std::thread::available_parallelism().map_or(1, NonZero::get).min(MAX_ENCODERS);
+        let triples = &AtomicUsize::new(0);
         std::thread::scope(|scope| {
-            let threads: Vec<_> = (0..readers).map(|_| scope.spawn(encode_pages)).collect();
+            let (sender, receiver) = mpsc::sync_channel(WAITING_PAGES);
+            let start =
+                |pages: Arc<Pages>| scope.spawn(move || self.priority.run(|| self.encode_pages(&pages, triples)));
+            // Only the encoders own the receiver, so that sending ends if they all fail.
+            let threads: Vec<_> = std::iter::repeat_n(Arc::new(Mutex::new(receiver)), encoders).map(start).collect();
+            for (number, ids) in ids.chunks(Page::SIZE).enumerate() {
+                on_read(number * Page::SIZE);
+                let is_sent = sender.send((ids.to_vec(), self.read(ids)?)).is_ok();
+                if !is_sent || triples.load(Ordering::Relaxed) >= self.run_triples {
+                    break;
+                }
+            }
+            drop(sender);
             let batches = threads.into_iter().map(join_or_resume_panic).collect::<Result<Vec<_>>>()?;
             Ok(batches.into_iter().flatten().collect())
         })
     }
 
-    fn encode_page(&self, ids: &[Id]) -> Result<Batch> {
-        let page = self.read(ids)?;
-        self.priority.run(|| {
+    /// Encodes pages until there are no more, and adds their number of triples to a count.
+    fn encode_pages(&self, pages: &Pages, triples: &AtomicUsize) -> Result<Vec<Batch>> {
+        let next_page = || pages.lock().ok()?.recv().ok();
+        let mut batches = Vec::new();
+        while let Some((ids, page)) = next_page() {
             let page = page.parse()?;
-            Ok(Batch::encode(ids.iter().flat_map(|id| page.quads_in(self.extent, self.graph.base_url(), *id)))?)
-        })
+            let batch =
+                Batch::encode(ids.iter().flat_map(|id| page.quads_in(self.extent, self.graph.base_url(), *id)))?;
+            triples.fetch_add(batch.triple_count(), Ordering::Relaxed);
+            batches.push(batch);
+        }
+        Ok(batches)
     }
 
     fn read(&self, ids: &[Id]) -> Result<UnparsedPage> {

@@ -76,7 +76,7 @@ fn assert_sound(stores: &Projections, editions: usize) {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_stopped_load_resumes_and_takes_in_what_changed_meanwhile() {
     let database = TestDatabase::new(Backend::Sqlite).await;
-    import(&database, 0..1_000, "Tides").await;
+    import(&database, 0..2_000, "Tides").await;
     block_in_place(|| {
         let stores = open(&database);
         let stop_after_a_run = |graph: &Graph, _| {
@@ -88,13 +88,13 @@ async fn a_stopped_load_resumes_and_takes_in_what_changed_meanwhile() {
     });
 
     import(&database, 0..3, "Tides of the north").await;
-    let head = import(&database, 997..1_003, "Tides of the south").await;
+    let head = import(&database, 1_997..2_003, "Tides of the south").await;
     block_in_place(|| {
         let stores = open(&database);
         let shares = Mutex::new(Vec::new());
         load(&stores, &database, |_, share| shares.lock().unwrap().push(share)).unwrap();
         assert!(shares.into_inner().unwrap()[0] > 0.0);
-        assert_sound(&stores, 1_003);
+        assert_sound(&stores, 2_003);
         assert_eq!(stores.whole_graph_status().unwrap().position, head.position);
     });
 }

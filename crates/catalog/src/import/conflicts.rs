@@ -12,8 +12,8 @@ use stemma_model::entity::Instance;
 use stemma_model::id::Id;
 
 use super::messages::Observer;
-use crate::decisions::{Decisions, field};
 use crate::compression::decompress;
+use crate::decisions::{Decisions, field};
 use crate::tables::{record_version, source_record};
 use crate::workspace::Workspace;
 

@@ -12,9 +12,9 @@ use stemma_model::stated::{CopyField, Shape, StatedCopy, StatedPatron, StatedTra
 
 use super::messages::Observer;
 use super::rejects::Rejects;
+use crate::compression::decompress;
 use crate::dependents::{Dependents, ImportResult, ImportedCopy, ImportedHolding, RunLabel};
 use crate::find::{self, NumberedRecords};
-use crate::compression::decompress;
 use crate::tally::{Outcome, Tally};
 
 /// A file may name another unknown branch for every copy.

@@ -14,8 +14,8 @@ use stemma_model::stated::StatedCopy;
 
 use super::rejects::Rejects;
 use crate::records::keys::RecordKeys;
-use crate::{compression, records};
 use crate::tables::{record_version, source_record};
+use crate::{compression, records};
 
 /// An imported record. All the work that needs no database is already done, on the thread that read it.
 pub struct IncomingRecord {

@@ -7,8 +7,8 @@ use stemma_db::batch::among;
 use stemma_model::description::Description;
 use stemma_model::id::Id;
 
-use crate::compression::{decompress, decompress_description};
 use super::current::live_records;
+use crate::compression::{decompress, decompress_description};
 use crate::tables::record_version;
 use crate::tables::source_record::{self, Column};
 

@@ -19,10 +19,10 @@ use stemma_model::text::fold;
 use crate::import::described_kind;
 use crate::pipeline::{Changed, HeadingResolver, entity_kind, members};
 use crate::records::keys::RecordKeys;
-use crate::{compression, records};
 use crate::tables::record_version;
 use crate::tables::source_record::{self, Column};
 use crate::workspace::Workspace;
+use crate::{compression, records};
 
 /// Reads the next records again. Returns the id of the last and what must be derived again, or `None` at the end.
 pub(super) async fn read_next(

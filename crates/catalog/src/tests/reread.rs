@@ -7,9 +7,9 @@ use stemma_testing::{Backend, Marc, book, on_both_databases};
 
 use super::catalog::{Catalog, NoDependents};
 use super::identity::koha;
+use crate::compression::compress;
 use crate::edit::{Command, Merge, Mode, Session};
 use crate::import::pace::Pace;
-use crate::compression::compress;
 use crate::reread;
 use crate::tables::{record_version, source_record};
 

@@ -41,17 +41,25 @@ impl TermKey {
         Self { kind, first, second: [0; 2] }
     }
 
-    pub fn append_to(&self, key: &mut Vec<u8>) {
-        key.push(self.kind);
-        match self.kind {
-            INTEGER => key.extend_from_slice(&self.first[0].to_be_bytes()),
-            SHORT_TYPED_LITERAL | LONG_TYPED_LITERAL => {
-                key.extend_from_slice(&bytes_of(self.first));
-                key.extend_from_slice(&bytes_of(self.second));
-            }
-            _ => key.extend_from_slice(&bytes_of(self.first)),
-        }
+    pub fn to_bytes(self) -> TermBytes {
+        let mut padded = [self.kind; MAX_TERM_BYTES];
+        padded[1..17].copy_from_slice(&bytes_of(self.first));
+        padded[17..].copy_from_slice(&bytes_of(self.second));
+        let length = match self.kind {
+            INTEGER => 9,
+            SHORT_TYPED_LITERAL | LONG_TYPED_LITERAL => 33,
+            _ => 17,
+        };
+        TermBytes { length, padded }
     }
+}
+
+pub const MAX_TERM_BYTES: usize = 33;
+
+/// The bytes of a [`TermKey`], which are the first `length` of `padded`.
+pub struct TermBytes {
+    pub length: u8,
+    pub padded: [u8; MAX_TERM_BYTES],
 }
 
 pub fn bytes_of([high, low]: Field) -> [u8; 16] {
@@ -63,7 +71,7 @@ fn field_of(number: u128) -> Field {
 }
 
 /// Some triples of the default graph, ready for a [`super::BulkLoad`]. Batches can be made on any number of threads.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Batch {
     /// The distinct terms.
     pub(super) terms: Vec<TermKey>,
@@ -73,7 +81,7 @@ pub struct Batch {
 }
 
 /// The texts that keys hold only the hash of.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Texts {
     joined: String,
     ranges: Vec<(Field, Range<usize>)>,
@@ -96,11 +104,8 @@ impl Batch {
         for Quad { subject, predicate, object, .. } in quads {
             batch.triples.push([index_of(subject.into())?, index_of(predicate.into())?, index_of(object)?]);
         }
-        batch.terms.shrink_to_fit();
-        batch.triples.shrink_to_fit();
-        batch.texts.joined.shrink_to_fit();
-        batch.texts.ranges.shrink_to_fit();
-        Ok(batch)
+        // A copy has no spare capacity, and a load holds thousands of batches.
+        Ok(batch.clone())
     }
 
     pub fn triple_count(&self) -> usize {

@@ -62,7 +62,7 @@ impl Graph {
 }
 
 impl BulkLoad<'_> {
-    /// About how many triples to add at a time. Each takes some 80 bytes of memory meanwhile.
+    /// About how many triples to add at a time. Each takes some 130 bytes of memory meanwhile.
     pub const RUN_TRIPLES: usize = 16_000_000;
 
     /// Adds triples durably, and then stores a bookmark.
