@@ -59,11 +59,12 @@ story("a warning keeps its slip through a reload, and a scan that was cut short 
   await clerk.field("This desk is at").selectOption({ label: "Central Library" });
   await clerk.scan("AWAY-1");
   await clerk.sees("Send to Riverside Branch");
-  await clerk.holdMutations();
+  const release = await clerk.holdMutations();
   const sent = clerk.page.waitForRequest((request) => "idempotency-key" in request.headers());
   await clerk.scan("LATE-1");
   await sent;
   await clerk.page.reload();
+  release();
   await clerk.sees("LATE-1 may not have been recorded");
   await clerk.press("Slip");
   await clerk.sees("Travelling", clerk.view);
