@@ -49,3 +49,33 @@ impl Caches {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use sea_orm::ConnectionTrait;
+    use stemma_matching::keys::Key;
+    use stemma_model::id::{Id, Kind};
+    use stemma_testing::{Backend, TestDatabase, block_on};
+
+    use super::*;
+
+    #[test]
+    fn a_key_that_someone_else_has_stored_between_two_transactions_is_not_ruled_out() {
+        block_on(async {
+            let database = TestDatabase::new(Backend::Sqlite).await;
+            let mut caches = Caches::default();
+            let mut is_ruled_out = async || {
+                let write = database.write().await.unwrap();
+                caches.validate(&write, database.direct()).await.unwrap();
+                caches.note_commit(&write).await.unwrap();
+                write.commit().await.unwrap();
+                caches.stored_keys.as_ref().is_some_and(|filter| !filter.may_have(Key(7), &Kind::MEMBERS))
+            };
+            assert!(is_ruled_out().await);
+
+            let owner = Id::new(Kind::Instance, 1).number();
+            database.reader().execute_unprepared(&format!("INSERT INTO lookup VALUES (7, {owner})")).await.unwrap();
+            assert!(!is_ruled_out().await);
+        });
+    }
+}

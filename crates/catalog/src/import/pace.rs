@@ -2,8 +2,12 @@
 
 use std::time::Duration;
 
+use stemma_db::Database;
+
 /// How long a step should take while others may want to write. Some steps take twice that, or more.
 pub const SHARED_STEP_TIME: Duration = Duration::from_millis(15);
+/// The same on PostgreSQL, where the round trips of even the smallest step take about as long as that.
+const POSTGRES_STEP_TIME: Duration = Duration::from_millis(25);
 /// How long a step should take if nobody is waiting. A longer step reads and stores once what its records share.
 const MAX_STEP_TIME: Duration = Duration::from_secs(2);
 /// A writer that has waited may be back soon, so a step is this many times shorter than the time since then.
@@ -25,6 +29,7 @@ pub struct Pace {
     pub step_size: usize,
     /// How long steps share a transaction if nobody is waiting.
     pub transaction_time: Duration,
+    shared_step_time: Duration,
     heavy_steps_in_a_row: usize,
     /// The time that steps have taken since one had to yield.
     uncontended_time: Duration,
@@ -45,6 +50,7 @@ impl Default for Pace {
         Self {
             step_size: 2 * MIN_STEP_SIZE,
             transaction_time: MIN_TRANSACTION_TIME,
+            shared_step_time: SHARED_STEP_TIME,
             heavy_steps_in_a_row: 0,
             uncontended_time: Duration::MAX,
         }
@@ -52,10 +58,16 @@ impl Default for Pace {
 }
 
 impl Pace {
+    pub fn for_database(database: &Database) -> Self {
+        let shared_step_time = if database.direct().is_some() { SHARED_STEP_TIME } else { POSTGRES_STEP_TIME };
+        Self { shared_step_time, ..Self::default() }
+    }
+
     pub fn after_step(&mut self, step: Step) {
         let Step { items, regrouped, spent, had_to_yield } = step;
         self.uncontended_time = if had_to_yield { Duration::ZERO } else { self.uncontended_time.saturating_add(spent) };
-        let target_time = (self.uncontended_time / UNCONTENDED_TIME_PER_STEP).clamp(SHARED_STEP_TIME, MAX_STEP_TIME);
+        let target_time =
+            (self.uncontended_time / UNCONTENDED_TIME_PER_STEP).clamp(self.shared_step_time, MAX_STEP_TIME);
         let size_for_time = (items as f64 * target_time.div_duration_f64(spent)) as usize;
 
         let is_heavy = regrouped >= 2 * items && spent > target_time;

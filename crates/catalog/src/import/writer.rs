@@ -80,7 +80,7 @@ impl<'a> Writer<'a> {
             caches: Caches::default(),
             report: Report::default(),
             copies: CopyTally::default(),
-            pace: Pace::default(),
+            pace: Pace::for_database(database),
         }
     }
 

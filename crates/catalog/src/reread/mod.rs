@@ -95,7 +95,7 @@ pub async fn is_due(db: &dyn Reader) -> Result<bool> {
 
 /// Reads again whatever is left, as fast as other writers allow.
 pub async fn finish(database: &Database, dependents: &dyn Dependents, is_beside_server: bool) -> Result<()> {
-    let mut pace = Pace::default();
+    let mut pace = Pace::for_database(database);
     while step(database, dependents, &mut pace, is_beside_server).await?.is_some() {}
     Ok(())
 }
@@ -106,7 +106,7 @@ pub async fn finish_in_background(database: &Database, dependents: &dyn Dependen
     if is_due {
         tracing::info!("reading the stored records again, as this release does");
     }
-    let mut pace = Pace::default();
+    let mut pace = Pace::for_database(database);
     while let Some(spent) = step(database, dependents, &mut pace, true).await? {
         tokio::time::sleep(spent).await;
     }
@@ -147,7 +147,7 @@ pub(crate) async fn step(
     let spent = started.elapsed();
     if position.after == 0 || position.phase != Phase::Records {
         // The other phases are cheap, so their pace says nothing of that of records.
-        *pace = Pace::default();
+        *pace = Pace::for_database(database);
         pace.step_size = CHEAP_STEP_SIZE;
     } else {
         pace.after_step(Step { items, regrouped, spent, had_to_yield });
