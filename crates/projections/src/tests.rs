@@ -106,13 +106,12 @@ async fn the_whole_graph_is_read_only_when_it_has_every_change() {
     let stores = block_in_place(|| open(&database));
     let is_readable = |head| stores.with_whole_graph(head, |_| ()).is_some();
     // The second import is small enough to be applied entity by entity, and the third so large that all is loaded anew.
-    for numbers in [1..4, 2..400] {
+    for (numbers, title) in [(1..4, "Tides of the north"), (2..400, "Tides of the south")] {
         assert!(!is_readable(head));
         block_in_place(|| stores.complete_whole_graph()).unwrap();
         assert!(is_readable(head));
 
-        let title = format!("Tides, part {}", numbers.end);
-        head = import(&database, numbers, &title).await;
+        head = import(&database, numbers, title).await;
         block_in_place(|| stores.catch_up()).unwrap();
         assert!(!is_readable(head));
     }
