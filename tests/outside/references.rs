@@ -97,6 +97,36 @@ fn what_a_source_gave_counts_in_what_to_buy_and_is_hidden_with_its_edition() {
 }
 
 #[test]
+fn an_entry_that_is_only_text_in_one_source_and_has_a_doi_in_another_is_listed_once() {
+    const KEEPERS: &str = "Iris Vale. The Lighthouse Keepers of Guam. 2000. https://doi.org/10.5555/keepers";
+    let keepers = json!({
+        "id": "https://openalex.org/W2", "doi": "https://doi.org/10.5555/keepers", "publication_year": 2000,
+        "title": "The Lighthouse Keepers of Guam", "authorships": [{ "author": { "display_name": "Iris Vale" } }],
+    });
+    let mock = Mock::new(move |target| match target.split('?').next().unwrap() {
+        "/openalex/works" => ok(json!({ "results": [keepers.clone()] })),
+        _ => services(target),
+    });
+    for sources in [["crossref", "openalex"], ["openalex", "crossref"]] {
+        let library = Library::new();
+        library.load(&papers());
+        for source in sources {
+            succeeds(enrich(&library, &mock, source, &[]));
+        }
+        succeeds(enrich(&library, &mock, "crossref,openalex", &["--refresh"]));
+        library.load(&[paper("k", "Vale, Iris", "Keepers", "10.5555/keepers")]);
+
+        let work = library.serve().work("a", ENTRIES);
+        let nodes = work["references"]["nodes"].as_array().unwrap();
+        assert_eq!(nodes.len(), 3, "{work}");
+        let entry = nodes.iter().find(|node| node["text"] == KEEPERS).unwrap();
+        assert_eq!(entry["outsideSources"], json!(["CROSSREF", "OPEN_ALEX"]));
+        assert_eq!(entry["cited"]["title"], "Keepers");
+        library.assert_sound();
+    }
+}
+
+#[test]
 fn no_source_overrules_a_cataloger() {
     let library = Library::new();
     library.load(&papers());

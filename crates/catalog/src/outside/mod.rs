@@ -6,6 +6,7 @@ pub mod identities;
 pub mod progress;
 pub mod questions;
 pub mod references;
+mod similar_entries;
 
 use std::sync::Arc;
 

@@ -14,6 +14,7 @@ use stemma_model::outside::OutsideSource;
 use stemma_model::text::fold;
 use stemma_model::visibility::Viewer;
 
+use super::similar_entries::Entry;
 use super::{OutsideStore, STEP_SIZE};
 use crate::decisions::field;
 use crate::pipeline::links;
@@ -134,17 +135,29 @@ async fn add(
     let Some(work) = workspace.get::<Instance>(edition).map(|it| it.work) else { return Ok(Vec::new()) };
     let references: Vec<Reference> = entries.iter().map(|entry| unresolved(edition, entry)).collect();
     let keys: Vec<ReferenceKeys> = references.iter().map(ReferenceKeys::of).collect();
-    let mut known = load_known(workspace, work, &keys).await?;
+    let Known { mut by_sameness, mut texts } = load_known(workspace, work, edition, &keys).await?;
     let cited_works = find_cited_works(workspace, entries, &keys).await?;
 
     let mut ids = Vec::new();
     let mut changed = Vec::new();
+    let mut rows = Vec::new();
     for ((reference, keys), cited_work) in references.into_iter().zip(keys).zip(cited_works) {
         let mut own = vec![Sameness::Identity(keys.identity(SOURCE))];
         own.extend(samenesses(&reference, cited_work));
-        let existing = own.iter().find_map(|sameness| known.get(sameness).copied());
-        let (id, mut reference) = match existing {
+        let same = own.iter().find_map(|sameness| by_sameness.get(sameness).copied());
+        let entry = Entry::of(&reference);
+        let similar = if same.is_none() { entry.find_among(&texts) } else { None };
+        let gains_number = similar.is_some() && entry.has_number;
+        let (id, mut reference) = match same.or(similar) {
             Some(id) => match workspace.get::<Reference>(id) {
+                Some(stored) if stored.source == SOURCE && gains_number => {
+                    // Resolving it stores its new keys, and applies a cataloger's correction again.
+                    let Reference { citing_text, cited_text, .. } = reference;
+                    texts.retain(|(other, _)| *other != id);
+                    texts.push((id, entry));
+                    by_sameness.extend(own.into_iter().map(|sameness| (sameness, id)));
+                    (id, Reference { citing_text, cited_text, uncorrected_text: None, ..stored.clone() })
+                }
                 Some(stored) if stored.source == SOURCE => (id, stored.clone()),
                 // The library's own entry stays as it is.
                 _ => continue,
@@ -152,40 +165,57 @@ async fn add(
             None => {
                 let id = workspace.new_id(Kind::Reference).await?;
                 workspace.set_keys(id, keys.stored(SOURCE));
-                known.extend(own.into_iter().map(|sameness| (sameness, id)));
+                by_sameness.extend(own.into_iter().map(|sameness| (sameness, id)));
                 (id, reference)
             }
         };
         ids.push(id);
-        if !reference.outside.contains(&source) {
+        let gains_source = !reference.outside.contains(&source);
+        if gains_source {
             reference.outside.push(source);
             reference.outside.sort();
+            rows.push(outside_reference::Model { source: source.name().into(), reference_id: id.number() });
+        }
+        if gains_source || gains_number {
             workspace.put(id, Entity::Reference(reference));
             changed.push(id);
         }
     }
-    let row = |id: &Id| outside_reference::Model { source: source.name().into(), reference_id: id.number() };
-    let rows: Vec<outside_reference::Model> = changed.iter().map(row).collect();
     batch::insert::<outside_reference::Entity>(workspace.db(), rows).await?;
-    links::resolve(workspace, &changed).await?;
+    links::resolve(workspace, &distinct(changed)).await?;
     Ok(ids)
 }
 
-/// Loads the public references of a work, and any others that have the identity of a new one.
-async fn load_known(workspace: &mut Workspace<'_>, work: Id, new: &[ReferenceKeys]) -> Result<FxHashMap<Sameness, Id>> {
-    let mut known = FxHashMap::default();
+/// The entries that a new one may be the same as.
+#[derive(Default)]
+struct Known {
+    by_sameness: FxHashMap<Sameness, Id>,
+    texts: Vec<(Id, Entry)>,
+}
+
+/// Loads the public references of a work, those removed from its edition, and any with the identity of a new one.
+async fn load_known(workspace: &mut Workspace<'_>, work: Id, edition: Id, new: &[ReferenceKeys]) -> Result<Known> {
+    let mut known = Known::default();
     for id in workspace.load_links(Direction::From, &[work], Kind::Reference).await? {
         let public = workspace.entities().entity(id).and_then(|it| it.seen_by(Viewer::Public));
         let Some(reference) = public.as_deref().and_then(Reference::of) else { continue };
         for sameness in samenesses(reference, reference.cited.map(|end| end.work)) {
-            known.entry(sameness).or_insert(id);
+            known.by_sameness.entry(sameness).or_insert(id);
         }
+        known.texts.push((id, Entry::of(reference)));
+    }
+    let of_edition = workspace.owners(&[Key::entity(edition)], Kind::Reference.only()).await?.all();
+    workspace.load(&of_edition).await?;
+    for id in of_edition {
+        let removed = workspace.get::<Reference>(id).filter(|it| it.source == SOURCE && it.citing.is_none());
+        let removed = removed.filter(|it| decode_ends(it).is_some_and(|ends| ends.citing_id == Some(edition)));
+        known.texts.extend(removed.map(|reference| (id, Entry::of(reference))));
     }
     let identities: Vec<Key> = new.iter().map(|keys| keys.identity(SOURCE)).collect();
     let owners = workspace.owners(&identities, Kind::Reference.only()).await?;
     workspace.load(&owners.all()).await?;
     for key in identities {
-        known.extend(owners.of(key).first().map(|id| (Sameness::Identity(key), *id)));
+        known.by_sameness.extend(owners.of(key).first().map(|id| (Sameness::Identity(key), *id)));
     }
     Ok(known)
 }
