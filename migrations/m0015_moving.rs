@@ -1,4 +1,4 @@
-//! The places in the queue of imported holds, and changes to many copies or patrons at once.
+//! The places in the queue of imported holds, the lost copies of imported debts, and changes to many copies or patrons at once.
 
 use sea_orm_migration::prelude::*;
 
@@ -7,6 +7,8 @@ pub struct Migration;
 
 const STATEMENTS: &[&str] = &[
     "ALTER TABLE hold ADD COLUMN queued_at BIGINT",
+    "ALTER TABLE charge ADD COLUMN lost_item_id BIGINT REFERENCES item (id)",
+    "CREATE INDEX charges_of_lost_item ON charge (lost_item_id) WHERE lost_item_id IS NOT NULL",
     "CREATE TABLE bulk_change (
         id {id},
         summary TEXT NOT NULL,

@@ -3,6 +3,8 @@
 //! While a course runs, its type and shelf are written to its copies, so that rules, search and exports need not know
 //! of courses. A copy remembers what it returns to.
 
+use std::borrow::Cow;
+
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter};
 use stemma_db::listing::Listing;
 use stemma_db::{Json, LoadModels, Record, batch};
@@ -132,23 +134,13 @@ async fn place_all(tx: &mut Transaction<'_>, items: Vec<Item>) -> Result<()> {
 
 /// Gives a copy the type and shelf of the oldest running course that lists it, or else its usual ones.
 async fn place(tx: &mut Transaction<'_>, item: &mut Item) -> Result<()> {
-    let listing = subquery(course_item::Column::CourseId, course_item::Column::ItemId.eq(item.id));
-    let is_running =
-        Condition::all().add(course::Column::Id.in_subquery(listing)).add(course::Column::IsRunning.eq(true));
-    let course: Option<Course> = load_first(tx.db(), is_running).await?;
+    let course = running_course(tx, item.id).await?;
     if course.is_none() && item.reserve.is_none() {
         return Ok(());
     }
     let before = item.clone();
     let usual = item.usual_placement();
-    let mut wanted = usual;
-    if let Some(course) = &course {
-        wanted.item_type = course.item_type_id.or(usual.item_type);
-        if course.shelf_id.is_some() {
-            wanted.branch = course.branch_id;
-            wanted.shelf = course.shelf_id;
-        }
-    }
+    let wanted = placement_under(course.as_ref(), usual);
     // The type, the branch or the shelf may have been deleted in the meantime.
     item.set_type(ItemType::load_live(tx.db(), wanted.item_type).await?.as_ref());
     if Branch::load_live(tx.db(), wanted.branch).await?.is_some() {
@@ -165,7 +157,57 @@ async fn place(tx: &mut Transaction<'_>, item: &mut Item) -> Result<()> {
     Ok(())
 }
 
+/// Changes what a copy on reserve returns to. Returns the placement that the caller must give it until then.
+pub(crate) async fn set_usual_placement(tx: &Transaction<'_>, item: &mut Item, usual: Placement) -> Result<Placement> {
+    let Some(Json(mut reserve)) = item.reserve.clone() else { return Ok(usual) };
+    let former = item.usual_placement();
+    let mut present = item.placement();
+    let given = placement_under(running_course(tx, item.id).await?.as_ref(), usual);
+    // A part that does not change is left alone, since staff may have overruled the course there.
+    if usual.item_type != former.item_type {
+        reserve.usual.item_type = usual.item_type;
+        reserve.given.item_type = given.item_type;
+        present.item_type = given.item_type;
+    }
+    if (usual.branch, usual.shelf) != (former.branch, former.shelf) {
+        reserve.usual = Placement { item_type: reserve.usual.item_type, ..usual };
+        reserve.given = Placement { item_type: reserve.given.item_type, ..given };
+        present = Placement { item_type: present.item_type, ..given };
+    }
+    item.reserve = Some(Json(reserve));
+    Ok(present)
+}
+
+/// Loads the oldest running course that lists a copy.
+async fn running_course(tx: &Transaction<'_>, item: Id) -> stemma_db::Result<Option<Course>> {
+    let listing = subquery(course_item::Column::CourseId, course_item::Column::ItemId.eq(item));
+    let is_running =
+        Condition::all().add(course::Column::Id.in_subquery(listing)).add(course::Column::IsRunning.eq(true));
+    load_first(tx.db(), is_running).await
+}
+
+fn placement_under(course: Option<&Course>, usual: Placement) -> Placement {
+    let mut placement = usual;
+    if let Some(course) = course {
+        placement.item_type = course.item_type_id.or(usual.item_type);
+        if course.shelf_id.is_some() {
+            placement.branch = course.branch_id;
+            placement.shelf = course.shelf_id;
+        }
+    }
+    placement
+}
+
 impl Item {
+    /// Returns the copy with its own type, branch and shelf, which are those that a file is compared with.
+    pub(crate) fn without_reserve(&self) -> Cow<'_, Self> {
+        if self.reserve.is_none() {
+            return Cow::Borrowed(self);
+        }
+        let Placement { item_type, branch, shelf } = self.usual_placement();
+        Cow::Owned(Self { item_type_id: item_type, branch_id: branch, shelf_id: shelf, reserve: None, ..self.clone() })
+    }
+
     fn placement(&self) -> Placement {
         Placement { item_type: self.item_type_id, branch: self.branch_id, shelf: self.shelf_id }
     }

@@ -63,6 +63,7 @@ pub(crate) async fn erase(tx: &mut Transaction<'_>, patron: &Patron) -> Result<(
     anonymize_loans(tx, &loans).await?;
     charge::Entity::update_many()
         .col_expr(charge::Column::Note, Expr::null())
+        .col_expr(charge::Column::LostItemId, Expr::null())
         .filter(charge::Column::PatronId.eq(patron.id))
         .exec(tx.db())
         .await?;

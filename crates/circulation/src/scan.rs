@@ -75,6 +75,10 @@ pub async fn check_in(
         if fine == Fine::Waive {
             ledger::waive_fine(tx, loan).await?;
         }
+        // Another system may have charged for the loss and left the loan open.
+        if had_lost_mark {
+            refund = ledger::imported::reverse_loss(tx, item.id, refund).await?;
+        }
     } else if !item.status().is_held() {
         // A copy that was written off after its loss is found too, but stays written off.
         refund = copies::reverse_loss(tx, &item).await?;

@@ -115,6 +115,11 @@ async fn charge_for_loss(
 
 /// Takes back the charge for losing a copy that has been found. Returns the refund, if the charge was paid.
 pub(crate) async fn reverse_loss(tx: &mut Transaction<'_>, item: &Item) -> Result<Option<Receipt>> {
+    let refund = reverse_lost_loan(tx, item).await?;
+    ledger::imported::reverse_loss(tx, item.id, refund).await
+}
+
+async fn reverse_lost_loan(tx: &mut Transaction<'_>, item: &Item) -> Result<Option<Receipt>> {
     let losses = loan::Entity::find().filter(loan::Column::ItemId.eq(item.id)).filter(loan::Column::IsLost.eq(true));
     let Some(mut loan) = losses.order_by_desc(loan::Column::Id).load_one(tx.db()).await? else { return Ok(None) };
     loan.is_lost = false;

@@ -11,7 +11,7 @@ use stemma_model::text::{digest, fold};
 use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::tables::import_change::{CarriedFine, Change};
-use crate::tables::{Branch, Charge, ChargeReason, Loan, imported_fields};
+use crate::tables::{Branch, Charge, ChargeReason, ItemCondition, Loan, imported_fields};
 use crate::{Result, Transaction, checking, ledger, loans, transfer};
 
 impl Intake<'_> {
@@ -63,9 +63,13 @@ impl Intake<'_> {
         let mut note = row.stated.get(Field::Description).or(title).or(own_reason).map(String::from);
         checking::paragraph("description", &mut note)?;
         let created_at = row.day(Field::ChargeDate)?.map_or(tx.now, |day| branch.start_of(day)).min(tx.now);
+        // If the copy has already turned up, the debt must not be taken back after somebody else has lost it.
+        let is_gone = |mark| matches!(mark, ItemCondition::Lost | ItemCondition::Withdrawn | ItemCondition::DisposedOf);
+        let lost_item = row.item.as_ref().filter(|item| reason == ChargeReason::Lost && is_gone(item.mark));
         Ok(Charge {
             id: tx.new_id(Kind::Charge).await?,
             patron_id: Some(row.patron.id),
+            lost_item_id: lost_item.map(|item| item.id),
             branch_id: branch.id,
             reason,
             note,

@@ -183,7 +183,8 @@ impl Intake<'_> {
         Known { item: before, imported: former }: Known,
         branch: Option<Id>,
     ) -> Result<Outcome> {
-        let here = CopyValues::of(&before);
+        let own = before.without_reserve();
+        let here = CopyValues::of(&own);
         let history =
             if former.is_none() && before.import_digest.is_some() { History::Unknown } else { History::Known };
         let said = former.as_ref().map(|it| it.fields.0.clone()).unwrap_or_default();
@@ -194,7 +195,7 @@ impl Intake<'_> {
             let edition = before.entered_under.filter(was_under).unwrap_or(copy.edition);
             merge.remember("edition", &edition.to_string(), edition);
         }
-        let mut values = self.merge_copy(tx, &mut merge, copy, &before, branch).await?;
+        let mut values = self.merge_copy(tx, &mut merge, copy, &own, branch).await?;
         if before.instance_id.is_none() {
             values.edition = Some(copy.edition);
         }
@@ -205,8 +206,9 @@ impl Intake<'_> {
         let mut item = Item { import_key: Some(self.import_key(copy, copy.edition)), ..before.clone() };
         let mut changed = Vec::new();
         if values != here {
+            let values = values.with_reserve(tx, &mut item).await?;
             self.change_copy(tx, values, &mut item, Some(&before)).await?;
-            let saved = CopyValues::of(&item);
+            let saved = CopyValues::of(&item.without_reserve());
             merge.settle(&saved);
             changed = differences(&here, &saved);
         }

@@ -13,8 +13,8 @@ use stemma_model::time::Timestamp;
 
 use super::merge::Fields;
 use crate::copies::{self, CopyCache};
-use crate::tables::{Item, ItemCondition, Whereabouts, loan};
-use crate::{Result, Transaction};
+use crate::tables::{Item, ItemCondition, Placement, Whereabouts, charge, loan};
+use crate::{Result, Transaction, courses};
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -108,6 +108,18 @@ impl CopyValues {
         }
     }
 
+    /// Takes the type, branch and shelf as the copy's own, and returns the values that it has while it is on reserve.
+    pub(super) async fn with_reserve(mut self, tx: &Transaction<'_>, item: &mut Item) -> Result<Self> {
+        let Some(branch) = self.branch.filter(|_| item.reserve.is_some()) else { return Ok(self) };
+        let usual = Placement { item_type: self.item_type, branch, shelf: self.shelf };
+        let present = courses::set_usual_placement(tx, item, usual).await?;
+        self.holding_branch.get_or_insert(branch);
+        self.item_type = present.item_type;
+        self.branch = Some(present.branch);
+        self.shelf = present.shelf;
+        Ok(self)
+    }
+
     /// Gives a copy these values and saves it. `before` is `None` for a new copy.
     pub async fn save(self, tx: &mut Transaction<'_>, item: &mut Item, before: Option<&Item>) -> Result<()> {
         self.fill(tx, &mut CopyCache::default(), item, before).await?;
@@ -182,6 +194,7 @@ impl Item {
         }
         let losses =
             loan::Entity::find().filter(loan::Column::ItemId.eq(self.id)).filter(loan::Column::IsLost.eq(true));
-        Ok(losses.load_count(tx.db()).await? == 0)
+        let debts = charge::Entity::find().filter(charge::Column::LostItemId.eq(self.id));
+        Ok(losses.load_count(tx.db()).await? == 0 && debts.load_count(tx.db()).await? == 0)
     }
 }

@@ -132,7 +132,7 @@ async fn take_back(tx: &mut Transaction<'_>, row: &import_change::Model) -> Resu
 
 async fn revert_edit(tx: &mut Transaction<'_>, id: Id, edit: &Edit) -> Result<()> {
     if let Some(before) = Item::load_live(tx.db(), id).await? {
-        let here = CopyValues::of(&before);
+        let here = CopyValues::of(&before.without_reserve());
         let mut values = revert(&here, &edit.fields)?;
         // The records are taken back later, so an edition that the import deleted is not there yet.
         let mut returns_to = None;
@@ -143,6 +143,7 @@ async fn revert_edit(tx: &mut Transaction<'_>, id: Id, edit: &Edit) -> Result<()
         }
         let mut item = before.clone();
         if values != here {
+            let values = values.with_reserve(tx, &mut item).await?;
             values.save(tx, &mut item, Some(&before)).await?;
         }
         if returns_to.is_some() {

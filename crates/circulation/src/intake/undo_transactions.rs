@@ -64,11 +64,13 @@ async fn is_in_use(db: &dyn Reader, row: &import_change::Model, last_entry: Opti
         Change::Entered(entries, _) => {
             let Some(first) = Entry::load_any(db, entries.first().copied()).await? else { return Ok(false) };
             let Some(patron) = first.patron_id else { return Ok(true) };
+            let charge = Charge::load_required(db, first.charge_id).await?;
+            let was_found = charge.reason == ChargeReason::Lost && charge.amount == Money::ZERO;
             let settlements = entry::Entity::find()
                 .filter(entry::Column::PatronId.eq(patron))
                 .filter(entry::Column::Id.gt(last_entry.unwrap_or(first.id)))
                 .filter(entry::Column::Kind.is_not_in([EntryKind::Charge, EntryKind::Correction]));
-            Ok(settlements.load_count(db).await? > 0)
+            Ok(was_found || settlements.load_count(db).await? > 0)
         }
         _ => Ok(false),
     }

@@ -2,13 +2,15 @@
 
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
-use stemma_db::{Load, Record};
+use stemma_db::{Load, LoadModels, Record};
 use stemma_model::distinct;
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 
-use super::{append, credit};
-use crate::tables::{Charge, ChargeReason, Entry, EntryKind, Patron, entry, is_among, load_by_ids, load_owned};
+use super::{Overpayment, append, credit, set_amount};
+use crate::tables::{
+    Charge, ChargeReason, Entry, EntryKind, Patron, Receipt, charge, entry, is_among, load_by_ids, load_owned,
+};
 use crate::{Result, Transaction};
 
 /// Enters the amount of a new charge.
@@ -23,6 +25,30 @@ pub(crate) async fn add_credit(tx: &mut Transaction<'_>, patron: &Patron, draft:
     account.created_at = account.created_at.min(draft.created_at);
     append(tx, &mut account, vec![(EntryKind::Credit, -amount)], None).await?;
     credit::spend(tx, Some(patron.id)).await
+}
+
+/// Takes back the latest imported debt for a copy that has been found, and unties all debts from the copy.
+///
+/// The desk hands back one refund for a scan. So if there is a `refund` already, what was paid becomes credit.
+pub(crate) async fn reverse_loss(
+    tx: &mut Transaction<'_>,
+    item: Id,
+    refund: Option<Receipt>,
+) -> Result<Option<Receipt>> {
+    let mut debts: Vec<Charge> =
+        charge::Entity::find().filter(charge::Column::LostItemId.eq(item)).load(tx.db()).await?;
+    debts.sort_by_key(|debt| (debt.created_at, debt.id));
+    for debt in &mut debts {
+        debt.lost_item_id = None;
+        // The note names the title.
+        if Patron::load_any(tx.db(), debt.patron_id).await?.is_some_and(|patron| !patron.keeps_history) {
+            debt.note = None;
+        }
+        tx.save(&*debt).await?;
+    }
+    let Some(latest) = debts.pop() else { return Ok(refund) };
+    let overpayment = if refund.is_some() { Overpayment::Credit } else { Overpayment::Refund };
+    Ok(set_amount(tx, latest, Money::ZERO, overpayment).await?.or(refund))
 }
 
 /// Marks the entries that follow an id as brought forward, and returns them in order.

@@ -13,6 +13,8 @@ pub struct Model {
     pub id: Id,
     pub patron_id: Option<Id>,
     pub loan_id: Option<Id>,
+    /// The copy that an imported debt is for, until it is found. Such a debt has no loan.
+    pub lost_item_id: Option<Id>,
     pub branch_id: Id,
     pub reason: ChargeReason,
     pub note: Option<String>,

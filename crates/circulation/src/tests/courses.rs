@@ -61,6 +61,34 @@ on_both_databases! {
         }
     }
 
+    async fn what_an_import_changes_during_the_term_is_what_the_copy_returns_to(backend) {
+        let mut town = Town::open(backend).await;
+        town.set_clock("2030-03-05T15:00:00Z");
+        let [book, week] = [town.add_type("book", |_| {}).await, town.add_type("week", |_| {}).await];
+        let reserve = town.add_reserve_type().await;
+        let [stacks, annex] = [add_shelf(&town, "Stacks", town.north).await, add_shelf(&town, "Annex", town.north).await];
+        let desk = add_shelf(&town, "Desk", town.south).await;
+        let file = |row: &str| format!("record id,barcode,branch,item type,shelf\nwalden,w1,NORTH,{row}\n");
+        town.import(&file("book,Stacks")).await;
+        add_course(&town, "ENG101", "2030-04-30", reserve, Some(desk)).await;
+        let place = |item: &Item| (item.item_type_id, item.branch_id, item.shelf_id);
+        let on_reserve = (Some(reserve), town.south, Some(desk));
+
+        let said = town.import(&file("week,Annex")).await;
+        assert!(!said.contains("both"), "{said}");
+        let item = town.copy("w1").await;
+        assert_eq!((place(&item), item.seen_at_id), (on_reserve, town.north));
+
+        assert_eq!(town.undo_import(town.last_import().await).await, [""; 0]);
+        let item = town.copy("w1").await;
+        assert_eq!(place(&item), on_reserve);
+        assert_eq!(place(&item.without_reserve()), (Some(book), town.north, Some(stacks)));
+
+        town.import(&file("week,Annex")).await;
+        town.advance_to("2030-05-02T00:00:00Z").await;
+        assert_eq!(place(&town.copy("w1").await), (Some(week), town.north, Some(annex)));
+    }
+
     async fn what_staff_change_during_the_term_stays(backend) {
         let mut town = Town::open(backend).await;
         town.set_clock("2030-03-05T15:00:00Z");

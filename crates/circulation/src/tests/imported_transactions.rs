@@ -6,7 +6,7 @@ use stemma_testing::Backend;
 use super::*;
 use crate::lists;
 use crate::stock::ItemStatus;
-use crate::tables::{HoldStatus, Item, NoticeKind};
+use crate::tables::{HoldStatus, Item, ItemCondition, NoticeKind};
 use crate::transfer::{self, Table, Totals};
 
 const LOANS: &str = "cardnumber,barcode,issuedate,date_due,renewals_count\n\
@@ -66,6 +66,29 @@ on_both_databases! {
         assert_eq!([town.notices(a).await, town.notices(c).await], [Vec::<NoticeKind>::new(), Vec::new()]);
         town.advance_to("2030-03-20T15:00:00Z").await;
         assert_eq!(town.balance(a).await, money("4.00"), "the imported fine counts towards the cap");
+    }
+
+    async fn finding_a_lost_copy_takes_back_its_imported_debt(backend) {
+        let (town, [a, b, c]) = town(backend).await;
+        for barcode in ["w1", "w2"] {
+            town.mark_copy(barcode, ItemCondition::Lost).await;
+        }
+        town.import("cardnumber,barcode,debit_type_code,amountoutstanding\na,w1,LOST,20.00\nb,w2,LOST,9.00\nc,m1,LOST,7.00\n").await;
+        let import = town.last_import().await;
+        let page = transfer::page(&town.circulation.database, Table::Balances, None).await.unwrap();
+        assert!(page.csv.contains("w1"), "{}", page.csv);
+
+        town.mark_copy("w2", ItemCondition::Circulating).await;
+        assert_eq!(town.balance(b).await, Money::ZERO);
+        assert_eq!(town.undo_import(import).await, ["It brought 1 balance whose account has changed since."]);
+
+        town.pay(a, money("5.00")).await.unwrap();
+        assert_eq!(town.try_check_in("w1", None).await.unwrap().refund.unwrap().amount, money("5.00"));
+        assert_eq!(town.balance(a).await, Money::ZERO);
+
+        town.mark_copy("m1", ItemCondition::Lost).await;
+        town.try_check_in("m1", None).await.unwrap();
+        assert_eq!(town.balance(c).await, money("7.00"), "the debt is for an earlier loss");
     }
 
     async fn an_undo_takes_them_back_until_the_desk_has_acted(backend) {

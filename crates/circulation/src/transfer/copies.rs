@@ -6,7 +6,7 @@ use stemma_db::{Database, Result};
 use stemma_model::id::Id;
 
 use super::{Names, flag, text};
-use crate::tables::{Branch, Item, ItemCondition, Placement, Whereabouts, load_map};
+use crate::tables::{Branch, Item, ItemCondition, Whereabouts, load_map};
 
 pub const HEADER: [&str; 29] = [
     "record id",
@@ -45,7 +45,7 @@ pub async fn rows(database: &Database, names: &Names, items: &[Item]) -> Result<
     let numbers = find::record_numbers(database.reader(), &editions).await?;
     let branches = load_map::<Branch>(database.reader(), items.iter().map(|item| item.branch_id).collect()).await?;
     let row = |item: &Item| {
-        let usual = usual_placement(item);
+        let usual = item.usual_placement();
         // A MARC export numbers a record that has no number by its edition's id.
         let number = item.instance_id.map(|id| numbers.get(&i64::from(id)).cloned().unwrap_or(id.to_string()));
         let due_on = item.due_at.zip(branches.get(&item.branch_id)).map(|(due_at, branch)| branch.day_of(due_at));
@@ -86,12 +86,6 @@ pub async fn rows(database: &Database, names: &Names, items: &[Item]) -> Result<
         ]
     };
     Ok(items.iter().map(row).collect())
-}
-
-/// Returns a copy's own type, branch and shelf, even while a course gives it others.
-pub fn usual_placement(item: &Item) -> Placement {
-    let present = Placement { item_type: item.item_type_id, branch: item.branch_id, shelf: item.shelf_id };
-    item.reserve.as_ref().map_or(present, |reserve| reserve.0.usual)
 }
 
 fn status(item: &Item) -> String {

@@ -8,7 +8,6 @@ use stemma_db::{Database, Load, LoadModels, Reader, Record, Result};
 use stemma_model::copy::PublicCopy;
 use stemma_model::id::Id;
 
-use super::copies::usual_placement;
 use super::{Names, text};
 use crate::tables::{Branch, Item, ItemCondition, is_among, item, load_map, loan, subquery};
 
@@ -60,7 +59,7 @@ async fn load_fields(db: &dyn Reader, editions: &[Id]) -> Result<ItemFields> {
 }
 
 fn subfields(item: &Item, names: &Names, holder: Option<&Branch>, loans: i32) -> Vec<(char, String)> {
-    let usual = usual_placement(item);
+    let usual = item.usual_placement();
     let flag = |marks: &[ItemCondition]| u8::from(marks.contains(&item.mark)).to_string();
     let not_for_loan = match item.mark {
         ItemCondition::OnOrder | ItemCondition::InProcess => "-1".to_owned(),

@@ -160,7 +160,8 @@ pub async fn balance_rows(db: &dyn Reader, patrons: &[Patron]) -> Result<Vec<[St
     let charges = charge::Entity::find().filter(is_among(db, charge::Column::PatronId, &ids)).filter(is_open);
     let charges: Vec<Charge> = charges.order_by_asc(charge::Column::Id).load(db).await?;
     let loans = load_map::<Loan>(db, charges.iter().filter_map(|charge| charge.loan_id).collect()).await?;
-    let items = load_map::<Item>(db, loans.values().map(|loan| loan.item_id).collect()).await?;
+    let item_of = |charge: &Charge| charge.loan_id.map(|id| loans[&id].item_id).or(charge.lost_item_id);
+    let items = load_map::<Item>(db, charges.iter().filter_map(item_of).collect()).await?;
     let branches = load_map::<Branch>(db, charges.iter().map(|charge| charge.branch_id).collect()).await?;
 
     let mut rows = Vec::new();
@@ -179,7 +180,7 @@ pub async fn balance_rows(db: &dyn Reader, patrons: &[Patron]) -> Result<Vec<[St
                 continue;
             }
             let branch = &branches[&charge.branch_id];
-            let item = charge.loan_id.map(|id| &items[&loans[&id].item_id]);
+            let item = item_of(charge).map(|id| &items[&id]);
             rows.push([
                 patron.card_number.clone(),
                 charge_reference(charge.id, patron),
