@@ -8,7 +8,7 @@ use stemma_model::id::Id;
 use crate::accounts::{Caller, cards};
 use crate::actor::{self, PatronAccess};
 use crate::tables::{
-    Override, Patron, charge, entry, hold, imported_fields, is_among, loan, mail, notice, notice_loan, patron, receipt,
+    EntryKind, Override, Patron, charge, entry, hold, imported_fields, is_among, loan, mail, notice, notice_loan, patron, receipt,
     subquery,
 };
 use crate::{Circulation, Result, Transaction, outbox, patrons, rejects_privacy};
@@ -105,6 +105,7 @@ pub(crate) async fn forget_settled(tx: &mut Transaction<'_>, patron: Id) -> stem
         .exec(db)
         .await?;
 
+    forget_imported_debts(tx, patron).await?;
     let loans = settled_loans(tx, patron).await?;
     if loans.is_empty() {
         return Ok(());
@@ -121,6 +122,34 @@ pub(crate) async fn forget_settled(tx: &mut Transaction<'_>, patron: Id) -> stem
         .exec(db)
         .await?;
     anonymize_loans(tx, &loans).await
+}
+
+/// Clears the notes of a patron's imported debts that are settled, since those name titles.
+///
+/// A debt for a copy that is still lost keeps its note, as the loan of a lost copy keeps its borrower.
+pub(crate) async fn forget_imported_debts(tx: &Transaction<'_>, patron: Id) -> stemma_db::Result<()> {
+    let db = tx.db();
+    let is_imported = Condition::all()
+        .add(entry::Column::PatronId.eq(patron))
+        .add(entry::Column::Kind.eq(EntryKind::Charge))
+        .add(entry::Column::IsImported.eq(true));
+    let is_settled = Condition::all()
+        .add(charge::Column::Id.in_subquery(subquery(entry::Column::ChargeId, is_imported)))
+        .add(charge::Column::SettledAt.is_not_null())
+        .add(charge::Column::LoanId.is_null())
+        .add(charge::Column::LostItemId.is_null());
+    let debts = subquery(charge::Column::Id, is_settled).load_values::<Id>(db).await?;
+    if debts.is_empty() {
+        return Ok(());
+    }
+    let receipts = subquery(entry::Column::ReceiptId, is_among(db, entry::Column::ChargeId, &debts));
+    clear_receipt_notes(tx, receipt::Column::Id.in_subquery(receipts)).await?;
+    charge::Entity::update_many()
+        .col_expr(charge::Column::Note, Expr::null())
+        .filter(is_among(db, charge::Column::Id, &debts))
+        .exec(db)
+        .await?;
+    Ok(())
 }
 
 /// Finds a patron's loans that were returned and paid for. A lost copy may yet be found, and its borrower refunded.

@@ -12,7 +12,7 @@ use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::tables::import_change::{CarriedFine, Change};
 use crate::tables::{Branch, Charge, ChargeReason, ItemCondition, Loan, imported_fields};
-use crate::{Result, Transaction, checking, ledger, loans, transfer};
+use crate::{Result, Transaction, checking, ledger, loans, privacy, transfer};
 
 impl Intake<'_> {
     pub(super) async fn import_balance(&mut self, tx: &mut Transaction<'_>, row: &Row<'_>) -> Result<ImportResult> {
@@ -51,6 +51,10 @@ impl Intake<'_> {
             ledger::imported::add_debt(tx, charge, amount).await?;
         }
         let entries = ledger::imported::mark_entries_after(tx, id).await?;
+        // Credit may have paid a debt.
+        if !row.patron.keeps_history {
+            privacy::forget_imported_debts(tx, row.patron.id).await?;
+        }
         self.record(tx, id, identity, Change::Entered(entries, carried)).await?;
         Ok(self.accept(Outcome::Created))
     }

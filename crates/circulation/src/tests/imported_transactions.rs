@@ -5,6 +5,7 @@ use stemma_testing::Backend;
 
 use super::*;
 use crate::lists;
+use crate::patrons::Preferences;
 use crate::stock::ItemStatus;
 use crate::tables::{HoldStatus, Item, ItemCondition, NoticeKind};
 use crate::transfer::{self, Table, Totals};
@@ -31,7 +32,37 @@ async fn totals(town: &Town) -> Totals {
     Totals::load(&town.circulation.database).await.unwrap()
 }
 
+/// Returns the notes of a patron's charges, the newest first.
+async fn notes(town: &Town, patron: Id) -> Vec<String> {
+    town.list(lists::charges_of_patron(patron)).await.into_iter().filter_map(|charge| charge.note).collect()
+}
+
 on_both_databases! {
+    async fn a_paid_debt_loses_its_note_if_the_patron_keeps_no_history(backend) {
+        let (town, [a, b, c]) = town(backend).await;
+        let no_history = || Preferences { keeps_history: Some(false), ..Preferences::default() };
+        for patron in [a, c] {
+            town.circulation.update_preferences(&town.librarian, Some(patron), no_history()).await.unwrap();
+        }
+        town.import(
+            "cardnumber,description,debit_type_code,amountoutstanding\n\
+             a,Emma,OVERDUE,2.00\na,Ivanhoe,DAMAGE,3.00\nb,Emma,OVERDUE,2.00\nc,Emma,OVERDUE,2.00\nc,,,-2.00\n",
+        )
+        .await;
+        assert_eq!(notes(&town, a).await.len(), 2);
+        assert_eq!(town.list(lists::charges_of_patron(c)).await[0].note, None, "imported credit has paid it");
+
+        town.pay(a, money("4.00")).await.unwrap();
+        assert_eq!(notes(&town, a).await, ["Ivanhoe"]);
+        town.pay(a, money("1.00")).await.unwrap();
+        assert_eq!(notes(&town, a).await, [""; 0]);
+
+        town.pay(b, money("2.00")).await.unwrap();
+        assert_eq!(notes(&town, b).await, ["Emma"]);
+        town.circulation.update_preferences(&town.librarian, Some(b), no_history()).await.unwrap();
+        assert_eq!(notes(&town, b).await, [""; 0]);
+    }
+
     async fn loans_holds_and_balances_arrive_as_they_were_and_only_once(backend) {
         let (mut town, [a, b, c]) = town(backend).await;
         for file in [LOANS, HOLDS, BALANCES] {
