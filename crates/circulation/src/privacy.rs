@@ -8,8 +8,8 @@ use stemma_model::id::Id;
 use crate::accounts::{Caller, cards};
 use crate::actor::{self, PatronAccess};
 use crate::tables::{
-    EntryKind, Override, Patron, charge, entry, hold, imported_fields, is_among, loan, mail, notice, notice_loan, patron, receipt,
-    subquery,
+    EntryKind, Override, Patron, charge, entry, hold, imported_fields, is_among, loan, mail, notice, notice_loan,
+    patron, receipt, subquery,
 };
 use crate::{Circulation, Result, Transaction, outbox, patrons, rejects_privacy};
 

@@ -100,6 +100,12 @@ pub struct WorkDescription<H> {
     pub origin_places: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub subjects: Vec<H>,
+    /// The subdivisions of its subjects that MARC codes as places, other than well-known ones.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub coded_places: Vec<String>,
+    /// The subdivisions of its subjects that MARC codes as periods, other than those with a date.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub coded_periods: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub genres: Vec<H>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -355,6 +361,8 @@ impl<H> WorkDescription<H> {
             origin_date: self.origin_date.clone(),
             origin_places: self.origin_places.clone(),
             subjects: self.subjects.iter().filter_map(resolve).collect(),
+            coded_places: self.coded_places.clone(),
+            coded_periods: self.coded_periods.clone(),
             genres: self.genres.iter().filter_map(resolve).collect(),
             classifications: self.classifications.clone(),
             summaries: self.summaries.clone(),

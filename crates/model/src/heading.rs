@@ -185,6 +185,12 @@ impl Heading {
     }
 }
 
+/// Returns whether a subdivision names a year or a century.
+pub fn has_date(part: &str) -> bool {
+    let has_year = part.split(|letter: char| !letter.is_ascii_digit()).any(|digits| (3..=4).contains(&digits.len()));
+    has_year || part.contains("century") || part.contains("B.C")
+}
+
 /// Prefixes each local authority number with its source, unless that has been done.
 pub(crate) fn qualify_authority_numbers(numbers: &mut [String], source: &str) {
     for number in numbers.iter_mut().filter(|number| !number.starts_with(['(', '['])) {

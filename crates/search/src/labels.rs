@@ -42,7 +42,10 @@ impl Snapshot {
             let digit = char::from(b'0' + kind as u8);
             terms.iter().filter(|(term, _)| term.starts_with(digit)).map(|(_, count)| count).sum()
         };
-        let is_place = uses(PartKind::Place) > uses(PartKind::Topic);
+        let topics = uses(PartKind::Topic);
+        // It takes a majority, so that one faulty record does not turn a common subdivision into a place.
+        let is_coded_place = 2 * uses(PartKind::CodedPlace) > uses(PartKind::Unknown) + topics;
+        let is_place = is_coded_place || uses(PartKind::Place) > topics;
         Ok(terms.first().map(|(term, _)| Label { text: term[1..].to_owned(), is_place }))
     }
 

@@ -1,12 +1,13 @@
 //! Splits subject headings into topics, places and periods, for the facets.
 //!
 //! A heading knows its own kind, but not those of its subdivisions. A period or a form shows by its words. Any other
-//! subdivision is a place if the catalog's headings use it more often as a place than as a topic.
+//! subdivision is a place if the catalog's headings use it more often as a place than as a topic, or if most of the
+//! works that have it code it as one. It is a period for a work that codes it so.
 
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
-use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
+use stemma_model::heading::{Heading, HeadingKind, SubjectKind, has_date};
 use stemma_model::place;
 
 /// What one heading says about one of its parts.
@@ -17,6 +18,8 @@ pub enum PartKind {
     /// A subdivision that is a topic or a place.
     Unknown,
     Period,
+    /// An unknown subdivision that a work's record codes as a place. The work has it as `Unknown` too.
+    CodedPlace,
 }
 
 /// Subdivisions that say what a work is, and not what it is about.
@@ -59,14 +62,14 @@ pub fn unqualified(name: &str) -> &str {
     before_parentheses.find_map(|before| before.strip_suffix(' ')).unwrap_or(name)
 }
 
-fn subdivision_kind(part: &str) -> Option<PartKind> {
+/// Returns what the words of a subdivision show it to be, or `None` for a form.
+pub fn subdivision_kind(part: &str) -> Option<PartKind> {
     static FORM_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| FORMS.split('|').collect());
     static TOPIC_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| TOPICS.split('|').collect());
     if FORM_SET.contains(part.trim_end_matches('.')) {
         return None;
     }
-    let has_year = part.split(|letter: char| !letter.is_ascii_digit()).any(|digits| (3..=4).contains(&digits.len()));
-    Some(if has_year || part.contains("century") || part.contains("B.C") {
+    Some(if has_date(part) {
         PartKind::Period
     } else if TOPIC_SET.contains(part) {
         PartKind::Topic

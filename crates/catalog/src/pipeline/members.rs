@@ -201,6 +201,8 @@ fn merge_duplicate(survivor: &mut Description, duplicate: Description) {
     let Description { work, edition, links, cited_in, record_numbers, .. } = duplicate;
     extend_distinct(&mut survivor.work.contributions, &work.contributions);
     extend_distinct(&mut survivor.work.subjects, &work.subjects);
+    extend_distinct(&mut survivor.work.coded_places, &work.coded_places);
+    extend_distinct(&mut survivor.work.coded_periods, &work.coded_periods);
     extend_distinct(&mut survivor.work.genres, &work.genres);
     extend_distinct(&mut survivor.work.classifications, &work.classifications);
     extend_distinct(&mut survivor.work.summaries, &work.summaries);

@@ -128,6 +128,16 @@ impl Book {
         self
     }
 
+    pub fn coded_place(mut self, subdivision: &str) -> Self {
+        self.work.coded_places.push(subdivision.into());
+        self
+    }
+
+    pub fn coded_period(mut self, subdivision: &str) -> Self {
+        self.work.coded_periods.push(subdivision.into());
+        self
+    }
+
     pub fn genre(mut self, label: &str) -> Self {
         self.work.genres.push(Heading::new(HeadingKind::Genre, label));
         self

@@ -132,6 +132,22 @@ fn the_parts_of_headings_are_counted_as_topics_places_and_periods() {
 }
 
 #[test]
+fn a_subdivision_counts_as_what_most_records_code_it() {
+    let catalog = Catalog::of(&[
+        book("", "One").subject("Geology -- Sisters -- Cretaceous").coded_place("Sisters").coded_period("Cretaceous"),
+        book("", "Two").subject("Geology -- Research").coded_place("Research"),
+        book("", "Three").subject("Geology -- Research").coded_place("Fossil"),
+    ]);
+    let counted = |facet| catalog.search("").facet(facet, 10, &Shelving::default()).unwrap();
+    let label = |text: &str| FacetValue::Label(text.into());
+    assert_eq!(counted(Facet::Topic), [(label("Geology"), 3), (label("Research"), 2)]);
+    for (facet, text) in [(Facet::SubjectPlace, "Sisters"), (Facet::Period, "Cretaceous")] {
+        assert_eq!(counted(facet), [(label(text), 1)]);
+        assert_eq!(total(&catalog.search_with("", choose(Filter::default(), facet, &label(text)))), 1);
+    }
+}
+
+#[test]
 fn a_histogram_of_years_cuts_nothing_off() {
     let mut books: Vec<_> = (1801..=2000).map(|year| book("", &format!("Annual {year}")).year(year)).collect();
     books.extend([book("", "Annual 1801").year(1802), book("", "Psalter").year(1457), book("", "Leaves").undated()]);

@@ -98,6 +98,6 @@ impl AnalyzedHeading {
     }
 
     pub fn parts(&self, named: &Named) -> &SubjectParts {
-        self.parts.get_or_init(|| SubjectParts::of(&named.preferred))
+        self.parts.get_or_init(|| SubjectParts::of(&named.preferred, &[]))
     }
 }

@@ -4,7 +4,7 @@ use super::analyzer::Headings;
 use super::document::Document;
 use crate::labels::push_label_term;
 use crate::schema::{Key, KeyKind, NumericField, TextField};
-use crate::subject_parts::{PartKind, parts, unqualified};
+use crate::subject_parts::{PartKind, parts, subdivision_kind, unqualified};
 use crate::texts::Edition;
 use stemma_model::call_number::CallNumber;
 use stemma_model::heading::Heading;
@@ -26,10 +26,13 @@ pub struct SubjectParts {
 }
 
 impl SubjectParts {
-    pub fn of(heading: &Heading) -> Self {
+    /// `periods` are the subdivisions that a work's records code as periods.
+    pub fn of(heading: &Heading, periods: &[String]) -> Self {
         let is_juvenile = heading.subdivisions.iter().any(|part| part.starts_with("Juvenile "));
         let mut values = Self { is_juvenile, ..Self::default() };
         for (kind, part) in parts(heading).into_iter().filter(|it| it.1.len() <= MAX_PART_BYTES) {
+            let is_coded_period = kind == PartKind::Unknown && periods.iter().any(|period| period == part);
+            let kind = if is_coded_period { PartKind::Period } else { kind };
             let key = Key::label(if kind == PartKind::Period { KeyKind::Period } else { KeyKind::SubjectPart }, part);
             values.keys.push(key);
             push_label_term(&mut values.labels, key, kind, part);
@@ -62,7 +65,9 @@ pub fn add(document: &mut Document, view: WorkView, edition: Edition, headings: 
 
     let mut labels = String::with_capacity(512);
     let mut is_juvenile = false;
-    for subject in work.subjects.iter().filter_map(|id| Some(headings.get(id)?.parts(view.named(*id)?))) {
+    for (analyzed, named) in work.subjects.iter().filter_map(|id| Some((headings.get(id)?, view.named(*id)?))) {
+        let own = (!work.coded_periods.is_empty()).then(|| SubjectParts::of(&named.preferred, &work.coded_periods));
+        let subject = own.as_ref().unwrap_or_else(|| analyzed.parts(named));
         keys.extend(&subject.keys);
         labels.push_str(&subject.labels);
         is_juvenile |= subject.is_juvenile;
@@ -74,9 +79,17 @@ pub fn add(document: &mut Document, view: WorkView, edition: Edition, headings: 
         push_label_term(&mut labels, key, PartKind::Unknown, audience);
     }
 
-    document.terms(TextField::Labels, &labels);
     keys.sort_unstable();
     keys.dedup();
+    let is_unknown = |part: &&String| part.len() <= MAX_PART_BYTES && subdivision_kind(part) == Some(PartKind::Unknown);
+    for place in work.coded_places.iter().filter(is_unknown) {
+        let key = Key::label(KeyKind::SubjectPart, place);
+        // A cataloger may have removed or renamed its subject.
+        if keys.binary_search(&key).is_ok() {
+            push_label_term(&mut labels, key, PartKind::CodedPlace, place);
+        }
+    }
+    document.terms(TextField::Labels, &labels);
     for key in keys {
         document.number(NumericField::Facets, key.0);
         document.key(key);

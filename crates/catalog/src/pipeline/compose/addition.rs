@@ -65,6 +65,8 @@ fn merge(whole: &mut WorkDescription<Id>, added: WorkDescription<Id>) {
         }
     }
     extend_distinct(&mut whole.subjects, &added.subjects);
+    extend_distinct(&mut whole.coded_places, &added.coded_places);
+    extend_distinct(&mut whole.coded_periods, &added.coded_periods);
     extend_distinct(&mut whole.genres, &added.genres);
     extend_distinct(&mut whole.classifications, &added.classifications);
     extend_distinct(&mut whole.summaries, &added.summaries);

@@ -103,6 +103,8 @@ fn merge_descriptions(
         contributions: contributions::merge(sources_of("contributions"), headings),
         subjects: distinct(subjects.filter_map(|heading| headings.id(heading))),
         genres: distinct(genres.filter_map(|heading| headings.id(heading))),
+        coded_places: distinct(parts.iter().flat_map(|part| &part.coded_places)).into_iter().cloned().collect(),
+        coded_periods: distinct(parts.iter().flat_map(|part| &part.coded_periods)).into_iter().cloned().collect(),
         classifications: distinct(parts.iter().flat_map(|part| &part.classifications)).into_iter().cloned().collect(),
         summaries: distinct(parts.iter().flat_map(|part| &part.summaries)).into_iter().cloned().collect(),
         ..parts[0].resolve(&|_| None)

@@ -6,8 +6,9 @@ use super::tables::{CLASS_NUMBERS, INDEX_TERM_TYPES, SUBDIVISIONS, SUBJECTS, THE
 use super::view::{LinkedField, RecordView, join_subfields, select};
 use super::{authority, drop_repeats, names};
 use crate::marc::record::Field;
-use stemma_model::description::{ClassScheme, Classification, Description, Note};
-use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind};
+use stemma_model::description::{ClassScheme, Classification, Description, Note, WorkDescription};
+use stemma_model::heading::{AgentKind, Heading, HeadingKind, SubjectKind, has_date};
+use stemma_model::place;
 
 /// Every subfield that holds words of a subject heading.
 const HEADING_SUBFIELDS: &str = "abcdfgklmnopqrstvxyz";
@@ -31,12 +32,27 @@ pub fn map(record: &RecordView, description: &mut Description) {
     }
     drop_repeats(&mut work.subjects, |heading| &heading.label);
     drop_repeats(&mut work.genres, |heading| &heading.label);
+    map_coded_subdivisions(record, work);
     for field in &record.fields {
         if let Some(rule) = CLASS_NUMBERS.iter().find(|rule| rule.tag == field.tag) {
             work.classifications.extend(class_numbers(field, rule.scheme));
         }
     }
     drop_repeats(&mut work.classifications, |class| &class.number);
+}
+
+/// Keeps the places and periods that only their subfield codes show as such. A heading does not hold the codes.
+fn map_coded_subdivisions(record: &RecordView, work: &mut WorkDescription<Heading>) {
+    for field in record.fields.iter().filter(|field| (600..=699).contains(&field.tag) && field.tag != 655) {
+        let parts = |codes: &'static str| {
+            select(&field.subfields, codes).filter_map(|part| element(&part.value, Style::Phrase))
+        };
+        let places = parts(if field.tag == 662 { "bcdfgh" } else { "z" });
+        work.coded_places.extend(places.filter(|name| !place::is_well_known(name)));
+        work.coded_periods.extend(parts("y").filter(|name| !has_date(name)));
+    }
+    drop_repeats(&mut work.coded_places, |name| name);
+    drop_repeats(&mut work.coded_periods, |name| name);
 }
 
 /// Whether a genre is a term for provenance or binding, such as `Bookplates`. It is one copy's even with no `$5`.

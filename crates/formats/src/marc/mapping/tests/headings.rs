@@ -94,6 +94,20 @@ fn subjects_have_kinds_and_subdivisions() {
 }
 
 #[test]
+fn places_and_periods_are_kept_where_only_their_codes_show_them() {
+    let work = described(&[
+        "650 #0 $aMusic$zOregon$zSisters$xHistory$y20th century.",
+        "650 #0 $aGeology$zSisters$yCretaceous.",
+        "655 #7 $aSea stories$zWhitby.$2lcgft",
+        "662 ## $aUnited States$bOregon$dFossil.",
+    ])
+    .work;
+    assert_eq!(work.coded_places, ["Sisters", "Fossil"]);
+    assert_eq!(work.coded_periods, ["Cretaceous"]);
+    assert_eq!(work.subjects[1].full_label(), "Geology -- Sisters -- Cretaceous");
+}
+
+#[test]
 fn class_numbers_leave_out_shelf_words() {
     let lines =
         ["050 00 $aQA76.5$b.A1 1980", "050 00 $aIN PROCESS", "082 00 $a598/.2$a[Fic]$220", "086 0# $aI 19.2:R 52"];
