@@ -19,7 +19,7 @@ mod m0014_desk;
 mod m0015_moving;
 mod m0016_outside_sources;
 mod m0017_compression;
-mod m0019_tables;
+mod m0018_tables;
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr};
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
@@ -48,7 +48,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0015_moving::Migration),
             Box::new(m0016_outside_sources::Migration),
             Box::new(m0017_compression::Migration),
-            Box::new(m0019_tables::Migration),
+            Box::new(m0018_tables::Migration),
         ]
     }
 }

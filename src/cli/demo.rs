@@ -20,8 +20,8 @@ const SOURCE: &str = "demo";
 /// Only into a database that is empty, or that holds nothing but the demo.
 pub async fn load(library: &Library) -> Result<()> {
     let write = library.database.write().await?;
-    if settings::get(write.sql(), Setting::Demo).await?.as_deref() != Some("true") {
-        if log::head(write.sql()).await? != LogPosition::default() {
+    if settings::get(write.transaction(), Setting::Demo).await?.as_deref() != Some("true") {
+        if log::head(write.transaction()).await? != LogPosition::default() {
             let folder = library.folder.display();
             return Err(format!(
                 "{folder} holds a real library, and --demo never writes into one: give another --data"

@@ -53,7 +53,7 @@ impl DocumentCache {
     /// committed, or as the present mutation is about to commit them.
     pub async fn load(&self, database: &Database, ids: &[Id], viewer: Viewer) -> Result<Vec<(Id, Stored)>> {
         if let Some(write) = mutation::held().await {
-            let stored = store::load_dated(write.sql(), ids).await?;
+            let stored = store::load_dated(write.transaction(), ids).await?;
             return Ok(stored.into_iter().filter_map(|(id, stored)| Some((id, stored.seen_by(viewer)?))).collect());
         }
         if let Some(direct) = database.direct()

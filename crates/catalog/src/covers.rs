@@ -44,15 +44,15 @@ pub async fn load_public(database: &Database, id: Id) -> stemma_db::Result<Optio
 pub async fn set(database: &Database, id: Id, image: Option<Vec<u8>>) -> Result<Id, Error> {
     let media_type = image.as_deref().map(check).transpose()?;
     let write = database.write().await?;
-    let found = visible::live(write.sql(), id, Viewer::Staff).await?;
+    let found = visible::live(write.transaction(), id, Viewer::Staff).await?;
     let Some((id, owners)) = found.and_then(|(id, entity)| Some((id, owners(id, Instance::of(&entity)?)))) else {
         return Err(Error::Refused(Refusal::of_field("instanceId", Code::NotFound, "No edition has this id.")));
     };
     let delete = Entity::delete_many().filter(Column::InstanceId.is_in(owners));
-    delete.exec(write.sql()).await.map_err(stemma_db::Error::from)?;
+    delete.exec(write.transaction()).await.map_err(stemma_db::Error::from)?;
     if let Some((image, media_type)) = image.zip(media_type) {
         let cover = Cover { instance_id: id, uploaded_at: write.at(), media_type: media_type.into(), image };
-        batch::insert::<Entity>(write.sql(), vec![cover]).await?;
+        batch::insert::<Entity>(write.transaction(), vec![cover]).await?;
     }
     write.commit().await?;
     Ok(id)

@@ -242,7 +242,7 @@ pub async fn candidate_numbers(db: &impl ConnectionTrait, works: &[Id]) -> Resul
 
 /// Replaces all the decisions about some entities.
 pub(crate) async fn replace(write: &Write, decided: Vec<(Id, &Decisions)>) -> Result<()> {
-    let db = write.sql();
+    let db = write.transaction();
     let of_entities = among(db, decision::Column::EntityId, decided.iter().map(|(id, _)| *id));
     decision::Entity::delete_many().filter(of_entities).exec(db).await?;
 

@@ -41,7 +41,7 @@ pub async fn load(
             break;
         }
         let retirements = match stemma_db::mutation::held().await {
-            Some(write) => visible::retirements(write.sql(), &targets(&missing), viewer).await?,
+            Some(write) => visible::retirements(write.transaction(), &targets(&missing), viewer).await?,
             None => visible::retirements(database.reader(), &targets(&missing), viewer).await?,
         };
         let redirect = |(asked, target)| Some((asked, retirements.get(&target)?.successor?));

@@ -80,7 +80,7 @@ impl<'a> Workspace<'a> {
     }
 
     pub fn db(&self) -> &DatabaseTransaction {
-        self.write.sql()
+        self.write.transaction()
     }
 
     pub async fn new_id(&mut self, kind: Kind) -> Result<Id> {
@@ -107,7 +107,7 @@ impl<'a> Workspace<'a> {
             Stored::parse(id, changed_at, &document).map(|stored| (id, stored.entity))
         })?;
         if self.has_decisions().await? {
-            self.decisions.extend(decisions::load(self.write.sql(), &missing).await?);
+            self.decisions.extend(decisions::load(self.write.transaction(), &missing).await?);
         }
         for id in missing {
             self.entities.set(id, None);

@@ -66,7 +66,7 @@ impl Follower {
 
 impl Dependents for Follower {
     fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
-        Box::pin(reasons_to_keep(write.sql(), ids, self.clock.now()))
+        Box::pin(reasons_to_keep(write.transaction(), ids, self.clock.now()))
     }
 
     fn follow<'a>(&'a self, write: &'a mut Write, moved: &'a ChangedEntities) -> BoxFuture<'a, stemma_db::Result<()>> {
@@ -94,7 +94,7 @@ impl Dependents for Follower {
     }
 
     fn undo_obstacles<'a>(&'a self, write: &'a Write, import: i64) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
-        Box::pin(intake::undo::obstacles(write.sql(), import))
+        Box::pin(intake::undo::obstacles(write.transaction(), import))
     }
 
     fn other_copies<'a>(
@@ -103,7 +103,7 @@ impl Dependents for Follower {
         import: i64,
         editions: &'a [Id],
     ) -> BoxFuture<'a, stemma_db::Result<Vec<String>>> {
-        Box::pin(intake::undo::other_copies(write.sql(), import, editions))
+        Box::pin(intake::undo::other_copies(write.transaction(), import, editions))
     }
 
     fn undo<'a>(&'a self, write: &'a mut Write, import: i64, limit: usize) -> BoxFuture<'a, stemma_db::Result<usize>> {

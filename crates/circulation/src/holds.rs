@@ -119,7 +119,7 @@ pub(crate) async fn count_open(db: &dyn Reader, patron: Id) -> stemma_db::Result
 
 pub async fn place_hold(tx: &mut Transaction<'_>, mut request: Request, overrides: &StaffOverrides) -> Result<Hold> {
     let is_at_desk = request.card.is_some() && tx.actor.works_desk();
-    let at = tx.moment(overrides, is_at_desk)?;
+    let at = tx.effective_time(overrides, is_at_desk)?;
     let patron = actor::patron_by_card(tx, request.card.as_deref()).await?;
     actor::forbid_own_override(tx, Some(patron.id), overrides).await?;
     let Some(target) = resolve_target(tx, request.target).await? else {

@@ -28,7 +28,7 @@ pub async fn mail_guest(tx: &mut Transaction<'_>, name: &str, address: &str, sub
 
 /// Deletes the notices that meet a condition.
 pub async fn delete_notices(write: &Write, condition: impl IntoCondition) -> Result<()> {
-    notice::Entity::delete_many().filter(condition).exec(write.sql()).await?;
+    notice::Entity::delete_many().filter(condition).exec(write.transaction()).await?;
     Ok(())
 }
 

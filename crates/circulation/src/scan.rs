@@ -63,7 +63,7 @@ pub async fn check_in(
         return Err(Error::Forbidden("Only a librarian or an admin waives a fine."));
     }
     let overrides = StaffOverrides { at, ..StaffOverrides::default() };
-    let at = tx.moment(&overrides, true)?;
+    let at = tx.effective_time(&overrides, true)?;
     let mut item = copies::scanned(tx, barcode).await?;
     let here = tx.acting_branch(branch, item.expected_at()).await?;
     let mut loan = loans::open_loan(tx, &item).await?;

@@ -100,7 +100,7 @@ impl Circulation {
     async fn transaction<'a>(&self, write: WriteHandle<'a>, caller: Option<&Caller>) -> Result<Transaction<'a>> {
         let actor = match caller {
             Some(caller) => {
-                let current = caller.confirmed(write.sql()).await?;
+                let current = caller.confirmed(write.transaction()).await?;
                 if current.account.profile.role != caller.account.profile.role {
                     return Err(Error::Forbidden("Your role has just changed. Try again."));
                 }
@@ -131,7 +131,7 @@ impl<'a> Transaction<'a> {
 
     /// Returns the connection to read from and write to.
     pub fn db(&self) -> &DatabaseTransaction {
-        self.write.sql()
+        self.write.transaction()
     }
 
     pub async fn new_id(&mut self, kind: Kind) -> stemma_db::Result<Id> {
@@ -254,7 +254,7 @@ impl<'a> Transaction<'a> {
     }
 
     /// Returns the time at which an action counts as having happened. Only the desk may backdate or override.
-    pub fn moment(&self, overrides: &StaffOverrides, is_at_desk: bool) -> Result<Timestamp> {
+    pub fn effective_time(&self, overrides: &StaffOverrides, is_at_desk: bool) -> Result<Timestamp> {
         if !is_at_desk && !overrides.is_empty() {
             return Err(Error::Forbidden("Only staff at the desk may give `at` or `dueAt`, or override a refusal."));
         }

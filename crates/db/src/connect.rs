@@ -149,7 +149,7 @@ impl Database {
         if self.direct.is_none() || mutation::Mutation::current().is_some() {
             return write.commit().await;
         }
-        write.sql().execute_unprepared("PRAGMA wal_autocheckpoint = 0").await?;
+        write.transaction().execute_unprepared("PRAGMA wal_autocheckpoint = 0").await?;
         let guard = write.commit_keeping_lock().await;
         let restored = self.writer.execute_unprepared("PRAGMA wal_autocheckpoint = 1000").await;
         guard.and(restored.map(drop).map_err(Into::into))
@@ -188,8 +188,8 @@ impl Database {
     async fn migrate(&self) -> Result<()> {
         let write = self.write().await?;
         let known = stemma_migrations::count();
-        let found = if SchemaManager::new(write.sql()).has_table("setting").await? {
-            let format = settings::get(write.sql(), Setting::Format).await?;
+        let found = if SchemaManager::new(write.transaction()).has_table("setting").await? {
+            let format = settings::get(write.transaction(), Setting::Format).await?;
             format.and_then(|format| format.parse().ok()).unwrap_or(0)
         } else {
             0
@@ -198,7 +198,7 @@ impl Database {
             return Err(Error::NewerFormat { found, known });
         }
         if found < known {
-            Migrator::up(write.sql(), None).await?;
+            Migrator::up(write.transaction(), None).await?;
             settings::set(&write, Setting::Format, &known.to_string()).await?;
         }
         write.commit().await

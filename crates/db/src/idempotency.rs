@@ -99,7 +99,7 @@ impl Key {
 
     /// Stores the key, or fails with [`Error::Repeated`] if it is already stored.
     pub(crate) async fn insert(&self, write: &Write, answer: Option<String>, mentions: &Mentions) -> Result<()> {
-        if self.find(write.sql()).await?.is_some() {
+        if self.find(write.transaction()).await?.is_some() {
             return Err(Error::Repeated);
         }
         let row = StoredKey {
@@ -110,7 +110,7 @@ impl Key {
             answer,
             answer_expires_at: mentions.has_forgotten.then(|| self.now.plus(FORGOTTEN_ANSWER_LIFE)),
         };
-        batch::upsert::<key::Entity>(write.sql(), vec![row]).await?;
+        batch::upsert::<key::Entity>(write.transaction(), vec![row]).await?;
         self.link(write, mentions).await
     }
 
@@ -120,7 +120,7 @@ impl Key {
             .col_expr(key::Column::Answer, Expr::value(answer))
             .filter(key::Column::Digest.eq(&self.digest))
             .filter(key::Column::Answer.is_null());
-        if update.exec(write.sql()).await?.rows_affected > 0 {
+        if update.exec(write.transaction()).await?.rows_affected > 0 {
             self.link(write, mentions).await?;
         }
         Ok(())
@@ -133,7 +133,7 @@ impl Key {
             let mut keep = OnConflict::columns([about::Column::Digest, about::Column::PatronId]);
             keep.do_nothing();
             let insert = about::Entity::insert_many(patrons.iter().map(link)).on_conflict(keep);
-            insert.exec_without_returning(write.sql()).await?;
+            insert.exec_without_returning(write.transaction()).await?;
         }
         Ok(())
     }
@@ -143,7 +143,7 @@ impl Key {
 ///
 /// `names` are the texts by which an answer could name the patron without having read their row.
 pub async fn erase_patron(write: &Write, patron: Id, account: &str, names: &[&str]) -> Result<()> {
-    key::Entity::delete_many().filter(key::Column::Caller.eq(account)).exec(write.sql()).await?;
+    key::Entity::delete_many().filter(key::Column::Caller.eq(account)).exec(write.transaction()).await?;
     let mut may_tell = Condition::any().add(is_about(patron)).add(key::Column::Caller.eq(ANONYMOUS));
     for name in names {
         let quoted = serde_json::Value::from(*name).to_string();
@@ -161,7 +161,7 @@ pub async fn forget_history(write: &Write, patron: Id, now: Timestamp) -> Result
         .col_expr(key::Column::AnswerExpiresAt, Expr::value(now.plus(FORGOTTEN_ANSWER_LIFE)))
         .filter(is_about(patron))
         .filter(key::Column::AnswerExpiresAt.is_null())
-        .exec(write.sql())
+        .exec(write.transaction())
         .await?;
     mutation::note_forgetting();
     Ok(())
@@ -183,7 +183,7 @@ pub async fn delete_expired(database: &Database, now: Timestamp) -> Result<()> {
         let write = database.write().await?;
         withhold(&write, key::Column::Digest.is_in(old_answers)).await?;
         let delete = key::Entity::delete_many().filter(key::Column::Digest.is_in(old_keys)).filter(is_old.clone());
-        delete.exec(write.sql()).await?;
+        delete.exec(write.transaction()).await?;
         write.commit().await?;
     }
 }
@@ -197,14 +197,14 @@ fn is_about(patron: Id) -> Expr {
 /// Removes some answers with their links to patrons, and keeps their keys.
 async fn withhold(write: &Write, condition: impl IntoCondition) -> Result<()> {
     let chosen = key::Entity::find().select_only().column(key::Column::Digest).filter(condition);
-    for digests in chosen.load_values::<String>(write.sql()).await?.chunks(KEYS_PER_TRANSACTION as usize) {
+    for digests in chosen.load_values::<String>(write.transaction()).await?.chunks(KEYS_PER_TRANSACTION as usize) {
         key::Entity::update_many()
             .col_expr(key::Column::Answer, Expr::value(WITHHELD))
             .col_expr(key::Column::AnswerExpiresAt, Expr::value(None::<i64>))
             .filter(key::Column::Digest.is_in(digests))
-            .exec(write.sql())
+            .exec(write.transaction())
             .await?;
-        about::Entity::delete_many().filter(about::Column::Digest.is_in(digests)).exec(write.sql()).await?;
+        about::Entity::delete_many().filter(about::Column::Digest.is_in(digests)).exec(write.transaction()).await?;
     }
     Ok(())
 }

@@ -88,14 +88,14 @@ async fn append_kinds(write: &Write, changes: Vec<(i16, Id)>) -> Result<()> {
     if changes.is_empty() {
         return Ok(());
     }
-    let positions = head(write.sql()).await?.position + 1..;
+    let positions = head(write.transaction()).await?.position + 1..;
     let entries = positions.zip(changes).map(|(position, (kind, id))| entry::Model {
         position,
         at: write.at(),
         kind,
         entity_id: id.number(),
     });
-    batch::insert::<entry::Entity>(write.sql(), entries.collect()).await
+    batch::insert::<entry::Entity>(write.transaction(), entries.collect()).await
 }
 
 /// Returns the next public entries after a position.

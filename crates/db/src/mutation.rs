@@ -265,7 +265,7 @@ impl Database {
     /// Runs a query for an answer. It sees what the present mutation has changed, without committing that.
     pub async fn read_for_answer(&self, query: Query) -> Result<Vec<Row>> {
         match held().await {
-            Some(write) => write.sql().read(query).await,
+            Some(write) => write.transaction().read(query).await,
             None => self.reader().read(query).await,
         }
     }

@@ -63,7 +63,7 @@ pub async fn get(db: &dyn Reader, setting: Setting) -> Result<Option<String>> {
 
 pub async fn set(write: &Write, setting: Setting, value: &str) -> Result<()> {
     batch::upsert::<setting::Entity>(
-        write.sql(),
+        write.transaction(),
         vec![setting::Model { name: setting.name().into(), value: value.into() }],
     )
     .await
@@ -79,7 +79,7 @@ pub async fn set_base_url(database: &Database, base_url: &str) -> Result<()> {
         return Ok(());
     }
     let write = database.write().await?;
-    if let Some(former) = get(write.sql(), Setting::BaseUrl).await? {
+    if let Some(former) = get(write.transaction(), Setting::BaseUrl).await? {
         set_if_missing(&write, Setting::OaiPrefix, former).await?;
     }
     set(&write, Setting::BaseUrl, base_url).await?;
@@ -88,7 +88,7 @@ pub async fn set_base_url(database: &Database, base_url: &str) -> Result<()> {
 
 /// Stores a setting unless it has a value, and returns the value that it then has.
 pub async fn set_if_missing(write: &Write, setting: Setting, value: String) -> Result<String> {
-    if let Some(stored) = get(write.sql(), setting).await? {
+    if let Some(stored) = get(write.transaction(), setting).await? {
         return Ok(stored);
     }
     set(write, setting, &value).await?;

@@ -60,7 +60,7 @@ impl Write {
         Ok(Self { transaction, guard, at, sequence: None })
     }
 
-    pub fn sql(&self) -> &DatabaseTransaction {
+    pub fn transaction(&self) -> &DatabaseTransaction {
         &self.transaction
     }
 
@@ -79,7 +79,7 @@ impl Write {
         let last = match self.sequence {
             Some(last) => last,
             None => {
-                let row = counter::Entity::find_by_id(SEQUENCE).one(self.sql()).await?;
+                let row = counter::Entity::find_by_id(SEQUENCE).one(self.transaction()).await?;
                 row.ok_or_else(|| Error::Damaged("its id counter is missing".into()))?.value
             }
         };
@@ -132,7 +132,7 @@ impl Write {
     pub(crate) async fn commit_keeping_lock(self) -> Result<WriteGuard> {
         if let Some(last) = self.sequence {
             let update = counter::Entity::update_many().col_expr(counter::Column::Value, Expr::value(last));
-            update.filter(counter::Column::Name.eq(SEQUENCE)).exec(self.sql()).await?;
+            update.filter(counter::Column::Name.eq(SEQUENCE)).exec(self.transaction()).await?;
         }
         self.transaction.commit().await?;
         Ok(self.guard)

@@ -79,7 +79,7 @@ impl BatchFn<AccountId, Result<Option<Arc<Vec<Token>>>>> for Tokens {
 impl BatchFn<Id, Result<Option<Arc<Change>>>> for Changes {
     async fn load(&mut self, ids: &[Id]) -> Answers<Id, Arc<Change>> {
         match stemma_db::mutation::held().await {
-            Some(write) => answer_each(ids, changes::load(write.sql(), ids).await),
+            Some(write) => answer_each(ids, changes::load(write.transaction(), ids).await),
             None => answer_each(ids, changes::load(self.0.database().reader(), ids).await),
         }
     }

@@ -95,7 +95,7 @@ pub(crate) async fn append(write: &Write, id: Id, change: &Change) -> Result<()>
     // Undoing an undo puts back in force what that undid, and so on down the chain.
     let mut next = change.undoes;
     let mut is_undone = true;
-    while let Some((earlier_id, mut earlier)) = load_one(write.sql(), next).await? {
+    while let Some((earlier_id, mut earlier)) = load_one(write.transaction(), next).await? {
         earlier.undone_by = is_undone.then_some(id);
         save(write, earlier_id, &earlier).await?;
         next = earlier.undoes;
@@ -107,5 +107,5 @@ pub(crate) async fn append(write: &Write, id: Id, change: &Change) -> Result<()>
 pub(crate) async fn save(write: &Write, id: Id, change: &Change) -> Result<()> {
     let document = serde_json::json!(change).to_string();
     let row = catalog_change::Model { id: id.number(), undone_by: change.undone_by.map(Id::number), document };
-    batch::upsert::<catalog_change::Entity>(write.sql(), vec![row]).await
+    batch::upsert::<catalog_change::Entity>(write.transaction(), vec![row]).await
 }

@@ -25,7 +25,7 @@ impl Caches {
     ///
     /// `direct` is given if the import is alone on SQLite. Only then can it know all the keys.
     pub async fn validate(&mut self, write: &Write, direct: Option<&Direct>) -> Result<()> {
-        let head = log::head(write.sql()).await?;
+        let head = log::head(write.transaction()).await?;
         if head != self.committed {
             *self = Self::default();
         }
@@ -45,7 +45,7 @@ impl Caches {
 
     /// Notes the state that a transaction is about to commit.
     pub async fn note_commit(&mut self, write: &Write) -> Result<()> {
-        self.committed = log::head(write.sql()).await?;
+        self.committed = log::head(write.transaction()).await?;
         Ok(())
     }
 }

@@ -135,7 +135,7 @@ impl<'a> Holdings<'a> {
         entries: Vec<HoldingsEntry>,
         tally: &mut Tally,
     ) -> Result<()> {
-        let editions = NamedEditions::load(write.sql(), self.source, &entries).await?;
+        let editions = NamedEditions::load(write.transaction(), self.source, &entries).await?;
         let mut arrivals = Vec::new();
         let mut ranges = Vec::new();
         for entry in &entries {

@@ -99,8 +99,8 @@ impl<'a> Intake<'a> {
 
     /// Withdraws the records that their source no longer has, unless their editions are in use.
     pub async fn withdraw(&self, write: &mut Write, records: Vec<i64>, missing: &mut Missing) -> Result<Saved> {
-        let with_ids = among(write.sql(), source_record::Column::Id, records);
-        let rows = source_record::Entity::find().filter(with_ids).all(write.sql()).await?;
+        let with_ids = among(write.transaction(), source_record::Column::Id, records);
+        let rows = source_record::Entity::find().filter(with_ids).all(write.transaction()).await?;
         let mut records: Vec<_> = rows.into_iter().filter(|row| !row.deleted).map(StoredRecord::of).collect();
         let mut batch = Batch::default();
         for stored in &mut records {
@@ -318,9 +318,9 @@ impl Batch {
     async fn save(self, write: &Write, records: Vec<StoredRecord>) -> Result<Saved> {
         let mut rows: Vec<_> = records.into_iter().filter(|it| it.needs_saving).map(|record| record.row).collect();
         rows.sort_unstable_by_key(|row| row.id);
-        batch::upsert::<source_record::Entity>(write.sql(), rows).await?;
-        batch::insert::<record_version::Entity>(write.sql(), self.versions).await?;
-        batch::upsert::<replaced_record::Entity>(write.sql(), self.replaced).await?;
+        batch::upsert::<source_record::Entity>(write.transaction(), rows).await?;
+        batch::insert::<record_version::Entity>(write.transaction(), self.versions).await?;
+        batch::upsert::<replaced_record::Entity>(write.transaction(), self.replaced).await?;
 
         let mut changed = Changed::default();
         for (id, Revision { before, after }) in self.revisions {

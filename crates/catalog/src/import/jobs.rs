@@ -142,5 +142,5 @@ pub async fn page(db: &dyn Reader, first: i64, count: usize) -> Result<Vec<(i64,
 /// Saves a job as it is. Whoever works on it must have set `heard_at`.
 pub(super) async fn save(write: &Write, number: i64, job: &Job) -> Result<()> {
     let row = import_job::Model { id: number, document: serde_json::json!(job).to_string() };
-    batch::upsert::<import_job::Entity>(write.sql(), vec![row]).await
+    batch::upsert::<import_job::Entity>(write.transaction(), vec![row]).await
 }

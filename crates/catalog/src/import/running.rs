@@ -119,7 +119,7 @@ impl Running {
                 (progress.unsaved_rejects[..count].to_vec(), is_last.then(|| progress.job.clone()))
             };
             let count = rejects.len();
-            batch::upsert::<import_reject::Entity>(write.sql(), rejects).await?;
+            batch::upsert::<import_reject::Entity>(write.transaction(), rejects).await?;
             if let Some(job) = &job {
                 jobs::save(&write, self.number, job).await?;
             }

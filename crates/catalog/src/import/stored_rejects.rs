@@ -46,11 +46,11 @@ type IsTheirRow<'a> = &'a (dyn Fn(&[u8]) -> bool + Sync);
 /// Removes a patron from the imports of patrons: their rejected rows, and each message that has one of some texts,
 /// such as their name, as whole words.
 pub async fn erase_mentions(write: &Write, texts: &[&str], is_their_row: IsTheirRow<'_>) -> Result<()> {
-    let db = write.sql();
+    let db = write.transaction();
     let is_of_patrons = import_job::Column::Document.contains(r#""has_patrons":true"#);
     let numbers = import_job::Entity::find().select_only().column(import_job::Column::Id).filter(is_of_patrons);
     for number in numbers.into_tuple::<i64>().all(db).await? {
-        let Some(mut job) = jobs::load(write.sql(), number).await? else { continue };
+        let Some(mut job) = jobs::load(write.transaction(), number).await? else { continue };
         let message_count = job.messages.len();
         job.messages.retain(|message| !mentions(message, texts));
         let has_erased_rejects = erase_rejects(db, number, &mut job, is_their_row).await?;

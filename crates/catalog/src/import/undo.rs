@@ -48,7 +48,7 @@ impl Undo {
         author: &str,
     ) -> Result<Self> {
         let write = database.write().await?;
-        let Some(mut job) = jobs::load(write.sql(), import).await? else {
+        let Some(mut job) = jobs::load(write.transaction(), import).await? else {
             return refuse(Code::NotFound, FIELD, "No import has this id.");
         };
         if let Some(reason) = job.why_not_undoable() {
@@ -99,7 +99,7 @@ impl Undo {
         let mut after = 0;
         while obstacles.len() < MAX_OBSTACLES {
             let write = self.database.write().await?;
-            let records = self.changed_records(write.sql(), after).await?;
+            let records = self.changed_records(write.transaction(), after).await?;
             let Some((last, _)) = records.last() else { break };
             after = last.id;
             obstacles.extend(self.uses_of_new_editions(&write, &records).await?);
@@ -113,8 +113,8 @@ impl Undo {
         let query = replaced_record::Entity::find().select_only().column(Column::ImportId).distinct();
         let query = query.filter(Column::EarlierImportId.eq(self.import)).order_by_desc(Column::ImportId);
         let mut sentences = Vec::new();
-        for later in query.limit(MAX_OBSTACLES as u64).into_tuple::<i64>().all(write.sql()).await? {
-            let name = jobs::load(write.sql(), later).await?.map(|job| format!(" ({})", job.file_name));
+        for later in query.limit(MAX_OBSTACLES as u64).into_tuple::<i64>().all(write.transaction()).await? {
+            let name = jobs::load(write.transaction(), later).await?.map(|job| format!(" ({})", job.file_name));
             let id = jobs::public_id(later) + &name.unwrap_or_default();
             sentences.push(format!("The later import {id} changed some of the same records, so undo that one first."));
         }
@@ -150,7 +150,7 @@ impl Undo {
         }
         loop {
             let mut write = self.database.write().await?;
-            let records = self.changed_records(write.sql(), 0).await?;
+            let records = self.changed_records(write.transaction(), 0).await?;
             if records.is_empty() {
                 return self.later_imports(&write).await;
             }
@@ -166,13 +166,18 @@ impl Undo {
     /// Removes some of the references that the import created. Returns whether there were any.
     async fn remove_references(&self, write: &mut Write) -> stemma_db::Result<bool> {
         use imported_reference::{Column, Entity};
-        let rows = Entity::find().filter(Column::ImportId.eq(self.import)).limit(STEP_SIZE).all(write.sql()).await?;
+        let rows =
+            Entity::find().filter(Column::ImportId.eq(self.import)).limit(STEP_SIZE).all(write.transaction()).await?;
         let ids = rows.iter().map(|row| Id::try_from(row.reference_id)).collect::<std::result::Result<Vec<_>, _>>()?;
         if ids.is_empty() {
             return Ok(false);
         }
-        let with_ids = among(write.sql(), Column::ReferenceId, ids.iter().copied());
-        Entity::delete_many().filter(Column::ImportId.eq(self.import)).filter(with_ids).exec(write.sql()).await?;
+        let with_ids = among(write.transaction(), Column::ReferenceId, ids.iter().copied());
+        Entity::delete_many()
+            .filter(Column::ImportId.eq(self.import))
+            .filter(with_ids)
+            .exec(write.transaction())
+            .await?;
         let mut workspace = Workspace::new(write);
         workspace.load(&ids).await?;
         for id in ids {
@@ -221,7 +226,7 @@ impl Undo {
             }
             rows.push(record);
         }
-        self.forget_changes(write.sql(), &rows).await?;
+        self.forget_changes(write.transaction(), &rows).await?;
         if self.has_older_rules {
             rows = reread::records::map_again(write, rows).await?;
         }
@@ -230,7 +235,7 @@ impl Undo {
                 changed.new_records.insert(owner.try_into()?, Arc::new(edition));
             }
         }
-        batch::upsert::<source_record::Entity>(write.sql(), rows).await?;
+        batch::upsert::<source_record::Entity>(write.transaction(), rows).await?;
 
         let mut workspace = Workspace::new(write);
         pipeline::derive(&mut workspace, &mut HeadingResolver::default(), changed).await?;
@@ -275,7 +280,7 @@ impl Undo {
     }
 
     async fn update_job(&self, write: &Write, change: impl FnOnce(&mut Job)) -> stemma_db::Result<()> {
-        let Some(mut job) = jobs::load(write.sql(), self.import).await? else { return Ok(()) };
+        let Some(mut job) = jobs::load(write.transaction(), self.import).await? else { return Ok(()) };
         job.state = State::Undoing;
         job.heard_at = Utc::now();
         change(&mut job);

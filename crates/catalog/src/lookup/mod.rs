@@ -108,14 +108,14 @@ async fn query_keys(
 async fn insert(write: &Write, pairs: Vec<(Key, Id)>) -> Result<()> {
     let mut rows: Vec<(i64, i64)> = pairs.into_iter().map(|(key, owner)| (key.0, owner.number())).collect();
     rows.sort_unstable();
-    batch::insert_pairs(write.sql(), "lookup (key, owner_id)", &rows).await
+    batch::insert_pairs(write.transaction(), "lookup (key, owner_id)", &rows).await
 }
 
 /// Deletes all the keys of some entities.
 async fn delete(write: &Write, owners: &[Id]) -> Result<()> {
     if !owners.is_empty() {
-        let of_owners = among(write.sql(), lookup::Column::OwnerId, owners.iter().copied());
-        lookup::Entity::delete_many().filter(of_owners).exec(write.sql()).await?;
+        let of_owners = among(write.transaction(), lookup::Column::OwnerId, owners.iter().copied());
+        lookup::Entity::delete_many().filter(of_owners).exec(write.transaction()).await?;
     }
     Ok(())
 }

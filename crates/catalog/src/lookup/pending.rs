@@ -51,7 +51,8 @@ impl<'a> PendingKeys<'a> {
     /// Returns the entities of some kinds that own each key.
     pub async fn owners(&mut self, write: &Write, keys: &[Key], kinds: Kinds) -> Result<Owners> {
         self.delete_outdated(write).await?;
-        let mut owners = super::owners(write.sql(), &self.that_may_be_stored(keys, &kinds), kinds.clone()).await?;
+        let mut owners =
+            super::owners(write.transaction(), &self.that_may_be_stored(keys, &kinds), kinds.clone()).await?;
         // Thousands of records may give one key, and thousands of entities may own it.
         let mut seen = FxHashSet::default();
         for &key in keys {
@@ -71,14 +72,14 @@ impl<'a> PendingKeys<'a> {
         skipped: usize,
     ) -> Result<FxHashMap<Key, Id>> {
         self.delete_outdated(write).await?;
-        super::nth_owners(write.sql(), &self.that_may_be_stored(keys, &Kind::MEMBERS), skipped).await
+        super::nth_owners(write.transaction(), &self.that_may_be_stored(keys, &Kind::MEMBERS), skipped).await
     }
 
     /// Returns the keys among some that nothing owns.
     pub async fn unowned(&mut self, write: &Write, keys: &[Key]) -> Result<FxHashSet<Key>> {
         self.delete_outdated(write).await?;
         let keys: Vec<Key> = keys.iter().copied().filter(|key| self.pending_owners(*key).is_empty()).collect();
-        super::unowned(write.sql(), &keys).await
+        super::unowned(write.transaction(), &keys).await
     }
 
     /// Returns the keys among some that nothing owns but changes in the history.
@@ -86,7 +87,7 @@ impl<'a> PendingKeys<'a> {
         self.delete_outdated(write).await?;
         let has_only_changes = |key: &Key| self.pending_owners(*key).iter().all(|id| id.kind() == Kind::Change);
         let keys: Vec<Key> = keys.iter().copied().filter(has_only_changes).collect();
-        super::unowned_outside_history(write.sql(), &keys).await
+        super::unowned_outside_history(write.transaction(), &keys).await
     }
 
     /// Writes the keys that have been set into the open transaction.

@@ -28,10 +28,10 @@ impl OutsideStore {
                 rows.extend(identities.iter().map(|identity| row(*id, source, identity)));
             }
             let mut write = self.database.write().await?;
-            let of_entities = among(write.sql(), Column::EntityId, ids.clone());
+            let of_entities = among(write.transaction(), Column::EntityId, ids.clone());
             let former = outside_match::Entity::delete_many().filter(Column::Source.eq(source.name()));
-            former.filter(of_entities).exec(write.sql()).await?;
-            batch::insert::<outside_match::Entity>(write.sql(), rows).await?;
+            former.filter(of_entities).exec(write.transaction()).await?;
+            batch::insert::<outside_match::Entity>(write.transaction(), rows).await?;
             self.compose_again(&mut write, &ids).await?;
             write.commit().await?;
         }

@@ -24,13 +24,13 @@ pub struct Totals {
 impl OutsideStore {
     pub async fn save_checks(&self, checks: Vec<Check>) -> Result<()> {
         let write = self.database.write().await?;
-        batch::upsert::<outside_check::Entity>(write.sql(), checks).await?;
+        batch::upsert::<outside_check::Entity>(write.transaction(), checks).await?;
         write.commit().await
     }
 
     pub async fn save_run(&self, run: Run) -> Result<()> {
         let write = self.database.write().await?;
-        batch::upsert::<outside_run::Entity>(write.sql(), vec![run]).await?;
+        batch::upsert::<outside_run::Entity>(write.transaction(), vec![run]).await?;
         write.commit().await
     }
 
@@ -38,13 +38,13 @@ impl OutsideStore {
     pub async fn expire_checks(&self, source: OutsideSource) -> Result<()> {
         let write = self.database.write().await?;
         let expired = outside_check::Entity::update_many().col_expr(Column::CheckedAt, Expr::val(0_i64));
-        expired.filter(Column::Source.eq(source.name())).exec(write.sql()).await?;
+        expired.filter(Column::Source.eq(source.name())).exec(write.transaction()).await?;
         write.commit().await
     }
 
     pub(super) async fn forget_checks(&self, source: OutsideSource) -> Result<()> {
         let write = self.database.write().await?;
-        outside_check::Entity::delete_many().filter(Column::Source.eq(source.name())).exec(write.sql()).await?;
+        outside_check::Entity::delete_many().filter(Column::Source.eq(source.name())).exec(write.transaction()).await?;
         write.commit().await
     }
 }

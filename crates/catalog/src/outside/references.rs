@@ -70,9 +70,9 @@ impl OutsideStore {
     async fn withdraw(&self, source: OutsideSource, ids: &[Id]) -> Result<()> {
         for step in ids.chunks(STEP_SIZE) {
             let mut write = self.database.write().await?;
-            let with_ids = among(write.sql(), Column::ReferenceId, step.to_vec());
+            let with_ids = among(write.transaction(), Column::ReferenceId, step.to_vec());
             let rows = outside_reference::Entity::delete_many().filter(Column::Source.eq(source.name()));
-            rows.filter(with_ids).exec(write.sql()).await?;
+            rows.filter(with_ids).exec(write.transaction()).await?;
 
             let mut workspace = Workspace::new(&mut write);
             workspace.has_suppressed().await?;

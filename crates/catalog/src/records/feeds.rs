@@ -27,11 +27,11 @@ pub async fn claim(write: &Write, source: &str, item: i64, control_number: &str)
         .order_by_asc(Column::Deleted)
         .order_by_asc(Column::Id)
         .into_tuple()
-        .one(write.sql())
+        .one(write.transaction())
         .await?;
     if let Some(id) = unclaimed {
         let update = source_record::Entity::update_many().col_expr(Column::FeedKey, Expr::value(item));
-        update.filter(Column::Id.eq(id)).exec(write.sql()).await?;
+        update.filter(Column::Id.eq(id)).exec(write.transaction()).await?;
     }
     Ok(())
 }

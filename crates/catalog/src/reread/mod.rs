@@ -129,7 +129,7 @@ pub(crate) async fn step(
     let mut write = database.write().await?;
     let started = Instant::now();
     // Another process may have taken a step while this one waited.
-    let mut position = Position::load(write.sql()).await?;
+    let mut position = Position::load(write.transaction()).await?;
     let items = pace.step_size;
     let mut regrouped = 0;
     while position.phase != Phase::Done {

@@ -86,7 +86,7 @@ async fn with_families(workspace: &mut Workspace<'_>, mut ids: Vec<Id>) -> Resul
 /// It stores the new digests of those versions, and the caller stores the records.
 pub(crate) async fn map_again(write: &Write, mut rows: Vec<source_record::Model>) -> Result<Vec<source_record::Model>> {
     use record_version::Column;
-    let db = write.sql();
+    let db = write.transaction();
     let of_records = among(db, Column::RecordId, rows.iter().map(|row| row.id));
     let versions = record_version::Entity::find().filter(of_records).all(db).await?;
     let versions: FxHashMap<_, _> = versions.into_iter().map(|it| ((it.record_id, it.digest), it)).collect();

@@ -25,7 +25,7 @@ impl Catalog {
         ];
         let write = self.database.write().await.unwrap();
         for statement in statements.iter().chain(more) {
-            write.sql().execute_unprepared(statement).await.unwrap();
+            write.transaction().execute_unprepared(statement).await.unwrap();
         }
         write.commit().await.unwrap();
     }
@@ -34,10 +34,10 @@ impl Catalog {
     async fn map_as(&self, number: &str, record: Marc) {
         let write = self.database.write().await.unwrap();
         let with_number = source_record::Entity::find().filter(source_record::Column::ControlNumber.eq(number));
-        let id = with_number.one(write.sql()).await.unwrap().unwrap().id;
+        let id = with_number.one(write.transaction()).await.unwrap().unwrap().id;
         let bytes = compress(Marc::file(&[record]).as_bytes());
         let update = record_version::Entity::update_many().col_expr(record_version::Column::Bytes, Expr::value(bytes));
-        update.filter(record_version::Column::RecordId.eq(id)).exec(write.sql()).await.unwrap();
+        update.filter(record_version::Column::RecordId.eq(id)).exec(write.transaction()).await.unwrap();
         write.commit().await.unwrap();
     }
 

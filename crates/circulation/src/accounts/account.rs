@@ -115,10 +115,10 @@ impl Account {
     /// Stores the account as it is, unless another account has its username.
     pub(super) async fn upsert(&self, write: &Write) -> Result<()> {
         let username = &self.profile.username;
-        if Self::by_username(write.sql(), username).await?.is_some_and(|holder| holder.id != self.id) {
+        if Self::by_username(write.transaction(), username).await?.is_some_and(|holder| holder.id != self.id) {
             return refuse(Code::Conflict, "username", format!("The username {username} is taken."));
         }
-        Ok(batch::upsert::<Entity>(write.sql(), vec![self.to_row()]).await?)
+        Ok(batch::upsert::<Entity>(write.transaction(), vec![self.to_row()]).await?)
     }
 
     pub(super) fn to_row(&self) -> Model {
@@ -159,6 +159,6 @@ pub async fn all_staff(db: &dyn Reader) -> stemma_db::Result<Vec<Account>> {
 
 /// Deletes an account with its tokens. It checks no rights: see [`super::Caller::allow_deletion`].
 pub async fn delete(write: &Write, id: AccountId) -> stemma_db::Result<()> {
-    Entity::delete_by_id(id).exec(write.sql()).await?;
+    Entity::delete_by_id(id).exec(write.transaction()).await?;
     Ok(())
 }

@@ -81,7 +81,7 @@ impl Attempts {
     /// Records one more attempt, or refuses if a limit has been reached.
     pub async fn add(&self, database: &Database) -> Result<()> {
         let mut write = database.write().await?;
-        self.check(write.sql()).await?;
+        self.check(write.transaction()).await?;
         let now = Timestamp::from(Utc::now());
         delete(&write, Column::At.lte(now.plus(-self.window().max(DELAY_MEMORY)))).await?;
         let row = Model {
@@ -91,7 +91,7 @@ impl Attempts {
             network: Some(self.network.clone()),
             at: now,
         };
-        batch::insert::<Entity>(write.sql(), vec![row]).await?;
+        batch::insert::<Entity>(write.transaction(), vec![row]).await?;
         Ok(write.commit_bookkeeping().await?)
     }
 
@@ -99,9 +99,12 @@ impl Attempts {
     pub async fn record_success(&self, write: &Write, account_id: AccountId) -> Result<()> {
         delete(write, self.condition()).await?;
         let now = Timestamp::from(Utc::now());
-        known_origin::Entity::delete_many().filter(known_origin::Column::ExpiresAt.lte(now)).exec(write.sql()).await?;
+        known_origin::Entity::delete_many()
+            .filter(known_origin::Column::ExpiresAt.lte(now))
+            .exec(write.transaction())
+            .await?;
         let row = known_origin::Model { origin: self.origin_key(), account_id, expires_at: now.plus(KNOWN_PERIOD) };
-        Ok(batch::upsert::<known_origin::Entity>(write.sql(), vec![row]).await?)
+        Ok(batch::upsert::<known_origin::Entity>(write.transaction(), vec![row]).await?)
     }
 
     /// Returns when the recent attempts that meet a condition fall below a limit, or `None` if they are below it now.
@@ -158,7 +161,7 @@ pub async fn clear_all(write: &Write, username: &str) -> Result<()> {
 }
 
 async fn delete(write: &Write, condition: impl IntoCondition) -> Result<()> {
-    Entity::delete_many().filter(condition).exec(write.sql()).await?;
+    Entity::delete_many().filter(condition).exec(write.transaction()).await?;
     Ok(())
 }
 

@@ -38,7 +38,7 @@ impl Accounts {
         password::check("password", password, &account.profile.username)?;
         let hash = self.hasher.hash(password).await?;
         let write = self.database.write().await?;
-        let mut account = account_with_code(write.sql(), code, now).await?;
+        let mut account = account_with_code(write.transaction(), code, now).await?;
         account.replace_password(&write, hash, None).await?;
         write.commit().await?;
         Ok(account)
@@ -93,13 +93,13 @@ pub fn digest(code: &str) -> String {
 
 /// Issues a code to mail, which replaces any earlier one. Returns `None` if the earlier one is too recent.
 pub(crate) async fn issue_reset(write: &Write, account_id: AccountId, now: Timestamp) -> Result<Option<String>> {
-    let earlier = password_reset::Entity::find_by_id(account_id).load_one(write.sql()).await?;
+    let earlier = password_reset::Entity::find_by_id(account_id).load_one(write.transaction()).await?;
     if earlier.is_some_and(|it| it.created_at > now.plus(-MIN_RESET_INTERVAL)) {
         return Ok(None);
     }
     let code = random_code()?;
     let row = password_reset::Model { account_id, digest: digest(&code), created_at: now };
-    batch::upsert::<password_reset::Entity>(write.sql(), vec![row]).await?;
+    batch::upsert::<password_reset::Entity>(write.transaction(), vec![row]).await?;
     Ok(Some(code))
 }
 
@@ -110,13 +110,13 @@ pub async fn issue_first_code(write: &Write, account_id: AccountId, now: Timesta
     let letters = random_bytes::<20>()?.map(|byte| char::from(ALPHABET[usize::from(byte % 32)]));
     let digest = digest(&String::from_iter(letters));
     let row = first_code::Model { account_id, digest, expires_at: now.plus(FIRST_CODE_LIFE) };
-    batch::upsert::<first_code::Entity>(write.sql(), vec![row]).await?;
+    batch::upsert::<first_code::Entity>(write.transaction(), vec![row]).await?;
     let groups: Vec<String> = letters.chunks(4).map(String::from_iter).collect();
     Ok(groups.join("-"))
 }
 
 pub(crate) async fn cancel_reset(write: &Write, account_id: AccountId) -> stemma_db::Result<()> {
-    password_reset::Entity::delete_by_id(account_id).exec(write.sql()).await?;
+    password_reset::Entity::delete_by_id(account_id).exec(write.transaction()).await?;
     Ok(())
 }
 
@@ -130,7 +130,7 @@ pub(crate) async fn save_account(
     password: Option<PasswordHash>,
 ) -> Result<AccountId> {
     let profile = profile_of(patron);
-    let same_username = Account::by_username(write.sql(), &patron.card_number).await?;
+    let same_username = Account::by_username(write.transaction(), &patron.card_number).await?;
     let mut account = match (same_username, current) {
         (Some(account), Some(id)) if account.id == id => account,
         (Some(account), None) if account.profile.role == Role::Patron => account,
@@ -177,5 +177,5 @@ pub(crate) async fn erase_account(write: &Write, id: AccountId) -> Result<()> {
 }
 
 async fn load_required(write: &Write, id: AccountId) -> stemma_db::Result<Account> {
-    Account::by_id(write.sql(), id).await?.ok_or_else(|| stemma_db::Error::Damaged(format!("{id} is missing")))
+    Account::by_id(write.transaction(), id).await?.ok_or_else(|| stemma_db::Error::Damaged(format!("{id} is missing")))
 }

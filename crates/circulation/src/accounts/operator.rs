@@ -24,7 +24,7 @@ impl Accounts {
         let hash = self.hasher.hash(password).await?;
         let write = self.database.write().await?;
         let missing = || Refusal::new(Code::NotFound, format!("There is no account named {username}."));
-        let account = Account::by_username(write.sql(), username).await?.ok_or_else(missing)?;
+        let account = Account::by_username(write.transaction(), username).await?.ok_or_else(missing)?;
         ensure_enabled(account)?.replace_password(&write, hash, None).await?;
         Ok(write.commit().await?)
     }
@@ -33,7 +33,7 @@ impl Accounts {
     pub async fn create_token(&self, username: &str, role: Role, days: u32) -> Result<String> {
         let profile = Profile::new(username, role).validated(None)?;
         let mut write = self.database.write().await?;
-        let account = match Account::by_username(write.sql(), username).await? {
+        let account = match Account::by_username(write.transaction(), username).await? {
             Some(account) if account.profile.role != role => {
                 let has = account.profile.role.code();
                 let message = format!("The account {username} has the role {has}, and not {}.", role.code());
@@ -68,7 +68,7 @@ async fn demo_account(write: &mut Write, role: Role) -> Result<Account> {
     let mut username = format!("demo-{}", role.code());
     let mut number = 1;
     loop {
-        match Account::by_username(write.sql(), &username).await? {
+        match Account::by_username(write.transaction(), &username).await? {
             Some(account) if account.is_demo => return Ok(account),
             Some(_) => number += 1,
             None => return Account::new(write, Profile::new(&username, role), None).await,

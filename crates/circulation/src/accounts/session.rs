@@ -20,7 +20,7 @@ struct Verified {
 impl Verified {
     /// Reads the account again. Returns `None` if it has since been disabled or given another password.
     async fn confirm(self, write: &Write) -> Result<Option<Account>> {
-        let current = Account::by_id(write.sql(), self.account.id).await?;
+        let current = Account::by_id(write.transaction(), self.account.id).await?;
         let current = current.filter(|it| !it.is_disabled && it.password_hash == self.account.password_hash);
         if let Some(account) = &current {
             self.attempts.record_success(write, account.id).await?;
@@ -50,7 +50,7 @@ impl Accounts {
         let verified = verified.filter(|verified| verified.account.id == caller.account.id).ok_or_else(wrong)?;
         let hash = self.hasher.hash(new).await?;
         let write = self.database.write().await?;
-        caller.confirmed(write.sql()).await?;
+        caller.confirmed(write.transaction()).await?;
         let mut account = verified.confirm(&write).await?.ok_or_else(wrong)?;
         account.replace_password(&write, hash, Some(caller)).await?;
         write.commit().await?;

@@ -51,7 +51,7 @@ impl Caller {
 
     /// Fails unless the caller may delete a staff account.
     pub async fn allow_deletion(&self, write: &Write, id: AccountId) -> Result<()> {
-        let account = self.confirmed(write.sql()).await?.load_managed(write.sql(), Some(id)).await?;
+        let account = self.confirmed(write.transaction()).await?.load_managed(write.transaction(), Some(id)).await?;
         if account.id == self.account.id {
             return refuse(Code::Invalid, "accountId", "Nobody deletes their own account.");
         }
@@ -71,7 +71,7 @@ impl Accounts {
         let profile = profile.validated(Some(password))?;
         let hash = self.hasher.hash(password).await?;
         let mut write = self.database.write().await?;
-        caller.confirmed(write.sql()).await?.ensure_may_grant(&profile)?;
+        caller.confirmed(write.transaction()).await?.ensure_may_grant(&profile)?;
         let mut account = Account::new(&mut write, profile, Some(hash)).await?;
         account.save(&write).await?;
         caller.commit(write, account, "created an account").await
@@ -83,8 +83,8 @@ impl Accounts {
             None => None,
         };
         let write = self.database.write().await?;
-        let caller = caller.confirmed(write.sql()).await?;
-        let mut account = caller.load_managed(write.sql(), id).await?;
+        let caller = caller.confirmed(write.transaction()).await?;
+        let mut account = caller.load_managed(write.transaction(), id).await?;
         let before = account.profile.clone();
         let profile = Profile {
             username: change.username.unwrap_or(before.username),
@@ -105,7 +105,7 @@ impl Accounts {
     /// Disables an account and revokes its tokens, so that enabling it again brings none of them back.
     pub async fn disable_staff(&self, caller: &Caller, id: Option<AccountId>) -> Result<Account> {
         let write = self.database.write().await?;
-        let mut account = caller.confirmed(write.sql()).await?.load_managed(write.sql(), id).await?;
+        let mut account = caller.confirmed(write.transaction()).await?.load_managed(write.transaction(), id).await?;
         ensure_another_admin(&write, &account).await?;
         token::revoke_all(&write, account.id, None).await?;
         account.is_disabled = true;
@@ -115,7 +115,7 @@ impl Accounts {
 
     pub async fn enable_staff(&self, caller: &Caller, id: Option<AccountId>) -> Result<Account> {
         let write = self.database.write().await?;
-        let mut account = caller.confirmed(write.sql()).await?.load_managed(write.sql(), id).await?;
+        let mut account = caller.confirmed(write.transaction()).await?.load_managed(write.transaction(), id).await?;
         account.is_disabled = false;
         account.save(&write).await?;
         caller.commit(write, account, "enabled an account").await
@@ -130,7 +130,7 @@ impl Accounts {
         password::check("password", password, &account.profile.username)?;
         let hash = self.hasher.hash(password).await?;
         let write = self.database.write().await?;
-        let mut account = caller.confirmed(write.sql()).await?.load_managed(write.sql(), id).await?;
+        let mut account = caller.confirmed(write.transaction()).await?.load_managed(write.transaction(), id).await?;
         account.replace_password(&write, hash, None).await?;
         caller.commit(write, account, "reset a password").await
     }
@@ -155,10 +155,10 @@ async fn ensure_another_admin(write: &Write, leaving: &Account) -> Result<()> {
     if !is_admin(leaving) {
         return Ok(());
     }
-    let mut others = all_staff(write.sql()).await?;
+    let mut others = all_staff(write.transaction()).await?;
     others.retain(|other| is_admin(other) && other.id != leaving.id);
     let ids: Vec<AccountId> = others.iter().map(|other| other.id).collect();
-    if others.iter().any(Account::has_password) || !live_tokens(write.sql(), &ids).await?.is_empty() {
+    if others.iter().any(Account::has_password) || !live_tokens(write.transaction(), &ids).await?.is_empty() {
         return Ok(());
     }
     Err(Refusal::new(Code::LastAdmin, "This is the last admin who can sign in. Make another first.").into())

@@ -86,7 +86,7 @@ impl Accounts {
     /// Signs the caller out, and returns how many tokens that revoked.
     pub async fn sign_out(&self, caller: &Caller, scope: SignOutScope) -> Result<u64> {
         let write = self.database.write().await?;
-        caller.confirmed(write.sql()).await?;
+        caller.confirmed(write.transaction()).await?;
         delete_expired(&write).await?;
         let mut revoked = delete(&write, Column::Digest.eq(caller.digest.clone())).await?;
         if scope == SignOutScope::AllSessions {
@@ -101,9 +101,10 @@ impl Accounts {
         let missing = || Refusal::of_field("tokenId", Code::NotFound, "There is no such token.");
         let id = id.ok_or_else(missing)?;
         let write = self.database.write().await?;
-        let caller = caller.confirmed(write.sql()).await?;
-        let token = find_unexpired().filter(Column::Id.eq(id)).load_one(write.sql()).await?.ok_or_else(missing)?;
-        let owner = Account::by_id(write.sql(), token.account_id).await?;
+        let caller = caller.confirmed(write.transaction()).await?;
+        let token =
+            find_unexpired().filter(Column::Id.eq(id)).load_one(write.transaction()).await?.ok_or_else(missing)?;
+        let owner = Account::by_id(write.transaction(), token.account_id).await?;
         let owner = owner.filter(|owner| caller.ensure_owns_or_manages(owner).is_ok()).ok_or_else(missing)?;
         delete(&write, Column::Id.eq(id)).await?;
         write.commit().await?;
@@ -149,13 +150,14 @@ pub(super) async fn issue(
         created_at,
         expires_at,
     };
-    batch::insert::<Entity>(write.sql(), vec![row]).await?;
+    batch::insert::<Entity>(write.transaction(), vec![row]).await?;
     Ok(IssuedToken { secret, expires_at: expires_at.utc() })
 }
 
 /// Makes room for one more session.
 async fn end_oldest_sessions(write: &Write, owner: AccountId) -> Result<()> {
-    let sessions = find_unexpired().filter(sessions_of(owner)).order_by_desc(Column::Id).load(write.sql()).await?;
+    let sessions =
+        find_unexpired().filter(sessions_of(owner)).order_by_desc(Column::Id).load(write.transaction()).await?;
     if let Some(surplus) = sessions.get(MAX_SESSIONS - 1) {
         delete(write, sessions_of(owner).add(Column::Id.lte(surplus.id))).await?;
     }
@@ -182,5 +184,5 @@ async fn delete_expired(write: &Write) -> Result<u64> {
 }
 
 async fn delete(write: &Write, condition: impl IntoCondition) -> Result<u64> {
-    Ok(Entity::delete_many().filter(condition).exec(write.sql()).await?.rows_affected)
+    Ok(Entity::delete_many().filter(condition).exec(write.transaction()).await?.rows_affected)
 }

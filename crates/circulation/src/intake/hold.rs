@@ -164,7 +164,7 @@ fn status(row: &Row<'_>) -> Result<HoldStatus> {
 fn new_hold(row: &Row<'_>, id: Id, target: Lineage, pickup: &Branch, now: Timestamp) -> Result<Hold> {
     let day = row.day(Field::HoldDate)?;
     let placed_at = match day {
-        Some(day) => row.moment(Field::HoldTime, day, pickup)?.unwrap_or(pickup.start_of(day)),
+        Some(day) => row.timestamp(Field::HoldTime, day, pickup)?.unwrap_or(pickup.start_of(day)),
         None => now,
     };
     let editions = match row.stated.get(Field::Editions).map(serde_json::from_str::<EditionChoice>) {

@@ -23,7 +23,7 @@ impl Intake<'_> {
         let branch = self.branch_of(tx, row, item.branch_id).await?;
         let due_at = due_time(row, &branch)?;
         let stated_start = match row.day(Field::LoanDate)? {
-            Some(day) => Some(row.moment(Field::LoanTime, day, &branch)?.unwrap_or(branch.start_of(day))),
+            Some(day) => Some(row.timestamp(Field::LoanTime, day, &branch)?.unwrap_or(branch.start_of(day))),
             None => None,
         };
         let renewals = row.count(Field::Renewals)?.unwrap_or(0);
@@ -88,7 +88,7 @@ fn due_time(row: &Row<'_>, branch: &Branch) -> Result<Timestamp> {
     let Some(day) = row.day(Field::DueDate)? else { return invalid("the due date is empty") };
     let end = branch.end_of(day);
     let is_hourly = row.flag(Field::Hourly)? == Some(true);
-    Ok(match row.moment(Field::DueTime, day, branch)? {
+    Ok(match row.timestamp(Field::DueTime, day, branch)? {
         Some(at) if at == branch.start_of(day) && !is_hourly => end,
         Some(at) if at.to_minute() != end.to_minute() => at,
         _ => end,

@@ -155,7 +155,7 @@ impl Row<'_> {
     }
 
     /// Returns the time on a day that a field gives. It is the branch's local time, unless it has an offset.
-    pub fn moment(&self, field: Field, day: NaiveDate, branch: &Branch) -> Result<Option<Timestamp>> {
+    pub fn timestamp(&self, field: Field, day: NaiveDate, branch: &Branch) -> Result<Option<Timestamp>> {
         let Some(text) = self.stated.get(field) else { return Ok(None) };
         if let Some(time) = LOCAL_TIMES.iter().find_map(|format| NaiveTime::parse_from_str(text, format).ok()) {
             return Ok(Some(branch.moment_of(day, time)));

@@ -25,7 +25,7 @@ impl Circulation {
     pub async fn claim_return(&self, caller: &Caller, id: Id, at: Option<Timestamp>) -> Result<ChangedLoan> {
         let mut tx = self.begin(Some(caller)).await?;
         let overrides = StaffOverrides { at: at.or(Some(tx.now)), ..StaffOverrides::default() };
-        let at = tx.moment(&overrides, tx.actor.works_desk())?;
+        let at = tx.effective_time(&overrides, tx.actor.works_desk())?;
         let (mut loan, patron) = find_changeable(&tx, id).await?;
         actor::forbid_own_override(&tx, loan.patron_id, &overrides).await?;
         if loan.claimed_at.is_some() {

@@ -115,7 +115,7 @@ pub async fn check_out(
 ) -> Result<Loan> {
     let is_at_desk = card.is_some() && tx.actor.works_desk();
     let channel = if is_at_desk { Channel::Desk } else { Channel::Online };
-    let at = tx.moment(overrides, is_at_desk)?;
+    let at = tx.effective_time(overrides, is_at_desk)?;
     let patron = actor::patron_by_card(tx, card).await?;
     actor::forbid_own_override(tx, Some(patron.id), overrides).await?;
     let mut item = copies::scanned(tx, barcode).await?;

@@ -110,7 +110,7 @@ impl PastRenewal {
 }
 
 async fn renew(tx: &mut Transaction<'_>, id: Id, overrides: &StaffOverrides) -> Result<ChangedLoan> {
-    let at = tx.moment(overrides, tx.actor.works_desk())?;
+    let at = tx.effective_time(overrides, tx.actor.works_desk())?;
     let (mut loan, patron) = find_changeable(tx, id).await?;
     actor::forbid_own_override(tx, loan.patron_id, overrides).await?;
     if loan.claimed_at.is_some() {

@@ -6,7 +6,7 @@ use super::*;
 
 async fn execute(town: &Town, statement: &str) {
     let write = town.circulation.database.write().await.unwrap();
-    write.sql().execute_unprepared(statement).await.unwrap();
+    write.transaction().execute_unprepared(statement).await.unwrap();
     write.commit().await.unwrap();
 }
 

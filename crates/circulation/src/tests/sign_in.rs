@@ -27,7 +27,7 @@ async fn attempt(accounts: &Accounts, username: &str, password: &str, address: u
 async fn let_pass(town: &Town, seconds: i64) {
     let write = town.database.write().await.unwrap();
     let statement = format!("UPDATE sign_in_attempt SET at = at - {}", seconds * 1_000_000);
-    write.sql().execute_unprepared(&statement).await.unwrap();
+    write.transaction().execute_unprepared(&statement).await.unwrap();
     write.commit().await.unwrap();
 }
 

@@ -49,7 +49,7 @@ impl Database {
         let present = layout::of_format(known).await?;
         let tables = layout::of_format(found).await?;
         let write = self.write().await?;
-        let sql = write.sql();
+        let sql = write.transaction();
         if !may_overwrite && is_occupied(sql, &present).await? {
             return Err(Error::Occupied);
         }

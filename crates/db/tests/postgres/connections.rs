@@ -134,7 +134,7 @@ fn a_write_does_not_take_a_database_s_unsafe_defaults() {
         let database = open(&url, LONG).await.unwrap();
         let query = "SELECT current_setting('transaction_isolation') || ', ' || current_setting('synchronous_commit')";
         assert_eq!(select(database.reader(), query).await, "repeatable read, off");
-        assert_eq!(select(database.write().await.unwrap().sql(), query).await, "read committed, on");
+        assert_eq!(select(database.write().await.unwrap().transaction(), query).await, "read committed, on");
     });
 }
 

@@ -13,7 +13,7 @@ pub async fn prefix(catalog: &CatalogReader) -> Result<String> {
         return Ok(stored);
     }
     let write = catalog.database.write().await?;
-    let base_url = settings::base_url(write.sql()).await?;
+    let base_url = settings::base_url(write.transaction()).await?;
     let stored = settings::set_if_missing(&write, Setting::OaiPrefix, base_url).await?;
     write.commit().await?;
     Ok(stored)

@@ -232,7 +232,7 @@ impl Harvest {
         let write = self.importer.database.write().await?;
         items.note(&write, records, complete_list).await?;
         let row = harvest::Model { id: items.harvest, checkpoint: Json(checkpoint.clone()) };
-        batch::upsert::<harvest::Entity>(write.sql(), vec![row]).await?;
+        batch::upsert::<harvest::Entity>(write.transaction(), vec![row]).await?;
         Ok(write.commit().await?)
     }
 

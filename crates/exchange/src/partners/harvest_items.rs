@@ -34,7 +34,7 @@ impl HarvestItems<'_> {
         for row in rows {
             feeds::claim(&write, self.source, row.id, &row.control_number).await?;
         }
-        harvested::Entity::delete_many().filter(of_page).exec(write.sql()).await?;
+        harvested::Entity::delete_many().filter(of_page).exec(write.transaction()).await?;
         write.commit().await
     }
 
@@ -42,7 +42,8 @@ impl HarvestItems<'_> {
     pub async fn note(&self, write: &Write, records: &[EnvelopeRecord], list: Option<i64>) -> Result<()> {
         let listed_by = Some(list.unwrap_or_default());
         let row = |feed_key: i64| harvest_item::Model { harvest_id: self.harvest, feed_key, listed_by };
-        batch::upsert::<harvest_item::Entity>(write.sql(), self.keys(records).into_iter().map(row).collect()).await
+        batch::upsert::<harvest_item::Entity>(write.transaction(), self.keys(records).into_iter().map(row).collect())
+            .await
     }
 
     /// Returns the live records whose items a complete list lacked, unless another harvest still has them.
@@ -63,7 +64,7 @@ impl HarvestItems<'_> {
 
             let write = self.database.write().await?;
             let vanished = rows.into_iter().map(|row| harvest_item::Model { listed_by: None, ..row });
-            batch::upsert::<harvest_item::Entity>(write.sql(), vanished.collect()).await?;
+            batch::upsert::<harvest_item::Entity>(write.transaction(), vanished.collect()).await?;
             write.commit().await?;
 
             let listed = harvest_item::Entity::find().filter(among(db, Column::FeedKey, keys.iter().copied()));

@@ -69,7 +69,7 @@ impl Dependents for WithoutCopies {
     fn uses<'a>(&'a self, write: &'a Write, ids: &'a [Id]) -> BoxFuture<'a, Result<Vec<String>>> {
         Box::pin(async move {
             let mut reasons = self.0.uses(write, ids).await?;
-            let copies = count_own_copies(write.sql(), ids).await?;
+            let copies = count_own_copies(write.transaction(), ids).await?;
             if copies > 0 {
                 reasons.push(format!("This library has {} of it.", counted(copies, "copy", "copies")));
             }

@@ -66,7 +66,7 @@ async fn a_copy_is_exported_resolved_projected_and_checked() {
         let insert = "INSERT INTO entity (id, changed_at, document) VALUES (?, 0, ?)";
         let values = [id.number().into(), stored.into()];
         let row = sea_orm::Statement::from_sql_and_values(sea_orm::DbBackend::Sqlite, insert, values);
-        write.sql().execute_raw(row).await.unwrap();
+        write.transaction().execute_raw(row).await.unwrap();
     }
     write.commit().await.unwrap();
     let copy = PublicCopy::example(12, edition);

@@ -166,10 +166,14 @@ async fn records_that_were_harvested_under_their_001_are_claimed_by_their_items(
     let database = TestDatabase::new(Backend::Sqlite).await;
     super::import(&database, &Marc::file(&["a", "b", "c", "copied"].map(|it| book(it, "", "Tides")))).await;
     let write = database.write().await.unwrap();
-    write.sql().execute_unprepared("UPDATE source_record SET import_id = NULL").await.unwrap();
+    write.transaction().execute_unprepared("UPDATE source_record SET import_id = NULL").await.unwrap();
     for number in ["a", "b", "c"] {
         let key = feed_key(SOURCE, &format!("oai:{number}")).0;
-        write.sql().execute_unprepared(&format!("INSERT INTO harvested VALUES ({key}, '{number}')")).await.unwrap();
+        write
+            .transaction()
+            .execute_unprepared(&format!("INSERT INTO harvested VALUES ({key}, '{number}')"))
+            .await
+            .unwrap();
     }
     write.commit().await.unwrap();
 

@@ -53,7 +53,7 @@ impl Partners {
             RequestTarget::Title { partner, wanted } => (partner, wanted),
         };
         let mut tx = self.circulation.begin(Some(caller)).await?;
-        tx.moment(overrides, request.card.is_some() && tx.actor.works_desk())?;
+        tx.effective_time(overrides, request.card.is_some() && tx.actor.works_desk())?;
         let patron = actor::patron_by_card(&tx, request.card.as_deref()).await?;
         let partner: Partner = tx.find(partner, "partnerId").await?;
         if !partner.lends {
