@@ -2,6 +2,8 @@
 //!
 //! What is not here is read when it is needed. So loading ahead saves statements, and never changes a result.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use stemma_cataloging::lineage::Lineage;
@@ -54,9 +56,8 @@ impl<T: Record> LiveRecords<T> {
     /// Does the same as [`Transaction::find_some`].
     pub async fn find(&mut self, tx: &Transaction<'_>, id: Option<Id>, field: &'static str) -> Result<Option<&T>> {
         let Some(id) = id else { return Ok(None) };
-        if !self.0.contains_key(&id) {
-            let record = tx.find::<T>(id, field).await?;
-            self.0.insert(id, record);
+        if let Entry::Vacant(vacant) = self.0.entry(id) {
+            vacant.insert(tx.find::<T>(id, field).await?);
         }
         Ok(self.0.get(&id))
     }

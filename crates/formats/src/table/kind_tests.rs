@@ -79,6 +79,6 @@ fn a_card_number_loses_the_separators_that_only_a_spreadsheet_adds() {
         Content::Patron(patron) => patron.get(PatronField::CardNumber).unwrap().to_owned(),
         other => panic!("{other:?}"),
     };
-    let cards: Vec<String> = reader(file.to_owned(), Options::default()).map(card).collect();
+    let cards: Vec<String> = reader(file, Options::default()).map(card).collect();
     assert_eq!(cards, ["2101", "12345678", "123 456", "2019.001", "1,23"]);
 }

@@ -84,7 +84,7 @@ impl Ranked {
                     .map(|[subject, predicate, object]| [first + subject, first + predicate, first + object]),
             );
         }
-        numbered.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
+        numbered.sort_unstable_by_key(|(term, _)| *term);
 
         let mut terms = Vec::with_capacity(numbered.len());
         let mut ranks = vec![0; numbered.len()];
