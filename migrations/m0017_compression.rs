@@ -68,6 +68,9 @@ pub const RECORD_DICTIONARY: &[u8] = concat!(
 )
 .as_bytes();
 
+/// Each table, with its columns other than the document, in their order.
+const TABLES: [(&str, &str); 2] =
+    [("entity", "id, from_work, to_work, changed_at, restriction, worklists"), ("retired", "id, successor_id, at")];
 const ROWS_AT_ONCE: usize = 500;
 
 #[derive(DeriveMigrationName)]
@@ -76,7 +79,7 @@ pub struct Migration;
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
-        for table in ["entity", "retired"] {
+        for (table, other_columns) in TABLES {
             let add = format!("ALTER TABLE {table} ADD COLUMN compressed {{bytes}} NOT NULL DEFAULT ''");
             super::run(manager, &[&add]).await?;
             let mut after = Some(0);
@@ -85,10 +88,34 @@ impl MigrationTrait for Migration {
             }
             let drop = format!("ALTER TABLE {table} DROP COLUMN document");
             let rename = format!("ALTER TABLE {table} RENAME COLUMN compressed TO document");
-            super::run(manager, &[&drop, &rename]).await?;
+            if manager.get_database_backend() == DbBackend::Sqlite {
+                // SQLite would hold the whole table in memory while it drops a column, so the table is emptied first.
+                // Putting the rows back also packs them into fewer pages.
+                let columns = format!("{other_columns}, compressed");
+                let create = format!("CREATE TABLE set_aside AS SELECT {columns} FROM {table} LIMIT 0");
+                super::run(manager, &[&create]).await?;
+                move_rows(manager, &columns, table, "set_aside").await?;
+                super::run(manager, &[&drop, &rename]).await?;
+                move_rows(manager, "*", "set_aside", table).await?;
+                super::run(manager, &["DROP TABLE set_aside"]).await?;
+            } else {
+                super::run(manager, &[&drop, &rename]).await?;
+            }
         }
         Ok(())
     }
+}
+
+/// Moves all rows from one of SQLite's tables to another, a few in each statement.
+async fn move_rows(manager: &SchemaManager<'_>, columns: &str, from: &str, to: &str) -> Result<(), DbErr> {
+    let db = manager.get_connection();
+    let first_rows = format!("FROM {from} ORDER BY rowid LIMIT {ROWS_AT_ONCE}");
+    let copy = format!("INSERT INTO {to} SELECT {columns} {first_rows}");
+    let delete = format!("DELETE FROM {from} WHERE rowid IN (SELECT rowid {first_rows})");
+    while db.execute_unprepared(&copy).await?.rows_affected() > 0 {
+        db.execute_unprepared(&delete).await?;
+    }
+    Ok(())
 }
 
 /// Compresses the next rows after an id. Returns the last one's id, or `None` if there were none.
