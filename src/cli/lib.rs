@@ -27,6 +27,7 @@ mod whole_graph;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::CommandFactory;
 use tracing_subscriber::EnvFilter;
@@ -43,6 +44,8 @@ type Result<T> = std::result::Result<T, Failure>;
 
 /// The exit status of a command that could not do its work. 1 is for one that did, and found fault.
 const FAILED: u8 = 2;
+/// How long a server that has stopped waits for its threads.
+const MAX_SHUTDOWN_WAIT: Duration = Duration::from_secs(5);
 
 /// Runs the `stemma` command with this process's arguments.
 pub fn run(assets: Assets) -> ExitCode {
@@ -74,7 +77,8 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
     allow_more_open_files();
     // A deep query recurses through the parser and the resolvers.
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
-    if matches!(command, Command::Serve(_)) && std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
+    let is_server = matches!(command, Command::Serve(_));
+    if is_server && std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
         runtime.worker_threads(stemma_runtime::pacing::worker_threads());
     }
     let runtime = runtime.enable_all().thread_stack_size(16 << 20).build()?;
@@ -109,8 +113,13 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
         }
     });
     let outcome = runtime.block_on(work);
-    // A failed import may leave a thread that waits on standard input.
-    runtime.shutdown_background();
+    if is_server {
+        // A task may be the last to hold the graph, and RocksDB crashes if the process exits while it closes.
+        runtime.shutdown_timeout(MAX_SHUTDOWN_WAIT);
+    } else {
+        // A failed import may leave a thread that waits on standard input.
+        runtime.shutdown_background();
+    }
     outcome?
 }
 
